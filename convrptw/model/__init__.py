@@ -1,0 +1,1 @@
+"""Instances, plans, the feasibility check and KPIs, in NumPy alone."""

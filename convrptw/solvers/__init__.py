@@ -1,0 +1,1 @@
+"""Solvers, each behind the protocol in `protocol.py`."""
