@@ -1,0 +1,120 @@
+"""Reasons, found before solving, why no valid plan exists."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from convrptw.model.feasibility import SLACK
+from convrptw.model.instance import Floats, Instance
+from convrptw.model.labels import amount_label, day_label, time_label
+
+_Nodes = NDArray[np.intp]
+_Finding = tuple[int, str]  # a customer's node and what stands in its way
+
+
+def obstacles(instance: Instance) -> list[str]:
+    """Every reason why the instance certainly cannot be served.
+
+    Each test is a necessary condition, so a feasible instance always gives an empty list. The
+    converse does not hold: the fleet may be too small, or two customers may need the same shortcut.
+    """
+    if instance.ready[0] > instance.due[0] + SLACK and instance.demand[1:].any():
+        depot, timing_tests = [f"depot: {_reversed_window(instance, 0)}"], False
+    else:
+        depot, timing_tests = [], True
+
+    days_affected: dict[_Finding, list[str]] = defaultdict(list)
+    for day in range(instance.days):
+        ordering = np.flatnonzero(instance.demand[1:, day] > 0) + 1
+        findings = list(_order_findings(instance, day, ordering))
+        if timing_tests:  # a depot that never opens would put every customer on the list
+            findings += _timing_findings(instance, day, ordering)
+        for finding in findings:
+            days_affected[finding].append(day_label(instance, day))
+
+    customers = [
+        f"customer {instance.ids[node - 1]}, {', '.join(days)}: {reason}"
+        for (node, reason), days in sorted(days_affected.items(), key=lambda item: item[0][0])
+    ]
+    return [*depot, *customers, *_fleet_shortages(instance)]
+
+
+def _reversed_window(instance: Instance, node: int) -> str:
+    return (
+        f"the window is reversed: it opens at {time_label(instance, instance.ready[node])} "
+        f"and closes at {time_label(instance, instance.due[node])}"
+    )
+
+
+def _order_findings(instance: Instance, day: int, ordering: _Nodes) -> Iterator[_Finding]:
+    capacity = amount_label(instance.capacity)
+    for node in ordering[instance.demand[ordering, day] > instance.capacity + SLACK]:
+        demand = amount_label(instance.demand[node, day])
+        yield node, f"demand {demand} is over the capacity of {capacity}"
+    for node in ordering[instance.ready[ordering] > instance.due[ordering] + SLACK]:
+        yield node, _reversed_window(instance, node)
+
+
+def _timing_findings(instance: Instance, day: int, ordering: _Nodes) -> Iterator[_Finding]:
+    nodes = ordering[instance.ready[ordering] <= instance.due[ordering] + SLACK]
+    closing, service = instance.due[0], instance.service[:, day]
+    start = np.maximum(instance.ready[nodes], instance.ready[0] + instance.travel[0, nodes])
+    back = start + service[nodes] + instance.travel[nodes, 0]
+    suspects = nodes[(start > instance.due[nodes] + SLACK) | (back > closing + SLACK)]
+    if not len(suspects):
+        return
+
+    # Without the triangle inequality, a detour through other customers can beat the direct trip.
+    earliest = _earliest_starts(instance, day, nodes)
+    latest = _latest_departures(instance, day, nodes)
+    for node in suspects:
+        if earliest[node] > instance.due[node] + SLACK:
+            reason = (
+                f"cannot be reached before {time_label(instance, earliest[node])}, "
+                f"but its window closes at {time_label(instance, instance.due[node])}"
+            )
+            yield node, reason
+        elif earliest[node] + service[node] > latest[node] + SLACK:
+            reason = (
+                f"service ends at {time_label(instance, earliest[node] + service[node])} at the "
+                f"earliest, with no way back before the depot closes at "
+                f"{time_label(instance, closing)}"
+            )
+            yield node, reason
+
+
+def _earliest_starts(instance: Instance, day: int, nodes: _Nodes) -> Floats:
+    """Dijkstra from the depot, passing only through those of `nodes` that are reached in time."""
+    start: Floats = np.maximum(instance.ready, instance.ready[0] + instance.travel[0])
+    while len(nodes):
+        node = nodes[start[nodes].argmin()]
+        nodes = nodes[nodes != node]
+        if start[node] <= instance.due[node] + SLACK:
+            arrival = start[node] + instance.service[node, day] + instance.travel[node, nodes]
+            start[nodes] = np.minimum(start[nodes], np.maximum(arrival, instance.ready[nodes]))
+    return start
+
+
+def _latest_departures(instance: Instance, day: int, nodes: _Nodes) -> Floats:
+    """The mirror image: the last moment to leave each node and still get home in time."""
+    departure: Floats = instance.due[0] - instance.travel[:, 0]
+    while len(nodes):
+        node = nodes[departure[nodes].argmax()]
+        nodes = nodes[nodes != node]
+        start = min(instance.due[node], departure[node] - instance.service[node, day])
+        if instance.ready[node] <= start + SLACK:
+            departure[nodes] = np.maximum(departure[nodes], start - instance.travel[nodes, node])
+    return departure
+
+
+def _fleet_shortages(instance: Instance) -> Iterator[str]:
+    if instance.max_vehicles is None:
+        return
+    totals = instance.demand[1:].sum(axis=0)
+    for day in np.flatnonzero(totals > instance.max_vehicles * (instance.capacity + SLACK)):
+        yield (
+            f"{day_label(instance, int(day))}: total demand {amount_label(totals[day])} is over "
+            f"the fleet's capacity of {instance.max_vehicles} x {amount_label(instance.capacity)}"
+        )

@@ -1,0 +1,51 @@
+import os
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from convrptw.model.instance import Instance
+from convrptw.model.travel import euclidean_times
+
+
+@pytest.fixture(scope="session")
+def bench():
+    """The folder of reference instances and results, which is kept outside the repository."""
+    shared = os.environ.get("CONVRPTW_SHARED")
+    if not shared:
+        pytest.skip("set CONVRPTW_SHARED to the folder that holds bench/")
+    return Path(shared) / "bench"
+
+
+@pytest.fixture(scope="session")
+def check_plan(bench):
+    """The independent `check(instance, solution, consistent=True)`, over parsed JSON files.
+
+    It returns (vehicles, travel time) or raises ValueError. It knows no per-day service times.
+    """
+    return runpy.run_path(str(bench / "check_plan.py"))["check"]
+
+
+@pytest.fixture
+def tiny():
+    """Four customers over two days, on 3-4-5 triangles around a depot at (0, 0).
+
+    A is at (0, 30), B at (40, 30), C at (0, -30) and D at (-40, -30).
+
+    Day 1 needs two vehicles. The best plan gives A and B to one driver (120 + 60) and C and D to
+    the other (120 + 100): 2 vehicles and a travel time of 400.
+    """
+    coordinates = np.array([[0, 0], [0, 30], [40, 30], [0, -30], [-40, -30]], dtype=float)
+    return Instance(
+        name="tiny",
+        ids=("A", "B", "C", "D"),
+        capacity=10.0,
+        demand=np.array([[0, 0], [4, 4], [5, 0], [3, 0], [6, 2]], dtype=float),
+        service=np.array([[0, 0], [10, 10], [10, 10], [10, 10], [10, 10]], dtype=float),
+        ready=np.array([0, 40, 0, 0, 60], dtype=float),
+        due=np.array([200, 60, 100, 50, 120], dtype=float),
+        travel=euclidean_times(coordinates, "nearest"),
+        coordinates=coordinates,
+        rounding="nearest",
+    )
