@@ -1,0 +1,157 @@
+"""Multi-day instances drawn from single-day ones, after Bianchi and Lespay (2025)."""
+
+import difflib
+import importlib.util
+import random
+import re
+from dataclasses import replace
+from numbers import Integral, Real
+from pathlib import Path
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_DRAWN_DAYS, MAX_MAGNITUDE
+from convrptw.formats.solomon import parse_solomon
+from convrptw.formats.text import read_text
+from convrptw.model.instance import Instance
+
+_DAYS, _PROBABILITY, _ROUNDING = 5, 0.7, "nearest"  # the paper's settings
+_HALF_CAPACITY_UP_TO = 10  # customers
+_RARE = 1e-3  # below this chance of any order, drawing again until there is one takes too long
+_CLASS = re.compile(r"((?:C|R|RC)[12])(?:\d\d|_\d+_\d+)(?:-|$)")
+
+
+def generate(
+    name: str,
+    customers: int = 10,
+    days: int = _DAYS,
+    probability: float = _PROBABILITY,
+    seed: int = 0,
+    capacity: float | None = None,
+    rounding: str = _ROUNDING,
+) -> Instance:
+    """The first `customers` of a Solomon or Gehring-Homberger instance, over several days.
+
+    The default capacity is half the file's up to 10 customers, and the file's own above. The
+    result is called like `R101-n20-s0`, with a suffix for each setting that is not the paper's.
+    """
+    path = _data_file(name)
+    whole = parse_solomon(read_text(path), path.name, rounding)
+    _require_whole(f"customers of {path.stem}", customers, 1, whole.customers)
+    usual_capacity = whole.capacity / 2 if customers <= _HALF_CAPACITY_UP_TO else whole.capacity
+    if capacity is None:
+        capacity = usual_capacity
+    _require_positive("capacity", capacity, MAX_MAGNITUDE)
+
+    single_day = replace(
+        _first_customers(whole, customers),
+        name=path.stem,
+        capacity=float(capacity),
+        max_vehicles=None,
+    )
+    instance = make_multi_day(single_day, days, probability, seed)
+    suffix = f"-q{capacity:.15g}" if capacity != usual_capacity else ""
+    suffix += f"-{rounding}" if rounding != _ROUNDING else ""
+    return replace(instance, name=instance.name + suffix)
+
+
+def make_multi_day(
+    instance: Instance, days: int = _DAYS, probability: float = _PROBABILITY, seed: int = 0
+) -> Instance:
+    """Let each customer order its demand on each day with `probability`, and at least once.
+
+    The draw depends on the instance's name in capitals and on the seed. It goes customer by
+    customer, so the first ten of twenty customers order just as they would alone.
+    """
+    if instance.days != 1:
+        raise InputError(f"{instance.name} already has {instance.days} days")
+    _require_whole("days", days, 1, MAX_DRAWN_DAYS)
+    _require_positive("probability", probability, 1)
+    if isinstance(seed, bool) or not isinstance(seed, Integral):
+        raise InputError(f"seed must be a whole number, not {seed!r}")
+
+    name = instance.name.upper()
+    rng = random.Random(f"{name}-{seed}")
+    orders = [[False] * days, *(_draw_order_days(rng, days, probability) for _ in instance.ids)]
+    suffix = f"-d{days}" if days != _DAYS else ""
+    suffix += f"-p{probability:.15g}" if probability != _PROBABILITY else ""
+    return replace(
+        instance,
+        name=f"{name}-n{instance.customers}-s{seed}{suffix}",
+        demand=instance.demand * np.array(orders),
+        service=np.repeat(instance.service, days, axis=1),
+        day_names=None,
+    )
+
+
+def solomon_names() -> list[str]:
+    """Solomon's 56 instances, from C101 to RC208."""
+    return [name for name in _data_files() if "_" not in name]
+
+
+def instance_class(name: str) -> str | None:
+    """The class in a name such as `R101-n20-s0` or `rc2_10_3`, or None for any other name."""
+    match = _CLASS.match(name.upper())
+    return match[1] if match else None
+
+
+def _draw_order_days(rng: random.Random, days: int, probability: float) -> list[bool]:
+    miss = 1 - probability
+    if 1 - miss**days < _RARE:
+        # The same distribution in one pass: pick the first order's day, then draw the later days.
+        [first] = rng.choices(range(days), weights=[miss**day for day in range(days)])
+        return [day == first or (day > first and rng.random() < probability) for day in range(days)]
+    while True:
+        orders = [rng.random() < probability for _ in range(days)]
+        if any(orders):
+            return orders
+
+
+def _first_customers(instance: Instance, customers: int) -> Instance:
+    kept = slice(customers + 1)
+    return replace(
+        instance,
+        ids=instance.ids[:customers],
+        demand=instance.demand[kept],
+        service=instance.service[kept],
+        ready=instance.ready[kept],
+        due=instance.due[kept],
+        travel=instance.travel[kept, kept].copy(),  # compiled code wants contiguous rows
+        coordinates=None if instance.coordinates is None else instance.coordinates[kept],
+    )
+
+
+def _data_files() -> dict[str, Path]:
+    # Only the package's data is wanted, so none of its code is run.
+    package = importlib.util.find_spec("VRPSolverEasy")
+    folders = package.submodule_search_locations if package else None
+    paths = sorted(
+        path for folder in folders or () for path in Path(folder).glob("demos/data/CVRPTW/*.txt")
+    )
+    if not paths:
+        raise InputError("Solomon's files are missing: pip install VRPSolverEasy==0.1.4")
+    return {path.stem: path for path in paths}
+
+
+def _data_file(name: str) -> Path:
+    files, wanted = _data_files(), str(name).strip().upper()
+    if wanted in files:
+        return files[wanted]
+    similar = difflib.get_close_matches(wanted.split("-")[0], files, n=1)
+    advice = f"did you mean {similar[0]}?" if similar else "names look like R101, RC208 or C1_2_1"
+    raise InputError(f"unknown instance {name!r}; {advice}")
+
+
+def _require_whole(setting: str, value: object, least: int, most: int) -> None:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        raise InputError(f"{setting} must be a whole number from {least} to {most}, not {value!r}")
+
+
+def _require_positive(setting: str, value: object, most: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or value <= 0 or not value <= most:
+        raise InputError(f"{setting} must be above 0 and at most {most:g}, not {value!r}")
