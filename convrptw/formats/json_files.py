@@ -22,7 +22,8 @@ _Fields = dict[str, JsonValue]
 
 
 def is_json(text: str) -> bool:
-    return text.lstrip().startswith("{")
+    # The second test lets the parser point at a comment or other text before the opening brace.
+    return text.lstrip().startswith("{") or f'"{_INSTANCE_FORMAT}"' in text
 
 
 def parse_instance(text: str, source: str) -> Instance:
