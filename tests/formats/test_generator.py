@@ -1,0 +1,94 @@
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from convrptw.errors import InputError
+from convrptw.formats.generator import generate, instance_class, make_multi_day, solomon_names
+from convrptw.formats.reading import read
+
+
+@pytest.mark.parametrize("customers", [10, 20, 100])
+def test_reproduces_the_reference_instances(bench, customers):
+    expected = map(read, bench.glob(f"instances/n{customers}/*.json"))
+    generated = (generate(name, customers) for name in solomon_names())
+    assert {i.name: i.fingerprint for i in generated} == {i.name: i.fingerprint for i in expected}
+
+
+def test_any_single_day_instance_gets_the_same_draw(bench):
+    expected = read(bench / "instances/n1000/C1_10_3-n1000-s0.json")
+    demand = expected.demand.max(axis=1, keepdims=True)
+    one_day = replace(expected, name="c1_10_3", demand=demand, service=expected.service[:, :1])
+    drawn = make_multi_day(one_day)
+    assert (drawn.name, drawn.fingerprint) == (expected.name, expected.fingerprint)
+
+
+def test_names_ignore_case_and_the_data_package_is_not_imported():
+    instance = generate("r101")
+    assert (instance.name, instance.max_vehicles) == ("R101-n10-s0", None)
+    assert instance.demand[1:3].tolist() == [[10, 10, 0, 10, 0], [7, 7, 7, 0, 7]]
+    assert len(solomon_names()) == 56
+    assert "VRPSolverEasy" not in sys.modules
+
+
+def test_one_certain_day_is_the_original():
+    original = generate("R101", customers=100, days=1, probability=1, rounding="none")
+    assert (original.capacity, original.demand.sum()) == (200, 1458)
+    assert original.travel[0, 1] == pytest.approx(232**0.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "customers", "capacity"),
+    [("C101", 5, 100), ("C201", 10, 350), ("RC201", 10, 500), ("R101", 11, 200)],
+)
+def test_default_capacity(name, customers, capacity):
+    assert generate(name, customers).capacity == capacity
+
+
+def test_other_settings_give_another_name():
+    instance = generate("C1_2_1", 200, 3, 0.5, seed=4, capacity=80, rounding="dimacs")
+    assert instance.name == "C1_2_1-n200-s4-d3-p0.5-q80-dimacs"
+    assert (instance.demand.shape, instance.capacity) == ((201, 3), 80)
+    assert generate("R101", capacity=100).name == "R101-n10-s0"
+
+
+def test_tiny_probability_gives_one_order_each_on_any_day():
+    orders = generate("R101", customers=100, probability=1e-300).demand[1:] > 0
+    assert np.all(orders.sum(axis=1) == 1)
+    assert orders.sum(axis=0).min() > 5
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"name": "R1011"}, "did you mean R1"),
+        ({"name": "../week"}, "names look like R101"),
+        ({"customers": 101}, "customers of R101 must be a whole number from 1 to 100"),
+        ({"customers": 2.5}, "customers"),
+        ({"days": 0}, "days"),
+        ({"days": 10**9}, "days"),
+        ({"probability": 0}, "probability"),
+        ({"probability": 70}, "probability"),
+        ({"probability": float("nan")}, "probability"),
+        ({"capacity": -1}, "capacity"),
+        ({"seed": 1.0}, "seed"),
+        ({"rounding": "up"}, "rounding"),
+    ],
+)
+def test_bad_settings(settings, message):
+    with pytest.raises(InputError, match=message):
+        generate(**{"name": "R101", **settings})
+
+
+def test_days_are_drawn_only_once(tiny):
+    with pytest.raises(InputError, match="already has 2 days"):
+        make_multi_day(tiny)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("R101-n20-s0", "R1"), ("rc208", "RC2"), ("C2_10_3-n1000-s0", "C2"), ("R1000", None)],
+)
+def test_instance_class(name, expected):
+    assert instance_class(name) == expected
