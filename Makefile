@@ -1,0 +1,35 @@
+# make run ARGS="instance.name=C101 seed=1"; make test ARGS="-k store"; make setup PYTHON=python3.12
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run setup test lint format constraints
+
+run: setup
+	$(BIN)/convrptw $(ARGS)
+
+setup: .venv/installed
+
+test: setup
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+format: setup
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+# Pin what is installed in .venv.
+constraints:
+	$(BIN)/pip freeze --exclude-editable > .venv/frozen
+	sed -n 1p constraints.txt | cat - .venv/frozen > .venv/pins
+	mv .venv/pins constraints.txt
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("convrptw needs Python 3.11 or later; name one with: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing the dependencies into .venv, which takes a few minutes the first time."
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	@touch $@

@@ -1,0 +1,71 @@
+"""The `convrptw` command: picks the subcommand and shows its errors."""
+
+import os
+import sys
+from importlib import import_module
+
+import convrptw
+from convrptw.errors import ConVRPTWError, InputError
+
+# Each module has a `main(argv)` that returns the exit status. It is imported only when called.
+DEFAULT_COMMAND = "convrptw.runs.launch"
+COMMANDS = {  # name: module, help
+    "ui": ("convrptw.runs.ui", "browse the tracked runs in MLflow"),
+}
+
+USAGE = """\
+Solve the consistent vehicle routing problem with time windows, and track each run.
+
+usage: convrptw [KEY=VALUE ...]         solve one instance
+       convrptw -m [KEY=A,B ...]        solve every combination
+       convrptw COMMAND [--help]
+
+commands:
+{commands}
+
+examples:
+  convrptw instance.name=R101 instance.customers=20 ts.alpha=3 seed=1
+  convrptw instance=file instance.path=week.json solver.time_limit=10
+  convrptw -m instance.name=C101,R101 consistent=true,false hydra/launcher=joblib
+
+options:
+  --cfg job          show every key with its value, and solve nothing
+  --config-dir DIR   look for more config files in DIR (default: ./conf)
+  --hydra-help       show Hydra's other options
+  --version          show the version
+
+Plans are saved under outputs/, and runs are tracked in mlruns/."""
+
+INTERRUPTED = 130  # what a shell reports after Ctrl-C
+
+
+def main(argv: list[str] | None = None) -> int:
+    try:
+        return _dispatch(sys.argv[1:] if argv is None else argv)
+    except ConVRPTWError as error:
+        if os.environ.get("HYDRA_FULL_ERROR") == "1":
+            raise
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _dispatch(argv: list[str]) -> int:
+    first = argv[0] if argv else ""
+    if first in COMMANDS:
+        return int(import_module(COMMANDS[first][0]).main(argv[1:]))
+    if first == "help" or "--help" in argv or "-h" in argv:
+        commands = (f"  {name:<18} {text}" for name, (_, text) in COMMANDS.items())
+        print(USAGE.format(commands="\n".join(commands)))
+        return 0
+    if "--version" in argv:
+        print(f"convrptw {convrptw.__version__}")
+        return 0
+    if first and "=" not in first and not first.startswith(("-", "~")):
+        raise InputError(
+            f"{first!r} is neither a command ({', '.join(COMMANDS)}) nor a KEY=VALUE setting;"
+            " see convrptw --help"
+        )
+    return int(import_module(DEFAULT_COMMAND).main(argv))

@@ -1,0 +1,175 @@
+"""What a run shows on the terminal: remarks and progress on stderr, the result on stdout."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from convrptw.solvers.protocol import Progress
+from convrptw.solving import Result
+
+REDRAW_SECONDS = 0.25
+LOG_LINE_SECONDS = 5.0  # where a line cannot be redrawn, as in a pipe
+MOST_CUSTOMERS_LISTED = 30
+MOST_ROUTES_LISTED = 30
+
+_STOP_REASONS = {
+    "time": "the time limit",
+    "iterations": "the iteration limit",
+    "effort": "the effort limit",
+    "target": "the target",
+    "interrupt": "Ctrl-C",
+}
+_KPI_ROWS = (  # label, wording; a row is left out if the plan lacks one of its KPIs
+    ("Waiting", "{wt:,.1f} per driver"),
+    ("Capacity use", "{cu:.1%}"),
+    ("Imbalance", "travel {cvrl:.2f}, load {cvvc:.2f}, customers {cvcv:.2f}"),
+    ("Drivers seen", "{drivers_per_customer:.3g} per customer"),
+    ("Arrival spread", "mean {arrival_spread_mean:,.1f}, max {arrival_spread_max:,.1f}"),
+)
+
+
+@contextmanager
+def showing_remarks() -> Iterator[None]:
+    """Print what the package logs at INFO level and above."""
+    logger, handler = logging.getLogger("convrptw"), _RemarkHandler()
+    level, propagate = logger.level, logger.propagate
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        logger.propagate = propagate
+
+
+class _RemarkHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time, as live progress swaps sys.stderr to keep its line at the bottom.
+        print(self.format(record), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], None]]:
+    """An observer for `Task`. It runs on the search's clock, so most calls return at once."""
+    console = Console(stderr=True)
+    interval = REDRAW_SECONDS if console.is_interactive else LOG_LINE_SECONDS
+    live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
+    due = interval
+
+    def observe(progress: Progress) -> None:
+        nonlocal due
+        if progress.seconds < due:
+            return
+        due = progress.seconds + interval
+        line = Text(_progress_line(progress))
+        if console.is_interactive:
+            live.start()
+            live.update(line, refresh=True)
+        else:
+            console.print(line, soft_wrap=True)
+
+    try:
+        yield observe
+    finally:
+        live.stop()
+
+
+def show_summary(result: Result, solver: str, places: Mapping[str, str]) -> None:
+    """The plan, its KPIs, and `places`: where things were saved, by label."""
+    console, instance = Console(), result.instance
+    size = f"{_count(instance.customers, 'customer')}, {_count(instance.days, 'day')}"
+    rule = "" if result.solution.consistent else ", without the one-driver rule"
+    heading = Text.assemble((_printable(instance.name), "bold"), f": {size}{rule}")
+    console.print(heading, soft_wrap=True)
+    routes = sum(bool(route) for week in result.solution.routes for route in week)
+    if 0 < routes <= MOST_ROUTES_LISTED and instance.customers <= MOST_CUSTOMERS_LISTED:
+        console.print(Padding(_routes_table(result), (1, 0, 0, 0), expand=False))
+    search = {"Search": f"{solver}, {_search_line(result)}", **result.outcome.notes}
+    for block in (_figures(result), {**search, **places}):
+        console.print()
+        for label, value in block.items():
+            # Never wrapped, so that a path can be copied in one piece.
+            row = Text.assemble((f"{_printable(label):<15} ", "dim"), _printable(value))
+            console.print(row, soft_wrap=True)
+
+
+def show_line(result: Result, label: str) -> None:
+    """A result in one line, for a run among many."""
+    plan = _plan_line(result.vehicles, result.travel_time)
+    print(_printable(f"{label}: {plan}, {result.status}, {result.runtime:.2f} s"), flush=True)
+
+
+def _routes_table(result: Result) -> Table:
+    instance = result.instance
+    table = Table("Driver", "Day", box=None, pad_edge=False, header_style="dim")
+    table.add_column("Visits", overflow="fold")
+    for driver, week in enumerate(result.solution.routes, start=1):
+        working = [(day, route) for day, route in enumerate(week) if route]
+        for day, route in working:
+            table.add_row(
+                str(driver) if day == working[0][0] else "",
+                Text(_printable(instance.day_names[day]) if instance.day_names else str(day + 1)),
+                Text(_printable(" > ".join(instance.ids[node - 1] for node in route))),
+            )
+    return table
+
+
+def _figures(result: Result) -> dict[str, str]:
+    rows = {
+        "Objective": f"{_number(result.objective)} ({result.status})",
+        "Vehicles": str(result.vehicles),
+        "Travel time": _number(result.travel_time),
+    }
+    for label, wording in _KPI_ROWS:
+        try:
+            rows[label] = wording.format_map(result.kpis)
+        except KeyError:
+            continue
+    return rows
+
+
+def _search_line(result: Result) -> str:
+    outcome = result.outcome
+    line = f"{result.runtime:.2f} s"
+    if outcome.iterations:
+        line += f", {_count(outcome.iterations, 'iteration')}"
+    if outcome.stopped_by in _STOP_REASONS:
+        line += f", stopped by {_STOP_REASONS[outcome.stopped_by]}"
+    return f"{line}; best after {result.time_to_best:.3f} s"
+
+
+def _progress_line(progress: Progress) -> str:
+    line = f"{progress.seconds:5.1f} s  {_plan_line(progress.vehicles, progress.travel_time)}"
+    if progress.bound is not None:
+        line += f", bound {_number(progress.bound)}"
+    if progress.iterations:
+        line += f", {_count(progress.iterations, 'iteration')}"
+    return f"{line} (Ctrl-C stops and saves)"
+
+
+def _plan_line(vehicles: int, travel_time: float) -> str:
+    return f"{_count(vehicles, 'vehicle')}, travel time {_number(travel_time)}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def _printable(text: str) -> str:
+    """Escape control characters, and any that the terminal's encoding lacks."""
+    shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+    encoding = sys.stdout.encoding or "utf-8"
+    return shown.encode(encoding, "backslashreplace").decode(encoding)

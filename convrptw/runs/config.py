@@ -1,0 +1,128 @@
+"""A composed Hydra config, checked and turned into plain values."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+from yaml import YAMLError
+
+from convrptw.errors import InputError
+from convrptw.runs.folders import CONF
+from convrptw.solvers.settings import require_count, require_flag, require_number
+
+_BUILT_SECTIONS = ("instance", "solver")  # their keys are checked against their `_target_`
+_REFERENCE = re.compile(r"\$\{\s*([\w.]+)\s*\}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    values: dict[str, Any]  # everything, with interpolations resolved
+    solver_name: str
+    seed: int
+    consistent: bool
+    vehicle_cost: float
+    target: float | None
+    experiment: str
+
+    def __post_init__(self) -> None:
+        require_count("seed", self.seed)
+        require_flag("consistent", self.consistent)
+        require_number("vehicle_cost", self.vehicle_cost)
+        require_number("target", self.target, least=-math.inf, optional=True)
+        if not isinstance(self.experiment, str) or not self.experiment.strip():
+            raise InputError(f"tracking.experiment must be a name; got {self.experiment!r}")
+
+
+def read_config(composed: DictConfig, choices: Mapping[str, str]) -> Config:
+    """`choices` names the file chosen in each config group."""
+    with short_config_errors():
+        _refuse_unknown_keys(flatten(_plain(composed, resolve=False)))
+        values = _plain(composed, resolve=True)
+    flat = flatten(values)
+
+    def setting(key: str) -> Any:
+        if key not in flat:
+            raise InputError(f"{key} is missing from the config, or is not a single value")
+        return flat[key]
+
+    return Config(
+        values=values,
+        solver_name=choices.get("solver") or str(setting("solver._target_")).rpartition(".")[2],
+        seed=setting("seed"),
+        consistent=setting("consistent"),
+        vehicle_cost=setting("vehicle_cost"),
+        target=setting("target"),
+        experiment=setting("tracking.experiment"),
+    )
+
+
+def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested mappings as dotted keys, such as `ts.alpha`."""
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        if isinstance(value, Mapping) and value:
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def unknown_key(key: str, known: Iterable[str]) -> InputError:
+    known = sorted(name for name in known if not name.endswith("_target_"))
+    similar = difflib.get_close_matches(key, known, n=1, cutoff=0.7)
+    similar = similar or [name for name in known if name.endswith(f".{key}")]
+    advice = f"did you mean {similar[0]}?" if similar else "convrptw --cfg job lists the keys"
+    return InputError(f"unknown key {key}; {advice}")
+
+
+@contextmanager
+def short_config_errors() -> Iterator[None]:
+    """Turn what Hydra, OmegaConf and the YAML parser raise into an `InputError`."""
+    try:
+        yield
+    except MissingMandatoryValue as error:
+        raise InputError(f"{error.full_key} needs a value: add {error.full_key}=...") from error
+    except OmegaConfBaseException as error:
+        place = f"{error.full_key}: " if error.full_key else ""
+        raise InputError(place + str(error).partition("\n")[0]) from error
+    except (HydraException, YAMLError) as error:
+        message = str(error).partition("Config search path:")[0].partition("See https:")[0]
+        if isinstance(error, MissingConfigException) and error.options:
+            choices = ", ".join(error.options)
+            message = f"there is no config {error.missing_cfg_file}; choose from {choices}"
+        raise InputError(" ".join(message.split())) from error
+
+
+def _plain(composed: DictConfig, resolve: bool) -> dict[str, Any]:
+    values: Any = OmegaConf.to_container(composed, resolve=resolve, throw_on_missing=resolve)
+    return {key: value for key, value in values.items() if key != "hydra"}
+
+
+def _refuse_unknown_keys(flat: dict[str, Any]) -> None:
+    """A key must be one that conf/ declares, or one that another value refers to."""
+    referred = {name for value in flat.values() for name in _REFERENCE.findall(str(value))}
+    known = {*_declared_keys(), *_BUILT_SECTIONS, *referred}
+    for key in flat:
+        if not any(key == name or key.startswith(f"{name}.") for name in known):
+            raise unknown_key(key, known | flat.keys() - {key})
+
+
+@cache
+def _declared_keys() -> frozenset[str]:
+    keys: set[str] = set()
+    for path in [CONF / "config.yaml", *CONF.glob("*/*.yaml")]:
+        text = path.read_text(encoding="utf-8")
+        if path.parent.name in (*_BUILT_SECTIONS, "hydra") or "@package _global_" in text:
+            continue
+        values = _plain(DictConfig(OmegaConf.create(text)), resolve=False)
+        values.pop("defaults", None)
+        keys.update(flatten(values, "" if path.parent == CONF else f"{path.parent.name}."))
+    return frozenset(keys)

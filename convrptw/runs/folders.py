@@ -1,0 +1,9 @@
+"""Where the package and its config files are."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+# A wheel carries conf/ inside the package; a checkout has it next to the package.
+CHECKOUT = None if (PACKAGE / "conf").is_dir() else PACKAGE.parent
+CONF = (CHECKOUT or PACKAGE) / "conf"

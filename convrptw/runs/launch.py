@@ -1,0 +1,141 @@
+"""The default command: hands the command line to Hydra, which calls back for each job."""
+
+import argparse
+import filecmp
+import logging
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import chdir, contextmanager
+from pathlib import Path
+from typing import Any
+
+import hydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.errors import ConfigCompositionException
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
+
+from convrptw.errors import InputError
+from convrptw.report.terminal import showing_remarks
+from convrptw.runs.config import Config, flatten, read_config, short_config_errors, unknown_key
+from convrptw.runs.folders import CONF
+from convrptw.runs.location import StoreLocation, locate_store
+from convrptw.runs.overrides import protect_text
+from convrptw.runs.run import Job, run_job
+
+log = logging.getLogger(__name__)
+
+
+def main(argv: list[str]) -> int:
+    # Settled here, since a launcher's workers may have another folder and environment.
+    home = Path.cwd()
+    store = locate_store(home)
+
+    def job(composed: DictConfig) -> None:
+        with chdir(home), showing_remarks():
+            result = run_job(_current_job(composed, store))
+        if result.outcome.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+
+    call_hydra(job, argv)
+    return 0
+
+
+def call_hydra(task: Callable[[DictConfig], Any], argv: list[str]) -> None:
+    """Run `task` as a Hydra application over conf/ and the user's own config folder."""
+    overrides = [word for word in argv if "=" in word and not word.startswith("-")]
+    options, others = _options().parse_known_args([word for word in argv if word not in overrides])
+    overrides = [protect_text(override, options.multirun) for override in overrides]
+    flags = ["--multirun"] if options.multirun else []
+    flags += ["--cfg", options.cfg] if options.cfg else []
+    own_folder = options.config_dir or _local_conf()
+    if own_folder:
+        flags += ["--config-dir", str(own_folder)]
+        _warn_of_hidden_files(own_folder)
+    # A `_target_` may name a module that lies where the command runs or among the config files.
+    importable = [str(folder.resolve()) for folder in (Path(), own_folder) if folder]
+    sys.path += [folder for folder in importable if folder not in sys.path]
+
+    application = hydra.main(str(options.config_path.resolve()), "config", version_base="1.3")(task)
+    with _as_command_line([*overrides, *others, *flags]), short_config_errors():
+        try:
+            application()
+        except ConfigCompositionException as error:
+            if misspelt := re.match(r"Could not override '([\w.]+)'\.\nTo append", str(error)):
+                raise unknown_key(misspelt[1], _keys_beside(error)) from error
+            raise
+        except OSError as error:
+            if error.filename is None:
+                raise
+            raise InputError(f"{error.filename}: {error.strerror}") from error
+
+
+def compose(overrides: Sequence[str] = ()) -> Config:
+    """The config that these overrides select from conf/, without running anything."""
+    with short_config_errors(), hydra.initialize_config_dir(str(CONF), version_base="1.3"):
+        composed = hydra.compose("config", list(overrides), return_hydra_config=True)
+        choices = dict(composed.hydra.runtime.choices)
+    tasks_part = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
+    return read_config(tasks_part, choices)
+
+
+def _current_job(composed: DictConfig, store: StoreLocation) -> Job:
+    settings = HydraConfig.get()
+    # Unresolved, since the name of the folder may hold `${`.
+    runtime = _unresolved(settings.runtime)
+    label = None
+    if settings.mode == RunMode.MULTIRUN:
+        label = " ".join([f"#{settings.job.num}", *map(str, _unresolved(settings.overrides.task))])
+    config = read_config(composed, runtime["choices"])
+    return Job(config=config, folder=Path(runtime["output_dir"]), store=store, sweep_label=label)
+
+
+def _unresolved(values: Any) -> Any:
+    return OmegaConf.to_container(values, resolve=False)
+
+
+def _options() -> argparse.ArgumentParser:
+    """Those of Hydra's options that matter before it starts."""
+    parser = argparse.ArgumentParser(prog="convrptw", add_help=False, allow_abbrev=False)
+    parser.add_argument("--multirun", "-m", action="store_true")
+    parser.add_argument("--config-dir", "-cd", type=Path)
+    parser.add_argument("--config-path", "-cp", type=Path, default=CONF)
+    parser.add_argument("--cfg", "-c")  # or argparse would take -c for the start of -cd
+    return parser
+
+
+def _local_conf() -> Path | None:
+    local = Path("conf")
+    return local if local.is_dir() and not local.samefile(CONF) else None
+
+
+def _warn_of_hidden_files(own_folder: Path) -> None:
+    for own in sorted(own_folder.glob("*/*.yaml")):
+        shipped = CONF / own.relative_to(own_folder)
+        if shipped.is_file() and not filecmp.cmp(own, shipped, shallow=False):
+            log.warning("%s is ignored, as convrptw has a file of that name; rename it", own)
+
+
+def _keys_beside(error: ConfigCompositionException) -> list[str]:
+    """The keys of the config that an override failed on, or else those of the default one."""
+    parent = getattr(error.__cause__, "parent_node", None)
+    if parent is None:
+        return list(flatten(compose().values))
+    return list(flatten(_unresolved(parent._get_root())))
+
+
+@contextmanager
+def _as_command_line(arguments: list[str]) -> Iterator[None]:
+    """Hydra reads `sys.argv`, and prints errors its own way unless told to raise them."""
+    argv, full_error = sys.argv, os.environ.get("HYDRA_FULL_ERROR")
+    sys.argv, os.environ["HYDRA_FULL_ERROR"] = ["convrptw", *arguments], "1"
+    try:
+        yield
+    finally:
+        sys.argv = argv
+        if full_error is None:
+            del os.environ["HYDRA_FULL_ERROR"]
+        else:
+            os.environ["HYDRA_FULL_ERROR"] = full_error

@@ -1,0 +1,47 @@
+"""Keeps the paths and names in command-line overrides from being read as Hydra's syntax."""
+
+import os
+import re
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+from convrptw.errors import InputError
+
+_TEXT_KEY = re.compile(r"\+{0,2}[\w.]+\.(\w*path|name|dir|experiment)")
+
+
+def protect_text(override: str, sweeping: bool) -> str:
+    """Quote a path or name where Hydra would refuse it, or make something else of it."""
+    key, _, value = override.partition("=")
+    if _TEXT_KEY.fullmatch(key) and key != "hydra.searchpath":
+        parts = value.split(",") if sweeping and not os.path.lexists(value) else [value]
+        if key.endswith("path") and all(map(os.path.lexists, parts)):
+            return f"{key}={','.join(_quoted(without_interpolation(part)) for part in parts)}"
+        if not _is_read_as_text(override, sweeping):
+            return f"{key}={','.join(map(_quoted, parts))}"
+    try:
+        OverridesParser.create().parse_override(override)
+    except HydraException as error:
+        raise InputError(
+            f"cannot read {override!r} as KEY=VALUE; quote unusual text as \"KEY='VALUE'\""
+        ) from error
+    return override
+
+
+def without_interpolation(text: str) -> str:
+    """Escape `${` for OmegaConf, which also wants the backslashes before it doubled."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+
+
+def _quoted(text: str) -> str:
+    return QuotedString(text=text, quote=Quote.single).with_quotes()
+
+
+def _is_read_as_text(override: str, sweeping: bool) -> bool:
+    try:
+        parsed = OverridesParser.create().parse_override(override)
+    except HydraException:
+        return False
+    return sweeping if parsed.is_sweep_override() else isinstance(parsed.value(), str | None)

@@ -1,0 +1,81 @@
+"""What is logged about a run, and under which names."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from convrptw.formats.generator import instance_class
+from convrptw.model.instance import Instance
+from convrptw.runs.config import Config, flatten
+from convrptw.runs.provenance import provenance
+from convrptw.runs.store import Point, Record
+from convrptw.solvers.protocol import Outcome
+from convrptw.solving import Result
+
+MOST_CURVE_POINTS = 250
+
+
+def opening(config: Config, instance: Instance) -> Record:
+    """What is known before the search."""
+    model = "" if config.consistent else " vrptw"
+    return Record(
+        name=f"{instance.name} {config.solver_name}{model} seed {config.seed}",
+        params=flatten(config.values),
+        tags={
+            "instance": instance.name,
+            "fingerprint": instance.fingerprint,
+            "class": instance_class(instance.name),
+            "customers": instance.customers,
+            "days": instance.days,
+            "solver": config.solver_name,
+            **provenance(),
+        },
+    )
+
+
+def closing(result: Result, files: Sequence[Path]) -> Record:
+    outcome = result.outcome
+    return Record(
+        metrics={
+            **outcome.metrics,
+            **result.kpis,
+            "objective": result.objective,
+            "nv": result.vehicles,
+            "tt": result.travel_time,
+            "runtime": result.runtime,
+            "iterations": outcome.iterations,
+            "effort": outcome.effort,
+            "time_to_best": result.time_to_best,
+            "iterations_to_best": result.iterations_to_best,
+            "effort_to_best": result.effort_to_best,
+        },
+        curve=_convergence(outcome),
+        tags={**outcome.notes, "status": result.status, "stopped_by": outcome.stopped_by},
+        files=files,
+    )
+
+
+def _convergence(outcome: Outcome) -> list[Point]:
+    """Improvements by iteration, or numbered in turn if the solver counts no iterations."""
+    by_step = {
+        progress.iterations if outcome.iterations else number: progress
+        for number, progress in enumerate(outcome.history)
+    }
+    steps = list(by_step)
+    if len(steps) > MOST_CURVE_POINTS:
+        steps = [steps[round(i)] for i in np.linspace(0, len(steps) - 1, MOST_CURVE_POINTS)]
+    return [
+        Point(
+            step=step,
+            seconds_before_end=outcome.runtime - best.seconds,
+            values={
+                "best/objective": best.objective,
+                "best/nv": best.vehicles,
+                "best/tt": best.travel_time,
+                "best/seconds": best.seconds,
+                "best/bound": best.bound,
+            },
+        )
+        for step, best in ((step, by_step[step]) for step in steps)
+    ]

@@ -1,0 +1,63 @@
+"""One run, from its config to the store."""
+
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+from convrptw.report.terminal import live_progress, show_line, show_summary
+from convrptw.runs import records
+from convrptw.runs.building import build_instance, build_solver
+from convrptw.runs.config import Config
+from convrptw.runs.files import save_files
+from convrptw.runs.location import StoreLocation
+from convrptw.runs.store import StoreError
+from convrptw.runs.tracking import Tracker
+from convrptw.solvers.protocol import Task
+from convrptw.solving import Result, run_solver
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    config: Config
+    folder: Path  # receives the run's files
+    store: StoreLocation
+    sweep_label: str | None = None  # a job of a sweep prints one line, under this label
+
+
+def run_job(job: Job) -> Result:
+    config = job.config
+    instance = build_instance(config)
+    solver = build_solver(config)
+    with Tracker(job.store, config.experiment, records.opening(config, instance)) as tracker:
+        with nullcontext() if job.sweep_label else live_progress() as observer:
+            task = Task(
+                instance,
+                consistent=config.consistent,
+                vehicle_cost=config.vehicle_cost,
+                seed=config.seed,
+                target=config.target,
+                observer=observer,
+            )
+            result = run_solver(solver, task)
+        files = save_files(job.folder, config, result)
+        tracker.log(records.closing(result, files))
+        tracker.end("KILLED" if result.outcome.stopped_by == "interrupt" else "FINISHED")
+    _show(job, result, tracker)
+    if tracker.failure:
+        raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
+    return result
+
+
+def _show(job: Job, result: Result, tracker: Tracker) -> None:
+    if job.sweep_label:
+        show_line(result, job.sweep_label)
+        return
+    places = {"Plan": _near(job.folder / "solution.json")}
+    if not tracker.failure:
+        store = _near(job.store.file) if job.store.file else str(job.store)
+        places["Tracked"] = f"{store}, experiment {job.config.experiment}; browse with: convrptw ui"
+    show_summary(result, job.config.solver_name, places)
+
+
+def _near(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -1,0 +1,140 @@
+"""Writing to MLflow, within its limits on keys, values and parallel use."""
+
+import json
+import logging
+import math
+import re
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from convrptw.errors import ConVRPTWError
+from convrptw.runs import sqlite_store
+from convrptw.runs.location import StoreLocation
+from convrptw.runs.mlflow_client import load_mlflow, new_client
+
+log = logging.getLogger(__name__)
+
+LONGEST_KEY = 250
+LONGEST_VALUE = 5000
+
+
+class StoreError(ConVRPTWError):
+    """The tracking store cannot be read or written."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    step: int
+    seconds_before_end: float
+    values: Mapping[str, float | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """Things to log together. Tags that are None and metrics that are not finite are left out."""
+
+    name: str | None = None
+    params: Mapping[str, object] = field(default_factory=dict)
+    tags: Mapping[str, object] = field(default_factory=dict)
+    metrics: Mapping[str, float | None] = field(default_factory=dict)
+    curve: Sequence[Point] = ()
+    files: Sequence[Path] = ()
+
+
+class Store:
+    """Every method raises `StoreError`. Use `client`, inside `errors()`, for anything else."""
+
+    def __init__(self, location: StoreLocation) -> None:
+        self.location = location
+        with self.errors():
+            if location.file:
+                sqlite_store.prepare(location.file)
+            self.client = new_client(location.uri)
+
+    @contextmanager
+    def errors(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # MLflow passes on those of every database and file system
+            cause = str(error).partition("\n")[0].replace(self.location.uri, str(self.location))
+            raise StoreError(f"cannot use the store {self.location}: {cause[:300]}") from error
+
+    def experiment_id(self, name: str) -> str:
+        """Find the experiment, or create it."""
+        file = self.location.file
+        with self.errors(), sqlite_store.lock(file) if file else nullcontext():
+            try:
+                return self._find_or_create(name)
+            except load_mlflow().MlflowException:
+                return self._find_or_create(name)  # on a server, another run may have come first
+
+    def start_run(self, experiment: str, record: Record) -> str:
+        experiment_id = self.experiment_id(experiment)
+        name = record.name and _text(record.name)[:LONGEST_KEY]
+        with self.errors():
+            run_id = str(self.client.create_run(experiment_id, run_name=name).info.run_id)
+        self.log(run_id, record)
+        return run_id
+
+    def log(self, run_id: str, record: Record) -> None:
+        entities, now = load_mlflow().entities, time.time()
+        final = Point(step=0, seconds_before_end=0, values=record.metrics)
+        metrics = [
+            entities.Metric(
+                safe_key(key), float(value), int(1000 * (now - at.seconds_before_end)), int(at.step)
+            )
+            for at in (final, *record.curve)
+            for key, value in at.values.items()
+            if value is not None and math.isfinite(value)
+        ]
+        params = {safe_key(key): _text(value) for key, value in record.params.items()}
+        tags = {safe_key(key): _text(tag) for key, tag in record.tags.items() if tag is not None}
+        with self.errors():
+            self.client.log_batch(
+                run_id,
+                metrics=metrics,
+                params=[entities.Param(*param) for param in params.items()],
+                tags=[entities.RunTag(*tag) for tag in tags.items()],
+                synchronous=True,
+            )
+            for path in record.files:
+                self.client.log_artifact(run_id, str(path))
+
+    def end_run(self, run_id: str, status: str) -> None:
+        with self.errors():
+            self.client.set_terminated(run_id, status)
+
+    def _find_or_create(self, name: str) -> str:
+        found = self.client.get_experiment_by_name(name)
+        if found and found.lifecycle_stage == "active":
+            return str(found.experiment_id)
+        if found:
+            self._free_name(found)
+        if not self.location.file:
+            return str(self.client.create_experiment(name))
+        root = sqlite_store.artifact_root(self.location.file)
+        return str(self.client.create_experiment(name, root, {sqlite_store.BESIDE_TAG: "true"}))
+
+    def _free_name(self, deleted: Any) -> None:
+        """A deleted experiment keeps its name, and only an active one can be renamed."""
+        aside = f"{deleted.name} (deleted, id {deleted.experiment_id})"
+        self.client.restore_experiment(deleted.experiment_id)
+        self.client.rename_experiment(deleted.experiment_id, aside)
+        self.client.delete_experiment(deleted.experiment_id)
+        log.info("Starting a new experiment %r; the deleted one is now %r.", deleted.name, aside)
+
+
+def safe_key(key: str) -> str:
+    """One key that MLflow refuses would lose its whole batch. It reads keys as paths, too."""
+    parts = re.sub(r"[^\w./ -]", "_", str(key))[:LONGEST_KEY].split("/")
+    return "/".join(re.sub(r"^\.+", "_", part) for part in parts if part) or "_"
+
+
+def _text(value: object) -> str:
+    """Values other than text are spelt as in YAML, so they can be pasted into an override."""
+    text = value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
+    return text.encode(errors="backslashreplace").decode()[:LONGEST_VALUE]

@@ -1,0 +1,64 @@
+"""The life of one tracked run."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Self
+
+from convrptw.errors import ConVRPTWError
+from convrptw.runs.location import StoreLocation
+from convrptw.runs.store import Record, Store, StoreError
+
+log = logging.getLogger(__name__)
+
+
+class Tracker:
+    """Opens a run, and ends it as FAILED or KILLED if the block raises.
+
+    Trouble with the store never costs a plan: it is kept in `failure`, for the caller to raise
+    once the plan is on disk.
+    """
+
+    def __init__(self, location: StoreLocation, experiment: str, opening: Record) -> None:
+        self.failure: StoreError | None = None
+        self.run_id: str | None = None
+        try:
+            self.store = Store(location)
+            self.run_id = self.store.start_run(experiment, opening)
+        except StoreError as error:
+            self.failure = error
+            log.warning("The store %s cannot be used, so this run is not tracked.", location)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            self.end("KILLED")
+        elif error is not None:
+            self._fail(error)
+
+    def log(self, record: Record) -> None:
+        self._attempt(lambda run_id: self.store.log(run_id, record))
+
+    def end(self, status: str) -> None:
+        if self.failure:
+            self._fail(self.failure)
+        else:
+            self._attempt(lambda run_id: self.store.end_run(run_id, status))
+
+    def _fail(self, error: BaseException) -> None:
+        if self.run_id is None:
+            return
+        kind = "" if isinstance(error, ConVRPTWError) else f"{type(error).__name__}: "
+        with suppress(StoreError):  # the first error is the one to report
+            self.store.log(self.run_id, Record(tags={"error": f"{kind}{error}"}))
+            self.store.end_run(self.run_id, "FAILED")
+
+    def _attempt(self, write: Callable[[str], None]) -> None:
+        if self.run_id is None:
+            return
+        try:
+            write(self.run_id)
+        except StoreError as error:
+            self.failure = error
