@@ -1,0 +1,1 @@
+"""The compiled route core that the heuristics share."""

@@ -1,0 +1,54 @@
+"""The search's clock: it skips compilation, and turns Ctrl-C into a request to stop."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from convrptw.solvers.core.compiling import ensure_compiled
+
+Value = TypeVar("Value")
+
+
+class Clock:
+    def __init__(self) -> None:
+        self._started = time.perf_counter()
+        self._compiling = False
+        self.interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def compile(self, kernel: Callable[..., Any], *arguments: Any) -> None:
+        before, self._compiling = time.perf_counter(), True
+        try:
+            ensure_compiled(kernel, *arguments)
+        finally:
+            self._compiling = False
+            self._started += time.perf_counter() - before
+
+    def call(self, kernel: Callable[..., Value], *arguments: Any) -> Value:
+        self.compile(kernel, *arguments)
+        return kernel(*arguments)
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Let Ctrl-C set `interrupted`. A second one, or one while compiling, raises as usual."""
+
+        def request_stop(*_: object) -> None:
+            if self.interrupted or self._compiling:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) != signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, request_stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

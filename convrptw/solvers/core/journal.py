@@ -1,0 +1,55 @@
+"""What a kernel and the Python around it tell each other: when to pause, and what was found."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convrptw.solvers.core.compiling import inline
+from convrptw.solvers.core.records import Array, layout, records
+
+NEVER = 2**62
+EPSILON = 1e-7  # a smaller gain is rounding error
+STATUS = layout(
+    iterations="i8",
+    effort="i8",
+    best="f8",
+    found="i8",  # entries of `improvements` not yet collected
+    iteration_stop="i8",
+    effort_stop="i8",
+    target="f8",
+    halt="i8",  # set from outside to abandon a long iteration when the search must end
+)
+IMPROVEMENT = layout(iterations="i8", effort="i8", vehicles="i8", travel="f8")
+
+
+class Journal(NamedTuple):
+    status: Array  # STATUS [1]
+    improvements: Array  # IMPROVEMENT [entry]
+
+
+def new_journal() -> Journal:
+    status = records(1, STATUS)
+    status[0] = (0, 0, np.inf, 0, NEVER, NEVER, -np.inf, 0)
+    return Journal(status, records(256, IMPROVEMENT))
+
+
+@inline
+def running(journal: Journal) -> bool:
+    status = journal.status[0]
+    return bool(
+        status.iterations < status.iteration_stop
+        and status.effort < status.effort_stop
+        and status.best > status.target
+        and status.found < len(journal.improvements) // 2
+        and not status.halt
+    )
+
+
+@inline
+def note_best(journal: Journal, objective: float, vehicles: int, travel: float) -> None:
+    status = journal.status[0]
+    status.best = objective
+    status.found = min(status.found + 1, len(journal.improvements))
+    entry = journal.improvements[status.found - 1]
+    entry.iterations, entry.effort = status.iterations, status.effort
+    entry.vehicles, entry.travel = vehicles, travel

@@ -1,0 +1,39 @@
+"""Marsaglia's xorshift generator, with its state in an array that the search owns."""
+
+import random
+
+import numpy as np
+
+from convrptw.solvers.core.compiling import helper, inline
+from convrptw.solvers.core.records import Array
+
+
+def random_state(seed: int | str) -> Array:
+    return np.array([random.Random(str(seed)).getrandbits(64) | 1], np.uint64)
+
+
+@inline
+def scramble(bits: np.uint64) -> np.uint64:
+    bits ^= bits << np.uint64(13)
+    bits ^= bits >> np.uint64(7)
+    return bits ^ (bits << np.uint64(17))
+
+
+@inline
+def uniform(rng: Array) -> float:
+    """A number in (0, 1)."""
+    rng[0] = scramble(rng[0])
+    return (float(np.int64(rng[0] >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@inline
+def below(rng: Array, count: int) -> int:
+    return int(uniform(rng) * count)
+
+
+@helper
+def shuffle(rng: Array, items: Array, count: int) -> None:
+    """Shuffle the first `count` items."""
+    for last in range(count - 1, 0, -1):
+        other = below(rng, last + 1)
+        items[last], items[other] = items[other], items[last]

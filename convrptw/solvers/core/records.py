@@ -1,0 +1,18 @@
+"""Arrays of records, whose fields read as attributes both compiled and interpreted."""
+
+from typing import Any
+
+import numpy as np
+
+Array = Any  # NumPy's annotations cannot describe record fields or Numba's scalars
+Record = Any
+
+
+def layout(**fields: str) -> np.dtype[Any]:
+    # In the interpreter, a field named like `size` would read as NumPy's own attribute.
+    assert not any(hasattr(np.recarray, name) for name in fields)
+    return np.dtype(list(fields.items()), align=True)
+
+
+def records(shape: int | tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+    return np.zeros(shape, dtype).view(np.recarray)

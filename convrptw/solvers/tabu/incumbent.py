@@ -1,0 +1,52 @@
+"""Keeping the best plan."""
+
+from convrptw.solvers.core.compiling import helper
+from convrptw.solvers.core.journal import EPSILON, note_best
+from convrptw.solvers.core.plan import copy_plan, totals
+from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.routes import copy_route
+from convrptw.solvers.tabu.state import State
+
+
+@helper
+def update_objective(problem: Problem, state: State) -> None:
+    control = state.memory.control[0]
+    control.fleet, travel = totals(state.plan)
+    control.objective = problem.fleet_cost[control.fleet] + travel
+
+
+@helper
+def offer_route(state: State, driver: int, day: int) -> None:
+    """Let the best plan adopt a shorter order for one of its routes.
+
+    Without this, every route of the week would have to be at its best in the same iteration.
+    """
+    plan, best = state.plan, state.best
+    route, trip = plan.stops[driver, day], plan.trips[driver, day]
+    if trip.visits < 2:
+        return
+    owner = best.driver_of[route[1].node]
+    known = best.trips[owner, day]
+    if known.visits != trip.visits or known.travel <= trip.travel + EPSILON:
+        return
+    for stop in route[1 : trip.visits + 1]:
+        if best.driver_of[stop.node] != owner:
+            return
+    copy_route(plan, driver, best, owner, day)
+
+
+@helper
+def keep_if_best(problem: Problem, state: State) -> bool:
+    """Whether the best plan has improved, by the current plan or by routes that it adopted."""
+    control = state.memory.control[0]
+    update_objective(problem, state)
+    fleet, travel = totals(state.best)
+    if control.objective < problem.fleet_cost[fleet] + travel - EPSILON:
+        copy_plan(state.plan, state.best)
+        fleet, travel = totals(state.best)
+    objective = problem.fleet_cost[fleet] + travel
+    if objective >= state.journal.status[0].best - EPSILON:
+        return False
+    control.best_fleet = fleet
+    note_best(state.journal, objective, fleet, travel)
+    return True

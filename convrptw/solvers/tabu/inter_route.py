@@ -1,0 +1,162 @@
+"""The inter-route neighbourhoods, their tabu list and the choice of the best move.
+
+An entry of the list is a customer and the driver it left: for `tenure_inter` iterations it may
+not go back, unless that gives a new best plan.
+"""
+
+import numpy as np
+
+from convrptw.solvers.core.compiling import helper, inline
+from convrptw.solvers.core.journal import EPSILON
+from convrptw.solvers.core.plan import assign
+from convrptw.solvers.core.problem import NOBODY, SLACK, Problem
+from convrptw.solvers.core.randomness import below
+from convrptw.solvers.core.records import Record
+from convrptw.solvers.tabu.handover import Pair, cached_price, hand_over
+from convrptw.solvers.tabu.phases import fleet_change, pull
+from convrptw.solvers.tabu.state import EXCHANGE, REFACTIBILIZATION, RELOCATE, TWO_EXCHANGE, State
+
+NO_PAIR = (NOBODY, NOBODY)
+
+
+@inline
+def _is_tabu(state: State, pair: Pair, driver: int) -> bool:
+    until = state.memory.tabu_until
+    now = state.journal.status[0].iterations
+    return bool(max(until[pair[0], driver], until[pair[1], driver]) > now)
+
+
+@helper
+def _consider(
+    problem: Problem, state: State, operator: int, giver: int, taker: int, out: Pair, back: Pair
+) -> None:
+    """Keep the move if it is the best so far, or queue it for repair if it is late."""
+    memory, control = state.memory, state.memory.control[0]
+    repaired = operator == REFACTIBILIZATION
+    repairable = operator <= EXCHANGE and control.twi >= control.delta
+    travel, warp = cached_price(problem, state, taker, back, out, repaired)
+    if warp == np.inf or (warp > SLACK and not repairable):
+        return
+    more_travel, more_warp = cached_price(problem, state, giver, out, back, repaired)
+    travel, warp = travel + more_travel, warp + more_warp
+    cost, guiding_cost = 0.0, 0.0
+    if back[0] == NOBODY:
+        cost, guiding_cost = fleet_change(problem, state, giver, taker)
+    value = travel + guiding_cost + pull(state, giver, taker, out, back)
+    if warp > SLACK:
+        if not repairable or value >= memory.moves[0].value:
+            return
+        value += warp
+        slot = memory.moves[1]
+        for queued in memory.moves[2:]:
+            slot = queued if queued.value > slot.value else slot
+    else:
+        slot = memory.moves[0]
+    if value >= slot.value or (guiding_cost > 0 and value > 0):
+        return
+    gives_best = control.objective + travel + cost < state.journal.status[0].best - EPSILON
+    if gives_best or not (_is_tabu(state, out, taker) or _is_tabu(state, back, giver)):
+        slot.operator, slot.giver, slot.taker, slot.value = operator, giver, taker, value
+        slot.first, slot.second = out
+        slot.first_back, slot.second_back = back
+
+
+@helper
+def scan_relocations(problem: Problem, state: State) -> None:
+    """A customer changes driver, on all of its days."""
+    plan, memory = state.plan, state.memory
+    everywhere, near = memory.control[0].all_neighbours, memory.scratch
+    idle = 0
+    while idle < plan.drivers and plan.served[idle]:
+        idle += 1
+    for driver in range(plan.drivers):
+        near[driver] = NOBODY
+    for node in problem.customers:
+        giver = plan.driver_of[node]
+        if not everywhere:
+            for other in memory.neighbours[node]:
+                near[plan.driver_of[other]] = node
+        for taker in range(plan.drivers):
+            if plan.served[taker]:
+                open_to_it = taker != giver and (everywhere or near[taker] == node)
+            else:
+                open_to_it = taker == idle and plan.served[giver] > 1
+            if open_to_it:
+                _consider(problem, state, RELOCATE, giver, taker, (node, NOBODY), NO_PAIR)
+    memory.usage[RELOCATE].tries += 1
+
+
+@helper
+def scan_exchanges(problem: Problem, state: State, operator: int) -> None:
+    """Two customers swap drivers; in a 2-exchange, each takes its partner along."""
+    plan, memory, status = state.plan, state.memory, state.journal.status[0]
+    everywhere, paired = memory.control[0].all_neighbours, operator == TWO_EXCHANGE
+    for index, node in enumerate(problem.customers):
+        giver, partner = plan.driver_of[node], memory.customers[node].partner * paired
+        if status.halt or (paired and partner == NOBODY):
+            continue
+        for rank in range(index if everywhere else memory.neighbours.shape[1]):
+            other = problem.customers[rank] if everywhere else memory.neighbours[node, rank]
+            taker, its_partner = plan.driver_of[other], memory.customers[other].partner * paired
+            if taker != giver and (its_partner != NOBODY or not paired):
+                out, back = (node, partner), (other, its_partner)
+                _consider(problem, state, operator, giver, taker, out, back)
+    memory.usage[operator].tries += 1
+
+
+@helper
+def scan_repairs(problem: Problem, state: State) -> None:
+    """Refactibilization: the queued late relocations and exchanges compete once repaired."""
+    for late in state.memory.moves[1:]:
+        if late.value < np.inf and not state.journal.status[0].halt:
+            out, back = (late.first, late.second), (late.first_back, late.second_back)
+            _consider(problem, state, REFACTIBILIZATION, late.giver, late.taker, out, back)
+    state.memory.usage[REFACTIBILIZATION].tries += 1
+
+
+@helper
+def best_inter_route_move(problem: Problem, state: State) -> Record:
+    """The best admissible move of the operators that TWI activates; of infinite value if none."""
+    memory, control = state.memory, state.memory.control[0]
+    for move in memory.moves:
+        move.value = np.inf
+    scan_relocations(problem, state)
+    if control.twi >= control.alpha:
+        scan_exchanges(problem, state, EXCHANGE)
+    if control.twi >= control.beta:
+        scan_exchanges(problem, state, TWO_EXCHANGE)
+    if control.twi >= control.delta:
+        scan_repairs(problem, state)
+    return memory.moves[0]
+
+
+@helper
+def make_move(problem: Problem, state: State, move: Record) -> None:
+    plan, memory, status = state.plan, state.memory, state.journal.status[0]
+    out, back = (move.first, move.second), (move.first_back, move.second_back)
+    for driver, other, leaving, arriving in (
+        (move.giver, move.taker, out, back),
+        (move.taker, move.giver, back, out),
+    ):
+        _, _, effort = hand_over(problem, plan, driver, driver, leaving, arriving)
+        status.effort += effort
+        for node in leaving:
+            if node != NOBODY:
+                assign(plan, node, other)
+                until = status.iterations + 1 + memory.control[0].tenure_inter
+                memory.tabu_until[node, driver] = until
+
+
+@helper
+def choose_partners(problem: Problem, state: State, driver: int) -> None:
+    """Pair each customer with the one visited next, on a random day where there is one."""
+    plan, memory = state.plan, state.memory
+    for day in range(problem.days):
+        for stop in plan.stops[driver, day, 1 : plan.trips[driver, day].visits + 1]:
+            memory.customers[stop.node].partner = NOBODY
+    first_day = below(memory.rng, problem.days)
+    for offset in range(problem.days):
+        day = (first_day + offset) % problem.days
+        route = plan.stops[driver, day]
+        for position in range(1, plan.trips[driver, day].visits):
+            memory.customers[route[position].node].partner = route[position + 1].node

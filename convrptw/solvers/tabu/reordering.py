@@ -1,0 +1,98 @@
+"""The intra-route neighbourhoods: relocate, Or-opt and 2-opt on one driver's day.
+
+A reordering (first, split, end) swaps the stretches [first, split) and [split, end) of a route.
+It is a relocate if one of them is a single visit, and an Or-opt if one has two or three. With
+split == first it is a 2-opt, which reverses [first, end).
+"""
+
+import numpy as np
+
+from convrptw.solvers.core.compiling import helper, inline
+from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.records import Array
+from convrptw.solvers.core.routes import Plan, refresh, visit
+from convrptw.solvers.tabu.state import INTRA_RELOCATE, OR_OPT, TWO_OPT
+
+Reordering = tuple[int, int, int]
+LONGEST_STRETCH = 3
+
+
+@inline
+def operator_of(move: Reordering) -> int:
+    first, split, end = move
+    if split == first:
+        return TWO_OPT
+    return INTRA_RELOCATE if min(split - first, end - split) == 1 else OR_OPT
+
+
+@inline
+def origin(move: Reordering, position: int) -> int:
+    """Where the visit that ends up at a position in [first, end) comes from."""
+    first, split, end = move
+    if split == first:
+        return first + end - 1 - position
+    shifted = position + split - first
+    return shifted if shifted < end else shifted - (end - first)
+
+
+@inline
+def swap_travel(problem: Problem, route: Array, move: Reordering) -> float:
+    first, split, end = move
+    before, left, right = route[first - 1], route[split - 1], route[end - 1]
+    added = (
+        problem.travel[before.node, route[split].node]
+        + problem.travel[right.node, route[first].node]
+        + problem.travel[left.node, route[end].node]
+    )
+    return float(added - before.leg - left.leg - right.leg)
+
+
+@inline
+def reversal_travel(problem: Problem, route: Array, first: int, end: int, turned: float) -> float:
+    """`turned` is what the legs inside the stretch add when driven the other way."""
+    before, last = route[first - 1], route[end - 1]
+    added = (
+        problem.travel[before.node, last.node] + problem.travel[route[first].node, route[end].node]
+    )
+    return float(added + turned - before.leg - last.leg)
+
+
+@inline
+def turning_cost(problem: Problem, route: Array, position: int) -> float:
+    """What the leg that leaves this position adds when driven the other way."""
+    stop = route[position]
+    return float(problem.travel_into[stop.node, route[position + 1].node] - stop.leg)
+
+
+@inline
+def warp_after(problem: Problem, route: Array, day: int, move: Reordering, limit: float) -> float:
+    """The route's warp after the move, or infinity as soon as it passes the limit."""
+    first, _, end = move
+    before, after = route[first - 1], route[end]
+    here, clock, warp = before.node, before.depart, before.warp_before + after.warp_after
+    for position in range(first, end):
+        if warp > limit:
+            return np.inf
+        node = route[origin(move, position)].node
+        clock, late = visit(problem.orders[node, day], clock + problem.travel[here, node])
+        here, warp = node, warp + late
+    warp += max(clock + problem.travel[here, after.node] - after.latest, 0.0)
+    return float(warp) if warp <= limit else np.inf
+
+
+@helper
+def reorder(problem: Problem, plan: Plan, driver: int, day: int, move: Reordering) -> None:
+    route = plan.stops[driver, day]
+    first, split, end = move
+    _reverse(route, first, end)
+    if split != first:
+        _reverse(route, first, first + end - split)
+        _reverse(route, first + end - split, end)
+    refresh(problem, plan, driver, day)
+
+
+@inline
+def _reverse(route: Array, first: int, end: int) -> None:
+    for offset in range((end - first) // 2):
+        left, right = route[first + offset], route[end - 1 - offset]
+        left.node, right.node = right.node, left.node

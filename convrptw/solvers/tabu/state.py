@@ -1,0 +1,87 @@
+"""Everything that the tabu search remembers, allocated once."""
+
+from typing import NamedTuple
+
+from convrptw.solvers.core.journal import Journal
+from convrptw.solvers.core.records import Array, layout
+from convrptw.solvers.core.routes import Plan
+
+OPERATORS = (
+    "relocate",
+    "exchange",
+    "two_exchange",
+    "refactibilization",
+    "intra_relocate",
+    "two_opt",
+    "or_opt",
+    "ejection_chain",
+)
+(
+    RELOCATE,
+    EXCHANGE,
+    TWO_EXCHANGE,
+    REFACTIBILIZATION,
+    INTRA_RELOCATE,
+    TWO_OPT,
+    OR_OPT,
+    EJECTION_CHAIN,
+) = range(len(OPERATORS))
+
+# tries: neighbourhoods searched; uses: moves made; improvements: moves that gave a new best plan
+USAGE = layout(tries="i8", uses="i8", improvements="i8")
+CONTROL = layout(
+    tenure_inter="i8",
+    tenure_intra="i8",
+    alpha="i8",
+    beta="i8",
+    gamma="i8",
+    delta="i8",
+    cache="?",
+    all_neighbours="?",
+    fewest_drivers="i8",
+    pull_step="f8",
+    twi="i8",  # iterations without improvement
+    intra_moves="i8",
+    fleet="i8",
+    objective="f8",
+    best_fleet="i8",
+    phase="i8",  # ejection chains so far
+    emptying="i8",  # the driver being emptied, or UNPLACED
+    spare_vehicle="?",  # whether one vehicle more than the best plan's is free for now
+)
+# `first` and `second` go from `giver` to `taker`, the two others come back; any may be NOBODY.
+MOVE = layout(
+    operator="i8",
+    giver="i8",
+    taker="i8",
+    first="i8",
+    second="i8",
+    first_back="i8",
+    second_back="i8",
+    value="f8",
+)
+PRICE = layout(key="u8", travel="f8", warp="f8")
+LEFT_ORDER = layout(key="u8", until="i8")
+CUSTOMER = layout(partner="i8", pull="f8")
+
+
+class Memory(NamedTuple):
+    control: Array  # CONTROL [1]
+    usage: Array  # USAGE [operator]
+    keys: Array  # [role, node]: random bits from which routes and moves are hashed
+    tabu_until: Array  # [node, driver]: the iteration from which a customer may go back
+    left_orders: Array  # LEFT_ORDER: a hash table of the visiting orders that are tabu
+    prices: Array  # PRICE: a hash table of what changes to a driver's week cost
+    week_keys: Array  # [driver]: the hash of its routes
+    customers: Array  # CUSTOMER [node]
+    neighbours: Array  # [node, rank]
+    moves: Array  # MOVE: the best valid move, then the late ones most worth repairing
+    scratch: Array  # [node]
+    rng: Array
+
+
+class State(NamedTuple):
+    plan: Plan
+    best: Plan
+    memory: Memory
+    journal: Journal

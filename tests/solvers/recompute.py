@@ -1,0 +1,30 @@
+"""Routes scored from scratch by the model, to compare the kernels' predictions with."""
+
+import csv
+
+from convrptw import read
+from convrptw.model.schedule import earliest_schedule
+
+
+def recompute(instance, route, day):
+    """The route's travel time, and whether it is punctual."""
+    schedule = earliest_schedule(instance, tuple(route), day)
+    punctual = schedule.return_time <= instance.due[0] + 1e-7 and all(
+        visit.start <= instance.due[visit.node] + 1e-7 for visit in schedule.visits
+    )
+    return schedule.travel_time, punctual
+
+
+def nodes_of(plan, driver, day):
+    return plan.stops["node"][driver, day, 1 : plan.trips["visits"][driver, day] + 1].tolist()
+
+
+def proven_cases(bench, group, consistent=True):
+    """Each instance of a group with its optimal objective."""
+    prefix = "" if consistent else "vrptw_"
+    with (bench / "references.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["group"] == group]
+    assert rows
+    for row in rows:
+        optimum = 100_000 * int(row[f"{prefix}vehicles"]) + float(row[f"{prefix}travel_time"])
+        yield read(bench / "instances" / group / f"{row['name']}.json"), optimum
