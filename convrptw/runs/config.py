@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from hydra.errors import HydraException, MissingConfigException
@@ -80,6 +81,9 @@ def unknown_key(key: str, known: Iterable[str]) -> InputError:
     similar = difflib.get_close_matches(key, known, n=1, cutoff=0.7)
     similar = similar or [name for name in known if name.endswith(f".{key}")]
     advice = f"did you mean {similar[0]}?" if similar else "convrptw --cfg job lists the keys"
+    group, _, name = key.partition(".")
+    if owners := [choice for choice, keys in _choices(group).items() if name in keys]:
+        advice = f"it belongs to {' and '.join(f'{group}={choice}' for choice in owners)}"
     return InputError(f"unknown key {key}; {advice}")
 
 
@@ -117,12 +121,21 @@ def _refuse_unknown_keys(flat: dict[str, Any]) -> None:
 
 @cache
 def _declared_keys() -> frozenset[str]:
-    keys: set[str] = set()
-    for path in [CONF / "config.yaml", *CONF.glob("*/*.yaml")]:
-        text = path.read_text(encoding="utf-8")
-        if path.parent.name in (*_BUILT_SECTIONS, "hydra") or "@package _global_" in text:
-            continue
-        values = _plain(DictConfig(OmegaConf.create(text)), resolve=False)
-        values.pop("defaults", None)
-        keys.update(flatten(values, "" if path.parent == CONF else f"{path.parent.name}."))
-    return frozenset(keys)
+    groups = {folder.name for folder in CONF.iterdir()} - {*_BUILT_SECTIONS, "hydra"}
+    in_groups = (
+        f"{group}.{key}" for group in groups for keys in _choices(group).values() for key in keys
+    )
+    return frozenset([*_keys_in(CONF / "config.yaml"), *in_groups])
+
+
+def _choices(group: str) -> dict[str, list[str]]:
+    """The keys in each file of a group in conf/."""
+    return {path.stem: _keys_in(path) for path in sorted((CONF / group).glob("*.yaml"))}
+
+
+def _keys_in(path: Path) -> list[str]:
+    text = path.read_text(encoding="utf-8")
+    if "@package _global_" in text:  # it only overrides keys declared elsewhere
+        return []
+    values = _plain(DictConfig(OmegaConf.create(text)), resolve=False)
+    return [key for key in flatten(values) if key != "defaults"]

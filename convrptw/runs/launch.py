@@ -6,6 +6,7 @@ import logging
 import os
 import re
 import sys
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager
 from pathlib import Path
@@ -17,7 +18,7 @@ from hydra.errors import ConfigCompositionException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
-from convrptw.errors import InputError
+from convrptw.errors import ConVRPTWError, InputError
 from convrptw.report.terminal import showing_remarks
 from convrptw.runs.config import Config, flatten, read_config, short_config_errors, unknown_key
 from convrptw.runs.folders import CONF
@@ -32,14 +33,23 @@ def main(argv: list[str]) -> int:
     # Settled here, since a launcher's workers may have another folder and environment.
     home = Path.cwd()
     store = locate_store(home)
+    errors: list[ConVRPTWError] = []
 
     def job(composed: DictConfig) -> None:
-        with chdir(home), showing_remarks():
-            result = run_job(_current_job(composed, store))
+        try:
+            with chdir(home), showing_remarks():
+                result = run_job(_current_job(composed, store))
+        except ConVRPTWError as error:
+            if HydraConfig.get().mode == RunMode.MULTIRUN:
+                raise  # Hydra names the job that failed, which a single run can do without
+            errors.append(error)
+            return
         if result.outcome.stopped_by == "interrupt":
             raise KeyboardInterrupt
 
     call_hydra(job, argv)
+    if errors:
+        raise errors[0]
     return 0
 
 
@@ -47,9 +57,8 @@ def call_hydra(task: Callable[[DictConfig], Any], argv: list[str]) -> None:
     """Run `task` as a Hydra application over conf/ and the user's own config folder."""
     overrides = [word for word in argv if "=" in word and not word.startswith("-")]
     options, others = _options().parse_known_args([word for word in argv if word not in overrides])
-    overrides = [protect_text(override, options.multirun) for override in overrides]
-    flags = ["--multirun"] if options.multirun else []
-    flags += ["--cfg", options.cfg] if options.cfg else []
+    overrides = [protect_text(override) for override in overrides]
+    flags = ["--cfg", options.cfg] if options.cfg else []
     own_folder = options.config_dir or _local_conf()
     if own_folder:
         flags += ["--config-dir", str(own_folder)]
@@ -66,10 +75,12 @@ def call_hydra(task: Callable[[DictConfig], Any], argv: list[str]) -> None:
             if misspelt := re.match(r"Could not override '([\w.]+)'\.\nTo append", str(error)):
                 raise unknown_key(misspelt[1], _keys_beside(error)) from error
             raise
-        except OSError as error:
-            if error.filename is None:
-                raise
-            raise InputError(f"{error.filename}: {error.strerror}") from error
+        except (OSError, ValueError) as error:
+            if isinstance(error, OSError) and error.filename:
+                raise InputError(f"{error.filename}: {error.strerror}") from error
+            if _raised_by_hydra(error):
+                raise InputError(str(error)) from error
+            raise
 
 
 def compose(overrides: Sequence[str] = ()) -> Config:
@@ -99,7 +110,6 @@ def _unresolved(values: Any) -> Any:
 def _options() -> argparse.ArgumentParser:
     """Those of Hydra's options that matter before it starts."""
     parser = argparse.ArgumentParser(prog="convrptw", add_help=False, allow_abbrev=False)
-    parser.add_argument("--multirun", "-m", action="store_true")
     parser.add_argument("--config-dir", "-cd", type=Path)
     parser.add_argument("--config-path", "-cp", type=Path, default=CONF)
     parser.add_argument("--cfg", "-c")  # or argparse would take -c for the start of -cd
@@ -124,6 +134,12 @@ def _keys_beside(error: ConfigCompositionException) -> list[str]:
     if parent is None:
         return list(flatten(compose().values))
     return list(flatten(_unresolved(parent._get_root())))
+
+
+def _raised_by_hydra(error: Exception) -> bool:
+    """Hydra reports some misuse as a plain `ValueError`. One from a job is a bug, to be shown."""
+    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+    return bool(frame.f_globals["__name__"].startswith("hydra._internal"))
 
 
 @contextmanager

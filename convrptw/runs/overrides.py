@@ -12,14 +12,14 @@ from convrptw.errors import InputError
 _TEXT_KEY = re.compile(r"\+{0,2}[\w.]+\.(\w*path|name|dir|experiment)")
 
 
-def protect_text(override: str, sweeping: bool) -> str:
+def protect_text(override: str) -> str:
     """Quote a path or name where Hydra would refuse it, or make something else of it."""
     key, _, value = override.partition("=")
     if _TEXT_KEY.fullmatch(key) and key != "hydra.searchpath":
-        parts = value.split(",") if sweeping and not os.path.lexists(value) else [value]
+        parts = [value] if os.path.lexists(value) else value.split(",")
         if key.endswith("path") and all(map(os.path.lexists, parts)):
             return f"{key}={','.join(_quoted(without_interpolation(part)) for part in parts)}"
-        if not _is_read_as_text(override, sweeping):
+        if not _is_read_as_text(override):
             return f"{key}={','.join(map(_quoted, parts))}"
     try:
         OverridesParser.create().parse_override(override)
@@ -39,9 +39,9 @@ def _quoted(text: str) -> str:
     return QuotedString(text=text, quote=Quote.single).with_quotes()
 
 
-def _is_read_as_text(override: str, sweeping: bool) -> bool:
+def _is_read_as_text(override: str) -> bool:
     try:
         parsed = OverridesParser.create().parse_override(override)
     except HydraException:
         return False
-    return sweeping if parsed.is_sweep_override() else isinstance(parsed.value(), str | None)
+    return parsed.is_sweep_override() or isinstance(parsed.value(), str | None)

@@ -1,0 +1,61 @@
+import os
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="module")
+def unpacked_wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "-d", folder]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    [wheel] = folder.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(folder / "site")
+    return folder / "site"
+
+
+def test_the_wheel_holds_one_package_with_every_config_file(unpacked_wheel):
+    def configs(folder):
+        return {path.relative_to(folder) for path in folder.rglob("*.yaml")}
+
+    assert {path.name.partition("-")[0] for path in unpacked_wheel.iterdir()} == {"convrptw"}
+    assert configs(unpacked_wheel / "convrptw/conf") == configs(ROOT / "conf")
+
+
+def test_the_wheel_runs_from_another_folder(unpacked_wheel, tmp_path):
+    # Without compilation, as a copy of the kernels in a new place would be compiled anew.
+    environment = os.environ | {"PYTHONPATH": str(unpacked_wheel), "NUMBA_DISABLE_JIT": "1"}
+    environment.pop("MLFLOW_TRACKING_URI", None)
+    argv = [sys.executable, "-m", "convrptw", "solver.iterations=3", "hydra.run.dir=out"]
+    done = subprocess.run(argv, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert str(unpacked_wheel / "convrptw/conf") in (tmp_path / "out/.hydra/hydra.yaml").read_text()
+    assert len(list(tmp_path.glob("mlruns/artifacts/*/artifacts/solution.json"))) == 1
+
+
+def test_every_dependency_has_a_plain_pin_within_its_range():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = (line.split("==") for line in lines if not line.startswith("#"))
+    pinned = {canonicalize_name(name): version for name, version in pins}
+    for line in project["dependencies"] + project["optional-dependencies"]["dev"]:
+        requirement = Requirement(line)
+        assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_the_python_interface_needs_neither_hydra_nor_mlflow():
+    script = (
+        "import sys, convrptw, convrptw.cli, convrptw.solvers.tabu\n"
+        "convrptw.read, convrptw.solve\n"
+        "print([name for name in ('hydra', 'omegaconf', 'mlflow') if name in sys.modules])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
