@@ -181,8 +181,8 @@ def test_a_chosen_move_changes_the_objective_by_its_value(case):
 def test_every_plan_along_the_search_is_valid_and_correctly_costed(kind):
     uses = np.zeros(len(state.OPERATORS))
     instances = [random_instance(seed, customers=16, kind=kind) for seed in range(12)]
-    for instance in [*instances, generate("RC202", customers=25)]:
-        run = search_after(instance, 0, gamma=15)
+    for instance in [*instances, generate("RC202", customers=25), generate("R109", customers=25)]:
+        run = search_after(instance, 0, gamma=15, delta=0)
         for iteration in range(1, 60):
             advance_to(run, iteration)
             current, best = to_solution(run.state.plan), run.best()
