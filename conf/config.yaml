@@ -3,15 +3,23 @@ defaults:
   - instance: solomon
   - solver: ts
   - ts: paper
+  - reference: default
+  - sweep: default
+  - _self_
+  - experiment: null  # after _self_, so that it can set the keys below
   # A run shows its own messages, also inside a launcher's worker.
   - override hydra/hydra_logging: none
   - override hydra/job_logging: none
-  - _self_
 
 seed: 0               # of the solver; instance.seed draws the orders
 consistent: true      # false drops the one-driver rule: the VRPTW baseline
 vehicle_cost: 100000  # objective = vehicle_cost * vehicles + travel time
 target: null          # stop at this objective or better
+start: null           # a plan file to start from
+
+output:  # null: for a single run, but not for each run of a sweep
+  pictures: null
+  sheets: null  # route sheets for drivers, as CSV and Excel
 
 tracking:
   experiment: convrptw  # the MLflow experiment that receives the runs

@@ -1,7 +1,6 @@
 """From an instance to a checked result, with or without the experiment framework."""
 
 import inspect
-import math
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -16,10 +15,13 @@ from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from convrptw.model.solution import Solution
 from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, Outcome, Solver, Task
-from convrptw.solvers.settings import require_choice, require_count, require_flag, require_number
+from convrptw.solvers.settings import require_choice
 
 SOLVERS = {
     "ts": "convrptw.solvers.tabu:TabuSearch",
+    "lns": "convrptw.solvers.lns:LargeNeighbourhoodSearch",
+    "exact": "convrptw.solvers.exact:ExactSolver",
+    "milp": "convrptw.solvers.milp:MilpSolver",
 }
 
 
@@ -76,10 +78,6 @@ def solve(
 
 def run_solver(solver: Solver, task: Task) -> Result:
     instance = task.instance
-    require_flag("consistent", task.consistent)
-    require_number("vehicle_cost", task.vehicle_cost)
-    require_count("seed", task.seed)
-    require_number("target", task.target, least=-math.inf, optional=True)
     if reasons := obstacles(instance):
         raise InputError(_listing(f"{instance.name} cannot be served:", reasons))
 

@@ -11,6 +11,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from convrptw.model.gap import Comparison
 from convrptw.solvers.protocol import Progress
 from convrptw.solving import Result
 
@@ -83,7 +84,9 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
         live.stop()
 
 
-def show_summary(result: Result, solver: str, places: Mapping[str, str]) -> None:
+def show_summary(
+    result: Result, solver: str, places: Mapping[str, str], comparison: Comparison | None = None
+) -> None:
     """The plan, its KPIs, and `places`: where things were saved, by label."""
     console, instance = Console(), result.instance
     size = f"{_count(instance.customers, 'customer')}, {_count(instance.days, 'day')}"
@@ -102,7 +105,7 @@ def show_summary(result: Result, solver: str, places: Mapping[str, str]) -> None
             console.print(row, soft_wrap=True)
 
 
-def show_line(result: Result, label: str) -> None:
+def show_line(result: Result, label: str, comparison: Comparison | None = None) -> None:
     """A result in one line, for a run among many."""
     plan = _plan_line(result.vehicles, result.travel_time)
     print(_printable(f"{label}: {plan}, {result.status}, {result.runtime:.2f} s"), flush=True)

@@ -1,7 +1,6 @@
 """A composed Hydra config, checked and turned into plain values."""
 
 import difflib
-import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -17,7 +16,6 @@ from yaml import YAMLError
 
 from convrptw.errors import InputError
 from convrptw.runs.folders import CONF
-from convrptw.solvers.settings import require_count, require_flag, require_number
 
 _BUILT_SECTIONS = ("instance", "solver")  # their keys are checked against their `_target_`
 _REFERENCE = re.compile(r"\$\{\s*([\w.]+)\s*\}")
@@ -34,10 +32,6 @@ class Config:
     experiment: str
 
     def __post_init__(self) -> None:
-        require_count("seed", self.seed)
-        require_flag("consistent", self.consistent)
-        require_number("vehicle_cost", self.vehicle_cost)
-        require_number("target", self.target, least=-math.inf, optional=True)
         if not isinstance(self.experiment, str) or not self.experiment.strip():
             raise InputError(f"tracking.experiment must be a name; got {self.experiment!r}")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from convrptw.formats.generator import instance_class
+from convrptw.model.gap import Comparison
 from convrptw.model.instance import Instance
 from convrptw.runs.config import Config, flatten
 from convrptw.runs.provenance import provenance
@@ -34,12 +35,13 @@ def opening(config: Config, instance: Instance) -> Record:
     )
 
 
-def closing(result: Result, files: Sequence[Path]) -> Record:
+def closing(result: Result, files: Sequence[Path], comparison: Comparison | None) -> Record:
     outcome = result.outcome
     return Record(
         metrics={
             **outcome.metrics,
             **result.kpis,
+            **(comparison.metrics if comparison else {}),
             "objective": result.objective,
             "nv": result.vehicles,
             "tt": result.travel_time,
@@ -51,7 +53,12 @@ def closing(result: Result, files: Sequence[Path]) -> Record:
             "effort_to_best": result.effort_to_best,
         },
         curve=_convergence(outcome),
-        tags={**outcome.notes, "status": result.status, "stopped_by": outcome.stopped_by},
+        tags={
+            **outcome.notes,
+            "status": result.status,
+            "stopped_by": outcome.stopped_by,
+            "reference": comparison.kind if comparison else None,
+        },
         files=files,
     )
 

@@ -1,15 +1,20 @@
 """One run, from its config to the store."""
 
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from convrptw.model.gap import Comparison
 from convrptw.report.terminal import live_progress, show_line, show_summary
 from convrptw.runs import records
 from convrptw.runs.building import build_instance, build_solver
 from convrptw.runs.config import Config
 from convrptw.runs.files import save_files
 from convrptw.runs.location import StoreLocation
+from convrptw.runs.pictures import save_pictures
+from convrptw.runs.references import aimed_at, compare, find_reference
+from convrptw.runs.sheets import save_sheets
+from convrptw.runs.start import start_plan
 from convrptw.runs.store import StoreError
 from convrptw.runs.tracking import Tracker
 from convrptw.solvers.protocol import Task
@@ -28,35 +33,40 @@ def run_job(job: Job) -> Result:
     config = job.config
     instance = build_instance(config)
     solver = build_solver(config)
+    task = Task(
+        instance,
+        consistent=config.consistent,
+        vehicle_cost=config.vehicle_cost,
+        seed=config.seed,
+        target=config.target,
+        start=start_plan(config, instance),
+    )
+    reference = find_reference(config, task, solver, job.store)
+    task = aimed_at(reference, config, task)
     with Tracker(job.store, config.experiment, records.opening(config, instance)) as tracker:
         with nullcontext() if job.sweep_label else live_progress() as observer:
-            task = Task(
-                instance,
-                consistent=config.consistent,
-                vehicle_cost=config.vehicle_cost,
-                seed=config.seed,
-                target=config.target,
-                observer=observer,
-            )
-            result = run_solver(solver, task)
+            result = run_solver(solver, replace(task, observer=observer))
         files = save_files(job.folder, config, result)
-        tracker.log(records.closing(result, files))
+        files += save_sheets(job.folder, config, result, in_sweep=bool(job.sweep_label))
+        files += save_pictures(job.folder, config, result, in_sweep=bool(job.sweep_label))
+        comparison = compare(reference, config, task, result)
+        tracker.log(records.closing(result, files, comparison))
         tracker.end("KILLED" if result.outcome.stopped_by == "interrupt" else "FINISHED")
-    _show(job, result, tracker)
+    _show(job, result, comparison, tracker)
     if tracker.failure:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
     return result
 
 
-def _show(job: Job, result: Result, tracker: Tracker) -> None:
+def _show(job: Job, result: Result, comparison: Comparison | None, tracker: Tracker) -> None:
     if job.sweep_label:
-        show_line(result, job.sweep_label)
+        show_line(result, job.sweep_label, comparison)
         return
     places = {"Plan": _near(job.folder / "solution.json")}
     if not tracker.failure:
         store = _near(job.store.file) if job.store.file else str(job.store)
         places["Tracked"] = f"{store}, experiment {job.config.experiment}; browse with: convrptw ui"
-    show_summary(result, job.config.solver_name, places)
+    show_summary(result, job.config.solver_name, places, comparison)
 
 
 def _near(path: Path) -> str:

@@ -1,11 +1,13 @@
 """What a solver is given and what it hands back."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
+from convrptw.solvers.settings import require_count, require_flag, require_number
 
 DEFAULT_VEHICLE_COST = 100_000.0
 OBJECTIVE_TOLERANCE = 1e-6
@@ -33,6 +35,12 @@ class Task:
     target: float | None = None  # stop at this objective or better
     start: Solution | None = None  # a plan to start from; it may lack customers or break rules
     observer: Callable[[Progress], None] | None = None  # called often while the solver runs
+
+    def __post_init__(self) -> None:
+        require_flag("consistent", self.consistent)
+        require_number("vehicle_cost", self.vehicle_cost)
+        require_count("seed", self.seed)
+        require_number("target", self.target, least=-math.inf, optional=True)
 
     def reached(self, objective: float) -> bool:
         return self.target is not None and objective <= self.target + OBJECTIVE_TOLERANCE

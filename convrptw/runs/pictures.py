@@ -1,0 +1,1 @@
+def save_pictures(folder, config, result, in_sweep): return []

@@ -1,0 +1,1 @@
+def save_sheets(folder, config, result, in_sweep): return []

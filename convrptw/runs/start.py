@@ -1,0 +1,1 @@
+def start_plan(config, instance): return None
