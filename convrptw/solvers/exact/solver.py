@@ -1,0 +1,98 @@
+"""The exact solver: tours for each day, their sums for each driver, then the best partition."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import psutil
+
+from convrptw.errors import SolverError
+from convrptw.model.solution import Route, Solution
+from convrptw.solvers.exact import tours, weeks
+from convrptw.solvers.exact.incumbent import Incumbent
+from convrptw.solvers.exact.partition import Partition
+from convrptw.solvers.exact.work import Stopped, Work
+from convrptw.solvers.protocol import Outcome, Task
+from convrptw.solvers.settings import require_count, require_number
+
+GIGABYTE = 1e9
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactSolver:
+    """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
+
+    proves_optimality: ClassVar[bool] = True
+
+    time_limit: float | None = None
+    iterations: int | None = None  # steps of a fixed amount of work
+    memory_gb: float | None = None  # None: half of what is available
+
+    def __post_init__(self) -> None:
+        require_number("time_limit", self.time_limit, optional=True)
+        require_count("iterations", self.iterations, optional=True)
+        require_number("memory_gb", self.memory_gb, optional=True)
+
+    def solve(self, task: Task) -> Outcome:
+        if not task.instance.demand.any():
+            return Outcome(solution=Solution((), task.consistent), runtime=0.0, proven=True)
+        incumbent = Incumbent(task, self.time_limit, self.iterations)
+        work, stopped_by = Work(incumbent, self._memory_beyond_tables(task)), "finished"
+        with incumbent.clock.catching_interrupts():
+            incumbent.offer(task.start)
+            try:
+                _prove(task, work)
+            except Stopped as stop:
+                stopped_by = str(stop)
+            except MemoryError:
+                stopped_by = "memory"
+            if stopped_by != "finished":
+                work.fall_back()
+        return incumbent.outcome(stopped_by)
+
+    def _memory_beyond_tables(self, task: Task) -> float:
+        memory = psutil.virtual_memory().available / 2
+        if self.memory_gb is not None:
+            memory = self.memory_gb * GIGABYTE
+        ordering = task.instance.demand > 0
+        by_day = ordering.sum(axis=0).tolist()
+        by_group = [int(ordering.any(axis=1).sum())] if task.consistent else by_day
+        tables = sum(tours.BYTES_PER_SUBSET << size for size in by_day)
+        tables += sum(weeks.BYTES_PER_SUBSET << size for size in by_group)
+        if tables > memory:
+            raise SolverError(
+                f"{task.instance.name} is too large for solver=exact: the subsets of "
+                f"{max(by_group)} customers do not fit in {memory / GIGABYTE:.2g} GB "
+                "(solver.memory_gb). Use solver=lns."
+            )
+        return float(memory - tables)
+
+
+def _prove(task: Task, work: Work) -> None:
+    """Try each fleet size in turn. In the baseline, each day has a partition of its own."""
+    instance, incumbent = task.instance, work.incumbent
+    days = [tours.Tours(instance, day, work) for day in _days_with_orders(task)]
+    groups = [days] if task.consistent else [[day] for day in days]
+    partitions = [Partition(weeks.Weeks(group, work), work) for group in groups]
+    most = max(len(partition.weeks.nodes) for partition in partitions)
+    if instance.max_vehicles is not None:
+        most = min(most, instance.max_vehicles)
+    for drivers in range(1, most + 1):
+        for partition in partitions:
+            for _ in partition.improve(drivers, incumbent.objective - drivers * task.vehicle_cost):
+                if all(each.subsets for each in partitions):
+                    incumbent.offer(_plan(partitions, instance.days))
+
+
+def _days_with_orders(task: Task) -> list[int]:
+    return list(np.flatnonzero(task.instance.demand.any(axis=0)).tolist())
+
+
+def _plan(partitions: list[Partition], days: int) -> Solution:
+    drivers = max(len(partition.subsets) for partition in partitions)
+    routes: list[list[Route]] = [[()] * days for _ in range(drivers)]
+    for partition in partitions:
+        for week, subset in zip(routes, filter(None, partition.subsets)):
+            for day in partition.weeks.days:
+                week[day.day] = day.route(partition.weeks.members(subset))
+    return Solution.from_routes(routes)

@@ -1,0 +1,91 @@
+"""The cheapest valid tour for every subset of one day's customers.
+
+A tour's order is stored as a number with one digit per visit: the rank of that customer among
+those visited so far. The k-th digit has base k, so 20 digits fit `head` and 6 more fit `tail`.
+"""
+
+import math
+
+import numpy as np
+
+from convrptw.model.instance import Instance
+from convrptw.model.solution import Route
+from convrptw.solvers.core.problem import SLACK
+from convrptw.solvers.core.records import Array, records
+from convrptw.solvers.exact.labels import LABEL, LAYER, ORDER, SPAN, STOP, Day, extend
+from convrptw.solvers.exact.work import STEP, Stopped, Work
+
+HEAD_VISITS, MOST_VISITS = 20, 26
+BYTES_PER_SUBSET = 8 + ORDER.itemsize + SPAN.itemsize
+
+
+class Tours:
+    """Bit i of a subset stands for `nodes[i]`."""
+
+    def __init__(self, instance: Instance, day: int, work: Work) -> None:
+        self.day = day
+        self.nodes: list[int] = np.flatnonzero(instance.demand[:, day]).tolist()
+        tables = _tables(instance, day, self.nodes)
+        self.travel, self._orders = tables.travel, tables.orders
+        labels = records(1, LABEL)
+        labels.departure, labels.last = instance.ready[0], len(self.nodes)
+        tables.spans.end[0], tables.travel[0] = 1, 0.0
+        for visits in range(1, len(self.nodes) + 1):
+            if visits > MOST_VISITS:
+                raise Stopped("memory")
+            labels = _next_layer(tables, labels, visits, work)
+            if not len(labels):
+                break
+
+    def route(self, customers: set[int]) -> Route:
+        """The cheapest tour through those of these nodes that order on this day."""
+        subset = sum(1 << bit for bit, node in enumerate(self.nodes) if node in customers)
+        head, tail = self._orders[subset].item()
+        order = head + tail * math.factorial(HEAD_VISITS)
+        left, backwards = [node for node in self.nodes if node in customers], []
+        while left:
+            rank, order = divmod(order, math.factorial(len(left) - 1))
+            backwards.append(left.pop(rank))
+        return tuple(reversed(backwards))
+
+
+def _tables(instance: Instance, day: int, nodes: list[int]) -> Day:
+    travel = instance.travel[np.ix_([*nodes, 0], [*nodes, 0])]
+    stops = records(len(nodes), STOP)
+    stops.ready, stops.way_home = instance.ready[nodes], travel[:-1, -1]
+    stops.service, stops.demand = instance.service[nodes, day], instance.demand[nodes, day]
+    # Without the triangle inequality, the quickest way home may lead through other customers.
+    to_home = stops.service + stops.way_home
+    for _ in nodes:
+        to_home = np.minimum(to_home, stops.service + (travel[:-1, :-1] + to_home).min(axis=1))
+    stops.latest = np.minimum(instance.due[nodes], instance.due[0] - to_home) + SLACK
+    subsets = 1 << len(nodes)
+    return Day(
+        stops=stops,
+        travel_into=np.array(travel.T, dtype=np.float64, order="C"),
+        capacity=float(instance.capacity + SLACK),
+        closing=float(instance.due[0] + SLACK),
+        spans=records(subsets, SPAN),
+        travel=np.full(subsets, np.inf),
+        orders=records(subsets, ORDER),
+    )
+
+
+def _next_layer(day: Day, shorter: Array, visits: int, work: Work) -> Array:
+    layers = records(1, LAYER)
+    layer, unit = layers[0], math.factorial(visits - 1)
+    layer.subset = (1 << visits) - 1
+    if visits <= HEAD_VISITS:
+        layer.head_unit = unit
+    else:
+        layer.tail_unit = unit // math.factorial(HEAD_VISITS)
+    longer = np.empty(1024, LABEL)
+    while layer.subset < len(day.travel):
+        if layer.full:
+            length = len(longer) + max(len(longer), len(shorter)) // 4 + 1024
+            work.need_memory(shorter.nbytes + length * LABEL.itemsize if length < 2**32 else np.inf)
+            longer.resize(length, refcheck=False)  # in place, as a copy would double the peak
+            layer.full = False
+        work.did(work.clock.call(extend, day, shorter, longer.view(np.recarray), layers, STEP))
+    longer.resize(layer.labels, refcheck=False)
+    return longer.view(np.recarray)
