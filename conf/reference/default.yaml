@@ -1,1 +1,8 @@
-objective: null
+# What the gap is measured against: the values given here, else the proven optimum of a small
+# instance, else the best earlier run on the same problem.
+objective: null    # give this alone, or the next two
+vehicles: null
+travel_time: null
+
+stop: false        # stop on reaching the reference, as in the paper
+time_limit: 20     # seconds for a proof of the optimum, outside the run's timing; 0: attempt none

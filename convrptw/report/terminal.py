@@ -4,6 +4,7 @@ import logging
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from decimal import Decimal
 
 from rich.console import Console
 from rich.live import Live
@@ -25,7 +26,13 @@ _STOP_REASONS = {
     "iterations": "the iteration limit",
     "effort": "the effort limit",
     "target": "the target",
+    "memory": "the memory limit",
     "interrupt": "Ctrl-C",
+}
+_REFERENCES = {
+    "given": "the given reference",
+    "optimal": "the proven optimum",
+    "best_known": "the best earlier run",
 }
 _KPI_ROWS = (  # label, wording; a row is left out if the plan lacks one of its KPIs
     ("Waiting", "{wt:,.1f} per driver"),
@@ -97,7 +104,7 @@ def show_summary(
     if 0 < routes <= MOST_ROUTES_LISTED and instance.customers <= MOST_CUSTOMERS_LISTED:
         console.print(Padding(_routes_table(result), (1, 0, 0, 0), expand=False))
     search = {"Search": f"{solver}, {_search_line(result)}", **result.outcome.notes}
-    for block in (_figures(result), {**search, **places}):
+    for block in (_figures(result, comparison), {**search, **places}):
         console.print()
         for label, value in block.items():
             # Never wrapped, so that a path can be copied in one piece.
@@ -108,6 +115,8 @@ def show_summary(
 def show_line(result: Result, label: str, comparison: Comparison | None = None) -> None:
     """A result in one line, for a run among many."""
     plan = _plan_line(result.vehicles, result.travel_time)
+    if comparison and "gap" in comparison.metrics:
+        plan += f", gap {_percent(comparison.metrics['gap'])}"
     print(_printable(f"{label}: {plan}, {result.status}, {result.runtime:.2f} s"), flush=True)
 
 
@@ -126,18 +135,33 @@ def _routes_table(result: Result) -> Table:
     return table
 
 
-def _figures(result: Result) -> dict[str, str]:
+def _figures(result: Result, comparison: Comparison | None) -> dict[str, str]:
     rows = {
         "Objective": f"{_number(result.objective)} ({result.status})",
         "Vehicles": str(result.vehicles),
         "Travel time": _number(result.travel_time),
     }
+    if comparison and "gap" in comparison.metrics:
+        rows["Gap"] = _gap_line(comparison)
     for label, wording in _KPI_ROWS:
         try:
             rows[label] = wording.format_map(result.kpis)
         except KeyError:
             continue
     return rows
+
+
+def _gap_line(comparison: Comparison) -> str:
+    metrics = comparison.metrics
+    reference = f"{_REFERENCES[comparison.kind]}, {_number(metrics['reference_objective'])}"
+    line = f"{_percent(metrics['gap'])} to {reference}"
+    if extra := int(metrics.get("gap_nv", 0)):
+        line += f" ({_count(abs(extra), 'vehicle')} {'more' if extra > 0 else 'fewer'})"
+    elif longer := metrics.get("gap_tt"):
+        line += f" ({_percent(abs(longer))} {'more' if longer > 0 else 'less'} travel)"
+    if "time_to_reference" in metrics:
+        line += f"; reached after {metrics['time_to_reference']:.3f} s"
+    return line
 
 
 def _search_line(result: Result) -> str:
@@ -169,6 +193,11 @@ def _count(number: int, noun: str) -> str:
 
 def _number(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def _percent(value: float) -> str:
+    """A gap in travel alone is a tiny share of the objective, and must not be rounded to 0."""
+    return f"{Decimal(f'{value:.3g}'):,f}%"
 
 
 def _printable(text: str) -> str:

@@ -1,3 +1,126 @@
-def find_reference(config, task, solver, store): return None
-def aimed_at(reference, config, task): return task
-def compare(reference, config, task, result): return None
+"""What a run's gap is measured against: a given value, the optimum, or the best earlier run."""
+
+from dataclasses import dataclass, replace
+
+from convrptw.errors import InputError
+from convrptw.model.gap import TOLERANCE, Comparison, Reference, gaps
+from convrptw.runs.config import Config
+from convrptw.runs.earlier_runs import best_known
+from convrptw.runs.location import StoreLocation
+from convrptw.runs.optima import PROOF_SECONDS, as_optimum, proven_optimum, remember_optimum
+from convrptw.solvers.protocol import Solver, Task
+from convrptw.solvers.settings import require_count, require_flag, require_number
+from convrptw.solving import Result
+
+__all__ = ["aimed_at", "compare", "find_reference", "proven_optimum"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Settings:
+    objective: float | None = None
+    vehicles: int | None = None
+    travel_time: float | None = None
+    stop: bool = False
+    time_limit: float = PROOF_SECONDS
+
+    def __post_init__(self) -> None:
+        require_number("reference.objective", self.objective, optional=True)
+        require_count("reference.vehicles", self.vehicles, optional=True)
+        require_number("reference.travel_time", self.travel_time, optional=True)
+        require_flag("reference.stop", self.stop)
+        require_number("reference.time_limit", self.time_limit)
+        parts = (self.vehicles is not None) + (self.travel_time is not None)
+        if parts == 1 or (parts and self.objective is not None):
+            raise InputError(
+                "give either reference.objective, "
+                "or both reference.vehicles and reference.travel_time"
+            )
+
+    def given(self, vehicle_cost: float) -> Reference | None:
+        if self.vehicles is None or self.travel_time is None:
+            known = self.objective
+            return None if known is None else Reference(objective=known, kind="given")
+        return Reference(
+            objective=vehicle_cost * self.vehicles + self.travel_time,
+            vehicles=self.vehicles,
+            travel_time=self.travel_time,
+            kind="given",
+        )
+
+
+def find_reference(
+    config: Config, task: Task, solver: Solver, store: StoreLocation
+) -> Reference | None:
+    """Before the search. A solver that may prove the optimum itself gets the first try."""
+    settings = _settings(config)
+    put_off = getattr(solver, "proves_optimality", False) and not settings.stop
+    return (
+        settings.given(task.vehicle_cost)
+        or _optimum(task, 0 if put_off else settings.time_limit)
+        or best_known(store, task)
+    )
+
+
+def aimed_at(reference: Reference | None, config: Config, task: Task) -> Task:
+    """With `reference.stop`, the search ends at the reference or the target, whichever is first."""
+    if reference is None or not _settings(config).stop or task.reached(reference.objective):
+        return task
+    return replace(task, target=reference.objective)
+
+
+def compare(
+    reference: Reference | None, config: Config, task: Task, result: Result
+) -> Comparison | None:
+    """After the search: the gaps, the reference's values and the cost of reaching it."""
+    reference = _in_hindsight(reference, config, task, result)
+    if reference is None:
+        return None
+    metrics: dict[str, float | None] = {
+        **gaps(result.objective, result.vehicles, result.travel_time, reference),
+        "reference_objective": reference.objective,
+        "reference_nv": reference.vehicles,
+        "reference_tt": reference.travel_time,
+        **_cost_of_reaching(reference, result),
+    }
+    defined = {key: value for key, value in metrics.items() if value is not None}
+    return Comparison(reference.kind, defined)
+
+
+def _in_hindsight(
+    reference: Reference | None, config: Config, task: Task, result: Result
+) -> Reference | None:
+    if reference is not None and reference.kind != "best_known":
+        return reference
+    if result.status == "optimal":
+        # The cache outlives the run, so it takes no proof from a solver that is not ours.
+        if str(config.values["solver"]["_target_"]).startswith("convrptw.solvers.exact"):
+            remember_optimum(task, result)
+        return as_optimum(result)
+    if result.outcome.stopped_by == "interrupt":
+        return reference
+    return _optimum(task, _settings(config).time_limit) or reference
+
+
+def _cost_of_reaching(reference: Reference, result: Result) -> dict[str, float]:
+    good_enough = reference.objective + TOLERANCE
+    if result.objective > good_enough:
+        return {}
+    first = next((best for best in result.outcome.history if best.objective <= good_enough), None)
+    return {
+        "time_to_reference": first.seconds if first else result.time_to_best,
+        "iterations_to_reference": first.iterations if first else result.iterations_to_best,
+        "effort_to_reference": first.effort if first else result.effort_to_best,
+    }
+
+
+def _optimum(task: Task, time_limit: float) -> Reference | None:
+    return proven_optimum(task.instance, task.consistent, task.vehicle_cost, time_limit)
+
+
+def _settings(config: Config) -> _Settings:
+    section = config.values.get("reference") or {}
+    try:
+        return _Settings(**section)
+    except TypeError as error:
+        keys = ", ".join(_Settings.__annotations__)
+        raise InputError(f"reference takes the keys {keys}; got {section!r}") from error

@@ -1,0 +1,119 @@
+"""Proven optima of small instances, computed on demand and kept in the user's cache."""
+
+import json
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from convrptw.errors import ConVRPTWError
+from convrptw.model.gap import Reference
+from convrptw.model.instance import Instance
+from convrptw.solvers.protocol import Task
+from convrptw.solving import Result, run_solver
+
+log = logging.getLogger(__name__)
+
+FORMAT = 1  # raise it when the files, or the rules of a valid plan, change
+MOST_CUSTOMERS = 22  # that order: on any day, or for the baseline on one day
+PROOF_SECONDS = 20.0
+COMPILE_SECONDS = 60.0  # what a run that is proving the same problem may need besides
+
+
+def proven_optimum(
+    instance: Instance, consistent: bool, vehicle_cost: float, time_limit: float = PROOF_SECONDS
+) -> Reference | None:
+    """The optimum, or None if it is not cached and cannot be proven within the time limit.
+
+    An attempt that runs out of time is not repeated, except with a longer limit.
+    """
+    task = Task(instance, consistent, vehicle_cost)
+    file = _file(task)
+    optimum, seconds_tried = _read(file, task)
+    if optimum or seconds_tried >= time_limit or not _is_small(task):
+        return optimum
+    with _turn(file, patience=time_limit + COMPILE_SECONDS):
+        optimum, seconds_tried = _read(file, task)
+        if optimum or seconds_tried >= time_limit:
+            return optimum
+        return _prove(task, time_limit)
+
+
+def remember_optimum(task: Task, result: Result) -> None:
+    _write(_file(task), {"vehicles": result.vehicles, "travel_time": result.travel_time})
+
+
+def as_optimum(result: Result) -> Reference:
+    return Reference(
+        objective=result.objective,
+        vehicles=result.vehicles,
+        travel_time=result.travel_time,
+        kind="optimal",
+    )
+
+
+def _is_small(task: Task) -> bool:
+    ordering = task.instance.demand > 0
+    customers = ordering.any(axis=1).sum() if task.consistent else ordering.sum(axis=0).max()
+    return bool(customers <= MOST_CUSTOMERS)
+
+
+def _prove(task: Task, time_limit: float) -> Reference | None:
+    from convrptw.solvers.exact import ExactSolver  # a cached optimum needs no kernels
+
+    try:
+        result = run_solver(ExactSolver(time_limit=time_limit), task)
+    except ConVRPTWError as error:  # why there is no plan is for the run's own solver to report
+        stopped_by = getattr(error, "stopped_by", None)
+    else:
+        if result.status == "optimal":
+            remember_optimum(task, result)
+            return as_optimum(result)
+        stopped_by = result.outcome.stopped_by
+    if stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    if stopped_by in ("time", "memory"):
+        _write(_file(task), {"seconds_tried": time_limit})
+        log.info("%s: the proof of the optimum met its %s limit.", task.instance.name, stopped_by)
+    return None
+
+
+def _file(task: Task) -> Path:
+    model = "convrptw" if task.consistent else "vrptw"
+    name = f"{task.instance.fingerprint}-{model}-{float(task.vehicle_cost)!r}.json"
+    return user_cache_path("convrptw") / f"optima-{FORMAT}" / name
+
+
+def _read(file: Path, task: Task) -> tuple[Reference | None, float]:
+    """The cached optimum, and the time limit of a failed attempt. Damage reads as no entry."""
+    with suppress(OSError, ValueError):
+        match json.loads(file.read_bytes()):
+            case {"vehicles": int(vehicles), "travel_time": float(travel)}:
+                if vehicles >= 0 and 0 <= travel < math.inf:
+                    objective = task.vehicle_cost * vehicles + travel
+                    return Reference(
+                        objective=objective, vehicles=vehicles, travel_time=travel, kind="optimal"
+                    ), 0.0
+            case {"seconds_tried": float(seconds) | int(seconds)}:
+                return None, seconds
+    return None, 0.0
+
+
+def _write(file: Path, entry: dict[str, float]) -> None:
+    """A file that is read half-written is not valid JSON, so it counts as no entry."""
+    with suppress(OSError):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(entry), encoding="utf-8")
+
+
+@contextmanager
+def _turn(file: Path, patience: float) -> Iterator[None]:
+    """Let parallel runs wait for one proof. Without the lock they only repeat work."""
+    with ExitStack() as stack:
+        with suppress(OSError, NotImplementedError):  # a timeout is an OSError too
+            stack.enter_context(FileLock(file.with_suffix(".lock"), timeout=patience))
+        yield
