@@ -9,7 +9,10 @@ INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e1e5ea"
 MARGIN = 16
 LETTER_WIDTH = 0.58  # on average, as a share of the font size
 
-_PALETTE = "#1f6fb2 #e07b00 #2a9147 #cc2f36 #8459b3 #8a5a44 #d45fb0 #0fa3b1 #9a9a14 #3d4852".split()
+_PALETTE = (
+    *("#1f6fb2", "#e07b00", "#2a9147", "#cc2f36", "#8459b3"),
+    *("#8a5a44", "#d45fb0", "#0fa3b1", "#9a9a14", "#3d4852"),
+)
 _GOLDEN_TURN = 0.381966
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 

@@ -1,0 +1,37 @@
+"""The report on a sweep or an experiment."""
+
+from collections.abc import Sequence
+
+from convrptw.report import sections
+from convrptw.report.grouping import group_runs, varied_keys, with_baseline_first
+from convrptw.report.page import Report
+from convrptw.report.results import RunRecord
+
+
+def comparison_report(
+    title: str,
+    facts: Sequence[str],
+    runs: Sequence[RunRecord],
+    by: Sequence[str] = (),
+    baseline: str | None = None,
+    within: float = 0,
+) -> Report:
+    """Without `by`, runs are grouped by every setting that varies but the instance and seeds."""
+    groups = group_runs(runs, by or varied_keys(runs))
+    if baseline:
+        groups = with_baseline_first(groups, baseline)
+    if by and (mixed := varied_keys(runs, by)):
+        facts = [*facts, f"Groups mix runs that differ in {', '.join(mixed)}."]
+    parts = [
+        sections.summary_section(groups),
+        sections.paired_section(groups),
+        sections.target_section({"Runs at the target": groups}, within),
+        sections.unfinished_section(groups),
+        sections.details_section(groups, within),
+    ]
+    return Report(
+        title=title,
+        facts=facts,
+        warning=sections.unfinished_warning(runs),
+        sections=[part for part in parts if part],
+    )
