@@ -16,8 +16,10 @@ from yaml import YAMLError
 
 from convrptw.errors import InputError
 from convrptw.runs.folders import CONF
+from convrptw.solvers.settings import require_flag
 
 _BUILT_SECTIONS = ("instance", "solver")  # their keys are checked against their `_target_`
+_OPTIONAL_FLAGS = ("output.pictures", "output.sheets")  # read only after the search
 _REFERENCE = re.compile(r"\$\{\s*([\w.]+)\s*\}")
 
 
@@ -42,6 +44,9 @@ def read_config(composed: DictConfig, choices: Mapping[str, str]) -> Config:
         _refuse_unknown_keys(flatten(_plain(composed, resolve=False)))
         values = _plain(composed, resolve=True)
     flat = flatten(values)
+    for key in _OPTIONAL_FLAGS:
+        if flat.get(key) is not None:
+            require_flag(key, flat[key])
 
     def setting(key: str) -> Any:
         if key not in flat:
@@ -57,6 +62,16 @@ def read_config(composed: DictConfig, choices: Mapping[str, str]) -> Config:
         target=setting("target"),
         experiment=setting("tracking.experiment"),
     )
+
+
+def read_composed(composed: DictConfig) -> Config:
+    """Like `read_config`, for a config that still holds Hydra's own section."""
+    tasks_part = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
+    return read_config(tasks_part, unresolved(composed.hydra.runtime.choices))
+
+
+def unresolved(values: Any) -> Any:
+    return OmegaConf.to_container(values, resolve=False)
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

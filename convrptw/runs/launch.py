@@ -13,18 +13,25 @@ from pathlib import Path
 from typing import Any
 
 import hydra
-from hydra.core.hydra_config import HydraConfig
 from hydra.errors import ConfigCompositionException
-from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.report.terminal import showing_remarks
-from convrptw.runs.config import Config, flatten, read_config, short_config_errors, unknown_key
+from convrptw.runs.config import (
+    Config,
+    flatten,
+    read_composed,
+    short_config_errors,
+    unknown_key,
+    unresolved,
+)
 from convrptw.runs.folders import CONF
-from convrptw.runs.location import StoreLocation, locate_store
+from convrptw.runs.instance_sets import NAME_KEY, members
+from convrptw.runs.location import locate_store
 from convrptw.runs.overrides import protect_text
-from convrptw.runs.run import Job, run_job
+from convrptw.runs.run import current_job, run_job
+from convrptw.runs.sweeps.plugin import sweeper_override
 
 log = logging.getLogger(__name__)
 
@@ -38,16 +45,22 @@ def main(argv: list[str]) -> int:
     def job(composed: DictConfig) -> None:
         try:
             with chdir(home), showing_remarks():
-                result = run_job(_current_job(composed, store))
+                current = current_job(composed, store)
+                _refuse_instance_set(current.config)
+                result = run_job(current)
         except ConVRPTWError as error:
-            if HydraConfig.get().mode == RunMode.MULTIRUN:
-                raise  # Hydra names the job that failed, which a single run can do without
-            errors.append(error)
+            errors.append(error)  # if raised, Hydra would print the overrides before it
             return
         if result.outcome.stopped_by == "interrupt":
             raise KeyboardInterrupt
 
-    call_hydra(job, argv)
+    # A multirun does not call `job`, unless it uses another of Hydra's sweepers.
+    own_sweeper = any(
+        word.startswith(("hydra/sweeper=", "hydra.sweeper._target_="))
+        for word in argv
+        if word != "hydra/sweeper=basic"
+    )
+    call_hydra(job, argv if own_sweeper else [sweeper_override(), *argv])
     if errors:
         raise errors[0]
     return 0
@@ -87,24 +100,14 @@ def compose(overrides: Sequence[str] = ()) -> Config:
     """The config that these overrides select from conf/, without running anything."""
     with short_config_errors(), hydra.initialize_config_dir(str(CONF), version_base="1.3"):
         composed = hydra.compose("config", list(overrides), return_hydra_config=True)
-        choices = dict(composed.hydra.runtime.choices)
-    tasks_part = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
-    return read_config(tasks_part, choices)
+    return read_composed(composed)
 
 
-def _current_job(composed: DictConfig, store: StoreLocation) -> Job:
-    settings = HydraConfig.get()
-    # Unresolved, since the name of the folder may hold `${`.
-    runtime = _unresolved(settings.runtime)
-    label = None
-    if settings.mode == RunMode.MULTIRUN:
-        label = " ".join([f"#{settings.job.num}", *map(str, _unresolved(settings.overrides.task))])
-    config = read_config(composed, runtime["choices"])
-    return Job(config=config, folder=Path(runtime["output_dir"]), store=store, sweep_label=label)
-
-
-def _unresolved(values: Any) -> Any:
-    return OmegaConf.to_container(values, resolve=False)
+def _refuse_instance_set(config: Config) -> None:
+    if names := members(name := flatten(config.values).get(NAME_KEY)):
+        raise InputError(
+            f"{NAME_KEY}={name} stands for {len(names)} instances; add -m to solve them"
+        )
 
 
 def _options() -> argparse.ArgumentParser:
@@ -133,7 +136,7 @@ def _keys_beside(error: ConfigCompositionException) -> list[str]:
     parent = getattr(error.__cause__, "parent_node", None)
     if parent is None:
         return list(flatten(compose().values))
-    return list(flatten(_unresolved(parent._get_root())))
+    return list(flatten(unresolved(parent._get_root())))
 
 
 def _raised_by_hydra(error: Exception) -> bool:

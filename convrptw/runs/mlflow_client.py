@@ -10,6 +10,7 @@ from typing import Any
 _ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",  # read on import
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
     # By default a server that is down holds up the search for four minutes.
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "3",
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",

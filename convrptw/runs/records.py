@@ -1,6 +1,6 @@
 """What is logged about a run, and under which names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,18 +17,16 @@ from convrptw.solving import Result
 MOST_CURVE_POINTS = 250
 
 
-def opening(config: Config, instance: Instance) -> Record:
-    """What is known before the search."""
+def opening(config: Config, instance: Instance | None, tags: Mapping[str, str]) -> Record:
+    """What is known before the search. There is no instance if it could not be built."""
+    name = instance.name if instance else "no instance"
     model = "" if config.consistent else " vrptw"
     return Record(
-        name=f"{instance.name} {config.solver_name}{model} seed {config.seed}",
+        name=f"{name} {config.solver_name}{model} seed {config.seed}",
         params=flatten(config.values),
         tags={
-            "instance": instance.name,
-            "fingerprint": instance.fingerprint,
-            "class": instance_class(instance.name),
-            "customers": instance.customers,
-            "days": instance.days,
+            **tags,
+            **(_instance_tags(instance) if instance else {}),
             "solver": config.solver_name,
             **provenance(),
         },
@@ -61,6 +59,16 @@ def closing(result: Result, files: Sequence[Path], comparison: Comparison | None
         },
         files=files,
     )
+
+
+def _instance_tags(instance: Instance) -> dict[str, object]:
+    return {
+        "instance": instance.name,
+        "fingerprint": instance.fingerprint,
+        "class": instance_class(instance.name),
+        "customers": instance.customers,
+        "days": instance.days,
+    }
 
 
 def _convergence(outcome: Outcome) -> list[Point]:

@@ -1,14 +1,19 @@
 """One run, from its config to the store."""
 
+from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig
+
 from convrptw.model.gap import Comparison
+from convrptw.model.instance import Instance
 from convrptw.report.terminal import live_progress, show_line, show_summary
 from convrptw.runs import records
 from convrptw.runs.building import build_instance, build_solver
-from convrptw.runs.config import Config
+from convrptw.runs.config import Config, read_config, unresolved
 from convrptw.runs.files import save_files
 from convrptw.runs.location import StoreLocation
 from convrptw.runs.pictures import save_pictures
@@ -27,23 +32,44 @@ class Job:
     folder: Path  # receives the run's files
     store: StoreLocation
     sweep_label: str | None = None  # a job of a sweep prints one line, under this label
+    tags: Mapping[str, str] = field(default_factory=dict)
+
+
+def current_job(
+    composed: DictConfig,
+    store: StoreLocation,
+    sweep_label: str | None = None,
+    tags: Mapping[str, str] | None = None,
+) -> Job:
+    """The job that Hydra is running."""
+    runtime = unresolved(HydraConfig.get().runtime)  # the name of the folder may hold `${`
+    config, folder = read_config(composed, runtime["choices"]), Path(runtime["output_dir"])
+    return Job(config=config, folder=folder, store=store, sweep_label=sweep_label, tags=tags or {})
 
 
 def run_job(job: Job) -> Result:
     config = job.config
-    instance = build_instance(config)
-    solver = build_solver(config)
-    task = Task(
-        instance,
-        consistent=config.consistent,
-        vehicle_cost=config.vehicle_cost,
-        seed=config.seed,
-        target=config.target,
-        start=start_plan(config, instance),
-    )
-    reference = find_reference(config, task, solver, job.store)
-    task = aimed_at(reference, config, task)
-    with Tracker(job.store, config.experiment, records.opening(config, instance)) as tracker:
+    instance = None
+    try:
+        instance = build_instance(config)
+        solver = build_solver(config)
+        task = Task(
+            instance,
+            consistent=config.consistent,
+            vehicle_cost=config.vehicle_cost,
+            seed=config.seed,
+            target=config.target,
+            start=start_plan(config, instance),
+        )
+        reference = find_reference(config, task, solver, job.store)
+        task = aimed_at(reference, config, task)
+    except (Exception, SystemExit):
+        # In a sweep every job leaves a run; a single mistyped command leaves none.
+        with _tracker(job, instance) if job.sweep_label else nullcontext():
+            raise
+    with _tracker(job, instance) as tracker:
+        if not job.sweep_label:  # a sweep does this once
+            tracker.close_dead_runs()
         with nullcontext() if job.sweep_label else live_progress() as observer:
             result = run_solver(solver, replace(task, observer=observer))
         files = save_files(job.folder, config, result)
@@ -56,6 +82,11 @@ def run_job(job: Job) -> Result:
     if tracker.failure:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
     return result
+
+
+def _tracker(job: Job, instance: Instance | None) -> Tracker:
+    opening = records.opening(job.config, instance, job.tags)
+    return Tracker(job.store, job.config.experiment, opening)
 
 
 def _show(job: Job, result: Result, comparison: Comparison | None, tracker: Tracker) -> None:

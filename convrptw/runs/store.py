@@ -5,9 +5,10 @@ import logging
 import math
 import re
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -76,9 +77,10 @@ class Store:
         experiment_id = self.experiment_id(experiment)
         name = record.name and _text(record.name)[:LONGEST_KEY]
         with self.errors():
-            run_id = str(self.client.create_run(experiment_id, run_name=name).info.run_id)
-        self.log(run_id, record)
-        return run_id
+            # The tags come with the run, so that a kill never leaves one that nothing can place.
+            run = self.client.create_run(experiment_id, tags=_tags(record), run_name=name)
+        self.log(run.info.run_id, replace(record, tags={}))
+        return str(run.info.run_id)
 
     def log(self, run_id: str, record: Record) -> None:
         entities, now = load_mlflow().entities, time.time()
@@ -92,13 +94,12 @@ class Store:
             if value is not None and math.isfinite(value)
         ]
         params = {safe_key(key): _text(value) for key, value in record.params.items()}
-        tags = {safe_key(key): _text(tag) for key, tag in record.tags.items() if tag is not None}
         with self.errors():
             self.client.log_batch(
                 run_id,
                 metrics=metrics,
                 params=[entities.Param(*param) for param in params.items()],
-                tags=[entities.RunTag(*tag) for tag in tags.items()],
+                tags=[entities.RunTag(*tag) for tag in _tags(record).items()],
                 synchronous=True,
             )
             for path in record.files:
@@ -107,6 +108,34 @@ class Store:
     def end_run(self, run_id: str, status: str) -> None:
         with self.errors():
             self.client.set_terminated(run_id, status)
+
+    def status(self, run_id: str) -> str:
+        with self.errors():
+            return str(self.client.get_run(run_id).info.status)
+
+    def experiment_ids(self) -> list[str]:
+        with self.errors():
+            return [found.experiment_id for found in _all_pages(self.client.search_experiments)]
+
+    def runs(self, experiment_ids: Sequence[str], status: str = "", **tags: str) -> list[Any]:
+        """The runs with this MLflow status and these tags, the latest first."""
+        # Filters have no escapes. So a wildcard stands for each unusual character, and the exact
+        # comparison is made here.
+        patterns = {key: re.sub(r"[^A-Za-z0-9-]", "_", value) for key, value in tags.items()}
+        terms = [f"tags.`{safe_key(key)}` LIKE '{pattern}'" for key, pattern in patterns.items()]
+        terms += [f"attributes.status = '{safe_key(status)}'"] if status else []
+        search = partial(self.client.search_runs, list(experiment_ids), " AND ".join(terms))
+        with self.errors():
+            found = _all_pages(search) if experiment_ids else []
+        return [run for run in found if run.data.tags.items() >= tags.items()]
+
+    def experiment_artifacts(self, experiment_id: str) -> Any:
+        """The MLflow artifact repository that holds the folders of the experiment's runs."""
+        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+
+        with self.errors():
+            root = self.client.get_experiment(experiment_id).artifact_location
+            return get_artifact_repository(root, self.location.uri)
 
     def _find_or_create(self, name: str) -> str:
         found = self.client.get_experiment_by_name(name)
@@ -132,6 +161,17 @@ def safe_key(key: str) -> str:
     """One key that MLflow refuses would lose its whole batch. It reads keys as paths, too."""
     parts = re.sub(r"[^\w./ -]", "_", str(key))[:LONGEST_KEY].split("/")
     return "/".join(re.sub(r"^\.+", "_", part) for part in parts if part) or "_"
+
+
+def _all_pages(search: Callable[..., Any]) -> list[Any]:
+    found = list(page := search())
+    while page.token:
+        found += (page := search(page_token=page.token))
+    return found
+
+
+def _tags(record: Record) -> dict[str, str]:
+    return {safe_key(key): _text(tag) for key, tag in record.tags.items() if tag is not None}
 
 
 def _text(value: object) -> str:

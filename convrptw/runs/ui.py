@@ -16,6 +16,7 @@ from pathlib import Path
 import psutil
 
 from convrptw.errors import InputError
+from convrptw.runs.liveness import close_dead_runs
 from convrptw.runs.location import StoreLocation, locate_store
 from convrptw.runs.store import Store, StoreError
 
@@ -41,7 +42,8 @@ def main(argv: list[str]) -> int:
 
     port = choose_port(wanted_port)
     print(f"Starting MLflow on {location} ...", file=sys.stderr, flush=True)
-    page = runs_page(Store(location))
+    close_dead_runs(store := Store(location))
+    page = runs_page(store)
     with suppress(KeyboardInterrupt), _server(location, port) as server:
         print(f"Runs: http://{HOST}:{port}{page}\nCtrl-C stops the server.", flush=True)
         raise StoreError(f"the MLflow server stopped with status {server.wait()}")

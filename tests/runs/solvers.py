@@ -3,6 +3,9 @@
 import logging
 import os
 import signal
+import sys
+import threading
+from pathlib import Path
 
 from convrptw.model.solution import Solution
 from convrptw.solvers.protocol import Outcome, Progress
@@ -30,6 +33,32 @@ class ServesNobody:
 class Crashes:
     def solve(self, task):
         raise ValueError("a bug")
+
+
+class Temperamental(DriverEach):
+    """Its seed chooses how it fails."""
+
+    def solve(self, task):
+        if task.seed == 1:
+            sys.exit(3)
+        if task.seed == 2:
+            error = RuntimeError("holds a lock")
+            error.cannot_be_pickled = threading.Lock()
+            raise error
+        if task.seed == 3:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return super().solve(task)
+
+
+class WaitsAtAGate(DriverEach):
+    """From seed 2 on it never ends while the file `gate` exists, and notes its process there."""
+
+    def solve(self, task):
+        if task.seed >= 2 and Path("gate").exists():
+            with Path("gate").open("a") as gate:
+                print(os.getpid(), file=gate)
+            threading.Event().wait(300)
+        return super().solve(task)
 
 
 class InterruptedTabuSearch:

@@ -93,7 +93,7 @@ def test_a_sweep_tracks_each_job_and_gives_it_a_line(command, home, tracked, own
     argv = ["instance.name=C101,R101", "-m", own_solver("DriverEach"), "hydra.sweep.dir=sweep"]
     done = command(*argv)
     assert [run.data.tags["instance"] for run in tracked()] == ["C101-n10-s0", "R101-n10-s0"]
-    assert "#1 instance.name=R101 solver=own: 10 vehicles" in done.out
+    assert "#1 instance.name=R101: 10 vehicles" in done.out
     assert saved_plan(home / "sweep/1")[0].name == "R101-n10-s0"
 
 

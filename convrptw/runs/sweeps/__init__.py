@@ -1,0 +1,1 @@
+"""Multirun sweeps: planned in advance, launched by Hydra, and resumable."""
