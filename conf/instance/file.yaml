@@ -1,4 +1,36 @@
-# An instance file; its format is recognised by content.
+# An instance file, or a folder of CSV files. The format is recognised by content.
+# null leaves a matter to the file.
 _target_: convrptw.formats.reading.read
 path: ???
-encoding: null  # the code page of a file that is not Unicode, such as cp1250
+encoding: null      # the code page of a file that is not Unicode, such as cp1250
+rounding: null      # of travel times: nearest, none or dimacs
+capacity: null
+max_vehicles: null
+
+# Make a single-day file multi-day, as in the paper.
+days: null
+probability: 0.7    # that a customer orders on a given day
+seed: 0             # of the orders
+
+# For CSV files and workbooks.
+orders_path: null   # the orders, if they are in a file of their own
+travel_path: null   # the travel matrix, likewise
+speed: null         # km/h, to turn distances into minutes
+depot: null         # the id in the depot's row
+decimal: null       # point or comma
+date_order: null    # dmy or mdy
+columns:            # headings that are not among the common names
+  id: null
+  x: null
+  y: null
+  latitude: null
+  longitude: null
+  ready: null
+  due: null
+  window: null      # both ends in one cell, such as 08:00-12:00
+  service: null
+  days: null        # a list: the columns that each hold one day's orders
+  day: null         # with quantity: one order per row
+  quantity: null
+  driver: null      # in a plan
+  stop: null        # in a plan

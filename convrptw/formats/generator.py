@@ -5,13 +5,14 @@ import importlib.util
 import random
 import re
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Integral
 from pathlib import Path
 
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.limits import MAX_DRAWN_DAYS, MAX_MAGNITUDE
+from convrptw.formats.limits import MAX_DAYS, MAX_MAGNITUDE
+from convrptw.formats.options import require_positive
 from convrptw.formats.solomon import parse_solomon
 from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
@@ -42,13 +43,14 @@ def generate(
     usual_capacity = whole.capacity / 2 if customers <= _HALF_CAPACITY_UP_TO else whole.capacity
     if capacity is None:
         capacity = usual_capacity
-    _require_positive("capacity", capacity, MAX_MAGNITUDE)
+    require_positive("capacity", capacity, MAX_MAGNITUDE)
 
     single_day = replace(
         _first_customers(whole, customers),
         name=path.stem,
         capacity=float(capacity),
         max_vehicles=None,
+        origins={},
     )
     instance = make_multi_day(single_day, days, probability, seed)
     suffix = f"-q{capacity:.15g}" if capacity != usual_capacity else ""
@@ -66,8 +68,8 @@ def make_multi_day(
     """
     if instance.days != 1:
         raise InputError(f"{instance.name} already has {instance.days} days")
-    _require_whole("days", days, 1, MAX_DRAWN_DAYS)
-    _require_positive("probability", probability, 1)
+    _require_whole("days", days, 1, MAX_DAYS)
+    require_positive("probability", probability, 1)
     if isinstance(seed, bool) or not isinstance(seed, Integral):
         raise InputError(f"seed must be a whole number, not {seed!r}")
 
@@ -82,6 +84,7 @@ def make_multi_day(
         demand=instance.demand * np.array(orders),
         service=np.repeat(instance.service, days, axis=1),
         day_names=None,
+        origins={key: place for key, place in instance.origins.items() if key[1] is None},
     )
 
 
@@ -150,8 +153,3 @@ def _require_whole(setting: str, value: object, least: int, most: int) -> None:
         or not least <= int(value) <= most
     ):
         raise InputError(f"{setting} must be a whole number from {least} to {most}, not {value!r}")
-
-
-def _require_positive(setting: str, value: object, most: float) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or value <= 0 or not value <= most:
-        raise InputError(f"{setting} must be above 0 and at most {most:g}, not {value!r}")

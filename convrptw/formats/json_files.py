@@ -1,7 +1,9 @@
 """Our own JSON files for instances and solutions."""
 
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,9 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.json_values import JsonValue
+from convrptw.formats.limits import MAX_CELLS, MAX_CUSTOMERS, MAX_DAYS, MAX_ROWS, require_within
+from convrptw.formats.plan_file import PlanFile
+from convrptw.formats.problems import Problems
 from convrptw.formats.text import read_text, write_text
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.solution import Solution
@@ -18,82 +23,110 @@ _INSTANCE_FORMAT = "convrptw-instance/1"
 _SOLUTION_FORMAT = "convrptw-solution/1"
 _ONE_ENTRY_PER_LINE = ("customers", "travel_time", "drivers")
 
+_DAYS = re.compile(r'"days"\s*:\s*(\d{1,30})')
+
 _Fields = dict[str, JsonValue]
 
 
 def is_json(text: str) -> bool:
     # The second test lets the parser point at a comment or other text before the opening brace.
-    return text.lstrip().startswith("{") or f'"{_INSTANCE_FORMAT}"' in text
+    return text.lstrip().startswith("{") or any(
+        f'"{name}"' in text for name in (_INSTANCE_FORMAT, _SOLUTION_FORMAT)
+    )
 
 
-def parse_instance(text: str, source: str) -> Instance:
-    """`source` names the file in messages."""
+def parse_instance(text: str, source: str, rounding: str | None = None) -> Instance:
+    """`source` names the file in messages. `rounding` replaces the file's own."""
+    # Counted in the text, since parsing an oversized file would take long.
+    require_within(source, text.count('"demand":'), MAX_CUSTOMERS, "customers")
+    if stated := _DAYS.search(text):
+        require_within(source, int(stated[1]), MAX_DAYS, "days")
     document = _document(text, source, _INSTANCE_FORMAT)
     top = document.fields(
         ("format", "days", "capacity", "depot", "customers"),
         ("name", "rounding", "travel_time", "max_vehicles", "day_names", "clock_times"),
     )
     days, capacity = top["days"].count(), top["capacity"].number()
+    require_within(source, days, MAX_DAYS, "days")
     if capacity == 0:
         top["capacity"].expected("a number above 0")
     day_names = None
     if "day_names" in top:
         day_names = tuple(name.text() for name in top["day_names"].items(days, "day"))
 
-    position = ("x", "y")
+    position, problems = ("x", "y"), Problems()
     required, optional = ((), position) if "travel_time" in top else (position, ())
-    customers = [
-        entry.fields(("id", "ready", "due", "service", "demand", *required), optional)
-        for entry in top["customers"].items()
-    ]
-    if not customers:
+    entries = top["customers"].items()
+    require_within(source, len(entries), MAX_CUSTOMERS, "customers")
+    if not entries:
         top["customers"].refuse("there must be at least one customer")
-    nodes = [top["depot"].fields(("ready", "due", *required), optional), *customers]
-    ids = _unique_ids(customers)
-    demand = [customer["demand"].numbers(days, "day") for customer in customers]
-    service = [_service_by_day(customer["service"], days) for customer in customers]
-    coordinates = _coordinates(nodes)
-    travel, rounding = _travel(document, top, coordinates, len(nodes))
-    return Instance(
+    nodes = [top["depot"].fields(("ready", "due", *required), optional)]
+    for entry in entries:
+        with problems.noting():
+            keys = ("id", "ready", "due", "service", "demand", *required)
+            nodes.append(entry.fields(keys, optional))
+    problems.stop_if_any()
+
+    ids = _unique_ids(nodes[1:], problems)
+    demand = [customer["demand"].numbers(days, "day", problems) for customer in nodes[1:]]
+    service = [_service_by_day(customer["service"], days, problems) for customer in nodes[1:]]
+    coordinates = _coordinates(nodes, problems)
+    travel, rounding = _travel(document, top, coordinates, rounding, problems)
+    instance = Instance(
         name=top["name"].text() if "name" in top else Path(source).stem,
         ids=ids,
         capacity=capacity,
         demand=np.array([np.zeros(days), *demand]),
         service=np.array([np.zeros(days), *service]),
-        ready=np.array([node["ready"].number() for node in nodes]),
-        due=np.array([node["due"].number() for node in nodes]),
+        ready=np.array([problems.number(node["ready"].number) for node in nodes]),
+        due=np.array([problems.number(node["due"].number) for node in nodes]),
         travel=travel,
         coordinates=coordinates,
         rounding=rounding,
         max_vehicles=top["max_vehicles"].count() if "max_vehicles" in top else None,
         day_names=day_names,
         clock_times="clock_times" in top and top["clock_times"].flag(),
+        origins={
+            (node, None): f"{source}, {entry.place}"
+            for node, entry in enumerate([top["depot"], *entries])
+        },
     )
+    problems.stop_if_any(instance)
+    return instance
 
 
 def read_solution(instance: Instance, path: str | Path) -> Solution:
-    """The plan as written, valid or not. The totals that the file states are not used."""
-    totals = ("objective", "vehicles", "travel_time")
-    document = _document(read_text(path), str(path), _SOLUTION_FORMAT)
-    top = document.fields(("format", "drivers"), ("consistent", *totals))
-    for total in totals:
-        if total in top:
-            top[total].number()
-    node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
+    """The plan as written, valid or not, but with none of its customers unknown."""
+    plan = parse_solution(instance, read_text(path), str(path))
+    if plan.strangers:
+        raise InputError(plan.strangers[0])
+    return plan.solution
 
-    def node(stop: JsonValue) -> int:
-        customer = stop.identifier()
-        if customer not in node_of:
-            stop.refuse(f"{instance.name} has no customer {customer!r}")
-        return node_of[customer]
+
+def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
+    totals = ("objective", "vehicles", "travel_time")
+    document = _document(text, source, _SOLUTION_FORMAT)
+    top = document.fields(("format", "drivers"), ("consistent", *totals))
+    stated = {total: top[total].number() for total in totals if total in top}
+    node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
+    strangers = []
+
+    def nodes(route: JsonValue) -> Iterator[int]:
+        for stop in route.items():
+            if (customer := stop.identifier()) in node_of:
+                yield node_of[customer]
+            else:
+                strangers.append(
+                    f"{source}: {stop.place}: {instance.name} has no customer {customer!r}"
+                )
 
     weeks = (driver.fields(("routes",))["routes"] for driver in top["drivers"].items())
     # Idle drivers stay, so that messages number the drivers as the file does.
     routes = tuple(
-        tuple(tuple(map(node, route.items())) for route in week.items(instance.days, "day"))
-        for week in weeks
+        tuple(tuple(nodes(route)) for route in week.items(instance.days, "day")) for week in weeks
     )
-    return Solution(routes, consistent="consistent" not in top or top["consistent"].flag())
+    solution = Solution(routes, consistent="consistent" not in top or top["consistent"].flag())
+    return PlanFile(solution, strangers=tuple(strangers), travel_time=stated.get("travel_time"))
 
 
 def write_instance(instance: Instance, path: str | Path) -> None:
@@ -132,6 +165,8 @@ def write_solution(
 
 
 def _document(text: str, source: str, expected_format: str) -> JsonValue:
+    require_within(source, text.count(","), MAX_CELLS, "values")
+    require_within(source, text.count("[") + text.count("{"), 4 * MAX_ROWS, "lists and objects")
     document = JsonValue.parse(text, source)
     stated = document.members().get("format")
     if stated is None:
@@ -141,41 +176,51 @@ def _document(text: str, source: str, expected_format: str) -> JsonValue:
     return document
 
 
-def _unique_ids(customers: list[_Fields]) -> tuple[str, ...]:
-    places: dict[str, str] = {}
-    for value in (customer["id"] for customer in customers):
-        customer_id = value.identifier()
-        if customer_id in places:
-            value.refuse(f"duplicate id {customer_id!r}, first used at {places[customer_id]}")
-        places[customer_id] = value.place
-    return tuple(places)
+def _unique_ids(customers: list[_Fields], problems: Problems) -> tuple[str, ...]:
+    ids, places = ["?"] * len(customers), dict[str, str]()
+    for index, value in enumerate(customer["id"] for customer in customers):
+        with problems.noting():
+            ids[index] = name = value.identifier()
+            if places.setdefault(name, value.place) != value.place:
+                value.refuse(f"duplicate id {name!r}, first used at {places[name]}")
+    return tuple(ids)
 
 
-def _service_by_day(value: JsonValue, days: int) -> Floats:
+def _service_by_day(value: JsonValue, days: int, problems: Problems) -> Floats:
     if isinstance(value.raw, list):
-        return value.numbers(days, "day")
-    return np.full(days, value.number())
+        return value.numbers(days, "day", problems)
+    return np.full(days, problems.number(value.number))
 
 
-def _coordinates(nodes: list[_Fields]) -> Floats | None:
+def _coordinates(nodes: list[_Fields], problems: Problems) -> Floats | None:
     """None unless every node has them; beside a matrix they only serve to draw maps."""
-    points = [[node[axis].number(signed=True) for axis in "xy" if axis in node] for node in nodes]
+    points = [
+        [problems.number(partial(node[axis].number, signed=True)) for axis in "xy" if axis in node]
+        for node in nodes
+    ]
     return np.array(points) if all(len(point) == 2 for point in points) else None
 
 
 def _travel(
-    document: JsonValue, top: _Fields, coordinates: Floats | None, nodes: int
+    document: JsonValue,
+    top: _Fields,
+    coordinates: Floats | None,
+    rounding: str | None,
+    problems: Problems,
 ) -> tuple[Floats, str | None]:
     choices = f"one of {', '.join(ROUNDINGS)}"
     if "rounding" in top and top["rounding"].raw not in ROUNDINGS:
         top["rounding"].expected(choices)
     if "travel_time" in top:
-        one_per = "node (the depot, then the customers)"
-        rows = top["travel_time"].items(nodes, one_per)
-        return np.array([row.numbers(nodes, one_per) for row in rows]), None
-    if "rounding" not in top or coordinates is None:
+        nodes, one_per = len(top["customers"].raw) + 1, "node (the depot, then the customers)"
+        travel = np.full((nodes, nodes), np.nan)
+        with problems.noting():
+            for node, row in enumerate(top["travel_time"].items(nodes, one_per)):
+                travel[node] = row.numbers(nodes, one_per, problems)
+        return travel, None
+    if not (rounding or "rounding" in top) or coordinates is None:
         document.refuse(f"give a 'travel_time' matrix, or coordinates and 'rounding' ({choices})")
-    rounding = top["rounding"].text()
+    rounding = rounding or top["rounding"].text()
     return euclidean_times(coordinates, rounding), rounding
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE
+from convrptw.formats.problems import Problems
 from convrptw.model.instance import Floats
 
 
@@ -84,8 +85,8 @@ class JsonValue:
             self.expected("a number that is not negative")
         return float(self.raw)
 
-    def numbers(self, length: int, one_per: str) -> Floats:
-        """A list of numbers, none negative."""
+    def numbers(self, length: int, one_per: str, problems: Problems) -> Floats:
+        """A list of numbers, none negative. A faulty one is noted, and becomes NaN."""
         raw = self.raw
         # A matrix has millions of entries, so places are worked out only when one is wrong.
         if (
@@ -94,7 +95,9 @@ class JsonValue:
             and all(type(entry) in (int, float) and 0 <= entry <= MAX_MAGNITUDE for entry in raw)
         ):
             return np.array(raw, dtype=np.float64)
-        return np.array([item.number() for item in self.items(length, one_per)])
+        with problems.noting():
+            return np.array([problems.number(item.number) for item in self.items(length, one_per)])
+        return np.full(length, np.nan)
 
     def count(self) -> int:
         value = self.number(signed=True)

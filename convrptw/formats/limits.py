@@ -1,4 +1,24 @@
-"""Bounds that every source of instances applies."""
+"""Bounds that every source of instances applies, as early as it can."""
+
+from convrptw.errors import InputError
 
 MAX_MAGNITUDE = 1e15  # of any number; floats hold whole numbers exactly up to about here
-MAX_DRAWN_DAYS = 1000
+MAX_CUSTOMERS = 5_000
+MAX_DAYS = 1_000
+MAX_FILE_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 200_000_000  # of a workbook
+MAX_ROWS = 250_000  # of one table or text file
+MAX_CELLS = 10_000_000  # of one file
+MAX_LIST_CELLS = 1_500_000  # of a table with more rows than a matrix can have
+
+
+def require_within(place: str, count: float, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{place}: too large: the limit is {limit:,} {what}")
+
+
+def require_table_within(place: str, rows: int, cells: int) -> None:
+    require_within(place, rows, MAX_ROWS, "rows")
+    require_within(place, cells, MAX_CELLS, "cells")
+    if rows > 2 * MAX_CUSTOMERS:
+        require_within(place, cells, MAX_LIST_CELLS, f"cells in over {2 * MAX_CUSTOMERS:,} rows")

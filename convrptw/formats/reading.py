@@ -1,26 +1,115 @@
-"""Reading an instance from a file of any known format."""
+"""Reading an instance or a plan from a file of any known format."""
 
+import logging
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from convrptw.errors import InputError
-from convrptw.formats.json_files import is_json, parse_instance
+from convrptw.formats.generator import make_multi_day
+from convrptw.formats.json_files import is_json, parse_instance, parse_solution
+from convrptw.formats.limits import MAX_ROWS, require_within
+from convrptw.formats.options import TABLE_KEYS, ReadOptions
+from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.solomon import is_solomon, parse_solomon
-from convrptw.formats.text import read_text
+from convrptw.formats.tables.instance import tables_instance
+from convrptw.formats.tables.loading import load
+from convrptw.formats.tables.plan import tables_plan
+from convrptw.formats.tables.sheet import csv_sheet
+from convrptw.formats.vrplib import parse_vrplib
+from convrptw.formats.vrplib_layout import is_vrplib
+from convrptw.formats.vrplib_solution import is_vrplib_solution, parse_vrplib_solution
 from convrptw.model.instance import Instance
+from convrptw.model.labels import count_label
+from convrptw.model.solution import Solution
+from convrptw.model.travel import ROUNDING_WORDS
 
-_TEXT_FORMATS = (  # name, recogniser, parser
-    ("convrptw's JSON", is_json, parse_instance),
-    ("Solomon or Gehring-Homberger text", is_solomon, parse_solomon),
-)
+_log = logging.getLogger(__name__)
+
+_PUBLIC_FORMATS = ((is_solomon, parse_solomon), (is_vrplib, parse_vrplib))
 
 
-def read(path: str | Path, *, encoding: str | None = None) -> Instance:
-    """Recognise the format by content. `encoding` names the code page of a non-Unicode file."""
-    text = read_text(path, encoding)
-    if not text.strip():
-        raise InputError(f"{path}: the file is empty")
-    for _, recognises, parse in _TEXT_FORMATS:
-        if recognises(text):
-            return parse(text, str(path))
-    known = "; ".join(name for name, _, _ in _TEXT_FORMATS)
-    raise InputError(f"{path}: not an instance in a known format ({known})")
+def read(path: str | Path, **options: Any) -> Instance:
+    """An instance from a file, recognised by its content, or from a folder of CSV files.
+
+    The options are those of `ReadOptions`, such as `rounding`, `capacity`, `days` and `columns`.
+    """
+    settings = ReadOptions.from_keywords(options)
+    content = load(path, settings.encoding)
+    instance = _from_text(content, str(path), settings) if isinstance(content, str) else None
+    if instance is None:
+        sheets = [csv_sheet(content, path)] if isinstance(content, str) else content
+        instance = tables_instance(sheets, path, settings)
+    if instance is None:
+        raise InputError(
+            f"{path}: not an instance in a known format (convrptw's JSON, Solomon, VRPLIB, ConVRP, "
+            "or a table with headings such as id, ready and due; see convrptw template --help)"
+        )
+    if instance.rounding:
+        _log.info(
+            "Travel time is the straight-line distance, %s (rounding=%s)",
+            *(ROUNDING_WORDS[instance.rounding], instance.rounding),
+        )
+    if settings.days is not None:
+        return make_multi_day(instance, settings.days, settings.probability, settings.seed)
+    if (settings.probability, settings.seed) != (ReadOptions.probability, ReadOptions.seed):
+        raise InputError("probability and seed draw the orders of several days, so they need days")
+    return instance
+
+
+def read_plan(instance: Instance, path: str | Path, **options: Any) -> Solution:
+    """A plan to start from. Visits that the instance has no customer or day for are left out."""
+    plan = read_plan_file(instance, path, **options)
+    if plan.strangers and not plan.solution.vehicles:
+        raise InputError(f"nothing in the plan fits the instance: {plan.strangers[0]}")
+    if plan.strangers:
+        visits = count_label(len(plan.strangers), "visit")
+        _log.warning("Leaving out %s of the plan, such as %s", visits, plan.strangers[0])
+    return plan.solution
+
+
+def read_plan_file(instance: Instance, path: str | Path, **options: Any) -> PlanFile:
+    """Our JSON, a VRPLIB solution or a table, as written. The options are those of `read`."""
+    settings = ReadOptions.from_keywords(options)
+    content = load(path, settings.encoding)
+    if isinstance(content, str):
+        if is_json(content):
+            return parse_solution(instance, content, str(path))
+        if is_vrplib_solution(content):
+            require_within(str(path), content.count("\n") + content.count(" "), MAX_ROWS, "words")
+            return parse_vrplib_solution(instance, content, str(path))
+        content = [csv_sheet(content, path)]
+    if plan := tables_plan(instance, content, settings):
+        return plan
+    raise InputError(
+        f"{path}: not a plan in a known format (convrptw's JSON, a VRPLIB solution, or a table "
+        "with the headings driver, day, stop and customer; see instance.columns.driver)"
+    )
+
+
+def _from_text(text: str, source: str, options: ReadOptions) -> Instance | None:
+    """None unless the text is in one of the formats that are not tables."""
+    if is_json(text):
+        instance = parse_instance(text, source, options.rounding)
+    elif parse := next((parse for fits, parse in _PUBLIC_FORMATS if fits(text)), None):
+        require_within(source, text.count("\n"), MAX_ROWS, "lines")
+        instance = parse(text, source, options.rounding)
+        if instance.days == 1 and (idle := int((instance.demand[1:] == 0).sum())):
+            _log.warning(
+                "%s: no demand means no visit, for %s", source, count_label(idle, "customer")
+            )
+    else:
+        return None
+
+    for key in TABLE_KEYS:
+        if getattr(options, key) is not None:
+            raise InputError(f"{source}: {key} applies only to CSV files and workbooks")
+    if instance.rounding is None:
+        if options.rounding not in (None, "none"):
+            raise InputError(f"{source}: rounding does not apply to this file's travel matrix")
+        _log.info("Travel time is as given in the file's matrix")
+    return replace(
+        instance,
+        capacity=float(options.capacity or instance.capacity),
+        max_vehicles=int(options.max_vehicles) if options.max_vehicles else instance.max_vehicles,
+    )

@@ -8,6 +8,7 @@ import uuid
 from pathlib import Path
 
 from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_FILE_BYTES, MAX_MAGNITUDE, require_within
 
 _log = logging.getLogger(__name__)
 
@@ -18,16 +19,27 @@ _BYTE_ORDER_MARKS = (  # UTF-32 comes first, as its little-endian mark starts li
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+def read_bytes(path: str | Path) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            require_within(str(path), Path(path).stat().st_size, MAX_FILE_BYTES, "bytes")
+            data = file.read(MAX_FILE_BYTES + 1)  # a pipe states no size
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    require_within(str(path), len(data), MAX_FILE_BYTES, "bytes")
+    return data
 
 
 def read_text(path: str | Path, encoding: str | None = None) -> str:
-    """The file's text with plain line ends. `encoding` applies if it has no byte-order mark."""
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return decode(read_bytes(path), path, encoding)
 
+
+def decode(data: bytes, path: str | Path, encoding: str | None = None) -> str:
+    """The file's text with plain line ends. `encoding` applies if it has no byte-order mark."""
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     declared = marked or encoding
     chosen = declared or _likely_encoding(data)
@@ -37,14 +49,21 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
         raise InputError(f"{path}: unknown encoding {chosen!r}") from None
     except UnicodeDecodeError as error:
         raise InputError(
-            f"{path}: byte {error.start + 1} is not {chosen} text; save the file as UTF-8"
+            f"{path}: byte {error.start + 1} is not {chosen} text; "
+            "save the file as UTF-8, or name its code page with instance.encoding"
         ) from None
 
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
-    if _CONTROL_CHARACTER.search(text):
+    if any(character in text for character in _CONTROL_CHARACTERS):
         raise InputError(f"{path}: not a text file")
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty")
     if not declared and chosen == "cp1252":
-        _log.warning("%s is not UTF-8, so it is read as Windows-1252; check accented names", path)
+        _log.warning(
+            "%s is not UTF-8, so it is read as Windows-1252; if accented names look wrong, "
+            "set instance.encoding",
+            path,
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -62,13 +81,30 @@ def _likely_encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def plain_number(place: str, word: str, field: str, signed: bool = False) -> float:
+    """A number in one of the public text formats, which know only the decimal point."""
+    if not _NUMBER.fullmatch(word):
+        advice = "; use a decimal point and no thousands separator" if "," in word else ""
+        raise InputError(f"{place}: {field} must be a number, not {word[:30]!r}{advice}")
+    value = float(word)
+    if abs(value) > MAX_MAGNITUDE:
+        raise InputError(f"{place}: {field} is beyond the limit of {MAX_MAGNITUDE:g}")
+    if value < 0 and not signed:
+        raise InputError(f"{place}: {field} must not be negative, but is {word}")
+    return value
+
+
 def write_text(path: str | Path, text: str) -> None:
-    """Write UTF-8, making parent folders. An interruption leaves the old file as it was."""
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: str | Path, data: bytes) -> None:
+    """Make parent folders as needed. An interruption leaves the old file as it was."""
     target = Path(path)
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(text.encode())
+        draft.write_bytes(data)
         draft.replace(target)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None

@@ -21,7 +21,8 @@ def obstacles(instance: Instance) -> list[str]:
     converse does not hold: the fleet may be too small, or two customers may need the same shortcut.
     """
     if instance.ready[0] > instance.due[0] + SLACK and instance.demand[1:].any():
-        depot, timing_tests = [f"depot: {_reversed_window(instance, 0)}"], False
+        depot = [f"depot: {_reversed_window(instance, 0)}{_origin(instance, 0)}"]
+        timing_tests = False
     else:
         depot, timing_tests = [], True
 
@@ -41,6 +42,11 @@ def obstacles(instance: Instance) -> list[str]:
     return [*depot, *customers, *_fleet_shortages(instance)]
 
 
+def _origin(instance: Instance, node: int, day: int | None = None) -> str:
+    place = instance.origins.get((node, day)) or instance.origins.get((node, None))
+    return f" ({place})" if place else ""
+
+
 def _reversed_window(instance: Instance, node: int) -> str:
     return (
         f"the window is reversed: it opens at {time_label(instance, instance.ready[node])} "
@@ -52,9 +58,10 @@ def _order_findings(instance: Instance, day: int, ordering: _Nodes) -> Iterator[
     capacity = amount_label(instance.capacity)
     for node in ordering[instance.demand[ordering, day] > instance.capacity + SLACK]:
         demand = amount_label(instance.demand[node, day])
-        yield node, f"demand {demand} is over the capacity of {capacity}"
+        origin = _origin(instance, int(node), day)
+        yield node, f"demand {demand} is over the capacity of {capacity}{origin}"
     for node in ordering[instance.ready[ordering] > instance.due[ordering] + SLACK]:
-        yield node, _reversed_window(instance, node)
+        yield node, _reversed_window(instance, node) + _origin(instance, node)
 
 
 def _timing_findings(instance: Instance, day: int, ordering: _Nodes) -> Iterator[_Finding]:
@@ -75,14 +82,14 @@ def _timing_findings(instance: Instance, day: int, ordering: _Nodes) -> Iterator
                 f"cannot be reached before {time_label(instance, earliest[node])}, "
                 f"but its window closes at {time_label(instance, instance.due[node])}"
             )
-            yield node, reason
+            yield node, reason + _origin(instance, node)
         elif earliest[node] + service[node] > latest[node] + SLACK:
             reason = (
                 f"service ends at {time_label(instance, earliest[node] + service[node])} at the "
                 f"earliest, with no way back before the depot closes at "
                 f"{time_label(instance, closing)}"
             )
-            yield node, reason
+            yield node, reason + _origin(instance, node)
 
 
 def _earliest_starts(instance: Instance, day: int, nodes: _Nodes) -> Floats:

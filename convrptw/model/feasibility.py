@@ -1,7 +1,7 @@
 """The rules of a valid plan, checked without any of the solvers' code."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from convrptw.model.instance import Instance
 from convrptw.model.labels import amount_label, day_label, time_label
@@ -11,11 +11,15 @@ from convrptw.model.solution import Route, Solution
 SLACK = 1e-6  # forgives floating-point error in sums of times and loads
 
 
-def violations(instance: Instance, solution: Solution) -> list[str]:
-    """Every rule that the plan breaks; empty for a valid plan. Drivers and days count from 1."""
+def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = ()) -> list[str]:
+    """Every rule that the plan breaks; empty for a valid plan.
+
+    Days count from 1, and so do the drivers unless `drivers` gives their different names.
+    """
+    names = drivers or [str(number) for number in range(1, len(solution.routes) + 1)]
     found: list[str] = []
-    visitors: dict[tuple[int, int], list[int]] = defaultdict(list)  # (node, day) -> drivers
-    for driver, week in enumerate(solution.routes, start=1):
+    visitors: dict[tuple[int, int], list[str]] = defaultdict(list)  # (node, day) -> drivers
+    for driver, week in zip(names, solution.routes, strict=True):
         if len(week) != instance.days:
             found.append(f"driver {driver}: has {len(week)} routes for {instance.days} days")
         for day, route in enumerate(week[: instance.days]):
@@ -64,10 +68,10 @@ def _route_problems(instance: Instance, route: Route, day: int) -> Iterator[str]
 
 
 def _customer_problems(
-    instance: Instance, node: int, drivers_by_day: list[list[int]], consistent: bool
+    instance: Instance, node: int, drivers_by_day: list[list[str]], consistent: bool
 ) -> Iterator[str]:
     customer = f"customer {instance.ids[node - 1]}"
-    days_by_driver: dict[int, list[int]] = defaultdict(list)
+    days_by_driver: dict[str, list[int]] = defaultdict(list)
     for day, drivers in enumerate(drivers_by_day):
         place = f"{customer}, {day_label(instance, day)}"
         if not drivers and instance.demand[node, day] > 0:
@@ -75,12 +79,12 @@ def _customer_problems(
         if len(drivers) > 1:
             who = " and ".join(f"driver {driver}" for driver in drivers)
             yield f"{place}: visited {len(drivers)} times, by {who}"
-        for driver in set(drivers):
+        for driver in dict.fromkeys(drivers):
             days_by_driver[driver].append(day)
 
     if consistent and len(days_by_driver) > 1:
         shares = "; ".join(
             f"driver {driver} on {', '.join(day_label(instance, day) for day in days)}"
-            for driver, days in sorted(days_by_driver.items())
+            for driver, days in days_by_driver.items()
         )
         yield f"{customer}: has {len(days_by_driver)} drivers instead of one ({shares})"

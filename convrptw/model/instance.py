@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +32,9 @@ class Instance:
     max_vehicles: int | None = None
     day_names: tuple[str, ...] | None = None
     clock_times: bool = False  # times are minutes after midnight, and are shown as HH:MM
+    depot_id: str | None = None  # what the file calls the depot
+    # For messages: the file and row of each (node, None), and of an order (node, day) kept apart.
+    origins: Mapping[tuple[int, int | None], str] = field(default_factory=dict, repr=False)
 
     @property
     def customers(self) -> int:

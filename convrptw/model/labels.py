@@ -8,6 +8,10 @@ def amount_label(value: float) -> str:
     return f"{value:.7f}".rstrip("0").rstrip(".")
 
 
+def count_label(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def day_label(instance: Instance, day: int) -> str:
     name = f" ({instance.day_names[day]})" if instance.day_names else ""
     return f"day {day + 1}{name}"

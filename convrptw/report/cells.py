@@ -1,5 +1,6 @@
-"""Keeps users' text from being read as a formula when a spreadsheet opens our CSV files."""
+"""Keeps users' text from acting as a formula in CSV files, or as a command on the terminal."""
 
+import sys
 from typing import TypeVar
 
 _Value = TypeVar("_Value")
@@ -16,3 +17,10 @@ def as_text(value: _Value) -> _Value | str:
     ):
         return f"'{value}"
     return value
+
+
+def printable(text: str) -> str:
+    """Escape control characters, and any that the terminal's encoding lacks."""
+    shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+    encoding = sys.stdout.encoding or "utf-8"
+    return shown.encode(encoding, "backslashreplace").decode(encoding)

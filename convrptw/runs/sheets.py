@@ -1,1 +1,42 @@
-def save_sheets(folder, config, result, in_sweep): return []
+"""The route sheets that a run leaves for planners and drivers."""
+
+from pathlib import Path
+
+from convrptw.formats.text import write_bytes
+from convrptw.report import sheets
+from convrptw.runs.config import Config
+from convrptw.runs.start import input_paths
+from convrptw.solving import Result
+
+
+def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
+    wanted = config.values.get("output", {}).get("sheets")
+    if wanted is False or (wanted is None and in_sweep):
+        return []
+    from convrptw.report.sheets_excel import Worksheet, workbook_bytes  # a slow import
+
+    instance = result.instance
+    drivers = sheets.route_rows(instance, result.solution)
+    stops = [row for days in drivers.values() for day in days for row in day]
+    customers = sheets.customer_rows(instance, result.solution)
+    worksheets = {
+        "Customers": Worksheet(sheets.CUSTOMER_HEADER, [customers]),
+        **{
+            f"Driver {name}": Worksheet(sheets.ROUTE_HEADER, days) for name, days in drivers.items()
+        },
+    }
+    contents = {
+        "route_sheets.csv": sheets.csv_text(instance, [sheets.ROUTE_HEADER, *stops]).encode(),
+        "route_sheets.xlsx": workbook_bytes(worksheets),
+        "customer_drivers.csv": sheets.csv_text(
+            instance, [sheets.CUSTOMER_HEADER, *customers]
+        ).encode(),
+    }
+    inputs, paths = input_paths(config), []
+    for name, content in contents.items():
+        path = folder / name
+        while path.resolve() in inputs:  # such as an edited sheet that the run started from
+            path = path.with_stem(f"{path.stem}_new")
+        write_bytes(path, content)
+        paths.append(path)
+    return paths

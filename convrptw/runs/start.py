@@ -1,1 +1,28 @@
-def start_plan(config, instance): return None
+"""The plan that a run starts from."""
+
+from pathlib import Path
+
+from convrptw.errors import InputError
+from convrptw.formats.reading import read_plan
+from convrptw.model.instance import Instance
+from convrptw.model.solution import Solution
+from convrptw.runs.config import Config
+
+_SHARED_WITH_THE_INSTANCE = ("encoding", "decimal", "date_order", "columns")
+
+
+def start_plan(config: Config, instance: Instance) -> Solution | None:
+    if (path := config.values.get("start")) is None:
+        return None
+    if not isinstance(path, str):
+        raise InputError(f"start must be the path of a plan file; got {path!r}")
+    section = config.values["instance"]
+    options = {key: section[key] for key in _SHARED_WITH_THE_INSTANCE if key in section}
+    return read_plan(instance, path, **options)
+
+
+def input_paths(config: Config) -> set[Path]:
+    """The user's files that the run reads."""
+    section = config.values["instance"]
+    named = [config.values.get("start"), *(section[key] for key in section if key.endswith("path"))]
+    return {Path(path).resolve() for path in named if isinstance(path, str)}

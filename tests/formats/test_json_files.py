@@ -38,7 +38,7 @@ def test_instance_round_trip(path, kind, seed):
     write_instance(instance, path)
     copy = read(path)
     assert copy.fingerprint == instance.fingerprint
-    for field in fields(instance):
+    for field in (field for field in fields(instance) if field.name != "origins"):
         in_use = instance.demand > 0 if field.name == "service" else ...
         before, after = (np.array(getattr(each, field.name))[in_use] for each in (instance, copy))
         assert np.array_equal(before, after), field.name
@@ -86,7 +86,7 @@ def test_ids_may_be_whole_numbers(tiny, path):
         ('"capacity"', '"Capcity"', "unknown key 'Capcity'; did you mean 'capacity'?"),
         ('"days": 2', '"days": 2, "days": 3', "the key 'days' appears 2 times"),
         ('"days": 2', '"days": 1.5', "days: expected a whole number"),
-        ('"days": 2', '"days": 1e12', "customers[0].demand: expected 1000000000000 entries"),
+        ('"days": 2', '"days": 1e12', "the limit is 1,000 days"),
         ('"days": 2,', '"days": 2', "line 5, column 3: not valid JSON"),
         ("{", "// next week\n{", "line 1, column 1: not valid JSON"),
         ('"nearest"', '"up"', "rounding: expected one of nearest, none, dimacs"),

@@ -1,0 +1,75 @@
+"""The settings of `read`, which are also the keys of `instance=file`."""
+
+import difflib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
+from numbers import Real
+from os import PathLike
+from typing import Any
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_MAGNITUDE
+from convrptw.model.travel import ROUNDINGS
+
+COLUMN_KEYS = (
+    *("id", "x", "y", "latitude", "longitude", "ready", "due", "window", "service"),
+    *("day", "quantity", "days", "driver", "stop"),
+)
+TABLE_KEYS = ("orders_path", "travel_path", "speed")  # meaningless for any other format
+_CHOICES = {"rounding": ROUNDINGS, "decimal": ("point", "comma"), "date_order": ("dmy", "mdy")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None leaves a matter to the file. docs/formats.md explains each setting."""
+
+    encoding: str | None = None
+    rounding: str | None = None
+    capacity: float | None = None
+    max_vehicles: int | None = None
+    days: int | None = None
+    probability: float = 0.7
+    seed: int = 0
+    orders_path: str | PathLike[str] | None = None
+    travel_path: str | PathLike[str] | None = None
+    speed: float | None = None
+    depot: str | int | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    columns: Mapping[str, Any] | None = None
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
+        _require_known("setting", keywords, [field.name for field in fields(cls)])
+        return cls(**keywords)
+
+    def __post_init__(self) -> None:
+        for key, choices in _CHOICES.items():
+            if (value := getattr(self, key)) not in (None, *choices):
+                raise InputError(f"{key} must be one of {', '.join(choices)}, not {value!r}")
+        for key in ("capacity", "max_vehicles", "speed"):
+            if (value := getattr(self, key)) is not None:
+                require_positive(key, value, MAX_MAGNITUDE)
+        if self.max_vehicles is not None and self.max_vehicles % 1:
+            raise InputError(f"max_vehicles must be a whole number, not {self.max_vehicles!r}")
+        for key in ("encoding", "orders_path", "travel_path"):
+            if not isinstance(value := getattr(self, key), str | PathLike | None):
+                raise InputError(f"{key} must be text, not {value!r}")
+        if not isinstance(self.columns, Mapping | None):
+            raise InputError("columns must map keys to headings, as in columns.id=Account")
+        _require_known("column key", self.columns or (), COLUMN_KEYS)
+        if not isinstance((self.columns or {}).get("days"), list | tuple | None):
+            raise InputError("columns.days must be a list of headings, as in [Early,Late]")
+
+
+def require_positive(setting: str, value: object, most: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or value <= 0 or not value <= most:
+        raise InputError(f"{setting} must be above 0 and at most {most:g}, not {value!r}")
+
+
+def _require_known(kind: str, keys: Collection[str], known: Collection[str]) -> None:
+    for key in keys:
+        if key not in known:
+            similar = difflib.get_close_matches(str(key), known, n=1)
+            advice = f"did you mean {similar[0]}?" if similar else f"use {', '.join(known)}"
+            raise InputError(f"unknown {kind} {key!r}; {advice}")

@@ -1,0 +1,122 @@
+"""Cells as days: numbers, weekdays and dates."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from convrptw.errors import InputError
+from convrptw.formats.tables.sheet import Cell
+from convrptw.formats.tables.words import name_and_unit, squashed, text_of
+
+_WEEKDAYS = {  # English, Spanish, German and French
+    name: number
+    for number, names in enumerate(
+        [
+            "monday mon mo lunes lun montag lundi",
+            "tuesday tues tue tu martes mar dienstag di mardi",
+            "wednesday weds wed we miercoles mie mittwoch mi mercredi mer",
+            "thursday thurs thur thu th jueves jue donnerstag do jeudi jeu",
+            "friday fri fr viernes vie freitag vendredi ven",
+            "saturday sat sa sabado sab samstag samedi sam",
+            "sunday sun su domingo dom sonntag so dimanche dim",
+        ]
+    )
+    for name in names.split()
+}
+_AMOUNT = "(?:demand|quantity|qty|orders?)"
+_WEEK = r"(?:w|wk|week)\d+"
+_NUMBERED = re.compile(rf"(?:{_AMOUNT}|q)?(?:day|dia|tag|jour|d)?(\d{{1,4}}){_AMOUNT}?", re.ASCII)
+_NAMED = re.compile(rf"{_AMOUNT}?(?:{_WEEK})?({'|'.join(_WEEKDAYS)})(?:{_WEEK}|\d+)?{_AMOUNT}?")
+_LEADING_WORD = re.compile(r"([^\W\d_]+)[.,_:]?\s*(.*)", re.DOTALL)
+_TIME_OF_DAY = re.compile(r"[ T]\d{1,2}:\d\d.*")
+_DAY_AND_MONTH = re.compile(r"(\d{1,2})([-/.])(\d{1,2})(?:\2(\d{4}|\d\d))?", re.ASCII)
+_DATE_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+_SERIALS = range(30_000, 80_000)  # a spreadsheet's day count, from 1982 to 2119
+_NO_YEAR = 1904  # a leap year, for dates that name none
+
+
+@dataclass(frozen=True, order=True)
+class Day:
+    kind: str  # "number", "weekday" or "date"
+    rank: int  # its order among days of the same kind
+
+    def iso_date(self) -> str | None:
+        if self.kind == "date" and (day := date.fromordinal(self.rank)).year != _NO_YEAR:
+            return day.isoformat()
+        return None
+
+    def weekday(self) -> "Day | None":
+        return Day("weekday", date.fromordinal(self.rank).weekday()) if self.iso_date() else None
+
+
+def readings(cell: Cell) -> dict[str, Day]:
+    """What a cell can mean under each date order; empty if it is not a day."""
+    text = text_of(cell)[:60]
+    if isinstance(cell, date):
+        day = Day("date", cell.toordinal())
+    elif dates := _dates(text):
+        return {order: Day("date", day.toordinal()) for order, day in dates.items()}
+    elif named := _NAMED.fullmatch(squashed(text)) or _NAMED.fullmatch(name_and_unit(text)[0]):
+        day = Day("weekday", _WEEKDAYS[named[1]])
+    elif not re.search(r"^-|\d\W+\d", text) and (
+        numbered := _NUMBERED.fullmatch(name_and_unit(text)[0])
+    ):
+        day = Day("number", int(numbered[1]))
+    else:
+        return {}
+    return {"dmy": day, "mdy": day}
+
+
+def read_days(cells: Iterable[Cell], date_order: str | None, place: str) -> dict[Cell, Day]:
+    """The day of each cell that is one. All the cells together must settle the date order."""
+    found = {cell: meanings for cell in dict.fromkeys(cells) if (meanings := readings(cell))}
+    orders = [order for order in ("dmy", "mdy") if all(order in each for each in found.values())]
+    unclear = [cell for cell, each in found.items() if each.get("dmy") != each.get("mdy")]
+    if unclear and not date_order and len(orders) != 1:
+        raise InputError(
+            f"{place}: cannot tell day from month in dates like {text_of(unclear[0])}; "
+            "set instance.date_order=dmy or mdy"
+        )
+    order = date_order or orders[0]
+    return {cell: each[order] for cell, each in found.items() if order in each}
+
+
+def _dates(text: str) -> dict[str, date]:
+    if (start := _LEADING_WORD.fullmatch(text)) and _is_filler(squashed(start[1]), start[2]):
+        text = start[2]
+    text = _TIME_OF_DAY.sub("", text)
+    found = {}
+    if match := _DAY_AND_MONTH.fullmatch(text.removesuffix(".")):
+        first, second, year = int(match[1]), int(match[3]), int(match[4] or _NO_YEAR)
+        orders = {"dmy": (second, first), "mdy": (first, second)}
+        if match[2] == "." and not (match[4] or text.endswith(".")):
+            return {}  # a decimal number
+        for order, (month, day) in orders.items():
+            with suppress(ValueError):
+                found[order] = date(year + 2000 * (year < 100), month, day)
+        return found
+    single = _unambiguous_date(text)
+    return {"dmy": single, "mdy": single} if single else {}
+
+
+def _is_filler(word: str, rest: str) -> bool:
+    """A weekday or "demand" before a date. "Mar" is the month, unless a whole date follows."""
+    if word == "mar":
+        return bool(_DAY_AND_MONTH.fullmatch(rest))
+    return word in _WEEKDAYS or re.fullmatch(_AMOUNT, word) is not None
+
+
+def _unambiguous_date(text: str) -> date | None:
+    if text.isascii() and text.isdigit():
+        if int(text) in _SERIALS:
+            return date(1899, 12, 30) + timedelta(days=int(text))
+        text = f"{text[:4]} {text[4:6]} {text[6:]}" if len(text) == 8 else ""
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+    if len(words) in (2, 3) and any(map(str.isdigit, words)):
+        for spelling in _DATE_FORMATS:
+            with suppress(ValueError):
+                year = [str(_NO_YEAR)] * (len(words) == 2)
+                return datetime.strptime(" ".join(words + year), spelling).date()
+    return None

@@ -1,0 +1,88 @@
+"""The common names of columns, compared without case, accents, spaces or units."""
+
+import re
+
+_PARTIES = ("customer", "cust", "client", "location", "site", "store", "account", "node")
+_NUMBERS = ("id", "no", "nr", "number", "code")
+_WINDOWS = ("window", "timewindow", "tw", "deliverywindow")
+
+
+def _joined(starts: tuple[str, ...], *ends: str) -> str:
+    return " ".join(start + end for start in starts for end in ends)
+
+
+# By key, in tiers: a heading of a later tier is taken only if no earlier one is there.
+_NAMES = {
+    "id": (
+        f"{_joined(_PARTIES, *_NUMBERS)} kundennummer kundennr idcliente",
+        "id",
+        f"{' '.join(_PARTIES)} code cliente kunde rowlabels",
+        f"name nombre {_joined(_PARTIES, 'name')}",
+        "no nr number",
+    ),
+    "x": ("x xcoord xcoordinate coordx posx easting",),
+    "y": ("y ycoord ycoordinate coordy posy northing",),
+    "latitude": ("latitude lat latitud breitengrad",),
+    "longitude": ("longitude lon lng long longitud langengrad",),
+    "ready": (
+        f"ready readytime {_joined(_WINDOWS, 'start', 'open', 'opens', 'from', 'early', 'begin')}",
+        "earliest earliesttime earlieststart earliestarrival open opens opening opensat "
+        "opentime openingtime openfrom timefrom deliverfrom apertura",
+        "from start starttime early von desde",
+    ),
+    "due": (
+        f"due duetime {_joined(_WINDOWS, 'end', 'close', 'closes', 'to', 'until', 'late')}",
+        "duedate latest latesttime lateststart latestarrival close closes closing closesat "
+        "closetime closingtime openuntil opento timeto deliverby deadline cierre",
+        "to until end endtime late bis hasta",
+    ),
+    "window": (f"{' '.join(_WINDOWS)} openinghours hours zeitfenster horario",),
+    "service": (
+        "servicetime serviceduration svctime servicezeit tiempodeservicio",
+        "service unloading unloadingtime unloadtime stoptime stopduration dwelltime servicio",
+        "duration dauer",
+    ),
+    "day": ("day daynumber dayno deliveryday dia tag jour", "deliverydate", "date fecha datum",
+            "weekday dayofweek dayname orderdate"),
+    "quantity": (
+        "quantity qty demand orderquantity orderqty cantidad demanda menge quantite",
+        "amount units load weight volume kg pallets cases boxes crates",
+    ),
+    "type": ("type kind role isdepot depot",),
+    "driver": (
+        f"driver drivername conductor fahrer chauffeur {_joined(('driver',), *_NUMBERS)}",
+        f"vehicle truck van {_joined(('vehicle', 'truck'), *_NUMBERS)}",
+        f"route tour {_joined(('route',), *_NUMBERS)}",
+    ),
+    "stop": (
+        "sequence seq stopno stopnumber stoporder visitorder position",
+        "stop",
+        "order visit",
+    ),
+    "arrival": ("arrival arrivaltime eta time",),
+}  # fmt: skip
+_TIERS = {
+    name: (key, tier)
+    for key, tiers in reversed(_NAMES.items())
+    for tier, names in enumerate(tiers)
+    for name in names.split()
+}
+_UNSUPPORTED = re.compile(r"pickups?(quantity|qty)?|backhaul|(required)?skills?")
+
+
+def meaning(name: str) -> tuple[str, int] | None:
+    """The key and tier of a squashed heading."""
+    key_and_tier = _TIERS.get(name)
+    if not key_and_tier and name.endswith("1") and _is_window(name[:-1]):
+        return _TIERS[name[:-1]]
+    return key_and_tier
+
+
+def is_unsupported(name: str) -> bool:
+    """Whether a heading states a rule that the model lacks, such as a second window."""
+    second_window = "2" in name and _is_window(name.replace("2", ""))
+    return second_window or _UNSUPPORTED.fullmatch(name) is not None
+
+
+def _is_window(name: str) -> bool:
+    return _TIERS.get(name, ("", 0))[0] in ("ready", "due", "window")

@@ -1,0 +1,182 @@
+"""Orders, as one column per day or as rows of customer, day and quantity."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_DAYS, require_within
+from convrptw.formats.problems import Problems
+from convrptw.formats.tables.days import Day, read_days, readings
+from convrptw.formats.tables.sheet import Cell
+from convrptw.formats.tables.table import Table
+from convrptw.formats.tables.values import looks_numeric
+from convrptw.formats.tables.words import Directory, squashed, text_of
+from convrptw.model.instance import Floats
+
+_log = logging.getLogger(__name__)
+
+_NO_ORDER = ("", "-", "–", "—")
+_TICKS = {"x": 1, "y": 1, "yes": 1, "true": 1, "1": 1, "✓": 1, "n": 0, "no": 0, "false": 0, "0": 0}
+
+
+@dataclass(frozen=True)
+class Orders:
+    demand: Floats  # [node, day]
+    day_names: tuple[str, ...] | None
+    origins: dict[tuple[int, int | None], str]
+
+
+def has_orders(table: Table) -> bool:
+    return table.has("id") and (table.has("quantity") or bool(table.day_columns))
+
+
+def read_orders(
+    table: Table, directory: Directory, nodes: int, problems: Problems, rows: list[int] | None
+) -> Orders:
+    """`rows` are those of the table that hold data, where that is known already."""
+    as_rows = table.has("day", "quantity") and not (table.options.columns or {}).get("days")
+    ids = table.column("id")
+    amounts = [] if as_rows else table.day_columns
+    amounts = amounts or [table.column("quantity")]
+    table.used.update([*amounts, table.column("day")] if as_rows else amounts)
+
+    def is_known(row: int) -> bool:
+        return directory.find(table.sheet.cell(row, ids)) is not None
+
+    def is_data(row: int) -> bool:
+        return is_known(row) or any(looks_numeric(table.sheet.cell(row, c)) for c in amounts)
+
+    node_at = {}
+    for row in table.body(is_data, is_known) if rows is None else rows:
+        cell = table.sheet.cell(row, ids)
+        if (node := directory.find(cell)) is not None:
+            node_at[row] = node
+        elif cell == "":
+            problems.add(f"{table.place(row, ids)}: the id is missing")
+        else:
+            problems.add(f"{table.place(row)}: {text_of(cell)[:40]!r} is not among the customers")
+    if as_rows:
+        orders = _by_row(table, node_at, nodes, problems)
+    else:
+        orders = _by_column(table, amounts, node_at, nodes, problems)
+    if (ordering := np.flatnonzero(orders.demand[0] > 0)).size:
+        problems.add(f"{orders.origins[0, int(ordering[0])]}: the depot cannot have orders")
+    return orders
+
+
+def _amount(table: Table, row: int, column: int, problems: Problems) -> float:
+    cell = table.sheet.cell(row, column)
+    try:
+        return table.numbers.number(cell)
+    except InputError as error:
+        customer = text_of(table.sheet.cell(row, table.column("id")))
+        problems.add(f"{table.place(row, column)} ({customer}): {error}")
+        return np.nan
+
+
+def _by_column(
+    table: Table, columns: list[int], node_at: dict[int, int], nodes: int, problems: Problems
+) -> Orders:
+    require_within(table.sheet.source, len(columns), MAX_DAYS, "days")
+    if not (table.options.columns or {}).get("days"):
+        _refuse_gaps(table, columns, list(node_at))
+    ticks = _ticks(table, columns, list(node_at))
+    demand, first_row = np.zeros((nodes, len(columns))), dict[int, int]()
+    origins: dict[tuple[int, int | None], str] = {}
+    for row, node in node_at.items():
+        if first_row.setdefault(node, row) != row:
+            problems.add(f"{table.place(row)}: the same customer as row {first_row[node] + 1}")
+        place = table.place(row)
+        for day, column in enumerate(columns):
+            if ticks[row][day] if ticks else table.sheet.cell(row, column) not in _NO_ORDER:
+                source = table.column("quantity") if ticks else column
+                demand[node, day] = _amount(table, row, source, problems)
+                origins[node, day] = place
+
+    headings = [table.sheet.cell(table.header, column) for column in columns]
+    numbered = [Day("number", day + 1) for day in range(len(columns))]
+    unnamed = not table.day_columns or [readings(h).get("dmy") for h in headings] == numbered
+    return Orders(demand, None if unnamed else tuple(map(text_of, headings)), origins)
+
+
+def _refuse_gaps(table: Table, columns: list[int], rows: list[int]) -> None:
+    """A column of numbers amid the days is probably a day too, misspelt or unnamed."""
+    for column in sorted(set(range(columns[0], columns[-1])) - table.used):
+        heading = table.headings[column]
+        numeric = any(looks_numeric(table.sheet.cell(row, column)) for row in rows)
+        if numeric and "total" not in squashed(heading):
+            raise InputError(
+                f"{table.place()}: {heading!r} in column {column + 1} is among the days but is not "
+                "one; rename it, or list the days with instance.columns.days=[A,B]"
+            )
+
+
+def _ticks(table: Table, columns: list[int], rows: list[int]) -> dict[int, list[int]] | None:
+    """The ticks, where the days only mark when the quantity of another column is ordered."""
+    if not table.day_columns or not table.has("quantity"):
+        return None
+    words = {
+        row: [text_of(table.sheet.cell(row, column)).lower() for column in columns] for row in rows
+    }
+    if not all(word in _TICKS or word in _NO_ORDER for each in words.values() for word in each):
+        return None
+    ticks = {row: [_TICKS.get(word, 0) for word in each] for row, each in words.items()}
+    quantity = table.candidates["quantity"][0]
+    if all(text_of(table.sheet.cell(row, quantity) or 0) == str(sum(ticks[row])) for row in rows):
+        return None  # it is their total
+    _log.info("%s: each ticked day orders the %s", table.sheet.source, table.headings[quantity])
+    return ticks
+
+
+def _by_row(table: Table, node_at: dict[int, int], nodes: int, problems: Problems) -> Orders:
+    sheet, when, quantity = table.sheet, table.column("day"), table.column("quantity")
+    cells = {
+        row: sheet.cell(row, when)
+        for row in node_at
+        if sheet.cell(row, when) != "" or sheet.cell(row, quantity) not in (*_NO_ORDER, 0, "0")
+    }
+    place = table.place(column=when)
+    require_within(place, len({str(cell)[:10] for cell in cells.values()}), MAX_DAYS, "days")
+    day_of = read_days(cells.values(), table.options.date_order, place)
+    days, names = _calendar(day_of, place)
+
+    position = {day: index for index, day in enumerate(days)}
+    demand, repeated = np.zeros((nodes, len(days))), []
+    origins: dict[tuple[int, int | None], str] = {}
+    for row, cell in cells.items():
+        amount = 0.0
+        if sheet.cell(row, quantity) not in _NO_ORDER:
+            amount = _amount(table, row, quantity, problems)
+        if cell not in day_of:
+            found = text_of(cell)[:40]
+            problems.add(f"{table.place(row, when)}: expected a date or a day, found {found!r}")
+            continue
+        order = node_at[row], position[day_of[cell]]
+        if amount and demand[order]:
+            repeated.append(row)
+        demand[order] += amount
+        origins[order] = table.place(row)
+    if repeated:
+        _log.warning(
+            "%s: several orders of one customer and day are added up (%d in all)",
+            *(table.place(repeated[0]), len(repeated)),
+        )
+    return Orders(demand, names, origins)
+
+
+def _calendar(day_of: dict[Cell, Day], place: str) -> tuple[list[Day], tuple[str, ...] | None]:
+    """The days in order, and their names. Numbered days run without gaps; dates need not."""
+    spelling = {day: text_of(cell) for cell, day in reversed(day_of.items())}
+    days = sorted(spelling) or [Day("number", 1)]
+    if days[0].kind != days[-1].kind:
+        raise InputError(
+            f"{place}: days are written in two ways, {spelling[days[0]]} and {spelling[days[-1]]}"
+        )
+    if days[0].kind != "number":
+        return days, tuple(day.iso_date() or spelling[day] for day in days)
+    require_within(place, days[-1].rank, MAX_DAYS, "days")
+    numbers = range(min(days[0].rank, 1), days[-1].rank + 1)
+    names = None if numbers[0] == 1 else tuple(map(str, numbers))
+    return [Day("number", number) for number in numbers], names

@@ -1,0 +1,147 @@
+"""A plan as a table with one row per visit, such as the route sheets that a run writes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from convrptw.formats.options import ReadOptions
+from convrptw.formats.plan_file import PlanFile, days_ordered
+from convrptw.formats.problems import Problems
+from convrptw.formats.tables.days import Day, read_days, readings
+from convrptw.formats.tables.sheet import Cell, Sheet
+from convrptw.formats.tables.table import Table
+from convrptw.formats.tables.words import Directory, text_of
+from convrptw.model.instance import Instance
+from convrptw.model.labels import day_label
+from convrptw.model.solution import Route, Solution
+
+DEPARTURE, RETURN = "leave", "return"  # in the stop column of a route sheet
+
+
+@dataclass(frozen=True)
+class _Visit:
+    driver: str
+    day: int
+    node: int
+    rank: float  # within its route
+    place: str
+
+
+def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -> PlanFile | None:
+    """None if no sheet resembles a plan. Several sheets add up, as when each driver has one."""
+    found = [table for sheet in sheets if (table := Table.find(sheet, options))]
+    tables = [table for table in found if table.has("driver")]
+    if not tables:
+        tables = [table for table in found if table.has("id", "stop")]
+    daily = [table for table in tables if table.has("day") or _named_day(table, instance)]
+    tables = daily or [table for table in tables if table.has("stop")] or tables
+    if not tables:
+        return None
+
+    problems, strangers = Problems(), list[str]()
+    weeks: dict[str, dict[int, list[_Visit]]] = defaultdict(lambda: defaultdict(list))
+    for table in tables:
+        for visit in _visits(table, instance, strangers, problems):
+            weeks[visit.driver][visit.day].append(visit)
+    routes = tuple(
+        tuple(_route(week[day], problems) for day in range(instance.days))
+        for week in weeks.values()
+    )
+    problems.stop_if_any()
+    return PlanFile(Solution(routes), tuple(weeks), tuple(dict.fromkeys(strangers)))
+
+
+def _named_day(table: Table, instance: Instance) -> list[int]:
+    """The day that the sheet is named after, in a workbook with one sheet per day."""
+    name = table.sheet.name
+    if table.sheet.delimiter or name.isdigit():
+        return []
+    day = _day_index(name, readings(name).get(table.options.date_order or "dmy"), instance)
+    return [] if day is None else [day]
+
+
+def _visits(
+    table: Table, instance: Instance, strangers: list[str], problems: Problems
+) -> Iterator[_Visit]:
+    sheet, directory = table.sheet, Directory(instance.ids, instance.depot_id or "0")
+    if not table.has("id") and table.has("stop"):  # then the "stop" is the customer
+        table.candidates["id"] = table.candidates.pop("stop")
+    who, customer = table.column("driver"), table.column("id")
+    when = table.column("day") if table.has("day") else None
+    order = next((table.column(key) for key in ("stop", "arrival") if table.has(key)), None)
+
+    def is_known(row: int) -> bool:
+        return directory.find(sheet.cell(row, customer)) is not None
+
+    def is_data(row: int) -> bool:
+        return is_known(row) or all(sheet.cell(row, column) != "" for column in table.used)
+
+    rows = table.body(is_data, is_known)
+    day_of = {} if when is None else _days(table, when, rows, instance)
+    sheet_day, spellings = _named_day(table, instance), dict[str, str]()
+    for row in rows:
+        place, name = table.place(row), text_of(sheet.cell(row, customer))
+        stop = "" if order is None else sheet.cell(row, order)
+        if stop in (DEPARTURE, RETURN):
+            continue
+        if blanks := [column for column in sorted(table.used) if sheet.cell(row, column) == ""]:
+            if directory.find(name) != 0:
+                problems.add(f"{table.place(row, blanks[0])}: the value is missing")
+            continue
+        rank = float(row)
+        if order is not None:
+            rank = problems.number(table.numbers.minutes, stop, place=table.place(row, order))
+        if (node := directory.find(sheet.cell(row, customer))) is None:
+            strangers.append(f"{place}: {instance.name} has no customer {name[:40]!r}")
+            continue
+        if when is None:
+            days = sheet_day or days_ordered(instance, node)
+        elif (day := day_of[sheet.cell(row, when)]) is not None:
+            days = [day]
+        else:
+            unknown = text_of(sheet.cell(row, when))[:40]
+            strangers.append(f"{place}: {unknown!r} does not name one day of {instance.name}")
+            continue
+        driver = text_of(sheet.cell(row, who))
+        driver = spellings.setdefault(driver.casefold(), driver)
+        yield from (_Visit(driver, day, node, rank, place) for day in days)
+
+
+def _days(table: Table, column: int, rows: list[int], instance: Instance) -> dict[Cell, int | None]:
+    cells = dict.fromkeys(table.sheet.cell(row, column) for row in rows)
+    spelt_out = [cell for cell in cells if text_of(cell) not in (instance.day_names or ())]
+    meant = read_days(
+        cells if spelt_out else (), table.options.date_order, table.place(column=column)
+    )
+    return {cell: _day_index(text_of(cell), meant.get(cell), instance) for cell in cells}
+
+
+def _day_index(text: str, day: Day | None, instance: Instance) -> int | None:
+    """By the instance's own name for it, else by number, date or weekday."""
+    names = instance.day_names or ()
+    fitting = [
+        index
+        for index, name in enumerate(names)
+        if text.casefold() in (text_of(name).casefold(), day_label(instance, index).casefold())
+    ]
+    if not fitting and day:
+        known = [set(readings(name).values()) for name in names]
+        fitting = [
+            index
+            for index, meanings in enumerate(known)
+            if day in meanings
+            or day.weekday() in meanings
+            or (len(meanings) == 1 and day in {each.weekday() for each in meanings})
+        ]
+        if not fitting and day.kind == "number" and 1 <= day.rank <= instance.days:
+            fitting = [day.rank - 1]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _route(visits: list[_Visit], problems: Problems) -> Route:
+    visits = sorted(visits, key=lambda visit: visit.rank)
+    served = [index for index, visit in enumerate(visits) if visit.node]
+    for visit in visits[served[0] : served[-1]] if served else ():
+        if not visit.node:
+            problems.add(f"{visit.place}: a second trip on one day is not supported")
+    return tuple(visits[index].node for index in served)

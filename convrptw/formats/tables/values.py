@@ -1,0 +1,128 @@
+"""Cells as numbers and times, in the spellings of many countries."""
+
+import re
+from datetime import datetime, time, timedelta
+from functools import cached_property
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_MAGNITUDE
+from convrptw.formats.tables.sheet import Cell, Sheet
+from convrptw.formats.tables.words import text_of
+
+KM_PER = {"km": 1.0, "miles": 1.609344, "metres": 0.001}
+
+_MINUTES_PER = {"hours": 60.0, "seconds": 1 / 60}
+_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,250: one, or a thousand?
+_SPELLINGS = {
+    point: re.compile(
+        rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group} ']\d{{3}})+)([{point}]\d*)?|[{point}]\d+)"
+        r"([eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for point, group in (".,", ",.")
+}
+_LOOKALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2019": "'", "−": "-"})
+_CLOCK = re.compile(
+    r"(\d{1,2})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?|h|uhr)?", re.ASCII
+)
+_IN_MINUTES = re.compile(r"(.*\d)\s*min(?:s|utes?|\.)?", re.IGNORECASE)
+_STARTS_AS_NUMBER = re.compile(r"""(="|')?[+\-−]?[.,]?\d""")
+_SPREADSHEET_DAY_ZERO = datetime(1899, 12, 31)
+
+
+def looks_numeric(cell: Cell) -> bool:
+    """Whether a cell is meant as a number or a time, even a faulty one."""
+    return not isinstance(cell, str) or _STARTS_AS_NUMBER.match(cell) is not None
+
+
+def clock_minutes(cell: Cell) -> float | None:
+    """Minutes after midnight, or None if the cell is not a clock time."""
+    if isinstance(cell, datetime) and cell.year <= 1900:  # how Excel stores 24:00 and later
+        cell = timedelta(days=max((cell - _SPREADSHEET_DAY_ZERO).days, 0)) + _since_midnight(cell)
+    if isinstance(cell, time):
+        cell = _since_midnight(cell)
+    if isinstance(cell, timedelta):
+        return round(cell.total_seconds(), 1) / 60
+    if not isinstance(cell, str) or cell.isdigit():
+        return None
+    if not (match := _CLOCK.fullmatch(text_of(cell).translate(_LOOKALIKES).lower())):
+        return None
+    if match[0].isdigit() or (match[4] and not 1 <= int(match[1]) <= 12):
+        return None
+    hours = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
+    return hours * 60 + int(match[2] or 0) + float(match[3] or 0) / 60
+
+
+def _since_midnight(clock: time | datetime) -> timedelta:
+    seconds = clock.second + clock.microsecond / 1e6
+    return timedelta(hours=clock.hour, minutes=clock.minute, seconds=seconds)
+
+
+class Numbers:
+    """Reads the numbers of one sheet. Its errors name no place: the caller knows it."""
+
+    def __init__(self, sheet: Sheet, decimal: str | None) -> None:
+        self._sheet = sheet
+        self._stated_mark = {"point": ".", "comma": ","}.get(decimal or "")
+
+    def number(self, cell: Cell, signed: bool = False) -> float:
+        if cell == "":
+            raise InputError("the value is missing")
+        value = self._parse(cell) if isinstance(cell, str) else cell
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise InputError(f"expected a number, found {text_of(cell)[:40]!r}")
+        if not abs(value) <= MAX_MAGNITUDE:
+            raise InputError(f"{text_of(cell)[:40]} is beyond the limit of {MAX_MAGNITUDE:g}")
+        if value < 0 and not signed:
+            raise InputError(f"must not be negative, but is {text_of(cell)}")
+        return float(value)
+
+    def minutes(self, cell: Cell, unit: str = "") -> float:
+        """A clock time, a duration such as 0:15 or "15 min", or a number in `unit`."""
+        if (clock := clock_minutes(cell)) is not None:
+            if clock < 0:
+                raise InputError("must not be negative")
+            return clock
+        if isinstance(cell, str) and (match := _IN_MINUTES.fullmatch(cell)):
+            return self.number(match[1])
+        if cell != "" and not isinstance(cell, int | float) and not self._is_number(cell):
+            raise InputError(f"expected minutes or a time like 08:30, found {text_of(cell)[:40]!r}")
+        return self.number(cell) * _MINUTES_PER.get(unit, 1)
+
+    def _is_number(self, cell: Cell) -> bool:
+        return isinstance(cell, str) and self._parse(cell) is not None
+
+    def _parse(self, text: str) -> float | None:
+        if not text.isascii() or text.startswith(("'", "=")):
+            text = text_of(text).translate(_LOOKALIKES)
+        if self._stated_mark:
+            marks = self._stated_mark
+        elif _EITHER_MARK.fullmatch(text):
+            marks = self._decimal_mark_for(text)
+        else:
+            marks = ".,"
+        for mark in marks:
+            if _SPELLINGS[mark].fullmatch(text):
+                digits = text.replace("," if mark == "." else ".", "").replace(",", ".")
+                return float(digits.replace(" ", "").replace("'", ""))
+        return None
+
+    def _decimal_mark_for(self, text: str) -> str:
+        if len(self._evident_marks) == 1:
+            return self._evident_marks
+        usual = {",": ".", ";": ","}.get(self._sheet.delimiter or "", "")
+        if not self._evident_marks and usual == text[-4]:
+            return usual
+        raise InputError(
+            f"{text} could have decimals or thousands; set instance.decimal=point or comma"
+        )
+
+    @cached_property
+    def _evident_marks(self) -> str:
+        """The decimal marks in those numbers of the sheet that can be read in only one way."""
+        marks = set()
+        for text in {cell for row in self._sheet.rows for cell in row if isinstance(cell, str)}:
+            fitting = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
+            if len(fitting) == 1 and not text.endswith((".", ",")):
+                marks.add(fitting[0])
+        return "".join(marks)

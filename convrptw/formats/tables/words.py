@@ -1,0 +1,88 @@
+"""Cells as words: headings compared loosely, and ids as they were meant."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import datetime, time
+from functools import lru_cache
+
+from convrptw.formats.tables.sheet import Cell
+
+DEPOT_WORDS = frozenset(["depot", "warehouse", "hub", "dc", "deposito", "almacen", "lager"])
+TOTAL_WORDS = frozenset(["total", "totals", "grandtotal", "sum", "summe", "gesamt", "average"])
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@\d].*)""", re.DOTALL)  # a spreadsheet's two ways
+_WHOLE_WITH_DECIMALS = re.compile(r"(\d+)[.,]00?")
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_UNITS = {
+    **dict.fromkeys(["min", "mins", "minute", "minutes"], "minutes"),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], "hours"),
+    **dict.fromkeys(["s", "sec", "secs", "seconds"], "seconds"),
+    **dict.fromkeys(["km", "kmh", "kph", "kilometres", "kilometers"], "km"),
+    **dict.fromkeys(["mi", "mph", "miles"], "miles"),
+    **dict.fromkeys(["metres", "meters"], "metres"),
+    "kg": "kg",
+}
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as an id or a name. The number 12.0 is "12", and the text "012" keeps its zero."""
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else str(cell)
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date().isoformat()
+    text = str(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).replace("\xa0", " ").strip()
+    if kept := _KEPT_AS_TEXT.fullmatch(text):
+        return kept[1] or kept[2] or ""
+    whole = _WHOLE_WITH_DECIMALS.fullmatch(text)
+    return whole[1] if whole else text
+
+
+def squashed(text: str) -> str:
+    """Letters and digits alone, in lower case and without accents."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
+
+
+@lru_cache(maxsize=4096)
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """("servicetime", "hours") for "Service time (h)" and for "service_time_hours"."""
+    heading = heading[:100].casefold().replace("km/h", "kmh")
+    units = [_UNITS.get(squashed(remark), "") for remark in _BRACKETED.findall(heading)]
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", _BRACKETED.sub(" ", heading)))
+    if len(words) > 1 and words[-1] in _UNITS:
+        units.append(_UNITS[words.pop()])
+        words = words[:-1] if words[-1] == "in" else words
+    return squashed("".join(words)), next(filter(None, units), "")
+
+
+def unit_in(text: str) -> str:
+    """The first unit that a title mentions."""
+    words = re.findall(r"[^\W_]+|\(s\)", text.casefold())
+    units = (_UNITS.get(word.strip("()"), "") for word in words if len(word) > 1)
+    return next(filter(None, units), "")
+
+
+class Directory:
+    """Finds a node by its id, also where one table writes 007 or "North" and another 7 or NORTH."""
+
+    def __init__(self, ids: Iterable[str], depot: str | None) -> None:
+        self._exact = {name: node for node, name in enumerate(ids, start=1)}
+        if depot:
+            self._exact.setdefault(depot, 0)
+        self._loose: dict[str, int | None] = {}
+        for name, node in self._exact.items():
+            self._loose[_loosely(name)] = None if _loosely(name) in self._loose else node
+
+    def find(self, cell: Cell) -> int | None:
+        name = text_of(cell)
+        for spelling in (cell, name):
+            if isinstance(spelling, str) and spelling in self._exact:
+                return self._exact[spelling]
+        return self._loose.get(_loosely(name), 0 if squashed(name) in DEPOT_WORDS else None)
+
+
+def _loosely(name: str) -> str:
+    return (name.lstrip("0") or "0") if name.isdigit() else " ".join(name.casefold().split())

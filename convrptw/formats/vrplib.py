@@ -1,0 +1,243 @@
+"""VRPLIB instances, and the multi-day ConVRP files of Groër, Golden and Wasil that extend them."""
+
+import logging
+import math
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
+from convrptw.formats.problems import Problems
+from convrptw.formats.text import plain_number
+from convrptw.formats.vrplib_layout import entries
+from convrptw.model.instance import Floats, Instance
+from convrptw.model.travel import euclidean_times
+
+_log = logging.getLogger(__name__)
+
+_HONOURED = {
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "NUM_DAYS", "CAPACITY", "VEHICLES", "DISTANCE"),
+    *("SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE"),
+    *("DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NODE_COORD_SECTION", "DEMAND_SECTION"),
+    *("SERVICE_TIME_SECTION", "TIME_WINDOW_SECTION", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
+}
+_TYPES = ("CVRP", "CVRPTW", "VRPTW", "VRP", "ACVRP", "DCVRP", "CONVRP", "CONVRPTW")
+_TRIANGLES: dict[str, Any] = {  # a column of one triangle is a row of the other
+    "LOWER_ROW": partial(np.tril_indices, k=-1),
+    "UPPER_COL": partial(np.tril_indices, k=-1),
+    "UPPER_ROW": partial(np.triu_indices, k=1),
+    "LOWER_COL": partial(np.triu_indices, k=1),
+    "LOWER_DIAG_ROW": np.tril_indices,
+    "UPPER_DIAG_COL": np.tril_indices,
+    "UPPER_DIAG_ROW": np.triu_indices,
+    "LOWER_DIAG_COL": np.triu_indices,
+}
+_NO_ORDER = -1
+
+
+def parse_vrplib(text: str, source: str, rounding: str | None = None) -> Instance:
+    """Customers are numbered from 1 without the depot, as VRPLIB's solution files number them."""
+    return _File(text, source).instance(rounding)
+
+
+class _File:
+    def __init__(self, text: str, source: str) -> None:
+        self.source, self.entries, self.problems = source, entries(text, source), Problems()
+        for key, entry in self.entries.items():
+            if key not in _HONOURED:
+                self.problems.add(f"{entry.place}: {key[:40]} is not supported")
+        for key, choices in (("TYPE", _TYPES), ("NODE_COORD_TYPE", ("TWOD_COORDS", "NO_COORDS"))):
+            with self.problems.noting():
+                self._choice(key, choices)
+        for key in ("DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "DEMAND_SECTION"):
+            if key not in self.entries:
+                self.problems.add(f"{source}: {key} is missing")
+        self.problems.stop_if_any()
+
+        self.nodes, self.days = self._count("DIMENSION"), self._count("NUM_DAYS")
+        require_within(source, self.nodes - 1, MAX_CUSTOMERS, "customers")
+        require_within(source, self.days, MAX_DAYS, "days")
+        if self.nodes < 2:
+            raise InputError(f"{source}: DIMENSION must count the depot and at least one customer")
+        self.origins: dict[tuple[int, int | None], str] = {}
+        self.depot_point: list[float] = []  # given only where the depot stands apart
+        self.numbers = self._node_numbers()
+
+    def instance(self, rounding: str | None) -> Instance:
+        coordinates = self._coordinates()
+        travel, rounding = self._travel(coordinates, rounding)
+        demand, service = self._customers_only("DEMAND_SECTION", self.days), self._service()
+        ready, due = self._windows(travel, service)
+        name = self.entries["NAME"].value if "NAME" in self.entries else ""
+        instance = Instance(
+            # The ConVRP files share a few NAMEs, so only their file names tell them apart.
+            name=name if name and "NUM_DAYS" not in self.entries else Path(self.source).stem,
+            ids=tuple(map(str, range(1, self.nodes))),
+            capacity=self._positive("CAPACITY"),
+            demand=demand,
+            service=service,
+            ready=ready,
+            due=due,
+            travel=travel,
+            coordinates=coordinates,
+            rounding=rounding,
+            max_vehicles=self._count("VEHICLES") if "VEHICLES" in self.entries else None,
+            origins=self.origins,
+        )
+        self.problems.stop_if_any(instance)
+        if list(self.numbers) != list(range(self.nodes)):
+            _log.info("Customers count from 1 without the depot, as in VRPLIB's solution files")
+        return instance
+
+    def _choice(self, key: str, choices: tuple[str, ...]) -> str:
+        """The entry's value, or else the first choice."""
+        entry = self.entries.get(key)
+        if entry and entry.value.upper() not in choices:
+            raise InputError(
+                f"{entry.place}: {key} {entry.value[:40]!r} is not supported; "
+                f"use {', '.join(choices)}"
+            )
+        return entry.value.upper() if entry else choices[0]
+
+    def _positive(self, key: str) -> float:
+        entry = self.entries[key]
+        if (value := plain_number(entry.place, entry.value, key)) == 0:
+            raise InputError(f"{entry.place}: {key} must be above 0")
+        return value
+
+    def _count(self, key: str) -> int:
+        value = self._positive(key) if key in self.entries else 1.0
+        if not value.is_integer():
+            raise InputError(f"{self.entries[key].place}: {key} must be a whole number")
+        return int(value)
+
+    def _node_numbers(self) -> dict[float, int]:
+        """Our node for each number in the file."""
+        key, demands = "DEPOT_SECTION", self.entries["DEMAND_SECTION"].rows
+        first = 0 if any(line.split()[0] == "0" for _, line in demands) else 1
+        depot = first
+        if section := self.entries.get(key):
+            words = [(place, word) for place, line in section.rows for word in line.split()]
+            values = [plain_number(*word, key, signed=True) for word in words]
+            is_pair = values[2:] == [-1] or (len(values) == 2 and values[1] != -1)
+            if is_pair and len(demands) < self.nodes:
+                self.depot_point = values[:2]
+                return {number: number for number in range(self.nodes)}
+            if values[1:] not in ([], [-1]):
+                raise InputError(f"{section.place}: {key} must name one depot, and end with -1")
+            if not values or values[0] not in range(first, first + self.nodes):
+                raise InputError(f"{section.place}: {key} names none of the nodes")
+            depot = int(values[0])
+        others = (number for number in range(first, first + self.nodes) if number != depot)
+        return {number: node for node, number in enumerate([depot, *others])}
+
+    def _section(self, key: str, width: int, signed: bool = False) -> Floats:
+        """One row of values per node. A depot that stands apart needs no row, and gets zeros."""
+        section, values = self.entries[key], np.full((self.nodes, width), math.nan)
+        places: dict[int, str] = {}
+        for place, line in section.rows:
+            with self.problems.noting():
+                number, *words = line.split()
+                node = self.numbers.get(plain_number(place, number, "the node"))
+                if node is None:
+                    raise InputError(f"{place}: node {number} does not fit DIMENSION {self.nodes}")
+                if places.setdefault(node, place) != place:
+                    raise InputError(f"{place}: node {number} appears twice in {key}")
+                if len(words) != width:
+                    raise InputError(
+                        f"{place}: {key} needs {width + 1} numbers a row, found {line[:60]!r}"
+                    )
+                values[node] = [self._value(place, word, key, signed) for word in words]
+        if self.depot_point and 0 not in places and key != "TIME_WINDOW_SECTION":
+            values[0], places[0] = 0, section.place
+        if missing := [str(number) for number, node in self.numbers.items() if node not in places]:
+            listed = ", ".join(missing[:10]) + (" and more" if missing[10:] else "")
+            self.problems.add(f"{section.place}: {key} has no row for node {listed}")
+        days = range(self.days) if key == "DEMAND_SECTION" else [None]
+        self.origins |= {(node, day): place for node, place in places.items() for day in days}
+        return values
+
+    def _value(self, place: str, word: str, key: str, signed: bool) -> float:
+        daily = "NUM_DAYS" in self.entries and key != "TIME_WINDOW_SECTION" and not signed
+        if daily and plain_number(place, word, key, signed=True) == _NO_ORDER:
+            return 0.0
+        return plain_number(place, word, key, signed)
+
+    def _coordinates(self) -> Floats | None:
+        keys = [
+            key for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if key in self.entries
+        ]
+        if not keys:
+            return None
+        coordinates = self._section(keys[0], 2, signed=True)
+        if self.depot_point:
+            coordinates[0] = self.depot_point
+        return coordinates
+
+    def _travel(self, points: Floats | None, rounding: str | None) -> tuple[Floats, str | None]:
+        kind = self._choice("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXACT_2D", "FUNCTION", "EXPLICIT"))
+        if (kind == "EXPLICIT") != ("EDGE_WEIGHT_SECTION" in self.entries):
+            raise InputError(
+                f"{self.source}: EDGE_WEIGHT_TYPE EXPLICIT and EDGE_WEIGHT_SECTION need each other"
+            )
+        if kind == "EXPLICIT":
+            return self._matrix(), None
+        self._choice("EDGE_WEIGHT_FORMAT", ("EUC_2D", "FUNCTION"))
+        if points is None:
+            raise InputError(f"{self.source}: NODE_COORD_SECTION is missing")
+        # The conventions under which each family's best known results are published.
+        if kind != "EUC_2D" or "NUM_DAYS" in self.entries:
+            usual = "none"
+        else:
+            usual = "dimacs" if "TIME_WINDOW_SECTION" in self.entries else "nearest"
+        return euclidean_times(points, rounding or usual), rounding or usual
+
+    def _matrix(self) -> Floats:
+        key, size = "EDGE_WEIGHT_SECTION", self.nodes
+        layout = self._choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES))
+        section = self.entries[key]
+        values = [plain_number(at, word, key) for at, line in section.rows for word in line.split()]
+        cells = _TRIANGLES[layout](size) if layout in _TRIANGLES else None
+        if len(values) != (needed := len(cells[0]) if cells else size**2):
+            raise InputError(
+                f"{section.place}: a {layout} of {size} nodes has {needed} numbers, "
+                f"found {len(values)}"
+            )
+        matrix = np.zeros((size, size)) if cells else np.reshape(values, (size, size))
+        if cells:
+            matrix[cells] = matrix[cells[::-1]] = values
+        np.fill_diagonal(matrix, 0)
+        order = np.array(list(self.numbers)) - min(self.numbers)
+        return matrix[np.ix_(order, order)]
+
+    def _service(self) -> Floats:
+        service = np.zeros((self.nodes, self.days))
+        common, section = map(self.entries.get, ("SERVICE_TIME", "SERVICE_TIME_SECTION"))
+        if common and section:
+            raise InputError(f"{common.place}: give SERVICE_TIME or its section, not both")
+        if common:
+            service[1:] = plain_number(common.place, common.value, "SERVICE_TIME")
+        elif section:
+            once = all(len(line.split()) == 2 for _, line in section.rows)
+            service[:] = self._customers_only("SERVICE_TIME_SECTION", 1 if once else self.days)
+        return service
+
+    def _customers_only(self, key: str, width: int) -> Floats:
+        values = self._section(key, width)
+        if (values[0] > 0).any():
+            self.problems.add(f"{self.entries[key].place}: {key} must give the depot 0")
+        return values
+
+    def _windows(self, travel: Floats, service: Floats) -> tuple[Floats, Floats]:
+        limit = self.entries.get("DISTANCE")
+        if "TIME_WINDOW_SECTION" in self.entries:
+            if limit:
+                raise InputError(f"{limit.place}: DISTANCE beside time windows is not supported")
+            ready, due = self._section("TIME_WINDOW_SECTION", 2).T.copy()
+            return ready, due
+        longest_route = np.ceil(travel.max(axis=1).sum() + service.max(axis=1).sum())
+        closing = self._positive("DISTANCE") if limit else longest_route
+        return np.zeros(self.nodes), np.full(self.nodes, closing)

@@ -1,0 +1,49 @@
+"""VRPLIB solutions: one line `Route #1: 5 3 7` per driver, and a cost."""
+
+import re
+
+from convrptw.errors import InputError
+from convrptw.formats.plan_file import PlanFile, days_ordered
+from convrptw.formats.tables.words import Directory
+from convrptw.model.instance import Instance
+from convrptw.model.solution import Solution
+
+_ROUTE = re.compile(
+    r"^[^\S\n]*Route[^\S\n]*#?[^\S\n]*\d+[^\S\n]*:(.*)", re.IGNORECASE | re.MULTILINE
+)
+_FAULTY_ROUTE = re.compile(r"\s*(Route\s*#?\s*\d|[\d\s]+$)", re.IGNORECASE)
+_COST = re.compile(r"\s*Cost\s*:?\s*(\d+(?:\.\d*)?)\s*", re.IGNORECASE)
+
+
+def is_vrplib_solution(text: str) -> bool:
+    return _ROUTE.search(text, endpos=100_000) is not None
+
+
+def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFile:
+    """Its numbers are the customers' ids, or their positions if no id is a number."""
+    numbered = any(name.isdigit() for name in instance.ids)
+    names = instance.ids if numbered else map(str, range(1, instance.customers + 1))
+    directories = Directory(instance.ids, "0"), Directory(names, "0")
+    weeks, strangers, cost = [], [], None
+    for number, line in enumerate(text.split("\n"), start=1):
+        place = f"{source}, line {number}"
+        if stated := _COST.fullmatch(line):
+            cost = float(stated[1])
+        elif match := _ROUTE.match(line):
+            words = match[1].replace(",", " ").split()
+            found = [directories[word.isdigit()].find(word) for word in words]
+            strangers += [
+                f"{place}: {instance.name} has no customer {word[:40]!r}"
+                for word, node in zip(words, found, strict=True)
+                if node is None
+            ]
+            if 0 in found[1:-1]:
+                raise InputError(f"{place}: a second trip on one day is not supported")
+            week: list[list[int]] = [[] for _ in range(instance.days)]
+            for node in filter(None, found):
+                for day in days_ordered(instance, node):
+                    week[day].append(node)
+            weeks.append(tuple(map(tuple, week)))
+        elif line.strip() and _FAULTY_ROUTE.match(line):
+            raise InputError(f"{place}: expected a route like 'Route #1: 5 3 7'")
+    return PlanFile(Solution(tuple(weeks)), strangers=tuple(strangers), travel_time=cost)
