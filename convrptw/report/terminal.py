@@ -103,7 +103,8 @@ def show_summary(
     routes = sum(bool(route) for week in result.solution.routes for route in week)
     if 0 < routes <= MOST_ROUTES_LISTED and instance.customers <= MOST_CUSTOMERS_LISTED:
         console.print(Padding(_routes_table(result), (1, 0, 0, 0), expand=False))
-    search = {"Search": f"{solver}, {_search_line(result)}", **result.outcome.notes}
+    notes = {key[:1].upper() + key[1:]: note for key, note in result.outcome.notes.items()}
+    search = {"Search": f"{solver}, {_search_line(result)}", **notes}
     for block in (_figures(result, comparison), {**search, **places}):
         console.print()
         for label, value in block.items():

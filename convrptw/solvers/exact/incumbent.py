@@ -59,8 +59,8 @@ class Incumbent:
             )
             self.history.append(self._stamped(found))
 
-    def run_tabu_search(self, iterations: int, share_of_time: float) -> None:
-        """Look for a good plan, within a share of the time that is left."""
+    def tabu_plan(self, iterations: int, share_of_time: float) -> Solution:
+        """The tabu search's plan, within a share of the time left. It may not be valid."""
         from convrptw.solvers.tabu import TabuSearch  # a short proof never loads its kernels
 
         task, clock = replace(self.task, observer=lambda _: self.report()), self.clock
@@ -70,7 +70,7 @@ class Incumbent:
             outcome = search(task, fleet_costs(task.instance, task.vehicle_cost), budget, clock)
         else:
             outcome = solve_day_by_day(search, task, budget, clock)
-        self.offer(outcome.solution)
+        return replace(outcome.solution, consistent=task.consistent)
 
     def report(self) -> None:
         if self.history:

@@ -40,6 +40,7 @@ class Relaxation:
         self._lp = highspy.Highs()
         self._lp.silent()
         self._lp.setOptionValue("threads", 1)
+        highspy.Highs.resetGlobalScheduler(True)  # or it refuses another number of threads
         for row in range(self._customers + 1):  # the last row counts the drivers
             self._lp.addRow(1, 1, 0, [], [])
             for sign in (1, -1):

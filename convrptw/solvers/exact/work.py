@@ -36,4 +36,4 @@ class Work:
     def fall_back(self) -> None:
         if not self._has_fallback and self.incumbent.stopped_by != "target":
             self._has_fallback = True
-            self.incumbent.run_tabu_search(TABU_ITERATIONS, share_of_time=0.5)
+            self.incumbent.offer(self.incumbent.tabu_plan(TABU_ITERATIONS, share_of_time=0.5))

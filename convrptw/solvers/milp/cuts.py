@@ -1,0 +1,44 @@
+"""Constraints that the optimum does not need, but that shorten its proof."""
+
+from itertools import pairwise
+
+from convrptw.solvers.milp.fleet import Roster
+from convrptw.solvers.milp.network import Network
+from convrptw.solvers.milp.programme import total
+from convrptw.solvers.milp.variables import Variables
+
+
+def break_symmetry(model: Variables, roster: Roster) -> None:
+    """A vehicle serves a customer only if the vehicle before it serves an earlier one."""
+    for k in model.fleet[len(roster.cliques[0]) + 1 :]:
+        for rank, i in enumerate(roster.order):
+            if serves := model.serves([i], k, roster):
+                earlier = model.serves(roster.order[:rank], k - 1, roster)
+                model.programme.at_most("symmetry", total(serves) + total(earlier, -1))
+
+
+def use_vehicles_in_order(model: Variables, fewest: int) -> None:
+    for used in model.z[:fewest]:
+        model.programme.lower[used] = 1.0
+    for used, following in pairwise(model.z[fewest:]):
+        model.programme.at_most("symmetry", [(following, 1), (used, -1)])
+
+
+def separate_conflicts(model: Variables, roster: Roster) -> None:
+    for clique in roster.cliques:
+        for k in model.fleet:
+            if len(rivals := model.serves(clique, k, roster)) > 1:
+                model.programme.at_most("conflict", [*total(rivals), (model.z[k], -1)])
+
+
+def limit_working_time(model: Variables, d: int, network: Network) -> None:
+    for k in model.fleet:
+        arcs = [(i, j) for i, j in network.arcs if (i, j, k, d) in model.x]
+        busy = [(model.x[i, j, k, d], network.duration[i, j]) for i, j in arcs]
+        model.programme.at_most("workday", [*busy, (model.v[k, d], -network.horizon)])
+
+
+def forbid_round_trips(model: Variables, d: int, network: Network) -> None:
+    for i, j in network.arcs:
+        if 0 < i < j and (there := model.arc(i, j, d)) and (back := model.arc(j, i, d)):
+            model.programme.at_most("pair", there + back, 1)

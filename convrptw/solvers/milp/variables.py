@@ -1,0 +1,86 @@
+"""The model's variables under the paper's names, and their translation to and from plans."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from convrptw.model.solution import Route, Solution
+from convrptw.solvers.milp.fleet import Roster
+from convrptw.solvers.milp.network import Network
+from convrptw.solvers.milp.programme import Programme, Terms, total
+from convrptw.solvers.protocol import Task
+
+
+class Variables:
+    """Customers are i and j, vehicles k, and days d."""
+
+    def __init__(self, task: Task, fleet: int, tighten: bool) -> None:
+        self.task, self.fleet, self.tighten = task, range(fleet), tighten
+        self.programme = Programme()
+        self.x: dict[tuple[int, int, int, int], int] = {}  # (i, j, k, d): drives the arc
+        self.y: dict[tuple[int, int, int], int] = {}  # (i, k, d): makes the visit
+        self.v: dict[tuple[int, int], int] = {}  # (k, d): works that day
+        self.z = [self.programme.binary(f"z_{k + 1}", task.vehicle_cost) for k in self.fleet]
+        self.a: dict[tuple[int, int], int] = {}  # (i, d): start of service
+
+    def add_day(self, d: int, network: Network, roster: Roster) -> None:
+        """Tightened, the days of a roster share one y for each customer and vehicle."""
+        programme, travel = self.programme, self.task.instance.travel
+        for i in network.customers:
+            window = network.earliest[i], network.latest[i]
+            self.a[i, d] = programme.continuous(f"a_{i}_{d + 1}", *window)
+            for k in roster.vehicles_for(i, len(self.fleet)) if self.tighten else self.fleet:
+                shared = self.serves([i], k, roster) if self.tighten else []
+                name = f"y_{i}_{k + 1}_{d + 1}"
+                self.y[i, k, d] = shared[0] if shared else programme.binary(name)
+        for k in self.fleet:
+            self.v[k, d] = programme.binary(f"v_{k + 1}_{d + 1}")
+            stops = {0} | {i for i in network.customers if (i, k, d) in self.y}
+            for i, j in network.arcs:
+                if i in stops and j in stops:
+                    name = f"x_{i}_{j}_{k + 1}_{d + 1}"
+                    self.x[i, j, k, d] = programme.binary(name, travel[i, j])
+
+    def serves(self, customers: Sequence[int], k: int, roster: Roster) -> list[int]:
+        """Of the tightened model: the y of each of these customers that the vehicle may serve."""
+        keys = ((i, k, d) for i in customers for d in roster.days)
+        return sorted({self.y[key] for key in keys if key in self.y})
+
+    def arc(self, i: int, j: int, d: int, coefficient: float = 1.0) -> Terms:
+        """The use of an arc by any vehicle."""
+        keys = ((i, j, k, d) for k in self.fleet)
+        return total((self.x[key] for key in keys if key in self.x), coefficient)
+
+    def plan(self, values: Sequence[float]) -> Solution:
+        after = {(i, k, d): j for (i, j, k, d), x in self.x.items() if values[x] > 0.5}
+
+        def route(k: int, d: int) -> Route:
+            visits = [0]
+            while following := after.pop((visits[-1], k, d), 0):
+                visits.append(following)
+            return tuple(visits[1:])
+
+        days = range(self.task.instance.days)
+        weeks = ([route(k, d) for d in days] for k in self.fleet)
+        return Solution.from_routes(weeks, self.task.consistent)
+
+    def values(self, plan: Solution, rosters: list[Roster]) -> dict[int, float]:
+        """The integer variables of a valid plan, with its drivers in the rosters' order."""
+        chosen: list[int | None] = []
+        for roster in rosters:
+            for k, week in enumerate(_in_order(plan, roster)):
+                for d in (d for d in roster.days if week[d]):
+                    chosen += [self.x.get((i, j, k, d)) for i, j in pairwise((0, *week[d], 0))]
+                    chosen += [self.y.get((i, k, d)) for i in week[d]]
+                    chosen += [self.v.get((k, d)), *self.z[k : k + 1]]
+        if None in chosen:  # it is valid only within the checker's tolerance
+            return {}
+        ones, integral = set(chosen), self.programme.integral
+        return {index: float(index in ones) for index in range(len(integral)) if integral[index]}
+
+
+def _in_order(plan: Solution, roster: Roster) -> list[tuple[Route, ...]]:
+    def first_customer(week: tuple[Route, ...]) -> int:
+        ranks = (roster.order.index(i) for d in roster.days for i in week[d])
+        return min(ranks, default=len(roster.order))
+
+    return sorted(plan.routes, key=first_customer)
