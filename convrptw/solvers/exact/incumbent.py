@@ -42,12 +42,9 @@ class Incumbent:
 
     def offer(self, solution: Solution | None) -> None:
         """Keep a plan if it is valid and the best so far."""
-        if solution is None:
+        if solution is None or (solution := self._if_valid(solution)) is None:
             return
         instance = self.task.instance
-        solution = Solution.from_routes(solution.routes, self.task.consistent)
-        if violations(instance, solution):
-            return
         objective = solution.objective(instance, self.task.vehicle_cost)
         if objective < self.objective - OBJECTIVE_TOLERANCE:
             self.solution = solution
@@ -59,18 +56,21 @@ class Incumbent:
             )
             self.history.append(self._stamped(found))
 
-    def tabu_plan(self, iterations: int, share_of_time: float) -> Solution:
-        """The tabu search's plan, within a share of the time left. It may not be valid."""
+    def tabu_plan(self, iterations: int, share_of_time: float) -> Solution | None:
+        """The tabu search's plan, if it finds a valid one within a share of the time left."""
         from convrptw.solvers.tabu import TabuSearch  # a short proof never loads its kernels
 
         task, clock = replace(self.task, observer=lambda _: self.report()), self.clock
         now, search = clock.seconds, TabuSearch().search
         budget = Budget(now + share_of_time * (self.budget.deadline - now), iterations)
-        if task.consistent or task.instance.days == 1:
-            outcome = search(task, fleet_costs(task.instance, task.vehicle_cost), budget, clock)
-        else:
-            outcome = solve_day_by_day(search, task, budget, clock)
-        return replace(outcome.solution, consistent=task.consistent)
+        try:
+            if task.consistent or task.instance.days == 1:
+                outcome = search(task, fleet_costs(task.instance, task.vehicle_cost), budget, clock)
+            else:
+                outcome = solve_day_by_day(search, task, budget, clock)
+        except SolverError:  # a plan may exist all the same
+            return None
+        return self._if_valid(outcome.solution)
 
     def report(self) -> None:
         if self.history:
@@ -89,6 +89,10 @@ class Incumbent:
             iterations=self.iterations,
             history=tuple(self.history),
         )
+
+    def _if_valid(self, solution: Solution) -> Solution | None:
+        solution = Solution.from_routes(solution.routes, self.task.consistent)
+        return None if violations(self.task.instance, solution) else solution
 
     def _stamped(self, progress: Progress) -> Progress:
         now = self.clock.seconds

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from convrptw.errors import InputError, SolverError
-from convrptw.model.feasibility import SLACK, violations
+from convrptw.model.feasibility import SLACK
 from convrptw.model.instance import Instance
 from convrptw.model.schedule import earliest_schedule
 from convrptw.model.solution import Route, Solution
@@ -74,7 +74,7 @@ class _Solve:
         if settings.warm_start:
             incumbent.offer(self.fallback)
         known = incumbent.objective
-        if not violations(task.instance, self.fallback):
+        if self.fallback is not None:
             known = min(known, self.fallback.objective(task.instance, task.vehicle_cost))
         self.model, self.rosters = build_model(task, most_vehicles(task, known), settings.tighten)
 

@@ -1,0 +1,93 @@
+"""The MILP on each back end, tightened and as printed, against the reference optima."""
+
+import argparse
+import sys
+from collections import Counter
+from statistics import fmean
+from typing import Any
+
+import convrptw
+from convrptw.solvers.milp.gurobi import GurobiUnavailableError
+from convrptw.solving import Result
+from experiments.harness import Case, cases, check_independently, publish, table
+
+MODELS = {"tightened": {}, "as printed": {"tighten": False, "warm_start": False}}
+SECONDS_AT_N20 = 1.5
+
+
+def checked(case: Case, **settings: Any) -> Result:
+    """A proof makes the bound equal the objective, so a false one cannot pass."""
+    result = convrptw.solve(case.instance, "milp", **settings)
+    check_independently(case.instance, result.solution)
+    bound = result.outcome.metrics["bound"]
+    if not bound - 1e-4 <= case.objective <= result.objective + 1e-4:
+        sys.exit(f"{case.instance.name} with {settings} contradicts its reference")
+    return result
+
+
+def compare(group: str, backend: str, model: str, seconds: float) -> list[object]:
+    results, instances = [], cases(group)
+    for case in instances:
+        try:
+            results.append(checked(case, backend=backend, time_limit=seconds, **MODELS[model]))
+        except GurobiUnavailableError:
+            continue
+    proofs = [result.runtime for result in results if result.status == "optimal"]
+    sizes = [result.outcome.metrics for result in results]
+    return [
+        group,
+        backend,
+        model,
+        len(instances) - len(results),
+        f"{len(proofs)} of {len(results)}",
+        mean(proofs, ".2f"),
+        mean([result.runtime for result in results], ".2f"),
+        mean([size["variables"] for size in sizes], ",.0f"),
+        mean([size["constraints"] for size in sizes], ",.0f"),
+    ]
+
+
+def mean(values: list[float], style: str) -> str:
+    return format(fmean(values), style) if values else ""
+
+
+def plans_at_n20() -> str:
+    instances = cases("n20")
+    results = [checked(case, time_limit=SECONDS_AT_N20) for case in instances]
+    backends = Counter(result.outcome.notes.get("backend", "").split(",")[0] for result in results)
+    optimal = sum(result.objective <= case.objective for result, case in zip(results, instances))
+    return (
+        f"At n20, with the default settings and {SECONDS_AT_N20:g} s each, all {len(results)} "
+        f"plans are valid. {optimal} are optimal, the tabu search's warm start included, and "
+        f"{sum(result.status == 'optimal' for result in results)} are proven. Gurobi took "
+        f"{backends['gurobi']} models and HiGHS {backends['highs']}."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=3, help="limit per n10 or edge model")
+    seconds = parser.parse_args().seconds
+    header = ["set", "back end", "model", "over the licence", "proven", "mean s, proven"]
+    header += ["mean s, all", "variables", "constraints"]
+    rows = [
+        compare(group, backend, model, seconds)
+        for group in ("n10", "edge")
+        for backend in ("gurobi", "highs")
+        for model in MODELS
+    ]
+    publish(
+        "milp_backends",
+        "The MILP by back end and formulation",
+        f"One thread and {seconds:g} s per model. Times include building the model and the tabu "
+        "search that bounds the fleet; only the tightened model gets its plan as a warm start. "
+        "No plan or bound contradicts a reference. Sizes are means over the models solved. The "
+        "paper reports 8.78 s on average for Gurobi at 10 customers, on an i9-14900K and its own "
+        "draws of the orders.",
+        table(header, rows),
+        plans_at_n20(),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,112 @@
+"""Brute force, the exact solver and the MILP agree, and the tabu search never beats them."""
+
+import math
+from dataclasses import replace
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+import convrptw
+from convrptw.errors import ConVRPTWError
+from convrptw.model.schedule import earliest_schedule
+from tests.factories import KINDS, random_instance
+
+
+def partitions(items):
+    if not items:
+        yield []
+        return
+    for rest in partitions(items[1:]):
+        yield [(items[0],), *rest]
+        for index, group in enumerate(rest):
+            yield [*rest[:index], (items[0], *group), *rest[index + 1 :]]
+
+
+def brute_force(instance, consistent, vehicle_cost):
+    """The least objective over every partition and every order of visits, or infinity."""
+
+    def travel_if_valid(route, day):
+        trip = earliest_schedule(instance, route, day)
+        in_time = all(visit.start <= instance.due[visit.node] + 1e-9 for visit in trip.visits)
+        fits = trip.load <= instance.capacity and trip.return_time <= instance.due[0] + 1e-9
+        return trip.travel_time if in_time and fits else math.inf
+
+    @cache
+    def tour(group, day):
+        visits = [node for node in group if instance.demand[node, day]]
+        return min(travel_if_valid(route, day) for route in permutations(visits))
+
+    def least_travel(days, fleet):
+        customers = np.flatnonzero(instance.demand[:, days].any(axis=1)).tolist()
+        return min(
+            sum(tour(group, day) for group in groups for day in days)
+            for groups in partitions(customers)
+            if len(groups) <= fleet
+        )
+
+    week = list(range(instance.days))
+    periods = [week] if consistent else [[day] for day in week]
+    return min(
+        vehicle_cost * fleet + sum(least_travel(days, fleet) for days in periods)
+        for fleet in range(1, (instance.max_vehicles or instance.customers) + 1)
+    )
+
+
+def awkward_instance(seed, customers):
+    """Some have a small fleet, neighbours with no time between them, or a slow way home."""
+    instance = random_instance(seed, customers, days=1 + seed // 2 % 3, kind=KINDS[seed // 4 % 3])
+    travel, service = instance.travel.copy(), instance.service.copy()
+    if seed % 5 == 1:
+        return replace(instance, max_vehicles=2)
+    if seed % 5 == 2:
+        travel[1:4, 1:4], service[1:4] = 0, 0
+    if seed % 5 == 3:
+        travel[1, 0] = travel[0, 2] = instance.due[0]
+    return replace(instance, travel=travel, service=service)
+
+
+def assert_proves(optimum, instance, solver, **settings):
+    if optimum == math.inf:
+        with pytest.raises(ConVRPTWError, match="has no valid plan|cannot be served"):
+            convrptw.solve(instance, solver, **settings)
+        return
+    result = convrptw.solve(instance, solver, **settings)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum, abs=1e-5)
+
+
+@pytest.mark.parametrize("consistent", [True, False])
+@pytest.mark.parametrize("seed", range(30))
+def test_every_solver_agrees_with_brute_force(seed, consistent):
+    instance = awkward_instance(seed, customers=5)
+    problem = {"consistent": consistent, "vehicle_cost": (100_000, 0, 25)[(seed + seed // 6) % 3]}
+    optimum = brute_force(instance, **problem)
+    assert_proves(optimum, instance, "exact", **problem)
+    for backend in ("gurobi", "highs"):
+        settings = {"backend": backend, "warm_start": seed % 2 == 0}
+        assert_proves(optimum, instance, "milp", **problem, **settings)
+    if optimum < math.inf and seed % 5 not in (1, 3):  # there a heuristic may find no plan
+        assert convrptw.solve(instance, "ts", iterations=50, **problem).objective >= optimum - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_printed_model_agrees_with_brute_force(seed):
+    instance = awkward_instance(seed, customers=4)
+    problem = {"consistent": seed % 3 > 0, "vehicle_cost": 100_000 if seed % 7 else 0}
+    settings = {"tighten": False, "warm_start": False, "backend": ("gurobi", "highs")[seed % 2]}
+    assert_proves(brute_force(instance, **problem), instance, "milp", **problem, **settings)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_exact_agrees_with_brute_force_on_larger_fleets(seed):
+    instance = replace(awkward_instance(seed, customers=7), capacity=30.0)
+    problem = {"consistent": seed % 4 > 0, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
+    assert_proves(brute_force(instance, **problem), instance, "exact", **problem)
+
+
+@pytest.mark.parametrize("solver", ["exact", "milp"])
+def test_a_week_without_orders_is_optimal_with_no_vehicle(tiny, solver):
+    result = convrptw.solve(replace(tiny, demand=tiny.demand * 0), solver)
+    assert (result.status, result.objective, result.vehicles) == ("optimal", 0, 0)

@@ -1,0 +1,127 @@
+import csv
+import os
+import signal
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import convrptw
+from convrptw.errors import InputError, SolverError
+from convrptw.model.instance import Instance
+from convrptw.solvers.exact import ExactSolver
+from convrptw.solvers.protocol import Task
+from convrptw.solving import run_solver
+
+
+@pytest.fixture(scope="module")
+def wide_windows():
+    return convrptw.generate("RC208", customers=20)
+
+
+def test_the_optimum_that_can_be_checked_by_hand(tiny):
+    result = convrptw.solve(tiny, "exact")
+    assert (result.status, result.vehicles, result.travel_time) == ("optimal", 2, 400)
+    assert result.outcome.history[-1].objective == result.objective
+
+
+@pytest.mark.parametrize("prefix", ["", "vrptw_"])
+def test_it_proves_the_references(bench, prefix):
+    with (bench / "references.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    small = [row for row in rows if row["group"] in ("n10", "edge")]
+    for row in small + [row for row in rows if row["group"] == "n20"][::6]:
+        instance = convrptw.read(bench / "instances" / row["group"] / f"{row['name']}.json")
+        result = convrptw.solve(instance, "exact", consistent=not prefix)
+        expected = int(row[f"{prefix}vehicles"]), float(row[f"{prefix}travel_time"])
+        assert (result.status, result.vehicles, result.travel_time) == ("optimal", *expected)
+
+
+def test_tables_of_several_blocks_agree_with_the_milp():
+    instance = convrptw.generate("R101", customers=18)
+    exact, milp = (convrptw.solve(instance, solver) for solver in ("exact", "milp"))
+    assert (exact.status, exact.objective) == (milp.status, milp.objective)
+
+
+def test_a_route_of_more_than_twenty_visits_keeps_its_order():
+    order = tuple(np.random.default_rng(0).permutation(22) + 1)
+    travel = np.full((23, 23), 1000.0)
+    travel[(0, *order), (*order, 0)] = 1
+    demand = np.append(0.0, np.ones(22))[:, None]
+    chain = Instance(
+        name="chain",
+        ids=tuple(map(str, range(22))),
+        capacity=22.0,
+        demand=demand,
+        service=demand * 0,
+        ready=np.zeros(23),
+        due=np.full(23, 100.0),
+        travel=travel,
+    )
+    result = convrptw.solve(chain, "exact")
+    assert (result.status, result.solution.routes) == ("optimal", ((order,),))
+
+
+@pytest.mark.parametrize("consistent", [True, False])
+@pytest.mark.parametrize(
+    ("limit", "stopped_by"),
+    [
+        ({"time_limit": 0}, "time"),
+        ({"iterations": 1}, "iterations"),
+        ({"memory_gb": 0.02}, "memory"),
+    ],
+)
+def test_at_a_limit_the_plan_is_only_feasible(wide_windows, consistent, limit, stopped_by):
+    if "memory_gb" in limit and not consistent:
+        limit = {"memory_gb": 0.01}  # the baseline's tables are smaller
+    result = convrptw.solve(wide_windows, "exact", consistent=consistent, **limit)
+    assert (result.status, result.outcome.stopped_by) == ("feasible", stopped_by)
+
+
+def test_a_start_that_meets_the_target_is_returned_without_a_proof(wide_windows):
+    start = convrptw.solve(wide_windows, "ts", iterations=5)
+    result = convrptw.solve(wide_windows, "exact", start=start, target=start.objective)
+    assert (result.status, result.outcome.stopped_by) == ("feasible", "target")
+    assert result.solution == start.solution
+
+
+def test_a_start_does_not_change_the_optimum():
+    instance = convrptw.generate("R102", customers=12)
+    for consistent in (True, False):
+        cold = convrptw.solve(instance, "exact", consistent=consistent)
+        for start in (cold, convrptw.solve(instance, "ts", iterations=0, consistent=False)):
+            warm = convrptw.solve(instance, "exact", consistent=consistent, start=start)
+            assert (warm.status, warm.objective) == ("optimal", cold.objective)
+
+
+def test_ctrl_c_keeps_the_best_plan(wide_windows):
+    start, seen = convrptw.solve(wide_windows, "ts", iterations=5), []
+
+    def interrupt_once(progress):
+        seen.append(progress)
+        if len(seen) == 3:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    task = Task(wide_windows, start=start.solution, observer=interrupt_once)
+    result = run_solver(ExactSolver(), task)
+    assert (result.status, result.outcome.stopped_by) == ("feasible", "interrupt")
+    assert result.objective <= start.objective
+
+
+def test_a_large_instance_is_refused_with_advice():
+    with pytest.raises(SolverError, match="100 customers do not fit .* solver=lns"):
+        convrptw.solve(convrptw.generate("R101", customers=100), "exact")
+
+
+def test_a_fleet_that_is_too_small_is_named():
+    instance = replace(convrptw.generate("R101"), max_vehicles=3)
+    with pytest.raises(SolverError, match="has no valid plan with .*max_vehicles = 3"):
+        convrptw.solve(instance, "exact")
+    with pytest.raises(SolverError, match="the time limit before a valid plan"):
+        convrptw.solve(instance, "exact", time_limit=0)
+
+
+@pytest.mark.parametrize("key", ["time_limit", "iterations", "memory_gb"])
+def test_negative_limits_are_refused(key):
+    with pytest.raises(InputError, match=key):
+        ExactSolver(**{key: -1})

@@ -1,0 +1,174 @@
+import os
+import signal
+import sys
+from dataclasses import replace
+
+import gurobipy
+import numpy as np
+import pytest
+
+import convrptw
+from convrptw.errors import InputError, SolverError
+from convrptw.model.instance import Instance
+from convrptw.solvers.milp import MilpSolver
+from convrptw.solvers.milp.building import build_model
+from convrptw.solvers.protocol import Task
+from convrptw.solving import run_solver
+from tests.factories import KINDS, random_instance
+
+each_backend = pytest.mark.parametrize("backend", ["gurobi", "highs"])
+
+
+@pytest.fixture(scope="module")
+def hard():
+    return convrptw.generate("RC208")
+
+
+@pytest.fixture(scope="module")
+def beyond_the_licence():
+    with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.Model(env=env) as model:
+        model.addVars(2001)
+        try:
+            model.optimize()
+        except gurobipy.GurobiError:
+            return convrptw.generate("C104", customers=20)
+    pytest.skip("this Gurobi licence has no size limit")
+
+
+@each_backend
+@pytest.mark.parametrize("tighten", [True, False])
+def test_the_optimum_that_can_be_checked_by_hand(tiny, backend, tighten):
+    result = convrptw.solve(tiny, "milp", backend=backend, tighten=tighten, warm_start=False)
+    assert (result.status, result.vehicles, result.travel_time) == ("optimal", 2, 400)
+    assert (result.outcome.metrics["bound"], result.outcome.metrics["mip_gap"]) == (200_400, 0)
+    assert result.outcome.notes["backend"] == backend
+
+
+def test_auto_says_which_back_end_it_took_and_why(tiny, beyond_the_licence):
+    assert convrptw.solve(tiny, "milp").outcome.notes["backend"].startswith("gurobi, as its")
+    result = convrptw.solve(beyond_the_licence, "milp", time_limit=2)
+    assert result.outcome.notes["backend"].startswith("highs, as Gurobi's licence does not admit")
+
+
+def test_asking_for_gurobi_beyond_its_licence_names_the_way_out(beyond_the_licence):
+    with pytest.raises(SolverError, match=r"does not admit [\d,]+ variables.*backend=highs"):
+        convrptw.solve(beyond_the_licence, "milp", backend="gurobi")
+
+
+def test_auto_works_without_gurobi(tiny, monkeypatch):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    result = convrptw.solve(tiny, "milp")
+    assert result.status == "optimal"
+    assert result.outcome.notes["backend"].startswith("highs, as Gurobi cannot start")
+
+
+@each_backend
+@pytest.mark.parametrize(
+    ("limit", "stopped_by"), [({"time_limit": 0}, "time"), ({"iterations": 1}, "iterations")]
+)
+def test_at_a_limit_the_plan_is_feasible_and_the_bound_holds(hard, backend, limit, stopped_by):
+    result = convrptw.solve(hard, "milp", backend=backend, warm_start=False, **limit)
+    bound, mip_gap = result.outcome.metrics["bound"], result.outcome.metrics["mip_gap"]
+    assert (result.status, result.outcome.stopped_by) == ("feasible", stopped_by)
+    assert 100_000 < bound < convrptw.solve(hard, "exact").objective
+    assert mip_gap == pytest.approx(1 - bound / result.objective)
+
+
+@each_backend
+def test_the_target_stops_the_back_end(hard, backend):
+    result = convrptw.solve(hard, "milp", backend=backend, warm_start=False, target=150_000)
+    assert (result.status, result.outcome.stopped_by) == ("feasible", "target")
+
+
+@each_backend
+def test_ctrl_c_keeps_the_best_plan(hard, backend):
+    bounds = []
+
+    def interrupt_once(progress):
+        if progress.bound is not None:
+            bounds.append(progress.bound)
+            if len(bounds) == 2:
+                os.kill(os.getpid(), signal.SIGINT)
+
+    result = run_solver(MilpSolver(backend=backend), Task(hard, observer=interrupt_once))
+    assert (result.status, result.outcome.stopped_by) == ("feasible", "interrupt")
+    assert bounds == sorted(bounds)
+
+
+@each_backend
+def test_a_route_that_is_late_within_the_back_ends_tolerance_is_cut_off(backend):
+    travel = np.array([[0, 9, 9, 9], [9, 0, 1, 1], [9, 1, 0, 1], [9, 1, 1, 0]]) * 1e5
+    demand = np.array([[0.0], [1], [1], [1]])
+    instance = Instance(
+        name="close",
+        ids=("A", "B", "C"),
+        capacity=3.0,
+        demand=demand,
+        service=demand * 0,
+        ready=np.zeros(4),
+        due=np.array([3e6, *[11e5 - 1e-3] * 3]),
+        travel=travel,
+    )
+    settings = {"backend": backend, "tighten": False, "warm_start": False}
+    result = convrptw.solve(instance, "milp", **settings)
+    assert (result.status, result.vehicles) == ("optimal", 2)
+
+
+@pytest.mark.parametrize("tighten", [True, False])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_warm_start_satisfies_every_constraint_without_times(seed, tighten):
+    instance, consistent = random_instance(seed, 9, kind=KINDS[seed % 3]), seed % 4 > 0
+    plan = convrptw.solve(instance, "ts", iterations=3, consistent=consistent).solution
+    model, rosters = build_model(Task(instance, consistent), plan.vehicles + 1, tighten)
+    values, programme = model.values(plan, rosters), model.programme
+    assert all(programme.lower[variable] <= value for variable, value in values.items())
+    cost = sum(programme.cost[variable] * value for variable, value in values.items())
+    assert cost == pytest.approx(plan.objective(instance, 100_000), abs=1e-6)
+    for row, name in enumerate(programme.row_names):
+        span = slice(*programme.row_starts[row : row + 2])
+        terms = list(zip(programme.columns[span], programme.coefficients[span]))
+        if all(variable in values for variable, _ in terms):
+            slack = programme.right_sides[row] - sum(values[v] * weight for v, weight in terms)
+            assert slack == 0 if programme.senses[row] == "=" else slack > -1e-6, name
+
+
+@pytest.mark.parametrize("name", ["model.lp", "new/model.mps"])
+def test_an_exported_model_has_the_same_optimum(tiny, tmp_path, name):
+    result = convrptw.solve(tiny, "milp", backend="highs", export=tmp_path / name)
+    with gurobipy.Env(params={"OutputFlag": 0}) as env:
+        model = gurobipy.read(str(tmp_path / name), env)
+        model.optimize()
+        assert model.ObjVal == pytest.approx(result.objective)
+        assert model.NumVars == result.outcome.metrics["variables"]
+        assert model.getVarByName("z_1").Obj == 100_000
+
+
+def test_an_export_that_cannot_be_written_says_why(tiny, tmp_path):
+    (tmp_path / "taken.lp").mkdir()
+    with pytest.raises(InputError, match="cannot write .*taken.lp"):
+        convrptw.solve(tiny, "milp", export=tmp_path / "taken.lp")
+
+
+def test_highs_takes_any_number_of_threads_in_turn(tiny):
+    for threads in (2, 1):
+        assert convrptw.solve(tiny, "milp", backend="highs", threads=threads).status == "optimal"
+
+
+@each_backend
+def test_a_fleet_that_is_too_small_is_named(backend):
+    instance = replace(convrptw.generate("R101"), max_vehicles=3)
+    with pytest.raises(SolverError, match="has no valid plan with .*max_vehicles = 3"):
+        convrptw.solve(instance, "milp", backend=backend)
+
+
+def test_a_huge_model_is_refused_with_advice():
+    with pytest.raises(SolverError, match="too large for solver=milp.*solver=lns"):
+        convrptw.solve(convrptw.generate("R1_2_1", customers=200), "milp")
+
+
+@pytest.mark.parametrize(
+    "setting", [{"backend": "cplex"}, {"tighten": "no"}, {"threads": 0}, {"export": "model.txt"}]
+)
+def test_bad_settings_are_named(setting):
+    with pytest.raises(InputError, match=next(iter(setting))):
+        MilpSolver(**setting)
