@@ -54,8 +54,9 @@ def decode(data: bytes, path: str | Path, encoding: str | None = None) -> str:
         ) from None
 
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
-    if any(character in text for character in _CONTROL_CHARACTERS):
-        raise InputError(f"{path}: not a text file")
+    if controls := [text.find(control) for control in _CONTROL_CHARACTERS if control in text]:
+        line = text.count("\n", 0, min(controls)) + 1
+        raise InputError(f"{path}: not a text file: line {line} has a control character")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     if not declared and chosen == "cp1252":

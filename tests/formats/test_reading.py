@@ -1,13 +1,11 @@
-import random
 import re
 
 import pytest
 
 from convrptw.errors import InputError
-from convrptw.formats.json_files import write_instance
+from convrptw.formats.generator import make_multi_day
 from convrptw.formats.reading import read
 from convrptw.model.diagnosis import obstacles
-from tests.factories import random_instance
 
 SOLOMON = """Café
 
@@ -22,16 +20,6 @@ CUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE  SERVICE TIME
     1     1.5       -2      7.5        10        99.5         10
     2       3        4        9        20          60          5
 """
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        path = tmp_path / "week.dat"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
 
 
 def test_solomon_text_keeps_its_decimals(saved):
@@ -101,7 +89,9 @@ def test_bad_solomon_text(saved, old, new, message):
     ("content", "message"),
     [
         (b" \n", "the file is empty"),
-        (b"PK\x03\x04", "not a text file"),
+        (b"a\n\x03", "not a text file: line 2"),
+        (b"PK\x03\x04", "not a sound .xlsx workbook"),
+        (b"\xd0\xcf\x11\xe0", "an .xls or password-protected file"),
         (b"\xef\xbb\xbf\xff", "byte 4 is not utf-8 text"),
         (b"Dear driver", "not an instance in a known format"),
     ],
@@ -122,27 +112,41 @@ def test_public_gehring_homberger_file(bench):
     assert obstacles(instance) == []
 
 
-@pytest.mark.parametrize("sample", ["solomon", "euclidean", "nonmetric"])
-def test_damage_gives_a_sound_instance_or_our_own_error(saved, sample):
+def test_every_fault_of_solomon_text_is_listed_with_the_obstacles(saved):
+    text = SOLOMON.replace("7.5", "-7.5").replace("99.5", "x").replace(" 9 ", " 99 ")
+    with pytest.raises(InputError) as caught:
+        read(saved(text))
+    assert re.fullmatch(
+        r"3 problems:\n.*line 11: DEMAND must not.*\n.*line 11: DUE DATE must be.*\n"
+        r".*customer 2, day 1: demand 99 is over the capacity of 50 \(.*week.dat, line 12\)",
+        str(caught.value),
+    )
+
+
+def test_options_replace_what_the_file_says(saved):
+    instance = read(saved(SOLOMON), rounding="nearest", capacity=20, max_vehicles=1)
+    assert (instance.travel[0, 1], instance.capacity, instance.max_vehicles) == (3, 20, 1)
+
+
+def test_a_single_day_becomes_several_on_request(saved):
     path = saved(SOLOMON)
-    if sample != "solomon":
-        write_instance(random_instance(2, customers=2, kind=sample), path)
-    tokens = re.findall(r'"[^"]*"|[\w.]+|\s+|.', path.read_text(encoding="utf-8"))
-    junk = ["", "-1", "0", "1.5", "1e400", "9" * 400, "null", "true", "[]", "{}", '""', "\n", "é"]
-    rng, outcomes = random.Random(0), set()
-    for _ in range(500):
-        damaged = list(tokens)
-        damaged[rng.randrange(len(tokens))] = rng.choice(rng.choice([junk, tokens]))
-        try:
-            instance = read(saved("".join(damaged)))
-        except InputError as error:
-            assert "week.dat" in str(error)
-            outcomes.add("refused")
-            continue
-        outcomes.add("read")
-        nodes = len(set(instance.ids)) + 1
-        assert instance.demand.shape == instance.service.shape == (nodes, instance.days)
-        assert instance.travel.shape == (nodes, nodes)
-        for values in (instance.demand, instance.service, instance.due, instance.travel):
-            assert 0 <= values.min() <= values.max() < 1e16
-    assert outcomes == {"read", "refused"}
+    week = read(path, days=6, probability=0.5, seed=4)
+    assert week.days == 6
+    assert week.fingerprint == make_multi_day(read(path), 6, 0.5, 4).fingerprint
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"rounding": "up"}, "rounding must be one of"),
+        ({"capacity": -1}, "capacity must be above 0"),
+        ({"max_vehicles": 1.5}, "max_vehicles must be a whole number"),
+        ({"capcity": 1}, "did you mean capacity?"),
+        ({"columns": {"redy": "From"}}, "did you mean ready?"),
+        ({"speed": 30}, "speed applies only to CSV files"),
+        ({"seed": 3}, "they need days"),
+    ],
+)
+def test_bad_options(saved, options, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        read(saved(SOLOMON), **options)

@@ -1,5 +1,6 @@
 """Cells as days: numbers, weekdays and dates."""
 
+import difflib
 import re
 from collections.abc import Iterable
 from contextlib import suppress
@@ -67,6 +68,11 @@ def readings(cell: Cell) -> dict[str, Day]:
     else:
         return {}
     return {"dmy": day, "mdy": day}
+
+
+def resembles_weekday(heading: str) -> bool:
+    names = [name for name in _WEEKDAYS if len(name) > 5]
+    return bool(difflib.get_close_matches(squashed(heading[:20]), names, cutoff=0.8))
 
 
 def read_days(cells: Iterable[Cell], date_order: str | None, place: str) -> dict[Cell, Day]:

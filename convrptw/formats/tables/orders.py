@@ -8,7 +8,7 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_DAYS, require_within
 from convrptw.formats.problems import Problems
-from convrptw.formats.tables.days import Day, read_days, readings
+from convrptw.formats.tables.days import Day, read_days, readings, resembles_weekday
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.table import Table
 from convrptw.formats.tables.values import looks_numeric
@@ -82,6 +82,7 @@ def _by_column(
     require_within(table.sheet.source, len(columns), MAX_DAYS, "days")
     if not (table.options.columns or {}).get("days"):
         _refuse_gaps(table, columns, list(node_at))
+        columns = _in_day_order(table, columns)
     ticks = _ticks(table, columns, list(node_at))
     demand, first_row = np.zeros((nodes, len(columns))), dict[int, int]()
     origins: dict[tuple[int, int | None], str] = {}
@@ -101,10 +102,27 @@ def _by_column(
     return Orders(demand, None if unnamed else tuple(map(text_of, headings)), origins)
 
 
+def _in_day_order(table: Table, columns: list[int]) -> list[int]:
+    """Numbers and full dates are sorted. A week may begin on any day, but not run backwards."""
+    meanings = [set(readings(table.sheet.cell(table.header, c)).values()) for c in columns]
+    days = [day for each in meanings if len(each) == 1 for day in each]
+    if len(days) < len(columns) or len({day.kind for day in days}) > 1:
+        return columns
+    ordered = [column for _, column in sorted(zip(days, columns, strict=True))]
+    if days[0].kind == "number" or all(day.iso_date() for day in days):
+        if len(set(days)) < len(days):
+            twice = next(c for c, day in zip(columns, days, strict=True) if days.count(day) > 1)
+            raise InputError(f"{table.place()}: the day {table.headings[twice]} has two columns")
+        return ordered
+    return ordered if len(columns) > 2 and ordered == columns[::-1] else columns
+
+
 def _refuse_gaps(table: Table, columns: list[int], rows: list[int]) -> None:
-    """A column of numbers amid the days is probably a day too, misspelt or unnamed."""
-    for column in sorted(set(range(columns[0], columns[-1])) - table.used):
+    """A column of numbers amid the days, or named almost like one, is probably a day too."""
+    for column in sorted(set(range(len(table.headings))) - table.used):
         heading = table.headings[column]
+        if not (columns[0] < column < columns[-1] or resembles_weekday(heading)):
+            continue
         numeric = any(looks_numeric(table.sheet.cell(row, column)) for row in rows)
         if numeric and "total" not in squashed(heading):
             raise InputError(
@@ -158,6 +176,12 @@ def _by_row(table: Table, node_at: dict[int, int], nodes: int, problems: Problem
             repeated.append(row)
         demand[order] += amount
         origins[order] = table.place(row)
+    if blank := [row for row in cells if sheet.cell(row, quantity) == ""]:
+        _log.warning(
+            "%s: a blank quantity is taken for no order (%d in all)",
+            table.place(blank[0]),
+            len(blank),
+        )
     if repeated:
         _log.warning(
             "%s: several orders of one customer and day are added up (%d in all)",

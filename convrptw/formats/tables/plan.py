@@ -74,7 +74,8 @@ def _visits(
         return directory.find(sheet.cell(row, customer)) is not None
 
     def is_data(row: int) -> bool:
-        return is_known(row) or all(sheet.cell(row, column) != "" for column in table.used)
+        filled = sum(sheet.cell(row, column) != "" for column in table.used)
+        return is_known(row) or filled >= min(len(table.used), 3)
 
     rows = table.body(is_data, is_known)
     day_of = {} if when is None else _days(table, when, rows, instance)

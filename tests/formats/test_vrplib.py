@@ -1,0 +1,120 @@
+import logging
+import re
+from dataclasses import replace
+
+import pytest
+
+import convrptw
+from convrptw.errors import InputError
+from convrptw.formats.reading import read
+from tests.formats.samples import CONVRP, VRPLIB
+
+WITHOUT_WINDOWS = re.sub(r"TIME_WINDOW_SECTION[\d\s]*", "", VRPLIB)
+
+
+def explicit(layout, numbers):
+    section = f"EXPLICIT\nEDGE_WEIGHT_FORMAT : {layout}\nEDGE_WEIGHT_SECTION\n{numbers}"
+    return VRPLIB.replace("EUC_2D", section)
+
+
+def test_vrplib_with_windows(saved):
+    instance = read(saved(VRPLIB))
+    assert (instance.name, instance.ids, instance.max_vehicles) == ("three", ("1", "2"), 2)
+    assert instance.demand.tolist() == [[0], [4], [6.5]]
+    assert instance.service.tolist() == [[0], [5], [5]]
+    assert (instance.ready.tolist(), instance.due.tolist()) == ([0, 10, 0], [100, 20, 50])
+
+
+def test_convrp(saved):
+    instance = read(saved(CONVRP))
+    assert instance.name == "week"
+    assert instance.coordinates.tolist() == [[1, -1], [2, 0], [4, 3]]
+    assert instance.demand.tolist() == [[0, 0], [3, 0], [1, 2]]
+    assert instance.service.tolist() == [[0, 0], [1.5, 0], [2, 3]]
+    assert instance.due.tolist() == [35, 35, 35]
+
+
+@pytest.mark.parametrize(
+    ("text", "asked", "rounding", "time"),
+    [
+        (VRPLIB, None, "dimacs", 2.8),
+        (VRPLIB, "none", "none", 8**0.5),
+        (WITHOUT_WINDOWS, None, "nearest", 3),
+        (CONVRP, None, "none", 2**0.5),
+    ],
+    ids=["windows", "overridden", "no windows", "ConVRP"],
+)
+def test_the_rounding_is_the_familys_own_and_is_logged(saved, caplog, text, asked, rounding, time):
+    with caplog.at_level(logging.INFO, "convrptw"):
+        assert read(saved(text), rounding=asked).travel[0, 1] == pytest.approx(time)
+    assert f"rounding={rounding}" in caplog.text
+
+
+def test_without_windows_any_route_fits_the_day(saved):
+    assert read(saved(WITHOUT_WINDOWS)).due.min() >= 3 + 2 + 5 + 2 * 5
+
+
+@pytest.mark.parametrize(
+    ("layout", "numbers", "travel"),
+    [
+        ("FULL_MATRIX", "9 1 2 3\n9 4 5 6 9", [[0, 1, 2], [3, 0, 4], [5, 6, 0]]),
+        ("LOWER_ROW", "1 2 3", [[0, 1, 2], [1, 0, 3], [2, 3, 0]]),
+        ("UPPER_DIAG_ROW", "0 1 2 0 3 0", [[0, 1, 2], [1, 0, 3], [2, 3, 0]]),
+    ],
+)
+def test_explicit_travel_times(saved, layout, numbers, travel):
+    assert read(saved(explicit(layout, numbers))).travel.tolist() == travel
+
+
+def test_the_depot_need_not_be_the_first_node(saved):
+    text = explicit("FULL_MATRIX", "0 1 2 3 0 4 5 6 0")
+    instance = read(saved(text.replace("1 0\n2 4", "1 4\n2 0").replace("1\n-1", "2\n-1")))
+    assert instance.travel.tolist() == [[0, 3, 4], [1, 0, 2], [6, 5, 0]]
+    assert (instance.demand[:, 0].tolist(), instance.due.tolist()) == ([0, 4, 6.5], [20, 100, 50])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("EOF", "PRIZE_SECTION\n1 0", "line 23: PRIZE_SECTION is not supported"),
+        ("VEHICLES", "VEHICLES_MAX_DURATION", "line 4: VEHICLES_MAX_DURATION is not supported"),
+        ("CVRPTW", "PDPTW", "TYPE 'PDPTW' is not supported"),
+        ("EUC_2D", "GEO", "EDGE_WEIGHT_TYPE 'GEO' is not supported"),
+        ("VEHICLES", "DISTANCE", "DISTANCE beside time windows is not supported"),
+        ("1\n-1", "1\n2\n-1", "DEPOT_SECTION must name one depot"),
+        ("CAPACITY : 10\n", "", "CAPACITY is missing"),
+        ("3 6.5\n", "", "DEMAND_SECTION has no row for node 3"),
+        ("3 6.5", "2 6.5", "line 15: node 2 appears twice"),
+        ("3 6.5", "3 -1", "line 15: DEMAND_SECTION must not be negative"),
+        ("3 6.5", "3 6 5", "line 15: DEMAND_SECTION needs 2 numbers a row"),
+        ("1 0\n2 4", "1 1\n2 4", "DEMAND_SECTION must give the depot 0"),
+        ("DIMENSION : 3", "DIMENSION : 2", "node 3 does not fit DIMENSION 2"),
+        ("EUC_2D", "EXPLICIT\nEDGE_WEIGHT_SECTION\n1 2", "3 nodes has 9 numbers, found 2"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(saved, old, new, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        read(saved(VRPLIB.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("name", "customers", "days", "closing"),
+    [
+        ("Christofides_1_5_0.5.txt", 50, 5, 1e7),
+        ("Christofides_6_5_0.7.vrp", 50, 5, 200),
+        ("convrp_10_test_1.vrp", 10, 3, 35),
+        ("RC208.vrp", 100, 1, 960),
+        ("rc1_10_6.txt", 1000, 1, 1821),
+    ],
+)
+def test_public_files_are_read_and_solved(bench, name, customers, days, closing):
+    instance = read(bench / "files" / name)
+    assert (instance.customers, instance.days, instance.due[0]) == (customers, days, closing)
+    plan = convrptw.solve(instance, iterations=1).solution
+    assert sum(len(route) for week in plan.routes for route in week) == (instance.demand > 0).sum()
+
+
+def test_vrplib_and_solomon_text_of_one_instance_agree(bench):
+    solomon = convrptw.generate("RC208", 100, days=1, probability=1, rounding="dimacs")
+    vrplib = read(bench / "files/RC208.vrp")
+    assert replace(vrplib, max_vehicles=None).fingerprint == solomon.fingerprint

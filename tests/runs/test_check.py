@@ -1,0 +1,87 @@
+import pytest
+
+from convrptw.formats.json_files import write_instance, write_solution
+from convrptw.model.solution import Solution
+
+SHARED_CUSTOMER = "driver,day,customer\nN,1,A\nN,1,B\nS,1,C\nS,1,D\nS,2,A\nN,2,D\n"
+
+
+@pytest.fixture
+def check(command, home, tiny):
+    write_instance(tiny, home / "tiny.json")
+
+    def run(plan, *settings):
+        (home / "plan.csv").write_text(plan, encoding="utf-8")
+        return command("check", "tiny.json", "plan.csv", *settings)
+
+    return run
+
+
+def figures(out):
+    return dict(words for line in out.splitlines() if len(words := line.split()) == 2)
+
+
+def test_a_valid_plan_is_scored(check):
+    result = check("Route #1: 1 2\nRoute #2: 3 4\n", "vehicle_cost=1e3")
+    assert result.status == 0
+    assert "The plan is valid." in result.out
+    expected = {"objective": "2400", "vehicles": "2", "travel_time": "400", "cu": "0.6"}
+    assert expected.items() <= figures(result.out).items()
+
+
+def test_every_violation_is_listed_under_the_drivers_own_names(check):
+    result = check("driver,day,customer\nN,1,B\nN,1,A\nN,1,Z\nN,1,D\nS\u202e,2,A\n")
+    assert result.status == 1
+    for violation in (
+        "plan.csv, row 4: tiny has no customer 'Z'",
+        "driver N, day 1: starts serving customer A at 100",
+        "driver N, day 1: load 15 is over the capacity of 10",
+        "customer A: has 2 drivers instead of one (driver N on day 1; driver S\\u202e on day 2)",
+        "customer C, day 1: the order of 3 is not served",
+    ):
+        assert violation in result.out
+    assert figures(result.out)["vehicles"] == "2"
+
+
+def test_the_one_driver_rule_can_be_dropped(check):
+    assert check(SHARED_CUSTOMER).status == 1
+    result = check(SHARED_CUSTOMER, "consistent=false")
+    assert result.status == 0
+    assert "valid without the one-driver rule" in result.out
+
+
+def test_a_solution_file_is_checked_under_its_own_rule(check, command, home, tiny):
+    plan = Solution((((1, 2), (4,)), ((3, 4), (1,))), consistent=False)
+    write_solution(tiny, plan, 0, home / "plan.json")
+    assert command("check", "tiny.json", "plan.json").status == 0
+    assert command("check", "tiny.json", "plan.json", "consistent=true").status == 1
+
+
+def test_it_takes_the_keys_of_a_run(check):
+    plan = SHARED_CUSTOMER.replace("driver", "Wer fährt")
+    settings = ("instance.columns.driver=Wer fährt", "instance.capacity=8", "consistent=false")
+    assert "load 9 is over the capacity of 8" in check(plan, *settings).out
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("instance.roundng=none", "did you mean rounding?"),
+        ("consistent=maybe", "consistent must be true or false"),
+        ("vehicle_cost=-1", "vehicle_cost must be a number"),
+        ("dimacs", "expected KEY=VALUE"),
+    ],
+)
+def test_bad_settings(check, setting, message):
+    result = check(SHARED_CUSTOMER, setting)
+    assert (result.status, result.out) == (1, "")
+    assert message in result.err
+
+
+def test_a_published_solution(command, bench):
+    files = [str(bench / "files" / name) for name in ("RC208.vrp", "RC208.sol")]
+    usual, exact = command("check", *files), command("check", *files, "instance.rounding=none")
+    assert (usual.status, figures(usual.out)["travel_time"]) == (0, "776.1")
+    assert "rounding=dimacs" in usual.err
+    assert figures(exact.out)["travel_time"] == "778.9256"
+    assert "776.1, which is what instance.rounding=dimacs gives" in exact.err

@@ -1,0 +1,65 @@
+"""From the template to route sheets, as a planner would go."""
+
+import json
+
+import pytest
+
+import convrptw
+
+QUICK = ("instance=file", "output.pictures=false")
+
+
+def test_the_example_is_solved_and_its_sheets_check(command, home, tracked):
+    assert command("template", "--example", "week.xlsx").status == 0
+    run = command(*QUICK, "instance.path=week.xlsx", "solver.iterations=50", "hydra.run.dir=out")
+    assert run.status == 0, run.err
+    assert "great-circle distance at 30 km/h, not rounded" in run.err
+    objective = tracked()[0].data.metrics["objective"]
+    for plan in ("route_sheets.xlsx", "route_sheets.csv", "solution.json"):
+        checked = command("check", "week.xlsx", f"out/{plan}")
+        assert checked.status == 0
+        stated = float(checked.out.split("objective")[1].split()[0])
+        assert stated == pytest.approx(objective, abs=1e-3)
+
+
+def test_a_run_starts_from_a_plan_and_places_what_it_lacks(command, home):
+    command("template", "--example", "week.csv")
+    (home / "today.csv").write_text("driver,customer\nNorth,C05\nNorth,C10\nNorth,Closed\n")
+    settings = ("instance.path=week.csv", "start=today.csv", "solver.iterations=0")
+    run = command(*QUICK, *settings, "instance.capacity=40", "hydra.run.dir=out")
+    assert run.status == 0, run.err
+    assert "no customer 'Closed'" in run.err
+    drivers = json.loads((home / "out/solution.json").read_text())["drivers"]
+    mondays = [driver["routes"][0] for driver in drivers]
+    assert any({"C05", "C10"} <= set(route) for route in mondays)
+    assert command("check", "week.csv", "out/solution.json", "capacity=40").status == 0
+
+
+def test_a_run_that_cannot_work_names_each_row(command, home):
+    command("template", "--example", "week.csv")
+    run = command(*QUICK, "instance.path=week.csv", "instance.capacity=9.5")
+    assert run.status == 1
+    assert "C02, day 5 (Fri): demand 12 is over the capacity of 9.5 (week.csv, row 8)" in run.err
+    assert "demand 10 is over the capacity of 9.5 (week.csv, row 11)" in run.err
+
+
+def test_both_forms_of_the_example_agree(command):
+    for name in ("week.csv", "week.xlsx"):
+        command("template", "--example", name)
+    assert convrptw.read("week.csv").fingerprint == convrptw.read("week.xlsx").fingerprint
+
+
+def test_the_blank_template_can_be_filled_in(command, home):
+    assert command("template", "blank.csv").status == 0
+    text = (home / "blank.csv").read_text().replace("capacity", "capacity,9")
+    text = text.replace("depot", "depot,,50,8,7:00,15:00\n007,,50.1,8,8:00,9:00,5,,3")
+    (home / "blank.csv").write_text(text)
+    assert convrptw.read("blank.csv", speed=30).demand[1].tolist() == [0, 3, 0, 0, 0]
+
+
+@pytest.mark.parametrize(("name", "message"), [("a.csv", "exists already"), ("a.ods", "must end")])
+def test_a_template_overwrites_nothing(command, home, name, message):
+    (home / name).write_text("mine")
+    result = command("template", name)
+    assert (result.status, (home / name).read_text()) == (1, "mine")
+    assert message in result.err

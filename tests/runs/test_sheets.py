@@ -1,0 +1,73 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+from openpyxl import load_workbook
+
+import convrptw
+from convrptw.formats.reading import read_plan
+from convrptw.runs.launch import compose
+from convrptw.runs.sheets import save_sheets
+
+
+@pytest.fixture
+def sheets(home):
+    def save(instance, *overrides, in_sweep=False):
+        result = convrptw.solve(instance, iterations=20)
+        return result, save_sheets(home, compose(overrides), result, in_sweep)
+
+    return save
+
+
+def rows_of(path, customer):
+    """The CSV lines that name a customer, without the driver, whose number is arbitrary."""
+    lines = path.read_text(encoding="utf-8-sig").splitlines()
+    return [line.partition(",")[2] for line in lines if f",{customer}," in line]
+
+
+def test_times_and_loads_by_hand(sheets, tiny):
+    _, (routes, _, customers) = sheets(tiny)
+    assert rows_of(routes, "A") == ["1,1,A,40,60,30,10,40,50,4,5", "2,1,A,40,60,30,10,40,50,4,0"]
+    assert "1,leave,depot,0,200,,,,0,,9" in rows_of(routes, "depot")
+    assert "1,return,depot,0,200,150,,,,," in rows_of(routes, "depot")
+    _, a, b, c, d = (line.split(",") for line in customers.read_text("utf-8-sig").splitlines())
+    assert (a[0], a[2], b[2]) == ("A", "2", "1")
+    assert a[1] == b[1] != c[1] == d[1]
+
+
+def test_clock_times_come_back_as_clock_times(sheets, tiny):
+    _, (routes, workbook, _) = sheets(replace(tiny, clock_times=True, day_names=("Mon", "Tue")))
+    assert rows_of(routes, "B") == ["Mon,2,B,00:00,01:40,01:30,0,01:30,01:40,5,0"]
+    sheet = load_workbook(workbook)["Driver 1"]
+    assert (sheet["F2"].value, sheet["F2"].number_format) == (timedelta(minutes=200), "[hh]:mm")
+    assert [page_break.id for page_break in sheet.row_breaks.brk] == [6]
+
+
+@pytest.mark.parametrize("day_names", [None, ("=Mon", "-2"), ("Mon", "Mon"), ("2", "1")])
+@pytest.mark.parametrize("ids", [("=1+1", "@A", "007", "7"), ("depot", "Total", "#N/A", "12.0")])
+def test_text_stays_text_and_the_sheets_read_back_as_the_plan(sheets, tiny, ids, day_names):
+    instance = replace(tiny, ids=ids, day_names=day_names)
+    result, (routes, workbook, _) = sheets(instance)
+    assert read_plan(instance, routes) == read_plan(instance, workbook) == result.solution
+    assert not any(
+        cell.startswith(("=", "@", "-")) for cell in routes.read_text("utf-8").split(",")
+    )
+    cells = [cell for sheet in load_workbook(workbook) for row in sheet.rows for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert set(ids) <= {cell.value for cell in cells}
+
+
+@pytest.mark.parametrize(
+    ("setting", "in_sweep", "files"),
+    [("null", False, 3), ("null", True, 0), ("true", True, 3), ("false", False, 0)],
+)
+def test_when_sheets_are_written(sheets, tiny, home, setting, in_sweep, files):
+    _, paths = sheets(tiny, f"output.sheets={setting}", in_sweep=in_sweep)
+    assert len(paths) == len(list(home.iterdir())) == files
+
+
+def test_the_sheet_that_a_run_started_from_is_kept(sheets, tiny, home):
+    (home / "route_sheets.csv").write_text("edited")
+    _, paths = sheets(tiny, "start=route_sheets.csv")
+    assert (home / "route_sheets.csv").read_text() == "edited"
+    assert paths[0].name == "route_sheets_new.csv"
