@@ -8,7 +8,8 @@ from pkgutil import resolve_name
 from typing import Any
 
 from convrptw.errors import InputError, SolverError
-from convrptw.formats.json_files import read_solution, write_solution
+from convrptw.formats.json_files import write_solution
+from convrptw.formats.reading import read_plan
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
@@ -72,7 +73,7 @@ def solve(
     if isinstance(start, Result):
         start = _translated(start, instance)
     elif isinstance(start, str | PathLike):
-        start = read_solution(instance, Path(start))
+        start = read_plan(instance, Path(start))
     return run_solver(solver, Task(instance, consistent, vehicle_cost, seed, target, start))
 
 
