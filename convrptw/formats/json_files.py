@@ -11,7 +11,7 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.json_values import JsonValue
-from convrptw.formats.limits import MAX_CELLS, MAX_CUSTOMERS, MAX_DAYS, MAX_ROWS, require_within
+from convrptw.formats.limits import MAX_CELLS, MAX_CUSTOMERS, MAX_DAYS, MAX_LINES, require_within
 from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.problems import Problems
 from convrptw.formats.text import read_text, write_text
@@ -166,7 +166,7 @@ def write_solution(
 
 def _document(text: str, source: str, expected_format: str) -> JsonValue:
     require_within(source, text.count(","), MAX_CELLS, "values")
-    require_within(source, text.count("[") + text.count("{"), 4 * MAX_ROWS, "lists and objects")
+    require_within(source, text.count("[") + text.count("{"), MAX_LINES, "lists and objects")
     document = JsonValue.parse(text, source)
     stated = document.members().get("format")
     if stated is None:

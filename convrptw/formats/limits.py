@@ -7,9 +7,10 @@ MAX_CUSTOMERS = 5_000
 MAX_DAYS = 1_000
 MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 200_000_000  # of a workbook
-MAX_ROWS = 250_000  # of one table or text file
+MAX_ROWS = 100_000  # of one table
+MAX_LINES = 500_000  # of a text file that is not a table; or lists and objects in JSON
 MAX_CELLS = 10_000_000  # of one file
-MAX_LIST_CELLS = 1_500_000  # of a table with more rows than a matrix can have
+MAX_LIST_CELLS = 1_000_000  # of a table with more rows than a matrix can have
 
 
 def require_within(place: str, count: float, limit: int, what: str) -> None:

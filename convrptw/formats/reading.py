@@ -8,7 +8,7 @@ from typing import Any
 from convrptw.errors import InputError
 from convrptw.formats.generator import make_multi_day
 from convrptw.formats.json_files import is_json, parse_instance, parse_solution
-from convrptw.formats.limits import MAX_ROWS, require_within
+from convrptw.formats.limits import MAX_LINES, require_within
 from convrptw.formats.options import TABLE_KEYS, ReadOptions
 from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.solomon import is_solomon, parse_solomon
@@ -76,7 +76,7 @@ def read_plan_file(instance: Instance, path: str | Path, **options: Any) -> Plan
         if is_json(content):
             return parse_solution(instance, content, str(path))
         if is_vrplib_solution(content):
-            require_within(str(path), content.count("\n") + content.count(" "), MAX_ROWS, "words")
+            require_within(str(path), content.count("\n") + content.count(" "), MAX_LINES, "words")
             return parse_vrplib_solution(instance, content, str(path))
         content = [csv_sheet(content, path)]
     if plan := tables_plan(instance, content, settings):
@@ -92,7 +92,7 @@ def _from_text(text: str, source: str, options: ReadOptions) -> Instance | None:
     if is_json(text):
         instance = parse_instance(text, source, options.rounding)
     elif parse := next((parse for fits, parse in _PUBLIC_FORMATS if fits(text)), None):
-        require_within(source, text.count("\n"), MAX_ROWS, "lines")
+        require_within(source, text.count("\n"), MAX_LINES, "lines")
         instance = parse(text, source, options.rounding)
         if instance.days == 1 and (idle := int((instance.demand[1:] == 0).sum())):
             _log.warning(

@@ -143,8 +143,8 @@ OVERSIZED = {
         lambda: as_csv([[*samples.CUSTOMERS[0], *range(1, 2000)], *samples.CUSTOMERS[1:]]),
         lambda: as_workbook(**SHEETS | {"Orders": samples.order_rows((1, 2, 9999))}),
     ],
-    "250,000 rows": [
-        lambda: "a,b\n" * 250_001,
+    "100,000 rows": [
+        lambda: "a,b\n" * 100_001,
         lambda: far_cell('<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'),
         lambda: far_cell('<row r="1048576"><c><v>1</v></c></row>'),
     ],

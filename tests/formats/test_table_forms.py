@@ -55,6 +55,9 @@ LAYOUTS = {
     "columns reversed": [*SETTINGS, *(row[::-1] for row in WIDE)],
     "capacity column": with_column(WIDE, "Capacity", 2500, "", "", ""),
     "capacity below": [*WIDE, [], ["Vehicle capacity (kg):", 2500]],
+    "capacity beside": [[*WIDE[0], "", "capacity", 2500], *WIDE[1:]],
+    "date beside": [*SETTINGS, [*WIDE[0], "", "Updated", "2026-02-27"], *WIDE[1:]],
+    "remarks": SETTINGS + with_column(WIDE, "Remarks", "", "Vehicles: 1 at a time", "", "speed"),
     "capacity in words": [["Capacity: 2500"], *WIDE],
     "other headings": with_header(
         *(" Customer ID", "X ", "Y", "TW_START", "twEnd", "Service time (min)"),
@@ -177,13 +180,33 @@ def test_a_matrix_runs_from_row_to_column(saved):
     assert (instance.travel[0, 1], instance.travel[1, 0], instance.rounding) == (99, 2.5, None)
 
 
+@pytest.mark.parametrize(
+    ("delimiter", "trips", "decimal", "expected"),
+    [
+        (";", ("1,250", "3"), None, [1.25, 3]),
+        (";", ("1.250", "3,5"), None, [1250, 3.5]),
+        (";", ("1.250", "3"), "comma", [1250, 3]),
+        (",", ("1,250", "3"), "point", [1250, 3]),
+        (",", ("1.250", "0:30"), None, [1.25, 30]),
+    ],
+)
+def test_the_numbers_of_a_matrix_file(saved, delimiter, trips, decimal, expected):
+    whole = {(row, column): 9 for row in range(1, 5) for column in range(1, 5)}
+    rows = changed(MATRIX, whole | {(1, 2): trips[0], (1, 3): trips[1]})
+    customers = as_csv(ONE_TABLE, ";", "," if decimal == "comma" else ".")
+    matrix = saved(as_csv(rows, delimiter), "m.csv")
+    instance = read(saved(customers), travel_path=matrix, decimal=decimal)
+    assert instance.travel[0].tolist() == [0, *expected, 9]
+
+
 def test_one_triangle_serves_both_directions(saved):
     lower = [MATRIX[0], *(row[:number] for number, row in enumerate(MATRIX[1:], start=1))]
     assert read(saved(as_workbook(A=ONE_TABLE, B=lower))).fingerprint == WEEK.fingerprint
 
 
 @pytest.mark.parametrize(
-    ("corner", "minutes"), [("km", 5), ("Distance", 5), ("miles", 8.04672), ("hours", 150)]
+    ("corner", "minutes"),
+    [("km", 5), ("Distance", 5), ("miles", 8.04672), ("hours", 150), ("rush hour, 20 km/h", 2.5)],
 )
 def test_the_unit_of_a_matrix(saved, corner, minutes):
     content = as_workbook(A=ONE_TABLE, B=changed(MATRIX, {(0, 0): corner}))

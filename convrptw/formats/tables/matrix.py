@@ -76,7 +76,12 @@ class Matrix:
             line = sheet.rows[row] + [""] * (width - len(sheet.rows[row]))
             if sheet.delimiter and looks_numeric(sheet.cell(row, width)):
                 problems.add(f"{sheet.place(row)}: more values than headings")
-            cells = [line[column] if to != node else 0.0 for to, column in columns.items()]
+            if node in columns:  # whatever the diagonal holds
+                line[columns[node]] = "0" if sheet.delimiter else 0.0
+            cells = [line[column] for column in columns.values()]
+            if (plain := numbers.plain_minutes(cells, unit)) is not None:
+                values[node, targets] = plain
+                continue
             for to, cell in zip(targets, cells, strict=True):
                 if cell == "":
                     blank[node, to] = True

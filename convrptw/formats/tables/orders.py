@@ -105,8 +105,14 @@ def _by_column(
 def _in_day_order(table: Table, columns: list[int]) -> list[int]:
     """Numbers and full dates are sorted. A week may begin on any day, but not run backwards."""
     meanings = [set(readings(table.sheet.cell(table.header, c)).values()) for c in columns]
+    kinds = {day.kind: table.headings[c] for c, each in zip(columns, meanings) for day in each}
+    if len(kinds) > 1:
+        raise InputError(
+            f"{table.place()}: days are written in two ways, {' and '.join(kinds.values())}; "
+            "rename a column, or list the days with instance.columns.days=[A,B]"
+        )
     days = [day for each in meanings if len(each) == 1 for day in each]
-    if len(days) < len(columns) or len({day.kind for day in days}) > 1:
+    if len(days) < len(columns):
         return columns
     ordered = [column for _, column in sorted(zip(days, columns, strict=True))]
     if days[0].kind == "number" or all(day.iso_date() for day in days):

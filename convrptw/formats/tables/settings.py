@@ -64,9 +64,10 @@ def _statements(
     sheet: Sheet, table: Table | None, problems: Problems
 ) -> Iterator[tuple[str, str, int, Cell]]:
     """The key, unit, row and value of each setting that the sheet states."""
+    headed = {column for column, heading in enumerate(table.headings if table else ()) if heading}
     for row in sheet.filled_rows():
         cells = sheet.rows[row]
-        in_table = table.used if table and row > table.header and not _is_short(cells) else ()
+        in_table = headed if table and row > table.header and not _is_short(cells) else ()
         named = False
         for column, cell in enumerate(cells[:100]):
             if column in in_table or not isinstance(cell, str) or not cell or cell[0].isdigit():
@@ -74,7 +75,7 @@ def _statements(
             label, _, inline = (part.strip() for part in cell.partition(":"))
             name, unit = name_and_unit(label)
             if key := _KEYS.get(name):
-                named, is_heading = True, bool(table and row == table.header)
+                named, is_heading = True, bool(table and row == table.header and column in headed)
                 values = [(row, inline)] if inline else _values(sheet, row, column, is_heading)
                 if table and is_heading:
                     table.used.add(column)

@@ -33,7 +33,7 @@ class Sheet:
 
     def filled_rows(self, start: int = 0) -> list[int]:
         rows = self.rows
-        return [row for row in range(start, len(rows)) if rows[row].count("") < len(rows[row])]
+        return [row for row in range(start, len(rows)) if any(rows[row]) or 0 in rows[row]]
 
 
 def csv_sheet(text: str, path: str | Path) -> Sheet:
@@ -61,7 +61,7 @@ def _split(text: str, delimiter: str, path: str | Path, strict: bool) -> list[li
     try:
         file = io.StringIO(text)
         for row in csv.reader(file, delimiter=delimiter, skipinitialspace=True, strict=strict):
-            rows.append([cell.strip() for cell in row])
+            rows.append(list(map(str.strip, row)))
     except (csv.Error, ValueError) as error:
         raise InputError(f"{path}, row {len(rows) + 1}: check the quotes ({error})") from None
     return rows

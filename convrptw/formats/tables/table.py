@@ -44,7 +44,19 @@ class Table:
 
     @cached_property
     def headings(self) -> list[str]:
-        return [text_of(cell) for cell in self.sheet.rows[self.header]]
+        """Blank for a note beside the header, such as "Updated" and a date after a gap."""
+        headings = [text_of(cell) for cell in self.sheet.rows[self.header]]
+        known = {column for columns in self.candidates.values() for column in columns}
+        for gap in range(max(known) + 1, min(len(headings), _MOST_HEADINGS) - 2):
+            before, label, value, *after = headings[gap : gap + 4]
+            if (
+                not before
+                and label
+                and looks_numeric(value)
+                and not (any(after) or readings(label))
+            ):
+                headings[gap + 1 : gap + 3] = "", ""
+        return headings
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -61,7 +73,7 @@ class Table:
             return [column for column in columns if column is not None]
         taken = {column for columns in self.candidates.values() for column in columns}
         cells = enumerate(self.sheet.rows[self.header][:_MOST_HEADINGS])
-        return [column for column, cell in cells if column not in taken and readings(cell)]
+        return [c for c, cell in cells if c not in taken and self.headings[c] and readings(cell)]
 
     def has(self, *keys: str) -> bool:
         return all(key in self.candidates for key in keys)

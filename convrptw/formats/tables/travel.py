@@ -43,9 +43,15 @@ def from_matrix(
     source, names = matrix.sheet.source, [site.id for site in sites]
     values = matrix.read(directory, names, options.decimal, problems)
     if matrix.km_per_unit and (options.speed or clock_times or matrix.unit):
-        times = _at_speed(values * matrix.km_per_unit, f"the distances in {source}", options)
+        if not options.speed:
+            raise InputError(
+                f"{source} holds distances, which need a row 'speed' or instance.speed=...; "
+                "if they are times, put 'minutes' in its corner"
+            )
+        origin = f"the distance in {source} ({matrix.unit or 'km'})"
+        times = _at_speed(values * matrix.km_per_unit, origin, options)
     else:
-        times = _announced(values, f"as given in {source}", options)
+        times = _announced(values, f"as given in {source} ({matrix.unit or 'minutes'})", options)
         if options.speed:
             _log.warning(
                 "The speed is not used; if %s holds distances, put km in its corner", source

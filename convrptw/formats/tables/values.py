@@ -1,18 +1,26 @@
 """Cells as numbers and times, in the spellings of many countries."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 from functools import cached_property
+from itertools import chain
+from typing import cast
+
+import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.words import text_of
+from convrptw.model.instance import Floats
 
 KM_PER = {"km": 1.0, "miles": 1.609344, "metres": 0.001}
 
 _MINUTES_PER = {"hours": 60.0, "seconds": 1 / 60}
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,250: one, or a thousand?
+_EITHER_MARK_IN_LINES = re.compile(f"^{_EITHER_MARK.pattern}$", re.MULTILINE)
+_DIGITS_AND = {mark: re.compile(f"[0-9{mark}\n]+") for mark in ".,"}
 _SPELLINGS = {
     point: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group} ']\d{{3}})+)([{point}]\d*)?|[{point}]\d+)"
@@ -89,6 +97,27 @@ class Numbers:
             raise InputError(f"expected minutes or a time like 08:30, found {text_of(cell)[:40]!r}")
         return self.number(cell) * _MINUTES_PER.get(unit, 1)
 
+    def plain_minutes(self, cells: list[Cell], unit: str) -> Floats | None:
+        """`minutes` for a whole row at once, as a matrix has millions; None unless all is plain."""
+        kinds, plain = set(map(type, cells)), cells
+        try:
+            if kinds == {str}:
+                text = "\n".join(cast(list[str], cells))
+                mark = "," if "," in text else "."
+                if not _DIGITS_AND[mark].fullmatch(text) or self._stated_mark not in (None, mark):
+                    return None
+                unclear = None if self._stated_mark else _EITHER_MARK_IN_LINES.search(text)
+                if unclear and self._decimal_mark_for(unclear[0]) != mark:
+                    return None
+                plain = list(text.replace(",", ".").split("\n"))
+            elif not kinds <= {int, float}:
+                return None
+            values = np.array(plain, dtype=np.float64)
+        except ValueError:
+            return None
+        sound = len(values) == len(cells) and ((values >= 0) & (values <= MAX_MAGNITUDE)).all()
+        return values * _MINUTES_PER.get(unit, 1) if sound else None
+
     def _is_number(self, cell: Cell) -> bool:
         return isinstance(cell, str) and self._parse(cell) is not None
 
@@ -120,9 +149,14 @@ class Numbers:
     @cached_property
     def _evident_marks(self) -> str:
         """The decimal marks in those numbers of the sheet that can be read in only one way."""
-        marks = set()
-        for text in {cell for row in self._sheet.rows for cell in row if isinstance(cell, str)}:
-            fitting = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
-            if len(fitting) == 1 and not text.endswith((".", ",")):
-                marks.add(fitting[0])
-        return "".join(marks)
+        cells = chain.from_iterable(self._sheet.rows)
+        if not self._sheet.delimiter:
+            cells = chain(cell for cell in cells if isinstance(cell, str))
+        text = "\n".join(cast(Iterable[str], cells))
+        marks = ""
+        for mark, other in (".,", ",."):
+            if mark in text or re.search(rf"[{other}]\d{{3}}[{other}]", text):
+                this, that = _SPELLINGS[mark].pattern, _SPELLINGS[other].pattern
+                if re.search(rf"^(?!{that}$){this}(?<![.,])$", text, re.ASCII | re.MULTILINE):
+                    marks += mark
+        return marks

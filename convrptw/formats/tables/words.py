@@ -59,9 +59,10 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 
 
 def unit_in(text: str) -> str:
-    """The first unit that a title mentions."""
-    words = re.findall(r"[^\W_]+|\(s\)", text.casefold())
-    units = (_UNITS.get(word.strip("()"), "") for word in words if len(word) > 1)
+    """The first unit that a title mentions, other than in a speed or in "rush hour"."""
+    words = re.findall(r"km/h|[^\W_]+|\([sh]\)", text.casefold())
+    others = ("kmh", "kph", "mph", "hour", "minute", "kg")
+    units = (_UNITS.get(w.strip("()"), "") for w in words if len(w) > 1 and w not in others)
     return next(filter(None, units), "")
 
 

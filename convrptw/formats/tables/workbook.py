@@ -10,6 +10,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -67,16 +68,22 @@ def _sheets(data: bytes, path: str | Path) -> Iterator[Sheet]:
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
         for name in parts:
             sheet = workbook.get_sheet_by_name(name)
-            rows: list[list[Cell]] = [
-                [cell.strip() if isinstance(cell, str) else cell for cell in row]
-                for row in sheet.to_python(skip_empty_area=False)
-            ]
+            rows = list(map(_stripped, sheet.to_python(skip_empty_area=False)))
             for row, column, label in unusable[name]:
                 rows[row][column] = label
             for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
                 for row in range(top + 1, min(bottom + 1, len(rows))):
                     rows[row][left : left + 1] = rows[top][left : left + 1]
             yield Sheet(name, f"{path}, sheet {name}", rows)
+
+
+def _stripped(row: list[Cell]) -> list[Cell]:
+    kinds = list(map(type, row))  # most rows are mostly numbers, which this skips quickly
+    column = -1
+    for _ in range(kinds.count(str)):
+        column = kinds.index(str, column + 1)
+        row[column] = str(row[column]).strip()
+    return row
 
 
 def _sheet_parts(archive: zipfile.ZipFile, path: str | Path) -> dict[str, str]:
@@ -105,8 +112,8 @@ def _area(xml: bytes, place: str) -> int:
     while start < len(xml):
         end = xml.find(b">", start + _CHUNK) + 1 or len(xml)
         if names := _FILLED_CELL.findall(xml, start, end):
-            height = max(height, *map(int, {row for _, row in names}))
-            width = max(width, *map(_column_number, {column for column, _ in names}))
+            height = max(height, *map(int, set(map(itemgetter(1), names))))
+            width = max(width, *map(_column_number, set(map(itemgetter(0), names))))
             far = f"{place} (filled up to row {height:,} and column {width:,})"
             limits.require_table_within(far, height, height * width)
         named, start = named + len(names), end
