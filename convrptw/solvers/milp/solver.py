@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import ClassVar
 
-from convrptw.errors import InputError, SolverError
+from convrptw.errors import InputError
 from convrptw.model.feasibility import SLACK
 from convrptw.model.instance import Instance
 from convrptw.model.schedule import earliest_schedule
@@ -68,7 +68,6 @@ class _Solve:
         self.settings, self.incumbent, task = settings, incumbent, incumbent.task
         self.backend, self.reason = settings.backend, ""
         self.nodes_before = 0
-        self.bound = task.vehicle_cost * fewest_vehicles(task) + least_travel(task)
         incumbent.offer(task.start)
         self.fallback = incumbent.tabu_plan(TABU_ITERATIONS, share_of_time=0.25)
         if settings.warm_start:
@@ -77,6 +76,8 @@ class _Solve:
         if self.fallback is not None:
             known = min(known, self.fallback.objective(task.instance, task.vehicle_cost))
         self.model, self.rosters = build_model(task, most_vehicles(task, known), settings.tighten)
+        required = sum(self.model.programme.lower[used] for used in self.model.z)
+        self.bound = task.vehicle_cost * max(required, fewest_vehicles(task)) + least_travel(task)
 
     def run(self) -> Outcome:
         incumbent, programme = self.incumbent, self.model.programme
@@ -144,7 +145,8 @@ class _Solve:
                 answer = gurobi.solve(programme, self._request(), self)
             except gurobi.GurobiUnavailableError as error:
                 if self.settings.backend == "gurobi":
-                    raise SolverError(f"{error}. Use solver.backend=highs or auto.") from error
+                    advice = "Use solver.backend=highs or auto."
+                    raise gurobi.GurobiUnavailableError(f"{error}. {advice}") from error
                 self.backend, self.reason = "highs", f", as {error}"
             else:
                 if self.backend == "auto":
