@@ -38,7 +38,7 @@ class RunRecord:
         return self.params.get("instance.name", "").upper() or self.tags.get("fingerprint", "")
 
     def setting(self, key: str) -> str | None:
-        return self.params.get(key, self.tags.get(key))
+        return self.tags.get(key, self.params.get(key))
 
 
 def by_instance(runs: Iterable[RunRecord]) -> dict[tuple[str, str], list[RunRecord]]:

@@ -1,5 +1,6 @@
 """The report on the paper's study: the counterparts of its Tables 4 to 8."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from convrptw.report import published, sections
@@ -12,7 +13,7 @@ from convrptw.report.tables import Cell, Table
 
 SIZES = (10, 20)
 MODELS = {"ConVRPTW": "true", "VRPTW": "false"}  # with their value of `consistent`
-_SOLVER_METRICS = ("objective", "nv", "tt", "gap", "runtime")
+_SOLVER_METRICS = ("objective", "nv", "tt", "gap", "mip_gap", "runtime")
 
 
 def study_report(
@@ -69,7 +70,9 @@ def _solver_section(runs: Sequence[RunRecord]) -> Section:
     return Section(
         title="MILP and tabu search",
         text="The tabu search stops at the proven optimum, and the MILP once it has a proof. "
-        "Limits and runtimes are in seconds, and gap is in percent above the optimum.",
+        "Without one, the MILP's plan may be that of a short tabu search. "
+        "Limits and runtimes are in seconds, gap is in percent above the optimum, and mip_gap "
+        "is the share of the objective that lies above the MILP's bound.",
         tables=[
             _solver_table(4, "10 customers", small),
             _solver_table(5, "20 customers, where the MILP proved the optimum", easy),
@@ -104,8 +107,11 @@ def _solver_table(number: int, subject: str, runs: Sequence[RunRecord]) -> Table
 
 
 def _solver_name(group: Group) -> str:
-    backends = sorted({run.tags["backend"] for run in group.runs if "backend" in run.tags})
-    return group.settings["solver"] + (f" ({', '.join(backends)})" if backends else "")
+    """Such as `milp (33 gurobi, 23 highs)`. The tag goes on to say why that back end ran."""
+    notes = (run.tags["backend"] for run in group.finished if "backend" in run.tags)
+    backends = Counter(note.partition(",")[0] for note in notes)
+    counts = ", ".join(f"{count} {name}" for name, count in sorted(backends.items()))
+    return group.settings["solver"] + (f" ({counts})" if counts else "")
 
 
 def _consistency_section(optima: Sequence[RunRecord]) -> Section:

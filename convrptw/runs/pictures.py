@@ -6,7 +6,6 @@ from pathlib import Path
 from convrptw.formats.text import write_text
 from convrptw.report.pictures import draw_pictures
 from convrptw.runs.config import Config
-from convrptw.solvers.settings import require_flag
 from convrptw.solving import Result
 
 
@@ -14,7 +13,6 @@ def save_pictures(folder: Path, config: Config, result: Result, in_sweep: bool) 
     wanted = config.values.get("output", {}).get("pictures")
     if wanted is None:
         wanted = not in_sweep
-    require_flag("output.pictures", wanted)
     if not wanted:
         return []
     history = result.outcome.history

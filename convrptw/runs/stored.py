@@ -1,0 +1,124 @@
+"""Reads the store's runs into the plain records that reports and pictures are made from."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+
+from convrptw.errors import InputError
+from convrptw.report.results import MISSING, RunRecord
+from convrptw.runs.liveness import close_dead_runs
+from convrptw.runs.location import locate_store
+from convrptw.runs.store import Store
+from convrptw.runs.sweeps.plans import PlannedJob, SweepPlan, read_plans
+from convrptw.solvers.protocol import Progress
+
+_TUNING_KINDS = ("study", "trial")
+_PLAN_METRICS = {"objective", "nv", "tt", "time_to_best"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    name: str
+    runs: Sequence[RunRecord]  # the latest first; without those of tuning and other programs
+    plans: Sequence[SweepPlan]
+    last_start: float  # of any run, in milliseconds since the epoch
+
+    def jobs(self, sweep: str | None = None) -> list[RunRecord]:
+        """A record for each job of the sweep, or for every job and single run.
+
+        A job that was resumed is represented by its finished run, or else by its latest.
+        """
+        runs = [run for run in self.runs if sweep in (None, run.tags.get("sweep"))]
+        chosen: dict[tuple[str | None, str], RunRecord] = {}
+        for run in sorted(runs, key=lambda run: not run.finished):
+            chosen.setdefault((run.tags.get("sweep"), run.tags.get("job_key", run.id)), run)
+        for plan in self.plans:
+            for job in plan.jobs if sweep in (None, plan.name) else ():
+                run = _as_planned(job, chosen.get((plan.name, job.key)))
+                # A sweep over several experiments leaves its whole plan in each.
+                if run.id or run.params.get("tracking.experiment", self.name) == self.name:
+                    chosen[plan.name, job.key] = run
+        return list(chosen.values())
+
+
+def open_existing_store() -> Store:
+    location = locate_store(Path.cwd())
+    if location.file and not location.file.exists():
+        raise InputError(f"no runs yet: {location} does not exist; run convrptw in this folder")
+    return Store(location)
+
+
+def read_experiments(store: Store) -> list[Experiment]:
+    close_dead_runs(store)
+    experiments = []
+    for experiment_id in store.experiment_ids():
+        with store.errors():
+            name = store.client.get_experiment(experiment_id).name
+        runs = store.runs([experiment_id])
+        experiments.append(
+            Experiment(
+                name=name,
+                runs=[record for record in map(as_record, runs) if _is_a_solve(record)],
+                plans=read_plans(store, experiment_id),
+                last_start=max((run.info.start_time or 0 for run in runs), default=0),
+            )
+        )
+    return experiments
+
+
+def as_record(run: Any) -> RunRecord:
+    return RunRecord(
+        id=run.info.run_id,
+        state=run.info.status.lower(),
+        params=run.data.params,
+        tags=run.data.tags,
+        metrics=run.data.metrics,
+    )
+
+
+def read_history(store: Store, run_id: str) -> list[Progress]:
+    """The improvements that the run logged, in order."""
+    with store.errors():
+        seconds, objective, vehicles, travel = (
+            {point.step: point.value for point in store.client.get_metric_history(run_id, key)}
+            for key in ("best/seconds", "best/objective", "best/nv", "best/tt")
+        )
+    return [
+        Progress(
+            seconds=seconds[step],
+            objective=objective[step],
+            vehicles=round(vehicles[step]),
+            travel_time=travel[step],
+        )
+        for step in sorted(seconds.keys() & objective.keys() & vehicles.keys() & travel.keys())
+    ]
+
+
+def _is_a_solve(run: RunRecord) -> bool:
+    if run.tags.get("kind") in _TUNING_KINDS:
+        return False
+    if run.finished or "objective" in run.metrics:
+        return "fingerprint" in run.tags and run.metrics.keys() >= _PLAN_METRICS
+    return "solver" in run.tags or "job_key" in run.tags
+
+
+def _as_planned(job: PlannedJob, run: RunRecord | None) -> RunRecord:
+    """The plan adds what a run that failed early lacks, and choices such as `ts=tuned`."""
+    run = run or RunRecord(state=MISSING)
+    params = {"consistent": json.dumps(job.consistent), "seed": str(job.seed)}
+    params |= dict(map(_as_param, job.overrides))
+    tags = {"solver": job.solver, "instance": job.instance or ""}
+    return replace(run, params={**params, **run.params}, tags={**tags, **run.tags})
+
+
+@cache
+def _as_param(override: str) -> tuple[str, str]:
+    """Spelt as the store would spell it."""
+    parsed = OverridesParser.create().parse_override(override)
+    value = parsed.value()
+    return parsed.key_or_group, value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,37 @@
+"""Run `convrptw study` with the same arguments, and publish its tables on the solvers.
+
+Its tables on consistency do not depend on timing: experiments.consistency keeps them in the docs.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+from convrptw.report.tables import to_markdown
+from convrptw.runs.location import locate_store
+from convrptw.runs.reporting import save_report
+from convrptw.runs.study import run_study
+from experiments.harness import publish
+
+
+def main() -> None:
+    store = locate_store(Path.cwd()).file
+    start = "an empty store" if store and not store.exists() else "a store that may have held runs"
+    began = time.monotonic()
+    report, folder = run_study(sys.argv[1:])
+    save_report(report, folder)
+    minutes = (time.monotonic() - began) / 60
+
+    solvers = report.sections[0]
+    publish(
+        "paper_study",
+        "The paper's Tables 4 to 6, repeated",
+        f"The whole study took {minutes:.1f} minutes, from {start}. {report.warning}".strip(),
+        " ".join(report.facts),
+        solvers.text,
+        *(f"## {table.title}\n\n{to_markdown(table).strip()}" for table in solvers.tables),
+    )
+
+
+if __name__ == "__main__":
+    main()

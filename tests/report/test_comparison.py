@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import pytest
+
+from convrptw.errors import InputError
+from convrptw.report.comparison import comparison_report
+from convrptw.report.grouping import group_runs, varied_keys
+from convrptw.report.page import report_files
+from convrptw.report.scoring import rescored, time_to_target
+from convrptw.solvers.protocol import Progress
+from tests.report.samples import record
+
+
+def rows(report, key):
+    [table] = (table for table in report.tables if table.key == key)
+    return [dict(zip(table.header, row, strict=True)) for row in table.rows]
+
+
+def test_groups_follow_what_was_varied_and_not_what_follows_from_it():
+    runs = [
+        record(name, seed=seed, tags={"solver": "ts"}, ts__alpha=alpha, solver__alpha=alpha)
+        for name in "AB"
+        for seed in (0, 1)
+        for alpha in (10, 2)
+    ]
+    runs += [record(tags={"solver": "milp"}, ts__alpha=2, solver__backend="highs")]
+    groups = group_runs(runs, varied_keys(runs))
+    assert [(group.label, len(group.runs)) for group in groups] == [
+        ("solver=milp ts.alpha=2", 1),
+        ("solver=ts ts.alpha=2", 4),
+        ("solver=ts ts.alpha=10", 4),
+    ]
+
+
+def test_a_missing_job_joins_the_only_group_that_fits_it():
+    runs = [record(state="missing", a=1), record(a=1, b=1), record(a=2, b=1), record(a=2, b=2)]
+    runs += [record(state="missing", a=2), record(state="missing", a=3)]
+    sizes = {group.label: len(group.runs) for group in group_runs(runs, ["a", "b"])}
+    assert sizes == {"a=1 b=1": 2, "a=2": 1, "a=2 b=1": 1, "a=2 b=2": 1, "a=3": 1}
+
+
+def test_gaps_are_against_the_best_plan_for_the_same_problem():
+    stale = record(tt=110)
+    stale.metrics.update(gap=0.0, gap_tt=0.0, time_to_reference=1.0)
+    others = [
+        record(tt=100, vehicle_cost=1000.0),
+        record(tt=50, consistent="false"),
+        record(tt=50, vehicle_cost=1),
+        record("B", tt=50),
+    ]
+    behind, larger = rescored([stale, record(nv=3, tt=90)], others)
+    assert behind.metrics["gap_tt"] == pytest.approx(10)
+    assert behind.metrics["gap"] == pytest.approx(100 * 10 / 2100)
+    assert time_to_target(behind, 0) is None
+    assert larger.metrics["gap_nv"] == 1
+    assert "gap_tt" not in larger.metrics
+
+
+@pytest.mark.parametrize(("kind", "reference"), [("optimal", 2080), ("given", 2100)])
+def test_another_run_passes_on_a_proof_but_not_a_given_value(kind, reference):
+    other = record(tt=120, tags={"reference": kind})
+    other.metrics.update(reference_objective=2080, reference_nv=2, reference_tt=80)
+    [run] = rescored([record(tt=100)], [other])
+    assert run.metrics["reference_objective"] == reference
+
+
+def test_a_looser_target_is_read_from_the_history():
+    history = [
+        Progress(seconds=seconds, objective=1000 * nv + tt, vehicles=nv, travel_time=tt)
+        for seconds, nv, tt in [(0.1, 3, 90), (0.2, 2, 120), (0.3, 2, 104), (1.0, 2, 102)]
+    ]
+    [run] = rescored([replace(record(tt=102), history=history)], [record(tt=100)])
+    assert [time_to_target(run, within) for within in (0, 1, 2, 5)] == [None, None, 1.0, 0.3]
+
+
+def test_unfinished_runs_are_counted_and_listed_but_in_no_mean():
+    runs = [record("A", tt=100), record("A", tt=200, seed=1), record("B", tt=50)]
+    runs += [record("B", state="failed", tags={"error": "no licence"}), record(state="missing")]
+    report = comparison_report("title", [], rescored(runs))
+    [summary] = rows(report, "summary")
+    assert (summary["tt"], summary["finished runs"], summary["unfinished"]) == (100, 3, 2)
+    assert report.warning == "2 of 5 runs did not finish: 1 failed, 1 missing."
+    assert [row["cause"] for row in rows(report, "unfinished")] == [None, "no licence"]
+    assert "all runs (2 of 5)" in report_files(report)["report.html"]
+
+
+def test_a_report_on_nothing_but_failures_still_says_why():
+    runs = [record(state="failed", tags={"error": "no licence"}, a=a) for a in (1, 2)]
+    assert "no licence" in report_files(comparison_report("", [], rescored(runs)))["report.html"]
+
+
+def test_each_group_is_paired_with_the_baseline_on_its_own_instances():
+    runs = [
+        record(f"A{size}", tt=size + a, instance__customers=size, a=a)
+        for size in (10, 20)
+        for a in (1, 4)
+    ]
+    report = comparison_report("", [], rescored(runs), baseline="a=4")
+    travel = [row for row in rows(report, "paired") if row["measure"] == "tt"]
+    assert [(row["baseline"], row["difference"]) for row in travel] == [
+        ("instance.customers=10 a=4", -3),
+        ("instance.customers=20 a=4", -3),
+    ]
+
+
+def test_a_coarse_grouping_says_what_it_mixes():
+    runs = rescored([record(a=a, b=b) for a in (1, 2) for b in (1, 2)])
+    assert comparison_report("", [], runs, by=["a"]).facts == ["Groups mix runs that differ in b."]
+    with pytest.raises(InputError, match="'sed'; did you mean seed"):
+        comparison_report("", [], runs, by=["sed"])
+    with pytest.raises(InputError, match="no group has a=3"):
+        comparison_report("", [], runs, baseline="a=3")
