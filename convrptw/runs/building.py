@@ -12,14 +12,22 @@ from convrptw.solvers.protocol import Solver
 
 
 def build_instance(config: Config) -> Instance:
-    instance = build(config.values.get("instance"), "instance")
+    return instance_from(config.values.get("instance"))
+
+
+def build_solver(config: Config) -> Solver:
+    return solver_from(config.values.get("solver"))
+
+
+def instance_from(section: Any) -> Instance:
+    instance = build(section, "instance")
     if not isinstance(instance, Instance):
         raise InputError(f"instance._target_ gave a {type(instance).__name__}, not an Instance")
     return instance
 
 
-def build_solver(config: Config) -> Solver:
-    solver = build(config.values.get("solver"), "solver")
+def solver_from(section: Any) -> Solver:
+    solver = build(section, "solver")
     if not callable(getattr(solver, "solve", None)):
         raise InputError(f"solver._target_ gave a {type(solver).__name__}, which has no solve()")
     return cast(Solver, solver)

@@ -21,17 +21,17 @@ def save_files(folder: Path, config: Config, result: Result) -> list[Path]:
     solution, instance, resolved, kpis = paths = [folder / name for name in names]
     result.save(solution)
     write_instance(result.instance, instance)
-    write_text(resolved, OmegaConf.to_yaml(_literal(config.values)))
+    write_text(resolved, OmegaConf.to_yaml(literal(config.values)))
     write_text(kpis, _route_kpis_csv(result))
     return paths
 
 
-def _literal(value: Any) -> Any:
+def literal(value: Any) -> Any:
     """The same values, escaped so that Hydra can load them again."""
     if isinstance(value, dict):
-        return {key: _literal(item) for key, item in value.items()}
+        return {key: literal(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_literal(item) for item in value]
+        return [literal(item) for item in value]
     return without_interpolation(value) if isinstance(value, str) else value
 
 

@@ -66,7 +66,9 @@ def main(argv: list[str]) -> int:
     return 0
 
 
-def call_hydra(task: Callable[[DictConfig], Any], argv: list[str]) -> None:
+def call_hydra(
+    task: Callable[[DictConfig], Any], argv: list[str], config_name: str = "config"
+) -> None:
     """Run `task` as a Hydra application over conf/ and the user's own config folder."""
     overrides = [word for word in argv if "=" in word and not word.startswith("-")]
     options, others = _options().parse_known_args([word for word in argv if word not in overrides])
@@ -80,7 +82,9 @@ def call_hydra(task: Callable[[DictConfig], Any], argv: list[str]) -> None:
     importable = [str(folder.resolve()) for folder in (Path(), own_folder) if folder]
     sys.path += [folder for folder in importable if folder not in sys.path]
 
-    application = hydra.main(str(options.config_path.resolve()), "config", version_base="1.3")(task)
+    application = hydra.main(str(options.config_path.resolve()), config_name, version_base="1.3")(
+        task
+    )
     with _as_command_line([*overrides, *others, *flags]), short_config_errors():
         try:
             application()
@@ -96,10 +100,16 @@ def call_hydra(task: Callable[[DictConfig], Any], argv: list[str]) -> None:
             raise
 
 
-def compose(overrides: Sequence[str] = ()) -> Config:
+def config_folder(argv: list[str]) -> Path | None:
+    """The folder that `--config-dir` names."""
+    folder: Path | None = _options().parse_known_args(argv)[0].config_dir
+    return folder
+
+
+def compose(overrides: Sequence[str] = (), config_name: str = "config") -> Config:
     """The config that these overrides select from conf/, without running anything."""
     with short_config_errors(), hydra.initialize_config_dir(str(CONF), version_base="1.3"):
-        composed = hydra.compose("config", list(overrides), return_hydra_config=True)
+        composed = hydra.compose(config_name, list(overrides), return_hydra_config=True)
     return read_composed(composed)
 
 

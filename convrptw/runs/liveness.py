@@ -5,7 +5,7 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -68,7 +68,7 @@ def start_heartbeat(store: Store, run_id: str) -> Callable[[], None]:
 def close_dead_runs(store: Store) -> None:
     for run in store.runs(store.experiment_ids(), status="RUNNING"):
         # Asked again, since its process may have ended it properly a moment ago.
-        if _has_died(run) and store.status(run.info.run_id) == "RUNNING":
+        if has_died(run.data.tags) and store.status(run.info.run_id) == "RUNNING":
             close_as_dead(store, run)
 
 
@@ -96,10 +96,11 @@ def exit_with(parent: Process) -> None:
         threading.Thread(target=watch, name="exit_with", daemon=True).start()
 
 
-def _has_died(run: Any) -> bool:
+def has_died(tags: Mapping[str, Any]) -> bool:
+    """`tags` hold the latest `signs_of_life`."""
     try:
-        process = Process(**json.loads(run.data.tags["process"]))
-        silence = time.time() - float(run.data.tags["heartbeat"])
+        process = Process(**json.loads(tags["process"]))
+        silence = time.time() - float(tags["heartbeat"])
     except (KeyError, TypeError, ValueError):
         return False  # another program's run
     return not process.is_alive if process.is_local else silence > SILENCE_SECONDS

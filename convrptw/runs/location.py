@@ -21,7 +21,7 @@ class StoreLocation:
 
     def __str__(self) -> str:
         """For people, so without a password."""
-        return str(self.file) if self.file else re.sub(r"(?<=://)[^/]*@", "", self.remote)
+        return str(self.file) if self.file else without_credentials(self.remote)
 
 
 def locate_store(home: Path) -> StoreLocation:
@@ -34,6 +34,11 @@ def locate_store(home: Path) -> StoreLocation:
 
         return StoreLocation(file=home / (make_url(uri).database or ""))
     return StoreLocation(remote=uri)
+
+
+def without_credentials(text: str) -> str:
+    """Drop the user, the password and the query, which may hold one, from each URL in the text."""
+    return re.sub(r"(://[^\s?]*)\?[^\s'\"]*", r"\1", re.sub(r"(?<=://)(?!/)\S*@", "", text))
 
 
 def sqlite_uri(file: Path) -> str:

@@ -8,16 +8,21 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
 from convrptw.errors import InputError
+from convrptw.runs.location import without_credentials
 
-_TEXT_KEY = re.compile(r"\+{0,2}[\w.]+\.(\w*path|name|dir|experiment)")
+_TEXT_KEY = re.compile(
+    r"\+{0,2}([\w.]+\.(\w*path|name|dir|experiment)|start|instance\.(depot|columns\.(?!days$)\w+))"
+)
 
 
 def protect_text(override: str) -> str:
     """Quote a path or name where Hydra would refuse it, or make something else of it."""
     key, _, value = override.partition("=")
+    if key == "tune.storage" and "://" in value and value[0] not in "'\"":
+        return f"{key}={_quoted(without_interpolation(value))}"
     if _TEXT_KEY.fullmatch(key) and key != "hydra.searchpath":
         parts = [value] if os.path.lexists(value) else value.split(",")
-        if key.endswith("path") and all(map(os.path.lexists, parts)):
+        if key.endswith(("path", "start")) and all(map(os.path.lexists, parts)):
             return f"{key}={','.join(_quoted(without_interpolation(part)) for part in parts)}"
         if not _is_read_as_text(override):
             return f"{key}={','.join(map(_quoted, parts))}"
@@ -25,7 +30,8 @@ def protect_text(override: str) -> str:
         OverridesParser.create().parse_override(override)
     except HydraException as error:
         raise InputError(
-            f"cannot read {override!r} as KEY=VALUE; quote unusual text as \"KEY='VALUE'\""
+            f"cannot read {without_credentials(override)!r} as KEY=VALUE;"
+            " quote unusual text as \"KEY='VALUE'\""
         ) from error
     return override
 

@@ -68,6 +68,7 @@ def _instance_tags(instance: Instance) -> dict[str, object]:
         "class": instance_class(instance.name),
         "customers": instance.customers,
         "days": instance.days,
+        "rounding": instance.rounding or "matrix",
     }
 
 

@@ -1,6 +1,11 @@
+import os
+import subprocess
 import sys
+import time
+from pathlib import Path
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from convrptw import cli
@@ -17,6 +22,7 @@ def home(tmp_path, monkeypatch):
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
     monkeypatch.delenv("HYDRA_FULL_ERROR", raising=False)
     monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]), prepend=os.pathsep)
     return folder
 
 
@@ -54,3 +60,39 @@ def own_solver(home):
         return "solver=own"
 
     return install
+
+
+@pytest.fixture
+def kill_at_the_gate(home):
+    """Run `convrptw` until so many workers wait at the gate, then SIGKILL its main process.
+
+    It returns once those workers have ended too.
+    """
+    gate = home / "gate"
+
+    def run(*argv, workers):
+        gate.touch()
+        with subprocess.Popen([sys.executable, "-m", "convrptw", *argv]) as driver:
+            try:
+                _wait_until(lambda: driver.poll() or len(gate.read_text().split()) == workers)
+                assert driver.poll() is None
+            finally:
+                driver.kill()
+        _wait_until(lambda: all(_is_gone(int(pid)) for pid in gate.read_text().split()))
+        gate.unlink()
+
+    return run
+
+
+def _wait_until(condition):
+    deadline = time.monotonic() + 280
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def _is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

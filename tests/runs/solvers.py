@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 from convrptw.model.solution import Solution
@@ -51,14 +52,32 @@ class Temperamental(DriverEach):
 
 
 class WaitsAtAGate(DriverEach):
-    """From seed 2 on it never ends while the file `gate` exists, and notes its process there."""
+    def solve(self, task):
+        if task.seed >= 2:
+            wait_at_the_gate()
+        return super().solve(task)
+
+
+class Laborious(DriverEach):
+    """Its effort is its `toil`. With any toil but 50, it waits at the gate."""
+
+    def __init__(self, effort, toil):
+        if toil == 13:
+            raise ValueError("unlucky")
+        self.toil = toil
 
     def solve(self, task):
-        if task.seed >= 2 and Path("gate").exists():
-            with Path("gate").open("a") as gate:
-                print(os.getpid(), file=gate)
-            threading.Event().wait(300)
-        return super().solve(task)
+        if self.toil != 50:
+            wait_at_the_gate()
+        return replace(super().solve(task), effort=self.toil)
+
+
+def wait_at_the_gate():
+    """If the file `gate` exists, note this process there and wait to be killed."""
+    if Path("gate").exists():
+        with Path("gate").open("a") as gate:
+            print(os.getpid(), file=gate)
+        threading.Event().wait(300)
 
 
 class InterruptedTabuSearch:

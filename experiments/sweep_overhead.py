@@ -1,0 +1,90 @@
+"""What a parallel sweep spends outside the search, and whether it survives SIGKILL."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from convrptw.runs.instance_sets import expand
+from convrptw.runs.location import DEFAULT_STORE, StoreLocation
+from convrptw.runs.store import Store
+from experiments.harness import publish, table
+
+WORKERS, SEEDS = 2, 4
+
+
+def start(arguments: list[str], home: Path) -> subprocess.Popen:
+    environment = {key: text for key, text in os.environ.items() if key != "MLFLOW_TRACKING_URI"}
+    command = [sys.executable, "-m", "convrptw", *arguments]
+    return subprocess.Popen(command, cwd=home, env=environment, stdout=subprocess.PIPE, text=True)
+
+
+def complete(arguments: list[str], home: Path) -> float:
+    """The seconds that the whole command takes."""
+    began = time.perf_counter()
+    with start(arguments, home) as command:
+        command.communicate()
+    if command.returncode:
+        sys.exit(f"convrptw ended with status {command.returncode}")
+    return time.perf_counter() - began
+
+
+def kill_after(results: int, arguments: list[str], home: Path) -> None:
+    with start(arguments, home) as command:
+        for _ in range(results):
+            command.stdout.readline()
+        command.kill()
+
+
+def stored_runs(home: Path) -> list:
+    store = Store(StoreLocation(file=home / DEFAULT_STORE))
+    return store.runs(store.experiment_ids())
+
+
+def counts(stage: str, runs: list) -> list[object]:
+    statuses = Counter(run.info.status for run in runs)
+    finished = [run.data.params for run in runs if run.info.status == "FINISHED"]
+    distinct = {(params["instance.name"], params["seed"]) for params in finished}
+    others = (statuses[status] for status in ("RUNNING", "KILLED", "FAILED"))
+    return [stage, len(finished), len(distinct), *others]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--instances", default="all", help="a named set")
+    instances = parser.parse_args().instances
+    jobs = SEEDS * len(expand([instances]))
+    sweep = ["-m", f"instance.name={instances}", f"seed=range({SEEDS})", "solver.iterations=200"]
+    sweep += ["hydra/launcher=joblib", f"hydra.launcher.n_jobs={WORKERS}"]
+    with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
+        # This one goes first, so that the timed sweep finds the kernels compiled.
+        killed, timed = Path(first), Path(second)
+        kill_after(jobs // 2, sweep, killed)
+        rows = [counts("killed half-way", stored_runs(killed))]
+        complete([*sweep, "sweep.resume=true"], killed)
+        rows.append(counts("then resumed", stored_runs(killed)))
+        seconds = complete(sweep, timed)
+        rows.append(counts("left alone", runs := stored_runs(timed)))
+    search = sum(run.data.metrics["runtime"] for run in runs)
+    overheads = (seconds - search / WORKERS) / jobs, (WORKERS * seconds - search) / jobs
+    publish(
+        "sweep_overhead",
+        "A sweep's overhead, and resuming after a kill",
+        f"`convrptw {' '.join(sweep)}`: {jobs} jobs, into a store that does not exist yet. "
+        "SIGKILL goes to the main process only.",
+        table(["sweep", "finished", "distinct of those", "running", "killed", "failed"], rows),
+        "The sweep that was left alone, from the command's start to its end. The kernels and the "
+        f"proven optima were cached. The last column charges each second to all {WORKERS} workers.",
+        table(
+            ["seconds", "of search, summed", "overhead per run, s", "in worker-seconds"],
+            [[f"{seconds:.1f}", f"{search:.1f}", *(f"{value:.2f}" for value in overheads)]],
+        ),
+    )
+
+
+if __name__ == "__main__":
+    main()
