@@ -13,6 +13,8 @@ from rich.table import Table
 from rich.text import Text
 
 from convrptw.model.gap import Comparison
+from convrptw.model.labels import count_label
+from convrptw.report.cells import printable
 from convrptw.solvers.protocol import Progress
 from convrptw.solving import Result
 
@@ -96,9 +98,9 @@ def show_summary(
 ) -> None:
     """The plan, its KPIs, and `places`: where things were saved, by label."""
     console, instance = Console(), result.instance
-    size = f"{_count(instance.customers, 'customer')}, {_count(instance.days, 'day')}"
+    size = f"{count_label(instance.customers, 'customer')}, {count_label(instance.days, 'day')}"
     rule = "" if result.solution.consistent else ", without the one-driver rule"
-    heading = Text.assemble((_printable(instance.name), "bold"), f": {size}{rule}")
+    heading = Text.assemble((printable(instance.name), "bold"), f": {size}{rule}")
     console.print(heading, soft_wrap=True)
     routes = sum(bool(route) for week in result.solution.routes for route in week)
     if 0 < routes <= MOST_ROUTES_LISTED and instance.customers <= MOST_CUSTOMERS_LISTED:
@@ -109,7 +111,7 @@ def show_summary(
         console.print()
         for label, value in block.items():
             # Never wrapped, so that a path can be copied in one piece.
-            row = Text.assemble((f"{_printable(label):<15} ", "dim"), _printable(value))
+            row = Text.assemble((f"{printable(label):<15} ", "dim"), printable(value))
             console.print(row, soft_wrap=True)
 
 
@@ -118,7 +120,7 @@ def show_line(result: Result, label: str, comparison: Comparison | None = None) 
     plan = _plan_line(result.vehicles, result.travel_time)
     if comparison and "gap" in comparison.metrics:
         plan += f", gap {_percent(comparison.metrics['gap'])}"
-    print(_printable(f"{label}: {plan}, {result.status}, {result.runtime:.2f} s"), flush=True)
+    print(printable(f"{label}: {plan}, {result.status}, {result.runtime:.2f} s"), flush=True)
 
 
 def _routes_table(result: Result) -> Table:
@@ -130,8 +132,8 @@ def _routes_table(result: Result) -> Table:
         for day, route in working:
             table.add_row(
                 str(driver) if day == working[0][0] else "",
-                Text(_printable(instance.day_names[day]) if instance.day_names else str(day + 1)),
-                Text(_printable(" > ".join(instance.ids[node - 1] for node in route))),
+                Text(printable(instance.day_names[day]) if instance.day_names else str(day + 1)),
+                Text(printable(" > ".join(instance.ids[node - 1] for node in route))),
             )
     return table
 
@@ -157,7 +159,7 @@ def _gap_line(comparison: Comparison) -> str:
     reference = f"{_REFERENCES[comparison.kind]}, {_number(metrics['reference_objective'])}"
     line = f"{_percent(metrics['gap'])} to {reference}"
     if extra := int(metrics.get("gap_nv", 0)):
-        line += f" ({_count(abs(extra), 'vehicle')} {'more' if extra > 0 else 'fewer'})"
+        line += f" ({count_label(abs(extra), 'vehicle')} {'more' if extra > 0 else 'fewer'})"
     elif longer := metrics.get("gap_tt"):
         line += f" ({_percent(abs(longer))} {'more' if longer > 0 else 'less'} travel)"
     if "time_to_reference" in metrics:
@@ -169,7 +171,7 @@ def _search_line(result: Result) -> str:
     outcome = result.outcome
     line = f"{result.runtime:.2f} s"
     if outcome.iterations:
-        line += f", {_count(outcome.iterations, 'iteration')}"
+        line += f", {count_label(outcome.iterations, 'iteration')}"
     if outcome.stopped_by in _STOP_REASONS:
         line += f", stopped by {_STOP_REASONS[outcome.stopped_by]}"
     return f"{line}; best after {result.time_to_best:.3f} s"
@@ -180,16 +182,12 @@ def _progress_line(progress: Progress) -> str:
     if progress.bound is not None:
         line += f", bound {_number(progress.bound)}"
     if progress.iterations:
-        line += f", {_count(progress.iterations, 'iteration')}"
+        line += f", {count_label(progress.iterations, 'iteration')}"
     return f"{line} (Ctrl-C stops and saves)"
 
 
 def _plan_line(vehicles: int, travel_time: float) -> str:
-    return f"{_count(vehicles, 'vehicle')}, travel time {_number(travel_time)}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{count_label(vehicles, 'vehicle')}, travel time {_number(travel_time)}"
 
 
 def _number(value: float) -> str:
@@ -201,8 +199,4 @@ def _percent(value: float) -> str:
     return f"{Decimal(f'{value:.3g}'):,f}%"
 
 
-def _printable(text: str) -> str:
-    """Escape control characters, and any that the terminal's encoding lacks."""
-    shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
-    encoding = sys.stdout.encoding or "utf-8"
-    return shown.encode(encoding, "backslashreplace").decode(encoding)
+_printable = printable  # sweep_summary.py imports it under this name

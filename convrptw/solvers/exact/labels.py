@@ -2,6 +2,7 @@
 
 A label is a path over a subset of the day's customers, written as a bit mask. Of the paths with
 the same subset and last visit, only those that no other beats in both travel and time are kept.
+They form a front, in order of rising travel and so of falling time.
 """
 
 from typing import NamedTuple
@@ -51,10 +52,10 @@ def extend(day: Day, shorter: Array, longer: Array, layers: Array, budget: int) 
                 if start > stop.latest:
                     continue
                 travel, departure = path.travel + leg, start + stop.service
-                place = _make_room(longer, first, end, travel, departure)
+                place = _place_in_front(longer, first, end, travel, departure)
                 if place < 0:
                     continue
-                label, end = longer[place], place + 1
+                label, end = longer[place], _make_room(longer, place, end, departure)
                 label.travel, label.departure, label.last = travel, departure, last
                 label.head = path.head + rank * layer.head_unit
                 label.tail = path.tail + rank * layer.tail_unit
@@ -69,17 +70,31 @@ def extend(day: Day, shorter: Array, longer: Array, layers: Array, budget: int) 
 
 
 @inline
-def _make_room(labels: Array, first: int, end: int, travel: float, departure: float) -> int:
-    """Drop the rivals that a new label beats and return its place, or -1 if one beats it."""
-    for index in range(first, end):
-        if labels[index].travel <= travel and labels[index].departure <= departure:
-            return -1
+def _place_in_front(labels: Array, first: int, end: int, travel: float, departure: float) -> int:
+    """Where a new label belongs among its rivals, or -1 if one beats it."""
     place = first
-    for index in range(first, end):
-        if labels[index].travel < travel or labels[index].departure < departure:
-            labels[place] = labels[index]
-            place += 1
-    return place
+    for index in range(first, end):  # counting is faster here than a search that branches
+        place += labels[index].travel <= travel
+    if place == first:
+        return place
+    if labels[place - 1].departure <= departure:
+        return -1
+    return place - 1 if labels[place - 1].travel == travel else place
+
+
+@inline
+def _make_room(labels: Array, place: int, end: int, departure: float) -> int:
+    """Free a place in a front, dropping the dearer labels that are no earlier. Returns its end."""
+    kept = place
+    while kept < end and labels[kept].departure >= departure:
+        kept += 1
+    if kept == place:
+        for index in range(end, place, -1):
+            labels[index] = labels[index - 1]
+    elif kept > place + 1:
+        for index in range(kept, end):
+            labels[index - kept + place + 1] = labels[index]
+    return end - kept + place + 1
 
 
 @inline

@@ -86,7 +86,8 @@ class _Solve:
         stopped_by = incumbent.stopped_by
         while stopped_by is None:
             stopped_by = self._branch_and_bound()
-        incumbent.offer(self.fallback)
+        if incumbent.solution is None:  # without a warm start, the plan is the back end's own
+            incumbent.offer(self.fallback)
         outcome, objective = incumbent.outcome(stopped_by), incumbent.objective
         # A bound above a valid plan is as much the work of rounding as one below it.
         proven = (
