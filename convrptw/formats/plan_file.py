@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 
+DEPARTURE, RETURN = "leave", "return"  # in the stop column of a route sheet
+
 
 @dataclass(frozen=True)
 class PlanFile:

@@ -12,9 +12,7 @@ from convrptw.formats.limits import MAX_LINES, require_within
 from convrptw.formats.options import TABLE_KEYS, ReadOptions
 from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.solomon import is_solomon, parse_solomon
-from convrptw.formats.tables.instance import tables_instance
 from convrptw.formats.tables.loading import load
-from convrptw.formats.tables.plan import tables_plan
 from convrptw.formats.tables.sheet import csv_sheet
 from convrptw.formats.vrplib import parse_vrplib
 from convrptw.formats.vrplib_layout import is_vrplib
@@ -38,6 +36,8 @@ def read(path: str | Path, **options: Any) -> Instance:
     content = load(path, settings.encoding)
     instance = _from_text(content, str(path), settings) if isinstance(content, str) else None
     if instance is None:
+        from convrptw.formats.tables.instance import tables_instance  # most runs need no tables
+
         sheets = [csv_sheet(content, path)] if isinstance(content, str) else content
         instance = tables_instance(sheets, path, settings)
     if instance is None:
@@ -79,6 +79,8 @@ def read_plan_file(instance: Instance, path: str | Path, **options: Any) -> Plan
             require_within(str(path), content.count("\n") + content.count(" "), MAX_LINES, "words")
             return parse_vrplib_solution(instance, content, str(path))
         content = [csv_sheet(content, path)]
+    from convrptw.formats.tables.plan import tables_plan
+
     if plan := tables_plan(instance, content, settings):
         return plan
     raise InputError(

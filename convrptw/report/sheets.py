@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
-from convrptw.formats.tables.plan import DEPARTURE, RETURN
+from convrptw.formats.plan_file import DEPARTURE, RETURN
 from convrptw.model.instance import Instance
 from convrptw.model.labels import day_label, time_label
 from convrptw.model.schedule import earliest_schedule

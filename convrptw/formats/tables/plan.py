@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from convrptw.formats.options import ReadOptions
-from convrptw.formats.plan_file import PlanFile, days_ordered
+from convrptw.formats.plan_file import DEPARTURE, RETURN, PlanFile, days_ordered
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.days import Day, read_days, readings
 from convrptw.formats.tables.sheet import Cell, Sheet
@@ -14,8 +14,6 @@ from convrptw.formats.tables.words import Directory, text_of
 from convrptw.model.instance import Instance
 from convrptw.model.labels import day_label
 from convrptw.model.solution import Route, Solution
-
-DEPARTURE, RETURN = "leave", "return"  # in the stop column of a route sheet
 
 
 @dataclass(frozen=True)
