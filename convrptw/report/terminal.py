@@ -197,6 +197,3 @@ def _number(value: float) -> str:
 def _percent(value: float) -> str:
     """A gap in travel alone is a tiny share of the objective, and must not be rounded to 0."""
     return f"{Decimal(f'{value:.3g}'):,f}%"
-
-
-_printable = printable  # sweep_summary.py imports it under this name
