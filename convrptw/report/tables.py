@@ -44,7 +44,7 @@ class Table:
 
 
 def shown(cell: Cell) -> str:
-    """A cell for people. Large numbers keep a decimal, where an objective holds its travel."""
+    """A cell for people. Large numbers keep their decimals, where an objective holds its travel."""
     if cell is None:
         return ""
     if isinstance(cell, str):
@@ -54,7 +54,7 @@ def shown(cell: Cell) -> str:
         return f"{round(cell):,}"
     if size < 0.01:
         return f"{cell:.2g}"
-    return f"{cell:,.{1 if size >= 100 else 2 if size >= 1 else 3}f}"
+    return f"{cell:,.{2 if size >= 1 else 3}f}"
 
 
 def to_csv(table: Table) -> str:

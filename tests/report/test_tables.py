@@ -42,7 +42,7 @@ def test_latex_escapes_its_specials():
 
 @pytest.mark.parametrize(
     ("cell", "text"),
-    [(200_425.25, "200,425.2"), (2.0, "2.00"), (0.00123, "0.0012"), (-1e-15, "0"), (None, "")],
+    [(200_425.25, "200,425.25"), (2.0, "2.00"), (0.00123, "0.0012"), (-1e-15, "0"), (None, "")],
 )
 def test_numbers_keep_the_digits_that_matter(cell, text):
     assert shown(cell) == text
