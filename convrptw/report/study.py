@@ -70,7 +70,7 @@ def _solver_section(runs: Sequence[RunRecord]) -> Section:
     return Section(
         title="MILP and tabu search",
         text="The tabu search stops at the proven optimum, and the MILP once it has a proof. "
-        "Without one, the MILP's plan may be that of a short tabu search. "
+        "A MILP run that finds no plan in time returns that of a short tabu search. "
         "Limits and runtimes are in seconds, gap is in percent above the optimum, and mip_gap "
         "is the share of the objective that lies above the MILP's bound.",
         tables=[
