@@ -16,7 +16,7 @@ test:  # only for comparing the winner with the starting setting
   draws: [201, 202]
   seeds: [201, 202, 203]
 
-trials: 60       # in all, over every command that works on the study
+trials: 100      # in all, over every command that works on the study
 time_limit: 270  # seconds for this command; null: none
 workers: null    # null: one for each core
 storage: null    # an Optuna storage URL; null: a journal file in mlruns/studies/

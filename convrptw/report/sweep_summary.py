@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from convrptw.report.terminal import _printable
+from convrptw.report.cells import printable
 
 _MEANS = {  # metric: heading, format
     "nv": ("Vehicles", ",.2f"),
@@ -48,13 +48,13 @@ def show_sweep(name: str, jobs: Sequence[JobSummary]) -> None:
     for group, members in groups.items():
         done = [job.metrics for job in members if job.status == "FINISHED"]
         means = (_mean(done, key) for key in metrics)
-        table.add_row(Text(_printable(group or "all jobs")), f"{len(done)}/{len(members)}", *means)
+        table.add_row(Text(printable(group or "all jobs")), f"{len(done)}/{len(members)}", *means)
 
     counts = Counter(job.status for job in jobs)
     states = ", ".join(f"{counts[key]:,} {word}" for key, word in _STATES.items() if counts[key])
     console = Console()
     console.print("", table, "", sep="\n")
-    console.print(Text(_printable(f"Sweep {name}: {states}")), soft_wrap=True)
+    console.print(Text(printable(f"Sweep {name}: {states}")), soft_wrap=True)
     if counts["FINISHED"] + counts["RUNNING"] < len(jobs):
         console.print("To run the rest, repeat the command with sweep.resume=true", soft_wrap=True)
 
@@ -63,7 +63,7 @@ def failure_list(jobs: Sequence[JobSummary]) -> str | None:
     """Every job that was meant to finish and did not, with the cause."""
     failed = [job for job in jobs if job.status not in ("FINISHED", "RUNNING")]
     lines = [
-        _printable(f"  {job.label}: {' '.join((job.cause or _STATES[job.status]).split())}")
+        printable(f"  {job.label}: {' '.join((job.cause or _STATES[job.status]).split())}")
         for job in failed
     ]
     return "\n".join([f"{len(failed):,} of {len(jobs):,} jobs failed:", *lines]) if failed else None

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -58,14 +59,14 @@ def test_submitit_gives_the_same_results_when_an_experiment_file_chooses_it(home
     assert_as_in_this_process(tracked())
 
 
-def test_ray_gives_the_same_results_into_a_relative_store(home, tracked, tmp_path, monkeypatch):
+@pytest.fixture
+def run_on_ray(tmp_path):
     if not importlib.util.find_spec("hydra_plugins.hydra_ray_launcher"):
         pytest.skip("install convrptw[ray]")
     interfaces = "import socket; print(*(name for _, name in socket.if_nameindex()))"
     probe = [*LOOPBACK_ONLY, sys.executable, "-c", interfaces]
     if not shutil.which("unshare") or run(*probe).stdout != "lo\n":
         pytest.skip("cannot make a network namespace with nothing but loopback")
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///relative/runs.db")
     (tmp_path / "ray_bootstrap_config.yaml").write_text("{}")
     environment = {
         "HOME": tmp_path,
@@ -74,17 +75,29 @@ def test_ray_gives_the_same_results_into_a_relative_store(home, tracked, tmp_pat
         "RAY_USAGE_STATS_ENABLED": 0,
     }
     start = "{address:local,include_dashboard:false,_node_ip_address:127.0.0.1,num_cpus:2}"
-    done = run(
+    return partial(
+        run,
         *[*LOOPBACK_ONLY, "env", *(f"{name}={value}" for name, value in environment.items())],
-        *[*CONVRPTW, *SWEEP, "hydra/launcher=ray", f"++hydra.launcher.ray.init={start}"],
+        *[*CONVRPTW, "hydra/launcher=ray", f"++hydra.launcher.ray.init={start}"],
     )
+
+
+def test_ray_gives_the_same_results_into_a_relative_store(run_on_ray, tracked, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///relative/runs.db")
+    done = run_on_ray(*SWEEP)
     assert done.returncode == 0, done.stderr
     assert_as_in_this_process(tracked())
 
 
-def test_jobs_that_exit_raise_or_die_under_joblib_spare_the_others(tracked, own_solver):
+@pytest.fixture
+def run_on_joblib():
+    return partial(run, *CONVRPTW, *JOBLIB)
+
+
+@pytest.mark.parametrize("launcher", ["joblib", "ray"])
+def test_jobs_that_exit_raise_or_die_spare_the_others(tracked, own_solver, request, launcher):
     argv = [own_solver("Temperamental"), "seed=range(6)", "reference.time_limit=0"]
-    done = run(*CONVRPTW, "-m", *argv, *JOBLIB)
+    done = request.getfixturevalue(f"run_on_{launcher}")("-m", *argv)
     assert done.returncode == 1
     assert "3 of 6 jobs failed" in done.stderr
     for cause in ("1: SystemExit: 3", "2: RuntimeError: holds a lock", "3: its process died"):

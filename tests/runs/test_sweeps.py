@@ -112,6 +112,13 @@ def test_resuming_skips_only_what_would_give_the_same_result(
     assert "1 to run" in command(*argv).err
 
 
+def test_a_job_s_key_does_not_depend_on_the_jobs_around_it(command, own_solver):
+    argv = ["-m", own_solver("DriverEach"), "sweep.resume=true", "reference.time_limit=0"]
+    command(*argv, "seed=1,2", "ts=paper,tuned", "hydra.sweeper.max_batch_size=3")
+    assert "0 to run, 2 skipped" in command(*argv, "ts=tuned,paper", "seed=2").err
+    assert "1 to run, 1 skipped" in command(*argv, "ts.alpha=9,2", "seed=${hydra:job.num}").err
+
+
 def test_a_sweep_s_name_is_only_text(command, tracked, own_solver, store):
     argv = ["-m", own_solver("DriverEach"), "sweep.resume=true"]
     names = ['it\'s "5%" [/b] ../é', 'it\'s "5%" [/b] ../e']

@@ -53,6 +53,8 @@ class Launch:
     def _survives(self, numbers: list[int]) -> bool:
         # Under `uv run`, Ray would move its workers to a temporary copy of this folder.
         os.environ.setdefault("RAY_ENABLE_UV_RUN_RUNTIME_ENV", "0")
+        # Ray would run a job that kills its worker four times, before `run` tries it alone.
+        os.environ.setdefault("RAY_TASK_MAX_RETRIES", "0")
         subdir = str(unresolved(self.master.hydra.sweep)["subdir"])
         overrides = [job_overrides(number, self.jobs[number], subdir) for number in numbers]
         try:

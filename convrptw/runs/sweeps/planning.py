@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from hydra.core.config_loader import ConfigLoader
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf
 
 from convrptw.errors import InputError
@@ -57,8 +59,7 @@ def plan_jobs(
 ) -> Iterator[tuple[PlannedJob, Config]]:
     """Compose each job's config, so that a mistake shows before anything runs."""
     instances: dict[str, _InstanceFacts] = {}
-    for number, overrides in enumerate(jobs):
-        composed = loader.load_sweep_config(master, list(overrides))
+    for number, (overrides, composed) in enumerate(zip(jobs, _compose(loader, master, jobs))):
         composed.hydra.job.num = number
         config = _read(composed)
         source = digest(config.values.get("instance"))
@@ -75,6 +76,33 @@ def plan_jobs(
             seed=config.seed,
         )
         yield planned, config
+
+
+def _compose(
+    loader: ConfigLoader, master: DictConfig, jobs: Sequence[tuple[str, ...]]
+) -> Iterator[DictConfig]:
+    """Composing takes 0.1 s, so jobs that differ only in plain values refill one config."""
+    parser = OverridesParser.create(loader)
+
+    @cache
+    def plain_value(override: str) -> Override | None:
+        parsed = parser.parse_override(override)
+        key = parsed.key_or_group
+        is_plain = parsed.get_key_element() == key and not isinstance(parsed.value(), dict)
+        return parsed if is_plain and not loader.get_group_options(key) else None
+
+    reusable: dict[tuple[str, ...], DictConfig] = {}
+    for overrides in jobs:
+        shape = tuple(text.partition("=")[0] if plain_value(text) else text for text in overrides)
+        if shape in reusable:
+            composed = reusable[shape]
+            for override in filter(None, map(plain_value, overrides)):
+                OmegaConf.update(composed, override.key_or_group, override.value())
+        else:
+            composed = loader.load_sweep_config(master, list(overrides))
+            if "${hydra:" not in str(composed):  # else its values depend on the job's overrides
+                reusable[shape] = composed
+        yield composed
 
 
 def _read(composed: DictConfig) -> Config:
