@@ -115,11 +115,9 @@ def _scatter(axes: Axes, dots: Sequence[Dot], place: Callable[[Dot], Any]) -> No
     ]
     for label, members, style in series:
         if members:
+            style.setdefault("s", 18)
             axes.scatter(
-                list(map(place, members)),
-                list(map(_score, members)),
-                label=label,
-                **{"s": 18} | style,
+                list(map(place, members)), list(map(_score, members)), label=label, **style
             )
     axes.grid(alpha=0.3)
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from convrptw.errors import ConVRPTWError
 from convrptw.runs import sqlite_store
-from convrptw.runs.location import StoreLocation
+from convrptw.runs.location import StoreLocation, without_credentials
 from convrptw.runs.mlflow_client import load_mlflow, new_client
 
 log = logging.getLogger(__name__)
@@ -61,7 +61,7 @@ class Store:
         try:
             yield
         except Exception as error:  # MLflow passes on those of every database and file system
-            cause = str(error).partition("\n")[0].replace(self.location.uri, str(self.location))
+            cause = without_credentials(str(error).partition("\n")[0])
             raise StoreError(f"cannot use the store {self.location}: {cause[:300]}") from error
 
     def experiment_id(self, name: str) -> str:

@@ -52,7 +52,7 @@ def require_unseen(train: list[Case], test: list[Case]) -> None:
 
 def _sources(section: dict[str, Any], sample: Sample) -> list[dict[str, Any]]:
     key = "path" if "path" in section else "name"
-    names = sample.instances or [section.get(key)]
+    names: list[Any] = sample.instances or [section.get(key)]
     if names == [None] and key in section:
         raise InputError(f"list the files in {sample.place}.instances, as in [a.json,b.json]")
     if key == "name":
