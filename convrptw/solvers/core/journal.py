@@ -1,5 +1,6 @@
 """What a kernel and the Python around it tell each other: when to pause, and what was found."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from convrptw.solvers.core.compiling import inline
 from convrptw.solvers.core.records import Array, layout, records
 
 NEVER = 2**62
+PAUSE_AT_ENTRIES = 128
 EPSILON = 1e-7  # a smaller gain is rounding error
 STATUS = layout(
     iterations="i8",
@@ -19,6 +21,8 @@ STATUS = layout(
     target="f8",
     halt="i8",  # set from outside to abandon a long iteration when the search must end
 )
+# tries: neighbourhoods searched; uses: moves made; improvements: moves that gave a new best plan
+USAGE = layout(tries="i8", uses="i8", improvements="i8")
 IMPROVEMENT = layout(iterations="i8", effort="i8", vehicles="i8", travel="f8")
 
 
@@ -30,7 +34,22 @@ class Journal(NamedTuple):
 def new_journal() -> Journal:
     status = records(1, STATUS)
     status[0] = (0, 0, np.inf, 0, NEVER, NEVER, -np.inf, 0)
-    return Journal(status, records(256, IMPROVEMENT))
+    return Journal(status, records(8 * PAUSE_AT_ENTRIES, IMPROVEMENT))
+
+
+def collect(journal: Journal) -> list[tuple[int, int, int, float]]:
+    """Take out the improvements noted so far."""
+    status = journal.status[0]
+    entries, status.found = journal.improvements[: status.found].tolist(), 0
+    return list(entries)
+
+
+def usage_metrics(operators: Sequence[str], usage: Sequence[Sequence[int]]) -> dict[str, float]:
+    return {
+        f"operator/{operator}/{name}": count
+        for operator, counts in zip(operators, usage, strict=True)
+        for name, count in zip(USAGE.names or (), counts, strict=True)
+    }
 
 
 @inline
@@ -40,7 +59,7 @@ def running(journal: Journal) -> bool:
         status.iterations < status.iteration_stop
         and status.effort < status.effort_stop
         and status.best > status.target
-        and status.found < len(journal.improvements) // 2
+        and status.found < PAUSE_AT_ENTRIES
         and not status.halt
     )
 

@@ -28,7 +28,7 @@ def mend(problem: Problem, plan: Plan, backup: Plan, waiting: Array, rng: Array)
     """Take out what breaks a rule, then reinsert at random until nothing does."""
     problem, plan, backup = by_reference(problem), by_reference(plan), by_reference(backup)
     for driver in range(plan.drivers):
-        _shed_offenders(problem, plan, driver)
+        shed_offenders(problem, plan, driver)
     least = np.inf
     for _ in range(ROUNDS):
         violation = _place_all(problem, plan, waiting, rng) + _violation(problem, plan)
@@ -44,7 +44,8 @@ def mend(problem: Problem, plan: Plan, backup: Plan, waiting: Array, rng: Array)
 
 
 @helper
-def _shed_offenders(problem: Problem, plan: Plan, driver: int) -> None:
+def shed_offenders(problem: Problem, plan: Plan, driver: int) -> None:
+    """Unplace customers of this driver until its routes are valid."""
     day = 0
     while day < problem.days:
         route, trip = plan.stops[driver, day], plan.trips[driver, day]

@@ -41,6 +41,13 @@ def visit(order: Record, arrival: float) -> tuple[float, float]:
     return min(start, order.due) + order.service, max(start - order.due, 0.0)
 
 
+@inline
+def _latest_arrival(order: Record, leg: float, latest_at_next: float) -> tuple[float, float]:
+    """The latest arrival at a visit that adds no warp further on, and the warp forced there."""
+    latest = min(latest_at_next - (leg + order.service), order.due)
+    return max(latest, order.ready), max(order.ready - latest, 0.0)
+
+
 @helper
 def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
     """Recompute a route's times and totals from its nodes and their number."""
@@ -62,10 +69,8 @@ def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
     route[trip.visits + 1].latest, route[trip.visits + 1].warp_after = latest, warp
     for position in range(trip.visits, 0, -1):
         stop = route[position]
-        order = problem.orders[stop.node, day]
-        latest = min(latest - (stop.leg + order.service), order.due)
-        warp += max(order.ready - latest, 0.0)
-        latest = max(latest, order.ready)
+        latest, late = _latest_arrival(problem.orders[stop.node, day], stop.leg, latest)
+        warp += late
         stop.latest, stop.warp_after = latest, warp
 
 
@@ -113,12 +118,36 @@ def is_valid(problem: Problem, trip: Record) -> bool:
 def insert_visit(
     problem: Problem, plan: Plan, driver: int, day: int, position: int, node: int
 ) -> None:
+    """Times are renewed outward from the new stop, only as far as they change."""
     route, trip = plan.stops[driver, day], plan.trips[driver, day]
-    for later in range(trip.visits, position - 1, -1):
-        route[later + 1].node = route[later].node
-    route[position].node = node
     trip.visits += 1
-    refresh(problem, plan, driver, day)
+    for later in range(trip.visits, position - 1, -1):
+        route[later + 1] = route[later]
+    before, new, after = route[position - 1], route[position], route[position + 1]
+    there, back = problem.travel_into[node, before.node], problem.travel[node, after.node]
+    trip.travel += there + back - before.leg
+    trip.load += problem.orders[node, day].demand
+    before.leg, new.node, new.leg = there, node, back
+
+    clock, warp = before.depart + there, before.warp_before
+    for later in range(position, trip.visits + 2):
+        stop = route[later]
+        clock, late = visit(problem.orders[stop.node, day], clock)
+        warp += late
+        if (clock == stop.depart) & (warp == stop.warp_before) & (later > position):
+            break
+        stop.depart, stop.warp_before = clock, warp
+        clock += stop.leg
+    trip.warp = route[trip.visits + 1].warp_before
+
+    latest, warp = after.latest, after.warp_after
+    for earlier in range(position, 0, -1):
+        stop = route[earlier]
+        latest, late = _latest_arrival(problem.orders[stop.node, day], stop.leg, latest)
+        warp += late
+        if (latest == stop.latest) & (warp == stop.warp_after) & (earlier < position):
+            break
+        stop.latest, stop.warp_after = latest, warp
 
 
 @helper

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.clock import Clock
-from convrptw.solvers.core.journal import NEVER, Journal
+from convrptw.solvers.core.journal import NEVER, Journal, collect
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.protocol import OBJECTIVE_TOLERANCE, Outcome, Progress, Task
 
@@ -61,7 +61,7 @@ def run_in_slices(search: Search, task: Task, budget: Budget, clock: Clock) -> O
             search.advance()
             now, iterations, effort = clock.seconds, int(status.iterations), int(status.effort)
             pace = (now - began) / max(effort - effort_before, 1)
-            for iteration, spent, vehicles, travel in _collect(search.journal):
+            for iteration, spent, vehicles, travel in collect(search.journal):
                 history.append(
                     Progress(
                         seconds=began + pace * (spent - effort_before),
@@ -98,12 +98,6 @@ def report(task: Task, progress: Progress, clock: Clock) -> None:
             task.observer(progress)
     except KeyboardInterrupt:
         clock.interrupted = True
-
-
-def _collect(journal: Journal) -> list[tuple[int, int, int, float]]:
-    status = journal.status[0]
-    entries, status.found = journal.improvements[: status.found].tolist(), 0
-    return list(entries)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.core.clock import Clock
 from convrptw.solvers.core.construction import first_plan
 from convrptw.solvers.core.heuristic import Heuristic
-from convrptw.solvers.core.journal import new_journal
+from convrptw.solvers.core.journal import USAGE, new_journal, usage_metrics
 from convrptw.solvers.core.plan import UNPLACED, clone, to_solution
 from convrptw.solvers.core.problem import Problem, fewest_drivers, nearest_customers, typical_leg
 from convrptw.solvers.core.randomness import random_state
@@ -24,7 +24,6 @@ from convrptw.solvers.tabu.state import (
     MOVE,
     OPERATORS,
     PRICE,
-    USAGE,
     Memory,
     State,
 )
@@ -100,11 +99,7 @@ class TabuRun:
         return to_solution(self.state.best)
 
     def metrics(self) -> dict[str, float]:
-        return {
-            f"operator/{operator}/{name}": count
-            for operator, usage in zip(OPERATORS, self.state.memory.usage.tolist(), strict=True)
-            for name, count in zip(USAGE.names or (), usage, strict=True)
-        }
+        return usage_metrics(OPERATORS, self.state.memory.usage.tolist())
 
 
 def _table_size(entries: int) -> int:

@@ -27,8 +27,6 @@ OPERATORS = (
     EJECTION_CHAIN,
 ) = range(len(OPERATORS))
 
-# tries: neighbourhoods searched; uses: moves made; improvements: moves that gave a new best plan
-USAGE = layout(tries="i8", uses="i8", improvements="i8")
 CONTROL = layout(
     tenure_inter="i8",
     tenure_intra="i8",

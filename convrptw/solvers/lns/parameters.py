@@ -1,0 +1,37 @@
+"""The settings of the large neighbourhood search."""
+
+from dataclasses import dataclass
+
+from convrptw.errors import InputError
+from convrptw.solvers.settings import require_count, require_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Temperatures are multiples of a customer's typical travel over its week."""
+
+    removed: float = 12  # customers released per iteration, on average
+    string_length: float = 6  # the most visits in one removed string
+    blink_rate: float = 0.01  # the chance that an insertion overlooks a position
+    day_share: float = 0.4  # of iterations, those that rebuild one driver's single day
+    tail_share: float = 0.2  # and those that exchange two drivers' tails
+    valid_share: float = 0.45  # penalties aim to keep each rule this share of the time
+    start_temperature: float = 12
+    end_temperature: float = 0.2
+    fleet_share: float = 0.25  # of the limit, the longest wait for one vehicle less
+    population: int = 8  # plans that are annealed apart and then crossed; 1 anneals a single plan
+    region_size: int = 150  # instances of over twice as many customers are annealed by region
+    near_drivers: int = 10  # the drivers that a released customer may go to
+    threads: int = 1
+
+    def __post_init__(self) -> None:
+        for name in ("removed", "string_length"):
+            require_number(name, getattr(self, name), least=1)
+        for name in ("blink_rate", "day_share", "tail_share", "valid_share", "fleet_share"):
+            require_number(name, getattr(self, name), most=1)
+        for name in ("start_temperature", "end_temperature"):
+            require_number(name, getattr(self, name), least=1e-9)
+        for name in ("population", "region_size", "near_drivers", "threads"):
+            require_count(name, getattr(self, name), least=1)
+        if self.day_share + self.tail_share > 1:
+            raise InputError("day_share and tail_share must add up to 1 or less")

@@ -1,0 +1,66 @@
+"""A few good plans that differ from each other, and the crossing of two of them."""
+
+from itertools import pairwise
+from random import Random
+
+from convrptw.model.solution import Solution
+from convrptw.solvers.core.records import Array
+from convrptw.solvers.lns.workspace import Found
+
+ALIKE = 0.9  # of two plans that share more of their legs, only the better one stays
+
+
+class Population:
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.members: list[Found] = []  # best first
+        self._legs: dict[Solution, set[tuple[int, int, int]]] = {}
+
+    def add(self, *results: Found | None) -> None:
+        for found in results:
+            if found is not None:
+                self._add(found)
+
+    def _add(self, found: Found) -> None:
+        legs = _legs(found.solution)
+        alike = [m for m in self.members if len(legs & self._legs[m.solution]) > ALIKE * len(legs)]
+        if any(member.objective <= found.objective for member in alike):
+            return
+        others = [member for member in self.members if member not in alike]
+        self.members = sorted([*others, found], key=lambda member: member.objective)[: self.size]
+        self._legs[found.solution] = legs
+        self._legs = {member.solution: self._legs[member.solution] for member in self.members}
+
+    def child(self, rng: Random, neighbours: Array) -> Solution:
+        """One plan's drivers around a random customer replace their likes in another plan.
+
+        This is selective route exchange (Nagata and Kobayashi, 2010) on whole weeks. The child
+        lacks the customers whom only the replaced drivers served.
+        """
+        parents = rng.sample(self.members, min(2, len(self.members)))
+        host, donor = parents[0].solution, parents[-1].solution
+        hosted, donated = _customers(host), _customers(donor)
+        driver_of = {node: driver for driver, nodes in enumerate(donated) for node in nodes}
+        centre = rng.choice(sorted(driver_of))
+        nearest = dict.fromkeys(driver_of[node] for node in [centre, *neighbours[centre].tolist()])
+        given = list(nearest)[: rng.randint(1, max(1, host.vehicles // 2))]
+        taken = set().union(*(donated[driver] for driver in given))
+        by_remainder = sorted(range(host.vehicles), key=lambda driver: len(hosted[driver] - taken))
+        rest = (
+            [[node for node in route if node not in taken] for route in host.routes[driver]]
+            for driver in by_remainder[len(given) :]
+        )
+        return Solution.from_routes([*(donor.routes[driver] for driver in given), *rest])
+
+
+def _customers(solution: Solution) -> list[set[int]]:
+    return [set().union(*week) for week in solution.routes]
+
+
+def _legs(solution: Solution) -> set[tuple[int, int, int]]:
+    return {
+        (day, *leg)
+        for week in solution.routes
+        for day, route in enumerate(week)
+        for leg in pairwise((0, *route))
+    }

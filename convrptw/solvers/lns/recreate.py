@@ -1,0 +1,128 @@
+"""Greedy reinsertion: each customer goes to the driver whose days together get cheapest."""
+
+import numpy as np
+
+from convrptw.solvers.core.compiling import helper, inline
+from convrptw.solvers.core.plan import UNPLACED
+from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.randomness import below, shuffle, uniform
+from convrptw.solvers.core.routes import has_room, insert_visit, insertion, overload
+from convrptw.solvers.lns.changes import reassign
+from convrptw.solvers.lns.state import State
+
+RANDOM_ORDER_SHARE = 0.35
+FULL_RETRY_SHARE = 0.05
+
+
+@helper
+def order_waiting(state: State) -> None:
+    """Sort the waiting customers by one of the rules in `sort_keys`, or leave them shuffled."""
+    memory, count = state.memory, state.memory.control[0].waiting
+    waiting = memory.waiting
+    shuffle(memory.rng, waiting, count)
+    if uniform(memory.rng) < RANDOM_ORDER_SHARE:
+        return
+    keys = memory.sort_keys[below(memory.rng, len(memory.sort_keys))]
+    for done in range(1, count):
+        node, slot = waiting[done], done
+        while slot > 0 and keys[waiting[slot - 1]] > keys[node]:
+            waiting[slot] = waiting[slot - 1]
+            slot -= 1
+        waiting[slot] = node
+
+
+@inline
+def cheapest_position(
+    problem: Problem, state: State, driver: int, day: int, node: int, limit: float
+) -> tuple[int, float]:
+    """Where the visit adds least travel and priced warp; position 0 if none is below the limit.
+
+    Now and then a position is overlooked, which varies the result.
+    """
+    control = state.memory.control[0]
+    route, trip = state.plan.stops[driver, day], state.plan.trips[driver, day]
+    price = control.warp_price
+    overlooked = int(uniform(state.memory.rng) * control.blink_period)
+    best, lowest = 0, limit + price * trip.warp
+    for position in range(1, trip.visits + 2):
+        detour, warp = insertion(problem, route[position - 1], route[position], node, day)
+        cost = detour + price * warp
+        if (cost < lowest) & (position != overlooked):
+            best, lowest = position, cost
+    state.journal.status[0].effort += (trip.visits + 8) >> 1
+    return best, lowest - price * trip.warp
+
+
+@inline
+def _add_candidate(state: State, driver: int, count: int) -> int:
+    memory, stamp = state.memory, state.memory.control[0].stamp
+    if driver == UNPLACED or memory.drivers[driver].stamp == stamp:
+        return count
+    memory.drivers[driver].stamp, memory.candidates[count] = stamp, driver
+    return count + 1
+
+
+@inline
+def _list_candidates(state: State, node: int) -> int:
+    """Put the drivers worth trying into `candidates`, the likeliest first, and count them."""
+    plan, memory, control = state.plan, state.memory, state.memory.control[0]
+    control.stamp += 1
+    count = _add_candidate(state, state.kept.driver_of[node], 0)
+    if not count and control.unplaced and uniform(memory.rng) > FULL_RETRY_SHARE:
+        # It fitted nowhere before, so the drivers that have just changed are its best chance.
+        for route in memory.touched[: control.touched]:
+            count = _add_candidate(state, route.driver, count)
+        return count
+    if count and control.fleet > control.near_drivers:
+        for other in memory.neighbours[node]:
+            if count >= control.near_drivers:
+                break
+            count = _add_candidate(state, plan.driver_of[other], count)
+        state.journal.status[0].effort += 3 * count
+    else:
+        unseen = control.fleet
+        for driver in range(plan.drivers):
+            if plan.served[driver]:
+                count, unseen = _add_candidate(state, driver, count), unseen - 1
+            if not unseen:
+                break
+    if memory.fleet_price[control.fleet + 1] < np.inf:
+        for driver in range(plan.drivers):
+            if not plan.served[driver]:
+                return _add_candidate(state, driver, count)
+    return count
+
+
+@helper
+def place(problem: Problem, state: State, node: int, limit: float) -> float:
+    """Give the customer its cheapest driver and return the cost; infinity if over the limit."""
+    plan, memory, control = state.plan, state.memory, state.memory.control[0]
+    days = memory.days_of[node, : memory.customers[node].days]
+    chosen, row = UNPLACED, 0
+    count = _list_candidates(state, node)
+    state.journal.status[0].effort += count * len(days)
+    for driver in memory.candidates[:count]:
+        cost = 0.0
+        if plan.served[driver] == 0:
+            cost = memory.fleet_price[control.fleet + 1] - memory.fleet_price[control.fleet]
+        for day in days:
+            load = plan.trips[driver, day].load
+            added = overload(problem, load + problem.orders[node, day].demand)
+            cost += control.load_price * (added - overload(problem, load))
+        for index, day in enumerate(days):
+            if cost >= limit or not has_room(plan, driver, day):
+                break
+            position, added = cheapest_position(problem, state, driver, day, node, limit - cost)
+            if position == 0:
+                break
+            memory.positions[row, index] = position
+            cost += added
+        else:
+            chosen, limit, row = driver, cost, 1 - row
+    if chosen == UNPLACED:
+        return np.inf
+    reassign(state, node, chosen)
+    for index, day in enumerate(days):
+        insert_visit(problem, plan, chosen, day, memory.positions[1 - row, index], node)
+        state.journal.status[0].effort += plan.trips[chosen, day].visits + 8
+    return limit

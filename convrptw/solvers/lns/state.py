@@ -1,0 +1,83 @@
+"""Everything that the kernels of the large neighbourhood search work on, allocated once."""
+
+from typing import NamedTuple
+
+from convrptw.solvers.core.journal import Journal
+from convrptw.solvers.core.records import Array, layout
+from convrptw.solvers.core.routes import Plan
+
+OPERATORS = ("strings", "tail_exchange", "day_rebuild", "fleet_reduction")
+STRINGS, TAIL_EXCHANGE, DAY_REBUILD, FLEET_REDUCTION = range(len(OPERATORS))
+
+CONTROL = layout(
+    # the solver's parameters
+    removed="f8",
+    string_length="f8",
+    blink_period="f8",
+    day_share="f8",
+    tail_share="f8",
+    valid_share="f8",
+    near_drivers="i8",
+    # the stage
+    reducing="?",  # whether it empties drivers, or anneals
+    fewest_drivers="i8",
+    fewest_unplaced="i8",  # since it last emptied a driver
+    prize="f8",  # what leaving out any customer costs
+    prize_step="f8",  # and how much more for each iteration that it was left out
+    hot="f8",
+    cold="f8",
+    effort="f8",  # its length
+    elite="f8",  # the objective of its best valid plan
+    # the plan
+    fleet="i8",
+    travel="f8",
+    late_routes="i8",
+    overloaded_routes="i8",
+    culprit="i8",  # a customer of the route that last became late or overloaded
+    # penalties
+    warp_price="f8",
+    load_price="f8",
+    punctual_time="i8",  # iterations of this period without a late route
+    light_time="i8",  # and without an overloaded one
+    tolerated="i8",  # so many late routes, and overloaded ones, still count as none
+    invalid_periods="i8",
+    anchored="?",
+    # the lengths of the lists of these names
+    waiting="i8",
+    touched="i8",
+    moved="i8",
+    unplaced="i8",
+    stamp="i8",  # drivers that carry it have been seen in the current scan
+)
+CUSTOMER = layout(days="i8", prize="f8", mean_time="f8", moved="?")
+DRIVER = layout(stamp="i8", left_elite="?", left_anchor="?")  # whether its routes may differ
+ROUTE = layout(driver="i4", day="i4")
+UNTOUCHED, REORDERED, REASSIGNED = range(3)
+
+
+class Memory(NamedTuple):
+    control: Array  # CONTROL [1]
+    usage: Array  # USAGE [operator]
+    fleet_price: Array  # [number of drivers]: the cost that guides the stage
+    neighbours: Array  # [node, rank]
+    days_of: Array  # [node, index]: the days on which it orders
+    sort_keys: Array  # [rule, node]
+    customers: Array  # CUSTOMER [node]
+    drivers: Array  # DRIVER [driver]
+    touch: Array  # [driver, day]: how the route differs from the kept one
+    touched: Array  # ROUTE: those that differ
+    moved: Array  # the customers that left their driver in this iteration
+    waiting: Array  # the customers to place
+    unplaced: Array  # those without a driver in the kept plan
+    candidates: Array  # drivers
+    positions: Array  # [2, index]: where a customer would go with two drivers
+    rng: Array
+
+
+class State(NamedTuple):
+    plan: Plan  # what an iteration works on
+    kept: Plan  # the last accepted plan
+    anchor: Plan  # a recent valid plan, to go back to when lateness or overload will not go away
+    elite: Plan  # the stage's best valid plan
+    memory: Memory
+    journal: Journal
