@@ -1,7 +1,7 @@
 """Two configurations on the same instances: mean differences and their intervals."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 from convrptw.report.results import RunRecord, by_instance, mean_of
 
 TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS = "tt, %", "tt, % at equal nv"
+CONFIDENCE = 0.95
 _TIE = 1e-9
 
 
@@ -66,7 +67,7 @@ def paired_differences(
 
 
 def clustered_interval(
-    values: Sequence[float], clusters: Sequence[str]
+    values: Sequence[float], clusters: Sequence[Hashable]
 ) -> tuple[float, float] | None:
     """A 95% interval of the mean, for values that are independent only between clusters.
 
@@ -82,7 +83,7 @@ def clustered_interval(
         return None
     squares = sum(residual**2 for residual in residuals.values())
     error = math.sqrt(count / (count - 1) * squares) / len(values)
-    reach = float(stdtrit(count - 1, 0.975)) * error
+    reach = float(stdtrit(count - 1, (1 + CONFIDENCE) / 2)) * error
     return mean - reach, mean + reach
 
 

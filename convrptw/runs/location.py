@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from convrptw.errors import InputError
+
 DEFAULT_STORE = Path("mlruns", "mlflow.db")
 
 
@@ -34,6 +36,14 @@ def locate_store(home: Path) -> StoreLocation:
 
         return StoreLocation(file=home / (make_url(uri).database or ""))
     return StoreLocation(remote=uri)
+
+
+def locate_existing_store(home: Path) -> StoreLocation:
+    """For commands that only read, since opening a SQLite store would create it."""
+    location = locate_store(home)
+    if location.file and not location.file.exists():
+        raise InputError(f"no runs yet: {location} does not exist; run convrptw in this folder")
+    return location
 
 
 def without_credentials(text: str) -> str:

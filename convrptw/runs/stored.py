@@ -9,10 +9,9 @@ from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 
-from convrptw.errors import InputError
 from convrptw.report.results import MISSING, RunRecord
 from convrptw.runs.liveness import close_dead_runs
-from convrptw.runs.location import locate_store
+from convrptw.runs.location import locate_existing_store
 from convrptw.runs.store import Store
 from convrptw.runs.sweeps.plans import PlannedJob, SweepPlan, read_plans
 from convrptw.solvers.protocol import Progress
@@ -47,10 +46,7 @@ class Experiment:
 
 
 def open_existing_store() -> Store:
-    location = locate_store(Path.cwd())
-    if location.file and not location.file.exists():
-        raise InputError(f"no runs yet: {location} does not exist; run convrptw in this folder")
-    return Store(location)
+    return Store(locate_existing_store(Path.cwd()))
 
 
 def read_experiments(store: Store) -> list[Experiment]:

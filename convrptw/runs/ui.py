@@ -17,7 +17,7 @@ import psutil
 
 from convrptw.errors import InputError
 from convrptw.runs.liveness import close_dead_runs
-from convrptw.runs.location import StoreLocation, locate_store
+from convrptw.runs.location import StoreLocation, locate_existing_store
 from convrptw.runs.store import Store, StoreError
 
 HOST = "127.0.0.1"
@@ -33,9 +33,7 @@ def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser("convrptw ui", description="Browse the tracked runs.")
     parser.add_argument("--port", type=int, help=f"default: {USUAL_PORT}, or else any free port")
     wanted_port = parser.parse_args(argv).port
-    location = locate_store(Path.cwd())
-    if location.file and not location.file.exists():
-        raise InputError(f"no runs yet: {location} does not exist; run convrptw in this folder")
+    location = locate_existing_store(Path.cwd())
     if location.remote.startswith(("http://", "https://")):
         print(f"Runs: {str(location).rstrip('/')}{runs_page(Store(location))}")
         return 0

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from statistics import fmean, stdev
+from statistics import fmean
 
 from scipy import stats
 
-CONFIDENCE = 0.95
+from convrptw.report.pairing import clustered_interval
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,6 @@ def mean_with_interval(values: Sequence[float], instances: Sequence[Hashable]) -
     for value, instance in zip(values, instances, strict=True):
         groups[instance].append(value)
     units = [fmean(group) for group in groups.values()] if len(groups) > 1 else values
-    quantile = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(units) - 1))
-    mean, margin = fmean(units), quantile * stdev(units) / len(units) ** 0.5
-    return Estimate(mean, mean - margin, mean + margin)
+    interval = clustered_interval(units, range(len(units)))
+    assert interval, "a test has at least two runs"
+    return Estimate(fmean(units), *interval)

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
+from convrptw.report.pairing import CONFIDENCE
 from convrptw.runs.tuning.cases import Case
 from convrptw.runs.tuning.judge import Goal, Judge, Mark, Parameters
-from convrptw.runs.tuning.paired import CONFIDENCE, Estimate, mean_with_interval
+from convrptw.runs.tuning.paired import Estimate, mean_with_interval
 from convrptw.runs.tuning.pool import Pool
 from convrptw.runs.tuning.study import Study
 
