@@ -1,8 +1,10 @@
 """The `convrptw` command: picks the subcommand and shows its errors."""
 
 import os
+import shlex
 import sys
 from importlib import import_module
+from pathlib import Path
 
 import convrptw
 from convrptw.errors import ConVRPTWError, InputError
@@ -29,9 +31,15 @@ usage: convrptw [KEY=VALUE ...]         solve one instance
 commands:
 {commands}
 
+solvers:
+  solver=ts          the paper's tabu search (default)
+  solver=lns         a large neighbourhood search, for instances of real size
+  solver=exact       proves the optimum of a small instance
+  solver=milp        the paper's model, on Gurobi or HiGHS
+
 examples:
   convrptw instance.name=R101 instance.customers=20 ts.alpha=3 seed=1
-  convrptw instance=file instance.path=week.json solver.time_limit=10
+  convrptw instance=file instance.path=week.xlsx solver=lns solver.time_limit=10
   convrptw -m instance.name=C101,R101 consistent=true,false hydra/launcher=joblib
 
 options:
@@ -72,6 +80,10 @@ def _dispatch(argv: list[str]) -> int:
     if "--version" in argv:
         print(f"convrptw {convrptw.__version__}")
         return 0
+    if "=" not in first and Path(first).suffix and os.path.lexists(first):
+        raise InputError(
+            f"to solve this file, run: convrptw instance=file instance.path={shlex.quote(first)}"
+        )
     if first and "=" not in first and not first.startswith(("-", "~")):
         raise InputError(
             f"{first!r} is neither a command ({', '.join(COMMANDS)}) nor a KEY=VALUE setting;"

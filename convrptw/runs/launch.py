@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import hydra
+from hydra._internal.utils import get_args_parser
 from hydra.errors import ConfigCompositionException
 from omegaconf import DictConfig
 
@@ -47,6 +48,7 @@ def main(argv: list[str]) -> int:
             with chdir(home), showing_remarks():
                 current = current_job(composed, store)
                 _refuse_instance_set(current.config)
+                _warn_of_unused_ts(composed, argv)
                 result = run_job(current)
         except ConVRPTWError as error:
             errors.append(error)  # if raised, Hydra would print the overrides before it
@@ -72,6 +74,7 @@ def call_hydra(
     """Run `task` as a Hydra application over conf/ and the user's own config folder."""
     overrides = [word for word in argv if "=" in word and not word.startswith("-")]
     options, others = _options().parse_known_args([word for word in argv if word not in overrides])
+    _refuse_unknown_options(others)
     overrides = [protect_text(override) for override in overrides]
     flags = ["--cfg", options.cfg] if options.cfg else []
     own_folder = options.config_dir or _local_conf()
@@ -91,6 +94,10 @@ def call_hydra(
         except ConfigCompositionException as error:
             if misspelt := re.match(r"Could not override '([\w.]+)'\.\nTo append", str(error)):
                 raise unknown_key(misspelt[1], _keys_beside(error)) from error
+            if listed := re.match(r"Ambiguous value for argument '(.+)'\n", str(error)):
+                raise InputError(
+                    f"{listed[1]} lists several values; to solve each, use convrptw -m"
+                ) from error
             raise
         except (OSError, ValueError) as error:
             if isinstance(error, OSError) and error.filename:
@@ -118,6 +125,21 @@ def _refuse_instance_set(config: Config) -> None:
         raise InputError(
             f"{NAME_KEY}={name} stands for {len(names)} instances; add -m to solve them"
         )
+
+
+def _warn_of_unused_ts(composed: DictConfig, argv: list[str]) -> None:
+    given = [word for word in argv if word.startswith(("ts=", "ts."))]
+    if given and "${ts" not in str(unresolved(composed)):
+        log.warning("%s has no effect on this solver, which takes solver.* keys", given[0])
+
+
+def _refuse_unknown_options(words: list[str]) -> None:
+    """Hydra would answer with a list of its own options."""
+    for word in get_args_parser().parse_known_args(words)[1]:
+        if word.startswith("-"):
+            raise InputError(
+                f"unknown option {word}; write settings as KEY=VALUE, such as solver.time_limit=10"
+            )
 
 
 def _options() -> argparse.ArgumentParser:

@@ -1,6 +1,6 @@
 """One run, from its config to the store."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -78,7 +78,7 @@ def run_job(job: Job) -> Result:
         comparison = compare(reference, config, task, result)
         tracker.log(records.closing(result, files, comparison))
         tracker.end("KILLED" if result.outcome.stopped_by == "interrupt" else "FINISHED")
-    _show(job, result, comparison, tracker)
+    _show(job, result, comparison, tracker, files)
     if tracker.failure:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
     return result
@@ -89,11 +89,18 @@ def _tracker(job: Job, instance: Instance | None) -> Tracker:
     return Tracker(job.store, job.config.experiment, opening)
 
 
-def _show(job: Job, result: Result, comparison: Comparison | None, tracker: Tracker) -> None:
+def _show(
+    job: Job, result: Result, comparison: Comparison | None, tracker: Tracker, files: Sequence[Path]
+) -> None:
     if job.sweep_label:
         show_line(result, job.sweep_label, comparison)
         return
     places = {"Plan": _near(job.folder / "solution.json")}
+    for file in files:
+        if file.suffix == ".xlsx":
+            places["Route sheets"] = _near(file)
+        elif file.suffix == ".svg":
+            places["Pictures"] = _near(file.with_stem("*"))
     if not tracker.failure:
         store = _near(job.store.file) if job.store.file else str(job.store)
         places["Tracked"] = f"{store}, experiment {job.config.experiment}; browse with: convrptw ui"

@@ -22,7 +22,9 @@ def main(argv: list[str]) -> int:
         description="Write a table to fill in: the vehicles' capacity and speed, then a row for "
         "the depot and each customer, with one column of orders per day.",
     )
-    parser.add_argument("file", nargs="?", default="week.xlsx", help="a new .xlsx or .csv file")
+    parser.add_argument(
+        "file", nargs="?", default="week.xlsx", help="a new .xlsx or .csv file; default: week.xlsx"
+    )
     parser.add_argument("--example", action="store_true", help="fill it with ten customers")
     arguments = parser.parse_args(argv)
     path = Path(arguments.file)

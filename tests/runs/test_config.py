@@ -58,6 +58,8 @@ def test_a_new_key_is_welcome_if_something_refers_to_it():
         ("seed=${absent}", "seed: Interpolation key 'absent' not found"),
         ("seed=(", "cannot read 'seed=('"),
         ("solve", "neither a command"),
+        ("instance.name=C101,R101", "instance.name=C101,R101 lists several values"),
+        ("--time-limit 3", "unknown option --time-limit; write settings as KEY=VALUE"),
     ],
 )
 def test_bad_config_gets_one_line_and_opens_no_run(command, home, argv, message):
@@ -66,6 +68,17 @@ def test_bad_config_gets_one_line_and_opens_no_run(command, home, argv, message)
     [line] = done.err.splitlines()
     assert message in line
     assert not (home / "mlruns").exists()
+
+
+def test_a_file_given_alone_gets_the_command_that_solves_it(command, home):
+    (home / "my week.csv").touch()
+    assert "convrptw instance=file instance.path='my week.csv'" in command("my week.csv").err
+
+
+def test_a_ts_key_that_the_solver_ignores_is_pointed_out(command, own_solver):
+    argv = ("ts.alpha=3", "reference.time_limit=0", "output.pictures=false")
+    assert "ts.alpha=3 has no effect" in command(*argv, own_solver("DriverEach")).err
+    assert "no effect" not in command(*argv, "solver.iterations=1").err
 
 
 def test_broken_yaml_is_named(command, home):

@@ -23,6 +23,13 @@ def test_a_single_run_has_pictures_and_a_sweep_only_on_request(command, tracked,
     assert [stored_pictures(home, run) for run in tracked()] == [PICTURES, set(), set(), PICTURES]
 
 
+def test_the_summary_says_where_the_sheets_and_pictures_are(command):
+    shown = command(*QUICK, "hydra.run.dir=out").out
+    assert "Route sheets    out/route_sheets.xlsx\nPictures        out/*.svg\n" in shown
+    bare = command(*QUICK, "output.pictures=false", "output.sheets=false").out
+    assert "Route sheets" not in bare and "Pictures" not in bare
+
+
 def test_a_stored_run_is_drawn_as_it_would_have_been(command, tracked, home):
     command(*QUICK, "hydra.run.dir=first")
     command(*QUICK, "output.pictures=false")
