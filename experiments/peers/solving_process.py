@@ -1,0 +1,67 @@
+"""One solve in its own process, so that libraries stay apart and peak memory is the solve's."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from pkgutil import resolve_name
+from time import perf_counter
+
+import convrptw
+from convrptw.model.instance import Instance
+from convrptw.model.solution import Solution
+from experiments.peers import PEERS, package_folder
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Answer:
+    solution: Solution | None
+    seconds: float
+    first_plan_seconds: float | None
+    peak_megabytes: float | None
+
+
+def solve_apart(instance: Instance, solver: str, seconds: float) -> Answer:
+    """Raises CalledProcessError if the solver crashes."""
+    folders = [Path(__file__).parents[2], *([package_folder()] if solver in PEERS else [])]
+    environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, folders))}
+    with tempfile.TemporaryDirectory() as folder:
+        exchange = Path(folder, "exchange.pickle")
+        exchange.write_bytes(pickle.dumps((instance, solver, seconds)))
+        subprocess.run([sys.executable, "-m", __name__, exchange], env=environment, check=True)
+        return Answer(*pickle.loads(exchange.read_bytes()))
+
+
+def _solve(
+    instance: Instance, solver: str, seconds: float
+) -> tuple[Solution | None, float, float | None]:
+    if solver not in PEERS:
+        result = convrptw.solve(instance, solver, time_limit=seconds, seed=0)
+        return result.solution, result.runtime, result.outcome.history[0].seconds
+    solve = resolve_name(PEERS[solver])
+    began = perf_counter()
+    solution = solve(instance, seconds)
+    return solution, perf_counter() - began, None
+
+
+def _peak_megabytes() -> float | None:
+    """Linux only. getrusage will not do: its peak carries over from the parent process."""
+    status = Path("/proc/self/status")
+    lines = status.read_text().splitlines() if status.exists() else []
+    peaks = (int(line.split()[1]) * 1024 / 1e6 for line in lines if line.startswith("VmHWM"))
+    return next(peaks, None)
+
+
+def main() -> None:
+    exchange = Path(sys.argv[1])
+    figures = _solve(*pickle.loads(exchange.read_bytes()))
+    exchange.write_bytes(pickle.dumps((*figures, _peak_megabytes())))
+
+
+if __name__ == "__main__":
+    main()
