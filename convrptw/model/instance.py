@@ -34,7 +34,10 @@ class Instance:
     clock_times: bool = False  # times are minutes after midnight, and are shown as HH:MM
     depot_id: str | None = None  # what the file calls the depot
     # For messages: the file and row of each (node, None), and of an order (node, day) kept apart.
-    origins: Mapping[tuple[int, int | None], str] = field(default_factory=dict, repr=False)
+    origins: Mapping[tuple[int, int | None], str] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"Instance(name={self.name!r}, customers={self.customers}, days={self.days})"
 
     @property
     def customers(self) -> int:

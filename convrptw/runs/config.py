@@ -92,7 +92,7 @@ def unknown_key(key: str, known: Iterable[str]) -> InputError:
     advice = f"did you mean {similar[0]}?" if similar else "convrptw --cfg job lists the keys"
     group, _, name = key.partition(".")
     if owners := [choice for choice, keys in _choices(group).items() if name in keys]:
-        advice = f"it belongs to {' and '.join(f'{group}={choice}' for choice in owners)}"
+        advice = f"it belongs to {', '.join(f'{group}={choice}' for choice in owners)}"
     return InputError(f"unknown key {key}; {advice}")
 
 

@@ -70,6 +70,7 @@ def test_every_failure_is_recorded_and_listed(command, home, tracked, own_solver
             assert cause in run.data.tags["error"]
             [line] = [line for line in done.err.splitlines() if line.startswith(f"  #{number} ")]
             assert cause in line
+    assert "#1 instance.name=R101 seed=2: failed: RuntimeError: holds a lock" in done.out
     assert "raise error" in (home / "out/1/traceback.txt").read_text()
 
 

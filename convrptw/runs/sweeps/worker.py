@@ -10,6 +10,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from convrptw.errors import ConVRPTWError
+from convrptw.report.cells import printable
 from convrptw.report.terminal import showing_remarks
 from convrptw.runs.config import unresolved
 from convrptw.runs.liveness import Process, exit_with
@@ -63,8 +64,10 @@ class Worker:
             with chdir(self.home if self.home.is_dir() else Path.cwd()), showing_remarks():
                 result = run_job(job)
         except (Exception, SystemExit) as error:
-            print(f"#{number} failed", flush=True)
-            return cause_of(error) + _saved_traceback(error, job.folder)
+            cause = cause_of(error)
+            first_line = cause.partition("\n")[0]
+            print(printable(f"{job.sweep_label}: failed: {first_line}"), flush=True)
+            return cause + _saved_traceback(error, job.folder)
         if result.outcome.stopped_by == "interrupt":
             raise KeyboardInterrupt
         return None
