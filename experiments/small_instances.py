@@ -10,6 +10,7 @@ from experiments.harness import cases, check_independently, publish, table
 
 SEEDS = (0, 1, 2)
 TRIALS = [("ts", "n10", 0.2), ("ts", "n20", 2.0), ("ts", "edge", 2.0)]
+TRIALS += [("lns", group, 0.2) for group in ("n10", "n20", "edge")]
 SPEED_PROGRAM = """
 import convrptw
 runs = [

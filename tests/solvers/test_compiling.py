@@ -61,7 +61,9 @@ def test_kernels_take_helpers_only_from_folders_that_key_their_cache():
                 assert node.module.startswith((*allowed, "convrptw.solvers.settings")), path
 
 
-@pytest.mark.parametrize(("solver", "parameters"), [("ts", {"iterations": 25, "gamma": 8})])
+@pytest.mark.parametrize(
+    ("solver", "parameters"), [("ts", {"iterations": 25, "gamma": 8}), ("lns", {"iterations": 150})]
+)
 def test_interpreted_and_compiled_code_agree(solver, parameters):
     program = f"""
 import convrptw, sys

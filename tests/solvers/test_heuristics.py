@@ -16,7 +16,7 @@ from convrptw.solvers.protocol import Task
 from convrptw.solving import SOLVERS, run_solver
 from tests.factories import KINDS, random_instance
 
-pytestmark = pytest.mark.parametrize("solver", ["ts"])
+pytestmark = pytest.mark.parametrize("solver", ["ts", "lns"])
 
 
 @pytest.fixture(scope="module")

@@ -65,7 +65,7 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, _: event.Event) -> None:
         if not self.given:
-            log.warning("Compiling the %s kernels. This happens once.", self.part)
+            log.warning("Compiling %s kernels. Each is compiled once, on its first use.", self.part)
             self.given = True
 
     def on_end(self, _: event.Event) -> None:

@@ -16,12 +16,7 @@ class Population:
         self.members: list[Found] = []  # best first
         self._legs: dict[Solution, set[tuple[int, int, int]]] = {}
 
-    def add(self, *results: Found | None) -> None:
-        for found in results:
-            if found is not None:
-                self._add(found)
-
-    def _add(self, found: Found) -> None:
+    def add(self, found: Found) -> None:
         legs = _legs(found.solution)
         alike = [m for m in self.members if len(legs & self._legs[m.solution]) > ALIKE * len(legs)]
         if any(member.objective <= found.objective for member in alike):

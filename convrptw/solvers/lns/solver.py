@@ -55,7 +55,7 @@ class Run:
         self.journal = new_journal()
         self.status = self.journal.status[0]
         self.iterations = self.effort = 0  # of the stages that are over
-        self.usage = np.zeros((len(OPERATORS), len(USAGE)), np.int64)
+        self.usage = np.zeros((len(OPERATORS), len(USAGE.names or ())), np.int64)
         plan = first_plan(problem, task.start, random_state(task.seed), clock)
         self.incumbent = Found(math.inf, to_solution(plan))
         self.offer(self.incumbent.solution)

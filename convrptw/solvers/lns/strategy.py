@@ -8,11 +8,11 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.lns.campaign import Campaign, PlanSteps, Steps
 from convrptw.solvers.lns.population import Population
 from convrptw.solvers.lns.regions import cut_regions
+from convrptw.solvers.lns.route_book import RouteBook
 
 Step = Callable[[Campaign, Solution, float, float], PlanSteps]
 
-# Effort that a population needs to settle, per cubed customer: fitted at 20 and 100 customers.
-EPOCH_FACTOR = 800
+SHORTEST_EPOCH = 1e7  # below this effort, setting stages up would take longer than running them
 # Shares of the effort at hand.
 FOUNDING, CHILD, LOOSENING, POLISH = 0.4, 0.014, 0.3, 0.03
 # Temperatures, as shares of the start temperature.
@@ -25,7 +25,9 @@ EFFORT_PER_REGION_CUSTOMER = 100_000
 def outline(campaign: Campaign) -> Steps:
     """Epochs of doubling length, so that a long limit does not delay a good plan."""
     settings, customers = campaign.parameters, len(campaign.problem.customers)
-    full_length = EPOCH_FACTOR * customers**3 * campaign.days_each**0.5
+    # The effort that a population needs to settle, fitted at 20 and 100 customers.
+    full_length = max(80 * customers**3.5 * campaign.days_each**0.5, SHORTEST_EPOCH)
+    book = RouteBook(campaign.problem.travel)
     for epoch in count():
         length, ledger = full_length * 2**epoch, campaign.ledger
         last = 2 * length >= ledger.effort_left()
@@ -34,15 +36,16 @@ def outline(campaign: Campaign) -> Steps:
         if customers > 2 * settings.region_size:
             yield from reduce_fleet(campaign, patience / 4, HASTE / 10)
             yield from anneal_loosely(campaign)
-            yield from reduce_fleet(campaign, patience / 2, _gentle_haste(campaign))
+            patience = 1.4 * settings.fleet_share * campaign.left
+            yield from reduce_fleet(campaign, patience, 3 * _gentle_haste(campaign))
             yield from cool(campaign, REGION_HEAT * settings.start_temperature, _region_step)
         else:
             yield from reduce_fleet(campaign, patience, _gentle_haste(campaign))
             if settings.population > 1 and campaign.left > full_length / 12:
-                yield from evolve(campaign)
+                yield from evolve(campaign, book)
             else:
                 yield from cool(campaign, settings.start_temperature, _whole_step)
-        effort, hot = campaign.left / settings.threads, 2 * settings.end_temperature
+        effort, hot = campaign.left / settings.threads, 4 * settings.end_temperature
         yield [campaign.annealing(s, campaign.best, effort, hot, hot / 15) for s in campaign.spaces]
 
 
@@ -70,7 +73,7 @@ def reduce_fleet(campaign: Campaign, patience: float, haste: float) -> Steps:
         starts = [campaign.best if fleet > record[0] else None for fleet, _ in standings]
 
 
-def evolve(campaign: Campaign) -> Steps:
+def evolve(campaign: Campaign, book: RouteBook) -> Steps:
     """Anneal several plans apart, then cross them and anneal each child briefly."""
     settings, spaces, length = campaign.parameters, campaign.spaces, campaign.left
     population, earlier = Population(settings.population), campaign.ledger.incumbent
@@ -89,7 +92,7 @@ def evolve(campaign: Campaign) -> Steps:
             campaign.annealing(space, start, effort, settings.start_temperature, None, spare)
             for space, start in zip(spaces, starts, strict=True)
         ]
-        population.add(*(space.elite() for space in spaces))
+        _admit(campaign, population, book)
     population.add(earlier)
 
     neighbours, hot = spaces[0].state.memory.neighbours, CHILD_HEAT * settings.start_temperature
@@ -98,7 +101,14 @@ def evolve(campaign: Campaign) -> Steps:
             campaign.annealing(s, population.child(campaign.rng, neighbours), CHILD * length, hot)
             for s in spaces
         ]
-        population.add(*(space.elite() for space in spaces))
+        _admit(campaign, population, book)
+
+
+def _admit(campaign: Campaign, population: Population, book: RouteBook) -> None:
+    for space in campaign.spaces:
+        if found := space.elite():
+            population.add(found := book.improved(found))
+            campaign.ledger.offer(found.solution)
 
 
 def anneal_loosely(campaign: Campaign) -> Steps:

@@ -1,0 +1,30 @@
+"""The shortest order known for each day's set of customers.
+
+Routes are independent once their customers are fixed, so any plan may take the best of each.
+"""
+
+from itertools import pairwise
+
+from convrptw.model.solution import Route, Solution
+from convrptw.solvers.core.records import Array
+from convrptw.solvers.lns.workspace import Found
+
+
+class RouteBook:
+    def __init__(self, travel: Array) -> None:
+        self._travel = travel
+        self._best: dict[tuple[int, frozenset[int]], tuple[float, Route]] = {}
+
+    def improved(self, found: Found) -> Found:
+        """Enter a valid plan's routes, and return it with any shorter ones known."""
+        objective, weeks = found.objective, []
+        for week in found.solution.routes:
+            routes = []
+            for day, route in enumerate(week):
+                length = sum(map(self._travel.item, pairwise((0, *route, 0))))
+                key = day, frozenset(route)
+                self._best[key] = best = min(self._best.get(key, (length, route)), (length, route))
+                objective += best[0] - length
+                routes.append(best[1])
+            weeks.append(tuple(routes))
+        return Found(objective, Solution(tuple(weeks)))

@@ -1,0 +1,76 @@
+"""How the time per iteration and the memory grow with customers and days."""
+
+import resource
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from typing import Any
+
+import numpy as np
+
+import convrptw
+from convrptw.formats.generator import make_multi_day
+from convrptw.model.instance import Instance
+from experiments.harness import bench_folder, check_independently, publish, table
+
+SECONDS = 3.0
+SOLVERS: dict[str, tuple[str, dict[str, Any]]] = {
+    "lns": ("lns", {}),
+    "ts, 20 neighbours": ("ts", {"neighbours": 20}),
+    "ts, paper": ("ts", {}),
+}
+
+
+def first_customers(customers: int, days: int) -> Instance:
+    whole, nodes = convrptw.read(bench_folder() / "files" / "rc1_10_6.txt"), customers + 1
+    arrays = ("demand", "service", "ready", "due", "coordinates")
+    part = {name: getattr(whole, name)[:nodes] for name in arrays}
+    single_day = replace(
+        whole,
+        ids=whole.ids[:customers],
+        travel=whole.travel[:nodes, :nodes],
+        max_vehicles=None,
+        origins={},
+        **part,
+    )
+    return make_multi_day(single_day, days, 0.7, 0)
+
+
+def measure(label: str, customers: int, days: int) -> list[object]:
+    solver, parameters = SOLVERS[label]
+    instance = first_customers(customers, days)
+    result = convrptw.solve(instance, solver, time_limit=SECONDS, **parameters)
+    peak_megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    check_independently(instance, result.solution)
+    first_plan = result.outcome.history[0].seconds
+    per_iteration = (result.runtime - first_plan) / max(result.outcome.iterations, 1)
+    return [
+        *(label, customers, days, f"{np.count_nonzero(instance.demand):,}", result.vehicles),
+        *(f"{1e6 * per_iteration:,.1f}", f"{first_plan:.2f}", f"{result.runtime:.2f}"),
+        f"{peak_megabytes:.0f}",
+    ]
+
+
+def main() -> None:
+    for solver in ("lns", "ts"):  # so that no worker's memory includes the compiler's
+        convrptw.solve(convrptw.generate("R101"), solver, iterations=1)
+    with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
+        rows = [
+            pool.submit(measure, label, customers, days).result()
+            for label in SOLVERS
+            for days in (5, 50)
+            for customers in (100, 200, 1000)
+        ]
+    header = ["solver", "customers", "days", "orders", "vehicles"]
+    publish(
+        "scaling",
+        "Growth with customers and days",
+        "The first customers of Gehring and Homberger's RC1_10_6, made multi-day, for "
+        f"{SECONDS:g} s on one core, each in a new process. Peak memory includes Python, NumPy and "
+        "Numba. The time per iteration is the mean over the run, fleet reduction included.",
+        table([*header, "µs per iteration", "first plan, s", "ended at, s", "peak MB"], rows),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,132 @@
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+
+from convrptw import InputError, generate, solve
+from convrptw.model.feasibility import violations
+from convrptw.solvers.core.plan import clone, refresh_plan, to_solution
+from convrptw.solvers.core.problem import compile_problem, fleet_costs, typical_leg
+from convrptw.solvers.lns.parameters import Parameters
+from convrptw.solvers.lns.population import Population
+from convrptw.solvers.lns.regions import cut_regions
+from convrptw.solvers.lns.route_book import RouteBook
+from convrptw.solvers.lns.workspace import Found, Workspace
+from tests.factories import KINDS, random_instance
+from tests.solvers.recompute import proven_cases
+
+
+def workspace_for(instance):
+    problem = compile_problem(instance, fleet_costs(instance, 100_000))
+    return Workspace(problem, Parameters(), typical_leg(problem), instance.customers, "seed")
+
+
+@pytest.mark.parametrize("group", ["n10", "n20", "edge"])
+@pytest.mark.parametrize("consistent", [True, False])
+def test_reaches_the_proven_optima(bench, group, consistent):
+    for instance, optimum in proven_cases(bench, group, consistent):
+        result = solve(instance, "lns", effort=10**9, target=optimum, consistent=consistent)
+        assert result.objective == pytest.approx(optimum, abs=1e-6), instance.name
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("reducing", [False, True])
+def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
+    for seed in range(8):
+        instance = random_instance(seed, customers=18, kind=kind)
+        space, start = workspace_for(instance), solve(instance, "lns", iterations=0).solution
+        if reducing:
+            space.reduction(start, 1e9, fewest=1, haste=0.3)
+        else:
+            space.prices = (0.5, 0.5)  # low enough for late and overloaded plans
+            space.annealing(start, 1e9, (5, 5), np.zeros(len(space.problem.fleet_cost)))
+        space.control.effort = 1e9
+        for iteration in range(0, 400, 37):
+            space.run(iteration)
+            kept, control = space.state.kept, space.control
+            fresh = clone(kept)
+            refresh_plan(space.problem, fresh)
+            assert to_solution(space.state.plan) == to_solution(kept)
+            assert np.allclose(kept.trips.tolist(), fresh.trips.tolist())
+            for driver, day in np.argwhere(kept.trips.visits):
+                stops = (driver, day, slice(1, kept.trips.visits[driver, day] + 1))
+                assert np.allclose(kept.stops[stops].tolist(), fresh.stops[stops].tolist())
+            assert control.travel == pytest.approx(to_solution(kept).travel_time(instance))
+            assert control.fleet == to_solution(kept).vehicles
+            assert control.late_routes == np.count_nonzero(fresh.trips.warp > 1e-7)
+            assert control.overloaded_routes == np.sum(fresh.trips.load > instance.capacity)
+            objective, elite = space.elite()
+            assert violations(instance, elite) == []
+            assert objective == pytest.approx(elite.objective(instance, 100_000), abs=1e-6)
+
+
+def test_a_child_serves_no_order_twice_and_needs_no_more_drivers():
+    instance, population = generate("R105", customers=40), Population(4)
+    results = [solve(instance, "lns", iterations=300, seed=seed) for seed in range(4)]
+    for result in results:
+        population.add(Found(result.objective, result.solution))
+    neighbours, rng = workspace_for(instance).state.memory.neighbours, Random(0)
+    children = {population.child(rng, neighbours) for _ in range(30)}
+    assert len(children) > 10
+    for child in children:
+        assert all("not served" in broken for broken in violations(instance, child))
+        assert child.vehicles <= max(result.vehicles for result in results)
+
+
+def test_the_population_keeps_only_the_better_of_two_like_plans(tiny):
+    population, plan = Population(4), solve(tiny, "lns", iterations=0).solution
+    for objective in (2.0, 1.0, 3.0):
+        population.add(Found(objective, plan))
+    assert population.members == [Found(1.0, plan)]
+
+
+def test_the_route_book_swaps_in_shorter_orders():
+    instance = generate("R204", customers=12)
+    short, long = (solve(instance, "lns", iterations=count) for count in (2000, 0))
+    assert short.vehicles == long.vehicles == 1
+    book = RouteBook(instance.travel)
+    book.improved(Found(short.objective, short.solution))
+    objective, plan = book.improved(Found(long.objective, long.solution))
+    assert objective == plan.objective(instance, 100_000) <= short.objective < long.objective
+
+
+def test_regions_and_the_rest_make_up_the_plan():
+    instance = random_instance(1, customers=60, kind="asymmetric")
+    plan, whole = solve(instance, "lns", iterations=0).solution, workspace_for(instance).problem
+    regions, rest = cut_regions(whole, plan.routes, count=2, size=10, rng=Random(0))
+    assert len(regions) == 2
+    inside = [week for region in regions for week in region.weeks(region.start)]
+    assert sorted(inside + rest) == sorted(plan.routes)
+    for region in regions:
+        local = replace(instance, travel=region.problem.travel)
+        lifted = replace(plan, routes=tuple(region.weeks(region.start)))
+        assert region.start.travel_time(local) == pytest.approx(lifted.travel_time(instance))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("way", [{"region_size": 8}, {"population": 1}, {}], ids=str)
+def test_every_strategy_improves_the_first_plan_and_repeats(kind, threads, way):
+    instance = random_instance(4, customers=30, kind=kind)
+    first, again = (solve(instance, "lns", effort=5 * 10**6, threads=threads, **way) for _ in "12")
+    assert first.solution == again.solution
+    assert first.objective == pytest.approx(first.outcome.history[-1].objective, abs=1e-6)
+    assert first.objective < first.outcome.history[0].objective
+
+
+@pytest.mark.parametrize("vehicle_cost", [0, 30, 300])
+def test_weighs_cheap_vehicles_against_travel(vehicle_cost):
+    for name in ("R201", "RC202", "C202"):
+        instance = generate(name, customers=14)
+        optimum = solve(instance, "exact", vehicle_cost=vehicle_cost).objective
+        found = solve(instance, "lns", effort=10**8, vehicle_cost=vehicle_cost, target=optimum)
+        assert found.objective == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
+    "bad", [{"threads": 0}, {"blink_rate": 2}, {"day_share": 0.9}, {"end_temperature": 0}]
+)
+def test_a_bad_parameter_is_named(tiny, bad):
+    with pytest.raises(InputError, match=next(iter(bad))):
+        solve(tiny, "lns", **bad)
