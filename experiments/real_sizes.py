@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import json
 import shutil
 import subprocess
 from collections.abc import Iterable, Iterator, Sequence
@@ -52,6 +53,9 @@ def parse_options() -> argparse.Namespace:
         default=1,
         metavar="K",
         help="run the multi-day peers on every K-th instance only",
+    )
+    parser.add_argument(
+        "--rerun", choices=OURS, help="measure this solver only, and keep the others' saved rows"
     )
     options = parser.parse_args()
     benchmark = BENCHMARKS[options.set]
@@ -109,16 +113,25 @@ def measure(case: Case, solver: str, seconds: float) -> Run:
     return replace(run, vehicles=vehicles, travel=travel)
 
 
+def saved_runs(name: str) -> Iterator[Run]:
+    for row in harness.read_rows(harness.RESULTS / f"{name}.csv"):
+        texts = {key: row.pop(key) for key in ("instance", "solver", "failure")}
+        yield Run(**texts, **{key: json.loads(value or "null") for key, value in row.items()})
+
+
 def finished_runs(cases: Sequence[Case], options: argparse.Namespace) -> Iterator[Run]:
+    solvers = [options.rerun] if options.rerun else options.solvers
+    if options.rerun:
+        yield from (run for run in saved_runs(options.set) if run.solver != options.rerun)
     # Fill Numba's cache first, so that no measured process holds the compiler's memory.
-    for solver in (name for name in options.solvers if name in OURS):
+    for solver in (name for name in solvers if name in OURS):
         solve_apart(cases[0].instance, solver, seconds=0.1)
     pool = ThreadPoolExecutor(options.jobs)  # each thread only waits for its process
     try:
         solves = [
             pool.submit(measure, case, solver, options.seconds)
             for position, case in enumerate(cases)
-            for solver in options.solvers
+            for solver in solvers
             if solver not in MULTI_DAY_PEERS or position % options.peer_stride == 0
         ]
         yield from (solve.result() for solve in as_completed(solves))
@@ -144,6 +157,8 @@ def sections(runs: Sequence[Run], options: argparse.Namespace, peer_versions: st
         "each, with seed 0 and our solvers' default parameters (for `ts`, the paper's). "
         "Every plan is scored by the bench's own checker."
     )
+    if options.rerun:
+        setting += f" Rows other than `{options.rerun}` are from an earlier run of this command."
     if peer_versions:
         setting += f" Peers: {peer_versions}, modelled as docs/benchmarks.md describes."
     page = [setting, tables.LEGEND, tables.comparison(runs, solvers)]

@@ -18,7 +18,7 @@ class Parameters:
     valid_share: float = 0.45  # penalties aim to keep each rule this share of the time
     start_temperature: float = 12
     end_temperature: float = 0.1
-    fleet_share: float = 0.25  # of the limit, the longest wait for one vehicle less
+    fleet_share: float = 0.4  # of the limit, the longest wait for one vehicle less
     population: int = 8  # plans that are annealed apart and then crossed; 1 anneals a single plan
     region_size: int = 150  # instances of over twice as many customers are annealed by region
     near_drivers: int = 10  # the drivers that a released customer may go to

@@ -34,9 +34,9 @@ def outline(campaign: Campaign) -> Steps:
         campaign.epoch_end = math.inf if last else ledger.effort + length
         patience = settings.fleet_share * campaign.left
         if customers > 2 * settings.region_size:
-            yield from reduce_fleet(campaign, patience / 4, HASTE / 10)
+            yield from reduce_fleet(campaign, 0.15 * patience, HASTE / 10)
             yield from anneal_loosely(campaign)
-            patience = 1.4 * settings.fleet_share * campaign.left
+            patience = 0.9 * settings.fleet_share * campaign.left
             yield from reduce_fleet(campaign, patience, 3 * _gentle_haste(campaign))
             yield from cool(campaign, REGION_HEAT * settings.start_temperature, _region_step)
         else:
