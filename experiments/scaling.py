@@ -16,6 +16,7 @@ from experiments.harness import bench_folder, check_independently, publish, tabl
 SECONDS = 3.0
 SOLVERS: dict[str, tuple[str, dict[str, Any]]] = {
     "lns": ("lns", {}),
+    "lns, 2 threads": ("lns", {"threads": 2}),
     "ts, 20 neighbours": ("ts", {"neighbours": 20}),
     "ts, paper": ("ts", {}),
 }
@@ -66,7 +67,7 @@ def main() -> None:
         "scaling",
         "Growth with customers and days",
         "The first customers of Gehring and Homberger's RC1_10_6, made multi-day, for "
-        f"{SECONDS:g} s on one core, each in a new process. Peak memory includes Python, NumPy and "
+        f"{SECONDS:g} s, each in a new process. Peak memory includes Python, NumPy and "
         "Numba. The time per iteration is the mean over the run, fleet reduction included.",
         table([*header, "µs per iteration", "first plan, s", "ended at, s", "peak MB"], rows),
     )
