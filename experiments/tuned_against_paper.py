@@ -34,7 +34,7 @@ def measure(names: list[str]) -> np.ndarray:
                 missed = result.outcome.stopped_by != "target"
                 costs[name, draw, run, setting] = (
                     1000 * (result.runtime if missed else result.time_to_best),
-                    (result.outcome.effort if missed else result.effort_to_best) / 1000,
+                    max(result.outcome.effort if missed else result.effort_to_best, 1) / 1000,
                     missed,
                 )
     return costs.reshape(len(names), -1, len(SETTINGS), 3)
@@ -77,7 +77,8 @@ def main() -> None:
         f"The cost of reaching the proven optimum on {len(costs)} of Solomon's instances with 20 "
         f"customers, in the draws {DRAWS} and with the seeds {SEEDS}. The study saw none of these "
         f"draws or seeds. A run that has examined {EFFORT:,} route stops is a miss, and counts "
-        "with what it has spent. The 95% intervals are from a bootstrap over Solomon's instances.",
+        "with what it has spent; a first plan that is already optimal counts as one stop. "
+        "The 95% intervals are from a bootstrap over Solomon's instances.",
         table(["cost", *SETTINGS, "speed-up (95% interval)"], rows),
     )
 
