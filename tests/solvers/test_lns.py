@@ -61,6 +61,15 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
             assert objective == pytest.approx(elite.objective(instance, 100_000), abs=1e-6)
 
 
+def test_an_undone_opening_leaves_idle_drivers_the_depots_hours(tiny):
+    space, start = workspace_for(tiny), solve(tiny, "lns", iterations=0).solution
+    space.annealing(start, 1e9, (5, 5), np.zeros(len(space.problem.fleet_cost)))
+    space.run(0)
+    kept = space.state.kept  # what an undo restores
+    assert start.vehicles < kept.drivers
+    assert (kept.stops.latest[start.vehicles : kept.drivers, :, 1] == tiny.due[0]).all()
+
+
 def test_a_child_serves_no_order_twice_and_needs_no_more_drivers():
     instance, population = generate("R105", customers=40), Population(4)
     results = [solve(instance, "lns", iterations=300, seed=seed) for seed in range(4)]

@@ -66,12 +66,16 @@ def refresh_plan(problem: Problem, plan: Plan) -> None:
 
 
 @helper
+def copy_driver(plan: Plan, into: Plan, driver: int) -> None:
+    into.served[driver] = plan.served[driver]
+    for day in range(plan.trips.shape[1]):
+        copy_route(plan, driver, into, driver, day)
+
+
+@helper
 def copy_plan(plan: Plan, into: Plan) -> None:
     for driver in range(plan.drivers):
-        if plan.served[driver] or into.served[driver]:
-            into.served[driver] = plan.served[driver]
-            for day in range(plan.trips.shape[1]):
-                copy_route(plan, driver, into, driver, day)
+        copy_driver(plan, into, driver)  # idle ones too: their stops hold the depot's hours
     for node in range(len(plan.driver_of)):
         into.driver_of[node] = plan.driver_of[node]
 

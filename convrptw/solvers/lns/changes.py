@@ -2,11 +2,11 @@
 
 from convrptw.solvers.core.compiling import helper, inline
 from convrptw.solvers.core.journal import EPSILON, note_best
-from convrptw.solvers.core.plan import UNPLACED, assign, totals
+from convrptw.solvers.core.plan import UNPLACED, assign, copy_driver, totals
 from convrptw.solvers.core.problem import SLACK, Problem
 from convrptw.solvers.core.randomness import below
 from convrptw.solvers.core.records import Record
-from convrptw.solvers.core.routes import Plan, copy_route, is_valid, overload
+from convrptw.solvers.core.routes import copy_route, is_valid, overload
 from convrptw.solvers.lns.state import REASSIGNED, REORDERED, UNTOUCHED, State
 
 
@@ -117,13 +117,6 @@ def settle(problem: Problem, state: State, keep: bool) -> None:
                 _assign_counting(state, node, old)
         memory.customers[node].moved = False
     control.touched = control.moved = control.waiting = 0
-
-
-@helper
-def copy_driver(plan: Plan, into: Plan, driver: int) -> None:
-    into.served[driver] = plan.served[driver]
-    for day in range(plan.trips.shape[1]):
-        copy_route(plan, driver, into, driver, day)
 
 
 @helper
