@@ -5,7 +5,7 @@ import importlib.util
 import random
 import re
 from dataclasses import replace
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,7 @@ from convrptw.model.instance import Instance
 
 _DAYS, _PROBABILITY, _ROUNDING = 5, 0.7, "nearest"  # the paper's settings
 _HALF_CAPACITY_UP_TO = 10  # customers
+_MOST_SERVICE_FACTOR = 1000
 _RARE = 1e-3  # below this chance of any order, drawing again until there is one takes too long
 _CLASS = re.compile(r"((?:C|R|RC)[12])(?:\d\d|_\d+_\d+)(?:-|$)")
 
@@ -31,6 +32,7 @@ def generate(
     seed: int = 0,
     capacity: float | None = None,
     rounding: str = _ROUNDING,
+    service_factor: float | None = None,
 ) -> Instance:
     """Draw several days of orders on a benchmark instance, as Bianchi and Lespay (2025) do.
 
@@ -45,6 +47,8 @@ def generate(
         seed: Of the orders.
         capacity: The default is half the file's up to 10 customers, and the file's own above.
         rounding: Of the travel times: `nearest`, `none` or `dimacs`.
+        service_factor: Multiplies the file's service times. If they grow, the depot closes later
+            by the growth of one visit, so that every customer can still be served.
 
     Raises:
         InputError: For an unknown name, or a setting out of range.
@@ -71,7 +75,7 @@ def generate(
     instance = make_multi_day(single_day, days, probability, seed)
     suffix = f"-q{capacity:.15g}" if capacity != usual_capacity else ""
     suffix += f"-{rounding}" if rounding != _ROUNDING else ""
-    return replace(instance, name=instance.name + suffix)
+    return _scale_service(replace(instance, name=instance.name + suffix), service_factor)
 
 
 def make_multi_day(
@@ -113,6 +117,18 @@ def instance_class(name: str) -> str | None:
     """The class in a name such as `R101-n20-s0` or `rc2_10_3`, or None for any other name."""
     match = _CLASS.match(name.upper())
     return match[1] if match else None
+
+
+def _scale_service(instance: Instance, factor: float | None) -> Instance:
+    if factor is None:
+        return instance
+    most = _MOST_SERVICE_FACTOR
+    if isinstance(factor, bool) or not isinstance(factor, Real) or not 0 <= factor <= most:
+        raise InputError(f"service_factor must be a number from 0 to {most}, not {factor!r}")
+    service, due = instance.service * factor, instance.due.copy()
+    due[0] += max(0, (service - instance.service).max())
+    suffix = f"-service{factor:.15g}" if factor != 1 else ""
+    return replace(instance, name=instance.name + suffix, service=service, due=due)
 
 
 def _draw_order_days(rng: random.Random, days: int, probability: float) -> list[bool]:

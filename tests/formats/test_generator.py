@@ -7,6 +7,7 @@ import pytest
 
 from convrptw.errors import InputError
 from convrptw.formats.generator import generate, instance_class, make_multi_day, solomon_names
+from convrptw.model.diagnosis import obstacles
 from experiments.instances import generated
 
 
@@ -54,6 +55,25 @@ def test_other_settings_give_another_name():
     assert generate("R101", capacity=100).name == "R101-n10-s0"
 
 
+@pytest.mark.parametrize(("factor", "service", "closing"), [(0, 0, 1236), (2.5, 225, 1371)])
+def test_service_times_scale_and_the_orders_stay(factor, service, closing):
+    usual, scaled = generate("C101"), generate("C101", service_factor=factor)
+    assert scaled.name == f"C101-n10-s0-service{factor}"
+    assert np.all(scaled.service[1:] == service)
+    assert scaled.due.tolist() == [closing, *usual.due[1:]]
+    assert np.array_equal(scaled.demand, usual.demand)
+
+
+def test_a_service_factor_of_one_changes_nothing():
+    usual, same = generate("C101"), generate("C101", service_factor=1.0)
+    assert (same.name, same.fingerprint) == (usual.name, usual.fingerprint)
+
+
+@pytest.mark.parametrize("name", ["C101", "C201", "R101", "R201", "RC101", "RC201"])
+def test_longer_service_leaves_every_customer_servable(name):
+    assert obstacles(generate(name, 100, service_factor=20)) == []
+
+
 def test_tiny_probability_gives_one_order_each_on_any_day():
     orders = generate("R101", customers=100, probability=1e-300).demand[1:] > 0
     assert np.all(orders.sum(axis=1) == 1)
@@ -75,6 +95,10 @@ def test_tiny_probability_gives_one_order_each_on_any_day():
         ({"capacity": -1}, "capacity"),
         ({"seed": 1.0}, "seed"),
         ({"rounding": "up"}, "rounding"),
+        ({"service_factor": -1}, "service_factor must be a number from 0 to 1000"),
+        ({"service_factor": float("nan")}, "service_factor"),
+        ({"service_factor": "long"}, "service_factor"),
+        ({"service_factor": True}, "service_factor"),
     ],
 )
 def test_bad_settings(settings, message):
