@@ -13,12 +13,14 @@ if TYPE_CHECKING:
     from convrptw.formats.generator import generate
     from convrptw.formats.reading import read
     from convrptw.model.instance import Instance
+    from convrptw.model.roster import Driver
     from convrptw.model.solution import Solution
     from convrptw.solvers.protocol import Outcome, Task
     from convrptw.solving import Result, solve
 
 __all__ = [
     "ConVRPTWError",
+    "Driver",
     "InputError",
     "Instance",
     "Outcome",
@@ -37,6 +39,7 @@ _HOMES = {
     "generate": "formats.generator",
     "read": "formats.reading",
     "Instance": "model.instance",
+    "Driver": "model.roster",
     "Solution": "model.solution",
     **dict.fromkeys(["Outcome", "Task"], "solvers.protocol"),
     **dict.fromkeys(["Result", "solve"], "solving"),

@@ -17,6 +17,7 @@ from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from convrptw.model.solution import Solution
 from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, Outcome, Solver, Task
+from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_choice
 
 SOLVERS = {
@@ -124,7 +125,7 @@ def run_solver(solver: Solver, task: Task) -> Result:
         raise InputError(bulleted(f"{instance.name} cannot be served:", reasons))
 
     outcome = solver.solve(task)
-    solution = replace(outcome.solution, consistent=task.consistent)
+    solution = with_times(instance, replace(outcome.solution, consistent=task.consistent))
     if broken := violations(instance, solution):
         if not violations(replace(instance, max_vehicles=None), solution):
             raise SolverError(

@@ -11,8 +11,8 @@ import convrptw
 
 PAGE = Path(__file__).with_name("api.md")
 ORDER = (
-    *("read", "generate", "make_instance", "solve", "Result", "Instance", "Solution"),
-    *("Task", "Outcome", "ConVRPTWError", "InputError", "SolverError"),
+    *("read", "generate", "make_instance", "solve", "Result", "Instance", "Driver"),
+    *("Solution", "Task", "Outcome", "ConVRPTWError", "InputError", "SolverError"),
 )
 INTRODUCTION = """\
 # Python API

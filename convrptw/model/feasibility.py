@@ -4,33 +4,40 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from convrptw.model.instance import Flags, Instance
-from convrptw.model.labels import amount_label, day_label, time_label
-from convrptw.model.schedule import earliest_schedule
+from convrptw.model.labels import amount_label, day_label, driver_label, load_label, time_label
+from convrptw.model.schedule import Schedule, route_schedule
 from convrptw.model.solution import Route, Solution
+from convrptw.model.timetable import schedules
 from convrptw.model.tolerances import SLACK
+
+_Visit = tuple[str, float]  # the driver's name, and the start of service
 
 
 def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = ()) -> list[str]:
     """Every rule that the plan breaks; empty for a valid plan.
 
-    Days count from 1, and so do the drivers unless `drivers` gives their different names.
+    Days count from 1, and so do drivers without a roster unless `drivers` gives their different
+    names. A plan without times is valid under a flexible schedule if any times would make it so.
     """
-    names = drivers or [str(number) for number in range(1, len(solution.routes) + 1)]
-    found: list[str] = []
-    visitors: dict[tuple[int, int], list[str]] = defaultdict(list)  # (node, day) -> drivers
-    needed = instance.needs_visit
-    for driver, week in zip(names, solution.routes, strict=True):
+    names = drivers or [
+        driver_label(instance, id_, row) for row, id_ in enumerate(solution.driver_ids)
+    ]
+    if found := list(_malformations(instance, solution, names)):
+        return found
+    visits: dict[tuple[int, int], list[_Visit]] = defaultdict(list)  # by node and day
+    needed, timed = instance.needs_visit, schedules(instance, solution)
+    for name, (driver, week), days in zip(names, solution.weeks, timed, strict=True):
         if len(week) != instance.days:
-            found.append(f"driver {driver}: has {len(week)} routes for {instance.days} days")
-        for day, route in enumerate(week[: instance.days]):
-            place = f"driver {driver}, {day_label(instance, day)}"
-            found += (f"{place}: {text}" for text in route_violations(instance, needed, route, day))
-            for node in route:
-                visitors[node, day].append(driver)
+            found.append(f"driver {name}: has {len(week)} routes for {instance.days} days")
+        for day, (route, schedule) in enumerate(zip(week, days)):
+            broken = route_violations(instance, needed, route, day, driver, schedule)
+            found += (f"driver {name}, {day_label(instance, day)}: {text}" for text in broken)
+            for visit in schedule.visits:
+                visits[visit.node, day].append((name, visit.start))
 
     for node in range(1, instance.customers + 1):
-        drivers_by_day = [visitors[node, day] for day in range(instance.days)]
-        found += _customer_problems(instance, needed, node, drivers_by_day, solution.consistent)
+        by_day = [visits[node, day] for day in range(instance.days)]
+        found += _customer_problems(instance, needed, node, by_day, solution.consistent)
 
     if instance.max_vehicles is not None and solution.vehicles > instance.max_vehicles:
         found.append(
@@ -39,44 +46,91 @@ def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = 
     return found
 
 
-def route_violations(instance: Instance, needed: Flags, route: Route, day: int) -> Iterator[str]:
-    """The rules that one route breaks by itself. `needed` is `instance.needs_visit`."""
+def _malformations(instance: Instance, solution: Solution, names: Sequence[str]) -> Iterator[str]:
+    """The faults that leave a plan without a timetable to check."""
+    working = [(name, id_) for name, (id_, week) in zip(names, solution.weeks) if any(week)]
+    seen = set()
+    for name, driver in working if instance.drivers else ():
+        if not 0 <= driver < len(instance.drivers):
+            yield f"driver {name}: is not on the roster"
+        elif driver in seen:
+            yield f"driver {name}: has two weeks of routes"
+        seen.add(driver)
+    stops = [[len(route) + bool(route) for route in week] for week in solution.routes]
+    if solution.times and stops != [list(map(len, week)) for week in solution.times]:
+        yield "the plan's times are not one for each departure and each visit"
+
+
+def route_violations(
+    instance: Instance,
+    needed: Flags,
+    route: Route,
+    day: int,
+    driver: int | None = None,
+    schedule: Schedule | None = None,
+) -> Iterator[str]:
+    """The rules that one route breaks by itself. `needed` is `instance.needs_visit`.
+
+    `driver` indexes the roster. Without a `schedule`, the route gets the best of its own.
+    """
     strangers = [node for node in route if not 1 <= node <= instance.customers]
     yield from (f"node {node} is not a customer" for node in strangers)
     if strangers or not route:
         return
+    terms = instance.terms(driver)
+    schedule = schedule or route_schedule(instance, route, day, terms)
 
-    def lateness(time: float, limit: float) -> str:
+    def off(time: float, limit: float, name: str) -> str:
         return (
-            f"at {time_label(instance, time)}, {amount_label(time - limit)} after "
-            f"its closing time {time_label(instance, limit)}"
+            f"at {time_label(instance, time)}, {amount_label(abs(time - limit))} "
+            f"{'after' if time > limit else 'before'} {name} {time_label(instance, limit)}"
         )
 
-    schedule = earliest_schedule(instance, route, day)
+    if day in terms.days_off:
+        yield "works on a day off"
+    if schedule.departure < terms.ready - SLACK:
+        yield f"leaves the depot {off(schedule.departure, terms.ready, 'the earliest departure')}"
+    opens, closes = instance.opens[:, day], instance.closes[:, day]
     for visit in schedule.visits:
-        customer, due = instance.ids[visit.node - 1], instance.due[visit.node]
+        customer, due = instance.ids[visit.node - 1], closes[visit.node]
         if not needed[visit.node, day]:
             yield f"visits customer {customer}, who has no order that day"
+        if not (instance.allowed is None or driver is None or instance.allowed[visit.node, driver]):
+            yield f"may not serve customer {customer}"
         if visit.start > due + SLACK:
-            yield f"starts serving customer {customer} {lateness(visit.start, due)}"
-    if schedule.return_time > instance.due[0] + SLACK:
-        yield f"returns to the depot {lateness(schedule.return_time, instance.due[0])}"
-    if schedule.load > instance.capacity + SLACK:
+            yield f"starts serving customer {customer} {off(visit.start, due, 'its closing time')}"
+        soonest = max((visit.arrival, "arriving at"), (opens[visit.node], "its opening time"))
+        if not visit.start >= soonest[0] - SLACK:
+            yield f"starts serving customer {customer} {off(visit.start, *soonest)}"
+    if schedule.return_time > terms.due + SLACK:
+        name = "its closing time" if terms.due == closes[0] else "the driver's latest return"
+        yield f"returns to the depot {off(schedule.return_time, terms.due, name)}"
+    if schedule.duration > terms.max_duration + SLACK:
         yield (
-            f"load {amount_label(schedule.load)} is over "
-            f"the capacity of {amount_label(instance.capacity)}"
+            f"the shift lasts {amount_label(schedule.duration)}, "
+            f"over the limit of {amount_label(terms.max_duration)}"
         )
+    for kind, (load, capacity) in enumerate(zip(schedule.loads, terms.capacity, strict=True)):
+        if load > capacity + SLACK:
+            yield (
+                f"{load_label(instance, kind)} {'of ' * (len(schedule.loads) > 1)}"
+                f"{amount_label(load)} is over the capacity of {amount_label(capacity)}"
+            )
 
 
 def _customer_problems(
-    instance: Instance, needed: Flags, node: int, drivers_by_day: list[list[str]], consistent: bool
+    instance: Instance, needed: Flags, node: int, by_day: list[list[_Visit]], consistent: bool
 ) -> Iterator[str]:
     customer = f"customer {instance.ids[node - 1]}"
     days_by_driver: dict[str, list[int]] = defaultdict(list)
-    for day, drivers in enumerate(drivers_by_day):
-        place = f"{customer}, {day_label(instance, day)}"
+    for day, visits in enumerate(by_day):
+        place, drivers = f"{customer}, {day_label(instance, day)}", [name for name, _ in visits]
         if not drivers and needed[node, day]:
-            yield f"{place}: the order of {amount_label(instance.demand[node, day])} is not served"
+            amounts = instance.loads[node, day]
+            order = (
+                f"order of {' / '.join(map(amount_label, amounts))}" if amounts.any() else "call"
+            )
+            yield f"{place}: the {order} is not served"
         if len(drivers) > 1:
             who = " and ".join(f"driver {driver}" for driver in drivers)
             yield f"{place}: visited {len(drivers)} times, by {who}"
@@ -89,3 +143,14 @@ def _customer_problems(
             for driver, days in days_by_driver.items()
         )
         yield f"{customer}: has {len(days_by_driver)} drivers instead of one ({shares})"
+
+    starts = [(start, day) for day, visits in enumerate(by_day) for _, start in visits]
+    if starts and (spread := max(starts)[0] - min(starts)[0]) > instance.max_arrival_spread + SLACK:
+        ends = " and ".join(
+            f"{time_label(instance, start)} on {day_label(instance, day)}"
+            for start, day in (min(starts), max(starts))
+        )
+        yield (
+            f"{customer}: service starts at {ends}, {amount_label(spread)} apart, "
+            f"over the limit of {amount_label(instance.max_arrival_spread)}"
+        )

@@ -2,27 +2,45 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from convrptw.model.roster import Driver
+
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+
+SCHEDULES = ("earliest", "flexible")
 
 # What each field of an instance is indexed by, so that `Instance.select` can cut it.
 AXES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(["name", "rounding", "clock_times", "depot_id"], ()),
-    **dict.fromkeys(["capacity", "max_vehicles"], ()),
-    **dict.fromkeys(["demand", "service", "origins"], ("node", "day")),
-    **dict.fromkeys(["ready", "due", "coordinates"], ("node",)),
+    **dict.fromkeys(["capacity", "max_vehicles", "load_names"], ()),
+    **dict.fromkeys(["schedule", "max_duration", "max_arrival_spread"], ()),
+    **dict.fromkeys(["demand", "service", "ready", "due", "calls", "origins"], ("node", "day")),
+    **dict.fromkeys(["ids", "details"], ("customer",)),
+    "coordinates": ("node",),
     "travel": ("node", "node"),
-    "ids": ("customer",),
     "day_names": ("day",),
+    "drivers": ("driver",),
+    "allowed": ("node", "driver"),
 }
+
+
+class Terms(NamedTuple):
+    """What binds each of one driver's routes, whether the roster or the instance says so."""
+
+    capacity: tuple[float, ...]  # by kind of load
+    max_duration: float
+    ready: float
+    due: float
+    days_off: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,15 +49,19 @@ class Instance:
 
     Get one from `read`, `generate` or `make_instance`, which check their input; the constructor
     does not. Arrays are indexed by node: 0 is the depot, and node i is the customer `ids[i - 1]`.
+    Windows by day and several kinds of load each add an axis to their fields. `opens`, `closes`,
+    `loads` and `terms` give those in one form for every instance.
 
     Attributes:
         name: What messages and runs call it.
         ids: The customers' names.
-        capacity: What one vehicle can carry.
-        demand: The amounts, by node and day.
+        capacity: What one vehicle can carry, or a tuple with a limit for each kind of load.
+            Infinite where every driver has its own.
+        demand: The amounts, by node and day, and with several kinds of load by kind.
         service: The lengths of the visits, by node and day.
-        ready: By node, the earliest start of service, or the depot's opening.
-        due: By node, the latest start of service, or the depot's closing.
+        ready: By node, or by node and day, the earliest start of service. The depot's is its
+            opening, on every day the same.
+        due: Likewise the latest start of service, and the depot's closing.
         travel: The travel times, from the row to the column.
         coordinates: By node, x and y; or None.
         rounding: How `travel` follows from the coordinates; None for a matrix.
@@ -49,6 +71,15 @@ class Instance:
         depot_id: What the file calls the depot.
         origins: For messages, the file and row of each `(node, None)`, and of an order
             `(node, day)` that stands apart.
+        schedule: `earliest`: drivers leave and serve as early as they can. `flexible`: the plan
+            chooses departures and waits.
+        max_duration: The longest time from leaving the depot to being back.
+        max_arrival_spread: The largest difference between two starts of service at a customer.
+        calls: By node and day, the visits that are due even without a demand; or None.
+        drivers: The roster. Without one, drivers are identical and unnamed.
+        allowed: By node and driver of the roster, who may serve whom; or None for everyone.
+        load_names: One for each kind of load, or None.
+        details: For each customer, texts such as its name and address, by heading; or None.
 
     Example:
         >>> instance = convrptw.generate("R101")
@@ -58,7 +89,7 @@ class Instance:
 
     name: str
     ids: tuple[str, ...]
-    capacity: float
+    capacity: float | tuple[float, ...]
     demand: Floats
     service: Floats
     ready: Floats
@@ -71,6 +102,14 @@ class Instance:
     clock_times: bool = False
     depot_id: str | None = None
     origins: Mapping[tuple[int, int | None], str] = field(default_factory=dict)
+    schedule: str = "earliest"
+    max_duration: float = math.inf
+    max_arrival_spread: float = math.inf
+    calls: Flags | None = None
+    drivers: tuple[Driver, ...] = ()
+    allowed: Flags | None = None
+    load_names: tuple[str, ...] | None = None
+    details: tuple[Mapping[str, str], ...] | None = None
 
     def __repr__(self) -> str:
         return f"Instance(name={self.name!r}, customers={self.customers}, days={self.days})"
@@ -87,48 +126,119 @@ class Instance:
 
     @property
     def needs_visit(self) -> Flags:
-        """By node and day, whether the customer must be visited, which is where it has a demand.
+        """By node and day, whether the customer must be visited: for a demand, or for a call.
 
         Ask this, and not `demand`, whenever the question is not one of load. It is computed on
         each access, so take it once before a loop.
         """
-        needed = self.demand > 0
+        needed = np.asarray((self.loads > 0).any(axis=2))
+        if self.calls is not None:
+            needed |= self.calls
         needed[0] = False
         return needed
 
+    @property
+    def loads(self) -> Floats:
+        """`demand` by node, day and kind of load, even if there is one kind."""
+        return np.atleast_3d(self.demand)
+
+    @property
+    def opens(self) -> Floats:
+        """`ready` by node and day, even if the days are alike."""
+        return np.broadcast_to(self.ready.reshape(len(self.ready), -1), self.service.shape)
+
+    @property
+    def closes(self) -> Floats:
+        """`due` by node and day, even if the days are alike."""
+        return np.broadcast_to(self.due.reshape(len(self.due), -1), self.service.shape)
+
+    @property
+    def may_serve(self) -> Flags:
+        """By node and driver of the roster, whether `allowed` admits the driver."""
+        everyone = np.ones((self.customers + 1, len(self.drivers)), dtype=bool)
+        return everyone if self.allowed is None else self.allowed
+
+    def terms(self, driver: int | None = None) -> Terms:
+        """The limits of the driver with this index in the roster, else the instance's own."""
+        own = self.drivers[driver] if self.drivers and driver is not None else Driver(id="")
+        return Terms(
+            capacity=own.capacity or tuple(np.atleast_1d(self.capacity).astype(float).tolist()),
+            max_duration=self.max_duration if own.max_duration is None else own.max_duration,
+            ready=max(own.ready, float(self.ready.flat[0])),
+            due=min(own.due, float(self.due.flat[0])),
+            days_off=own.days_off,
+        )
+
+    @cached_property
+    def rules(self) -> tuple[str, ...]:
+        """The names of the rules that it adds to the paper's model."""
+        needed = self.needs_visit
+        in_use = {
+            "flexible schedule": self.schedule == "flexible",
+            "max_duration": self.max_duration < math.inf,
+            "max_arrival_spread": self.max_arrival_spread < math.inf,
+            "roster": bool(self.drivers),
+            "allowed drivers": not self.may_serve[1:].all(),
+            "several kinds of load": self.loads.shape[2] > 1,
+            "calls without load": (needed & ~self.loads.any(axis=2)).any(),
+            "windows by day": max(self.ready.ndim, self.due.ndim) > 1,
+        }
+        return tuple(name for name, used in in_use.items() if used)
+
     def select(
-        self, customers: Iterable[int] | None = None, days: Iterable[int] | None = None
+        self,
+        customers: Iterable[int] | None = None,
+        days: Iterable[int] | None = None,
+        drivers: Iterable[int] | None = None,
     ) -> "Instance":
-        """The same problem for some of the customers and days; None takes them all.
+        """The same problem for some of the customers, days and drivers; None takes them all.
 
         `customers` are nodes, and become the nodes 1, 2, ... in the order given. For example,
-        `instance.select(days=[0])` is the first day alone.
+        `instance.select(days=[0])` is the first day alone. `drivers` index the roster.
         """
         nodes = [0, *(range(1, self.customers + 1) if customers is None else customers)]
         kept = {
             "node": nodes,
             "customer": [node - 1 for node in nodes[1:]],
             "day": list(range(self.days) if days is None else days),
+            "driver": list(range(len(self.drivers)) if drivers is None else drivers),
         }
         cuts = {name: [kept[axis] for axis in axes] for name, axes in AXES.items() if axes}
-        return replace(self, **{name: _cut(getattr(self, name), cuts[name]) for name in cuts})
+        fields = {name: _cut(getattr(self, name), cuts[name]) for name in cuts}
+        fields["drivers"] = tuple(
+            replace(
+                one, days_off=tuple(np.flatnonzero(np.isin(kept["day"], one.days_off)).tolist())
+            )
+            for one in fields["drivers"]
+        )
+        return replace(self, **fields)
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that decides which plans are valid and what they cost."""
-        head = [self.ids, self.days, float(self.capacity), self.max_vehicles]
-        digest = hashlib.sha256(json.dumps(head).encode())
+        capacity = np.squeeze(self.terms().capacity).tolist()
+        digest = hashlib.sha256(
+            json.dumps([self.ids, self.days, capacity, self.max_vehicles]).encode()
+        )
         service_of_orders = np.where(self.needs_visit, self.service, 0)
         legs = np.where(np.eye(len(self.travel), dtype=bool), 0, self.travel)
-        for values in (self.demand, service_of_orders, self.ready, self.due, legs):
+        parts: list[Any] = [self.demand, service_of_orders, self.ready, self.due, legs]
+        if self.rules:  # an instance of the paper's model keeps the digest that it always had
+            digest.update(json.dumps([self.rules, [one.id for one in self.drivers]]).encode())
+            parts += [[self.max_duration, self.max_arrival_spread], self.needs_visit]
+            parts.append(self.may_serve[1:])
+            for terms in map(self.terms, range(len(self.drivers))):
+                days_off = np.isin(np.arange(self.days), terms.days_off)
+                parts += [terms.capacity, [terms.max_duration, terms.ready, terms.due], days_off]
+        for values in parts:
             # Rounding hides last-bit differences between platforms; adding 0 turns -0.0 into 0.0.
-            digest.update((np.round(values, 9) + 0.0).astype("<f8").tobytes())
+            digest.update((np.round(np.asarray(values, float), 9) + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
 
 def _cut(values: Any, kept: list[list[int]]) -> Any:
     if isinstance(values, np.ndarray):
-        return values[np.ix_(*kept)]
+        return values[np.ix_(*kept[: values.ndim])]
     if isinstance(values, Mapping):  # keyed on (node, day), where the day may be None
         nodes, days = ({None: None} | {old: new for new, old in enumerate(axis)} for axis in kept)
         return {(nodes[n], days[d]): v for (n, d), v in values.items() if n in nodes and d in days}

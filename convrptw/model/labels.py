@@ -17,6 +17,17 @@ def day_label(instance: Instance, day: int) -> str:
     return f"day {day + 1}{name}"
 
 
+def driver_label(instance: Instance, driver_id: int, row: int) -> str:
+    """Its name on the roster, or else the number of its row in the plan."""
+    return instance.drivers[driver_id].id if driver_id < len(instance.drivers) else str(row + 1)
+
+
+def load_label(instance: Instance, kind: int) -> str:
+    if instance.load_names:
+        return instance.load_names[kind]
+    return "load" if instance.loads.shape[2] == 1 else f"load {kind + 1}"
+
+
 def time_label(instance: Instance, time: float) -> str:
     if not instance.clock_times:
         return amount_label(time)

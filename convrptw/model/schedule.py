@@ -1,9 +1,13 @@
-"""The timetable of a route when every visit starts as early as it can."""
+"""The timetable of one route."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from convrptw.model.instance import Instance
-from convrptw.model.solution import Route
+import numpy as np
+
+from convrptw.model.instance import Instance, Terms
+from convrptw.model.solution import Route, Times
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,14 +17,16 @@ class Visit:
     wait: float
     start: float
     departure: float
-    load: float  # delivered so far, this visit included
+    load: float  # of the first kind, delivered so far, this visit included
 
 
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
     visits: tuple[Visit, ...]
     travel_time: float
-    return_time: float  # the depot's opening time when there are no visits
+    return_time: float  # the departure when there are no visits
+    departure: float = 0.0
+    loads: tuple[float, ...] = ()  # by kind
 
     @property
     def load(self) -> float:
@@ -30,23 +36,80 @@ class Schedule:
     def wait(self) -> float:
         return sum((visit.wait for visit in self.visits), 0.0)
 
+    @property
+    def duration(self) -> float:
+        return self.return_time - self.departure
+
+    @property
+    def times(self) -> Times:
+        return (self.departure, *(visit.start for visit in self.visits)) if self.visits else ()
+
 
 def earliest_schedule(instance: Instance, route: Route, day: int) -> Schedule:
     """Leave when the depot opens and wait where early. A late visit starts on arrival."""
-    visits = []
-    here, clock, load, travel_time = 0, float(instance.ready[0]), 0.0, 0.0
-    for node in route:
-        leg = float(instance.travel[here, node])
-        arrival = clock + leg
-        start = max(arrival, float(instance.ready[node]))
-        here, clock = node, start + float(instance.service[node, day])
-        load += float(instance.demand[node, day])
-        travel_time += leg
-        wait = start - arrival
+    return _walk(instance, route, day, instance.terms().ready, {})
+
+
+def given_schedule(instance: Instance, route: Route, day: int, times: Times) -> Schedule:
+    """The route at these times, whether or not they can be kept."""
+    return _walk(instance, route, day, times[0], {}, times[1:])
+
+
+def route_schedule(
+    instance: Instance,
+    route: Route,
+    day: int,
+    terms: Terms,
+    longest: float = 0.0,
+    not_before: Mapping[int, float] | None = None,
+) -> Schedule:
+    """The earliest times, with no visit ahead of its time in `not_before`.
+
+    Under a flexible schedule, the driver leaves late enough for the shift to last `longest` at
+    most, or as nearly so as the windows allow. The default thus gives the shortest shift.
+    """
+    early = _walk(instance, route, day, terms.ready, not_before or {})
+    if instance.schedule != "flexible" or early.duration <= longest:
+        return early
+    closes, waited, room = instance.closes[:, day], 0.0, math.inf
+    for visit in early.visits:  # Savelsbergh's forward time slack
+        waited += visit.wait
+        room = min(room, waited + max(float(closes[visit.node]) - visit.start, 0.0))
+    delay = min(early.duration - longest, waited, room)
+    return _walk(instance, route, day, terms.ready + delay, not_before or {})
+
+
+def _walk(
+    instance: Instance,
+    route: Route,
+    day: int,
+    departure: float,
+    not_before: Mapping[int, float],
+    starts: Times = (),
+) -> Schedule:
+    nodes, visits, clock = [0, *route], [], departure
+    legs = instance.travel[nodes, [*route, 0]].tolist() if route else [0.0]
+    opens, service = instance.opens[nodes, day].tolist(), instance.service[nodes, day].tolist()
+    loads = np.cumsum(instance.loads[list(route), day], axis=0, dtype=float).tolist()
+    for index, node in enumerate(route):
+        arrival = clock + legs[index]
+        earliest = max(arrival, opens[index + 1], not_before.get(node, -math.inf))
+        start = float(starts[index] if starts else earliest)
+        clock = start + service[index + 1]
         visits.append(
-            Visit(node=node, arrival=arrival, wait=wait, start=start, departure=clock, load=load)
+            Visit(
+                node=node,
+                arrival=arrival,
+                wait=start - arrival,
+                start=start,
+                departure=clock,
+                load=loads[index][0],
+            )
         )
-    way_back = float(instance.travel[here, 0]) if visits else 0.0
     return Schedule(
-        visits=tuple(visits), travel_time=travel_time + way_back, return_time=clock + way_back
+        visits=tuple(visits),
+        travel_time=float(sum(legs[:-1]) + legs[-1]),
+        departure=departure,
+        return_time=clock + legs[-1],
+        loads=tuple(loads[-1]) if visits else (0.0,) * instance.loads.shape[2],
     )

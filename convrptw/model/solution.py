@@ -8,6 +8,7 @@ from convrptw.model.instance import Instance
 
 Route = tuple[int, ...]  # customer nodes in visiting order, without the depot
 Week = tuple[Route, ...]  # one driver's routes, by day
+Times = tuple[float, ...]  # of a route: its departure, then each start of service; none if idle
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,9 @@ class Solution:
         consistent: Whether it is meant to keep the one-driver rule.
         driver_ids: Whose row each one is, so that a driver stays the same when other rows are
             dropped or reordered. Unless it has one number for each row, the rows are numbered
-            from 0. It plays no part in equality.
+            from 0. With a roster, it is the driver's index there. It plays no part in equality.
+        times: For a flexible schedule, by row and day, the departure followed by each start of
+            service, and nothing for an idle day. A solver may leave them to `solve`.
 
     Example:
         >>> plan = convrptw.Solution.from_routes([[[], []], [[2, 1], [1]]])
@@ -30,6 +33,7 @@ class Solution:
     routes: tuple[Week, ...]
     consistent: bool = True
     driver_ids: tuple[int, ...] = field(default=(), compare=False, repr=False)
+    times: tuple[tuple[Times, ...], ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         if len(self.driver_ids) != len(self.routes):

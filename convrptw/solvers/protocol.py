@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from convrptw.errors import SolverError
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE
@@ -94,6 +95,16 @@ class Outcome:
     history: tuple[Progress, ...] = ()
     metrics: dict[str, float] = field(default_factory=dict)
     notes: dict[str, str] = field(default_factory=dict)
+
+
+class NoPlanError(SolverError):
+    """No valid plan was found. The `attempt` keeps every rule, but leaves customers out."""
+
+    def __init__(
+        self, message: str, stopped_by: str = "finished", attempt: Solution | None = None
+    ) -> None:
+        super().__init__(message)
+        self.stopped_by, self.attempt = stopped_by, attempt
 
 
 class Solver(Protocol):

@@ -5,15 +5,9 @@ from dataclasses import replace
 from convrptw.errors import SolverError
 from convrptw.model.feasibility import violations
 from convrptw.model.solution import Solution
-from convrptw.solvers.protocol import Outcome, Task
+from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
-
-
-class NoPlanError(SolverError):
-    def __init__(self, message: str, stopped_by: str = "finished") -> None:
-        super().__init__(message)
-        self.stopped_by = stopped_by
 
 
 class Proof(Incumbent):

@@ -3,6 +3,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from convrptw.model.instance import AXES, Instance
+from convrptw.model.roster import Driver
 
 
 def test_an_instance_prints_as_one_line(tiny):
@@ -21,6 +22,15 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         clock_times=True,
         depot_id="hub",
         origins={(0, None): "row 2", (1, 1): "row 3", (4, 0): "row 7", (4, 1): "row 8"},
+        schedule="flexible",
+        max_duration=150,
+        max_arrival_spread=20,
+        due=np.column_stack([tiny.due + 1, tiny.due]),
+        calls=np.arange(10).reshape(5, 2) == 5,
+        drivers=(Driver(id="gone"), Driver(id="kept", days_off=(1,))),
+        allowed=np.arange(10).reshape(5, 2) != 9,
+        load_names=("kg",),
+        details=tuple({"name": name.lower()} for name in tiny.ids),
     )
     expected = {
         "name": "tiny",
@@ -29,7 +39,7 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         "demand": [[0], [2], [0]],
         "service": [[0], [10], [10]],
         "ready": [0, 60, 0],
-        "due": [200, 120, 100],
+        "due": [[200], [120], [100]],
         "travel": [[0, 50, 50], [50, 0, 100], [50, 100, 0]],
         "coordinates": [[0, 0], [-40, -30], [40, 30]],
         "rounding": "nearest",
@@ -38,8 +48,16 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         "clock_times": True,
         "depot_id": "hub",
         "origins": {(0, None): "row 2", (1, 0): "row 8"},
+        "schedule": "flexible",
+        "max_duration": 150,
+        "max_arrival_spread": 20,
+        "calls": [[0], [0], [1]],
+        "drivers": (Driver(id="kept", days_off=(0,)),),
+        "allowed": [[1], [0], [1]],
+        "load_names": ("kg",),
+        "details": ({"name": "d"}, {"name": "b"}),
     }
-    part = whole.select(customers=[4, 2], days=[1])
+    part = whole.select(customers=[4, 2], days=[1], drivers=[1])
     found = {field.name: getattr(part, field.name) for field in fields(Instance)}
     np.testing.assert_equal(found, expected)
 
