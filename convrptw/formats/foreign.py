@@ -29,6 +29,21 @@ _SIGNS = {
         "a list of vehicles with their own start, end and capacity, and roads from a server",
     ),
 }
+_NOT_IN_THE_MODEL = {  # by a pattern for the name of a key
+    r"(?<![a-z])(breaks?|lunch|rest)(?![a-z])": "breaks",
+    r"reload|trips": "second trips",
+    r"depots|(start|end|home)_?depot": "several depots",
+    r"pick_?up|backhaul|shipments": "pickups",
+    r"split": "split loads",
+    r"windows|window_?2|(ready|due)_?2|second_?window": "several windows in a day",
+    r"frequency|pattern|combinations": "visit days that the plan chooses",
+}
+
+
+def unsupported(key: str) -> str | None:
+    """A refusal by name, if the key asks for something that the model lacks."""
+    asked = (what for words, what in _NOT_IN_THE_MODEL.items() if re.search(words, key.lower()))
+    return next((f"{what} are not supported" for what in asked), None)
 
 
 def refuse_foreign_format(text: str, source: str) -> None:

@@ -60,7 +60,7 @@ def generate(
     path = _data_file(name)
     whole = parse_solomon(read_text(path), path.name, rounding)
     _require_whole(f"customers of {path.stem}", customers, 1, whole.customers)
-    usual_capacity = whole.capacity / 2 if customers <= _HALF_CAPACITY_UP_TO else whole.capacity
+    usual_capacity = whole.terms().capacity[0] / (2 if customers <= _HALF_CAPACITY_UP_TO else 1)
     if capacity is None:
         capacity = usual_capacity
     require_positive("capacity", capacity, MAX_MAGNITUDE)

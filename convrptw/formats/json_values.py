@@ -3,13 +3,14 @@
 import difflib
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats.foreign import unsupported
 from convrptw.formats.limits import MAX_MAGNITUDE
 from convrptw.formats.problems import Problems
 from convrptw.model.instance import Floats
@@ -34,6 +35,11 @@ class JsonValue:
             raise InputError(f"{place}: not valid JSON: {error.msg}") from None
         except (ValueError, RecursionError):
             raise InputError(f"{source}: a number is too long or the nesting too deep") from None
+
+    @classmethod
+    def of(cls, value: Any, source: str, place: str) -> "JsonValue":
+        """A value of Python's."""
+        return cls(_as_json(value), source, place)
 
     def refuse(self, problem: str) -> NoReturn:
         raise InputError(": ".join(filter(None, (self.source, self.place, problem))))
@@ -61,7 +67,7 @@ class JsonValue:
             if key not in known:
                 similar = difflib.get_close_matches(key.lower(), known, n=1)
                 advice = f"did you mean {similar[0]!r}?" if similar else f"use {', '.join(known)}"
-                self.refuse(f"unknown key {key[:40]!r}; {advice}")
+                self.refuse(f"unknown key {key[:40]!r}; {unsupported(key[:40]) or advice}")
         for key in required:
             if key not in members:
                 self.refuse(f"the key {key!r} is missing")
@@ -122,3 +128,15 @@ class JsonValue:
         if type(self.raw) is int or (type(self.raw) is float and self.raw.is_integer()):
             return str(int(self.raw))
         return self.text()
+
+
+def _as_json(value: Any) -> Any:
+    """Anything that JSON cannot hold becomes text, which is refused as a number."""
+    if hasattr(value, "__array__"):
+        array = np.asarray(value)
+        return array.tolist() if array.dtype.kind in "biufU" else _as_json(array.tolist())
+    if isinstance(value, list | tuple | range):
+        return list(map(_as_json, value))
+    if isinstance(value, Mapping):
+        return _Pairs((str(key), _as_json(entry)) for key, entry in value.items())
+    return value if isinstance(value, int | float | str | None) else repr(value)

@@ -5,6 +5,8 @@ from convrptw.errors import InputError
 MAX_MAGNITUDE = 1e15  # of any number; floats hold whole numbers exactly up to about here
 MAX_CUSTOMERS = 5_000
 MAX_DAYS = 1_000
+MAX_DRIVERS = 5_000  # of a roster
+MAX_KINDS = 20  # of load
 MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 200_000_000  # of a workbook
 MAX_ROWS = 100_000  # of one table

@@ -1,14 +1,15 @@
 """The settings of `read`, which are also the keys of `instance=file`."""
 
 import difflib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
 from os import PathLike
-from typing import Any
+from typing import Any, cast
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE
+from convrptw.formats.rules import Rules
 from convrptw.model.travel import ROUNDINGS
 
 COLUMN_KEYS = (
@@ -30,12 +31,12 @@ CHOICES = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
+class ReadOptions(Rules):
     """None leaves a matter to the file. docs/formats.md explains each setting."""
 
     encoding: str | None = None
     rounding: str | None = None
-    capacity: float | None = None
+    capacity: float | Sequence[float] | None = None
     max_vehicles: int | None = None
     days: int | None = None
     probability: float = 0.7
@@ -54,11 +55,21 @@ class ReadOptions:
         _require_known("setting", keywords, [field.name for field in fields(cls)])
         return cls(**keywords)
 
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        """`capacity` by kind of load; empty if it is not set."""
+        if isinstance(self.capacity, list | tuple) and self.capacity:
+            return tuple(self.capacity)
+        return () if self.capacity is None else (cast(float, self.capacity),)
+
     def __post_init__(self) -> None:
+        super().__post_init__()
         for key, choices in CHOICES.items():
             if (value := getattr(self, key)) not in (None, *choices):
                 raise InputError(f"{key} must be one of {', '.join(choices)}, not {value!r}")
-        for key in ("capacity", "max_vehicles", "speed"):
+        for limit in self.capacities:
+            require_positive("capacity", limit, MAX_MAGNITUDE)
+        for key in ("max_vehicles", "speed"):
             if (value := getattr(self, key)) is not None:
                 require_positive(key, value, MAX_MAGNITUDE)
         if self.max_vehicles is not None and self.max_vehicles % 1:

@@ -12,7 +12,9 @@ from convrptw.formats.json_files import is_json, parse_instance, parse_solution
 from convrptw.formats.limits import MAX_LINES, require_within
 from convrptw.formats.options import TABLE_KEYS, ReadOptions
 from convrptw.formats.plan_file import PlanFile
+from convrptw.formats.rules import with_capacity
 from convrptw.formats.solomon import is_solomon, parse_solomon
+from convrptw.formats.staffing import staffed
 from convrptw.formats.tables.loading import load
 from convrptw.formats.tables.sheet import csv_sheet
 from convrptw.formats.tables.words import quoted
@@ -39,6 +41,8 @@ def read(path: str | Path, **options: Any) -> Instance:
     Args:
         path: A JSON, Solomon, VRPLIB, ConVRP, CSV or Excel file, or a folder of CSV files.
         **options: The keys of `instance=file`, such as `capacity`, `rounding` and `columns`.
+            `schedule`, `max_duration` and `max_arrival_spread` replace the file's own, and
+            `math.inf` lifts a limit.
 
     Raises:
         InputError: With each fault and its place.
@@ -62,6 +66,7 @@ def read(path: str | Path, **options: Any) -> Instance:
             f"{path}: not an instance in a known format (convrptw's JSON, Solomon, VRPLIB, ConVRP, "
             "or a table with headings such as id, ready and due; see convrptw template --help)"
         )
+    instance = settings.applied_to(instance)
     if not (isinstance(content, str) and is_json(content)):  # ours may list them on purpose
         _name_customers_without_orders(instance, path)
     if instance.rounding:
@@ -86,24 +91,38 @@ def read_plan(instance: Instance, path: str | Path, **options: Any) -> Solution:
         _log.warning("Leaving out %s of the plan, such as %s", visits, plan.strangers[0])
     for conflict in plan.conflicts:
         _log.warning("%s; starting from the routes", conflict)
+    weeks = plan.solution.weeks
+    if instance.drivers and any(driver >= len(instance.drivers) for driver, _ in weeks):
+        on_roster = [(driver, week) for driver, week in weeks if driver < len(instance.drivers)]
+        rest = Solution.from_weeks(on_roster, plan.solution.consistent)
+        if extra := plan.solution.vehicles - rest.vehicles:
+            _log.warning("Leaving out %s beyond the roster", count_label(extra, "driver"))
+        return rest
     return plan.solution
 
 
 def read_plan_file(instance: Instance, path: str | Path, **options: Any) -> PlanFile:
     """Our JSON, a public format or a table, as written. The options are those of `read`."""
-    settings = ReadOptions.from_keywords(options)
+    plan = _plan_as_written(instance, path, ReadOptions.from_keywords(options))
+    if instance.schedule == "flexible" and not plan.solution.times:
+        _log.info("%s: the routes are given times that keep the rules, if there are any", path)
+    return plan
+
+
+def _plan_as_written(instance: Instance, path: str | Path, settings: ReadOptions) -> PlanFile:
     content = load(path, settings.encoding)
     if isinstance(content, str):
         if is_json(content):
             return parse_solution(instance, content, str(path))
         if parse := next((parse for fits, parse in _PUBLIC_PLANS if fits(content)), None):
             require_within(str(path), content.count("\n") + content.count(" "), MAX_LINES, "words")
-            return parse(instance, content, str(path))
+            listed = parse(instance, content, str(path))
+            return staffed(instance, listed, [None] * len(listed.solution.routes), str(path))
         content = [csv_sheet(content, path)]
     from convrptw.formats.tables.plan import tables_plan
 
     if plan := tables_plan(instance, content, settings):
-        return plan
+        return staffed(instance, plan, plan.drivers, str(path))
     raise InputError(
         f"{path}: not a plan in a known format (convrptw's JSON, a VRPLIB solution, an LKH tour, "
         "or a table with the headings driver, day, stop and customer; see instance.columns.driver)"
@@ -136,8 +155,6 @@ def _from_text(text: str, source: str, options: ReadOptions) -> Instance | None:
         if options.rounding not in (None, "none"):
             raise InputError(f"{source}: rounding does not apply to this file's travel matrix")
         _log.info("Travel time is as the file gives it, by its matrix or its SCALE")
-    return replace(
-        instance,
-        capacity=float(options.capacity or instance.capacity),
-        max_vehicles=int(options.max_vehicles) if options.max_vehicles else instance.max_vehicles,
-    )
+    if options.max_vehicles:
+        instance = replace(instance, max_vehicles=int(options.max_vehicles))
+    return with_capacity(instance, options.capacities)

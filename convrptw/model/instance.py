@@ -222,7 +222,11 @@ class Instance:
         )
         service_of_orders = np.where(self.needs_visit, self.service, 0)
         legs = np.where(np.eye(len(self.travel), dtype=bool), 0, self.travel)
-        parts: list[Any] = [self.demand, service_of_orders, self.ready, self.due, legs]
+        windows = [self.ready, self.due]
+        if "windows by day" in self.rules:  # those of days without a visit decide nothing
+            in_use = np.insert(self.needs_visit[1:], 0, True, axis=0)
+            windows = [np.where(in_use, ends, 0) for ends in (self.opens, self.closes)]
+        parts: list[Any] = [self.demand, service_of_orders, *windows, legs]
         if self.rules:  # an instance of the paper's model keeps the digest that it always had
             digest.update(json.dumps([self.rules, [one.id for one in self.drivers]]).encode())
             parts += [[self.max_duration, self.max_arrival_spread], self.needs_visit]

@@ -37,7 +37,7 @@ def test_it_refuses_what_a_file_does_in_the_same_words(tiny, tmp_path, key, faul
     write_instance(tiny, path := tmp_path / "tiny.json")
     document, given = json.loads(path.read_text()), arguments(tiny, as_lists=True)
     document["customers"][1][key] = given[key][2] = [fault, 0] if key == "demand" else fault
-    path.write_text(json.dumps(document))
+    path.write_text(json.dumps(document | {"format": "convrptw-instance/2"}))
     with pytest.raises(convrptw.InputError) as in_file:
         convrptw.read(path)
     with pytest.raises(convrptw.InputError, match=rf"make_instance: {key}\[2\]") as in_lists:
@@ -56,7 +56,7 @@ def test_it_refuses_what_a_file_does_in_the_same_words(tiny, tmp_path, key, faul
         ({"ids": list("ABCA")}, "duplicate id 'A'"),
         ({"travel": None}, "give travel or coordinates"),
         ({"travel": np.ones((5, 4))}, "travel[0]: expected 5 entries"),
-        ({"capacity": 0}, "capacity must be above 0"),
+        ({"capacity": 0}, "capacity: expected a number above 0"),
         ({"max_vehicles": 1.5}, "max_vehicles: expected a whole number"),
         ({"rounding": "up"}, "rounding must be one of"),
     ],

@@ -141,7 +141,7 @@ def _instance(
     instance = Instance(
         name=path.resolve().name if path.is_dir() else path.stem,
         ids=ids,
-        capacity=float(options.capacity or np.nan),
+        capacity=float(options.capacities[0] if options.capacities else np.nan),
         demand=orders.demand,
         service=np.repeat(service[:, None], orders.demand.shape[1], axis=1),
         ready=windows.ready,

@@ -1,0 +1,161 @@
+"""Reading an instance from JSON."""
+
+import logging
+import math
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from convrptw.formats import json_parts as parts
+from convrptw.formats.json_document import INSTANCE_FORMATS, parse_document, require_version_2
+from convrptw.formats.json_values import JsonValue
+from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
+from convrptw.formats.narrowing import narrowed
+from convrptw.formats.problems import Problems
+from convrptw.model.instance import SCHEDULES, Floats, Instance
+from convrptw.model.travel import ROUNDINGS, euclidean_times
+
+_log = logging.getLogger(__name__)
+
+_DAYS = re.compile(r'"days"\s*:\s*(\d{1,30})')
+_OPTIONAL = ("name", "rounding", "travel_time", "max_vehicles", "day_names", "clock_times")
+_WIDER = ("schedule", "max_duration", "max_arrival_spread", "drivers", "load_names")
+_WIDER_OF_CUSTOMER = ("drivers", "details")
+
+_Fields = dict[str, JsonValue]
+
+
+def parse_instance(text: str, source: str, rounding: str | None = None) -> Instance:
+    """`source` names the file in messages. `rounding` replaces the file's own."""
+    # Counted in the text, since parsing an oversized file would take long.
+    require_within(source, text.count('"demand":'), MAX_CUSTOMERS, "customers")
+    if stated := _DAYS.search(text):
+        require_within(source, int(stated[1]), MAX_DAYS, "days")
+    document = parse_document(text, source, INSTANCE_FORMATS)
+    top = document.fields(
+        ("format", "days", "depot", "customers"), ("capacity", *_OPTIONAL, *_WIDER)
+    )
+    days = top["days"].count()
+    require_within(source, days, MAX_DAYS, "days")
+    nodes = _nodes(top)
+    customers, problems = nodes[1:], Problems()
+    require_version_2(top["format"], INSTANCE_FORMATS, _additions(top, nodes))
+    if "capacity" not in top and "drivers" not in top:
+        document.refuse("the key 'capacity' is missing")
+    if "schedule" in top and top["schedule"].raw not in SCHEDULES:
+        top["schedule"].expected(" or ".join(SCHEDULES))
+    capacity, drivers = parts.fleet(top.get("capacity"), top.get("drivers"), range(1, days + 1))
+
+    def names(key: str, length: int, one_per: str) -> tuple[str, ...] | None:
+        return parts.texts(top[key], length, one_per) if key in top else None
+
+    ids = parts.unique_ids([customer["id"] for customer in customers], problems)
+    demand, calls = parts.orders([c["demand"] for c in customers], days, len(capacity), problems)
+    service = [parts.number_by_day(customer["service"], days, problems) for customer in customers]
+    coordinates = _coordinates(nodes, problems)
+    travel, rounding = _travel(document, top, coordinates, rounding, problems)
+    spread = top.get("max_arrival_spread")
+    instance = Instance(
+        name=top["name"].text() if "name" in top else Path(source).stem,
+        ids=ids,
+        capacity=capacity,
+        demand=np.insert(demand, 0, 0, axis=0),
+        service=np.array([np.zeros(days), *service]),
+        ready=parts.windows_by_day((node["ready"] for node in nodes), days, problems),
+        due=parts.windows_by_day((node["due"] for node in nodes), days, problems),
+        travel=travel,
+        coordinates=coordinates,
+        rounding=rounding,
+        max_vehicles=top["max_vehicles"].count() if "max_vehicles" in top else None,
+        day_names=names("day_names", days, "day"),
+        clock_times="clock_times" in top and top["clock_times"].flag(),
+        origins={
+            (node, None): f"{source}, {entry.place}"
+            for node, entry in enumerate([top["depot"], *top["customers"].items()])
+        },
+        schedule=top["schedule"].text() if "schedule" in top else SCHEDULES[0],
+        max_duration=parts.duration(top["max_duration"]) if "max_duration" in top else math.inf,
+        max_arrival_spread=spread.number() if spread else math.inf,
+        calls=np.insert(calls, 0, False, axis=0),
+        drivers=drivers,
+        allowed=parts.allowed_drivers([c.get("drivers") for c in customers], drivers, problems),
+        load_names=names("load_names", len(capacity), "kind of load"),
+        details=tuple(parts.details(customer.get("details")) for customer in customers),
+    )
+    instance = narrowed(instance)
+    problems.stop_if_any(instance)
+    return instance
+
+
+def _nodes(top: _Fields) -> list[_Fields]:
+    """The depot, then the customers."""
+    position, problems = ("x", "y"), Problems()
+    required, optional = ((), position) if "travel_time" in top else (position, ())
+    entries = top["customers"].items()
+    require_within(top["customers"].source, len(entries), MAX_CUSTOMERS, "customers")
+    if not entries:
+        top["customers"].refuse("there must be at least one customer")
+    if isinstance(top["depot"].raw, list) and top["depot"].raw[1:]:
+        top["depot"].refuse("expected an object: several depots are not supported")
+    nodes = [top["depot"].fields(("ready", "due", *required), optional)]
+    for entry in entries:
+        with problems.noting():
+            keys = ("id", "ready", "due", "service", "demand", *required)
+            nodes.append(entry.fields(keys, (*optional, *_WIDER_OF_CUSTOMER)))
+    problems.stop_if_any()
+    return nodes
+
+
+def _additions(top: _Fields, nodes: list[_Fields]) -> Iterator[tuple[JsonValue, str]]:
+    """What the file has of version 2."""
+    yield from ((top[key], "this key") for key in _WIDER if key in top)
+    if "capacity" in top and isinstance(top["capacity"].raw, list):
+        yield top["capacity"], "a capacity for each kind of load"
+    for node in nodes:
+        yield from ((node[key], "this key") for key in _WIDER_OF_CUSTOMER if key in node)
+        ends = (node["ready"], node["due"])
+        yield from ((end, "a window for each day") for end in ends if isinstance(end.raw, list))
+        demand = node["demand"].raw if "demand" in node else None
+        if isinstance(demand, list) and list in map(type, demand):
+            yield node["demand"], "an amount for each kind of load, or a call without load,"
+
+
+def _coordinates(nodes: list[_Fields], problems: Problems) -> Floats | None:
+    """None unless every node has them; beside a matrix they only serve to draw maps."""
+    points = [
+        [problems.number(partial(node[axis].number, signed=True)) for axis in "xy" if axis in node]
+        for node in nodes
+    ]
+    if all(len(point) == 2 for point in points):
+        return np.array(points)
+    if any(points):
+        _log.info("%s: x and y are not used, as some nodes lack them", nodes[0]["due"].source)
+    return None
+
+
+def _travel(
+    document: JsonValue,
+    top: _Fields,
+    coordinates: Floats | None,
+    rounding: str | None,
+    problems: Problems,
+) -> tuple[Floats, str | None]:
+    choices = f"one of {', '.join(ROUNDINGS)}"
+    if "rounding" in top and top["rounding"].raw not in ROUNDINGS:
+        top["rounding"].expected(choices)
+    if "travel_time" in top:
+        nodes, one_per = len(top["customers"].raw) + 1, "node (the depot, then the customers)"
+        travel = np.full((nodes, nodes), np.nan)
+        with problems.noting():
+            for node, row in enumerate(top["travel_time"].items(nodes, one_per)):
+                travel[node] = row.numbers(nodes, one_per, problems)
+        if "rounding" in top:
+            _log.info("%s: its rounding is not used, as it has a matrix", document.source)
+        return travel, None
+    if not (rounding or "rounding" in top) or coordinates is None:
+        document.refuse(f"give a 'travel_time' matrix, or coordinates and 'rounding' ({choices})")
+    rounding = rounding or top["rounding"].text()
+    return euclidean_times(coordinates, rounding), rounding

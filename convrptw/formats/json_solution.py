@@ -1,0 +1,141 @@
+"""Plans as JSON."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.json_document import (
+    SOLUTION_FORMATS,
+    parse_document,
+    plain,
+    plain_list,
+    require_version_2,
+    write_document,
+)
+from convrptw.formats.json_parts import unique_ids
+from convrptw.formats.json_values import JsonValue
+from convrptw.formats.plan_file import PlanFile
+from convrptw.formats.problems import Problems
+from convrptw.formats.staffing import staffed
+from convrptw.formats.text import read_text
+from convrptw.model.instance import Instance
+from convrptw.model.solution import Solution, Times
+from convrptw.model.timetable import schedules
+from convrptw.model.tolerances import SLACK
+
+_log = logging.getLogger(__name__)
+
+_TOTALS = ("objective", "vehicles", "travel_time")
+_TIMES = ("departures", "starts")
+
+
+def read_solution(instance: Instance, path: str | Path) -> Solution:
+    """The plan as written, valid or not, but with none of its customers or drivers unknown."""
+    plan = parse_solution(instance, read_text(path), str(path))
+    for unknown in (*plan.strangers, *plan.conflicts):
+        raise InputError(unknown)
+    return plan.solution
+
+
+def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
+    document = parse_document(text, source, SOLUTION_FORMATS)
+    top = document.fields(("format", "drivers"), ("consistent", *_TOTALS))
+    stated = {total: top[total].number() for total in _TOTALS if total in top}
+    # Idle drivers stay, so that messages number the drivers as the file does.
+    entries = top["drivers"].items()
+    rows = [entry.fields(("routes",), ("id", *_TIMES)) for entry in entries]
+    additions = ((row[key], "this key") for row in rows for key in row if key != "routes")
+    require_version_2(top["format"], SOLUTION_FORMATS, additions)
+    node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
+    strangers = []
+
+    def nodes(route: JsonValue) -> Iterator[int]:
+        for stop in route.items():
+            if (customer := stop.identifier()) in node_of:
+                yield node_of[customer]
+            else:
+                strangers.append(
+                    f"{source}: {stop.place}: {instance.name} has no customer {customer!r}"
+                )
+
+    weeks = [row["routes"].items(instance.days, "day") for row in rows]
+    solution = Solution(
+        tuple(tuple(tuple(nodes(route)) for route in week) for week in weeks),
+        consistent="consistent" not in top or top["consistent"].flag(),
+    )
+    problems = Problems()
+    unique_ids([row["id"] for row in rows if "id" in row], problems)
+    problems.stop_if_any()
+    plan = PlanFile(solution, strangers=tuple(strangers), travel_time=stated.get("travel_time"))
+    names = [row["id"].identifier() if "id" in row else None for row in rows]
+    plan = staffed(instance, plan, names, source)
+    if not any(key in row for row in rows for key in _TIMES):
+        return plan
+    times = tuple(tuple(_times(*each, node_of)) for each in zip(entries, weeks))
+    if instance.schedule == "flexible":
+        return replace(plan, solution=replace(plan.solution, times=times))
+    if not _are_earliest(instance, plan.solution, times):
+        _log.warning(
+            "%s: its departures and starts are not used, as the instance's schedule is earliest; "
+            "instance.schedule=flexible would use them",
+            source,
+        )
+    return plan
+
+
+def _times(driver: JsonValue, week: list[JsonValue], known: dict[str, int]) -> Iterator[Times]:
+    """By day, without those of customers who are not known."""
+    if not any(route.raw for route in week):
+        yield from (() for _ in week)
+        return
+    own = driver.fields(("routes", *_TIMES), ("id",))
+    departures, starts = (own[key].items(len(week), "day") for key in _TIMES)
+    for route, departure, its_starts in zip(week, departures, starts):
+        visits = zip(route.items(), its_starts.items(len(route.raw), "visit"))
+        kept = [start.number() for stop, start in visits if stop.identifier() in known]
+        yield (departure.number(), *kept) if kept else ()
+
+
+def _are_earliest(
+    instance: Instance, solution: Solution, times: tuple[tuple[Times, ...], ...]
+) -> bool:
+    if instance.drivers and max(solution.driver_ids) >= len(instance.drivers):
+        return False  # someone has no hours to go by
+    earliest = [
+        time for week in schedules(instance, solution) for day in week for time in day.times
+    ]
+    stated = [time for week in times for day in week for time in day]
+    return np.allclose(stated, earliest, rtol=0, atol=SLACK)
+
+
+def write_solution(
+    instance: Instance, solution: Solution, vehicle_cost: float, path: str | Path
+) -> None:
+    """Under a flexible schedule, a plan without times gets the earliest that keep the rules."""
+    flexible = instance.schedule == "flexible"
+    timetable = schedules(instance, solution) if flexible else []
+
+    def driver(row: int) -> dict[str, Any]:
+        week, index = solution.routes[row], solution.driver_ids[row]
+        entry: dict[str, Any] = {"id": instance.drivers[index].id} if instance.drivers else {}
+        entry["routes"] = [[instance.ids[node - 1] for node in route] for route in week]
+        if flexible:
+            times = [plain_list(day.times) for day in timetable[row]]
+            entry["departures"] = [day[0] if day else None for day in times]
+            entry["starts"] = [day[1:] for day in times]
+        return entry
+
+    document = {
+        "format": SOLUTION_FORMATS[flexible or bool(instance.drivers)],
+        "consistent": solution.consistent,
+        "objective": plain(solution.objective(instance, vehicle_cost)),
+        "vehicles": solution.vehicles,
+        "travel_time": plain(solution.travel_time(instance)),
+        "drivers": [driver(row) for row in range(len(solution.routes))],
+    }
+    write_document(document, path)
