@@ -121,7 +121,7 @@ def solve(
 
 def run_solver(solver: Solver, task: Task) -> Result:
     instance = task.instance
-    if reasons := obstacles(instance):
+    if reasons := obstacles(instance, task.consistent):
         raise InputError(bulleted(f"{instance.name} cannot be served:", reasons))
 
     outcome = solver.solve(task)

@@ -1,46 +1,74 @@
 """Reasons, found before solving, why no valid plan exists."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from convrptw.model.eligibility import Eligibility
 from convrptw.model.instance import Instance
-from convrptw.model.labels import amount_label, day_label, time_label
+from convrptw.model.labels import amount_label, day_label, listed, time_label
 from convrptw.model.reach import narrowed_stops
+from convrptw.model.shortages import shortages
 from convrptw.model.tolerances import SLACK
+
+MOST_CAUSES = 4  # listed for one customer, among the drivers of a roster
 
 _Nodes = NDArray[np.intp]
 _Finding = tuple[int, str]  # a customer's node and what stands in its way
 
 
-def obstacles(instance: Instance) -> list[str]:
+def obstacles(instance: Instance, consistent: bool = False) -> list[str]:
     """Every reason why the instance certainly cannot be served.
 
     Each test is a necessary condition, so a feasible instance always gives an empty list. The
     converse does not hold: the fleet may be too small, or two customers may need the same shortcut.
+    `consistent` adds the reasons that follow from the one-driver rule.
     """
-    if instance.ready[0] > instance.due[0] + SLACK and instance.needs_visit.any():
-        depot = [f"depot: {_reversed_window(instance, 0)}{_origin(instance, 0)}"]
-        timing_tests = False
-    else:
-        depot, timing_tests = [], True
+    eligibility = Eligibility(instance)
+    findings = sorted(_findings(instance, eligibility, consistent), key=lambda found: found[0])
+    able = eligibility.able
+    if consistent:
+        able = able & able.all(axis=1, keepdims=True)
+    return [*(text for _, text in findings), *shortages(instance, able)]
+
+
+def unservable(instance: Instance, consistent: bool) -> set[int]:
+    """The nodes that have an obstacle of their own, whatever the size of the fleet."""
+    return {node for node, _ in _findings(instance, Eligibility(instance), consistent)}
+
+
+def _findings(instance: Instance, eligibility: Eligibility, consistent: bool) -> Iterator[_Finding]:
+    needed = instance.needs_visit
+    never_open = instance.opens[0, 0] > instance.closes[0, 0] + SLACK and needed.any()
+    if never_open:
+        yield 0, f"depot: {_reversed_window(instance, 0, 0)}"
 
     days_affected: dict[_Finding, list[str]] = defaultdict(list)
-    for day, needed in enumerate(instance.needs_visit.T):
-        ordering = np.flatnonzero(needed)
-        findings = list(_order_findings(instance, day, ordering))
-        if timing_tests:  # a depot that never opens would put every customer on the list
-            findings += _timing_findings(instance, day, ordering)
-        for finding in findings:
+    for day in range(instance.days):
+        ordering = np.flatnonzero(needed[:, day])
+        is_reversed = instance.opens[ordering, day] > instance.closes[ordering, day] + SLACK
+        untimely = [(node, _reversed_window(instance, node, day)) for node in ordering[is_reversed]]
+        if not never_open:  # or every customer would be on the list
+            untimely += _timing_findings(instance, day, ordering[~is_reversed])
+        driverless = ordering[~eligibility.able[ordering, day].any(axis=1)]
+        if instance.rules:  # a driver's hours would only repeat what the depot's have shown
+            repeated = ordering if never_open else [node for node, _ in untimely]
+            driverless = np.setdiff1d(driverless, repeated)
+        for node in driverless:
+            reason = _why_driverless(instance, eligibility, node, day)
+            days_affected[node, reason].append(day_label(instance, day))
+        for finding in untimely:
             days_affected[finding].append(day_label(instance, day))
+    for (node, reason), days in days_affected.items():
+        yield int(node), f"customer {instance.ids[node - 1]}, {', '.join(days)}: {reason}"
 
-    customers = [
-        f"customer {instance.ids[node - 1]}, {', '.join(days)}: {reason}"
-        for (node, reason), days in sorted(days_affected.items(), key=lambda item: item[0][0])
-    ]
-    return [*depot, *customers, *_fleet_shortages(instance)]
+    across_days = list(_spread_findings(instance))
+    if consistent:
+        across_days += _consistency_findings(instance, eligibility)
+    for node, reason in across_days:
+        yield int(node), f"customer {instance.ids[node - 1]}: {reason}{_origin(instance, node)}"
 
 
 def _origin(instance: Instance, node: int, day: int | None = None) -> str:
@@ -48,57 +76,90 @@ def _origin(instance: Instance, node: int, day: int | None = None) -> str:
     return f" ({place})" if place else ""
 
 
-def _reversed_window(instance: Instance, node: int) -> str:
+def _reversed_window(instance: Instance, node: int, day: int) -> str:
     return (
-        f"the window is reversed: it opens at {time_label(instance, instance.ready[node])} "
-        f"and closes at {time_label(instance, instance.due[node])}"
+        f"the window is reversed: it opens at {time_label(instance, instance.opens[node, day])} "
+        f"and closes at {time_label(instance, instance.closes[node, day])}{_origin(instance, node)}"
     )
 
 
-def _order_findings(instance: Instance, day: int, ordering: _Nodes) -> Iterator[_Finding]:
-    capacity = amount_label(instance.capacity)
-    for node in ordering[instance.demand[ordering, day] > instance.capacity + SLACK]:
-        demand = amount_label(instance.demand[node, day])
-        origin = _origin(instance, int(node), day)
-        yield node, f"demand {demand} is over the capacity of {capacity}{origin}"
-    for node in ordering[instance.ready[ordering] > instance.due[ordering] + SLACK]:
-        yield node, _reversed_window(instance, node) + _origin(instance, node)
-
-
-def _timing_findings(instance: Instance, day: int, ordering: _Nodes) -> Iterator[_Finding]:
-    nodes = ordering[instance.ready[ordering] <= instance.due[ordering] + SLACK]
-    closing, service = instance.due[0], instance.service[nodes, day]
-    start = np.maximum(instance.ready[nodes], instance.ready[0] + instance.travel[0, nodes])
+def _timing_findings(instance: Instance, day: int, nodes: _Nodes) -> Iterator[_Finding]:
+    opens, closes = instance.opens[:, day], instance.closes[:, day]
+    service = instance.service[nodes, day]
+    start = np.maximum(opens[nodes], opens[0] + instance.travel[0, nodes])
     back = start + service + instance.travel[nodes, 0]
-    suspects = np.flatnonzero((start > instance.due[nodes] + SLACK) | (back > closing + SLACK))
+    suspects = np.flatnonzero((start > closes[nodes] + SLACK) | (back > closes[0] + SLACK))
     if not len(suspects):
         return
 
-    stops = narrowed_stops(instance, nodes, service)  # a detour may yet be in time
+    stops = narrowed_stops(instance, nodes, service, day=day)  # a detour may yet be in time
     for suspect in suspects:
         node, earliest = nodes[suspect], stops.ready[suspect]
-        if earliest > instance.due[node] + SLACK:
+        if earliest > closes[node] + SLACK:
             reason = (
                 f"cannot be reached before {time_label(instance, earliest)}, "
-                f"but its window closes at {time_label(instance, instance.due[node])}"
+                f"but its window closes at {time_label(instance, closes[node])}"
             )
             yield node, reason + _origin(instance, node)
         elif earliest > stops.due[suspect] + SLACK:
             reason = (
                 f"service ends at {time_label(instance, earliest + service[suspect])} at the "
                 f"earliest, with no way back before the depot closes at "
-                f"{time_label(instance, closing)}"
+                f"{time_label(instance, closes[0])}"
             )
             yield node, reason + _origin(instance, node)
 
 
-def _fleet_shortages(instance: Instance) -> Iterator[str]:
-    if instance.max_vehicles is None:
-        return
-    totals = instance.demand[1:].sum(axis=0)
-    for day in np.flatnonzero(totals > instance.max_vehicles * (instance.capacity + SLACK)):
-        yield (
-            f"{day_label(instance, int(day))}: total demand {amount_label(totals[day])} is over "
-            f"the fleet's capacity of {instance.max_vehicles} x {amount_label(instance.capacity)}"
-            "; raise instance.max_vehicles"
+def _why_driverless(instance: Instance, eligibility: Eligibility, node: int, day: int) -> str:
+    origin = _origin(instance, node, day)
+    if not instance.drivers:
+        return eligibility.why_not(node, day, 0) + origin
+    allowed = np.flatnonzero(instance.may_serve[node]).tolist()
+    causes = _by_driver(instance, ((k, eligibility.why_not(node, day, k)) for k in allowed))
+    return f"no driver can serve it{causes}; {_roster_advice(instance, node)}{origin}"
+
+
+def _consistency_findings(instance: Instance, eligibility: Eligibility) -> Iterator[_Finding]:
+    able = eligibility.able
+    each_day, all_days = np.asarray(able.any(axis=2)), np.asarray(able.all(axis=1))
+    for node in np.flatnonzero(each_day.all(axis=1) & ~all_days.any(axis=1)).tolist():
+        allowed = np.flatnonzero(instance.may_serve[node]).tolist()
+        first_days = {driver: int(able[node, :, driver].argmin()) for driver in allowed}
+        causes = (
+            (driver, f"on {day_label(instance, day)}, {eligibility.why_not(node, day, driver)}")
+            for driver, day in first_days.items()
         )
+        reason = f"no one driver can serve it on all its days{_by_driver(instance, causes)}"
+        yield node, f"{reason}; {_roster_advice(instance, node)}, or set consistent=false"
+
+
+def _by_driver(instance: Instance, causes: Iterable[tuple[int, str]]) -> str:
+    names: dict[str, list[str]] = defaultdict(list)
+    for driver, cause in causes:
+        names[cause].append(instance.drivers[driver].id)
+    parts = [f"{listed(drivers)}: {cause}" for cause, drivers in names.items()]
+    if len(parts) > MOST_CAUSES:
+        parts[MOST_CAUSES:] = ["and so on"]
+    return f" ({'; '.join(parts)})" if parts else ""
+
+
+def _roster_advice(instance: Instance, node: int) -> str:
+    restricted = not instance.may_serve[node].all()
+    return "allow it another driver" if restricted else "change the roster"
+
+
+def _spread_findings(instance: Instance) -> Iterator[_Finding]:
+    # A reversed window is reported as that.
+    counted = instance.needs_visit & (instance.opens <= instance.closes + SLACK)
+    opens = np.where(counted, instance.opens, -np.inf)
+    closes = np.where(counted, instance.closes, np.inf)
+    apart = opens.max(axis=1) - closes.min(axis=1)
+    for node in np.flatnonzero(apart > instance.max_arrival_spread + 3 * SLACK).tolist():
+        early, late = int(closes[node].argmin()), int(opens[node].argmax())
+        reason = (
+            f"its window closes at {time_label(instance, closes[node, early])} on "
+            f"{day_label(instance, early)} and opens at {time_label(instance, opens[node, late])} "
+            f"on {day_label(instance, late)}, {amount_label(apart[node])} apart, over the limit "
+            f"of {amount_label(instance.max_arrival_spread)}; raise instance.max_arrival_spread"
+        )
+        yield node, reason

@@ -1,12 +1,14 @@
 """Lower bounds on the vehicles of any valid plan, whatever the travel times."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.reach import Stops, narrowed_stops
+from convrptw.model.resources import needs, supplies
 from convrptw.model.tolerances import SLACK
 
 _Indices = NDArray[np.intp]
@@ -21,23 +23,29 @@ _MARGIN = 2 * SLACK  # what the feasibility check forgives, and rounding errors 
 
 
 def fleet_bound(instance: Instance, consistent: bool) -> int:
-    """The largest of three bounds: from load, from work, and from customers in conflict.
+    """The largest of the bounds from load, work, customers in conflict, and the drivers' limits.
 
     The instance must have a valid plan.
     """
     nodes = np.flatnonzero(instance.needs_visit.any(axis=1))
     if not len(nodes):
         return 0
-    needed, demand = instance.needs_visit[nodes], instance.demand[nodes]
+    needed, demand = instance.needs_visit[nodes], instance.loads[nodes]
     shortest_service = np.where(needed, instance.service[nodes], np.inf).min(axis=1)
     stops = narrowed_stops(instance, nodes, shortest_service, _MARGIN)
-    capacity = instance.capacity + _MARGIN
+    fleet = [instance.terms(driver) for driver in range(len(instance.drivers) or 1)]
+    capacity = np.max([terms.capacity for terms in fleet], axis=0) + _MARGIN
     busiest = np.argsort(-needed.sum(axis=0), kind="stable")[:MOST_DAYS]
     days = [(day, np.flatnonzero(needed[:, day])) for day in busiest if needed[:, day].any()]
 
     bound = _load_bound(demand, capacity)
     for day, ordering in days:
-        bound = max(bound, _work_bound(stops, ordering, instance.service[nodes[ordering], day]))
+        ready = np.maximum(stops.ready, instance.opens[nodes, day])
+        due = np.minimum(stops.due, instance.closes[nodes, day] + _MARGIN)
+        service = instance.service[nodes[ordering], day]
+        bound = max(bound, _work_bound(replace(stops, ready=ready, due=due), ordering, service))
+        if instance.drivers or instance.max_duration < math.inf:
+            bound = max(bound, _drivers_bound(instance, day, nodes[ordering]))
 
     directly = (stops.ready + stops.service)[:, None] + stops.travel <= stops.due
     groups = [busiest] if consistent else [np.array([day]) for day, _ in days]
@@ -57,11 +65,12 @@ def fleet_bound(instance: Instance, consistent: bool) -> int:
 
 def fleet_of_objective(instance: Instance, vehicle_cost: float, objective: float) -> int:
     """The fewest vehicles that can cost this much, if each travels all day on every day."""
-    dearest = vehicle_cost + instance.days * (instance.due[0] - instance.ready[0] + _MARGIN)
+    depot = instance.terms()
+    dearest = vehicle_cost + instance.days * (depot.due - depot.ready + _MARGIN)
     return math.ceil((objective - _MARGIN) / dearest) if objective > _MARGIN else 0
 
 
-def _load_bound(demand: Floats, capacity: float) -> int:
+def _load_bound(demand: Floats, capacity: Floats) -> int:
     """Bin packing, by the dual feasible functions of Fekete and Schepers.
 
     An order of more than j / (k + 1) of the capacity counts as j / k of it, for k up to 5.
@@ -69,6 +78,20 @@ def _load_bound(demand: Floats, capacity: float) -> int:
     share = demand / capacity
     shares = [share, *(np.ceil((k + 1) * share - 1).clip(0) / k for k in range(1, 6))]
     return max(1, *(math.ceil(each.sum(axis=0).max() - SLACK) for each in shares))
+
+
+def _drivers_bound(instance: Instance, day: int, ordering: _Indices) -> int:
+    """The drivers whose capacities and shifts cover a day: the pinned ones, then the largest."""
+    need, supply = needs(instance, day, ordering), supplies(instance, day)
+    supply[:, -1] -= instance.travel[ordering, 0].min()  # the last leg is no order's
+    supply = supply.clip(0) + _MARGIN
+    if not instance.drivers:
+        return _load_bound(need, supply[0])
+    choices = instance.may_serve[instance.needs_visit.any(axis=1)]
+    pinned = choices[choices.sum(axis=1) == 1].any(axis=0)
+    others = np.sort(supply[~pinned], axis=0)[::-1]
+    covered = np.vstack([supply[pinned].sum(axis=0), others]).cumsum(axis=0)
+    return int(pinned.sum() + (covered < need.sum(axis=0)).sum(axis=0).max())
 
 
 def _work_bound(stops: Stops, ordering: _Indices, service: Floats) -> int:
@@ -107,13 +130,14 @@ def _reach_by_any_way(stops: Stops, members: _Indices) -> Flags:
     return np.array([stops.earliest_starts(at, due.max())[members] <= due for at in arrivals])
 
 
-def _conflicts(can_precede: Flags, needed: Flags, demand: Floats, capacity: float) -> Flags:
+def _conflicts(can_precede: Flags, needed: Flags, demand: Floats, capacity: Floats) -> Flags:
     """The pairs who, on one of the days, both order and fit no route together."""
     apart = ~(can_precede | can_precede.T)
     conflicts = np.zeros_like(apart)
-    for ordering, amounts in zip(needed.T, demand.T, strict=True):
-        too_heavy = amounts[:, None] > capacity - amounts
-        conflicts |= (apart | too_heavy) & ordering & ordering[:, None]
+    for day, ordering in enumerate(needed.T):
+        for amounts, room in zip(demand[:, day].T, capacity, strict=True):
+            too_heavy = amounts[:, None] > room - amounts
+            conflicts |= (apart | too_heavy) & ordering & ordering[:, None]
     np.fill_diagonal(conflicts, False)
     return conflicts
 

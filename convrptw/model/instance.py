@@ -160,7 +160,8 @@ class Instance:
 
     def terms(self, driver: int | None = None) -> Terms:
         """The limits of the driver with this index in the roster, else the instance's own."""
-        own = self.drivers[driver] if self.drivers and driver is not None else Driver(id="")
+        on_roster = driver is not None and 0 <= driver < len(self.drivers)
+        own = self.drivers[driver or 0] if on_roster else Driver(id="")
         return Terms(
             capacity=own.capacity or tuple(np.atleast_1d(self.capacity).astype(float).tolist()),
             max_duration=self.max_duration if own.max_duration is None else own.max_duration,

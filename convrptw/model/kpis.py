@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from convrptw.model.instance import Instance
-from convrptw.model.schedule import Schedule, earliest_schedule
+from convrptw.model.schedule import Schedule
 from convrptw.model.solution import Solution
+from convrptw.model.timetable import schedules
 
 _Schedules = dict[tuple[int, int], Schedule]  # by (driver, day)
 _BALANCED_FIELDS = {"cvrl": "travel_time", "cvvc": "load", "cvcv": "customers"}
@@ -22,41 +23,55 @@ class RouteKpis:
     day: int
     customers: int
     travel_time: float
-    load: float
+    load: float  # of the first kind
     wt: float  # waiting time, the wait before the first visit included
-    cu: float  # load / capacity
+    cu: float  # load / the driver's capacity, of the kind that fills the vehicle most
+    duration: float = 0.0  # from leaving the depot to being back
 
 
 def route_kpis(instance: Instance, solution: Solution) -> list[RouteKpis]:
     """A row for every day, idle ones too, of every driver who works at all."""
-    return _rows(instance, _schedules(instance, solution))
+    return _rows(instance, solution, _schedules(instance, solution))
+
+
+def week_lengths(rows: Iterable[RouteKpis]) -> dict[int, float]:
+    """The time that each driver works, over all days."""
+    weeks: dict[int, float] = defaultdict(float)
+    for row in rows:
+        weeks[row.driver] += row.duration
+    return dict(weeks)
 
 
 def summary_kpis(instance: Instance, solution: Solution) -> dict[str, float]:
     """The plan's KPIs by key. One that is undefined for this plan is absent, never 0."""
-    schedules = _schedules(instance, solution)
-    rows = _rows(instance, schedules)
+    timed = _schedules(instance, solution)
+    rows = _rows(instance, solution, timed)
     if not any(row.customers for row in rows):
         return {}
-    vehicles = solution.vehicles
+    vehicles, weeks = solution.vehicles, list(week_lengths(rows).values())
     return {
         "wt": sum(row.wt for row in rows) / vehicles,
         "cu": sum(row.cu for row in rows) / (vehicles * instance.days),
         **(_balance(rows, vehicles) if vehicles > 1 else {}),
-        **_service_consistency(schedules),
+        **_service_consistency(timed),
+        "longest_day": max(row.duration for row in rows),
+        "week_mean": fmean(weeks),
+        "week_max": max(weeks),
+        **({"week_cv": _variation(weeks, idle=0)} if vehicles > 1 else {}),
     }
 
 
 def _schedules(instance: Instance, solution: Solution) -> _Schedules:
     return {
-        (driver, day): earliest_schedule(instance, route, day)
-        for driver, week in enumerate(solution.routes)
-        if any(week)
-        for day, route in enumerate(week[: instance.days])
+        (driver, day): schedule
+        for driver, week in enumerate(schedules(instance, solution))
+        if any(solution.routes[driver])
+        for day, schedule in enumerate(week)
     }
 
 
-def _rows(instance: Instance, schedules: _Schedules) -> list[RouteKpis]:
+def _rows(instance: Instance, solution: Solution, timed: _Schedules) -> list[RouteKpis]:
+    capacities = [instance.terms(driver).capacity for driver in solution.driver_ids]
     return [
         RouteKpis(
             driver=driver,
@@ -65,9 +80,13 @@ def _rows(instance: Instance, schedules: _Schedules) -> list[RouteKpis]:
             travel_time=schedule.travel_time,
             load=schedule.load,
             wt=schedule.wait,
-            cu=schedule.load / instance.capacity,
+            cu=max(
+                (load / room for load, room in zip(schedule.loads, capacities[driver]) if room),
+                default=0.0,
+            ),
+            duration=schedule.duration,
         )
-        for (driver, day), schedule in schedules.items()
+        for (driver, day), schedule in timed.items()
     ]
 
 
@@ -93,10 +112,10 @@ def _variation(values: list[float], idle: int) -> float:
     return math.sqrt(squares / len(values)) / mean
 
 
-def _service_consistency(schedules: _Schedules) -> dict[str, float]:
+def _service_consistency(timed: _Schedules) -> dict[str, float]:
     drivers: dict[int, set[int]] = defaultdict(set)
     starts: dict[int, list[float]] = defaultdict(list)
-    for (driver, _), schedule in schedules.items():
+    for (driver, _), schedule in timed.items():
         for visit in schedule.visits:
             drivers[visit.node].add(driver)
             starts[visit.node].append(visit.start)

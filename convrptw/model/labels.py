@@ -1,5 +1,7 @@
 """How days, times and amounts are worded for people."""
 
+from collections.abc import Sequence
+
 from convrptw.model.instance import Instance
 
 
@@ -20,6 +22,13 @@ def day_label(instance: Instance, day: int) -> str:
 def driver_label(instance: Instance, driver_id: int, row: int) -> str:
     """Its name on the roster, or else the number of its row in the plan."""
     return instance.drivers[driver_id].id if driver_id < len(instance.drivers) else str(row + 1)
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """Such as "A, B and C", or "A, B and 7 more"."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def load_label(instance: Instance, kind: int) -> str:

@@ -50,7 +50,7 @@ class Stops:
         while len(stops := np.flatnonzero(waiting & (start <= last_start))):
             # No detour ends before this time, so all the starts up to it are final.
             soonest = (start[stops] + self.shortest_step[stops]).min()
-            final = stops[start[stops] <= soonest][:_ROWS_AT_ONCE]
+            final = stops[~(start[stops] > soonest)][:_ROWS_AT_ONCE]  # a draft may hold NaN
             waiting[final] = False
             onward = (start[final] + self.service[final])[:, None] + self.travel[final]
             start = np.minimum(start, np.maximum(self.ready, onward.min(axis=0)))
@@ -58,16 +58,47 @@ class Stops:
 
 
 def narrowed_stops(
-    instance: Instance, nodes: NDArray[np.intp], service: Floats, margin: float = 0
+    instance: Instance,
+    nodes: NDArray[np.intp],
+    service: Floats,
+    margin: float = 0,
+    day: int | None = None,
 ) -> Stops:
     """Each window is cut to the starts that a route from and to the depot allows, if any.
 
-    `margin` is first added to every closing time.
+    `margin` is first added to every closing time. Without a `day`, a customer's window spans
+    those of all its visits.
     """
+    counted = instance.needs_visit[nodes] if day is None else np.arange(instance.days) == day
+    stops = Stops(
+        ready=np.where(counted, instance.opens[nodes], np.inf).min(axis=1),
+        due=np.where(counted, instance.closes[nodes], -np.inf).max(axis=1) + margin,
+        service=service,
+        travel=_travel_among(instance, nodes),
+    )
+    depot = instance.terms()
+    earliest = stops.earliest_starts(depot.ready + instance.travel[0, nodes])
+    latest_end = -stops.backwards().earliest_starts(instance.travel[nodes, 0] - depot.due - margin)
+    return replace(stops, ready=earliest, due=latest_end - service)
+
+
+def quickest_ways(instance: Instance) -> tuple[Floats, Floats]:
+    """By node and day, the least time from the depot to an order, and from its end back.
+
+    The ways may lead through the day's other orders, whatever their windows.
+    """
+    out, home = np.zeros((2, *instance.service.shape))
+    for day, needed in enumerate(instance.needs_visit.T):
+        if len(nodes := np.flatnonzero(needed)):
+            always = np.full(len(nodes), np.inf)
+            service, travel = instance.service[nodes, day], _travel_among(instance, nodes)
+            stops = Stops(ready=-always, due=always, service=service, travel=travel)
+            out[nodes, day] = stops.earliest_starts(instance.travel[0, nodes])
+            home[nodes, day] = stops.backwards().earliest_starts(instance.travel[nodes, 0])
+    return out, home
+
+
+def _travel_among(instance: Instance, nodes: NDArray[np.intp]) -> Floats:
     travel = instance.travel[np.ix_(nodes, nodes)].astype(float, copy=False)
     np.fill_diagonal(travel, np.inf)
-    ready, due = instance.ready, instance.due + margin
-    stops = Stops(ready=ready[nodes], due=due[nodes], service=service, travel=travel)
-    earliest = stops.earliest_starts(ready[0] + instance.travel[0, nodes])
-    latest_end = -stops.backwards().earliest_starts(instance.travel[nodes, 0] - due[0])
-    return replace(stops, ready=earliest, due=latest_end - service)
+    return travel

@@ -28,6 +28,10 @@ _WORDS = {
     "drivers_per_customer": "drivers per customer",
     "arrival_spread_mean": "mean arrival spread (time units)",
     "arrival_spread_max": "largest arrival spread (time units)",
+    "longest_day": "longest working day (time units)",
+    "week_mean": "mean time worked per driver (time units)",
+    "week_max": "most time worked by a driver (time units)",
+    "week_cv": "imbalance of time worked (CV)",
 }
 
 

@@ -18,7 +18,8 @@ from convrptw.report.scoring import time_to_target
 from convrptw.report.tables import Cell, Table
 
 BALANCE = ("cvrl", "cvvc", "cvcv", "cvrl_active", "cvvc_active", "cvcv_active")
-KPIS = ("wt", "cu", *BALANCE, "drivers_per_customer", "arrival_spread_mean", "arrival_spread_max")
+STEADINESS = ("drivers_per_customer", "arrival_spread_mean", "arrival_spread_max")
+KPIS = ("wt", "cu", *BALANCE, *STEADINESS, "longest_day", "week_mean", "week_max", "week_cv")
 COSTS = ("nv", "tt", TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS)
 SCORES = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime", "time_to_best")
 

@@ -1,17 +1,20 @@
 from dataclasses import astuple, replace
 from math import sqrt
+from statistics import pstdev
 
 import numpy as np
 import pytest
 
 from convrptw.model.feasibility import violations
 from convrptw.model.kpis import route_kpis, summary_kpis
+from convrptw.model.roster import Driver
 from convrptw.model.schedule import earliest_schedule
 from convrptw.model.solution import Solution
 
 A, B, C, D = 1, 2, 3, 4
 BEST = Solution.from_routes([[[A, B], [A]], [[C, D], [D]]])
 CONSISTENCY_KEYS = {"drivers_per_customer", "arrival_spread_mean", "arrival_spread_max"}
+HOURS_KEYS = {"longest_day", "week_mean", "week_max"}
 
 
 def test_schedule_by_hand(tiny):
@@ -28,10 +31,10 @@ def test_idle_day_never_leaves_the_depot(tiny):
 
 def test_route_kpis_by_hand(tiny):
     assert list(map(astuple, route_kpis(tiny, BEST))) == [
-        (0, 0, 2, 120, 9, 10, 0.9),
-        (0, 1, 1, 60, 4, 10, 0.4),
-        (1, 0, 2, 120, 9, 0, 0.9),
-        (1, 1, 1, 100, 2, 10, 0.2),
+        (0, 0, 2, 120, 9, 10, 0.9, 150),
+        (0, 1, 1, 60, 4, 10, 0.4, 80),
+        (1, 0, 2, 120, 9, 0, 0.9, 140),
+        (1, 1, 1, 100, 2, 10, 0.2, 120),
     ]
 
 
@@ -39,6 +42,7 @@ def test_summary_by_hand(tiny):
     balance = {"cvrl": (20 / 80) / 2, "cvvc": (1 / 3) / 2, "cvcv": 0}
     expected = {"wt": 15, "cu": 0.6, "drivers_per_customer": 1}
     expected |= {"arrival_spread_mean": 20 / 4, "arrival_spread_max": 20}
+    expected |= {"longest_day": 150, "week_mean": 245, "week_max": 260, "week_cv": 15 / 245}
     expected |= balance | {f"{key}_active": value for key, value in balance.items()}
     assert summary_kpis(tiny, BEST) == pytest.approx(expected)
 
@@ -58,7 +62,7 @@ def test_a_driver_who_never_works_does_not_count(tiny):
 
 def test_undefined_kpis_are_absent(tiny):
     alone = Solution.from_routes([[[A, B, C, D], [A, D]]])
-    assert set(summary_kpis(tiny, alone)) == {"wt", "cu"} | CONSISTENCY_KEYS
+    assert set(summary_kpis(tiny, alone)) == {"wt", "cu"} | HOURS_KEYS | CONSISTENCY_KEYS
     no_orders = replace(tiny, demand=tiny.demand * 0)
     assert summary_kpis(no_orders, Solution(())) == {}
     assert route_kpis(no_orders, Solution(())) == []
@@ -90,6 +94,10 @@ def test_three_drivers_with_idle_days_an_empty_day_and_a_late_depot(tiny):
         "drivers_per_customer": 1,
         "arrival_spread_mean": 0,
         "arrival_spread_max": 0,
+        "longest_day": 145,
+        "week_mean": 520 / 3,  # of 145 + 75, 70 and 115 + 115
+        "week_max": 230,
+        "week_cv": pstdev([220, 70, 230]) / (520 / 3),
     }
     assert summary_kpis(week, plan) == pytest.approx(expected, rel=1e-12)
 
@@ -104,3 +112,20 @@ def test_two_idle_drivers_count_twice(tiny):
 def test_a_lone_driver_by_hand(tiny):
     kpis = summary_kpis(tiny, Solution.from_routes([[[A, B], [A]]]))
     assert (kpis["wt"], kpis["cu"]) == pytest.approx((10 + 10, (0.9 + 0.4) / 2))
+
+
+def test_a_flexible_plan_is_measured_at_its_own_times(tiny):
+    flexible = replace(tiny, schedule="flexible")
+    times = ((10, 40, 90), (20, 55)), ((0, 30, 80), (30, 80))
+    kpis = summary_kpis(flexible, replace(BEST, times=times))
+    assert (kpis["wt"], kpis["arrival_spread_max"]) == (5 / 2, 15)
+    assert (kpis["longest_day"], kpis["week_mean"], kpis["week_max"]) == (140, 232.5, 250)
+
+
+def test_capacity_use_is_that_of_the_fullest_kind_in_the_drivers_own_vehicle(tiny):
+    roster = Driver(id="plain"), Driver(id="no cooling", capacity=(18.0, 0.0))
+    cooled = np.array([[0, 0], [1, 3], [1, 0], [0, 0], [0, 0]])
+    instance = replace(
+        tiny, capacity=(10.0, 4.0), demand=np.dstack([tiny.demand, cooled]), drivers=roster
+    )
+    assert [row.cu for row in route_kpis(instance, BEST)] == [0.9, 0.75, 0.5, 2 / 18]

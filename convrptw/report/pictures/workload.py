@@ -31,7 +31,7 @@ def draw_workload(instance: Instance, solution: Solution) -> str:
         for trip in trips:
             amounts[trip.driver, trip.day] = getattr(trip, measure)
         if measure == "load":
-            title += f" (capacity {instance.capacity:,.10g})"
+            title += f" (capacity {instance.terms().capacity[0]:,.10g})"
         left = MARGIN + _NAMES_WIDTH + column * width
         x = Scale(0, 1.05 * float(amounts.max(initial=0)) or 1, left, left + width - 32)
         drawing.text(left, top - 14, title, 13, font_weight="bold")

@@ -1,0 +1,92 @@
+"""Which drivers could serve an order if they had nothing else to do, and why the others cannot."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from convrptw.model.instance import Flags, Instance
+from convrptw.model.labels import amount_label, load_label, time_label
+from convrptw.model.reach import quickest_ways
+from convrptw.model.tolerances import SLACK
+
+# By node and day, the orders that fail it; and its wording for one of them.
+_Test = tuple[Flags, Callable[[int, int], str]]
+
+
+class Eligibility:
+    """Without a roster there is one driver, who stands for all.
+
+    Attributes:
+        able: By node, day and driver. It is true where there is no order.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        timed = bool(instance.drivers) or instance.max_duration < math.inf
+        self._ways = quickest_ways(instance) if timed else None
+        self._tests = [list(self._tests_of(k)) for k in range(len(instance.drivers) or 1)]
+        failed = [np.any([fails for fails, _ in tests], axis=0) for tests in self._tests]
+        self.able: Flags = ~(np.stack(failed, axis=2) & instance.needs_visit[:, :, None])
+
+    def why_not(self, node: int, day: int, driver: int) -> str:
+        return next(words(node, day) for fails, words in self._tests[driver] if fails[node, day])
+
+    def _tests_of(self, driver: int) -> Iterator[_Test]:
+        instance, terms = self._instance, self._instance.terms(driver)
+        if instance.drivers:
+            barred = np.broadcast_to(~instance.may_serve[:, [driver]], instance.service.shape)
+            yield barred, lambda *_: "not allowed"
+            off = np.broadcast_to(np.isin(range(instance.days), terms.days_off), barred.shape)
+            yield off, lambda *_: "a day off"
+        yield from (self._load_test(kind, room) for kind, room in enumerate(terms.capacity))
+        if self._ways is None:
+            return
+
+        def at(time: float) -> str:
+            return time_label(instance, time)
+
+        (out, home), closes = self._ways, instance.closes
+        start = np.maximum(instance.opens, terms.ready + out)
+        back = start + instance.service + home
+        if instance.drivers:
+            yield (
+                start > closes + SLACK,
+                lambda *order: (
+                    f"no arrival before {at(start[order])}, "
+                    f"but the window closes at {at(closes[order])}"
+                ),
+            )
+            yield (
+                back > terms.due + SLACK,
+                lambda *order: (
+                    f"no return before {at(back[order])}, but the hours end at {at(terms.due)}"
+                ),
+            )
+
+        def too_long(length: float) -> str:
+            longest = amount_label(terms.max_duration)
+            return f"the trip takes at least {amount_label(length)}, over the shift of {longest}"
+
+        trip = out + instance.service + home
+        advice = "" if instance.drivers else "; raise instance.max_duration"
+        yield trip > terms.max_duration + SLACK, lambda *order: too_long(trip[order]) + advice
+        if instance.schedule == "earliest":
+            yield (
+                back - terms.ready > terms.max_duration + SLACK,
+                lambda *order: (
+                    f"leaving at {at(terms.ready)}, {too_long(back[order] - terms.ready)}"
+                    "; set instance.schedule=flexible"
+                ),
+            )
+
+    def _load_test(self, kind: int, capacity: float) -> _Test:
+        loads = self._instance.loads
+        name = "demand" if loads.shape[2] == 1 else f"{load_label(self._instance, kind)} of"
+        return (
+            loads[:, :, kind] > capacity + SLACK,
+            lambda node, day: (
+                f"{name} {amount_label(loads[node, day, kind])} "
+                f"is over the capacity of {amount_label(capacity)}"
+            ),
+        )

@@ -1,0 +1,80 @@
+"""Days on which a limited fleet has too little room, or too little time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from convrptw.model.instance import Flags, Floats, Instance
+from convrptw.model.labels import amount_label, day_label, listed, load_label
+from convrptw.model.resources import needs, supplies
+from convrptw.model.tolerances import SLACK
+
+
+def shortages(instance: Instance, able: Flags) -> Iterator[str]:
+    """`able` tells by node, day and driver who could serve an order."""
+    if not instance.drivers and instance.max_vehicles is None:
+        return
+    for day, needed in enumerate(instance.needs_visit.T):
+        if len(nodes := np.flatnonzero(needed)):
+            need, supply = needs(instance, day, nodes), supplies(instance, day)
+            if instance.drivers:
+                found = _of_roster(instance, need, supply, able[nodes, day])
+            else:
+                found = _of_equal_vehicles(instance, need.sum(axis=0), supply[0])
+            yield from (f"{day_label(instance, day)}: {text}" for text in found)
+
+
+def _of_equal_vehicles(instance: Instance, total: Floats, each: Floats) -> Iterator[str]:
+    fleet = instance.max_vehicles or 0
+    # A depot that never opens is reported as that.
+    for resource in np.flatnonzero((total > fleet * (each + SLACK)) & (each > 0)):
+        wanted, means = _words(instance, int(resource), total[resource])
+        yield (
+            f"{wanted} is over the fleet's {means} of {fleet} x {amount_label(each[resource])}"
+            "; raise instance.max_vehicles"
+        )
+
+
+def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) -> Iterator[str]:
+    """Hall's condition: a team of drivers must cover the orders that nobody else can take.
+
+    The teams tried are each order's drivers, and everybody. A team is not reported for a
+    resource that a part of it already lacks.
+    """
+    servable = able.any(axis=1)  # the others are reported one by one
+    need, able = need[servable], able[servable]
+    teams = np.unique(np.vstack([able, able.any(axis=0)]), axis=0)
+    short: list[tuple[Flags, int]] = []
+    for team in teams[np.argsort(teams.sum(axis=1), kind="stable")]:
+        total = need[~able[:, ~team].any(axis=1)].sum(axis=0)
+        largest = np.sort(supply[team], axis=0)[::-1][: instance.max_vehicles]
+        everybody = not supply[~team].any()
+        names = listed([instance.drivers[driver].id for driver in np.flatnonzero(team)])
+        for resource in np.flatnonzero(total > (largest + SLACK).sum(axis=0)).tolist():
+            if not everybody and any(r == resource and team[part].all() for part, r in short):
+                continue
+            short.append((team, resource))
+            wanted, means = _words(instance, resource, total[resource])
+            has = f"{means} of {amount_label(largest[:, resource].sum())}"
+            if len(largest) < team.sum():
+                whose = "" if everybody else f", for the orders that only {names} can serve,"
+                yield (
+                    f"{wanted}{whose} is over the {has} that "
+                    f"max_vehicles = {instance.max_vehicles} leaves; raise instance.max_vehicles"
+                )
+            elif everybody:
+                yield f"{wanted} is over that day's {has} ({names}); add a driver or more {means}"
+            else:
+                yield (
+                    f"{wanted}, for the orders that only {names} can serve, is over their {has}"
+                    f"; let others serve them, or add {means}"
+                )
+
+
+def _words(instance: Instance, resource: int, total: float) -> tuple[str, str]:
+    """For what is needed, and for what provides it."""
+    kinds = instance.loads.shape[2]
+    if resource == kinds:
+        return f"service and travel of at least {amount_label(round(total, 2))}", "working time"
+    name = "demand" if kinds == 1 else f"{load_label(instance, resource)} of"
+    return f"total {name} {amount_label(total)}", "capacity"

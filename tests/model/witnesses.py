@@ -1,0 +1,94 @@
+"""Random instances of the wider model, each built tightly around a plan that proves it feasible."""
+
+import math
+
+import numpy as np
+
+from convrptw.model.instance import Instance
+from convrptw.model.roster import Driver
+from convrptw.model.solution import Solution
+
+
+def witnessed(seed, customers=6, days=3, drivers=3):
+    """An instance with a random choice of rules and non-metric times, and a valid plan of it."""
+    rng = np.random.default_rng(seed)
+    nodes, kinds = customers + 1, rng.choice([1, 2])
+    flexible, roster, consistent, by_day = rng.random(4) < (0.6, 0.6, 0.6, 0.5)
+
+    def room(*shape):
+        return rng.choice([0.0, 0.0, 3.5, 25.0], shape or None)
+
+    travel = rng.integers(1, 20, (nodes, nodes)) * rng.choice([1.0, 1.0, 6.5], (nodes, nodes))
+    np.fill_diagonal(travel, 0)
+    needed = rng.random((nodes, days)) < 0.7
+    needed[0], needed[1, 0] = False, True
+    loads = rng.integers(0, 9, (nodes, days, kinds)) * needed[:, :, None].astype(float)
+    service = rng.integers(0, 9, (nodes, days)) * needed.astype(float)
+    driver_of = rng.integers(0, drivers, (nodes, 1 if consistent else days)) * np.ones(days, int)
+    first = 10 + rng.choice([0.0, 30.0], drivers) * roster
+
+    starts = np.full((nodes, days), np.nan)
+    left, back = np.full((2, drivers, days), np.nan)
+    routes, times = ([[() for _ in range(days)] for _ in range(drivers)] for _ in range(2))
+    for driver, day in np.ndindex(drivers, days):
+        route = rng.permutation(np.flatnonzero(needed[:, day] & (driver_of[:, day] == driver)))
+        if len(route):
+            here, clock = 0, first[driver] + flexible * room()
+            left[driver, day] = clock
+            for node in route:
+                starts[node, day] = clock + travel[here, node] + flexible * room()
+                here, clock = node, starts[node, day] + service[node, day]
+            back[driver, day] = clock + travel[here, 0]
+            routes[driver][day] = tuple(route.tolist())
+            times[driver][day] = (left[driver, day].item(), *starts[route, day].tolist())
+
+    def most(values, axis=None):
+        return np.fmax.reduce(values, axis=axis, initial=0.0)
+
+    ready = np.nan_to_num(starts - room(nodes, days) * 3).clip(0)
+    due = np.nan_to_num(starts + room(nodes, days) * 3)
+    if not by_day:
+        ready, due = np.where(needed, ready, due.max()).min(axis=1), due.max(axis=1)
+        ready = np.minimum(ready, due)
+    ready[0], due[0] = 10, most(back) + room()
+    carried = np.array([[loads[list(r), d].sum(axis=0) for d, r in enumerate(w)] for w in routes])
+    capacity = carried.max(axis=1).clip(1) + room(drivers, kinds)
+    longest = most(back - left, axis=1).clip(1) + room(drivers)
+    team = tuple(
+        Driver(
+            id=f"d{driver}",
+            capacity=tuple(capacity[driver].tolist()) if rng.random() < 0.7 else (),
+            max_duration=longest[driver].item() if rng.random() < 0.5 else None,
+            ready=first[driver].item(),
+            due=max(most(back[driver]), 50) + room() if rng.random() < 0.5 else math.inf,
+            days_off=tuple(d for d in range(days) if not routes[driver][d] and rng.random() < 0.7),
+        )
+        for driver in range(drivers if roster else 0)
+    )
+    allowed = rng.random((nodes, drivers)) < rng.choice([0.2, 1])
+    allowed[np.arange(nodes)[:, None], driver_of] = True
+    spread = most(most(starts, axis=1) + np.fmax.reduce(-starts, axis=1))
+    working = [driver for driver in range(drivers) if any(routes[driver])]
+    instance = Instance(
+        name=f"witnessed-{seed}",
+        ids=tuple(f"c{node}" for node in range(1, nodes)),
+        capacity=tuple(capacity.max(axis=0).tolist()) if kinds > 1 else capacity.max().item(),
+        demand=loads if kinds > 1 else loads[:, :, 0],
+        service=service,
+        ready=ready,
+        due=due,
+        travel=travel,
+        max_vehicles=len(working) if rng.random() < 0.5 else None,
+        schedule="flexible" if flexible else "earliest",
+        max_duration=longest.max().item() if rng.random() < 0.6 else math.inf,
+        max_arrival_spread=float(spread + room()) if rng.random() < 0.6 else math.inf,
+        calls=needed,
+        drivers=team,
+        allowed=allowed if roster else None,
+    )
+    return instance, Solution(
+        tuple(tuple(routes[driver]) for driver in working),
+        bool(consistent),
+        tuple(working),
+        tuple(tuple(times[driver]) for driver in working) if flexible else (),
+    )
