@@ -4,7 +4,8 @@ It imports nothing from convrptw, whose own feasibility check some solvers call.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from itertools import pairwise
 from typing import Any
 
 Document = dict[str, Any]
@@ -20,27 +21,40 @@ ROUND = {
 def check_plan(instance: Document, plan: Document) -> tuple[int, float]:
     """The plan's vehicles and travel time. Raises ValueError at the first rule that it breaks."""
     node_of = {customer["id"]: node for node, customer in enumerate(instance["customers"], 1)}
-    weeks = [driver["routes"] for driver in plan["drivers"] if any(driver["routes"])]
+    working = [driver for driver in plan["drivers"] if any(driver["routes"])]
+    weeks = [driver["routes"] for driver in working]
     _require(all(len(week) == instance["days"] for week in weeks), "not one route for each day")
     _require(len(weeks) <= instance.get("max_vehicles", math.inf), "too many vehicles")
 
     for day in range(instance["days"]):
-        orders = Counter(one["id"] for one in instance["customers"] if one["demand"][day] > 0)
+        # A list of amounts is an order even if they are all 0.
+        orders = Counter(one["id"] for one in instance["customers"] if one["demand"][day] != 0)
         visits = Counter(name for week in weeks for name in week[day])
         wrong = sorted((orders - visits) + (visits - orders))
         _require(not wrong, f"day {day + 1}: visits differ from orders at {', '.join(wrong)}")
 
-    if plan["consistent"]:
+    if plan.get("consistent", True):
         drivers = Counter(name for week in weeks for name in set().union(*week))
         shared = sorted(name for name, count in drivers.items() if count > 1)
         _require(not shared, f"several drivers visit {', '.join(shared)}")
 
-    return len(weeks), sum(
-        _drive(instance, [node_of[name] for name in route], day)
-        for week in weeks
-        for day, route in enumerate(week)
-        if route
-    )
+    travelled, starts = 0.0, defaultdict(list)
+    for driver, contract in zip(working, _contracts(instance, working), strict=True):
+        for day, names in enumerate(driver["routes"]):
+            if route := [node_of[name] for name in names]:
+                _check_cargo(instance, contract, route, day)
+                stated = None
+                if instance.get("schedule") == "flexible":
+                    stated = [driver["departures"][day], *driver["starts"][day]]
+                    _require(len(stated) == len(route) + 1, "not one start for each visit")
+                for name, start in zip(names, _drive(instance, contract, route, day, stated)):
+                    starts[name].append(start)
+                travelled += sum(travel_time(instance, *leg) for leg in pairwise([0, *route, 0]))
+
+    widest = instance.get("max_arrival_spread", math.inf) + SLACK
+    unsteady = [name for name, times in starts.items() if max(times) - min(times) > widest]
+    _require(not unsteady, f"arrivals are too far apart at {', '.join(unsteady)}")
+    return len(weeks), travelled
 
 
 def travel_time(instance: Document, origin: int, destination: int) -> float:
@@ -50,19 +64,61 @@ def travel_time(instance: Document, origin: int, destination: int) -> float:
     return ROUND[instance["rounding"]](math.hypot(one["x"] - other["x"], one["y"] - other["y"]))
 
 
-def _drive(instance: Document, route: list[int], day: int) -> float:
-    """The travel time of a trip that is punctual and within capacity."""
-    load = sum(_site(instance, node)["demand"][day] for node in route)
-    _require(load <= instance["capacity"] + SLACK, f"day {day + 1}: a load of {load} is too much")
-    clock, travelled = instance["depot"]["ready"], 0
-    for origin, node in zip([0, *route], [*route, 0]):
-        site, leg = _site(instance, node), travel_time(instance, origin, node)
-        travelled += leg
-        clock = max(clock + leg, site["ready"])
-        _require(clock <= site["due"] + SLACK, f"day {day + 1}: late at {site.get('id', 'depot')}")
-        service = site.get("service", 0)
-        clock += service[day] if isinstance(service, list) else service
-    return travelled
+def _contracts(instance: Document, working: list[Document]) -> list[Document]:
+    """For each working driver, its entry on the roster over the instance's own limits."""
+    common = {key: instance[key] for key in ("capacity", "max_duration") if key in instance}
+    if "drivers" not in instance:
+        return [common] * len(working)
+    free = {entry["id"]: entry for entry in instance["drivers"]}
+    contracts = []
+    for driver in working:
+        _require(driver.get("id") in free, f"driver {driver.get('id')} is unknown, or works twice")
+        contracts.append(common | free.pop(driver["id"]))
+    return contracts
+
+
+def _check_cargo(instance: Document, contract: Document, route: list[int], day: int) -> None:
+    """The driver may make these deliveries, and has room for them."""
+    _require(day + 1 not in contract.get("days_off", ()), f"day {day + 1}: work on a day off")
+    sites = [_site(instance, node) for node in route]
+    for site in sites:
+        welcome = "drivers" not in site or contract["id"] in site["drivers"]
+        _require(welcome, f"day {day + 1}: the wrong driver at {site['id']}")
+    capacity = contract["capacity"]
+    for kind, room in enumerate(capacity if isinstance(capacity, list) else [capacity]):
+        load = sum(_pick(site["demand"][day], kind) for site in sites)
+        _require(load <= room + SLACK, f"day {day + 1}: a load of {load} is too much")
+
+
+def _drive(
+    instance: Document, contract: Document, route: list[int], day: int, stated: list[float] | None
+) -> list[float]:
+    """The starts of service on a punctual trip. `stated` are its departure and starts, if free."""
+    depot, when = instance["depot"], f"day {day + 1}"
+
+    def time_of(stop: int, soonest: float, place: str) -> float:
+        time = stated[stop] if stated else soonest
+        _require(time >= soonest - SLACK, f"{when}: early at {place}")
+        return time
+
+    clock = departure = time_of(0, max(depot["ready"], contract.get("ready", -math.inf)), "depot")
+    starts = []
+    for stop, (origin, node) in enumerate(pairwise([0, *route]), start=1):
+        site, arrival = _site(instance, node), clock + travel_time(instance, origin, node)
+        starts.append(time_of(stop, max(arrival, _pick(site["ready"], day)), site["id"]))
+        _require(starts[-1] <= _pick(site["due"], day) + SLACK, f"{when}: late at {site['id']}")
+        clock = starts[-1] + _pick(site.get("service", 0), day)
+    clock += travel_time(instance, route[-1], 0)
+    closing = min(depot["due"], contract.get("due", math.inf))
+    _require(clock <= closing + SLACK, f"{when}: late at depot")
+    longest = contract.get("max_duration", math.inf)
+    _require(clock - departure <= longest + SLACK, f"{when}: the shift is too long")
+    return starts
+
+
+def _pick(value: float | list[float], index: int) -> float:
+    """Of a value that is one number, or one for each day or kind of load."""
+    return value[index] if isinstance(value, list) else value
 
 
 def _site(instance: Document, node: int) -> Document:

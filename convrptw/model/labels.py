@@ -21,7 +21,8 @@ def day_label(instance: Instance, day: int) -> str:
 
 def driver_label(instance: Instance, driver_id: int, row: int) -> str:
     """Its name on the roster, or else the number of its row in the plan."""
-    return instance.drivers[driver_id].id if driver_id < len(instance.drivers) else str(row + 1)
+    on_roster = 0 <= driver_id < len(instance.drivers)
+    return instance.drivers[driver_id].id if on_roster else str(row + 1)
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

@@ -20,6 +20,10 @@ def with_times(instance: Instance, solution: Solution) -> Solution:
     """
     if instance.schedule != "flexible" or solution.times:
         return solution
+    visited = {node for week in solution.routes for route in week for node in route}
+    lengths = {len(week) for week in solution.routes}
+    if visited - set(range(1, instance.customers + 1)) or lengths - {instance.days}:
+        return solution  # malformed, as the feasibility check will say
     earliest = _timed(solution, schedules(instance, solution))
     if instance.max_arrival_spread == math.inf:
         return earliest

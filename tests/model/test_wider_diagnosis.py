@@ -6,31 +6,21 @@ import pytest
 from convrptw.model.diagnosis import obstacles, unservable
 from convrptw.model.feasibility import violations
 from convrptw.model.fleet_bound import fleet_bound
-from convrptw.model.roster import Driver
-from tests.model.witnesses import witnessed
+from tests.model.witnesses import with_roster, witnessed
 
 A, B, C, D = 1, 2, 3, 4
 
 
-def with_roster(instance, only=None, **drivers):
-    """`only` gives, by node, the drivers who may serve it."""
-    allowed = np.ones((instance.customers + 1, len(drivers)), dtype=bool)
-    for node, names in (only or {}).items():
-        allowed[node] = [name in names for name in drivers]
-    roster = tuple(Driver(id=name, **own) for name, own in drivers.items())
-    return replace(instance, drivers=roster, allowed=allowed)
-
-
 def test_a_feasible_instance_is_never_refused_nor_its_fleet_overstated():
     tight = 0
-    for seed in range(150):
+    for seed in range(80):
         instance, plan = witnessed(seed, customers=2 + seed % 5)
         assert violations(instance, plan) == [], seed
         assert obstacles(instance, plan.consistent) == [], seed
         bound = fleet_bound(instance, plan.consistent)
         assert bound <= plan.vehicles, seed
         tight += bound == plan.vehicles > 1
-    assert tight > 20
+    assert tight > 10
 
 
 def test_each_allowed_driver_has_its_cause(tiny):

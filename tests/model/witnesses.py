@@ -1,12 +1,22 @@
-"""Random instances of the wider model, each built tightly around a plan that proves it feasible."""
+"""Instances of the wider model. A random one is built tightly around a plan, its witness."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from convrptw.model.instance import Instance
 from convrptw.model.roster import Driver
 from convrptw.model.solution import Solution
+
+
+def with_roster(instance, only=None, **drivers):
+    """`only` gives, by node, the drivers who may serve it."""
+    allowed = np.ones((instance.customers + 1, len(drivers)), dtype=bool)
+    for node, names in (only or {}).items():
+        allowed[node] = [name in names for name in drivers]
+    roster = tuple(Driver(id=name, **own) for name, own in drivers.items())
+    return replace(instance, drivers=roster, allowed=allowed)
 
 
 def witnessed(seed, customers=6, days=3, drivers=3):

@@ -12,6 +12,8 @@ from pkgutil import resolve_name
 import pytest
 
 import convrptw
+from convrptw.formats.json_files import read_solution
+from convrptw.model.kpis import summary_kpis
 from convrptw.runs.references import proven_optimum
 from tests.release.commands import RUNS, STUDIES, SWEEPS
 
@@ -93,6 +95,15 @@ def test_a_saved_plan_is_valid_at_the_same_cost(command, instance, plan):
     done = command("check", instance, f"plan/{plan}")
     assert done.status == 0
     assert f"{objective('plan'):.4f}" in done.out
+
+
+@pytest.mark.parametrize("folder", RUNS)
+def test_a_saved_plan_keeps_its_kpis(tracked, folder):
+    logged = tracked()[list(RUNS).index(folder)].data.metrics
+    instance = convrptw.read(f"{folder}/instance.json")
+    kpis = summary_kpis(instance, read_solution(instance, f"{folder}/solution.json"))
+    old = [key for key in kpis if not key.startswith(("longest_day", "week_"))]
+    assert [kpis[key] for key in old] == [logged[key] for key in old]
 
 
 def test_a_cached_optimum_needs_no_new_proof(home, monkeypatch):
