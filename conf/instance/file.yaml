@@ -4,8 +4,13 @@ _target_: convrptw.formats.reading.read
 path: ???
 encoding: null      # the code page of a file that is not Unicode, such as cp1250
 rounding: null      # of travel times: nearest, none or dimacs
-capacity: null
+capacity: null      # a number, or a list with one for each kind of load
 max_vehicles: null
+
+# Rules of the wider model. inf lifts the file's own limit.
+schedule: null            # earliest, or flexible: the plan chooses departures and waits
+max_duration: null        # the longest time from leaving the depot to being back
+max_arrival_spread: null  # between two starts of service at one customer; 0 is a limit
 
 # Make a single-day file multi-day, as in the paper.
 days: null

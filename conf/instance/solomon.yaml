@@ -8,3 +8,13 @@ seed: 0            # of the orders
 capacity: null     # null: half the file's up to 10 customers, else the file's own
 rounding: nearest  # of travel times: nearest, none or dimacs
 service_factor: null  # multiplies the file's service times
+
+# Rules of the wider model. null leaves each out.
+schedule: null            # earliest, or flexible: the plan chooses departures and waits
+max_duration: null        # the longest time from leaving the depot to being back
+max_arrival_spread: null  # between two starts of service at one customer; 0 is a limit
+drivers: null             # the size of a roster with mixed capacities, hours and days off
+restricted_share: null    # of the customers, who admit only some of those drivers, or one
+load_kinds: null          # the number of kinds of load
+call_share: null          # of the orders, which become calls without load
+window_shift: null        # the most by which a window moves on each day

@@ -66,7 +66,6 @@ def read(path: str | Path, **options: Any) -> Instance:
             f"{path}: not an instance in a known format (convrptw's JSON, Solomon, VRPLIB, ConVRP, "
             "or a table with headings such as id, ready and due; see convrptw template --help)"
         )
-    instance = settings.applied_to(instance)
     if not (isinstance(content, str) and is_json(content)):  # ours may list them on purpose
         _name_customers_without_orders(instance, path)
     if instance.rounding:
@@ -75,10 +74,10 @@ def read(path: str | Path, **options: Any) -> Instance:
             *(ROUNDING_WORDS[instance.rounding], instance.rounding),
         )
     if settings.days is not None:
-        return make_multi_day(instance, settings.days, settings.probability, settings.seed)
-    if (settings.probability, settings.seed) != (ReadOptions.probability, ReadOptions.seed):
+        instance = make_multi_day(instance, settings.days, settings.probability, settings.seed)
+    elif (settings.probability, settings.seed) != (ReadOptions.probability, ReadOptions.seed):
         raise InputError("probability and seed draw the orders of several days, so they need days")
-    return instance
+    return settings.imposed_on(instance)  # last, as the draw depends on the name
 
 
 def read_plan(instance: Instance, path: str | Path, **options: Any) -> Solution:

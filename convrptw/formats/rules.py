@@ -41,6 +41,17 @@ class Rules:
             max_arrival_spread=instance.max_arrival_spread if spread is None else float(spread),
         )
 
+    def imposed_on(self, instance: Instance) -> Instance:
+        """As `applied_to`, and with a suffix to the name for each rule that changes."""
+        new, name = self.applied_to(instance), instance.name
+        if new.schedule != instance.schedule:
+            name += f"-{new.schedule}"
+        if new.max_duration != instance.max_duration:
+            name += f"-shift{new.max_duration:.15g}"
+        if new.max_arrival_spread != instance.max_arrival_spread:
+            name += f"-spread{new.max_arrival_spread:.15g}"
+        return replace(new, name=name)
+
 
 def with_capacity(instance: Instance, limits: tuple[float, ...]) -> Instance:
     """The instance with another common capacity, by kind of load; with none, as it is."""
