@@ -18,6 +18,7 @@ from convrptw.model.travel import ROUNDINGS, euclidean_times
 from convrptw.report.terminal import showing_remarks
 from convrptw.report.verdict import show_verdict
 from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
+from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_flag, require_number
 
 log = logging.getLogger(__name__)
@@ -42,6 +43,7 @@ def main(argv: list[str]) -> int:
     solution = (
         plan.solution if consistent is None else replace(plan.solution, consistent=consistent)
     )
+    solution = with_times(instance, solution)
     broken = [*plan.strangers, *plan.conflicts, *violations(instance, solution, plan.drivers)]
     show_verdict(instance, solution, vehicle_cost, broken)
     return 1 if broken else 0

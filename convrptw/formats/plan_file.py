@@ -7,6 +7,7 @@ from convrptw.model.instance import Instance
 from convrptw.model.solution import Route, Solution
 
 DEPARTURE, RETURN = "leave", "return"  # in the stop column of a route sheet
+TOTALS = ("total travel", "total wait", "total shift")  # its last columns, under the wider rules
 
 
 @dataclass(frozen=True)

@@ -29,17 +29,27 @@ class RouteKpis:
     duration: float = 0.0  # from leaving the depot to being back
 
 
+@dataclass(frozen=True, kw_only=True)
+class DriverKpis:
+    """One driver's totals over the horizon. `driver` indexes `Solution.routes`."""
+
+    driver: int
+    days: int  # on which it works
+    visits: int
+    travel_time: float
+    wt: float
+    duration: float  # the time worked
+    longest_day: float
+
+
 def route_kpis(instance: Instance, solution: Solution) -> list[RouteKpis]:
     """A row for every day, idle ones too, of every driver who works at all."""
     return _rows(instance, solution, _schedules(instance, solution))
 
 
-def week_lengths(rows: Iterable[RouteKpis]) -> dict[int, float]:
-    """The time that each driver works, over all days."""
-    weeks: dict[int, float] = defaultdict(float)
-    for row in rows:
-        weeks[row.driver] += row.duration
-    return dict(weeks)
+def driver_kpis(instance: Instance, solution: Solution) -> list[DriverKpis]:
+    """A row for every driver who works at all."""
+    return _weeks(route_kpis(instance, solution))
 
 
 def summary_kpis(instance: Instance, solution: Solution) -> dict[str, float]:
@@ -48,7 +58,7 @@ def summary_kpis(instance: Instance, solution: Solution) -> dict[str, float]:
     rows = _rows(instance, solution, timed)
     if not any(row.customers for row in rows):
         return {}
-    vehicles, weeks = solution.vehicles, list(week_lengths(rows).values())
+    vehicles, weeks = solution.vehicles, [week.duration for week in _weeks(rows)]
     return {
         "wt": sum(row.wt for row in rows) / vehicles,
         "cu": sum(row.cu for row in rows) / (vehicles * instance.days),
@@ -87,6 +97,24 @@ def _rows(instance: Instance, solution: Solution, timed: _Schedules) -> list[Rou
             duration=schedule.duration,
         )
         for (driver, day), schedule in timed.items()
+    ]
+
+
+def _weeks(rows: Iterable[RouteKpis]) -> list[DriverKpis]:
+    weeks: dict[int, list[RouteKpis]] = defaultdict(list)
+    for row in rows:
+        weeks[row.driver].append(row)
+    return [
+        DriverKpis(
+            driver=driver,
+            days=sum(row.customers > 0 for row in week),
+            visits=sum(row.customers for row in week),
+            travel_time=sum(row.travel_time for row in week),
+            wt=sum(row.wt for row in week),
+            duration=sum(row.duration for row in week),
+            longest_day=max(row.duration for row in week),
+        )
+        for driver, week in weeks.items()
     ]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from convrptw.model.instance import Instance
+from convrptw.model.solution import Solution
 
 
 def amount_label(value: float) -> str:
@@ -25,6 +26,10 @@ def driver_label(instance: Instance, driver_id: int, row: int) -> str:
     return instance.drivers[driver_id].id if on_roster else str(row + 1)
 
 
+def driver_labels(instance: Instance, solution: Solution) -> list[str]:
+    return [driver_label(instance, id_, row) for row, id_ in enumerate(solution.driver_ids)]
+
+
 def listed(names: Sequence[str], most: int = 5) -> str:
     """Such as "A, B and C", or "A, B and 7 more"."""
     if len(names) > most:
@@ -36,6 +41,24 @@ def load_label(instance: Instance, kind: int) -> str:
     if instance.load_names:
         return instance.load_names[kind]
     return "load" if instance.loads.shape[2] == 1 else f"load {kind + 1}"
+
+
+def rules_label(instance: Instance) -> str:
+    """The rules that it adds to the paper's model, with their figures; empty if there are none."""
+    figures = {
+        "max_duration": amount_label(instance.max_duration),
+        "max_arrival_spread": amount_label(instance.max_arrival_spread),
+        "roster": f"of {len(instance.drivers):,}",
+    }
+    return ", ".join(f"{rule} {figures.get(rule, '')}".strip() for rule in instance.rules)
+
+
+def span_label(instance: Instance, length: float) -> str:
+    """A length of time, rounded."""
+    if not instance.clock_times:
+        return f"{length:,.1f}".removesuffix(".0")
+    hours, minutes = divmod(round(length), 60)
+    return f"{hours}:{minutes:02} h" if hours else f"{minutes} min"
 
 
 def time_label(instance: Instance, time: float) -> str:

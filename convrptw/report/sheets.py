@@ -5,45 +5,55 @@ import io
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
+from functools import partial
 
-from convrptw.formats.plan_file import DEPARTURE, RETURN
-from convrptw.model.instance import Instance
-from convrptw.model.labels import day_label, time_label
-from convrptw.model.schedule import earliest_schedule
-from convrptw.model.solution import Route, Solution
+import numpy as np
+
+from convrptw.formats.plan_file import DEPARTURE, RETURN, TOTALS
+from convrptw.model.instance import Instance, Terms
+from convrptw.model.labels import day_label, driver_labels, load_label, time_label
+from convrptw.model.schedule import Schedule
+from convrptw.model.solution import Solution
+from convrptw.model.timetable import schedules
 from convrptw.report.cells import as_text
 
 Value = str | float | timedelta | None  # a timedelta is a clock time
 Row = list[Value]
 
-ROUTE_HEADER: Row = [
-    *("driver", "day", "stop", "customer", "opens", "closes"),
-    *("arrival", "wait", "start", "departure", "quantity", "load"),
-]
 CUSTOMER_HEADER: Row = ["customer", "driver", "visits"]
 
 
-def route_rows(instance: Instance, solution: Solution) -> dict[int, list[list[Row]]]:
+def route_header(instance: Instance) -> Row:
+    return [
+        *("driver", "day", "stop", "customer", "opens", "closes"),
+        *("arrival", "wait", "start", "departure"),
+        *(f"{column}{kind}" for kind in _kinds(instance) for column in ("quantity", "load")),
+        *(TOTALS if instance.rules else ()),
+    ]
+
+
+def route_rows(instance: Instance, solution: Solution) -> dict[int | str, list[list[Row]]]:
     """For each working driver, the rows of each working day."""
-    days = _day_cells(instance)
+    days, names = _day_cells(instance), _driver_cells(instance, solution)
     return {
-        driver: [
-            [[driver, days[day], *row] for row in _stops(instance, route, day)]
-            for day, route in enumerate(week)
-            if route
+        name: [
+            [[name, days[day], *row] for row in _stops(instance, instance.terms(id_), trip, day)]
+            for day, trip in enumerate(week)
+            if trip.visits
         ]
-        for driver, week in enumerate(solution.routes, start=1)
-        if any(week)
+        for name, id_, week in zip(names, solution.driver_ids, schedules(instance, solution))
+        if any(trip.visits for trip in week)
     }
 
 
 def customer_rows(instance: Instance, solution: Solution) -> list[Row]:
     """One row per customer with orders; without the one-driver rule, one per driver it sees."""
     visits: dict[tuple[int, int], int] = defaultdict(int)
-    for driver, week in enumerate(solution.routes, start=1):
+    for row, week in enumerate(solution.routes):
         for node in (node for route in week for node in route):
-            visits[node, driver] += 1
-    return [[instance.ids[node - 1], driver, n] for (node, driver), n in sorted(visits.items())]
+            visits[node, row] += 1
+    names = _driver_cells(instance, solution)
+    return [[instance.ids[node - 1], names[row], n] for (node, row), n in sorted(visits.items())]
 
 
 def csv_text(instance: Instance, rows: Iterable[Row]) -> str:
@@ -67,24 +77,44 @@ def _day_cells(instance: Instance) -> list[Value]:
     return [day_label(instance, day) for day in range(instance.days)]
 
 
-def _stops(instance: Instance, route: Route, day: int) -> Iterator[Row]:
-    """`load` is what is on board on leaving."""
+def _driver_cells(instance: Instance, solution: Solution) -> list[int | str]:
+    return [name if instance.drivers else int(name) for name in driver_labels(instance, solution)]
 
-    def at(time: float) -> Value:
-        return timedelta(minutes=round(time)) if instance.clock_times else _short(time, 2)
 
-    schedule = earliest_schedule(instance, route, day)
-    depot: Row = [instance.depot_id or "depot", at(instance.ready[0]), at(instance.due[0])]
-    yield [DEPARTURE, *depot, None, None, None, at(instance.ready[0]), None, _short(schedule.load)]
-    for stop, visit in enumerate(schedule.visits, start=1):
-        node = visit.node
+def _kinds(instance: Instance) -> list[str]:
+    """What tells apart the headings of the kinds of load."""
+    kinds = range(instance.loads.shape[2])
+    return [f" ({load_label(instance, kind)})" if len(kinds) > 1 else "" for kind in kinds]
+
+
+def _stops(instance: Instance, terms: Terms, trip: Schedule, day: int) -> Iterator[Row]:
+    """`load` is what is on board on leaving. The day's totals stand in the row of the return."""
+    at = partial(_time_cell, instance)
+    name, hours = instance.depot_id or "depot", (at(terms.ready), at(terms.due))
+    loads = [cell for load in trip.loads for cell in (None, _short(load))]
+    no_totals: Row = [None] * len(TOTALS) if instance.rules else []
+    yield [DEPARTURE, name, *hours, None, None, None, at(trip.departure), *loads, *no_totals]
+    on_board, waits = np.array(trip.loads), 0.0
+    for stop, visit in enumerate(trip.visits, start=1):
+        order = visit.node, day
         wait = round(visit.start) - round(visit.arrival) if instance.clock_times else visit.wait
+        on_board, waits = on_board - instance.loads[order], waits + wait
         yield [
-            *(stop, instance.ids[node - 1], at(instance.ready[node]), at(instance.due[node])),
+            *(stop, instance.ids[visit.node - 1]),
+            *(at(instance.opens[order]), at(instance.closes[order])),
             *(at(visit.arrival), _short(wait, 2), at(visit.start), at(visit.departure)),
-            *(_short(instance.demand[node, day]), _short(schedule.load - visit.load)),
+            *(_short(cell) for pair in zip(instance.loads[order], on_board) for cell in pair),
+            *no_totals,
         ]
-    yield [RETURN, *depot, at(schedule.return_time), None, None, None, None, None]
+    shift = (
+        round(trip.return_time) - round(trip.departure) if instance.clock_times else trip.duration
+    )
+    totals = map(at, (trip.travel_time, waits, shift) if instance.rules else ())
+    yield [RETURN, name, *hours, at(trip.return_time), *[None] * (3 + len(loads)), *totals]
+
+
+def _time_cell(instance: Instance, time: float) -> Value:
+    return timedelta(minutes=round(time)) if instance.clock_times else _short(time, 2)
 
 
 def _short(value: float, decimals: int = 6) -> float:

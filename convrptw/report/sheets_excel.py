@@ -1,6 +1,7 @@
 """Rows as an Excel workbook that is ready to print."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -14,10 +15,15 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 
+from convrptw.model.instance import Instance
+from convrptw.model.solution import Solution
+from convrptw.report import sheets
 from convrptw.report.sheets import Row, Value
 
 _BOLD = Font(bold=True)
 _WIDEST = 40  # characters
+_LONGEST_TITLE = 31
+_NOT_IN_A_TITLE = re.compile(r"[][:*?/\\'\x00-\x1f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,19 @@ class Worksheet:
     pages: Sequence[Sequence[Row]]  # each is printed on its own, under the header
     above: Sequence[Row] = ()
     text_columns: str = ""  # letters of those where what is typed later stays text, such as 007
+
+
+def plan_worksheets(instance: Instance, solution: Solution) -> dict[str, Worksheet]:
+    """By title, the list of customers and then each driver's routes."""
+    customers = sheets.customer_rows(instance, solution)
+    found = {"Customers": Worksheet(sheets.CUSTOMER_HEADER, [customers])}
+    for number, (name, days) in enumerate(sheets.route_rows(instance, solution).items(), start=1):
+        title = f"Driver {name}" if str(name).isdigit() else str(name)
+        taken = title.casefold() in ("history", *map(str.casefold, found))  # Excel keeps History
+        if taken or len(title) > _LONGEST_TITLE or _NOT_IN_A_TITLE.search(title):
+            title = f"({number}) {_NOT_IN_A_TITLE.sub(' ', title)}"[:_LONGEST_TITLE]
+        found[title] = Worksheet(sheets.route_header(instance), days)
+    return found
 
 
 def workbook_bytes(worksheets: Mapping[str, Worksheet]) -> bytes:

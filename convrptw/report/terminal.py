@@ -13,7 +13,10 @@ from rich.table import Table
 from rich.text import Text
 
 from convrptw.model.gap import Comparison
-from convrptw.model.labels import count_label
+from convrptw.model.instance import Instance
+from convrptw.model.kpis import driver_kpis
+from convrptw.model.labels import count_label, driver_labels, rules_label, span_label, time_label
+from convrptw.model.timetable import schedules
 from convrptw.report.cells import printable
 from convrptw.solvers.protocol import Progress
 from convrptw.solving import Result
@@ -40,6 +43,7 @@ _REFERENCES = {
     "optimal": "the proven optimum",
     "best_known": "the best earlier run",
 }
+_HOURS = ("longest_day", "week_mean", "week_max")
 _KPI_ROWS = (  # label, wording; a row is left out if the plan lacks one of its KPIs
     ("Waiting", "{wt:,.1f} per driver"),
     ("Capacity use", "{cu:.1%}"),
@@ -112,9 +116,13 @@ def show_summary(
     rule = "" if result.solution.consistent else ", without the one-driver rule"
     heading = Text.assemble((printable(instance.name), "bold"), f": {size}{rule}")
     console.print(heading, soft_wrap=True)
+    if instance.rules:
+        console.print(Text(f"Rules: {rules_label(instance)}"), soft_wrap=True)
     routes = sum(bool(route) for week in result.solution.routes for route in week)
     if 0 < routes <= MOST_ROUTES_LISTED and instance.customers <= MOST_CUSTOMERS_LISTED:
         console.print(Padding(_routes_table(result), (1, 0, 0, 0), expand=False))
+    if instance.rules and 0 < result.vehicles <= MOST_ROUTES_LISTED:
+        console.print(Padding(_drivers_table(result), (1, 0, 0, 0), expand=False))
     notes = {key[:1].upper() + key[1:]: note for key, note in result.outcome.notes.items()}
     search = {"Search": f"{solver}, {_search_line(result)}", **notes}
     for block in (_figures(result, comparison, fewest_vehicles), {**search, **places}):
@@ -136,17 +144,35 @@ def show_line(result: Result, label: str, comparison: Comparison | None = None) 
 
 
 def _routes_table(result: Result) -> Table:
-    instance = result.instance
-    table = Table("Driver", "Day", box=None, pad_edge=False, header_style="dim")
+    instance, solution = result.instance, result.solution
+    hours = ("Leaves", "Back") if instance.rules else ()
+    table = Table("Driver", "Day", *hours, box=None, pad_edge=False, header_style="dim")
     table.add_column("Visits", overflow="fold")
-    for driver, week in enumerate(result.solution.routes, start=1):
-        working = [(day, route) for day, route in enumerate(week) if route]
-        for day, route in working:
-            table.add_row(
-                str(driver) if day == working[0][0] else "",
-                Text(printable(instance.day_names[day]) if instance.day_names else str(day + 1)),
-                Text(printable(" > ".join(instance.ids[node - 1] for node in route))),
+    for driver, week in zip(driver_labels(instance, solution), schedules(instance, solution)):
+        working = [(day, trip) for day, trip in enumerate(week) if trip.visits]
+        for day, trip in working:
+            times = (trip.departure, trip.return_time) if hours else ()
+            cells = (
+                driver if day == working[0][0] else "",
+                instance.day_names[day] if instance.day_names else str(day + 1),
+                *(
+                    time_label(instance, round(at, 0 if instance.clock_times else 2))
+                    for at in times
+                ),
+                " > ".join(instance.ids[visit.node - 1] for visit in trip.visits),
             )
+            table.add_row(*(Text(printable(cell)) for cell in cells))
+    return table
+
+
+def _drivers_table(result: Result) -> Table:
+    instance, names = result.instance, driver_labels(result.instance, result.solution)
+    table = Table("Driver", box=None, pad_edge=False, header_style="dim")
+    for heading in ("Days", "Visits", "Longest day", "Time worked"):
+        table.add_column(heading, justify="right")
+    for week in driver_kpis(instance, result.solution):
+        spans = (span_label(instance, length) for length in (week.longest_day, week.duration))
+        table.add_row(Text(printable(names[week.driver])), str(week.days), str(week.visits), *spans)
     return table
 
 
@@ -166,7 +192,15 @@ def _figures(result: Result, comparison: Comparison | None, fewest: int) -> dict
             rows[label] = wording.format_map(result.kpis)
         except KeyError:
             continue
+    if result.kpis:
+        rows["Time worked"] = _hours_line(result.instance, result.kpis)
     return rows
+
+
+def _hours_line(instance: Instance, kpis: Mapping[str, float]) -> str:
+    day, mean, most = (span_label(instance, kpis[key]) for key in _HOURS)
+    imbalance = f", imbalance {kpis['week_cv']:.2f}" if "week_cv" in kpis else ""
+    return f"longest day {day}; per driver mean {mean}, max {most}{imbalance}"
 
 
 def _gap_line(comparison: Comparison) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
-from convrptw.model.labels import count_label
+from convrptw.model.labels import count_label, rules_label
 from convrptw.model.solution import Solution
 from convrptw.report.cells import printable
 
@@ -20,7 +20,8 @@ def show_verdict(
         "travel_time": solution.travel_time(instance),
         **summary_kpis(instance, solution),
     }
-    lines = [f"{instance.name}: {size}", ""]
+    rules = [f"Rules: {rules_label(instance)}"] if instance.rules else []
+    lines = [f"{instance.name}: {size}", *rules, ""]
     lines += (f"{key:<21} {value:.4f}".rstrip("0").rstrip(".") for key, value in figures.items())
     if violations:
         lines += ["", f"The plan is not valid{rule}: {count_label(len(violations), 'violation')}"]

@@ -93,6 +93,7 @@ def _instance_tags(instance: Instance) -> dict[str, object]:
         "customers": instance.customers,
         "days": instance.days,
         "rounding": instance.rounding or "matrix",
+        "rules": ", ".join(instance.rules) or "none",
     }
 
 

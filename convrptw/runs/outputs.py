@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
 
@@ -10,12 +10,19 @@ from convrptw.config.overrides import to_yaml
 from convrptw.config.run_config import Config
 from convrptw.formats.json_files import write_instance
 from convrptw.formats.text import write_bytes, write_text
-from convrptw.model.kpis import RouteKpis, route_kpis
+from convrptw.model.instance import Instance
+from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
+from convrptw.model.labels import driver_labels
 from convrptw.report import sheets
+from convrptw.report.cells import as_text
 from convrptw.report.pictures import draw_pictures
 from convrptw.runs.start import input_paths
 from convrptw.runs.users_files import copy_edits_aside, note_written, path_beside_edits
 from convrptw.solving import Result
+
+PROBLEM = ("instance.json", "config.yaml")
+PLAN = ("solution.json", "route_kpis.csv", "driver_kpis.csv")
+SHEETS = ("route_sheets.csv", "route_sheets.xlsx", "customer_drivers.csv")
 
 
 def save_outputs(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
@@ -30,25 +37,23 @@ def save_outputs(folder: Path, config: Config, result: Result, in_sweep: bool) -
 def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
     if not _is_wanted("sheets", config, in_sweep):
         return []
-    from convrptw.report.sheets_excel import Worksheet, workbook_bytes  # a slow import
+    from convrptw.report.sheets_excel import plan_worksheets, workbook_bytes  # a slow import
 
     instance = result.instance
-    drivers = sheets.route_rows(instance, result.solution)
-    stops = [row for days in drivers.values() for day in days for row in day]
-    customers = sheets.customer_rows(instance, result.solution)
-    worksheets = {
-        "Customers": Worksheet(sheets.CUSTOMER_HEADER, [customers]),
-        **{
-            f"Driver {name}": Worksheet(sheets.ROUTE_HEADER, days) for name, days in drivers.items()
-        },
-    }
-    contents = {
-        "route_sheets.csv": sheets.csv_text(instance, [sheets.ROUTE_HEADER, *stops]).encode(),
-        "route_sheets.xlsx": workbook_bytes(worksheets),
-        "customer_drivers.csv": sheets.csv_text(
-            instance, [sheets.CUSTOMER_HEADER, *customers]
-        ).encode(),
-    }
+    worksheets = plan_worksheets(instance, result.solution)
+    customers, *drivers = (
+        [row for page in sheet.pages for row in page] for sheet in worksheets.values()
+    )
+    stops = [sheets.route_header(instance), *(row for rows in drivers for row in rows)]
+    contents = (
+        sheets.csv_text(instance, stops).encode(),
+        workbook_bytes(worksheets),
+        sheets.csv_text(instance, [sheets.CUSTOMER_HEADER, *customers]).encode(),
+    )
+    return write_beside_edits(folder, dict(zip(SHEETS, contents, strict=True)), config)
+
+
+def write_beside_edits(folder: Path, contents: Mapping[str, bytes], config: Config) -> list[Path]:
     inputs, paths = input_paths(config), []
     for name, content in contents.items():
         paths.append(path_beside_edits(folder / name, inputs))
@@ -68,23 +73,34 @@ def _is_wanted(output: str, config: Config, in_sweep: bool) -> bool:
     return not in_sweep if wanted is None else wanted
 
 
-def _save_plan(folder: Path, config: Config, result: Result) -> list[Path]:
-    names = ("solution.json", "instance.json", "config.yaml", "route_kpis.csv")
-    solution, instance, resolved, kpis = paths = [folder / name for name in names]
+def save_problem(folder: Path, config: Config, instance: Instance) -> list[Path]:
+    """What it takes to repeat the run."""
+    paths = [folder / name for name in PROBLEM]
     for path in paths:
         copy_edits_aside(path)
-    result.save(solution)
-    write_instance(result.instance, instance)
-    write_text(resolved, to_yaml(config.values))
-    write_text(kpis, _route_kpis_csv(result))
+    write_instance(instance, paths[0])
+    write_text(paths[1], to_yaml(config.values))
     note_written(folder, paths)
     return paths
 
 
-def _route_kpis_csv(result: Result) -> str:
+def _save_plan(folder: Path, config: Config, result: Result) -> list[Path]:
+    solution, by_route, by_driver = paths = [folder / name for name in PLAN]
+    for path in paths:
+        copy_edits_aside(path)
+    result.save(solution)
+    plan = result.instance, result.solution
+    write_text(by_route, _kpis_csv(RouteKpis, route_kpis(*plan), driver_labels(*plan)))
+    write_text(by_driver, _kpis_csv(DriverKpis, driver_kpis(*plan), driver_labels(*plan)))
+    note_written(folder, paths)
+    return paths + save_problem(folder, config, result.instance)
+
+
+def _kpis_csv(kind: type, rows: Iterable[RouteKpis | DriverKpis], drivers: Sequence[str]) -> str:
     text = io.StringIO()
-    table = csv.DictWriter(text, [field.name for field in fields(RouteKpis)], lineterminator="\n")
+    table = csv.DictWriter(text, [field.name for field in fields(kind)], lineterminator="\n")
     table.writeheader()
-    for row in route_kpis(result.instance, result.solution):
-        table.writerow(asdict(row) | {"driver": row.driver + 1, "day": row.day + 1})
+    for row in rows:
+        day = {"day": row.day + 1} if isinstance(row, RouteKpis) else {}
+        table.writerow(asdict(row) | {"driver": as_text(drivers[row.driver]), **day})
     return text.getvalue()

@@ -12,7 +12,7 @@ from convrptw.model.kpis import summary_kpis
 from convrptw.tracking.location import locate_store
 from convrptw.tracking.store import Store
 
-FILES = {"instance.json", "solution.json", "config.yaml", "route_kpis.csv"}
+FILES = {"instance.json", "solution.json", "config.yaml", "route_kpis.csv", "driver_kpis.csv"}
 
 
 def saved_plan(folder):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
-from convrptw.formats.plan_file import DEPARTURE, RETURN, PlanFile, days_ordered
+from convrptw.formats.plan_file import DEPARTURE, RETURN, TOTALS, PlanFile, days_ordered
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables import plan_edits
 from convrptw.formats.tables.accounting import name_unused
@@ -32,7 +32,8 @@ _NOBODY = re.compile(
     r"|(un|not )(assigned|planned|scheduled|routed|served)",
     re.IGNORECASE,
 )
-_COMPUTED = ("wait", "departure", "visits")  # and any column that an instance can have
+# The columns that follow from the routes, beside any that an instance can have.
+_COMPUTED = ("wait", "departure", "visits", *map(squashed, TOTALS))
 
 
 def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -> PlanFile | None:

@@ -124,9 +124,9 @@ def _on_another_drivers_sheet(visits: list[Visit]) -> Iterator[str]:
 
 def _other_values(instance: Instance, visits: list[Visit]) -> Iterator[str]:
     for visit in visits:
-        table, node = visit.table, visit.node
-        own = {"ready": instance.ready[node], "due": instance.due[node]}
-        own |= {"quantity": instance.demand[node, visit.day]} if table.has("day") else {}
+        table, order = visit.table, (visit.node, visit.day)
+        own = {"ready": instance.opens[order], "due": instance.closes[order]}
+        own |= {"quantity": instance.loads[order][0]} if table.has("day") else {}
         for key in filter(table.has, own):
             column, within = table.candidates[key][0], 1e-5 if key == "quantity" else _SHOWN_WITHIN
             if table.has("stop") and abs(_number(visit, column) - own[key]) > within:

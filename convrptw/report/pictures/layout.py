@@ -1,14 +1,17 @@
 """What the pictures of a plan share: their heading, and a panel for each day."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from convrptw.model.instance import Instance
-from convrptw.model.labels import day_label
+from convrptw.model.labels import day_label, driver_labels, rules_label, time_label
 from convrptw.model.solution import Solution
+from convrptw.report.charts import Scale, Tick
 from convrptw.report.svg import MARGIN, Drawing, shortened
 
 WIDTH = 1080
 _TITLE_HEIGHT = 30
+_CLOCK_STEPS = (5, 15, 30, 60, 120, 180, 240, 360)  # minutes
 
 
 def plan_drawing(subject: str, instance: Instance, solution: Solution, *remarks: str) -> Drawing:
@@ -16,14 +19,19 @@ def plan_drawing(subject: str, instance: Instance, solution: Solution, *remarks:
     model = "one driver per customer" if solution.consistent else "drivers may change (VRPTW)"
     travel = f"{round(solution.travel_time(instance), 2):,.12g}"
     drawing = Drawing(title, WIDTH)
-    drawing.heading(
-        title, f"Vehicles: {solution.vehicles}; travel time: {travel}; {model}.", *remarks
-    )
+    totals = f"Vehicles: {solution.vehicles}; travel time: {travel}; {model}."
+    rules = [f"Rules: {rules_label(instance)}."] if instance.rules else []
+    drawing.heading(title, totals, *rules, *remarks)
     return drawing
 
 
-def driver_names(solution: Solution) -> list[str]:
-    return [f"Driver {driver + 1}" for driver in range(len(solution.routes))]
+def driver_names(instance: Instance, solution: Solution) -> list[str]:
+    names = driver_labels(instance, solution)
+    return names if instance.drivers else [f"Driver {number}" for number in names]
+
+
+def day_title(instance: Instance, day: int) -> str:
+    return shortened("D" + day_label(instance, day)[1:], 28)
 
 
 def panel_width(columns: int) -> float:
@@ -38,7 +46,15 @@ def day_panels(
         top = drawing.bottom + _TITLE_HEIGHT
         for column, day in enumerate(range(first, min(first + columns, instance.days))):
             left = MARGIN + column * (panel_width(columns) + MARGIN)
-            title = shortened("D" + day_label(instance, day)[1:], 28)
-            drawing.text(left, top - 11, title, 13, font_weight="bold")
+            drawing.text(left, top - 11, day_title(instance, day), 13, font_weight="bold")
             yield day, left, top
         drawing.bottom = top + max(heights[first : first + columns])
+
+
+def time_ticks(instance: Instance, x: Scale) -> list[Tick]:
+    most = int((x.end - x.start) / 45)
+    if not instance.clock_times:
+        return x.ticks(most)
+    rough = (x.high - x.low) / most
+    step = next((step for step in _CLOCK_STEPS if step >= rough), 720 * math.ceil(rough / 720))
+    return [(time, time_label(instance, time)) for time in x.multiples(step)]

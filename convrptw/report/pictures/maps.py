@@ -21,7 +21,8 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
         places = places_from_travel(instance)
         remarks.append("The instance has no coordinates: places are estimated from travel times.")
     drawing = plan_drawing("Routes", instance, solution, *remarks)
-    drawing.legend(driver_names(solution))
+    drivers, needed = driver_names(instance, solution), instance.needs_visit
+    drawing.legend(drivers)
 
     columns = min(instance.days, 3 if instance.customers <= 200 else 2)
     width = panel_width(columns)
@@ -30,14 +31,14 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
     for day, left, top in day_panels(drawing, instance, columns, [height] * instance.days):
         drawing.add("rect", x=left, y=top, width=width, height=height, fill="none", stroke=FAINT)
         at = (pixels + np.array([left, top])).tolist()
-        resting = [at[node] for node in range(1, len(at)) if not instance.demand[node, day]]
+        resting = [at[node] for node in range(1, len(at)) if not needed[node, day]]
         _dots(drawing, resting, _NO_ORDER, 0.7 * dot)
         for driver, week in enumerate(solution.routes):
             if week[day]:
-                _route(drawing, at, week[day], driver, dot)
+                _route(drawing, at, week[day], colour(driver), drivers[driver], dot)
         drawing.add("rect", "Depot", x=at[0][0] - 5, y=at[0][1] - 5, width=10, height=10, fill=INK)
         if instance.customers <= MOST_NAMED_CUSTOMERS:
-            ordering = np.flatnonzero(instance.needs_visit[:, day])
+            ordering = np.flatnonzero(needed[:, day])
             _names(drawing, {instance.ids[node - 1]: at[node] for node in ordering}, left, width)
     return drawing.svg()
 
@@ -63,13 +64,15 @@ def _fitted(places: Floats, width: float, most_height: float) -> tuple[Floats, f
     return centred * (1, -1) + (width / 2, height / 2), height
 
 
-def _route(drawing: Drawing, at: list[list[float]], route: Route, driver: int, dot: float) -> None:
-    ink, stops = colour(driver), [at[node] for node in route]
+def _route(
+    drawing: Drawing, at: list[list[float]], route: Route, ink: str, driver: str, dot: float
+) -> None:
+    stops = [at[node] for node in route]
     # Faint, since many legs to and from the depot would hide the rest.
     for stop, dashes in ((stops[0], "5 3"), (stops[-1], "1.5 2.5")):
         leg = polyline([at[0], stop])
         drawing.stroke(leg, ink, dot / 6, stroke_dasharray=dashes, opacity=min(dot / 10, 0.8))
-    drawing.stroke(polyline(stops), ink, dot / 4, f"Driver {driver + 1}", stroke_linejoin="round")
+    drawing.stroke(polyline(stops), ink, dot / 4, driver, stroke_linejoin="round")
     _dots(drawing, stops, ink, dot)
 
 
