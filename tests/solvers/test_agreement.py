@@ -2,57 +2,14 @@
 
 import math
 from dataclasses import replace
-from functools import cache
-from itertools import permutations
 
-import numpy as np
 import pytest
 
 import convrptw
 from convrptw.errors import ConVRPTWError
-from convrptw.model.schedule import earliest_schedule
+from tests.brute_force import brute_force
 from tests.factories import KINDS, random_instance
 from tests.solvers.backends import BACKENDS
-
-
-def partitions(items):
-    if not items:
-        yield []
-        return
-    for rest in partitions(items[1:]):
-        yield [(items[0],), *rest]
-        for index, group in enumerate(rest):
-            yield [*rest[:index], (items[0], *group), *rest[index + 1 :]]
-
-
-def brute_force(instance, consistent, vehicle_cost):
-    """The least objective over every partition and every order of visits, or infinity."""
-
-    def travel_if_valid(route, day):
-        trip = earliest_schedule(instance, route, day)
-        in_time = all(visit.start <= instance.due[visit.node] + 1e-9 for visit in trip.visits)
-        fits = trip.load <= instance.capacity and trip.return_time <= instance.due[0] + 1e-9
-        return trip.travel_time if in_time and fits else math.inf
-
-    @cache
-    def tour(group, day):
-        visits = [node for node in group if instance.demand[node, day]]
-        return min(travel_if_valid(route, day) for route in permutations(visits))
-
-    def least_travel(days, fleet):
-        customers = np.flatnonzero(instance.demand[:, days].any(axis=1)).tolist()
-        return min(
-            sum(tour(group, day) for group in groups for day in days)
-            for groups in partitions(customers)
-            if len(groups) <= fleet
-        )
-
-    week = list(range(instance.days))
-    periods = [week] if consistent else [[day] for day in week]
-    return min(
-        vehicle_cost * fleet + sum(least_travel(days, fleet) for days in periods)
-        for fleet in range(1, (instance.max_vehicles or instance.customers) + 1)
-    )
 
 
 def awkward_instance(seed, customers):
