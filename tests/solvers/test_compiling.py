@@ -125,7 +125,7 @@ def test_the_cache_is_keyed_on_every_file_that_kernels_take_code_or_constants_fr
     compiled = [
         path
         for path in PACKAGE.rglob("*.py")
-        if re.search(r"@(kernel|helper|inline)\n", path.read_text())
+        if re.search(r"@(kernel|helper|inline|wide_helper.*)\n", path.read_text())
     ]
     assert len(compiled) > 20
     for path in {*compiled, *shared}:

@@ -2,7 +2,13 @@
 # ruff: noqa: F401
 
 from convrptw.solvers.compiling.arrays import Array, Record, layout, records
-from convrptw.solvers.compiling.decorators import ensure_compiled, helper, inline, kernel
+from convrptw.solvers.compiling.decorators import (
+    ensure_compiled,
+    helper,
+    inline,
+    kernel,
+    wide_helper,
+)
 from convrptw.solvers.compiling.packing import pack, unpack
 from convrptw.solvers.compiling.pointers import by_reference
 from convrptw.solvers.compiling.randomness import below, random_state, scramble, shuffle, uniform

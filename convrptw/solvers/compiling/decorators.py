@@ -13,6 +13,7 @@ from numba import extending
 from numba._dispatcher import compute_fingerprint
 
 from convrptw.solvers.compiling.cache import KernelCache
+from convrptw.solvers.compiling.linking import link_into_callers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,12 +22,31 @@ _ready: set[tuple[Any, bytes]] = set()  # finding the types of a search's arrays
 
 
 def helper(function: Function) -> Function:
-    return extending.register_jitable(forceinline=False, **_OPTIONS)(function)
+    link_into_callers(function)
+    return function
 
 
 def inline(function: Function) -> Function:
     """A helper so small or hot that passing it the arrays would cost more than its work."""
-    return extending.register_jitable(forceinline=True, **_OPTIONS)(function)
+    link_into_callers(function, inline=True)
+    return function
+
+
+def wide_helper(otherwise: Any = None) -> Callable[[Function], Function]:
+    """A helper for a rule of the wider model, whose first argument is the problem.
+
+    The paper's kernels never call it, but would still spend seconds on compiling it. So for them
+    a call is just the constant `otherwise`.
+    """
+
+    def has_rules(problem: Any, *_: Any) -> bool:
+        return bool(problem.field("rules")[1].dtype.fields)
+
+    def register(function: Function) -> Function:
+        link_into_callers(function, is_needed=has_rules, otherwise=otherwise)
+        return function
+
+    return register
 
 
 def kernel(function: Function) -> Function:

@@ -23,10 +23,11 @@ def unpack(kind: type[Values], record: Record) -> Values:
 
 def pack(record: Record, values: Any) -> bool:
     """Store the fields that the record has. Returns whether that changed it."""
-    before = record.item()
+    changed = False
     for name in set(values._fields).intersection(record.dtype.names):
+        changed |= bool(record[name] != getattr(values, name))
         record[name] = getattr(values, name)
-    return bool(record.item() != before)
+    return changed
 
 
 def _tuple_of_floats(kind: Any, record: Any) -> Any:
