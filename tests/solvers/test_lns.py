@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from numpy.lib.recfunctions import structured_to_unstructured
 
-from convrptw import InputError, generate, solve
+from convrptw import InputError, Solution, generate, solve
 from convrptw.model.feasibility import violations
 from convrptw.solvers.core.construction import refresh_plan
 from convrptw.solvers.core.plan import clone, to_solution
@@ -46,7 +46,7 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
         if reducing:
             space.begin_reduction(start, fewest=1, growth=0.3)
         else:
-            space.penalties = (0.5, 0.5)  # low enough for late and overloaded plans
+            space.penalties = (0.5,) * 3  # low enough for late and overloaded plans
             space.begin_annealing(start, 5, 5, np.zeros(len(space.problem.fleet_cost)))
         space.control.effort = 1e9
         for iteration in range(0, 400, 37):
@@ -55,7 +55,7 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
             fresh = clone(kept)
             refresh_plan(space.problem, fresh)
             assert to_solution(space.state.plan) == to_solution(kept)
-            assert np.allclose(kept.trips.tolist(), fresh.trips.tolist())
+            assert np.allclose(*(structured_to_unstructured(p.trips) for p in (kept, fresh)))
             for driver, day in np.argwhere(kept.trips.visits):
                 stops = (driver, day, slice(1, kept.trips.visits[driver, day] + 1))
                 assert np.allclose(
@@ -64,7 +64,7 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
             assert control.travel == pytest.approx(to_solution(kept).travel_time(instance))
             assert control.fleet == to_solution(kept).vehicles
             assert control.lateness.routes == np.count_nonzero(fresh.trips.lateness > 1e-7)
-            assert control.overload.routes == np.sum(fresh.trips.demand > instance.capacity)
+            assert control.overload.routes == np.sum(fresh.trips.load > instance.capacity)
             objective, best = space.best()
             assert violations(instance, best) == []
             assert objective == pytest.approx(best.objective(instance, 100_000), abs=1e-6)
@@ -108,7 +108,7 @@ def test_the_route_pool_swaps_in_shorter_orders():
     instance = generate("R204", customers=12)
     short, long = (solve(instance, "lns", iterations=count) for count in (2000, 0))
     assert short.vehicles == long.vehicles == 1
-    pool = RoutePool(instance.travel)
+    pool = RoutePool(workspace_for(instance).problem)
     pool.improved(Scored(short.objective, short.solution))
     objective, plan = pool.improved(Scored(long.objective, long.solution))
     assert objective == plan.objective(instance, 100_000) <= short.objective < long.objective
@@ -119,9 +119,9 @@ def test_regions_and_the_rest_make_up_the_plan():
     plan, whole = solve(instance, "lns", iterations=0).solution, workspace_for(instance).problem
     regions, rest = cut_regions(instance, whole, plan, count=2, size=10, rng=Random(0))
     assert len(regions) == 2
-    lifted = [region.start.renumbered(region.nodes) for region in regions]
+    lifted = [Solution.from_weeks(region.lifted(region.start)) for region in regions]
     assert sorted(lifted[0].weeks + lifted[1].weeks + rest) == plan.weeks
-    ids = [*regions[0].start.driver_ids, *regions[1].start.driver_ids, *dict(rest)]
+    ids = [*regions[0].drivers, *regions[1].drivers, *dict(rest)]
     assert len(set(ids)) == len(ids) > plan.vehicles  # no two regions may take on one idle driver
     for region, part in zip(regions, lifted):
         local = replace(instance, travel=region.problem.travel)

@@ -51,9 +51,10 @@ def test_insertions(case):
     instance, run = case
     for driver, day, nodes in routes_of(run.state.plan):
         route, before = run.state.plan.stops[driver, day], recompute(instance, nodes, day)[0]
+        trip = run.state.plan.trips[driver, day]
         for node in set(np.flatnonzero(instance.demand[:, day])) - set(nodes):
             for gap in range(len(nodes) + 1):
-                detour, warp = insertion(run.problem, route[gap], route[gap + 1], node, day)
+                detour, warp = insertion(run.problem, trip, *route[gap : gap + 2], node, day)
                 travel, punctual = recompute(instance, [*nodes[:gap], node, *nodes[gap:]], day)
                 assert (before + detour, warp <= 1e-7) == (pytest.approx(travel), punctual)
 
@@ -72,7 +73,7 @@ def test_relocate_or_opt_and_two_opt(case):
                 added = reordering.reversal_travel(problem, route, first, end, turned)
             else:
                 added = reordering.swap_travel(problem, route, move)
-            warp = reordering.lateness_after(problem, route, day, move, 1e-7)
+            warp = reordering.lateness_after(problem, route, problem.limits[0], day, move, 1e-7)
             travel, punctual = recompute(instance, result, day)
             assert (before + added, warp <= 1e-7) == (pytest.approx(travel), punctual)
             changed = clone(plan)

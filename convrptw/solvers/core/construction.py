@@ -1,4 +1,4 @@
-"""The first plan: the paper's sequential insertion, or a plan that the user supplies."""
+"""The first plan: by sequential or cheapest insertion, or from a plan that the user supplies."""
 
 from collections import Counter
 
@@ -9,22 +9,28 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array, by_reference, inline, kernel
 from convrptw.solvers.core.bounds import most_visits
 from convrptw.solvers.core.evaluation import violated
-from convrptw.solvers.core.plan import clone, empty_plan, write_routes
-from convrptw.solvers.core.problem import UNPLACED, Problem
-from convrptw.solvers.core.repair import repair_plan
+from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
+from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of, usual_windows
+from convrptw.solvers.core.repair import insert_where_feasible, repair_plan
 from convrptw.solvers.core.routes import Plan, insert_visit, insertion, overload_with, refresh
+from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.slicing.clock import Clock
+
+SPARE_DRIVERS = 8  # beyond twice the first plan's
 
 
 def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Clock) -> Plan:
-    """A feasible plan, with room for as many more drivers as a search could want."""
+    """A plan that keeps every rule, with room for as many more drivers as a search could want.
+
+    With a roster or a spread limit, it may leave customers out.
+    """
     longest = most_visits(problem)
+    if rules_of(problem).roster or has_spread(problem):
+        return _greedy_plan(problem, _usable_part(problem, start, longest), longest, clock)
     sequential, left_over = sequential_insertion(problem, empty_plan(problem, 0, longest), clock)
     solution = sequential if start is None else _usable_part(problem, start, longest)
-    drivers = 2 * max(sequential.vehicles, solution.vehicles) + left_over + 8
-    plan = empty_plan(problem, drivers, longest)
-    write_routes(plan, solution)
-    clock.call(refresh_plan, problem, plan)
+    drivers = 2 * max(sequential.vehicles, solution.vehicles) + left_over + SPARE_DRIVERS
+    plan = _plan_of(problem, solution, drivers, longest, clock)
     if start is None and not left_over:
         return plan
     if clock.call(repair_plan, problem, plan, clone(plan), np.zeros_like(problem.customers), rng):
@@ -37,6 +43,26 @@ def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Cloc
     )
 
 
+def _greedy_plan(problem: Problem, solution: Solution, longest: int, clock: Clock) -> Plan:
+    """Customers with the fewest drivers to choose from come first, and then the earliest."""
+    customers, drivers = problem.customers, 0
+    order = np.lexsort(
+        (usual_windows(problem)[0][customers], problem.allowed[customers].sum(axis=1))
+    )
+    while drivers < (wanted := 2 * solution.vehicles + SPARE_DRIVERS):
+        plan = _plan_of(problem, solution, drivers := wanted, longest, clock)
+        clock.call(insert_where_feasible, problem, plan, customers[order], np.zeros(plan.drivers))
+        solution = to_solution(plan)
+    return plan
+
+
+def _plan_of(problem: Problem, solution: Solution, drivers: int, visits: int, clock: Clock) -> Plan:
+    plan = empty_plan(problem, drivers, visits)
+    write_routes(problem, plan, solution)
+    clock.call(refresh_plan, problem, plan)
+    return plan
+
+
 @kernel
 def refresh_plan(problem: Problem, plan: Plan) -> None:
     problem, plan = by_reference(problem), by_reference(plan)
@@ -47,7 +73,7 @@ def refresh_plan(problem: Problem, plan: Plan) -> None:
 
 def sequential_insertion(problem: Problem, scratch: Plan, clock: Clock) -> tuple[Solution, int]:
     """Algorithm 1 of the paper, and how many customers fit at the end of no route."""
-    by_ready = np.argsort(problem.orders.ready[problem.customers, 0], kind="stable")
+    by_ready = np.argsort(usual_windows(problem)[0][problem.customers], kind="stable")
     queue = problem.customers[by_ready]
     drivers = clock.call(_fill_drivers, problem, scratch, queue)
     driver_of, needed = scratch.driver_of[queue], problem.orders.needs_visit
@@ -82,16 +108,24 @@ def _fits_at_the_end(problem: Problem, plan: Plan, driver: int, node: int) -> bo
     for day in range(problem.days):
         if problem.orders[node, day].needs_visit:
             route, trip = plan.stops[driver, day], plan.trips[driver, day]
-            _, lateness = insertion(problem, route[trip.visits], route[trip.visits + 1], node, day)
+            last, depot = route[trip.visits], route[trip.visits + 1]
+            _, lateness = insertion(problem, trip, last, depot, node, day)
             if violated(lateness + overload_with(problem, trip, node, day)):
                 return False
     return True
 
 
-def _usable_part(problem: Problem, start: Solution, longest: int) -> Solution:
-    """Keep the customers whom one driver visits on all the days that they order."""
+def _usable_part(problem: Problem, start: Solution | None, longest: int) -> Solution:
+    """Keep the customers whom one driver visits on all the days that they order.
+
+    With a roster, that must be one of its drivers.
+    """
     needed, taken, weeks = problem.orders.needs_visit, set[int](), []
-    for driver_id, week in start.weeks:
+    free = set(range(len(problem.limits)))
+    for driver_id, week in start.weeks if start else ():
+        if rules_of(problem).roster and not (driver_id in free and any(week)):
+            continue
+        free.discard(driver_id)
         routes = [
             [node for node in dict.fromkeys(route) if needed[node, day]][:longest]
             for day, route in enumerate(week)

@@ -1,16 +1,17 @@
-"""The one evaluator: what a route costs, and by how much it breaks the rules.
+"""The one evaluator: what a route costs, and by how much it breaks its driver's limits.
 
-Solvers know two kinds of violation and no rule by name. Lateness depends on the order of the
-visits, so it is evaluated for each position. Overload does not, so it is evaluated once for a
-route. A rule adds its excess to one of the two. Searches give up on a route early, so the
-violations of its parts must never add up to more than its own.
+A route has two kinds of violation. Lateness depends on the order of the visits, so it is evaluated
+for each position. Overload does not, so it is evaluated once for a route. A rule adds its excess to
+one of the two. Searches give up on a route early, so the violations of its parts must never add up
+to more than its own.
 """
 
+import math
 from typing import NamedTuple
 
 from convrptw.solvers.compiling import Record, inline, unpack
-from convrptw.solvers.core.problem import TOLERANCE, Limits, Problem
-from convrptw.solvers.core.segments import Load, Timing
+from convrptw.solvers.core.problem import TOLERANCE, Duty
+from convrptw.solvers.core.segments import Timing
 
 
 class Cost(NamedTuple):
@@ -20,18 +21,19 @@ class Cost(NamedTuple):
 
 
 @inline
-def lateness_of(problem: Problem, timing: Timing) -> float:
-    return timing.warp
+def lateness_of(limits: Record, timing: Timing) -> float:
+    """The time warp, and what the shortest possible shift is over its limit."""
+    longest = unpack(Duty, limits).max_duration
+    if longest == math.inf:
+        return timing.warp
+    shift = max(timing.busy, timing.departure - timing.latest) + timing.warp
+    return timing.warp + max(shift - longest, 0.0)
 
 
 @inline
-def overload_of(problem: Problem, load: Load) -> float:
-    return max(load.demand - unpack(Limits, problem.limits[0]).capacity, 0.0)
-
-
-@inline
-def evaluate(problem: Problem, travel: float, timing: Timing, load: Load) -> Cost:
-    return Cost(travel, lateness_of(problem, timing), overload_of(problem, load))
+def overload_of(limits: Record, kind: int, amount: float) -> float:
+    """Of one kind of load. A route's overload is the sum over the kinds."""
+    return float(max(amount - limits.capacity[kind], 0.0))
 
 
 @inline

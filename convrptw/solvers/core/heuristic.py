@@ -1,11 +1,13 @@
 """What every heuristic has in common: its limits, and the way from a task to a search."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.baseline import solve_day_by_day
+from convrptw.solvers.core.coupled_baseline import solve_visit_by_visit
 from convrptw.solvers.core.problem import Problem, compile_problem, fleet_costs
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
@@ -56,6 +58,8 @@ class Heuristic:
         """Solve on another solver's budget and clock."""
         if task.consistent or task.instance.days == 1:
             return self.search(task, fleet_costs(task.instance, task.vehicle_cost), budget, clock)
+        if task.instance.drivers or task.instance.max_arrival_spread < math.inf:
+            return solve_visit_by_visit(self.search, task, budget, clock)
         return solve_day_by_day(self.search, task, budget, clock)
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:

@@ -6,32 +6,41 @@ from itertools import chain, count, filterfalse, islice
 import numpy as np
 
 from convrptw.model.solution import Solution
-from convrptw.solvers.compiling import Array, helper, inline, layout, records, uniform
-from convrptw.solvers.core.problem import UNPLACED, Problem
+from convrptw.solvers.compiling import Array, helper, inline, layout, records, uniform, unpack
+from convrptw.solvers.core.evaluation import Cost
+from convrptw.solvers.core.problem import UNPLACED, Duty, Problem, rules_of
 from convrptw.solvers.core.routes import Plan, copy_route, copy_without
+from convrptw.solvers.core.segments import Timing
 
-# What is stored of a route's head and of its tail: only the fields that the evaluator depends on.
-PREFIX = layout(departure="f8", warp="f8")
-SUFFIX = layout(latest="f8", warp="f8")
-# `leg` is the travel to the next stop. The prefix and the suffix both include the stop itself.
-STOP = layout(node="u4", leg="f8", prefix=PREFIX, suffix=SUFFIX)
-TRIP = layout(visits="i8", demand="f8", travel="f8", lateness="f8", overload="f8")  # Load and Cost
+SITE = layout(first="f8", last="f8", previous="f8", node="i4", place="i4")
 
 
 def empty_plan(problem: Problem, drivers: int, visits: int) -> Plan:
     """Room for that many drivers, or one for each customer, and for that many visits in a route.
 
-    Refresh its routes before use.
+    With a roster, it has just the roster's drivers. Refresh its routes before use.
     """
-    drivers = min(drivers, len(problem.customers))
+    roster, nodes = rules_of(problem).roster, len(problem.travel)
+    drivers = len(problem.limits) if roster else min(drivers, len(problem.customers))
     rows = (drivers + 1, problem.days)
     width = visits + 4  # the depot twice, and two visits too many
+    # Of a route's head and tail, only the fields that the evaluator depends on are stored.
+    prefix, suffix = layout(departure="f8", warp="f8"), layout(latest="f8", warp="f8")
+    if "max_duration" in problem.limits.dtype.names:
+        prefix = suffix = layout(**dict.fromkeys(Timing._fields, "f8"))
+    # `leg` is the travel to the next stop. The prefix and the suffix both include the stop itself.
+    stops = records((*rows, width), layout(node="u4", leg="f8", prefix=prefix, suffix=suffix))
+    totals = {"load": problem.orders.dtype["load"], **dict.fromkeys(Cost._fields, "f8")}
+    trips = records(rows, layout(visits="i8", **totals, limits=problem.limits.dtype))
+    trips["limits"] = problem.limits[np.arange(drivers + 1) % len(problem.limits), None]
     return Plan(
-        stops=records((*rows, width), STOP),
-        trips=records(rows, TRIP),
-        driver_of=np.full(len(problem.travel), UNPLACED),
+        stops=stops,
+        trips=trips,
+        driver_of=np.full(nodes, UNPLACED),
         served=np.zeros(rows[0], np.int64),
         driver_ids=np.arange(drivers),
+        sites=records(nodes, SITE),
+        listed=np.zeros(nodes, np.int64),
         drivers=drivers,
     )
 
@@ -45,20 +54,26 @@ def unused_ids(solution: Solution) -> Iterator[int]:
     return filterfalse(set(solution.driver_ids).__contains__, count())
 
 
-def write_routes(plan: Plan, solution: Solution) -> None:
+def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
     """Replace the plan's routes by a consistent solution's. Refresh them afterwards.
 
-    The rows left over get the lowest ids that the solution does not use.
+    Without a roster, the rows left over get the lowest ids that the solution does not use.
     """
-    ids = chain(solution.driver_ids, unused_ids(solution))
-    plan.driver_ids[:] = list(islice(ids, plan.drivers))
+    rows = solution.driver_ids
+    if not rules_of(problem).roster:
+        ids, rows = chain(solution.driver_ids, unused_ids(solution)), tuple(range(plan.drivers))
+        plan.driver_ids[:] = list(islice(ids, plan.drivers))
     nodes, sizes = plan.stops["node"], plan.trips["visits"]
     sizes[:], plan.driver_of[:] = 0, UNPLACED
-    for driver, week in enumerate(solution.routes[: plan.drivers]):  # any further ones are idle
+    for driver, week in zip(rows, solution.routes):  # any further ones are idle
         for day, route in enumerate(week):
             nodes[driver, day, 1 : len(route) + 1], sizes[driver, day] = route, len(route)
             plan.driver_of[list(route)] = driver
     plan.served[:] = np.bincount(plan.driver_of[plan.driver_of >= 0], minlength=len(plan.served))
+
+
+def is_complete(problem: Problem, plan: Plan) -> bool:
+    return bool(plan.served.sum() == len(problem.customers))
 
 
 def to_solution(plan: Plan) -> Solution:
@@ -107,13 +122,21 @@ def list_customers(problem: Problem, plan: Plan, driver: int, into: Array) -> in
     return listed
 
 
+@inline
+def duty_of(plan: Plan, driver: int) -> Duty:
+    return unpack(Duty, plan.trips[driver, 0].limits)
+
+
 @helper
 def driver_to_empty(plan: Plan, rng: Array) -> int:
-    """The working driver with the fewest customers, each count stretched at random up to twice."""
+    """The working driver with the fewest customers, each count stretched at random up to twice.
+
+    One who is some customer's only choice is spared.
+    """
     chosen, smallest = UNPLACED, np.inf
     for driver in range(plan.drivers):
         size = plan.served[driver] * (1 + uniform(rng))
-        if 0 < size < smallest:
+        if 0 < size < smallest and not duty_of(plan, driver).pinned:
             chosen, smallest = driver, size
     return chosen
 

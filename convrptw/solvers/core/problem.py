@@ -7,50 +7,142 @@ import numpy as np
 
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.tolerances import SLACK
-from convrptw.solvers.compiling import Array, layout, pack, records
+from convrptw.solvers.compiling import Array, inline, layout, pack, records, unpack
 
 NOBODY = 0  # the depot's node, which orders nothing, stands for "no customer"
 UNPLACED = -1  # in place of a driver
 TOLERANCE = SLACK / 10  # stricter than the feasibility check, whose sums may round the other way
-ORDER = layout(ready="f8", due="f8", service="f8", demand="f8", needs_visit="?")
 
 
-class Limits(NamedTuple):
-    """What one route may use. An infinite limit is not stored, so kernels see it as a constant."""
+class Rules(NamedTuple):
+    """The defaults are the paper's model. Its kernels see them as constants; see `is_wide`."""
 
-    capacity: float = math.inf
+    max_spread: float = math.inf
+    flexible: float = 0.0  # 1 where the plan chooses departures and waits
+    roster: float = 0.0  # 1 where row r of a plan is the roster's driver r
+    shared_sites: float = 0.0  # 1 where several nodes are the visits of one customer
+
+
+class Duty(NamedTuple):
+    """The part of a driver's limits that the paper's model lacks."""
+
+    max_duration: float = math.inf  # under the earliest schedule, it is part of `due`
+    kind_id: float = 0.0  # equal for drivers who can stand in for each other
+    pinned: float = 0.0  # 1 if some customer can have no other driver
 
 
 class Problem(NamedTuple):
     travel: Array  # [from, to]
     travel_into: Array  # [to, from], so that scans read along a row
-    orders: Array  # ORDER [node, day]
+    orders: Array  # [node, day]: ready, due, service, load by kind, needs_visit
     customers: Array  # the nodes that order on some day
     fleet_cost: Array  # [number of drivers]
-    limits: Array  # Limits [1]
+    rules: Array  # Rules [1]
+    limits: Array  # [driver of the roster, or 0]: ready, due, capacity by kind, and Duty
+    allowed: Array  # [node, driver of the roster]: with days off taken into account
+    site_of: Array  # [node]: the first node with the same id
+    visitor: Array  # [site, day]: its node that orders on that day, or NOBODY
     days: int
+
+
+@inline
+def rules_of(problem: Problem) -> Rules:
+    return unpack(Rules, problem.rules[0])
+
+
+@inline
+def may_serve(problem: Problem, driver: int, node: int) -> bool:
+    return not rules_of(problem).roster or bool(problem.allowed[node, driver])
+
+
+def is_wide(instance: Instance) -> bool:
+    """Whether it needs the second variant of the kernels, which has all the wider model's rules.
+
+    A variant for each combination of rules would be a little faster, but each takes a compilation.
+    """
+    flexible_shift = instance.schedule == "flexible" and instance.max_duration < math.inf
+    steady = instance.max_arrival_spread < math.inf
+    return bool(instance.drivers) or instance.loads.shape[2] > 1 or flexible_shift or steady
 
 
 def compile_problem(instance: Instance, fleet_cost: Floats) -> Problem:
     travel = np.array(instance.travel, dtype=np.float64, order="C")
     np.fill_diagonal(travel, 0)  # an idle day is a trip from the depot to itself
-    orders = records(instance.demand.shape, ORDER)
-    orders.ready, orders.due = instance.ready[:, None], instance.due[:, None]
-    orders.service[1:], orders.demand[1:] = instance.service[1:], instance.demand[1:]
-    orders.needs_visit = instance.needs_visit
-    limits = Limits(capacity=instance.capacity)
-    in_use = {name: "f8" for name, limit in limits._asdict().items() if limit < math.inf}
-    stored_limits = records(1, layout(**in_use))
-    pack(stored_limits[0], limits)
+    wide, needed = is_wide(instance), instance.needs_visit
+    kinds = max(instance.loads.shape[2], 1 + wide)  # one kind or two share a variant
+    fields = {"ready": "f8", "due": "f8", "service": "f8", "load": ("f8", (kinds,))}
+    orders = records(needed.shape, layout(**fields, needs_visit="?"))
+    orders.ready, orders.due, orders.needs_visit = instance.opens, instance.closes, needed
+    orders.service[1:], scales = instance.service[1:], _load_scales(instance)
+    orders.load[1:, :, : len(scales)] = instance.loads[1:] * scales
+
+    firsts: dict[str, int] = {}
+    site_of = np.array([0, *(firsts.setdefault(id_, n) for n, id_ in enumerate(instance.ids, 1))])
+    visitor, (nodes, days) = np.zeros(needed.shape, np.int64), np.nonzero(needed)
+    visitor[site_of[nodes], days] = nodes
+    binding = bool((np.count_nonzero(visitor, axis=1) > 1).any())
+    rules = records(1, layout(**dict.fromkeys(Rules._fields if wide else (), "f8")))
+    in_force = Rules(
+        max_spread=instance.max_arrival_spread if binding else math.inf,
+        flexible=instance.schedule == "flexible",
+        roster=bool(instance.drivers),
+        shared_sites=len(firsts) < instance.customers,
+    )
+    pack(rules[0], in_force)
+    allowed = _allowed(instance)
     return Problem(
         travel=travel,
         travel_into=travel if np.array_equal(travel, travel.T) else travel.T.copy(),
         orders=orders,
-        customers=np.flatnonzero(orders.needs_visit.any(axis=1)),
+        customers=np.flatnonzero(needed.any(axis=1)),
         fleet_cost=np.array(fleet_cost, dtype=np.float64),
-        limits=stored_limits,
+        rules=rules,
+        limits=_limits(instance, kinds, scales, allowed),
+        allowed=allowed,
+        site_of=site_of,
+        visitor=visitor,
         days=instance.days,
     )
+
+
+def _load_scales(instance: Instance) -> Floats:
+    """Powers of two, which are exact, to make each kind's overload count about alike."""
+    sizes = instance.loads[1:].sum(axis=(0, 1), dtype=float)
+    ratios = np.divide(sizes.max(), sizes, out=np.ones(len(sizes)), where=sizes > 0)
+    return np.asarray(2.0 ** np.log2(ratios).round())
+
+
+def _allowed(instance: Instance) -> Array:
+    allowed, needed = np.array(instance.may_serve, order="C"), instance.needs_visit
+    for driver, terms in enumerate(map(instance.terms, range(len(instance.drivers)))):
+        allowed[:, driver] &= ~needed[:, list(terms.days_off)].any(axis=1)
+        allowed[:, driver] &= terms.ready <= terms.due
+    allowed[(needed & (instance.opens > instance.closes + SLACK)).any(axis=1)] = False
+    allowed[NOBODY] = True
+    return allowed
+
+
+def _limits(instance: Instance, kinds: int, scales: Floats, allowed: Array) -> Array:
+    duty = dict.fromkeys(Duty._fields if is_wide(instance) else (), "f8")
+    fields = layout(ready="f8", due="f8", capacity=("f8", (kinds,)), **duty)
+    limits, kind_ids = records(max(len(instance.drivers), 1), fields), dict[bytes, int]()
+    with_one_driver = allowed[instance.needs_visit.any(axis=1) & (allowed.sum(axis=1) == 1)]
+    for driver, own in enumerate(limits):
+        terms, column = instance.terms(driver), slice(driver, driver + 1)
+        own.ready, own.due, longest = terms.ready, max(terms.due, terms.ready), terms.max_duration
+        if instance.schedule == "earliest":
+            own.due, longest = min(own.due, own.ready + longest), math.inf
+        own.capacity[:] = math.inf
+        own.capacity[: len(scales)] = terms.capacity * scales
+        pack(own, Duty(longest))
+        kind_id = kind_ids.setdefault(own.tobytes() + allowed[:, column].tobytes(), driver)
+        pack(own, Duty(longest, kind_id, with_one_driver[:, column].any()))
+    return limits
+
+
+def driver_kinds(problem: Problem) -> list[int]:
+    """For each driver of the roster, the first one who is just like it."""
+    return [int(own.kind_id) for own in problem.limits] if rules_of(problem).roster else []
 
 
 def fleet_costs(instance: Instance, vehicle_cost: float, free: int = 0) -> Floats:
@@ -72,13 +164,20 @@ def typical_travel(problem: Problem) -> float:
     return float(leg * (problem.orders.needs_visit.sum() / len(problem.customers)))
 
 
+def usual_windows(problem: Problem) -> tuple[Floats, Floats]:
+    """By node, the opening and the closing on the first day of its visits."""
+    orders = problem.orders
+    first = orders[np.arange(len(orders)), orders.needs_visit.argmax(axis=1)]
+    return first.ready, first.due
+
+
 def nearest_customers(problem: Problem, count: int, window_weight: float) -> Array:
     """[node, rank]: the `count` closest other customers that order.
 
     `window_weight` adds that share of the wait or lateness forced on a pair of visits.
     """
-    orders, customers = problem.orders, problem.customers
-    ready, due, service = orders.ready[:, 0], orders.due[:, 0], orders.service.max(axis=1)
+    customers, service = problem.customers, problem.orders.service.max(axis=1)
+    ready, due = usual_windows(problem)
     gap = service[:, None] + problem.travel
     forced = np.maximum(ready - due[:, None] - gap, 0) + np.maximum(ready[:, None] + gap - due, 0)
     apart = problem.travel + window_weight * forced

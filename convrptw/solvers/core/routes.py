@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from convrptw.solvers.compiling import Array, Record, helper, inline, pack, unpack
-from convrptw.solvers.core.evaluation import evaluate, lateness_of, overload_of, violated
-from convrptw.solvers.core.problem import Problem
-from convrptw.solvers.core.segments import Load, Timing, join_loads, join_timings, timing_of
+from convrptw.solvers.core.evaluation import Cost, lateness_of, overload_of, violated
+from convrptw.solvers.core.problem import NOBODY, Problem
+from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
 
 STRICT = 1e9  # a penalty for lateness that puts every punctual route before every late one
 
@@ -20,10 +20,12 @@ class Plan(NamedTuple):
     """A Solution in the form that kernels change. In a kernel, `driver` is an index of its rows."""
 
     stops: Array  # STOP [driver, day, position]; positions 0 and visits + 1 are the depot
-    trips: Array  # TRIP [driver, day]: the totals of each route
+    trips: Array  # TRIP [driver, day]: each route's totals, and its driver's limits
     driver_of: Array  # [node]; UNPLACED for a customer without a driver
     served: Array  # [driver]: how many customers it has
     driver_ids: Array  # [driver]: whose row it is, as in Solution; shared by a plan and its clones
+    sites: Array  # SITE [site]: scratch space for the arrival spread
+    listed: Array  # and a list of sites
     drivers: int  # the row after these is scratch space
 
 
@@ -31,19 +33,21 @@ class Plan(NamedTuple):
 def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
     """Recompute a route's segments and totals from its nodes and their number."""
     route, trip = plan.stops[driver, day], plan.trips[driver, day]
-    depot, end = timing_of(problem.orders[0, day]), trip.visits + 1
+    depot, end = hours_of(trip.limits), trip.visits + 1
     route[0].node = route[end].node = 0
-    travel, timing, load = 0.0, depot, unpack(Load, problem.orders[0, day])
+    travel, timing = 0.0, depot
     pack(route[0].prefix, timing)
-    for position in range(1, end + 1):
+    for kind in range(len(trip.load)):
+        trip.load[kind] = 0.0
+    for position in range(1, end):
         previous, stop = route[position - 1], route[position]
         order = problem.orders[stop.node, day]
         previous.leg = leg = problem.travel[previous.node, stop.node]
-        timing = join_timings(timing, leg, timing_of(order))
-        travel, load = travel + leg, join_loads(load, unpack(Load, order))
+        travel, timing = travel + leg, join_timings(timing, leg, timing_of(order))
+        _add_load(trip, order)
         pack(stop.prefix, timing)
-    pack(trip, load)
-    pack(trip, evaluate(problem, travel, timing, load))
+    route[end - 1].leg = leg = problem.travel[route[end - 1].node, 0]
+    _close(problem, route, trip, day, travel + leg)
 
     timing = depot
     pack(route[end].suffix, timing)
@@ -54,26 +58,45 @@ def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
 
 
 @inline
+def _add_load(trip: Record, order: Record) -> None:
+    for kind in range(len(trip.load)):
+        trip.load[kind] += order.load[kind]
+
+
+@inline
+def _close(problem: Problem, route: Array, trip: Record, day: int, travel: float) -> None:
+    """Return to the depot from the last visit, whose prefix is up to date, and note the totals."""
+    last = route[trip.visits]
+    timing = join_timings(unpack(Timing, last.prefix), last.leg, hours_of(trip.limits))
+    pack(route[trip.visits + 1].prefix, timing)
+    overload = overload_with(problem, trip, NOBODY, day)
+    pack(trip, Cost(travel, lateness_of(trip.limits, timing), overload))
+
+
+@inline
 def insertion(
-    problem: Problem, before: Record, after: Record, node: int, day: int
+    problem: Problem, trip: Record, before: Record, after: Record, node: int, day: int
 ) -> tuple[float, float]:
     """The detour for a visit between two adjacent stops, and the whole route's lateness with it."""
     there, back = problem.travel_into[node, before.node], problem.travel[node, after.node]
     head = join_timings(unpack(Timing, before.prefix), there, timing_of(problem.orders[node, day]))
     whole = join_timings(head, back, unpack(Timing, after.suffix))
-    return there + back - before.leg, lateness_of(problem, whole)
+    return there + back - before.leg, lateness_of(trip.limits, whole)
 
 
 @inline
 def overload_with(problem: Problem, trip: Record, node: int, day: int) -> float:
     """The route's overload with one more visit, at whichever position."""
-    load = join_loads(unpack(Load, trip), unpack(Load, problem.orders[node, day]))
-    return overload_of(problem, load)
+    order = problem.orders[node, day]
+    overload = overload_of(trip.limits, 0, trip.load[0] + order.load[0])
+    for kind in range(1, len(trip.load)):
+        overload += overload_of(trip.limits, kind, trip.load[kind] + order.load[kind])
+    return overload
 
 
 @inline
-def is_late_at(problem: Problem, stop: Record) -> bool:
-    return violated(lateness_of(problem, unpack(Timing, stop.prefix)))
+def is_late_at(trip: Record, stop: Record) -> bool:
+    return violated(lateness_of(trip.limits, unpack(Timing, stop.prefix)))
 
 
 @inline
@@ -81,10 +104,10 @@ def best_insertion(
     problem: Problem, plan: Plan, driver: int, day: int, node: int
 ) -> tuple[int, float, float]:
     """The position, detour and lateness of the cheapest of the least late insertions."""
-    route = plan.stops[driver, day]
+    route, trip = plan.stops[driver, day], plan.trips[driver, day]
     lowest, best = np.inf, (1, np.inf, np.inf)
-    for position in range(1, plan.trips[driver, day].visits + 2):
-        detour, lateness = insertion(problem, route[position - 1], route[position], node, day)
+    for position in range(1, trip.visits + 2):
+        detour, lateness = insertion(problem, trip, route[position - 1], route[position], node, day)
         if detour + STRICT * lateness < lowest:
             lowest, best = detour + STRICT * lateness, (position, detour, lateness)
     return best
@@ -111,14 +134,13 @@ def insert_visit(
     before.leg, new.node, new.leg = there, node, back
 
     timing, leg = unpack(Timing, before.prefix), there
-    for later in range(position, trip.visits + 2):
+    for later in range(position, trip.visits + 1):
         stop = route[later]
         timing, leg = join_timings(timing, leg, timing_of(problem.orders[stop.node, day])), stop.leg
         if not pack(stop.prefix, timing) and later > position:
             break
-    load = join_loads(unpack(Load, trip), unpack(Load, problem.orders[node, day]))
-    pack(trip, load)
-    pack(trip, evaluate(problem, travel, unpack(Timing, route[trip.visits + 1].prefix), load))
+    _add_load(trip, problem.orders[node, day])
+    _close(problem, route, trip, day, travel)
 
     timing = unpack(Timing, after.suffix)
     for earlier in range(position, 0, -1):
@@ -129,19 +151,11 @@ def insert_visit(
 
 
 @helper
-def insert_cheapest(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> None:
-    """Add the customer's visit of that day, if it has one."""
-    if problem.orders[node, day].needs_visit:
-        position, _, _ = best_insertion(problem, plan, driver, day, node)
-        insert_visit(problem, plan, driver, day, position, node)
-
-
-@helper
 def copy_without(
     problem: Problem, plan: Plan, source: int, target: int, day: int, first: int, second: int
 ) -> None:
     """Give `target`, which may be `source`, that driver's route less up to two customers."""
-    size = 0
+    size, plan.trips[target, day] = 0, plan.trips[source, day]
     for position in range(1, plan.trips[source, day].visits + 1):
         node = plan.stops[source, day, position].node
         plan.stops[target, day, size + 1].node = node
@@ -156,3 +170,11 @@ def copy_route(plan: Plan, driver: int, into: Plan, target: int, day: int) -> No
     for position in range(plan.trips[driver, day].visits + 2):
         copy[position] = route[position]
     into.trips[target, day] = plan.trips[driver, day]
+
+
+@inline
+def reverse_visits(route: Array, first: int, end: int) -> None:
+    """Only the nodes move, so refresh the route afterwards."""
+    for offset in range((end - first) // 2):
+        left, right = route[first + offset], route[end - 1 - offset]
+        left.node, right.node = right.node, left.node

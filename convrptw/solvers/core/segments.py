@@ -1,4 +1,4 @@
-"""Summaries of consecutive stops, and the one rule for joining each kind.
+"""Summaries of consecutive stops, and the one rule for joining them.
 
 Two segments join in constant time, so a changed route is evaluated from its unchanged parts
 (Vidal, Crainic, Gendreau and Prins, 2013). A route may run late. Lateness is counted as time warp
@@ -10,12 +10,6 @@ import math
 from typing import NamedTuple
 
 from convrptw.solvers.compiling import Record, inline
-
-
-class Load(NamedTuple):
-    """What a segment asks of the vehicle in any order of its visits."""
-
-    demand: float = 0.0
 
 
 class Timing(NamedTuple):
@@ -38,6 +32,12 @@ def timing_of(order: Record) -> Timing:
 
 
 @inline
+def hours_of(limits: Record) -> Timing:
+    """The depot, as the first or the last stop of a driver with these limits."""
+    return Timing(-0.0, limits.due, limits.ready, 0.0)
+
+
+@inline
 def join_timings(first: Timing, leg: float, second: Timing) -> Timing:
     """`leg` is the travel from the first segment's last stop to the second's first."""
     arrival, reach = first.departure + leg, first.busy + leg
@@ -48,13 +48,3 @@ def join_timings(first: Timing, leg: float, second: Timing) -> Timing:
         departure=max(min(arrival, second.latest) + second.busy, second.departure),
         busy=reach + second.busy - late,
     )
-
-
-@inline
-def join_loads(first: Load, second: Load) -> Load:
-    return Load(first.demand + second.demand)
-
-
-@inline
-def load_without(whole: Load, part: Load) -> Load:
-    return Load(whole.demand - part.demand)

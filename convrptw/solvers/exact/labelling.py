@@ -10,7 +10,7 @@ from typing import NamedTuple
 from convrptw.solvers.compiling import Array, inline, kernel, layout, pack, unpack
 from convrptw.solvers.core.evaluation import lateness_of, overload_of, violated
 from convrptw.solvers.core.problem import Problem
-from convrptw.solvers.core.segments import Load, Timing, join_loads, join_timings, timing_of
+from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
 
 # Of its Timing it keeps `departure`. `head` and `tail` spell its order; see `day_tours.py`.
 LABEL = layout(travel="f8", departure="f8", head="i8", tail="u4", last="u4")
@@ -32,16 +32,20 @@ class Day(NamedTuple):
 def extend(day: Day, shorter: Array, longer: Array, layers: Array, budget: int) -> int:
     """Fill `longer` with the labels of each subset of one size. Returns the work done."""
     problem, orders, layer, work = day.problem, day.problem.orders, layers[0], 0
-    depot = timing_of(orders[0, 0])
+    limits = problem.limits[0]
+    depot = hours_of(limits)
     while layer.subset < len(day.travel) and work < budget:
-        subset, end, load, members = layer.subset, layer.labels, unpack(Load, orders[0, 0]), 0
+        subset, end, overload, members = layer.subset, layer.labels, 0.0, 0
         for node in range(1, len(orders)):  # listed without a branch, which would be mispredicted
             day.members[members] = node
             members += subset >> node - 1 & 1
-        for node in day.members[:members]:
-            load = join_loads(load, unpack(Load, orders[node, 0]))
+        for kind in range(len(limits.capacity)):
+            load = 0.0
+            for node in day.members[:members]:
+                load += orders[node, 0].load[kind]
+            overload += overload_of(limits, kind, load)
         work += len(problem.customers)
-        for rank in range(0 if violated(overload_of(problem, load)) else members):
+        for rank in range(0 if violated(overload) else members):
             last = day.members[rank]
             span, first = day.spans[subset ^ 1 << last - 1], end
             if end + span.end - span.first > len(longer):
@@ -53,7 +57,7 @@ def extend(day: Day, shorter: Array, longer: Array, layers: Array, budget: int) 
             for index in range(span.first, span.end):
                 path = shorter[index]
                 leg, before = problem.travel_into[last, path.last], unpack(Timing, path)
-                if violated(lateness_of(problem, join_timings(before, leg, at_best))):
+                if violated(lateness_of(limits, join_timings(before, leg, at_best))):
                     continue
                 travel, timing = path.travel + leg, join_timings(before, leg, visit)
                 place = _place_in_front(longer, first, end, travel, timing.departure)
@@ -64,7 +68,7 @@ def extend(day: Day, shorter: Array, longer: Array, layers: Array, budget: int) 
                 label.travel, label.last = travel, last
                 label.head = path.head + rank * layer.head_unit
                 label.tail = path.tail + rank * layer.tail_unit
-                lateness = lateness_of(problem, join_timings(timing, way_home, depot))
+                lateness = lateness_of(limits, join_timings(timing, way_home, depot))
                 if travel + way_home < day.travel[subset] and not violated(lateness):
                     day.travel[subset], sequence = travel + way_home, day.sequences[subset]
                     sequence.head, sequence.tail = label.head, label.tail

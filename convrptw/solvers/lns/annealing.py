@@ -1,49 +1,91 @@
-"""Annealing through late and overloaded plans, under penalties that keep it near feasible ones."""
+"""Annealing through plans that break rules, under penalties that keep it near feasible ones."""
 
 import math
 
 import numpy as np
 
-from convrptw.solvers.compiling import below, helper, uniform
-from convrptw.solvers.core.problem import NOBODY, Problem
+from convrptw.solvers.compiling import below, helper, inline, uniform
+from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
+from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
-from convrptw.solvers.lns.changes import keep_if_best, route_change, settle, settle_reordered
+from convrptw.solvers.lns.changes import (
+    keep_if_best,
+    open_change,
+    route_change,
+    settle,
+    settle_reordered,
+)
 from convrptw.solvers.lns.day_rebuild import rebuild_day
+from convrptw.solvers.lns.driver_swap import swap_drivers
 from convrptw.solvers.lns.penalties import adapt_penalties
 from convrptw.solvers.lns.recreate import order_waiting, place
+from convrptw.solvers.lns.reversal import reverse_days
 from convrptw.solvers.lns.ruin import drop_released, remove_strings
-from convrptw.solvers.lns.state import DAY_REBUILD, STRINGS, TAIL_EXCHANGE, State, infeasible
+from convrptw.solvers.lns.state import (
+    DAY_REBUILD,
+    DRIVER_SWAP,
+    REVERSAL,
+    STRINGS,
+    TAIL_EXCHANGE,
+    State,
+    infeasible,
+)
+from convrptw.solvers.lns.steadiness import spread_change, touched_excess
 from convrptw.solvers.lns.tail_exchange import exchange_tails
 
 
 @helper
 def annealing_step(problem: Problem, state: State, temperature: float) -> None:
     control = state.control[0]
+    fleet_cost = state.fleet_cost[control.fleet]
     node = problem.customers[below(state.rng, len(problem.customers))]
     repairing = control.violator != NOBODY and infeasible(control) and not control.tolerated
     if repairing and uniform(state.rng) < tuned.VIOLATOR_SHARE:
         node = control.violator
     # A change is accepted if it is below the threshold: the Metropolis rule, drawn in advance.
     threshold, draw = -temperature * math.log(uniform(state.rng)), uniform(state.rng)
-    if draw < control.day_share:
-        operator = DAY_REBUILD
-        accepted = rebuild_day(problem, state, node, threshold * tuned.DAY_TEMPERATURE)
+    if has_spread(problem):
+        control.guide = min(control.spread.penalty, tuned.HIGHEST_GUIDE) * uniform(state.rng) ** 2
+    operator = _operator(problem, state, draw)
+    if operator == DAY_REBUILD:
+        threshold *= tuned.DAY_TEMPERATURE
+        accepted = rebuild_day(problem, state, node, threshold)
+    elif has_spread(problem) and operator == REVERSAL:
+        reverse_days(problem, state, node)
+        accepted = True
     else:
-        operator = TAIL_EXCHANGE if draw > 1 - control.tail_share else STRINGS
         accepted = _regroup(problem, state, operator, node, threshold)
-    settle(state, accepted)
+    if has_spread(problem) and accepted:
+        threshold -= open_change(state) + state.fleet_cost[control.fleet] - fleet_cost
+        accepted = spread_change(problem, state, threshold) < threshold
+    settle(problem, state, accepted)
     state.journal.usage[operator].tries += 1
     state.journal.usage[operator].uses += accepted
     keep_if_best(problem, state, operator)
     adapt_penalties(problem, state)
 
 
+@inline
+def _operator(problem: Problem, state: State, draw: float) -> int:
+    control = state.control[0]
+    if has_spread(problem) and uniform(state.rng) < tuned.REVERSAL_SHARE:
+        return REVERSAL
+    if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
+        return DRIVER_SWAP
+    if draw < control.day_share:
+        return DAY_REBUILD
+    return TAIL_EXCHANGE if draw > 1 - control.tail_share else STRINGS
+
+
 @helper
 def _regroup(problem: Problem, state: State, operator: int, node: int, threshold: float) -> bool:
-    """Ruin and recreate across drivers, after a tail exchange if that is the operator."""
+    """Ruin and recreate across drivers, after a tail exchange or a swap if that is the operator."""
     control = state.control[0]
     fleet_cost = state.fleet_cost[control.fleet]
     if operator == TAIL_EXCHANGE and not exchange_tails(problem, state, node):
+        return False
+    swapping = bool(rules_of(problem).roster) and operator == DRIVER_SWAP
+    if swapping and not swap_drivers(problem, state, state.plan.driver_of[node]):
         return False
     remove_strings(problem, state, node)
     drop_released(problem, state)
@@ -51,11 +93,16 @@ def _regroup(problem: Problem, state: State, operator: int, node: int, threshold
     change = state.fleet_cost[control.fleet] - fleet_cost
     for route in state.touched[: control.touched]:
         change += route_change(state, route.driver, route.day)
+    if has_spread(problem):  # at best, the change ends all excess
+        change -= control.spread.penalty * touched_excess(problem, state)
     order_waiting(state)
     for waiting in state.waiting[: control.waiting]:
         change += place(problem, state, waiting, tuned.CUTOFF * threshold - change)
         if change == np.inf:
             return False
 
-    change = settle_reordered(state, change, threshold * tuned.REORDER_TEMPERATURE)
-    return bool(change < threshold)
+    # Under a spread limit, a new order may be right only on all days together.
+    together = has_spread(problem) and uniform(state.rng) < tuned.TOGETHER_SHARE
+    own_threshold = np.inf if together else threshold * tuned.REORDER_TEMPERATURE
+    change = settle_reordered(problem, state, change, own_threshold)
+    return bool(change < threshold) or has_spread(problem)

@@ -1,11 +1,13 @@
 """Tracking what an iteration changes, so that only those routes are kept or undone."""
 
-from convrptw.solvers.compiling import below, helper, inline
+from convrptw.solvers.compiling import below, helper, inline, wide_helper
 from convrptw.solvers.core.evaluation import is_feasible, penalised, violated
 from convrptw.solvers.core.plan import assign, copy_driver, totals
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.core.routes import copy_route
+from convrptw.solvers.core.spread import crew_of, has_spread
 from convrptw.solvers.lns.state import REASSIGNED, REORDERED, UNTOUCHED, State, infeasible
+from convrptw.solvers.lns.steadiness import adopt_spread, is_first_of_crew
 from convrptw.solvers.slicing.journal import EPSILON, note_best
 
 
@@ -15,6 +17,16 @@ def route_change(state: State, driver: int, day: int) -> float:
     new, old = state.plan.trips[driver, day], state.current.trips[driver, day]
     lateness, overload = control.lateness.penalty, control.overload.penalty
     return penalised(new, lateness, overload) - penalised(old, lateness, overload)
+
+
+@inline
+def open_change(state: State) -> float:
+    """What the routes that are neither kept nor undone yet add to the penalised travel."""
+    change = 0.0
+    for route in state.touched[: state.control[0].touched]:
+        if state.touch[route.driver, route.day] != UNTOUCHED:
+            change += route_change(state, route.driver, route.day)
+    return change
 
 
 @inline
@@ -72,10 +84,11 @@ def settle_route(state: State, driver: int, day: int, keep: bool) -> None:
 
 
 @helper
-def settle_reordered(state: State, change: float, threshold: float) -> float:
+def settle_reordered(problem: Problem, state: State, change: float, threshold: float) -> float:
     """Keep or undo, each on its own, the touched routes that have the same customers as before.
 
     They are independent of the rest. Returns what is left of the change in cost without them.
+    Under a spread limit they are not, so those that are not undone stay open.
     """
     for node in state.moved[: state.control[0].moved]:
         old, new = state.current.driver_of[node], state.plan.driver_of[node]
@@ -87,15 +100,31 @@ def settle_reordered(state: State, change: float, threshold: float) -> float:
     for route in state.touched[: state.control[0].touched]:
         if state.touch[route.driver, route.day] == REORDERED:
             own = route_change(state, route.driver, route.day)
+            if not has_spread(problem):
+                settle_route(state, route.driver, route.day, own <= threshold)
+            elif own > threshold or _is_unchanged(state, route.driver, route.day):
+                settle_route(state, route.driver, route.day, False)
+            else:
+                continue
             change -= own
-            settle_route(state, route.driver, route.day, own <= threshold)
     return change
 
 
+@inline
+def _is_unchanged(state: State, driver: int, day: int) -> bool:
+    new, old = state.plan.stops[driver, day], state.current.stops[driver, day]
+    unchanged = True
+    for position in range(1, state.plan.trips[driver, day].visits + 1):
+        unchanged &= new[position].node == old[position].node
+    return unchanged
+
+
 @helper
-def settle(state: State, keep: bool) -> None:
+def settle(problem: Problem, state: State, keep: bool) -> None:
     """Keep or undo all the changes that are still open."""
     control, plan = state.control[0], state.plan
+    if has_spread(problem):
+        _settle_spread(problem, state, keep)
     for route in state.touched[: control.touched]:
         if state.touch[route.driver, route.day] != UNTOUCHED:
             settle_route(state, route.driver, route.day, keep)
@@ -108,6 +137,20 @@ def settle(state: State, keep: bool) -> None:
                 _assign_and_count_fleet(state, node, old)
         state.customers[node].moved = False
     control.touched = control.moved = control.waiting = 0
+
+
+@wide_helper()
+def _settle_spread(problem: Problem, state: State, keep: bool) -> None:
+    control = state.control[0]
+    for node in state.moved[: control.moved]:
+        site = state.customers[problem.site_of[node]]
+        site.anchor = site.kept_anchor
+    control.stamp += 1
+    for route in state.touched[: control.touched]:
+        if keep and is_first_of_crew(problem, state, route):
+            adopt_spread(problem, state, route.driver)
+        crew = state.drivers[crew_of(problem, route.driver)]
+        crew.new_spread = crew.spread
 
 
 @helper

@@ -70,6 +70,19 @@ FEWEST_STRINGS_DRAWN = 1.5  # so that a third of the ruins reach a second driver
 DAY_STRINGS = 2  # the most in a day rebuild: two let visits trade places along the route
 RANDOM_ORDER_SHARE = 0.35  # reinsertions in random order, for variety; the others are sorted
 
+# The arrival spread.
+REVERSAL_SHARE = 0.1  # of iterations; they are cheap, and most fail at once
+WHOLE_ROUTE_SHARE, ALL_DAYS_SHARE = 0.5, 0.5  # of reversals
+HIGHEST_GUIDE = 3.0  # a band is only a guess, so it never counts like a prohibitive penalty
+TOGETHER_SHARE = 0.5  # ruins after which no route is undone alone
+STRICT_SHARE = 0.8  # of fleet reduction; in the rest, one customer may make way for another's wait
+
+# The roster, and a first plan that leaves customers out.
+SWAP_SHARE = 0.03  # of iterations: drivers seldom gain by swapping, but nothing else can do it
+COMPLETION_EFFORT = 3e4  # per customer, for the first stage; each is a half longer than the last
+COMPLETION_GROWTH = 1.5
+COMPLETION_LIMIT = 5_000_000  # per customer, for another solver that has no time limit
+
 # Effort. An iteration's own bookkeeping is counted, so that one that gives up early is not free.
 ITERATION_OVERHEAD = 30
 # A limit in iterations or seconds is turned into effort at the run's pace. To have one from the

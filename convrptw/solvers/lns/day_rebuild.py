@@ -5,11 +5,13 @@ import numpy as np
 from convrptw.solvers.compiling import below, helper, uniform
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.core.routes import insert_visit, refresh
+from convrptw.solvers.core.spread import crew_of, has_spread
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import touch
 from convrptw.solvers.lns.recreate import cheapest_position, order_waiting
 from convrptw.solvers.lns.ruin import position_of, random_day, string_around
 from convrptw.solvers.lns.state import State
+from convrptw.solvers.lns.steadiness import guiding_band
 
 
 @helper
@@ -45,8 +47,11 @@ def rebuild_day(problem: Problem, state: State, node: int, threshold: float) -> 
     old = state.current.trips[driver, day]
     penalty = control.lateness.penalty
     threshold += old.travel - trip.travel + penalty * (old.lateness - trip.lateness)
+    if has_spread(problem):
+        threshold += control.spread.penalty * state.drivers[crew_of(problem, driver)].spread
     for waiting in state.waiting[: control.waiting]:
-        position, cost = cheapest_position(problem, state, driver, day, waiting, threshold)
+        band = guiding_band(problem, state, driver, day, waiting)
+        position, cost = cheapest_position(problem, state, driver, day, waiting, threshold, band)
         if position == 0:
             return False
         insert_visit(problem, plan, driver, day, position, waiting)

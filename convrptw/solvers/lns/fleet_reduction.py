@@ -9,15 +9,20 @@ import math
 
 import numpy as np
 
-from convrptw.solvers.compiling import below, helper, uniform
-from convrptw.solvers.core.evaluation import is_feasible
+from convrptw.solvers.compiling import below, helper, uniform, wide_helper
+from convrptw.solvers.core.evaluation import is_feasible, violated
 from convrptw.solvers.core.plan import driver_to_empty
-from convrptw.solvers.core.problem import UNPLACED, Problem
+from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, rules_of
+from convrptw.solvers.core.repair import route_offender
+from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import keep_if_best, settle
+from convrptw.solvers.lns.driver_swap import swap_drivers
+from convrptw.solvers.lns.penalties import remember_if_feasible
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.ruin import drop_released, release, remove_strings
 from convrptw.solvers.lns.state import FLEET_REDUCTION, State
+from convrptw.solvers.lns.steadiness import is_first_of_crew, measure_spread, spread_change
 
 
 @helper
@@ -28,8 +33,14 @@ def reduction_step(problem: Problem, state: State) -> None:
     seed = problem.customers[below(state.rng, len(problem.customers))]
     if uniform(state.rng) < tuned.ABSENT_SEED_SHARE:
         seed = state.unplaced[below(state.rng, control.unplaced)]
+    if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
+        _swap_and_shed(problem, state)
     remove_strings(problem, state, seed)
     drop_released(problem, state)
+    if has_spread(problem):
+        control.guide = tuned.HIGHEST_GUIDE * uniform(state.rng) ** 2
+        control.strict = uniform(state.rng) < tuned.STRICT_SHARE
+        spread_change(problem, state, np.inf)  # for strict insertions to compare with
 
     threshold = -control.hot * math.log(uniform(state.rng))
     accepted = True
@@ -54,16 +65,44 @@ def reduction_step(problem: Problem, state: State) -> None:
             break
     for route in state.touched[: control.touched]:
         accepted &= is_feasible(plan.trips[route.driver, route.day])
+    if accepted and has_spread(problem):
+        accepted = _keeps_spread(problem, state)
     if accepted:
         _list_unplaced(state)
-    settle(state, accepted)
+    settle(problem, state, accepted)
 
     for node in state.unplaced[: control.unplaced]:
         state.customers[node].absence_penalty += control.absence_growth
-    control.fewest_unplaced = min(control.fewest_unplaced, control.unplaced)
+    if control.unplaced < control.fewest_unplaced:
+        control.fewest_unplaced = control.unplaced
+        remember_if_feasible(state)
     state.journal.usage[FLEET_REDUCTION].tries += 1
     state.journal.usage[FLEET_REDUCTION].uses += accepted
     keep_if_best(problem, state, FLEET_REDUCTION)
+
+
+@wide_helper()
+def _swap_and_shed(problem: Problem, state: State) -> None:
+    """Which drivers work, and where, decides who fits."""
+    plan, control = state.plan, state.control[0]
+    node = problem.customers[below(state.rng, len(problem.customers))]
+    if swap_drivers(problem, state, plan.driver_of[node]):
+        for route in state.touched[: control.touched]:
+            while route_offender(problem, plan, route.driver) != NOBODY:
+                release(state, route_offender(problem, plan, route.driver))
+                drop_released(problem, state)
+
+
+@wide_helper(otherwise=True)
+def _keeps_spread(problem: Problem, state: State) -> bool:
+    control = state.control[0]
+    control.stamp += 1
+    for route in state.touched[: control.touched]:
+        if is_first_of_crew(problem, state, route) and violated(
+            measure_spread(problem, state, route.driver)
+        ):
+            return False
+    return True
 
 
 @helper
@@ -73,17 +112,22 @@ def _empty_a_driver(problem: Problem, state: State) -> None:
         if state.plan.driver_of[node] == emptied:
             release(state, node)
     drop_released(problem, state)
-    leave_out_waiting(state)
+    leave_out_waiting(problem, state)
 
 
 @helper
-def leave_out_waiting(state: State) -> None:
-    """From now on, look for room for the waiting customers with the drivers that are working."""
+def leave_out_waiting(problem: Problem, state: State) -> None:
+    """From now on, look for room for the waiting customers with no more drivers than now.
+
+    If those are fewer than the stage aims at, it may add some.
+    """
     control = state.control[0]
     _list_unplaced(state)
-    settle(state, True)
+    settle(problem, state, True)
     for fleet in range(len(state.fleet_cost)):
-        state.fleet_cost[fleet] = 0.0 if fleet <= control.fleet else np.inf
+        state.fleet_cost[fleet] = (
+            0.0 if fleet <= max(control.fleet, control.fewest_drivers) else np.inf
+        )
     control.fewest_unplaced = control.unplaced
 
 

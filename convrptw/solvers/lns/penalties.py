@@ -1,4 +1,4 @@
-"""The penalties for lateness and overload, and the way back when none gets rid of them."""
+"""The penalties for lateness, overload and spread, and the way back when none gets rid of them."""
 
 from convrptw.solvers.compiling import helper, inline
 from convrptw.solvers.core.plan import copy_driver
@@ -13,7 +13,7 @@ from convrptw.solvers.lns.state import State, infeasible
 def adapt_penalties(problem: Problem, state: State) -> None:
     control = state.control[0]
     period_over = state.journal.status[0].iterations % tuned.PENALTY_PERIOD == 0
-    for rule in (control.lateness, control.overload):
+    for rule in (control.lateness, control.overload, control.spread):
         rule.kept_for += rule.routes <= control.tolerated
         if period_over:  # higher if the rule was kept for less than the wanted share, else lower
             step, highest = tuned.RELAXED_PENALTIES if control.tolerated else tuned.STRICT_PENALTIES
@@ -50,5 +50,5 @@ def _return_to_feasible(problem: Problem, state: State) -> None:
                 for stop in plan.stops[driver, day, 1 : plan.trips[driver, day].visits + 1]:
                     if plan.driver_of[stop.node] != driver:
                         reassign(state, int(stop.node), driver)
-    settle(state, True)
+    settle(problem, state, True)
     state.control[0].infeasible_periods = 0

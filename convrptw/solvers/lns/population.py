@@ -1,5 +1,6 @@
 """A few good plans that differ from each other, and the crossing of two of them."""
 
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from random import Random
 
@@ -10,8 +11,9 @@ from convrptw.solvers.slicing.incumbent import Scored
 
 
 class Population:
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int, kinds: Sequence[int] = ()) -> None:
+        """`kinds` is the same for the drivers of a roster who can stand in for each other."""
+        self.size, self.kinds = size, kinds
         self.members: list[Scored] = []  # best first
         self._legs: dict[Solution, set[tuple[int, int, int]]] = {}
 
@@ -30,7 +32,8 @@ class Population:
         """The donor's weeks around a random customer replace their likes in the host.
 
         This is selective route exchange (Nagata and Kobayashi, 2010) on whole weeks. The child
-        lacks the customers whom only the replaced drivers served. Its drivers are the host's.
+        lacks the customers whom only the replaced drivers served. Its drivers are the host's, as
+        far as that has enough of each kind.
         """
         parents = rng.sample(self.members, min(2, len(self.members)))
         host, donor = parents[0].solution, parents[-1].solution
@@ -41,12 +44,23 @@ class Population:
         given = list(nearest)[: rng.randint(1, max(1, int(tuned.DONATED_SHARE * host.vehicles)))]
         taken = set().union(*(donated[driver] for driver in given))
         by_remainder = sorted(range(host.vehicles), key=lambda driver: len(hosted[driver] - taken))
-        rest = (
-            [[node for node in route if node not in taken] for route in host.routes[driver]]
-            for driver in by_remainder[len(given) :]
-        )
-        weeks = [*(donor.routes[driver] for driver in given), *rest]
-        return Solution.from_weeks(zip((host.driver_ids[driver] for driver in by_remainder), weeks))
+        weeks: dict[int, Iterable[Iterable[int]]] = {}
+        for driver in given:
+            ids = [host.driver_ids[row] for row in by_remainder]
+            alike = self._alike(donor.driver_ids[driver], ids)
+            id_ = next(one for one in (*ids, *alike) if one in alike and one not in weeks)
+            weeks[id_] = donor.routes[driver]
+            del by_remainder[ids.index(id_) if id_ in ids else 0]
+        for row in by_remainder:
+            rest = [[node for node in route if node not in taken] for route in host.routes[row]]
+            weeks[host.driver_ids[row]] = rest
+        return Solution.from_weeks(weeks.items())
+
+    def _alike(self, driver: int, working: list[int]) -> list[int]:
+        """The drivers who could take over this one's week."""
+        if not self.kinds:
+            return working
+        return [other for other, kind in enumerate(self.kinds) if kind == self.kinds[driver]]
 
 
 def _customers(solution: Solution) -> list[set[int]]:

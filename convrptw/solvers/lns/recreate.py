@@ -3,11 +3,20 @@
 import numpy as np
 
 from convrptw.solvers.compiling import below, helper, inline, shuffle, uniform
-from convrptw.solvers.core.problem import UNPLACED, Problem
-from convrptw.solvers.core.routes import has_room, insert_visit, insertion, overload_with
+from convrptw.solvers.core.evaluation import violated
+from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve, rules_of
+from convrptw.solvers.core.routes import (
+    copy_without,
+    has_room,
+    insert_visit,
+    insertion,
+    overload_with,
+)
+from convrptw.solvers.core.spread import OPEN, Band, crew_of, has_spread, narrowed, outside
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import reassign
 from convrptw.solvers.lns.state import State
+from convrptw.solvers.lns.steadiness import guiding_band, likely_starts, measure_spread
 
 
 @helper
@@ -28,7 +37,7 @@ def order_waiting(state: State) -> None:
 
 @inline
 def cheapest_position(
-    problem: Problem, state: State, driver: int, day: int, node: int, limit: float
+    problem: Problem, state: State, driver: int, day: int, node: int, limit: float, band: Band
 ) -> tuple[int, float]:
     """Where the visit adds least travel and penalty; position 0 if none is below the limit.
 
@@ -40,8 +49,12 @@ def cheapest_position(
     overlooked = int(uniform(state.rng) * control.blink_period)
     best, lowest = 0, limit + penalty * trip.lateness
     for position in range(1, trip.visits + 2):
-        detour, lateness = insertion(problem, route[position - 1], route[position], node, day)
+        before, after = route[position - 1], route[position]
+        detour, lateness = insertion(problem, trip, before, after, node, day)
         cost = detour + penalty * lateness
+        if has_spread(problem) and cost < lowest:
+            starts = likely_starts(problem, state, before, after, node, day)
+            cost += control.guide * outside(band, starts)
         if (cost < lowest) & (position != overlooked):
             best, lowest = position, cost
     state.journal.status[0].effort += (trip.visits + 8) >> 1
@@ -49,42 +62,47 @@ def cheapest_position(
 
 
 @inline
-def _add_candidate(state: State, driver: int, count: int) -> int:
+def _add_candidate(problem: Problem, state: State, node: int, driver: int, count: int) -> int:
     stamp = state.control[0].stamp
     if driver == UNPLACED or state.drivers[driver].stamp == stamp:
+        return count
+    if not may_serve(problem, driver, node):
         return count
     state.drivers[driver].stamp, state.candidates[count] = stamp, driver
     return count + 1
 
 
 @inline
-def _list_candidates(state: State, node: int) -> int:
+def _list_candidates(problem: Problem, state: State, node: int) -> int:
     """Put the drivers worth trying into `candidates`, the likeliest first, and count them."""
     plan, control = state.plan, state.control[0]
     control.stamp += 1
-    count = _add_candidate(state, state.current.driver_of[node], 0)
+    count = _add_candidate(problem, state, node, state.current.driver_of[node], 0)
     if not count and control.unplaced and uniform(state.rng) > tuned.FULL_RETRY_SHARE:
         # It fitted nowhere before, so the drivers that have just changed are its best chance.
         for route in state.touched[: control.touched]:
-            count = _add_candidate(state, route.driver, count)
+            count = _add_candidate(problem, state, node, route.driver, count)
         return count
     if count and control.fleet > control.near_drivers:
         for other in state.neighbours[node]:
             if count >= control.near_drivers:
                 break
-            count = _add_candidate(state, plan.driver_of[other], count)
+            count = _add_candidate(problem, state, node, plan.driver_of[other], count)
         state.journal.status[0].effort += 3 * count
     else:
         unseen = control.fleet
         for driver in range(plan.drivers):
             if plan.served[driver]:
-                count, unseen = _add_candidate(state, driver, count), unseen - 1
+                count, unseen = _add_candidate(problem, state, node, driver, count), unseen - 1
             if not unseen:
                 break
     if state.fleet_cost[control.fleet + 1] < np.inf:
-        for driver in range(plan.drivers):
-            if not plan.served[driver]:
-                return _add_candidate(state, driver, count)
+        # The idle drivers of a roster differ, so they take turns.
+        first = below(state.rng, plan.drivers) if rules_of(problem).roster else 0
+        for turn in range(first, first + plan.drivers):
+            driver = turn - plan.drivers * (turn >= plan.drivers)
+            if not plan.served[driver] and may_serve(problem, driver, node):
+                return _add_candidate(problem, state, node, driver, count)
     return count
 
 
@@ -94,10 +112,15 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
     plan, control = state.plan, state.control[0]
     days = state.days_of[node, : state.customers[node].days]
     chosen, row = UNPLACED, 0  # `row` of `positions` takes this driver's; the other has the best's
-    count = _list_candidates(state, node)
+    count = _list_candidates(problem, state, node)
     state.journal.status[0].effort += count * len(days)
+    given, anchor = OPEN, 0.0
+    if has_spread(problem):
+        shuffle(state.rng, days, len(days))  # the first day's choice guides the others
+        if rules_of(problem).shared_sites:
+            given = guiding_band(problem, state, UNPLACED, days[0], node)
     for driver in state.candidates[:count]:
-        cost = 0.0
+        cost, band = 0.0, given
         if plan.served[driver] == 0:
             cost = state.fleet_cost[control.fleet + 1] - state.fleet_cost[control.fleet]
         for day in days:
@@ -107,17 +130,43 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
         for index, day in enumerate(days):
             if cost >= limit or not has_room(plan, driver, day):
                 break
-            position, added = cheapest_position(problem, state, driver, day, node, limit - cost)
+            position, added = cheapest_position(
+                problem, state, driver, day, node, limit - cost, band
+            )
             if position == 0:
                 break
             state.positions[row, index] = position
             cost += added
+            if has_spread(problem):
+                before, after = (
+                    plan.stops[driver, day, position - 1],
+                    plan.stops[driver, day, position],
+                )
+                band = narrowed(
+                    problem, band, likely_starts(problem, state, before, after, node, day)
+                )
         else:
-            chosen, limit, row = driver, cost, 1 - row
+            chosen, limit, row, anchor = driver, cost, 1 - row, (band[0] + band[1]) / 2
     if chosen == UNPLACED:
         return np.inf
     reassign(state, node, chosen)
     for index, day in enumerate(days):
         insert_visit(problem, plan, chosen, day, state.positions[1 - row, index], node)
         state.journal.status[0].effort += plan.trips[chosen, day].visits + 8
+    if has_spread(problem):
+        state.customers[problem.site_of[node]].anchor = anchor
+        if control.strict and _widens_spread(problem, state, chosen):
+            for day in days:
+                copy_without(problem, plan, chosen, chosen, day, node, node)
+            reassign(state, node, UNPLACED)
+            return np.inf
     return limit
+
+
+@inline
+def _widens_spread(problem: Problem, state: State, driver: int) -> bool:
+    crew = state.drivers[crew_of(problem, driver)]
+    before = crew.new_spread
+    widens = violated(measure_spread(problem, state, driver) - before)
+    crew.new_spread = before if widens else crew.new_spread
+    return widens

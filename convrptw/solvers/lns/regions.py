@@ -18,6 +18,11 @@ class Region(NamedTuple):
     problem: Problem
     start: Solution  # its drivers, and idle ones that no other region may take on
     nodes: dict[int, int]  # its own to the whole problem's
+    drivers: tuple[int, ...]  # the whole problem's ids of its drivers
+
+    def lifted(self, plan: Solution) -> list[tuple[int, Week]]:
+        """The weeks of a plan for this region, in the whole problem's terms."""
+        return [(self.drivers[id_], week) for id_, week in plan.renumbered(self.nodes).weeks]
 
 
 def cut_regions(
@@ -29,6 +34,9 @@ def cut_regions(
     """
     left = {(id_, week): list(set().union(*week)) for id_, week in plan.weeks}
     idle_ids, regions = unused_ids(plan), list[Region]()
+    if instance.drivers:
+        idle = sorted(set(range(len(instance.drivers))) - set(plan.driver_ids))
+        idle_ids = iter(rng.sample(idle, len(idle)))
     while left and len(regions) < count:
         apart = whole.travel[rng.choice(next(iter(left.values())))].tolist()
         nearness = {
@@ -45,10 +53,11 @@ def cut_regions(
 
         nodes = dict(enumerate([0, *sorted(customers)]))
         fleet_cost = whole.fleet_cost[plan.vehicles - len(chosen) :][: len(nodes) + 1]
-        problem = compile_problem(instance.select(sorted(customers)), fleet_cost)
-        start = Solution.from_weeks(chosen).renumbered({old: new for new, old in nodes.items()})
         spare = tuple(islice(idle_ids, len(chosen) + tuned.REGION_SPARE))
-        idle = (((),) * whole.days,) * len(spare)
-        start = Solution(start.routes + idle, driver_ids=start.driver_ids + spare)
-        regions.append(Region(problem, start, nodes))
+        drivers = (*(id_ for id_, _ in chosen), *spare)
+        part = instance.select(sorted(customers), drivers=drivers if instance.drivers else None)
+        start = Solution.from_routes(week for _, week in chosen)
+        start = start.renumbered({old: new for new, old in nodes.items()})
+        start = Solution(start.routes + (((),) * whole.days,) * len(spare))
+        regions.append(Region(compile_problem(part, fleet_cost), start, nodes, drivers))
     return regions, list(left)

@@ -1,29 +1,33 @@
 """The shortest order known for each day's set of customers.
 
 Routes are independent once their customers are fixed, so any plan may take the best of each.
+Under a spread limit they are not, and the pool does nothing.
 """
 
 from dataclasses import replace
 from itertools import pairwise
 
 from convrptw.model.solution import Route
-from convrptw.solvers.compiling import Array
+from convrptw.solvers.core.problem import Problem, driver_kinds
+from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.slicing.incumbent import Scored
 
 
 class RoutePool:
-    def __init__(self, travel: Array) -> None:
-        self._travel = travel
-        self._best: dict[tuple[int, frozenset[int]], tuple[float, Route]] = {}
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._kinds = problem, driver_kinds(problem)
+        self._best: dict[tuple[int, int, frozenset[int]], tuple[float, Route]] = {}
 
     def improved(self, found: Scored) -> Scored:
         """Enter a feasible plan's routes, and return it with any shorter ones known."""
+        if has_spread(self._problem):
+            return found
         objective, weeks = found.objective, []
-        for week in found.solution.routes:
-            routes = []
+        for driver, week in found.solution.weeks:
+            routes, kind = [], self._kinds[driver] if self._kinds else 0
             for day, route in enumerate(week):
-                length = sum(map(self._travel.item, pairwise((0, *route, 0))))
-                key = day, frozenset(route)
+                length = sum(map(self._problem.travel.item, pairwise((0, *route, 0))))
+                key = kind, day, frozenset(route)
                 self._best[key] = best = min(self._best.get(key, (length, route)), (length, route))
                 objective += best[0] - length
                 routes.append(best[1])

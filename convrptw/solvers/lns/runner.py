@@ -15,7 +15,7 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import random_state
 from convrptw.solvers.core.bounds import fewest_drivers
 from convrptw.solvers.core.construction import first_plan
-from convrptw.solvers.core.plan import to_solution
+from convrptw.solvers.core.plan import is_complete, to_solution
 from convrptw.solvers.core.problem import Problem, typical_travel
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.parameters import Parameters
@@ -36,8 +36,9 @@ class Runner:
         free = int(np.flatnonzero(problem.fleet_cost <= problem.fleet_cost[1])[-1])
         self.fewest_drivers = max(fewest_drivers(problem), free)  # that are worth seeking
         plan = first_plan(problem, task.start, random_state(task.seed), clock)
-        self.first = to_solution(plan)
-        self.offer(self.first)
+        self.first = self.attempt = to_solution(plan)  # the attempt leaves out the fewest visits
+        if is_complete(problem, plan):
+            self.offer(self.first)
         self.spaces = [self.workspace(problem, plan.drivers) for _ in range(self.threads)]
         self.metrics = Counter(usage_metrics(OPERATORS, self.spaces[0].journal))
         clock.compile(run_stage, problem, self.spaces[0].state, True)
@@ -47,6 +48,10 @@ class Runner:
     @property
     def best(self) -> Solution:
         return self.incumbent.best.solution
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.incumbent.history)
 
     @property
     def effort_left(self) -> float:
@@ -116,6 +121,8 @@ class Runner:
             self.metrics.update(usage_metrics(OPERATORS, space.journal))
             if whole and space.control.best < incumbent.best.objective:
                 incumbent.best = space.best() or incumbent.best
+            if not self.has_plan and space.control.has_feasible:
+                self.attempt = max(self.attempt, space.last_feasible(), key=_visits)
         incumbent.stop_at_limit()
 
     def _effort_to_limit(self) -> float:
@@ -143,5 +150,11 @@ class Runner:
         return np.cumsum(steps)
 
     def _travel_per_driver(self) -> float:
+        if not self.has_plan:
+            return math.inf
         objective, solution = self.incumbent.best
         return float(objective - self.problem.fleet_cost[solution.vehicles]) / solution.vehicles
+
+
+def _visits(solution: Solution) -> int:
+    return sum(len(route) for week in solution.routes for route in week)

@@ -1,14 +1,18 @@
 """The large neighbourhood search as a solver."""
 
+import math
+import sys
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from convrptw.model.instance import Floats
+from convrptw.model.solution import Solution
 from convrptw.solvers.core.problem import compile_problem
 from convrptw.solvers.lns import strategy
+from convrptw.solvers.lns.constants import COMPLETION_LIMIT
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.runner import Runner
-from convrptw.solvers.protocol import Outcome, Task
+from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Stopped
 
@@ -23,4 +27,16 @@ class LargeNeighbourhoodSearch(Parameters):
         incumbent.report()
         with suppress(Stopped):
             strategy.search(runner)
+        if not runner.has_plan:
+            stopped_by = incumbent.stopped_by or "finished"
+            message = f"{task.instance.name}: the search found no plan that serves every order"
+            raise NoPlanError(message, stopped_by, runner.attempt)
         return incumbent.outcome(runner.best, dict(runner.metrics))
+
+
+def first_complete_plan(task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Solution:
+    """For another search, whose own first plan leaves customers out."""
+    most = COMPLETION_LIMIT * task.instance.customers
+    budget = Budget(budget.deadline) if budget.deadline < math.inf else Budget(effort=most)
+    any_plan = replace(task, target=sys.float_info.max, observer=None)
+    return LargeNeighbourhoodSearch().search(any_plan, fleet_cost, budget, clock).solution

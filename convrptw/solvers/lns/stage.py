@@ -8,6 +8,7 @@ from convrptw.solvers.core.plan import copy_plan, list_customers, totals
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.core.repair import shed_offenders
 from convrptw.solvers.core.routes import refresh
+from convrptw.solvers.core.spread import crew_of, has_spread
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.annealing import annealing_step
 from convrptw.solvers.lns.changes import keep_if_best, settle
@@ -15,6 +16,7 @@ from convrptw.solvers.lns.fleet_reduction import leave_out_waiting, reduction_st
 from convrptw.solvers.lns.penalties import remember_if_feasible
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.state import STRINGS, State
+from convrptw.solvers.lns.steadiness import adopt_spread
 from convrptw.solvers.slicing.journal import running
 
 
@@ -49,25 +51,29 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
         state.drivers[driver].best_stale = state.drivers[driver].feasible_stale = True
         for day in range(problem.days):
             refresh(problem, plan, driver, day)
-        if control.reducing:
-            shed_offenders(problem, plan, driver)
+    if control.reducing:
+        shed_offenders(problem, plan)
+    for driver in range(plan.drivers):
+        if has_spread(problem) and crew_of(problem, driver) == driver:
+            adopt_spread(problem, state, driver)
         for day in range(problem.days):
             control.lateness.routes += violated(plan.trips[driver, day].lateness)
             control.overload.routes += violated(plan.trips[driver, day].overload)
     copy_plan(plan, state.current)
     control.fleet, control.travel = totals(plan)
     control.best, control.has_feasible = np.inf, False
+    control.guide, control.strict = tuned.HIGHEST_GUIDE, False
 
     for node in problem.customers:
         state.customers[node].absence_penalty = 0
     control.waiting = list_customers(problem, plan, UNPLACED, state.waiting)
     if control.reducing:
-        leave_out_waiting(state)
+        leave_out_waiting(problem, state)
     order_waiting(state)
     complete = True
     for node in state.waiting[: control.waiting]:
         complete &= place(problem, state, node, np.inf) < np.inf
-    settle(state, True)
+    settle(problem, state, True)
     if complete:
         keep_if_best(problem, state, STRINGS)
         remember_if_feasible(state)

@@ -6,12 +6,19 @@ from convrptw.solvers.compiling import Array, Record, inline, layout
 from convrptw.solvers.core.routes import Plan
 from convrptw.solvers.slicing.journal import Journal
 
-OPERATORS = ("strings", "tail_exchange", "day_rebuild", "fleet_reduction")
-STRINGS, TAIL_EXCHANGE, DAY_REBUILD, FLEET_REDUCTION = range(len(OPERATORS))
+OPERATORS = (
+    "strings",
+    "tail_exchange",
+    "day_rebuild",
+    "fleet_reduction",
+    "reversal",
+    "driver_swap",
+)
+STRINGS, TAIL_EXCHANGE, DAY_REBUILD, FLEET_REDUCTION, REVERSAL, DRIVER_SWAP = range(len(OPERATORS))
 
 RULE = layout(
     penalty="f8",  # per unit of violation
-    routes="i8",  # of the current plan that break it
+    routes="i8",  # of the current plan that break it; for the spread, crews
     kept_for="i8",  # iterations of this period
 )
 CONTROL = layout(
@@ -36,10 +43,13 @@ CONTROL = layout(
     # the current plan
     fleet="i8",
     travel="f8",
-    violator="i8",  # a customer of the route that last became late or overloaded
+    violator="i8",  # a customer of the route that last became infeasible
     # penalties
     lateness=RULE,
     overload=RULE,
+    spread=RULE,
+    guide="f8",  # what an insertion pays in this iteration for each unit outside its band
+    strict="?",  # whether an insertion that adds to the spread's excess is taken back
     tolerated="i8",  # so many late routes, and overloaded ones, still count as none
     infeasible_periods="i8",
     has_feasible="?",
@@ -48,10 +58,25 @@ CONTROL = layout(
     touched="i8",
     moved="i8",
     unplaced="i8",
-    stamp="i8",  # drivers that carry it have been seen in the current scan
+    stamp="i8",  # drivers or customers that carry it have been seen in the current scan
 )
-CUSTOMER = layout(days="i8", absence_penalty="f8", mean_time="f8", moved="?")
-DRIVER = layout(stamp="i8", best_stale="?", feasible_stale="?")  # its copy in those plans
+CUSTOMER = layout(
+    days="i8",
+    absence_penalty="f8",
+    mean_time="f8",
+    anchor="f8",  # see steadiness.py
+    kept_anchor="f8",  # in the current plan
+    stamp="i8",
+    moved="?",
+)
+DRIVER = layout(
+    stamp="i8",
+    spread="f8",  # the excess of the crew that it heads, in the current plan
+    new_spread="f8",  # and in the working plan, when last measured
+    widest="i8",  # the customer with the widest spread, then
+    best_stale="?",  # whether its copy in that plan is out of date
+    feasible_stale="?",
+)
 ROUTE = layout(driver="i4", day="i4")
 UNTOUCHED, REORDERED, REASSIGNED = range(3)
 
@@ -81,5 +106,5 @@ class State(NamedTuple):
 
 @inline
 def infeasible(control: Record) -> bool:
-    """Whether a route of the current plan is late or overloaded."""
-    return bool(control.lateness.routes + control.overload.routes > 0)
+    """Whether the current plan is late or overloaded anywhere, or has too wide a spread."""
+    return bool(control.lateness.routes + control.overload.routes + control.spread.routes > 0)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import count
 
 from convrptw.model.solution import Solution
+from convrptw.solvers.core.problem import driver_kinds, rules_of
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.population import Population
 from convrptw.solvers.lns.regions import cut_regions
@@ -19,15 +20,17 @@ def search(runner: Runner) -> None:
 
     It never returns: the runner raises `Stopped` at the limit.
     """
-    settings, pool = runner.parameters, RoutePool(runner.problem.travel)
+    settings, pool = runner.parameters, RoutePool(runner.problem)
     visits_each = int(runner.problem.orders.needs_visit.sum()) / runner.customers
     settling = tuned.EPOCH_EFFORT * runner.customers**tuned.EPOCH_EXPONENT * visits_each**0.5
     full_epoch = max(settling, tuned.SHORTEST_EPOCH)
     growth = tuned.ABSENCE_GROWTH * min(1.0, tuned.USUAL_SIZE / runner.customers) ** 2
+    complete_plan(runner, growth)
+    whole = runner.customers <= 2 * settings.region_size or rules_of(runner.problem).shared_sites
     for epoch in count():
         runner.begin_epoch(full_epoch * 2**epoch)
         patience = settings.fleet_share * runner.effort_left
-        if runner.customers <= 2 * settings.region_size:
+        if whole:
             reduce_fleet(runner, patience, growth)
             has_time = runner.effort_left > tuned.LEAST_EPOCH_SHARE * full_epoch
             if settings.population > 1 and has_time:
@@ -41,6 +44,25 @@ def search(runner: Runner) -> None:
             reduce_fleet(runner, patience, tuned.FINAL_GROWTH * growth)
             cool(runner, tuned.REGION_HEAT * settings.start_temperature, anneal_regions)
         polish(runner)
+
+
+def complete_plan(runner: Runner, growth: float) -> None:
+    """Find room for the customers whom the first plan leaves out, with any number of drivers.
+
+    Fleet reduction keeps the rules and leaves some out. Annealing serves all and breaks rules,
+    which is the only way to customers who fit only together.
+    """
+    effort, drivers = (
+        tuned.COMPLETION_EFFORT * runner.customers,
+        runner.spaces[0].state.plan.drivers,
+    )
+    hot, cold = runner.parameters.start_temperature, runner.parameters.end_temperature
+    while not runner.has_plan:
+        if not runner.reduce_fleet([runner.attempt] * runner.threads, effort, drivers, growth):
+            starts = [runner.attempt] * runner.threads
+            runner.anneal(starts, effort, hot, cold, spare_drivers=drivers)
+        effort *= tuned.COMPLETION_GROWTH
+        runner.first = runner.best
 
 
 def reduce_fleet(runner: Runner, patience: float, growth: float) -> None:
@@ -68,7 +90,8 @@ def reduce_fleet(runner: Runner, patience: float, growth: float) -> None:
 def evolve_population(runner: Runner, pool: RoutePool, growth: float) -> None:
     """Anneal several founders apart, then cross them and anneal each child briefly."""
     settings, threads, length = runner.parameters, runner.threads, runner.effort_left
-    population, earlier = Population(settings.population), runner.incumbent.best
+    kinds = driver_kinds(runner.problem)
+    population, earlier = Population(settings.population, kinds), runner.incumbent.best
 
     def anneal_and_admit(starts: list[Solution], effort: float, hot: float, spare: int = 0) -> None:
         runner.anneal(starts, effort, hot, settings.end_temperature, spare_drivers=spare)
@@ -142,7 +165,7 @@ def anneal_regions(runner: Runner, plan: Solution, effort: float, temperature: f
     effort, starts = min(effort, tuned.REGION_EFFORT * size), [region.start for region in regions]
     runner.anneal(starts, effort, temperature, temperature, spaces=spaces)
     for region, space in zip(regions, spaces, strict=True):
-        weeks += space.last_feasible().renumbered(region.nodes).weeks
+        weeks += region.lifted(space.last_feasible())
     runner.offer(plan := Solution.from_weeks(weeks))
     return plan
 

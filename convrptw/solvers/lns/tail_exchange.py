@@ -1,7 +1,7 @@
 """Two drivers swap the later parts of their days, all week: 2-opt* with one driver per customer."""
 
 from convrptw.solvers.compiling import below, helper, inline
-from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.problem import Problem, may_serve
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import reassign, touch
 from convrptw.solvers.lns.state import State
@@ -32,7 +32,10 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
         for day in range(problem.days):
             for stop in current.stops[giver, day, 1 : current.trips[giver, day].visits + 1]:
                 in_tail = state.customers[stop.node].mean_time >= cut
-                if in_tail and plan.driver_of[stop.node] == giver:
+                movable = plan.driver_of[stop.node] == giver and may_serve(
+                    problem, taker, stop.node
+                )
+                if in_tail and movable:
                     reassign(state, int(stop.node), taker)
     for day in range(problem.days):
         for driver, giver in ((first, second), (second, first)):
@@ -52,12 +55,11 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
 
 @inline
 def _note_mean_times(problem: Problem, state: State, driver: int) -> None:
-    customers = state.customers
+    control, current = state.control[0], state.current
+    control.stamp += 1
     for day in range(problem.days):
-        for stop in state.current.stops[
-            driver, day, 1 : state.current.trips[driver, day].visits + 1
-        ]:
-            customer = customers[stop.node]
-            if day == state.days_of[stop.node, 0]:
-                customer.mean_time = 0.0
+        for stop in current.stops[driver, day, 1 : current.trips[driver, day].visits + 1]:
+            customer = state.customers[stop.node]
+            if customer.stamp != control.stamp:
+                customer.stamp, customer.mean_time = control.stamp, 0.0
             customer.mean_time += stop.prefix.departure / customer.days

@@ -7,7 +7,7 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import random_state, records
 from convrptw.solvers.core.bounds import most_visits
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import Problem, nearest_customers
+from convrptw.solvers.core.problem import Problem, nearest_customers, usual_windows
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
@@ -25,7 +25,8 @@ class Workspace:
         self.state = _new_state(problem, parameters, drivers, seed)
         self.journal = self.state.journal
         self.control, self.status = self.state.control[0], self.journal.status[0]
-        self.penalties = (tuned.FIRST_PENALTY,) * 2  # they carry over to the next annealing
+        self._rules = self.control.lateness, self.control.overload, self.control.spread
+        self.penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3  # for the next annealing
         self._new_plan = False
 
     def begin_reduction(self, start: Solution | None, fewest: int, growth: float) -> None:
@@ -38,7 +39,8 @@ class Workspace:
         control.hot, control.absence_growth = tuned.REDUCTION_TEMPERATURE * scale, growth * scale
         control.absence_penalty = tuned.ABSENCE_PENALTY * scale
         control.removed = max(1, tuned.REDUCTION_RUIN * self.parameters.removed)
-        control.lateness.penalty = control.overload.penalty = tuned.PROHIBITIVE_PENALTY
+        for rule in self._rules:
+            rule.penalty = tuned.PROHIBITIVE_PENALTY
         self._begin(start)
 
     def begin_annealing(
@@ -49,13 +51,14 @@ class Workspace:
         control.reducing, control.tolerated = False, tolerated
         control.hot, control.cold = hot * self.scale, cold * self.scale
         control.removed = self.parameters.removed
-        control.lateness.penalty, control.overload.penalty = self.penalties
+        for rule, penalty in zip(self._rules, self.penalties, strict=True):
+            rule.penalty = penalty
         self.state.fleet_cost[:] = fleet_cost
         self._begin(start)
 
     def _begin(self, start: Solution | None) -> None:
         if start is not None:
-            write_routes(self.state.plan, start)
+            write_routes(self.problem, self.state.plan, start)
         self._new_plan = start is not None
         self.status.iterations = self.status.effort = self.journal.usage[:] = 0
 
@@ -63,7 +66,7 @@ class Workspace:
         """Go on with the stage until the journal says to pause; True once it is over."""
         over, self._new_plan = run_stage(self.problem, self.state, self._new_plan), False
         if not self.control.reducing:
-            self.penalties = self.control.lateness.penalty, self.control.overload.penalty
+            self.penalties = tuple(rule.penalty for rule in self._rules)
         return over
 
     def best(self) -> Scored | None:
@@ -75,7 +78,7 @@ class Workspace:
         return to_solution(self.state.current)
 
     def last_feasible(self) -> Solution:
-        """Where an annealing from a feasible start has got to."""
+        """Where an annealing from a feasible start has got to, or a reduction at its best."""
         return to_solution(self.state.last_feasible)
 
 
@@ -89,8 +92,9 @@ def _new_state(problem: Problem, parameters: Parameters, drivers: int, seed: str
     nodes, orders = len(problem.travel), problem.orders
     customers = records(nodes, CUSTOMER)
     customers.days = orders.needs_visit.sum(axis=1)
-    ready, due, from_depot = orders.ready[:, 0], orders.due[:, 0], problem.travel[0]
-    heavy_first = [-orders.demand.sum(axis=1), -orders.demand.max(axis=1)]
+    (ready, due), from_depot = usual_windows(problem), problem.travel[0]
+    loads = orders.load.sum(axis=2)
+    heavy_first = [-loads.sum(axis=1), -loads.max(axis=1)]
     return State(
         plan=plan,
         current=clone(plan),

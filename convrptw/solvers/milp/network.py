@@ -6,11 +6,10 @@ from itertools import permutations
 import numpy as np
 
 from convrptw.model.instance import Flags, Floats
-from convrptw.solvers.compiling import unpack
 from convrptw.solvers.core.bounds import quickest_paths
-from convrptw.solvers.core.evaluation import evaluate, is_feasible
+from convrptw.solvers.core.evaluation import violated
 from convrptw.solvers.core.problem import Problem
-from convrptw.solvers.core.segments import Load, Timing, join_loads, join_timings
+from convrptw.solvers.core.segments import Timing, join_timings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,9 +61,9 @@ def day_network(problem: Problem, day: int, tighten: bool) -> Network:
 
 def _may_follow(problem: Problem, day: int, starts: dict[int, Timing], gap: Floats) -> Flags:
     """[i, j]: whether one route can start a visit at i, and another at j at least `gap` later."""
-    loads = [unpack(Load, order) for order in problem.orders[:, day]]
+    loads, capacity = problem.orders.load[:, day, 0], problem.limits.capacity[0, 0]
     possible = np.zeros(gap.shape, bool)
     for i, j in permutations(starts, 2):
         timing = join_timings(starts[i], gap[i, j], starts[j])
-        possible[i, j] = is_feasible(evaluate(problem, 0.0, timing, join_loads(loads[i], loads[j])))
+        possible[i, j] = not violated(timing.warp + max(loads[i] + loads[j] - capacity, 0))
     return possible

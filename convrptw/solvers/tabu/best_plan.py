@@ -1,9 +1,10 @@
 """Keeping the best plan."""
 
 from convrptw.solvers.compiling import helper, inline
-from convrptw.solvers.core.plan import copy_plan, totals
+from convrptw.solvers.core.plan import copy_plan, duty_of, totals
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.core.routes import copy_route
+from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.slicing.journal import EPSILON, note_best
 from convrptw.solvers.tabu.state import State
 
@@ -23,18 +24,21 @@ def count_use(state: State, operator: int) -> None:
 
 
 @helper
-def offer_route(state: State, driver: int, day: int) -> None:
+def offer_route(problem: Problem, state: State, driver: int, day: int) -> None:
     """Let the best plan adopt a shorter order for one of its routes.
 
     Without this, every route of the week would have to be at its best in the same iteration.
+    Under a spread limit they do have to, as a route's order depends on the other days.
     """
     plan, best = state.plan, state.best
     route, trip = plan.stops[driver, day], plan.trips[driver, day]
-    if trip.visits < 2 or not state.control[0].adopt_routes:
+    if trip.visits < 2 or not state.control[0].adopt_routes or has_spread(problem):
         return
     owner = best.driver_of[route[1].node]
     known = best.trips[owner, day]
     if known.visits != trip.visits or known.travel <= trip.travel + EPSILON:
+        return
+    if duty_of(plan, driver).kind_id != duty_of(best, owner).kind_id:
         return
     for stop in route[1 : trip.visits + 1]:
         if best.driver_of[stop.node] != owner:

@@ -15,6 +15,7 @@ from convrptw.solvers.compiling import (
     below,
     by_reference,
     helper,
+    inline,
     kernel,
     layout,
     records,
@@ -25,9 +26,16 @@ from convrptw.solvers.core import plan as plans
 from convrptw.solvers.core.evaluation import violated
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, typical_travel
 from convrptw.solvers.core.routes import Plan
+from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.slicing.journal import running
 from convrptw.solvers.tabu.best_plan import count_use, keep_if_best, update_objective
-from convrptw.solvers.tabu.handover import NO_PAIR, Pair, evaluate_handover, hand_over
+from convrptw.solvers.tabu.handover import (
+    NO_PAIR,
+    Pair,
+    evaluate_handover,
+    hand_over,
+    steady_travel,
+)
 from convrptw.solvers.tabu.state import EJECTION_POOL, State
 
 SHAKES = 100  # random moves that are tried after an ejection
@@ -109,6 +117,7 @@ def _place_next(problem: Problem, state: State, pool: Pool) -> None:
         shuffle(state.rng, pool.waiting, progress.waiting)
     else:
         _give(problem, state, pool, taker, ejected, (node, NOBODY))
+        plans.assign(pool.plan, node, taker)
         progress.waiting -= 1
         for other in ejected:
             if other != NOBODY:
@@ -137,7 +146,10 @@ def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[
                     failures = float(pool.failures[pair[0]] + pool.failures[pair[1]])
                     if failures <= least[0]:
                         travel = _added(problem, state, pool, driver, pair, (node, NOBODY))
-                        if travel < np.inf and (failures, travel) < least:
+                        better = travel < np.inf and (failures, travel) < least
+                        if better and _is_steady(
+                            problem, state, plan, UNPLACED, driver, node, pair
+                        ):
                             taker, ejected, least = driver, pair, (failures, travel)
     return taker, ejected
 
@@ -155,9 +167,22 @@ def _shake(problem: Problem, state: State, pool: Pool) -> None:
     out, back = (node, NOBODY), (other * below(rng, 2), NOBODY)
     allowed = -pool.progress[0].temperature * math.log(uniform(rng))
     travel = _added(problem, state, pool, taker, back, out)
-    if travel < np.inf and travel + _added(problem, state, pool, giver, out, back) < allowed:
+    cheap = travel < np.inf and travel + _added(problem, state, pool, giver, out, back) < allowed
+    if cheap and _is_steady(problem, state, plan, giver, taker, node, back):
         _give(problem, state, pool, taker, back, out)
         _give(problem, state, pool, giver, out, back)
+        plans.assign(plan, node, taker)
+        if back[0] != NOBODY:
+            plans.assign(plan, other, giver)
+
+
+@inline
+def _is_steady(
+    problem: Problem, state: State, plan: Plan, giver: int, taker: int, node: int, back: Pair
+) -> bool:
+    if not has_spread(problem):
+        return True
+    return steady_travel(problem, state, plan, giver, taker, (node, NOBODY), back) < np.inf
 
 
 @helper
@@ -176,5 +201,3 @@ def _give(
 ) -> None:
     _, _, effort = hand_over(problem, pool.plan, driver, driver, leaving, arriving)
     state.journal.status[0].effort += effort
-    if arriving[0] != NOBODY:
-        plans.assign(pool.plan, arriving[0], driver)

@@ -5,11 +5,12 @@ Arrivals take their cheapest punctual position on each of their days, or the lea
 
 import numpy as np
 
-from convrptw.solvers.compiling import helper, inline, unpack
+from convrptw.solvers.compiling import Record, helper, inline, wide_helper
 from convrptw.solvers.core.evaluation import is_feasible, overload_of, violated
-from convrptw.solvers.core.problem import NOBODY, Problem
-from convrptw.solvers.core.routes import Plan, best_insertion, copy_without, insert_cheapest
-from convrptw.solvers.core.segments import Load, join_loads, load_without
+from convrptw.solvers.core.plan import copy_driver
+from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, may_serve
+from convrptw.solvers.core.routes import Plan, best_insertion, copy_without
+from convrptw.solvers.core.spread import insert_cheapest, keeps_spread
 from convrptw.solvers.tabu.refactibilization import repair_route
 from convrptw.solvers.tabu.state import State
 
@@ -18,9 +19,15 @@ NO_PAIR = (NOBODY, NOBODY)
 
 
 @inline
-def _load_of(problem: Problem, pair: Pair, day: int) -> Load:
-    first, second = problem.orders[pair[0], day], problem.orders[pair[1], day]
-    return join_loads(unpack(Load, first), unpack(Load, second))
+def _overload_after(
+    problem: Problem, trip: Record, day: int, leaving: Pair, arriving: Pair
+) -> float:
+    overload, orders = 0.0, problem.orders
+    for kind in range(len(trip.load)):
+        less = orders[leaving[0], day].load[kind] + orders[leaving[1], day].load[kind]
+        more = orders[arriving[0], day].load[kind] + orders[arriving[1], day].load[kind]
+        overload += overload_of(trip.limits, kind, trip.load[kind] - less + more)
+    return overload
 
 
 @inline
@@ -32,10 +39,11 @@ def any_visit(problem: Problem, pair: Pair, day: int) -> bool:
 def evaluate_handover(
     problem: Problem, plan: Plan, driver: int, leaving: Pair, arriving: Pair
 ) -> tuple[float, float, int]:
-    """Added travel, lateness and the effort spent. The first two are infinite if overloaded."""
+    """Added travel, lateness and the effort spent. The first two are infinite if no order helps."""
+    if not (may_serve(problem, driver, arriving[0]) and may_serve(problem, driver, arriving[1])):
+        return np.inf, np.inf, 1
     for day in range(problem.days):
-        load = load_without(unpack(Load, plan.trips[driver, day]), _load_of(problem, leaving, day))
-        if violated(overload_of(problem, join_loads(load, _load_of(problem, arriving, day)))):
+        if violated(_overload_after(problem, plan.trips[driver, day], day, leaving, arriving)):
             return np.inf, np.inf, problem.days
     travel, lateness, effort = 0.0, 0.0, problem.days
     for day in range(problem.days):
@@ -79,6 +87,35 @@ def hand_over(
                 return np.inf, np.inf, effort
             travel += plan.trips[target, day].travel
     return travel, 0.0, effort
+
+
+@wide_helper(otherwise=0.0)
+def steady_travel(
+    problem: Problem, state: State, plan: Plan, giver: int, taker: int, out: Pair, back: Pair
+) -> float:
+    """The travel that a whole move adds under a spread limit; infinite if it breaks a rule.
+
+    The spread cannot be told from a route's segments, so the move is made and undone. `giver` is
+    UNPLACED for customers who come from nowhere, and go there.
+    """
+    status, travel = state.journal.status[0], 0.0
+    sides = (taker, back, out), (giver, out, back)
+    for driver, leaving, arriving in sides:
+        if driver != UNPLACED:
+            copy_driver(plan, state.backup, driver)
+            added, _, effort = hand_over(problem, plan, driver, driver, leaving, arriving)
+            travel, status.effort = travel + added, status.effort + 2 * effort
+    for driver, _, _ in sides:
+        if (
+            driver != UNPLACED
+            and travel < np.inf
+            and not keeps_spread(problem, plan, driver, status)
+        ):
+            travel = np.inf
+    for driver, _, _ in sides:
+        if driver != UNPLACED:
+            copy_driver(state.backup, plan, driver)
+    return travel
 
 
 @inline

@@ -9,9 +9,10 @@ import numpy as np
 from convrptw.solvers.compiling import Record, below, helper, inline
 from convrptw.solvers.core.evaluation import violated
 from convrptw.solvers.core.plan import assign
-from convrptw.solvers.core.problem import NOBODY, Problem
+from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
+from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.slicing.journal import EPSILON
-from convrptw.solvers.tabu.handover import NO_PAIR, Pair, cached_handover, hand_over
+from convrptw.solvers.tabu.handover import NO_PAIR, Pair, cached_handover, hand_over, steady_travel
 from convrptw.solvers.tabu.phases import fleet_change, pull
 from convrptw.solvers.tabu.state import EXCHANGE, REFACTIBILIZATION, RELOCATE, TWO_EXCHANGE, State
 
@@ -63,6 +64,11 @@ def _rank(
         slot = state.moves[0]
     if value >= slot.value or (control.vehicle_must_pay and guiding_cost > 0 and value > 0):
         return False
+    if has_spread(problem) and not violated(lateness):
+        more_travel = steady_travel(problem, state, state.plan, giver, taker, out, back) - travel
+        travel, value = travel + more_travel, value + more_travel
+        if value >= slot.value:
+            return False
     gives_best = control.objective + travel + cost < state.journal.status[0].best - EPSILON
     tabu_sides = int(_is_tabu(state, out, taker)) + int(_is_tabu(state, back, giver))
     if gives_best or tabu_sides < (1 if control.tabu_if_either or back[0] == NOBODY else 2):
@@ -91,7 +97,8 @@ def scan_relocations(problem: Problem, state: State) -> None:
             if plan.served[taker]:
                 open_to_it = taker != giver and (everywhere or near[taker] == node)
             else:
-                open_to_it = taker == idle and plan.served[giver] > 1
+                roster = bool(rules_of(problem).roster)  # whose idle drivers differ
+                open_to_it = roster or (taker == idle and plan.served[giver] > 1)
             if open_to_it:
                 _consider(problem, state, RELOCATE, giver, taker, (node, NOBODY), NO_PAIR)
     state.journal.usage[RELOCATE].tries += 1
@@ -146,12 +153,10 @@ def best_inter_route_move(problem: Problem, state: State) -> Record:
 def make_move(problem: Problem, state: State, move: Record) -> None:
     plan, status = state.plan, state.journal.status[0]
     out, back = (move.first, move.second), (move.first_back, move.second_back)
-    for driver, other, leaving, arriving in (
-        (move.giver, move.taker, out, back),
-        (move.taker, move.giver, back, out),
-    ):
-        _, _, effort = hand_over(problem, plan, driver, driver, leaving, arriving)
-        status.effort += effort
+    sides = (move.taker, move.giver, back, out), (move.giver, move.taker, out, back)
+    for driver, _, leaving, arriving in sides:  # just as `steady_travel` tried it
+        status.effort += hand_over(problem, plan, driver, driver, leaving, arriving)[2]
+    for driver, other, leaving, _ in sides:
         for node in leaving:
             if node != NOBODY:
                 assign(plan, node, other)

@@ -8,7 +8,10 @@ import numpy as np
 
 from convrptw.solvers.compiling import Array, helper, inline, scramble
 from convrptw.solvers.core.evaluation import violated
+from convrptw.solvers.core.plan import duty_of
 from convrptw.solvers.core.problem import TOLERANCE, Problem
+from convrptw.solvers.core.routes import copy_route
+from convrptw.solvers.core.spread import has_spread, keeps_spread
 from convrptw.solvers.slicing.journal import EPSILON
 from convrptw.solvers.tabu import reordering
 from convrptw.solvers.tabu.best_plan import count_use
@@ -36,14 +39,20 @@ def order_key(keys: Array, route: Array, size: int, day: int, move: Reordering) 
 def _admissible(
     problem: Problem, state: State, driver: int, day: int, move: Reordering, travel: float
 ) -> bool:
-    route = state.plan.stops[driver, day]
-    if violated(reordering.lateness_after(problem, route, day, move, TOLERANCE)):
+    route, trip = state.plan.stops[driver, day], state.plan.trips[driver, day]
+    if violated(reordering.lateness_after(problem, route, trip.limits, day, move, TOLERANCE)):
         return False
-    control = state.control[0]
-    if control.ignoring_tabu or control.objective + travel < state.journal.status[0].best - EPSILON:
+    control, status = state.control[0], state.journal.status[0]
+    exempt = control.ignoring_tabu or control.objective + travel < status.best - EPSILON
+    if not exempt and is_listed(state, order_key(state.keys, route, trip.visits, day, move)):
+        return False
+    if not has_spread(problem):
         return True
-    size = state.plan.trips[driver, day].visits
-    return not is_listed(state, order_key(state.keys, route, size, day, move))
+    copy_route(state.plan, driver, state.backup, driver, day)
+    reordering.reorder(problem, state.plan, driver, day, move)
+    steady = keeps_spread(problem, state.plan, driver, status)
+    copy_route(state.backup, driver, state.plan, driver, day)
+    return steady
 
 
 @inline
@@ -123,7 +132,8 @@ def improve_route(problem: Problem, state: State, driver: int, day: int, limit: 
 
 @helper
 def rehash_week(state: State, driver: int) -> None:
-    plan, key = state.plan, np.uint64(0)
+    plan = state.plan
+    key = np.uint64(duty_of(plan, driver).kind_id) << np.uint64(20)
     for day in range(plan.trips.shape[1]):
         size = plan.trips[driver, day].visits
         key ^= order_key(state.keys, plan.stops[driver, day], size, day, NO_MOVE)

@@ -20,7 +20,8 @@ def repair_route(problem: Problem, plan: Plan, driver: int, day: int) -> int:
             for end in range(first + 2, trip.visits + 2):
                 for split in (first + 1, end - 1):
                     move = (first, split, end)
-                    lateness = lateness_after(problem, route, day, move, least + TOLERANCE)
+                    most = least + TOLERANCE
+                    lateness = lateness_after(problem, route, trip.limits, day, move, most)
                     if lateness < np.inf:
                         travel = swap_travel(problem, route, move)
                         if lateness < least - TOLERANCE or travel < shortest:

@@ -7,10 +7,10 @@ split == first it is a 2-opt, which reverses [first, end).
 
 import numpy as np
 
-from convrptw.solvers.compiling import Array, helper, inline, unpack
+from convrptw.solvers.compiling import Array, Record, helper, inline, unpack
 from convrptw.solvers.core.evaluation import lateness_of
 from convrptw.solvers.core.problem import Problem
-from convrptw.solvers.core.routes import Plan, refresh
+from convrptw.solvers.core.routes import Plan, refresh, reverse_visits
 from convrptw.solvers.core.segments import Timing, join_timings, timing_of
 from convrptw.solvers.tabu.state import INTRA_RELOCATE, OR_OPT, TWO_OPT
 
@@ -64,19 +64,19 @@ def turning_cost(problem: Problem, route: Array, position: int) -> float:
 
 @inline
 def lateness_after(
-    problem: Problem, route: Array, day: int, move: Reordering, limit: float
+    problem: Problem, route: Array, limits: Record, day: int, move: Reordering, limit: float
 ) -> float:
     """The route's lateness after the move, or infinity as soon as it passes the limit."""
     first, _, end = move
     here, head = route[first - 1].node, unpack(Timing, route[first - 1].prefix)
     tail = unpack(Timing, route[end].suffix)
     for position in range(first, end):
-        if lateness_of(problem, head) + lateness_of(problem, tail) > limit:
+        if lateness_of(limits, head) + lateness_of(limits, tail) > limit:
             return np.inf
         node = route[origin(move, position)].node
         visit = timing_of(problem.orders[node, day])
         here, head = node, join_timings(head, problem.travel[here, node], visit)
-    lateness = lateness_of(problem, join_timings(head, problem.travel[here, route[end].node], tail))
+    lateness = lateness_of(limits, join_timings(head, problem.travel[here, route[end].node], tail))
     return lateness if lateness <= limit else np.inf
 
 
@@ -84,15 +84,8 @@ def lateness_after(
 def reorder(problem: Problem, plan: Plan, driver: int, day: int, move: Reordering) -> None:
     route = plan.stops[driver, day]
     first, split, end = move
-    _reverse(route, first, end)
+    reverse_visits(route, first, end)
     if split != first:
-        _reverse(route, first, first + end - split)
-        _reverse(route, first + end - split, end)
+        reverse_visits(route, first, first + end - split)
+        reverse_visits(route, first + end - split, end)
     refresh(problem, plan, driver, day)
-
-
-@inline
-def _reverse(route: Array, first: int, end: int) -> None:
-    for offset in range((end - first) // 2):
-        left, right = route[first + offset], route[end - 1 - offset]
-        left.node, right.node = right.node, left.node

@@ -104,7 +104,7 @@ def _improve_week(
     for day in range(problem.days):
         if out[0] == NOBODY or any_visit(problem, out, day) | any_visit(problem, back, day):
             improve_route(problem, state, driver, day, limit)
-            offer_route(state, driver, day)
+            offer_route(problem, state, driver, day)
     _note_new_week(problem, state, driver)
 
 

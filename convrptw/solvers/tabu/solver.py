@@ -10,7 +10,7 @@ from convrptw.solvers.compiling import Array, random_state, records
 from convrptw.solvers.core.bounds import fewest_drivers
 from convrptw.solvers.core.construction import first_plan
 from convrptw.solvers.core.heuristic import Heuristic
-from convrptw.solvers.core.plan import clone
+from convrptw.solvers.core.plan import clone, is_complete
 from convrptw.solvers.core.problem import UNPLACED, Problem, nearest_customers, typical_travel
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.slicing.clock import Clock
@@ -99,6 +99,11 @@ class TabuSearch(Heuristic):
     def begin(self, problem: Problem, task: Task, budget: Budget, clock: Clock) -> TabuRun:
         rng, nodes = random_state(task.seed), len(problem.travel)
         plan = first_plan(problem, task.start, rng, clock)
+        if not is_complete(problem, plan):
+            from convrptw.solvers.lns.solver import first_complete_plan  # seldom needed
+
+            start = first_complete_plan(task, problem.fleet_cost, budget, clock)
+            plan = first_plan(problem, start, rng, clock)
         neighbours = np.zeros((nodes, 0), np.int32)
         if self.neighbours is not None:
             neighbours = nearest_customers(problem, self.neighbours, WINDOW_WEIGHT)
@@ -106,6 +111,7 @@ class TabuSearch(Heuristic):
         state = State(
             plan=plan,
             best=clone(plan),
+            backup=clone(plan),
             journal=new_journal(len(OPERATORS)),
             control=self._control(problem),
             keys=np.random.default_rng(0).integers(2**64, size=(6, nodes), dtype=np.uint64),
@@ -117,7 +123,7 @@ class TabuSearch(Heuristic):
             customers=records(nodes, layouts.CUSTOMER),
             neighbours=neighbours,
             moves=records(1 + queued, layouts.MOVE),
-            scratch=np.zeros(nodes, np.int64),
+            scratch=np.zeros(max(nodes, plan.drivers), np.int64),
             rng=rng,
         )
         clock.compile(tabu_search, problem, state)

@@ -60,6 +60,7 @@ CUSTOMER = layout(partner="i8", pull="f8")
 class State(NamedTuple):
     plan: Plan
     best: Plan
+    backup: Plan  # of the routes on which a change is tried
     journal: Journal
     control: Array  # CONTROL [1]
     keys: Array  # [role, node]: random bits from which routes and moves are hashed
@@ -71,5 +72,5 @@ class State(NamedTuple):
     customers: Array  # CUSTOMER [node]
     neighbours: Array  # [node, rank]
     moves: Array  # MOVE: the best feasible move, then the late ones most worth repairing
-    scratch: Array  # [node]
+    scratch: Array  # [node or driver]
     rng: Array

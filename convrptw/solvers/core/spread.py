@@ -1,0 +1,184 @@
+"""The limit on the arrival spread, which is the one rule that couples routes.
+
+It ties together a driver's days, and all drivers where a customer's visits have several. Such a
+set of routes is a *crew*, and is numbered by its first driver.
+"""
+
+import numpy as np
+
+from convrptw.solvers.compiling import Array, Record, helper, inline, unpack, wide_helper
+from convrptw.solvers.core.evaluation import violated
+from convrptw.solvers.core.problem import NOBODY, UNPLACED, Duty, Problem, rules_of
+from convrptw.solvers.core.routes import STRICT, Plan, best_insertion, insert_visit, insertion
+from convrptw.solvers.core.segments import Timing
+
+Band = tuple[float, float]  # the earliest and the latest of some starts of service
+OPEN = (-np.inf, np.inf)
+# Days that contradict each other push their times later for ever, so after this many passes
+# without progress they count as infeasible. Feasible ones nearly always settle sooner.
+STALLED_PASSES = 3
+BAND_WEIGHT = 10.0  # travel that an insertion gives for each unit of time nearer to its band
+
+
+@inline
+def has_spread(problem: Problem) -> bool:
+    return bool(rules_of(problem).max_spread < np.inf)
+
+
+@inline
+def crew_of(problem: Problem, driver: int) -> int:
+    return 0 if rules_of(problem).shared_sites else driver
+
+
+@wide_helper(otherwise=(0.0, NOBODY, 0))
+def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int, int]:
+    """The crew's spreads beyond the limit in sum, the worst customer, and the effort spent.
+
+    Under a flexible schedule, each pass delays the visits that are too far ahead of the same
+    customer's others, as far as their routes allow. That is Bellman and Ford's shortest path
+    algorithm on the difference constraints. `plan.sites` is left with the last pass's starts,
+    and `plan.listed` with the number of the crew's sites, followed by them.
+    """
+    rules, first = rules_of(problem), crew_of(problem, driver)
+    end = plan.drivers if rules.shared_sites else driver + 1
+    sites, visits = _list_sites(problem, plan, first, end)
+    least, worst, stalled, effort = np.inf, NOBODY, 0, visits
+    while True:
+        excess, widest, node, settled = 0.0, -np.inf, NOBODY, True
+        for row in range(first, end):
+            for day in range(problem.days):
+                if plan.trips[row, day].visits:
+                    excess += _note_starts(problem, plan, row, day)
+        for index in plan.listed[1 : sites + 1]:
+            site = plan.sites[index]
+            over = site.last - site.first - rules.max_spread
+            excess += max(over, 0.0)
+            if over > widest:
+                widest, node = over, site.node
+            settled &= not violated(site.last - site.previous)
+            site.first, site.previous = np.inf, site.last
+        effort += 2 * visits + sites
+        stalled = 0 if violated(least - excess) else stalled + 1
+        if excess < least:
+            least, worst = excess, node
+        if not (rules.flexible and violated(excess)) or settled or stalled == STALLED_PASSES:
+            return least, int(worst), effort
+
+
+@inline
+def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int, int]:
+    """Clear the records of the crew's customers, and list them. Also counts the visits."""
+    sites = visits = 0
+    for row in range(first, end):
+        for day in range(problem.days):
+            visits += plan.trips[row, day].visits
+            for stop in plan.stops[row, day, 1 : plan.trips[row, day].visits + 1]:
+                index = problem.site_of[stop.node]
+                site = plan.sites[index]
+                if not (0 < site.place <= sites and plan.listed[site.place] == index):
+                    site.place = sites = sites + 1
+                    plan.listed[sites] = index
+                    site.first, site.last, site.previous = np.inf, -np.inf, -np.inf
+    plan.listed[0] = sites
+    return sites, visits
+
+
+@inline
+def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
+    """Time one route, and note each start at its site. Returns the overtime that waiting adds."""
+    rules, route, trip = rules_of(problem), plan.stops[driver, day], plan.trips[driver, day]
+    clock, overtime = trip.limits.ready, 0.0
+    longest = unpack(Duty, trip.limits).max_duration
+    if longest < np.inf:
+        back = route[trip.visits + 1].prefix.departure
+        for stop in route[1 : trip.visits + 1]:
+            back = max(back, _held_until(problem, plan, stop) + unpack(Timing, stop.suffix).busy)
+        clock = max(clock, min(back - longest, route[1].suffix.latest - route[0].leg))
+        overtime = max(back - clock - longest - trip.lateness, 0.0)
+    for position in range(1, trip.visits + 1):
+        stop = route[position]
+        order, site = problem.orders[stop.node, day], plan.sites[problem.site_of[stop.node]]
+        start = min(max(clock + route[position - 1].leg, order.ready), order.due)
+        if rules.flexible:
+            start = max(start, _held_until(problem, plan, stop))
+        clock, site.first = start + order.service, min(site.first, start)
+        if start > site.last:
+            site.last, site.node = start, stop.node
+    return float(overtime)
+
+
+@inline
+def _held_until(problem: Problem, plan: Plan, stop: Record) -> float:
+    """How long a visit waits for its customer's latest, without making its own route late."""
+    last = plan.sites[problem.site_of[stop.node]].last
+    return float(min(last - rules_of(problem).max_spread, stop.suffix.latest))
+
+
+@inline
+def keeps_spread(problem: Problem, plan: Plan, driver: int, status: Record) -> bool:
+    if not has_spread(problem):
+        return True
+    excess, _, effort = spread_excess(problem, plan, driver)
+    status.effort += effort
+    return not violated(excess)
+
+
+@inline
+def starts_between(problem: Problem, before: Record, after: Record, node: int, day: int) -> Band:
+    """When a visit between two stops could start, as far as its own route goes."""
+    order = problem.orders[node, day]
+    earliest = max(before.prefix.departure + problem.travel_into[node, before.node], order.ready)
+    if not rules_of(problem).flexible:
+        return earliest, earliest
+    latest = min(after.suffix.latest - problem.travel[node, after.node] - order.service, order.due)
+    return earliest, max(earliest, latest)
+
+
+@inline
+def narrowed(problem: Problem, band: Band, starts: Band) -> Band:
+    """What is left of a customer's band, once one of its visits has these possible starts."""
+    limit = rules_of(problem).max_spread
+    return max(band[0], starts[0] - limit), min(band[1], starts[1] + limit)
+
+
+@inline
+def outside(band: Band, starts: Band) -> float:
+    return max(band[0] - starts[1], 0.0) + max(starts[0] - band[1], 0.0)
+
+
+@wide_helper(otherwise=OPEN)
+def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> Band:
+    """The starts that the customer's visits on other days leave for this one."""
+    band = OPEN
+    for other_day in range(problem.days):
+        twin = problem.visitor[problem.site_of[node], other_day]
+        row = driver if twin == node else plan.driver_of[twin]
+        if other_day != day and row != UNPLACED and twin != NOBODY:
+            route: Array = plan.stops[row, other_day]
+            for position in range(1, plan.trips[row, other_day].visits + 1):
+                if route[position].node == twin:
+                    before, after = route[position - 1], route[position + 1]
+                    starts = starts_between(problem, before, after, twin, other_day)
+                    band = narrowed(problem, band, starts)
+                    break
+    return band
+
+
+@helper
+def insert_cheapest(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> None:
+    """Add the customer's visit of that day, if it has one, near the times of its other visits."""
+    if not problem.orders[node, day].needs_visit:
+        return
+    route, trip, best = plan.stops[driver, day], plan.trips[driver, day], 1
+    if has_spread(problem):
+        band, lowest = band_of(problem, plan, driver, day, node), np.inf
+        for position in range(1, trip.visits + 2):
+            before, after = route[position - 1], route[position]
+            detour, lateness = insertion(problem, trip, before, after, node, day)
+            apart = outside(band, starts_between(problem, before, after, node, day))
+            cost = detour + STRICT * lateness + BAND_WEIGHT * apart
+            if cost < lowest:
+                best, lowest = position, cost
+    else:
+        best, _, _ = best_insertion(problem, plan, driver, day, node)
+    insert_visit(problem, plan, driver, day, best, node)

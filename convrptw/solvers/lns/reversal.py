@@ -1,0 +1,37 @@
+"""Driving a stretch the other way, on one day or on all: much of a spread is direction."""
+
+from convrptw.solvers.compiling import below, uniform, wide_helper
+from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.routes import refresh, reverse_visits
+from convrptw.solvers.lns import constants as tuned
+from convrptw.solvers.lns.changes import touch
+from convrptw.solvers.lns.ruin import position_of, random_day, string_around
+from convrptw.solvers.lns.state import State
+
+
+@wide_helper()
+def reverse_days(problem: Problem, state: State, node: int) -> None:
+    """Reverse a string around the customer, or its whole route.
+
+    On the driver's other days, the stretch that holds the same customers may turn with it.
+    """
+    plan, control, rng = state.plan, state.control[0], state.rng
+    driver, chosen = plan.driver_of[node], random_day(state, node)
+    route, visits = plan.stops[driver, chosen], plan.trips[driver, chosen].visits
+    whole, all_days = uniform(rng) < tuned.WHOLE_ROUTE_SHARE, uniform(rng) < tuned.ALL_DAYS_SHARE
+    length = visits if whole else 1 + below(rng, visits)
+    start = string_around(rng, position_of(route, node), length, visits)
+    control.stamp += 1
+    for stop in route[start : start + length]:
+        state.customers[stop.node].stamp = control.stamp
+    for day in range(problem.days):
+        route, visits = plan.stops[driver, day], plan.trips[driver, day].visits
+        first, last = visits + 1, 0
+        for position in range(1, visits + 1):
+            if whole or state.customers[route[position].node].stamp == control.stamp:
+                first, last = min(first, position), position
+        if first < last and (all_days or day == chosen):
+            touch(state, driver, day)
+            reverse_visits(route, first, last + 1)
+            refresh(problem, plan, driver, day)
+        state.journal.status[0].effort += 3 * visits
