@@ -16,7 +16,8 @@ from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from convrptw.model.solution import Solution
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, Outcome, Solver, Task
+from convrptw.solvers.attempts import Attempt, best_attempt, fleet_shortfall, shortfall
+from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, NoPlanError, Outcome, Solver, Task
 from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_choice
 
@@ -94,7 +95,8 @@ def solve(
         consistent: False drops the one-driver rule, which gives the VRPTW baseline.
         vehicle_cost: What the objective counts for each vehicle, beside the travel time.
         target: Stop at this objective or better.
-        start: An earlier result, a solution or a plan file to begin from. It may break rules.
+        start: An earlier result, a solution, an error's `attempt` or a plan file to begin from.
+            It may break rules.
         **parameters: Of the named solver, as in its config file: `time_limit`, `alpha` and so on.
 
     Raises:
@@ -113,24 +115,52 @@ def solve(
     elif parameters:
         raise InputError(f"Give {', '.join(parameters)} to the solver object's constructor")
     if isinstance(start, Result):
-        start = _translated(start, instance)
+        start = _translated(start.solution, start.instance, instance)
+    elif isinstance(start, Attempt):
+        start = _translated(start, start.instance, instance)
     elif isinstance(start, str | PathLike):
         start = read_plan(instance, Path(start))
-    return run_solver(solver, Task(instance, consistent, vehicle_cost, seed, target, start))
+    return run_or_attempt(solver, Task(instance, consistent, vehicle_cost, seed, target, start))
+
+
+class UnservableError(InputError):
+    """The instance certainly has no valid plan."""
+
+
+def run_or_attempt(solver: Solver, task: Task) -> Result:
+    """As `run_solver`. If no plan fits, the error says what is short, and has the best attempt."""
+    try:
+        return run_solver(solver, task)
+    except UnservableError as error:
+        if task.instance.rules or task.instance.max_vehicles:  # else only the data can be at fault
+            _attach(error, best_attempt(task, None, solver))
+        raise
+    except NoPlanError as error:
+        if error.attempt or error.stopped_by != "interrupt":
+            _attach(error, best_attempt(task, error.attempt, None), *fleet_shortfall(task))
+        raise
+
+
+def _attach(error: UnservableError | NoPlanError, attempt: Attempt | None, *lines: str) -> None:
+    if attempt and not attempt.left_out:
+        attempt, lines = None, ("There is a valid plan, which solver=lns finds.",)
+    error.attempt = attempt
+    error.args = ("\n".join([str(error), *lines, *(shortfall(attempt) if attempt else ())]),)
 
 
 def run_solver(solver: Solver, task: Task) -> Result:
     instance = task.instance
     if reasons := obstacles(instance, task.consistent):
-        raise InputError(bulleted(f"{instance.name} cannot be served:", reasons))
+        raise UnservableError(bulleted(f"{instance.name} cannot be served:", reasons))
 
     outcome = solver.solve(task)
     solution = with_times(instance, replace(outcome.solution, consistent=task.consistent))
     if broken := violations(instance, solution):
         if not violations(replace(instance, max_vehicles=None), solution):
-            raise SolverError(
+            raise NoPlanError(
                 f"the best plan found needs {solution.vehicles} vehicles, but the limit is "
-                f"{instance.max_vehicles}; raise instance.max_vehicles, or search for longer"
+                f"{instance.max_vehicles}; raise instance.max_vehicles, or search for longer",
+                outcome.stopped_by,
             )
         raise SolverError(bulleted(f"{type(solver).__name__} ended without a valid plan:", broken))
     best = outcome.history[-1] if outcome.history else None
@@ -161,11 +191,22 @@ def _named_solver(name: str, parameters: dict[str, Any]) -> Solver:
     return solver
 
 
-def _translated(result: Result, instance: Instance) -> Solution:
-    """An earlier plan in terms of this instance, whose customers and days may have changed."""
+def _translated(plan: Solution, earlier: Instance, instance: Instance) -> Solution:
+    """An earlier plan in terms of this instance, whose customers, days and drivers may differ.
+
+    Drivers are matched by name. The others' weeks go to whoever is free, as long as anyone is.
+    """
     node_of = {name: node for node, name in enumerate(instance.ids, start=1)}
-    nodes = {
-        old: node_of[name] for old, name in enumerate(result.instance.ids, 1) if name in node_of
+    nodes = {old: node_of[name] for old, name in enumerate(earlier.ids, 1) if name in node_of}
+    idle = ((),) * instance.days
+    weeks = {
+        driver: (week + idle)[: instance.days] for driver, week in plan.renumbered(nodes).weeks
     }
-    idle, weeks = ((),) * instance.days, result.solution.renumbered(nodes).weeks
-    return Solution.from_weeks((driver, (week + idle)[: instance.days]) for driver, week in weeks)
+    if not instance.drivers:
+        return Solution.from_weeks(weeks.items())
+    index = {driver.id: new for new, driver in enumerate(instance.drivers)}
+    kept = {old: index[one.id] for old, one in enumerate(earlier.drivers) if one.id in index}
+    taken = {kept[old] for old in weeks if old in kept}
+    free = (new for new in index.values() if new not in taken)
+    kept |= zip([old for old in weeks if old not in kept], free)
+    return Solution.from_weeks((kept[old], week) for old, week in weeks.items() if old in kept)

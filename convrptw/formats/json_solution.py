@@ -1,7 +1,7 @@
 """Plans as JSON."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,7 @@ from convrptw.model.tolerances import SLACK
 
 _log = logging.getLogger(__name__)
 
+ATTEMPT_FORMAT = "convrptw-attempt/1"  # a plan that leaves customers out
 _TOTALS = ("objective", "vehicles", "travel_time")
 _TIMES = ("departures", "starts")
 
@@ -43,8 +44,10 @@ def read_solution(instance: Instance, path: str | Path) -> Solution:
 
 
 def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
-    document = parse_document(text, source, SOLUTION_FORMATS)
-    top = document.fields(("format", "drivers"), ("consistent", *_TOTALS))
+    is_attempt = f'"{ATTEMPT_FORMAT}"' in text
+    document = parse_document(text, source, (*SOLUTION_FORMATS, *[ATTEMPT_FORMAT] * is_attempt))
+    stated_too = ("feasible", "left_out") if is_attempt else _TOTALS
+    top = document.fields(("format", "drivers"), ("consistent", *stated_too))
     stated = {total: top[total].number() for total in _TOTALS if total in top}
     # Idle drivers stay, so that messages number the drivers as the file does.
     entries = top["drivers"].items()
@@ -117,25 +120,43 @@ def write_solution(
     instance: Instance, solution: Solution, vehicle_cost: float, path: str | Path
 ) -> None:
     """Under a flexible schedule, a plan without times gets the earliest that keep the rules."""
+    document = {
+        "format": SOLUTION_FORMATS[instance.schedule == "flexible" or bool(instance.drivers)],
+        "consistent": solution.consistent,
+        "objective": plain(solution.objective(instance, vehicle_cost)),
+        "vehicles": solution.vehicles,
+        "travel_time": plain(solution.travel_time(instance)),
+        "drivers": list(_drivers(instance, solution)),
+    }
+    write_document(document, path)
+
+
+def write_attempt(
+    instance: Instance, solution: Solution, left_out: Mapping[str, str], path: str | Path
+) -> None:
+    """`left_out` has the cause for each customer with an order that the plan does not serve."""
+    days = dict(zip(instance.ids, solution.unserved(instance)[1:]))
+    document = {
+        "format": ATTEMPT_FORMAT,
+        "feasible": False,
+        "left_out": [
+            {"id": name, "days": (np.flatnonzero(days[name]) + 1).tolist(), "cause": cause}
+            for name, cause in left_out.items()
+        ],
+        "consistent": solution.consistent,
+        "drivers": list(_drivers(instance, solution)),
+    }
+    write_document(document, path)
+
+
+def _drivers(instance: Instance, solution: Solution) -> Iterator[dict[str, Any]]:
     flexible = instance.schedule == "flexible"
     timetable = schedules(instance, solution) if flexible else []
-
-    def driver(row: int) -> dict[str, Any]:
-        week, index = solution.routes[row], solution.driver_ids[row]
+    for row, (index, week) in enumerate(solution.weeks):
         entry: dict[str, Any] = {"id": instance.drivers[index].id} if instance.drivers else {}
         entry["routes"] = [[instance.ids[node - 1] for node in route] for route in week]
         if flexible:
             times = [plain_list(day.times) for day in timetable[row]]
             entry["departures"] = [day[0] if day else None for day in times]
             entry["starts"] = [day[1:] for day in times]
-        return entry
-
-    document = {
-        "format": SOLUTION_FORMATS[flexible or bool(instance.drivers)],
-        "consistent": solution.consistent,
-        "objective": plain(solution.objective(instance, vehicle_cost)),
-        "vehicles": solution.vehicles,
-        "travel_time": plain(solution.travel_time(instance)),
-        "drivers": [driver(row) for row in range(len(solution.routes))],
-    }
-    write_document(document, path)
+        yield entry

@@ -8,7 +8,7 @@ import logging
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -37,6 +37,7 @@ class Entry:
     travel_time: float
     proven: bool
     routes: list[list[list[int]]]  # by driver and day, the customers' nodes
+    drivers: list[str] = field(default_factory=list)  # with a roster, whose routes they are
 
     @property
     def key(self) -> ProblemKey:
@@ -117,6 +118,7 @@ def _plain(entry: Entry) -> dict[str, object]:
     return {
         name: int(value) if isinstance(value, float) and value.is_integer() else value
         for name, value in vars(entry).items()
+        if name != "drivers" or value
     }
 
 

@@ -1,12 +1,14 @@
-"""Days on which a limited fleet has too little room, or too little time."""
+"""Where a limited fleet has too little room, or too little time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from convrptw.model.eligibility import Eligibility
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.labels import amount_label, day_label, listed, load_label
 from convrptw.model.resources import needs, supplies
+from convrptw.model.solution import Solution
 from convrptw.model.tolerances import SLACK
 
 
@@ -22,6 +24,35 @@ def shortages(instance: Instance, able: Flags) -> Iterator[str]:
             else:
                 found = _of_equal_vehicles(instance, need.sum(axis=0), supply[0])
             yield from (f"{day_label(instance, day)}: {text}" for text in found)
+
+
+def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> dict[int, str]:
+    """For each node, whether the plan's drivers lack the room for it, or else the time."""
+    weeks = dict(plan.weeks)
+    if plan.vehicles != instance.max_vehicles:  # the idle drivers could work too
+        idle = range(len(instance.drivers)) or [max(weeks, default=0) + 1]
+        weeks = dict.fromkeys(idle, ((),) * instance.days) | weeks
+    carried = [
+        [instance.loads[list(r), d].sum(axis=0) for d, r in enumerate(w)] for w in weeks.values()
+    ]
+    spare = np.array([instance.terms(driver).capacity for driver in weeks])[:, None] - carried
+    able = Eligibility(instance).able[:, :, list(weeks) if instance.drivers else [0] * len(weeks)]
+    missing = plan.unserved(instance)
+
+    def has_a_driver(fits: Flags) -> bool:
+        """`fits` is by driver and day."""
+        return bool(np.any(fits.all(axis=1)) if plan.consistent else np.all(fits.any(axis=0)))
+
+    def cause(node: int) -> str:
+        days = missing[node]
+        if not has_a_driver(able[node, days].T):
+            return "none of the drivers in use can serve it; raise instance.max_vehicles"
+        has_room = (instance.loads[node, days] <= spare[:, days] + SLACK).all(axis=2)
+        if not has_a_driver(able[node, days].T & has_room):
+            return "capacity is short, as no vehicle that could take it has room left"
+        return "time is short, as a vehicle has room, but no route was found that fits it in"
+
+    return {node: cause(node) for node in nodes}
 
 
 def _of_equal_vehicles(instance: Instance, total: Floats, each: Floats) -> Iterator[str]:

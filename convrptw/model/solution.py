@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Flags, Instance
 
 Route = tuple[int, ...]  # customer nodes in visiting order, without the depot
 Week = tuple[Route, ...]  # one driver's routes, by day
@@ -69,12 +69,20 @@ class Solution:
             (id_, ([nodes[node] for node in route if node in nodes] for route in week))
             for id_, week in self.weeks
         )
-        return self.from_weeks(weeks, self.consistent)
+        return Solution.from_weeks(weeks, self.consistent)
 
     @property
     def vehicles(self) -> int:
         """The drivers who work on any day."""
         return sum(any(week) for week in self.routes)
+
+    def unserved(self, instance: Instance) -> Flags:
+        """By node and day, the orders of that instance that it does not visit."""
+        missing = instance.needs_visit
+        for week in self.routes:
+            for day, route in enumerate(week[: instance.days]):
+                missing[[node for node in route if 0 < node <= instance.customers], day] = False
+        return missing
 
     def travel_time(self, instance: Instance) -> float:
         """The total on that instance, without waiting or service."""

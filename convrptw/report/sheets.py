@@ -16,6 +16,7 @@ from convrptw.model.schedule import Schedule
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
 from convrptw.report.cells import as_text
+from convrptw.solvers.attempts import Attempt
 
 Value = str | float | timedelta | None  # a timedelta is a clock time
 Row = list[Value]
@@ -54,6 +55,19 @@ def customer_rows(instance: Instance, solution: Solution) -> list[Row]:
             visits[node, row] += 1
     names = _driver_cells(instance, solution)
     return [[instance.ids[node - 1], names[row], n] for (node, row), n in sorted(visits.items())]
+
+
+def left_out_rows(attempt: Attempt) -> list[Row]:
+    """A header, and a row for each order that the attempt does not serve."""
+    instance, days = attempt.instance, _day_cells(attempt.instance)
+    quantities = [f"quantity{kind}" for kind in _kinds(instance)]
+    rows: list[Row] = [["customer", "day", "opens", "closes", *quantities, "cause"]]
+    for node, day in attempt.orders_left_out:
+        name, window = instance.ids[node - 1], (instance.opens, instance.closes)
+        times = (_time_cell(instance, end[node, day]) for end in window)
+        amounts = map(_short, instance.loads[node, day])
+        rows.append([name, days[day], *times, *amounts, attempt.left_out[name]])
+    return rows
 
 
 def csv_text(instance: Instance, rows: Iterable[Row]) -> str:

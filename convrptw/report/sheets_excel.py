@@ -32,6 +32,7 @@ class Worksheet:
     pages: Sequence[Sequence[Row]]  # each is printed on its own, under the header
     above: Sequence[Row] = ()
     text_columns: str = ""  # letters of those where what is typed later stays text, such as 007
+    warning: str = ""  # printed at the top of every page; the tab turns red
 
 
 def plan_worksheets(instance: Instance, solution: Solution) -> dict[str, Worksheet]:
@@ -69,6 +70,8 @@ def _fill(sheet: Any, content: Worksheet) -> None:
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.print_options.gridLines = True
+    if content.warning:
+        sheet.oddHeader.center.text, sheet.sheet_properties.tabColor = content.warning, "CC2F36"
 
     for row in content.above:
         sheet.append([_cell(sheet, value) for value in row])

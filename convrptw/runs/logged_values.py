@@ -1,6 +1,7 @@
 """What is logged about a run, and under which names."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from convrptw.config.solver_groups import chosen_files
 from convrptw.formats.generator import instance_class
 from convrptw.model.gap import Comparison
 from convrptw.model.instance import Instance
+from convrptw.solvers.attempts import Attempt
 from convrptw.solvers.protocol import Outcome
 from convrptw.solving import Result
 from convrptw.tracking.provenance import provenance
@@ -75,6 +77,12 @@ def closing(
     )
 
 
+def infeasible(attempt: Attempt, files: Sequence[Path]) -> Batch:
+    """It has none of a plan's metrics, so it can never serve as a reference."""
+    metrics = {"orders_left_out": len(attempt.orders_left_out)}
+    return Batch(metrics=metrics, tags={"status": "infeasible"}, files=files)
+
+
 def _dataset(config: Config, instance: Instance) -> Dataset:
     path = config.values["instance"].get("path")
     return Dataset(
@@ -89,12 +97,22 @@ def _instance_tags(instance: Instance) -> dict[str, object]:
     return {
         "instance": instance.name,
         "fingerprint": instance.fingerprint,
+        "base_fingerprint": _base_fingerprint(instance),
         "class": instance_class(instance.name),
         "customers": instance.customers,
         "days": instance.days,
         "rounding": instance.rounding or "matrix",
         "rules": ", ".join(instance.rules) or "none",
     }
+
+
+def _base_fingerprint(instance: Instance) -> str:
+    """Without the rules that a setting can add to any instance. Reports pair runs by it."""
+    if not instance.rules:
+        return instance.fingerprint
+    return replace(
+        instance, schedule="earliest", max_duration=np.inf, max_arrival_spread=np.inf
+    ).fingerprint
 
 
 def _convergence(outcome: Outcome) -> list[Point]:

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 
@@ -17,25 +18,29 @@ from convrptw.report import sheets
 from convrptw.report.cells import as_text
 from convrptw.report.pictures import draw_pictures
 from convrptw.runs.start import input_paths
-from convrptw.runs.users_files import copy_edits_aside, note_written, path_beside_edits
+from convrptw.runs.users_files import copy_edits_aside, note_written, path_beside_edits, unedited
 from convrptw.solving import Result
 
 PROBLEM = ("instance.json", "config.yaml")
 PLAN = ("solution.json", "route_kpis.csv", "driver_kpis.csv")
 SHEETS = ("route_sheets.csv", "route_sheets.xlsx", "customer_drivers.csv")
+ATTEMPT = ("infeasible_attempt.json", "infeasible_left_out.csv", "infeasible_route_sheets.xlsx")
 
 
 def save_outputs(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
     files = _save_plan(folder, config, result) + save_sheets(folder, config, result, in_sweep)
-    if _is_wanted("pictures", config, in_sweep):
+    if is_wanted("pictures", config, in_sweep):
         history = result.outcome.history
         pictures = draw_pictures(result.instance, result.solution, history, result.runtime)
         files += write_all(folder, pictures)
+    for outdated in unedited(folder, ATTEMPT, input_paths(config)):
+        with suppress(OSError):
+            outdated.unlink()
     return files
 
 
 def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
-    if not _is_wanted("sheets", config, in_sweep):
+    if not is_wanted("sheets", config, in_sweep):
         return []
     from convrptw.report.sheets_excel import plan_worksheets, workbook_bytes  # a slow import
 
@@ -68,7 +73,7 @@ def write_all(folder: Path, texts: Mapping[str, str]) -> list[Path]:
     return [folder / name for name in texts]
 
 
-def _is_wanted(output: str, config: Config, in_sweep: bool) -> bool:
+def is_wanted(output: str, config: Config, in_sweep: bool) -> bool:
     wanted: bool | None = config.values.get("output", {}).get(output)
     return not in_sweep if wanted is None else wanted
 

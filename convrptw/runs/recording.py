@@ -11,6 +11,8 @@ from convrptw.formats.reference_library import Entry
 from convrptw.formats.text import read_text
 from convrptw.model.feasibility import violations
 from convrptw.model.gap import TOLERANCE, ProblemKey
+from convrptw.model.labels import driver_labels
+from convrptw.model.solution import Solution
 from convrptw.report.results import RunRecord
 from convrptw.report.scoring import problem_of
 from convrptw.runs.optima import is_trusted_prover
@@ -76,5 +78,7 @@ def _checked(claim: Entry, store: Store, run_id: str) -> Entry:
     travel = solution.travel_time(instance)
     if solution.vehicles != claim.vehicles or abs(travel - claim.travel_time) > TOLERANCE:
         raise InputError("its plan does not have the vehicles and travel time that it logged")
-    routes = [[list(route) for route in week] for week in solution.routes if any(week)]
-    return replace(claim, travel_time=travel, routes=routes)
+    working = Solution.from_weeks(solution.weeks)
+    routes = [[list(route) for route in week] for week in working.routes]
+    drivers = driver_labels(instance, working) if instance.drivers else []
+    return replace(claim, travel_time=travel, routes=routes, drivers=drivers)

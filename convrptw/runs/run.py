@@ -7,15 +7,17 @@ from pathlib import Path
 
 from convrptw.config.run_config import Config
 from convrptw.config.targets import build_instance, build_solver
+from convrptw.errors import ConVRPTWError
 from convrptw.model.gap import Comparison
 from convrptw.model.instance import Instance
 from convrptw.report.terminal import live_progress, show_line, show_summary
 from convrptw.runs import logged_values
+from convrptw.runs.infeasible import retire_earlier_plan, save_attempt
 from convrptw.runs.outputs import save_outputs
 from convrptw.runs.references import aimed_at, compare, fewest_vehicles, find_reference
 from convrptw.runs.start import start_plan
-from convrptw.solvers.protocol import Task
-from convrptw.solving import Result, run_solver
+from convrptw.solvers.protocol import NoPlanError, Task
+from convrptw.solving import Result, UnservableError, run_or_attempt
 from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.store import StoreError
 from convrptw.tracking.tracker import Tracker
@@ -55,8 +57,12 @@ def run_job(job: Job) -> None:
     with _tracker(job, instance) as tracker:
         if not job.sweep_label:  # a sweep does this once
             tracker.close_dead_runs()
-        with nullcontext() if job.sweep_label else live_progress() as observer:
-            result = run_solver(solver, replace(task, observer=observer))
+        try:
+            with nullcontext() if job.sweep_label else live_progress() as observer:
+                result = run_or_attempt(solver, replace(task, observer=observer))
+        except (UnservableError, NoPlanError) as error:
+            _save_failure(job, tracker, error)
+            raise
         files = save_outputs(job.folder, config, result, in_sweep=bool(job.sweep_label))
         comparison = compare(reference, config, task, result)
         fewest = fewest_vehicles(task, comparison)
@@ -68,6 +74,15 @@ def run_job(job: Job) -> None:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
     if tracker.state == "killed":
         raise KeyboardInterrupt
+
+
+def _save_failure(job: Job, tracker: Tracker, error: ConVRPTWError) -> None:
+    retire_earlier_plan(job.folder, job.config)
+    if error.attempt:
+        files = save_attempt(job.folder, job.config, error.attempt, bool(job.sweep_label))
+        tracker.log(logged_values.infeasible(error.attempt, files))
+        saved = f"It is saved as {_near(files[0])}, and those orders as {files[1].name}."
+        error.args = (f"{error}\n{saved}",)
 
 
 def _tracker(job: Job, instance: Instance | None) -> Tracker:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import logging
 import stat
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -33,6 +33,25 @@ def copy_edits_aside(path: Path) -> None:
             copy = copy.with_stem(f"{copy.stem}_earlier")
         write_bytes(copy, path.read_bytes())
         log.warning("%s may have been edited, so it is kept as %s", path, copy.name)
+
+
+def move_aside(paths: Sequence[Path]) -> None:
+    """Those that exist get one suffix, so that it shows which belong together."""
+    paths, suffix = [path for path in paths if path.is_file()], "_earlier"
+    while any(path.with_stem(path.stem + suffix).exists() for path in paths):
+        suffix += "_earlier"
+    for path in paths:
+        try:
+            path.rename(path.with_stem(path.stem + suffix))
+        except OSError as error:
+            log.warning("%s is an earlier run's, and cannot be renamed: %s", path, error.strerror)
+    log.warning("The earlier plan in %s is kept, with %s in its names", paths[0].parent, suffix)
+
+
+def unedited(folder: Path, names: Iterable[str], inputs: Collection[Path]) -> list[Path]:
+    """The files that are as a run wrote them, and that this run does not read."""
+    paths = (folder / name for name in names)
+    return [p for p in paths if p.is_file() and p.resolve() not in inputs and not _is_the_users(p)]
 
 
 def note_written(folder: Path, paths: Iterable[Path]) -> None:

@@ -181,3 +181,20 @@ def test_agrees_with_the_public_checker(bench, monkeypatch, tmp_path):
         assert violations(*cases[-1]) == []
     cases += [witnessed(seed) for seed in range(30)]
     assert_agreement(lambda *files: check(*files, files[1]["consistent"]), cases, tmp_path)
+
+
+def test_every_rule_and_each_of_its_figures_changes_the_fingerprint(tiny):
+    calls, due = np.zeros((5, 2), dtype=bool), tiny.closes.copy()
+    calls[C, 1], due[A, 1] = True, 59
+    owns = {"capacity": (9.0,), "max_duration": 99.0, "ready": 1.0, "due": 99.0, "days_off": (0,)}
+    variants = [
+        tiny,
+        *(replace(tiny, **change) for change in ({"calls": calls}, {"due": due})),
+        replace(tiny, schedule="flexible"),
+        *(replace(tiny, max_duration=limit) for limit in (150.0, 151.0)),
+        *(replace(tiny, max_arrival_spread=limit) for limit in (0.0, 150.0)),
+        *(replace(tiny, demand=np.dstack([tiny.demand] * 2), capacity=(10, q)) for q in (9, 10)),
+        *(with_roster(tiny, only, ann={}, bo={}) for only in (None, {A: ["ann"]}, {A: ["bo"]})),
+        *(with_roster(tiny, ann={key: value}, bo={}) for key, value in owns.items()),
+    ]
+    assert len({one.fingerprint for one in variants}) == len(variants)

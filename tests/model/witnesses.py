@@ -16,7 +16,7 @@ def with_roster(instance, only=None, **drivers):
     for node, names in (only or {}).items():
         allowed[node] = [name in names for name in drivers]
     roster = tuple(Driver(id=name, **own) for name, own in drivers.items())
-    return replace(instance, drivers=roster, allowed=allowed)
+    return replace(instance, drivers=roster, allowed=allowed if roster else None)
 
 
 def witnessed(seed, customers=6, days=3, drivers=3):

@@ -13,6 +13,8 @@ from convrptw.report.pictures.workload import draw_workload
 from convrptw.solvers.protocol import Progress
 from convrptw.solvers.timetabling import with_times
 
+PICTURES = ("map.svg", "schedule.svg", "workload.svg", "arrivals.svg", "convergence.svg")
+
 
 def draw_pictures(
     instance: Instance, solution: Solution, history: Sequence[Progress], runtime: float

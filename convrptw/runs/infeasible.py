@@ -1,0 +1,50 @@
+"""The files of a run that ends without a valid plan. None of them may pass for one."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from convrptw.config.run_config import Config
+from convrptw.report import sheets
+from convrptw.report.pictures import PICTURES
+from convrptw.runs.outputs import (
+    ATTEMPT,
+    PLAN,
+    PROBLEM,
+    SHEETS,
+    is_wanted,
+    save_problem,
+    write_beside_edits,
+)
+from convrptw.runs.start import input_paths
+from convrptw.runs.users_files import copy_edits_aside, move_aside, note_written, unedited
+from convrptw.solvers.attempts import Attempt
+
+WARNING = "INFEASIBLE: this plan leaves out orders"
+
+
+def retire_earlier_plan(folder: Path, config: Config) -> None:
+    """An earlier run's plan is kept, under other names. Sheets that are in use stay."""
+    if (folder / PLAN[0]).is_file():
+        inputs = input_paths(config)
+        problem = [path for name in PROBLEM if (path := folder / name).resolve() not in inputs]
+        own = [folder / name for name in (*PLAN, *PICTURES)]
+        move_aside([*own, *problem, *unedited(folder, SHEETS, inputs)])
+
+
+def save_attempt(folder: Path, config: Config, attempt: Attempt, in_sweep: bool) -> list[Path]:
+    plan, orders, routes = ATTEMPT
+    copy_edits_aside(folder / plan)
+    attempt.save(folder / plan)
+    note_written(folder, [folder / plan])
+    instance = attempt.instance
+    header, *rows = table = sheets.left_out_rows(attempt)
+    contents = {orders: sheets.csv_text(instance, table).encode()}
+    if is_wanted("sheets", config, in_sweep):
+        from convrptw.report import sheets_excel as excel  # a slow import
+
+        first = {"INFEASIBLE, orders left out": excel.Worksheet(header, [rows])}
+        worksheets = (first | excel.plan_worksheets(instance, attempt)).items()
+        marked = {title: replace(sheet, warning=WARNING) for title, sheet in worksheets}
+        contents[routes] = excel.workbook_bytes(marked)
+    written = write_beside_edits(folder, contents, config)
+    return [folder / plan, *written, *save_problem(folder, config, instance)]
