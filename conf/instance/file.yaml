@@ -38,5 +38,6 @@ columns:            # headings that are not among the common names
   days: null        # a list: the columns that each hold one day's orders
   day: null         # with quantity: one order per row
   quantity: null
+  allowed: null     # the drivers who may serve a customer; one name pins it
   driver: null      # in a plan
   stop: null        # in a plan

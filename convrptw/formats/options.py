@@ -14,7 +14,7 @@ from convrptw.model.travel import ROUNDINGS
 
 COLUMN_KEYS = (
     *("id", "x", "y", "latitude", "longitude", "ready", "due", "window", "service"),
-    *("day", "quantity", "days", "driver", "stop"),
+    *("day", "quantity", "days", "allowed", "driver", "stop"),
 )
 TABLE_KEYS = (
     "orders_path",

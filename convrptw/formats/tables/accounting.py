@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
 _MOST_WARNINGS = 20  # of one kind on one sheet, after which the rest share one
 _MOST_NAMED = 40
 _DENIALS = (*NOTHING, *NO, "none")
-_NOTES = re.compile("not[ae]|remar|bemerk|comment|descr", re.IGNORECASE)
+NOTES = re.compile("not[ae]|remar|bemerk|comment|descr", re.IGNORECASE)
 _TIME_IN_TEXT = re.compile(r"\b\d\d?([:h]\d\d|\s?([ap]m|uhr|h)|\s?-\s?\d\d?)\b", re.IGNORECASE)
 
 
@@ -79,19 +79,19 @@ class _Unused:
     def evidence(self) -> Cell | None:
         """A cell that may be a rule or an order. Under an unknown heading, any may be."""
         suspects: Iterator[Cell]
-        if is_descriptive(self.label) and _NOTES.search(self.label):
-            suspects = filter(_reads_as_rule, [*self.stated, self.label])
+        if is_descriptive(self.label) and NOTES.search(self.label):
+            suspects = filter(reads_as_rule, [*self.stated, self.label])
         elif is_descriptive(self.label):  # a shop may be called Friday's, or Lunch Box
             suspects = filter(lambda cell: clock_minutes(cell) is not None, self.stated)
         elif self.is_column:
             suspects = filter(lambda cell: cell not in NOTHING, self.values)
         else:
             cells = [*self.values, self.label]
-            suspects = (c for c in cells if looks_numeric(c) or c in YES + NO or _reads_as_rule(c))
+            suspects = (c for c in cells if looks_numeric(c) or c in YES + NO or reads_as_rule(c))
         return next(suspects, None)
 
 
-def _reads_as_rule(cell: Cell) -> bool:
+def reads_as_rule(cell: Cell) -> bool:
     text = text_of(cell)
     return bool(_TIME_IN_TEXT.search(text) or mentions_weekday(text) or topic_of(text))
 

@@ -72,6 +72,18 @@ def readings(cell: Cell) -> dict[str, Day]:
     return {"dmy": day, "mdy": day}
 
 
+def split_day(heading: str) -> tuple[str, str] | None:
+    """The day and the rest of a heading like "Mon opens", "weight_day_2" or "Mon (m3)"."""
+    for gap in re.finditer(r"[\s_(\[:]+|(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])-", heading[:60]):
+        first, last = heading[: gap.start()], heading[gap.end() :].rstrip(")]")
+        for day, rest in ((first, last), (last, first)):
+            # "Ready 2" is a second window, and "Mon 2 March" one day.
+            is_alone = name_and_unit(day)[0] == squashed(day)
+            if is_alone and not day.isdigit() and rest[:1].isalpha() and readings(day):
+                return day, rest
+    return None
+
+
 def listed_days(cell: Cell) -> list[Cell]:
     """The days of a cell like "Mon Wed", "Mon-Fri" or "1, 3"; or else the cell alone."""
     if not isinstance(cell, str) or len(cell) > _LONGEST_LIST:

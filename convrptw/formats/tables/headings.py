@@ -4,6 +4,10 @@ from convrptw.formats.tables.words import name_and_unit
 
 _PARTIES = ("customer", "cust", "client", "location", "site", "store", "account", "node")
 _NUMBERS = ("id", "no", "nr", "number", "code")
+_FIXED = ("fixed", "pinned", "locked", "required", "allowed", "permitted", "eligible", "only")
+_SERVERS = tuple(
+    noun + plural for noun in ("driver", "vehicle", "van", "truck") for plural in ("", "s")
+)
 _WINDOWS = ("window", "timewindow", "tw", "deliverywindow")
 
 
@@ -53,6 +57,7 @@ _NAMES = {
     "quantity": (
         "quantity qty demand orderquantity orderqty cantidad demanda menge quantite",
         "amount units load weight volume kg pallets cases boxes crates",
+        "volumem3 volumel weightlb weightlbs weightt m3 gewicht volumen peso poids",
     ),
     "type": ("type kind role isdepot depot",),
     "driver": (
@@ -60,6 +65,13 @@ _NAMES = {
         f"vehicle truck van {_joined(('vehicle', 'truck'), *_NUMBERS)}",
         f"route tour {_joined(('route',), *_NUMBERS)}",
     ),
+    "allowed": (
+        f"{_joined(_FIXED, *_SERVERS)} {_joined(_SERVERS, 'allowed', 'required')} pinned pinnedto "
+        "stammfahrer festerfahrer conductorfijo",
+    ),
+    "barred": (_joined(("excluded", "barred", "banned", "forbidden", "not"), *_SERVERS),),
+    "vehicle_type": (_joined(("", *_FIXED), "vehicletype", "vehicletypes", "vantype", "trucktype"),),
+    "skills": (f"{_joined(('', 'required'), 'skill', 'skills')} skillsrequired",),
     "stop": (
         "sequence seq stopno stopnumber stoporder visitorder position",
         "stop",

@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain
 from os import PathLike
@@ -14,24 +14,34 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.horizon import open_horizon
 from convrptw.formats.json_files import is_json
+from convrptw.formats.narrowing import narrowed
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables import roles
 from convrptw.formats.tables.accounting import name_unused
+from convrptw.formats.tables.capacities import StatedCapacities
 from convrptw.formats.tables.caveats import heeding_caveats
+from convrptw.formats.tables.daily import find_daily, service_by_day, windows_by_day
+from convrptw.formats.tables.details import read_details
+from convrptw.formats.tables.horizon_days import Horizon
 from convrptw.formats.tables.loading import load
-from convrptw.formats.tables.orders import Orders, read_orders
+from convrptw.formats.tables.loads import Capacities
+from convrptw.formats.tables.orders import Orders, nodes_by_row, read_orders
 from convrptw.formats.tables.osrm import osrm_sheet
 from convrptw.formats.tables.plausibility import question_units
-from convrptw.formats.tables.settings import with_settings
+from convrptw.formats.tables.restrictions import implied_roster, read_allowed
+from convrptw.formats.tables.roster import hours_of, read_driver, read_entries
+from convrptw.formats.tables.roster_table import cut_out_rosters
+from convrptw.formats.tables.settings import find_settings, time_limit, with_settings
 from convrptw.formats.tables.sheet import Sheet, csv_sheet
-from convrptw.formats.tables.sites import Site, find_sites, read_service
-from convrptw.formats.tables.table import HEADER_WITHIN, Table
+from convrptw.formats.tables.sites import Site, find_sites
+from convrptw.formats.tables.table import HEADER_WITHIN, TIME_KEYS, Table
 from convrptw.formats.tables.travel import Travel, from_positions, from_trips
 from convrptw.formats.tables.windows import read_windows
 from convrptw.formats.tables.words import DEPOT_WORDS, Directory, quoted, squashed, text_of
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.labels import count_label
+from convrptw.model.roster import Driver
 
 _log = logging.getLogger(__name__)
 
@@ -43,26 +53,29 @@ class _Files:
     orders: list[Sheet]  # of `orders_path`
     travel: list[Sheet]  # of `travel_path`
     osrm_reply: str | None  # in their place
+    rosters: list[Table]
 
     @property
     def sheets(self) -> list[Sheet]:
-        return list(dict.fromkeys([*self.own, *self.orders, *self.travel]))
+        return list(
+            dict.fromkeys([*self.own, *self.orders, *self.travel, *(t.sheet for t in self.rosters)])
+        )
 
 
 def tables_instance(sheets: list[Sheet], path: str | Path, options: ReadOptions) -> Instance | None:
     """None if no sheet resembles a table."""
     files = _open_files(sheets, path, options)
     with heeding_caveats(files.sheets):
-        tables = roles.tables_in(sheets, options)
+        tables = roles.tables_in(files.own, options)
         depot_table = next((t for t in tables if squashed(t.sheet.name) in DEPOT_WORDS), None)
         tables = [table for table in tables if table is not depot_table]
-        alone = len(files.sheets) == 1 and not files.osrm_reply
+        alone = len(files.sheets) - len(files.rosters) == 1 and not files.osrm_reply
         if customers := roles.customer_table(tables):
             roles.require_columns(customers, alone)
             if depot_table:
                 roles.require_columns(depot_table, alone=False, is_depot=True)
             return _instance(files, customers, depot_table, tables, options)
-        for table in filter(None, (Table.guess(sheet, options) for sheet in sheets)):
+        for table in filter(None, (Table.guess(sheet, options) for sheet in files.own)):
             roles.require_columns(table, alone)
     return None
 
@@ -72,6 +85,7 @@ def _open_files(sheets: list[Sheet], path: str | Path, options: ReadOptions) -> 
         found = [csv_sheet(content, Path(source))] if isinstance(content, str) else content
         return [next((s for s in sheets if s.source == new.source), new) for new in found]
 
+    sheets, rosters = cut_out_rosters(sheets, options)
     orders, travel, reply = [], [], None
     if source := options.orders_path:
         orders = sheets_of(load(Path(source), options.encoding), source)
@@ -81,7 +95,7 @@ def _open_files(sheets: list[Sheet], path: str | Path, options: ReadOptions) -> 
             reply = content
         else:
             travel = sheets_of(content, source)
-    return _Files(path, sheets, orders, travel, reply)
+    return _Files(path, sheets, orders, travel, reply, rosters)
 
 
 def _instance(
@@ -107,60 +121,119 @@ def _instance(
     rest = [sheet for sheet in rest if sheet not in travel_sheets]
 
     others = [table for table in tables if table.sheet in rest]
-    others = roles.tables_in(files.orders, options) if files.orders else others
-    order_tables = roles.order_tables(customers, others, options)
-    roles.require_mapped_columns([*site_tables, *order_tables], files.path, options)
-    orders, *rivals = (
-        read_orders(table, directory, len(sites), problems, rows if table is customers else None)
-        for table in order_tables
+    beside = roles.side_tables(others)
+    order_tables = roles.order_tables(
+        customers, roles.tables_in(files.orders, options) if files.orders else others, options
     )
-    if rivals and not orders.agrees_with(rivals[0]):
-        days = quoted(rivals[0].day_names or [customers.headings[c] for c in customers.day_columns])
-        raise InputError(
-            f"both {order_tables[0].sheet.source} and {customers.sheet.source} ({days}) hold "
-            "orders; keep them all in one, or choose a file with instance.orders_path"
-        )
+    roles.require_mapped_columns([*site_tables, *order_tables, *beside], files.path, options)
+    entries = read_entries(files.rosters, problems)
+    own_capacities = {entry: entry.capacities for entry in entries}
+    rest = [
+        sheet for sheet in rest if all(sheet is not t.sheet for t in (order_tables[0], *beside))
+    ]
+    headed = [*site_tables, *files.rosters]
+    settings = find_settings([*(table.sheet for table in headed), *rest], headed, problems)
+    keyed_schedule, options = options.schedule, with_settings(options, settings, problems)
+    own_schedule = None if keyed_schedule else options.schedule  # `read` applies the key
+    capacities = StatedCapacities(settings["capacity"], own_capacities, options)
 
-    rest = [sheet for sheet in rest if sheet is not order_tables[0].sheet]
-    searched = [*(table.sheet for table in site_tables), *rest]
-    options = with_settings(options, searched, site_tables, orders.unit, files.path, problems)
-    windows = read_windows(sites, options.time_unit, problems)
-    service = read_service(sites, options.time_unit, problems)
+    orders = _orders(order_tables, customers, rows, directory, capacities.labels, problems)
+    limits = capacities.limits(orders, files.path, problems)
+    nodes = {customers: nodes_by_row(customers, directory, [], Problems(), rows)}
+    nodes |= {table: nodes_by_row(table, directory, _figures(table), problems) for table in beside}
+    nodes |= {orders.table: orders.node_at}
+    max_vehicles = int(options.max_vehicles) if options.max_vehicles else None
+    entries = entries or implied_roster(nodes, sites, max_vehicles)
+    horizon = Horizon(orders.names, options.date_order)
+    daily = find_daily(nodes, sites, orders, horizon, problems)
+    hours = [hours_of(entry, problems) for entry in entries]
+    windows = read_windows(sites, [*(d.site for d in daily), *hours], options.time_unit, problems)
+    ready, due = windows_by_day(sites, windows, daily, horizon, problems)
+    service = service_by_day(sites, daily, horizon, options.time_unit, problems)
+    drivers: list[Driver] = []
+    for entry, its_hours in zip(entries, windows.others[len(daily) :].tolist(), strict=True):
+        driver = read_driver(entry, its_hours, horizon, windows.clock_times, problems)
+        drivers += (
+            replace(driver, id=id_, capacity=limits.own.get(entry, ())) for id_ in entry.ids
+        )
+    allowed = read_allowed(nodes, sites, entries, problems)
+    max_duration, max_arrival_spread = (
+        time_limit(settings[key], options, windows.clock_times, problems)
+        for key in ("max_duration", "max_arrival_spread")
+    )
     travel = Travel(np.full((len(sites), len(sites)), np.nan), None)
     with problems.noting():
         if trips:
             travel = from_trips(trips, sites, directory, options, windows.clock_times, problems)
         else:
             travel = from_positions(sites, options, problems)
+    details = read_details(customers, nodes[customers], len(ids))
     name_unused(files.sheets, problems)
 
-    due = windows.due
-    if np.isinf(due[0]):
-        horizon = open_horizon(travel.times, service, np.append(windows.ready, due[due < np.inf]))
-        due = np.where(np.isinf(due), horizon, due)
+    if np.isinf(due[0, 0]):
+        times = np.concatenate([ready.ravel(), due.ravel(), windows.others.ravel()])
+        closing = open_horizon(travel.times, service.max(axis=1), times[times < np.inf])
+        due = np.where(np.isinf(due), closing, due)
+    has_shifts = bool(drivers) or min(max_duration, options.max_duration or np.inf) < np.inf
+    names = tuple(orders.loads[kind].kind.name or "load" for kind in limits.kinds)
     instance = Instance(
         name=path.resolve().name if path.is_dir() else path.stem,
         ids=ids,
-        capacity=float(options.capacities[0] if options.capacities else np.nan),
-        demand=orders.demand,
-        service=np.repeat(service[:, None], orders.demand.shape[1], axis=1),
-        ready=windows.ready,
+        capacity=limits.common,
+        demand=orders.demand[:, :, limits.kinds],
+        service=service,
+        ready=ready,
         due=due,
-        travel=_without_gaps(travel.times, due[0], sites, orders, problems),
+        travel=_without_gaps(travel.times, due[0, 0], sites, orders, problems),
         coordinates=travel.coordinates,
         rounding=travel.rounding,
-        max_vehicles=int(options.max_vehicles) if options.max_vehicles else None,
+        max_vehicles=max_vehicles,
         day_names=orders.day_names,
         clock_times=windows.clock_times,
         depot_id=sites[0].id,
         origins={(node, None): site.place() for node, site in enumerate(sites)} | orders.origins,
+        schedule=own_schedule or ("flexible" if has_shifts else "earliest"),
+        max_duration=max_duration,
+        max_arrival_spread=max_arrival_spread,
+        calls=orders.visits,
+        drivers=tuple(drivers),
+        allowed=allowed,
+        load_names=names if names[1:] else None,
+        details=details,
     )
+    instance = narrowed(instance)
     if not problems:
         question_units(instance, sites, windows, travel, options, problems)
     problems.stop_if_any(instance)
     if not instance.needs_visit.any():
         raise InputError(f"{order_tables[0].sheet.source}: there are no orders")
     return instance
+
+
+def _orders(
+    tables: list[Table],
+    customers: Table,
+    rows: list[int],
+    directory: Directory,
+    capacities: Capacities,
+    problems: Problems,
+) -> Orders:
+    orders, *rivals = (
+        read_orders(table, directory, capacities, problems, rows if table is customers else None)
+        for table in tables
+    )
+    if rivals and not orders.agrees_with(rivals[0]):
+        days = quoted(rivals[0].day_names or [customers.headings[c] for c in customers.day_columns])
+        raise InputError(
+            f"both {tables[0].sheet.source} and {customers.sheet.source} ({days}) hold "
+            "orders; keep them all in one, or choose a file with instance.orders_path"
+        )
+    return orders
+
+
+def _figures(table: Table) -> list[int]:
+    by_day = [column for day in table.daily_times.values() for column in day.values()]
+    return by_day + [column for key in TIME_KEYS for column in table.candidates.get(key, ())]
 
 
 def _naming(sheets: list[Sheet]) -> Callable[[str], bool]:
@@ -181,7 +254,7 @@ def _without_gaps(
     if not (gaps := np.isinf(times)).any():
         return times
     cut_off = (gaps.sum(axis=0) == len(gaps) - 1) | (gaps.sum(axis=1) == len(gaps) - 1)
-    for node in np.flatnonzero(cut_off & orders.demand.any(axis=1)):
+    for node in np.flatnonzero(cut_off & orders.visits.any(axis=1)):
         problems.add(f"{sites[node].place()}: no road leads to {sites[node].id}, or none back")
     _log.info(
         "There is no road for %s, which no plan will use", count_label(int(gaps.sum()), "trip")

@@ -2,7 +2,9 @@
 
 import logging
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain, pairwise
 
 import numpy as np
@@ -11,35 +13,72 @@ from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_DAYS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.formats.remarks import warn_of_first
-from convrptw.formats.tables.days import Day, listed_days, read_days, readings, resembles_weekday
+from convrptw.formats.tables.amounts import has_ticks, is_call, is_ticked, read_amounts
+from convrptw.formats.tables.days import (
+    Day,
+    listed_days,
+    read_days,
+    readings,
+    resembles_weekday,
+    split_day,
+)
+from convrptw.formats.tables.kinds import Kind
+from convrptw.formats.tables.loads import Capacities, Load, loads_by_column, loads_by_day
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.table import Table
 from convrptw.formats.tables.topics import FREQUENCY, topic_of
 from convrptw.formats.tables.values import looks_numeric
-from convrptw.formats.tables.words import NO, NOTHING, YES, Directory, quoted, squashed, text_of
-from convrptw.model.instance import Floats
+from convrptw.formats.tables.words import NOTHING, Directory, quoted, squashed, text_of
+from convrptw.model.instance import Flags, Floats
 
 _log = logging.getLogger(__name__)
 
 _FREQUENCY_ADVICE = "choosing the visit days is not supported; list them, as in Mon Wed Fri"
-_TICKS = dict.fromkeys(YES, 1) | dict.fromkeys((*NO, *NOTHING), 0)
 
 
 @dataclass(frozen=True)
 class Orders:
-    demand: Floats  # [node, day]
+    table: Table
+    loads: list[Load]
+    node_at: dict[int, int]  # by row
+    demand: Floats  # [node, day, kind]
+    calls: Flags  # [node, day]
     day_names: tuple[str, ...] | None
-    origins: dict[tuple[int, int | None], str]
-    unit: str = ""  # of load, where a heading gives one
+    days_of: dict[int, list[int]] = field(default_factory=dict)  # by row, where it has an order
+    origins: dict[tuple[int, int | None], str] = field(default_factory=dict)
+
+    @classmethod
+    def empty(
+        cls, table: Table, loads: list[Load], node_at: dict[int, int], shape: tuple[int, int]
+    ) -> "Orders":
+        return cls(
+            table, loads, node_at, np.zeros((*shape, len(loads))), np.zeros(shape, bool), None
+        )
+
+    def add(self, row: int, day: int, amounts: Sequence[float], is_call: bool) -> None:
+        order = self.node_at[row], day
+        self.demand[order] += amounts
+        self.calls[order] |= is_call
+        self.origins[order] = self.table.place(row)
+        if is_call or any(amounts):
+            self.days_of.setdefault(row, []).append(day)
+
+    @cached_property
+    def visits(self) -> Flags:
+        return np.asarray(self.calls | (self.demand > 0).any(axis=2))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.day_names or tuple(str(day + 1) for day in range(self.demand.shape[1]))
 
     def agrees_with(self, other: "Orders") -> bool:
         """As a list of orders and a pivot table made from it do. A date agrees with its weekday."""
-        return self._by_day() == other._by_day()
+        return other._by_day(0) in map(self._by_day, range(len(self.loads)))
 
-    def _by_day(self) -> list[tuple[set[Day], list[float]]]:
-        names = self.day_names or [str(day + 1) for day in range(self.demand.shape[1])]
-        days = ({day.weekday() or day for day in readings(name).values()} for name in names)
-        return [(day, list(amounts)) for day, amounts in zip(days, self.demand.T) if amounts.any()]
+    def _by_day(self, kind: int) -> list[tuple[set[Day], list[float]]]:
+        days = ({day.weekday() or day for day in readings(name).values()} for name in self.names)
+        by_day = zip(days, self.demand[:, :, kind].T)
+        return [(day, list(amounts)) for day, amounts in by_day if amounts.any()]
 
 
 def has_orders(table: Table) -> bool:
@@ -47,22 +86,63 @@ def has_orders(table: Table) -> bool:
 
 
 def read_orders(
-    table: Table, directory: Directory, nodes: int, problems: Problems, rows: list[int] | None
+    table: Table,
+    directory: Directory,
+    capacities: Capacities,
+    problems: Problems,
+    rows: list[int] | None,
 ) -> Orders:
     """`rows` are those of the table that hold data, where that is known already."""
-    as_rows = table.has("day", "quantity") and not (table.options.columns or {}).get("days")
-    ids = table.column("id")
-    amounts = [] if as_rows else table.day_columns
-    amounts = amounts or [table.column("quantity")]
-    table.use([*amounts, table.column("day")] if as_rows else amounts)
+    if not has_orders(table):  # it has visit days, and nothing to carry
+        table.candidates["day"] = table.candidates["visit_days"]
+    as_rows = table.has("day") and (table.has("quantity") or not table.day_columns)
+    as_rows = as_rows and not (table.options.columns or {}).get("days")
+    table.use([table.column("id"), *([table.column("day")] if as_rows else table.day_columns)])
+    by_day = bool(table.day_columns) and not as_rows
+    loads = [Load(Kind(), [])]
+    if by_day:
+        loads = loads_by_day(table, capacities)
+    elif table.has("quantity"):
+        loads = loads_by_column(table, capacities)
+    table.use(columns := [column for load in loads for column in load.columns])
+    node_at = nodes_by_row(table, directory, columns, problems, rows)
+    if as_rows:
+        orders = _by_row(table, loads, node_at, len(directory.names), problems)
+    else:
+        orders = _by_column(table, loads, capacities, node_at, len(directory.names), problems)
+        if not by_day and table.options.days is None:
+            _refuse_frequencies(table, problems)
+    if (ordering := np.flatnonzero(orders.visits[0])).size:
+        day = int(ordering[0])
+        when = f", as on {orders.day_names[day]}" if orders.day_names else ""
+        problems.add(f"{orders.origins[0, day]}: the depot cannot have orders{when}")
+    if orders.calls.any() and not orders.demand.any():
+        _log.log(
+            logging.WARNING if capacities else logging.INFO,
+            "%s has no amounts, so every visit is a call without load; name any with "
+            "instance.columns.quantity=HEADING",
+            table.sheet.source,
+        )
+    return orders
+
+
+def nodes_by_row(
+    table: Table,
+    directory: Directory,
+    figures: list[int],
+    problems: Problems,
+    rows: list[int] | None = None,
+) -> dict[int, int]:
+    """A row is data if it has a known id, or a figure in one of these columns."""
+    ids, node_at = table.column("id"), {}
 
     def is_known(row: int) -> bool:
         return directory.find(table.sheet.cell(row, ids)) is not None
 
     def is_data(row: int) -> bool:
-        return is_known(row) or any(looks_numeric(table.sheet.cell(row, c)) for c in amounts)
+        cells = (table.sheet.cell(row, column) for column in figures)
+        return is_known(row) or any(looks_numeric(cell) or is_call(cell) for cell in cells)
 
-    node_at = {}
     for row in table.body(is_data, is_known) if rows is None else rows:
         cell = table.sheet.take(row, ids)
         if (node := directory.find(cell)) is not None:
@@ -71,71 +151,64 @@ def read_orders(
             problems.add(f"{table.place(row, ids)}: the id is missing")
         else:
             problems.add(f"{table.place(row)}: {text_of(cell)[:40]!r} is not among the customers")
-    if as_rows:
-        orders = _by_row(table, node_at, nodes, problems)
-    else:
-        orders = _by_column(table, amounts, node_at, nodes, problems)
-        if not table.day_columns and table.options.days is None:
-            _refuse_frequencies(table, problems)
-    if (ordering := np.flatnonzero(orders.demand[0] > 0)).size:
-        day = int(ordering[0])
-        when = f", as on {orders.day_names[day]}" if orders.day_names else ""
-        problems.add(f"{orders.origins[0, day]}: the depot cannot have orders{when}")
-    return replace(orders, unit=_load_unit(table, amounts + table.candidates.get("quantity", [])))
-
-
-def _load_unit(table: Table, columns: list[int]) -> str:
-    units = {table.load_unit(column): column for column in columns if column in table.used}
-    units.pop("", None)
-    if len(units) > 1:
-        raise InputError(
-            f"{table.place()}: {quoted(table.headings[column] for column in units.values())} are "
-            "different kinds of load, but only one is supported; choose its columns with "
-            "instance.columns.days=[A,B]"
-        )
-    return next(iter(units), "")
-
-
-def _amount(table: Table, row: int, column: int, problems: Problems) -> float:
-    cell = table.sheet.take(row, column)
-    try:
-        return table.numbers.number(cell)
-    except InputError as error:
-        customer = text_of(table.sheet.cell(row, table.column("id")))
-        problems.add(f"{table.place(row, column)} ({customer}): {error}")
-        return np.nan
+    return node_at
 
 
 def _by_column(
-    table: Table, columns: list[int], node_at: dict[int, int], nodes: int, problems: Problems
+    table: Table,
+    loads: list[Load],
+    capacities: Capacities,
+    node_at: dict[int, int],
+    nodes: int,
+    problems: Problems,
 ) -> Orders:
-    require_within(table.sheet.source, len(columns), MAX_DAYS, "days")
+    by_kind = [load.columns for load in loads]
+    require_within(table.sheet.source, len(by_kind[0]), MAX_DAYS, "days")
     if not (table.options.columns or {}).get("days"):
-        _refuse_gaps(table, columns, list(node_at))
-        columns = _in_day_order(table, columns)
-    ticks = _ticks(table, columns, list(node_at))
-    demand, first_row = np.zeros((nodes, len(columns))), dict[int, int]()
-    origins: dict[tuple[int, int | None], str] = {}
+        _refuse_gaps(table, by_kind[0], list(node_at))
+        by_kind = [_in_day_order(table, columns) for columns in by_kind]
+    days = _day_by_day(table, by_kind)
+    ticked = len(loads) == 1 and has_ticks(table, list(node_at))
+    if ticked:
+        loads = loads_by_column(table, capacities) if table.has("quantity") else loads
+        table.use(quantities := [load.columns[0] for load in loads if table.has("quantity")])
+    orders, first_row = Orders.empty(table, loads, node_at, (nodes, len(days))), dict[int, int]()
     for row, node in node_at.items():
         if first_row.setdefault(node, row) != row:
             problems.add(f"{table.place(row)}: the same customer as row {first_row[node] + 1}")
-        place = table.place(row)
-        for day, column in enumerate(columns):
-            cell = table.sheet.take(row, column)
-            if ticks[row][day] if ticks else cell not in NOTHING:
-                source = table.column("quantity") if ticks else column
-                demand[node, day] = _amount(table, row, source, problems)
-                origins[node, day] = place
+            continue
+        for day, columns in enumerate(days):
+            if not ticked:
+                if any([table.sheet.take(row, column) not in NOTHING for column in columns]):
+                    orders.add(row, day, *read_amounts(table, row, columns, problems))
+            elif is_ticked(table, row, columns[0]):
+                amounts, call = read_amounts(table, row, quantities, problems, required=True)
+                orders.add(row, day, amounts or [0], call or not amounts)
 
-    headings = [table.sheet.cell(table.header, column) for column in columns]
-    numbered = [Day("number", day + 1) for day in range(len(columns))]
+    headings = [table.day_heading(columns[0]) for columns in days]
+    if len(by_kind) > 1:
+        headings = [(split_day(text_of(heading)) or [heading])[0] for heading in headings]
+    numbered = [Day("number", day + 1) for day in range(len(days))]
     unnamed = not table.day_columns or [readings(h).get("dmy") for h in headings] == numbered
-    return Orders(demand, None if unnamed else tuple(map(text_of, headings)), origins)
+    return replace(orders, day_names=None if unnamed else tuple(map(text_of, headings)))
+
+
+def _day_by_day(table: Table, by_kind: list[list[int]]) -> list[tuple[int, ...]]:
+    """For each day, the column of each kind."""
+    days = list(zip(*by_kind, strict=True))
+    for first, *others in days if table.day_columns else ():
+        if any(
+            readings(table.day_heading(c)) != readings(table.day_heading(first)) for c in others
+        ):
+            raise InputError(
+                f"{table.place()}: every kind of load needs its days in the same order"
+            )
+    return days
 
 
 def _in_day_order(table: Table, columns: list[int]) -> list[int]:
     """Numbers and full dates are sorted. A week may begin on any day, but not run backwards."""
-    meanings = [set(readings(table.sheet.cell(table.header, c)).values()) for c in columns]
+    meanings = [set(readings(table.day_heading(c)).values()) for c in columns]
     kinds = {day.kind: table.headings[c] for c, each in zip(columns, meanings) for day in each}
     if len(kinds) > 1:
         raise InputError(
@@ -162,8 +235,11 @@ def _in_day_order(table: Table, columns: list[int]) -> list[int]:
 
 def _refuse_gaps(table: Table, columns: list[int], rows: list[int]) -> None:
     """A column of numbers amid the days, or named almost like one, is probably a day too."""
+    timed = {column for day in table.daily_times.values() for column in day.values()}
     for column in sorted(set(range(len(table.headings))) - table.used):
         heading = table.headings[column]
+        if column in timed or (split_day(heading) and topic_of(heading)):
+            continue  # it says more about a day
         if not (columns[0] < column < columns[-1] or resembles_weekday(heading)):
             continue
         numeric = any(looks_numeric(table.sheet.cell(row, column)) for row in rows)
@@ -174,30 +250,18 @@ def _refuse_gaps(table: Table, columns: list[int], rows: list[int]) -> None:
             )
 
 
-def _ticks(table: Table, columns: list[int], rows: list[int]) -> dict[int, list[int]] | None:
-    """The ticks, where the days only mark when the quantity of another column is ordered."""
-    if not table.day_columns or not table.has("quantity"):
-        return None
-    words = {
-        row: [text_of(table.sheet.cell(row, column)).lower() for column in columns] for row in rows
-    }
-    if not all(word in _TICKS for each in words.values() for word in each):
-        return None
-    ticks = {row: [_TICKS[word] for word in each] for row, each in words.items()}
-    quantity = table.candidates["quantity"][0]
-    if all(text_of(table.sheet.cell(row, quantity) or 0) == str(sum(ticks[row])) for row in rows):
-        for row in rows:
-            table.sheet.set_aside(row, quantity)
-        return None  # it is their total
-    _log.info("%s: each ticked day orders the %s", table.sheet.source, table.headings[quantity])
-    return ticks
-
-
-def _by_row(table: Table, node_at: dict[int, int], nodes: int, problems: Problems) -> Orders:
-    sheet, when, quantity = table.sheet, table.column("day"), table.column("quantity")
-    taken = {row: (sheet.take(row, when), sheet.take(row, quantity)) for row in node_at}
+def _by_row(
+    table: Table, loads: list[Load], node_at: dict[int, int], nodes: int, problems: Problems
+) -> Orders:
+    sheet, when = table.sheet, table.column("day")
+    quantities = [column for load in loads for column in load.columns]
+    taken = {row: [sheet.take(row, column) for column in quantities] for row in node_at}
     cells = {
-        row: day for row, (day, q) in taken.items() if day != "" or q not in (*NOTHING, 0, "0")
+        row: day
+        for row, amounts in taken.items()
+        # The date of the depot's hours is not a day of orders.
+        if ((day := sheet.take(row, when)) != "" and (node_at[row] or not table.has_dated_windows))
+        or any(amount not in (*NOTHING, 0, "0") for amount in amounts)
     }
     place = table.place(column=when)
     require_within(place, len({str(cell)[:10] for cell in cells.values()}), MAX_DAYS, "days")
@@ -205,29 +269,27 @@ def _by_row(table: Table, node_at: dict[int, int], nodes: int, problems: Problem
     _refuse_unclear_visit_days(table, listed)
     day_of = read_days(chain(*listed.values()), table.options.date_order, place)
     days, names = _calendar(day_of, place)
-    if timed := [cell for cell in day_of if re.search(r"[ T](?!0?0:00)\d\d?:\d\d", text_of(cell))]:
+    timed = [cell for cell in day_of if re.search(r"[ T](?!0?0:00)\d\d?:\d\d", text_of(cell))]
+    if timed and not table.has_dated_windows:
         _log.warning("%s: the time of day is not used, as in %s", place, quoted(timed[:1]))
 
     position = {day: index for index, day in enumerate(days)}
-    demand, repeated = np.zeros((nodes, len(days))), []
-    origins: dict[tuple[int, int | None], str] = {}
+    orders, repeated = Orders.empty(table, loads, node_at, (nodes, len(days))), []
     for row, cell in cells.items():
-        amount = 0.0 if taken[row][1] in NOTHING else _amount(table, row, quantity, problems)
+        amounts, call = read_amounts(table, row, quantities, problems)
         if not all(day in day_of for day in listed[cell]):
             found = text_of(cell)[:40]
             problems.add(f"{table.place(row, when)}: expected a date or a day, found {found!r}")
             continue
-        for day in listed[cell]:
-            order = node_at[row], position[day_of[day]]
-            if amount and demand[order]:
+        for day in (position[day_of[each]] for each in listed[cell]):
+            if any(amounts) and orders.demand[node_at[row], day].any():
                 repeated.append(row)
-            demand[order] += amount
-            origins[order] = table.place(row)
-    blank = [row for row in cells if taken[row][1] == ""]
+            orders.add(row, day, amounts or [0], call or not amounts)
+    blank = [row for row in cells if set(taken[row]) == {""}]
     warn_of_first([f"{table.place(row)}: a blank quantity is taken for no order" for row in blank])
     added = "several orders of one customer and day are added up"
     warn_of_first([f"{table.place(row)}: {added}" for row in repeated])
-    return Orders(demand, names, origins)
+    return replace(orders, day_names=names)
 
 
 def _refuse_unclear_visit_days(table: Table, listed: dict[Cell, list[Cell]]) -> None:

@@ -9,7 +9,8 @@ from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.sites import Site
 from convrptw.formats.tables.travel import Travel
-from convrptw.formats.tables.windows import DAY, FIRST_TIMESTAMP, Windows
+from convrptw.formats.tables.values import DAY
+from convrptw.formats.tables.windows import FIRST_TIMESTAMP, Windows
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.instance import Floats, Instance
 
@@ -50,7 +51,7 @@ def question_units(
 
 
 def _window_doubts(sites: list[Site], windows: Windows, in_minutes: bool) -> Iterator[str]:
-    times = np.concatenate([windows.ready, windows.due])
+    times = np.concatenate([windows.ready, windows.due, windows.others.ravel()])
     times = times[np.isfinite(times) & (times > 0)]
     if not len(times):
         return

@@ -31,6 +31,10 @@ def customer_table(tables: list[Table]) -> Table | None:
     """That with the most details of sites. Beside a matrix, their ids are enough."""
     counts = {table: sum(map(table.has, SITE_KEYS)) + table.has("id") for table in tables}
     detailed = [table for table in tables if counts[table] > 1]
+    # Windows by day or by order do not make a table that of the customers.
+    daily = [t for t in detailed if (t.has("day") or t.has("visit_days") or t.daily_times)]
+    if any(_has_positions(table) or _lists_the_depot(table) for table in set(detailed) - {*daily}):
+        detailed = [table for table in detailed if table not in daily or _has_positions(table)]
     likely = (
         [table for table in detailed if table.has("id")]
         or list(filter(_lists_the_depot, tables))
@@ -39,6 +43,10 @@ def customer_table(tables: list[Table]) -> Table | None:
     )
     most = max((counts[table] for table in likely), default=0)
     return _only([table for table in likely if counts[table] == most], "customers")
+
+
+def _has_positions(table: Table) -> bool:
+    return any(map(table.has, (*PLANE, *GLOBE)))
 
 
 def _lists_the_depot(table: Table) -> bool:
@@ -59,7 +67,7 @@ def require_columns(table: Table, alone: bool, is_depot: bool = False) -> None:
     optional = (*window_keys(table), *(() if is_depot else ("service",)))
     groups = [
         [] if is_depot or table.has("id") else ["id"],
-        [] if not alone or any(map(table.has, (*PLANE, *GLOBE))) else [*PLANE],
+        [] if not alone or _has_positions(table) else [*PLANE],
         [key for key in optional if not table.has(key)],
         [] if not alone or table.has("quantity") or table.day_columns else ["quantity"],
     ]
@@ -71,6 +79,7 @@ def require_columns(table: Table, alone: bool, is_depot: bool = False) -> None:
 
 def _has_unknown_figures(table: Table) -> bool:
     known = {column for columns in table.candidates.values() for column in columns}
+    known.update(column for day in table.daily_times.values() for column in day.values())
     return any(
         any(map(looks_numeric, table.cells_under(column)))
         for column, heading in enumerate(table.headings[:100])
@@ -119,13 +128,29 @@ def order_tables(customers: Table, others: list[Table], options: ReadOptions) ->
         cells = (cell for column in amounts for cell in customers.cells_under(column))
         rival = not options.orders_path and any(cell not in (*NOTHING, 0, "0") for cell in cells)
         return [separate, customers] if rival else [separate]
-    if has_orders(customers) and not options.orders_path:
+    if (has_orders(customers) or customers.has("visit_days")) and not options.orders_path:
         return [customers]
     raise InputError(
         f"{options.orders_path or customers.sheet.source}: no orders found: give an id column with "
         "one column per day (instance.columns.days=[A,B]), or with a date and a quantity "
         "(instance.columns.day, .quantity); name a separate file with instance.orders_path"
     )
+
+
+def side_tables(others: list[Table]) -> list[Table]:
+    """Those that say more about the customers: their hours by day, or who may serve them."""
+
+    def has_hours(table: Table) -> bool:
+        by_row = table.has("day") or table.has("visit_days")
+        ends = [table.candidates[key][0] for key in window_keys(table) if table.has(key)]
+        return bool(table.daily_times) or (by_row and any(map(table.holds_times, ends)))
+
+    return [
+        table
+        for table in others
+        if table.has("id") and not has_orders(table) and not table.has("driver", "day")
+        if has_hours(table) or table.has("allowed") or table.has("barred")
+    ]
 
 
 def require_mapped_columns(tables: list[Table], path: str | Path, options: ReadOptions) -> None:

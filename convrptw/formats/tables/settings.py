@@ -1,20 +1,23 @@
 """Capacity and the other settings, found by name beside their value or above it."""
 
 import logging
+import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import takewhile
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from convrptw.errors import InputError
 from convrptw.formats.options import CHOICES, ReadOptions
 from convrptw.formats.problems import Problems
+from convrptw.formats.tables.durations import duration_minutes, is_shift, is_spread, shift_minutes
+from convrptw.formats.tables.kinds import is_capacity, is_plain_capacity
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.table import Table
-from convrptw.formats.tables.values import KM_PER, Numbers, looks_numeric
+from convrptw.formats.tables.values import KM_PER, Numbers, is_time_range, looks_numeric
 from convrptw.formats.tables.words import (
     NOTHING,
     load_unit_in,
@@ -25,24 +28,29 @@ from convrptw.formats.tables.words import (
     text_of,
     unit_named,
 )
+from convrptw.model.instance import SCHEDULES
 
 _log = logging.getLogger(__name__)
 
 _NAMES = {
-    "capacity": "capacity vehiclecapacity truckcapacity vancapacity maxload capacidad kapazitat",
     "max_vehicles": "maxvehicles vehicles maximumvehicles numberofvehicles fleetsize maxdrivers",
     "speed": "speed averagespeed avgspeed velocidad geschwindigkeit",
     "rounding": "rounding",
     "time_unit": "timeunit timeunits",
+    "schedule": "schedule departures",
 }
 _KEYS = {name: key for key, names in _NAMES.items() for name in names.split()}
-_WORDS = {*CHOICES["rounding"], *CHOICES["time_unit"]}
+_TESTS = {"capacity": is_capacity, "max_duration": is_shift, "max_arrival_spread": is_spread}
+_CHOICES = {**CHOICES, "schedule": SCHEDULES}
+_WORDS = {*CHOICES["rounding"], *CHOICES["time_unit"], *SCHEDULES}
 _KMH_PER = {"miles": KM_PER["miles"], "m/s": 3.6}
 _SHEET_NAMES = ("settings", "parameters", "options", "config")
 
+_Value = TypeVar("_Value")
+
 
 @dataclass(frozen=True)
-class _Statement:
+class Statement:
     key: str
     label: str  # with its unit, if it has one
     sheet: Sheet
@@ -54,68 +62,115 @@ class _Statement:
         return self.sheet.place(self.row)
 
 
-def with_settings(
-    options: ReadOptions,
-    sheets: Iterable[Sheet],
-    tables: list[Table],
-    load_unit: str,
-    path: str | Path,
-    problems: Problems,
-) -> ReadOptions:
-    """The options, completed from the sheets. `load_unit` is that of the orders, if known."""
-    found: dict[str, tuple[Any, str]] = {}
-    overridden: dict[str, list[_Statement]] = defaultdict(list)
-    has_capacity = options.capacity is not None
+def find_settings(
+    sheets: Iterable[Sheet], tables: list[Table], problems: Problems
+) -> dict[str, list[Statement]]:
+    """By key. `tables` are those on the sheets, whose cells are not labels."""
+    found = defaultdict(list)
     for sheet in sheets:
         table = next((table for table in tables if table.sheet is sheet), None)
         for stated in _statements(sheet, table, problems):
-            key, has_capacity = stated.key, has_capacity or stated.key == "capacity"
-            if getattr(options, key) is not None:
-                overridden[key].append(stated)
-                continue
-            with problems.noting(f"{stated.place}, {key}"):
-                value = _value(stated, load_unit, options)
-                replace(options, **{key: value})  # checks it
-                if found.setdefault(key, (value, stated.place))[0] != value:
-                    raise InputError(
-                        f"differs from {found[key][1]}, but one value must hold for all vehicles; "
-                        f"choose it with instance.{key}=..."
-                    )
-    if not has_capacity:
-        problems.add(
-            f"{path}: no capacity is given; add a row 'capacity', or instance.capacity=..."
-        )
-    if found:
-        listed = (f"{key} {text_of(value)}" for key, (value, _) in found.items())
+            found[stated.key].append(stated)
+    return found
+
+
+def with_settings(
+    options: ReadOptions, found: Mapping[str, list[Statement]], problems: Problems
+) -> ReadOptions:
+    """The options, completed by the settings that do not depend on the orders or the windows."""
+
+    def value(stated: Statement) -> Any:
+        result: Any = text_of(stated.cell).lower()
+        if stated.key not in _CHOICES:
+            result = Numbers(stated.sheet, options.decimal).number(stated.cell)
+        if stated.key == "speed":
+            question_remarks(stated.label, stated.place, "km/h")
+            result *= _KMH_PER.get(name_and_unit(stated.label)[1], 1)
+        replace(options, **{stated.key: result})  # checks it
+        return result
+
+    values = {}
+    for key in _NAMES:
+        if (keyed := getattr(options, key)) is not None:
+            name_overridden(found[key], keyed)
+        elif (stated := agreed_value(found[key], value, problems)) is not None:
+            values[key] = stated
+    if values:
+        listed = (f"{key} {text_of(each)}" for key, each in values.items())
         _log.info("Settings found in the tables: %s", ", ".join(listed))
-    for key, statements in overridden.items():
-        values = dict.fromkeys(text_of(stated.cell) for stated in statements)
+    return replace(options, **values)
+
+
+def time_limit(
+    found: list[Statement], options: ReadOptions, clock_times: bool, problems: Problems
+) -> float:
+    """The longest shift or the arrival spread as the tables state it; else infinite."""
+
+    def minutes(stated: Statement) -> float:
+        numbers = Numbers(stated.sheet, options.decimal)
+        reading = (stated.cell, stated.label, numbers, options.time_unit, stated.place)
+        if stated.key == "max_duration":
+            return shift_minutes(*reading, clock_times)
+        return duration_minutes(*reading)
+
+    if found and (keyed := getattr(options, found[0].key)) is not None:
+        name_overridden(found, keyed)
+        problems = Problems()  # a value that is replaced may be faulty
+    if (value := agreed_value(found, minutes, problems)) is None:
+        return math.inf
+    _log.info("Setting found in the tables: %s %.15g", found[0].key, value)
+    return value
+
+
+def agreed_value(
+    statements: Sequence[Statement], read: Callable[[Statement], _Value], problems: Problems
+) -> _Value | None:
+    """The one value of a setting, if it has a sound one."""
+    found: list[tuple[_Value, str]] = []
+    for stated in statements:
+        with problems.noting(f"{stated.place}, {stated.key}"):
+            found.append((read(stated), stated.place))
+            if found[-1][0] != found[0][0]:
+                raise InputError(
+                    f"differs from {found[0][1]}, but one value must hold for all vehicles; "
+                    f"choose it with instance.{stated.key}=..., or list them in a table of drivers"
+                )
+    return found[0][0] if found else None
+
+
+def name_overridden(statements: Sequence[Statement], keyed: Cell) -> None:
+    if values := dict.fromkeys(text_of(stated.cell) for stated in statements):
         _log.log(
             logging.WARNING if len(values) > 1 else logging.INFO,
             "%s: instance.%s=%s replaces %s",
-            *(statements[0].place, key, text_of(getattr(options, key)), quoted(values)),
+            *(statements[0].place, statements[0].key, text_of(keyed), quoted(values)),
         )
-    return replace(options, **{key: value for key, (value, _) in found.items()})
 
 
-def _value(stated: _Statement, load_unit: str, options: ReadOptions) -> Any:
-    if stated.key in CHOICES:
-        return text_of(stated.cell).lower()
-    own_unit = load_unit_in(stated.label)
-    if stated.key == "capacity" and own_unit and load_unit not in ("", own_unit):
-        raise InputError(
-            f"it is in {own_unit}, but the orders are in {load_unit}; "
-            "give it in their unit, here or with instance.capacity=..."
-        )
-    if stated.key == "speed":
-        question_remarks(stated.label, stated.place, "km/h")
-    number = Numbers(stated.sheet, options.decimal).number(stated.cell)
-    return number * (
-        _KMH_PER.get(name_and_unit(stated.label)[1], 1) if stated.key == "speed" else 1
+@lru_cache(maxsize=4096)
+def _key_of(label: str) -> str | None:
+    tested = (key for key, test in _TESTS.items() if test(label))
+    return _KEYS.get(name_and_unit(label)[0]) or next(tested, None)
+
+
+def is_setting(cell: Cell) -> bool:
+    return _key_of(text_of(cell)) is not None
+
+
+def _is_meant(key: str, label: str, value: Cell, is_heading: bool) -> bool:
+    """Words like "schedule" and "shift" also occur in titles, and above customers' own values."""
+    if key == "schedule":
+        return text_of(value).lower() in SCHEDULES
+    if key not in _TESTS or is_plain_capacity(label):
+        return True
+    is_which_shift = squashed(label) == "shift" and text_of(value) in ("1", "2", "3")
+    is_figure = looks_numeric(value) and not is_time_range(value)
+    return not (is_heading or is_which_shift) and (
+        is_figure or value in NOTHING or is_setting(value)
     )
 
 
-def _statements(sheet: Sheet, table: Table | None, problems: Problems) -> Iterator[_Statement]:
+def _statements(sheet: Sheet, table: Table | None, problems: Problems) -> Iterator[Statement]:
     headed = {column for column, heading in enumerate(table.headings if table else ()) if heading}
     for row in sheet.filled_rows():
         cells = sheet.rows[row]
@@ -125,21 +180,24 @@ def _statements(sheet: Sheet, table: Table | None, problems: Problems) -> Iterat
             if column in in_table or not isinstance(cell, str) or not cell or cell[0].isdigit():
                 continue
             label, inline = (part.strip() for part in (*re.split("[:=]", cell, maxsplit=1), "")[:2])
-            if not (key := _KEYS.get(name_and_unit(label)[0])):
+            if not (key := _key_of(label)) or not sheet.is_left(row, column):
                 continue
-            named, is_heading = True, bool(table and row == table.header and column in headed)
+            is_heading = bool(table and row == table.header and column in headed)
+            if not _is_meant(key, label, inline or sheet.cell(row, column + 1), is_heading):
+                continue
+            named = True
             if inline:
                 sheet.take(row, column)
-                yield _Statement(key, label, sheet, row, inline)
+                yield Statement(key, label, sheet, row, inline)
             else:
                 yield from _labelled_by(sheet, row, column, key, is_heading)
-        if not named and squashed(sheet.name) in _SHEET_NAMES:
+        if not (named or table) and squashed(sheet.name) in _SHEET_NAMES:
             _refuse_unknown(sheet, row, problems)
 
 
 def _labelled_by(
     sheet: Sheet, row: int, column: int, key: str, is_heading: bool
-) -> Iterator[_Statement]:
+) -> Iterator[Statement]:
     """The value beside a label, and its unit after that; or the unit and the values below it."""
     label, beside = text_of(sheet.cell(row, column)), sheet.cell(row, column + 1)
     is_beside = not is_heading and (looks_numeric(beside) or text_of(beside).lower() in _WORDS)
@@ -147,7 +205,7 @@ def _labelled_by(
     filled = (each for each in below if sheet.cell(each, column) not in NOTHING)
     above_next_table = takewhile(lambda each: each not in sheet.header_rows, filled)
     rows = [each for each in above_next_table if sheet.is_left(each, column)]
-    if rows and key not in CHOICES and (unit := _unit_at(sheet, rows[0], column)):
+    if rows and key not in _CHOICES and (unit := _unit_at(sheet, rows[0], column)):
         label, rows = label + unit, rows[1:]
     values = list(takewhile(lambda each: looks_numeric(sheet.cell(each, column)), rows))
     values = values or [
@@ -156,19 +214,13 @@ def _labelled_by(
 
     if values:
         sheet.take_heading(row, column)
-        yield from (
-            _Statement(key, label, sheet, each, sheet.take(each, column)) for each in values
-        )
-    elif not is_heading and beside != "" and not _is_label(beside):
+        yield from (Statement(key, label, sheet, each, sheet.take(each, column)) for each in values)
+    elif not is_heading and beside != "" and not is_setting(beside):
         sheet.take(row, column)
         label += _unit_at(sheet, row, column + 2)
-        yield _Statement(key, label, sheet, row, sheet.take(row, column + 1))
-    elif rows[:1] != [row + 1] or _is_label(sheet.cell(row + 1, column)):
+        yield Statement(key, label, sheet, row, sheet.take(row, column + 1))
+    elif rows[:1] != [row + 1] or is_setting(sheet.cell(row + 1, column)):
         sheet.set_aside(row, column)  # it was left blank
-
-
-def _is_label(cell: Cell) -> bool:
-    return name_and_unit(text_of(cell))[0] in _KEYS
 
 
 def _unit_at(sheet: Sheet, row: int, column: int) -> str:
@@ -189,7 +241,7 @@ def _refuse_unknown(sheet: Sheet, row: int, problems: Problems) -> None:
         return
     unknown = f"{sheet.place(row)}: the setting {quoted([label])} is not supported"
     if looks_numeric(values[0]):
-        problems.add(f"{unknown}; use {', '.join(_NAMES)}")
+        problems.add(f"{unknown}; use {', '.join([*_TESTS, *_NAMES])}")
     else:
         _log.warning("%s, so %s is not used", unknown, quoted(values))
     sheet.set_aside(row)

@@ -1,8 +1,8 @@
 """The table of the depot and the customers: their rows, ids, service times and positions."""
 
 import logging
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.sheet import Cell
-from convrptw.formats.tables.table import Table
+from convrptw.formats.tables.table import TIME_KEYS, Table
 from convrptw.formats.tables.values import looks_numeric
 from convrptw.formats.tables.words import (
     DEPOT_WORDS,
@@ -27,7 +27,7 @@ from convrptw.model.instance import Floats
 _log = logging.getLogger(__name__)
 
 PLANE, GLOBE = ("x", "y"), ("latitude", "longitude")
-SITE_KEYS = ("ready", "due", "window", "service", *PLANE, *GLOBE)
+SITE_KEYS = (*TIME_KEYS, *PLANE, *GLOBE)
 _MOST_DEGREES = {"latitude": 90, "longitude": 180}
 _CUSTOMER_WORDS = ("customer", "client", "delivery", "stop", *NO)
 
@@ -39,28 +39,31 @@ class Site:
     table: Table
     row: int
     id: str
+    columns: Mapping[str, int] | None = field(default=None, compare=False)  # for the table's own
+
+    def has(self, *keys: str) -> bool:
+        return self.table.has(*keys) if self.columns is None else self.columns.keys() >= {*keys}
+
+    def _column(self, key: str) -> int:
+        return self.table.column(key) if self.columns is None else self.columns[key]
 
     def cell(self, key: str) -> Cell:
         """Blank if the table has no such column."""
-        return (
-            self.table.sheet.cell(self.row, self.table.column(key)) if self.table.has(key) else ""
-        )
+        return self.table.sheet.cell(self.row, self._column(key)) if self.has(key) else ""
 
     def take(self, key: str) -> Cell:
-        return (
-            self.table.sheet.take(self.row, self.table.column(key)) if self.table.has(key) else ""
-        )
+        return self.table.sheet.take(self.row, self._column(key)) if self.has(key) else ""
 
     def unit(self, key: str) -> str:
-        return self.table.unit(self.table.column(key)) if self.table.has(key) else ""
+        return self.table.unit(self._column(key)) if self.has(key) else ""
 
     def place(self, key: str | None = None) -> str:
-        column = self.table.column(key) if key and self.table.has(key) else None
+        column = self._column(key) if key and self.has(key) else None
         return self.table.place(self.row, column) + (f" ({self.id})" if key and self.id else "")
 
 
-def window_keys(table: Table) -> tuple[str, ...]:
-    one_column = table.has("window") and not table.has("ready", "due")
+def window_keys(holder: Table | Site) -> tuple[str, ...]:
+    one_column = holder.has("window") and not holder.has("ready", "due")
     return ("window",) if one_column else ("ready", "due")
 
 
@@ -128,7 +131,7 @@ def _sites_in(table: Table, is_named: Callable[[str], bool], is_depot: bool = Fa
 
 
 def _distinct(sites: list[Site], problems: Problems) -> list[Site]:
-    """A table that is also the list of orders repeats each customer, with the same details."""
+    """A table that is also the list of orders repeats each customer, at the same position."""
     first: dict[str, Site] = {}
     for site in sites:
         if not site.id:
@@ -138,7 +141,7 @@ def _distinct(sites: list[Site], problems: Problems) -> list[Site]:
                 problems.add(
                     f"{site.place()}: duplicate id {site.id!r}, first used in row {earlier.row + 1}"
                 )
-            for key in SITE_KEYS if site.table.has("day", "quantity") else ():
+            for key in (*PLANE, *GLOBE) if site.table.has("day", "quantity") else ():
                 if site.take(key) not in ("", earlier.cell(key)):
                     problems.add(
                         f"{site.place(key)}: differs from row {earlier.row + 1}, "
@@ -189,16 +192,25 @@ def _set_aside_plain_types(sites: list[Site], depot: Site) -> None:
             sheet.set_aside(row, column)
 
 
-def read_service(sites: list[Site], time_unit: str | None, problems: Problems) -> Floats:
-    def minutes(site: Site) -> float:
-        if (cell := site.take("service")) in NOTHING:
-            return 0.0
-        value = site.table.numbers.minutes(cell, site.unit("service") or time_unit or "")
-        if site is sites[0] and value:
-            raise InputError("the depot cannot have a service time; let it open later instead")
-        return value
+def service_minutes(site: Site, time_unit: str | None, is_depot: bool) -> float:
+    if (cell := site.take("service")) in NOTHING:
+        return 0.0
+    value = site.table.numbers.minutes(cell, site.unit("service") or time_unit or "")
+    if is_depot and value:
+        raise InputError("the depot cannot have a service time; let it open later instead")
+    return value
 
-    blank = [site for site in sites[1:] if site.cell("service") in NOTHING]
+
+def read_service(
+    sites: list[Site], time_unit: str | None, elsewhere: set[int], problems: Problems
+) -> Floats:
+    """`elsewhere` are the nodes that have one by day or by order."""
+
+    def minutes(site: Site) -> float:
+        return service_minutes(site, time_unit, site is sites[0])
+
+    others = (site for node, site in enumerate(sites) if node and node not in elsewhere)
+    blank = [site for site in others if site.cell("service") in NOTHING]
     if len(blank) == len(sites) - 1:
         _log.info("%s has no service times, so visits take no time", blank[0].table.sheet.source)
     elif blank:

@@ -12,11 +12,19 @@ from itertools import pairwise
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
-from convrptw.formats.tables.days import readings
-from convrptw.formats.tables.headings import meaning
+from convrptw.formats.tables.days import readings, split_day
+from convrptw.formats.tables.headings import key_of, meaning
+from convrptw.formats.tables.kinds import kind_in
 from convrptw.formats.tables.sheet import UNCALCULATED, Cell, Sheet
-from convrptw.formats.tables.values import Numbers, looks_numeric
+from convrptw.formats.tables.values import (
+    Numbers,
+    clock_minutes,
+    dated_time,
+    is_time_range,
+    looks_numeric,
+)
 from convrptw.formats.tables.words import (
+    NOTHING,
     TOTAL_WORDS,
     load_unit_in,
     name_and_unit,
@@ -30,8 +38,9 @@ from convrptw.formats.tables.words import (
 _log = logging.getLogger(__name__)
 
 HEADER_WITHIN = 40  # filled rows from the top
+TIME_KEYS = ("ready", "due", "window", "service")
 _MOST_HEADINGS = 1_200  # the days, and some more
-_MEASURES = ("x", "y", "latitude", "longitude", "ready", "due", "window", "service", "quantity")
+_MEASURES = ("x", "y", "latitude", "longitude", *TIME_KEYS, "quantity", "capacity", "shift")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +64,10 @@ class Table:
         # Beside other days, a list of visit days only describes them.
         if table and table.has("visit_days", "quantity") and not table.day_columns:
             table.candidates.setdefault("day", table.candidates["visit_days"])
+        if table and table.has("quantity") and not table.has("day") and not table.day_columns:
+            ends = [table.candidates[key][0] for key in ("ready", "due") if table.has(key)]
+            if dated := [c for c in ends if any(map(dated_time, table.cells_under(c)))]:
+                table.candidates["day"] = dated[:1]
         return table
 
     @classmethod
@@ -101,8 +114,50 @@ class Table:
                 raise InputError(f"{self.place()}: there is no column {name!r} (columns.days)")
             return [column for column in columns if column is not None]
         taken = {column for columns in self.candidates.values() for column in columns}
+        taken.update(column for day in self.daily_times.values() for column in day.values())
         cells = enumerate(self.sheet.rows[self.header][:_MOST_HEADINGS])
-        return [c for c, cell in cells if c not in taken and self.headings[c] and readings(cell)]
+        free = {c: cell for c, cell in cells if c not in taken and self.headings[c]}
+        return [column for column, cell in free.items() if readings(cell)] or [
+            column
+            for column in free
+            if (parts := split_day(self.headings[column])) and kind_in(parts[1]).is_usual
+        ]
+
+    def day_heading(self, column: int) -> Cell:
+        """Without the kind of load."""
+        cell, parts = self.sheet.cell(self.header, column), split_day(self.headings[column])
+        return parts[0] if parts and not readings(cell) else cell
+
+    @cached_property
+    def daily_times(self) -> dict[str, dict[str, int]]:
+        """By day and key, the columns like "Mon opens", or like "Mon" above 08:00-12:00."""
+        found: dict[str, dict[str, int]] = defaultdict(dict)
+        for column, heading in enumerate(self.headings[:_MOST_HEADINGS]):
+            day, rest = split_day(heading) or (heading, "")
+            key = key_of(rest)
+            if readings(heading) and key in ("", "window"):  # then it could hold amounts
+                cells = filter(looks_numeric, self.cells_under(column)[:HEADER_WITHIN])
+                ranges = [is_time_range(cell) and ":" in str(cell) for cell in cells]
+                key = "window" if ranges and all(ranges) else ""
+            if key in TIME_KEYS:
+                found[day].setdefault(key, column)
+        return dict(found)
+
+    @property
+    def has_dated_windows(self) -> bool:
+        """Whether the dates in its windows are the days of its orders."""
+        ends = (self.candidates.get(key, [])[:1] for key in ("ready", "due"))
+        return self.candidates.get("day") in ends
+
+    def holds_times(self, column: int) -> bool:
+        """As "from" need not, where it may name a place, or "due", where it may be a date."""
+        return any(
+            dated_time(cell)
+            or clock_minutes(cell) is not None
+            or (looks_numeric(cell) and not any(d.kind == "date" for d in readings(cell).values()))
+            or text_of(cell).isdigit()
+            for cell in self.cells_under(column)
+        )
 
     def has(self, *keys: str) -> bool:
         return all(key in self.candidates for key in keys)
@@ -160,7 +215,8 @@ class Table:
         if self.has("id") and not squashed(text_of(self.sheet.cell(row, self.candidates["id"][0]))):
             return row
         measures = [column for key in _MEASURES for column in self.candidates.get(key, ())]
-        texts = (text_of(self.sheet.cell(row, column)) for column in measures + self.day_columns)
+        measures += [c for c, heading in enumerate(self.headings) if readings(heading)]
+        texts = (text_of(self.sheet.cell(row, column)) for column in measures)
         return row if any(unit_named(text) or load_unit_in(text) for text in texts) else None
 
     def unit(self, column: int) -> str:
@@ -174,6 +230,13 @@ class Table:
             question_remarks(stated, self.place(column=column), "the usual one")
             self._units[column] = name_and_unit(stated)[1]
         return self._units[column]
+
+    def label(self, column: int) -> str:
+        """The heading, with the unit under it."""
+        if (row := self._units_row) is None or self.sheet.cell(row, column) in NOTHING:
+            return self.headings[column]
+        self.sheet.set_aside(row, column)
+        return f"{self.headings[column]} ({text_of(self.sheet.cell(row, column)).strip('([])')})"
 
     def load_unit(self, column: int) -> str:
         row, heading = self._units_row, self.headings[column]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from convrptw.formats.tables.days import readings
 from convrptw.formats.tables.headings import is_second_window, key_of
-from convrptw.formats.tables.words import squashed
+from convrptw.formats.tables.words import spaced
 
 _PICKUP_WORDS = r"pick ?ups?|back ?hauls?|abholung(en)?|recogidas?|ramassages?|enlevements?"
 _DRIVER_WORDS = (
@@ -33,10 +33,13 @@ FREQUENCY = Topic("the orders alone decide the days of the visits")
 SOME_RULE = Topic("it looks like a rule, which the plan may break")
 _SECOND_WINDOW = _refused("several windows in a day")
 _DRIVERS = Topic(
-    "drivers cannot be listed or pinned, so the plan chooses its own; instance.max_vehicles "
-    "limits their number, and start=FILE begins from today's drivers"
+    "to pin customers to these drivers, call the column 'fixed driver' or set "
+    "instance.columns.allowed=HEADING; to begin from them as today's plan, use start=FILE"
 )
-_TIMES = Topic("each customer has one window and service time, from the table of customers")
+_ROSTER = Topic(
+    "a table of drivers or vehicles is read for their names, capacities, hours and days"
+)
+_TIMES = Topic("it is not one of the windows or service times that are read")
 ORDERS = Topic(
     "it looks like orders; to plan them, name it with instance.columns.days=[A,B], "
     ".day or .quantity"
@@ -44,23 +47,35 @@ ORDERS = Topic(
 # The first that fits applies.
 _TOPICS = {
     _PICKUP_WORDS: PICKUPS,
-    r"skills?|qualifications?": _refused("skills"),
+    r"skills?|qualifications?": Topic(
+        "skills need a table of drivers with a column 'skills'", True
+    ),
     r"breaks?|lunch|rest (time|period)s?|pausen?|descanso": _refused("breaks"),
     r"(second|2nd|alternative) (time )?window": _SECOND_WINDOW,
     r"reload\w*|(second|2nd|multi|multiple) trips?": _refused("second trips"),
     r"split (loads?|orders?|deliver\w+)|allow split\w*": _refused("split loads"),
-    r"shifts?|overtime|(working|driving|duty) (hours|time|day)|schicht\w*|arbeitszeit|turno"
+    r"overtime|weekly hours|hours (per|a) week|driving (hours|time)": Topic(
+        "only the length of each day's shift can be limited"
+    ),
+    r"shifts?|(working|duty) (hours|time|day)|schicht\w*|arbeitszeit|turno"
     r"|(max\w*|longest) .*(duration|hours|day)|route (duration|length|time)": Topic(
-        "shifts are not supported, so a driver may work for as long as the depot is open"
+        "a shift is limited by a setting like 'max shift (h)', or in a table of drivers"
     ),
     r"volumen?|weight|gewicht|peso|m3|kg|pallets?|cube|capacity|payload|size": Topic(
-        "the plan respects one kind of load, and one capacity for all vehicles"
+        "a kind of load needs both a column among the orders and a capacity, "
+        "such as 'volume' and 'volume capacity'"
     ),
     r"days? off|holidays?|(un)?availab\w+|absen\w+|closed": Topic(
-        "every driver and customer is taken to be available on every day"
+        "days off belong in a table of drivers, and need orders with days; "
+        "customers are visited on the days of their orders"
+    ),
+    r"(vehicle|van|truck) types?|(excluded|barred|banned|forbidden) \w+": Topic(
+        "it needs a table of drivers or vehicles with these names"
     ),
     _DRIVER_WORDS: _DRIVERS,
-    r"spread|consistency|same time": Topic("arrival times may differ from day to day"),
+    r"spread|consistency|same time": Topic(
+        "arrival times are kept steady by one setting for all, 'max arrival spread (min)'"
+    ),
     r"frequency|visits|per week": FREQUENCY,
     r"depots?|warehouses?": Topic("every route starts and ends at the one depot"),
     r"priority|optional|status|cancel\w*|(in)?active|skip|exclude\w*|on hold": Topic(
@@ -74,12 +89,14 @@ _BY_KEY = {
     **dict.fromkeys(["ready", "due", "window", "service"], _TIMES),
     **dict.fromkeys(["day", "visit_days", "quantity"], ORDERS),
 }
-_DESCRIPTIVE = re.compile(
-    r"\b(names?|address|street|house|city|town|zip\w*|post ?code|postal|plz|country|region|phone"
-    r"|telephone|tel|mobile|fax|e ?mail|contact|notes?|remarks?|comments?|description"
-    r"|reference|ref|id|(order|account|customer|invoice) (no|nr|number)"
-    r"|kunde|kundenname|adresse|strasse|ort|postleitzahl|telefon|bemerkung(en)?"
+_DETAILS = (
+    r"names?|address|street|house|city|town|zip\w*|post ?code|postal|plz|country|region|phone"
+    r"|telephone|tel|mobile|fax|e ?mail|contact|notes?|remarks?|comments?|description|instructions"
+    r"|kundenname|adresse|strasse|ort|postleitzahl|telefon|bemerkung(en)?"
     r"|nombre|direccion|ciudad|telefono|notas?|nom|ville|remarques?"
+)
+_DESCRIPTIVE = re.compile(
+    rf"\b({_DETAILS}|reference|ref|id|(order|account|customer|invoice) (no|nr|number)|kunde"
     r"|totals?|sum|updated|created|printed|exported|version)\b"
 )
 
@@ -87,19 +104,19 @@ _DESCRIPTIVE = re.compile(
 def topic_of(label: str) -> Topic | None:
     if is_second_window(label):
         return _SECOND_WINDOW
-    words = _words(label)
+    words = spaced(label)
     found = next((topic for pattern, topic in _PATTERNS.items() if pattern.search(words)), None)
     is_day = any(day.kind != "number" for day in readings(label).values())
     return found or _BY_KEY.get(key_of(label)) or (ORDERS if is_day else None)
 
 
 def sheet_topic(name: str) -> Topic | None:
-    return _DRIVERS if re.fullmatch(_DRIVER_WORDS, _words(name)) else None
+    return _ROSTER if re.fullmatch(_DRIVER_WORDS, spaced(name)) else None
 
 
 def names_only_a_topic(label: str) -> bool:
     """As "Lunch break (min)" does, but not "Autumn break week"."""
-    rest = _words(label)
+    rest = spaced(label)
     for pattern in (*_PATTERNS, _QUALIFIERS):
         rest = pattern.sub("", rest)
     return not rest.strip() or is_second_window(label)
@@ -107,9 +124,9 @@ def names_only_a_topic(label: str) -> bool:
 
 def is_pickup(kind: str, heading: str) -> bool:
     """Whether a cell under this heading gives its row that kind, rather than a van or a name."""
-    of_kinds = key_of(heading) == "type" or _words(heading).endswith(("type", "art"))
+    of_kinds = key_of(heading) == "type" or spaced(heading).endswith(("type", "art"))
     words = _PICKUP_WORDS + ("|collect(ion)?|returns?|retoure|p" if of_kinds else "")
-    if not re.fullmatch(words, _words(kind)):
+    if not re.fullmatch(words, spaced(kind)):
         return False
     return topic_of(heading) in (None, SOME_RULE) and not is_descriptive(heading)
 
@@ -117,10 +134,11 @@ def is_pickup(kind: str, heading: str) -> bool:
 def is_descriptive(label: str) -> bool:
     """Whether its content, such as phone numbers, has no bearing on a plan."""
     places = ("id", "x", "y", "latitude", "longitude")
-    return key_of(label) in places or _DESCRIPTIVE.search(_words(label)) is not None
+    return key_of(label) in places or _DESCRIPTIVE.search(spaced(label)) is not None
 
 
-def _words(label: str) -> str:
-    """In lower case and apart, also where they were joined as in maxShift or max_shift."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
-    return " ".join(map(squashed, re.findall(r"[^\W_]+", spaced)))
+def is_detail(label: str) -> bool:
+    """Whether it tells a driver about the customer, as "Driver notes" does but not "Driver name"."""
+    words = spaced(label)
+    is_note = re.search(r"\b(notes?|instructions)$", words) and topic_of(label) is _DRIVERS
+    return bool(is_note or (re.search(rf"\b({_DETAILS})\b", words) and not topic_of(label)))

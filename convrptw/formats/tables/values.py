@@ -15,6 +15,7 @@ from convrptw.formats.tables.sheet import UNREADABLE, Cell, Sheet
 from convrptw.formats.tables.words import text_of
 from convrptw.model.instance import Floats
 
+DAY = 1440  # minutes
 KM_PER = {"km": 1.0, "miles": 1.609344, "metres": 0.001}
 
 _MINUTES_PER = {"days": 1440.0, "hours": 60.0, "seconds": 1 / 60, "milliseconds": 1 / 60_000}
@@ -34,6 +35,10 @@ _CLOCK = re.compile(
     r"(\d{1,2})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?|h|uhr)?", re.ASCII
 )
 _IN_MINUTES = re.compile(r"(.*\d)\s*min(?:s|utes?|\.)?", re.IGNORECASE)
+_RANGE = re.compile(r"(.+?)\s*(?:[-–—]|\bto\b)\s*(.+)")
+_DATE_AND_TIME = re.compile(
+    r"(\d{1,4}([-/.])\d{1,2}\2\d{1,4})(?:T|,?\s+)(\d.{1,14}?)(?:Z|\+\d\d:?\d\d)?"
+)
 _STARTS_AS_NUMBER = re.compile(r"""(="|')?[+\-−]?[.,]?\d""")
 # A spreadsheet shows 24:00 and later as a date just after its day zero, in either calendar.
 _DAY_ZERO = {1899: date(1899, 12, 31), 1900: date(1899, 12, 31), 1904: date(1904, 1, 1)}
@@ -61,6 +66,26 @@ def clock_minutes(cell: Cell) -> float | None:
         return None
     hours = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
     return hours * 60 + int(match[2] or 0) + float(match[3] or 0) / 60
+
+
+def range_ends(cell: Cell) -> tuple[str, str] | None:
+    """Both halves of a cell like 08:00-12:00."""
+    match = _RANGE.fullmatch(str(cell)[:100])
+    return (match[1], match[2]) if match and not _RANGE.fullmatch(match[2]) else None
+
+
+def is_time_range(cell: Cell) -> bool:
+    ends = range_ends(cell) if isinstance(cell, str) else None
+    return ends is not None and all(map(looks_numeric, ends))
+
+
+def dated_time(cell: Cell) -> tuple[str, float] | None:
+    """The date, and the minutes after its midnight, of a cell that has both."""
+    if isinstance(cell, datetime) and cell.year not in _DAY_ZERO:
+        return cell.date().isoformat(), round(_since_midnight(cell).total_seconds(), 1) / 60
+    match = _DATE_AND_TIME.fullmatch(cell) if isinstance(cell, str) else None
+    minutes = clock_minutes(match[3]) if match else None
+    return (match[1], minutes) if match and minutes is not None else None
 
 
 def _since_midnight(clock: time | datetime) -> timedelta:

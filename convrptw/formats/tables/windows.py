@@ -12,15 +12,13 @@ from convrptw.errors import InputError
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.sites import Site, window_keys
-from convrptw.formats.tables.values import Numbers, clock_minutes
+from convrptw.formats.tables.values import DAY, Numbers, clock_minutes, dated_time, range_ends
 from convrptw.formats.tables.words import NOTHING, quoted, squashed, text_of
 from convrptw.model.instance import Floats
 
 _log = logging.getLogger(__name__)
 
-DAY = 1440  # minutes
 FIRST_TIMESTAMP = 1e9  # seconds since 1970, in 2001
-_RANGE = re.compile(r"(.+?)\s*(?:[-–—]|\bto\b)\s*(.+)")
 _WITHOUT_COLON = re.compile(r"0\d[0-5]\d|0\d[.,][0-5]\d")  # 0830 or 08.30
 _CLOCK_AS_NUMBER = re.compile(r"(\d{1,2})(?:[.,]([0-5]\d?)|([0-5]\d))?", re.ASCII)
 _DATED = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b")
@@ -33,20 +31,27 @@ class Windows:
     due: Floats  # infinite where the depot, and so a customer, never closes
     clock_times: bool
     has_unit: bool  # the times are known to be minutes, rather than bare numbers
+    others: Floats  # both ends of each further window, infinite where blank
 
 
-def read_windows(sites: list[Site], time_unit: str | None, problems: Problems) -> Windows:
-    ends = [(site, *end) for site in sites for end in _window_cells(site, problems)]
+def read_windows(
+    sites: list[Site], others: list[Site], time_unit: str | None, problems: Problems
+) -> Windows:
+    """`others` are windows by day and drivers' hours, which share the sites' units and nights."""
+    ends = [(site, *end) for site in (*sites, *others) for end in _window_cells(site, problems)]
     units = {site.unit(key) or time_unit or "" for site, key, _ in ends} - {""}
-    clock_times = any(clock_minutes(cell) is not None for _, _, cell in ends)
+    clock_times = any(clock_minutes(cell) is not None or dated_time(cell) for _, _, cell in ends)
 
     def minutes(site: Site, key: str, cell: Cell) -> float:
         unit = site.unit(key) or time_unit or ""
+        if (dated := dated_time(cell)) and (site is sites[0] or site.table.has("day")):
+            return dated[1]
         return np.inf if cell == "" else _minutes(cell, unit, site.table.numbers, clock_times)
 
     values = np.array([problems.number(minutes, *end, place=end[0].place(end[1])) for end in ends])
     ready, due = values[0::2].copy(), values[1::2].copy()
-    _name_open_ends(sites, np.isinf(ready) | np.isinf(due))
+    own = len(sites)
+    _name_open_ends(sites, (np.isinf(ready) | np.isinf(due))[:own])
     if np.isinf(ready[0]):
         ready[0] = 0
     if "seconds" in units and ready[0] >= FIRST_TIMESTAMP / 60:
@@ -55,24 +60,24 @@ def read_windows(sites: list[Site], time_unit: str | None, problems: Problems) -
         ready = np.maximum(ready - ready[0] // DAY * DAY, 0)
     clock_times = clock_times or bool(units - {"minutes", "metres"})
     if clock_times:
-        _follow_the_night(sites, ready, due)
-    ready, due = (np.where(np.isinf(end), end[0], end) for end in (ready, due))
-    return Windows(ready, due, clock_times, clock_times or bool(units))
+        _follow_the_night([*sites, *others], ready, due)
+    further = np.column_stack([ready, due])[own:]
+    ready, due = (np.where(np.isinf(end), end[0], end)[:own] for end in (ready, due))
+    return Windows(ready, due, clock_times, clock_times or bool(units), further)
 
 
 def _window_cells(site: Site, problems: Problems) -> list[tuple[str, Cell]]:
     """The key and cell of both ends. An open end is blank."""
-    keys = window_keys(site.table)
+    keys = window_keys(site)
     cells = ["" if _is_open(cell) else cell for cell in map(site.take, keys)]
     if len(keys) == 2:
         return list(zip(keys, cells, strict=True))
-    match = _RANGE.fullmatch(str(cells[0]))
-    if match and not (_DATED.search(match[0]) or _RANGE.fullmatch(match[2])):
-        return [("window", end) for end in _with_both_halves(*match.groups())]
+    if (halves := range_ends(cells[0])) and not _DATED.search(str(cells[0])):
+        return [("window", end) for end in _with_both_halves(*halves)]
     if cells[0] != "":
         problems.add(
             f"{site.place('window')}: expected one window like 08:00-12:00, found {quoted(cells)}; "
-            "several windows, and windows by day, are not supported"
+            "several windows in a day are not supported"
         )
     return [("window", "")] * 2
 
@@ -97,8 +102,8 @@ def _minutes(cell: Cell, unit: str, numbers: Numbers, among_clock_times: bool) -
     text = text_of(cell)
     if isinstance(cell, date) or _DATED.match(text):
         raise InputError(
-            f"{text[:40]} has a date, but windows by day are not supported; "
-            "write the time alone, and the date in a column 'day'"
+            f"{text[:40]} has a date, which needs a time beside it and one row for each order; "
+            "else write the time alone"
         )
     if unit == "clock":
         if not (match := _CLOCK_AS_NUMBER.fullmatch(text)):
@@ -132,6 +137,8 @@ def _follow_the_night(sites: list[Site], ready: Floats, due: Floats) -> None:
         due[0] += DAY
         moved.append(sites[0])
     for node, site in enumerate(sites[1:], start=1):
+        if np.isinf([ready[node], due[node]]).all():
+            continue
         opens = ready[0] if np.isinf(ready[node]) else ready[node]
         is_reversed = due[node] < opens
         closes = due[node] + DAY * is_reversed
@@ -151,10 +158,10 @@ def _follow_the_night(sites: list[Site], ready: Floats, due: Floats) -> None:
         _log.log(
             logging.INFO if ready[0] >= DAY / 2 else logging.WARNING,  # 9:00 to 5:00 may mean PM
             "%s: times are taken to pass midnight, at %s",
-            *(moved[0].place(), quoted(site.id for site in moved)),
+            *(moved[0].place(), quoted(dict.fromkeys(site.id for site in moved))),
         )
     if twice:
         _log.warning(
             "%s: only one window is supported, so that after midnight is not used, at %s",
-            *(twice[0].place(), quoted(site.id for site in twice)),
+            *(twice[0].place(), quoted(dict.fromkeys(site.id for site in twice))),
         )

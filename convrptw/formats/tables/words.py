@@ -78,6 +78,18 @@ def squashed(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
 
 
+def spaced(label: str) -> str:
+    """In lower case and apart, also where they were joined as in maxShift or max_shift."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
+    return " ".join(map(squashed, re.findall(r"[^\W_]+", apart)))
+
+
+def listed_names(cell: Cell) -> list[str]:
+    """Those of a cell like "Ann, Bo" or "Ann or Bo"."""
+    parts = re.split(r"[,;|/&+\n]|\s(?:or|and|oder|und)\s", text_of(cell))
+    return [part.strip() for part in parts if part.strip()] or [text_of(cell)]
+
+
 @lru_cache(maxsize=4096)
 def name_and_unit(heading: str) -> tuple[str, str]:
     """("servicetime", "hours") for "Service time (h)" and for "service_time_hours"."""
@@ -133,15 +145,15 @@ class Directory:
             self._exact.setdefault(depot, 0)
         self._loose: dict[str, int | None] = {}
         for name, node in self._exact.items():
-            self._loose[_loosely(name)] = None if _loosely(name) in self._loose else node
+            self._loose[loosely(name)] = None if loosely(name) in self._loose else node
 
     def find(self, cell: Cell) -> int | None:
         name = text_of(cell)
         for spelling in (cell, name):
             if isinstance(spelling, str) and spelling in self._exact:
                 return self._exact[spelling]
-        return self._loose.get(_loosely(name), 0 if squashed(name) in DEPOT_WORDS else None)
+        return self._loose.get(loosely(name), 0 if squashed(name) in DEPOT_WORDS else None)
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     return (name.lstrip("0") or "0") if name.isdigit() else " ".join(name.casefold().split())

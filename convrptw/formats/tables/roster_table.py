@@ -1,0 +1,124 @@
+"""Finding a table of drivers or vehicles: a sheet of its own, or a block among other tables."""
+
+import re
+from dataclasses import replace
+
+from convrptw.formats.options import ReadOptions
+from convrptw.formats.tables.durations import is_shift
+from convrptw.formats.tables.headings import key_of, meaning
+from convrptw.formats.tables.kinds import is_capacity, kind_in
+from convrptw.formats.tables.settings import is_setting
+from convrptw.formats.tables.sheet import Cell, Sheet
+from convrptw.formats.tables.table import HEADER_WITHIN, Table
+from convrptw.formats.tables.values import looks_numeric
+from convrptw.formats.tables.words import name_and_unit, spaced, text_of
+
+_DRIVER = "(driver|employee|courier|fahrer|conductor|chauffeur)"
+_VEHICLE = "(vehicle|van|truck|lorry|fahrzeug|vehiculo|vehicule)"
+_SHIFT = "(shift|work|duty|available|schicht)"
+_SHEET = re.compile(
+    rf"\b({_DRIVER}(e?s)?|{_VEHICLE}[se]?|fleet|roster|rota|staff|fuhrpark|flota|flotte)\b"
+)
+_HEADINGS = {  # by key, compared as the headings of customers are
+    "driver": rf"{_DRIVER}(name|id|no|nr|number|code)?",
+    "vehicle": rf"{_VEHICLE}(name|id|no|nr|number|code)?|plate|registration|kennzeichen",
+    "type": rf"{_VEHICLE}?(type|typ|class|category|tipo)",
+    "name": "name|nombre|nom",
+    "code": "id|code|no|nr",
+    "count": rf"count|number|(number|no)of{_VEHICLE}s|{_VEHICLE}(s|count)|(num|number)available"
+    "|howmany|anzahl|quantity|qty",
+    "ready": rf"{_SHIFT}(start|starts|starttime|from|begin|beginn)|starts|earliestdeparture",
+    "due": rf"{_SHIFT}(end|ends|endtime|to|until|ende)|ends|finish|latestreturn|backby",
+    "days_off": "days?off|offdays?|off|freedays?|restdays?|holidays?|unavailable|absent|freietage",
+    "working_days": "(working|work|available)days|works|workson|availability|arbeitstage",
+    "skills": "skills?|qualifications?|equipment",
+    "depot": "(start|end|home)?depot",
+}
+_BORROWED = {"ready": "ready", "due": "due", "window": "shift", "visit_days": "working_days"}
+_OF_CUSTOMERS = ("x", "y", "latitude", "longitude", "service", "stop", "day", "id", "allowed")
+_TERMS = {"capacity", "shift", "count", "ready", "due", "days_off", "working_days"}
+NAME_KEYS = ("driver", "name", "vehicle", "code", "type")  # the first that is there names a row
+
+
+def cut_out_rosters(sheets: list[Sheet], options: ReadOptions) -> tuple[list[Sheet], list[Table]]:
+    """The sheets without their tables of drivers, and those tables, each on a sheet of its own."""
+    rest, tables = [], []
+    for sheet in sheets:
+        remaining = sheet
+        for header in (row for row in _heads(sheet) if _is_header(sheet, row)):
+            if rows := _block(sheet, header):
+                inside = {header, *rows}
+                own = _with_rows(sheet, inside)
+                tables.append(Table(own, header, _columns(sheet.rows[header]), options))
+                remaining = _with_rows(remaining, set(range(len(sheet.rows))) - inside)
+        rest.append(remaining)
+    return rest, tables
+
+
+def _with_rows(sheet: Sheet, kept: set[int]) -> Sheet:
+    rows = [cells if row in kept else [] for row, cells in enumerate(sheet.rows)]
+    return replace(sheet, rows=rows, header_rows=set())
+
+
+def _heads(sheet: Sheet) -> list[int]:
+    """The rows that may begin a table: near the top, or up to a title away from a blank row."""
+    filled = sheet.filled_rows()
+    after_gaps = (row for row, above in zip(filled[2:], filled) if row > above + 2)
+    return sorted({*filled[:HEADER_WITHIN], *after_gaps})
+
+
+def _own_key(heading: str) -> str:
+    name = name_and_unit(heading)[0]
+    if is_capacity(heading):
+        return "capacity"
+    if is_shift(heading):
+        return "shift"
+    return next((key for key, words in _HEADINGS.items() if re.fullmatch(words, name)), "")
+
+
+def _columns(cells: list[Cell]) -> dict[str, list[int]]:
+    columns: dict[str, list[int]] = {}
+    for column, heading in enumerate(map(text_of, cells[:100])):
+        is_load = heading and (kind_in(heading).is_usual or spaced(heading) == "size")
+        key = _own_key(heading) or _BORROWED.get(key_of(heading)) or (is_load and "capacity")
+        if key:
+            columns.setdefault(key, []).append(column)
+    return columns
+
+
+def _is_header(sheet: Sheet, row: int) -> bool:
+    cells = [cell for cell in sheet.rows[row][:100] if cell != ""]
+    if not cells or any(map(looks_numeric, cells[:2])):
+        return False
+    keys = {text_of(cell): _own_key(text_of(cell)) for cell in cells}
+    if any(key_of(heading) in _OF_CUSTOMERS for heading, key in keys.items() if not key):
+        return False
+    found = set(keys.values())
+    if _SHEET.search(spaced(sheet.name)) and not any(meaning(h) == ("quantity", 0) for h in keys):
+        is_first = row == sheet.filled_rows()[0]
+        if found & {*NAME_KEYS} and (len(cells) > 1 or is_first):
+            return True
+    counted = {"count", "capacity"} <= found and not all(map(is_setting, keys))
+    return counted or bool(found & {"driver", "vehicle", "type"} and found & _TERMS)
+
+
+def _block(sheet: Sheet, header: int) -> list[int]:
+    """The rows under a header, up to a setting, another table, or a lone title or note."""
+    rows, width = list[int](), sum(cell != "" for cell in sheet.rows[header])
+    filled = sheet.filled_rows(header + 1)
+    for row, following in zip(filled, [*filled[1:], None]):
+        cells = [cell for cell in sheet.rows[row] if cell != ""]
+        texts = [cell for cell in cells if isinstance(cell, str) and not looks_numeric(cell)]
+        is_header = len(texts) == len(cells) and _is_any_header(sheet, row)
+        is_apart = row > (rows[-1] if rows else header) + 1 and len(cells) == 1 and width > 1
+        is_title = len(cells) == 1 and following and _is_any_header(sheet, following) and is_apart
+        is_note = is_apart and len(text_of(cells[0]).split()) > 3
+        if is_header or is_title or is_note or is_setting(text_of(cells[0]).partition(":")[0]):
+            break
+        rows.append(row)
+    return rows
+
+
+def _is_any_header(sheet: Sheet, row: int) -> bool:
+    keys = {key_of(cell) for cell in sheet.rows[row][:100] if isinstance(cell, str)}
+    return ("id" in keys and len(keys - {""}) > 1) or _is_header(sheet, row)
