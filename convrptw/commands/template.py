@@ -19,13 +19,19 @@ from convrptw.report.sheets_excel import Worksheet, workbook_bytes
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(
         "convrptw template",
-        description="Write a table to fill in: the vehicles' capacity and speed, then a row for "
-        "the depot and each customer, with one column of orders per day.",
+        description="Write tables to fill in: the settings, the drivers, and a row for the depot "
+        "and each customer, with one column of orders per day. Whatever is left blank is no rule.",
     )
     parser.add_argument(
         "file", nargs="?", default="week.xlsx", help="a new .xlsx or .csv file; default: week.xlsx"
     )
     parser.add_argument("--example", action="store_true", help="fill it with ten customers")
+    parser.add_argument(
+        "--all-rules",
+        action="store_true",
+        help="an example that uses every rule: shifts, steady arrival times, a roster, allowed "
+        "drivers, weight and volume, a call without load, and other hours on one day",
+    )
     arguments = parser.parse_args(argv)
     path = Path(arguments.file)
     if path.suffix.lower() not in (".xlsx", ".csv"):
@@ -33,22 +39,27 @@ def main(argv: list[str]) -> int:
     if os.path.lexists(path):
         raise InputError(f"{path} exists already; choose another name")
 
-    text = files("convrptw.formats").joinpath("example.csv").read_text(encoding="utf-8")
-    rows = list(csv.reader(text.splitlines()))
-    header = rows.index([]) + 1
-    if not arguments.example:
-        rows = [*(row[:1] for row in rows[:header]), rows[header], rows[header + 1][:1]]
+    example = "example_rules.csv" if arguments.all_rules else "example.csv"
+    text = files("convrptw.formats").joinpath(example).read_text(encoding="utf-8")
+    settings, drivers, customers = (list(csv.reader(t.splitlines())) for t in text.split("\n\n"))
+    if not (is_filled := arguments.example or arguments.all_rules):
+        settings, customers = [row[:1] for row in settings], [customers[0], customers[1][:1]]
     if path.suffix.lower() == ".csv":
+        rows = [*settings, [], *drivers, [], *customers]
         write_bytes(path, "".join(",".join(row) + "\r\n" for row in rows).encode())
     else:
-        typed = [[_typed(cell) for cell in row] for row in rows]
-        sheet = Worksheet(typed[header], [typed[header + 1 :]], typed[:header], text_columns="A")
-        write_bytes(path, workbook_bytes({"Customers": sheet}))
-    action = "Solve it with" if arguments.example else "Fill it in, then run"
-    print(
-        f"Wrote {path}. {action}:\n  convrptw instance=file instance.path={shlex.quote(str(path))}"
-    )
+        sheets = {"Customers": _sheet(customers, [*settings, []]), "Drivers": _sheet(drivers, [])}
+        write_bytes(path, workbook_bytes(sheets))
+    print(f"Wrote {path}. {'Solve it with' if is_filled else 'Fill it in, then run'}:")
+    print(f"  convrptw solver=lns instance=file instance.path={shlex.quote(str(path))}")
+    if not arguments.all_rules:
+        print("To see how each rule is written, add --all-rules.")
     return 0
+
+
+def _sheet(table: list[list[str]], above: list[list[str]]) -> Worksheet:
+    header, *rows = ([_typed(cell) for cell in row] for row in table)
+    return Worksheet(header, [rows], [list(map(_typed, row)) for row in above], text_columns="A")
 
 
 def _typed(cell: str) -> Value:

@@ -6,27 +6,26 @@ from convrptw.errors import InputError
 
 _CORDEAU_START = re.compile(r"\s*([0-7])( +\d+){3} *\n *[\d.]+ +[\d.]+ *\n")
 _CORDEAU_ASKS = {  # by the problem type in the first line
-    "15": "choosing the visit days",
-    "26": "several depots",
-    "37": "vehicle types that only some customers admit",
-    "04": "a limit on the duration of a route",
+    "15": "it asks for choosing the visit days",
+    "26": "it asks for several depots",
+    "0347": "it has no reader, though VRPLIB with PyVRP's fields can state the same problem",
 }
 _SIGNS = {
     r"^ *VEHICLE TYPES +\d+ *$": (
         "the format of the heterogeneous ConVRP (HConVRP)",
-        "vehicle types with their own capacities, costs and speeds",
+        "it asks for vehicle types with their own costs and speeds, beside their capacities",
     ),
     r"\A(?![\s\S]*DAYS)[\s\S]*^DEMAND_SECTION *\n( *\d+\b){5} *$": (
         "OptaPlanner's format with time windows",
-        "windows and service times in DEMAND_SECTION, rather than in sections of their own",
+        "it has windows and service times in DEMAND_SECTION, rather than in sections of their own",
     ),
     r"\A\s*\d+ +\d+ +\d+ *\n( *-?[\d.]+\b){9} *\n": (
         "Li and Lim's format",
-        "pairs of pickups and deliveries",
+        "it asks for pairs of pickups and deliveries",
     ),
     r'\A\s*\{(?![\s\S]*"convrptw-)(?=[\s\S]*"(jobs|shipments)"\s*:)(?=[\s\S]*"vehicles"\s*:)': (
         "VROOM's input format",
-        "a list of vehicles with their own start, end and capacity, and roads from a server",
+        "it asks for vehicles with their own start and end, and for roads from a server",
     ),
 }
 _NOT_IN_THE_MODEL = {  # by a pattern for the name of a key
@@ -54,6 +53,6 @@ def refuse_foreign_format(text: str, source: str) -> None:
         found.append((f"Cordeau's format (type {cordeau[1]})", asks))
     for name, asks in found:
         raise InputError(
-            f"{source}: {name} is not supported, as it asks for {asks}; "
+            f"{source}: {name} is not supported, as {asks}; "
             "convrptw template writes a table for your own data"
         )

@@ -14,7 +14,6 @@ from convrptw.formats.options import TABLE_KEYS, ReadOptions
 from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.rules import with_capacity
 from convrptw.formats.solomon import is_solomon, parse_solomon
-from convrptw.formats.staffing import staffed
 from convrptw.formats.tables.loading import load
 from convrptw.formats.tables.sheet import csv_sheet
 from convrptw.formats.tables.words import quoted
@@ -115,13 +114,12 @@ def _plan_as_written(instance: Instance, path: str | Path, settings: ReadOptions
             return parse_solution(instance, content, str(path))
         if parse := next((parse for fits, parse in _PUBLIC_PLANS if fits(content)), None):
             require_within(str(path), content.count("\n") + content.count(" "), MAX_LINES, "words")
-            listed = parse(instance, content, str(path))
-            return staffed(instance, listed, [None] * len(listed.solution.routes), str(path))
+            return parse(instance, content, str(path))
         content = [csv_sheet(content, path)]
     from convrptw.formats.tables.plan import tables_plan
 
     if plan := tables_plan(instance, content, settings):
-        return staffed(instance, plan, plan.drivers, str(path))
+        return plan
     raise InputError(
         f"{path}: not a plan in a known format (convrptw's JSON, a VRPLIB solution, an LKH tour, "
         "or a table with the headings driver, day, stop and customer; see instance.columns.driver)"

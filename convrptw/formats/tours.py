@@ -5,6 +5,7 @@ import re
 from convrptw.errors import InputError
 from convrptw.formats.plan_file import PlanFile, standing_week
 from convrptw.formats.remarks import name_unused_lines
+from convrptw.formats.staffing import staffed
 from convrptw.formats.vrplib_layout import entries
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
@@ -36,4 +37,5 @@ def parse_tour(instance: Instance, text: str, source: str) -> PlanFile:
             routes.append([])
     if len(routes) > 1:  # a tour is a cycle, and may be written from any node on
         routes = [*routes[1:-1], routes[-1] + routes[0]]
-    return PlanFile(Solution(tuple(standing_week(instance, route) for route in routes if route)))
+    weeks = tuple(standing_week(instance, route) for route in routes if route)
+    return staffed(instance, PlanFile(Solution(weeks)), [None] * len(weeks), source)

@@ -11,12 +11,15 @@ from typing import Any
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats.foreign import unsupported
 from convrptw.formats.horizon import open_horizon
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
+from convrptw.formats.narrowing import narrowed
 from convrptw.formats.problems import Problems
 from convrptw.formats.remarks import name_unused_lines
 from convrptw.formats.tables.words import quoted
 from convrptw.formats.text import plain_number
+from convrptw.formats.vrplib_fleet import FLEET_FIELDS, SHIFT, read_fleet
 from convrptw.formats.vrplib_layout import entries
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.travel import euclidean_times
@@ -28,9 +31,12 @@ _HONOURED = {
     *("SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE"),
     *("DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NODE_COORD_SECTION", "DEMAND_SECTION"),
     *("SERVICE_TIME_SECTION", "TIME_WINDOW_SECTION", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
-    "SCALE",
+    *("SCALE", *FLEET_FIELDS),
 }
-_TYPES = ("CVRP", "CVRPTW", "VRPTW", "VRP", "ACVRP", "DCVRP", "CONVRP", "CONVRPTW")
+_TYPES = (
+    *("CVRP", "CVRPTW", "VRPTW", "VRP", "ACVRP", "DCVRP", "CONVRP", "CONVRPTW"),
+    *("HFVRP", "HVRP", "HFVRPTW", "SDVRPTW"),  # mixed fleets, and site-dependent ones
+)
 _TRIANGLES: dict[str, Any] = {  # a column of one triangle is a row of the other
     "LOWER_ROW": partial(np.tril_indices, k=-1),
     "UPPER_COL": partial(np.tril_indices, k=-1),
@@ -61,12 +67,13 @@ class _File:
         self.source, self.entries, self.problems = source, entries(text, source), Problems()
         for key, entry in self.entries.items():
             if key not in _HONOURED:
-                self.problems.add(f"{entry.place}: {key[:40]} is not supported")
+                reason = f", as {asked}" if (asked := unsupported(key)) else ""
+                self.problems.add(f"{entry.place}: {key[:40]} is not supported{reason}")
         for key, choices in (("TYPE", _TYPES), ("NODE_COORD_TYPE", ("TWOD_COORDS", "NO_COORDS"))):
             with self.problems.noting():
                 self._choice(key, choices)
         for key in ("DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "DEMAND_SECTION"):
-            if key not in self.entries:
+            if key not in self.entries and f"{key}_SECTION" not in self.entries:
                 self.problems.add(f"{source}: {key} is missing")
         self.problems.stop_if_any()
 
@@ -84,7 +91,9 @@ class _File:
     def instance(self, rounding: str | None) -> Instance:
         coordinates = self._coordinates()
         travel, rounding = self._travel(coordinates, rounding)
-        demand, service = self._customers_only("DEMAND_SECTION", self.days), self._service()
+        vehicles = self._count("VEHICLES") if "VEHICLES" in self.entries else None
+        fleet = read_fleet(self.entries, self.numbers, vehicles)
+        demand, service = self._demand(len(fleet.capacity)), self._service()
         ready, due = self._windows(travel, service)
         name = self.entries["NAME"].value if "NAME" in self.entries else ""
         instance = Instance(
@@ -93,7 +102,7 @@ class _File:
             ids=tuple(
                 f"{n:.0f}" for n in (self.numbers if self.own_numbers else range(self.nodes))
             )[1:],
-            capacity=self._positive("CAPACITY"),
+            capacity=fleet.capacity,
             demand=demand,
             service=service,
             ready=ready,
@@ -101,9 +110,14 @@ class _File:
             travel=travel,
             coordinates=coordinates,
             rounding=rounding,
-            max_vehicles=self._count("VEHICLES") if "VEHICLES" in self.entries else None,
+            max_vehicles=None if fleet.drivers else vehicles,
             origins=self.origins,
+            schedule="flexible" if fleet.has_shifts else "earliest",  # as PyVRP times a shift
+            max_duration=fleet.max_duration,
+            drivers=fleet.drivers,
+            allowed=fleet.allowed,
         )
+        instance = narrowed(instance)
         self.problems.stop_if_any(instance)
         if self.place_names:
             _log.info("%s: names not used: %s", self.source, quoted(self.place_names, most=3))
@@ -266,6 +280,13 @@ class _File:
         order = np.argsort([self.numbers[number] for number in self.in_file_order])
         return matrix[np.ix_(order, order)]
 
+    def _demand(self, kinds: int) -> Floats:
+        """By node, day and kind. A row has its days, or else its kinds of load."""
+        if kinds > 1 and self.days > 1:
+            raise InputError(f"{self.source}: several kinds of load need a single day")
+        amounts = self._customers_only("DEMAND_SECTION", self.days * kinds)
+        return amounts.reshape(self.nodes, self.days, kinds)
+
     def _service(self) -> Floats:
         service = np.zeros((self.nodes, self.days))
         common, section = map(self.entries.get, ("SERVICE_TIME", "SERVICE_TIME_SECTION"))
@@ -287,8 +308,11 @@ class _File:
     def _windows(self, travel: Floats, service: Floats) -> tuple[Floats, Floats]:
         limit = self.entries.get("DISTANCE")
         if "TIME_WINDOW_SECTION" in self.entries:
-            if limit:
-                raise InputError(f"{limit.place}: DISTANCE beside time windows is not supported")
+            if limit:  # LKH counts travel and service against it, but no waiting
+                raise InputError(
+                    f"{limit.place}: DISTANCE beside time windows is not supported; "
+                    f"{SHIFT} limits a shift, waiting included"
+                )
             ready, due = self._section("TIME_WINDOW_SECTION", 2).T.copy()
             return ready, due
         ready = np.zeros(self.nodes)

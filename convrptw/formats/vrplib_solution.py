@@ -5,6 +5,7 @@ import re
 from convrptw.errors import InputError
 from convrptw.formats.plan_file import PlanFile, standing_week
 from convrptw.formats.remarks import name_unused_lines
+from convrptw.formats.staffing import staffed
 from convrptw.formats.tables.words import Directory
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
@@ -46,4 +47,7 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
         elif line.strip():
             unused.append(line.strip())
     name_unused_lines(source, unused)
-    return PlanFile(Solution(tuple(weeks)), strangers=tuple(strangers), travel_time=cost)
+    plan = PlanFile(Solution(tuple(weeks)), strangers=tuple(strangers), travel_time=cost)
+    # As in PyVRP, the routes of a mixed fleet stand in the order of its numbered vehicles.
+    numbers = [str(route) if instance.drivers else None for route in range(1, len(weeks) + 1)]
+    return staffed(instance, plan, numbers, source)

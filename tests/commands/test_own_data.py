@@ -40,21 +40,24 @@ def test_a_run_that_cannot_work_names_each_row(command, home):
     command("template", "--example", "week.csv")
     run = command(*QUICK, "instance.path=week.csv", "instance.capacity=9.5")
     assert run.status == 1
-    assert "C02, day 5 (Fri): demand 12 is over the capacity of 9.5 (week.csv, row 8)" in run.err
-    assert "demand 10 is over the capacity of 9.5 (week.csv, row 11)" in run.err
+    assert "C02, day 5 (Fri): demand 12 is over the capacity of 9.5 (week.csv, row 12)" in run.err
+    assert "demand 10 is over the capacity of 9.5 (week.csv, row 15)" in run.err
 
 
 def test_a_warning_stands_out_from_the_remarks(command, home):
     (home / "a.csv").write_text("id,x,y,demand,name,shift\n0,0,0\nA,3,4,1,Inn,8\n")
     (home / "plan.csv").write_text("driver,customer\n1,A\n")
     lines = command("check", "a.csv", "plan.csv", "capacity=1").err.splitlines()
-    assert "a.csv: columns not used: 'name'" in lines
+    assert "a.csv: kept for the route sheets: 'name'" in lines
     assert any(line.startswith("warning: a.csv, column 'shift' is not used") for line in lines)
 
 
-def test_both_forms_of_the_example_agree(command):
+@pytest.mark.parametrize(("flag", "rules"), [("--example", 0), ("--all-rules", 8)])
+def test_both_forms_of_an_example_agree(command, caplog, flag, rules):
     for name in ("week.csv", "week.xlsx"):
-        command("template", "--example", name)
+        assert "solver=lns" in command("template", flag, name).out
+        assert len(convrptw.read(name).rules) == rules
+    assert "WARNING" not in caplog.text
     assert convrptw.read("week.csv").fingerprint == convrptw.read("week.xlsx").fingerprint
 
 

@@ -78,7 +78,7 @@ def test_a_faulty_table(saved, old, new, message):
         ("Travel", {(0, 0): "km"}, "holds distances, which need a row 'speed'"),
         ("Travel", {(2, 3): -1}, "row 3, to 12: must not be negative"),
         ("Travel", {(0, c): f"n{c}" for c in range(5)}, "expected a matrix with the ids"),
-        ("Settings", {(0, 0): "Longest shift"}, "the setting 'Longest shift' is not supported"),
+        ("Settings", {(0, 0): "Longest leg"}, "the setting 'Longest leg' is not supported"),
     ],
 )
 def test_a_faulty_workbook(saved, sheet, changes, message):

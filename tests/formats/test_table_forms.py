@@ -56,7 +56,7 @@ LAYOUTS = {
     ),
     "capacity summed": [*with_column(WIDE, "Capacity", *[2500] * 4), ["Total", *[""] * 8, 10000]],
     "settings as headings": [["capacity", "rounding", "max vehicles"], [2500, "none"], [], *WIDE],
-    "fleet above": [["vehicle", "capacity"], ["Van 1", 2500], [], *WIDE],
+    "settings across": [["max shift (h)", "capacity"], ["", 2500], [], *WIDE],
     "capacity below": [*WIDE, [], ["Vehicle capacity (kg):", 2500]],
     "capacity beside": [[*WIDE[0], "", "capacity", 2500], *WIDE[1:]],
     "date beside": [*SETTINGS, [*WIDE[0], "", "Updated", "2026-02-27"], *WIDE[1:]],
@@ -166,7 +166,7 @@ def test_separate_files_a_folder_a_workbook_and_json_agree(saved, tmp_path):
 
 def test_a_depot_on_its_own_sheet(saved):
     depot = [["x", "y", "opens", "closes"], [0, 0, 420, 1080]]
-    fleet = [["vehicle", "capacity"], ["V1", 2500], ["V2", 2500]]
+    fleet = [["capacity"], [2500], [2500]]
     content = as_workbook(Depot=depot, Customers=[WIDE[0], *WIDE[2:]], Fleet=fleet)
     assert read(saved(content)).fingerprint == WEEK.fingerprint
 

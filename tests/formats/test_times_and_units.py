@@ -69,7 +69,7 @@ def test_windows_follow_the_night(table, depot, customer, hours):
 @pytest.mark.parametrize(
     ("header", "cells", "message"),
     [
-        ("opens,closes", "2026-03-02 08:00,2026-03-02 09:00", "has a date, but windows by day"),
+        ("opens,closes", "2026-03-02 08:00,2026-03-04 09:00", "spans several days"),
         ("window,x2", "8:00-10:00 14:00-16:00,", "expected one window"),
     ],
 )
@@ -202,7 +202,7 @@ def test_a_benchmarks_bare_numbers_raise_no_doubt(table, caplog):
 
 
 def test_loads_in_two_units_are_refused(table):
-    with pytest.raises(InputError, match="'Mon .kg.', 'Mon .m3.' are different kinds of load"):
-        table("id,x,y,Mon (kg),Mon (m3)", "0,0,0", "A,3,4,1,2")
+    with pytest.raises(InputError, match="'Mon .kg.', 'Tue .m3.' are different kinds of load"):
+        table("id,x,y,Mon (kg),Tue (m3)", "0,0,0", "A,3,4,1,2")
     with pytest.raises(InputError, match="it is in t, but the orders are in kg"):
         table("capacity (t),2", "id,x,y,demand (kg)", "0,0,0", "A,3,4,1", capacity=None)

@@ -6,7 +6,7 @@ import pytest
 
 import convrptw
 from convrptw.errors import InputError
-from convrptw.formats.reading import read
+from convrptw.formats.reading import read, read_plan
 from tests.formats.samples import CONVRP, VRPLIB
 
 WITHOUT_WINDOWS = re.sub(r"TIME_WINDOW_SECTION[\d\s]*", "", VRPLIB)
@@ -77,7 +77,9 @@ def test_the_depot_need_not_be_the_first_node(saved):
     ("old", "new", "message"),
     [
         ("EOF", "PRIZE_SECTION\n1 0", "line 23: PRIZE_SECTION is not supported"),
-        ("VEHICLES", "VEHICLES_MAX_DURATION", "line 4: VEHICLES_MAX_DURATION is not supported"),
+        ("VEHICLES", "VEHICLES_MAX_RELOADS", "line 4: VEHICLES_MAX_RELOADS is not supported, as"),
+        ("EOF", "CAPACITY_SECTION\n1 5", "needs one row for each vehicle from 1 to 2"),
+        ("EOF", "VEHICLES_DEPOT_SECTION\n1 1\n2 2", "line 25: several depots are not supported"),
         ("CVRPTW", "PDPTW", "TYPE 'PDPTW' is not supported"),
         ("EUC_2D", "GEO", "EDGE_WEIGHT_TYPE 'GEO' is not supported"),
         ("VEHICLES", "DISTANCE", "DISTANCE beside time windows is not supported"),
@@ -144,3 +146,14 @@ def test_nodes_with_their_own_numbers_and_names(saved):
 def test_lines_that_are_passed_over_are_named(saved, caplog):
     read(saved(VRPLIB.replace("3 6.5", "3 6.5\n# 4 2") + "5 1 1\n"))
     assert "lines not used: '# 4 2', '5 1 1'" in caplog.text
+
+
+def test_pyvrps_fleet(saved):
+    sections = "CAPACITY_SECTION\n1 10 3\n2 7 9\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2 3\n"
+    text = VRPLIB.replace("CAPACITY : 10", "VEHICLES_MAX_DURATION : 30")
+    text = text.replace("1 0\n2 4\n3 6.5", "1 0 0\n2 4 1\n3 6.5 2").replace("EOF", sections)
+    mixed = read(saved(text))
+    assert [mixed.terms(k)[:2] for k in (0, 1)] == [((10, 3), 30), ((7, 9), 30)]
+    assert (mixed.schedule, mixed.loads[2, 0].tolist()) == ("flexible", [6.5, 2])
+    assert mixed.may_serve[1:].tolist() == [[True, True], [False, True]]
+    assert read_plan(mixed, saved("Route #1: 2\nRoute #2: 1")).weeks == [(0, ((2,),)), (1, ((1,),))]

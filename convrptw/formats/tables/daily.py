@@ -149,7 +149,7 @@ def _require_own_dates(found: Sequence[Daily], horizon: Horizon, problems: Probl
         with problems.noting(site.place()):
             if ends and set(daily.days) - set(horizon.find(ends[0][0])):
                 raise InputError("the date of its window is not its day")
-            if len(ends) == 2 and not _are_within_a_day(*ends, horizon.date_order):
+            if len(ends) == 2 and not _are_within_a_day(ends[0], ends[1], horizon.date_order):
                 raise InputError(
                     "its window spans several days, but choosing the visit days is not supported"
                 )

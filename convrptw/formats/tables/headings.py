@@ -70,7 +70,7 @@ _NAMES = {
         "stammfahrer festerfahrer conductorfijo",
     ),
     "barred": (_joined(("excluded", "barred", "banned", "forbidden", "not"), *_SERVERS),),
-    "vehicle_type": (_joined(("", *_FIXED), "vehicletype", "vehicletypes", "vantype", "trucktype"),),
+    "vehicle_type": (_joined(("", *_FIXED), "vehicletype", "vehicletypes", "vantype"),),
     "skills": (f"{_joined(('', 'required'), 'skill', 'skills')} skillsrequired",),
     "stop": (
         "sequence seq stopno stopnumber stoporder visitorder position",

@@ -85,7 +85,7 @@ def _limited(table: Table, loads: list[Load], capacities: Capacities) -> list[Lo
             [kind for kind in free if is_plain_capacity(capacities[kind])],
             [kind for kind in free if kind.is_usual and not left[0].is_usual],
         )
-        limits |= {left[0]: tier[0] for tier in reversed(tiers) if len(tier) == 1}
+        limits |= dict(zip(left, (tier[0] for tier in tiers if len(tier) == 1)))
     return [replace(load, limit=limits.get(load.kind)) for load in loads]
 
 

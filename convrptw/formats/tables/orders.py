@@ -179,7 +179,7 @@ def _by_column(
             continue
         for day, columns in enumerate(days):
             if not ticked:
-                if any([table.sheet.take(row, column) not in NOTHING for column in columns]):
+                if {table.sheet.take(row, column) for column in columns} - {*NOTHING}:
                     orders.add(row, day, *read_amounts(table, row, columns, problems))
             elif is_ticked(table, row, columns[0]):
                 amounts, call = read_amounts(table, row, quantities, problems, required=True)

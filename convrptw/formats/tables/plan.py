@@ -5,17 +5,21 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.plan_file import DEPARTURE, RETURN, TOTALS, PlanFile, days_ordered
 from convrptw.formats.problems import Problems
+from convrptw.formats.staffing import staffed
 from convrptw.formats.tables import plan_edits
 from convrptw.formats.tables.accounting import name_unused
 from convrptw.formats.tables.caveats import heeding_caveats
 from convrptw.formats.tables.headings import key_of
 from convrptw.formats.tables.plan_days import days_by_row, named_day
 from convrptw.formats.tables.plan_edits import Drivers, Visit
+from convrptw.formats.tables.plan_times import question_times
+from convrptw.formats.tables.roster_table import cut_out_rosters, has_terms
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.sites import SITE_KEYS
 from convrptw.formats.tables.table import Table
@@ -38,6 +42,11 @@ _COMPUTED = ("wait", "departure", "visits", *map(squashed, TOTALS))
 
 def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -> PlanFile | None:
     """None if no sheet resembles a plan. Several sheets add up, as when each driver has one."""
+    # A column that pins customers may also be today's plan.
+    options = replace(options, columns={**(options.columns or {}), "allowed": None})
+    if instance.drivers:  # the plan may be a sheet of the instance's own workbook
+        rest, rosters = cut_out_rosters(sheets, options)
+        sheets = rest if any(map(has_terms, rosters)) else sheets
     found = [table for sheet in sheets if (table := Table.find(sheet, options))]
     with_drivers = [table for table in found if table.has("driver")]
     tables = with_drivers or [table for table in found if table.has("id", "stop")]
@@ -51,7 +60,8 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
         if table not in tables and table.has("id") and not any(map(table.has, SITE_KEYS))
     ]
 
-    problems, strangers, drivers = Problems(), list[str](), Drivers()
+    problems, strangers = Problems(), list[str]()
+    drivers = Drivers([driver.id for driver in instance.drivers])
     directory = Directory(instance.ids, instance.depot_id or "0")
     weeks: dict[str, dict[int, list[Visit]]] = defaultdict(lambda: defaultdict(list))
     with heeding_caveats(sheets):
@@ -69,9 +79,12 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
     _set_aside_computed([*tables, *lists])
     name_unused(sheets, problems)
     problems.stop_if_any()
-    return PlanFile(
-        Solution(routes), tuple(weeks), tuple(dict.fromkeys(strangers)), conflicts=tuple(conflicts)
-    )
+    unknown, source = tuple(dict.fromkeys(strangers)), tables[0].sheet.source
+    plan = PlanFile(Solution(routes), strangers=unknown, conflicts=tuple(conflicts))
+    plan = staffed(instance, plan, list(weeks), source)
+    rows = [[week[day] for day in range(instance.days)] for week in weeks.values()]
+    question_times(instance, plan.solution, rows, source)
+    return plan
 
 
 def _set_aside_computed(tables: list[Table]) -> None:
@@ -139,9 +152,9 @@ def _visits(
                 for text, day in written[row].items()
                 if day is None and not math.isnan(rank)
             )
-        if _NOBODY.fullmatch(text_of(sheet.cell(row, who))):
-            problems.add(f"{table.place(row, who)}: {quoted([sheet.cell(row, who)])} is no driver")
         driver = drivers.named(sheet.cell(row, who), place)
+        if _NOBODY.fullmatch(driver) and driver not in drivers.roster:
+            problems.add(f"{table.place(row, who)}: {quoted([sheet.cell(row, who)])} is no driver")
         yield from (Visit(driver, day, node, rank, table, row) for day in days)
 
 

@@ -14,7 +14,7 @@ from convrptw.errors import InputError
 from convrptw.formats.remarks import warn_of_first
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.table import Table
-from convrptw.formats.tables.words import Directory, squashed, text_of
+from convrptw.formats.tables.words import Directory, name_and_unit, text_of
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label
 
@@ -51,11 +51,14 @@ class Visit:
 class Drivers:
     """Names that differ only in case, accents, spaces, punctuation or zeros are one driver's."""
 
-    def __init__(self) -> None:
-        self._first: dict[tuple[str, ...], str] = {}
+    def __init__(self, roster: Sequence[str]) -> None:
+        self.roster = set(roster)  # whose names stand as they are spelt
+        self._first = {_essence(name): name for name in reversed(roster)}
         self._seen: set[str] = set()
 
     def named(self, cell: Cell, place: str) -> str:
+        if spelt := [name for name in (str(cell), text_of(cell)) if name in self.roster]:
+            return spelt[0]
         name = text_of(cell)
         first = self._first.setdefault(_essence(name), name)
         if name not in self._seen and name.casefold() != first.casefold():
@@ -113,8 +116,8 @@ def _on_another_drivers_sheet(visits: list[Visit]) -> Iterator[str]:
     for visit in visits:
         title = "" if visit.table.sheet.delimiter else visit.table.sheet.name
         owner = owners.get(_essence(title), "") if not title.isdigit() else ""
-        if title.startswith("Driver "):
-            owner = owner or title.removeprefix("Driver ")
+        if title.startswith("Driver ") and not owner:
+            owner = title.removeprefix("Driver ")
         if owner and _essence(owner) != _essence(visit.driver):
             yield (
                 f"{visit.place} is on the sheet of driver {owner}, but goes to driver "
@@ -123,31 +126,36 @@ def _on_another_drivers_sheet(visits: list[Visit]) -> Iterator[str]:
 
 
 def _other_values(instance: Instance, visits: list[Visit]) -> Iterator[str]:
-    for visit in visits:
+    opens, closes, loads = instance.opens, instance.closes, instance.loads
+    for visit in (each for each in visits if each.table.has("stop")):
         table, order = visit.table, (visit.node, visit.day)
-        own = {"ready": instance.opens[order], "due": instance.closes[order]}
-        own |= {"quantity": instance.loads[order][0]} if table.has("day") else {}
+        own = {"ready": [opens[order]], "due": [closes[order]]}
+        own |= {"quantity": loads[order].tolist()} if table.has("day") else {}
         for key in filter(table.has, own):
-            column, within = table.candidates[key][0], 1e-5 if key == "quantity" else _SHOWN_WITHIN
-            if table.has("stop") and abs(_number(visit, column) - own[key]) > within:
-                yield f"{table.place(visit.row, column)} differs from the instance, which decides"
+            within = 1e-5 if key == "quantity" else _SHOWN_WITHIN
+            for column, value in zip(table.candidates[key], own[key]):
+                if abs(number_at(visit, column) - value) > within:
+                    place = table.place(visit.row, column)
+                    yield f"{place} differs from the instance, which decides"
 
 
 def _has_stale_loads(route: list[Visit]) -> bool:
     """As written, each load is the next one plus the next quantity, and the last is nothing."""
     loads, quantities = (
-        [_number(visit, _column(visit.table, name)) for visit in route]
+        [number_at(visit, column_named(visit.table, name)) for visit in route]
         for name in ("load", "quantity")
     )
     expected = [*map(sum, zip(loads[1:], quantities[1:], strict=True)), 0]
     return any(abs(load - other) > 1e-4 for load, other in zip(loads, expected))
 
 
-def _column(table: Table, name: str) -> int | None:
-    return next((c for c, heading in enumerate(table.headings) if squashed(heading) == name), None)
+def column_named(table: Table, name: str) -> int | None:
+    """The first, whatever its unit or kind of load."""
+    names = (name_and_unit(heading)[0] for heading in table.headings)
+    return next((column for column, each in enumerate(names) if each == name), None)
 
 
-def _number(visit: Visit, column: int | None) -> float:
+def number_at(visit: Visit, column: int | None) -> float:
     """NaN, which differs from nothing, if there is none."""
     with suppress(InputError):
         if column is not None:
@@ -159,7 +167,7 @@ def _compare(
     table: Table, visits: list[Visit], instance: Instance, directory: Directory, drivers: Drivers
 ) -> Iterator[str]:
     sheet, who, customer = table.sheet, table.column("driver"), table.column("id")
-    counted, planned = _column(table, "visits"), Counter((v.node, v.driver) for v in visits)
+    counted, planned = column_named(table, "visits"), Counter((v.node, v.driver) for v in visits)
     table.use([] if counted is None else [counted])
     unlisted = {node for node, _ in planned}
 

@@ -102,7 +102,7 @@ def _stated(rows: Rows, key: str, sites: list[Site]) -> Iterator[tuple[Site, int
             continue
         words = {text_of(cell).lower() for cell in table.cells_under(table.column(key))}
         # "Pinned: yes" fixes whoever stands in the column of drivers.
-        are_ticks = words <= {*YES, *NO, *NOTHING} and (table.has("driver") or words - {"0", "1"})
+        are_ticks = words <= {*YES, *NO, *NOTHING} and words - {"0", "1", *_ANYONE}
         for row, node in nodes.items():
             site = Site(table, row, sites[node].id)
             cell = site.take(key)

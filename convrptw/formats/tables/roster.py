@@ -132,7 +132,7 @@ def _joined(drivers: list[Entry], vehicles: list[Entry], problems: Problems) -> 
 
 
 def _entries(table: Table, problems: Problems) -> list[Entry]:
-    columns, sheet, entries = _name_columns(table), table.sheet, []
+    columns, sheet, entries = _name_columns(table), table.sheet, list[Entry]()
     table.use([*columns, *table.candidates.get("count", ()), *table.candidates.get("capacity", ())])
     first: dict[str, int] = {}
     for row in table.body(lambda _: True, lambda _: False):
@@ -171,7 +171,7 @@ def hours_of(entry: Entry, problems: Problems) -> Site:
                 f"{site.place()}: {site.id} works {quoted(ranges)}, but a driver's hours must be "
                 "the same on every day"
             )
-        columns = {"window": column for column in ranges.values()} or {
+        columns = dict(zip(["window"], ranges.values())) or {
             key: table.column(key)
             for key in ("ready", "due")
             if table.has(key) and table.holds_times(own[key][0])

@@ -17,7 +17,8 @@ _DRIVER = "(driver|employee|courier|fahrer|conductor|chauffeur)"
 _VEHICLE = "(vehicle|van|truck|lorry|fahrzeug|vehiculo|vehicule)"
 _SHIFT = "(shift|work|duty|available|schicht)"
 _SHEET = re.compile(
-    rf"\b({_DRIVER}(e?s)?|{_VEHICLE}[se]?|fleet|roster|rota|staff|fuhrpark|flota|flotte)\b"
+    rf"({_DRIVER}(e?s)?|{_VEHICLE}[se]?|fleet|roster|rota|staff|fuhrpark|flota|flotte)"
+    r"( (list|table|data|types|roster|rota|shifts))?"
 )
 _HEADINGS = {  # by key, compared as the headings of customers are
     "driver": rf"{_DRIVER}(name|id|no|nr|number|code)?",
@@ -46,13 +47,25 @@ def cut_out_rosters(sheets: list[Sheet], options: ReadOptions) -> tuple[list[She
     for sheet in sheets:
         remaining = sheet
         for header in (row for row in _heads(sheet) if _is_header(sheet, row)):
-            if rows := _block(sheet, header):
-                inside = {header, *rows}
-                own = _with_rows(sheet, inside)
-                tables.append(Table(own, header, _columns(sheet.rows[header]), options))
+            inside = {header, *_block(sheet, header)}
+            table = Table(_with_rows(sheet, inside), header, _columns(sheet.rows[header]), options)
+            if not _is_assignment(table):
                 remaining = _with_rows(remaining, set(range(len(sheet.rows))) - inside)
+                tables += [table] if len(inside) > 1 else []  # else it was left blank
         rest.append(remaining)
     return rest, tables
+
+
+def has_terms(table: Table) -> bool:
+    """Whether it says more of the drivers than their names."""
+    return not _TERMS.isdisjoint(table.candidates)
+
+
+def _is_assignment(table: Table) -> bool:
+    """Without terms and with a driver in several rows, it lists each driver's customers."""
+    columns = [table.candidates[key][0] for key in ("driver", "vehicle") if table.has(key)]
+    names = table.cells_under(columns[0]) if columns else []
+    return not has_terms(table) and len(set(names)) < len(names)
 
 
 def _with_rows(sheet: Sheet, kept: set[int]) -> Sheet:
@@ -94,7 +107,9 @@ def _is_header(sheet: Sheet, row: int) -> bool:
     if any(key_of(heading) in _OF_CUSTOMERS for heading, key in keys.items() if not key):
         return False
     found = set(keys.values())
-    if _SHEET.search(spaced(sheet.name)) and not any(meaning(h) == ("quantity", 0) for h in keys):
+    if _SHEET.fullmatch(spaced(sheet.name)) and not any(
+        meaning(h) == ("quantity", 0) for h in keys
+    ):
         is_first = row == sheet.filled_rows()[0]
         if found & {*NAME_KEYS} and (len(cells) > 1 or is_first):
             return True

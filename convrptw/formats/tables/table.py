@@ -146,7 +146,7 @@ class Table:
     @property
     def has_dated_windows(self) -> bool:
         """Whether the dates in its windows are the days of its orders."""
-        ends = (self.candidates.get(key, [])[:1] for key in ("ready", "due"))
+        ends = [self.candidates.get(key, [])[:1] for key in ("ready", "due")]
         return self.candidates.get("day") in ends
 
     def holds_times(self, column: int) -> bool:

@@ -138,7 +138,7 @@ def is_descriptive(label: str) -> bool:
 
 
 def is_detail(label: str) -> bool:
-    """Whether it tells a driver about the customer, as "Driver notes" does but not "Driver name"."""
+    """Whether it describes the customer, as "Driver notes" does but not "Driver name"."""
     words = spaced(label)
     is_note = re.search(r"\b(notes?|instructions)$", words) and topic_of(label) is _DRIVERS
     return bool(is_note or (re.search(rf"\b({_DETAILS})\b", words) and not topic_of(label)))
