@@ -47,11 +47,12 @@ def cut_out_rosters(sheets: list[Sheet], options: ReadOptions) -> tuple[list[She
     for sheet in sheets:
         remaining = sheet
         for header in (row for row in _heads(sheet) if _is_header(sheet, row)):
-            inside = {header, *_block(sheet, header)}
+            rows = _block(sheet, header)
+            inside = {*_titles(sheet, header), header, *rows}
             table = Table(_with_rows(sheet, inside), header, _columns(sheet.rows[header]), options)
             if not _is_assignment(table):
                 remaining = _with_rows(remaining, set(range(len(sheet.rows))) - inside)
-                tables += [table] if len(inside) > 1 else []  # else it was left blank
+                tables += [table] if rows else []  # else it was left blank
         rest.append(remaining)
     return rest, tables
 
@@ -117,6 +118,18 @@ def _is_header(sheet: Sheet, row: int) -> bool:
     return counted or bool(found & {"driver", "vehicle", "type"} and found & _TERMS)
 
 
+def _titles(sheet: Sheet, header: int) -> list[int]:
+    """The rows above a header, if none holds more than one text and no figure."""
+    above = [row for row in sheet.filled_rows() if row < header]
+    filled = ([cell for cell in sheet.rows[row] if cell != ""] for row in above)
+    are_titles = all(len(cells) == 1 and not _begins_setting(cells) for cells in filled)
+    return above if are_titles and not any(looks_numeric(sheet.cell(r, 0)) for r in above) else []
+
+
+def _begins_setting(cells: list[Cell]) -> bool:
+    return is_setting(text_of(cells[0]).partition(":")[0])
+
+
 def _block(sheet: Sheet, header: int) -> list[int]:
     """The rows under a header, up to a setting, another table, or a lone title or note."""
     rows, width = list[int](), sum(cell != "" for cell in sheet.rows[header])
@@ -128,7 +141,7 @@ def _block(sheet: Sheet, header: int) -> list[int]:
         is_apart = row > (rows[-1] if rows else header) + 1 and len(cells) == 1 and width > 1
         is_title = len(cells) == 1 and following and _is_any_header(sheet, following) and is_apart
         is_note = is_apart and len(text_of(cells[0]).split()) > 3
-        if is_header or is_title or is_note or is_setting(text_of(cells[0]).partition(":")[0]):
+        if is_header or is_title or is_note or _begins_setting(cells):
             break
         rows.append(row)
     return rows
