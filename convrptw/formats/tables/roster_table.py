@@ -50,7 +50,10 @@ def cut_out_rosters(sheets: list[Sheet], options: ReadOptions) -> tuple[list[She
             rows = _block(sheet, header)
             inside = {*_titles(sheet, header), header, *rows}
             table = Table(_with_rows(sheet, inside), header, _columns(sheet.rows[header]), options)
-            if not _is_assignment(table):
+            for row in inside - {header, *rows}:
+                if _SHEET.fullmatch(spaced(text_of(sheet.cell(row, 0)))):
+                    table.sheet.set_aside(row)
+            if has_terms(table) or (rows and not _is_assignment(table)):
                 remaining = _with_rows(remaining, set(range(len(sheet.rows))) - inside)
                 tables += [table] if rows else []  # else it was left blank
         rest.append(remaining)
@@ -63,10 +66,10 @@ def has_terms(table: Table) -> bool:
 
 
 def _is_assignment(table: Table) -> bool:
-    """Without terms and with a driver in several rows, it lists each driver's customers."""
+    """With a driver in several rows, it lists each driver's customers."""
     columns = [table.candidates[key][0] for key in ("driver", "vehicle") if table.has(key)]
     names = table.cells_under(columns[0]) if columns else []
-    return not has_terms(table) and len(set(names)) < len(names)
+    return len(set(names)) < len(names)
 
 
 def _with_rows(sheet: Sheet, kept: set[int]) -> Sheet:
@@ -111,7 +114,7 @@ def _is_header(sheet: Sheet, row: int) -> bool:
     if _SHEET.fullmatch(spaced(sheet.name)) and not any(
         meaning(h) == ("quantity", 0) for h in keys
     ):
-        is_first = row == sheet.filled_rows()[0]
+        is_first = row == sheet.filled_rows()[0] or _titles(sheet, row)
         if found & {*NAME_KEYS} and (len(cells) > 1 or is_first):
             return True
     counted = {"count", "capacity"} <= found and not all(map(is_setting, keys))
