@@ -1,9 +1,13 @@
 """What the two solvers that work toward a proof share."""
 
+import math
+from collections import defaultdict
 from dataclasses import replace
 
 from convrptw.errors import SolverError
 from convrptw.model.feasibility import violations
+from convrptw.model.instance import Flags, Instance, Terms
+from convrptw.model.labels import amount_label
 from convrptw.model.solution import Solution
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
@@ -15,6 +19,7 @@ class Proof(Incumbent):
 
     def __init__(self, task: Task, time_limit: float | None, iterations: int | None) -> None:
         super().__init__(task, Budget.of(time_limit, iterations), Clock())
+        self._attempt: Solution | None = None
 
     def offer_if_feasible(self, solution: Solution | None) -> None:
         if solution is not None and (solution := self._if_feasible(solution)) is not None:
@@ -29,13 +34,14 @@ class Proof(Incumbent):
         budget = Budget(now + share_of_time * (self.budget.deadline - now), iterations)
         try:
             return self._if_feasible(TabuSearch().solve_within(task, budget, self.clock).solution)
-        except SolverError:  # a plan may exist all the same
+        except SolverError as error:  # a plan may exist all the same
+            self._attempt = getattr(error, "attempt", None)
             return None
 
     def conclude(self, stopped_by: str) -> Outcome:
         """A search that "finished" has proved its plan optimal, or that there is none."""
         if not self.history:
-            raise NoPlanError(_why_no_plan(self.task, stopped_by), stopped_by)
+            raise NoPlanError(_why_no_plan(self.task, stopped_by), stopped_by, self._attempt)
         self.report()
         outcome = self.outcome(self.best.solution, {})
         return replace(outcome, proven=stopped_by == "finished", stopped_by=stopped_by)
@@ -46,17 +52,49 @@ class Proof(Incumbent):
 
 
 def largest_fleet(task: Task) -> int:
-    """A driver for each customer, or in the baseline for each of the busiest day's, if allowed."""
-    needed, limit = task.instance.needs_visit, task.instance.max_vehicles
-    most = int(needed.any(axis=1).sum() if task.consistent else needed.sum(axis=0).max())
-    return most if limit is None else min(most, limit)
+    """The most drivers that a best plan can need, within the roster and `max_vehicles`."""
+    instance, needed = task.instance, task.instance.needs_visit
+    if task.consistent:
+        most = needed.any(axis=1).sum()
+    else:  # named drivers may have to differ from day to day
+        most = needed.sum() if instance.drivers else needed.sum(axis=0).max()
+    limit = math.inf if instance.max_vehicles is None else instance.max_vehicles
+    return int(min(most, limit, len(instance.drivers) or math.inf))
+
+
+def equal_drivers(instance: Instance, unnamed: int) -> list[list[int]]:
+    """The roster in groups who can stand in for each other; without one, so many drivers."""
+    groups: dict[tuple[Terms, bytes], list[int]] = defaultdict(list)
+    for driver in range(len(instance.drivers)):
+        groups[instance.terms(driver), may_visit(instance, driver).tobytes()].append(driver)
+    return list(groups.values()) or [list(range(unnamed))]
+
+
+def may_visit(instance: Instance, driver: int) -> Flags:
+    """By node and day, the visits that are due and that the roster leaves to this driver."""
+    visits, terms = instance.needs_visit, instance.terms(driver)
+    if instance.drivers:
+        visits &= instance.may_serve[:, [driver]] & (terms.ready <= terms.due)
+        visits[:, list(terms.days_off)] = False
+    return visits
 
 
 def _why_no_plan(task: Task, stopped_by: str) -> str:
-    name, limit = task.instance.name, task.instance.max_vehicles
+    instance = task.instance
     if stopped_by != "finished":
         cause = "Ctrl-C" if stopped_by == "interrupt" else f"the {stopped_by.rstrip('s')} limit"
-        return f"{name}: stopped by {cause} before a valid plan was found"
-    rules = ["one driver per customer"] if task.consistent else []
-    rules += [] if limit is None else [f"max_vehicles = {limit}; raise instance.max_vehicles"]
-    return f"{name} has no valid plan" + (f" with {' and '.join(rules)}" if rules else "")
+        return f"{instance.name}: stopped by {cause} before a valid plan was found"
+    limits = [key for key in ("max_duration", "max_arrival_spread") if key in instance.rules]
+    in_force = {
+        "one driver per customer": task.consistent,
+        f"a roster of {len(instance.drivers)}": instance.drivers,
+        "its allowed drivers": "allowed drivers" in instance.rules,
+        "schedule = earliest": limits and instance.schedule == "earliest",
+        **{f"{key} = {amount_label(getattr(instance, key))}": True for key in limits},
+        f"max_vehicles = {instance.max_vehicles}; raise instance.max_vehicles": (
+            instance.max_vehicles is not None
+        ),
+    }
+    rules = [rule for rule, applies in in_force.items() if applies]
+    listed = " and ".join(filter(None, [", ".join(rules[:-1]), *rules[-1:]]))
+    return f"{instance.name} has no valid plan" + (f" with {listed}" if rules else "")

@@ -1,12 +1,13 @@
 """The constraints of the model. Numbers in brackets are those of the paper's equations."""
 
+import math
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import pairwise, permutations
 
 from convrptw.model.solution import Route
-from convrptw.solvers.core.problem import TOLERANCE
 from convrptw.solvers.milp.fleet import Period
-from convrptw.solvers.milp.network import Network
+from convrptw.solvers.milp.network import TOLERANCE, Network
 from convrptw.solvers.milp.programme import total
 from convrptw.solvers.milp.variables import Variables
 
@@ -15,7 +16,7 @@ INSTANT = 1e-4  # of the horizon: an arc this quick is lost in a solver's tolera
 
 def add_routing(model: Variables, d: int, network: Network) -> None:
     programme, instance = model.programme, model.task.instance
-    for k in model.fleet:
+    for k, kind in model.fleet.items():
         leaving, entering = defaultdict(list), defaultdict(list)
         for i, j in network.arcs:
             if (i, j, k, d) in model.x:
@@ -26,11 +27,14 @@ def add_routing(model: Variables, d: int, network: Network) -> None:
         for i, visit in {0: works, **visits}.items():  # (2) to (5)
             programme.equal("leave", [*total(leaving[i]), (visit, -1)])
             programme.equal("enter", [*total(entering[i]), (visit, -1)])
-        load = [(visit, instance.demand[i, d]) for i, visit in visits.items()]
-        if model.tighten:  # (6)
-            programme.at_most("capacity", [*load, (works, -instance.capacity)])
-        else:
-            programme.at_most("capacity", load, instance.capacity)
+        for amounts, capacity in zip(instance.loads[:, d].T, kind.capacity, strict=True):  # (6)
+            load = [(visit, amounts[i]) for i, visit in visits.items()]
+            if capacity == math.inf:
+                continue
+            if model.tighten:
+                programme.at_most("capacity", [*load, (works, -capacity)])
+            else:
+                programme.at_most("capacity", load, capacity)
         for visit in visits.values():  # (7)
             programme.at_most("works", [(visit, 1), (works, -1)])
         programme.at_most("used", [(works, 1), (model.z[k], -1)])  # (8)
@@ -69,6 +73,7 @@ def add_printed_timing(model: Variables, d: int, network: Network) -> None:
 def add_tight_timing(model: Variables, d: int, network: Network) -> None:
     """(11) and (12), summed over the vehicles, each with the least M that its windows allow."""
     programme, earliest, latest = model.programme, network.earliest, network.latest
+    may_idle = model.task.instance.schedule == "flexible"
     for i, j in network.arcs:
         duration = network.duration[i, j]
         if i == 0:
@@ -82,7 +87,7 @@ def add_tight_timing(model: Variables, d: int, network: Network) -> None:
         elif arc := model.arc(i, j, d, big):
             # Desrochers and Laporte's lifting: if i follows j, it starts as early as it can.
             lift = big - duration - max(network.duration[j, i], earliest[i] - earliest[j])
-            back = model.arc(j, i, d, lift) if lift > TOLERANCE else []
+            back = model.arc(j, i, d, lift) if lift > TOLERANCE and not may_idle else []
             starts = [(model.a[i, d], 1.0), (model.a[j, d], -1.0)]
             programme.at_most("time", [*starts, *arc, *back], big - duration)
 
@@ -99,6 +104,14 @@ def forbid_instant_subtours(model: Variables, d: int, network: Network) -> None:
         programme.at_most("sequence", terms, len(nodes) - 1)
 
 
-def forbid_route(model: Variables, d: int, route: Route) -> None:
-    arcs = [term for i, j in pairwise((0, *route, 0)) for term in model.arc(i, j, d)]
-    model.programme.at_most("invalid", arcs, len(route))
+def limit_fleet(model: Variables, most: int) -> None:
+    """Each kind has enough vehicles to be the whole fleet, so together they may be too many."""
+    if len(model.fleet) > most:
+        model.programme.at_most("fleet", total(model.z.values()), most)
+
+
+def forbid_together(model: Variables, trips: Iterable[tuple[int, int, Route]]) -> None:
+    """Rule out these routes, each by vehicle and day, also for other vehicles of the same kinds."""
+    legs = [(*leg, k, d) for k, d, route in trips for leg in pairwise((0, *route, 0))]
+    arcs = [x for i, j, k, d in legs for x in model.arc(i, j, d, 1, model.fleet[k].vehicles)]
+    model.programme.at_most("invalid", arcs, len(legs) - 1)

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import ClassVar
 
 from convrptw.errors import InputError
-from convrptw.model.feasibility import route_violations
-from convrptw.model.solution import Solution
+from convrptw.model.feasibility import route_violations, violations
+from convrptw.model.instance import Instance
+from convrptw.model.solution import Route, Solution
 from convrptw.solvers.milp import gurobi, highs
-from convrptw.solvers.milp.assembly import build_model, fewest_vehicles, refuse_if_too_large
-from convrptw.solvers.milp.fleet import least_travel, most_vehicles
-from convrptw.solvers.milp.formulation import forbid_route
+from convrptw.solvers.milp.assembly import build_model, refuse_if_too_large
+from convrptw.solvers.milp.fleet import fewest_vehicles, least_travel, most_vehicles
+from convrptw.solvers.milp.formulation import forbid_together
 from convrptw.solvers.milp.programme import Answer, Request
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.proving import Proof
@@ -28,7 +29,7 @@ PROOF_TOLERANCE = 1e-4  # between the checked plan's objective and the back end'
 
 @dataclass(frozen=True, kw_only=True)
 class MilpSolver:
-    """Solves the paper's model. At a limit it returns the best plan it has, as feasible."""
+    """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
 
     proves_optimality: ClassVar[bool] = True
 
@@ -55,7 +56,7 @@ class MilpSolver:
         if not task.instance.needs_visit.any():
             nothing, metrics = Solution((), task.consistent), {"bound": 0.0, "mip_gap": 0.0}
             return Outcome(solution=nothing, runtime=0.0, proven=True, metrics=metrics)
-        refuse_if_too_large(task, fewest_vehicles(task), self.tighten)
+        refuse_if_too_large(task, fewest_vehicles(task.instance), self.tighten)
         incumbent = Proof(task, self.time_limit, self.iterations)
         with incumbent.clock.catching_interrupts():
             return _Solve(self, incumbent).run()
@@ -75,8 +76,9 @@ class _Solve:
         if self.fallback is not None:
             known = min(known, self.fallback.objective(task.instance, task.vehicle_cost))
         self.model, self.periods = build_model(task, most_vehicles(task, known), settings.tighten)
-        required = sum(self.model.programme.lower[used] for used in self.model.z)
-        self.bound = task.vehicle_cost * max(required, fewest_vehicles(task)) + least_travel(task)
+        required = sum(self.model.programme.lower[used] for used in self.model.z.values())
+        fewest = max(required, fewest_vehicles(task.instance))
+        self.bound = task.vehicle_cost * fewest + least_travel(task)
 
     def run(self) -> Outcome:
         incumbent, programme = self.incumbent, self.model.programme
@@ -133,13 +135,9 @@ class _Solve:
         incumbent.offer_if_feasible(plan)
         if answer.stopped_by != "finished":
             return incumbent.stopped_by or answer.stopped_by
-        # The back end's tolerances can let through a route that is very slightly late or heavy.
-        trips = [(day, route) for week in plan.routes for day, route in enumerate(week)]
-        needed = instance.needs_visit
-        broken = [(day, r) for day, r in trips if any(route_violations(instance, needed, r, day))]
-        for day, route in broken:
-            forbid_route(self.model, day, route)
-        return incumbent.stopped_by if broken else "finished"
+        for trips in (faults := _faults(instance, plan)):
+            forbid_together(self.model, trips)
+        return incumbent.stopped_by if faults else "finished"
 
     def _ask_backend(self) -> Answer:
         programme = self.model.programme
@@ -166,3 +164,13 @@ class _Solve:
             threads=self.settings.threads,
             seed=incumbent.task.seed % 2_000_000_000,  # the largest that both accept
         )
+
+
+def _faults(instance: Instance, plan: Solution) -> list[list[tuple[int, int, Route]]]:
+    """Sets of trips that no valid plan has, and that only a back end's tolerances let through."""
+    needed = instance.needs_visit
+    trips = [(k, d, route) for k, week in plan.weeks for d, route in enumerate(week) if route]
+    alone = [[(k, d, r)] for k, d, r in trips if any(route_violations(instance, needed, r, d, k))]
+    if alone or violations(replace(instance, max_arrival_spread=math.inf), plan):
+        return alone
+    return [trips] if violations(instance, plan) else []
