@@ -7,7 +7,7 @@ import pytest
 
 import convrptw
 from convrptw.errors import ConVRPTWError
-from tests.brute_force import brute_force
+from tests.brute_force import brute_force, wider_instance
 from tests.factories import KINDS, random_instance
 from tests.solvers.backends import BACKENDS
 
@@ -63,6 +63,22 @@ def test_the_printed_model_agrees_with_brute_force(seed):
 def test_exact_agrees_with_brute_force_on_larger_fleets(seed):
     instance = replace(awkward_instance(seed, customers=7), capacity=30.0)
     problem = {"consistent": seed % 4 > 0, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
+    assert_proves(brute_force(instance, **problem), instance, "exact", **problem)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_the_milp_agrees_with_brute_force_under_any_rules(seed):
+    instance = wider_instance(seed)
+    problem = {"consistent": seed % 2 == 0, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
+    settings = {"tighten": seed % 5 > 0, "backend": BACKENDS[-(seed % 7 < 2)]}
+    settings["warm_start"] = seed // 2 % 2 == 0
+    assert_proves(brute_force(instance, **problem), instance, "milp", **problem, **settings)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_exact_agrees_with_brute_force_under_any_rules_but_the_spread(seed):
+    instance = replace(wider_instance(seed, customers=5), max_arrival_spread=math.inf)
+    problem = {"consistent": seed % 2 == 0, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
     assert_proves(brute_force(instance, **problem), instance, "exact", **problem)
 
 

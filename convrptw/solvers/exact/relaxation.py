@@ -1,10 +1,11 @@
 """Lower bounds on a partition, from a dual value for each customer.
 
-A subset's reduced cost is its travel less its customers' duals. With m the least of them, k drivers
-travel at least sum(duals) + k * m. That holds for any duals, so no proof rests on the tolerances of
-the linear programme, which only makes the bound tight.
+A subset's reduced cost is its travel less its customers' duals. A team travels at least the sum of
+the duals, plus the least reduced cost of each of its drivers. That holds for any duals, so no proof
+rests on the tolerances of the linear programme, which only makes the bound tight.
 """
 
+from collections import Counter
 from typing import NamedTuple
 
 import highspy
@@ -19,53 +20,65 @@ SHORTFALL_COST = 100.0  # per unit of a row left unmet, in units of the longest 
 
 class Duals(NamedTuple):
     values: Floats  # [customer]
-    least_reduced_cost: float
+    least_reduced_cost: dict[int, float]  # by kind of driver
 
-    def bound(self, drivers: int) -> float:
-        return float(self.values.sum()) + drivers * self.least_reduced_cost
+    def bound(self, team: Counter[int]) -> float:
+        drivers = sum(count * self.least_reduced_cost[kind] for kind, count in team.items())
+        return float(self.values.sum()) + drivers
 
 
 class Relaxation:
     """The partition as a linear programme, solved by column generation."""
 
     def __init__(self, weeks: Weeks) -> None:
-        self._weeks, self._customers = weeks, len(weeks.nodes)
-        free = np.zeros(self._customers)
-        extremes = [(travel.min(), travel.max()) for _, travel in weeks.reduced_costs(free)]
-        self.longest_week = float(max((most for _, most in extremes), default=0))
-        self._known = [Duals(free, min((least for least, _ in extremes), default=np.inf))]
+        self._weeks, self._customers, self._kinds = weeks, len(weeks.nodes), range(len(weeks.days))
+        free = Duals(np.zeros(self._customers), dict.fromkeys(self._kinds, np.inf))
+        self.longest_week, self._known = 0.0, [free]
+        for kind in self._kinds:
+            for _, travel in weeks.reduced_costs(kind, free.values):
+                free.least_reduced_cost[kind] = min(free.least_reduced_cost[kind], travel.min())
+                self.longest_week = max(self.longest_week, float(travel.max()))
         self._unit = self.longest_week or 1.0
-        self._columns: set[int] = set()
+        self._columns: set[tuple[int, int]] = set()  # a kind and a subset
         self._lp = highspy.Highs()
         self._lp.silent()
         self._lp.setOptionValue("threads", 1)
         highspy.Highs.resetGlobalScheduler(True)  # or it refuses another number of threads
-        for row in range(self._customers + 1):  # the last row counts the drivers
+        for row in range(self._customers + len(self._kinds)):  # the last rows count the drivers
             self._lp.addRow(1, 1, 0, [], [])
             for sign in (1, -1):
                 self._lp.addCol(SHORTFALL_COST, 0, np.inf, 1, [row], [sign])
 
-    def duals(self, drivers: int, enough: float) -> Duals:
-        """The duals of the best bound for this fleet, or the first whose bound is enough."""
-        best = max(self._known, key=lambda duals: duals.bound(drivers))
-        self._lp.changeRowBounds(self._customers, drivers, drivers)
-        while best.bound(drivers) < enough:
+    def duals(self, team: Counter[int], enough: float) -> Duals:
+        """The duals of the best bound for this team, or the first whose bound is enough."""
+        best = known = max(self._known, key=lambda duals: duals.bound(team))
+        for kind in self._kinds:
+            self._lp.changeRowBounds(self._customers + kind, team[kind], team[kind])
+        while best.bound(team) < enough:
             self._lp.run()
             rows = self._unit * np.array(self._lp.getSolution().row_dual)
             if len(rows) <= self._customers or not np.isfinite(rows).all():
                 break
-            subsets, costs = self._cheapest(rows[:-1])
-            best = max(best, Duals(rows[:-1], float(costs.min())), key=lambda d: d.bound(drivers))
-            gaining = subsets[costs < rows[-1] - 1e-7 * self._unit]
-            if not (new := set(gaining.tolist()) - self._columns):
+            duals, gaining = Duals(rows[: self._customers], {}), set[tuple[int, int]]()
+            for kind in team:
+                subsets, costs = self._cheapest(kind, duals.values)
+                duals.least_reduced_cost[kind] = float(costs.min())
+                gains = costs < rows[self._customers + kind] - 1e-7 * self._unit
+                gaining |= {(kind, subset) for subset in subsets[gains].tolist()}
+            best = max(best, duals, key=lambda duals: duals.bound(team))
+            if not (new := gaining - self._columns):
                 break
             self._add(new)
-        self._known.append(best)
+        if best is not known:  # with the other kinds, they bound other teams as well
+            for kind in set(self._kinds) - set(team):
+                costs = self._cheapest(kind, best.values)[1]
+                best.least_reduced_cost[kind] = float(costs.min(initial=np.inf))
+            self._known.append(best)
         return best
 
-    def _cheapest(self, duals: Floats) -> tuple[np.ndarray, Floats]:
+    def _cheapest(self, kind: int, duals: Floats) -> tuple[np.ndarray, Floats]:
         subsets, costs, cutoff = np.zeros(0, np.intp), np.zeros(0), np.inf
-        for block, block_costs in self._weeks.reduced_costs(duals):
+        for block, block_costs in self._weeks.reduced_costs(kind, duals):
             cheap = block_costs < cutoff
             subsets = np.append(subsets, block[cheap])
             costs = np.append(costs, block_costs[cheap])
@@ -75,9 +88,10 @@ class Relaxation:
                 cutoff = costs.max()
         return subsets, costs
 
-    def _add(self, subsets: set[int]) -> None:
-        self._columns |= subsets
-        for subset in sorted(subsets):
-            rows = [row for row in range(self._customers) if subset >> row & 1] + [self._customers]
-            cost = self._weeks.travel[subset] / self._unit
+    def _add(self, columns: set[tuple[int, int]]) -> None:
+        self._columns |= columns
+        for kind, subset in sorted(columns):
+            rows = [row for row in range(self._customers) if subset >> row & 1]
+            rows.append(self._customers + kind)
+            cost = self._weeks.travel[kind, subset] / self._unit
             self._lp.addCol(cost, 0, np.inf, len(rows), rows, np.ones(len(rows)))

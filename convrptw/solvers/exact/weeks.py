@@ -1,6 +1,6 @@
 """What a driver travels over several days, for every subset of customers that it could serve."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -15,57 +15,64 @@ BYTES_PER_SUBSET = 8 + 2
 
 
 class Weeks:
-    """Bit i of a subset stands for `nodes[i]`."""
+    """Bit i of a subset stands for `nodes[i]`. `days` and `travel` are by kind of driver."""
 
-    def __init__(self, days: Sequence[Tours], work: Work) -> None:
-        self.days, self._work = days, work
-        self.nodes = sorted({node for day in days for node in day.nodes})
-        self.everyone = (1 << len(self.nodes)) - 1
-        self.travel: Floats = days[0].travel if len(days) == 1 else self._sum_of_days()
+    def __init__(self, nodes: list[int], days: list[list[Tours]], work: Work) -> None:
+        self.nodes, self.days, self._work = nodes, days, work
+        self.everyone = (1 << len(nodes)) - 1
+        if [[len(day.nodes) for day in week] for week in days] == [[len(nodes)]]:
+            self.travel: Floats = days[0][0].travel[None]
+        else:
+            self.travel = np.zeros((len(days), self.everyone + 1))
+            for travel, week in zip(self.travel, days):
+                self._add_days(travel, week)
 
     def members(self, subset: int) -> set[int]:
         return {node for bit, node in enumerate(self.nodes) if subset >> bit & 1}
 
-    def best_pair(self) -> tuple[int, int]:
-        """The cheapest split in two. A subset's complement mirrors it in the table."""
-        least, best, mirrored = np.inf, 0, self.travel[::-1]
-        for first in range(0, len(self.travel) // 2, 1 << BLOCK_BITS):
+    def best_pair(self, one: int, other: int) -> tuple[int, int]:
+        """The cheapest split between two kinds. A subset's complement mirrors it in the table."""
+        least, best, mirrored = np.inf, 0, self.travel[other, ::-1]
+        for first in range(0, len(mirrored) // (2 if one == other else 1), 1 << BLOCK_BITS):
             block = slice(first, first + (1 << BLOCK_BITS))
-            travel = self.travel[block] + mirrored[block]
+            travel = self.travel[one, block] + mirrored[block]
             if travel.min() < least:
                 least, best = travel.min(), first + int(travel.argmin())
             self._work.did(len(travel))
         return best, self.everyone ^ best
 
-    def reduced_costs(self, duals: Floats) -> Iterator[tuple[Array, Floats]]:
-        """In blocks, each subset that a driver can serve, and its travel less its duals."""
+    def reduced_costs(self, kind: int, duals: Floats) -> Iterator[tuple[Array, Floats]]:
+        """In blocks, each subset that such a driver can serve, and its travel less its duals."""
         low, high = _subset_sums(duals[:BLOCK_BITS]), _subset_sums(duals[BLOCK_BITS:])
-        for block, offsets in self._servable:
+        for block, offsets in self._servable[kind]:
             subsets = offsets.astype(np.intp)
             discount = low[subsets] + high[block]
             subsets += block << BLOCK_BITS
-            yield subsets, self.travel[subsets] - discount
+            yield subsets, self.travel[kind][subsets] - discount
             self._work.did(len(subsets) + 1000)
 
     @cached_property
-    def _servable(self) -> list[tuple[int, Array]]:
-        blocks = []
-        for block, travel in enumerate(_in_blocks(self.travel)):
+    def _servable(self) -> list[list[tuple[int, Array]]]:
+        return [list(self._finite(travel)) for travel in self.travel]
+
+    def _finite(self, table: Floats) -> Iterator[tuple[int, Array]]:
+        for block, travel in enumerate(_in_blocks(table)):
             offsets = np.flatnonzero(travel < np.inf)[0 if block else 1 :]  # not the empty subset
             if len(offsets):
-                blocks.append((block, offsets.astype(np.uint16)))
+                yield block, offsets.astype(np.uint16)
             self._work.did(len(travel) // 4)
-        return blocks
 
-    def _sum_of_days(self) -> Floats:
-        travel = np.zeros(self.everyone + 1)
-        for day in self.days:
+    def _add_days(self, travel: Floats, week: list[Tours]) -> None:
+        for day in week:
             bits = np.array([1 << day.nodes.index(n) if n in day.nodes else 0 for n in self.nodes])
             low, high = _subset_sums(bits[:BLOCK_BITS]), _subset_sums(bits[BLOCK_BITS:])
             for block, first in zip(_in_blocks(travel), high):
                 block += day.travel[first:][low]
                 self._work.did(len(block) // 2)
-        return travel
+        for bit, node in enumerate(self.nodes):
+            if not any(node in day.nodes for day in week):  # this driver may not serve it
+                travel.reshape(-1, 2, 1 << bit)[:, 1] = np.inf
+                self._work.did(len(travel) // 4)
 
 
 def _in_blocks(table: Floats) -> Floats:
