@@ -81,7 +81,7 @@ def main() -> None:
         instance = convrptw.read(options.files / f"{name}.json")
         optima.append(optimum := DEFAULT_VEHICLE_COST * int(vehicles) + float(travel))
         settings: dict[str, dict[str, Any]] = {
-            **dict.fromkeys(SEARCHES, {"time_limit": options.seconds, "target": optimum}),
+            **{search: {"time_limit": options.seconds, "target": optimum} for search in SEARCHES},
             "milp": {"time_limit": options.proof_seconds, "backend": "highs"},
             "exact": {"time_limit": options.proof_seconds},
         }

@@ -19,7 +19,6 @@ class Proof(Incumbent):
 
     def __init__(self, task: Task, time_limit: float | None, iterations: int | None) -> None:
         super().__init__(task, Budget.of(time_limit, iterations), Clock())
-        self._attempt: Solution | None = None
 
     def offer_if_feasible(self, solution: Solution | None) -> None:
         if solution is not None and (solution := self._if_feasible(solution)) is not None:
@@ -34,14 +33,13 @@ class Proof(Incumbent):
         budget = Budget(now + share_of_time * (self.budget.deadline - now), iterations)
         try:
             return self._if_feasible(TabuSearch().solve_within(task, budget, self.clock).solution)
-        except SolverError as error:  # a plan may exist all the same
-            self._attempt = getattr(error, "attempt", None)
+        except SolverError:  # a plan may exist all the same
             return None
 
     def conclude(self, stopped_by: str) -> Outcome:
         """A search that "finished" has proved its plan optimal, or that there is none."""
         if not self.history:
-            raise NoPlanError(_why_no_plan(self.task, stopped_by), stopped_by, self._attempt)
+            raise NoPlanError(_why_no_plan(self.task, stopped_by), stopped_by)
         self.report()
         outcome = self.outcome(self.best.solution, {})
         return replace(outcome, proven=stopped_by == "finished", stopped_by=stopped_by)

@@ -7,9 +7,15 @@ import pytest
 
 import convrptw
 from convrptw.errors import ConVRPTWError
+from convrptw.solvers.exact import ExactSolver
+from convrptw.solvers.milp import MilpSolver
+from convrptw.solvers.protocol import Task
+from convrptw.solving import run_solver
 from tests.brute_force import brute_force, wider_instance
 from tests.factories import KINDS, random_instance
 from tests.solvers.backends import BACKENDS
+
+PROVERS = {"exact": ExactSolver, "milp": MilpSolver}
 
 
 def awkward_instance(seed, customers):
@@ -25,12 +31,13 @@ def awkward_instance(seed, customers):
     return replace(instance, travel=travel, service=service)
 
 
-def assert_proves(optimum, instance, solver, **settings):
+def assert_proves(optimum, instance, name, consistent, vehicle_cost, **settings):
+    solver, task = PROVERS[name](**settings), Task(instance, consistent, vehicle_cost)
     if optimum == math.inf:
         with pytest.raises(ConVRPTWError, match="has no valid plan|cannot be served"):
-            convrptw.solve(instance, solver, **settings)
+            run_solver(solver, task)
         return
-    result = convrptw.solve(instance, solver, **settings)
+    result = run_solver(solver, task)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(optimum, abs=1e-5)
 

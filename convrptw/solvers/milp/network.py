@@ -62,7 +62,7 @@ def day_network(instance: Instance, day: int, kinds: list[Kind], tighten: bool) 
         network = replace(
             network,
             customers=np.flatnonzero(needed).tolist(),
-            arcs=_pairs(usable.any(axis=0)),
+            arcs=_pairs(np.logical_or.reduce(usable)),
             usable=usable,
             earliest=np.min(earliest, axis=0),
             latest=np.max(latest, axis=0),

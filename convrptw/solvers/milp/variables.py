@@ -83,8 +83,8 @@ class Variables:
                     chosen += [self.v.get((k, d)), self.z.get(k)]
         if None in chosen:  # it is feasible only within the checker's tolerance
             return {}
-        for week in schedules(self.task.instance, plan) if self.w else ():
-            waits = ((one.node, d) for d, day in enumerate(week) for one in day.visits if one.wait)
+        for days in schedules(self.task.instance, plan) if self.w else ():
+            waits = ((one.node, d) for d, day in enumerate(days) for one in day.visits if one.wait)
             chosen += [self.w[key] for key in waits]
         ones, integral = set(chosen), self.programme.integral
         return {index: float(index in ones) for index in range(len(integral)) if integral[index]}
