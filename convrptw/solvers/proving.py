@@ -9,6 +9,7 @@ from convrptw.model.feasibility import violations
 from convrptw.model.instance import Flags, Instance, Terms
 from convrptw.model.labels import amount_label
 from convrptw.model.solution import Solution
+from convrptw.solvers.core.problem import is_wide
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
@@ -25,14 +26,26 @@ class Proof(Incumbent):
             travel = solution.travel_time(self.task.instance)
             self.offer(solution, self.task.vehicle_cost * solution.vehicles, travel)
 
-    def tabu_plan(self, iterations: int, share_of_time: float) -> Solution | None:
-        """The tabu search's plan, if it finds a feasible one within a share of the time left."""
-        from convrptw.solvers.tabu import TabuSearch  # a short proof never loads its kernels
+    def searched_plan(self, iterations: int, share_of_time: float) -> Solution | None:
+        """A short search's plan, if it finds a feasible one within a share of the time left.
+
+        The tabu search needs a complete plan to begin with, which the wider rules can make hard
+        or impossible. There the LNS searches, with about the effort of so many iterations.
+        """
+        from convrptw.solvers.lns import LargeNeighbourhoodSearch  # a short proof needs neither
+        from convrptw.solvers.tabu import TabuSearch
 
         task, now = replace(self.task, observer=lambda _: self.report()), self.clock.seconds
-        budget = Budget(now + share_of_time * (self.budget.deadline - now), iterations)
+        deadline = now + share_of_time * (self.budget.deadline - now)
+        search, budget = TabuSearch().solve_within, Budget(deadline, iterations)
+        if is_wide(task.instance):
+            effort = iterations * int(task.instance.needs_visit.sum()) ** 2
+            search, budget = (
+                LargeNeighbourhoodSearch().solve_within,
+                Budget(deadline, effort=effort),
+            )
         try:
-            return self._if_feasible(TabuSearch().solve_within(task, budget, self.clock).solution)
+            return self._if_feasible(search(task, budget, self.clock).solution)
         except SolverError:  # a plan may exist all the same
             return None
 

@@ -19,7 +19,7 @@ import convrptw.cli, convrptw.solvers.milp.solver
 
 assert convrptw.cli.__file__.startswith(sys.argv[1])
 argparse.ArgumentParser._check_help = lambda *_: None  # or the release fails on Python 3.14
-convrptw.solvers.milp.solver.TABU_ITERATIONS = 20  # its warm start is slow uncompiled
+convrptw.solvers.milp.solver.SEARCH_ITERATIONS = 20  # its warm start is slow uncompiled
 for argv in json.loads(sys.argv[2]):
     assert convrptw.cli.main(argv) == 0, argv
 """

@@ -122,3 +122,40 @@ def test_a_fleet_that_is_too_small_is_named():
 def test_negative_limits_are_refused(key):
     with pytest.raises(InputError, match=key):
         ExactSolver(**{key: -1})
+
+
+def test_a_spread_limit_is_refused_by_name_unless_it_cannot_bind(tiny):
+    with pytest.raises(SolverError, match="cannot honour the max_arrival_spread.*milp.*lns.*ts"):
+        convrptw.solve(replace(tiny, max_arrival_spread=59.0), "exact")
+    within_the_windows = replace(tiny, max_arrival_spread=60.0)
+    one_day = replace(tiny.select(days=[0]), max_arrival_spread=0.0)
+    for instance, travel_time in ((within_the_windows, 400), (one_day, 240)):
+        result = convrptw.solve(instance, "exact")
+        assert (result.status, result.travel_time) == ("optimal", travel_time)
+
+
+def test_a_dearer_and_later_path_is_kept_if_it_lets_the_shift_start_later():
+    """A, B, C must leave by 0 to reach B. B, A, C can leave at 10, and so waits less for D."""
+    travel = np.full((5, 5), 1000.0)
+    travel[(0, 1, 2, 0, 2, 1, 3, 4), (1, 2, 3, 2, 1, 3, 4, 0)] = 10, 10, 10, 10, 10, 20, 10, 10
+    demand = np.append(0.0, np.ones(4))[:, None]
+    instance = Instance(
+        name="late start",
+        ids=tuple("ABCD"),
+        capacity=4.0,
+        demand=demand,
+        service=demand * 0,
+        ready=np.array([0.0, 0, 0, 0, 100]),
+        due=np.array([500.0, 500, 20, 500, 500]),
+        travel=travel,
+        schedule="flexible",
+    )
+    for longest, route in ((110.0, (1, 2, 3, 4)), (100.0, (2, 1, 3, 4))):
+        result = convrptw.solve(replace(instance, max_duration=longest), "exact")
+        assert (result.status, result.solution.routes) == ("optimal", ((route,),))
+
+
+def test_each_kind_of_driver_counts_toward_the_memory(wide_windows):
+    roster = tuple(convrptw.Driver(id=str(due), due=float(due)) for due in range(900, 910))
+    with pytest.raises(SolverError, match="for each of 10 kinds of driver, do not fit"):
+        convrptw.solve(replace(wide_windows, drivers=roster), "exact", memory_gb=0.1)

@@ -2,6 +2,7 @@ import os
 import signal
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,10 +10,12 @@ import pytest
 import convrptw
 from convrptw.errors import InputError, SolverError
 from convrptw.model.instance import Instance
-from convrptw.solvers.milp import MilpSolver
+from convrptw.solvers.milp import MilpSolver, highs
 from convrptw.solvers.milp.assembly import build_model
-from convrptw.solvers.protocol import Task
+from convrptw.solvers.milp.programme import Request
+from convrptw.solvers.protocol import NoPlanError, Task
 from convrptw.solving import run_solver
+from tests.brute_force import RULES, brute_force, wider_instance
 from tests.factories import KINDS, random_instance
 from tests.solvers.backends import BACKENDS
 
@@ -162,6 +165,53 @@ def test_a_warm_start_satisfies_every_constraint_without_times(seed, tighten):
         if all(variable in values for variable, _ in terms):
             slack = programme.right_sides[row] - sum(values[v] * weight for v, weight in terms)
             assert slack == 0 if programme.senses[row] == "=" else slack > -1e-6, name
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_warm_start_can_be_given_times_under_the_wider_rules(seed):
+    task = Task(wider_instance(seed, rules=RULES[seed % 2 : -1]), consistent=seed % 3 > 0)
+    try:
+        plan = MilpSolver(backend=BACKENDS[0]).solve(task).solution
+    except NoPlanError:
+        assert brute_force(task.instance, task.consistent) == np.inf
+        return
+    model, periods = build_model(task, plan.vehicles + 1, tighten=seed % 5 > 0)
+    values, programme = model.values(plan, periods), model.programme
+    for variable, value in values.items():
+        assert programme.lower[variable] <= value <= programme.upper[variable]
+        programme.lower[variable] = programme.upper[variable] = value
+    request = Request(start={}, seconds=60, nodes=1, threads=1, seed=0)
+    silent = SimpleNamespace(found=lambda values: None, wants_stop=lambda bound, nodes: False)
+    assert values
+    assert highs.solve(programme, request, silent).values is not None
+
+
+@each_backend
+def test_arrivals_that_spread_within_the_back_ends_tolerance_are_cut_off(backend):
+    """By way of B, the visit to A starts 0.001 later than on the day without B."""
+    travel = np.array([[0, 9e5, 5e5], [9e5, 0, 2e6], [5e5, 4e5 + 1e-3, 0]])
+    demand = np.array([[0.0, 0], [1, 1], [1, 0]])
+    instance = Instance(
+        name="close",
+        ids=("A", "B"),
+        capacity=2.0,
+        demand=demand,
+        service=demand * 0,
+        ready=np.zeros(3),
+        due=np.full(3, 3e6),
+        travel=travel,
+        max_arrival_spread=0.0,
+    )
+    result = convrptw.solve(instance, "milp", backend=backend, tighten=False, warm_start=False)
+    assert (result.status, result.vehicles) == ("optimal", 2)
+
+
+def test_no_plan_is_explained_by_the_rules_in_force(tiny):
+    roster = convrptw.Driver(id="Ann"), convrptw.Driver(id="Bo", days_off=(1,))
+    instance = replace(tiny, drivers=roster, max_duration=190.0, max_arrival_spread=5.0)
+    rules = "a roster of 2, schedule = earliest, max_duration = 190 and max_arrival_spread = 5$"
+    with pytest.raises(NoPlanError, match=f"no valid plan with one driver per customer, {rules}"):
+        MilpSolver().solve(Task(instance))
 
 
 @pytest.mark.parametrize("name", ["model.lp", "new/model.mps"])

@@ -4,8 +4,8 @@ from convrptw.solvers.proving import Proof
 from convrptw.solvers.slicing.incumbent import Stopped
 
 STEP = 2_000_000  # labels, subsets or table entries per iteration: some ten milliseconds
-PATIENCE = 50  # iterations without a proof before the tabu search supplies a plan to fall back on
-TABU_ITERATIONS = 1000
+PATIENCE = 50  # iterations without a proof before a search supplies a plan to fall back on
+SEARCH_ITERATIONS = 1000
 
 
 class Work(Proof):
@@ -29,4 +29,4 @@ class Work(Proof):
     def fall_back(self) -> None:
         if not self._has_fallback and self.stopped_by != "target":
             self._has_fallback = True
-            self.offer_if_feasible(self.tabu_plan(TABU_ITERATIONS, share_of_time=0.5))
+            self.offer_if_feasible(self.searched_plan(SEARCH_ITERATIONS, share_of_time=0.5))

@@ -23,7 +23,7 @@ from convrptw.solvers.validation import require_choice, require_count, require_f
 
 log = logging.getLogger(__name__)
 
-TABU_ITERATIONS = 2000
+SEARCH_ITERATIONS = 2000
 PROOF_TOLERANCE = 1e-4  # between the checked plan's objective and the back end's bound
 
 
@@ -37,7 +37,7 @@ class MilpSolver:
     iterations: int | None = None  # branch-and-bound nodes
     backend: str = "auto"  # Gurobi if its licence admits the model, else HiGHS
     tighten: bool = True  # False gives the model as printed
-    warm_start: bool = True  # hand the back end the tabu search's plan
+    warm_start: bool = True  # hand the back end a short search's plan
     threads: int = 1
     export: str | PathLike[str] | None = None  # an .lp or .mps file to write the model to
 
@@ -69,7 +69,7 @@ class _Solve:
         self.licence: str | None = None
         self.nodes_before = 0
         incumbent.offer_if_feasible(task.start)
-        self.fallback = incumbent.tabu_plan(TABU_ITERATIONS, share_of_time=0.25)
+        self.fallback = incumbent.searched_plan(SEARCH_ITERATIONS, share_of_time=0.25)
         if settings.warm_start:
             incumbent.offer_if_feasible(self.fallback)
         known = incumbent.objective
