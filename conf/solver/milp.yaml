@@ -7,6 +7,6 @@ iterations: null  # branch-and-bound nodes
 
 backend: auto     # gurobi, highs, or auto: Gurobi if its licence admits the model
 tighten: true     # false: the model as printed
-warm_start: true  # hand the back end the tabu search's plan
+warm_start: true  # hand the back end a short search's plan
 threads: 1
 export: null      # an .lp or .mps file to write the model to
