@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from convrptw.report import sections
 from convrptw.report.finding import finding
 from convrptw.report.grouping import group_runs, varied_keys, with_baseline_first, without_unused
+from convrptw.report.limit_costs import limit_costs, limit_finding, limit_section
 from convrptw.report.page import Report
 from convrptw.report.results import RunRecord
 
@@ -24,7 +25,10 @@ def comparison_report(
         groups = with_baseline_first(groups, baseline)
     if by and (mixed := varied_keys(in_effect, by)):
         facts = [*facts, f"Groups mix runs that differ in {', '.join(mixed)}."]
+    limits = limit_costs(groups)
+    leading = limits if limits and limits.is_the_only_question and not baseline else None
     parts = [
+        limit_section(limits) if limits else None,
         sections.summary_section(groups),
         sections.paired_section(groups),
         sections.target_section({"Runs at the target": groups}, within),
@@ -33,7 +37,7 @@ def comparison_report(
     ]
     return Report(
         title=title,
-        finding=finding(groups),
+        finding=limit_finding(leading) if leading else finding(groups),
         facts=facts,
         warning=sections.unfinished_warning(runs),
         sections=[part for part in parts if part],

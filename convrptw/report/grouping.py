@@ -1,11 +1,18 @@
 """Which runs count as one configuration."""
 
 import difflib
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from convrptw.errors import InputError
-from convrptw.report.results import SOLVER_GROUPS, RunRecord, by_instance, natural_order
+from convrptw.report.results import (
+    LIMIT_KEYS,
+    SOLVER_GROUPS,
+    RunRecord,
+    natural_order,
+    shared_instances,
+)
 
 _LEADING_KEYS = ("instance.customers", "solver", "consistent")
 # These say which instance or repetition a run is, or where it goes, and not how it was solved.
@@ -85,7 +92,17 @@ def group_runs(runs: Sequence[RunRecord], keys: Sequence[str]) -> list[Group]:
     if keys and () in members:  # such as runs from before a key existed
         members[((keys[0], "(not logged)"),)] = members.pop(())
     groups = [Group(dict(settings), runs) for settings, runs in members.items()]
-    return sorted(groups, key=lambda group: natural_order(group.label))
+    groups.sort(key=lambda group: natural_order(group.label))
+    # The loosest limits come first, and so become the baseline.
+    return sorted(groups, key=lambda group: [-limit_of(group, key) for key in LIMIT_KEYS])
+
+
+def limit_of(group: Group, key: str) -> float:
+    """Infinite unless the group's settings give a number."""
+    try:
+        return float(group.settings[key])
+    except (KeyError, ValueError):
+        return math.inf
 
 
 def with_baseline_first(groups: Sequence[Group], setting: str) -> list[Group]:
@@ -99,10 +116,9 @@ def with_baseline_first(groups: Sequence[Group], setting: str) -> list[Group]:
 
 def with_baselines(groups: Sequence[Group]) -> Iterator[tuple[Group, Group]]:
     """Each group after its baseline: the first group that shares an instance with it."""
-    instances = [by_instance(group.runs).keys() for group in groups]
     for number, group in enumerate(groups):
-        for baseline, its_instances in zip(groups[:number], instances):
-            if not instances[number].isdisjoint(its_instances):
+        for baseline in groups[:number]:
+            if shared_instances(baseline.runs, group.runs):
                 yield baseline, group
                 break
 

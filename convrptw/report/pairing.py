@@ -7,7 +7,7 @@ from statistics import fmean
 
 from scipy.special import stdtrit
 
-from convrptw.report.results import RunRecord, by_instance, mean_of
+from convrptw.report.results import RunRecord, mean_of, shared_instances
 
 TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS = "tt, %", "tt, % at equal nv"
 CONFIDENCE = 0.95
@@ -42,14 +42,13 @@ def paired_differences(
     confidence: float = CONFIDENCE,
 ) -> list[Difference]:
     """A measure is a metric, or one of the two percentages above."""
-    ours, theirs = by_instance(baseline), by_instance(other)
-    shared = sorted(ours.keys() & theirs.keys())
+    shared = shared_instances(baseline, other)
     found = []
     for measure in measures:
         pairs = [
-            (ours[instance][0].family, *values)
-            for instance in shared
-            if (values := _values(ours[instance], theirs[instance], measure))
+            (ours[0].family, *values)
+            for ours, theirs in shared
+            if (values := _values(ours, theirs, measure))
         ]
         if not pairs:
             continue

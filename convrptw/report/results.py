@@ -9,6 +9,8 @@ from convrptw.solvers.protocol import Progress
 
 FINISHED, MISSING = "finished", "missing"
 SOLVER_GROUPS = ("ts",)  # config groups that a solver's file mirrors: `ts.alpha` as `solver.alpha`
+LIMIT_KEYS = ("instance.max_arrival_spread", "instance.max_duration")
+RULE_KEYS = ("instance.schedule", *LIMIT_KEYS)  # they add rules to any instance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,12 @@ class RunRecord:
         return self.instance, self.tags.get("fingerprint", "")
 
     @property
+    def base_identity(self) -> tuple[str, str]:
+        """The same for one instance under any values of the `RULE_KEYS`."""
+        fingerprint = self.tags.get("base_fingerprint") or self.tags.get("fingerprint", "")
+        return self.params.get("instance.name", "").upper(), fingerprint
+
+    @property
     def family(self) -> str:
         """The same for all draws of one benchmark instance, which are not independent."""
         return self.params.get("instance.name", "").upper() or self.tags.get("fingerprint", "")
@@ -52,6 +60,26 @@ def by_instance(runs: Iterable[RunRecord]) -> dict[tuple[str, str], list[RunReco
         if run.finished:
             seeds.setdefault(run.identity, []).append(run)
     return seeds
+
+
+def shared_instances(
+    first: Sequence[RunRecord], second: Sequence[RunRecord]
+) -> list[tuple[list[RunRecord], list[RunRecord]]]:
+    """The finished runs of both, for each instance that both have finished.
+
+    Runs under different rules are paired only if it was the settings that made them differ.
+    """
+    rules = [
+        {tuple(run.params.get(key, "null") for key in RULE_KEYS) for run in runs if run.finished}
+        for runs in (first, second)
+    ]
+    across_rules = rules[0].isdisjoint(rules[1])
+    pairs: dict[tuple[str, str], tuple[list[RunRecord], list[RunRecord]]] = {}
+    for side, runs in enumerate((first, second)):
+        for run in (run for run in runs if run.finished):
+            key = run.base_identity if across_rules else run.identity
+            pairs.setdefault(key, ([], []))[side].append(run)
+    return [pairs[key] for key in sorted(pairs) if all(pairs[key])]
 
 
 def mean_of(runs: Iterable[RunRecord], metric: str) -> float | None:

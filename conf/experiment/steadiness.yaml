@@ -1,0 +1,24 @@
+# @package _global_
+# What steady arrival times cost: vehicles and travel against the limit on the spread.
+# `convrptw report` then shows it.
+defaults:
+  - override /solver: lns
+
+instance:
+  customers: 25
+solver:
+  effort: 100_000_000  # under two seconds
+
+tracking:
+  experiment: steadiness
+sweep:
+  name: steadiness
+  resume: true
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      instance.schedule: earliest,flexible
+      instance.max_arrival_spread: null,120,60,30,15,0
+      # Two of each class, with many wide windows: narrow ones leave little spread to limit.
+      instance.name: C103,C104,C203,C204,R103,R104,R203,R204,RC103,RC104,RC203,RC204
