@@ -46,11 +46,14 @@ def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> di
     def cause(node: int) -> str:
         days = missing[node]
         if not has_a_driver(able[node, days].T):
-            return "none of the drivers in use can serve it; raise instance.max_vehicles"
+            return "none of the drivers in use is suitable; raise instance.max_vehicles"
         has_room = (instance.loads[node, days] <= spare[:, days] + SLACK).all(axis=2)
         if not has_a_driver(able[node, days].T & has_room):
-            return "capacity is short, as no vehicle that could take it has room left"
-        return "time is short, as a vehicle has room, but no route was found that fits it in"
+            return "capacity is short: no suitable vehicle has room; add a driver or more capacity"
+        return (
+            "time is short: a vehicle has room, but no route was found in time; "
+            "add a driver, loosen a limit, or search for longer"
+        )
 
     return {node: cause(node) for node in nodes}
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from convrptw.formats.plan_file import DEPARTURE, RETURN, TOTALS
 from convrptw.model.instance import Instance, Terms
-from convrptw.model.labels import day_label, driver_labels, load_label, time_label
+from convrptw.model.labels import day_label, driver_labels, time_label
 from convrptw.model.schedule import Schedule
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
@@ -97,8 +97,9 @@ def _driver_cells(instance: Instance, solution: Solution) -> list[int | str]:
 
 def _kinds(instance: Instance) -> list[str]:
     """What tells apart the headings of the kinds of load."""
-    kinds = range(instance.loads.shape[2])
-    return [f" ({load_label(instance, kind)})" if len(kinds) > 1 else "" for kind in kinds]
+    kinds = instance.loads.shape[2]
+    names = instance.load_names or [f"kind {kind + 1}" for kind in range(kinds)]
+    return [f" ({name})" for name in names] if kinds > 1 else [""]
 
 
 def _stops(instance: Instance, terms: Terms, trip: Schedule, day: int) -> Iterator[Row]:

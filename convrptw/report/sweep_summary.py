@@ -48,7 +48,8 @@ def show_sweep(name: str, jobs: Sequence[JobSummary]) -> None:
     for group, members in groups.items():
         done = [job.metrics for job in members if job.state == "finished"]
         means = (_mean(done, key) for key in metrics)
-        table.add_row(Text(printable(group or "all jobs")), f"{len(done)}/{len(members)}", *means)
+        label = (group or "all jobs").replace("instance.max_", "max_")  # or it breaks in its value
+        table.add_row(Text(printable(label)), f"{len(done)}/{len(members)}", *means)
 
     counts = Counter(job.state for job in jobs)
     states = ", ".join(f"{counts[key]:,} {word}" for key, word in _STATES.items() if counts[key])

@@ -83,7 +83,10 @@ def shortfall(attempt: Attempt) -> list[str]:
     return [
         f"The best attempt is infeasible: with {count_label(attempt.vehicles, 'driver')}, it "
         f"leaves out {orders:,} of {count_label(int(instance.needs_visit.sum()), 'order')}.",
-        *(f"  - {listed(customers)}: {cause}" for cause, customers in names.items()),
+        *(
+            f"  - customer{'s' * (len(customers) > 1)} {listed(customers)}: {cause}"
+            for cause, customers in names.items()
+        ),
     ]
 
 

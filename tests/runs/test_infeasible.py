@@ -34,7 +34,8 @@ def test_the_error_says_what_is_short_and_carries_the_solvers_attempt(tiny):
     assert str(error).splitlines() == [
         "none found",
         "The best attempt is infeasible: with 2 drivers, it leaves out 2 of 6 orders.",
-        "  - D: time is short, as a vehicle has room, but no route was found that fits it in",
+        "  - customer D: time is short: a vehicle has room, but no route was found in time; "
+        "add a driver, loosen a limit, or search for longer",
     ]
     assert pickle.loads(pickle.dumps(error)).attempt.orders_left_out == [(D, 0), (D, 1)]
 
