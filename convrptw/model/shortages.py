@@ -77,14 +77,15 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
     """
     servable = able.any(axis=1)  # the others are reported one by one
     need, able = need[servable], able[servable]
-    teams = np.unique(np.vstack([able, able.any(axis=0)]), axis=0)
+    teams = {team.tobytes(): team for team in (*able, np.any(able, axis=0))}.values()
+    packed = np.packbits(able, axis=1)
     short: list[tuple[Flags, int]] = []
-    for team in teams[np.argsort(teams.sum(axis=1), kind="stable")]:
-        total = need[~able[:, ~team].any(axis=1)].sum(axis=0)
+    for team in sorted(teams, key=np.count_nonzero):
+        total = need[~(packed & np.packbits(~team)).any(axis=1)].sum(axis=0)
         largest = np.sort(supply[team], axis=0)[::-1][: instance.max_vehicles]
-        everybody = not supply[~team].any()
-        names = listed([instance.drivers[driver].id for driver in np.flatnonzero(team)])
         for resource in np.flatnonzero(total > (largest + SLACK).sum(axis=0)).tolist():
+            everybody = not supply[~team].any()
+            names = listed([instance.drivers[driver].id for driver in np.flatnonzero(team)])
             if not everybody and any(r == resource and team[part].all() for part, r in short):
                 continue
             short.append((team, resource))
