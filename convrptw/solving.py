@@ -1,6 +1,7 @@
 """From an instance to a checked result, with or without the experiment framework."""
 
 import inspect
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -11,12 +12,16 @@ from convrptw.errors import InputError, SolverError
 from convrptw.formats.json_files import write_solution
 from convrptw.formats.problems import bulleted
 from convrptw.formats.reading import read_plan
+from convrptw.model.changes import driver_changes
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
+from convrptw.model.labels import listed
 from convrptw.model.solution import Solution
 from convrptw.solvers.attempts import Attempt, best_attempt, fleet_shortfall, shortfall
+from convrptw.solvers.freezing import chosen_days, require_valid_frozen_days
+from convrptw.solvers.naming import matched, named_after
 from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, NoPlanError, Outcome, Solver, Task
 from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_choice
@@ -83,6 +88,8 @@ def solve(
     vehicle_cost: float = DEFAULT_VEHICLE_COST,
     target: float | None = None,
     start: Result | Solution | str | PathLike[str] | None = None,
+    change_cost: float = 0.0,
+    frozen_days: int | Sequence[int | str] | None = None,
     **parameters: Any,
 ) -> Result:
     """Solve an instance and check the plan.
@@ -96,7 +103,11 @@ def solve(
         vehicle_cost: What the objective counts for each vehicle, beside the travel time.
         target: Stop at this objective or better.
         start: An earlier result, a solution, an error's `attempt` or a plan file to begin from.
-            It may break rules.
+            It may break rules. Its drivers keep their names.
+        change_cost: What the search counts for each customer who gets another driver than in
+            `start`. It is no part of `objective`.
+        frozen_days: The days that stay as they are in `start`: the first so many, or a list of
+            their names or their numbers from 1.
         **parameters: Of the named solver, as in its config file: `time_limit`, `alpha` and so on.
 
     Raises:
@@ -120,7 +131,9 @@ def solve(
         start = _translated(start, start.instance, instance)
     elif isinstance(start, str | PathLike):
         start = read_plan(instance, Path(start))
-    return run_or_attempt(solver, Task(instance, consistent, vehicle_cost, seed, target, start))
+    task = Task(instance, consistent, vehicle_cost, seed, target, start)
+    frozen = chosen_days(instance, frozen_days)
+    return run_or_attempt(solver, replace(task, change_cost=change_cost, frozen_days=frozen))
 
 
 class UnservableError(InputError):
@@ -153,8 +166,22 @@ def run_solver(solver: Solver, task: Task) -> Result:
     if reasons := obstacles(instance, task.consistent):
         raise UnservableError(bulleted(f"{instance.name} cannot be served:", reasons))
 
+    if task.ties_to_start and not getattr(solver, "replans", False):
+        ties = listed(task.ties_to_start)
+        raise SolverError(
+            f"{type(solver).__name__} cannot honour {ties}; use solver=lns or solver=ts"
+        )
+    if task.start and task.frozen_days:
+        require_valid_frozen_days(instance, task.start, task.frozen_days, task.consistent)
+
     outcome = solver.solve(task)
-    solution = with_times(instance, replace(outcome.solution, consistent=task.consistent))
+    solution, changes = replace(outcome.solution, consistent=task.consistent), {}
+    if task.start:
+        if not task.ties_to_start:  # a replan has kept them
+            solution = matched(instance, solution, task.start)
+        solution = named_after(instance, solution, task.start)
+        changes = {"driver_changes": float(driver_changes(task.start, solution))}
+    solution = with_times(instance, solution)
     if broken := violations(instance, solution):
         if not violations(replace(instance, max_vehicles=None), solution):
             raise NoPlanError(
@@ -171,7 +198,7 @@ def run_solver(solver: Solver, task: Task) -> Result:
         objective=solution.objective(instance, task.vehicle_cost),
         vehicles=solution.vehicles,
         travel_time=solution.travel_time(instance),
-        kpis=summary_kpis(instance, solution),
+        kpis=summary_kpis(instance, solution) | changes,
         runtime=outcome.runtime,
         status="optimal" if outcome.proven else "feasible",
         time_to_best=best.seconds if best else outcome.runtime,

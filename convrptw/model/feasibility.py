@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from convrptw.model.instance import Flags, Instance
-from convrptw.model.labels import amount_label, day_label, driver_label, load_label, time_label
+from convrptw.model.labels import amount_label, day_label, driver_labels, load_label, time_label
 from convrptw.model.schedule import Schedule, route_schedule
 from convrptw.model.solution import Route, Solution
 from convrptw.model.timetable import schedules
@@ -19,9 +19,7 @@ def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = 
     Days count from 1, and so do drivers without a roster unless `drivers` gives their different
     names. A plan without times is valid under a flexible schedule if any times would make it so.
     """
-    names = drivers or [
-        driver_label(instance, id_, row) for row, id_ in enumerate(solution.driver_ids)
-    ]
+    names = drivers or driver_labels(instance, solution)
     if found := list(_malformations(instance, solution, names)):
         return found
     visits: dict[tuple[int, int], list[_Visit]] = defaultdict(list)  # by node and day
@@ -32,12 +30,14 @@ def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = 
         for day, (route, schedule) in enumerate(zip(week, days)):
             broken = route_violations(instance, needed, route, day, driver, schedule)
             found += (f"driver {name}, {day_label(instance, day)}: {text}" for text in broken)
+            if route and (driver, day) in solution.absences:
+                found.append(f"driver {name}, {day_label(instance, day)}: works, but is absent")
             for visit in schedule.visits:
                 visits[visit.node, day].append((name, visit.start))
 
     for node in range(1, instance.customers + 1):
         by_day = [visits[node, day] for day in range(instance.days)]
-        found += _customer_problems(instance, needed, node, by_day, solution.consistent)
+        found += _customer_problems(instance, needed, node, by_day, solution)
 
     if instance.max_vehicles is not None and solution.vehicles > instance.max_vehicles:
         found.append(
@@ -119,7 +119,7 @@ def route_violations(
 
 
 def _customer_problems(
-    instance: Instance, needed: Flags, node: int, by_day: list[list[_Visit]], consistent: bool
+    instance: Instance, needed: Flags, node: int, by_day: list[list[_Visit]], solution: Solution
 ) -> Iterator[str]:
     customer = f"customer {instance.ids[node - 1]}"
     days_by_driver: dict[str, list[int]] = defaultdict(list)
@@ -134,10 +134,10 @@ def _customer_problems(
         if len(drivers) > 1:
             who = " and ".join(f"driver {driver}" for driver in drivers)
             yield f"{place}: visited {len(drivers)} times, by {who}"
-        for driver in dict.fromkeys(drivers):
+        for driver in () if (node, day) in solution.exceptions else dict.fromkeys(drivers):
             days_by_driver[driver].append(day)
 
-    if consistent and len(days_by_driver) > 1:
+    if solution.consistent and len(days_by_driver) > 1:
         shares = "; ".join(
             f"driver {driver} on {', '.join(day_label(instance, day) for day in days)}"
             for driver, days in days_by_driver.items()

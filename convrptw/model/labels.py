@@ -27,7 +27,10 @@ def driver_label(instance: Instance, driver_id: int, row: int) -> str:
 
 
 def driver_labels(instance: Instance, solution: Solution) -> list[str]:
-    return [driver_label(instance, id_, row) for row, id_ in enumerate(solution.driver_ids)]
+    """By row. A plan's own names count where there is no roster."""
+    names = {} if instance.drivers else solution.names
+    rows = enumerate(solution.driver_ids)
+    return [names.get(id_) or driver_label(instance, id_, row) for row, id_ in rows]
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

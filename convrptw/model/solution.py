@@ -23,6 +23,11 @@ class Solution:
             from 0. With a roster, it is the driver's index there. It plays no part in equality.
         times: For a flexible schedule, by row and day, the departure followed by each start of
             service, and nothing for an idle day. A solver may leave them to `solve`.
+        names: By driver's id, what outputs call it where there is no roster. The default is the
+            number of its row.
+        exceptions: The visits, as node and day, that are exempt from the one-driver rule, each
+            with the id of the customer's usual driver.
+        absences: Each driver's id and day on which it cannot work.
 
     Example:
         >>> plan = convrptw.Solution.from_routes([[[], []], [[2, 1], [1]]])
@@ -34,6 +39,11 @@ class Solution:
     consistent: bool = True
     driver_ids: tuple[int, ...] = field(default=(), compare=False, repr=False)
     times: tuple[tuple[Times, ...], ...] = field(default=(), repr=False)
+    names: Mapping[int, str] = field(default_factory=dict, compare=False, repr=False)
+    exceptions: Mapping[tuple[int, int], int] = field(
+        default_factory=dict, compare=False, repr=False
+    )
+    absences: tuple[tuple[int, int], ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if len(self.driver_ids) != len(self.routes):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from convrptw.errors import SolverError
+from convrptw.errors import InputError, SolverError
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE
@@ -39,6 +39,9 @@ class Task:
         target: Stop at this objective or better.
         start: A plan to start from. It may lack customers or break rules.
         observer: To be called often, with a `Progress` from `convrptw.solvers.protocol`.
+        change_cost: What the search counts for each customer who gets another driver than in
+            `start`; without consistency, for each such visit.
+        frozen_days: The days, counted from 0, that stay as they are in `start`.
 
     Example:
         >>> task = convrptw.Task(convrptw.generate("R101"), target=300_900)
@@ -53,12 +56,28 @@ class Task:
     target: float | None = None
     start: Solution | None = None
     observer: Callable[[Progress], None] | None = None
+    change_cost: float = 0.0
+    frozen_days: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         require_flag("consistent", self.consistent)
         require_number("vehicle_cost", self.vehicle_cost)
         require_count("seed", self.seed)
         require_number("target", self.target, least=-math.inf, optional=True)
+        require_number("change_cost", self.change_cost)
+        if self.start is None and (self.change_cost or self.frozen_days):
+            key = "frozen_days" if self.frozen_days else "change_cost"
+            raise InputError(f"{key} refers to an earlier plan; name that with start")
+
+    @property
+    def ties_to_start(self) -> list[str]:
+        """What makes it a replan. Only a solver with `replans = True` is given such a task."""
+        ties = {
+            "change_cost": self.change_cost,
+            "frozen_days": self.frozen_days,
+            "the start's exceptions": self.start and (self.start.exceptions or self.start.absences),
+        }
+        return [name for name, present in ties.items() if present]
 
     def reached(self, objective: float) -> bool:
         """Whether a plan with this objective meets the target."""

@@ -6,20 +6,18 @@ to do with a vehicle less. The second lets every day use the whole fleet to shor
 
 import math
 from collections import Counter
-from collections.abc import Callable
 from contextlib import suppress
 from itertools import count, zip_longest
 
 import numpy as np
 
-from convrptw.model.instance import Floats
 from convrptw.model.solution import Route, Solution
 from convrptw.solvers.core.problem import fleet_costs
+from convrptw.solvers.core.splitting import Search
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Stopped
 
-DaySearch = Callable[[Task, Floats, Budget, Clock], Outcome]
 FIRST_EFFORT_PER_ORDER = 5_000
 
 
@@ -47,7 +45,7 @@ class _Day:
 
 
 class _Week(Incumbent):
-    def __init__(self, search: DaySearch, task: Task, budget: Budget, clock: Clock) -> None:
+    def __init__(self, search: Search, task: Task, budget: Budget, clock: Clock) -> None:
         super().__init__(task, budget, clock)
         ordering = np.flatnonzero(task.instance.needs_visit.any(axis=0))
         self.days = [_Day(task, int(day)) for day in ordering]
@@ -96,7 +94,7 @@ class _Week(Incumbent):
         return Solution.from_routes(zip_longest(*by_day, fillvalue=()), consistent=False)
 
 
-def solve_day_by_day(search: DaySearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
+def solve_day_by_day(search: Search, task: Task, budget: Budget, clock: Clock) -> Outcome:
     week = _Week(search, task, budget, clock)
     for day in week.days:
         week.search_day(day, free=0, effort=0, share=0)

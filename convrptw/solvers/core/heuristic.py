@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.baseline import solve_day_by_day
 from convrptw.solvers.core.coupled_baseline import solve_visit_by_visit
-from convrptw.solvers.core.problem import Problem, compile_problem, fleet_costs
+from convrptw.solvers.core.problem import Problem, compile_task, fleet_costs
+from convrptw.solvers.core.replanning import replan
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
@@ -33,6 +34,8 @@ class Heuristic:
     A search that is one kernel defines `begin`. One of many stages replaces `search`.
     """
 
+    replans: ClassVar[bool] = True
+
     time_limit: float | None = None
     iterations: int | None = None
     effort: int | None = None
@@ -56,6 +59,8 @@ class Heuristic:
 
     def solve_within(self, task: Task, budget: Budget, clock: Clock) -> Outcome:
         """Solve on another solver's budget and clock."""
+        if task.start is not None and task.ties_to_start:
+            return replan(self.search, task, task.start, budget, clock)
         if task.consistent or task.instance.days == 1:
             return self.search(task, fleet_costs(task.instance, task.vehicle_cost), budget, clock)
         if task.instance.drivers or task.instance.max_arrival_spread < math.inf:
@@ -64,7 +69,7 @@ class Heuristic:
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:
         """Solve with one driver per customer, at the given cost for each fleet size."""
-        search = self.begin(compile_problem(task.instance, fleet_cost), task, budget, clock)
+        search = self.begin(compile_task(task, fleet_cost), task, budget, clock)
         incumbent = Incumbent(task, budget, clock)
         search.journal.status[0].target = incumbent.target
         with halting_after(budget.deadline - clock.seconds, search.journal):

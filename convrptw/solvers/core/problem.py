@@ -1,17 +1,21 @@
 """An instance in the form that kernels read."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from convrptw.model.changes import usual_drivers
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.tolerances import SLACK
-from convrptw.solvers.compiling import Array, inline, layout, pack, records, unpack
+from convrptw.solvers.compiling import Array, Record, inline, layout, pack, records, unpack
+from convrptw.solvers.protocol import Task
 
 NOBODY = 0  # the depot's node, which orders nothing, stands for "no customer"
 UNPLACED = -1  # in place of a driver
 TOLERANCE = SLACK / 10  # stricter than the feasibility check, whose sums may round the other way
+WIDE_KINDS = 3  # of load, that the second variant of the kernels has room for; more compile another
 
 
 class Rules(NamedTuple):
@@ -31,10 +35,27 @@ class Duty(NamedTuple):
     pinned: float = 0.0  # 1 if some customer can have no other driver
 
 
+class Loyalty(NamedTuple):
+    """What it costs to give a customer another driver than its usual one on the roster."""
+
+    usual: Mapping[int, int]  # by node
+    change_cost: float
+
+
+NO_LOYALTY = Loyalty({}, 0.0)
+
+
+class Change(NamedTuple):
+    """Loyalty as an order holds it. The customer's first visit bears the cost, as travel."""
+
+    change_cost: float = 0.0
+    usual_kind: float = 0.0  # a usual driver is of a kind of its own
+
+
 class Problem(NamedTuple):
     travel: Array  # [from, to]
     travel_into: Array  # [to, from], so that scans read along a row
-    orders: Array  # [node, day]: ready, due, service, load by kind, needs_visit
+    orders: Array  # [node, day]: ready, due, service, load by kind, needs_visit, Change
     customers: Array  # the nodes that order on some day
     fleet_cost: Array  # [number of drivers]
     rules: Array  # Rules [1]
@@ -55,6 +76,14 @@ def may_serve(problem: Problem, driver: int, node: int) -> bool:
     return not rules_of(problem).roster or bool(problem.allowed[node, driver])
 
 
+@inline
+def surcharge(order: Record, limits: Record) -> float:
+    """What a visit adds to its route's travel because of who makes it."""
+    change = unpack(Change, order)
+    # The compiler can drop the addition of -0.0, but not that of 0.0.
+    return change.change_cost if change.usual_kind != unpack(Duty, limits).kind_id else -0.0
+
+
 def is_wide(instance: Instance) -> bool:
     """Whether it needs the second variant of the kernels, which has all the wider model's rules.
 
@@ -65,16 +94,26 @@ def is_wide(instance: Instance) -> bool:
     return bool(instance.drivers) or instance.loads.shape[2] > 1 or flexible_shift or steady
 
 
-def compile_problem(instance: Instance, fleet_cost: Floats) -> Problem:
+def compile_task(task: Task, fleet_cost: Floats) -> Problem:
+    usual = usual_drivers(task.start) if task.start and task.change_cost else {}
+    return compile_problem(task.instance, fleet_cost, Loyalty(usual, task.change_cost))
+
+
+def compile_problem(
+    instance: Instance, fleet_cost: Floats, loyalty: Loyalty = NO_LOYALTY
+) -> Problem:
     travel = np.array(instance.travel, dtype=np.float64, order="C")
     np.fill_diagonal(travel, 0)  # an idle day is a trip from the depot to itself
     wide, needed = is_wide(instance), instance.needs_visit
-    kinds = max(instance.loads.shape[2], 1 + wide)  # one kind or two share a variant
+    kinds = max(instance.loads.shape[2], WIDE_KINDS if wide else 1)
     fields = {"ready": "f8", "due": "f8", "service": "f8", "load": ("f8", (kinds,))}
+    fields |= dict.fromkeys(Change._fields if wide else (), "f8")
     orders = records(needed.shape, layout(**fields, needs_visit="?"))
     orders.ready, orders.due, orders.needs_visit = instance.opens, instance.closes, needed
     orders.service[1:], scales = instance.service[1:], _load_scales(instance)
     orders.load[1:, :, : len(scales)] = instance.loads[1:] * scales
+    for node, driver in loyalty.usual.items():
+        pack(orders[node, needed[node].argmax()], Change(loyalty.change_cost, driver))
 
     firsts: dict[str, int] = {}
     site_of = np.array([0, *(firsts.setdefault(id_, n) for n, id_ in enumerate(instance.ids, 1))])
@@ -97,7 +136,7 @@ def compile_problem(instance: Instance, fleet_cost: Floats) -> Problem:
         customers=np.flatnonzero(needed.any(axis=1)),
         fleet_cost=np.array(fleet_cost, dtype=np.float64),
         rules=rules,
-        limits=_limits(instance, kinds, scales, allowed),
+        limits=_limits(instance, kinds, scales, allowed, set(loyalty.usual.values())),
         allowed=allowed,
         site_of=site_of,
         visitor=visitor,
@@ -122,7 +161,9 @@ def _allowed(instance: Instance) -> Array:
     return allowed
 
 
-def _limits(instance: Instance, kinds: int, scales: Floats, allowed: Array) -> Array:
+def _limits(
+    instance: Instance, kinds: int, scales: Floats, allowed: Array, usual: set[int]
+) -> Array:
     duty = dict.fromkeys(Duty._fields if is_wide(instance) else (), "f8")
     fields = layout(ready="f8", due="f8", capacity=("f8", (kinds,)), **duty)
     limits, kind_ids = records(max(len(instance.drivers), 1), fields), dict[bytes, int]()
@@ -135,7 +176,8 @@ def _limits(instance: Instance, kinds: int, scales: Floats, allowed: Array) -> A
         own.capacity[:] = math.inf
         own.capacity[: len(scales)] = terms.capacity * scales
         pack(own, Duty(longest))
-        kind_id = kind_ids.setdefault(own.tobytes() + allowed[:, column].tobytes(), driver)
+        likeness = own.tobytes() + allowed[:, column].tobytes()
+        kind_id = driver if driver in usual else kind_ids.setdefault(likeness, driver)
         pack(own, Duty(longest, kind_id, with_one_driver[:, column].any()))
     return limits
 
@@ -184,3 +226,11 @@ def nearest_customers(problem: Problem, count: int, window_weight: float) -> Arr
     np.fill_diagonal(apart, np.inf)
     ranks = np.argsort(np.minimum(apart, apart.T)[:, customers], axis=1, kind="stable")
     return np.ascontiguousarray(customers[ranks[:, : min(count, len(customers) - 1)]], np.int32)
+
+
+def loyalty_of(problem: Problem) -> Loyalty:
+    if "change_cost" not in problem.orders.dtype.names:
+        return NO_LOYALTY
+    nodes, days = np.nonzero(problem.orders.change_cost * problem.orders.needs_visit)
+    drivers = problem.orders.usual_kind[nodes, days].astype(int).tolist()
+    return Loyalty(dict(zip(nodes.tolist(), drivers)), float(problem.orders.change_cost.max()))

@@ -10,7 +10,7 @@ import numpy as np
 
 from convrptw.solvers.compiling import Array, Record, helper, inline, pack, unpack
 from convrptw.solvers.core.evaluation import Cost, lateness_of, overload_of, violated
-from convrptw.solvers.core.problem import NOBODY, Problem
+from convrptw.solvers.core.problem import NOBODY, Problem, surcharge
 from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
 
 STRICT = 1e9  # a penalty for lateness that puts every punctual route before every late one
@@ -43,7 +43,8 @@ def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
         previous, stop = route[position - 1], route[position]
         order = problem.orders[stop.node, day]
         previous.leg = leg = problem.travel[previous.node, stop.node]
-        travel, timing = travel + leg, join_timings(timing, leg, timing_of(order))
+        travel += leg + surcharge(order, trip.limits)
+        timing = join_timings(timing, leg, timing_of(order))
         _add_load(trip, order)
         pack(stop.prefix, timing)
     route[end - 1].leg = leg = problem.travel[route[end - 1].node, 0]
@@ -79,9 +80,11 @@ def insertion(
 ) -> tuple[float, float]:
     """The detour for a visit between two adjacent stops, and the whole route's lateness with it."""
     there, back = problem.travel_into[node, before.node], problem.travel[node, after.node]
-    head = join_timings(unpack(Timing, before.prefix), there, timing_of(problem.orders[node, day]))
+    order = problem.orders[node, day]
+    head = join_timings(unpack(Timing, before.prefix), there, timing_of(order))
     whole = join_timings(head, back, unpack(Timing, after.suffix))
-    return there + back - before.leg, lateness_of(trip.limits, whole)
+    detour = there + back - before.leg + surcharge(order, trip.limits)
+    return detour, lateness_of(trip.limits, whole)
 
 
 @inline
@@ -131,6 +134,7 @@ def insert_visit(
     before, new, after = route[position - 1], route[position], route[position + 1]
     there, back = problem.travel_into[node, before.node], problem.travel[node, after.node]
     travel = trip.travel + (there + back - before.leg)
+    travel += surcharge(problem.orders[node, day], trip.limits)
     before.leg, new.node, new.leg = there, node, back
 
     timing, leg = unpack(Timing, before.prefix), there

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution, Week
 from convrptw.solvers.core.plan import unused_ids
-from convrptw.solvers.core.problem import Problem, compile_problem
+from convrptw.solvers.core.problem import Loyalty, Problem, compile_problem, loyalty_of
 from convrptw.solvers.lns import constants as tuned
 
 
@@ -34,6 +34,7 @@ def cut_regions(
     """
     left = {(id_, week): list(set().union(*week)) for id_, week in plan.weeks}
     idle_ids, regions = unused_ids(plan), list[Region]()
+    loyalty = loyalty_of(whole)
     if instance.drivers:
         idle = sorted(set(range(len(instance.drivers))) - set(plan.driver_ids))
         idle_ids = iter(rng.sample(idle, len(idle)))
@@ -59,5 +60,13 @@ def cut_regions(
         start = Solution.from_routes(week for _, week in chosen)
         start = start.renumbered({old: new for new, old in nodes.items()})
         start = Solution(start.routes + (((),) * whole.days,) * len(spare))
-        regions.append(Region(compile_problem(part, fleet_cost), start, nodes, drivers))
+        problem = compile_problem(part, fleet_cost, _own_loyalty(loyalty, nodes, drivers))
+        regions.append(Region(problem, start, nodes, drivers))
     return regions, list(left)
+
+
+def _own_loyalty(whole: Loyalty, nodes: dict[int, int], drivers: tuple[int, ...]) -> Loyalty:
+    """Where the usual driver is outside the region, all of its drivers cost the same."""
+    row_of = {id_: row for row, id_ in enumerate(drivers)}
+    usual = {new: row_of.get(whole.usual.get(old, -1)) for new, old in nodes.items()}
+    return whole._replace(usual={node: row for node, row in usual.items() if row is not None})

@@ -10,13 +10,14 @@ from random import Random
 
 import numpy as np
 
+from convrptw.model.changes import usual_drivers
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import random_state
 from convrptw.solvers.core.bounds import fewest_drivers
 from convrptw.solvers.core.construction import first_plan
 from convrptw.solvers.core.plan import is_complete, to_solution
-from convrptw.solvers.core.problem import Problem, typical_travel
+from convrptw.solvers.core.problem import Problem, loyalty_of, typical_travel
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
@@ -33,6 +34,7 @@ class Runner:
         task, clock = incumbent.task, incumbent.clock
         self.threads, self.rng = parameters.threads, Random(int(task.seed))
         self.customers, self.scale = len(problem.customers), typical_travel(problem)
+        self.loyalty = loyalty_of(problem)
         free = int(np.flatnonzero(problem.fleet_cost <= problem.fleet_cost[1])[-1])
         self.fewest_drivers = max(fewest_drivers(problem), free)  # that are worth seeking
         plan = first_plan(problem, task.start, random_state(task.seed), clock)
@@ -76,6 +78,9 @@ class Runner:
         """Keep a feasible plan that was put together outside the stages, if it is the best."""
         nodes = [node for week in solution.routes for route in week for node in (0, *route)] + [0]
         travel = float(self.problem.travel[nodes[:-1], nodes[1:]].sum())
+        if usual := self.loyalty.usual:
+            drivers = usual_drivers(solution)
+            travel += self.loyalty.change_cost * sum(drivers[n] != usual[n] for n in usual)
         self.incumbent.offer(solution, float(self.problem.fleet_cost[solution.vehicles]), travel)
 
     def reduce_fleet(

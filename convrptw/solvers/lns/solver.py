@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
-from convrptw.solvers.core.problem import compile_problem
+from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.lns import strategy
 from convrptw.solvers.lns.constants import COMPLETION_LIMIT
 from convrptw.solvers.lns.parameters import Parameters
@@ -23,7 +23,7 @@ class LargeNeighbourhoodSearch(Parameters):
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:
         incumbent = Incumbent(task, budget, clock)
-        runner = Runner(compile_problem(task.instance, fleet_cost), self, incumbent)
+        runner = Runner(compile_task(task, fleet_cost), self, incumbent)
         incumbent.report()
         with suppress(Stopped):
             strategy.search(runner)

@@ -59,6 +59,7 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
         for day in range(problem.days):
             control.lateness.routes += violated(plan.trips[driver, day].lateness)
             control.overload.routes += violated(plan.trips[driver, day].overload)
+    state.journal.status[0].effort = 0  # or a short stage would be over before its first iteration
     copy_plan(plan, state.current)
     control.fleet, control.travel = totals(plan)
     control.best, control.has_feasible = np.inf, False

@@ -150,7 +150,7 @@ def cool(runner: Runner, hot: float, stage: CoolingStage) -> None:
     plan, length, cold = runner.best, runner.effort_left, runner.parameters.end_temperature
     effort = length / tuned.COOLING_STAGES / runner.threads
     while (left := runner.effort_left) > tuned.POLISH_SHARE * length:
-        plan = stage(runner, plan, effort, cold * (hot / cold) ** min(left / length, 1))
+        plan = stage(runner, plan, effort, cold * (hot / cold) ** (left / length))
 
 
 def anneal_whole(runner: Runner, plan: Solution, effort: float, temperature: float) -> Solution:

@@ -1,0 +1,101 @@
+"""Days that have been driven, and stay as the start plan has them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.problems import bulleted
+from convrptw.model.feasibility import violations
+from convrptw.model.instance import Instance
+from convrptw.model.labels import listed
+from convrptw.model.solution import Solution
+from convrptw.model.timetable import schedules
+from convrptw.solvers.timetabling import with_times
+from convrptw.solvers.validation import require_count
+
+Days = tuple[Any, ...]  # a driver's routes or times, by day
+
+
+def chosen_days(instance: Instance, days: int | Sequence[int | str] | None) -> tuple[int, ...]:
+    """From the setting `frozen_days`, counted from 0."""
+    if isinstance(days, Sequence) and not isinstance(days, str):
+        return tuple(sorted({day_index(instance, "frozen_days", day) for day in days}))
+    if isinstance(days, str):
+        raise InputError(f"frozen_days must be a number of days, or a list such as [{days}]")
+    require_count("frozen_days", days, optional=True)
+    return tuple(range(day_index(instance, "frozen_days", days) + 1)) if days else ()
+
+
+def day_index(instance: Instance, setting: str, day: int | str) -> int:
+    """Of a day's name, or of its number from 1."""
+    names = [name.casefold() for name in instance.day_names or ()]
+    numbers = [str(number) for number in range(1, instance.days + 1)]
+    for choices in (names, numbers):
+        if str(day).casefold() in choices:
+            return choices.index(str(day).casefold())
+    known = f", or {listed(instance.day_names, 8)}" if instance.day_names else ""
+    raise InputError(
+        f"{setting}: there is no day {day!r}; the days are 1 to {instance.days}{known}"
+    )
+
+
+def require_valid_frozen_days(
+    instance: Instance, start: Solution, days: Sequence[int], consistent: bool
+) -> None:
+    frozen = np.isin(np.arange(instance.days), days)
+    orders = replace(instance, demand=(instance.demand.T * frozen[:, None]).T)
+    orders = replace(orders, calls=instance.needs_visit & frozen)
+    driven = replace(_driven(instance, start, days), consistent=consistent)
+    if broken := violations(orders, driven):
+        raise InputError(bulleted("On the frozen days, the start plan breaks rules:", broken))
+
+
+def with_frozen_windows(instance: Instance, start: Solution, days: Sequence[int]) -> Instance:
+    """Each visit of those days may start only when it did."""
+    if not days:
+        return instance
+    ready, due = instance.opens.astype(float), instance.closes.astype(float)
+    for week in schedules(instance, _driven(instance, start, days)):
+        for day in days:
+            for visit in week[day].visits:
+                ready[visit.node, day] = due[visit.node, day] = visit.start
+    return replace(instance, ready=ready, due=due)
+
+
+def with_frozen_days(
+    instance: Instance, plan: Solution, start: Solution, days: Sequence[int]
+) -> Solution:
+    """The plan with the start's routes and times on those days, and times to suit on the others."""
+    if not days:
+        return plan
+    driven, idle = _driven(instance, start, days), ((),) * instance.days
+
+    def merged(old: dict[int, Days], new: dict[int, Days]) -> dict[int, Days]:
+        return {
+            id_: tuple(
+                (old if day in days else new).get(id_, idle)[day] for day in range(len(idle))
+            )
+            for id_ in new | old
+        }
+
+    plan = Solution.from_weeks(
+        merged(dict(driven.weeks), dict(plan.weeks)).items(), plan.consistent
+    )
+    plan = with_times(with_frozen_windows(instance, start, days), plan)
+    if not plan.times:
+        return plan
+    times = merged(*(dict(zip(one.driver_ids, one.times)) for one in (driven, plan)))
+    return replace(plan, times=tuple(times[id_] for id_ in plan.driver_ids))
+
+
+def _driven(instance: Instance, start: Solution, days: Sequence[int]) -> Solution:
+    """The start on those days alone, with its times if the schedule is flexible."""
+
+    def cut(weeks: tuple[Days, ...]) -> tuple[Days, ...]:
+        return tuple(tuple(one if day in days else () for day, one in enumerate(w)) for w in weeks)
+
+    start = with_times(instance, start)
+    return replace(start, routes=cut(start.routes), times=cut(start.times))

@@ -1,0 +1,129 @@
+"""Drivers keep their names, changes cost, and frozen days and exceptions stay."""
+
+import math
+from dataclasses import replace
+from itertools import product
+from random import Random
+
+import numpy as np
+import pytest
+
+from convrptw import InputError, Solution, SolverError, generate, solve
+from convrptw.model.changes import driver_changes, usual_drivers, visitors
+from convrptw.model.feasibility import violations
+from convrptw.model.labels import driver_labels
+from experiments.harness import check_independently
+from tests.brute_force import _Search, wider_instance
+
+
+def cheapest_replan(instance, usual, vehicle_cost, change_cost):
+    """By trying every driver for every customer. Without a roster, drivers 0 to 3 are alike."""
+    search, best = _Search(instance), math.inf
+    nodes = sorted(set().union(*search.orders))
+    for drivers in product(range(len(instance.drivers) or len(nodes) + 2), repeat=len(nodes)):
+        groups = {one: tuple(n for n, own in zip(nodes, drivers) if own == one) for one in drivers}
+        if len(groups) <= search.most:
+            weeks = (search.week(one if instance.drivers else None, groups[one]) for one in groups)
+            changes = sum(usual.get(node, own) != own for node, own in zip(nodes, drivers))
+            best = min(best, sum(weeks) + vehicle_cost * len(groups) + change_cost * changes)
+    return best
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_change_cost_agrees_with_brute_force(seed):
+    instance, rng = wider_instance(seed, rules=None if seed % 2 else []), Random(seed)
+    usual = {node: rng.randrange(2) for node in rng.sample(range(1, 5), 3)}
+    start = Solution.from_routes(
+        [[node for node in usual if usual[node] == driver]] * instance.days for driver in (0, 1)
+    )
+    costs = {"vehicle_cost": (100_000, 0, 25)[seed % 3], "change_cost": rng.choice([3, 20, 500])}
+    optimum = cheapest_replan(instance, usual, **costs)
+    for solver in ("lns", "ts") if optimum < math.inf else ():
+        effort = 3 * 10**7 if solver == "lns" else 10**6
+        result = solve(instance, solver, start=start, effort=effort, target=optimum, **costs)
+        paid = result.objective + costs["change_cost"] * result.kpis["driver_changes"]
+        assert paid == pytest.approx(result.outcome.history[-1].objective)
+        assert paid == pytest.approx(optimum) or (solver == "ts" and paid > optimum)
+
+
+@pytest.fixture(scope="module", params=["earliest", "flexible"])
+def week(request):
+    """A plan, and its instance with one more order on day 4."""
+    instance = generate("RC202", customers=25, schedule=request.param, max_arrival_spread=150)
+    demand, node = instance.demand.copy(), np.flatnonzero(~instance.needs_visit[:, 3])[1]
+    demand[node, 3] = 10
+    return solve(instance, "lns", effort=10**7).solution, replace(instance, demand=demand)
+
+
+@pytest.mark.parametrize("consistent", [True, False])
+@pytest.mark.parametrize("solver", ["lns", "ts"])
+def test_frozen_days_keep_their_drivers_routes_and_times(week, solver, consistent):
+    start, instance = week
+    settings = {"frozen_days": 3, "consistent": consistent, "effort": 3 * 10**6}
+    plan = solve(instance, solver, start=start, **settings).solution
+    check_independently(instance, plan)
+    assert plan.driver_ids[: start.vehicles] == start.driver_ids
+    for old, new in [*zip(start.routes, plan.routes), *zip(start.times, plan.times)]:
+        assert new[:3] == old[:3]
+
+
+def test_a_frozen_day_cannot_take_another_order(week):
+    start, instance = week
+    with pytest.raises(InputError, match="(?s)frozen days.*day 4: the order of 10 is not served"):
+        solve(instance, "lns", start=start, frozen_days=[4])
+    with pytest.raises(InputError, match="frozen_days: there is no day 9; the days are 1 to 5"):
+        solve(instance, "lns", start=start, frozen_days=9)
+
+
+@pytest.mark.parametrize("setting", [{"change_cost": 5}, {"frozen_days": 1}], ids=str)
+def test_a_replan_needs_a_start_and_a_solver_that_honours_it(tiny, setting):
+    with pytest.raises(InputError, match=f"{next(iter(setting))} refers to an earlier plan"):
+        solve(tiny, "lns", **setting)
+    with pytest.raises(SolverError, match=f"cannot honour {next(iter(setting))}; use solver=lns"):
+        solve(tiny, "exact", start=solve(tiny, "exact"), **setting)
+
+
+@pytest.mark.parametrize("solver", ["lns", "ts", "exact"])
+def test_drivers_keep_their_names_and_most_of_their_customers(solver):
+    instance = generate("R101", customers=12)
+    best = solve(instance, "exact").solution
+    names = {id_: f"van {letter}" for id_, letter in zip(range(7, 99, 2), "zyxwvutsrq")}
+    moved = [[[n for n in route if n != 1] for route in week] for week in best.routes[::-1]]
+    start = replace(Solution.from_weeks(zip(names, moved)), names=names)
+    result = solve(
+        instance, solver, start=start, iterations=10**6, target=best.objective(instance, 1e5)
+    )
+    assert result.kpis["driver_changes"] == 0
+    assert driver_labels(instance, result.solution)[: start.vehicles] == driver_labels(
+        instance, start
+    )
+
+
+@pytest.mark.parametrize("solver", ["lns", "ts"])
+def test_a_replan_keeps_an_absence_and_who_covers_for_it(solver):
+    instance = generate("R201", customers=15)
+    plan = solve(instance, "lns", effort=10**6).solution
+    absent, (away, *others) = plan.driver_ids[0], plan.routes
+    spare = ((), away[1], (), (), ())
+    weeks = zip((*plan.driver_ids, 99), ((away[0], (), *away[2:]), *others, spare))
+    exceptions = {(node, 1): absent for node in away[1]}
+    start = replace(Solution.from_weeks(weeks), exceptions=exceptions, absences=((absent, 1),))
+    assert violations(instance, start) == []
+    assert "drivers instead of one" in violations(instance, replace(start, exceptions={}))[0]
+    assert "works, but is absent" in violations(instance, replace(plan, absences=start.absences))[0]
+
+    replanned = solve(instance, solver, start=start, change_cost=1e6, effort=10**6).solution
+    assert (replanned.exceptions, replanned.absences) == (exceptions, start.absences)
+    assert {visitors(replanned)[visit] for visit in exceptions} == {99}
+    assert usual_drivers(replanned) == usual_drivers(plan)
+    assert driver_changes(plan, replanned) == 0
+
+
+def test_regions_count_the_change_cost():
+    instance = generate("R105", customers=40)
+    start = solve(instance, "lns", iterations=0).solution
+    settings = {"start": start, "vehicle_cost": 0, "region_size": 8, "effort": 10**7}
+    free, dear = (solve(instance, "lns", change_cost=cost, **settings) for cost in (1e-3, 40))
+    assert 0 < dear.kpis["driver_changes"] < free.kpis["driver_changes"]
+    paid = dear.objective + 40 * dear.kpis["driver_changes"]
+    assert paid == pytest.approx(dear.outcome.history[-1].objective)
