@@ -1,5 +1,6 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 
@@ -149,6 +150,22 @@ def test_earlier_runs_count_only_on_the_same_problem(command, tracked):
     assert better.metrics["gap"] < 0 < last.metrics["gap"]
     assert last.metrics["reference_objective"] == better.metrics["objective"]
     assert last.tags["reference"] == "best_known"
+
+
+def test_the_same_orders_under_a_spread_limit_share_no_reference(command, tracked, cache, caplog):
+    plain = convrptw.generate("R101")  # its optimum is in the library
+    steady = replace(plain, max_arrival_spread=5.0)
+    assert proven_optimum(plain, True, 77) and proven_optimum(plain, True, 100_000)
+    assert proven_optimum(steady, True, 77) is proven_optimum(steady, True, 100_000) is None
+    assert not caplog.text and len(list(cache.rglob("*.json"))) == 1
+
+    lns = (*QUICK, "solver=lns")
+    assert "to the proven optimum" in command(*lns).out
+    for limit, reference in [(5, None), (6, None), (5, "best_known")]:
+        assert command(*lns, f"instance.max_arrival_spread={limit}").status == 0
+        tags = tracked()[-1].data.tags
+        assert (tags.get("reference"), tags["rules"]) == (reference, "max_arrival_spread")
+        assert tags["base_fingerprint"] == plain.fingerprint != tags["fingerprint"]
 
 
 def test_a_broken_store_does_not_lose_the_plan(command, home):
