@@ -41,7 +41,7 @@ def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m experiments.real_sizes", description=__doc__)
     parser.add_argument("set", choices=BENCHMARKS)
     parser.add_argument("--seconds", type=float, help="the time limit of each solve")
-    parser.add_argument("--solvers", nargs="+", choices=[*OURS, *peers.PEERS])
+    parser.add_argument("--solvers", nargs="+", choices=[*OURS, "pyvrp", *MULTI_DAY_PEERS])
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="solves to run at once")
     parser.add_argument(
         "--only", nargs="+", metavar="NAME", help="a trial on these, such as R101; saves no page"

@@ -12,6 +12,7 @@ from pathlib import Path
 PEERS = {
     "pyvrp": "experiments.peers.pyvrp_single_day:solve",
     "pyvrp-template": "experiments.peers.pyvrp_template:solve",
+    "pyvrp-fleet": "experiments.peers.pyvrp_fleet:solve",
     "ortools": "experiments.peers.ortools_same_vehicle:solve",
 }
 PACKAGES = {"pyvrp": "PyVRP", "ortools": "OR-Tools"}

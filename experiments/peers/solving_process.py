@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 from time import perf_counter
+from typing import Any
 
 import convrptw
 from convrptw.model.instance import Instance
@@ -26,26 +27,26 @@ class Answer:
     peak_megabytes: float | None
 
 
-def solve_apart(instance: Instance, solver: str, seconds: float) -> Answer:
-    """Raises CalledProcessError if the solver crashes."""
+def solve_apart(instance: Instance, solver: str, seconds: float, **settings: Any) -> Answer:
+    """`settings` go to the solver. Raises CalledProcessError if it crashes."""
     folders = [Path(__file__).parents[2], *([package_folder()] if solver in PEERS else [])]
     environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, folders))}
     with tempfile.TemporaryDirectory() as folder:
         exchange = Path(folder, "exchange.pickle")
-        exchange.write_bytes(pickle.dumps((instance, solver, seconds)))
+        exchange.write_bytes(pickle.dumps((instance, solver, seconds, settings)))
         subprocess.run([sys.executable, "-m", __name__, exchange], env=environment, check=True)
         return Answer(*pickle.loads(exchange.read_bytes()))
 
 
 def _solve(
-    instance: Instance, solver: str, seconds: float
+    instance: Instance, solver: str, seconds: float, settings: dict[str, Any]
 ) -> tuple[Solution | None, float, float | None]:
     if solver not in PEERS:
-        result = convrptw.solve(instance, solver, time_limit=seconds, seed=0)
+        result = convrptw.solve(instance, solver, time_limit=seconds, **settings)
         return result.solution, result.runtime, result.outcome.history[0].seconds
     solve = resolve_name(PEERS[solver])
     began = perf_counter()
-    solution = solve(instance, seconds)
+    solution = solve(instance, seconds, **settings)
     return solution, perf_counter() - began, None
 
 
