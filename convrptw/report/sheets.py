@@ -92,7 +92,9 @@ def _day_cells(instance: Instance) -> list[Value]:
 
 
 def _driver_cells(instance: Instance, solution: Solution) -> list[int | str]:
-    return [name if instance.drivers else int(name) for name in driver_labels(instance, solution)]
+    """A name stays text, unless it is the number of its row."""
+    names = enumerate(driver_labels(instance, solution), start=1)
+    return [row if name == str(row) else name for row, name in names]
 
 
 def _kinds(instance: Instance) -> list[str]:

@@ -27,7 +27,7 @@ def plan_drawing(subject: str, instance: Instance, solution: Solution, *remarks:
 
 def driver_names(instance: Instance, solution: Solution) -> list[str]:
     names = driver_labels(instance, solution)
-    return names if instance.drivers else [f"Driver {number}" for number in names]
+    return [f"Driver {name}" if name.isdigit() else name for name in names]
 
 
 def day_title(instance: Instance, day: int) -> str:
