@@ -48,7 +48,7 @@ def test_a_warning_stands_out_from_the_remarks(command, home):
     (home / "a.csv").write_text("id,x,y,demand,name,shift\n0,0,0\nA,3,4,1,Inn,8\n")
     (home / "plan.csv").write_text("driver,customer\n1,A\n")
     lines = command("check", "a.csv", "plan.csv", "capacity=1").err.splitlines()
-    assert "a.csv: kept for the route sheets: 'name'" in lines
+    assert "a.csv: kept with the customers: 'name'" in lines
     assert any(line.startswith("warning: a.csv, column 'shift' is not used") for line in lines)
 
 

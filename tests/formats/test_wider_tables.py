@@ -48,6 +48,7 @@ def tables(tmp_path):
         "driver,capacity,shift (h),shift start,shift end,days off\nAnn,20,7.5,7:00,16:00,Tue\nBo",
         "Name,Van size,Max hours,From,To,Working days\nAnn,20,7:30,7 am,4 pm,Mon Wed\nBo,,,,,all",
         "van,max load,shift,hours,Mon,Tue\nAnn,20,7.5 h,7:00-16:00,x,\nBo,,,,x,x",
+        "Fahrer;Kapazität;Arbeitszeit (h);von;bis;Mo;Di\nAnn;20;7,5;7:00;16:00;;frei\nBo",
         "Fleet\n\nid,size,max shift,Mon,Tue\n,,min\nAnn,20,450,07:00-16:00,off\n\nBo,,,yes,yes",
     ],
 )
@@ -77,6 +78,13 @@ def test_drivers_with_vehicles_from_another_table(tables):
         Driver(id="Ann", capacity=(7,), days_off=(0,)),
         Driver(id="Bo", capacity=(5,)),
     )
+
+
+def test_days_off_in_a_table_of_their_own_and_drivers_who_are_away(tables):
+    staff = "first name,last name,available\nAnn,K,yes\nBo,L,no"
+    assert [driver.id for driver in tables(staff=staff).drivers] == ["Ann K"]
+    week = tables(drivers="driver\nAnn\nBo", leave="driver,day off\nBo,Mon\nBo,Tue")
+    assert [driver.days_off for driver in week.drivers] == [(), (0, 1)]
 
 
 def test_a_night_shift_and_a_weekday_off_among_dates(tables):
@@ -149,6 +157,10 @@ def test_visits_without_any_load(tables, days):
     [
         {"customers": sites("Mon,Tue,Tue opens,closes Tue", "1,2,9:00,10:00", "3")},
         {"customers": sites("Mon,Tue,Tue hours", "1,2,9:00-10:00", "3,,closed")},
+        {
+            "customers": "id,x,y,Mon,Tue\ndepot,0,0\nA,10,0,1,2\nB,5,0,3",
+            "hours": "id,Mon,Tue\ndepot,6:00-17:00,6:00-17:00\nA,8:00-12:00,9:00-10:00",
+        },
         {"hours": "id,Mon,Tue\nA,,9:00-10:00\nB,8:00-17:00,closed"},
         {"hours": "id,day,from,to,service\nA,Tue Sun,9:00,10:00,5"},
         {

@@ -166,7 +166,8 @@ def _name(sheet: Sheet, parts: list[_Unused], problems: Problems, complete: bool
     rules, suspect, harmless = list[str](), list[str](), list[str]()
     kind = "column" if parts and parts[0].is_column else "row"
     for part in parts:
-        topic = part.topic or (sheet_topic(sheet.name) if part.is_column and part.values else None)
+        may_bind = part.is_column and part.values and not is_descriptive(part.label)
+        topic = part.topic or (sheet_topic(sheet.name) if may_bind else None)
         place = f"{sheet.source}, {kind} {part.name}"
         if topic and topic.refused and part.demands_its_topic:
             place += f", from row {part.first_row + 1}" if part.is_column else ""

@@ -87,6 +87,13 @@ def _in_table(
                 yield Daily(site, node, horizon.find(table.sheet.take(site.row, column)), False)
 
 
+def depot_hours(depot: Site, found: list[Daily]) -> Site:
+    """Its own row, or if that has no window the first of its days."""
+    rows = [depot, *(daily.site for daily in found if not daily.node)]
+    stating = (row for row in rows if any(row.cell(key) != "" for key in window_keys(row)))
+    return next(stating, depot)
+
+
 def windows_by_day(
     sites: list[Site], windows: Windows, found: list[Daily], horizon: Horizon, problems: Problems
 ) -> tuple[Floats, Floats]:

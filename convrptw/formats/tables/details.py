@@ -36,9 +36,7 @@ def read_details(
                 texts[node].setdefault(heading, {})[text] = None
                 if is_note and reads_as_rule(cell):
                     doubts.append(f"{table.place(row, column)}: {quoted([cell])}")
-    warn_of_first(
-        [f"{doubt} is shown to the driver, but is no rule of the plan" for doubt in doubts]
-    )
+    warn_of_first([f"{doubt} is kept as a note, but is no rule of the plan" for doubt in doubts])
     if kept := dict.fromkeys(heading for own in texts[1:] for heading in own):
-        _log.info("%s: kept for the route sheets: %s", table.sheet.source, quoted(kept))
+        _log.info("%s: kept with the customers: %s", table.sheet.source, quoted(kept))
     return tuple({heading: "; ".join(own[heading]) for heading in own} for own in texts[1:])

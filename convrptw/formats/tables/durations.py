@@ -18,7 +18,7 @@ _SHIFT = re.compile(
 )
 _SHIFT_IN_HOURS = re.compile(rf"{_MOST}|{_MOST}?(work|working|duty|daily)")  # and then "hours"
 _SPREAD = re.compile(
-    rf"{_MOST}?((arrival|delivery)(time)?(spread|difference|variation)|spread)(limit)?"
+    rf"{_MOST}?((arrival|delivery)(time)?(spread|difference|variation|consistency)|spread)(limit)?"
 )
 _IN_HOURS = re.compile(r"(.*\d)\s*(?:h|hrs?|hours?|std)\.?", re.IGNORECASE)
 _MOST_HOURS = 24
@@ -31,6 +31,11 @@ def is_shift(label: str) -> bool:
     return bool(_SHIFT.fullmatch(name) or (unit == "hours" and _SHIFT_IN_HOURS.fullmatch(name)))
 
 
+def says_which_shift(label: str, cell: Cell) -> bool:
+    """Rather than how long it is."""
+    return label.lower() == "shift" and text_of(cell) in ("1", "2", "3")
+
+
 def is_spread(label: str) -> bool:
     return _SPREAD.fullmatch(name_and_unit(label)[0]) is not None
 
@@ -38,10 +43,11 @@ def is_spread(label: str) -> bool:
 def duration_minutes(
     cell: Cell, label: str, numbers: Numbers, time_unit: str | None, place: str
 ) -> float:
-    """`time_unit` applies if neither the cell nor its label has one."""
+    """`time_unit` applies if neither the cell nor its label has one. No `place`, no warnings."""
     if clock_minutes(cell) is None and (match := _IN_HOURS.fullmatch(text_of(cell))):
         return numbers.minutes(match[1], "hours")
-    question_remarks(label, place, "the usual one")
+    if place:
+        question_remarks(label, place, "the usual one")
     return numbers.minutes(cell, _unit(label) or time_unit or "")
 
 
@@ -56,7 +62,8 @@ def shift_minutes(
         )
     is_bare = not _unit(label) and time_unit in (None, "clock") and text_of(cell)[-1].isdigit()
     if clock_times and is_bare and minutes <= _MOST_HOURS:
-        _log.warning("%s: %r has no unit, and is taken for hours", place, label)
+        if place:
+            _log.warning("%s: %r has no unit, and is taken for hours", place, label)
         return minutes * 60
     return minutes
 

@@ -69,6 +69,7 @@ _NAMES = {
         f"{_joined(_FIXED, *_SERVERS)} {_joined(_SERVERS, 'allowed', 'required')} pinned pinnedto "
         "stammfahrer festerfahrer conductorfijo",
     ),
+    "drivers": ("drivers",),
     "barred": (_joined(("excluded", "barred", "banned", "forbidden", "not"), *_SERVERS),),
     "vehicle_type": (_joined(("", *_FIXED), "vehicletype", "vehicletypes", "vantype"),),
     "skills": (f"{_joined(('', 'required'), 'skill', 'skills')} skillsrequired",),

@@ -21,7 +21,7 @@ from convrptw.formats.tables import roles
 from convrptw.formats.tables.accounting import name_unused
 from convrptw.formats.tables.capacities import StatedCapacities
 from convrptw.formats.tables.caveats import heeding_caveats
-from convrptw.formats.tables.daily import find_daily, service_by_day, windows_by_day
+from convrptw.formats.tables.daily import depot_hours, find_daily, service_by_day, windows_by_day
 from convrptw.formats.tables.details import read_details
 from convrptw.formats.tables.horizon_days import Horizon
 from convrptw.formats.tables.loading import load
@@ -147,7 +147,8 @@ def _instance(
     horizon = Horizon(orders.names, options.date_order)
     daily = find_daily(nodes, sites, orders, horizon, problems)
     hours = [hours_of(entry, problems) for entry in entries]
-    windows = read_windows(sites, [*(d.site for d in daily), *hours], options.time_unit, problems)
+    usual = [depot_hours(sites[0], daily), *sites[1:]]
+    windows = read_windows(usual, [*(d.site for d in daily), *hours], options.time_unit, problems)
     ready, due = windows_by_day(sites, windows, daily, horizon, problems)
     service = service_by_day(sites, daily, horizon, options.time_unit, problems)
     drivers: list[Driver] = []

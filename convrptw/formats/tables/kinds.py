@@ -41,10 +41,10 @@ def kind_in(label: str) -> Kind:
     """Weight for "Max weight" and for "capacity (kg)"; frozen for "Frozen (kg)"."""
     unit, words = load_unit_in(label), _FILLERS.sub("", spaced(label)).split()
     words = words[:-1] if unit else words
-    name = " ".join(dict.fromkeys(_SYNONYMS.get(word, word) for word in words))
     if label.isalnum() and label.lower() in _PLAIN_CAPACITIES:
         return Kind()
-    return Kind(name or _MEASURED_IN.get(unit, unit), unit)
+    names = (_SYNONYMS.get(word) or load_unit_in(word) or word for word in words or [unit])
+    return Kind(" ".join(dict.fromkeys(_MEASURED_IN.get(name, name) for name in names)), unit)
 
 
 def is_plain_capacity(label: str) -> bool:

@@ -84,6 +84,7 @@ def read_allowed(
     listed = {key for entry in entries for site in entry.rows for key in site.table.candidates}
     skills = {entry: entry.skills for entry in entries}
     tests = {"allowed": named_in, "barred": lambda cell: ~named_in(cell)} if drivers else {}
+    tests |= {"drivers": named_in} if listed else {}
     tests |= {"vehicle_type": named_in} if listed & {"type", "vehicle"} else {}
     tests |= {"skills": skilled_for} if "skills" in listed else {}
     for key, test in tests.items():

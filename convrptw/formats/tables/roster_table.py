@@ -9,6 +9,7 @@ from convrptw.formats.tables.headings import key_of, meaning
 from convrptw.formats.tables.kinds import is_capacity, kind_in
 from convrptw.formats.tables.settings import is_setting
 from convrptw.formats.tables.sheet import Cell, Sheet
+from convrptw.formats.tables.sites import GLOBE, PLANE
 from convrptw.formats.tables.table import HEADER_WITHIN, Table
 from convrptw.formats.tables.values import looks_numeric
 from convrptw.formats.tables.words import name_and_unit, spaced, text_of
@@ -24,19 +25,23 @@ _HEADINGS = {  # by key, compared as the headings of customers are
     "driver": rf"{_DRIVER}(name|id|no|nr|number|code)?",
     "vehicle": rf"{_VEHICLE}(name|id|no|nr|number|code)?|plate|registration|kennzeichen",
     "type": rf"{_VEHICLE}?(type|typ|class|category|tipo)",
-    "name": "name|nombre|nom",
+    "name": "(first|full)?name|nombre|nom",
+    "surname": "lastname|surname",
     "code": "id|code|no|nr",
     "count": rf"count|number|(number|no)of{_VEHICLE}s|{_VEHICLE}(s|count)|(num|number)available"
     "|howmany|anzahl|quantity|qty",
     "ready": rf"{_SHIFT}(start|starts|starttime|from|begin|beginn)|starts|earliestdeparture",
-    "due": rf"{_SHIFT}(end|ends|endtime|to|until|ende)|ends|finish|latestreturn|backby",
+    "due": rf"{_SHIFT}(end|ends|endtime|to|until|ende)|ends|finish|backby"
+    "|latest(return|end|finish)",
     "days_off": "days?off|offdays?|off|freedays?|restdays?|holidays?|unavailable|absent|freietage",
     "working_days": "(working|work|available)days|works|workson|availability|arbeitstage",
+    "active": "active|available|inservice",
     "skills": "skills?|qualifications?|equipment",
-    "depot": "(start|end|home)?depot",
+    "depot": "(start|end|home)?depot|(start|end|home)(location|address)",
+    "position": "(start|end|home)?(x|y|lat|latitude|lon|lng|longitude)",
 }
 _BORROWED = {"ready": "ready", "due": "due", "window": "shift", "visit_days": "working_days"}
-_OF_CUSTOMERS = ("x", "y", "latitude", "longitude", "service", "stop", "day", "id", "allowed")
+_OF_CUSTOMERS = ("service", "stop", "day", "id", "allowed")
 _TERMS = {"capacity", "shift", "count", "ready", "due", "days_off", "working_days"}
 NAME_KEYS = ("driver", "name", "vehicle", "code", "type")  # the first that is there names a row
 
@@ -108,12 +113,13 @@ def _is_header(sheet: Sheet, row: int) -> bool:
     if not cells or any(map(looks_numeric, cells[:2])):
         return False
     keys = {text_of(cell): _own_key(text_of(cell)) for cell in cells}
+    is_named = _SHEET.fullmatch(spaced(sheet.name))
+    if not is_named and any(key_of(heading) in (*PLANE, *GLOBE) for heading in keys):
+        return False
     if any(key_of(heading) in _OF_CUSTOMERS for heading, key in keys.items() if not key):
         return False
     found = set(keys.values())
-    if _SHEET.fullmatch(spaced(sheet.name)) and not any(
-        meaning(h) == ("quantity", 0) for h in keys
-    ):
+    if is_named and not any(meaning(h) == ("quantity", 0) for h in keys):
         is_first = row == sheet.filled_rows()[0] or _titles(sheet, row)
         if found & {*NAME_KEYS} and (len(cells) > 1 or is_first):
             return True
@@ -143,7 +149,8 @@ def _block(sheet: Sheet, header: int) -> list[int]:
         is_header = len(texts) == len(cells) and _is_any_header(sheet, row)
         is_apart = row > (rows[-1] if rows else header) + 1 and len(cells) == 1 and width > 1
         is_title = len(cells) == 1 and following and _is_any_header(sheet, following) and is_apart
-        is_note = is_apart and len(text_of(cells[0]).split()) > 3
+        is_note = len(cells) == 1 and len(text_of(cells[0]).split()) > 3
+        is_note |= is_apart and bool(rows) and all(any(sheet.rows[each][1:]) for each in rows)
         if is_header or is_title or is_note or _begins_setting(cells):
             break
         rows.append(row)

@@ -13,7 +13,13 @@ from typing import Any, TypeVar
 from convrptw.errors import InputError
 from convrptw.formats.options import CHOICES, ReadOptions
 from convrptw.formats.problems import Problems
-from convrptw.formats.tables.durations import duration_minutes, is_shift, is_spread, shift_minutes
+from convrptw.formats.tables.durations import (
+    duration_minutes,
+    is_shift,
+    is_spread,
+    says_which_shift,
+    shift_minutes,
+)
 from convrptw.formats.tables.kinds import is_capacity, is_plain_capacity
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.table import Table
@@ -163,7 +169,7 @@ def _is_meant(key: str, label: str, value: Cell, is_heading: bool) -> bool:
         return text_of(value).lower() in SCHEDULES
     if key not in _TESTS or is_plain_capacity(label):
         return True
-    is_which_shift = squashed(label) == "shift" and text_of(value) in ("1", "2", "3")
+    is_which_shift = says_which_shift(label, value)
     is_figure = looks_numeric(value) and not is_time_range(value)
     return not (is_heading or is_which_shift) and (
         is_figure or value in NOTHING or is_setting(value)

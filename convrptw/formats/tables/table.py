@@ -30,6 +30,7 @@ from convrptw.formats.tables.words import (
     name_and_unit,
     question_remarks,
     quoted,
+    spaced,
     squashed,
     text_of,
     unit_named,
@@ -40,6 +41,10 @@ _log = logging.getLogger(__name__)
 HEADER_WITHIN = 40  # filled rows from the top
 TIME_KEYS = ("ready", "due", "window", "service")
 _MOST_HEADINGS = 1_200  # the days, and some more
+_OF_A_KIND = re.compile(  # as in "frozen quantity"
+    r"(?!.*(pick|return|collect|total|week|annual|year|month|av))"
+    r"((demand|quantity|qty) .+|\w+ (demand|quantity|qty)( .+)?)"
+)
 _MEASURES = ("x", "y", "latitude", "longitude", *TIME_KEYS, "quantity", "capacity", "shift")
 
 
@@ -61,6 +66,10 @@ class Table:
         ]
         known = [table for table in tables if table.candidates]
         table = max(known, key=lambda t: len(t.candidates) + t._has_days(), default=None)
+        if table and not (table.has("quantity") or table.day_columns):
+            headings = enumerate(table.headings)
+            if kinds := [c for c, heading in headings if _OF_A_KIND.fullmatch(spaced(heading))]:
+                table.candidates["quantity"] = kinds
         # Beside other days, a list of visit days only describes them.
         if table and table.has("visit_days", "quantity") and not table.day_columns:
             table.candidates.setdefault("day", table.candidates["visit_days"])

@@ -80,7 +80,7 @@ def squashed(text: str) -> str:
 
 def spaced(label: str) -> str:
     """In lower case and apart, also where they were joined as in maxShift or max_shift."""
-    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", label[:200]))
     return " ".join(map(squashed, re.findall(r"[^\W_]+", apart)))
 
 
@@ -117,7 +117,7 @@ def question_remarks(heading: str, place: str, usual: str) -> None:
 
 def load_unit_in(text: str) -> str:
     """The unit of load with which a text ends, as "Mon (kg)" and "volume_m3" do."""
-    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKD", text[:100].casefold()))
+    words = spaced(text).split()
     return _LOAD_UNITS.get(words[-1], "") if words else ""
 
 
