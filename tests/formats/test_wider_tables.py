@@ -59,7 +59,9 @@ def test_a_roster(tables, roster, caplog):
     assert not caplog.text
 
 
-@pytest.mark.parametrize("layout", ["{0}\n\n{1}", "{1}\n\nOur vans\n{0}\n\nspeed,60"])
+@pytest.mark.parametrize(
+    "layout", ["{0}\n\nPlace,,,Hours\n{1}", "{1}\n\nOur vans\n{0}\n\nspeed,60"]
+)
 def test_vehicle_types_beside_the_customers(tables, layout):
     week = tables(customers=layout.format("type,count,capacity\nBig,1,20\nSmall,2,5", sites()))
     assert week.ids == ("A", "B")
@@ -182,7 +184,7 @@ def test_dates_in_windows_are_the_days(saved):
 
     header = ["id", "x", "y", "from", "to", "demand"]
     rows = [["depot", 0, 0, at(1, 6), at(1, 18)], ["A", 1, 0, at(2, 8), at(2, 9), 1]]
-    rows.append(["A", 1, 0, "2026-03-03T10:00", "2026-03-03 11:00", 2])
+    rows.append(["A", 1, 0, "2026-03-03T10:00", "3 Mar 2026 11:00 AM", 2])
     week = read(saved(as_workbook(Jobs=[header, *rows])), capacity=5)
     assert week.day_names == ("2026-03-02", "2026-03-03")
     assert week.ready.tolist() == [[360, 360], [480, 600]]

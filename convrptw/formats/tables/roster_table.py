@@ -141,16 +141,18 @@ def _begins_setting(cells: list[Cell]) -> bool:
 
 def _block(sheet: Sheet, header: int) -> list[int]:
     """The rows under a header, up to a setting, another table, or a lone title or note."""
-    rows, width = list[int](), sum(cell != "" for cell in sheet.rows[header])
+    rows = list[int]()
     filled = sheet.filled_rows(header + 1)
     for row, following in zip(filled, [*filled[1:], None]):
         cells = [cell for cell in sheet.rows[row] if cell != ""]
         texts = [cell for cell in cells if isinstance(cell, str) and not looks_numeric(cell)]
         is_header = len(texts) == len(cells) and _is_any_header(sheet, row)
-        is_apart = row > (rows[-1] if rows else header) + 1 and len(cells) == 1 and width > 1
-        is_title = len(cells) == 1 and following and _is_any_header(sheet, following) and is_apart
-        is_note = len(cells) == 1 and len(text_of(cells[0]).split()) > 3
-        is_note |= is_apart and bool(rows) and all(any(sheet.rows[each][1:]) for each in rows)
+        is_apart = row > (rows[-1] if rows else header) + 1
+        is_title = is_apart and texts == cells and following and _is_any_header(sheet, following)
+        is_note = len(cells) == 1 and (
+            len(text_of(cells[0]).split()) > 3
+            or (is_apart and rows and all(any(sheet.rows[each][1:]) for each in rows))
+        )
         if is_header or is_title or is_note or _begins_setting(cells):
             break
         rows.append(row)

@@ -11,6 +11,7 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE
+from convrptw.formats.tables.days import readings
 from convrptw.formats.tables.sheet import UNREADABLE, Cell, Sheet
 from convrptw.formats.tables.words import text_of
 from convrptw.model.instance import Floats
@@ -36,9 +37,7 @@ _CLOCK = re.compile(
 )
 _IN_MINUTES = re.compile(r"(.*\d)\s*min(?:s|utes?|\.)?", re.IGNORECASE)
 _RANGE = re.compile(r"(.+?)\s*(?:[-–—]|\bto\b)\s*(.+)")
-_DATE_AND_TIME = re.compile(
-    r"(\d{1,4}([-/.])\d{1,2}\2\d{1,4})(?:T|,?\s+)(\d.{1,14}?)(?:Z|\+\d\d:?\d\d)?"
-)
+_DATE_AND_TIME = re.compile(r"(.{6,30}?)(?:T|,?\s+)(\d\d?:\d\d.{0,10}?)(?:Z|\+\d\d:?\d\d)?")
 _STARTS_AS_NUMBER = re.compile(r"""(="|')?[+\-−]?[.,]?\d""")
 # A spreadsheet shows 24:00 and later as a date just after its day zero, in either calendar.
 _DAY_ZERO = {1899: date(1899, 12, 31), 1900: date(1899, 12, 31), 1904: date(1904, 1, 1)}
@@ -84,8 +83,10 @@ def dated_time(cell: Cell) -> tuple[str, float] | None:
     if isinstance(cell, datetime) and cell.year not in _DAY_ZERO:
         return cell.date().isoformat(), round(_since_midnight(cell).total_seconds(), 1) / 60
     match = _DATE_AND_TIME.fullmatch(cell) if isinstance(cell, str) else None
-    minutes = clock_minutes(match[3]) if match else None
-    return (match[1], minutes) if match and minutes is not None else None
+    if not match or {day.kind for day in readings(match[1]).values()} != {"date"}:
+        return None
+    minutes = clock_minutes(match[2])
+    return None if minutes is None else (match[1], minutes)
 
 
 def _since_midnight(clock: time | datetime) -> timedelta:

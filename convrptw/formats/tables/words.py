@@ -93,9 +93,9 @@ def listed_names(cell: Cell) -> list[str]:
 @lru_cache(maxsize=4096)
 def name_and_unit(heading: str) -> tuple[str, str]:
     """("servicetime", "hours") for "Service time (h)" and for "service_time_hours"."""
-    heading = heading[:100].casefold().replace("km/h", "kmh")
+    heading = unicodedata.normalize("NFKC", heading[:100]).casefold().replace("km/h", "kmh")
     units = [unit_named(remark) for remark in _BRACKETED.findall(heading)]
-    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", _BRACKETED.sub(" ", heading)))
+    words = re.findall(r"[^\W_]+", _BRACKETED.sub(" ", heading))
     if len(words) > 1 and words[-1] in _UNITS:
         units.append(_UNITS[words.pop()])
         words = words[:-1] if words[-1] == "in" else words
