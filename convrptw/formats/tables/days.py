@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -74,6 +75,7 @@ def readings(cell: Cell) -> dict[str, Day]:
 
 def split_day(heading: str) -> tuple[str, str] | None:
     """The day and the rest of a heading like "Mon opens", "weight_day_2" or "Mon (m3)"."""
+    heading = unicodedata.normalize("NFKC", heading[:100])
     for gap in re.finditer(r"[\s_(\[:]+|(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])-", heading[:60]):
         first, last = heading[: gap.start()], heading[gap.end() :].rstrip(")]")
         for day, rest in ((first, last), (last, first)):
