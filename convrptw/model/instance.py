@@ -142,12 +142,12 @@ class Instance:
         """`demand` by node, day and kind of load, even if there is one kind."""
         return np.atleast_3d(self.demand)
 
-    @property
+    @cached_property
     def opens(self) -> Floats:
         """`ready` by node and day, even if the days are alike."""
         return np.broadcast_to(self.ready.reshape(len(self.ready), -1), self.service.shape)
 
-    @property
+    @cached_property
     def closes(self) -> Floats:
         """`due` by node and day, even if the days are alike."""
         return np.broadcast_to(self.due.reshape(len(self.due), -1), self.service.shape)

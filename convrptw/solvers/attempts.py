@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from convrptw.errors import SolverError
 from convrptw.formats.json_solution import write_attempt
 from convrptw.model.diagnosis import unservable
 from convrptw.model.feasibility import violations
@@ -18,7 +17,7 @@ from convrptw.model.labels import count_label, listed
 from convrptw.model.roster import Driver
 from convrptw.model.shortages import why_left_out
 from convrptw.model.solution import Solution
-from convrptw.solvers.protocol import Solver, Task
+from convrptw.solvers.protocol import NoPlanError, Solver, Task
 from convrptw.solvers.timetabling import with_times
 
 log = logging.getLogger(__name__)
@@ -131,5 +130,5 @@ def _search(task: Task, solver: Solver | None) -> Solution:
         solver = LargeNeighbourhoodSearch(effort=effort)
     try:
         return solver.solve(replace(task, start=None, target=None, observer=None)).solution
-    except SolverError as error:
+    except NoPlanError as error:
         return error.attempt or Solution(())

@@ -18,7 +18,10 @@ def most_visits(problem: Problem) -> int:
 
 
 def fewest_drivers(problem: Problem) -> int:
-    """The smallest fleet, from the heaviest day's load, the busiest day's work, and the pins."""
+    """The smallest fleet, from the heaviest day's load, the busiest day's work, and the pins.
+
+    Pins count only where each node keeps one driver.
+    """
     fewest = max(1, int(sum(unpack(Duty, own).pinned for own in problem.limits)))
     for used, limits in _resources(problem):
         total = used.sum(axis=0).max()

@@ -4,7 +4,6 @@ from collections import Counter
 
 import numpy as np
 
-from convrptw.errors import SolverError
 from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array, by_reference, inline, kernel
 from convrptw.solvers.core.bounds import most_visits
@@ -22,7 +21,7 @@ SPARE_DRIVERS = 8  # beyond twice the first plan's
 def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Clock) -> Plan:
     """A plan that keeps every rule, with room for as many more drivers as a search could want.
 
-    With a roster or a spread limit, it may leave customers out.
+    It may leave customers out: with a roster or a spread limit, or if they need others' company.
     """
     longest = most_visits(problem)
     if rules_of(problem).roster or has_spread(problem):
@@ -37,10 +36,7 @@ def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Cloc
         return plan
     if start is not None:
         return first_plan(problem, None, rng, clock)
-    raise SolverError(
-        "Found no valid plan. Some customers are in time only by way of others, "
-        "and no driver could be found to serve them together."
-    )
+    return _greedy_plan(problem, sequential, longest, clock)
 
 
 def _greedy_plan(problem: Problem, solution: Solution, longest: int, clock: Clock) -> Plan:

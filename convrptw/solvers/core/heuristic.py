@@ -1,6 +1,7 @@
 """What every heuristic has in common: its limits, and the way from a task to a search."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
@@ -10,7 +11,7 @@ from convrptw.solvers.core.baseline import solve_day_by_day
 from convrptw.solvers.core.coupled_baseline import solve_visit_by_visit
 from convrptw.solvers.core.problem import Problem, compile_task, fleet_costs
 from convrptw.solvers.core.replanning import replan
-from convrptw.solvers.protocol import Outcome, Task
+from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 from convrptw.solvers.slicing.slices import Sliceable, Slicer, halting_after
@@ -63,9 +64,10 @@ class Heuristic:
             return replan(self.search, task, task.start, budget, clock)
         if task.consistent or task.instance.days == 1:
             return self.search(task, fleet_costs(task.instance, task.vehicle_cost), budget, clock)
-        if task.instance.drivers or task.instance.max_arrival_spread < math.inf:
-            return solve_visit_by_visit(self.search, task, budget, clock)
-        return solve_day_by_day(self.search, task, budget, clock)
+        if not task.instance.drivers and task.instance.max_arrival_spread == math.inf:
+            with suppress(NoPlanError):  # whose attempt would be that of a single day
+                return solve_day_by_day(self.search, task, budget, clock)
+        return solve_visit_by_visit(self.search, task, budget, clock)
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:
         """Solve with one driver per customer, at the given cost for each fleet size."""

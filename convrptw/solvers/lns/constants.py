@@ -81,7 +81,7 @@ STRICT_SHARE = 0.8  # of fleet reduction; in the rest, one customer may make way
 SWAP_SHARE = 0.03  # of iterations: drivers seldom gain by swapping, but nothing else can do it
 COMPLETION_EFFORT = 3e4  # per customer, for the first stage; each is a half longer than the last
 COMPLETION_GROWTH = 1.5
-COMPLETION_LIMIT = 5_000_000  # per customer, for another solver that has no time limit
+COMPLETION_LIMIT = 5_000_000  # per customer, for another solver whose limit is counted
 
 # Effort. An iteration's own bookkeeping is counted, so that one that gives up early is not free.
 ITERATION_OVERHEAD = 30

@@ -4,7 +4,7 @@ import numpy as np
 
 from convrptw.solvers.compiling import below, helper, inline, shuffle, uniform
 from convrptw.solvers.core.evaluation import violated
-from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve, rules_of
+from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
 from convrptw.solvers.core.routes import (
     copy_without,
     has_room,
@@ -14,6 +14,7 @@ from convrptw.solvers.core.routes import (
 )
 from convrptw.solvers.core.spread import OPEN, Band, crew_of, has_spread, narrowed, outside
 from convrptw.solvers.lns import constants as tuned
+from convrptw.solvers.lns.candidates import list_candidates
 from convrptw.solvers.lns.changes import reassign
 from convrptw.solvers.lns.state import State
 from convrptw.solvers.lns.steadiness import guiding_band, likely_starts, measure_spread
@@ -61,58 +62,13 @@ def cheapest_position(
     return best, lowest - penalty * trip.lateness
 
 
-@inline
-def _add_candidate(problem: Problem, state: State, node: int, driver: int, count: int) -> int:
-    stamp = state.control[0].stamp
-    if driver == UNPLACED or state.drivers[driver].stamp == stamp:
-        return count
-    if not may_serve(problem, driver, node):
-        return count
-    state.drivers[driver].stamp, state.candidates[count] = stamp, driver
-    return count + 1
-
-
-@inline
-def _list_candidates(problem: Problem, state: State, node: int) -> int:
-    """Put the drivers worth trying into `candidates`, the likeliest first, and count them."""
-    plan, control = state.plan, state.control[0]
-    control.stamp += 1
-    count = _add_candidate(problem, state, node, state.current.driver_of[node], 0)
-    if not count and control.unplaced and uniform(state.rng) > tuned.FULL_RETRY_SHARE:
-        # It fitted nowhere before, so the drivers that have just changed are its best chance.
-        for route in state.touched[: control.touched]:
-            count = _add_candidate(problem, state, node, route.driver, count)
-        return count
-    if count and control.fleet > control.near_drivers:
-        for other in state.neighbours[node]:
-            if count >= control.near_drivers:
-                break
-            count = _add_candidate(problem, state, node, plan.driver_of[other], count)
-        state.journal.status[0].effort += 3 * count
-    else:
-        unseen = control.fleet
-        for driver in range(plan.drivers):
-            if plan.served[driver]:
-                count, unseen = _add_candidate(problem, state, node, driver, count), unseen - 1
-            if not unseen:
-                break
-    if state.fleet_cost[control.fleet + 1] < np.inf:
-        # The idle drivers of a roster differ, so they take turns.
-        first = below(state.rng, plan.drivers) if rules_of(problem).roster else 0
-        for turn in range(first, first + plan.drivers):
-            driver = turn - plan.drivers * (turn >= plan.drivers)
-            if not plan.served[driver] and may_serve(problem, driver, node):
-                return _add_candidate(problem, state, node, driver, count)
-    return count
-
-
 @helper
 def place(problem: Problem, state: State, node: int, limit: float) -> float:
     """Give the customer its cheapest driver and return the cost; infinity if over the limit."""
     plan, control = state.plan, state.control[0]
     days = state.days_of[node, : state.customers[node].days]
     chosen, row = UNPLACED, 0  # `row` of `positions` takes this driver's; the other has the best's
-    count = _list_candidates(problem, state, node)
+    count = list_candidates(problem, state, node)
     state.journal.status[0].effort += count * len(days)
     given, anchor = OPEN, 0.0
     if has_spread(problem):
@@ -138,13 +94,10 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
             state.positions[row, index] = position
             cost += added
             if has_spread(problem):
-                before, after = (
-                    plan.stops[driver, day, position - 1],
-                    plan.stops[driver, day, position],
-                )
-                band = narrowed(
-                    problem, band, likely_starts(problem, state, before, after, node, day)
-                )
+                route = plan.stops[driver, day]
+                before, after = route[position - 1], route[position]
+                starts = likely_starts(problem, state, before, after, node, day)
+                band = narrowed(problem, band, starts)
         else:
             chosen, limit, row, anchor = driver, cost, 1 - row, (band[0] + band[1]) / 2
     if chosen == UNPLACED:

@@ -1,6 +1,5 @@
 """The large neighbourhood search as a solver."""
 
-import math
 import sys
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -36,7 +35,7 @@ class LargeNeighbourhoodSearch(Parameters):
 
 def first_complete_plan(task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Solution:
     """For another search, whose own first plan leaves customers out."""
-    most = COMPLETION_LIMIT * task.instance.customers
-    budget = Budget(budget.deadline) if budget.deadline < math.inf else Budget(effort=most)
+    if budget != Budget(budget.deadline):  # the other's iterations and effort say nothing here
+        budget = Budget(budget.deadline, effort=COMPLETION_LIMIT * task.instance.customers)
     any_plan = replace(task, target=sys.float_info.max, observer=None)
     return LargeNeighbourhoodSearch().search(any_plan, fleet_cost, budget, clock).solution

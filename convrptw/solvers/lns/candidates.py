@@ -1,0 +1,53 @@
+"""The drivers that a released customer is offered to."""
+
+import numpy as np
+
+from convrptw.solvers.compiling import below, inline, uniform
+from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve, rules_of
+from convrptw.solvers.lns import constants as tuned
+from convrptw.solvers.lns.state import State
+
+
+@inline
+def _add_candidate(problem: Problem, state: State, node: int, driver: int, count: int) -> int:
+    stamp = state.control[0].stamp
+    if driver == UNPLACED or state.drivers[driver].stamp == stamp:
+        return count
+    if not may_serve(problem, driver, node):
+        return count
+    state.drivers[driver].stamp, state.candidates[count] = stamp, driver
+    return count + 1
+
+
+@inline
+def list_candidates(problem: Problem, state: State, node: int) -> int:
+    """Put the drivers worth trying into `candidates`, the likeliest first, and count them."""
+    plan, control = state.plan, state.control[0]
+    control.stamp += 1
+    count = _add_candidate(problem, state, node, state.current.driver_of[node], 0)
+    if not count and control.unplaced and uniform(state.rng) > tuned.FULL_RETRY_SHARE:
+        # It fitted nowhere before, so the drivers that have just changed are its best chance.
+        for route in state.touched[: control.touched]:
+            count = _add_candidate(problem, state, node, route.driver, count)
+        return count
+    if count and control.fleet > control.near_drivers:
+        for other in state.neighbours[node]:
+            if count >= control.near_drivers:
+                break
+            count = _add_candidate(problem, state, node, plan.driver_of[other], count)
+        state.journal.status[0].effort += 3 * count
+    else:
+        unseen = control.fleet
+        for driver in range(plan.drivers):
+            if plan.served[driver]:
+                count, unseen = _add_candidate(problem, state, node, driver, count), unseen - 1
+            if not unseen:
+                break
+    if state.fleet_cost[control.fleet + 1] < np.inf:
+        # The idle drivers of a roster differ, so they take turns.
+        first = below(state.rng, plan.drivers) if rules_of(problem).roster else 0
+        for turn in range(first, first + plan.drivers):
+            driver = turn - plan.drivers * (turn >= plan.drivers)
+            if not plan.served[driver] and may_serve(problem, driver, node):
+                return _add_candidate(problem, state, node, driver, count)
+    return count
