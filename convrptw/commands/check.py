@@ -2,13 +2,9 @@
 
 import argparse
 import logging
-from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
-import yaml
-
-from convrptw.errors import InputError
+from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.feasibility import violations
@@ -23,13 +19,12 @@ from convrptw.solvers.validation import require_flag, require_number
 
 log = logging.getLogger(__name__)
 
-_TEXT_KEYS = ("encoding", "orders_path", "travel_path", "depot", "rounding")
 _STATED_WITHIN = 0.0051  # totals are often printed with two decimals
 
 
 def main(argv: list[str]) -> int:
     arguments = _parser().parse_args(argv)
-    options = _settings(arguments.settings)
+    options = parse_settings(arguments.settings)
     consistent = options.pop("consistent", None)
     vehicle_cost = options.pop("vehicle_cost", DEFAULT_VEHICLE_COST)
     require_number("vehicle_cost", vehicle_cost)
@@ -59,48 +54,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "plan", help="solution.json, a table of visits, a VRPLIB solution or LKH tour"
     )
-    parser.add_argument(
-        "settings",
-        nargs="*",
-        default=[],
-        metavar="KEY=VALUE",
-        help="consistent, vehicle_cost, and the keys of instance=file, such as "
-        "instance.rounding=dimacs",
-    )
+    add_settings(parser, "consistent", "vehicle_cost")
     return parser
-
-
-def _settings(words: list[str]) -> dict[str, Any]:
-    """The overrides of a run, read without Hydra. "instance." may be left out."""
-    settings: dict[str, Any] = {}
-    for word in words:
-        key, equals, text = word.partition("=")
-        if not equals:
-            raise InputError(f"expected KEY=VALUE after the two files, found {word!r}")
-        key = key.removeprefix("instance.")
-        column = key.removeprefix("columns.")
-        if column != key:
-            heading = _value(text, as_text=column != "days")
-            settings["columns"] = {**settings.get("columns", {}), column: heading}
-        elif key == "columns":
-            raise InputError("name each column on its own, as in instance.columns.id=Account")
-        else:
-            settings[key] = _value(text, as_text=key in _TEXT_KEYS)
-    return settings
-
-
-def _value(text: str, as_text: bool) -> Any:
-    if text == "null":
-        return None
-    if as_text:
-        return text[1:-1] if len(text) > 1 and text[0] == text[-1] in "'\"" else text
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(text)
-    try:
-        return yaml.load(text, yaml.BaseLoader) if text.startswith("[") else yaml.safe_load(text)
-    except (yaml.YAMLError, ValueError):
-        return text
 
 
 def _compare_with_stated_total(instance: Instance, plan: PlanFile) -> None:
