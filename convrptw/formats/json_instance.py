@@ -3,9 +3,9 @@
 import logging
 import math
 import re
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,14 +16,18 @@ from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.narrowing import narrowed
 from convrptw.formats.problems import Problems
 from convrptw.model.instance import SCHEDULES, Floats, Instance
-from convrptw.model.travel import ROUNDINGS, euclidean_times
+from convrptw.model.travel import ROUNDINGS, euclidean_times, local_km
 
 _log = logging.getLogger(__name__)
 
 _DAYS = re.compile(r'"days"\s*:\s*(\d{1,30})')
 _OPTIONAL = ("name", "rounding", "travel_time", "max_vehicles", "day_names", "clock_times")
-_WIDER = ("schedule", "max_duration", "max_arrival_spread", "drivers", "load_names")
-_WIDER_OF_CUSTOMER = ("drivers", "details")
+_WIDER = (
+    *("schedule", "max_duration", "max_arrival_spread", "drivers", "load_names"),
+    *("distance", "speed"),
+)
+_MOST_DEGREES = {"latitude": 90, "longitude": 180}
+_WIDER_OF_CUSTOMER = ("drivers", "details", *_MOST_DEGREES)
 
 _Fields = dict[str, JsonValue]
 
@@ -55,8 +59,10 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
     ids = parts.unique_ids([customer["id"] for customer in customers], problems)
     demand, calls = parts.orders([c["demand"] for c in customers], days, len(capacity), problems)
     service = [parts.number_by_day(customer["service"], days, problems) for customer in customers]
-    coordinates = _coordinates(nodes, problems)
+    coordinates, degrees = _points(nodes, "xy", problems), _points(nodes, _MOST_DEGREES, problems)
     travel, rounding = _travel(document, top, coordinates, rounding, problems)
+    if coordinates is None and degrees is not None:
+        coordinates = local_km(*degrees.T)
     spread = top.get("max_arrival_spread")
     instance = Instance(
         name=top["name"].text() if "name" in top else Path(source).stem,
@@ -84,6 +90,8 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
         allowed=parts.allowed_drivers([c.get("drivers") for c in customers], drivers, problems),
         load_names=names("load_names", len(capacity), "kind of load"),
         details=tuple(parts.details(customer.get("details")) for customer in customers),
+        degrees=degrees,
+        **_distance(top, degrees, problems),
     )
     instance = narrowed(instance)
     problems.stop_if_any(instance)
@@ -100,7 +108,7 @@ def _nodes(top: _Fields) -> list[_Fields]:
         top["customers"].refuse("there must be at least one customer")
     if isinstance(top["depot"].raw, list) and top["depot"].raw[1:]:
         top["depot"].refuse("expected an object: several depots are not supported")
-    nodes = [top["depot"].fields(("ready", "due", *required), optional)]
+    nodes = [top["depot"].fields(("ready", "due", *required), (*optional, *_MOST_DEGREES))]
     for entry in entries:
         with problems.noting():
             keys = ("id", "ready", "due", "service", "demand", *required)
@@ -123,17 +131,45 @@ def _additions(top: _Fields, nodes: list[_Fields]) -> Iterator[tuple[JsonValue, 
             yield node["demand"], "an amount for each kind of load, or a call without load,"
 
 
-def _coordinates(nodes: list[_Fields], problems: Problems) -> Floats | None:
+def _points(nodes: list[_Fields], axes: Iterable[str], problems: Problems) -> Floats | None:
     """None unless every node has them; beside a matrix they only serve to draw maps."""
+
+    def value(node: _Fields, axis: str) -> float:
+        if abs(number := node[axis].number(signed=True)) > _MOST_DEGREES.get(axis, math.inf):
+            node[axis].expected(f"at most {_MOST_DEGREES[axis]} degrees")
+        return number
+
     points = [
-        [problems.number(partial(node[axis].number, signed=True)) for axis in "xy" if axis in node]
-        for node in nodes
+        [problems.number(value, node, axis) for axis in axes if axis in node] for node in nodes
     ]
     if all(len(point) == 2 for point in points):
         return np.array(points)
     if any(points):
-        _log.info("%s: x and y are not used, as some nodes lack them", nodes[0]["due"].source)
+        source = nodes[0]["due"].source
+        _log.info("%s: %s and %s are not used, as some nodes lack them", source, *axes)
     return None
+
+
+def _matrix(rows: JsonValue, top: _Fields, problems: Problems) -> Floats:
+    nodes, one_per = len(top["customers"].raw) + 1, "node (the depot, then the customers)"
+    matrix = np.full((nodes, nodes), np.nan)
+    with problems.noting():
+        for node, row in enumerate(rows.items(nodes, one_per)):
+            matrix[node] = row.numbers(nodes, one_per, problems)
+    return matrix
+
+
+def _distance(top: _Fields, degrees: Floats | None, problems: Problems) -> dict[str, Any]:
+    """The field of the instance that says how long the trips are, if the file has one."""
+    if "distance" not in top:
+        return {"speed": parts.duration(top["speed"])} if "speed" in top else {}
+    if "speed" in top:
+        top["speed"].refuse("give 'distance' or 'speed', not both")
+    if isinstance(top["distance"].raw, list):
+        return {"given_distance": _matrix(top["distance"], top, problems)}
+    if top["distance"].raw != "great-circle" or degrees is None:
+        top["distance"].expected('a matrix, or "great-circle" with all latitudes and longitudes')
+    return {"great_circle": True}
 
 
 def _travel(
@@ -147,11 +183,7 @@ def _travel(
     if "rounding" in top and top["rounding"].raw not in ROUNDINGS:
         top["rounding"].expected(choices)
     if "travel_time" in top:
-        nodes, one_per = len(top["customers"].raw) + 1, "node (the depot, then the customers)"
-        travel = np.full((nodes, nodes), np.nan)
-        with problems.noting():
-            for node, row in enumerate(top["travel_time"].items(nodes, one_per)):
-                travel[node] = row.numbers(nodes, one_per, problems)
+        travel = _matrix(top["travel_time"], top, problems)
         if "rounding" in top:
             _log.info("%s: its rounding is not used, as it has a matrix", document.source)
         return travel, None

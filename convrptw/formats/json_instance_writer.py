@@ -1,6 +1,7 @@
 """Writing an instance as JSON."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convrptw.formats.json_document import INSTANCE_FORMATS, plain, plain_list, write_document
+from convrptw.formats.limits import MAX_CELLS
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.roster import Driver
+
+_MOST_DISTANCES = MAX_CELLS // 4  # more, beside as many times, could make the file unreadable
 
 
 def write_instance(instance: Instance, path: str | Path) -> None:
     is_wider = instance.rules or instance.load_names or any(instance.details or ())
+    if not is_wider:  # readers of version 1 must not be shut out for the sake of a map
+        instance = replace(instance, degrees=None)
     has_capacity = not instance.drivers or np.isfinite(instance.capacity).any()
     document = {
         "format": INSTANCE_FORMATS[bool(is_wider)],
@@ -36,7 +42,19 @@ def write_instance(instance: Instance, path: str | Path) -> None:
     }
     if instance.rounding is None:
         document["travel_time"] = [plain_list(row) for row in instance.travel.tolist()]
+    if is_wider:
+        document |= _distance(instance)
     write_document(document, path)
+
+
+def _distance(instance: Instance) -> dict[str, Any]:
+    if instance.great_circle:
+        return {"distance": "great-circle"}
+    if instance.speed:
+        return {"speed": plain(instance.speed)}
+    if instance.given_distance is None or instance.given_distance.size > _MOST_DISTANCES:
+        return {}
+    return {"distance": [plain_list(row) for row in instance.given_distance.round(4).tolist()]}
 
 
 def _limit(value: float) -> float | None:
@@ -71,10 +89,13 @@ def _place_and_window(instance: Instance, node: int) -> dict[str, Any]:
         "ready": _by_day(instance.opens[node], always),
         "due": _by_day(instance.closes[node], always),
     }
-    if instance.coordinates is None:
-        return window
-    x, y = plain_list(instance.coordinates[node])
-    return {"x": x, "y": y, **window}
+    places = {("x", "y"): instance.coordinates, ("latitude", "longitude"): instance.degrees}
+    return {
+        key: plain(value)
+        for keys, points in places.items()
+        if points is not None
+        for key, value in zip(keys, points[node])
+    } | window
 
 
 def _customer(instance: Instance, node: int, visited: Flags) -> dict[str, Any]:

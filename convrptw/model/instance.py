@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from convrptw.model.roster import Driver
+from convrptw.model.travel import great_circle_km
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -25,8 +26,9 @@ AXES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(["schedule", "max_duration", "max_arrival_spread"], ()),
     **dict.fromkeys(["demand", "service", "ready", "due", "calls", "origins"], ("node", "day")),
     **dict.fromkeys(["ids", "details"], ("customer",)),
-    "coordinates": ("node",),
-    "travel": ("node", "node"),
+    **dict.fromkeys(["coordinates", "degrees"], ("node",)),
+    **dict.fromkeys(["travel", "given_distance"], ("node", "node")),
+    **dict.fromkeys(["great_circle", "speed"], ()),
     "day_names": ("day",),
     "drivers": ("driver",),
     "allowed": ("node", "driver"),
@@ -80,6 +82,10 @@ class Instance:
         allowed: By node and driver of the roster, who may serve whom; or None for everyone.
         load_names: One for each kind of load, or None.
         details: For each customer, texts such as its name and address, by heading; or None.
+        degrees: By node, latitude and longitude; or None.
+        given_distance: A matrix of km, where `distance` cannot be worked out; or None.
+        great_circle: Whether trips are as long as the great circle between their `degrees`.
+        speed: The km/h that turn `travel` into `distance`; or None.
 
     Example:
         >>> instance = convrptw.generate("R101")
@@ -110,6 +116,10 @@ class Instance:
     allowed: Flags | None = None
     load_names: tuple[str, ...] | None = None
     details: tuple[Mapping[str, str], ...] | None = None
+    degrees: Floats | None = None
+    given_distance: Floats | None = None
+    great_circle: bool = False
+    speed: float | None = None
 
     def __repr__(self) -> str:
         return f"Instance(name={self.name!r}, customers={self.customers}, days={self.days})"
@@ -157,6 +167,13 @@ class Instance:
         """By node and driver of the roster, whether `allowed` admits the driver."""
         everyone = np.ones((self.customers + 1, len(self.drivers)), dtype=bool)
         return everyone if self.allowed is None else self.allowed
+
+    @cached_property
+    def distance(self) -> Floats | None:
+        """The km from the row to the column, if they are known. No rule or cost depends on them."""
+        if self.great_circle and self.degrees is not None:
+            return great_circle_km(*self.degrees.T)
+        return self.travel * (self.speed / 60) if self.speed else self.given_distance
 
     def terms(self, driver: int | None = None) -> Terms:
         """The limits of the driver with this index in the roster, else the instance's own."""

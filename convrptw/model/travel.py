@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from convrptw.errors import InputError
-from convrptw.model.instance import Floats
+
+Floats = NDArray[np.float64]
 
 _ROUND: dict[str, Callable[[Floats], Floats]] = {
     "nearest": lambda distance: np.floor(distance + 0.5),  # np.round would send 2.5 to 2

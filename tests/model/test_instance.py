@@ -31,6 +31,10 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         allowed=np.arange(10).reshape(5, 2) != 9,
         load_names=("kg",),
         details=tuple({"name": name.lower()} for name in tiny.ids),
+        degrees=tiny.coordinates / 10,
+        given_distance=tiny.travel / 10,
+        great_circle=True,
+        speed=30,
     )
     expected = {
         "name": "tiny",
@@ -56,6 +60,10 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         "allowed": [[1], [0], [1]],
         "load_names": ("kg",),
         "details": ({"name": "d"}, {"name": "b"}),
+        "degrees": [[0, 0], [-4, -3], [4, 3]],
+        "given_distance": [[0, 5, 5], [5, 0, 10], [5, 10, 0]],
+        "great_circle": True,
+        "speed": 30,
     }
     part = whole.select(customers=[4, 2], days=[1], drivers=[1])
     found = {field.name: getattr(part, field.name) for field in fields(Instance)}

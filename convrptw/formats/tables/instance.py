@@ -27,7 +27,7 @@ from convrptw.formats.tables.horizon_days import Horizon
 from convrptw.formats.tables.loading import load
 from convrptw.formats.tables.loads import Capacities
 from convrptw.formats.tables.orders import Orders, nodes_by_row, read_orders
-from convrptw.formats.tables.osrm import osrm_sheet
+from convrptw.formats.tables.osrm import osrm_sheets
 from convrptw.formats.tables.plausibility import question_units
 from convrptw.formats.tables.restrictions import implied_roster, read_allowed
 from convrptw.formats.tables.roster import hours_of, read_driver, read_entries
@@ -116,8 +116,8 @@ def _instance(
     candidates = files.travel or rest
     if files.osrm_reply:
         in_order = sorted(sites, key=lambda site: (site.table is customers, site.row))
-        candidates = [osrm_sheet(files.osrm_reply, str(options.travel_path), in_order)]
-    trips, travel_sheets = roles.find_trips(candidates, directory, len(sites), options)
+        candidates = osrm_sheets(files.osrm_reply, str(options.travel_path), in_order)
+    trips, lengths, travel_sheets = roles.find_trips(candidates, directory, len(sites), options)
     rest = [sheet for sheet in rest if sheet not in travel_sheets]
 
     others = [table for table in tables if table.sheet in rest]
@@ -165,7 +165,9 @@ def _instance(
     travel = Travel(np.full((len(sites), len(sites)), np.nan), None)
     with problems.noting():
         if trips:
-            travel = from_trips(trips, sites, directory, options, windows.clock_times, problems)
+            travel = from_trips(
+                trips, lengths, sites, directory, options, windows.clock_times, problems
+            )
         else:
             travel = from_positions(sites, options, problems)
     details = read_details(customers, nodes[customers], len(ids))
@@ -201,6 +203,10 @@ def _instance(
         allowed=allowed,
         load_names=names if names[1:] else None,
         details=details,
+        degrees=travel.degrees,
+        given_distance=travel.given_distance,
+        great_circle=travel.great_circle,
+        speed=travel.speed,
     )
     instance = narrowed(instance)
     if not problems:

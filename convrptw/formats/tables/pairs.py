@@ -2,7 +2,7 @@
 
 import logging
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -60,6 +60,12 @@ class Pairs:
                 )
                 return cls(sheet, row, ends, values[0]) if any(known) else None
         return None
+
+    def distances(self) -> "Pairs | None":
+        """The same trips by their column of distances."""
+        names = (name_and_unit(text_of(cell))[0] for cell in self.sheet.rows[self.header][:50])
+        columns = (column for column, name in enumerate(names) if _DISTANCE.fullmatch(name))
+        return next((replace(self, column=column) for column in columns), None)
 
     @property
     def _heading(self) -> str:

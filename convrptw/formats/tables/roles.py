@@ -90,8 +90,8 @@ def _has_unknown_figures(table: Table) -> bool:
 
 def find_trips(
     sheets: Sequence[Sheet], directory: Directory, nodes: int, options: ReadOptions
-) -> tuple[Trips | None, list[Sheet]]:
-    """The travel to use, times before distances; and all the sheets that hold travel."""
+) -> tuple[Trips | None, Trips | None, list[Sheet]]:
+    """The travel to use, times before distances; its distances; and all the sheets with travel."""
     found: list[Trips] = []
     misfits = []
     for sheet in sheets:
@@ -115,7 +115,10 @@ def find_trips(
             f"or the columns from, to and minutes{begins}"
         )
     chosen = _only([trips for trips in found if not trips.km_per_unit] or found, "travel")
-    return chosen, [trips.sheet for trips in found]
+    lengths = [trips for trips in found if trips.km_per_unit]
+    if isinstance(chosen, Pairs) and (beside := chosen.distances()):
+        lengths = [beside]
+    return chosen, lengths[0] if len(lengths) == 1 else None, [trips.sheet for trips in found]
 
 
 def order_tables(customers: Table, others: list[Table], options: ReadOptions) -> list[Table]:

@@ -1,7 +1,8 @@
 """Travel times from a matrix or list of trips, from latitude and longitude, or from x and y."""
 
 import logging
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,16 +36,22 @@ class Travel:
     has_unit: bool = False  # the times are known to be minutes, rather than bare numbers
     bare_matrix: str = ""  # the place of the matrix or list that it came from, if that has no unit
     bare_plane: str = ""  # likewise of x and y
+    degrees: Floats | None = None
+    given_distance: Floats | None = None  # this and the rest are as in `Instance`
+    great_circle: bool = False
+    speed: float | None = None
 
 
 def from_trips(
     trips: Trips,
+    lengths: Trips | None,
     sites: list[Site],
     directory: Directory,
     options: ReadOptions,
     clock_times: bool,
     problems: Problems,
 ) -> Travel:
+    """`lengths` are the distances of the same trips, if those are times."""
     source, unit = trips.sheet.source, trips.unit
     if trips.km_per_unit and (options.speed or clock_times or unit):
         values = trips.read(directory, unit, options.decimal, problems)
@@ -54,17 +61,30 @@ def from_trips(
                 "if they are times, put 'minutes' in its corner"
             )
         origin = f"the distance in {source} ({unit or 'km'})"
-        times = _at_speed(values * trips.km_per_unit, origin, options)
+        travel = _at_speed(values * trips.km_per_unit, origin, options)
     else:
         unit = unit or (options.time_unit or "").replace("clock", "")
         values = trips.read(directory, unit, options.decimal, problems)
         times = _announced(values, f"as given in {source} ({unit or 'minutes'})", options)
+        travel = Travel(times, None, given_distance=_km(lengths, directory, options))
         if options.speed:
             _log.warning(
                 "The speed is not used; if %s holds distances, put km in its corner", source
             )
     has_unit = bool(unit or (trips.km_per_unit and options.speed))
-    return Travel(times, _map(sites), has_unit=has_unit, bare_matrix="" if unit else source)
+    return replace(_mapped(travel, sites), has_unit=has_unit, bare_matrix="" if unit else source)
+
+
+def _km(lengths: Trips | None, directory: Directory, options: ReadOptions) -> Floats | None:
+    """Beside times, distances only serve the reports, and are kept if all are sound."""
+    if not lengths:
+        return None
+    with suppress(InputError):
+        values = lengths.read(directory, lengths.unit, options.decimal, faults := Problems())
+        if lengths.km_per_unit and not faults:
+            return np.nan_to_num(values * lengths.km_per_unit, posinf=0)
+    _log.warning("%s: the distances are not used, as some are faulty", lengths.sheet.source)
+    return None
 
 
 def from_positions(sites: list[Site], options: ReadOptions, problems: Problems) -> Travel:
@@ -77,20 +97,18 @@ def from_positions(sites: list[Site], options: ReadOptions, problems: Problems) 
     points = read_positions(sites, keys, problems)
     unit = _take_positions(sites, keys)
     if keys == GLOBE:
-        times = _at_speed(great_circle_km(*points.T), "the great-circle distance", options)
+        times = _at_speed(great_circle_km(*points.T), "the great-circle distance", options).times
         if lost := [site for site, point in zip(sites, points, strict=True) if not point.any()]:
             names = quoted(site.id for site in lost)
             _log.warning(
                 "%s: 0, 0 lies in the Atlantic; check the position of %s", lost[0].place(), names
             )
-        return Travel(times, local_km(*points.T), has_unit=True)
+        return Travel(times, local_km(*points.T), has_unit=True, degrees=points, great_circle=True)
     source = "" if unit in KM_PER else f"{table.place()}, x and y"
     if options.speed:
         distances = euclidean_times(points, "none") * KM_PER.get(unit, 1)
         origin = f"the straight-line distance in {unit if unit in KM_PER else 'km'}"
-        return Travel(
-            _at_speed(distances, origin, options), points, has_unit=True, bare_plane=source
-        )
+        return replace(_at_speed(distances, origin, options), coordinates=points, bare_plane=source)
     if unit in KM_PER:
         _log.warning("Without instance.speed, a distance in %s is taken for minutes", unit)
     rounding = options.rounding or "none"
@@ -116,27 +134,32 @@ def _take_positions(sites: list[Site], keys: tuple[str, str]) -> str:
     return next(iter(units), "")
 
 
-def _map(sites: list[Site]) -> Floats | None:
+def _mapped(travel: Travel, sites: list[Site]) -> Travel:
     """Beside a matrix, positions only serve to draw maps, and are kept if all are sound."""
     if not (keys := _position_keys(sites)):
-        return None
+        return travel
     try:
         points = read_positions(sites, keys, Problems())
         if np.isnan(points).any():
-            return None
+            return travel
         _take_positions(sites, keys)
     except InputError:
-        return None
-    return local_km(*points.T) if keys == GLOBE else points
+        return travel
+    if keys == GLOBE:
+        return replace(travel, coordinates=local_km(*points.T), degrees=points)
+    return replace(travel, coordinates=points)
 
 
-def _at_speed(km: Floats, origin: str, options: ReadOptions) -> Floats:
+def _at_speed(km: Floats, origin: str, options: ReadOptions) -> Travel:
     if not options.speed:
         raise InputError(
             f"a speed in km/h is needed to turn {origin} into minutes; "
             "add a row 'speed', or set instance.speed=..."
         )
-    return _announced(km * 60 / options.speed, f"{origin} at {options.speed:g} km/h", options)
+    times = _announced(km * 60 / options.speed, f"{origin} at {options.speed:g} km/h", options)
+    if options.rounding in (None, "none"):
+        return Travel(times, None, has_unit=True, speed=options.speed)
+    return Travel(times, None, has_unit=True, given_distance=np.nan_to_num(km, posinf=0))
 
 
 def _announced(times: Floats, origin: str, options: ReadOptions) -> Floats:
