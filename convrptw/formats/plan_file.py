@@ -3,11 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from convrptw.formats.tables.headings import meaning
+from convrptw.formats.tables.words import name_and_unit, squashed
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Route, Solution
 
-DEPARTURE, RETURN = "leave", "return"  # in the stop column of a route sheet
-TOTALS = ("total travel", "total wait", "total shift")  # its last columns, under the wider rules
+DEPARTURE, RETURN, ABSENT = "leave", "return", "absent"  # in the stop column of a route sheet
+TOTALS = ("total travel", "total wait", "total shift", "total km")  # among its columns
+COVERING = "covering for"  # the column with the usual driver, where a visit is an exception
+# The columns of a route sheet that no instance can have.
+OWN_COLUMNS = tuple(map(squashed, ("wait", "departure", "visits", COVERING, *TOTALS)))
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,16 @@ class PlanFile:
     conflicts: tuple[
         str, ...
     ] = ()  # a message for each place where the file contradicts its routes
+
+
+def detail_headings(instance: Instance) -> dict[str, str]:
+    """The column of each of the customers' details, which must not pass for one of a plan's."""
+
+    def misleads(key: str) -> bool:
+        return meaning(key) not in (None, meaning("name")) or name_and_unit(key)[0] in OWN_COLUMNS
+
+    keys = dict.fromkeys(key for details in instance.details or () for key in details)
+    return {key: f"customer's {key}" if misleads(key) else key for key in keys}
 
 
 def standing_week(instance: Instance, nodes: Iterable[int]) -> tuple[Route, ...]:

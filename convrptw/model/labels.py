@@ -33,6 +33,14 @@ def driver_labels(instance: Instance, solution: Solution) -> list[str]:
     return [names.get(id_) or driver_label(instance, id_, row) for row, id_ in rows]
 
 
+def labels_by_id(instance: Instance, solution: Solution) -> dict[int, str]:
+    """Also of the drivers without a row whom the plan's exceptions and absences mention."""
+    mentioned = [*solution.exceptions.values(), *(id_ for id_, _ in solution.absences)]
+    known = {**solution.names, **{id_: one.id for id_, one in enumerate(instance.drivers)}}
+    others = {id_: known.get(id_, f"unnamed {id_ + 1}") for id_ in mentioned}
+    return others | dict(zip(solution.driver_ids, driver_labels(instance, solution)))
+
+
 def listed(names: Sequence[str], most: int = 5) -> str:
     """Such as "A, B and C", or "A, B and 7 more"."""
     if len(names) > most:

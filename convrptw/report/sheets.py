@@ -2,65 +2,69 @@
 
 import csv
 import io
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
 from functools import partial
 
 import numpy as np
 
-from convrptw.formats.plan_file import DEPARTURE, RETURN, TOTALS
-from convrptw.model.instance import Instance, Terms
+from convrptw.formats.plan_file import ABSENT, COVERING, DEPARTURE, RETURN, TOTALS, detail_headings
+from convrptw.model.instance import Instance
 from convrptw.model.labels import day_label, driver_labels, time_label
-from convrptw.model.schedule import Schedule
 from convrptw.model.solution import Solution
-from convrptw.model.timetable import schedules
 from convrptw.report.cells import as_text
+from convrptw.report.itineraries import Itinerary, itineraries
 from convrptw.solvers.attempts import Attempt
 
 Value = str | float | timedelta | None  # a timedelta is a clock time
 Row = list[Value]
+Record = dict[str, Value]  # a row's filled cells, by heading
 
-CUSTOMER_HEADER: Row = ["customer", "driver", "visits"]
-
-
-def route_header(instance: Instance) -> Row:
-    return [
-        *("driver", "day", "stop", "customer", "opens", "closes"),
-        *("arrival", "wait", "start", "departure"),
-        *(f"{column}{kind}" for kind in _kinds(instance) for column in ("quantity", "load")),
-        *(TOTALS if instance.rules else ()),
-    ]
+KEYS = ("driver", "day", "stop", "customer")
+TIMES = ("opens", "closes", "arrival", "wait", "start", "departure")
 
 
-def route_rows(instance: Instance, solution: Solution) -> dict[int | str, list[list[Row]]]:
-    """For each working driver, the rows of each working day."""
-    days, names = _day_cells(instance), _driver_cells(instance, solution)
-    return {
-        name: [
-            [[name, days[day], *row] for row in _stops(instance, instance.terms(id_), trip, day)]
-            for day, trip in enumerate(week)
-            if trip.visits
-        ]
-        for name, id_, week in zip(names, solution.driver_ids, schedules(instance, solution))
-        if any(trip.visits for trip in week)
-    }
+def route_table(instance: Instance, solution: Solution) -> list[Row]:
+    """A header, and the stops of all drivers and days."""
+    days, details = itineraries(instance, solution), detail_headings(instance)
+    totals = TOTALS[:-1] if instance.distance is None else TOTALS
+    header = [*KEYS, *TIMES, *load_headings(instance), *totals, *details.values()]
+    header += [COVERING] if any(day.covering for day in days) else []
+    found = (record for day in days for record in records(instance, day, details))
+    return [[*header], *([record.get(heading) for heading in header] for record in found)]
 
 
-def customer_rows(instance: Instance, solution: Solution) -> list[Row]:
-    """One row per customer with orders; without the one-driver rule, one per driver it sees."""
-    visits: dict[tuple[int, int], int] = defaultdict(int)
-    for row, week in enumerate(solution.routes):
-        for node in (node for route in week for node in route):
-            visits[node, row] += 1
-    names = _driver_cells(instance, solution)
-    return [[instance.ids[node - 1], names[row], n] for (node, row), n in sorted(visits.items())]
+def records(
+    instance: Instance, itinerary: Itinerary, details: Mapping[str, str]
+) -> Iterator[Record]:
+    """The rows of one day. `details` is `detail_headings(instance)`."""
+    driver, day = _driver_cell(instance, itinerary.driver), _day_cells(instance)[itinerary.day]
+    common: Record = {"driver": driver, "day": day, "customer": instance.depot_id or "depot"}
+    if itinerary.absent:
+        yield common | {"stop": ABSENT}
+    if itinerary.trip.visits:
+        yield from (common | record for record in _stops(instance, itinerary, details))
+
+
+def customer_table(instance: Instance, solution: Solution) -> list[Row]:
+    """A header, and a row for each customer and each driver that it sees."""
+    visits = Counter(
+        (node, row) for row, week in enumerate(solution.routes) for route in week for node in route
+    )
+    names = [_driver_cell(instance, name) for name in driver_labels(instance, solution)]
+    details = detail_headings(instance)
+    rows: list[Row] = [["customer", "driver", "visits", *details.values()]]
+    for (node, row), count in sorted(visits.items()):
+        texts = map(customer_details(instance, node).get, details)
+        rows.append([instance.ids[node - 1], names[row], count, *texts])
+    return rows
 
 
 def left_out_rows(attempt: Attempt) -> list[Row]:
     """A header, and a row for each order that the attempt does not serve."""
     instance, days = attempt.instance, _day_cells(attempt.instance)
-    quantities = [f"quantity{kind}" for kind in _kinds(instance)]
+    quantities = load_headings(instance)[::2]
     rows: list[Row] = [["customer", "day", "opens", "closes", *quantities, "cause"]]
     for node, day in attempt.orders_left_out:
         name, window = instance.ids[node - 1], (instance.opens, instance.closes)
@@ -71,14 +75,34 @@ def left_out_rows(attempt: Attempt) -> list[Row]:
 
 
 def csv_text(instance: Instance, rows: Iterable[Row]) -> str:
-    def shown(value: Value) -> Value:
-        if isinstance(value, timedelta):
-            return time_label(instance, value.total_seconds() / 60)
-        return as_text(value)
-
+    cells = [[as_text(plain(instance, value)) for value in row] for row in rows]
+    # Unless they are in quotes, many of these would pass for the file's delimiter.
+    misleads = any(
+        mark in cell for row in cells for cell in row if isinstance(cell, str) for mark in ";|\t"
+    )
     text = io.StringIO()
-    csv.writer(text).writerows(map(shown, row) for row in rows)
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC if misleads else csv.QUOTE_MINIMAL)
+    writer.writerows(cells)
     return "\ufeff" + text.getvalue()  # without this mark, Excel takes the file for a code page
+
+
+def plain(instance: Instance, value: Value) -> str | float | None:
+    """With a clock time as text."""
+    if isinstance(value, timedelta):
+        return time_label(instance, value.total_seconds() / 60)
+    return value
+
+
+def customer_details(instance: Instance, node: int) -> Mapping[str, str]:
+    return instance.details[node - 1] if instance.details else {}
+
+
+def load_headings(instance: Instance) -> list[str]:
+    """A quantity and a load for each kind."""
+    kinds = instance.loads.shape[2]
+    names = instance.load_names or [f"kind {kind + 1}" for kind in range(kinds)]
+    endings = [f" ({name})" for name in names] if kinds > 1 else [""]
+    return [column + ending for ending in endings for column in ("quantity", "load")]
 
 
 def _day_cells(instance: Instance) -> list[Value]:
@@ -91,43 +115,39 @@ def _day_cells(instance: Instance) -> list[Value]:
     return [day_label(instance, day) for day in range(instance.days)]
 
 
-def _driver_cells(instance: Instance, solution: Solution) -> list[int | str]:
-    """A name stays text, unless it is the number of its row."""
-    names = enumerate(driver_labels(instance, solution), start=1)
-    return [row if name == str(row) else name for row, name in names]
+def _driver_cell(instance: Instance, name: str) -> int | str:
+    is_number = name.isdecimal() and len(name) < 10 and str(int(name)) == name
+    return int(name) if is_number and not instance.drivers else name
 
 
-def _kinds(instance: Instance) -> list[str]:
-    """What tells apart the headings of the kinds of load."""
-    kinds = instance.loads.shape[2]
-    names = instance.load_names or [f"kind {kind + 1}" for kind in range(kinds)]
-    return [f" ({name})" for name in names] if kinds > 1 else [""]
-
-
-def _stops(instance: Instance, terms: Terms, trip: Schedule, day: int) -> Iterator[Row]:
+def _stops(
+    instance: Instance, itinerary: Itinerary, details: Mapping[str, str]
+) -> Iterator[Record]:
     """`load` is what is on board on leaving. The day's totals stand in the row of the return."""
-    at = partial(_time_cell, instance)
-    name, hours = instance.depot_id or "depot", (at(terms.ready), at(terms.due))
-    loads = [cell for load in trip.loads for cell in (None, _short(load))]
-    no_totals: Row = [None] * len(TOTALS) if instance.rules else []
-    yield [DEPARTURE, name, *hours, None, None, None, at(trip.departure), *loads, *no_totals]
-    on_board, waits = np.array(trip.loads), 0.0
-    for stop, visit in enumerate(trip.visits, start=1):
-        order = visit.node, day
-        wait = round(visit.start) - round(visit.arrival) if instance.clock_times else visit.wait
-        on_board, waits = on_board - instance.loads[order], waits + wait
-        yield [
-            *(stop, instance.ids[visit.node - 1]),
+    at, trip, loads = partial(_time_cell, instance), itinerary.trip, load_headings(instance)
+    hours: Record = {"opens": at(itinerary.terms.ready), "closes": at(itinerary.terms.due)}
+    on_board = np.array(trip.loads)
+    leaving = dict(zip(loads[1::2], map(_short, on_board)))
+    yield {"stop": DEPARTURE, **hours, "departure": at(trip.departure), **leaving}
+    for stop, (visit, wait) in enumerate(zip(trip.visits, itinerary.waits), start=1):
+        order = visit.node, itinerary.day
+        on_board = on_board - instance.loads[order]
+        times = (
             *(at(instance.opens[order]), at(instance.closes[order])),
             *(at(visit.arrival), _short(wait, 2), at(visit.start), at(visit.departure)),
-            *(_short(cell) for pair in zip(instance.loads[order], on_board) for cell in pair),
-            *no_totals,
-        ]
-    shift = (
-        round(trip.return_time) - round(trip.departure) if instance.clock_times else trip.duration
-    )
-    totals = map(at, (trip.travel_time, waits, shift) if instance.rules else ())
-    yield [RETURN, name, *hours, at(trip.return_time), *[None] * (3 + len(loads)), *totals]
+        )
+        amounts = (_short(cell) for pair in zip(instance.loads[order], on_board) for cell in pair)
+        yield {
+            "stop": stop,
+            "customer": instance.ids[visit.node - 1],
+            **dict(zip(TIMES, times)),
+            **dict(zip(loads, amounts)),
+            **{details[key]: text for key, text in customer_details(instance, visit.node).items()},
+            COVERING: itinerary.covering.get(visit.node),
+        }
+    totals = [*map(at, (trip.travel_time, sum(itinerary.waits), itinerary.shift))]
+    totals += [] if itinerary.km is None else [_short(itinerary.km, 1)]
+    yield {"stop": RETURN, **hours, "arrival": at(trip.return_time), **dict(zip(TOTALS, totals))}
 
 
 def _time_cell(instance: Instance, time: float) -> Value:

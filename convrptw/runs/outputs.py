@@ -44,16 +44,11 @@ def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) ->
         return []
     from convrptw.report.sheets_excel import plan_worksheets, workbook_bytes  # a slow import
 
-    instance = result.instance
-    worksheets = plan_worksheets(instance, result.solution)
-    customers, *drivers = (
-        [row for page in sheet.pages for row in page] for sheet in worksheets.values()
-    )
-    stops = [sheets.route_header(instance), *(row for rows in drivers for row in rows)]
+    instance, solution = result.instance, result.solution
     contents = (
-        sheets.csv_text(instance, stops).encode(),
-        workbook_bytes(worksheets),
-        sheets.csv_text(instance, [sheets.CUSTOMER_HEADER, *customers]).encode(),
+        sheets.csv_text(instance, sheets.route_table(instance, solution)).encode(),
+        workbook_bytes(plan_worksheets(instance, solution)),
+        sheets.csv_text(instance, sheets.customer_table(instance, solution)).encode(),
     )
     return write_beside_edits(folder, dict(zip(SHEETS, contents, strict=True)), config)
 

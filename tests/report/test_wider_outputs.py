@@ -12,7 +12,7 @@ from convrptw.config.composition import compose
 from convrptw.formats.json_files import write_instance
 from convrptw.formats.reading import read_plan
 from convrptw.model.roster import Driver
-from convrptw.report.sheets import route_rows
+from convrptw.report.sheets import route_table
 from convrptw.report.svg import FAINT, colour
 from convrptw.report.terminal import show_summary
 from convrptw.runs.outputs import save_outputs, save_sheets
@@ -95,7 +95,7 @@ def test_sheets_keep_any_name_and_read_back_without_a_warning(week, home, names,
 
 def test_a_plans_own_names_count_without_a_roster(tiny):
     named = replace(PLAN, names={0: "Van A"})
-    assert list(route_rows(tiny, named)) == ["Van A", 2]
+    assert {row[0] for row in route_table(tiny, named)[1:]} == {"Van A", 2}
     assert {"Van A", "Driver 2"} < set(texts(parsed(tiny, named)["map.svg"]))
 
 

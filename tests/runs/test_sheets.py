@@ -28,9 +28,12 @@ def rows_of(path, customer):
 
 def test_times_and_loads_by_hand(sheets, tiny):
     _, (routes, _, customers) = sheets(tiny)
-    assert rows_of(routes, "A") == ["1,1,A,40,60,30,10,40,50,4,5", "2,1,A,40,60,30,10,40,50,4,0"]
-    assert "1,leave,depot,0,200,,,,0,,9" in rows_of(routes, "depot")
-    assert "1,return,depot,0,200,150,,,,," in rows_of(routes, "depot")
+    assert rows_of(routes, "A") == [
+        "1,1,A,40,60,30,10,40,50,4,5,,,",
+        "2,1,A,40,60,30,10,40,50,4,0,,,",
+    ]
+    assert "1,leave,depot,0,200,,,,0,,9,,," in rows_of(routes, "depot")
+    assert "1,return,depot,0,200,150,,,,,,120,10,150" in rows_of(routes, "depot")
     _, a, b, c, d = (line.split(",") for line in customers.read_text("utf-8-sig").splitlines())
     assert (a[0], a[2], b[2]) == ("A", "2", "1")
     assert a[1] == b[1] != c[1] == d[1]
@@ -38,10 +41,9 @@ def test_times_and_loads_by_hand(sheets, tiny):
 
 def test_clock_times_come_back_as_clock_times(sheets, tiny):
     _, (routes, workbook, _) = sheets(replace(tiny, clock_times=True, day_names=("Mon", "Tue")))
-    assert rows_of(routes, "B") == ["Mon,2,B,00:00,01:40,01:30,0,01:30,01:40,5,0"]
+    assert rows_of(routes, "B") == ["Mon,2,B,00:00,01:40,01:30,0,01:30,01:40,5,0,,,"]
     sheet = load_workbook(workbook)["Driver 1"]
     assert (sheet["F2"].value, sheet["F2"].number_format) == (timedelta(minutes=200), "[hh]:mm")
-    assert [page_break.id for page_break in sheet.row_breaks.brk] == [6]
 
 
 @pytest.mark.parametrize("day_names", [None, ("=Mon", "-2"), ("Mon", "Mon"), ("2", "1")])

@@ -9,13 +9,22 @@ from dataclasses import replace
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
-from convrptw.formats.plan_file import DEPARTURE, RETURN, TOTALS, PlanFile, days_ordered
+from convrptw.formats.plan_file import (
+    ABSENT,
+    DEPARTURE,
+    OWN_COLUMNS,
+    RETURN,
+    PlanFile,
+    days_ordered,
+    detail_headings,
+)
 from convrptw.formats.problems import Problems
 from convrptw.formats.staffing import staffed
 from convrptw.formats.tables import plan_edits
 from convrptw.formats.tables.accounting import name_unused
 from convrptw.formats.tables.caveats import heeding_caveats
 from convrptw.formats.tables.headings import key_of
+from convrptw.formats.tables.plan_cover import covered, with_cover
 from convrptw.formats.tables.plan_days import days_by_row, named_day
 from convrptw.formats.tables.plan_edits import Drivers, Visit
 from convrptw.formats.tables.plan_times import question_times
@@ -23,6 +32,7 @@ from convrptw.formats.tables.roster_table import cut_out_rosters, has_terms
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.sites import SITE_KEYS
 from convrptw.formats.tables.table import Table
+from convrptw.formats.tables.topics import is_detail
 from convrptw.formats.tables.values import clock_minutes
 from convrptw.formats.tables.words import DEPOT_WORDS, Directory, quoted, squashed, text_of
 from convrptw.model.instance import Instance
@@ -36,8 +46,6 @@ _NOBODY = re.compile(
     r"|(un|not )(assigned|planned|scheduled|routed|served)",
     re.IGNORECASE,
 )
-# The columns that follow from the routes, beside any that an instance can have.
-_COMPUTED = ("wait", "departure", "visits", *map(squashed, TOTALS))
 
 
 def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -> PlanFile | None:
@@ -68,6 +76,9 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
         for table in tables:
             for visit in _visits(table, instance, directory, drivers, strangers, problems):
                 weeks[visit.driver][visit.day].append(visit)
+        found_rows = [row for week in weeks.values() for route in week.values() for row in route]
+        usual = covered(found_rows, drivers)
+        weeks |= {name: defaultdict(list) for name in usual.values() if name not in weeks}
         routes = tuple(
             tuple(_route(week[day], problems) for day in range(instance.days))
             for week in weeks.values()
@@ -76,22 +87,25 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
         listed = [route for week in weeks.values() for route in week.values()]
         conflicts = plan_edits.conflicts(instance, listed, lists, directory, drivers)
     _log.info("The plan has %s: %s", count_label(len(weeks), "driver"), quoted(weeks))
-    _set_aside_computed([*tables, *lists])
+    _set_aside_computed(instance, [*tables, *lists])
     name_unused(sheets, problems)
     problems.stop_if_any()
     unknown, source = tuple(dict.fromkeys(strangers)), tables[0].sheet.source
     plan = PlanFile(Solution(routes), strangers=unknown, conflicts=tuple(conflicts))
     plan = staffed(instance, plan, list(weeks), source)
+    plan = replace(plan, solution=with_cover(plan.solution, list(weeks), usual, found_rows))
     rows = [[week[day] for day in range(instance.days)] for week in weeks.values()]
     question_times(instance, plan.solution, rows, source)
     return plan
 
 
-def _set_aside_computed(tables: list[Table]) -> None:
+def _set_aside_computed(instance: Instance, tables: list[Table]) -> None:
     names: dict[str, None] = {}
+    written = {*OWN_COLUMNS, *map(squashed, detail_headings(instance).values())}
     for table in tables:
         for column, heading in enumerate(table.headings):
-            known = key_of(heading) not in ("", "driver", "day") or squashed(heading) in _COMPUTED
+            known = key_of(heading) not in ("", "driver", "day") or squashed(heading) in written
+            known = known or (table.has("stop") and is_detail(heading))  # perhaps another week's
             if table.sheet.is_left(table.header, column) and (known or column in table.day_columns):
                 names[heading] = None
                 for row in range(table.header, len(table.sheet.rows)):
@@ -129,7 +143,7 @@ def _visits(
         blanks = [column for column in sorted(table.used) if sheet.take(row, column) == ""]
         stop = "" if order is None else sheet.cell(row, order)
         node, rank = directory.find(sheet.cell(row, customer)), float(row)
-        if text_of(stop).lower() in (DEPARTURE, RETURN) or (blanks and node == 0):
+        if text_of(stop).lower() in (DEPARTURE, RETURN, ABSENT) or (blanks and node == 0):
             if node and squashed(name) not in DEPOT_WORDS:
                 problems.add(f"{place}: a visit to {name[:40]} needs a stop number, not {stop!r}")
             if set(blanks) - {order, customer}:
