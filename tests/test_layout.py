@@ -29,7 +29,7 @@ HOMES = {  # of each library or part of one; the longest match counts
     "joblib": ("tuning/pool.py",),
 }
 PRIVATE_USES = {  # that no import shows
-    r"\.client\b|\.all_experiments\(|_artifacts\(": "tracking/",
+    r"(?<!http)\.client\b|\.all_experiments\(|_artifacts\(": "tracking/",
     r"\b(SELECT|UPDATE) ": "tracking/mlflow_internals.py",
     r"\._get_\w+\(|hydra_plugins|\.cfg = ": "config/hydra_internals.py",
     r"\.system_attrs|op_code": "tuning/optuna_internals.py",

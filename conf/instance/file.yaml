@@ -41,3 +41,11 @@ columns:            # headings that are not among the common names
   allowed: null     # the drivers who may serve a customer; one name pins it
   driver: null      # in a plan
   stop: null        # in a plan
+
+# Travel by road, for tables with latitudes and longitudes. docs/road-times.md has the defaults.
+osrm_url: null         # your OSRM server, such as http://localhost:5000
+osrm_profile: null     # its name for the kind of vehicle
+osrm_table_size: null  # the most sources, and the most destinations, of one request
+osrm_timeout: null     # seconds to wait for an answer
+osrm_max_snap: null    # metres; a place further from any road is refused
+osrm_cache_path: null  # the folder that keeps what was fetched

@@ -8,7 +8,7 @@ import yaml
 
 from convrptw.errors import InputError
 
-_TEXT_KEYS = ("encoding", "orders_path", "travel_path", "depot", "rounding")
+_TEXT_KEYS = ("encoding", "orders_path", "travel_path", "depot", "rounding", "osrm_cache_path")
 
 
 def add_settings(parser: argparse.ArgumentParser, *own_keys: str) -> None:

@@ -11,15 +11,18 @@ from omegaconf import OmegaConf
 
 from convrptw.config.plain_values import without_credentials
 from convrptw.errors import InputError
+from convrptw.formats.roads.address import refuse_secrets
 
 _TEXT_KEY = re.compile(
-    r"\+{0,2}([\w.]+\.(\w*path|name|dir|experiment)|start|instance\.(depot|columns\.(?!days$)\w+))"
+    r"\+{0,2}([\w.]+\.(\w*path|name|dir|experiment)|start|instance\.(depot|osrm_url|columns\.(?!days$)\w+))"
 )
 
 
 def protect_text(override: str) -> str:
     """Quote a path or name where Hydra would refuse it, or make something else of it."""
     key, _, value = override.partition("=")
+    if key.endswith("osrm_url"):  # before Hydra saves the command line
+        refuse_secrets(value)
     if key == "tune.storage" and "://" in value and value[0] not in "'\"":
         return f"{key}={_quoted(_escaped(value))}"
     if _TEXT_KEY.fullmatch(key) and key != "hydra.searchpath":

@@ -17,6 +17,7 @@ from yaml import YAMLError
 from convrptw.config.folders import CONF
 from convrptw.config.plain_values import flatten
 from convrptw.errors import InputError
+from convrptw.formats.roads.address import refuse_secrets
 from convrptw.solvers.validation import require_flag
 
 _BUILT_SECTIONS = ("instance", "solver")  # their keys are checked against their `_target_`
@@ -52,6 +53,7 @@ def read_config(composed: DictConfig, choices: Mapping[str, str] | None = None) 
         _refuse_unknown_keys(written, interpolated)
         values: Any = OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
     flat = flatten(values)
+    refuse_secrets(flat.get("instance.osrm_url"))  # even a job that fails logs its config
     for key in _OPTIONAL_FLAGS:
         if flat.get(key) is not None:
             require_flag(key, flat[key])

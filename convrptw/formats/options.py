@@ -1,6 +1,7 @@
 """The settings of `read`, which are also the keys of `instance=file`."""
 
 import difflib
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
@@ -9,6 +10,7 @@ from typing import Any, cast
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE
+from convrptw.formats.roads.address import require_address
 from convrptw.formats.rules import Rules
 from convrptw.model.travel import ROUNDINGS
 
@@ -21,6 +23,7 @@ TABLE_KEYS = (
     "travel_path",
     "speed",
     "time_unit",
+    "osrm_url",
 )  # meaningless for any other format
 CHOICES = {
     "rounding": ROUNDINGS,
@@ -49,6 +52,12 @@ class ReadOptions(Rules):
     decimal: str | None = None
     date_order: str | None = None
     columns: Mapping[str, Any] | None = None
+    osrm_url: str | None = None
+    osrm_profile: str | None = None
+    osrm_table_size: int | None = None
+    osrm_timeout: float | None = None
+    osrm_max_snap: float | None = None
+    osrm_cache_path: str | PathLike[str] | None = None
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
@@ -69,12 +78,12 @@ class ReadOptions(Rules):
                 raise InputError(f"{key} must be one of {', '.join(choices)}, not {value!r}")
         for limit in self.capacities:
             require_positive("capacity", limit, MAX_MAGNITUDE)
-        for key in ("max_vehicles", "speed"):
+        for key in ("max_vehicles", "speed", "osrm_table_size", "osrm_timeout", "osrm_max_snap"):
             if (value := getattr(self, key)) is not None:
-                require_positive(key, value, MAX_MAGNITUDE)
-        if self.max_vehicles is not None and self.max_vehicles % 1:
-            raise InputError(f"max_vehicles must be a whole number, not {self.max_vehicles!r}")
-        for key in ("encoding", "orders_path", "travel_path"):
+                require_positive(key, value, 86_400 if key == "osrm_timeout" else MAX_MAGNITUDE)
+                if key in ("max_vehicles", "osrm_table_size") and value % 1:
+                    raise InputError(f"{key} must be a whole number, not {value!r}")
+        for key in ("encoding", "orders_path", "travel_path", "osrm_cache_path"):
             if not isinstance(value := getattr(self, key), str | PathLike | None):
                 raise InputError(f"{key} must be text, not {value!r}")
         if not isinstance(self.columns, Mapping | None):
@@ -82,6 +91,19 @@ class ReadOptions(Rules):
         _require_known("column key", self.columns or (), COLUMN_KEYS)
         if not isinstance((self.columns or {}).get("days"), list | tuple | None):
             raise InputError("columns.days must be a list of headings, as in [Early,Late]")
+        self._check_server()
+
+    def _check_server(self) -> None:
+        if self.osrm_url is None:
+            for key, value in vars(self).items():
+                if key.startswith("osrm_") and value is not None:
+                    raise InputError(f"{key} needs osrm_url, as there is no default server")
+            return
+        require_address(self.osrm_url)
+        if self.travel_path:
+            raise InputError("give travel_path or osrm_url, not both")
+        if not re.fullmatch(r"\w[\w-]{0,40}", str(self.osrm_profile), re.ASCII):
+            raise InputError(f"osrm_profile must be a word, not {self.osrm_profile!r}")
 
 
 def require_positive(setting: str, value: object, most: float) -> None:

@@ -93,6 +93,7 @@ def test_no_plan_takes_a_trip_without_a_road(with_travel, tmp_path, text):
         (pairs("from,to,minutes", MINUTES).replace("\nP,Q,3", ""), "from P to Q: the value is"),
         (pairs("from,to,minutes", MINUTES) + "\nP,Q,9", "row 11: differs from row 7"),
         ("min,depot,P,Q\ndepot,0,4,null\nP,5,0,null\nQ,7,2,0", "no road leads to Q"),
+        ("min,depot,P,Q\ndepot,0,4,6\nP,null,0,3\nQ,null,2,0", "no road leads to P, or none back"),
         ('{"code": "TooBig", "message": "Too many"}', "the server answered TooBig: Too many"),
         ('{"durations": [[0, 1], [1, 0]]}', "durations: expected 3 entries"),
         (json.dumps({"durations": [[0, 1, 10**400]] * 3}), "is beyond the limit"),

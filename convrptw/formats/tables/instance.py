@@ -36,10 +36,10 @@ from convrptw.formats.tables.settings import find_settings, time_limit, with_set
 from convrptw.formats.tables.sheet import Sheet, csv_sheet
 from convrptw.formats.tables.sites import Site, find_sites
 from convrptw.formats.tables.table import HEADER_WITHIN, TIME_KEYS, Table
-from convrptw.formats.tables.travel import Travel, from_positions, from_trips
+from convrptw.formats.tables.travel import Travel, from_positions, from_server, from_trips
 from convrptw.formats.tables.windows import read_windows
 from convrptw.formats.tables.words import DEPOT_WORDS, Directory, quoted, squashed, text_of
-from convrptw.model.instance import Floats, Instance
+from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.labels import count_label
 from convrptw.model.roster import Driver
 
@@ -164,7 +164,9 @@ def _instance(
     )
     travel = Travel(np.full((len(sites), len(sites)), np.nan), None)
     with problems.noting():
-        if trips:
+        if options.osrm_url:
+            travel = from_server(options.osrm_url, sites, options, problems) or travel
+        elif trips:
             travel = from_trips(
                 trips, lengths, sites, directory, options, windows.clock_times, problems
             )
@@ -260,10 +262,21 @@ def _without_gaps(
     """A trip without a road gets a time that no route can afford, which any file can hold."""
     if not (gaps := np.isinf(times)).any():
         return times
-    cut_off = (gaps.sum(axis=0) == len(gaps) - 1) | (gaps.sum(axis=1) == len(gaps) - 1)
-    for node in np.flatnonzero(cut_off & orders.visits.any(axis=1)):
+    cut_off = ~(_reached(~gaps) & _reached(~gaps.T)) & orders.visits.any(axis=1)
+    for node in np.flatnonzero(cut_off):
         problems.add(f"{sites[node].place()}: no road leads to {sites[node].id}, or none back")
     _log.info(
         "There is no road for %s, which no plan will use", count_label(int(gaps.sum()), "trip")
     )
-    return np.where(gaps, 2 * closing + 1, times)
+    times = np.where(gaps, 2 * closing + 1, times)
+    times[cut_off] = times[:, cut_off] = np.nan  # or they would be listed again, as out of reach
+    return times
+
+
+def _reached(roads: Flags) -> Flags:
+    """By node, whether any chain of trips leads there from the depot."""
+    reached = newest = np.arange(len(roads)) == 0
+    while newest.any():
+        newest = roads[newest].any(axis=0) & ~reached
+        reached = reached | newest
+    return np.asarray(reached)

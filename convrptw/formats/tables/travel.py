@@ -1,4 +1,4 @@
-"""Travel times from a matrix or list of trips, from latitude and longitude, or from x and y."""
+"""Travel times from a matrix or list of trips, a server, latitude and longitude, or x and y."""
 
 import logging
 from contextlib import suppress
@@ -9,6 +9,7 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
+from convrptw.formats.remarks import warn_of_first
 from convrptw.formats.tables.matrix import Matrix
 from convrptw.formats.tables.pairs import Pairs
 from convrptw.formats.tables.sites import GLOBE, PLANE, Site, read_positions
@@ -26,6 +27,8 @@ from convrptw.model.travel import (
 _log = logging.getLogger(__name__)
 
 Trips = Matrix | Pairs
+
+_USUAL_SNAP, MAX_SNAP = 200, 1000  # metres from a place to the nearest road
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,46 @@ def from_positions(sites: list[Site], options: ReadOptions, problems: Problems) 
         _log.warning("Without instance.speed, a distance in %s is taken for minutes", unit)
     rounding = options.rounding or "none"
     return Travel(euclidean_times(points, rounding), points, rounding, bare_plane=source)
+
+
+def from_server(
+    url: str, sites: list[Site], options: ReadOptions, problems: Problems
+) -> Travel | None:
+    """None if the tables have faults, as nothing is sent until they are mended."""
+    from convrptw.formats.roads.fetching import by_road  # most runs need no HTTP
+
+    points = read_positions(sites, GLOBE, problems)
+    _take_positions(sites, GLOBE)
+    if problems:
+        return None
+    roads = by_road(points, [site.id for site in sites], url, options)
+    _question_snapping(sites, roads.metres_off, options.osrm_max_snap or MAX_SNAP, problems)
+    times = _announced(roads.minutes, f"by road, as {url} gives it", options)
+    if options.speed:
+        _log.info("The speed is not used")
+    return Travel(
+        times, local_km(*points.T), has_unit=True, degrees=points, given_distance=roads.km
+    )
+
+
+def _question_snapping(sites: list[Site], metres: Floats, most: float, problems: Problems) -> None:
+    """The server moves each place to the nearest road of its map, however far that is."""
+
+    def apart(node: int) -> str:
+        far = metres[node]
+        length = f"{far / 1000:,.1f} km" if far >= 1000 else f"{far:.0f} m"
+        return f"{sites[node].place()}: {sites[node].id} is {length} from the server's nearest road"
+
+    if metres.min() > max(most, MAX_SNAP):
+        raise InputError(
+            f"{apart(0)}, and no place is near one; "
+            "check that its map covers them, and that latitude and longitude are not swapped"
+        )
+    farthest_first = np.argsort(-metres, kind="stable").tolist()
+    for node in (node for node in farthest_first if metres[node] > most):
+        problems.add(f"{apart(node)}; check its position, or raise osrm_max_snap ({most:g} m)")
+    doubtful = (node for node in farthest_first if _USUAL_SNAP < metres[node] <= most)
+    warn_of_first([f"{apart(node)}, which its travel times leave out" for node in doubtful])
 
 
 def _position_keys(sites: list[Site]) -> tuple[str, str] | None:

@@ -1,0 +1,30 @@
+"""The address of a server. Runs log and save it, so secrets come from the environment instead."""
+
+import re
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+from convrptw.errors import InputError
+
+LOGIN_VARIABLE, QUERY_VARIABLE = "CONVRPTW_OSRM_LOGIN", "CONVRPTW_OSRM_QUERY"
+
+
+def refuse_secrets(url: object) -> None:
+    if isinstance(url, str) and ("@" in url or "?" in url):
+        raise InputError(
+            "osrm_url is saved with each run, so it may hold no password or query; set the "
+            f"environment variable {LOGIN_VARIABLE}=USER:PASSWORD or {QUERY_VARIABLE}=key=VALUE"
+        )
+
+
+def require_address(url: object) -> None:
+    """The messages do not repeat it, as a mistyped one may hold a password."""
+    refuse_secrets(url)
+    if re.search("/(table|route)/v1", str(url)):
+        raise InputError("osrm_url must end before /table/v1; the profile is osrm_profile")
+    with suppress(ValueError):  # of the port or the host
+        if isinstance(url, str) and re.fullmatch(r"https?://[\w.:/%~\[\]-]+", url, re.ASCII):
+            parts = urlsplit(url)
+            if (parts.hostname or "").encode("idna") and parts.port != 0:
+                return
+    raise InputError("osrm_url must be an address such as http://localhost:5000")
