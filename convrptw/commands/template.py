@@ -23,43 +23,76 @@ def main(argv: list[str]) -> int:
         "and each customer, with one column of orders per day. Whatever is left blank is no rule.",
     )
     parser.add_argument(
-        "file", nargs="?", default="week.xlsx", help="a new .xlsx or .csv file; default: week.xlsx"
+        "file", nargs="?", help="a new .xlsx or .csv file; default: week.xlsx, or today.xlsx"
     )
-    parser.add_argument("--example", action="store_true", help="fill it with ten customers")
     parser.add_argument(
+        "--example", action="store_true", help="fill it with a week of 36 shops and five vans"
+    )
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument(
+        "--plan",
+        action="store_true",
+        help="write a table for the plan that you drive today instead: each driver's customers, "
+        "in the order of their visits",
+    )
+    kind.add_argument(
         "--all-rules",
         action="store_true",
         help="an example that uses every rule: shifts, steady arrival times, a roster, allowed "
         "drivers, weight and volume, a call without load, and other hours on one day",
     )
     arguments = parser.parse_args(argv)
-    path = Path(arguments.file)
+    path = Path(arguments.file or ("today.xlsx" if arguments.plan else "week.xlsx"))
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError(f"{path}: the name must end in .xlsx or .csv")
     if os.path.lexists(path):
         raise InputError(f"{path} exists already; choose another name")
-
-    example = "example_rules.csv" if arguments.all_rules else "example.csv"
-    text = files("convrptw.formats").joinpath(example).read_text(encoding="utf-8")
-    settings, drivers, customers = (list(csv.reader(t.splitlines())) for t in text.split("\n\n"))
-    if not (is_filled := arguments.example or arguments.all_rules):
-        settings, customers = [row[:1] for row in settings], [customers[0], customers[1][:1]]
-    if path.suffix.lower() == ".csv":
-        rows = [*settings, [], *drivers, [], *customers]
-        write_bytes(path, "".join(",".join(row) + "\r\n" for row in rows).encode())
+    if arguments.plan:
+        _write_plan(path, arguments.example)
     else:
-        sheets = {"Customers": _sheet(customers, [*settings, []]), "Drivers": _sheet(drivers, [])}
-        write_bytes(path, workbook_bytes(sheets))
-    print(f"Wrote {path}. {'Solve it with' if is_filled else 'Fill it in, then run'}:")
-    print(f"  convrptw solver=lns instance=file instance.path={shlex.quote(str(path))}")
-    if not arguments.all_rules:
-        print("To see how each rule is written, add --all-rules.")
+        _write_week(path, arguments.example or arguments.all_rules, arguments.all_rules)
     return 0
 
 
-def _sheet(table: list[list[str]], above: list[list[str]]) -> Worksheet:
+def _write_week(path: Path, is_filled: bool, all_rules: bool) -> None:
+    settings, drivers, customers = _tables("example_rules.csv" if all_rules else "example.csv")
+    if not is_filled:
+        settings, drivers = [row[:1] for row in settings], drivers[:1]
+        customers = [customers[0], customers[1][:1]]
+    sheets = {"Customers": _sheet(customers, [*settings, []]), "Drivers": _sheet(drivers, [])}
+    _write(path, [*settings, [], *drivers, [], *customers], sheets)
+    print(f"Wrote {path}. {'Solve it with' if is_filled else 'Fill it in, then run'}:")
+    print(f"  convrptw solver=lns instance=file instance.path={shlex.quote(str(path))}")
+    if not all_rules:
+        print("To see how each rule is written, add --all-rules.")
+
+
+def _write_plan(path: Path, is_filled: bool) -> None:
+    (rows,) = _tables("example_plan.csv")
+    rows = rows if is_filled else rows[:1]
+    _write(path, rows, {"Plan": _sheet(rows, [], text_columns="AB")})
+    print(f"Wrote {path}. {'Score it with' if is_filled else 'Fill it in, then run'}:")
+    print(f"  convrptw check week.xlsx {shlex.quote(str(path))}")
+
+
+def _tables(example: str) -> list[list[list[str]]]:
+    text = files("convrptw.formats").joinpath(example).read_text(encoding="utf-8")
+    return [list(csv.reader(table.splitlines())) for table in text.split("\n\n")]
+
+
+def _write(path: Path, rows: list[list[str]], sheets: dict[str, Worksheet]) -> None:
+    """The rows of a CSV file, or the sheets of a workbook."""
+    if path.suffix.lower() == ".csv":
+        write_bytes(path, "".join(",".join(row) + "\r\n" for row in rows).encode())
+    else:
+        write_bytes(path, workbook_bytes(sheets))
+
+
+def _sheet(table: list[list[str]], above: list[list[str]], text_columns: str = "A") -> Worksheet:
     header, *rows = ([_typed(cell) for cell in row] for row in table)
-    return Worksheet(header, [rows], [list(map(_typed, row)) for row in above], text_columns="A")
+    return Worksheet(
+        header, [rows], [list(map(_typed, row)) for row in above], text_columns=text_columns
+    )
 
 
 def _typed(cell: str) -> Value:

@@ -1,20 +1,21 @@
 """From the template to route sheets, as a planner would go."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
 
 import convrptw
 
-QUICK = ("instance=file", "output.pictures=false")
+QUICK = ("instance=file", "solver=lns", "output.pictures=false")
 
 
 def test_the_example_is_solved_and_its_sheets_check(command, home, tracked):
     assert command("template", "--example", "week.xlsx").status == 0
     run = command(*QUICK, "instance.path=week.xlsx", "solver.iterations=50", "hydra.run.dir=out")
     assert run.status == 0, run.err
-    assert "great-circle distance at 30 km/h, not rounded" in run.err
+    assert "great-circle distance at 25 km/h, not rounded" in run.err
     objective = tracked()[0].data.metrics["objective"]
     for plan in ("route_sheets.xlsx", "route_sheets.csv", "solution.json"):
         checked = command("check", "week.xlsx", f"out/{plan}")
@@ -25,20 +26,21 @@ def test_the_example_is_solved_and_its_sheets_check(command, home, tracked):
 
 def test_a_run_starts_from_a_plan_and_places_what_it_lacks(command, home):
     command("template", "--example", "week.csv")
-    (home / "today.csv").write_text("driver,customer\nNorth,C05\nNorth,C10\nNorth,Closed\n")
+    (home / "today.csv").write_text("driver,customer\nVan A,C05\nVan A,C10\nVan A,Closed\n")
     settings = ("instance.path=week.csv", "start=today.csv", "solver.iterations=0")
-    run = command(*QUICK, *settings, "instance.capacity=40", "hydra.run.dir=out")
+    run = command(*QUICK, *settings, "hydra.run.dir=out")
     assert run.status == 0, run.err
     assert "no customer 'Closed'" in run.err
     drivers = json.loads((home / "out/solution.json").read_text())["drivers"]
     mondays = [driver["routes"][0] for driver in drivers]
     assert any({"C05", "C10"} <= set(route) for route in mondays)
-    assert command("check", "week.csv", "out/solution.json", "capacity=40").status == 0
+    assert command("check", "week.csv", "out/solution.json").status == 0
 
 
 def test_a_run_that_cannot_work_names_each_row(command, home):
     command("template", "--example", "week.csv")
-    run = command(*QUICK, "instance.path=week.csv", "instance.capacity=9.5")
+    (home / "week.csv").write_text(re.sub("Van .*\n", "", (home / "week.csv").read_text()))
+    run = command(*QUICK, "instance.path=week.csv", "instance.capacity=9.5", "solver.iterations=5")
     assert run.status == 1
     assert "C02, day 5 (Fri): demand 12 is over the capacity of 9.5 (week.csv, row 12)" in run.err
     assert "demand 10 is over the capacity of 9.5 (week.csv, row 15)" in run.err
@@ -52,13 +54,22 @@ def test_a_warning_stands_out_from_the_remarks(command, home):
     assert any(line.startswith("warning: a.csv, column 'shift' is not used") for line in lines)
 
 
-@pytest.mark.parametrize(("flag", "rules"), [("--example", 0), ("--all-rules", 8)])
+@pytest.mark.parametrize(("flag", "rules"), [("--example", 3), ("--all-rules", 8)])
 def test_both_forms_of_an_example_agree(command, caplog, flag, rules):
     for name in ("week.csv", "week.xlsx"):
         assert "solver=lns" in command("template", flag, name).out
         assert len(convrptw.read(name).rules) == rules
     assert "WARNING" not in caplog.text
     assert convrptw.read("week.csv").fingerprint == convrptw.read("week.xlsx").fingerprint
+
+
+def test_todays_plan_of_the_example_is_valid(command, home):
+    command("template", "--example")
+    for name in ("today.csv", "today.xlsx"):
+        assert command("template", "--example", "--plan", name).status == 0
+        assert command("check", "week.xlsx", name).status == 0
+    command("template", "--plan", "blank.csv")
+    assert (home / "blank.csv").read_text() == "driver,customer\n"
 
 
 def test_the_blank_template_can_be_filled_in(command, home):
