@@ -18,7 +18,7 @@ target: null          # stop at this objective or better
 start: null           # a plan file to start from
 
 output:  # null: for a single run, but not for each run of a sweep
-  pictures: null
+  pictures: null  # with the plan's HTML page, and GeoJSON
   sheets: null  # route sheets for drivers, as CSV and Excel
 
 tracking:

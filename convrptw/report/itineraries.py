@@ -1,6 +1,6 @@
 """Each driver's day as people read it: the one source of the route sheets and the plan's page."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -50,7 +50,7 @@ def itineraries(instance: Instance, solution: Solution) -> list[Itinerary]:
                 for visit in trip.visits
                 if (usual := solution.exceptions.get((visit.node, day), id_)) != id_
             },
-            km=_km(instance, trip),
+            km=_km(instance, [[visit.node for visit in trip.visits]]),
             waits=tuple(between(visit.arrival, visit.start) for visit in trip.visits),
             shift=between(trip.departure, trip.return_time),
         )
@@ -85,8 +85,13 @@ def shown_time(instance: Instance, time: float) -> str:
     return time_label(instance, round(time, 0 if instance.clock_times else 2))
 
 
-def _km(instance: Instance, trip: Schedule) -> float | None:
+def plan_km(instance: Instance, solution: Solution) -> float | None:
+    return _km(instance, (route for week in solution.routes for route in week))
+
+
+def _km(instance: Instance, routes: Iterable[Sequence[int]]) -> float | None:
     if (distance := instance.distance) is None:
         return None
-    nodes = [visit.node for visit in trip.visits]
-    return float(sum(distance[leg] for leg in pairwise([0, *nodes, 0]))) if nodes else 0.0
+    return float(
+        sum(distance[leg] for route in routes if route for leg in pairwise([0, *route, 0]))
+    )

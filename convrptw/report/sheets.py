@@ -76,10 +76,8 @@ def left_out_rows(attempt: Attempt) -> list[Row]:
 
 def csv_text(instance: Instance, rows: Iterable[Row]) -> str:
     cells = [[as_text(plain(instance, value)) for value in row] for row in rows]
-    # Unless they are in quotes, many of these would pass for the file's delimiter.
-    misleads = any(
-        mark in cell for row in cells for cell in row if isinstance(cell, str) for mark in ";|\t"
-    )
+    # Unless they are in quotes, so many of these would pass for the file's delimiter.
+    misleads = any(2 * sum(map(str(row).count, (";", "|", r"\t"))) >= len(row) - 1 for row in cells)
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC if misleads else csv.QUOTE_MINIMAL)
     writer.writerows(cells)

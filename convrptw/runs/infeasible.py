@@ -5,7 +5,7 @@ from pathlib import Path
 
 from convrptw.config.run_config import Config
 from convrptw.report import sheets
-from convrptw.report.pictures import PICTURES
+from convrptw.report.plan_views import VIEWS
 from convrptw.runs.outputs import (
     ATTEMPT,
     PLAN,
@@ -27,7 +27,7 @@ def retire_earlier_plan(folder: Path, config: Config) -> None:
     if (folder / PLAN[0]).is_file():
         inputs = input_paths(config)
         problem = [path for name in PROBLEM if (path := folder / name).resolve() not in inputs]
-        own = [folder / name for name in (*PLAN, *PICTURES)]
+        own = [folder / name for name in (*PLAN, *VIEWS)]
         move_aside([*own, *problem, *unedited(folder, SHEETS, inputs)])
 
 

@@ -16,7 +16,7 @@ from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
 from convrptw.model.labels import driver_labels
 from convrptw.report import sheets
 from convrptw.report.cells import as_text
-from convrptw.report.pictures import draw_pictures
+from convrptw.report.plan_views import draw_views
 from convrptw.runs.start import input_paths
 from convrptw.runs.users_files import copy_edits_aside, note_written, path_beside_edits, unedited
 from convrptw.solving import Result
@@ -31,7 +31,7 @@ def save_outputs(folder: Path, config: Config, result: Result, in_sweep: bool) -
     files = _save_plan(folder, config, result) + save_sheets(folder, config, result, in_sweep)
     if is_wanted("pictures", config, in_sweep):
         history = result.outcome.history
-        pictures = draw_pictures(result.instance, result.solution, history, result.runtime)
+        pictures = draw_views(result.instance, result.solution, history, result.runtime)
         files += write_all(folder, pictures)
     for outdated in unedited(folder, ATTEMPT, input_paths(config)):
         with suppress(OSError):

@@ -105,6 +105,8 @@ def _show(
     for file in files:
         if file.suffix == ".xlsx":
             places["Route sheets"] = _near(file)
+        elif file.suffix == ".html":
+            places["Page"] = _near(file)
         elif file.suffix == ".svg":
             places["Pictures"] = _near(file.with_stem("*"))
     if not tracker.failure:

@@ -10,8 +10,11 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from convrptw.formats.json_files import write_instance
+from convrptw.model.solution import Solution
+from convrptw.report.plan_page import plan_page
 from convrptw.tracking import ui_address
 from tests.report.samples import MARKUP
+from tests.report.test_route_sheets import COVERED
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PATIENCE = 120_000  # milliseconds; MLflow's page is slow to load on a busy machine
@@ -28,6 +31,59 @@ def page():
         page.set_default_timeout(PATIENCE)
         yield page
         browser.close()
+
+
+def test_the_plan_s_page_links_its_panels_and_shows_names_as_text(page, tiny, home):
+    hostile = f"</script><!--<script> $data {MARKUP}"
+    instance = replace(
+        tiny,
+        name=f"</title>{hostile}",
+        ids=(hostile, "B", "C", "D"),
+        day_names=("Mon", hostile),
+        details=({"name": "Inn", "notes": hostile}, {}, {"address": "3 Quay"}, {}),
+    )
+    plan, file = replace(COVERED, names={0: "Ann", 2: hostile}), home / "plan.html"
+    file.write_text(plan_page(instance, plan), encoding="utf-8")
+    requests, errors = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", errors.append)
+    page.on("console", errors.append)  # where the page's policy reports what it refuses
+    page.goto(file.as_uri())
+    lanes, card = page.locator(".lane:not(.axis) > span"), page.locator("#stop")
+    expect(page.locator("h1")).to_have_text(f"Plan of </title>{hostile}")
+    expect(lanes).to_have_text(["Ann", "Driver 2"])
+
+    page.locator(".service").first.hover()
+    expect(card).to_contain_text("Window 40 to 60; arrives 30, serves 40 to 50")
+    expect(page.locator("#workload .marked td")).to_have_text(
+        ["150", "absent", "150", "120", "2", "90%"]
+    )
+    ring = page.locator("#marks circle").bounding_box()
+    page.locator("#schedule").press("ArrowDown")
+    page.keyboard.press("ArrowRight")
+    expect(card).to_contain_text("stop 2 of 2, quantity 6")
+    page.mouse.move(ring["x"] + 5, ring["y"] + 5)
+    expect(card.locator("h2")).to_contain_text(hostile)
+
+    page.select_option("#day", "1")
+    page.select_option("#driver", "2")
+    expect(lanes).to_have_text([hostile])
+    expect(page.locator("#sheets .covering")).to_have_text("Covering for Ann")
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    expect(page.locator("img, body script:not(#plan, [type=module])")).to_have_count(0)
+
+    page.fill("#find", "quay")
+    page.keyboard.press("Enter")
+    expect(card).to_contain_text("3 Quay")
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(page.locator("h2:visible")).to_have_text([re.compile("Ann.*Mon"), re.compile("2.*Mon")])
+
+    file.write_text(plan_page(replace(tiny, coordinates=None), Solution(())), encoding="utf-8")
+    page.reload()
+    expect(page.locator("#schedule")).to_have_text("No routes.")
+    assert (requests, errors) == ([file.as_uri()] * 2, [])
 
 
 def test_the_report_and_a_sweep_s_link_show_its_figures_and_its_names_as_text(

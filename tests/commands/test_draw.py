@@ -5,7 +5,7 @@ from pathlib import Path
 from convrptw.tracking.location import locate_store
 from convrptw.tracking.store import Store
 
-PICTURES = {"map.svg", "schedule.svg", "workload.svg", "convergence.svg"}
+PICTURES = {"map.svg", "schedule.svg", "workload.svg", "convergence.svg", "plan.html"}
 QUICK = ("solver.iterations=20", "reference.time_limit=0")
 
 
@@ -19,13 +19,14 @@ def test_a_single_run_has_pictures_and_a_sweep_only_on_request(command, tracked,
     command(*QUICK, "output.pictures=false")
     command("-m", *QUICK)
     command("-m", *QUICK, "output.pictures=true")
-    assert {path.name for path in Path("out").glob("*.svg")} == PICTURES
+    assert {path.name for path in Path("out").iterdir()} > PICTURES
     assert [stored_pictures(home, run) for run in tracked()] == [PICTURES, set(), set(), PICTURES]
 
 
 def test_the_summary_says_where_the_sheets_and_pictures_are(command):
     shown = command(*QUICK, "hydra.run.dir=out").out
     assert "Route sheets    out/route_sheets.xlsx\nPictures        out/*.svg\n" in shown
+    assert "Page            out/plan.html\n" in shown
     bare = command(*QUICK, "output.pictures=false", "output.sheets=false").out
     assert "Route sheets" not in bare and "Pictures" not in bare
 
@@ -54,7 +55,7 @@ def test_drawing_needs_a_run_with_a_plan(command, tracked, own_solver):
 
 def test_pictures_load_no_heavy_library():
     program = (
-        "import sys, convrptw.report.pictures;"
+        "import sys, convrptw.report.plan_views;"
         "print(*{'matplotlib', 'scipy', 'jinja2', 'mlflow', 'hydra'} & sys.modules.keys())"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
