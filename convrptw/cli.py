@@ -15,6 +15,7 @@ from convrptw.errors import ConVRPTWError, InputError
 DEFAULT_COMMAND = "convrptw.commands.solve"
 COMMANDS = {  # name: module, help
     "check": ("convrptw.commands.check", "score any plan: its violations, objective and KPIs"),
+    "compare": ("convrptw.commands.compare", "show two plans side by side"),
     "template": ("convrptw.commands.template", "write blank or example tables for your own data"),
     "tune": ("convrptw.commands.tune", "tune a solver's parameters with Optuna"),
     "study": ("convrptw.commands.study", "repeat the paper's study and write its report"),

@@ -2,7 +2,9 @@
 
 import argparse
 import logging
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.formats.plan_file import PlanFile
@@ -10,6 +12,7 @@ from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.labels import amount_label
+from convrptw.model.solution import Solution
 from convrptw.model.travel import ROUNDINGS, euclidean_times
 from convrptw.report.terminal import showing_remarks
 from convrptw.report.verdict import show_verdict
@@ -28,20 +31,31 @@ def main(argv: list[str]) -> int:
     consistent = options.pop("consistent", None)
     vehicle_cost = options.pop("vehicle_cost", DEFAULT_VEHICLE_COST)
     require_number("vehicle_cost", vehicle_cost)
-    if consistent is not None:
-        require_flag("consistent", consistent)
 
     with showing_remarks():
         instance = read(arguments.instance, **options)
-        plan = read_plan_file(instance, arguments.plan, **options)
-        _compare_with_stated_total(instance, plan)
-    solution = (
-        plan.solution if consistent is None else replace(plan.solution, consistent=consistent)
-    )
-    solution = with_times(instance, solution)
-    broken = [*plan.strangers, *plan.conflicts, *violations(instance, solution, plan.drivers)]
+        solution, broken = checked_plan(instance, arguments.plan, consistent, options)
     show_verdict(instance, solution, vehicle_cost, broken)
     return 1 if broken else 0
+
+
+def checked_plan(
+    instance: Instance, path: str, consistent: bool | None, options: Mapping[str, Any]
+) -> tuple[Solution, list[str]]:
+    """The plan with its times, and all that is wrong with it. `consistent` overrules the file."""
+    plan = read_plan_file(instance, path, **options)
+    _compare_with_stated_total(instance, plan)
+    solution = plan.solution
+    if plan.drivers:
+        solution = replace(
+            solution, names={**solution.names, **dict(zip(solution.driver_ids, plan.drivers))}
+        )
+    if consistent is not None:
+        require_flag("consistent", consistent)
+        solution = replace(solution, consistent=consistent)
+    solution = with_times(instance, solution)
+    broken = violations(instance, solution, plan.drivers)
+    return solution, [*plan.strangers, *plan.conflicts, *broken]
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -15,9 +15,11 @@ from rich.text import Text
 from convrptw.model.gap import Comparison
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import driver_kpis
-from convrptw.model.labels import count_label, driver_labels, rules_label, span_label, time_label
+from convrptw.model.labels import count_label, driver_labels, rules_label, span_label
+from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
 from convrptw.report.cells import printable
+from convrptw.report.itineraries import plan_km, shown_time
 from convrptw.solvers.protocol import Progress
 from convrptw.solving import Result
 
@@ -45,11 +47,14 @@ _REFERENCES = {
 }
 _HOURS = ("longest_day", "week_mean", "week_max")
 _KPI_ROWS = (  # label, wording; a row is left out if the plan lacks one of its KPIs
-    ("Waiting", "{wt:,.1f} per driver"),
+    ("Waiting", "{wt:,.1f}{unit} per driver"),
     ("Capacity use", "{cu:.1%}"),
     ("Imbalance", "travel {cvrl:.2f}, load {cvvc:.2f}, customers {cvcv:.2f}"),
     ("Drivers seen", "{drivers_per_customer:.3g} per customer"),
-    ("Arrival spread", "mean {arrival_spread_mean:,.1f}, max {arrival_spread_max:,.1f}"),
+    (
+        "Arrival spread",
+        "mean {arrival_spread_mean:,.1f}{unit}, max {arrival_spread_max:,.1f}{unit}",
+    ),
 )
 
 
@@ -112,9 +117,8 @@ def show_summary(
 ) -> None:
     """The plan, its KPIs, and `places`: where things were saved, by label."""
     console, instance = Console(), result.instance
-    size = f"{count_label(instance.customers, 'customer')}, {count_label(instance.days, 'day')}"
     rule = "" if result.solution.consistent else ", without the one-driver rule"
-    heading = Text.assemble((printable(instance.name), "bold"), f": {size}{rule}")
+    heading = Text.assemble((printable(instance.name), "bold"), f": {size_label(instance)}{rule}")
     console.print(heading, soft_wrap=True)
     if instance.rules:
         console.print(Text(f"Rules: {rules_label(instance)}"), soft_wrap=True)
@@ -155,10 +159,7 @@ def _routes_table(result: Result) -> Table:
             cells = (
                 driver if day == working[0][0] else "",
                 instance.day_names[day] if instance.day_names else str(day + 1),
-                *(
-                    time_label(instance, round(at, 0 if instance.clock_times else 2))
-                    for at in times
-                ),
+                *(shown_time(instance, at) for at in times),
                 " > ".join(instance.ids[visit.node - 1] for visit in trip.visits),
             )
             table.add_row(*(Text(printable(cell)) for cell in cells))
@@ -179,21 +180,28 @@ def _drivers_table(result: Result) -> Table:
 def _figures(result: Result, comparison: Comparison | None, fewest: int) -> dict[str, str]:
     fleet = "proven minimal" if result.vehicles == fewest else f"lower bound {fewest}"
     rows = {
-        "Objective": f"{_number(result.objective)} ({result.status})",
+        "Objective": f"{number_label(result.objective)} ({result.status})",
         "Vehicles": f"{result.vehicles} ({fleet})",
-        "Travel time": _number(result.travel_time),
+        "Travel time": number_label(result.travel_time),
     }
     if comparison and "gap" in comparison.metrics:
         rows["Gap"] = _gap_line(comparison)
     if comparison and comparison.beats_library:
         rows["Record"] = "this plan beats the library of references; keep it with: convrptw record"
+    return rows | kpi_rows(result.instance, result.solution, result.kpis)
+
+
+def kpi_rows(instance: Instance, solution: Solution, kpis: Mapping[str, float]) -> dict[str, str]:
+    """In words, by label."""
+    km = plan_km(instance, solution)
+    rows = {} if km is None else {"Distance": f"{km:,.1f} km"}
     for label, wording in _KPI_ROWS:
         try:
-            rows[label] = wording.format_map(result.kpis)
+            rows[label] = wording.format(**kpis, unit=" min" if instance.clock_times else "")
         except KeyError:
             continue
-    if result.kpis:
-        rows["Time worked"] = _hours_line(result.instance, result.kpis)
+    if kpis:
+        rows["Time worked"] = _hours_line(instance, kpis)
     return rows
 
 
@@ -208,7 +216,9 @@ def _gap_line(comparison: Comparison) -> str:
     reference = _REFERENCES[comparison.kind]
     if comparison.kind == "best_known" and comparison.from_library:
         reference = "the best known plan"
-    line = f"{_percent(metrics['gap'])} to {reference}, {_number(metrics['reference_objective'])}"
+    line = (
+        f"{_percent(metrics['gap'])} to {reference}, {number_label(metrics['reference_objective'])}"
+    )
     if extra := int(metrics.get("gap_nv", 0)):
         line += f" ({count_label(abs(extra), 'vehicle')} {'more' if extra > 0 else 'fewer'})"
     elif longer := metrics.get("gap_tt"):
@@ -231,17 +241,21 @@ def _search_line(result: Result) -> str:
 def _progress_line(progress: Progress) -> str:
     line = f"{progress.seconds:5.1f} s  {plan_line(progress.vehicles, progress.travel_time)}"
     if progress.bound is not None:
-        line += f", bound {_number(progress.bound)}"
+        line += f", bound {number_label(progress.bound)}"
     if progress.iterations:
         line += f", {count_label(progress.iterations, 'iteration')}"
     return f"{line} (Ctrl-C stops and saves)"
 
 
 def plan_line(vehicles: int, travel_time: float) -> str:
-    return f"{count_label(vehicles, 'vehicle')}, travel time {_number(travel_time)}"
+    return f"{count_label(vehicles, 'vehicle')}, travel time {number_label(travel_time)}"
 
 
-def _number(value: float) -> str:
+def size_label(instance: Instance) -> str:
+    return f"{count_label(instance.customers, 'customer')}, {count_label(instance.days, 'day')}"
+
+
+def number_label(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 

@@ -18,14 +18,14 @@ def check(command, home, tiny):
 
 
 def figures(out):
-    return dict(words for line in out.splitlines() if len(words := line.split()) == 2)
+    return {line[:15].strip(): line[16:] for line in out.splitlines()}
 
 
 def test_a_valid_plan_is_scored(check):
     result = check("Route #1: 1 2\nRoute #2: 3 4\n", "vehicle_cost=1e3")
     assert result.status == 0
     assert "The plan is valid." in result.out
-    expected = {"objective": "2400", "vehicles": "2", "travel_time": "400", "cu": "0.6"}
+    expected = {"Objective": "2400", "Travel time": "400", "Capacity use": "60.0%"}
     assert expected.items() <= figures(result.out).items()
 
 
@@ -40,7 +40,7 @@ def test_every_violation_is_listed_under_the_drivers_own_names(check):
         "customer C, day 1: the order of 3 is not served",
     ):
         assert violation in result.out
-    assert figures(result.out)["vehicles"] == "2"
+    assert figures(result.out)["Vehicles"] == "2"
 
 
 def test_the_one_driver_rule_can_be_dropped(check):
@@ -55,6 +55,17 @@ def test_a_solution_file_is_checked_under_its_own_rule(check, command, home, tin
     write_solution(tiny, plan, 0, home / "plan.json")
     assert command("check", "tiny.json", "plan.json").status == 0
     assert command("check", "tiny.json", "plan.json", "consistent=true").status == 1
+
+
+def test_absences_and_exceptions_are_listed(check):
+    rows = "N,1,1,A", "N,1,2,B", "N,2,absent,depot", "S,1,1,C", "S,1,2,D", "S,2,1,D", "X,2,1,A,N"
+    result = check("\n".join(["driver,day,stop,customer,covering for", *rows]))
+    assert result.status == 0
+    assert result.out.endswith(
+        "Absences\n  - driver N, day 2\n\nExceptions to the one-driver rule\n"
+        "  - driver X, day 2: covers for driver N at A\n\n"
+        "The plan is valid, with 1 named exception.\n"
+    )
 
 
 def test_it_takes_the_keys_of_a_run(check):
@@ -81,7 +92,7 @@ def test_bad_settings(check, setting, message):
 def test_a_published_solution(command, bench):
     files = [str(bench / "files" / name) for name in ("RC208.vrp", "RC208.sol")]
     usual, exact = command("check", *files), command("check", *files, "instance.rounding=none")
-    assert (usual.status, figures(usual.out)["travel_time"]) == (0, "776.1")
+    assert (usual.status, figures(usual.out)["Travel time"]) == (0, "776.1")
     assert "rounding=dimacs" in usual.err
-    assert figures(exact.out)["travel_time"] == "778.9256"
+    assert figures(exact.out)["Travel time"] == "778.9256"
     assert "776.1, which is what instance.rounding=dimacs gives" in exact.err

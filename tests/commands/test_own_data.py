@@ -20,7 +20,7 @@ def test_the_example_is_solved_and_its_sheets_check(command, home, tracked):
     for plan in ("route_sheets.xlsx", "route_sheets.csv", "solution.json"):
         checked = command("check", "week.xlsx", f"out/{plan}")
         assert checked.status == 0
-        stated = float(checked.out.split("objective")[1].split()[0])
+        stated = float(checked.out.split("Objective")[1].split()[0])
         assert stated == pytest.approx(objective, abs=1e-3)
 
 

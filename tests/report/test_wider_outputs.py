@@ -105,7 +105,7 @@ def test_check_gives_a_plan_without_times_its_shortest_days(week, home, command)
     (home / "plan.csv").write_text("\n".join(["driver,day,customer", *rows]))
     done = command("check", "week.json", "plan.csv")
     assert done.status == 0
-    assert {"week_mean 230", "wt 0"} < {" ".join(line.split()) for line in done.out.splitlines()}
+    assert "per driver mean 3:50 h" in done.out and " 0.0 min per driver" in done.out
 
 
 def test_pictures_show_names_shifts_and_the_limit(week):
