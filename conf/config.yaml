@@ -16,6 +16,8 @@ consistent: true      # false drops the one-driver rule: the VRPTW baseline
 vehicle_cost: 100000  # objective = vehicle_cost * vehicles + travel time
 target: null          # stop at this objective or better
 start: null           # a plan file to start from
+change_cost: null     # what the search pays for each customer who gets another driver than in start
+frozen_days: null     # stay as they are in start: the first so many, or a list such as [Mon,Tue]
 
 output:  # null: for a single run, but not for each run of a sweep
   pictures: null  # with the plan's HTML page, and GeoJSON

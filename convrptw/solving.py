@@ -1,6 +1,7 @@
 """From an instance to a checked result, with or without the experiment framework."""
 
 import inspect
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -17,14 +18,17 @@ from convrptw.model.diagnosis import obstacles
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
-from convrptw.model.labels import listed
+from convrptw.model.labels import absences_label, listed
 from convrptw.model.solution import Solution
+from convrptw.model.translation import translated
 from convrptw.solvers.attempts import Attempt, best_attempt, fleet_shortfall, shortfall
 from convrptw.solvers.freezing import chosen_days, require_valid_frozen_days
 from convrptw.solvers.naming import matched, named_after
 from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, NoPlanError, Outcome, Solver, Task
 from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_choice
+
+log = logging.getLogger(__name__)
 
 SOLVERS = {
     "ts": "convrptw.solvers.tabu:TabuSearch",
@@ -101,7 +105,7 @@ def solve(
         seed: Of the search. With a limit on `iterations` or `effort`, it repeats a run exactly.
         consistent: False drops the one-driver rule, which gives the VRPTW baseline.
         vehicle_cost: What the objective counts for each vehicle, beside the travel time.
-        target: Stop at this objective or better.
+        target: Stop at this objective or better, with any change costs added.
         start: An earlier result, a solution, an error's `attempt` or a plan file to begin from.
             It may break rules. Its drivers keep their names.
         change_cost: What the search counts for each customer who gets another driver than in
@@ -125,15 +129,23 @@ def solve(
         solver = _named_solver(solver, parameters)
     elif parameters:
         raise InputError(f"Give {', '.join(parameters)} to the solver object's constructor")
-    if isinstance(start, Result):
-        start = _translated(start.solution, start.instance, instance)
-    elif isinstance(start, Attempt):
-        start = _translated(start, start.instance, instance)
-    elif isinstance(start, str | PathLike):
-        start = read_plan(instance, Path(start))
-    task = Task(instance, consistent, vehicle_cost, seed, target, start)
+    plan = None if start is None else as_plan(instance, start)
+    task = Task(instance, consistent, vehicle_cost, seed, target, plan)
     frozen = chosen_days(instance, frozen_days)
     return run_or_attempt(solver, replace(task, change_cost=change_cost, frozen_days=frozen))
+
+
+def as_plan(instance: Instance, plan: Result | Solution | str | PathLike[str]) -> Solution:
+    """In terms of this instance, where it was made for another one."""
+    if isinstance(plan, Result):
+        return translated(plan.solution, plan.instance, instance)
+    if isinstance(plan, Attempt):
+        return translated(plan, plan.instance, instance)
+    if isinstance(plan, str | PathLike):
+        return read_plan(instance, Path(plan))
+    if not isinstance(plan, Solution):
+        raise InputError(f"a plan is a result, a solution or a file's path; got {plan!r:.60}")
+    return plan
 
 
 class UnservableError(InputError):
@@ -163,9 +175,6 @@ def _attach(error: UnservableError | NoPlanError, attempt: Attempt | None, *line
 
 def run_solver(solver: Solver, task: Task) -> Result:
     instance = task.instance
-    if reasons := obstacles(instance, task.consistent):
-        raise UnservableError(bulleted(f"{instance.name} cannot be served:", reasons))
-
     if task.ties_to_start and not getattr(solver, "replans", False):
         ties = listed(task.ties_to_start)
         raise SolverError(
@@ -173,14 +182,21 @@ def run_solver(solver: Solver, task: Task) -> Result:
         )
     if task.start and task.frozen_days:
         require_valid_frozen_days(instance, task.start, task.frozen_days, task.consistent)
+    if reasons := obstacles(instance, task.consistent):
+        raise UnservableError(bulleted(f"{instance.name} cannot be served:", reasons))
+    if task.start and task.start.absences:
+        log.warning(
+            "The start plan's absences stay, and so does who covers for them: %s. "
+            "For another week, start from the plan that was made before the cover",
+            absences_label(instance, task.start),
+        )
 
     outcome = solver.solve(task)
-    solution, changes = replace(outcome.solution, consistent=task.consistent), {}
+    solution = replace(outcome.solution, consistent=task.consistent)
     if task.start:
         if not task.ties_to_start:  # a replan has kept them
             solution = matched(instance, solution, task.start)
         solution = named_after(instance, solution, task.start)
-        changes = {"driver_changes": float(driver_changes(task.start, solution))}
     solution = with_times(instance, solution)
     if broken := violations(instance, solution):
         if not violations(replace(instance, max_vehicles=None), solution):
@@ -190,7 +206,13 @@ def run_solver(solver: Solver, task: Task) -> Result:
                 outcome.stopped_by,
             )
         raise SolverError(bulleted(f"{type(solver).__name__} ended without a valid plan:", broken))
-    best = outcome.history[-1] if outcome.history else None
+    return result_of(task, solution, outcome)
+
+
+def result_of(task: Task, solution: Solution, outcome: Outcome) -> Result:
+    """For a plan that has passed the feasibility check."""
+    instance, best = task.instance, outcome.history[-1] if outcome.history else None
+    changes = {"driver_changes": float(driver_changes(task.start, solution))} if task.start else {}
     return Result(
         instance=instance,
         solution=solution,
@@ -216,24 +238,3 @@ def _named_solver(name: str, parameters: dict[str, Any]) -> Solver:
         raise InputError(f"{name} has no parameter {unknown[0]!r}; it takes {', '.join(known)}")
     solver: Solver = make(**parameters)
     return solver
-
-
-def _translated(plan: Solution, earlier: Instance, instance: Instance) -> Solution:
-    """An earlier plan in terms of this instance, whose customers, days and drivers may differ.
-
-    Drivers are matched by name. The others' weeks go to whoever is free, as long as anyone is.
-    """
-    node_of = {name: node for node, name in enumerate(instance.ids, start=1)}
-    nodes = {old: node_of[name] for old, name in enumerate(earlier.ids, 1) if name in node_of}
-    idle = ((),) * instance.days
-    weeks = {
-        driver: (week + idle)[: instance.days] for driver, week in plan.renumbered(nodes).weeks
-    }
-    if not instance.drivers:
-        return Solution.from_weeks(weeks.items())
-    index = {driver.id: new for new, driver in enumerate(instance.drivers)}
-    kept = {old: index[one.id] for old, one in enumerate(earlier.drivers) if one.id in index}
-    taken = {kept[old] for old in weeks if old in kept}
-    free = (new for new in index.values() if new not in taken)
-    kept |= zip([old for old in weeks if old not in kept], free)
-    return Solution.from_weeks((kept[old], week) for old, week in weeks.items() if old in kept)

@@ -13,7 +13,15 @@ from convrptw.formats.text import write_text
 # Version 2 adds the wider model, and is written only when version 1 cannot hold the content.
 INSTANCE_FORMATS = ("convrptw-instance/1", "convrptw-instance/2")
 SOLUTION_FORMATS = ("convrptw-solution/1", "convrptw-solution/2")
-_ONE_ENTRY_PER_LINE = ("customers", "travel_time", "distance", "drivers", "left_out")
+_ONE_ENTRY_PER_LINE = (
+    "customers",
+    "travel_time",
+    "distance",
+    "drivers",
+    "left_out",
+    "exceptions",
+    "absences",
+)
 
 
 def is_json(text: str) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats.json_cover import COVER_KEYS, cover_entries, with_cover_entries
 from convrptw.formats.json_document import (
     SOLUTION_FORMATS,
     parse_document,
@@ -24,6 +25,7 @@ from convrptw.formats.problems import Problems
 from convrptw.formats.staffing import staffed
 from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
+from convrptw.model.labels import driver_labels, labels_by_id
 from convrptw.model.solution import Solution, Times
 from convrptw.model.timetable import schedules
 from convrptw.model.tolerances import SLACK
@@ -32,6 +34,7 @@ _log = logging.getLogger(__name__)
 
 ATTEMPT_FORMAT = "convrptw-attempt/1"  # a plan that leaves customers out
 _TOTALS = ("objective", "vehicles", "travel_time")
+_MOST_IDLE_ROWS = 20  # beyond that, numbers such as 101 and 102 are written as names
 _TIMES = ("departures", "starts")
 
 
@@ -47,24 +50,24 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
     is_attempt = f'"{ATTEMPT_FORMAT}"' in text
     document = parse_document(text, source, (*SOLUTION_FORMATS, *[ATTEMPT_FORMAT] * is_attempt))
     stated_too = ("feasible", "left_out") if is_attempt else _TOTALS
-    top = document.fields(("format", "drivers"), ("consistent", *stated_too))
+    top = document.fields(("format", "drivers"), ("consistent", *stated_too, *COVER_KEYS))
     stated = {total: top[total].number() for total in _TOTALS if total in top}
     # Idle drivers stay, so that messages number the drivers as the file does.
     entries = top["drivers"].items()
     rows = [entry.fields(("routes",), ("id", *_TIMES)) for entry in entries]
-    additions = ((row[key], "this key") for row in rows for key in row if key != "routes")
-    require_version_2(top["format"], SOLUTION_FORMATS, additions)
+    additions = [row[key] for row in rows for key in row if key != "routes"]
+    additions += [top[key] for key in COVER_KEYS if key in top]
+    require_version_2(top["format"], SOLUTION_FORMATS, ((one, "this key") for one in additions))
     node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
-    strangers = []
+    strangers = {}  # the customer, by message
 
     def nodes(route: JsonValue) -> Iterator[int]:
         for stop in route.items():
             if (customer := stop.identifier()) in node_of:
                 yield node_of[customer]
             else:
-                strangers.append(
-                    f"{source}: {stop.place}: {instance.name} has no customer {customer!r}"
-                )
+                message = f"{source}: {stop.place}: {instance.name} has no customer {customer!r}"
+                strangers[message] = customer
 
     weeks = [row["routes"].items(instance.days, "day") for row in rows]
     solution = Solution(
@@ -74,9 +77,16 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
     problems = Problems()
     unique_ids([row["id"] for row in rows if "id" in row], problems)
     problems.stop_if_any()
-    plan = PlanFile(solution, strangers=tuple(strangers), travel_time=stated.get("travel_time"))
+    plan = PlanFile(
+        solution,
+        strangers=tuple(strangers),
+        travel_time=stated.get("travel_time"),
+        departed=tuple(dict.fromkeys(strangers.values())),
+    )
     names = [row["id"].identifier() if "id" in row else None for row in rows]
     plan = staffed(instance, plan, names, source)
+    ids = {name or str(row + 1): plan.solution.driver_ids[row] for row, name in enumerate(names)}
+    plan = replace(plan, solution=with_cover_entries(instance, plan.solution, top, ids))
     if not any(key in row for row in rows for key in _TIMES):
         return plan
     times = tuple(tuple(_times(*each, node_of)) for each in zip(entries, weeks))
@@ -120,13 +130,15 @@ def write_solution(
     instance: Instance, solution: Solution, vehicle_cost: float, path: str | Path
 ) -> None:
     """Under a flexible schedule, a plan without times gets the earliest that keep the rules."""
+    drivers = _drivers(instance, solution)
+    is_plain = not solution.absences and all(entry.keys() == {"routes"} for entry in drivers)
     document = {
-        "format": SOLUTION_FORMATS[instance.schedule == "flexible" or bool(instance.drivers)],
-        "consistent": solution.consistent,
+        "format": SOLUTION_FORMATS[bool(instance.drivers or solution.exceptions) or not is_plain],
+        **cover_entries(instance, solution),
         "objective": plain(solution.objective(instance, vehicle_cost)),
         "vehicles": solution.vehicles,
         "travel_time": plain(solution.travel_time(instance)),
-        "drivers": list(_drivers(instance, solution)),
+        "drivers": drivers,
     }
     write_document(document, path)
 
@@ -143,20 +155,28 @@ def write_attempt(
             {"id": name, "days": (np.flatnonzero(days[name]) + 1).tolist(), "cause": cause}
             for name, cause in left_out.items()
         ],
-        "consistent": solution.consistent,
-        "drivers": list(_drivers(instance, solution)),
+        **cover_entries(instance, solution),
+        "drivers": _drivers(instance, solution),
     }
     write_document(document, path)
 
 
-def _drivers(instance: Instance, solution: Solution) -> Iterator[dict[str, Any]]:
-    flexible = instance.schedule == "flexible"
+def _drivers(instance: Instance, solution: Solution) -> list[dict[str, Any]]:
+    """Numbered drivers need no `id`: each has the row of its number, if need be after idle ones."""
+    flexible, names = instance.schedule == "flexible", labels_by_id(instance, solution)
     timetable = schedules(instance, solution) if flexible else []
-    for row, (index, week) in enumerate(solution.weeks):
-        entry: dict[str, Any] = {"id": instance.drivers[index].id} if instance.drivers else {}
-        entry["routes"] = [[instance.ids[node - 1] for node in route] for route in week]
+    idle: dict[str, Any] = {"routes": [[]] * instance.days}
+    named = []
+    for row, (name, week) in enumerate(zip(driver_labels(instance, solution), solution.routes)):
+        entry: dict[str, Any] = {"routes": [[instance.ids[n - 1] for n in route] for route in week]}
         if flexible:
             times = [plain_list(day.times) for day in timetable[row]]
             entry["departures"] = [day[0] if day else None for day in times]
             entry["starts"] = [day[1:] for day in times]
-        yield entry
+        named.append((name, entry))
+    named += [(name, idle) for id_, name in names.items() if id_ not in solution.driver_ids]
+    numbers = [str(number) for number in range(1, len(named) + _MOST_IDLE_ROWS + 1)]
+    by_name = dict(named)
+    if instance.drivers or len(by_name) < len(named) or by_name.keys() - numbers:
+        return [{"id": name, **entry} for name, entry in named]
+    return [by_name.get(number, idle) for number in numbers[: max(map(int, by_name), default=0)]]

@@ -24,6 +24,7 @@ class PlanFile:
     conflicts: tuple[
         str, ...
     ] = ()  # a message for each place where the file contradicts its routes
+    departed: tuple[str, ...] = ()  # the customers among the strangers
 
 
 def detail_headings(instance: Instance) -> dict[str, str]:

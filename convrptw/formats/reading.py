@@ -24,6 +24,7 @@ from convrptw.formats.vrplib_solution import is_vrplib_solution, parse_vrplib_so
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label
 from convrptw.model.solution import Solution
+from convrptw.model.translation import mapped
 from convrptw.model.travel import ROUNDING_WORDS
 
 _log = logging.getLogger(__name__)
@@ -81,6 +82,11 @@ def read(path: str | Path, **options: Any) -> Instance:
 
 def read_plan(instance: Instance, path: str | Path, **options: Any) -> Solution:
     """A plan to start from. Visits that the instance has no customer or day for are left out."""
+    return read_start(instance, path, **options).solution
+
+
+def read_start(instance: Instance, path: str | Path, **options: Any) -> PlanFile:
+    """As `read_plan`, with what else the file holds."""
     plan = read_plan_file(instance, path, **options)
     if plan.strangers and not plan.solution.vehicles:
         raise InputError(f"nothing in the plan fits the instance: {plan.strangers[0]}")
@@ -89,14 +95,15 @@ def read_plan(instance: Instance, path: str | Path, **options: Any) -> Solution:
         _log.warning("Leaving out %s of the plan, such as %s", visits, plan.strangers[0])
     for conflict in plan.conflicts:
         _log.warning("%s; starting from the routes", conflict)
-    weeks = plan.solution.weeks
-    if instance.drivers and any(driver >= len(instance.drivers) for driver, _ in weeks):
-        on_roster = [(driver, week) for driver, week in weeks if driver < len(instance.drivers)]
-        rest = Solution.from_weeks(on_roster, plan.solution.consistent)
+    if instance.drivers and max(plan.solution.driver_ids, default=0) >= len(instance.drivers):
+        nodes, roster = (
+            {n: n for n in range(k)} for k in (instance.customers + 1, len(instance.drivers))
+        )
+        rest = mapped(plan.solution, nodes, range(instance.days), roster)
         if extra := plan.solution.vehicles - rest.vehicles:
             _log.warning("Leaving out %s beyond the roster", count_label(extra, "driver"))
-        return rest
-    return plan.solution
+        return replace(plan, solution=rest)
+    return plan
 
 
 def read_plan_file(instance: Instance, path: str | Path, **options: Any) -> PlanFile:

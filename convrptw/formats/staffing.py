@@ -25,8 +25,10 @@ def staffed(
     """
     labels = [name or str(row) for row, name in enumerate(names, start=1)]
     if not instance.drivers:
-        are_names = any(names) and len(set(labels)) == len(labels)
-        return replace(plan, drivers=tuple(labels) if are_names else ())
+        if not any(names) or len(set(labels)) < len(labels):
+            return plan
+        named = replace(plan.solution, names=dict(zip(plan.solution.driver_ids, labels)))
+        return replace(plan, solution=named, drivers=tuple(labels))
     roster, weeks = [driver.id for driver in instance.drivers], plan.solution.routes
     directory = Directory(roster, None)
     found = {

@@ -26,7 +26,7 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
     numbered = any(name.isdigit() for name in instance.ids)
     names = instance.ids if numbered else map(str, range(1, instance.customers + 1))
     directories = Directory(instance.ids, "0"), Directory(names, "0")
-    weeks, strangers, unused, cost = [], [], [], None
+    weeks, strangers, departed, unused, cost = [], [], [], [], None
     for number, line in enumerate(text.split("\n"), start=1):
         place = f"{source}, line {number}"
         if stated := _COST.fullmatch(line):
@@ -34,11 +34,11 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
         elif match := _ROUTE.match(line):
             words = match[1].replace(",", " ").split()
             found = [directories[word.isdigit()].find(word) for word in words]
+            lacking = [word for word, node in zip(words, found, strict=True) if node is None]
             strangers += [
-                f"{place}: {instance.name} has no customer {word[:40]!r}"
-                for word, node in zip(words, found, strict=True)
-                if node is None
+                f"{place}: {instance.name} has no customer {one[:40]!r}" for one in lacking
             ]
+            departed += lacking
             if 0 in found[1:-1]:
                 raise InputError(f"{place}: a second trip on one day is not supported")
             weeks.append(standing_week(instance, filter(None, found)))
@@ -47,7 +47,12 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
         elif line.strip():
             unused.append(line.strip())
     name_unused_lines(source, unused)
-    plan = PlanFile(Solution(tuple(weeks)), strangers=tuple(strangers), travel_time=cost)
+    plan = PlanFile(
+        Solution(tuple(weeks)),
+        strangers=tuple(strangers),
+        travel_time=cost,
+        departed=tuple(departed),
+    )
     # As in PyVRP, the routes of a mixed fleet stand in the order of its numbered vehicles.
     numbers = [str(route) if instance.drivers else None for route in range(1, len(weeks) + 1)]
     return staffed(instance, plan, numbers, source)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE as TOLERANCE
 
+COVERED = "covered"  # the status of a run with absences or exceptions, which is no reference
+
 
 class ProblemKey(NamedTuple):
     """Runs with the same key solve the same problem."""

@@ -41,6 +41,14 @@ def labels_by_id(instance: Instance, solution: Solution) -> dict[int, str]:
     return others | dict(zip(solution.driver_ids, driver_labels(instance, solution)))
 
 
+def absences_label(instance: Instance, solution: Solution) -> str:
+    """Such as "driver Ann on day 2 (Tue)"."""
+    names, days = labels_by_id(instance, solution), dict[int, list[str]]()
+    for id_, day in sorted(solution.absences):
+        days.setdefault(id_, []).append(day_label(instance, day))
+    return "; ".join(f"driver {names[id_]} on {listed(days[id_], 7)}" for id_ in days)
+
+
 def listed(names: Sequence[str], most: int = 5) -> str:
     """Such as "A, B and C", or "A, B and 7 more"."""
     if len(names) > most:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from convrptw.formats.reference_library import library_reference
-from convrptw.model.gap import TOLERANCE, ProblemKey, Reference, gaps
+from convrptw.model.gap import COVERED, TOLERANCE, ProblemKey, Reference, gaps
 from convrptw.report.results import RunRecord
 
 _OUTDATED = ("gap", "gap_nv", "gap_tt", "time_to_reference", "reference_nv", "reference_tt")
@@ -18,14 +18,14 @@ def rescored(runs: Sequence[RunRecord], others: Sequence[RunRecord] = ()) -> lis
     """
     candidates = [(run, found) for run in runs for found in _known_to(run)]
     candidates += [(run, one) for run in others for one in _known_to(run) if one.kind != "given"]
-    one_of_each = {problem_of(run): run for run in runs if run.finished}
+    one_of_each = {problem_of(run): run for run in runs if _has_a_gap(run)}
     candidates += [
         (run, one) for key, run in one_of_each.items() if (one := library_reference(key))
     ]
     best: dict[ProblemKey, Reference] = {}
     for run, found in sorted(candidates, key=lambda pair: _rank(pair[1])):
         best.setdefault(problem_of(run), found)
-    return [_against(run, best[problem_of(run)]) if run.finished else run for run in runs]
+    return [_against(run, best[problem_of(run)]) if _has_a_gap(run) else run for run in runs]
 
 
 def time_to_target(run: RunRecord, within: float) -> float | None:
@@ -46,12 +46,18 @@ def problem_of(run: RunRecord) -> ProblemKey:
     return ProblemKey(run.tags["fingerprint"], consistent, float(run.params["vehicle_cost"]))
 
 
+def _has_a_gap(run: RunRecord) -> bool:
+    return run.finished and run.tags.get("status") != COVERED
+
+
 def _rank(reference: Reference) -> tuple[bool, float, bool]:
     return reference.kind != "optimal", round(reference.objective, 6), reference.vehicles is None
 
 
 def _known_to(run: RunRecord) -> Iterator[Reference]:
     """Its own plan, and the reference that it logged unless that was only another run's plan."""
+    if run.tags.get("status") == COVERED:
+        return
     own = "optimal" if run.tags.get("status") == "optimal" else "best_known"
     logged = run.tags.get("reference")
     if logged == "best_known" and run.tags.get("reference_in_library") != "true":

@@ -8,6 +8,7 @@ from convrptw.report import sheets
 from convrptw.report.plan_views import VIEWS
 from convrptw.runs.outputs import (
     ATTEMPT,
+    CHANGES,
     PLAN,
     PROBLEM,
     SHEETS,
@@ -28,7 +29,7 @@ def retire_earlier_plan(folder: Path, config: Config) -> None:
         inputs = input_paths(config)
         problem = [path for name in PROBLEM if (path := folder / name).resolve() not in inputs]
         own = [folder / name for name in (*PLAN, *VIEWS)]
-        move_aside([*own, *problem, *unedited(folder, SHEETS, inputs)])
+        move_aside([*own, *problem, *unedited(folder, (*SHEETS, CHANGES), inputs)])
 
 
 def save_attempt(folder: Path, config: Config, attempt: Attempt, in_sweep: bool) -> list[Path]:

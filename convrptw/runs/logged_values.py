@@ -10,7 +10,7 @@ from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import Config
 from convrptw.config.solver_groups import chosen_files
 from convrptw.formats.generator import instance_class
-from convrptw.model.gap import Comparison
+from convrptw.model.gap import COVERED, Comparison
 from convrptw.model.instance import Instance
 from convrptw.solvers.attempts import Attempt
 from convrptw.solvers.protocol import Outcome
@@ -46,7 +46,7 @@ def opening(
 def closing(
     result: Result, files: Sequence[Path], comparison: Comparison | None, fewest_vehicles: int
 ) -> Batch:
-    outcome = result.outcome
+    outcome, solution = result.outcome, result.solution
     return Batch(
         metrics={
             **outcome.metrics,
@@ -66,7 +66,7 @@ def closing(
         curve=_convergence(outcome),
         tags={
             **outcome.notes,
-            "status": result.status,
+            "status": COVERED if solution.exceptions or solution.absences else result.status,
             "stopped_by": outcome.stopped_by,
             "reference": comparison.kind if comparison else None,
             "reference_in_library": comparison.from_library if comparison else None,

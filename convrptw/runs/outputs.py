@@ -16,6 +16,7 @@ from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
 from convrptw.model.labels import driver_labels
 from convrptw.report import sheets
 from convrptw.report.cells import as_text
+from convrptw.report.change_list import Change, change_table
 from convrptw.report.plan_views import draw_views
 from convrptw.runs.start import input_paths
 from convrptw.runs.users_files import copy_edits_aside, note_written, path_beside_edits, unedited
@@ -24,6 +25,7 @@ from convrptw.solving import Result
 PROBLEM = ("instance.json", "config.yaml")
 PLAN = ("solution.json", "route_kpis.csv", "driver_kpis.csv")
 SHEETS = ("route_sheets.csv", "route_sheets.xlsx", "customer_drivers.csv")
+CHANGES = "changes.csv"
 ATTEMPT = ("infeasible_attempt.json", "infeasible_left_out.csv", "infeasible_route_sheets.xlsx")
 
 
@@ -51,6 +53,19 @@ def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) ->
         sheets.csv_text(instance, sheets.customer_table(instance, solution)).encode(),
     )
     return write_beside_edits(folder, dict(zip(SHEETS, contents, strict=True)), config)
+
+
+def save_changes(
+    folder: Path, config: Config, instance: Instance, changes: Sequence[Change] | None
+) -> list[Path]:
+    """A run without a start has no list of changes, and removes an earlier run's."""
+    if changes is None:
+        for outdated in unedited(folder, [CHANGES], input_paths(config)):
+            with suppress(OSError):
+                outdated.unlink()
+        return []
+    text = sheets.csv_text(instance, change_table(instance, changes))
+    return write_beside_edits(folder, {CHANGES: text.encode()}, config)
 
 
 def write_beside_edits(folder: Path, contents: Mapping[str, bytes], config: Config) -> list[Path]:

@@ -10,7 +10,7 @@ from convrptw.formats.json_files import parse_instance, read_solution
 from convrptw.formats.reference_library import Entry
 from convrptw.formats.text import read_text
 from convrptw.model.feasibility import violations
-from convrptw.model.gap import TOLERANCE, ProblemKey
+from convrptw.model.gap import COVERED, TOLERANCE, ProblemKey
 from convrptw.model.labels import driver_labels
 from convrptw.model.solution import Solution
 from convrptw.report.results import RunRecord
@@ -23,13 +23,14 @@ log = logging.getLogger(__name__)
 
 
 def runs_with_plans(store: Store) -> list[RunRecord]:
-    """Also those that Ctrl-C stopped, but not those of tuning or of other programs."""
+    """Also those that Ctrl-C stopped, but not covered ones, or tuning's or other programs'."""
     return [
         run
         for run in store.runs()
         if run.metrics.keys() >= {"nv", "tt"}
         and run.params.keys() >= {"consistent", "vehicle_cost"}
         and run.tags.keys() >= {"fingerprint", "status"}
+        and run.tags["status"] != COVERED
     ]
 
 
@@ -73,7 +74,9 @@ def _checked(claim: Entry, store: Store, run_id: str) -> Entry:
         solution = read_solution(instance, download(store, run_id, "solution.json", scratch))
     if instance.fingerprint != claim.fingerprint:
         raise InputError("its instance.json is not the instance that it solved")
-    if broken := violations(instance, replace(solution, consistent=claim.consistent)):
+    if broken := violations(
+        instance, replace(solution, consistent=claim.consistent, exceptions={})
+    ):
         raise InputError(f"its plan is not valid: {broken[0]}")
     travel = solution.travel_time(instance)
     if solution.vehicles != claim.vehicles or abs(travel - claim.travel_time) > TOLERANCE:

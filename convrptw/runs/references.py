@@ -61,6 +61,8 @@ def find_reference(
 ) -> Reference | None:
     """Before the search. A solver that may prove the optimum itself gets the first try."""
     settings = _settings(config)
+    if task.is_covered:  # other plans keep other rules
+        return settings.given(task.vehicle_cost)
     put_off = getattr(solver, "proves_optimality", False) and not settings.stop
     return (
         settings.given(task.vehicle_cost)
@@ -91,7 +93,7 @@ def compare(
         **_cost_of_reaching(reference, result),
     }
     defined = {key: value for key, value in metrics.items() if value is not None}
-    recorded = in_library(task)
+    recorded = None if task.is_covered else in_library(task)
     return Comparison(
         reference.kind,
         defined,
@@ -102,7 +104,7 @@ def compare(
 
 def fewest_vehicles(task: Task, comparison: Comparison | None) -> int:
     """A lower bound on the fleet of any valid plan, from the instance and from a proven optimum."""
-    bound = fleet_bound(task.instance, task.consistent)
+    bound = fleet_bound(task.instance, task.consistent and not task.is_covered)
     if comparison and comparison.kind == "optimal":
         optimum = comparison.metrics["reference_objective"]
         return max(bound, fleet_of_objective(task.instance, task.vehicle_cost, optimum))
@@ -118,7 +120,7 @@ def _better(recorded: Reference | None, earlier: Reference | None) -> Reference 
 def _in_hindsight(
     reference: Reference | None, config: Config, task: Task, result: Result
 ) -> Reference | None:
-    if reference is not None and reference.kind != "best_known":
+    if task.is_covered or (reference is not None and reference.kind != "best_known"):
         return reference
     if result.status == "optimal":
         if is_trusted_prover(str(config.values["solver"]["_target_"])):

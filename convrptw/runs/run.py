@@ -10,12 +10,14 @@ from convrptw.config.targets import build_instance, build_solver
 from convrptw.errors import ConVRPTWError
 from convrptw.model.gap import Comparison
 from convrptw.model.instance import Instance
+from convrptw.report.change_list import change_summary, list_changes
 from convrptw.report.terminal import live_progress, show_line, show_summary
 from convrptw.runs import logged_values
 from convrptw.runs.infeasible import retire_earlier_plan, save_attempt
-from convrptw.runs.outputs import save_outputs
+from convrptw.runs.outputs import CHANGES, save_changes, save_outputs
 from convrptw.runs.references import aimed_at, compare, fewest_vehicles, find_reference
-from convrptw.runs.start import start_plan
+from convrptw.runs.start import start_file
+from convrptw.solvers.freezing import chosen_days
 from convrptw.solvers.protocol import NoPlanError, Task
 from convrptw.solving import Result, UnservableError, run_or_attempt
 from convrptw.tracking.location import StoreLocation
@@ -40,13 +42,16 @@ def run_job(job: Job) -> None:
     try:
         instance = build_instance(config.values.get("instance"))
         solver = build_solver(config.values.get("solver"))
+        start, change_cost = start_file(config, instance), config.values.get("change_cost")
         task = Task(
             instance,
             consistent=config.consistent,
             vehicle_cost=config.vehicle_cost,
             seed=config.seed,
             target=config.target,
-            start=start_plan(config, instance),
+            start=start.solution if start else None,
+            change_cost=0.0 if change_cost is None else change_cost,
+            frozen_days=chosen_days(instance, config.values.get("frozen_days")),
         )
         reference = find_reference(config, task, solver, job.store)
         task = aimed_at(reference, config, task)
@@ -64,12 +69,17 @@ def run_job(job: Job) -> None:
             _save_failure(job, tracker, error)
             raise
         files = save_outputs(job.folder, config, result, in_sweep=bool(job.sweep_label))
+        changes = None
+        if start:
+            changes = list_changes(instance, start.solution, result.solution, start.departed)
+        files += save_changes(job.folder, config, instance, changes)
         comparison = compare(reference, config, task, result)
         fewest = fewest_vehicles(task, comparison)
         tracker.log(logged_values.closing(result, files, comparison, fewest))
         if result.outcome.stopped_by == "interrupt":
             tracker.state = "killed"
-    _show(job, result, comparison, fewest, tracker, files)
+    lines = {} if changes is None else change_summary(instance, changes)
+    _show(job, result, comparison, fewest, tracker, files, lines)
     if tracker.failure:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
     if tracker.state == "killed":
@@ -97,16 +107,19 @@ def _show(
     fewest: int,
     tracker: Tracker,
     files: Sequence[Path],
+    lines: Mapping[str, str],
 ) -> None:
     if job.sweep_label:
         show_line(result, job.sweep_label, comparison)
         return
-    places = {"Plan": _near(job.folder / "solution.json")}
+    places = {**lines, "Plan": _near(job.folder / "solution.json")}
     for file in files:
         if file.suffix == ".xlsx":
             places["Route sheets"] = _near(file)
         elif file.suffix == ".html":
             places["Page"] = _near(file)
+        elif file.stem.startswith(Path(CHANGES).stem):
+            places["All changes"] = _near(file)
         elif file.suffix == ".svg":
             places["Pictures"] = _near(file.with_stem("*"))
     if not tracker.failure:

@@ -4,21 +4,21 @@ from pathlib import Path
 
 from convrptw.config.run_config import Config
 from convrptw.errors import InputError
-from convrptw.formats.reading import read_plan
+from convrptw.formats.plan_file import PlanFile
+from convrptw.formats.reading import read_start
 from convrptw.model.instance import Instance
-from convrptw.model.solution import Solution
 
 _SHARED_WITH_THE_INSTANCE = ("encoding", "decimal", "date_order", "columns")
 
 
-def start_plan(config: Config, instance: Instance) -> Solution | None:
+def start_file(config: Config, instance: Instance) -> PlanFile | None:
     if (path := config.values.get("start")) is None:
         return None
     if not isinstance(path, str):
         raise InputError(f"start must be the path of a plan file; got {path!r}")
     section = config.values["instance"]
     options = {key: section[key] for key in _SHARED_WITH_THE_INSTANCE if key in section}
-    return read_plan(instance, path, **options)
+    return read_start(instance, path, **options)
 
 
 def input_paths(config: Config) -> set[Path]:

@@ -2,7 +2,9 @@
 
 import logging
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 
@@ -13,10 +15,14 @@ from convrptw.model.diagnosis import unservable
 from convrptw.model.feasibility import violations
 from convrptw.model.fleet_bound import fleet_bound
 from convrptw.model.instance import Instance
-from convrptw.model.labels import count_label, listed
+from convrptw.model.labels import count_label, labels_by_id, listed
 from convrptw.model.roster import Driver
 from convrptw.model.shortages import why_left_out
 from convrptw.model.solution import Solution
+from convrptw.model.translation import mapped
+from convrptw.solvers.core.plan import unused_ids
+from convrptw.solvers.freezing import with_frozen_days, with_orders
+from convrptw.solvers.naming import matched, named_after
 from convrptw.solvers.protocol import NoPlanError, Solver, Task
 from convrptw.solvers.timetabling import with_times
 
@@ -58,13 +64,25 @@ def best_attempt(task: Task, found: Solution | None, solver: Solver | None) -> A
     if found is None or found.vehicles > (instance.max_vehicles or found.vehicles):
         log.info("Looking for the plan that serves the most customers")
         found = _within_the_fleet(task, nodes, solver)
-    plan = with_times(instance, Solution.from_weeks(found.weeks, task.consistent))
-    missing = plan.unserved(instance)
-    served = instance.needs_visit & ~missing
-    rest = replace(instance, demand=(instance.demand.T * served.T).T, calls=served)
-    if broken := violations(rest, plan):
+    plan = replace(found, consistent=task.consistent)
+    if task.start:
+        plan = plan if task.ties_to_start else matched(instance, plan, task.start)
+        plan = named_after(instance, plan, task.start)
+    plan = with_times(instance, plan)
+    if broken := violations_where_served(instance, plan):
         log.warning("The best attempt is not kept, as it breaks a rule: %s", broken[0])
         return None
+    return as_attempt(instance, plan, nodes)
+
+
+def violations_where_served(instance: Instance, plan: Solution) -> list[str]:
+    """The rules that the plan breaks, other than by leaving out orders."""
+    return violations(with_orders(instance, instance.needs_visit & ~plan.unserved(instance)), plan)
+
+
+def as_attempt(instance: Instance, plan: Solution, nodes: Sequence[int]) -> Attempt:
+    """`nodes` are the customers whom some plan could serve."""
+    missing = plan.unserved(instance)
     causes = why_left_out(instance, plan, [node for node in nodes if missing[node].any()])
     left_out = {
         instance.ids[node - 1]: causes.get(node, _UNSERVABLE)
@@ -108,27 +126,47 @@ def _servable(task: Task) -> list[int]:
 
 def _within_the_fleet(task: Task, nodes: list[int], solver: Solver | None) -> Solution:
     """To a search, `max_vehicles` is only a cost. A roster of that size is a limit."""
-    instance, limit = task.instance.select(nodes), task.instance.max_vehicles
-    if limit and not instance.drivers:
-        numbered = tuple(Driver(id=str(number)) for number in range(min(limit, len(nodes))))
-        instance = replace(instance, drivers=numbered)
-    instance = replace(instance, max_vehicles=None)
-    plan = _search(replace(task, instance=instance), solver)
+    instance, limit, start = task.instance, task.instance.max_vehicles, task.start or Solution(())
+    team = list(range(len(instance.drivers)))
+    if limit and not team:
+        team = list(islice(chain(_busiest(start), unused_ids(start)), min(limit, len(nodes))))
+    plan = _search(task, nodes, team, solver)
     if limit and plan.vehicles > limit:
-        busiest = sorted(plan.weeks, key=lambda row: -sum(map(len, row[1])))
-        team = [driver for driver, _ in busiest[:limit]]
-        plan = _search(replace(task, instance=instance.select(drivers=team)), None)
-        plan = replace(plan, driver_ids=tuple(team[driver] for driver in plan.driver_ids))
-    return plan.renumbered(dict(enumerate(nodes, start=1)))
+        plan = _search(task, nodes, _busiest(plan)[:limit], None)
+    if not task.frozen_days:
+        return plan
+    driven = {visit: one for visit, one in start.exceptions.items() if visit[1] in task.frozen_days}
+    whole = with_frozen_days(instance, plan, start, task.frozen_days)  # also for those left out
+    return replace(whole, exceptions={**plan.exceptions, **driven}, absences=start.absences)
 
 
-def _search(task: Task, solver: Solver | None) -> Solution:
+def _busiest(plan: Solution) -> list[int]:
+    return [id_ for id_, week in sorted(plan.weeks, key=lambda row: -sum(map(len, row[1])))]
+
+
+def _search(task: Task, nodes: list[int], team: list[int], solver: Solver | None) -> Solution:
+    """For those customers, and with those drivers' ids unless there are none."""
     from convrptw.solvers.lns import LargeNeighbourhoodSearch  # most runs need no attempt
 
     if not isinstance(solver, LargeNeighbourhoodSearch):
-        effort = min(EFFORT_PER_CUSTOMER * task.instance.customers, MOST_EFFORT)
-        solver = LargeNeighbourhoodSearch(effort=effort)
+        solver = LargeNeighbourhoodSearch(effort=min(EFFORT_PER_CUSTOMER * len(nodes), MOST_EFFORT))
+    instance, days = with_team(task.instance.select(nodes), team), range(task.instance.days)
+    old_nodes, start = dict(enumerate(nodes, start=1)), task.start if task.ties_to_start else None
+    if start:
+        own = {id_: id_ for id_ in labels_by_id(task.instance, start)}
+        drivers = {id_: index for index, id_ in enumerate(team)} or own
+        start = mapped(start, {old: new for new, old in old_nodes.items()}, days, drivers)
+    part = replace(task, instance=instance, start=start, target=None, observer=None)
     try:
-        return solver.solve(replace(task, start=None, target=None, observer=None)).solution
+        plan = solver.solve(part).solution
     except NoPlanError as error:
-        return error.attempt or Solution(())
+        plan = error.attempt or Solution(())
+    drivers = dict(enumerate(team)) or {id_: id_ for id_ in labels_by_id(instance, plan)}
+    return mapped(plan, old_nodes, days, drivers)
+
+
+def with_team(instance: Instance, team: Sequence[int]) -> Instance:
+    """With the drivers who have those ids as its roster, and as the only limit on its fleet."""
+    if instance.drivers:
+        return replace(instance.select(drivers=team), max_vehicles=None)
+    return replace(instance, drivers=tuple(Driver(id=str(id_)) for id_ in team), max_vehicles=None)

@@ -9,7 +9,7 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.problems import bulleted
 from convrptw.model.feasibility import violations
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Flags, Instance
 from convrptw.model.labels import listed
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
@@ -42,12 +42,16 @@ def day_index(instance: Instance, setting: str, day: int | str) -> int:
     )
 
 
+def with_orders(instance: Instance, orders: Flags) -> Instance:
+    """With only those of its orders, by node and day."""
+    return replace(instance, demand=(instance.demand.T * orders.T).T, calls=orders)
+
+
 def require_valid_frozen_days(
     instance: Instance, start: Solution, days: Sequence[int], consistent: bool
 ) -> None:
     frozen = np.isin(np.arange(instance.days), days)
-    orders = replace(instance, demand=(instance.demand.T * frozen[:, None]).T)
-    orders = replace(orders, calls=instance.needs_visit & frozen)
+    orders = with_orders(instance, instance.needs_visit & frozen)
     driven = replace(_driven(instance, start, days), consistent=consistent)
     if broken := violations(orders, driven):
         raise InputError(bulleted("On the frozen days, the start plan breaks rules:", broken))

@@ -36,7 +36,7 @@ class Task:
         consistent: Whether each customer must keep one driver.
         vehicle_cost: What the objective counts for each vehicle, beside the travel time.
         seed: For all of the solver's random choices.
-        target: Stop at this objective or better.
+        target: Stop at this objective or better, with any change costs added.
         start: A plan to start from. It may lack customers or break rules.
         observer: To be called often, with a `Progress` from `convrptw.solvers.protocol`.
         change_cost: What the search counts for each customer who gets another driver than in
@@ -70,12 +70,17 @@ class Task:
             raise InputError(f"{key} refers to an earlier plan; name that with start")
 
     @property
+    def is_covered(self) -> bool:
+        """Whether the start has absences or exceptions, so that it poses a problem of its own."""
+        return bool(self.start and (self.start.exceptions or self.start.absences))
+
+    @property
     def ties_to_start(self) -> list[str]:
         """What makes it a replan. Only a solver with `replans = True` is given such a task."""
         ties = {
             "change_cost": self.change_cost,
             "frozen_days": self.frozen_days,
-            "the start's exceptions": self.start and (self.start.exceptions or self.start.absences),
+            "the start's exceptions": self.is_covered,
         }
         return [name for name, present in ties.items() if present]
 

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from convrptw.errors import InputError
-from convrptw.model.gap import Reference
+from convrptw.model.gap import COVERED, Reference
 from convrptw.report.results import RunRecord
 from convrptw.solvers.protocol import Progress, Task
 from convrptw.tracking.location import StoreLocation, locate_existing_store
@@ -25,6 +25,7 @@ def best_known(location: StoreLocation, task: Task) -> Reference | None:
     """Over all experiments, among runs on the same instance, model and vehicle cost."""
     query = (
         f"{_HAS_A_PLAN} AND tags.fingerprint = '{task.instance.fingerprint}'"
+        f" AND tags.status != '{COVERED}'"
         f" AND params.consistent = '{json.dumps(task.consistent)}' AND params.vehicle_cost = "
     )
     cost = float(task.vehicle_cost)

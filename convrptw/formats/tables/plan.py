@@ -68,7 +68,7 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
         if table not in tables and table.has("id") and not any(map(table.has, SITE_KEYS))
     ]
 
-    problems, strangers = Problems(), list[str]()
+    problems, strangers = Problems(), dict[str, str]()
     drivers = Drivers([driver.id for driver in instance.drivers])
     directory = Directory(instance.ids, instance.depot_id or "0")
     weeks: dict[str, dict[int, list[Visit]]] = defaultdict(lambda: defaultdict(list))
@@ -90,8 +90,13 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
     _set_aside_computed(instance, [*tables, *lists])
     name_unused(sheets, problems)
     problems.stop_if_any()
-    unknown, source = tuple(dict.fromkeys(strangers)), tables[0].sheet.source
-    plan = PlanFile(Solution(routes), strangers=unknown, conflicts=tuple(conflicts))
+    departed, source = dict.fromkeys(filter(None, strangers.values())), tables[0].sheet.source
+    plan = PlanFile(
+        Solution(routes),
+        strangers=tuple(strangers),
+        conflicts=tuple(conflicts),
+        departed=tuple(departed),
+    )
     plan = staffed(instance, plan, list(weeks), source)
     plan = replace(plan, solution=with_cover(plan.solution, list(weeks), usual, found_rows))
     rows = [[week[day] for day in range(instance.days)] for week in weeks.values()]
@@ -119,7 +124,7 @@ def _visits(
     instance: Instance,
     directory: Directory,
     drivers: Drivers,
-    strangers: list[str],
+    strangers: dict[str, str],  # by message, the customer if that is what the instance lacks
     problems: Problems,
 ) -> Iterator[Visit]:
     sheet = table.sheet
@@ -155,17 +160,17 @@ def _visits(
         elif order is not None:
             rank = problems.number(_rank, table, stop, place=table.place(row, order))
         if node is None:
-            strangers.append(f"{place}: {instance.name} has no customer {name[:40]!r}")
+            strangers[f"{place}: {instance.name} has no customer {name[:40]!r}"] = name
             continue
         if written is None:
             days = sheet_day or days_ordered(instance, node)
         else:
             days = [day for day in written[row].values() if day is not None]
-            strangers += (
-                f"{place}: {text[:40]!r} does not name one day of {instance.name}"
+            strangers |= {
+                f"{place}: {text[:40]!r} does not name one day of {instance.name}": ""
                 for text, day in written[row].items()
                 if day is None and not math.isnan(rank)
-            )
+            }
         driver = drivers.named(sheet.cell(row, who), place)
         if _NOBODY.fullmatch(driver) and driver not in drivers.roster:
             problems.add(f"{table.place(row, who)}: {quoted([sheet.cell(row, who)])} is no driver")

@@ -1,0 +1,139 @@
+"""Replanning from the command line, and what of a start plan reaches the outputs."""
+
+import csv
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from convrptw import ConVRPTWError, Driver, InputError, Solution, generate, solve
+from convrptw.formats.json_files import write_instance, write_solution
+from convrptw.formats.reading import read_plan
+from convrptw.model.labels import driver_labels, labels_by_id
+from convrptw.solvers.timetabling import with_times
+from convrptw.solving import as_plan
+
+SEARCH = ("solver=lns", "solver.effort=1000000", "solver.time_limit=null", "output.pictures=false")
+
+
+@pytest.fixture(scope="module")
+def week():
+    instance = generate("R101", customers=12)
+    return instance, solve(instance, "lns", effort=10**6).solution
+
+
+def named(plan, *names):
+    return replace(plan, names=dict(zip(plan.driver_ids, names, strict=False)))
+
+
+def with_absence(plan):
+    """A spare driver makes the first driver's trip on day 2."""
+    (absent, away), *others = plan.weeks
+    weeks = [(absent, (away[0], (), *away[2:])), *others, (99, ((), away[1], (), (), ()))]
+    exceptions = {(node, 1): absent for node in away[1]}
+    return replace(Solution.from_weeks(weeks), exceptions=exceptions, absences=((absent, 1),))
+
+
+def in_words(instance, plan):
+    names = labels_by_id(instance, plan)
+    return (
+        {
+            names[id_]: [[instance.ids[n - 1] for n in r] for r in w]
+            for id_, w in plan.weeks
+            if any(w)
+        },
+        {(instance.ids[node - 1], day): names[id_] for (node, day), id_ in plan.exceptions.items()},
+        [(names[id_], day) for id_, day in plan.absences],
+    )
+
+
+@pytest.mark.parametrize(
+    ("names", "version"), [("4 1 7 2 9", 1), ("101 102 103 104 105", 2), ("Ann 2 03 =B Eve", 2)]
+)
+def test_names_survive_the_json_which_stays_version_1_for_numbers(week, tmp_path, names, version):
+    instance, plan = week[0], named(week[1], *names.split())
+    write_solution(instance, plan, 0, path := tmp_path / "plan.json")
+    assert json.loads(path.read_text())["format"] == f"convrptw-solution/{version}"
+    assert in_words(instance, read_plan(instance, path)) == in_words(instance, plan)
+
+
+@pytest.mark.parametrize("roster", ["", "ZEDCBA"])
+def test_a_start_keeps_everything_when_customers_come_and_go(week, tmp_path, roster):
+    earlier = replace(week[0], schedule="flexible")
+    plan = with_times(earlier, named(with_absence(week[1]), *"ABCDE"))
+    write_solution(earlier, plan, 0, path := tmp_path / "plan.json")
+    assert json.loads(path.read_text())["consistent"] is False
+    gone = plan.routes[-1][1][0]
+    instance = replace(generate("R101", customers=13), schedule="flexible")
+    instance = instance.select([node for node in range(13, 0, -1) if node != gone])
+    instance = replace(instance, drivers=tuple(Driver(id=name) for name in roster))
+    result = replace(solve(earlier, iterations=0), solution=plan)
+    from_file, from_result = as_plan(instance, path), as_plan(instance, result)
+
+    assert in_words(instance, from_file) == in_words(instance, from_result)
+    assert from_file.consistent and from_file.times == from_result.times
+    assert from_file.times[-1][1] == (plan.times[-1][1][0], *plan.times[-1][1][2:])
+    _, exceptions, absences = in_words(instance, from_file)
+    assert exceptions == {(str(node), 1): "A" for node in plan.routes[-1][1][1:]}
+    assert absences == [("A", 1)]
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ({"driver": "Nobody", "day": 1}, "one of the plan's drivers"),
+        ({"driver": 1, "day": 6}, "1 to 5"),
+    ],
+)
+def test_an_absence_needs_a_known_driver_and_day(week, tmp_path, entry, message):
+    write_solution(week[0], with_absence(week[1]), 0, path := tmp_path / "plan.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"absences": [entry]}))
+    with pytest.raises(InputError, match=rf"absences\[0\].*{message}"):
+        read_plan(week[0], path)
+
+
+def test_a_replan_lists_its_changes_and_can_be_drawn(week, command, home, tracked):
+    earlier, plan = week[0], named(week[1], "Ann", "Bob", "Cy", "Di", "Ed")
+    write_solution(earlier, plan, 0, "last.json")
+    instance = generate("R101", customers=13).select(range(2, 14))
+    demand, ordering = instance.demand.copy(), np.flatnonzero(instance.needs_visit[:-1, 4])
+    demand[ordering[0], 4], demand[-1] = 0, (0, 0, 0, 5, 0)
+    write_instance(replace(instance, demand=demand), "next.json")
+    common = ("instance=file", "instance.path=next.json", "hydra.run.dir=out", *SEARCH)
+    run = command(*common, "start=last.json", "change_cost=1e6", "frozen_days=2")
+
+    assert run.status == 0, run.err
+    assert "1 new customer (13); 1 departed customer (1); 1 cancelled order" in run.out
+    with (home / "out/changes.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["new driver"] for row in rows if row["change"] == "new customer"] != [""]
+    assert {row["day"] for row in rows} <= {"", "4", "5"}
+    assert tracked()[0].data.metrics["driver_changes"] == 0
+    assert '"id": "Ann"' in (home / "out/solution.json").read_text()
+    assert "Ann" in (home / "out/route_sheets.csv").read_text(encoding="utf-8")
+    assert command("draw").status == 0
+
+
+def test_a_covered_start_is_announced_and_is_no_reference(week, command, tracked, monkeypatch):
+    monkeypatch.setenv("CONVRPTW_LIBRARY", "library.jsonl")
+    write_solution(week[0], with_absence(week[1]), 0, "covered.json")
+    run = command("instance.customers=12", "start=covered.json", "output.sheets=false", *SEARCH)
+    assert "absences stay, and so does who covers for them: driver 1 on day 2" in run.err
+    assert tracked()[0].data.tags["status"] == "covered" and "gap" not in tracked()[0].data.metrics
+    assert "From 0 runs" in command("record").out
+    assert command("draw").status == 0
+
+
+@pytest.mark.parametrize("fault", ["unservable", "fleet"])
+def test_the_best_attempt_of_a_replan_keeps_the_start(week, fault):
+    instance, start = week[0], named(with_absence(week[1]), *"ABCDE")
+    demand, heavy = instance.demand.copy(), np.flatnonzero(instance.needs_visit[:, 0])
+    demand[heavy[: 1 if fault == "unservable" else None], 4] = 201 if fault == "unservable" else 199
+    instance = replace(instance, demand=demand, max_vehicles=start.vehicles)
+    with pytest.raises(ConVRPTWError, match="best attempt") as caught:
+        solve(instance, "lns", start=start, frozen_days=2, change_cost=100, effort=10**6)
+    attempt = caught.value.attempt
+    assert driver_labels(instance, attempt) == driver_labels(instance, start)
+    assert [week[:2] for week in attempt.routes] == [week[:2] for week in start.routes]
+    assert (attempt.exceptions, attempt.absences) == (start.exceptions, start.absences)
