@@ -1,4 +1,4 @@
-"""`convrptw study`: the paper's experiments, and their report."""
+"""`convrptw study`: the paper's experiments, or those on what consistency costs, and a report."""
 
 import argparse
 import sys
@@ -10,11 +10,14 @@ from convrptw.commands import solve
 from convrptw.commands.report import REPORTS, origin, save_report
 from convrptw.config.composition import compose
 from convrptw.config.instance_sets import expand
+from convrptw.config.plain_values import digest
 from convrptw.config.solver_groups import chosen_files
 from convrptw.errors import InputError
-from convrptw.formats.generator import solomon_names
+from convrptw.formats.generator import instance_class, solomon_names
+from convrptw.report.cost_study import cost_report
 from convrptw.report.page import Report
 from convrptw.report.paper_study import study_report
+from convrptw.report.results import RunRecord
 from convrptw.report.scoring import rescored
 from convrptw.sweeps.sweeper import SweepError
 from convrptw.tracking.experiment_runs import read_experiments
@@ -25,6 +28,13 @@ OPTIMA = "study_consistency"
 PROFILES = {
     "short": ("study_tabu", "study_literal", "study_milp"),
     "paper": ("study_tabu_long", "study_literal_long", "study_milp_long"),
+}
+# Those in study_cost/, with how many instances of each class they take; None takes all.
+COST_PARTS = {
+    **dict.fromkeys(["exact", "check_n20", "lns", "lns_n100"]),
+    **dict.fromkeys(["lns_probability", "lns_horizon", "lns_service"], 4),
+    **dict.fromkeys(["exact_probability", "exact_horizon", "exact_service"], 4),
+    **dict.fromkeys(["check_n50", "check_n100"], 2),
 }
 
 
@@ -39,21 +49,49 @@ def run_study(argv: list[str]) -> tuple[Report, Path]:
     options = _parser().parse_intermixed_args(argv)
     names = _instances(options.instances)
     launcher = _launcher(options.overrides)
+    folder = options.out or REPORTS / f"study-{options.profile}"
+    if options.profile == "cost":
+        return _cost_study(names, launcher), folder
+    return _paper_study(options.profile, options.backend, names, launcher), folder
+
+
+def sample(names: Sequence[str], per_class: int | None) -> list[str]:
+    """A fixed random choice from each class. A larger sample contains every smaller one."""
+    classes: dict[str | None, list[str]] = {}
+    for name in sorted(names, key=digest):
+        classes.setdefault(instance_class(name), []).append(name)
+    return sorted(name for members in classes.values() for name in members[:per_class])
+
+
+def _paper_study(
+    profile: str, backend: str, names: Sequence[str], launcher: Sequence[str]
+) -> Report:
     # The optima come first, as they are the other runs' references.
-    sweeps = [[f"experiment={file}"] for file in (OPTIMA, *PROFILES[options.profile])]
-    if options.backend != "auto":
-        milp = PROFILES[options.profile][-1]
-        sweeps[-1] += [f"solver.backend={options.backend}", f"sweep.name={milp}_{options.backend}"]
+    sweeps = [[f"experiment={file}"] for file in (OPTIMA, *PROFILES[profile])]
+    if backend != "auto":
+        sweeps[-1] += [f"solver.backend={backend}", f"sweep.name={PROFILES[profile][-1]}_{backend}"]
     for sweep in sweeps:
-        try:
-            solve.main([*sweep, f"instance.name={','.join(names)}", *launcher])
-        except SweepError as error:  # the report shows these runs, and the other sweeps go on
-            print(error, file=sys.stderr)
-    report = _report(options.profile, sweeps, names)
-    return report, options.out or REPORTS / f"study-{options.profile}"
+        _launch([*sweep, *launcher], names)
+    optima, *parts = _tracked(sweeps, names)
+    searches = [run for part in parts for run in part]
+    return study_report(_facts(profile, names, optima + searches), searches, optima)
 
 
-def _report(profile: str, sweeps: Sequence[Sequence[str]], names: Sequence[str]) -> Report:
+def _cost_study(names: Sequence[str], launcher: Sequence[str]) -> Report:
+    for file, per_class in COST_PARTS.items():
+        _launch([f"experiment=study_cost/{file}", *launcher], sample(names, per_class))
+    [runs] = _tracked([["experiment=study_cost/exact"]], names)  # the parts share one sweep
+    return cost_report(_facts("cost", names, runs), runs)
+
+
+def _launch(overrides: Sequence[str], names: Sequence[str]) -> None:
+    try:
+        solve.main([*overrides, f"instance.name={','.join(names)}"])
+    except SweepError as error:  # the report shows these runs, and the other sweeps go on
+        print(error, file=sys.stderr)
+
+
+def _tracked(sweeps: Sequence[Sequence[str]], names: Sequence[str]) -> list[list[RunRecord]]:
     experiments = read_experiments(open_existing_store())
     known = [run for experiment in experiments for run in experiment.runs]
     parts = []
@@ -64,9 +102,12 @@ def _report(profile: str, sweeps: Sequence[Sequence[str]], names: Sequence[str])
         files = chosen_files(config)  # which runs of release 0.1.0 did not log
         runs = [replace(run, params={**files, **run.params}) for run in jobs if run.family in names]
         parts.append(rescored(runs, known))
-    optima, searches = parts[0], [run for part in parts[1:] for run in part]
+    return parts
+
+
+def _facts(profile: str, names: Sequence[str], runs: Sequence[RunRecord]) -> list[str]:
     scope = f"Profile {profile}, on {len(names)} of Solomon's {len(solomon_names())} instances."
-    return study_report([scope, *origin(optima + searches)], searches, optima)
+    return [scope, *origin(runs)]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -74,8 +115,11 @@ def _parser() -> argparse.ArgumentParser:
         "convrptw study", description="Repeat the paper's study. Run it again to resume it."
     )
     add = parser.add_argument
-    limits = "time limits of up to 5 seconds (default), or the paper's of up to 60 minutes"
-    add("--profile", choices=PROFILES, default="short", help=limits)
+    profiles = (
+        "short (default): time limits of up to 5 seconds; paper: its own, of up to 60 minutes; "
+        "cost: what consistency costs by size, order probability, horizon and service time"
+    )
+    add("--profile", choices=[*PROFILES, "cost"], default="short", help=profiles)
     add("--instances", metavar="NAME,...", default="all", help="such as C101,R2; default: all")
     backend = "of the MILP; the licence that comes with Gurobi forbids publishing its results"
     add("--backend", choices=("auto", "gurobi", "highs"), default="auto", help=backend)

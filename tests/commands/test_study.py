@@ -1,12 +1,14 @@
+from collections import Counter
 from pathlib import Path
 
 import pytest
 from omegaconf import OmegaConf
 
-from convrptw.commands.study import OPTIMA, PROFILES
+from convrptw.commands.study import COST_PARTS, OPTIMA, PROFILES, sample
 from convrptw.config.composition import compose
 from convrptw.config.folders import CONF
 from convrptw.config.targets import build_solver
+from convrptw.formats.generator import instance_class, solomon_names
 from tests.commands.test_report import read_table
 
 
@@ -46,6 +48,31 @@ def test_the_papers_profile_has_its_limits_and_its_own_sweeps():
     assert (tabu.choices["ts"], literal.choices["ts"]) == ("paper", "literal")
     sweeps = tuple(config.values["sweep"]["name"] for config in (tabu, literal, milp))
     assert sweeps == PROFILES["paper"]
+
+
+def test_the_cost_profile_reports_tracked_runs(command, tracked, monkeypatch):
+    monkeypatch.setattr("convrptw.commands.study.COST_PARTS", {"exact": 1, "check_n20": 1})
+    done = command("study", "--profile", "cost", "--instances", "R101", "hydra/launcher=basic")
+    assert done.status == 0
+    done.out = done.out.splitlines()[-1]
+    runs = tracked()
+    assert len(runs) == len(read_table(done, "runs")) == 6
+    _, large = read_table(done, "cost_by_customers")
+    consistent, baseline = (run.data.metrics["tt"] for run in runs[2:4])
+    assert (large["customers"], large["values"]) == ("20", "proven")
+    assert large["extra travel on all, %"] == f"{100 * (consistent / baseline - 1):+.1f}"
+    assert [row["against"] for row in read_table(done, "error_of_costs")] == ["the optima"]
+
+
+def test_the_cost_profile_runs_every_file_in_its_folder():
+    assert {file.stem for file in (CONF / "experiment/study_cost").iterdir()} == COST_PARTS.keys()
+
+
+def test_samples_are_balanced_and_nested():
+    small, large = (sample(solomon_names(), count) for count in (2, 4))
+    assert list(Counter(map(instance_class, large)).values()) == [4] * 6
+    assert set(small) < set(large)
+    assert sample(solomon_names(), None) == solomon_names()
 
 
 def test_each_variant_of_the_ablation_is_another_search():

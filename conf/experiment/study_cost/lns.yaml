@@ -1,0 +1,23 @@
+# @package _global_
+# The centre, around which the other files vary one factor each.
+defaults:
+  - override /solver: lns
+
+instance:
+  customers: 50
+solver:
+  effort: 150_000_000  # 60,000 x customers^2, as at the other sizes
+reference:
+  time_limit: 0  # study_cost/exact has the proofs
+
+tracking:
+  experiment: study
+sweep:
+  name: study_cost
+  resume: true
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      instance.name: all
+      consistent: true,false

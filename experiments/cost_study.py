@@ -1,0 +1,38 @@
+"""Run `convrptw study --profile cost` with the same arguments, and publish its report."""
+
+import sys
+
+from convrptw.commands.report import save_report
+from convrptw.commands.study import run_study
+from convrptw.report.tables import to_markdown
+from experiments.harness import RESULTS, publish
+
+LEFT_TO_THE_REPORT = ("Unfinished runs", "Details")
+
+
+def main() -> None:
+    report, folder = run_study([*sys.argv[1:], "--profile", "cost"])
+    save_report(report, folder)
+    if report.warning:
+        sys.exit("Nothing is published until every run has finished.")
+
+    [runs] = (table for table in report.tables if table.key == "runs")
+    minutes = sum(row[runs.header.index("runtime")] for row in runs.rows) / 60
+    page = [
+        f"{' '.join(report.facts)} They searched for {minutes:.0f} minutes in all. "
+        "[The method and the conclusions](../../docs/cost-of-consistency.md) are in the docs."
+    ]
+    for section in report.sections:
+        if section.title in LEFT_TO_THE_REPORT:
+            continue
+        page += [f"## {section.title}", section.text]
+        for chart, table in zip(section.charts, section.tables):
+            (RESULTS / f"{table.key}.svg").write_text(chart, encoding="utf-8")
+            page.append(f"![{table.title}]({table.key}.svg)")
+        for table in section.tables:
+            page += [f"**{table.title}.** {table.note}", to_markdown(table).strip()]
+    publish("cost_study", report.title, *filter(None, page))
+
+
+if __name__ == "__main__":
+    main()
