@@ -10,6 +10,7 @@ from convrptw.commands import solve
 from convrptw.commands.report import REPORTS, origin, save_report
 from convrptw.config.composition import compose
 from convrptw.config.instance_sets import expand
+from convrptw.config.overrides import given
 from convrptw.config.plain_values import digest
 from convrptw.config.solver_groups import chosen_files
 from convrptw.errors import InputError
@@ -34,7 +35,7 @@ COST_PARTS = {
     **dict.fromkeys(["exact", "check_n20", "lns", "lns_n100"]),
     **dict.fromkeys(["lns_probability", "lns_horizon", "lns_service"], 4),
     **dict.fromkeys(["exact_probability", "exact_horizon", "exact_service"], 4),
-    **dict.fromkeys(["check_n50", "check_n100"], 2),
+    **dict.fromkeys(["check_n50", "check_n100"], 1),
 }
 
 
@@ -141,7 +142,7 @@ def _instances(text: str) -> list[str]:
 
 
 def _launcher(overrides: Sequence[str]) -> list[str]:
-    keys = [override.partition("=")[0].lstrip("+") for override in overrides]
+    keys = given(overrides)
     for key in keys:
         if not key.startswith(("hydra.", "hydra/")):
             raise InputError(

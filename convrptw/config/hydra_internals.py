@@ -6,13 +6,16 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 from unittest.mock import patch
 
 from hydra._internal.utils import get_args_parser
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
-from omegaconf import DictConfig
+from omegaconf import DictConfig, grammar_parser
+
+_parse_interpolation = lru_cache(grammar_parser.parse)
 
 
 @contextmanager
@@ -45,6 +48,11 @@ def unknown_options(words: list[str]) -> list[str]:
 def as_current_job(composed: DictConfig) -> Any:
     """A context in which `${hydra:job.num}` and the like refer to this config."""
     return patch.object(HydraConfig.instance(), "cfg", composed)
+
+
+def parsing_once() -> Any:
+    """A context in which OmegaConf keeps the interpolations that it has parsed."""
+    return patch("omegaconf.base.parse", _parse_interpolation)
 
 
 def register_plugin(plugin: type) -> str:

@@ -9,7 +9,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf
 
-from convrptw.config.hydra_internals import as_current_job
+from convrptw.config.hydra_internals import as_current_job, parsing_once
 from convrptw.config.instance_sets import NAME_KEY, expand, members
 from convrptw.config.run_config import Config, read_config
 from convrptw.errors import InputError
@@ -65,6 +65,6 @@ def compose_jobs(
             if "${hydra:" not in str(composed):  # else its values depend on the job's overrides
                 reusable[shape] = composed
         composed.hydra.job.num = number
-        with as_current_job(composed):
+        with as_current_job(composed), parsing_once():
             config = read_config(composed)
         yield config

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -43,6 +44,11 @@ def protect_text(override: str) -> str:
 
 def parse_override(override: str) -> Override:
     return OverridesParser.create().parse_override(override)
+
+
+def given(overrides: Iterable[str]) -> dict[str, str]:
+    """The value of each key, as it was typed."""
+    return {key: value for key, _, value in (one.lstrip("+").partition("=") for one in overrides)}
 
 
 def to_yaml(values: dict[str, Any]) -> str:

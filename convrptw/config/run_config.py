@@ -22,6 +22,7 @@ from convrptw.solvers.validation import require_flag
 
 _BUILT_SECTIONS = ("instance", "solver")  # their keys are checked against their `_target_`
 _OPTIONAL_FLAGS = ("output.pictures", "output.sheets")  # read only after the search
+_COUNTED_LIMITS = ("effort", "iterations")  # of a solver; 4e7 is read as a decimal
 _INTERPOLATION = re.compile(r"\$\{\s*([\w.]+)\s*\}")
 
 
@@ -54,6 +55,9 @@ def read_config(composed: DictConfig, choices: Mapping[str, str] | None = None) 
         values: Any = OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
     flat = flatten(values)
     refuse_secrets(flat.get("instance.osrm_url"))  # even a job that fails logs its config
+    for key in _COUNTED_LIMITS:
+        if isinstance(limit := flat.get(f"solver.{key}"), float) and limit.is_integer():
+            values["solver"][key] = int(limit)
     for key in _OPTIONAL_FLAGS:
         if flat.get(key) is not None:
             require_flag(key, flat[key])

@@ -4,6 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Sequence
 
+from convrptw.config.overrides import given
 from convrptw.config.run_config import Config
 from convrptw.report.results import SOLVER_GROUPS
 
@@ -15,7 +16,7 @@ def chosen_files(config: Config) -> dict[str, str]:
     return {
         group: file
         for group in SOLVER_GROUPS
-        if (file := config.choices.get(group)) and not _ignores(config, group)
+        if (file := config.choices.get(group)) and not ignores(config, group)
     }
 
 
@@ -24,23 +25,23 @@ def warn_of_ignored_keys(jobs: Sequence[Sequence[str]], configs: Sequence[Config
     values: dict[str, list[str]] = defaultdict(list)
     ignoring: dict[str, list[str]] = defaultdict(list)
     for overrides, config in zip(jobs, configs, strict=True):
-        for key, _, value in (override.lstrip("+").partition("=") for override in overrides):
+        for key, value in given(overrides).items():
             values[key].append(value)
-            if _ignores(config, key):
+            if ignores(config, key):
                 ignoring[key].append(config.solver_name)
     for key, solvers in ignoring.items():
-        given, is_partly = dict.fromkeys(values[key]), len(solvers) < len(jobs)
-        if is_partly and len(given) == 1:
+        distinct, is_partly = dict.fromkeys(values[key]), len(solvers) < len(jobs)
+        if is_partly and len(distinct) == 1:
             continue
         share = f" ({len(solvers):,} of {len(jobs):,} jobs)" if is_partly else ""
-        repeats = "; its jobs repeat each other" if len(given) > 1 else ""
+        repeats = "; its jobs repeat each other" if len(distinct) > 1 else ""
         log.warning(
             "%s=%s has no effect on solver=%s%s, which takes solver.* keys%s",
-            *(key, ",".join(given), ",".join(dict.fromkeys(solvers)), share, repeats),
+            *(key, ",".join(distinct), ",".join(dict.fromkeys(solvers)), share, repeats),
         )
 
 
-def _ignores(config: Config, key: str) -> bool:
+def ignores(config: Config, key: str) -> bool:
     """`key` may be a whole group."""
     return key.partition(".")[0] in SOLVER_GROUPS and not any(
         f"{key}.".startswith(f"{used}.") or used.startswith(f"{key}.")

@@ -54,6 +54,8 @@ def show_sweep(name: str, jobs: Sequence[JobSummary]) -> None:
     counts = Counter(job.state for job in jobs)
     states = ", ".join(f"{counts[key]:,} {word}" for key, word in _STATES.items() if counts[key])
     console = Console()
+    if not console.is_terminal:
+        console.width = 1000  # in a log, a row stays on one line
     console.print("", table, "", sep="\n")
     console.print(Text(printable(f"Sweep {name}: {states}")), soft_wrap=True)
     if counts["finished"] + counts["running"] < len(jobs):

@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from convrptw.config.digested import digested_solver, digested_ts
+from convrptw.config.overrides import given
 from convrptw.config.plain_values import digest, flatten
 from convrptw.config.run_config import Config
-from convrptw.config.targets import build_instance
+from convrptw.config.targets import build_instance, build_solver
+from convrptw.errors import InputError
 from convrptw.tracking.sweep_plans import PlannedJob
 
 _WITHOUT_EFFECT = ("sweep", "tracking", "output")  # on a job's result
@@ -56,9 +58,18 @@ def naming_keys(jobs: Sequence[PlannedJob]) -> tuple[str, ...]:
     )
 
 
-def given(overrides: Sequence[str]) -> dict[str, str]:
-    """The value of each key, as it was typed."""
-    return {key: value for key, _, value in (one.lstrip("+").partition("=") for one in overrides)}
+def require_a_solver(configs: Sequence[Config]) -> None:
+    """Refuse a sweep in which every job would fail on its solver's values."""
+    refusals = []
+    with suppress(Exception, SystemExit):  # a solver's own bug is for its job to record
+        for config in configs:
+            try:
+                build_solver(config.values.get("solver"))
+                return
+            except InputError as error:
+                refusals.append(error)
+    if len(refusals) == len(configs):
+        raise refusals[0]
 
 
 def _facts(config: Config) -> _InstanceFacts:

@@ -1,26 +1,30 @@
 """One sweep, from its overrides to its closing summary."""
 
+import json
 import sys
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
 
 from convrptw.config.multirun import combinations, compose_jobs
+from convrptw.config.overrides import given, parse_override
+from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import Config
-from convrptw.config.solver_groups import warn_of_ignored_keys
+from convrptw.config.solver_groups import ignores, warn_of_ignored_keys
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.report.results import MISSING, RunRecord
 from convrptw.report.sweep_summary import JobSummary, failure_list, show_sweep
 from convrptw.report.terminal import showing_remarks
 from convrptw.solvers.validation import require_flag
 from convrptw.sweeps.launching import Launch
-from convrptw.sweeps.planning import naming_keys, plan_jobs
+from convrptw.sweeps.planning import naming_keys, plan_jobs, require_a_solver
 from convrptw.sweeps.worker import Worker, label
 from convrptw.tracking.liveness import Process, close_dead_runs
 from convrptw.tracking.location import locate_store
@@ -44,6 +48,7 @@ def run_sweep(
     overrides = combinations(loader, master, arguments)
     print(f"Checking {len(overrides):,} combinations ...", file=sys.stderr, flush=True)
     configs = list(compose_jobs(loader, master, overrides))  # so a mistake shows before any run
+    require_a_solver(configs)
     jobs = tuple(plan_jobs(overrides, configs))
     name, resume = _settings(configs)
     with showing_remarks():
@@ -86,7 +91,7 @@ def run_sweep(
             launch.run(pending[first : first + size])
     finally:
         close_dead_runs(store)
-        summaries = list(_summaries(launch, kept))
+        summaries = list(_summaries(launch, configs, [*(launch.runs() if pending else ()), *kept]))
         show_sweep(name, summaries)
         with suppress(StoreError), showing_remarks():
             for experiment_id in ids:
@@ -129,8 +134,8 @@ def _save_plan(
 
 
 def _varied_keys(jobs: Sequence[PlannedJob]) -> frozenset[str]:
-    settings = {override for job in jobs for override in job.overrides}
-    values_per_key = Counter(override.partition("=")[0] for override in settings)
+    settings = {setting for job in jobs for setting in given(job.overrides).items()}
+    values_per_key = Counter(key for key, _ in settings)
     return frozenset(key for key, count in values_per_key.items() if count > 1)
 
 
@@ -141,16 +146,34 @@ def _closest(plans: list[SweepPlan], jobs: Sequence[PlannedJob]) -> str | None:
     return max(shared, key=shared.__getitem__) if any(shared.values()) else None
 
 
-def _summaries(launch: Launch, kept: list[RunRecord]) -> Iterator[JobSummary]:
-    """`kept` are the runs that a resumed sweep did not repeat."""
-    latest = {run.tags.get("job_key"): run for run in reversed(launch.runs() + kept)}
+def _summaries(
+    launch: Launch, configs: Sequence[Config], runs: list[RunRecord]
+) -> Iterator[JobSummary]:
+    """`runs` has the latest first, and includes those that a resumed sweep did not repeat."""
+    latest = {run.tags.get("job_key"): run for run in reversed(runs)}
     varied = launch.worker.varied
     for number, job in enumerate(launch.jobs):
         run = latest.get(job.key, RunRecord(state=MISSING))
         yield JobSummary(
             label=label(number, job.overrides, varied),
-            group=label(number, job.overrides, varied - _AVERAGED_OVER).partition(" ")[2],
+            group=" ".join(
+                _spelt_out(key, value)
+                for key, value in given(job.overrides).items()
+                if key in varied - _AVERAGED_OVER and not ignores(configs[number], key)
+            ),
             state="failed" if number in launch.failures else run.state,
             metrics=run.metrics,
             cause=launch.failures.get(number) or run.tags.get("error"),
         )
+
+
+@cache
+def _spelt_out(key: str, value: str) -> str:
+    """`ts={alpha:3,beta:4}` as `ts.alpha=3 ts.beta=4`, which a table can break between settings."""
+    if not value.startswith("{"):
+        return f"{key}={value}"
+    settings = flatten({key: parse_override(f"{key}={value}").value()})
+    return " ".join(
+        f"{name}={one if isinstance(one, str) else json.dumps(one)}"
+        for name, one in settings.items()
+    )

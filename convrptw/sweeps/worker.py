@@ -12,13 +12,13 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from convrptw.config.composition import current_job
+from convrptw.config.overrides import given
 from convrptw.config.plain_values import flatten, without_credentials
 from convrptw.config.run_config import Config, unresolved
 from convrptw.errors import ConVRPTWError
 from convrptw.report.cells import printable
 from convrptw.report.terminal import showing_remarks
 from convrptw.runs.run import Job, run_job
-from convrptw.sweeps.planning import given
 from convrptw.tracking.liveness import Process, exit_with
 from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.sweep_plans import PlannedJob
@@ -38,7 +38,7 @@ def job_overrides(number: int, job: PlannedJob, subdir: str) -> list[str]:
 
 
 def label(number: int, overrides: tuple[str, ...], varied: frozenset[str]) -> str:
-    shown = (override for override in overrides if override.partition("=")[0] in varied)
+    shown = (f"{key}={value}" for key, value in given(overrides).items() if key in varied)
     return " ".join([f"#{number}", *shown])
 
 

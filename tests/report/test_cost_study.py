@@ -2,6 +2,8 @@ from xml.etree.ElementTree import fromstring
 
 import pytest
 
+from convrptw.formats.generator import generate
+from convrptw.report.cost_effects import SHARED_MAPS, estimate
 from convrptw.report.cost_study import cost_report
 from convrptw.report.page import report_files
 from tests.report.samples import record
@@ -54,15 +56,28 @@ def test_each_size_shows_the_optima_or_else_the_runs_that_cover_all_instances(re
     assert small[:5] == ["20", "proven", 3, 6, 6]
     assert small[6:8] == [3, "+1.0 (+1.0 to +1.0)"]
     assert large[:5] == ["50", "heuristic", 3, 9, 10]
-    assert large[5:8] == ["+0.33 (-1.10 to +1.77)", 2, "+10.0 (+10.0 to +10.0)"]
+    assert large[5:8] == ["+0.33 (-5.31 to +5.98)", 2, "+10.0 (+10.0 to +10.0)"]
     assert large[8].startswith("+5.0 ")
 
 
 def test_the_finding_follows_the_runs(report):
-    finding = text(report, "Finding")
-    assert "10 vehicles against 9" in finding
-    assert "These values are heuristic" in finding
-    assert "lies below it at 20 customers; lies above it at 50 customers" in finding
+    assert "heuristic plans use 10 vehicles with consistency and 9 without" in report.finding
+    assert "lies below it at 20 customers, and lies above it at 50 customers" in report.finding
+
+
+def test_more_instances_on_the_same_maps_do_not_narrow_an_interval():
+    def interval(count):
+        kinds = {"C1": 1, "C2": 2, "R1": 6, "R2": 6}
+        values = {(f"{kind}0{i}", "0"): kinds[kind] for kind in kinds for i in range(count)}
+        return estimate(values).interval
+
+    assert interval(8) == pytest.approx(interval(1))
+
+
+def test_classes_that_share_a_map_have_the_same_locations():
+    for kind, other in SHARED_MAPS.items():
+        ours, theirs = (generate(f"{name}01", 100).coordinates for name in (kind, other))
+        assert (ours == theirs).all()
 
 
 def test_the_levels_of_a_factor_share_their_instances(report):

@@ -70,6 +70,19 @@ def test_a_key_that_some_jobs_ignore_gets_a_warning_if_it_varies(command, tracke
         for solver in ("ts", "own")
         for file in ("paper", "tuned")
     ]
+    rows = [line.split() for line in done.out.splitlines() if line.startswith("solver=")]
+    assert [row[:2] for row in rows] == [
+        ["solver=ts", "ts=paper"],
+        ["solver=ts", "ts=tuned"],
+        ["solver=own", "2/2"],
+    ]
+
+
+def test_the_summary_spells_out_a_dict_and_a_bad_value_costs_only_its_job(command, tracked):
+    done = command("-m", "ts={alpha:0.5},{or_opt:false}", "solver.effort=4e3")
+    rows = [line.split()[:2] for line in done.out.splitlines() if line.startswith("ts.")]
+    assert rows == [["ts.alpha=0.5", "0/1"], ["ts.or_opt=false", "1/1"]]
+    assert tracked()[1].data.params["solver.effort"] == "4000"
 
 
 def test_names_tell_apart_the_runs_of_a_sweep_of_several_commands(command, tracked, own_solver):
@@ -106,6 +119,7 @@ def test_every_failure_is_recorded_and_listed(command, home, tracked, own_solver
         ("seed=range(0)", "has no values"),
         ("seed=interval(0,1)", "a list of values or a range()"),
         ("sweep.name=a,b", "the same for all jobs"),
+        ("solver.effort=0.5,-1", "effort must be a whole number, 0 or more; got 0.5"),
         ("sweep.resume=maybe", "sweep.resume must be true or false"),
     ],
 )
