@@ -78,13 +78,28 @@ def _in_table(
     if not keys or (is_own and not (is_orders and table.has("day"))):
         return
     when = next((key for key in ("day", "visit_days") if table.has(key)), None)
-    for site, node in each_row({key: table.column(key) for key in keys}):
+    columns = {key: table.column(key) for key in keys}
+    if is_own and not any(dated_time(site.cell(key)) for site in sites for key in keys):
+        nodes = _varying(nodes, sites, list(columns.values()))
+    for site, node in each_row(columns):
         if is_orders:
             if node:
                 yield Daily(site, node, orders.days_of.get(site.row, []), True)
         elif when:
             with problems.noting(table.place(site.row, column := table.column(when))):
                 yield Daily(site, node, horizon.find(table.sheet.take(site.row, column)), False)
+
+
+def _varying(nodes: Mapping[int, int], sites: list[Site], columns: list[int]) -> dict[int, int]:
+    """The rows of those customers whose orders do not just repeat the times of their first."""
+    take = sites[-1].table.sheet.take
+    varying = {
+        node
+        for row, node in nodes.items()
+        for column in columns
+        if node and take(row, column) not in ("", take(sites[node].row, column))
+    }
+    return {row: node for row, node in nodes.items() if node in varying}
 
 
 def depot_hours(depot: Site, found: list[Daily]) -> Site:

@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from itertools import chain
 from os import PathLike
@@ -21,27 +21,24 @@ from convrptw.formats.tables import roles
 from convrptw.formats.tables.accounting import name_unused
 from convrptw.formats.tables.capacities import StatedCapacities
 from convrptw.formats.tables.caveats import heeding_caveats
-from convrptw.formats.tables.daily import depot_hours, find_daily, service_by_day, windows_by_day
 from convrptw.formats.tables.details import read_details
-from convrptw.formats.tables.horizon_days import Horizon
 from convrptw.formats.tables.loading import load
 from convrptw.formats.tables.loads import Capacities
 from convrptw.formats.tables.orders import Orders, nodes_by_row, read_orders
 from convrptw.formats.tables.osrm import osrm_sheets
 from convrptw.formats.tables.plausibility import question_units
 from convrptw.formats.tables.restrictions import implied_roster, read_allowed
-from convrptw.formats.tables.roster import hours_of, read_driver, read_entries
+from convrptw.formats.tables.roster import read_entries
 from convrptw.formats.tables.roster_table import cut_out_rosters
 from convrptw.formats.tables.settings import find_settings, time_limit, with_settings
 from convrptw.formats.tables.sheet import Sheet, csv_sheet
 from convrptw.formats.tables.sites import Site, find_sites
 from convrptw.formats.tables.table import HEADER_WITHIN, TIME_KEYS, Table
+from convrptw.formats.tables.timing import read_timing
 from convrptw.formats.tables.travel import Travel, from_positions, from_server, from_trips
-from convrptw.formats.tables.windows import read_windows
 from convrptw.formats.tables.words import DEPOT_WORDS, Directory, quoted, squashed, text_of
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.labels import count_label
-from convrptw.model.roster import Driver
 
 _log = logging.getLogger(__name__)
 
@@ -139,24 +136,14 @@ def _instance(
 
     orders = _orders(order_tables, customers, rows, directory, capacities.labels, problems)
     limits = capacities.limits(orders, files.path, problems)
-    nodes = {customers: nodes_by_row(customers, directory, [], Problems(), rows)}
+    own = orders.node_at if orders.table is customers else None
+    nodes = {customers: own or nodes_by_row(customers, directory, [], Problems(), rows)}
     nodes |= {table: nodes_by_row(table, directory, _figures(table), problems) for table in beside}
     nodes |= {orders.table: orders.node_at}
     max_vehicles = int(options.max_vehicles) if options.max_vehicles else None
     entries = entries or implied_roster(nodes, sites, max_vehicles)
-    horizon = Horizon(orders.names, options.date_order)
-    daily = find_daily(nodes, sites, orders, horizon, problems)
-    hours = [hours_of(entry, problems) for entry in entries]
-    usual = [depot_hours(sites[0], daily), *sites[1:]]
-    windows = read_windows(usual, [*(d.site for d in daily), *hours], options.time_unit, problems)
-    ready, due = windows_by_day(sites, windows, daily, horizon, problems)
-    service = service_by_day(sites, daily, horizon, options.time_unit, problems)
-    drivers: list[Driver] = []
-    for entry, its_hours in zip(entries, windows.others[len(daily) :].tolist(), strict=True):
-        driver = read_driver(entry, its_hours, horizon, windows.clock_times, problems)
-        drivers += (
-            replace(driver, id=id_, capacity=limits.own.get(entry, ())) for id_ in entry.ids
-        )
+    timing = read_timing(nodes, sites, orders, entries, options, problems)
+    windows, due, drivers = timing.windows, timing.due, timing.roster(limits.own)
     allowed = read_allowed(nodes, sites, entries, problems)
     max_duration, max_arrival_spread = (
         time_limit(settings[key], options, windows.clock_times, problems)
@@ -176,8 +163,8 @@ def _instance(
     name_unused(files.sheets, problems)
 
     if np.isinf(due[0, 0]):
-        times = np.concatenate([ready.ravel(), due.ravel(), windows.others.ravel()])
-        closing = open_horizon(travel.times, service.max(axis=1), times[times < np.inf])
+        times = np.concatenate([timing.ready.ravel(), due.ravel(), windows.others.ravel()])
+        closing = open_horizon(travel.times, timing.service.max(axis=1), times[times < np.inf])
         due = np.where(np.isinf(due), closing, due)
     has_shifts = bool(drivers) or min(max_duration, options.max_duration or np.inf) < np.inf
     names = tuple(orders.loads[kind].kind.name or "load" for kind in limits.kinds)
@@ -186,8 +173,8 @@ def _instance(
         ids=ids,
         capacity=limits.common,
         demand=orders.demand[:, :, limits.kinds],
-        service=service,
-        ready=ready,
+        service=timing.service,
+        ready=timing.ready,
         due=due,
         travel=_without_gaps(travel.times, due[0, 0], sites, orders, problems),
         coordinates=travel.coordinates,
@@ -201,7 +188,7 @@ def _instance(
         max_duration=max_duration,
         max_arrival_spread=max_arrival_spread,
         calls=orders.visits,
-        drivers=tuple(drivers),
+        drivers=drivers,
         allowed=allowed,
         load_names=names if names[1:] else None,
         details=details,

@@ -57,8 +57,10 @@ class Orders:
 
     def add(self, row: int, day: int, amounts: Sequence[float], is_call: bool) -> None:
         order = self.node_at[row], day
-        self.demand[order] += amounts
-        self.calls[order] |= is_call
+        for kind, amount in enumerate(amounts):  # several times quicker than adding a list
+            self.demand[order[0], day, kind] += amount
+        if is_call:
+            self.calls[order] = True
         self.origins[order] = self.table.place(row)
         if is_call or any(amounts):
             self.days_of.setdefault(row, []).append(day)
@@ -282,7 +284,7 @@ def _by_row(
             problems.add(f"{table.place(row, when)}: expected a date or a day, found {found!r}")
             continue
         for day in (position[day_of[each]] for each in listed[cell]):
-            if any(amounts) and orders.demand[node_at[row], day].any():
+            if any(amounts) and any(orders.demand[node_at[row], day].tolist()):
                 repeated.append(row)
             orders.add(row, day, amounts or [0], call or not amounts)
     blank = [row for row in cells if set(taken[row]) == {""}]
