@@ -18,6 +18,7 @@ target: null          # stop at this objective or better
 start: null           # a plan file to start from
 change_cost: null     # what the search pays for each customer who gets another driver than in start
 frozen_days: null     # stay as they are in start: the first so many, or a list such as [Mon,Tue]
+resilience: null      # true also logs how well the other drivers cope with each absence
 
 output:  # null: for a single run, but not for each run of a sweep
   pictures: null  # with the plan's HTML page, and GeoJSON

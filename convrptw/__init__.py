@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from convrptw.errors import ConVRPTWError, InputError, SolverError
 
 if TYPE_CHECKING:
+    from convrptw.covering import cover
     from convrptw.formats.arrays import make_instance
     from convrptw.formats.generator import generate
     from convrptw.formats.reading import read
@@ -28,6 +29,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Task",
+    "cover",
     "generate",
     "make_instance",
     "read",
@@ -35,6 +37,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "cover": "covering",
     "make_instance": "formats.arrays",
     "generate": "formats.generator",
     "read": "formats.reading",

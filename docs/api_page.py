@@ -11,7 +11,7 @@ import convrptw
 
 PAGE = Path(__file__).with_name("api.md")
 ORDER = (
-    *("read", "generate", "make_instance", "solve", "Result", "Instance", "Driver"),
+    *("read", "generate", "make_instance", "solve", "cover", "Result", "Instance", "Driver"),
     *("Solution", "Task", "Outcome", "ConVRPTWError", "InputError", "SolverError"),
 )
 INTRODUCTION = """\

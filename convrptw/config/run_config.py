@@ -21,7 +21,7 @@ from convrptw.formats.roads.address import refuse_secrets
 from convrptw.solvers.validation import require_flag
 
 _BUILT_SECTIONS = ("instance", "solver")  # their keys are checked against their `_target_`
-_OPTIONAL_FLAGS = ("output.pictures", "output.sheets")  # read only after the search
+_OPTIONAL_FLAGS = ("resilience", "output.pictures", "output.sheets")  # read only after the search
 _COUNTED_LIMITS = ("effort", "iterations")  # of a solver; 4e7 is read as a decimal
 _INTERPOLATION = re.compile(r"\$\{\s*([\w.]+)\s*\}")
 

@@ -13,10 +13,10 @@ from convrptw.report.itineraries import shown_time
 from convrptw.report.sheets import Row
 from convrptw.solvers.timetabling import with_times
 
-DRIVER, TIME = "driver", "time"
+UNSERVED, DRIVER, TIME = "unserved", "driver", "time"
 NEW_ORDER, CANCELLED_ORDER = "new order", "cancelled order"
 NEW_CUSTOMER, DEPARTED_CUSTOMER = "new customer", "departed customer"
-_KINDS = (DRIVER, NEW_CUSTOMER, DEPARTED_CUSTOMER, NEW_ORDER, CANCELLED_ORDER, TIME)
+_KINDS = (UNSERVED, DRIVER, NEW_CUSTOMER, DEPARTED_CUSTOMER, NEW_ORDER, CANCELLED_ORDER, TIME)
 
 Call = tuple[str, float]  # the driver's name, and the start of service
 
@@ -48,6 +48,8 @@ def list_changes(
             kind = TIME if before[0] == after[0] else DRIVER
         elif after:
             kind = NEW_ORDER if node in known else NEW_CUSTOMER
+        elif needed[node, day]:
+            kind = UNSERVED
         else:
             kind = CANCELLED_ORDER if needed[node].any() else DEPARTED_CUSTOMER
         found.append(Change(kind, instance.ids[node - 1], day, before, after))

@@ -33,19 +33,24 @@ def retire_earlier_plan(folder: Path, config: Config) -> None:
 
 
 def save_attempt(folder: Path, config: Config, attempt: Attempt, in_sweep: bool) -> list[Path]:
-    plan, orders, routes = ATTEMPT
+    plan = ATTEMPT[0]
     copy_edits_aside(folder / plan)
     attempt.save(folder / plan)
     note_written(folder, [folder / plan])
-    instance = attempt.instance
+    contents = attempt_sheets(attempt, is_wanted("sheets", config, in_sweep))
+    written = write_beside_edits(folder, contents, config)
+    return [folder / plan, *written, *save_problem(folder, config, attempt.instance)]
+
+
+def attempt_sheets(attempt: Attempt, with_routes: bool) -> dict[str, bytes]:
+    instance, (_, orders, routes) = attempt.instance, ATTEMPT
     header, *rows = table = sheets.left_out_rows(attempt)
     contents = {orders: sheets.csv_text(instance, table).encode()}
-    if is_wanted("sheets", config, in_sweep):
+    if with_routes:
         from convrptw.report import sheets_excel as excel  # a slow import
 
         first = {"INFEASIBLE, orders left out": excel.Worksheet(header, [rows])}
         worksheets = (first | excel.plan_worksheets(instance, attempt)).items()
         marked = {title: replace(sheet, warning=WARNING) for title, sheet in worksheets}
         contents[routes] = excel.workbook_bytes(marked)
-    written = write_beside_edits(folder, contents, config)
-    return [folder / plan, *written, *save_problem(folder, config, instance)]
+    return contents

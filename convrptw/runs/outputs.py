@@ -14,6 +14,7 @@ from convrptw.formats.text import write_bytes, write_text
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
 from convrptw.model.labels import driver_labels
+from convrptw.model.solution import Solution
 from convrptw.report import sheets
 from convrptw.report.cells import as_text
 from convrptw.report.change_list import Change, change_table
@@ -44,15 +45,18 @@ def save_outputs(folder: Path, config: Config, result: Result, in_sweep: bool) -
 def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
     if not is_wanted("sheets", config, in_sweep):
         return []
+    return write_beside_edits(folder, plan_sheets(result.instance, result.solution), config)
+
+
+def plan_sheets(instance: Instance, solution: Solution) -> dict[str, bytes]:
     from convrptw.report.sheets_excel import plan_worksheets, workbook_bytes  # a slow import
 
-    instance, solution = result.instance, result.solution
     contents = (
         sheets.csv_text(instance, sheets.route_table(instance, solution)).encode(),
         workbook_bytes(plan_worksheets(instance, solution)),
         sheets.csv_text(instance, sheets.customer_table(instance, solution)).encode(),
     )
-    return write_beside_edits(folder, dict(zip(SHEETS, contents, strict=True)), config)
+    return dict(zip(SHEETS, contents, strict=True))
 
 
 def save_changes(

@@ -69,6 +69,8 @@ def run_job(job: Job) -> None:
             _save_failure(job, tracker, error)
             raise
         files = save_outputs(job.folder, config, result, in_sweep=bool(job.sweep_label))
+        if config.values.get("resilience") and result.outcome.stopped_by != "interrupt":
+            result = _with_resilience(result)
         changes = None
         if start:
             changes = list_changes(instance, start.solution, result.solution, start.departed)
@@ -84,6 +86,12 @@ def run_job(job: Job) -> None:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
     if tracker.state == "killed":
         raise KeyboardInterrupt
+
+
+def _with_resilience(result: Result) -> Result:
+    from convrptw.solvers.resilience import resilience_kpis  # it loads the LNS
+
+    return replace(result, kpis=result.kpis | resilience_kpis(result.instance, result.solution))
 
 
 def _save_failure(job: Job, tracker: Tracker, error: ConVRPTWError) -> None:

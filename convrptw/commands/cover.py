@@ -1,0 +1,67 @@
+"""`convrptw cover`: a plan for the days on which a driver is absent."""
+
+import argparse
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from convrptw.commands.key_values import add_settings, parse_settings
+from convrptw.covering import COVER_SECONDS, cover
+from convrptw.errors import InputError
+from convrptw.formats.reading import read, read_plan_file
+from convrptw.report.cover_summary import show_cover
+from convrptw.report.terminal import showing_remarks
+from convrptw.runs.cover_files import require_unused, save_cover
+from convrptw.solvers.protocol import NoPlanError
+from convrptw.solvers.validation import require_flag
+
+SPARE = {"auto": None, "always": True, "never": False}
+
+
+def main(argv: list[str]) -> int:
+    arguments = _parser().parse_intermixed_args(argv)
+    words = [word for word in arguments.days if "=" not in word]  # settings may follow the days
+    days = [day.strip() for word in words for day in word.split(",") if day.strip()]
+    options = parse_settings([*arguments.settings, *(one for one in arguments.days if "=" in one)])
+    limits = {key: options.pop(key) for key in ("time_limit", "effort") if key in options}
+    consistent = options.pop("consistent", None)
+    folder = arguments.out or Path("outputs", f"{datetime.now():%Y-%m-%d/%H-%M-%S-%f}")
+    require_unused(folder)
+
+    with showing_remarks():
+        instance = read(arguments.instance, **options)
+        file = read_plan_file(instance, arguments.plan, **options)
+        for fault in (*file.strangers, *file.conflicts):
+            raise InputError(fault)
+        start = file.solution
+        if consistent is not None:
+            require_flag("consistent", consistent)
+            start = replace(start, consistent=consistent)
+        try:
+            spare = SPARE[arguments.spare]
+            plan = cover(instance, start, arguments.driver, days, spare=spare, **limits).solution
+        except NoPlanError as error:
+            if not error.attempt:
+                raise
+            plan = error.attempt
+        files = save_cover(folder, instance, start, plan)
+    show_cover(instance, start, plan, files)
+    return int(plan.unserved(instance).any())
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "convrptw cover",
+        description="Hand an absent driver's visits to others, so that the fewest see a stranger, "
+        f"in {COVER_SECONDS:g} seconds of search. The exit status is 0 only if every order is served.",
+    )
+    add = parser.add_argument
+    add("instance", help="any file or folder that instance=file reads")
+    add("plan", help="solution.json, route sheets, or any other plan that check reads")
+    add("--driver", required=True, metavar="NAME", help="who is absent: a name or a number")
+    add("--days", required=True, nargs="+", metavar="DAY", help="names, or numbers from 1")
+    spare = "call on a driver who is not in the plan; default: auto, where the others cannot cope"
+    add("--spare", choices=SPARE, default="auto", help=spare)
+    add("--out", type=Path, metavar="DIR", help="default: outputs/DATE/TIME")
+    add_settings(parser, "time_limit", "effort", "consistent")
+    return parser
