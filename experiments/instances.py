@@ -97,7 +97,8 @@ def _references() -> dict[tuple[str, str], tuple[int, float]]:
         for entry in read_library(SHIPPED)
         if entry.proven and entry.vehicle_cost == DEFAULT_VEHICLE_COST
     }
-    for path in REFERENCES.glob("*.csv"):
+    for name in ("optima", "best_found", "solomon_best_known"):
+        path = REFERENCES / f"{name}.csv"
         for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
             values[row["fingerprint"], row["model"]] = (
                 int(row["vehicles"]),

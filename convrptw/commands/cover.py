@@ -53,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "convrptw cover",
         description="Hand an absent driver's visits to others, so that the fewest see a stranger, "
-        f"in {COVER_SECONDS:g} seconds of search. The exit status is 0 only if every order is served.",
+        f"in {COVER_SECONDS:g} seconds of search. The exit status is 1 if an order is not served.",
     )
     add = parser.add_argument
     add("instance", help="any file or folder that instance=file reads")

@@ -1,4 +1,4 @@
-"""`convrptw study`: the paper's experiments, or those on what consistency costs, and a report."""
+"""`convrptw study`: the paper's experiments, or one of our own that go beyond them, and a report."""
 
 import argparse
 import sys
@@ -18,6 +18,7 @@ from convrptw.formats.generator import instance_class, solomon_names
 from convrptw.report.cost_study import cost_report
 from convrptw.report.page import Report
 from convrptw.report.paper_study import study_report
+from convrptw.report.resilience_study import resilience_report
 from convrptw.report.results import RunRecord
 from convrptw.report.scoring import rescored
 from convrptw.sweeps.sweeper import SweepError
@@ -30,13 +31,17 @@ PROFILES = {
     "short": ("study_tabu", "study_literal", "study_milp"),
     "paper": ("study_tabu_long", "study_literal_long", "study_milp_long"),
 }
-# Those in study_cost/, with how many instances of each class they take; None takes all.
-COST_PARTS = {
-    **dict.fromkeys(["exact", "check_n20", "lns", "lns_n100"]),
-    **dict.fromkeys(["lns_probability", "lns_horizon", "lns_service"], 4),
-    **dict.fromkeys(["exact_probability", "exact_horizon", "exact_service"], 4),
-    **dict.fromkeys(["check_n50", "check_n100"], 1),
+# By profile, the files in study_PROFILE/ and how many instances of each class they take, or all.
+OWN_PARTS: dict[str, dict[str, int | None]] = {
+    "cost": {
+        **dict.fromkeys(["exact", "check_n20", "lns", "lns_n100"]),
+        **dict.fromkeys(["lns_probability", "lns_horizon", "lns_service"], 4),
+        **dict.fromkeys(["exact_probability", "exact_horizon", "exact_service"], 4),
+        **dict.fromkeys(["check_n50", "check_n100"], 1),
+    },
+    "resilience": dict.fromkeys(["exact", "lns", "balance"]),
 }
+_OWN_REPORTS = {"cost": cost_report, "resilience": resilience_report}
 
 
 def main(argv: list[str]) -> int:
@@ -51,8 +56,8 @@ def run_study(argv: list[str]) -> tuple[Report, Path]:
     names = _instances(options.instances)
     launcher = _launcher(options.overrides)
     folder = options.out or REPORTS / f"study-{options.profile}"
-    if options.profile == "cost":
-        return _cost_study(names, launcher), folder
+    if options.profile in OWN_PARTS:
+        return _own_study(options.profile, names, launcher), folder
     return _paper_study(options.profile, options.backend, names, launcher), folder
 
 
@@ -78,11 +83,11 @@ def _paper_study(
     return study_report(_facts(profile, names, optima + searches), searches, optima)
 
 
-def _cost_study(names: Sequence[str], launcher: Sequence[str]) -> Report:
-    for file, per_class in COST_PARTS.items():
-        _launch([f"experiment=study_cost/{file}", *launcher], sample(names, per_class))
-    [runs] = _tracked([["experiment=study_cost/exact"]], names)  # the parts share one sweep
-    return cost_report(_facts("cost", names, runs), runs)
+def _own_study(profile: str, names: Sequence[str], launcher: Sequence[str]) -> Report:
+    for file, per_class in OWN_PARTS[profile].items():
+        _launch([f"experiment=study_{profile}/{file}", *launcher], sample(names, per_class))
+    [runs] = _tracked([[f"experiment=study_{profile}/exact"]], names)  # the parts share one sweep
+    return _OWN_REPORTS[profile](_facts(profile, names, runs), runs)
 
 
 def _launch(overrides: Sequence[str], names: Sequence[str]) -> None:
@@ -118,9 +123,10 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     profiles = (
         "short (default): time limits of up to 5 seconds; paper: its own, of up to 60 minutes; "
-        "cost: what consistency costs by size, order probability, horizon and service time"
+        "cost: what consistency costs by size, order probability, horizon and service time; "
+        "resilience: which plans cope better with an absent driver"
     )
-    add("--profile", choices=[*PROFILES, "cost"], default="short", help=profiles)
+    add("--profile", choices=[*PROFILES, *OWN_PARTS], default="short", help=profiles)
     add("--instances", metavar="NAME,...", default="all", help="such as C101,R2; default: all")
     backend = "of the MILP; the licence that comes with Gurobi forbids publishing its results"
     add("--backend", choices=("auto", "gurobi", "highs"), default="auto", help=backend)

@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from convrptw.model.changes import Visit
 from convrptw.model.instance import Instance
-from convrptw.model.labels import count_label, driver_labels, listed, span_label
+from convrptw.model.labels import count_label, listed, span_label
 from convrptw.model.solution import Solution
-from convrptw.model.timetable import schedules
+from convrptw.report.differences import Service, services
 from convrptw.report.itineraries import shown_time
 from convrptw.report.sheets import Row
 from convrptw.solvers.timetabling import with_times
@@ -18,34 +17,30 @@ NEW_ORDER, CANCELLED_ORDER = "new order", "cancelled order"
 NEW_CUSTOMER, DEPARTED_CUSTOMER = "new customer", "departed customer"
 _KINDS = (UNSERVED, DRIVER, NEW_CUSTOMER, DEPARTED_CUSTOMER, NEW_ORDER, CANCELLED_ORDER, TIME)
 
-Call = tuple[str, float]  # the driver's name, and the start of service
-
 
 @dataclass(frozen=True)
 class Change:
     kind: str
     customer: str
     day: int | None = None
-    before: Call | None = None
-    after: Call | None = None
+    before: Service | None = None
+    after: Service | None = None
 
 
 def list_changes(
     instance: Instance, start: Solution, plan: Solution, departed: Sequence[str] = ()
 ) -> list[Change]:
     """`departed` has the start's customers that the instance lacks. The weightiest come first."""
-    old, new = _calls(instance, start), _calls(instance, plan)
+    old, new = (services(instance, with_times(instance, one)) for one in (start, plan))
     known, needed = {node for node, _ in old}, instance.needs_visit
     found = [Change(DEPARTED_CUSTOMER, name) for name in departed]
     for node, day in sorted(old | new):
         before, after = old.get((node, day)), new.get((node, day))
         if before and after:
-            if (
-                before[0] == after[0]
-                and len({shown_time(instance, at) for _, at in (before, after)}) == 1
-            ):
+            is_on_time = shown_time(instance, before.start) == shown_time(instance, after.start)
+            if before.driver == after.driver and is_on_time:
                 continue
-            kind = TIME if before[0] == after[0] else DRIVER
+            kind = TIME if before.driver == after.driver else DRIVER
         elif after:
             kind = NEW_ORDER if node in known else NEW_CUSTOMER
         elif needed[node, day]:
@@ -63,8 +58,8 @@ def change_table(instance: Instance, changes: Sequence[Change]) -> list[Row]:
     ]
     for change in changes:
         calls = change.before, change.after
-        drivers = (call and call[0] for call in calls)
-        starts = (call and shown_time(instance, call[1]) for call in calls)
+        drivers = (call and call.driver for call in calls)
+        starts = (call and shown_time(instance, call.start) for call in calls)
         day = None if change.day is None else _day(instance, change.day)
         rows.append([change.kind, change.customer, day, *drivers, *starts])
     return rows
@@ -76,11 +71,13 @@ def change_summary(instance: Instance, changes: Sequence[Change]) -> dict[str, s
     for change in changes:
         of_kind[change.kind].append(change)
     moves = {
-        change.customer: f"{change.customer} ({change.before[0]} to {change.after[0]})"
+        change.customer: f"{change.customer} ({change.before.driver} to {change.after.driver})"
         for change in of_kind[DRIVER]
         if change.before and change.after
     }
-    shifts = [abs(one.after[1] - one.before[1]) for one in changes if one.before and one.after]
+    shifts = [
+        abs(one.after.start - one.before.start) for one in changes if one.before and one.after
+    ]
     shifts = [shift for shift in shifts if shown_time(instance, shift) != shown_time(instance, 0)]
     return {
         "Driver changes": f"{count_label(len(moves), 'customer')}: {listed([*moves.values()], 4)}"
@@ -106,13 +103,3 @@ def _orders(instance: Instance, of_kind: dict[str, list[Change]]) -> Iterator[st
 
 def _day(instance: Instance, day: int) -> str | int:
     return instance.day_names[day] if instance.day_names else day + 1
-
-
-def _calls(instance: Instance, plan: Solution) -> dict[Visit, Call]:
-    weeks = zip(driver_labels(instance, plan), schedules(instance, with_times(instance, plan)))
-    return {
-        (visit.node, day): (driver, visit.start)
-        for driver, week in weeks
-        for day, trip in enumerate(week)
-        for visit in trip.visits
-    }

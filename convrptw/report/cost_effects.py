@@ -153,6 +153,14 @@ def estimate(values: Values) -> Estimate | None:
     return Estimate(fmean(numbers), widest)
 
 
+def worded(values: Values, digits: int, unit: str = "") -> str:
+    """Such as `+1.8% (+1.2 to +2.4)`."""
+    if not (found := estimate(values)):
+        return ""
+    mean, *ends = (f"{number:+z.{digits}f}" for number in (found.mean, *(found.interval or ())))
+    return f"{mean}{unit} ({' to '.join(ends)})" if ends else f"{mean}{unit}"
+
+
 def fleet(plans: Plans) -> int:
     return round(sum(run.metrics["nv"] for run in plans.values()))
 

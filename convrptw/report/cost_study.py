@@ -3,10 +3,19 @@
 from collections.abc import Iterator, Sequence
 
 from convrptw.formats.generator import instance_class
+from convrptw.model.labels import listed
 from convrptw.report import cost_effects as effects
 from convrptw.report import sections
 from convrptw.report.cost_chart import PAPER_RANGE, draw_costs
-from convrptw.report.cost_effects import Cost, Setting, Values, change, estimate, fleet
+from convrptw.report.cost_effects import (
+    Cost,
+    Setting,
+    Values,
+    change,
+    estimate,
+    fleet,
+    worded,
+)
 from convrptw.report.grouping import group_runs
 from convrptw.report.page import Report, Section
 from convrptw.report.results import RunRecord
@@ -60,12 +69,14 @@ def _finding(sizes: Sequence[Cost]) -> str:
         "without."
     )
     if largest.travel:
-        text += f" At equal fleets, it changes travel by {_shown(largest.travel, 1, '%')}."
+        text += f" At equal fleets, it changes travel by {worded(largest.travel, 1, '%')}."
     by_verdict: dict[str, list[str]] = {}
     for cost in sizes:
         if verdict := _against_the_paper(cost.travel):
             by_verdict.setdefault(verdict, []).append(f"{cost.setting.customers:g}")
-    if verdicts := [f"{verdict} at {_listed(at)} customers" for verdict, at in by_verdict.items()]:
+    if verdicts := [
+        f"{verdict} at {listed(at, len(at))} customers" for verdict, at in by_verdict.items()
+    ]:
         low, high = PAPER_RANGE
         text += f" The paper's range is {low} to {high}%: the interval {', and '.join(verdicts)}."
     return text
@@ -120,9 +131,9 @@ def _trend(name: str, factor: str, costs: Sequence[Cost]) -> Iterator[str]:
         travel = change(first.travel, last.travel)
         yield (
             f"On {name}, going from {start:g} to {end:g} changes the extra vehicles per instance "
-            f"by {_shown(change(first.vehicles, last.vehicles), 2)}"
+            f"by {worded(change(first.vehicles, last.vehicles), 2)}"
             + (
-                f", and the extra travel by {_shown(travel, 1, ' points')} on the {len(travel)} "
+                f", and the extra travel by {worded(travel, 1, ' points')} on the {len(travel)} "
                 "with equal fleets at both ends."
                 if travel
                 else "."
@@ -155,7 +166,7 @@ def _error_section(costs: Sequence[Cost], checks: Sequence[Sequence[Cost]]) -> S
         f"the {pairs} heuristic pairs.",
         *(
             f"At {_described(cost.setting)} the true cost is 0, and the search finds "
-            f"{_shown(cost.vehicles, 2, ' vehicles')} and {_shown(cost.travel, 2, '% of travel')}."
+            f"{worded(cost.vehicles, 2, ' vehicles')} and {worded(cost.travel, 2, '% of travel')}."
             for cost in heuristic
             if cost.setting.is_free and cost.travel
         ),
@@ -192,7 +203,7 @@ def _plan_errors(usual: Cost, strong: Cost) -> Iterator[list[Cell]]:
             model,
             sum(extra > 0 for extra in vehicles),
             sum(extra < 0 for extra in vehicles),
-            _shown(effects.travel_at_equal_fleets(ours, theirs), 2),
+            worded(effects.travel_at_equal_fleets(ours, theirs), 2),
         ]
 
 
@@ -204,7 +215,7 @@ def _cost_shift(usual: Cost, strong: Cost) -> list[Cell]:
         *(round(sum(cost.vehicles.values())) for cost in (usual, strong)),
         len(shift),
         *(found.mean if found else None for found in means),
-        _shown(shift, 2),
+        worded(shift, 2),
     ]
 
 
@@ -216,8 +227,8 @@ def _check_cells(usual: Cost, strong: Cost) -> list[Cell]:
 def _cost_cells(cost: Cost) -> list[Cell]:
     return [
         *(_basis(cost), len(cost.baseline), fleet(cost.baseline), fleet(cost.consistent)),
-        *(_shown(cost.vehicles, 2), len(cost.travel), _shown(cost.travel, 1)),
-        _shown(effects.travel_excess(cost.consistent, cost.baseline), 1),
+        *(worded(cost.vehicles, 2), len(cost.travel), worded(cost.travel, 1)),
+        worded(effects.travel_excess(cost.consistent, cost.baseline), 1),
     ]
 
 
@@ -234,15 +245,3 @@ def _described(setting: Setting) -> str:
         f"{value:g} {key}" if key in ("customers", "days") else f"{FACTORS[key]} {value:g}"
         for key, value in changed
     )
-
-
-def _shown(values: Values, digits: int, unit: str = "") -> str:
-    """Such as `+1.8% (+1.2 to +2.4)`."""
-    if not (found := estimate(values)):
-        return ""
-    mean, *ends = (f"{number:+z.{digits}f}" for number in (found.mean, *(found.interval or ())))
-    return f"{mean}{unit} ({' to '.join(ends)})" if ends else f"{mean}{unit}"
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

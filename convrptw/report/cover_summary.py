@@ -43,7 +43,8 @@ def _strangers(instance: Instance, start: Solution, plan: Solution) -> Iterator[
     visits = sum(map(len, customers.values()))
     yield f"A stranger makes {count_label(visits, 'visit')}{':' if visits else '.'}"
     for (day, driver, other), ids in sorted(customers.items()):
-        yield f"  {day_label(instance, day)}, driver {names[driver]} for {names[other]}: {', '.join(ids)}"
+        who = f"driver {names[driver]} for {names[other]}"
+        yield f"  {day_label(instance, day)}, {who}: {', '.join(ids)}"
 
 
 def _unserved(instance: Instance, plan: Solution) -> Iterator[str]:

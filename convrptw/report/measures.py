@@ -32,6 +32,10 @@ _WORDS = {
     "week_mean": "mean time worked per driver (time units)",
     "week_max": "most time worked by a driver (time units)",
     "week_cv": "imbalance of time worked (CV)",
+    "driver_changes": "customers with another driver",
+    "resilience": "orders of an absent driver that others can serve (share)",
+    "resilience_full": "absences that others can cover in full (share)",
+    "resilience_travel": "detour per covered order (time units)",
 }
 
 

@@ -55,6 +55,9 @@ _KPI_ROWS = (  # label, wording; a row is left out if the plan lacks one of its 
         "Arrival spread",
         "mean {arrival_spread_mean:,.1f}{unit}, max {arrival_spread_max:,.1f}{unit}",
     ),
+    ("Resilience", "others can serve {resilience:.0%} of an absent driver's orders"),
+    ("Cover", "in full for {resilience_full:.0%} of absences"),
+    ("Detour", "{resilience_travel:,.1f}{unit} per covered order"),
 )
 
 

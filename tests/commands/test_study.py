@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from omegaconf import OmegaConf
 
-from convrptw.commands.study import COST_PARTS, OPTIMA, PROFILES, sample
+from convrptw.commands.study import OPTIMA, OWN_PARTS, PROFILES, sample
 from convrptw.config.composition import compose
 from convrptw.config.folders import CONF
 from convrptw.config.targets import build_solver
@@ -51,7 +51,7 @@ def test_the_papers_profile_has_its_limits_and_its_own_sweeps():
 
 
 def test_the_cost_profile_reports_tracked_runs(command, tracked, monkeypatch):
-    monkeypatch.setattr("convrptw.commands.study.COST_PARTS", {"exact": 1, "check_n20": 1})
+    monkeypatch.setitem(OWN_PARTS, "cost", {"exact": 1, "check_n20": 1})
     done = command("study", "--profile", "cost", "--instances", "R101", "hydra/launcher=basic")
     assert done.status == 0
     done.out = done.out.splitlines()[-1]
@@ -64,8 +64,19 @@ def test_the_cost_profile_reports_tracked_runs(command, tracked, monkeypatch):
     assert [row["against"] for row in read_table(done, "error_of_costs")] == ["the optima"]
 
 
-def test_the_cost_profile_runs_every_file_in_its_folder():
-    assert {file.stem for file in (CONF / "experiment/study_cost").iterdir()} == COST_PARTS.keys()
+def test_the_resilience_profile_reports_tracked_runs(command, tracked, monkeypatch):
+    monkeypatch.setitem(OWN_PARTS, "resilience", {"exact": 1})
+    done = command("study", "--profile=resilience", "--instances=R105", "hydra/launcher=basic")
+    done.out = done.out.splitlines()[-1]
+    consistent, baseline = (run.data.metrics["resilience"] for run in tracked())
+    [row] = read_table(done, "resilience_by_model")
+    assert row["orders covered, points"] == f"{100 * (consistent - baseline):+.1f}"
+
+
+@pytest.mark.parametrize("profile", OWN_PARTS)
+def test_a_profile_runs_every_file_in_its_folder(profile):
+    files = (CONF / f"experiment/study_{profile}").iterdir()
+    assert {file.stem for file in files} == OWN_PARTS[profile].keys()
 
 
 def test_samples_are_balanced_and_nested():

@@ -1,5 +1,6 @@
-"""Run `convrptw study --profile cost` with the same arguments, and publish its report."""
+"""Run `convrptw study --profile cost` or `resilience`, with the same arguments, and publish it."""
 
+import argparse
 import sys
 
 from convrptw.commands.report import save_report
@@ -7,11 +8,15 @@ from convrptw.commands.study import run_study
 from convrptw.report.tables import to_markdown
 from experiments.harness import RESULTS, publish
 
+METHODS = {"cost": "cost-of-consistency.md", "resilience": "resilience.md"}
 LEFT_TO_THE_REPORT = ("Unfinished runs", "Details")
 
 
 def main() -> None:
-    report, folder = run_study([*sys.argv[1:], "--profile", "cost"])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--profile", choices=METHODS, required=True)
+    profile = parser.parse_known_args()[0].profile
+    report, folder = run_study(sys.argv[1:])
     save_report(report, folder)
     if report.warning:
         sys.exit("Nothing is published until every run has finished.")
@@ -20,7 +25,8 @@ def main() -> None:
     minutes = sum(row[runs.header.index("runtime")] for row in runs.rows) / 60
     page = [
         f"{' '.join(report.facts)} They searched for {minutes:.0f} minutes in all. "
-        "[The method and the conclusions](../../docs/cost-of-consistency.md) are in the docs."
+        f"[The method and the conclusions](../../docs/{METHODS[profile]}) are in the docs.",
+        report.finding,
     ]
     for section in report.sections:
         if section.title in LEFT_TO_THE_REPORT:
@@ -31,7 +37,7 @@ def main() -> None:
             page.append(f"![{table.title}]({table.key}.svg)")
         for table in section.tables:
             page += [f"**{table.title}.** {table.note}", to_markdown(table).strip()]
-    publish("cost_study", report.title, *filter(None, page))
+    publish(f"{profile}_study", report.title, *filter(None, page))
 
 
 if __name__ == "__main__":
