@@ -1,4 +1,4 @@
-"""`convrptw study`: the paper's experiments, or one of our own that go beyond them, and a report."""
+"""`convrptw study`: the paper's experiments, or a study that goes beyond them, and a report."""
 
 import argparse
 import sys

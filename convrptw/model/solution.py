@@ -1,8 +1,8 @@
 """A plan: who visits whom, on which day and in which order."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import count, filterfalse, pairwise
 
 from convrptw.model.instance import Flags, Instance
 
@@ -102,3 +102,7 @@ class Solution:
     def objective(self, instance: Instance, vehicle_cost: float) -> float:
         """`vehicle_cost` × vehicles + travel time."""
         return vehicle_cost * self.vehicles + self.travel_time(instance)
+
+
+def unused_ids(solution: Solution) -> Iterator[int]:
+    return filterfalse(set(solution.driver_ids).__contains__, count())

@@ -34,7 +34,7 @@ def list_changes(
     old, new = (services(instance, with_times(instance, one)) for one in (start, plan))
     known, needed = {node for node, _ in old}, instance.needs_visit
     found = [Change(DEPARTED_CUSTOMER, name) for name in departed]
-    for node, day in sorted(old | new):
+    for node, day in sorted(old.keys() | new):
         before, after = old.get((node, day)), new.get((node, day))
         if before and after:
             is_on_time = shown_time(instance, before.start) == shown_time(instance, after.start)

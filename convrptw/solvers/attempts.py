@@ -18,9 +18,8 @@ from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, labels_by_id, listed
 from convrptw.model.roster import Driver
 from convrptw.model.shortages import why_left_out
-from convrptw.model.solution import Solution
+from convrptw.model.solution import Solution, unused_ids
 from convrptw.model.translation import mapped
-from convrptw.solvers.core.plan import unused_ids
 from convrptw.solvers.freezing import with_frozen_days, with_orders
 from convrptw.solvers.naming import matched, named_after
 from convrptw.solvers.protocol import NoPlanError, Solver, Task

@@ -9,8 +9,7 @@ import numpy as np
 from convrptw.model.changes import usual_drivers, visitors
 from convrptw.model.instance import Instance
 from convrptw.model.labels import driver_labels
-from convrptw.model.solution import Solution
-from convrptw.solvers.core.plan import unused_ids
+from convrptw.model.solution import Solution, unused_ids
 
 
 def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:

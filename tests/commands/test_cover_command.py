@@ -29,14 +29,14 @@ def test_check_and_start_accept_a_cover_and_keep_it(command, absent, file):
     assert f"A stranger makes {len(covered.exceptions)} visits" in done.out
 
     checked = command("check", "week.xlsx", f"covered/{file}")
-    assert checked.status == 0 and f"driver {absent} on day 2 (Tue)" in checked.out
+    assert checked.status == 0 and f"day 2 (Tue): covers for driver {absent}" in checked.out
     assert command(*WEEK, f"start=covered/{file}", "change_cost=1e6", "hydra.run.dir=o").status == 0
     again = read_plan(instance, Path("o/solution.json"))
     assert (again.exceptions, again.absences) == (covered.exceptions, covered.absences)
 
 
 def test_orders_without_cover_are_listed_and_saved_as_infeasible(command, home, absent):
-    done = command(*COVER, "--driver", absent, "--spare", "never", "instance.max_duration=480")
+    done = command(*COVER, "--driver", absent, "--spare", "never", "--days", "Mon,Fri")
     with (home / "covered/infeasible_left_out.csv").open(encoding="utf-8-sig") as file:
         left_out = list(csv.DictReader(file))
     assert done.status == 1 and not (home / "covered/solution.json").exists()

@@ -60,7 +60,7 @@ def test_the_cost_profile_reports_tracked_runs(command, tracked, monkeypatch):
     _, large = read_table(done, "cost_by_customers")
     consistent, baseline = (run.data.metrics["tt"] for run in runs[2:4])
     assert (large["customers"], large["values"]) == ("20", "proven")
-    assert large["extra travel on all, %"] == f"{100 * (consistent / baseline - 1):+.1f}"
+    assert large["extra travel on all, %"] == f"'{100 * (consistent / baseline - 1):+.1f}"
     assert [row["against"] for row in read_table(done, "error_of_costs")] == ["the optima"]
 
 
@@ -70,7 +70,7 @@ def test_the_resilience_profile_reports_tracked_runs(command, tracked, monkeypat
     done.out = done.out.splitlines()[-1]
     consistent, baseline = (run.data.metrics["resilience"] for run in tracked())
     [row] = read_table(done, "resilience_by_model")
-    assert row["orders covered, points"] == f"{100 * (consistent - baseline):+.1f}"
+    assert row["orders covered, points"] == f"'{100 * (consistent - baseline):+.1f}"
 
 
 @pytest.mark.parametrize("profile", OWN_PARTS)

@@ -1,11 +1,10 @@
 """Whole plans: making, copying and totalling them, and moving a customer on all of its days."""
 
-from collections.abc import Iterator
-from itertools import chain, count, filterfalse, islice
+from itertools import chain, islice
 
 import numpy as np
 
-from convrptw.model.solution import Solution
+from convrptw.model.solution import Solution, unused_ids
 from convrptw.solvers.compiling import Array, helper, inline, layout, records, uniform, unpack
 from convrptw.solvers.core.evaluation import Cost
 from convrptw.solvers.core.problem import UNPLACED, Duty, Problem, rules_of
@@ -48,10 +47,6 @@ def empty_plan(problem: Problem, drivers: int, visits: int) -> Plan:
 def clone(plan: Plan) -> Plan:
     changing = ("stops", "trips", "driver_of", "served")
     return plan._replace(**{name: getattr(plan, name).copy() for name in changing})
-
-
-def unused_ids(solution: Solution) -> Iterator[int]:
-    return filterfalse(set(solution.driver_ids).__contains__, count())
 
 
 def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:

@@ -13,9 +13,8 @@ import numpy as np
 from convrptw.model.changes import usual_drivers, visitors
 from convrptw.model.instance import Flags, Instance
 from convrptw.model.roster import Driver
-from convrptw.model.solution import Solution
+from convrptw.model.solution import Solution, unused_ids
 from convrptw.solvers.core.construction import SPARE_DRIVERS
-from convrptw.solvers.core.plan import unused_ids
 from convrptw.solvers.core.splitting import Search, Split, search_and_lift
 from convrptw.solvers.freezing import with_frozen_days, with_frozen_windows
 from convrptw.solvers.protocol import Outcome, Task

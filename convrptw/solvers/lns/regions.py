@@ -8,8 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from convrptw.model.instance import Instance
-from convrptw.model.solution import Solution, Week
-from convrptw.solvers.core.plan import unused_ids
+from convrptw.model.solution import Solution, Week, unused_ids
 from convrptw.solvers.core.problem import Loyalty, Problem, compile_problem, loyalty_of
 from convrptw.solvers.lns import constants as tuned
 
