@@ -31,14 +31,16 @@ def records() -> list[Record]:
 
 
 def total_time(folder: Path, seconds: float, record: Record, seed: int) -> float:
-    """Of one run. A plan that beats the record is kept beside the page."""
+    """Of one run. A plan that beats the record and our own is kept beside the page."""
     path = folder / f"{record.name}.vrp"
     instance = convrptw.read(path, rounding="none", max_arrival_spread=record.arrival_limit)
     limit = SMALL_SECONDS if record.proven else seconds
     result = convrptw.solve(instance, "lns", vehicle_cost=0, time_limit=limit, seed=seed)
     _, travel = check_independently(instance, result.solution)
     total = travel + float(instance.service[instance.needs_visit].sum())
-    if total < record.total_time - ROUNDED_BY:
+    kept = (RESULTS / "groer").glob(f"{record.name}-*.json")
+    to_beat = min([record.total_time, *(float(file.stem.rpartition("-")[2]) for file in kept)])
+    if not record.proven and total < to_beat - ROUNDED_BY:
         (RESULTS / "groer").mkdir(exist_ok=True)
         result.save(RESULTS / "groer" / f"{record.name}-{total:.2f}.json")
     return total
