@@ -21,10 +21,8 @@ def main() -> None:
     if report.warning:
         sys.exit("Nothing is published until every run has finished.")
 
-    [runs] = (table for table in report.tables if table.key == "runs")
-    minutes = sum(row[runs.header.index("runtime")] for row in runs.rows) / 60
     page = [
-        f"{' '.join(report.facts)} They searched for {minutes:.0f} minutes in all. "
+        f"{' '.join(report.facts)} "
         f"[The method and the conclusions](../../docs/{METHODS[profile]}) are in the docs.",
         report.finding,
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from convrptw.formats.generator import instance_class
-from convrptw.model.labels import listed
+from convrptw.model.labels import count_label, listed
 from convrptw.report import cost_effects as effects
 from convrptw.report import sections
 from convrptw.report.cost_chart import PAPER_RANGE, draw_costs
@@ -242,6 +242,8 @@ def _described(setting: Setting) -> str:
         (key, value) for key, value in setting._asdict().items() if (key, value) not in usual
     ]
     return ", ".join(
-        f"{value:g} {key}" if key in ("customers", "days") else f"{FACTORS[key]} {value:g}"
+        count_label(int(value), key[:-1])
+        if key in ("customers", "days")
+        else f"{FACTORS[key]} {value:g}"
         for key, value in changed
     )
