@@ -98,6 +98,6 @@ def test_gurobipy_is_required_only_where_it_has_a_wheel(system, machine, has_whe
 
 
 def test_the_only_rows_on_gurobi_in_our_results_are_the_paper_s():
-    pages = [ROOT / "README.md", *ROOT.glob("experiments/results/*")]
+    pages = [ROOT / "README.md", *ROOT.glob("experiments/results/*.*")]
     rows = [line for page in pages for line in page.read_text().splitlines() if line[:1] == "|"]
     assert {row.split("|")[1].strip() for row in rows if "gurobi" in row.lower()} == {"paper"}
