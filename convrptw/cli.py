@@ -59,6 +59,7 @@ INTERRUPTED = 130  # what a shell reports after Ctrl-C
 
 # Spares the interpreter its last collections, which take most of a second with MLflow and Numba.
 atexit.register(gc.freeze)
+gc.set_threshold(100_000)  # and most of those in between, while a large plan's files are made
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -16,7 +16,7 @@ from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.narrowing import narrowed
 from convrptw.formats.problems import Problems
 from convrptw.model.instance import SCHEDULES, Floats, Instance
-from convrptw.model.travel import ROUNDINGS, euclidean_times, local_km
+from convrptw.model.travel import ROUNDINGS, Beeline, euclidean_times, local_km
 
 _log = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ _DAYS = re.compile(r'"days"\s*:\s*(\d{1,30})')
 _OPTIONAL = ("name", "rounding", "travel_time", "max_vehicles", "day_names", "clock_times")
 _WIDER = (
     *("schedule", "max_duration", "max_arrival_spread", "drivers", "load_names"),
-    *("distance", "speed"),
+    *("distance", "speed", "beeline"),
 )
 _MOST_DEGREES = {"latitude": 90, "longitude": 180}
 _WIDER_OF_CUSTOMER = ("drivers", "details", *_MOST_DEGREES)
@@ -60,7 +60,9 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
     demand, calls = parts.orders([c["demand"] for c in customers], days, len(capacity), problems)
     service = [parts.number_by_day(customer["service"], days, problems) for customer in customers]
     coordinates, degrees = _points(nodes, "xy", problems), _points(nodes, _MOST_DEGREES, problems)
-    travel, rounding = _travel(document, top, coordinates, rounding, problems)
+    travel = _beeline(top, coordinates, degrees) or _travel(
+        document, top, coordinates, rounding, problems
+    )
     if coordinates is None and degrees is not None:
         coordinates = local_km(*degrees.T)
     spread = top.get("max_arrival_spread")
@@ -72,9 +74,8 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
         service=np.array([np.zeros(days), *service]),
         ready=parts.windows_by_day((node["ready"] for node in nodes), days, problems),
         due=parts.windows_by_day((node["due"] for node in nodes), days, problems),
-        travel=travel,
         coordinates=coordinates,
-        rounding=rounding,
+        **travel,
         max_vehicles=top["max_vehicles"].count() if "max_vehicles" in top else None,
         day_names=names("day_names", days, "day"),
         clock_times="clock_times" in top and top["clock_times"].flag(),
@@ -101,7 +102,7 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
 def _nodes(top: _Fields) -> list[_Fields]:
     """The depot, then the customers."""
     position, problems = ("x", "y"), Problems()
-    required, optional = ((), position) if "travel_time" in top else (position, ())
+    required, optional = ((), position) if {"travel_time", "beeline"} & {*top} else (position, ())
     entries = top["customers"].items()
     require_within(top["customers"].source, len(entries), MAX_CUSTOMERS, "customers")
     if not entries:
@@ -172,13 +173,28 @@ def _distance(top: _Fields, degrees: Floats | None, problems: Problems) -> dict[
     return {"great_circle": True}
 
 
+def _beeline(top: _Fields, coordinates: Floats | None, degrees: Floats | None) -> dict[str, Any]:
+    if "beeline" not in top:
+        return {}
+    for key in {"travel_time", "rounding"} & {*top}:
+        top[key].refuse(f"give 'beeline' or '{key}', not both")
+    given = top["beeline"].fields(("speed", "rounding"), ("km_per_unit",))
+    if given["rounding"].raw not in ROUNDINGS:
+        given["rounding"].expected(f"one of {', '.join(ROUNDINGS)}")
+    unit = parts.duration(given["km_per_unit"]) if "km_per_unit" in given else None
+    if (points := coordinates if unit else degrees) is None:
+        top["beeline"].refuse(f"every node needs {'x and y' if unit else 'its degrees'}")
+    beeline = Beeline(parts.duration(given["speed"]), given["rounding"].text(), unit)
+    return {"travel": beeline.minutes(points), "beeline": beeline}
+
+
 def _travel(
     document: JsonValue,
     top: _Fields,
     coordinates: Floats | None,
     rounding: str | None,
     problems: Problems,
-) -> tuple[Floats, str | None]:
+) -> dict[str, Any]:
     choices = f"one of {', '.join(ROUNDINGS)}"
     if "rounding" in top and top["rounding"].raw not in ROUNDINGS:
         top["rounding"].expected(choices)
@@ -186,8 +202,8 @@ def _travel(
         travel = _matrix(top["travel_time"], top, problems)
         if "rounding" in top:
             _log.info("%s: its rounding is not used, as it has a matrix", document.source)
-        return travel, None
+        return {"travel": travel}
     if not (rounding or "rounding" in top) or coordinates is None:
         document.refuse(f"give a 'travel_time' matrix, or coordinates and 'rounding' ({choices})")
     rounding = rounding or top["rounding"].text()
-    return euclidean_times(coordinates, rounding), rounding
+    return {"travel": euclidean_times(coordinates, rounding), "rounding": rounding}

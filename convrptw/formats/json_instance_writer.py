@@ -14,10 +14,12 @@ from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.roster import Driver
 
 _MOST_DISTANCES = MAX_CELLS // 4  # more, beside as many times, could make the file unreadable
+MOST_SPELT_OUT = 2_000  # customers whose beeline times fit, as a matrix, in a file that we can read
 
 
 def write_instance(instance: Instance, path: str | Path) -> None:
-    is_wider = instance.rules or instance.load_names or any(instance.details or ())
+    beeline = instance.beeline if instance.customers > MOST_SPELT_OUT else None
+    is_wider = instance.rules or instance.load_names or any(instance.details or ()) or beeline
     if not is_wider:  # readers of version 1 must not be shut out for the sake of a map
         instance = replace(instance, degrees=None)
     has_capacity = not instance.drivers or np.isfinite(instance.capacity).any()
@@ -40,7 +42,9 @@ def write_instance(instance: Instance, path: str | Path) -> None:
             _customer(instance, *each) for each in enumerate(instance.needs_visit[1:], 1)
         ],
     }
-    if instance.rounding is None:
+    if beeline:
+        document["beeline"] = {key: one for key, one in beeline._asdict().items() if one}
+    elif instance.rounding is None:
         document["travel_time"] = [plain_list(row) for row in instance.travel.tolist()]
     if is_wider:
         document |= _distance(instance)

@@ -10,11 +10,13 @@ from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.reach import Stops, narrowed_stops
 from convrptw.model.resources import needs, supplies
 from convrptw.model.tolerances import SLACK
+from convrptw.model.travel import row_blocks
 
 _Indices = NDArray[np.intp]
 
 # These limit the work on large instances. Any values leave the bound valid.
 MOST_DAYS = 7  # the busiest, for the bounds that look at pairs of customers
+MOST_PAIRS = 2e7  # over those days, or else there are fewer
 MOST_INTERVAL_ENDS = 16
 MOST_CLIQUE_SEEDS = 100
 MOST_DETOUR_LEGS = 1e9  # examined to confirm the cliques
@@ -35,7 +37,8 @@ def fleet_bound(instance: Instance, consistent: bool) -> int:
     stops = narrowed_stops(instance, nodes, shortest_service, _MARGIN)
     fleet = [instance.terms(driver) for driver in range(len(instance.drivers) or 1)]
     capacity = np.max([terms.capacity for terms in fleet], axis=0) + _MARGIN
-    busiest = np.argsort(-needed.sum(axis=0), kind="stable")[:MOST_DAYS]
+    most_days = min(MOST_DAYS, math.ceil(MOST_PAIRS / len(nodes) ** 2))
+    busiest = np.argsort(-needed.sum(axis=0), kind="stable")[:most_days]
     days = [(day, np.flatnonzero(needed[:, day])) for day in busiest if needed[:, day].any()]
 
     bound = _load_bound(demand, capacity)
@@ -47,7 +50,8 @@ def fleet_bound(instance: Instance, consistent: bool) -> int:
         if instance.drivers or instance.max_duration < math.inf:
             bound = max(bound, _drivers_bound(instance, day, nodes[ordering]))
 
-    directly = (stops.ready + stops.service)[:, None] + stops.travel <= stops.due
+    ends, blocks = (stops.ready + stops.service)[:, None], row_blocks(len(nodes))
+    directly = np.vstack([ends[rows] + stops.travel[rows] <= stops.due for rows in blocks])
     groups = [busiest] if consistent else [np.array([day]) for day, _ in days]
     searches_left = int(MOST_DETOUR_LEGS / len(nodes) ** 2)
     for group in groups:
@@ -101,12 +105,18 @@ def _work_bound(stops: Stops, ordering: _Indices, service: Floats) -> int:
     so short that two visits in a row never overlap.
     """
     ready, due = stops.ready[ordering], stops.due[ordering]
-    legs = stops.travel[np.ix_(ordering, ordering)]
-    legs[(ready + service)[:, None] + legs > due] = np.inf
-    np.maximum(legs, ready - (due + service)[:, None], out=legs)  # with the wait that is certain
-    np.minimum(legs, (due + service).max() - ready.min(), out=legs)
-    before = (legs - legs.min(axis=1)[:, None] / 2).min(axis=0)
-    after = (legs - before).min(axis=1)
+    longest = (due + service).max() - ready.min()
+
+    def legs_from(rows: slice) -> Floats:
+        legs = stops.travel[ordering[rows]].take(ordering, axis=1)
+        legs[(ready + service)[rows, None] + legs > due] = np.inf
+        certain_wait = ready - (due + service)[rows, None]
+        return np.asarray(np.minimum(np.maximum(legs, certain_wait), longest))
+
+    blocks = list(row_blocks(len(ordering)))
+    halves = (legs - legs.min(axis=1)[:, None] / 2 for legs in map(legs_from, blocks))
+    before = np.min([legs.min(axis=0) for legs in halves], axis=0)
+    after = np.concatenate([(legs - before).min(axis=1) for legs in map(legs_from, blocks)])
 
     earliest, latest, work = ready - before, due - before, before + service + after
     starts, ends = _spread(earliest, latest), _spread(earliest + work, latest + work)

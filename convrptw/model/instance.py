@@ -6,13 +6,14 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from convrptw.model.roster import Driver
-from convrptw.model.travel import great_circle_km
+from convrptw.model.travel import Beeline, great_circle_km, row_blocks
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -28,7 +29,7 @@ AXES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(["ids", "details"], ("customer",)),
     **dict.fromkeys(["coordinates", "degrees"], ("node",)),
     **dict.fromkeys(["travel", "given_distance"], ("node", "node")),
-    **dict.fromkeys(["great_circle", "speed"], ()),
+    **dict.fromkeys(["great_circle", "speed", "beeline"], ()),
     "day_names": ("day",),
     "drivers": ("driver",),
     "allowed": ("node", "driver"),
@@ -86,6 +87,7 @@ class Instance:
         given_distance: A matrix of km, where `distance` cannot be worked out; or None.
         great_circle: Whether trips are as long as the great circle between their `degrees`.
         speed: The km/h that turn `travel` into `distance`; or None.
+        beeline: The speed and rounding by which `travel` follows from the positions; or None.
 
     Example:
         >>> instance = convrptw.generate("R101")
@@ -120,6 +122,7 @@ class Instance:
     given_distance: Floats | None = None
     great_circle: bool = False
     speed: float | None = None
+    beeline: Beeline | None = None
 
     def __repr__(self) -> str:
         return f"Instance(name={self.name!r}, customers={self.customers}, days={self.days})"
@@ -171,9 +174,17 @@ class Instance:
     @cached_property
     def distance(self) -> Floats | None:
         """The km from the row to the column, if they are known. No rule or cost depends on them."""
+        nodes = np.arange(self.customers + 1)
+        return self.km(nodes[:, None], nodes)
+
+    def km(self, origins: ArrayLike, destinations: ArrayLike) -> Floats | None:
+        """`distance` for those pairs of nodes alone, which needs no matrix."""
+        legs = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
         if self.great_circle and self.degrees is not None:
-            return great_circle_km(*self.degrees.T)
-        return self.travel * (self.speed / 60) if self.speed else self.given_distance
+            return great_circle_km(*(self.degrees[ends] for ends in legs))
+        if self.speed:
+            return np.asarray(self.travel[legs] * (self.speed / 60))
+        return None if self.given_distance is None else self.given_distance[legs]
 
     def terms(self, driver: int | None = None) -> Terms:
         """The limits of the driver with this index in the roster, else the instance's own."""
@@ -239,12 +250,16 @@ class Instance:
             json.dumps([self.ids, self.days, capacity, self.max_vehicles]).encode()
         )
         service_of_orders = np.where(self.needs_visit, self.service, 0)
-        legs = np.where(np.eye(len(self.travel), dtype=bool), 0, self.travel)
+        nodes = np.arange(len(self.travel))
+        legs = (
+            np.where(nodes[rows, None] == nodes, 0, self.travel[rows])
+            for rows in row_blocks(len(nodes))
+        )
         windows = [self.ready, self.due]
         if "windows by day" in self.rules:  # those of days without a visit decide nothing
             in_use = np.insert(self.needs_visit[1:], 0, True, axis=0)
             windows = [np.where(in_use, ends, 0) for ends in (self.opens, self.closes)]
-        parts: list[Any] = [self.demand, service_of_orders, *windows, legs]
+        parts: list[Any] = []
         if self.rules:  # an instance of the paper's model keeps the digest that it always had
             digest.update(json.dumps([self.rules, [one.id for one in self.drivers]]).encode())
             parts += [[self.max_duration, self.max_arrival_spread], self.needs_visit]
@@ -252,7 +267,7 @@ class Instance:
             for terms in map(self.terms, range(len(self.drivers))):
                 days_off = np.isin(np.arange(self.days), terms.days_off)
                 parts += [terms.capacity, [terms.max_duration, terms.ready, terms.due], days_off]
-        for values in parts:
+        for values in chain([self.demand, service_of_orders, *windows], legs, parts):
             # Rounding hides last-bit differences between platforms; adding 0 turns -0.0 into 0.0.
             digest.update((np.round(np.asarray(values, float), 9) + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()[:16]

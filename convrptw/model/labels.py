@@ -1,6 +1,7 @@
 """How days, times and amounts are worded for people."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
@@ -81,7 +82,10 @@ def span_label(instance: Instance, length: float) -> str:
 
 
 def time_label(instance: Instance, time: float) -> str:
-    if not instance.clock_times:
-        return amount_label(time)
+    return clock_label(time) if instance.clock_times else amount_label(time)
+
+
+@lru_cache(maxsize=4096)  # route sheets ask for the same minutes over and over
+def clock_label(time: float) -> str:
     minutes, seconds = divmod(round(time * 60), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.tolerances import SLACK
+from convrptw.model.travel import row_blocks
 
 _ROWS_AT_ONCE = 64  # of the travel matrix, so that the sums stay in the processor's cache
 
@@ -99,6 +100,8 @@ def quickest_ways(instance: Instance) -> tuple[Floats, Floats]:
 
 
 def _travel_among(instance: Instance, nodes: NDArray[np.intp]) -> Floats:
-    travel = instance.travel[np.ix_(nodes, nodes)].astype(float, copy=False)
+    travel = np.empty((len(nodes), len(nodes)))
+    for rows in row_blocks(len(nodes)):
+        travel[rows] = instance.travel[nodes[rows]].take(nodes, axis=1)
     np.fill_diagonal(travel, np.inf)
     return travel

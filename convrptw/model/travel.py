@@ -1,7 +1,8 @@
 """Travel times from coordinates."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,12 @@ ROUNDING_WORDS = {
     "dimacs": "cut to one decimal",
 }
 _EARTH_RADIUS_KM = 6371.0088
+_ROWS_AT_ONCE = 32
+
+
+def row_blocks(count: int) -> Iterator[slice]:
+    """For work on a matrix a few rows at a time, which needs no copies and stays in the cache."""
+    return (slice(row, min(row + _ROWS_AT_ONCE, count)) for row in range(0, count, _ROWS_AT_ONCE))
 
 
 def rounded(times: Floats, rounding: str) -> Floats:
@@ -30,23 +37,54 @@ def rounded(times: Floats, rounding: str) -> Floats:
     return _ROUND[rounding](times)
 
 
+class Beeline(NamedTuple):
+    """Travel as the crow flies."""
+
+    speed: float  # km/h
+    rounding: str
+    km_per_unit: float | None = None  # of x and y; None where the points are degrees
+
+    def km(self, origins: Floats, destinations: Floats) -> Floats:
+        if self.km_per_unit is None:
+            return great_circle_km(origins, destinations)
+        return _straight_line(origins, destinations) * self.km_per_unit
+
+    def minutes(self, points: Floats) -> Floats:
+        """Between all of them."""
+        return _between_all(
+            points, lambda *ends: rounded(self.km(*ends) * 60 / self.speed, self.rounding)
+        )
+
+
 def euclidean_times(coordinates: Floats, rounding: str) -> Floats:
     """Straight-line distances between all nodes, rounded by one of `ROUNDINGS`."""
     points = np.asarray(coordinates, dtype=np.float64)
-    below_diagonal = np.zeros((len(points), len(points)))
-    for node in range(1, len(points)):
-        dx, dy = (points[:node] - points[node]).T.tolist()
-        # np.hypot's last bit depends on the platform, and at an exact tenth it decides the floor.
-        below_diagonal[node, :node] = list(map(math.hypot, dx, dy))
-    return rounded(below_diagonal + below_diagonal.T, rounding)
+    return _between_all(points, lambda *ends: rounded(_straight_line(*ends), rounding))
 
 
-def great_circle_km(latitude: Floats, longitude: Floats) -> Floats:
-    """Distances between all nodes over a spherical Earth, by the haversine formula."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    haversine = np.sin((east[:, None] - east) / 2) ** 2 * np.outer(np.cos(north), np.cos(north))
-    haversine += np.sin((north[:, None] - north) / 2) ** 2
-    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+def _between_all(points: Floats, apart: Callable[[Floats, Floats], Floats]) -> Floats:
+    matrix = np.empty((len(points), len(points)))
+    for rows in row_blocks(len(points)):
+        matrix[rows, : rows.stop] = block = apart(points[rows, None], points[: rows.stop])
+        matrix[: rows.stop, rows] = block.T
+    return matrix
+
+
+def _straight_line(origins: Floats, destinations: Floats) -> Floats:
+    dx, dy = (origins[..., axis] - destinations[..., axis] for axis in (0, 1))
+    # np.hypot's last bit depends on the platform, and at an exact tenth it decides the floor.
+    lengths = map(math.hypot, dx.ravel().data, dy.ravel().data)
+    return np.fromiter(lengths, np.float64, dx.size).reshape(dx.shape)
+
+
+def great_circle_km(origins: Floats, destinations: Floats) -> Floats:
+    """Over a spherical Earth, by the haversine formula. The last axis is latitude and longitude."""
+    (north, east), (to_north, to_east) = (
+        np.moveaxis(np.radians(points), -1, 0) for points in (origins, destinations)
+    )
+    haversine = np.sin((east - to_east) / 2) ** 2 * (np.cos(north) * np.cos(to_north))
+    haversine += np.sin((north - to_north) / 2) ** 2
+    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
 
 
 def local_km(latitude: Floats, longitude: Floats) -> Floats:

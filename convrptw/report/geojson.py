@@ -30,8 +30,7 @@ def _features(instance: Instance, solution: Solution, degrees: Floats) -> Iterat
         if not (trip := day.trip).visits:
             continue
         leaving, *stops, back = [
-            {key: sheets.plain(instance, value) for key, value in record.items()}
-            | {"driver": day.driver}
+            {key: sheets.plain(value) for key, value in record.items()} | {"driver": day.driver}
             for record in sheets.records(instance, day, details)
         ][day.absent :]
         route = {

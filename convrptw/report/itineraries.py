@@ -1,8 +1,9 @@
 """Each driver's day as people read it: the one source of the route sheets and the plan's page."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakKeyDictionary
 
 from convrptw.model.instance import Instance, Terms
 from convrptw.model.labels import count_label, labels_by_id, listed, span_label, time_label
@@ -24,10 +25,21 @@ class Itinerary:
     # With clock times these are differences of whole minutes, so that a sheet's figures add up.
     waits: tuple[float, ...]
     shift: float
+    records: list[Any] = field(default_factory=list, compare=False)  # kept by `sheets.records`
+
+
+# A plan's sheets, page and GeoJSON all start from them, which takes seconds for a large one.
+_latest: WeakKeyDictionary[Instance, tuple[Solution, list[Itinerary]]] = WeakKeyDictionary()
 
 
 def itineraries(instance: Instance, solution: Solution) -> list[Itinerary]:
     """The working days and the absences, by driver and then by day."""
+    if instance not in _latest or _latest[instance][0] is not solution:
+        _latest[instance] = solution, _itineraries(instance, solution)
+    return _latest[instance][1]
+
+
+def _itineraries(instance: Instance, solution: Solution) -> list[Itinerary]:
     names = labels_by_id(instance, solution)
     weeks = list(zip(solution.driver_ids, schedules(instance, solution)))
     away = dict.fromkeys(id_ for id_, _ in solution.absences if id_ not in solution.driver_ids)
@@ -90,8 +102,6 @@ def plan_km(instance: Instance, solution: Solution) -> float | None:
 
 
 def _km(instance: Instance, routes: Iterable[Sequence[int]]) -> float | None:
-    if (distance := instance.distance) is None:
-        return None
-    return float(
-        sum(distance[leg] for route in routes if route for leg in pairwise([0, *route, 0]))
-    )
+    stops = [0, *(node for route in routes if route for node in (*route, 0))]
+    legs = instance.km(stops[:-1], stops[1:])
+    return None if legs is None else float(legs.sum())

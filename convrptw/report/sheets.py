@@ -7,11 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
 from functools import partial
 
-import numpy as np
-
 from convrptw.formats.plan_file import ABSENT, COVERING, DEPARTURE, RETURN, TOTALS, detail_headings
 from convrptw.model.instance import Instance
-from convrptw.model.labels import day_label, driver_labels, time_label
+from convrptw.model.labels import clock_label, day_label, driver_labels
 from convrptw.model.solution import Solution
 from convrptw.report.cells import as_text
 from convrptw.report.itineraries import Itinerary, itineraries
@@ -28,17 +26,23 @@ TIMES = ("opens", "closes", "arrival", "wait", "start", "departure")
 def route_table(instance: Instance, solution: Solution) -> list[Row]:
     """A header, and the stops of all drivers and days."""
     days, details = itineraries(instance, solution), detail_headings(instance)
-    totals = TOTALS[:-1] if instance.distance is None else TOTALS
+    totals = TOTALS[:-1] if instance.km(0, 0) is None else TOTALS
     header = [*KEYS, *TIMES, *load_headings(instance), *totals, *details.values()]
     header += [COVERING] if any(day.covering for day in days) else []
     found = (record for day in days for record in records(instance, day, details))
     return [[*header], *([record.get(heading) for heading in header] for record in found)]
 
 
-def records(
+def records(instance: Instance, itinerary: Itinerary, details: Mapping[str, str]) -> list[Record]:
+    """The rows of one day. `details` is `detail_headings(instance)`."""
+    if not itinerary.records:
+        itinerary.records.extend(_records(instance, itinerary, details))
+    return itinerary.records
+
+
+def _records(
     instance: Instance, itinerary: Itinerary, details: Mapping[str, str]
 ) -> Iterator[Record]:
-    """The rows of one day. `details` is `detail_headings(instance)`."""
     driver, day = _driver_cell(instance, itinerary.driver), _day_cells(instance)[itinerary.day]
     common: Record = {"driver": driver, "day": day, "customer": instance.depot_id or "depot"}
     if itinerary.absent:
@@ -74,8 +78,8 @@ def left_out_rows(attempt: Attempt) -> list[Row]:
     return rows
 
 
-def csv_text(instance: Instance, rows: Iterable[Row]) -> str:
-    cells = [[as_text(plain(instance, value)) for value in row] for row in rows]
+def csv_text(rows: Iterable[Row]) -> str:
+    cells = [[as_text(plain(value)) for value in row] for row in rows]
     # Unless they are in quotes, so many of these would pass for the file's delimiter.
     misleads = any(2 * sum(map(str(row).count, (";", "|", r"\t"))) >= len(row) - 1 for row in cells)
     text = io.StringIO()
@@ -84,10 +88,10 @@ def csv_text(instance: Instance, rows: Iterable[Row]) -> str:
     return "\ufeff" + text.getvalue()  # without this mark, Excel takes the file for a code page
 
 
-def plain(instance: Instance, value: Value) -> str | float | None:
+def plain(value: Value) -> str | float | None:
     """With a clock time as text."""
     if isinstance(value, timedelta):
-        return time_label(instance, value.total_seconds() / 60)
+        return clock_label(value.total_seconds() / 60)
     return value
 
 
@@ -124,17 +128,21 @@ def _stops(
     """`load` is what is on board on leaving. The day's totals stand in the row of the return."""
     at, trip, loads = partial(_time_cell, instance), itinerary.trip, load_headings(instance)
     hours: Record = {"opens": at(itinerary.terms.ready), "closes": at(itinerary.terms.due)}
-    on_board = np.array(trip.loads)
+    on_board, day = list(trip.loads), itinerary.day
+    nodes = [visit.node for visit in trip.visits]
+    known = (
+        each[nodes, day].tolist() for each in (instance.opens, instance.closes, instance.loads)
+    )
     leaving = dict(zip(loads[1::2], map(_short, on_board)))
     yield {"stop": DEPARTURE, **hours, "departure": at(trip.departure), **leaving}
-    for stop, (visit, wait) in enumerate(zip(trip.visits, itinerary.waits), start=1):
-        order = visit.node, itinerary.day
-        on_board = on_board - instance.loads[order]
+    calls = zip(trip.visits, itinerary.waits, *known)
+    for stop, (visit, wait, opens, closes, delivered) in enumerate(calls, start=1):
+        on_board = [load - amount for load, amount in zip(on_board, delivered)]
         times = (
-            *(at(instance.opens[order]), at(instance.closes[order])),
-            *(at(visit.arrival), _short(wait, 2), at(visit.start), at(visit.departure)),
+            *(at(opens), at(closes), at(visit.arrival)),
+            *(_short(wait, 2), at(visit.start), at(visit.departure)),
         )
-        amounts = (_short(cell) for pair in zip(instance.loads[order], on_board) for cell in pair)
+        amounts = (_short(cell) for pair in zip(delivered, on_board) for cell in pair)
         yield {
             "stop": stop,
             "customer": instance.ids[visit.node - 1],

@@ -1,22 +1,18 @@
 """Rows as an Excel workbook that is ready to print."""
 
 import io
+import math
 import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cache
 from itertools import zip_longest
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Alignment, Font
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.page import PageMargins
-from openpyxl.worksheet.pagebreak import Break
+from xlsxwriter import Workbook
 
 from convrptw.formats.plan_file import COVERING, detail_headings
 from convrptw.model.instance import Instance
@@ -25,14 +21,17 @@ from convrptw.report import sheets
 from convrptw.report.itineraries import Itinerary, itineraries, summary
 from convrptw.report.sheets import Row, Value
 
-_BOLD = Font(name="Calibri", size=11, bold=True)  # the other cells' font
-_WRAPPED = Alignment(wrap_text=True, vertical="top")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_TITLE = 31
 _NOT_IN_A_TITLE = re.compile(r"[][:*?/\\'\x00-\x1f\ufffe\uffff]")
-_MARGINS = PageMargins(left=0.4, right=0.4, top=0.7, bottom=0.6, header=0.35, footer=0.3)  # inches
+_MARGINS = {"left": 0.4, "right": 0.4, "top": 0.7, "bottom": 0.6}  # inches
 # What landscape A4 holds at full size. Letter is narrower and taller, so it holds more lines.
 _PAGE_LETTERS, _PAGE_LINES = 145, 32
 _LINE, _TALLEST = 15, 409  # points; no row can be taller
+_PADDING = 0.71  # letters, which XlsxWriter adds to a column's width
+_DAY = timedelta(days=1)
+
+_Style = Callable[[str, bool, bool], Any]  # from a number format, bold and wrapped
 
 
 class Remark(str):
@@ -70,7 +69,7 @@ def _drivers_sheet(
     instance: Instance, days: Sequence[Itinerary], details: Mapping[str, str]
 ) -> Worksheet:
     """The totals are in words, since columns for them would shrink the print."""
-    weeks = [list(sheets.records(instance, day, details)) for day in days]
+    weeks = [sheets.records(instance, day, details) for day in days]
     filled = {heading for day in weeks for record in day for heading in record if record[heading]}
     optional = [heading for heading in (COVERING, *details.values()) if heading in filled]
     header = [*sheets.KEYS, *optional, *sheets.TIMES, *sheets.load_headings(instance)]
@@ -84,52 +83,58 @@ def _drivers_sheet(
 
 
 def workbook_bytes(worksheets: Mapping[str, Worksheet]) -> bytes:
-    workbook = Workbook(write_only=True)
-    for title, content in worksheets.items():
-        _fill(workbook.create_sheet(title), content)
     file = io.BytesIO()
-    workbook.save(file)
+    with Workbook(file, {"in_memory": True}) as workbook:
+
+        @cache
+        def style(number_format: str, bold: bool, wrapped: bool) -> Any:
+            wrapping = {"text_wrap": True, "valign": "top"} if wrapped else {}
+            return workbook.add_format({"num_format": number_format, "bold": bold, **wrapping})
+
+        for title, content in worksheets.items():
+            _fill(workbook.add_worksheet(title), content, style)
     return file.getvalue()
 
 
-def _fill(sheet: Any, content: Worksheet) -> None:
+def _fill(sheet: Any, content: Worksheet, style: _Style) -> None:
     widths = _widths(content)
-    for number, width in enumerate(widths, start=1):
-        sheet.column_dimensions[get_column_letter(number)].width = width
-    for letter in content.text_columns:
-        sheet.column_dimensions[letter].number_format = "@"
-    last = len(content.above) + 1
+    for column, width in enumerate(widths):
+        is_text = chr(ord("A") + column) in content.text_columns
+        sheet.set_column(
+            column, column, width - _PADDING, style("@", False, False) if is_text else None
+        )
+    for last, row in enumerate([*content.above, content.header]):
+        _write(sheet, last, row, style, bold=row is content.header)
     _set_up_page(sheet, last, content.warning)
 
-    for row in content.above:
-        sheet.append([_cell(sheet, value) for value in row])
-    sheet.append([_cell(sheet, value, bold=True) for value in content.header])
-    room, used = _PAGE_LINES * max(sum(widths) / _PAGE_LETTERS, 1) - 1, 0
+    room, used, breaks = _PAGE_LINES * max(sum(widths) / _PAGE_LETTERS, 1) - 1, 0, []
     for number, block in enumerate(content.blocks):
         heights = [max(map(_lines, row, widths), default=1) for row in block]
         if number:
-            sheet.append([])
             last, used = last + 1, used + 1
             if used + sum(heights) >= room:
-                sheet.row_breaks.append(Break(id=last))
+                breaks.append(last + 1)
                 used = 0
         for row, height in zip(block, heights):
             last, used = last + 1, used + height
             if height > 1:  # not every program fits a row to its text on opening
-                sheet.row_dimensions[last].height = min(height * _LINE, _TALLEST)
-            sheet.append([_cell(sheet, value, wrapped=height > 1) for value in row])
+                sheet.set_row(last, min(height * _LINE, _TALLEST))
+            _write(sheet, last, row, style, wrapped=height > 1)
+    sheet.set_h_pagebreaks(breaks)
 
 
 def _set_up_page(sheet: Any, header_row: int, warning: str) -> None:
     """The size of the paper is left to the printer."""
-    sheet.freeze_panes, sheet.print_title_rows = f"A{header_row + 1}", f"{header_row}:{header_row}"
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_margins, sheet.print_options.gridLines = _MARGINS, True
-    sheet.oddHeader.left.text, sheet.oddHeader.left.size = "&B&[Tab]", 16
-    sheet.oddFooter.right.text = "Page &[Page]"
+    sheet.freeze_panes(header_row + 1, 0)
+    sheet.repeat_rows(header_row)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(**_MARGINS)
+    sheet.hide_gridlines(0)  # which prints them
+    sheet.set_header("&L&16&B&A" + (f"&C{warning}" if warning else ""), {"margin": 0.35})
+    sheet.set_footer("&RPage &P", {"margin": 0.3})
     if warning:
-        sheet.oddHeader.center.text, sheet.sheet_properties.tabColor = warning, "CC2F36"
+        sheet.set_tab_color("#CC2F36")
 
 
 def _widths(content: Worksheet) -> list[float]:
@@ -153,18 +158,20 @@ def _lines(value: Value, width: float) -> int:
     return sum(len(textwrap.wrap(line, int(width - 1))) or 1 for line in value.split("\n"))
 
 
-def _cell(sheet: Any, value: Value, bold: bool = False, wrapped: bool = False) -> Any:
-    if not (wrapped or isinstance(value, timedelta | str)):
-        return value  # quicker than a cell with a style
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-        cell.data_type = "s"  # or "=A1" would be stored as a formula, and "#N/A" as an error
-    else:
-        cell = WriteOnlyCell(sheet, value)
-    if isinstance(value, timedelta):
-        cell.number_format = "[hh]:mm"
-    if bold or isinstance(value, Remark):
-        cell.font = _BOLD
-    if wrapped:
-        cell.alignment = _WRAPPED
-    return cell
+def _write(
+    sheet: Any, row: int, values: Row, style: _Style, bold: bool = False, wrapped: bool = False
+) -> None:
+    """By type, or "=A1" would be stored as a formula."""
+    plain, clock = style("General", bold, wrapped), style("[hh]:mm", bold, wrapped)
+    for column, value in enumerate(values):
+        if isinstance(value, str):
+            text = _NOT_IN_XML.sub("\ufffd", value)
+            own = style("General", True, wrapped) if isinstance(value, Remark) else plain
+            if text.startswith("<r>"):  # XlsxWriter would take it for markup of its own
+                sheet.write_rich_string(row, column, *text[:2], text[2:], own)
+            else:
+                sheet.write_string(row, column, text, own)
+        elif isinstance(value, timedelta):
+            sheet.write_number(row, column, value / _DAY, clock)
+        elif value is not None and math.isfinite(value):
+            sheet.write_number(row, column, value, plain)

@@ -33,7 +33,7 @@ def save_cover(folder: Path, instance: Instance, start: Solution, plan: Solution
         write_solution(instance, plan, DEFAULT_VEHICLE_COST, path := folder / PLAN[0])
         contents = plan_sheets(instance, plan) | {PAGE: plan_page(instance, plan).encode()}
     changes = change_table(instance, list_changes(instance, start, plan))
-    contents[CHANGES] = csv_text(instance, changes).encode()
+    contents[CHANGES] = csv_text(changes).encode()
     for name, content in contents.items():
         write_bytes(folder / name, content)
     write_instance(instance, folder / PROBLEM[0])

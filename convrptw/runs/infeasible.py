@@ -45,7 +45,7 @@ def save_attempt(folder: Path, config: Config, attempt: Attempt, in_sweep: bool)
 def attempt_sheets(attempt: Attempt, with_routes: bool) -> dict[str, bytes]:
     instance, (_, orders, routes) = attempt.instance, ATTEMPT
     header, *rows = table = sheets.left_out_rows(attempt)
-    contents = {orders: sheets.csv_text(instance, table).encode()}
+    contents = {orders: sheets.csv_text(table).encode()}
     if with_routes:
         from convrptw.report import sheets_excel as excel  # a slow import
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, fields
@@ -23,6 +24,9 @@ from convrptw.runs.start import input_paths
 from convrptw.runs.users_files import copy_edits_aside, note_written, path_beside_edits, unedited
 from convrptw.solving import Result
 
+log = logging.getLogger(__name__)
+
+_QUICKLY_WRITTEN = 5_000  # orders
 PROBLEM = ("instance.json", "config.yaml")
 PLAN = ("solution.json", "route_kpis.csv", "driver_kpis.csv")
 SHEETS = ("route_sheets.csv", "route_sheets.xlsx", "customer_drivers.csv")
@@ -31,6 +35,8 @@ ATTEMPT = ("infeasible_attempt.json", "infeasible_left_out.csv", "infeasible_rou
 
 
 def save_outputs(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
+    if not in_sweep and result.instance.needs_visit.sum() > _QUICKLY_WRITTEN:
+        log.info("Writing the plan's files, which takes some seconds")
     files = _save_plan(folder, config, result) + save_sheets(folder, config, result, in_sweep)
     if is_wanted("pictures", config, in_sweep):
         history = result.outcome.history
@@ -52,9 +58,9 @@ def plan_sheets(instance: Instance, solution: Solution) -> dict[str, bytes]:
     from convrptw.report.sheets_excel import plan_worksheets, workbook_bytes  # a slow import
 
     contents = (
-        sheets.csv_text(instance, sheets.route_table(instance, solution)).encode(),
+        sheets.csv_text(sheets.route_table(instance, solution)).encode(),
         workbook_bytes(plan_worksheets(instance, solution)),
-        sheets.csv_text(instance, sheets.customer_table(instance, solution)).encode(),
+        sheets.csv_text(sheets.customer_table(instance, solution)).encode(),
     )
     return dict(zip(SHEETS, contents, strict=True))
 
@@ -68,7 +74,7 @@ def save_changes(
             with suppress(OSError):
                 outdated.unlink()
         return []
-    text = sheets.csv_text(instance, change_table(instance, changes))
+    text = sheets.csv_text(change_table(instance, changes))
     return write_beside_edits(folder, {CHANGES: text.encode()}, config)
 
 

@@ -90,3 +90,16 @@ def test_faulty_geography(week, saved, old, new, message):
     write_instance(week(GLOBE, speed=30, schedule="flexible"), path := saved("", "instance.json"))
     with pytest.raises(InputError, match=re.escape(message)):
         read(saved(path.read_text().replace(old, new)))
+
+
+@pytest.mark.parametrize("rounding", ["none", "dimacs"])
+@pytest.mark.parametrize("sites", [GLOBE, PLANE], ids=["globe", "plane"])
+def test_a_large_instance_is_saved_without_its_matrix(week, saved, monkeypatch, sites, rounding):
+    monkeypatch.setattr("convrptw.formats.json_instance_writer.MOST_SPELT_OUT", 0)
+    write_instance(instance := week(sites, speed=7, rounding=rounding), path := saved("", "i.json"))
+    text = path.read_text()
+    assert "travel_time" not in text
+    assert np.array_equal(read(path).travel, instance.travel)
+    assert read(path).distance == pytest.approx(instance.distance, abs=1e-4)
+    with pytest.raises(InputError, match="beeline.speed: expected a number above 0"):
+        read(saved(text.replace('"speed": 7, "r', '"speed": 0, "r')))

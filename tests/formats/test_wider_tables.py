@@ -266,7 +266,7 @@ def test_route_sheets_read_back_without_a_warning(planned, saved, caplog):
 
 def test_times_in_a_sheet_that_break_a_rule_are_named(planned, saved, caplog):
     week, plan = planned
-    text = sheets.csv_text(week, sheets.route_table(week, plan))
+    text = sheets.csv_text(sheets.route_table(week, plan))
     late = text.replace(",0,08:00,08:05,3", ",0,17:30,17:35,3")
     assert late != text
     assert read_plan(week, saved(late)).weeks == plan.weeks

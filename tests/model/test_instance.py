@@ -4,6 +4,7 @@ import numpy as np
 
 from convrptw.model.instance import AXES, Instance
 from convrptw.model.roster import Driver
+from convrptw.model.travel import Beeline
 
 
 def test_an_instance_prints_as_one_line(tiny):
@@ -35,6 +36,7 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         given_distance=tiny.travel / 10,
         great_circle=True,
         speed=30,
+        beeline=Beeline(30, "none"),
     )
     expected = {
         "name": "tiny",
@@ -64,6 +66,7 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         "given_distance": [[0, 5, 5], [5, 0, 10], [5, 10, 0]],
         "great_circle": True,
         "speed": 30,
+        "beeline": (30, "none", None),
     }
     part = whole.select(customers=[4, 2], days=[1], drivers=[1])
     found = {field.name: getattr(part, field.name) for field in fields(Instance)}

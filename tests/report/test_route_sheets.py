@@ -56,7 +56,7 @@ def test_a_sheet_has_the_details_the_totals_and_the_cover(shops):
     assert (header[4], a[4], last[4]) == ("covering for", "Ann", "Covering for Ann at 1 stop.")
     assert "f" not in {cell.data_type for sheet in book for row in sheet.rows for cell in row}
 
-    text = sheets.csv_text(shops, sheets.route_table(shops, COVERED))
+    text = sheets.csv_text(sheets.route_table(shops, COVERED))
     _, a, _, back, *_ = csv.DictReader(io.StringIO(text))
     assert (a["name"], a["notes"], back["total km"]) == (f"'{MARKUP}", NOTE, "60")
 
@@ -72,7 +72,7 @@ def test_sheets_read_back_with_their_exceptions_and_absences(shops, home, caplog
             exceptions={(1, 0): 0, (2, 0): 0, (1, 1): 0},
             absences=((0, 0), (0, 1)),
         )
-    text = sheets.csv_text(shops, sheets.route_table(shops, plan))
+    text = sheets.csv_text(sheets.route_table(shops, plan))
     (home / "plan.csv").write_bytes(text.encode())
     (home / "plan.xlsx").write_bytes(workbook_bytes(plan_worksheets(shops, plan)))
     for name in ("plan.csv", "plan.xlsx"):

@@ -46,8 +46,13 @@ def test_clock_times_come_back_as_clock_times(sheets, tiny):
     assert (sheet["F2"].value, sheet["F2"].number_format) == (timedelta(minutes=200), "[hh]:mm")
 
 
+MARKUP = ("<r>&</r>", "_x0041_", "{=A1}", "http://a.example")
+
+
 @pytest.mark.parametrize("day_names", [None, ("=Mon", "-2"), ("Mon", "Mon"), ("2", "1")])
-@pytest.mark.parametrize("ids", [("=1+1", "@A", "007", "7"), ("depot", "Total", "#N/A", "12.0")])
+@pytest.mark.parametrize(
+    "ids", [("=1+1", "@A", "007", "7"), ("depot", "Total", "#N/A", "12.0"), MARKUP]
+)
 def test_text_stays_text_and_the_sheets_read_back_as_the_plan(sheets, tiny, ids, day_names):
     instance = replace(tiny, ids=ids, day_names=day_names)
     result, (routes, workbook, _) = sheets(instance)

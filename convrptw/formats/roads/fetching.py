@@ -50,11 +50,10 @@ def by_road(degrees: Floats, names: Sequence[str], url: str, options: ReadOption
     durations, distances = (matrix.trips[..., part][np.ix_(nodes, nodes)] for part in (0, 1))
     has_road = durations != NO_ROAD
     has_distances = (distances[has_road] != NO_ROAD).all()
-    pairs = np.stack([degrees, matrix.snapped[nodes] / PER_DEGREE], axis=-1)
     return Roads(
         minutes=np.where(has_road, durations / PER_UNIT / 60, np.inf),
         km=distances.clip(min=0) / (1000 * PER_UNIT) if has_distances else None,
-        metres_off=np.array([1000 * great_circle_km(*pair)[0, 1] for pair in pairs]),
+        metres_off=1000 * great_circle_km(degrees, matrix.snapped[nodes] / PER_DEGREE),
     )
 
 

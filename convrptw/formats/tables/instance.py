@@ -196,6 +196,7 @@ def _instance(
         given_distance=travel.given_distance,
         great_circle=travel.great_circle,
         speed=travel.speed,
+        beeline=travel.beeline,
     )
     instance = narrowed(instance)
     if not problems:

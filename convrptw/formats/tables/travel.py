@@ -18,8 +18,8 @@ from convrptw.formats.tables.words import Directory, quoted
 from convrptw.model.instance import Floats
 from convrptw.model.travel import (
     ROUNDING_WORDS,
+    Beeline,
     euclidean_times,
-    great_circle_km,
     local_km,
     rounded,
 )
@@ -43,6 +43,7 @@ class Travel:
     given_distance: Floats | None = None  # this and the rest are as in `Instance`
     great_circle: bool = False
     speed: float | None = None
+    beeline: Beeline | None = None
 
 
 def from_trips(
@@ -68,7 +69,7 @@ def from_trips(
     else:
         unit = unit or (options.time_unit or "").replace("clock", "")
         values = trips.read(directory, unit, options.decimal, problems)
-        times = _announced(values, f"as given in {source} ({unit or 'minutes'})", options)
+        times = rounded(values, _announce(f"as given in {source} ({unit or 'minutes'})", options))
         travel = Travel(times, None, given_distance=_km(lengths, directory, options))
         if options.speed:
             _log.warning(
@@ -100,18 +101,23 @@ def from_positions(sites: list[Site], options: ReadOptions, problems: Problems) 
     points = read_positions(sites, keys, problems)
     unit = _take_positions(sites, keys)
     if keys == GLOBE:
-        times = _at_speed(great_circle_km(*points.T), "the great-circle distance", options).times
+        beeline = Beeline(*_speed("the great-circle distance", options))
         if lost := [site for site, point in zip(sites, points, strict=True) if not point.any()]:
             names = quoted(site.id for site in lost)
             _log.warning(
                 "%s: 0, 0 lies in the Atlantic; check the position of %s", lost[0].place(), names
             )
-        return Travel(times, local_km(*points.T), has_unit=True, degrees=points, great_circle=True)
+        travel = Travel(beeline.minutes(points), local_km(*points.T), has_unit=True)
+        return replace(travel, degrees=points, great_circle=True, beeline=beeline)
     source = "" if unit in KM_PER else f"{table.place()}, x and y"
     if options.speed:
-        distances = euclidean_times(points, "none") * KM_PER.get(unit, 1)
         origin = f"the straight-line distance in {unit if unit in KM_PER else 'km'}"
-        return replace(_at_speed(distances, origin, options), coordinates=points, bare_plane=source)
+        beeline = Beeline(*_speed(origin, options), KM_PER.get(unit, 1))
+        travel = Travel(beeline.minutes(points), points, has_unit=True, bare_plane=source)
+        if beeline.rounding == "none":
+            return replace(travel, beeline=beeline, speed=beeline.speed)
+        km = euclidean_times(points, "none") * KM_PER.get(unit, 1)
+        return replace(travel, beeline=beeline, given_distance=km)
     if unit in KM_PER:
         _log.warning("Without instance.speed, a distance in %s is taken for minutes", unit)
     rounding = options.rounding or "none"
@@ -130,7 +136,7 @@ def from_server(
         return None
     roads = by_road(points, [site.id for site in sites], url, options)
     _question_snapping(sites, roads.metres_off, options.osrm_max_snap or MAX_SNAP, problems)
-    times = _announced(roads.minutes, f"by road, as {url} gives it", options)
+    times = rounded(roads.minutes, _announce(f"by road, as {url} gives it", options))
     if options.speed:
         _log.info("The speed is not used")
     return Travel(
@@ -194,18 +200,25 @@ def _mapped(travel: Travel, sites: list[Site]) -> Travel:
 
 
 def _at_speed(km: Floats, origin: str, options: ReadOptions) -> Travel:
+    speed, rounding = _speed(origin, options)
+    travel = Travel(rounded(km * 60 / speed, rounding), None, has_unit=True)
+    if rounding == "none":
+        return replace(travel, speed=speed)
+    return replace(travel, given_distance=np.nan_to_num(km, posinf=0))
+
+
+def _speed(origin: str, options: ReadOptions) -> tuple[float, str]:
+    """With the rounding."""
     if not options.speed:
         raise InputError(
             f"a speed in km/h is needed to turn {origin} into minutes; "
             "add a row 'speed', or set instance.speed=..."
         )
-    times = _announced(km * 60 / options.speed, f"{origin} at {options.speed:g} km/h", options)
-    if options.rounding in (None, "none"):
-        return Travel(times, None, has_unit=True, speed=options.speed)
-    return Travel(times, None, has_unit=True, given_distance=np.nan_to_num(km, posinf=0))
+    return options.speed, _announce(f"{origin} at {options.speed:g} km/h", options)
 
 
-def _announced(times: Floats, origin: str, options: ReadOptions) -> Floats:
+def _announce(origin: str, options: ReadOptions) -> str:
+    """Returns the rounding."""
     rounding = options.rounding or "none"
     _log.info("Travel time is %s, %s (rounding=%s)", origin, ROUNDING_WORDS[rounding], rounding)
-    return rounded(times, rounding)
+    return rounding

@@ -79,7 +79,7 @@ def _route(
     """A stop's `times` are the opening, closing, arrival, start and departure, for drawing."""
     trip, day = itinerary.trip, itinerary.day
     cells = [
-        [sheets.plain(instance, record.get(heading)) for heading in columns]
+        [sheets.plain(record.get(heading)) for heading in columns]
         for record in sheets.records(instance, itinerary, details)
     ][itinerary.absent :]
     stops = []

@@ -9,6 +9,7 @@ import numpy as np
 from convrptw.model.changes import usual_drivers
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.tolerances import SLACK
+from convrptw.model.travel import row_blocks
 from convrptw.solvers.compiling import Array, Record, inline, layout, pack, records, unpack
 from convrptw.solvers.protocol import Task
 
@@ -102,8 +103,9 @@ def compile_task(task: Task, fleet_cost: Floats) -> Problem:
 def compile_problem(
     instance: Instance, fleet_cost: Floats, loyalty: Loyalty = NO_LOYALTY
 ) -> Problem:
-    travel = np.array(instance.travel, dtype=np.float64, order="C")
-    np.fill_diagonal(travel, 0)  # an idle day is a trip from the depot to itself
+    travel = np.require(instance.travel, np.float64, ["C", "A", "W"])  # most need no copy
+    if travel.diagonal().any():  # an idle day is a trip from the depot to itself
+        travel = np.where(np.eye(len(travel), dtype=bool), 0, travel)
     wide, needed = is_wide(instance), instance.needs_visit
     kinds = max(instance.loads.shape[2], WIDE_KINDS if wide else 1)
     fields = {"ready": "f8", "due": "f8", "service": "f8", "load": ("f8", (kinds,))}
@@ -200,9 +202,10 @@ def fleet_costs(instance: Instance, vehicle_cost: float, free: int = 0) -> Float
 def typical_travel(problem: Problem) -> float:
     """The scale of a move's cost: a short leg for each of a typical customer's visits."""
     nodes = np.append(problem.customers, 0)
-    legs = problem.travel[np.ix_(nodes, nodes)]
-    nearest = min(6, len(nodes) - 1)
-    leg = np.partition(legs, nearest)[:, : nearest + 1].mean() or legs.mean() or 1.0
+    nearest, legs = min(6, len(nodes) - 1), np.empty((len(nodes), min(7, len(nodes))))
+    for rows in row_blocks(len(nodes)):
+        legs[rows] = np.partition(problem.travel[nodes[rows]][:, nodes], nearest)[:, : nearest + 1]
+    leg = legs.mean() or problem.travel[np.ix_(nodes, nodes)].mean() or 1.0
     return float(leg * (problem.orders.needs_visit.sum() / len(problem.customers)))
 
 
@@ -220,12 +223,26 @@ def nearest_customers(problem: Problem, count: int, window_weight: float) -> Arr
     """
     customers, service = problem.customers, problem.orders.service.max(axis=1)
     ready, due = usual_windows(problem)
-    gap = service[:, None] + problem.travel
-    forced = np.maximum(ready - due[:, None] - gap, 0) + np.maximum(ready[:, None] + gap - due, 0)
-    apart = problem.travel + window_weight * forced
-    np.fill_diagonal(apart, np.inf)
-    ranks = np.argsort(np.minimum(apart, apart.T)[:, customers], axis=1, kind="stable")
-    return np.ascontiguousarray(customers[ranks[:, : min(count, len(customers) - 1)]], np.int32)
+    count = min(count, len(customers) - 1)
+    nearest = np.zeros((len(ready), count), np.int32)
+
+    def apart(origins: Array, travel: Floats, destinations: Array) -> Floats:
+        gap = service[origins] + travel
+        wait = np.maximum(ready[destinations] - due[origins] - gap, 0)
+        late = np.maximum(ready[origins] + gap - due[destinations], 0)
+        return np.asarray(travel + window_weight * (wait + late))
+
+    for rows in row_blocks(len(ready) if count else 0):
+        nodes = np.arange(len(ready))[rows, None]
+        there = apart(nodes, problem.travel[rows].take(customers, axis=1), customers)
+        back = apart(customers, problem.travel_into[rows].take(customers, axis=1), nodes)
+        either = np.where(nodes == customers, np.inf, np.minimum(there, back))
+        # Only those within the last place are sorted; ties go to the lower node.
+        row, column = np.nonzero(either <= np.partition(either, count - 1)[:, [count - 1]])
+        ranked = column[np.lexsort((either[row, column], row))]
+        firsts = np.searchsorted(row, np.arange(len(nodes)))
+        nearest[rows] = customers[ranked[firsts[:, None] + np.arange(count)]]
+    return nearest
 
 
 def loyalty_of(problem: Problem) -> Loyalty:
