@@ -1,4 +1,3 @@
-from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -12,9 +11,9 @@ from convrptw.solvers.core.plan import clone, to_solution
 from convrptw.solvers.core.problem import compile_problem, fleet_costs, typical_travel
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.population import Population
-from convrptw.solvers.lns.regions import cut_regions
+from convrptw.solvers.lns.regions import cut_regions, joined
 from convrptw.solvers.lns.route_pool import RoutePool
-from convrptw.solvers.lns.workspace import Workspace
+from convrptw.solvers.lns.workspace import Pressure, Workspace
 from convrptw.solvers.slicing import slices
 from convrptw.solvers.slicing.incumbent import Scored
 from experiments.instances import cases
@@ -114,19 +113,49 @@ def test_the_route_pool_swaps_in_shorter_orders():
     assert objective == plan.objective(instance, 100_000) <= short.objective < long.objective
 
 
-def test_regions_and_the_rest_make_up_the_plan():
-    instance = random_instance(1, customers=60, kind="asymmetric")
+@pytest.mark.parametrize("count", [2, 3])
+def test_regions_make_up_the_plan_and_share_no_driver(count):
+    instance = generate("R105", customers=60, drivers=30)
     plan, whole = solve(instance, "lns", iterations=0).solution, workspace_for(instance).problem
-    regions, rest = cut_regions(instance, whole, plan, count=2, size=10, rng=Random(0))
-    assert len(regions) == 2
-    lifted = [Solution.from_weeks(region.lifted(region.start)) for region in regions]
-    assert sorted(lifted[0].weeks + lifted[1].weeks + rest) == plan.weeks
-    ids = [*regions[0].drivers, *regions[1].drivers, *dict(rest)]
-    assert len(set(ids)) == len(ids) > plan.vehicles  # no two regions may take on one idle driver
-    for region, part in zip(regions, lifted):
-        local = replace(instance, travel=region.problem.travel)
-        assert region.start.travel_time(local) == pytest.approx(part.travel_time(instance))
-        assert region.problem.fleet_cost[part.vehicles] == whole.fleet_cost[plan.vehicles]
+    regions = cut_regions(whole, plan, count, Random(0))
+    assert len(regions) == count
+    assert sorted(joined(regions, [one.start for one in regions]).weeks) == sorted(plan.weeks)
+    assert sorted(node for one in regions for node in one.problem.customers) == [*range(1, 61)]
+    assert (sum(one.problem.allowed.astype(int) for one in regions) == whole.allowed).all()
+    for problem, start in regions:
+        assert problem.fleet_cost[start.vehicles] == whole.fleet_cost[plan.vehicles]
+
+
+def test_drivers_that_two_regions_take_on_stay_apart():
+    instance = generate("R105", customers=30)
+    plan, whole = solve(instance, "lns", iterations=0).solution, workspace_for(instance).problem
+    regions = cut_regions(whole, plan, 2, Random(0))
+    renamed = [Solution.from_routes(one.start.routes) for one in regions]  # both count from 0
+    assert len(set(joined(regions, renamed).driver_ids)) == plan.vehicles
+
+
+@pytest.mark.parametrize("rules", [{}, {"max_arrival_spread": 25}], ids=str)
+def test_weights_press_a_relaxed_plan_back_to_feasibility(rules):
+    instance = generate("R105", customers=50, **rules)
+    space, start = workspace_for(instance), solve(instance, "lns", iterations=0).solution
+    fleet_cost = np.where(np.arange(len(space.problem.fleet_cost)) > start.vehicles, np.inf, 0)
+
+    def anneal(plan, pressure):
+        space.penalties = (0.5,) * 3
+        space.begin_annealing(plan, 0.5, 0.5, fleet_cost, pressure)
+        space.control.effort = 1e9
+        advance_to(space, 30_000)
+
+    anneal(start, Pressure(tolerated=0.5))
+    assert violations(instance, space.current())
+    anneal(space.current(), Pressure(weight_growth=1.5))
+    assert violations(instance, space.best().solution) == []
+
+
+def test_a_good_plan_is_in_hand_early():
+    outcome = solve(generate("RC106", customers=60), "lns", effort=3 * 10**8).outcome
+    *_, early = (best for best in outcome.history if best.effort <= outcome.effort / 10)
+    assert early.travel_time <= 1.05 * outcome.history[-1].travel_time
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -75,6 +75,12 @@ def _close(problem: Problem, route: Array, trip: Record, day: int, travel: float
 
 
 @inline
+def detour_of(problem: Problem, before: Record, after: Record, node: int) -> float:
+    there, back = problem.travel_into[node, before.node], problem.travel[node, after.node]
+    return float(there + back - before.leg)
+
+
+@inline
 def insertion(
     problem: Problem, trip: Record, before: Record, after: Record, node: int, day: int
 ) -> tuple[float, float]:
@@ -83,7 +89,7 @@ def insertion(
     order = problem.orders[node, day]
     head = join_timings(unpack(Timing, before.prefix), there, timing_of(order))
     whole = join_timings(head, back, unpack(Timing, after.suffix))
-    detour = there + back - before.leg + surcharge(order, trip.limits)
+    detour = detour_of(problem, before, after, node) + surcharge(order, trip.limits)
     return detour, lateness_of(trip.limits, whole)
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from convrptw.solvers.compiling import below, helper, inline, uniform
-from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
+from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, rules_of
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import (
@@ -17,7 +17,7 @@ from convrptw.solvers.lns.changes import (
 )
 from convrptw.solvers.lns.day_rebuild import rebuild_day
 from convrptw.solvers.lns.driver_swap import swap_drivers
-from convrptw.solvers.lns.penalties import adapt_penalties
+from convrptw.solvers.lns.penalties import adapt_penalties, violating_customer
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.reversal import reverse_days
 from convrptw.solvers.lns.ruin import drop_released, remove_strings
@@ -28,7 +28,6 @@ from convrptw.solvers.lns.state import (
     STRINGS,
     TAIL_EXCHANGE,
     State,
-    infeasible,
 )
 from convrptw.solvers.lns.steadiness import spread_change, touched_excess
 from convrptw.solvers.lns.tail_exchange import exchange_tails
@@ -38,10 +37,9 @@ from convrptw.solvers.lns.tail_exchange import exchange_tails
 def annealing_step(problem: Problem, state: State, temperature: float) -> None:
     control = state.control[0]
     fleet_cost = state.fleet_cost[control.fleet]
-    node = problem.customers[below(state.rng, len(problem.customers))]
-    repairing = control.violator != NOBODY and infeasible(control) and not control.tolerated
-    if repairing and uniform(state.rng) < tuned.VIOLATOR_SHARE:
-        node = control.violator
+    node = violating_customer(state)
+    if node == NOBODY or state.plan.driver_of[node] == UNPLACED:  # as in another region
+        node = problem.customers[below(state.rng, len(problem.customers))]
     # A change is accepted if it is below the threshold: the Metropolis rule, drawn in advance.
     threshold, draw = -temperature * math.log(uniform(state.rng)), uniform(state.rng)
     if has_spread(problem):

@@ -25,15 +25,15 @@ def list_candidates(problem: Problem, state: State, node: int) -> int:
     plan, control = state.plan, state.control[0]
     control.stamp += 1
     count = _add_candidate(problem, state, node, state.current.driver_of[node], 0)
-    if not count and control.unplaced and uniform(state.rng) > tuned.FULL_RETRY_SHARE:
-        # It fitted nowhere before, so the drivers that have just changed are its best chance.
+    is_absent = not count and control.unplaced > 0
+    has_many = count > 0 and control.fleet > control.near_drivers
+    if (is_absent or has_many) and uniform(state.rng) > tuned.EVERY_DRIVER_SHARE:
+        # Where routes are full, those that have just changed are the only ones with room.
         for route in state.touched[: control.touched]:
             count = _add_candidate(problem, state, node, route.driver, count)
-        return count
-    if count and control.fleet > control.near_drivers:
-        for other in state.neighbours[node]:
-            if count >= control.near_drivers:
-                break
+        if is_absent:  # it fitted nowhere else before
+            return count
+        for other in state.neighbours[node, : control.near_drivers]:
             count = _add_candidate(problem, state, node, plan.driver_of[other], count)
         state.journal.status[0].effort += 3 * count
     else:

@@ -6,16 +6,22 @@ from convrptw.solvers.core.plan import assign, copy_driver, totals
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.core.routes import copy_route
 from convrptw.solvers.core.spread import crew_of, has_spread
-from convrptw.solvers.lns.state import REASSIGNED, REORDERED, UNTOUCHED, State, infeasible
+from convrptw.solvers.lns.state import (
+    REASSIGNED,
+    REORDERED,
+    UNTOUCHED,
+    State,
+    infeasible,
+    penalties_of,
+)
 from convrptw.solvers.lns.steadiness import adopt_spread, is_first_of_crew
 from convrptw.solvers.slicing.journal import EPSILON, note_best
 
 
 @inline
 def route_change(state: State, driver: int, day: int) -> float:
-    control = state.control[0]
     new, old = state.plan.trips[driver, day], state.current.trips[driver, day]
-    lateness, overload = control.lateness.penalty, control.overload.penalty
+    lateness, overload = penalties_of(state, driver, day)
     return penalised(new, lateness, overload) - penalised(old, lateness, overload)
 
 

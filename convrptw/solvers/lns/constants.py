@@ -8,22 +8,29 @@ a choice of the nearest from being the same each time.
 # Epochs. A population settles in 80 * customers^3.5 * sqrt(visits each), fitted at 20 and at 100.
 EPOCH_EFFORT, EPOCH_EXPONENT = 80, 3.5
 SHORTEST_EPOCH = 1e7  # below this effort, setting stages up would take longer than running them
+BRIEF_EPOCH = 0.07  # of the limit, for the first one: a tenth of it then has a finished plan
 POLISH_SHARE = 0.03  # kept for the end, since annealing leaves a plan a few moves above its best
 POLISH_HEAT, POLISH_COOLING = 4, 15  # from this multiple of the end temperature down, by a factor
 
 # Fleet reduction. Patience is the effort that it waits for progress.
-REDUCTION_STAGES = 20  # per patience, so that progress is seen and threads can follow the leader
-MOST_PATIENCES = 2  # in all, so that slow but steady progress leaves time for travel
-IMPATIENCE = 1.5  # the wait falls with this power of the customers left out: many rarely get in
+PATIENCE, LARGE_PATIENCE = 1.6, 0.5  # times `fleet_share` of the epoch; large plans never settle
+KEPT_FOR_TRAVEL, LARGE_KEPT = 0.2, 0.6  # of the epoch, however steady the progress
+FEW_ABSENT = 2  # with more left out, the wait falls with their square: many rarely get in
+REDUCTION_STAGES = 50  # per epoch, so that progress is seen and one thread's success ends the wait
+EMPTIED_SHARE = 0.1  # of a large fleet at a time, or setting stages up would take too long
+SHORTENED_DRIVERS = 3  # a fleet of so many is shortened for a stage, and a larger one for less
 REDUCTION_TEMPERATURE = 2.0  # warm, as room matters more here than short routes
 REDUCTION_RUIN = 0.5  # of `removed`: with no violation allowed, large ruins seldom fit back
 ABSENT_SEED_SHARE = 0.5  # ruins made around an absent customer; the others make room elsewhere
 ABSENT_FIRST_SHARE = 0.5  # of those, the ones that place it first, before its room is taken again
-FULL_RETRY_SHARE = 0.05  # it tries every driver this often, and otherwise those that just changed
 ABSENCE_PENALTY = 20.0  # far above a usual insertion, so that whoever fits is placed
 ABSENCE_GROWTH = 0.3  # per iteration: slow enough for travel to count while a customer is out
-# A larger plan takes longer to recover from a rough fit. Above this size, the growth falls with the
-# square of the size, and the number left out that counts as one rises with its square root.
+ABSENCE_PERIOD, ABSENCE_DECAY = (
+    10,
+    0.97,
+)  # iterations per customer, and the factor after each period
+# A larger plan takes longer to recover from a rough fit. Above this size, the growth falls in
+# proportion, and the number left out that counts as few rises with the fourth root.
 USUAL_SIZE = 100
 PROHIBITIVE_PENALTY = 1e20  # keeps routes feasible, and unlike infinity can be multiplied by 0
 
@@ -36,17 +43,17 @@ CHILD_SHARE, CHILD_HEAT = 0.014, 0.125  # brief and cool, so that a child keeps 
 DONATED_SHARE = 0.5  # of the fleet, at most: beyond that the parents would only swap roles
 ALIKE = 0.9  # of two plans that share more of their legs, only the better stays, for diversity
 
-# Large plans. The first fleet reduction takes only the easy drivers, to leave the plan room.
-EASY_PATIENCE, EASY_GROWTH = 0.15, ABSENCE_GROWTH / 10
-FINAL_PATIENCE, FINAL_GROWTH = 0.9, 3  # the second has nearly all the patience, and presses harder
-RELAXED_SHARE, RELAXED_STAGES = 0.3, 12  # of the effort left; in stages, to tighten step by step
-RELAXED_HEAT, REGION_HEAT = 0.4, 0.125  # it cools from the one to the other, where regions go on
-TOLERATED_SHARE, TOLERATED_DECAY = 0.2, 0.1  # infeasible routes: a tenth as many by the end
-RESTORING_GROWTH = 1.5  # each stage that fails to make it feasible again presses so much harder
+# Large plans.
+LARGE_HEAT, LARGE_COLD = 0.2, 2.0  # of the two temperatures: there is no time to melt or to freeze
+LARGE_MOVES = 1.7  # longer strings and more tail exchanges, which mend the plan's overall shape
+RELAXED_SHARE = 0.5  # of the effort; pressing out the violations any faster costs travel
+TOLERATED_SHARE, TOLERATED_DECAY = 0.3, 0.3  # infeasible routes at first, and the factor by the end
+WEIGHT_GROWTH = 1.12  # per period, for all violators together; from about 1.5 it wrecks the plan
+PRESSING = 1.07  # the growth's exponent after each stage, until a feasible plan is met
+WEIGHT_DECAY = 0.3  # from then on, or the weights would freeze the plan
+LEAST_WEIGHTED, HIGHEST_WEIGHT = 3.0, 1e6  # a rule that never bound has a penalty near 0 by then
+GIVING_UP = 0.9  # of the effort: the rest then goes to the best feasible plan
 COOLING_STAGES = 50  # enough for the temperature to follow the time that is really left
-REGION_EFFORT = 100_000  # the most per customer, so that the borders between regions move often
-REGION_DRIVERS = 3  # the fewest, or customers would have hardly anywhere to go
-REGION_SPARE = 2  # idle drivers beyond as many as it has, for where vehicles are cheap
 
 # Annealing.
 DAY_TEMPERATURE = 0.3  # one route's cost varies less than a week's, so it is judged cooler
@@ -58,13 +65,15 @@ VIOLATOR_SHARE = 0.4  # iterations aimed at an infeasible route, which a random 
 FIRST_PENALTY, LOWEST_PENALTY = 30.0, 1e-3  # nearly strict at first; never too low to rise again
 PENALTY_PERIOD = 100  # iterations between adjustments: enough to measure the feasible share
 # The step and the highest penalty. Swings help a small plan, but would wreck a large, relaxed one.
-STRICT_PENALTIES, RELAXED_PENALTIES = (4.0, 1e7), (1.02, 300.0)
+STRICT_PENALTIES, RELAXED_PENALTIES = (4.0, 1e7), (1.01, 300.0)
 INFEASIBLE_PERIODS = 60  # then back to the last feasible plan: no penalty will bring it there
 
 # Ruin and recreate.
 NEIGHBOURS = 100  # listed for each customer: enough to reach several other drivers
 WINDOW_WEIGHT = 0.3  # of the wait or lateness that two visits force: such a pair is not near
 TAIL_NEIGHBOURS = 20  # a tail exchange joins two near customers, as a long new leg is rejected
+EVERY_DRIVER_SHARE = 0.07  # insertions that try all drivers, and not just the likely ones
+LONG_ROUTE = 15  # visits, from which it pays to skip a position on its detour alone
 SPLIT_SHARE = 0.5  # strings that spare their middle, so that visits far apart move together
 FEWEST_STRINGS_DRAWN = 1.5  # so that a third of the ruins reach a second driver, however small
 DAY_STRINGS = 2  # the most in a day rebuild: two let visits trade places along the route

@@ -10,8 +10,8 @@ from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import touch
 from convrptw.solvers.lns.recreate import cheapest_position, order_waiting
 from convrptw.solvers.lns.ruin import position_of, random_day, string_around
-from convrptw.solvers.lns.state import State
-from convrptw.solvers.lns.steadiness import guiding_band
+from convrptw.solvers.lns.state import State, penalties_of
+from convrptw.solvers.lns.steadiness import guiding_band, spread_weight
 
 
 @helper
@@ -45,10 +45,11 @@ def rebuild_day(problem: Problem, state: State, node: int, threshold: float) -> 
 
     order_waiting(state)
     old = state.current.trips[driver, day]
-    penalty = control.lateness.penalty
+    penalty, _ = penalties_of(state, driver, day)
     threshold += old.travel - trip.travel + penalty * (old.lateness - trip.lateness)
     if has_spread(problem):
-        threshold += control.spread.penalty * state.drivers[crew_of(problem, driver)].spread
+        excess = state.drivers[crew_of(problem, driver)].spread
+        threshold += control.spread.penalty * spread_weight(problem, state, driver) * excess
     for waiting in state.waiting[: control.waiting]:
         band = guiding_band(problem, state, driver, day, waiting)
         position, cost = cheapest_position(problem, state, driver, day, waiting, threshold, band)

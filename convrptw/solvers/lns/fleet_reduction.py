@@ -2,7 +2,8 @@
 
 One driver's customers are left without a driver, and routes stay feasible. Leaving a customer out
 costs a penalty that grows with each iteration of its absence, so the hard ones get in and the
-easy ones take their place. Travel counts too, since short routes have more room.
+easy ones take their place. Travel counts too, since short routes have more room, and so the
+penalties also fade: or else they would drown it.
 """
 
 import math
@@ -23,6 +24,7 @@ from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.ruin import drop_released, release, remove_strings
 from convrptw.solvers.lns.state import FLEET_REDUCTION, State
 from convrptw.solvers.lns.steadiness import is_first_of_crew, measure_spread, spread_change
+from convrptw.solvers.lns.tail_exchange import exchange_tails
 
 
 @helper
@@ -35,6 +37,8 @@ def reduction_step(problem: Problem, state: State) -> None:
         seed = state.unplaced[below(state.rng, control.unplaced)]
     if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
         _swap_and_shed(problem, state)
+    elif uniform(state.rng) < control.tail_share and not exchange_tails(problem, state, seed):
+        settle(problem, state, False)
     remove_strings(problem, state, seed)
     drop_released(problem, state)
     if has_spread(problem):
@@ -47,6 +51,9 @@ def reduction_step(problem: Problem, state: State) -> None:
     for route in state.touched[: control.touched]:
         threshold += state.current.trips[route.driver, route.day].travel
         threshold -= plan.trips[route.driver, route.day].travel
+        if not is_feasible(plan.trips[route.driver, route.day]):  # as after most tail exchanges
+            settle(problem, state, False)
+            return
     for node in state.unplaced[: control.unplaced]:
         threshold += control.absence_penalty + state.customers[node].absence_penalty
         state.waiting[control.waiting] = node
@@ -73,6 +80,9 @@ def reduction_step(problem: Problem, state: State) -> None:
 
     for node in state.unplaced[: control.unplaced]:
         state.customers[node].absence_penalty += control.absence_growth
+    if state.journal.status[0].iterations % (tuned.ABSENCE_PERIOD * len(problem.customers)) == 0:
+        for node in problem.customers:
+            state.customers[node].absence_penalty *= tuned.ABSENCE_DECAY
     if control.unplaced < control.fewest_unplaced:
         control.fewest_unplaced = control.unplaced
         remember_if_feasible(state)

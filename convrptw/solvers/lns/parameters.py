@@ -19,11 +19,14 @@ class Parameters(Heuristic):
     valid_share: float = 0.45  # penalties aim to keep each rule this share of the time
     start_temperature: float = 12
     end_temperature: float = 0.1
-    fleet_share: float = 0.4  # of the limit, the longest wait for one vehicle less
+    fleet_share: float = 0.4  # sets the longest wait for one vehicle less
     population: int = 8  # plans that are annealed apart and then crossed; 1 anneals a single plan
-    region_size: int = 150  # instances of over twice as many customers are annealed by region
-    near_drivers: int = 10  # the drivers that a released customer may go to
+    region_size: int = 150  # the fewest customers for a thread; over twice as many are large
+    near_drivers: int = 10  # a released customer tries the drivers of so many neighbours
     threads: int = 1
+
+    def is_large(self, customers: int) -> bool:
+        return customers > 2 * self.region_size
 
     def __post_init__(self) -> None:
         super().__post_init__()

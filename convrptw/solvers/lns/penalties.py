@@ -1,18 +1,29 @@
-"""The penalties for lateness, overload and spread, and the way back when none gets rid of them."""
+"""The penalties for lateness, overload and spread, and the way back when none gets rid of them.
 
-from convrptw.solvers.compiling import helper, inline
+A route pays each rule's penalty times a weight of its own. A stage adapts either the penalties or
+the weights. One penalty for all suits a few routes. Among hundreds, one high enough for the most
+stubborn would freeze all the others.
+"""
+
+from convrptw.solvers.compiling import below, helper, inline, uniform
+from convrptw.solvers.core.evaluation import is_feasible, violated
 from convrptw.solvers.core.plan import copy_driver
-from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.problem import NOBODY, Problem
 from convrptw.solvers.core.routes import copy_route
+from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import reassign, settle, touch
-from convrptw.solvers.lns.state import State, infeasible
+from convrptw.solvers.lns.state import ALL_DAYS, State, infeasible
 
 
 @inline
 def adapt_penalties(problem: Problem, state: State) -> None:
     control = state.control[0]
     period_over = state.journal.status[0].iterations % tuned.PENALTY_PERIOD == 0
+    if control.weight_growth > 1:
+        if period_over:
+            _adapt_weights(problem, state)
+        return
     for rule in (control.lateness, control.overload, control.spread):
         rule.kept_for += rule.routes <= control.tolerated
         if period_over:  # higher if the rule was kept for less than the wanted share, else lower
@@ -24,6 +35,57 @@ def adapt_penalties(problem: Problem, state: State) -> None:
         remember_if_feasible(state)
         if control.has_feasible and control.infeasible_periods > tuned.INFEASIBLE_PERIODS:
             _return_to_feasible(problem, state)
+
+
+@helper
+def _adapt_weights(problem: Problem, state: State) -> None:
+    """List the routes that break a rule. They share the growth, as they share the attention."""
+    control, current = state.control[0], state.current
+    up = control.weight_growth ** (1 / max(control.violators, 1))
+    down = control.weight_growth ** (-control.weight_decay / (control.fleet * problem.days))
+    control.violators = 0
+    for driver in range(current.drivers):
+        for day in range(problem.days * (current.served[driver] > 0)):
+            trip, weights = current.trips[driver, day], state.weights[driver, day]
+            weights.lateness = _adapted(weights.lateness, trip.lateness, up, down)
+            weights.overload = _adapted(weights.overload, trip.overload, up, down)
+            if not is_feasible(trip):
+                _list_violator(state, driver, day)
+        if has_spread(problem):
+            excess, weights = state.drivers[driver].spread, state.weights[driver, ALL_DAYS]
+            weights.spread = _adapted(weights.spread, excess, up, down)
+            if violated(excess):
+                _list_violator(state, driver, ALL_DAYS)
+
+
+@inline
+def _adapted(weight: float, violation: float, up: float, down: float) -> float:
+    return min(max(weight * (up if violated(violation) else down), 1.0), tuned.HIGHEST_WEIGHT)
+
+
+@inline
+def _list_violator(state: State, driver: int, day: int) -> None:
+    control = state.control[0]
+    entry = state.violators[control.violators]
+    entry.driver, entry.day = driver, day
+    control.violators += 1
+
+
+@inline
+def violating_customer(state: State) -> int:
+    """For a share of the iterations, a customer near a broken rule. Otherwise NOBODY."""
+    control, current = state.control[0], state.current
+    if control.tolerated or not infeasible(control) or uniform(state.rng) > tuned.VIOLATOR_SHARE:
+        return NOBODY
+    if control.violators:
+        route = state.violators[below(state.rng, control.violators)]
+        trip, crew = current.trips[route.driver, route.day], state.drivers[route.driver]
+        if route.day == ALL_DAYS:
+            return int(crew.widest if violated(crew.spread) else control.violator)
+        if not is_feasible(trip):
+            position = 1 + below(state.rng, trip.visits)
+            return int(current.stops[route.driver, route.day, position].node)
+    return int(control.violator)
 
 
 @helper

@@ -7,6 +7,7 @@ from convrptw.solvers.core.evaluation import violated
 from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
 from convrptw.solvers.core.routes import (
     copy_without,
+    detour_of,
     has_room,
     insert_visit,
     insertion,
@@ -16,7 +17,7 @@ from convrptw.solvers.core.spread import OPEN, Band, crew_of, has_spread, narrow
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.candidates import list_candidates
 from convrptw.solvers.lns.changes import reassign
-from convrptw.solvers.lns.state import State
+from convrptw.solvers.lns.state import State, penalties_of
 from convrptw.solvers.lns.steadiness import guiding_band, likely_starts, measure_spread
 
 
@@ -46,11 +47,14 @@ def cheapest_position(
     """
     control = state.control[0]
     route, trip = state.plan.stops[driver, day], state.plan.trips[driver, day]
-    penalty = control.lateness.penalty
+    penalty, _ = penalties_of(state, driver, day)
     overlooked = int(uniform(state.rng) * control.blink_period)
     best, lowest = 0, limit + penalty * trip.lateness
+    is_long = trip.visits > tuned.LONG_ROUTE
     for position in range(1, trip.visits + 2):
         before, after = route[position - 1], route[position]
+        if is_long and detour_of(problem, before, after, node) >= lowest:
+            continue
         detour, lateness = insertion(problem, trip, before, after, node, day)
         cost = detour + penalty * lateness
         if has_spread(problem) and cost < lowest:
@@ -82,7 +86,8 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
         for day in days:
             trip = plan.trips[driver, day]
             overload = overload_with(problem, trip, node, day)
-            cost += control.overload.penalty * (overload - trip.overload)
+            _, penalty = penalties_of(state, driver, day)
+            cost += penalty * (overload - trip.overload)
         for index, day in enumerate(days):
             if cost >= limit or not has_room(plan, driver, day):
                 break

@@ -1,71 +1,60 @@
-"""Neighbouring drivers and their customers, cut out of a large plan as a problem of their own.
+"""A large plan shared out among the threads: each gets neighbouring drivers and their customers."""
 
-A region fits in the processor's cache, and a late route in it does not hold up the others.
-"""
-
-from itertools import islice
+from collections.abc import Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
-from convrptw.model.instance import Instance
-from convrptw.model.solution import Solution, Week, unused_ids
-from convrptw.solvers.core.problem import Loyalty, Problem, compile_problem, loyalty_of
-from convrptw.solvers.lns import constants as tuned
+import numpy as np
+
+from convrptw.model.solution import Solution, unused_ids
+from convrptw.solvers.core.problem import Problem, rules_of
 
 
 class Region(NamedTuple):
-    problem: Problem
-    start: Solution  # its drivers, and idle ones that no other region may take on
-    nodes: dict[int, int]  # its own to the whole problem's
-    drivers: tuple[int, ...]  # the whole problem's ids of its drivers
-
-    def lifted(self, plan: Solution) -> list[tuple[int, Week]]:
-        """The weeks of a plan for this region, in the whole problem's terms."""
-        return [(self.drivers[id_], week) for id_, week in plan.renumbered(self.nodes).weeks]
+    problem: Problem  # the whole one's arrays, in which the other customers are never placed
+    start: Solution
 
 
-def cut_regions(
-    instance: Instance, whole: Problem, plan: Solution, count: int, size: int, rng: Random
-) -> tuple[list[Region], list[tuple[int, Week]]]:
-    """Up to `count` separate regions of at least `size` customers, and the drivers left over.
-
-    Each grows around the driver that comes first, so callers put finished drivers last.
-    """
-    left = {(id_, week): list(set().union(*week)) for id_, week in plan.weeks}
-    idle_ids, regions = unused_ids(plan), list[Region]()
-    loyalty = loyalty_of(whole)
-    if instance.drivers:
-        idle = sorted(set(range(len(instance.drivers))) - set(plan.driver_ids))
-        idle_ids = iter(rng.sample(idle, len(idle)))
-    while left and len(regions) < count:
-        apart = whole.travel[rng.choice(next(iter(left.values())))].tolist()
-        nearness = {
-            driver: min(apart[node] for node in nodes) * (1 + rng.random())
-            for driver, nodes in left.items()
-        }
-        chosen: list[tuple[int, Week]] = []
-        customers: list[int] = []
-        for driver in sorted(left, key=nearness.__getitem__):
-            if len(customers) >= size and len(chosen) >= tuned.REGION_DRIVERS:
-                break
-            chosen.append(driver)
-            customers += left.pop(driver)
-
-        nodes = dict(enumerate([0, *sorted(customers)]))
-        fleet_cost = whole.fleet_cost[plan.vehicles - len(chosen) :][: len(nodes) + 1]
-        spare = tuple(islice(idle_ids, len(chosen) + tuned.REGION_SPARE))
-        drivers = (*(id_ for id_, _ in chosen), *spare)
-        part = instance.select(sorted(customers), drivers=drivers if instance.drivers else None)
-        start = Solution.from_routes(week for _, week in chosen)
-        start = start.renumbered({old: new for new, old in nodes.items()})
-        start = Solution(start.routes + (((),) * whole.days,) * len(spare))
-        problem = compile_problem(part, fleet_cost, _own_loyalty(loyalty, nodes, drivers))
-        regions.append(Region(problem, start, nodes, drivers))
-    return regions, list(left)
+def cut_regions(whole: Problem, plan: Solution, count: int, rng: Random) -> list[Region]:
+    """Up to `count` regions of about equal size. Each grows around a random customer."""
+    if count == 1:
+        return [Region(whole, plan)]
+    nodes = {id_: list(set().union(*week)) for id_, week in plan.weeks if any(week)}
+    teams, weeks, regions = list(_teams(whole, nodes, count, rng)), dict(plan.weeks), []
+    idle = [id_ for id_ in range(whole.allowed.shape[1]) if id_ not in nodes]
+    rng.shuffle(idle)
+    for number, team in enumerate(teams):
+        own = [*team, *idle[number :: len(teams)]]  # no two may take on one driver of a roster
+        problem = whole._replace(
+            customers=np.array(sorted(node for id_ in team for node in nodes[id_])),
+            allowed=whole.allowed & np.isin(np.arange(whole.allowed.shape[1]), own),
+            fleet_cost=np.pad(whole.fleet_cost, (0, len(nodes) - len(team)), "edge")[
+                len(nodes) - len(team) :
+            ],
+        )
+        regions.append(Region(problem, Solution.from_weeks((id_, weeks[id_]) for id_ in team)))
+    return regions
 
 
-def _own_loyalty(whole: Loyalty, nodes: dict[int, int], drivers: tuple[int, ...]) -> Loyalty:
-    """Where the usual driver is outside the region, all of its drivers cost the same."""
-    row_of = {id_: row for row, id_ in enumerate(drivers)}
-    usual = {new: row_of.get(whole.usual.get(old, -1)) for new, old in nodes.items()}
-    return whole._replace(usual={node: row for node, row in usual.items() if row is not None})
+def _teams(
+    whole: Problem, nodes: dict[int, list[int]], count: int, rng: Random
+) -> Iterator[list[int]]:
+    left = list(nodes)
+    while left:
+        apart = whole.travel[rng.choice(nodes[rng.choice(left)])]
+        left.sort(key=lambda id_: apart[nodes[id_]].mean())
+        sizes = np.cumsum([len(nodes[id_]) for id_ in left])
+        taken = 1 + int(np.abs(sizes - sizes[-1] / count).argmin())
+        yield left[:taken]
+        left, count = left[taken:], count - 1
+
+
+def joined(regions: Sequence[Region], plans: Sequence[Solution]) -> Solution:
+    """One plan from one for each region. Without a roster, new drivers get ids of their own."""
+    before = Solution.from_weeks(week for region in regions for week in region.start.weeks)
+    fresh, roster = unused_ids(before), rules_of(regions[0].problem).roster
+    return Solution.from_weeks(
+        (id_ if roster or id_ in region.start.driver_ids else next(fresh), week)
+        for region, plan in zip(regions, plans, strict=True)
+        for id_, week in plan.weeks
+    )

@@ -41,7 +41,10 @@ class Runner:
         self.first = self.attempt = to_solution(plan)  # the attempt leaves out the fewest visits
         if is_complete(problem, plan):
             self.offer(self.first)
-        self.spaces = [self.workspace(problem, plan.drivers) for _ in range(self.threads)]
+        self.spaces = [
+            Workspace(problem, parameters, self.scale, plan.drivers, str(self.rng.random()))
+            for _ in range(self.threads)
+        ]
         self.metrics = Counter(usage_metrics(OPERATORS, self.spaces[0].journal))
         clock.compile(run_stage, problem, self.spaces[0].state, True)
         self._slicer = Slicer(incumbent, problem.fleet_cost)
@@ -58,7 +61,7 @@ class Runner:
     @property
     def effort_left(self) -> float:
         """In this epoch, on all threads together."""
-        return max(min(self._epoch_end - self.incumbent.effort, self._effort_to_limit()), 0.0)
+        return max(min(self._epoch_end - self.incumbent.effort, self.effort_to_limit()), 0.0)
 
     @property
     def fleet_comes_first(self) -> bool:
@@ -66,13 +69,14 @@ class Runner:
         fleet, cost = self.best.vehicles, self.problem.fleet_cost
         return bool(cost[fleet + 1] - cost[fleet] > self._travel_per_driver())
 
+    @property
+    def is_large(self) -> bool:
+        return self.parameters.is_large(self.customers)
+
     def begin_epoch(self, length: float) -> None:
         """The last epoch takes all that is left."""
-        last = 2 * length >= self._effort_to_limit()
+        last = 2 * length >= self.effort_to_limit()
         self._epoch_end = math.inf if last else self.incumbent.effort + length
-
-    def workspace(self, problem: Problem, drivers: int) -> Workspace:
-        return Workspace(problem, self.parameters, self.scale, drivers, str(self.rng.random()))
 
     def offer(self, solution: Solution) -> None:
         """Keep a feasible plan that was put together outside the stages, if it is the best."""
@@ -89,28 +93,25 @@ class Runner:
         """Run a stage of fleet reduction. Returns whether a thread ends with nobody left out."""
         for space, start in zip(self.spaces, starts, strict=True):
             space.begin_reduction(start, fewest, growth)
-        self._run(self.spaces, effort)
+        self.run(self.spaces, effort)
         return not all(space.control.unplaced for space in self.spaces)
 
     def anneal(
-        self,
-        starts: Sequence[Solution],
-        effort: float,
-        hot: float,
-        cold: float,
-        *,
-        spare_drivers: int = 0,
-        tolerated: int = 0,
-        spaces: Sequence[Workspace] = (),
+        self, starts: Sequence[Solution], effort: float, hot: float, cold: float, spare: int = 0
     ) -> None:
-        """Run a stage of annealing, in the threads' own workspaces unless others are given."""
-        spaces = spaces or self.spaces
-        for space, start in zip(spaces, starts, strict=True):
-            fleet_cost = self._guiding_fleet_cost(space.problem, start.vehicles + spare_drivers)
-            space.begin_annealing(start, hot, min(cold, hot), fleet_cost, tolerated)
-        self._run(spaces, effort)
+        """Run a stage of annealing, in which `spare` more drivers cost little."""
+        for space, start in zip(self.spaces, starts, strict=True):
+            fleet_cost = self.guiding_cost(self.problem, start.vehicles + spare)
+            space.begin_annealing(start, hot, min(cold, hot), fleet_cost)
+        self.run(self.spaces, effort)
 
-    def _run(self, spaces: Sequence[Workspace], effort: float) -> None:
+    def stage_best(self, fewer_than: float = math.inf) -> Solution | None:
+        """The best plan of the last stage that has so few vehicles."""
+        found = filter(None, (space.best() for space in self.spaces))
+        fitting = [each for each in found if each.solution.vehicles < fewer_than]
+        return min(fitting, key=lambda each: each.objective).solution if fitting else None
+
+    def run(self, spaces: Sequence[Workspace], effort: float) -> None:
         """Spend that effort in each workspace. Raises `Stopped` at a limit."""
         incumbent = self.incumbent
         incumbent.stop_at_limit()
@@ -130,7 +131,7 @@ class Runner:
                 self.attempt = max(self.attempt, space.last_feasible(), key=_visits)
         incumbent.stop_at_limit()
 
-    def _effort_to_limit(self) -> float:
+    def effort_to_limit(self) -> float:
         """The nearest limit, in effort at the pace so far. Only a time limit reads the clock."""
         spent, budget, now = self.incumbent, self.incumbent.budget, self.incumbent.clock.seconds
         per_iteration = (spent.effort + tuned.GUESSED_ITERATION_EFFORT) / (spent.iterations + 1)
@@ -142,7 +143,7 @@ class Runner:
             (budget.deadline - now) * per_second,
         )
 
-    def _guiding_fleet_cost(self, problem: Problem, allowed: int) -> Floats:
+    def guiding_cost(self, problem: Problem, allowed: int) -> Floats:
         """The cost of each fleet size as annealing sees it.
 
         Drivers up to the allowed number cost little, or any lateness would be worth losing one.

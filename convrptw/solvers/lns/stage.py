@@ -46,7 +46,7 @@ def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
 def _take_up_plan(problem: Problem, state: State) -> bool:
     """Start from the routes written to the working plan. False if it cannot be completed."""
     plan, control = state.plan, state.control[0]
-    control.lateness.routes = control.overload.routes = control.unplaced = 0
+    control.lateness.routes = control.overload.routes = control.unplaced = control.violators = 0
     for driver in range(plan.drivers):
         state.drivers[driver].best_stale = state.drivers[driver].feasible_stale = True
         for day in range(problem.days):
@@ -65,8 +65,6 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
     control.best, control.has_feasible = np.inf, False
     control.guide, control.strict = tuned.HIGHEST_GUIDE, False
 
-    for node in problem.customers:
-        state.customers[node].absence_penalty = 0
     control.waiting = list_customers(problem, plan, UNPLACED, state.waiting)
     if control.reducing:
         leave_out_waiting(problem, state)

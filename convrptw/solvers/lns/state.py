@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from convrptw.solvers.compiling import Array, Record, inline, layout
+from convrptw.solvers.compiling import Array, Record, inline, layout, records
 from convrptw.solvers.core.routes import Plan
 from convrptw.solvers.slicing.journal import Journal
 
@@ -51,6 +51,8 @@ CONTROL = layout(
     guide="f8",  # what an insertion pays in this iteration for each unit outside its band
     strict="?",  # whether an insertion that adds to the spread's excess is taken back
     tolerated="i8",  # so many late routes, and overloaded ones, still count as none
+    weight_growth="f8",  # these two are as in `Pressure`
+    weight_decay="f8",
     infeasible_periods="i8",
     has_feasible="?",
     # the lengths of the lists of these names
@@ -58,6 +60,7 @@ CONTROL = layout(
     touched="i8",
     moved="i8",
     unplaced="i8",
+    violators="i8",
     stamp="i8",  # drivers or customers that carry it have been seen in the current scan
 )
 CUSTOMER = layout(
@@ -77,6 +80,8 @@ DRIVER = layout(
     best_stale="?",  # whether its copy in that plan is out of date
     feasible_stale="?",
 )
+WEIGHTS = layout(lateness="f8", overload="f8", spread="f8")
+ALL_DAYS = -1  # in place of a day, for the spread; as an index, it has the weight of a crew
 ROUTE = layout(driver="i4", day="i4")
 UNTOUCHED, REORDERED, REASSIGNED = range(3)
 
@@ -94,6 +99,8 @@ class State(NamedTuple):
     sort_keys: Array  # [rule, node]
     customers: Array  # CUSTOMER [node]
     drivers: Array  # DRIVER [driver]
+    weights: Array  # WEIGHTS [driver, day]
+    violators: Array  # ROUTE: those that broke a rule when the weights were last adapted
     touch: Array  # [driver, day]: how the route differs from the current one
     touched: Array  # ROUTE: those that differ
     moved: Array  # the customers that left their driver in this iteration
@@ -108,3 +115,16 @@ class State(NamedTuple):
 def infeasible(control: Record) -> bool:
     """Whether the current plan is late or overloaded anywhere, or has too wide a spread."""
     return bool(control.lateness.routes + control.overload.routes + control.spread.routes > 0)
+
+
+@inline
+def penalties_of(state: State, driver: int, day: int) -> tuple[float, float]:
+    """What a unit of lateness, and one of overload, costs on that route."""
+    control, weights = state.control[0], state.weights[driver, day]
+    return control.lateness.penalty * weights.lateness, control.overload.penalty * weights.overload
+
+
+def unit_weights(*shape: int) -> Array:
+    weights = records(shape, WEIGHTS)
+    weights[:] = (1, 1, 1)
+    return weights

@@ -21,7 +21,7 @@ from convrptw.solvers.core.spread import (
     spread_excess,
     starts_between,
 )
-from convrptw.solvers.lns.state import State
+from convrptw.solvers.lns.state import ALL_DAYS, State
 
 
 @wide_helper(otherwise=0.0)
@@ -31,6 +31,11 @@ def measure_spread(problem: Problem, state: State, driver: int) -> float:
     crew.new_spread, crew.widest, effort = spread_excess(problem, state.plan, driver)
     state.journal.status[0].effort += effort
     return float(crew.new_spread)
+
+
+@inline
+def spread_weight(problem: Problem, state: State, driver: int) -> float:
+    return float(state.weights[crew_of(problem, driver), ALL_DAYS].spread)
 
 
 @inline
@@ -45,12 +50,13 @@ def is_first_of_crew(problem: Problem, state: State, route: Record) -> bool:
 
 @wide_helper(otherwise=0.0)
 def touched_excess(problem: Problem, state: State) -> float:
-    """Of the crews with open changes, in the current plan."""
+    """Of the crews with open changes, in the current plan, and by their weights."""
     control, excess = state.control[0], 0.0
     control.stamp += 1
     for route in state.touched[: control.touched]:
         if is_first_of_crew(problem, state, route):
-            excess += state.drivers[crew_of(problem, route.driver)].spread
+            weight = spread_weight(problem, state, route.driver)
+            excess += weight * state.drivers[crew_of(problem, route.driver)].spread
     return excess
 
 
@@ -63,7 +69,8 @@ def spread_change(problem: Problem, state: State, most: float) -> float:
         if is_first_of_crew(problem, state, route):
             if control.spread.penalty * change >= most:
                 return np.inf
-            change += measure_spread(problem, state, route.driver)
+            weight = spread_weight(problem, state, route.driver)
+            change += weight * measure_spread(problem, state, route.driver)
     return float(control.spread.penalty * change)
 
 

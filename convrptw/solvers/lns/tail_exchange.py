@@ -1,7 +1,7 @@
 """Two drivers swap the later parts of their days, all week: 2-opt* with one driver per customer."""
 
 from convrptw.solvers.compiling import below, helper, inline
-from convrptw.solvers.core.problem import Problem, may_serve
+from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import reassign, touch
 from convrptw.solvers.lns.state import State
@@ -20,7 +20,7 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
     nearest = min(tuned.TAIL_NEIGHBOURS, state.neighbours.shape[1])
     other = state.neighbours[node, below(state.rng, nearest)]
     first, second = plan.driver_of[node], plan.driver_of[other]
-    if first == second:
+    if first == second or UNPLACED in (first, second):
         return False
     for driver in (first, second):
         _note_mean_times(problem, state, driver)

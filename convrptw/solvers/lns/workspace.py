@@ -1,5 +1,8 @@
 """The arrays for searching one problem on one thread, and how a stage is set up in them."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from convrptw.model.instance import Floats
@@ -11,9 +14,28 @@ from convrptw.solvers.core.problem import Problem, nearest_customers, usual_wind
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
-from convrptw.solvers.lns.state import CONTROL, CUSTOMER, DRIVER, OPERATORS, ROUTE, State
+from convrptw.solvers.lns.state import (
+    CONTROL,
+    CUSTOMER,
+    DRIVER,
+    OPERATORS,
+    ROUTE,
+    State,
+    unit_weights,
+)
 from convrptw.solvers.slicing.incumbent import Scored
 from convrptw.solvers.slicing.journal import new_journal
+
+
+class Pressure(NamedTuple):
+    """How annealing keeps near feasible plans. By default, the penalties aim at a valid one."""
+
+    tolerated: float = 0  # the share of the routes that they allow to break each rule
+    weight_growth: float = 1  # above 1, the routes' weights adapt instead
+    weight_decay: float = 0  # roughly the share of the time that they let it be infeasible
+
+
+STRICT = Pressure()
 
 
 class Workspace:
@@ -22,6 +44,7 @@ class Workspace:
     ) -> None:
         """`scale` is the travel that a temperature or an absence penalty of 1 stands for."""
         self.problem, self.parameters, self.scale = problem, parameters, scale
+        self._whole, self._is_large = problem, parameters.is_large(len(problem.customers))
         self.state = _new_state(problem, parameters, drivers, seed)
         self.journal = self.state.journal
         self.control, self.status = self.state.control[0], self.journal.status[0]
@@ -39,27 +62,43 @@ class Workspace:
         control.hot, control.absence_growth = tuned.REDUCTION_TEMPERATURE * scale, growth * scale
         control.absence_penalty = tuned.ABSENCE_PENALTY * scale
         control.removed = max(1, tuned.REDUCTION_RUIN * self.parameters.removed)
+        control.string_length = self.parameters.string_length
+        control.tail_share = self.parameters.tail_share * self._is_large
         for rule in self._rules:
             rule.penalty = tuned.PROHIBITIVE_PENALTY
-        self._begin(start)
+        if start is not None and not self._is_large:  # a large plan is slow to learn who is hard
+            self.state.customers["absence_penalty"] = 0
+        self._begin(start, self._whole)
 
     def begin_annealing(
-        self, start: Solution, hot: float, cold: float, fleet_cost: Floats, tolerated: int = 0
+        self,
+        start: Solution,
+        hot: float,
+        cold: float,
+        fleet_cost: Floats,
+        pressure: Pressure = STRICT,
+        region: Problem | None = None,
     ) -> None:
         """Cool from one temperature to the other. The start may lack customers or break rules."""
-        control = self.control
-        control.reducing, control.tolerated = False, tolerated
+        control, routes = self.control, start.vehicles * self._whole.days
+        control.reducing, control.weight_growth = False, pressure.weight_growth
+        control.weight_decay = pressure.weight_decay
+        control.tolerated = math.ceil(pressure.tolerated * routes)
         control.hot, control.cold = hot * self.scale, cold * self.scale
         control.removed = self.parameters.removed
+        boldness = tuned.LARGE_MOVES if self._is_large else 1
+        control.string_length = boldness * self.parameters.string_length
+        control.tail_share = boldness * self.parameters.tail_share
         for rule, penalty in zip(self._rules, self.penalties, strict=True):
             rule.penalty = penalty
         self.state.fleet_cost[:] = fleet_cost
-        self._begin(start)
+        self._begin(start, region or self._whole)
 
-    def _begin(self, start: Solution | None) -> None:
+    def _begin(self, start: Solution | None, problem: Problem) -> None:
+        self.problem, self._new_plan = problem, start is not None
         if start is not None:
-            write_routes(self.problem, self.state.plan, start)
-        self._new_plan = start is not None
+            write_routes(problem, self.state.plan, start)
+            self.state.weights[:] = unit_weights(1)
         self.status.iterations = self.status.effort = self.journal.usage[:] = 0
 
     def advance(self) -> bool:
@@ -85,9 +124,9 @@ class Workspace:
 def _new_state(problem: Problem, parameters: Parameters, drivers: int, seed: str) -> State:
     plan = empty_plan(problem, drivers, most_visits(problem))
     control, drivers = records(1, CONTROL), plan.drivers
-    for name in ("string_length", "day_share", "tail_share", "valid_share"):
+    for name in ("day_share", "valid_share"):
         control[name] = getattr(parameters, name)
-    control.near_drivers = min(parameters.near_drivers, drivers)
+    control.near_drivers = min(parameters.near_drivers, tuned.NEIGHBOURS)
     control.blink_period = 1 / max(parameters.blink_rate, 1e-15)
     nodes, orders = len(problem.travel), problem.orders
     customers = records(nodes, CUSTOMER)
@@ -108,6 +147,8 @@ def _new_state(problem: Problem, parameters: Parameters, drivers: int, seed: str
         sort_keys=np.array([*heavy_first, -from_depot, from_depot, due - ready, ready, -due]),
         customers=customers,
         drivers=records(drivers, DRIVER),
+        weights=unit_weights(drivers, problem.days),
+        violators=records(drivers * (problem.days + 1), ROUTE),
         touch=np.zeros((drivers, problem.days), np.uint8),
         touched=records(drivers * problem.days, ROUTE),
         moved=np.zeros(nodes, np.int64),

@@ -1,0 +1,78 @@
+"""Annealing a plan of hundreds of routes, which hardly moves while all of them are kept feasible.
+
+It takes its shape with a falling share of its routes infeasible. Then the routes' own weights
+press out what is left, at a temperature that still lets the rest adjust.
+"""
+
+import math
+from collections import defaultdict
+from statistics import geometric_mean
+
+import numpy as np
+
+from convrptw.solvers.compiling import Array
+from convrptw.solvers.core.problem import rules_of
+from convrptw.solvers.lns import constants as tuned
+from convrptw.solvers.lns.regions import cut_regions, joined
+from convrptw.solvers.lns.runner import Runner
+from convrptw.solvers.lns.state import unit_weights
+from convrptw.solvers.lns.workspace import Pressure
+
+
+def anneal_large(runner: Runner) -> None:
+    """Spend the rest of the epoch, in stages that each go by the effort that is really left."""
+    settings, length, stages = runner.parameters, runner.effort_left, _Stages(runner)
+    hot = tuned.LARGE_HEAT * settings.start_temperature
+    cold = tuned.LARGE_COLD * settings.end_temperature
+    effort, growth = length / tuned.COOLING_STAGES, tuned.WEIGHT_GROWTH
+    was_feasible = False
+    while (left := runner.effort_left) > effort / 2:
+        done = max(1 - left / length, 0.0)
+        temperature = hot * (cold / hot) ** done
+        if done < tuned.RELAXED_SHARE:
+            share = tuned.TOLERATED_SHARE * tuned.TOLERATED_DECAY ** (done / tuned.RELAXED_SHARE)
+            stages.run(min(effort, left), temperature, Pressure(tolerated=share))
+            continue
+        if not was_feasible and done > tuned.GIVING_UP:
+            stages.plan, growth, was_feasible = runner.best, tuned.WEIGHT_GROWTH, True
+        pressure = Pressure(weight_growth=growth, weight_decay=tuned.WEIGHT_DECAY * was_feasible)
+        if stages.run(min(effort, left), temperature, pressure):
+            growth, was_feasible = tuned.WEIGHT_GROWTH, True
+        elif not was_feasible:
+            growth **= tuned.PRESSING
+
+
+class _Stages:
+    """Carries the plan, its penalties and its weights from one cut into regions to the next."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self.plan = runner, runner.best
+        self._penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3
+        self._weights: dict[int, Array] = defaultdict(lambda: unit_weights(runner.problem.days))
+        most = runner.customers // runner.parameters.region_size
+        self._count = 1 if rules_of(runner.problem).shared_sites else min(runner.threads, most)
+
+    def run(self, effort: float, temperature: float, pressure: Pressure) -> bool:
+        """Returns whether it met a feasible plan."""
+        runner = self._runner
+        regions = cut_regions(runner.problem, self.plan, self._count, runner.rng)
+        spaces = runner.spaces[: len(regions)]
+        if pressure.weight_growth > 1:
+            self._penalties = tuple(max(one, tuned.LEAST_WEIGHTED) for one in self._penalties)
+        for space, (problem, start) in zip(spaces, regions, strict=True):
+            space.penalties = self._penalties
+            fleet_cost = runner.guiding_cost(problem, start.vehicles)
+            space.begin_annealing(start, temperature, temperature, fleet_cost, pressure, problem)
+            ids = space.state.plan.driver_ids.tolist()
+            space.state.weights[:] = np.array([self._weights[id_] for id_ in ids])
+        runner.run(spaces, math.ceil(effort / len(spaces)))
+
+        self._penalties = tuple(map(geometric_mean, zip(*(space.penalties for space in spaces))))
+        for space, region in zip(spaces, regions, strict=True):
+            by_id = dict(zip(space.state.plan.driver_ids.tolist(), space.state.weights.copy()))
+            self._weights.update((id_, by_id[id_]) for id_ in region.start.driver_ids)
+        self.plan = joined(regions, [space.current() for space in spaces])
+        found = [best.solution for space in spaces if (best := space.best())]
+        if len(found) == len(spaces):
+            runner.offer(joined(regions, found))
+        return len(found) == len(spaces)
