@@ -141,14 +141,13 @@ def test_weights_press_a_relaxed_plan_back_to_feasibility(rules):
     fleet_cost = np.where(np.arange(len(space.problem.fleet_cost)) > start.vehicles, np.inf, 0)
 
     def anneal(plan, pressure):
-        space.penalties = (0.5,) * 3
         space.begin_annealing(plan, 0.5, 0.5, fleet_cost, pressure)
         space.control.effort = 1e9
         advance_to(space, 30_000)
 
-    anneal(start, Pressure(tolerated=0.5))
+    anneal(start, Pressure(tolerated=0.1))
     assert violations(instance, space.current())
-    anneal(space.current(), Pressure(weight_growth=1.5))
+    anneal(space.current(), Pressure(weight_growth=1.3))
     assert violations(instance, space.best().solution) == []
 
 

@@ -59,9 +59,11 @@ class _Stages:
         spaces = runner.spaces[: len(regions)]
         if pressure.weight_growth > 1:
             self._penalties = tuple(max(one, tuned.LEAST_WEIGHTED) for one in self._penalties)
+        # A driver that went while the rules were relaxed may be needed again, in one region.
+        gone = max(runner.best.vehicles - self.plan.vehicles, 0)
         for space, (problem, start) in zip(spaces, regions, strict=True):
             space.penalties = self._penalties
-            fleet_cost = runner.guiding_cost(problem, start.vehicles)
+            fleet_cost = runner.guiding_cost(problem, start.vehicles + gone * (space is spaces[0]))
             space.begin_annealing(start, temperature, temperature, fleet_cost, pressure, problem)
             ids = space.state.plan.driver_ids.tolist()
             space.state.weights[:] = np.array([self._weights[id_] for id_ in ids])
