@@ -202,7 +202,8 @@ def fleet_costs(instance: Instance, vehicle_cost: float, free: int = 0) -> Float
 def typical_travel(problem: Problem) -> float:
     """The scale of a move's cost: a short leg for each of a typical customer's visits."""
     nodes = np.append(problem.customers, 0)
-    nearest, legs = min(6, len(nodes) - 1), np.empty((len(nodes), min(7, len(nodes))))
+    nearest = min(6, len(nodes) - 1)
+    legs = np.empty((len(nodes), nearest + 1))
     for rows in row_blocks(len(nodes)):
         legs[rows] = np.partition(problem.travel[nodes[rows]][:, nodes], nearest)[:, : nearest + 1]
     leg = legs.mean() or problem.travel[np.ix_(nodes, nodes)].mean() or 1.0

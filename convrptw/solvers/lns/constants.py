@@ -25,10 +25,7 @@ ABSENT_SEED_SHARE = 0.5  # ruins made around an absent customer; the others make
 ABSENT_FIRST_SHARE = 0.5  # of those, the ones that place it first, before its room is taken again
 ABSENCE_PENALTY = 20.0  # far above a usual insertion, so that whoever fits is placed
 ABSENCE_GROWTH = 0.3  # per iteration: slow enough for travel to count while a customer is out
-ABSENCE_PERIOD, ABSENCE_DECAY = (
-    10,
-    0.97,
-)  # iterations per customer, and the factor after each period
+ABSENCE_PERIOD, ABSENCE_DECAY = 10, 0.97  # iterations per customer, and the factor after so many
 # A larger plan takes longer to recover from a rough fit. Above this size, the growth falls in
 # proportion, and the number left out that counts as few rises with the fourth root.
 USUAL_SIZE = 100
