@@ -30,7 +30,8 @@ class KernelCache(caching.NullCache):
     def __init__(self, function: Any) -> None:
         self.name = f"{function.__module__}.{function.__qualname__}"
         self.sources = Path(function.__code__.co_filename).parent
-        self.folder = _cache_folder(self.sources)
+        root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("convrptw") / "kernels")
+        self.folder = root / _digest(self.sources)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
@@ -62,8 +63,7 @@ class KernelCache(caching.NullCache):
 
 
 @cache
-def _cache_folder(sources: Path) -> Path:
+def _digest(sources: Path) -> str:
     shared = (file for name in SHARED_SOURCES for file in sorted(PACKAGE.glob(f"{name}.py")))
     text = b"".join(file.read_bytes() for file in (*shared, *sorted(sources.glob("*.py"))))
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("convrptw") / "kernels")
-    return root / hashlib.sha256(text).hexdigest()[:16]
+    return hashlib.sha256(text).hexdigest()[:16]
