@@ -104,6 +104,20 @@ def overload_with(problem: Problem, trip: Record, node: int, day: int) -> float:
 
 
 @inline
+def violations_without(
+    problem: Problem, trip: Record, route: Array, position: int, day: int
+) -> tuple[float, float]:
+    """The route's lateness and overload without that visit."""
+    before, after = route[position - 1], route[position + 1]
+    leg, order = problem.travel[before.node, after.node], problem.orders[route[position].node, day]
+    timing = join_timings(unpack(Timing, before.prefix), leg, unpack(Timing, after.suffix))
+    overload = 0.0
+    for kind in range(len(trip.load)):
+        overload += overload_of(trip.limits, kind, trip.load[kind] - order.load[kind])
+    return lateness_of(trip.limits, timing), overload
+
+
+@inline
 def is_late_at(trip: Record, stop: Record) -> bool:
     return violated(lateness_of(trip.limits, unpack(Timing, stop.prefix)))
 

@@ -25,7 +25,7 @@ def list_candidates(problem: Problem, state: State, node: int) -> int:
     plan, control = state.plan, state.control[0]
     control.stamp += 1
     count = _add_candidate(problem, state, node, state.current.driver_of[node], 0)
-    is_absent = not count and control.unplaced > 0
+    is_absent = not count and control.unplaced > 0 and control.touched > 0
     has_many = count > 0 and control.fleet > control.near_drivers
     if (is_absent or has_many) and uniform(state.rng) > tuned.EVERY_DRIVER_SHARE:
         # Where routes are full, those that have just changed are the only ones with room.

@@ -19,12 +19,15 @@ FEW_ABSENT = 2  # with more left out, the wait falls with their square: many rar
 REDUCTION_STAGES = 50  # per epoch, so that progress is seen and one thread's success ends the wait
 EMPTIED_SHARE = 0.1  # of a large fleet at a time, or setting stages up would take too long
 SHORTENED_DRIVERS = 3  # a fleet of so many is shortened for a stage, and a larger one for less
-REDUCTION_TEMPERATURE = 2.0  # warm, as room matters more here than short routes
-REDUCTION_RUIN = 0.5  # of `removed`: with no violation allowed, large ruins seldom fit back
-ABSENT_SEED_SHARE = 0.5  # ruins made around an absent customer; the others make room elsewhere
-ABSENT_FIRST_SHARE = 0.5  # of those, the ones that place it first, before its room is taken again
+REDUCTION_TEMPERATURE = 1.2  # warm, as room matters more here than short routes
+REDUCTION_RUIN = 0.35  # of `removed`: with no violation allowed, large ruins seldom fit back
+ABSENT_SEED_SHARE = 0.5  # iterations aimed at an absent customer; the others make room elsewhere
+FORCED_SHARE = 0.4  # those of all iterations that force it in; the rest remove strings around it
+FORCING_PENALTY, FORCING_RANGE = 3.0, 4.0  # per unit of travel, and the width of its logarithm
 ABSENCE_PENALTY = 20.0  # far above a usual insertion, so that whoever fits is placed
-ABSENCE_GROWTH = 0.3  # per iteration: slow enough for travel to count while a customer is out
+# Where capacity is scarce, a typical order adds so much, over the square of the day's spare share.
+SCARCITY_PENALTY, LEAST_SPARE = 0.02, 0.005
+ABSENCE_GROWTH = 0.25  # per iteration: slow enough for travel to count while a customer is out
 ABSENCE_PERIOD, ABSENCE_DECAY = 10, 0.97  # iterations per customer, and the factor after so many
 # A larger plan takes longer to recover from a rough fit. Above this size, the growth falls in
 # proportion, and the number left out that counts as few rises with the fourth root.

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from convrptw.solvers.compiling import below, helper, uniform, wide_helper
+from convrptw.solvers.compiling import below, helper, inline, uniform, wide_helper
 from convrptw.solvers.core.evaluation import is_feasible, violated
 from convrptw.solvers.core.plan import driver_to_empty
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, rules_of
@@ -19,76 +19,90 @@ from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import keep_if_best, settle
 from convrptw.solvers.lns.driver_swap import swap_drivers
+from convrptw.solvers.lns.ejection import force_in
 from convrptw.solvers.lns.penalties import remember_if_feasible
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.ruin import drop_released, release, remove_strings
-from convrptw.solvers.lns.state import FLEET_REDUCTION, State
+from convrptw.solvers.lns.state import FLEET_REDUCTION, State, absence_penalty
 from convrptw.solvers.lns.steadiness import is_first_of_crew, measure_spread, spread_change
 from convrptw.solvers.lns.tail_exchange import exchange_tails
 
 
 @helper
 def reduction_step(problem: Problem, state: State) -> None:
-    plan, control = state.plan, state.control[0]
+    control = state.control[0]
     if control.unplaced == 0:
         _empty_a_driver(problem, state)
-    seed = problem.customers[below(state.rng, len(problem.customers))]
-    if uniform(state.rng) < tuned.ABSENT_SEED_SHARE:
-        seed = state.unplaced[below(state.rng, control.unplaced)]
-    if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
-        _swap_and_shed(problem, state)
-    elif uniform(state.rng) < control.tail_share and not exchange_tails(problem, state, seed):
-        settle(problem, state, False)
-    remove_strings(problem, state, seed)
-    drop_released(problem, state)
-    if has_spread(problem):
-        control.guide = tuned.HIGHEST_GUIDE * uniform(state.rng) ** 2
-        control.strict = uniform(state.rng) < tuned.STRICT_SHARE
-        spread_change(problem, state, np.inf)  # for strict insertions to compare with
-
-    threshold = -control.hot * math.log(uniform(state.rng))
-    accepted = True
-    for route in state.touched[: control.touched]:
-        threshold += state.current.trips[route.driver, route.day].travel
-        threshold -= plan.trips[route.driver, route.day].travel
-        if not is_feasible(plan.trips[route.driver, route.day]):  # as after most tail exchanges
-            settle(problem, state, False)
-            return
-    for node in state.unplaced[: control.unplaced]:
-        threshold += control.absence_penalty + state.customers[node].absence_penalty
-        state.waiting[control.waiting] = node
-        control.waiting += 1
-    order_waiting(state)
-    absent = plan.driver_of[seed] == state.current.driver_of[seed] == UNPLACED
-    if absent and uniform(state.rng) < tuned.ABSENT_FIRST_SHARE:
-        for index in range(control.waiting):
-            if state.waiting[index] == seed:
-                state.waiting[0], state.waiting[index] = seed, state.waiting[0]
-    for node in state.waiting[: control.waiting]:
-        penalty = control.absence_penalty + state.customers[node].absence_penalty
-        threshold -= min(place(problem, state, node, penalty), penalty)
-        if threshold < 0:
-            accepted = False
-            break
-    for route in state.touched[: control.touched]:
-        accepted &= is_feasible(plan.trips[route.driver, route.day])
-    if accepted and has_spread(problem):
-        accepted = _keeps_spread(problem, state)
+    accepted = _ruin(problem, state) and _recreate(problem, state)
     if accepted:
         _list_unplaced(state)
     settle(problem, state, accepted)
 
     for node in state.unplaced[: control.unplaced]:
-        state.customers[node].absence_penalty += control.absence_growth
+        state.customers[node].grown_penalty += control.absence_growth
     if state.journal.status[0].iterations % (tuned.ABSENCE_PERIOD * len(problem.customers)) == 0:
         for node in problem.customers:
-            state.customers[node].absence_penalty *= tuned.ABSENCE_DECAY
+            state.customers[node].grown_penalty *= tuned.ABSENCE_DECAY
     if control.unplaced < control.fewest_unplaced:
         control.fewest_unplaced = control.unplaced
         remember_if_feasible(state)
     state.journal.usage[FLEET_REDUCTION].tries += 1
     state.journal.usage[FLEET_REDUCTION].uses += accepted
     keep_if_best(problem, state, FLEET_REDUCTION)
+
+
+@helper
+def _ruin(problem: Problem, state: State) -> bool:
+    """Force an absent customer in, or remove strings. False if that leaves a route infeasible."""
+    control, draw = state.control[0], uniform(state.rng)
+    if has_spread(problem):
+        control.guide = tuned.HIGHEST_GUIDE * uniform(state.rng) ** 2
+    seed = problem.customers[below(state.rng, len(problem.customers))]
+    if draw < tuned.ABSENT_SEED_SHARE:
+        seed = state.unplaced[below(state.rng, control.unplaced)]
+    if draw < tuned.FORCED_SHARE:
+        return force_in(problem, state, seed) and _keeps_routes(state)
+    if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
+        _swap_and_shed(problem, state)
+    elif uniform(state.rng) < control.tail_share and not exchange_tails(problem, state, seed):
+        settle(problem, state, False)
+    remove_strings(problem, state, seed)
+    drop_released(problem, state)
+    return _keeps_routes(state)
+
+
+@helper
+def _recreate(problem: Problem, state: State) -> bool:
+    """Place whoever fits. Returns whether the travel and the absences are acceptable."""
+    plan, control = state.plan, state.control[0]
+    if has_spread(problem):
+        control.strict = uniform(state.rng) < tuned.STRICT_SHARE
+        spread_change(problem, state, np.inf)  # for strict insertions to compare with
+    threshold = -control.hot * math.log(uniform(state.rng))
+    for route in state.touched[: control.touched]:
+        threshold += state.current.trips[route.driver, route.day].travel
+        threshold -= plan.trips[route.driver, route.day].travel
+    for node in state.unplaced[: control.unplaced]:
+        threshold += absence_penalty(state, node)
+        if plan.driver_of[node] == UNPLACED:
+            state.waiting[control.waiting] = node
+            control.waiting += 1
+    order_waiting(state)
+    for node in state.waiting[: control.waiting]:
+        penalty = absence_penalty(state, node)
+        threshold -= min(place(problem, state, node, penalty), penalty)
+        if threshold < 0:
+            return False
+    accepted = threshold >= 0 and _keeps_routes(state)
+    return accepted and (not has_spread(problem) or _keeps_spread(problem, state))
+
+
+@inline
+def _keeps_routes(state: State) -> bool:
+    feasible = True
+    for route in state.touched[: state.control[0].touched]:
+        feasible &= is_feasible(state.plan.trips[route.driver, route.day])
+    return feasible
 
 
 @wide_helper()

@@ -30,12 +30,12 @@ CONTROL = layout(
     tail_share="f8",
     valid_share="f8",
     near_drivers="i8",
+    travel_per_load="f8",  # of a typical customer, which makes the units of loads irrelevant
     # the stage
     reducing="?",  # whether it empties drivers, or anneals
     fewest_drivers="i8",
     fewest_unplaced="i8",  # since it last emptied a driver
-    absence_penalty="f8",  # what leaving out any customer costs
-    absence_growth="f8",  # and how much more for each iteration that it was left out
+    absence_growth="f8",  # of a customer's penalty, for each iteration that it is left out
     hot="f8",
     cold="f8",
     effort="f8",  # its length
@@ -65,7 +65,8 @@ CONTROL = layout(
 )
 CUSTOMER = layout(
     days="i8",
-    absence_penalty="f8",
+    least_penalty="f8",  # for leaving it out
+    grown_penalty="f8",  # and what its absences have added
     mean_time="f8",
     anchor="f8",  # see steadiness.py
     kept_anchor="f8",  # in the current plan
@@ -122,6 +123,11 @@ def penalties_of(state: State, driver: int, day: int) -> tuple[float, float]:
     """What a unit of lateness, and one of overload, costs on that route."""
     control, weights = state.control[0], state.weights[driver, day]
     return control.lateness.penalty * weights.lateness, control.overload.penalty * weights.overload
+
+
+@inline
+def absence_penalty(state: State, node: int) -> float:
+    return float(state.customers[node].least_penalty + state.customers[node].grown_penalty)
 
 
 def unit_weights(*shape: int) -> Array:

@@ -10,7 +10,7 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import random_state, records
 from convrptw.solvers.core.bounds import most_visits
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import Problem, nearest_customers, usual_windows
+from convrptw.solvers.core.problem import TOLERANCE, Problem, nearest_customers, usual_windows
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
@@ -48,6 +48,7 @@ class Workspace:
         self.state = _new_state(problem, parameters, drivers, seed)
         self.journal = self.state.journal
         self.control, self.status = self.state.control[0], self.journal.status[0]
+        self.control.travel_per_load = scale / (problem.orders.load.sum(axis=(1, 2)).mean() or 1)
         self._rules = self.control.lateness, self.control.overload, self.control.spread
         self.penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3  # for the next annealing
         self._new_plan = False
@@ -60,14 +61,15 @@ class Workspace:
         control, scale = self.control, self.scale
         control.reducing, control.fewest_drivers = True, fewest
         control.hot, control.absence_growth = tuned.REDUCTION_TEMPERATURE * scale, growth * scale
-        control.absence_penalty = tuned.ABSENCE_PENALTY * scale
         control.removed = max(1, tuned.REDUCTION_RUIN * self.parameters.removed)
         control.string_length = self.parameters.string_length
-        control.tail_share = self.parameters.tail_share * self._is_large
+        control.tail_share = self.parameters.tail_share
         for rule in self._rules:
             rule.penalty = tuned.PROHIBITIVE_PENALTY
-        if start is not None and not self._is_large:  # a large plan is slow to learn who is hard
-            self.state.customers["absence_penalty"] = 0
+        if start is not None:
+            customers, fleet = self.state.customers, max(fewest, start.vehicles - 1)
+            customers["least_penalty"] = scale * _least_absence_penalties(self._whole, fleet)
+            customers["grown_penalty"] *= self._is_large  # which is slow to learn who is hard
         self._begin(start, self._whole)
 
     def begin_annealing(
@@ -119,6 +121,18 @@ class Workspace:
     def last_feasible(self) -> Solution:
         """Where an annealing from a feasible start has got to, or a reduction at its best."""
         return to_solution(self.state.last_feasible)
+
+
+def _least_absence_penalties(problem: Problem, fleet: int) -> Floats:
+    """By node. Where the fleet has little capacity to spare, it is large orders that must get in."""
+    loads = problem.orders.load  # [node, day, kind]
+    largest = np.sort(problem.limits.capacity, axis=0)[::-1]
+    capacity = np.resize(largest, (fleet, *largest.shape[1:])).sum(axis=0)
+    totals = loads.sum(axis=0)
+    spare = np.maximum(1 - totals / np.maximum(capacity, TOLERANCE), 0) + tuned.LEAST_SPARE
+    typical = np.maximum(totals / np.maximum((loads > 0).sum(axis=0), 1), TOLERANCE)
+    scarcity: Floats = (loads / typical / spare**2).sum(axis=(1, 2))
+    return tuned.ABSENCE_PENALTY + tuned.SCARCITY_PENALTY * scarcity
 
 
 def _new_state(problem: Problem, parameters: Parameters, drivers: int, seed: str) -> State:
