@@ -11,6 +11,7 @@ from pathlib import Path
 
 PEERS = {
     "pyvrp": "experiments.peers.pyvrp_single_day:solve",
+    "pyvrp-distance": "experiments.peers.pyvrp_distance:solve",
     "pyvrp-template": "experiments.peers.pyvrp_template:solve",
     "pyvrp-fleet": "experiments.peers.pyvrp_fleet:solve",
     "ortools": "experiments.peers.ortools_same_vehicle:solve",

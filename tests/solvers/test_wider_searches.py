@@ -99,7 +99,7 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(schedule, reduci
     space = Workspace(problem, Parameters(), typical_travel(problem), 0, "seed")
     start = solve(instance, "lns", iterations=500).solution
     if reducing:
-        space.begin_reduction(start, fewest=1, growth=0.3)
+        space.begin_reduction(start, fewest=1)
     else:
         space.penalties = (0.1,) * 3
         space.begin_annealing(start, 5, 5, np.zeros(len(problem.fleet_cost)))

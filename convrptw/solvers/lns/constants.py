@@ -49,10 +49,12 @@ LARGE_MOVES = 1.7  # longer strings and more tail exchanges, which mend the plan
 RELAXED_SHARE = 0.5  # of the effort; pressing out the violations any faster costs travel
 TOLERATED_SHARE, TOLERATED_DECAY = 0.3, 0.3  # infeasible routes at first, and the factor by the end
 WEIGHT_GROWTH = 1.12  # per period, for all violators together; from about 1.5 it wrecks the plan
-PRESSING = 1.07  # the growth's exponent after each stage, until a feasible plan is met
-WEIGHT_DECAY = 0.3  # from then on, or the weights would freeze the plan
+WEIGHT_DECAY = 0.3  # or the weights would freeze the plan
 LEAST_WEIGHTED, HIGHEST_WEIGHT = 3.0, 1e6  # a rule that never bound has a penalty near 0 by then
-GIVING_UP = 0.9  # of the effort: the rest then goes to the best feasible plan
+FAILED_STAGES = 4  # in a row without a feasible plan, after which weights only add travel
+FIRST_URGENCY, URGENCY_GROWTH = 0.05, 1.15  # of a repair, by stage: haste would undo the annealing
+REPAIR_GROWTH = 0.4  # of the absence penalties' usual growth, for the same reason
+REPAIRED_SLOWLY = 5  # with more customers left out, its stages are shorter in proportion
 COOLING_STAGES = 50  # enough for the temperature to follow the time that is really left
 
 # Annealing.

@@ -50,7 +50,7 @@ def _easiest_relief(problem: Problem, state: State, driver: int, day: int, spare
         lateness, overload = violations_without(problem, trip, route, position, day)
         relief = control.lateness.penalty * (trip.lateness - lateness)
         relief += control.overload.penalty * (trip.overload - overload)
-        relief *= (1 + 6 * uniform(state.rng)) / absence_penalty(state, node)
+        relief *= (uniform(state.rng) + 1 / 6) / absence_penalty(state, node)
         if relief > highest and node != spared:
             chosen, highest = node, relief
     state.journal.status[0].effort += 2 * trip.visits

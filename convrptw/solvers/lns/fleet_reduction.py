@@ -10,10 +10,11 @@ import math
 
 import numpy as np
 
+from convrptw.model.instance import Floats
 from convrptw.solvers.compiling import below, helper, inline, uniform, wide_helper
 from convrptw.solvers.core.evaluation import is_feasible, violated
 from convrptw.solvers.core.plan import driver_to_empty
-from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, rules_of
+from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, rules_of
 from convrptw.solvers.core.repair import route_offender
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
@@ -26,6 +27,18 @@ from convrptw.solvers.lns.ruin import drop_released, release, remove_strings
 from convrptw.solvers.lns.state import FLEET_REDUCTION, State, absence_penalty
 from convrptw.solvers.lns.steadiness import is_first_of_crew, measure_spread, spread_change
 from convrptw.solvers.lns.tail_exchange import exchange_tails
+
+
+def least_penalties(problem: Problem, fleet: int) -> Floats:
+    """By node. On a day when that fleet has little capacity to spare, large orders come first."""
+    loads = problem.orders.load  # [node, day, kind]
+    largest = np.sort(problem.limits.capacity, axis=0)[::-1]
+    capacity = np.resize(largest, (fleet, loads.shape[2])).sum(axis=0)
+    totals = loads.sum(axis=0)
+    spare = np.maximum(1 - totals / (capacity + TOLERANCE), 0) + tuned.LEAST_SPARE
+    typical = totals / np.maximum((loads > 0).sum(axis=0), 1) + TOLERANCE
+    scarcity: Floats = (loads / typical / spare**2).sum(axis=(1, 2))
+    return tuned.ABSENCE_PENALTY + tuned.SCARCITY_PENALTY * scarcity
 
 
 @helper

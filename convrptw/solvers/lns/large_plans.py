@@ -1,7 +1,8 @@
 """Annealing a plan of hundreds of routes, which hardly moves while all of them are kept feasible.
 
 It takes its shape with a falling share of its routes infeasible. Then the routes' own weights
-press out what is left, at a temperature that still lets the rest adjust.
+press out what is left, at a temperature that still lets the rest adjust. Where capacity is scarce,
+weights only push an overload from one route to the next, so ejections repair what they cannot.
 """
 
 import math
@@ -10,13 +11,14 @@ from statistics import geometric_mean
 
 import numpy as np
 
+from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array
 from convrptw.solvers.core.problem import rules_of
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.regions import cut_regions, joined
 from convrptw.solvers.lns.runner import Runner
 from convrptw.solvers.lns.state import unit_weights
-from convrptw.solvers.lns.workspace import Pressure
+from convrptw.solvers.lns.workspace import Pressure, Urgency
 
 
 def anneal_large(runner: Runner) -> None:
@@ -24,22 +26,39 @@ def anneal_large(runner: Runner) -> None:
     settings, length, stages = runner.parameters, runner.effort_left, _Stages(runner)
     hot = tuned.LARGE_HEAT * settings.start_temperature
     cold = tuned.LARGE_COLD * settings.end_temperature
-    effort, growth = length / tuned.COOLING_STAGES, tuned.WEIGHT_GROWTH
-    was_feasible = False
-    while (left := runner.effort_left) > effort / 2:
+    effort, failures = length / tuned.COOLING_STAGES, 0
+    kept = tuned.POLISH_SHARE * length
+    while (left := runner.effort_left) > kept:
         done = max(1 - left / length, 0.0)
         temperature = hot * (cold / hot) ** done
         if done < tuned.RELAXED_SHARE:
             share = tuned.TOLERATED_SHARE * tuned.TOLERATED_DECAY ** (done / tuned.RELAXED_SHARE)
-            stages.run(min(effort, left), temperature, Pressure(tolerated=share))
-            continue
-        if not was_feasible and done > tuned.GIVING_UP:
-            stages.plan, growth, was_feasible = runner.best, tuned.WEIGHT_GROWTH, True
-        pressure = Pressure(weight_growth=growth, weight_decay=tuned.WEIGHT_DECAY * was_feasible)
-        if stages.run(min(effort, left), temperature, pressure):
-            growth, was_feasible = tuned.WEIGHT_GROWTH, True
-        elif not was_feasible:
-            growth **= tuned.PRESSING
+            stages.run(effort, temperature, Pressure(tolerated=share))
+        elif failures < tuned.FAILED_STAGES:
+            pressure = Pressure(weight_growth=tuned.WEIGHT_GROWTH, weight_decay=tuned.WEIGHT_DECAY)
+            failures = 0 if stages.run(effort, temperature, pressure) else failures + 1
+        else:
+            stages.plan, failures = _repaired(runner, stages.plan, temperature, effort, kept), 0
+
+
+def _repaired(
+    runner: Runner, plan: Solution, temperature: float, stage: float, kept: float
+) -> Solution:
+    """Leave out whoever breaks a rule, and slowly make it urgent that they get back in.
+
+    Failing that by the time that only `kept` is left, it gives the best plan.
+    """
+    starts: list[Solution | None] = [plan] * runner.threads
+    fleet, absent = max(plan.vehicles, runner.best.vehicles), runner.customers
+    factor = tuned.FIRST_URGENCY
+    while runner.effort_left > kept:
+        effort = stage * min(1.0, tuned.REPAIRED_SLOWLY / absent) / runner.threads
+        urgency = Urgency(factor, factor * tuned.REPAIR_GROWTH, temperature)
+        if runner.reduce_fleet(starts, effort, fleet, urgency):
+            return runner.stage_best() or runner.best
+        starts, factor = [None] * runner.threads, min(factor * tuned.URGENCY_GROWTH, 1.0)
+        absent = min(space.control.unplaced for space in runner.spaces)
+    return runner.best
 
 
 class _Stages:

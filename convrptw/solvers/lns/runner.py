@@ -22,7 +22,7 @@ from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
 from convrptw.solvers.lns.state import OPERATORS
-from convrptw.solvers.lns.workspace import Workspace
+from convrptw.solvers.lns.workspace import URGENT, Urgency, Workspace
 from convrptw.solvers.slicing.incumbent import Incumbent
 from convrptw.solvers.slicing.journal import usage_metrics
 from convrptw.solvers.slicing.slices import Slicer
@@ -88,11 +88,15 @@ class Runner:
         self.incumbent.offer(solution, float(self.problem.fleet_cost[solution.vehicles]), travel)
 
     def reduce_fleet(
-        self, starts: Sequence[Solution | None], effort: float, fewest: int, growth: float
+        self,
+        starts: Sequence[Solution | None],
+        effort: float,
+        fewest: int,
+        urgency: Urgency = URGENT,
     ) -> bool:
         """Run a stage of fleet reduction. Returns whether a thread ends with nobody left out."""
         for space, start in zip(self.spaces, starts, strict=True):
-            space.begin_reduction(start, fewest, growth)
+            space.begin_reduction(start, fewest, urgency)
         self.run(self.spaces, effort)
         return not all(space.control.unplaced for space in self.spaces)
 

@@ -19,15 +19,14 @@ def search(runner: Runner) -> None:
     visits_each = int(runner.problem.orders.needs_visit.sum()) / runner.customers
     settling = tuned.EPOCH_EFFORT * runner.customers**tuned.EPOCH_EXPONENT * visits_each**0.5
     full_epoch = max(settling, tuned.SHORTEST_EPOCH)
-    growth = tuned.ABSENCE_GROWTH * min(1.0, tuned.USUAL_SIZE / runner.customers)
-    complete_plan(runner, growth)
+    complete_plan(runner)
     for length in epochs(runner, full_epoch):
         runner.begin_epoch(length)
-        reduce_fleet(runner, growth)
+        reduce_fleet(runner)
         if runner.is_large:
             anneal_large(runner)
         elif settings.population > 1 and runner.effort_left > tuned.LEAST_EPOCH_SHARE * full_epoch:
-            evolve_population(runner, pool, growth)
+            evolve_population(runner, pool)
         else:
             anneal_whole(runner)
         polish(runner)
@@ -41,7 +40,7 @@ def epochs(runner: Runner, full: float) -> Iterator[float]:
     yield from (full * 2**epoch for epoch in count())
 
 
-def complete_plan(runner: Runner, growth: float) -> None:
+def complete_plan(runner: Runner) -> None:
     """Find room for the customers whom the first plan leaves out, with any number of drivers.
 
     Fleet reduction keeps the rules and leaves some out. Annealing serves all and breaks rules,
@@ -53,14 +52,14 @@ def complete_plan(runner: Runner, growth: float) -> None:
     )
     hot, cold = runner.parameters.start_temperature, runner.parameters.end_temperature
     while not runner.has_plan:
-        if not runner.reduce_fleet([runner.attempt] * runner.threads, effort, drivers, growth):
+        if not runner.reduce_fleet([runner.attempt] * runner.threads, effort, drivers):
             starts = [runner.attempt] * runner.threads
             runner.anneal(starts, effort, hot, cold, spare=drivers)
         effort *= tuned.COMPLETION_GROWTH
         runner.first = runner.best
 
 
-def reduce_fleet(runner: Runner, growth: float) -> None:
+def reduce_fleet(runner: Runner) -> None:
     """Empty drivers while that succeeds. Each smaller fleet is shortened at once, to be of use."""
     settings, plan, length = runner.parameters, runner.best, runner.effort_left
     patience = tuned.LARGE_PATIENCE if runner.is_large else tuned.PATIENCE
@@ -68,7 +67,7 @@ def reduce_fleet(runner: Runner, growth: float) -> None:
     hot, stage = tuned.CHILD_HEAT * settings.start_temperature, length / tuned.REDUCTION_STAGES
     kept = length * (tuned.LARGE_KEPT if runner.is_large else tuned.KEPT_FOR_TRAVEL)
     while plan.vehicles > runner.fewest_drivers:
-        smaller = _smaller_fleet(runner, plan, growth, stage, patience, kept)
+        smaller = _smaller_fleet(runner, plan, stage, patience, kept)
         if smaller is None or smaller.vehicles >= plan.vehicles:
             return
         effort = stage * min(1.0, tuned.SHORTENED_DRIVERS / smaller.vehicles) / runner.threads
@@ -79,7 +78,7 @@ def reduce_fleet(runner: Runner, growth: float) -> None:
 
 
 def _smaller_fleet(
-    runner: Runner, plan: Solution, growth: float, stage: float, patience: float, kept: float
+    runner: Runner, plan: Solution, stage: float, patience: float, kept: float
 ) -> Solution | None:
     """The wait for progress is shorter the more are left out, and ends with `kept` to go."""
     few = tuned.FEW_ABSENT * max(1.0, runner.customers / tuned.USUAL_SIZE) ** 0.25
@@ -88,7 +87,7 @@ def _smaller_fleet(
     spent, absent = runner.incumbent, runner.customers
     deadline = spent.effort + patience
     while spent.effort < deadline and runner.effort_left > kept:
-        if runner.reduce_fleet(starts, stage / runner.threads, aim, growth):
+        if runner.reduce_fleet(starts, stage / runner.threads, aim):
             return min(runner.spaces, key=lambda space: space.control.unplaced).current()
         if found := runner.stage_best(fewer_than=plan.vehicles):
             return found
@@ -99,7 +98,7 @@ def _smaller_fleet(
     return None
 
 
-def evolve_population(runner: Runner, pool: RoutePool, growth: float) -> None:
+def evolve_population(runner: Runner, pool: RoutePool) -> None:
     """Anneal several founders apart, then cross them and anneal each child briefly."""
     settings, threads, length = runner.parameters, runner.threads, runner.effort_left
     kinds = driver_kinds(runner.problem)
@@ -115,7 +114,7 @@ def evolve_population(runner: Runner, pool: RoutePool, growth: float) -> None:
         effort = tuned.FOUNDING_SHARE * length / settings.population
         starts, before = [runner.best] * threads, runner.incumbent.effort
         if wave:
-            starts = _find_fleet_anew(runner, tuned.FOUNDER_FLEET_SHARE * effort, growth)
+            starts = _find_fleet_anew(runner, tuned.FOUNDER_FLEET_SHARE * effort)
         effort -= (runner.incumbent.effort - before) / threads
         spare = 0 if runner.fleet_comes_first else wave % tuned.FOUNDER_FLEETS
         anneal_and_admit(starts, effort, settings.start_temperature, spare)
@@ -127,10 +126,10 @@ def evolve_population(runner: Runner, pool: RoutePool, growth: float) -> None:
         anneal_and_admit(children, tuned.CHILD_SHARE * length, tuned.CHILD_HEAT * hot)
 
 
-def _find_fleet_anew(runner: Runner, effort: float, growth: float) -> list[Solution]:
+def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
     """Founders differ more if each reduces the first plan's fleet. Failing that, the best plan."""
     best, fleet = runner.best, max(runner.best.vehicles, runner.fewest_drivers)
-    runner.reduce_fleet([runner.first] * runner.threads, effort, fleet, growth)
+    runner.reduce_fleet([runner.first] * runner.threads, effort, fleet)
     found = (space.best() for space in runner.spaces)
     return [each.solution if each and each.solution.vehicles <= fleet else best for each in found]
 

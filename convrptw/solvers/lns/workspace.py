@@ -10,8 +10,9 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import random_state, records
 from convrptw.solvers.core.bounds import most_visits
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import TOLERANCE, Problem, nearest_customers, usual_windows
+from convrptw.solvers.core.problem import Problem, nearest_customers, usual_windows
 from convrptw.solvers.lns import constants as tuned
+from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
 from convrptw.solvers.lns.state import (
@@ -35,7 +36,15 @@ class Pressure(NamedTuple):
     weight_decay: float = 0  # roughly the share of the time that they let it be infeasible
 
 
-STRICT = Pressure()
+class Urgency(NamedTuple):
+    """How far fleet reduction puts absent customers before travel. By default, far."""
+
+    penalties: float = 1  # a factor on the absence penalties
+    growth: float = 1  # and one on their growth
+    temperature: float = tuned.REDUCTION_TEMPERATURE
+
+
+STRICT, URGENT = Pressure(), Urgency()
 
 
 class Workspace:
@@ -53,23 +62,25 @@ class Workspace:
         self.penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3  # for the next annealing
         self._new_plan = False
 
-    def begin_reduction(self, start: Solution | None, fewest: int, growth: float) -> None:
-        """Make the start feasible, then empty drivers until `fewest` are left. With None, go on.
-
-        `growth` is how fast the absence penalties grow, and so how little travel counts.
-        """
-        control, scale = self.control, self.scale
+    def begin_reduction(
+        self, start: Solution | None, fewest: int, urgency: Urgency = URGENT
+    ) -> None:
+        """Make the start feasible, then empty drivers until `fewest` are left. With None, go on."""
+        control, customers = self.control, self.state.customers
         control.reducing, control.fewest_drivers = True, fewest
-        control.hot, control.absence_growth = tuned.REDUCTION_TEMPERATURE * scale, growth * scale
+        control.hot = urgency.temperature * self.scale
+        if start is not None:
+            self._least = least_penalties(self._whole, max(fewest, start.vehicles - 1))
+            # A large plan is slow to learn who is hard, so it remembers that between drivers.
+            customers["grown_penalty"] *= self._is_large and urgency is URGENT
+        customers["least_penalty"] = urgency.penalties * self.scale * self._least
+        slowness = max(1.0, len(self._whole.customers) / tuned.USUAL_SIZE)
+        control.absence_growth = urgency.growth * self.scale * tuned.ABSENCE_GROWTH / slowness
         control.removed = max(1, tuned.REDUCTION_RUIN * self.parameters.removed)
         control.string_length = self.parameters.string_length
         control.tail_share = self.parameters.tail_share
         for rule in self._rules:
             rule.penalty = tuned.PROHIBITIVE_PENALTY
-        if start is not None:
-            customers, fleet = self.state.customers, max(fewest, start.vehicles - 1)
-            customers["least_penalty"] = scale * _least_absence_penalties(self._whole, fleet)
-            customers["grown_penalty"] *= self._is_large  # which is slow to learn who is hard
         self._begin(start, self._whole)
 
     def begin_annealing(
@@ -121,18 +132,6 @@ class Workspace:
     def last_feasible(self) -> Solution:
         """Where an annealing from a feasible start has got to, or a reduction at its best."""
         return to_solution(self.state.last_feasible)
-
-
-def _least_absence_penalties(problem: Problem, fleet: int) -> Floats:
-    """By node. Where the fleet has little capacity to spare, it is large orders that must get in."""
-    loads = problem.orders.load  # [node, day, kind]
-    largest = np.sort(problem.limits.capacity, axis=0)[::-1]
-    capacity = np.resize(largest, (fleet, *largest.shape[1:])).sum(axis=0)
-    totals = loads.sum(axis=0)
-    spare = np.maximum(1 - totals / np.maximum(capacity, TOLERANCE), 0) + tuned.LEAST_SPARE
-    typical = np.maximum(totals / np.maximum((loads > 0).sum(axis=0), 1), TOLERANCE)
-    scarcity: Floats = (loads / typical / spare**2).sum(axis=(1, 2))
-    return tuned.ABSENCE_PENALTY + tuned.SCARCITY_PENALTY * scarcity
 
 
 def _new_state(problem: Problem, parameters: Parameters, drivers: int, seed: str) -> State:

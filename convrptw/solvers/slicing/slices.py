@@ -10,7 +10,7 @@ from convrptw.model.instance import Floats
 from convrptw.solvers.slicing.incumbent import Incumbent
 from convrptw.solvers.slicing.journal import Journal, collect
 
-SLICE_SECONDS = 0.01
+SLICE_SECONDS = 0.01  # for each thread, as it takes a while to wake them
 
 
 class Sliceable(Protocol):
@@ -37,21 +37,29 @@ class Slicer:
         most_iterations = -((before[0] - incumbent.budget.iterations) // width)  # rounded up
         most_effort = -((before[1] - incumbent.budget.effort) // width)
         unfinished = {index: search.journal.status[0] for index, search in enumerate(searches)}
+
+        def advance(index: int) -> bool | None:
+            over = searches[index].advance()
+            for status in unfinished.values():  # the others pause too, so no core waits for them
+                status.iteration_stop = 0
+            return over
+
         with ThreadPoolExecutor(width) as pool:  # it starts no thread unless used
             while unfinished:
                 for status in unfinished.values():
                     status.iteration_stop = min(status.iterations + self._length, most_iterations)
                     status.effort_stop = most_effort
                 began, first = clock.seconds, incumbent.iterations
-                each = pool.map if len(unfinished) > 1 else map
-                over = list(each(lambda index: searches[index].advance(), unfinished))
+                own, *others = unfinished
+                elsewhere = pool.map(advance, others)
+                over = [advance(own), *elsewhere]
                 seconds = max(clock.seconds - began, 1e-6)
                 self._read([search.journal for search in searches], before, began, seconds)
                 # Each spends its share of a counted limit, or the end would depend on the slices.
                 if incumbent.stopped_by not in (None, "iterations", "effort"):
                     return
                 if not any(over):
-                    fitting = (incumbent.iterations - first) / len(over) * SLICE_SECONDS / seconds
+                    fitting = (incumbent.iterations - first) * SLICE_SECONDS / seconds
                     self._length = max(1, min(4 * self._length, int(fitting)))
                 for (index, status), done in zip(list(unfinished.items()), over, strict=True):
                     if done or status.iterations >= most_iterations or status.effort >= most_effort:
