@@ -43,7 +43,7 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
         instance = random_instance(seed, customers=18, kind=kind)
         space, start = workspace_for(instance), solve(instance, "lns", iterations=0).solution
         if reducing:
-            space.begin_reduction(start, fewest=1, growth=0.3)
+            space.begin_reduction(start, fewest=1)
         else:
             space.penalties = (0.5,) * 3  # low enough for late and overloaded plans
             space.begin_annealing(start, 5, 5, np.zeros(len(space.problem.fleet_cost)))

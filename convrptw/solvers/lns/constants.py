@@ -15,6 +15,7 @@ POLISH_HEAT, POLISH_COOLING = 4, 15  # from this multiple of the end temperature
 # Fleet reduction. Patience is the effort that it waits for progress.
 PATIENCE, LARGE_PATIENCE = 1.6, 0.5  # times `fleet_share` of the epoch; large plans never settle
 KEPT_FOR_TRAVEL, LARGE_KEPT = 0.2, 0.6  # of the epoch, however steady the progress
+ATTEMPT_EFFORT, ATTEMPT_GROWTH = 15.0, 1.1  # times customers^3: a tenth of a second at 100
 FEW_ABSENT = 2  # with more left out, the wait falls with their square: many rarely get in
 REDUCTION_STAGES = 50  # per epoch, so that progress is seen and one thread's success ends the wait
 EMPTIED_SHARE = 0.1  # of a large fleet at a time, or setting stages up would take too long

@@ -80,19 +80,29 @@ def reduce_fleet(runner: Runner) -> None:
 def _smaller_fleet(
     runner: Runner, plan: Solution, stage: float, patience: float, kept: float
 ) -> Solution | None:
-    """The wait for progress is shorter the more are left out, and ends with `kept` to go."""
+    """The wait for progress is shorter the more are left out, and ends with `kept` to go.
+
+    Some arrangements of the routes never give way, so an attempt that lasts is begun anew.
+    """
     few = tuned.FEW_ABSENT * max(1.0, runner.customers / tuned.USUAL_SIZE) ** 0.25
     aim = max(runner.fewest_drivers, math.floor(plan.vehicles * (1 - tuned.EMPTIED_SHARE)))
-    starts: list[Solution | None] = [plan] * runner.threads
-    spent, absent = runner.incumbent, runner.customers
-    deadline = spent.effort + patience
+    spent, threads, absent = runner.incumbent, runner.threads, runner.customers
+    starts: list[Solution | None] = [plan] * threads
+    attempt = tuned.ATTEMPT_EFFORT * runner.customers**3
+    deadline, restart = spent.effort + patience, spent.effort + attempt * threads
     while spent.effort < deadline and runner.effort_left > kept:
-        if runner.reduce_fleet(starts, stage / runner.threads, aim):
-            return min(runner.spaces, key=lambda space: space.control.unplaced).current()
+        runner.reduce_fleet(starts, stage / threads, aim)
+        smaller = [space for space in runner.spaces if space.control.fleet < plan.vehicles]
+        if complete := [space for space in smaller if not space.control.unplaced]:
+            return complete[0].current()
         if found := runner.stage_best(fewer_than=plan.vehicles):
             return found
-        starts = [None] * runner.threads
-        if (fewest := min(space.control.fewest_unplaced for space in runner.spaces)) < absent:
+        starts = [None] * threads
+        if spent.effort >= restart:
+            attempt *= tuned.ATTEMPT_GROWTH
+            starts, restart = [runner.first] * threads, spent.effort + attempt * threads
+        fewest = min((space.control.fewest_unplaced for space in smaller), default=absent)
+        if fewest < absent:
             absent = max(fewest, 1)
             deadline = spent.effort + max(patience * min(1.0, few / absent) ** 2, 2 * stage)
     return None
