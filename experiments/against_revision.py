@@ -7,13 +7,11 @@ Without `--files`, the two instances of 1,000 customers are synthetic.
 """
 
 import argparse
-import io
 import json
 import os
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -29,9 +27,8 @@ from convrptw.model.instance import Instance
 from convrptw.model.travel import euclidean_times
 from experiments.harness import publish, table
 from experiments.instances import add_files_option, thousand_customers
+from experiments.revisions import RELEASE, ROOT, export
 
-ROOT = Path(__file__).parents[1]
-RELEASE = "aa274eb"  # 0.1.0
 SOLVERS = ("ts", "lns", "exact")
 # Runs in either tree, so it uses the public API alone. It answers each line of JSON with one.
 WORKER = """
@@ -127,15 +124,6 @@ def synthetic(capacity: int, customers: int = 1000, days: int = 5) -> Instance:
         coordinates=coordinates,
         rounding="nearest",
     )
-
-
-def export(revision: str, folder: Path) -> Path:
-    archive = subprocess.run(["git", "archive", revision], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        sys.exit(f"git cannot export {revision}: {archive.stderr.decode().strip()}")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    return folder
 
 
 def compare(

@@ -14,10 +14,11 @@ from convrptw.formats.generator import solomon_names
 from experiments import harness, instances, peers
 from experiments import real_sizes_tables as tables
 from experiments.instances import Case
+from experiments.peers import release
 from experiments.peers.solving_process import solve_apart
 from experiments.real_sizes_tables import Run
 
-OURS = ("lns", "ts")
+OURS = ("lns", release.NAME, "ts")
 MULTI_DAY_PEERS = ("pyvrp-template", "ortools")
 JOURNALS = Path(__file__).parents[1] / "outputs" / "real_sizes"
 
@@ -32,8 +33,10 @@ class Benchmark:
 
 BENCHMARKS = {
     "solomon": Benchmark("Solomon's single-day instances", 10, ("lns", "pyvrp"), ("ts",)),
-    "n100": Benchmark("100 customers over five days", 10, (*OURS, *MULTI_DAY_PEERS)),
-    "n1000": Benchmark("1,000 customers over five days", 120, ("lns",), ("ts", *MULTI_DAY_PEERS)),
+    "n100": Benchmark("100 customers over five days", 10, ("lns", "ts", *MULTI_DAY_PEERS)),
+    "n1000": Benchmark(
+        "1,000 customers over five days", 120, ("lns", release.NAME), ("ts", *MULTI_DAY_PEERS)
+    ),
 }
 
 
@@ -143,6 +146,8 @@ def sections(runs: Sequence[Run], options: argparse.Namespace, peer_versions: st
     page = [setting, tables.LEGEND, tables.comparison(runs, solvers)]
     if options.set == "solomon":
         page += ["## Distance over all instances", tables.distances(runs, solvers)]
+    if {"lns", release.NAME} <= set(solvers):
+        page += ["## Beside release 0.1.0", tables.side_by_side(runs, "lns", release.NAME)]
     common = {run.instance for run in runs if run.solver in MULTI_DAY_PEERS}
     if common and options.peer_stride > 1:
         page += [

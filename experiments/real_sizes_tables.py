@@ -53,6 +53,23 @@ def distances(runs: Sequence[Run], solvers: Sequence[str]) -> str:
     return table(["solver", "instances", "mean distance", "best known", "difference"], rows)
 
 
+def side_by_side(runs: Sequence[Run], solver: str, other: str) -> str:
+    theirs = {run.instance: run for run in _solved(_by(other, runs))}
+    ours = sorted(_solved(_by(solver, runs)), key=lambda run: run.instance)
+    pairs = [(run, theirs[run.instance]) for run in ours if run.instance in theirs]
+    equal = {a.instance: a.travel / b.travel - 1 for a, b in pairs if a.vehicles == b.vehicles}
+    rows = [
+        [
+            *(a.instance, a.vehicles, b.vehicles, f"{a.travel:,.0f}", f"{b.travel:,.0f}"),
+            f"{equal[a.instance]:+.1%}" if a.instance in equal else "–",
+        ]
+        for a, b in pairs
+    ]
+    fleets = (sum(pair[side].vehicles for pair in pairs) for side in (0, 1))
+    rows.append(["all", *fleets, "", "", f"{fmean(equal.values()):+.1%}" if equal else "–"])
+    return table(["instance", "vehicles", other, "travel", other, "at equal fleets"], rows)
+
+
 def resources(runs: Sequence[Run], solvers: Sequence[str]) -> str:
     def row(solver: str) -> list[str]:
         own = _by(solver, runs)

@@ -9,22 +9,32 @@ from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import convrptw
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from experiments.peers import PEERS, package_folder
+from experiments.peers import PEERS, package_folder, release
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+
+
+class Best(NamedTuple):
+    seconds: float
+    vehicles: int
+    travel: float
 
 
 @dataclass(frozen=True)
 class Answer:
     solution: Solution | None
     seconds: float
-    first_plan_seconds: float | None
-    peak_megabytes: float | None
+    history: list[Best]  # empty for a peer
+    peak_megabytes: float | None  # None for the release, which runs in a further process
+
+    @property
+    def first_plan_seconds(self) -> float | None:
+        return self.history[0].seconds if self.history else None
 
 
 def solve_apart(instance: Instance, solver: str, seconds: float, **settings: Any) -> Answer:
@@ -35,19 +45,23 @@ def solve_apart(instance: Instance, solver: str, seconds: float, **settings: Any
         exchange = Path(folder, "exchange.pickle")
         exchange.write_bytes(pickle.dumps((instance, solver, seconds, settings)))
         subprocess.run([sys.executable, "-m", __name__, exchange], env=environment, check=True)
-        return Answer(*pickle.loads(exchange.read_bytes()))
+        solution, spent, history, peak = pickle.loads(exchange.read_bytes())
+    return Answer(solution, spent, [Best(*best) for best in history], peak)
 
 
 def _solve(
     instance: Instance, solver: str, seconds: float, settings: dict[str, Any]
-) -> tuple[Solution | None, float, float | None]:
+) -> tuple[Solution | None, float, list[Any], float | None]:
+    if solver == release.NAME:
+        return *release.solve(instance, time_limit=seconds, **settings), None
     if solver not in PEERS:
         result = convrptw.solve(instance, solver, time_limit=seconds, **settings)
-        return result.solution, result.runtime, result.outcome.history[0].seconds
+        history = [(one.seconds, one.vehicles, one.travel_time) for one in result.outcome.history]
+        return result.solution, result.runtime, history, _peak_megabytes()
     solve = resolve_name(PEERS[solver])
     began = perf_counter()
     solution = solve(instance, seconds, **settings)
-    return solution, perf_counter() - began, None
+    return solution, perf_counter() - began, [], _peak_megabytes()
 
 
 def _peak_megabytes() -> float | None:
@@ -60,8 +74,7 @@ def _peak_megabytes() -> float | None:
 
 def main() -> None:
     exchange = Path(sys.argv[1])
-    figures = _solve(*pickle.loads(exchange.read_bytes()))
-    exchange.write_bytes(pickle.dumps((*figures, _peak_megabytes())))
+    exchange.write_bytes(pickle.dumps(_solve(*pickle.loads(exchange.read_bytes()))))
 
 
 if __name__ == "__main__":
