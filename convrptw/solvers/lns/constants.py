@@ -12,9 +12,10 @@ BRIEF_EPOCH = 0.07  # of the limit, for the first one: a tenth of it then has a 
 POLISH_SHARE = 0.03  # kept for the end, since annealing leaves a plan a few moves above its best
 POLISH_HEAT, POLISH_COOLING = 4, 15  # from this multiple of the end temperature down, by a factor
 
-# Fleet reduction. Patience is the effort that it waits for progress.
-PATIENCE, LARGE_PATIENCE = 1.6, 0.5  # times `fleet_share` of the epoch; large plans never settle
-KEPT_FOR_TRAVEL, LARGE_KEPT = 0.2, 0.6  # of the epoch, however steady the progress
+# Fleet reduction. It waits for progress for some times `fleet_share` of the epoch, and hardly at
+# all in the epoch's last part. A large plan never settles, so it needs more of the epoch for travel.
+WAIT, LARGE_WAIT = (1.6, 0.2), (0.5, 0.6)
+KEPT = 0.2  # of the epoch for travel, however steady the progress
 ATTEMPT_EFFORT, ATTEMPT_GROWTH = 15.0, 1.1  # times customers^3: a tenth of a second at 100
 FEW_ABSENT = 2  # with more left out, the wait falls with their square: many rarely get in
 REDUCTION_STAGES = 50  # per epoch, so that progress is seen and one thread's success ends the wait

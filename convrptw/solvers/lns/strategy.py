@@ -62,12 +62,9 @@ def complete_plan(runner: Runner) -> None:
 def reduce_fleet(runner: Runner) -> None:
     """Empty drivers while that succeeds. Each smaller fleet is shortened at once, to be of use."""
     settings, plan, length = runner.parameters, runner.best, runner.effort_left
-    patience = tuned.LARGE_PATIENCE if runner.is_large else tuned.PATIENCE
-    patience *= settings.fleet_share * length
     hot, stage = tuned.CHILD_HEAT * settings.start_temperature, length / tuned.REDUCTION_STAGES
-    kept = length * (tuned.LARGE_KEPT if runner.is_large else tuned.KEPT_FOR_TRAVEL)
-    while plan.vehicles > runner.fewest_drivers:
-        smaller = _smaller_fleet(runner, plan, stage, patience, kept)
+    while plan.vehicles > runner.fewest_drivers and runner.effort_left > tuned.KEPT * length:
+        smaller = _smaller_fleet(runner, plan, length)
         if smaller is None or smaller.vehicles >= plan.vehicles:
             return
         effort = stage * min(1.0, tuned.SHORTENED_DRIVERS / smaller.vehicles) / runner.threads
@@ -77,20 +74,22 @@ def reduce_fleet(runner: Runner) -> None:
             return  # the vehicle saves more travel than it costs
 
 
-def _smaller_fleet(
-    runner: Runner, plan: Solution, stage: float, patience: float, kept: float
-) -> Solution | None:
-    """The wait for progress is shorter the more are left out, and ends with `kept` to go.
+def _smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> Solution | None:
+    """The wait for progress is shorter the more are left out, and leaves effort for travel.
 
     Some arrangements of the routes never give way, so an attempt that lasts is begun anew.
     """
+    patience, kept = tuned.LARGE_WAIT if runner.is_large else tuned.WAIT
+    patience *= runner.parameters.fleet_share * epoch
+    stage = epoch / tuned.REDUCTION_STAGES
     few = tuned.FEW_ABSENT * max(1.0, runner.customers / tuned.USUAL_SIZE) ** 0.25
     aim = max(runner.fewest_drivers, math.floor(plan.vehicles * (1 - tuned.EMPTIED_SHARE)))
     spent, threads, absent = runner.incumbent, runner.threads, runner.customers
     starts: list[Solution | None] = [plan] * threads
     attempt = tuned.ATTEMPT_EFFORT * runner.customers**3
     deadline, restart = spent.effort + patience, spent.effort + attempt * threads
-    while spent.effort < deadline and runner.effort_left > kept:
+    latest = spent.effort + max(runner.effort_left - kept * epoch, 2 * stage)
+    while spent.effort < min(deadline, latest):
         runner.reduce_fleet(starts, stage / threads, aim)
         smaller = [space for space in runner.spaces if space.control.fleet < plan.vehicles]
         if complete := [space for space in smaller if not space.control.unplaced]:
