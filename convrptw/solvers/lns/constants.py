@@ -13,7 +13,7 @@ POLISH_SHARE = 0.03  # kept for the end, since annealing leaves a plan a few mov
 POLISH_HEAT, POLISH_COOLING = 4, 15  # from this multiple of the end temperature down, by a factor
 
 # Fleet reduction. It waits for progress for some times `fleet_share` of the epoch, and hardly at
-# all in the epoch's last part. A large plan never settles, so it needs more of the epoch for travel.
+# all in the epoch's last part. A large plan never settles, so it keeps more for travel.
 WAIT, LARGE_WAIT = (1.6, 0.2), (0.5, 0.6)
 KEPT = 0.2  # of the epoch for travel, however steady the progress
 ATTEMPT_EFFORT, ATTEMPT_GROWTH = 15.0, 1.1  # times customers^3: a tenth of a second at 100
@@ -26,7 +26,7 @@ REDUCTION_RUIN = 0.35  # of `removed`: with no violation allowed, large ruins se
 ABSENT_SEED_SHARE = 0.5  # iterations aimed at an absent customer; the others make room elsewhere
 FORCED_SHARE = 0.4  # those of all iterations that force it in; the rest remove strings around it
 FORCING_PENALTY, FORCING_RANGE = 3.0, 4.0  # per unit of travel, and the width of its logarithm
-ABSENCE_PENALTY = 20.0  # far above a usual insertion, so that whoever fits is placed
+ABSENCE_PENALTY = 20.0  # far above a usual insertion
 # Where capacity is scarce, a typical order adds so much, over the square of the day's spare share.
 SCARCITY_PENALTY, LEAST_SPARE = 0.02, 0.005
 ABSENCE_GROWTH = 0.25  # per iteration: slow enough for travel to count while a customer is out

@@ -70,10 +70,11 @@ class Workspace:
         control.reducing, control.fewest_drivers = True, fewest
         control.hot = urgency.temperature * self.scale
         if start is not None:
-            self._least = least_penalties(self._whole, max(fewest, start.vehicles - 1))
+            fleet = max(fewest, start.vehicles - 1)
+            self._least = least_penalties(self._whole, fleet, self.scale)
             # A large plan is slow to learn who is hard, so it remembers that between drivers.
             customers["grown_penalty"] *= self._is_large and urgency is URGENT
-        customers["least_penalty"] = urgency.penalties * self.scale * self._least
+        customers["least_penalty"] = urgency.penalties * self._least
         slowness = max(1.0, len(self._whole.customers) / tuned.USUAL_SIZE)
         control.absence_growth = urgency.growth * self.scale * tuned.ABSENCE_GROWTH / slowness
         control.removed = max(1, tuned.REDUCTION_RUIN * self.parameters.removed)
