@@ -7,10 +7,7 @@ Without `--files`, the two instances of 1,000 customers are synthetic.
 """
 
 import argparse
-import json
-import os
 import statistics
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -22,28 +19,13 @@ from typing import Any
 import numpy as np
 
 import convrptw
-from convrptw.formats.json_files import write_instance
 from convrptw.model.instance import Instance
 from convrptw.model.travel import euclidean_times
 from experiments.harness import publish, table
 from experiments.instances import add_files_option, thousand_customers
-from experiments.revisions import RELEASE, ROOT, export
+from experiments.revisions import RELEASE, ROOT, Reply, Worker, export
 
 SOLVERS = ("ts", "lns", "exact")
-# Runs in either tree, so it uses the public API alone. It answers each line of JSON with one.
-WORKER = """
-import json, sys, time
-import convrptw
-assert convrptw.__file__.startswith(sys.argv[1]), convrptw.__file__
-for line in sys.stdin:
-    path, solver, settings = json.loads(line)
-    instance = convrptw.read(path)
-    began = time.process_time()
-    result = convrptw.solve(instance, solver, seed=1, **settings)
-    seconds, outcome = time.process_time() - began, result.outcome
-    answer = [result.solution.routes, outcome.iterations, outcome.effort, result.objective]
-    print(json.dumps([seconds, *answer]), flush=True)
-"""
 
 
 @dataclass(frozen=True)
@@ -51,32 +33,6 @@ class Case:
     instance: Instance
     iterations: dict[str, int]  # by solver
     settings: dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Answer:
-    seconds: float
-    routes: list[Any]
-    iterations: int
-    effort: int
-    objective: float
-
-
-class Worker:
-    """A process that solves with the code of one tree."""
-
-    def __init__(self, tree: Path, cache: Path, stack: ExitStack) -> None:
-        environment = os.environ | {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(cache)}
-        command, pipe = [sys.executable, "-c", WORKER, str(tree)], subprocess.PIPE
-        self._process: Any = stack.enter_context(
-            subprocess.Popen(command, stdin=pipe, stdout=pipe, cwd=tree, env=environment, text=True)
-        )
-
-    def solve(self, path: Path, solver: str, **settings: Any) -> Answer:
-        print(json.dumps([str(path), solver, settings]), file=self._process.stdin, flush=True)
-        if not (line := self._process.stdout.readline()):
-            sys.exit(f"{solver} failed on {path.stem}; its error is above.")
-        return Answer(*json.loads(line))
 
 
 def cases(files: Path | None) -> Iterator[Case]:
@@ -127,36 +83,36 @@ def synthetic(capacity: int, customers: int = 1000, days: int = 5) -> Instance:
 
 
 def compare(
-    workers: list[Worker], path: Path, solver: str, settings: dict[str, Any], repeats: int
-) -> tuple[Answer, Answer]:
+    workers: list[Worker], instance: Instance, solver: str, settings: dict[str, Any], repeats: int
+) -> tuple[Reply, Reply]:
     """Each worker's quickest answer. They take turns, and take turns in going first."""
-    answers: dict[Worker, list[Answer]] = {worker: [] for worker in workers}
+    answers: dict[Worker, list[Reply]] = {worker: [] for worker in workers}
     for repeat in range(repeats):
         for worker in workers[:: -1 if repeat % 2 else 1]:
-            answers[worker].append(worker.solve(path, solver, **settings))
-    old, new = (min(found, key=lambda answer: answer.seconds) for found in answers.values())
+            answers[worker].append(worker.solve(instance, solver, seed=1, **settings))
+    old, new = (
+        min(found, key=lambda answer: answer.processor_seconds) for found in answers.values()
+    )
     return old, new
 
 
 def measure(options: argparse.Namespace, scratch: Path, stack: ExitStack) -> tuple[list[str], bool]:
     """The page's tables, and whether all plans agree."""
-    trees = {"revision": export(options.revision, scratch / "revision"), "tree": ROOT}
+    trees = {"revision": export(options.revision, stack), "tree": ROOT}
     cache = (options.cache or scratch).resolve()
-    workers = [Worker(tree, cache / f"{name}-kernels", stack) for name, tree in trees.items()]
-    path, chosen = scratch / "instance.json", list(cases(options.files))
+    workers = [Worker(tree, stack, cache / f"{name}-kernels") for name, tree in trees.items()]
+    chosen = list(cases(options.files))
     rows, summary, all_same = [], [], True
     for solver in options.solvers:
-        write_instance(chosen[0].instance, path)
-        first = compare(workers, path, solver, {"iterations": 10}, repeats=1)
+        first = compare(workers, chosen[0].instance, solver, {"iterations": 10}, repeats=1)
         speeds, same = [], []
         for case in (case for case in chosen if solver in case.iterations):
-            write_instance(case.instance, path)
             for_lns = () if solver == "lns" else ("threads", "region_size")
             settings = {key: value for key, value in case.settings.items() if key not in for_lns}
             limited = settings | {"iterations": case.iterations[solver]}
-            old, new = compare(workers, path, solver, limited, options.repeats)
+            old, new = compare(workers, case.instance, solver, limited, options.repeats)
             # A proof can end within its first iteration.
-            rates = [max(answer.iterations, 1) / answer.seconds for answer in (old, new)]
+            rates = [max(answer.iterations, 1) / answer.processor_seconds for answer in (old, new)]
             speeds.append(rates[1] / rates[0])
             same.append(old.routes == new.routes)
             rows.append(
@@ -175,7 +131,7 @@ def measure(options: argparse.Namespace, scratch: Path, stack: ExitStack) -> tup
             [
                 *(solver, f"{sum(same)} of {len(same)}"),
                 *(f"{statistics.geometric_mean(speeds):.0%}", f"{min(speeds):.0%}"),
-                *(f"{answer.seconds:.1f}" for answer in first),
+                *(f"{answer.processor_seconds:.1f}" for answer in first),
             ]
         )
     totals = ["solver", "same plans", "mean speed", "lowest", "first run before, s", "and now, s"]

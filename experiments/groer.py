@@ -10,7 +10,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 import convrptw
-from experiments.harness import RESULTS, check_independently, publish, table
+from experiments.harness import RESULTS, add_jobs_option, check_independently, publish, table
 
 REFERENCES = Path(__file__).parent / "references/groer_best_known.csv"
 SMALL_SECONDS = 1.0
@@ -51,7 +51,7 @@ def main() -> None:
     parser.add_argument("--files", type=Path, required=True, metavar="FOLDER", help="of .vrp files")
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--seeds", type=int, default=2)
-    parser.add_argument("--jobs", type=int, default=1, help="solves at once")
+    add_jobs_option(parser)
     arguments = parser.parse_args()
     run, seeds = partial(total_time, arguments.files, arguments.seconds), range(arguments.seeds)
     run(records()[-1], 0)  # compiles once, for all jobs

@@ -1,5 +1,6 @@
 """What the benchmarks share: an independent check of plans, and their result pages."""
 
+import argparse
 import json
 import os
 import platform
@@ -17,6 +18,10 @@ from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
 from experiments.checker import check_plan
 
 RESULTS = Path(__file__).parent / "results"
+
+
+def add_jobs_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=int, default=1, metavar="N", help="solves to run at once")
 
 
 def check_independently(instance: Instance, solution: Solution) -> tuple[int, float]:

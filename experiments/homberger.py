@@ -1,12 +1,11 @@
 """The LNS on twelve of Gehring and Homberger's single-day instances, against the best known."""
 
 import argparse
-from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean
 
-from experiments.harness import check_independently, publish, table
+from experiments.harness import add_jobs_option, publish, table
 from experiments.instances import add_files_option, read_public
-from experiments.peers.solving_process import solve_apart
+from experiments.revisions import BOTH, solve_with_both
 
 BEST_KNOWN = {  # vehicles and distance by size, from SINTEF's tables of February 2024
     400: {
@@ -32,40 +31,46 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_files_option(parser)
     parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--jobs", type=int, default=1, help="solves at once")
+    add_jobs_option(parser)
     options = parser.parse_args()
     records = {name: best for group in BEST_KNOWN.values() for name, best in group.items()}
-
-    def solved(name: str) -> tuple[int, float]:
-        instance = read_public(name, options.files, "none")
-        plan = solve_apart(instance, "lns", options.seconds).solution
-        assert plan is not None
-        return check_independently(instance, plan)
-
-    with ThreadPoolExecutor(options.jobs) as pool:
-        found = dict(zip(records, pool.map(solved, records), strict=True))
-    gaps = {name: found[name][1] / records[name][1] - 1 for name in records}
+    limit = {"time_limit": options.seconds}
+    tasks = [(read_public(name, options.files, "none"), limit) for name in records]
+    found = {
+        (solver, name): plan
+        for solver, plans in solve_with_both(tasks, options.jobs).items()
+        for name, plan in zip(records, plans, strict=True)
+    }
+    gaps = {key: plan.travel / records[key[1]][1] - 1 for key, plan in found.items()}
     sizes = [
         [
-            size,
-            *(sum(plans[name][0] for name in group) for plans in (found, records)),
-            *(f"{summary([gaps[name] for name in group]):+.1%}" for summary in (fmean, max)),
+            *(size, solver, sum(found[solver, name].vehicles for name in group)),
+            sum(vehicles for vehicles, _ in group.values()),
+            *(
+                f"{summary([gaps[solver, name] for name in group]):+.1%}"
+                for summary in (fmean, max)
+            ),
         ]
         for size, group in BEST_KNOWN.items()
+        for solver in BOTH
     ]
     each = [
-        [name, vehicles, records[name][0], f"{distance:,.0f}", f"{gaps[name]:+.1%}"]
-        for name, (vehicles, distance) in found.items()
+        [
+            *(name, vehicles, f"{distance:,.0f}"),
+            *(f"{found[solver, name].vehicles}, {gaps[solver, name]:+z.1%}" for solver in BOTH),
+        ]
+        for name, (vehicles, distance) in records.items()
     ]
     publish(
         "homberger",
         "Gehring and Homberger's instances",
-        "One day, unrounded distances and the fewest vehicles first. `lns` has "
+        "One day, unrounded distances and the fewest vehicles first. Each solve has "
         f"{options.seconds:g} s on one core, with seed 0. Every plan is scored by an independent "
         "checker. The best known values are SINTEF's of February 2024. The search's design was "
-        "studied on R1_10_5. Its constants were chosen on other windows for the same maps.",
-        table(["customers", "vehicles", "best known", "mean distance", "worst"], sizes),
-        table(["instance", "vehicles", "best known", "distance", "over the best known"], each),
+        "studied on R1_10_5, and one run on RC2_4_2 was traced. "
+        "Its constants were chosen on other windows for the same maps.",
+        table(["customers", "solver", "vehicles", "best known", "mean distance", "worst"], sizes),
+        table(["instance", "best known fleet", "distance", *BOTH], each),
     )
 
 

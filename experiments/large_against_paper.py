@@ -13,7 +13,7 @@ import convrptw
 from convrptw.config.composition import compose
 from convrptw.config.targets import build_solver
 from convrptw.formats.generator import instance_class, solomon_names
-from experiments.harness import check_independently, publish, table
+from experiments.harness import add_jobs_option, check_independently, publish, table
 
 SETTINGS = PAPER, LARGE, LNS = "ts=paper", "ts=large", "solver=lns"
 CUSTOMERS = 100
@@ -75,7 +75,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="use only every so many instances")
     parser.add_argument("--effort", type=int, help="limit each solve by this, in place of 10 s")
-    parser.add_argument("--jobs", type=int, default=1, metavar="N", help="solves to run at once")
+    add_jobs_option(parser)
     parser.add_argument(
         "--cache", metavar="FOLDER", help="to resume from; edited code is not noticed"
     )

@@ -9,7 +9,7 @@ import convrptw
 from convrptw.model.instance import Instance
 from convrptw.solvers.timetabling import with_times
 from experiments import peers
-from experiments.harness import check_independently, publish, table
+from experiments.harness import add_jobs_option, check_independently, publish, table
 from experiments.peers.solving_process import solve_apart
 
 SOURCES = {  # with their customers, and a shift of about three quarters of the depot's day
@@ -54,7 +54,7 @@ def objective(instance: Instance, label: str, vehicle_cost: int, seconds: float)
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=5)
-    parser.add_argument("--jobs", type=int, default=1, help="solves at once")
+    add_jobs_option(parser)
     arguments, versions = parser.parse_args(), peers.versions()
     cases = list(product(VEHICLE_COSTS, SOURCES))
 

@@ -14,11 +14,11 @@ from convrptw.formats.generator import solomon_names
 from experiments import harness, instances, peers
 from experiments import real_sizes_tables as tables
 from experiments.instances import Case
-from experiments.peers import release
 from experiments.peers.solving_process import solve_apart
 from experiments.real_sizes_tables import Run
+from experiments.revisions import RELEASED_LNS
 
-OURS = ("lns", release.NAME, "ts")
+OURS = ("lns", RELEASED_LNS, "ts")
 MULTI_DAY_PEERS = ("pyvrp-template", "ortools")
 JOURNALS = Path(__file__).parents[1] / "outputs" / "real_sizes"
 
@@ -35,7 +35,7 @@ BENCHMARKS = {
     "solomon": Benchmark("Solomon's single-day instances", 10, ("lns", "pyvrp"), ("ts",)),
     "n100": Benchmark("100 customers over five days", 10, ("lns", "ts", *MULTI_DAY_PEERS)),
     "n1000": Benchmark(
-        "1,000 customers over five days", 120, ("lns", release.NAME), ("ts", *MULTI_DAY_PEERS)
+        "1,000 customers over five days", 120, ("lns", RELEASED_LNS), ("ts", *MULTI_DAY_PEERS)
     ),
 }
 
@@ -45,7 +45,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("set", choices=BENCHMARKS)
     parser.add_argument("--seconds", type=float, help="the time limit of each solve")
     parser.add_argument("--solvers", nargs="+", choices=[*OURS, "pyvrp", *MULTI_DAY_PEERS])
-    parser.add_argument("--jobs", type=int, default=1, metavar="N", help="solves to run at once")
+    harness.add_jobs_option(parser)
     parser.add_argument(
         "--only", nargs="+", metavar="NAME", help="a trial on these, such as R101; saves no page"
     )
@@ -146,8 +146,8 @@ def sections(runs: Sequence[Run], options: argparse.Namespace, peer_versions: st
     page = [setting, tables.LEGEND, tables.comparison(runs, solvers)]
     if options.set == "solomon":
         page += ["## Distance over all instances", tables.distances(runs, solvers)]
-    if {"lns", release.NAME} <= set(solvers):
-        page += ["## Beside release 0.1.0", tables.side_by_side(runs, "lns", release.NAME)]
+    if {"lns", RELEASED_LNS} <= set(solvers):
+        page += ["## Beside release 0.1.0", tables.side_by_side(runs, "lns", RELEASED_LNS)]
     common = {run.instance for run in runs if run.solver in MULTI_DAY_PEERS}
     if common and options.peer_stride > 1:
         page += [

@@ -5,36 +5,28 @@ import pickle
 import subprocess
 import sys
 import tempfile
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import convrptw
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from experiments.peers import PEERS, package_folder, release
+from experiments.peers import PEERS, package_folder
+from experiments.revisions import RELEASE, RELEASED_LNS, Worker, export
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
-
-
-class Best(NamedTuple):
-    seconds: float
-    vehicles: int
-    travel: float
 
 
 @dataclass(frozen=True)
 class Answer:
     solution: Solution | None
     seconds: float
-    history: list[Best]  # empty for a peer
-    peak_megabytes: float | None  # None for the release, which runs in a further process
-
-    @property
-    def first_plan_seconds(self) -> float | None:
-        return self.history[0].seconds if self.history else None
+    first_plan_seconds: float | None
+    peak_megabytes: float | None
 
 
 def solve_apart(instance: Instance, solver: str, seconds: float, **settings: Any) -> Answer:
@@ -45,23 +37,24 @@ def solve_apart(instance: Instance, solver: str, seconds: float, **settings: Any
         exchange = Path(folder, "exchange.pickle")
         exchange.write_bytes(pickle.dumps((instance, solver, seconds, settings)))
         subprocess.run([sys.executable, "-m", __name__, exchange], env=environment, check=True)
-        solution, spent, history, peak = pickle.loads(exchange.read_bytes())
-    return Answer(solution, spent, [Best(*best) for best in history], peak)
+        return Answer(*pickle.loads(exchange.read_bytes()))
 
 
 def _solve(
     instance: Instance, solver: str, seconds: float, settings: dict[str, Any]
-) -> tuple[Solution | None, float, list[Any], float | None]:
-    if solver == release.NAME:
-        return *release.solve(instance, time_limit=seconds, **settings), None
+) -> tuple[Solution | None, float, float | None]:
+    if solver == RELEASED_LNS:
+        with ExitStack() as stack:
+            worker = Worker(export(RELEASE, stack), stack)
+            reply = worker.solve(instance, "lns", time_limit=seconds, **settings)
+        return Solution.from_routes(reply.routes), reply.runtime, reply.history[0][0]
     if solver not in PEERS:
         result = convrptw.solve(instance, solver, time_limit=seconds, **settings)
-        history = [(one.seconds, one.vehicles, one.travel_time) for one in result.outcome.history]
-        return result.solution, result.runtime, history, _peak_megabytes()
+        return result.solution, result.runtime, result.outcome.history[0].seconds
     solve = resolve_name(PEERS[solver])
     began = perf_counter()
     solution = solve(instance, seconds, **settings)
-    return solution, perf_counter() - began, [], _peak_megabytes()
+    return solution, perf_counter() - began, None
 
 
 def _peak_megabytes() -> float | None:
@@ -74,7 +67,10 @@ def _peak_megabytes() -> float | None:
 
 def main() -> None:
     exchange = Path(sys.argv[1])
-    exchange.write_bytes(pickle.dumps(_solve(*pickle.loads(exchange.read_bytes()))))
+    instance, solver, seconds, settings = pickle.loads(exchange.read_bytes())
+    figures = _solve(instance, solver, seconds, settings)
+    peak = None if solver == RELEASED_LNS else _peak_megabytes()  # that ran in a further process
+    exchange.write_bytes(pickle.dumps((*figures, peak)))
 
 
 if __name__ == "__main__":

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -7,8 +8,11 @@ from numpy.lib.recfunctions import structured_to_unstructured
 from convrptw import InputError, Solution, generate, solve
 from convrptw.model.feasibility import violations
 from convrptw.solvers.core.construction import refresh_plan
-from convrptw.solvers.core.plan import clone, to_solution
+from convrptw.solvers.core.plan import clone, to_solution, write_routes
 from convrptw.solvers.core.problem import compile_problem, fleet_costs, typical_travel
+from convrptw.solvers.core.routes import copy_without, violations_without
+from convrptw.solvers.lns import constants, large_plans
+from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.population import Population
 from convrptw.solvers.lns.regions import cut_regions, joined
@@ -149,6 +153,64 @@ def test_weights_press_a_relaxed_plan_back_to_feasibility(rules):
     assert violations(instance, space.current())
     anneal(space.current(), Pressure(weight_growth=1.3))
     assert violations(instance, space.best().solution) == []
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_removal_is_evaluated_as_it_turns_out(kind):
+    instance = random_instance(3, customers=12, kind=kind)
+    problem, plan = (space := workspace_for(instance)).problem, space.state.plan
+    crowded = solve(instance, "lns", iterations=0).solution.routes[:2]  # two weeks as one
+    write_routes(problem, plan, Solution.from_routes([[sum(day, ()) for day in zip(*crowded)]]))
+    refresh_plan(problem, plan)
+    assert plan.trips.visits[0].any()
+    for day, trip in enumerate(plan.trips[0]):
+        for position in range(1, trip.visits + 1):
+            route = plan.stops[0, day]
+            copy_without(problem, plan, 0, 1, day, route[position].node, 0)
+            expected = plan.trips[1, day].lateness, plan.trips[1, day].overload
+            assert violations_without(problem, trip, route, position, day) == pytest.approx(
+                expected
+            )
+
+
+def test_scarce_capacity_favours_large_orders_in_any_unit():
+    def penalties(instance, fleet):
+        return least_penalties(workspace_for(instance).problem, fleet, scale=100)[1:]
+
+    instance = generate("R101", customers=50, days=1, probability=1)
+    in_grams = replace(instance, demand=1000 * instance.demand, capacity=1000 * instance.capacity)
+    assert 3 * instance.capacity < instance.demand.sum()
+    scarce, ample = penalties(instance, 3), penalties(instance, 30)
+    assert np.corrcoef(scarce, instance.demand[1:, 0])[0, 1] > 0.999
+    assert ample.max() < 1.01 * ample.min() < scarce.mean() / 10
+    assert penalties(in_grams, 3) == pytest.approx(scarce)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_long_routes_reach_a_fleet_that_one_attempt_often_misses(seed):
+    instance = generate("RC203", customers=100, seed=12)
+    assert solve(instance, "lns", effort=15 * 10**8, target=299_999, seed=seed).vehicles == 2
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ejections_repair_a_large_plan_where_weights_do_not(threads, monkeypatch):
+    instance, settings = generate("R103", customers=60), {"region_size": 15, "threads": threads}
+    usual = solve(instance, "lns", effort=3 * 10**7, **settings)
+    repairs, repaired = [], large_plans._repaired
+
+    def noting(runner, plan, *rest):
+        repairs.append((plan, repaired(runner, plan, *rest), runner.effort_left))
+        return repairs[-1][1]
+
+    monkeypatch.setattr(large_plans, "_repaired", noting)
+    monkeypatch.setattr(constants, "WEIGHT_GROWTH", 1.000_001)
+    result = solve(instance, "lns", effort=3 * 10**7, **settings)
+    before, after, effort_left = repairs[0]
+    assert violations(instance, before)
+    assert violations(instance, after) == []
+    assert effort_left > 10**6  # so it did not just fall back on the best plan
+    assert result.vehicles == usual.vehicles
+    assert result.travel_time < 1.05 * usual.travel_time
 
 
 def test_a_good_plan_is_in_hand_early():

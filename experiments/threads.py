@@ -1,0 +1,58 @@
+"""Whether two threads in 60% of the time match one thread's plans, beside release 0.1.0."""
+
+import argparse
+from statistics import fmean
+
+import convrptw
+from convrptw.formats.generator import solomon_names
+from experiments.harness import add_jobs_option, publish, table
+from experiments.homberger import BEST_KNOWN
+from experiments.instances import add_files_option, read_public
+from experiments.revisions import BOTH, solve_with_both
+
+SHARE = 0.6
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_files_option(parser)
+    add_jobs_option(parser)
+    options = parser.parse_args()
+    small = [convrptw.generate(name, 100, seed=77) for name in solomon_names()[::3]]
+    large = [read_public(name, options.files, "none") for name in BEST_KNOWN[1000]]
+    rows = []
+    for title, instances, seconds in (("100 over five days", small, 4), ("1,000", large, 20)):
+        one, two = (
+            solve_with_both(
+                ((instance, {"time_limit": limit, "threads": threads}) for instance in instances),
+                max(options.jobs // threads, 1),
+            )
+            for threads, limit in ((1, seconds), (2, SHARE * seconds))
+        )
+        for solver in BOTH:
+            pairs = list(zip(one[solver], two[solver], strict=True))
+            changes = [b.travel / a.travel - 1 for a, b in pairs if a.vehicles == b.vehicles]
+            rows.append(
+                [
+                    *(title, seconds, solver),
+                    *(sum(found.vehicles for found in runs[solver]) for runs in (one, two)),
+                    f"{fmean(changes):+.2%}",
+                    f"{sum(change <= 1e-9 for change in changes)} of {len(changes)}",
+                    f"{fmean(b.reply.effort / a.reply.effort for a, b in pairs):.0%}",
+                ]
+            )
+    header = ["customers", "s", "solver", "vehicles, one", "two", "travel", "no longer", "effort"]
+    publish(
+        "threads",
+        "Two threads against one",
+        f"One thread has the seconds given, and two threads have {SHARE:.0%} of them. The "
+        "instances are every third of Solomon's in draw 77, and the six with 1,000 customers from "
+        "`homberger`. The last three columns set the two threads against the one: the mean travel "
+        "at equal fleets, how many of those plans are no longer, and the effort spent. Every plan "
+        "is scored by an independent checker.",
+        table(header, rows),
+    )
+
+
+if __name__ == "__main__":
+    main()
