@@ -175,7 +175,7 @@ def test_a_removal_is_evaluated_as_it_turns_out(kind):
 
 def test_scarce_capacity_favours_large_orders_in_any_unit():
     def penalties(instance, fleet):
-        return least_penalties(workspace_for(instance).problem, fleet, scale=100)[1:]
+        return least_penalties(workspace_for(instance).problem, fleet)[1:]
 
     instance = generate("R101", customers=50, days=1, probability=1)
     in_grams = replace(instance, demand=1000 * instance.demand, capacity=1000 * instance.capacity)

@@ -18,6 +18,7 @@ WAIT, LARGE_WAIT = (1.6, 0.2), (0.5, 0.6)
 KEPT = 0.2  # of the epoch for travel, however steady the progress
 ATTEMPT_EFFORT, ATTEMPT_GROWTH = 15.0, 1.1  # times customers^3: a tenth of a second at 100
 FEW_ABSENT = 2  # with more left out, the wait falls with their square: many rarely get in
+USUAL_SIZE = 100  # above it, the number that counts as few rises with the fourth root
 REDUCTION_STAGES = 50  # per epoch, so that progress is seen and one thread's success ends the wait
 EMPTIED_SHARE = 0.1  # of a large fleet at a time, or setting stages up would take too long
 SHORTENED_DRIVERS = 3  # a fleet of so many is shortened for a stage, and a larger one for less
@@ -26,14 +27,11 @@ REDUCTION_RUIN = 0.35  # of `removed`: with no violation allowed, large ruins se
 ABSENT_SEED_SHARE = 0.5  # iterations aimed at an absent customer; the others make room elsewhere
 FORCED_SHARE = 0.4  # those of all iterations that force it in; the rest remove strings around it
 FORCING_PENALTY, FORCING_RANGE = 3.0, 4.0  # per unit of travel, and the width of its logarithm
-ABSENCE_PENALTY = 20.0  # far above a usual insertion
+ABSENCE_PENALTY = 20.0  # far above a usual insertion, so that whoever fits is placed
 # Where capacity is scarce, a typical order adds so much, over the square of the day's spare share.
 SCARCITY_PENALTY, LEAST_SPARE = 0.02, 0.005
 ABSENCE_GROWTH = 0.25  # per iteration: slow enough for travel to count while a customer is out
 ABSENCE_PERIOD, ABSENCE_DECAY = 10, 0.97  # iterations per customer, and the factor after so many
-# A larger plan takes longer to recover from a rough fit. Above this size, the growth falls in
-# proportion, and the number left out that counts as few rises with the fourth root.
-USUAL_SIZE = 100
 PROHIBITIVE_PENALTY = 1e20  # keeps routes feasible, and unlike infinity can be multiplied by 0
 
 # The population. Shares are of its effort, and heats of the start temperature.
@@ -55,7 +53,7 @@ WEIGHT_DECAY = 0.3  # or the weights would freeze the plan
 LEAST_WEIGHTED, HIGHEST_WEIGHT = 3.0, 1e6  # a rule that never bound has a penalty near 0 by then
 FAILED_STAGES = 4  # in a row without a feasible plan, after which weights only add travel
 FIRST_URGENCY, URGENCY_GROWTH = 0.05, 1.15  # of a repair, by stage: haste would undo the annealing
-REPAIR_GROWTH = 0.4  # of the absence penalties' usual growth, for the same reason
+REPAIR_GROWTH = 0.04  # of the absence penalties' usual growth, for the same reason
 REPAIRED_SLOWLY = 5  # with more customers left out, its stages are shorter in proportion
 COOLING_STAGES = 50  # enough for the temperature to follow the time that is really left
 

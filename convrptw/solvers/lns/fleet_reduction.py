@@ -29,22 +29,16 @@ from convrptw.solvers.lns.steadiness import is_first_of_crew, measure_spread, sp
 from convrptw.solvers.lns.tail_exchange import exchange_tails
 
 
-def least_penalties(problem: Problem, fleet: int, scale: float) -> Floats:
-    """By node, for leaving it out: so much that it is placed wherever it fits, even alone."""
-    alone = (problem.travel[0] + problem.travel[:, 0]) * problem.orders.needs_visit.sum(axis=1)
-    usual: Floats = np.maximum(scale * tuned.ABSENCE_PENALTY, alone)
-    return usual + scale * tuned.SCARCITY_PENALTY * _scarcity(problem, fleet)
-
-
-def _scarcity(problem: Problem, fleet: int) -> Floats:
-    """By node. It is high for large orders on days when that fleet has little capacity to spare."""
+def least_penalties(problem: Problem, fleet: int) -> Floats:
+    """By node. On a day when that fleet has little capacity to spare, large orders come first."""
     loads = problem.orders.load  # [node, day, kind]
     largest = np.sort(problem.limits.capacity, axis=0)[::-1]
     capacity = np.resize(largest, (fleet, loads.shape[2])).sum(axis=0)
     totals = loads.sum(axis=0)
     spare = np.maximum(1 - totals / (capacity + TOLERANCE), 0) + tuned.LEAST_SPARE
     typical = totals / np.maximum((loads > 0).sum(axis=0), 1) + TOLERANCE
-    return np.asarray((loads / typical / spare**2).sum(axis=(1, 2)))
+    scarcity: Floats = (loads / typical / spare**2).sum(axis=(1, 2))
+    return tuned.ABSENCE_PENALTY + tuned.SCARCITY_PENALTY * scarcity
 
 
 @helper

@@ -40,7 +40,7 @@ class Urgency(NamedTuple):
     """How far fleet reduction puts absent customers before travel. By default, far."""
 
     penalties: float = 1  # a factor on the absence penalties
-    growth: float = 1  # and one on their growth
+    growth: float = 1  # and the highest on their growth
     temperature: float = tuned.REDUCTION_TEMPERATURE
 
 
@@ -70,13 +70,13 @@ class Workspace:
         control.reducing, control.fewest_drivers = True, fewest
         control.hot = urgency.temperature * self.scale
         if start is not None:
-            fleet = max(fewest, start.vehicles - 1)
-            self._least = least_penalties(self._whole, fleet, self.scale)
+            self._least = least_penalties(self._whole, max(fewest, start.vehicles - 1))
             # A large plan is slow to learn who is hard, so it remembers that between drivers.
             customers["grown_penalty"] *= self._is_large and urgency is URGENT
-        customers["least_penalty"] = urgency.penalties * self._least
-        slowness = max(1.0, len(self._whole.customers) / tuned.USUAL_SIZE)
-        control.absence_growth = urgency.growth * self.scale * tuned.ABSENCE_GROWTH / slowness
+        customers["least_penalty"] = urgency.penalties * self.scale * self._least
+        # Where capacity is scarce, the sizes of orders say who is hard, and growth would blur that.
+        growth = min(urgency.growth, tuned.ABSENCE_PENALTY / self._least.mean())
+        control.absence_growth = growth * self.scale * tuned.ABSENCE_GROWTH
         control.removed = max(1, tuned.REDUCTION_RUIN * self.parameters.removed)
         control.string_length = self.parameters.string_length
         control.tail_share = self.parameters.tail_share
