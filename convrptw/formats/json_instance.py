@@ -60,7 +60,7 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
     demand, calls = parts.orders([c["demand"] for c in customers], days, len(capacity), problems)
     service = [parts.number_by_day(customer["service"], days, problems) for customer in customers]
     coordinates, degrees = _points(nodes, "xy", problems), _points(nodes, _MOST_DEGREES, problems)
-    travel = _beeline(top, coordinates, degrees, rounding) or _travel(
+    travel = _beeline(top, coordinates, degrees) or _travel(
         document, top, coordinates, rounding, problems
     )
     if coordinates is None and degrees is not None:
@@ -173,9 +173,7 @@ def _distance(top: _Fields, degrees: Floats | None, problems: Problems) -> dict[
     return {"great_circle": True}
 
 
-def _beeline(
-    top: _Fields, coordinates: Floats | None, degrees: Floats | None, rounding: str | None
-) -> dict[str, Any]:
+def _beeline(top: _Fields, coordinates: Floats | None, degrees: Floats | None) -> dict[str, Any]:
     if "beeline" not in top:
         return {}
     for key in {"travel_time", "rounding"} & {*top}:
@@ -186,7 +184,7 @@ def _beeline(
     unit = parts.duration(given["km_per_unit"]) if "km_per_unit" in given else None
     if (points := coordinates if unit else degrees) is None:
         top["beeline"].refuse(f"every node needs {'x and y' if unit else 'its degrees'}")
-    beeline = Beeline(parts.duration(given["speed"]), rounding or given["rounding"].text(), unit)
+    beeline = Beeline(parts.duration(given["speed"]), given["rounding"].text(), unit)
     return {"travel": beeline.minutes(points), "beeline": beeline}
 
 

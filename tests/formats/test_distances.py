@@ -101,7 +101,5 @@ def test_a_large_instance_is_saved_without_its_matrix(week, saved, monkeypatch, 
     assert "travel_time" not in text
     assert np.array_equal(read(path).travel, instance.travel)
     assert read(path).distance == pytest.approx(instance.distance, abs=1e-4)
-    rounded = week(sites, speed=7, rounding="nearest").travel
-    assert np.array_equal(read(path, rounding="nearest").travel, rounded)
     with pytest.raises(InputError, match="beeline.speed: expected a number above 0"):
         read(saved(text.replace('"speed": 7, "r', '"speed": 0, "r')))
