@@ -5,21 +5,23 @@ import numpy as np
 import pytest
 from numpy.lib.recfunctions import structured_to_unstructured
 
-from convrptw import InputError, Solution, generate, solve
+from convrptw import InputError, Solution, Task, generate, solve
 from convrptw.model.feasibility import violations
 from convrptw.solvers.core.construction import refresh_plan
 from convrptw.solvers.core.plan import clone, to_solution, write_routes
 from convrptw.solvers.core.problem import compile_problem, fleet_costs, typical_travel
 from convrptw.solvers.core.routes import copy_without, violations_without
-from convrptw.solvers.lns import constants, large_plans
 from convrptw.solvers.lns.fleet_reduction import least_penalties
+from convrptw.solvers.lns.large_plans import repaired
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.population import Population
 from convrptw.solvers.lns.regions import cut_regions, joined
 from convrptw.solvers.lns.route_pool import RoutePool
+from convrptw.solvers.lns.runner import Runner
 from convrptw.solvers.lns.workspace import Pressure, Workspace
 from convrptw.solvers.slicing import slices
-from convrptw.solvers.slicing.incumbent import Scored
+from convrptw.solvers.slicing.clock import Clock
+from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Scored
 from experiments.instances import cases
 from tests.factories import KINDS, random_instance
 from tests.solvers.recompute import advance_to
@@ -193,24 +195,25 @@ def test_long_routes_reach_a_fleet_that_one_attempt_often_misses(seed):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ejections_repair_a_large_plan_where_weights_do_not(threads, monkeypatch):
-    instance, settings = generate("R103", customers=60), {"region_size": 15, "threads": threads}
-    usual = solve(instance, "lns", effort=3 * 10**7, **settings)
-    repairs, repaired = [], large_plans._repaired
+def test_ejections_repair_a_relaxed_plan_at_little_cost(threads):
+    instance = generate("R103", customers=60)
+    good = solve(instance, "lns", effort=3 * 10**7)
+    space, fleet = workspace_for(instance), good.vehicles
+    fleet_cost = np.where(np.arange(len(space.problem.fleet_cost)) > fleet, np.inf, 0)
+    space.begin_annealing(good.solution, 0.5, 0.5, fleet_cost, Pressure(tolerated=0.2))
+    space.control.effort = 1e9
+    advance_to(space, 30_000)
+    relaxed = space.current()
+    assert violations(instance, relaxed)
 
-    def noting(runner, plan, *rest):
-        repairs.append((plan, repaired(runner, plan, *rest), runner.effort_left))
-        return repairs[-1][1]
-
-    monkeypatch.setattr(large_plans, "_repaired", noting)
-    monkeypatch.setattr(constants, "WEIGHT_GROWTH", 1.000_001)
-    result = solve(instance, "lns", effort=3 * 10**7, **settings)
-    before, after, effort_left = repairs[0]
-    assert violations(instance, before)
-    assert violations(instance, after) == []
-    assert effort_left > 10**6  # so it did not just fall back on the best plan
-    assert result.vehicles == usual.vehicles
-    assert result.travel_time < 1.05 * usual.travel_time
+    incumbent = Incumbent(Task(instance), Budget(effort=10**9), Clock())
+    runner = Runner(space.problem, Parameters(threads=threads), incumbent)
+    runner.offer(good.solution)
+    plan = repaired(runner, relaxed, temperature=0.5, stage=10**6, kept=10**8)
+    assert incumbent.effort < 10**8  # so it did not fall back on the best plan
+    assert violations(instance, plan) == []
+    assert plan.vehicles == fleet
+    assert plan.travel_time(instance) < 1.1 * good.travel_time
 
 
 def test_a_good_plan_is_in_hand_early():

@@ -38,10 +38,10 @@ def anneal_large(runner: Runner) -> None:
             pressure = Pressure(weight_growth=tuned.WEIGHT_GROWTH, weight_decay=tuned.WEIGHT_DECAY)
             failures = 0 if stages.run(effort, temperature, pressure) else failures + 1
         else:
-            stages.plan, failures = _repaired(runner, stages.plan, temperature, effort, kept), 0
+            stages.plan, failures = repaired(runner, stages.plan, temperature, effort, kept), 0
 
 
-def _repaired(
+def repaired(
     runner: Runner, plan: Solution, temperature: float, stage: float, kept: float
 ) -> Solution:
     """Leave out whoever breaks a rule, and slowly make it urgent that they get back in.

@@ -60,6 +60,7 @@ class Workspace:
         self.control.travel_per_load = scale / (problem.orders.load.sum(axis=(1, 2)).mean() or 1)
         self._rules = self.control.lateness, self.control.overload, self.control.spread
         self.penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3  # for the next annealing
+        self._least = least_penalties(problem, self.state.plan.drivers)
         self._new_plan = False
 
     def begin_reduction(
