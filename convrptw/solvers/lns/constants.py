@@ -46,6 +46,7 @@ ALIKE = 0.9  # of two plans that share more of their legs, only the better stays
 # Large plans.
 LARGE_HEAT, LARGE_COLD = 0.2, 2.0  # of the two temperatures: there is no time to melt or to freeze
 LARGE_MOVES = 1.7  # longer strings and more tail exchanges, which mend the plan's overall shape
+SHORTENING_STAGES = 3  # a plan straight from fleet reduction is far too long
 RELAXED_SHARE = 0.5  # of the effort; pressing out the violations any faster costs travel
 TOLERATED_SHARE, TOLERATED_DECAY = 0.3, 0.3  # infeasible routes at first, and the factor by the end
 WEIGHT_GROWTH = 1.12  # per period, for all violators together; from about 1.5 it wrecks the plan
@@ -54,6 +55,7 @@ LEAST_WEIGHTED, HIGHEST_WEIGHT = 3.0, 1e6  # a rule that never bound has a penal
 FAILED_STAGES = 4  # in a row without a feasible plan, after which weights only add travel
 FIRST_URGENCY, URGENCY_GROWTH = 0.05, 1.15  # of a repair, by stage: haste would undo the annealing
 REPAIR_GROWTH = 0.04  # of the absence penalties' usual growth, for the same reason
+KEPT_FROM_REPAIR = 0.12  # of the effort, to anneal the best plan instead if the repair fails
 REPAIRED_SLOWLY = 5  # with more customers left out, its stages are shorter in proportion
 COOLING_STAGES = 50  # enough for the temperature to follow the time that is really left
 

@@ -1,8 +1,9 @@
 """Annealing a plan of hundreds of routes, which hardly moves while all of them are kept feasible.
 
-It takes its shape with a falling share of its routes infeasible. Then the routes' own weights
-press out what is left, at a temperature that still lets the rest adjust. Where capacity is scarce,
-weights only push an overload from one route to the next, so ejections repair what they cannot.
+It is shortened first, to be of use whatever follows. It then takes its shape with a falling share
+of its routes infeasible. The routes' own weights press out what is left, at a temperature that
+still lets the rest adjust. Where capacity is scarce, weights only push an overload from one route
+to the next, so ejections repair what they cannot.
 """
 
 import math
@@ -23,21 +24,25 @@ from convrptw.solvers.lns.workspace import Pressure, Urgency
 
 def anneal_large(runner: Runner) -> None:
     """Spend the rest of the epoch, in stages that each go by the effort that is really left."""
-    settings, length, stages = runner.parameters, runner.effort_left, _Stages(runner)
+    settings, length = runner.parameters, runner.effort_left
     hot = tuned.LARGE_HEAT * settings.start_temperature
     cold = tuned.LARGE_COLD * settings.end_temperature
     effort, failures = length / tuned.COOLING_STAGES, 0
-    kept = tuned.POLISH_SHARE * length
-    while (left := runner.effort_left) > kept:
+    pressing = Pressure(weight_growth=tuned.WEIGHT_GROWTH, weight_decay=tuned.WEIGHT_DECAY)
+    strict = _Stages(runner, tuned.HIGHEST_WEIGHT)
+    for _ in range(tuned.SHORTENING_STAGES):
+        strict.run(effort, hot / 2, pressing)
+    stages = _Stages(runner, tuned.FIRST_PENALTY)
+    while (left := runner.effort_left) > tuned.POLISH_SHARE * length:
         done = max(1 - left / length, 0.0)
         temperature = hot * (cold / hot) ** done
         if done < tuned.RELAXED_SHARE:
             share = tuned.TOLERATED_SHARE * tuned.TOLERATED_DECAY ** (done / tuned.RELAXED_SHARE)
             stages.run(effort, temperature, Pressure(tolerated=share))
         elif failures < tuned.FAILED_STAGES:
-            pressure = Pressure(weight_growth=tuned.WEIGHT_GROWTH, weight_decay=tuned.WEIGHT_DECAY)
-            failures = 0 if stages.run(effort, temperature, pressure) else failures + 1
+            failures = 0 if stages.run(effort, temperature, pressing) else failures + 1
         else:
+            kept = tuned.KEPT_FROM_REPAIR * length
             stages.plan, failures = repaired(runner, stages.plan, temperature, effort, kept), 0
 
 
@@ -64,9 +69,9 @@ def repaired(
 class _Stages:
     """Carries the plan, its penalties and its weights from one cut into regions to the next."""
 
-    def __init__(self, runner: Runner) -> None:
+    def __init__(self, runner: Runner, penalty: float) -> None:
         self._runner, self.plan = runner, runner.best
-        self._penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3
+        self._penalties: tuple[float, ...] = (penalty,) * 3
         self._weights: dict[int, Array] = defaultdict(lambda: unit_weights(runner.problem.days))
         most = runner.customers // runner.parameters.region_size
         self._count = 1 if rules_of(runner.problem).shared_sites else min(runner.threads, most)
