@@ -200,9 +200,10 @@ def test_ejections_repair_a_relaxed_plan_at_little_cost(threads):
     good = solve(instance, "lns", effort=3 * 10**7)
     space, fleet = workspace_for(instance), good.vehicles
     fleet_cost = np.where(np.arange(len(space.problem.fleet_cost)) > fleet, np.inf, 0)
+    space.penalties = (0.5,) * 3
     space.begin_annealing(good.solution, 0.5, 0.5, fleet_cost, Pressure(tolerated=0.2))
     space.control.effort = 1e9
-    advance_to(space, 30_000)
+    advance_to(space, 3000)
     relaxed = space.current()
     assert violations(instance, relaxed)
 

@@ -73,7 +73,7 @@ def _ruin(problem: Problem, state: State) -> bool:
     seed = problem.customers[below(state.rng, len(problem.customers))]
     if draw < tuned.ABSENT_SEED_SHARE:
         seed = state.unplaced[below(state.rng, control.unplaced)]
-    if draw < tuned.FORCED_SHARE:
+    if draw < tuned.FORCED_SHARE and control.unplaced:  # none is, if all drivers are pinned
         return force_in(problem, state, seed) and _keeps_routes(state)
     if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
         _swap_and_shed(problem, state)
