@@ -4,6 +4,7 @@ import argparse
 from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean
 
+from convrptw.model.instance import Instance
 from experiments import peers
 from experiments.harness import add_jobs_option, check_independently, publish, table
 from experiments.homberger import BEST_KNOWN
@@ -26,7 +27,7 @@ def main() -> None:
     ours = solve_with_both(((instance, settings) for instance in instances), options.jobs)
     distances = {solver: [one.travel for one in found] for solver, found in ours.items()}
 
-    def distance(instance, low: bool) -> float:
+    def distance(instance: Instance, low: bool) -> float:
         plan = solve_apart(instance, "pyvrp-distance", options.seconds, low_penalties=low).solution
         assert plan is not None
         return check_independently(instance, plan)[1]

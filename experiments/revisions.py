@@ -59,6 +59,11 @@ class Found(NamedTuple):
     reply: Reply
 
 
+def travel_changes(pairs: Iterable[tuple[Found, Found]]) -> list[float]:
+    """The first plan's travel over the second's, where their fleets are equal."""
+    return [one.travel / base.travel - 1 for one, base in pairs if one.vehicles == base.vehicles]
+
+
 class Worker:
     """A process that solves with the code of one tree."""
 

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from experiments.harness import add_jobs_option, publish, table
 from experiments.instances import generated
-from experiments.revisions import BOTH, solve_with_both
+from experiments.revisions import BOTH, solve_with_both, travel_changes
 
 SEEDS = (0, 1)
 
@@ -20,9 +20,7 @@ def main() -> None:
         settings = {"time_limit": options.seconds, "seed": seed}
         found = solve_with_both(((instance, settings) for instance in instances), options.jobs)
         pairs = list(zip(*found.values(), strict=True))
-        changes = [
-            new.travel / old.travel - 1 for new, old in pairs if new.vehicles == old.vehicles
-        ]
+        changes = travel_changes(pairs)
         rows.append(
             [
                 seed,

@@ -8,7 +8,7 @@ from convrptw.formats.generator import solomon_names
 from experiments.harness import add_jobs_option, publish, table
 from experiments.homberger import BEST_KNOWN
 from experiments.instances import add_files_option, read_public
-from experiments.revisions import BOTH, solve_with_both
+from experiments.revisions import BOTH, solve_with_both, travel_changes
 
 SHARE = 0.6
 
@@ -30,15 +30,15 @@ def main() -> None:
             for threads, limit in ((1, seconds), (2, SHARE * seconds))
         )
         for solver in BOTH:
-            pairs = list(zip(one[solver], two[solver], strict=True))
-            changes = [b.travel / a.travel - 1 for a, b in pairs if a.vehicles == b.vehicles]
+            pairs = list(zip(two[solver], one[solver], strict=True))
+            changes = travel_changes(pairs)
             rows.append(
                 [
                     *(title, seconds, solver),
                     *(sum(found.vehicles for found in runs[solver]) for runs in (one, two)),
                     f"{fmean(changes):+.2%}",
                     f"{sum(change <= 1e-9 for change in changes)} of {len(changes)}",
-                    f"{fmean(b.reply.effort / a.reply.effort for a, b in pairs):.0%}",
+                    f"{fmean(a.reply.effort / b.reply.effort for a, b in pairs):.0%}",
                 ]
             )
     header = ["customers", "s", "solver", "vehicles, one", "two", "travel", "no longer", "effort"]
