@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from convrptw.model.instance import Flags, Instance
+from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.labels import amount_label, load_label, time_label
 from convrptw.model.reach import quickest_ways
 from convrptw.model.tolerances import SLACK
 
 # By node and day, the orders that fail it; and its wording for one of them.
 _Test = tuple[Flags, Callable[[int, int], str]]
+_Ways = tuple[Floats, Floats]  # the times from the depot and back, by node and day
 
 
 class Eligibility:
@@ -23,16 +24,22 @@ class Eligibility:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
+        direct = instance.travel[0][:, None], instance.travel[:, [0]]
         timed = bool(instance.drivers) or instance.max_duration < math.inf
-        self._ways = quickest_ways(instance) if timed else None
-        self._tests = [list(self._tests_of(k)) for k in range(len(instance.drivers) or 1)]
+        self._examine(direct if timed else None)
+        if timed and not self.able.all():  # only then is the slow search for detours of any use
+            self._examine(quickest_ways(instance))
+
+    def _examine(self, ways: _Ways | None) -> None:
+        instance = self._instance
+        self._tests = [list(self._tests_of(k, ways)) for k in range(len(instance.drivers) or 1)]
         failed = [np.any([fails for fails, _ in tests], axis=0) for tests in self._tests]
         self.able: Flags = ~(np.stack(failed, axis=2) & instance.needs_visit[:, :, None])
 
     def why_not(self, node: int, day: int, driver: int) -> str:
         return next(words(node, day) for fails, words in self._tests[driver] if fails[node, day])
 
-    def _tests_of(self, driver: int) -> Iterator[_Test]:
+    def _tests_of(self, driver: int, ways: _Ways | None) -> Iterator[_Test]:
         instance, terms = self._instance, self._instance.terms(driver)
         if instance.drivers:
             barred = np.broadcast_to(~instance.may_serve[:, [driver]], instance.service.shape)
@@ -40,13 +47,13 @@ class Eligibility:
             off = np.broadcast_to(np.isin(range(instance.days), terms.days_off), barred.shape)
             yield off, lambda *_: "a day off"
         yield from (self._load_test(kind, room) for kind, room in enumerate(terms.capacity))
-        if self._ways is None:
+        if ways is None:
             return
 
         def at(time: float) -> str:
             return time_label(instance, time)
 
-        (out, home), closes = self._ways, instance.closes
+        (out, home), closes = ways, instance.closes
         start = np.maximum(instance.opens, terms.ready + out)
         back = start + instance.service + home
         if instance.drivers:

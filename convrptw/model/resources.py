@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from convrptw.model.instance import Floats, Instance
+from convrptw.model.travel import row_blocks
 
 
 def needs(instance: Instance, day: int, nodes: NDArray[np.intp]) -> Floats:
@@ -11,9 +12,12 @@ def needs(instance: Instance, day: int, nodes: NDArray[np.intp]) -> Floats:
 
     An order's time is its service, and the shortest leg that leads to it.
     """
-    legs = instance.travel[np.ix_(np.insert(nodes, 0, 0), nodes)].astype(float, copy=False)
-    np.fill_diagonal(legs[1:], np.inf)
-    time = instance.service[nodes, day] + legs.min(axis=0)
+    shortest = instance.travel[0]
+    for rows in row_blocks(len(nodes)):
+        legs = instance.travel[nodes[rows]].astype(float, copy=False)
+        legs[np.arange(len(legs)), nodes[rows]] = np.inf
+        shortest = np.minimum(shortest, legs.min(axis=0))
+    time = instance.service[nodes, day] + shortest[nodes]
     return np.column_stack([instance.loads[nodes, day], time])
 
 

@@ -149,7 +149,7 @@ def _instance(
         time_limit(settings[key], options, windows.clock_times, problems)
         for key in ("max_duration", "max_arrival_spread")
     )
-    travel = Travel(np.full((len(sites), len(sites)), np.nan), None)
+    travel = Travel(np.broadcast_to(np.nan, (len(sites), len(sites))), None)
     with problems.noting():
         if options.osrm_url:
             travel = from_server(options.osrm_url, sites, options, problems) or travel

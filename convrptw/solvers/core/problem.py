@@ -131,9 +131,10 @@ def compile_problem(
     )
     pack(rules[0], in_force)
     allowed = _allowed(instance)
+    symmetric = all(np.array_equal(travel[r].T, travel[:, r]) for r in row_blocks(len(travel)))
     return Problem(
         travel=travel,
-        travel_into=travel if np.array_equal(travel, travel.T) else travel.T.copy(),
+        travel_into=travel if symmetric else travel.T.copy(),
         orders=orders,
         customers=np.flatnonzero(needed.any(axis=1)),
         fleet_cost=np.array(fleet_cost, dtype=np.float64),
