@@ -9,7 +9,12 @@ from convrptw import InputError, Solution, Task, generate, solve
 from convrptw.model.feasibility import violations
 from convrptw.solvers.core.construction import refresh_plan
 from convrptw.solvers.core.plan import clone, to_solution, write_routes
-from convrptw.solvers.core.problem import compile_problem, fleet_costs, typical_travel
+from convrptw.solvers.core.problem import (
+    compile_problem,
+    fleet_costs,
+    nearest_customers,
+    typical_travel,
+)
 from convrptw.solvers.core.routes import copy_without, violations_without
 from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.large_plans import repaired
@@ -29,7 +34,8 @@ from tests.solvers.recompute import advance_to
 
 def workspace_for(instance):
     problem = compile_problem(instance, fleet_costs(instance, 100_000))
-    return Workspace(problem, Parameters(), typical_travel(problem), instance.customers, "seed")
+    scale, neighbours = typical_travel(problem), nearest_customers(problem, 100, 0.3)
+    return Workspace(problem, Parameters(), scale, neighbours, instance.customers, "seed")
 
 
 @pytest.mark.parametrize(("group", "baseline_stride"), [("edge", 1), ("n10", 7), ("n20", 9)])

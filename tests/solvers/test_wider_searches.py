@@ -12,7 +12,12 @@ from convrptw.model.feasibility import violations
 from convrptw.solvers.compiling import by_reference, kernel
 from convrptw.solvers.core.construction import refresh_plan
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import compile_problem, fleet_costs, typical_travel
+from convrptw.solvers.core.problem import (
+    compile_problem,
+    fleet_costs,
+    nearest_customers,
+    typical_travel,
+)
 from convrptw.solvers.core.spread import spread_excess
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.workspace import Workspace
@@ -96,7 +101,8 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(schedule, reduci
     rules = ALL_RULES | {"schedule": schedule, "max_duration": None}
     instance = generate("R204", customers=20, **rules)
     problem = compile_problem(instance, fleet_costs(instance, 100_000))
-    space = Workspace(problem, Parameters(), typical_travel(problem), 0, "seed")
+    neighbours = nearest_customers(problem, 100, 0.3)
+    space = Workspace(problem, Parameters(), typical_travel(problem), neighbours, 0, "seed")
     start = solve(instance, "lns", iterations=500).solution
     if reducing:
         space.begin_reduction(start, fewest=1)

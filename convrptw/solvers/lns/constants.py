@@ -9,6 +9,8 @@ a choice of the nearest from being the same each time.
 EPOCH_EFFORT, EPOCH_EXPONENT = 80, 3.5
 SHORTEST_EPOCH = 1e7  # below this effort, setting stages up would take longer than running them
 BRIEF_EPOCH = 0.07  # of the limit, for the first one: a tenth of it then has a finished plan
+STAGES = 50  # per epoch, so that the temperature follows the time left, and progress is soon seen
+SHORTEST_STAGE = 1000  # per visit: setting a stage up takes about as long as this effort
 POLISH_SHARE = 0.03  # kept for the end, since annealing leaves a plan a few moves above its best
 POLISH_HEAT, POLISH_COOLING = 4, 15  # from this multiple of the end temperature down, by a factor
 
@@ -19,7 +21,6 @@ KEPT = 0.2  # of the epoch for travel, however steady the progress
 ATTEMPT_EFFORT, ATTEMPT_GROWTH = 15.0, 1.1  # times customers^3: a tenth of a second at 100
 FEW_ABSENT = 2  # with more left out, the wait falls with their square: many rarely get in
 USUAL_SIZE = 100  # above it, the number that counts as few rises with the fourth root
-REDUCTION_STAGES = 50  # per epoch, so that progress is seen and one thread's success ends the wait
 EMPTIED_SHARE = 0.1  # of a large fleet at a time, or setting stages up would take too long
 SHORTENED_DRIVERS = 3  # a fleet of so many is shortened for a stage, and a larger one for less
 REDUCTION_TEMPERATURE = 1.2  # warm, as room matters more here than short routes
@@ -47,6 +48,7 @@ ALIKE = 0.9  # of two plans that share more of their legs, only the better stays
 LARGE_HEAT, LARGE_COLD = 0.2, 2.0  # of the two temperatures: there is no time to melt or to freeze
 LARGE_MOVES = 1.7  # longer strings and more tail exchanges, which mend the plan's overall shape
 SHORTENING_STAGES = 3  # a plan straight from fleet reduction is far too long
+SHORTENING_HEAT, SHORTENING_PENALTY = 0.5, 1e6  # cooler and all but strict, to end feasible
 RELAXED_SHARE = 0.5  # of the effort; pressing out the violations any faster costs travel
 TOLERATED_SHARE, TOLERATED_DECAY = 0.3, 0.3  # infeasible routes at first, and the factor by the end
 WEIGHT_GROWTH = 1.12  # per period, for all violators together; from about 1.5 it wrecks the plan
@@ -57,7 +59,6 @@ FIRST_URGENCY, URGENCY_GROWTH = 0.05, 1.15  # of a repair, by stage: haste would
 REPAIR_GROWTH = 0.04  # of the absence penalties' usual growth, for the same reason
 KEPT_FROM_REPAIR = 0.12  # of the effort, to anneal the best plan instead if the repair fails
 REPAIRED_SLOWLY = 5  # with more customers left out, its stages are shorter in proportion
-COOLING_STAGES = 50  # enough for the temperature to follow the time that is really left
 
 # Annealing.
 DAY_TEMPERATURE = 0.3  # one route's cost varies less than a week's, so it is judged cooler

@@ -27,11 +27,11 @@ def anneal_large(runner: Runner) -> None:
     settings, length = runner.parameters, runner.effort_left
     hot = tuned.LARGE_HEAT * settings.start_temperature
     cold = tuned.LARGE_COLD * settings.end_temperature
-    effort, failures = length / tuned.COOLING_STAGES, 0
+    effort, failures = runner.stage_effort(length), 0
     pressing = Pressure(weight_growth=tuned.WEIGHT_GROWTH, weight_decay=tuned.WEIGHT_DECAY)
-    strict = _Stages(runner, tuned.HIGHEST_WEIGHT)
+    strict = _Stages(runner, tuned.SHORTENING_PENALTY)
     for _ in range(tuned.SHORTENING_STAGES):
-        strict.run(effort, hot / 2, pressing)
+        strict.run(effort, tuned.SHORTENING_HEAT * hot, pressing)
     stages = _Stages(runner, tuned.FIRST_PENALTY)
     while (left := runner.effort_left) > tuned.POLISH_SHARE * length:
         done = max(1 - left / length, 0.0)

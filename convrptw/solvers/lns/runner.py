@@ -17,7 +17,7 @@ from convrptw.solvers.compiling import random_state
 from convrptw.solvers.core.bounds import fewest_drivers
 from convrptw.solvers.core.construction import first_plan
 from convrptw.solvers.core.plan import is_complete, to_solution
-from convrptw.solvers.core.problem import Problem, loyalty_of, typical_travel
+from convrptw.solvers.core.problem import Problem, loyalty_of, nearest_customers, typical_travel
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
@@ -34,7 +34,8 @@ class Runner:
         task, clock = incumbent.task, incumbent.clock
         self.threads, self.rng = parameters.threads, Random(int(task.seed))
         self.customers, self.scale = len(problem.customers), typical_travel(problem)
-        self.loyalty = loyalty_of(problem)
+        self.visits, self.loyalty = int(problem.orders.needs_visit.sum()), loyalty_of(problem)
+        self.neighbours = nearest_customers(problem, tuned.NEIGHBOURS, tuned.WINDOW_WEIGHT)
         free = int(np.flatnonzero(problem.fleet_cost <= problem.fleet_cost[1])[-1])
         self.fewest_drivers = max(fewest_drivers(problem), free)  # that are worth seeking
         plan = first_plan(problem, task.start, random_state(task.seed), clock)
@@ -42,8 +43,8 @@ class Runner:
         if is_complete(problem, plan):
             self.offer(self.first)
         self.spaces = [
-            Workspace(problem, parameters, self.scale, plan.drivers, str(self.rng.random()))
-            for _ in range(self.threads)
+            Workspace(problem, parameters, self.scale, self.neighbours, plan.drivers, seed)
+            for seed in (str(self.rng.random()) for _ in range(self.threads))
         ]
         self.metrics = Counter(usage_metrics(OPERATORS, self.spaces[0].journal))
         clock.compile(run_stage, problem, self.spaces[0].state, True)
@@ -72,6 +73,9 @@ class Runner:
     @property
     def is_large(self) -> bool:
         return self.parameters.is_large(self.customers)
+
+    def stage_effort(self, epoch: float) -> float:
+        return max(epoch / tuned.STAGES, tuned.SHORTEST_STAGE * self.visits)
 
     def begin_epoch(self, length: float) -> None:
         """The last epoch takes all that is left."""

@@ -16,7 +16,7 @@ from convrptw.solvers.lns.runner import Runner
 def search(runner: Runner) -> None:
     """It never returns: the runner raises `Stopped` at the limit."""
     settings, pool = runner.parameters, RoutePool(runner.problem)
-    visits_each = int(runner.problem.orders.needs_visit.sum()) / runner.customers
+    visits_each = runner.visits / runner.customers
     settling = tuned.EPOCH_EFFORT * runner.customers**tuned.EPOCH_EXPONENT * visits_each**0.5
     full_epoch = max(settling, tuned.SHORTEST_EPOCH)
     complete_plan(runner)
@@ -62,7 +62,7 @@ def complete_plan(runner: Runner) -> None:
 def reduce_fleet(runner: Runner) -> None:
     """Empty drivers while that succeeds. Each smaller fleet is shortened at once, to be of use."""
     settings, plan, length = runner.parameters, runner.best, runner.effort_left
-    hot, stage = tuned.CHILD_HEAT * settings.start_temperature, length / tuned.REDUCTION_STAGES
+    hot, stage = tuned.CHILD_HEAT * settings.start_temperature, runner.stage_effort(length)
     while plan.vehicles > runner.fewest_drivers and runner.effort_left > tuned.KEPT * length:
         smaller = _smaller_fleet(runner, plan, length)
         if smaller is None or smaller.vehicles >= plan.vehicles:
@@ -81,7 +81,7 @@ def _smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> Solution | N
     """
     patience, kept = tuned.LARGE_WAIT if runner.is_large else tuned.WAIT
     patience *= runner.parameters.fleet_share * epoch
-    stage = epoch / tuned.REDUCTION_STAGES
+    stage = runner.stage_effort(epoch)
     few = tuned.FEW_ABSENT * max(1.0, runner.customers / tuned.USUAL_SIZE) ** 0.25
     aim = max(runner.fewest_drivers, math.floor(plan.vehicles * (1 - tuned.EMPTIED_SHARE)))
     spent, threads, absent = runner.incumbent, runner.threads, runner.customers
@@ -129,10 +129,10 @@ def evolve_population(runner: Runner, pool: RoutePool) -> None:
         anneal_and_admit(starts, effort, settings.start_temperature, spare)
     population.add(earlier)
 
-    neighbours, hot = runner.spaces[0].state.neighbours, settings.start_temperature
+    hot = tuned.CHILD_HEAT * settings.start_temperature
     while runner.effort_left > (tuned.POLISH_SHARE + tuned.CHILD_SHARE * threads) * length:
-        children = [population.child(runner.rng, neighbours) for _ in range(threads)]
-        anneal_and_admit(children, tuned.CHILD_SHARE * length, tuned.CHILD_HEAT * hot)
+        children = [population.child(runner.rng, runner.neighbours) for _ in range(threads)]
+        anneal_and_admit(children, tuned.CHILD_SHARE * length, hot)
 
 
 def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
@@ -147,7 +147,7 @@ def anneal_whole(runner: Runner) -> None:
     """Cool the best plan in stages, each at the temperature that the effort left calls for."""
     plan, length = runner.best, runner.effort_left
     hot, cold = runner.parameters.start_temperature, runner.parameters.end_temperature
-    effort = length / tuned.COOLING_STAGES / runner.threads
+    effort = runner.stage_effort(length) / runner.threads
     while (left := runner.effort_left) > tuned.POLISH_SHARE * length:
         temperature = cold * (hot / cold) ** (left / length)
         runner.anneal([plan] * runner.threads, effort, temperature, temperature)

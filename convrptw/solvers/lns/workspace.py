@@ -7,10 +7,10 @@ import numpy as np
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
-from convrptw.solvers.compiling import random_state, records
+from convrptw.solvers.compiling import Array, random_state, records
 from convrptw.solvers.core.bounds import most_visits
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import Problem, nearest_customers, usual_windows
+from convrptw.solvers.core.problem import Problem, usual_windows
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.parameters import Parameters
@@ -49,18 +49,24 @@ STRICT, URGENT = Pressure(), Urgency()
 
 class Workspace:
     def __init__(
-        self, problem: Problem, parameters: Parameters, scale: float, drivers: int, seed: str
+        self,
+        problem: Problem,
+        parameters: Parameters,
+        scale: float,
+        neighbours: Array,
+        drivers: int,
+        seed: str,
     ) -> None:
         """`scale` is the travel that a temperature or an absence penalty of 1 stands for."""
         self.problem, self.parameters, self.scale = problem, parameters, scale
         self._whole, self._is_large = problem, parameters.is_large(len(problem.customers))
-        self.state = _new_state(problem, parameters, drivers, seed)
+        self.state = _new_state(problem, parameters, neighbours, drivers, seed)
         self.journal = self.state.journal
         self.control, self.status = self.state.control[0], self.journal.status[0]
         self.control.travel_per_load = scale / (problem.orders.load.sum(axis=(1, 2)).mean() or 1)
         self._rules = self.control.lateness, self.control.overload, self.control.spread
         self.penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3  # for the next annealing
-        self._least = least_penalties(problem, self.state.plan.drivers)
+        self._least = np.empty(0)  # the absence penalties, set with a reduction's start
         self._new_plan = False
 
     def begin_reduction(
@@ -136,7 +142,9 @@ class Workspace:
         return to_solution(self.state.last_feasible)
 
 
-def _new_state(problem: Problem, parameters: Parameters, drivers: int, seed: str) -> State:
+def _new_state(
+    problem: Problem, parameters: Parameters, neighbours: Array, drivers: int, seed: str
+) -> State:
     plan = empty_plan(problem, drivers, most_visits(problem))
     control, drivers = records(1, CONTROL), plan.drivers
     for name in ("day_share", "valid_share"):
@@ -157,7 +165,7 @@ def _new_state(problem: Problem, parameters: Parameters, drivers: int, seed: str
         journal=new_journal(len(OPERATORS)),
         control=control,
         fleet_cost=np.zeros(len(problem.fleet_cost)),
-        neighbours=nearest_customers(problem, tuned.NEIGHBOURS, tuned.WINDOW_WEIGHT),
+        neighbours=neighbours,
         days_of=np.argsort(~orders.needs_visit, axis=1, kind="stable").astype(np.uint32, order="C"),
         sort_keys=np.array([*heavy_first, -from_depot, from_depot, due - ready, ready, -due]),
         customers=customers,
