@@ -48,7 +48,7 @@ def main() -> None:
         f"Each solve has {options.seconds:g} s on one core. Its best plan after "
         f"{options.seconds / 10:g} s is compared with its last one.",
         table(["solver", f"travel within {MARGIN:.0%}", "worst", "more vehicles"], summary),
-        table(["instance", "more vehicles", "travel", *[BOTH[1]] * 2], each),
+        table(["instance", "more vehicles", "travel", "0.1.0: more vehicles", "travel"], each),
     )
 
 

@@ -1,6 +1,7 @@
 """Whether two threads in 60% of the time match one thread's plans, beside release 0.1.0."""
 
 import argparse
+from itertools import product
 from statistics import fmean
 
 import convrptw
@@ -21,10 +22,14 @@ def main() -> None:
     small = [convrptw.generate(name, 100, seed=77) for name in solomon_names()[::3]]
     large = [read_public(name, options.files, "none") for name in BEST_KNOWN[1000]]
     rows = []
-    for title, instances, seconds in (("100 over five days", small, 4), ("1,000", large, 20)):
+    cases = ("100 over five days", small, 4, 3), ("1,000", large, 20, 2)
+    for title, instances, seconds, seeds in cases:
         one, two = (
             solve_with_both(
-                ((instance, {"time_limit": limit, "threads": threads}) for instance in instances),
+                (
+                    (instance, {"time_limit": limit, "threads": threads, "seed": seed})
+                    for instance, seed in product(instances, range(seeds))
+                ),
                 max(options.jobs // threads, 1),
             )
             for threads, limit in ((1, seconds), (2, SHARE * seconds))
@@ -34,14 +39,15 @@ def main() -> None:
             changes = travel_changes(pairs)
             rows.append(
                 [
-                    *(title, seconds, solver),
+                    *(title, seconds, seeds, solver),
                     *(sum(found.vehicles for found in runs[solver]) for runs in (one, two)),
                     f"{fmean(changes):+.2%}",
                     f"{sum(change <= 1e-9 for change in changes)} of {len(changes)}",
                     f"{fmean(a.reply.effort / b.reply.effort for a, b in pairs):.0%}",
                 ]
             )
-    header = ["customers", "s", "solver", "vehicles, one", "two", "travel", "no longer", "effort"]
+    header = ["customers", "s", "seeds", "solver", "vehicles, one", "two"]
+    header += ["travel", "no longer", "effort"]
     publish(
         "threads",
         "Two threads against one",
