@@ -37,7 +37,7 @@ def late_order(plan: Result, node: int) -> list[object]:
     vehicles, travel = check_independently(instance, found.solution)
     assert is_unchanged(plan.solution, found.solution, list(range(FROZEN)))
     changes = int(found.kpis["driver_changes"])
-    return [instance.ids[node - 1], vehicles, changes, f"{travel - plan.travel_time:+.0f}"]
+    return [instance.ids[node - 1], vehicles, changes, f"{travel - plan.travel_time:+z.0f}"]
 
 
 def absence(plan: Result, driver: str, day: int) -> tuple[int, int, float, float]:
@@ -65,7 +65,7 @@ def main() -> None:
         covers.append(
             [
                 *(driver, len(days), sum(map(bool, spares)), sum(map(len, routes)), sum(strangers)),
-                *(f"{fmean(travel):+.0f}", f"{max(seconds):.2f}"),
+                *(f"{fmean(travel):+z.0f}", f"{max(seconds):.2f}"),
             ]
         )
     publish(
