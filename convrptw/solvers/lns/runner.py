@@ -35,13 +35,13 @@ class Runner:
         self.threads, self.rng = parameters.threads, Random(int(task.seed))
         self.customers, self.scale = len(problem.customers), typical_travel(problem)
         self.visits, self.loyalty = int(problem.orders.needs_visit.sum()), loyalty_of(problem)
-        self.neighbours = nearest_customers(problem, tuned.NEIGHBOURS, tuned.WINDOW_WEIGHT)
         free = int(np.flatnonzero(problem.fleet_cost <= problem.fleet_cost[1])[-1])
         self.fewest_drivers = max(fewest_drivers(problem), free)  # that are worth seeking
         plan = first_plan(problem, task.start, random_state(task.seed), clock)
         self.first = self.attempt = to_solution(plan)  # the attempt leaves out the fewest visits
         if is_complete(problem, plan):
             self.offer(self.first)
+        self.neighbours = nearest_customers(problem, tuned.NEIGHBOURS, tuned.WINDOW_WEIGHT)
         self.spaces = [
             Workspace(problem, parameters, self.scale, self.neighbours, plan.drivers, seed)
             for seed in (str(self.rng.random()) for _ in range(self.threads))
