@@ -24,11 +24,12 @@ class Eligibility:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        direct = instance.travel[0][:, None], instance.travel[:, [0]]
-        timed = bool(instance.drivers) or instance.max_duration < math.inf
-        self._examine(direct if timed else None)
-        if timed and not self.able.all():  # only then is the slow search for detours of any use
-            self._examine(quickest_ways(instance))
+        self._examine(None)
+        if instance.drivers or instance.max_duration < math.inf:
+            given_time = self.able
+            self._examine((instance.travel[0][:, None], instance.travel[:, [0]]))
+            if (self.able != given_time).any():  # only then can the slow search for detours help
+                self._examine(quickest_ways(instance))
 
     def _examine(self, ways: _Ways | None) -> None:
         instance = self._instance
