@@ -3,6 +3,7 @@
     python -m experiments.against_revision [REVISION] [--files FOLDER]
 
 Run it after a change to the solvers that should alter no result. It fails if a plan differs.
+The LNS is not that of release 0.1.0, so name a later revision, or give `--solvers ts exact`.
 Without `--files`, the two instances of 1,000 customers are synthetic.
 """
 
