@@ -32,10 +32,15 @@ from tests.factories import KINDS, random_instance
 from tests.solvers.recompute import advance_to
 
 
-def workspace_for(instance):
+def workspace_for(instance, seed="seed"):
     problem = compile_problem(instance, fleet_costs(instance, 100_000))
     scale, neighbours = typical_travel(problem), nearest_customers(problem, 100, 0.3)
-    return Workspace(problem, Parameters(), scale, neighbours, instance.customers, "seed")
+    return Workspace(problem, Parameters(), scale, neighbours, instance.customers, seed)
+
+
+def runner_for(instance, **parameters):
+    incumbent = Incumbent(Task(instance), Budget(effort=10**9), Clock())
+    return Runner(workspace_for(instance).problem, Parameters(**parameters), incumbent)
 
 
 @pytest.mark.parametrize(("group", "baseline_stride"), [("edge", 1), ("n10", 7), ("n20", 9)])
@@ -213,14 +218,42 @@ def test_ejections_repair_a_relaxed_plan_at_little_cost(threads):
     relaxed = space.current()
     assert violations(instance, relaxed)
 
-    incumbent = Incumbent(Task(instance), Budget(effort=10**9), Clock())
-    runner = Runner(space.problem, Parameters(threads=threads), incumbent)
+    runner = runner_for(instance, threads=threads)
     runner.offer(good.solution)
     plan = repaired(runner, relaxed, temperature=0.5, stage=10**6, kept=10**8)
-    assert incumbent.effort < 10**8  # so it did not fall back on the best plan
+    assert runner.incumbent.effort < 10**8  # so it did not fall back on the best plan
     assert violations(instance, plan) == []
     assert plan.vehicles == fleet
     assert plan.travel_time(instance) < 1.1 * good.travel_time
+
+
+@pytest.mark.parametrize("rules", [{}, {"max_arrival_spread": 25, "drivers": 20}], ids=str)
+def test_a_follower_takes_over_all_but_the_random_numbers(rules):
+    instance = generate("R105", customers=40, **rules)
+    leader, follower = spaces = workspace_for(instance), workspace_for(instance, "another")
+    start = solve(instance, "lns", iterations=500).solution
+    for space in spaces:
+        space.begin_reduction(start, fewest=1)
+        space.control.effort = 1e9
+        advance_to(space, 500)
+    assert follower.current() != leader.current()
+    for space in spaces:
+        space.follow(leader)
+    assert (follower.state.rng != leader.state.rng).any()
+    follower.state.rng[:] = leader.state.rng
+    for space in spaces:
+        advance_to(space, 1000)
+    assert follower.standing() == leader.standing()
+    assert follower.current() == leader.current()
+    assert follower.best() == leader.best()
+
+
+@pytest.mark.parametrize(("region_size", "plans"), [(10, 1), (100, 3)])
+def test_threads_reduce_only_a_large_fleet_together(region_size, plans):
+    runner = runner_for(generate("R105", customers=40), threads=3, region_size=region_size)
+    assert not runner.reduce_fleet([runner.first] * 3, effort=10**6, fewest=1)
+    assert runner.incumbent.effort == pytest.approx(3 * 10**6, rel=0.05)
+    assert len({space.current() for space in runner.spaces}) == plans
 
 
 def test_a_good_plan_is_in_hand_early():

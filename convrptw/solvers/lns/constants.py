@@ -19,6 +19,7 @@ POLISH_HEAT, POLISH_COOLING = 4, 15  # from this multiple of the end temperature
 WAIT, LARGE_WAIT = (1.6, 0.2), (0.5, 0.6)
 KEPT = 0.2  # of the epoch for travel, however steady the progress
 ATTEMPT_EFFORT, ATTEMPT_GROWTH = 15.0, 1.1  # times customers^3: a tenth of a second at 100
+LAP_EFFORT = 3000  # per customer; after a much shorter lap, chance decides which thread leads
 FEW_ABSENT = 2  # with more left out, the wait falls with their square: many rarely get in
 USUAL_SIZE = 100  # above it, the number that counts as few rises with the fourth root
 EMPTIED_SHARE = 0.1  # of a large fleet at a time, or setting stages up would take too long

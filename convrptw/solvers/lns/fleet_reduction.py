@@ -53,7 +53,8 @@ def reduction_step(problem: Problem, state: State) -> None:
 
     for node in state.unplaced[: control.unplaced]:
         state.customers[node].grown_penalty += control.absence_growth
-    if state.journal.status[0].iterations % (tuned.ABSENCE_PERIOD * len(problem.customers)) == 0:
+    control.steps += 1
+    if control.steps % (tuned.ABSENCE_PERIOD * len(problem.customers)) == 0:
         for node in problem.customers:
             state.customers[node].grown_penalty *= tuned.ABSENCE_DECAY
     if control.unplaced < control.fewest_unplaced:

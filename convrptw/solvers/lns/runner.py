@@ -74,6 +74,14 @@ class Runner:
     def is_large(self) -> bool:
         return self.parameters.is_large(self.customers)
 
+    @property
+    def reduces_together(self) -> bool:
+        """Whether the threads reduce the fleet in laps, and all go on from each lap's leader.
+
+        A large plan gives way by many small gains. A small one does by luck, so they try apart.
+        """
+        return self.is_large and self.threads > 1
+
     def stage_effort(self, epoch: float) -> float:
         return max(epoch / tuned.STAGES, tuned.SHORTEST_STAGE * self.visits)
 
@@ -101,8 +109,16 @@ class Runner:
         """Run a stage of fleet reduction. Returns whether a thread ends with nobody left out."""
         for space, start in zip(self.spaces, starts, strict=True):
             space.begin_reduction(start, fewest, urgency)
-        self.run(self.spaces, effort)
-        return not all(space.control.unplaced for space in self.spaces)
+        laps = 1 + self.reduces_together * int(effort / (tuned.LAP_EFFORT * self.customers))
+        for _ in range(laps):
+            self.run(self.spaces, effort / laps)
+            if not all(space.control.unplaced for space in self.spaces):
+                return True
+            if self.reduces_together:
+                leader = min(self.spaces, key=Workspace.standing)
+                for space in self.spaces:
+                    space.follow(leader)
+        return False
 
     def anneal(
         self, starts: Sequence[Solution], effort: float, hot: float, cold: float, spare: int = 0

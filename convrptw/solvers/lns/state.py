@@ -35,6 +35,7 @@ CONTROL = layout(
     reducing="?",  # whether it empties drivers, or anneals
     fewest_drivers="i8",
     fewest_unplaced="i8",  # since it last emptied a driver
+    steps="i8",  # of fleet reduction, over all its laps
     absence_growth="f8",  # of a customer's penalty, for each iteration that it is left out
     hot="f8",
     cold="f8",

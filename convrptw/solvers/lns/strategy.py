@@ -80,8 +80,10 @@ def _smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> Solution | N
     Some arrangements of the routes never give way, so an attempt that lasts is begun anew.
     """
     patience, kept = tuned.LARGE_WAIT if runner.is_large else tuned.WAIT
-    patience *= runner.parameters.fleet_share * epoch
-    stage = runner.stage_effort(epoch)
+    # Threads that follow a leader advance with about the root of their number, so they need more.
+    waste = math.sqrt(runner.threads) if runner.reduces_together else 1
+    patience *= waste * runner.parameters.fleet_share * epoch
+    stage, kept = waste * runner.stage_effort(epoch), kept**waste
     few = tuned.FEW_ABSENT * max(1.0, runner.customers / tuned.USUAL_SIZE) ** 0.25
     aim = max(runner.fewest_drivers, math.floor(plan.vehicles * (1 - tuned.EMPTIED_SHARE)))
     spent, threads, absent = runner.incumbent, runner.threads, runner.customers

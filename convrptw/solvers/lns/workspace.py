@@ -1,6 +1,7 @@
 """The arrays for searching one problem on one thread, and how a stage is set up in them."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from convrptw.solvers.compiling import Array, random_state, records
 from convrptw.solvers.core.bounds import most_visits
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
 from convrptw.solvers.core.problem import Problem, usual_windows
+from convrptw.solvers.core.routes import Plan
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.parameters import Parameters
@@ -66,7 +68,7 @@ class Workspace:
         self.control.travel_per_load = scale / (problem.orders.load.sum(axis=(1, 2)).mean() or 1)
         self._rules = self.control.lateness, self.control.overload, self.control.spread
         self.penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3  # for the next annealing
-        self._least = np.empty(0)  # the absence penalties, set with a reduction's start
+        self._least = np.full(len(problem.travel), tuned.ABSENCE_PENALTY)  # by node
         self._new_plan = False
 
     def begin_reduction(
@@ -74,7 +76,7 @@ class Workspace:
     ) -> None:
         """Make the start feasible, then empty drivers until `fewest` are left. With None, go on."""
         control, customers = self.control, self.state.customers
-        control.reducing, control.fewest_drivers = True, fewest
+        control.reducing, control.fewest_drivers, control.steps = True, fewest, 0
         control.hot = urgency.temperature * self.scale
         if start is not None:
             self._least = least_penalties(self._whole, max(fewest, start.vehicles - 1))
@@ -122,6 +124,19 @@ class Workspace:
             self.state.weights[:] = unit_weights(1)
         self.status.iterations = self.status.effort = self.journal.usage[:] = 0
 
+    def standing(self) -> tuple[int, float]:
+        """How far a reduction has got: the fleet, then what the travel and the absences cost."""
+        absent = self.state.customers[self.state.unplaced[: self.control.unplaced]]
+        absences = absent["least_penalty"].sum() + absent["grown_penalty"].sum()
+        return int(self.control.fleet), float(self.control.travel + absences)
+
+    def follow(self, leader: "Workspace") -> None:
+        """Begin a lap from where the leader has got to, keeping its own random numbers."""
+        if leader is not self:
+            for own, other in zip(_course(self.state), _course(leader.state), strict=True):
+                own[:] = other
+        self._begin(None, self.problem)
+
     def advance(self) -> bool:
         """Go on with the stage until the journal says to pause; True once it is over."""
         over, self._new_plan = run_stage(self.problem, self.state, self._new_plan), False
@@ -140,6 +155,15 @@ class Workspace:
     def last_feasible(self) -> Solution:
         """Where an annealing from a feasible start has got to, or a reduction at its best."""
         return to_solution(self.state.last_feasible)
+
+
+def _course(state: State) -> Iterator[Array]:
+    """The arrays that say where a search stands, as bytes: NumPy copies records far more slowly."""
+    for name, part in state._asdict().items():
+        if name not in ("rng", "journal", "neighbours"):
+            for array in part if isinstance(part, Plan) else [part]:
+                if isinstance(array, np.ndarray):
+                    yield np.frombuffer(array, np.uint8)
 
 
 def _new_state(
