@@ -24,16 +24,13 @@ def main() -> None:
     rows = []
     cases = ("100 over five days", small, 4, 3), ("1,000", large, 20, 2)
     for title, instances, seconds, seeds in cases:
-        one, two = (
-            solve_with_both(
-                (
-                    (instance, {"time_limit": limit, "threads": threads, "seed": seed})
-                    for instance, seed in product(instances, range(seeds))
-                ),
-                max(options.jobs // threads, 1),
-            )
-            for threads, limit in ((1, seconds), (2, SHARE * seconds))
-        )
+        one, two = ({solver: [] for solver in BOTH} for _ in range(2))
+        settings = (one, 1, seconds), (two, 2, SHARE * seconds)
+        for seed, (runs, threads, limit) in product(range(seeds), settings):  # the machine drifts
+            given = {"time_limit": limit, "threads": threads, "seed": seed}
+            jobs = max(options.jobs // threads, 1)
+            for solver, found in solve_with_both(((i, given) for i in instances), jobs).items():
+                runs[solver] += found
         for solver in BOTH:
             pairs = list(zip(two[solver], one[solver], strict=True))
             changes = travel_changes(pairs)
@@ -51,11 +48,12 @@ def main() -> None:
     publish(
         "threads",
         "Two threads against one",
-        f"One thread has the seconds given, and two threads have {SHARE:.0%} of them. The "
-        "instances are every third of Solomon's in draw 77, and the six with 1,000 customers from "
-        "`homberger`. The last three columns set the two threads against the one: the mean travel "
-        "at equal fleets, how many of those plans are no longer, and the effort spent. Every plan "
-        "is scored by an independent checker.",
+        f"One thread has the seconds given, and two threads have {SHARE:.0%} of them. They "
+        "take turns, seed by seed. The instances are every third of Solomon's in draw 77, and the "
+        "six with 1,000 customers from `homberger`. The last three columns set the two threads "
+        "against the one: the mean travel at equal fleets, how many of those plans are no longer, "
+        "and the effort spent. Two full cores would spend 120%; one that is shared with other "
+        "machines gives less. Every plan is scored by an independent checker.",
         table(header, rows),
     )
 
