@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 from random import Random
 
@@ -283,6 +284,12 @@ def test_threads_end_at_the_same_point_whatever_the_slices(limit, monkeypatch):
     usual = ends()
     monkeypatch.setattr(slices, "SLICE_SECONDS", 1e-5)
     assert ends() == usual
+
+
+def test_no_thread_outlives_the_search(tiny):
+    before = set(threading.enumerate())
+    solve(tiny, "lns", threads=3, iterations=1000)
+    assert set(threading.enumerate()) <= before
 
 
 @pytest.mark.parametrize("vehicle_cost", [0, 30, 300])

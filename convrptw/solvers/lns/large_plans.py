@@ -7,18 +7,14 @@ to the next, so ejections repair what they cannot.
 """
 
 import math
-from collections import defaultdict
 from statistics import geometric_mean
 
-import numpy as np
-
+from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
-from convrptw.solvers.compiling import Array
 from convrptw.solvers.core.problem import rules_of
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.regions import cut_regions, joined
 from convrptw.solvers.lns.runner import Runner
-from convrptw.solvers.lns.state import unit_weights
 from convrptw.solvers.lns.workspace import Pressure, Urgency
 
 
@@ -72,7 +68,7 @@ class _Stages:
     def __init__(self, runner: Runner, penalty: float) -> None:
         self._runner, self.plan = runner, runner.best
         self._penalties: tuple[float, ...] = (penalty,) * 3
-        self._weights: dict[int, Array] = defaultdict(lambda: unit_weights(runner.problem.days))
+        self._weights: dict[int, Floats] = {}  # by driver
         most = runner.customers // runner.parameters.region_size
         self._count = 1 if rules_of(runner.problem).shared_sites else min(runner.threads, most)
 
@@ -89,14 +85,14 @@ class _Stages:
             space.penalties = self._penalties
             fleet_cost = runner.guiding_cost(problem, start.vehicles + gone * (space is spaces[0]))
             space.begin_annealing(start, temperature, temperature, fleet_cost, pressure, problem)
-            ids = space.state.plan.driver_ids.tolist()
-            space.state.weights[:] = np.array([self._weights[id_] for id_ in ids])
+            for id_, row in space.weights().items():
+                row[:] = self._weights.get(id_, 1)
         runner.run(spaces, math.ceil(effort / len(spaces)))
 
         self._penalties = tuple(map(geometric_mean, zip(*(space.penalties for space in spaces))))
         for space, region in zip(spaces, regions, strict=True):
-            by_id = dict(zip(space.state.plan.driver_ids.tolist(), space.state.weights.copy()))
-            self._weights.update((id_, by_id[id_]) for id_ in region.start.driver_ids)
+            by_id = space.weights()
+            self._weights.update((id_, by_id[id_].copy()) for id_ in region.start.driver_ids)
         self.plan = joined(regions, [space.current() for space in spaces])
         found = [best.solution for space in spaces if (best := space.best())]
         if len(found) == len(spaces):

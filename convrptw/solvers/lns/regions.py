@@ -40,13 +40,15 @@ def _teams(
     whole: Problem, nodes: dict[int, list[int]], count: int, rng: Random
 ) -> Iterator[list[int]]:
     left = list(nodes)
-    while left:
+    while left and count > 1:
         apart = whole.travel[rng.choice(nodes[rng.choice(left)])]
         left.sort(key=lambda id_: apart[nodes[id_]].mean())
         sizes = np.cumsum([len(nodes[id_]) for id_ in left])
         taken = 1 + int(np.abs(sizes - sizes[-1] / count).argmin())
         yield left[:taken]
         left, count = left[taken:], count - 1
+    if left:
+        yield left
 
 
 def joined(regions: Sequence[Region], plans: Sequence[Solution]) -> Solution:

@@ -48,7 +48,7 @@ class Runner:
         ]
         self.metrics = Counter(usage_metrics(OPERATORS, self.spaces[0].journal))
         clock.compile(run_stage, problem, self.spaces[0].state, True)
-        self._slicer = Slicer(incumbent, problem.fleet_cost)
+        self.slicer = Slicer(incumbent, problem.fleet_cost, self.threads)
         self._began, self._epoch_end = clock.seconds, math.inf
 
     @property
@@ -146,7 +146,7 @@ class Runner:
             space.control.effort = effort
             space.status.best = incumbent.objective if whole else -np.finfo(float).max
             space.status.target = incumbent.target if whole else -math.inf
-        self._slicer.run(spaces)
+        self.slicer.run(spaces)
         for space in spaces:
             self.metrics.update(usage_metrics(OPERATORS, space.journal))
             if whole and space.control.best < incumbent.best.objective:

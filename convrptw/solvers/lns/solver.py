@@ -1,7 +1,7 @@
 """The large neighbourhood search as a solver."""
 
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
 from convrptw.model.instance import Floats
@@ -24,7 +24,7 @@ class LargeNeighbourhoodSearch(Parameters):
         incumbent = Incumbent(task, budget, clock)
         runner = Runner(compile_task(task, fleet_cost), self, incumbent)
         incumbent.report()
-        with suppress(Stopped):
+        with closing(runner.slicer), suppress(Stopped):
             strategy.search(runner)
         if not runner.has_plan:
             stopped_by = incumbent.stopped_by or "finished"

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from convrptw.solvers.compiling import Array, Record, inline, layout, records
+from convrptw.solvers.compiling import Array, Record, inline, layout
 from convrptw.solvers.core.routes import Plan
 from convrptw.solvers.slicing.journal import Journal
 
@@ -129,9 +129,3 @@ def penalties_of(state: State, driver: int, day: int) -> tuple[float, float]:
 @inline
 def absence_penalty(state: State, node: int) -> float:
     return float(state.customers[node].least_penalty + state.customers[node].grown_penalty)
-
-
-def unit_weights(*shape: int) -> Array:
-    weights = records(shape, WEIGHTS)
-    weights[:] = (1, 1, 1)
-    return weights

@@ -23,8 +23,8 @@ from convrptw.solvers.lns.state import (
     DRIVER,
     OPERATORS,
     ROUTE,
+    WEIGHTS,
     State,
-    unit_weights,
 )
 from convrptw.solvers.slicing.incumbent import Scored
 from convrptw.solvers.slicing.journal import new_journal
@@ -121,8 +121,13 @@ class Workspace:
         self.problem, self._new_plan = problem, start is not None
         if start is not None:
             write_routes(problem, self.state.plan, start)
-            self.state.weights[:] = unit_weights(1)
+            self.state.weights[:] = (1, 1, 1)
         self.status.iterations = self.status.effort = self.journal.usage[:] = 0
+
+    def weights(self) -> dict[int, Floats]:
+        """Views of each driver's, as plain numbers: NumPy is slow to index records."""
+        rows = np.asarray(self.state.weights).view(float)
+        return dict(zip(self.state.plan.driver_ids.tolist(), rows, strict=True))
 
     def standing(self) -> tuple[int, float]:
         """How far a reduction has got: the fleet, then what the travel and the absences cost."""
@@ -194,7 +199,7 @@ def _new_state(
         sort_keys=np.array([*heavy_first, -from_depot, from_depot, due - ready, ready, -due]),
         customers=customers,
         drivers=records(drivers, DRIVER),
-        weights=unit_weights(drivers, problem.days),
+        weights=records((drivers, problem.days), WEIGHTS),
         violators=records(drivers * (problem.days + 1), ROUTE),
         touch=np.zeros((drivers, problem.days), np.uint8),
         touched=records(drivers * problem.days, ROUTE),

@@ -23,9 +23,14 @@ class Sliceable(Protocol):
 class Slicer:
     """Where the slices end has no effect on the course of a search."""
 
-    def __init__(self, incumbent: Incumbent, fleet_cost: Floats) -> None:
+    def __init__(self, incumbent: Incumbent, fleet_cost: Floats, threads: int = 1) -> None:
         self.incumbent, self.fleet_cost = incumbent, fleet_cost
         self._length = 1  # iterations in a slice
+        # It starts no thread unless used, and keeps them: a start can take as long as a stage.
+        self._pool = ThreadPoolExecutor(threads)
+
+    def close(self) -> None:
+        self._pool.shutdown()
 
     def run(self, searches: Sequence[Sliceable]) -> None:
         """Run them side by side, on equal shares of the budget, to their end or to a limit.
@@ -44,26 +49,25 @@ class Slicer:
                 status.iteration_stop = 0
             return over
 
-        with ThreadPoolExecutor(width) as pool:  # it starts no thread unless used
-            while unfinished:
-                for status in unfinished.values():
-                    status.iteration_stop = min(status.iterations + self._length, most_iterations)
-                    status.effort_stop = most_effort
-                began, first = clock.seconds, incumbent.iterations
-                own, *others = unfinished
-                elsewhere = pool.map(advance, others)
-                over = [advance(own), *elsewhere]
-                seconds = max(clock.seconds - began, 1e-6)
-                self._read([search.journal for search in searches], before, began, seconds)
-                # Each spends its share of a counted limit, or the end would depend on the slices.
-                if incumbent.stopped_by not in (None, "iterations", "effort"):
-                    return
-                if not any(over):
-                    fitting = (incumbent.iterations - first) * SLICE_SECONDS / seconds
-                    self._length = max(1, min(4 * self._length, int(fitting)))
-                for (index, status), done in zip(list(unfinished.items()), over, strict=True):
-                    if done or status.iterations >= most_iterations or status.effort >= most_effort:
-                        del unfinished[index]
+        while unfinished:
+            for status in unfinished.values():
+                status.iteration_stop = min(status.iterations + self._length, most_iterations)
+                status.effort_stop = most_effort
+            began, first = clock.seconds, incumbent.iterations
+            own, *others = unfinished
+            elsewhere = self._pool.map(advance, others)
+            over = [advance(own), *elsewhere]
+            seconds = max(clock.seconds - began, 1e-6)
+            self._read([search.journal for search in searches], before, began, seconds)
+            # Each spends its share of a counted limit, or the end would depend on the slices.
+            if incumbent.stopped_by not in (None, "iterations", "effort"):
+                return
+            if not any(over):
+                fitting = (incumbent.iterations - first) * SLICE_SECONDS / seconds
+                self._length = max(1, min(4 * self._length, int(fitting)))
+            for (index, status), done in zip(list(unfinished.items()), over, strict=True):
+                if done or status.iterations >= most_iterations or status.effort >= most_effort:
+                    del unfinished[index]
 
     def _read(
         self, journals: list[Journal], before: tuple[int, int], began: float, seconds: float
