@@ -183,7 +183,8 @@ def _beeline(top: _Fields, coordinates: Floats | None, degrees: Floats | None) -
         given["rounding"].expected(f"one of {', '.join(ROUNDINGS)}")
     unit = parts.duration(given["km_per_unit"]) if "km_per_unit" in given else None
     if (points := coordinates if unit else degrees) is None:
-        top["beeline"].refuse(f"every node needs {'x and y' if unit else 'its degrees'}")
+        lacking = "x and y" if unit else "latitude and longitude, or x and y with 'km_per_unit'"
+        top["beeline"].refuse(f"every node needs {lacking}")
     beeline = Beeline(parts.duration(given["speed"]), given["rounding"].text(), unit)
     return {"travel": beeline.minutes(points), "beeline": beeline}
 

@@ -103,3 +103,6 @@ def test_a_large_instance_is_saved_without_its_matrix(week, saved, monkeypatch, 
     assert read(path).distance == pytest.approx(instance.distance, abs=1e-4)
     with pytest.raises(InputError, match="beeline.speed: expected a number above 0"):
         read(saved(text.replace('"speed": 7, "r', '"speed": 0, "r')))
+    if sites == PLANE:
+        with pytest.raises(InputError, match="or x and y with 'km_per_unit'"):
+            read(saved(re.sub(r', "km_per_unit": [\d.]+', "", text)))
