@@ -257,6 +257,15 @@ def test_threads_reduce_only_a_large_fleet_together(region_size, plans):
     assert len({space.current() for space in runner.spaces}) == plans
 
 
+def test_stages_outlast_the_setting_up_of_their_threads_but_stay_many():
+    instance = generate("R105", customers=40)
+    one, two, many = (runner_for(instance, threads=threads) for threads in (1, 2, 16))
+    setup = one.stage_effort(0)
+    assert one.stage_effort(10 * setup) == setup > 0
+    epoch = 100 * setup
+    assert [runner.stage_effort(epoch) / setup for runner in (one, two, many)] == [2, 4, 5]
+
+
 def test_a_good_plan_is_in_hand_early():
     outcome = solve(generate("RC106", customers=60), "lns", effort=3 * 10**8).outcome
     *_, early = (best for best in outcome.history if best.effort <= outcome.effort / 10)

@@ -10,7 +10,8 @@ EPOCH_EFFORT, EPOCH_EXPONENT = 80, 3.5
 SHORTEST_EPOCH = 1e7  # below this effort, setting stages up would take longer than running them
 BRIEF_EPOCH = 0.07  # of the limit, for the first one: a tenth of it then has a finished plan
 STAGES = 50  # per epoch, so that the temperature follows the time left, and progress is soon seen
-SHORTEST_STAGE = 1000  # per visit: setting a stage up takes about as long as this effort
+FEWEST_STAGES = 20  # however many threads there are to set up, or one wait would fill the epoch
+SHORTEST_STAGE = 1000  # per visit: setting a thread up takes about as long as this effort
 POLISH_SHARE = 0.03  # kept for the end, since annealing leaves a plan a few moves above its best
 POLISH_HEAT, POLISH_COOLING = 4, 15  # from this multiple of the end temperature down, by a factor
 

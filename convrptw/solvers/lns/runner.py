@@ -83,7 +83,13 @@ class Runner:
         return self.is_large and self.threads > 1
 
     def stage_effort(self, epoch: float) -> float:
-        return max(epoch / tuned.STAGES, tuned.SHORTEST_STAGE * self.visits)
+        """Of all threads, which are set up one after another while all of them wait.
+
+        A stage that is mostly setting up understates the pace, and so cuts later waits short.
+        """
+        least = tuned.SHORTEST_STAGE * self.visits
+        for_threads = min(least * self.threads**2, epoch / tuned.FEWEST_STAGES)
+        return max(epoch / tuned.STAGES, least, for_threads)
 
     def begin_epoch(self, length: float) -> None:
         """The last epoch takes all that is left."""
@@ -159,7 +165,7 @@ class Runner:
         """The nearest limit, in effort at the pace so far. Only a time limit reads the clock."""
         spent, budget, now = self.incumbent, self.incumbent.budget, self.incumbent.clock.seconds
         per_iteration = (spent.effort + tuned.GUESSED_ITERATION_EFFORT) / (spent.iterations + 1)
-        guessed = tuned.GUESSED_SECONDS * tuned.GUESSED_EFFORT_PER_SECOND
+        guessed = tuned.GUESSED_SECONDS * tuned.GUESSED_EFFORT_PER_SECOND * self.threads
         per_second = (spent.effort + guessed) / (now - self._began + tuned.GUESSED_SECONDS)
         return min(
             budget.effort - spent.effort,
