@@ -24,24 +24,27 @@ MOST_DETOUR_LEGS = 1e9  # examined to confirm the cliques
 _MARGIN = 2 * SLACK  # what the feasibility check forgives, and rounding errors on top
 
 
-def fleet_bound(instance: Instance, consistent: bool) -> int:
+def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.inf) -> int:
     """The largest of the bounds from load, work, customers in conflict, and the drivers' limits.
 
-    The instance must have a valid plan.
+    The instance must have a valid plan. No bound passes that plan's fleet, so if the load alone
+    needs the `known_fleet`, the slow bounds are spared.
     """
     nodes = np.flatnonzero(instance.needs_visit.any(axis=1))
     if not len(nodes):
         return 0
     needed, demand = instance.needs_visit[nodes], instance.loads[nodes]
-    shortest_service = np.where(needed, instance.service[nodes], np.inf).min(axis=1)
-    stops = narrowed_stops(instance, nodes, shortest_service, _MARGIN)
     fleet = [instance.terms(driver) for driver in range(len(instance.drivers) or 1)]
     capacity = np.max([terms.capacity for terms in fleet], axis=0) + _MARGIN
+    bound = _load_bound(demand, capacity)
+    if bound >= known_fleet:
+        return bound
+
+    shortest_service = np.where(needed, instance.service[nodes], np.inf).min(axis=1)
+    stops = narrowed_stops(instance, nodes, shortest_service, _MARGIN)
     most_days = min(MOST_DAYS, math.ceil(MOST_PAIRS / len(nodes) ** 2))
     busiest = np.argsort(-needed.sum(axis=0), kind="stable")[:most_days]
     days = [(day, np.flatnonzero(needed[:, day])) for day in busiest if needed[:, day].any()]
-
-    bound = _load_bound(demand, capacity)
     for day, ordering in days:
         ready = np.maximum(stops.ready, instance.opens[nodes, day])
         due = np.minimum(stops.due, instance.closes[nodes, day] + _MARGIN)

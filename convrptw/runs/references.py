@@ -102,9 +102,9 @@ def compare(
     )
 
 
-def fewest_vehicles(task: Task, comparison: Comparison | None) -> int:
+def fewest_vehicles(task: Task, result: Result, comparison: Comparison | None) -> int:
     """A lower bound on the fleet of any valid plan, from the instance and from a proven optimum."""
-    bound = fleet_bound(task.instance, task.consistent and not task.is_covered)
+    bound = fleet_bound(task.instance, task.consistent and not task.is_covered, result.vehicles)
     if comparison and comparison.kind == "optimal":
         optimum = comparison.metrics["reference_objective"]
         return max(bound, fleet_of_objective(task.instance, task.vehicle_cost, optimum))

@@ -76,7 +76,7 @@ def run_job(job: Job) -> None:
             changes = list_changes(instance, start.solution, result.solution, start.departed)
         files += save_changes(job.folder, config, instance, changes)
         comparison = compare(reference, config, task, result)
-        fewest = fewest_vehicles(task, comparison)
+        fewest = fewest_vehicles(task, result, comparison)
         tracker.log(logged_values.closing(result, files, comparison, fewest))
         if result.outcome.stopped_by == "interrupt":
             tracker.state = "killed"

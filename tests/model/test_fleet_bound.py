@@ -51,6 +51,7 @@ def test_it_never_passes_a_proven_fleet_and_often_meets_it(kind, consistent):
         instance = random_instance(seed, customers=7, kind=kind)
         fewest = convrptw.solve(instance, "exact", consistent=consistent).vehicles
         slack.append(fewest - fleet_bound(instance, consistent))
+        assert fleet_bound(instance, consistent, known_fleet=fewest) == fewest - slack[-1]
         cost = (0, 20, 100_000)[seed % 3]
         if cost < 100_000:
             best = convrptw.solve(instance, "exact", consistent=consistent, vehicle_cost=cost)
