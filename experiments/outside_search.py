@@ -82,7 +82,8 @@ def main() -> None:
         f"`convrptw solver=lns` plans five days from a CSV file, with {SECONDS} s of search. The "
         "rest of the command's elapsed time is starting, reading, the diagnosis and the bound, the "
         "check, the plan's files and pictures, and the store. The kernels are compiled and the "
-        f"store exists. The median is of {options.repeats} runs, and the release runs once.",
+        f"store exists. The median is of {options.repeats} runs, and the release runs once. "
+        "The load alone needs these fleets, which [spares the slow bounds](../../docs/gap.md).",
         table(["table", "release", "seconds outside", "peak memory, GB", "vehicles"], rows),
     )
 
