@@ -83,7 +83,8 @@ def _tables(example: str) -> list[list[list[str]]]:
 def _write(path: Path, rows: list[list[str]], sheets: dict[str, Worksheet]) -> None:
     """The rows of a CSV file, or the sheets of a workbook."""
     if path.suffix.lower() == ".csv":
-        write_bytes(path, "".join(",".join(row) + "\r\n" for row in rows).encode())
+        # The byte-order mark makes Excel keep the accents that are typed into the file.
+        write_bytes(path, "".join(",".join(row) + "\r\n" for row in rows).encode("utf-8-sig"))
     else:
         write_bytes(path, workbook_bytes(sheets))
 

@@ -5,11 +5,11 @@ import math
 import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
-from itertools import zip_longest
+from itertools import count, zip_longest
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -22,8 +22,8 @@ from convrptw.report.itineraries import Itinerary, itineraries, summary
 from convrptw.report.sheets import Row, Value
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_LONGEST_TITLE = 31
-_NOT_IN_A_TITLE = re.compile(r"[][:*?/\\'\x00-\x1f\ufffe\uffff]")
+_LONGEST_TITLE = 31  # UTF-16 units, of which an emoji takes two
+_NOT_IN_A_TITLE = re.compile(r"[][:*?/\\'\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _MARGINS = {"left": 0.4, "right": 0.4, "top": 0.7, "bottom": 0.6}  # inches
 # What landscape A4 holds at full size. Letter is narrower and taller, so it holds more lines.
 _PAGE_LETTERS, _PAGE_LINES = 145, 32
@@ -57,12 +57,24 @@ def plan_worksheets(instance: Instance, solution: Solution) -> dict[str, Workshe
         weeks[day.driver].append(day)
     details = detail_headings(instance)
     for number, (name, days) in enumerate(weeks.items(), start=1):
-        title = f"Driver {name}" if name.isdigit() else name
-        taken = title.casefold() in ("history", *map(str.casefold, found))  # Excel keeps History
-        if taken or len(title) > _LONGEST_TITLE or _NOT_IN_A_TITLE.search(title):
-            title = f"({number}) {_NOT_IN_A_TITLE.sub(' ', title)}"[:_LONGEST_TITLE]
-        found[title] = _drivers_sheet(instance, days, details)
+        found[_sheet_title(name, number, found)] = _drivers_sheet(instance, days, details)
     return found
+
+
+def _sheet_title(driver: str, number: int, titles: Iterable[str]) -> str:
+    """The driver's name if Excel accepts it beside those titles, else a numbered form of it."""
+    taken = {"history", *map(str.casefold, titles)}  # Excel keeps History for itself
+    wanted = f"Driver {driver}" if driver.isdigit() else driver
+    title = _fit_for_a_title(wanted)
+    if title != wanted or title.casefold() in taken:
+        numbered = (_fit_for_a_title(f"({prefix}) {wanted}") for prefix in count(number))
+        title = next(each for each in numbered if each.casefold() not in taken)
+    return title
+
+
+def _fit_for_a_title(text: str) -> str:
+    units = _NOT_IN_A_TITLE.sub(" ", text).encode("utf-16-le")
+    return units[: 2 * _LONGEST_TITLE].decode("utf-16-le", errors="ignore")  # drops half an emoji
 
 
 def _drivers_sheet(

@@ -13,6 +13,7 @@ from convrptw.runs.outputs import (
     PROBLEM,
     SHEETS,
     is_wanted,
+    optional_output,
     save_problem,
     write_beside_edits,
 )
@@ -49,8 +50,9 @@ def attempt_sheets(attempt: Attempt, with_routes: bool) -> dict[str, bytes]:
     if with_routes:
         from convrptw.report import sheets_excel as excel  # a slow import
 
-        first = {"INFEASIBLE, orders left out": excel.Worksheet(header, [rows])}
-        worksheets = (first | excel.plan_worksheets(instance, attempt)).items()
-        marked = {title: replace(sheet, warning=WARNING) for title, sheet in worksheets}
-        contents[routes] = excel.workbook_bytes(marked)
+        with optional_output("the attempt's route sheets"):
+            first = {"INFEASIBLE, orders left out": excel.Worksheet(header, [rows])}
+            worksheets = (first | excel.plan_worksheets(instance, attempt)).items()
+            marked = {title: replace(sheet, warning=WARNING) for title, sheet in worksheets}
+            contents[routes] = excel.workbook_bytes(marked)
     return contents

@@ -1,15 +1,14 @@
 """The files that a run leaves in its output folder, and in the store."""
 
-import csv
-import io
 import logging
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 
 from convrptw.config.overrides import to_yaml
 from convrptw.config.run_config import Config
+from convrptw.errors import ConVRPTWError
 from convrptw.formats.json_files import write_instance
 from convrptw.formats.text import write_bytes, write_text
 from convrptw.model.instance import Instance
@@ -17,9 +16,8 @@ from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
 from convrptw.model.labels import driver_labels
 from convrptw.model.solution import Solution
 from convrptw.report import sheets
-from convrptw.report.cells import as_text
 from convrptw.report.change_list import Change, change_table
-from convrptw.report.plan_views import draw_views
+from convrptw.report.plan_views import VIEWS, draw_views
 from convrptw.runs.start import input_paths
 from convrptw.runs.users_files import copy_edits_aside, note_written, path_beside_edits, unedited
 from convrptw.solving import Result
@@ -39,19 +37,43 @@ def save_outputs(folder: Path, config: Config, result: Result, in_sweep: bool) -
         log.info("Writing the plan's files, which takes some seconds")
     files = _save_plan(folder, config, result) + save_sheets(folder, config, result, in_sweep)
     if is_wanted("pictures", config, in_sweep):
+        files += _save_pictures(folder, result)
+    _remove(unedited(folder, ATTEMPT, input_paths(config)))
+    return files
+
+
+@contextmanager
+def optional_output(description: str) -> Iterator[None]:
+    """A failure here becomes a warning, as it must not cost a run its plan or its metrics."""
+    try:
+        yield
+    except Exception as error:
+        cause = error if isinstance(error, ConVRPTWError) else f"{type(error).__name__}: {error}"
+        log.warning("Could not write %s: %s", description, cause)
+
+
+def _save_pictures(folder: Path, result: Result) -> list[Path]:
+    with optional_output("the pictures and the page"):
         history = result.outcome.history
         pictures = draw_views(result.instance, result.solution, history, result.runtime)
-        files += write_all(folder, pictures)
-    for outdated in unedited(folder, ATTEMPT, input_paths(config)):
+        return write_all(folder, pictures)
+    _remove(folder / name for name in VIEWS)  # an earlier run's would pass for this plan's
+    return []
+
+
+def _remove(outdated: Iterable[Path]) -> None:
+    for path in outdated:
         with suppress(OSError):
-            outdated.unlink()
-    return files
+            path.unlink()
 
 
 def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
     if not is_wanted("sheets", config, in_sweep):
         return []
-    return write_beside_edits(folder, plan_sheets(result.instance, result.solution), config)
+    with optional_output("the route sheets"):
+        return write_beside_edits(folder, plan_sheets(result.instance, result.solution), config)
+    _remove(unedited(folder, SHEETS, input_paths(config)))  # they would pass for this plan's
+    return []
 
 
 def plan_sheets(instance: Instance, solution: Solution) -> dict[str, bytes]:
@@ -69,13 +91,12 @@ def save_changes(
     folder: Path, config: Config, instance: Instance, changes: Sequence[Change] | None
 ) -> list[Path]:
     """A run without a start has no list of changes, and removes an earlier run's."""
-    if changes is None:
-        for outdated in unedited(folder, [CHANGES], input_paths(config)):
-            with suppress(OSError):
-                outdated.unlink()
-        return []
-    text = sheets.csv_text(change_table(instance, changes))
-    return write_beside_edits(folder, {CHANGES: text.encode()}, config)
+    if changes is not None:
+        with optional_output("the list of changes"):
+            text = sheets.csv_text(change_table(instance, changes))
+            return write_beside_edits(folder, {CHANGES: text.encode()}, config)
+    _remove(unedited(folder, [CHANGES], input_paths(config)))
+    return []
 
 
 def write_beside_edits(folder: Path, contents: Mapping[str, bytes], config: Config) -> list[Path]:
@@ -83,7 +104,7 @@ def write_beside_edits(folder: Path, contents: Mapping[str, bytes], config: Conf
     for name, content in contents.items():
         paths.append(path_beside_edits(folder / name, inputs))
         write_bytes(paths[-1], content)
-    note_written(folder, paths)
+        note_written(folder, paths[-1:])  # at once, in case the next one fails
     return paths
 
 
@@ -122,10 +143,9 @@ def _save_plan(folder: Path, config: Config, result: Result) -> list[Path]:
 
 
 def _kpis_csv(kind: type, rows: Iterable[RouteKpis | DriverKpis], drivers: Sequence[str]) -> str:
-    text = io.StringIO()
-    table = csv.DictWriter(text, [field.name for field in fields(kind)], lineterminator="\n")
-    table.writeheader()
+    table: list[sheets.Row] = [[field.name for field in fields(kind)]]
     for row in rows:
         day = {"day": row.day + 1} if isinstance(row, RouteKpis) else {}
-        table.writerow(asdict(row) | {"driver": as_text(drivers[row.driver]), **day})
-    return text.getvalue()
+        cells = asdict(row) | {"driver": drivers[row.driver], **day}
+        table.append(list(cells.values()))
+    return sheets.csv_text(table)

@@ -69,7 +69,7 @@ def test_todays_plan_of_the_example_is_valid(command, home):
         assert command("template", "--example", "--plan", name).status == 0
         assert command("check", "week.xlsx", name).status == 0
     command("template", "--plan", "blank.csv")
-    assert (home / "blank.csv").read_text() == "driver,customer\n"
+    assert (home / "blank.csv").read_text("utf-8-sig") == "driver,customer\n"
 
 
 def test_the_blank_template_can_be_filled_in(command, home):

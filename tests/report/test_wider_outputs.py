@@ -75,7 +75,7 @@ def test_the_files_by_hand(week, home):
         "Cy,2,1,A,00:40,00:55,00:40,0,00:40,00:50,4,0,1,0,,,",
     ]
     assert load_workbook(home / "route_sheets.xlsx").sheetnames == ["Customers", "Cy", "Ann"]
-    weeks = csv.DictReader((home / "driver_kpis.csv").read_text().splitlines())
+    weeks = csv.DictReader((home / "driver_kpis.csv").read_text("utf-8-sig").splitlines())
     assert {row["driver"]: float(row["duration"]) for row in weeks} == {"Cy": 210, "Ann": 250}
 
 

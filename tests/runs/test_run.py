@@ -52,7 +52,7 @@ def test_a_run_saves_logs_and_shows_the_same_plan(command, home, tracked):
     assert values == sorted(values, reverse=True)
     assert (curve[-1].step, curve[-1].value) == (metrics["iterations_to_best"], objective)
     assert {file.path for file in client.list_artifacts(run.info.run_id)} >= FILES
-    rows = list(csv.DictReader((home / "o/route_kpis.csv").read_text().splitlines()))
+    rows = list(csv.DictReader((home / "o/route_kpis.csv").read_text("utf-8-sig").splitlines()))
     assert sum(float(row["travel_time"]) for row in rows) == metrics["tt"]
     assert (rows[0]["driver"], rows[0]["day"]) == ("1", "1")
 

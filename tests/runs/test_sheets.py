@@ -1,3 +1,4 @@
+import codecs
 from dataclasses import replace
 from datetime import timedelta
 
@@ -153,3 +154,54 @@ def test_untouched_sheets_give_no_warning(sheets, tiny, caplog):
         caplog.clear()
         read_plan(instance, path)
         assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("🚚 The long van for the harbour and the docks", "B"),
+        ("🚚" * 16, "🚚" * 17),
+        ("(2) A B", "A/B"),
+    ],
+)
+def test_any_drivers_name_gives_a_sheet(sheets, tiny, names):
+    instance = replace(tiny, drivers=tuple(convrptw.Driver(id=name) for name in names))
+    result, (_, workbook, _) = sheets(instance)
+    assert len(load_workbook(workbook).sheetnames) == 3
+    assert dict(read_plan(instance, workbook).weeks) == dict(result.solution.weeks)
+
+
+QUICK_RUN = ("solver.iterations=1", "reference.time_limit=0", "hydra.run.dir=out")
+
+
+@pytest.mark.parametrize(
+    ("blocked", "output"),
+    [
+        ("route_sheets.xlsx", "the route sheets"),
+        ("map.svg", "the pictures and the page"),
+        ("changes.csv", "the list of changes"),
+    ],
+)
+def test_a_file_that_cannot_be_written_costs_no_metrics(command, home, tracked, blocked, output):
+    convrptw.solve(convrptw.generate("R101"), iterations=1).save("start.json")
+    (home / "out" / blocked).mkdir(parents=True)
+    done = command(*QUICK_RUN, "start=start.json")
+    assert done.status == 0 and f"Could not write {output}" in done.err
+    [run] = tracked()
+    assert run.info.status == "FINISHED" and run.data.metrics["nv"] >= 1
+
+
+def test_a_bug_in_the_sheets_leaves_none_of_an_earlier_plan(sheets, tiny, home, monkeypatch):
+    sheets(tiny)
+    monkeypatch.setattr("convrptw.report.sheets_excel.workbook_bytes", lambda _: 1 / 0)
+    assert sheets(tiny)[1] == list(home.glob("[!.]*")) == []
+
+
+def test_every_csv_file_has_the_mark_by_which_excel_knows_utf_8(command, home):
+    command("template", "--example", "week.csv")
+    command("template", "--example", "--plan", "today.csv")
+    week = ("instance=file", "instance.path=week.csv", "start=today.csv")
+    assert command(*week, *QUICK_RUN, "output.pictures=false").status == 0
+    starts = {path.name: path.read_bytes()[:3] for path in home.glob("out/*.csv")}
+    starts |= {path.name: path.read_bytes()[:3] for path in home.glob("*.csv")}
+    assert len(starts) == 7 and set(starts.values()) == {codecs.BOM_UTF8}
