@@ -3,9 +3,9 @@
 import sys
 from statistics import fmean
 
+from convrptw.analysis.records import RunRecord
 from convrptw.commands import solve
 from convrptw.config.composition import compose
-from convrptw.report.results import RunRecord
 from convrptw.tracking.experiment_runs import read_experiments
 from convrptw.tracking.queries import open_existing_store
 from experiments.harness import publish, table

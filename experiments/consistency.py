@@ -15,15 +15,15 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import OmegaConf
 
 import convrptw
+from convrptw.analysis.pairing import TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS, Difference
+from convrptw.analysis.records import RunRecord
 from convrptw.commands.study import OPTIMA
 from convrptw.config.composition import compose
 from convrptw.config.folders import CONF
 from convrptw.config.instance_sets import expand
 from convrptw.config.targets import build_instance, build_solver
 from convrptw.model.instance import Instance
-from convrptw.report.pairing import TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS, Difference
 from convrptw.report.paper_study import SIZES, consistency_effects, kpi_means
-from convrptw.report.results import RunRecord
 from convrptw.report.sections import BALANCE
 from experiments.harness import table
 

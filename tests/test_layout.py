@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "convrptw"
 TOP_DOWN = (
     *("cli", "commands", "tuning", "sweeps", "runs", "tracking", "config", "report"),
-    *("covering", "solving", "solvers", "formats", "model", "errors"),
+    *("analysis", "covering", "solving", "solvers", "formats", "model", "errors"),
 )
 HOMES = {  # of each library or part of one; the longest match counts
     "hydra": ("config/", "sweeps/"),

@@ -8,12 +8,12 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from convrptw.analysis.records import RunRecord
+from convrptw.analysis.settling import settled, time_to_target
 from convrptw.config.plain_values import digest
 from convrptw.errors import InputError
 from convrptw.report.comparison import comparison_report
 from convrptw.report.page import PAGE, Report, report_files
-from convrptw.report.results import RunRecord
-from convrptw.report.scoring import rescored, time_to_target
 from convrptw.runs.outputs import write_all
 from convrptw.solvers.validation import require_number
 from convrptw.tracking.experiment_runs import Experiment, read_experiments
@@ -29,7 +29,7 @@ def main(argv: list[str]) -> int:
     store = open_existing_store()
     experiments = read_experiments(store)
     kind, name, runs = _select(experiments, options.experiment, options.sweep)
-    runs = rescored(runs, [run for experiment in experiments for run in experiment.runs])
+    runs = settled(runs, [run for experiment in experiments for run in experiment.runs])
     if options.within:
         runs = [_with_history(store, run, options.within) for run in runs]
     by = [key.strip() for key in options.by.split(",") if key.strip()]

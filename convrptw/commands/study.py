@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from convrptw.analysis.records import RunRecord
+from convrptw.analysis.settling import settled
 from convrptw.commands import solve
 from convrptw.commands.report import REPORTS, origin, save_report
 from convrptw.config.composition import compose
@@ -19,8 +21,6 @@ from convrptw.report.cost_study import cost_report
 from convrptw.report.page import Report
 from convrptw.report.paper_study import study_report
 from convrptw.report.resilience_study import resilience_report
-from convrptw.report.results import RunRecord
-from convrptw.report.scoring import rescored
 from convrptw.sweeps.sweeper import SweepError
 from convrptw.tracking.experiment_runs import read_experiments
 from convrptw.tracking.queries import open_existing_store
@@ -107,7 +107,7 @@ def _tracked(sweeps: Sequence[Sequence[str]], names: Sequence[str]) -> list[list
         jobs = home.jobs(config.values["sweep"]["name"])
         files = chosen_files(config)  # which runs of release 0.1.0 did not log
         runs = [replace(run, params={**files, **run.params}) for run in jobs if run.family in names]
-        parts.append(rescored(runs, known))
+        parts.append(settled(runs, known))
     return parts
 
 

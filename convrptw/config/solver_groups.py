@@ -4,9 +4,9 @@ import logging
 from collections import defaultdict
 from collections.abc import Sequence
 
+from convrptw.analysis.records import SOLVER_GROUPS
 from convrptw.config.overrides import given
 from convrptw.config.run_config import Config
-from convrptw.report.results import SOLVER_GROUPS
 
 log = logging.getLogger(__name__)
 

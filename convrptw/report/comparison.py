@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from convrptw.analysis.grouping import group_runs, varied_keys, with_baseline_first, without_unused
+from convrptw.analysis.records import RunRecord
 from convrptw.report import sections
 from convrptw.report.finding import finding
-from convrptw.report.grouping import group_runs, varied_keys, with_baseline_first, without_unused
 from convrptw.report.limit_costs import limit_costs, limit_finding, limit_section
 from convrptw.report.page import Report
-from convrptw.report.results import RunRecord
 
 
 def comparison_report(

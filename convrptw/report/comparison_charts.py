@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from convrptw.analysis.pairing import Difference
 from convrptw.report.charts import Scale, seconds_scale, steps, x_axis, y_axis
-from convrptw.report.pairing import Difference
 from convrptw.report.svg import INK, LETTER_WIDTH, MARGIN, MUTED, Drawing, colour, shortened
 
 _WIDTH = 1080

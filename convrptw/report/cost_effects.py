@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
+from convrptw.analysis.pairing import clustered_interval
+from convrptw.analysis.records import RunRecord
 from convrptw.formats.generator import instance_class
 from convrptw.model.gap import TOLERANCE
-from convrptw.report.pairing import clustered_interval
-from convrptw.report.results import RunRecord
 
 SHARED_MAPS = {"R2": "R1", "RC2": "RC1"}  # classes with the locations of another
 

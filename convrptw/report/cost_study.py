@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from convrptw.analysis.grouping import group_runs
+from convrptw.analysis.records import RunRecord
 from convrptw.formats.generator import instance_class
 from convrptw.model.labels import count_label, listed
 from convrptw.report import cost_effects as effects
@@ -16,9 +18,7 @@ from convrptw.report.cost_effects import (
     fleet,
     worded,
 )
-from convrptw.report.grouping import group_runs
 from convrptw.report.page import Report, Section
-from convrptw.report.results import RunRecord
 from convrptw.report.tables import Cell, Table
 
 FACTORS = {

@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from convrptw.model.labels import count_label
-from convrptw.report.grouping import Group, with_baselines
-from convrptw.report.pairing import (
+from convrptw.analysis.grouping import Group, with_baselines
+from convrptw.analysis.pairing import (
     CONFIDENCE,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
     paired_differences,
 )
-from convrptw.report.results import by_instance, mean_of
-from convrptw.report.scoring import time_to_target
+from convrptw.analysis.records import by_instance, mean_of
+from convrptw.analysis.settling import time_to_target
+from convrptw.model.labels import count_label
 
 FEWEST_PAIRS = 3  # two that happen to agree would give an interval without width
 _TRAVEL, _TIME = TRAVEL_PERCENT_AT_EQUAL_FLEETS, "time_to_best"

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from convrptw.analysis.grouping import Group, limit_of
+from convrptw.analysis.pairing import TRAVEL_PERCENT, Difference, paired_differences
+from convrptw.analysis.records import LIMIT_KEYS, RULE_KEYS, mean_of
 from convrptw.model.labels import count_label
 from convrptw.report.charts import Scale, x_axis, y_axis
-from convrptw.report.grouping import Group, limit_of
 from convrptw.report.page import Section
-from convrptw.report.pairing import TRAVEL_PERCENT, Difference, paired_differences
-from convrptw.report.results import LIMIT_KEYS, RULE_KEYS, mean_of
 from convrptw.report.svg import MUTED, Drawing, colour, polyline
 from convrptw.report.tables import Cell, Table
 

@@ -1,6 +1,6 @@
 """What each measure is called for people, with its unit. Programs use the keys."""
 
-from convrptw.report.pairing import TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS
+from convrptw.analysis.pairing import TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS
 
 _WORDS = {
     "objective": "objective (time units)",

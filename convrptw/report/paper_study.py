@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from convrptw.analysis.grouping import Group, group_runs
+from convrptw.analysis.pairing import TRAVEL_PERCENT_AT_EQUAL_FLEETS, Difference, paired_differences
+from convrptw.analysis.records import RunRecord, by_instance, mean_of
 from convrptw.report import published, sections
 from convrptw.report.comparison_charts import draw_intervals
-from convrptw.report.grouping import Group, group_runs
 from convrptw.report.page import Report, Section
-from convrptw.report.pairing import TRAVEL_PERCENT_AT_EQUAL_FLEETS, Difference, paired_differences
-from convrptw.report.results import RunRecord, by_instance, mean_of
 from convrptw.report.tables import Cell, Table
 
 SIZES = (10, 20)

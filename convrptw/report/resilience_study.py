@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
 
+from convrptw.analysis.grouping import group_runs
+from convrptw.analysis.records import RunRecord
 from convrptw.report import cost_effects as effects
 from convrptw.report import sections
 from convrptw.report.cost_effects import Cost, Draw, Plans, Values, estimate, worded
-from convrptw.report.grouping import group_runs
 from convrptw.report.measures import in_words
 from convrptw.report.page import Report, Section
-from convrptw.report.results import RunRecord
 from convrptw.report.tables import Cell, Table
 
 IMBALANCES = ("cvrl", "cvvc", "cvcv", "week_cv")  # the finding speaks of the first

@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import stdev
 
-from convrptw.report.comparison_charts import draw_intervals, draw_times_to_target
-from convrptw.report.grouping import Group, with_baselines
-from convrptw.report.page import Section
-from convrptw.report.pairing import (
+from convrptw.analysis.grouping import Group, with_baselines
+from convrptw.analysis.pairing import (
     TRAVEL_PERCENT,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
     paired_differences,
 )
-from convrptw.report.results import RunRecord, by_instance, mean_of, natural_order
-from convrptw.report.scoring import time_to_target
+from convrptw.analysis.records import RunRecord, by_instance, mean_of, natural_order
+from convrptw.analysis.settling import time_to_target
+from convrptw.report.comparison_charts import draw_intervals, draw_times_to_target
+from convrptw.report.page import Section
 from convrptw.report.tables import Cell, Table
 
 BALANCE = ("cvrl", "cvvc", "cvcv", "cvrl_active", "cvvc_active", "cvcv_active")

@@ -5,6 +5,8 @@ import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from convrptw.analysis.records import RunRecord
+from convrptw.analysis.settling import problem_of
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.formats.json_files import parse_instance, read_solution
 from convrptw.formats.reference_library import Entry
@@ -13,8 +15,6 @@ from convrptw.model.feasibility import violations
 from convrptw.model.gap import COVERED, TOLERANCE, ProblemKey
 from convrptw.model.labels import driver_labels
 from convrptw.model.solution import Solution
-from convrptw.report.results import RunRecord
-from convrptw.report.scoring import problem_of
 from convrptw.runs.optima import is_trusted_prover
 from convrptw.tracking.queries import download
 from convrptw.tracking.store import Store

@@ -9,9 +9,9 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import DictConfig
 
+from convrptw.analysis.records import RunRecord
 from convrptw.config.run_config import unresolved
 from convrptw.errors import ConVRPTWError
-from convrptw.report.results import RunRecord
 from convrptw.sweeps.worker import Worker, job_overrides
 from convrptw.tracking.store import Batch, Store
 from convrptw.tracking.sweep_plans import PlannedJob

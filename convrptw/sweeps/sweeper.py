@@ -13,13 +13,13 @@ from pathlib import Path
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
 
+from convrptw.analysis.records import MISSING, RunRecord
 from convrptw.config.multirun import combinations, compose_jobs
 from convrptw.config.overrides import given, parse_override
 from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import Config
 from convrptw.config.solver_groups import ignores, warn_of_ignored_keys
 from convrptw.errors import ConVRPTWError, InputError
-from convrptw.report.results import MISSING, RunRecord
 from convrptw.report.sweep_summary import JobSummary, failure_list, show_sweep
 from convrptw.report.terminal import showing_remarks
 from convrptw.solvers.validation import require_flag

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
+from convrptw.analysis.records import MISSING, RunRecord
 from convrptw.config.overrides import parse_override
-from convrptw.report.results import MISSING, RunRecord
 from convrptw.tracking.liveness import close_dead_runs
 from convrptw.tracking.store import Store, StoreError
 from convrptw.tracking.sweep_plans import PlannedJob, SweepPlan, may_have_plans, read_plans

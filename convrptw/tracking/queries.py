@@ -5,9 +5,9 @@ import logging
 import re
 from pathlib import Path
 
+from convrptw.analysis.records import RunRecord
 from convrptw.errors import InputError
 from convrptw.model.gap import COVERED, Reference
-from convrptw.report.results import RunRecord
 from convrptw.solvers.protocol import Progress, Task
 from convrptw.tracking.location import StoreLocation, locate_existing_store
 from convrptw.tracking.store import Store, StoreError

@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from convrptw.analysis.records import RunRecord
 from convrptw.config.plain_values import without_credentials
 from convrptw.errors import ConVRPTWError
-from convrptw.report.results import RunRecord
 from convrptw.tracking import sqlite_file
 from convrptw.tracking.location import StoreLocation, sqlite_uri
 from convrptw.tracking.mlflow_internals import artifact_repository, load_mlflow

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from urllib.parse import quote
 
+from convrptw.analysis.grouping import differing_keys
+from convrptw.analysis.records import RunRecord
 from convrptw.config.plain_values import digest
-from convrptw.report.grouping import differing_keys
-from convrptw.report.results import RunRecord
 from convrptw.tracking.mlflow_views import View, view_tag
 from convrptw.tracking.store import Store, StoreError
 

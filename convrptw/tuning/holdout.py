@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from statistics import fmean
 
+from convrptw.analysis.pairing import CONFIDENCE, clustered_interval
 from convrptw.model.gap import Reference
-from convrptw.report.pairing import CONFIDENCE, clustered_interval
 from convrptw.tuning.cases import Case
 from convrptw.tuning.definition import Study
 from convrptw.tuning.evaluator import Evaluator, Parameters, RunResult, total_uses

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 from optuna.trial import FrozenTrial, TrialState
 
+from convrptw.analysis.records import RunRecord
 from convrptw.config.plain_values import flatten
-from convrptw.report.results import RunRecord
 from convrptw.tracking.liveness import close_dead_runs, heartbeat_tags, start_heartbeat
 from convrptw.tracking.provenance import provenance
 from convrptw.tracking.store import Batch, Store

@@ -1,6 +1,6 @@
 """Run records and awkward text for the tests of reports."""
 
-from convrptw.report.results import RunRecord
+from convrptw.analysis.records import RunRecord
 
 MARKUP = "=1+1 <img src=x onerror=alert(1)> *a_b* | 50% & $x^2$ #{~} \\input [l](u) 'q\""
 

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+from convrptw.analysis.grouping import differing_keys, group_runs, varied_keys
+from convrptw.analysis.settling import settled, time_to_target
 from convrptw.errors import InputError
 from convrptw.report.comparison import comparison_report
-from convrptw.report.grouping import differing_keys, group_runs, varied_keys
 from convrptw.report.page import report_files
-from convrptw.report.scoring import rescored, time_to_target
 from convrptw.solvers.protocol import Progress
 from tests.report.samples import record
 
@@ -48,7 +48,7 @@ def test_gaps_are_against_the_best_plan_for_the_same_problem():
         record(tt=50, vehicle_cost=1),
         record("B", tt=50),
     ]
-    behind, larger = rescored([stale, record(nv=3, tt=90)], others)
+    behind, larger = settled([stale, record(nv=3, tt=90)], others)
     assert behind.metrics["gap_tt"] == pytest.approx(10)
     assert behind.metrics["gap"] == pytest.approx(100 * 10 / 2100)
     assert time_to_target(behind, 0) is None
@@ -60,7 +60,7 @@ def test_gaps_are_against_the_best_plan_for_the_same_problem():
 def test_another_run_passes_on_a_proof_but_not_a_given_value(kind, reference):
     other = record(tt=120, tags={"reference": kind})
     other.metrics.update(reference_objective=2080, reference_nv=2, reference_tt=80)
-    [run] = rescored([record(tt=100)], [other])
+    [run] = settled([record(tt=100)], [other])
     assert run.metrics["reference_objective"] == reference
 
 
@@ -69,14 +69,14 @@ def test_a_looser_target_is_read_from_the_history():
         Progress(seconds=seconds, objective=1000 * nv + tt, vehicles=nv, travel_time=tt)
         for seconds, nv, tt in [(0.1, 3, 90), (0.2, 2, 120), (0.3, 2, 104), (1.0, 2, 102)]
     ]
-    [run] = rescored([replace(record(tt=102), history=history)], [record(tt=100)])
+    [run] = settled([replace(record(tt=102), history=history)], [record(tt=100)])
     assert [time_to_target(run, within) for within in (0, 1, 2, 5)] == [None, None, 1.0, 0.3]
 
 
 def test_unfinished_runs_are_counted_and_listed_but_in_no_mean():
     runs = [record("A", tt=100), record("A", tt=200, seed=1), record("B", tt=50)]
     runs += [record("B", state="failed", tags={"error": "no licence"}), record(state="missing")]
-    report = comparison_report("title", [], rescored(runs))
+    report = comparison_report("title", [], settled(runs))
     [summary] = rows(report, "summary")
     assert (summary["tt"], summary["finished runs"], summary["unfinished"]) == (100, 3, 2)
     assert report.warning == "2 of 5 runs did not finish: 1 failed, 1 missing."
@@ -86,7 +86,7 @@ def test_unfinished_runs_are_counted_and_listed_but_in_no_mean():
 
 def test_a_report_on_nothing_but_failures_still_says_why():
     runs = [record(state="failed", tags={"error": "no licence"}, a=a) for a in (1, 2)]
-    assert "no licence" in report_files(comparison_report("", [], rescored(runs)))["report.html"]
+    assert "no licence" in report_files(comparison_report("", [], settled(runs)))["report.html"]
 
 
 def test_each_group_is_paired_with_the_baseline_on_its_own_instances():
@@ -95,7 +95,7 @@ def test_each_group_is_paired_with_the_baseline_on_its_own_instances():
         for size in (10, 20)
         for a in (1, 4)
     ]
-    report = comparison_report("", [], rescored(runs), baseline="a=4")
+    report = comparison_report("", [], settled(runs), baseline="a=4")
     travel = [row for row in rows(report, "paired") if row["measure"] == "tt"]
     assert [(row["baseline"], row["difference"]) for row in travel] == [
         ("instance.customers=10 a=4", -3),
@@ -104,7 +104,7 @@ def test_each_group_is_paired_with_the_baseline_on_its_own_instances():
 
 
 def test_a_coarse_grouping_says_what_it_mixes():
-    runs = rescored([record(a=a, b=b) for a in (1, 2) for b in (1, 2)])
+    runs = settled([record(a=a, b=b) for a in (1, 2) for b in (1, 2)])
     assert comparison_report("", [], runs, by=["a"]).facts == ["Groups mix runs that differ in b."]
     with pytest.raises(InputError, match="'sed'; did you mean seed"):
         comparison_report("", [], runs, by=["sed"])
@@ -124,7 +124,7 @@ def test_a_chosen_file_stands_for_its_keys_and_only_where_it_is_used():
     files = [("paper", 2, 250), ("tuned", 44, 4)]
     runs = [solved_by(solver, *file) for solver in ("ts", "lns") for file in files]
     runs.append(record(state="missing", tags={"solver": "lns"}, ts="tuned"))
-    summary = rows(comparison_report("", [], rescored(runs)), "summary")
+    summary = rows(comparison_report("", [], settled(runs)), "summary")
     assert [(row["group"], row["finished runs"], row["unfinished"]) for row in summary] == [
         ("solver=lns", 2, 1),
         ("solver=ts ts=paper", 1, 0),
@@ -136,7 +136,7 @@ def test_a_chosen_file_stands_for_its_keys_and_only_where_it_is_used():
 
 
 def test_people_read_words_and_programs_read_keys():
-    runs = rescored([record("nv", tt=tt, a=tt) for tt in (100, 110)])
+    runs = settled([record("nv", tt=tt, a=tt) for tt in (100, 110)])
     files = report_files(comparison_report("", [], runs))
     assert ",nv,tt,gap," in files["tables/summary.csv"]
     assert "a=110,a=100,tt," in files["tables/paired.csv"]

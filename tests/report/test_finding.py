@@ -2,8 +2,8 @@ import random
 
 import pytest
 
+from convrptw.analysis.settling import settled
 from convrptw.report.comparison import comparison_report
-from convrptw.report.scoring import rescored
 from tests.report.samples import record
 
 
@@ -14,7 +14,7 @@ def finding(**plans_by_group):
         for group, plans in plans_by_group.items()
         for number, plan in enumerate(plans)
     ]
-    return comparison_report("", [], rescored(runs)).finding
+    return comparison_report("", [], settled(runs)).finding
 
 
 BASE = [(3, 100)] * 4
@@ -63,7 +63,7 @@ def test_noise_among_many_groups_is_seldom_a_finding():
 
 def test_without_a_comparison_it_describes_the_runs():
     runs = [record("A", 2, 100, tags={"status": "optimal"}), record("A", 3, 80), record("B", 1, 50)]
-    assert comparison_report("", [], rescored(runs)).finding == (
+    assert comparison_report("", [], settled(runs)).finding == (
         "Over 3 runs on 2 instances, a plan needs on average 1.75 vehicles and a travel time of "
         "70.0; 1 of the 2 with a proven optimum reached it."
     )

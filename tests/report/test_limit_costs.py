@@ -1,6 +1,6 @@
+from convrptw.analysis.pairing import paired_differences
+from convrptw.analysis.settling import settled
 from convrptw.report.comparison import comparison_report
-from convrptw.report.pairing import paired_differences
-from convrptw.report.scoring import rescored
 from tests.report.samples import record
 
 
@@ -29,7 +29,7 @@ def test_the_report_leads_with_the_cost_against_no_limit():
 
 
 def test_each_limit_keeps_its_own_reference():
-    assert {run.metrics["gap"] for run in rescored(RUNS)} == {0}
+    assert {run.metrics["gap"] for run in settled(RUNS)} == {0}
 
 
 def test_files_whose_own_rules_differ_are_not_paired():

@@ -7,7 +7,7 @@ from statistics import fmean
 
 from scipy.special import stdtrit
 
-from convrptw.report.results import RunRecord, mean_of, shared_instances
+from convrptw.analysis.records import RunRecord, mean_of, shared_instances
 
 TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS = "tt, %", "tt, % at equal nv"
 CONFIDENCE = 0.95

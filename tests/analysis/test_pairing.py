@@ -1,7 +1,7 @@
 import pytest
 from scipy.stats import ttest_1samp
 
-from convrptw.report.pairing import (
+from convrptw.analysis.pairing import (
     TRAVEL_PERCENT,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     clustered_interval,

@@ -5,14 +5,14 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from convrptw.errors import InputError
-from convrptw.report.results import (
+from convrptw.analysis.records import (
     LIMIT_KEYS,
     SOLVER_GROUPS,
     RunRecord,
     natural_order,
     shared_instances,
 )
+from convrptw.errors import InputError
 
 _LEADING_KEYS = ("instance.customers", "solver", "consistent")
 # These say which instance or repetition a run is, or where it goes, and not how it was solved.

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from convrptw.analysis.records import RunRecord
 from convrptw.formats.reference_library import library_reference
 from convrptw.model.gap import COVERED, TOLERANCE, ProblemKey, Reference, gaps
-from convrptw.report.results import RunRecord
 
 _OUTDATED = ("gap", "gap_nv", "gap_tt", "time_to_reference", "reference_nv", "reference_tt")
 
 
-def rescored(runs: Sequence[RunRecord], others: Sequence[RunRecord] = ()) -> list[RunRecord]:
+def settled(runs: Sequence[RunRecord], others: Sequence[RunRecord] = ()) -> list[RunRecord]:
     """The runs with new gaps, references and `time_to_reference`.
 
     A library or any of the `others` may hold a better plan or a proof. A value that a user gave

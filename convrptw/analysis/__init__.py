@@ -1,0 +1,1 @@
+"""Tracked runs as plain records, and the statistics that sweeps, reports and tuning share."""
