@@ -19,6 +19,7 @@ start: null           # a plan file to start from
 change_cost: null     # what the search pays for each customer who gets another driver than in start
 frozen_days: null     # stay as they are in start: the first so many, or a list such as [Mon,Tue]
 resilience: null      # true also logs how well the other drivers cope with each absence
+kpi: null             # your own KPI, as module.function; it is given the instance and the plan
 
 output:  # null: for a single run, but not for each run of a sweep
   pictures: null  # with the plan's HTML page, and GeoJSON

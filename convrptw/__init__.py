@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from convrptw.model.instance import Instance
     from convrptw.model.roster import Driver
     from convrptw.model.solution import Solution
-    from convrptw.solvers.protocol import Outcome, Task
+    from convrptw.solvers.protocol import Outcome, Progress, Task
     from convrptw.solving import Result, solve
+    from convrptw.tracking.data_frames import load_convergence, load_runs
 
 __all__ = [
     "ConVRPTWError",
@@ -25,12 +26,15 @@ __all__ = [
     "InputError",
     "Instance",
     "Outcome",
+    "Progress",
     "Result",
     "Solution",
     "SolverError",
     "Task",
     "cover",
     "generate",
+    "load_convergence",
+    "load_runs",
     "make_instance",
     "read",
     "solve",
@@ -44,7 +48,8 @@ _HOMES = {
     "Instance": "model.instance",
     "Driver": "model.roster",
     "Solution": "model.solution",
-    **dict.fromkeys(["Outcome", "Task"], "solvers.protocol"),
+    **dict.fromkeys(["Outcome", "Progress", "Task"], "solvers.protocol"),
+    **dict.fromkeys(["load_convergence", "load_runs"], "tracking.data_frames"),
     **dict.fromkeys(["Result", "solve"], "solving"),
 }
 

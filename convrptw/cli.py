@@ -22,6 +22,7 @@ COMMANDS = {  # name: module, help
     "study": ("convrptw.commands.study", "repeat the paper's study and write its report"),
     "report": ("convrptw.commands.report", "write an HTML report of a sweep or experiment"),
     "draw": ("convrptw.commands.draw", "draw the pictures and the page of a stored run"),
+    "repeat": ("convrptw.commands.repeat", "solve a stored run again, and compare the results"),
     "record": ("convrptw.commands.record", "keep the best tracked plans as references for the gap"),
     "ui": ("convrptw.commands.ui", "browse the tracked runs in MLflow"),
 }

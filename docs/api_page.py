@@ -12,13 +12,14 @@ import convrptw
 PAGE = Path(__file__).with_name("api.md")
 ORDER = (
     *("read", "generate", "make_instance", "solve", "cover", "Result", "Instance", "Driver"),
-    *("Solution", "Task", "Outcome", "ConVRPTWError", "InputError", "SolverError"),
+    *("Solution", "Task", "Outcome", "Progress", "load_runs", "load_convergence"),
+    *("ConVRPTWError", "InputError", "SolverError"),
 )
 INTRODUCTION = """\
 # Python API
 
 These names stay in every later release. Each example begins with `import convrptw`, which loads
-neither Hydra nor MLflow. [examples/](../examples) has whole scripts. This page is made from the
+neither Hydra, MLflow nor pandas. [examples/](../examples) has whole scripts. This page is made from the
 docstrings, by `python docs/api_page.py`."""
 _SECTION = re.compile(r"^(Args|Attributes|Raises|Example):\n", re.MULTILINE)
 _COLUMNS = {"Args": "Parameter", "Attributes": "Attribute", "Raises": "Raises"}

@@ -1,4 +1,4 @@
-"""Which runs count as one configuration."""
+"""Which runs count as one setting: those that differ only in their instance and seed."""
 
 import difflib
 import math
@@ -16,8 +16,9 @@ from convrptw.errors import InputError
 
 _LEADING_KEYS = ("instance.customers", "solver", "consistent")
 # These say which instance or repetition a run is, or where it goes, and not how it was solved.
-_INCIDENTAL_KEYS = {"seed", "target", "instance", "reference.objective"} | {
-    f"instance.{key}" for key in ("name", "seed", "path", "encoding", "_target_")
+_INCIDENTAL_KEYS = {"seed", "target", "instance", "kpi"} | {
+    *(f"instance.{key}" for key in ("name", "seed", "path", "encoding", "_target_")),
+    *(f"reference.{key}" for key in ("objective", "vehicles", "travel_time")),
 }
 _INCIDENTAL_SECTIONS = ("tracking", "sweep", "output", "hydra")
 
@@ -28,18 +29,32 @@ _Settings = tuple[tuple[str, str], ...]
 class Group:
     settings: Mapping[str, str]
     runs: Sequence[RunRecord]
+    unspoken: frozenset[str] = frozenset()  # keys that its label can do without
 
     @property
     def label(self) -> str:
-        return " ".join(f"{key}={value}" for key, value in self.settings.items()) or "all runs"
+        shown = (
+            f"{key}={value}" for key, value in self.settings.items() if key not in self.unspoken
+        )
+        return " ".join(shown) or "all runs"
 
     @property
     def finished(self) -> list[RunRecord]:
         return [run for run in self.runs if run.finished]
 
 
+def by_setting(runs: Sequence[RunRecord], keys: Sequence[str] = ()) -> list[Group]:
+    """Groups by these keys, or else by all that vary, in the order of their first runs."""
+    if not keys:
+        runs = [without_unused(run) for run in runs]
+    groups = group_runs(runs, keys or varied_keys(runs))
+    places = {id(run): place for place, run in enumerate(runs)}
+    groups.sort(key=lambda group: min(places[id(run)] for run in group.runs))
+    return groups if keys else _with_short_labels(groups)
+
+
 def varied_keys(runs: Sequence[RunRecord], given: Sequence[str] = ()) -> list[str]:
-    """The keys that tell apart configurations which the `given` ones do not.
+    """The keys that tell apart settings which the `given` ones do not.
 
     A key that only follows another, as `solver.alpha` follows `ts.alpha`, is left out.
     """
@@ -47,6 +62,9 @@ def varied_keys(runs: Sequence[RunRecord], given: Sequence[str] = ()) -> list[st
     for key in _with_several_values(runs):
         if not _is_incidental(key) and _splits(runs, chosen, key):
             chosen.append(key)
+    # Sweeps that repeat a job, as before and after a change of the code, are to be compared.
+    if "sweep" not in chosen and _splits(runs, [*chosen, "fingerprint", "seed"], "sweep"):
+        chosen.append("sweep")
     return chosen[len(given) :]
 
 
@@ -121,6 +139,19 @@ def with_baselines(groups: Sequence[Group]) -> Iterator[tuple[Group, Group]]:
             if shared_instances(baseline.runs, group.runs):
                 yield baseline, group
                 break
+
+
+def _with_short_labels(groups: list[Group]) -> list[Group]:
+    """Labels with only the keys that were typed for each group, if those tell all groups apart."""
+    shortened = []
+    for group in groups:
+        typed = {"sweep", *_LEADING_KEYS}.union(*(run.typed_keys for run in group.runs))
+        is_named = not typed.isdisjoint(group.settings) and all(
+            run.typed_keys for run in group.runs
+        )
+        unspoken = group.settings.keys() - typed if is_named else ()
+        shortened.append(replace(group, unspoken=frozenset(unspoken)))
+    return shortened if len({group.label for group in shortened}) == len(groups) else groups
 
 
 def _with_several_values(runs: Sequence[RunRecord]) -> list[str]:

@@ -1,28 +1,44 @@
-"""Two configurations on the same instances: mean differences and their intervals."""
+"""Two settings on the same instances: the mean difference in a measure, and its interval."""
 
-import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from typing import NamedTuple
 
-from scipy.special import stdtrit
-
+from convrptw.analysis.intervals import CONFIDENCE, clustered_interval
 from convrptw.analysis.records import RunRecord, mean_of, shared_instances
 
 TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS = "tt, %", "tt, % at equal nv"
-CONFIDENCE = 0.95
+OBJECTIVE_PERCENT = "objective, %"
+FEWEST_CLUSTERS = 3  # for a clear difference: two may agree by chance, and leave no interval
+_PERCENT_OF = {
+    TRAVEL_PERCENT: "tt",
+    TRAVEL_PERCENT_AT_EQUAL_FLEETS: "tt",
+    OBJECTIVE_PERCENT: "objective",
+}
 _TIE = 1e-9
+
+
+class Pair(NamedTuple):
+    """The runs of two settings on one instance, or with one seed if there is no other instance."""
+
+    instance: int  # a number that tells it from the other pairs' instances
+    cluster: Hashable  # pairs in one cluster are not independent
+    baseline: Sequence[RunRecord]
+    other: Sequence[RunRecord]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Difference:
-    """Other minus baseline, over the instances on which both have the measure."""
+    """Other minus baseline, over the pairs in which both have the measure."""
 
     measure: str
     baseline: float
     other: float
     interval: tuple[float, float] | None
-    lower: int
+    instances: int
+    clusters: int
+    lower: int  # these three count pairs
     equal: int
     higher: int
 
@@ -34,6 +50,28 @@ class Difference:
     def pairs(self) -> int:
         return self.lower + self.equal + self.higher
 
+    @property
+    def is_clear(self) -> bool:
+        """Whether the interval excludes 0, and rests on enough independent values."""
+        low, high = self.interval or (0, 0)
+        return self.clusters >= FEWEST_CLUSTERS and (low > _TIE or high < -_TIE)
+
+
+def paired_runs(baseline: Sequence[RunRecord], other: Sequence[RunRecord]) -> list[Pair]:
+    """The finished runs on the instances that both settings have.
+
+    All draws of one benchmark instance form a cluster. If that leaves a single cluster, each draw
+    is its own, and with a single draw each seed is. An interval then holds for that instance only.
+    """
+    shared = shared_instances(baseline, other)
+    if len(shared) == 1 and (by_seed := _by_seed(*shared[0])):
+        return by_seed
+    has_families = len({ours[0].family for ours, _ in shared}) > 1
+    return [
+        Pair(number, ours[0].family if has_families else number, ours, theirs)
+        for number, (ours, theirs) in enumerate(shared)
+    ]
+
 
 def paired_differences(
     baseline: Sequence[RunRecord],
@@ -41,63 +79,55 @@ def paired_differences(
     measures: Iterable[str],
     confidence: float = CONFIDENCE,
 ) -> list[Difference]:
-    """A measure is a metric, or one of the two percentages above."""
-    shared = shared_instances(baseline, other)
+    """A measure is a metric, or one of the percentages above. One that no pair has is left out."""
+    pairs = paired_runs(baseline, other)
     found = []
     for measure in measures:
-        pairs = [
-            (ours[0].family, *values)
-            for ours, theirs in shared
-            if (values := _values(ours, theirs, measure))
-        ]
-        if not pairs:
-            continue
-        families, before, after = zip(*pairs)
-        changes = [second - first for first, second in zip(before, after)]
-        found.append(
-            Difference(
-                measure=measure,
-                baseline=fmean(before),
-                other=fmean(after),
-                interval=clustered_interval(changes, families, confidence),
-                lower=sum(change < -_TIE for change in changes),
-                equal=sum(abs(change) <= _TIE for change in changes),
-                higher=sum(change > _TIE for change in changes),
-            )
-        )
+        values = [(pair, *both) for pair in pairs if (both := _values(pair, measure))]
+        if values:
+            found.append(difference(measure, values, confidence))
     return found
 
 
-def clustered_interval(
-    values: Sequence[float], clusters: Sequence[Hashable], confidence: float = CONFIDENCE
-) -> tuple[float, float] | None:
-    """An interval of the mean, for values that are independent only between clusters.
+def difference(
+    measure: str, values: Sequence[tuple[Pair, float, float]], confidence: float
+) -> Difference:
+    """`values` has each pair with the baseline's value and the other setting's."""
+    pairs, before, after = zip(*values)
+    changes = [second - first for first, second in zip(before, after)]
+    clusters = [pair.cluster for pair in pairs]
+    return Difference(
+        measure=measure,
+        baseline=fmean(before),
+        other=fmean(after),
+        interval=clustered_interval(changes, clusters, confidence),
+        instances=len({pair.instance for pair in pairs}),
+        clusters=len(set(clusters)),
+        lower=sum(change < -_TIE for change in changes),
+        equal=sum(abs(change) <= _TIE for change in changes),
+        higher=sum(change > _TIE for change in changes),
+    )
 
-    The variance is G / (G - 1) * sum((a cluster's summed residuals)^2) / N^2, with G - 1 degrees
-    of freedom. With one value per cluster, this is the usual t interval.
-    """
-    mean = fmean(values)
-    residuals = dict.fromkeys(clusters, 0.0)
-    for value, cluster in zip(values, clusters):
-        residuals[cluster] += value - mean
-    count = len(residuals)
-    if count < 2:
-        return None
-    squares = sum(residual**2 for residual in residuals.values())
-    error = math.sqrt(count / (count - 1) * squares) / len(values)
-    reach = float(stdtrit(count - 1, (1 + confidence) / 2)) * error
-    return mean - reach, mean + reach
+
+def _by_seed(baseline: Sequence[RunRecord], other: Sequence[RunRecord]) -> list[Pair]:
+    """No pairs unless both settings ran the same seeds."""
+    ours, theirs = dict[object, list[RunRecord]](), dict[object, list[RunRecord]]()
+    for by_seed, runs in ((ours, baseline), (theirs, other)):
+        for run in runs:
+            by_seed.setdefault(run.params.get("seed"), []).append(run)
+    if ours.keys() != theirs.keys():
+        return []
+    return [Pair(0, seed, ours[seed], theirs[seed]) for seed in ours]
 
 
-def _values(
-    baseline: Sequence[RunRecord], other: Sequence[RunRecord], measure: str
-) -> tuple[float, float] | None:
-    relative = measure in (TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS)
-    first, second = (mean_of(runs, "tt" if relative else measure) for runs in (baseline, other))
+def _values(pair: Pair, measure: str) -> tuple[float, float] | None:
+    metric = _PERCENT_OF.get(measure, measure)
+    first, second = mean_of(pair.baseline, metric), mean_of(pair.other, metric)
     if first is None or second is None:
         return None
-    if not relative:
+    if measure not in _PERCENT_OF:
         return first, second
-    if measure != TRAVEL_PERCENT and mean_of(baseline, "nv") != mean_of(other, "nv"):
+    equal_fleets = mean_of(pair.baseline, "nv") == mean_of(pair.other, "nv")
+    if measure == TRAVEL_PERCENT_AT_EQUAL_FLEETS and not equal_fleets:
         return None
     return (100.0, 100 * second / first) if first else None

@@ -1,4 +1,4 @@
-"""A tracked run as plain values: all that a report knows of it."""
+"""A tracked run as plain values: all that the analysis knows of it."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,6 +24,7 @@ class RunRecord:
     tags: Mapping[str, str] = field(default_factory=dict)
     metrics: Mapping[str, float] = field(default_factory=dict)
     history: Sequence[Progress] = ()
+    typed_keys: frozenset[str] = frozenset()  # those that its sweep's command set for it
 
     @property
     def finished(self) -> bool:
@@ -51,6 +52,13 @@ class RunRecord:
 
     def setting(self, key: str) -> str | None:
         return self.tags.get(key, self.params.get(key))
+
+    def number(self, key: str) -> float | None:
+        """The value of a param, if that is a number."""
+        try:
+            return float(self.params[key])
+        except (KeyError, ValueError):
+            return None
 
 
 def by_instance(runs: Iterable[RunRecord]) -> dict[tuple[str, str], list[RunRecord]]:

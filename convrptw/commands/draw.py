@@ -9,7 +9,7 @@ from convrptw.formats.json_files import read_solution
 from convrptw.formats.reading import read
 from convrptw.report.plan_views import draw_views
 from convrptw.runs.outputs import write_all
-from convrptw.tracking.queries import download, open_existing_store, read_history, run_with_a_plan
+from convrptw.tracking.queries import download, open_existing_store, run_with_a_plan, with_histories
 from convrptw.tracking.store import Batch, StoreError
 
 
@@ -26,7 +26,7 @@ def main(argv: list[str]) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         instance = read(download(store, run.id, "instance.json", scratch))
         solution = read_solution(instance, download(store, run.id, "solution.json", scratch))
-    history = read_history(store, run.id)
+    history = with_histories(store, [run])[0].history
     pictures = draw_views(instance, solution, history, run.metrics["runtime"])
     files = write_all(options.out or Path("outputs", "pictures", run.id), pictures)
     print(*files, sep="\n")

@@ -1,24 +1,22 @@
-"""`convrptw report`: one page on a sweep or an experiment."""
+"""`convrptw report`: one page on one or more sweeps, or on an experiment."""
 
 import argparse
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from convrptw.analysis.records import RunRecord
-from convrptw.analysis.settling import settled, time_to_target
+from convrptw.analysis.speed import MEASURES, PENALTY
 from convrptw.config.plain_values import digest
 from convrptw.errors import InputError
 from convrptw.report.comparison import comparison_report
 from convrptw.report.page import PAGE, Report, report_files
 from convrptw.runs.outputs import write_all
 from convrptw.solvers.validation import require_number
-from convrptw.tracking.experiment_runs import Experiment, read_experiments
-from convrptw.tracking.queries import open_existing_store, read_history
-from convrptw.tracking.store import Store
+from convrptw.tracking.experiment_runs import Experiment, read_experiments, select_runs, sweep_names
+from convrptw.tracking.queries import open_existing_store, with_histories
 
 REPORTS = Path("outputs", "reports")
 
@@ -26,15 +24,22 @@ REPORTS = Path("outputs", "reports")
 def main(argv: list[str]) -> int:
     options = _parser().parse_args(argv)
     require_number("--within", options.within)
+    require_number("--penalty", options.penalty, least=1)
     store = open_existing_store()
     experiments = read_experiments(store)
-    kind, name, runs = _select(experiments, options.experiment, options.sweep)
-    runs = settled(runs, [run for experiment in experiments for run in experiment.runs])
-    if options.within:
-        runs = [_with_history(store, run, options.within) for run in runs]
-    by = [key.strip() for key in options.by.split(",") if key.strip()]
+    experiment, sweeps = _subject(experiments, options.experiment, options.sweep)
+    runs = with_histories(store, select_runs(experiments, experiment, sweeps))
+    if options.measure == "effort" and not all(
+        run.metrics.get("effort") for run in runs if run.finished
+    ):
+        raise InputError("--measure effort: some of these runs count no effort; use seconds")
+    name = ", ".join(sweeps) or str(experiment)
+    kind = "Sweeps" if len(sweeps) > 1 else "Sweep" if sweeps else "Experiment"
     report = comparison_report(
-        f"{kind} {name}", origin(runs), runs, by, options.baseline, options.within
+        *(f"{kind} {name}", origin(runs), runs, options.by, options.baseline, options.within),
+        measure=options.measure,
+        penalty=options.penalty,
+        columns=options.columns,
     )
     save_report(report, options.out or REPORTS / _folder_name(name))
     return 0
@@ -65,48 +70,44 @@ def _parser() -> argparse.ArgumentParser:
         "convrptw report", description="Write an HTML report; by default, of the latest sweep."
     )
     add = parser.add_argument
-    add("--sweep", metavar="NAME", help="report on this sweep")
+    sweeps = "report on this sweep, or on several together"
+    add("--sweep", metavar="NAME", nargs="+", action="extend", default=[], help=sweeps)
     add("--experiment", metavar="NAME", help="report on all runs of this MLflow experiment")
-    add("--by", metavar="KEY,...", default="", help="parameters or tags; default: those that vary")
-    add("--baseline", metavar="KEY=VALUE", help="the group to compare with; default: the first")
+    by = "parameters or tags; default: those that vary"
+    add("--by", metavar="KEY,...", type=_keys, default=[], help=by)
+    baseline = "the group to compare with; default: the one typed first"
+    add("--baseline", metavar="KEY=VALUE", help=baseline)
     within = "time-to-target allows this much more travel than the reference; default: 0"
     add("--within", metavar="PERCENT", type=float, default=0, help=within)
+    measure = "of speed; default: effort if one solver counted it without a time limit"
+    add("--measure", choices=list(MEASURES), help=measure)
+    penalty = f"a miss of the reference costs this many times the limit; default: {PENALTY:g}"
+    add("--penalty", metavar="FACTOR", type=float, default=PENALTY, help=penalty)
+    columns = "of the summary, also in LaTeX: group, the keys that vary, and any metrics"
+    add("--columns", metavar="KEY,...", type=_keys, default=[], help=columns)
     add("--out", metavar="DIR", type=Path, help=f"default: {REPORTS / 'NAME'}")
     return parser
 
 
-def _select(
-    experiments: Sequence[Experiment], experiment: str | None, sweep: str | None
-) -> tuple[str, str, list[RunRecord]]:
-    """What the report is on, its name, and its runs."""
+def _keys(text: str) -> list[str]:
+    return [key.strip() for key in text.split(",") if key.strip()]
+
+
+def _subject(
+    experiments: Sequence[Experiment], experiment: str | None, sweeps: Sequence[str]
+) -> tuple[str | None, list[str]]:
+    """The experiment and the sweeps to report on: by default the latest sweep, or experiment."""
     experiments = [one for one in experiments if one.runs or one.plans]
     if not experiments:
         raise InputError("the store has no runs to report on; tuning runs do not count")
-    experiments.sort(key=lambda one: one.last_start, reverse=True)
-    if experiment is not None:
-        _require_among("experiment", experiment, [one.name for one in experiments])
-        experiments = [one for one in experiments if one.name == experiment]
-
-    plans = [plan for one in experiments for plan in one.plans]
-    plans.sort(key=lambda plan: plan.started, reverse=True)
-    if sweep is None and (experiment is not None or not plans):
-        return "Experiment", experiments[0].name, experiments[0].jobs()
-    sweep = plans[0].name if sweep is None else sweep
-    tagged = (run.tags["sweep"] for one in experiments for run in one.runs if "sweep" in run.tags)
-    _require_among("sweep", sweep, list(dict.fromkeys([*(plan.name for plan in plans), *tagged])))
-    return "Sweep", sweep, [run for one in experiments for run in one.jobs(sweep)]
-
-
-def _require_among(kind: str, name: str, names: Sequence[str]) -> None:
-    if name not in names:
-        latest = f"; the latest are {', '.join(map(repr, names[:8]))}" if names else ""
-        raise InputError(f"there is no {kind} {name!r} with runs{latest}")
-
-
-def _with_history(store: Store, run: RunRecord, within: float) -> RunRecord:
-    if time_to_target(run, within) is None:
-        return run
-    return replace(run, history=read_history(store, run.id))
+    known = sweep_names(experiments)
+    if sweeps or experiment is not None:
+        # Names may also be joined by commas, unless a sweep has such a name.
+        names = [name for text in sweeps for name in ([text] if text in known else text.split(","))]
+        return experiment, list(dict.fromkeys(names))
+    if any(one.plans for one in experiments):
+        return None, known[:1]
+    return max(experiments, key=lambda one: one.last_start).name, []
 
 
 def _folder_name(name: str) -> str:

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from convrptw.config.composition import call_hydra
-from convrptw.config.instance_sets import NAME_KEY, members
+from convrptw.config.instance_sets import SET_KEYS, members
 from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import Config
 from convrptw.config.solver_groups import warn_of_ignored_keys
 from convrptw.errors import InputError
+from convrptw.model.labels import count_label
 from convrptw.runs.run import Job, run_job
 from convrptw.sweeps.plugin import with_sweeper
 from convrptw.tracking.location import locate_store
@@ -18,10 +19,10 @@ def main(argv: list[str]) -> int:
     store = locate_store(Path.cwd())
 
     def solve(config: Config, folder: Path) -> None:
-        if names := members(name := flatten(config.values).get(NAME_KEY)):
-            raise InputError(
-                f"{NAME_KEY}={name} stands for {len(names)} instances; add -m to solve them"
-            )
+        for key in SET_KEYS:
+            if found := members(value := flatten(config.values).get(key), key):
+                count = count_label(len(found), "instance")
+                raise InputError(f"{key}={value} stands for {count}; add -m to solve them")
         warn_of_ignored_keys([[word for word in argv if "=" in word]], [config])
         run_job(Job(config=config, folder=folder, store=store))
 

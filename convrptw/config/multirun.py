@@ -10,7 +10,8 @@ from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf
 
 from convrptw.config.hydra_internals import as_current_job, parsing_once
-from convrptw.config.instance_sets import NAME_KEY, expand, members
+from convrptw.config.instance_sets import NAME_KEY, SET_KEYS, members
+from convrptw.config.overrides import parse_override, quoted_text
 from convrptw.config.run_config import Config, read_config
 from convrptw.errors import InputError
 
@@ -32,11 +33,12 @@ def combinations(
         if not values:
             raise InputError(f"{override.input_line} has no values")
         key = override.get_key_element()
-        choices[key] = expand(values) if override.key_or_group == NAME_KEY else values
-    if not any(key.lstrip("+~") == NAME_KEY for key in choices) and (
-        names := members(OmegaConf.select(master, NAME_KEY, throw_on_resolution_failure=False))
-    ):
-        choices[NAME_KEY] = names
+        choices[key] = _with_sets_expanded(override.key_or_group, values)
+    for key in SET_KEYS:  # a config file may name a set too
+        if not any(typed.lstrip("+~") == key for typed in choices):
+            value = OmegaConf.select(master, key, throw_on_resolution_failure=False)
+            if found := members(value, key):
+                choices[key] = [_as_value(key, member) for member in found]
     return list(product(*([f"{key}={value}" for value in choices[key]] for key in choices)))
 
 
@@ -68,3 +70,20 @@ def compose_jobs(
         with as_current_job(composed), parsing_once():
             config = read_config(composed)
         yield config
+
+
+def _with_sets_expanded(key: str, values: list[str]) -> list[str]:
+    """`values` are in the syntax of overrides. Each instance is kept once."""
+    if key not in SET_KEYS:
+        return values
+    expanded = []
+    for text in values:
+        value = parse_override(f"{key}={text}").value()
+        # A pattern with an interpolation can be matched only once the job's config is known.
+        found = [] if "${" in str(value) else members(value, key)
+        expanded += [_as_value(key, member) for member in found] or [text]
+    return list(dict.fromkeys(expanded))
+
+
+def _as_value(key: str, member: str) -> str:
+    return member if key == NAME_KEY else quoted_text(member)

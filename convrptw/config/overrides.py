@@ -25,11 +25,11 @@ def protect_text(override: str) -> str:
     if key.endswith("osrm_url"):  # before Hydra saves the command line
         refuse_secrets(value)
     if key == "tune.storage" and "://" in value and value[0] not in "'\"":
-        return f"{key}={_quoted(_escaped(value))}"
+        return f"{key}={quoted_text(value)}"
     if _TEXT_KEY.fullmatch(key) and key != "hydra.searchpath":
         parts = [value] if os.path.lexists(value) else value.split(",")
         if key.endswith(("path", "start")) and all(map(os.path.lexists, parts)):
-            return f"{key}={','.join(_quoted(_escaped(part)) for part in parts)}"
+            return f"{key}={','.join(map(quoted_text, parts))}"
         if not _is_read_as_text(override):
             return f"{key}={','.join(map(_quoted, parts))}"
     try:
@@ -44,6 +44,11 @@ def protect_text(override: str) -> str:
 
 def parse_override(override: str) -> Override:
     return OverridesParser.create().parse_override(override)
+
+
+def quoted_text(text: str) -> str:
+    """A value for an override, which Hydra reads as exactly this text."""
+    return _quoted(_escaped(text))
 
 
 def given(overrides: Iterable[str]) -> dict[str, str]:

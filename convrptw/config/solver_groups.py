@@ -3,12 +3,24 @@
 import logging
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from convrptw.analysis.records import SOLVER_GROUPS
+from convrptw.config.digested import TABU_SEARCH
 from convrptw.config.overrides import given
+from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import Config
 
 log = logging.getLogger(__name__)
+
+
+def values_in_effect(config: Config) -> dict[str, Any]:
+    """The flattened config and its chosen files, without the values that the run ignores."""
+    values = flatten(config.values)
+    unused = {key for key in values if ignores(config, key)}
+    if values.get("instance.days", 0) is None:  # a file's own orders are not drawn
+        unused |= {"instance.probability", "instance.seed"}
+    return {key: value for key, value in values.items() if key not in unused} | chosen_files(config)
 
 
 def chosen_files(config: Config) -> dict[str, str]:
@@ -43,7 +55,14 @@ def warn_of_ignored_keys(jobs: Sequence[Sequence[str]], configs: Sequence[Config
 
 def ignores(config: Config, key: str) -> bool:
     """`key` may be a whole group."""
-    return key.partition(".")[0] in SOLVER_GROUPS and not any(
+    group, _, name = key.partition(".")
+    if group not in SOLVER_GROUPS or any(
         f"{key}.".startswith(f"{used}.") or used.startswith(f"{key}.")
         for used in config.interpolated
-    )
+    ):
+        return False
+    # A saved config has no interpolations left, but its tabu search may still have these values.
+    solver, values = config.values.get("solver") or {}, config.values.get(group) or {}
+    names = [name] if name else list(values)
+    is_tabu = solver.get("_target_") == TABU_SEARCH
+    return not (is_tabu and all(solver.get(one) == values.get(one) for one in names))

@@ -32,7 +32,7 @@ def _build(section: Any, place: str) -> Any:
     """
     if not _has_target(section):
         raise InputError(f"{place} has no _target_; choose a config file with {place}=NAME")
-    make = _locate(section["_target_"], place)
+    make = locate(section["_target_"], f"{place}._target_")
     arguments = {
         key: _build(value, f"{place}.{key}") if _has_target(value) else value
         for key, value in section.items()
@@ -49,13 +49,14 @@ def _has_target(section: Any) -> bool:
     return isinstance(section, dict) and "_target_" in section
 
 
-def _locate(target: Any, place: str) -> Callable[..., Any]:
+def locate(target: Any, key: str) -> Callable[..., Any]:
+    """The class or function that the config's `key` names."""
     try:
         make = resolve_name(str(target))
     except (ImportError, AttributeError, ValueError) as error:
-        raise InputError(f"{place}._target_: cannot import {target}: {error}") from error
+        raise InputError(f"{key}: cannot import {target}: {error}") from error
     if not callable(make):
-        raise InputError(f"{place}._target_: {target} is not a class or function")
+        raise InputError(f"{key}: {target} is not a class or function")
     return cast(Callable[..., Any], make)
 
 

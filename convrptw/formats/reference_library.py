@@ -79,6 +79,7 @@ def library_reference(key: ProblemKey) -> Reference | None:
         vehicles=best.vehicles,
         travel_time=best.travel_time,
         kind="optimal" if best.proven and best.key == key else "best_known",
+        found_by="library",
     )
 
 

@@ -1,11 +1,18 @@
 """How far a plan is from a reference."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE as TOLERANCE
 
 COVERED = "covered"  # the status of a run with absences or exceptions, which is no reference
+SOURCES = {  # of references, in words
+    "given": "the given reference",
+    "proof": "the proven optimum",
+    "library": "the best known plan",
+    "lns": "the LNS's reference plan",
+    "run": "the best run seen",
+}
 
 
 class ProblemKey(NamedTuple):
@@ -23,7 +30,27 @@ class Reference:
     objective: float
     vehicles: int | None = None
     travel_time: float | None = None
-    kind: str  # "given", "optimal" (proven) or "best_known" (from a library or earlier runs)
+    kind: str  # "given", "optimal" (proven) or "best_known"
+    found_by: str = field(default="run", compare=False)  # or "library", or "lns"
+
+    @property
+    def source(self) -> str:
+        """A key of `SOURCES`."""
+        return {"given": "given", "optimal": "proof"}.get(self.kind, self.found_by)
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """What a run logs of it."""
+        parts = {"objective": self.objective, "nv": self.vehicles, "tt": self.travel_time}
+        return {f"reference_{key}": value for key, value in parts.items() if value is not None}
+
+    @property
+    def tags(self) -> dict[str, str]:
+        return {
+            "reference": self.kind,
+            "reference_source": self.source,
+            "reference_in_library": "true" if self.found_by == "library" else "false",
+        }
 
 
 @dataclass(frozen=True)
@@ -32,6 +59,7 @@ class Comparison:
     metrics: dict[str, float]
     from_library: bool = False
     beats_library: bool = False  # whichever reference the metrics are against
+    reference: Reference | None = None
 
 
 def gaps(
@@ -42,15 +70,16 @@ def gaps(
     `gap` is in percent of the reference's objective, and `gap_nv` counts extra vehicles. `gap_tt`
     is in percent of the reference's travel time, and needs equal fleets.
     """
-    found = {"gap": _percent_above(objective, reference.objective)}
+    found = {"gap": percent_above(objective, reference.objective)}
     if reference.vehicles is not None:
         found["gap_nv"] = vehicles - reference.vehicles
     if vehicles == reference.vehicles and reference.travel_time is not None:
-        found["gap_tt"] = _percent_above(travel_time, reference.travel_time)
+        found["gap_tt"] = percent_above(travel_time, reference.travel_time)
     return {key: value for key, value in found.items() if value is not None}
 
 
-def _percent_above(value: float, reference: float) -> float | None:
+def percent_above(value: float, reference: float) -> float | None:
+    """None if the reference is 0 and the value is not."""
     if abs(value - reference) <= TOLERANCE:
         return 0.0
     return 100 * (value - reference) / reference if reference else None

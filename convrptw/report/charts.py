@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from convrptw.report.svg import FAINT, MUTED, Drawing, polyline
 
 Tick = tuple[float, str]
-SHORTEST_SECONDS = 1e-4  # where a logarithmic time axis puts anything faster
+SMALLEST_LOGARITHMIC = 1e-4  # where a logarithmic axis puts anything smaller
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,10 @@ class Scale:
 
     def ticks(self, most: int = 6, least_step: float = 0) -> list[Tick]:
         if self.logarithmic:
-            powers = range(round(math.log10(self.low)), round(math.log10(self.high)) + 1)
-            values = [10.0**power for power in powers]
+            powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
+            factors = (1, 2, 5) if len(powers) <= 3 else (1,)
+            values = [factor * 10.0**power for power in powers for factor in factors]
+            values = [value for value in values if 0.999 * self.low <= value <= 1.001 * self.high]
         elif self.high <= self.low:
             values = [self.low]
         else:
@@ -46,9 +48,9 @@ class Scale:
         return [count * step for count in range(first, last + 1)]
 
 
-def seconds_scale(seconds: Iterable[float], start: float, end: float) -> Scale:
+def log_scale(values: Iterable[float], start: float, end: float) -> Scale:
     """Logarithmic, over whole powers of ten."""
-    powers = [math.log10(max(value, SHORTEST_SECONDS)) for value in seconds] or [0.0]
+    powers = [math.log10(max(value, SMALLEST_LOGARITHMIC)) for value in values] or [0.0]
     low, high = math.floor(min(powers)), math.floor(max(powers)) + 1
     return Scale(10.0**low, 10.0**high, start, end, logarithmic=True)
 

@@ -1,11 +1,13 @@
-"""The report on a sweep or an experiment."""
+"""The report on one or more sweeps, or on an experiment."""
 
 from collections.abc import Sequence
 
-from convrptw.analysis.grouping import group_runs, varied_keys, with_baseline_first, without_unused
+from convrptw.analysis.assessment import assess
+from convrptw.analysis.grouping import by_setting, varied_keys, with_baseline_first, without_unused
 from convrptw.analysis.records import RunRecord
-from convrptw.report import sections
-from convrptw.report.finding import finding
+from convrptw.analysis.speed import PENALTY
+from convrptw.report import ranking_sections, sections
+from convrptw.report.finding import finding, reference_note
 from convrptw.report.limit_costs import limit_costs, limit_finding, limit_section
 from convrptw.report.page import Report
 
@@ -17,28 +19,35 @@ def comparison_report(
     by: Sequence[str] = (),
     baseline: str | None = None,
     within: float = 0,
+    *,
+    measure: str | None = None,
+    penalty: float = PENALTY,
+    columns: Sequence[str] = (),
 ) -> Report:
     """Without `by`, runs are grouped by every setting that varies but the instance and seeds."""
-    in_effect = [without_unused(run) for run in runs]
-    groups = group_runs(runs, by) if by else group_runs(in_effect, varied_keys(in_effect))
+    groups = by_setting(runs, by)
     if baseline:
         groups = with_baseline_first(groups, baseline)
-    if by and (mixed := varied_keys(in_effect, by)):
+    if by and (mixed := varied_keys([without_unused(run) for run in runs], by)):
         facts = [*facts, f"Groups mix runs that differ in {', '.join(mixed)}."]
+    assessment = assess(groups, measure, penalty)
     limits = limit_costs(groups)
     leading = limits if limits and limits.is_the_only_question and not baseline else None
     parts = [
         limit_section(limits) if limits else None,
-        sections.summary_section(groups),
-        sections.paired_section(groups),
-        sections.target_section({"Runs at the target": groups}, within),
+        ranking_sections.heat_map_section(assessment),
+        sections.summary_section(assessment, columns),
+        ranking_sections.paired_section(assessment),
+        ranking_sections.convergence_section(assessment),
+        ranking_sections.profile_section(assessment),
+        sections.target_section({"Runs at the target": assessment.ranked}, within),
         sections.unfinished_section(groups),
         sections.details_section(groups, within),
     ]
     return Report(
         title=title,
-        finding=limit_finding(leading) if leading else finding(groups),
-        facts=facts,
+        finding=limit_finding(leading) if leading else finding(assessment),
+        facts=list(filter(None, [reference_note(runs), *facts])),
         warning=sections.unfinished_warning(runs),
         sections=[part for part in parts if part],
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
-from convrptw.analysis.pairing import clustered_interval
+from convrptw.analysis.intervals import clustered_interval
 from convrptw.analysis.records import RunRecord
 from convrptw.formats.generator import instance_class
 from convrptw.model.gap import TOLERANCE
@@ -80,9 +80,9 @@ def costs_by_setting(runs: Iterable[RunRecord]) -> dict[Setting, list[Cost]]:
     plans: dict[tuple[Setting, float], dict[str, dict[Draw, RunRecord]]] = {}
     finished = (run for run in runs if run.finished)
     for run in sorted(finished, key=lambda run: run.metrics["objective"]):
-        given = {key: _number(run, f"instance.{key}") for key in Setting._fields}
+        given = {key: run.number(f"instance.{key}") for key in Setting._fields}
         setting = Setting(**{key: value for key, value in given.items() if value is not None})
-        method = setting, _number(run, "solver.effort") or math.inf
+        method = setting, run.number("solver.effort") or math.inf
         model = plans.setdefault(method, {"false": {}, "true": {}})[run.params["consistent"]]
         model.setdefault((run.family, run.params["instance.seed"]), run)
     costs: dict[Setting, list[Cost]] = {}
@@ -163,8 +163,3 @@ def worded(values: Values, digits: int, unit: str = "") -> str:
 
 def fleet(plans: Plans) -> int:
     return round(sum(run.metrics["nv"] for run in plans.values()))
-
-
-def _number(run: RunRecord, key: str) -> float | None:
-    text = run.params.get(key, "null")
-    return None if text == "null" else float(text)

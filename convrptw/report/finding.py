@@ -1,110 +1,149 @@
-"""What a report's runs show, in a sentence or two."""
+"""What a set of runs shows, in a few sentences."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-from convrptw.analysis.grouping import Group, with_baselines
+from convrptw.analysis.assessment import AHEAD, BEHIND, UNCLEAR, Assessment, Comparison
+from convrptw.analysis.grouping import Group
 from convrptw.analysis.pairing import (
-    CONFIDENCE,
+    FEWEST_CLUSTERS,
+    OBJECTIVE_PERCENT,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
-    paired_differences,
 )
-from convrptw.analysis.records import by_instance, mean_of
-from convrptw.analysis.settling import time_to_target
-from convrptw.model.labels import count_label
+from convrptw.analysis.records import RunRecord, by_instance, mean_of
+from convrptw.analysis.settling import count_at_reference, problem_of, reference_of
+from convrptw.analysis.speed import SPEED, Speedup
+from convrptw.model.gap import SOURCES
+from convrptw.model.labels import count_label, listed
 
-FEWEST_PAIRS = 3  # two that happen to agree would give an interval without width
-_TRAVEL, _TIME = TRAVEL_PERCENT_AT_EQUAL_FLEETS, "time_to_best"
-_WORDING = {  # in the order of importance: the phrase, and its words for less and for more
+_WORDING = {  # the phrase, and its words for less and for more
     "nv": ("needs {amount} {word} vehicles per instance than {baseline}", "fewer", "more"),
-    _TRAVEL: ("travels {amount}% {word} than {baseline} at equal fleets", "less", "more"),
-    _TIME: ("finds equally good plans {amount} s {word} than {baseline}", "sooner", "later"),
+    TRAVEL_PERCENT_AT_EQUAL_FLEETS: (
+        "travels {amount}% {word} than {baseline} at equal fleets",
+        "less",
+        "more",
+    ),
+    OBJECTIVE_PERCENT: ("has a {amount}% {word} objective than {baseline}", "lower", "higher"),
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Comparison:
-    group: Group
-    baseline: Group
-    leading: Difference  # the measure that decides, or else the first that differs
-    is_clear: bool
-
-    @property
-    def verdict(self) -> str:
-        return "unclear" if not self.is_clear else "ahead" if self.leading.mean < 0 else "behind"
-
-
-def finding(groups: Sequence[Group]) -> str:
-    """The clearest gain over a baseline, or else the clearest loss, and a count of the others."""
+def finding(assessment: Assessment) -> str:
+    """Which setting does best, how it compares with its baseline, and a count of the verdicts."""
+    groups, comparisons = assessment.groups, assessment.comparisons
     if not any(group.finished for group in groups):
         return "No run has finished."
-    pairs = list(with_baselines(groups))
-    if not pairs:
+    if not comparisons:
         return _without_comparison(groups)
-    # Bonferroni's correction, or the best of many groups would often seem clear by chance.
-    confidence = 1 - (1 - CONFIDENCE) / len(pairs)
-    comparisons = [_compare(baseline, group, confidence) for baseline, group in pairs]
-    sentence = _sentence(min(comparisons, key=_rank))
+    sentence = _sentence(min(comparisons, key=lambda one: _order(one, assessment)), assessment)
     if len(comparisons) == 1:
         return sentence
     counts = Counter(comparison.verdict for comparison in comparisons)
-    if counts["unclear"] == len(comparisons):
-        return f"None of {len(comparisons)} comparisons shows a clear difference. {sentence}"
-    return (
-        f"{sentence} Of {len(comparisons)} groups compared with a baseline: {counts['ahead']} "
-        f"clearly ahead, {counts['behind']} clearly behind, {counts['unclear']} without a clear "
-        "difference."
+    if counts[UNCLEAR] == len(comparisons):
+        opening = f"None of {len(comparisons)} comparisons shows a clear difference."
+        return " ".join([opening, *_leaders(assessment), sentence])
+    closing = (
+        f"Of {len(comparisons)} settings compared with a baseline: {counts[AHEAD]} clearly ahead, "
+        f"{counts[BEHIND]} clearly behind, {counts[UNCLEAR]} without a clear difference."
     )
+    return " ".join([*_leaders(assessment), sentence, closing])
 
 
-def _compare(baseline: Group, group: Group, confidence: float) -> _Comparison:
-    """Travel decides only if the fleets do not point the other way, and time only if plans tie."""
-    usual, strict = (
-        {one.measure: one for one in paired_differences(baseline.runs, group.runs, _WORDING, level)}
-        for level in (CONFIDENCE, confidence)
-    )
-    differing = [one for one in usual.values() if one.measure != _TIME and one.equal < one.pairs]
-    candidates = differing or [usual[_TIME]]
-    clear = [
-        one
-        for one in candidates
-        if _excludes_zero(strict[one.measure]) and one.mean * usual["nv"].mean >= 0
+def reference_note(runs: Sequence[RunRecord]) -> str:
+    """What the gaps of these settled runs are measured against."""
+    references = {problem_of(run): found for run in runs if (found := reference_of(run))}
+    counts = Counter(reference.source for reference in references.values())
+    parts = [
+        f"{words} on {count_label(counts[source], 'problem')}"
+        for source, words in SOURCES.items()
+        if counts[source]
     ]
-    leading = (clear or candidates)[0]
-    return _Comparison(group=group, baseline=baseline, leading=leading, is_clear=bool(clear))
-
-
-def _excludes_zero(difference: Difference) -> bool:
-    low, high = difference.interval or (0, 0)
-    return difference.pairs >= FEWEST_PAIRS and (low > 0 or high < 0)
-
-
-def _rank(comparison: _Comparison) -> tuple[int, int, float]:
-    leading = comparison.leading
-    verdict = ("ahead", "behind", "unclear").index(comparison.verdict)
-    return verdict, list(_WORDING).index(leading.measure), -abs(leading.mean)
-
-
-def _sentence(comparison: _Comparison) -> str:
-    one, group, baseline = comparison.leading, comparison.group.label, comparison.baseline.label
-    instances = count_label(one.pairs, "instance")
-    if one.measure == _TIME and not comparison.is_clear:
-        return (
-            f"{group} and {baseline} tie in vehicles and travel time on {instances}, with no "
-            "clear difference in speed."
+    if not parts:
+        return ""
+    note = f"Gaps are against {listed(parts, len(parts))}."
+    if counts["run"]:
+        note += (
+            " The best run seen may be far from optimal; reference.lns_effort has the LNS supply"
+            " a reference."
         )
-    if abs(one.mean) < 1e-9:
-        return f"{group} and {baseline} win in turn on {instances}, with no clear difference."
-    phrase, less, more = _WORDING[one.measure]
-    word = less if one.mean < 0 else more
-    claim = f"{group} {phrase.format(amount=_short(abs(one.mean)), word=word, baseline=baseline)}"
-    if one.interval is None or one.pairs < FEWEST_PAIRS:
-        return f"{claim} on {instances}, but a clear difference needs more independent instances."
-    low, high = sorted(end if one.mean > 0 else -end for end in one.interval)
-    claim += f" (mean of {instances}; 95% interval {_short(low)} to {_short(high)})"
-    return f"{claim}." if comparison.is_clear else f"{claim}, which is no clear difference."
+    return note
+
+
+def misses_note(speed: Speedup, other: str, baseline: str) -> str:
+    """How often each setting missed the reference, and what that does to the ratio."""
+    ours, theirs = speed.other_misses, speed.baseline_misses
+    if not (ours.missed or theirs.missed):
+        return "No run missed the reference."
+    note = (
+        f"The ratio counts a miss as {speed.penalty:g} times the limit: {other} missed the "
+        f"reference in {ours.missed} of {ours.runs} runs, and {baseline} in {theirs.missed} of "
+        f"{theirs.runs}."
+    )
+    if speed.penalty == 1:
+        return note
+    return f"{note} With a miss counted at the limit, it is {speed.ratio_without_penalty:,.2f}."
+
+
+def scope_note(difference: Difference) -> str:
+    """The instances behind a mean, such as `16 instances` or `1 instance with 5 seeds`."""
+    instances = count_label(difference.instances, "instance")
+    by_seed = difference.pairs > difference.instances
+    return f"{instances} with {difference.pairs} seeds" if by_seed else instances
+
+
+def _leaders(assessment: Assessment) -> list[str]:
+    """A sentence on the settings that rank first, if there are ranks."""
+    first = [label for label, rank in assessment.ranks.items() if rank == 1]
+    if not first:
+        return []
+    merit = f"mean {assessment.measure} to the reference" if assessment.by_speed else "mean gap"
+    return [f"Of {len(assessment.ranks)} settings, the lowest {merit} is that of {listed(first)}."]
+
+
+def _order(comparison: Comparison, assessment: Assessment) -> tuple[float, ...]:
+    """The comparison to quote comes first: the best ranked, or else the largest clear gain."""
+    leading = comparison.leading
+    return (
+        assessment.ranks.get(comparison.group.label, 0),
+        (AHEAD, BEHIND, UNCLEAR).index(comparison.verdict),
+        [*_WORDING, SPEED].index(leading.measure if leading else SPEED),
+        -abs(leading.mean) if leading else 0,
+    )
+
+
+def _sentence(comparison: Comparison, assessment: Assessment) -> str:
+    group, baseline, speed = comparison.group.label, comparison.baseline.label, comparison.speed
+    leading = comparison.leading
+    if leading is None:
+        return f"{group} and {baseline} tie on {scope_note(speed.logarithms)}."
+    scope = scope_note(leading)
+    if leading.measure == SPEED:
+        claim = (
+            f"{group} reaches the reference at {speed.ratio:,.2f} times the speed of {baseline}, "
+            f"by {speed.measure}"
+        )
+        mean, interval = "geometric mean", speed.interval
+        remark = " " + misses_note(speed, group, baseline)
+    elif abs(leading.mean) < 1e-9:
+        return f"{group} and {baseline} win in turn on {scope}, with no clear difference."
+    else:
+        phrase, less, more = _WORDING[leading.measure]
+        word = less if leading.mean < 0 else more
+        amount = _short(abs(leading.mean))
+        claim = f"{group} {phrase.format(amount=amount, word=word, baseline=baseline)}"
+        mean, interval, remark = "mean", leading.interval, ""
+        if interval and leading.mean < 0:
+            interval = -interval[1], -interval[0]
+
+    if comparison.deciding is None and (leading.clusters < FEWEST_CLUSTERS or leading.is_clear):
+        if leading.clusters >= FEWEST_CLUSTERS and comparison.contradicts(leading):
+            return f"{claim} on {scope}, but the mean objective points the other way.{remark}"
+        return f"{claim} on {scope}, but a clear difference needs more instances.{remark}"
+    assert interval, "there are several clusters"
+    correction = f", corrected for {assessment.tests} tests" if assessment.tests > 1 else ""
+    low, high = map(_short, interval)
+    claim += f" ({mean} of {scope}; 95% interval {low} to {high}{correction})"
+    return claim + ("." if comparison.deciding else ", which is no clear difference.") + remark
 
 
 def _without_comparison(groups: Sequence[Group]) -> str:
@@ -115,9 +154,9 @@ def _without_comparison(groups: Sequence[Group]) -> str:
         f"{mean_of(runs, 'tt'):,.1f}"
     )
     if proven := [run for run in runs if run.tags.get("reference") == "optimal"]:
-        reached = sum(time_to_target(run, 0) is not None for run in proven)
+        reached = count_at_reference(proven)
         sentence += f"; {reached:,} of the {len(proven):,} with a proven optimum reached it"
-    apart = " No two groups have finished the same instance, so none are compared."
+    apart = " No two settings have finished the same instance, so none are compared."
     return f"{sentence}.{apart if len(groups) > 1 else ''}"
 
 

@@ -1,6 +1,10 @@
 """What each measure is called for people, with its unit. Programs use the keys."""
 
-from convrptw.analysis.pairing import TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS
+from convrptw.analysis.pairing import (
+    OBJECTIVE_PERCENT,
+    TRAVEL_PERCENT,
+    TRAVEL_PERCENT_AT_EQUAL_FLEETS,
+)
 
 _WORDS = {
     "objective": "objective (time units)",
@@ -9,6 +13,7 @@ _WORDS = {
     "tt sd": "standard deviation of travel time (time units)",
     TRAVEL_PERCENT: "travel time (% of baseline)",
     TRAVEL_PERCENT_AT_EQUAL_FLEETS: "travel time at equal fleets (% of baseline)",
+    OBJECTIVE_PERCENT: "objective (% of baseline)",
     "gap": "gap in the objective (%)",
     "gap_nv": "extra vehicles",
     "gap_tt": "extra travel at equal fleets (%)",
@@ -17,6 +22,10 @@ _WORDS = {
     "runtime": "runtime (s)",
     "time_to_best": "time to best plan (s)",
     "to target": "time to target (s)",
+    "effort_to_best": "effort to best plan",
+    "iterations_to_best": "iterations to best plan",
+    "effort_to_reference": "effort to reference",
+    "reference_source": "source of the reference",
     "wt": "waiting per driver (time units)",
     "cu": "capacity use (share)",
     "cvrl": "imbalance of travel (CV)",

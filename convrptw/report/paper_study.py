@@ -6,15 +6,16 @@ from collections.abc import Sequence
 from convrptw.analysis.grouping import Group, group_runs
 from convrptw.analysis.pairing import TRAVEL_PERCENT_AT_EQUAL_FLEETS, Difference, paired_differences
 from convrptw.analysis.records import RunRecord, by_instance, mean_of
+from convrptw.analysis.settling import count_at_reference
 from convrptw.report import published, sections
-from convrptw.report.comparison_charts import draw_intervals
+from convrptw.report.comparison_charts import Interval, draw_intervals
 from convrptw.report.page import Report, Section
 from convrptw.report.tables import Cell, Table
 
 SIZES = (10, 20)
 MODELS = {"ConVRPTW": "true", "VRPTW": "false"}  # with their value of `consistent`
 _SOLVER_KEYS = ("solver", "ts", "solver.time_limit")
-_SOLVER_METRICS = ("objective", "nv", "tt", "gap", "mip_gap", "runtime")
+_SOLVER_METRICS = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "mip_gap", "runtime")
 
 
 def study_report(
@@ -76,7 +77,7 @@ def _finding(solver_runs: Sequence[RunRecord], optima: Sequence[RunRecord]) -> s
         for group in _solvers(solver_runs)
     }
     counts = [
-        f"{f'ts={file}' if file else solver} in {sections.count_at_reference(group.runs)} of "
+        f"{f'ts={file}' if file else solver} in {count_at_reference(group.runs)} of "
         f"{len(group.runs)} runs"
         for (solver, file), group in longest.items()
     ]
@@ -111,7 +112,7 @@ def _solver_table(number: int, subject: str, runs: Sequence[RunRecord]) -> Table
     rows: list[list[Cell]] = [
         [
             *("here", _solver_name(group), float(group.settings["solver.time_limit"])),
-            *(len(group.runs), len(group.finished), sections.count_at_reference(group.runs)),
+            *(len(group.runs), len(group.finished), count_at_reference(group.runs)),
             sum(run.tags.get("status") == "optimal" for run in group.finished),
             *(mean_of(group.runs, metric) for metric in _SOLVER_METRICS),
         ]
@@ -155,7 +156,7 @@ def _consistency_section(optima: Sequence[RunRecord]) -> Section:
         for size in SIZES
     ]
     balance = [
-        (f"{size} customers, {effect.measure}", effect)
+        Interval(f"{size} customers, {effect.measure}", effect.mean, effect.interval)
         for size in SIZES
         for effect in effects[size]
         if effect.measure in sections.BALANCE

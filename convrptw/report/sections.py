@@ -1,19 +1,17 @@
 """The parts of a report on any set of runs."""
 
+import difflib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import stdev
 
-from convrptw.analysis.grouping import Group, with_baselines
-from convrptw.analysis.pairing import (
-    TRAVEL_PERCENT,
-    TRAVEL_PERCENT_AT_EQUAL_FLEETS,
-    Difference,
-    paired_differences,
-)
+from convrptw.analysis.assessment import Assessment
+from convrptw.analysis.grouping import Group
+from convrptw.analysis.pairing import TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS, Difference
 from convrptw.analysis.records import RunRecord, by_instance, mean_of, natural_order
-from convrptw.analysis.settling import time_to_target
-from convrptw.report.comparison_charts import draw_intervals, draw_times_to_target
+from convrptw.analysis.settling import REFERENCE_METRICS, count_at_reference, time_to_target
+from convrptw.errors import InputError
+from convrptw.report.comparison_charts import draw_shares
 from convrptw.report.page import Section
 from convrptw.report.tables import Cell, Table
 
@@ -22,89 +20,63 @@ STEADINESS = ("drivers_per_customer", "arrival_spread_mean", "arrival_spread_max
 KPIS = ("wt", "cu", *BALANCE, *STEADINESS, "longest_day", "week_mean", "week_max", "week_cv")
 COSTS = ("nv", "tt", TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS)
 SCORES = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime", "time_to_best")
+WORK = ("effort", "iterations", "effort_to_best", "iterations_to_best")
+USUAL_METRICS = frozenset({*SCORES, *WORK, *KPIS, *REFERENCE_METRICS, "nv_bound"})
+_COUNTS = {"nv", "gap_nv", *WORK, "effort_to_reference"}
 
 DIFFERENCE_HEADER = ("difference", "95% from", "to", "lower", "equal", "higher")
 INTERVAL_NOTE = (
-    "Intervals treat all draws of one benchmark instance as one cluster, and need two clusters. "
+    "Intervals treat all draws of one benchmark instance as one cluster. "
     "The last three columns count pairs. Imbalance needs two vehicles in both plans."
 )
 
 
-def summary_section(groups: Sequence[Group]) -> Section:
-    summary = Table(
-        key="summary",
-        title="Results",
-        note="Gaps and extras are against the best reference known today. Time units are the "
-        "instance's own. The objective is the travel time plus a cost for each vehicle.",
-        header=["group", "instances", "finished runs", "unfinished", "at reference", *SCORES],
-        rows=[
-            [
-                group.label,
-                len(by_instance(group.runs)),
-                len(group.finished),
-                len(group.runs) - len(group.finished),
-                count_at_reference(group.runs),
-                *(mean_of(group.runs, metric) for metric in SCORES),
-            ]
-            for group in groups
-        ],
-    )
-    kpis = Table(
-        key="kpis",
-        title="KPIs",
-        note="Each over the plans that have it. CV is a coefficient of variation between drivers, "
-        "and needs two vehicles.",
-        header=["group", *KPIS],
-        rows=[[group.label, *(mean_of(group.runs, kpi) for kpi in KPIS)] for group in groups],
-    )
-    text = (
-        "Means of finished runs: over the seeds of each instance, then over instances. Where "
-        "groups differ in their instances, compare them in pairs instead."
-    )
-    return Section(title="Summary", text=text, tables=[summary, kpis])
+def summary_section(assessment: Assessment, columns: Sequence[str] = ()) -> Section:
+    """`columns` chooses those of the table of results, from the keys that vary and all metrics."""
+    groups = assessment.ranked
+    cost = f"{assessment.measure} to reference"
+    cells = [_summary_cells(group, assessment, cost) for group in groups]
+    usual = ["group", "instances", "finished runs", "unfinished", "at reference"]
+    usual += [*([cost] if assessment.by_speed else []), *SCORES]
+    usual += ["rank"] if assessment.ranks else []
+    _require_columns(columns, {*usual, *(key for row in cells for key in row)})
+    runs = [run for group in groups for run in group.finished]
+    counters = sorted({key for run in runs for key in run.metrics if key.startswith("operator/")})
 
+    def table(
+        key: str, title: str, note: str, header: Sequence[str], folded: bool = False
+    ) -> Table:
+        rows = [[row.get(column) for column in header] for row in cells]
+        return Table(key=key, title=title, note=note, header=header, rows=rows, folded=folded)
 
-def paired_section(groups: Sequence[Group]) -> Section | None:
-    measures = (*COSTS, "runtime", "time_to_best", *KPIS)
-    found = [
-        (group.label, baseline.label, difference)
-        for baseline, group in with_baselines(groups)
-        for difference in paired_differences(baseline.runs, group.runs, measures)
+    results_note = (
+        "Time units are the instance's own. The objective is the travel time plus a cost for each "
+        "vehicle. The cost of reaching the reference is a geometric mean, in which a miss counts "
+        f"as {assessment.penalty:g} times the limit."
+    )
+    kpis_note = (
+        "Each over the plans that have it. CV is a coefficient of variation between drivers, and "
+        "needs two vehicles. Your own KPIs and a solver's own metrics come first."
+    )
+    tables = [
+        table("summary", "Results", results_note, columns or usual),
+        table("kpis", "KPIs", kpis_note, ["group", *further_metrics(runs), *KPIS]),
     ]
-    if not found:
-        return None
-    charted = {
-        "Extra vehicles": "nv",
-        "Extra travel time in percent, at equal fleets": TRAVEL_PERCENT_AT_EQUAL_FLEETS,
-    }
-    rows_by_title = {
-        title: [(label, one) for label, _, one in found if one.measure == measure]
-        for title, measure in charted.items()
-    }
-    table = Table(
-        key="paired",
-        title="Differences from the baseline",
-        note=f"A percentage sets each instance's baseline to 100. {INTERVAL_NOTE}",
-        header=[
-            "group",
-            "baseline",
-            "measure",
-            "pairs",
-            "baseline mean",
-            "mean",
-            *DIFFERENCE_HEADER,
-        ],
-        rows=[[label, baseline, *difference_cells(one)] for label, baseline, one in found],
-        folded=True,
+    if counters:
+        note = "How often each operator was tried, made a move, and improved the best plan."
+        tables.append(table("operators", "Operators", note, ["group", *counters], folded=True))
+    text = "Means of finished runs: over the seeds of each instance, then over instances. " + (
+        "The best setting comes first."
+        if assessment.ranks
+        else "Where groups differ in their instances, compare them in pairs instead."
     )
-    baselines = "; ".join(dict.fromkeys(baseline for _, baseline, _ in found))
-    return Section(
-        title="Paired comparisons",
-        text=f"Each group minus its baseline ({baselines}), on the instances that both have "
-        "finished, with 95% intervals. An instance's seeds are averaged first.",
-        charts=[draw_intervals(title, rows) for title, rows in rows_by_title.items() if rows],
-        tables=[table],
-    )
+    return Section(title="Summary", text=text, tables=tables)
+
+
+def further_metrics(runs: Sequence[RunRecord]) -> list[str]:
+    """Those that only some runs log, such as a user's own KPIs or a solver's own metrics."""
+    logged = {key for run in runs if run.finished for key in run.metrics} - USUAL_METRICS
+    return sorted(key for key in logged if not key.startswith(("best/", "operator/")))
 
 
 def target_section(groups_by_title: dict[str, Sequence[Group]], within: float = 0) -> Section:
@@ -114,9 +86,10 @@ def target_section(groups_by_title: dict[str, Sequence[Group]], within: float = 
         text=f"The share of all runs that had reached {target} by each time. An unfinished run "
         "counts as never reaching it. Without a proof, the reference may be the run's own result.",
         charts=[
-            draw_times_to_target(
+            draw_shares(
                 title,
                 {one.label: [time_to_target(run, within) for run in one.runs] for one in groups},
+                "Seconds of search",
             )
             for title, groups in groups_by_title.items()
             if groups
@@ -133,16 +106,29 @@ def details_section(groups: Sequence[Group], within: float = 0) -> Section:
         rows=sorted(_instance_rows(groups), key=lambda row: natural_order(str(row[0]))),
     )
     metrics = (*SCORES, "reference_objective", *KPIS)
+    further = (
+        *WORK,
+        "effort_to_reference",
+        *further_metrics([run for _, run in _in_order(groups)]),
+    )
+    varied = [key for group in groups for key in group.settings if key not in ("instance", "seed")]
+    varied = list(dict.fromkeys(varied))
     runs = Table(
         key="runs",
         title="Every run",
         note="Every mean on this page comes from these rows. The run id is MLflow's.",
-        header=["run id", "instance", "group", "seed", "state", "status", *metrics, "to target"],
+        header=[
+            *("run id", "instance", "group", "seed", "state", "status", *metrics, "to target"),
+            *(*varied, *further, "reference_source"),
+        ],
         rows=[
             [
                 *(run.id, *_place(run, group), run.tags.get("status")),
-                *(_metric(run, metric) if run.finished else None for metric in metrics),
+                *(_metric(run, metric) for metric in metrics),
                 time_to_target(run, within),
+                *(group.settings.get(key) for key in varied),
+                *(_metric(run, metric) for metric in further),
+                run.tags.get("reference_source"),
             ]
             for group, run in _in_order(groups)
         ],
@@ -172,14 +158,36 @@ def unfinished_warning(runs: Sequence[RunRecord]) -> str:
     return f"{states.total():,} of {len(runs):,} runs did not finish: {counts}." if states else ""
 
 
-def count_at_reference(runs: Sequence[RunRecord]) -> int:
-    return sum(time_to_target(run, 0) is not None for run in runs)
-
-
 def difference_cells(one: Difference) -> list[Cell]:
     interval = one.interval or (None, None)
     counts = (one.lower, one.equal, one.higher)
     return [one.measure, one.pairs, one.baseline, one.other, one.mean, *interval, *counts]
+
+
+def _summary_cells(group: Group, assessment: Assessment, cost: str) -> dict[str, Cell]:
+    """Every column that the group could have in a summary."""
+    logged = {key for run in group.finished for key in run.metrics if not key.startswith("best/")}
+    mean_cost = assessment.costs[group.label]
+    return {
+        **{key: mean_of(group.runs, key) for key in {*logged, *SCORES, *KPIS}},
+        **group.settings,
+        "group": group.label,
+        "rank": assessment.ranks.get(group.label),
+        "instances": len(by_instance(group.runs)),
+        "finished runs": len(group.finished),
+        "unfinished": len(group.runs) - len(group.finished),
+        "at reference": count_at_reference(group.runs),
+        cost: round(mean_cost) if mean_cost and assessment.measure == "effort" else mean_cost,
+    }
+
+
+def _require_columns(columns: Sequence[str], known: set[str]) -> None:
+    for column in columns:
+        if column not in known:
+            similar = difflib.get_close_matches(column, known, n=1)
+            usual = sorted(key for key in known if not key.startswith("operator/"))
+            advice = f"did you mean {similar[0]}?" if similar else f"there are: {', '.join(usual)}"
+            raise InputError(f"--columns: there is no column {column!r}; {advice}")
 
 
 def _instance_rows(groups: Sequence[Group]) -> Iterator[list[Cell]]:
@@ -206,5 +214,5 @@ def _place(run: RunRecord, group: Group) -> list[Cell]:
 
 
 def _metric(run: RunRecord, key: str) -> Cell:
-    value = run.metrics.get(key)
-    return round(value) if value is not None and key in ("nv", "gap_nv") else value
+    value = run.metrics.get(key) if run.finished else None
+    return round(value) if value is not None and key in _COUNTS else value

@@ -75,7 +75,8 @@ def to_csv(table: Table) -> str:
     """Numbers keep all their digits."""
     text = io.StringIO()
     csv.writer(text).writerows(map(as_text, row) for row in (table.header, *table.rows))
-    return text.getvalue()
+    # Without the mark Excel takes the file for a code page. Programs read it best without one.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
 def to_markdown(table: Table) -> str:

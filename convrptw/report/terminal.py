@@ -12,7 +12,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from convrptw.model.gap import Comparison
+from convrptw.model.gap import SOURCES, Comparison, percent_above
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import driver_kpis
 from convrptw.model.labels import count_label, driver_labels, rules_label, span_label
@@ -39,11 +39,6 @@ _STOP_REASONS = {
     "objective": "the objective limit",
     "precision": "numerical trouble",
     "interrupt": "Ctrl-C",
-}
-_REFERENCES = {
-    "given": "the given reference",
-    "optimal": "the proven optimum",
-    "best_known": "the best earlier run",
 }
 _HOURS = ("longest_day", "week_mean", "week_max")
 _KPI_ROWS = (  # label, wording; a row is left out if the plan lacks one of its KPIs
@@ -144,7 +139,7 @@ def show_line(result: Result, label: str, comparison: Comparison | None = None) 
     """A result in one line, for a run among many."""
     plan = plan_line(result.vehicles, result.travel_time)
     if comparison and "gap" in comparison.metrics:
-        plan += f", gap {_percent(comparison.metrics['gap'])}"
+        plan += f", {_gap_in_words(result, comparison, 'gap {gap} to {reference}')}"
     if comparison and comparison.beats_library:
         plan += ", beats the library"
     print(printable(f"{label}: {plan}, {result.status}, {result.runtime:.2f} s"), flush=True)
@@ -188,7 +183,12 @@ def _figures(result: Result, comparison: Comparison | None, fewest: int) -> dict
         "Travel time": number_label(result.travel_time),
     }
     if comparison and "gap" in comparison.metrics:
-        rows["Gap"] = _gap_line(comparison)
+        wording = (
+            f"{{gap}} to {{reference}}, {number_label(comparison.metrics['reference_objective'])}"
+        )
+        rows["Gap"] = _gap_in_words(result, comparison, wording)
+        if "time_to_reference" in comparison.metrics:
+            rows["Gap"] += f"; reached after {comparison.metrics['time_to_reference']:.3f} s"
     if comparison and comparison.beats_library:
         rows["Record"] = "this plan beats the library of references; keep it with: convrptw record"
     return rows | kpi_rows(result.instance, result.solution, result.kpis)
@@ -203,7 +203,7 @@ def kpi_rows(instance: Instance, solution: Solution, kpis: Mapping[str, float]) 
             rows[label] = wording.format(**kpis, unit=" min" if instance.clock_times else "")
         except KeyError:
             continue
-    if kpis:
+    if "longest_day" in kpis:
         rows["Time worked"] = _hours_line(instance, kpis)
     return rows
 
@@ -214,21 +214,19 @@ def _hours_line(instance: Instance, kpis: Mapping[str, float]) -> str:
     return f"longest day {day}; per driver mean {mean}, max {most}{imbalance}"
 
 
-def _gap_line(comparison: Comparison) -> str:
-    metrics = comparison.metrics
-    reference = _REFERENCES[comparison.kind]
-    if comparison.kind == "best_known" and comparison.from_library:
-        reference = "the best known plan"
-    line = (
-        f"{_percent(metrics['gap'])} to {reference}, {number_label(metrics['reference_objective'])}"
-    )
-    if extra := int(metrics.get("gap_nv", 0)):
-        line += f" ({count_label(abs(extra), 'vehicle')} {'more' if extra > 0 else 'fewer'})"
-    elif longer := metrics.get("gap_tt"):
-        line += f" ({_percent(abs(longer))} {'more' if longer > 0 else 'less'} travel)"
-    if "time_to_reference" in metrics:
-        line += f"; reached after {metrics['time_to_reference']:.3f} s"
-    return line
+def _gap_in_words(result: Result, comparison: Comparison, wording: str) -> str:
+    """With the extra vehicles and travel, since a gap of 0.02% can be 8% more travel."""
+    metrics, reference = comparison.metrics, comparison.reference
+    assert reference, "a run's own comparison names its reference"
+    source = "the best earlier run" if reference.source == "run" else SOURCES[reference.source]
+    line = wording.format(gap=_percent(metrics["gap"]), reference=source)
+    if not metrics["gap"] or reference.vehicles is None or reference.travel_time is None:
+        return line
+    extra = result.vehicles - reference.vehicles
+    fleet = f"{count_label(abs(extra), 'vehicle')} {'more' if extra > 0 else 'fewer'}"
+    longer = percent_above(result.travel_time, reference.travel_time) or 0
+    travel = f"{_percent(abs(longer))} {'less' if longer < 0 else 'more'} travel"
+    return f"{line} ({fleet if extra else 'the same fleet'}, {travel})"
 
 
 def _search_line(result: Result) -> str:

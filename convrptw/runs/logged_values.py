@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import Config
-from convrptw.config.solver_groups import chosen_files
+from convrptw.config.solver_groups import values_in_effect
 from convrptw.formats.generator import instance_class
 from convrptw.model.gap import COVERED, Comparison
 from convrptw.model.instance import Instance
@@ -16,6 +15,7 @@ from convrptw.solvers.attempts import Attempt
 from convrptw.solvers.protocol import Outcome
 from convrptw.solving import Result
 from convrptw.tracking.provenance import provenance
+from convrptw.tracking.queries import CURVE_METRICS
 from convrptw.tracking.store import Batch, Dataset, Point
 
 MOST_CURVE_POINTS = 250
@@ -33,7 +33,7 @@ def opening(
     return Batch(
         name=" ".join([f"{name} {config.solver_name}{model} seed {config.seed}", *settings]),
         dataset=_dataset(config, instance) if instance else None,
-        params=flatten(config.values) | chosen_files(config),
+        params=values_in_effect(config),
         tags={
             **tags,
             **(_instance_tags(instance) if instance else {}),
@@ -46,30 +46,31 @@ def opening(
 def closing(
     result: Result, files: Sequence[Path], comparison: Comparison | None, fewest_vehicles: int
 ) -> Batch:
+    """MLflow lists the metrics in this order, so the results come first."""
     outcome, solution = result.outcome, result.solution
+    reference = comparison.reference if comparison else None
+    metrics = {
+        "objective": result.objective,
+        "nv": result.vehicles,
+        "tt": result.travel_time,
+        **(comparison.metrics if comparison else {}),
+        "nv_bound": fewest_vehicles,
+        "runtime": result.runtime,
+        "iterations": outcome.iterations,
+        "effort": outcome.effort,
+        "time_to_best": result.time_to_best,
+        "iterations_to_best": result.iterations_to_best,
+        "effort_to_best": result.effort_to_best,
+        **result.kpis,
+    }
     return Batch(
-        metrics={
-            **outcome.metrics,
-            **result.kpis,
-            **(comparison.metrics if comparison else {}),
-            "objective": result.objective,
-            "nv": result.vehicles,
-            "nv_bound": fewest_vehicles,
-            "tt": result.travel_time,
-            "runtime": result.runtime,
-            "iterations": outcome.iterations,
-            "effort": outcome.effort,
-            "time_to_best": result.time_to_best,
-            "iterations_to_best": result.iterations_to_best,
-            "effort_to_best": result.effort_to_best,
-        },
+        metrics=metrics | {key: one for key, one in outcome.metrics.items() if key not in metrics},
         curve=_convergence(outcome),
         tags={
             **outcome.notes,
             "status": COVERED if solution.exceptions or solution.absences else result.status,
             "stopped_by": outcome.stopped_by,
-            "reference": comparison.kind if comparison else None,
-            "reference_in_library": comparison.from_library if comparison else None,
+            **(reference.tags if reference else {}),
             "beats_library": comparison.beats_library if comparison else None,
             "fleet": "minimal" if result.vehicles == fewest_vehicles else "unproven",
         },
@@ -124,17 +125,14 @@ def _convergence(outcome: Outcome) -> list[Point]:
     steps = list(by_step)
     if len(steps) > MOST_CURVE_POINTS:
         steps = [steps[round(i)] for i in np.linspace(0, len(steps) - 1, MOST_CURVE_POINTS)]
+    curves = {
+        field: key for field, key in CURVE_METRICS.items() if field != "effort" or outcome.effort
+    }
     return [
         Point(
             step=step,
             seconds_before_end=outcome.runtime - best.seconds,
-            values={
-                "best/objective": best.objective,
-                "best/nv": best.vehicles,
-                "best/tt": best.travel_time,
-                "best/seconds": best.seconds,
-                "best/bound": best.bound,
-            },
+            values={key: getattr(best, field) for field, key in curves.items()},
         )
         for step, best in ((step, by_step[step]) for step in steps)
     ]

@@ -1,15 +1,17 @@
-"""Proven optima: from a library, or computed on demand and kept in the user's cache."""
+"""References that are computed on demand and cached: proven optima, and the LNS's plans."""
 
 import json
 import logging
 import math
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock
 from platformdirs import user_cache_path
 
+import convrptw
 from convrptw.errors import ConVRPTWError
 from convrptw.formats.reference_library import library_reference
 from convrptw.model.gap import ProblemKey, Reference
@@ -23,6 +25,7 @@ FORMAT = 1  # raise it when the files, or the rules of a valid plan, change
 MOST_CUSTOMERS = 22  # that order: on any day, or for the baseline on one day
 PROOF_SECONDS = 20.0
 COMPILE_SECONDS = 60.0  # what a run that is proving the same problem may need besides
+LNS_SEED = 2**31 - 1  # one that no run is likely to have, as it would just repeat the reference
 
 
 def proven_optimum(
@@ -46,6 +49,17 @@ def proven_optimum(
         return _prove(task, time_limit)
 
 
+def lns_reference(task: Task, effort: float | None) -> Reference | None:
+    """What the LNS finds with this effort, which is the same on every machine and in every run."""
+    if effort is None:
+        return None
+    task = Task(task.instance, task.consistent, task.vehicle_cost, LNS_SEED)
+    file = _file(task, f"lns-references-{FORMAT}/{convrptw.__version__}-{round(effort)}")
+    with _turn(file, patience=math.inf):
+        reference = _read(file, task)[0] or _search(task, round(effort), file)
+    return replace(reference, kind="best_known", found_by="lns") if reference else None
+
+
 def in_library(task: Task) -> Reference | None:
     key = ProblemKey(task.instance.fingerprint, task.consistent, task.vehicle_cost)
     return library_reference(key)
@@ -57,7 +71,7 @@ def is_trusted_prover(target: str) -> bool:
 
 
 def remember_optimum(task: Task, result: Result) -> None:
-    _write(_file(task), {"vehicles": result.vehicles, "travel_time": result.travel_time})
+    _remember(_file(task), result)
 
 
 def as_optimum(result: Result) -> Reference:
@@ -95,10 +109,30 @@ def _prove(task: Task, time_limit: float) -> Reference | None:
     return None
 
 
-def _file(task: Task) -> Path:
+def _search(task: Task, effort: int, file: Path) -> Reference | None:
+    from convrptw.solvers.lns import LargeNeighbourhoodSearch  # a cached plan needs no kernels
+
+    log.info("%s: the LNS searches for a reference.", task.instance.name)
+    try:
+        result = run_solver(LargeNeighbourhoodSearch(effort=effort), task)
+    except ConVRPTWError as error:  # why there is no plan is for the run's own solver to report
+        if getattr(error, "stopped_by", None) == "interrupt":
+            raise KeyboardInterrupt from None
+        return None
+    if result.outcome.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    _remember(file, result)
+    return as_optimum(result)
+
+
+def _remember(file: Path, result: Result) -> None:
+    _write(file, {"vehicles": result.vehicles, "travel_time": result.travel_time})
+
+
+def _file(task: Task, folder: str = f"optima-{FORMAT}") -> Path:
     model = "convrptw" if task.consistent else "vrptw"
     name = f"{task.instance.fingerprint}-{model}-{float(task.vehicle_cost)!r}.json"
-    return user_cache_path("convrptw") / f"optima-{FORMAT}" / name
+    return user_cache_path("convrptw") / folder / name
 
 
 def _read(file: Path, task: Task) -> tuple[Reference | None, float]:
@@ -125,7 +159,7 @@ def _write(file: Path, entry: dict[str, float]) -> None:
 
 @contextmanager
 def _turn(file: Path, patience: float) -> Iterator[None]:
-    """Let parallel runs wait for one proof. Without the lock they only repeat work."""
+    """Let parallel runs wait for one proof or search. Without the lock they only repeat work."""
     with ExitStack() as stack:
         with suppress(OSError, NotImplementedError):  # a timeout is an OSError too
             stack.enter_context(FileLock(file.with_suffix(".lock"), timeout=patience))

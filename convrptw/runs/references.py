@@ -1,5 +1,6 @@
 """What a run's gap is measured against: a given value, the optimum, or the best known plan."""
 
+import logging
 from dataclasses import dataclass, replace
 
 from convrptw.config.run_config import Config
@@ -11,6 +12,7 @@ from convrptw.runs.optima import (
     as_optimum,
     in_library,
     is_trusted_prover,
+    lns_reference,
     proven_optimum,
     remember_optimum,
 )
@@ -20,16 +22,26 @@ from convrptw.solving import Result
 from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.queries import best_known
 
-__all__ = ["aimed_at", "compare", "fewest_vehicles", "find_reference", "proven_optimum"]
+log = logging.getLogger(__name__)
+
+__all__ = [
+    "aimed_at",
+    "compare",
+    "fewest_vehicles",
+    "find_reference",
+    "proven_optimum",
+    "reference_settings",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Settings:
+class ReferenceSettings:
     objective: float | None = None
     vehicles: int | None = None
     travel_time: float | None = None
     stop: bool = False
     time_limit: float = PROOF_SECONDS
+    lns_effort: float | None = None
 
     def __post_init__(self) -> None:
         require_number("reference.objective", self.objective, optional=True)
@@ -37,6 +49,7 @@ class _Settings:
         require_number("reference.travel_time", self.travel_time, optional=True)
         require_flag("reference.stop", self.stop)
         require_number("reference.time_limit", self.time_limit)
+        require_number("reference.lns_effort", self.lns_effort, least=1, optional=True)
         parts = (self.vehicles is not None) + (self.travel_time is not None)
         if parts == 1 or (parts and self.objective is not None):
             raise InputError(
@@ -57,25 +70,39 @@ class _Settings:
 
 
 def find_reference(
-    config: Config, task: Task, solver: Solver, store: StoreLocation
+    config: Config, task: Task, solver: Solver, store: StoreLocation, before: float | None = None
 ) -> Reference | None:
-    """Before the search. A solver that may prove the optimum itself gets the first try."""
-    settings = _settings(config)
+    """Before the search. A solver that may prove the optimum itself gets the first try.
+
+    Of the store's runs, only those count that started `before`, in milliseconds since the epoch.
+    """
+    settings = reference_settings(config)
     if task.is_covered:  # other plans keep other rules
         return settings.given(task.vehicle_cost)
     put_off = getattr(solver, "proves_optimality", False) and not settings.stop
     return (
         settings.given(task.vehicle_cost)
         or _optimum(task, 0 if put_off else settings.time_limit)
-        or _better(in_library(task), best_known(store, task))
+        or _best(
+            in_library(task),
+            lns_reference(task, settings.lns_effort),
+            best_known(store, task, before),
+        )
     )
 
 
 def aimed_at(reference: Reference | None, config: Config, task: Task) -> Task:
     """With `reference.stop`, the search ends at the reference or the target, whichever is first."""
-    if reference is None or not _settings(config).stop or task.reached(reference.objective):
+    if not reference_settings(config).stop:
         return task
-    return replace(task, target=reference.objective)
+    if reference is None:
+        log.warning(
+            "reference.stop has no effect, as %s has no reference yet;"
+            " reference.lns_effort=100_000_000 has the LNS supply one",
+            task.instance.name,
+        )
+        return task
+    return task if task.reached(reference.objective) else replace(task, target=reference.objective)
 
 
 def compare(
@@ -85,20 +112,14 @@ def compare(
     reference = _in_hindsight(reference, config, task, result)
     if reference is None:
         return None
-    metrics: dict[str, float | None] = {
-        **gaps(result.objective, result.vehicles, result.travel_time, reference),
-        "reference_objective": reference.objective,
-        "reference_nv": reference.vehicles,
-        "reference_tt": reference.travel_time,
-        **_cost_of_reaching(reference, result),
-    }
-    defined = {key: value for key, value in metrics.items() if value is not None}
+    metrics = gaps(result.objective, result.vehicles, result.travel_time, reference)
     recorded = None if task.is_covered else in_library(task)
     return Comparison(
         reference.kind,
-        defined,
-        from_library=reference == recorded,
+        metrics | reference.metrics | _cost_of_reaching(reference, result),
+        from_library=reference.found_by == "library",
         beats_library=recorded is not None and result.objective < recorded.objective - TOLERANCE,
+        reference=reference,
     )
 
 
@@ -111,10 +132,9 @@ def fewest_vehicles(task: Task, result: Result, comparison: Comparison | None) -
     return bound
 
 
-def _better(recorded: Reference | None, earlier: Reference | None) -> Reference | None:
-    if recorded is None or (earlier and earlier.objective < recorded.objective - TOLERANCE):
-        return earlier
-    return recorded
+def _best(*references: Reference | None) -> Reference | None:
+    """Of equally good ones, the first."""
+    return min(filter(None, references), key=lambda one: round(one.objective, 6), default=None)
 
 
 def _in_hindsight(
@@ -128,7 +148,7 @@ def _in_hindsight(
         return as_optimum(result)
     if result.outcome.stopped_by == "interrupt":
         return reference
-    return _optimum(task, _settings(config).time_limit) or reference
+    return _optimum(task, reference_settings(config).time_limit) or reference
 
 
 def _cost_of_reaching(reference: Reference, result: Result) -> dict[str, float]:
@@ -147,10 +167,10 @@ def _optimum(task: Task, time_limit: float) -> Reference | None:
     return proven_optimum(task.instance, task.consistent, task.vehicle_cost, time_limit)
 
 
-def _settings(config: Config) -> _Settings:
+def reference_settings(config: Config) -> ReferenceSettings:
     section = config.values.get("reference") or {}
     try:
-        return _Settings(**section)
+        return ReferenceSettings(**section)
     except TypeError as error:
-        keys = ", ".join(_Settings.__annotations__)
+        keys = ", ".join(ReferenceSettings.__annotations__)
         raise InputError(f"reference takes the keys {keys}; got {section!r}") from error

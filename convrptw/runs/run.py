@@ -15,6 +15,7 @@ from convrptw.report.terminal import live_progress, show_line, show_summary
 from convrptw.runs import logged_values
 from convrptw.runs.infeasible import retire_earlier_plan, save_attempt
 from convrptw.runs.outputs import CHANGES, save_changes, save_outputs
+from convrptw.runs.own_kpi import find_kpi, own_kpis
 from convrptw.runs.references import aimed_at, compare, fewest_vehicles, find_reference
 from convrptw.runs.start import start_file
 from convrptw.solvers.freezing import chosen_days
@@ -33,15 +34,17 @@ class Job:
     sweep_label: str | None = None  # a job of a sweep prints one line, under this label
     tags: Mapping[str, str] = field(default_factory=dict)
     settings: Sequence[str] = ()  # that tell it from the other jobs of its sweep, for its name
+    known_before: float | None = None  # if set, no run that started later is its reference
 
 
-def run_job(job: Job) -> None:
+def run_job(job: Job) -> Result:
     """After Ctrl-C in the search, it saves and logs the plan before it passes the interrupt on."""
     config = job.config
     instance = None
     try:
         instance = build_instance(config.values.get("instance"))
         solver = build_solver(config.values.get("solver"))
+        kpi = find_kpi(config)
         start, change_cost = start_file(config, instance), config.values.get("change_cost")
         task = Task(
             instance,
@@ -53,7 +56,7 @@ def run_job(job: Job) -> None:
             change_cost=0.0 if change_cost is None else change_cost,
             frozen_days=chosen_days(instance, config.values.get("frozen_days")),
         )
-        reference = find_reference(config, task, solver, job.store)
+        reference = find_reference(config, task, solver, job.store, job.known_before)
         task = aimed_at(reference, config, task)
     except (Exception, SystemExit):
         # In a sweep every job leaves a run; a single mistyped command leaves none.
@@ -71,6 +74,8 @@ def run_job(job: Job) -> None:
         files = save_outputs(job.folder, config, result, in_sweep=bool(job.sweep_label))
         if config.values.get("resilience") and result.outcome.stopped_by != "interrupt":
             result = _with_resilience(result)
+        own = own_kpis(kpi, result) if kpi else {}
+        result = replace(result, kpis=own | result.kpis)
         changes = None
         if start:
             changes = list_changes(instance, start.solution, result.solution, start.departed)
@@ -80,12 +85,14 @@ def run_job(job: Job) -> None:
         tracker.log(logged_values.closing(result, files, comparison, fewest))
         if result.outcome.stopped_by == "interrupt":
             tracker.state = "killed"
-    lines = {} if changes is None else change_summary(instance, changes)
+    lines = {name: f"{value:,.6g}" for name, value in own.items()}
+    lines |= {} if changes is None else change_summary(instance, changes)
     _show(job, result, comparison, fewest, tracker, files, lines)
     if tracker.failure:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
     if tracker.state == "killed":
         raise KeyboardInterrupt
+    return result
 
 
 def _with_resilience(result: Result) -> Result:

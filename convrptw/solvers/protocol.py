@@ -16,14 +16,33 @@ DEFAULT_VEHICLE_COST = 100_000.0
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """The best plan so far, and what the search has spent."""
+    """The best plan so far, and what the search has spent.
+
+    A solver passes one to `Task.observer` often, and lists one in `Outcome.history` for each
+    improvement. The history gives a run its convergence curves and its time to the reference.
+
+    Attributes:
+        seconds: Of search so far, without compilation.
+        objective: Of the best plan.
+        vehicles: Of that plan.
+        travel_time: Of that plan.
+        iterations: Made so far, if the solver counts them.
+        effort: Route stops examined so far: a measure of work that a seed repeats exactly.
+        bound: A lower bound on the objective, if the solver has one.
+
+    Example:
+        >>> result = convrptw.solve(convrptw.generate("C101"), iterations=200, seed=1)
+        >>> last = result.outcome.history[-1]
+        >>> last.vehicles, last.travel_time
+        (2, 397.0)
+    """
 
     seconds: float
     objective: float
     vehicles: int
     travel_time: float
     iterations: int = 0
-    effort: int = 0  # route stops examined: a measure of work that a seed repeats exactly
+    effort: int = 0
     bound: float | None = None
 
 
@@ -38,7 +57,7 @@ class Task:
         seed: For all of the solver's random choices.
         target: Stop at this objective or better, with any change costs added.
         start: A plan to start from. It may lack customers or break rules.
-        observer: To be called often, with a `Progress` from `convrptw.solvers.protocol`.
+        observer: To be called often, with a `Progress`.
         change_cost: What the search counts for each customer who gets another driver than in
             `start`; without consistency, for each such visit.
         frozen_days: The days, counted from 0, that stay as they are in `start`.

@@ -1,13 +1,11 @@
 """One sweep, from its overrides to its closing summary."""
 
-import json
 import sys
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
-from functools import cache
 from pathlib import Path
 
 from hydra.types import HydraContext
@@ -15,26 +13,23 @@ from omegaconf import DictConfig, OmegaConf
 
 from convrptw.analysis.records import MISSING, RunRecord
 from convrptw.config.multirun import combinations, compose_jobs
-from convrptw.config.overrides import given, parse_override
-from convrptw.config.plain_values import flatten
+from convrptw.config.overrides import given
 from convrptw.config.run_config import Config
-from convrptw.config.solver_groups import ignores, warn_of_ignored_keys
+from convrptw.config.solver_groups import warn_of_ignored_keys
 from convrptw.errors import ConVRPTWError, InputError
-from convrptw.report.sweep_summary import JobSummary, failure_list, show_sweep
 from convrptw.report.terminal import showing_remarks
 from convrptw.solvers.validation import require_flag
+from convrptw.sweeps.closing import failure_list, settle_in_store, show_results
 from convrptw.sweeps.launching import Launch
 from convrptw.sweeps.planning import naming_keys, plan_jobs, require_a_solver
 from convrptw.sweeps.worker import Worker, label
 from convrptw.tracking.liveness import Process, close_dead_runs
 from convrptw.tracking.location import locate_store
-from convrptw.tracking.store import Store, StoreError
+from convrptw.tracking.queries import sweep_start
+from convrptw.tracking.store import Store
 from convrptw.tracking.sweep_plans import PlannedJob, SweepPlan, read_plans, save_plan
-from convrptw.tracking.ui_address import link
-from convrptw.tracking.views import sweep_page
 
 LONGEST_NAME = 200
-_AVERAGED_OVER = {"instance.name", "instance.path", "instance.seed", "seed"}
 
 
 class SweepError(ConVRPTWError):
@@ -79,6 +74,7 @@ def run_sweep(
             varied=_varied_keys(jobs),
             naming=naming_keys(plan.jobs),
             parent=parent,
+            began=sweep_start(earlier),
         ),
         store=store,
         jobs=jobs,
@@ -91,12 +87,15 @@ def run_sweep(
             launch.run(pending[first : first + size])
     finally:
         close_dead_runs(store)
-        summaries = list(_summaries(launch, configs, [*(launch.runs() if pending else ()), *kept]))
-        show_sweep(name, summaries)
-        with suppress(StoreError), showing_remarks():
-            for experiment_id in ids:
-                print(f"Runs: {link(store.location, sweep_page(store, experiment_id, name))}")
-    if failures := failure_list(summaries):
+        runs = store.runs(ids, sweep=name)
+        outcomes = list(
+            _outcomes(launch, [*(run for run in runs if run.id not in earlier_ids), *kept])
+        )
+        with showing_remarks():
+            runs = settle_in_store(store, runs)
+            states = [run.state for _, run in outcomes]
+            show_results(store, dict(zip(ids, dict.fromkeys(experiments))), plan, runs, states)
+    if failures := failure_list(outcomes):
         raise SweepError(failures)
 
 
@@ -146,34 +145,11 @@ def _closest(plans: list[SweepPlan], jobs: Sequence[PlannedJob]) -> str | None:
     return max(shared, key=shared.__getitem__) if any(shared.values()) else None
 
 
-def _summaries(
-    launch: Launch, configs: Sequence[Config], runs: list[RunRecord]
-) -> Iterator[JobSummary]:
-    """`runs` has the latest first, and includes those that a resumed sweep did not repeat."""
+def _outcomes(launch: Launch, runs: list[RunRecord]) -> Iterator[tuple[str, RunRecord]]:
+    """Each job's label and run. `runs` has the latest first, with those that were not repeated."""
     latest = {run.tags.get("job_key"): run for run in reversed(runs)}
-    varied = launch.worker.varied
     for number, job in enumerate(launch.jobs):
         run = latest.get(job.key, RunRecord(state=MISSING))
-        yield JobSummary(
-            label=label(number, job.overrides, varied),
-            group=" ".join(
-                _spelt_out(key, value)
-                for key, value in given(job.overrides).items()
-                if key in varied - _AVERAGED_OVER and not ignores(configs[number], key)
-            ),
-            state="failed" if number in launch.failures else run.state,
-            metrics=run.metrics,
-            cause=launch.failures.get(number) or run.tags.get("error"),
-        )
-
-
-@cache
-def _spelt_out(key: str, value: str) -> str:
-    """`ts={alpha:3,beta:4}` as `ts.alpha=3 ts.beta=4`, which a table can break between settings."""
-    if not value.startswith("{"):
-        return f"{key}={value}"
-    settings = flatten({key: parse_override(f"{key}={value}").value()})
-    return " ".join(
-        f"{name}={one if isinstance(one, str) else json.dumps(one)}"
-        for name, one in settings.items()
-    )
+        if number in launch.failures:
+            run = replace(run, state="failed", tags={"error": launch.failures[number]})
+        yield label(number, job.overrides, launch.worker.varied), run

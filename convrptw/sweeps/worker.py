@@ -52,6 +52,7 @@ class Worker:
     varied: frozenset[str]  # the keys that tell the jobs apart
     naming: Sequence[str]  # those that a run's name needs to spell out
     parent: Process | None  # if set, the worker does not outlive it
+    began: float  # the sweep's first start, in milliseconds since the epoch
 
     def __call__(self, composed: DictConfig) -> str | None:
         """Returns the cause of a failure as text: an exception might not survive the way back."""
@@ -67,6 +68,7 @@ class Worker:
             sweep_label=label(int(number), overrides, self.varied),
             tags={"sweep": self.sweep, "job_key": key},
             settings=_settings(self.naming, overrides, config),
+            known_before=self.began,  # or a result would depend on the order of the jobs
         )
         try:
             # A machine that shares no folder with ours can still solve generated instances.

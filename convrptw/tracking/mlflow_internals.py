@@ -3,8 +3,12 @@
 import gc
 import logging
 import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 _ENVIRONMENT = {
@@ -15,6 +19,8 @@ _ENVIRONMENT = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "3",
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
 }
+
+_RUNS_PER_QUERY = 500  # databases limit the parameters of a query
 
 TABLES = {"experiments", "runs", "params"}  # enough to tell its database by
 
@@ -33,6 +39,30 @@ def artifact_repository(uri: str, tracking_uri: str) -> Any:
     from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
     return get_artifact_repository(uri, tracking_uri)
+
+
+def delete_metrics(file: Path, run_id: str, keys: Sequence[str]) -> None:
+    """From a SQLite store, with their histories."""
+    with closing(sqlite3.connect(file, timeout=120)) as database, database:
+        for table in ("metrics", "latest_metrics"):
+            statement = f"DELETE FROM {table} WHERE run_uuid = ? AND key = ?"
+            database.executemany(statement, [(run_id, key) for key in keys])
+
+
+def metric_points(
+    client: Any, run_ids: Sequence[str], key: str
+) -> Iterator[tuple[str, int, float]]:
+    """Each run, step and value. A database gives many runs' at once, and a server only one's."""
+    bulk = getattr(client._tracking_client.store, "get_metric_history_bulk", None)
+    if bulk is None:
+        for run_id in run_ids:
+            yield from (
+                (run_id, at.step, at.value) for at in client.get_metric_history(run_id, key)
+            )
+        return
+    for first in range(0, len(run_ids), _RUNS_PER_QUERY):
+        points = bulk(run_ids[first : first + _RUNS_PER_QUERY], key, None)
+        yield from ((at.run_id, at.step, at.value) for at in points)
 
 
 @cache

@@ -4,41 +4,73 @@ import base64
 import json
 import time
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 MOST_RUNS_CHARTED = 40  # above this, the charts start with the first 20
+RUNS_LOADED = 100  # until the user asks for more
 _PROVENANCE = ("Source", "Version", "User", "Dataset")
 _LETTER_PIXELS = 7.2
-_VALUE_LETTERS = {"nv": 2, "tt": 5, "score": 11}  # a number cut before its point misleads
+# A number cut before its point misleads.
+_VALUE_LETTERS = {"nv": 2, "tt": 5, "rank": 3, "score": 11, "gaps_against": 14}
 _ICON_PIXELS = 42
+_CHART_PIXELS = 360
 _SECTION = {"uuid": "overview", "name": "Overview", "display": True, "isReordered": True}
+
+Chart = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
 class View:
-    title: str
+    title: str  # in the Views menu; a view without one is only for its link
     query: str
     order_by: str  # ascending; if empty, the latest first
     names: Sequence[str]  # of the runs
     metrics: Sequence[str]  # the table's columns
     tags: Sequence[str]
     params: Sequence[str]
-    outcomes: Sequence[str]  # the metrics to chart against the params
-    bars: Sequence[str] = ()
-    curves: Sequence[str] = ()
+    charts: Sequence[Chart]
+    shows_all: bool = False  # in the charts, however many runs there are
+    chart_columns: int = 2
+
+
+def bar_chart(metric: str, title: str) -> Chart:
+    return {"type": "BAR", "metricKey": metric, "displayName": title}
+
+
+def line_chart(metric: str, title: str, against: str) -> Chart:
+    """Against another metric with the same steps, on a logarithmic axis."""
+    return {
+        "type": "LINE",
+        "metricKey": metric,
+        "displayName": title,
+        "xAxisKey": "metric",
+        "selectedXAxisMetricKey": against,
+        "xAxisScaleType": "log",
+        "useGlobalXaxisKey": False,
+        "lineSmoothness": 0,
+    }
+
+
+def parallel_chart(title: str, metrics: Sequence[str], params: Sequence[str] = ()) -> Chart:
+    return {
+        "type": "PARALLEL",
+        "displayName": title,
+        "selectedParams": params,
+        "selectedMetrics": metrics,
+        "showAllRuns": True,
+    }
 
 
 def view_tag(key: str, view: View) -> tuple[str, str]:
-    """The experiment's tag that `viewStateShareKey=KEY` opens, and that the Views menu lists."""
+    """The experiment's tag that `viewStateShareKey=KEY` opens."""
     packed = base64.b64encode(zlib.compress(json.dumps(_state(view)).encode())).decode()
-    envelope = {
-        "name": view.title,
-        "createdAt": int(1000 * time.time()),
-        "state": f"deflate;{packed}",
-    }
-    return f"mlflow.sharedViewState.{key}", json.dumps(envelope)
+    value = f"deflate;{packed}"
+    if view.title:
+        envelope = {"name": view.title, "createdAt": int(1000 * time.time()), "state": value}
+        value = json.dumps(envelope)
+    return f"mlflow.sharedViewState.{key}", value
 
 
 def _state(view: View) -> dict[str, Any]:
@@ -57,8 +89,15 @@ def _state(view: View) -> dict[str, Any]:
     }
     charts = [
         {"uuid": f"chart-{number}", "metricSectionId": "overview", "deleted": False, **chart}
-        for number, chart in enumerate(_charts(view))
+        for number, chart in enumerate(view.charts)
     ]
+    shows_all = view.shows_all or len(view.names) <= MOST_RUNS_CHARTED
+    # Bars are named only if each has room for a line of text.
+    height = (
+        min(max(_CHART_PIXELS, 130 + 16 * len(view.names)), 700)
+        if view.shows_all
+        else _CHART_PIXELS
+    )
     return {
         "searchFilter": view.query,
         "orderByKey": view.order_by or "attributes.start_time",
@@ -67,24 +106,10 @@ def _state(view: View) -> dict[str, Any]:
         "columnOrder": [*leading, *widths, *provenance, "duration"],
         "columnWidths": leading | widths,
         "compareRunCharts": charts,
-        "compareRunSections": [_SECTION | {"columns": 2}],
+        "compareRunSections": [_SECTION | {"columns": view.chart_columns, "cardHeight": height}],
         "isAccordionReordered": True,  # or the page sorts its own sections in front of ours
-        "runsHiddenMode": "SHOW_ALL" if len(view.names) <= MOST_RUNS_CHARTED else "FIRST_20_RUNS",
+        "runsHiddenMode": "SHOW_ALL" if shows_all else "FIRST_20_RUNS",
     }
-
-
-def _charts(view: View) -> Iterator[dict[str, Any]]:
-    for metric in view.bars:
-        yield {"type": "BAR", "metricKey": metric}
-    for metric in view.curves:
-        yield {"type": "LINE", "metricKey": metric, "xAxisKey": "step", "lineSmoothness": 0}
-    if view.params:
-        yield {
-            "type": "PARALLEL",
-            "selectedParams": view.params,
-            "selectedMetrics": view.outcomes,
-            "showAllRuns": True,
-        }
 
 
 def _pixels(letters: int) -> int:

@@ -19,7 +19,12 @@ from convrptw.config.plain_values import without_credentials
 from convrptw.errors import ConVRPTWError
 from convrptw.tracking import sqlite_file
 from convrptw.tracking.location import StoreLocation, sqlite_uri
-from convrptw.tracking.mlflow_internals import artifact_repository, load_mlflow
+from convrptw.tracking.mlflow_internals import (
+    artifact_repository,
+    delete_metrics,
+    load_mlflow,
+    metric_points,
+)
 from convrptw.tracking.provenance import standard_tags
 
 log = logging.getLogger(__name__)
@@ -139,6 +144,23 @@ class Store:
             self.log(run_id, Batch(tags=tags))
         with self.errors():
             self.client.set_terminated(run_id, state.upper())
+
+    def withdraw_metrics(self, run_id: str, keys: Sequence[str]) -> None:
+        """MLflow has no call for this. Where we cannot reach its tables, they become NaN."""
+        with self.errors():
+            if self.location.file:
+                delete_metrics(self.location.file, run_id, keys)
+            else:
+                for key in keys:
+                    self.client.log_metric(run_id, key, math.nan, synchronous=True)
+
+    def metric_histories(self, run_ids: Sequence[str], key: str) -> dict[str, dict[int, float]]:
+        """By run and then by step."""
+        histories: dict[str, dict[int, float]] = {}
+        with self.errors():
+            for run_id, step, value in metric_points(self.client, run_ids, key):
+                histories.setdefault(run_id, {})[step] = value
+        return histories
 
     def reopen_run(self, run_id: str) -> None:
         with self.errors():
@@ -263,7 +285,7 @@ def _as_record(run: Any) -> RunRecord:
         started=run.info.start_time or 0,
         params=run.data.params,
         tags=run.data.tags,
-        metrics=run.data.metrics,
+        metrics={key: value for key, value in run.data.metrics.items() if not math.isnan(value)},
     )
 
 

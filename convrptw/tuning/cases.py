@@ -25,6 +25,11 @@ class Case:
     limit_ratio: float = 1.0  # likewise for the limit of its runs
 
     @property
+    def family(self) -> str:
+        """The name of the benchmark instance that it is a draw of; for a file, empty."""
+        return str(json.loads(self.source).get("name", ""))
+
+    @property
     def instance(self) -> Instance:
         return _build(self.source)
 
@@ -72,9 +77,9 @@ def _sources(section: dict[str, Any], sample: Sample) -> list[dict[str, Any]]:
     key = "path" if "path" in section else "name"
     names: list[Any] = sample.instances or [section.get(key)]
     if names == [None] and key in section:
-        raise InputError(f"list the files in {sample.place}.instances, as in [a.json,b.json]")
-    if key == "name":
-        names = expand(map(str, names))
+        raise InputError(f"list the files in {sample.place}.instances, as in [a.json,data/*.csv]")
+    if key in section:
+        names = expand(map(str, names), f"instance.{key}")
     # A file's orders are drawn only if it is told to spread over several days.
     draws = sample.draws if section.get("days", 1) is not None else [section.get("seed")]
     if sample.customers and "customers" not in section:

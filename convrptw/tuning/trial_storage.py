@@ -29,6 +29,7 @@ from convrptw.tuning.optuna_internals import (
 from convrptw.tuning.proposals import propose
 from convrptw.tuning.space import Setting, Space
 
+_SHARED_LOCK = "_studies.lock"  # a study's own lock has its name, which begins with a letter
 _REFERENCE = "goal "  # before a fingerprint, in the attributes of stored studies
 
 
@@ -44,7 +45,7 @@ class TrialStorage:
         with self.errors():
             folder.mkdir(parents=True, exist_ok=True)
             # Commands that create one SQLite schema together would crash.
-            self._lock = FileLock(folder / "turn.lock", timeout=WAIT_SECONDS)
+            self._lock = FileLock(folder / _SHARED_LOCK, timeout=WAIT_SECONDS)
             with self._lock:
                 storage = _database(url) if url else JournalStorage(JournalFile(Path(self.place)))
                 self.study = optuna.create_study(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from convrptw.model.instance import Instance
-from convrptw.report.charts import Scale, seconds_scale, steps, x_axis, y_axis
+from convrptw.report.charts import Scale, log_scale, steps, x_axis, y_axis
 from convrptw.report.pictures.layout import WIDTH
 from convrptw.report.svg import MUTED, Drawing, colour
 from convrptw.solvers.protocol import Progress
@@ -18,7 +18,7 @@ def draw_convergence(instance: Instance, history: Sequence[Progress], runtime: f
     found = history[-1].seconds
     end = max(runtime, found)
     drawing.heading(title, f"The final plan was found after {found:.4g} s of {end:.4g} s.")
-    x = seconds_scale([history[0].seconds, end], _LEFT, WIDTH - 40)
+    x = log_scale([history[0].seconds, end], _LEFT, WIDTH - 40)
     for name, height, least_step, values in (
         ("Vehicles", 110, 1, [float(best.vehicles) for best in history]),
         ("Travel time", 260, 0, [best.travel_time for best in history]),

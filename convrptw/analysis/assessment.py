@@ -1,0 +1,165 @@
+"""Which settings are clearly ahead of their baseline, and how they rank."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from convrptw.analysis.grouping import Group, with_baselines
+from convrptw.analysis.intervals import CONFIDENCE, corrected_confidence
+from convrptw.analysis.pairing import (
+    OBJECTIVE_PERCENT,
+    TRAVEL_PERCENT_AT_EQUAL_FLEETS,
+    Difference,
+    paired_differences,
+)
+from convrptw.analysis.records import RunRecord, mean_of
+from convrptw.analysis.settling import problem_of
+from convrptw.analysis.speed import PENALTY, Speedup, mean_costs, speedup, suitable_measure
+from convrptw.model.gap import TOLERANCE
+
+AHEAD, BEHIND, UNCLEAR = "ahead", "behind", "unclear"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """A setting against its baseline."""
+
+    group: Group
+    baseline: Group
+    speed: Speedup
+    measures: Sequence[Difference]  # those that may decide, the most important first
+    extra_objective: float  # the mean difference; 0 in a race, where speed alone decides
+    confidence: float
+
+    @property
+    def tests(self) -> list[Difference]:
+        """The measures in which the two differ on any instance."""
+        return [one for one in self.measures if one.equal < one.pairs]
+
+    @property
+    def deciding(self) -> Difference | None:
+        """The first clear difference that the objective does not contradict."""
+        clear = (test for test in self.tests if self._is_clear(test))
+        return next((test for test in clear if not self.contradicts(test)), None)
+
+    @property
+    def leading(self) -> Difference | None:
+        """The difference to quote: the deciding one, or else the most important."""
+        return self.deciding or next(iter(self.tests), None)
+
+    def contradicts(self, test: Difference) -> bool:
+        """Whether the mean objective points the other way."""
+        return abs(self.extra_objective) > TOLERANCE and test.mean * self.extra_objective < 0
+
+    @property
+    def verdict(self) -> str:
+        if self.deciding is None:
+            return UNCLEAR
+        return AHEAD if self.deciding.mean < 0 else BEHIND
+
+    def _is_clear(self, test: Difference) -> bool:
+        low, high = test.interval or (0, 0)
+        if test.measure == "nv" and math.isclose(low, high):
+            # Fleets are whole numbers, so a few instances can all differ alike by chance. That
+            # leaves an interval without width, and the sign test decides instead.
+            return 2 * 0.5**test.clusters <= 1 - self.confidence
+        return test.is_clear
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """What a sweep's closing table, its rows in MLflow and its report all say."""
+
+    groups: Sequence[Group]
+    measure: str  # of cost: "effort" or "seconds"
+    penalty: float
+    by_speed: bool  # whether the runs raced to the reference, so that speed is what counts
+    comparisons: Sequence[Comparison]
+    tests: int  # how many intervals the comparisons' confidence is corrected for
+    costs: Mapping[str, float | None]  # by label, the geometric mean cost of the reference
+    ranks: Mapping[str, int]  # by label, from 1; empty if the settings solved different problems
+
+    @property
+    def ranked(self) -> list[Group]:
+        """The best first, or in their own order if there are no ranks."""
+        return sorted(self.groups, key=lambda group: self.ranks.get(group.label, math.inf))
+
+
+def assess(
+    groups: Sequence[Group], measure: str | None = None, penalty: float = PENALTY
+) -> Assessment:
+    """The runs need settled gaps. The first group on each instance is the others' baseline."""
+    measure = measure or suitable_measure([run for group in groups for run in group.runs])
+    pairs = list(with_baselines(groups))
+    tests = sum(len(_compare(*pair, measure, penalty, CONFIDENCE).tests) for pair in pairs)
+    confidence = corrected_confidence(tests)
+    means = mean_costs([group.runs for group in groups], measure, penalty)
+    costs = {group.label: cost for group, cost in zip(groups, means)}
+    by_speed = _is_a_race(groups)
+    return Assessment(
+        groups=groups,
+        measure=measure,
+        penalty=penalty,
+        by_speed=by_speed,
+        comparisons=[_compare(*pair, measure, penalty, confidence) for pair in pairs],
+        tests=tests,
+        costs=costs,
+        ranks=_ranks(groups, costs, by_speed),
+    )
+
+
+def _compare(
+    baseline: Group, group: Group, measure: str, penalty: float, confidence: float
+) -> Comparison:
+    speed = speedup(baseline.runs, group.runs, measure, penalty, confidence)
+    assert speed, "a baseline shares an instance with its group"
+    measures, extra_objective = [speed.logarithms], 0.0
+    if speed.mostly_misses or not _is_a_race([baseline, group]):
+        names = ("objective", *_measures_of_plans([*baseline.finished, *group.finished]))
+        objective, *measures = paired_differences(baseline.runs, group.runs, names, confidence)
+        extra_objective = objective.mean
+        if not (speed.baseline_misses.are_most or speed.other_misses.are_most):
+            measures.append(speed.logarithms)
+    return Comparison(
+        group=group,
+        baseline=baseline,
+        speed=speed,
+        measures=measures,
+        extra_objective=extra_objective,
+        confidence=confidence,
+    )
+
+
+def _is_a_race(groups: Sequence[Group]) -> bool:
+    """Whether all runs were to stop at the reference, and some setting got there in half of its."""
+    runs = [run for group in groups for run in group.finished]
+    return all(run.params.get("reference.stop") == "true" for run in runs) and any(
+        2 * sum(run.tags.get("stopped_by") == "target" for run in group.finished)
+        >= len(group.finished)
+        for group in groups
+        if group.finished
+    )
+
+
+def _measures_of_plans(runs: Sequence[RunRecord]) -> tuple[str, ...]:
+    """Vehicles come before travel only where they cost enough for the objective to say so."""
+    if all(problem_of(run).vehicle_cost >= run.metrics["tt"] / 10 for run in runs):
+        return "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS
+    return (OBJECTIVE_PERCENT,)
+
+
+def _ranks(
+    groups: Sequence[Group], costs: Mapping[str, float | None], by_speed: bool
+) -> dict[str, int]:
+    """By the mean gap and then by cost, or in a race by cost alone. Equal settings share a rank."""
+    rated = [group for group in groups if mean_of(group.runs, "gap") is not None]
+    problems = {frozenset(map(problem_of, group.finished)) for group in rated}
+    if len(rated) < 2 or len(problems) > 1:
+        return {}
+    scores = {
+        group.label: (0 if by_speed else mean_of(group.runs, "gap") or 0, costs[group.label] or 0)
+        for group in rated
+    }
+    return {
+        label: 1 + sum(one < score for one in scores.values()) for label, score in scores.items()
+    }

@@ -1,0 +1,91 @@
+"""How settings do over the course of a search, from the histories of their runs."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from convrptw.analysis.grouping import Group
+from convrptw.analysis.records import RunRecord, by_instance
+from convrptw.analysis.settling import problem_of, reference_of
+from convrptw.analysis.speed import MEASURES, cost_to_reference
+from convrptw.model.gap import gaps, percent_above
+
+POINTS = 30
+
+
+class MeanGaps(NamedTuple):
+    """Means over instances, once every run of a setting has spent so much."""
+
+    spent: float
+    gap: float
+    vehicles: float  # more than the reference's
+    travel: float  # percent more than the reference's, whatever the fleet
+
+
+def mean_gap_curves(groups: Sequence[Group], measure: str) -> tuple[str, dict[str, list[MeanGaps]]]:
+    """The measure, and the curves by label. It is seconds if some runs' histories lack effort."""
+    curves = {group.label: _mean_gaps(group.runs, measure) for group in groups if group.finished}
+    if measure == "effort" and not all(curves.values()):
+        return mean_gap_curves(groups, "seconds")
+    return measure, {label: curve for label, curve in curves.items() if curve}
+
+
+def performance_ratios(groups: Sequence[Group], measure: str) -> dict[str, list[float | None]]:
+    """By label, each run's cost over the lowest on its problem and seed. None stands for a miss.
+
+    These are the ratios of a performance profile (Dolan and Moré, 2002).
+    """
+    costs: dict[object, dict[str, list[float | None]]] = defaultdict(lambda: defaultdict(list))
+    for group in groups:
+        for run in group.finished:
+            case = problem_of(run), run.params.get("seed")
+            costs[case][group.label].append(cost_to_reference(run, measure))
+    ratios: dict[str, list[float | None]] = {group.label: [] for group in groups}
+    for by_label in costs.values():
+        if len(by_label) > 1:  # or a setting would be the fastest for lack of a rival
+            lowest = min((cost for own in by_label.values() for cost in own if cost), default=1)
+            for label, own in by_label.items():
+                ratios[label] += [cost and cost / lowest for cost in own]
+    return {label: own for label, own in ratios.items() if own}
+
+
+def _mean_gaps(runs: Sequence[RunRecord], measure: str) -> list[MeanGaps]:
+    """From where all runs have a plan to where the last one ends. One that ended keeps its plan.
+
+    It is empty unless every finished run has a history in this measure, and a whole reference.
+    """
+    instances = [[_steps(run, measure) for run in seeds] for seeds in by_instance(runs).values()]
+    every = [steps for seeds in instances for steps in seeds]
+    if not every or not all(every):
+        return []
+    first = max(MEASURES[measure].least, *(steps[0].spent for steps in every))
+    last = max(first, *(steps[-1].spent for steps in every))
+    curve = []
+    for spent in sorted(set(np.geomspace(first, last, POINTS).clip(first, last).tolist())):
+        means = [np.mean([_at(steps, spent) for steps in seeds], axis=0) for seeds in instances]
+        curve.append(MeanGaps(spent, *np.mean(means, axis=0)[1:].tolist()))
+    return curve
+
+
+def _steps(run: RunRecord, measure: str) -> list[MeanGaps]:
+    """The run's own gaps after each improvement, and at its end."""
+    reference = reference_of(run)
+    if not (reference and reference.vehicles and reference.travel_time and run.history):
+        return []
+    if measure == "effort" and not run.history[-1].effort:  # older runs did not log it
+        return []
+    steps, vehicle_cost = [], problem_of(run).vehicle_cost
+    for best in run.history:
+        objective = vehicle_cost * best.vehicles + best.travel_time  # without costs of changes
+        found = gaps(objective, best.vehicles, best.travel_time, reference)
+        travel = percent_above(best.travel_time, reference.travel_time) or 0
+        steps.append(MeanGaps(getattr(best, measure), found["gap"], found["gap_nv"], travel))
+    end = max(steps[-1].spent, run.metrics.get(MEASURES[measure].spent, 0))
+    return [*steps, steps[-1]._replace(spent=end)]
+
+
+def _at(steps: Sequence[MeanGaps], spent: float) -> MeanGaps:
+    return steps[bisect_right(steps, spent, key=lambda step: step.spent) - 1]
