@@ -19,7 +19,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0  # a test takes release 0.1.0 from the history
+          fetch-depth: 0  # the tests take earlier releases from the history
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}

@@ -1,4 +1,4 @@
-"""What a user of release 0.1.0 has on disk, made by that release's own code from git."""
+"""What a user of each release has on disk, made by that release's own code from git."""
 
 import io
 import json
@@ -6,62 +6,75 @@ import os
 import subprocess
 import sys
 import tarfile
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-from tests.release.commands import MADE_WITH_THE_RELEASE
-
-COMMIT = "aa274eb"  # of release 0.1.0
-SCRIPT = """
-import argparse, json, sys
-import convrptw.cli, convrptw.solvers.milp.solver
-
-assert convrptw.cli.__file__.startswith(sys.argv[1])
-argparse.ArgumentParser._check_help = lambda *_: None  # or the release fails on Python 3.14
-convrptw.solvers.milp.solver.SEARCH_ITERATIONS = 20  # its warm start is slow uncompiled
-for argv in json.loads(sys.argv[2]):
-    assert convrptw.cli.main(argv) == 0, argv
-"""
+from tests.formats.fake_osrm import serving_tables
+from tests.release import in_the_release
+from tests.release.releases import OSRM_URL, SHOPS
 
 
-@pytest.fixture(scope="session")
-def release(tmp_path_factory):
-    """The release's source tree."""
+def unpack(release, folder):
     try:
         archive = subprocess.run(
-            ["git", "archive", COMMIT], cwd=Path(__file__).parents[2], capture_output=True
+            ["git", "archive", release.commit], cwd=Path(__file__).parents[2], capture_output=True
         )
     except OSError:
         pytest.skip("git is not installed")
     if archive.returncode:
         pytest.skip("this copy has no git history")
-    folder = tmp_path_factory.mktemp("release")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4
         files.extractall(folder)
-    return folder
+
+
+def run_commands(release, source, home):
+    """The release's cache folder and its user's library are in `home` too."""
+    environment = os.environ | {
+        "PYTHONPATH": str(source),
+        "NUMBA_DISABLE_JIT": "1",  # the instances are so small that compiling would take longer
+        "XDG_CACHE_HOME": str(home / "cache"),
+        "CONVRPTW_LIBRARY": str(home / "library.jsonl"),
+    }
+    environment.pop("MLFLOW_TRACKING_URI", None)
+    (home / "shops.csv").write_text(SHOPS)
+    with serving_tables() as server:
+        commands = json.dumps(release.commands).replace(OSRM_URL, server.url)
+        argv = [sys.executable, in_the_release.__file__, source, commands]
+        return subprocess.run(argv, cwd=home, env=environment, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="session")
-def old_home(release, tmp_path_factory):
-    """The folder that the release ran in. Its cache folder is `cache/` in there."""
-    folder = tmp_path_factory.mktemp("old_home")
-    environment = os.environ | {
-        "PYTHONPATH": str(release),
-        "NUMBA_DISABLE_JIT": "1",  # the instances are so small that compiling would take longer
-        "XDG_CACHE_HOME": str(folder / "cache"),
-    }
-    environment.pop("MLFLOW_TRACKING_URI", None)
-    argv = [sys.executable, "-c", SCRIPT, str(release), json.dumps(MADE_WITH_THE_RELEASE)]
-    done = subprocess.run(argv, cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return folder
+def use_once(tmp_path_factory):
+    @cache
+    def use(release):
+        source, home = tmp_path_factory.mktemp("release"), tmp_path_factory.mktemp("old_home")
+        unpack(release, source)
+        return source, home, run_commands(release, source, home)
+
+    return use
+
+
+@pytest.fixture
+def source(use_once, release):
+    """The release's source tree."""
+    return use_once(release)[0]
 
 
 @pytest.fixture(autouse=True)
-def home(old_home, monkeypatch):
-    monkeypatch.chdir(old_home)
+def home(use_once, release, monkeypatch):
+    """The folder that the release ran in."""
+    _, folder, done = use_once(release)
+    assert done.returncode == 0, done.stderr
+    monkeypatch.chdir(folder)
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
     monkeypatch.setattr(sys, "path", list(sys.path))
-    return old_home
+    return folder
+
+
+@pytest.fixture
+def offered(home):
+    """What `in_the_release.py` found."""
+    return json.loads((home / "offered.json").read_text())
