@@ -31,8 +31,10 @@ class Router(BaseHTTPRequestHandler):
             "sources": [{"location": [13, north]} for _, north in sources],
         }
         if answer := self.server.answer(reply, len(sources) * len(destinations)):
-            status, body = answer
+            status, body, *headers = answer
             self.send_response(status)
+            for header in headers:
+                self.send_header(*header)
             self.send_header("Location", f"{self.server.url}/elsewhere")
             self.end_headers()
             self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())

@@ -4,7 +4,9 @@ import logging
 import random
 import re
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+from email.utils import formatdate
 
 import numpy as np
 import pytest
@@ -38,9 +40,18 @@ def expected_minutes(customers):
     return [[seconds(a, b) / 60 for b in (0, *customers)] for a in (0, *customers)]
 
 
-@pytest.mark.parametrize("refusal", [(400, {"code": "TooBig"}), (414, b"<html>")])
+@pytest.fixture
+def pauses(monkeypatch):
+    """The seconds of each sleep, which takes no time."""
+    monkeypatch.setattr(time, "sleep", (slept := []).append)
+    return slept
+
+
+@pytest.mark.parametrize(
+    "refusal", [(400, {"code": "TooBig"}), (414, b"<html>"), None], ids=["TooBig", "414", "closed"]
+)
 def test_any_customers_and_limits_give_the_whole_matrix(week, server, refusal):
-    rng = random.Random(refusal[0])
+    rng = random.Random(str(refusal))
     for _ in range(6):
         customers, limit = rng.sample(range(1, 13), rng.randint(1, 7)), rng.randint(1, 30)
         server.answer = lambda reply, cells, most=limit: refusal if cells > most else (200, reply)
@@ -63,13 +74,80 @@ def test_only_what_is_missing_is_fetched(week, server):
         week([1], osrm_profile="bike")
 
 
-def test_a_fetch_shows_progress_and_resumes(week, server, monkeypatch, caplog):
+def test_a_server_that_closes_every_connection(week, server):
+    server.answer = lambda *_: None
+    with pytest.raises(InputError, match="closed the connection without an answer"):
+        week()
+    assert len(server.requests) == 2  # of three places, and of one
+
+
+def test_the_trips_are_kept_by_osrm_s_options_but_not_by_secrets(
+    week, server, monkeypatch, tmp_path
+):
+    def minutes(query, customers=(1, 2)):
+        monkeypatch.setenv("CONVRPTW_OSRM_QUERY", query)
+        return week(customers).travel
+
+    def slower_without_tolls(reply, _):
+        factor = 2 if "exclude=toll" in server.requests[-1][0] else 1
+        return 200, reply | {"durations": (factor * np.array(reply["durations"])).tolist()}
+
+    server.answer = slower_without_tolls
+    assert minutes("").tolist() == expected_minutes([1, 2])
+    without_tolls = minutes("exclude=toll&key=hush&snapping=any", [1, 2, 3])
+    assert (without_tolls / 2).tolist() == expected_minutes([1, 2, 3])
+
+    server.requests.clear()
+    assert minutes("key=mum").tolist() == expected_minutes([1, 2])
+    assert (minutes("snapping=any&token=mum&exclude=t%6Fll", [1, 2, 3]) == without_tolls).all()
+    assert server.requests == []
+    folders = [folder.name for folder in tmp_path.glob("roads/*")]
+    assert len(folders) == 2 and "exclude-toll" in str(folders) and "hush" not in str(folders)
+
+
+@pytest.mark.parametrize("headers", [[], [("Retry-After", "1")], [("Retry-After", "soon")]])
+def test_a_server_that_allows_one_request_a_second(week, server, pauses, headers):
+    served_at = [-1]
+
+    def answer(reply, _):
+        if sum(pauses) < served_at[-1] + 1:
+            return 429, {"message": "Too Many Requests"}, *headers
+        served_at.append(sum(pauses))
+        return 200, reply
+
+    server.answer, customers = answer, range(1, 121)
+    np.testing.assert_allclose(week(customers).travel, expected_minutes(customers))
+    assert (len(server.requests), pauses) == (5, [1, 1, 1])  # only one of them was refused
+
+
+@pytest.mark.parametrize("status", [429, 503])
+@pytest.mark.parametrize("as_date", [False, True])
+def test_a_busy_server_is_asked_again_when_it_says(week, server, pauses, caplog, status, as_date):
+    caplog.set_level(logging.INFO, "convrptw")
+    when = formatdate(time.time() + 600, usegmt=True) if as_date else "600"
+    busy = status, b"", ("Retry-After", when)
+    server.answer = lambda reply, _: (200, reply) if pauses else busy
+    with pytest.raises(InputError, match=r"asks to wait \d+ s; .* raise osrm_timeout"):
+        week()
+    assert week(osrm_timeout=600).travel.tolist() == expected_minutes([1, 2])
+    assert pauses == [pytest.approx(600, abs=60 * as_date)]
+    assert "is busy; asking again in" in caplog.text
+
+
+def test_a_server_that_stays_busy(week, server, pauses):
+    server.answer = lambda *_: (429, b"")
+    with pytest.raises(InputError, match="HTTP 429 Too Many Requests; try again later"):
+        week()
+    assert pauses == [1, 2, 4, 8, 16]
+
+
+def test_a_fetch_shows_progress_and_keeps_each_page(week, server, monkeypatch, caplog):
     monkeypatch.setattr(fetching, "_PROGRESS_SECONDS", -1)
     caplog.set_level(logging.INFO, "convrptw")
-    server.answer = lambda reply, _: (503, b"") if len(server.requests) == 3 else (200, reply)
+    server.answer = lambda reply, _: (503, b"") if len(server.requests) == 4 else (200, reply)
     with pytest.raises(InputError, match="HTTP 503 Service Unavailable"):
         week([1, 2, 3], osrm_table_size=2)
-    assert "Fetched 50% of the trips" in caplog.text
+    assert "Fetched 75% of the trips; 1 request to go" in caplog.text
     assert week([1, 2, 3]).travel.tolist() == expected_minutes([1, 2, 3])
     assert server.trips == 16
 
@@ -142,9 +220,9 @@ def test_a_silent_server(week, server):
 
 def test_secrets_are_sent_but_never_shown_or_saved(week, server, monkeypatch):
     monkeypatch.setenv("CONVRPTW_OSRM_LOGIN", "a:hush")
-    monkeypatch.setenv("CONVRPTW_OSRM_QUERY", "key=mum")
-    server.answer = lambda *_: (400, {"code": "InvalidQuery", "message": "hush, key=mum"})
-    with pytest.raises(InputError, match=re.escape("InvalidQuery: ***, key=***")):
+    monkeypatch.setenv("CONVRPTW_OSRM_QUERY", "exclude=toll&key=mum")
+    server.answer = lambda *_: (400, {"code": "InvalidQuery", "message": "hush, toll, key=mum"})
+    with pytest.raises(InputError, match=re.escape("InvalidQuery: ***, toll, key=***")):
         week()
     ((path, login),) = server.requests
     assert (path[-8:], login) == ("&key=mum", "Basic YTpodXNo")

@@ -1,12 +1,30 @@
 """The address of a server. Runs log and save it, so secrets come from the environment instead."""
 
+import os
 import re
 from contextlib import suppress
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from convrptw.errors import InputError
 
 LOGIN_VARIABLE, QUERY_VARIABLE = "CONVRPTW_OSRM_LOGIN", "CONVRPTW_OSRM_QUERY"
+# The options that change a table. Any other parameter may be a secret, such as an API key.
+_TABLE_OPTIONS = {
+    *("exclude", "scale_factor", "fallback_speed", "fallback_coordinate", "snapping"),
+    *("radiuses", "bearings", "approaches", "hints", "annotations", "depart_at"),
+}
+
+
+def table_options() -> str:
+    """The part of the user's query that changes the trips, whatever its order and encoding."""
+    given = parse_qsl(os.environ.get(QUERY_VARIABLE, ""))
+    options = [(name, value) for name, value in given if name in _TABLE_OPTIONS]
+    return urlencode(sorted(options, key=lambda option: option[0]))
+
+
+def query_secrets() -> list[str]:
+    parts = (part.split("=", 1) for part in os.environ.get(QUERY_VARIABLE, "").split("&"))
+    return [unquote(part[-1]) for part in parts if part[0] not in _TABLE_OPTIONS]
 
 
 def refuse_secrets(url: object) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
+from convrptw.formats.roads.address import table_options
 from convrptw.formats.roads.block import NO_ROAD, PER_DEGREE, PER_UNIT, UNKNOWN, Block, Whole
 from convrptw.formats.roads.kept import folder_for, keep, kept_blocks, turn
 from convrptw.formats.roads.server import Server, TooBigError
@@ -35,7 +36,7 @@ class Roads(NamedTuple):
 
 def by_road(degrees: Floats, names: Sequence[str], url: str, options: ReadOptions) -> Roads:
     url, profile = url.rstrip("/"), options.osrm_profile or PROFILE
-    folder = folder_for(url, profile, options.osrm_cache_path)
+    folder = folder_for(url, profile, table_options(), options.osrm_cache_path)
     places = list(map(tuple, np.rint(degrees * PER_DEGREE).astype(int).tolist()))
     matrix = _Matrix(list(dict.fromkeys(places)))
     matrix.load(folder)
@@ -85,39 +86,39 @@ class _Matrix:
     def _numbers(self, places: Whole) -> NDArray[np.intp]:
         return np.array([self.index.get(tuple(place), -1) for place in places.tolist()], np.intp)
 
-    def stripes(self, size: int) -> Iterator[tuple[Whole, Whole]]:
-        """Sources, with the destinations that they lack. New places, which lack all, go apart."""
+    def pages(self, size: int) -> Iterator[tuple[Whole, Whole]]:
+        """Sources, with destinations that they lack. New places, which lack all, go apart."""
         missing = self.missing
         is_new = missing.all(axis=1)
         for rows in map(np.flatnonzero, (is_new, missing.any(axis=1) & ~is_new)):
             for start in range(0, len(rows), size):
                 some = rows[start : start + size]
-                yield self.places[some], self.places[missing[some].any(axis=0)]
+                lacking = self.places[missing[some].any(axis=0)]
+                for first in range(0, len(lacking), size):
+                    yield self.places[some], lacking[first : first + size]
 
 
 def _fetch(matrix: _Matrix, server: Server, size: int, folder: Path) -> None:
-    total, due = 0, time.monotonic() + _PROGRESS_SECONDS
-    while stripes := list(matrix.stripes(size)):
-        if not total:
-            total = int(matrix.missing.sum())
-            _log.info("Asking %s for %s", server.url, count_label(total, "trip"))
-        done = total - int(matrix.missing.sum())
-        try:
-            for sources, destinations in stripes:
-                pages = []
-                for start in range(0, len(destinations), size):
-                    pages.append(server.table(sources, destinations[start : start + size]))
-                    done += pages[-1].trips[..., 0].size
-                    if time.monotonic() > due:
-                        _log.info("Fetched %d%% of the trips", min(100 * done / total, 100))
-                        due = time.monotonic() + _PROGRESS_SECONDS
-                trips = np.concatenate([page.trips for page in pages], axis=1)
-                keep(folder, block := Block(sources, destinations, pages[0].snapped, trips))
-                matrix.add(block)
-        except InputError as error:
-            if not isinstance(error, TooBigError) or size == 1:
+    """Each page is kept as it arrives, so the next command goes on where this one stopped."""
+    if not (total := int(matrix.missing.sum())):
+        return
+    _log.info("Asking %s for %s", server.url, count_label(total, "trip"))
+    due = time.monotonic() + _PROGRESS_SECONDS
+    while pages := list(matrix.pages(size)):
+        for number, (sources, destinations) in enumerate(pages, start=1):
+            try:
+                keep(folder, block := server.table(sources, destinations))
+            except InputError as error:
+                size = max(len(sources), len(destinations)) // 2
+                if isinstance(error, TooBigError) and size:
+                    break
                 raise InputError(f"{error}{_lacking(matrix, server)}") from None
-            size = max(min(size, max(len(sources), len(destinations))) // 2, 1)
+            matrix.add(block)
+            if time.monotonic() > due and number < len(pages):
+                percent = 100 - 100 * matrix.missing.sum() / total
+                left = count_label(len(pages) - number, "request")
+                _log.info("Fetched %d%% of the trips; %s to go", percent, left)
+                due = time.monotonic() + _PROGRESS_SECONDS
 
 
 def _lacking(matrix: _Matrix, server: Server) -> str:

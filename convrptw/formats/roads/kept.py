@@ -27,9 +27,11 @@ _log = logging.getLogger(__name__)
 _PATIENCE = 600  # seconds, for another run that is fetching
 
 
-def folder_for(url: str, profile: str, parent: str | PathLike[str] | None) -> Path:
-    readable = re.sub(r"\W+", "-", f"{url.partition('://')[2][:60]} {profile}")
-    digest = hashlib.sha256(f"{url} {profile}".encode()).hexdigest()[:8]
+def folder_for(url: str, profile: str, options: str, parent: str | PathLike[str] | None) -> Path:
+    """Users have folders under these names, so they must not change."""
+    setting = f"{profile} {options}".strip()
+    readable = re.sub(r"\W+", "-", f"{url.partition('://')[2][:60]} {setting[:60]}")
+    digest = hashlib.sha256(f"{url} {setting}".encode()).hexdigest()[:8]
     return Path(parent or user_cache_path("convrptw") / "roads") / f"{readable}-{digest}"
 
 

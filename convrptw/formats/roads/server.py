@@ -1,13 +1,17 @@
 """Requests to OSRM's table service."""
 
 import json
+import logging
 import os
 import re
+import time
 from base64 import b64encode
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
 from http.client import HTTPException, responses
-from typing import Any
+from typing import Any, NamedTuple
 from urllib import request
 from urllib.error import URLError
 from urllib.parse import quote, unquote, urlsplit
@@ -16,11 +20,15 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_FILE_BYTES
-from convrptw.formats.roads.address import LOGIN_VARIABLE, QUERY_VARIABLE
+from convrptw.formats.roads.address import LOGIN_VARIABLE, QUERY_VARIABLE, query_secrets
 from convrptw.formats.roads.block import NO_ROAD, PER_DEGREE, PER_UNIT, Block, Whole
+
+_log = logging.getLogger(__name__)
 
 _THIS_MACHINE = re.compile(r"localhost|127(\.\d+){3}|::1")
 _TOO_LONG = (413, 414, 431)  # a proxy in front of the server limits the length of a URL
+_RETRY_PAUSES = (1, 2, 4, 8, 16)  # seconds, unless a busy server asks for longer ones
+_SLOW_PACE = 1.0  # seconds between requests, as the public servers demand
 _LARGEST = 1e8  # seconds or metres, of one trip
 _ADVICE = {
     **dict.fromkeys([301, 302, 303, 307, 308], "redirects are not followed, so give its address"),
@@ -34,12 +42,23 @@ class TooBigError(InputError):
     """A smaller request may succeed."""
 
 
-@dataclass(frozen=True)
+class _Response(NamedTuple):
+    status: int
+    body: bytes
+    retry_after: float | None  # seconds
+
+    @property
+    def is_busy(self) -> bool:
+        return self.status == 429 or (self.status == 503 and self.retry_after is not None)
+
+
+@dataclass
 class Server:
     url: str
     profile: str
     timeout: float
     names: Mapping[tuple[int, ...], str]  # of the places, for messages
+    limits_rate: bool = False  # known once it has been busy
 
     def table(self, sources: Whole, destinations: Whole) -> Block:
         places = np.concatenate([sources, destinations])
@@ -51,14 +70,33 @@ class Server:
             "annotations=duration,distance&generate_hints=false",
             quote(os.environ.get(QUERY_VARIABLE, ""), safe="=&%"),
         ]
-        status, body = self._get(f"{path}?{'&'.join(filter(None, query))}")
-        reply = self._accepted(status, body, places)
+        response = self._ask_patiently(f"{path}?{'&'.join(filter(None, query))}")
+        reply = self._accepted(response.status, response.body, places)
         try:
             return _block(reply, sources, destinations)
         except (KeyError, TypeError, ValueError, OverflowError):
             raise InputError(f"{self.url}: its reply is not the table that was asked for") from None
 
-    def _get(self, resource: str) -> tuple[int, bytes]:
+    def _ask_patiently(self, resource: str) -> _Response:
+        """Ask a busy server again after a pause, and keep to a slow pace from then on."""
+        if self.limits_rate:
+            time.sleep(_SLOW_PACE)
+        for least_pause in _RETRY_PAUSES:
+            response = self._get(resource)
+            if not response.is_busy:
+                return response
+            self.limits_rate, asked = True, response.retry_after or 0
+            if asked > self.timeout:
+                raise InputError(
+                    f"{self.url} is busy, and asks to wait {asked:,.0f} s; run the command again "
+                    "then, or raise osrm_timeout to wait for it"
+                )
+            pause = max(asked, least_pause)
+            _log.info("%s is busy; asking again in %.0f s", self.url, pause)
+            time.sleep(pause)
+        return self._get(resource)
+
+    def _get(self, resource: str) -> _Response:
         # Without urllib's other handlers, no redirect can pass the places on to another host.
         opener = request.OpenerDirector()
         opener.add_handler(request.HTTPHandler())
@@ -75,9 +113,13 @@ class Server:
         try:
             url = f"{self.url}/table/v1/{self.profile}/{resource}"
             with opener.open(url, timeout=self.timeout) as response:
-                return response.status, response.read(MAX_FILE_BYTES)
+                retry_after = _seconds_until(response.headers.get("Retry-After", ""))
+                return _Response(response.status, response.read(MAX_FILE_BYTES), retry_after)
         except OSError as error:
             cause = error.reason if isinstance(error, URLError) else error
+            if isinstance(cause, ConnectionResetError | ConnectionAbortedError | BrokenPipeError):
+                # This is how osrm-routed refuses a URL that is too long.
+                raise TooBigError(f"{self.url} closed the connection without an answer") from None
             if isinstance(cause, TimeoutError):
                 advice = "raise osrm_timeout, or lower osrm_table_size"
                 problem = f"no answer within {self.timeout:g} s; {advice}"
@@ -109,6 +151,15 @@ class Server:
         raise kind(f"{self.url} answered {problem}")
 
 
+def _seconds_until(retry_after: str) -> float | None:
+    """The header holds either seconds or a date."""
+    if re.fullmatch(r"\d+(\.\d+)?", retry_after.strip(), re.ASCII):
+        return float(retry_after)
+    with suppress(ValueError, OverflowError):
+        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+    return None
+
+
 def _block(reply: dict[str, Any], sources: Whole, destinations: Whole) -> Block:
     durations = np.array(reply["durations"], dtype=float)  # null becomes NaN
     distances = np.array(reply.get("distances", durations * np.nan), dtype=float)
@@ -129,8 +180,7 @@ def _block(reply: dict[str, Any], sources: Whole, destinations: Whole) -> Block:
 def _shown(words: object) -> str:
     """What a server says may quote the request, secrets included."""
     text, login = unquote(str(words)), os.environ.get(LOGIN_VARIABLE, "")
-    keys = (part.split("=", 1)[-1] for part in os.environ.get(QUERY_VARIABLE, "").split("&"))
-    secrets = [b64encode(login.encode()).decode(), login.split(":", 1)[-1], *keys]
-    for secret in filter(None, map(unquote, secrets)):
+    logins = [b64encode(login.encode()).decode(), unquote(login.split(":", 1)[-1])]
+    for secret in filter(None, [*logins, *query_secrets()]):
         text = text.replace(secret, "***")
     return "".join(filter(str.isprintable, text))[:200]
