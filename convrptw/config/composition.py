@@ -21,6 +21,7 @@ from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import (
     Config,
     read_config,
+    refuse_saved_secrets,
     short_config_errors,
     unknown_key,
     unresolved,
@@ -61,7 +62,11 @@ def call_hydra(
         except ConVRPTWError as error:
             errors.append(error)  # if raised, Hydra would print the overrides before it
 
-    with hydra_internals.as_command_line(arguments), short_config_errors():
+    with (
+        hydra_internals.as_command_line(arguments),
+        hydra_internals.checking_each_config(refuse_saved_secrets),
+        short_config_errors(),
+    ):
         _run_with_plain_errors(application)
     if errors:
         raise errors[0]

@@ -4,12 +4,13 @@ import argparse
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 from unittest.mock import patch
 
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import get_args_parser
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
@@ -38,6 +39,21 @@ def as_command_line(arguments: list[str]) -> Iterator[None]:
             yield
     finally:
         os.environ["HYDRA_FULL_ERROR"] = full_error
+
+
+def checking_each_config(check: Callable[[DictConfig], None]) -> Any:
+    """A context in which Hydra hands each config that it composes to `check`, before saving it.
+
+    Hydra's own callbacks cannot stop a run: it turns their errors into warnings.
+    """
+    inherited = ConfigLoaderImpl.load_configuration
+
+    def load_configuration(*arguments: Any, **keywords: Any) -> DictConfig:
+        composed = inherited(*arguments, **keywords)
+        check(composed)
+        return composed
+
+    return patch.object(ConfigLoaderImpl, "load_configuration", load_configuration)
 
 
 def unknown_options(words: list[str]) -> list[str]:

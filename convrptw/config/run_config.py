@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hydra.errors import HydraException, MissingConfigException
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from yaml import YAMLError
 
@@ -77,6 +77,16 @@ def read_config(composed: DictConfig, choices: Mapping[str, str] | None = None) 
         vehicle_cost=setting("vehicle_cost"),
         target=setting("target"),
         experiment=setting("tracking.experiment"),
+    )
+
+
+def refuse_saved_secrets(composed: DictConfig) -> None:
+    """Hydra saves a config whole, with the values to sweep and those that others refer to."""
+    for key, written in flatten(unresolved(composed)).items():
+        if key.endswith("osrm_url") and written != MISSING:
+            refuse_secrets(str(written))
+    refuse_secrets(
+        OmegaConf.select(composed, "instance.osrm_url", throw_on_resolution_failure=False)
     )
 
 
