@@ -19,7 +19,7 @@ from convrptw.formats.problems import Problems
 from convrptw.formats.remarks import name_unused_lines
 from convrptw.formats.tables.words import quoted
 from convrptw.formats.text import plain_number
-from convrptw.formats.vrplib_fleet import FLEET_FIELDS, SHIFT, read_fleet
+from convrptw.formats.vrplib_fleet import ALLOWED_CLIENTS, FLEET_FIELDS, SHIFT, read_fleet
 from convrptw.formats.vrplib_layout import entries
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.travel import euclidean_times
@@ -52,6 +52,10 @@ _SCALED: dict[str, Callable[[Floats], Floats]] = {
     "FLOOR_2D": np.floor,
     "CEIL_2D": np.ceil,
 }
+_SCALED_WORDS = {"EUC_2D": "rounded", "FLOOR_2D": "rounded down", "CEIL_2D": "rounded up"}
+# These families say EUC_2D, but publish unrounded results. Their names are like CMT6 and Tai75a.
+_UNROUNDED_FAMILIES = {"cmt": "CMT", "golden": "Golden", "li": "Li", "tai": "Taillard"}
+_FAMILY_MEMBER = re.compile(r"([a-z]+)[ _-]?\d+[a-d]?(\.vrp)?")
 _NAMED_ROUNDINGS = {("EUC_2D", 1): "nearest", ("FLOOR_2D", 10): "dimacs"}  # by type and SCALE
 _COARSE_BELOW = {"nearest": 5, "dimacs": 0.5}  # a median trip of five steps of the rounding
 _NO_ORDER = -1
@@ -77,6 +81,7 @@ class _File:
                 self.problems.add(f"{source}: {key} is missing")
         self.problems.stop_if_any()
 
+        self.name = self.entries["NAME"].value if "NAME" in self.entries else ""
         self.nodes, self.days = self._count("DIMENSION"), self._count("NUM_DAYS")
         require_within(source, self.nodes - 1, MAX_CUSTOMERS, "customers")
         require_within(source, self.days, MAX_DAYS, "days")
@@ -95,10 +100,11 @@ class _File:
         fleet = read_fleet(self.entries, self.numbers, vehicles)
         demand, service = self._demand(len(fleet.capacity)), self._service()
         ready, due = self._windows(travel, service)
-        name = self.entries["NAME"].value if "NAME" in self.entries else ""
         instance = Instance(
             # The ConVRP files share a few NAMEs, so only their file names tell them apart.
-            name=name if name and "NUM_DAYS" not in self.entries else Path(self.source).stem,
+            name=self.name
+            if self.name and "NUM_DAYS" not in self.entries
+            else Path(self.source).stem,
             ids=tuple(
                 f"{n:.0f}" for n in (self.numbers if self.own_numbers else range(self.nodes))
             )[1:],
@@ -252,6 +258,7 @@ class _File:
                 _log.warning("Rounding distorts such short trips; consider instance.rounding=none")
             return times, rounding
         steps = self._count("SCALE")
+        _log.info("Distances are %s to steps of %g, by %s", _SCALED_WORDS[kind], 1 / steps, kind)
         return _SCALED[kind](euclidean_times(points, "none") * steps) / steps, None
 
     def _usual_rounding(self, kind: str) -> str | None:
@@ -260,7 +267,18 @@ class _File:
             return _NAMED_ROUNDINGS.get((kind, self._count("SCALE")))
         if kind != "EUC_2D" or "NUM_DAYS" in self.entries or self.own_numbers or self.place_names:
             return "none"
+        if family := self._unrounded_family():
+            _log.info("%s: the %s instances' published results are unrounded", self.source, family)
+            return "none"
         return "dimacs" if "TIME_WINDOW_SECTION" in self.entries else "nearest"
+
+    def _unrounded_family(self) -> str | None:
+        if self._choice("TYPE", _TYPES) == "SDVRPTW":
+            return "site-dependent"
+        if "TIME_WINDOW_SECTION" in self.entries:
+            return "site-dependent" if ALLOWED_CLIENTS in self.entries else None
+        member = _FAMILY_MEMBER.fullmatch((self.name or Path(self.source).stem).lower())
+        return _UNROUNDED_FAMILIES.get(member[1]) if member else None
 
     def _matrix(self) -> Floats:
         key, size = "EDGE_WEIGHT_SECTION", self.nodes

@@ -16,8 +16,8 @@ from convrptw.model.roster import Driver
 
 SHIFT = "VEHICLES_MAX_DURATION"
 _CAPACITIES, _SHIFTS = "CAPACITY_SECTION", "VEHICLES_MAX_DURATION_SECTION"
-_CLIENTS, _DEPOTS = "VEHICLES_ALLOWED_CLIENTS_SECTION", "VEHICLES_DEPOT_SECTION"
-FLEET_FIELDS = (SHIFT, _CAPACITIES, _SHIFTS, _CLIENTS, _DEPOTS)
+ALLOWED_CLIENTS, _DEPOTS = "VEHICLES_ALLOWED_CLIENTS_SECTION", "VEHICLES_DEPOT_SECTION"
+FLEET_FIELDS = (SHIFT, _CAPACITIES, _SHIFTS, ALLOWED_CLIENTS, _DEPOTS)
 
 _Row = tuple[str, list[float]]  # a place and its values
 
@@ -58,9 +58,9 @@ def read_fleet(
         )
         for k in range(size)
     )
-    allowed = np.full((len(nodes), size), _CLIENTS not in rows)
+    allowed = np.full((len(nodes), size), ALLOWED_CLIENTS not in rows)
     allowed[0] = True
-    for k, (place, clients) in enumerate(rows.get(_CLIENTS, ())):
+    for k, (place, clients) in enumerate(rows.get(ALLOWED_CLIENTS, ())):
         for number in clients:
             if number not in nodes:
                 raise InputError(f"{place}: node {number:g} does not fit DIMENSION {len(nodes)}")

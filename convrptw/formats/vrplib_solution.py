@@ -1,6 +1,8 @@
 """VRPLIB solutions: one line `Route #1: 5 3 7` per driver, and a cost."""
 
+import logging
 import re
+from dataclasses import replace
 
 from convrptw.errors import InputError
 from convrptw.formats.plan_file import PlanFile, standing_week
@@ -9,6 +11,8 @@ from convrptw.formats.staffing import staffed
 from convrptw.formats.tables.words import Directory
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
+
+_log = logging.getLogger(__name__)
 
 _ROUTE = re.compile(
     r"^[^\S\n]*Route[^\S\n]*#?[^\S\n]*\d+[^\S\n]*:(.*)", re.IGNORECASE | re.MULTILINE
@@ -53,6 +57,15 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
         travel_time=cost,
         departed=tuple(departed),
     )
+    if cost and _counts_thousandths(instance, plan.solution, cost):
+        _log.info("%s: its cost, %.0f, is the travel time in thousandths", source, cost)
+        plan = replace(plan, travel_time=None)  # it has just been compared
     # As in PyVRP, the routes of a mixed fleet stand in the order of its numbered vehicles.
     numbers = [str(route) if instance.drivers else None for route in range(1, len(weeks) + 1)]
     return staffed(instance, plan, numbers, source)
+
+
+def _counts_thousandths(instance: Instance, solution: Solution, cost: float) -> bool:
+    """PyVRP states an unrounded total in this way, with each trip rounded to a whole number."""
+    trips = sum(len(route) + 1 for week in solution.routes for route in week if route)
+    return abs(cost - 1000 * solution.travel_time(instance)) <= trips / 2

@@ -10,6 +10,7 @@ from convrptw.formats.reading import read, read_plan
 from tests.formats.samples import CONVRP, VRPLIB
 
 WITHOUT_WINDOWS = re.sub(r"TIME_WINDOW_SECTION[\d\s]*", "", VRPLIB)
+ALLOWED = "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2 3\nDEPOT_SECTION"
 
 
 def explicit(layout, numbers):
@@ -48,6 +49,52 @@ def test_the_rounding_is_the_familys_own_and_is_logged(saved, caplog, text, aske
     with caplog.at_level(logging.INFO, "convrptw"):
         assert read(saved(text), rounding=asked).travel[0, 1] == pytest.approx(time)
     assert f"rounding={rounding}" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "rounding"),
+    [
+        *((name, "none") for name in ("CMT1", "CMT14", "Golden_20", "Li_21", "Tai75a", "tai385")),
+        *((name, "nearest") for name in ("X-n101-k25", "E-n51-k5", "Lisbon1", "Li", "Golden Gate")),
+    ],
+)
+def test_a_name_shows_the_family(saved, name, rounding):
+    named = saved(WITHOUT_WINDOWS.replace("three", name))
+    assert read(named).rounding == rounding
+    assert read(named, rounding="dimacs").rounding == "dimacs"
+    nameless = re.sub(r"NAME.*\n", "", WITHOUT_WINDOWS)
+    assert read(saved(nameless, f"{name}.vrp")).rounding == rounding
+
+
+@pytest.mark.parametrize(
+    "text",
+    [re.sub(r"(?m)^TYPE.*", "TYPE : SDVRPTW", VRPLIB), VRPLIB.replace("DEPOT_SECTION", ALLOWED)],
+    ids=["by type", "by section"],
+)
+def test_site_dependent_files_are_unrounded(saved, caplog, text):
+    caplog.set_level(logging.INFO, "convrptw")
+    assert read(saved(text)).travel[0, 1] == pytest.approx(8**0.5)
+    assert "site-dependent" in caplog.text and "rounding=none" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "total"),
+    [("files/CMT6", 555.43), ("site_dependent/PR04", 4427.25), ("files/RC208", 776.1)],
+)
+def test_public_plans_check_at_their_published_values(bench, command, name, total):
+    files = bench / f"{name}.vrp", bench / f"{name}.sol"
+    instance = read(files[0])
+    assert read_plan(instance, files[1]).travel_time(instance) == pytest.approx(total, abs=0.005)
+    done = command("check", *map(str, files))
+    assert done.status == 0
+    assert "rounding=" in done.err and "warning" not in done.err
+
+
+@pytest.mark.parametrize(("cost", "differs"), [(5657, False), (5600, True)])
+def test_a_cost_may_count_thousandths(saved, command, cost, differs):
+    plan = saved(f"Route #1: 1\nCost: {cost}\n", "one.sol")  # there and back, 2.828 each
+    done = command("check", str(saved(VRPLIB)), str(plan), "rounding=none")
+    assert ("The plan's file states" in done.err) == differs
 
 
 def test_without_windows_any_route_fits_the_day(saved):
@@ -134,6 +181,12 @@ def test_vrplib_and_solomon_text_of_one_instance_agree(bench):
 def test_lkhs_scale(saved, kind, rounding, time):
     instance = read(saved(VRPLIB.replace("EUC_2D", kind)))
     assert (instance.rounding, instance.travel[0, 1], instance.due[1]) == (rounding, time, 20)
+
+
+def test_a_rounding_without_a_name_is_described(saved, caplog):
+    caplog.set_level(logging.INFO, "convrptw")
+    read(saved(VRPLIB.replace("EUC_2D", "CEIL_2D\nSCALE : 100")))
+    assert "rounded up to steps of 0.01" in caplog.text
 
 
 def test_nodes_with_their_own_numbers_and_names(saved):
