@@ -36,6 +36,17 @@ def artifact_repository(uri: str, tracking_uri: str) -> Any:
 
 
 @cache
+def schema_tools() -> tuple[Any, Any, Any]:
+    """Functions for an engine's revision, for MLflow's own, and for migrating an engine to that."""
+    load_mlflow()
+    from mlflow.store.db import utils
+
+    # It takes 40 ms, and MLflow asks for it too when it opens a store.
+    utils._get_latest_schema_revision = cache(utils._get_latest_schema_revision)
+    return utils._get_schema_version, utils._get_latest_schema_revision, utils._upgrade_db
+
+
+@cache
 def load_mlflow() -> Any:
     """Import it late, quickly, quietly, and with its telemetry off."""
     for name, value in _ENVIRONMENT.items():

@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 from convrptw.analysis.records import RunRecord
 from convrptw.config.plain_values import without_credentials
 from convrptw.errors import ConVRPTWError
-from convrptw.tracking import sqlite_file
+from convrptw.tracking import sqlite_file, upgrading
 from convrptw.tracking.location import StoreLocation, sqlite_uri
 from convrptw.tracking.mlflow_internals import artifact_repository, load_mlflow
 from convrptw.tracking.provenance import standard_tags
@@ -72,6 +72,8 @@ class Store:
                 self.uri, self.is_snapshot = sqlite_uri(copy), True
             elif location.file:
                 self._root = sqlite_file.prepare(location.file)
+            else:
+                upgrading.refuse_another_schema(self.uri)
             self.client = load_mlflow().MlflowClient(self.uri)
 
     @contextmanager
