@@ -18,6 +18,7 @@ from convrptw.formats.text import write_bytes
 from convrptw.tracking import mlflow_internals as sql
 from convrptw.tracking.location import sqlite_uri
 from convrptw.tracking.mlflow_internals import load_mlflow
+from convrptw.tracking.upgrading import upgrade_copy, upgrade_with_backup
 
 BESIDE_TAG = "convrptw.artifacts_beside_store"  # marks experiments whose artifacts move with it
 WAIT_SECONDS = 120
@@ -30,10 +31,11 @@ def lock(file: Path) -> FileLock:
 
 
 def prepare(file: Path) -> str:
-    """Create the store if need be. Returns the URI of its artifacts' folder."""
+    """Create or upgrade the store if need be. Returns the URI of its artifacts' folder."""
     with lock(file):
         if not file.exists() or file.stat().st_size == 0:
             _create(file.resolve())
+        upgrade_with_backup(file.resolve(), WAIT_SECONDS)
         return _follow_move(file, database_file=file)
 
 
@@ -52,6 +54,7 @@ def snapshot(file: Path) -> tuple[Path, str]:
     source = sqlite3.connect(f"{file.resolve().as_uri()}?mode=ro", timeout=WAIT_SECONDS, uri=True)
     with closing(source), closing(sqlite3.connect(copy)) as target:
         source.backup(target)
+    upgrade_copy(copy)
     return copy, _follow_move(file, database_file=copy)
 
 
