@@ -21,8 +21,9 @@ format: setup
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-# Pin what is installed in .venv.
+# Pin what is installed in .venv, with Ray, whose launcher holds cloudpickle and joblib back.
 constraints:
+	$(BIN)/pip install --quiet --editable '.[dev,ray]'
 	$(BIN)/pip freeze --exclude-editable > .venv/frozen
 	sed -n 1p constraints.txt | cat - .venv/frozen > .venv/pins
 	mv .venv/pins constraints.txt

@@ -3,6 +3,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -50,7 +51,7 @@ def test_every_dependency_has_a_plain_pin_within_its_range():
     lines = (ROOT / "constraints.txt").read_text().splitlines()
     pins = (line.split("==") for line in lines if not line.startswith("#"))
     pinned = {canonicalize_name(name): version for name, version in pins}
-    for line in project["dependencies"] + project["optional-dependencies"]["dev"]:
+    for line in chain(project["dependencies"], *project["optional-dependencies"].values()):
         requirement = Requirement(line)
         assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
 
