@@ -19,8 +19,8 @@ INTRODUCTION = """\
 # Python API
 
 These names stay in every later release. Each example begins with `import convrptw`, which loads
-neither Hydra, MLflow nor pandas. [examples/](../examples) has whole scripts. This page is made from the
-docstrings, by `python docs/api_page.py`."""
+neither Hydra, MLflow nor pandas. [examples/](../examples) has whole scripts. This page is
+made from the docstrings, by `python docs/api_page.py`."""
 _SECTION = re.compile(r"^(Args|Attributes|Raises|Example):\n", re.MULTILINE)
 _COLUMNS = {"Args": "Parameter", "Attributes": "Attribute", "Raises": "Raises"}
 

@@ -19,6 +19,7 @@ test:  # only for comparing the winner with the starting setting
   draws: [201, 202]
   seeds: [201, 202, 203]
 
+ablation: true   # also measure, on the test instances, what each of the winner's changes is worth
 trials: 100      # in all, over every command that works on the study
 time_limit: 270  # seconds for this command; null: none
 workers: null    # null: one for each core

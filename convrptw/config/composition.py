@@ -49,9 +49,7 @@ def call_hydra(
     if own_folder:
         arguments += ["--config-dir", str(own_folder)]
         _warn_of_hidden_files(own_folder)
-    # A `_target_` may name a module that lies where the command runs or among the config files.
-    importable = [str(folder.resolve()) for folder in (Path(), own_folder) if folder]
-    sys.path += [folder for folder in importable if folder not in sys.path]
+    allow_imports_from(own_folder)
     home, errors = Path.cwd(), list[ConVRPTWError]()
 
     @hydra.main(str(options.config_path.resolve()), config_name, version_base="1.3")
@@ -70,6 +68,12 @@ def call_hydra(
         _run_with_plain_errors(application)
     if errors:
         raise errors[0]
+
+
+def allow_imports_from(own_folder: Path | None) -> None:
+    """A config may name a module that lies where the command runs or among the config files."""
+    importable = [str(folder.resolve()) for folder in (Path(), own_folder) if folder]
+    sys.path += [folder for folder in importable if folder not in sys.path]
 
 
 def current_job(composed: DictConfig) -> tuple[Config, Path]:

@@ -71,12 +71,23 @@ def read_config(composed: DictConfig, choices: Mapping[str, str] | None = None) 
         values=values,
         interpolated=interpolated,
         choices=choices,
-        solver_name=choices.get("solver") or str(setting("solver._target_")).rpartition(".")[2],
+        solver_name=choices.get("solver") or _solver_name(str(setting("solver._target_"))),
         seed=setting("seed"),
         consistent=setting("consistent"),
         vehicle_cost=setting("vehicle_cost"),
         target=setting("target"),
         experiment=setting("tracking.experiment"),
+    )
+
+
+def read_saved_config(file: Path, choices: Mapping[str, str]) -> Config:
+    """A run's config.yaml. Its interpolations are resolved, so keys that only fed them are idle."""
+    with short_config_errors():
+        saved = OmegaConf.load(file)
+    sections = {key.partition(".")[0] for key in (*_declared_keys(), *_BUILT_SECTIONS)}
+    assert isinstance(saved, DictConfig)
+    return read_config(
+        OmegaConf.masked_copy(saved, [key for key in sections if key in saved]), choices
     )
 
 
@@ -121,6 +132,14 @@ def short_config_errors() -> Iterator[None]:
             choices = ", ".join(error.options)
             message = f"there is no config {error.missing_cfg_file}; choose from {choices}"
         raise InputError(" ".join(message.split())) from error
+
+
+def _solver_name(target: str) -> str:
+    """A saved config chooses no file. Its solver gets the shipped file's name, or the class's."""
+    for file in sorted(CONF.glob("solver/*.yaml")):
+        if f"_target_: {target}" in file.read_text(encoding="utf-8").splitlines():
+            return file.stem
+    return target.rpartition(".")[2]
 
 
 def _refuse_unknown_keys(flat: dict[str, Any], interpolated: frozenset[str]) -> None:

@@ -75,7 +75,8 @@ def limit_finding(found: LimitCosts) -> str:
         shown = {cost.limit: cost for cost in (costs[(len(costs) - 1) // 2], costs[-1])}
         claims = (
             f"{found.name}={_label(limit)} adds {cost.vehicles.mean:.2f} vehicles and "
-            f"{cost.travel.mean:.1f}% travel (mean of {count_label(cost.travel.instances, 'instance')})"
+            f"{cost.travel.mean:.1f}% travel "
+            f"(mean of {count_label(cost.travel.instances, 'instance')})"
             for limit, cost in shown.items()
         )
         setting = f" with {label}" if len(found.series) > 1 else ""

@@ -71,6 +71,12 @@ def shown(cell: Cell) -> str:
     return f"{cell:,.{2 if size >= 1 else 3}f}"
 
 
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Lines of plain text, with each column aligned on the right."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in rows]
+
+
 def to_csv(table: Table) -> str:
     """Numbers keep all their digits."""
     text = io.StringIO()

@@ -1,4 +1,4 @@
-"""The history, importance and slice plots of a tuning study."""
+"""The history, ablation and slice plots of a tuning study."""
 
 import json
 import math
@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from convrptw.report.svg import MUTED, colour
+from convrptw.report.svg import INK, MUTED, colour
 
 WORD_SPACING = 0.25  # of the width that the numbers take
 
@@ -32,7 +32,21 @@ class Parameter(NamedTuple):
     name: str
     logarithmic: bool
     words: Sequence[Any]  # the values that have no place on a scale: choices, or such as `never`
-    importance: float
+
+
+class Gain(NamedTuple):
+    """Over the starting setting: a ratio of speeds, or the gap saved."""
+
+    value: float
+    interval: tuple[float, float] | None
+
+
+class Step(NamedTuple):
+    """One change on the path from the starting setting to the winner."""
+
+    label: str
+    alone: Gain
+    so_far: Gain
 
 
 def value_text(value: Any) -> str:
@@ -46,13 +60,14 @@ def save_tuning_plots(
     folder: Path,
     dots: Sequence[Dot],
     parameters: Sequence[Parameter],
+    ablation: Sequence[Step],
     score_label: str,
     logarithmic: bool,
 ) -> list[Path]:
     scale = "log" if logarithmic else "linear"
     figures = {
         folder / "history.png": _history(dots, score_label, scale),
-        folder / "importance.png": _importance(parameters),
+        folder / "importance.png": _ablation(ablation, are_ratios=logarithmic),
         folder / "slices.png": _slices(dots, parameters, score_label, scale),
     }
     for path, figure in figures.items():
@@ -74,16 +89,38 @@ def _history(dots: Sequence[Dot], score_label: str, scale: str) -> Figure:
     return figure
 
 
-def _importance(parameters: Sequence[Parameter]) -> Figure:
-    figure = Figure((8, 1.4 + 0.4 * len(parameters)), layout="constrained")
-    axes = figure.subplots()
-    ranked = sorted(parameters, key=lambda parameter: parameter.importance)
-    shares = [parameter.importance for parameter in ranked]
-    bars = axes.barh([_literal(each.name) for each in ranked], shares, color=colour(0))
-    title = "Importance for being among the best trials (PED-ANOVA)"
-    if any(shares):
-        axes.bar_label(bars, fmt="%.2f", padding=3)
-    axes.set(title=title if any(shares) else "Too few different scores to tell", xlim=(0, 1.08))
+def _ablation(path: Sequence[Step], are_ratios: bool) -> Figure:
+    figure = Figure((10, 2 + 0.5 * len(path)), layout="constrained")
+    if not path:
+        reason = "No ablation: the starting setting won, time ran out, or tune.ablation is false."
+        figure.text(0.5, 0.5, reason, ha="center")
+        return figure
+    figure.suptitle("What each of the winner's changes is worth, on the test instances")
+    unit = "Times the starting setting's speed" if are_ratios else "Mean gap saved"
+    figure.supxlabel(f"{unit}; the intervals hold together at 95%", fontsize="medium")
+    panels = {
+        "This change alone": [step.alone for step in path],
+        "With the changes above it": [step.so_far for step in path],
+    }
+    neutral = 1 if are_ratios else 0
+    values = [neutral, *(gain.value for gains in panels.values() for gain in gains)]
+    for number, (axes, (title, gains)) in enumerate(
+        zip(figure.subplots(1, 2, sharex=True, sharey=True), panels.items())
+    ):
+        for row, (value, interval) in enumerate(gains):
+            axes.barh(row, value - neutral, left=neutral, height=0.5, color=colour(2 * number))
+            axes.plot(interval or (), [row] * len(interval or ()), color=INK, marker="|")
+            axes.annotate(
+                f"{value:.2f}", (value, row), (0, 12), textcoords="offset points", ha="center"
+            )
+        axes.axvline(neutral, color=INK, linewidth=1)
+        axes.set(title=title, ylim=(len(path) - 0.5, -0.75))
+        axes.set_yticks(range(len(path)), [_literal(step.label) for step in path])
+        if are_ratios:  # an interval from few instances can span many powers of ten
+            axes.set(xscale="log", xlim=(min(values) / 3, max(values) * 3))
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.set_xticks([], minor=True)
     return figure
 
 

@@ -49,7 +49,8 @@ def best_run(store: Store, problem: ProblemKey, before: float | None = None) -> 
     """Over all experiments. `before` leaves out the runs that started at that time or later."""
     query = (
         f"{_HAS_A_PLAN} AND tags.fingerprint = '{problem.fingerprint}'"
-        f" AND tags.status != '{COVERED}' AND params.consistent = '{json.dumps(problem.consistent)}'"
+        f" AND tags.status != '{COVERED}'"
+        f" AND params.consistent = '{json.dumps(problem.consistent)}'"
     )
     if before is not None:
         query += f" AND attributes.start_time < {int(before)}"

@@ -115,7 +115,7 @@ class Store:
         final = Point(step=0, seconds_before_end=0, values=batch.metrics)
         metrics = [
             entities.Metric(
-                _safe_key(key),
+                safe_key(key),
                 float(value),
                 int(1000 * (now - at.seconds_before_end)),
                 int(at.step),
@@ -124,7 +124,7 @@ class Store:
             for key, value in at.values.items()
             if value is not None and math.isfinite(value)
         ]
-        params = {_safe_key(key): _text(value) for key, value in batch.params.items()}
+        params = {safe_key(key): _text(value) for key, value in batch.params.items()}
         with self.errors():
             self.client.log_batch(
                 run_id,
@@ -187,7 +187,7 @@ class Store:
         # Filters have no escapes. So a wildcard stands for each unusual character, and the exact
         # comparison is made here.
         patterns = {key: re.sub(r"[^A-Za-z0-9-]", "_", value) for key, value in tags.items()}
-        terms = [f"tags.`{_safe_key(key)}` LIKE '{pattern}'" for key, pattern in patterns.items()]
+        terms = [f"tags.`{safe_key(key)}` LIKE '{pattern}'" for key, pattern in patterns.items()]
         terms += [f"attributes.status = '{state.upper()}'"] if state else []
         search = self._search(among, " AND ".join(terms))
         with self.errors():
@@ -272,7 +272,7 @@ class Store:
         log.info("Starting a new experiment %r; the deleted one is now %r.", deleted.name, aside)
 
 
-def _safe_key(key: str) -> str:
+def safe_key(key: str) -> str:
     """One key that MLflow refuses would lose its whole batch. It reads keys as paths, too."""
     parts = re.sub(r"[^\w./ -]", "_", str(key))[:LONGEST_KEY].split("/")
     return "/".join(re.sub(r"^\.+", "_", part) for part in parts if part) or "_"
@@ -299,7 +299,7 @@ def _all_pages(search: Callable[..., Any]) -> list[Any]:
 
 
 def _tags(batch: Batch) -> dict[str, str]:
-    return {_safe_key(key): _text(tag) for key, tag in batch.tags.items() if tag is not None}
+    return {safe_key(key): _text(tag) for key, tag in batch.tags.items() if tag is not None}
 
 
 def _text(value: object) -> str:

@@ -7,6 +7,7 @@ from optuna.distributions import distribution_to_json
 from convrptw.config.digested import digested_solver
 from convrptw.config.plain_values import digest
 from convrptw.config.run_config import Config
+from convrptw.runs.references import reference_settings
 from convrptw.tuning.cases import Case, train_and_test
 from convrptw.tuning.evaluator import Evaluator, make_evaluator
 from convrptw.tuning.space import Space
@@ -41,7 +42,13 @@ class Study:
             ],
             "seed": self.config.seed,
         }
+        if self.lns_effort is not None:  # only then, so that stored studies keep their digests
+            parts["scoring"] = scoring | {"lns_effort": self.lns_effort}
         return {name: digest(part) for name, part in parts.items()}
+
+    @property
+    def lns_effort(self) -> float | None:
+        return reference_settings(self.config).lns_effort
 
     @property
     def name(self) -> str:

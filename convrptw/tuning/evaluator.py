@@ -16,7 +16,8 @@ from convrptw.config.targets import build_solver
 from convrptw.errors import InputError
 from convrptw.model.gap import Reference
 from convrptw.report.terminal import showing_remarks
-from convrptw.runs.references import proven_optimum
+from convrptw.runs.optima import lns_reference, proven_optimum
+from convrptw.runs.references import reference_settings
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.validation import require_count, require_flag, require_number
 from convrptw.solving import Result, run_solver
@@ -35,7 +36,7 @@ _USES = re.compile(r"operator/(.+)/uses")
 
 class RunResult(NamedTuple):
     loss: float
-    reached: bool
+    cost: float | None  # of reaching the reference; None for a miss
     vehicles: int
     travel_time: float
     uses: dict[str, int]  # the moves that each operator made
@@ -62,13 +63,14 @@ class Evaluator:
     penalty: float
     prune_below: float
 
-    def reference(self, case: Case) -> Reference:
-        """The proven optimum, or else what the starting setting finds in a run of its own."""
+    def reference(self, case: Case, lns_effort: float | None = None) -> Reference:
+        """The proven optimum, the LNS's plan if asked for, or else the starting setting's own."""
         with showing_remarks():
             best = proven_optimum(
                 case.instance, self.consistent, self.vehicle_cost, self.proof_seconds
             )
-            if best:
+            task = Task(case.instance, self.consistent, self.vehicle_cost)
+            if best := best or lns_reference(task, lns_effort):
                 return best
             pilot = self._run({}, case, PILOT_SEED, None)
             return as_reference(*self._steps(pilot)[-1][1:], proven=False)
@@ -97,8 +99,8 @@ class Evaluator:
             for key, count in result.outcome.metrics.items()
             if (found := _USES.fullmatch(key))
         }
-        reached = cost_to_reach(steps, reference, limit) is not None
-        return RunResult(loss, reached, result.vehicles, result.travel_time, uses)
+        cost = cost_to_reach(steps, reference, limit)
+        return RunResult(loss, cost, result.vehicles, result.travel_time, uses)
 
     def evaluate_trial(
         self,
@@ -166,12 +168,19 @@ def make_evaluator(config: Config, settings: TuneConfig) -> Evaluator:
     build_solver(solver)
     require_flag("consistent", config.consistent)
     require_number("vehicle_cost", config.vehicle_cost)
-    require_number("reference.time_limit", config.values["reference"]["time_limit"])
+    if reference_settings(config).given(config.vehicle_cost):
+        raise InputError("a given reference belongs to one instance, so tuning cannot use it")
     require_count("seed", config.seed)
     key, usual = LIMITS[settings.measure]
     if key not in solver:
-        advice = "; try tune.measure=seconds" if key == "effort" else ""
-        raise InputError(f"tune.measure={settings.measure} needs the key solver.{key}{advice}")
+        usable = [measure for measure, (limit, _) in LIMITS.items() if limit in solver]
+        advice = (
+            f"try tune.measure={usable[0]}"
+            if usable
+            else "give the solver a parameter effort or time_limit at which it stops, and list"
+            " that in its config file"
+        )
+        raise InputError(f"tune.measure={settings.measure} needs the key solver.{key}; {advice}")
     for other in {"effort", "time_limit", "iterations"} - {key}:
         if solver.get(other) is not None:
             raise InputError(

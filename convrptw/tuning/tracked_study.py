@@ -7,19 +7,24 @@ from typing import Any, Self
 from optuna.trial import FrozenTrial, TrialState
 
 from convrptw.analysis.records import RunRecord
-from convrptw.config.plain_values import flatten
+from convrptw.config.solver_groups import values_in_effect
 from convrptw.tracking.liveness import close_dead_runs, heartbeat_tags, start_heartbeat
 from convrptw.tracking.provenance import provenance
-from convrptw.tracking.store import Batch, Store
+from convrptw.tracking.store import Batch, Store, safe_key
 from convrptw.tracking.tracker import cause_of
 from convrptw.tracking.ui_address import link
-from convrptw.tracking.views import study_page
+from convrptw.tracking.views import AXIS, run_page, study_page
+from convrptw.tuning.ablation import ablation_table
 from convrptw.tuning.definition import Study
 from convrptw.tuning.optuna_internals import setting_of
 from convrptw.tuning.winner import Winner
 
 # These may differ between the commands of one study, and MLflow cannot change a param.
-_NOT_PARAMS = ("name", "test", "trials", "time_limit", "workers", "storage")
+_NOT_PARAMS = tuple(
+    f"tune.{key}"
+    for key in ("name", "test", "trials", "time_limit", "workers", "storage", "ablation")
+)
+_FOR_RUNS_ONLY = ("output", "sweep", "resilience", "kpi", "reference.stop")  # a study ignores them
 
 
 class TrackedStudy:
@@ -74,6 +79,7 @@ class TrackedStudy:
                 "score" if trial.state == TrialState.COMPLETE else "score_estimate": trial.value,
                 "runs": len(facts.get("losses", ())),
                 "misses": facts.get("misses"),
+                **self._chart_position(trial),
             },
         )
         if run_id:
@@ -89,25 +95,45 @@ class TrackedStudy:
                 self.log_trial(trial)
             elif (kept := self._keep_first(runs)).state in ("running", "killed"):
                 self.log_trial(trial, kept.id)
+            elif (position := self._chart_position(trial)).keys() - kept.metrics.keys():
+                self.store.log(kept.id, Batch(metrics=position))  # an earlier release logged none
 
     def log_winner(self, winner: Winner, files: Sequence[Path]) -> None:
         best, verdict = winner.trial, winner.verdict
         metrics = {f"test/{name}": value for name, value in verdict.metrics.items()}
+        for change in winner.changes:
+            metrics[f"test/alone/{change.name}"] = change.alone.gain
+            metrics[f"test/path/{change.name}"] = change.so_far.gain
+        logged = self.store.run(self.run_id).metrics  # perhaps of an earlier winner
+        outdated = [key for key in logged if key.startswith("test/") and key not in metrics]
+        self.store.withdraw_metrics(self.run_id, outdated)
         setting = self.study.space.start | dict(winner.setting)  # whole, to replace an earlier one
         tags = {f"winner.{name}": str(value) for name, value in setting.items()}
         tags |= {"verdict": verdict.outcome, "best_trial": str(best.number)}
         if (unused := winner.unused_operators) is not None:
             tags["unused_operators"] = ",".join(unused) or "none"
-        table = "".join(
-            f"\n    {line}" for line in verdict.by_size
-        )  # indented, it is Markdown's code
+        lines = [*verdict.by_size, "", *ablation_table(self.study.evaluator.score, winner.changes)]
+        table = "".join(f"\n    {line}" for line in lines)  # indented, it is Markdown's code
         tags["mlflow.note.content"] = f"{' '.join(winner.sentences)}\n{table}".strip()
         batch = Batch(metrics=metrics | {"score": best.value}, tags=tags, files=files)
         self.store.log(self.run_id, batch)
 
-    def link(self) -> str:
-        """To the study's runs in the UI."""
-        return link(self.store.location, study_page(self.store, self.store.run(self.run_id)))
+    def links(self) -> dict[str, str]:
+        """To the study's own run and to its trials in the UI, by label."""
+        run = self.store.run(self.run_id)
+        pages = {"Study": run_page(run), "Trials": study_page(self.store, run)}
+        return {label: link(self.store.location, page) for label, page in pages.items()}
+
+    def _chart_position(self, trial: FrozenTrial) -> dict[str, float]:
+        """MLflow's parallel coordinates leave out a run that lacks a number on any axis."""
+        if trial.value is None:
+            return {}
+        space = self.study.space
+        setting = space.start | setting_of(trial)
+        position = dict(each.on_an_axis(setting[name]) for name, each in space.dimensions.items())
+        return {safe_key(AXIS + name): value for name, value in position.items()} | {
+            f"{AXIS}score": trial.value
+        }
 
     def _runs(self, kind: str) -> list[RunRecord]:
         return self.store.runs([self._experiment], kind=kind, study_key=self._tags["study_key"])
@@ -120,6 +146,9 @@ class TrackedStudy:
         return first
 
     def _params(self) -> dict[str, Any]:
-        values = self.study.config.values
-        tune = {key: value for key, value in values["tune"].items() if key not in _NOT_PARAMS}
-        return flatten(values | {"tune": tune | {"limit": self.study.evaluator.limit}})
+        values = values_in_effect(self.study.config) | {"tune.limit": self.study.evaluator.limit}
+        return {
+            key: values[key]
+            for key in values
+            if not key.startswith((*_NOT_PARAMS, *_FOR_RUNS_ONLY))
+        }

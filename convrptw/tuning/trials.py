@@ -31,7 +31,7 @@ def find_references(
     """By fingerprint. They are kept with the study, as a pilot run may not repeat exactly."""
     known = storage.references()
     calls = {
-        case.fingerprint: partial(study.evaluator.reference, case)
+        case.fingerprint: partial(study.evaluator.reference, case, study.lns_effort)
         for case in cases
         if case.fingerprint not in known
     }
@@ -97,7 +97,7 @@ def _tell(
         return trial.study.tell(trial, state=TrialState.FAIL)
     losses = [run.loss for run in result.runs]
     trial.set_user_attr("losses", losses)
-    trial.set_user_attr("misses", sum(not run.reached for run in result.runs))
+    trial.set_user_attr("misses", sum(run.cost is None for run in result.runs))
     if result.state == "pruned" and incumbent:
         # Shift the incumbent's score, as a mean over the first cases depends on their difficulty.
         excess = fmean(own - other for own, other in zip(losses, incumbent))

@@ -6,7 +6,7 @@ from typing import Any
 
 from convrptw.config.run_config import Config
 from convrptw.errors import InputError
-from convrptw.solvers.validation import require_choice, require_count, require_number
+from convrptw.solvers.validation import require_choice, require_count, require_flag, require_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +51,7 @@ class TuneConfig:
     workers: int | None
     storage: str | None = field(repr=False)
     limit_growth: float = 2
+    ablation: bool = True
 
     def __post_init__(self) -> None:
         require_choice("tune.score", self.score, ("reach", "area"))
@@ -58,6 +59,7 @@ class TuneConfig:
         require_number("tune.penalty", self.penalty, least=1)
         require_number("tune.prune_below", self.prune_below, most=0.5)
         require_number("tune.limit_growth", self.limit_growth, most=4)
+        require_flag("tune.ablation", self.ablation)
         require_count("tune.trials", self.trials, least=1)
         require_number("tune.time_limit", self.time_limit, optional=True)
         require_count("tune.workers", self.workers, least=1, optional=True)

@@ -8,11 +8,13 @@ from pathlib import Path
 
 from optuna.trial import FrozenTrial, TrialState
 
+from convrptw.analysis.speed import Misses
 from convrptw.errors import ConVRPTWError, SolverError
 from convrptw.tracking.location import DEFAULT_STORE, locate_store
 from convrptw.tracking.store import Store
+from convrptw.tuning.ablation import ablate, ablation_table
 from convrptw.tuning.definition import Study
-from convrptw.tuning.holdout import UNCHANGED, hold_out
+from convrptw.tuning.holdout import UNTESTED, Verdict, judge, run_on_cases, too_many_misses
 from convrptw.tuning.optuna_internals import setting_of
 from convrptw.tuning.plots import save_plots
 from convrptw.tuning.pool import Pool
@@ -55,16 +57,22 @@ def tune(study: Study, began: float, conf: Path, folder: Path, arguments: str) -
         finished = storage.finished()
         file.write(winner, arguments, len(finished))
         tracked.catch_up(finished)
-        tracked.log_winner(winner, [file.path, *save_plots(folder, study, finished)])
+        plots = save_plots(folder, study, finished, winner.changes)
+        tracked.log_winner(winner, [file.path, *plots])
 
     _show_scores(study, finished, winner.trial)
-    for paragraph in filter(None, (winner.sentences, winner.verdict.by_size)):
+    ablation = ablation_table(study.evaluator.score, winner.changes)
+    for paragraph in filter(None, (winner.sentences, winner.verdict.by_size, ablation)):
         print("", *paragraph, sep="\n")
     print()
     option = "" if conf == Path("conf") else f" --config-dir {conf}"
-    print(f"Winner   {file.path}; use it with: convrptw {file.override}{option}")
+    advice = "keep the starting setting, as the winner is not shown to be better"
+    if winner.verdict.outcome == "better":
+        advice = f"use it with: convrptw {file.override}{option}"
+    print(f"Winner   {file.path}; {advice}")
     print(f"Plots    {folder}")
-    print(f"Runs     {tracked.link()}")
+    for label, link in tracked.links().items():
+        print(f"{label:<8} {link}")
 
 
 def _search_and_test(
@@ -76,7 +84,8 @@ def _search_and_test(
     with Pool(study.settings.workers) as pool:
         references = find_references(study, study.train, storage, pool, trials_end)
         if unproven := sum(one.kind != "optimal" for one in references.values()):
-            log.info("%d references are not proven, but found by the starting setting.", unproven)
+            finder = "the starting setting" if study.lns_effort is None else "the LNS"
+            log.info("%d references are not proven, but found by %s.", unproven, finder)
         if all(case.fingerprint in references for case in study.train):
             run_trials(study, references, storage, pool, trials_end, tracked.log_trial)
         storage.recover()
@@ -93,10 +102,35 @@ def _search_and_test(
         elif len(storage.finished()) < study.settings.trials:
             log.info("Time is up for trials. The same command carries on with the rest.")
         if setting_of(best) == study.space.start:
-            return Winner(best, UNCHANGED)
-        # References get half of the time that is left, so that some runs can follow.
-        references = find_references(study, study.test, storage, pool, (time.time() + end) / 2)
-        return Winner(best, hold_out(study, setting_of(best), references, pool, end))
+            return Winner(best, _unchanged(study, best))
+        return _test(study, best, storage, pool, end)
+
+
+def _unchanged(study: Study, start: FrozenTrial) -> Verdict:
+    lines = ["No trial beat the starting setting."]
+    misses = Misses(start.user_attrs["misses"], len(study.train))
+    if study.evaluator.score == "reach" and misses.are_most:
+        lines += too_many_misses(study.evaluator)
+    return Verdict(outcome="unchanged", lines=lines)
+
+
+def _test(study: Study, best: FrozenTrial, storage: TrialStorage, pool: Pool, end: float) -> Winner:
+    """The best trial against the starting setting on the test cases, and then its ablation."""
+    # References get half of the time that is left, so that some runs can follow.
+    references = find_references(study, study.test, storage, pool, (time.time() + end) / 2)
+    cases = {
+        case: references[case.fingerprint] for case in study.test if case.fingerprint in references
+    }
+    setting = setting_of(best)
+    start, winner = run_on_cases(
+        "Testing the winner", study.evaluator, [{}, setting], cases, pool, end
+    )
+    if len(winner) < 2:
+        return Winner(best, UNTESTED)
+    verdict = judge(study.evaluator, start, winner, len(study.test))
+    if not study.settings.ablation:
+        return Winner(best, verdict)
+    return Winner(best, verdict, ablate(study, setting, (start, winner), cases, pool, end))
 
 
 def _show_limits(study: Study) -> None:
@@ -113,4 +147,9 @@ def _show_scores(study: Study, finished: list[FrozenTrial], best: FrozenTrial) -
     start = next(trial for trial in finished if trial.user_attrs.get("is_start"))
     for label, trial in (("Start", start), ("Best", best)):
         score = f"{study.unit} {score_text(trial.values[0])} in training"
+        if study.evaluator.score == "reach" and (misses := trial.user_attrs["misses"]):
+            score += (
+                f", where {misses} of {len(study.train)} runs miss the reference and count as"
+                f" {study.evaluator.penalty:g} times the limit"
+            )
         print(f"{label:<8} {setting_text(trial)}: {score}")

@@ -2,6 +2,7 @@
 
 import os
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from convrptw.config.folders import CONF
 from convrptw.config.overrides import to_yaml
 from convrptw.errors import InputError
 from convrptw.formats.text import write_text
+from convrptw.tuning.ablation import Change
 from convrptw.tuning.definition import Study
 from convrptw.tuning.evaluator import Parameters, total_uses
 from convrptw.tuning.holdout import Verdict
@@ -23,6 +25,7 @@ _HEADING = "# Made by: convrptw tune"
 class Winner:
     trial: FrozenTrial
     verdict: Verdict
+    changes: Sequence[Change] = ()  # the ablation
 
     @property
     def setting(self) -> Parameters:
