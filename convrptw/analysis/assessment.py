@@ -73,11 +73,16 @@ class Assessment:
     groups: Sequence[Group]
     measure: str  # of cost: "effort" or "seconds"
     penalty: float
-    by_speed: bool  # whether the runs raced to the reference, so that speed is what counts
+    merit: tuple[str, ...]  # the metrics that rank the settings; none if speed alone counts
     comparisons: Sequence[Comparison]
     tests: int  # how many intervals the comparisons' confidence is corrected for
     costs: Mapping[str, float | None]  # by label, the geometric mean cost of the reference
     ranks: Mapping[str, int]  # by label, from 1; empty if the settings solved different problems
+
+    @property
+    def by_speed(self) -> bool:
+        """Whether the runs raced to the reference."""
+        return not self.merit
 
     @property
     def ranked(self) -> list[Group]:
@@ -95,16 +100,18 @@ def assess(
     confidence = corrected_confidence(tests)
     means = mean_costs([group.runs for group in groups], measure, penalty)
     costs = {group.label: cost for group, cost in zip(groups, means)}
-    by_speed = _is_a_race(groups)
+    runs = [run for group in groups for run in group.finished]
+    by_fleet = _fleet_comes_first(runs) and all("gap_nv" in run.metrics for run in runs)
+    merit = () if _is_a_race(groups) else ("gap_nv", "gap_tt") if by_fleet else ("gap",)
     return Assessment(
         groups=groups,
         measure=measure,
         penalty=penalty,
-        by_speed=by_speed,
+        merit=merit,
         comparisons=[_compare(*pair, measure, penalty, confidence) for pair in pairs],
         tests=tests,
         costs=costs,
-        ranks=_ranks(groups, costs, by_speed),
+        ranks=_ranks(groups, costs, merit),
     )
 
 
@@ -115,7 +122,9 @@ def _compare(
     assert speed, "a baseline shares an instance with its group"
     measures, extra_objective = [speed.logarithms], 0.0
     if speed.mostly_misses or not _is_a_race([baseline, group]):
-        names = ("objective", *_measures_of_plans([*baseline.finished, *group.finished]))
+        names = ["objective", OBJECTIVE_PERCENT]
+        if _fleet_comes_first([*baseline.finished, *group.finished]):
+            names = ["objective", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
         objective, *measures = paired_differences(baseline.runs, group.runs, names, confidence)
         extra_objective = objective.mean
         if not (speed.baseline_misses.are_most or speed.other_misses.are_most):
@@ -141,25 +150,23 @@ def _is_a_race(groups: Sequence[Group]) -> bool:
     )
 
 
-def _measures_of_plans(runs: Sequence[RunRecord]) -> tuple[str, ...]:
-    """Vehicles come before travel only where they cost enough for the objective to say so."""
-    if all(problem_of(run).vehicle_cost >= run.metrics["tt"] / 10 for run in runs):
-        return "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS
-    return (OBJECTIVE_PERCENT,)
+def _fleet_comes_first(runs: Sequence[RunRecord]) -> bool:
+    """Whether a vehicle costs as much as a tenth of all travel. If not, the objective decides."""
+    return all(problem_of(run).vehicle_cost >= run.metrics["tt"] / 10 for run in runs)
 
 
 def _ranks(
-    groups: Sequence[Group], costs: Mapping[str, float | None], by_speed: bool
+    groups: Sequence[Group], costs: Mapping[str, float | None], merit: Sequence[str]
 ) -> dict[str, int]:
-    """By the mean gap and then by cost, or in a race by cost alone. Equal settings share a rank."""
+    """By the means of these metrics in turn, and then by cost. Equal settings share a rank."""
     rated = [group for group in groups if mean_of(group.runs, "gap") is not None]
     problems = {frozenset(map(problem_of, group.finished)) for group in rated}
     if len(rated) < 2 or len(problems) > 1:
         return {}
-    scores = {
-        group.label: (0 if by_speed else mean_of(group.runs, "gap") or 0, costs[group.label] or 0)
-        for group in rated
-    }
-    return {
-        label: 1 + sum(one < score for one in scores.values()) for label, score in scores.items()
-    }
+
+    def score(group: Group) -> list[float]:
+        means = [*(mean_of(group.runs, metric) for metric in merit), costs[group.label]]
+        return [math.inf if mean is None else round(mean, 9) for mean in means]
+
+    scores = {group.label: score(group) for group in rated}
+    return {label: 1 + sum(one < own for one in scores.values()) for label, own in scores.items()}

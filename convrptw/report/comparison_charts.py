@@ -128,7 +128,7 @@ def draw_heat_map(
         size = {"x": x + 2, "y": y + 2, "width": width - 4, "height": height - 4}
         drawing.add("rect", f"rank {cell.rank}", fill=fill, stroke=frame, stroke_width=2, **size)
         for number, line in enumerate(cell.lines):
-            weight = "normal" if number else "bold"
+            weight = "bold" if cell.rank == 1 else "normal"
             style = {"text_anchor": "middle", "font_weight": weight}
             drawing.text(x + width / 2, y + 15 + 16 * number, line, 11, INK, **style)
     drawing.bottom = top + height * len(rows)

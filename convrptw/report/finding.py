@@ -96,8 +96,13 @@ def _leaders(assessment: Assessment) -> list[str]:
     first = [label for label, rank in assessment.ranks.items() if rank == 1]
     if not first:
         return []
-    merit = f"mean {assessment.measure} to the reference" if assessment.by_speed else "mean gap"
-    return [f"Of {len(assessment.ranks)} settings, the lowest {merit} is that of {listed(first)}."]
+    merit = {
+        (): f"{assessment.measure} to the reference",
+        ("gap",): "the mean gap",
+        ("gap_nv", "gap_tt"): "vehicles and then travel",
+    }[assessment.merit]
+    verb = "ranks" if len(first) == 1 else "rank"
+    return [f"By {merit}, {listed(first)} {verb} first of {len(assessment.ranks)} settings."]
 
 
 def _order(comparison: Comparison, assessment: Assessment) -> tuple[float, ...]:

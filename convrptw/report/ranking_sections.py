@@ -49,7 +49,8 @@ def heat_map_section(assessment: Assessment) -> Section | None:
         title = f"Geometric mean {assessment.measure} to the reference"
         remark = f"A miss counts as {assessment.penalty:g} times the limit."
     else:
-        title, remark = "Mean gap", "Extra travel is that of the runs with the reference's fleet."
+        title = "Extra vehicles, extra travel and gap"
+        remark = "Extra travel is that of the runs with the reference's fleet."
     remark = f"Greener is a better rank, and the best has a frame. {remark}"
     chart = charts.draw_heat_map(title, cells, rows, columns, remark)
     return Section(title="Heat map", charts=[chart])
@@ -126,9 +127,9 @@ def _heat_lines(group: Group, assessment: Assessment) -> list[str]:
         ]
     gap, vehicles, travel = (mean_of(group.runs, key) for key in ("gap", "gap_nv", "gap_tt"))
     return [
-        f"gap {shown(gap)}%",
         "" if vehicles is None else f"{vehicles:+z.2f} vehicles",
         "" if travel is None else f"{travel:+z.2f}% travel",
+        f"gap {shown(gap)}%",
     ]
 
 

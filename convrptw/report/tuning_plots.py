@@ -111,7 +111,7 @@ def _ablation(path: Sequence[Step], are_ratios: bool) -> Figure:
             axes.barh(row, value - neutral, left=neutral, height=0.5, color=colour(2 * number))
             axes.plot(interval or (), [row] * len(interval or ()), color=INK, marker="|")
             axes.annotate(
-                f"{value:.2f}", (value, row), (0, 12), textcoords="offset points", ha="center"
+                f"{value:.2f}", (value, row), (0, 15), textcoords="offset points", ha="center"
             )
         axes.axvline(neutral, color=INK, linewidth=1)
         axes.set(title=title, ylim=(len(path) - 0.5, -0.75))

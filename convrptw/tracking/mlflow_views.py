@@ -16,7 +16,7 @@ _LETTER_PIXELS = 7.2
 _VALUE_LETTERS = {"nv": 2, "tt": 5, "rank": 3, "score": 11, "gaps_against": 14}
 _ICON_PIXELS = 42
 _CHART_PIXELS = 360
-_SECTION = {"uuid": "overview", "name": "Overview", "display": True, "isReordered": True}
+_SECTION = {"uuid": "overview", "display": True, "isReordered": True}
 
 Chart = dict[str, Any]
 
@@ -27,24 +27,22 @@ class View:
     query: str
     order_by: str  # ascending; if empty, the latest first
     names: Sequence[str]  # of the runs
-    metrics: Sequence[str]  # the table's columns
-    tags: Sequence[str]
-    params: Sequence[str]
+    columns: Sequence[tuple[str, str]]  # each is "metrics", "tags" or "params", and a key
     charts: Sequence[Chart]
+    heading: str = "Overview"  # above the charts, which have no titles but their metrics
     shows_all: bool = False  # in the charts, however many runs there are
     chart_columns: int = 2
 
 
-def bar_chart(metric: str, title: str) -> Chart:
-    return {"type": "BAR", "metricKey": metric, "displayName": title}
+def bar_chart(metric: str) -> Chart:
+    return {"type": "BAR", "metricKey": metric}
 
 
-def line_chart(metric: str, title: str, against: str) -> Chart:
+def line_chart(metric: str, against: str) -> Chart:
     """Against another metric with the same steps, on a logarithmic axis."""
     return {
         "type": "LINE",
         "metricKey": metric,
-        "displayName": title,
         "xAxisKey": "metric",
         "selectedXAxisMetricKey": against,
         "xAxisScaleType": "log",
@@ -53,10 +51,9 @@ def line_chart(metric: str, title: str, against: str) -> Chart:
     }
 
 
-def parallel_chart(title: str, metrics: Sequence[str], params: Sequence[str] = ()) -> Chart:
+def parallel_chart(metrics: Sequence[str], params: Sequence[str] = ()) -> Chart:
     return {
         "type": "PARALLEL",
-        "displayName": title,
         "selectedParams": params,
         "selectedMetrics": metrics,
         "showAllRuns": True,
@@ -74,11 +71,9 @@ def view_tag(key: str, view: View) -> tuple[str, str]:
 
 
 def _state(view: View) -> dict[str, Any]:
-    kinds = {"metrics": view.metrics, "tags": view.tags, "params": view.params}
     widths = {
         f"{kind}.`{key}`": _pixels(max(len(key), _VALUE_LETTERS.get(key, 7)))
-        for kind, keys in kinds.items()
-        for key in keys
+        for kind, key in view.columns
     }
     provenance = [f"attributes.`{name}`" for name in _PROVENANCE]
     name, created = "attributes.`Run Name`", "runDateAndNestInfo"
@@ -92,12 +87,8 @@ def _state(view: View) -> dict[str, Any]:
         for number, chart in enumerate(view.charts)
     ]
     shows_all = view.shows_all or len(view.names) <= MOST_RUNS_CHARTED
-    # Bars are named only if each has room for a line of text.
-    height = (
-        min(max(_CHART_PIXELS, 130 + 16 * len(view.names)), 700)
-        if view.shows_all
-        else _CHART_PIXELS
-    )
+    rows = len(view.names) if view.shows_all else 0  # each has a bar
+    height = min(max(_CHART_PIXELS, 130 + 16 * rows), 2 * _CHART_PIXELS)
     return {
         "searchFilter": view.query,
         "orderByKey": view.order_by or "attributes.start_time",
@@ -106,7 +97,9 @@ def _state(view: View) -> dict[str, Any]:
         "columnOrder": [*leading, *widths, *provenance, "duration"],
         "columnWidths": leading | widths,
         "compareRunCharts": charts,
-        "compareRunSections": [_SECTION | {"columns": view.chart_columns, "cardHeight": height}],
+        "compareRunSections": [
+            _SECTION | {"name": view.heading, "columns": view.chart_columns, "cardHeight": height}
+        ],
         "isAccordionReordered": True,  # or the page sorts its own sections in front of ours
         "runsHiddenMode": "SHOW_ALL" if shows_all else "FIRST_20_RUNS",
     }

@@ -16,6 +16,7 @@ from convrptw.analysis.settling import count_at_reference
 from convrptw.config.plain_values import digest
 from convrptw.report.finding import reference_note
 from convrptw.report.sections import KPIS, further_metrics
+from convrptw.report.svg import colour
 from convrptw.tracking.store import Batch, Point, Store
 from convrptw.tracking.views import SETTINGS_OF, jobs_page, settings_page
 
@@ -52,7 +53,7 @@ def _batches(store: Store, sweep: str, assessment: Assessment) -> Iterator[Batch
     verdicts = {one.baseline.label: "baseline" for one in assessment.comparisons}
     verdicts |= {one.group.label: one.verdict for one in assessment.comparisons}
     names = _short_names([group.label for group in assessment.groups])
-    for group in reversed(assessment.ranked):
+    for place, group in reversed(list(enumerate(assessment.ranked))):
         runs = [run for run in group.runs if run.id]
         if not runs:
             continue
@@ -64,6 +65,7 @@ def _batches(store: Store, sweep: str, assessment: Assessment) -> Iterator[Batch
             tags={
                 "vs_baseline": verdicts.get(group.label),
                 "gaps_against": ", ".join(map(_SOURCES.get, sources, sources)) or None,
+                "mlflow.runColor": colour(place),  # as in the report; MLflow's own colours repeat
                 "mlflow.note.content": (
                     f"[Open the runs of this setting]({page.removeprefix('/')})\n\n"
                     f"The metrics are means over {len(group.finished)} finished runs of "
@@ -112,4 +114,6 @@ def _rounded(value: float | None) -> float | None:
     """The table prints every digit, in columns that then cut a number before its point."""
     if value is None:
         return None
-    return round(value, 1) if abs(value) >= 1000 else float(f"{value:.4g}")
+    if abs(value) >= 1000:
+        return round(value, 1 if abs(value) < 1e5 else None)
+    return round(value, 4) if abs(value) >= 0.01 else float(f"{value:.2g}")

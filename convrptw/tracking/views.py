@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from urllib.parse import quote
 
@@ -11,7 +12,7 @@ from convrptw.analysis.records import RunRecord
 from convrptw.config.plain_values import digest
 from convrptw.tracking import mlflow_views as charts
 from convrptw.tracking.mlflow_views import View, view_tag
-from convrptw.tracking.store import Store, StoreError
+from convrptw.tracking.store import Store, StoreError, safe_key
 
 log = logging.getLogger(__name__)
 
@@ -19,23 +20,13 @@ MOST_RUNS_READ = 1000  # to choose a view's columns
 MOST_PARAMS = 12
 SETTINGS_OF = "settings_of"  # the tag that names the sweep of a setting's run
 AXIS = "axis/"  # begins the names of the metrics that place a trial on its study's chart
+_SCORE_AXIS = f"{AXIS}score"
 _SCORES = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime")
 _TRIAL_SCORES = ("score", "score_estimate", "runs", "misses")
 _BY_NAME = "tags.`mlflow.runName`"  # so that the runs on one instance stand together
-_SETTING_BARS = {
-    "effort_to_reach": "Effort to the reference, geometric mean",
-    "seconds_to_reach": "Seconds to the reference, geometric mean",
-    "mean_gap": "Mean gap, %",
-    "runs_at_reference": "Runs that reach the reference",
-    "extra_vehicles": "Extra vehicles per instance",
-    "extra_travel_pct": "Extra travel at equal fleets, %",
-    "mean_nv": "Mean vehicles",
-    "mean_tt": "Mean travel time",
-}
-_SETTING_CURVES = {
-    "curve/extra_vehicles": "Extra vehicles per instance, by {}",
-    "curve/extra_travel_pct": "Extra travel at any fleet, %, by {}",
-}
+_COSTS = ("effort_to_reach", "seconds_to_reach")  # a setting has one if its runs raced
+_GAPS = ("extra_vehicles", "extra_travel_pct", "mean_gap")
+_TOTALS = ("mean_nv", "mean_tt")
 
 
 def latest_pages(store: Store) -> dict[str, str]:
@@ -69,25 +60,28 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
     query, runs = _tagged(store, experiment, SETTINGS_OF, sweep)
     logged = {key for run in runs for key in run.metrics}
     is_ranked = "rank" in logged
-    bars = [key for key in _SETTING_BARS if key in logged]
-    if not is_ranked:  # the settings solved different problems, so their gaps say least
-        bars.sort(key=lambda key: key not in ("mean_nv", "mean_tt"))
-    measure = "effort" if "curve/effort" in logged else "seconds"
-    bar_charts = [charts.bar_chart(key, _SETTING_BARS[key]) for key in bars]
-    curves = [
-        charts.line_chart(key, title.format(measure), against=f"curve/{measure}")
-        for key, title in _SETTING_CURVES.items()
-        if key in logged
-    ]
+    # Settings without a rank solved different problems, so their gaps say least.
+    results = (*_COSTS, *_GAPS, *_TOTALS) if is_ranked else (*_TOTALS, *_COSTS, *_GAPS)
+    bars = [key for key in results if key in logged]
+    cost = "curve/effort" if "curve/effort" in logged else "curve/seconds"
+    curves = [key for key in ("curve/extra_vehicles", "curve/extra_travel_pct") if key in logged]
     view = View(
         title=f"Settings of sweep {sweep}",
         query=query,
         order_by="metrics.`rank`" if is_ranked else _BY_NAME,
         names=[run.name for run in runs],
-        metrics=[*(["rank"] if is_ranked else []), *bars, "mean_runtime", "runs_finished"],
-        tags=["vs_baseline", "gaps_against"],
-        params=sorted({key for run in runs for key in run.params})[:MOST_PARAMS],
-        charts=[*bar_charts[:4], *curves, *bar_charts[4:]],
+        columns=[
+            *_columns("metrics", [*(["rank"] if is_ranked else []), *bars[:3]]),
+            *_columns("tags", ["vs_baseline", "gaps_against"]),
+            *_columns("metrics", [*bars[3:], "runs_finished", "runs_at_reference", "mean_runtime"]),
+            *_columns("params", sorted({key for run in runs for key in run.params})[:MOST_PARAMS]),
+        ],
+        charts=[
+            *map(charts.bar_chart, bars[:2]),
+            *(charts.line_chart(key, against=cost) for key in curves),
+            *map(charts.bar_chart, bars[2:]),
+        ],
+        heading="Means by setting, in the order of the list. Lower is better",
         shows_all=True,
     )
     return _page(store, experiment, f"sweep-{digest(sweep)}", view)
@@ -115,28 +109,21 @@ def study_page(store: Store, study: RunRecord) -> str:
     key = study.tags["study_key"]
     query, runs = _tagged(store, study.experiment_id, "study_key", key)
     trials = [run for run in runs if run.tags.get("kind") == "trial"]
-    axes = list(dict.fromkeys(key for run in trials for key in run.metrics if key.startswith(AXIS)))
-    axes.sort(key=lambda axis: (axis == f"{AXIS}score", axis))
-    drawn = sum(run.metrics.keys() >= set(axes) for run in trials)
-    title = f"{drawn} trials; a dropped trial's score is an estimate"
-    if drawn < len(trials):
-        title += f"; {len(trials) - drawn} without a score are left out"
-    if len(trials) > charts.RUNS_LOADED:
-        title += f"; MLflow draws the best {charts.RUNS_LOADED} until you load more"
+    axes = {key for run in trials for key in run.metrics if key.startswith(AXIS)}
+    ordered = sorted(axes, key=lambda axis: (axis == _SCORE_AXIS, axis))
+    plots = [charts.parallel_chart(ordered), charts.bar_chart(_SCORE_AXIS)]
     view = View(
         title=f"Study {study.tags.get('study', '')}",
         query=f"{query} AND tags.kind = 'trial'",
-        order_by=f"metrics.`{AXIS}score`" if axes else "metrics.`score`",
+        order_by=f"metrics.`{_SCORE_AXIS if axes else 'score'}`",
         names=[run.name for run in trials],
-        metrics=_TRIAL_SCORES,
-        tags=["state"],
-        params=sorted({key for run in trials for key in run.params}),
-        charts=[
-            charts.parallel_chart(title, metrics=axes),
-            charts.bar_chart(f"{AXIS}score", "Score in training; lower is better"),
-        ]
-        if axes
-        else [],
+        columns=[
+            *_columns("metrics", _TRIAL_SCORES),
+            *_columns("tags", ["state"]),
+            *_columns("params", sorted({key for run in trials for key in run.params})),
+        ],
+        charts=plots if axes else [],
+        heading=_trials_heading(trials),
         shows_all=True,
         chart_columns=1,
     )
@@ -158,24 +145,42 @@ def _of_solves(title: str, query: str, runs: Sequence[RunRecord], order_by: str 
         query=query,
         order_by=order_by,
         names=[run.name for run in runs],
-        metrics=_SCORES,
-        tags=[*(key for key in keys if key == "solver"), "reference_source"],
-        params=params,
+        columns=[
+            *_columns("metrics", _SCORES),
+            *_columns("tags", [key for key in keys if key == "solver"]),
+            *_columns("params", params),
+            *_columns("tags", ["reference_source"]),
+        ],
         charts=[
-            charts.bar_chart("gap_nv", "Extra vehicles"),
-            charts.bar_chart("gap_tt", "Extra travel at equal fleets, %"),
-            charts.bar_chart("nv", "Vehicles"),
-            charts.bar_chart("tt", "Travel time"),
-            charts.line_chart("best/nv", f"Vehicles, by {cost}", against=f"best/{cost}"),
-            charts.line_chart("best/tt", f"Travel time, by {cost}", against=f"best/{cost}"),
-            charts.bar_chart("gap", "Gap, %"),
-            charts.bar_chart("time_to_best", "Seconds to the best plan"),
+            *map(charts.bar_chart, ("gap_nv", "gap_tt", "nv", "tt")),
+            *(charts.line_chart(key, against=f"best/{cost}") for key in ("best/nv", "best/tt")),
+            *map(charts.bar_chart, ("gap", "time_to_best")),
         ],
     )
     if not (params and _fit_on_axes(runs, params)):
         return view
-    parallel = charts.parallel_chart("Finished runs", params=params, metrics=["nv", "tt"])
-    return replace(view, charts=[*view.charts, parallel])
+    return replace(view, charts=[*view.charts, charts.parallel_chart(["nv", "tt"], params)])
+
+
+def _columns(kind: str, keys: Iterable[str]) -> list[tuple[str, str]]:
+    return [(kind, key) for key in keys]
+
+
+def _trials_heading(trials: Sequence[RunRecord]) -> str:
+    """What the chart of a study leaves out, and which of its numbers stand for words."""
+    drawn = [run for run in trials if _SCORE_AXIS in run.metrics]
+    sentences = [f"{len(drawn)} trials. A lower score is better"]
+    if len(drawn) < len(trials):
+        sentences.append(f"{len(trials) - len(drawn)} without a score are left out")
+    if len(drawn) > charts.RUNS_LOADED:
+        sentences.append(f"Only the best {charts.RUNS_LOADED} are drawn until you load more")
+    stand_ins: dict[str, set[str]] = defaultdict(set)
+    for run in drawn:
+        for key, text in run.params.items():
+            if run.number(key) is None and text not in ("true", "false"):
+                stand_ins[f"{run.metrics[safe_key(AXIS + key)]:g} is {text}"].add(key)
+    sentences += (f"For {', '.join(sorted(stand_ins[one]))}, {one}" for one in sorted(stand_ins))
+    return ". ".join(sentences)
 
 
 def _fit_on_axes(runs: Sequence[RunRecord], params: Sequence[str]) -> bool:

@@ -17,7 +17,6 @@ from optuna.distributions import (
 
 from convrptw.config.plain_values import digest
 from convrptw.config.targets import build_solver
-from convrptw.report.tuning_plots import value_text
 
 Setting = dict[str, Any]  # a parameter that it leaves out keeps its starting value
 Distribution = CategoricalDistribution | FloatDistribution | IntDistribution
@@ -53,19 +52,16 @@ class Dimension:
         bound = values[self.below] if self.below and not _holds(self.below_unless, values) else None
         return bound if isinstance(bound, int | float) else math.inf
 
-    def on_an_axis(self, value: Any) -> tuple[str, float]:
-        """The name of a chart's axis, which explains any stand-ins, and the value as a number."""
+    def as_number(self, value: Any) -> float:
+        """For a chart's axis. A word lies above the range, and a choice at its place in the list."""
         if isinstance(self.distribution, CategoricalDistribution):
-            choices = list(self.distribution.choices)
-            if all(isinstance(choice, int | float) for choice in choices):  # also true and false
-                return self.name, float(value)
-            legend = " ".join(f"{place} is {value_text(one)}" for place, one in enumerate(choices))
-            return f"{self.name} - {legend}", choices.index(value)
-        if not self.words or isinstance(self.words[0], int | float):
-            return self.name, value if isinstance(value, int | float) else -1
-        beyond = 1.5 * abs(self.distribution.high) or 1
-        name = f"{self.name} - {beyond:g} is {value_text(self.words[0])}"
-        return name, value if isinstance(value, int | float) else beyond
+            choices = self.distribution.choices
+            are_numbers = all(
+                isinstance(one, int | float) for one in choices
+            )  # also true and false
+            return float(value if are_numbers else choices.index(value))
+        high = self.distribution.high
+        return value if isinstance(value, int | float) else high + (abs(high) or 1) / 2
 
     def holds(self, value: Any) -> bool:
         """Whether the value is one of the choices, or in the range."""

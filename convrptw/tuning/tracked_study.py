@@ -130,10 +130,9 @@ class TrackedStudy:
             return {}
         space = self.study.space
         setting = space.start | setting_of(trial)
-        position = dict(each.on_an_axis(setting[name]) for name, each in space.dimensions.items())
-        return {safe_key(AXIS + name): value for name, value in position.items()} | {
-            f"{AXIS}score": trial.value
-        }
+        position = {name: each.as_number(setting[name]) for name, each in space.dimensions.items()}
+        position["score"] = trial.value
+        return {safe_key(AXIS + name): value for name, value in position.items()}
 
     def _runs(self, kind: str) -> list[RunRecord]:
         return self.store.runs([self._experiment], kind=kind, study_key=self._tags["study_key"])
