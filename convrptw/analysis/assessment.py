@@ -12,7 +12,7 @@ from convrptw.analysis.pairing import (
     Difference,
     paired_differences,
 )
-from convrptw.analysis.records import RunRecord, mean_of
+from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, mean_of
 from convrptw.analysis.settling import problem_of
 from convrptw.analysis.speed import PENALTY, Speedup, mean_costs, speedup, suitable_measure
 from convrptw.model.gap import TOLERANCE
@@ -102,7 +102,7 @@ def assess(
     costs = {group.label: cost for group, cost in zip(groups, means)}
     runs = [run for group in groups for run in group.finished]
     by_fleet = _fleet_comes_first(runs) and all("gap_nv" in run.metrics for run in runs)
-    merit = () if _is_a_race(groups) else ("gap_nv", "gap_tt") if by_fleet else ("gap",)
+    merit = () if _is_a_race(groups) else ("gap_nv", EXTRA_TRAVEL) if by_fleet else ("gap",)
     return Assessment(
         groups=groups,
         measure=measure,

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -25,12 +26,27 @@ class MeanGaps(NamedTuple):
     travel: float  # percent more than the reference's, whatever the fleet
 
 
+Steps = Sequence[MeanGaps]  # of one run
+
+
 def mean_gap_curves(groups: Sequence[Group], measure: str) -> tuple[str, dict[str, list[MeanGaps]]]:
     """The measure, and the curves by label. It is seconds if some runs' histories lack effort."""
-    curves = {group.label: _mean_gaps(group.runs, measure) for group in groups if group.finished}
-    if measure == "effort" and not all(curves.values()):
+    steps = {
+        group.label: [[_steps(run, measure) for run in seeds] for seeds in instances.values()]
+        for group in groups
+        if (instances := by_instance(group.runs))
+    }
+    whole = {label: own for label, own in steps.items() if all(map(all, own))}
+    if measure == "effort" and len(whole) < len(steps):
         return mean_gap_curves(groups, "seconds")
-    return measure, {label: curve for label, curve in curves.items() if curve}
+    if not whole:
+        return measure, {}
+    # The steep first moments would leave no room for the part in which settings differ.
+    last_improvements = (
+        [run[-2].spent for seeds in own for run in seeds] for own in whole.values()
+    )
+    earliest = max(MEASURES[measure].least, min(map(median, last_improvements)) / 20)
+    return measure, {label: _mean_gaps(own, earliest) for label, own in whole.items()}
 
 
 def performance_ratios(groups: Sequence[Group], measure: str) -> dict[str, list[float | None]]:
@@ -52,17 +68,11 @@ def performance_ratios(groups: Sequence[Group], measure: str) -> dict[str, list[
     return {label: own for label, own in ratios.items() if own}
 
 
-def _mean_gaps(runs: Sequence[RunRecord], measure: str) -> list[MeanGaps]:
-    """From where all runs have a plan to where the last one ends. One that ended keeps its plan.
-
-    It is empty unless every finished run has a history in this measure, and a whole reference.
-    """
-    instances = [[_steps(run, measure) for run in seeds] for seeds in by_instance(runs).values()]
-    every = [steps for seeds in instances for steps in seeds]
-    if not every or not all(every):
-        return []
-    first = max(MEASURES[measure].least, *(steps[0].spent for steps in every))
-    last = max(first, *(steps[-1].spent for steps in every))
+def _mean_gaps(instances: Sequence[Sequence[Steps]], earliest: float) -> list[MeanGaps]:
+    """From where all runs have a plan to where the last one ends. One that ended keeps its plan."""
+    runs = [steps for seeds in instances for steps in seeds]
+    first = max(earliest, *(steps[0].spent for steps in runs))
+    last = max(first, *(steps[-1].spent for steps in runs))
     curve = []
     for spent in sorted(set(np.geomspace(first, last, POINTS).clip(first, last).tolist())):
         means = [np.mean([_at(steps, spent) for steps in seeds], axis=0) for seeds in instances]
@@ -71,11 +81,11 @@ def _mean_gaps(runs: Sequence[RunRecord], measure: str) -> list[MeanGaps]:
 
 
 def _steps(run: RunRecord, measure: str) -> list[MeanGaps]:
-    """The run's own gaps after each improvement, and at its end."""
+    """The run's own gaps after each improvement, and at its end. Empty without a history."""
     reference = reference_of(run)
     if not (reference and reference.vehicles and reference.travel_time and run.history):
         return []
-    if measure == "effort" and not run.history[-1].effort:  # older runs did not log it
+    if measure == "effort" and "best/effort" not in run.metrics:  # older runs did not log it
         return []
     steps, vehicle_cost = [], problem_of(run).vehicle_cost
     for best in run.history:
@@ -87,5 +97,5 @@ def _steps(run: RunRecord, measure: str) -> list[MeanGaps]:
     return [*steps, steps[-1]._replace(spent=end)]
 
 
-def _at(steps: Sequence[MeanGaps], spent: float) -> MeanGaps:
+def _at(steps: Steps, spent: float) -> MeanGaps:
     return steps[bisect_right(steps, spent, key=lambda step: step.spent) - 1]

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from convrptw.model.gap import percent_above
 from convrptw.solvers.protocol import Progress
 
 FINISHED, MISSING = "finished", "missing"
+EXTRA_TRAVEL = "extra_travel"  # percent above the reference's; unlike `gap_tt`, at any fleet
 SOLVER_GROUPS = ("ts",)  # config groups that a solver's file mirrors: `ts.alpha` as `solver.alpha`
 LIMIT_KEYS = ("instance.max_arrival_spread", "instance.max_duration")
 RULE_KEYS = ("instance.schedule", *LIMIT_KEYS)  # they add rules to any instance
@@ -53,6 +55,12 @@ class RunRecord:
     def setting(self, key: str) -> str | None:
         return self.tags.get(key, self.params.get(key))
 
+    def value(self, metric: str) -> float | None:
+        """A logged metric, or `EXTRA_TRAVEL`."""
+        if metric == EXTRA_TRAVEL and "reference_tt" in self.metrics:
+            return percent_above(self.metrics["tt"], self.metrics["reference_tt"])
+        return self.metrics.get(metric)
+
     def number(self, key: str) -> float | None:
         """The value of a param, if that is a number."""
         try:
@@ -93,7 +101,7 @@ def shared_instances(
 def mean_of(runs: Iterable[RunRecord], metric: str) -> float | None:
     """Over the seeds of each instance first, so that every instance weighs the same."""
     values = (
-        [run.metrics[metric] for run in seeds if metric in run.metrics]
+        [value for run in seeds if (value := run.value(metric)) is not None]
         for seeds in by_instance(runs).values()
     )
     means = [fmean(of_instance) for of_instance in values if of_instance]

@@ -11,7 +11,7 @@ from convrptw.analysis.pairing import (
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
 )
-from convrptw.analysis.records import RunRecord, by_instance, mean_of
+from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, by_instance, mean_of
 from convrptw.analysis.settling import count_at_reference, problem_of, reference_of
 from convrptw.analysis.speed import SPEED, Speedup
 from convrptw.model.gap import SOURCES
@@ -35,18 +35,25 @@ def finding(assessment: Assessment) -> str:
         return "No run has finished."
     if not comparisons:
         return _without_comparison(groups)
-    sentence = _sentence(min(comparisons, key=lambda one: _order(one, assessment)), assessment)
+    quoted = min(comparisons, key=lambda one: _order(one, assessment))
+    sentence = _sentence(quoted, assessment)
     if len(comparisons) == 1:
         return sentence
+    first = [label for label, rank in assessment.ranks.items() if rank == 1]
+    if first == [quoted.group.label] and not sentence.startswith(f"{first[0]} and "):
+        sentence = f"It{sentence.removeprefix(first[0])}"
+    if first:
+        verb = "ranks" if len(first) == 1 else "rank"
+        ranking = f"{listed(first)} {verb} first of {len(assessment.ranks)} settings"
+        sentence = f"By {_merit(assessment)}, {ranking}. {sentence}"
     counts = Counter(comparison.verdict for comparison in comparisons)
     if counts[UNCLEAR] == len(comparisons):
-        opening = f"None of {len(comparisons)} comparisons shows a clear difference."
-        return " ".join([opening, *_leaders(assessment), sentence])
+        return f"None of {len(comparisons)} comparisons shows a clear difference. {sentence}"
     closing = (
         f"Of {len(comparisons)} settings compared with a baseline: {counts[AHEAD]} clearly ahead, "
         f"{counts[BEHIND]} clearly behind, {counts[UNCLEAR]} without a clear difference."
     )
-    return " ".join([*_leaders(assessment), sentence, closing])
+    return f"{sentence} {closing}"
 
 
 def reference_note(runs: Sequence[RunRecord]) -> str:
@@ -91,18 +98,13 @@ def scope_note(difference: Difference) -> str:
     return f"{instances} with {difference.pairs} seeds" if by_seed else instances
 
 
-def _leaders(assessment: Assessment) -> list[str]:
-    """A sentence on the settings that rank first, if there are ranks."""
-    first = [label for label, rank in assessment.ranks.items() if rank == 1]
-    if not first:
-        return []
-    merit = {
+def _merit(assessment: Assessment) -> str:
+    """What ranks the settings."""
+    return {
         (): f"{assessment.measure} to the reference",
         ("gap",): "the mean gap",
-        ("gap_nv", "gap_tt"): "vehicles and then travel",
+        ("gap_nv", EXTRA_TRAVEL): "vehicles and then travel",
     }[assessment.merit]
-    verb = "ranks" if len(first) == 1 else "rank"
-    return [f"By {merit}, {listed(first)} {verb} first of {len(assessment.ranks)} settings."]
 
 
 def _order(comparison: Comparison, assessment: Assessment) -> tuple[float, ...]:

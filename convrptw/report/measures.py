@@ -5,6 +5,7 @@ from convrptw.analysis.pairing import (
     TRAVEL_PERCENT,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
 )
+from convrptw.analysis.records import EXTRA_TRAVEL
 
 _WORDS = {
     "objective": "objective (time units)",
@@ -16,6 +17,7 @@ _WORDS = {
     OBJECTIVE_PERCENT: "objective (% of baseline)",
     "gap": "gap in the objective (%)",
     "gap_nv": "extra vehicles",
+    EXTRA_TRAVEL: "extra travel (%)",
     "gap_tt": "extra travel at equal fleets (%)",
     "mip_gap": "objective above the bound (share)",
     "reference_objective": "reference objective (time units)",

@@ -11,7 +11,7 @@ from convrptw.analysis.pairing import (
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     paired_differences,
 )
-from convrptw.analysis.records import mean_of, natural_order
+from convrptw.analysis.records import EXTRA_TRAVEL, mean_of, natural_order
 from convrptw.analysis.settling import count_at_reference
 from convrptw.analysis.speed import MEASURES, SPEED, speedup
 from convrptw.report import comparison_charts as charts
@@ -49,8 +49,7 @@ def heat_map_section(assessment: Assessment) -> Section | None:
         title = f"Geometric mean {assessment.measure} to the reference"
         remark = f"A miss counts as {assessment.penalty:g} times the limit."
     else:
-        title = "Extra vehicles, extra travel and gap"
-        remark = "Extra travel is that of the runs with the reference's fleet."
+        title, remark = "Extra vehicles, extra travel and gap", "The figures are means."
     remark = f"Greener is a better rank, and the best has a frame. {remark}"
     chart = charts.draw_heat_map(title, cells, rows, columns, remark)
     return Section(title="Heat map", charts=[chart])
@@ -91,8 +90,8 @@ def convergence_section(assessment: Assessment) -> Section | None:
 
     return Section(
         title="Convergence",
-        text="Means over instances of the best plan so far. A curve begins where all of its runs "
-        "have a plan, and a run that has ended keeps its last one.",
+        text="Means over instances of the best plan so far. The first moments of the search are "
+        "left out, and a run that has ended keeps its last plan.",
         charts=[
             draw(
                 "Mean gap in percent", lambda at: at.gap, "A gap of 0 lies on the axis.", log=True
@@ -125,7 +124,7 @@ def _heat_lines(group: Group, assessment: Assessment) -> list[str]:
             shown(round(cost) if cost > 1000 else cost),
             f"misses {misses}/{len(group.finished)}",
         ]
-    gap, vehicles, travel = (mean_of(group.runs, key) for key in ("gap", "gap_nv", "gap_tt"))
+    gap, vehicles, travel = (mean_of(group.runs, key) for key in ("gap", "gap_nv", EXTRA_TRAVEL))
     return [
         "" if vehicles is None else f"{vehicles:+z.2f} vehicles",
         "" if travel is None else f"{travel:+z.2f}% travel",
@@ -142,7 +141,7 @@ def _interval_chart(comparisons: Sequence[Comparison], measure: str) -> str | No
         for test in one.measures
         if test.measure == measure
     ]
-    if not intervals:
+    if not any(test.measure == measure for one in comparisons for test in one.tests):
         return None
     remark = "Right of the line is faster." if measure == SPEED else "Left of the line is better."
     return charts.draw_intervals(_CHARTED[measure], intervals, remark, ratios=measure == SPEED)

@@ -8,7 +8,7 @@ from statistics import stdev
 from convrptw.analysis.assessment import Assessment
 from convrptw.analysis.grouping import Group
 from convrptw.analysis.pairing import TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS, Difference
-from convrptw.analysis.records import RunRecord, by_instance, mean_of, natural_order
+from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, by_instance, mean_of, natural_order
 from convrptw.analysis.settling import REFERENCE_METRICS, count_at_reference, time_to_target
 from convrptw.errors import InputError
 from convrptw.report.comparison_charts import draw_shares
@@ -21,7 +21,7 @@ KPIS = ("wt", "cu", *BALANCE, *STEADINESS, "longest_day", "week_mean", "week_max
 COSTS = ("nv", "tt", TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS)
 SCORES = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime", "time_to_best")
 WORK = ("effort", "iterations", "effort_to_best", "iterations_to_best")
-USUAL_METRICS = frozenset({*SCORES, *WORK, *KPIS, *REFERENCE_METRICS, "nv_bound"})
+USUAL_METRICS = frozenset({*SCORES, *WORK, *KPIS, *REFERENCE_METRICS, "nv_bound", EXTRA_TRAVEL})
 _COUNTS = {"nv", "gap_nv", *WORK, "effort_to_reference"}
 
 DIFFERENCE_HEADER = ("difference", "95% from", "to", "lower", "equal", "higher")
@@ -38,6 +38,7 @@ def summary_section(assessment: Assessment, columns: Sequence[str] = ()) -> Sect
     cells = [_summary_cells(group, assessment, cost) for group in groups]
     usual = ["group", "instances", "finished runs", "unfinished", "at reference"]
     usual += [*([cost] if assessment.by_speed else []), *SCORES]
+    usual.insert(usual.index("gap_tt"), EXTRA_TRAVEL)
     usual += ["rank"] if assessment.ranks else []
     _require_columns(columns, {*usual, *(key for row in cells for key in row)})
     runs = [run for group in groups for run in group.finished]
@@ -169,7 +170,7 @@ def _summary_cells(group: Group, assessment: Assessment, cost: str) -> dict[str,
     logged = {key for run in group.finished for key in run.metrics if not key.startswith("best/")}
     mean_cost = assessment.costs[group.label]
     return {
-        **{key: mean_of(group.runs, key) for key in {*logged, *SCORES, *KPIS}},
+        **{key: mean_of(group.runs, key) for key in {*logged, *SCORES, *KPIS, EXTRA_TRAVEL}},
         **group.settings,
         "group": group.label,
         "rank": assessment.ranks.get(group.label),

@@ -5,7 +5,7 @@ from rich.table import Table
 from rich.text import Text
 
 from convrptw.analysis.assessment import Assessment
-from convrptw.analysis.records import mean_of
+from convrptw.analysis.records import EXTRA_TRAVEL, mean_of
 from convrptw.analysis.settling import count_at_reference
 from convrptw.report.cells import printable
 from convrptw.report.finding import finding, reference_note
@@ -16,7 +16,7 @@ _MEANS = {  # metric: heading, format
     "tt": ("Travel time", ",.1f"),
     "gap": ("Gap %", ".4f"),
     "gap_nv": ("Extra vehicles", ".2f"),
-    "gap_tt": ("Extra travel %", ".2f"),
+    EXTRA_TRAVEL: ("Extra travel %", "z.2f"),
     "runtime": ("Seconds", ",.2f"),
 }
 
@@ -39,16 +39,15 @@ def show_sweep(assessment: Assessment) -> None:
 
     runs = [run for group in assessment.groups for run in group.finished]
     notes = [finding(assessment)] if assessment.comparisons else []
-    if note := reference_note(runs):
-        notes.append(f"{note} Extra travel is that of the runs with the reference's fleet.")
-    for note in notes:
+    for note in filter(None, [*notes, reference_note(runs)]):
         console.print(Text(printable(note)), end="\n\n")
 
 
 def _rows(assessment: Assessment) -> list[dict[str, str]]:
     """The cells by heading. A row's means are over its finished runs."""
     groups = assessment.ranked
-    logged = {key for group in groups for run in group.finished for key in run.metrics}
+    runs = [run for group in groups for run in group.finished]
+    logged = [key for key in _MEANS if mean_of(runs, key) is not None]
     rows = []
     for group in groups:
         label = group.label.replace("instance.max_", "max_")  # or it breaks in its value

@@ -38,14 +38,14 @@ def bar_chart(metric: str) -> Chart:
     return {"type": "BAR", "metricKey": metric}
 
 
-def line_chart(metric: str, against: str) -> Chart:
-    """Against another metric with the same steps, on a logarithmic axis."""
+def line_chart(metric: str, against: str = "") -> Chart:
+    """Against another metric with the same steps, or else against the steps' logarithm."""
     return {
         "type": "LINE",
         "metricKey": metric,
-        "xAxisKey": "metric",
+        "xAxisKey": "metric" if against else "step",
         "selectedXAxisMetricKey": against,
-        "xAxisScaleType": "log",
+        "xAxisScaleType": "linear" if against else "log",
         "useGlobalXaxisKey": False,
         "lineSmoothness": 0,
     }

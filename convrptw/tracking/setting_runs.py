@@ -11,7 +11,7 @@ from dataclasses import asdict, replace
 from convrptw.analysis.assessment import Assessment
 from convrptw.analysis.curves import MeanGaps, mean_gap_curves
 from convrptw.analysis.grouping import Group
-from convrptw.analysis.records import RunRecord, mean_of
+from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, mean_of
 from convrptw.analysis.settling import count_at_reference
 from convrptw.config.plain_values import digest
 from convrptw.report.finding import reference_note
@@ -24,7 +24,7 @@ _SOURCES = {"run": "best run seen", "proof": "optimum", "lns": "LNS"}  # other n
 _MEANS = {  # by the jobs' metric
     "gap": "mean_gap",
     "gap_nv": "extra_vehicles",
-    "gap_tt": "extra_travel_pct",
+    EXTRA_TRAVEL: "extra_travel_pct",
     **{key: f"mean_{key}" for key in ("nv", "tt", "runtime", "effort", "time_to_best")},
 }
 
@@ -93,14 +93,13 @@ def _metrics(group: Group, assessment: Assessment) -> dict[str, float | None]:
 
 
 def _points(curve: Sequence[MeanGaps], measure: str) -> list[Point]:
-    names = (measure, "gap", "extra_vehicles", "extra_travel_pct")
+    """The cost is the step, a whole number, since MLflow has no other logarithmic axis."""
+    unit, factor = ("effort", 1) if measure == "effort" else ("microsecond", 1e6)
+    names = [f"by_{unit}/{name}" for name in ("gap", "extra_vehicles", "extra_travel_pct")]
+    by_step = {round(factor * spent): means for spent, *means in curve}
     return [
-        Point(
-            step=step,
-            seconds_before_end=0,
-            values={f"curve/{name}": _rounded(value) for name, value in zip(names, means)},
-        )
-        for step, means in enumerate(curve)
+        Point(step=step, seconds_before_end=0, values=dict(zip(names, map(_rounded, means))))
+        for step, means in by_step.items()
     ]
 
 

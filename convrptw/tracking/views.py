@@ -63,8 +63,7 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
     # Settings without a rank solved different problems, so their gaps say least.
     results = (*_COSTS, *_GAPS, *_TOTALS) if is_ranked else (*_TOTALS, *_COSTS, *_GAPS)
     bars = [key for key in results if key in logged]
-    cost = "curve/effort" if "curve/effort" in logged else "curve/seconds"
-    curves = [key for key in ("curve/extra_vehicles", "curve/extra_travel_pct") if key in logged]
+    curves = sorted((key for key in logged if re.match("by_.*/extra_", key)), reverse=True)
     view = View(
         title=f"Settings of sweep {sweep}",
         query=query,
@@ -78,7 +77,7 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
         ],
         charts=[
             *map(charts.bar_chart, bars[:2]),
-            *(charts.line_chart(key, against=cost) for key in curves),
+            *map(charts.line_chart, curves),
             *map(charts.bar_chart, bars[2:]),
         ],
         heading="Means by setting, in the order of the list. Lower is better",
