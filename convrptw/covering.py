@@ -1,5 +1,6 @@
 """Covering for an absent driver: who takes over, and which visits become exceptions."""
 
+import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,6 +25,10 @@ from convrptw.solvers.vacancy import Search, Vacancy, visited, without
 from convrptw.solvers.validation import require_count, require_flag, require_number
 from convrptw.solving import Result, as_plan, result_of
 
+log = logging.getLogger(__name__)
+
+Absence = tuple[int, int]  # a driver's id, and a day
+
 COVER_SECONDS = 2.0
 _SEARCHING_SHARE = 0.9  # of the time limit; the rest is for checking the last search's plan
 _NO_ROOM = "no driver was found with the room and the time"
@@ -42,7 +47,8 @@ def cover(
     """Hand an absent driver's visits to others, and leave the other days alone.
 
     The fewest visits see a stranger, and then the travel is least. The result's `solution` names
-    them in `exceptions`, and keeps every rule but the one-driver rule.
+    them in `exceptions`, and keeps every rule but the one-driver rule. A day off on the roster on
+    which the plan has its driver at work is covered too.
 
     Args:
         instance: From `read`, `generate` or `make_instance`.
@@ -72,16 +78,20 @@ def cover(
     require_number("time_limit", time_limit)
     require_count("effort", effort, optional=True)
     start = with_times(instance, as_plan(instance, plan))
-    if broken := violations_where_served(instance, start):
+    without_days_off = tuple(replace(one, days_off=()) for one in instance.drivers)
+    if broken := violations_where_served(replace(instance, drivers=without_days_off), start):
         raise InputError(bulleted("The plan breaks rules even without the absence:", broken))
     absent = _driver_id(instance, start, driver)
     named = days if isinstance(days, Sequence) and not isinstance(days, str) else [days]
     if not (away := sorted({day_index(instance, "days", day) for day in named})):
         raise InputError("days: name at least one")
 
+    absences = [(absent, day) for day in away]
+    absences += _rostered_absences(instance, start, absences)
+
     searches = _Searches(time_limit, effort)
     with searches.clock.catching_interrupts():
-        covered = _covered(instance, start, absent, away, spare, searches)
+        covered = _covered(instance, start, absences, spare, searches)
     if searches.clock.interrupted:
         raise KeyboardInterrupt
     outcome = Outcome(solution=covered, runtime=searches.clock.seconds)
@@ -99,8 +109,22 @@ def cover(
     vehicle_cost = plan.vehicle_cost if isinstance(plan, Result) else DEFAULT_VEHICLE_COST
     result = result_of(Task(instance, covered.consistent, vehicle_cost), covered, outcome)
     before = visitors(start)
-    changes = sum(before[visit] != one for visit, one in visitors(covered).items())
+    changes = sum(before.get(visit, one) != one for visit, one in visitors(covered).items())
     return replace(result, kpis=result.kpis | {"driver_changes": float(changes)})
+
+
+def _rostered_absences(instance: Instance, start: Solution, named: list[Absence]) -> list[Absence]:
+    """The other days off on which the plan has a driver at work. No cover is valid without them."""
+    found = [
+        (id_, day)
+        for id_, week in start.weeks
+        for day in instance.terms(id_).days_off
+        if week[day] and (id_, day) not in named
+    ]
+    if found:
+        label = absences_label(instance, replace(start, absences=tuple(found)))
+        log.warning("The roster has more days off, which are covered too: %s", label)
+    return found
 
 
 class _Searches:
@@ -128,18 +152,23 @@ class _Searches:
 def _covered(
     instance: Instance,
     start: Solution,
-    absent: int,
-    days: list[int],
+    new_absences: list[Absence],
     spare: bool | None,
     searches: _Searches,
 ) -> Solution:
-    absences = tuple(dict.fromkeys([*start.absences, *((absent, day) for day in days)]))
-    plan, routes = without(start, absent, days), dict(start.weeks).get(absent, ())
-    usual, made = usual_drivers(start), visitors(start)
+    absences = tuple(dict.fromkeys([*start.absences, *new_absences]))
+    usual, made, unserved = usual_drivers(start), visitors(start), start.unserved(instance)
+    plan, vacant = start, []
+    for absent, day in new_absences:
+        plan = without(plan, absent, [day])
+        route = [node for (node, at), one in made.items() if (one, at) == (absent, day)]
+        # Its customers may have orders that the plan lacks, as after a replan that failed.
+        route += [node for node in usual if usual[node] == absent and unserved[node, day]]
+        if route:
+            vacant.append((tuple(route), day))
     regulars = {one for visit, one in made.items() if visit not in start.exceptions}
-    working = [day for day in days if routes and routes[day]]
-    for done, day in enumerate(working):
-        vacancy = Vacancy(instance, plan, routes[day], day)
+    for done, (nodes, day) in enumerate(vacant):
+        vacancy = Vacancy(instance, plan, nodes, day)
         on_duty = regulars.union(vacancy.others.driver_ids)
         team = [id_ for id_ in sorted(on_duty) if (id_, day) not in absences]
         away = {id_ for id_, its_day in absences if its_day == day}
@@ -147,7 +176,7 @@ def _covered(
         if spare and not most:
             raise InputError("there is no spare driver, on the roster or within max_vehicles")
         most = 0 if spare is False else most
-        way = _best_way(vacancy, team, spares, most, bool(spare), searches, len(working) - done)
+        way = _best_way(vacancy, team, spares, most, bool(spare), searches, len(vacant) - done)
         plan = vacancy.filled(way)
     strangers = {at: usual[at[0]] for at, one in visitors(plan).items() if one != usual[at[0]]}
     plan = replace(plan, exceptions=strangers if start.consistent else {}, absences=absences)
@@ -174,13 +203,13 @@ def _best_way(
         ways += filter(None, [vacancy.handed_over(crew)])
         search = searches.taking((1 if by_spare else 0.5) / days_left)
         ways.append(vacancy.shared_out(crew, search, vacancy.nodes))
-        if not vacancy.rank(best := min(ways, key=vacancy.rank))[0]:
+        if vacancy.is_complete(best := min(ways, key=vacancy.rank)):
             return best
     if by_spare:
         return by_spare
+    ways.append(vacancy.absorbed(crew, searches.taking(0.3 / days_left), searches.taking(0)))
     # A search that cannot serve everybody pays little heed to who sees a stranger.
     served = visited(min(ways, key=vacancy.rank))
-    ways.append(vacancy.absorbed(crew, searches.taking(0.3 / days_left), searches.taking(0)))
     ways.append(vacancy.shared_out(crew, searches.taking(1 / days_left), served))
     return min(ways, key=vacancy.rank)
 

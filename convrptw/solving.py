@@ -3,7 +3,7 @@
 import inspect
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
 from pkgutil import resolve_name
@@ -11,6 +11,7 @@ from typing import Any
 
 from convrptw.errors import InputError, SolverError
 from convrptw.formats.json_files import write_solution
+from convrptw.formats.made_for import made_for, read_made_for, warn_of_other_rules
 from convrptw.formats.problems import bulleted
 from convrptw.formats.reading import read_plan
 from convrptw.model.changes import driver_changes
@@ -22,11 +23,17 @@ from convrptw.model.labels import absences_label, listed
 from convrptw.model.solution import Solution
 from convrptw.model.translation import translated
 from convrptw.solvers.attempts import Attempt, best_attempt, fleet_shortfall, shortfall
-from convrptw.solvers.freezing import chosen_days, require_valid_frozen_days
-from convrptw.solvers.naming import matched, named_after
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, NoPlanError, Outcome, Solver, Task
-from convrptw.solvers.timetabling import with_times
-from convrptw.solvers.validation import require_choice
+from convrptw.solvers.freezing import chosen_days, require_valid_frozen_days, without_absences
+from convrptw.solvers.naming import finished, in_roster_order
+from convrptw.solvers.protocol import (
+    DEFAULT_VEHICLE_COST,
+    NoPlanError,
+    Outcome,
+    Progress,
+    Solver,
+    Task,
+)
+from convrptw.solvers.validation import require_choice, require_flag
 
 log = logging.getLogger(__name__)
 
@@ -94,6 +101,7 @@ def solve(
     start: Result | Solution | str | PathLike[str] | None = None,
     change_cost: float = 0.0,
     frozen_days: int | Sequence[int | str] | None = None,
+    clear_absences: bool = False,
     **parameters: Any,
 ) -> Result:
     """Solve an instance and check the plan.
@@ -112,6 +120,8 @@ def solve(
             `start`. It is no part of `objective`.
         frozen_days: The days that stay as they are in `start`: the first so many, or a list of
             their names or their numbers from 1.
+        clear_absences: If `start` is a cover, True has its absent drivers back with their own
+            customers, on every day that is not frozen.
         **parameters: Of the named solver, as in its config file: `time_limit`, `alpha` and so on.
 
     Raises:
@@ -129,20 +139,31 @@ def solve(
         solver = _named_solver(solver, parameters)
     elif parameters:
         raise InputError(f"Give {', '.join(parameters)} to the solver object's constructor")
-    plan = None if start is None else as_plan(instance, start)
-    task = Task(instance, consistent, vehicle_cost, seed, target, plan)
-    frozen = chosen_days(instance, frozen_days)
-    return run_or_attempt(solver, replace(task, change_cost=change_cost, frozen_days=frozen))
+    task = Task(instance, consistent, vehicle_cost, seed, target)
+    plan, frozen = None, chosen_days(instance, frozen_days)
+    if start is not None:
+        plan = as_plan(instance, start, consistent=consistent, vehicle_cost=vehicle_cost)
+    require_flag("clear_absences", clear_absences)
+    if plan and clear_absences:
+        plan = without_absences(instance, plan, frozen)
+    task = replace(task, start=plan, change_cost=change_cost, frozen_days=frozen)
+    return run_or_attempt(solver, task)
 
 
-def as_plan(instance: Instance, plan: Result | Solution | str | PathLike[str]) -> Solution:
-    """In terms of this instance, where it was made for another one."""
-    if isinstance(plan, Result):
-        return translated(plan.solution, plan.instance, instance)
-    if isinstance(plan, Attempt):
-        return translated(plan, plan.instance, instance)
+def as_plan(
+    instance: Instance, plan: Result | Solution | str | PathLike[str], **run_settings: Any
+) -> Solution:
+    """In terms of this instance, with a warning if it was made under other rules or settings."""
+    if isinstance(plan, Result | Attempt):
+        solution = plan.solution if isinstance(plan, Result) else plan
+        cost = plan.vehicle_cost if isinstance(plan, Result) else None
+        earlier = made_for(plan.instance, consistent=solution.consistent, vehicle_cost=cost)
+        warn_of_other_rules("The plan", earlier, instance, **run_settings)
+        return translated(solution, plan.instance, instance)
     if isinstance(plan, str | PathLike):
-        return read_plan(instance, Path(plan))
+        solution = read_plan(instance, Path(plan))
+        warn_of_other_rules(str(plan), read_made_for(Path(plan)), instance, **run_settings)
+        return solution
     if not isinstance(plan, Solution):
         raise InputError(f"a plan is a result, a solution or a file's path; got {plan!r:.60}")
     return plan
@@ -154,16 +175,49 @@ class UnservableError(InputError):
 
 def run_or_attempt(solver: Solver, task: Task) -> Result:
     """As `run_solver`. If no plan fits, the error says what is short, and has the best attempt."""
+    searches: list[Outcome] = []
     try:
         return run_solver(solver, task)
     except UnservableError as error:
         if task.instance.rules or task.instance.max_vehicles:  # else only the data can be at fault
-            _attach(error, best_attempt(task, None, solver))
+            _attach(error, best_attempt(task, None, solver, searches))
         raise
     except NoPlanError as error:
-        if error.attempt or error.stopped_by != "interrupt":
-            _attach(error, best_attempt(task, error.attempt, None), *fleet_shortfall(task))
+        if error.stopped_by == "interrupt" and not error.attempt:
+            raise
+        attempt = best_attempt(task, error.attempt, None, searches)
+        if attempt and not attempt.left_out and error.outcome and _is_lns(solver):
+            return _found_late(task, attempt, error.outcome, searches)
+        _attach(error, attempt, *fleet_shortfall(task))
         raise
+
+
+def _is_lns(solver: Solver) -> bool:
+    """Any other solver's run must not be credited with a plan that the LNS found."""
+    return isinstance(solver, resolve_name(SOLVERS["lns"]))
+
+
+def _found_late(task: Task, attempt: Attempt, first: Outcome, later: list[Outcome]) -> Result:
+    """The result for an attempt that leaves nobody out. It counts what all the searches spent."""
+    plan = Solution(**{key.name: getattr(attempt, key.name) for key in fields(Solution)})
+    found = Progress(
+        seconds=sum(search.runtime for search in (first, *later)),
+        objective=plan.objective(task.instance, task.vehicle_cost),
+        vehicles=plan.vehicles,
+        travel_time=plan.travel_time(task.instance),
+        iterations=sum(search.iterations for search in (first, *later)),
+        effort=sum(search.effort for search in (first, *later)),
+    )
+    outcome = replace(
+        first,
+        solution=plan,
+        runtime=found.seconds,
+        iterations=found.iterations,
+        effort=found.effort,
+        history=(found,),
+        notes={"overtime": "no valid plan within the limit; a brief second search found this one"},
+    )
+    return result_of(task, plan, outcome)
 
 
 def _attach(error: UnservableError | NoPlanError, attempt: Attempt | None, *lines: str) -> None:
@@ -187,23 +241,22 @@ def run_solver(solver: Solver, task: Task) -> Result:
     if task.start and task.start.absences:
         log.warning(
             "The start plan's absences stay, and so does who covers for them: %s. "
-            "For another week, start from the plan that was made before the cover",
+            "For another week, add clear_absences=true",
             absences_label(instance, task.start),
         )
 
     outcome = solver.solve(task)
-    solution = replace(outcome.solution, consistent=task.consistent)
-    if task.start:
-        if not task.ties_to_start:  # a replan has kept them
-            solution = matched(instance, solution, task.start)
-        solution = named_after(instance, solution, task.start)
-    solution = with_times(instance, solution)
+    solution = finished(task, outcome.solution)
+    is_ours = type(solver).__module__.startswith("convrptw.")  # another may mean its choice
+    if is_ours and task.start is None:
+        solution = in_roster_order(instance, solution)
     if broken := violations(instance, solution):
         if not violations(replace(instance, max_vehicles=None), solution):
             raise NoPlanError(
                 f"the best plan found needs {solution.vehicles} vehicles, but the limit is "
                 f"{instance.max_vehicles}; raise instance.max_vehicles, or search for longer",
                 outcome.stopped_by,
+                outcome=outcome,
             )
         raise SolverError(bulleted(f"{type(solver).__name__} ended without a valid plan:", broken))
     return result_of(task, solution, outcome)

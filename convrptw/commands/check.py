@@ -1,12 +1,14 @@
-"""`convrptw check`: the violations, objective and KPIs of any plan."""
+"""`convrptw check`: the violations, objective and KPIs of any plan, and its reprint."""
 
 import argparse
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from convrptw.commands.key_values import add_settings, parse_settings
+from convrptw.formats.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.feasibility import violations
@@ -14,6 +16,7 @@ from convrptw.model.instance import Instance
 from convrptw.model.labels import amount_label
 from convrptw.model.solution import Solution
 from convrptw.model.travel import ROUNDINGS, euclidean_times
+from convrptw.report.cells import printable
 from convrptw.report.terminal import showing_remarks
 from convrptw.report.verdict import show_verdict
 from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
@@ -26,7 +29,7 @@ _STATED_WITHIN = 0.0051  # totals are often printed with two decimals
 
 
 def main(argv: list[str]) -> int:
-    arguments = _parser().parse_args(argv)
+    arguments = _parser().parse_intermixed_args(argv)
     options = parse_settings(arguments.settings)
     consistent = options.pop("consistent", None)
     vehicle_cost = options.pop("vehicle_cost", DEFAULT_VEHICLE_COST)
@@ -34,13 +37,30 @@ def main(argv: list[str]) -> int:
 
     with showing_remarks():
         instance = read(arguments.instance, **options)
-        solution, broken = checked_plan(instance, arguments.plan, consistent, options)
+        solution, broken = checked_plan(instance, arguments.plan, consistent, options, vehicle_cost)
     show_verdict(instance, solution, vehicle_cost, broken)
+    if arguments.out and broken:
+        print("\nOnly a valid plan is reprinted, so nothing is saved.")
+    elif arguments.out:
+        _reprint(arguments.out, instance, solution, vehicle_cost)
     return 1 if broken else 0
 
 
+def _reprint(folder: Path, instance: Instance, solution: Solution, vehicle_cost: float) -> None:
+    from convrptw.runs.untracked_plans import require_unused, save_plan  # a slow import
+
+    require_unused(folder)
+    with showing_remarks():
+        files = save_plan(folder, instance, solution, vehicle_cost)
+    print("\nSaved:", *(f"  {printable(str(file))}" for file in files), sep="\n")
+
+
 def checked_plan(
-    instance: Instance, path: str, consistent: bool | None, options: Mapping[str, Any]
+    instance: Instance,
+    path: str,
+    consistent: bool | None,
+    options: Mapping[str, Any],
+    vehicle_cost: float | None = None,
 ) -> tuple[Solution, list[str]]:
     """The plan with its times, and all that is wrong with it. `consistent` overrules the file."""
     plan = read_plan_file(instance, path, **options)
@@ -53,6 +73,8 @@ def checked_plan(
     if consistent is not None:
         require_flag("consistent", consistent)
         solution = replace(solution, consistent=consistent)
+    settings = {"consistent": solution.consistent, "vehicle_cost": vehicle_cost}
+    warn_of_other_rules(path, read_made_for(path), instance, **settings)
     solution = with_times(instance, solution)
     broken = violations(instance, solution, plan.drivers)
     return solution, [*plan.strangers, *plan.conflicts, *broken]
@@ -67,6 +89,12 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("instance", help="any file or folder that instance=file reads")
     parser.add_argument(
         "plan", help="solution.json, a table of visits, a VRPLIB solution or LKH tour"
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="reprint a valid plan there as it is, with new times and totals",
     )
     add_settings(parser, "consistent", "vehicle_cost")
     return parser
@@ -86,4 +114,5 @@ def _compare_with_stated_total(instance: Instance, plan: PlanFile) -> None:
         for rounding in (other for other in ROUNDINGS if other != instance.rounding):
             if agrees(replace(instance, travel=euclidean_times(instance.coordinates, rounding))):
                 advice = f", which is what instance.rounding={rounding} gives"
-    log.warning("The plan's file states a travel time of %s%s", amount_label(stated), advice)
+    shown = amount_label(stated, plan.solution.travel_time(instance))
+    log.warning("The plan's file states a travel time of %s%s", shown, advice)

@@ -8,12 +8,13 @@ from pathlib import Path
 from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.covering import COVER_SECONDS, cover
 from convrptw.errors import InputError
+from convrptw.formats.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
 from convrptw.report.cover_summary import show_cover
 from convrptw.report.terminal import showing_remarks
-from convrptw.runs.cover_files import require_unused, save_cover
-from convrptw.solvers.protocol import NoPlanError
-from convrptw.solvers.validation import require_flag
+from convrptw.runs.untracked_plans import require_unused, save_plan
+from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, NoPlanError
+from convrptw.solvers.validation import require_flag, require_number
 
 SPARE = {"auto": None, "always": True, "never": False}
 
@@ -31,12 +32,16 @@ def main(argv: list[str]) -> int:
     with showing_remarks():
         instance = read(arguments.instance, **options)
         file = read_plan_file(instance, arguments.plan, **options)
-        for fault in (*file.strangers, *file.conflicts):
-            raise InputError(fault)
         start = file.solution
         if consistent is not None:
             require_flag("consistent", consistent)
             start = replace(start, consistent=consistent)
+        earlier = read_made_for(arguments.plan)
+        warn_of_other_rules(arguments.plan, earlier, instance, consistent=start.consistent)
+        for fault in (*file.strangers, *file.conflicts):
+            raise InputError(fault)
+        vehicle_cost = earlier.get("vehicle_cost", DEFAULT_VEHICLE_COST)
+        require_number(f"{arguments.plan}: vehicle_cost", vehicle_cost)
         try:
             spare = SPARE[arguments.spare]
             plan = cover(instance, start, arguments.driver, days, spare=spare, **limits).solution
@@ -44,7 +49,7 @@ def main(argv: list[str]) -> int:
             if not error.attempt:
                 raise
             plan = error.attempt
-        files = save_cover(folder, instance, start, plan)
+        files = save_plan(folder, instance, plan, vehicle_cost, start)
     show_cover(instance, start, plan, files)
     return int(plan.unserved(instance).any())
 

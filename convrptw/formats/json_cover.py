@@ -1,6 +1,6 @@
 """The exceptions and absences in a plan's JSON. Days count from 1."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,9 +28,16 @@ def cover_entries(instance: Instance, solution: Solution) -> dict[str, Any]:
 
 
 def with_cover_entries(
-    instance: Instance, solution: Solution, top: Mapping[str, JsonValue], ids: Mapping[str, int]
+    instance: Instance,
+    solution: Solution,
+    top: Mapping[str, JsonValue],
+    ids: Mapping[str, int],
+    days: Sequence[int | None],
 ) -> Solution:
-    """`ids` has the drivers by what the file calls them. Departed customers are passed over."""
+    """`ids` has the drivers by what the file calls them, and `days` its days in the instance.
+
+    Customers and days that the instance lacks are passed over.
+    """
     node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
 
     def entries(key: str, *fields: str) -> list[dict[str, JsonValue]]:
@@ -41,18 +48,23 @@ def with_cover_entries(
             value.expected("one of the plan's drivers")
         return ids[value.identifier()]
 
-    def day(value: JsonValue) -> int:
-        if value.count() > instance.days:
-            value.expected(f"a day from 1 to {instance.days}")
-        return value.count() - 1
+    def day_of(value: JsonValue) -> int | None:
+        if value.count() > len(days):
+            value.expected(f"a day from 1 to {len(days)}")
+        return days[value.count() - 1]
 
     listed = entries("exceptions", "customer", "usual_driver")
     exceptions = {
-        (node_of[name], day(entry["day"])): driver(entry["usual_driver"])
+        (node_of[name], day): driver(entry["usual_driver"])
         for entry in listed
         if (name := entry["customer"].identifier()) in node_of
+        and (day := day_of(entry["day"])) is not None
     }
-    absences = [(driver(one["driver"]), day(one["day"])) for one in entries("absences", "driver")]
+    absences = [
+        (driver(entry["driver"]), day)
+        for entry in entries("absences", "driver")
+        if (day := day_of(entry["day"])) is not None
+    ]
     return replace(
         solution,
         consistent=solution.consistent or bool(listed),

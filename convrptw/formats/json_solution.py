@@ -1,6 +1,7 @@
 """Plans as JSON."""
 
 import logging
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -20,15 +21,17 @@ from convrptw.formats.json_document import (
 )
 from convrptw.formats.json_parts import unique_ids
 from convrptw.formats.json_values import JsonValue
+from convrptw.formats.made_for import MADE_FOR_KEYS, made_for, read_made_for
 from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.problems import Problems
 from convrptw.formats.staffing import staffed
 from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
-from convrptw.model.labels import driver_labels, labels_by_id
+from convrptw.model.labels import count_label, driver_labels, labels_by_id
 from convrptw.model.solution import Solution, Times
 from convrptw.model.timetable import schedules
 from convrptw.model.tolerances import SLACK
+from convrptw.model.translation import earlier_days
 
 _log = logging.getLogger(__name__)
 
@@ -36,6 +39,7 @@ ATTEMPT_FORMAT = "convrptw-attempt/1"  # a plan that leaves customers out
 _TOTALS = ("objective", "vehicles", "travel_time")
 _MOST_IDLE_ROWS = 20  # beyond that, numbers such as 101 and 102 are written as names
 _TIMES = ("departures", "starts")
+_OF_VERSION_2 = (*COVER_KEYS, "made_for")
 
 
 def read_solution(instance: Instance, path: str | Path) -> Solution:
@@ -50,16 +54,18 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
     is_attempt = f'"{ATTEMPT_FORMAT}"' in text
     document = parse_document(text, source, (*SOLUTION_FORMATS, *[ATTEMPT_FORMAT] * is_attempt))
     stated_too = ("feasible", "left_out") if is_attempt else _TOTALS
-    top = document.fields(("format", "drivers"), ("consistent", *stated_too, *COVER_KEYS))
+    top = document.fields(("format", "drivers"), ("consistent", *stated_too, *_OF_VERSION_2))
+    if "made_for" in top:
+        top["made_for"].fields((), MADE_FOR_KEYS)
     stated = {total: top[total].number() for total in _TOTALS if total in top}
     # Idle drivers stay, so that messages number the drivers as the file does.
     entries = top["drivers"].items()
     rows = [entry.fields(("routes",), ("id", *_TIMES)) for entry in entries]
     additions = [row[key] for row in rows for key in row if key != "routes"]
-    additions += [top[key] for key in COVER_KEYS if key in top]
+    additions += [top[key] for key in _OF_VERSION_2 if key in top]
     require_version_2(top["format"], SOLUTION_FORMATS, ((one, "this key") for one in additions))
     node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
-    strangers = {}  # the customer, by message
+    strangers: dict[str, str] = {}  # by message, the customer if that is what the instance lacks
 
     def nodes(route: JsonValue) -> Iterator[int]:
         for stop in route.items():
@@ -69,9 +75,17 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
                 message = f"{source}: {stop.place}: {instance.name} has no customer {customer!r}"
                 strangers[message] = customer
 
-    weeks = [row["routes"].items(instance.days, "day") for row in rows]
+    length = len(rows[0]["routes"].items()) if rows else instance.days
+    weeks = [row["routes"].items(length, "day") for row in rows]
+    days = _days_in_file(instance, length, source)
+    for route in (week[day] for week in weeks for day in range(length) if day not in days):
+        strangers |= {
+            f"{source}: {stop.place}: {instance.name} lacks this day": "" for stop in route.items()
+        }
     solution = Solution(
-        tuple(tuple(tuple(nodes(route)) for route in week) for week in weeks),
+        tuple(
+            tuple(tuple(nodes(week[day])) if day < length else () for day in days) for week in weeks
+        ),
         consistent="consistent" not in top or top["consistent"].flag(),
     )
     problems = Problems()
@@ -80,16 +94,20 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
     plan = PlanFile(
         solution,
         strangers=tuple(strangers),
-        travel_time=stated.get("travel_time"),
-        departed=tuple(dict.fromkeys(strangers.values())),
+        travel_time=stated.get("travel_time") if length == instance.days else None,
+        departed=tuple(dict.fromkeys(filter(None, strangers.values()))),
     )
     names = [row["id"].identifier() if "id" in row else None for row in rows]
     plan = staffed(instance, plan, names, source)
     ids = {name or str(row + 1): plan.solution.driver_ids[row] for row, name in enumerate(names)}
-    plan = replace(plan, solution=with_cover_entries(instance, plan.solution, top, ids))
+    in_instance = [days.index(day) if day in days else None for day in range(length)]
+    plan = replace(
+        plan, solution=with_cover_entries(instance, plan.solution, top, ids, in_instance)
+    )
     if not any(key in row for row in rows for key in _TIMES):
         return plan
-    times = tuple(tuple(_times(*each, node_of)) for each in zip(entries, weeks))
+    as_written = (list(_times(*each, node_of)) for each in zip(entries, weeks))
+    times = tuple(tuple(week[day] if day < length else () for day in days) for week in as_written)
     if instance.schedule == "flexible":
         return replace(plan, solution=replace(plan.solution, times=times))
     if not _are_earliest(instance, plan.solution, times):
@@ -99,6 +117,20 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
             source,
         )
     return plan
+
+
+def _days_in_file(instance: Instance, length: int, source: str) -> list[int]:
+    """For each day of the instance, its place in a file whose weeks have that length."""
+    if length == instance.days:
+        return list(range(length))
+    names = read_made_for(source).get("day_names")
+    days = earlier_days(instance, length, list(map(str, names)) if isinstance(names, list) else ())
+    matching = "in order, from the first" if days == list(range(instance.days)) else "by name"
+    _log.warning(
+        "%s has %s and %s has %d, so they are matched %s",
+        *(source, count_label(length, "day"), instance.name, instance.days, matching),
+    )
+    return days
 
 
 def _times(driver: JsonValue, week: list[JsonValue], known: dict[str, int]) -> Iterator[Times]:
@@ -131,13 +163,16 @@ def write_solution(
 ) -> None:
     """Under a flexible schedule, a plan without times gets the earliest that keep the rules."""
     drivers = _drivers(instance, solution)
-    is_plain = not solution.absences and all(entry.keys() == {"routes"} for entry in drivers)
+    has_limits = min(instance.max_duration, instance.max_arrival_spread) < math.inf
+    is_wider = bool(instance.drivers or has_limits or solution.exceptions or solution.absences)
+    is_wider = is_wider or any(entry.keys() != {"routes"} for entry in drivers)
     document = {
-        "format": SOLUTION_FORMATS[bool(instance.drivers or solution.exceptions) or not is_plain],
+        "format": SOLUTION_FORMATS[is_wider],
         **cover_entries(instance, solution),
         "objective": plain(solution.objective(instance, vehicle_cost)),
         "vehicles": solution.vehicles,
         "travel_time": plain(solution.travel_time(instance)),
+        "made_for": made_for(instance) if is_wider else None,
         "drivers": drivers,
     }
     write_document(document, path)
@@ -156,6 +191,7 @@ def write_attempt(
             for name, cause in left_out.items()
         ],
         **cover_entries(instance, solution),
+        "made_for": made_for(instance),
         "drivers": _drivers(instance, solution),
     }
     write_document(document, path)

@@ -97,7 +97,7 @@ def _timing_findings(instance: Instance, day: int, nodes: _Nodes) -> Iterator[_F
         node, earliest = nodes[suspect], stops.ready[suspect]
         if earliest > closes[node] + SLACK:
             reason = (
-                f"cannot be reached before {time_label(instance, earliest)}, "
+                f"cannot be reached before {time_label(instance, earliest, closes[node])}, "
                 f"but its window closes at {time_label(instance, closes[node])}"
             )
             yield node, reason + _origin(instance, node)
@@ -154,12 +154,13 @@ def _spread_findings(instance: Instance) -> Iterator[_Finding]:
     opens = np.where(counted, instance.opens, -np.inf)
     closes = np.where(counted, instance.closes, np.inf)
     apart = opens.max(axis=1) - closes.min(axis=1)
-    for node in np.flatnonzero(apart > instance.max_arrival_spread + 3 * SLACK).tolist():
+    limit = instance.max_arrival_spread
+    for node in np.flatnonzero(apart > limit + 3 * SLACK).tolist():
         early, late = int(closes[node].argmin()), int(opens[node].argmax())
         reason = (
             f"its window closes at {time_label(instance, closes[node, early])} on "
             f"{day_label(instance, early)} and opens at {time_label(instance, opens[node, late])} "
-            f"on {day_label(instance, late)}, {amount_label(apart[node])} apart, over the limit "
-            f"of {amount_label(instance.max_arrival_spread)}; raise instance.max_arrival_spread"
+            f"on {day_label(instance, late)}, {amount_label(apart[node], limit)} apart, "
+            f"over the limit of {amount_label(limit)}; raise instance.max_arrival_spread"
         )
         yield node, reason

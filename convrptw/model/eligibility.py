@@ -51,8 +51,8 @@ class Eligibility:
         if ways is None:
             return
 
-        def at(time: float) -> str:
-            return time_label(instance, time)
+        def at(time: float, beside: float = 0.0) -> str:
+            return time_label(instance, time, beside)
 
         (out, home), closes = ways, instance.closes
         start = np.maximum(instance.opens, terms.ready + out)
@@ -61,20 +61,23 @@ class Eligibility:
             yield (
                 start > closes + SLACK,
                 lambda *order: (
-                    f"no arrival before {at(start[order])}, "
+                    f"no arrival before {at(start[order], closes[order])}, "
                     f"but the window closes at {at(closes[order])}"
                 ),
             )
             yield (
                 back > terms.due + SLACK,
                 lambda *order: (
-                    f"no return before {at(back[order])}, but the hours end at {at(terms.due)}"
+                    f"no return before {at(back[order], terms.due)}, "
+                    f"but the hours end at {at(terms.due)}"
                 ),
             )
 
         def too_long(length: float) -> str:
-            longest = amount_label(terms.max_duration)
-            return f"the trip takes at least {amount_label(length)}, over the shift of {longest}"
+            return (
+                f"the trip takes at least {amount_label(length, terms.max_duration)}, "
+                f"over the shift of {amount_label(terms.max_duration, length)}"
+            )
 
         trip = out + instance.service + home
         advice = "" if instance.drivers else "; raise instance.max_duration"
@@ -94,7 +97,7 @@ class Eligibility:
         return (
             loads[:, :, kind] > capacity + SLACK,
             lambda node, day: (
-                f"{name} {amount_label(loads[node, day, kind])} "
-                f"is over the capacity of {amount_label(capacity)}"
+                f"{name} {amount_label(loads[node, day, kind], capacity)} "
+                f"is over the capacity of {amount_label(capacity, loads[node, day, kind])}"
             ),
         )

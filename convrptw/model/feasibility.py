@@ -82,8 +82,8 @@ def route_violations(
 
     def off(time: float, limit: float, name: str) -> str:
         return (
-            f"at {time_label(instance, time)}, {amount_label(abs(time - limit))} "
-            f"{'after' if time > limit else 'before'} {name} {time_label(instance, limit)}"
+            f"at {time_label(instance, time, limit)}, {amount_label(abs(time - limit))} "
+            f"{'after' if time > limit else 'before'} {name} {time_label(instance, limit, time)}"
         )
 
     if day in terms.days_off:
@@ -107,14 +107,15 @@ def route_violations(
         yield f"returns to the depot {off(schedule.return_time, terms.due, name)}"
     if schedule.duration > terms.max_duration + SLACK:
         yield (
-            f"the shift lasts {amount_label(schedule.duration)}, "
-            f"over the limit of {amount_label(terms.max_duration)}"
+            f"the shift lasts {amount_label(schedule.duration, terms.max_duration)}, "
+            f"over the limit of {amount_label(terms.max_duration, schedule.duration)}"
         )
     for kind, (load, capacity) in enumerate(zip(schedule.loads, terms.capacity, strict=True)):
         if load > capacity + SLACK:
             yield (
                 f"{load_label(instance, kind)} {'of ' * (len(schedule.loads) > 1)}"
-                f"{amount_label(load)} is over the capacity of {amount_label(capacity)}"
+                f"{amount_label(load, capacity)} is over the capacity of "
+                f"{amount_label(capacity, load)}"
             )
 
 
@@ -145,12 +146,13 @@ def _customer_problems(
         yield f"{customer}: has {len(days_by_driver)} drivers instead of one ({shares})"
 
     starts = [(start, day) for day, visits in enumerate(by_day) for _, start in visits]
-    if starts and (spread := max(starts)[0] - min(starts)[0]) > instance.max_arrival_spread + SLACK:
+    limit = instance.max_arrival_spread
+    if starts and (spread := max(starts)[0] - min(starts)[0]) > limit + SLACK:
         ends = " and ".join(
             f"{time_label(instance, start)} on {day_label(instance, day)}"
             for start, day in (min(starts), max(starts))
         )
         yield (
-            f"{customer}: service starts at {ends}, {amount_label(spread)} apart, "
-            f"over the limit of {amount_label(instance.max_arrival_spread)}"
+            f"{customer}: service starts at {ends}, {amount_label(spread, limit)} apart, "
+            f"over the limit of {amount_label(limit, spread)}"
         )

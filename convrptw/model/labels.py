@@ -6,10 +6,17 @@ from functools import lru_cache
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 
+_TYPED_DECIMALS = 4  # a figure with no more than these is probably the user's own
+_MOST_DECIMALS = 7  # enough to show any excess over the checks' slack
 
-def amount_label(value: float) -> str:
-    """Seven decimals at most, which is enough to show any excess over the checks' slack."""
-    return f"{value:.7f}".rstrip("0").rstrip(".")
+
+def amount_label(value: float, beside: float = 0.0) -> str:
+    """To two decimals, or to as many as it takes to tell it from the figure `beside` it."""
+    is_typed = round(value, _TYPED_DECIMALS) == round(value, _MOST_DECIMALS)
+    decimals = _TYPED_DECIMALS if is_typed else 2
+    while decimals < _MOST_DECIMALS and abs(value - beside) < 10**-decimals:
+        decimals += 1
+    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
 
 
 def count_label(number: int, noun: str) -> str:
@@ -81,8 +88,8 @@ def span_label(instance: Instance, length: float) -> str:
     return f"{hours}:{minutes:02} h" if hours else f"{minutes} min"
 
 
-def time_label(instance: Instance, time: float) -> str:
-    return clock_label(time) if instance.clock_times else amount_label(time)
+def time_label(instance: Instance, time: float, beside: float = 0.0) -> str:
+    return clock_label(time) if instance.clock_times else amount_label(time, beside)
 
 
 @lru_cache(maxsize=4096)  # route sheets ask for the same minutes over and over

@@ -1,12 +1,14 @@
 """Where a limited fleet has too little room, or too little time."""
 
-from collections.abc import Iterator, Sequence
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from convrptw.model.changes import Visit
 from convrptw.model.eligibility import Eligibility
 from convrptw.model.instance import Flags, Floats, Instance
-from convrptw.model.labels import amount_label, day_label, listed, load_label
+from convrptw.model.labels import amount_label, day_label, labels_by_id, listed, load_label
 from convrptw.model.resources import needs, supplies
 from convrptw.model.solution import Solution
 from convrptw.model.tolerances import SLACK
@@ -58,11 +60,47 @@ def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> di
     return {node: cause(node) for node in nodes}
 
 
+def why_tied_orders_fail(
+    instance: Instance, plan: Solution, start: Solution, tied: Mapping[Visit, int]
+) -> dict[int, str]:
+    """By node, the cause and the way out where the plan lacks an order that only one may serve.
+
+    `tied` has that driver for each such order. More drivers would not help any of them.
+    """
+    eligibility, names = Eligibility(instance), labels_by_id(instance, start)
+    missing, weeks = plan.unserved(instance), dict(plan.weeks)
+
+    def obstacle(node: int, day: int, driver: int) -> str:
+        on_roster = driver if instance.drivers else 0
+        if not eligibility.able[node, day, on_roster]:
+            return eligibility.why_not(node, day, on_roster)
+        route = weeks[driver][day] if driver in weeks else ()
+        load = instance.loads[[*route, node], day].sum(axis=0)
+        if (load > np.add(instance.terms(driver).capacity, SLACK)).any():
+            return "its vehicle has no room left for the order"
+        return "no route of that driver was found that serves the order in time"
+
+    def cause(node: int, day: int, driver: int) -> str:
+        when, name = day_label(instance, day), names[driver]
+        reason = "the start is a cover" if (node, day) in start.exceptions else "days are frozen"
+        tie = f"must keep driver {name} because {reason}"
+        if day in instance.terms(driver).days_off:
+            command = f"convrptw cover INSTANCE START --driver {shlex.quote(name)} --days {day + 1}"
+            return f"{tie}, but {when} is that driver's day off; hand it to others with {command}"
+        way_out = "set consistent=false with a change_cost, so that another driver may bring it"
+        if (node, day) in start.exceptions:
+            way_out = "replan with clear_absences=true, and cover again"
+        return f"{tie}, but on {when} {obstacle(node, day, driver)}; change the order, or {way_out}"
+
+    failed = sorted((visit for visit in tied if missing[visit]), reverse=True)  # the first counts
+    return {node: cause(node, day, tied[node, day]) for node, day in failed}
+
+
 def _of_equal_vehicles(instance: Instance, total: Floats, each: Floats) -> Iterator[str]:
     fleet = instance.max_vehicles or 0
     # A depot that never opens is reported as that.
     for resource in np.flatnonzero((total > fleet * (each + SLACK)) & (each > 0)):
-        wanted, means = _words(instance, int(resource), total[resource])
+        wanted, means = _words(instance, int(resource), total[resource], fleet * each[resource])
         yield (
             f"{wanted} is over the fleet's {means} of {fleet} x {amount_label(each[resource])}"
             "; raise instance.max_vehicles"
@@ -89,8 +127,9 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
             if not everybody and any(r == resource and team[part].all() for part, r in short):
                 continue
             short.append((team, resource))
-            wanted, means = _words(instance, resource, total[resource])
-            has = f"{means} of {amount_label(largest[:, resource].sum())}"
+            available = largest[:, resource].sum()
+            wanted, means = _words(instance, resource, total[resource], available)
+            has = f"{means} of {amount_label(available, total[resource])}"
             if len(largest) < team.sum():
                 whose = "" if everybody else f", for the orders that only {names} can serve,"
                 yield (
@@ -106,10 +145,10 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
                 )
 
 
-def _words(instance: Instance, resource: int, total: float) -> tuple[str, str]:
+def _words(instance: Instance, resource: int, total: float, available: float) -> tuple[str, str]:
     """For what is needed, and for what provides it."""
-    kinds = instance.loads.shape[2]
+    kinds, amount = instance.loads.shape[2], amount_label(total, available)
     if resource == kinds:
-        return f"service and travel of at least {amount_label(round(total, 2))}", "working time"
+        return f"service and travel of at least {amount}", "working time"
     name = "demand" if kinds == 1 else f"{load_label(instance, resource)} of"
-    return f"total {name} {amount_label(total)}", "capacity"
+    return f"total {name} {amount}", "capacity"

@@ -22,7 +22,20 @@ def translated(plan: Solution, earlier: Instance, instance: Instance) -> Solutio
         free = [new for new in index.values() if new not in drivers.values()]
         drivers |= zip([old for old, week in plan.weeks if any(week) and old not in drivers], free)
     timed = instance.schedule == "flexible"
-    return mapped(plan, nodes, range(instance.days), drivers, names=names, timed=timed)
+    days = earlier_days(instance, earlier.days, earlier.day_names or ())
+    return mapped(plan, nodes, days, drivers, names=names, timed=timed)
+
+
+def earlier_days(instance: Instance, count: int, names: Sequence[str]) -> list[int]:
+    """For each of its days, the day of a plan with `count` days; beyond those where there is none.
+
+    Weeks of different lengths are matched by the names that they share, and all others in order.
+    """
+    old, new = ([name.casefold() for name in week] for week in (names, instance.day_names or ()))
+    are_distinct = len(set(old)) == count and len(set(new)) == instance.days
+    if count == instance.days or not are_distinct or set(old).isdisjoint(new):
+        return list(range(instance.days))
+    return [old.index(name) if name in old else count + day for day, name in enumerate(new)]
 
 
 def mapped(

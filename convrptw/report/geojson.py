@@ -11,7 +11,7 @@ from convrptw.model.instance import Floats, Instance
 from convrptw.model.solution import Solution
 from convrptw.report import sheets
 from convrptw.report.itineraries import itineraries
-from convrptw.report.svg import colour
+from convrptw.report.pictures.layout import driver_colours
 
 Position = list[float]  # longitude, then latitude
 _DECIMALS = 6  # about 10 cm
@@ -26,6 +26,7 @@ def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str
 def _features(instance: Instance, solution: Solution, degrees: Floats) -> Iterator[dict[str, Any]]:
     places, details = degrees[:, ::-1].round(_DECIMALS).tolist(), detail_headings(instance)
     yield _feature("depot", "Point", places[0], {"customer": instance.depot_id or "depot"})
+    colours = driver_colours(instance, solution)
     for day in itineraries(instance, solution):
         if not (trip := day.trip).visits:
             continue
@@ -40,7 +41,7 @@ def _features(instance: Instance, solution: Solution, degrees: Floats) -> Iterat
             "travel_time": round(trip.travel_time, 2),
             "shift": round(trip.duration, 2),
             "km": day.km and round(day.km, 3),
-            "stroke": colour(solution.driver_ids.index(day.driver_id)),
+            "stroke": colours[day.driver_id],
         }
         nodes = [visit.node for visit in trip.visits]
         lines = _cut_at_antimeridian([places[node] for node in (0, *nodes, 0)])

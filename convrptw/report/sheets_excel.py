@@ -14,6 +14,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from convrptw.formats.made_for import MadeFor, workbook_properties
 from convrptw.formats.plan_file import COVERING, detail_headings
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
@@ -94,9 +95,12 @@ def _drivers_sheet(
     return Worksheet([*header], blocks, widest=24)
 
 
-def workbook_bytes(worksheets: Mapping[str, Worksheet]) -> bytes:
+def workbook_bytes(worksheets: Mapping[str, Worksheet], record: MadeFor | None = None) -> bytes:
+    """`record` tells what the plan in it was made for."""
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True}) as workbook:
+        for name, text in workbook_properties(record or {}).items():
+            workbook.set_custom_property(name, text)
 
         @cache
         def style(number_format: str, bold: bool, wrapped: bool) -> Any:

@@ -9,7 +9,7 @@ INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e1e5ea"
 MARGIN = 16
 LETTER_WIDTH = 0.58  # on average, as a share of the font size
 
-_PALETTE = (
+PALETTE = (
     *("#1f6fb2", "#e07b00", "#2a9147", "#cc2f36", "#8459b3"),
     *("#8a5a44", "#d45fb0", "#0fa3b1", "#9a9a14", "#3d4852"),
 )
@@ -19,8 +19,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 def colour(number: int) -> str:
     """The colour of a driver or a series, counted from 0."""
-    if number < len(_PALETTE):
-        return _PALETTE[number]
+    if number < len(PALETTE):
+        return PALETTE[number]
     channels = colorsys.hls_to_rgb(number * _GOLDEN_TURN % 1, (0.62, 0.3, 0.48)[number % 3], 0.7)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
@@ -85,15 +85,16 @@ class Drawing:
             self.text(MARGIN, self.bottom + 8, remark, 12, MUTED)
             self.bottom += 18
 
-    def legend(self, names: Sequence[str]) -> None:
-        """The names in the colours of their positions."""
+    def legend(self, names: Sequence[str], colours: Sequence[str] = ()) -> None:
+        """The names in those colours, or else in the colours of their positions."""
         x, y = float(MARGIN), self.bottom + 12
         for number, name in enumerate(names):
             name = shortened(name, int((self.width - 60) / (12 * LETTER_WIDTH)))
             width = 30 + 12 * LETTER_WIDTH * len(name)
             if x > MARGIN and x + width > self.width - MARGIN:
                 x, y = MARGIN, y + 18
-            self.add("rect", x=x, y=y - 5, width=14, height=10, rx=2, fill=colour(number))
+            fill = colours[number] if colours else colour(number)
+            self.add("rect", x=x, y=y - 5, width=14, height=10, rx=2, fill=fill)
             self.text(x + 18, y, name, 12)
             x += width
         self.bottom = y + 12

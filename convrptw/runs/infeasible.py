@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from convrptw.config.run_config import Config
+from convrptw.formats.made_for import made_for
 from convrptw.report import sheets
 from convrptw.report.plan_views import VIEWS
 from convrptw.runs.outputs import (
@@ -54,5 +55,6 @@ def attempt_sheets(attempt: Attempt, with_routes: bool) -> dict[str, bytes]:
             first = {"INFEASIBLE, orders left out": excel.Worksheet(header, [rows])}
             worksheets = (first | excel.plan_worksheets(instance, attempt)).items()
             marked = {title: replace(sheet, warning=WARNING) for title, sheet in worksheets}
-            contents[routes] = excel.workbook_bytes(marked)
+            record = made_for(instance, consistent=attempt.consistent)
+            contents[routes] = excel.workbook_bytes(marked, record)
     return contents

@@ -10,6 +10,7 @@ from convrptw.config.overrides import to_yaml
 from convrptw.config.run_config import Config
 from convrptw.errors import ConVRPTWError
 from convrptw.formats.json_files import write_instance
+from convrptw.formats.made_for import made_for
 from convrptw.formats.text import write_bytes, write_text
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
@@ -71,17 +72,19 @@ def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) ->
     if not is_wanted("sheets", config, in_sweep):
         return []
     with optional_output("the route sheets"):
-        return write_beside_edits(folder, plan_sheets(result.instance, result.solution), config)
+        contents = plan_sheets(result.instance, result.solution, result.vehicle_cost)
+        return write_beside_edits(folder, contents, config)
     _remove(unedited(folder, SHEETS, input_paths(config)))  # they would pass for this plan's
     return []
 
 
-def plan_sheets(instance: Instance, solution: Solution) -> dict[str, bytes]:
+def plan_sheets(instance: Instance, solution: Solution, vehicle_cost: float) -> dict[str, bytes]:
     from convrptw.report.sheets_excel import plan_worksheets, workbook_bytes  # a slow import
 
+    record = made_for(instance, consistent=solution.consistent, vehicle_cost=vehicle_cost)
     contents = (
         sheets.csv_text(sheets.route_table(instance, solution)).encode(),
-        workbook_bytes(plan_worksheets(instance, solution)),
+        workbook_bytes(plan_worksheets(instance, solution), record),
         sheets.csv_text(sheets.customer_table(instance, solution)).encode(),
     )
     return dict(zip(SHEETS, contents, strict=True))
@@ -146,6 +149,6 @@ def _kpis_csv(kind: type, rows: Iterable[RouteKpis | DriverKpis], drivers: Seque
     table: list[sheets.Row] = [[field.name for field in fields(kind)]]
     for row in rows:
         day = {"day": row.day + 1} if isinstance(row, RouteKpis) else {}
-        cells = asdict(row) | {"driver": drivers[row.driver], **day}
+        cells: sheets.Record = {**asdict(row), "driver": drivers[row.driver], **day}
         table.append(list(cells.values()))
     return sheets.csv_text(table)

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from os import PathLike
@@ -11,18 +11,20 @@ from pathlib import Path
 import numpy as np
 
 from convrptw.formats.json_solution import write_attempt
+from convrptw.model.changes import Visit, visitors
 from convrptw.model.diagnosis import unservable
+from convrptw.model.eligibility import Eligibility
 from convrptw.model.feasibility import violations
 from convrptw.model.fleet_bound import fleet_bound
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, labels_by_id, listed
 from convrptw.model.roster import Driver
-from convrptw.model.shortages import why_left_out
+from convrptw.model.shortages import why_left_out, why_tied_orders_fail
 from convrptw.model.solution import Solution, unused_ids
 from convrptw.model.translation import mapped
-from convrptw.solvers.freezing import with_frozen_days, with_orders
-from convrptw.solvers.naming import matched, named_after
-from convrptw.solvers.protocol import NoPlanError, Solver, Task
+from convrptw.solvers.freezing import tied_orders, with_frozen_days, with_orders
+from convrptw.solvers.naming import finished
+from convrptw.solvers.protocol import NoPlanError, Outcome, Solver, Task
 from convrptw.solvers.timetabling import with_times
 
 log = logging.getLogger(__name__)
@@ -54,24 +56,61 @@ class Attempt(Solution):
         write_attempt(self.instance, self, self.left_out, Path(path))
 
 
-def best_attempt(task: Task, found: Solution | None, solver: Solver | None) -> Attempt | None:
+def best_attempt(
+    task: Task, found: Solution | None, solver: Solver | None, searches: list[Outcome]
+) -> Attempt | None:
     """From what a search has `found`, or else from a search: the `solver`'s, if that is the LNS.
 
     It is None if the plan fails the feasibility check, and may turn out to leave nobody out.
+    The outcome of each search that it makes is added to `searches`.
     """
     instance, nodes = task.instance, _servable(task)
     if found is None or found.vehicles > (instance.max_vehicles or found.vehicles):
         log.info("Looking for the plan that serves the most customers")
-        found = _within_the_fleet(task, nodes, solver)
-    plan = replace(found, consistent=task.consistent)
-    if task.start:
-        plan = plan if task.ties_to_start else matched(instance, plan, task.start)
-        plan = named_after(instance, plan, task.start)
-    plan = with_times(instance, plan)
+        found = _within_the_fleet(task, nodes, solver, searches)
+    plan, tied = finished(task, found), tied_orders(task)
+    missing = plan.unserved(instance)
+    if task.start and (drivers := {driver for visit, driver in tied.items() if missing[visit]}):
+        theirs = {visit: driver for visit, driver in tied.items() if driver in drivers}
+        part = _order_by_order(task, task.start, theirs)
+        other = finished(task, _within_the_fleet(part, _servable(part), None, searches))
+        serves_as_much = other.unserved(instance).sum() <= missing.sum()
+        if serves_as_much and not violations_where_served(instance, other):
+            plan = other
     if broken := violations_where_served(instance, plan):
         log.warning("The best attempt is not kept, as it breaks a rule: %s", broken[0])
         return None
-    return as_attempt(instance, plan, nodes)
+    return _as_attempt(task, plan, nodes)
+
+
+def _order_by_order(task: Task, start: Solution, tied: Mapping[Visit, int]) -> Task:
+    """The task in which a search may leave out each of those orders on its own.
+
+    A search serves a customer on all days or on none, but takes an exception for a customer of its
+    own, which stays with its driver. Orders that this driver cannot serve at all are dropped.
+    """
+    instance, start = task.instance, with_times(task.instance, start)
+    able, orders = Eligibility(instance).able, instance.needs_visit
+    weeks = {id_: [list(route) for route in week] for id_, week in start.weeks}
+    made, exceptions = visitors(start), dict(start.exceptions)
+    for (node, day), driver in tied.items():
+        orders[node, day] = able[node, day, driver if instance.drivers else 0]
+        exceptions.setdefault((node, day), driver)
+        if made.get((node, day)) != driver:
+            for week in weeks.values():
+                week[day] = [other for other in week[day] if other != node]
+            weeks[driver][day].append(node)
+    routes = tuple(tuple(map(tuple, week)) for week in weeks.values())
+    # Only the frozen days' times are used, but every route must have some.
+    times = tuple(
+        tuple(
+            own[day] if day in task.frozen_days else (0.0,) * (len(route) + 1)
+            for day, route in enumerate(week)
+        )
+        for week, own in zip(routes, start.times)
+    )
+    start = replace(start, routes=routes, times=times, exceptions=exceptions)
+    return replace(task, instance=with_orders(instance, orders), start=start)
 
 
 def violations_where_served(instance: Instance, plan: Solution) -> list[str]:
@@ -79,10 +118,14 @@ def violations_where_served(instance: Instance, plan: Solution) -> list[str]:
     return violations(with_orders(instance, instance.needs_visit & ~plan.unserved(instance)), plan)
 
 
-def as_attempt(instance: Instance, plan: Solution, nodes: Sequence[int]) -> Attempt:
+def _as_attempt(task: Task, plan: Solution, nodes: Sequence[int]) -> Attempt:
     """`nodes` are the customers whom some plan could serve."""
+    instance, servable = task.instance, set(nodes)
     missing = plan.unserved(instance)
     causes = why_left_out(instance, plan, [node for node in nodes if missing[node].any()])
+    if task.start:
+        tied = {visit: one for visit, one in tied_orders(task).items() if visit[0] in servable}
+        causes |= why_tied_orders_fail(instance, plan, task.start, tied)
     left_out = {
         instance.ids[node - 1]: causes.get(node, _UNSERVABLE)
         for node in np.flatnonzero(missing.any(axis=1)).tolist()
@@ -123,15 +166,17 @@ def _servable(task: Task) -> list[int]:
     return nodes
 
 
-def _within_the_fleet(task: Task, nodes: list[int], solver: Solver | None) -> Solution:
+def _within_the_fleet(
+    task: Task, nodes: list[int], solver: Solver | None, searches: list[Outcome]
+) -> Solution:
     """To a search, `max_vehicles` is only a cost. A roster of that size is a limit."""
     instance, limit, start = task.instance, task.instance.max_vehicles, task.start or Solution(())
     team = list(range(len(instance.drivers)))
     if limit and not team:
         team = list(islice(chain(_busiest(start), unused_ids(start)), min(limit, len(nodes))))
-    plan = _search(task, nodes, team, solver)
+    plan = _search(task, nodes, team, solver, searches)
     if limit and plan.vehicles > limit:
-        plan = _search(task, nodes, _busiest(plan)[:limit], None)
+        plan = _search(task, nodes, _busiest(plan)[:limit], None, searches)
     if not task.frozen_days:
         return plan
     driven = {visit: one for visit, one in start.exceptions.items() if visit[1] in task.frozen_days}
@@ -143,7 +188,9 @@ def _busiest(plan: Solution) -> list[int]:
     return [id_ for id_, week in sorted(plan.weeks, key=lambda row: -sum(map(len, row[1])))]
 
 
-def _search(task: Task, nodes: list[int], team: list[int], solver: Solver | None) -> Solution:
+def _search(
+    task: Task, nodes: list[int], team: list[int], solver: Solver | None, searches: list[Outcome]
+) -> Solution:
     """For those customers, and with those drivers' ids unless there are none."""
     from convrptw.solvers.lns import LargeNeighbourhoodSearch  # most runs need no attempt
 
@@ -157,8 +204,10 @@ def _search(task: Task, nodes: list[int], team: list[int], solver: Solver | None
         start = mapped(start, {old: new for new, old in old_nodes.items()}, days, drivers)
     part = replace(task, instance=instance, start=start, target=None, observer=None)
     try:
-        plan = solver.solve(part).solution
+        searches.append(solver.solve(part))
+        plan = searches[-1].solution
     except NoPlanError as error:
+        searches += [error.outcome] if error.outcome else []
         plan = error.attempt or Solution(())
     drivers = dict(enumerate(team)) or {id_: id_ for id_ in labels_by_id(instance, plan)}
     return mapped(plan, old_nodes, days, drivers)

@@ -1,5 +1,6 @@
-"""Days that have been driven, and stay as the start plan has them."""
+"""What a replan keeps of its start: the days that have been driven, and who covers for whom."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,11 +9,13 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.problems import bulleted
+from convrptw.model.changes import Visit, visitors
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Flags, Instance
-from convrptw.model.labels import listed
+from convrptw.model.labels import labels_by_id, listed
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
+from convrptw.solvers.protocol import Task
 from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_count
 
@@ -57,6 +60,33 @@ def require_valid_frozen_days(
         raise InputError(bulleted("On the frozen days, the start plan breaks rules:", broken))
 
 
+def tied_orders(task: Task) -> dict[Visit, int]:
+    """The orders of the open days that have no choice of driver in a replan, with that driver.
+
+    A covered visit keeps whoever covers it, and a customer of a frozen day keeps its driver.
+    """
+    if not (task.start and task.consistent):
+        return {}
+    start, needed, made = task.start, task.instance.needs_visit, visitors(task.start)
+    covered = {visit: driver for visit, driver in made.items() if visit in start.exceptions}
+    driver_of = {
+        node: driver
+        for (node, day), driver in made.items()
+        if day in task.frozen_days and (node, day) not in covered
+    }
+    tied = {
+        (node, day): driver
+        for node, driver in driver_of.items()
+        for day in range(task.instance.days)
+        if (driver, day) not in start.absences
+    }
+    return {
+        (node, day): driver
+        for (node, day), driver in (tied | covered).items()
+        if needed[node, day] and day not in task.frozen_days
+    }
+
+
 def with_frozen_windows(instance: Instance, start: Solution, days: Sequence[int]) -> Instance:
     """Each visit of those days may start only when it did."""
     if not days:
@@ -93,6 +123,36 @@ def with_frozen_days(
         return plan
     times = merged(*(dict(zip(one.driver_ids, one.times)) for one in (driven, plan)))
     return replace(plan, times=tuple(times[id_] for id_ in plan.driver_ids))
+
+
+def without_absences(instance: Instance, start: Solution, frozen: Sequence[int]) -> Solution:
+    """The start with each covered visit back on its usual driver's route, but for frozen days.
+
+    Visits stay in the order of their times. A search repairs a route that this makes invalid.
+    """
+    if not (start.absences or start.exceptions):
+        return start
+    start = with_times(instance, start)
+    visits: dict[int, list[list[tuple[float, int]]]] = defaultdict(
+        lambda: [[] for _ in range(instance.days)]
+    )
+    for driver, week in zip(start.driver_ids, schedules(instance, start)):
+        for day, trip in enumerate(week):
+            for visit in trip.visits:
+                usual = start.exceptions.get((visit.node, day), driver)
+                visits[usual][day].append((visit.start, visit.node))
+
+    def route(day: list[tuple[float, int]]) -> list[int]:
+        return [node for _, node in sorted(day, key=lambda visit: visit[0])]
+
+    weeks = ((driver, map(route, visits[driver])) for driver in sorted(visits))
+    plan = with_frozen_days(instance, Solution.from_weeks(weeks, start.consistent), start, frozen)
+    return replace(
+        plan,
+        names=labels_by_id(instance, start),
+        exceptions={visit: one for visit, one in start.exceptions.items() if visit[1] in frozen},
+        absences=tuple((driver, day) for driver, day in start.absences if day in frozen),
+    )
 
 
 def _driven(instance: Instance, start: Solution, days: Sequence[int]) -> Solution:

@@ -1,5 +1,6 @@
-"""Keeping the start plan's drivers: the same person, with the same name, for the same customers."""
+"""Who gets which week of a plan: as far as possible, the same person as in the plan before."""
 
+from collections import defaultdict
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -7,9 +8,21 @@ from typing import Any
 import numpy as np
 
 from convrptw.model.changes import usual_drivers, visitors
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Instance, Terms
 from convrptw.model.labels import driver_labels
-from convrptw.model.solution import Solution, unused_ids
+from convrptw.model.solution import Solution, Week, unused_ids
+from convrptw.solvers.protocol import Task
+from convrptw.solvers.timetabling import with_times
+
+
+def finished(task: Task, found: Solution) -> Solution:
+    """A search's plan, with its drivers named and with its times."""
+    instance, plan = task.instance, replace(found, consistent=task.consistent)
+    if task.start is None:
+        return with_times(instance, plan)
+    if not task.ties_to_start:  # a replan has kept its drivers
+        plan = matched(instance, plan, task.start)
+    return with_times(instance, named_after(instance, plan, task.start))
 
 
 def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:
@@ -32,10 +45,43 @@ def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:
             kept[row[driver], column[before[key]]] += 1
     kept -= np.arange(len(ids)) / len(ids) / (len(row) + 1)  # among equals, the first that is free
     if instance.drivers:
-        kinds = [(instance.terms(id_), instance.may_serve[1:, id_].tobytes()) for id_ in ids]
+        kinds = [_kind(instance, id_) for id_ in ids]
         kept[[[kinds[own] != kind for kind in kinds] for own in plan.driver_ids]] = -np.inf
     _, chosen = linear_sum_assignment(kept, maximize=True)
     return replace(plan, driver_ids=tuple(ids[index] for index in chosen))
+
+
+def in_roster_order(instance: Instance, plan: Solution) -> Solution:
+    """Among like drivers, the first on the roster gets the week with the first customer.
+
+    Which of them a search picks is chance, so two runs would otherwise name the same weeks
+    differently.
+    """
+    roster = range(len(instance.drivers))
+    if not set(roster).issuperset(plan.driver_ids) or len(set(plan.driver_ids)) < len(plan.routes):
+        return plan  # there is no roster, or the feasibility check will refuse the plan
+    free = defaultdict(list)
+    for id_ in roster:
+        free[_kind(instance, id_)].append(id_)
+    working = [row for row, week in enumerate(plan.routes) if any(week)]
+    working.sort(key=lambda row: _first_visit(plan.routes[row]))
+    row_of = {free[_kind(instance, plan.driver_ids[row])].pop(0): row for row in working}
+    ids = tuple(sorted(row_of))
+    return replace(
+        plan,
+        routes=tuple(plan.routes[row_of[id_]] for id_ in ids),
+        driver_ids=ids,
+        times=plan.times and tuple(plan.times[row_of[id_]] for id_ in ids),
+    )
+
+
+def _first_visit(week: Week) -> tuple[int, int]:
+    return min((node, day) for day, route in enumerate(week) for node in route)
+
+
+def _kind(instance: Instance, driver: int) -> tuple[Terms, bytes]:
+    """Equal for drivers of the roster whom no rule tells apart."""
+    return instance.terms(driver), instance.may_serve[1:, driver].tobytes()
 
 
 def named_after(instance: Instance, plan: Solution, start: Solution) -> Solution:

@@ -122,13 +122,20 @@ class Outcome:
 
 
 class NoPlanError(SolverError):
-    """No valid plan was found. The `attempt` keeps every rule, but leaves customers out."""
+    """No valid plan was found. The `attempt` keeps every rule, but leaves customers out.
+
+    `outcome` tells what the search spent, where that is known.
+    """
 
     def __init__(
-        self, message: str, stopped_by: str = "finished", attempt: Solution | None = None
+        self,
+        message: str,
+        stopped_by: str = "finished",
+        attempt: Solution | None = None,
+        outcome: Outcome | None = None,
     ) -> None:
         super().__init__(message)
-        self.stopped_by, self.attempt = stopped_by, attempt
+        self.stopped_by, self.attempt, self.outcome = stopped_by, attempt, outcome
 
 
 class Solver(Protocol):

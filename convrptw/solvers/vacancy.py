@@ -35,10 +35,17 @@ class Vacancy:
         self.days = list(range(instance.days)) if coupled else [day]
         self.searched = instance if coupled else _with_steady_windows(instance, rest, day)
 
-    def rank(self, way: Solution) -> tuple[int, int, float]:
-        """The orders left out, the other drivers' visits that change hands, and the travel."""
-        left_out = len(self.nodes) - len(visited(way))
-        return left_out, driver_changes(self.others, way), way.travel_time(self.instance)
+    def rank(self, way: Solution) -> tuple[int, int, int, float]:
+        """The lower the better. No order of a driver who is present is given up for any others.
+
+        Then come the orders left out, the other drivers' visits that change hands, and the travel.
+        """
+        left_out = set(self.nodes).difference(visited(way))
+        changes, travel = driver_changes(self.others, way), way.travel_time(self.instance)
+        return len(left_out.difference(self.route)), len(left_out), changes, travel
+
+    def is_complete(self, way: Solution) -> bool:
+        return len(visited(way)) == len(self.nodes)
 
     def handed_over(self, drivers: Iterable[int]) -> Solution | None:
         """The route as it is, for the first of them who is idle that day and can drive it."""

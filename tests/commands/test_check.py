@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from convrptw.formats.json_files import write_instance, write_solution
@@ -96,3 +98,26 @@ def test_a_published_solution(command, bench):
     assert "rounding=dimacs" in usual.err
     assert figures(exact.out)["Travel time"] == "778.9256"
     assert "776.1, which is what instance.rounding=dimacs gives" in exact.err
+
+
+def test_an_edited_sheet_is_reprinted_as_it_is(command, home, tiny):
+    """No search would keep the extra van for B."""
+    write_instance(replace(tiny, schedule="flexible"), "tiny.json")
+    rows = ["N,1,leave,depot,,0", "N,1,1,A,40", "N,2,leave,depot,,0", "N,2,1,A,40"]
+    rows += ["X,1,leave,depot,,0", "X,1,1,B,5", "S,1,leave,depot,,0", "S,1,1,C,30", "S,1,2,D,80"]
+    rows += ["S,2,leave,depot,,0", "S,2,1,D,60"]
+    (home / "edited.csv").write_text("\n".join(["driver,day,stop,customer,start,departure", *rows]))
+    assert "check with --out DIR reprints" in command("check", "tiny.json", "edited.csv").err
+    assert command("check", "tiny.json", "edited.csv", "--out", "new", "vehicle_cost=5").status == 0
+
+    assert "X,1,1,B,0,100,50,0,50,60" in (home / "new/route_sheets.csv").read_text("utf-8")
+    for name in ("solution.json", "route_sheets.xlsx", "route_sheets.csv"):
+        again = command("check", "tiny.json", f"new/{name}", "vehicle_cost=5")
+        assert (again.status, figures(again.out)["Objective"]) == (0, "455")
+        assert "warning" not in again.err
+    assert "a folder of its own" in command("check", "tiny.json", "edited.csv", "--out", "new").err
+
+
+def test_an_invalid_plan_is_not_reprinted(check, home):
+    assert "nothing is saved" in check(SHARED_CUSTOMER, "--out", "new").out
+    assert not (home / "new").exists()

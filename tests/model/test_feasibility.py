@@ -101,3 +101,16 @@ def test_agrees_with_the_independent_checker(kind):
         assert valid == (violations(instance, plan) == []), seed
         verdicts.add(valid)
     assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("amount", "shown"),
+    [(12.3456789, "12.35"), (10.125, "10.125"), (10.00002718, "10.00003"), (11, "11")],
+)
+def test_a_figure_has_only_the_decimals_that_show_the_excess(tiny, amount, shown):
+    demand = tiny.demand.copy()
+    demand[1, 1] = amount
+    plan = Solution.from_routes([[[1, 2], [1]], [[3, 4], [4]]])
+    assert violations(replace(tiny, demand=demand), plan) == [
+        f"driver 1, day 2: load {shown} is over the capacity of 10"
+    ]

@@ -115,3 +115,18 @@ def test_a_run_saves_the_attempt_and_nothing_that_passes_for_a_plan(tiny, comman
 
     assert command(*run, "start=out/infeasible_attempt.json").status == 0
     assert [file.name for file in home.glob("out/infeasible*")] == ["infeasible_attempt.json"]
+
+
+def test_the_lns_returns_a_plan_that_its_second_search_finds():
+    """The first plan has a van too many, and the limit leaves no time to save it."""
+    instance = convrptw.generate("RC101", customers=15)
+    fewest = convrptw.solve(instance, "exact").vehicles
+    assert convrptw.solve(instance, "lns", iterations=0).vehicles > fewest
+    result = convrptw.solve(tight := replace(instance, max_vehicles=fewest), "lns", iterations=0)
+    assert violations(tight, result.solution) == [] and type(result.solution) is convrptw.Solution
+    assert result.outcome.iterations > 0 and "second search" in result.outcome.notes["overtime"]
+
+
+def test_a_tight_instance_from_the_field_gets_its_plan(bench):
+    instance = convrptw.read(bench.parent / "field/open/tight_start.json")
+    assert convrptw.solve(instance, "lns", iterations=3000, seed=573).vehicles == 2

@@ -8,9 +8,14 @@ import numpy as np
 import pytest
 
 from convrptw import ConVRPTWError, Driver, InputError, Solution, generate, solve
+from convrptw.config.composition import compose
 from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.reading import read_plan
+from convrptw.model.feasibility import violations
 from convrptw.model.labels import driver_labels, labels_by_id
+from convrptw.report.plan_views import draw_views
+from convrptw.runs.start import start_file
+from convrptw.runs.untracked_plans import save_plan
 from convrptw.solvers.timetabling import with_times
 from convrptw.solving import as_plan
 
@@ -137,3 +142,60 @@ def test_the_best_attempt_of_a_replan_keeps_the_start(week, fault):
     assert driver_labels(instance, attempt) == driver_labels(instance, start)
     assert [week[:2] for week in attempt.routes] == [week[:2] for week in start.routes]
     assert (attempt.exceptions, attempt.absences) == (start.exceptions, start.absences)
+
+
+@pytest.mark.parametrize("schedule", ["earliest", "flexible"])
+@pytest.mark.parametrize("days", [[0, 1, 2, 3], [1, 2, 3, 4], [0, 2]], ids=str)
+def test_a_shorter_week_starts_from_the_json_as_from_the_sheets(week, tmp_path, schedule, days):
+    earlier = replace(week[0], day_names=("Mon", "Tue", "Wed", "Thu", "Fri"), schedule=schedule)
+    plan = with_times(earlier, named(with_absence(week[1]), *"ABCDE"))
+    save_plan(tmp_path, earlier, plan, 0)
+    instance = earlier.select(days=days)
+    from_json = read_plan(instance, tmp_path / "solution.json")
+    from_sheets = read_plan(instance, tmp_path / "route_sheets.csv")
+    assert in_words(instance, from_json) == in_words(instance, from_sheets)
+    assert violations(instance, from_json) == []
+
+
+def test_a_plain_plan_has_its_days_named_by_the_instance_beside_it(week, tmp_path):
+    earlier = replace(week[0], day_names=("Mon", "Tue", "Wed", "Thu", "Fri"))
+    path, *_ = save_plan(tmp_path, earlier, week[1], 0)
+    assert json.loads(path.read_text())["format"] == "convrptw-solution/1"
+    routes = read_plan(earlier.select(days=[1, 2, 3, 4]), path).routes
+    assert routes == tuple(days[1:] for days in week[1].routes)
+
+
+def test_a_longer_week_starts_with_its_last_days_open(week, tmp_path):
+    short = week[0].select(days=[0, 1])
+    solve(short, "lns", iterations=0).save(path := tmp_path / "plan.json")
+    missing = read_plan(week[0], path).unserved(week[0])
+    assert not missing[:, :2].any() and (missing == week[0].needs_visit)[:, 2:].all()
+
+
+def test_a_run_can_clear_the_absences_of_its_start(week, home):
+    write_solution(week[0], named(with_absence(week[1]), *"ABCDE"), 0, "covered.json")
+    config = compose(["start=covered.json"])
+    config = replace(config, values=config.values | {"clear_absences": True})
+    start = start_file(config, week[0]).solution
+    assert in_words(week[0], start) == in_words(week[0], named(week[1], *"ABCDE"))
+
+
+@pytest.mark.parametrize("kind", ["roster", "numbers", "names"])
+def test_a_driver_keeps_its_colour_when_another_leaves_the_plan(tiny, kind):
+    instance, names = replace(tiny, degrees=tiny.coordinates / 100), ("Ann", "Bob", "Cy")
+    if kind == "roster":
+        instance = replace(instance, drivers=tuple(Driver(id=name) for name in names))
+    three = Solution.from_routes([[[2], []], [[1], [1]], [[3, 4], [4]]])
+    two = Solution.from_routes([[[], []], [[1, 2], [1]], [[3, 4], [4]]])
+    labels = dict(enumerate("123" if kind == "numbers" else names))
+    before, after = (draw_views(instance, replace(p, names=labels), (), 0) for p in (three, two))
+
+    def colours(views):
+        features = (each["properties"] for each in json.loads(views["routes.geojson"])["features"])
+        return {each["driver"]: each["stroke"] for each in features if "stroke" in each}
+
+    old = colours(before)
+    assert len(set(old.values())) == 3 and colours(after).items() < old.items()
+    for name in ("map.svg", "schedule.svg", "workload.svg"):
+        assert [ink in after[name] for ink in old.values()] == [False, True, True]
+    assert f'"colour":"{old[labels[0]]}"' not in after["plan.html"]

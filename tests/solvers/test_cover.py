@@ -7,12 +7,22 @@ from itertools import product
 import numpy as np
 import pytest
 
-from convrptw import ConVRPTWError, InputError, Solution, SolverError, cover, generate, solve
+from convrptw import (
+    ConVRPTWError,
+    InputError,
+    Solution,
+    SolverError,
+    cover,
+    generate,
+    make_instance,
+    solve,
+)
 from convrptw.model.changes import visitors
 from convrptw.model.labels import driver_labels
 from convrptw.solvers.resilience import resilience_kpis
 from experiments.harness import check_independently
 from tests.brute_force import RULES, _Search, wider_instance
+from tests.model.witnesses import with_roster
 
 EFFORT = 3 * 10**6
 
@@ -112,3 +122,46 @@ def test_orders_that_nobody_can_take_are_named(tiny):
 def test_a_mistake_is_named(tiny, driver, days, message):
     with pytest.raises(InputError, match=message):
         cover(tiny, solve(tiny, "exact"), driver, days)
+
+
+@pytest.fixture
+def staffed(tiny):
+    """Ann serves A and B, and Bo serves C and D. Cy is free."""
+    plan = Solution.from_routes([[[1, 2], [1]], [[3, 4], [4]]])
+    return (lambda **terms: with_roster(tiny, **{"ann": {}, "bo": {}, "cy": {}, **terms})), plan
+
+
+def test_an_absence_may_be_on_the_roster_already(staffed):
+    roster, plan = staffed
+    covered = cover(roster(ann={"days_off": (0,)}), plan, "ann", 1, effort=10**5).solution
+    assert dict(covered.weeks) == {0: ((), (1,)), 1: ((3, 4), (4,)), 2: ((1, 2), ())}
+
+
+def test_the_rosters_other_days_off_are_covered_too(staffed, caplog):
+    roster, plan = staffed
+    instance = roster(ann={"days_off": (0,)}, bo={"days_off": (1,)})
+    covered = cover(instance, plan, "ann", 1, effort=10**5).solution
+    check_independently(instance, covered)
+    assert covered.absences == ((0, 0), (1, 1))
+    assert "covered too: driver bo on day 2" in caplog.text
+
+
+def test_orders_that_a_failed_replan_left_out_are_covered(staffed):
+    attempt = Solution.from_routes([[[1, 2], []], [[3, 4], [4]]])
+    covered = cover(staffed[0](ann={"days_off": (1,)}), attempt, "ann", 2, effort=10**5).solution
+    assert covered.exceptions == {(1, 1): 0}
+
+
+def test_no_order_of_a_driver_who_is_present_makes_way():
+    """The other driver could bring both of the absent one's orders in place of its own."""
+    instance = make_instance(
+        coordinates=[[0, 0], [1, 0], [2, 0], [3, 0]],
+        demand=[[0], [4], [4], [9]],
+        capacity=10,
+        ready=[0] * 4,
+        due=[100] * 4,
+    )
+    plan = Solution.from_routes([[[1, 2]], [[3]]])
+    with pytest.raises(SolverError) as caught:
+        cover(instance, plan, 1, 1, spare=False, effort=10**6)
+    assert caught.value.attempt.orders_left_out == [(1, 0), (2, 0)]

@@ -8,12 +8,24 @@ from random import Random
 import numpy as np
 import pytest
 
-from convrptw import InputError, Solution, SolverError, generate, solve
+from convrptw import (
+    ConVRPTWError,
+    InputError,
+    Solution,
+    SolverError,
+    cover,
+    generate,
+    make_instance,
+    solve,
+)
 from convrptw.model.changes import driver_changes, usual_drivers, visitors
 from convrptw.model.feasibility import violations
 from convrptw.model.labels import driver_labels
+from convrptw.solvers.attempts import violations_where_served
+from convrptw.solving import as_plan
 from experiments.harness import check_independently
 from tests.brute_force import _Search, wider_instance
+from tests.model.witnesses import with_roster
 
 
 def cheapest_replan(instance, usual, vehicle_cost, change_cost):
@@ -127,3 +139,121 @@ def test_regions_count_the_change_cost():
     assert 0 < dear.kpis["driver_changes"] < free.kpis["driver_changes"]
     paid = dear.objective + 40 * dear.kpis["driver_changes"]
     assert paid == pytest.approx(dear.outcome.history[-1].objective)
+
+
+@pytest.fixture
+def covered():
+    """Three full vans, and a spare one that could take any of their weeks."""
+    instance = make_instance(
+        coordinates=[[0, 0], [0, 10], [0, 11], [10, 0], [11, 0], [-10, 0], [-11, 0]],
+        demand=[[0, 0, 0], *[[5, 5, 5], [5, 5, 0]] * 3],
+        capacity=10,
+        ready=[0] * 7,
+        due=[100] * 7,
+    )
+    plan = Solution.from_routes([[[n, n + 1], [n, n + 1], [n]] for n in (1, 3, 5)])
+    return instance, plan, cover(instance, plan, 1, 2, effort=10**5).solution
+
+
+@pytest.mark.parametrize("change_cost", [0, 1000])
+@pytest.mark.parametrize("solver", ["lns", "ts"])
+def test_the_spare_driver_of_a_cover_takes_nobodys_week(covered, solver, change_cost):
+    instance, plan, start = covered
+    result = solve(instance, solver, start=start, change_cost=change_cost, effort=10**6)
+    assert visitors(result.solution) == visitors(start)
+    assert usual_drivers(result.solution) == usual_drivers(plan)
+    assert result.outcome.history[-1].objective == pytest.approx(result.objective)
+
+
+def test_clearing_absences_gives_back_the_plan_before_the_cover(covered):
+    instance, plan, start = covered
+    cleared = solve(instance, "lns", start=start, clear_absences=True, effort=10**5).solution
+    assert visitors(cleared) == visitors(plan) and not (cleared.absences or cleared.exceptions)
+    assert driver_labels(instance, cleared) == ["1", "2", "3"]
+    settings = {"clear_absences": True, "frozen_days": 2, "effort": 10**5}
+    assert visitors(solve(instance, "lns", start=start, **settings).solution) == visitors(start)
+
+
+def failed_replan(instance, start, solver="lns", **settings):
+    with pytest.raises(ConVRPTWError) as caught:
+        solve(instance, solver, start=start, effort=10**5, **settings)
+    return caught.value.attempt
+
+
+def with_order(instance, node, day, amount):
+    demand = instance.demand.copy()
+    demand[node, day] = amount
+    return replace(instance, demand=demand)
+
+
+@pytest.mark.parametrize("solver", ["lns", "ts"])
+@pytest.mark.parametrize(
+    ("ann", "amount", "cause"),
+    [
+        ({}, 6, "on day 3 its vehicle has no room left for the order"),
+        ({}, 15, "on day 3 demand 15 is over the capacity of 10"),
+        (None, 6, "on day 3 its vehicle has no room left for the order"),
+    ],
+)
+def test_an_order_that_a_frozen_driver_cannot_bring_is_the_only_one_left_out(
+    covered, solver, ann, amount, cause
+):
+    instance, plan, _ = covered
+    if ann is not None:
+        instance = with_roster(instance, ann=ann, bo={}, cy={}, large={"capacity": (20.0,)})
+    instance = with_order(instance, 2, 2, amount)
+    attempt = failed_replan(instance, plan, solver, frozen_days=1)
+    assert attempt.orders_left_out == [(2, 2)]
+    assert f"because days are frozen, but {cause}" in attempt.left_out["2"]
+    way_out = {"consistent": False, "change_cost": 30, "effort": 10**5}
+    assert solve(instance, solver, start=plan, frozen_days=1, **way_out).status == "feasible"
+
+
+def test_a_day_off_after_frozen_days_points_to_a_cover(covered):
+    instance = with_roster(covered[0], ann={"days_off": (1,)}, bo={}, cy={}, di={})
+    attempt = failed_replan(instance, covered[1], frozen_days=1)
+    assert attempt.orders_left_out == [(1, 1), (2, 1)]
+    assert attempt.left_out["1"] == (
+        "must keep driver ann because days are frozen, but day 2 is that driver's day off; "
+        "hand it to others with convrptw cover INSTANCE START --driver ann --days 2"
+    )
+
+
+def test_a_covered_order_that_outgrows_its_van_is_explained(covered):
+    instance, _, start = covered
+    attempt = failed_replan(with_order(instance, 2, 1, 6), start)
+    [cause] = attempt.left_out.values()
+    assert "must keep driver 4 because the start is a cover" in cause
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_order_that_nobody_can_bring_costs_a_frozen_customer_no_other(seed):
+    instance = wider_instance(seed, 5)
+    try:
+        plan = solve(instance, "lns", iterations=300).solution
+    except ConVRPTWError:
+        return
+    needed, last = instance.needs_visit, instance.days - 1
+    for node in np.flatnonzero(needed[:, 0] & needed[:, last] & (last > 0))[:1]:
+        attempt = failed_replan(with_order(instance, node, last, 10**4), plan, frozen_days=1)
+        if attempt:  # in the paper's model, the error names only the fault in the data
+            assert violations_where_served(attempt.instance, attempt) == []
+            assert [day for one, day in attempt.orders_left_out if one == node] == [last]
+
+
+def test_a_shorter_week_starts_from_the_days_of_the_same_name(tiny):
+    instance = replace(tiny, day_names=("Mon", "Tue"))
+    earlier = solve(instance, "exact")
+    assert as_plan(instance.select(days=[1]), earlier).routes == tuple(
+        week[1:] for week in earlier.solution.routes
+    )
+
+
+def test_like_drivers_get_the_same_weeks_whatever_the_seed():
+    instance = with_roster(generate("R101", customers=12), **{name: {} for name in "abcdef"})
+    optimum = solve(instance, "exact")
+    for seed in range(4):
+        plan = solve(instance, "lns", seed=seed, effort=10**8, target=optimum.objective).solution
+        assert plan.driver_ids == tuple(range(plan.vehicles))
+        firsts = [min(node for route in week for node in route) for week in plan.routes]
+        assert firsts == sorted(firsts)

@@ -33,7 +33,7 @@ def question_times(
     if broken := violations(lenient, replace(solution, times=times)):
         _log.warning(
             "%s: its times break a rule (%s), but other times for these routes do not; "
-            "a run with start=FILE writes them",
+            "convrptw check with --out DIR reprints the plan with them",
             *(source, broken[0].partition(": ")[0]),
         )
 

@@ -1,13 +1,15 @@
 """What the pictures of a plan share: their heading, and a panel for each day."""
 
 import math
+import zlib
 from collections.abc import Iterator, Sequence
+from itertools import chain, count
 
 from convrptw.model.instance import Instance
-from convrptw.model.labels import day_label, driver_labels, rules_label, time_label
+from convrptw.model.labels import day_label, driver_labels, labels_by_id, rules_label, time_label
 from convrptw.model.solution import Solution
 from convrptw.report.charts import Scale, Tick
-from convrptw.report.svg import MARGIN, Drawing, shortened
+from convrptw.report.svg import MARGIN, PALETTE, Drawing, colour, shortened
 
 WIDTH = 1080
 _TITLE_HEIGHT = 30
@@ -28,6 +30,30 @@ def plan_drawing(subject: str, instance: Instance, solution: Solution, *remarks:
 def driver_names(instance: Instance, solution: Solution) -> list[str]:
     names = driver_labels(instance, solution)
     return [f"Driver {name}" if name.isdigit() else name for name in names]
+
+
+def driver_colours(instance: Instance, solution: Solution) -> dict[int, str]:
+    """By driver's id. A colour follows from who the driver is, so it is the same in every plan.
+
+    That is its place on the roster, or else its number or its name. Of two drivers who would
+    share a colour, the later one in the alphabet gets the next that is free.
+    """
+    numbers: dict[int, int] = {}
+    for id_, name in sorted(labels_by_id(instance, solution).items(), key=lambda item: item[1]):
+        if instance.drivers:
+            wanted = id_
+        elif name.isdecimal() and len(name) < 10:
+            wanted = max(int(name) - 1, 0)
+        else:
+            wanted = zlib.crc32(ascii(name).encode()) % len(PALETTE)
+        choices = chain([wanted], range(wanted, len(PALETTE)), count())
+        numbers[id_] = next(number for number in choices if number not in numbers.values())
+    return {id_: colour(number) for id_, number in numbers.items()}
+
+
+def row_colours(instance: Instance, solution: Solution) -> list[str]:
+    colours = driver_colours(instance, solution)
+    return [colours[id_] for id_ in solution.driver_ids]
 
 
 def day_title(instance: Instance, day: int) -> str:

@@ -6,8 +6,14 @@ import numpy as np
 
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.solution import Route, Solution
-from convrptw.report.pictures.layout import day_panels, driver_names, panel_width, plan_drawing
-from convrptw.report.svg import FAINT, INK, LETTER_WIDTH, Drawing, colour, polyline, shortened
+from convrptw.report.pictures.layout import (
+    day_panels,
+    driver_names,
+    panel_width,
+    plan_drawing,
+    row_colours,
+)
+from convrptw.report.svg import FAINT, INK, LETTER_WIDTH, Drawing, polyline, shortened
 
 MOST_NAMED_CUSTOMERS = 30
 _PADDING = 22
@@ -22,7 +28,8 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
         remarks.append("The instance has no coordinates: places are estimated from travel times.")
     drawing = plan_drawing("Routes", instance, solution, *remarks)
     drivers, needed = driver_names(instance, solution), instance.needs_visit
-    drawing.legend(drivers)
+    colours = row_colours(instance, solution)
+    drawing.legend(drivers, colours)
 
     columns = min(instance.days, 3 if instance.customers <= 200 else 2)
     width = panel_width(columns)
@@ -35,7 +42,7 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
         _dots(drawing, resting, _NO_ORDER, 0.7 * dot)
         for driver, week in enumerate(solution.routes):
             if week[day]:
-                _route(drawing, at, week[day], colour(driver), drivers[driver], dot)
+                _route(drawing, at, week[day], colours[driver], drivers[driver], dot)
         drawing.add("rect", "Depot", x=at[0][0] - 5, y=at[0][1] - 5, width=10, height=10, fill=INK)
         if instance.customers <= MOST_NAMED_CUSTOMERS:
             ordering = np.flatnonzero(needed[:, day])

@@ -11,9 +11,10 @@ from convrptw.report.pictures.layout import (
     driver_names,
     panel_width,
     plan_drawing,
+    row_colours,
     time_ticks,
 )
-from convrptw.report.svg import INK, LETTER_WIDTH, MUTED, Drawing, colour, polyline, shortened
+from convrptw.report.svg import INK, LETTER_WIDTH, MUTED, Drawing, polyline, shortened
 
 _TALLEST_ROW, _LOWEST_NAMED_ROW, _LOWEST_ROW = 16, 9, 2
 _USUAL_HEIGHT = 1000
@@ -26,7 +27,8 @@ def draw_schedules(instance: Instance, solution: Solution) -> str:
         key += " Top line: the shift, dotted for as long as it may last."
     drawing = plan_drawing("Schedule", instance, solution, key)
     names, weeks = driver_names(instance, solution), schedules(instance, solution)
-    drawing.legend(names)
+    colours = row_colours(instance, solution)
+    drawing.legend(names, colours)
 
     trips = [
         {driver: week[day] for driver, week in enumerate(weeks) if week[day].visits}
@@ -45,7 +47,7 @@ def draw_schedules(instance: Instance, solution: Solution) -> str:
         x = Scale(opening, closing, left + indent, left + panel_width(columns) - 10)
         x_axis(drawing, x, time_ticks(instance, x), top, top + heights[day] - 22)
         for driver, trip in trips[day].items():
-            ink = colour(driver)
+            ink = colours[driver]
             if instance.rules:
                 terms = instance.terms(solution.driver_ids[driver])
                 _shift(drawing, trip, terms, ink, x, top + 0.1 * row, row)

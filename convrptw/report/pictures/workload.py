@@ -11,8 +11,8 @@ from convrptw.model.schedule import Schedule
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
 from convrptw.report.charts import Scale, x_axis
-from convrptw.report.pictures.layout import WIDTH, driver_names, plan_drawing
-from convrptw.report.svg import INK, LETTER_WIDTH, MARGIN, Drawing, colour, shortened
+from convrptw.report.pictures.layout import WIDTH, driver_names, plan_drawing, row_colours
+from convrptw.report.svg import INK, LETTER_WIDTH, MARGIN, Drawing, shortened
 
 _COLUMNS = 3
 _LONGEST_NAME = 20
@@ -24,6 +24,7 @@ def draw_workload(instance: Instance, solution: Solution) -> str:
         key += " Upright line: the driver's limit."
     drawing = plan_drawing("Workload", instance, solution, key)
     names = [shortened(name, _LONGEST_NAME) for name in driver_names(instance, solution)]
+    colours = row_colours(instance, solution)
     row = 26 if len(names) <= 20 else 14
     indent = MARGIN + 24 + 11 * LETTER_WIDTH * max(map(len, names), default=0)
     width = (WIDTH - indent) / _COLUMNS
@@ -42,7 +43,7 @@ def draw_workload(instance: Instance, solution: Solution) -> str:
         drawing.text(left, top - 14, shortened(title, 38), 13, font_weight="bold")
         x_axis(drawing, x, x.ticks(5, least_step=title == "Visits"), top, drawing.bottom - 16)
         for driver, y in enumerate(middles):
-            _driver(drawing, amounts[driver].tolist(), colour(driver), x, y, row)
+            _driver(drawing, amounts[driver].tolist(), colours[driver], x, y, row)
             if driver in shown:
                 drawing.stroke(f"M{x(shown[driver]):.1f} {y - row / 2}v{row}", INK, 1.5)
     return drawing.svg()

@@ -12,9 +12,8 @@ from convrptw.model.solution import Solution
 from convrptw.report import sheets
 from convrptw.report.charts import Scale
 from convrptw.report.itineraries import Itinerary, itineraries, plan_km, summary
-from convrptw.report.pictures.layout import time_ticks
+from convrptw.report.pictures.layout import driver_colours, time_ticks
 from convrptw.report.pictures.maps import places_from_travel
-from convrptw.report.svg import colour
 
 _MAP_UNITS = 1e6  # across the longer side
 _AXIS_PIXELS = 360  # on a small screen
@@ -22,15 +21,15 @@ _AXIS_PIXELS = 360  # on a small screen
 
 def page_data(instance: Instance, solution: Solution) -> dict[str, Any]:
     days, details = itineraries(instance, solution), detail_headings(instance)
-    names = labels_by_id(instance, solution)
+    names, colours = labels_by_id(instance, solution), driver_colours(instance, solution)
     rows = {id_: row for row, id_ in enumerate(dict.fromkeys([*solution.driver_ids, *names]))}
     columns = [*sheets.TIMES, *sheets.load_headings(instance)]
     return {
         "facts": _facts(instance, solution),
         "days": instance.day_names or [f"Day {day + 1}" for day in range(instance.days)],
         "drivers": [
-            _driver(instance, names[id_], row, [day for day in days if day.driver_id == id_])
-            for id_, row in rows.items()
+            _driver(instance, names[id_], colours[id_], [d for d in days if d.driver_id == id_])
+            for id_ in rows
         ],
         "ids": [instance.depot_id or "depot", *instance.ids],
         "places": _places(instance),
@@ -52,7 +51,9 @@ def _facts(instance: Instance, solution: Solution) -> str:
     return ", ".join(facts) + (f". Rules: {rules_label(instance)}." if instance.rules else ".")
 
 
-def _driver(instance: Instance, name: str, row: int, week: Sequence[Itinerary]) -> dict[str, Any]:
+def _driver(
+    instance: Instance, name: str, colour: str, week: Sequence[Itinerary]
+) -> dict[str, Any]:
     fullness = (
         load / room
         for day in week
@@ -66,7 +67,7 @@ def _driver(instance: Instance, name: str, row: int, week: Sequence[Itinerary]) 
         f"{max(fullness, default=0):.0%}",
     ]
     name = f"Driver {name}" if name.isdigit() else name
-    return {"name": name, "colour": colour(row), "totals": totals}
+    return {"name": name, "colour": colour, "totals": totals}
 
 
 def _route(

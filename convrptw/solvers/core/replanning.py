@@ -3,6 +3,9 @@
 The start's drivers become a roster, and an absence a day off. A visit that is an exception becomes
 a node of its own, pinned to its driver. The customers of a frozen day are
 pinned too, with windows that admit only the times that were driven.
+
+A replan from a cover gains nothing by a smaller fleet. The spare driver works anyway, so the search
+would otherwise save a van by giving it a regular driver's whole week.
 """
 
 from dataclasses import replace
@@ -47,7 +50,12 @@ def replan(search: Search, task: Task, start: Solution, budget: Budget, clock: C
     known = ((row_of[id_], week) for id_, week in start.weeks if id_ in row_of)
     derived = replace(task, instance=replace(split.instance, allowed=allowed), frozen_days=())
     derived = replace(derived, start=split.down(Solution.from_weeks(known)))
-    return search_and_lift(search, derived, budget, clock, lift)
+    if not task.is_covered:
+        return search_and_lift(search, derived, budget, clock, lift)
+    # Unless the user names a price, no saving in travel is worth a change of driver.
+    change_cost = task.change_cost or 1 + start.travel_time(task.instance)
+    derived = replace(derived, change_cost=change_cost)
+    return search_and_lift(search, derived, budget, clock, lift, paid_drivers=start.vehicles)
 
 
 def _driver_ids(instance: Instance, start: Solution) -> list[int]:

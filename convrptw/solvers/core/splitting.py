@@ -54,11 +54,21 @@ class Split:
 
 
 def search_and_lift(
-    search: Search, task: Task, budget: Budget, clock: Clock, lift: Callable[[Solution], Solution]
+    search: Search,
+    task: Task,
+    budget: Budget,
+    clock: Clock,
+    lift: Callable[[Solution], Solution],
+    paid_drivers: int = 0,
 ) -> Outcome:
-    """Search a derived task. Its plan, or its best attempt, comes back in the original's terms."""
+    """Search a derived task. Its plan, or its best attempt, comes back in the original's terms.
+
+    A plan with fewer than `paid_drivers` saves nothing by that.
+    """
+    costs = fleet_costs(task.instance, task.vehicle_cost)
+    costs[1:] += task.vehicle_cost * np.maximum(paid_drivers - np.arange(1, len(costs)), 0)
     try:
-        outcome = search(task, fleet_costs(task.instance, task.vehicle_cost), budget, clock)
+        outcome = search(task, costs, budget, clock)
     except NoPlanError as error:
         error.attempt = error.attempt and lift(error.attempt)
         raise

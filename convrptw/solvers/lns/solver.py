@@ -26,11 +26,11 @@ class LargeNeighbourhoodSearch(Parameters):
         incumbent.report()
         with closing(runner.slicer), suppress(Stopped):
             strategy.search(runner)
+        outcome = incumbent.outcome(runner.best, dict(runner.metrics))
         if not runner.has_plan:
-            stopped_by = incumbent.stopped_by or "finished"
             message = f"{task.instance.name}: the search found no plan that serves every order"
-            raise NoPlanError(message, stopped_by, runner.attempt)
-        return incumbent.outcome(runner.best, dict(runner.metrics))
+            raise NoPlanError(message, outcome.stopped_by, runner.attempt, outcome)
+        return outcome
 
 
 def first_complete_plan(task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Solution:
