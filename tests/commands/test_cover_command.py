@@ -44,6 +44,16 @@ def test_orders_without_cover_are_listed_and_saved_as_infeasible(command, home, 
     assert "a folder of its own" in command(*COVER, "--driver", absent).err
 
 
+def test_without_a_spare_no_order_of_a_driver_who_is_present_is_given_up(absent):
+    instance = convrptw.read("week.xlsx")
+    plan = read_plan(instance, "plan.json")
+    for driver, week in plan.weeks:
+        name = instance.drivers[driver].id
+        with pytest.raises(convrptw.SolverError) as caught:
+            convrptw.cover(instance, plan, name, "Fri", spare=False, effort=10**6)
+        assert {node for node, _ in caught.value.attempt.orders_left_out} <= set(week[4])
+
+
 def test_resilience_is_logged_on_request(command, tracked):
     assert "Resilience" not in command("instance.name=R105", *SEARCH).out
     assert "Resilience" in command("instance.name=R105", "resilience=true", *SEARCH).out

@@ -14,7 +14,6 @@ from convrptw import (
     SolverError,
     cover,
     generate,
-    make_instance,
     solve,
 )
 from convrptw.model.changes import visitors
@@ -150,18 +149,3 @@ def test_orders_that_a_failed_replan_left_out_are_covered(staffed):
     attempt = Solution.from_routes([[[1, 2], []], [[3, 4], [4]]])
     covered = cover(staffed[0](ann={"days_off": (1,)}), attempt, "ann", 2, effort=10**5).solution
     assert covered.exceptions == {(1, 1): 0}
-
-
-def test_no_order_of_a_driver_who_is_present_makes_way():
-    """The other driver could bring both of the absent one's orders in place of its own."""
-    instance = make_instance(
-        coordinates=[[0, 0], [1, 0], [2, 0], [3, 0]],
-        demand=[[0], [4], [4], [9]],
-        capacity=10,
-        ready=[0] * 4,
-        due=[100] * 4,
-    )
-    plan = Solution.from_routes([[[1, 2]], [[3]]])
-    with pytest.raises(SolverError) as caught:
-        cover(instance, plan, 1, 1, spare=False, effort=10**6)
-    assert caught.value.attempt.orders_left_out == [(1, 0), (2, 0)]
