@@ -18,6 +18,7 @@ target: null          # stop at this objective or better
 start: null           # a plan file to start from
 change_cost: null     # what the search pays for each customer who gets another driver than in start
 frozen_days: null     # stay as they are in start: the first so many, or a list such as [Mon,Tue]
+clear_absences: null  # true: the absent drivers of a cover in start are back, except on frozen days
 resilience: null      # true also logs how well the other drivers cope with each absence
 kpi: null             # your own KPI, as module.function; it is given the instance and the plan
 

@@ -48,11 +48,18 @@ def command(home, capsys):
 
 @pytest.fixture
 def tracked(home):
-    """The runs in the store that a command in `home` uses, oldest first."""
+    """The runs in the store that a command in `home` uses, oldest first.
 
-    def runs():
+    They are those of all experiments but the ones that summarise sweeps, or those of one.
+    """
+
+    def runs(experiment=None):
         client = Store(locate_store(home)).client
-        experiments = [experiment.experiment_id for experiment in client.search_experiments()]
+        experiments = [
+            one.experiment_id
+            for one in client.search_experiments()
+            if one.name == experiment or not (experiment or one.name.endswith(" settings"))
+        ]
         return list(client.search_runs(experiments, order_by=["start_time"]))
 
     return runs
@@ -68,6 +75,23 @@ def own_solver(home):
         return "solver=own"
 
     return install
+
+
+@pytest.fixture
+def paced(home):
+    """Overrides for a quick solver whose effort follows its keys `toil` and `rest`."""
+    (home / "conf/solver").mkdir(parents=True)
+    (home / "conf/solver/own.yaml").write_text(
+        "_target_: tests.own_solvers.Paced\neffort: 10000\ntoil: 50\nrest: never\n"
+    )
+    return ["solver=own", "instance.customers=3", "instance.seed=7", "reference.time_limit=0"]
+
+
+@pytest.fixture
+def paced_study(paced):
+    """A study that tries all 12 of its settings, and drops some of them early."""
+    space = ["+tune.space.toil={choices:[50,10,90]}", "+tune.space.rest={low:1,high:3,or:never}"]
+    return ["tune", *paced, *space, "instance.name=R1", "tune.workers=1", "tune.time_limit=null"]
 
 
 @pytest.fixture

@@ -98,3 +98,47 @@ class InterruptedBeforeAPlan:
 class ClaimsAProof(DriverEach):
     def solve(self, task):
         return replace(super().solve(task), proven=True)
+
+
+class TabuSearchBehindAGate:
+    """A search of 100 iterations or more waits at the gate."""
+
+    def __init__(self, iterations):
+        self.iterations = iterations
+
+    def solve(self, task):
+        if self.iterations >= 100:
+            wait_at_the_gate()
+        return TabuSearch(iterations=self.iterations).solve(task)
+
+
+class Paced(DriverEach):
+    """Always finds the same plan. Its effort grows with `toil`, and a `rest` halves it."""
+
+    def __init__(self, effort, toil=50, rest="never"):
+        self.effort = toil * (100 if rest == "never" else 50)
+
+    def solve(self, task):
+        outcome = super().solve(task)
+        plan, instance = outcome.solution, task.instance
+        found = Progress(
+            seconds=1,
+            effort=self.effort,
+            objective=plan.objective(instance, task.vehicle_cost),
+            vehicles=plan.vehicles,
+            travel_time=plan.travel_time(instance),
+        )
+        return replace(outcome, effort=self.effort, history=(found,), metrics={"sighs": 3})
+
+
+def most_stops(instance, solution):
+    """A user's own KPI."""
+    return max(len(route) for week in solution.routes for route in week)
+
+
+def several_kpis(instance, solution):
+    return {"drivers_per_day": solution.vehicles / instance.days, "undefined": None}
+
+
+def taken_name(instance, solution):
+    return {"tt": 1}

@@ -36,8 +36,10 @@ def test_every_parameter_is_described(name):
 
 
 @pytest.mark.parametrize("name", DESCRIBED)
-def test_the_example_in_a_docstring_holds(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_example_in_a_docstring_holds(name, command):
+    if name.startswith("load_"):
+        sweep = ("instance.name=C101,R101", "ts.gamma=20,250", "sweep.name=gamma")
+        command("-m", *sweep, "solver.iterations=20")
     text = api_page.sections(getattr(convrptw, name))["Example"]
     example = doctest.DocTestParser().get_doctest(text, {"convrptw": convrptw}, name, None, 0)
     results = doctest.DocTestRunner(verbose=False).run(example)

@@ -53,7 +53,7 @@ class Dimension:
         return bound if isinstance(bound, int | float) else math.inf
 
     def as_number(self, value: Any) -> float:
-        """For a chart's axis. A word lies above the range, and a choice at its place in the list."""
+        """For a chart's axis. A word lies above the range, and a choice is its index."""
         if isinstance(self.distribution, CategoricalDistribution):
             choices = self.distribution.choices
             are_numbers = all(

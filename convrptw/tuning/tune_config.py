@@ -76,7 +76,7 @@ class TuneConfig:
 
 def read_tune_config(config: Config) -> TuneConfig:
     section = config.values["tune"]
-    for key in ("target", "start", "change_cost", "frozen_days"):
+    for key in ("target", "start", "change_cost", "frozen_days", "clear_absences"):
         if config.values.get(key) is not None:
             raise InputError(f"{key} belongs to one instance, so tuning cannot use it")
     try:

@@ -1,10 +1,10 @@
 import pytest
 from scipy.stats import ttest_1samp
 
+from convrptw.analysis.intervals import clustered_interval
 from convrptw.analysis.pairing import (
     TRAVEL_PERCENT,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
-    clustered_interval,
     paired_differences,
 )
 from tests.report.samples import record
@@ -23,10 +23,18 @@ def test_repeating_a_cluster_adds_no_confidence():
 
 
 def test_draws_of_one_instance_are_one_cluster():
-    before = [record("A-s0", tt=100), record("A-s1", tt=100)]
-    after = [record("A-s0", tt=110), record("A-s1", tt=130)]
-    [difference] = paired_differences(before, after, ["tt"])
-    assert (difference.pairs, difference.mean, difference.interval) == (2, 20, None)
+    def difference(*draws, seeds=(0,)):
+        before, after = (
+            [record(draw, tt=tt + seed * extra, seed=seed) for draw in draws for seed in seeds]
+            for tt, extra in ((100, 0), (110, 1))
+        )
+        [found] = paired_differences(before, after, ["tt"])
+        return found.instances, found.clusters
+
+    assert difference("A-s0", "A-s1", "B-s0", "B-s1", seeds=(0, 1, 2)) == (4, 2)
+    # With nothing else to go by, the draws of one instance count, or the seeds of one draw.
+    assert difference("A-s0", "A-s1", seeds=(0, 1, 2)) == (2, 2)
+    assert difference("A-s0", seeds=(0, 1, 2)) == (1, 3)
 
 
 def test_seeds_are_averaged_and_only_shared_instances_count():

@@ -18,6 +18,13 @@ from tests.report.test_route_sheets import COVERED
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PATIENCE = 120_000  # milliseconds; MLflow's page is slow to load on a busy machine
+# The chart draws on a canvas, so its lines are counted in the data that React gave it.
+LINES_OF_THE_PARALLEL_CHART = """() => {
+    const chart = document.querySelector(".parcoords");
+    let node = chart[Object.keys(chart).find(key => key.startsWith("__reactFiber"))];
+    while (!node.memoizedProps?.data) node = node.return;
+    return node.memoizedProps.data.length;
+}"""
 
 
 @pytest.fixture
@@ -110,13 +117,63 @@ def test_the_report_and_a_sweep_s_link_show_its_figures_and_its_names_as_text(
             server.terminate()
 
 
+def test_the_links_show_every_setting_of_a_large_sweep_and_every_trial_of_a_study(
+    command, tracked, paced, paced_study, page
+):
+    keys = ("instance.name=C1", "solver.toil=60,50,20,30", "solver.rest=never,1,2")
+    out = command("-m", *paced, *keys).out + command(*paced_study).out
+    assert len([run for run in tracked() if "sweep" in run.data.tags]) == 108
+    trials = [run.data for run in tracked() if run.data.tags.get("kind") == "trial"]
+    assert {trial.tags["state"] for trial in trials} == {"complete", "pruned"}
+    assert "never" in {trial.params["rest"] for trial in trials}
+    links = dict(re.findall(r"^(Settings|Trials):? +(\S+)", out, re.MULTILINE))
+    port = re.search(r":(\d+)/", links["Settings"])[1]
+    start = [sys.executable, "-m", "convrptw", "ui", "--port", port]
+    page.set_viewport_size({"width": 1800, "height": 1400})
+    with subprocess.Popen(start, stdout=subprocess.PIPE) as server:
+        try:
+            assert server.stdout.readline().startswith(b"Runs: ")
+            check_settings(page, links["Settings"])
+            page.goto(links["Trials"] + "&compareRunsMode=CHART")
+            page.get_by_text(
+                "12 trials. A lower score is better. For rest, 4.5 is never"
+            ).wait_for()
+            page.locator(".parcoords .dimension").first.wait_for()
+            assert page.evaluate(LINES_OF_THE_PARALLEL_CHART) == len(trials) == 12
+        finally:
+            server.terminate()
+
+
+def check_settings(page, link):
+    page.goto(link)
+    names = page.locator(".ag-pinned-left-cols-container a")
+    expect(names).to_have_count(12, timeout=PATIENCE)
+    expected = {f"rest={rest} toil={toil}" for rest in ("never", 1, 2) for toil in (60, 50, 20, 30)}
+    assert set(names.all_inner_texts()) == expected
+    expect(page.locator('.ag-row[row-index="0"] a').first).to_contain_text("toil=20")
+
+    page.locator("label:has(input[value=CHART])").click()
+    plots = page.locator(".js-plotly-plot")
+    expect(plots.first.locator(".bars .point")).to_have_count(12, timeout=PATIENCE)
+    curves = plots.filter(has=page.locator(".scatterlayer .trace")).first
+    expect(curves.locator(".scatterlayer .trace")).to_have_count(12, timeout=PATIENCE)
+
+    page.get_by_role("link", name="rest=2 toil=30").click()
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name="Open the runs of this setting").click()
+    runs = opened.value.get_by_role("link", name="solver.toil=30 solver.rest=2")
+    expect(runs).to_have_count(9, timeout=PATIENCE)
+    expect(opened.value.get_by_text("9 matching runs")).to_be_visible()
+    opened.value.close()
+
+
 def check_report(page, report):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     page.goto(report.as_uri())
     assert requests == [report.as_uri()]
     expect(page.locator("h1")).to_have_text("Sweep <i>it's</i>")
-    expect(page.locator("h1 + .finding")).to_contain_text(f"{MARKUP} ts.gamma=7 tie in vehicles")
+    expect(page.locator("h1 + .finding")).to_contain_text(f"{MARKUP} ts.gamma=7")
     expect(page.locator("#paired table")).to_be_hidden()
     expect(page.locator("#instances td:first-child")).to_have_text([MARKUP] * 2)
     expect(page.locator("svg text", has_text="<img src=x").first).to_be_visible()

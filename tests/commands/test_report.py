@@ -90,3 +90,33 @@ def test_mistakes_get_a_short_error(command, own_solver, arguments, message):
     done = command("report", *arguments)
     assert (done.status, done.out) == (1, "")
     assert message in done.err
+
+
+def test_the_value_typed_first_is_the_baseline_and_sweeps_combine(command, paced):
+    command("-m", *paced, "instance.name=C101,R101", "solver.toil=90,10", "sweep.name=a")
+    command("-m", *paced, "instance.name=RC101", "solver.toil=10,90", "sweep.name=b")
+    command("-m", *paced, "instance.name=RC101", "solver.toil=10", "sweep.name=again")
+
+    def verdicts(*sweeps):
+        rows = read_table(command("report", "--sweep", *sweeps), "verdicts")
+        return [(row["baseline"], row["group"], row["pairs"]) for row in rows]
+
+    assert verdicts("b") == [("solver.toil=10", "solver.toil=90", "1")]
+    assert verdicts("a", "b") == verdicts("a,b") == [("solver.toil=90", "solver.toil=10", "3")]
+    assert verdicts("b", "again")[-1][:2] == (
+        "solver.toil=10 sweep=b",
+        "solver.toil=10 sweep=again",
+    )
+
+
+def test_own_kpis_and_a_solver_s_own_metrics_reach_the_chosen_columns(command, paced):
+    command("-m", *paced, "solver.toil=90,10", "kpi=tests.own_solvers.most_stops")
+    done = command("report", "--columns", "solver.toil,most_stops,sighs,effort")
+    latex = (Path(done.out.strip()).parent / "tables/summary.tex").read_text().splitlines()
+    assert latex[2] == r"solver.toil & most\_stops & sighs & effort \\"
+    assert latex[4] == r"10 & 1.00 & 3.00 & 1,000.00 \\"
+    assert {"most_stops", "sighs"} <= read_table(done, "kpis")[0].keys()
+    run = read_table(done, "runs")[0]
+    expected = {"solver.toil": "90", "effort": "9000", "iterations": "0", "most_stops": "1.0"}
+    assert {key: run[key] for key in expected} == expected
+    assert "did you mean most_stops?" in command("report", "--columns", "most_stop").err

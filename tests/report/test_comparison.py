@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -105,7 +106,9 @@ def test_each_group_is_paired_with_the_baseline_on_its_own_instances():
 
 def test_a_coarse_grouping_says_what_it_mixes():
     runs = settled([record(a=a, b=b) for a in (1, 2) for b in (1, 2)])
-    assert comparison_report("", [], runs, by=["a"]).facts == ["Groups mix runs that differ in b."]
+    assert (
+        comparison_report("", [], runs, by=["a"]).facts[-1] == "Groups mix runs that differ in b."
+    )
     with pytest.raises(InputError, match="'sed'; did you mean seed"):
         comparison_report("", [], runs, by=["sed"])
     with pytest.raises(InputError, match="no group has a=3"):
@@ -126,9 +129,9 @@ def test_a_chosen_file_stands_for_its_keys_and_only_where_it_is_used():
     runs.append(record(state="missing", tags={"solver": "lns"}, ts="tuned"))
     summary = rows(comparison_report("", [], settled(runs)), "summary")
     assert [(row["group"], row["finished runs"], row["unfinished"]) for row in summary] == [
-        ("solver=lns", 2, 1),
         ("solver=ts ts=paper", 1, 0),
         ("solver=ts ts=tuned", 1, 0),
+        ("solver=lns", 2, 1),
     ]
     assert differing_keys(runs) == ["solver", "ts"]
     runs += [solved_by("ts", "paper", 3, 250, seed=1), solved_by("lns", "paper", 2, 9)]
@@ -145,3 +148,20 @@ def test_people_read_words_and_programs_read_keys():
         assert "time_to_best" not in files[name].replace("\\", "")
     assert "\n| nv | a=100 |" in files["tables/instances.md"]  # an instance's name is no measure
     assert '<details id="paired">' in files["report.html"]
+
+
+def test_two_swept_keys_get_a_heat_map_with_the_best_framed():
+    runs = [
+        record(name, tt=100 + a + b, a=a, b=b) for name in "AB" for a in (20, 0) for b in (0, 5)
+    ]
+    report = comparison_report("", [], settled(runs))
+    [chart] = report.sections[0].charts
+    cells = re.findall(r'<rect [^>]*stroke="([^"]+)"[^>]*><title>rank (\d)', chart)
+    assert [(rank, frame != "none") for frame, rank in cells] == [
+        *(("3", False), ("4", False), ("1", True), ("2", False))
+    ]
+    assert "+25.00% travel" in chart
+    assert [(row["a"], row["b"]) for row in rows(report, "runs")[:3:2]] == [
+        ("20", "0"),
+        ("20", "5"),
+    ]

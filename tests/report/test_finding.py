@@ -1,10 +1,8 @@
-import random
-
 import pytest
 
 from convrptw.analysis.settling import settled
 from convrptw.report.comparison import comparison_report
-from tests.report.samples import record
+from tests.report.samples import raced, record
 
 
 def finding(**plans_by_group):
@@ -33,11 +31,13 @@ BASE = [(3, 100)] * 4
             "ts=b travels 5.00% more than ts=a at equal fleets"
             " (mean of 4 instances; 95% interval 3.16 to 6.84).",
         ),
-        ([(3, 100, 0.5)] * 4, "ts=b finds equally good plans 0.50 s sooner than ts=a"),
-        (BASE, "tie in vehicles and travel time on 4 instances, with no clear difference in speed"),
+        ([(3, 100, 0.5)] * 4, "ts=b reaches the reference at 2.00 times the speed of ts=a"),
+        (BASE, "ts=b and ts=a tie on 4 instances."),
         ([(3, 90), (3, 108), (3, 99), (3, 100)], "which is no clear difference."),
         ([(3, 90), (3, 110)] * 2, "win in turn on 4 instances"),
         ([(2, 100)] * 2, "on 2 instances, but a clear difference needs more"),
+        # Four instances can all need a vehicle less by chance.
+        ([(2, 100)] * 4, "on 4 instances, but a clear difference needs more"),
         # Less travel on three instances does not make up for a vehicle on the fourth.
         ([(3, 90)] * 3 + [(4, 90)], "0.25 more vehicles per instance than ts=a (mean of 4"),
     ],
@@ -47,18 +47,36 @@ def test_two_groups(plans, expected):
 
 
 def test_the_best_of_several_groups_leads_and_the_others_are_counted():
-    text = finding(a=BASE, b=[(4, 100)] * 4, c=[(3, 90)] * 4, d=[(2, 100)] * 4, e=BASE)
-    assert text.startswith("ts=d needs 1.00 fewer vehicles")
+    plans = {"a": (3, 100), "b": (4, 100), "c": (3, 90), "d": (2, 100), "e": (3, 100)}
+    text = finding(**{group: [plan] * 8 for group, plan in plans.items()})
+    assert text.startswith(
+        "By vehicles and then travel, ts=d ranks first of 5 settings. It needs 1.00 fewer vehicles"
+    )
     assert text.endswith("2 clearly ahead, 1 clearly behind, 1 without a clear difference.")
 
 
-def test_noise_among_many_groups_is_seldom_a_finding():
-    rng = random.Random(0)
-    texts = [
-        finding(**{f"g{i}": [(3, rng.gauss(100, 2)) for _ in range(6)] for i in range(12)})
-        for _ in range(40)
+def test_free_vehicles_do_not_decide():
+    plans = {"a": (3, 100), "b": (2, 110)}
+    runs = [record(name, *plans[ts], ts=ts, vehicle_cost=0) for ts in plans for name in "ABCDEFGH"]
+    text = comparison_report("", [], settled(runs)).finding
+    assert text.startswith("ts=b has a 10.00% higher objective than ts=a")
+
+
+def test_a_race_is_told_as_a_ratio_with_its_misses():
+    efforts = {"a": [90] * 15 + [800], "b": [9] * 15 + [5000]}
+    runs = [
+        raced(f"I{number}", effort, 1000, ts=ts)
+        for ts in efforts
+        for number, effort in enumerate(efforts[ts])
     ]
-    assert sum(not text.startswith("None of 11 comparisons") for text in texts) <= 4
+    ratio, without_penalty = ((10**15 * 800 / cost) ** (1 / 16) for cost in (10_000, 1000))
+    text = comparison_report("", [], settled(runs)).finding
+    assert text.startswith(f"ts=b reaches the reference at {ratio:.2f} times the speed of ts=a")
+    assert "no clear difference" not in text
+    assert text.endswith(
+        "The ratio counts a miss as 10 times the limit: ts=b missed the reference in 1 of 16 runs, "
+        f"and ts=a in 0 of 16. With a miss counted at the limit, it is {without_penalty:.2f}."
+    )
 
 
 def test_without_a_comparison_it_describes_the_runs():

@@ -150,3 +150,21 @@ def test_a_relative_tracking_uri_starts_from_the_command_s_folder(
     assert len(tracked()) == 1
     assert len(list(home.glob("elsewhere/artifacts/*/artifacts/solution.json"))) == 1
     assert not list(home.rglob("mlruns"))
+
+
+def test_a_user_s_kpi_is_logged_and_its_failure_loses_nothing(command, tracked, own_solver):
+    argv = [own_solver("DriverEach"), "output.pictures=false", "output.sheets=false"]
+    assert "drivers_per_day 2" in command(*argv, "kpi=tests.own_solvers.several_kpis").out
+    done = command(*argv, "kpi=tests.own_solvers.taken_name")
+    assert (done.status, "runs already log a metric 'tt'" in done.err) == (0, True)
+    assert "kpi: cannot import tests.absent" in command(*argv, "kpi=tests.absent").err
+    logged, failed = (run.data.metrics for run in tracked())
+    assert logged.keys() - failed.keys() == {"drivers_per_day"}
+    assert (logged["drivers_per_day"], failed["tt"]) == (2, logged["tt"])
+
+
+def test_a_run_s_results_come_before_its_counters_and_its_gap_is_explained(command, tracked):
+    done = command("solver.iterations=0", "output.pictures=false", "output.sheets=false")
+    metrics = tracked()[0].data.metrics
+    assert list(metrics)[:4] == ["objective", "nv", "tt", "gap"]
+    assert f"{100 * (metrics['tt'] / metrics['reference_tt'] - 1):.3g}% more travel)" in done.out

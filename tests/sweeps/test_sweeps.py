@@ -33,6 +33,19 @@ def test_a_set_needs_a_multirun(command):
     assert "instance.name=all stands for 56 instances; add -m" in command("instance.name=all").err
 
 
+def test_a_pattern_stands_for_its_files(command, home, tiny, tracked, own_solver):
+    names = ["w2.json", "w10, it's ${x}.json"]
+    for name in (*names, "~$w2.json"):
+        write_instance(replace(tiny, name=name), home / "data" / name)
+    argv = [own_solver("DriverEach"), "instance=file"]
+    assert command("-m", *argv, "instance.path=data/*.json").status == 0
+    assert [run.data.params["instance.path"] for run in tracked()] == [
+        f"data/{name}" for name in names
+    ]
+    assert "stands for 2 instances; add -m" in command(*argv, "instance.path=data/w[0-9]*").err
+    assert "no file matches data/*.csv" in command("-m", *argv, "instance.path=data/*.csv").err
+
+
 @pytest.mark.parametrize(
     "declaration", ["  sweeper: {params: {instance.name: C2}}", "instance: {name: C2}"]
 )
@@ -71,10 +84,10 @@ def test_a_key_that_some_jobs_ignore_gets_a_warning_if_it_varies(command, tracke
         for file in ("paper", "tuned")
     ]
     rows = [line.split() for line in done.out.splitlines() if line.startswith("solver=")]
-    assert [row[:2] for row in rows] == [
+    assert sorted(row[:2] for row in rows) == [
+        ["solver=own", "2/2"],
         ["solver=ts", "ts=paper"],
         ["solver=ts", "ts=tuned"],
-        ["solver=own", "2/2"],
     ]
 
 

@@ -48,7 +48,7 @@ def test_trials_and_other_programs_do_not_crowd_out_the_runs(store):
     assert runs == {*solves, study}
     assert [column for column in columns if column.startswith("params")] == ["params.`seed`"]
     columns, runs = opened(store, pages["Latest study"])
-    assert runs == {study, trial}
+    assert runs == {trial}
     assert {"metrics.`score`", "params.`alpha`"} <= set(columns)
 
 

@@ -1,3 +1,4 @@
+import json
 import math
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from convrptw.config.composition import compose
 from convrptw.tuning.cases import Case
 from convrptw.tuning.definition import read_study
 from convrptw.tuning.evaluator import FIRST_TEST, RunResult, as_reference
-from convrptw.tuning.holdout import compare_pairs, mean_with_interval
+from convrptw.tuning.holdout import judge
 from convrptw.tuning.scores import Step, area_loss, reach_loss
 
 REFERENCE = as_reference(200_400, 2, 400, proven=True)
@@ -34,27 +35,49 @@ def test_no_travel_outweighs_a_vehicle():
     assert area_loss([far], REFERENCE, 1) < area_loss([extra_vehicle], REFERENCE, 1)
 
 
-def test_the_interval_counts_instances_rather_than_runs():
-    estimate = mean_with_interval([0, 2, 2, 2, 2, 4], "aabbcc")
-    margin = 4.302653 / math.sqrt(3)  # the means are 1, 2 and 3
-    assert estimate == pytest.approx((2, 2 - margin, 2 + margin))
+def verdict_on(study, start_costs, winner_costs, draws=1):
+    """The costs are by instance, and None is a miss."""
+    start, winner = (
+        {
+            Case(json.dumps({"name": f"I{number}"}), "", f"{number} {draw}", 10, 0): RunResult(
+                loss=0, cost=cost, vehicles=1, travel_time=9, uses={}
+            )
+            for number, cost in enumerate(costs)
+            for draw in range(draws)
+        }
+        for costs in (start_costs, winner_costs)
+    )
+    return judge(study.evaluator, start, winner, planned=len(winner))
+
+
+def test_the_interval_counts_benchmark_instances_rather_than_their_draws(study):
+    metrics = verdict_on(study, [math.e, math.e**2, math.e**3], [1] * 3, draws=5).metrics
+    margin = 4.302653 / math.sqrt(3)
+    logarithms = [math.log(metrics[f"speedup{end}"]) for end in ("", "_low", "_high")]
+    assert logarithms == pytest.approx([2, 2 - margin, 2 + margin])
 
 
 @pytest.mark.parametrize(
-    ("speedups", "outcome", "words"),
+    ("start", "winner", "outcome", "words"),
     [
-        ((1.9, 2, 2.1), "better", "2.00 times the speed"),
-        ((0.4, 0.5, 0.6), "worse", "keep the starting setting"),
-        ((0.5, 1, 9), "unclear", "not shown to be better"),
+        ((190, 200, 210), (100,) * 3, "better", "2.00 times the speed"),
+        ((40, 50, 60), (100,) * 3, "worse", "keep the starting setting"),
+        ((50, 100, 900), (100,) * 3, "unclear", "not shown to be better"),
+        ((200, 200), (100, 100), "unclear", "needs at least 3 benchmark instances"),
+        ((None,) * 3, (4e6,) * 3, "better", "100.00 times the speed"),
+        ((None,) * 3, (4e6,) * 3, "better", "counts a miss as 10 times the limit"),
+        ((None,) * 3, (4e6,) * 3, "better", "at the limit, it is 10.00"),
+        ((None,) * 47 + (9,), (None,) * 47 + (1,), "unclear", "The score cannot tell"),
+        (
+            (None,) * 47 + (9,),
+            (None,) * 47 + (1,),
+            "unclear",
+            "Raise solver.effort above 40,000,000",
+        ),
     ],
 )
-def test_the_verdict_follows_the_interval(study, speedups, outcome, words):
-    run = RunResult(loss=0, reached=True, vehicles=1, travel_time=9, uses={})
-    pairs = {
-        Case("", "", str(speedup), 10, 0): (run._replace(loss=math.log(speedup)), run)
-        for speedup in speedups
-    }
-    verdict = compare_pairs(study.evaluator, pairs, planned=3)
+def test_the_verdict_follows_the_interval_and_the_misses(study, start, winner, outcome, words):
+    verdict = verdict_on(study, start, winner)
     assert verdict.outcome == outcome
     assert words in " ".join(verdict.lines)
 
@@ -68,7 +91,7 @@ def test_effort_separates_settings_that_all_reach_the_optimum_and_drops_the_wors
 
     paper, uncached = attempt({}), attempt({"cache": False})
     assert all(reference.kind == "optimal" for _, reference in cases)
-    assert all(run.reached for run in paper.runs + uncached.runs)
+    assert all(run.cost is not None for run in paper.runs + uncached.runs)
     incumbent = [run.loss for run in paper.runs]
     assert attempt({}, incumbent) == paper
 
@@ -83,5 +106,5 @@ def test_seconds_are_a_measure_too(study):
     case = study.train[0]
     evaluator = replace(study.evaluator, measure="seconds", limit=60.0)
     run = evaluator.evaluate_run({}, case, evaluator.reference(case))
-    assert run.reached
+    assert run.cost is not None
     assert math.exp(run.loss) < 60

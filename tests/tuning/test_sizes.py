@@ -9,7 +9,7 @@ from convrptw.config.composition import compose
 from convrptw.tuning.cases import Case
 from convrptw.tuning.definition import read_study
 from convrptw.tuning.evaluator import RunResult, as_reference
-from convrptw.tuning.holdout import compare_pairs
+from convrptw.tuning.holdout import judge
 
 MIXED = "tune.train.customers=[30,15]"
 
@@ -55,14 +55,15 @@ def test_a_test_run_goes_on_past_a_reference_that_is_not_proven(study):
 
 def test_the_test_is_reported_by_size(study):
     def pair(gain, vehicles):
-        return RunResult(gain, False, vehicles + 1, 900, {}), RunResult(0, True, vehicles, 800, {})
+        return RunResult(gain, None, vehicles + 1, 900, {}), RunResult(0, 1, vehicles, 800, {})
 
     pairs = {
-        Case("", "", "a", 20, 0): pair(1, 2),
-        Case("", "", "b", 20, 0): pair(3, 3),
-        Case("", "", "c", 100, 0): pair(8, 7),
+        Case("{}", "", "a", 20, 0): pair(1, 2),
+        Case("{}", "", "b", 20, 0): pair(3, 3),
+        Case("{}", "", "c", 100, 0): pair(8, 7),
     }
-    verdict = compare_pairs(study.evaluator, pairs, planned=4)
+    start, winner = ({case: pair[side] for case, pair in pairs.items()} for side in (0, 1))
+    verdict = judge(study.evaluator, start, winner, planned=4)
     expected = {"gap_saved": 4, "n20/gap_saved": 2, "n20/nv": 2.5, "n100/start_nv": 8}
     assert {key: verdict.metrics[key] for key in expected} == expected
     assert [" ".join(line.split()) for line in verdict.by_size[-2:]] == [

@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import pytest
 from optuna.trial import TrialState
 
@@ -12,6 +15,7 @@ from convrptw.tuning.space_file import read_space
 from convrptw.tuning.trial_storage import TrialStorage
 
 SMALL = ["tune", "instance.name=R101", "instance.customers=10", "tune.workers=1"]
+THREE_DRAWS = "tune.test.draws=[201,202,203]"  # the fewest for a clear verdict
 SPACE = read_space({"x": {"low": 0, "high": 1}}, {"x": 0.5})
 
 
@@ -22,7 +26,7 @@ def laborious(home):
     (home / "conf/solver/own.yaml").write_text(
         "_target_: tests.own_solvers.Laborious\neffort: 100\ntoil: 50\n"
     )
-    return [*SMALL, "solver=own", "reference.time_limit=0", "tune.name=mine"]
+    return [*SMALL, "solver=own", "reference.time_limit=0", "tune.name=mine", THREE_DRAWS]
 
 
 def of_kind(runs, kind):
@@ -55,11 +59,45 @@ def test_a_study_starts_from_the_paper_and_leaves_a_usable_winner(command, home,
         assert f"The winner never uses {', '.join(unused)}." in text
 
     assert "&viewStateShareKey=study-" in done.out.splitlines()[-1]
-    assert "use it with: convrptw ts=quick" in done.out
+    is_better = parent.data.tags["verdict"] == "better"
+    assert ("use it with: convrptw ts=quick" in done.out) == is_better
     command("ts=quick", "solver.iterations=1")
     used = tracked()[-1].data.params
     assert {name: used[f"solver.{name}"] for name in best.data.params} == best.data.params
     assert "began with another space" in command(*argv, "tune/space=tenures").err
+
+    # A sweep of the test's runs is reported with the same ratio and interval.
+    cases = ["instance.name=RC1", "instance.seed=201,202", "seed=201,202,203", "ts.or_opt=false"]
+    command("-m", *cases, "ts=paper,quick", "solver.effort=4e7", "reference.stop=true")
+    ratio, low, high = (metrics[f"test/speedup{end}"] for end in ("", "_low", "_high"))
+    assert (
+        f"at {ratio:.2f} times the speed of ts=paper, by effort "
+        f"(geometric mean of 16 instances; 95% interval {low:.2f} to {high:.2f})"
+    ) in Path(command("report").out.strip()).read_text()
+
+
+def test_the_ablation_measures_what_each_change_is_worth(command, tracked, paced_study):
+    done = command(*paced_study, "tune.name=turn")  # the name that a lock once had
+    [parent] = of_kind(tracked(), "study")
+    assert "use it with: convrptw solver=turn" in done.out
+    winner = {key: parent.data.tags[f"winner.{key}"] for key in ("toil", "rest")}
+    assert winner["toil"] == "10" and winner["rest"] != "never"
+    metrics = parent.data.metrics
+    expected = {"alone/toil": 5, "alone/rest": 2, "path/toil": 5, "path/rest": 10, "speedup": 10}
+    assert {key: metrics[f"test/{key}"] for key in expected} == pytest.approx(expected)
+    assert re.search(r"toil 50 -> 10 +5.00 .*\n *rest never -> \d +2.00 .* 10.00", done.out)
+
+
+@pytest.mark.parametrize(
+    ("keys", "advice"),
+    [("time_limit: null", "try tune.measure=seconds"), ("", "give the solver a parameter effort")],
+)
+def test_the_advice_on_the_measure_suits_the_solver(command, home, keys, advice):
+    (home / "conf/solver").mkdir(parents=True)
+    (home / "conf/solver/own.yaml").write_text(
+        f"_target_: convrptw.solvers.exact.ExactSolver\n{keys}"
+    )
+    assert advice in command(*SMALL, "solver=own").err
 
 
 def test_a_killed_study_neither_loses_nor_repeats_a_trial(
@@ -120,7 +158,7 @@ def test_the_time_limit_ends_a_study(command, tracked):
 def test_files_can_be_the_instances(home, tiny):
     write_instance(tiny, home / "a.json")
     write_instance(read_study(compose(SMALL[1:], "tune")).test[0].instance, home / "b.json")
-    lists = ["tune.train.instances=[a.json]", "tune.test.instances=[b.json]"]
+    lists = ["tune.train.instances=[a*.json]", "tune.test.instances=[b.json]"]
     study = read_study(compose(["instance=file", *lists], "tune"))
     assert ([case.name for case in study.train], len(study.test)) == (["tiny"], 3)
 
@@ -148,6 +186,7 @@ def test_each_shipped_space_holds_its_solver_s_defaults(file):
         ("tune.space.alpha.low=0", "tune.space.alpha: `low >= 1`"),
         ("+tune.space.alfa={low:1,high:3}", "the solver's parameters are"),
         ("solver.time_limit=1", "only solver.effort may limit a run"),
+        ("reference.objective=5", "a given reference belongs to one instance"),
         ("solver=milp", "try tune.measure=seconds"),
         ("solver=milp tune.measure=seconds", "there is nothing to tune"),
         ("tune.storage=absent://me:secret@localhost/db", "the study in absent://localhost/db"),
