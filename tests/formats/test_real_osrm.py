@@ -105,11 +105,11 @@ def test_a_week_by_road(serving, saved, tmp_path):
 
 
 def test_a_url_that_is_too_long_is_halved(serving, saved, tmp_path):
-    rows = [f"P{k},{STEP},{10 + k * STEP / 200:.6f},1" for k in range(1, 401)]  # along one street
+    rows = [f"P{k},{STEP},{10 + k * STEP / 200:.6f},1" for k in range(1, 701)]  # along one street
     path = saved("\n".join(["id,lat,lon,Mon", f"depot,{STEP},10", *rows]))
-    with serving(table_size=100) as url:
+    with serving(table_size=400) as url:
         instance = read(
             path, capacity=999, osrm_url=url, osrm_cache_path=tmp_path, osrm_table_size=1000
         )
-    assert len(list(tmp_path.glob("*/*.npz"))) > 1
-    assert instance.distance[0, 400] / BLOCK_KM == pytest.approx(2, rel=0.01)
+    assert len(list(tmp_path.glob("*/*.npz"))) == 9  # pages of 350 places, out of 701
+    assert instance.distance[0, 600] / BLOCK_KM == pytest.approx(3, rel=0.01)

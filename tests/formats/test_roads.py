@@ -1,6 +1,5 @@
 """Road times from a small server on this machine."""
 
-import logging
 import random
 import re
 import threading
@@ -123,7 +122,6 @@ def test_a_server_that_allows_one_request_a_second(week, server, pauses, headers
 @pytest.mark.parametrize("status", [429, 503])
 @pytest.mark.parametrize("as_date", [False, True])
 def test_a_busy_server_is_asked_again_when_it_says(week, server, pauses, caplog, status, as_date):
-    caplog.set_level(logging.INFO, "convrptw")
     when = formatdate(time.time() + 600, usegmt=True) if as_date else "600"
     busy = status, b"", ("Retry-After", when)
     server.answer = lambda reply, _: (200, reply) if pauses else busy
@@ -143,7 +141,6 @@ def test_a_server_that_stays_busy(week, server, pauses):
 
 def test_a_fetch_shows_progress_and_keeps_each_page(week, server, monkeypatch, caplog):
     monkeypatch.setattr(fetching, "_PROGRESS_SECONDS", -1)
-    caplog.set_level(logging.INFO, "convrptw")
     server.answer = lambda reply, _: (503, b"") if len(server.requests) == 4 else (200, reply)
     with pytest.raises(InputError, match="HTTP 503 Service Unavailable"):
         week([1, 2, 3], osrm_table_size=2)

@@ -14,7 +14,7 @@ from convrptw.formats.options import ReadOptions
 from convrptw.formats.roads.address import table_options
 from convrptw.formats.roads.block import NO_ROAD, PER_DEGREE, PER_UNIT, UNKNOWN, Block, Whole
 from convrptw.formats.roads.kept import folder_for, keep, kept_blocks, turn
-from convrptw.formats.roads.server import Server, TooBigError
+from convrptw.formats.roads.server import Server, TooBigError, show_progress
 from convrptw.formats.tables.words import quoted
 from convrptw.model.instance import Floats
 from convrptw.model.labels import count_label
@@ -117,7 +117,7 @@ def _fetch(matrix: _Matrix, server: Server, size: int, folder: Path) -> None:
             if time.monotonic() > due and number < len(pages):
                 percent = 100 - 100 * matrix.missing.sum() / total
                 left = count_label(len(pages) - number, "request")
-                _log.info("Fetched %d%% of the trips; %s to go", percent, left)
+                show_progress("Fetched %d%% of the trips; %s to go", percent, left)
                 due = time.monotonic() + _PROGRESS_SECONDS
 
 

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
+from functools import partial
 from http.client import HTTPException, responses
 from typing import Any, NamedTuple
 from urllib import request
@@ -23,7 +24,8 @@ from convrptw.formats.limits import MAX_FILE_BYTES
 from convrptw.formats.roads.address import LOGIN_VARIABLE, QUERY_VARIABLE, query_secrets
 from convrptw.formats.roads.block import NO_ROAD, PER_DEGREE, PER_UNIT, Block, Whole
 
-_log = logging.getLogger(__name__)
+# At the level of a warning, a long wait is also explained in Python and while a sweep is planned.
+show_progress = partial(logging.getLogger(__name__).warning, extra={"is_notice": True})
 
 _THIS_MACHINE = re.compile(r"localhost|127(\.\d+){3}|::1")
 _TOO_LONG = (413, 414, 431)  # a proxy in front of the server limits the length of a URL
@@ -92,7 +94,7 @@ class Server:
                     "then, or raise osrm_timeout to wait for it"
                 )
             pause = max(asked, least_pause)
-            _log.info("%s is busy; asking again in %.0f s", self.url, pause)
+            show_progress("%s is busy; asking again in %.0f s", self.url, pause)
             time.sleep(pause)
         return self._get(resource)
 
