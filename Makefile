@@ -21,11 +21,11 @@ format: setup
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-# Pin what is installed in .venv, with Ray, whose launcher holds cloudpickle and joblib back.
+# Pin what is installed in .venv, after adding Ray to it. Lines that are no pins stay.
 constraints:
 	$(BIN)/pip install --quiet --editable '.[dev,ray]'
-	$(BIN)/pip freeze --exclude-editable > .venv/frozen
-	sed -n 1p constraints.txt | cat - .venv/frozen > .venv/pins
+	$(BIN)/pip freeze --exclude-editable --exclude cloudpickle --exclude joblib > .venv/frozen
+	grep -v == constraints.txt | cat - .venv/frozen > .venv/pins
 	mv .venv/pins constraints.txt
 
 .venv/installed: pyproject.toml constraints.txt

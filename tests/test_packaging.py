@@ -46,14 +46,26 @@ def test_the_wheel_runs_from_another_folder(unpacked_wheel, tmp_path):
     assert len(list(tmp_path.glob("mlruns/artifacts/*/artifacts/solution.json"))) == 1
 
 
-def test_every_dependency_has_a_plain_pin_within_its_range():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+def constraints():
     lines = (ROOT / "constraints.txt").read_text().splitlines()
-    pins = (line.split("==") for line in lines if not line.startswith("#"))
-    pinned = {canonicalize_name(name): version for name, version in pins}
+    parsed = (Requirement(line) for line in lines if not line.startswith("#"))
+    return {canonicalize_name(one.name): one.specifier for one in parsed}
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    pinned = constraints()
     for line in chain(project["dependencies"], *project["optional-dependencies"].values()):
         requirement = Requirement(line)
-        assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
+        pin = pinned[canonicalize_name(requirement.name)]
+        assert {clause.operator for clause in pin} in ({"=="}, {">=", "<="})
+        assert all(clause.version in requirement.specifier for clause in pin)
+
+
+def test_the_pins_admit_what_ray_s_launcher_needs():
+    """It needs cloudpickle 2, which joblib refuses from 1.6."""
+    assert "2.2.1" in constraints()["cloudpickle"]
+    assert "1.5.3" in constraints()["joblib"]
 
 
 def test_one_version_everywhere():
