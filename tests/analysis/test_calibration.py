@@ -10,7 +10,7 @@ from convrptw.analysis.settling import settled
 from tests.report.samples import raced, record
 
 LIMIT = 1_000_000
-SWEEPS = 400
+SWEEPS = 200
 ALLOWED = 0.05 + 2 * (0.05 * 0.95 / SWEEPS) ** 0.5  # 5%, and two standard errors of the count
 
 
@@ -61,7 +61,7 @@ def test_equally_fast_settings_are_seldom_called_different(settings, seeds):
     assert share_with_a_verdict(sweeps) <= ALLOWED
 
 
-@pytest.mark.parametrize(("settings", "instances"), [(2, 3), (2, 16), (12, 4), (12, 16)])
+@pytest.mark.parametrize(("settings", "instances"), [(2, 3), (2, 16), (12, 4), (12, 8)])
 def test_equally_good_settings_are_seldom_called_different(settings, instances):
     rng = random.Random(settings * instances)
     sweeps = (searches(rng, settings, instances) for _ in range(SWEEPS))

@@ -80,7 +80,7 @@ def test_without_a_sweep_it_reports_the_experiment_but_no_foreign_runs(command, 
     [
         (("--sweep", "x"), "there is no sweep 'x'"),
         (("--experiment", "x"), "the latest are 'convrptw'"),
-        (("--by", "ts.alfa"), "did you mean ts.alpha?"),
+        (("--by", "vehicle_cots"), "did you mean vehicle_cost?"),
         (("--within", "-1"), "--within"),
         (("--out", "conf/solver/own.yaml"), "cannot be written"),
     ],
