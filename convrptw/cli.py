@@ -17,6 +17,7 @@ COMMANDS = {  # name: module, help
     "check": ("convrptw.commands.check", "score any plan: its violations, objective and KPIs"),
     "compare": ("convrptw.commands.compare", "show two plans side by side"),
     "cover": ("convrptw.commands.cover", "hand an absent driver's visits to others"),
+    "inspect": ("convrptw.commands.inspect", "show how a file is read, and settings to mend that"),
     "template": ("convrptw.commands.template", "write blank or example tables for your own data"),
     "tune": ("convrptw.commands.tune", "tune a solver's parameters with Optuna"),
     "study": ("convrptw.commands.study", "repeat the paper's study and write its report"),

@@ -17,15 +17,23 @@ days: null
 probability: 0.7    # that a customer orders on a given day
 seed: 0             # of the orders
 
-# For CSV files and workbooks.
+# For CSV files and workbooks. `convrptw inspect FILE` suggests values.
 orders_path: null   # the orders, if they are in a file of their own
 travel_path: null   # the travel matrix, likewise
 speed: null         # km/h, to turn distances into minutes
 time_unit: null     # of plain numbers: minutes, seconds, hours, days, or clock for 8.30 and 830
-depot: null         # the id in the depot's row
+units:              # of single things, in place of time_unit and of what the file says
+  service: null     # minutes, seconds or hours
+  travel: null      # of a matrix or list of trips: one of those, or km, metres or miles
+  distance: null    # of x and y, and of distances: km, metres or miles
+window_rule: null   # a visit must start in its window, also finish in it, or fill it: appointment
+depot: null         # the id in the depot's row, or the name of its sheet
+depot_position: null  # of a depot without a row: [latitude,longitude] or [x,y]
+depot_hours: null     # likewise, such as 06:00-18:00
 decimal: null       # point or comma
 date_order: null    # dmy or mdy
-columns:            # headings that are not among the common names
+ignore: null        # a list: the columns, sheets and settings that are not to be read
+columns:            # headings that are not among the common names; none if there is no such column
   id: null
   x: null
   y: null
@@ -37,7 +45,13 @@ columns:            # headings that are not among the common names
   service: null
   days: null        # a list: the columns that each hold one day's orders
   day: null         # with quantity: one order per row
+  period: null      # the week or month of an order, where the days recur
   quantity: null
+  active: null      # "no" leaves the row out
+  skip: null        # "yes" leaves the row out
+  origin: null      # with destination and travel: a list of trips
+  destination: null
+  travel: null
   allowed: null     # the drivers who may serve a customer; one name pins it
   driver: null      # in a plan
   stop: null        # in a plan

@@ -8,18 +8,22 @@ import yaml
 
 from convrptw.errors import InputError
 
-_TEXT_KEYS = ("encoding", "orders_path", "travel_path", "depot", "rounding", "osrm_cache_path")
+_TEXT_KEYS = (
+    *("path", "encoding", "orders_path", "travel_path", "osrm_cache_path"),
+    *("depot", "depot_hours", "rounding"),
+)
+_GROUPS = {"columns": "columns.id=Account", "units": "units.travel=seconds"}  # with an example
 
 
 def add_settings(parser: argparse.ArgumentParser, *own_keys: str) -> None:
     """As the last positional argument, `settings`."""
+    keys = ", and ".join(filter(None, [", ".join(own_keys), "the keys of instance=file"]))
     parser.add_argument(
         "settings",
         nargs="*",
         default=[],
         metavar="KEY=VALUE",
-        help=f"{', '.join(own_keys)}, and the keys of instance=file, such as "
-        "instance.rounding=dimacs",
+        help=f"{keys}, such as instance.rounding=dimacs",
     )
 
 
@@ -31,12 +35,14 @@ def parse_settings(words: list[str]) -> dict[str, Any]:
         if not equals:
             raise InputError(f"expected KEY=VALUE after the files, found {word!r}")
         key = key.removeprefix("instance.")
-        column = key.removeprefix("columns.")
-        if column != key:
-            heading = _value(text, as_text=column != "days")
-            settings["columns"] = {**settings.get("columns", {}), column: heading}
-        elif key == "columns":
-            raise InputError("name each column on its own, as in instance.columns.id=Account")
+        group, _, member = key.partition(".")
+        if group in _GROUPS and member:
+            value = _value(text, as_text=member != "days")
+            settings[group] = {**settings.get(group, {}), member: value}
+        elif group in _GROUPS:
+            raise InputError(
+                f"name each of the {group} on its own, as in instance.{_GROUPS[group]}"
+            )
         else:
             settings[key] = _value(text, as_text=key in _TEXT_KEYS)
     return settings

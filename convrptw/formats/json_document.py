@@ -1,6 +1,7 @@
 """What our JSON files for instances and for solutions share: the format's name, and the layout."""
 
 import json
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from convrptw.formats.text import write_text
 # Version 2 adds the wider model, and is written only when version 1 cannot hold the content.
 INSTANCE_FORMATS = ("convrptw-instance/1", "convrptw-instance/2")
 SOLUTION_FORMATS = ("convrptw-solution/1", "convrptw-solution/2")
+_JSON_START = re.compile(r"\s*(\{|\[\s*[{\[])")
 _ONE_ENTRY_PER_LINE = (
     "customers",
     "travel_time",
@@ -26,7 +28,7 @@ _ONE_ENTRY_PER_LINE = (
 
 def is_json(text: str) -> bool:
     # The second test lets the parser point at a comment or other text before the opening brace.
-    return text.lstrip().startswith("{") or any(
+    return bool(_JSON_START.match(text)) or any(
         f'"{name}"' in text for name in (*INSTANCE_FORMATS, *SOLUTION_FORMATS)
     )
 
@@ -35,9 +37,13 @@ def parse_document(text: str, source: str, formats: tuple[str, ...]) -> JsonValu
     require_within(source, text.count(","), MAX_CELLS, "values")
     require_within(source, text.count("[") + text.count("{"), MAX_LINES, "lists and objects")
     document = JsonValue.parse(text, source)
-    stated = document.members().get("format")
+    stated = document.members().get("format") if isinstance(document.raw, dict) else None
     if stated is None:
-        document.refuse(f'the entry "format": "{formats[0]}" is missing')
+        document.refuse(
+            "this looks like another program's JSON, which convrptw does not read. Put the data in "
+            "a table, as convrptw template writes one. If the file is in convrptw's own layout, "
+            f'the entry "format": "{formats[0]}" is missing'
+        )
     if stated.raw not in formats:
         stated.expected(" or ".join(f'"{name}"' for name in formats))
     return document

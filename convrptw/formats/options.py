@@ -16,20 +16,22 @@ from convrptw.model.travel import ROUNDINGS
 
 COLUMN_KEYS = (
     *("id", "x", "y", "latitude", "longitude", "ready", "due", "window", "service"),
-    *("day", "quantity", "days", "allowed", "driver", "stop"),
+    *("day", "period", "quantity", "days", "active", "skip", "allowed"),
+    *("origin", "destination", "travel", "driver", "stop"),
 )
-TABLE_KEYS = (
-    "orders_path",
-    "travel_path",
-    "speed",
-    "time_unit",
-    "osrm_url",
-)  # meaningless for any other format
+NO_COLUMN = "none"  # in place of a heading
+TABLE_KEYS = (  # meaningless for any other format
+    *("orders_path", "travel_path", "speed", "time_unit", "osrm_url"),
+    *("ignore", "window_rule", "depot_position", "depot_hours"),
+)
+TIME_UNITS, DISTANCE_UNITS = ("minutes", "seconds", "hours"), ("km", "metres", "miles")
+UNITS = {"service": TIME_UNITS, "travel": TIME_UNITS + DISTANCE_UNITS, "distance": DISTANCE_UNITS}
 CHOICES = {
     "rounding": ROUNDINGS,
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy"),
     "time_unit": ("minutes", "seconds", "hours", "days", "clock"),
+    "window_rule": ("start", "finish", "appointment"),
 }
 
 
@@ -48,10 +50,15 @@ class ReadOptions(Rules):
     travel_path: str | PathLike[str] | None = None
     speed: float | None = None
     time_unit: str | None = None
+    units: Mapping[str, str | None] | None = None
+    window_rule: str | None = None
     depot: str | int | None = None
+    depot_position: Sequence[float] | None = None
+    depot_hours: str | None = None
     decimal: str | None = None
     date_order: str | None = None
     columns: Mapping[str, Any] | None = None
+    ignore: str | Sequence[str] | None = None
     osrm_url: str | None = None
     osrm_profile: str | None = None
     osrm_table_size: int | None = None
@@ -71,6 +78,22 @@ class ReadOptions(Rules):
             return tuple(self.capacity)
         return () if self.capacity is None else (cast(float, self.capacity),)
 
+    @property
+    def ignored(self) -> list[str]:
+        names = self.ignore if isinstance(self.ignore, list | tuple) else [self.ignore]
+        return [str(name) for name in names if name is not None]
+
+    def heading(self, key: str) -> Any:
+        """What `columns` gives for the key, or None."""
+        return (self.columns or {}).get(key)
+
+    def has_no_column(self, key: str) -> bool:
+        return str(self.heading(key) or "").lower() == NO_COLUMN
+
+    def unit(self, key: str) -> str:
+        """What `units` gives for the key, or a blank."""
+        return (self.units or {}).get(key) or ""
+
     def __post_init__(self) -> None:
         super().__post_init__()
         for key, choices in CHOICES.items():
@@ -83,15 +106,27 @@ class ReadOptions(Rules):
                 require_positive(key, value, 86_400 if key == "osrm_timeout" else MAX_MAGNITUDE)
                 if key in ("max_vehicles", "osrm_table_size") and value % 1:
                     raise InputError(f"{key} must be a whole number, not {value!r}")
-        for key in ("encoding", "orders_path", "travel_path", "osrm_cache_path"):
+        for key in ("encoding", "orders_path", "travel_path", "osrm_cache_path", "depot_hours"):
             if not isinstance(value := getattr(self, key), str | PathLike | None):
                 raise InputError(f"{key} must be text, not {value!r}")
+        self._check_tables()
+        self._check_server()
+
+    def _check_tables(self) -> None:
         if not isinstance(self.columns, Mapping | None):
             raise InputError("columns must map keys to headings, as in columns.id=Account")
         _require_known("column key", self.columns or (), COLUMN_KEYS)
-        if not isinstance((self.columns or {}).get("days"), list | tuple | None):
+        if not isinstance(self.heading("days"), list | tuple | None):
             raise InputError("columns.days must be a list of headings, as in [Early,Late]")
-        self._check_server()
+        if not isinstance(self.units, Mapping | None):
+            raise InputError("units must map keys to units, as in units.travel=seconds")
+        _require_known("key of units", self.units or (), UNITS)
+        for key, choices in UNITS.items():
+            if (unit := self.unit(key)) not in ("", *choices):
+                raise InputError(f"units.{key} must be one of {', '.join(choices)}, not {unit!r}")
+        position = self.depot_position
+        if position is not None and not (isinstance(position, list | tuple) and len(position) == 2):
+            raise InputError("depot_position must be [latitude,longitude] or [x,y]")
 
     def _check_server(self) -> None:
         if self.osrm_url is None:

@@ -6,6 +6,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from convrptw.errors import InputError
+from convrptw.formats.suggestions import (
+    RefusalError,
+    Suggestion,
+    suggestions_of,
+)
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.instance import Instance
 
@@ -17,14 +22,17 @@ class Problems:
 
     def __init__(self) -> None:
         self._found: dict[str, None] = {}  # an ordered set
+        self._suggestions: list[Suggestion] = []
 
     def __bool__(self) -> bool:
         return bool(self._found)
 
-    def add(self, problem: str) -> None:
+    def add(self, problem: str, *suggestions: Suggestion) -> None:
         self._found[problem] = None
+        self._suggestions += suggestions
         if len(self._found) >= MOST_LISTED:
-            raise _Listing(bulleted(f"the first {MOST_LISTED} problems:", list(self._found)))
+            listing = bulleted(f"the first {MOST_LISTED} problems:", list(self._found))
+            raise _Listing(listing, *self._suggestions)
 
     @contextmanager
     def noting(self, place: str = "") -> Iterator[None]:
@@ -34,7 +42,7 @@ class Problems:
         except _Listing:
             raise
         except InputError as error:
-            self.add(f"{place}: {error}" if place else str(error))
+            self.add(f"{place}: {error}" if place else str(error), *suggestions_of(error))
 
     def number(self, read: Callable[..., float], *arguments: Any, place: str = "") -> float:
         with self.noting(place):
@@ -46,10 +54,11 @@ class Problems:
         if not self._found:
             return
         found = [*self._found, *(obstacles(draft) if draft else ())]
-        raise _Listing(found[0] if len(found) == 1 else bulleted(f"{len(found)} problems:", found))
+        listing = found[0] if len(found) == 1 else bulleted(f"{len(found)} problems:", found)
+        raise _Listing(listing, *self._suggestions)
 
 
-class _Listing(InputError):
+class _Listing(RefusalError):
     """The finished list, which an enclosing `noting` block lets through."""
 
 

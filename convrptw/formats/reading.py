@@ -1,21 +1,22 @@
 """Reading an instance or a plan from a file of any known format."""
 
 import logging
+import shlex
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from convrptw.errors import InputError
 from convrptw.formats.foreign import refuse_foreign_format
 from convrptw.formats.generator import make_multi_day
 from convrptw.formats.json_files import is_json, parse_instance, parse_solution
 from convrptw.formats.limits import MAX_LINES, require_within
-from convrptw.formats.options import TABLE_KEYS, ReadOptions
+from convrptw.formats.options import COLUMN_KEYS, TABLE_KEYS, UNITS, ReadOptions
 from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.rules import with_capacity
 from convrptw.formats.solomon import is_solomon, parse_solomon
 from convrptw.formats.tables.loading import load
-from convrptw.formats.tables.sheet import csv_sheet
+from convrptw.formats.tables.sheet import Sheet, csv_sheet
 from convrptw.formats.tables.words import quoted
 from convrptw.formats.tours import is_tour, parse_tour
 from convrptw.formats.vrplib import parse_vrplib
@@ -26,6 +27,9 @@ from convrptw.model.labels import count_label
 from convrptw.model.solution import Solution
 from convrptw.model.translation import mapped
 from convrptw.model.travel import ROUNDING_WORDS
+
+if TYPE_CHECKING:
+    from convrptw.formats.tables.layout import Layout
 
 _log = logging.getLogger(__name__)
 
@@ -53,14 +57,18 @@ def read(path: str | Path, **options: Any) -> Instance:
         >>> convrptw.read("week.csv", capacity=10)
         Instance(name='week', customers=1, days=2)
     """
-    settings = ReadOptions.from_keywords(options)
+    return read_instance(path, ReadOptions.from_keywords(options))
+
+
+def read_instance(
+    path: str | Path, settings: ReadOptions, layout: "Layout | None" = None
+) -> Instance:
+    """`layout` receives what the sheets and columns of tables are taken for."""
     content = load(path, settings.encoding)
     instance = _from_text(content, str(path), settings) if isinstance(content, str) else None
     if instance is None:
-        from convrptw.formats.tables.instance import tables_instance  # most runs need no tables
-
         sheets = [csv_sheet(content, path)] if isinstance(content, str) else content
-        instance = tables_instance(sheets, path, settings)
+        instance = _from_tables(sheets, path, settings, layout)
     if instance is None:
         raise InputError(
             f"{path}: not an instance in a known format (convrptw's JSON, Solomon, VRPLIB, ConVRP, "
@@ -125,7 +133,9 @@ def _plan_as_written(instance: Instance, path: str | Path, settings: ReadOptions
         content = [csv_sheet(content, path)]
     from convrptw.formats.tables.plan import tables_plan
 
-    if plan := tables_plan(instance, content, settings):
+    # That the instance's tables lack a column says nothing of the plan's.
+    columns = {key: settings.heading(key) for key in COLUMN_KEYS if not settings.has_no_column(key)}
+    if plan := tables_plan(instance, content, replace(settings, columns=columns)):
         return plan
     raise InputError(
         f"{path}: not a plan in a known format (convrptw's JSON, a VRPLIB solution, an LKH tour, "
@@ -141,6 +151,23 @@ def _name_customers_without_orders(instance: Instance, path: str | Path) -> None
         _log.warning("%s: no demand means no visit, for %s: %s", path, customers, quoted(idle))
 
 
+def _from_tables(
+    sheets: list[Sheet], path: str | Path, settings: ReadOptions, layout: "Layout | None"
+) -> Instance | None:
+    from convrptw.formats.tables.instance import tables_instance  # most runs need no tables
+    from convrptw.formats.tables.layout import Layout
+
+    if layout:
+        return tables_instance(sheets, path, settings, layout)
+    try:
+        return tables_instance(sheets, path, settings, Layout())
+    except InputError as error:
+        raise InputError(
+            f"{error}\nTo see how the file is read, and settings to paste, run: "
+            f"convrptw inspect {shlex.quote(str(path))} (with the same instance settings)"
+        ) from None
+
+
 def _from_text(text: str, source: str, options: ReadOptions) -> Instance | None:
     """None unless the text is in one of the formats that are not tables."""
     refuse_foreign_format(text, source)
@@ -152,9 +179,9 @@ def _from_text(text: str, source: str, options: ReadOptions) -> Instance | None:
     else:
         return None
 
-    for key in TABLE_KEYS:
-        if getattr(options, key) is not None:
-            raise InputError(f"{source}: {key} applies only to CSV files and workbooks")
+    given = [key for key in TABLE_KEYS if getattr(options, key) is not None]
+    for key in [*given, *(f"units.{key}" for key in UNITS if options.unit(key))]:
+        raise InputError(f"{source}: {key} applies only to CSV files and workbooks")
     if instance.rounding is None:
         if options.rounding not in (None, "none"):
             raise InputError(f"{source}: rounding does not apply to this file's travel matrix")

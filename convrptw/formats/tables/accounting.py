@@ -11,6 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from convrptw.formats.problems import Problems, bulleted
+from convrptw.formats.suggestions import (
+    Suggestion,
+    ignoring,
+)
 from convrptw.formats.tables.days import mentions_weekday
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.table import HEADER_WITHIN
@@ -20,9 +24,9 @@ from convrptw.formats.tables.topics import (
     Topic,
     is_descriptive,
     is_pickup,
-    names_only_a_topic,
     sheet_topic,
     topic_of,
+    words_beside_topic,
 )
 from convrptw.formats.tables.values import clock_minutes, looks_numeric
 from convrptw.formats.tables.words import NO, NOTHING, YES, quoted, text_of
@@ -31,6 +35,7 @@ _log = logging.getLogger(__name__)
 
 _MOST_WARNINGS = 20  # of one kind on one sheet, after which the rest share one
 _MOST_NAMED = 40
+_MOST_OTHER_WORDS = 2  # in a heading that is about its topic, and does not just have the word
 _DENIALS = (*NOTHING, *NO, "none")
 NOTES = re.compile("not[ae]|remar|bemerk|comment|descr", re.IGNORECASE)
 _TIME_IN_TEXT = re.compile(r"\b\d\d?([:h]\d\d|\s?([ap]m|uhr|h)|\s?-\s?\d\d?)\b", re.IGNORECASE)
@@ -70,10 +75,16 @@ class _Unused:
     @property
     def demands_its_topic(self) -> bool:
         """Rather than mentioning it, as a title or a note may."""
-        figures, plain = any(map(looks_numeric, self.stated)), names_only_a_topic(self.label)
+        figures, others = any(map(looks_numeric, self.stated)), words_beside_topic(self.label)
         if not self.is_column:
-            return figures and plain
-        return bool(self._pickups) or plain or (figures and not is_descriptive(self.label))
+            return figures and not others
+        is_about_it = figures and others <= _MOST_OTHER_WORDS and not is_descriptive(self.label)
+        return bool(self._pickups) or not others or is_about_it
+
+    def suggestions(self, topic: Topic) -> list[Suggestion]:
+        """Ignoring a column that marks some rows as pickups would plan those as deliveries."""
+        reason = f"{topic.consequence}, so this plans WITHOUT {self.label!r}"
+        return [] if self._pickups else [ignoring(self.label, reason)]
 
     @property
     def evidence(self) -> Cell | None:
@@ -96,14 +107,17 @@ def reads_as_rule(cell: Cell) -> bool:
     return bool(_TIME_IN_TEXT.search(text) or mentions_weekday(text) or topic_of(text))
 
 
-def name_unused(sheets: Sequence[Sheet], problems: Problems) -> None:
-    """After a problem, readers may have stopped short, so then only known rules are named."""
+def name_unused(sheets: Sequence[Sheet], problems: Problems, travel: Sequence[Sheet] = ()) -> None:
+    """After a problem, readers may have stopped short, so then only known rules are named.
+
+    The columns of the sheets of `travel` describe trips, and state no rules.
+    """
     complete = not problems
     for sheet in sheets:
         filled = sheet.filled_rows()
         if any(map(sheet.is_taken, filled)):
             columns, rows = _unused_parts(sheet, filled, complete)
-            _name(sheet, columns, problems, complete)
+            _name(sheet, columns, problems, complete, has_rules=sheet not in travel)
             _name(sheet, rows, problems, complete)
         elif filled:
             _name_sheet(sheet, filled, complete)
@@ -135,7 +149,7 @@ def _unused_parts(
     for row, remaining in by_row.items():
         cells = [sheet.cell(row, column) for column in remaining if (row, column) not in by_heading]
         for label, *values in _labelled(cells):
-            name = f"{row + 1} ({quoted([label, *values], most=4)})"
+            name = f"{sheet.row_name(row)} ({quoted([label, *values], most=4)})"
             rows.append(_Unused(False, name, text_of(label), dict.fromkeys(values, row)))
     return columns, rows
 
@@ -161,19 +175,23 @@ def _labelled(cells: list[Cell]) -> list[list[Cell]]:
     return groups
 
 
-def _name(sheet: Sheet, parts: list[_Unused], problems: Problems, complete: bool) -> None:
+def _name(
+    sheet: Sheet, parts: list[_Unused], problems: Problems, complete: bool, has_rules: bool = True
+) -> None:
     """The parts are all columns, or all rows."""
     rules, suspect, harmless = list[str](), list[str](), list[str]()
     kind = "column" if parts and parts[0].is_column else "row"
     for part in parts:
         may_bind = part.is_column and part.values and not is_descriptive(part.label)
-        topic = part.topic or (sheet_topic(sheet.name) if may_bind else None)
+        topic = part.topic if has_rules else None
+        topic = topic or (sheet_topic(sheet.name) if may_bind else None)
         place = f"{sheet.source}, {kind} {part.name}"
         if topic and topic.refused and part.demands_its_topic:
-            place += f", from row {part.first_row + 1}" if part.is_column else ""
-            problems.add(f"{place}: {topic.consequence}; remove them to plan the rest")
+            place += f", from row {sheet.row_name(part.first_row)}" if part.is_column else ""
+            refusal = f"{place}: {topic.consequence}; remove them to plan the rest"
+            problems.add(refusal, *part.suggestions(topic))
         elif topic and len(rules) < _MOST_WARNINGS:
-            rules.append(f"{place} is not used: {topic.consequence}")
+            rules.append(f"{place} is not used: {topic.said_of(part.label)}")
         elif (evidence := part.evidence) is not None or topic:
             example = f" (as in {quoted([evidence])})" if part.is_column and evidence else ""
             suspect.append(part.name + example)
@@ -202,5 +220,5 @@ def _name_sheet(sheet: Sheet, filled: list[int], complete: bool) -> None:
             labels.setdefault(topic, cell)
     if labels or complete:
         heading = f"{sheet.source} is not used; it begins with {quoted(cells[:4])}"
-        lines = [f"{quoted([label])}: {topic.consequence}" for topic, label in labels.items()]
+        lines = [f"{quoted([label])}: {topic.said_of(label)}" for topic, label in labels.items()]
         _log.warning("%s", bulleted(heading, lines))

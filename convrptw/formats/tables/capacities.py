@@ -7,10 +7,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_KINDS, require_within
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
+from convrptw.formats.suggestions import (
+    Suggestion,
+)
 from convrptw.formats.tables.kinds import Kind, is_plain_capacity, kind_in
 from convrptw.formats.tables.loads import Load
 from convrptw.formats.tables.orders import Orders
@@ -59,7 +64,8 @@ class StatedCapacities:
                 rows = [f"{load.kind.name} capacity" for load in loads] if loads[1:] else []
                 problems.add(
                     f"{path}: no capacity is given; add a row {quoted(rows or ['capacity'])}, "
-                    "or instance.capacity=..."
+                    "or instance.capacity=...",
+                    _ample_capacity(orders),
                 )
             return Limits([0], (math.nan if orders.demand.any() else 1.0,), {})
 
@@ -120,6 +126,18 @@ class StatedCapacities:
                     "%s has no capacity, so it only says when to visit; to limit it, add a row %r",
                     *(table.place(column=load.columns[0]), f"{load.kind.name} capacity".strip()),
                 )
+
+
+def _ample_capacity(orders: Orders) -> Suggestion:
+    busiest = [math.ceil(total) for total in np.nansum(orders.demand, axis=0).max(axis=0)]
+    unit = (
+        ", ".join(load.kind.unit or load.kind.name for load in orders.loads) or "the orders' unit"
+    )
+    return Suggestion(
+        "capacity",
+        busiest if busiest[1:] else busiest[0],
+        f"AN EXAMPLE, which holds the busiest day's orders: put what one vehicle carries ({unit})",
+    )
 
 
 def _require_room(

@@ -75,7 +75,7 @@ def _in_table(
     is_own, is_orders = table is sites[-1].table, table is orders.table
     keys = [key for key in (*window_keys(table), "service") if table.has(key)]
     keys = [key for key in keys if is_own or table.holds_times(table.candidates[key][0])]
-    if not keys or (is_own and not (is_orders and table.has("day"))):
+    if not keys or (is_own and not (is_orders and (table.has("day") or table.repeats_customers))):
         return
     when = next((key for key in ("day", "visit_days") if table.has(key)), None)
     columns = {key: table.column(key) for key in keys}
@@ -142,7 +142,8 @@ def windows_by_day(
                 ends[node, day] = shared
             else:
                 problems.add(
-                    f"{site.place()}: {site.id} has another window in row {first.row + 1}, "
+                    f"{site.place()}: {site.id} has another window in row "
+                    f"{first.table.sheet.row_name(first.row)}, "
                     "but several windows in a day are not supported"
                 )
     return ends[:, :, 0], ends[:, :, 1]

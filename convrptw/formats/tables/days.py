@@ -8,18 +8,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from convrptw.errors import InputError
+from convrptw.formats.suggestions import (
+    RefusalError,
+    Suggestion,
+)
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.words import name_and_unit, squashed, text_of
 
-_WEEKDAYS = {  # English, Spanish, German and French
+_WEEKDAYS = {  # English, Spanish, German and French; and what Italian adds in short
     name: number
     for number, names in enumerate(
         [
             "monday mon mo lunes lun montag lundi",
             "tuesday tues tue tu martes mar dienstag di mardi",
             "wednesday weds wed we miercoles mie mittwoch mi mercredi mer",
-            "thursday thurs thur thu th jueves jue donnerstag do jeudi jeu",
+            "thursday thurs thur thu th jueves jue donnerstag do jeudi jeu gio",
             "friday fri fr viernes vie freitag vendredi ven",
             "saturday sat sa sabado sab samstag samedi sam",
             "sunday sun su domingo dom sonntag so dimanche dim",
@@ -28,6 +31,8 @@ _WEEKDAYS = {  # English, Spanish, German and French
     for name in names.split()
 }
 _SHORT_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_LETTERS = {"m": 0, "t": 1, "tu": 1, "w": 2, "th": 3, "r": 3, "f": 4, "sa": 5, "su": 6}
+_LETTER = "(?:tu|th|sa|su|[mtwrf])"
 _AMOUNT = "(?:demand|quantity|qty|orders?)"
 _WEEK = r"(?:w|wk|week)\d+"
 _NUMBERED = re.compile(rf"(?:{_AMOUNT}|q)?(?:day|dia|tag|jour|d)?(\d{{1,4}}){_AMOUNT}?", re.ASCII)
@@ -43,7 +48,7 @@ _NO_YEAR = 1904  # a leap year, for dates that name none
 
 @dataclass(frozen=True, order=True)
 class Day:
-    kind: str  # "number", "weekday" or "date"
+    kind: str  # "number", "weekday", "date", or "name" for a word of another language
     rank: int  # its order among days of the same kind
 
     def iso_date(self) -> str | None:
@@ -73,6 +78,11 @@ def readings(cell: Cell) -> dict[str, Day]:
     return {"dmy": day, "mdy": day}
 
 
+def is_date(cell: Cell) -> bool:
+    """Written as one, rather than a number that could be a spreadsheet's count of days."""
+    return not text_of(cell).isdigit() and any(d.kind == "date" for d in readings(cell).values())
+
+
 def split_day(heading: str) -> tuple[str, str] | None:
     """The day and the rest of a heading like "Mon opens", "weight_day_2" or "Mon (m3)"."""
     heading = unicodedata.normalize("NFKC", heading[:100])
@@ -87,10 +97,11 @@ def split_day(heading: str) -> tuple[str, str] | None:
 
 
 def listed_days(cell: Cell) -> list[Cell]:
-    """The days of a cell like "Mon Wed", "Mon-Fri" or "1, 3"; or else the cell alone."""
+    """The days of a cell like "Mon Wed", "Mon-Fri", "M/W/F" or "1, 3"; or else the cell alone."""
     if not isinstance(cell, str) or len(cell) > _LONGEST_LIST:
         return [cell]
-    if len(weekdays := _listed_weekdays(cell)) > 1:
+    weekdays = _listed_weekdays(cell)
+    if len(weekdays) > 1 or (not weekdays and (weekdays := _lettered_weekdays(cell))):
         return [_SHORT_WEEKDAYS[day] for day in sorted(weekdays)]
     only_numbers = re.fullmatch(r"\d\d?([\s,;&+|]+\d\d?)+", cell)
     parts: list[Cell] = [*re.split(r"[\s,;&+|]+" if only_numbers else r"\s*[,;&+|]\s*", cell)]
@@ -111,6 +122,31 @@ def _listed_weekdays(text: str) -> set[int]:
     return found
 
 
+def _lettered_weekdays(text: str) -> set[int]:
+    """Those of "MWF", "T/Th" or "M-F". A T is Tuesday, unless it follows Tuesday or Wednesday."""
+    text = text.casefold().replace("–", "-")
+    if not re.fullmatch(rf"({_LETTER}[\s,;/&+.-]*)+", text):
+        return set()
+    days: list[int] = []
+    for dash, letter in re.findall(rf"(-?)\s*({_LETTER})", text):
+        day = 3 if letter == "t" and days[-1:] in ([1], [2]) else _LETTERS[letter]
+        is_range = dash and not re.search(r"-\s*\w+\s*-", text)  # M-W-F is a list
+        if days and (day <= days[-1] != 6 or (is_range and letter == "t")):
+            return set()  # out of order, or M-T, which may end on either day
+        days += range((days[-1] + 1) % 7, day + 1) if is_range else [day]
+    return set(days)
+
+
+def named_days(cells: Iterable[Cell]) -> dict[Cell, list[Cell]]:
+    """The words of each cell, if all are words, as the weekdays of any language are."""
+    found = {cell: [*re.split(r"\s*[,;/&+|\s]\s*", text_of(cell).casefold())] for cell in cells}
+    words = (word for each in found.values() for word in each)
+    # A hyphen would begin a range, whose other days are not known; Portuguese is the exception.
+    if not all(re.fullmatch(r"[^\W\d_]+(\.|-feira)?", word) for word in words):
+        return {}
+    return {cell: [*each] for cell, each in found.items()}
+
+
 def mentions_weekday(text: str) -> bool:
     words = re.findall(r"[^\W\d_]{3,}", text[:200].casefold())
     return len(_listed_weekdays(text[:200])) > 1 or any(
@@ -129,12 +165,19 @@ def read_days(cells: Iterable[Cell], date_order: str | None, place: str) -> dict
     orders = [order for order in ("dmy", "mdy") if all(order in each for each in found.values())]
     unclear = [cell for cell, each in found.items() if each.get("dmy") != each.get("mdy")]
     if unclear and not date_order and len(orders) != 1:
-        raise InputError(
+        likelier = min(orders or ["dmy"], key=lambda order: _span(found.values(), order))
+        raise RefusalError(
             f"{place}: cannot tell day from month in dates like {text_of(unclear[0])}; "
-            "set instance.date_order=dmy or mdy"
+            "set instance.date_order=dmy or mdy",
+            Suggestion("date_order", likelier, "it puts the dates closer together; dmy or mdy"),
         )
     order = date_order or orders[0]
     return {cell: each[order] for cell, each in found.items() if order in each}
+
+
+def _span(meanings: Iterable[dict[str, Day]], order: str) -> int:
+    ranks = [each[order].rank for each in meanings if order in each]
+    return max(ranks, default=0) - min(ranks, default=0)
 
 
 def _dates(text: str) -> dict[str, date]:

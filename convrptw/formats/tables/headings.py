@@ -50,6 +50,10 @@ _NAMES = {
     ),
     "day": ("day daynumber dayno deliveryday dia tag jour", "deliverydate", "date fecha datum",
             "weekday dayofweek dayname orderdate"),
+    "period": (
+        f"{_joined(('week', 'month'), '', *_NUMBERS)} wk calendarweek isoweek weekcommencing "
+        "woche kw kalenderwoche monat semana mes semaine mois",
+    ),
     "visit_days": (
         "days weekdays daysofweek visitdays deliverydays servicedays orderdays deliverydates "
         "visitday visitpattern dias diasdeentrega tage liefertage jours joursdelivraison",

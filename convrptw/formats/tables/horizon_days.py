@@ -27,7 +27,8 @@ class Horizon:
 
     @cached_property
     def _meanings(self) -> list[set[Day]]:
-        days = (self._readings(name) for name in self.names)
+        # A name like "KW 12 Mon" ends in its day.
+        days = (self._readings(name) or self._readings(name.split()[-1]) for name in self.names)
         return [each | {day.weekday() or day for day in each if len(each) == 1} for each in days]
 
     def _readings(self, cell: Cell) -> set[Day]:

@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain
 from os import PathLike
@@ -17,25 +17,35 @@ from convrptw.formats.json_files import is_json
 from convrptw.formats.narrowing import narrowed
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
+from convrptw.formats.suggestions import (
+    RefusalError,
+    suggestions_of,
+    warn,
+)
 from convrptw.formats.tables import roles
 from convrptw.formats.tables.accounting import name_unused
 from convrptw.formats.tables.capacities import StatedCapacities
 from convrptw.formats.tables.caveats import heeding_caveats
+from convrptw.formats.tables.customers import find_customers
 from convrptw.formats.tables.details import read_details
+from convrptw.formats.tables.layout import Layout
 from convrptw.formats.tables.loading import load
 from convrptw.formats.tables.loads import Capacities
+from convrptw.formats.tables.missing import further_columns, likelier_customers, require_columns
 from convrptw.formats.tables.orders import Orders, nodes_by_row, read_orders
 from convrptw.formats.tables.osrm import osrm_sheets
 from convrptw.formats.tables.plausibility import question_units
+from convrptw.formats.tables.preparing import join_header_rows, with_days_joined, without_ignored
 from convrptw.formats.tables.restrictions import implied_roster, read_allowed
 from convrptw.formats.tables.roster import read_entries
 from convrptw.formats.tables.roster_table import cut_out_rosters
 from convrptw.formats.tables.settings import find_settings, time_limit, with_settings
 from convrptw.formats.tables.sheet import Sheet, csv_sheet
-from convrptw.formats.tables.sites import Site, find_sites
+from convrptw.formats.tables.sites import Site, position_keys
 from convrptw.formats.tables.table import HEADER_WITHIN, TIME_KEYS, Table
 from convrptw.formats.tables.timing import read_timing
 from convrptw.formats.tables.travel import Travel, from_positions, from_server, from_trips
+from convrptw.formats.tables.visit_ids import question_ids
 from convrptw.formats.tables.words import DEPOT_WORDS, Directory, quoted, squashed, text_of
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.labels import count_label
@@ -53,36 +63,74 @@ class _Files:
     rosters: list[Table]
 
     @property
+    def lists(self) -> list[Sheet]:
+        """All sheets but the rosters."""
+        return list(dict.fromkeys([*self.own, *self.orders, *self.travel]))
+
+    @property
     def sheets(self) -> list[Sheet]:
-        return list(
-            dict.fromkeys([*self.own, *self.orders, *self.travel, *(t.sheet for t in self.rosters)])
-        )
+        return [*self.lists, *(table.sheet for table in self.rosters)]
 
 
-def tables_instance(sheets: list[Sheet], path: str | Path, options: ReadOptions) -> Instance | None:
-    """None if no sheet resembles a table."""
-    files = _open_files(sheets, path, options)
+def tables_instance(
+    sheets: list[Sheet], path: str | Path, options: ReadOptions, layout: Layout
+) -> Instance | None:
+    """None if no sheet resembles a table. `layout` receives what each sheet is taken for."""
+    files, options = _open_files(sheets, path, options)
+    layout.options, layout.sheets = options, files.sheets
     with heeding_caveats(files.sheets):
+        roles.require_mapped_columns(files.sheets, path, options)
         tables = roles.tables_in(files.own, options)
-        depot_table = next((t for t in tables if squashed(t.sheet.name) in DEPOT_WORDS), None)
+        depot_names = {*DEPOT_WORDS, squashed(str(options.depot or "depot"))}
+        depot_table = next((t for t in tables if squashed(t.sheet.name) in depot_names), None)
         tables = [table for table in tables if table is not depot_table]
-        alone = len(files.sheets) - len(files.rosters) == 1 and not files.osrm_reply
-        if customers := roles.customer_table(tables):
-            roles.require_columns(customers, alone)
+        if not (customers := roles.customer_table(tables)):
+            _require_columns(files, likelier_customers(None, files.lists, options), layout)
+            return None
+        try:
+            _require_columns(files, customers, layout)
             if depot_table:
-                roles.require_columns(depot_table, alone=False, is_depot=True)
-            return _instance(files, customers, depot_table, tables, options)
-        for table in filter(None, (Table.guess(sheet, options) for sheet in files.own)):
-            roles.require_columns(table, alone)
-    return None
+                layout.assign("the depot", depot_table)
+                require_columns(depot_table, (), alone=False, is_depot=True)
+            instance = _instance(files, customers, depot_table, tables, layout)
+        except InputError as error:  # which headings that were not understood may explain
+            if not (position_keys(customers) or layout.trips):
+                _require_columns(files, likelier_customers(customers, files.lists, options), layout)
+            likely = [*suggestions_of(error), *further_columns(layout)]
+            raise RefusalError(str(error), *likely) from None
+        for each in further_columns(layout):
+            warn(f"{path}: if a column that is not used should be, set {each}", each)
+        return instance
 
 
-def _open_files(sheets: list[Sheet], path: str | Path, options: ReadOptions) -> _Files:
+def _require_columns(files: _Files, customers: Table | None, layout: Layout) -> None:
+    if customers:
+        layout.roles = {customers: ["customers"]}
+        others = [sheet for sheet in files.lists if sheet is not customers.sheet]
+        require_columns(customers, others, alone=not (others or files.osrm_reply))
+
+
+def _open_files(
+    sheets: list[Sheet], path: str | Path, options: ReadOptions
+) -> tuple[_Files, ReadOptions]:
+    """With the options for their tables, in which days that were sheets are a column."""
+    met, table_options = set[str](), options
+
+    def prepared(found: list[Sheet]) -> list[Sheet]:
+        nonlocal table_options
+        for sheet in found:
+            join_header_rows(sheet, options)
+        found, are_listed = with_days_joined(without_ignored(found, options, met), options)
+        if are_listed:
+            columns = {**(options.columns or {}), "days": None, "day": "day"}
+            table_options = replace(options, columns=columns)
+        return found
+
     def sheets_of(content: str | list[Sheet], source: str | PathLike[str]) -> list[Sheet]:
         found = [csv_sheet(content, Path(source))] if isinstance(content, str) else content
-        return [next((s for s in sheets if s.source == new.source), new) for new in found]
+        return [next((s for s in sheets if s.source == new.source), new) for new in prepared(found)]
 
-    sheets, rosters = cut_out_rosters(sheets, options)
+    sheets, rosters = cut_out_rosters(prepared(sheets), options)
     orders, travel, reply = [], [], None
     if source := options.orders_path:
         orders = sheets_of(load(Path(source), options.encoding), source)
@@ -92,37 +140,37 @@ def _open_files(sheets: list[Sheet], path: str | Path, options: ReadOptions) -> 
             reply = content
         else:
             travel = sheets_of(content, source)
-    return _Files(path, sheets, orders, travel, reply, rosters)
+    if unmet := [name for name in options.ignored if name not in met]:
+        raise InputError(f"{path}: there is no column, setting or sheet {quoted(unmet)} to ignore")
+    return _Files(path, sheets, orders, travel, reply, rosters), table_options
 
 
 def _instance(
-    files: _Files,
-    customers: Table,
-    depot_table: Table | None,
-    tables: list[Table],
-    options: ReadOptions,
+    files: _Files, customers: Table, depot_table: Table | None, tables: list[Table], layout: Layout
 ) -> Instance:
-    problems, path = Problems(), Path(files.path)
+    problems, path, options = Problems(), Path(files.path), layout.options
     site_tables = [table for table in (customers, depot_table) if table]
     rest = [sheet for sheet in files.own if all(sheet is not table.sheet for table in site_tables)]
     is_named = _naming(files.travel or rest)
-    sites, rows = find_sites(customers, depot_table, is_named, problems)
+    other_sheets = [*rest, *files.orders, *files.travel]
+    found = find_customers(customers, depot_table, other_sheets, is_named, problems)
+    sites, rows, directory = found.sites, found.rows, found.directory
     ids = tuple(site.id for site in sites[1:])
-    directory = Directory(ids, sites[0].id)
 
     candidates = files.travel or rest
     if files.osrm_reply:
         in_order = sorted(sites, key=lambda site: (site.table is customers, site.row))
         candidates = osrm_sheets(files.osrm_reply, str(options.travel_path), in_order)
-    trips, lengths, travel_sheets = roles.find_trips(candidates, directory, len(sites), options)
+    trips, lengths, travel_sheets = roles.find_trips(candidates, directory, options)
+    layout.trips = [each for each in (trips, lengths) if each and not options.osrm_url]
     rest = [sheet for sheet in rest if sheet not in travel_sheets]
 
-    others = [table for table in tables if table.sheet in rest]
+    order_tables = roles.order_tables(customers, files.orders or rest, directory)
+    others = [t for t in tables if t.sheet in rest and t.sheet is not order_tables[0].sheet]
     beside = roles.side_tables(others)
-    order_tables = roles.order_tables(
-        customers, roles.tables_in(files.orders, options) if files.orders else others, options
-    )
-    roles.require_mapped_columns([*site_tables, *order_tables, *beside], files.path, options)
+    layout.assign("orders", *order_tables)
+    layout.assign("more about the customers", *beside)
+    layout.assign("drivers", *files.rosters)
     entries = read_entries(files.rosters, problems)
     own_capacities = {entry: entry.capacities for entry in entries}
     rest = [
@@ -131,10 +179,12 @@ def _instance(
     headed = [*site_tables, *files.rosters]
     settings = find_settings([*(table.sheet for table in headed), *rest], headed, problems)
     keyed_schedule, options = options.schedule, with_settings(options, settings, problems)
+    layout.options, layout.settings = options, list(chain(*settings.values()))
     own_schedule = None if keyed_schedule else options.schedule  # `read` applies the key
     capacities = StatedCapacities(settings["capacity"], own_capacities, options)
 
     orders = _orders(order_tables, customers, rows, directory, capacities.labels, problems)
+    layout.loads = orders.loads
     limits = capacities.limits(orders, files.path, problems)
     own = orders.node_at if orders.table is customers else None
     nodes = {customers: own or nodes_by_row(customers, directory, [], Problems(), rows)}
@@ -159,8 +209,9 @@ def _instance(
             )
         else:
             travel = from_positions(sites, options, problems)
+    question_ids(sites, orders, problems)
     details = read_details(customers, nodes[customers], len(ids))
-    name_unused(files.sheets, problems)
+    name_unused(files.sheets, problems, travel_sheets)
 
     if np.isinf(due[0, 0]):
         times = np.concatenate([timing.ready.ravel(), due.ravel(), windows.others.ravel()])
@@ -200,6 +251,7 @@ def _instance(
     )
     instance = narrowed(instance)
     if not problems:
+        layout.is_complete = True
         question_units(instance, sites, windows, travel, options, problems)
     problems.stop_if_any(instance)
     if not instance.needs_visit.any():

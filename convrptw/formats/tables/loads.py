@@ -34,7 +34,7 @@ def loads_by_day(table: Table, capacities: Capacities) -> list[Load]:
     are_kinds = any(kind.name and kind in capacities for kind in groups) or all(
         kind.is_usual for kind in groups
     )
-    if len(groups) < 2 or not are_kinds or (table.options.columns or {}).get("days"):
+    if len(groups) < 2 or not are_kinds or table.options.heading("days"):
         return _limited(table, [Load(Kind(), table.day_columns)], capacities)
     if len(days) > 1 or len(set(map(len, groups.values()))) > 1:
         firsts = quoted(table.headings[columns[0]] for columns in groups.values())
@@ -54,7 +54,7 @@ def loads_by_column(table: Table, capacities: Capacities) -> list[Load]:
     }
     usual, options = table.candidates["quantity"], table.options
     chosen = {c for c, kind in kinds.items() if kind.name and kind in capacities}
-    if (options.columns or {}).get("quantity") and len(capacities) == 1:
+    if options.heading("quantity") and len(capacities) == 1:
         chosen = set()
     others = [c for c, kind in kinds.items() if kind.is_usual and c not in chosen]
     if len(options.capacities) > max(len(capacities), 1):  # then the key says how many there are

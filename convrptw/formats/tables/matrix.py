@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +13,8 @@ from convrptw.errors import InputError
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.table import HEADER_WITHIN
-from convrptw.formats.tables.values import KM_PER, Numbers, looks_numeric
-from convrptw.formats.tables.words import Directory, quoted, squashed, text_of, unit_in
+from convrptw.formats.tables.values import KM_PER, Numbers, clock_minutes, looks_numeric
+from convrptw.formats.tables.words import Directory, quoted, squashed, text_of, unit_in, units_in
 from convrptw.model.instance import Floats
 
 _log = logging.getLogger(__name__)
@@ -48,6 +49,7 @@ class Matrix:
     sheet: Sheet
     header: int
     side: int  # the column of the rows' ids
+    given_unit: str = ""  # by a setting
 
     @classmethod
     def find(cls, sheet: Sheet, directory: Directory, nodes: int) -> "Matrix | None":
@@ -75,11 +77,22 @@ class Matrix:
 
     @property
     def unit(self) -> str:
-        return next(filter(None, map(unit_in, self._titles)), "")
+        units = [unit for title in self._titles for unit in units_in(title)]
+        if self._holds_times:
+            units = [unit for unit in units if unit not in KM_PER]
+        return self.given_unit or next(iter(units), "")
+
+    @property
+    def _holds_times(self) -> bool:
+        """By its corner or its cells, whatever a title says of distances."""
+        corner = text_of(self.sheet.cell(self.header, self.side))
+        cells = (c for row in self.sheet.rows[self.header + 1 :][:2] for c in row[self.side + 1 :])
+        says_time = squashed(corner).removesuffix("s").endswith(("time", "duration"))
+        return says_time or any(clock_minutes(cell) for cell in islice(cells, 20))
 
     @property
     def km_per_unit(self) -> float | None:
-        return km_per_unit(self.unit, self._titles)
+        return km_per_unit(self.unit, [] if self._holds_times else self._titles)
 
     def read(
         self, directory: Directory, unit: str, decimal: str | None, problems: Problems

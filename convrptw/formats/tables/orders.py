@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain, compress, pairwise
 
 import numpy as np
 
@@ -13,17 +13,28 @@ from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_DAYS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.formats.remarks import warn_of_first
+from convrptw.formats.suggestions import (
+    RefusalError,
+    Suggestion,
+    as_word,
+    ignoring,
+    naming_column,
+)
 from convrptw.formats.tables.amounts import has_ticks, is_call, is_ticked, read_amounts
 from convrptw.formats.tables.days import (
     Day,
     listed_days,
+    named_days,
     read_days,
     readings,
     resembles_weekday,
     split_day,
 )
+from convrptw.formats.tables.guesses import likely_columns
+from convrptw.formats.tables.inactive import active_rows
 from convrptw.formats.tables.kinds import Kind
 from convrptw.formats.tables.loads import Capacities, Load, loads_by_column, loads_by_day
+from convrptw.formats.tables.periods import periods_by_row
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.table import Table
 from convrptw.formats.tables.topics import FREQUENCY, topic_of
@@ -33,7 +44,9 @@ from convrptw.model.instance import Flags, Floats
 
 _log = logging.getLogger(__name__)
 
-_FREQUENCY_ADVICE = "choosing the visit days is not supported; list them, as in Mon Wed Fri"
+_FREQUENCY_ADVICE = (
+    "choosing the visit days is not supported; list exactly those, as in Mon Wed Fri"
+)
 
 
 @dataclass(frozen=True)
@@ -65,6 +78,40 @@ class Orders:
         if is_call or any(amounts):
             self.days_of.setdefault(row, []).append(day)
 
+    def by_period(self, periods: list[str], node_at: dict[int, int]) -> "Orders":
+        """From orders with a block of nodes for each period, to a block of days for each."""
+        nodes, days = len(self.demand) // len(periods), self.demand.shape[1]
+        kept = np.hstack(np.split(self.visits, len(periods))).any(axis=0)
+        position = np.cumsum(kept) - 1
+
+        def day_of(node: int, day: int) -> int:
+            return int(position[node // nodes * days + day])
+
+        has_days = self.table.has("day") or self.table.day_columns
+        names = (
+            [f"{period} {day}" for period in periods for day in self.names] if has_days else periods
+        )
+        return replace(
+            self,
+            node_at=node_at,
+            demand=np.hstack(np.split(self.demand, len(periods)))[:, kept],
+            calls=np.hstack(np.split(self.calls, len(periods)))[:, kept],
+            day_names=tuple(compress(names, np.ravel(kept))),
+            days_of={
+                row: [
+                    day_of(self.node_at[row], day)
+                    for day in own
+                    if self.visits[self.node_at[row], day]
+                ]
+                for row, own in self.days_of.items()
+            },
+            origins={
+                (node % nodes, day_of(node, day)): place
+                for (node, day), place in self.origins.items()
+                if day is not None and self.visits[node, day]
+            },
+        )
+
     @cached_property
     def visits(self) -> Flags:
         return np.asarray(self.calls | (self.demand > 0).any(axis=2))
@@ -95,10 +142,11 @@ def read_orders(
     rows: list[int] | None,
 ) -> Orders:
     """`rows` are those of the table that hold data, where that is known already."""
-    if not has_orders(table):  # it has visit days, and nothing to carry
-        table.candidates["day"] = table.candidates["visit_days"]
+    if not has_orders(table) and table.has("visit_days"):  # and nothing to carry
+        is_named = table.options.heading("day") and table.has("day")
+        table.candidates["day"] = table.candidates["day" if is_named else "visit_days"]
     as_rows = table.has("day") and (table.has("quantity") or not table.day_columns)
-    as_rows = as_rows and not (table.options.columns or {}).get("days")
+    as_rows = as_rows and not table.options.heading("days")
     table.use([table.column("id"), *([table.column("day")] if as_rows else table.day_columns)])
     by_day = bool(table.day_columns) and not as_rows
     loads = [Load(Kind(), [])]
@@ -108,12 +156,22 @@ def read_orders(
         loads = loads_by_column(table, capacities)
     table.use(columns := [column for load in loads for column in load.columns])
     node_at = nodes_by_row(table, directory, columns, problems, rows)
+    # A customer is read as a node of its own in each period.
+    periods, period_at = periods_by_row(table, node_at, problems)
+    require_within(table.sheet.source, len(periods), MAX_DAYS, "days")
+    nodes = len(directory.names)
+    apart = {row: node + nodes * period_at.get(row, 0) for row, node in node_at.items()}
     if as_rows:
-        orders = _by_row(table, loads, node_at, len(directory.names), problems)
+        orders = _by_row(table, loads, apart, nodes * max(len(periods), 1), problems)
     else:
-        orders = _by_column(table, loads, capacities, node_at, len(directory.names), problems)
-        if not by_day and table.options.days is None:
-            _refuse_frequencies(table, problems)
+        orders = _by_column(table, loads, capacities, apart, nodes * max(len(periods), 1), problems)
+    if periods and orders.visits.any():
+        orders = orders.by_period(periods, node_at)
+        require_within(table.sheet.source, len(orders.names), MAX_DAYS, "days")
+    elif periods:
+        raise InputError(f"{table.sheet.source}: there are no orders")
+    if table.options.days is None:
+        _refuse_frequencies(orders, as_rows or by_day, problems)
     if (ordering := np.flatnonzero(orders.visits[0])).size:
         day = int(ordering[0])
         when = f", as on {orders.day_names[day]}" if orders.day_names else ""
@@ -121,8 +179,7 @@ def read_orders(
     if orders.calls.any() and not orders.demand.any():
         _log.log(
             logging.WARNING if capacities else logging.INFO,
-            "%s has no amounts, so every visit is a call without load; name any with "
-            "instance.columns.quantity=HEADING",
+            "%s has no amounts, so every visit is a call without load",
             table.sheet.source,
         )
     return orders
@@ -145,10 +202,14 @@ def nodes_by_row(
         cells = (table.sheet.cell(row, column) for column in figures)
         return is_known(row) or any(looks_numeric(cell) or is_call(cell) for cell in cells)
 
-    for row in table.body(is_data, is_known) if rows is None else rows:
+    for row in active_rows(table, table.body(is_data, is_known)) if rows is None else rows:
         cell = table.sheet.take(row, ids)
         if (node := directory.find(cell)) is not None:
             node_at[row] = node
+        elif directory.is_left_out(cell):
+            table.sheet.set_aside(row)
+        elif cell == "" and rows is not None:
+            node_at[row] = 0  # of the customers' own rows, only the depot's may lack an id
         elif cell == "":
             problems.add(f"{table.place(row, ids)}: the id is missing")
         else:
@@ -166,10 +227,10 @@ def _by_column(
 ) -> Orders:
     by_kind = [load.columns for load in loads]
     require_within(table.sheet.source, len(by_kind[0]), MAX_DAYS, "days")
-    if not (table.options.columns or {}).get("days"):
+    if by_kind[0] and not table.options.heading("days"):
         _refuse_gaps(table, by_kind[0], list(node_at))
         by_kind = [_in_day_order(table, columns) for columns in by_kind]
-    days = _day_by_day(table, by_kind)
+    days = _day_by_day(table, by_kind) or [()]
     ticked = len(loads) == 1 and has_ticks(table, list(node_at))
     if ticked:
         loads = loads_by_column(table, capacities) if table.has("quantity") else loads
@@ -179,6 +240,8 @@ def _by_column(
         if first_row.setdefault(node, row) != row:
             problems.add(f"{table.place(row)}: the same customer as row {first_row[node] + 1}")
             continue
+        if not by_kind[0] and node:  # the table only lists whom to visit
+            orders.add(row, 0, [0], is_call=True)
         for day, columns in enumerate(days):
             if not ticked:
                 if {table.sheet.take(row, column) for column in columns} - {*NOTHING}:
@@ -187,7 +250,7 @@ def _by_column(
                 amounts, call = read_amounts(table, row, quantities, problems, required=True)
                 orders.add(row, day, amounts or [0], call or not amounts)
 
-    headings = [table.day_heading(columns[0]) for columns in days]
+    headings = [table.day_heading(columns[0]) for columns in days if columns]
     if len(by_kind) > 1:
         headings = [(split_day(text_of(heading)) or [heading])[0] for heading in headings]
     numbered = [Day("number", day + 1) for day in range(len(days))]
@@ -246,9 +309,18 @@ def _refuse_gaps(table: Table, columns: list[int], rows: list[int]) -> None:
             continue
         numeric = any(looks_numeric(table.sheet.cell(row, column)) for row in rows)
         if numeric and "total" not in squashed(heading):
-            raise InputError(
+            days = [as_word(table.headings[c]) for c in sorted([*columns, column])]
+            reason = f"{heading!r} stands among the days, but"
+            is_day = resembles_weekday(heading) or len(squashed(heading)) <= 3
+            raise RefusalError(
                 f"{table.place()}: {heading!r} in column {column + 1} is among the days but is not "
-                "one; rename it, or list the days with instance.columns.days=[A,B]"
+                "one; rename it, or list the days with instance.columns.days=[A,B]",
+                *likely_columns(table, ["days"])
+                or [
+                    Suggestion("columns.days", days, f"{reason} is not a known one")
+                    if is_day
+                    else ignoring(heading, f"{reason} does not look like one")
+                ],
             )
 
 
@@ -270,6 +342,16 @@ def _by_row(
     listed = {cell: listed_days(cell) for cell in dict.fromkeys(cells.values())}
     _refuse_unclear_visit_days(table, listed)
     day_of = read_days(chain(*listed.values()), table.options.date_order, place)
+    advice = []
+    if words := _foreign_days(listed):
+        if table.options.heading("day"):
+            listed = named_days(listed)
+            day_of = {word: Day("name", rank) for rank, word in enumerate(words)}
+            _log.warning("%s: each of these words is taken for one day: %s", place, quoted(words))
+        else:
+            advice = [
+                naming_column("day", table.headings[when], "takes each of its words for a day")
+            ]
     days, names = _calendar(day_of, place)
     timed = [cell for cell in day_of if re.search(r"[ T](?!0?0:00)\d\d?:\d\d", text_of(cell))]
     if timed and not table.has_dated_windows:
@@ -281,17 +363,34 @@ def _by_row(
         amounts, call = read_amounts(table, row, quantities, problems)
         if not all(day in day_of for day in listed[cell]):
             found = text_of(cell)[:40]
-            problems.add(f"{table.place(row, when)}: expected a date or a day, found {found!r}")
+            problems.add(
+                f"{table.place(row, when)}: expected a date or a day, found {found!r}", *advice
+            )
             continue
         for day in (position[day_of[each]] for each in listed[cell]):
-            if any(amounts) and any(orders.demand[node_at[row], day].tolist()):
+            order = node_at[row], day
+            is_call = (call or (not quantities and order[0] > 0)) and not any(amounts)
+            if is_call and orders.calls[order]:
+                problems.add(
+                    f"{table.place(row)}: a second call on one day, after {orders.origins[order]}; "
+                    "several visits to a customer in a day are not supported, so give each call "
+                    "an id of its own, or join them"
+                )
+            elif (is_call or any(amounts)) and (orders.calls[order] or orders.demand[order].any()):
                 repeated.append(row)
-            orders.add(row, day, amounts or [0], call or not amounts)
-    blank = [row for row in cells if set(taken[row]) == {""}]
+            orders.add(row, day, amounts or [0], is_call)
+    blank = [row for row in cells if set(taken[row]) == {""} and node_at[row]]
     warn_of_first([f"{table.place(row)}: a blank quantity is taken for no order" for row in blank])
-    added = "several orders of one customer and day are added up"
+    added = "several orders of one customer and day are added up, and share one visit"
     warn_of_first([f"{table.place(row)}: {added}" for row in repeated])
     return replace(orders, day_names=names)
+
+
+def _foreign_days(listed: dict[Cell, list[Cell]]) -> list[Cell]:
+    """The words of a column that may hold the weekdays of another language; else none."""
+    words = list(dict.fromkeys(chain(*named_days(listed).values())))
+    known = [word for word in words if all(map(readings, listed_days(word)))]
+    return words if len(words) <= 7 and len(known) <= len(words) / 2 else []
 
 
 def _refuse_unclear_visit_days(table: Table, listed: dict[Cell, list[Cell]]) -> None:
@@ -304,16 +403,37 @@ def _refuse_unclear_visit_days(table: Table, listed: dict[Cell, list[Cell]]) -> 
     if are_counts or any(day.kind == "date" and not day.iso_date() for day in lone):
         raise InputError(
             f"{table.place(column=when)}: {_FREQUENCY_ADVICE}; if each cell is one day, "
-            f"set instance.columns.day={table.headings[when]!r}"
+            f"set instance.columns.day={as_word(table.headings[when])}"
         )
 
 
-def _refuse_frequencies(table: Table, problems: Problems) -> None:
-    """Where orders have no days, a frequency asks the plan to choose them."""
+def _refuse_frequencies(orders: Orders, has_days: bool, problems: Problems) -> None:
+    """A frequency asks the plan to choose days, if a row has none or lists more than that many."""
+    table = orders.table
+    if (
+        table.day_columns
+        and {*table.day_columns} & {*orders.loads[0].columns}
+        and orders.demand.any()
+    ):
+        return  # each day has an amount of its own, which no choice could move
+
+    def leaves_a_choice(row: int, column: int) -> bool:
+        text = text_of(table.sheet.cell(row, column))
+        if not has_days:
+            return text not in ("", "0", "1")
+        count = re.match(r"[0-9]{1,3}", text)
+        return count is not None and int(count[0]) < len(orders.days_of[row]) > 1
+
     for column, heading in enumerate(table.headings):
-        counts = map(text_of, table.cells_under(column))
-        if topic_of(heading) == FREQUENCY and set(counts) - {"0", "1"}:
-            problems.add(f"{table.place(column=column)}: {_FREQUENCY_ADVICE}")
+        if topic_of(heading) != FREQUENCY or column in table.used:
+            continue
+        rows = orders.days_of if has_days else orders.node_at
+        if choosing := [row for row in rows if leaves_a_choice(row, column)]:
+            reason = f"the plan cannot choose visit days, so this plans WITHOUT {heading!r}"
+            problems.add(
+                f"{table.place(choosing[0], column)}: {_FREQUENCY_ADVICE}",
+                ignoring(heading, reason),
+            )
 
 
 def _calendar(day_of: dict[Cell, Day], place: str) -> tuple[list[Day], tuple[str, ...] | None]:

@@ -9,18 +9,20 @@ from itertools import product
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.matrix import MISSING_TRIP, both_ways, km_per_unit, trip_value
 from convrptw.formats.tables.sheet import Sheet
 from convrptw.formats.tables.table import HEADER_WITHIN
-from convrptw.formats.tables.values import Numbers
+from convrptw.formats.tables.values import KM_PER, Numbers
 from convrptw.formats.tables.words import (
     Directory,
     name_and_unit,
     quoted,
+    squashed,
     text_of,
-    unit_in,
     unit_named,
+    units_in,
 )
 from convrptw.model.instance import Floats
 
@@ -37,23 +39,36 @@ _DISTANCE = re.compile(
 )
 
 
+def _columns(headings: list[str], given: str | None, names: re.Pattern[str]) -> list[int]:
+    """Those with the heading that a setting gives, or else with one of the common names."""
+    if given is not None:
+        return [
+            c for c, heading in enumerate(headings) if squashed(heading) == squashed(str(given))
+        ]
+    return [c for c, heading in enumerate(headings) if names.fullmatch(name_and_unit(heading)[0])]
+
+
 @dataclass(frozen=True)
 class Pairs:
     sheet: Sheet
     header: int
     ends: tuple[int, int]  # the columns of the origin and the destination
     column: int  # of the values
+    given_unit: str = ""  # by a setting
 
     @classmethod
-    def find(cls, sheet: Sheet, directory: Directory) -> "Pairs | None":
+    def find(cls, sheet: Sheet, directory: Directory, options: ReadOptions) -> "Pairs | None":
         """Times are preferred to distances. From and to may also head a customer's window."""
         for row in sheet.filled_rows()[:HEADER_WITHIN]:
-            names = [name_and_unit(text_of(cell))[0] for cell in sheet.rows[row][:50]]
-            origins, destinations, times, distances = (
-                [column for column, name in enumerate(names) if pattern.fullmatch(name)]
-                for pattern in (_FROM, _TO, _TIME, _DISTANCE)
-            )
-            if origins and destinations and (values := times or distances):
+            headings = [text_of(cell) for cell in sheet.rows[row][:50]]
+            origins = _columns(headings, options.heading("origin"), _FROM)
+            destinations = _columns(headings, options.heading("destination"), _TO)
+            values = _columns(headings, options.heading("travel"), _TIME)
+            if (
+                origins
+                and destinations
+                and (values := values or _columns(headings, None, _DISTANCE))
+            ):
                 ends, below = (origins[0], destinations[0]), sheet.filled_rows(row + 1)
                 known = (
                     all(directory.find(sheet.cell(r, c)) is not None for c in ends) for r in below
@@ -63,8 +78,8 @@ class Pairs:
 
     def distances(self) -> "Pairs | None":
         """The same trips by their column of distances."""
-        names = (name_and_unit(text_of(cell))[0] for cell in self.sheet.rows[self.header][:50])
-        columns = (column for column, name in enumerate(names) if _DISTANCE.fullmatch(name))
+        headings = [text_of(cell) for cell in self.sheet.rows[self.header][:50]]
+        columns = _columns(headings, None, _DISTANCE)
         return next((replace(self, column=column) for column in columns), None)
 
     @property
@@ -85,22 +100,31 @@ class Pairs:
         places = [(below[0], self.column), *product(below, beside)]
         stated = {at: unit_named(text_of(sheet.cell(*at))) for at in places}
         stated |= {
-            (row, column): unit_in(text_of(cell))
+            (row, column): self._unit_of_title(text_of(cell))
             for row in range(self.header)
             for column, cell in enumerate(sheet.rows[row])
         }
         for at in filter(stated.get, stated):
             sheet.set_aside(*at)
-        if len(units := {own, *stated.values()} - {""}) > 1:
+        if len(units := {own, *stated.values()} - {""}) > 1 and not self.given_unit:
             raise InputError(f"{sheet.source}: its trips are in {' and '.join(sorted(units))}")
-        return next(iter(units), unit_in(sheet.name))
+        return self.given_unit or next(iter(units), self._unit_of_title(sheet.name))
+
+    def _unit_of_title(self, title: str) -> str:
+        """A title may speak of both the times and the distances, but the column holds one."""
+        name, units = name_and_unit(self._heading)[0], units_in(title)
+        if _DISTANCE.fullmatch(name):
+            units = [unit for unit in units if unit in KM_PER]
+        elif _TIME.fullmatch(name) and name != "travel":
+            units = [unit for unit in units if unit not in KM_PER]
+        return next(iter(units), "")
 
     @property
     def km_per_unit(self) -> float | None:
-        is_distance = _DISTANCE.fullmatch(name_and_unit(self._heading)[0])
-        if self.unit == "metres" and not is_distance:  # "time (m)"
+        name = name_and_unit(self._heading)[0]
+        if self.unit == "metres" and _TIME.fullmatch(name) and not self.given_unit:  # "time (m)"
             return None
-        return km_per_unit(self.unit, ["distance"] if is_distance else [])
+        return km_per_unit(self.unit, ["distance"] if _DISTANCE.fullmatch(name) else [])
 
     def read(
         self, directory: Directory, unit: str, decimal: str | None, problems: Problems

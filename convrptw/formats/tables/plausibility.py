@@ -1,27 +1,50 @@
-"""Signs that bare numbers are in another unit than the one that they were read in."""
+"""Signs in the finished instance that a table was misread, most often in another unit."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
+from convrptw.formats.suggestions import (
+    Suggestion,
+    as_word,
+    warn,
+)
+from convrptw.formats.tables.guesses import look_like_degrees
 from convrptw.formats.tables.sites import Site
 from convrptw.formats.tables.travel import Travel
 from convrptw.formats.tables.values import DAY
 from convrptw.formats.tables.windows import FIRST_TIMESTAMP, Windows
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.instance import Floats, Instance
+from convrptw.model.travel import great_circle_km
 
 _log = logging.getLogger(__name__)
 
 _LONGEST_DAY = 2 * DAY
 _LONGEST_BARE_DAY = 7 * DAY  # benchmarks count time in units of distance, up to several thousand
-_LONGEST_USUAL_STEP = 240  # minutes, of the median visit or trip from the depot
+_USUAL_VISITS = (0.9, 240)  # minutes, of the median one
+_LONGEST_USUAL_TRIP = 240  # minutes, of the median one from the depot
+_LONGEST_TRIP = 720  # minutes
 _SHORTEST_LONGEST_TRIP = 3  # minutes
-_WIDEST_AREA = 15  # degrees
 _USUAL_SPEEDS = (3, 150)  # km/h
+_IMPLIED_SPEEDS = (1.5, 150)  # km/h; as the crow flies, short trips in a town are slow
+_MINUTES_PER = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
+
+
+class _Doubt(NamedTuple):
+    text: str
+    suggestions: Sequence[Suggestion] = ()
+
+
+def _doubt(place: str, sign: str, *settings: tuple[str, str]) -> _Doubt:
+    """With the settings that would explain the sign, if there are any."""
+    likely = [Suggestion(key, value, sign) for key, value in settings if value]
+    advice = f"set {' '.join(map(str, likely))} if that is meant" if likely else "check the units"
+    return _Doubt(f"{place}: {sign}; {advice}", likely)
 
 
 def question_units(
@@ -32,25 +55,29 @@ def question_units(
     options: ReadOptions,
     problems: Problems,
 ) -> None:
-    """A doubt is a warning, or heads the list of problems if the instance cannot be served."""
+    """Doubts are warnings. If a setting may explain why nothing works, they head the problems."""
 
-    def doubts(in_minutes: bool) -> list[str]:
+    def doubts(in_minutes: bool) -> list[_Doubt]:
+        trips = _trip_doubts(instance, sites, travel, options)
         return [
             *_window_doubts(sites, windows, in_minutes),
-            *(_duration_doubts(instance, sites, travel) if in_minutes else ()),
-            *_position_doubts(travel, options),
+            *(_visit_doubts(instance, sites[-1], options) if in_minutes else ()),
+            *(trips if in_minutes or travel.bare_matrix else ()),
+            *_position_doubts(sites[-1], travel, options),
         ]
 
     # Where nothing has a unit, any scale may be meant, until it turns out not to work.
-    if (possible := doubts(in_minutes=True)) and obstacles(instance):
+    possible = doubts(in_minutes=True)
+    if any(doubt.suggestions for doubt in possible) and obstacles(instance):
         for doubt in possible:
-            problems.add(doubt)
+            problems.add(doubt.text, *doubt.suggestions)
     else:
         for doubt in doubts(in_minutes=windows.has_unit or travel.has_unit):
-            _log.warning("%s", doubt)
+            warn(doubt.text, *doubt.suggestions)
+    _question_instant_visits(instance, sites[-1], windows)
 
 
-def _window_doubts(sites: list[Site], windows: Windows, in_minutes: bool) -> Iterator[str]:
+def _window_doubts(sites: list[Site], windows: Windows, in_minutes: bool) -> Iterator[_Doubt]:
     times = np.concatenate([windows.ready, windows.due, windows.others.ravel()])
     times = times[np.isfinite(times) & (times > 0)]
     if not len(times):
@@ -60,14 +87,12 @@ def _window_doubts(sites: list[Site], windows: Windows, in_minutes: bool) -> Ite
     too_long = max(length, windows.ready[0]) > (_LONGEST_DAY if in_minutes else _LONGEST_BARE_DAY)
     if windows.has_unit:
         if too_long:
-            yield f"{source}: the working day lasts {length / DAY:.1f} days; check its unit"
+            yield _doubt(source, f"the working day lasts {length / DAY:.1f} days")
         return
 
-    def advice(example: float, guess: str, setting: str) -> str:
-        return (
-            f"{source}: times such as {example:.10g} are read as minutes, but look like {guess}; "
-            f"set instance.time_unit={setting}, or minutes if they are"
-        )
+    def advice(example: float, guess: str, unit: str) -> _Doubt:
+        sign = f"times such as {example:.10g} are read as minutes, but look like {guess}"
+        return _doubt(source, sign, ("time_unit", unit))
 
     starts_late = in_minutes or windows.ready[0] >= 3  # a benchmark's day starts at 0
     decimals = np.round(times % 1 * 100, 6)
@@ -83,10 +108,9 @@ def _window_doubts(sites: list[Site], windows: Windows, in_minutes: bool) -> Ite
         yield advice(latest, "a spreadsheet's fractions of a day", "days")
     elif starts_late and latest <= 30 and decimals.any() and np.isin(decimals, range(60)).all():
         example = times[decimals > 0].max()
-        yield (
-            f"{source}: {example:.2f} is read as minutes, but looks like a clock time; write "
-            f"{f'{example:.2f}'.replace('.', ':')}, or set instance.time_unit=clock"
-        )
+        sign = f"{example:.2f} is read as minutes, but looks like a clock time"
+        # Where every fraction is a half or a quarter, 8.5 is hardly ten to nine.
+        yield _doubt(source, sign, ("time_unit", "clock" if (decimals % 25).any() else "hours"))
     elif starts_late and latest <= 30:
         yield advice(latest, "hours", "hours")
 
@@ -99,45 +123,99 @@ def _look_like_clock_times(times: Floats, in_minutes: bool) -> bool:
     return bool(times.max() > DAY or (in_minutes and round_as_clock))
 
 
-def _duration_doubts(instance: Instance, sites: list[Site], travel: Travel) -> Iterator[str]:
-    service, customer = np.median(instance.service[1:, 0]), sites[-1]
-    if service > _LONGEST_USUAL_STEP and not customer.unit("service"):
-        yield (
-            f"{customer.table.sheet.source}: a usual visit takes {service / 60:.1f} hours; "
-            "give its unit in the heading, as in 'service (s)' or 'service (min)'"
-        )
-    roads = travel.times[0, 1:][np.isfinite(travel.times[0, 1:])]
-    if not (source := travel.bare_matrix or travel.bare_plane) or not len(roads):
+def _likelier_unit(minutes: float, unit: str | None, usual: tuple[float, float]) -> str:
+    """The unit in which a figure, so far read in `unit`, would be a usual number of minutes."""
+    figure = minutes / _MINUTES_PER.get(unit or "", 1)
+    fitting = (name for name, size in _MINUTES_PER.items() if usual[0] <= figure * size <= usual[1])
+    return next(fitting, "")
+
+
+def _visit_doubts(instance: Instance, customer: Site, options: ReadOptions) -> Iterator[_Doubt]:
+    lengths = instance.service[instance.needs_visit & (instance.service > 0)]
+    if not len(lengths) or customer.unit("service"):
         return
-    advice = "give the unit in a heading or corner, such as (s), (h), (min), (m) or (km)"
-    if (usual := np.median(roads)) > _LONGEST_USUAL_STEP:
-        yield f"{source}: a usual trip takes {usual / 60:.1f} hours; {advice}"
-    elif travel.bare_matrix and 0 < roads.max() < _SHORTEST_LONGEST_TRIP:
-        yield f"{source}: no customer is over {roads.max():.2g} minutes away; {advice}"
+    if not _USUAL_VISITS[0] <= (usual := float(np.median(lengths))) <= _USUAL_VISITS[1]:
+        length = f"{usual / 60:.1f} hours" if usual > 1 else f"{usual * 60:.0f} seconds"
+        unit = _likelier_unit(usual, options.time_unit, _USUAL_VISITS)
+        source = customer.table.sheet.source
+        yield _doubt(source, f"a usual visit takes {length}", ("units.service", unit))
 
 
-def _position_doubts(travel: Travel, options: ReadOptions) -> Iterator[str]:
-    points = travel.coordinates
-    if travel.bare_plane and points is not None and _look_like_degrees(points):
-        east, north = ("y", "x") if np.abs(points[:, 1]).max() > 90 else ("x", "y")
-        yield (
-            f"{travel.bare_plane} are read as {'km' if options.speed else 'minutes'}, but look "
-            f"like degrees; if so, set instance.columns.longitude={east} "
-            f"instance.columns.latitude={north}"
+def _question_instant_visits(instance: Instance, customer: Site, windows: Windows) -> None:
+    """It matters only where time can run short."""
+    if instance.service[instance.needs_visit].any():
+        return
+    has_windows = (instance.closes[1:] < instance.closes[0]).any()
+    has_shifts = instance.max_duration < np.inf or any(d.max_duration for d in instance.drivers)
+    message = f"{customer.table.sheet.source} has no service times, so visits take no time"
+    if windows.has_unit and has_windows:
+        _log.warning(
+            "%s; add a column 'service', or if each visit lasts from the start of its window to "
+            "the end, set instance.window_rule=appointment",
+            message,
         )
+    else:
+        _log.log(logging.WARNING if has_shifts else logging.INFO, "%s", message)
+
+
+def _trip_doubts(
+    instance: Instance, sites: list[Site], travel: Travel, options: ReadOptions
+) -> Iterator[_Doubt]:
+    """From the trips that leave the depot, the first sign that fits."""
+    nodes = np.flatnonzero(np.isfinite(travel.times[0]) & (travel.times[0] > 0))
+    if not len(nodes):
+        return
+    minutes = travel.times[0, nodes]
+    usual, source = float(np.median(minutes)), travel.source or sites[-1].table.sheet.source
+    km = None if travel.given_distance is None else travel.given_distance[0, nodes]
+    if km is None and travel.degrees is not None:
+        km = great_circle_km(travel.degrees[0], travel.degrees[nodes])
+    speed = None if km is None or not km.any() else float(np.median(km / minutes * 60))
+    is_measured = travel.given_distance is not None and not travel.from_distances
+
+    if usual > _LONGEST_USUAL_TRIP:
+        # Read as minutes, metres along a road give a speed of about 0.05 km/h, and seconds 0.5.
+        in_metres = speed < 0.08 if speed and not is_measured else bool(options.speed)
+        unit = _likelier_unit(usual, options.time_unit, (1, _LONGEST_USUAL_TRIP))
+        setting = ("units.travel", "metres" if in_metres else unit)
+        if not travel.bare_matrix or travel.from_distances:
+            is_bare = travel.bare_plane or travel.bare_matrix
+            setting = ("units.distance", "metres" if is_bare and usual > 1000 else "")
+        yield _doubt(source, f"a usual trip takes {usual / 60:.1f} hours", setting)
+    elif (
+        travel.bare_matrix and not travel.from_distances and minutes.max() < _SHORTEST_LONGEST_TRIP
+    ):
+        unit = _likelier_unit(minutes.max(), options.time_unit, (_SHORTEST_LONGEST_TRIP, DAY))
+        sign = f"no customer is over {minutes.max():.2g} minutes away"
+        yield _doubt(source, sign, ("units.travel", unit))
+    elif (
+        speed
+        and not travel.from_distances
+        and not _IMPLIED_SPEEDS[0] <= speed <= _IMPLIED_SPEEDS[1]
+    ):
+        setting = (
+            "units.travel",
+            "seconds" if travel.bare_matrix and speed < _IMPLIED_SPEEDS[0] else "",
+        )
+        if is_measured and speed > 1000 * _USUAL_SPEEDS[0]:
+            setting = ("units.distance", "metres")
+        sign = f"the distances and times of the trips imply a speed of {speed:,.1f} km/h"
+        yield _doubt(source, sign, setting)
+    elif minutes.max() > _LONGEST_TRIP:
+        far = sites[nodes[minutes.argmax()]]
+        hours = minutes.max() / 60
+        yield _Doubt(
+            f"{far.place()}: the trip to {far.id} takes {hours:.1f} hours; check where it is"
+        )
+
+
+def _position_doubts(customer: Site, travel: Travel, options: ReadOptions) -> Iterator[_Doubt]:
+    points = travel.coordinates
+    if travel.bare_plane and points is not None and look_like_degrees(points):
+        x, y = (as_word(customer.table.headings[customer.table.column(key)]) for key in "xy")
+        east, north = (y, x) if np.abs(points[:, 1]).max() > 90 else (x, y)
+        sign = f"x and y are read as {'km' if options.speed else 'minutes'}, but look like degrees"
+        settings = ("columns.longitude", east), ("columns.latitude", north)
+        yield _doubt(customer.table.place(), sign, *settings)
     if options.speed and not _USUAL_SPEEDS[0] <= options.speed <= _USUAL_SPEEDS[1]:
-        yield f"a speed of {options.speed:g} km/h is unusual; instance.speed is in km/h"
-
-
-def _look_like_degrees(points: Floats) -> bool:
-    """They have decimals, and lie close together for their distance from zero."""
-    if not len(points := points[points.any(axis=1)]):  # an address that was not found has 0, 0
-        return False
-    reach, extent = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
-    on_the_globe = reach.max() <= 180 and reach.min() <= 90
-    return bool(
-        on_the_globe
-        and len(points) > 1
-        and (points % 1).any()
-        and extent < min(_WIDEST_AREA, reach.max() / 3)
-    )
+        yield _Doubt(f"a speed of {options.speed:g} km/h is unusual; instance.speed is in km/h")

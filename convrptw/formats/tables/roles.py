@@ -1,20 +1,31 @@
 """Which sheet holds the customers, which the orders and which the travel, by their content."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
 from convrptw.errors import InputError
-from convrptw.formats.options import ReadOptions
+from convrptw.formats.options import NO_COLUMN, ReadOptions
+from convrptw.formats.suggestions import (
+    RefusalError,
+    Suggestion,
+    as_word,
+    ignoring,
+)
 from convrptw.formats.tables.matrix import Matrix
+from convrptw.formats.tables.missing import likely_orders, lists_only_calls
 from convrptw.formats.tables.orders import has_orders
 from convrptw.formats.tables.pairs import Pairs
+from convrptw.formats.tables.references import (
+    likely_trip_columns,
+    naming_columns,
+    with_customer_column,
+)
 from convrptw.formats.tables.sheet import Cell, Sheet
-from convrptw.formats.tables.sites import GLOBE, PLANE, SITE_KEYS, window_keys
-from convrptw.formats.tables.table import Table
-from convrptw.formats.tables.topics import SOME_RULE, is_descriptive, topic_of
+from convrptw.formats.tables.sites import SITE_KEYS, position_keys, window_keys
+from convrptw.formats.tables.table import HEADER_WITHIN, Table
 from convrptw.formats.tables.travel import Trips
-from convrptw.formats.tables.values import looks_numeric
 from convrptw.formats.tables.words import DEPOT_WORDS, NOTHING, Directory, quoted, squashed, text_of
 
 _Part = TypeVar("_Part", Table, Trips)
@@ -33,8 +44,8 @@ def customer_table(tables: list[Table]) -> Table | None:
     detailed = [table for table in tables if counts[table] > 1]
     # Windows by day or by order do not make a table that of the customers.
     daily = [t for t in detailed if (t.has("day") or t.has("visit_days") or t.daily_times)]
-    if any(_has_positions(table) or _lists_the_depot(table) for table in set(detailed) - {*daily}):
-        detailed = [table for table in detailed if table not in daily or _has_positions(table)]
+    if any(position_keys(table) or _lists_the_depot(table) for table in set(detailed) - {*daily}):
+        detailed = [table for table in detailed if table not in daily or position_keys(table)]
     likely = (
         [table for table in detailed if table.has("id")]
         or list(filter(_lists_the_depot, tables))
@@ -43,10 +54,6 @@ def customer_table(tables: list[Table]) -> Table | None:
     )
     most = max((counts[table] for table in likely), default=0)
     return _only([table for table in likely if counts[table] == most], "customers")
-
-
-def _has_positions(table: Table) -> bool:
-    return any(map(table.has, (*PLANE, *GLOBE)))
 
 
 def _lists_the_depot(table: Table) -> bool:
@@ -59,53 +66,32 @@ def _lists_the_depot(table: Table) -> bool:
     return has_depot(ids) and not has_depot(table.headings)
 
 
-def require_columns(table: Table, alone: bool, is_depot: bool = False) -> None:
-    """Name all that is missing at once. `alone` says that no other table could make up for it.
-
-    Windows and service times are optional, unless a column of unknown figures could hold them.
-    """
-    optional = (*window_keys(table), *(() if is_depot else ("service",)))
-    groups = [
-        [] if is_depot or table.has("id") else ["id"],
-        [] if not alone or _has_positions(table) else [*PLANE],
-        [key for key in optional if not table.has(key)],
-        [] if not alone or table.has("quantity") or table.day_columns else ["quantity"],
-    ]
-    ids, places, times, orders = groups
-    if ids or (places and orders) or (times and _has_unknown_figures(table)):
-        advice = " (blank, for no window or service time)" if times else ""
-        raise table.lacking([key for group in groups for key in group], advice)
-
-
-def _has_unknown_figures(table: Table) -> bool:
-    known = {column for columns in table.candidates.values() for column in columns}
-    known.update(column for day in table.daily_times.values() for column in day.values())
-    return any(
-        any(map(looks_numeric, table.cells_under(column)))
-        for column, heading in enumerate(table.headings[:100])
-        if heading and column not in known and column not in table.day_columns
-        if topic_of(heading) in (None, SOME_RULE) and not is_descriptive(heading)
-    )
-
-
 def find_trips(
-    sheets: Sequence[Sheet], directory: Directory, nodes: int, options: ReadOptions
+    sheets: Sequence[Sheet], directory: Directory, options: ReadOptions
 ) -> tuple[Trips | None, Trips | None, list[Sheet]]:
     """The travel to use, times before distances; its distances; and all the sheets with travel."""
     found: list[Trips] = []
-    misfits = []
+    misfits, nodes = [], len(directory.names)
     for sheet in sheets:
         name = squashed(sheet.name)
         promised = bool(options.travel_path) or any(word in name for word in _TRAVEL_WORDS)
         matrix = Matrix.find(sheet, directory, nodes)
         # Orders on numbered days can resemble a matrix of numbered customers, but for the depot.
         top = sheet.rows[matrix.header][matrix.side + 1 :] if matrix else []
-        if pairs := Pairs.find(sheet, directory):
+        if pairs := Pairs.find(sheet, directory, options):
             found.append(pairs)
         elif matrix and (promised or (0 in map(directory.find, top) and "order" not in name)):
             found.append(matrix)
         elif promised and sheet.filled_rows():
             misfits.append(sheet)
+    tables = () if found else filter(None, (Table.likeliest(sheet, options) for sheet in sheets))
+    for table in (table for table in tables if not table.is_matrix):
+        if likely := likely_trip_columns(table, directory):
+            raise RefusalError(
+                f"{table.place()}: this looks like a list of trips, but its headings are not from, "
+                f"to and minutes; name them with {' '.join(map(str, likely))}",
+                *likely,
+            )
     if not found and (misfits or options.travel_path):
         first = [cell for sheet in misfits[:1] for cell in sheet.rows[sheet.filled_rows()[0]]]
         begins = f"; it begins with {quoted(first, most=5)}" if first else ""
@@ -118,12 +104,26 @@ def find_trips(
     lengths = [trips for trips in found if trips.km_per_unit]
     if isinstance(chosen, Pairs) and (beside := chosen.distances()):
         lengths = [beside]
-    return chosen, lengths[0] if len(lengths) == 1 else None, [trips.sheet for trips in found]
+    if chosen:
+        unit = options.unit("travel") or (options.unit("distance") if chosen.km_per_unit else "")
+        chosen = replace(chosen, given_unit=unit)
+    beside_times = chosen and not chosen.km_per_unit and len(lengths) == 1
+    distances = replace(lengths[0], given_unit=options.unit("distance")) if beside_times else None
+    return chosen, distances, [trips.sheet for trips in found]
 
 
-def order_tables(customers: Table, others: list[Table], options: ReadOptions) -> list[Table]:
+def order_tables(customers: Table, sheets: Sequence[Sheet], directory: Directory) -> list[Table]:
     """The table of orders; and then the customers' own, if that has orders by day as well."""
-    separate = _only([table for table in others if has_orders(table)], "orders")
+    options = customers.options
+    has_own = has_orders(customers) or customers.has("visit_days")
+    others = [table for table in tables_in(sheets, options) if has_orders(table)]
+    if not others and (options.orders_path or not has_own):  # then any heading will do for the id
+        others = list(filter(None, (Table.likeliest(sheet, options) for sheet in sheets)))
+        others = [table for table in others if naming_columns(table, directory)]
+    others = list(filter(None, (with_customer_column(table, directory) for table in others)))
+    calls = [table for table in others if table.has("day") or table.has("visit_days")]
+    calls = calls if options.has_no_column("quantity") else []
+    separate = _only([table for table in others if has_orders(table)] or calls, "orders")
     if separate and (options.orders_path or squashed(customers.sheet.name) != "orders"):
         amounts = customers.day_columns
         if customers.has("day", "quantity"):
@@ -131,12 +131,17 @@ def order_tables(customers: Table, others: list[Table], options: ReadOptions) ->
         cells = (cell for column in amounts for cell in customers.cells_under(column))
         rival = not options.orders_path and any(cell not in (*NOTHING, 0, "0") for cell in cells)
         return [separate, customers] if rival else [separate]
-    if (has_orders(customers) or customers.has("visit_days")) and not options.orders_path:
+    if not options.orders_path and (has_own or (not others and lists_only_calls(customers))):
         return [customers]
-    raise InputError(
+    guesses = (likely_orders(table) for table in [*others, customers])
+    likely = max(guesses, key=lambda each: sum(one.value != NO_COLUMN for one in each))
+    if not options.orders_path and options.has_no_column("quantity") and not likely:
+        return [customers]
+    raise RefusalError(
         f"{options.orders_path or customers.sheet.source}: no orders found: give an id column with "
-        "one column per day (instance.columns.days=[A,B]), or with a date and a quantity "
-        "(instance.columns.day, .quantity); name a separate file with instance.orders_path"
+        "one column per day (instance.columns.days=[A,B]), or with a day and a quantity; "
+        "name a separate file with instance.orders_path",
+        *likely,
     )
 
 
@@ -156,12 +161,19 @@ def side_tables(others: list[Table]) -> list[Table]:
     ]
 
 
-def require_mapped_columns(tables: list[Table], path: str | Path, options: ReadOptions) -> None:
-    headings = {squashed(heading) for table in tables for heading in table.headings}
+def require_mapped_columns(sheets: Sequence[Sheet], path: str | Path, options: ReadOptions) -> None:
+    rows = (sheet.rows[row] for sheet in sheets for row in sheet.filled_rows()[:HEADER_WITHIN])
+    headings = (
+        {squashed(text_of(cell)) for row in rows for cell in row[:1200]}
+        if options.columns and any(options.columns.values())
+        else set()
+    )
     for key, mapped in (options.columns or {}).items():
         for heading in mapped if isinstance(mapped, list | tuple) else [mapped]:
-            of_plans = key in ("driver", "stop")
-            if heading is not None and not of_plans and squashed(str(heading)) not in headings:
+            is_exempt = key in ("driver", "stop") or options.has_no_column(
+                key
+            )  # the first are of plans
+            if heading is not None and not is_exempt and squashed(str(heading)) not in headings:
                 raise InputError(f"{path}: there is no column {heading!r} (columns.{key})")
 
 
@@ -169,8 +181,21 @@ def _only(parts: Sequence[_Part], role: str) -> _Part | None:
     """The one candidate for a role, or the one among several that is named after it."""
     named = [part for part in parts if squashed(part.sheet.name) == role]
     if len(parts) > 1 and len(named) != 1:
-        raise InputError(
+        raise RefusalError(
             f"both {parts[0].sheet.source} and {parts[1].sheet.source} could hold the {role}; "
-            f"join them into one table, or name the right one {role!r}"
+            f"join them into one table, or name the right one {role!r}",
+            _likely_choice([part.sheet for part in parts], role),
         )
     return next(iter(named or parts), None)
+
+
+def _likely_choice(sheets: list[Sheet], role: str) -> Suggestion:
+    smallest = min(sheets, key=lambda sheet: len(sheet.filled_rows()))
+    if role == "customers" and len(smallest.filled_rows()) == 2:
+        return Suggestion(
+            "depot", as_word(smallest.name), "a guess, as this sheet has just one place"
+        )
+    if role != "travel" and len(sheets) > 2:
+        names = [as_word(sheet.name) for sheet in sheets]
+        return Suggestion("columns.days", names, "a guess that each of these sheets holds one day")
+    return ignoring(sheets[1].name, f"a guess that the {role} to use are in {sheets[0].name!r}")

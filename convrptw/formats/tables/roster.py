@@ -9,6 +9,9 @@ from dataclasses import dataclass, replace
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_DRIVERS, require_within
 from convrptw.formats.problems import Problems
+from convrptw.formats.suggestions import (
+    ignoring,
+)
 from convrptw.formats.tables.durations import says_which_shift, shift_minutes
 from convrptw.formats.tables.horizon_days import Horizon
 from convrptw.formats.tables.roster_table import NAME_KEYS
@@ -97,7 +100,11 @@ def read_entries(tables: Sequence[Table], problems: Problems) -> list[Entry]:
         places = {text_of(cell).casefold(): cell for cell in main.cells_under(column)}
         if len(places) > 1:
             place = main.place(column=column)
-            problems.add(f"{place}: only one depot is supported, not {quoted(places.values())}")
+            problems.add(
+                f"{place}: several depots are given, but only one depot is supported, "
+                f"not {quoted(places.values())}; to start all from the depot, set "
+                f"{ignoring(main.headings[column], '')}"
+            )
     return entries
 
 

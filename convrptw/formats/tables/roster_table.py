@@ -17,6 +17,9 @@ from convrptw.formats.tables.words import name_and_unit, spaced, text_of
 _DRIVER = "(driver|employee|courier|fahrer|conductor|chauffeur)"
 _VEHICLE = "(vehicle|van|truck|lorry|fahrzeug|vehiculo|vehicule)"
 _SHIFT = "(shift|work|duty|available|schicht)"
+_END = "(start|starting|end|ending|home|origin|destination)"
+_BASE = "(depot|base|garage|yard|warehouse|hub|branch|location|standort|lager|almacen|origen)"
+_PLACE = "(address|place|point|site|node|city|postcode|zip)"
 _SHEET = re.compile(
     rf"({_DRIVER}(e?s)?|{_VEHICLE}[se]?|fleet|roster|rota|staff|fuhrpark|flota|flotte)"
     r"( (list|table|data|types|roster|rota|shifts))?"
@@ -37,8 +40,9 @@ _HEADINGS = {  # by key, compared as the headings of customers are
     "working_days": "(working|work|available)days|works|workson|availability|arbeitstage",
     "active": "active|available|inservice",
     "skills": "skills?|qualifications?|equipment",
-    "depot": "(start|end|home)?depot|(start|end|home)(location|address)",
-    "position": "(start|end|home)?(x|y|lat|latitude|lon|lng|longitude)",
+    "depot": f"({_END}?{_BASE}|{_END}{_PLACE}|origin|destination|home)(id|name|code|no)?"
+    f"|{_END}(id|code)",
+    "position": f"({_END}|{_BASE})?(x|y|lat|latitude|lon|lng|longitude)",
 }
 _BORROWED = {"ready": "ready", "due": "due", "window": "shift", "visit_days": "working_days"}
 _OF_CUSTOMERS = ("service", "stop", "day", "id", "allowed")
@@ -51,7 +55,7 @@ def cut_out_rosters(sheets: list[Sheet], options: ReadOptions) -> tuple[list[She
     rest, tables = [], []
     for sheet in sheets:
         remaining = sheet
-        for header in (row for row in _heads(sheet) if _is_header(sheet, row)):
+        for header in roster_headers(sheet):
             rows = _block(sheet, header)
             inside = {*_titles(sheet, header), header, *rows}
             table = Table(_with_rows(sheet, inside), header, _columns(sheet.rows[header]), options)
@@ -63,6 +67,10 @@ def cut_out_rosters(sheets: list[Sheet], options: ReadOptions) -> tuple[list[She
                 tables += [table] if rows else []  # else it was left blank
         rest.append(remaining)
     return rest, tables
+
+
+def roster_headers(sheet: Sheet) -> list[int]:
+    return [row for row in _heads(sheet) if _is_header(sheet, row)]
 
 
 def has_terms(table: Table) -> bool:

@@ -13,6 +13,9 @@ from typing import Any, TypeVar
 from convrptw.errors import InputError
 from convrptw.formats.options import CHOICES, ReadOptions
 from convrptw.formats.problems import Problems
+from convrptw.formats.suggestions import (
+    ignoring,
+)
 from convrptw.formats.tables.durations import (
     duration_minutes,
     is_shift,
@@ -247,7 +250,10 @@ def _refuse_unknown(sheet: Sheet, row: int, problems: Problems) -> None:
         return
     unknown = f"{sheet.place(row)}: the setting {quoted([label])} is not supported"
     if looks_numeric(values[0]):
-        problems.add(f"{unknown}; use {', '.join([*_TESTS, *_NAMES])}")
+        problems.add(
+            f"{unknown}; use {', '.join([*_TESTS, *_NAMES])}",
+            ignoring(text_of(label), f"the setting {quoted([label])} is not supported"),
+        )
     else:
         _log.warning("%s, so %s is not used", unknown, quoted(values))
     sheet.set_aside(row)

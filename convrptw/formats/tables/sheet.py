@@ -44,6 +44,7 @@ class Sheet:
     delimiter: str | None = None  # of a CSV file
     caveats: Sequence[Caveat] = ()
     header_rows: set[int] = field(default_factory=set)  # those from which a heading was taken
+    origins: Sequence[tuple["Sheet", int]] = ()  # of each row, if it is made of several sheets
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
@@ -89,7 +90,15 @@ class Sheet:
         return [bytearray(len(cells)) for cells in self.rows]
 
     def place(self, row: int) -> str:
-        return f"{self.source}, row {row + 1}"
+        sheet, row = self.origins[row] if self.origins else (self, row)
+        return f"{sheet.source}, row {row + 1}"
+
+    def row_name(self, row: int) -> str:
+        """For messages that have named the file already."""
+        if not self.origins:
+            return str(row + 1)
+        sheet, row = self.origins[row]
+        return f"{row + 1} of {sheet.name}"
 
     def filled_rows(self, start: int = 0) -> list[int]:
         rows = self.rows

@@ -14,10 +14,7 @@ from convrptw.formats.tables.table import TIME_KEYS, Table
 from convrptw.formats.tables.values import looks_numeric
 from convrptw.formats.tables.words import (
     DEPOT_WORDS,
-    NO,
     NOTHING,
-    YES,
-    Directory,
     quoted,
     squashed,
     text_of,
@@ -29,7 +26,7 @@ _log = logging.getLogger(__name__)
 PLANE, GLOBE = ("x", "y"), ("latitude", "longitude")
 SITE_KEYS = (*TIME_KEYS, *PLANE, *GLOBE)
 _MOST_DEGREES = {"latitude": 90, "longitude": 180}
-_CUSTOMER_WORDS = ("customer", "client", "delivery", "stop", *NO)
+UNIT_KEYS = {"service": "service", "x": "distance", "y": "distance"}  # in the setting `units`
 
 
 @dataclass(frozen=True)
@@ -55,7 +52,8 @@ class Site:
         return self.table.sheet.take(self.row, self._column(key)) if self.has(key) else ""
 
     def unit(self, key: str) -> str:
-        return self.table.unit(self._column(key)) if self.has(key) else ""
+        stated = self.table.unit(self._column(key)) if self.has(key) else ""
+        return self.table.options.unit(UNIT_KEYS.get(key, "")) or stated
 
     def place(self, key: str | None = None) -> str:
         column = self._column(key) if key and self.has(key) else None
@@ -67,36 +65,13 @@ def window_keys(holder: Table | Site) -> tuple[str, ...]:
     return ("window",) if one_column else ("ready", "due")
 
 
-def find_sites(
-    table: Table, depot_table: Table | None, is_named: Callable[[str], bool], problems: Problems
-) -> tuple[list[Site], list[int]]:
-    """The depot and then each customer once; and the rows of `table` that can hold orders.
-
-    `is_named` tells whether a matrix has an id, which sets a bare row apart from a note.
-    """
-    listed = _sites_in(table, is_named)
-    sites = _distinct(listed, problems)
-    with_orders = listed if table.has("day", "quantity") else sites
-    if depot_table:
-        depots = _sites_in(depot_table, is_named, is_depot=True)
-    else:
-        depots = _depots(sites, table)
-        sites = [site for site in sites if site not in depots]
-    if len(depots) != 1:
-        rows = " and ".join(str(site.row + 1) for site in depots[:5])
-        raise InputError(
-            f"{depots[0].table.sheet.source}: only one depot is supported, but see rows {rows}"
-            if depots
-            else f"{(depot_table or table).sheet.source}: the depot has no row; "
-            "give it the id 'depot', or name its id with instance.depot=ID"
-        )
-    if not sites:
-        raise InputError(f"{table.place()}: there are no customers under this header")
-    _set_aside_plain_types(listed, depots[0])
-    return [*depots, *sites], [site.row for site in with_orders]
+def position_keys(table: Table) -> tuple[str, str] | None:
+    whole = [keys for keys in (PLANE, GLOBE) if table.has(*keys)]
+    halves = [keys for keys in (PLANE, GLOBE) if any(map(table.has, keys))]
+    return next(reversed(whole or halves), None)
 
 
-def _sites_in(table: Table, is_named: Callable[[str], bool], is_depot: bool = False) -> list[Site]:
+def sites_in(table: Table, is_named: Callable[[str], bool], is_depot: bool = False) -> list[Site]:
     keys = [*window_keys(table), *([] if is_depot else ["service"]), *PLANE, *GLOBE]
     columns = [table.column(key) for key in keys if table.has(key)]
     id_column = table.column("id") if table.has("id") or not is_depot else None
@@ -130,68 +105,6 @@ def _sites_in(table: Table, is_named: Callable[[str], bool], is_depot: bool = Fa
     ]
 
 
-def _distinct(sites: list[Site], problems: Problems) -> list[Site]:
-    """A table that is also the list of orders repeats each customer, at the same position."""
-    first: dict[str, Site] = {}
-    for site in sites:
-        if not site.id:
-            problems.add(f"{site.place('id')}: the id is missing")
-        elif (earlier := first.setdefault(site.id, site)) is not site:
-            if not site.table.has("day", "quantity"):
-                problems.add(
-                    f"{site.place()}: duplicate id {site.id!r}, first used in row {earlier.row + 1}"
-                )
-            for key in (*PLANE, *GLOBE) if site.table.has("day", "quantity") else ():
-                if site.take(key) not in ("", earlier.cell(key)):
-                    problems.add(
-                        f"{site.place(key)}: differs from row {earlier.row + 1}, "
-                        "but it must be the same for all of a customer's orders"
-                    )
-        require_within(site.table.sheet.source, len(first) - 1, MAX_CUSTOMERS, "customers")
-    return list(first.values())
-
-
-def _depots(sites: list[Site], table: Table) -> list[Site]:
-    if (named := table.options.depot) is not None:
-        node = Directory((site.id for site in sites), None).find(str(named))
-        if not node:
-            raise InputError(f"{table.sheet.source}: no row has the depot's id {named!r}")
-        return [sites[node - 1]]
-
-    def says_depot(site: Site, column: int) -> bool:
-        word = squashed(text_of(table.sheet.cell(site.row, column)))
-        if "depot" in squashed(table.headings[column]):  # may also name each customer's depot
-            return word in YES
-        return word in DEPOT_WORDS
-
-    for columns in (table.candidates.get("type", []), table.candidates["id"]):
-        if found := [site for site in sites if any(says_depot(site, c) for c in columns)]:
-            return found
-    found = [site for site in sites if set(site.id) == {"0"}]
-    labels = [column for column, heading in enumerate(table.headings) if "name" in heading.lower()]
-    return found or [site for site in sites if any(says_depot(site, c) for c in labels)]
-
-
-def _set_aside_plain_types(sites: list[Site], depot: Site) -> None:
-    """Any other type, such as a pickup, is left to be named."""
-    plain = {*DEPOT_WORDS, *_CUSTOMER_WORDS, squashed(depot.id), ""}
-    table, sheet = sites[0].table, sites[0].table.sheet
-    for column in table.candidates.get("type", ()):
-        kinds = {site: text_of(sheet.cell(site.row, column)) for site in sites}
-        others = {
-            site: kind
-            for site, kind in kinds.items()
-            if site != depot and squashed(kind) not in plain
-        }
-        if squashed(table.headings[column]) == "depot" and len(set(others.values())) > 1:
-            names = quoted(dict.fromkeys(others.values()))
-            raise InputError(
-                f"{table.place(column=column)}: only one depot is supported, not {names}"
-            )
-        for row in [table.header, *(site.row for site in sites if site not in others)]:
-            sheet.set_aside(row, column)
-
-
 def service_minutes(site: Site, time_unit: str | None, is_depot: bool) -> float:
     if (cell := site.take("service")) in NOTHING:
         return 0.0
@@ -211,9 +124,7 @@ def read_service(
 
     others = (site for node, site in enumerate(sites) if node and node not in elsewhere)
     blank = [site for site in others if site.cell("service") in NOTHING]
-    if len(blank) == len(sites) - 1:
-        _log.info("%s has no service times, so visits take no time", blank[0].table.sheet.source)
-    elif blank:
+    if 0 < len(blank) < len(sites) - 1:
         names = quoted(site.id for site in blank)
         _log.warning("%s: no service time is taken for 0, at %s", blank[0].place(), names)
     return np.array([problems.number(minutes, site, place=site.place("service")) for site in sites])

@@ -8,11 +8,15 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
-from convrptw.formats.tables.days import readings, split_day
+from convrptw.formats.suggestions import (
+    RefusalError,
+    Suggestion,
+    naming_column,
+)
+from convrptw.formats.tables.days import is_date, readings, split_day
 from convrptw.formats.tables.headings import key_of, meaning
 from convrptw.formats.tables.kinds import kind_in
 from convrptw.formats.tables.sheet import UNCALCULATED, Cell, Sheet
@@ -20,7 +24,7 @@ from convrptw.formats.tables.values import (
     Numbers,
     clock_minutes,
     dated_time,
-    is_time_range,
+    has_clock_range,
     looks_numeric,
 )
 from convrptw.formats.tables.words import (
@@ -66,7 +70,9 @@ class Table:
         ]
         known = [table for table in tables if table.candidates]
         table = max(known, key=lambda t: len(t.candidates) + t._has_days(), default=None)
-        if table and not (table.has("quantity") or table.day_columns):
+        if table and not (
+            table.has("quantity") or table.day_columns or options.heading("quantity")
+        ):
             headings = enumerate(table.headings)
             if kinds := [c for c, heading in headings if _OF_A_KIND.fullmatch(spaced(heading))]:
                 table.candidates["quantity"] = kinds
@@ -80,14 +86,41 @@ class Table:
         return table
 
     @classmethod
-    def guess(cls, sheet: Sheet, options: ReadOptions) -> "Table | None":
-        """The table under the first row of words above figures, whatever the words mean."""
-        filled = sheet.filled_rows()[: HEADER_WITHIN + 1]
-        for row, below in pairwise(filled):
-            words = [cell for cell in sheet.rows[row] if not looks_numeric(cell) and cell != ""]
-            if len(words) > 2 and sum(map(looks_numeric, sheet.rows[below])) > 1:
-                return cls(sheet, row, _candidates(sheet.rows[row], options), options)
-        return None
+    def _guess(cls, sheet: Sheet, options: ReadOptions) -> "Table | None":
+        """The table under the row with the most words, whatever they mean."""
+
+        def words(row: int) -> int:
+            cells = (cell for cell in sheet.rows[row][:_MOST_HEADINGS] if cell != "")
+            return sum(not looks_numeric(cell) or is_date(cell) for cell in cells)
+
+        header = max(sheet.filled_rows()[:-1][:HEADER_WITHIN], key=words, default=None)
+        if header is None or words(header) < 2:
+            return None
+        return cls(sheet, header, _candidates(sheet.rows[header], options), options)
+
+    @classmethod
+    def likeliest(cls, sheet: Sheet, options: ReadOptions) -> "Table | None":
+        """A few known words in another row, such as a title, do not make that the header."""
+        found, guessed = cls.find(sheet, options), cls._guess(sheet, options)
+        if not (found and guessed):
+            return found or guessed
+        is_sure = len(found.candidates) + found._has_days() > 2 or found.header == guessed.header
+        return found if is_sure else guessed
+
+    @property
+    def is_matrix(self) -> bool:
+        """Whether most of its headings also stand down its side."""
+        headings = set(self.headings) - {""}
+        side = {text_of(cell) for row in self.rows_below for cell in self.sheet.rows[row][:2]}
+        return len(headings & side) > len(headings) / 2
+
+    @cached_property
+    def repeats_customers(self) -> bool:
+        """Whether each row is an order, or a week's orders, so that a customer may have several."""
+        if self.has("day") and (self.has("quantity") or not self.day_columns):
+            return True
+        ids = self.cells_under(self.candidates["id"][0]) if self.has("id", "period") else []
+        return len(set(ids)) < len(ids)
 
     def _has_days(self) -> bool:
         cells = self.sheet.rows[self.header][:50]
@@ -115,9 +148,12 @@ class Table:
 
     @cached_property
     def day_columns(self) -> list[int]:
-        if named := (self.options.columns or {}).get("days"):
-            by_name = {squashed(heading): column for column, heading in enumerate(self.headings)}
-            columns = [by_name.get(squashed(str(name))) for name in named]
+        if named := self.options.heading("days"):
+            by_name = defaultdict(list)  # a heading may recur, as T does in M, T, W, T, F
+            for column, heading in enumerate(self.headings):
+                by_name[squashed(heading)].append(column)
+            unused = (by_name[squashed(str(name))] for name in named)
+            columns = [each.pop(0) if each else None for each in unused]
             if None in columns and set(columns) != {None}:
                 name = named[columns.index(None)]
                 raise InputError(f"{self.place()}: there is no column {name!r} (columns.days)")
@@ -145,9 +181,8 @@ class Table:
             day, rest = split_day(heading) or (heading, "")
             key = key_of(rest)
             if readings(heading) and key in ("", "window"):  # then it could hold amounts
-                cells = filter(looks_numeric, self.cells_under(column)[:HEADER_WITHIN])
-                ranges = [is_time_range(cell) and ":" in str(cell) for cell in cells]
-                key = "window" if ranges and all(ranges) else ""
+                cells = self.cells_under(column)[:HEADER_WITHIN]
+                key = "window" if any(map(has_clock_range, cells)) else ""
             if key in TIME_KEYS:
                 found[day].setdefault(key, column)
         return dict(found)
@@ -186,20 +221,22 @@ class Table:
         sheet, both = self.sheet, f"both {self.headings[first]!r} and {self.headings[other]!r}"
         for row in range(self.header + 1, len(sheet.rows)):
             if text_of(sheet.cell(row, other)) not in ("", text_of(sheet.cell(row, first))):
-                raise InputError(
+                raise RefusalError(
                     f"{self.place()}: {both} could be the {key}, and they differ in row {row + 1}; "
                     f"rename one, choose with instance.columns.{key}=HEADING, "
-                    "or give each table a sheet of its own"
+                    "or give each table a sheet of its own",
+                    naming_column(key, self.headings[first], f"{both} could be meant"),
                 )
         for row in range(self.header, len(sheet.rows)):
             sheet.set_aside(row, other)
 
-    def lacking(self, keys: list[str], advice: str = "") -> InputError:
+    def lacking(self, keys: list[str], advice: str = "", *likely: Suggestion) -> InputError:
         key = keys[0] if len(keys) == 1 else "KEY"
-        return InputError(
+        return RefusalError(
             f"{self.place()}: no column for {', '.join(keys)} among "
             f"{quoted(filter(None, self.headings), most=20)}; add {'it' if key in keys else 'each'}"
-            f"{advice}, or name it with instance.columns.{key}=HEADING"
+            f", or name it with instance.columns.{key}=HEADING{advice}",
+            *likely,
         )
 
     def use(self, columns: Iterable[int]) -> None:
@@ -208,11 +245,11 @@ class Table:
             self.sheet.take_heading(self.header, column)
 
     def cells_under(self, column: int) -> list[Cell]:
-        cells = (self.sheet.cell(row, column) for row in self._rows_below)
+        cells = (self.sheet.cell(row, column) for row in self.rows_below)
         return [cell for cell in cells if cell != ""]
 
     @cached_property
-    def _rows_below(self) -> list[int]:
+    def rows_below(self) -> list[int]:
         return [row for row in self.sheet.filled_rows(self.header + 1) if row != self._units_row]
 
     @cached_property
@@ -267,7 +304,7 @@ class Table:
         row that `is_customer`, even one called Total.
         """
         sheet, keys, rows = self.sheet, sorted(self.used), list[int]()
-        for row in self._rows_below:
+        for row in self.rows_below:
             label = text_of(next(cell for cell in sheet.rows[row] if cell != ""))
             if sheet.rows[row] == sheet.rows[self.header]:
                 sheet.set_aside(row)
@@ -318,7 +355,7 @@ def _candidates(cells: list[Cell], options: ReadOptions) -> dict[str, list[int]]
     mapped = {
         squashed(str(heading)) or str(heading): key
         for key, heading in (options.columns or {}).items()
-        if heading is not None and key != "days"
+        if heading is not None and key != "days" and not options.has_no_column(key)
     }
     tiers: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for column, cell in enumerate(cells[:_MOST_HEADINGS]):
@@ -326,4 +363,8 @@ def _candidates(cells: list[Cell], options: ReadOptions) -> dict[str, list[int]]
             tiers[key][-1].append(column)
         elif isinstance(cell, str) and not cell[:1].isdigit() and (known := meaning(cell)):
             tiers[known[0]][known[1]].append(column)
-    return {key: by_tier[min(by_tier)] for key, by_tier in tiers.items()}
+    return {
+        key: by_tier[min(by_tier)]
+        for key, by_tier in tiers.items()
+        if not options.has_no_column(key)
+    }

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.daily import depot_hours, find_daily, service_by_day, windows_by_day
@@ -47,8 +49,22 @@ def read_timing(
     windows = read_windows(usual, others, options.time_unit, problems)
     ready, due = windows_by_day(sites, windows, daily, horizon, problems)
     service = service_by_day(sites, daily, horizon, options.time_unit, problems)
+    ready, due, service = _under_rule(options.window_rule, ready, due, service)
     drivers = {
         entry: read_driver(entry, hours, horizon, windows.clock_times, problems)
         for entry, hours in zip(entries, windows.others[len(daily) :].tolist(), strict=True)
     }
     return Timing(windows, ready, due, service, drivers)
+
+
+def _under_rule(
+    rule: str | None, ready: Floats, due: Floats, service: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """In the model, a window bounds only the start of a visit."""
+    has_own_window = ((ready != ready[0]) | (due != due[0])) & np.isfinite(due)
+    if rule == "appointment":
+        service = np.where(has_own_window, due - ready, service)
+        due = np.where(has_own_window, ready, due)
+    elif rule == "finish":
+        due = np.where(has_own_window, due - service, due)
+    return ready, due, service

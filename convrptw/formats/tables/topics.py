@@ -3,6 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from convrptw.formats.suggestions import (
+    as_word,
+)
 from convrptw.formats.tables.days import readings
 from convrptw.formats.tables.headings import is_second_window, key_of
 from convrptw.formats.tables.words import spaced
@@ -23,6 +26,9 @@ class Topic:
     consequence: str
     refused: bool = False  # a plan that ignores it is of no use
 
+    def said_of(self, heading: str) -> str:
+        return self.consequence.replace("HEADING", as_word(heading))
+
 
 def _refused(what: str) -> Topic:
     return Topic(f"{what} are not supported", refused=True)
@@ -41,8 +47,7 @@ _ROSTER = Topic(
 )
 _TIMES = Topic("it is not one of the windows or service times that are read")
 ORDERS = Topic(
-    "it looks like orders; to plan them, name it with instance.columns.days=[A,B], "
-    ".day or .quantity"
+    "it looks like orders; to plan them, name it as the column for days, day or quantity"
 )
 # The first that fits applies.
 _TOPICS = {
@@ -78,8 +83,10 @@ _TOPICS = {
     ),
     r"frequency|visits|per week": FREQUENCY,
     r"depots?|warehouses?": Topic("every route starts and ends at the one depot"),
-    r"priority|optional|status|cancel\w*|(in)?active|skip|exclude\w*|on hold": Topic(
-        "every order is planned"
+    r"priority|optional": Topic("every order is planned"),
+    r"status|cancel\w*|(in)?active|skip|exclude\w*|on hold": Topic(
+        "every order is planned; instance.columns.active=HEADING leaves out the rows with a word "
+        "like 'no' or 'cancelled'"
     ),
     r"max\w*|minimum|limits?|must|only|required?|requires|allowed|forbidden|restrict\w*|fixed"
     r"|returns?|empties|collect\w*|trips|costs?|penalty|before|after|units?": SOME_RULE,
@@ -114,12 +121,12 @@ def sheet_topic(name: str) -> Topic | None:
     return _ROSTER if re.fullmatch(_DRIVER_WORDS, spaced(name)) else None
 
 
-def names_only_a_topic(label: str) -> bool:
-    """As "Lunch break (min)" does, but not "Autumn break week"."""
+def words_beside_topic(label: str) -> int:
+    """None in "Lunch break (min)", but two in "Autumn break week"."""
     rest = spaced(label)
     for pattern in (*_PATTERNS, _QUALIFIERS):
         rest = pattern.sub("", rest)
-    return not rest.strip() or is_second_window(label)
+    return 0 if is_second_window(label) else len(rest.split())
 
 
 def is_pickup(kind: str, heading: str) -> bool:

@@ -10,9 +10,15 @@ from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
 from convrptw.formats.remarks import warn_of_first
+from convrptw.formats.suggestions import (
+    RefusalError,
+    Suggestion,
+    warn,
+)
+from convrptw.formats.tables.guesses import likely_columns
 from convrptw.formats.tables.matrix import Matrix
 from convrptw.formats.tables.pairs import Pairs
-from convrptw.formats.tables.sites import GLOBE, PLANE, Site, read_positions
+from convrptw.formats.tables.sites import GLOBE, PLANE, Site, position_keys, read_positions
 from convrptw.formats.tables.values import KM_PER
 from convrptw.formats.tables.words import Directory, quoted
 from convrptw.model.instance import Floats
@@ -29,6 +35,7 @@ _log = logging.getLogger(__name__)
 Trips = Matrix | Pairs
 
 _USUAL_SNAP, MAX_SNAP = 200, 1000  # metres from a place to the nearest road
+_SOME_SPEED = Suggestion("speed", 30, "AN EXAMPLE: put your own average speed, in km/h")
 
 
 @dataclass(frozen=True)
@@ -37,8 +44,10 @@ class Travel:
     coordinates: Floats | None
     rounding: str | None = None  # only if the times are the distances between the coordinates
     has_unit: bool = False  # the times are known to be minutes, rather than bare numbers
-    bare_matrix: str = ""  # the place of the matrix or list that it came from, if that has no unit
-    bare_plane: str = ""  # likewise of x and y
+    source: str = ""  # for messages
+    bare_matrix: bool = False  # it came from a matrix or list that has no unit
+    bare_plane: bool = False  # likewise from x and y
+    from_distances: bool = False  # at the speed of a setting
     degrees: Floats | None = None
     given_distance: Floats | None = None  # this and the rest are as in `Instance`
     great_circle: bool = False
@@ -60,9 +69,10 @@ def from_trips(
     if trips.km_per_unit and (options.speed or clock_times or unit):
         values = trips.read(directory, unit, options.decimal, problems)
         if not options.speed:
-            raise InputError(
+            raise RefusalError(
                 f"{source} holds distances, which need a row 'speed' or instance.speed=...; "
-                "if they are times, put 'minutes' in its corner"
+                "if they are times, set instance.units.travel=minutes",
+                _SOME_SPEED,
             )
         origin = f"the distance in {source} ({unit or 'km'})"
         travel = _at_speed(values * trips.km_per_unit, origin, options)
@@ -73,10 +83,12 @@ def from_trips(
         travel = Travel(times, None, given_distance=_km(lengths, directory, options))
         if options.speed:
             _log.warning(
-                "The speed is not used; if %s holds distances, put km in its corner", source
+                "The speed is not used; if %s holds distances, set instance.units.travel=km", source
             )
     has_unit = bool(unit or (trips.km_per_unit and options.speed))
-    return replace(_mapped(travel, sites), has_unit=has_unit, bare_matrix="" if unit else source)
+    return replace(
+        _mapped(travel, sites), has_unit=has_unit, source=source, bare_matrix=not trips.unit
+    )
 
 
 def _km(lengths: Trips | None, directory: Directory, options: ReadOptions) -> Floats | None:
@@ -93,10 +105,11 @@ def _km(lengths: Trips | None, directory: Directory, options: ReadOptions) -> Fl
 
 def from_positions(sites: list[Site], options: ReadOptions, problems: Problems) -> Travel:
     table = sites[-1].table
-    if not (keys := _position_keys(sites)):
-        raise InputError(
+    if not (keys := position_keys(sites[-1].table)):
+        raise RefusalError(
             f"{table.place()}: travel needs the columns x and y, or latitude and longitude, "
-            "or a matrix labelled with the ids (a sheet, or instance.travel_path=FILE)"
+            "or a matrix labelled with the ids (a sheet, or instance.travel_path=FILE)",
+            *likely_columns(table, (*PLANE, *GLOBE)),
         )
     points = read_positions(sites, keys, problems)
     unit = _take_positions(sites, keys)
@@ -108,20 +121,31 @@ def from_positions(sites: list[Site], options: ReadOptions, problems: Problems) 
                 "%s: 0, 0 lies in the Atlantic; check the position of %s", lost[0].place(), names
             )
         travel = Travel(beeline.minutes(points), local_km(*points.T), has_unit=True)
-        return replace(travel, degrees=points, great_circle=True, beeline=beeline)
-    source = "" if unit in KM_PER else f"{table.place()}, x and y"
+        return replace(
+            travel, degrees=points, great_circle=True, from_distances=True, beeline=beeline
+        )
+    source, is_bare = f"{table.place()}, x and y", unit not in KM_PER
     if options.speed:
         origin = f"the straight-line distance in {unit if unit in KM_PER else 'km'}"
         beeline = Beeline(*_speed(origin, options), KM_PER.get(unit, 1))
-        travel = Travel(beeline.minutes(points), points, has_unit=True, bare_plane=source)
+        travel = Travel(
+            beeline.minutes(points),
+            points,
+            has_unit=True,
+            source=source,
+            bare_plane=is_bare,
+            from_distances=True,
+        )
         if beeline.rounding == "none":
             return replace(travel, beeline=beeline, speed=beeline.speed)
         km = euclidean_times(points, "none") * KM_PER.get(unit, 1)
         return replace(travel, beeline=beeline, given_distance=km)
     if unit in KM_PER:
-        _log.warning("Without instance.speed, a distance in %s is taken for minutes", unit)
+        warn(f"Without instance.speed, a distance in {unit} is taken for minutes", _SOME_SPEED)
     rounding = options.rounding or "none"
-    return Travel(euclidean_times(points, rounding), points, rounding, bare_plane=source)
+    return Travel(
+        euclidean_times(points, rounding), points, rounding, source=source, bare_plane=is_bare
+    )
 
 
 def from_server(
@@ -164,28 +188,22 @@ def _question_snapping(sites: list[Site], metres: Floats, most: float, problems:
     warn_of_first([f"{apart(node)}, which its travel times leave out" for node in doubtful])
 
 
-def _position_keys(sites: list[Site]) -> tuple[str, str] | None:
-    table = sites[-1].table
-    whole = [keys for keys in (PLANE, GLOBE) if table.has(*keys)]
-    halves = [keys for keys in (PLANE, GLOBE) if any(map(table.has, keys))]
-    return next(reversed(whole or halves), None)
-
-
 def _take_positions(sites: list[Site], keys: tuple[str, str]) -> str:
     """Returns their unit."""
     for site in sites:
         for key in keys:
             site.take(key)
-    tables = (sites[0].table, sites[-1].table)
-    units = {table.unit(table.column(key)) for table in tables for key in keys} - {""}
+    units = {site.unit(key) for site in (sites[0], sites[-1]) for key in keys} - {""}
     if len(units) > 1:
-        raise InputError(f"{tables[1].place()}: positions are in {' and '.join(sorted(units))}")
+        raise InputError(
+            f"{sites[-1].table.place()}: positions are in {' and '.join(sorted(units))}"
+        )
     return next(iter(units), "")
 
 
 def _mapped(travel: Travel, sites: list[Site]) -> Travel:
     """Beside a matrix, positions only serve to draw maps, and are kept if all are sound."""
-    if not (keys := _position_keys(sites)):
+    if not (keys := position_keys(sites[-1].table)):
         return travel
     try:
         points = read_positions(sites, keys, Problems())
@@ -201,7 +219,7 @@ def _mapped(travel: Travel, sites: list[Site]) -> Travel:
 
 def _at_speed(km: Floats, origin: str, options: ReadOptions) -> Travel:
     speed, rounding = _speed(origin, options)
-    travel = Travel(rounded(km * 60 / speed, rounding), None, has_unit=True)
+    travel = Travel(rounded(km * 60 / speed, rounding), None, has_unit=True, from_distances=True)
     if rounding == "none":
         return replace(travel, speed=speed)
     return replace(travel, given_distance=np.nan_to_num(km, posinf=0))
@@ -210,9 +228,10 @@ def _at_speed(km: Floats, origin: str, options: ReadOptions) -> Travel:
 def _speed(origin: str, options: ReadOptions) -> tuple[float, str]:
     """With the rounding."""
     if not options.speed:
-        raise InputError(
+        raise RefusalError(
             f"a speed in km/h is needed to turn {origin} into minutes; "
-            "add a row 'speed', or set instance.speed=..."
+            "add a row 'speed', or set instance.speed=...",
+            _SOME_SPEED,
         )
     return options.speed, _announce(f"{origin} at {options.speed:g} km/h", options)
 

@@ -11,6 +11,10 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE
+from convrptw.formats.suggestions import (
+    RefusalError,
+    Suggestion,
+)
 from convrptw.formats.tables.days import readings
 from convrptw.formats.tables.sheet import UNREADABLE, Cell, Sheet
 from convrptw.formats.tables.words import text_of
@@ -37,6 +41,7 @@ _CLOCK = re.compile(
 )
 _IN_MINUTES = re.compile(r"(.*\d)\s*min(?:s|utes?|\.)?", re.IGNORECASE)
 _RANGE = re.compile(r"(.+?)\s*(?:[-–—]|\bto\b)\s*(.+)")
+_CLOCK_RANGE = re.compile(r"(\d:\d\d[\sapm.]*([-–—]|to)\s*\d|\d[\sapm.]*([-–—]|to)\s*\d+:)", re.I)
 _DATE_AND_TIME = re.compile(r"(.{6,30}?)(?:T|,?\s+)(\d\d?:\d\d.{0,10}?)(?:Z|\+\d\d:?\d\d)?")
 _STARTS_AS_NUMBER = re.compile(r"""(="|')?[+\-−]?[.,]?\d""")
 # A spreadsheet shows 24:00 and later as a date just after its day zero, in either calendar.
@@ -76,6 +81,11 @@ def range_ends(cell: Cell) -> tuple[str, str] | None:
 def is_time_range(cell: Cell) -> bool:
     ends = range_ends(cell) if isinstance(cell, str) else None
     return ends is not None and all(map(looks_numeric, ends))
+
+
+def has_clock_range(cell: Cell) -> bool:
+    """Whether it holds one or more windows like 08:00-12:00."""
+    return looks_numeric(cell) and _CLOCK_RANGE.search(str(cell)[:100]) is not None
 
 
 def dated_time(cell: Cell) -> tuple[str, float] | None:
@@ -170,8 +180,14 @@ class Numbers:
         usual = {",": ".", ";": ","}.get(self._sheet.delimiter or "", "")
         if not self._evident_marks and usual == text[-4]:
             return usual
-        raise InputError(
-            f"{text} could have decimals or thousands; set instance.decimal=point or comma"
+        cells = map(str, chain.from_iterable(self._sheet.rows[:100]))
+        unclear = [text, *filter(_EITHER_MARK.fullmatch, cells)]
+        are_round = all(each.endswith("0") for each in unclear)  # as thousands tend to be
+        mark, other = ("point", "comma") if (text[-4] == ".") != are_round else ("comma", "point")
+        meaning = "thousands" if are_round else "decimals"
+        raise RefusalError(
+            f"{text} could have decimals or thousands; set instance.decimal=point or comma",
+            Suggestion("decimal", mark, f"a guess that {text} has {meaning}; otherwise {other}"),
         )
 
     @cached_property

@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 
 from convrptw.errors import InputError
 from convrptw.formats.problems import Problems
+from convrptw.formats.suggestions import (
+    RefusalError,
+    Suggestion,
+)
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.sites import Site, window_keys
 from convrptw.formats.tables.values import DAY, Numbers, clock_minutes, dated_time, range_ends
@@ -52,6 +56,10 @@ def read_windows(
     ready, due = values[0::2].copy(), values[1::2].copy()
     own = len(sites)
     _name_open_ends(sites, (np.isinf(ready) | np.isinf(due))[:own])
+    if sites[0].table.options.window_rule == "appointment":
+        for site, is_half_open in zip(sites[1:], (np.isinf(ready) != np.isinf(due))[1:]):
+            if is_half_open:
+                problems.add(f"{site.place()}: an appointment needs both its start and its end")
     if np.isinf(ready[0]):
         ready[0] = 0
     if "seconds" in units and ready[0] >= FIRST_TIMESTAMP / 60:
@@ -111,9 +119,15 @@ def _minutes(cell: Cell, unit: str, numbers: Numbers, among_clock_times: bool) -
         return 60.0 * int(match[1]) + int((match[2] or match[3] or "").ljust(2, "0"))
     value = numbers.minutes(cell, unit)
     if value and not unit and (among_clock_times or _WITHOUT_COLON.fullmatch(str(cell))):
-        raise InputError(
+        is_clock = _CLOCK_AS_NUMBER.fullmatch(text) and (value <= 24 or value % 100 % 15 == 0)
+        raise RefusalError(
             f"{text} could be minutes or a clock time; write HH:MM, or set instance.time_unit"
-            "=clock or minutes"
+            "=clock or minutes",
+            Suggestion(
+                "time_unit",
+                "clock" if is_clock else "minutes",
+                f"a guess for times such as {text}, which could be minutes or clock",
+            ),
         )
     return value
 

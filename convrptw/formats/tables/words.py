@@ -3,7 +3,7 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime, time
 from functools import lru_cache
 
@@ -128,17 +128,28 @@ def quoted(cells: Iterable[Cell], most: int = 12) -> str:
 
 
 def unit_in(text: str) -> str:
-    """The first unit that a title mentions, other than in a speed or in "rush hour"."""
+    return next(iter(units_in(text)), "")
+
+
+def units_in(text: str) -> list[str]:
+    """The units that a title mentions, other than in a speed or in "rush hour"."""
     words = re.findall(r"km/h|\([sh]\)|_[sh]$|[^\W_]+", text.casefold())
     others = ("kmh", "kph", "mph", "hour", "minute", "kg")
     units = (_TITLE_UNITS.get(w.strip("(_)"), "") for w in words if len(w) > 1 and w not in others)
-    return next(filter(None, units), "")
+    return list(filter(None, units))
 
 
 class Directory:
     """Finds a node by its id, also where one table writes 007 or "North" and another 7 or NORTH."""
 
-    def __init__(self, ids: Iterable[str], depot: str | None) -> None:
+    def __init__(
+        self,
+        ids: Iterable[str],
+        depot: str | None,
+        aliases: Mapping[str, int] | None = None,
+        left_out: Iterable[str] = (),
+    ) -> None:
+        """`aliases` are other names of the nodes. `left_out` are ids that are not to be planned."""
         self.names = (depot or "", *ids)  # by node
         self._exact = {name: node for node, name in enumerate(self.names[1:], start=1)}
         if depot:
@@ -146,6 +157,12 @@ class Directory:
         self._loose: dict[str, int | None] = {}
         for name, node in self._exact.items():
             self._loose[loosely(name)] = None if loosely(name) in self._loose else node
+        for alias, node in (aliases or {}).items():
+            self._loose.setdefault(loosely(alias), node)
+        self._left_out = set(map(loosely, left_out))
+
+    def is_left_out(self, cell: Cell) -> bool:
+        return self.find(cell) is None and loosely(text_of(cell)) in self._left_out
 
     def find(self, cell: Cell) -> int | None:
         name = text_of(cell)

@@ -1,0 +1,38 @@
+"""`convrptw inspect`: how a file is read, without solving it."""
+
+import argparse
+import shlex
+
+from convrptw.commands.key_values import add_settings, parse_settings
+from convrptw.formats.inspection import inspect_file
+from convrptw.model.diagnosis import obstacles
+from convrptw.report.reading_summary import show_inspection
+
+
+def main(argv: list[str]) -> int:
+    # The words of a run may be pasted as they are.
+    argv = [word.removeprefix("instance.path=") for word in argv if word != "instance=file"]
+    arguments = _parser().parse_args(argv)
+    as_given, mended = inspect_file(arguments.file, parse_settings(arguments.settings))
+    if as_given.error and not as_given.sheets:  # not a table, or not even a file
+        raise as_given.error
+
+    keys = (word.partition("=")[0].removeprefix("instance.") for word in arguments.settings)
+    kept = [word for key, word in zip(keys, arguments.settings) if key not in mended.suggestions]
+    settings = [shlex.quote(f"instance.{word.removeprefix('instance.')}") for word in kept]
+    shown = as_given if as_given.instance else mended
+    in_the_way = obstacles(shown.instance, consistent=True) if shown.instance else []
+    show_inspection(arguments.file, settings, as_given, mended, in_the_way)
+    return 1 if as_given.error or in_the_way else 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "convrptw inspect",
+        description="Show what each sheet and column of a file is taken for, its totals, and what "
+        "is not used. Where it cannot be read, list the settings that it needs. The exit status is "
+        "0 only if the file can be read as given, and nothing is known to rule out a plan.",
+    )
+    parser.add_argument("file", help="any file or folder that instance=file reads")
+    add_settings(parser)
+    return parser

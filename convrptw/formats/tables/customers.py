@@ -1,0 +1,229 @@
+"""Which rows are the customers, which one is the depot, and by what names they go."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from statistics import median
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_CUSTOMERS, require_within
+from convrptw.formats.options import ReadOptions
+from convrptw.formats.problems import Problems
+from convrptw.formats.suggestions import RefusalError, Suggestion, as_word
+from convrptw.formats.tables.guesses import columns_of
+from convrptw.formats.tables.inactive import active_rows
+from convrptw.formats.tables.references import naming_columns, trip_ends
+from convrptw.formats.tables.sheet import Cell, Sheet
+from convrptw.formats.tables.sites import GLOBE, PLANE, Site, position_keys, sites_in
+from convrptw.formats.tables.table import Table
+from convrptw.formats.tables.values import looks_numeric
+from convrptw.formats.tables.words import (
+    DEPOT_WORDS,
+    NO,
+    NOTHING,
+    YES,
+    Directory,
+    quoted,
+    squashed,
+    text_of,
+)
+
+_CUSTOMER_WORDS = ("customer", "client", "delivery", "stop", *NO)
+
+
+@dataclass(frozen=True)
+class Customers:
+    sites: list[Site]  # the depot, and then each customer once
+    rows: list[int]  # those of the customers' table that can hold orders
+    directory: Directory
+
+
+def find_customers(
+    table: Table,
+    depot_table: Table | None,
+    others: Sequence[Sheet],
+    is_named: Callable[[str], bool],
+    problems: Problems,
+) -> Customers:
+    """`is_named` tells whether a matrix has an id, which sets a bare row apart from a note."""
+    listed, options = sites_in(table, is_named), table.options
+    if not listed:
+        raise InputError(f"{table.place()}: there are no customers under this header")
+    depots = sites_in(depot_table, is_named, is_depot=True) if depot_table else _depots(listed)
+    depots = [replace(site, id=site.id or "depot") for site in depots]
+    if depots and (options.depot_position or options.depot_hours):
+        raise InputError(
+            f"{depots[0].place()} is the depot's row, but depot_position and depot_hours are for "
+            "a depot without one"
+        )
+    if not depots and (options.depot_position or is_named(str(options.depot))):
+        depots = [_depot_of_the_settings(table, options)]
+    if not depots:
+        raise _without_depot(depot_table or table, listed, others)
+    if len(distinct := list({site.id: site for site in reversed(depots)}.values())) > 1:
+        rows = " and ".join(site.table.sheet.row_name(site.row) for site in distinct[::-1][:5])
+        raise InputError(
+            f"{depots[0].table.sheet.source}: only one depot is supported, but see rows {rows}"
+        )
+
+    own = {site.row: site for site in depots if site.table is table}
+    active = {*active_rows(table, [site.row for site in listed if site.row not in own]), *own}
+    left_out = [site.id for site in listed if site.row not in active]
+    listed = [own.get(site.row, site) for site in listed if site.row in active]
+    sites = _distinct(listed, problems)
+    rows_of_orders = [site.row for site in (listed if table.repeats_customers else sites)]
+    sites = [depots[0], *(site for site in sites if site.row not in own)]
+    if not sites[1:]:
+        raise InputError(f"{table.place()}: there are no customers under this header")
+    _set_aside_plain_types(listed, depots[0])
+    directory = Directory([site.id for site in sites[1:]], sites[0].id, _aliases(sites), left_out)
+    return Customers(sites, rows_of_orders, directory)
+
+
+def _distinct(sites: list[Site], problems: Problems) -> list[Site]:
+    """A table that is also the list of orders repeats each customer, at the same position."""
+    first: dict[str, Site] = {}
+    for site in sites:
+        if not site.id:
+            problems.add(f"{site.place('id')}: the id is missing")
+        elif (earlier := first.setdefault(site.id, site)) is not site:
+            row = site.table.sheet.row_name(earlier.row)
+            if not site.table.repeats_customers:
+                problems.add(f"{site.place()}: duplicate id {site.id!r}, first used in row {row}")
+            for key in (*PLANE, *GLOBE) if site.table.repeats_customers else ():
+                if site.take(key) not in ("", earlier.cell(key)):
+                    problems.add(
+                        f"{site.place(key)}: differs from row {row}, "
+                        "but it must be the same for all of a customer's orders"
+                    )
+        require_within(site.table.sheet.source, len(first) - 1, MAX_CUSTOMERS, "customers")
+    return list(first.values())
+
+
+def _aliases(sites: list[Site]) -> dict[str, int]:
+    """Other sheets may call the places by any column of text that tells them all apart."""
+    table, aliases = sites[-1].table, dict[str, int]()
+    for column, heading in enumerate(table.headings[:100]):
+        if heading and column not in table.used:
+            cells = {
+                node: site.table.sheet.cell(site.row, column)
+                for node, site in enumerate(sites)
+                if site.table is table
+            }
+            names = {text_of(cell): node for node, cell in cells.items() if not looks_numeric(cell)}
+            if len(names) == len(cells):
+                aliases |= {
+                    name: node
+                    for name, node in names.items()
+                    if name and squashed(name) not in DEPOT_WORDS
+                }
+    return aliases
+
+
+def _depots(sites: list[Site]) -> list[Site]:
+    """Its rows, of which a list of orders may have several."""
+    table = sites[0].table
+    if (named := table.options.depot) is not None:
+        ids = list(dict.fromkeys(site.id for site in sites))
+        node = Directory(ids, None).find(str(named))
+        if node:
+            return [site for site in sites if site.id == ids[node - 1]]
+        return [site for site in sites if squashed(site.id) == squashed(str(named))]
+
+    def says_depot(site: Site, column: int) -> bool:
+        word = squashed(text_of(table.sheet.cell(site.row, column)))
+        if "depot" in squashed(table.headings[column]):  # may also name each customer's depot
+            return word in YES
+        return word in DEPOT_WORDS
+
+    for columns in (table.candidates.get("type", []), table.candidates["id"]):
+        if found := [site for site in sites if any(says_depot(site, c) for c in columns)]:
+            return found
+    found = [site for site in sites if set(site.id) == {"0"}]
+    labels = [column for column, heading in enumerate(table.headings) if "name" in heading.lower()]
+    return found or [site for site in sites if any(says_depot(site, c) for c in labels)]
+
+
+def _depot_of_the_settings(customers: Table, options: ReadOptions) -> Site:
+    cells: dict[str, Cell] = {"window": options.depot_hours} if options.depot_hours else {}
+    cells |= dict(zip(position_keys(customers) or PLANE, options.depot_position or ()))
+    sheet = Sheet("depot", "the settings for the depot", [[*cells], [*cells.values()]])
+    table = Table(sheet, 0, {key: [column] for column, key in enumerate(cells)}, options)
+    return Site(table, 1, str(options.depot or "depot"))
+
+
+def _without_depot(table: Table, sites: list[Site], others: Sequence[Sheet]) -> InputError:
+    if (named := table.options.depot) is not None:
+        return InputError(f"{table.sheet.source}: no row has the depot's id {named!r}")
+    return RefusalError(
+        f"{table.sheet.source}: the depot has no row; give it the id 'depot', name its id with "
+        "instance.depot=ID, or give instance.depot_position=[A,B]",
+        *_likely_depot(sites, others)[:1],
+    )
+
+
+def _likely_depot(sites: list[Site], others: Sequence[Sheet]) -> list[Suggestion]:
+    """Best first: a sheet with one place, a place that only trips have, a row without orders."""
+    table, directory = sites[0].table, Directory({site.id: None for site in sites}, None)
+    found, ordering = [], set[int | None]()
+    for other in filter(None, (Table.likeliest(sheet, table.options) for sheet in others)):
+        ends = trip_ends(other, directory)
+        if position_keys(other) and len(other.rows_below) == 1:
+            found.append((other.sheet.name, "a guess, as this sheet has just one place"))
+        elif ends or other.is_matrix:
+            side = [
+                cell for end in ends or naming_columns(other, directory)[:1] for cell in end.filled
+            ]
+            strangers = dict.fromkeys(text_of(cell) for cell in side if not directory.find(cell))
+            found += [(name, "a guess, as only the trips name it") for name in strangers]
+        else:
+            for column in naming_columns(other, directory)[:1]:
+                ordering.update(map(directory.find, other.cells_under(column.index)))
+    keys = ("quantity", "service", "visit_days")
+    columns = [*table.day_columns, *(c for key in keys for c in table.candidates.get(key, ()))]
+    columns = columns or table.candidates.get("day", [])
+    idle = [
+        (site.id, "a guess, as its row has no orders; if the depot has no row, use depot_position")
+        for site in (sites if columns or ordering else ())
+        if all(table.sheet.cell(site.row, c) in (*NOTHING, 0, "0") for c in columns)
+        if directory.find(site.id) not in ordering
+    ]
+    found = [*idle, *found] if len(found) > 1 else [*found, *idle]
+    suggestions = [
+        Suggestion("depot", as_word(name) if " " in name or "," in name else name, reason)
+        for name, reason in found
+    ]
+    return suggestions + _some_position(table)
+
+
+def _some_position(table: Table) -> list[Suggestion]:
+    figures = {column.index: column.figures for column in columns_of(table)}
+    keys = position_keys(table) or ()
+    coordinates = [figures.get(table.candidates[key][0]) for key in keys if table.has(key)]
+    if len(coordinates) < 2 or not all(coordinates):
+        return []
+    middle = [round(median(each or [0]), 4) for each in coordinates]
+    reason = (
+        f"AN EXAMPLE, amid the customers: put your depot's {' and '.join(keys)}, and give any "
+        "hours as depot_hours=06:00-18:00. If one of the rows is the depot, give its id as depot"
+    )
+    return [Suggestion("depot_position", middle, reason)]
+
+
+def _set_aside_plain_types(sites: list[Site], depot: Site) -> None:
+    """Any other type, such as a pickup, is left to be named."""
+    plain = {*DEPOT_WORDS, *_CUSTOMER_WORDS, squashed(depot.id), ""}
+    table, sheet = sites[0].table, sites[0].table.sheet
+    for column in table.candidates.get("type", ()):
+        kinds = {site: text_of(sheet.cell(site.row, column)) for site in sites}
+        others = {
+            site: kind
+            for site, kind in kinds.items()
+            if site != depot and squashed(kind) not in plain
+        }
+        if squashed(table.headings[column]) == "depot" and len(set(others.values())) > 1:
+            names = quoted(dict.fromkeys(others.values()))
+            raise InputError(
+                f"{table.place(column=column)}: only one depot is supported, not {names}"
+            )
+        for row in [table.header, *(site.row for site in sites if site not in others)]:
+            sheet.set_aside(row, column)

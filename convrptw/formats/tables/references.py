@@ -1,0 +1,54 @@
+"""Which columns of other sheets name the customers, whatever their headings are."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from convrptw.formats.suggestions import Suggestion
+from convrptw.formats.tables.guesses import Column, columns_of
+from convrptw.formats.tables.table import Table
+from convrptw.formats.tables.values import KM_PER
+from convrptw.formats.tables.words import Directory, name_and_unit, text_of, unit_in
+
+
+def naming_columns(table: Table, directory: Directory) -> list[Column]:
+    return [
+        column
+        for column in columns_of(table)
+        if sum(directory.find(cell) is not None for cell in column.filled) > len(column.cells) / 2
+    ]
+
+
+def with_customer_column(table: Table, directory: Directory) -> Table | None:
+    """The table with the column that names the customers as its id; None if it has none."""
+    naming = [column.index for column in naming_columns(table, directory)]
+    if table.has("id") and (not naming or table.candidates["id"][0] in naming):
+        return table
+    if not naming:
+        return None
+    return replace(table, candidates=table.candidates | {"id": naming[:1]})
+
+
+def trip_ends(table: Table, directory: Directory) -> Sequence[Column]:
+    """The two columns of a list that has a trip between nearly any two places; else none."""
+    ends = naming_columns(table, directory)[:2]
+    if len(ends) < 2:
+        return []
+    cells = ([table.sheet.cell(row, end.index) for end in ends] for row in table.rows_below)
+    trips = {frozenset(map(text_of, pair)) for pair in cells}
+    places = len(directory.names) - 1
+    return ends if sum(len(trip) == 2 for trip in trips) >= 0.45 * places * (places - 1) > 0 else []
+
+
+def likely_trip_columns(table: Table, directory: Directory) -> list[Suggestion]:
+    """Times are preferred to distances."""
+
+    def is_distance(column: Column) -> bool:
+        return (name_and_unit(column.heading)[1] or unit_in(column.heading)) in KM_PER
+
+    ends = trip_ends(table, directory)
+    others = (c for c in columns_of(table) if c.index not in [end.index for end in ends])
+    values = sorted((c for c in others if c.figures or c.clock_times), key=is_distance)
+    if not (ends and values):
+        return []
+    keys = ("origin", "destination", "travel")
+    return [column.suggested_as(key) for key, column in zip(keys, [*ends, values[0]])]
