@@ -39,6 +39,7 @@ columns:            # headings that are not among the common names; none if ther
   y: null
   latitude: null
   longitude: null
+  position: null    # both in one cell, such as "52.52, 13.40"
   ready: null
   due: null
   window: null      # both ends in one cell, such as 08:00-12:00

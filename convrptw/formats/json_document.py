@@ -37,7 +37,7 @@ def parse_document(text: str, source: str, formats: tuple[str, ...]) -> JsonValu
     require_within(source, text.count(","), MAX_CELLS, "values")
     require_within(source, text.count("[") + text.count("{"), MAX_LINES, "lists and objects")
     document = JsonValue.parse(text, source)
-    stated = document.members().get("format") if isinstance(document.raw, dict) else None
+    stated = None if isinstance(document.raw, list) else document.members().get("format")
     if stated is None:
         document.refuse(
             "this looks like another program's JSON, which convrptw does not read. Put the data in "

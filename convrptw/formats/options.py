@@ -15,7 +15,7 @@ from convrptw.formats.rules import Rules
 from convrptw.model.travel import ROUNDINGS
 
 COLUMN_KEYS = (
-    *("id", "x", "y", "latitude", "longitude", "ready", "due", "window", "service"),
+    *("id", "x", "y", "latitude", "longitude", "position", "ready", "due", "window", "service"),
     *("day", "period", "quantity", "days", "active", "skip", "allowed"),
     *("origin", "destination", "travel", "driver", "stop"),
 )

@@ -27,6 +27,8 @@ class Suggestion:
                 for item in map(str, self.value)
             )
             text = f"[{','.join(items)}]"
+        elif re.search(r"[,'\[\]{}()$]", text):  # which Hydra would take for its own syntax
+            text = f'"{text}"'
         word = f"instance.{self.key}={text}"
         return word if re.fullmatch(r"[\w.=:-]+", word) else shlex.quote(word)
 

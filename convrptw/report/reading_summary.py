@@ -31,9 +31,9 @@ _WIDEST_CELL = 36
 _CORRECTIONS = """\
 To correct the reading, add settings. Each begins with `instance.`:
   columns.KEY=HEADING  what a column holds; `none` says that there is no such column. The keys are
-                       id, latitude, longitude, x, y, ready, due, window, service, day, period (week
-                       or month), quantity, active or skip (yes and no), allowed (drivers), and for
-                       trips origin, destination and travel
+                       id, latitude, longitude, position (both), x, y, ready, due, window (both),
+                       service, day, period (week or month), quantity, active or skip (yes and no),
+                       allowed (drivers), and for trips origin, destination and travel
   columns.days=[A,B]   the columns or sheets that each hold one day's orders
   ignore=[A,B]         columns, sheets or settings that are not to be read
   units.KEY=UNIT       for service, travel or distance: seconds, minutes, hours, metres, km or miles

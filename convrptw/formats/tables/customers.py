@@ -8,13 +8,13 @@ from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
-from convrptw.formats.suggestions import RefusalError, Suggestion, as_word
-from convrptw.formats.tables.guesses import columns_of
+from convrptw.formats.suggestions import RefusalError, Suggestion
+from convrptw.formats.tables.columns import columns_of
 from convrptw.formats.tables.inactive import active_rows
-from convrptw.formats.tables.references import naming_columns, trip_ends
+from convrptw.formats.tables.references import naming_columns, places_of_trips
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.sites import GLOBE, PLANE, Site, position_keys, sites_in
-from convrptw.formats.tables.table import Table
+from convrptw.formats.tables.table import TIME_KEYS, Table
 from convrptw.formats.tables.values import looks_numeric
 from convrptw.formats.tables.words import (
     DEPOT_WORDS,
@@ -55,7 +55,7 @@ def find_customers(
             f"{depots[0].place()} is the depot's row, but depot_position and depot_hours are for "
             "a depot without one"
         )
-    if not depots and (options.depot_position or is_named(str(options.depot))):
+    if not depots and (options.depot_position or _is_among_trips(options, listed, others)):
         depots = [_depot_of_the_settings(table, options)]
     if not depots:
         raise _without_depot(depot_table or table, listed, others)
@@ -89,6 +89,9 @@ def _distinct(sites: list[Site], problems: Problems) -> list[Site]:
             row = site.table.sheet.row_name(earlier.row)
             if not site.table.repeats_customers:
                 problems.add(f"{site.place()}: duplicate id {site.id!r}, first used in row {row}")
+            for key in TIME_KEYS:  # a repeat needs no word, not even in a row of the depot
+                if site.has(key) and site.cell(key) == earlier.cell(key):
+                    site.table.sheet.set_aside(site.row, site.table.candidates[key][0])
             for key in (*PLANE, *GLOBE) if site.table.repeats_customers else ():
                 if site.take(key) not in ("", earlier.cell(key)):
                     problems.add(
@@ -125,9 +128,7 @@ def _depots(sites: list[Site]) -> list[Site]:
     if (named := table.options.depot) is not None:
         ids = list(dict.fromkeys(site.id for site in sites))
         node = Directory(ids, None).find(str(named))
-        if node:
-            return [site for site in sites if site.id == ids[node - 1]]
-        return [site for site in sites if squashed(site.id) == squashed(str(named))]
+        return [site for site in sites if node and site.id == ids[node - 1]]
 
     def says_depot(site: Site, column: int) -> bool:
         word = squashed(text_of(table.sheet.cell(site.row, column)))
@@ -143,12 +144,18 @@ def _depots(sites: list[Site]) -> list[Site]:
     return found or [site for site in sites if any(says_depot(site, c) for c in labels)]
 
 
+def _is_among_trips(options: ReadOptions, sites: list[Site], others: Sequence[Sheet]) -> bool:
+    directory = Directory(dict.fromkeys(site.id for site in sites), None)
+    places = (cell for sheet in others for cell in places_of_trips(sheet, directory, options))
+    return options.depot is not None and str(options.depot) in map(text_of, places)
+
+
 def _depot_of_the_settings(customers: Table, options: ReadOptions) -> Site:
     cells: dict[str, Cell] = {"window": options.depot_hours} if options.depot_hours else {}
     cells |= dict(zip(position_keys(customers) or PLANE, options.depot_position or ()))
     sheet = Sheet("depot", "the settings for the depot", [[*cells], [*cells.values()]])
     table = Table(sheet, 0, {key: [column] for column, key in enumerate(cells)}, options)
-    return Site(table, 1, str(options.depot or "depot"))
+    return Site(table, 1, str("depot" if options.depot is None else options.depot))
 
 
 def _without_depot(table: Table, sites: list[Site], others: Sequence[Sheet]) -> InputError:
@@ -165,17 +172,14 @@ def _likely_depot(sites: list[Site], others: Sequence[Sheet]) -> list[Suggestion
     """Best first: a sheet with one place, a place that only trips have, a row without orders."""
     table, directory = sites[0].table, Directory({site.id: None for site in sites}, None)
     found, ordering = [], set[int | None]()
-    for other in filter(None, (Table.likeliest(sheet, table.options) for sheet in others)):
-        ends = trip_ends(other, directory)
-        if position_keys(other) and len(other.rows_below) == 1:
-            found.append((other.sheet.name, "a guess, as this sheet has just one place"))
-        elif ends or other.is_matrix:
-            side = [
-                cell for end in ends or naming_columns(other, directory)[:1] for cell in end.filled
-            ]
-            strangers = dict.fromkeys(text_of(cell) for cell in side if not directory.find(cell))
+    for sheet in others:
+        other = Table.likeliest(sheet, table.options)
+        if places := places_of_trips(sheet, directory, table.options):
+            strangers = dict.fromkeys(text_of(cell) for cell in places if not directory.find(cell))
             found += [(name, "a guess, as only the trips name it") for name in strangers]
-        else:
+        elif other and position_keys(other) and len(other.rows_below) == 1:
+            found.append((sheet.name, "a guess, as this sheet has just one place"))
+        elif other:
             for column in naming_columns(other, directory)[:1]:
                 ordering.update(map(directory.find, other.cells_under(column.index)))
     keys = ("quantity", "service", "visit_days")
@@ -188,10 +192,7 @@ def _likely_depot(sites: list[Site], others: Sequence[Sheet]) -> list[Suggestion
         if directory.find(site.id) not in ordering
     ]
     found = [*idle, *found] if len(found) > 1 else [*found, *idle]
-    suggestions = [
-        Suggestion("depot", as_word(name) if " " in name or "," in name else name, reason)
-        for name, reason in found
-    ]
+    suggestions = [Suggestion("depot", name, reason) for name, reason in found]
     return suggestions + _some_position(table)
 
 

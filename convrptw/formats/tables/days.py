@@ -139,12 +139,12 @@ def _lettered_weekdays(text: str) -> set[int]:
 
 def named_days(cells: Iterable[Cell]) -> dict[Cell, list[Cell]]:
     """The words of each cell, if all are words, as the weekdays of any language are."""
-    found = {cell: [*re.split(r"\s*[,;/&+|\s]\s*", text_of(cell).casefold())] for cell in cells}
+    found = {cell: re.split(r"\s*[,;/&+|\s]\s*", text_of(cell).lower()) for cell in cells}
     words = (word for each in found.values() for word in each)
     # A hyphen would begin a range, whose other days are not known; Portuguese is the exception.
     if not all(re.fullmatch(r"[^\W\d_]+(\.|-feira)?", word) for word in words):
         return {}
-    return {cell: [*each] for cell, each in found.items()}
+    return {cell: [word.capitalize() for word in each] for cell, each in found.items()}
 
 
 def mentions_weekday(text: str) -> bool:

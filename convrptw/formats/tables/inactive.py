@@ -17,7 +17,10 @@ _HEADINGS = {
 }
 _YES = {*YES, "ja", "j", "si", "oui", "sim", "tak", "ano"}
 _NO = {*NO, "nein", "nee", "nej", "ne", "nie", "non", "nao"}
-_STOPPED = re.compile(r"cancel|inac?k?ti|clos|suspend|paus|(on)?hold|stor[nm]|an+ul|gesperrt")
+_STOPPED = re.compile(
+    r"cancel\w*|ina[ck]ti[vf]\w?|closed|suspended|paused|(on)?hold|storniert|gesperrt"
+    r"|an+ul(e|ee|ad[oa])"
+)
 
 
 def active_rows(table: Table, rows: Sequence[int]) -> list[int]:
@@ -35,6 +38,10 @@ def active_rows(table: Table, rows: Sequence[int]) -> list[int]:
     return list(rows)
 
 
+def says_stopped(word: str) -> bool:
+    return _STOPPED.fullmatch(squashed(word)) is not None
+
+
 def _word(table: Table, row: int, column: int) -> str:
     cell = table.sheet.cell(row, column)
     return "" if cell in NOTHING else squashed(text_of(cell)) or text_of(cell)
@@ -43,7 +50,7 @@ def _word(table: Table, row: int, column: int) -> str:
 def _kept(table: Table, key: str, words: dict[int, str]) -> list[int]:
     sheet, column = table.sheet, table.column(key)
     marks = _NO if key == "active" else _YES
-    left_out = {row for row, word in words.items() if word in marks or _STOPPED.match(word)}
+    left_out = {row for row, word in words.items() if word in marks or says_stopped(word)}
     for row in words:
         sheet.take(row, column)
         if row in left_out:

@@ -35,7 +35,12 @@ from convrptw.formats.tables.missing import further_columns, likelier_customers,
 from convrptw.formats.tables.orders import Orders, nodes_by_row, read_orders
 from convrptw.formats.tables.osrm import osrm_sheets
 from convrptw.formats.tables.plausibility import question_units
-from convrptw.formats.tables.preparing import join_header_rows, with_days_joined, without_ignored
+from convrptw.formats.tables.preparing import (
+    join_header_rows,
+    split_positions,
+    with_days_joined,
+    without_ignored,
+)
 from convrptw.formats.tables.restrictions import implied_roster, read_allowed
 from convrptw.formats.tables.roster import read_entries
 from convrptw.formats.tables.roster_table import cut_out_rosters
@@ -120,6 +125,7 @@ def _open_files(
         nonlocal table_options
         for sheet in found:
             join_header_rows(sheet, options)
+            split_positions(sheet, options)
         found, are_listed = with_days_joined(without_ignored(found, options, met), options)
         if are_listed:
             columns = {**(options.columns or {}), "days": None, "day": "day"}

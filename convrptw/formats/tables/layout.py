@@ -22,6 +22,7 @@ _MEANINGS = {  # by key, where the key does not say it all
     "due": "due: the latest start of a visit",
     "window": "window: a visit starts within it",
     "service": "service: the length of a visit",
+    "position": "split into latitude and longitude",
     "period": "period: the week or month",
     "active": "active: 'no' leaves the row out",
     "skip": "skip: 'yes' leaves the row out",

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from convrptw.formats.options import NO_COLUMN, ReadOptions
 from convrptw.formats.suggestions import Suggestion
-from convrptw.formats.tables.guesses import ORDER_KEYS, columns_of, likely_columns
+from convrptw.formats.tables.columns import columns_of
+from convrptw.formats.tables.guesses import ORDER_KEYS, likely_columns
 from convrptw.formats.tables.layout import Layout
-from convrptw.formats.tables.references import naming_columns, trip_ends
+from convrptw.formats.tables.references import naming_columns, places_of_trips
 from convrptw.formats.tables.sheet import Sheet
 from convrptw.formats.tables.sites import GLOBE, PLANE, SITE_KEYS, position_keys, window_keys
 from convrptw.formats.tables.table import TIME_KEYS, Table
@@ -20,7 +21,7 @@ _WITHOUT = {  # what it means that there is no such column
     "service": "visits take no time",
     "quantity": "each row is a visit without load",
 }
-_TELLING = {f"columns.{key}" for key in ("ready", "due", "window", *PLANE, *GLOBE)}
+_TELLING = {f"columns.{key}" for key in ("ready", "due", "window", "position", *PLANE, *GLOBE)}
 
 
 def likelier_customers(
@@ -39,7 +40,7 @@ def likelier_customers(
         if not known or table.sheet is known.sheet:
             return True
         naming = naming_columns(table, _directory(known))
-        return any(len(column.texts) == len(column.filled) for column in naming)
+        return any(column.is_unique for column in naming)
 
     tables = filter(None, (Table.likeliest(sheet, options) for sheet in sheets))
     best = max(filter(may_list_customers, tables), key=merit, default=None)
@@ -101,7 +102,7 @@ def further_columns(layout: Layout) -> list[Suggestion]:
         keys = [key for key in TIME_KEYS if not (customers and customers.has(key))]
         holds_orders = table is orders or (not orders and table.has("quantity"))
         if not (layout.is_complete and not any(table.sheet.left_over(table.header))):
-            found += likely_columns(table, [*keys, *(ORDER_KEYS if holds_orders else ())])
+            found += likely_columns(table, [*keys, "active", *(ORDER_KEYS if holds_orders else ())])
     return found
 
 
@@ -113,12 +114,12 @@ def _likely_for_customers(table: Table, others: Sequence[Sheet]) -> list[Suggest
     """x, y and the orders are looked for only if no other sheet seems to have travel or orders."""
     texts = {text_of(cell) for sheet in others for row in sheet.rows[:300] for cell in row[:10]}
     directory, options = _directory(table, texts), table.options
-    tables = list(filter(None, (Table.likeliest(sheet, options) for sheet in others)))
-    travel = [other for other in tables if other.is_matrix or trip_ends(other, directory)]
-    keys = ["id", *GLOBE, *TIME_KEYS]
+    travel = [sheet for sheet in others if places_of_trips(sheet, directory, options)]
+    lists = filter(None, (Table.likeliest(each, options) for each in others if each not in travel))
+    keys = ["id", "position", *GLOBE, *TIME_KEYS]
     if not (travel or options.travel_path or options.osrm_url):
         keys += PLANE
-    if not any(naming_columns(other, directory) for other in tables if other not in travel):
+    if not any(naming_columns(other, directory) for other in lists):
         keys += ORDER_KEYS
     return likely_columns(table, keys, texts)
 

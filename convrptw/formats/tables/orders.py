@@ -347,7 +347,11 @@ def _by_row(
         if table.options.heading("day"):
             listed = named_days(listed)
             day_of = {word: Day("name", rank) for rank, word in enumerate(words)}
-            _log.warning("%s: each of these words is taken for one day: %s", place, quoted(words))
+            _log.warning(
+                "%s: each of these words is taken for one day, in this order: %s",
+                place,
+                quoted(words),
+            )
         else:
             advice = [
                 naming_column("day", table.headings[when], "takes each of its words for a day")

@@ -13,7 +13,7 @@ from convrptw.formats.suggestions import (
     as_word,
     warn,
 )
-from convrptw.formats.tables.guesses import look_like_degrees
+from convrptw.formats.tables.columns import look_like_degrees
 from convrptw.formats.tables.sites import Site
 from convrptw.formats.tables.travel import Travel
 from convrptw.formats.tables.values import DAY
@@ -29,6 +29,7 @@ _LONGEST_BARE_DAY = 7 * DAY  # benchmarks count time in units of distance, up to
 _USUAL_VISITS = (0.9, 240)  # minutes, of the median one
 _LONGEST_USUAL_TRIP = 240  # minutes, of the median one from the depot
 _LONGEST_TRIP = 720  # minutes
+_MOST_SECONDS = 7200  # of the median trip; larger figures are more likely metres
 _SHORTEST_LONGEST_TRIP = 3  # minutes
 _USUAL_SPEEDS = (3, 150)  # km/h
 _IMPLIED_SPEEDS = (1.5, 150)  # km/h; as the crow flies, short trips in a town are slow
@@ -175,13 +176,16 @@ def _trip_doubts(
 
     if usual > _LONGEST_USUAL_TRIP:
         # Read as minutes, metres along a road give a speed of about 0.05 km/h, and seconds 0.5.
-        in_metres = speed < 0.08 if speed and not is_measured else bool(options.speed)
+        in_metres = speed < 0.08 if speed and not is_measured else usual > _MOST_SECONDS
         unit = _likelier_unit(usual, options.time_unit, (1, _LONGEST_USUAL_TRIP))
         setting = ("units.travel", "metres" if in_metres else unit)
         if not travel.bare_matrix or travel.from_distances:
             is_bare = travel.bare_plane or travel.bare_matrix
             setting = ("units.distance", "metres" if is_bare and usual > 1000 else "")
-        yield _doubt(source, f"a usual trip takes {usual / 60:.1f} hours", setting)
+        sign = f"a usual trip takes {usual / 60:.1f} hours"
+        if setting[0] == "units.travel":
+            sign += ", so its figures may be seconds or metres"
+        yield _doubt(source, sign, setting)
     elif (
         travel.bare_matrix and not travel.from_distances and minutes.max() < _SHORTEST_LONGEST_TRIP
     ):

@@ -1,7 +1,7 @@
 """Changes to the cells, before any column gets a meaning.
 
-What is to be ignored is blanked, a header of two rows becomes one, and a sheet for each day
-becomes one list of orders.
+What is to be ignored is blanked, a header of two rows becomes one, a column of positions becomes
+two, and a sheet for each day becomes one list of orders.
 """
 
 import logging
@@ -13,8 +13,9 @@ from convrptw.formats.tables.days import readings, split_day
 from convrptw.formats.tables.roster_table import roster_headers
 from convrptw.formats.tables.settings import is_setting
 from convrptw.formats.tables.sheet import Caveat, Cell, Sheet
+from convrptw.formats.tables.sites import GLOBE
 from convrptw.formats.tables.table import Table
-from convrptw.formats.tables.values import looks_numeric
+from convrptw.formats.tables.values import looks_numeric, position_halves
 from convrptw.formats.tables.words import quoted, squashed, text_of, unit_named
 
 _log = logging.getLogger(__name__)
@@ -49,6 +50,21 @@ def join_header_rows(sheet: Sheet, options: ReadOptions) -> None:
                 sheet.rows[lower][column] = f"{heading} ({unit})" if unit else heading
                 sheet.rows[upper][column] = ""
         return
+
+
+def split_positions(sheet: Sheet, options: ReadOptions) -> None:
+    """Add a latitude and a longitude after the other columns, where one column holds both."""
+    table = Table.likeliest(sheet, options) if options.heading("position") else None
+    if not (table and table.has("position")):
+        return
+    column, width = table.candidates["position"][0], max(map(len, sheet.rows))
+    for row in [table.header, *table.rows_below]:
+        cell = sheet.cell(row, column)
+        # A faulty cell goes to the latitude, so that it is refused as one.
+        halves = GLOBE if row == table.header else position_halves(cell) or (cell, "")
+        if cell != "":
+            sheet.rows[row] += [*[""] * (width - len(sheet.rows[row])), *halves]
+            sheet.rows[row][column] = cell if row == table.header else ""
 
 
 def without_ignored(sheets: list[Sheet], options: ReadOptions, met: set[str]) -> list[Sheet]:

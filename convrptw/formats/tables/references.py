@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from convrptw.formats.options import ReadOptions
 from convrptw.formats.suggestions import Suggestion
-from convrptw.formats.tables.guesses import Column, columns_of
+from convrptw.formats.tables.columns import Column, columns_of
+from convrptw.formats.tables.matrix import Matrix
+from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.table import Table
 from convrptw.formats.tables.values import KM_PER
 from convrptw.formats.tables.words import Directory, name_and_unit, text_of, unit_in
@@ -28,7 +31,7 @@ def with_customer_column(table: Table, directory: Directory) -> Table | None:
     return replace(table, candidates=table.candidates | {"id": naming[:1]})
 
 
-def trip_ends(table: Table, directory: Directory) -> Sequence[Column]:
+def _trip_ends(table: Table, directory: Directory) -> Sequence[Column]:
     """The two columns of a list that has a trip between nearly any two places; else none."""
     ends = naming_columns(table, directory)[:2]
     if len(ends) < 2:
@@ -39,16 +42,32 @@ def trip_ends(table: Table, directory: Directory) -> Sequence[Column]:
     return ends if sum(len(trip) == 2 for trip in trips) >= 0.45 * places * (places - 1) > 0 else []
 
 
+def places_of_trips(sheet: Sheet, directory: Directory, options: ReadOptions) -> list[Cell]:
+    """The cells that name places, if the sheet looks like a matrix or a list of trips."""
+    if matrix := Matrix.find(sheet, directory, len(directory.names) - 1):
+        top = [cell for cell in sheet.rows[matrix.header][matrix.side + 1 :] if cell != ""]
+        side = {sheet.cell(row, matrix.side) for row in sheet.filled_rows(matrix.header + 1)}
+        if len(side & {*top}) > len(side) / 2:
+            return [cell for cell in top if cell in side]
+    table = Table.likeliest(sheet, options)
+    return [cell for end in _trip_ends(table, directory) for cell in end.filled] if table else []
+
+
 def likely_trip_columns(table: Table, directory: Directory) -> list[Suggestion]:
     """Times are preferred to distances."""
 
     def is_distance(column: Column) -> bool:
         return (name_and_unit(column.heading)[1] or unit_in(column.heading)) in KM_PER
 
-    ends = trip_ends(table, directory)
+    ends = _trip_ends(table, directory)
     others = (c for c in columns_of(table) if c.index not in [end.index for end in ends])
     values = sorted((c for c in others if c.figures or c.clock_times), key=is_distance)
     if not (ends and values):
         return []
+    if len(values) == 2 and all(each.figures and not is_distance(each) for each in values):
+        # A trip has far more metres than seconds or minutes, but fewer kilometres than minutes.
+        smaller, larger = sorted(values, key=lambda column: sum(column.figures))
+        ratio = sum(larger.figures) / (sum(smaller.figures) or 1)
+        values = [smaller] if 4 < ratio < 35 or ratio > 250 else [larger]
     keys = ("origin", "destination", "travel")
     return [column.suggested_as(key) for key, column in zip(keys, [*ends, values[0]])]

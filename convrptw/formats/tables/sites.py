@@ -79,6 +79,7 @@ def sites_in(table: Table, is_named: Callable[[str], bool], is_depot: bool = Fal
     if id_column is not None:
         names = set(table.cells_under(id_column))
         require_within(sheet.source, len(names) // 2, MAX_CUSTOMERS, "customers")
+    table.use(table.candidates.get("position", ()))  # its cells have been split
     table.used.update(table.day_columns)
     amounts = table.day_columns or table.candidates.get("quantity", [])
 

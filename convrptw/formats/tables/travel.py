@@ -81,7 +81,15 @@ def from_trips(
         values = trips.read(directory, unit, options.decimal, problems)
         times = rounded(values, _announce(f"as given in {source} ({unit or 'minutes'})", options))
         travel = Travel(times, None, given_distance=_km(lengths, directory, options))
-        if options.speed:
+        if trips.km_per_unit:
+            _log.warning(
+                "%s speaks of distances, but they are taken for minutes; if they are km, set your "
+                "average speed, as in instance.speed=30",
+                source,
+            )
+        elif options.speed and trips.unit:
+            _log.info("The speed is not used, as %s holds times", source)
+        elif options.speed:
             _log.warning(
                 "The speed is not used; if %s holds distances, set instance.units.travel=km", source
             )
@@ -109,7 +117,7 @@ def from_positions(sites: list[Site], options: ReadOptions, problems: Problems) 
         raise RefusalError(
             f"{table.place()}: travel needs the columns x and y, or latitude and longitude, "
             "or a matrix labelled with the ids (a sheet, or instance.travel_path=FILE)",
-            *likely_columns(table, (*PLANE, *GLOBE)),
+            *likely_columns(table, ("position", *PLANE, *GLOBE)),
         )
     points = read_positions(sites, keys, problems)
     unit = _take_positions(sites, keys)

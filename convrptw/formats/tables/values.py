@@ -40,8 +40,10 @@ _CLOCK = re.compile(
     r"(\d{1,2})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?|h|uhr)?", re.ASCII
 )
 _IN_MINUTES = re.compile(r"(.*\d)\s*min(?:s|utes?|\.)?", re.IGNORECASE)
-_RANGE = re.compile(r"(.+?)\s*(?:[-–—]|\bto\b)\s*(.+)")
-_CLOCK_RANGE = re.compile(r"(\d:\d\d[\sapm.]*([-–—]|to)\s*\d|\d[\sapm.]*([-–—]|to)\s*\d+:)", re.I)
+_UNTIL = r"\b(?:to|till|until|bis|tot|do|a|à|às|alle)\b(?!\.?m)"
+_RANGE = re.compile(rf"(.+?)\s*(?:[-–—]|{_UNTIL})\s*(.+)")
+_CLOCK_RANGE = re.compile(rf"\d(:|h)\d\d[\sapm.]*([-–—]|{_UNTIL})\s*\d|[-–—]\s*\d\d?:\d\d")
+_POSITION = re.compile(r"[(\[]?(-?\d{1,3}\.\d+)(?:\s*[,;/]\s*|\s+)(-?\d{1,3}\.\d+)[)\]]?")
 _DATE_AND_TIME = re.compile(r"(.{6,30}?)(?:T|,?\s+)(\d\d?:\d\d.{0,10}?)(?:Z|\+\d\d:?\d\d)?")
 _STARTS_AS_NUMBER = re.compile(r"""(="|')?[+\-−]?[.,]?\d""")
 # A spreadsheet shows 24:00 and later as a date just after its day zero, in either calendar.
@@ -85,7 +87,14 @@ def is_time_range(cell: Cell) -> bool:
 
 def has_clock_range(cell: Cell) -> bool:
     """Whether it holds one or more windows like 08:00-12:00."""
-    return looks_numeric(cell) and _CLOCK_RANGE.search(str(cell)[:100]) is not None
+    is_text = isinstance(cell, str) and looks_numeric(cell) and not dated_time(cell)
+    return is_text and _CLOCK_RANGE.search(str(cell)[:100].lower()) is not None
+
+
+def position_halves(cell: Cell) -> tuple[str, str] | None:
+    """The latitude and longitude of a cell like "52.52, 13.40"."""
+    match = _POSITION.fullmatch(cell) if isinstance(cell, str) else None
+    return (match[1], match[2]) if match else None
 
 
 def dated_time(cell: Cell) -> tuple[str, float] | None:

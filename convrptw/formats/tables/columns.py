@@ -1,0 +1,145 @@
+"""A sample of each column's cells, and what kind of thing they seem to be."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
+
+import numpy as np
+
+from convrptw.formats.suggestions import Suggestion, naming_column
+from convrptw.formats.tables.kinds import kind_in
+from convrptw.formats.tables.sheet import Cell
+from convrptw.formats.tables.table import Table
+from convrptw.formats.tables.values import clock_minutes, dated_time
+from convrptw.formats.tables.words import (
+    NOTHING,
+    TOTAL_WORDS,
+    YES,
+    name_and_unit,
+    quoted,
+    squashed,
+    text_of,
+    unit_in,
+)
+from convrptw.model.instance import Floats
+
+_SAMPLE = 300  # rows
+_MOST = 0.7  # the share of cells that decides a column's kind, so that a few may be faulty
+_WIDEST_AREA = 15  # degrees
+_FIGURE = re.compile(r"([+-]?\d+(?:[.,]\d+)?)\s*[^\W\d_]*\.?")  # perhaps with its unit
+_USUAL_VISITS = {"minutes": (1, 120), "seconds": (30, 7200), "hours": (0.05, 3)}
+_LONGEST_VISIT = 180  # minutes; a later clock time is a time of day
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    index: int
+    heading: str
+    cells: list[Cell]  # one for each row of the sample
+
+    @cached_property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell not in NOTHING]
+
+    @cached_property
+    def texts(self) -> set[str]:
+        return set(map(text_of, self.filled))
+
+    @cached_property
+    def figures(self) -> list[float]:
+        """Empty unless most cells are plain numbers."""
+        found = (_FIGURE.fullmatch(text_of(cell)) for cell in self.filled)
+        figures = [float(match[1].replace(",", ".")) for match in found if match]
+        return figures if len(figures) > _MOST * len(self.filled) and not self.clock_times else []
+
+    @cached_property
+    def clock_times(self) -> list[float]:
+        """Empty unless most cells are clock times."""
+        found = (dated[1] if (dated := dated_time(c)) else clock_minutes(c) for c in self.filled)
+        times = [minutes for minutes in found if minutes is not None]
+        return times if len(times) > _MOST * len(self.filled) else []
+
+    def is_mostly(self, test: Callable[[Cell], object]) -> bool:
+        return sum(bool(test(cell)) for cell in self.filled) > _MOST * len(self.filled)
+
+    @property
+    def is_full(self) -> bool:
+        """But for one row, which may be the depot's."""
+        return len(self.filled) >= max(len(self.cells) - 1, 1)
+
+    @property
+    def is_unique(self) -> bool:
+        return len(self.texts) == len(self.filled)
+
+    @property
+    def has_gaps(self) -> bool:
+        return not self.is_full or self.figures.count(0) > 1
+
+    @property
+    def has_only_ticks(self) -> bool:
+        return {text.lower() for text in self.texts} <= {*YES}
+
+    @property
+    def holds_times_of_day(self) -> bool:
+        return max(self.clock_times, default=0) > _LONGEST_VISIT
+
+    @property
+    def holds_amounts(self) -> bool:
+        """Rather than postcodes or order numbers, which are long and all of one length."""
+        length, *others = {len(text) if text.isdigit() else 0 for text in self.texts} or {0}
+        is_rising = self.is_unique and self.figures == sorted(self.figures) and self.figures[4:]
+        counts_rows = is_rising and (self.index < 2 or self.figures[0] >= 100)
+        is_code = counts_rows or (not others and length > 4)
+        return any(self.figures) and min(self.figures) >= 0 and not is_code
+
+    @property
+    def states_a_duration(self) -> bool:
+        """By a unit of time, and of the length of a visit."""
+        if self.clock_times:
+            return not self.holds_times_of_day
+        unit = name_and_unit(self.heading)[1] or unit_in(f"{self.heading} {self.filled[-1]}")
+        least, most = _USUAL_VISITS.get(unit, (1, 0))
+        return least <= median(self.figures or [0]) <= most
+
+    @property
+    def likeness_to_service(self) -> int:
+        """2 for round minutes or seconds, 1 for any figures that could be minutes, and else 0."""
+        figures = [figure for figure in self.figures if figure]
+        if not figures or kind_in(self.heading).is_usual:
+            return 0
+        for step, most in ((5, 120), (60, 3600)):
+            if all(figure % step == 0 and figure <= most for figure in figures):
+                return 2
+        return int(min(figures) >= 3 and median(figures) >= 5 and max(figures) <= 60)
+
+    def suggested_as(self, key: str) -> Suggestion:
+        examples = quoted(list(dict.fromkeys(self.filled))[-3:])
+        return naming_column(key, self.heading, f"a guess from its cells, such as {examples}")
+
+
+def columns_of(table: Table) -> list[Column]:
+    """Those with a heading, in the first rows that are neither notes nor totals."""
+    headed = [(index, heading) for index, heading in enumerate(table.headings[:100]) if heading]
+    rows = [[table.sheet.cell(r, index) for index, _ in headed] for r in table.rows_below[:_SAMPLE]]
+    rows = [
+        cells
+        for cells in rows
+        if len(cells) - cells.count("") > 1 and squashed(text_of(cells[0])) not in TOTAL_WORDS
+    ]
+    return [Column(*head, [cells[k] for cells in rows]) for k, head in enumerate(headed)]
+
+
+def look_like_degrees(points: Floats) -> bool:
+    """They have decimals, and lie close together for their distance from zero."""
+    if not len(points := points[points.any(axis=1)]):  # an address that was not found has 0, 0
+        return False
+    reach, extent = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
+    on_the_globe = reach.max() <= 180 and reach.min() <= 90
+    return bool(
+        on_the_globe
+        and len(points) > 1
+        and (points % 1).any()
+        and extent < min(_WIDEST_AREA, reach.max() / 3)
+    )
