@@ -11,7 +11,8 @@ from convrptw.report.reading_summary import show_inspection
 
 def main(argv: list[str]) -> int:
     # The words of a run may be pasted as they are.
-    argv = [word.removeprefix("instance.path=") for word in argv if word != "instance=file"]
+    argv = [word for word in argv if not word.startswith(("instance=file", "solver=", "solver."))]
+    argv = [word.removeprefix("instance.path=") for word in argv]
     arguments = _parser().parse_args(argv)
     as_given, mended = inspect_file(arguments.file, parse_settings(arguments.settings))
     if as_given.error and not as_given.sheets:  # not a table, or not even a file

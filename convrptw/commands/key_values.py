@@ -37,15 +37,25 @@ def parse_settings(words: list[str]) -> dict[str, Any]:
         key = key.removeprefix("instance.")
         group, _, member = key.partition(".")
         if group in _GROUPS and member:
-            value = _value(text, as_text=member != "days")
+            value = _names(text) if member == "days" else _value(text, as_text=True)
             settings[group] = {**settings.get(group, {}), member: value}
         elif group in _GROUPS:
             raise InputError(
                 f"name each of the {group} on its own, as in instance.{_GROUPS[group]}"
             )
+        elif key == "ignore":
+            settings[key] = _names(text)
         else:
             settings[key] = _value(text, as_text=key in _TEXT_KEYS)
     return settings
+
+
+def _names(text: str) -> Any:
+    """One name or a list of them, in which "no" and "007" stay as they are written."""
+    if text.startswith("["):
+        with suppress(yaml.YAMLError):
+            return yaml.load(text, yaml.BaseLoader)
+    return _value(text, as_text=True)
 
 
 def _value(text: str, as_text: bool) -> Any:
@@ -57,6 +67,6 @@ def _value(text: str, as_text: bool) -> Any:
         with suppress(ValueError):
             return kind(text)
     try:
-        return yaml.load(text, yaml.BaseLoader) if text.startswith("[") else yaml.safe_load(text)
+        return yaml.safe_load(text)
     except (yaml.YAMLError, ValueError):
         return text

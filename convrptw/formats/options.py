@@ -125,7 +125,8 @@ class ReadOptions(Rules):
             if (unit := self.unit(key)) not in ("", *choices):
                 raise InputError(f"units.{key} must be one of {', '.join(choices)}, not {unit!r}")
         position = self.depot_position
-        if position is not None and not (isinstance(position, list | tuple) and len(position) == 2):
+        numbers = position if isinstance(position, list | tuple) else ()
+        if position is not None and [isinstance(each, Real) for each in numbers] != [True, True]:
             raise InputError("depot_position must be [latitude,longitude] or [x,y]")
 
     def _check_server(self) -> None:

@@ -29,7 +29,7 @@ from convrptw.model.translation import mapped
 from convrptw.model.travel import ROUNDING_WORDS
 
 if TYPE_CHECKING:
-    from convrptw.formats.tables.layout import Layout
+    from convrptw.formats.tables.meanings import Layout
 
 _log = logging.getLogger(__name__)
 
@@ -155,16 +155,19 @@ def _from_tables(
     sheets: list[Sheet], path: str | Path, settings: ReadOptions, layout: "Layout | None"
 ) -> Instance | None:
     from convrptw.formats.tables.instance import tables_instance  # most runs need no tables
-    from convrptw.formats.tables.layout import Layout
+    from convrptw.formats.tables.meanings import Layout
 
     if layout:
         return tables_instance(sheets, path, settings, layout)
+    layout = Layout()
     try:
-        return tables_instance(sheets, path, settings, Layout())
+        return tables_instance(sheets, path, settings, layout)
     except InputError as error:
+        if settings.osrm_url and layout.loads:  # the tables were understood, and the server asked
+            raise
         raise InputError(
-            f"{error}\nTo see how the file is read, and settings to paste, run: "
-            f"convrptw inspect {shlex.quote(str(path))} (with the same instance settings)"
+            f"{error}\nTo see how the file is read and which settings it needs, run this with the "
+            f"same instance settings:\n  convrptw inspect {shlex.quote(str(path))}"
         ) from None
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 
 from convrptw.formats.inspection import Reading
-from convrptw.formats.tables.layout import NOT_USED, SheetReading
+from convrptw.formats.tables.meanings import NOT_USED, SheetReading
 from convrptw.model.instance import Instance
 from convrptw.model.labels import (
     amount_label,
@@ -25,7 +25,7 @@ from convrptw.report.cells import printable
 
 _MOST_COLUMNS = 60  # of one table
 _MOST_DAYS = 31
-_MOST_PROBLEMS = 30
+_MOST_LINES = 30  # of a list of problems
 _WIDEST_CELL = 36
 
 _CORRECTIONS = """\
@@ -58,7 +58,7 @@ def show_inspection(
         blocks.append(_list(title, [record.getMessage() for record in records]))
     if shown.sheets:
         blocks.append(_CORRECTIONS.splitlines())
-    blocks.append(_list("No plan can serve it, because", obstacles))
+    blocks.append(_shortened_list(_list("No plan can serve it, because", obstacles)))
     blocks += _verdict(path, settings, as_given, mended)
     for block in filter(None, blocks):
         lines = (line for text in block for line in text.split("\n"))
@@ -78,9 +78,7 @@ def _verdict(
         yield lines
     words = " ".join([*settings, *map(str, suggested)])
     if mended.error:
-        problems = str(mended.error).split("\n")
-        if rest := problems[_MOST_PROBLEMS + 1 :]:
-            problems[_MOST_PROBLEMS + 1 :] = [f"  and {len(rest):,} more"]
+        problems = _shortened_list(str(mended.error).split("\n"))
         yield [f"{'Even with them, it' if suggested else path} cannot be read:", *problems]
         yield ["When that is mended:", f"  convrptw inspect {shlex.quote(path)} {words}".rstrip()]
     else:
@@ -90,6 +88,11 @@ def _verdict(
 
 def _list(title: str, items: Sequence[str]) -> list[str]:
     return [title, *(f"  - {item}" for item in dict.fromkeys(items))] if items else []
+
+
+def _shortened_list(lines: list[str]) -> list[str]:
+    rest = lines[_MOST_LINES:]
+    return [*lines[:_MOST_LINES], f"  and {len(rest):,} more"] if rest else lines
 
 
 def _sheet(sheet: SheetReading) -> Iterator[str]:

@@ -137,7 +137,7 @@ def test_what_the_model_lacks_is_refused_by_name(saved, rows, message):
     [
         ({"A": column("volume_m3", 9)}, "'volume_m3' is not used: a kind of load needs both"),
         ({"A": column("Total weight", 9)}, "'Total weight' is not used"),
-        ({"A": column("driver", "Red")}, "set instance.columns.allowed=HEADING; to begin"),
+        ({"A": column("driver", "Red")}, "set instance.columns.allowed=driver; to begin"),
         ({"A": column("Vehicle", "Pickup")}, "'Vehicle' is not used: to pin customers"),
         ({"A": column("Status", "cancelled")}, "every order is planned"),
         ({"A": column("Pickup point", "Bay 3")}, "'Pickup point' is not used: pickups are not"),

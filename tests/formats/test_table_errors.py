@@ -115,7 +115,9 @@ def test_faults_and_obstacles_come_in_one_list(saved):
     path = saved(as_csv(rows))
     with pytest.raises(InputError) as caught:
         read(path)
-    assert str(caught.value).replace(str(path), "F").split("\n  - ") == [
+    listing, _, advice = str(caught.value).replace(str(path), "F").partition("\nTo see how")
+    assert advice.endswith("convrptw inspect F")
+    assert listing.split("\n  - ") == [
         "4 problems:",
         "F, row 7, column service (Café): must not be negative, but is -1",
         "F, row 5, column x (007): the value is missing",

@@ -10,8 +10,8 @@ from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
 from convrptw.formats.suggestions import RefusalError, Suggestion
 from convrptw.formats.tables.columns import columns_of
+from convrptw.formats.tables.cross_references import naming_columns, places_of_trips
 from convrptw.formats.tables.inactive import active_rows
-from convrptw.formats.tables.references import naming_columns, places_of_trips
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.sites import GLOBE, PLANE, Site, position_keys, sites_in
 from convrptw.formats.tables.table import TIME_KEYS, Table
@@ -45,38 +45,54 @@ def find_customers(
     problems: Problems,
 ) -> Customers:
     """`is_named` tells whether a matrix has an id, which sets a bare row apart from a note."""
-    listed, options = sites_in(table, is_named), table.options
-    if not listed:
+    if not (listed := sites_in(table, is_named)):
         raise InputError(f"{table.place()}: there are no customers under this header")
-    depots = sites_in(depot_table, is_named, is_depot=True) if depot_table else _depots(listed)
-    depots = [replace(site, id=site.id or "depot") for site in depots]
-    if depots and (options.depot_position or options.depot_hours):
-        raise InputError(
-            f"{depots[0].place()} is the depot's row, but depot_position and depot_hours are for "
-            "a depot without one"
-        )
-    if not depots and (options.depot_position or _is_among_trips(options, listed, others)):
-        depots = [_depot_of_the_settings(table, options)]
-    if not depots:
-        raise _without_depot(depot_table or table, listed, others)
-    if len(distinct := list({site.id: site for site in reversed(depots)}.values())) > 1:
-        rows = " and ".join(site.table.sheet.row_name(site.row) for site in distinct[::-1][:5])
-        raise InputError(
-            f"{depots[0].table.sheet.source}: only one depot is supported, but see rows {rows}"
-        )
-
+    depots = _depot_rows(listed, depot_table, others, is_named)
     own = {site.row: site for site in depots if site.table is table}
     active = {*active_rows(table, [site.row for site in listed if site.row not in own]), *own}
     left_out = [site.id for site in listed if site.row not in active]
     listed = [own.get(site.row, site) for site in listed if site.row in active]
     sites = _distinct(listed, problems)
-    rows_of_orders = [site.row for site in (listed if table.repeats_customers else sites)]
+    rows_of_orders = [
+        site.row for site in (listed if table.repeats_customers else sites) if site.id
+    ]
     sites = [depots[0], *(site for site in sites if site.row not in own)]
     if not sites[1:]:
         raise InputError(f"{table.place()}: there are no customers under this header")
     _set_aside_plain_types(listed, depots[0])
     directory = Directory([site.id for site in sites[1:]], sites[0].id, _aliases(sites), left_out)
     return Customers(sites, rows_of_orders, directory)
+
+
+def _depot_rows(
+    listed: list[Site],
+    depot_table: Table | None,
+    others: Sequence[Sheet],
+    is_named: Callable[[str], bool],
+) -> list[Site]:
+    """There are several only where a list of orders repeats the depot."""
+    table, options = listed[0].table, listed[0].table.options
+    if depot_table:
+        depots = different = sites_in(depot_table, is_named, is_depot=True)
+    else:
+        marked = _marked_as_depot(listed)
+        ids = {site.id for site in marked} - {""}
+        depots = [site for site in listed if site.id in ids or site in marked]
+        different = list({site.id or site.row: site for site in depots}.values())
+    if different[1:]:
+        rows = " and ".join(site.table.sheet.row_name(site.row) for site in different[:5])
+        source = depots[0].table.sheet.source
+        raise InputError(f"{source}: only one depot is supported, but see rows {rows}")
+    if depots and (options.depot_position or options.depot_hours):
+        raise InputError(
+            f"{depots[0].place()} is the depot's row, but depot_position and depot_hours are for "
+            "a depot without one"
+        )
+    if depots:
+        return [replace(site, id=site.id or "depot") for site in depots]
+    if options.depot_position or _is_among_trips(options, listed, others):
+        return [_depot_of_the_settings(table, options)]
+    raise _without_depot(depot_table or table, listed, others)
 
 
 def _distinct(sites: list[Site], problems: Problems) -> list[Site]:
@@ -122,13 +138,16 @@ def _aliases(sites: list[Site]) -> dict[str, int]:
     return aliases
 
 
-def _depots(sites: list[Site]) -> list[Site]:
-    """Its rows, of which a list of orders may have several."""
+def _marked_as_depot(sites: list[Site]) -> list[Site]:
     table = sites[0].table
     if (named := table.options.depot) is not None:
         ids = list(dict.fromkeys(site.id for site in sites))
         node = Directory(ids, None).find(str(named))
-        return [site for site in sites if node and site.id == ids[node - 1]]
+        if node:
+            return [site for site in sites if site.id == ids[node - 1]]
+        rows = ((site, table.sheet.rows[site.row]) for site in sites)  # by its name or code, then
+        found = [site for site, cells in rows if str(named) in _labels(cells)]
+        return found if len({site.id for site in found}) == 1 else []
 
     def says_depot(site: Site, column: int) -> bool:
         word = squashed(text_of(table.sheet.cell(site.row, column)))
@@ -142,6 +161,11 @@ def _depots(sites: list[Site]) -> list[Site]:
     found = [site for site in sites if set(site.id) == {"0"}]
     labels = [column for column, heading in enumerate(table.headings) if "name" in heading.lower()]
     return found or [site for site in sites if any(says_depot(site, c) for c in labels)]
+
+
+def _labels(cells: list[Cell]) -> list[str]:
+    """The first cell of a row, and all its text."""
+    return [text_of(cell) for k, cell in enumerate(cells) if not (k and looks_numeric(cell))]
 
 
 def _is_among_trips(options: ReadOptions, sites: list[Site], others: Sequence[Sheet]) -> bool:

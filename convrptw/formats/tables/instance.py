@@ -28,9 +28,10 @@ from convrptw.formats.tables.capacities import StatedCapacities
 from convrptw.formats.tables.caveats import heeding_caveats
 from convrptw.formats.tables.customers import find_customers
 from convrptw.formats.tables.details import read_details
-from convrptw.formats.tables.layout import Layout
+from convrptw.formats.tables.ignoring import without_ignored
 from convrptw.formats.tables.loading import load
 from convrptw.formats.tables.loads import Capacities
+from convrptw.formats.tables.meanings import Layout
 from convrptw.formats.tables.missing import further_columns, likelier_customers, require_columns
 from convrptw.formats.tables.orders import Orders, nodes_by_row, read_orders
 from convrptw.formats.tables.osrm import osrm_sheets
@@ -39,7 +40,6 @@ from convrptw.formats.tables.preparing import (
     join_header_rows,
     split_positions,
     with_days_joined,
-    without_ignored,
 )
 from convrptw.formats.tables.restrictions import implied_roster, read_allowed
 from convrptw.formats.tables.roster import read_entries
@@ -51,7 +51,7 @@ from convrptw.formats.tables.table import HEADER_WITHIN, TIME_KEYS, Table
 from convrptw.formats.tables.timing import read_timing
 from convrptw.formats.tables.travel import Travel, from_positions, from_server, from_trips
 from convrptw.formats.tables.visit_ids import question_ids
-from convrptw.formats.tables.words import DEPOT_WORDS, Directory, quoted, squashed, text_of
+from convrptw.formats.tables.words import Directory, quoted, text_of
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.labels import count_label
 
@@ -86,8 +86,7 @@ def tables_instance(
     with heeding_caveats(files.sheets):
         roles.require_mapped_columns(files.sheets, path, options)
         tables = roles.tables_in(files.own, options)
-        depot_names = {*DEPOT_WORDS, squashed(str(options.depot or "depot"))}
-        depot_table = next((t for t in tables if squashed(t.sheet.name) in depot_names), None)
+        depot_table = roles.depot_table(tables, options)
         tables = [table for table in tables if table is not depot_table]
         if not (customers := roles.customer_table(tables)):
             _require_columns(files, likelier_customers(None, files.lists, options), layout)
@@ -223,6 +222,7 @@ def _instance(
         times = np.concatenate([timing.ready.ravel(), due.ravel(), windows.others.ravel()])
         closing = open_horizon(travel.times, timing.service.max(axis=1), times[times < np.inf])
         due = np.where(np.isinf(due), closing, due)
+        _log.info("The depot has no closing time, so it gets one that is late enough for any route")
     has_shifts = bool(drivers) or min(max_duration, options.max_duration or np.inf) < np.inf
     names = tuple(orders.loads[kind].kind.name or "load" for kind in limits.kinds)
     instance = Instance(

@@ -1,13 +1,19 @@
 """The columns that a table lacks, each with a setting that would supply it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
 
 from convrptw.formats.options import NO_COLUMN, ReadOptions
-from convrptw.formats.suggestions import Suggestion
+from convrptw.formats.suggestions import (
+    Suggestion,
+    as_word,
+    ignoring,
+)
 from convrptw.formats.tables.columns import columns_of
+from convrptw.formats.tables.cross_references import naming_columns, places_of_trips
 from convrptw.formats.tables.guesses import ORDER_KEYS, likely_columns
-from convrptw.formats.tables.layout import Layout
-from convrptw.formats.tables.references import naming_columns, places_of_trips
+from convrptw.formats.tables.meanings import Layout
 from convrptw.formats.tables.sheet import Sheet
 from convrptw.formats.tables.sites import GLOBE, PLANE, SITE_KEYS, position_keys, window_keys
 from convrptw.formats.tables.table import TIME_KEYS, Table
@@ -21,7 +27,6 @@ _WITHOUT = {  # what it means that there is no such column
     "service": "visits take no time",
     "quantity": "each row is a visit without load",
 }
-_TELLING = {f"columns.{key}" for key in ("ready", "due", "window", "position", *PLANE, *GLOBE)}
 
 
 def likelier_customers(
@@ -31,11 +36,14 @@ def likelier_customers(
 
     def merit(table: Table) -> int:
         others = [sheet for sheet in sheets if sheet is not table.sheet]
-        guessed = [each for each in _likely_for_customers(table, others) if each.key in _TELLING]
-        return sum(map(table.has, SITE_KEYS)) + len(guessed)
+        keys = _supplied(_likely_for_customers(table, others), table.candidates)
+        return len(keys & {*SITE_KEYS}) + 2 * ("position" in keys)
 
     def may_list_customers(table: Table) -> bool:
-        if table.is_matrix or not any(each.figures for each in columns_of(table)):
+        has_figures = any(column.figures for column in columns_of(table))
+        if table.is_matrix or not (has_figures or table.has("id")):
+            return False
+        if places_of_trips(table.sheet, _directory(table), options):
             return False
         if not known or table.sheet is known.sheet:
             return True
@@ -54,39 +62,55 @@ def require_columns(
 
     Windows and service times are optional, unless a column of unknown figures could hold them.
     """
-    optional = (*window_keys(table), *(() if is_depot else ("service",)))
-    has_orders = (
-        table.has("quantity") or table.day_columns or table.options.has_no_column("quantity")
-    )
-    groups = [
-        [] if is_depot or table.has("id") else ["id"],
-        [] if not alone or position_keys(table) else [*PLANE],
-        [key for key in optional if not (table.has(key) or table.options.has_no_column(key))],
-        [] if not alone or has_orders else ["quantity"],
-    ]
-    ids, places, times, orders = groups
-    if not (ids or (places and orders) or (times and _has_unknown_figures(table))):
+
+    def lacks(key: str) -> bool:
+        return not (table.has(key) or table.options.has_no_column(key))
+
+    ids = [] if is_depot or table.has("id") else ["id"]
+    places = [] if not alone or position_keys(table) else [*PLANE]
+    times = [*filter(lacks, (*window_keys(table), *(() if is_depot else ("service",))))]
+    orders = ["quantity"] if alone and lacks("quantity") and not table.day_columns else []
+    if not (ids or (places and orders) or (times and _unknown_figures(table))):
         return
-    likely = (
-        likely_columns(table, [*TIME_KEYS, *GLOBE])
-        if is_depot
-        else _likely_for_customers(table, others)
-    )
-    supplied = {suggestion.key.removeprefix("columns.") for suggestion in likely}
-    supplied |= {"ready", "due"} if "window" in supplied else set()
-    likely += [_none_for(key) for key in times if key not in supplied]
-    advice = "; where there is none, set instance.columns.KEY=none" if times else ""
-    raise table.lacking([key for group in groups for key in group], advice, *likely)
+    if is_depot:
+        likely = likely_columns(table, [*TIME_KEYS, *GLOBE])
+    else:
+        likely = _likely_for_customers(table, others)
+    likely += _doing_without(times, table, others, likely, is_depot)
+    advice = "; where there is none, set instance.columns.KEY=none" * bool(times)
+    advice += "; addresses are not looked up, so travel needs positions or a matrix" * bool(places)
+    raise table.lacking([*ids, *places, *times, *orders], advice, *likely)
+
+
+def _doing_without(
+    keys: list[str], table: Table, others: Sequence[Sheet], likely: list[Suggestion], is_depot: bool
+) -> list[Suggestion]:
+    """For the times that no column seems to hold. `none` would hold for the other tables too."""
+    if not (keys := [key for key in keys if key not in _supplied(likely)]):
+        return []
+    elsewhere = set[str]()
+    for other in _lists_of(table, others)[1]:
+        elsewhere |= _supplied(likely_columns(other, [*ORDER_KEYS, *TIME_KEYS]), other.candidates)
+    if not is_depot and elsewhere.isdisjoint(keys):
+        return [_none_for(key) for key in keys]
+    spoken_for = {word for each in likely for word in np.ravel(each.value)}
+    return [
+        ignoring(heading, f"{heading!r} does not seem to hold a window or a service time")
+        for heading in _unknown_figures(table)
+        if as_word(heading) not in spoken_for
+    ]
+
+
+def _supplied(likely: list[Suggestion], known: Iterable[str] = ()) -> set[str]:
+    keys = {*known, *(each.key.removeprefix("columns.") for each in likely)}
+    return keys | {"ready", "due"} if "window" in keys else keys
 
 
 def likely_orders(table: Table) -> list[Suggestion]:
     likely = likely_columns(table, [*ORDER_KEYS, *TIME_KEYS])
-    has_amounts = any(each.key in ("columns.quantity", "columns.days") for each in likely)
-    return (
-        likely
-        if has_amounts or table.options.has_no_column("quantity")
-        else [*likely, _none_for("quantity")]
-    )
+    if _supplied(likely) & {"quantity", "days"} or table.options.has_no_column("quantity"):
+        return likely
+    return [*likely, _none_for("quantity")]
 
 
 def lists_only_calls(table: Table) -> bool:
@@ -112,34 +136,44 @@ def _none_for(key: str) -> Suggestion:
 
 def _likely_for_customers(table: Table, others: Sequence[Sheet]) -> list[Suggestion]:
     """x, y and the orders are looked for only if no other sheet seems to have travel or orders."""
-    texts = {text_of(cell) for sheet in others for row in sheet.rows[:300] for cell in row[:10]}
-    directory, options = _directory(table, texts), table.options
-    travel = [sheet for sheet in others if places_of_trips(sheet, directory, options)]
-    lists = filter(None, (Table.likeliest(each, options) for each in others if each not in travel))
+    has_travel, lists = _lists_of(table, others)
     keys = ["id", "position", *GLOBE, *TIME_KEYS]
-    if not (travel or options.travel_path or options.osrm_url):
+    if not (has_travel or table.options.travel_path or table.options.osrm_url):
         keys += PLANE
-    if not any(naming_columns(other, directory) for other in lists):
+    if not lists:
         keys += ORDER_KEYS
-    return likely_columns(table, keys, texts)
+    return likely_columns(table, keys, _texts(others))
 
 
-def _directory(table: Table, other_texts: set[str] | None = None) -> Directory:
+def _lists_of(table: Table, others: Sequence[Sheet]) -> tuple[bool, list[Table]]:
+    """Whether any of the other sheets has trips; and those of the rest that name its customers."""
+    directory, options = _directory(table, _texts(others)), table.options
+    rest = [sheet for sheet in others if not places_of_trips(sheet, directory, options)]
+    tables = filter(None, (Table.likeliest(sheet, options) for sheet in rest))
+    return len(rest) < len(others), [each for each in tables if naming_columns(each, directory)]
+
+
+def _texts(sheets: Sequence[Sheet]) -> set[str]:
+    return {text_of(cell) for sheet in sheets for row in sheet.rows[:300] for cell in row[:10]}
+
+
+def _directory(table: Table, other_texts: Collection[str] = ()) -> Directory:
     """Of the names in the column that is the id, or most likely is."""
-    columns = table.candidates.get("id")
-    if not columns:
-        guess = likely_columns(table, ["id"], other_texts or ())
-        columns = [c.index for c in columns_of(table) if [c.suggested_as("id")] == guess]
+    guessed = [each.value for each in likely_columns(table, ["id"], other_texts)]
+    columns = [c for c, heading in enumerate(table.headings) if as_word(heading) in guessed]
+    columns = table.candidates.get("id", columns)
     cells = table.cells_under(columns[0]) if columns else []
     return Directory(dict.fromkeys(map(text_of, cells)), None)
 
 
-def _has_unknown_figures(table: Table) -> bool:
+def _unknown_figures(table: Table) -> list[str]:
+    """The headings of the columns that hold figures of no known meaning."""
     known = {column for columns in table.candidates.values() for column in columns}
     known.update(column for day in table.daily_times.values() for column in day.values())
-    return any(
-        any(map(looks_numeric, table.cells_under(column)))
+    return [
+        heading
         for column, heading in enumerate(table.headings[:100])
         if heading and column not in known and column not in table.day_columns
         if topic_of(heading) in (None, SOME_RULE) and not is_descriptive(heading)
-    )
+        if any(map(looks_numeric, table.cells_under(column)))
+    ]

@@ -237,7 +237,7 @@ def _by_column(
         table.use(quantities := [load.columns[0] for load in loads if table.has("quantity")])
     orders, first_row = Orders.empty(table, loads, node_at, (nodes, len(days))), dict[int, int]()
     for row, node in node_at.items():
-        if first_row.setdefault(node, row) != row:
+        if first_row.setdefault(node, row) != row and (node or not table.repeats_customers):
             problems.add(f"{table.place(row)}: the same customer as row {first_row[node] + 1}")
             continue
         if not by_kind[0] and node:  # the table only lists whom to visit

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.days import is_date, listed_days, readings
 from convrptw.formats.tables.table import Table
-from convrptw.formats.tables.words import quoted, squashed, text_of
+from convrptw.formats.tables.values import looks_numeric
+from convrptw.formats.tables.words import YES, quoted, squashed, text_of
 
 _SEVERAL = re.compile(
     r"[,;&+]|^\d\d?\s*[-/]\s*\d\d?$|^\w/\w$|\b(all|alle|both|every|each|weekly|monthly|and)\b|^$"
@@ -41,17 +42,29 @@ def periods_by_row(
 
 
 def _are_needed(table: Table, texts: Mapping[int, str], node_at: Mapping[int, int]) -> bool:
-    """Whether a day recurs in two periods; or without a column of days, whether a customer does."""
-    periods: dict[object, set[str]] = defaultdict(set)
-    for row, text in texts.items():
-        if not table.has("day"):
-            periods[node_at[row]].add(text)
-            continue
-        for day in listed_days(table.sheet.cell(row, table.candidates["day"][0])):
-            if not is_date(day):
+    """Whether orders of different periods would otherwise fall on one day."""
+    if table.has("day"):
+        periods: dict[object, set[str]] = defaultdict(set)
+        for row, text in texts.items():
+            days = listed_days(table.sheet.cell(row, table.candidates["day"][0]))
+            for day in (day for day in days if not is_date(day)):
                 periods[readings(day).get("dmy")].add(text)
-    is_named = table.options.heading("period") and not table.has("day")
-    return bool(is_named) or any(len(each - {""}) > 1 for each in periods.values())
+        return any(len(each) > 1 for each in periods.values())
+    if len(labels := {*texts.values()}) < 2:
+        return False
+    if table.options.heading("period") or len({node_at[row] for row in texts}) < len(texts):
+        return True
+
+    # Where each customer has one row, "Week" may also head its amount for the week.
+    def is_total(row: int) -> bool:
+        cells = [text_of(table.sheet.cell(row, column)) for column in table.day_columns]
+        amounts = [int(cell) if cell.isdecimal() else cell.lower() in YES for cell in cells]
+        return texts[row] in ("", str(sum(amounts)))
+
+    are_figures = all(looks_numeric(label) for label in labels - {""})
+    return not are_figures or (
+        len(labels) <= max(2, len(texts) / 4) and not all(map(is_total, texts))
+    )
 
 
 def _ranks(labels: list[str]) -> dict[str, list[int]]:

@@ -13,22 +13,31 @@ from convrptw.formats.suggestions import (
     as_word,
     ignoring,
 )
-from convrptw.formats.tables.matrix import Matrix
-from convrptw.formats.tables.missing import likely_orders, lists_only_calls
-from convrptw.formats.tables.orders import has_orders
-from convrptw.formats.tables.pairs import Pairs
-from convrptw.formats.tables.references import (
+from convrptw.formats.tables.cross_references import (
     likely_trip_columns,
     naming_columns,
     with_customer_column,
 )
+from convrptw.formats.tables.matrix import Matrix
+from convrptw.formats.tables.missing import likely_orders, lists_only_calls
+from convrptw.formats.tables.orders import has_orders
+from convrptw.formats.tables.pairs import Pairs
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.sites import SITE_KEYS, position_keys, window_keys
-from convrptw.formats.tables.table import HEADER_WITHIN, Table
+from convrptw.formats.tables.table import Table
 from convrptw.formats.tables.travel import Trips
-from convrptw.formats.tables.words import DEPOT_WORDS, NOTHING, Directory, quoted, squashed, text_of
+from convrptw.formats.tables.words import (
+    DEPOT_WORDS,
+    NOTHING,
+    Directory,
+    is_called,
+    quoted,
+    squashed,
+    text_of,
+)
 
 _Part = TypeVar("_Part", Table, Trips)
+_KEYS_OF_PLANS = ("driver", "stop")
 _TRAVEL_WORDS = ("matri", "travel", "distan", "duration", "drivetime", "drivingtime")
 
 
@@ -36,6 +45,15 @@ def tables_in(sheets: Sequence[Sheet], options: ReadOptions) -> list[Table]:
     """All but plans, which may be kept in the same workbook."""
     tables = (Table.find(sheet, options) for sheet in sheets)
     return [t for t in tables if t and not (t.has("driver", "stop") and not t.has("service"))]
+
+
+def depot_table(tables: list[Table], options: ReadOptions) -> Table | None:
+    """A sheet that is called Depot, or one of a single row that the setting `depot` names."""
+    for table in tables:
+        is_named = is_called(table.sheet.name, str(options.depot)) and len(table.rows_below) == 1
+        if is_named or squashed(table.sheet.name) in DEPOT_WORDS:
+            return table
+    return None
 
 
 def customer_table(tables: list[Table]) -> Table | None:
@@ -162,19 +180,19 @@ def side_tables(others: list[Table]) -> list[Table]:
 
 
 def require_mapped_columns(sheets: Sequence[Sheet], path: str | Path, options: ReadOptions) -> None:
-    rows = (sheet.rows[row] for sheet in sheets for row in sheet.filled_rows()[:HEADER_WITHIN])
-    headings = (
-        {squashed(text_of(cell)) for row in rows for cell in row[:1200]}
-        if options.columns and any(options.columns.values())
-        else set()
-    )
-    for key, mapped in (options.columns or {}).items():
-        for heading in mapped if isinstance(mapped, list | tuple) else [mapped]:
-            is_exempt = key in ("driver", "stop") or options.has_no_column(
-                key
-            )  # the first are of plans
-            if heading is not None and not is_exempt and squashed(str(heading)) not in headings:
-                raise InputError(f"{path}: there is no column {heading!r} (columns.{key})")
+    mapped = [
+        (key, heading)
+        for key, given in (options.columns or {}).items()
+        if key not in _KEYS_OF_PLANS and not options.has_no_column(key)
+        for heading in (given if isinstance(given, list | tuple) else [given])
+        if heading is not None
+    ]
+    finders = (Table.find, Table.likeliest) if mapped else ()
+    tables = filter(None, (find(sheet, options) for sheet in sheets for find in finders))
+    headings = {squashed(heading) for table in tables for heading in table.headings}
+    for key, heading in mapped:
+        if squashed(str(heading)) not in headings:
+            raise InputError(f"{path}: there is no column {heading!r} (columns.{key})")
 
 
 def _only(parts: Sequence[_Part], role: str) -> _Part | None:

@@ -124,7 +124,11 @@ def _is_header(sheet: Sheet, row: int) -> bool:
     is_named = _SHEET.fullmatch(spaced(sheet.name))
     if not is_named and any(key_of(heading) in (*PLANE, *GLOBE) for heading in keys):
         return False
-    if any(key_of(heading) in _OF_CUSTOMERS for heading, key in keys.items() if not key):
+    # "Location" is a vehicle's base on a sheet of vehicles, and elsewhere a customer.
+    others = (
+        heading for heading, key in keys.items() if not key or (key == "depot" and not is_named)
+    )
+    if any(key_of(heading) in _OF_CUSTOMERS for heading in others):
         return False
     found = set(keys.values())
     if is_named and not any(meaning(h) == ("quantity", 0) for h in keys):

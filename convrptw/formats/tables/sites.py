@@ -9,6 +9,7 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.problems import Problems
+from convrptw.formats.tables.headings import key_of
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.table import TIME_KEYS, Table
 from convrptw.formats.tables.values import looks_numeric
@@ -83,13 +84,16 @@ def sites_in(table: Table, is_named: Callable[[str], bool], is_depot: bool = Fal
     table.used.update(table.day_columns)
     amounts = table.day_columns or table.candidates.get("quantity", [])
 
+    other_names = [c for c, heading in enumerate(table.headings) if key_of(heading) == "id"]
+
     def is_data(row: int) -> bool:
         numeric = [looks_numeric(sheet.cell(row, column)) for column in columns + amounts]
         name = "" if id_column is None else text_of(sheet.cell(row, id_column))
         if sum(numeric) > 1 or squashed(name) in DEPOT_WORDS:
             return True
         orders = any(numeric[len(columns) :]) and bool(table.day_columns or name)
-        return orders or (not any(map(table.has, (*PLANE, *GLOBE))) and is_named(name))
+        names = [name, *(text_of(sheet.cell(row, column)) for column in other_names)]
+        return orders or (not position_keys(table) and any(map(is_named, names)))
 
     def is_customer(row: int) -> bool:
         """It has an opening time or a position, and not as the sum of those above."""

@@ -49,6 +49,7 @@ _OF_A_KIND = re.compile(  # as in "frozen quantity"
     r"(?!.*(pick|return|collect|total|week|annual|year|month|av))"
     r"((demand|quantity|qty) .+|\w+ (demand|quantity|qty)( .+)?)"
 )
+_NOT_CANDIDATES = ("days", "origin", "destination", "travel")  # among the keys of `columns`
 _MEASURES = ("x", "y", "latitude", "longitude", *TIME_KEYS, "quantity", "capacity", "shift")
 
 
@@ -355,7 +356,7 @@ def _candidates(cells: list[Cell], options: ReadOptions) -> dict[str, list[int]]
     mapped = {
         squashed(str(heading)) or str(heading): key
         for key, heading in (options.columns or {}).items()
-        if heading is not None and key != "days" and not options.has_no_column(key)
+        if heading is not None and key not in _NOT_CANDIDATES and not options.has_no_column(key)
     }
     tiers: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for column, cell in enumerate(cells[:_MOST_HEADINGS]):

@@ -78,6 +78,11 @@ def squashed(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
 
 
+def is_called(label: Cell, name: str) -> bool:
+    """Whether a setting means this heading or sheet by the name."""
+    return (squashed(text_of(label)) or text_of(label)) == (squashed(name) or name)
+
+
 def spaced(label: str) -> str:
     """In lower case and apart, also where they were joined as in maxShift or max_shift."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", label[:200]))

@@ -1,5 +1,6 @@
 """Which columns of other sheets name the customers, whatever their headings are."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +13,8 @@ from convrptw.formats.tables.table import Table
 from convrptw.formats.tables.values import KM_PER
 from convrptw.formats.tables.words import Directory, name_and_unit, text_of, unit_in
 
+_MAY_NAME = ("id", "stop")  # keys whose headings may stand above the customers' names
+
 
 def naming_columns(table: Table, directory: Directory) -> list[Column]:
     return [
@@ -23,23 +26,30 @@ def naming_columns(table: Table, directory: Directory) -> list[Column]:
 
 def with_customer_column(table: Table, directory: Directory) -> Table | None:
     """The table with the column that names the customers as its id; None if it has none."""
-    naming = [column.index for column in naming_columns(table, directory)]
-    if table.has("id") and (not naming or table.candidates["id"][0] in naming):
+
+    def merit(column: Column) -> tuple[int, int]:
+        return sum(directory.find(cell) is not None for cell in column.filled), len(column.texts)
+
+    taken = {c for key, own in table.candidates.items() if key not in _MAY_NAME for c in own}
+    taken.update(table.day_columns)
+    naming = [column for column in naming_columns(table, directory) if column.index not in taken]
+    if table.has("id") and (not naming or table.candidates["id"][0] in (c.index for c in naming)):
         return table
     if not naming:
         return None
-    return replace(table, candidates=table.candidates | {"id": naming[:1]})
+    return replace(table, candidates=table.candidates | {"id": [max(naming, key=merit).index]})
 
 
 def _trip_ends(table: Table, directory: Directory) -> Sequence[Column]:
     """The two columns of a list that has a trip between nearly any two places; else none."""
-    ends = naming_columns(table, directory)[:2]
+    is_other_list = table.has("quantity") or table.has("day") or table.has("driver", "stop")
+    ends = [] if is_other_list else naming_columns(table, directory)[:2]
     if len(ends) < 2:
         return []
     cells = ([table.sheet.cell(row, end.index) for end in ends] for row in table.rows_below)
-    trips = {frozenset(map(text_of, pair)) for pair in cells}
-    places = len(directory.names) - 1
-    return ends if sum(len(trip) == 2 for trip in trips) >= 0.45 * places * (places - 1) > 0 else []
+    trips = {trip for pair in cells if len(trip := frozenset(map(text_of, pair))) == 2}
+    places = sum(map(bool, directory.names))
+    return ends if len(trips) >= 0.9 * math.comb(places, 2) > 0 else []
 
 
 def places_of_trips(sheet: Sheet, directory: Directory, options: ReadOptions) -> list[Cell]:
