@@ -191,7 +191,9 @@ def _name(
             refusal = f"{place}: {topic.consequence}; remove them to plan the rest"
             problems.add(refusal, *part.suggestions(topic))
         elif topic and len(rules) < _MOST_WARNINGS:
-            rules.append(f"{place} is not used: {topic.said_of(part.label)}")
+            rules.append(
+                f"{place} is not used: {topic.said_of(part.label if part.is_column else None)}"
+            )
         elif (evidence := part.evidence) is not None or topic:
             example = f" (as in {quoted([evidence])})" if part.is_column and evidence else ""
             suspect.append(part.name + example)
@@ -220,5 +222,5 @@ def _name_sheet(sheet: Sheet, filled: list[int], complete: bool) -> None:
             labels.setdefault(topic, cell)
     if labels or complete:
         heading = f"{sheet.source} is not used; it begins with {quoted(cells[:4])}"
-        lines = [f"{quoted([label])}: {topic.said_of(label)}" for topic, label in labels.items()]
+        lines = [f"{quoted([label])}: {topic.consequence}" for topic, label in labels.items()]
         _log.warning("%s", bulleted(heading, lines))

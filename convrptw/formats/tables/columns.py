@@ -107,7 +107,7 @@ class Column:
     def likeness_to_service(self) -> int:
         """2 for round minutes or seconds, 1 for any figures that could be minutes, and else 0."""
         figures = [figure for figure in self.figures if figure]
-        if not figures or kind_in(self.heading).is_usual:
+        if 2 * len(figures) < max(len(self.cells), 1) or kind_in(self.heading).is_usual:
             return 0
         for step, most in ((5, 120), (60, 3600)):
             if all(figure % step == 0 and figure <= most for figure in figures):

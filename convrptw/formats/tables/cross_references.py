@@ -75,9 +75,16 @@ def likely_trip_columns(table: Table, directory: Directory) -> list[Suggestion]:
     if not (ends and values):
         return []
     if len(values) == 2 and all(each.figures and not is_distance(each) for each in values):
-        # A trip has far more metres than seconds or minutes, but fewer kilometres than minutes.
-        smaller, larger = sorted(values, key=lambda column: sum(column.figures))
-        ratio = sum(larger.figures) / (sum(smaller.figures) or 1)
-        values = [smaller] if 4 < ratio < 35 or ratio > 250 else [larger]
+        values = [values[which_is_time(*(sum(column.figures) for column in values))]]
     keys = ("origin", "destination", "travel")
     return [column.suggested_as(key) for key, column in zip(keys, [*ends, values[0]])]
+
+
+def which_is_time(first: float, second: float) -> int:
+    """0 or 1, given the totals of the same trips as times and as distances, in unknown units.
+
+    A trip has far more metres than seconds or minutes, but fewer kilometres than either.
+    """
+    ratio = max(first, second) / (min(first, second) or 1)
+    is_smaller = 4 < ratio < 35 or ratio > 250
+    return int((second < first) == is_smaller)

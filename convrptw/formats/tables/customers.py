@@ -27,6 +27,7 @@ from convrptw.formats.tables.words import (
     text_of,
 )
 
+_ZERO = (*NOTHING, 0, "0")
 _CUSTOMER_WORDS = ("customer", "client", "delivery", "stop", *NO)
 
 
@@ -206,18 +207,22 @@ def _likely_depot(sites: list[Site], others: Sequence[Sheet]) -> list[Suggestion
         elif other:
             for column in naming_columns(other, directory)[:1]:
                 ordering.update(map(directory.find, other.cells_under(column.index)))
-    keys = ("quantity", "service", "visit_days")
+    keys = ("quantity", "visit_days")
     columns = [*table.day_columns, *(c for key in keys for c in table.candidates.get(key, ()))]
     columns = columns or table.candidates.get("day", [])
     idle = [
-        (site.id, "a guess, as its row has no orders; if the depot has no row, use depot_position")
-        for site in (sites if columns or ordering else ())
-        if all(table.sheet.cell(site.row, c) in (*NOTHING, 0, "0") for c in columns)
-        if directory.find(site.id) not in ordering
+        site
+        for site in sites
+        if all(table.sheet.cell(site.row, column) in _ZERO for column in columns)
+        and directory.find(site.id) not in ordering
     ]
-    found = [*idle, *found] if len(found) > 1 else [*found, *idle]
-    suggestions = [Suggestion("depot", name, reason) for name, reason in found]
-    return suggestions + _some_position(table)
+    if idle != sites[:1]:  # then it must also lack a service time
+        idle = [site for site in idle if site.cell("service") in _ZERO]
+    reason = "a guess, as its row has no orders; if the depot has no row, use depot_position"
+    rows = [(site.id, reason) for site in idle if len(idle) < len(sites)]
+    # A matrix often has many places that the week does not need.
+    found = [*rows, *found] if found[1:] else [*found, *rows]
+    return [*(Suggestion("depot", *each) for each in found), *_some_position(table)]
 
 
 def _some_position(table: Table) -> list[Suggestion]:

@@ -4,7 +4,7 @@ A guess never decides how a file is read. It becomes a setting that the user can
 """
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import groupby, pairwise
 from statistics import median
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from convrptw.formats.suggestions import Suggestion, as_word
 from convrptw.formats.tables.columns import Column, columns_of, look_like_degrees
-from convrptw.formats.tables.days import is_date, listed_days, named_days, readings
+from convrptw.formats.tables.days import is_date, listed_days, named_days, readings, split_day
 from convrptw.formats.tables.inactive import says_stopped
 from convrptw.formats.tables.kinds import kind_in
 from convrptw.formats.tables.sheet import Cell
@@ -30,7 +30,7 @@ from convrptw.formats.tables.words import squashed, text_of
 ORDER_KEYS = ("day", "quantity", "days")
 
 _KEYS_OF_PLANS = ("stop", "arrival")  # "Time" and "Position" may mean anything among customers
-_HINT_OF_LONGITUDE = re.compile("lo|la[en]|dl|le|e$|ea?st|x|o+st")  # at the start of a heading
+_HINT_OF_LONGITUDE = re.compile("lo|la[en]|dl|leng|e$|ea?st|x|o+st")  # at the start of a heading
 _LARGEST_USUAL_ORDER = 2000  # larger figures are more often money
 
 
@@ -136,7 +136,7 @@ class _Guesses:
     def find_days(self) -> None:
         table = self.table
         if self.wants("days") and not table.has("day"):
-            self.days = self._run_of_days(short=True) or self._run_of_days(short=False)
+            self.days = self._run_of_days()
         self.free = [
             c for c in self.free if c not in self.days and c.index not in table.day_columns
         ]
@@ -145,25 +145,31 @@ class _Guesses:
             others = sorted(self.free, key=lambda c: (bool(c.figures), len(c.texts)))
             self.assign(dated[::-1] or filter(self._may_hold_days, others), "day")
 
-    def _run_of_days(self, short: bool) -> list[Column]:
-        """Three or more neighbouring columns of amounts or ticks: with short headings, or gaps."""
-        known = set(self.table.day_columns)
+    def _run_of_days(self) -> list[Column]:
+        """Neighbouring columns of amounts or ticks, with whatever days were recognised."""
+        table, known = self.table, set(self.table.day_columns)
+        # In some languages "To" is a weekday, so it ends a window only if one begins.
+        lone_end = [] if table.has("ready") else table.candidates.get("due", [])
 
         def may_be_day(column: Column) -> bool:
-            if short and len(squashed(column.heading)) > 3 and column.index not in known:
-                return False
             if not column.filled:
                 return not is_descriptive(column.heading)
-            return column in self.free and (bool(column.figures) or column.has_only_ticks)
+            is_free = column in self.free or (column.index in lone_end and is_short(column))
+            return is_free and (bool(column.figures) or column.has_only_ticks)
 
-        for run in (list(group) for fits, group in groupby(self.columns, may_be_day) if fits):
-            if not short and not run[0].has_gaps and run[0].likeness_to_service:
-                run = run[1:]
-            has_gaps = sum(column.has_gaps for column in run) > len(run) / 2
-            is_likely = (short or (has_gaps and not known)) and any(c.filled for c in run)
-            if run[2:] and is_likely and known < {column.index for column in run}:
-                return run
-        return []
+        def is_short(column: Column) -> bool:
+            return len(squashed(column.heading)) <= 3 or column.index in known
+
+        def runs(test: Callable[[Column], bool]) -> Iterator[list[Column]]:
+            groups = groupby(self.columns, lambda column: may_be_day(column) and test(column))
+            return (list(group) for fits, group in groups if fits)
+
+        found = [run for run in runs(is_short) if run[2:]]
+        if not known:
+            found += (run for run in runs(lambda each: bool(split_day(each.heading))) if run[1:])
+            found += filter(None, map(_alike_amounts, runs(lambda _: True)))
+        whole = (run for run in found if known < {column.index for column in run})
+        return next((run for run in whole if any(column.filled for column in run)), [])
 
     def _may_hold_days(self, column: Column) -> bool:
         """Lists like "ma wo vr", or a few words or numbers that tell a customer's rows apart."""
@@ -205,6 +211,18 @@ def _pairs(columns: list[Column]) -> Iterator[tuple[Column, Column]]:
     for first, second in pairwise(columns):
         if second.index == first.index + 1 and len(first.figures) == len(second.figures) > 0:
             yield first, second
+
+
+def _alike_amounts(run: list[Column]) -> list[Column]:
+    """Those that have gaps, differ only in a number, or are many and of one size; else none."""
+    if not run[0].has_gaps and run[0].likeness_to_service == 2:
+        run = run[1:]
+    sizes = [max(column.figures, default=1) for column in run]
+    if run[3:] and max(sizes) <= 4 * min(sizes):
+        return run
+    has_gaps = sum(column.has_gaps for column in run) > len(run) / 2
+    are_numbered = len({re.sub(r"\d+", "1", column.heading) for column in run}) == 1
+    return run if run[1:] and (has_gaps or are_numbered) else []
 
 
 def _is_window(first: Column, second: Column) -> bool:

@@ -103,7 +103,7 @@ def tables_instance(
             likely = [*suggestions_of(error), *further_columns(layout)]
             raise RefusalError(str(error), *likely) from None
         for each in further_columns(layout):
-            warn(f"{path}: if a column that is not used should be, set {each}", each)
+            warn(f"{path}: a column seems to have been missed; to read it, set {each}", each)
         return instance
 
 

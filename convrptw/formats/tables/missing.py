@@ -86,18 +86,19 @@ def _doing_without(
     keys: list[str], table: Table, others: Sequence[Sheet], likely: list[Suggestion], is_depot: bool
 ) -> list[Suggestion]:
     """For the times that no column seems to hold. `none` would hold for the other tables too."""
-    if not (keys := [key for key in keys if key not in _supplied(likely)]):
+    keys = [key for key in keys if key not in _supplied(likely)]
+    spoken_for = {word for each in likely for word in np.ravel(each.value)}
+    unknown = [heading for heading in _unknown_figures(table) if as_word(heading) not in spoken_for]
+    if not (keys and unknown):
         return []
     elsewhere = set[str]()
     for other in _lists_of(table, others)[1]:
         elsewhere |= _supplied(likely_columns(other, [*ORDER_KEYS, *TIME_KEYS]), other.candidates)
     if not is_depot and elsewhere.isdisjoint(keys):
         return [_none_for(key) for key in keys]
-    spoken_for = {word for each in likely for word in np.ravel(each.value)}
     return [
         ignoring(heading, f"{heading!r} does not seem to hold a window or a service time")
-        for heading in _unknown_figures(table)
-        if as_word(heading) not in spoken_for
+        for heading in unknown
     ]
 
 
@@ -121,12 +122,15 @@ def lists_only_calls(table: Table) -> bool:
 def further_columns(layout: Layout) -> list[Suggestion]:
     """Columns that seem to hold what no column was found for, though a file can do without."""
     customers, orders = layout.with_role("customers"), layout.with_role("orders")
+    if customers and not orders and customers.has("quantity"):
+        orders = customers  # its rows may have been refused for want of a column of days
+    if not (customers and orders):
+        return []
     found = []
-    for table in filter(None, dict.fromkeys([customers, orders])):
-        keys = [key for key in TIME_KEYS if not (customers and customers.has(key))]
-        holds_orders = table is orders or (not orders and table.has("quantity"))
-        if not (layout.is_complete and not any(table.sheet.left_over(table.header))):
-            found += likely_columns(table, [*keys, "active", *(ORDER_KEYS if holds_orders else ())])
+    for table in dict.fromkeys([customers, orders]):
+        keys = ["active", *(key for key in TIME_KEYS if not customers.has(key))]
+        if any(table.sheet.is_left(table.header, column) for column in range(len(table.headings))):
+            found += likely_columns(table, [*keys, *(ORDER_KEYS if table is orders else ())])
     return found
 
 

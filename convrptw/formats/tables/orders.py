@@ -368,7 +368,9 @@ def _by_row(
         if not all(day in day_of for day in listed[cell]):
             found = text_of(cell)[:40]
             problems.add(
-                f"{table.place(row, when)}: expected a date or a day, found {found!r}", *advice
+                f"{table.place(row, when)}: expected a date or a day, or days like Mon-Fri, "
+                f"found {found!r}",
+                *advice,
             )
             continue
         for day in (position[day_of[each]] for each in listed[cell]):

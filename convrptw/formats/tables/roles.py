@@ -13,9 +13,11 @@ from convrptw.formats.suggestions import (
     as_word,
     ignoring,
 )
+from convrptw.formats.tables.columns import Column
 from convrptw.formats.tables.cross_references import (
     likely_trip_columns,
     naming_columns,
+    which_is_time,
     with_customer_column,
 )
 from convrptw.formats.tables.matrix import Matrix
@@ -216,4 +218,11 @@ def _likely_choice(sheets: list[Sheet], role: str) -> Suggestion:
     if role != "travel" and len(sheets) > 2:
         names = [as_word(sheet.name) for sheet in sheets]
         return Suggestion("columns.days", names, "a guess that each of these sheets holds one day")
-    return ignoring(sheets[1].name, f"a guess that the {role} to use are in {sheets[0].name!r}")
+    kept = which_is_time(*map(_sum_of_first_trips, sheets[:2])) if role == "travel" else 0
+    reason = f"a guess that {sheets[kept].name!r} is the one to use for the {role}"
+    return ignoring(sheets[1 - kept].name, reason)
+
+
+def _sum_of_first_trips(sheet: Sheet) -> float:
+    cells = [sheet.rows[row][-1] for row in sheet.filled_rows()[1:20]]
+    return sum(Column(-1, "", cells).figures)

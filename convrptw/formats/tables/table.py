@@ -358,8 +358,11 @@ def _candidates(cells: list[Cell], options: ReadOptions) -> dict[str, list[int]]
         for key, heading in (options.columns or {}).items()
         if heading is not None and key not in _NOT_CANDIDATES and not options.has_no_column(key)
     }
+    days = {squashed(str(heading)) for heading in options.heading("days") or ()}
     tiers: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for column, cell in enumerate(cells[:_MOST_HEADINGS]):
+        if days and squashed(text_of(cell)) in days:
+            continue
         if mapped and (key := mapped.get(squashed(text_of(cell)) or text_of(cell))):
             tiers[key][-1].append(column)
         elif isinstance(cell, str) and not cell[:1].isdigit() and (known := meaning(cell)):

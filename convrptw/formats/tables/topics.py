@@ -25,9 +25,12 @@ _QUALIFIERS = re.compile(  # what a label may hold beside its topic, and still m
 class Topic:
     consequence: str
     refused: bool = False  # a plan that ignores it is of no use
+    advice: str = ""  # said instead of a column, with its heading in the place of HEADING
 
-    def said_of(self, heading: str) -> str:
-        return self.consequence.replace("HEADING", as_word(heading))
+    def said_of(self, heading: str | None) -> str:
+        if not (heading and self.advice):
+            return self.consequence
+        return self.advice.replace("HEADING", as_word(heading))
 
 
 def _refused(what: str) -> Topic:
@@ -39,8 +42,9 @@ FREQUENCY = Topic("the orders alone decide the days of the visits")
 SOME_RULE = Topic("it looks like a rule, which the plan may break")
 _SECOND_WINDOW = _refused("several windows in a day")
 _DRIVERS = Topic(
-    "to pin customers to these drivers, call the column 'fixed driver' or set "
-    "instance.columns.allowed=HEADING; to begin from them as today's plan, use start=FILE"
+    "the fleet is limited by a row 'max vehicles', or by a sheet called Drivers",
+    advice="to pin customers to these drivers, call the column 'fixed driver' or set "
+    "instance.columns.allowed=HEADING; to begin from them as today's plan, use start=FILE",
 )
 _ROSTER = Topic(
     "a table of drivers or vehicles is read for their names, capacities, hours and days"
@@ -85,8 +89,9 @@ _TOPICS = {
     r"depots?|warehouses?": Topic("every route starts and ends at the one depot"),
     r"priority|optional": Topic("every order is planned"),
     r"status|cancel\w*|(in)?active|skip|exclude\w*|on hold": Topic(
-        "every order is planned; instance.columns.active=HEADING leaves out the rows with a word "
-        "like 'no' or 'cancelled'"
+        "every order is planned",
+        advice="every order is planned; instance.columns.active=HEADING leaves out the rows "
+        "with a word like 'no' or 'cancelled'",
     ),
     r"max\w*|minimum|limits?|must|only|required?|requires|allowed|forbidden|restrict\w*|fixed"
     r"|returns?|empties|collect\w*|trips|costs?|penalty|before|after|units?": SOME_RULE,

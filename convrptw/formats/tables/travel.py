@@ -116,7 +116,8 @@ def from_positions(sites: list[Site], options: ReadOptions, problems: Problems) 
     if not (keys := position_keys(sites[-1].table)):
         raise RefusalError(
             f"{table.place()}: travel needs the columns x and y, or latitude and longitude, "
-            "or a matrix labelled with the ids (a sheet, or instance.travel_path=FILE)",
+            "or a matrix labelled with the ids (a sheet, or instance.travel_path=FILE); "
+            "addresses are not looked up",
             *likely_columns(table, ("position", *PLANE, *GLOBE)),
         )
     points = read_positions(sites, keys, problems)
