@@ -189,6 +189,11 @@ def test_a_week_that_adds_nothing_changes_nothing(table, lines):
     assert "eek" not in "".join(week.day_names)
 
 
+def test_faulty_days_are_named_beside_a_column_of_weeks(table):
+    with pytest.raises(InputError, match="row 3, column day: expected a date or a day"):
+        table("id,x,y,week,day,qty", "0,0,0", "P,3,4,1,soon,1", "Q,6,8,2,soon,1")
+
+
 def test_an_order_for_several_weeks_is_refused(table):
     with pytest.raises(InputError, match="row 4, column week: expected one week or month"):
         table("id,x,y,week,day,qty", "0,0,0", "P,3,4,1,Mon,1", "Q,6,8,both,Mon,1")

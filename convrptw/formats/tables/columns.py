@@ -28,7 +28,9 @@ from convrptw.model.instance import Floats
 _SAMPLE = 300  # rows
 _MOST = 0.7  # the share of cells that decides a column's kind, so that a few may be faulty
 _WIDEST_AREA = 15  # degrees
-_FIGURE = re.compile(r"([+-]?\d+(?:[.,]\d+)?)\s*[^\W\d_]*\.?")  # perhaps with its unit
+_FIGURE = re.compile(
+    r"([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d\d?)?)\s*[^\W\d_]*\.?"
+)  # perhaps with its unit
 _USUAL_VISITS = {"minutes": (1, 120), "seconds": (30, 7200), "hours": (0.05, 3)}
 _LONGEST_VISIT = 180  # minutes; a later clock time is a time of day
 
@@ -48,11 +50,21 @@ class Column:
         return set(map(text_of, self.filled))
 
     @cached_property
+    def figure_at(self) -> dict[int, float]:
+        """By row of the sample. Empty unless most cells are plain numbers."""
+        found = (_FIGURE.fullmatch(text_of(cell)) for cell in self.cells)
+        figures = {k: float(match[1].replace(",", ".")) for k, match in enumerate(found) if match}
+        return figures if len(figures) > _MOST * len(self.filled) and not self.clock_times else {}
+
+    @cached_property
     def figures(self) -> list[float]:
-        """Empty unless most cells are plain numbers."""
-        found = (_FIGURE.fullmatch(text_of(cell)) for cell in self.filled)
-        figures = [float(match[1].replace(",", ".")) for match in found if match]
-        return figures if len(figures) > _MOST * len(self.filled) and not self.clock_times else []
+        return list(self.figure_at.values())
+
+    def beside(self, other: "Column") -> list[tuple[float, float]]:
+        """The figures of both, from the rows that have both. Empty unless most rows do."""
+        rows = [row for row in self.figure_at if row in other.figure_at]
+        is_most = len(rows) > _MOST * max(len(self.figures), len(other.figures))
+        return [(self.figure_at[row], other.figure_at[row]) for row in rows] if is_most else []
 
     @cached_property
     def clock_times(self) -> list[float]:
@@ -116,7 +128,8 @@ class Column:
 
     def suggested_as(self, key: str) -> Suggestion:
         examples = quoted(list(dict.fromkeys(self.filled))[-3:])
-        return naming_column(key, self.heading, f"a guess from its cells, such as {examples}")
+        swap = "; check that it and the latitude are not swapped" * (key == "longitude")
+        return naming_column(key, self.heading, f"a guess from its cells, such as {examples}{swap}")
 
 
 def columns_of(table: Table) -> list[Column]:

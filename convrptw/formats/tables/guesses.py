@@ -18,19 +18,19 @@ from convrptw.formats.tables.kinds import kind_in
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.sites import GLOBE, PLANE
 from convrptw.formats.tables.table import Table
-from convrptw.formats.tables.topics import is_descriptive, topic_of
+from convrptw.formats.tables.topics import ORDERS, SOME_RULE, is_descriptive, topic_of
 from convrptw.formats.tables.values import (
     has_clock_range,
     is_time_range,
     looks_numeric,
     position_halves,
 )
-from convrptw.formats.tables.words import squashed, text_of
+from convrptw.formats.tables.words import spaced, squashed, text_of
 
 ORDER_KEYS = ("day", "quantity", "days")
 
 _KEYS_OF_PLANS = ("stop", "arrival")  # "Time" and "Position" may mean anything among customers
-_HINT_OF_LONGITUDE = re.compile("lo|la[en]|dl|leng|e$|ea?st|x|o+st")  # at the start of a heading
+_HINT_OF_LONGITUDE = re.compile(r"\b(lo|la[en]|dl|leng|ea?st|o+st|[ex]\b)")  # begins a word
 _LARGEST_USUAL_ORDER = 2000  # larger figures are more often money
 
 
@@ -114,12 +114,12 @@ class _Guesses:
         pairs = list(_pairs([c for c in self.columns if c in free or c.index in known]))
 
         def is_longitude(column: Column) -> tuple[bool, bool, bool]:
-            is_hinted = _HINT_OF_LONGITUDE.match(squashed(column.heading)) is not None
+            is_hinted = _HINT_OF_LONGITUDE.search(spaced(column.heading)) is not None
             is_large = max(map(abs, column.figures)) > 90
             return is_large, known.get(column.index) != "latitude", is_hinted
 
         for pair in pairs:
-            points = np.column_stack([column.figures for column in pair])
+            points = np.array(pair[0].beside(pair[1]))
             if look_like_degrees(points) and (np.round(points, 1) != points).any():
                 return self.assign(sorted(pair, key=is_longitude), *GLOBE)
         for first, second in pairs:
@@ -141,8 +141,9 @@ class _Guesses:
             c for c in self.free if c not in self.days and c.index not in table.day_columns
         ]
         if not (self.days or table.day_columns or table.has("visit_days")):
-            dated = [c for c in self.free if not c.figures and c.is_mostly(_names_days)]
-            others = sorted(self.free, key=lambda c: (bool(c.figures), len(c.texts)))
+            free = [c for c in self.free if topic_of(c.heading) in (None, ORDERS, SOME_RULE)]
+            dated = [c for c in free if not c.figures and c.is_mostly(_names_days)]
+            others = sorted(free, key=lambda c: (bool(c.figures), len(c.texts)))
             self.assign(dated[::-1] or filter(self._may_hold_days, others), "day")
 
     def _run_of_days(self) -> list[Column]:
@@ -207,9 +208,9 @@ class _Guesses:
 
 
 def _pairs(columns: list[Column]) -> Iterator[tuple[Column, Column]]:
-    """Neighbouring columns with equally many figures."""
+    """Neighbouring columns with figures in the same rows."""
     for first, second in pairwise(columns):
-        if second.index == first.index + 1 and len(first.figures) == len(second.figures) > 0:
+        if second.index == first.index + 1 and first.beside(second):
             yield first, second
 
 
@@ -226,7 +227,7 @@ def _alike_amounts(run: list[Column]) -> list[Column]:
 
 
 def _is_window(first: Column, second: Column) -> bool:
-    is_ordered = all(opens < closes for opens, closes in zip(first.figures, second.figures))
+    is_ordered = all(opens < closes for opens, closes in first.beside(second))
     # Service times beside takings are in order too, but are not of one magnitude.
     is_usual = 8 <= median(second.figures) <= max(20 * median(first.figures), 1440)
     return is_ordered and is_usual and not kind_in(second.heading).is_usual

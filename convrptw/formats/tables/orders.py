@@ -169,6 +169,7 @@ def read_orders(
         orders = orders.by_period(periods, node_at)
         require_within(table.sheet.source, len(orders.names), MAX_DAYS, "days")
     elif periods:
+        problems.stop_if_any()
         raise InputError(f"{table.sheet.source}: there are no orders")
     if table.options.days is None:
         _refuse_frequencies(orders, as_rows or by_day, problems)

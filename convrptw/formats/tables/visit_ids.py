@@ -49,7 +49,7 @@ def question_ids(sites: list[Site], orders: Orders, problems: Problems) -> None:
         name = quoted([table.sheet.cell(groups[0][0].row, column)])
         if not could_be_the_id(column):
             return warn(f"{_sign(name, groups[0])}; {_ADVICE}")
-        reason = f"{name} stands under several ids, which so seem to be those of visits"
+        reason = f"{name} stands under several ids, so those seem to be ids of visits"
         likely = naming_column("id", table.headings[column], reason)
         present = naming_column("id", table.headings[table.column("id")])
         question = f"{_sign(name, groups[0])}. Which column is the customer? Set {likely}"
