@@ -7,7 +7,7 @@ more is proposed. So all that is missing is found at once, and every setting is 
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -29,9 +29,7 @@ class Reading:
     error: InputError | None
     sheets: list[SheetReading]
     messages: list[logging.LogRecord]
-    suggestions: dict[str, Suggestion] = field(
-        default_factory=dict
-    )  # by key, those it was read with
+    suggestions: dict[str, Suggestion]  # by key, those that it was read with
 
     @property
     def proposals(self) -> list[Suggestion]:
