@@ -28,9 +28,8 @@ from convrptw.model.instance import Floats
 _SAMPLE = 300  # rows
 _MOST = 0.7  # the share of cells that decides a column's kind, so that a few may be faulty
 _WIDEST_AREA = 15  # degrees
-_FIGURE = re.compile(
-    r"([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d\d?)?)\s*[^\W\d_]*\.?"
-)  # perhaps with its unit
+# A number, perhaps with its unit.
+_FIGURE = re.compile(r"([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d\d?)?)\s*[^\W\d_]*\.?")
 _USUAL_VISITS = {"minutes": (1, 120), "seconds": (30, 7200), "hours": (0.05, 3)}
 _LONGEST_VISIT = 180  # minutes; a later clock time is a time of day
 

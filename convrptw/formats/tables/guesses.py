@@ -120,7 +120,7 @@ class _Guesses:
 
         for pair in pairs:
             points = np.array(pair[0].beside(pair[1]))
-            if look_like_degrees(points) and (np.round(points, 1) != points).any():
+            if look_like_degrees(points) and (np.round(points, 1) != points).any(axis=0).all():
                 return self.assign(sorted(pair, key=is_longitude), *GLOBE)
         for first, second in pairs:
             if first.is_full and known.keys() <= {first.index, second.index}:
