@@ -3,6 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from convrptw.formats.suggestions import (
+    as_word,
+)
 from convrptw.formats.tables.days import readings
 from convrptw.formats.tables.headings import is_second_window, key_of
 from convrptw.formats.tables.words import spaced
@@ -22,6 +25,12 @@ _QUALIFIERS = re.compile(  # what a label may hold beside its topic, and still m
 class Topic:
     consequence: str
     refused: bool = False  # a plan that ignores it is of no use
+    advice: str = ""  # said instead of a column, with its heading in the place of HEADING
+
+    def said_of(self, heading: str | None) -> str:
+        if not (heading and self.advice):
+            return self.consequence
+        return self.advice.replace("HEADING", as_word(heading))
 
 
 def _refused(what: str) -> Topic:
@@ -33,16 +42,16 @@ FREQUENCY = Topic("the orders alone decide the days of the visits")
 SOME_RULE = Topic("it looks like a rule, which the plan may break")
 _SECOND_WINDOW = _refused("several windows in a day")
 _DRIVERS = Topic(
-    "to pin customers to these drivers, call the column 'fixed driver' or set "
-    "instance.columns.allowed=HEADING; to begin from them as today's plan, use start=FILE"
+    "the fleet is limited by a row 'max vehicles', or by a sheet called Drivers",
+    advice="to pin customers to these drivers, call the column 'fixed driver' or set "
+    "instance.columns.allowed=HEADING; to begin from them as today's plan, use start=FILE",
 )
 _ROSTER = Topic(
     "a table of drivers or vehicles is read for their names, capacities, hours and days"
 )
 _TIMES = Topic("it is not one of the windows or service times that are read")
 ORDERS = Topic(
-    "it looks like orders; to plan them, name it with instance.columns.days=[A,B], "
-    ".day or .quantity"
+    "it looks like orders; to plan them, name it as the column for days, day or quantity"
 )
 # The first that fits applies.
 _TOPICS = {
@@ -78,8 +87,11 @@ _TOPICS = {
     ),
     r"frequency|visits|per week": FREQUENCY,
     r"depots?|warehouses?": Topic("every route starts and ends at the one depot"),
-    r"priority|optional|status|cancel\w*|(in)?active|skip|exclude\w*|on hold": Topic(
-        "every order is planned"
+    r"priority|optional": Topic("every order is planned"),
+    r"status|cancel\w*|(in)?active|skip|exclude\w*|on hold": Topic(
+        "every order is planned",
+        advice="every order is planned; instance.columns.active=HEADING leaves out the rows "
+        "with a word like 'no' or 'cancelled'",
     ),
     r"max\w*|minimum|limits?|must|only|required?|requires|allowed|forbidden|restrict\w*|fixed"
     r"|returns?|empties|collect\w*|trips|costs?|penalty|before|after|units?": SOME_RULE,
@@ -114,12 +126,12 @@ def sheet_topic(name: str) -> Topic | None:
     return _ROSTER if re.fullmatch(_DRIVER_WORDS, spaced(name)) else None
 
 
-def names_only_a_topic(label: str) -> bool:
-    """As "Lunch break (min)" does, but not "Autumn break week"."""
+def words_beside_topic(label: str) -> int:
+    """None in "Lunch break (min)", but two in "Autumn break week"."""
     rest = spaced(label)
     for pattern in (*_PATTERNS, _QUALIFIERS):
         rest = pattern.sub("", rest)
-    return not rest.strip() or is_second_window(label)
+    return 0 if is_second_window(label) else len(rest.split())
 
 
 def is_pickup(kind: str, heading: str) -> bool:
