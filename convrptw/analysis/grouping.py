@@ -47,7 +47,7 @@ def by_setting(runs: Sequence[RunRecord], keys: Sequence[str] = ()) -> list[Grou
     """Groups by these keys, or else by all that vary, in the order of their first runs."""
     if not keys:
         runs = [without_unused(run) for run in runs]
-    groups = group_runs(runs, keys or varied_keys(runs))
+    groups = group_runs(runs, keys or _distinguishing_keys(runs))
     places = {id(run): place for place, run in enumerate(runs)}
     groups.sort(key=lambda group: min(places[id(run)] for run in group.runs))
     return groups if keys else _with_short_labels(groups)
@@ -139,6 +139,14 @@ def with_baselines(groups: Sequence[Group]) -> Iterator[tuple[Group, Group]]:
             if shared_instances(baseline.runs, group.runs):
                 yield baseline, group
                 break
+
+
+def _distinguishing_keys(runs: Sequence[RunRecord]) -> list[str]:
+    """Those that a sweep varied, and any others that it takes to tell the settings apart."""
+    several = [key for key in _with_several_values(runs) if not _is_incidental(key)]
+    typed = [key for key in several if any(key in run.typed_keys for run in runs)]
+    chosen = {*typed, *varied_keys(runs, typed)}
+    return [key for key in (*several, "sweep") if key in chosen]
 
 
 def _with_short_labels(groups: list[Group]) -> list[Group]:

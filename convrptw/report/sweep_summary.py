@@ -1,5 +1,7 @@
 """The table that closes a sweep, with a row for each setting."""
 
+from collections.abc import Mapping, Sequence
+
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -27,20 +29,32 @@ def show_sweep(assessment: Assessment) -> None:
     if not console.is_terminal:
         console.width = 1000  # in a log, a row stays on one line
     rows = _rows(assessment)
+    headings = list(rows[0])
+    # Ranked settings are judged by their gaps, and others by their totals.
+    spare = ["Seconds", "Travel time", "Vehicles"] if assessment.ranks else ["Seconds"]
+    while spare and _width(rows, headings) > console.width:
+        dropped = spare.pop(0)
+        headings = [heading for heading in headings if heading != dropped]
     table = Table(box=None, pad_edge=False, header_style="dim", collapse_padding=True)
-    table.add_column("Mean of", overflow="fold")
-    for heading in list(rows[0])[1:]:
+    table.add_column(headings[0], overflow="fold")
+    for heading in headings[1:]:
         # On a terminal, headings take two lines to leave room for the settings.
         text = heading.replace(" ", "\n", 1) if console.is_terminal else f" {heading}"
         table.add_column(text, justify="right", no_wrap=True)
     for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row.values()))
+        table.add_row(*(Text(printable(row[heading])) for heading in headings))
     console.print("", table, "", sep="\n")
 
     runs = [run for group in assessment.groups for run in group.finished]
     notes = [finding(assessment)] if assessment.comparisons else []
     for note in filter(None, [*notes, reference_note(runs)]):
         console.print(Text(printable(note)), end="\n\n")
+
+
+def _width(rows: Sequence[Mapping[str, str]], headings: Sequence[str]) -> int:
+    """On a terminal, where a heading breaks after its first word."""
+    columns = ([*one.split(" ", 1), *(row[one] for row in rows)] for one in headings)
+    return sum(1 + max(map(len, column)) for column in columns)
 
 
 def _rows(assessment: Assessment) -> list[dict[str, str]]:
@@ -51,7 +65,7 @@ def _rows(assessment: Assessment) -> list[dict[str, str]]:
     rows = []
     for group in groups:
         label = group.label.replace("instance.max_", "max_")  # or it breaks in its value
-        row = {"Setting": label, "Finished": f"{len(group.finished)}/{len(group.runs)}"}
+        row = {"Mean of": label, "Finished": f"{len(group.finished)}/{len(group.runs)}"}
         for key, (heading, form) in _MEANS.items():
             mean = mean_of(group.runs, key)
             if key in logged:

@@ -34,7 +34,7 @@ def page():
     with sync_playwright() as playwright:
         only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[only_loopback])
-        page = browser.new_page(viewport={"width": 1400, "height": 900})
+        page = browser.new_page(viewport={"width": 1800, "height": 1400})
         page.set_default_timeout(PATIENCE)
         yield page
         browser.close()
@@ -129,7 +129,6 @@ def test_the_links_show_every_setting_of_a_large_sweep_and_every_trial_of_a_stud
     links = dict(re.findall(r"^(Settings|Trials):? +(\S+)", out, re.MULTILINE))
     port = re.search(r":(\d+)/", links["Settings"])[1]
     start = [sys.executable, "-m", "convrptw", "ui", "--port", port]
-    page.set_viewport_size({"width": 1800, "height": 1400})
     with subprocess.Popen(start, stdout=subprocess.PIPE) as server:
         try:
             assert server.stdout.readline().startswith(b"Runs: ")
@@ -156,7 +155,8 @@ def check_settings(page, link):
     plots = page.locator(".js-plotly-plot")
     expect(plots.first.locator(".bars .point")).to_have_count(12, timeout=PATIENCE)
     curves = plots.filter(has=page.locator(".scatterlayer .trace")).first
-    expect(curves.locator(".scatterlayer .trace")).to_have_count(12, timeout=PATIENCE)
+    # MLflow draws each curve twice: as it is, and smoothed.
+    expect(curves.locator(".scatterlayer .trace")).to_have_count(2 * 12, timeout=PATIENCE)
 
     page.get_by_role("link", name="rest=2 toil=30").click()
     with page.context.expect_page() as opened:

@@ -68,8 +68,8 @@ def test_the_summary_averages_over_instances_and_seeds(command, tracked):
     rows = [line.split() for line in command("-m", *argv).out.splitlines()]
     runs = [run for run in tracked() if run.data.params["consistent"] == "false"]
     travel = sum(run.data.metrics["tt"] for run in runs) / 2
-    [row] = [row for row in rows if row[:1] == ["consistent=false"]]
-    assert (row[1], row[3]) == ("2/2", f"{travel:,.1f}")
+    [row] = [row for row in rows if row[:2] == ["consistent=false", "2/2"]]
+    assert row[3] == f"{travel:,.1f}"
 
 
 def test_a_key_that_some_jobs_ignore_gets_a_warning_if_it_varies(command, tracked, own_solver):
