@@ -80,7 +80,7 @@ def misses_note(speed: Speedup, other: str, baseline: str) -> str:
     """How often each setting missed the reference, and what that does to the ratio."""
     ours, theirs = speed.other_misses, speed.baseline_misses
     if not (ours.missed or theirs.missed):
-        return "No run missed the reference."
+        return "Neither missed the reference."
     note = (
         f"The ratio counts a miss as {speed.penalty:g} times the limit: {other} missed the "
         f"reference in {ours.missed} of {ours.runs} runs, and {baseline} in {theirs.missed} of "

@@ -94,7 +94,10 @@ def convergence_section(assessment: Assessment) -> Section | None:
         "left out, and a run that has ended keeps its last plan.",
         charts=[
             draw(
-                "Mean gap in percent", lambda at: at.gap, "A gap of 0 lies on the axis.", log=True
+                "Mean gap in percent",
+                lambda at: at.gap,
+                "A gap below the scale, or of 0, lies on the axis.",
+                log=True,
             ),
             draw("Extra vehicles per instance", lambda at: at.vehicles),
             draw("Extra travel time in percent", lambda at: at.travel, "Whatever the fleet."),

@@ -1,7 +1,9 @@
 """The end of a sweep: its gaps are settled in the store, and its settings are compared."""
 
+import logging
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from convrptw.analysis.assessment import assess
@@ -13,10 +15,12 @@ from convrptw.report.sweep_summary import show_sweep
 from convrptw.tracking.experiment_runs import Experiment
 from convrptw.tracking.queries import best_run, with_histories
 from convrptw.tracking.setting_runs import save_settings
-from convrptw.tracking.store import Batch, Store
+from convrptw.tracking.store import Batch, Store, StoreError
 from convrptw.tracking.sweep_plans import SweepPlan
 from convrptw.tracking.ui_address import link
 from convrptw.tracking.views import sweep_page
+
+log = logging.getLogger(__name__)
 
 _STATES = {
     "finished": "finished",
@@ -77,11 +81,15 @@ def show_results(
     print(printable(f"Sweep {plan.name}: {totals}"))
     if counts["finished"] + counts["running"] < len(states):
         print("To run the rest, repeat the command with sweep.resume=true")
-    if len(groups) > 1:
-        page = save_settings(store, next(iter(experiments.values())), plan.name, assessment)
-        print(f"Settings: {link(store.location, page)}")
-    for experiment_id in experiments:
-        print(f"Runs: {link(store.location, sweep_page(store, experiment_id, plan.name))}")
+    try:
+        if len(groups) > 1:
+            page = save_settings(store, next(iter(experiments.values())), plan.name, assessment)
+            print(f"Settings: {link(store.location, page)}")
+    except StoreError as error:  # a shared server may not let us create their experiment
+        log.warning("The settings' summaries are not logged: %s", error)
+    with suppress(StoreError):
+        for experiment_id in experiments:
+            print(f"Runs: {link(store.location, sweep_page(store, experiment_id, plan.name))}")
 
 
 def failure_list(jobs: Sequence[tuple[str, RunRecord]]) -> str | None:

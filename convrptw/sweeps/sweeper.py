@@ -23,6 +23,7 @@ from convrptw.sweeps.closing import failure_list, settle_in_store, show_results
 from convrptw.sweeps.launching import Launch
 from convrptw.sweeps.planning import naming_keys, plan_jobs, require_a_solver
 from convrptw.sweeps.worker import Worker, label
+from convrptw.tracking.experiment_runs import is_a_solve
 from convrptw.tracking.liveness import Process, close_dead_runs
 from convrptw.tracking.location import locate_store
 from convrptw.tracking.queries import sweep_start
@@ -92,7 +93,7 @@ def run_sweep(
             _outcomes(launch, [*(run for run in runs if run.id not in earlier_ids), *kept])
         )
         with showing_remarks():
-            runs = settle_in_store(store, runs)
+            runs = settle_in_store(store, list(filter(is_a_solve, runs)))
             states = [run.state for _, run in outcomes]
             show_results(store, dict(zip(ids, dict.fromkeys(experiments))), plan, runs, states)
     if failures := failure_list(outcomes):

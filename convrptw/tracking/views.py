@@ -166,20 +166,20 @@ def _columns(kind: str, keys: Iterable[str]) -> list[tuple[str, str]]:
 
 
 def _trials_heading(trials: Sequence[RunRecord]) -> str:
-    """What the chart of a study leaves out, and which of its numbers stand for words."""
+    """What a study's chart leaves out, and which numbers stand for words. Sixty letters show."""
     drawn = [run for run in trials if _SCORE_AXIS in run.metrics]
-    sentences = [f"{len(drawn)} trials. A lower score is better"]
-    if len(drawn) < len(trials):
-        sentences.append(f"{len(trials) - len(drawn)} without a score are left out")
+    parts = [f"{len(drawn)} trials"]
     if len(drawn) > charts.RUNS_LOADED:
-        sentences.append(f"Only the best {charts.RUNS_LOADED} are drawn until you load more")
+        parts = [f"The best {charts.RUNS_LOADED} of {len(drawn)} trials, until you load more"]
+    if len(drawn) < len(trials):
+        parts.append(f"{len(trials) - len(drawn)} failed")
     stand_ins: dict[str, set[str]] = defaultdict(set)
     for run in drawn:
         for key, text in run.params.items():
             if run.number(key) is None and text not in ("true", "false"):
                 stand_ins[f"{run.metrics[safe_key(AXIS + key)]:g} is {text}"].add(key)
-    sentences += (f"For {', '.join(sorted(stand_ins[one]))}, {one}" for one in sorted(stand_ins))
-    return ". ".join(sentences)
+    parts += (f"{one} for {', '.join(sorted(stand_ins[one]))}" for one in sorted(stand_ins))
+    return "; ".join(parts)
 
 
 def _fit_on_axes(runs: Sequence[RunRecord], params: Sequence[str]) -> bool:

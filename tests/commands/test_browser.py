@@ -134,9 +134,7 @@ def test_the_links_show_every_setting_of_a_large_sweep_and_every_trial_of_a_stud
             assert server.stdout.readline().startswith(b"Runs: ")
             check_settings(page, links["Settings"])
             page.goto(links["Trials"] + "&compareRunsMode=CHART")
-            page.get_by_text(
-                "12 trials. A lower score is better. For rest, 4.5 is never"
-            ).wait_for()
+            page.get_by_text("12 trials; 4.5 is never for rest").wait_for()
             page.locator(".parcoords .dimension").first.wait_for()
             assert page.evaluate(LINES_OF_THE_PARALLEL_CHART) == len(trials) == 12
         finally:
