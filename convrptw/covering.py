@@ -78,6 +78,7 @@ def cover(
     require_number("time_limit", time_limit)
     require_count("effort", effort, optional=True)
     start = with_times(instance, as_plan(instance, plan))
+    # Work on a day off is no reason to refuse the plan, since that is what a cover mends.
     without_days_off = tuple(replace(one, days_off=()) for one in instance.drivers)
     if broken := violations_where_served(replace(instance, drivers=without_days_off), start):
         raise InputError(bulleted("The plan breaks rules even without the absence:", broken))
@@ -87,7 +88,7 @@ def cover(
         raise InputError("days: name at least one")
 
     absences = [(absent, day) for day in away]
-    absences += _rostered_absences(instance, start, absences)
+    absences += _other_days_off(instance, start, absences)
 
     searches = _Searches(time_limit, effort)
     with searches.clock.catching_interrupts():
@@ -113,8 +114,11 @@ def cover(
     return replace(result, kpis=result.kpis | {"driver_changes": float(changes)})
 
 
-def _rostered_absences(instance: Instance, start: Solution, named: list[Absence]) -> list[Absence]:
-    """The other days off on which the plan has a driver at work. No cover is valid without them."""
+def _other_days_off(instance: Instance, start: Solution, named: list[Absence]) -> list[Absence]:
+    """Find the roster's days off, beyond those named, on which the plan has the driver at work.
+
+    They must be covered too, or the new plan would still break the roster.
+    """
     found = [
         (id_, day)
         for id_, week in start.weeks
@@ -158,16 +162,16 @@ def _covered(
 ) -> Solution:
     absences = tuple(dict.fromkeys([*start.absences, *new_absences]))
     usual, made, unserved = usual_drivers(start), visitors(start), start.unserved(instance)
-    plan, vacant = start, []
+    plan, routes_to_cover = start, []
     for absent, day in new_absences:
         plan = without(plan, absent, [day])
-        route = [node for (node, at), one in made.items() if (one, at) == (absent, day)]
-        # Its customers may have orders that the plan lacks, as after a replan that failed.
+        route = [node for (node, on), driver in made.items() if driver == absent and on == day]
+        # The attempt of a failed replan leaves out orders of this driver's customers. Add them.
         route += [node for node in usual if usual[node] == absent and unserved[node, day]]
         if route:
-            vacant.append((tuple(route), day))
+            routes_to_cover.append((tuple(route), day))
     regulars = {one for visit, one in made.items() if visit not in start.exceptions}
-    for done, (nodes, day) in enumerate(vacant):
+    for done, (nodes, day) in enumerate(routes_to_cover):
         vacancy = Vacancy(instance, plan, nodes, day)
         on_duty = regulars.union(vacancy.others.driver_ids)
         team = [id_ for id_ in sorted(on_duty) if (id_, day) not in absences]
@@ -176,7 +180,8 @@ def _covered(
         if spare and not most:
             raise InputError("there is no spare driver, on the roster or within max_vehicles")
         most = 0 if spare is False else most
-        way = _best_way(vacancy, team, spares, most, bool(spare), searches, len(vacant) - done)
+        days_left = len(routes_to_cover) - done
+        way = _best_way(vacancy, team, spares, most, bool(spare), searches, days_left)
         plan = vacancy.filled(way)
     strangers = {at: usual[at[0]] for at, one in visitors(plan).items() if one != usual[at[0]]}
     plan = replace(plan, exceptions=strangers if start.consistent else {}, absences=absences)

@@ -24,7 +24,7 @@ from convrptw.model.solution import Solution
 from convrptw.model.translation import translated
 from convrptw.solvers.attempts import Attempt, best_attempt, fleet_shortfall, shortfall
 from convrptw.solvers.freezing import chosen_days, require_valid_frozen_days, without_absences
-from convrptw.solvers.naming import finished, in_roster_order
+from convrptw.solvers.naming import in_roster_order, with_names_and_times
 from convrptw.solvers.protocol import (
     DEFAULT_VEHICLE_COST,
     NoPlanError,
@@ -153,7 +153,7 @@ def solve(
 def as_plan(
     instance: Instance, plan: Result | Solution | str | PathLike[str], **run_settings: Any
 ) -> Solution:
-    """In terms of this instance, with a warning if it was made under other rules or settings."""
+    """Express a plan in this instance's terms, and warn if it was made under other rules."""
     if isinstance(plan, Result | Attempt):
         solution = plan.solution if isinstance(plan, Result) else plan
         cost = plan.vehicle_cost if isinstance(plan, Result) else None
@@ -175,7 +175,7 @@ class UnservableError(InputError):
 
 def run_or_attempt(solver: Solver, task: Task) -> Result:
     """As `run_solver`. If no plan fits, the error says what is short, and has the best attempt."""
-    searches: list[Outcome] = []
+    searches: list[Outcome] = []  # `best_attempt` adds the outcome of each search that it makes
     try:
         return run_solver(solver, task)
     except UnservableError as error:
@@ -187,18 +187,24 @@ def run_or_attempt(solver: Solver, task: Task) -> Result:
             raise
         attempt = best_attempt(task, error.attempt, None, searches)
         if attempt and not attempt.left_out and error.outcome and _is_lns(solver):
-            return _found_late(task, attempt, error.outcome, searches)
+            # The search for an attempt has served everybody after all.
+            return _result_of_complete_attempt(task, attempt, error.outcome, searches)
         _attach(error, attempt, *fleet_shortfall(task))
         raise
 
 
 def _is_lns(solver: Solver) -> bool:
-    """Any other solver's run must not be credited with a plan that the LNS found."""
+    """Attempts are found by the LNS, so no other solver's run may report one as its own plan."""
     return isinstance(solver, resolve_name(SOLVERS["lns"]))
 
 
-def _found_late(task: Task, attempt: Attempt, first: Outcome, later: list[Outcome]) -> Result:
-    """The result for an attempt that leaves nobody out. It counts what all the searches spent."""
+def _result_of_complete_attempt(
+    task: Task, attempt: Attempt, first: Outcome, later: list[Outcome]
+) -> Result:
+    """Turn an attempt that leaves nobody out into the run's result.
+
+    Its time and effort are those of the `first` search, which failed, plus the `later` ones.
+    """
     plan = Solution(**{key.name: getattr(attempt, key.name) for key in fields(Solution)})
     found = Progress(
         seconds=sum(search.runtime for search in (first, *later)),
@@ -246,9 +252,10 @@ def run_solver(solver: Solver, task: Task) -> Result:
         )
 
     outcome = solver.solve(task)
-    solution = finished(task, outcome.solution)
-    is_ours = type(solver).__module__.startswith("convrptw.")  # another may mean its choice
-    if is_ours and task.start is None:
+    solution = with_names_and_times(task, outcome.solution)
+    # A user's own solver may have chosen its drivers on purpose, so its plan is left as it is.
+    is_built_in = type(solver).__module__.startswith("convrptw.")
+    if is_built_in and task.start is None:
         solution = in_roster_order(instance, solution)
     if broken := violations(instance, solution):
         if not violations(replace(instance, max_vehicles=None), solution):

@@ -1,7 +1,10 @@
-"""What a plan was made for, so that nobody takes it up under other rules without knowing.
+"""The rules that a plan was made under, and a warning when it is used under other rules.
 
-A solution JSON of version 2 and a workbook of route sheets carry this record. For any other file of
-a run, it is worked out from the instance.json and the solution.json beside it.
+The rules are kept in a record: a dictionary of JSON values, such as {"max_duration": 420}. A value
+of None means that there was no such limit, and a missing key that the value is not known.
+
+A solution JSON of version 2 and a workbook of route sheets hold their own record. For a run's other
+plan files, it is worked out from the solution.json and the instance.json in the same folder.
 """
 
 import json
@@ -26,91 +29,122 @@ from convrptw.model.instance import Instance
 
 _log = logging.getLogger(__name__)
 
-MadeFor = dict[str, Any]  # of JSON values; a key is absent where its value is not known
+MadeFor = dict[str, Any]
 
+# These are named after their settings: `consistent=false`, `instance.speed=30` and so on.
 _RUN_KEYS = ("consistent", "vehicle_cost")
 _LIMIT_KEYS = ("schedule", "max_duration", "max_arrival_spread", "max_vehicles", "capacity")
 _TRAVEL_KEYS = ("speed", "rounding")
-# The rules that are part of an instance's data, each with the key that draws it at random.
-_DRAWN_BY = {
-    "allowed drivers": "restricted_share",
-    "several kinds of load": "load_kinds",
-    "calls without load": "call_share",
-    "windows by day": "window_shift",
+_SETTING_KEYS = (*_RUN_KEYS, *_LIMIT_KEYS, *_TRAVEL_KEYS)
+MADE_FOR_KEYS = (*_SETTING_KEYS, "drivers", "rules", "first_trips", "day_names")
+
+# In a user's file, these rules come with the customers' data and have no setting. A generated
+# instance gets each of them from the setting that is named here.
+_GENERATOR_SETTING_OF_RULE = {
+    "allowed drivers": "instance.restricted_share",
+    "several kinds of load": "instance.load_kinds",
+    "calls without load": "instance.call_share",
+    "windows by day": "instance.window_shift",
 }
-MADE_FOR_KEYS = (
-    *_RUN_KEYS,
-    *_LIMIT_KEYS,
-    *_TRAVEL_KEYS,
-    "drivers",
-    "rules",
-    "first_trips",
-    "day_names",
-)
 
 _SAMPLED_TRIPS = 3
 _PROPERTY_PREFIX = "convrptw "
 _LONGEST_PROPERTY = 255  # characters, in Excel
-_FILE_OF_A_RUN = re.compile(r"(infeasible_)?(solution|attempt|route_sheets|customer_drivers)")
-_MARKS_OF_A_RUN = ("config.yaml", ".written.json")
+_PLAN_FILE_NAME = re.compile(r"(infeasible_)?(solution|attempt|route_sheets|customer_drivers)")
+_OUTPUT_FOLDER_FILES = ("config.yaml", ".written.json")  # either shows that convrptw wrote there
 
 
 def made_for(instance: Instance, **run_settings: Any) -> MadeFor:
-    """The record for a plan of this instance. `run_settings` that are None are not known."""
+    """Make the record for a plan of this instance.
+
+    `run_settings` are `consistent` and `vehicle_cost`. Any that is None is left out as unknown.
+    """
 
     def limit(value: float) -> float | None:
         return plain(value) if math.isfinite(value) else None
 
-    beeline, capacity = instance.beeline, np.atleast_1d(instance.capacity).tolist()
-    where_known = {
+    # Where travel is as the crow flies, the instance keeps its speed and rounding in `beeline`.
+    crow_flies = instance.beeline
+    optional_entries = {
         **run_settings,
-        "speed": plain(beeline.speed) if beeline else instance.speed,
-        "rounding": beeline.rounding if beeline else instance.rounding,
+        "speed": plain(crow_flies.speed) if crow_flies else instance.speed,
+        "rounding": crow_flies.rounding if crow_flies else instance.rounding,
         "day_names": instance.day_names and list(instance.day_names),
     }
-    trips = plain_list(instance.travel[0, 1 : _SAMPLED_TRIPS + 1].round(3))
+    capacities = [limit(capacity) for capacity in np.atleast_1d(instance.capacity).tolist()]
+    # The travel times are too many to record. Those from the depot to the first few customers
+    # are enough to notice another matrix or road server, for which there is no speed to compare.
+    first_trips = plain_list(instance.travel[0, 1 : _SAMPLED_TRIPS + 1].round(3))
     return {
         "schedule": instance.schedule,
         "max_duration": limit(instance.max_duration),
         "max_arrival_spread": limit(instance.max_arrival_spread),
         "max_vehicles": instance.max_vehicles,
-        "capacity": list(map(limit, capacity)) if capacity[1:] else limit(capacity[0]),
+        "capacity": capacities if len(capacities) > 1 else capacities[0],
         "drivers": len(instance.drivers),
-        "rules": [rule for rule in instance.rules if rule in _DRAWN_BY],
-        "first_trips": dict(zip(instance.ids, trips)),  # from the depot; they tell a matrix too
-        **{key: value for key, value in where_known.items() if value is not None},
+        "rules": [rule for rule in instance.rules if rule in _GENERATOR_SETTING_OF_RULE],
+        "first_trips": dict(zip(instance.ids, first_trips)),
+        **{key: value for key, value in optional_entries.items() if value is not None},
     }
 
 
 def workbook_properties(record: MadeFor) -> dict[str, str]:
-    """The record as a workbook's custom properties, which outlast editing and renaming."""
+    """Turn the record into a workbook's custom properties, which outlast editing and renaming."""
     texts = {_PROPERTY_PREFIX + key: json.dumps(value) for key, value in record.items()}
     return {name: text for name, text in texts.items() if len(text) <= _LONGEST_PROPERTY}
 
 
 def read_made_for(path: str | Path) -> MadeFor:
-    """Of a plan file that has been read. It is empty where nothing is known."""
+    """Find the record for a plan file. It is empty if nothing is known.
+
+    Read the plan itself first: that reports a missing or damaged file, and this does not.
+    """
     path = Path(path)
-    carried = _in_workbook(path) if zipfile.is_zipfile(path) else _in_json(path)
-    if "schedule" in carried or not _is_of_a_run(path):
-        return carried
-    ending = "_earlier" * path.stem.count("_earlier") + ".json"  # of a plan that was moved aside
-    beside = _in_json(path.with_name(f"solution{ending}"))
-    if "schedule" not in beside or path.suffix == ".json":
-        beside = {key: beside[key] for key in _RUN_KEYS if key in beside}
-        with suppress(InputError):
-            source = path.with_name(f"instance{ending}")
-            beside |= made_for(parse_instance(read_text(source), str(source)))
-    return beside | carried
+    own = _record_in_workbook(path) if zipfile.is_zipfile(path) else _record_in_json(path)
+    if _has_instance_rules(own) or not _is_in_its_output_folder(path):
+        return own
+    of_solution = _record_in_json(saved_with(path, "solution"))
+    is_table = path.suffix != ".json"
+    if is_table and _has_instance_rules(of_solution):  # it shows the plan of that solution.json
+        return of_solution | own
+    run_settings = {key: of_solution[key] for key in _RUN_KEYS if key in of_solution}
+    instance = saved_instance(path)
+    return run_settings | (made_for(instance) if instance else {}) | own
 
 
-def _is_of_a_run(path: Path) -> bool:
-    """An instance.json that merely shares a folder with a plan says nothing about it."""
-    is_output_folder = any((path.parent / name).is_file() for name in _MARKS_OF_A_RUN)
-    return is_output_folder and bool(_FILE_OF_A_RUN.match(path.name))
+def saved_instance(plan_path: Path) -> Instance | None:
+    """Read the instance.json that was saved with a plan file, if there is a readable one."""
+    if not _is_in_its_output_folder(plan_path):
+        return None
+    path = saved_with(plan_path, "instance")
+    try:
+        return parse_instance(read_text(path), str(path))
+    except InputError:
+        return None
 
 
-def _in_workbook(path: Path) -> MadeFor:
+def _has_instance_rules(record: MadeFor) -> bool:
+    """`made_for` always records the schedule. A record without one has only the run's settings."""
+    return "schedule" in record
+
+
+def _is_in_its_output_folder(plan_path: Path) -> bool:
+    """Anywhere else, an instance.json in the same folder may have nothing to do with the plan."""
+    is_output_folder = any((plan_path.parent / name).is_file() for name in _OUTPUT_FOLDER_FILES)
+    return is_output_folder and bool(_PLAN_FILE_NAME.match(plan_path.name))
+
+
+def saved_with(plan_path: Path, stem: str) -> Path:
+    """The path of the solution.json or instance.json that belongs to a plan file.
+
+    A later run in the folder may have added "_earlier" to the names of all these files, once or
+    more. So route_sheets_earlier.csv belongs with instance_earlier.json.
+    """
+    suffix = "".join(re.findall("_earlier", plan_path.stem))
+    return plan_path.with_name(f"{stem}{suffix}.json")
+
+
+def _record_in_workbook(path: Path) -> MadeFor:
     with suppress(KeyError, ValueError, ElementTree.ParseError), zipfile.ZipFile(path) as archive:
         properties = ElementTree.fromstring(archive.read("docProps/custom.xml"))
         texts = {entry.get("name", ""): "".join(entry.itertext()) for entry in properties}
@@ -119,12 +153,17 @@ def _in_workbook(path: Path) -> MadeFor:
     return {}
 
 
-def _in_json(path: Path) -> MadeFor:
-    """Even version 1 shows the one-driver rule, and by its totals the cost of a vehicle."""
+def _record_in_json(path: Path) -> MadeFor:
+    """The file's entry `made_for`, if any, and the run's settings, which its other entries give.
+
+    Whatever is missing or damaged is left out, so a file that is no JSON gives an empty record.
+    """
     record: MadeFor = {}
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError):
         plan = json.loads(path.read_bytes())
         record = dict(plan.get("made_for") or {})
+        # A cover is saved with "consistent": false, as some customers see a second driver. It
+        # lists those visits as exceptions only if it was made under the one-driver rule.
         record["consistent"] = plan.get("consistent", True) or bool(plan.get("exceptions"))
         fleet_cost = plan["objective"] - plan["travel_time"]
         record["vehicle_cost"] = plain(round(fleet_cost / plan["vehicles"], 6))
@@ -134,43 +173,57 @@ def _in_json(path: Path) -> MadeFor:
 def warn_of_other_rules(
     plan_name: str, earlier: MadeFor, instance: Instance, **run_settings: Any
 ) -> None:
-    """Name each key in which the instance and the run's settings differ from the plan's record."""
-    now, lines, settings = made_for(instance, **run_settings), [], []
-    for key in (*_RUN_KEYS, *_LIMIT_KEYS, *_TRAVEL_KEYS):
-        if key in earlier and key in now and earlier[key] != now[key]:
-            name = key if key in _RUN_KEYS else f"instance.{key}"
-            lines.append(f"{name} was {_as_typed(earlier[key])}, and is now {_as_typed(now[key])}")
-            if earlier[key] is not None:
-                settings.append(f"{name}={_as_typed(earlier[key])}")
-    is_explained = any(earlier.get(key, now[key]) != now[key] for key in now.keys() & _TRAVEL_KEYS)
-    if not is_explained and _has_other_travel(earlier.get("first_trips"), instance):
+    """Warn of each way in which the instance and the run's settings differ from a plan's record."""
+    now = made_for(instance, **run_settings)
+    known_in_both = [key for key in _SETTING_KEYS if key in earlier and key in now]
+    changed = [key for key in known_in_both if earlier[key] != now[key]]
+    lines, settings_to_add = [], []
+    for key in changed:
+        name = key if key in _RUN_KEYS else f"instance.{key}"
+        lines.append(f"{name} was {_as_typed(earlier[key])}, and is now {_as_typed(now[key])}")
+        if earlier[key] is not None:
+            settings_to_add.append(f"{name}={_as_typed(earlier[key])}")
+    # If the speed or the rounding has changed, its line already says why the travel times differ.
+    if set(changed).isdisjoint(_TRAVEL_KEYS) and _travel_times_differ(earlier, instance):
         lines.append(
             "the travel times differ: see the places, and instance.speed, instance.rounding, "
             "instance.time_unit, instance.travel_path and instance.osrm_url"
         )
-    if lines := [*lines, *_other_data(earlier, now)]:
-        advice = f"\nTo keep the earlier rules, add {' '.join(settings)}" if settings else ""
-        _log.warning("%s%s", bulleted(f"{plan_name} was made under other rules:", lines), advice)
+    lines += _roster_and_rule_changes(earlier, now)
+    if not lines:
+        return
+    message = bulleted(f"{plan_name} was made under other rules:", lines)
+    if settings_to_add:
+        message += f"\nTo keep the earlier rules, add {' '.join(settings_to_add)}"
+    _log.warning("%s", message)
 
 
-def _has_other_travel(trips: object, instance: Instance) -> bool:
+def _travel_times_differ(earlier: MadeFor, instance: Instance) -> bool:
+    """Compare the recorded trips from the depot, for the customers who are still there."""
+    recorded = earlier.get("first_trips")
+    if not isinstance(recorded, Mapping):
+        return False
     now = dict(zip(instance.ids, instance.travel[0, 1:].round(3).tolist()))
-    return isinstance(trips, Mapping) and any(now.get(id_, at) != at for id_, at in trips.items())
+    return any(now[customer] != time for customer, time in recorded.items() if customer in now)
 
 
-def _other_data(earlier: MadeFor, now: MadeFor) -> Iterator[str]:
-    if earlier.get("drivers", now["drivers"]) != now["drivers"]:
+def _roster_and_rule_changes(earlier: MadeFor, now: MadeFor) -> Iterator[str]:
+    if "drivers" in earlier and earlier["drivers"] != now["drivers"]:
         before, after = (_as_typed(record["drivers"] or None) for record in (earlier, now))
-        yield f"the roster's size was {before}, and is now {after} (if drawn: instance.drivers)"
-    if isinstance(rules := earlier.get("rules"), list):
-        for rule, key in _DRAWN_BY.items():
-            if (rule in rules) != (rule in now["rules"]):
-                change = "no longer applies" if rule in rules else "is new"
-                yield f"the rule '{rule}' {change} (if drawn: instance.{key})"
+        yield f"the roster's size was {before}, and is now {after} {_source('instance.drivers')}"
+    if isinstance(earlier_rules := earlier.get("rules"), list):
+        for rule, setting in _GENERATOR_SETTING_OF_RULE.items():
+            if (rule in earlier_rules) != (rule in now["rules"]):
+                change = "no longer applies" if rule in earlier_rules else "is new"
+                yield f"the rule '{rule}' {change} {_source(setting)}"
+
+
+def _source(generator_setting: str) -> str:
+    return f"(see your file, or {generator_setting} if the instance is generated)"
 
 
 def _as_typed(value: object) -> str:
-    """As on the command line."""
+    """Write a value as it would be typed on the command line."""
     if isinstance(value, list):
         return f"[{','.join(map(_as_typed, value))}]"
     if isinstance(value, float):

@@ -23,7 +23,7 @@ from convrptw.model.shortages import why_left_out, why_tied_orders_fail
 from convrptw.model.solution import Solution, unused_ids
 from convrptw.model.translation import mapped
 from convrptw.solvers.freezing import tied_orders, with_frozen_days, with_orders
-from convrptw.solvers.naming import finished
+from convrptw.solvers.naming import with_names_and_times
 from convrptw.solvers.protocol import NoPlanError, Outcome, Solver, Task
 from convrptw.solvers.timetabling import with_times
 
@@ -68,26 +68,31 @@ def best_attempt(
     if found is None or found.vehicles > (instance.max_vehicles or found.vehicles):
         log.info("Looking for the plan that serves the most customers")
         found = _within_the_fleet(task, nodes, solver, searches)
-    plan, tied = finished(task, found), tied_orders(task)
+    plan, tied = with_names_and_times(task, found), tied_orders(task)
     missing = plan.unserved(instance)
-    if task.start and (drivers := {driver for visit, driver in tied.items() if missing[visit]}):
-        theirs = {visit: driver for visit, driver in tied.items() if driver in drivers}
-        part = _order_by_order(task, task.start, theirs)
-        other = finished(task, _within_the_fleet(part, _servable(part), None, searches))
-        serves_as_much = other.unserved(instance).sum() <= missing.sum()
-        if serves_as_much and not violations_where_served(instance, other):
-            plan = other
+    overbooked = {driver for visit, driver in tied.items() if missing[visit]}
+    if task.start and overbooked:
+        # One order that does not fit its driver has cost the customer its other orders too.
+        # Search again, and let those drivers' orders be left out one at a time.
+        their_orders = {visit: driver for visit, driver in tied.items() if driver in overbooked}
+        retry = _with_separate_orders(task, task.start, their_orders)
+        found = _within_the_fleet(retry, _servable(retry), None, searches)
+        second_plan = with_names_and_times(task, found)
+        serves_as_much = second_plan.unserved(instance).sum() <= missing.sum()
+        if serves_as_much and not violations_where_served(instance, second_plan):
+            plan = second_plan
     if broken := violations_where_served(instance, plan):
         log.warning("The best attempt is not kept, as it breaks a rule: %s", broken[0])
         return None
     return _as_attempt(task, plan, nodes)
 
 
-def _order_by_order(task: Task, start: Solution, tied: Mapping[Visit, int]) -> Task:
-    """The task in which a search may leave out each of those orders on its own.
+def _with_separate_orders(task: Task, start: Solution, tied: Mapping[Visit, int]) -> Task:
+    """Change the task so that a search can leave out each `tied` order without losing others.
 
-    A search serves a customer on all days or on none, but takes an exception for a customer of its
-    own, which stays with its driver. Orders that this driver cannot serve at all are dropped.
+    A search serves a customer on all days or on none. But it treats a visit that is an exception
+    as a separate customer, who must stay with its driver. So each tied order is put on its driver's
+    route in the start, and marked as an exception. One that the driver can never serve is dropped.
     """
     instance, start = task.instance, with_times(task.instance, start)
     able, orders = Eligibility(instance).able, instance.needs_visit
@@ -101,7 +106,7 @@ def _order_by_order(task: Task, start: Solution, tied: Mapping[Visit, int]) -> T
                 week[day] = [other for other in week[day] if other != node]
             weeks[driver][day].append(node)
     routes = tuple(tuple(map(tuple, week)) for week in weeks.values())
-    # Only the frozen days' times are used, but every route must have some.
+    # Only the frozen days' times are used. The other routes get zeros, as each must have times.
     times = tuple(
         tuple(
             own[day] if day in task.frozen_days else (0.0,) * (len(route) + 1)

@@ -61,9 +61,10 @@ def require_valid_frozen_days(
 
 
 def tied_orders(task: Task) -> dict[Visit, int]:
-    """The orders of the open days that have no choice of driver in a replan, with that driver.
+    """Find the orders that a replan must give to one particular driver, and that driver's id.
 
-    A covered visit keeps whoever covers it, and a customer of a frozen day keeps its driver.
+    A covered visit stays with whoever covers it, and a customer who was visited on a frozen day
+    keeps its driver all week. The orders of the frozen days themselves are not included.
     """
     if not (task.start and task.consistent):
         return {}
@@ -126,9 +127,10 @@ def with_frozen_days(
 
 
 def without_absences(instance: Instance, start: Solution, frozen: Sequence[int]) -> Solution:
-    """The start with each covered visit back on its usual driver's route, but for frozen days.
+    """Give each covered visit back to its usual driver, except on the frozen days.
 
-    Visits stay in the order of their times. A search repairs a route that this makes invalid.
+    That driver makes the visits in the order of their times in the cover. Such a route may be poor
+    or invalid, so the result is only a start for a search, and no plan to show to anybody.
     """
     if not (start.absences or start.exceptions):
         return start

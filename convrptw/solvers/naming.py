@@ -15,8 +15,8 @@ from convrptw.solvers.protocol import Task
 from convrptw.solvers.timetabling import with_times
 
 
-def finished(task: Task, found: Solution) -> Solution:
-    """A search's plan, with its drivers named and with its times."""
+def with_names_and_times(task: Task, found: Solution) -> Solution:
+    """Complete a search's plan: name its drivers after the start, if any, and set its times."""
     instance, plan = task.instance, replace(found, consistent=task.consistent)
     if task.start is None:
         return with_times(instance, plan)
@@ -52,20 +52,23 @@ def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:
 
 
 def in_roster_order(instance: Instance, plan: Solution) -> Solution:
-    """Among like drivers, the first on the roster gets the week with the first customer.
+    """Hand the weeks to interchangeable drivers in a fixed order.
 
-    Which of them a search picks is chance, so two runs would otherwise name the same weeks
+    The first of them on the roster gets the week with the lowest-numbered customer, and so on.
+    A search picks among them by chance, so two runs would otherwise name the same weeks
     differently.
     """
     roster = range(len(instance.drivers))
     if not set(roster).issuperset(plan.driver_ids) or len(set(plan.driver_ids)) < len(plan.routes):
         return plan  # there is no roster, or the feasibility check will refuse the plan
-    free = defaultdict(list)
+    free_by_kind = defaultdict(list)
     for id_ in roster:
-        free[_kind(instance, id_)].append(id_)
-    working = [row for row, week in enumerate(plan.routes) if any(week)]
-    working.sort(key=lambda row: _first_visit(plan.routes[row]))
-    row_of = {free[_kind(instance, plan.driver_ids[row])].pop(0): row for row in working}
+        free_by_kind[_kind(instance, id_)].append(id_)
+    working_rows = [row for row, week in enumerate(plan.routes) if any(week)]
+    working_rows.sort(key=lambda row: _lowest_node_and_day(plan.routes[row]))
+    row_of = {
+        free_by_kind[_kind(instance, plan.driver_ids[row])].pop(0): row for row in working_rows
+    }
     ids = tuple(sorted(row_of))
     return replace(
         plan,
@@ -75,12 +78,12 @@ def in_roster_order(instance: Instance, plan: Solution) -> Solution:
     )
 
 
-def _first_visit(week: Week) -> tuple[int, int]:
+def _lowest_node_and_day(week: Week) -> tuple[int, int]:
     return min((node, day) for day, route in enumerate(week) for node in route)
 
 
 def _kind(instance: Instance, driver: int) -> tuple[Terms, bytes]:
-    """Equal for drivers of the roster whom no rule tells apart."""
+    """Drivers with equal terms and the same allowed customers are of one kind."""
     return instance.terms(driver), instance.may_serve[1:, driver].tobytes()
 
 

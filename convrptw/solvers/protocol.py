@@ -143,7 +143,7 @@ class Outcome:
 class NoPlanError(SolverError):
     """No valid plan was found. The `attempt` keeps every rule, but leaves customers out.
 
-    `outcome` tells what the search spent, where that is known.
+    `outcome` has the time and effort that the failed search spent, if they are known.
     """
 
     def __init__(

@@ -36,9 +36,10 @@ class Vacancy:
         self.searched = instance if coupled else _with_steady_windows(instance, rest, day)
 
     def rank(self, way: Solution) -> tuple[int, int, int, float]:
-        """The lower the better. No order of a driver who is present is given up for any others.
+        """A sort key that puts the best way first.
 
-        Then come the orders left out, the other drivers' visits that change hands, and the travel.
+        In order of weight, it has the orders that the present drivers lose, all the orders left
+        out, the present drivers' visits that change hands, and the travel time.
         """
         left_out = set(self.nodes).difference(visited(way))
         changes, travel = driver_changes(self.others, way), way.travel_time(self.instance)

@@ -82,6 +82,13 @@ def test_a_plan_without_a_record_goes_by_the_instance_that_its_run_saved(command
     assert NOTICE not in command("check", "week.csv", "solution.json").err
 
 
+def test_a_plan_made_without_the_rule_does_not_warn_again(command, plan_with):
+    plan_with("instance.max_arrival_spread=30")
+    assert SPREAD in command(*RUN, "start=plan/solution.json", "hydra.run.dir=replan").err
+    check = command("check", "week.csv", "replan/solution.json")
+    assert check.status == 0 and NOTICE not in check.err
+
+
 def test_a_plain_plan_stays_version_1(plan_with, home):
     plan_with("instance.max_vehicles=3")
     document = json.loads((home / "plan/solution.json").read_text())
@@ -102,7 +109,8 @@ def test_a_plain_plan_stays_version_1(plan_with, home):
 def test_python_names_the_rules_of_a_drawn_instance_too(drawn, caplog):
     earlier = convrptw.solve(convrptw.generate("R201", **drawn), "lns", effort=10**5)
     convrptw.solve(convrptw.generate("R201"), "lns", start=earlier, iterations=0)
-    assert all(f"instance.{key}" in caplog.text for key in drawn)
+    for key in drawn:
+        assert f"(see your file, or instance.{key} if the instance is generated)" in caplog.text
 
 
 @pytest.mark.parametrize("value", [None, "x", [1, [2]], {"a": 1}, 1e99, True])
