@@ -10,8 +10,10 @@ from convrptw.covering import COVER_SECONDS, cover
 from convrptw.errors import InputError
 from convrptw.formats.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
+from convrptw.report.change_list import list_changes
 from convrptw.report.cover_summary import show_cover
 from convrptw.report.terminal import showing_remarks
+from convrptw.runs.saved_services import saved_services
 from convrptw.runs.untracked_plans import require_unused, save_plan
 from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, NoPlanError
 from convrptw.solvers.validation import require_flag, require_number
@@ -40,6 +42,7 @@ def main(argv: list[str]) -> int:
         warn_of_other_rules(arguments.plan, earlier, instance, consistent=start.consistent)
         for fault in (*file.strangers, *file.conflicts):
             raise InputError(fault)
+        saved = saved_services(instance, start, Path(arguments.plan))
         vehicle_cost = earlier.get("vehicle_cost", DEFAULT_VEHICLE_COST)
         require_number(f"{arguments.plan}: vehicle_cost", vehicle_cost)
         try:
@@ -49,8 +52,9 @@ def main(argv: list[str]) -> int:
             if not error.attempt:
                 raise
             plan = error.attempt
-        files = save_plan(folder, instance, plan, vehicle_cost, start)
-    show_cover(instance, start, plan, files)
+        changes = list_changes(instance, start, plan, saved_services=saved)
+        files = save_plan(folder, instance, plan, vehicle_cost, changes)
+    show_cover(instance, start, plan, changes, files)
     return int(plan.unserved(instance).any())
 
 

@@ -5,17 +5,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from convrptw.model.instance import Instance
-from convrptw.model.labels import count_label, listed, span_label
+from convrptw.model.labels import count_label, labels_by_id, listed, span_label
 from convrptw.model.solution import Solution
-from convrptw.report.differences import Service, services
+from convrptw.report.differences import Service, Services, services
 from convrptw.report.itineraries import shown_time
 from convrptw.report.sheets import Row
 from convrptw.solvers.timetabling import with_times
 
 UNSERVED, DRIVER, TIME = "unserved", "driver", "time"
+USUAL_DRIVER = "usual driver"  # is back for a visit that somebody else covered
 NEW_ORDER, CANCELLED_ORDER = "new order", "cancelled order"
 NEW_CUSTOMER, DEPARTED_CUSTOMER = "new customer", "departed customer"
-_KINDS = (UNSERVED, DRIVER, NEW_CUSTOMER, DEPARTED_CUSTOMER, NEW_ORDER, CANCELLED_ORDER, TIME)
+_ORDER_KINDS = (NEW_CUSTOMER, DEPARTED_CUSTOMER, NEW_ORDER, CANCELLED_ORDER)
+_KINDS = (UNSERVED, DRIVER, USUAL_DRIVER, *_ORDER_KINDS, TIME)
 
 
 @dataclass(frozen=True)
@@ -28,19 +30,33 @@ class Change:
 
 
 def list_changes(
-    instance: Instance, start: Solution, plan: Solution, departed: Sequence[str] = ()
+    instance: Instance,
+    start: Solution,
+    plan: Solution,
+    departed: Sequence[str] = (),
+    saved_services: Services | None = None,
 ) -> list[Change]:
-    """`departed` has the start's customers that the instance lacks. The weightiest come first."""
-    old, new = (services(instance, with_times(instance, one)) for one in (start, plan))
+    """List what the plan changes in the start, the weightiest kinds first.
+
+    `departed` has the start's customers that the instance lacks. `saved_services` has the drivers
+    and times that the start really had; without them, they are worked out under this instance.
+    """
+    old = saved_services or services(instance, with_times(instance, start))
+    new = services(instance, with_times(instance, plan))
+    names = labels_by_id(instance, start)
+    covered_for = {visit: names[driver] for visit, driver in start.exceptions.items()}
     known, needed = {node for node, _ in old}, instance.needs_visit
     found = [Change(DEPARTED_CUSTOMER, name) for name in departed]
     for node, day in sorted(old.keys() | new):
         before, after = old.get((node, day)), new.get((node, day))
         if before and after:
             is_on_time = shown_time(instance, before.start) == shown_time(instance, after.start)
-            if before.driver == after.driver and is_on_time:
+            if before.driver != after.driver:
+                kind = USUAL_DRIVER if after.driver == covered_for.get((node, day)) else DRIVER
+            elif is_on_time:
                 continue
-            kind = TIME if before.driver == after.driver else DRIVER
+            else:
+                kind = TIME
         elif after:
             kind = NEW_ORDER if node in known else NEW_CUSTOMER
         elif needed[node, day]:
@@ -70,19 +86,12 @@ def change_summary(instance: Instance, changes: Sequence[Change]) -> dict[str, s
     of_kind: dict[str, list[Change]] = defaultdict(list)
     for change in changes:
         of_kind[change.kind].append(change)
-    moves = {
-        change.customer: f"{change.customer} ({change.before.driver} to {change.after.driver})"
-        for change in of_kind[DRIVER]
-        if change.before and change.after
-    }
     shifts = [
         abs(one.after.start - one.before.start) for one in changes if one.before and one.after
     ]
     shifts = [shift for shift in shifts if shown_time(instance, shift) != shown_time(instance, 0)]
     return {
-        "Driver changes": f"{count_label(len(moves), 'customer')}: {listed([*moves.values()], 4)}"
-        if moves
-        else "none",
+        "Driver changes": "; ".join(_drivers(of_kind)) or "none",
         "Order changes": "; ".join(_orders(instance, of_kind)) or "none",
         "Time changes": f"{count_label(len(shifts), 'visit')}, "
         f"by up to {span_label(instance, max(shifts))}"
@@ -91,8 +100,20 @@ def change_summary(instance: Instance, changes: Sequence[Change]) -> dict[str, s
     }
 
 
+def _drivers(of_kind: dict[str, list[Change]]) -> Iterator[str]:
+    moves = {
+        change.customer: f"{change.customer} ({change.before.driver} to {change.after.driver})"
+        for change in of_kind[DRIVER]
+        if change.before and change.after
+    }
+    if moves:
+        yield f"{count_label(len(moves), 'customer')}: {listed([*moves.values()], 4)}"
+    if returned := of_kind[USUAL_DRIVER]:
+        yield f"{count_label(len(returned), 'covered visit')} back with the usual driver"
+
+
 def _orders(instance: Instance, of_kind: dict[str, list[Change]]) -> Iterator[str]:
-    for kind in (NEW_CUSTOMER, DEPARTED_CUSTOMER, NEW_ORDER, CANCELLED_ORDER):
+    for kind in _ORDER_KINDS:
         names = [one.customer for one in of_kind[kind]]
         if kind in (NEW_ORDER, CANCELLED_ORDER):
             on = "on" if instance.day_names else "on day"

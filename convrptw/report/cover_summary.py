@@ -11,10 +11,16 @@ from convrptw.model.instance import Instance
 from convrptw.model.labels import absences_label, count_label, day_label, labels_by_id, span_label
 from convrptw.model.solution import Solution
 from convrptw.report.cells import printable
-from convrptw.report.change_list import change_summary, list_changes
+from convrptw.report.change_list import Change, change_summary
 
 
-def show_cover(instance: Instance, start: Solution, plan: Solution, files: Sequence[Path]) -> None:
+def show_cover(
+    instance: Instance,
+    start: Solution,
+    plan: Solution,
+    changes: Sequence[Change],
+    files: Sequence[Path],
+) -> None:
     names, regulars = labels_by_id(instance, plan), {id_ for id_, week in start.weeks if any(week)}
     spares = [names[id_] for id_, week in plan.weeks if any(week) and id_ not in regulars]
     extra = plan.travel_time(instance) - start.travel_time(instance)
@@ -22,9 +28,7 @@ def show_cover(instance: Instance, start: Solution, plan: Solution, files: Seque
         "Absent": absences_label(instance, plan),
         "Spare drivers": ", ".join(spares) or "none",
         "Travel time": f"{span_label(instance, abs(extra))} {'less' if extra < 0 else 'more'}",
-        "Time changes": change_summary(instance, list_changes(instance, start, plan))[
-            "Time changes"
-        ],
+        "Time changes": change_summary(instance, changes)["Time changes"],
     }
     lines = [f"{label:<15} {text}" for label, text in rows.items()]
     lines += ["", *_strangers(instance, start, plan), *_unserved(instance, plan)]

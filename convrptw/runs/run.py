@@ -78,7 +78,9 @@ def run_job(job: Job) -> Result:
         result = replace(result, kpis=own | result.kpis)
         changes = None
         if start:
-            changes = list_changes(instance, start.solution, result.solution, start.departed)
+            changes = list_changes(
+                instance, start.as_read, result.solution, start.departed, start.saved_services
+            )
         files += save_changes(job.folder, config, instance, changes)
         comparison = compare(reference, config, task, result)
         fewest = fewest_vehicles(task, result, comparison)

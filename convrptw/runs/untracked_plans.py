@@ -1,5 +1,6 @@
-"""The files of a plan that no run has made: a cover, or a plan that is reprinted."""
+"""Saving the plans of `cover` and `check --out`, which are not runs and are not tracked."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from convrptw.errors import InputError
@@ -7,7 +8,7 @@ from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.text import write_bytes
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from convrptw.report.change_list import change_table, list_changes
+from convrptw.report.change_list import Change, change_table
 from convrptw.report.plan_page import plan_page
 from convrptw.report.plan_views import PAGE
 from convrptw.report.sheets import csv_text
@@ -26,7 +27,7 @@ from convrptw.solvers.attempts import Attempt
 
 
 def require_unused(folder: Path) -> None:
-    """Nothing is replaced, as the plan that was read may be there, and may be needed again."""
+    """Refuse a folder that already holds a plan, which may be the very one that was read."""
     for name in (PLAN[0], PROBLEM[0], *SHEETS, *ATTEMPT, CHANGES, PAGE):
         if (folder / name).exists():
             raise InputError(f"{folder / name} exists; give the new plan a folder of its own")
@@ -37,9 +38,12 @@ def save_plan(
     instance: Instance,
     plan: Solution,
     vehicle_cost: float,
-    start: Solution | None = None,
+    changes: Sequence[Change] | None = None,
 ) -> list[Path]:
-    """With a `start`, also the list of changes."""
+    """Save a plan or an attempt with its sheets and instance, and return the files' paths.
+
+    The list of `changes` is saved too, if one is given.
+    """
     contents: dict[str, bytes] = {}
     if isinstance(plan, Attempt):
         plan.save(path := folder / ATTEMPT[0])
@@ -50,9 +54,8 @@ def save_plan(
             contents |= plan_sheets(instance, plan, vehicle_cost)
         with optional_output("the page"):
             contents[PAGE] = plan_page(instance, plan).encode()
-    if start is not None:
-        changes = change_table(instance, list_changes(instance, start, plan))
-        contents[CHANGES] = csv_text(changes).encode()
+    if changes is not None:
+        contents[CHANGES] = csv_text(change_table(instance, changes)).encode()
     for name, content in contents.items():
         write_bytes(folder / name, content)
     write_instance(instance, folder / PROBLEM[0])

@@ -3,6 +3,7 @@
 import csv
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -110,8 +111,7 @@ def test_a_replan_lists_its_changes_and_can_be_drawn(week, command, home, tracke
 
     assert run.status == 0, run.err
     assert "1 new customer (13); 1 departed customer (1); 1 cancelled order" in run.out
-    with (home / "out/changes.csv").open(encoding="utf-8-sig") as file:
-        rows = list(csv.DictReader(file))
+    rows = table("out/changes.csv")
     assert [row["new driver"] for row in rows if row["change"] == "new customer"] != [""]
     assert {row["day"] for row in rows} <= {"", "4", "5"}
     assert tracked()[0].data.metrics["driver_changes"] == 0
@@ -178,6 +178,69 @@ def test_a_run_can_clear_the_absences_of_its_start(week, home):
     config = replace(config, values=config.values | {"clear_absences": True})
     start = start_file(config, week[0]).solution
     assert in_words(week[0], start) == in_words(week[0], named(week[1], *"ABCDE"))
+
+
+def table(path):
+    with Path(path).open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def changes_between(old_folder, new_folder):
+    """The rows of changes.csv, once it is certain that they match both plans' route sheets."""
+    old, new = (
+        {
+            (row["customer"], row["day"]): (row["driver"], row["start"])
+            for row in table(f"{folder}/route_sheets.csv")
+            if row["stop"].isdigit()
+        }
+        for folder in (old_folder, new_folder)
+    )
+    rows = [row for row in table(f"{new_folder}/changes.csv") if row["day"]]
+    for row in rows:
+        visit = row["customer"], row["day"]
+        assert (row["old driver"], row["old start"]) == old[visit]
+        assert (row["new driver"], row["new start"]) == new[visit]
+    assert len(rows) == sum(old[visit] != new[visit] for visit in new)
+    return rows
+
+
+@pytest.mark.parametrize("name", ["solution.json", "route_sheets.csv"])
+def test_cleared_absences_are_listed_against_the_cover_itself(week, command, home, name):
+    cover = named(with_absence(week[1]), *"ABCDE")
+    save_plan(home / "cover", week[0], cover, 100_000)
+    settings = (f"start=cover/{name}", "clear_absences=true", "change_cost=1e6")
+    run = command("instance.customers=12", *settings, "hydra.run.dir=next", *SEARCH)
+    returned = [row for row in changes_between("cover", "next") if row["change"] != "time"]
+    assert [row["change"] for row in returned] == ["usual driver"] * len(cover.exceptions)
+    assert "back with the usual driver" in run.out
+
+
+@pytest.mark.parametrize("name", ["solution.json", "route_sheets.xlsx"])
+def test_old_times_are_the_saved_ones_when_the_week_has_changed(week, command, home, name):
+    save_plan(home / "last", week[0], named(week[1], *"ABCDE"), 100_000)
+    instance = week[0].select(range(2, 13))
+    write_instance(replace(instance, ready=instance.ready * 0.9), "next.json")
+    settings = ("instance.path=next.json", f"start=last/{name}", "change_cost=1e6")
+    assert command("instance=file", *settings, "hydra.run.dir=next", *SEARCH).status == 0
+    assert changes_between("last", "next")
+
+
+def test_a_cover_lists_the_saved_times_too(week, command, home):
+    save_plan(home / "last", week[0], named(week[1], *"ABCDE"), 100_000)
+    write_instance(replace(week[0], ready=week[0].ready * 0.9), "next.json")
+    absence = ("--driver", "A", "--days", "2", "effort=100000")
+    assert command("cover", "next.json", "last/solution.json", *absence, "--out", "new").status == 0
+    assert {row["change"] for row in changes_between("last", "new")} == {"driver", "time"}
+
+
+def test_changes_are_listed_against_edited_sheets_as_they_are(week, command, home):
+    save_plan(home / "last", week[0], named(week[1], *"ABCDE"), 100_000)
+    sheets = home / "last/route_sheets.csv"
+    sheets.write_bytes(sheets.read_bytes().replace(b"\nA,", b"\nZoe,"))
+    settings = ("start=last/route_sheets.csv", "frozen_days=5", "hydra.run.dir=next")
+    assert command("instance.customers=12", *settings, *SEARCH).status == 0
+    assert "Zoe" in (home / "next/solution.json").read_text()
+    assert changes_between("last", "next") == []
 
 
 @pytest.mark.parametrize("kind", ["roster", "numbers", "names"])
