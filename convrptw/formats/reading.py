@@ -118,7 +118,7 @@ def read_plan_file(instance: Instance, path: str | Path, **options: Any) -> Plan
     """Our JSON, a public format or a table, as written. The options are those of `read`."""
     plan = _plan_as_written(instance, path, ReadOptions.from_keywords(options))
     if instance.schedule == "flexible" and not plan.solution.times:
-        _log.info("%s: the routes are given times that keep the rules, if there are any", path)
+        _log.info("%s: the times of the visits are worked out from the order of the stops", path)
     return plan
 
 

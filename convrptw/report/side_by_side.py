@@ -103,7 +103,7 @@ def _drivers(
         if fewer < len(changed):
             weeks = [f"{own}'s to {other}" for own, other in swaps.items() if own != other]
             yield f"It would be {fewer:,} with whole weeks handed over: {listed(weeks, rows + 1)}."
-            yield "A run with the first plan as its start hands them over like that."
+            yield "To let drivers keep their rounds, plan again with the first file as start=FILE."
 
 
 def _moves(

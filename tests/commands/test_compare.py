@@ -53,6 +53,7 @@ def test_a_name_is_a_person_but_a_number_is_not(compare):
     assert compare(TODAY, swapped, drivers=(Driver(id="N"), Driver(id="S"))) > {
         "Another driver: 4 customers",
         "It would be 0 with whole weeks handed over: S's to N and N's to S.",
+        "To let drivers keep their rounds, plan again with the first file as start=FILE.",
     }
 
 

@@ -72,6 +72,16 @@ def test_todays_plan_of_the_example_is_valid(command, home):
     assert (home / "blank.csv").read_text("utf-8-sig") == "driver,customer\n"
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_examples_vans_have_not_merely_traded_rounds_since_today(command, home, seed):
+    command("template", "--example")
+    command("template", "--example", "--plan", "today.csv")
+    convrptw.solve(convrptw.read("week.xlsx"), "lns", seed=seed, effort=4 * 10**7).save("plan.json")
+    done = command("compare", "week.xlsx", "today.csv", "plan.json")
+    assert "Another driver: 13 customers" in done.out and "handed over" not in done.out
+    assert "today.csv: the times of the visits are worked out" in done.out + done.err
+
+
 def test_the_blank_template_can_be_filled_in(command, home):
     assert command("template", "blank.csv").status == 0
     text = (home / "blank.csv").read_text().replace("capacity", "capacity,9")
