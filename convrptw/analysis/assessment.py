@@ -12,12 +12,13 @@ from convrptw.analysis.pairing import (
     Difference,
     paired_differences,
 )
-from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, mean_of
+from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, by_instance, mean_of
 from convrptw.analysis.settling import problem_of
 from convrptw.analysis.speed import PENALTY, Speedup, mean_costs, speedup, suitable_measure
 from convrptw.model.gap import TOLERANCE
 
 AHEAD, BEHIND, UNCLEAR = "ahead", "behind", "unclear"
+_LIMIT_PARAMS = ("solver.effort", "solver.time_limit", "solver.iterations")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,14 +28,14 @@ class Comparison:
     group: Group
     baseline: Group
     speed: Speedup
-    measures: Sequence[Difference]  # those that may decide, the most important first
-    extra_objective: float  # the mean difference; 0 in a race, where speed alone decides
+    differences: Sequence[Difference]  # those that may decide, the most important first
+    overall: float  # the mean difference in the objective, which a verdict must not contradict
     confidence: float
 
     @property
     def tests(self) -> list[Difference]:
         """The measures in which the two differ on any instance."""
-        return [one for one in self.measures if one.equal < one.pairs]
+        return [one for one in self.differences if one.equal < one.pairs]
 
     @property
     def deciding(self) -> Difference | None:
@@ -49,7 +50,7 @@ class Comparison:
 
     def contradicts(self, test: Difference) -> bool:
         """Whether the mean objective points the other way."""
-        return abs(self.extra_objective) > TOLERANCE and test.mean * self.extra_objective < 0
+        return abs(self.overall) > TOLERANCE and test.mean * self.overall < 0
 
     @property
     def verdict(self) -> str:
@@ -73,16 +74,12 @@ class Assessment:
     groups: Sequence[Group]
     measure: str  # of cost: "effort" or "seconds"
     penalty: float
-    merit: tuple[str, ...]  # the metrics that rank the settings; none if speed alone counts
+    by_speed: bool  # whether the runs raced to the reference, so that speed alone ranks them
+    merit: tuple[str, ...]  # otherwise, the metrics that rank the settings before speed does
     comparisons: Sequence[Comparison]
-    tests: int  # how many intervals the comparisons' confidence is corrected for
+    test_count: int  # how many intervals the comparisons' confidence is corrected for
     costs: Mapping[str, float | None]  # by label, the geometric mean cost of the reference
     ranks: Mapping[str, int]  # by label, from 1; empty if the settings solved different problems
-
-    @property
-    def by_speed(self) -> bool:
-        """Whether the runs raced to the reference."""
-        return not self.merit
 
     @property
     def ranked(self) -> list[Group]:
@@ -96,22 +93,21 @@ def assess(
     """The runs need settled gaps. The first group on each instance is the others' baseline."""
     measure = measure or suitable_measure([run for group in groups for run in group.runs])
     pairs = list(with_baselines(groups))
-    tests = sum(len(_compare(*pair, measure, penalty, CONFIDENCE).tests) for pair in pairs)
-    confidence = corrected_confidence(tests)
+    test_count = sum(len(_compare(*pair, measure, penalty, CONFIDENCE).tests) for pair in pairs)
+    confidence = corrected_confidence(test_count)
     means = mean_costs([group.runs for group in groups], measure, penalty)
     costs = {group.label: cost for group, cost in zip(groups, means)}
-    runs = [run for group in groups for run in group.finished]
-    by_fleet = _fleet_comes_first(runs) and all("gap_nv" in run.metrics for run in runs)
-    merit = () if _is_a_race(groups) else ("gap_nv", EXTRA_TRAVEL) if by_fleet else ("gap",)
+    by_speed, merit = _is_a_race(groups), _merit(groups)
     return Assessment(
         groups=groups,
         measure=measure,
         penalty=penalty,
+        by_speed=by_speed,
         merit=merit,
         comparisons=[_compare(*pair, measure, penalty, confidence) for pair in pairs],
-        tests=tests,
+        test_count=test_count,
         costs=costs,
-        ranks=_ranks(groups, costs, merit),
+        ranks=_ranks(groups, costs, () if by_speed else merit),
     )
 
 
@@ -120,34 +116,51 @@ def _compare(
 ) -> Comparison:
     speed = speedup(baseline.runs, group.runs, measure, penalty, confidence)
     assert speed, "a baseline shares an instance with its group"
-    measures, extra_objective = [speed.logarithms], 0.0
+    differences, overall = [speed.logarithms], 0.0
     if speed.mostly_misses or not _is_a_race([baseline, group]):
-        names = ["objective", OBJECTIVE_PERCENT]
-        if _fleet_comes_first([*baseline.finished, *group.finished]):
-            names = ["objective", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
-        objective, *measures = paired_differences(baseline.runs, group.runs, names, confidence)
-        extra_objective = objective.mean
+        runs = [*baseline.finished, *group.finished]
+        names = ["objective", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
+        if len({problem_of(run).vehicle_cost for run in runs}) > 1:
+            names[0] = "nv"  # objectives with different costs of a vehicle cannot be compared
+        elif not _fleet_comes_first(runs):
+            names = ["objective", OBJECTIVE_PERCENT]
+        whole, *differences = paired_differences(baseline.runs, group.runs, names, confidence)
+        overall = whole.mean
         if not (speed.baseline_misses.are_most or speed.other_misses.are_most):
-            measures.append(speed.logarithms)
+            differences.append(speed.logarithms)
     return Comparison(
         group=group,
         baseline=baseline,
         speed=speed,
-        measures=measures,
-        extra_objective=extra_objective,
+        differences=differences,
+        overall=overall,
         confidence=confidence,
     )
 
 
 def _is_a_race(groups: Sequence[Group]) -> bool:
-    """Whether all runs were to stop at the reference, and some setting got there in half of its."""
+    """Whether all runs were to stop at the reference, on equal terms, and enough of them got there.
+
+    An earlier run's plan is no fair target: the setting and seed that found it cannot miss.
+    """
     runs = [run for group in groups for run in group.finished]
-    return all(run.params.get("reference.stop") == "true" for run in runs) and any(
-        2 * sum(run.tags.get("stopped_by") == "target" for run in group.finished)
-        >= len(group.finished)
-        for group in groups
-        if group.finished
-    )
+    if any(
+        run.params.get("reference.stop") != "true" or run.tags.get("reference_source") == "run"
+        for run in runs
+    ):
+        return False
+    for on_one_instance in by_instance(runs).values():
+        if len({tuple(map(run.number, _LIMIT_PARAMS)) for run in on_one_instance}) > 1:
+            return False
+    stops = ([run.tags.get("stopped_by") for run in group.finished] for group in groups)
+    return any(own and 2 * own.count("target") >= len(own) for own in stops)
+
+
+def _merit(groups: Sequence[Group]) -> tuple[str, ...]:
+    runs = [run for group in groups for run in group.finished]
+    if _fleet_comes_first(runs) and all("gap_nv" in run.metrics for run in runs):
+        return "gap_nv", EXTRA_TRAVEL
+    return ("gap",)
 
 
 def _fleet_comes_first(runs: Sequence[RunRecord]) -> bool:

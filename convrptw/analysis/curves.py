@@ -15,10 +15,13 @@ from convrptw.analysis.speed import MEASURES, cost_to_reference
 from convrptw.model.gap import gaps, percent_above
 
 POINTS = 30
+# A curve begins at this share of the cost of a typical last improvement. The steep first moments
+# would leave no room for the part in which settings differ.
+LEFT_OUT = 0.05
 
 
-class MeanGaps(NamedTuple):
-    """Means over instances, once every run of a setting has spent so much."""
+class GapsAt(NamedTuple):
+    """The gaps of one run once it has spent so much, or their means over a setting's instances."""
 
     spent: float
     gap: float
@@ -26,27 +29,32 @@ class MeanGaps(NamedTuple):
     travel: float  # percent more than the reference's, whatever the fleet
 
 
-Steps = Sequence[MeanGaps]  # of one run
+Steps = Sequence[GapsAt]  # of one run
 
 
-def mean_gap_curves(groups: Sequence[Group], measure: str) -> tuple[str, dict[str, list[MeanGaps]]]:
+def mean_gap_curves(groups: Sequence[Group], measure: str) -> tuple[str, dict[str, list[GapsAt]]]:
     """The measure, and the curves by label. It is seconds if some runs' histories lack effort."""
     steps = {
         group.label: [[_steps(run, measure) for run in seeds] for seeds in instances.values()]
         for group in groups
         if (instances := by_instance(group.runs))
     }
-    whole = {label: own for label, own in steps.items() if all(map(all, own))}
-    if measure == "effort" and len(whole) < len(steps):
+    complete = {
+        label: instances
+        for label, instances in steps.items()
+        if all(of_run for seeds in instances for of_run in seeds)
+    }
+    if measure == "effort" and len(complete) < len(steps):
         return mean_gap_curves(groups, "seconds")
-    if not whole:
+    if not complete:
         return measure, {}
-    # The steep first moments would leave no room for the part in which settings differ.
-    last_improvements = (
-        [run[-2].spent for seeds in own for run in seeds] for own in whole.values()
+    typical = min(
+        median(getattr(run.history[-1], measure) for run in group.finished)
+        for group in groups
+        if group.label in complete
     )
-    earliest = max(MEASURES[measure].least, min(map(median, last_improvements)) / 20)
-    return measure, {label: _mean_gaps(own, earliest) for label, own in whole.items()}
+    earliest = max(MEASURES[measure].least, LEFT_OUT * typical)
+    return measure, {label: _mean_gaps(own, earliest) for label, own in complete.items()}
 
 
 def performance_ratios(groups: Sequence[Group], measure: str) -> dict[str, list[float | None]]:
@@ -64,11 +72,11 @@ def performance_ratios(groups: Sequence[Group], measure: str) -> dict[str, list[
         if len(by_label) > 1:  # or a setting would be the fastest for lack of a rival
             lowest = min((cost for own in by_label.values() for cost in own if cost), default=1)
             for label, own in by_label.items():
-                ratios[label] += [cost and cost / lowest for cost in own]
+                ratios[label] += [None if cost is None else cost / lowest for cost in own]
     return {label: own for label, own in ratios.items() if own}
 
 
-def _mean_gaps(instances: Sequence[Sequence[Steps]], earliest: float) -> list[MeanGaps]:
+def _mean_gaps(instances: Sequence[Sequence[Steps]], earliest: float) -> list[GapsAt]:
     """From where all runs have a plan to where the last one ends. One that ended keeps its plan."""
     runs = [steps for seeds in instances for steps in seeds]
     first = max(earliest, *(steps[0].spent for steps in runs))
@@ -76,11 +84,11 @@ def _mean_gaps(instances: Sequence[Sequence[Steps]], earliest: float) -> list[Me
     curve = []
     for spent in sorted(set(np.geomspace(first, last, POINTS).clip(first, last).tolist())):
         means = [np.mean([_at(steps, spent) for steps in seeds], axis=0) for seeds in instances]
-        curve.append(MeanGaps(spent, *np.mean(means, axis=0)[1:].tolist()))
+        curve.append(GapsAt(spent, *np.mean(means, axis=0)[1:].tolist()))
     return curve
 
 
-def _steps(run: RunRecord, measure: str) -> list[MeanGaps]:
+def _steps(run: RunRecord, measure: str) -> list[GapsAt]:
     """The run's own gaps after each improvement, and at its end. Empty without a history."""
     reference = reference_of(run)
     if not (reference and reference.vehicles and reference.travel_time and run.history):
@@ -92,10 +100,10 @@ def _steps(run: RunRecord, measure: str) -> list[MeanGaps]:
         objective = vehicle_cost * best.vehicles + best.travel_time  # without costs of changes
         found = gaps(objective, best.vehicles, best.travel_time, reference)
         travel = percent_above(best.travel_time, reference.travel_time) or 0
-        steps.append(MeanGaps(getattr(best, measure), found["gap"], found["gap_nv"], travel))
+        steps.append(GapsAt(getattr(best, measure), found["gap"], found["gap_nv"], travel))
     end = max(steps[-1].spent, run.metrics.get(MEASURES[measure].spent, 0))
     return [*steps, steps[-1]._replace(spent=end)]
 
 
-def _at(steps: Steps, spent: float) -> MeanGaps:
+def _at(steps: Steps, spent: float) -> GapsAt:
     return steps[bisect_right(steps, spent, key=lambda step: step.spent) - 1]

@@ -16,7 +16,7 @@ from convrptw.errors import InputError
 
 _LEADING_KEYS = ("instance.customers", "solver", "consistent")
 # These say which instance or repetition a run is, or where it goes, and not how it was solved.
-_INCIDENTAL_KEYS = {"seed", "target", "instance", "kpi"} | {
+_INCIDENTAL_KEYS = {"seed", "target", "instance"} | {
     *(f"instance.{key}" for key in ("name", "seed", "path", "encoding", "_target_")),
     *(f"reference.{key}" for key in ("objective", "vehicles", "travel_time")),
 }

@@ -93,7 +93,8 @@ def shared_instances(
     pairs: dict[tuple[str, str], tuple[list[RunRecord], list[RunRecord]]] = {}
     for side, runs in enumerate((first, second)):
         for run in (run for run in runs if run.finished):
-            key = run.base_identity if across_rules else run.identity
+            # The same data under two names is one instance, and no further evidence.
+            key = run.base_identity if across_rules else ("", run.identity[1])
             pairs.setdefault(key, ([], []))[side].append(run)
     return [pairs[key] for key in sorted(pairs) if all(pairs[key])]
 

@@ -22,16 +22,21 @@ def settled(runs: Sequence[RunRecord], others: Sequence[RunRecord] = ()) -> list
     counts only if it was given to one of `runs`.
     """
     by_problem: dict[ProblemKey, list[RunRecord]] = defaultdict(list)
-    for run in filter(has_a_gap, runs):
+    for run in filter(has_comparable_plan, runs):
         by_problem[problem_of(run)].append(run)
     candidates: dict[ProblemKey, list[Reference]] = defaultdict(list)
-    for run in filter(has_a_gap, others):
+    for run in filter(has_comparable_plan, others):
         candidates[problem_of(run)] += (one for one in _known_to(run) if one.kind != "given")
     references = {}
     for key, own in by_problem.items():
         known = [library_reference(key), *(one for run in own for one in _known_to(run))]
-        references[key] = _fixed(own) or min([*filter(None, known), *candidates[key]], key=_rank)
-    return [_against(run, references[problem_of(run)]) if has_a_gap(run) else run for run in runs]
+        references[key] = _agreed_reference(own) or min(
+            [*filter(None, known), *candidates[key]], key=_rank
+        )
+    return [
+        _against(run, references[problem_of(run)]) if has_comparable_plan(run) else run
+        for run in runs
+    ]
 
 
 def time_to_target(run: RunRecord, within: float) -> float | None:
@@ -56,8 +61,8 @@ def problem_of(run: RunRecord) -> ProblemKey:
     return ProblemKey(run.tags["fingerprint"], consistent, float(run.params["vehicle_cost"]))
 
 
-def has_a_gap(run: RunRecord) -> bool:
-    """Whether it has a plan that others can be compared with, even if Ctrl-C stopped it."""
+def has_comparable_plan(run: RunRecord) -> bool:
+    """Also a run that Ctrl-C stopped has one. A covered plan keeps rules of its own."""
     return "objective" in run.metrics and run.tags.get("status") != COVERED
 
 
@@ -86,8 +91,8 @@ def own_plan(run: RunRecord) -> Reference:
     )
 
 
-def _fixed(runs: Sequence[RunRecord]) -> Reference | None:
-    """The reference that all runs were given, or were to stop at.
+def _agreed_reference(runs: Sequence[RunRecord]) -> Reference | None:
+    """The reference that all runs were given, or were to stop at if any of them did.
 
     A better one must not replace it: runs that stopped where they were told to would be misses.
     """

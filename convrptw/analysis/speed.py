@@ -32,7 +32,7 @@ MEASURES = {
     "effort": Measure("effort_to_reference", "effort", "solver.effort", "effort", 1),
     "seconds": Measure("time_to_reference", "runtime", "solver.time_limit", "time", 1e-6),
 }
-_LIMITS = {"effort", "time", "iterations", "target"}  # values of the tag `stopped_by`
+_EARLY_STOPS = {"effort", "time", "iterations", "target"}  # values of the tag `stopped_by`
 
 
 class Misses(NamedTuple):
@@ -57,12 +57,12 @@ class Speedup:
 
     @property
     def ratio(self) -> float:
-        return _as_ratio(self.logarithms.mean)
+        return _speed_ratio(self.logarithms.mean)
 
     @property
     def interval(self) -> tuple[float, float] | None:
         ends = self.logarithms.interval
-        return (_as_ratio(ends[1]), _as_ratio(ends[0])) if ends else None
+        return (_speed_ratio(ends[1]), _speed_ratio(ends[0])) if ends else None
 
     @property
     def mostly_misses(self) -> bool:
@@ -95,14 +95,16 @@ def speedup(
         return difference(SPEED, values, confidence)
 
     def misses(sides: Sequence[Sequence[RunRecord]]) -> Misses:
-        costs = [_within(run, measure, limit) for runs, limit in zip(sides, limits) for run in runs]
+        costs = [
+            _cost_up_to(run, measure, limit) for runs, limit in zip(sides, limits) for run in runs
+        ]
         return Misses(costs.count(None), len(costs))
 
     return Speedup(
         measure=measure,
         penalty=penalty,
         logarithms=logarithms(penalty),
-        ratio_without_penalty=_as_ratio(logarithms(1).mean),
+        ratio_without_penalty=_speed_ratio(logarithms(1).mean),
         baseline_misses=misses([pair.baseline for pair in pairs]),
         other_misses=misses([pair.other for pair in pairs]),
     )
@@ -155,21 +157,22 @@ def _shared_limit(runs: Sequence[RunRecord], measure: str) -> float:
 
 
 def _own_limit(run: RunRecord, keys: Measure) -> float:
-    """Its limit in this measure, or else what it had spent when another limit stopped it."""
+    """Its limit in this measure, or what it had spent when another limit or a target stopped it."""
     limit = run.number(keys.limit)
-    if limit is None or run.tags.get("stopped_by") in _LIMITS - {keys.stopped_by}:
+    if limit is None or run.tags.get("stopped_by") in _EARLY_STOPS - {keys.stopped_by}:
         limit = run.metrics.get(keys.spent, 0)
     return max(limit, keys.least)
 
 
-def _within(run: RunRecord, measure: str, limit: float) -> float | None:
+def _cost_up_to(run: RunRecord, measure: str, limit: float) -> float | None:
     cost = cost_to_reference(run, measure)
     return cost if cost is not None and cost <= limit else None
 
 
 def _mean_log_cost(runs: Sequence[RunRecord], measure: str, limit: float, penalty: float) -> float:
-    return fmean(math.log(_within(run, measure, limit) or penalty * limit) for run in runs)
+    return fmean(math.log(_cost_up_to(run, measure, limit) or penalty * limit) for run in runs)
 
 
-def _as_ratio(log_difference: float) -> float:
+def _speed_ratio(log_difference: float) -> float:
+    """From the difference in the logarithms of the costs. Half the cost is twice the speed."""
     return math.exp(min(-log_difference, 700))  # a wide interval must not overflow

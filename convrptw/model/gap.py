@@ -31,11 +31,11 @@ class Reference:
     vehicles: int | None = None
     travel_time: float | None = None
     kind: str  # "given", "optimal" (proven) or "best_known"
-    found_by: str = field(default="run", compare=False)  # or "library", or "lns"
+    found_by: str = field(default="run", compare=False)  # whose plan: also "library" or "lns"
 
     @property
     def source(self) -> str:
-        """A key of `SOURCES`."""
+        """Its kind and its finder in one word, which is a key of `SOURCES`."""
         return {"given": "given", "optimal": "proof"}.get(self.kind, self.found_by)
 
     @property

@@ -11,7 +11,7 @@ from convrptw.analysis.pairing import (
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
 )
-from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, by_instance, mean_of
+from convrptw.analysis.records import RunRecord, by_instance, mean_of
 from convrptw.analysis.settling import count_at_reference, problem_of, reference_of
 from convrptw.analysis.speed import SPEED, Speedup
 from convrptw.model.gap import SOURCES
@@ -69,10 +69,12 @@ def reference_note(runs: Sequence[RunRecord]) -> str:
         return ""
     note = f"Gaps are against {listed(parts, len(parts))}."
     if counts["run"]:
-        note += (
-            " The best run seen may be far from optimal; reference.lns_effort has the LNS supply"
-            " a reference."
-        )
+        note += " The best run seen may be far from optimal"
+        if all(run.number("reference.lns_effort") is None for run in runs):
+            note += "; reference.lns_effort has the LNS supply a reference"
+        note += "."
+        if any(run.params.get("reference.stop") == "true" for run in runs):
+            note += " As a target to stop at, it favours the setting that found it."
     return note
 
 
@@ -100,11 +102,9 @@ def scope_note(difference: Difference) -> str:
 
 def _merit(assessment: Assessment) -> str:
     """What ranks the settings."""
-    return {
-        (): f"{assessment.measure} to the reference",
-        ("gap",): "the mean gap",
-        ("gap_nv", EXTRA_TRAVEL): "vehicles and then travel",
-    }[assessment.merit]
+    if assessment.by_speed:
+        return f"{assessment.measure} to the reference"
+    return "the mean gap" if assessment.merit == ("gap",) else "vehicles and then travel"
 
 
 def _order(comparison: Comparison, assessment: Assessment) -> tuple[float, ...]:
@@ -147,7 +147,9 @@ def _sentence(comparison: Comparison, assessment: Assessment) -> str:
             return f"{claim} on {scope}, but the mean objective points the other way.{remark}"
         return f"{claim} on {scope}, but a clear difference needs more instances.{remark}"
     assert interval, "there are several clusters"
-    correction = f", corrected for {assessment.tests} tests" if assessment.tests > 1 else ""
+    correction = (
+        f", corrected for {assessment.test_count} tests" if assessment.test_count > 1 else ""
+    )
     low, high = map(_short, interval)
     claim += f" ({mean} of {scope}; 95% interval {low} to {high}{correction})"
     return claim + ("." if comparison.deciding else ", which is no clear difference.") + remark

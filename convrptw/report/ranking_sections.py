@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from convrptw.analysis.assessment import Assessment, Comparison
-from convrptw.analysis.curves import MeanGaps, mean_gap_curves, performance_ratios
+from convrptw.analysis.curves import GapsAt, mean_gap_curves, performance_ratios
 from convrptw.analysis.grouping import Group
 from convrptw.analysis.pairing import (
     OBJECTIVE_PERCENT,
@@ -64,9 +64,9 @@ def paired_section(assessment: Assessment) -> Section | None:
         f"Each setting against its baseline ({baselines}), on the instances that both have "
         "finished. An instance's seeds are averaged first."
     )
-    if assessment.tests > 1:
+    if assessment.test_count > 1:
         text += (
-            f" The intervals of the charts and verdicts are corrected for {assessment.tests} "
+            f" The intervals of the charts and verdicts are corrected for {assessment.test_count} "
             "tests, so that all of them hold together with 95% confidence."
         )
     return Section(
@@ -82,16 +82,15 @@ def convergence_section(assessment: Assessment) -> Section | None:
     if not curves:
         return None
 
-    def draw(
-        title: str, value: Callable[[MeanGaps], float], *remarks: str, log: bool = False
-    ) -> str:
+    def draw(title: str, value: Callable[[GapsAt], float], *remarks: str, log: bool = False) -> str:
         points = {label: [(at.spent, value(at)) for at in curves[label]] for label in curves}
         return charts.draw_curves(title, points, _AXES[measure], *remarks, logarithmic=log)
 
     return Section(
         title="Convergence",
         text="Means over instances of the best plan so far. The first moments of the search are "
-        "left out, and a run that has ended keeps its last plan.",
+        "left out, and a run that has ended keeps its last plan. A setting has a curve only if "
+        "all of its runs logged their improvements.",
         charts=[
             draw(
                 "Mean gap in percent",
@@ -141,7 +140,7 @@ def _interval_chart(comparisons: Sequence[Comparison], measure: str) -> str | No
         if measure == SPEED
         else charts.Interval(one.group.label, test.mean, test.interval)
         for one in comparisons
-        for test in one.measures
+        for test in one.differences
         if test.measure == measure
     ]
     if not any(test.measure == measure for one in comparisons for test in one.tests):
@@ -191,7 +190,8 @@ def _speeds(assessment: Assessment) -> Table:
         key="speed",
         title="Speed in reaching the reference",
         note=f"The ratio is a geometric mean, in which a miss counts as {assessment.penalty:g} "
-        "times the limit. Where most runs miss, it says little about speed. These intervals are "
+        "times the limit. If limits differ, both are judged at the lower one. "
+        "Where most runs miss, it says little about speed. These intervals are "
         "not corrected. The last two columns count pairs.",
         header=[
             *("group", "baseline", "by", "pairs", "ratio", "95% from", "to"),

@@ -7,7 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from convrptw.analysis.assessment import Assessment
-from convrptw.analysis.records import EXTRA_TRAVEL, mean_of
+from convrptw.analysis.records import EXTRA_TRAVEL, by_instance, mean_of
 from convrptw.analysis.settling import count_at_reference
 from convrptw.report.cells import printable
 from convrptw.report.finding import finding, reference_note
@@ -47,6 +47,11 @@ def show_sweep(assessment: Assessment) -> None:
 
     runs = [run for group in assessment.groups for run in group.finished]
     notes = [finding(assessment)] if assessment.comparisons else []
+    if (
+        len({frozenset(by_instance(group.runs)) for group in assessment.groups if group.finished})
+        > 1
+    ):
+        notes.insert(0, "The rows differ in their instances, so compare their means with care.")
     for note in filter(None, [*notes, reference_note(runs)]):
         console.print(Text(printable(note)), end="\n\n")
 

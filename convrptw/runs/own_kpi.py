@@ -18,6 +18,7 @@ from convrptw.tracking.tracker import cause_of
 
 log = logging.getLogger(__name__)
 
+_COLUMN_NAMES = ("run_id", "sweep", "setting", "group", "rank", "instance", "solver", "seed")
 KpiFunction = Callable[[Instance, Solution], Any]
 
 
@@ -35,10 +36,10 @@ def own_kpis(function: KpiFunction, result: Result) -> dict[str, float]:
     try:
         returned = function(result.instance, result.solution)
         values = returned if isinstance(returned, Mapping) else {name: returned}
-        taken = {*USUAL_METRICS, *result.kpis, *result.outcome.metrics}
+        taken = {*USUAL_METRICS, *_COLUMN_NAMES, *result.kpis, *result.outcome.metrics}
         for key, value in values.items():
             if key in taken:
-                raise InputError(f"runs already log a metric {key!r}; choose another name")
+                raise InputError(f"runs already have a value named {key!r}; choose another name")
             if not re.fullmatch(r"\w[\w. -]*", str(key)):
                 raise InputError(f"{key!r} is no name for a metric; use letters, digits and _")
             if value is not None and not isinstance(value, Real):

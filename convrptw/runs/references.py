@@ -80,15 +80,14 @@ def find_reference(
     if task.is_covered:  # other plans keep other rules
         return settings.given(task.vehicle_cost)
     put_off = getattr(solver, "proves_optimality", False) and not settings.stop
-    return (
-        settings.given(task.vehicle_cost)
-        or _optimum(task, 0 if put_off else settings.time_limit)
-        or _best(
-            in_library(task),
-            lns_reference(task, settings.lns_effort),
-            best_known(store, task, before),
-        )
-    )
+    if known := settings.given(task.vehicle_cost) or _optimum(
+        task, 0 if put_off else settings.time_limit
+    ):
+        return known
+    searched = lns_reference(task, settings.lns_effort)
+    # As a target, an earlier run's plan would favour the setting that found it.
+    earlier = None if searched and settings.stop else best_known(store, task, before)
+    return _best(in_library(task), searched, earlier)
 
 
 def aimed_at(reference: Reference | None, config: Config, task: Task) -> Task:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from convrptw.analysis.assessment import assess
 from convrptw.analysis.grouping import by_setting
 from convrptw.analysis.records import RunRecord
-from convrptw.analysis.settling import REFERENCE_METRICS, has_a_gap, problem_of, settled
+from convrptw.analysis.settling import REFERENCE_METRICS, has_comparable_plan, problem_of, settled
 from convrptw.report.cells import printable
 from convrptw.report.sweep_summary import show_sweep
 from convrptw.tracking.experiment_runs import Experiment
@@ -33,9 +33,11 @@ _STATES = {
 
 def settle_in_store(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
     """A job knew only the runs before its sweep. Now all on one problem get one reference."""
-    unproven = (run for run in runs if has_a_gap(run) and run.tags.get("reference") != "optimal")
-    rivals = (best_run(store, problem) for problem in set(map(problem_of, unproven)))
-    updated = settled(runs, list(filter(None, rivals)))
+    unproven = (
+        run for run in runs if has_comparable_plan(run) and run.tags.get("reference") != "optimal"
+    )
+    best_in_store = (best_run(store, problem) for problem in set(map(problem_of, unproven)))
+    updated = settled(runs, list(filter(None, best_in_store)))
     for old, new in zip(runs, updated):
         if withdrawn := [
             key for key in REFERENCE_METRICS if key in old.metrics.keys() - new.metrics
@@ -50,15 +52,16 @@ def settle_in_store(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
     return updated
 
 
-def show_results(
+def publish_results(
     store: Store,
     experiments: dict[str, str],
     plan: SweepPlan,
     runs: Sequence[RunRecord],
     states: Sequence[str],
 ) -> None:
-    """The table covers all commands of the sweep, and `states` are those of this command's jobs.
+    """Print the table and the links, and log a summary of each setting.
 
+    The table covers all commands of the sweep, and `states` are those of this command's jobs.
     `experiments` has the names of the sweep's experiments by their ids.
     """
     jobs = [
@@ -92,11 +95,13 @@ def show_results(
             print(f"Runs: {link(store.location, sweep_page(store, experiment_id, plan.name))}")
 
 
-def failure_list(jobs: Sequence[tuple[str, RunRecord]]) -> str | None:
-    """Every job that was meant to finish and did not, with the cause. `jobs` has their labels."""
+def failure_list(outcomes: Sequence[tuple[str, RunRecord]]) -> str | None:
+    """Every job that was meant to finish and did not, with the cause. Each comes with its label."""
     lines = [
         printable(f"  {label}: {' '.join((run.tags.get('error') or _STATES[run.state]).split())}")
-        for label, run in jobs
+        for label, run in outcomes
         if run.state not in ("finished", "running")
     ]
-    return "\n".join([f"{len(lines):,} of {len(jobs):,} jobs failed:", *lines]) if lines else None
+    return (
+        "\n".join([f"{len(lines):,} of {len(outcomes):,} jobs failed:", *lines]) if lines else None
+    )

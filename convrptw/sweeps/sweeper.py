@@ -19,7 +19,7 @@ from convrptw.config.solver_groups import warn_of_ignored_keys
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.report.terminal import showing_remarks
 from convrptw.solvers.validation import require_flag
-from convrptw.sweeps.closing import failure_list, settle_in_store, show_results
+from convrptw.sweeps.closing import failure_list, publish_results, settle_in_store
 from convrptw.sweeps.launching import Launch
 from convrptw.sweeps.planning import naming_keys, plan_jobs, require_a_solver
 from convrptw.sweeps.worker import Worker, label
@@ -95,7 +95,7 @@ def run_sweep(
         with showing_remarks():
             runs = settle_in_store(store, list(filter(is_a_solve, runs)))
             states = [run.state for _, run in outcomes]
-            show_results(store, dict(zip(ids, dict.fromkeys(experiments))), plan, runs, states)
+            publish_results(store, dict(zip(ids, dict.fromkeys(experiments))), plan, runs, states)
     if failures := failure_list(outcomes):
         raise SweepError(failures)
 

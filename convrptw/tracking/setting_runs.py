@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 
 from convrptw.analysis.assessment import Assessment
-from convrptw.analysis.curves import MeanGaps, mean_gap_curves
+from convrptw.analysis.curves import GapsAt, mean_gap_curves
 from convrptw.analysis.grouping import Group
 from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, mean_of
 from convrptw.analysis.settling import count_at_reference
@@ -92,7 +92,7 @@ def _metrics(group: Group, assessment: Assessment) -> dict[str, float | None]:
     return metrics
 
 
-def _points(curve: Sequence[MeanGaps], measure: str) -> list[Point]:
+def _points(curve: Sequence[GapsAt], measure: str) -> list[Point]:
     """The cost is the step, a whole number, since MLflow has no other logarithmic axis."""
     unit, factor = ("effort", 1) if measure == "effort" else ("microsecond", 1e6)
     names = [f"by_{unit}/{name}" for name in ("gap", "extra_vehicles", "extra_travel_pct")]

@@ -42,21 +42,22 @@ def ablate(
     pool: Pool,
     deadline: float,
 ) -> list[Change]:
-    """`tested` has the results of the start and the winner. It is empty if there is no time."""
+    """`tested` has the results of the start and the winner. Without enough time, returns none."""
     space, (start, _) = study.space, tested
+    key_of = space.effect  # equal for settings that search identically
     changed = {name: value for name, value in winner.items() if value != space.start[name]}
-    known = {space.effect(setting): runs for setting, runs in zip(({}, winner), tested)}
+    known = {key_of(setting): runs for setting, runs in zip(({}, winner), tested)}
     cases = list(start)
 
-    def measure(doing: str, settings: Sequence[Setting], until: float) -> list[Results]:
-        """Settings that are the same in effect run once. Cases that take too long are dropped."""
-        new = {space.effect(one): one for one in settings if space.effect(one) not in known}
+    def run_settings(doing: str, settings: Sequence[Setting], until: float) -> list[Results]:
+        """Equivalent settings run once. The cases that are not done in time leave `cases`."""
+        new = {key_of(one): one for one in settings if key_of(one) not in known}
         if new:
             wanted = {case: references[case] for case in cases}
             found = run_on_cases(doing, study.evaluator, list(new.values()), wanted, pool, until)
             known.update(zip(new, found))
             cases[:] = found[0]
-        return [known[space.effect(setting)] for setting in settings]
+        return [known[key_of(setting)] for setting in settings]
 
     def effect_of(results: Results) -> Effect:
         confidence = corrected_confidence(2 * len(changed) - 1)  # the first step is a change alone
@@ -65,10 +66,10 @@ def ablate(
     try:
         singles = [{name: value} for name, value in changed.items()]
         halfway = (time.time() + deadline) / 2
-        alone = dict(zip(changed, measure("Trying each change alone", singles, halfway)))
+        alone = dict(zip(changed, run_settings("Trying each change alone", singles, halfway)))
         order = sorted(changed, key=lambda name: -effect_of(alone[name]).gain) if cases else []
         steps = [{name: changed[name] for name in order[: at + 1]} for at in range(len(order))]
-        path = measure("Adding the changes in turn", steps, deadline)
+        path = run_settings("Adding the changes in turn", steps, deadline)
     except ConVRPTWError as error:
         log.warning("There is no ablation, since a setting on its path fails: %s", error)
         return []

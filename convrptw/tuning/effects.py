@@ -20,7 +20,7 @@ class Effect(NamedTuple):
     speed: Speedup
 
     def __str__(self) -> str:
-        ends = " ({:,.2f} to {:,.2f})".format(*self.interval) if self.interval else ""
+        ends = " ({:z,.2f} to {:z,.2f})".format(*self.interval) if self.interval else ""
         return f"{self.gain:z,.2f}{ends}"
 
 

@@ -67,7 +67,9 @@ def tune(study: Study, began: float, conf: Path, folder: Path, arguments: str) -
     print()
     option = "" if conf == Path("conf") else f" --config-dir {conf}"
     advice = "keep the starting setting, as the winner is not shown to be better"
-    if winner.verdict.outcome == "better":
+    if winner.verdict.outcome == "unchanged":
+        advice = "it is the starting setting"
+    elif winner.verdict.outcome == "better":
         advice = f"use it with: convrptw {file.override}{option}"
     print(f"Winner   {file.path}; {advice}")
     print(f"Plots    {folder}")

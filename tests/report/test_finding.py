@@ -86,3 +86,28 @@ def test_without_a_comparison_it_describes_the_runs():
         "70.0; 1 of the 2 with a proven optimum reached it."
     )
     assert comparison_report("", [], [record(state="failed")]).finding == "No run has finished."
+
+
+@pytest.mark.parametrize(
+    ("tags", "limit"),
+    [({"reference": "best_known"}, 1000), ({}, 50)],
+    ids=["own target", "own limit"],
+)
+def test_a_race_on_unequal_terms_is_judged_by_its_plans(tags, limit):
+    runs = [raced(name, 100, 1000, tags, ts="a") for name in "ABCD"]
+    runs += [raced(name, 5000, limit, tags, ts="b") for name in "ABCD"]
+    assert comparison_report("", [], settled(runs)).finding.startswith("ts=b travels 10.00% more")
+
+
+def test_objectives_with_different_vehicle_costs_are_not_compared():
+    runs = [record(name, vehicle_cost=cost) for cost in (1000, 0) for name in "ABCD"]
+    assert "tie on 4 instances" in comparison_report("", [], settled(runs)).finding
+
+
+def test_a_copy_of_an_instance_is_no_further_evidence():
+    runs = [
+        record(name, tt=tt, ts=tt, tags={"fingerprint": name.upper()})
+        for tt in (100, 90)
+        for name in "ABCc"
+    ]
+    assert "(mean of 3 instances;" in comparison_report("", [], settled(runs)).finding

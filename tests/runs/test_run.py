@@ -156,7 +156,7 @@ def test_a_user_s_kpi_is_logged_and_its_failure_loses_nothing(command, tracked, 
     argv = [own_solver("DriverEach"), "output.pictures=false", "output.sheets=false"]
     assert "drivers_per_day 2" in command(*argv, "kpi=tests.own_solvers.several_kpis").out
     done = command(*argv, "kpi=tests.own_solvers.taken_name")
-    assert (done.status, "runs already log a metric 'tt'" in done.err) == (0, True)
+    assert (done.status, "runs already have a value named 'tt'" in done.err) == (0, True)
     assert "kpi: cannot import tests.absent" in command(*argv, "kpi=tests.absent").err
     logged, failed = (run.data.metrics for run in tracked())
     assert logged.keys() - failed.keys() == {"drivers_per_day"}

@@ -107,3 +107,12 @@ def test_the_settings_stay_out_of_searches_for_runs(command, tracked):
     assert [run.info.run_id for run in tracked("convrptw settings")] == [
         run.info.run_id for run in settings
     ]
+
+
+def test_the_lns_s_plan_stays_the_target_after_a_better_run(command, tracked):
+    argv = [*UNPROVEN, "output.pictures=false", "output.sheets=false"]
+    command(*argv, "solver.iterations=500")
+    command(*argv, "solver.iterations=0", "reference.lns_effort=1", "reference.stop=true")
+    earlier, racing = (run.data for run in tracked())
+    assert racing.tags["reference_source"] == "lns"
+    assert racing.metrics["reference_objective"] > earlier.metrics["objective"]
