@@ -19,7 +19,7 @@ def main(argv: list[str]) -> int:
         raise as_given.error
 
     keys = (word.partition("=")[0].removeprefix("instance.") for word in arguments.settings)
-    kept = [word for key, word in zip(keys, arguments.settings) if key not in mended.suggestions]
+    kept = [word for key, word in zip(keys, arguments.settings) if key not in mended.applied]
     settings = [shlex.quote(f"instance.{word.removeprefix('instance.')}") for word in kept]
     shown = as_given if as_given.instance else mended
     in_the_way = obstacles(shown.instance, consistent=True) if shown.instance else []

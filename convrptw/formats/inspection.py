@@ -1,7 +1,8 @@
 """How a file is read, and which settings would mend what is wrong.
 
-A refusal or a doubt proposes settings. They are tried, and the file is read again, until nothing
-more is proposed. So all that is missing is found at once, and every setting is known to work.
+A reader attaches suggested settings to its errors and warnings. The file is read again with them,
+until nothing new is suggested, so that the user learns of all missing settings at once. That the
+file can be read with a guessed setting does not show that the guess is right.
 """
 
 import logging
@@ -29,46 +30,53 @@ class Reading:
     error: InputError | None
     sheets: list[SheetReading]
     messages: list[logging.LogRecord]
-    suggestions: dict[str, Suggestion]  # by key, those that it was read with
+    applied: dict[str, Suggestion]  # the suggestions that this reading used, by their keys
 
     @property
-    def proposals(self) -> list[Suggestion]:
+    def further_suggestions(self) -> list[Suggestion]:
+        """The suggestions that came with its error or, if it has none, with its warnings."""
         sources = [self.error] if self.error else self.messages
         return [suggestion for source in sources for suggestion in suggestions_of(source)]
 
 
 def inspect_file(path: str | Path, options: Mapping[str, Any]) -> tuple[Reading, Reading]:
-    """The reading with the options as given, and that with all the settings that it leads to."""
+    """Return two readings: one with the user's options, and one with the suggestions added."""
     readings, tried = [_read(path, options, {})], set[str]()
     while len(readings) < _MOST_READINGS:
         last = readings[-1]
-        new = [one for one in last.proposals if not (str(one) in tried or _is_given(one, options))]
+        new = [
+            suggestion
+            for suggestion in last.further_suggestions
+            if str(suggestion) not in tried and not _is_given(suggestion, options)
+        ]
         if not new:
             break
         tried.update(map(str, new))
-        suggestions = dict(last.suggestions)
-        for proposal in _first_of_each_key(new):
-            if proposal.key == "ignore":
-                proposal = _with_ignored(proposal, suggestions.get("ignore"), options)
-            suggestions[proposal.key] = proposal
-        readings.append(_read(path, options, suggestions))
-    # A setting for a mere doubt is dropped if the file cannot be read with it.
-    sound = [reading for reading in readings if reading.instance]
-    return readings[0], (sound or readings)[-1]
+        applied = dict(last.applied)
+        for suggestion in _first_of_each_key(new):
+            if suggestion.key == "ignore":
+                suggestion = _with_ignored(suggestion, applied.get("ignore"), options)
+            applied[suggestion.key] = suggestion
+        readings.append(_read(path, options, applied))
+    # Suggestions are taken back if they made things worse: if the file could be read before them
+    # and cannot with them, or if they were refused before any sheet was looked at.
+    successful = [reading for reading in readings if reading.instance]
+    with_sheets = [reading for reading in readings if reading.sheets]
+    return readings[0], (successful or with_sheets or readings)[-1]
 
 
-def _is_given(proposal: Suggestion, options: Mapping[str, Any]) -> bool:
+def _is_given(suggestion: Suggestion, options: Mapping[str, Any]) -> bool:
     """The user's own choice stands. Only the list of what to ignore can grow."""
-    group, _, member = proposal.key.partition(".")
+    group, _, member = suggestion.key.partition(".")
     value = (options.get(group) or {}).get(member) if member else options.get(group)
     return value is not None and group != "ignore"
 
 
-def _first_of_each_key(proposals: list[Suggestion]) -> Iterator[Suggestion]:
-    """But all that are to be ignored."""
+def _first_of_each_key(suggestions: list[Suggestion]) -> Iterator[Suggestion]:
+    """A key can have only one value. `ignore` is a list, so all its suggestions are kept."""
     first: dict[str, Suggestion] = {}
-    for proposal in proposals:
-        first.setdefault(str(proposal) if proposal.key == "ignore" else proposal.key, proposal)
+    for each in suggestions:
+        first.setdefault(str(each) if each.key == "ignore" else each.key, each)
     yield from first.values()
 
 
@@ -88,11 +96,10 @@ def _read(
         group, _, member = key.partition(".")
         value = suggestion.value
         keywords[group] = {**(keywords.get(group) or {}), member: value} if member else value
-    settings, layout = ReadOptions.from_keywords(keywords), Layout()
-    instance, error = None, None
+    layout, instance, error = Layout(), None, None
     with _collecting_messages() as messages:
         try:
-            instance = read_instance(path, settings, layout)
+            instance = read_instance(path, ReadOptions.from_keywords(keywords), layout)
         except InputError as refusal:
             error = refusal
         return Reading(instance, error, list(layout.describe()), messages, suggestions)

@@ -1,4 +1,4 @@
-"""Settings that a refusal or a warning proposes, which `convrptw inspect` tries and lists."""
+"""Settings that an error or a warning suggests, which `convrptw inspect` tries and lists."""
 
 import logging
 import re
@@ -14,12 +14,12 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Suggestion:
-    key: str  # of `instance=file`, such as "columns.id"
-    value: Any  # a word, a number or a list of either
+    key: str  # the name of the setting without "instance.", such as "columns.id"
+    value: Any  # a text, a number or a list of either
     reason: str = ""
 
     def __str__(self) -> str:
-        """As a word for the shell, which a run and `convrptw inspect` read alike."""
+        """The setting as a command-line argument, quoted for both the shell and Hydra."""
         text = str(self.value)
         if isinstance(self.value, list | tuple):
             items = (
@@ -29,21 +29,24 @@ class Suggestion:
             text = f"[{','.join(items)}]"
         elif re.search(r"[,'\[\]{}()$]", text):  # which Hydra would take for its own syntax
             text = f'"{text}"'
-        word = f"instance.{self.key}={text}"
-        return word if re.fullmatch(r"[\w.=:-]+", word) else shlex.quote(word)
+        argument = f"instance.{self.key}={text}"
+        return argument if re.fullmatch(r"[\w.=:-]+", argument) else shlex.quote(argument)
 
 
-def as_word(heading: str) -> str:
-    """A spelling that needs no quotes. Headings are compared by their letters and digits alone."""
+def plain_spelling(heading: str) -> str:
+    """Spell a heading so that it needs no quotes: "Drop time (h)" becomes Drop_time_h.
+
+    It still names the column, because headings are compared by their letters and digits alone.
+    """
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", heading)).strip("_") or heading
 
 
 def naming_column(key: str, heading: str, reason: str = "") -> Suggestion:
-    return Suggestion(f"columns.{key}", as_word(heading), reason)
+    return Suggestion(f"columns.{key}", plain_spelling(heading), reason)
 
 
 def ignoring(label: str, reason: str) -> Suggestion:
-    return Suggestion("ignore", [as_word(label)], reason)
+    return Suggestion("ignore", [plain_spelling(label)], reason)
 
 
 class RefusalError(InputError):

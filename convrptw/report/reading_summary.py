@@ -68,7 +68,7 @@ def show_inspection(
 def _verdict(
     path: str, settings: Sequence[str], as_given: Reading, mended: Reading
 ) -> Iterator[list[str]]:
-    suggested = list(mended.suggestions.values())
+    suggested = list(mended.applied.values())
     if suggested:
         title = "can be read, but probably needs" if as_given.instance else "cannot be read without"
         lines = [f"{path} {title} these settings. Check each, and replace any example:"]

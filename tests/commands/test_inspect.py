@@ -186,6 +186,6 @@ def test_any_order_of_unknown_headings_is_understood(tmp_path, seed):
     rng.shuffle(groups)
     (path := tmp_path / "a.csv").write_text(as_csv(zip(*(c for group in groups for c in group))))
     _, mended = inspect_file(path, {})
-    columns = {key: each.value for key, each in mended.suggestions.items() if "columns" in key}
+    columns = {key: each.value for key, each in mended.applied.items() if "columns" in key}
     assert "".join(sorted(columns.values())) == "AaBbKkMmmmPpQqSsss"
     assert (mended.instance.depot_id, mended.instance.demand[1:, 0].tolist()) == ("Base", amounts)

@@ -23,6 +23,7 @@ from convrptw.formats.tables.topics import (
     PICKUPS,
     Topic,
     is_descriptive,
+    is_detail,
     is_pickup,
     sheet_topic,
     topic_of,
@@ -58,7 +59,7 @@ class _Unused:
     def topic(self) -> Topic | None:
         if self._pickups:
             return PICKUPS
-        if not self.stated:
+        if not self.stated or (self.is_column and is_detail(self.label)):
             return None
         if (topic := topic_of(self.label)) or not self.is_column or is_descriptive(self.label):
             return topic

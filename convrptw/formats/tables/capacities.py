@@ -129,7 +129,8 @@ class StatedCapacities:
 
 
 def _ample_capacity(orders: Orders) -> Suggestion:
-    busiest = [math.ceil(total) for total in np.nansum(orders.demand, axis=0).max(axis=0)]
+    totals = np.nansum(orders.demand, axis=0).max(axis=0)
+    busiest = [max(math.ceil(total), 1) for total in totals]
     unit = (
         ", ".join(load.kind.unit or load.kind.name for load in orders.loads) or "the orders' unit"
     )

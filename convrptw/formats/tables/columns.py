@@ -12,14 +12,14 @@ from convrptw.formats.suggestions import Suggestion, naming_column
 from convrptw.formats.tables.kinds import kind_in
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.table import Table
-from convrptw.formats.tables.values import clock_minutes, dated_time
+from convrptw.formats.tables.values import clock_minutes, dated_time, is_duration
 from convrptw.formats.tables.words import (
     NOTHING,
-    TOTAL_WORDS,
     YES,
+    mentions_total,
     name_and_unit,
     quoted,
-    squashed,
+    spaced,
     text_of,
     unit_in,
 )
@@ -30,6 +30,17 @@ _MOST = 0.7  # the share of cells that decides a column's kind, so that a few ma
 _WIDEST_AREA = 15  # degrees
 # A number, perhaps with its unit.
 _FIGURE = re.compile(r"([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d\d?)?)\s*[^\W\d_]*\.?")
+_CLOCK_WITHOUT_COLON = re.compile(r"([01]?\d|2[0-4])([0-5][05])")  # 0830
+# These are words of headings. They only steer guesses, and never decide how a file is read.
+_HINT_OF_TIME = re.compile(r"time|zeit|tijd|\btemp[so]|tiempo|\bdur|dauer|\bmin|\blength")
+_HINT_OF_LOAD = re.compile(
+    r"\b(qty|quantit|aantal|anzahl|bags|bottles|cartons|parcels|trays|totes|kegs|meals|colli|colis"
+    r"|kisten|kratten|cajas|bultos|palet)"
+)
+_HINT_OF_MONEY_OR_CODE = re.compile(
+    r"\b(price|cost|fee|rate|value|invoice|revenue|sales|eur|usd|gbp|importe|precio|prix|montant"
+    r"|prijs|bedrag|code|pin|key|floor|cp)\b|preis|betrag|umsatz"
+)
 _USUAL_VISITS = {"minutes": (1, 120), "seconds": (30, 7200), "hours": (0.05, 3)}
 _LONGEST_VISIT = 180  # minutes; a later clock time is a time of day
 
@@ -68,6 +79,9 @@ class Column:
     @cached_property
     def clock_times(self) -> list[float]:
         """Empty unless most cells are clock times."""
+        bare = [_CLOCK_WITHOUT_COLON.fullmatch(text_of(cell)) for cell in self.filled]
+        if all(bare) and any(re.fullmatch(r"0\d{3}", text) for text in self.texts):
+            return [60.0 * int(match[1]) + int(match[2]) for match in bare if match]
         found = (dated[1] if (dated := dated_time(c)) else clock_minutes(c) for c in self.filled)
         times = [minutes for minutes in found if minutes is not None]
         return times if len(times) > _MOST * len(self.filled) else []
@@ -97,6 +111,19 @@ class Column:
         return max(self.clock_times, default=0) > _LONGEST_VISIT
 
     @property
+    def names_a_load(self) -> bool:
+        return kind_in(self.heading).is_usual or bool(_HINT_OF_LOAD.search(spaced(self.heading)))
+
+    @property
+    def names_a_time(self) -> bool:
+        return _HINT_OF_TIME.search(spaced(self.heading)) is not None
+
+    @property
+    def names_money_or_a_code(self) -> bool:
+        has_sign = any(sign in self.heading for sign in "$€£")
+        return has_sign or _HINT_OF_MONEY_OR_CODE.search(spaced(self.heading)) is not None
+
+    @property
     def holds_amounts(self) -> bool:
         """Rather than postcodes or order numbers, which are long and all of one length."""
         length, *others = {len(text) if text.isdigit() else 0 for text in self.texts} or {0}
@@ -108,6 +135,8 @@ class Column:
     @property
     def states_a_duration(self) -> bool:
         """By a unit of time, and of the length of a visit."""
+        if self.is_mostly(is_duration) and not self.holds_times_of_day:
+            return True
         if self.clock_times:
             return not self.holds_times_of_day
         unit = name_and_unit(self.heading)[1] or unit_in(f"{self.heading} {self.filled[-1]}")
@@ -115,15 +144,15 @@ class Column:
         return least <= median(self.figures or [0]) <= most
 
     @property
-    def likeness_to_service(self) -> int:
-        """2 for round minutes or seconds, 1 for any figures that could be minutes, and else 0."""
+    def resembles_service(self) -> bool:
+        """Round minutes or seconds; or any minutes, if the heading speaks of time."""
         figures = [figure for figure in self.figures if figure]
-        if 2 * len(figures) < max(len(self.cells), 1) or kind_in(self.heading).is_usual:
-            return 0
-        for step, most in ((5, 120), (60, 3600)):
-            if all(figure % step == 0 and figure <= most for figure in figures):
-                return 2
-        return int(min(figures) >= 3 and median(figures) >= 5 and max(figures) <= 60)
+        if 2 * len(figures) < max(len(self.cells), 1) or self.names_a_load:
+            return False
+        return (self.names_a_time and min(figures) >= 1 and max(figures) <= _LONGEST_VISIT) or any(
+            all(figure % step == 0 and figure <= most for figure in figures)
+            for step, most in ((5, 120), (60, 3600))
+        )
 
     def suggested_as(self, key: str) -> Suggestion:
         examples = quoted(list(dict.fromkeys(self.filled))[-3:])
@@ -136,11 +165,13 @@ def columns_of(table: Table) -> list[Column]:
     headed = [(index, heading) for index, heading in enumerate(table.headings[:100]) if heading]
     rows = [[table.sheet.cell(r, index) for index, _ in headed] for r in table.rows_below[:_SAMPLE]]
     rows = [
-        cells
-        for cells in rows
-        if len(cells) - cells.count("") > 1 and squashed(text_of(cells[0])) not in TOTAL_WORDS
+        cells for cells in rows if len(cells) - cells.count("") > 1 and not _may_be_totals(cells)
     ]
     return [Column(*head, [cells[k] for cells in rows]) for k, head in enumerate(headed)]
+
+
+def _may_be_totals(cells: list[Cell]) -> bool:
+    return "" in cells and mentions_total(next(cell for cell in cells if cell != ""))
 
 
 def look_like_degrees(points: Floats) -> bool:

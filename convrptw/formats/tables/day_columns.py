@@ -8,8 +8,8 @@ from convrptw.errors import InputError
 from convrptw.formats.suggestions import (
     RefusalError,
     Suggestion,
-    as_word,
     ignoring,
+    plain_spelling,
 )
 from convrptw.formats.tables.days import (
     readings,
@@ -76,7 +76,7 @@ def refuse_gaps(table: Table, columns: list[int], rows: list[int]) -> None:
             continue
         numeric = any(looks_numeric(table.sheet.cell(row, column)) for row in rows)
         if numeric and "total" not in squashed(heading):
-            days = [as_word(table.headings[c]) for c in sorted([*columns, column])]
+            days = [plain_spelling(table.headings[c]) for c in sorted([*columns, column])]
             reason = f"{heading!r} stands among the days, but"
             is_day = resembles_weekday(heading) or len(squashed(heading)) <= 3
             raise RefusalError(

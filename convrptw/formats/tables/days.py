@@ -31,6 +31,11 @@ _WEEKDAYS = {  # English, Spanish, German and French; and what Italian adds in s
     for name in names.split()
 }
 _SHORT_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_SPANS = {
+    **dict.fromkeys(["daily", "everyday", "taglich", "diario", "touslesjours"], "Mon-Sun"),
+    **dict.fromkeys(["weekdays", "everyweekday", "wochentags"], "Mon-Fri"),
+    **dict.fromkeys(["weekend", "weekends", "wochenende"], "Sat-Sun"),
+}
 _LETTERS = {"m": 0, "t": 1, "tu": 1, "w": 2, "th": 3, "r": 3, "f": 4, "sa": 5, "su": 6}
 _LETTER = "(?:tu|th|sa|su|[mtwrf])"
 _AMOUNT = "(?:demand|quantity|qty|orders?)"
@@ -97,19 +102,25 @@ def split_day(heading: str) -> tuple[str, str] | None:
 
 
 def listed_days(cell: Cell) -> list[Cell]:
-    """The days of a cell like "Mon Wed", "Mon-Fri", "M/W/F" or "1, 3"; or else the cell alone."""
+    """The days of a cell like "Mon Wed", "Mon-Fri", "M/W/F", "daily" or "1, 3"; else the cell."""
     if not isinstance(cell, str) or len(cell) > _LONGEST_LIST:
         return [cell]
-    weekdays = _listed_weekdays(cell)
-    if len(weekdays) > 1 or (not weekdays and (weekdays := _lettered_weekdays(cell))):
+    weekdays = _listed_weekdays(_SPANS.get(squashed(cell), cell)) or _lettered_weekdays(cell)
+    if len(weekdays) > 1 or (weekdays and not readings(cell)):
         return [_SHORT_WEEKDAYS[day] for day in sorted(weekdays)]
     only_numbers = re.fullmatch(r"\d\d?([\s,;&+|]+\d\d?)+", cell)
     parts: list[Cell] = [*re.split(r"[\s,;&+|]+" if only_numbers else r"\s*[,;&+|]\s*", cell)]
     return parts if not readings(cell) and all(map(readings, parts)) else [cell]
 
 
+def says_daily(cell: Cell) -> bool:
+    return _SPANS.get(squashed(text_of(cell))) == "Mon-Sun"
+
+
 def _listed_weekdays(text: str) -> set[int]:
-    text = re.sub(r"\b(and|und|y|et)\b", ",", re.sub(r"–|\b(to|bis)\b", "-", text.casefold()))
+    text = re.sub(r"–|\b(to|thru|through|bis|a|au)\b", "-", text.casefold())
+    text = re.sub(r"\b(and|und|y|et|every|only)\b", ",", text)
+    text = re.sub(r"(?<=day|tag)s\b", "", text)  # Mondays, montags
     found = set[int]()
     for span in re.findall(r"[\w.]+(?:\s*-\s*[\w.]+)*", text):
         names = list(map(squashed, span.split("-")))

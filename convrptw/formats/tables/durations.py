@@ -5,7 +5,7 @@ import re
 
 from convrptw.errors import InputError
 from convrptw.formats.tables.sheet import Cell
-from convrptw.formats.tables.values import Numbers, clock_minutes
+from convrptw.formats.tables.values import Numbers, is_duration
 from convrptw.formats.tables.words import name_and_unit, question_remarks, text_of, unit_in
 
 _log = logging.getLogger(__name__)
@@ -20,7 +20,6 @@ _SHIFT_IN_HOURS = re.compile(rf"{_MOST}|{_MOST}?(work|working|duty|daily)")  # a
 _SPREAD = re.compile(
     rf"{_MOST}?((arrival|delivery)(time)?(spread|difference|variation|consistency)|spread)(limit)?"
 )
-_IN_HOURS = re.compile(r"(.*\d)\s*(?:h|hrs?|hours?|std)\.?", re.IGNORECASE)
 _MOST_HOURS = 24
 
 
@@ -44,11 +43,9 @@ def duration_minutes(
     cell: Cell, label: str, numbers: Numbers, time_unit: str | None, place: str
 ) -> float:
     """`time_unit` applies if neither the cell nor its label has one. No `place`, no warnings."""
-    if clock_minutes(cell) is None and (match := _IN_HOURS.fullmatch(text_of(cell))):
-        return numbers.minutes(match[1], "hours")
-    if place:
+    if place and not is_duration(cell):
         question_remarks(label, place, "the usual one")
-    return numbers.minutes(cell, _unit(label) or time_unit or "")
+    return numbers.duration(cell, _unit(label) or time_unit or "")
 
 
 def shift_minutes(

@@ -10,7 +10,8 @@ from statistics import median
 
 import numpy as np
 
-from convrptw.formats.suggestions import Suggestion, as_word
+from convrptw.formats.options import NO_COLUMN
+from convrptw.formats.suggestions import Suggestion, plain_spelling
 from convrptw.formats.tables.columns import Column, columns_of, look_like_degrees
 from convrptw.formats.tables.days import is_date, listed_days, named_days, readings, split_day
 from convrptw.formats.tables.inactive import says_stopped
@@ -20,18 +21,36 @@ from convrptw.formats.tables.sites import GLOBE, PLANE
 from convrptw.formats.tables.table import Table
 from convrptw.formats.tables.topics import ORDERS, SOME_RULE, is_descriptive, topic_of
 from convrptw.formats.tables.values import (
-    has_clock_range,
+    is_clock_window,
     is_time_range,
     looks_numeric,
     position_halves,
 )
-from convrptw.formats.tables.words import spaced, squashed, text_of
+from convrptw.formats.tables.words import NOTHING, spaced, squashed, text_of
 
 ORDER_KEYS = ("day", "quantity", "days")
 
 _KEYS_OF_PLANS = ("stop", "arrival")  # "Time" and "Position" may mean anything among customers
 _HINT_OF_LONGITUDE = re.compile(r"\b(lo|la[en]|dl|leng|ea?st|o+st|[ex]\b)")  # begins a word
 _LARGEST_USUAL_ORDER = 2000  # larger figures are more often money
+_LONGEST_USUAL_PLAN = 35  # days
+_WITHOUT = {  # what it means that there is no such column
+    "ready": "visits may start as early as they can",
+    "due": "visits may start at any time",
+    "service": "visits take no time",
+    "quantity": "visits carry no load",
+}
+
+
+def no_column_for(key: str, candidates: Collection[str] = ()) -> Suggestion:
+    """`candidates` are the headings of columns that may hold it, on too little evidence."""
+    reason = f"no column looks like it, so {_WITHOUT[key]}"
+    if candidates:
+        reason = (
+            f"YOUR CHOICE: with none, {_WITHOUT[key]}. If a column holds it, put its heading "
+            f"instead: {', '.join(map(plain_spelling, candidates))}"
+        )
+    return Suggestion(f"columns.{key}", NO_COLUMN, reason)
 
 
 def likely_columns(
@@ -64,11 +83,18 @@ class _Guesses:
         ]
         self.found: dict[str, Column] = {}
         self.days: list[Column] = []
+        self.possible_quantities: list[Column] = []  # where none stands out
 
     def suggestions(self) -> Iterator[Suggestion]:
         yield from (column.suggested_as(key) for key, column in self.found.items())
-        if names := [as_word(column.heading) for column in self.days]:
+        if names := [plain_spelling(column.heading) for column in self.days]:
             yield Suggestion("columns.days", names, "a guess that each holds one day's orders")
+        if self.possible_quantities:
+            yield no_column_for("quantity", [each.heading for each in self.possible_quantities])
+
+    def column_for(self, key: str) -> Column | None:
+        known = (each for each in self.columns if each.index in self.table.candidates.get(key, ()))
+        return self.found.get(key) or next(known, None)
 
     def has(self, key: str) -> bool:
         return self.table.has(key) or key in self.found
@@ -94,11 +120,26 @@ class _Guesses:
             is_code = all(text.replace("-", "").isalnum() for text in column.texts)
             return not column.is_mostly(looks_numeric) or (is_code and column is self.free[0])
 
-        def merit(column: Column) -> tuple[bool, int]:
-            return column.is_mostly(lambda cell: text_of(cell) in other_texts), len(column.texts)
+        has_days = any(column.is_mostly(_is_one_day) for column in self.columns)
+        places = list(zip(*(each.cells for each in self.columns if each.is_mostly(_is_coordinate))))
+
+        def recurs_at_one_place(column: Column) -> bool:
+            """In a list of orders a customer's id does so, and an order's number does not."""
+            return not column.is_unique and len({*zip(column.cells, places)}) == len(
+                {*column.cells}
+            )
+
+        def merit(column: Column) -> tuple[bool, bool, int]:
+            is_elsewhere = column.is_mostly(lambda cell: text_of(cell) in other_texts)
+            is_regular = has_days and bool(places) and recurs_at_one_place(column)
+            return is_elsewhere, is_regular, len(column.texts)
 
         self.assign(sorted(filter(may_be_id, self.free), key=merit, reverse=True), "id")
-        self.free = [column for column in self.free if not is_descriptive(column.heading)]
+        self.free = [
+            column
+            for column in self.free
+            if not (is_descriptive(column.heading) or column.names_money_or_a_code)
+        ]
         states = (column for column in self.free if len(column.texts) < 6)
         self.assign((each for each in states if any(map(says_stopped, each.texts))), "active")
 
@@ -127,24 +168,38 @@ class _Guesses:
                 return self.assign([first, second], *PLANE)
 
     def find_clock_times(self) -> None:
-        self.assign((each for each in self.free if each.is_mostly(has_clock_range)), "window")
+        # Many cells of a window may be words, such as "any".
+        windows = (c for c in self.free if 2 * sum(map(is_clock_window, c.filled)) >= len(c.filled))
+        self.assign(windows, "window")
         ends = [key for key in ("ready", "due") if self.wants(key)]
         times = [column for column in self.free if column.holds_times_of_day][: len(ends)]
-        self.assign(sorted(times, key=lambda column: median(column.clock_times)), *ends)
+        if len(times) == len(ends):  # a single column could be either end
+            self.assign(sorted(times, key=lambda column: median(column.clock_times)), *ends)
         self.assign((column for column in self.free if column.states_a_duration), "service")
 
     def find_days(self) -> None:
         table = self.table
-        if self.wants("days") and not table.has("day"):
+        free = [c for c in self.free if topic_of(c.heading) in (None, ORDERS, SOME_RULE)]
+        dated = [c for c in free if not c.figures and self._holds_days(c)]
+        if self.wants("days") and not (table.has("day") or (dated and not table.day_columns)):
             self.days = self._run_of_days()
         self.free = [
             c for c in self.free if c not in self.days and c.index not in table.day_columns
         ]
         if not (self.days or table.day_columns or table.has("visit_days")):
-            free = [c for c in self.free if topic_of(c.heading) in (None, ORDERS, SOME_RULE)]
-            dated = [c for c in free if not c.figures and c.is_mostly(_names_days)]
             others = sorted(free, key=lambda c: (bool(c.figures), len(c.texts)))
-            self.assign(dated[::-1] or filter(self._may_hold_days, others), "day")
+            # Weekdays go before dates. Of two dates, the first is more often that of ordering.
+            dated = sorted(reversed(dated), key=lambda column: column.is_mostly(is_date))
+            self.assign(dated or filter(self._may_hold_days, others), "day")
+
+    def _holds_days(self, column: Column) -> bool:
+        """With one row for each customer, dates far apart are those of birth or of a contract."""
+        ids = self.column_for("id")
+        if ids and ids.is_unique and column.is_mostly(is_date):
+            dates = [readings(cell) for cell in column.filled if is_date(cell)]
+            ranks = ([d[order].rank for d in dates if order in d] for order in ("dmy", "mdy"))
+            return any(len(r) == len(dates) and np.ptp(r) <= _LONGEST_USUAL_PLAN for r in ranks)
+        return column.is_mostly(_names_days)
 
     def _run_of_days(self) -> list[Column]:
         """Neighbouring columns of amounts or ticks, with whatever days were recognised."""
@@ -174,8 +229,7 @@ class _Guesses:
 
     def _may_hold_days(self, column: Column) -> bool:
         """Lists like "ma wo vr", or a few words or numbers that tell a customer's rows apart."""
-        named = (each for each in self.columns if [each.index] == self.table.candidates.get("id"))
-        ids = self.found.get("id") or next(named, None)
+        ids = self.column_for("id")
         words = {str(word) for each in named_days(column.texts).values() for word in each}
         if ids is None or ids.is_unique:
             return 2 < len(words) <= 7 and max(map(len, words)) <= 3 < max(map(len, column.texts))
@@ -191,20 +245,35 @@ class _Guesses:
             ends = [end for pair in _pairs(self.free) if _is_window(*pair) for end in pair]
             self.assign(ends, "ready", "due")
 
-        def unlikeness_to_quantity(column: Column) -> tuple[bool, bool, int]:
-            is_large = median(column.figures) > _LARGEST_USUAL_ORDER
-            return not kind_in(column.heading).is_usual, is_large, column.likeness_to_service
-
-        # A row that names its days would hardly order nothing.
-        has_days = by_day or self.has("day") or self.has("visit_days")
-        amounts = [column for column in self.free if column.holds_amounts]
-        amounts = [
-            c for c in amounts if not has_days or c.figures.count(0) <= 1 + len(c.cells) / 10
-        ]
         if needs_quantity:
-            self.assign(sorted(amounts, key=unlikeness_to_quantity), "quantity")
-        lengths = [column for column in self.free if column.likeness_to_service]
-        self.assign(sorted(lengths, key=lambda column: -column.likeness_to_service), "service")
+            self._find_quantity(has_ticks=bool(by_day))
+        lengths = [
+            c for c in self.free if c.resembles_service and c not in self.possible_quantities
+        ]
+        self.assign(sorted(lengths, key=lambda column: not column.names_a_time), "service")
+
+    def _find_quantity(self, has_ticks: bool) -> None:
+        """Guess only on good evidence, and never so that a blank or a 0 would drop a visit."""
+        days = self.column_for("day") or self.column_for("visit_days")
+
+        def drops_visits(column: Column) -> bool:
+            if not days:
+                return not column.is_full
+            amounts = (cell for cell, day in zip(column.cells, days.cells) if day not in NOTHING)
+            return any(cell in (*NOTHING, 0, "0") for cell in amounts)
+
+        amounts = [c for c in self.free if c.holds_amounts and not c.states_a_duration]
+        amounts = [c for c in amounts if c.names_a_load or not c.names_a_time]
+        if self.wants("service"):
+            amounts = [column for column in amounts if not column.resembles_service] or amounts
+        complete = [column for column in amounts if not drops_visits(column)]
+        usual = [column for column in complete if median(column.figures) <= _LARGEST_USUAL_ORDER]
+        # Regular calls often carry nothing, and a figure beside them may be anything.
+        are_calls = has_ticks or (days and any(listed_days(cell)[1:] for cell in days.filled))
+        only = usual if len(usual) == 1 and not are_calls else []
+        self.assign([column for column in complete if column.names_a_load] or only, "quantity")
+        if not self.has("quantity"):
+            self.possible_quantities = amounts
 
 
 def _pairs(columns: list[Column]) -> Iterator[tuple[Column, Column]]:
@@ -216,14 +285,14 @@ def _pairs(columns: list[Column]) -> Iterator[tuple[Column, Column]]:
 
 def _alike_amounts(run: list[Column]) -> list[Column]:
     """Those that have gaps, differ only in a number, or are many and of one size; else none."""
-    if not run[0].has_gaps and run[0].likeness_to_service == 2:
+    if not run[0].has_gaps and run[0].resembles_service:
         run = run[1:]
     sizes = [max(column.figures, default=1) for column in run]
     if run[3:] and max(sizes) <= 4 * min(sizes):
         return run
     has_gaps = sum(column.has_gaps for column in run) > len(run) / 2
     are_numbered = len({re.sub(r"\d+", "1", column.heading) for column in run}) == 1
-    return run if run[1:] and (has_gaps or are_numbered) else []
+    return run if (run[2:] and has_gaps) or (run[1:] and are_numbered) else []
 
 
 def _is_window(first: Column, second: Column) -> bool:
@@ -231,6 +300,14 @@ def _is_window(first: Column, second: Column) -> bool:
     # Service times beside takings are in order too, but are not of one magnitude.
     is_usual = 8 <= median(second.figures) <= max(20 * median(first.figures), 1440)
     return is_ordered and is_usual and not kind_in(second.heading).is_usual
+
+
+def _is_coordinate(cell: Cell) -> bool:
+    return bool(position_halves(cell) or re.fullmatch(r"-?\d+[.,]\d{3,}", text_of(cell)))
+
+
+def _is_one_day(cell: Cell) -> bool:
+    return _names_days(cell) and len(listed_days(cell)) == 1
 
 
 def _names_days(cell: Cell) -> bool:

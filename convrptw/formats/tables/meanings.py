@@ -13,7 +13,13 @@ from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.sites import UNIT_KEYS
 from convrptw.formats.tables.table import TIME_KEYS, Table
 from convrptw.formats.tables.topics import is_detail
-from convrptw.formats.tables.values import KM_PER, clock_minutes, dated_time, has_clock_range
+from convrptw.formats.tables.values import (
+    KM_PER,
+    clock_minutes,
+    dated_time,
+    is_clock_window,
+    is_duration,
+)
 from convrptw.formats.tables.words import text_of
 
 NOT_USED = "not used"
@@ -114,6 +120,8 @@ class Layout:
             if column in load.columns:
                 what = "this day's orders" if column in table.day_columns else "quantity"
                 return what + (f" ({load.kind.name})" if load.kind.name else ""), load.kind.unit
+        if self.loads and is_open and column in table.candidates.get("quantity", ()):
+            return NOT_USED, ""  # the orders have been read from other columns
         for key in (key for key, columns in table.candidates.items() if column in columns):
             wording = _MEANINGS | _MEANINGS_BY_RULE.get(self.options.window_rule or "", {})
             meaning = (_ROSTER_MEANINGS if is_roster else wording).get(key, key.replace("_", " "))
@@ -132,8 +140,10 @@ class Layout:
         unit = self.options.unit(UNIT_KEYS.get(key, "")) or table.unit(column)
         if key in TIME_KEYS:
             cells = table.cells_under(column)[:100]
+            if key == "service" and any(map(is_duration, cells)):
+                return "as each cell says"
             if any(
-                clock_minutes(c) is not None or dated_time(c) or has_clock_range(c) for c in cells
+                clock_minutes(c) is not None or dated_time(c) or is_clock_window(c) for c in cells
             ):
                 return "hours:minutes"
             unit = unit or self.options.time_unit or "minutes (assumed)"

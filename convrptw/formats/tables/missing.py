@@ -7,12 +7,12 @@ import numpy as np
 from convrptw.formats.options import NO_COLUMN, ReadOptions
 from convrptw.formats.suggestions import (
     Suggestion,
-    as_word,
     ignoring,
+    plain_spelling,
 )
 from convrptw.formats.tables.columns import columns_of
 from convrptw.formats.tables.cross_references import naming_columns, places_of_trips
-from convrptw.formats.tables.guesses import ORDER_KEYS, likely_columns
+from convrptw.formats.tables.guesses import ORDER_KEYS, likely_columns, no_column_for
 from convrptw.formats.tables.meanings import Layout
 from convrptw.formats.tables.sheet import Sheet
 from convrptw.formats.tables.sites import GLOBE, PLANE, SITE_KEYS, position_keys, window_keys
@@ -20,13 +20,6 @@ from convrptw.formats.tables.table import TIME_KEYS, Table
 from convrptw.formats.tables.topics import SOME_RULE, is_descriptive, topic_of
 from convrptw.formats.tables.values import looks_numeric
 from convrptw.formats.tables.words import Directory, text_of
-
-_WITHOUT = {  # what it means that there is no such column
-    "ready": "visits may start as early as they can",
-    "due": "visits may start at any time",
-    "service": "visits take no time",
-    "quantity": "each row is a visit without load",
-}
 
 
 def likelier_customers(
@@ -88,14 +81,16 @@ def _doing_without(
     """For the times that no column seems to hold. `none` would hold for the other tables too."""
     keys = [key for key in keys if key not in _supplied(likely)]
     spoken_for = {word for each in likely for word in np.ravel(each.value)}
-    unknown = [heading for heading in _unknown_figures(table) if as_word(heading) not in spoken_for]
+    unknown = [
+        heading for heading in _unknown_figures(table) if plain_spelling(heading) not in spoken_for
+    ]
     if not (keys and unknown):
         return []
     elsewhere = set[str]()
     for other in _lists_of(table, others)[1]:
         elsewhere |= _supplied(likely_columns(other, [*ORDER_KEYS, *TIME_KEYS]), other.candidates)
     if not is_depot and elsewhere.isdisjoint(keys):
-        return [_none_for(key) for key in keys]
+        return [no_column_for(key, unknown) for key in keys]
     return [
         ignoring(heading, f"{heading!r} does not seem to hold a window or a service time")
         for heading in unknown
@@ -111,7 +106,7 @@ def likely_orders(table: Table) -> list[Suggestion]:
     likely = likely_columns(table, [*ORDER_KEYS, *TIME_KEYS])
     if _supplied(likely) & {"quantity", "days"} or table.options.has_no_column("quantity"):
         return likely
-    return [*likely, _none_for("quantity")]
+    return [*likely, no_column_for("quantity")]
 
 
 def lists_only_calls(table: Table) -> bool:
@@ -131,11 +126,7 @@ def further_columns(layout: Layout) -> list[Suggestion]:
         keys = ["active", *(key for key in TIME_KEYS if not customers.has(key))]
         if any(table.sheet.is_left(table.header, column) for column in range(len(table.headings))):
             found += likely_columns(table, [*keys, *(ORDER_KEYS if table is orders else ())])
-    return found
-
-
-def _none_for(key: str) -> Suggestion:
-    return Suggestion(f"columns.{key}", NO_COLUMN, f"no column looks like it, so {_WITHOUT[key]}")
+    return [each for each in found if each.value != NO_COLUMN]
 
 
 def _likely_for_customers(table: Table, others: Sequence[Sheet]) -> list[Suggestion]:
@@ -164,7 +155,7 @@ def _texts(sheets: Sequence[Sheet]) -> set[str]:
 def _directory(table: Table, other_texts: Collection[str] = ()) -> Directory:
     """Of the names in the column that is the id, or most likely is."""
     guessed = [each.value for each in likely_columns(table, ["id"], other_texts)]
-    columns = [c for c, heading in enumerate(table.headings) if as_word(heading) in guessed]
+    columns = [c for c, heading in enumerate(table.headings) if plain_spelling(heading) in guessed]
     columns = table.candidates.get("id", columns)
     cells = table.cells_under(columns[0]) if columns else []
     return Directory(dict.fromkeys(map(text_of, cells)), None)

@@ -14,9 +14,9 @@ from convrptw.formats.limits import MAX_DAYS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.formats.remarks import warn_of_first
 from convrptw.formats.suggestions import (
-    as_word,
     ignoring,
     naming_column,
+    plain_spelling,
 )
 from convrptw.formats.tables.amounts import has_ticks, is_call, is_ticked, read_amounts
 from convrptw.formats.tables.day_columns import day_by_day, in_day_order, refuse_gaps
@@ -26,6 +26,7 @@ from convrptw.formats.tables.days import (
     named_days,
     read_days,
     readings,
+    says_daily,
     split_day,
 )
 from convrptw.formats.tables.inactive import active_rows
@@ -289,6 +290,11 @@ def _by_row(
                 naming_column("day", table.headings[when], "takes each of its words for a day")
             ]
     days, names = _calendar(day_of, place)
+    if daily := [cell for cell in listed if says_daily(cell)]:
+        _log.warning(
+            "%s: %s is taken for all seven days; write Mon-Fri if that is meant",
+            *(place, quoted(daily)),
+        )
     timed = [cell for cell in day_of if re.search(r"[ T](?!0?0:00)\d\d?:\d\d", text_of(cell))]
     if timed and not table.has_dated_windows:
         _log.warning("%s: the time of day is not used, as in %s", place, quoted(timed[:1]))
@@ -341,7 +347,7 @@ def _refuse_unclear_visit_days(table: Table, listed: dict[Cell, list[Cell]]) -> 
     if are_counts or any(day.kind == "date" and not day.iso_date() for day in lone):
         raise InputError(
             f"{table.place(column=when)}: {_FREQUENCY_ADVICE}; if each cell is one day, "
-            f"set instance.columns.day={as_word(table.headings[when])}"
+            f"set instance.columns.day={plain_spelling(table.headings[when])}"
         )
 
 

@@ -10,7 +10,7 @@ from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
 from convrptw.formats.suggestions import (
     Suggestion,
-    as_word,
+    plain_spelling,
     warn,
 )
 from convrptw.formats.tables.columns import look_like_degrees
@@ -216,7 +216,7 @@ def _trip_doubts(
 def _position_doubts(customer: Site, travel: Travel, options: ReadOptions) -> Iterator[_Doubt]:
     points = travel.coordinates
     if travel.bare_plane and points is not None and look_like_degrees(points):
-        x, y = (as_word(customer.table.headings[customer.table.column(key)]) for key in "xy")
+        x, y = (plain_spelling(customer.table.headings[customer.table.column(key)]) for key in "xy")
         east, north = (y, x) if np.abs(points[:, 1]).max() > 90 else (x, y)
         sign = f"x and y are read as {'km' if options.speed else 'minutes'}, but look like degrees"
         settings = ("columns.longitude", east), ("columns.latitude", north)

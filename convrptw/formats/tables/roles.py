@@ -10,8 +10,8 @@ from convrptw.formats.options import NO_COLUMN, ReadOptions
 from convrptw.formats.suggestions import (
     RefusalError,
     Suggestion,
-    as_word,
     ignoring,
+    plain_spelling,
 )
 from convrptw.formats.tables.columns import Column
 from convrptw.formats.tables.cross_references import (
@@ -213,10 +213,10 @@ def _likely_choice(sheets: list[Sheet], role: str) -> Suggestion:
     smallest = min(sheets, key=lambda sheet: len(sheet.filled_rows()))
     if role == "customers" and len(smallest.filled_rows()) == 2:
         return Suggestion(
-            "depot", as_word(smallest.name), "a guess, as this sheet has just one place"
+            "depot", plain_spelling(smallest.name), "a guess, as this sheet has just one place"
         )
     if role != "travel" and len(sheets) > 2:
-        names = [as_word(sheet.name) for sheet in sheets]
+        names = [plain_spelling(sheet.name) for sheet in sheets]
         return Suggestion("columns.days", names, "a guess that each of these sheets holds one day")
     kept = which_is_time(*map(_sum_of_first_trips, sheets[:2])) if role == "travel" else 0
     reason = f"a guess that {sheets[kept].name!r} is the one to use for the {role}"

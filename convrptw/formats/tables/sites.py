@@ -21,6 +21,7 @@ from convrptw.formats.tables.words import (
     text_of,
 )
 from convrptw.model.instance import Floats
+from convrptw.model.labels import listed
 
 _log = logging.getLogger(__name__)
 
@@ -59,6 +60,12 @@ class Site:
     def place(self, key: str | None = None) -> str:
         column = self._column(key) if key and self.has(key) else None
         return self.table.place(self.row, column) + (f" ({self.id})" if key and self.id else "")
+
+
+def with_rows(sites: list[Site]) -> str:
+    """For messages: 'Bakery' (row 3) and 'Hotel' (row 7)."""
+    names = (f"{quoted([site.id])} (row {site.table.sheet.row_name(site.row)})" for site in sites)
+    return listed(list(dict.fromkeys(names)), 12)
 
 
 def window_keys(holder: Table | Site) -> tuple[str, ...]:
@@ -113,7 +120,7 @@ def sites_in(table: Table, is_named: Callable[[str], bool], is_depot: bool = Fal
 def service_minutes(site: Site, time_unit: str | None, is_depot: bool) -> float:
     if (cell := site.take("service")) in NOTHING:
         return 0.0
-    value = site.table.numbers.minutes(cell, site.unit("service") or time_unit or "")
+    value = site.table.numbers.duration(cell, site.unit("service") or time_unit or "")
     if is_depot and value:
         raise InputError("the depot cannot have a service time; let it open later instead")
     return value
@@ -130,8 +137,8 @@ def read_service(
     others = (site for node, site in enumerate(sites) if node and node not in elsewhere)
     blank = [site for site in others if site.cell("service") in NOTHING]
     if 0 < len(blank) < len(sites) - 1:
-        names = quoted(site.id for site in blank)
-        _log.warning("%s: no service time is taken for 0, at %s", blank[0].place(), names)
+        source = blank[0].table.sheet.source
+        _log.warning("%s: no service time is taken for 0, at %s", source, with_rows(blank))
     return np.array([problems.number(minutes, site, place=site.place("service")) for site in sites])
 
 
@@ -139,6 +146,8 @@ def read_positions(sites: list[Site], keys: tuple[str, str], problems: Problems)
     """The cells are only looked at, as positions beside a matrix may yet be left unused."""
 
     def value(site: Site, key: str) -> float:
+        if site is not sites[0] and all(site.cell(each) == "" for each in keys):
+            raise InputError("the value is missing; if the row is not a customer, delete it")
         number = site.table.numbers.number(site.cell(key), signed=True)
         if abs(number) > _MOST_DEGREES.get(key, np.inf):
             raise InputError(f"a {key} is at most {_MOST_DEGREES[key]} degrees, not {number:g}")

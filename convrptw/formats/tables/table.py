@@ -31,6 +31,7 @@ from convrptw.formats.tables.words import (
     NOTHING,
     TOTAL_WORDS,
     load_unit_in,
+    mentions_total,
     name_and_unit,
     question_remarks,
     quoted,
@@ -305,12 +306,14 @@ class Table:
         row that `is_customer`, even one called Total.
         """
         sheet, keys, rows = self.sheet, sorted(self.used), list[int]()
+        since_totals = 0  # the index in `rows` at which the next subtotal begins
         for row in self.rows_below:
             label = text_of(next(cell for cell in sheet.rows[row] if cell != ""))
             if sheet.rows[row] == sheet.rows[self.header]:
                 sheet.set_aside(row)
-            elif squashed(label[:20]) in TOTAL_WORDS and not is_customer(row):
+            elif self._says_totals(row, label, rows, since_totals) and not is_customer(row):
                 self._take_as_totals(row)
+                since_totals = len(rows)
             elif any(sheet.cell(row, column) != "" for column in keys) and (
                 not label.startswith("#") or is_data(row) or is_customer(row)
             ):
@@ -321,6 +324,21 @@ class Table:
             self._take_as_totals(rows.pop())
         self._refuse_shifted(rows)
         return rows
+
+    def _says_totals(self, row: int, label: str, above: list[int], since_totals: int) -> bool:
+        """A label like "Total crates" may be a customer's name, so its figures must be sums too."""
+        if squashed(label[:20]) in TOTAL_WORDS:
+            return True
+        if not (above[1:] and mentions_total(label)):
+            return False
+        cells = self.sheet.rows[row]
+        figures = [c for c, cell in enumerate(cells) if looks_numeric(cell) and cell != label]
+        sums = sum(
+            cells[column] == UNCALCULATED
+            or any(self.is_sum(row, column, rows) for rows in (above, above[since_totals:]))
+            for column in figures
+        )
+        return sums > len(figures) / 2
 
     def _take_as_totals(self, row: int) -> None:
         _log.info("%s is not used, as it holds totals", self.place(row))
@@ -338,8 +356,8 @@ class Table:
     def is_sum(self, row: int, column: int, above: Iterable[int]) -> bool:
         cells = (self.sheet.cell(each, column) for each in above)
         with suppress(InputError):
-            parts = [self.numbers.minutes(cell) for cell in cells if looks_numeric(cell)]
-            return math.isclose(self.numbers.minutes(self.sheet.cell(row, column)), sum(parts))
+            parts = [self.numbers.duration(cell) for cell in cells if looks_numeric(cell)]
+            return math.isclose(self.numbers.duration(self.sheet.cell(row, column)), sum(parts))
         return False
 
     def _refuse_shifted(self, rows: Iterable[int]) -> None:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from convrptw.formats.suggestions import (
-    as_word,
+    plain_spelling,
 )
 from convrptw.formats.tables.days import readings
 from convrptw.formats.tables.headings import is_second_window, key_of
@@ -30,7 +30,7 @@ class Topic:
     def said_of(self, heading: str | None) -> str:
         if not (heading and self.advice):
             return self.consequence
-        return self.advice.replace("HEADING", as_word(heading))
+        return self.advice.replace("HEADING", plain_spelling(heading))
 
 
 def _refused(what: str) -> Topic:
@@ -152,5 +152,8 @@ def is_descriptive(label: str) -> bool:
 def is_detail(label: str) -> bool:
     """Whether it describes the customer, as "Driver notes" does but not "Driver name"."""
     words = spaced(label)
-    is_note = re.search(r"\b(notes?|instructions)$", words) and topic_of(label) is _DRIVERS
+    is_note = (
+        re.search(r"\b(notes?|instructions|comments?|remarks?)$", words)
+        and topic_of(label) is _DRIVERS
+    )
     return bool(is_note or (re.search(rf"\b({_DETAILS})\b", words) and not topic_of(label)))

@@ -36,8 +36,21 @@ _SPELLINGS = {
     for point, group in (".,", ",.")
 }
 _LOOKALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2019": "'", "−": "-"})
-_CLOCK = re.compile(
-    r"(\d{1,2})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?|h|uhr)?", re.ASCII
+_CLOCK = re.compile(  # 8.30 is a clock time only before am, pm or Uhr
+    r"(\d{1,2})(?:(?:[:h]|\.(?=\d\d\s*[apu]))([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?"
+    r"\s*(?:([ap])\.?m\.?|h|uhr)?",
+    re.ASCII,
+)
+_DURATION = re.compile(
+    r"(?:(?P<hours>\d[\d.,]*|\d/[1-9])\s*(?:h|hrs?|hours?|std|stunden?|horas?|heures?)\.?)?\s*"
+    r"(?:(?P<minutes>\d[\d.,]*)\s*(?:m|mn|mins?|minut[a-z]+|['′])\.?)?",
+    re.IGNORECASE,
+)
+_ONE_END = re.compile(
+    r"(?:(?P<due>before|by|until|till|up to|no later than|bis|vor|avant|antes de|hasta)"
+    r"|after|from|not before|ab|nach|après|dès|à partir de|desde|después de)\s+(?:las? )?"
+    r"(?P<time>\d.*)",
+    re.IGNORECASE,
 )
 _IN_MINUTES = re.compile(r"(.*\d)\s*min(?:s|utes?|\.)?", re.IGNORECASE)
 _UNTIL = r"\b(?:to|till|until|bis|tot|do|a|à|às|alle)\b(?!\.?m)"
@@ -80,6 +93,21 @@ def range_ends(cell: Cell) -> tuple[str, str] | None:
     return (match[1], match[2]) if match and not _RANGE.fullmatch(match[2]) else None
 
 
+def window_ends(cell: Cell) -> tuple[str, str] | None:
+    """The opening and closing in a cell like "8-9am" or "before noon". An open end is blank."""
+    text = re.sub(r"\b(12 ?)?(noon|midday)\b", "12pm", str(cell)[:100], flags=re.IGNORECASE)
+    if ends := range_ends(re.sub(r"(?i)^(from|von|de) ", "", text)):
+        return ends
+    if match := _ONE_END.fullmatch(text):
+        return ("", match["time"]) if match["due"] else (match["time"], "")
+    return None
+
+
+def is_duration(cell: Cell) -> bool:
+    """Whether it is a length of time with its unit, such as "1.5 hrs" or "1h 15m"."""
+    return isinstance(cell, str) and cell != "" and _DURATION.fullmatch(cell) is not None
+
+
 def is_time_range(cell: Cell) -> bool:
     ends = range_ends(cell) if isinstance(cell, str) else None
     return ends is not None and all(map(looks_numeric, ends))
@@ -89,6 +117,12 @@ def has_clock_range(cell: Cell) -> bool:
     """Whether it holds one or more windows like 08:00-12:00."""
     is_text = isinstance(cell, str) and looks_numeric(cell) and not dated_time(cell)
     return is_text and _CLOCK_RANGE.search(str(cell)[:100].lower()) is not None
+
+
+def is_clock_window(cell: Cell) -> bool:
+    """Like `has_clock_range`, but also for "8-9am" and "before 10:00"."""
+    ends = window_ends(cell) if isinstance(cell, str) and not dated_time(cell) else None
+    return has_clock_range(cell) or any(clock_minutes(end) is not None for end in ends or ())
 
 
 def position_halves(cell: Cell) -> tuple[str, str] | None:
@@ -143,6 +177,13 @@ class Numbers:
         if cell != "" and not isinstance(cell, int | float) and not self._is_number(cell):
             raise InputError(f"expected minutes or a time like 08:30, found {text_of(cell)[:40]!r}")
         return self.number(cell) * _MINUTES_PER.get(unit, 1)
+
+    def duration(self, cell: Cell, unit: str = "") -> float:
+        """Like `minutes`, but also reads "1.5 hrs", which in a window could mean a time of day."""
+        if not (isinstance(cell, str) and cell and (match := _DURATION.fullmatch(cell))):
+            return self.minutes(cell, unit)
+        hours, _, divisor = (match["hours"] or "0").partition("/")
+        return self.number(hours) * 60 / int(divisor or 1) + self.number(match["minutes"] or "0")
 
     def plain_minutes(self, cells: list[Cell], unit: str) -> Floats | None:
         """`minutes` for a whole row at once, as a matrix has millions; None unless all is plain."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
 from convrptw.errors import InputError
 from convrptw.formats.problems import Problems
@@ -15,8 +14,8 @@ from convrptw.formats.suggestions import (
     Suggestion,
 )
 from convrptw.formats.tables.sheet import Cell
-from convrptw.formats.tables.sites import Site, window_keys
-from convrptw.formats.tables.values import DAY, Numbers, clock_minutes, dated_time, range_ends
+from convrptw.formats.tables.sites import Site, window_keys, with_rows
+from convrptw.formats.tables.values import DAY, Numbers, clock_minutes, dated_time, window_ends
 from convrptw.formats.tables.words import NOTHING, quoted, squashed, text_of
 from convrptw.model.instance import Floats
 
@@ -26,7 +25,7 @@ FIRST_TIMESTAMP = 1e9  # seconds since 1970, in 2001
 _WITHOUT_COLON = re.compile(r"0\d[0-5]\d|0\d[.,][0-5]\d")  # 0830 or 08.30
 _CLOCK_AS_NUMBER = re.compile(r"(\d{1,2})(?:[.,]([0-5]\d?)|([0-5]\d))?", re.ASCII)
 _DATED = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b")
-_ANY_TIME = ("any", "anytime", "allday", "247", "always")
+_ANY_TIME = ("any", "anytime", "allday", "247", "always", "flexible", "ganztags", "egal")
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ def read_windows(
     values = np.array([problems.number(minutes, *end, place=end[0].place(end[1])) for end in ends])
     ready, due = values[0::2].copy(), values[1::2].copy()
     own = len(sites)
-    _name_open_ends(sites, (np.isinf(ready) | np.isinf(due))[:own])
+    _name_blank_ends(sites)
     if sites[0].table.options.window_rule == "appointment":
         for site, is_half_open in zip(sites[1:], (np.isinf(ready) != np.isinf(due))[1:]):
             if is_half_open:
@@ -80,20 +79,23 @@ def _window_cells(site: Site, problems: Problems) -> list[tuple[str, Cell]]:
     cells = ["" if _is_open(cell) else cell for cell in map(site.take, keys)]
     if len(keys) == 2:
         return list(zip(keys, cells, strict=True))
-    if (halves := range_ends(cells[0])) and not _DATED.search(str(cells[0])):
+    text = str(cells[0])
+    if (halves := window_ends(text)) and not _DATED.search(text):
         return [("window", end) for end in _with_both_halves(*halves)]
-    if cells[0] != "":
+    if text:
+        has_several = len(re.findall(r"\d[\d:.h]*", _DATED.sub("", text))) > 3
         problems.add(
-            f"{site.place('window')}: expected one window like 08:00-12:00, found {quoted(cells)}; "
-            "several windows in a day are not supported"
+            f"{site.place('window')}: expected one window like 08:00-12:00, 'before 10:00' or "
+            f"'after 13:00', found {quoted(cells)}"
+            + ("; several windows in a day are not supported" if has_several else "")
         )
     return [("window", "")] * 2
 
 
 def _with_both_halves(opens: str, closes: str) -> tuple[str, str]:
     """In 1-5 PM, the opening is in the afternoon too; in 9-5 PM it is not."""
-    half, end = re.search(r"[ap]\.?m\.?$", closes, re.IGNORECASE), clock_minutes(closes)
-    if half and end is not None and opens[-1].isdigit():
+    half, end = re.search(r"([ap]\.?m\.?|uhr|h)$", closes, re.IGNORECASE), clock_minutes(closes)
+    if half and end is not None and opens[-1:].isdigit():
         for start in (f"{opens} {half[0]}", f"{opens} am"):
             if (minutes := clock_minutes(start)) is not None and minutes <= end:
                 return start, closes
@@ -132,13 +134,13 @@ def _minutes(cell: Cell, unit: str, numbers: Numbers, among_clock_times: bool) -
     return value
 
 
-def _name_open_ends(sites: list[Site], is_open: NDArray[np.bool_]) -> None:
-    if is_open.all():
-        _log.info("%s: windows are open where it gives no time", sites[-1].table.sheet.source)
-    elif is_open.any():
-        blank = [sites[node] for node in np.flatnonzero(is_open)]
-        names = quoted(site.id for site in blank)
-        _log.info("%s: a blank leaves the window open, at %s", blank[0].place(), names)
+def _name_blank_ends(sites: list[Site]) -> None:
+    blank = [site for site in sites if any(site.cell(key) in NOTHING for key in window_keys(site))]
+    source = sites[-1].table.sheet.source
+    if len(blank) == len(sites):
+        _log.info("%s: windows are open where it gives no time", source)
+    elif blank:
+        _log.info("%s: a blank leaves the window open, at %s", source, with_rows(blank))
 
 
 def _follow_the_night(sites: list[Site], ready: Floats, due: Floats) -> None:
@@ -172,10 +174,10 @@ def _follow_the_night(sites: list[Site], ready: Floats, due: Floats) -> None:
         _log.log(
             logging.INFO if ready[0] >= DAY / 2 else logging.WARNING,  # 9:00 to 5:00 may mean PM
             "%s: times are taken to pass midnight, at %s",
-            *(moved[0].place(), quoted(dict.fromkeys(site.id for site in moved))),
+            *(moved[0].table.sheet.source, with_rows(moved)),
         )
     if twice:
         _log.warning(
             "%s: only one window is supported, so that after midnight is not used, at %s",
-            *(twice[0].place(), quoted(dict.fromkeys(site.id for site in twice))),
+            *(twice[0].table.sheet.source, with_rows(twice)),
         )

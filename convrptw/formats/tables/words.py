@@ -13,6 +13,7 @@ _log = logging.getLogger(__name__)
 
 DEPOT_WORDS = frozenset(["depot", "warehouse", "hub", "dc", "deposito", "almacen", "lager"])
 TOTAL_WORDS = frozenset(["total", "totals", "grandtotal", "sum", "summe", "gesamt", "average"])
+_TOTAL_IN_LABEL = re.compile(r"\b((sub)?tota+l\w*|sum|suma|\w*summen?|(ins)?gesamt\w*|razem)\b")
 NOTHING = ("", "-", "–", "—")
 YES = ("1", "x", "y", "yes", "true", "✓")
 NO = ("0", "n", "no", "false")
@@ -87,6 +88,11 @@ def spaced(label: str) -> str:
     """In lower case and apart, also where they were joined as in maxShift or max_shift."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", label[:200]))
     return " ".join(map(squashed, re.findall(r"[^\W_]+", apart)))
+
+
+def mentions_total(cell: Cell) -> bool:
+    """As "Total crates" does, but also a customer called "Total Fitness"."""
+    return _TOTAL_IN_LABEL.search(spaced(text_of(cell))) is not None
 
 
 def listed_names(cell: Cell) -> list[str]:
