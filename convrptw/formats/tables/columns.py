@@ -30,16 +30,15 @@ _MOST = 0.7  # the share of cells that decides a column's kind, so that a few ma
 _WIDEST_AREA = 15  # degrees
 # A number, perhaps with its unit.
 _FIGURE = re.compile(r"([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d\d?)?)\s*[^\W\d_]*\.?")
-_CLOCK_WITHOUT_COLON = re.compile(r"([01]?\d|2[0-4])([0-5][05])")  # 0830
 # These are words of headings. They only steer guesses, and never decide how a file is read.
 _HINT_OF_TIME = re.compile(r"time|zeit|tijd|\btemp[so]|tiempo|\bdur|dauer|\bmin|\blength")
 _HINT_OF_LOAD = re.compile(
     r"\b(qty|quantit|aantal|anzahl|bags|bottles|cartons|parcels|trays|totes|kegs|meals|colli|colis"
-    r"|kisten|kratten|cajas|bultos|palet)"
+    r"|kisten|kratten|cajas|bultos|palet|lit[er]|tonn|kilo)"
 )
 _HINT_OF_MONEY_OR_CODE = re.compile(
     r"\b(price|cost|fee|rate|value|invoice|revenue|sales|eur|usd|gbp|importe|precio|prix|montant"
-    r"|prijs|bedrag|code|pin|key|floor|cp)\b|preis|betrag|umsatz"
+    r"|prijs|bedrag|cod|code|codigo|acct|pin|key|floor|cp)\b|preis|betrag|umsatz"
 )
 _USUAL_VISITS = {"minutes": (1, 120), "seconds": (30, 7200), "hours": (0.05, 3)}
 _LONGEST_VISIT = 180  # minutes; a later clock time is a time of day
@@ -79,9 +78,6 @@ class Column:
     @cached_property
     def clock_times(self) -> list[float]:
         """Empty unless most cells are clock times."""
-        bare = [_CLOCK_WITHOUT_COLON.fullmatch(text_of(cell)) for cell in self.filled]
-        if all(bare) and any(re.fullmatch(r"0\d{3}", text) for text in self.texts):
-            return [60.0 * int(match[1]) + int(match[2]) for match in bare if match]
         found = (dated[1] if (dated := dated_time(c)) else clock_minutes(c) for c in self.filled)
         times = [minutes for minutes in found if minutes is not None]
         return times if len(times) > _MOST * len(self.filled) else []
@@ -107,12 +103,18 @@ class Column:
         return {text.lower() for text in self.texts} <= {*YES}
 
     @property
+    def has_times_without_colon(self) -> bool:
+        """Such as 0830. No amount begins with a zero."""
+        return any(re.fullmatch(r"0\d[0-5]\d", text) for text in self.texts)
+
+    @property
     def holds_times_of_day(self) -> bool:
         return max(self.clock_times, default=0) > _LONGEST_VISIT
 
     @property
     def names_a_load(self) -> bool:
-        return kind_in(self.heading).is_usual or bool(_HINT_OF_LOAD.search(spaced(self.heading)))
+        kind = kind_in(self.heading)
+        return kind.is_usual or bool(kind.unit or _HINT_OF_LOAD.search(spaced(self.heading)))
 
     @property
     def names_a_time(self) -> bool:

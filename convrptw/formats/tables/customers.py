@@ -219,9 +219,8 @@ def _likely_depot(sites: list[Site], others: Sequence[Sheet]) -> list[Suggestion
     if idle != sites[:1]:  # then it must also lack a service time
         idle = [site for site in idle if site.cell("service") in _ZERO]
     reason = "a guess, as its row has no orders; if the depot has no row, use depot_position"
-    names = (
-        site.id or next(filter(None, _labels(table.sheet.rows[site.row])), "") for site in idle
-    )
+    labels = (filter(None, [site.id, *_labels(table.sheet.rows[site.row])]) for site in idle)
+    names = (next(each, "") for each in labels)  # the depot's id is often blank
     rows = [(name, reason) for name in names if name and len(idle) < len(sites)]
     # A matrix often has many places that the week does not need.
     found = [*rows, *found] if found[1:] else [*found, *rows]

@@ -125,9 +125,8 @@ class _Guesses:
 
         def recurs_at_one_place(column: Column) -> bool:
             """In a list of orders a customer's id does so, and an order's number does not."""
-            return not column.is_unique and len({*zip(column.cells, places)}) == len(
-                {*column.cells}
-            )
+            has_one_place = len({*zip(column.cells, places)}) == len({*column.cells})
+            return has_one_place and not column.is_unique
 
         def merit(column: Column) -> tuple[bool, bool, int]:
             is_elsewhere = column.is_mostly(lambda cell: text_of(cell) in other_texts)
@@ -171,6 +170,9 @@ class _Guesses:
         # Many cells of a window may be words, such as "any".
         windows = (c for c in self.free if 2 * sum(map(is_clock_window, c.filled)) >= len(c.filled))
         self.assign(windows, "window")
+        for pair in list(_pairs(self.free)):
+            if pair[0].has_times_without_colon and _is_window(*pair):
+                self.assign(pair, "ready", "due")
         ends = [key for key in ("ready", "due") if self.wants(key)]
         times = [column for column in self.free if column.holds_times_of_day][: len(ends)]
         if len(times) == len(ends):  # a single column could be either end
@@ -189,7 +191,7 @@ class _Guesses:
         if not (self.days or table.day_columns or table.has("visit_days")):
             others = sorted(free, key=lambda c: (bool(c.figures), len(c.texts)))
             # Weekdays go before dates. Of two dates, the first is more often that of ordering.
-            dated = sorted(reversed(dated), key=lambda column: column.is_mostly(is_date))
+            dated = sorted(dated, key=lambda column: (column.is_mostly(is_date), -column.index))
             self.assign(dated or filter(self._may_hold_days, others), "day")
 
     def _holds_days(self, column: Column) -> bool:
@@ -247,26 +249,31 @@ class _Guesses:
 
         if needs_quantity:
             self._find_quantity(has_ticks=bool(by_day))
-        lengths = [
-            c for c in self.free if c.resembles_service and c not in self.possible_quantities
-        ]
-        self.assign(sorted(lengths, key=lambda column: not column.names_a_time), "service")
+        if (service := self._likely_service()) and service not in self.possible_quantities:
+            self.assign([service], "service")
+
+    def _likely_service(self) -> Column | None:
+        """The only column whose figures could be service times, or whose heading says so too."""
+        lengths = [column for column in self.free if column.resembles_service]
+        lengths = [column for column in lengths if column.names_a_time] or lengths
+        return lengths[0] if len(lengths) == 1 and self.wants("service") else None
 
     def _find_quantity(self, has_ticks: bool) -> None:
         """Guess only on good evidence, and never so that a blank or a 0 would drop a visit."""
         days = self.column_for("day") or self.column_for("visit_days")
 
-        def drops_visits(column: Column) -> bool:
+        def fills_every_order(column: Column) -> bool:
+            """And no other row: a figure in the depot's row is a code rather than a load."""
             if not days:
-                return not column.is_full
-            amounts = (cell for cell, day in zip(column.cells, days.cells) if day not in NOTHING)
-            return any(cell in (*NOTHING, 0, "0") for cell in amounts)
+                return column.is_full
+            rows = zip(column.cells, days.cells)
+            return all((cell in (*NOTHING, 0, "0")) == (day in NOTHING) for cell, day in rows)
 
         amounts = [c for c in self.free if c.holds_amounts and not c.states_a_duration]
         amounts = [c for c in amounts if c.names_a_load or not c.names_a_time]
-        if self.wants("service"):
-            amounts = [column for column in amounts if not column.resembles_service] or amounts
-        complete = [column for column in amounts if not drops_visits(column)]
+        if service := self._likely_service():
+            amounts = [column for column in amounts if column is not service] or amounts
+        complete = list(filter(fills_every_order, amounts))
         usual = [column for column in complete if median(column.figures) <= _LARGEST_USUAL_ORDER]
         # Regular calls often carry nothing, and a figure beside them may be anything.
         are_calls = has_ticks or (days and any(listed_days(cell)[1:] for cell in days.filled))

@@ -8,7 +8,6 @@ from convrptw.formats.tables.days import Day, listed_days, readings
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.words import quoted, squashed, text_of
 
-_WORDS = {"weekend": "Sat Sun", "weekends": "Sat Sun", "weekdays": "Mon-Fri"}
 _EVERY_DAY = ("all", "daily", "everyday", "alldays")
 
 
@@ -22,7 +21,7 @@ class Horizon:
         if squashed(text_of(cell)) in _EVERY_DAY:
             return list(range(len(self.names)))
         is_own = text_of(cell) in self.names
-        parts = [cell] if is_own else listed_days(_WORDS.get(squashed(text_of(cell)), cell))
+        parts = [cell] if is_own else listed_days(cell)
         return sorted({day for part in parts for day in self._find_one(part)})
 
     @cached_property

@@ -80,10 +80,8 @@ def _doing_without(
 ) -> list[Suggestion]:
     """For the times that no column seems to hold. `none` would hold for the other tables too."""
     keys = [key for key in keys if key not in _supplied(likely)]
-    spoken_for = {word for each in likely for word in np.ravel(each.value)}
-    unknown = [
-        heading for heading in _unknown_figures(table) if plain_spelling(heading) not in spoken_for
-    ]
+    guessed = {name for each in likely for name in np.ravel(each.value)}
+    unknown = [each for each in _unknown_figures(table) if plain_spelling(each) not in guessed]
     if not (keys and unknown):
         return []
     elsewhere = set[str]()

@@ -60,6 +60,7 @@ def depot_table(tables: list[Table], options: ReadOptions) -> Table | None:
 
 def customer_table(tables: list[Table]) -> Table | None:
     """That with the most details of sites. Beside a matrix, their ids are enough."""
+    tables = [table for table in tables if not _runs_between_places(table)]
     counts = {table: sum(map(table.has, SITE_KEYS)) + table.has("id") for table in tables}
     detailed = [table for table in tables if counts[table] > 1]
     # Windows by day or by order do not make a table that of the customers.
@@ -74,6 +75,13 @@ def customer_table(tables: list[Table]) -> Table | None:
     )
     most = max((counts[table] for table in likely), default=0)
     return _only([table for table in likely if counts[table] == most], "customers")
+
+
+def _runs_between_places(table: Table) -> bool:
+    """Whether its "from" and "to" name places, as in a list of trips, and not times."""
+    if table.has("id") or not table.has("ready", "due"):
+        return False
+    return not any(table.holds_times(table.candidates[key][0]) for key in ("ready", "due"))
 
 
 def _lists_the_depot(table: Table) -> bool:

@@ -346,8 +346,13 @@ class Table:
 
     def _holds_only_sums(self, row: int, above: list[int]) -> bool:
         filled = [column for column, cell in enumerate(self.sheet.rows[row]) if cell != ""]
-        if not self.has("id") or self.candidates["id"][0] in filled:
+        if not self.has("id"):
             return False
+        if self.candidates["id"][0] in filled:  # a label in any words, if the row has no position
+            positions = [c for key in ("x", "latitude") for c in self.candidates.get(key, ())]
+            filled.remove(self.candidates["id"][0])
+            if not positions or {*positions} & {*filled} or len(filled) < 3 or len(above) < 3:
+                return False
         return all(
             self.sheet.cell(row, column) == UNCALCULATED or self.is_sum(row, column, above)
             for column in filled

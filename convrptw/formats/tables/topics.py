@@ -152,8 +152,7 @@ def is_descriptive(label: str) -> bool:
 def is_detail(label: str) -> bool:
     """Whether it describes the customer, as "Driver notes" does but not "Driver name"."""
     words = spaced(label)
-    is_note = (
-        re.search(r"\b(notes?|instructions|comments?|remarks?)$", words)
-        and topic_of(label) is _DRIVERS
-    )
-    return bool(is_note or (re.search(rf"\b({_DETAILS})\b", words) and not topic_of(label)))
+    if topic := topic_of(label):
+        ends_as_note = re.search(r"\b(note|instruction|comment|remark)s?$", words)
+        return topic is _DRIVERS and ends_as_note is not None
+    return re.search(rf"\b({_DETAILS})\b", words) is not None

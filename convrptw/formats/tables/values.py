@@ -43,7 +43,7 @@ _CLOCK = re.compile(  # 8.30 is a clock time only before am, pm or Uhr
 )
 _DURATION = re.compile(
     r"(?:(?P<hours>\d[\d.,]*|\d/[1-9])\s*(?:h|hrs?|hours?|std|stunden?|horas?|heures?)\.?)?\s*"
-    r"(?:(?P<minutes>\d[\d.,]*)\s*(?:m|mn|mins?|minut[a-z]+|['′])\.?)?",
+    r"(?:(?P<minutes>\d[\d.,]*)\s*(?:m|mn|mins?|minut[a-z]+)\.?)?",
     re.IGNORECASE,
 )
 _ONE_END = re.compile(
@@ -96,6 +96,7 @@ def range_ends(cell: Cell) -> tuple[str, str] | None:
 def window_ends(cell: Cell) -> tuple[str, str] | None:
     """The opening and closing in a cell like "8-9am" or "before noon". An open end is blank."""
     text = re.sub(r"\b(12 ?)?(noon|midday)\b", "12pm", str(cell)[:100], flags=re.IGNORECASE)
+    text = re.sub(r"(?i)^(?:between|zwischen|entre) (.+) (?:and|und|et|y) ", r"\1-", text)
     if ends := range_ends(re.sub(r"(?i)^(from|von|de) ", "", text)):
         return ends
     if match := _ONE_END.fullmatch(text):
