@@ -155,3 +155,16 @@ def test_a_list_of_trips_is_not_taken_for_the_customers(tmp_path):
     (path := tmp_path / "a.xlsx").write_bytes(as_workbook(Calls=calls, Between=trips))
     instance = suggestions(path)[1].instance
     assert (instance.ids, instance.travel[0].tolist()) == (("P", "Q"), [0, 9, 11])
+
+
+def test_money_is_no_day_and_a_location_may_be_a_position(table):
+    values, reading = suggestions(
+        table(
+            ["Owner", "Location", "Walks on", "Walk length", "Takings"],
+            ["Home", "51.4500, -2.5900"],
+            ["P", "51.4620, -2.6010", "Mon Wed", "30 min", "£21"],
+            ["Q", "51.4410, -2.5700", "Tue", "1 hour", "£64"],
+        )
+    )
+    assert [values[key] for key in ("id", "position", "day")] == ["Owner", "Location", "Walks_on"]
+    assert reading.instance.day_names == ("Mon", "Tue", "Wed")

@@ -31,10 +31,12 @@ _WIDEST_AREA = 15  # degrees
 # A number, perhaps with its unit.
 _FIGURE = re.compile(r"([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d\d?)?)\s*[^\W\d_]*\.?")
 # These are words of headings. They only steer guesses, and never decide how a file is read.
-_HINT_OF_TIME = re.compile(r"time|zeit|tijd|\btemp[so]|tiempo|\bdur|dauer|\bmin|\blength")
+_HINT_OF_TIME = re.compile(
+    r"(time|zeit|tijd|dauer)\b|\b(temp[so]|tiempo|dur(a[ct]\w+|ee)?|min(s|ut\w+)?|length)\b"
+)
 _HINT_OF_LOAD = re.compile(
     r"\b(qty|quantit|aantal|anzahl|bags|bottles|cartons|parcels|trays|totes|kegs|meals|colli|colis"
-    r"|kisten|kratten|cajas|bultos|palet|lit[er]|tonn|kilo)"
+    r"|kisten|kratten|cajas|bultos|palet|lit[er]|tonn|kilo|crates|cases|boxes|pallets|packs)"
 )
 _HINT_OF_MONEY_OR_CODE = re.compile(
     r"\b(price|cost|fee|rate|value|invoice|revenue|sales|eur|usd|gbp|importe|precio|prix|montant"

@@ -115,7 +115,7 @@ class _Guesses:
 
     def find_id(self, other_texts: Collection[str]) -> None:
         def may_be_id(column: Column) -> bool:
-            if not column.is_full or column.is_mostly(is_date):
+            if not column.is_full or column.is_mostly(is_date) or column.is_mostly(position_halves):
                 return False
             is_code = all(text.replace("-", "").isalnum() for text in column.texts)
             return not column.is_mostly(looks_numeric) or (is_code and column is self.free[0])
@@ -134,11 +134,8 @@ class _Guesses:
             return is_elsewhere, is_regular, len(column.texts)
 
         self.assign(sorted(filter(may_be_id, self.free), key=merit, reverse=True), "id")
-        self.free = [
-            column
-            for column in self.free
-            if not (is_descriptive(column.heading) or column.names_money_or_a_code)
-        ]
+        self.free = [column for column in self.free if not is_descriptive(column.heading)]
+        self.free = [c for c in self.free if not (c.figures and c.names_money_or_a_code)]
         states = (column for column in self.free if len(column.texts) < 6)
         self.assign((each for each in states if any(map(says_stopped, each.texts))), "active")
 
@@ -146,7 +143,10 @@ class _Guesses:
         table = self.table
         if table.has(*PLANE) or table.has(*GLOBE):
             return
-        self.assign((each for each in self.free if each.is_mostly(position_halves)), "position")
+        # A heading such as "Location" is taken for the id, but may stand above positions.
+        both = [column for column in self.columns if column.is_mostly(position_halves)]
+        self.free += [column for column in both if column.index in table.candidates.get("id", ())]
+        self.assign((column for column in both if column in self.free), "position")
         if self.has("position"):
             return
         known = {table.candidates[key][0]: key for key in (*PLANE, *GLOBE) if table.has(key)}
@@ -318,4 +318,8 @@ def _is_one_day(cell: Cell) -> bool:
 
 
 def _names_days(cell: Cell) -> bool:
-    return not text_of(cell).isdigit() and all(map(readings, listed_days(cell)))
+    """Weekdays, dates, "Day 2" or "1, 3"; but not "D41" or "£210", which also read as numbers."""
+    text, days = text_of(cell).lower(), [readings(day) for day in listed_days(cell)]
+    if any(day.kind == "number" for each in days for day in each.values()):
+        return all(days) and re.match(r"day|dia|tag|jour|d\d$|\d\d?\W+\d\d?\b", text) is not None
+    return all(days) and not text.isdigit()

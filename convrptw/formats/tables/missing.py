@@ -119,9 +119,11 @@ def further_columns(layout: Layout) -> list[Suggestion]:
         orders = customers  # its rows may have been refused for want of a column of days
     if not (customers and orders):
         return []
-    found = []
+    found, has_travel = [], layout.trips or layout.options.osrm_url
     for table in dict.fromkeys([customers, orders]):
         keys = ["active", *(key for key in TIME_KEYS if not customers.has(key))]
+        if table is customers and not (position_keys(table) or has_travel):
+            keys += ["position", *GLOBE]
         if any(table.sheet.is_left(table.header, column) for column in range(len(table.headings))):
             found += likely_columns(table, [*keys, *(ORDER_KEYS if table is orders else ())])
     return [each for each in found if each.value != NO_COLUMN]

@@ -30,6 +30,7 @@ from convrptw.formats.tables.values import (
 from convrptw.formats.tables.words import (
     NOTHING,
     TOTAL_WORDS,
+    YES,
     load_unit_in,
     mentions_total,
     name_and_unit,
@@ -359,7 +360,9 @@ class Table:
         )
 
     def is_sum(self, row: int, column: int, above: Iterable[int]) -> bool:
-        cells = (self.sheet.cell(each, column) for each in above)
+        """Ticks count as 1."""
+        cells = [self.sheet.cell(each, column) for each in above]
+        cells = [1 if str(cell).lower() in YES else cell for cell in cells]
         with suppress(InputError):
             parts = [self.numbers.duration(cell) for cell in cells if looks_numeric(cell)]
             return math.isclose(self.numbers.duration(self.sheet.cell(row, column)), sum(parts))
