@@ -330,10 +330,11 @@ class Table:
         """A label like "Total crates" may be a customer's name, so its figures must be sums too."""
         if squashed(label[:20]) in TOTAL_WORDS:
             return True
-        if not (above[1:] and mentions_total(label)):
-            return False
         cells = self.sheet.rows[row]
-        figures = [c for c, cell in enumerate(cells) if looks_numeric(cell) and cell != label]
+        figures = [column for column, cell in enumerate(cells) if looks_numeric(cell)]
+        texts = (cell for cell in cells if cell != "" and not looks_numeric(cell))
+        if not (above[1:] and mentions_total(next(texts, ""))):
+            return False
         sums = sum(
             cells[column] == UNCALCULATED
             or any(self.is_sum(row, column, rows) for rows in (above, above[since_totals:]))
