@@ -28,7 +28,7 @@ def test_recorded_plans_outlive_the_store(command, tracked, own_solver, own_libr
     tags = tracked()[-1].data.tags
     assert (tags["reference_in_library"], tags["beats_library"]) == ("true", "true")
     done = command("-m", *good)
-    assert "gap 0%, beats the library" in done.out
+    assert "gap 0% to the best earlier run, beats the library" in done.out
     assert tracked()[-1].data.tags["reference_in_library"] == "false"
     done = command("record")
     assert "(was 10 vehicles" in done.out and "0 new and 1 improved" in done.out
