@@ -168,3 +168,10 @@ def test_money_is_no_day_and_a_location_may_be_a_position(table):
     )
     assert [values[key] for key in ("id", "position", "day")] == ["Owner", "Location", "Walks_on"]
     assert reading.instance.day_names == ("Mon", "Tue", "Wed")
+
+
+def test_a_heading_that_only_mentions_a_break_may_still_close_the_window(table):
+    header = ["id", "x", "y", "days", "service", "First drop", "Lunch has to be in by"]
+    rows = [["P", 3, 4, "Mon", 5, "10:30", "11:45"], ["Q", 6, 8, "Tue", 5, "9:30", "12:00"]]
+    values, _ = suggestions(table(header, ["depot", 0, 0, "", "", "8:00", "14:00"], *rows))
+    assert (values["ready"], values["due"]) == ("First_drop", "Lunch_has_to_be_in_by")

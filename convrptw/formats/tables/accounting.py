@@ -19,6 +19,7 @@ from convrptw.formats.tables.days import mentions_weekday
 from convrptw.formats.tables.sheet import Cell, Sheet
 from convrptw.formats.tables.table import HEADER_WITHIN
 from convrptw.formats.tables.topics import (
+    MOST_OTHER_WORDS,
     ORDERS,
     PICKUPS,
     Topic,
@@ -36,7 +37,6 @@ _log = logging.getLogger(__name__)
 
 _MOST_WARNINGS = 20  # of one kind on one sheet, after which the rest share one
 _MOST_NAMED = 40
-_MOST_OTHER_WORDS = 2  # in a heading that is about its topic, and does not just have the word
 _DENIALS = (*NOTHING, *NO, "none")
 NOTES = re.compile("not[ae]|remar|bemerk|comment|descr", re.IGNORECASE)
 _TIME_IN_TEXT = re.compile(r"\b\d\d?([:h]\d\d|\s?([ap]m|uhr|h)|\s?-\s?\d\d?)\b", re.IGNORECASE)
@@ -79,7 +79,7 @@ class _Unused:
         figures, others = any(map(looks_numeric, self.stated)), words_beside_topic(self.label)
         if not self.is_column:
             return figures and not others
-        is_about_it = figures and others <= _MOST_OTHER_WORDS and not is_descriptive(self.label)
+        is_about_it = figures and others <= MOST_OTHER_WORDS and not is_descriptive(self.label)
         return bool(self._pickups) or not others or is_about_it
 
     def suggestions(self, topic: Topic) -> list[Suggestion]:

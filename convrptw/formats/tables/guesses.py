@@ -19,7 +19,13 @@ from convrptw.formats.tables.kinds import kind_in
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.sites import GLOBE, PLANE
 from convrptw.formats.tables.table import Table
-from convrptw.formats.tables.topics import ORDERS, SOME_RULE, is_descriptive, topic_of
+from convrptw.formats.tables.topics import (
+    ORDERS,
+    SOME_RULE,
+    is_descriptive,
+    main_topic_of,
+    topic_of,
+)
 from convrptw.formats.tables.values import (
     is_clock_window,
     is_time_range,
@@ -79,7 +85,7 @@ class _Guesses:
             column
             for column in self.columns
             if column.filled and column.index not in known
-            if not ((topic := topic_of(column.heading)) and topic.refused)
+            if not ((topic := main_topic_of(column.heading)) and topic.refused)
         ]
         self.found: dict[str, Column] = {}
         self.days: list[Column] = []

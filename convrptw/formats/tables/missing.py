@@ -17,7 +17,7 @@ from convrptw.formats.tables.meanings import Layout
 from convrptw.formats.tables.sheet import Sheet
 from convrptw.formats.tables.sites import GLOBE, PLANE, SITE_KEYS, position_keys, window_keys
 from convrptw.formats.tables.table import TIME_KEYS, Table
-from convrptw.formats.tables.topics import SOME_RULE, is_descriptive, topic_of
+from convrptw.formats.tables.topics import SOME_RULE, is_descriptive, main_topic_of
 from convrptw.formats.tables.values import looks_numeric
 from convrptw.formats.tables.words import Directory, text_of
 
@@ -169,6 +169,6 @@ def _unknown_figures(table: Table) -> list[str]:
         heading
         for column, heading in enumerate(table.headings[:100])
         if heading and column not in known and column not in table.day_columns
-        if topic_of(heading) in (None, SOME_RULE) and not is_descriptive(heading)
+        if main_topic_of(heading) in (None, SOME_RULE) and not is_descriptive(heading)
         if any(map(looks_numeric, table.cells_under(column)))
     ]

@@ -10,6 +10,7 @@ from convrptw.formats.tables.days import readings
 from convrptw.formats.tables.headings import is_second_window, key_of
 from convrptw.formats.tables.words import spaced
 
+MOST_OTHER_WORDS = 2  # in a heading that is about its topic, and does not just have the word
 _PICKUP_WORDS = r"pick ?ups?|back ?hauls?|abholung(en)?|recogidas?|ramassages?|enlevements?"
 _DRIVER_WORDS = (
     r"drivers?|vehicles?|vans?|trucks?|fleet|roster|pinned|fahrer|fahrzeuge?|conductor(es)?"
@@ -124,6 +125,11 @@ def topic_of(label: str) -> Topic | None:
 
 def sheet_topic(name: str) -> Topic | None:
     return _ROSTER if re.fullmatch(_DRIVER_WORDS, spaced(name)) else None
+
+
+def main_topic_of(heading: str) -> Topic | None:
+    """None if the heading only mentions its topic, as "Lunch must be there by" does a break."""
+    return topic_of(heading) if words_beside_topic(heading) <= MOST_OTHER_WORDS else None
 
 
 def words_beside_topic(label: str) -> int:
