@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -38,11 +39,22 @@ def best_known(location: StoreLocation, task: Task, before: float | None) -> Ref
     """The best plan in the store for the task's problem. Its proof, if any, is not passed on."""
     problem = ProblemKey(task.instance.fingerprint, task.consistent, task.vehicle_cost)
     try:
-        run = best_run(Store(location), problem, before)
+        if before is None:
+            run = best_run(Store(location), problem)
+        else:
+            run = _best_run_before(location, problem, before)
     except StoreError as error:
         log.debug("No earlier runs: %s", error)  # the run's tracker reports a broken store
         return None
     return replace(own_plan(run), kind="best_known") if run else None
+
+
+@cache
+def _best_run_before(
+    location: StoreLocation, problem: ProblemKey, before: float
+) -> RunRecord | None:
+    """All of a sweep's jobs on one problem get the same answer, so a worker asks only once."""
+    return best_run(Store(location), problem, before)
 
 
 def best_run(store: Store, problem: ProblemKey, before: float | None = None) -> RunRecord | None:
