@@ -64,14 +64,11 @@ def publish_results(
     The table covers all commands of the sweep, and `states` are those of this command's jobs.
     `experiments` has the names of the sweep's experiments by their ids.
     """
+    runs_of = {key: [run for run in runs if run.experiment_id == key] for key in experiments}
     jobs = [
         job
-        for experiment_id, name in experiments.items()
-        for job in Experiment(
-            name=name,
-            runs=[run for run in runs if run.experiment_id == experiment_id],
-            plans=[plan],
-        ).jobs(plan.name)
+        for key, name in experiments.items()
+        for job in Experiment(name=name, runs=runs_of[key], plans=[plan]).jobs(plan.name)
     ]
     groups = by_setting(jobs)
     if len(groups) > 1:
@@ -91,8 +88,8 @@ def publish_results(
     except StoreError as error:  # a shared server may not let us create their experiment
         log.warning("The settings' summaries are not logged: %s", error)
     with suppress(StoreError):
-        for experiment_id in experiments:
-            print(f"Runs: {link(store.location, sweep_page(store, experiment_id, plan.name))}")
+        for key in experiments:
+            print(f"Runs: {link(store.location, sweep_page(store, key, plan.name, runs_of[key]))}")
 
 
 def failure_list(outcomes: Sequence[tuple[str, RunRecord]]) -> str | None:

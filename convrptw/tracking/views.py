@@ -86,9 +86,11 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
     return _page(store, experiment, f"sweep-{digest(sweep)}", view)
 
 
-def sweep_page(store: Store, experiment: str, sweep: str) -> str:
-    """All of the sweep's runs."""
-    query, runs = _tagged(store, experiment, "sweep", sweep)
+def sweep_page(store: Store, experiment: str, sweep: str, runs: Sequence[RunRecord] = ()) -> str:
+    """All of the sweep's runs. A caller that has read them already can pass them."""
+    query = _equals("tags.sweep", sweep)
+    if not runs or " LIKE " in query:
+        query, runs = _tagged(store, experiment, "sweep", sweep)
     view = _of_solves(f"Sweep {sweep}", query, runs, _BY_NAME)
     return _page(store, experiment, f"sweep-{digest(sweep)}", view)
 
