@@ -85,7 +85,9 @@ def _as_planned(job: PlannedJob, sweep: str, run: RunRecord | None) -> RunRecord
     """The plan adds what a run that failed early lacks, and choices such as `ts=tuned`."""
     run = run or RunRecord(state=MISSING)
     typed = {key: value for override in job.overrides for key, value in _as_params(override)}
-    params = {"consistent": json.dumps(job.consistent), "seed": str(job.seed), **typed}
+    params = {"consistent": json.dumps(job.consistent), "seed": str(job.seed)}
+    # A run that logged its config has left out only the keys that it ignored.
+    params |= {key: value for key, value in typed.items() if not (run.params and "." in key)}
     tags = {"solver": job.solver, "instance": job.instance or "", "sweep": sweep}
     return replace(
         run, params={**params, **run.params}, tags={**tags, **run.tags}, typed_keys=frozenset(typed)
