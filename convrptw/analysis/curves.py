@@ -10,9 +10,9 @@ import numpy as np
 
 from convrptw.analysis.grouping import Group
 from convrptw.analysis.records import RunRecord, by_instance
-from convrptw.analysis.settling import problem_of, reference_of
+from convrptw.analysis.settling import history_metrics, problem_of, reference_of
 from convrptw.analysis.speed import MEASURES, cost_to_reference
-from convrptw.model.gap import gaps, percent_above
+from convrptw.model.gap import percent_above
 
 POINTS = 30
 # A curve begins at this share of the cost of a typical last improvement. The steep first moments
@@ -95,10 +95,8 @@ def _steps(run: RunRecord, measure: str) -> list[GapsAt]:
         return []
     if measure == "effort" and "best/effort" not in run.metrics:  # older runs did not log it
         return []
-    steps, vehicle_cost = [], problem_of(run).vehicle_cost
-    for best in run.history:
-        objective = vehicle_cost * best.vehicles + best.travel_time  # without costs of changes
-        found = gaps(objective, best.vehicles, best.travel_time, reference)
+    steps = []
+    for best, found in zip(run.history, history_metrics(run)):
         travel = percent_above(best.travel_time, reference.travel_time) or 0
         steps.append(GapsAt(getattr(best, measure), found["gap"], found["gap_nv"], travel))
     end = max(steps[-1].spent, run.metrics.get(MEASURES[measure].spent, 0))

@@ -52,6 +52,18 @@ def time_to_target(run: RunRecord, within: float) -> float | None:
     return run.metrics.get("time_to_reference")
 
 
+def history_metrics(run: RunRecord) -> list[dict[str, float]]:
+    """For each improvement its `objective`, `nv` and `tt`, and its gaps to the run's reference."""
+    reference, vehicle_cost = reference_of(run), problem_of(run).vehicle_cost
+    found = []
+    for best in run.history:
+        vehicles, travel = best.vehicles, best.travel_time
+        objective = vehicle_cost * vehicles + travel  # a replan's own includes the costs of changes
+        against = gaps(objective, vehicles, travel, reference) if reference else {}
+        found.append({"objective": objective, "nv": vehicles, "tt": travel, **against})
+    return found
+
+
 def count_at_reference(runs: Sequence[RunRecord]) -> int:
     return sum(time_to_target(run, 0) is not None for run in runs)
 

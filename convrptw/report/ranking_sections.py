@@ -17,7 +17,7 @@ from convrptw.analysis.speed import MEASURES, SPEED, speedup
 from convrptw.report import comparison_charts as charts
 from convrptw.report import sections
 from convrptw.report.page import Section
-from convrptw.report.tables import Cell, Table, shown
+from convrptw.report.tables import Cell, Table, shown, shown_cost
 
 _CHARTED = {
     "nv": "Extra vehicles per instance",
@@ -123,7 +123,7 @@ def _heat_lines(group: Group, assessment: Assessment) -> list[str]:
         cost = assessment.costs[group.label] or 0
         misses = len(group.finished) - count_at_reference(group.runs)
         return [
-            shown(round(cost) if cost > 1000 else cost),
+            shown_cost(cost),
             f"misses {misses}/{len(group.finished)}",
         ]
     gap, vehicles, travel = (mean_of(group.runs, key) for key in ("gap", "gap_nv", EXTRA_TRAVEL))

@@ -11,7 +11,7 @@ from convrptw.analysis.records import EXTRA_TRAVEL, by_instance, mean_of
 from convrptw.analysis.settling import count_at_reference
 from convrptw.report.cells import printable
 from convrptw.report.finding import finding, reference_note
-from convrptw.report.tables import shown
+from convrptw.report.tables import shown_cost
 
 _MEANS = {  # metric: heading, format
     "nv": ("Vehicles", ",.2f"),
@@ -47,10 +47,8 @@ def show_sweep(assessment: Assessment) -> None:
 
     runs = [run for group in assessment.groups for run in group.finished]
     notes = [finding(assessment)] if assessment.comparisons else []
-    if (
-        len({frozenset(by_instance(group.runs)) for group in assessment.groups if group.finished})
-        > 1
-    ):
+    instance_sets = {frozenset(by_instance(one.runs)) for one in assessment.groups if one.finished}
+    if len(instance_sets) > 1:
         notes.insert(0, "The rows differ in their instances, so compare their means with care.")
     for note in filter(None, [*notes, reference_note(runs)]):
         console.print(Text(printable(note)), end="\n\n")
@@ -79,6 +77,6 @@ def _rows(assessment: Assessment) -> list[dict[str, str]]:
             cost = assessment.costs[group.label]
             row["Misses"] = str(len(group.finished) - count_at_reference(group.runs))
             heading = f"{assessment.measure.capitalize()} to reach"
-            row[heading] = shown(round(cost) if cost and cost > 1000 else cost) or "-"
+            row[heading] = shown_cost(cost) or "-"
         rows.append(row)
     return rows

@@ -71,6 +71,11 @@ def shown(cell: Cell) -> str:
     return f"{cell:,.{2 if size >= 1 else 3}f}"
 
 
+def shown_cost(cost: float | None) -> str:
+    """A mean effort, which needs no decimals, or a mean of seconds."""
+    return shown(round(cost) if cost and cost > 1000 else cost)
+
+
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Lines of plain text, with each column aligned on the right."""
     widths = [max(map(len, column)) for column in zip(*rows)]

@@ -16,7 +16,7 @@ from convrptw.errors import ConVRPTWError
 from convrptw.formats.reference_library import library_reference
 from convrptw.model.gap import ProblemKey, Reference
 from convrptw.model.instance import Instance
-from convrptw.solvers.protocol import Task
+from convrptw.solvers.protocol import Solver, Task
 from convrptw.solving import Result, run_solver
 
 log = logging.getLogger(__name__)
@@ -92,17 +92,10 @@ def _is_small(task: Task) -> bool:
 def _prove(task: Task, time_limit: float) -> Reference | None:
     from convrptw.solvers.exact import ExactSolver  # a cached optimum needs no kernels
 
-    try:
-        result = run_solver(ExactSolver(time_limit=time_limit), task)
-    except ConVRPTWError as error:  # why there is no plan is for the run's own solver to report
-        stopped_by = getattr(error, "stopped_by", None)
-    else:
-        if result.status == "optimal":
-            remember_optimum(task, result)
-            return as_optimum(result)
-        stopped_by = result.outcome.stopped_by
-    if stopped_by == "interrupt":
-        raise KeyboardInterrupt
+    result, stopped_by = _try_solving(ExactSolver(time_limit=time_limit), task)
+    if result and result.status == "optimal":
+        remember_optimum(task, result)
+        return as_optimum(result)
     if stopped_by in ("time", "memory"):
         _write(_file(task), {"seconds_tried": time_limit})
         log.info("%s: the proof of the optimum met its %s limit.", task.instance.name, stopped_by)
@@ -113,16 +106,23 @@ def _search(task: Task, effort: int, file: Path) -> Reference | None:
     from convrptw.solvers.lns import LargeNeighbourhoodSearch  # a cached plan needs no kernels
 
     log.info("%s: the LNS searches for a reference.", task.instance.name)
-    try:
-        result = run_solver(LargeNeighbourhoodSearch(effort=effort), task)
-    except ConVRPTWError as error:  # why there is no plan is for the run's own solver to report
-        if getattr(error, "stopped_by", None) == "interrupt":
-            raise KeyboardInterrupt from None
+    result, _ = _try_solving(LargeNeighbourhoodSearch(effort=effort), task)
+    if result is None:
         return None
-    if result.outcome.stopped_by == "interrupt":
-        raise KeyboardInterrupt
     _remember(file, result)
     return as_optimum(result)
+
+
+def _try_solving(solver: Solver, task: Task) -> tuple[Result | None, str | None]:
+    """The result, if there is a plan, and why the solver stopped. Ctrl-C is passed on."""
+    try:
+        result = run_solver(solver, task)
+        stopped_by: str | None = result.outcome.stopped_by
+    except ConVRPTWError as error:  # why there is no plan is for the run's own solver to report
+        result, stopped_by = None, getattr(error, "stopped_by", None)
+    if stopped_by == "interrupt" and not (result and result.status == "optimal"):
+        raise KeyboardInterrupt
+    return result, stopped_by
 
 
 def _remember(file: Path, result: Result) -> None:

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from convrptw.analysis.grouping import by_setting
 from convrptw.analysis.records import RunRecord
-from convrptw.analysis.settling import problem_of, reference_of
-from convrptw.model.gap import gaps
+from convrptw.analysis.settling import history_metrics
 from convrptw.tracking.experiment_runs import read_experiments, select_runs
 from convrptw.tracking.location import locate_existing_store
 from convrptw.tracking.queries import CURVE_METRICS, with_histories
@@ -85,25 +84,11 @@ def load_convergence(
     for run in with_histories(store, runs):
         whole = _run_row(run, labels[run.id])
         identity = {key: whole[key] for key in (*_IDENTITY, *sorted(varied)) if key in whole}
-        reference, has_effort = reference_of(run), CURVE_METRICS["effort"] in run.metrics
-        for best in run.history:
-            objective = problem_of(run).vehicle_cost * best.vehicles + best.travel_time
-            rows.append(
-                {
-                    **identity,
-                    "seconds": best.seconds,
-                    "effort": best.effort if has_effort else None,
-                    "iterations": best.iterations,
-                    "objective": objective,
-                    "nv": best.vehicles,
-                    "tt": best.travel_time,
-                    **(
-                        gaps(objective, best.vehicles, best.travel_time, reference)
-                        if reference
-                        else {}
-                    ),
-                }
-            )
+        has_effort = CURVE_METRICS["effort"] in run.metrics
+        for best, metrics in zip(run.history, history_metrics(run)):
+            effort = best.effort if has_effort else None
+            spent = {"seconds": best.seconds, "effort": effort, "iterations": best.iterations}
+            rows.append(identity | spent | metrics)
     return _table(rows, _PROGRESS)
 
 
