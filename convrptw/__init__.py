@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from convrptw.errors import ConVRPTWError, InputError, SolverError
 
 if TYPE_CHECKING:
-    from convrptw.covering import cover
     from convrptw.formats.arrays import make_instance
     from convrptw.formats.generator import generate
     from convrptw.formats.reading import read
     from convrptw.model.instance import Instance
     from convrptw.model.roster import Driver
     from convrptw.model.solution import Solution
+    from convrptw.planning.covering import cover
     from convrptw.solvers.protocol import Outcome, Progress, Task
     from convrptw.solving import Result, solve
     from convrptw.tracking.data_frames import load_convergence, load_runs
@@ -41,7 +41,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "cover": "covering",
+    "cover": "planning.covering",
     "make_instance": "formats.arrays",
     "generate": "formats.generator",
     "read": "formats.reading",

@@ -22,8 +22,8 @@ from convrptw.model.kpis import summary_kpis
 from convrptw.model.labels import absences_label, listed
 from convrptw.model.solution import Solution
 from convrptw.model.translation import translated
-from convrptw.solvers.attempts import Attempt, best_attempt, fleet_shortfall, shortfall
-from convrptw.solvers.freezing import chosen_days, require_valid_frozen_days, without_absences
+from convrptw.planning.attempts import Attempt, best_attempt, fleet_shortfall, shortfall
+from convrptw.planning.freezing import chosen_days, require_valid_frozen_days, without_absences
 from convrptw.solvers.naming import in_roster_order, with_names_and_times
 from convrptw.solvers.protocol import (
     DEFAULT_VEHICLE_COST,

@@ -23,8 +23,8 @@ from convrptw.config.folders import CONF
 from convrptw.config.instance_sets import expand
 from convrptw.config.targets import build_instance, build_solver
 from convrptw.model.instance import Instance
-from convrptw.report.paper_study import SIZES, consistency_effects, kpi_means
-from convrptw.report.sections import BALANCE
+from convrptw.report.experiments.sections import BALANCE
+from convrptw.studies.paper_study import SIZES, consistency_effects, kpi_means
 from experiments.harness import table
 
 PAGE = Path(__file__).parents[1] / "docs" / "study.md"

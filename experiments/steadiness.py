@@ -7,7 +7,7 @@ from convrptw.analysis.pairing import Difference
 from convrptw.analysis.records import mean_of
 from convrptw.commands import solve
 from convrptw.config.composition import compose
-from convrptw.report.limit_costs import limit_costs, limit_finding
+from convrptw.report.experiments.limit_costs import limit_costs, limit_finding
 from convrptw.tracking.experiment_runs import read_experiments
 from convrptw.tracking.queries import open_existing_store
 from experiments.harness import publish, table

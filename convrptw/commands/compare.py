@@ -6,8 +6,8 @@ from pathlib import Path
 from convrptw.commands.check import checked_plan
 from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.formats.reading import read
-from convrptw.report.side_by_side import CheckedPlan, show_side_by_side
-from convrptw.report.terminal import showing_remarks
+from convrptw.report.terminal.run_output import showing_remarks
+from convrptw.report.terminal.side_by_side import CheckedPlan, show_side_by_side
 from convrptw.solvers.validation import require_count
 
 DEFAULT_ROWS = 5

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from convrptw.formats.json_files import read_solution
 from convrptw.formats.reading import read
-from convrptw.report.plan_views import draw_views
+from convrptw.report.pictures.plan_views import draw_views
 from convrptw.runs.outputs import write_all
 from convrptw.tracking.queries import download, open_existing_store, run_with_a_plan, with_histories
 from convrptw.tracking.store import Batch, StoreError

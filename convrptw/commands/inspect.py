@@ -6,7 +6,7 @@ import shlex
 from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.formats.inspection import inspect_file
 from convrptw.model.diagnosis import obstacles
-from convrptw.report.reading_summary import show_inspection
+from convrptw.report.terminal.reading_summary import show_inspection
 
 
 def main(argv: list[str]) -> int:

@@ -17,7 +17,7 @@ from convrptw.formats.reference_library import (
 from convrptw.model.gap import TOLERANCE
 from convrptw.model.labels import count_label
 from convrptw.report.cells import printable
-from convrptw.report.terminal import plan_line, showing_remarks
+from convrptw.report.terminal.run_output import plan_line, showing_remarks
 from convrptw.runs.recording import improvements, runs_with_plans
 from convrptw.tracking.queries import open_existing_store
 

@@ -15,7 +15,7 @@ from convrptw.config.targets import build_instance
 from convrptw.errors import InputError
 from convrptw.formats.text import read_text, write_text
 from convrptw.model.gap import TOLERANCE
-from convrptw.report.terminal import plan_line, showing_remarks
+from convrptw.report.terminal.run_output import plan_line, showing_remarks
 from convrptw.runs.run import Job, run_job
 from convrptw.solving import Result
 from convrptw.tracking.provenance import provenance

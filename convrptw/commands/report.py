@@ -11,8 +11,8 @@ from convrptw.analysis.records import RunRecord
 from convrptw.analysis.speed import MEASURES, PENALTY
 from convrptw.config.plain_values import digest
 from convrptw.errors import InputError
-from convrptw.report.comparison import comparison_report
-from convrptw.report.page import PAGE, Report, report_files
+from convrptw.report.experiments.comparison import comparison_report
+from convrptw.report.experiments.page import PAGE, Report, report_files
 from convrptw.runs.outputs import write_all
 from convrptw.solvers.validation import require_number
 from convrptw.tracking.experiment_runs import Experiment, read_experiments, select_runs, sweep_names

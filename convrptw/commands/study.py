@@ -17,10 +17,10 @@ from convrptw.config.plain_values import digest
 from convrptw.config.solver_groups import chosen_files
 from convrptw.errors import InputError
 from convrptw.formats.generator import instance_class, solomon_names
-from convrptw.report.cost_study import cost_report
-from convrptw.report.page import Report
-from convrptw.report.paper_study import study_report
-from convrptw.report.resilience_study import resilience_report
+from convrptw.report.experiments.page import Report
+from convrptw.studies.cost_study import cost_report
+from convrptw.studies.paper_study import study_report
+from convrptw.studies.resilience_study import resilience_report
 from convrptw.sweeps.sweeper import SweepError
 from convrptw.tracking.experiment_runs import read_experiments
 from convrptw.tracking.queries import open_existing_store

@@ -12,8 +12,8 @@ from pathlib import Path
 from convrptw.errors import InputError
 from convrptw.formats.tables.values import clock_minutes
 from convrptw.formats.text import write_bytes
-from convrptw.report.sheets import Value
-from convrptw.report.sheets_excel import Worksheet, workbook_bytes
+from convrptw.report.route_sheets.sheets import Value
+from convrptw.report.route_sheets.sheets_excel import Worksheet, workbook_bytes
 
 
 def main(argv: list[str]) -> int:

@@ -5,7 +5,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from convrptw.report.terminal import showing_remarks
+from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.tracking.liveness import close_dead_runs
 from convrptw.tracking.location import locate_existing_store
 from convrptw.tracking.store import Store, StoreError

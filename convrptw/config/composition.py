@@ -27,7 +27,7 @@ from convrptw.config.run_config import (
     unresolved,
 )
 from convrptw.errors import ConVRPTWError, InputError
-from convrptw.report.terminal import showing_remarks
+from convrptw.report.terminal.run_output import showing_remarks
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convrptw.errors import InputError
-from convrptw.formats import json_parts as parts
-from convrptw.formats.json_values import JsonValue
+from convrptw.formats.json import parts
+from convrptw.formats.json.values import JsonValue
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.narrowing import narrowed
 from convrptw.formats.problems import Problems

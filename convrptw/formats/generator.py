@@ -13,11 +13,11 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats import drawn_rules
+from convrptw.formats.benchmarks.solomon import parse_solomon
 from convrptw.formats.limits import MAX_DAYS, MAX_DRIVERS, MAX_KINDS, MAX_MAGNITUDE
 from convrptw.formats.narrowing import narrowed
 from convrptw.formats.options import require_positive
 from convrptw.formats.rules import Rules
-from convrptw.formats.solomon import parse_solomon
 from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
 

@@ -1,9 +1,9 @@
 """Our own JSON files for instances and solutions."""
 
-from convrptw.formats.json_document import is_json
-from convrptw.formats.json_instance import parse_instance
-from convrptw.formats.json_instance_writer import write_instance
-from convrptw.formats.json_solution import parse_solution, read_solution, write_solution
+from convrptw.formats.json.document import is_json
+from convrptw.formats.json.instance import parse_instance
+from convrptw.formats.json.instance_writer import write_instance
+from convrptw.formats.json.solution import parse_solution, read_solution, write_solution
 
 __all__ = [
     "is_json",

@@ -21,8 +21,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.json_document import plain, plain_list
-from convrptw.formats.json_instance import parse_instance
+from convrptw.formats.json.document import plain, plain_list
+from convrptw.formats.json.instance import parse_instance
 from convrptw.formats.problems import bulleted
 from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance

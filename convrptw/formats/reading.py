@@ -7,21 +7,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from convrptw.errors import InputError
-from convrptw.formats.foreign import refuse_foreign_format
+from convrptw.formats.benchmarks.foreign import refuse_foreign_format
+from convrptw.formats.benchmarks.solomon import is_solomon, parse_solomon
+from convrptw.formats.benchmarks.tours import is_tour, parse_tour
+from convrptw.formats.benchmarks.vrplib import parse_vrplib
+from convrptw.formats.benchmarks.vrplib_layout import is_vrplib
+from convrptw.formats.benchmarks.vrplib_solution import is_vrplib_solution, parse_vrplib_solution
 from convrptw.formats.generator import make_multi_day
 from convrptw.formats.json_files import is_json, parse_instance, parse_solution
 from convrptw.formats.limits import MAX_LINES, require_within
 from convrptw.formats.options import COLUMN_KEYS, TABLE_KEYS, UNITS, ReadOptions
 from convrptw.formats.plan_file import PlanFile
 from convrptw.formats.rules import with_capacity
-from convrptw.formats.solomon import is_solomon, parse_solomon
 from convrptw.formats.tables.loading import load
 from convrptw.formats.tables.sheet import Sheet, csv_sheet
 from convrptw.formats.tables.words import quoted
-from convrptw.formats.tours import is_tour, parse_tour
-from convrptw.formats.vrplib import parse_vrplib
-from convrptw.formats.vrplib_layout import is_vrplib
-from convrptw.formats.vrplib_solution import is_vrplib_solution, parse_vrplib_solution
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label
 from convrptw.model.solution import Solution

@@ -9,7 +9,7 @@ from typing import Self
 
 from convrptw.report.cells import as_text
 from convrptw.report.measures import in_words
-from convrptw.report.svg import one_line
+from convrptw.report.pictures.svg import one_line
 
 Cell = str | int | float | None  # None: there is no such number
 

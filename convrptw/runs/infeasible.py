@@ -5,8 +5,9 @@ from pathlib import Path
 
 from convrptw.config.run_config import Config
 from convrptw.formats.made_for import made_for
-from convrptw.report import sheets
-from convrptw.report.plan_views import VIEWS
+from convrptw.planning.attempts import Attempt
+from convrptw.report.pictures.plan_views import VIEWS
+from convrptw.report.route_sheets import sheets
 from convrptw.runs.outputs import (
     ATTEMPT,
     CHANGES,
@@ -20,7 +21,6 @@ from convrptw.runs.outputs import (
 )
 from convrptw.runs.start import input_paths
 from convrptw.runs.users_files import copy_edits_aside, move_aside, note_written, unedited
-from convrptw.solvers.attempts import Attempt
 
 WARNING = "INFEASIBLE: this plan leaves out orders"
 
@@ -49,7 +49,7 @@ def attempt_sheets(attempt: Attempt, with_routes: bool) -> dict[str, bytes]:
     header, *rows = table = sheets.left_out_rows(attempt)
     contents = {orders: sheets.csv_text(table).encode()}
     if with_routes:
-        from convrptw.report import sheets_excel as excel  # a slow import
+        from convrptw.report.route_sheets import sheets_excel as excel
 
         with optional_output("the attempt's route sheets"):
             first = {"INFEASIBLE, orders left out": excel.Worksheet(header, [rows])}

@@ -11,7 +11,7 @@ from convrptw.config.solver_groups import values_in_effect
 from convrptw.formats.generator import instance_class
 from convrptw.model.gap import COVERED, Comparison
 from convrptw.model.instance import Instance
-from convrptw.solvers.attempts import Attempt
+from convrptw.planning.attempts import Attempt
 from convrptw.solvers.protocol import Outcome
 from convrptw.solving import Result
 from convrptw.tracking.provenance import provenance

@@ -16,9 +16,9 @@ from convrptw.model.instance import Instance
 from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
 from convrptw.model.labels import driver_labels
 from convrptw.model.solution import Solution
-from convrptw.report import sheets
-from convrptw.report.change_list import Change, change_table
-from convrptw.report.plan_views import VIEWS, draw_views
+from convrptw.report.pictures.plan_views import VIEWS, draw_views
+from convrptw.report.route_sheets import sheets
+from convrptw.report.terminal.change_list import Change, change_table
 from convrptw.runs.start import input_paths
 from convrptw.runs.users_files import copy_edits_aside, note_written, path_beside_edits, unedited
 from convrptw.solving import Result
@@ -79,7 +79,10 @@ def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) ->
 
 
 def plan_sheets(instance: Instance, solution: Solution, vehicle_cost: float) -> dict[str, bytes]:
-    from convrptw.report.sheets_excel import plan_worksheets, workbook_bytes  # a slow import
+    from convrptw.report.route_sheets.sheets_excel import (  # a slow import
+        plan_worksheets,
+        workbook_bytes,
+    )
 
     record = made_for(instance, consistent=solution.consistent, vehicle_cost=vehicle_cost)
     contents = (

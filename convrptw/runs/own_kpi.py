@@ -12,7 +12,7 @@ from convrptw.config.targets import locate
 from convrptw.errors import InputError
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from convrptw.report.sections import USUAL_METRICS
+from convrptw.report.experiments.sections import USUAL_METRICS
 from convrptw.solving import Result
 from convrptw.tracking.tracker import cause_of
 

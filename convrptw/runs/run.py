@@ -10,15 +10,15 @@ from convrptw.config.targets import build_instance, build_solver
 from convrptw.errors import ConVRPTWError
 from convrptw.model.gap import Comparison
 from convrptw.model.instance import Instance
-from convrptw.report.change_list import change_summary, list_changes
-from convrptw.report.terminal import live_progress, show_line, show_summary
+from convrptw.planning.freezing import chosen_days
+from convrptw.report.terminal.change_list import change_summary, list_changes
+from convrptw.report.terminal.run_output import live_progress, show_line, show_summary
 from convrptw.runs import logged_values
 from convrptw.runs.infeasible import retire_earlier_plan, save_attempt
 from convrptw.runs.outputs import CHANGES, save_changes, save_outputs
 from convrptw.runs.own_kpi import find_kpi, own_kpis
 from convrptw.runs.references import aimed_at, compare, fewest_vehicles, find_reference
 from convrptw.runs.start import start_file
-from convrptw.solvers.freezing import chosen_days
 from convrptw.solvers.protocol import NoPlanError, Task
 from convrptw.solving import Result, UnservableError, run_or_attempt
 from convrptw.tracking.location import StoreLocation
@@ -98,7 +98,7 @@ def run_job(job: Job) -> Result:
 
 
 def _with_resilience(result: Result) -> Result:
-    from convrptw.solvers.resilience import resilience_kpis  # it loads the LNS
+    from convrptw.planning.resilience import resilience_kpis  # it loads the LNS
 
     return replace(result, kpis=result.kpis | resilience_kpis(result.instance, result.solution))
 

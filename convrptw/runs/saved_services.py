@@ -9,13 +9,13 @@ from collections import defaultdict
 from pathlib import Path
 
 from convrptw.errors import InputError
-from convrptw.formats.json_solution import parse_solution
+from convrptw.formats.json.solution import parse_solution
 from convrptw.formats.made_for import saved_instance, saved_with
 from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 from convrptw.model.translation import earlier_days
-from convrptw.report.differences import Services, services
+from convrptw.report.terminal.differences import Services, services
 from convrptw.solvers.timetabling import with_times
 
 

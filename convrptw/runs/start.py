@@ -9,9 +9,9 @@ from convrptw.formats.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read_start
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from convrptw.report.differences import Services
+from convrptw.planning.freezing import chosen_days, without_absences
+from convrptw.report.terminal.differences import Services
 from convrptw.runs.saved_services import saved_services
-from convrptw.solvers.freezing import chosen_days, without_absences
 from convrptw.solvers.validation import require_flag
 
 _SHARED_WITH_THE_INSTANCE = ("encoding", "decimal", "date_order", "columns")

@@ -8,10 +8,11 @@ from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.text import write_bytes
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from convrptw.report.change_list import Change, change_table
+from convrptw.planning.attempts import Attempt
+from convrptw.report.pictures.plan_views import PAGE
 from convrptw.report.plan_page import plan_page
-from convrptw.report.plan_views import PAGE
-from convrptw.report.sheets import csv_text
+from convrptw.report.route_sheets.sheets import csv_text
+from convrptw.report.terminal.change_list import Change, change_table
 from convrptw.runs.infeasible import attempt_sheets
 from convrptw.runs.outputs import (
     ATTEMPT,
@@ -23,7 +24,6 @@ from convrptw.runs.outputs import (
     plan_sheets,
 )
 from convrptw.runs.users_files import note_written
-from convrptw.solvers.attempts import Attempt
 
 
 def require_unused(folder: Path) -> None:

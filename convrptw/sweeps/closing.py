@@ -11,7 +11,7 @@ from convrptw.analysis.grouping import by_setting
 from convrptw.analysis.records import RunRecord
 from convrptw.analysis.settling import REFERENCE_METRICS, has_comparable_plan, problem_of, settled
 from convrptw.report.cells import printable
-from convrptw.report.sweep_summary import show_sweep
+from convrptw.report.terminal.sweep_summary import show_sweep
 from convrptw.tracking.experiment_runs import Experiment
 from convrptw.tracking.queries import best_run, with_histories
 from convrptw.tracking.setting_runs import save_settings

@@ -17,7 +17,7 @@ from convrptw.config.overrides import given
 from convrptw.config.run_config import Config
 from convrptw.config.solver_groups import warn_of_ignored_keys
 from convrptw.errors import ConVRPTWError, InputError
-from convrptw.report.terminal import showing_remarks
+from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.solvers.validation import require_flag
 from convrptw.sweeps.closing import failure_list, publish_results, settle_in_store
 from convrptw.sweeps.launching import Launch

@@ -14,9 +14,9 @@ from convrptw.analysis.grouping import Group
 from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, mean_of
 from convrptw.analysis.settling import count_at_reference
 from convrptw.config.plain_values import digest
-from convrptw.report.finding import reference_note
-from convrptw.report.sections import KPIS, further_metrics
-from convrptw.report.svg import colour
+from convrptw.report.experiments.finding import reference_note
+from convrptw.report.experiments.sections import KPIS, further_metrics
+from convrptw.report.pictures.svg import colour
 from convrptw.tracking.store import Batch, Point, Store
 from convrptw.tracking.views import SETTINGS_OF, jobs_page, settings_page
 

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from convrptw.analysis.intervals import corrected_confidence
 from convrptw.errors import ConVRPTWError
 from convrptw.model.gap import Reference
+from convrptw.report.experiments.tuning_plots import value_text
 from convrptw.report.tables import aligned
-from convrptw.report.tuning_plots import value_text
 from convrptw.tuning.cases import Case
 from convrptw.tuning.definition import Study
 from convrptw.tuning.effects import Effect, Results, effect

@@ -15,7 +15,7 @@ from convrptw.config.run_config import Config
 from convrptw.config.targets import build_solver
 from convrptw.errors import InputError
 from convrptw.model.gap import Reference
-from convrptw.report.terminal import showing_remarks
+from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.runs.optima import lns_reference, proven_optimum
 from convrptw.runs.references import reference_settings
 from convrptw.solvers.protocol import Task

@@ -10,7 +10,7 @@ from convrptw.analysis.pairing import FEWEST_CLUSTERS
 from convrptw.analysis.speed import MEASURES
 from convrptw.model.gap import Reference
 from convrptw.model.labels import count_label
-from convrptw.report.finding import misses_note
+from convrptw.report.experiments.finding import misses_note
 from convrptw.report.tables import aligned
 from convrptw.tuning.cases import Case
 from convrptw.tuning.effects import Results, effect

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from optuna.trial import FrozenTrial, TrialState
 
-from convrptw.report.tuning_plots import Dot, Gain, Parameter, Step, save_tuning_plots
+from convrptw.report.experiments.tuning_plots import Dot, Gain, Parameter, Step, save_tuning_plots
 from convrptw.tuning.ablation import Change
 from convrptw.tuning.definition import Study
 from convrptw.tuning.optuna_internals import setting_of

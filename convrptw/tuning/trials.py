@@ -11,7 +11,7 @@ from optuna.trial import FrozenTrial, Trial, TrialState
 
 from convrptw.errors import SolverError
 from convrptw.model.gap import Reference
-from convrptw.report.tuning_plots import value_text
+from convrptw.report.experiments.tuning_plots import value_text
 from convrptw.tuning.cases import Case
 from convrptw.tuning.definition import Study
 from convrptw.tuning.evaluator import TrialResult, total_uses

@@ -55,7 +55,7 @@ def test_drawing_needs_a_run_with_a_plan(command, tracked, own_solver):
 
 def test_pictures_load_no_heavy_library():
     program = (
-        "import sys, convrptw.report.plan_views;"
+        "import sys, convrptw.report.pictures.plan_views;"
         "print(*{'matplotlib', 'scipy', 'jinja2', 'mlflow', 'hydra'} & sys.modules.keys())"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""

@@ -95,7 +95,7 @@ def test_faulty_geography(week, saved, old, new, message):
 @pytest.mark.parametrize("rounding", ["none", "dimacs"])
 @pytest.mark.parametrize("sites", [GLOBE, PLANE], ids=["globe", "plane"])
 def test_a_large_instance_is_saved_without_its_matrix(week, saved, monkeypatch, sites, rounding):
-    monkeypatch.setattr("convrptw.formats.json_instance_writer.MOST_SPELT_OUT", 0)
+    monkeypatch.setattr("convrptw.formats.json.instance_writer.MOST_SPELT_OUT", 0)
     write_instance(instance := week(sites, speed=7, rounding=rounding), path := saved("", "i.json"))
     text = path.read_text()
     assert "travel_time" not in text

@@ -10,8 +10,8 @@ from convrptw import Driver, InputError
 from convrptw.formats.json_files import write_instance
 from convrptw.formats.reading import read, read_plan, read_plan_file
 from convrptw.model.solution import Solution
-from convrptw.report import sheets
-from convrptw.report.sheets_excel import plan_worksheets, workbook_bytes
+from convrptw.report.route_sheets import sheets
+from convrptw.report.route_sheets.sheets_excel import plan_worksheets, workbook_bytes
 from convrptw.solvers.timetabling import with_times
 from tests.formats.samples import as_workbook
 

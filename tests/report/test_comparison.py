@@ -6,8 +6,8 @@ import pytest
 from convrptw.analysis.grouping import differing_keys, group_runs, varied_keys
 from convrptw.analysis.settling import settled, time_to_target
 from convrptw.errors import InputError
-from convrptw.report.comparison import comparison_report
-from convrptw.report.page import report_files
+from convrptw.report.experiments.comparison import comparison_report
+from convrptw.report.experiments.page import report_files
 from convrptw.solvers.protocol import Progress
 from tests.report.samples import record
 

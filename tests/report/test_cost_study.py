@@ -3,9 +3,9 @@ from xml.etree.ElementTree import fromstring
 import pytest
 
 from convrptw.formats.generator import generate
-from convrptw.report.cost_effects import SHARED_MAPS, estimate
-from convrptw.report.cost_study import cost_report
-from convrptw.report.page import report_files
+from convrptw.report.experiments.page import report_files
+from convrptw.studies.cost_effects import SHARED_MAPS, estimate
+from convrptw.studies.cost_study import cost_report
 from tests.report.samples import record
 
 

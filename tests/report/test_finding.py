@@ -1,7 +1,7 @@
 import pytest
 
 from convrptw.analysis.settling import settled
-from convrptw.report.comparison import comparison_report
+from convrptw.report.experiments.comparison import comparison_report
 from tests.report.samples import raced, record
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from convrptw.report.plan_views import draw_views
+from convrptw.report.pictures.plan_views import draw_views
 from tests.report.samples import MARKUP
 from tests.report.test_route_sheets import COVERED
 

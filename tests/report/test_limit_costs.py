@@ -1,6 +1,6 @@
 from convrptw.analysis.pairing import paired_differences
 from convrptw.analysis.settling import settled
-from convrptw.report.comparison import comparison_report
+from convrptw.report.experiments.comparison import comparison_report
 from tests.report.samples import record
 
 

@@ -9,7 +9,7 @@ from convrptw.model.solution import Solution
 from convrptw.model.travel import euclidean_times
 from convrptw.report.pictures import draw_pictures
 from convrptw.report.pictures.maps import places_from_travel
-from convrptw.report.svg import INK, colour
+from convrptw.report.pictures.svg import INK, colour
 from convrptw.solvers.protocol import Progress
 from tests.factories import random_instance
 from tests.report.samples import MARKUP

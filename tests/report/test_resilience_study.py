@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from convrptw.report.resilience_study import IMBALANCES, resilience_report
+from convrptw.studies.resilience_study import IMBALANCES, resilience_report
 from tests.report.samples import record
 
 

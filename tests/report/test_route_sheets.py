@@ -11,8 +11,8 @@ from openpyxl import load_workbook
 from convrptw.formats.reading import read_plan_file
 from convrptw.model.feasibility import violations
 from convrptw.model.solution import Solution
-from convrptw.report import sheets
-from convrptw.report.sheets_excel import plan_worksheets, workbook_bytes
+from convrptw.report.route_sheets import sheets
+from convrptw.report.route_sheets.sheets_excel import plan_worksheets, workbook_bytes
 from tests.factories import random_instance
 from tests.report.samples import MARKUP
 

@@ -12,9 +12,9 @@ from convrptw.config.composition import compose
 from convrptw.formats.json_files import write_instance
 from convrptw.formats.reading import read_plan
 from convrptw.model.roster import Driver
-from convrptw.report.sheets import route_table
-from convrptw.report.svg import FAINT, colour
-from convrptw.report.terminal import show_summary
+from convrptw.report.pictures.svg import FAINT, colour
+from convrptw.report.route_sheets.sheets import route_table
+from convrptw.report.terminal.run_output import show_summary
 from convrptw.runs.outputs import save_outputs, save_sheets
 from tests.report.samples import MARKUP
 from tests.report.test_plan_pictures import PLAN, bar_lengths, parsed, paths, texts

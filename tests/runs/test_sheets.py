@@ -193,7 +193,9 @@ def test_a_file_that_cannot_be_written_costs_no_metrics(command, home, tracked, 
 
 def test_a_bug_in_the_sheets_leaves_none_of_an_earlier_plan(sheets, tiny, home, monkeypatch):
     sheets(tiny)
-    monkeypatch.setattr("convrptw.report.sheets_excel.workbook_bytes", lambda *_: 1 / 0)
+    monkeypatch.setattr(
+        "convrptw.report.route_sheets.sheets_excel.workbook_bytes", lambda *_: 1 / 0
+    )
     assert sheets(tiny)[1] == list(home.glob("[!.]*")) == []
 
 

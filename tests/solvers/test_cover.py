@@ -18,7 +18,7 @@ from convrptw import (
 )
 from convrptw.model.changes import visitors
 from convrptw.model.labels import driver_labels
-from convrptw.solvers.resilience import resilience_kpis
+from convrptw.planning.resilience import resilience_kpis
 from experiments.harness import check_independently
 from tests.brute_force import RULES, _Search, wider_instance
 from tests.model.witnesses import with_roster

@@ -21,7 +21,7 @@ from convrptw import (
 from convrptw.model.changes import driver_changes, usual_drivers, visitors
 from convrptw.model.feasibility import violations
 from convrptw.model.labels import driver_labels
-from convrptw.solvers.attempts import violations_where_served
+from convrptw.planning.attempts import violations_where_served
 from convrptw.solving import as_plan
 from experiments.harness import check_independently
 from tests.brute_force import _Search, wider_instance

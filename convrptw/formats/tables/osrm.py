@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.json_values import JsonValue
+from convrptw.formats.json.values import JsonValue
 from convrptw.formats.limits import MAX_CELLS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.sheet import Cell, Sheet

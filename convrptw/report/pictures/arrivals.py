@@ -7,9 +7,9 @@ from convrptw.model.instance import Instance
 from convrptw.model.labels import span_label
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
-from convrptw.report.charts import Scale, x_axis
+from convrptw.report.pictures.charts import Scale, x_axis
 from convrptw.report.pictures.layout import WIDTH, day_title, plan_drawing, time_ticks
-from convrptw.report.svg import FAINT, INK, MARGIN, MUTED, Drawing, colour, shortened
+from convrptw.report.pictures.svg import FAINT, INK, MARGIN, MUTED, Drawing, colour, shortened
 
 _TALLEST_ROW, _LOWEST_NAMED_ROW, _LOWEST_ROW = 18, 9, 2
 _USUAL_HEIGHT = 1400

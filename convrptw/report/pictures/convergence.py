@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from convrptw.model.instance import Instance
-from convrptw.report.charts import Scale, log_scale, steps, x_axis, y_axis
+from convrptw.report.pictures.charts import Scale, log_scale, steps, x_axis, y_axis
 from convrptw.report.pictures.layout import WIDTH
-from convrptw.report.svg import MUTED, Drawing, colour
+from convrptw.report.pictures.svg import MUTED, Drawing, colour
 from convrptw.solvers.protocol import Progress
 
 _LEFT = 76

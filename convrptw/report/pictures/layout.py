@@ -8,8 +8,8 @@ from itertools import chain, count
 from convrptw.model.instance import Instance
 from convrptw.model.labels import day_label, driver_labels, labels_by_id, rules_label, time_label
 from convrptw.model.solution import Solution
-from convrptw.report.charts import Scale, Tick
-from convrptw.report.svg import MARGIN, PALETTE, Drawing, colour, shortened
+from convrptw.report.pictures.charts import Scale, Tick
+from convrptw.report.pictures.svg import MARGIN, PALETTE, Drawing, colour, shortened
 
 WIDTH = 1080
 _TITLE_HEIGHT = 30

@@ -13,7 +13,7 @@ from convrptw.report.pictures.layout import (
     plan_drawing,
     row_colours,
 )
-from convrptw.report.svg import FAINT, INK, LETTER_WIDTH, Drawing, polyline, shortened
+from convrptw.report.pictures.svg import FAINT, INK, LETTER_WIDTH, Drawing, polyline, shortened
 
 MOST_NAMED_CUSTOMERS = 30
 _PADDING = 22

@@ -5,7 +5,7 @@ from convrptw.model.schedule import Schedule
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
 from convrptw.model.tolerances import SLACK
-from convrptw.report.charts import Scale, x_axis
+from convrptw.report.pictures.charts import Scale, x_axis
 from convrptw.report.pictures.layout import (
     day_panels,
     driver_names,
@@ -14,7 +14,7 @@ from convrptw.report.pictures.layout import (
     row_colours,
     time_ticks,
 )
-from convrptw.report.svg import INK, LETTER_WIDTH, MUTED, Drawing, polyline, shortened
+from convrptw.report.pictures.svg import INK, LETTER_WIDTH, MUTED, Drawing, polyline, shortened
 
 _TALLEST_ROW, _LOWEST_NAMED_ROW, _LOWEST_ROW = 16, 9, 2
 _USUAL_HEIGHT = 1000

@@ -10,9 +10,9 @@ from convrptw.model.labels import load_label
 from convrptw.model.schedule import Schedule
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
-from convrptw.report.charts import Scale, x_axis
+from convrptw.report.pictures.charts import Scale, x_axis
 from convrptw.report.pictures.layout import WIDTH, driver_names, plan_drawing, row_colours
-from convrptw.report.svg import INK, LETTER_WIDTH, MARGIN, Drawing, shortened
+from convrptw.report.pictures.svg import INK, LETTER_WIDTH, MARGIN, Drawing, shortened
 
 _COLUMNS = 3
 _LONGEST_NAME = 20

@@ -9,8 +9,8 @@ from string import Template
 
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
+from convrptw.report.pictures.svg import one_line
 from convrptw.report.plan_page.page_data import page_data
-from convrptw.report.svg import one_line
 
 _SCRIPTS = ("parts.js", "map.js", "panels.js", "main.js")  # in this order they make one module
 

@@ -9,11 +9,11 @@ from convrptw.formats.plan_file import detail_headings
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, labels_by_id, rules_label, span_label
 from convrptw.model.solution import Solution
-from convrptw.report import sheets
-from convrptw.report.charts import Scale
-from convrptw.report.itineraries import Itinerary, itineraries, plan_km, summary
+from convrptw.report.pictures.charts import Scale
 from convrptw.report.pictures.layout import driver_colours, time_ticks
 from convrptw.report.pictures.maps import places_from_travel
+from convrptw.report.route_sheets import sheets
+from convrptw.report.route_sheets.itineraries import Itinerary, itineraries, plan_km, summary
 
 _MAP_UNITS = 1e6  # across the longer side
 _AXIS_PIXELS = 360  # on a small screen

@@ -17,9 +17,9 @@ from convrptw.model.changes import usual_drivers, visitors
 from convrptw.model.instance import Flags, Instance
 from convrptw.model.roster import Driver
 from convrptw.model.solution import Solution, unused_ids
+from convrptw.planning.freezing import with_frozen_days, with_frozen_windows
 from convrptw.solvers.core.construction import SPARE_DRIVERS
 from convrptw.solvers.core.splitting import Search, Split, search_and_lift
-from convrptw.solvers.freezing import with_frozen_days, with_frozen_windows
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget

@@ -1,0 +1,1 @@
+"""The text formats of the public benchmark instances and their solutions."""

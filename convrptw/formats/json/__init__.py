@@ -1,0 +1,1 @@
+"""Our own JSON formats for instances and solutions."""

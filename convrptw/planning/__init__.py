@@ -1,0 +1,1 @@
+"""Work on an existing or partial plan: replans, frozen days, covers and resilience."""

@@ -1,0 +1,1 @@
+"""Route sheets for drivers, as CSV and Excel."""
