@@ -20,19 +20,13 @@ from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from convrptw.model.labels import absences_label, listed
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.model.solution import Solution
 from convrptw.model.translation import translated
 from convrptw.planning.attempts import Attempt, best_attempt, fleet_shortfall, shortfall
 from convrptw.planning.freezing import chosen_days, require_valid_frozen_days, without_absences
 from convrptw.solvers.naming import in_roster_order, with_names_and_times
-from convrptw.solvers.protocol import (
-    DEFAULT_VEHICLE_COST,
-    NoPlanError,
-    Outcome,
-    Progress,
-    Solver,
-    Task,
-)
+from convrptw.solvers.protocol import NoPlanError, Outcome, Progress, Solver, Task
 from convrptw.solvers.validation import require_choice, require_flag
 
 log = logging.getLogger(__name__)

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.model.instance import Instance
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.model.solution import Solution
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
 from experiments.checker import check_plan
 
 RESULTS = Path(__file__).parent / "results"

@@ -11,7 +11,7 @@ import convrptw
 from convrptw.formats.generator import make_multi_day, solomon_names
 from convrptw.formats.reference_library import SHIPPED, read_library
 from convrptw.model.instance import Instance
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from experiments.edge_cases import edge_instances
 
 REFERENCES = Path(__file__).parent / "references"  # docs/benchmarks.md gives their sources

@@ -3,7 +3,7 @@
 from convrptw.formats.reference_library import SHIPPED, SHIPPED_SIZES, best_entries, read_library
 from convrptw.model.fleet_bound import fleet_bound
 from convrptw.model.gap import ProblemKey
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from experiments.harness import publish, table
 from experiments.instances import MODELS, generated
 

@@ -5,7 +5,7 @@ import argparse
 import convrptw
 from convrptw.formats.generator import solomon_names
 from convrptw.model.fleet_bound import fleet_bound
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from experiments.harness import add_jobs_option, publish, table
 from experiments.revisions import BOTH, solve_with_both
 

@@ -9,8 +9,8 @@ import convrptw
 from convrptw.config.composition import compose
 from convrptw.config.targets import build_solver
 from convrptw.formats.generator import solomon_names
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.runs.references import proven_optimum
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
 from experiments.harness import publish, table
 
 SETTINGS = ("paper", "tuned")

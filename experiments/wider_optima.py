@@ -14,8 +14,9 @@ from typing import Any
 import convrptw
 from convrptw.errors import SolverError
 from convrptw.model.instance import Instance
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, NoPlanError
+from convrptw.solvers.protocol import NoPlanError
 from convrptw.solving import Result
 from experiments.harness import check_independently, publish, table
 

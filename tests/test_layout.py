@@ -11,8 +11,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "convrptw"
 TOP_DOWN = (
-    *("cli", "commands", "tuning", "sweeps", "runs", "tracking", "config", "report"),
-    *("analysis", "covering", "solving", "solvers", "formats", "model", "errors"),
+    *("cli", "commands", "studies", "tuning", "sweeps", "runs", "tracking", "config", "report"),
+    *("analysis", "planning", "solving", "solvers", "formats", "model", "errors"),
 )
 HOMES = {  # of each library or part of one; the longest match counts
     "hydra": ("config/", "sweeps/"),

@@ -14,12 +14,12 @@ from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.labels import amount_label
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.model.solution import Solution
 from convrptw.model.travel import ROUNDINGS, euclidean_times
 from convrptw.report.cells import printable
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.report.terminal.verdict import show_verdict
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
 from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_flag, require_number
 

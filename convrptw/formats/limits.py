@@ -1,8 +1,8 @@
 """Bounds that every source of instances applies, as early as it can."""
 
 from convrptw.errors import InputError
+from convrptw.model.rules.rule import MAX_MAGNITUDE as MAX_MAGNITUDE
 
-MAX_MAGNITUDE = 1e15  # of any number; floats hold whole numbers exactly up to about here
 MAX_CUSTOMERS = 5_000
 MAX_DAYS = 1_000
 MAX_DRIVERS = 5_000  # of a roster

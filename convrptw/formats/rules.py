@@ -7,7 +7,8 @@ from numbers import Real
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE
-from convrptw.model.instance import SCHEDULES, Instance
+from convrptw.model.instance import Instance
+from convrptw.model.rules.flexible_schedule import SCHEDULES
 
 _log = logging.getLogger(__name__)
 

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from convrptw.model.eligibility import Eligibility
 from convrptw.model.instance import Instance
-from convrptw.model.labels import amount_label, day_label, listed, time_label
+from convrptw.model.labels import day_label, listed, time_label
 from convrptw.model.reach import narrowed_stops
+from convrptw.model.rules import RULES
 from convrptw.model.shortages import shortages
 from convrptw.model.tolerances import SLACK
 
@@ -64,7 +65,7 @@ def _findings(instance: Instance, eligibility: Eligibility, consistent: bool) ->
     for (node, reason), days in days_affected.items():
         yield int(node), f"customer {instance.ids[node - 1]}, {', '.join(days)}: {reason}"
 
-    across_days = list(_spread_findings(instance))
+    across_days = [found for rule in RULES for found in rule.obstacles(instance)]
     if consistent:
         across_days += _consistency_findings(instance, eligibility)
     for node, reason in across_days:
@@ -146,21 +147,3 @@ def _by_driver(instance: Instance, causes: Iterable[tuple[int, str]]) -> str:
 def _roster_advice(instance: Instance, node: int) -> str:
     restricted = not instance.may_serve[node].all()
     return "allow it another driver" if restricted else "change the roster"
-
-
-def _spread_findings(instance: Instance) -> Iterator[_Finding]:
-    # A reversed window is reported as that.
-    counted = instance.needs_visit & (instance.opens <= instance.closes + SLACK)
-    opens = np.where(counted, instance.opens, -np.inf)
-    closes = np.where(counted, instance.closes, np.inf)
-    apart = opens.max(axis=1) - closes.min(axis=1)
-    limit = instance.max_arrival_spread
-    for node in np.flatnonzero(apart > limit + 3 * SLACK).tolist():
-        early, late = int(closes[node].argmin()), int(opens[node].argmax())
-        reason = (
-            f"its window closes at {time_label(instance, closes[node, early])} on "
-            f"{day_label(instance, early)} and opens at {time_label(instance, opens[node, late])} "
-            f"on {day_label(instance, late)}, {amount_label(apart[node], limit)} apart, "
-            f"over the limit of {amount_label(limit)}; raise instance.max_arrival_spread"
-        )
-        yield node, reason

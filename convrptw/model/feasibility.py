@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from convrptw.model.instance import Flags, Instance
 from convrptw.model.labels import amount_label, day_label, driver_labels, load_label, time_label
+from convrptw.model.rules import RULES
+from convrptw.model.rules.rule import CheckedRoute
 from convrptw.model.schedule import Schedule, route_schedule
 from convrptw.model.solution import Route, Solution
 from convrptw.model.timetable import schedules
@@ -81,13 +83,15 @@ def route_violations(
     schedule = schedule or route_schedule(instance, route, day, terms)
 
     def off(time: float, limit: float, name: str) -> str:
+        """Such as "at 10:05, 5 after its closing time 10:00"."""
         return (
             f"at {time_label(instance, time, limit)}, {amount_label(abs(time - limit))} "
             f"{'after' if time > limit else 'before'} {name} {time_label(instance, limit, time)}"
         )
 
-    if day in terms.days_off:
-        yield "works on a day off"
+    checked = CheckedRoute(day, driver, terms, schedule)
+    for rule in RULES:
+        yield from rule.route_violations(instance, checked)
     if schedule.departure < terms.ready - SLACK:
         yield f"leaves the depot {off(schedule.departure, terms.ready, 'the earliest departure')}"
     opens, closes = instance.opens[:, day], instance.closes[:, day]
@@ -95,8 +99,6 @@ def route_violations(
         customer, due = instance.ids[visit.node - 1], closes[visit.node]
         if not needed[visit.node, day]:
             yield f"visits customer {customer}, who has no order that day"
-        if not (instance.allowed is None or driver is None or instance.allowed[visit.node, driver]):
-            yield f"may not serve customer {customer}"
         if visit.start > due + SLACK:
             yield f"starts serving customer {customer} {off(visit.start, due, 'its closing time')}"
         soonest = max((visit.arrival, "arriving at"), (opens[visit.node], "its opening time"))
@@ -105,11 +107,6 @@ def route_violations(
     if schedule.return_time > terms.due + SLACK:
         name = "its closing time" if terms.due == closes[0] else "the driver's latest return"
         yield f"returns to the depot {off(schedule.return_time, terms.due, name)}"
-    if schedule.duration > terms.max_duration + SLACK:
-        yield (
-            f"the shift lasts {amount_label(schedule.duration, terms.max_duration)}, "
-            f"over the limit of {amount_label(terms.max_duration, schedule.duration)}"
-        )
     for kind, (load, capacity) in enumerate(zip(schedule.loads, terms.capacity, strict=True)):
         if load > capacity + SLACK:
             yield (
@@ -146,13 +143,5 @@ def _customer_problems(
         yield f"{customer}: has {len(days_by_driver)} drivers instead of one ({shares})"
 
     starts = [(start, day) for day, visits in enumerate(by_day) for _, start in visits]
-    limit = instance.max_arrival_spread
-    if starts and (spread := max(starts)[0] - min(starts)[0]) > limit + SLACK:
-        ends = " and ".join(
-            f"{time_label(instance, start)} on {day_label(instance, day)}"
-            for start, day in (min(starts), max(starts))
-        )
-        yield (
-            f"{customer}: service starts at {ends}, {amount_label(spread, limit)} apart, "
-            f"over the limit of {amount_label(limit, spread)}"
-        )
+    for rule in RULES:
+        yield from (f"{customer}: {text}" for text in rule.customer_violations(instance, starts))

@@ -13,23 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from convrptw.model.roster import Driver
+from convrptw.model.rules import RULES, fingerprint_values
+from convrptw.model.rules.flexible_schedule import SCHEDULES as SCHEDULES
 from convrptw.model.travel import Beeline, great_circle_km, row_blocks
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-SCHEDULES = ("earliest", "flexible")
-
-# What each field of an instance is indexed by, so that `Instance.select` can cut it.
+# The axes of each field that has any, so that `Instance.select` can cut it.
 AXES: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(["name", "rounding", "clock_times", "depot_id"], ()),
-    **dict.fromkeys(["capacity", "max_vehicles", "load_names"], ()),
-    **dict.fromkeys(["schedule", "max_duration", "max_arrival_spread"], ()),
     **dict.fromkeys(["demand", "service", "ready", "due", "calls", "origins"], ("node", "day")),
     **dict.fromkeys(["ids", "details"], ("customer",)),
     **dict.fromkeys(["coordinates", "degrees"], ("node",)),
     **dict.fromkeys(["travel", "given_distance"], ("node", "node")),
-    **dict.fromkeys(["great_circle", "speed", "beeline"], ()),
     "day_names": ("day",),
     "drivers": ("driver",),
     "allowed": ("node", "driver"),
@@ -44,6 +40,11 @@ class Terms(NamedTuple):
     ready: float
     due: float
     days_off: tuple[int, ...]
+
+    @property
+    def longest_shift(self) -> float:
+        """The most time that one route can take, by the limit on it or by the driver's hours."""
+        return min(self.max_duration, self.due - self.ready)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -199,20 +200,14 @@ class Instance:
         )
 
     @cached_property
+    def all_terms(self) -> tuple[Terms, ...]:
+        """Each driver's `terms`. Without a roster there is one entry, which stands for all."""
+        return tuple(map(self.terms, range(len(self.drivers) or 1)))
+
+    @cached_property
     def rules(self) -> tuple[str, ...]:
         """The names of the rules that it adds to the paper's model."""
-        needed = self.needs_visit
-        in_use = {
-            "flexible schedule": self.schedule == "flexible",
-            "max_duration": self.max_duration < math.inf,
-            "max_arrival_spread": self.max_arrival_spread < math.inf,
-            "roster": bool(self.drivers),
-            "allowed drivers": not self.may_serve[1:].all(),
-            "several kinds of load": self.loads.shape[2] > 1,
-            "calls without load": (needed & ~self.loads.any(axis=2)).any(),
-            "windows by day": max(self.ready.ndim, self.due.ndim) > 1,
-        }
-        return tuple(name for name, used in in_use.items() if used)
+        return tuple(rule.name for rule in RULES if rule.is_in_use(self))
 
     def select(
         self,
@@ -232,9 +227,11 @@ class Instance:
             "day": list(range(self.days) if days is None else days),
             "driver": list(range(len(self.drivers)) if drivers is None else drivers),
         }
-        cuts = {name: [kept[axis] for axis in axes] for name, axes in AXES.items() if axes}
-        fields = {name: _cut(getattr(self, name), cuts[name]) for name in cuts}
-        fields["drivers"] = tuple(
+        fields = {
+            name: _cut(getattr(self, name), [kept[axis] for axis in axes])
+            for name, axes in AXES.items()
+        }
+        fields["drivers"] = tuple(  # their days off are numbered anew
             replace(
                 one, days_off=tuple(np.flatnonzero(np.isin(kept["day"], one.days_off)).tolist())
             )
@@ -259,21 +256,18 @@ class Instance:
         if "windows by day" in self.rules:  # those of days without a visit decide nothing
             in_use = np.insert(self.needs_visit[1:], 0, True, axis=0)
             windows = [np.where(in_use, ends, 0) for ends in (self.opens, self.closes)]
-        parts: list[Any] = []
+        parts: Iterable[ArrayLike] = chain([self.demand, service_of_orders, *windows], legs)
         if self.rules:  # an instance of the paper's model keeps the digest that it always had
             digest.update(json.dumps([self.rules, [one.id for one in self.drivers]]).encode())
-            parts += [[self.max_duration, self.max_arrival_spread], self.needs_visit]
-            parts.append(self.may_serve[1:])
-            for terms in map(self.terms, range(len(self.drivers))):
-                days_off = np.isin(np.arange(self.days), terms.days_off)
-                parts += [terms.capacity, [terms.max_duration, terms.ready, terms.due], days_off]
-        for values in chain([self.demand, service_of_orders, *windows], legs, parts):
+            parts = chain(parts, fingerprint_values(self))
+        for values in parts:
             # Rounding hides last-bit differences between platforms; adding 0 turns -0.0 into 0.0.
             digest.update((np.round(np.asarray(values, float), 9) + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
 
 def _cut(values: Any, kept: list[list[int]]) -> Any:
+    """Keep the given indices along each axis of an array, a mapping or a tuple."""
     if isinstance(values, np.ndarray):
         return values[np.ix_(*kept[: values.ndim])]
     if isinstance(values, Mapping):  # keyed on (node, day), where the day may be None

@@ -1,10 +1,14 @@
 """How days, times and amounts are worded for people."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
-from convrptw.model.instance import Instance
-from convrptw.model.solution import Solution
+if TYPE_CHECKING:
+    from convrptw.model.instance import Instance
+    from convrptw.model.solution import Solution
 
 _TYPED_DECIMALS = 4  # a figure with no more than these is probably the user's own
 _MOST_DECIMALS = 7  # enough to show any excess over the checks' slack
@@ -72,12 +76,9 @@ def load_label(instance: Instance, kind: int) -> str:
 
 def rules_label(instance: Instance) -> str:
     """The rules that it adds to the paper's model, with their figures; empty if there are none."""
-    figures = {
-        "max_duration": amount_label(instance.max_duration),
-        "max_arrival_spread": amount_label(instance.max_arrival_spread),
-        "roster": f"of {len(instance.drivers):,}",
-    }
-    return ", ".join(f"{rule} {figures.get(rule, '')}".strip() for rule in instance.rules)
+    from convrptw.model.rules import rules_in_use  # which words its messages with this module
+
+    return ", ".join(rule.label(instance) for rule in rules_in_use(instance))
 
 
 def span_label(instance: Instance, length: float) -> str:

@@ -1,14 +1,21 @@
-"""What a day's orders use up, and what a driver has to give: each kind of load, and last, time."""
+"""Bounds from load and time: what a day's orders need, against what the drivers have.
+
+The *resources* are each kind of load and, last, working time. The diagnosis, the fleet bound and
+all solvers take these bounds from here. A further rule leaves them true, though less tight.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from convrptw.model.instance import Floats, Instance
+from convrptw.model.tolerances import SLACK
 from convrptw.model.travel import row_blocks
+
+MARGIN = 2 * SLACK  # what the feasibility check forgives, and rounding errors on top
 
 
 def needs(instance: Instance, day: int, nodes: NDArray[np.intp]) -> Floats:
-    """By order and resource. `nodes` are all who order on the day.
+    """By order and resource, the least that it uses. `nodes` are all who order on the day.
 
     An order's time is its service, and the shortest leg that leads to it.
     """
@@ -22,12 +29,41 @@ def needs(instance: Instance, day: int, nodes: NDArray[np.intp]) -> Floats:
 
 
 def supplies(instance: Instance, day: int) -> Floats:
-    """By driver and resource. Without a roster there is one driver, who stands for all."""
+    """By driver and resource, what it has on the day."""
     return np.array(
         [
-            np.where(
-                day in one.days_off, 0, [*one.capacity, min(one.max_duration, one.due - one.ready)]
-            )
-            for one in map(instance.terms, range(len(instance.drivers) or 1))
+            np.where(day in terms.days_off, 0, [*terms.capacity, terms.longest_shift])
+            for terms in instance.all_terms
         ]
     ).clip(0)
+
+
+def daily_balances(instance: Instance) -> list[tuple[Floats, Floats]]:
+    """The `needs` and the `supplies` of each day with orders."""
+    balances = []
+    for day, needed in enumerate(instance.needs_visit.T):
+        if len(nodes := np.flatnonzero(needed)):
+            supply = supplies(instance, day)
+            supply[:, -1] -= instance.travel[nodes, 0].min()  # the way home is in no order's need
+            balances.append((needs(instance, day, nodes), supply.clip(0) + MARGIN))
+    return balances
+
+
+def fewest_drivers(instance: Instance, balances: list[tuple[Floats, Floats]]) -> int:
+    """The fewest drivers whose capacities and shifts cover each day's orders.
+
+    On a roster, those who are some customer's only allowed driver count first, then the largest.
+    """
+    choices = instance.may_serve[instance.needs_visit.any(axis=1)]
+    is_pinned = choices[choices.sum(axis=1) == 1].any(axis=0)
+    fewest = 1
+    for need, supply in balances:
+        total = need.sum(axis=0)
+        if instance.drivers:
+            others = np.sort(supply[~is_pinned], axis=0)[::-1]
+            covered = np.vstack([supply[is_pinned].sum(axis=0), others]).cumsum(axis=0)
+            enough = is_pinned.sum() + (covered < total).sum(axis=0)
+        else:
+            enough = np.ceil(total / supply[0] - SLACK)
+        fewest = max(fewest, int(enough.max()))
+    return fewest

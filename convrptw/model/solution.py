@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import count, filterfalse, pairwise
 
 from convrptw.model.instance import Flags, Instance
+from convrptw.model.objective import Objective, Totals
 
 Route = tuple[int, ...]  # customer nodes in visiting order, without the depot
 Week = tuple[Route, ...]  # one driver's routes, by day
@@ -101,7 +102,7 @@ class Solution:
 
     def objective(self, instance: Instance, vehicle_cost: float) -> float:
         """`vehicle_cost` × vehicles + travel time."""
-        return vehicle_cost * self.vehicles + self.travel_time(instance)
+        return Objective(vehicle_cost).value(Totals.of(instance, self))
 
 
 def unused_ids(solution: Solution) -> Iterator[int]:

@@ -12,13 +12,14 @@ from convrptw.model.changes import usual_drivers, visitors
 from convrptw.model.feasibility import route_violations
 from convrptw.model.instance import Instance
 from convrptw.model.labels import absences_label, count_label, labels_by_id, listed
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt, violations_where_served
 from convrptw.planning.freezing import day_index
 from convrptw.planning.vacancy import Search, Vacancy, visited, without
 from convrptw.solvers.lns import LargeNeighbourhoodSearch
 from convrptw.solvers.naming import named_after
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST, NoPlanError, Outcome, Task
+from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
 from convrptw.solvers.timetabling import with_times

@@ -7,11 +7,10 @@ from typing import Protocol
 
 from convrptw.errors import InputError, SolverError
 from convrptw.model.instance import Instance
+from convrptw.model.objective import DEFAULT_VEHICLE_COST, Objective
 from convrptw.model.solution import Solution
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE
 from convrptw.solvers.validation import require_count, require_flag, require_number
-
-DEFAULT_VEHICLE_COST = 100_000.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +86,11 @@ class Task:
         if self.start is None and (self.change_cost or self.frozen_days):
             key = "frozen_days" if self.frozen_days else "change_cost"
             raise InputError(f"{key} refers to an earlier plan; name that with start")
+
+    @property
+    def objective(self) -> Objective:
+        """What to minimise."""
+        return Objective(self.vehicle_cost)
 
     @property
     def is_covered(self) -> bool:

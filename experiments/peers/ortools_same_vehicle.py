@@ -13,8 +13,8 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from convrptw.model.instance import Instance
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.model.solution import Solution
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
 from experiments.peers.scaling import SCALE, Integers, Scaled
 
 TEMPLATE_SHARE = 0.8  # of the time

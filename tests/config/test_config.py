@@ -8,7 +8,7 @@ from convrptw.config.composition import compose
 from convrptw.config.folders import CONF
 from convrptw.config.targets import build_instance, build_solver
 from convrptw.formats.json_files import write_instance
-from convrptw.solvers.protocol import DEFAULT_VEHICLE_COST
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.solvers.tabu import TabuSearch
 
 

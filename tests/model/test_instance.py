@@ -12,7 +12,8 @@ def test_an_instance_prints_as_one_line(tiny):
 
 
 def test_every_field_says_what_it_is_indexed_by():
-    assert set(AXES) == {field.name for field in fields(Instance)}
+    arrays = {field.name for field in fields(Instance) if "ndarray" in str(field.type)}
+    assert "demand" in arrays and arrays <= set(AXES)
 
 
 def test_a_selection_cuts_or_keeps_every_field(tiny):

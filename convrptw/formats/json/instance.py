@@ -15,7 +15,8 @@ from convrptw.formats.json.values import JsonValue
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.narrowing import narrowed
 from convrptw.formats.problems import Problems
-from convrptw.model.instance import SCHEDULES, Floats, Instance
+from convrptw.model.instance import Floats, Instance
+from convrptw.model.rules.flexible_schedule import SCHEDULES
 from convrptw.model.travel import ROUNDINGS, Beeline, euclidean_times, local_km
 
 _log = logging.getLogger(__name__)

@@ -37,7 +37,7 @@ from convrptw.formats.tables.words import (
     text_of,
     unit_named,
 )
-from convrptw.model.instance import SCHEDULES
+from convrptw.model.rules.flexible_schedule import SCHEDULES
 
 _log = logging.getLogger(__name__)
 

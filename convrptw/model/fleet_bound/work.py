@@ -1,0 +1,53 @@
+"""A bound on the fleet from the work that the time windows force into an interval."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from convrptw.model.instance import Floats
+from convrptw.model.reach import Stops
+from convrptw.model.resources import MARGIN
+from convrptw.model.tolerances import SLACK
+from convrptw.model.travel import row_blocks
+
+MOST_INTERVAL_ENDS = 16  # limits the effort; any number leaves the bound valid
+
+
+def work_bound(stops: Stops, ordering: NDArray[np.intp], service: Floats) -> int:
+    """Energetic reasoning: the work that must fall within an interval, divided by its length.
+
+    `ordering` are the stops with an order on the day. A visit's work is its service, and a part of
+    the legs `before` and `after` it. The parts are so short that two visits in a row never overlap.
+    """
+    ready, due = stops.ready[ordering], stops.due[ordering]
+    longest = (due + service).max() - ready.min()
+
+    def legs_from(rows: slice) -> Floats:
+        """The least time from the end of one service to the start of the next."""
+        legs = stops.travel[ordering[rows]].take(ordering, axis=1)
+        legs[(ready + service)[rows, None] + legs > due] = np.inf
+        certain_wait = ready - (due + service)[rows, None]
+        return np.asarray(np.minimum(np.maximum(legs, certain_wait), longest))
+
+    blocks = list(row_blocks(len(ordering)))
+    halves = (legs - legs.min(axis=1)[:, None] / 2 for legs in map(legs_from, blocks))
+    before = np.min([legs.min(axis=0) for legs in halves], axis=0)
+    after = np.concatenate([(legs - before).min(axis=1) for legs in map(legs_from, blocks)])
+
+    earliest, latest, work = ready - before, due - before, before + service + after
+    starts = _sample_of(earliest, latest)
+    ends = _sample_of(earliest + work, latest + work)
+    # By start, end and visit: the work that lies in the interval wherever the visit is placed.
+    start, end = starts[:, None, None], ends[:, None]
+    inside = np.minimum(
+        np.minimum(work, end - start), np.minimum(earliest + work - start, end - latest)
+    )
+    length = np.maximum(ends - starts[:, None], MARGIN)
+    return math.ceil(((inside - MARGIN).clip(0).sum(axis=2) / length).max() - SLACK)
+
+
+def _sample_of(*times: Floats) -> Floats:
+    """Some of the distinct times, evenly spaced by rank."""
+    distinct = np.unique(times)
+    return distinct[np.linspace(0, len(distinct) - 1, MOST_INTERVAL_ENDS).round().astype(int)]

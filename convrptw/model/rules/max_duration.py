@@ -1,0 +1,54 @@
+"""The longest shift: the time from leaving the depot to being back, waiting included.
+
+A driver of the roster may have a limit of its own, so the checks read the driver's terms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from convrptw.model.labels import amount_label, time_label
+from convrptw.model.rules.rule import CheckedRoute, DirectTrips, Limit, OrderTest
+from convrptw.model.tolerances import SLACK
+
+if TYPE_CHECKING:
+    from convrptw.model.instance import Instance, Terms
+
+
+class MaxDuration(Limit):
+    key = "max_duration"
+    short_name = "shift"
+
+    def route_violations(self, instance: Instance, route: CheckedRoute) -> Iterator[str]:
+        duration, limit = route.schedule.duration, route.terms.max_duration
+        if duration > limit + SLACK:
+            yield (
+                f"the shift lasts {amount_label(duration, limit)}, "
+                f"over the limit of {amount_label(limit, duration)}"
+            )
+
+    def order_tests(
+        self, instance: Instance, terms: Terms, trips: DirectTrips
+    ) -> Iterator[OrderTest]:
+        limit = terms.max_duration
+
+        def too_long(length: float) -> str:
+            return (
+                f"the trip takes at least {amount_label(length, limit)}, "
+                f"over the shift of {amount_label(limit, length)}"
+            )
+
+        advice = "" if instance.drivers else "; raise instance.max_duration"
+        yield OrderTest(
+            trips.length > limit + SLACK, lambda *order: too_long(trips.length[order]) + advice
+        )
+        if instance.schedule == "earliest":  # the wait for the window then counts too
+            with_wait = trips.back - terms.ready
+            yield OrderTest(
+                with_wait > limit + SLACK,
+                lambda *order: (
+                    f"leaving at {time_label(instance, terms.ready)}, {too_long(with_wait[order])}"
+                    "; set instance.schedule=flexible"
+                ),
+            )
