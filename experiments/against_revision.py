@@ -3,6 +3,7 @@
     python -m experiments.against_revision [REVISION] [--files FOLDER]
 
 Run it after a change to the solvers that should alter no result. It fails if a plan differs.
+The instances cover the paper's model and the wider rules.
 The LNS is not that of release 0.1.0, so name a later revision, or give `--solvers ts exact`.
 Without `--files`, the two instances of 1,000 customers are synthetic.
 """
@@ -38,21 +39,27 @@ class Case:
 
 def cases(files: Path | None) -> Iterator[Case]:
     def case(name: str, customers: int, iterations: tuple[int, ...], **settings: Any) -> Case:
-        rounding = settings.pop("rounding", "nearest")
-        instance = convrptw.generate(name, customers, rounding=rounding)
+        instance = convrptw.generate(name, customers, **settings.pop("drawn", {}))
         return Case(instance, dict(zip(SOLVERS, iterations)), settings)
 
     yield case("R101", 20, (5000, 100_000, 1000))
     yield case("RC208", 20, (5000, 100_000, 1000))
-    yield case("R104", 20, (5000, 100_000, 1000), rounding="none")
+    yield case("R104", 20, (5000, 100_000, 1000), drawn={"rounding": "none"})
     yield case("C203", 22, (5000, 100_000, 1000), consistent=False)
     yield case("RC103", 22, (5000, 100_000, 1000), vehicle_cost=0)
-    yield case("R205", 50, (500, 100_000), rounding="none")
+    yield case("R205", 50, (500, 100_000), drawn={"rounding": "none"})
     yield case("RC101", 100, (600, 150_000))
-    yield case("R112", 100, (600, 150_000), rounding="none")
+    yield case("R112", 100, (600, 150_000), drawn={"rounding": "none"})
     yield case("C104", 100, (1500, 100_000), consistent=False)
     yield case("RC2_2_3", 200, (100, 60_000), threads=2)
     yield case("R1_2_5", 200, (250, 100_000), region_size=50)
+    flexible = {"schedule": "flexible"}
+    yield case("R105", 16, (2000, 60_000, 1000), drawn=flexible | {"max_duration": 190})
+    yield case("RC202", 16, (2000, 60_000, 1000), drawn={"load_kinds": 2, "call_share": 0.2})
+    yield case("C105", 14, (2000, 60_000, 1000), drawn={"drivers": 5, "restricted_share": 0.3})
+    yield case("R202", 40, (200, 40_000), drawn=flexible | {"max_arrival_spread": 60})
+    yield case("RC105", 100, (300, 100_000), drawn={"drivers": 22, "restricted_share": 0.2})
+    yield case("R103", 30, (300, 40_000), drawn={"drivers": 12}, consistent=False)
     if files is None:
         instances = [synthetic(capacity) for capacity in (200, 1000)]
     else:

@@ -20,7 +20,10 @@ def visitors(solution: Solution) -> dict[Visit, int]:
 
 
 def usual_drivers(solution: Solution) -> dict[int, int]:
-    """For each customer's node, the id of the driver who comes most often, exceptions aside."""
+    """For each customer's node, the id of the driver who comes most often.
+
+    A visit that is an exception counts for the driver whom it stands in for.
+    """
     counts: dict[int, Counter[int]] = defaultdict(Counter)
     for visit, driver in visitors(solution).items():
         counts[visit[0]][solution.exceptions.get(visit, driver)] += 1
@@ -28,7 +31,10 @@ def usual_drivers(solution: Solution) -> dict[int, int]:
 
 
 def driver_changes(before: Solution, after: Solution) -> int:
-    """The customers of both plans who get another driver; without consistency, the visits."""
+    """How many customers who are in both plans get another driver.
+
+    If the later plan is not consistent, single visits are counted instead.
+    """
     if after.consistent:
         return _differences(usual_drivers(before), usual_drivers(after))
     return _differences(visitors(before), visitors(after))

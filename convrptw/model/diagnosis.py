@@ -1,4 +1,8 @@
-"""Reasons, found before solving, why no valid plan exists."""
+"""Reasons why an instance has no valid plan, found before any solver runs.
+
+This module looks at one customer at a time: its windows, and the drivers who could serve it.
+`shortages.py` adds the reasons that lie in the size of the fleet.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -41,6 +45,7 @@ def unservable(instance: Instance, consistent: bool) -> set[int]:
 
 
 def _findings(instance: Instance, eligibility: Eligibility, consistent: bool) -> Iterator[_Finding]:
+    """Each obstacle of a single customer. One that holds on several days is reported once."""
     needed = instance.needs_visit
     never_open = instance.opens[0, 0] > instance.closes[0, 0] + SLACK and needed.any()
     if never_open:
@@ -73,6 +78,7 @@ def _findings(instance: Instance, eligibility: Eligibility, consistent: bool) ->
 
 
 def _origin(instance: Instance, node: int, day: int | None = None) -> str:
+    """Where the customer or its order stands in the user's file, in brackets, if that is known."""
     place = instance.origins.get((node, day)) or instance.origins.get((node, None))
     return f" ({place})" if place else ""
 
@@ -85,6 +91,7 @@ def _reversed_window(instance: Instance, node: int, day: int) -> str:
 
 
 def _timing_findings(instance: Instance, day: int, nodes: _Nodes) -> Iterator[_Finding]:
+    """The day's orders that no route reaches in time, or leaves in time to get back."""
     opens, closes = instance.opens[:, day], instance.closes[:, day]
     service = instance.service[nodes, day]
     start = np.maximum(opens[nodes], opens[0] + instance.travel[0, nodes])
@@ -112,6 +119,7 @@ def _timing_findings(instance: Instance, day: int, nodes: _Nodes) -> Iterator[_F
 
 
 def _why_driverless(instance: Instance, eligibility: Eligibility, node: int, day: int) -> str:
+    """Why no driver can serve an order."""
     origin = _origin(instance, node, day)
     if not instance.drivers:
         return eligibility.why_not(node, day, 0) + origin
@@ -121,6 +129,7 @@ def _why_driverless(instance: Instance, eligibility: Eligibility, node: int, day
 
 
 def _consistency_findings(instance: Instance, eligibility: Eligibility) -> Iterator[_Finding]:
+    """The customers who have a driver on each day, but no single driver for all their days."""
     able = eligibility.able
     each_day, all_days = np.asarray(able.any(axis=2)), np.asarray(able.all(axis=1))
     for node in np.flatnonzero(each_day.all(axis=1) & ~all_days.any(axis=1)).tolist():
@@ -135,6 +144,7 @@ def _consistency_findings(instance: Instance, eligibility: Eligibility) -> Itera
 
 
 def _by_driver(instance: Instance, causes: Iterable[tuple[int, str]]) -> str:
+    """List the causes in brackets, each with the drivers to whom it applies."""
     names: dict[str, list[str]] = defaultdict(list)
     for driver, cause in causes:
         names[cause].append(instance.drivers[driver].id)

@@ -49,7 +49,7 @@ def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = 
 
 
 def _malformations(instance: Instance, solution: Solution, names: Sequence[str]) -> Iterator[str]:
-    """The faults that leave a plan without a timetable to check."""
+    """The faults that make it impossible to work out the plan's times."""
     working = [(name, id_) for name, (id_, week) in zip(names, solution.weeks) if any(week)]
     seen = set()
     for name, driver in working if instance.drivers else ():
@@ -119,6 +119,7 @@ def route_violations(
 def _customer_problems(
     instance: Instance, needed: Flags, node: int, by_day: list[list[_Visit]], solution: Solution
 ) -> Iterator[str]:
+    """The rules that one customer's visits break, such as an unserved order or two drivers."""
     customer = f"customer {instance.ids[node - 1]}"
     days_by_driver: dict[str, list[int]] = defaultdict(list)
     for day, visits in enumerate(by_day):

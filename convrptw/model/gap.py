@@ -1,4 +1,4 @@
-"""How far a plan is from a reference."""
+"""The gap: how far a plan's objective is above a *reference*, the best value known for it."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -35,12 +35,12 @@ class Reference:
 
     @property
     def source(self) -> str:
-        """Its kind and its finder in one word, which is a key of `SOURCES`."""
+        """Where the value comes from, as a key of `SOURCES`."""
         return {"given": "given", "optimal": "proof"}.get(self.kind, self.found_by)
 
     @property
     def metrics(self) -> dict[str, float]:
-        """What a run logs of it."""
+        """The reference's figures, under the names that a run logs."""
         parts = {"objective": self.objective, "nv": self.vehicles, "tt": self.travel_time}
         return {f"reference_{key}": value for key, value in parts.items() if value is not None}
 
@@ -55,6 +55,8 @@ class Reference:
 
 @dataclass(frozen=True)
 class Comparison:
+    """The result of comparing a run with its reference: the reference's kind, and the gaps."""
+
     kind: str
     metrics: dict[str, float]
     from_library: bool = False
@@ -79,7 +81,7 @@ def gaps(
 
 
 def percent_above(value: float, reference: float) -> float | None:
-    """None if the reference is 0 and the value is not."""
+    """By how many percent the value is above the reference; None if only the reference is 0."""
     if abs(value - reference) <= TOLERANCE:
         return 0.0
     return 100 * (value - reference) / reference if reference else None

@@ -1,4 +1,9 @@
-"""Indicators of a finished plan, after Bianchi and Lespay (2025), equations 18-28."""
+"""The key performance indicators (KPIs) of a finished plan.
+
+They follow equations 18 to 28 of Bianchi and Lespay (2025), and docs/kpis.md defines each. `wt` is
+waiting time and `cu` capacity utilisation. The keys that begin with `cv` are coefficients of
+variation between the drivers of a day: of route length, of load and of the number of customers.
+"""
 
 import math
 from collections import defaultdict
@@ -72,6 +77,7 @@ def summary_kpis(instance: Instance, solution: Solution) -> dict[str, float]:
 
 
 def _schedules(instance: Instance, solution: Solution) -> _Schedules:
+    """The times of each day of each driver who works at all."""
     return {
         (driver, day): schedule
         for driver, week in enumerate(schedules(instance, solution))
@@ -101,6 +107,7 @@ def _rows(instance: Instance, solution: Solution, timed: _Schedules) -> list[Rou
 
 
 def _weeks(rows: Iterable[RouteKpis]) -> list[DriverKpis]:
+    """Sum the routes' rows for each driver."""
     weeks: dict[int, list[RouteKpis]] = defaultdict(list)
     for row in rows:
         weeks[row.driver].append(row)
@@ -119,6 +126,7 @@ def _weeks(rows: Iterable[RouteKpis]) -> list[DriverKpis]:
 
 
 def _balance(rows: Iterable[RouteKpis], vehicles: int) -> dict[str, float]:
+    """The coefficients of variation, as means over the days. `_active` leaves out idle drivers."""
     working: dict[int, list[RouteKpis]] = defaultdict(list)
     for row in rows:
         if row.customers:
@@ -132,7 +140,11 @@ def _balance(rows: Iterable[RouteKpis], vehicles: int) -> dict[str, float]:
 
 
 def _variation(values: list[float], idle: int) -> float:
-    """sqrt(sum((value - mean)^2) / m) / mean, where only the sum includes the idle drivers."""
+    """The paper's coefficient of variation: sqrt(sum((value - mean)^2) / m) / mean.
+
+    The mean and the count m are those of the working drivers. Only the sum includes the `idle`
+    ones.
+    """
     mean = fmean(values)
     if mean == 0:  # all are zero, so they do not vary
         return 0.0
@@ -141,6 +153,7 @@ def _variation(values: list[float], idle: int) -> float:
 
 
 def _service_consistency(timed: _Schedules) -> dict[str, float]:
+    """How many drivers a customer sees, and how far apart its starts of service are."""
     drivers: dict[int, set[int]] = defaultdict(set)
     starts: dict[int, list[float]] = defaultdict(list)
     for (driver, _), schedule in timed.items():

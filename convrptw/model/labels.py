@@ -15,7 +15,7 @@ _MOST_DECIMALS = 7  # enough to show any excess over the checks' slack
 
 
 def amount_label(value: float, beside: float = 0.0) -> str:
-    """To two decimals, or to as many as it takes to tell it from the figure `beside` it."""
+    """Write a number to two decimals, or to as many as tell it from the figure `beside` it."""
     is_typed = round(value, _TYPED_DECIMALS) == round(value, _MOST_DECIMALS)
     decimals = _TYPED_DECIMALS if is_typed else 2
     while decimals < _MOST_DECIMALS and abs(value - beside) < 10**-decimals:
@@ -24,6 +24,7 @@ def amount_label(value: float, beside: float = 0.0) -> str:
 
 
 def count_label(number: int, noun: str) -> str:
+    """Write a count with its noun, such as "3 days"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
@@ -33,20 +34,20 @@ def day_label(instance: Instance, day: int) -> str:
 
 
 def driver_label(instance: Instance, driver_id: int, row: int) -> str:
-    """Its name on the roster, or else the number of its row in the plan."""
+    """A driver's name on the roster, or else the number of its row in the plan."""
     on_roster = 0 <= driver_id < len(instance.drivers)
     return instance.drivers[driver_id].id if on_roster else str(row + 1)
 
 
 def driver_labels(instance: Instance, solution: Solution) -> list[str]:
-    """By row. A plan's own names count where there is no roster."""
+    """The name of each row's driver. The plan's own names count where there is no roster."""
     names = {} if instance.drivers else solution.names
     rows = enumerate(solution.driver_ids)
     return [names.get(id_) or driver_label(instance, id_, row) for row, id_ in rows]
 
 
 def labels_by_id(instance: Instance, solution: Solution) -> dict[int, str]:
-    """Also of the drivers without a row whom the plan's exceptions and absences mention."""
+    """Drivers' names by id, including the idle ones whom the exceptions and absences mention."""
     mentioned = [*solution.exceptions.values(), *(id_ for id_, _ in solution.absences)]
     known = {**solution.names, **{id_: one.id for id_, one in enumerate(instance.drivers)}}
     others = {id_: known.get(id_, f"unnamed {id_ + 1}") for id_ in mentioned}
@@ -54,7 +55,7 @@ def labels_by_id(instance: Instance, solution: Solution) -> dict[int, str]:
 
 
 def absences_label(instance: Instance, solution: Solution) -> str:
-    """Such as "driver Ann on day 2 (Tue)"."""
+    """List the plan's absences, such as "driver Ann on day 2 (Tue)"."""
     names, days = labels_by_id(instance, solution), dict[int, list[str]]()
     for id_, day in sorted(solution.absences):
         days.setdefault(id_, []).append(day_label(instance, day))
@@ -62,7 +63,7 @@ def absences_label(instance: Instance, solution: Solution) -> str:
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:
-    """Such as "A, B and C", or "A, B and 7 more"."""
+    """Join names, such as "A, B and C", or "A, B and 7 more"."""
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
@@ -75,14 +76,14 @@ def load_label(instance: Instance, kind: int) -> str:
 
 
 def rules_label(instance: Instance) -> str:
-    """The rules that it adds to the paper's model, with their figures; empty if there are none."""
+    """The rules that the instance adds to the paper's model, with their figures."""
     from convrptw.model.rules import rules_in_use  # which words its messages with this module
 
     return ", ".join(rule.label(instance) for rule in rules_in_use(instance))
 
 
 def span_label(instance: Instance, length: float) -> str:
-    """A length of time, rounded."""
+    """Write a length of time, rounded."""
     if not instance.clock_times:
         return f"{length:,.1f}".removesuffix(".0")
     hours, minutes = divmod(round(length), 60)
@@ -90,6 +91,7 @@ def span_label(instance: Instance, length: float) -> str:
 
 
 def time_label(instance: Instance, time: float, beside: float = 0.0) -> str:
+    """Write a point in time, as HH:MM if the instance has clock times."""
     return clock_label(time) if instance.clock_times else amount_label(time, beside)
 
 

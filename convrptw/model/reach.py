@@ -19,7 +19,7 @@ _ROWS_AT_ONCE = 64  # of the travel matrix, so that the sums stay in the process
 
 @dataclass(frozen=True, kw_only=True)
 class Stops:
-    """Customers that a route may visit, without the depot."""
+    """The customers that a route may visit, without the depot."""
 
     ready: Floats
     due: Floats
@@ -32,7 +32,7 @@ class Stops:
         return self.service + self.travel.min(axis=1)
 
     def backwards(self) -> "Stops":
-        """With time running backwards, the earliest start of a service is minus its latest end."""
+        """The same stops with time running backwards, so that earliest starts give latest ends."""
         return Stops(
             ready=-self.due - self.service,
             due=-self.ready - self.service,
@@ -41,9 +41,10 @@ class Stops:
         )
 
     def earliest_starts(self, arrival: Floats, until: float = math.inf) -> Floats:
-        """Dijkstra from the direct arrivals, passing only through stops that are reached in time.
+        """The earliest start of service at each stop, given the `arrival` by the direct trip.
 
-        A start after `until` may be too late an estimate, but the true one is after `until` too.
+        This is Dijkstra's algorithm, passing only through stops that are reached in time. A result
+        after `until` may be too late, but the true start is then after `until` too.
         """
         start = np.maximum(self.ready, arrival)
         waiting = np.ones(len(start), dtype=bool)
@@ -65,10 +66,10 @@ def narrowed_stops(
     margin: float = 0,
     day: int | None = None,
 ) -> Stops:
-    """Each window is cut to the starts that a route from and to the depot allows, if any.
+    """The nodes as stops, with each window cut to the starts that a route from the depot allows.
 
-    `margin` is first added to every closing time. Without a `day`, a customer's window spans
-    those of all its visits.
+    `margin` is first added to every closing time. Without a `day`, a customer's window spans those
+    of all its visits.
     """
     counted = instance.needs_visit[nodes] if day is None else np.arange(instance.days) == day
     stops = Stops(

@@ -49,6 +49,18 @@ def daily_balances(instance: Instance) -> list[tuple[Floats, Floats]]:
     return balances
 
 
+def rough_balances(instance: Instance) -> list[tuple[Floats, Floats]]:
+    """As `daily_balances`, but from one pass over the travel times, for setting up a search.
+
+    An order's time is its service, and the shortest leg from it to any other node.
+    """
+    travel = instance.travel
+    shortest = travel.min(axis=1, where=~np.eye(len(travel), dtype=bool), initial=travel.max())
+    need = np.dstack([instance.loads, instance.service + shortest[:, None]])
+    days = enumerate(instance.needs_visit.T)
+    return [(need[needed, day], supplies(instance, day) + MARGIN) for day, needed in days]
+
+
 def fewest_drivers(instance: Instance, balances: list[tuple[Floats, Floats]]) -> int:
     """The fewest drivers whose capacities and shifts cover each day's orders.
 
@@ -67,3 +79,12 @@ def fewest_drivers(instance: Instance, balances: list[tuple[Floats, Floats]]) ->
             enough = np.ceil(total / supply[0] - SLACK)
         fewest = max(fewest, int(enough.max()))
     return fewest
+
+
+def most_visits(balances: list[tuple[Floats, Floats]]) -> int:
+    """The most visits of one route: as many of a day's smallest orders as any driver can take."""
+    fitting = (
+        (np.sort(need, axis=0).cumsum(axis=0) <= supply.max(axis=0)).all(axis=1).sum()
+        for need, supply in balances
+    )
+    return int(max(fitting, default=0))

@@ -1,4 +1,4 @@
-"""The timetable of one route."""
+"""The times of one route: its departure, each visit's arrival and start, and its return."""
 
 import math
 from collections.abc import Mapping
@@ -87,6 +87,7 @@ def _walk(
     not_before: Mapping[int, float],
     starts: Times = (),
 ) -> Schedule:
+    """Follow the route from this departure. Visits start as early as they can, or at `starts`."""
     nodes, visits, clock = [0, *route], [], departure
     legs = instance.travel[nodes, [*route, 0]].tolist() if route else [0.0]
     opens, service = instance.opens[nodes, day].tolist(), instance.service[nodes, day].tolist()

@@ -1,4 +1,8 @@
-"""Where a limited fleet has too little room, or too little time."""
+"""Explaining that a limited fleet has too little capacity or too little time.
+
+`shortages` proves that before solving. The other two functions explain afterwards why a search has
+left customers out.
+"""
 
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,7 +19,10 @@ from convrptw.model.tolerances import SLACK
 
 
 def shortages(instance: Instance, able: Flags) -> Iterator[str]:
-    """`able` tells by node, day and driver who could serve an order."""
+    """Each day's resources of which the orders need more than the drivers have.
+
+    `able` tells by node, day and driver who could serve an order.
+    """
     if not instance.drivers and instance.max_vehicles is None:
         return
     for day, needed in enumerate(instance.needs_visit.T):
@@ -29,7 +36,7 @@ def shortages(instance: Instance, able: Flags) -> Iterator[str]:
 
 
 def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> dict[int, str]:
-    """For each node, whether the plan's drivers lack the room for it, or else the time."""
+    """For each node that the plan leaves out, whether its drivers lack the room or the time."""
     weeks = dict(plan.weeks)
     if plan.vehicles != instance.max_vehicles:  # the idle drivers could work too
         idle = range(len(instance.drivers)) or [max(weeks, default=0) + 1]
@@ -63,9 +70,10 @@ def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> di
 def why_tied_orders_fail(
     instance: Instance, plan: Solution, start: Solution, tied: Mapping[Visit, int]
 ) -> dict[int, str]:
-    """By node, the cause and the way out where the plan lacks an order that only one may serve.
+    """For a replan: why each order that is *tied* to one driver is missing, and what would help.
 
-    `tied` has that driver for each such order. More drivers would not help any of them.
+    Frozen days and covers tie orders, and `tied` has the driver of each. More drivers would not
+    help any of them. The result is by node.
     """
     eligibility, names = Eligibility(instance), labels_by_id(instance, start)
     missing, weeks = plan.unserved(instance), dict(plan.weeks)
@@ -97,6 +105,9 @@ def why_tied_orders_fail(
 
 
 def _of_equal_vehicles(instance: Instance, total: Floats, each: Floats) -> Iterator[str]:
+    """The shortages of a fleet without a roster, given the `total` need and what `each` vehicle
+    has.
+    """
     fleet = instance.max_vehicles or 0
     # A depot that never opens is reported as that.
     for resource in np.flatnonzero((total > fleet * (each + SLACK)) & (each > 0)):
@@ -108,15 +119,16 @@ def _of_equal_vehicles(instance: Instance, total: Floats, each: Floats) -> Itera
 
 
 def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) -> Iterator[str]:
-    """Hall's condition: a team of drivers must cover the orders that nobody else can take.
+    """The shortages of a roster, by Hall's condition.
 
-    The teams tried are each order's drivers, and everybody. A team is not reported for a
-    resource that a part of it already lacks.
+    A team of drivers must cover the orders that nobody outside it can take. The teams tried are
+    each order's able drivers, and all drivers. A team is not reported for a resource that a part of
+    it already lacks.
     """
     servable = able.any(axis=1)  # the others are reported one by one
     need, able = need[servable], able[servable]
     teams = {team.tobytes(): team for team in (*able, np.any(able, axis=0))}.values()
-    packed = np.packbits(able, axis=1)
+    packed = np.packbits(able, axis=1)  # makes the test for a subset quick on a large roster
     short: list[tuple[Flags, int]] = []
     for team in sorted(teams, key=np.count_nonzero):
         total = need[~(packed & np.packbits(~team)).any(axis=1)].sum(axis=0)
@@ -146,7 +158,7 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
 
 
 def _words(instance: Instance, resource: int, total: float, available: float) -> tuple[str, str]:
-    """For what is needed, and for what provides it."""
+    """Words for what the orders need of a resource, and for the resource itself."""
     kinds, amount = instance.loads.shape[2], amount_label(total, available)
     if resource == kinds:
         return f"service and travel of at least {amount}", "working time"

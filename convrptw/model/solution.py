@@ -106,4 +106,5 @@ class Solution:
 
 
 def unused_ids(solution: Solution) -> Iterator[int]:
+    """The drivers' ids that the plan does not use, from the lowest on, without end."""
     return filterfalse(set(solution.driver_ids).__contains__, count())

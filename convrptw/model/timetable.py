@@ -19,9 +19,10 @@ Trip = tuple[int, int]  # a row of the plan, and a day
 def schedules(
     instance: Instance, solution: Solution, longest: Mapping[Trip, float] | None = None
 ) -> list[list[Schedule]]:
-    """By row and day. Nodes that are no customers, and days beyond the horizon, are left out.
+    """The schedule of each route of the plan, by row and day.
 
-    `longest` shortens shifts where the times are still to be chosen under a spread limit.
+    Nodes that are no customers, and days beyond the horizon, are left out. Where the times are
+    still to be chosen under a spread limit, `longest` can set shorter shifts for some routes.
     """
     terms = [instance.terms(id_ if any(week) else None) for id_, week in solution.weeks]
     routes = {
@@ -30,14 +31,15 @@ def schedules(
         for day, route in enumerate(week[: instance.days])
     }
     flexible = instance.schedule == "flexible"
-    steadying = flexible and instance.max_arrival_spread < math.inf and not solution.times
+    # Only a spread limit makes the choice of one route's times depend on the others.
+    must_align = flexible and instance.max_arrival_spread < math.inf and not solution.times
     not_before: dict[int, float] = {}
 
     def schedule_of(trip: Trip) -> Schedule:
         (row, day), route = trip, routes[trip]
         if flexible and solution.times and route:
             return given_schedule(instance, route, day, solution.times[row][day])
-        most = (longest or {}).get(trip, terms[row].max_duration) if steadying else 0.0
+        most = (longest or {}).get(trip, terms[row].max_duration) if must_align else 0.0
         return route_schedule(instance, route, day, terms[row], most, not_before)
 
     found = {trip: schedule_of(trip) for trip in routes}
@@ -45,9 +47,13 @@ def schedules(
     for trip, route in routes.items():
         for node in route:
             trips_of[node].append(trip)
-    changed = list(routes) if steadying else []
+    changed = list(routes) if must_align else []
     for _ in range(len(trips_of) + 1):  # with more rounds than customers, the days contradict
-        raised = [node for trip in changed for node in _raise(instance, found[trip], not_before)]
+        raised = [
+            node
+            for trip in changed
+            for node in _raise_earliest_starts(instance, found[trip], not_before)
+        ]
         delayed = {trip: schedule_of(trip) for trip in {t for n in raised for t in trips_of[n]}}
         # A route that cannot wait any longer keeps its times, so the fault shows as spread.
         changed = [
@@ -60,8 +66,13 @@ def schedules(
     return [[found[row, day] for day in its_days] for row, its_days in enumerate(days)]
 
 
-def _raise(instance: Instance, schedule: Schedule, not_before: dict[int, float]) -> list[int]:
-    """Keep each customer's other visits within reach of this one. Returns for whom that is news."""
+def _raise_earliest_starts(
+    instance: Instance, schedule: Schedule, not_before: dict[int, float]
+) -> list[int]:
+    """Delay each customer's other visits, through `not_before`, to within the limit of this one.
+
+    Returns the customers whose earliest start that has raised.
+    """
     raised = []
     for visit in schedule.visits:
         soonest = visit.start - instance.max_arrival_spread
@@ -74,6 +85,7 @@ def _raise(instance: Instance, schedule: Schedule, not_before: dict[int, float])
 def _is_punctual(
     instance: Instance, schedule: Schedule, day: int, due: float, max_duration: float
 ) -> bool:
+    """Whether the route keeps its windows, its driver's hours and its longest shift."""
     closes = instance.closes[:, day]
     late = [visit.start - closes[visit.node] for visit in schedule.visits]
     return bool(max(schedule.return_time - due, schedule.duration - max_duration, *late) <= SLACK)

@@ -1,4 +1,7 @@
-"""A plan in terms of another instance, with its times, names, exceptions and absences."""
+"""Carrying a plan over to another instance, such as next week's with other customers and days.
+
+The plan's times, drivers' names, exceptions and absences go along.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -8,9 +11,10 @@ from convrptw.model.solution import Solution, Times
 
 
 def translated(plan: Solution, earlier: Instance, instance: Instance) -> Solution:
-    """For an instance whose customers, days and drivers may differ from the earlier one's.
+    """Express a plan for the `earlier` instance in the nodes, days and drivers of this one.
 
-    Drivers are matched by name. The others' weeks go to whoever is free, as long as anyone is.
+    Customers and drivers are matched by name. The week of a driver who is not on the new roster
+    goes to one who is free, as long as there is one.
     """
     node_of = {name: node for node, name in enumerate(instance.ids, start=1)}
     nodes = {old: node_of[name] for old, name in enumerate(earlier.ids, 1) if name in node_of}
@@ -27,9 +31,10 @@ def translated(plan: Solution, earlier: Instance, instance: Instance) -> Solutio
 
 
 def earlier_days(instance: Instance, count: int, names: Sequence[str]) -> list[int]:
-    """For each of its days, the day of a plan with `count` days; beyond those where there is none.
+    """For each day of the instance, the matching day of a plan with `count` days and these names.
 
-    Weeks of different lengths are matched by the names that they share, and all others in order.
+    Weeks of different lengths are matched by the names that they share, and other weeks in order. A
+    day without a match gets a number from `count` on.
     """
     old, new = ([name.casefold() for name in week] for week in (names, instance.day_names or ()))
     are_distinct = len(set(old)) == count and len(set(new)) == instance.days
@@ -46,7 +51,11 @@ def mapped(
     names: Mapping[int, str] | None = None,
     timed: bool = True,
 ) -> Solution:
-    """With new nodes and drivers' ids, on the given days. What the mappings lack is dropped."""
+    """Renumber a plan. Whatever the mappings lack is dropped.
+
+    `nodes` and `drivers` map old numbers to new ones. `days` lists the old day for each new one.
+    Without `timed`, the times are dropped too.
+    """
     day_of = {old: new for new, old in enumerate(days)}
 
     def route(row: int, day: int) -> list[int]:
@@ -68,17 +77,17 @@ def mapped(
         if id_ in drivers and any(route(row, day) for day in days)
     ]
     return Solution(
-        tuple(tuple(tuple(route(row, day)) for day in days) for row in rows),
-        plan.consistent,
-        tuple(drivers[plan.driver_ids[row]] for row in rows),
-        tuple(tuple(times(row, day) for day in days) for row in rows if timed and plan.times),
-        {drivers[id_]: name for id_, name in (names or plan.names).items() if id_ in drivers},
-        {
+        routes=tuple(tuple(tuple(route(row, day)) for day in days) for row in rows),
+        consistent=plan.consistent,
+        driver_ids=tuple(drivers[plan.driver_ids[row]] for row in rows),
+        times=tuple(tuple(times(row, day) for day in days) for row in rows if timed and plan.times),
+        names={drivers[id_]: name for id_, name in (names or plan.names).items() if id_ in drivers},
+        exceptions={
             (nodes[node], day_of[day]): drivers[usual]
             for (node, day), usual in plan.exceptions.items()
             if node in nodes and day in day_of and usual in drivers
         },
-        tuple(
+        absences=tuple(
             (drivers[id_], day_of[day])
             for id_, day in plan.absences
             if id_ in drivers and day in day_of

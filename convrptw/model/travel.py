@@ -1,4 +1,4 @@
-"""Travel times from coordinates."""
+"""Travel times from positions: x and y in a plane, or latitude and longitude."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -27,7 +27,7 @@ _ROWS_AT_ONCE = 32
 
 
 def row_blocks(count: int) -> Iterator[slice]:
-    """For work on a matrix a few rows at a time, which needs no copies and stays in the cache."""
+    """Slices of a matrix's rows. Working on a few at a time saves memory and is faster."""
     return (slice(row, min(row + _ROWS_AT_ONCE, count)) for row in range(0, count, _ROWS_AT_ONCE))
 
 
@@ -50,7 +50,7 @@ class Beeline(NamedTuple):
         return _straight_line(origins, destinations) * self.km_per_unit
 
     def minutes(self, points: Floats) -> Floats:
-        """Between all of them."""
+        """The matrix of travel times between all the points."""
         return _between_all(
             points, lambda *ends: rounded(self.km(*ends) * 60 / self.speed, self.rounding)
         )
@@ -63,6 +63,7 @@ def euclidean_times(coordinates: Floats, rounding: str) -> Floats:
 
 
 def _between_all(points: Floats, apart: Callable[[Floats, Floats], Floats]) -> Floats:
+    """The symmetric matrix of a distance function, of which only one half is computed."""
     matrix = np.empty((len(points), len(points)))
     for rows in row_blocks(len(points)):
         matrix[rows, : rows.stop] = block = apart(points[rows, None], points[: rows.stop])
@@ -78,7 +79,10 @@ def _straight_line(origins: Floats, destinations: Floats) -> Floats:
 
 
 def great_circle_km(origins: Floats, destinations: Floats) -> Floats:
-    """Over a spherical Earth, by the haversine formula. The last axis is latitude and longitude."""
+    """The distance over a spherical Earth, by the haversine formula.
+
+    The last axis of both arguments is latitude and longitude.
+    """
     (north, east), (to_north, to_east) = (
         np.moveaxis(np.radians(points), -1, 0) for points in (origins, destinations)
     )

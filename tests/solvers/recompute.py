@@ -21,7 +21,7 @@ def recompute(instance, route, day):
 
 
 def nodes_of(plan, driver, day):
-    return plan.stops["node"][driver, day, 1 : plan.trips["visits"][driver, day] + 1].tolist()
+    return plan.stops["node"][driver, day, 1 : plan.summaries["visits"][driver, day] + 1].tolist()
 
 
 def ts_setting(name):

@@ -9,13 +9,9 @@ from numpy.lib.recfunctions import structured_to_unstructured
 from convrptw import InputError, Solution, Task, generate, solve
 from convrptw.model.feasibility import violations
 from convrptw.solvers.core.construction import refresh_plan
+from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.plan import clone, to_solution, write_routes
-from convrptw.solvers.core.problem import (
-    compile_problem,
-    fleet_costs,
-    nearest_customers,
-    typical_travel,
-)
+from convrptw.solvers.core.problem import compile_problem, fleet_costs
 from convrptw.solvers.core.routes import copy_without, violations_without
 from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.large_plans import repaired
@@ -59,39 +55,39 @@ def test_reaches_the_proven_optima(group, baseline_stride, consistent):
 def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
     for seed in range(8):
         instance = random_instance(seed, customers=18, kind=kind)
-        space, start = workspace_for(instance), solve(instance, "lns", iterations=0).solution
+        workspace, start = workspace_for(instance), solve(instance, "lns", iterations=0).solution
         if reducing:
-            space.begin_reduction(start, fewest=1)
+            workspace.begin_reduction(start, fewest=1)
         else:
-            space.penalties = (0.5,) * 3  # low enough for late and overloaded plans
-            space.begin_annealing(start, 5, 5, np.zeros(len(space.problem.fleet_cost)))
-        space.control.effort = 1e9
+            workspace.penalties = (0.5,) * 3  # low enough for late and overloaded plans
+            workspace.begin_annealing(start, 5, 5, np.zeros(len(workspace.problem.fleet_cost)))
+        workspace.control.effort = 1e9
         for iteration in range(0, 400, 37):
-            advance_to(space, iteration)
-            kept, control = space.state.current, space.control
+            advance_to(workspace, iteration)
+            kept, control = workspace.state.current, workspace.control
             fresh = clone(kept)
-            refresh_plan(space.problem, fresh)
-            assert to_solution(space.state.plan) == to_solution(kept)
-            assert np.allclose(*(structured_to_unstructured(p.trips) for p in (kept, fresh)))
-            for driver, day in np.argwhere(kept.trips.visits):
-                stops = (driver, day, slice(1, kept.trips.visits[driver, day] + 1))
+            refresh_plan(workspace.problem, fresh)
+            assert to_solution(workspace.state.plan) == to_solution(kept)
+            assert np.allclose(*(structured_to_unstructured(p.summaries) for p in (kept, fresh)))
+            for driver, day in np.argwhere(kept.summaries.visits):
+                stops = (driver, day, slice(1, kept.summaries.visits[driver, day] + 1))
                 assert np.allclose(
                     *(structured_to_unstructured(p.stops[stops]) for p in (kept, fresh))
                 )
-            assert control.travel == pytest.approx(to_solution(kept).travel_time(instance))
+            assert control.routes_cost == pytest.approx(to_solution(kept).travel_time(instance))
             assert control.fleet == to_solution(kept).vehicles
-            assert control.lateness.routes == np.count_nonzero(fresh.trips.lateness > 1e-7)
-            assert control.overload.routes == np.sum(fresh.trips.load > instance.capacity)
-            objective, best = space.best()
+            assert control.lateness.routes == np.count_nonzero(fresh.summaries.lateness > 1e-7)
+            assert control.overload.routes == np.sum(fresh.summaries.load > instance.capacity)
+            objective, best = workspace.best()
             assert violations(instance, best) == []
             assert objective == pytest.approx(best.objective(instance, 100_000), abs=1e-6)
 
 
 def test_an_undone_opening_leaves_idle_drivers_the_depots_hours(tiny):
-    space, start = workspace_for(tiny), solve(tiny, "lns", iterations=0).solution
-    space.begin_annealing(start, 5, 5, np.zeros(len(space.problem.fleet_cost)))
-    advance_to(space, 0)
-    kept = space.state.current  # what an undo restores
+    workspace, start = workspace_for(tiny), solve(tiny, "lns", iterations=0).solution
+    workspace.begin_annealing(start, 5, 5, np.zeros(len(workspace.problem.fleet_cost)))
+    advance_to(workspace, 0)
+    kept = workspace.state.current  # what an undo restores
     assert start.vehicles < kept.drivers
     assert (kept.stops.suffix.latest[start.vehicles : kept.drivers, :, 1] == tiny.due[0]).all()
 
@@ -155,34 +151,34 @@ def test_drivers_that_two_regions_take_on_stay_apart():
 @pytest.mark.parametrize("rules", [{}, {"max_arrival_spread": 25}], ids=str)
 def test_weights_press_a_relaxed_plan_back_to_feasibility(rules):
     instance = generate("R105", customers=50, **rules)
-    space, start = workspace_for(instance), solve(instance, "lns", iterations=0).solution
-    fleet_cost = np.where(np.arange(len(space.problem.fleet_cost)) > start.vehicles, np.inf, 0)
+    workspace, start = workspace_for(instance), solve(instance, "lns", iterations=0).solution
+    fleet_cost = np.where(np.arange(len(workspace.problem.fleet_cost)) > start.vehicles, np.inf, 0)
 
     def anneal(plan, pressure):
-        space.begin_annealing(plan, 0.5, 0.5, fleet_cost, pressure)
-        space.control.effort = 1e9
-        advance_to(space, 30_000)
+        workspace.begin_annealing(plan, 0.5, 0.5, fleet_cost, pressure)
+        workspace.control.effort = 1e9
+        advance_to(workspace, 30_000)
 
     anneal(start, Pressure(tolerated=0.1))
-    assert violations(instance, space.current())
-    anneal(space.current(), Pressure(weight_growth=1.3))
-    assert violations(instance, space.best().solution) == []
+    assert violations(instance, workspace.current())
+    anneal(workspace.current(), Pressure(weight_growth=1.3))
+    assert violations(instance, workspace.best().solution) == []
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_removal_is_evaluated_as_it_turns_out(kind):
     instance = random_instance(3, customers=12, kind=kind)
-    problem, plan = (space := workspace_for(instance)).problem, space.state.plan
+    problem, plan = (workspace := workspace_for(instance)).problem, workspace.state.plan
     crowded = solve(instance, "lns", iterations=0).solution.routes[:2]  # two weeks as one
     write_routes(problem, plan, Solution.from_routes([[sum(day, ()) for day in zip(*crowded)]]))
     refresh_plan(problem, plan)
-    assert plan.trips.visits[0].any()
-    for day, trip in enumerate(plan.trips[0]):
-        for position in range(1, trip.visits + 1):
+    assert plan.summaries.visits[0].any()
+    for day, summary in enumerate(plan.summaries[0]):
+        for position in range(1, summary.visits + 1):
             route = plan.stops[0, day]
             copy_without(problem, plan, 0, 1, day, route[position].node, 0)
-            expected = plan.trips[1, day].lateness, plan.trips[1, day].overload
-            assert violations_without(problem, trip, route, position, day) == pytest.approx(
+            expected = plan.summaries[1, day].lateness, plan.summaries[1, day].overload
+            assert violations_without(problem, summary, route, position, day) == pytest.approx(
                 expected
             )
 
@@ -210,13 +206,13 @@ def test_long_routes_reach_a_fleet_that_one_attempt_often_misses(seed):
 def test_ejections_repair_a_relaxed_plan_at_little_cost(threads):
     instance = generate("R103", customers=60)
     good = solve(instance, "lns", effort=3 * 10**7)
-    space, fleet = workspace_for(instance), good.vehicles
-    fleet_cost = np.where(np.arange(len(space.problem.fleet_cost)) > fleet, np.inf, 0)
-    space.penalties = (0.5,) * 3
-    space.begin_annealing(good.solution, 0.5, 0.5, fleet_cost, Pressure(tolerated=0.2))
-    space.control.effort = 1e9
-    advance_to(space, 3000)
-    relaxed = space.current()
+    workspace, fleet = workspace_for(instance), good.vehicles
+    fleet_cost = np.where(np.arange(len(workspace.problem.fleet_cost)) > fleet, np.inf, 0)
+    workspace.penalties = (0.5,) * 3
+    workspace.begin_annealing(good.solution, 0.5, 0.5, fleet_cost, Pressure(tolerated=0.2))
+    workspace.control.effort = 1e9
+    advance_to(workspace, 3000)
+    relaxed = workspace.current()
     assert violations(instance, relaxed)
 
     runner = runner_for(instance, threads=threads)
@@ -231,19 +227,19 @@ def test_ejections_repair_a_relaxed_plan_at_little_cost(threads):
 @pytest.mark.parametrize("rules", [{}, {"max_arrival_spread": 25, "drivers": 20}], ids=str)
 def test_a_follower_takes_over_all_but_the_random_numbers(rules):
     instance = generate("R105", customers=40, **rules)
-    leader, follower = spaces = workspace_for(instance), workspace_for(instance, "another")
+    leader, follower = workspaces = workspace_for(instance), workspace_for(instance, "another")
     start = solve(instance, "lns", iterations=500).solution
-    for space in spaces:
-        space.begin_reduction(start, fewest=1)
-        space.control.effort = 1e9
-        advance_to(space, 500)
+    for workspace in workspaces:
+        workspace.begin_reduction(start, fewest=1)
+        workspace.control.effort = 1e9
+        advance_to(workspace, 500)
     assert follower.current() != leader.current()
-    for space in spaces:
-        space.follow(leader)
+    for workspace in workspaces:
+        workspace.follow(leader)
     assert (follower.state.rng != leader.state.rng).any()
     follower.state.rng[:] = leader.state.rng
-    for space in spaces:
-        advance_to(space, 1000)
+    for workspace in workspaces:
+        advance_to(workspace, 1000)
     assert follower.standing() == leader.standing()
     assert follower.current() == leader.current()
     assert follower.best() == leader.best()
@@ -254,7 +250,7 @@ def test_threads_reduce_only_a_large_fleet_together(region_size, plans):
     runner = runner_for(generate("R105", customers=40), threads=3, region_size=region_size)
     assert not runner.reduce_fleet([runner.first] * 3, effort=10**6, fewest=1)
     assert runner.incumbent.effort == pytest.approx(3 * 10**6, rel=0.05)
-    assert len({space.current() for space in runner.spaces}) == plans
+    assert len({workspace.current() for workspace in runner.workspaces}) == plans
 
 
 def test_stages_outlast_the_setting_up_of_their_threads_but_stay_many():

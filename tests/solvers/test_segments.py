@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,10 +10,11 @@ import pytest
 from convrptw.model.feasibility import route_violations
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.construction import refresh_plan
-from convrptw.solvers.core.evaluation import Cost, is_feasible, penalised
+from convrptw.solvers.core.objective import penalised
 from convrptw.solvers.core.plan import empty_plan, write_routes
 from convrptw.solvers.core.problem import compile_problem
 from convrptw.solvers.core.segments import join_timings, timing_of
+from convrptw.solvers.core.violations import is_feasible
 from tests.factories import KINDS, random_instance
 
 
@@ -65,10 +67,10 @@ def test_any_bracketing_answers_any_arrival_as_a_walk_does(kind):
 def test_the_evaluator_agrees_with_the_feasibility_check(kind):
     verdicts = set()
     for instance, problem, nodes, day, _ in random_routes(kind):
-        plan = empty_plan(problem, 1, len(nodes))
+        plan = empty_plan(problem._replace(most_visits=len(nodes)), 1)
         write_routes(problem, plan, Solution.from_routes([[()] * day + [nodes]]))
         refresh_plan(problem, plan)
-        cost = plan.trips[0, day]
+        cost = plan.summaries[0, day]
         _, warp = walk(instance, [0, *nodes, 0], day, instance.ready[0])
         overload = max(instance.demand[nodes, day].sum() - instance.capacity, 0)
         assert (cost.lateness, cost.overload) == pytest.approx((warp, overload), abs=1e-9)
@@ -79,7 +81,7 @@ def test_the_evaluator_agrees_with_the_feasibility_check(kind):
 
 
 def test_each_violation_has_its_own_penalty():
-    assert penalised(Cost(travel=100, lateness=3, overload=2), 10, 1000) == 2130
+    assert penalised(SimpleNamespace(cost=100, lateness=3, overload=2), 10, 1000) == 2130
 
 
 def test_the_papers_model_stores_no_other_rule(tiny):

@@ -30,8 +30,8 @@ def case(request):
 
 
 def routes_of(plan):
-    for driver in np.flatnonzero(plan.served):
-        for day in range(plan.trips.shape[1]):
+    for driver in np.flatnonzero(plan.customer_count):
+        for day in range(plan.summaries.shape[1]):
             yield driver, day, nodes_of(plan, driver, day)
 
 
@@ -51,10 +51,10 @@ def test_insertions(case):
     instance, run = case
     for driver, day, nodes in routes_of(run.state.plan):
         route, before = run.state.plan.stops[driver, day], recompute(instance, nodes, day)[0]
-        trip = run.state.plan.trips[driver, day]
+        summary = run.state.plan.summaries[driver, day]
         for node in set(np.flatnonzero(instance.demand[:, day])) - set(nodes):
             for gap in range(len(nodes) + 1):
-                detour, warp = insertion(run.problem, trip, *route[gap : gap + 2], node, day)
+                detour, warp = insertion(run.problem, summary, *route[gap : gap + 2], node, day)
                 travel, punctual = recompute(instance, [*nodes[:gap], node, *nodes[gap:]], day)
                 assert (before + detour, warp <= 1e-7) == (pytest.approx(travel), punctual)
 
@@ -121,7 +121,7 @@ def cheapest_arrival(instance, route, node, day):
 def test_relocate_exchange_and_two_exchange(case, leaves, arrives):
     instance, run = case
     problem, plan, rng = run.problem, run.state.plan, random.Random(0)
-    for driver in np.flatnonzero(plan.served).tolist() * 3:
+    for driver in np.flatnonzero(plan.customer_count).tolist() * 3:
         own = np.flatnonzero(plan.driver_of == driver).tolist()
         others = sorted(set(problem.customers.tolist()) - set(own))
         if len(own) < leaves or len(others) < arrives:
@@ -159,7 +159,7 @@ def test_the_ejection_chain_keeps_drivers_and_validity(case):
     instance, run = case
     plan = run.state.plan
     before = [sorted(nodes) for _, _, nodes in routes_of(plan)]
-    for driver in np.flatnonzero(plan.served):
+    for driver in np.flatnonzero(plan.customer_count):
         eject_and_return(run.problem, run.state, driver)
     assert [sorted(nodes) for _, _, nodes in routes_of(plan)] == before
     assert violations(instance, to_solution(plan)) == []

@@ -11,13 +11,9 @@ from convrptw import ConVRPTWError, Driver, Solution, generate, read, solve
 from convrptw.model.feasibility import violations
 from convrptw.solvers.compiling import by_reference, kernel
 from convrptw.solvers.core.construction import refresh_plan
+from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import (
-    compile_problem,
-    fleet_costs,
-    nearest_customers,
-    typical_travel,
-)
+from convrptw.solvers.core.problem import compile_problem, fleet_costs
 from convrptw.solvers.core.spread import spread_excess
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.workspace import Workspace
@@ -87,7 +83,7 @@ def test_the_spread_is_in_excess_just_where_no_times_keep_it(rules):
         if violations(replace(instance, max_arrival_spread=math.inf), plan):
             continue
         problem = compile_problem(instance, np.zeros(0))
-        arrays = empty_plan(problem, 1, 4)
+        arrays = empty_plan(problem._replace(most_visits=4), 1)
         write_routes(problem, arrays, plan)
         refresh_plan(problem, arrays)
         verdicts.append(not violations(instance, plan))
@@ -102,25 +98,25 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(schedule, reduci
     instance = generate("R204", customers=20, **rules)
     problem = compile_problem(instance, fleet_costs(instance, 100_000))
     neighbours = nearest_customers(problem, 100, 0.3)
-    space = Workspace(problem, Parameters(), typical_travel(problem), neighbours, 0, "seed")
+    workspace = Workspace(problem, Parameters(), typical_travel(problem), neighbours, 0, "seed")
     start = solve(instance, "lns", iterations=500).solution
     if reducing:
-        space.begin_reduction(start, fewest=1)
+        workspace.begin_reduction(start, fewest=1)
     else:
-        space.penalties = (0.1,) * 3
-        space.begin_annealing(start, 5, 5, np.zeros(len(problem.fleet_cost)))
-    space.control.effort = 1e9
+        workspace.penalties = (0.1,) * 3
+        workspace.begin_annealing(start, 5, 5, np.zeros(len(problem.fleet_cost)))
+    workspace.control.effort = 1e9
     for iteration in range(0, 2000, 97):
-        advance_to(space, iteration)
-        fresh, control = clone(space.state.current), space.control
+        advance_to(workspace, iteration)
+        fresh, control = clone(workspace.state.current), workspace.control
         refresh_plan(problem, fresh)
         broken = violations(instance, to_solution(fresh))
         broken = [text for text in broken if "is not served" not in text]
         breaking = control.lateness.routes + control.overload.routes + control.spread.routes
         assert bool(breaking) == bool(broken)
         assert not (reducing and broken)
-        assert control.travel == pytest.approx(to_solution(fresh).travel_time(instance))
-        assert violations(instance, space.best().solution) == []
+        assert control.routes_cost == pytest.approx(to_solution(fresh).travel_time(instance))
+        assert violations(instance, workspace.best().solution) == []
 
 
 @pytest.mark.parametrize("way", [{"region_size": 8}, {"population": 1}, {"threads": 2}], ids=str)

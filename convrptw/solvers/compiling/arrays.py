@@ -11,6 +11,7 @@ Record = Any
 
 @cache
 def layout(**fields: Any) -> np.dtype[Any]:
+    """The type of a record with these fields, each given as a NumPy type."""
     # In the interpreter, a field named like `size` would read as NumPy's own attribute.
     assert not any(hasattr(np.recarray, name) for name in fields)
     # Cached and made of np.record, it is one object for all arrays, which Numba recognises at once.
@@ -18,4 +19,5 @@ def layout(**fields: Any) -> np.dtype[Any]:
 
 
 def records(shape: int | tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+    """An array of records, filled with zeros."""
     return np.zeros(shape, dtype).view(np.recarray)

@@ -27,6 +27,8 @@ _warn_once = cache(partial(logging.getLogger(__name__).warning, extra={"is_notic
 
 
 class KernelCache(caching.NullCache):
+    """Takes the place of Numba's cache for one kernel."""
+
     def __init__(self, function: Any) -> None:
         self.name = f"{function.__module__}.{function.__qualname__}"
         self.sources = Path(function.__code__.co_filename).parent
@@ -64,6 +66,7 @@ class KernelCache(caching.NullCache):
 
 @cache
 def _digest(sources: Path) -> str:
+    """A hash of all the sources that the kernels of this folder may depend on."""
     shared = (file for name in SHARED_SOURCES for file in sorted(PACKAGE.glob(f"{name}.py")))
     text = b"".join(file.read_bytes() for file in (*shared, *sorted(sources.glob("*.py"))))
     return hashlib.sha256(text).hexdigest()[:16]

@@ -22,6 +22,7 @@ _ready: set[tuple[Any, bytes]] = set()  # finding the types of a search's arrays
 
 
 def helper(function: Function) -> Function:
+    """Mark a function that kernels call. Python can still call it, and then it is interpreted."""
     link_into_callers(function)
     return function
 

@@ -1,7 +1,8 @@
-"""Helpers that are translated for linking only.
+"""Compiling helper functions only as parts of the kernels that call them.
 
 Numba would optimise each helper together with all that it calls, and turn that into machine code
-which nothing runs. Leaving both to the kernel at the top takes a third of the time.
+which nothing runs. Here a helper is only translated to LLVM's intermediate code, and is optimised
+once, inside the kernel. That cuts the compilation to a third.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,8 @@ from numba.core.typing import templates
 
 
 class _Unoptimised(codegen.JITCodeLibrary):
+    """A library of LLVM code that skips optimisation and code generation."""
+
     def _optimize_final_module(self) -> None:
         pass
 

@@ -16,6 +16,7 @@ Values = TypeVar("Values", bound=tuple[float, ...])
 
 
 def unpack(kind: type[Values], record: Record) -> Values:
+    """Read a record's fields into a named tuple of this kind. Those it lacks get their defaults."""
     make: Any = kind
     stored = zip(record.dtype.names, record.item())
     return make(**{name: value for name, value in stored if name in make._fields})
@@ -28,6 +29,9 @@ def pack(record: Record, values: Any) -> bool:
         changed |= bool(record[name] != getattr(values, name))
         record[name] = getattr(values, name)
     return changed
+
+
+# The functions above run in the interpreter. Those below generate their compiled counterparts.
 
 
 def _tuple_of_floats(kind: Any, record: Any) -> Any:

@@ -21,6 +21,8 @@ def by_reference(bundle: Bundle) -> Bundle:
 
 
 class _Reference(types.Type):
+    """Numba's type for a pointer to a named tuple. The code below lets it read the fields."""
+
     def __init__(self, bundle: Any) -> None:
         self.bundle = bundle
         super().__init__(f"reference({bundle})")

@@ -9,11 +9,13 @@ from convrptw.solvers.compiling.decorators import helper, inline
 
 
 def random_state(seed: int | str) -> Array:
+    """The state of a new generator."""
     return np.array([random.Random(str(seed)).getrandbits(64) | 1], np.uint64)
 
 
 @inline
 def scramble(bits: np.uint64) -> np.uint64:
+    """One step of xorshift, which also serves as a cheap hash."""
     bits ^= bits << np.uint64(13)
     bits ^= bits >> np.uint64(7)
     return bits ^ (bits << np.uint64(17))
@@ -28,6 +30,7 @@ def uniform(rng: Array) -> float:
 
 @inline
 def below(rng: Array, count: int) -> int:
+    """A whole number from 0 to `count` - 1."""
     return int(uniform(rng) * count)
 
 

@@ -6,54 +6,59 @@ import numpy as np
 
 from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array, by_reference, inline, kernel
-from convrptw.solvers.core.bounds import most_visits
-from convrptw.solvers.core.evaluation import violated
-from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of, usual_windows
+from convrptw.solvers.core.assignment import main_driver
+from convrptw.solvers.core.neighbours import first_windows
+from convrptw.solvers.core.plan import Plan, clone, empty_plan, to_solution, write_routes
+from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
 from convrptw.solvers.core.repair import insert_where_feasible, repair_plan
-from convrptw.solvers.core.routes import Plan, insert_visit, insertion, overload_with, refresh
+from convrptw.solvers.core.routes import insert_visit, insertion, overload_with, refresh
 from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.clock import Clock
 
-SPARE_DRIVERS = 8  # beyond twice the first plan's
+SPARE_DRIVERS = 8  # a plan has rows for twice the first plan's drivers, and so many more
 
 
 def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Clock) -> Plan:
-    """A plan that keeps every rule, with room for as many more drivers as a search could want.
+    """Build a plan that keeps every rule, with room for as many more drivers as a search could
+    want.
 
-    It may leave customers out: with a roster or a spread limit, or if they need others' company.
+    It may leave customers out: with a roster or a spread limit, or where a customer can be reached
+    in time only by way of another.
     """
-    longest = most_visits(problem)
     if rules_of(problem).roster or has_spread(problem):
-        return _greedy_plan(problem, _usable_part(problem, start, longest), longest, clock)
-    sequential, left_over = sequential_insertion(problem, empty_plan(problem, 0, longest), clock)
-    solution = sequential if start is None else _usable_part(problem, start, longest)
+        return _greedy_plan(problem, _usable_part(problem, start), clock)
+    sequential, left_over = sequential_insertion(problem, empty_plan(problem, 0), clock)
+    solution = sequential if start is None else _usable_part(problem, start)
     drivers = 2 * max(sequential.vehicles, solution.vehicles) + left_over + SPARE_DRIVERS
-    plan = _plan_of(problem, solution, drivers, longest, clock)
+    plan = _as_plan(problem, solution, drivers, clock)
     if start is None and not left_over:
         return plan
     if clock.call(repair_plan, problem, plan, clone(plan), np.zeros_like(problem.customers), rng):
         return plan
     if start is not None:
         return first_plan(problem, None, rng, clock)
-    return _greedy_plan(problem, sequential, longest, clock)
+    return _greedy_plan(problem, sequential, clock)
 
 
-def _greedy_plan(problem: Problem, solution: Solution, longest: int, clock: Clock) -> Plan:
-    """Customers with the fewest drivers to choose from come first, and then the earliest."""
+def _greedy_plan(problem: Problem, solution: Solution, clock: Clock) -> Plan:
+    """Complete the solution by cheapest feasible insertion, as far as that succeeds.
+
+    Customers with the fewest drivers to choose from come first, and then those who open earliest.
+    """
     customers, drivers = problem.customers, 0
-    order = np.lexsort(
-        (usual_windows(problem)[0][customers], problem.allowed[customers].sum(axis=1))
-    )
-    while drivers < (wanted := 2 * solution.vehicles + SPARE_DRIVERS):
-        plan = _plan_of(problem, solution, drivers := wanted, longest, clock)
-        clock.call(insert_where_feasible, problem, plan, customers[order], np.zeros(plan.drivers))
+    choices, opens = problem.allowed[customers].sum(axis=1), first_windows(problem)[0][customers]
+    queue = customers[np.lexsort((opens, choices))]
+    while drivers < 2 * solution.vehicles + SPARE_DRIVERS:  # until the plan has enough spare rows
+        drivers = 2 * solution.vehicles + SPARE_DRIVERS
+        plan = _as_plan(problem, solution, drivers, clock)
+        clock.call(insert_where_feasible, problem, plan, queue, np.zeros(plan.drivers))
         solution = to_solution(plan)
     return plan
 
 
-def _plan_of(problem: Problem, solution: Solution, drivers: int, visits: int, clock: Clock) -> Plan:
-    plan = empty_plan(problem, drivers, visits)
+def _as_plan(problem: Problem, solution: Solution, drivers: int, clock: Clock) -> Plan:
+    plan = empty_plan(problem, drivers)
     write_routes(problem, plan, solution)
     clock.call(refresh_plan, problem, plan)
     return plan
@@ -61,15 +66,19 @@ def _plan_of(problem: Problem, solution: Solution, drivers: int, visits: int, cl
 
 @kernel
 def refresh_plan(problem: Problem, plan: Plan) -> None:
+    """Recompute every route of the plan from its nodes."""
     problem, plan = by_reference(problem), by_reference(plan)
-    for driver in range(len(plan.served)):
+    for driver in range(len(plan.customer_count)):
         for day in range(problem.days):
             refresh(problem, plan, driver, day)
 
 
 def sequential_insertion(problem: Problem, scratch: Plan, clock: Clock) -> tuple[Solution, int]:
-    """Algorithm 1 of the paper, and how many customers fit at the end of no route."""
-    by_ready = np.argsort(usual_windows(problem)[0][problem.customers], kind="stable")
+    """Algorithm 1 of the paper: fill one driver after another, in the order of opening times.
+
+    Returns the solution, and how many customers fit at the end of no route.
+    """
+    by_ready = np.argsort(first_windows(problem)[0][problem.customers], kind="stable")
     queue = problem.customers[by_ready]
     drivers = clock.call(_fill_drivers, problem, scratch, queue)
     driver_of, needed = scratch.driver_of[queue], problem.orders.needs_visit
@@ -80,20 +89,26 @@ def sequential_insertion(problem: Problem, scratch: Plan, clock: Clock) -> tuple
 
 @kernel
 def _fill_drivers(problem: Problem, plan: Plan, queue: Array) -> int:
-    """Fill `plan.driver_of`, building each driver's week in the scratch row. Returns the fleet."""
+    """Note each customer's driver, and return the number of drivers.
+
+    The plan has only its scratch row, in which each driver's week is built in turn.
+    """
     problem, plan = by_reference(problem), by_reference(plan)
     scratch = plan.drivers
     for driver in range(len(queue)):
         for day in range(problem.days):
-            plan.trips[scratch, day].visits = 0
+            plan.summaries[scratch, day].visits = 0
             refresh(problem, plan, scratch, day)
         appended = 0
         for node in queue:
-            if plan.driver_of[node] == UNPLACED and _fits_at_the_end(problem, plan, scratch, node):
-                plan.driver_of[node], appended = driver, appended + 1
-                for day, trip in enumerate(plan.trips[scratch]):
-                    if problem.orders[node, day].needs_visit:
-                        insert_visit(problem, plan, scratch, day, trip.visits + 1, node)
+            if main_driver(plan, node) == UNPLACED and _fits_at_the_end(
+                problem, plan, scratch, node
+            ):
+                plan.driver_of[node] = driver
+                appended += 1
+                for day, summary in enumerate(plan.summaries[scratch]):
+                    if plan.visited[node, day]:
+                        insert_visit(problem, plan, scratch, day, summary.visits + 1, node)
         if not appended:
             return driver
     return len(queue)
@@ -101,20 +116,22 @@ def _fill_drivers(problem: Problem, plan: Plan, queue: Array) -> int:
 
 @inline
 def _fits_at_the_end(problem: Problem, plan: Plan, driver: int, node: int) -> bool:
+    """Whether the customer can be the driver's last visit on each of its days."""
     for day in range(problem.days):
-        if problem.orders[node, day].needs_visit:
-            route, trip = plan.stops[driver, day], plan.trips[driver, day]
-            last, depot = route[trip.visits], route[trip.visits + 1]
-            _, lateness = insertion(problem, trip, last, depot, node, day)
-            if violated(lateness + overload_with(problem, trip, node, day)):
+        if plan.visited[node, day]:
+            route, summary = plan.stops[driver, day], plan.summaries[driver, day]
+            last, depot = route[summary.visits], route[summary.visits + 1]
+            _, lateness = insertion(problem, summary, last, depot, node, day)
+            if violated(lateness + overload_with(problem, summary, node, day)):
                 return False
     return True
 
 
-def _usable_part(problem: Problem, start: Solution | None, longest: int) -> Solution:
-    """Keep the customers whom one driver visits on all the days that they order.
+def _usable_part(problem: Problem, start: Solution | None) -> Solution:
+    """The part of a user's plan that a search can start from.
 
-    With a roster, that must be one of its drivers.
+    That is the customers whom one driver visits on all the days that they order. With a roster,
+    that must be one of its drivers.
     """
     needed, taken, weeks = problem.orders.needs_visit, set[int](), []
     free = set(range(len(problem.limits)))
@@ -123,7 +140,7 @@ def _usable_part(problem: Problem, start: Solution | None, longest: int) -> Solu
             continue
         free.discard(driver_id)
         routes = [
-            [node for node in dict.fromkeys(route) if needed[node, day]][:longest]
+            [node for node in dict.fromkeys(route) if needed[node, day]][: problem.most_visits]
             for day, route in enumerate(week)
         ]
         visits = Counter(node for route in routes for node in route)

@@ -1,42 +1,67 @@
-"""Whole plans: making, copying and totalling them, and moving a customer on all of its days."""
+"""A solution as the arrays that compiled code changes, and the way there and back.
+
+In compiled code, a `driver` is a row of these arrays. Each row has a route for each day. A route is
+an array of *stops* with the depot at both ends, and a *summary* with its totals.
+"""
 
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from convrptw.model.solution import Solution, unused_ids
-from convrptw.solvers.compiling import Array, helper, inline, layout, records, uniform, unpack
-from convrptw.solvers.core.evaluation import Cost
-from convrptw.solvers.core.problem import UNPLACED, Duty, Problem, rules_of
-from convrptw.solvers.core.routes import Plan, copy_route, copy_without
+from convrptw.solvers.compiling import Array, helper, inline, layout, records, unpack
+from convrptw.solvers.core.problem import UNPLACED, ExtraLimits, Problem, rules_of
 from convrptw.solvers.core.segments import Timing
 
+# What `spread.py` notes of a customer: its first and last start of service, the last start in the
+# pass before, the node that starts last, and the customer's place in `Plan.listed`.
 SITE = layout(first="f8", last="f8", previous="f8", node="i4", place="i4")
 
 
-def empty_plan(problem: Problem, drivers: int, visits: int) -> Plan:
-    """Room for that many drivers, or one for each customer, and for that many visits in a route.
+class Plan(NamedTuple):
+    stops: Array  # [driver, day, position]: node, leg to the next stop, prefix and suffix timing
+    summaries: Array  # [driver, day]: visits, load by kind, cost, lateness, overload, limits
+    # Who is visited when, and by whom. See `assignment.py`.
+    visited: Array  # [node, day]: whether the plan is to visit the customer on that day
+    visit_days: Array  # [node, index]: those days first, in any order
+    visit_count: Array  # [node]: their number
+    driver_of: Array  # [node]
+    customer_count: Array  # [driver]
+    driver_ids: Array  # [driver]: whose row it is, as in `Solution`
+    sites: Array  # SITE [site]: scratch space for the arrival spread
+    listed: Array  # scratch space for a list of sites, led by its length
+    drivers: int  # the row after these is scratch space
 
-    With a roster, it has just the roster's drivers. Refresh its routes before use.
+
+def empty_plan(problem: Problem, drivers: int) -> Plan:
+    """Make room for that many drivers, but at most one for each customer.
+
+    With a roster, the plan has just the roster's drivers. Refresh its routes before use.
     """
-    roster, nodes = rules_of(problem).roster, len(problem.travel)
+    nodes, visited = len(problem.travel), np.array(problem.orders.needs_visit)
+    roster = rules_of(problem).roster
     drivers = len(problem.limits) if roster else min(drivers, len(problem.customers))
     rows = (drivers + 1, problem.days)
-    width = visits + 4  # the depot twice, and two visits too many
-    # Of a route's head and tail, only the fields that the evaluator depends on are stored.
+    width = problem.most_visits + 4  # the depot twice, and two visits too many
+
+    # A stop's prefix and suffix both include the stop itself. Windows alone need only half of each.
     prefix, suffix = layout(departure="f8", warp="f8"), layout(latest="f8", warp="f8")
-    if "max_duration" in problem.limits.dtype.names:
+    if problem.rules.dtype.names:
         prefix = suffix = layout(**dict.fromkeys(Timing._fields, "f8"))
-    # `leg` is the travel to the next stop. The prefix and the suffix both include the stop itself.
-    stops = records((*rows, width), layout(node="u4", leg="f8", prefix=prefix, suffix=suffix))
-    totals = {"load": problem.orders.dtype["load"], **dict.fromkeys(Cost._fields, "f8")}
-    trips = records(rows, layout(visits="i8", **totals, limits=problem.limits.dtype))
-    trips["limits"] = problem.limits[np.arange(drivers + 1) % len(problem.limits), None]
+    stop = layout(node="u4", leg="f8", prefix=prefix, suffix=suffix)
+    load, limits = problem.orders.dtype["load"], problem.limits.dtype
+    summary = layout(visits="i8", load=load, cost="f8", lateness="f8", overload="f8", limits=limits)
+    summaries = records(rows, summary)
+    summaries["limits"] = problem.limits[np.arange(drivers + 1) % len(problem.limits), None]
     return Plan(
-        stops=stops,
-        trips=trips,
+        stops=records((*rows, width), stop),
+        summaries=summaries,
+        visited=visited,
+        visit_days=np.argsort(~visited, axis=1, kind="stable").astype(np.uint32, order="C"),
+        visit_count=visited.sum(axis=1),
         driver_of=np.full(nodes, UNPLACED),
-        served=np.zeros(rows[0], np.int64),
+        customer_count=np.zeros(drivers + 1, np.int64),
         driver_ids=np.arange(drivers),
         sites=records(nodes, SITE),
         listed=np.zeros(nodes, np.int64),
@@ -45,7 +70,8 @@ def empty_plan(problem: Problem, drivers: int, visits: int) -> Plan:
 
 
 def clone(plan: Plan) -> Plan:
-    changing = ("stops", "trips", "driver_of", "served")
+    """Copy what a search changes. The other arrays are shared with the original."""
+    changing = ("stops", "summaries", "driver_of", "customer_count")
     return plan._replace(**{name: getattr(plan, name).copy() for name in changing})
 
 
@@ -56,100 +82,58 @@ def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
     """
     rows = solution.driver_ids
     if not rules_of(problem).roster:
-        ids, rows = chain(solution.driver_ids, unused_ids(solution)), tuple(range(plan.drivers))
+        rows = tuple(range(plan.drivers))
+        ids = chain(solution.driver_ids, unused_ids(solution))
         plan.driver_ids[:] = list(islice(ids, plan.drivers))
-    nodes, sizes = plan.stops["node"], plan.trips["visits"]
-    sizes[:], plan.driver_of[:] = 0, UNPLACED
-    for driver, week in zip(rows, solution.routes):  # any further ones are idle
+    nodes, visits = plan.stops["node"], plan.summaries["visits"]
+    visits[:], plan.driver_of[:] = 0, UNPLACED
+    for driver, week in zip(rows, solution.routes):  # any further rows are idle
         for day, route in enumerate(week):
-            nodes[driver, day, 1 : len(route) + 1], sizes[driver, day] = route, len(route)
+            nodes[driver, day, 1 : len(route) + 1], visits[driver, day] = route, len(route)
             plan.driver_of[list(route)] = driver
-    plan.served[:] = np.bincount(plan.driver_of[plan.driver_of >= 0], minlength=len(plan.served))
-
-
-def is_complete(problem: Problem, plan: Plan) -> bool:
-    return bool(plan.served.sum() == len(problem.customers))
+    placed = plan.driver_of[plan.driver_of != UNPLACED]
+    plan.customer_count[:] = np.bincount(placed, minlength=plan.drivers + 1)
 
 
 def to_solution(plan: Plan) -> Solution:
-    nodes, sizes = plan.stops["node"], plan.trips["visits"].tolist()
+    nodes, visits = plan.stops["node"], plan.summaries["visits"].tolist()
     return Solution.from_weeks(
-        (id_, (nodes[row, day, 1 : size + 1].tolist() for day, size in enumerate(sizes[row])))
+        (id_, (nodes[row, day, 1 : size + 1].tolist() for day, size in enumerate(visits[row])))
         for row, id_ in enumerate(plan.driver_ids)
-        if plan.served[row]
+        if plan.customer_count[row]
     )
 
 
+def is_complete(problem: Problem, plan: Plan) -> bool:
+    """Whether every customer has a driver."""
+    return bool(plan.customer_count.sum() == len(problem.customers))
+
+
+@inline
+def extra_limits_of(plan: Plan, driver: int) -> ExtraLimits:
+    return unpack(ExtraLimits, plan.summaries[driver, 0].limits)
+
+
 @helper
-def copy_driver(plan: Plan, into: Plan, driver: int) -> None:
-    into.served[driver] = plan.served[driver]
-    for day in range(plan.trips.shape[1]):
+def copy_route(plan: Plan, driver: int, into: Plan, target: int, day: int) -> None:
+    """Copy one day's route of a driver to the driver `target`, in the same or another plan."""
+    route, copy = plan.stops[driver, day], into.stops[target, day]
+    for position in range(plan.summaries[driver, day].visits + 2):
+        copy[position] = route[position]
+    into.summaries[target, day] = plan.summaries[driver, day]
+
+
+@helper
+def copy_week(plan: Plan, into: Plan, driver: int) -> None:
+    """Copy a driver's routes, but not the assignment of its customers."""
+    into.customer_count[driver] = plan.customer_count[driver]
+    for day in range(plan.summaries.shape[1]):
         copy_route(plan, driver, into, driver, day)
 
 
 @helper
 def copy_plan(plan: Plan, into: Plan) -> None:
     for driver in range(plan.drivers):
-        copy_driver(plan, into, driver)  # idle ones too: their stops hold the depot's hours
+        copy_week(plan, into, driver)  # idle drivers too: their stops hold the depot's hours
     for node in range(len(plan.driver_of)):
         into.driver_of[node] = plan.driver_of[node]
-
-
-@helper
-def totals(plan: Plan) -> tuple[int, float]:
-    """Working drivers and travel time."""
-    fleet, travel = 0, 0.0
-    for driver in range(plan.drivers):
-        if plan.served[driver]:
-            fleet += 1
-            for day in range(plan.trips.shape[1]):
-                travel += plan.trips[driver, day].travel
-    return fleet, travel
-
-
-@helper
-def list_customers(problem: Problem, plan: Plan, driver: int, into: Array) -> int:
-    """Write down the customers of a driver, or the UNPLACED ones, and return their number."""
-    listed = 0
-    for node in problem.customers:
-        if plan.driver_of[node] == driver:
-            into[listed], listed = node, listed + 1
-    return listed
-
-
-@inline
-def duty_of(plan: Plan, driver: int) -> Duty:
-    return unpack(Duty, plan.trips[driver, 0].limits)
-
-
-@helper
-def driver_to_empty(plan: Plan, rng: Array) -> int:
-    """The working driver with the fewest customers, each count stretched at random up to twice.
-
-    One who is some customer's only choice is spared.
-    """
-    chosen, smallest = UNPLACED, np.inf
-    for driver in range(plan.drivers):
-        size = plan.served[driver] * (1 + uniform(rng))
-        if 0 < size < smallest and not duty_of(plan, driver).pinned:
-            chosen, smallest = driver, size
-    return chosen
-
-
-@inline
-def assign(plan: Plan, node: int, driver: int) -> None:
-    """Note a customer's new driver, or UNPLACED; the routes are left to the caller."""
-    if plan.driver_of[node] != UNPLACED:
-        plan.served[plan.driver_of[node]] -= 1
-    if driver != UNPLACED:
-        plan.served[driver] += 1
-    plan.driver_of[node] = driver
-
-
-@helper
-def remove_customer(problem: Problem, plan: Plan, node: int) -> None:
-    driver = plan.driver_of[node]
-    for day in range(problem.days):
-        if problem.orders[node, day].needs_visit:
-            copy_without(problem, plan, driver, driver, day, node, node)
-    assign(plan, node, UNPLACED)

@@ -1,4 +1,9 @@
-"""An instance in the form that kernels read."""
+"""An instance as the arrays that compiled code reads.
+
+The kernels are compiled in two variants. The *narrow* one is for the paper's model. The *wide* one
+has all other rules. The named tuples below list what only the wide variant stores: the narrow one
+sees their defaults as constants, so the compiler removes the code that serves them.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,69 +12,74 @@ from typing import NamedTuple
 import numpy as np
 
 from convrptw.model.changes import usual_drivers
+from convrptw.model.eligibility import driver_kinds, may_visit
 from convrptw.model.instance import Floats, Instance
+from convrptw.model.resources import fewest_drivers, most_visits, rough_balances
 from convrptw.model.tolerances import SLACK
 from convrptw.model.travel import row_blocks
-from convrptw.solvers.compiling import Array, Record, inline, layout, pack, records, unpack
+from convrptw.solvers.compiling import Array, inline, layout, pack, records, unpack
 from convrptw.solvers.protocol import Task
 
 NOBODY = 0  # the depot's node, which orders nothing, stands for "no customer"
-UNPLACED = -1  # in place of a driver
+UNPLACED = -1  # stands for "no driver"
 TOLERANCE = SLACK / 10  # stricter than the feasibility check, whose sums may round the other way
-WIDE_KINDS = 3  # of load, that the second variant of the kernels has room for; more compile another
+WIDE_KINDS = 3  # kinds of load that the wide variant has room for; more compile a further variant
 
 
-class Rules(NamedTuple):
-    """The defaults are the paper's model. Its kernels see them as constants; see `is_wide`."""
+class RuleSwitches(NamedTuple):
+    """The optional rules that concern the whole instance. Flags are 0 or 1."""
 
     max_spread: float = math.inf
-    flexible: float = 0.0  # 1 where the plan chooses departures and waits
-    roster: float = 0.0  # 1 where row r of a plan is the roster's driver r
-    shared_sites: float = 0.0  # 1 where several nodes are the visits of one customer
+    flexible: float = 0.0  # whether the plan chooses departures and waits
+    roster: float = 0.0  # whether row r of a plan is the roster's driver r
+    shared_sites: float = 0.0  # whether some customer is split into several nodes
 
 
-class Duty(NamedTuple):
-    """The part of a driver's limits that the paper's model lacks."""
+class ExtraLimits(NamedTuple):
+    """What a driver has besides the hours and the capacity of the paper's model."""
 
-    max_duration: float = math.inf  # under the earliest schedule, it is part of `due`
-    kind_id: float = 0.0  # equal for drivers who can stand in for each other
+    max_duration: float = math.inf  # under the earliest schedule, `due` includes it instead
+    kind_id: float = 0.0  # equal for drivers who can exchange their weeks
     pinned: float = 0.0  # 1 if some customer can have no other driver
 
 
-class Loyalty(NamedTuple):
-    """What it costs to give a customer another driver than its usual one on the roster."""
-
-    usual: Mapping[int, int]  # by node
-    change_cost: float
-
-
-NO_LOYALTY = Loyalty({}, 0.0)
-
-
-class Change(NamedTuple):
-    """Loyalty as an order holds it. The customer's first visit bears the cost, as travel."""
+class ChangePenalty(NamedTuple):
+    """What a replan charges if a customer leaves its usual driver. Its first order holds this."""
 
     change_cost: float = 0.0
-    usual_kind: float = 0.0  # a usual driver is of a kind of its own
+    usual_kind: float = 0.0  # the `kind_id` of the usual driver, which no other driver shares
+
+
+class PreviousAssignment(NamedTuple):
+    """The start of a replan: each node's usual driver on the roster, and the cost of a change."""
+
+    usual: Mapping[int, int] = {}
+    change_cost: float = 0.0
 
 
 class Problem(NamedTuple):
+    """A *node* is a customer, or the depot. A *site* is a customer's first node, should it be split
+    into several so that its visits can have different drivers.
+    """
+
     travel: Array  # [from, to]
     travel_into: Array  # [to, from], so that scans read along a row
-    orders: Array  # [node, day]: ready, due, service, load by kind, needs_visit, Change
+    orders: Array  # [node, day]: ready, due, service, load by kind, needs_visit, ChangePenalty
     customers: Array  # the nodes that order on some day
     fleet_cost: Array  # [number of drivers]
-    rules: Array  # Rules [1]
-    limits: Array  # [driver of the roster, or 0]: ready, due, capacity by kind, and Duty
-    allowed: Array  # [node, driver of the roster]: with days off taken into account
-    site_of: Array  # [node]: the first node with the same id
-    visitor: Array  # [site, day]: its node that orders on that day, or NOBODY
+    rules: Array  # RuleSwitches [1]
+    limits: Array  # [driver of the roster, or 0]: ready, due, capacity by kind, and ExtraLimits
+    allowed: Array  # [node, driver of the roster]: whether it may make all the node's visits
+    site_of: Array  # [node]
+    node_of_site: Array  # [site, day]: its node that orders on that day, or NOBODY
     days: int
+    fewest_drivers: int  # that a feasible plan can have
+    most_visits: int  # that a feasible route can have
 
 
 @inline
-def rules_of(problem: Problem) -> Rules:
-    return unpack(Rules, problem.rules[0])
+def rules_of(problem: Problem) -> RuleSwitches:
+    return unpack(RuleSwitches, problem.rules[0])
 
 
 @inline
@@ -77,179 +87,151 @@ def may_serve(problem: Problem, driver: int, node: int) -> bool:
     return not rules_of(problem).roster or bool(problem.allowed[node, driver])
 
 
-@inline
-def surcharge(order: Record, limits: Record) -> float:
-    """What a visit adds to its route's travel because of who makes it."""
-    change = unpack(Change, order)
-    # The compiler can drop the addition of -0.0, but not that of 0.0.
-    return change.change_cost if change.usual_kind != unpack(Duty, limits).kind_id else -0.0
+def kind_ids(problem: Problem) -> list[int]:
+    """For each driver of the roster, the first driver who is interchangeable with it."""
+    return [int(own.kind_id) for own in problem.limits] if rules_of(problem).roster else []
 
 
 def is_wide(instance: Instance) -> bool:
-    """Whether it needs the second variant of the kernels, which has all the wider model's rules.
+    """Whether the instance needs the wide variant of the kernels.
 
     A variant for each combination of rules would be a little faster, but each takes a compilation.
     """
+    _, capacities = _loads_and_capacities(instance)
     flexible_shift = instance.schedule == "flexible" and instance.max_duration < math.inf
-    steady = instance.max_arrival_spread < math.inf
-    return bool(instance.drivers) or instance.loads.shape[2] > 1 or flexible_shift or steady
+    limits_spread = instance.max_arrival_spread < math.inf
+    return bool(instance.drivers) or capacities.shape[1] > 1 or flexible_shift or limits_spread
 
 
 def compile_task(task: Task, fleet_cost: Floats) -> Problem:
+    """As `compile_problem`, with the change costs if the task is a replan."""
     usual = usual_drivers(task.start) if task.start and task.change_cost else {}
-    return compile_problem(task.instance, fleet_cost, Loyalty(usual, task.change_cost))
+    return compile_problem(task.instance, fleet_cost, PreviousAssignment(usual, task.change_cost))
 
 
 def compile_problem(
-    instance: Instance, fleet_cost: Floats, loyalty: Loyalty = NO_LOYALTY
+    instance: Instance, fleet_cost: Floats, previous: PreviousAssignment | None = None
 ) -> Problem:
+    """Lay the instance out for the kernels. `fleet_cost` is the cost of each number of drivers."""
+    wide, needed, previous = (
+        is_wide(instance),
+        instance.needs_visit,
+        previous or PreviousAssignment(),
+    )
     travel = np.require(instance.travel, np.float64, ["C", "A", "W"])  # most need no copy
-    if travel.diagonal().any():  # an idle day is a trip from the depot to itself
+    if travel.diagonal().any():  # an idle day is a leg from the depot to itself
         travel = np.where(np.eye(len(travel), dtype=bool), 0, travel)
-    wide, needed = is_wide(instance), instance.needs_visit
-    kinds = max(instance.loads.shape[2], WIDE_KINDS if wide else 1)
-    fields = {"ready": "f8", "due": "f8", "service": "f8", "load": ("f8", (kinds,))}
-    fields |= dict.fromkeys(Change._fields if wide else (), "f8")
-    orders = records(needed.shape, layout(**fields, needs_visit="?"))
-    orders.ready, orders.due, orders.needs_visit = instance.opens, instance.closes, needed
-    orders.service[1:], scales = instance.service[1:], _load_scales(instance)
-    orders.load[1:, :, : len(scales)] = instance.loads[1:] * scales
-    for node, driver in loyalty.usual.items():
-        pack(orders[node, needed[node].argmax()], Change(loyalty.change_cost, driver))
+    symmetric = all(np.array_equal(travel[r].T, travel[:, r]) for r in row_blocks(len(travel)))
 
-    firsts: dict[str, int] = {}
-    site_of = np.array([0, *(firsts.setdefault(id_, n) for n, id_ in enumerate(instance.ids, 1))])
-    visitor, (nodes, days) = np.zeros(needed.shape, np.int64), np.nonzero(needed)
-    visitor[site_of[nodes], days] = nodes
-    binding = bool((np.count_nonzero(visitor, axis=1) > 1).any())
-    rules = records(1, layout(**dict.fromkeys(Rules._fields if wide else (), "f8")))
-    in_force = Rules(
-        max_spread=instance.max_arrival_spread if binding else math.inf,
+    loads, capacities = _loads_and_capacities(instance)
+    kinds = max(loads.shape[2], WIDE_KINDS if wide else 1)
+    order_fields = {"ready": "f8", "due": "f8", "service": "f8", "load": ("f8", (kinds,))}
+    order_fields |= _fields_if(wide, ChangePenalty._fields)
+    orders = records(needed.shape, layout(**order_fields, needs_visit="?"))
+    orders.ready, orders.due, orders.needs_visit = instance.opens, instance.closes, needed
+    orders.service[1:] = instance.service[1:]
+    orders.load[1:, :, : loads.shape[2]] = loads[1:]
+    for node, driver in previous.usual.items():
+        pack(orders[node, needed[node].argmax()], ChangePenalty(previous.change_cost, driver))
+
+    site_of, node_of_site = _sites(instance)
+    has_repeat_visits = (np.count_nonzero(node_of_site, axis=1) > 1).any()
+    rules = records(1, layout(**_fields_if(wide, RuleSwitches._fields)))
+    switches = RuleSwitches(
+        max_spread=instance.max_arrival_spread if has_repeat_visits else math.inf,
         flexible=instance.schedule == "flexible",
         roster=bool(instance.drivers),
-        shared_sites=len(firsts) < instance.customers,
+        shared_sites=len(set(instance.ids)) < instance.customers,
     )
-    pack(rules[0], in_force)
-    allowed = _allowed(instance)
-    symmetric = all(np.array_equal(travel[r].T, travel[:, r]) for r in row_blocks(len(travel)))
+    pack(rules[0], switches)
+
+    customers, allowed = np.flatnonzero(needed.any(axis=1)), _allowed(instance)
+    choices = allowed[customers]
+    is_pinned = choices[choices.sum(axis=1) == 1].any(axis=0)
+    limit_fields = _fields_if(wide, ExtraLimits._fields)
+    limits = records(
+        len(capacities), layout(ready="f8", due="f8", capacity=("f8", (kinds,)), **limit_fields)
+    )
+    limits.capacity = math.inf
+    limits.capacity[:, : loads.shape[2]] = capacities
+    _fill_hours_and_kinds(limits, instance, is_pinned, set(previous.usual.values()))
+
+    balances = rough_balances(instance)
     return Problem(
         travel=travel,
         travel_into=travel if symmetric else travel.T.copy(),
         orders=orders,
-        customers=np.flatnonzero(needed.any(axis=1)),
+        customers=customers,
         fleet_cost=np.array(fleet_cost, dtype=np.float64),
         rules=rules,
-        limits=_limits(instance, kinds, scales, allowed, set(loyalty.usual.values())),
+        limits=limits,
         allowed=allowed,
         site_of=site_of,
-        visitor=visitor,
+        node_of_site=node_of_site,
         days=instance.days,
+        fewest_drivers=max(fewest_drivers(instance, balances), int(is_pinned.sum())),
+        most_visits=most_visits(balances),
     )
 
 
-def _load_scales(instance: Instance) -> Floats:
-    """Powers of two, which are exact, to make each kind's overload count about alike."""
-    sizes = instance.loads[1:].sum(axis=(0, 1), dtype=float)
-    ratios = np.divide(sizes.max(), sizes, out=np.ones(len(sizes)), where=sizes > 0)
-    return np.asarray(2.0 ** np.log2(ratios).round())
+def _fields_if(wide: bool, names: tuple[str, ...]) -> dict[str, str]:
+    return dict.fromkeys(names if wide else (), "f8")
+
+
+def _loads_and_capacities(instance: Instance) -> tuple[Floats, Floats]:
+    """The loads by node, day and kind, and the capacities by driver and kind.
+
+    Any limit on a sum over a route's visits can be added here as a further kind of load. Each kind
+    is scaled by a power of two, which is exact, so that the kinds' overloads count about alike.
+    """
+    loads = instance.loads
+    capacities = np.array([terms.capacity for terms in instance.all_terms])
+    totals = loads[1:].sum(axis=(0, 1), dtype=float)
+    ratios = np.divide(totals.max(), totals, out=np.ones(len(totals)), where=totals > 0)
+    scales = 2.0 ** np.log2(ratios).round()
+    return loads * scales, capacities * scales
+
+
+def _sites(instance: Instance) -> tuple[Array, Array]:
+    """`Problem.site_of` and `node_of_site`. The nodes of a split customer share its id."""
+    first_nodes: dict[str, int] = {}
+    sites = (first_nodes.setdefault(id_, node) for node, id_ in enumerate(instance.ids, 1))
+    site_of = np.array([0, *sites])
+    nodes, days = np.nonzero(instance.needs_visit)
+    node_of_site = np.zeros(instance.service.shape, np.int64)
+    node_of_site[site_of[nodes], days] = nodes
+    return site_of, node_of_site
 
 
 def _allowed(instance: Instance) -> Array:
+    """`Problem.allowed`. Nobody is allowed a node whose window on some day is reversed."""
     allowed, needed = np.array(instance.may_serve, order="C"), instance.needs_visit
-    for driver, terms in enumerate(map(instance.terms, range(len(instance.drivers)))):
-        allowed[:, driver] &= ~needed[:, list(terms.days_off)].any(axis=1)
-        allowed[:, driver] &= terms.ready <= terms.due
+    for driver in range(len(instance.drivers)):
+        allowed[:, driver] &= (may_visit(instance, driver) == needed).all(axis=1)
     allowed[(needed & (instance.opens > instance.closes + SLACK)).any(axis=1)] = False
     allowed[NOBODY] = True
     return allowed
 
 
-def _limits(
-    instance: Instance, kinds: int, scales: Floats, allowed: Array, usual: set[int]
-) -> Array:
-    duty = dict.fromkeys(Duty._fields if is_wide(instance) else (), "f8")
-    fields = layout(ready="f8", due="f8", capacity=("f8", (kinds,)), **duty)
-    limits, kind_ids = records(max(len(instance.drivers), 1), fields), dict[bytes, int]()
-    with_one_driver = allowed[instance.needs_visit.any(axis=1) & (allowed.sum(axis=1) == 1)]
-    for driver, own in enumerate(limits):
-        terms, column = instance.terms(driver), slice(driver, driver + 1)
-        own.ready, own.due, longest = terms.ready, max(terms.due, terms.ready), terms.max_duration
-        if instance.schedule == "earliest":
+def _fill_hours_and_kinds(
+    limits: Array, instance: Instance, is_pinned: Array, usual: set[int]
+) -> None:
+    """A customer's `usual` driver is of a kind of its own, since a change from it has a cost."""
+    kinds, first_of_kind = driver_kinds(instance) or [0], dict[int, int]()
+    for driver, (own, terms) in enumerate(zip(limits, instance.all_terms)):
+        own.ready, own.due = terms.ready, max(terms.due, terms.ready)
+        longest = terms.max_duration
+        if instance.schedule == "earliest":  # every shift begins at `ready`
             own.due, longest = min(own.due, own.ready + longest), math.inf
-        own.capacity[:] = math.inf
-        own.capacity[: len(scales)] = terms.capacity * scales
-        pack(own, Duty(longest))
-        likeness = own.tobytes() + allowed[:, column].tobytes()
-        kind_id = driver if driver in usual else kind_ids.setdefault(likeness, driver)
-        pack(own, Duty(longest, kind_id, with_one_driver[:, column].any()))
-    return limits
+        kind_id = driver if driver in usual else first_of_kind.setdefault(kinds[driver], driver)
+        pack(own, ExtraLimits(longest, kind_id, is_pinned[driver : driver + 1].any()))
 
 
-def driver_kinds(problem: Problem) -> list[int]:
-    """For each driver of the roster, the first one who is just like it."""
-    return [int(own.kind_id) for own in problem.limits] if rules_of(problem).roster else []
+def fleet_costs(instance: Instance, vehicle_cost: float, free: int = 0) -> Floats:  # TEMPORARY
+    from convrptw.model.objective import Objective
+    from convrptw.solvers.core import objective
+
+    return objective.fleet_costs(instance, Objective(vehicle_cost), free)
 
 
-def fleet_costs(instance: Instance, vehicle_cost: float, free: int = 0) -> Floats:
-    """The cost of each fleet size. Exceeding `max_vehicles` costs more than any travel."""
-    sizes = np.arange(instance.customers + 2)
-    costs = vehicle_cost * np.maximum(sizes - free, 0).astype(np.float64)
-    if instance.max_vehicles is not None:
-        all_travel = 2.0 * instance.needs_visit.sum() * instance.travel.max() + 1
-        costs += all_travel * np.maximum(sizes - instance.max_vehicles, 0)
-    return costs
-
-
-def typical_travel(problem: Problem) -> float:
-    """The scale of a move's cost: a short leg for each of a typical customer's visits."""
-    nodes = np.append(problem.customers, 0)
-    nearest = min(6, len(nodes) - 1)
-    legs = np.empty((len(nodes), nearest + 1))
-    for rows in row_blocks(len(nodes)):
-        legs[rows] = np.partition(problem.travel[nodes[rows]][:, nodes], nearest)[:, : nearest + 1]
-    leg = legs.mean() or problem.travel[np.ix_(nodes, nodes)].mean() or 1.0
-    return float(leg * (problem.orders.needs_visit.sum() / len(problem.customers)))
-
-
-def usual_windows(problem: Problem) -> tuple[Floats, Floats]:
-    """By node, the opening and the closing on the first day of its visits."""
-    orders = problem.orders
-    first = orders[np.arange(len(orders)), orders.needs_visit.argmax(axis=1)]
-    return first.ready, first.due
-
-
-def nearest_customers(problem: Problem, count: int, window_weight: float) -> Array:
-    """[node, rank]: the `count` closest other customers that order.
-
-    `window_weight` adds that share of the wait or lateness forced on a pair of visits.
-    """
-    customers, service = problem.customers, problem.orders.service.max(axis=1)
-    ready, due = usual_windows(problem)
-    count = min(count, len(customers) - 1)
-    nearest = np.zeros((len(ready), count), np.int32)
-
-    def apart(origins: Array, travel: Floats, destinations: Array) -> Floats:
-        gap = service[origins] + travel
-        wait = np.maximum(ready[destinations] - due[origins] - gap, 0)
-        late = np.maximum(ready[origins] + gap - due[destinations], 0)
-        return np.asarray(travel + window_weight * (wait + late))
-
-    for rows in row_blocks(len(ready) if count else 0):
-        nodes = np.arange(len(ready))[rows, None]
-        there = apart(nodes, problem.travel[rows].take(customers, axis=1), customers)
-        back = apart(customers, problem.travel_into[rows].take(customers, axis=1), nodes)
-        either = np.where(nodes == customers, np.inf, np.minimum(there, back))
-        # Only those within the last place are sorted; ties go to the lower node.
-        row, column = np.nonzero(either <= np.partition(either, count - 1)[:, [count - 1]])
-        ranked = column[np.lexsort((either[row, column], row))]
-        firsts = np.searchsorted(row, np.arange(len(nodes)))
-        nearest[rows] = customers[ranked[firsts[:, None] + np.arange(count)]]
-    return nearest
-
-
-def loyalty_of(problem: Problem) -> Loyalty:
-    if "change_cost" not in problem.orders.dtype.names:
-        return NO_LOYALTY
-    nodes, days = np.nonzero(problem.orders.change_cost * problem.orders.needs_visit)
-    drivers = problem.orders.usual_kind[nodes, days].astype(int).tolist()
-    return Loyalty(dict(zip(nodes.tolist(), drivers)), float(problem.orders.change_cost.max()))
+Duty = ExtraLimits  # TEMPORARY

@@ -1,6 +1,7 @@
-"""Makes a partial or infeasible plan feasible.
+"""Making a partial or infeasible plan feasible, before a search starts from it.
 
-Needed for users' own plans, and where a customer is in time only by way of another one.
+Users' own plans need this, and so do instances where a customer can be reached in time only by way
+of another one. An *offender* is a customer whose removal should help a broken rule.
 """
 
 import numpy as np
@@ -16,11 +17,12 @@ from convrptw.solvers.compiling import (
     uniform,
 )
 from convrptw.solvers.core import routes
-from convrptw.solvers.core.evaluation import is_feasible, violated
-from convrptw.solvers.core.plan import assign, copy_plan, list_customers, remove_customer, totals
+from convrptw.solvers.core.assignment import assign, list_customers, main_driver, remove_customer
+from convrptw.solvers.core.objective import cost_of_driver, totals
+from convrptw.solvers.core.plan import Plan, copy_plan
 from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, may_serve
-from convrptw.solvers.core.routes import Plan
-from convrptw.solvers.core.spread import crew_of, has_spread, insert_cheapest, spread_excess
+from convrptw.solvers.core.spread import has_spread, insert_cheapest, spread_excess, spread_group_of
+from convrptw.solvers.core.violations import is_feasible, violated
 
 ROUNDS = 20_000
 WORSE_SHARE = 0.02  # of the rounds that add violation, those that are kept, to leave a dead end
@@ -28,12 +30,13 @@ WORSE_SHARE = 0.02  # of the rounds that add violation, those that are kept, to 
 
 @kernel
 def repair_plan(problem: Problem, plan: Plan, backup: Plan, waiting: Array, rng: Array) -> bool:
-    """Take out what breaks a rule, then reinsert at random until nothing does.
+    """Take out the offenders, then remove and reinsert at random until no rule is broken.
 
-    It weighs the rules of single routes only, and counts on having idle drivers.
+    Returns whether that succeeded. It knows only the rules of single routes, and relies on idle
+    drivers. `backup` and `waiting` are scratch space.
     """
     problem, plan, backup = by_reference(problem), by_reference(plan), by_reference(backup)
-    shed_offenders(problem, plan)
+    unplace_offenders(problem, plan)
     least = np.inf
     for _ in range(ROUNDS):
         violation = _place_all(problem, plan, waiting, rng)
@@ -52,18 +55,20 @@ def repair_plan(problem: Problem, plan: Plan, backup: Plan, waiting: Array, rng:
 
 @kernel
 def insert_where_feasible(problem: Problem, plan: Plan, queue: Array, costs: Array) -> None:
-    """Take out what breaks a rule. Then each customer in turn gets its cheapest feasible driver.
+    """Take out the offenders. Then give each customer in the queue its cheapest feasible driver.
 
     Those who fit nowhere stay unplaced. `costs` is scratch space, by driver.
     """
     problem, plan = by_reference(problem), by_reference(plan)
-    shed_offenders(problem, plan)
+    unplace_offenders(problem, plan)
     for node in queue:
+        if main_driver(plan, node) != UNPLACED:
+            continue
         fleet, _ = totals(plan)
-        for driver in range(plan.drivers * (plan.driver_of[node] == UNPLACED)):
+        for driver in range(plan.drivers):
             violation, cost = _added_by(problem, plan, driver, node, fleet)
             costs[driver] = np.inf if violated(violation) else cost
-        while plan.driver_of[node] == UNPLACED:
+        while main_driver(plan, node) == UNPLACED:
             chosen = 0
             for driver in range(plan.drivers):
                 chosen = driver if costs[driver] < costs[chosen] else chosen
@@ -76,38 +81,41 @@ def insert_where_feasible(problem: Problem, plan: Plan, queue: Array, costs: Arr
 
 
 @helper
-def shed_offenders(problem: Problem, plan: Plan) -> None:
+def unplace_offenders(problem: Problem, plan: Plan) -> None:
     """Unplace customers until the plan keeps every rule."""
     driver = 0
     while driver < plan.drivers:
         node = route_offender(problem, plan, driver)
-        if node == NOBODY and (driver + 1 == plan.drivers or crew_of(problem, driver + 1)):
+        ends_group = driver + 1 == plan.drivers or spread_group_of(problem, driver + 1) > 0
+        if node == NOBODY and ends_group:
             node = _widest_offender(problem, plan, driver)
         if node == NOBODY:
             driver += 1
         else:
-            driver = plan.driver_of[node]  # without the triangle inequality, it may now be late
+            driver = main_driver(plan, node)  # without the triangle inequality, it may now be late
             remove_customer(problem, plan, node)
 
 
 @helper
 def route_offender(problem: Problem, plan: Plan, driver: int) -> int:
-    """Who should leave a driver whose routes break a rule; NOBODY if they break none.
+    """The customer who should leave a driver whose routes break a rule; NOBODY if they break none.
 
-    That is one whom it may not serve, or an infeasible route's first late customer, else its last.
+    That is a customer whom it may not serve, or the first late customer of an infeasible route, or
+    else that route's last customer.
     """
     for day in range(problem.days):
-        route, trip = plan.stops[driver, day], plan.trips[driver, day]
-        for position in range(1, trip.visits + 1):
+        route, summary = plan.stops[driver, day], plan.summaries[driver, day]
+        for position in range(1, summary.visits + 1):
             node = int(route[position].node)
-            late = position == trip.visits or routes.is_late_at(trip, route[position])
-            if (late and not is_feasible(trip)) or not may_serve(problem, driver, node):
+            late = position == summary.visits or routes.is_late_at(summary, route[position])
+            if (late and not is_feasible(summary)) or not may_serve(problem, driver, node):
                 return node
     return NOBODY
 
 
 @inline
 def _widest_offender(problem: Problem, plan: Plan, driver: int) -> int:
+    """The customer with the widest spread, if the driver's group breaks the limit; else NOBODY."""
     if not has_spread(problem):
         return NOBODY
     excess, widest, _ = spread_excess(problem, plan, driver)
@@ -116,24 +124,29 @@ def _widest_offender(problem: Problem, plan: Plan, driver: int) -> int:
 
 @helper
 def _violation(plan: Plan, driver: int) -> float:
+    """The lateness and the overload of a driver's week."""
     total = 0.0
-    for trip in plan.trips[driver]:
-        total += 0.0 if is_feasible(trip) else trip.lateness + trip.overload
+    for summary in plan.summaries[driver]:
+        total += 0.0 if is_feasible(summary) else summary.lateness + summary.overload
     return total
 
 
 @helper
 def _remove_some(problem: Problem, plan: Plan, rng: Array) -> None:
+    """Remove a few random customers, and about half of those whose driver breaks a rule."""
     chance = (1 + below(rng, 8)) / len(problem.customers)
     for node in problem.customers:
-        driver = plan.driver_of[node]
+        driver = main_driver(plan, node)
         if driver != UNPLACED and uniform(rng) < (0.5 if _violation(plan, driver) else chance):
             remove_customer(problem, plan, node)
 
 
 @helper
 def _place_all(problem: Problem, plan: Plan, waiting: Array, rng: Array) -> float:
-    """Give each unplaced customer its least offending driver; infinite if one finds no room."""
+    """Give each unplaced customer the driver with whom it adds the least violation.
+
+    Returns 0, or infinity if a customer finds no driver at all.
+    """
     count = list_customers(problem, plan, UNPLACED, waiting)
     shuffle(rng, waiting, count)
     for node in waiting[:count]:
@@ -141,7 +154,8 @@ def _place_all(problem: Problem, plan: Plan, waiting: Array, rng: Array) -> floa
         chosen, lowest = UNPLACED, (np.inf, np.inf)
         for driver in range(plan.drivers):
             violation, cost = _added_by(problem, plan, driver, node, fleet)
-            if violation < lowest[0] + (TOLERANCE if cost < lowest[1] else -TOLERANCE):
+            margin = TOLERANCE if cost < lowest[1] else -TOLERANCE  # the cost breaks a tie
+            if violation < lowest[0] + margin:
                 chosen, lowest = driver, (violation, cost)
         if chosen == UNPLACED:
             return np.inf
@@ -163,16 +177,16 @@ def _added_by(
     """The violation of routes and the cost that the customer would add with this driver."""
     if not may_serve(problem, driver, node):
         return np.inf, np.inf
-    violation, travel = 0.0, 0.0
+    violation, cost = 0.0, 0.0
     for day in range(problem.days):
-        trip = plan.trips[driver, day]
-        if problem.orders[node, day].needs_visit:
+        summary = plan.summaries[driver, day]
+        if plan.visited[node, day]:
             if not routes.has_room(plan, driver, day):
                 return np.inf, np.inf
-            _, detour, lateness = routes.best_insertion(problem, plan, driver, day, node)
-            violation += lateness - trip.lateness
-            violation += routes.overload_with(problem, trip, node, day) - trip.overload
-            travel += detour
-    if not plan.served[driver]:
-        travel += problem.fleet_cost[fleet + 1] - problem.fleet_cost[fleet]
-    return violation, travel
+            _, visit_cost, lateness = routes.best_insertion(problem, plan, driver, day, node)
+            violation += lateness - summary.lateness
+            violation += routes.overload_with(problem, summary, node, day) - summary.overload
+            cost += visit_cost
+    if not plan.customer_count[driver]:
+        cost += cost_of_driver(problem.fleet_cost, fleet + 1)
+    return violation, cost

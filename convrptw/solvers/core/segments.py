@@ -13,33 +13,34 @@ from convrptw.solvers.compiling import Record, inline
 
 
 class Timing(NamedTuple):
-    """How a segment answers an arrival at its first stop at time t.
+    """What happens when a driver arrives at a segment's first stop at time t.
 
-    The driver leaves its last stop at `max(min(t, latest) + busy, departure)`, having warped by
+    The driver leaves its last stop at `max(min(t, latest) + busy, departure)`, and its time warp is
     `warp + max(t - latest, 0)`.
     """
 
-    warp: float = 0.0  # that no arrival avoids
-    latest: float = math.inf  # arrival that adds no warp
-    departure: float = -math.inf  # the earliest possible
+    warp: float = 0.0  # the time warp that no arrival avoids
+    latest: float = math.inf  # the latest arrival that adds no warp
+    departure: float = -math.inf  # the earliest possible departure from the last stop
     busy: float = 0.0  # travel and service, less the warp
 
 
 @inline
 def timing_of(order: Record) -> Timing:
+    """The segment that consists of one visit."""
     # The compiler can drop the addition of -0.0, but not that of 0.0.
     return Timing(-0.0, order.due, order.ready + order.service, order.service)
 
 
 @inline
 def hours_of(limits: Record) -> Timing:
-    """The depot, as the first or the last stop of a driver with these limits."""
+    """The segment that consists of the depot, within the hours of a driver with these limits."""
     return Timing(-0.0, limits.due, limits.ready, 0.0)
 
 
 @inline
 def join_timings(first: Timing, leg: float, second: Timing) -> Timing:
-    """`leg` is the travel from the first segment's last stop to the second's first."""
+    """The two segments in a row. `leg` is the travel from the first one to the second."""
     arrival, reach = first.departure + leg, first.busy + leg
     late = max(arrival - second.latest, 0.0)
     return Timing(

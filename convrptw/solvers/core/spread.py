@@ -1,16 +1,23 @@
-"""The limit on the arrival spread, which is the one rule that couples routes.
+"""The limit on the arrival spread, which is the one rule that ties routes together.
 
-It ties together a driver's days, and all drivers where a customer's visits have several. Such a
-set of routes is a *crew*, and is numbered by its first driver.
+A *spread group* is a set of routes whose times depend on each other. Usually that is one driver's
+week. Where customers are split among drivers, it is the whole plan. A group is numbered by its
+first driver.
+
+The *excess* of a group is the sum of its customers' spreads beyond the limit. It can be measured
+only for the whole group, which is slow. So insertions are guided by a *band*: the starts of service
+that a customer's other visits leave open for the next one.
 """
 
 import numpy as np
 
 from convrptw.solvers.compiling import Array, Record, helper, inline, unpack, wide_helper
-from convrptw.solvers.core.evaluation import violated
-from convrptw.solvers.core.problem import NOBODY, UNPLACED, Duty, Problem, rules_of
-from convrptw.solvers.core.routes import STRICT, Plan, best_insertion, insert_visit, insertion
+from convrptw.solvers.core.assignment import driver_on
+from convrptw.solvers.core.plan import Plan
+from convrptw.solvers.core.problem import NOBODY, UNPLACED, ExtraLimits, Problem, rules_of
+from convrptw.solvers.core.routes import STRICT, best_insertion, insert_visit, insertion
 from convrptw.solvers.core.segments import Timing
+from convrptw.solvers.core.violations import violated
 
 Band = tuple[float, float]  # the earliest and the latest of some starts of service
 OPEN = (-np.inf, np.inf)
@@ -22,24 +29,25 @@ BAND_WEIGHT = 10.0  # travel that an insertion gives for each unit of time neare
 
 @inline
 def has_spread(problem: Problem) -> bool:
+    """Whether there is a limit on the arrival spread."""
     return bool(rules_of(problem).max_spread < np.inf)
 
 
 @inline
-def crew_of(problem: Problem, driver: int) -> int:
+def spread_group_of(problem: Problem, driver: int) -> int:
     return 0 if rules_of(problem).shared_sites else driver
 
 
 @wide_helper(otherwise=(0.0, NOBODY, 0))
 def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int, int]:
-    """The crew's spreads beyond the limit in sum, the worst customer, and the effort spent.
+    """The excess of the driver's group, the customer with the widest spread, and the effort spent.
 
     Under a flexible schedule, each pass delays the visits that are too far ahead of the same
-    customer's others, as far as their routes allow. That is Bellman and Ford's shortest path
-    algorithm on the difference constraints. `plan.sites` is left with the last pass's starts,
-    and `plan.listed` with the number of the crew's sites, followed by them.
+    customer's other visits, as far as their routes allow. That is Bellman and Ford's shortest path
+    algorithm on the difference constraints. Afterwards, `plan.listed` has the group's sites, and
+    `plan.sites` their starts in the last pass.
     """
-    rules, first = rules_of(problem), crew_of(problem, driver)
+    rules, first = rules_of(problem), spread_group_of(problem, driver)
     end = plan.drivers if rules.shared_sites else driver + 1
     sites, visits = _list_sites(problem, plan, first, end)
     least, worst, stalled, effort = np.inf, NOBODY, 0, visits
@@ -47,7 +55,7 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
         excess, widest, node, settled = 0.0, -np.inf, NOBODY, True
         for row in range(first, end):
             for day in range(problem.days):
-                if plan.trips[row, day].visits:
+                if plan.summaries[row, day].visits:
                     excess += _note_starts(problem, plan, row, day)
         for index in plan.listed[1 : sites + 1]:
             site = plan.sites[index]
@@ -67,12 +75,12 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
 
 @inline
 def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int, int]:
-    """Clear the records of the crew's customers, and list them. Also counts the visits."""
+    """List the sites of these drivers and clear their records. Count the sites and the visits."""
     sites = visits = 0
     for row in range(first, end):
         for day in range(problem.days):
-            visits += plan.trips[row, day].visits
-            for stop in plan.stops[row, day, 1 : plan.trips[row, day].visits + 1]:
+            visits += plan.summaries[row, day].visits
+            for stop in plan.stops[row, day, 1 : plan.summaries[row, day].visits + 1]:
                 index = problem.site_of[stop.node]
                 site = plan.sites[index]
                 if not (0 < site.place <= sites and plan.listed[site.place] == index):
@@ -85,17 +93,18 @@ def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int
 
 @inline
 def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
-    """Time one route, and note each start at its site. Returns the overtime that waiting adds."""
-    rules, route, trip = rules_of(problem), plan.stops[driver, day], plan.trips[driver, day]
-    clock, overtime = trip.limits.ready, 0.0
-    longest = unpack(Duty, trip.limits).max_duration
+    """Time one route, and note each start at its site. Return the overtime that waiting adds."""
+    rules, route, summary = rules_of(problem), plan.stops[driver, day], plan.summaries[driver, day]
+    clock, overtime = summary.limits.ready, 0.0
+    longest = unpack(ExtraLimits, summary.limits).max_duration
     if longest < np.inf:
-        back = route[trip.visits + 1].prefix.departure
-        for stop in route[1 : trip.visits + 1]:
+        back = route[summary.visits + 1].prefix.departure
+        for stop in route[1 : summary.visits + 1]:
             back = max(back, _held_until(problem, plan, stop) + unpack(Timing, stop.suffix).busy)
+        # The driver leaves late enough to keep the shift, if the windows allow that.
         clock = max(clock, min(back - longest, route[1].suffix.latest - route[0].leg))
-        overtime = max(back - clock - longest - trip.lateness, 0.0)
-    for position in range(1, trip.visits + 1):
+        overtime = max(back - clock - longest - summary.lateness, 0.0)
+    for position in range(1, summary.visits + 1):
         stop = route[position]
         order, site = problem.orders[stop.node, day], plan.sites[problem.site_of[stop.node]]
         start = min(max(clock + route[position - 1].leg, order.ready), order.due)
@@ -109,13 +118,14 @@ def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
 
 @inline
 def _held_until(problem: Problem, plan: Plan, stop: Record) -> float:
-    """How long a visit waits for its customer's latest, without making its own route late."""
+    """Until when a visit waits for its customer's latest start, without making its route late."""
     last = plan.sites[problem.site_of[stop.node]].last
     return float(min(last - rules_of(problem).max_spread, stop.suffix.latest))
 
 
 @inline
 def keeps_spread(problem: Problem, plan: Plan, driver: int, status: Record) -> bool:
+    """Whether the driver's group has no excess. The effort is added to the journal's `status`."""
     if not has_spread(problem):
         return True
     excess, _, effort = spread_excess(problem, plan, driver)
@@ -143,22 +153,23 @@ def narrowed(problem: Problem, band: Band, starts: Band) -> Band:
 
 @inline
 def outside(band: Band, starts: Band) -> float:
+    """How far the possible starts are from the band; 0 if the two overlap."""
     return max(band[0] - starts[1], 0.0) + max(starts[0] - band[1], 0.0)
 
 
 @wide_helper(otherwise=OPEN)
 def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> Band:
-    """The starts that the customer's visits on other days leave for this one."""
+    """The band that the customer's visits on other days leave for the visit of this day."""
     band = OPEN
     for other_day in range(problem.days):
-        twin = problem.visitor[problem.site_of[node], other_day]
-        row = driver if twin == node else plan.driver_of[twin]
-        if other_day != day and row != UNPLACED and twin != NOBODY:
+        other_node = problem.node_of_site[problem.site_of[node], other_day]
+        row = driver if other_node == node else driver_on(plan, other_node, other_day)
+        if other_day != day and row != UNPLACED and other_node != NOBODY:
             route: Array = plan.stops[row, other_day]
-            for position in range(1, plan.trips[row, other_day].visits + 1):
-                if route[position].node == twin:
+            for position in range(1, plan.summaries[row, other_day].visits + 1):
+                if route[position].node == other_node:
                     before, after = route[position - 1], route[position + 1]
-                    starts = starts_between(problem, before, after, twin, other_day)
+                    starts = starts_between(problem, before, after, other_node, other_day)
                     band = narrowed(problem, band, starts)
                     break
     return band
@@ -166,17 +177,20 @@ def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> B
 
 @helper
 def insert_cheapest(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> None:
-    """Add the customer's visit of that day, if it has one, near the times of its other visits."""
-    if not problem.orders[node, day].needs_visit:
+    """Insert the customer's visit of that day, if it has one, at the best position.
+
+    Under a spread limit, positions near the times of its other visits are preferred.
+    """
+    if not plan.visited[node, day]:
         return
-    route, trip, best = plan.stops[driver, day], plan.trips[driver, day], 1
+    route, summary, best = plan.stops[driver, day], plan.summaries[driver, day], 1
     if has_spread(problem):
         band, lowest = band_of(problem, plan, driver, day, node), np.inf
-        for position in range(1, trip.visits + 2):
+        for position in range(1, summary.visits + 2):
             before, after = route[position - 1], route[position]
-            detour, lateness = insertion(problem, trip, before, after, node, day)
+            cost, lateness = insertion(problem, summary, before, after, node, day)
             apart = outside(band, starts_between(problem, before, after, node, day))
-            cost = detour + STRICT * lateness + BAND_WEIGHT * apart
+            cost = cost + STRICT * lateness + BAND_WEIGHT * apart
             if cost < lowest:
                 best, lowest = position, cost
     else:

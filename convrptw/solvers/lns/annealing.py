@@ -1,19 +1,26 @@
-"""Annealing through plans that break rules, under penalties that keep it near feasible ones."""
+"""One iteration of simulated annealing.
+
+Routes may be late or overloaded, at penalties that keep the plan near feasible ones. An iteration
+draws an operator, applies it around one customer, and keeps the result if it costs less than a
+random threshold.
+"""
 
 import math
 
 import numpy as np
 
 from convrptw.solvers.compiling import below, helper, inline, uniform
+from convrptw.solvers.core.assignment import main_driver
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, rules_of
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
+from convrptw.solvers.lns.arrival_spread import spread_change, touched_excess
 from convrptw.solvers.lns.changes import (
+    judge_reordered_routes,
     keep_if_best,
+    keep_or_undo,
     open_change,
     route_change,
-    settle,
-    settle_reordered,
 )
 from convrptw.solvers.lns.day_rebuild import rebuild_day
 from convrptw.solvers.lns.driver_swap import swap_drivers
@@ -29,7 +36,6 @@ from convrptw.solvers.lns.state import (
     TAIL_EXCHANGE,
     State,
 )
-from convrptw.solvers.lns.steadiness import spread_change, touched_excess
 from convrptw.solvers.lns.tail_exchange import exchange_tails
 
 
@@ -38,7 +44,7 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
     control = state.control[0]
     fleet_cost = state.fleet_cost[control.fleet]
     node = violating_customer(state)
-    if node == NOBODY or state.plan.driver_of[node] == UNPLACED:  # as in another region
+    if node == NOBODY or main_driver(state.plan, node) == UNPLACED:  # or it is in another region
         node = problem.customers[below(state.rng, len(problem.customers))]
     # A change is accepted if it is below the threshold: the Metropolis rule, drawn in advance.
     threshold, draw = -temperature * math.log(uniform(state.rng)), uniform(state.rng)
@@ -52,11 +58,11 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
         reverse_days(problem, state, node)
         accepted = True
     else:
-        accepted = _regroup(problem, state, operator, node, threshold)
+        accepted = _ruin_and_recreate(problem, state, operator, node, threshold)
     if has_spread(problem) and accepted:
         threshold -= open_change(state) + state.fleet_cost[control.fleet] - fleet_cost
         accepted = spread_change(problem, state, threshold) < threshold
-    settle(problem, state, accepted)
+    keep_or_undo(problem, state, accepted)
     state.journal.usage[operator].tries += 1
     state.journal.usage[operator].uses += accepted
     keep_if_best(problem, state, operator)
@@ -65,6 +71,7 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
 
 @inline
 def _operator(problem: Problem, state: State, draw: float) -> int:
+    """Choose this iteration's operator. `draw` is a random number from 0 to 1."""
     control = state.control[0]
     if has_spread(problem) and uniform(state.rng) < tuned.REVERSAL_SHARE:
         return REVERSAL
@@ -76,14 +83,19 @@ def _operator(problem: Problem, state: State, draw: float) -> int:
 
 
 @helper
-def _regroup(problem: Problem, state: State, operator: int, node: int, threshold: float) -> bool:
-    """Ruin and recreate across drivers, after a tail exchange or a swap if that is the operator."""
+def _ruin_and_recreate(
+    problem: Problem, state: State, operator: int, node: int, threshold: float
+) -> bool:
+    """Ruin and recreate across drivers, after a tail exchange or a swap if that is the operator.
+
+    Returns whether the change is acceptable. Under a spread limit, the caller has the last word.
+    """
     control = state.control[0]
     fleet_cost = state.fleet_cost[control.fleet]
     if operator == TAIL_EXCHANGE and not exchange_tails(problem, state, node):
         return False
     swapping = bool(rules_of(problem).roster) and operator == DRIVER_SWAP
-    if swapping and not swap_drivers(problem, state, state.plan.driver_of[node]):
+    if swapping and not swap_drivers(problem, state, main_driver(state.plan, node)):
         return False
     remove_strings(problem, state, node)
     drop_released(problem, state)
@@ -102,5 +114,5 @@ def _regroup(problem: Problem, state: State, operator: int, node: int, threshold
     # Under a spread limit, a new order may be right only on all days together.
     together = has_spread(problem) and uniform(state.rng) < tuned.TOGETHER_SHARE
     own_threshold = np.inf if together else threshold * tuned.REORDER_TEMPERATURE
-    change = settle_reordered(problem, state, change, own_threshold)
+    change = judge_reordered_routes(problem, state, change, own_threshold)
     return bool(change < threshold) or has_spread(problem)

@@ -1,15 +1,23 @@
-"""The drivers that a released customer is offered to."""
+"""The drivers that a released customer is offered to.
+
+Trying every driver is slow in a large fleet. Usually the candidates are the customer's former
+driver, the drivers whose routes have just changed, and those of its nearest neighbours. One idle
+driver is added if the fleet may grow.
+"""
 
 import numpy as np
 
 from convrptw.solvers.compiling import below, inline, uniform
+from convrptw.solvers.core.assignment import main_driver
 from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve, rules_of
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.state import State
+from convrptw.solvers.slicing.journal import add_effort
 
 
 @inline
 def _add_candidate(problem: Problem, state: State, node: int, driver: int, count: int) -> int:
+    """Add a driver to the list, unless it is there or not allowed. Return the new length."""
     stamp = state.control[0].stamp
     if driver == UNPLACED or state.drivers[driver].stamp == stamp:
         return count
@@ -24,7 +32,7 @@ def list_candidates(problem: Problem, state: State, node: int) -> int:
     """Put the drivers worth trying into `candidates`, the likeliest first, and count them."""
     plan, control = state.plan, state.control[0]
     control.stamp += 1
-    count = _add_candidate(problem, state, node, state.current.driver_of[node], 0)
+    count = _add_candidate(problem, state, node, main_driver(state.current, node), 0)
     is_absent = not count and control.unplaced > 0 and control.touched > 0
     has_many = count > 0 and control.fleet > control.near_drivers
     if (is_absent or has_many) and uniform(state.rng) > tuned.EVERY_DRIVER_SHARE:
@@ -34,12 +42,12 @@ def list_candidates(problem: Problem, state: State, node: int) -> int:
         if is_absent:  # it fitted nowhere else before
             return count
         for other in state.neighbours[node, : control.near_drivers]:
-            count = _add_candidate(problem, state, node, plan.driver_of[other], count)
-        state.journal.status[0].effort += 3 * count
+            count = _add_candidate(problem, state, node, main_driver(plan, other), count)
+        add_effort(state.journal, 3 * count)
     else:
         unseen = control.fleet
         for driver in range(plan.drivers):
-            if plan.served[driver]:
+            if plan.customer_count[driver]:
                 count, unseen = _add_candidate(problem, state, node, driver, count), unseen - 1
             if not unseen:
                 break
@@ -48,6 +56,6 @@ def list_candidates(problem: Problem, state: State, node: int) -> int:
         first = below(state.rng, plan.drivers) if rules_of(problem).roster else 0
         for turn in range(first, first + plan.drivers):
             driver = turn - plan.drivers * (turn >= plan.drivers)
-            if not plan.served[driver] and may_serve(problem, driver, node):
+            if not plan.customer_count[driver] and may_serve(problem, driver, node):
                 return _add_candidate(problem, state, node, driver, count)
     return count

@@ -1,11 +1,18 @@
-"""Tracking what an iteration changes, so that only those routes are kept or undone."""
+"""Tracking what an iteration changes, so that only those routes are kept or undone.
+
+An operator edits the working plan, and lists each route with `touch` and each customer with
+`reassign`. Such changes are *open* until `keep_or_undo` copies them to the current plan, or
+restores the working plan from it.
+"""
 
 from convrptw.solvers.compiling import below, helper, inline, wide_helper
-from convrptw.solvers.core.evaluation import is_feasible, penalised, violated
-from convrptw.solvers.core.plan import assign, copy_driver, totals
+from convrptw.solvers.core.assignment import assign, main_driver
+from convrptw.solvers.core.objective import objective_of, penalised, totals
+from convrptw.solvers.core.plan import copy_route, copy_week
 from convrptw.solvers.core.problem import UNPLACED, Problem
-from convrptw.solvers.core.routes import copy_route
-from convrptw.solvers.core.spread import crew_of, has_spread
+from convrptw.solvers.core.spread import has_spread, spread_group_of
+from convrptw.solvers.core.violations import is_feasible, violated
+from convrptw.solvers.lns.arrival_spread import adopt_spread, is_first_of_group
 from convrptw.solvers.lns.state import (
     REASSIGNED,
     REORDERED,
@@ -14,20 +21,20 @@ from convrptw.solvers.lns.state import (
     infeasible,
     penalties_of,
 )
-from convrptw.solvers.lns.steadiness import adopt_spread, is_first_of_crew
 from convrptw.solvers.slicing.journal import EPSILON, note_best
 
 
 @inline
 def route_change(state: State, driver: int, day: int) -> float:
-    new, old = state.plan.trips[driver, day], state.current.trips[driver, day]
+    """What a route costs in the working plan more than in the current one, penalties included."""
+    new, old = state.plan.summaries[driver, day], state.current.summaries[driver, day]
     lateness, overload = penalties_of(state, driver, day)
     return penalised(new, lateness, overload) - penalised(old, lateness, overload)
 
 
 @inline
 def open_change(state: State) -> float:
-    """What the routes that are neither kept nor undone yet add to the penalised travel."""
+    """What the routes with open changes add to the cost, penalties included."""
     change = 0.0
     for route in state.touched[: state.control[0].touched]:
         if state.touch[route.driver, route.day] != UNTOUCHED:
@@ -50,35 +57,36 @@ def touch(state: State, driver: int, day: int) -> None:
 def reassign(state: State, node: int, driver: int) -> None:
     """Give a customer another driver, or none, and mark the routes that the caller must change."""
     plan, control = state.plan, state.control[0]
-    old, customer = plan.driver_of[node], state.customers[node]
+    old, customer = main_driver(plan, node), state.customers[node]
     if not customer.moved:
         customer.moved = True
         state.moved[control.moved] = node
         control.moved += 1
     for owner in (old, driver):
         if owner != UNPLACED:
-            for index in range(customer.days):
-                touch(state, owner, state.days_of[node, index])
+            for index in range(plan.visit_count[node]):
+                touch(state, owner, plan.visit_days[node, index])
     _assign_and_count_fleet(state, node, driver)
 
 
 @inline
 def _assign_and_count_fleet(state: State, node: int, driver: int) -> None:
-    plan, control, old = state.plan, state.control[0], state.plan.driver_of[node]
-    control.fleet += driver != UNPLACED and plan.served[driver] == 0
+    plan, control, old = state.plan, state.control[0], main_driver(state.plan, node)
+    control.fleet += driver != UNPLACED and plan.customer_count[driver] == 0
     assign(plan, node, driver)
-    control.fleet -= old != UNPLACED and plan.served[old] == 0
+    control.fleet -= old != UNPLACED and plan.customer_count[old] == 0
 
 
 @inline
-def settle_route(state: State, driver: int, day: int, keep: bool) -> None:
+def keep_or_undo_route(state: State, driver: int, day: int, keep: bool) -> None:
+    """Close one route's change, and keep the current plan's totals up to date."""
     state.touch[driver, day] = UNTOUCHED
     if not keep:
         copy_route(state.current, driver, state.plan, driver, day)
         return
     control = state.control[0]
-    new, old = state.plan.trips[driver, day], state.current.trips[driver, day]
-    control.travel += new.travel - old.travel
+    new, old = state.plan.summaries[driver, day], state.current.summaries[driver, day]
+    control.routes_cost += new.cost - old.cost
     control.lateness.routes += int(violated(new.lateness)) - int(violated(old.lateness))
     control.overload.routes += int(violated(new.overload)) - int(violated(old.overload))
     copy_route(state.plan, driver, state.current, driver, day)
@@ -90,16 +98,19 @@ def settle_route(state: State, driver: int, day: int, keep: bool) -> None:
 
 
 @helper
-def settle_reordered(problem: Problem, state: State, change: float, threshold: float) -> float:
+def judge_reordered_routes(
+    problem: Problem, state: State, change: float, threshold: float
+) -> float:
     """Keep or undo, each on its own, the touched routes that have the same customers as before.
 
-    They are independent of the rest. Returns what is left of the change in cost without them.
-    Under a spread limit they are not, so those that are not undone stay open.
+    Such a route is kept if it adds no more than the threshold. Returns what is left of the `change`
+    in cost without them. Under a spread limit routes depend on each other, so those that are not
+    undone stay open.
     """
     for node in state.moved[: state.control[0].moved]:
-        old, new = state.current.driver_of[node], state.plan.driver_of[node]
+        old, new = main_driver(state.current, node), main_driver(state.plan, node)
         if old != new:
-            for day in state.days_of[node, : state.customers[node].days]:
+            for day in state.plan.visit_days[node, : state.plan.visit_count[node]]:
                 for owner in (old, new):
                     if owner != UNPLACED:
                         state.touch[owner, day] = REASSIGNED
@@ -107,9 +118,9 @@ def settle_reordered(problem: Problem, state: State, change: float, threshold: f
         if state.touch[route.driver, route.day] == REORDERED:
             own = route_change(state, route.driver, route.day)
             if not has_spread(problem):
-                settle_route(state, route.driver, route.day, own <= threshold)
+                keep_or_undo_route(state, route.driver, route.day, own <= threshold)
             elif own > threshold or _is_unchanged(state, route.driver, route.day):
-                settle_route(state, route.driver, route.day, False)
+                keep_or_undo_route(state, route.driver, route.day, False)
             else:
                 continue
             change -= own
@@ -118,24 +129,25 @@ def settle_reordered(problem: Problem, state: State, change: float, threshold: f
 
 @inline
 def _is_unchanged(state: State, driver: int, day: int) -> bool:
+    """Whether a route with the same customers as before also has the same order."""
     new, old = state.plan.stops[driver, day], state.current.stops[driver, day]
     unchanged = True
-    for position in range(1, state.plan.trips[driver, day].visits + 1):
+    for position in range(1, state.plan.summaries[driver, day].visits + 1):
         unchanged &= new[position].node == old[position].node
     return unchanged
 
 
 @helper
-def settle(problem: Problem, state: State, keep: bool) -> None:
+def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
     """Keep or undo all the changes that are still open."""
     control, plan = state.control[0], state.plan
     if has_spread(problem):
-        _settle_spread(problem, state, keep)
+        _keep_or_undo_spread(problem, state, keep)
     for route in state.touched[: control.touched]:
         if state.touch[route.driver, route.day] != UNTOUCHED:
-            settle_route(state, route.driver, route.day, keep)
+            keep_or_undo_route(state, route.driver, route.day, keep)
     for node in state.moved[: control.moved]:
-        old, new = state.current.driver_of[node], plan.driver_of[node]
+        old, new = main_driver(state.current, node), main_driver(plan, node)
         if old != new:
             if keep:
                 assign(state.current, node, new)
@@ -146,35 +158,36 @@ def settle(problem: Problem, state: State, keep: bool) -> None:
 
 
 @wide_helper()
-def _settle_spread(problem: Problem, state: State, keep: bool) -> None:
+def _keep_or_undo_spread(problem: Problem, state: State, keep: bool) -> None:
+    """Bring the groups' excesses and the customers' anchors in line with the routes that stay."""
     control = state.control[0]
     for node in state.moved[: control.moved]:
         site = state.customers[problem.site_of[node]]
         site.anchor = site.kept_anchor
     control.stamp += 1
     for route in state.touched[: control.touched]:
-        if keep and is_first_of_crew(problem, state, route):
+        if keep and is_first_of_group(problem, state, route):
             adopt_spread(problem, state, route.driver)
-        crew = state.drivers[crew_of(problem, route.driver)]
-        crew.new_spread = crew.spread
+        group = state.drivers[spread_group_of(problem, route.driver)]
+        group.new_spread = group.spread
 
 
 @helper
 def keep_if_best(problem: Problem, state: State, operator: int) -> None:
     """Remember the current plan if it is feasible and the best of this stage."""
     control, current, best = state.control[0], state.current, state.best
-    objective = problem.fleet_cost[control.fleet] + control.travel
+    objective = objective_of(problem, control.fleet, control.routes_cost)
     if objective >= control.best - EPSILON or infeasible(control) or control.unplaced:
         return
-    _, control.travel = totals(current)  # afresh, since the running sum gathers rounding error
-    objective = problem.fleet_cost[control.fleet] + control.travel
+    _, control.routes_cost = totals(current)  # afresh, since the running sum gathers rounding error
+    objective = objective_of(problem, control.fleet, control.routes_cost)
     if objective >= control.best - EPSILON:
         return
     control.best = objective
     for driver in range(current.drivers):
         if state.drivers[driver].best_stale:
             state.drivers[driver].best_stale = False
-            copy_driver(current, best, driver)
+            copy_week(current, best, driver)
     if objective < state.journal.status[0].best - EPSILON:
         state.journal.usage[operator].improvements += state.journal.status[0].iterations > 0
-        note_best(state.journal, objective, control.fleet, control.travel)
+        note_best(state.journal, objective, control.fleet, control.routes_cost)

@@ -8,7 +8,7 @@ a choice of the nearest from being the same each time.
 # Epochs. A population settles in 80 * customers^3.5 * sqrt(visits each), fitted at 20 and at 100.
 EPOCH_EFFORT, EPOCH_EXPONENT = 80, 3.5
 SHORTEST_EPOCH = 1e7  # below this effort, setting stages up would take longer than running them
-BRIEF_EPOCH = 0.07  # of the limit, for the first one: a tenth of it then has a finished plan
+BRIEF_EPOCH = 0.07  # the first epoch's share, so that a run stopped early has a good plan
 STAGES = 50  # per epoch, so that the temperature follows the time left, and progress is soon seen
 FEWEST_STAGES = 20  # however many threads there are to set up, or one wait would fill the epoch
 SHORTEST_STAGE = 1000  # per visit: setting a thread up takes about as long as this effort
@@ -47,7 +47,8 @@ DONATED_SHARE = 0.5  # of the fleet, at most: beyond that the parents would only
 ALIKE = 0.9  # of two plans that share more of their legs, only the better stays, for diversity
 
 # Large plans.
-LARGE_HEAT, LARGE_COLD = 0.2, 2.0  # of the two temperatures: there is no time to melt or to freeze
+# Factors on the two temperatures. The range is narrower, as each customer gets few iterations.
+LARGE_HEAT, LARGE_COLD = 0.2, 2.0
 LARGE_MOVES = 1.7  # longer strings and more tail exchanges, which mend the plan's overall shape
 SHORTENING_STAGES = 3  # a plan straight from fleet reduction is far too long
 SHORTENING_HEAT, SHORTENING_PENALTY = 0.5, 1e6  # cooler and all but strict, to end feasible

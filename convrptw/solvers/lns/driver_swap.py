@@ -1,7 +1,8 @@
 """Two drivers of the roster swap their weeks. If one is idle, it takes over from the other."""
 
 from convrptw.solvers.compiling import below, wide_helper
-from convrptw.solvers.core.plan import duty_of
+from convrptw.solvers.core.assignment import driver_on
+from convrptw.solvers.core.plan import extra_limits_of
 from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve
 from convrptw.solvers.lns.changes import reassign, touch
 from convrptw.solvers.lns.ruin import drop_released, release
@@ -10,19 +11,25 @@ from convrptw.solvers.lns.state import State
 
 @wide_helper(otherwise=False)
 def swap_drivers(problem: Problem, state: State, first: int) -> bool:
-    """Customers whom their new driver may not serve are released. False if the two are alike."""
+    """Swap this driver's week with a random other one's. Return False if the two are alike.
+
+    Customers whom their new driver may not serve are released.
+    """
     plan, current = state.plan, state.current
     second = below(state.rng, plan.drivers)
-    if first == UNPLACED or duty_of(plan, first).kind_id == duty_of(plan, second).kind_id:
+    if (
+        first == UNPLACED
+        or extra_limits_of(plan, first).kind_id == extra_limits_of(plan, second).kind_id
+    ):
         return False
     for giver, taker in ((first, second), (second, first)):
         for day in range(problem.days):
             touch(state, taker, day)
-            plan.trips[taker, day].visits = visits = current.trips[giver, day].visits
+            plan.summaries[taker, day].visits = visits = current.summaries[giver, day].visits
             for position in range(1, visits + 1):
                 node = int(current.stops[giver, day, position].node)
                 plan.stops[taker, day, position].node = node
-                if plan.driver_of[node] != giver:
+                if driver_on(plan, node, day) != giver:
                     continue
                 if may_serve(problem, taker, node):
                     reassign(state, node, taker)

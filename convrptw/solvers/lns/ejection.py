@@ -5,26 +5,31 @@ import math
 import numpy as np
 
 from convrptw.solvers.compiling import helper, inline, uniform
-from convrptw.solvers.core.evaluation import is_feasible
 from convrptw.solvers.core.problem import NOBODY, Problem
 from convrptw.solvers.core.routes import violations_without
+from convrptw.solvers.core.violations import is_feasible
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.recreate import place
 from convrptw.solvers.lns.ruin import drop_released, release
 from convrptw.solvers.lns.state import State, absence_penalty
+from convrptw.solvers.slicing.journal import add_effort
 
 
 @helper
 def force_in(problem: Problem, state: State, node: int) -> bool:
-    """Place it under mild penalties, and release others until its routes are feasible again."""
+    """Place the customer even if that breaks rules, then release others until its routes are
+    feasible.
+
+    Returns whether that succeeded.
+    """
     control = state.control[0]
     control.lateness.penalty = _forcing_penalty(state)
     control.overload.penalty = _forcing_penalty(state) * control.travel_per_load
     control.strict = False
     fits = place(problem, state, node, np.inf) < np.inf
     for route in state.touched[: control.touched]:
-        while fits and not is_feasible(state.plan.trips[route.driver, route.day]):
-            ejected = _easiest_relief(problem, state, route.driver, route.day, node)
+        while fits and not is_feasible(state.plan.summaries[route.driver, route.day]):
+            ejected = _customer_to_eject(problem, state, route.driver, route.day, node)
             fits = ejected != NOBODY
             if fits:
                 release(state, ejected)
@@ -35,23 +40,27 @@ def force_in(problem: Problem, state: State, node: int) -> bool:
 
 @inline
 def _forcing_penalty(state: State) -> float:
-    """Drawn from a wide range, so that the same customer does not always go to the same place."""
+    """A mild penalty. It varies widely, so that a customer does not always go to the same place."""
     return tuned.FORCING_PENALTY * math.exp(tuned.FORCING_RANGE * (uniform(state.rng) - 0.5))
 
 
 @inline
-def _easiest_relief(problem: Problem, state: State, driver: int, day: int, spared: int) -> int:
-    """The customer whose leaving ends the most violation for its absence penalty, with noise."""
+def _customer_to_eject(problem: Problem, state: State, driver: int, day: int, spared: int) -> int:
+    """The customer to eject from an infeasible route, other than the `spared` one.
+
+    It is the one whose leaving ends the most violation for each unit of its absence penalty, with
+    some noise.
+    """
     control = state.control[0]
-    route, trip = state.plan.stops[driver, day], state.plan.trips[driver, day]
+    route, summary = state.plan.stops[driver, day], state.plan.summaries[driver, day]
     chosen, highest = NOBODY, 0.0
-    for position in range(1, trip.visits + 1):
+    for position in range(1, summary.visits + 1):
         node = int(route[position].node)
-        lateness, overload = violations_without(problem, trip, route, position, day)
-        relief = control.lateness.penalty * (trip.lateness - lateness)
-        relief += control.overload.penalty * (trip.overload - overload)
+        lateness, overload = violations_without(problem, summary, route, position, day)
+        relief = control.lateness.penalty * (summary.lateness - lateness)
+        relief += control.overload.penalty * (summary.overload - overload)
         relief *= (uniform(state.rng) + 1 / 6) / absence_penalty(state, node)
         if relief > highest and node != spared:
             chosen, highest = node, relief
-    state.journal.status[0].effort += 2 * trip.visits
+    add_effort(state.journal, 2 * summary.visits)
     return chosen

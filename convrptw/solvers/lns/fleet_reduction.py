@@ -1,9 +1,9 @@
-"""Doing with a driver less, after the absence counters of Christiaens and Vanden Berghe (2020).
+"""Saving a driver, after the absence counters of Christiaens and Vanden Berghe (2020).
 
-One driver's customers are left without a driver, and routes stay feasible. Leaving a customer out
-costs a penalty that grows with each iteration of its absence, so the hard ones get in and the
-easy ones take their place. Travel counts too, since short routes have more room, and so the
-penalties also fade: or else they would drown it.
+One driver's customers are left without a driver, and all routes stay feasible. Leaving a customer
+out costs a penalty, which grows with each iteration of its absence. So the hard customers get in,
+and easy ones are left out in their place. Travel counts too, since short routes have more room. The
+penalties therefore also decay, or they would soon outweigh it.
 """
 
 import math
@@ -12,25 +12,28 @@ import numpy as np
 
 from convrptw.model.instance import Floats
 from convrptw.solvers.compiling import below, helper, inline, uniform, wide_helper
-from convrptw.solvers.core.evaluation import is_feasible, violated
-from convrptw.solvers.core.plan import driver_to_empty
+from convrptw.solvers.core.assignment import driver_to_empty, main_driver
 from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, rules_of
 from convrptw.solvers.core.repair import route_offender
 from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.violations import is_feasible, violated
 from convrptw.solvers.lns import constants as tuned
-from convrptw.solvers.lns.changes import keep_if_best, settle
+from convrptw.solvers.lns.arrival_spread import is_first_of_group, measure_spread, spread_change
+from convrptw.solvers.lns.changes import keep_if_best, keep_or_undo
 from convrptw.solvers.lns.driver_swap import swap_drivers
 from convrptw.solvers.lns.ejection import force_in
 from convrptw.solvers.lns.penalties import remember_if_feasible
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.ruin import drop_released, release, remove_strings
 from convrptw.solvers.lns.state import FLEET_REDUCTION, State, absence_penalty
-from convrptw.solvers.lns.steadiness import is_first_of_crew, measure_spread, spread_change
 from convrptw.solvers.lns.tail_exchange import exchange_tails
 
 
 def least_penalties(problem: Problem, fleet: int) -> Floats:
-    """By node. On a day when that fleet has little capacity to spare, large orders come first."""
+    """By node, the absence penalty to begin with.
+
+    It is higher for large orders on days when a fleet of this size has little capacity to spare.
+    """
     loads = problem.orders.load  # [node, day, kind]
     largest = np.sort(problem.limits.capacity, axis=0)[::-1]
     capacity = np.resize(largest, (fleet, loads.shape[2])).sum(axis=0)
@@ -43,13 +46,14 @@ def least_penalties(problem: Problem, fleet: int) -> Floats:
 
 @helper
 def reduction_step(problem: Problem, state: State) -> None:
+    """One iteration: ruin, recreate, and raise the penalties of those who are still absent."""
     control = state.control[0]
     if control.unplaced == 0:
         _empty_a_driver(problem, state)
     accepted = _ruin(problem, state) and _recreate(problem, state)
     if accepted:
         _list_unplaced(state)
-    settle(problem, state, accepted)
+    keep_or_undo(problem, state, accepted)
 
     for node in state.unplaced[: control.unplaced]:
         state.customers[node].grown_penalty += control.absence_growth
@@ -75,14 +79,14 @@ def _ruin(problem: Problem, state: State) -> bool:
     if draw < tuned.ABSENT_SEED_SHARE:
         seed = state.unplaced[below(state.rng, control.unplaced)]
     if draw < tuned.FORCED_SHARE and control.unplaced:  # none is, if all drivers are pinned
-        return force_in(problem, state, seed) and _keeps_routes(state)
+        return force_in(problem, state, seed) and _routes_are_feasible(state)
     if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
-        _swap_and_shed(problem, state)
+        _swap_drivers_and_release(problem, state)
     elif uniform(state.rng) < control.tail_share and not exchange_tails(problem, state, seed):
-        settle(problem, state, False)
+        keep_or_undo(problem, state, False)
     remove_strings(problem, state, seed)
     drop_released(problem, state)
-    return _keeps_routes(state)
+    return _routes_are_feasible(state)
 
 
 @helper
@@ -94,11 +98,11 @@ def _recreate(problem: Problem, state: State) -> bool:
         spread_change(problem, state, np.inf)  # for strict insertions to compare with
     threshold = -control.hot * math.log(uniform(state.rng))
     for route in state.touched[: control.touched]:
-        threshold += state.current.trips[route.driver, route.day].travel
-        threshold -= plan.trips[route.driver, route.day].travel
+        threshold += state.current.summaries[route.driver, route.day].cost
+        threshold -= plan.summaries[route.driver, route.day].cost
     for node in state.unplaced[: control.unplaced]:
         threshold += absence_penalty(state, node)
-        if plan.driver_of[node] == UNPLACED:
+        if main_driver(plan, node) == UNPLACED:
             state.waiting[control.waiting] = node
             control.waiting += 1
     order_waiting(state)
@@ -107,24 +111,25 @@ def _recreate(problem: Problem, state: State) -> bool:
         threshold -= min(place(problem, state, node, penalty), penalty)
         if threshold < 0:
             return False
-    accepted = threshold >= 0 and _keeps_routes(state)
+    accepted = threshold >= 0 and _routes_are_feasible(state)
     return accepted and (not has_spread(problem) or _keeps_spread(problem, state))
 
 
 @inline
-def _keeps_routes(state: State) -> bool:
+def _routes_are_feasible(state: State) -> bool:
+    """Whether all touched routes are feasible."""
     feasible = True
     for route in state.touched[: state.control[0].touched]:
-        feasible &= is_feasible(state.plan.trips[route.driver, route.day])
+        feasible &= is_feasible(state.plan.summaries[route.driver, route.day])
     return feasible
 
 
 @wide_helper()
-def _swap_and_shed(problem: Problem, state: State) -> None:
-    """Which drivers work, and where, decides who fits."""
+def _swap_drivers_and_release(problem: Problem, state: State) -> None:
+    """Swap the weeks of two drivers of the roster, and release the customers who no longer fit."""
     plan, control = state.plan, state.control[0]
     node = problem.customers[below(state.rng, len(problem.customers))]
-    if swap_drivers(problem, state, plan.driver_of[node]):
+    if swap_drivers(problem, state, main_driver(plan, node)):
         for route in state.touched[: control.touched]:
             while route_offender(problem, plan, route.driver) != NOBODY:
                 release(state, route_offender(problem, plan, route.driver))
@@ -133,10 +138,11 @@ def _swap_and_shed(problem: Problem, state: State) -> None:
 
 @wide_helper(otherwise=True)
 def _keeps_spread(problem: Problem, state: State) -> bool:
+    """Whether all spread groups with open changes are within the limit."""
     control = state.control[0]
     control.stamp += 1
     for route in state.touched[: control.touched]:
-        if is_first_of_crew(problem, state, route) and violated(
+        if is_first_of_group(problem, state, route) and violated(
             measure_spread(problem, state, route.driver)
         ):
             return False
@@ -145,9 +151,10 @@ def _keeps_spread(problem: Problem, state: State) -> bool:
 
 @helper
 def _empty_a_driver(problem: Problem, state: State) -> None:
+    """Release all customers of one driver, and forbid the fleet to grow back."""
     emptied = driver_to_empty(state.plan, state.rng)
     for node in problem.customers:
-        if state.plan.driver_of[node] == emptied:
+        if main_driver(state.plan, node) == emptied:
             release(state, node)
     drop_released(problem, state)
     leave_out_waiting(problem, state)
@@ -161,7 +168,7 @@ def leave_out_waiting(problem: Problem, state: State) -> None:
     """
     control = state.control[0]
     _list_unplaced(state)
-    settle(problem, state, True)
+    keep_or_undo(problem, state, True)
     for fleet in range(len(state.fleet_cost)):
         state.fleet_cost[fleet] = (
             0.0 if fleet <= max(control.fleet, control.fewest_drivers) else np.inf
@@ -171,9 +178,10 @@ def leave_out_waiting(problem: Problem, state: State) -> None:
 
 @helper
 def _list_unplaced(state: State) -> None:
+    """Make the waiting customers who have found no driver the absent ones."""
     control = state.control[0]
     control.unplaced = 0
     for node in state.waiting[: control.waiting]:
-        if state.plan.driver_of[node] == UNPLACED:
+        if main_driver(state.plan, node) == UNPLACED:
             state.unplaced[control.unplaced] = node
             control.unplaced += 1

@@ -1,9 +1,10 @@
-"""Annealing a plan of hundreds of routes, which hardly moves while all of them are kept feasible.
+"""Annealing a plan of hundreds of routes, which hardly changes while all must stay feasible.
 
-It is shortened first, to be of use whatever follows. It then takes its shape with a falling share
-of its routes infeasible. The routes' own weights press out what is left, at a temperature that
-still lets the rest adjust. Where capacity is scarce, weights only push an overload from one route
-to the next, so ejections repair what they cannot.
+1. A few nearly strict stages shorten the plan, so that a good one exists whatever follows.
+2. In the first half, a falling share of the routes may break rules, and the plan takes its shape.
+3. In the second half, each violating route's weight grows until the plan is feasible again.
+4. Where capacity is scarce, weights only push an overload from one route to the next. After a few
+   stages without a feasible plan, fleet reduction repairs it by ejections.
 """
 
 import math
@@ -19,7 +20,7 @@ from convrptw.solvers.lns.workspace import Pressure, Urgency
 
 
 def anneal_large(runner: Runner) -> None:
-    """Spend the rest of the epoch, in stages that each go by the effort that is really left."""
+    """Spend the rest of the epoch. Each stage's temperature follows the effort that is left."""
     settings, length = runner.parameters, runner.effort_left
     hot = tuned.LARGE_HEAT * settings.start_temperature
     cold = tuned.LARGE_COLD * settings.end_temperature
@@ -45,9 +46,9 @@ def anneal_large(runner: Runner) -> None:
 def repaired(
     runner: Runner, plan: Solution, temperature: float, stage: float, kept: float
 ) -> Solution:
-    """Leave out whoever breaks a rule, and slowly make it urgent that they get back in.
+    """Make a plan feasible: leave out whoever breaks a rule, and let their penalties rise slowly.
 
-    Failing that by the time that only `kept` is left, it gives the best plan.
+    If that has not succeeded when only the effort `kept` is left, return the best plan instead.
     """
     starts: list[Solution | None] = [plan] * runner.threads
     fleet, absent = max(plan.vehicles, runner.best.vehicles), runner.customers
@@ -58,12 +59,14 @@ def repaired(
         if runner.reduce_fleet(starts, effort, fleet, urgency):
             return runner.stage_best() or runner.best
         starts, factor = [None] * runner.threads, min(factor * tuned.URGENCY_GROWTH, 1.0)
-        absent = min(space.control.unplaced for space in runner.spaces)
+        absent = min(workspace.control.unplaced for workspace in runner.workspaces)
     return runner.best
 
 
 class _Stages:
-    """Carries the plan, its penalties and its weights from one cut into regions to the next."""
+    """A series of stages. Each cuts the plan into new regions, and inherits its penalties and
+    weights.
+    """
 
     def __init__(self, runner: Runner, penalty: float) -> None:
         self._runner, self.plan = runner, runner.best
@@ -73,28 +76,34 @@ class _Stages:
         self._count = 1 if rules_of(runner.problem).shared_sites else min(runner.threads, most)
 
     def run(self, effort: float, temperature: float, pressure: Pressure) -> bool:
-        """Returns whether it met a feasible plan."""
+        """Anneal for one stage at a fixed temperature. Return whether it met a feasible plan."""
         runner = self._runner
         regions = cut_regions(runner.problem, self.plan, self._count, runner.rng)
-        spaces = runner.spaces[: len(regions)]
+        workspaces = runner.workspaces[: len(regions)]
         if pressure.weight_growth > 1:
             self._penalties = tuple(max(one, tuned.LEAST_WEIGHTED) for one in self._penalties)
         # A driver that went while the rules were relaxed may be needed again, in one region.
         gone = max(runner.best.vehicles - self.plan.vehicles, 0)
-        for space, (problem, start) in zip(spaces, regions, strict=True):
-            space.penalties = self._penalties
-            fleet_cost = runner.guiding_cost(problem, start.vehicles + gone * (space is spaces[0]))
-            space.begin_annealing(start, temperature, temperature, fleet_cost, pressure, problem)
-            for id_, row in space.weights().items():
+        for workspace, (problem, start) in zip(workspaces, regions, strict=True):
+            workspace.penalties = self._penalties
+            fleet_cost = runner.guiding_cost(
+                problem, start.vehicles + gone * (workspace is workspaces[0])
+            )
+            workspace.begin_annealing(
+                start, temperature, temperature, fleet_cost, pressure, problem
+            )
+            for id_, row in workspace.weights().items():
                 row[:] = self._weights.get(id_, 1)
-        runner.run(spaces, math.ceil(effort / len(spaces)))
+        runner.run(workspaces, math.ceil(effort / len(workspaces)))
 
-        self._penalties = tuple(map(geometric_mean, zip(*(space.penalties for space in spaces))))
-        for space, region in zip(spaces, regions, strict=True):
-            by_id = space.weights()
+        self._penalties = tuple(
+            map(geometric_mean, zip(*(workspace.penalties for workspace in workspaces)))
+        )
+        for workspace, region in zip(workspaces, regions, strict=True):
+            by_id = workspace.weights()
             self._weights.update((id_, by_id[id_].copy()) for id_ in region.start.driver_ids)
-        self.plan = joined(regions, [space.current() for space in spaces])
-        found = [best.solution for space in spaces if (best := space.best())]
-        if len(found) == len(spaces):
+        self.plan = joined(regions, [workspace.current() for workspace in workspaces])
+        found = [best.solution for workspace in workspaces if (best := workspace.best())]
+        if len(found) == len(workspaces):
             runner.offer(joined(regions, found))
-        return len(found) == len(spaces)
+        return len(found) == len(workspaces)

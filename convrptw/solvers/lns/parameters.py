@@ -9,7 +9,7 @@ from convrptw.solvers.validation import require_count, require_number
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(Heuristic):
-    """Temperatures are multiples of a customer's typical travel over its week."""
+    """The keys of `solver=lns`. A temperature of 1 is a customer's typical weekly travel."""
 
     removed: float = 12  # customers released per iteration, on average
     string_length: float = 6  # the most visits in one removed string

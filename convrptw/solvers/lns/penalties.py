@@ -1,23 +1,25 @@
-"""The penalties for lateness, overload and spread, and the way back when none gets rid of them.
+"""Adapting the penalties for lateness, overload and excess spread during annealing.
 
-A route pays each rule's penalty times a weight of its own. A stage adapts either the penalties or
-the weights. One penalty for all suits a few routes. Among hundreds, one high enough for the most
-stubborn would freeze all the others.
+A route pays each rule's penalty times a *weight* of its own. A stage adapts either the penalties or
+the weights. One penalty for all routes suits a small plan. Among hundreds of routes, a penalty high
+enough for the most stubborn one would stop all the others from changing. If the plan stays
+infeasible for long, the search returns to its last feasible plan.
 """
 
 from convrptw.solvers.compiling import below, helper, inline, uniform
-from convrptw.solvers.core.evaluation import is_feasible, violated
-from convrptw.solvers.core.plan import copy_driver
+from convrptw.solvers.core.assignment import driver_on
+from convrptw.solvers.core.plan import copy_route, copy_week
 from convrptw.solvers.core.problem import NOBODY, Problem
-from convrptw.solvers.core.routes import copy_route
 from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.violations import is_feasible, violated
 from convrptw.solvers.lns import constants as tuned
-from convrptw.solvers.lns.changes import reassign, settle, touch
+from convrptw.solvers.lns.changes import keep_or_undo, reassign, touch
 from convrptw.solvers.lns.state import ALL_DAYS, State, infeasible
 
 
 @inline
 def adapt_penalties(problem: Problem, state: State) -> None:
+    """Count this iteration, and at the end of a period adjust the penalties or the weights."""
     control = state.control[0]
     period_over = state.journal.status[0].iterations % tuned.PENALTY_PERIOD == 0
     if control.weight_growth > 1:
@@ -39,17 +41,21 @@ def adapt_penalties(problem: Problem, state: State) -> None:
 
 @helper
 def _adapt_weights(problem: Problem, state: State) -> None:
-    """List the routes that break a rule. They share the growth, as they share the attention."""
+    """Raise the weights of the routes that break a rule, lower the others, and list the violators.
+
+    The more violators there are, the less each one's weight grows, since each gets fewer
+    iterations.
+    """
     control, current = state.control[0], state.current
     up = control.weight_growth ** (1 / max(control.violators, 1))
     down = control.weight_growth ** (-control.weight_decay / (control.fleet * problem.days))
     control.violators = 0
     for driver in range(current.drivers):
-        for day in range(problem.days * (current.served[driver] > 0)):
-            trip, weights = current.trips[driver, day], state.weights[driver, day]
-            weights.lateness = _adapted(weights.lateness, trip.lateness, up, down)
-            weights.overload = _adapted(weights.overload, trip.overload, up, down)
-            if not is_feasible(trip):
+        for day in range(problem.days * (current.customer_count[driver] > 0)):
+            summary, weights = current.summaries[driver, day], state.weights[driver, day]
+            weights.lateness = _adapted(weights.lateness, summary.lateness, up, down)
+            weights.overload = _adapted(weights.overload, summary.overload, up, down)
+            if not is_feasible(summary):
                 _list_violator(state, driver, day)
         if has_spread(problem):
             excess, weights = state.drivers[driver].spread, state.weights[driver, ALL_DAYS]
@@ -73,17 +79,17 @@ def _list_violator(state: State, driver: int, day: int) -> None:
 
 @inline
 def violating_customer(state: State) -> int:
-    """For a share of the iterations, a customer near a broken rule. Otherwise NOBODY."""
+    """For a share of the iterations, a customer of a route that breaks a rule. Otherwise NOBODY."""
     control, current = state.control[0], state.current
     if control.tolerated or not infeasible(control) or uniform(state.rng) > tuned.VIOLATOR_SHARE:
         return NOBODY
     if control.violators:
         route = state.violators[below(state.rng, control.violators)]
-        trip, crew = current.trips[route.driver, route.day], state.drivers[route.driver]
+        summary, group = current.summaries[route.driver, route.day], state.drivers[route.driver]
         if route.day == ALL_DAYS:
-            return int(crew.widest if violated(crew.spread) else control.violator)
-        if not is_feasible(trip):
-            position = 1 + below(state.rng, trip.visits)
+            return int(group.widest if violated(group.spread) else control.violator)
+        if not is_feasible(summary):
+            position = 1 + below(state.rng, summary.visits)
             return int(current.stops[route.driver, route.day, position].node)
     return int(control.violator)
 
@@ -98,19 +104,20 @@ def remember_if_feasible(state: State) -> None:
     for driver in range(state.current.drivers):
         if state.drivers[driver].feasible_stale:
             state.drivers[driver].feasible_stale = False
-            copy_driver(state.current, state.last_feasible, driver)
+            copy_week(state.current, state.last_feasible, driver)
 
 
 @helper
 def _return_to_feasible(problem: Problem, state: State) -> None:
+    """Make the last feasible plan the current one again."""
     plan = state.plan
     for driver in range(plan.drivers):
         if state.drivers[driver].feasible_stale:
             for day in range(problem.days):
                 touch(state, driver, day)
                 copy_route(state.last_feasible, driver, plan, driver, day)
-                for stop in plan.stops[driver, day, 1 : plan.trips[driver, day].visits + 1]:
-                    if plan.driver_of[stop.node] != driver:
+                for stop in plan.stops[driver, day, 1 : plan.summaries[driver, day].visits + 1]:
+                    if driver_on(plan, stop.node, day) != driver:
                         reassign(state, int(stop.node), driver)
-    settle(problem, state, True)
+    keep_or_undo(problem, state, True)
     state.control[0].infeasible_periods = 0

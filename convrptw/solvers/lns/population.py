@@ -18,6 +18,9 @@ class Population:
         self._legs: dict[Solution, set[tuple[int, int, int]]] = {}
 
     def add(self, found: Scored) -> None:
+        """Admit a plan, unless a very similar one is as good. It replaces similar plans that are
+        worse.
+        """
         legs = _legs(found.solution)
         most_shared = tuned.ALIKE * len(legs)
         alike = [m for m in self.members if len(legs & self._legs[m.solution]) > most_shared]
@@ -29,11 +32,13 @@ class Population:
         self._legs = {member.solution: self._legs[member.solution] for member in self.members}
 
     def child(self, rng: Random, neighbours: Array) -> Solution:
-        """The donor's weeks around a random customer replace their likes in the host.
+        """Cross two random members: the *donor's* weeks around a random customer go into the
+        *host*.
 
-        This is selective route exchange (Nagata and Kobayashi, 2010) on whole weeks. The child
-        lacks the customers whom only the replaced drivers served. Its drivers are the host's, as
-        far as that has enough of each kind.
+        This is selective route exchange (Nagata and Kobayashi, 2010) on whole weeks. Each donated
+        week replaces the host's week that has the fewest other customers. The child lacks those
+        customers, and annealing places them. Its drivers are the host's, as far as that has enough
+        of each kind.
         """
         parents = rng.sample(self.members, min(2, len(self.members)))
         host, donor = parents[0].solution, parents[-1].solution
@@ -64,10 +69,12 @@ class Population:
 
 
 def _customers(solution: Solution) -> list[set[int]]:
+    """Each driver's customers."""
     return [set().union(*week) for week in solution.routes]
 
 
 def _legs(solution: Solution) -> set[tuple[int, int, int]]:
+    """The plan's legs, as day, origin and destination. Similar plans share most of them."""
     return {
         (day, *leg)
         for week in solution.routes

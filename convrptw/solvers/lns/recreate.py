@@ -1,9 +1,9 @@
-"""Greedy reinsertion: each customer goes to the driver whose days together get cheapest."""
+"""Greedy reinsertion: each released customer goes to the driver where its visits cost least."""
 
 import numpy as np
 
 from convrptw.solvers.compiling import below, helper, inline, shuffle, uniform
-from convrptw.solvers.core.evaluation import violated
+from convrptw.solvers.core.objective import cost_of_driver
 from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
 from convrptw.solvers.core.routes import (
     copy_without,
@@ -13,12 +13,14 @@ from convrptw.solvers.core.routes import (
     insertion,
     overload_with,
 )
-from convrptw.solvers.core.spread import OPEN, Band, crew_of, has_spread, narrowed, outside
+from convrptw.solvers.core.spread import OPEN, Band, has_spread, narrowed, outside, spread_group_of
+from convrptw.solvers.core.violations import violated
 from convrptw.solvers.lns import constants as tuned
+from convrptw.solvers.lns.arrival_spread import guiding_band, likely_starts, measure_spread
 from convrptw.solvers.lns.candidates import list_candidates
 from convrptw.solvers.lns.changes import reassign
 from convrptw.solvers.lns.state import State, penalties_of
-from convrptw.solvers.lns.steadiness import guiding_band, likely_starts, measure_spread
+from convrptw.solvers.slicing.journal import add_effort
 
 
 @helper
@@ -29,7 +31,7 @@ def order_waiting(state: State) -> None:
     if uniform(state.rng) < tuned.RANDOM_ORDER_SHARE:
         return
     keys = state.sort_keys[below(state.rng, len(state.sort_keys))]
-    for done in range(1, count):
+    for done in range(1, count):  # an insertion sort, as the list is short
         node, slot = waiting[done], done
         while slot > 0 and keys[waiting[slot - 1]] > keys[node]:
             waiting[slot] = waiting[slot - 1]
@@ -41,39 +43,44 @@ def order_waiting(state: State) -> None:
 def cheapest_position(
     problem: Problem, state: State, driver: int, day: int, node: int, limit: float, band: Band
 ) -> tuple[int, float]:
-    """Where the visit adds least travel and penalty; position 0 if none is below the limit.
+    """The position where a visit adds the least cost and penalty, and what it adds.
 
-    Now and then a position is overlooked, which varies the result.
+    The position is 0 if none is below the limit. Now and then a position is overlooked on purpose,
+    which varies the result.
     """
     control = state.control[0]
-    route, trip = state.plan.stops[driver, day], state.plan.trips[driver, day]
+    route, summary = state.plan.stops[driver, day], state.plan.summaries[driver, day]
     penalty, _ = penalties_of(state, driver, day)
     overlooked = int(uniform(state.rng) * control.blink_period)
-    best, lowest = 0, limit + penalty * trip.lateness
-    is_long = trip.visits > tuned.LONG_ROUTE
-    for position in range(1, trip.visits + 2):
+    best, lowest = 0, limit + penalty * summary.lateness
+    is_long = summary.visits > tuned.LONG_ROUTE
+    for position in range(1, summary.visits + 2):
         before, after = route[position - 1], route[position]
         if is_long and detour_of(problem, before, after, node) >= lowest:
             continue
-        detour, lateness = insertion(problem, trip, before, after, node, day)
+        detour, lateness = insertion(problem, summary, before, after, node, day)
         cost = detour + penalty * lateness
         if has_spread(problem) and cost < lowest:
             starts = likely_starts(problem, state, before, after, node, day)
             cost += control.guide * outside(band, starts)
         if (cost < lowest) & (position != overlooked):
             best, lowest = position, cost
-    state.journal.status[0].effort += (trip.visits + 8) >> 1
-    return best, lowest - penalty * trip.lateness
+    add_effort(state.journal, (summary.visits + 8) >> 1)
+    return best, lowest - penalty * summary.lateness
 
 
 @helper
 def place(problem: Problem, state: State, node: int, limit: float) -> float:
-    """Give the customer its cheapest driver and return the cost; infinity if over the limit."""
+    """Give the customer its cheapest driver, and return the cost.
+
+    If no driver is below the limit, the customer stays unplaced and the cost is infinite.
+    """
     plan, control = state.plan, state.control[0]
-    days = state.days_of[node, : state.customers[node].days]
-    chosen, row = UNPLACED, 0  # `row` of `positions` takes this driver's; the other has the best's
+    days = plan.visit_days[node, : plan.visit_count[node]]
+    # One row of `positions` is for the driver being tried. The other has the best driver's.
+    chosen, row = UNPLACED, 0
     count = list_candidates(problem, state, node)
-    state.journal.status[0].effort += count * len(days)
+    add_effort(state.journal, count * len(days))
     given, anchor = OPEN, 0.0
     if has_spread(problem):
         shuffle(state.rng, days, len(days))  # the first day's choice guides the others
@@ -81,13 +88,13 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
             given = guiding_band(problem, state, UNPLACED, days[0], node)
     for driver in state.candidates[:count]:
         cost, band = 0.0, given
-        if plan.served[driver] == 0:
-            cost = state.fleet_cost[control.fleet + 1] - state.fleet_cost[control.fleet]
+        if plan.customer_count[driver] == 0:
+            cost = cost_of_driver(state.fleet_cost, control.fleet + 1)
         for day in days:
-            trip = plan.trips[driver, day]
-            overload = overload_with(problem, trip, node, day)
+            summary = plan.summaries[driver, day]
+            overload = overload_with(problem, summary, node, day)
             _, penalty = penalties_of(state, driver, day)
-            cost += penalty * (overload - trip.overload)
+            cost += penalty * (overload - summary.overload)
         for index, day in enumerate(days):
             if cost >= limit or not has_room(plan, driver, day):
                 break
@@ -103,14 +110,14 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
                 before, after = route[position - 1], route[position]
                 starts = likely_starts(problem, state, before, after, node, day)
                 band = narrowed(problem, band, starts)
-        else:
+        else:  # all its days are below the limit, so this is the best driver so far
             chosen, limit, row, anchor = driver, cost, 1 - row, (band[0] + band[1]) / 2
     if chosen == UNPLACED:
         return np.inf
     reassign(state, node, chosen)
     for index, day in enumerate(days):
         insert_visit(problem, plan, chosen, day, state.positions[1 - row, index], node)
-        state.journal.status[0].effort += plan.trips[chosen, day].visits + 8
+        add_effort(state.journal, plan.summaries[chosen, day].visits + 8)
     if has_spread(problem):
         state.customers[problem.site_of[node]].anchor = anchor
         if control.strict and _widens_spread(problem, state, chosen):
@@ -123,8 +130,9 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
 
 @inline
 def _widens_spread(problem: Problem, state: State, driver: int) -> bool:
-    crew = state.drivers[crew_of(problem, driver)]
-    before = crew.new_spread
+    """Whether the driver's group has more excess than when it was last measured."""
+    group = state.drivers[spread_group_of(problem, driver)]
+    before = group.new_spread
     widens = violated(measure_spread(problem, state, driver) - before)
-    crew.new_spread = before if widens else crew.new_spread
+    group.new_spread = before if widens else group.new_spread
     return widens

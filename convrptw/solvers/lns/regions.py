@@ -1,4 +1,7 @@
-"""A large plan shared out among the threads: each gets neighbouring drivers and their customers."""
+"""Cutting a large plan into *regions*, so that threads can anneal them at the same time.
+
+A region is some drivers who work near each other, with their customers.
+"""
 
 from collections.abc import Iterator, Sequence
 from random import Random
@@ -25,12 +28,11 @@ def cut_regions(whole: Problem, plan: Solution, count: int, rng: Random) -> list
     rng.shuffle(idle)
     for number, team in enumerate(teams):
         own = [*team, *idle[number :: len(teams)]]  # no two may take on one driver of a roster
+        elsewhere = len(nodes) - len(team)  # the drivers of other regions count in the fleet
         problem = whole._replace(
             customers=np.array(sorted(node for id_ in team for node in nodes[id_])),
             allowed=whole.allowed & np.isin(np.arange(whole.allowed.shape[1]), own),
-            fleet_cost=np.pad(whole.fleet_cost, (0, len(nodes) - len(team)), "edge")[
-                len(nodes) - len(team) :
-            ],
+            fleet_cost=np.pad(whole.fleet_cost, (0, elsewhere), "edge")[elsewhere:],
         )
         regions.append(Region(problem, Solution.from_weeks((id_, weeks[id_]) for id_ in team)))
     return regions
@@ -39,6 +41,10 @@ def cut_regions(whole: Problem, plan: Solution, count: int, rng: Random) -> list
 def _teams(
     whole: Problem, nodes: dict[int, list[int]], count: int, rng: Random
 ) -> Iterator[list[int]]:
+    """Divide the drivers into `count` teams, given the `nodes` of each.
+
+    A team is the drivers nearest to a random customer, until it has its share of the customers.
+    """
     left = list(nodes)
     while left and count > 1:
         apart = whole.travel[rng.choice(nodes[rng.choice(left)])]
@@ -52,7 +58,7 @@ def _teams(
 
 
 def joined(regions: Sequence[Region], plans: Sequence[Solution]) -> Solution:
-    """One plan from one for each region. Without a roster, new drivers get ids of their own."""
+    """Join one plan for each region. Without a roster, new drivers get ids of their own."""
     before = Solution.from_weeks(week for region in regions for week in region.start.weeks)
     fresh, roster = unused_ids(before), rules_of(regions[0].problem).roster
     return Solution.from_weeks(

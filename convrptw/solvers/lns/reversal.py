@@ -1,12 +1,18 @@
-"""Driving a stretch the other way, on one day or on all: much of a spread is direction."""
+"""Reversing a stretch of a route, on one day or on all.
+
+This operator serves a limit on the arrival spread. A wide spread often comes from a round that is
+driven in opposite directions on two days.
+"""
 
 from convrptw.solvers.compiling import below, uniform, wide_helper
+from convrptw.solvers.core.assignment import driver_on
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.core.routes import refresh, reverse_visits
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import touch
 from convrptw.solvers.lns.ruin import position_of, random_day, string_around
 from convrptw.solvers.lns.state import State
+from convrptw.solvers.slicing.journal import add_effort
 
 
 @wide_helper()
@@ -16,8 +22,9 @@ def reverse_days(problem: Problem, state: State, node: int) -> None:
     On the driver's other days, the stretch that holds the same customers may turn with it.
     """
     plan, control, rng = state.plan, state.control[0], state.rng
-    driver, chosen = plan.driver_of[node], random_day(state, node)
-    route, visits = plan.stops[driver, chosen], plan.trips[driver, chosen].visits
+    chosen = random_day(state, node)
+    driver = driver_on(plan, node, chosen)
+    route, visits = plan.stops[driver, chosen], plan.summaries[driver, chosen].visits
     whole, all_days = uniform(rng) < tuned.WHOLE_ROUTE_SHARE, uniform(rng) < tuned.ALL_DAYS_SHARE
     length = visits if whole else 1 + below(rng, visits)
     start = string_around(rng, position_of(route, node), length, visits)
@@ -25,7 +32,7 @@ def reverse_days(problem: Problem, state: State, node: int) -> None:
     for stop in route[start : start + length]:
         state.customers[stop.node].stamp = control.stamp
     for day in range(problem.days):
-        route, visits = plan.stops[driver, day], plan.trips[driver, day].visits
+        route, visits = plan.stops[driver, day], plan.summaries[driver, day].visits
         first, last = visits + 1, 0
         for position in range(1, visits + 1):
             if whole or state.customers[route[position].node].stamp == control.stamp:
@@ -34,4 +41,4 @@ def reverse_days(problem: Problem, state: State, node: int) -> None:
             touch(state, driver, day)
             reverse_visits(route, first, last + 1)
             refresh(problem, plan, driver, day)
-        state.journal.status[0].effort += 3 * visits
+        add_effort(state.journal, 3 * visits)

@@ -5,17 +5,17 @@ Under a spread limit they are not, and the pool does nothing.
 """
 
 from dataclasses import replace
-from itertools import pairwise
 
 from convrptw.model.solution import Route
-from convrptw.solvers.core.problem import Problem, driver_kinds
+from convrptw.solvers.core.objective import route_travel
+from convrptw.solvers.core.problem import Problem, kind_ids
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.slicing.incumbent import Scored
 
 
 class RoutePool:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._kinds = problem, driver_kinds(problem)
+        self._problem, self._kinds = problem, kind_ids(problem)
         self._best: dict[tuple[int, int, frozenset[int]], tuple[float, Route]] = {}
 
     def improved(self, found: Scored) -> Scored:
@@ -26,7 +26,7 @@ class RoutePool:
         for driver, week in found.solution.weeks:
             routes, kind = [], self._kinds[driver] if self._kinds else 0
             for day, route in enumerate(week):
-                length = sum(map(self._problem.travel.item, pairwise((0, *route, 0))))
+                length = route_travel(self._problem, route)
                 key = kind, day, frozenset(route)
                 self._best[key] = best = min(self._best.get(key, (length, route)), (length, route))
                 objective += best[0] - length

@@ -1,16 +1,23 @@
-"""String removal (Christiaens and Vanden Berghe, 2020), with each customer leaving on all days."""
+"""String removal (Christiaens and Vanden Berghe, 2020).
+
+A *string* is a stretch of consecutive visits in one route. Its customers are released on all of
+their days, since each must find one driver for them all.
+"""
 
 from convrptw.solvers.compiling import Array, below, helper, inline, uniform
+from convrptw.solvers.core.assignment import driver_on, main_driver
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.core.routes import refresh
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import reassign
 from convrptw.solvers.lns.state import State
+from convrptw.solvers.slicing.journal import add_effort
 
 
 @inline
 def random_day(state: State, node: int) -> int:
-    return int(state.days_of[node, below(state.rng, state.customers[node].days)])
+    """One of the days on which the customer is visited."""
+    return int(state.plan.visit_days[node, below(state.rng, state.plan.visit_count[node])])
 
 
 @inline
@@ -23,13 +30,14 @@ def position_of(route: Array, node: int) -> int:
 
 @inline
 def string_around(rng: Array, position: int, length: int, visits: int) -> int:
-    """The start of a random stretch of that length which holds the position."""
+    """The first position of a random string of that length which includes the given position."""
     earliest, latest = max(1, position - length + 1), min(position, visits - length + 1)
     return earliest + below(rng, latest - earliest + 1)
 
 
 @inline
 def release(state: State, node: int) -> None:
+    """Take a customer's driver away, and let it wait. `drop_released` then edits the routes."""
     control = state.control[0]
     reassign(state, node, UNPLACED)
     state.waiting[control.waiting] = node
@@ -48,10 +56,10 @@ def remove_strings(problem: Problem, state: State, seed: int) -> None:
     control.stamp += 1
     for rank in range(-1, state.neighbours.shape[1]):
         node = seed if rank < 0 else state.neighbours[seed, rank]
-        driver = plan.driver_of[node]
+        driver = main_driver(plan, node)
         if driver != UNPLACED and state.drivers[driver].stamp != control.stamp:
             state.drivers[driver].stamp = control.stamp
-            its_day = day if problem.orders[node, day].needs_visit else random_day(state, node)
+            its_day = day if plan.visited[node, day] else random_day(state, node)
             _release_string(state, node, its_day, longest)
             strings -= 1
             if strings == 0:
@@ -60,9 +68,9 @@ def remove_strings(problem: Problem, state: State, seed: int) -> None:
 
 @inline
 def _release_string(state: State, node: int, day: int, longest: float) -> None:
-    """Some strings spare a few visits in their middle."""
-    plan, rng, driver = state.plan, state.rng, state.plan.driver_of[node]
-    route, visits = plan.stops[driver, day], plan.trips[driver, day].visits
+    """Release a string around the customer. Some strings spare a few visits in their middle."""
+    plan, rng, driver = state.plan, state.rng, driver_on(state.plan, node, day)
+    route, visits = plan.stops[driver, day], plan.summaries[driver, day].visits
     length = 1 + int(uniform(rng) * min(longest, visits))
     spared = 0
     if 1 < length < visits and uniform(rng) < tuned.SPLIT_SHARE:
@@ -79,12 +87,12 @@ def drop_released(problem: Problem, state: State) -> None:
     plan = state.plan
     for touched in state.touched[: state.control[0].touched]:
         route = plan.stops[touched.driver, touched.day]
-        trip = plan.trips[touched.driver, touched.day]
+        summary = plan.summaries[touched.driver, touched.day]
         visits = 0
-        for position in range(1, trip.visits + 1):
+        for position in range(1, summary.visits + 1):
             node = route[position].node
             route[visits + 1].node = node
-            visits += int(plan.driver_of[node] != UNPLACED)
-        trip.visits = visits
+            visits += int(driver_on(plan, node, touched.day) != UNPLACED)
+        summary.visits = visits
         refresh(problem, plan, touched.driver, touched.day)
-        state.journal.status[0].effort += 2 * visits + 10
+        add_effort(state.journal, 2 * visits + 10)

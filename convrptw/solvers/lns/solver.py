@@ -18,7 +18,7 @@ from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Stopped
 
 @dataclass(frozen=True, kw_only=True)
 class LargeNeighbourhoodSearch(Parameters):
-    """Spreads its cooling over the limit that it is given, so a longer run takes another course."""
+    """Its cooling is spread over the limit, so a longer run is not a shorter one continued."""
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:
         incumbent = Incumbent(task, budget, clock)
@@ -34,7 +34,7 @@ class LargeNeighbourhoodSearch(Parameters):
 
 
 def first_complete_plan(task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Solution:
-    """For another search, whose own first plan leaves customers out."""
+    """Find any plan that serves everybody, for another search whose first plan leaves some out."""
     if budget != Budget(budget.deadline):  # the other's iterations and effort say nothing here
         budget = Budget(budget.deadline, effort=COMPLETION_LIMIT * task.instance.customers)
     any_plan = replace(task, target=sys.float_info.max, observer=None)

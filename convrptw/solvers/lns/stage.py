@@ -1,28 +1,36 @@
-"""The kernel that runs a stage: a stretch of fleet reduction, or of annealing."""
+"""The kernel that runs a *stage*: a stretch of fleet reduction or of annealing.
+
+`workspace.py` sets a stage up, with its start, its temperatures and its length in effort.
+"""
 
 import numpy as np
 
 from convrptw.solvers.compiling import by_reference, helper, kernel
-from convrptw.solvers.core.evaluation import violated
-from convrptw.solvers.core.plan import copy_plan, list_customers, totals
+from convrptw.solvers.core.assignment import list_customers
+from convrptw.solvers.core.objective import totals
+from convrptw.solvers.core.plan import copy_plan
 from convrptw.solvers.core.problem import UNPLACED, Problem
-from convrptw.solvers.core.repair import shed_offenders
+from convrptw.solvers.core.repair import unplace_offenders
 from convrptw.solvers.core.routes import refresh
-from convrptw.solvers.core.spread import crew_of, has_spread
+from convrptw.solvers.core.spread import has_spread, spread_group_of
+from convrptw.solvers.core.violations import violated
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.annealing import annealing_step
-from convrptw.solvers.lns.changes import keep_if_best, settle
+from convrptw.solvers.lns.arrival_spread import adopt_spread
+from convrptw.solvers.lns.changes import keep_if_best, keep_or_undo
 from convrptw.solvers.lns.fleet_reduction import leave_out_waiting, reduction_step
 from convrptw.solvers.lns.penalties import remember_if_feasible
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.state import STRINGS, State
-from convrptw.solvers.lns.steadiness import adopt_spread
 from convrptw.solvers.slicing.journal import running
 
 
 @kernel
 def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
-    """Iterate until the journal says to pause, or until the stage is over, which gives True."""
+    """Iterate until the journal says to pause, or until the stage is over. Return whether it is.
+
+    `new_plan` says that Python has written new routes into the working plan.
+    """
     problem, state = by_reference(problem), by_reference(state)
     control, status = state.control[0], state.journal.status[0]
     if new_plan and not _take_up_plan(problem, state):
@@ -44,7 +52,10 @@ def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
 
 @helper
 def _take_up_plan(problem: Problem, state: State) -> bool:
-    """Start from the routes written to the working plan. False if it cannot be completed."""
+    """Make the routes in the working plan the current plan, and place any missing customers.
+
+    Fleet reduction leaves them out instead. Returns False if one of them finds no driver.
+    """
     plan, control = state.plan, state.control[0]
     control.lateness.routes = control.overload.routes = control.unplaced = control.violators = 0
     for driver in range(plan.drivers):
@@ -52,16 +63,16 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
         for day in range(problem.days):
             refresh(problem, plan, driver, day)
     if control.reducing:
-        shed_offenders(problem, plan)
+        unplace_offenders(problem, plan)
     for driver in range(plan.drivers):
-        if has_spread(problem) and crew_of(problem, driver) == driver:
+        if has_spread(problem) and spread_group_of(problem, driver) == driver:
             adopt_spread(problem, state, driver)
         for day in range(problem.days):
-            control.lateness.routes += violated(plan.trips[driver, day].lateness)
-            control.overload.routes += violated(plan.trips[driver, day].overload)
+            control.lateness.routes += violated(plan.summaries[driver, day].lateness)
+            control.overload.routes += violated(plan.summaries[driver, day].overload)
     state.journal.status[0].effort = 0  # or a short stage would be over before its first iteration
     copy_plan(plan, state.current)
-    control.fleet, control.travel = totals(plan)
+    control.fleet, control.routes_cost = totals(plan)
     control.best, control.has_feasible = np.inf, False
     control.guide, control.strict = tuned.HIGHEST_GUIDE, False
 
@@ -72,7 +83,7 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
     complete = True
     for node in state.waiting[: control.waiting]:
         complete &= place(problem, state, node, np.inf) < np.inf
-    settle(problem, state, True)
+    keep_or_undo(problem, state, True)
     if complete:
         keep_if_best(problem, state, STRINGS)
         remember_if_feasible(state)

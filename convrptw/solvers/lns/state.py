@@ -1,9 +1,15 @@
-"""Everything that the kernels of the large neighbourhood search work on, allocated once."""
+"""Everything that the kernels of the large neighbourhood search work on, allocated once.
+
+An iteration edits the *working* plan, `State.plan`. The routes that it has *touched* are then
+either copied to the *current* plan or restored from it. A customer is *released* when it loses its
+driver, and then *waits* to be placed. During fleet reduction it may stay without one, and is then
+*absent* or *unplaced*.
+"""
 
 from typing import NamedTuple
 
 from convrptw.solvers.compiling import Array, Record, inline, layout
-from convrptw.solvers.core.routes import Plan
+from convrptw.solvers.core.plan import Plan
 from convrptw.solvers.slicing.journal import Journal
 
 OPERATORS = (
@@ -18,8 +24,8 @@ STRINGS, TAIL_EXCHANGE, DAY_REBUILD, FLEET_REDUCTION, REVERSAL, DRIVER_SWAP = ra
 
 RULE = layout(
     penalty="f8",  # per unit of violation
-    routes="i8",  # of the current plan that break it; for the spread, crews
-    kept_for="i8",  # iterations of this period
+    routes="i8",  # of the current plan that break it; for the spread, groups
+    kept_for="i8",  # for how many iterations of this period no route has broken it
 )
 CONTROL = layout(
     # the solver's parameters
@@ -37,13 +43,13 @@ CONTROL = layout(
     fewest_unplaced="i8",  # since it last emptied a driver
     steps="i8",  # of fleet reduction, over all its laps
     absence_growth="f8",  # of a customer's penalty, for each iteration that it is left out
-    hot="f8",
+    hot="f8",  # the temperatures at the start and at the end
     cold="f8",
-    effort="f8",  # its length
+    effort="f8",  # the length of the stage
     best="f8",  # the objective of its best feasible plan
     # the current plan
     fleet="i8",
-    travel="f8",
+    routes_cost="f8",
     violator="i8",  # a customer of the route that last became infeasible
     # penalties
     lateness=RULE,
@@ -65,27 +71,26 @@ CONTROL = layout(
     stamp="i8",  # drivers or customers that carry it have been seen in the current scan
 )
 CUSTOMER = layout(
-    days="i8",
     least_penalty="f8",  # for leaving it out
     grown_penalty="f8",  # and what its absences have added
-    mean_time="f8",
-    anchor="f8",  # see steadiness.py
+    mean_time="f8",  # see tail_exchange.py
+    anchor="f8",  # see arrival_spread.py
     kept_anchor="f8",  # in the current plan
     stamp="i8",
     moved="?",
 )
 DRIVER = layout(
     stamp="i8",
-    spread="f8",  # the excess of the crew that it heads, in the current plan
+    spread="f8",  # the excess of the spread group that it heads, in the current plan
     new_spread="f8",  # and in the working plan, when last measured
     widest="i8",  # the customer with the widest spread, then
-    best_stale="?",  # whether its copy in that plan is out of date
-    feasible_stale="?",
+    best_stale="?",  # whether its week in `State.best` is out of date
+    feasible_stale="?",  # and in `State.last_feasible`
 )
 WEIGHTS = layout(lateness="f8", overload="f8", spread="f8")
-ALL_DAYS = -1  # in place of a day, for the spread; as an index, it has the weight of a crew
+ALL_DAYS = -1  # in place of a day, for the spread; as an index, it has the weight of a group
 ROUTE = layout(driver="i4", day="i4")
-UNTOUCHED, REORDERED, REASSIGNED = range(3)
+UNTOUCHED, REORDERED, REASSIGNED = range(3)  # the values of `State.touch`
 
 
 class State(NamedTuple):
@@ -97,8 +102,7 @@ class State(NamedTuple):
     control: Array  # CONTROL [1]
     fleet_cost: Array  # [number of drivers]: what guides the stage, in place of the true cost
     neighbours: Array  # [node, rank]
-    days_of: Array  # [node, index]: the days on which it orders
-    sort_keys: Array  # [rule, node]
+    sort_keys: Array  # [sorting rule, node]: for the order in which customers are placed
     customers: Array  # CUSTOMER [node]
     drivers: Array  # DRIVER [driver]
     weights: Array  # WEIGHTS [driver, day]
@@ -128,4 +132,5 @@ def penalties_of(state: State, driver: int, day: int) -> tuple[float, float]:
 
 @inline
 def absence_penalty(state: State, node: int) -> float:
+    """What fleet reduction charges for leaving the customer out."""
     return float(state.customers[node].least_penalty + state.customers[node].grown_penalty)

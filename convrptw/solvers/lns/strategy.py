@@ -1,11 +1,15 @@
-"""The outline of the search: fewest drivers first, then annealing for travel."""
+"""The outline of the large neighbourhood search: fewest drivers first, then annealing for travel.
+
+The outline is repeated in *epochs*, each from the best plan so far. All lengths are in effort, the
+count of route stops examined. `runner.py` carries out the stages.
+"""
 
 import math
 from collections.abc import Iterator
 from itertools import count
 
 from convrptw.model.solution import Solution
-from convrptw.solvers.core.problem import driver_kinds
+from convrptw.solvers.core.problem import kind_ids
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.large_plans import anneal_large
 from convrptw.solvers.lns.population import Population
@@ -14,7 +18,7 @@ from convrptw.solvers.lns.runner import Runner
 
 
 def search(runner: Runner) -> None:
-    """It never returns: the runner raises `Stopped` at the limit."""
+    """Search until the runner raises `Stopped` at a limit."""
     settings, pool = runner.parameters, RoutePool(runner.problem)
     visits_each = runner.visits / runner.customers
     settling = tuned.EPOCH_EFFORT * runner.customers**tuned.EPOCH_EXPONENT * visits_each**0.5
@@ -33,7 +37,7 @@ def search(runner: Runner) -> None:
 
 
 def epochs(runner: Runner, full: float) -> Iterator[float]:
-    """A brief one, and then of doubling length, so that a long limit does not delay a good plan."""
+    """The lengths of the epochs: a brief one, so that a good plan comes early, then ever longer."""
     brief = tuned.BRIEF_EPOCH * runner.effort_to_limit()
     if tuned.SHORTEST_EPOCH < brief < full:
         yield brief
@@ -43,12 +47,12 @@ def epochs(runner: Runner, full: float) -> Iterator[float]:
 def complete_plan(runner: Runner) -> None:
     """Find room for the customers whom the first plan leaves out, with any number of drivers.
 
-    Fleet reduction keeps the rules and leaves some out. Annealing serves all and breaks rules,
-    which is the only way to customers who fit only together.
+    Two methods take turns. Fleet reduction keeps the rules and leaves some customers out. Annealing
+    serves all and breaks rules, which is the only way to place customers who fit only together.
     """
     effort, drivers = (
         tuned.COMPLETION_EFFORT * runner.customers,
-        runner.spaces[0].state.plan.drivers,
+        runner.workspaces[0].state.plan.drivers,
     )
     hot, cold = runner.parameters.start_temperature, runner.parameters.end_temperature
     while not runner.has_plan:
@@ -60,11 +64,11 @@ def complete_plan(runner: Runner) -> None:
 
 
 def reduce_fleet(runner: Runner) -> None:
-    """Empty drivers while that succeeds. Each smaller fleet is shortened at once, to be of use."""
+    """Save drivers while that succeeds, and anneal each smaller fleet briefly."""
     settings, plan, length = runner.parameters, runner.best, runner.effort_left
     hot, stage = tuned.CHILD_HEAT * settings.start_temperature, runner.stage_effort(length)
     while plan.vehicles > runner.fewest_drivers and runner.effort_left > tuned.KEPT * length:
-        smaller = _smaller_fleet(runner, plan, length)
+        smaller = _search_for_smaller_fleet(runner, plan, length)
         if smaller is None or smaller.vehicles >= plan.vehicles:
             return
         effort = stage * min(1.0, tuned.SHORTENED_DRIVERS / smaller.vehicles) / runner.threads
@@ -74,50 +78,56 @@ def reduce_fleet(runner: Runner) -> None:
             return  # the vehicle saves more travel than it costs
 
 
-def _smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> Solution | None:
-    """The wait for progress is shorter the more are left out, and leaves effort for travel.
+def _search_for_smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> Solution | None:
+    """Run stages of fleet reduction until a plan with fewer drivers serves everybody.
 
-    Some arrangements of the routes never give way, so an attempt that lasts is begun anew.
+    It gives up when the number of absent customers has not fallen for some time, and sooner if many
+    are absent. It also leaves a share of the epoch for travel. Some arrangements of the routes
+    never work out, so an attempt that lasts long starts again from the first plan.
     """
-    patience, kept = tuned.LARGE_WAIT if runner.is_large else tuned.WAIT
+    spent, threads = runner.incumbent, runner.threads
+    wait_share, travel_share = tuned.LARGE_WAIT if runner.is_large else tuned.WAIT
     # Threads that follow a leader advance with about the root of their number, so they need more.
-    waste = math.sqrt(runner.threads) if runner.reduces_together else 1
-    patience *= waste * runner.parameters.fleet_share * epoch
-    stage, kept = waste * runner.stage_effort(epoch), kept**waste
-    few = tuned.FEW_ABSENT * max(1.0, runner.customers / tuned.USUAL_SIZE) ** 0.25
-    aim = max(runner.fewest_drivers, math.floor(plan.vehicles * (1 - tuned.EMPTIED_SHARE)))
-    spent, threads, absent = runner.incumbent, runner.threads, runner.customers
+    overhead = math.sqrt(threads) if runner.reduces_together else 1
+    patience = wait_share * (overhead * runner.parameters.fleet_share * epoch)
+    stage = overhead * runner.stage_effort(epoch)
+    few_absent = tuned.FEW_ABSENT * max(1.0, runner.customers / tuned.USUAL_SIZE) ** 0.25
+    target_fleet = max(runner.fewest_drivers, math.floor(plan.vehicles * (1 - tuned.EMPTIED_SHARE)))
+    attempt_length = tuned.ATTEMPT_EFFORT * runner.customers**3
+
+    give_up_at, restart_at = spent.effort + patience, spent.effort + attempt_length * threads
+    latest = spent.effort + max(runner.effort_left - travel_share**overhead * epoch, 2 * stage)
     starts: list[Solution | None] = [plan] * threads
-    attempt = tuned.ATTEMPT_EFFORT * runner.customers**3
-    deadline, restart = spent.effort + patience, spent.effort + attempt * threads
-    latest = spent.effort + max(runner.effort_left - kept * epoch, 2 * stage)
-    while spent.effort < min(deadline, latest):
-        runner.reduce_fleet(starts, stage / threads, aim)
-        smaller = [space for space in runner.spaces if space.control.fleet < plan.vehicles]
-        if complete := [space for space in smaller if not space.control.unplaced]:
+    fewest_absent = runner.customers
+    while spent.effort < min(give_up_at, latest):
+        runner.reduce_fleet(starts, stage / threads, target_fleet)
+        smaller = [one for one in runner.workspaces if one.control.fleet < plan.vehicles]
+        if complete := [one for one in smaller if not one.control.unplaced]:
             return complete[0].current()
         if found := runner.stage_best(fewer_than=plan.vehicles):
             return found
-        starts = [None] * threads
-        if spent.effort >= restart:
-            attempt *= tuned.ATTEMPT_GROWTH
-            starts, restart = [runner.first] * threads, spent.effort + attempt * threads
-        fewest = min((space.control.fewest_unplaced for space in smaller), default=absent)
-        if fewest < absent:
-            absent = max(fewest, 1)
-            deadline = spent.effort + max(patience * min(1.0, few / absent) ** 2, 2 * stage)
+
+        starts = [None] * threads  # the next stage goes on where this one ended
+        if spent.effort >= restart_at:
+            attempt_length *= tuned.ATTEMPT_GROWTH
+            starts, restart_at = [runner.first] * threads, spent.effort + attempt_length * threads
+        absent = min((one.control.fewest_unplaced for one in smaller), default=fewest_absent)
+        if absent < fewest_absent:
+            fewest_absent = max(absent, 1)
+            wait = patience * min(1.0, few_absent / fewest_absent) ** 2
+            give_up_at = spent.effort + max(wait, 2 * stage)
     return None
 
 
 def evolve_population(runner: Runner, pool: RoutePool) -> None:
-    """Anneal several founders apart, then cross them and anneal each child briefly."""
+    """Anneal several plans, the *founders*, apart. Then cross them, and anneal each child."""
     settings, threads, length = runner.parameters, runner.threads, runner.effort_left
-    kinds = driver_kinds(runner.problem)
+    kinds = kind_ids(runner.problem)
     population, earlier = Population(settings.population, kinds), runner.incumbent.best
 
     def anneal_and_admit(starts: list[Solution], effort: float, hot: float, spare: int = 0) -> None:
         runner.anneal(starts, effort, hot, settings.end_temperature, spare)
-        for found in filter(None, (space.best() for space in runner.spaces)):
+        for found in filter(None, (workspace.best() for workspace in runner.workspaces)):
             population.add(found := pool.improved(found))
             runner.offer(found.solution)
 
@@ -138,10 +148,13 @@ def evolve_population(runner: Runner, pool: RoutePool) -> None:
 
 
 def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
-    """Founders differ more if each reduces the first plan's fleet. Failing that, the best plan."""
+    """Starts for founders. Each thread reduces the first plan's fleet again, so that they differ.
+
+    A thread that does not reach the best plan's fleet starts from the best plan.
+    """
     best, fleet = runner.best, max(runner.best.vehicles, runner.fewest_drivers)
     runner.reduce_fleet([runner.first] * runner.threads, effort, fleet)
-    found = (space.best() for space in runner.spaces)
+    found = (workspace.best() for workspace in runner.workspaces)
     return [each.solution if each and each.solution.vehicles <= fleet else best for each in found]
 
 
@@ -153,7 +166,7 @@ def anneal_whole(runner: Runner) -> None:
     while (left := runner.effort_left) > tuned.POLISH_SHARE * length:
         temperature = cold * (hot / cold) ** (left / length)
         runner.anneal([plan] * runner.threads, effort, temperature, temperature)
-        plan = min(runner.spaces, key=lambda space: space.control.best).last_feasible()
+        plan = min(runner.workspaces, key=lambda workspace: workspace.control.best).last_feasible()
 
 
 def polish(runner: Runner) -> None:

@@ -1,25 +1,28 @@
 """Two drivers swap the later parts of their days, all week: 2-opt* with one driver per customer."""
 
 from convrptw.solvers.compiling import below, helper, inline
+from convrptw.solvers.core.assignment import driver_on, main_driver
 from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import reassign, touch
 from convrptw.solvers.lns.state import State
+from convrptw.solvers.slicing.journal import add_effort
 
 
 @helper
 def exchange_tails(problem: Problem, state: State, node: int) -> bool:
-    """After this customer, its driver goes on to a near one of another driver, and the reverse.
+    """Let this customer's driver go on to a near customer of another driver, and the reverse.
 
-    A customer belongs to a tail if its mean time of service is past the cut. The routes get only
-    their nodes, and wait for a refresh. False if there is nobody to swap with, or no room.
+    A customer belongs to a *tail* if its mean time of service over the week is past the cut. The
+    routes get only their new nodes, so refresh them afterwards. Returns False if there is nobody to
+    swap with, or no room.
     """
     plan, current = state.plan, state.current
     if state.neighbours.shape[1] == 0:
         return False
     nearest = min(tuned.TAIL_NEIGHBOURS, state.neighbours.shape[1])
     other = state.neighbours[node, below(state.rng, nearest)]
-    first, second = plan.driver_of[node], plan.driver_of[other]
+    first, second = main_driver(plan, node), main_driver(plan, other)
     if first == second or UNPLACED in (first, second):
         return False
     for driver in (first, second):
@@ -30,36 +33,38 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
     cuts = state.customers[node].mean_time + 1e-9, state.customers[other].mean_time
     for giver, taker, cut in ((first, second, cuts[0]), (second, first, cuts[1])):
         for day in range(problem.days):
-            for stop in current.stops[giver, day, 1 : current.trips[giver, day].visits + 1]:
+            for stop in current.stops[giver, day, 1 : current.summaries[giver, day].visits + 1]:
                 in_tail = state.customers[stop.node].mean_time >= cut
-                movable = plan.driver_of[stop.node] == giver and may_serve(
-                    problem, taker, stop.node
-                )
-                if in_tail and movable:
+                is_givers = driver_on(plan, stop.node, day) == giver
+                if in_tail and is_givers and may_serve(problem, taker, stop.node):
                     reassign(state, int(stop.node), taker)
+    # Each driver's route is now its own remaining visits, followed by those that it has taken.
     for day in range(problem.days):
         for driver, giver in ((first, second), (second, first)):
             touch(state, driver, day)
             visits = 0
             for source in (driver, giver):
-                for stop in current.stops[source, day, 1 : current.trips[source, day].visits + 1]:
-                    if plan.driver_of[stop.node] == driver:
+                for stop in current.stops[
+                    source, day, 1 : current.summaries[source, day].visits + 1
+                ]:
+                    if driver_on(plan, stop.node, day) == driver:
                         visits += 1
                         if visits + 2 > plan.stops.shape[2]:
                             return False
                         plan.stops[driver, day, visits].node = stop.node
-            plan.trips[driver, day].visits = visits
-            state.journal.status[0].effort += 3 * visits
+            plan.summaries[driver, day].visits = visits
+            add_effort(state.journal, 3 * visits)
     return True
 
 
 @inline
 def _note_mean_times(problem: Problem, state: State, driver: int) -> None:
+    """Work out, for each of the driver's customers, the mean time at which its service ends."""
     control, current = state.control[0], state.current
     control.stamp += 1
     for day in range(problem.days):
-        for stop in current.stops[driver, day, 1 : current.trips[driver, day].visits + 1]:
+        for stop in current.stops[driver, day, 1 : current.summaries[driver, day].visits + 1]:
             customer = state.customers[stop.node]
             if customer.stamp != control.stamp:
                 customer.stamp, customer.mean_time = control.stamp, 0.0
-            customer.mean_time += stop.prefix.departure / customer.days
+            customer.mean_time += stop.prefix.departure / current.visit_count[stop.node]

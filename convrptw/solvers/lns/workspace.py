@@ -1,4 +1,4 @@
-"""The arrays for searching one problem on one thread, and how a stage is set up in them."""
+"""A *workspace* holds the arrays for searching on one thread, and sets each stage up in them."""
 
 import math
 from collections.abc import Iterator
@@ -9,10 +9,9 @@ import numpy as np
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array, random_state, records
-from convrptw.solvers.core.bounds import most_visits
-from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import Problem, usual_windows
-from convrptw.solvers.core.routes import Plan
+from convrptw.solvers.core.neighbours import first_windows
+from convrptw.solvers.core.plan import Plan, clone, empty_plan, to_solution, write_routes
+from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.parameters import Parameters
@@ -31,7 +30,7 @@ from convrptw.solvers.slicing.journal import new_journal
 
 
 class Pressure(NamedTuple):
-    """How annealing keeps near feasible plans. By default, the penalties aim at a valid one."""
+    """How annealing pushes toward feasible plans. By default, the penalties aim at no violation."""
 
     tolerated: float = 0  # the share of the routes that they allow to break each rule
     weight_growth: float = 1  # above 1, the routes' weights adapt instead
@@ -39,7 +38,7 @@ class Pressure(NamedTuple):
 
 
 class Urgency(NamedTuple):
-    """How far fleet reduction puts absent customers before travel. By default, far."""
+    """How strongly fleet reduction puts absent customers before travel. By default, fully."""
 
     penalties: float = 1  # a factor on the absence penalties
     growth: float = 1  # and the highest on their growth
@@ -68,23 +67,27 @@ class Workspace:
         self.control.travel_per_load = scale / (problem.orders.load.sum(axis=(1, 2)).mean() or 1)
         self._rules = self.control.lateness, self.control.overload, self.control.spread
         self.penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3  # for the next annealing
-        self._least = np.full(len(problem.travel), tuned.ABSENCE_PENALTY)  # by node
+        self._least_penalties = np.full(len(problem.travel), tuned.ABSENCE_PENALTY)  # by node
         self._new_plan = False
 
     def begin_reduction(
         self, start: Solution | None, fewest: int, urgency: Urgency = URGENT
     ) -> None:
-        """Make the start feasible, then empty drivers until `fewest` are left. With None, go on."""
+        """Set up fleet reduction, which empties drivers until only `fewest` are left.
+
+        Customers who break a rule in the start are left out. Without a start, the last stage goes
+        on.
+        """
         control, customers = self.control, self.state.customers
         control.reducing, control.fewest_drivers, control.steps = True, fewest, 0
         control.hot = urgency.temperature * self.scale
         if start is not None:
-            self._least = least_penalties(self._whole, max(fewest, start.vehicles - 1))
-            # A large plan is slow to learn who is hard, so it remembers that between drivers.
+            self._least_penalties = least_penalties(self._whole, max(fewest, start.vehicles - 1))
+            # A large plan is slow to learn which customers are hard, so it keeps their penalties.
             customers["grown_penalty"] *= self._is_large and urgency is URGENT
-        customers["least_penalty"] = urgency.penalties * self.scale * self._least
-        # Where capacity is scarce, the sizes of orders say who is hard, and growth would blur that.
-        growth = min(urgency.growth, tuned.ABSENCE_PENALTY / self._least.mean())
+        customers["least_penalty"] = urgency.penalties * self.scale * self._least_penalties
+        # Where capacity is scarce, the large orders are the hard ones. Growth would blur that.
+        growth = min(urgency.growth, tuned.ABSENCE_PENALTY / self._least_penalties.mean())
         control.absence_growth = growth * self.scale * tuned.ABSENCE_GROWTH
         control.removed = max(1, tuned.REDUCTION_RUIN * self.parameters.removed)
         control.string_length = self.parameters.string_length
@@ -102,7 +105,11 @@ class Workspace:
         pressure: Pressure = STRICT,
         region: Problem | None = None,
     ) -> None:
-        """Cool from one temperature to the other. The start may lack customers or break rules."""
+        """Set up annealing from one temperature to the other.
+
+        The start may lack customers or break rules. `fleet_cost` replaces the true cost of the
+        fleet in the search's choices.
+        """
         control, routes = self.control, start.vehicles * self._whole.days
         control.reducing, control.weight_growth = False, pressure.weight_growth
         control.weight_decay = pressure.weight_decay
@@ -125,7 +132,9 @@ class Workspace:
         self.status.iterations = self.status.effort = self.journal.usage[:] = 0
 
     def weights(self) -> dict[int, Floats]:
-        """Views of each driver's, as plain numbers: NumPy is slow to index records."""
+        """By driver's id, a view of its routes' weights. They are plain numbers, which index
+        faster.
+        """
         rows = np.asarray(self.state.weights).view(float)
         return dict(zip(self.state.plan.driver_ids.tolist(), rows, strict=True))
 
@@ -133,12 +142,14 @@ class Workspace:
         """How far a reduction has got: the fleet, then what the travel and the absences cost."""
         absent = self.state.customers[self.state.unplaced[: self.control.unplaced]]
         absences = absent["least_penalty"].sum() + absent["grown_penalty"].sum()
-        return int(self.control.fleet), float(self.control.travel + absences)
+        return int(self.control.fleet), float(self.control.routes_cost + absences)
 
     def follow(self, leader: "Workspace") -> None:
-        """Begin a lap from where the leader has got to, keeping its own random numbers."""
+        """Go on from where the leading thread has got to, but with its own random numbers."""
         if leader is not self:
-            for own, other in zip(_course(self.state), _course(leader.state), strict=True):
+            for own, other in zip(
+                _changing_arrays(self.state), _changing_arrays(leader.state), strict=True
+            ):
                 own[:] = other
         self._begin(None, self.problem)
 
@@ -158,12 +169,12 @@ class Workspace:
         return to_solution(self.state.current)
 
     def last_feasible(self) -> Solution:
-        """Where an annealing from a feasible start has got to, or a reduction at its best."""
+        """An annealing's latest feasible plan, or a reduction's plan with the fewest absent."""
         return to_solution(self.state.last_feasible)
 
 
-def _course(state: State) -> Iterator[Array]:
-    """The arrays that say where a search stands, as bytes: NumPy copies records far more slowly."""
+def _changing_arrays(state: State) -> Iterator[Array]:
+    """The arrays that say where a search stands, as bytes, which copy faster than records."""
     for name, part in state._asdict().items():
         if name not in ("rng", "journal", "neighbours"):
             for array in part if isinstance(part, Plan) else [part]:
@@ -174,16 +185,14 @@ def _course(state: State) -> Iterator[Array]:
 def _new_state(
     problem: Problem, parameters: Parameters, neighbours: Array, drivers: int, seed: str
 ) -> State:
-    plan = empty_plan(problem, drivers, most_visits(problem))
+    plan = empty_plan(problem, drivers)
     control, drivers = records(1, CONTROL), plan.drivers
     for name in ("day_share", "valid_share"):
         control[name] = getattr(parameters, name)
     control.near_drivers = min(parameters.near_drivers, tuned.NEIGHBOURS)
     control.blink_period = 1 / max(parameters.blink_rate, 1e-15)
     nodes, orders = len(problem.travel), problem.orders
-    customers = records(nodes, CUSTOMER)
-    customers.days = orders.needs_visit.sum(axis=1)
-    (ready, due), from_depot = usual_windows(problem), problem.travel[0]
+    (ready, due), from_depot = first_windows(problem), problem.travel[0]
     loads = orders.load.sum(axis=2)
     heavy_first = [-loads.sum(axis=1), -loads.max(axis=1)]
     return State(
@@ -195,9 +204,8 @@ def _new_state(
         control=control,
         fleet_cost=np.zeros(len(problem.fleet_cost)),
         neighbours=neighbours,
-        days_of=np.argsort(~orders.needs_visit, axis=1, kind="stable").astype(np.uint32, order="C"),
         sort_keys=np.array([*heavy_first, -from_depot, from_depot, due - ready, ready, -due]),
-        customers=customers,
+        customers=records(nodes, CUSTOMER),
         drivers=records(drivers, DRIVER),
         weights=records((drivers, problem.days), WEIGHTS),
         violators=records(drivers * (problem.days + 1), ROUTE),

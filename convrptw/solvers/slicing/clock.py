@@ -23,6 +23,7 @@ class Clock:
         return time.perf_counter() - self._started
 
     def compile(self, kernel: Callable[..., Any], *arguments: Any) -> None:
+        """Compile a kernel for these arguments, with the clock stopped."""
         before, self._compiling = time.perf_counter(), True
         try:
             ensure_compiled(kernel, *arguments)
@@ -31,6 +32,7 @@ class Clock:
             self._started += time.perf_counter() - before
 
     def call(self, kernel: Callable[..., Value], *arguments: Any) -> Value:
+        """Run a kernel, after compiling it with the clock stopped if need be."""
         self.compile(kernel, *arguments)
         return kernel(*arguments)
 

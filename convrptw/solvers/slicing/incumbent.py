@@ -11,10 +11,12 @@ from convrptw.solvers.slicing.journal import EPSILON, NEVER
 
 
 class Stopped(Exception):
-    """Unwinds a search that has met a limit, which is its argument."""
+    """Raised to leave a search that has met a limit. Its argument names the limit."""
 
 
 class Scored(NamedTuple):
+    """A plan with its objective."""
+
     objective: float
     solution: Solution
 
@@ -29,13 +31,17 @@ class Budget:
 
     @classmethod
     def of(cls, seconds: float | None, *counts: int | None) -> "Budget":
-        """From a solver's limits, where None is no limit."""
+        """Make one from a solver's limits on seconds, iterations and effort. None is no limit."""
         limits = (NEVER if count is None else min(count, NEVER) for count in counts)
         return cls(math.inf if seconds is None else seconds, *limits)
 
 
 class Incumbent:
-    """A kernel's improvements are noted as they come, and its plan is fetched only at the end."""
+    """What every solver keeps during a search: its best plan, its history and its spending.
+
+    A kernel's improvements are noted as they come, but its plan is fetched only at the end. So
+    `best` may lag behind `history`.
+    """
 
     def __init__(self, task: Task, budget: Budget, clock: Clock) -> None:
         self.task, self.budget, self.clock = task, budget, clock
@@ -51,6 +57,7 @@ class Incumbent:
 
     @property
     def stopped_by(self) -> str | None:
+        """The limit that the search has met, if any."""
         if self.objective <= self.target:
             return "target"
         if self.clock.interrupted:
@@ -66,7 +73,12 @@ class Incumbent:
             raise Stopped(stopped_by)
 
     def note(self, objective: float, vehicles: int, travel: float, **when: Any) -> bool:
-        """Add an improvement to the history: as of now, unless `when` has fields of Progress."""
+        """Add a plan's figures to the history if they are the best so far, and say whether they
+        are.
+
+        `when` may give the seconds, iterations and effort at which it was found. The default is
+        now.
+        """
         if improved := objective < self.objective - EPSILON:
             found = Progress(seconds=0, objective=objective, vehicles=vehicles, travel_time=travel)
             self.history.append(replace(found, **self._now() | when))

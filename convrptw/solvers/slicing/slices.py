@@ -1,4 +1,8 @@
-"""Runs compiled searches in short slices, between which the clock and the observer get a turn."""
+"""Running compiled searches in *slices* of about a hundredth of a second.
+
+Compiled code cannot read the clock, notice Ctrl-C or show progress. Python does all that between
+two slices, and collects the improvements from the searches' journals.
+"""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -14,6 +18,8 @@ SLICE_SECONDS = 0.01  # for each thread, as it takes a while to wake them
 
 
 class Sliceable(Protocol):
+    """A search that can pause, and go on where it left off."""
+
     journal: Journal
 
     def advance(self) -> bool | None:
@@ -21,19 +27,19 @@ class Sliceable(Protocol):
 
 
 class Slicer:
-    """Where the slices end has no effect on the course of a search."""
+    """Runs searches for an incumbent. Where the slices end has no effect on their course."""
 
     def __init__(self, incumbent: Incumbent, fleet_cost: Floats, threads: int = 1) -> None:
-        self.incumbent, self.fleet_cost = incumbent, fleet_cost
+        self.incumbent = incumbent
         self._length = 1  # iterations in a slice
-        # It starts no thread unless used, and keeps them: a start can take as long as a stage.
+        # The threads start on first use and are kept, as starting one can take as long as a stage.
         self._pool = ThreadPoolExecutor(threads)
 
     def close(self) -> None:
         self._pool.shutdown()
 
     def run(self, searches: Sequence[Sliceable]) -> None:
-        """Run them side by side, on equal shares of the budget, to their end or to a limit.
+        """Run the searches side by side on equal shares of the budget, to their end or to a limit.
 
         Their journals count from zero. Each search is advanced at least once.
         """
@@ -59,10 +65,11 @@ class Slicer:
             over = [advance(own), *elsewhere]
             seconds = max(clock.seconds - began, 1e-6)
             self._read([search.journal for search in searches], before, began, seconds)
-            # Each spends its share of a counted limit, or the end would depend on the slices.
+            # Under a counted limit, each search must spend its whole share. Otherwise the result
+            # would depend on where the slices end.
             if incumbent.stopped_by not in (None, "iterations", "effort"):
                 return
-            if not any(over):
+            if not any(over):  # fit the next slice to SLICE_SECONDS
                 fitting = (incumbent.iterations - first) * SLICE_SECONDS / seconds
                 self._length = max(1, min(4 * self._length, int(fitting)))
             for (index, status), done in zip(list(unfinished.items()), over, strict=True):
@@ -72,21 +79,29 @@ class Slicer:
     def _read(
         self, journals: list[Journal], before: tuple[int, int], began: float, seconds: float
     ) -> None:
-        """Note what a slice spent and found. Kernels have no clock, so effort tells the time."""
+        """Tell the incumbent what a slice has spent and found.
+
+        Kernels have no clock, so the time of an improvement is estimated from its effort.
+        """
         incumbent, width, effort = self.incumbent, len(journals), self.incumbent.effort
         incumbent.iterations = before[0] + sum(int(j.status[0].iterations) for j in journals)
         incumbent.effort = before[1] + sum(int(j.status[0].effort) for j in journals)
         pace = seconds / max(incumbent.effort - effort, 1)
-        for iteration, spent, fleet, travel in sorted(e for j in journals for e in collect(j)):
+        improvements = sorted(entry for journal in journals for entry in collect(journal))
+        for iteration, spent, fleet, travel, objective in improvements:
+            # The searches run side by side, so each one's counts stand for all of theirs.
             iteration, spent = before[0] + iteration * width, before[1] + spent * width
-            objective, at = self.fleet_cost.item(fleet) + travel, began + pace * (spent - effort)
+            at = began + pace * (spent - effort)
             incumbent.note(objective, fleet, travel, seconds=at, iterations=iteration, effort=spent)
         incumbent.report()
 
 
 @contextmanager
 def halting_after(seconds: float, journal: Journal) -> Iterator[None]:
-    """Kernels release the interpreter lock, so a timer can end an iteration that overruns."""
+    """Set the journal's `halt` after so many seconds, to end an iteration that overruns.
+
+    Kernels release the interpreter lock, so a timer can do this while one runs.
+    """
     timer = threading.Timer(seconds + SLICE_SECONDS, setattr, (journal.status[0], "halt", 1))
     if seconds < threading.TIMEOUT_MAX / 2:
         timer.start()

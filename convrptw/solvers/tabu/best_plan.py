@@ -1,9 +1,10 @@
-"""Keeping the best plan."""
+"""Keeping the tabu search's best plan, which improves as a whole or one route at a time."""
 
 from convrptw.solvers.compiling import helper, inline
-from convrptw.solvers.core.plan import copy_plan, duty_of, totals
+from convrptw.solvers.core.assignment import driver_on
+from convrptw.solvers.core.objective import objective_of, totals
+from convrptw.solvers.core.plan import copy_plan, copy_route, extra_limits_of
 from convrptw.solvers.core.problem import Problem
-from convrptw.solvers.core.routes import copy_route
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.slicing.journal import EPSILON, note_best
 from convrptw.solvers.tabu.state import State
@@ -11,13 +12,15 @@ from convrptw.solvers.tabu.state import State
 
 @helper
 def update_objective(problem: Problem, state: State) -> None:
+    """Recompute the current plan's fleet and objective."""
     control = state.control[0]
-    control.fleet, travel = totals(state.plan)
-    control.objective = problem.fleet_cost[control.fleet] + travel
+    control.fleet, routes_cost = totals(state.plan)
+    control.objective = objective_of(problem, control.fleet, routes_cost)
 
 
 @inline
 def count_use(state: State, operator: int) -> None:
+    """Count a move of this operator, and whether it has given a new best objective."""
     usage = state.journal.usage[operator]
     usage.uses += 1
     usage.improvements += state.control[0].objective < state.journal.status[0].best - EPSILON
@@ -31,33 +34,36 @@ def offer_route(problem: Problem, state: State, driver: int, day: int) -> None:
     Under a spread limit they do have to, as a route's order depends on the other days.
     """
     plan, best = state.plan, state.best
-    route, trip = plan.stops[driver, day], plan.trips[driver, day]
-    if trip.visits < 2 or not state.control[0].adopt_routes or has_spread(problem):
+    route, summary = plan.stops[driver, day], plan.summaries[driver, day]
+    if summary.visits < 2 or not state.control[0].adopt_routes or has_spread(problem):
         return
-    owner = best.driver_of[route[1].node]
-    known = best.trips[owner, day]
-    if known.visits != trip.visits or known.travel <= trip.travel + EPSILON:
+    owner = driver_on(best, route[1].node, day)
+    known = best.summaries[owner, day]
+    if known.visits != summary.visits or known.cost <= summary.cost + EPSILON:
         return
-    if duty_of(plan, driver).kind_id != duty_of(best, owner).kind_id:
+    if extra_limits_of(plan, driver).kind_id != extra_limits_of(best, owner).kind_id:
         return
-    for stop in route[1 : trip.visits + 1]:
-        if best.driver_of[stop.node] != owner:
+    for stop in route[1 : summary.visits + 1]:
+        if driver_on(best, stop.node, day) != owner:
             return
     copy_route(plan, driver, best, owner, day)
 
 
 @helper
 def keep_if_best(problem: Problem, state: State) -> bool:
-    """Whether the best plan has improved, by the current plan or by routes that it adopted."""
+    """Keep the current plan if it is the best, and return whether the best plan has improved.
+
+    It may also have improved by adopting routes.
+    """
     control = state.control[0]
     update_objective(problem, state)
-    fleet, travel = totals(state.best)
-    if control.objective < problem.fleet_cost[fleet] + travel - EPSILON:
+    fleet, routes_cost = totals(state.best)
+    if control.objective < objective_of(problem, fleet, routes_cost) - EPSILON:
         copy_plan(state.plan, state.best)
-        fleet, travel = totals(state.best)
-    objective = problem.fleet_cost[fleet] + travel
+        fleet, routes_cost = totals(state.best)
+    objective = objective_of(problem, fleet, routes_cost)
     if objective >= state.journal.status[0].best - EPSILON:
         return False
     control.best_fleet = fleet
-    note_best(state.journal, objective, fleet, travel)
+    note_best(state.journal, objective, fleet, routes_cost)
     return True

@@ -1,11 +1,12 @@
 """The ejection chain: random customers leave, and return to the same driver in random order."""
 
 from convrptw.solvers.compiling import helper, shuffle, uniform
-from convrptw.solvers.core.evaluation import is_feasible
-from convrptw.solvers.core.plan import copy_driver, list_customers
+from convrptw.solvers.core.assignment import list_customers
+from convrptw.solvers.core.plan import copy_route, copy_week
 from convrptw.solvers.core.problem import Problem
-from convrptw.solvers.core.routes import copy_route, copy_without
+from convrptw.solvers.core.routes import copy_without
 from convrptw.solvers.core.spread import insert_cheapest, keeps_spread
+from convrptw.solvers.core.violations import is_feasible
 from convrptw.solvers.tabu.refactibilization import repair_route
 from convrptw.solvers.tabu.state import State
 
@@ -14,9 +15,10 @@ LEAST_SHARE = 0.3  # of a driver's customers; ejecting few misses more optima
 
 @helper
 def eject_and_return(problem: Problem, state: State, driver: int) -> None:
-    """A day that is late afterwards, and cannot be repaired, keeps its old route.
+    """Eject some of a driver's customers from all their routes, and insert them again.
 
-    If the spread is then too wide, the whole week does.
+    A day that is late afterwards, and cannot be repaired, keeps its old route. If the spread is
+    then too wide, the whole week keeps its old routes.
     """
     plan, ejected, rng = state.plan, state.scratch, state.rng
     count = list_customers(problem, plan, driver, ejected)
@@ -24,16 +26,16 @@ def eject_and_return(problem: Problem, state: State, driver: int) -> None:
     share = LEAST_SHARE + (1 - LEAST_SHARE) * uniform(rng)
     count = min(1 + int(count * share), state.control[0].most_ejected)
     status = state.journal.status[0]
-    copy_driver(plan, state.backup, driver)
+    copy_week(plan, state.backup, driver)
     for day in range(problem.days):
         for node in ejected[:count]:
             copy_without(problem, plan, driver, driver, day, node, node)
     for day in range(problem.days):
         for node in ejected[:count]:
             insert_cheapest(problem, plan, driver, day, node)
-        status.effort += 5 * count * plan.trips[driver, day].visits
+        status.effort += 5 * count * plan.summaries[driver, day].visits
         status.effort += repair_route(problem, plan, driver, day)
-        if not is_feasible(plan.trips[driver, day]):
+        if not is_feasible(plan.summaries[driver, day]):
             copy_route(state.backup, driver, plan, driver, day)
     if not keeps_spread(problem, plan, driver, status):
-        copy_driver(state.backup, plan, driver)
+        copy_week(state.backup, plan, driver)

@@ -1,8 +1,9 @@
-"""Doing with a driver less, after the ejection pool of Nagata and Bräysy (2009).
+"""Saving a driver with the ejection pool of Nagata and Bräysy (2009).
 
-It works on a plan of its own. One driver's customers wait in the pool, and are placed one by one.
-A customer who fits nowhere ejects up to two others: those who have least often failed to fit.
-Random moves then make room elsewhere. Once the pool is empty, the tabu search takes the plan.
+The pool works on a copy of the best plan. One driver's customers wait in the pool, and are placed
+one by one. A customer who fits nowhere ejects up to two others: those who have least often failed
+to fit. Random moves then make room elsewhere. Once the pool is empty, the tabu search takes the
+plan.
 """
 
 import math
@@ -22,19 +23,27 @@ from convrptw.solvers.compiling import (
     shuffle,
     uniform,
 )
-from convrptw.solvers.core import plan as plans
-from convrptw.solvers.core.evaluation import violated
-from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, typical_travel
-from convrptw.solvers.core.routes import Plan
+from convrptw.solvers.core.assignment import (
+    assign,
+    driver_to_empty,
+    list_customers,
+    main_driver,
+    remove_customer,
+)
+from convrptw.solvers.core.neighbours import typical_travel
+from convrptw.solvers.core.objective import cost_of_driver
+from convrptw.solvers.core.plan import Plan, clone, copy_plan
+from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem
 from convrptw.solvers.core.spread import has_spread
-from convrptw.solvers.slicing.journal import running
+from convrptw.solvers.core.violations import violated
+from convrptw.solvers.slicing.journal import add_effort, running
 from convrptw.solvers.tabu.best_plan import count_use, keep_if_best, update_objective
 from convrptw.solvers.tabu.handover import (
     NO_PAIR,
     Pair,
     evaluate_handover,
     hand_over,
-    steady_travel,
+    travel_under_spread_limit,
 )
 from convrptw.solvers.tabu.state import EJECTION_POOL, State
 
@@ -42,9 +51,9 @@ SHAKES = 100  # random moves that are tried after an ejection
 SHAKEN_NEIGHBOURS = 15  # the nearest customers, with whose drivers those moves are tried
 PATIENCE = 5000  # placements, after which another driver of the best plan is emptied
 PROGRESS = layout(
-    waiting="i8",
+    waiting="i8",  # how many customers are in the pool
     placements="i8",
-    fleet="i8",  # of the plan at work
+    fleet="i8",  # of the pool's own plan
     delivered="i8",  # the fleet of the last plan that the tabu search took
     temperature="f8",  # the mean of the travel that a random move may add
 )
@@ -62,19 +71,20 @@ def new_pool(problem: Problem, plan: Plan, neighbours: Array) -> Pool:
     progress, nodes = records(1, PROGRESS), len(problem.travel)
     progress.delivered, progress.temperature = nodes, typical_travel(problem)
     waiting, failures = np.zeros((2, nodes), np.int64)
-    return Pool(plans.clone(plan), progress, waiting, failures, neighbours)
+    return Pool(clone(plan), progress, waiting, failures, neighbours)
 
 
 @helper
 def has_work(problem: Problem, state: State, pool: Pool) -> bool:
-    """A fleet is tried only after the one above it has given the best plan."""
-    control, fleet = state.control[0], state.control[0].best_fleet
-    possible = control.fewest_drivers < fleet <= pool.progress[0].delivered
-    return bool(possible and problem.fleet_cost[fleet] > problem.fleet_cost[fleet - 1])
+    """Whether a smaller fleet than the best plan's may exist, would pay, and is still to find."""
+    fleet = state.control[0].best_fleet
+    possible = problem.fewest_drivers < fleet <= pool.progress[0].delivered
+    return bool(possible and cost_of_driver(problem.fleet_cost, fleet) > 0)
 
 
 @kernel
 def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
+    """Place waiting customers until the journal says to pause, or there is no more to do."""
     problem, state, pool = by_reference(problem), by_reference(state), by_reference(pool)
     control, progress = state.control[0], pool.progress[0]
     while running(state.journal) and has_work(problem, state, pool):
@@ -82,10 +92,10 @@ def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
         state.journal.usage[EJECTION_POOL].tries += 1
         overtaken = control.best_fleet <= progress.fleet
         if overtaken or not progress.waiting or progress.placements > PATIENCE:
-            _fill(problem, state, pool)
+            _start_emptying(problem, state, pool)
         _place_next(problem, state, pool)
         if not progress.waiting:
-            plans.copy_plan(pool.plan, state.plan)
+            copy_plan(pool.plan, state.plan)
             progress.delivered = progress.fleet
             control.is_new_plan, control.twi, control.emptying = True, 0, UNPLACED
             update_objective(problem, state)
@@ -94,14 +104,15 @@ def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
 
 
 @helper
-def _fill(problem: Problem, state: State, pool: Pool) -> None:
+def _start_emptying(problem: Problem, state: State, pool: Pool) -> None:
+    """Start again from the best plan, with one driver's customers in the pool."""
     plan, progress = pool.plan, pool.progress[0]
-    plans.copy_plan(state.best, plan)
-    emptied = plans.driver_to_empty(plan, state.rng)
-    progress.waiting = plans.list_customers(problem, plan, emptied, pool.waiting)
+    copy_plan(state.best, plan)
+    emptied = driver_to_empty(plan, state.rng)
+    progress.waiting = list_customers(problem, plan, emptied, pool.waiting)
     shuffle(state.rng, pool.waiting, progress.waiting)
     for node in pool.waiting[: progress.waiting]:
-        plans.remove_customer(problem, plan, node)
+        remove_customer(problem, plan, node)
     for node in problem.customers:
         pool.failures[node] = 1
     progress.placements, progress.fleet = 0, state.control[0].best_fleet - 1
@@ -109,6 +120,7 @@ def _fill(problem: Problem, state: State, pool: Pool) -> None:
 
 @helper
 def _place_next(problem: Problem, state: State, pool: Pool) -> None:
+    """Place the customer on top of the stack. If that is hard, make random moves afterwards."""
     progress = pool.progress[0]
     progress.placements += 1
     node = pool.waiting[progress.waiting - 1]
@@ -116,38 +128,41 @@ def _place_next(problem: Problem, state: State, pool: Pool) -> None:
     if taker == UNPLACED:
         shuffle(state.rng, pool.waiting, progress.waiting)
     else:
-        _give(problem, state, pool, taker, ejected, (node, NOBODY))
-        plans.assign(pool.plan, node, taker)
+        _make_handover(problem, state, pool, taker, ejected, (node, NOBODY))
+        assign(pool.plan, node, taker)
         progress.waiting -= 1
         for other in ejected:
             if other != NOBODY:
-                plans.assign(pool.plan, other, UNPLACED)
+                assign(pool.plan, other, UNPLACED)
                 pool.waiting[progress.waiting], progress.waiting = other, progress.waiting + 1
     if taker == UNPLACED or ejected[0] != NOBODY:
         pool.failures[node] += 1
         for _ in range(SHAKES):
-            _shake(problem, state, pool)
+            _random_move(problem, state, pool)
 
 
 @helper
 def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[int, Pair]:
-    """A driver, and whom it gives up: the fewest failures in sum, and then the least travel."""
+    """Choose a driver for the customer, and up to two others whom that driver ejects.
+
+    The ejected should have the fewest failures in sum, and then the travel should be least.
+    """
     plan, status, own = pool.plan, state.journal.status[0], state.scratch
     taker, ejected, least = UNPLACED, NO_PAIR, (np.inf, np.inf)
-    for leaving in range(3):
+    for leaving in range(3):  # how many are ejected; each has at least one failure
         for driver in range(plan.drivers):
-            if not plan.served[driver] or least[0] < leaving or status.halt:
+            if not plan.customer_count[driver] or least[0] < leaving or status.halt:
                 continue
-            count = plans.list_customers(problem, plan, driver, own) if leaving else 1
+            count = list_customers(problem, plan, driver, own) if leaving else 1
             status.effort += count
             for first in range(count):
                 for second in range(first if leaving == 2 else 1):
                     pair = (own[first] * (leaving > 0), own[second] * (leaving > 1))
                     failures = float(pool.failures[pair[0]] + pool.failures[pair[1]])
                     if failures <= least[0]:
-                        travel = _added(problem, state, pool, driver, pair, (node, NOBODY))
+                        travel = _added_travel(problem, state, pool, driver, pair, (node, NOBODY))
                         better = travel < np.inf and (failures, travel) < least
-                        if better and _is_steady(
+                        if better and _keeps_spread_limit(
                             problem, state, plan, UNPLACED, driver, node, pair
                         ):
                             taker, ejected, least = driver, pair, (failures, travel)
@@ -155,49 +170,53 @@ def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[
 
 
 @helper
-def _shake(problem: Problem, state: State, pool: Pool) -> None:
-    """A random relocation or exchange between neighbours, unless it adds much travel."""
+def _random_move(problem: Problem, state: State, pool: Pool) -> None:
+    """Make a random relocation or exchange between neighbours, unless it adds much travel."""
     plan, rng = pool.plan, state.rng
     node = problem.customers[below(rng, len(problem.customers))]
     other = pool.neighbours[node, below(rng, pool.neighbours.shape[1])]
-    giver, taker = plan.driver_of[node], plan.driver_of[other]
-    state.journal.status[0].effort += 2
-    if giver == taker or UNPLACED in (giver, taker) or plan.served[giver] == 1:
+    giver, taker = main_driver(plan, node), main_driver(plan, other)
+    add_effort(state.journal, 2)
+    if giver == taker or UNPLACED in (giver, taker) or plan.customer_count[giver] == 1:
         return
     out, back = (node, NOBODY), (other * below(rng, 2), NOBODY)
     allowed = -pool.progress[0].temperature * math.log(uniform(rng))
-    travel = _added(problem, state, pool, taker, back, out)
-    cheap = travel < np.inf and travel + _added(problem, state, pool, giver, out, back) < allowed
-    if cheap and _is_steady(problem, state, plan, giver, taker, node, back):
-        _give(problem, state, pool, taker, back, out)
-        _give(problem, state, pool, giver, out, back)
-        plans.assign(plan, node, taker)
+    travel = _added_travel(problem, state, pool, taker, back, out)
+    cheap = (
+        travel < np.inf and travel + _added_travel(problem, state, pool, giver, out, back) < allowed
+    )
+    if cheap and _keeps_spread_limit(problem, state, plan, giver, taker, node, back):
+        _make_handover(problem, state, pool, taker, back, out)
+        _make_handover(problem, state, pool, giver, out, back)
+        assign(plan, node, taker)
         if back[0] != NOBODY:
-            plans.assign(plan, other, giver)
+            assign(plan, other, giver)
 
 
 @inline
-def _is_steady(
+def _keeps_spread_limit(
     problem: Problem, state: State, plan: Plan, giver: int, taker: int, node: int, back: Pair
 ) -> bool:
     if not has_spread(problem):
         return True
-    return steady_travel(problem, state, plan, giver, taker, (node, NOBODY), back) < np.inf
+    return (
+        travel_under_spread_limit(problem, state, plan, giver, taker, (node, NOBODY), back) < np.inf
+    )
 
 
 @helper
-def _added(
+def _added_travel(
     problem: Problem, state: State, pool: Pool, driver: int, leaving: Pair, arriving: Pair
 ) -> float:
     """The travel that a handover adds, which is infinite if it breaks a rule."""
     travel, lateness, effort = evaluate_handover(problem, pool.plan, driver, leaving, arriving)
-    state.journal.status[0].effort += effort
+    add_effort(state.journal, effort)
     return np.inf if violated(lateness) else travel
 
 
 @helper
-def _give(
+def _make_handover(
     problem: Problem, state: State, pool: Pool, driver: int, leaving: Pair, arriving: Pair
 ) -> None:
     _, _, effort = hand_over(problem, pool.plan, driver, driver, leaving, arriving)
-    state.journal.status[0].effort += effort
+    add_effort(state.journal, effort)

@@ -1,16 +1,19 @@
-"""One driver's side of an inter-route move: up to two customers leave, up to two arrive.
+"""A *handover* is one driver's side of a move between drivers.
 
-Arrivals take their cheapest punctual position on each of their days, or the least late one.
+Up to two customers leave the driver, and up to two arrive. On each of its days, an arriving
+customer takes its cheapest punctual position, or else the least late one. A move is two handovers,
+which are evaluated and cached apart.
 """
 
 import numpy as np
 
 from convrptw.solvers.compiling import Record, helper, inline, wide_helper
-from convrptw.solvers.core.evaluation import is_feasible, overload_of, violated
-from convrptw.solvers.core.plan import copy_driver
+from convrptw.solvers.core.plan import Plan, copy_week
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, may_serve
-from convrptw.solvers.core.routes import Plan, best_insertion, copy_without
+from convrptw.solvers.core.routes import best_insertion, copy_without
 from convrptw.solvers.core.spread import insert_cheapest, keeps_spread
+from convrptw.solvers.core.violations import is_feasible, overload_of, violated
+from convrptw.solvers.slicing.journal import add_effort
 from convrptw.solvers.tabu.refactibilization import repair_route
 from convrptw.solvers.tabu.state import State
 
@@ -20,50 +23,56 @@ NO_PAIR = (NOBODY, NOBODY)
 
 @inline
 def _overload_after(
-    problem: Problem, trip: Record, day: int, leaving: Pair, arriving: Pair
+    problem: Problem, summary: Record, day: int, leaving: Pair, arriving: Pair
 ) -> float:
     overload, orders = 0.0, problem.orders
-    for kind in range(len(trip.load)):
+    for kind in range(len(summary.load)):
         less = orders[leaving[0], day].load[kind] + orders[leaving[1], day].load[kind]
         more = orders[arriving[0], day].load[kind] + orders[arriving[1], day].load[kind]
-        overload += overload_of(trip.limits, kind, trip.load[kind] - less + more)
+        overload += overload_of(summary.limits, kind, summary.load[kind] - less + more)
     return overload
 
 
 @inline
-def any_visit(problem: Problem, pair: Pair, day: int) -> bool:
-    return bool(problem.orders[pair[0], day].needs_visit | problem.orders[pair[1], day].needs_visit)
+def any_visit(plan: Plan, pair: Pair, day: int) -> bool:
+    """Whether either customer is visited on that day."""
+    return bool(plan.visited[pair[0], day] | plan.visited[pair[1], day])
 
 
 @helper
 def evaluate_handover(
     problem: Problem, plan: Plan, driver: int, leaving: Pair, arriving: Pair
 ) -> tuple[float, float, int]:
-    """Added travel, lateness and the effort spent. The first two are infinite if no order helps."""
+    """The travel that a handover adds, the lateness after it, and the effort spent.
+
+    The first two are infinite if it overloads a route or the driver is not allowed, since no
+    reordering can mend that.
+    """
     if not (may_serve(problem, driver, arriving[0]) and may_serve(problem, driver, arriving[1])):
         return np.inf, np.inf, 1
     for day in range(problem.days):
-        if violated(_overload_after(problem, plan.trips[driver, day], day, leaving, arriving)):
+        if violated(_overload_after(problem, plan.summaries[driver, day], day, leaving, arriving)):
             return np.inf, np.inf, problem.days
     travel, lateness, effort = 0.0, 0.0, problem.days
     for day in range(problem.days):
+        # The last arrival of the day is only evaluated. Any other change needs the scratch row.
         first, last = arriving
-        if not problem.orders[last, day].needs_visit:
+        if not plan.visited[last, day]:
             first, last = NOBODY, first
-        source, trip = driver, plan.trips[driver, day]
-        if any_visit(problem, leaving, day) | problem.orders[first, day].needs_visit:
+        source, summary = driver, plan.summaries[driver, day]
+        if any_visit(plan, leaving, day) | plan.visited[first, day]:
             source = plan.drivers
             copy_without(problem, plan, driver, source, day, leaving[0], leaving[1])
-            effort += 2 * trip.visits + 4
-            if problem.orders[first, day].needs_visit:
+            effort += 2 * summary.visits + 4
+            if plan.visited[first, day]:
                 insert_cheapest(problem, plan, source, day, first)
-                effort += 3 * trip.visits + 6
-        travel += plan.trips[source, day].travel - trip.travel
-        if problem.orders[last, day].needs_visit:
+                effort += 3 * summary.visits + 6
+        travel += plan.summaries[source, day].cost - summary.cost
+        if plan.visited[last, day]:
             _, detour, late = best_insertion(problem, plan, source, day, last)
-            travel, lateness, effort = travel + detour, lateness + late, effort + trip.visits + 2
+            travel, lateness, effort = travel + detour, lateness + late, effort + summary.visits + 2
         else:
-            lateness += plan.trips[source, day].lateness
+            lateness += plan.summaries[source, day].lateness
     return travel, lateness, effort
 
 
@@ -71,38 +80,41 @@ def evaluate_handover(
 def hand_over(
     problem: Problem, plan: Plan, driver: int, target: int, leaving: Pair, arriving: Pair
 ) -> tuple[float, float, int]:
-    """Write the driver's changed routes, repaired where late, to `target`.
+    """Write the driver's routes after a handover, repaired where late, to the driver `target`.
 
-    That is the driver itself to make the move, or the scratch driver to evaluate its repair.
+    The target is the driver itself to make the move, or the scratch row to try it. The result is as
+    that of `evaluate_handover`, and infinite if a route stays infeasible.
     """
     travel, effort = 0.0, 0
     for day in range(problem.days):
-        if any_visit(problem, leaving, day) | any_visit(problem, arriving, day):
-            travel -= plan.trips[driver, day].travel
+        if any_visit(plan, leaving, day) | any_visit(plan, arriving, day):
+            travel -= plan.summaries[driver, day].cost
             copy_without(problem, plan, driver, target, day, leaving[0], leaving[1])
             for node in arriving:
                 insert_cheapest(problem, plan, target, day, node)
-            effort += 6 * plan.trips[target, day].visits + repair_route(problem, plan, target, day)
-            if not is_feasible(plan.trips[target, day]):
+            effort += 6 * plan.summaries[target, day].visits + repair_route(
+                problem, plan, target, day
+            )
+            if not is_feasible(plan.summaries[target, day]):
                 return np.inf, np.inf, effort
-            travel += plan.trips[target, day].travel
+            travel += plan.summaries[target, day].cost
     return travel, 0.0, effort
 
 
 @wide_helper(otherwise=0.0)
-def steady_travel(
+def travel_under_spread_limit(
     problem: Problem, state: State, plan: Plan, giver: int, taker: int, out: Pair, back: Pair
 ) -> float:
     """The travel that a whole move adds under a spread limit; infinite if it breaks a rule.
 
     The spread cannot be told from a route's segments, so the move is made and undone. `giver` is
-    UNPLACED for customers who come from nowhere, and go there.
+    UNPLACED if the customers `out` have no driver yet.
     """
     status, travel = state.journal.status[0], 0.0
     sides = (taker, back, out), (giver, out, back)
     for driver, leaving, arriving in sides:
         if driver != UNPLACED:
-            copy_driver(plan, state.backup, driver)
+            copy_week(plan, state.backup, driver)
             added, _, effort = hand_over(problem, plan, driver, driver, leaving, arriving)
             travel, status.effort = travel + added, status.effort + 2 * effort
     for driver, _, _ in sides:
@@ -114,7 +126,7 @@ def steady_travel(
             travel = np.inf
     for driver, _, _ in sides:
         if driver != UNPLACED:
-            copy_driver(state.backup, plan, driver)
+            copy_week(state.backup, plan, driver)
     return travel
 
 
@@ -122,7 +134,10 @@ def steady_travel(
 def cached_handover(
     problem: Problem, state: State, driver: int, leaving: Pair, arriving: Pair, repaired: bool
 ) -> tuple[float, float]:
-    """Added travel and lateness, worked out anew only if the driver's routes have changed."""
+    """A handover's added travel and lateness, from the cache unless the driver's week has changed.
+
+    With `repaired`, late routes are repaired first.
+    """
     plan, keys = state.plan, state.keys
     # The key hashes the driver's week and the move, with other random bits for each role in it.
     row = state.week_keys[driver] ^ keys[1, leaving[0]] ^ keys[2, leaving[1]]
@@ -136,6 +151,6 @@ def cached_handover(
         else:
             found = evaluate_handover(problem, plan, driver, leaving, arriving)
         entry.key, entry.travel, entry.lateness = key, found[0], found[1]
-        state.journal.status[0].effort += found[2]
-    state.journal.status[0].effort += 2
+        add_effort(state.journal, found[2])
+    add_effort(state.journal, 2)
     return entry.travel, entry.lateness

@@ -1,18 +1,25 @@
-"""The inter-route neighbourhoods, their tabu list and the choice of the best move.
+"""The moves between drivers, their tabu list, and the choice of the best move.
 
-An entry of the list is a customer and the driver it left: for `tenure_inter` iterations it may
-not go back, unless that gives a new best plan.
+In a move, up to two customers go `out` from the *giver* to the *taker*, and up to two come `back`.
+An entry of the tabu list is a customer and the driver that it left. For `tenure_inter` iterations
+it may not return, unless that gives a new best plan.
 """
 
 import numpy as np
 
 from convrptw.solvers.compiling import Record, below, helper, inline
-from convrptw.solvers.core.evaluation import violated
-from convrptw.solvers.core.plan import assign
+from convrptw.solvers.core.assignment import assign, main_driver
 from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
 from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.journal import EPSILON
-from convrptw.solvers.tabu.handover import NO_PAIR, Pair, cached_handover, hand_over, steady_travel
+from convrptw.solvers.tabu.handover import (
+    NO_PAIR,
+    Pair,
+    cached_handover,
+    hand_over,
+    travel_under_spread_limit,
+)
 from convrptw.solvers.tabu.phases import fleet_change, pull
 from convrptw.solvers.tabu.state import EXCHANGE, REFACTIBILIZATION, RELOCATE, TWO_EXCHANGE, State
 
@@ -27,6 +34,7 @@ def _is_tabu(state: State, pair: Pair, driver: int) -> bool:
 def _consider(
     problem: Problem, state: State, operator: int, giver: int, taker: int, out: Pair, back: Pair
 ) -> None:
+    """Rank a move, and its repaired form if that is called for."""
     if _rank(problem, state, operator, giver, taker, out, back):
         _rank(problem, state, REFACTIBILIZATION, giver, taker, out, back)
 
@@ -35,9 +43,11 @@ def _consider(
 def _rank(
     problem: Problem, state: State, operator: int, giver: int, taker: int, out: Pair, back: Pair
 ) -> bool:
-    """Keep the move if it is the best so far. A late one is queued, or gives True: repair it now.
+    """Keep the move in `state.moves[0]` if it is feasible, admissible and the best so far.
 
-    A move is queued only if it beats the best one found before it, so the scan's order matters.
+    A move that makes a route late may be worth a repair. If all such moves are repaired, this
+    returns True. Otherwise the most promising are queued in `state.moves[1:]`. A move is queued
+    only if it beats the best one found before it, so the order of the scan matters.
     """
     control = state.control[0]
     repaired = operator == REFACTIBILIZATION
@@ -48,7 +58,7 @@ def _rank(
     more_travel, more_lateness = cached_handover(problem, state, giver, out, back, repaired)
     travel, lateness = travel + more_travel, lateness + more_lateness
     cost, guiding_cost = 0.0, 0.0
-    if back[0] == NOBODY:
+    if back[0] == NOBODY:  # only a relocation can change the fleet
         cost, guiding_cost = fleet_change(problem, state, giver, taker)
     value = travel + guiding_cost + pull(state, giver, taker, out, back)
     if violated(lateness):
@@ -57,7 +67,7 @@ def _rank(
         if value >= state.moves[0].value:
             return False
         value += lateness
-        slot = state.moves[1]
+        slot = state.moves[1]  # it would replace the worst of the queued moves
         for queued in state.moves[2:]:
             slot = queued if queued.value > slot.value else slot
     else:
@@ -65,13 +75,16 @@ def _rank(
     if value >= slot.value or (control.vehicle_must_pay and guiding_cost > 0 and value > 0):
         return False
     if has_spread(problem) and not violated(lateness):
-        more_travel = steady_travel(problem, state, state.plan, giver, taker, out, back) - travel
+        more_travel = (
+            travel_under_spread_limit(problem, state, state.plan, giver, taker, out, back) - travel
+        )
         travel, value = travel + more_travel, value + more_travel
         if value >= slot.value:
             return False
     gives_best = control.objective + travel + cost < state.journal.status[0].best - EPSILON
     tabu_sides = int(_is_tabu(state, out, taker)) + int(_is_tabu(state, back, giver))
-    if gives_best or tabu_sides < (1 if control.tabu_if_either or back[0] == NOBODY else 2):
+    sides_that_forbid = 1 if control.tabu_if_either or back[0] == NOBODY else 2
+    if gives_best or tabu_sides < sides_that_forbid:
         slot.operator, slot.giver, slot.taker, slot.value = operator, giver, taker, value
         slot.first, slot.second = out
         slot.first_back, slot.second_back = back
@@ -80,25 +93,25 @@ def _rank(
 
 @helper
 def scan_relocations(problem: Problem, state: State) -> None:
-    """A customer changes driver, on all of its days."""
+    """Consider giving each customer to another driver, on all of its days."""
     plan = state.plan
     everywhere, near = state.control[0].all_neighbours, state.scratch
-    idle = 0
-    while idle < plan.drivers and plan.served[idle]:
+    idle = 0  # the first idle driver, who stands for all of them unless there is a roster
+    while idle < plan.drivers and plan.customer_count[idle]:
         idle += 1
     for driver in range(plan.drivers):
         near[driver] = NOBODY
     for node in problem.customers:
-        giver = plan.driver_of[node]
+        giver = main_driver(plan, node)
         if not everywhere:
             for other in state.neighbours[node]:
-                near[plan.driver_of[other]] = node
+                near[main_driver(plan, other)] = node
         for taker in range(plan.drivers):
-            if plan.served[taker]:
+            if plan.customer_count[taker]:
                 open_to_it = taker != giver and (everywhere or near[taker] == node)
             else:
-                roster = bool(rules_of(problem).roster)  # whose idle drivers differ
-                open_to_it = roster or (taker == idle and plan.served[giver] > 1)
+                roster = bool(rules_of(problem).roster)
+                open_to_it = roster or (taker == idle and plan.customer_count[giver] > 1)
             if open_to_it:
                 _consider(problem, state, RELOCATE, giver, taker, (node, NOBODY), NO_PAIR)
     state.journal.usage[RELOCATE].tries += 1
@@ -106,16 +119,16 @@ def scan_relocations(problem: Problem, state: State) -> None:
 
 @helper
 def scan_exchanges(problem: Problem, state: State, operator: int) -> None:
-    """Two customers swap drivers; in a 2-exchange, each takes its partner along."""
+    """Consider two customers swapping drivers. In a 2-exchange, each takes its partner along."""
     plan, status = state.plan, state.journal.status[0]
     everywhere, paired = state.control[0].all_neighbours, operator == TWO_EXCHANGE
     for index, node in enumerate(problem.customers):
-        giver, partner = plan.driver_of[node], state.customers[node].partner * paired
+        giver, partner = main_driver(plan, node), state.customers[node].partner * paired
         if status.halt or (paired and partner == NOBODY):
             continue
         for rank in range(index if everywhere else state.neighbours.shape[1]):
             other = problem.customers[rank] if everywhere else state.neighbours[node, rank]
-            taker, its_partner = plan.driver_of[other], state.customers[other].partner * paired
+            taker, its_partner = main_driver(plan, other), state.customers[other].partner * paired
             if taker != giver and (its_partner != NOBODY or not paired):
                 out, back = (node, partner), (other, its_partner)
                 _consider(problem, state, operator, giver, taker, out, back)
@@ -124,7 +137,7 @@ def scan_exchanges(problem: Problem, state: State, operator: int) -> None:
 
 @helper
 def scan_repairs(problem: Problem, state: State) -> None:
-    """Refactibilization: the queued late relocations and exchanges compete once repaired."""
+    """Refactibilization: repair the queued late relocations and exchanges, and rank them again."""
     for late in state.moves[1:]:
         if late.value < np.inf and not state.journal.status[0].halt:
             out, back = (late.first, late.second), (late.first_back, late.second_back)
@@ -134,7 +147,7 @@ def scan_repairs(problem: Problem, state: State) -> None:
 
 @helper
 def best_inter_route_move(problem: Problem, state: State) -> Record:
-    """The best admissible move of the operators that TWI activates; of infinite value if none."""
+    """The best admissible move of the active operators. Its value is infinite if there is none."""
     control = state.control[0]
     for move in state.moves:
         move.value = np.inf
@@ -151,10 +164,11 @@ def best_inter_route_move(problem: Problem, state: State) -> Record:
 
 @helper
 def make_move(problem: Problem, state: State, move: Record) -> None:
+    """Change the routes and the assignment, and make the way back tabu."""
     plan, status = state.plan, state.journal.status[0]
     out, back = (move.first, move.second), (move.first_back, move.second_back)
     sides = (move.taker, move.giver, back, out), (move.giver, move.taker, out, back)
-    for driver, _, leaving, arriving in sides:  # just as `steady_travel` tried it
+    for driver, _, leaving, arriving in sides:  # just as `travel_under_spread_limit` tried it
         status.effort += hand_over(problem, plan, driver, driver, leaving, arriving)[2]
     for driver, other, leaving, _ in sides:
         for node in leaving:
@@ -169,11 +183,11 @@ def choose_partners(problem: Problem, state: State, driver: int) -> None:
     """Pair each customer with the one visited next, on a random day where there is one."""
     plan = state.plan
     for day in range(problem.days):
-        for stop in plan.stops[driver, day, 1 : plan.trips[driver, day].visits + 1]:
+        for stop in plan.stops[driver, day, 1 : plan.summaries[driver, day].visits + 1]:
             state.customers[stop.node].partner = NOBODY
     first_day = below(state.rng, problem.days)
     for offset in range(problem.days):
         day = (first_day + offset) % problem.days
         route = plan.stops[driver, day]
-        for position in range(1, plan.trips[driver, day].visits):
+        for position in range(1, plan.summaries[driver, day].visits):
             state.customers[route[position].node].partner = route[position + 1].node

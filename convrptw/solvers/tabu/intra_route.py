@@ -1,18 +1,18 @@
-"""Choosing and making intra-route moves under their tabu list.
+"""Choosing and making moves within one route, under their tabu list.
 
-An entry of the list is a visiting order that a move left behind: for the next `tenure_intra`
-intra-route moves, none may bring it back, unless that gives a new best plan.
+An entry of the list is a visiting order that a move left behind. For the next `tenure_intra`
+intra-route moves, none may bring it back, unless that gives a new best plan. The list is a hash
+table of the orders' hashes.
 """
 
 import numpy as np
 
 from convrptw.solvers.compiling import Array, helper, inline, scramble
-from convrptw.solvers.core.evaluation import violated
-from convrptw.solvers.core.plan import duty_of
+from convrptw.solvers.core.plan import copy_route, extra_limits_of
 from convrptw.solvers.core.problem import TOLERANCE, Problem
-from convrptw.solvers.core.routes import copy_route
 from convrptw.solvers.core.spread import has_spread, keeps_spread
-from convrptw.solvers.slicing.journal import EPSILON
+from convrptw.solvers.core.violations import violated
+from convrptw.solvers.slicing.journal import EPSILON, add_effort
 from convrptw.solvers.tabu import reordering
 from convrptw.solvers.tabu.best_plan import count_use
 from convrptw.solvers.tabu.reordering import Reordering, origin
@@ -39,12 +39,13 @@ def order_key(keys: Array, route: Array, size: int, day: int, move: Reordering) 
 def _admissible(
     problem: Problem, state: State, driver: int, day: int, move: Reordering, travel: float
 ) -> bool:
-    route, trip = state.plan.stops[driver, day], state.plan.trips[driver, day]
-    if violated(reordering.lateness_after(problem, route, trip.limits, day, move, TOLERANCE)):
+    """Whether a move keeps every rule, and is either not tabu or gives a new best plan."""
+    route, summary = state.plan.stops[driver, day], state.plan.summaries[driver, day]
+    if violated(reordering.lateness_after(problem, route, summary.limits, day, move, TOLERANCE)):
         return False
     control, status = state.control[0], state.journal.status[0]
     exempt = control.ignoring_tabu or control.objective + travel < status.best - EPSILON
-    if not exempt and is_listed(state, order_key(state.keys, route, trip.visits, day, move)):
+    if not exempt and is_listed(state, order_key(state.keys, route, summary.visits, day, move)):
         return False
     if not has_spread(problem):
         return True
@@ -57,6 +58,11 @@ def _admissible(
 
 @inline
 def is_listed(state: State, key: np.uint64) -> bool:
+    """Whether the visiting order with this hash is tabu.
+
+    A forgetful list loses an entry when another takes its slot. An exact list follows the chain of
+    displaced entries.
+    """
     control = state.control[0]
     entry = state.left_orders[key % np.uint64(len(state.left_orders))]
     while entry.key != key and entry.until > control.intra_moves and not control.forgetful_list:
@@ -66,6 +72,7 @@ def is_listed(state: State, key: np.uint64) -> bool:
 
 @inline
 def add_to_list(state: State, key: np.uint64) -> None:
+    """Make the visiting order with this hash tabu, and count one intra-route move."""
     control, slot = state.control[0], key % np.uint64(len(state.left_orders))
     control.intra_moves += 1
     entry, until = state.left_orders[slot], control.intra_moves + control.tenure_intra
@@ -77,12 +84,13 @@ def add_to_list(state: State, key: np.uint64) -> None:
 def best_reordering(
     problem: Problem, state: State, driver: int, day: int, limit: float, operator: int
 ) -> tuple[Reordering, float]:
-    """The operator's best feasible move that is not tabu and adds less travel than the limit."""
-    route, size = state.plan.stops[driver, day], state.plan.trips[driver, day].visits
+    """The operator's best admissible move that adds less travel than `limit`, and what it adds."""
+    route, size = state.plan.stops[driver, day], state.plan.summaries[driver, day].visits
     control, usage, any_one = state.control[0], state.journal.usage, operator == ALL_THREE
     relocates = control.intra_relocate and (any_one or operator == INTRA_RELOCATE)
     reverses = control.two_opt and (any_one or operator == TWO_OPT)
     shifts = control.or_opt and (any_one or operator == OR_OPT)
+    # One of the two swapped stretches has at most `stretch` visits.
     best, stretch = NO_MOVE, reordering.LONGEST_STRETCH if shifts else int(relocates)
     for first in range(1, size):
         for split in range(first + 1 + int(not relocates), size + 1):
@@ -99,7 +107,7 @@ def best_reordering(
             travel = reordering.reversal_travel(problem, route, first, end, turned)
             if travel < limit and _admissible(problem, state, driver, day, move, travel):
                 best, limit = move, travel
-    state.journal.status[0].effort += (stretch + reverses) * size * size // 2
+    add_effort(state.journal, (stretch + reverses) * size * size // 2)
     usage[INTRA_RELOCATE].tries += relocates
     usage[TWO_OPT].tries += reverses
     usage[OR_OPT].tries += shifts
@@ -113,7 +121,7 @@ def improve_route(problem: Problem, state: State, driver: int, day: int, limit: 
     The move is the best of all three operators', or they take turns to make their own best.
     """
     plan, control = state.plan, state.control[0]
-    route, size = plan.stops[driver, day], plan.trips[driver, day].visits
+    route, size = plan.stops[driver, day], plan.summaries[driver, day].visits
     turn, failed, turns = 0, 0, 1 if control.best_of_three else 3
     while size > 1 and failed < turns and not state.journal.status[0].halt:
         operator = ALL_THREE if control.best_of_three else INTRA_RELOCATE + turn % turns
@@ -127,14 +135,15 @@ def improve_route(problem: Problem, state: State, driver: int, day: int, limit: 
         control.objective += travel
         count_use(state, reordering.operator_of(move))
         # Relative, so that rounding in very long legs never passes for a gain.
-        limit = -EPSILON - 1e-12 * plan.trips[driver, day].travel
+        limit = -EPSILON - 1e-12 * plan.summaries[driver, day].cost
 
 
 @helper
 def rehash_week(state: State, driver: int) -> None:
+    """Renew the hash of a driver's week, under which its handovers are cached."""
     plan = state.plan
-    key = np.uint64(duty_of(plan, driver).kind_id) << np.uint64(20)
-    for day in range(plan.trips.shape[1]):
-        size = plan.trips[driver, day].visits
+    key = np.uint64(extra_limits_of(plan, driver).kind_id) << np.uint64(20)
+    for day in range(plan.summaries.shape[1]):
+        size = plan.summaries[driver, day].visits
         key ^= order_key(state.keys, plan.stops[driver, day], size, day, NO_MOVE)
     state.week_keys[driver] = key

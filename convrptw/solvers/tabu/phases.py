@@ -1,12 +1,17 @@
-"""What steers the fleet size. A phase lasts from one ejection chain to the next.
+"""How the tabu search steers the size of the fleet.
 
-Phases take turns. The first empties a driver: each of its customers is pulled away, a little
-harder in every iteration that it stays. The second only shortens travel. The third lends the
-search a vehicle for free, to cross between assignments that no feasible move connects.
+A *phase* lasts from one ejection chain to the next, and three kinds take turns:
+
+1. Emptying. One driver's customers get a *pull*: a bonus for any move that takes them away. It
+   grows in every iteration that they stay.
+2. Shortening. Only travel counts.
+3. Borrowing. One more vehicle is free, so that the search can cross between assignments that no
+   feasible move connects.
 """
 
 from convrptw.solvers.compiling import helper, inline
-from convrptw.solvers.core.plan import driver_to_empty
+from convrptw.solvers.core.assignment import driver_to_empty, main_driver
+from convrptw.solvers.core.objective import cost_of_driver
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.tabu.handover import Pair
 from convrptw.solvers.tabu.state import State
@@ -20,24 +25,24 @@ def steer_fleet(problem: Problem, state: State) -> None:
     plan, control = state.plan, state.control[0]
     phase, fleet = control.phase % len(PHASES), control.fleet
     control.spare_vehicle = control.lend_vehicle and phase == BORROWING and control.best_fleet > 1
-    dearer = problem.fleet_cost[fleet] > problem.fleet_cost[fleet - 1]
-    surplus = fleet > control.best_fleet + control.spare_vehicle
-    hopeful = phase == EMPTYING and fleet > control.fewest_drivers
-    if not (control.pull_customers and dearer and (surplus or hopeful)):
+    saves_cost = cost_of_driver(problem.fleet_cost, fleet) > 0
+    has_surplus = fleet > control.best_fleet + control.spare_vehicle
+    may_succeed = phase == EMPTYING and fleet > problem.fewest_drivers
+    if not (control.pull_customers and saves_cost and (has_surplus or may_succeed)):
         control.emptying = UNPLACED
         return
-    if control.emptying == UNPLACED or not plan.served[control.emptying]:
+    if control.emptying == UNPLACED or not plan.customer_count[control.emptying]:
         control.emptying = driver_to_empty(plan, state.rng)
         for customer in state.customers:
             customer.pull = 0.0
     for node in problem.customers:
-        if plan.driver_of[node] == control.emptying:
+        if main_driver(plan, node) == control.emptying:
             state.customers[node].pull += control.pull_step
 
 
 @inline
 def pull(state: State, giver: int, taker: int, out: Pair, back: Pair) -> float:
-    """What a move is credited or charged for customers leaving or joining the emptied driver."""
+    """What the pulls add to the value of a move that takes `out` to the taker, for `back`."""
     customers, emptying = state.customers, state.control[0].emptying
     if giver != emptying and taker != emptying:
         return 0.0
@@ -48,8 +53,11 @@ def pull(state: State, giver: int, taker: int, out: Pair, back: Pair) -> float:
 
 @inline
 def fleet_change(problem: Problem, state: State, giver: int, taker: int) -> tuple[float, float]:
-    """A relocation's effect on the cost of the fleet: the true one, and the one that guides."""
-    served, control = state.plan.served, state.control[0]
+    """What a relocation adds to the cost of the fleet, and what the search is charged for it.
+
+    The two differ while a vehicle is borrowed.
+    """
+    served, control = state.plan.customer_count, state.control[0]
     fleet = control.fleet + int(served[taker] == 0) - int(served[giver] == 1)
     cost = problem.fleet_cost[fleet] - problem.fleet_cost[control.fleet]
     lent = control.spare_vehicle and max(fleet, control.fleet) == control.best_fleet + 1

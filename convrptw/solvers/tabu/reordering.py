@@ -8,10 +8,11 @@ split == first it is a 2-opt, which reverses [first, end).
 import numpy as np
 
 from convrptw.solvers.compiling import Array, Record, helper, inline, unpack
-from convrptw.solvers.core.evaluation import lateness_of
+from convrptw.solvers.core.plan import Plan
 from convrptw.solvers.core.problem import Problem
-from convrptw.solvers.core.routes import Plan, refresh, reverse_visits
+from convrptw.solvers.core.routes import refresh, reverse_visits
 from convrptw.solvers.core.segments import Timing, join_timings, timing_of
+from convrptw.solvers.core.violations import lateness_of
 from convrptw.solvers.tabu.state import INTRA_RELOCATE, OR_OPT, TWO_OPT
 
 Reordering = tuple[int, int, int]
@@ -28,7 +29,7 @@ def operator_of(move: Reordering) -> int:
 
 @inline
 def origin(move: Reordering, position: int) -> int:
-    """Where the visit that ends up at a position in [first, end) comes from."""
+    """The position before the move of the visit that ends up at this position in [first, end)."""
     first, split, end = move
     if split == first:
         return first + end - 1 - position
@@ -38,6 +39,7 @@ def origin(move: Reordering, position: int) -> int:
 
 @inline
 def swap_travel(problem: Problem, route: Array, move: Reordering) -> float:
+    """The travel that swapping the two stretches adds."""
     first, split, end = move
     before, left, right = route[first - 1], route[split - 1], route[end - 1]
     added = problem.travel[before.node, route[split].node]
@@ -48,7 +50,7 @@ def swap_travel(problem: Problem, route: Array, move: Reordering) -> float:
 
 @inline
 def reversal_travel(problem: Problem, route: Array, first: int, end: int, turned: float) -> float:
-    """`turned` is what the legs inside the stretch add when driven the other way."""
+    """The travel that a reversal adds. `turned` is what its inner legs add, driven backwards."""
     before, last = route[first - 1], route[end - 1]
     added = problem.travel[before.node, last.node]
     added += problem.travel[route[first].node, route[end].node]
@@ -82,6 +84,7 @@ def lateness_after(
 
 @helper
 def reorder(problem: Problem, plan: Plan, driver: int, day: int, move: Reordering) -> None:
+    """Make the move. Two stretches are swapped by reversing the whole, and then each part."""
     route = plan.stops[driver, day]
     first, split, end = move
     reverse_visits(route, first, end)

@@ -1,4 +1,7 @@
-"""A tabu search under way, alone or taking turns with the ejection pool."""
+"""A tabu search under way, as the object that the slicer advances.
+
+With a `pool_share`, it takes turns with the ejection pool, which tries to save a driver.
+"""
 
 import math
 
@@ -28,7 +31,10 @@ class TabuRun:
 
 
 class PooledRun(TabuRun):
-    """Turns end by effort, so a seed gives the same plan wherever the slices end."""
+    """The tabu search and the ejection pool in turns.
+
+    A turn ends after an amount of effort, so a seed gives the same plan wherever the slices end.
+    """
 
     def __init__(self, problem: Problem, state: State, pool: Pool, pool_share: float) -> None:
         super().__init__(problem, state)

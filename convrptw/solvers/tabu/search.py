@@ -1,10 +1,16 @@
-"""The main loop of the tabu search: Algorithm 2 of the paper."""
+"""The main loop of the tabu search: Algorithm 2 of the paper.
+
+Each iteration makes the best move between drivers that is not tabu, and then reorders the routes
+that it touched. After `gamma` iterations without improvement (TWI), an ejection chain shakes up
+every driver's week.
+"""
 
 import numpy as np
 
 from convrptw.solvers.compiling import Record, below, by_reference, helper, kernel
+from convrptw.solvers.core.assignment import main_driver
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem
-from convrptw.solvers.slicing.journal import EPSILON, running
+from convrptw.solvers.slicing.journal import EPSILON, add_effort, running
 from convrptw.solvers.tabu.best_plan import count_use, keep_if_best, offer_route, update_objective
 from convrptw.solvers.tabu.ejection_chain import eject_and_return
 from convrptw.solvers.tabu.handover import NO_PAIR, Pair, any_visit
@@ -16,6 +22,7 @@ from convrptw.solvers.tabu.state import EJECTION_CHAIN, State
 
 @kernel
 def tabu_search(problem: Problem, state: State) -> None:
+    """Iterate until the journal says to pause."""
     problem, state = by_reference(problem), by_reference(state)
     control, status = state.control[0], state.journal.status[0]
     keep_if_best(problem, state)
@@ -42,7 +49,7 @@ def tabu_search(problem: Problem, state: State) -> None:
 
 @helper
 def intensify(problem: Problem, state: State) -> None:
-    """Intra-route moves on every route, until none improves."""
+    """Make intra-route moves on every route, until none improves."""
     control = state.control[0]
     control.ignoring_tabu = not control.tabu_intensification
     _improve_plan(problem, state, -EPSILON)
@@ -51,9 +58,10 @@ def intensify(problem: Problem, state: State) -> None:
 
 @helper
 def ejection_chain(problem: Problem, state: State) -> None:
+    """Shake up every driver's week, and begin the next phase."""
     control = state.control[0]
     for driver in range(state.plan.drivers):
-        if state.plan.served[driver] and not state.journal.status[0].halt:
+        if state.plan.customer_count[driver] and not state.journal.status[0].halt:
             eject_and_return(problem, state, driver)
     state.journal.usage[EJECTION_CHAIN].tries += 1
     update_objective(problem, state)
@@ -82,16 +90,22 @@ def inter_route_step(problem: Problem, state: State, move: Record) -> None:
 
 @helper
 def intra_route_step(problem: Problem, state: State) -> None:
-    """With no inter-route move to make, a random customer's routes, or all, move on even uphill."""
+    """With no move between drivers to make, reorder routes even if they get longer.
+
+    Those are the routes of a random customer, or all routes.
+    """
     if state.control[0].touched_routes_only:
         node = problem.customers[below(state.rng, len(problem.customers))]
-        _improve_week(problem, state, state.plan.driver_of[node], (node, NOBODY), NO_PAIR, np.inf)
+        _improve_week(
+            problem, state, main_driver(state.plan, node), (node, NOBODY), NO_PAIR, np.inf
+        )
     else:
         _improve_plan(problem, state, np.inf)
 
 
 @helper
 def _improve_plan(problem: Problem, state: State, limit: float) -> None:
+    """Improve every route. The first move on each may add up to `limit`."""
     for driver in range(state.plan.drivers):
         _improve_week(problem, state, driver, NO_PAIR, NO_PAIR, limit)
 
@@ -100,9 +114,12 @@ def _improve_plan(problem: Problem, state: State, limit: float) -> None:
 def _improve_week(
     problem: Problem, state: State, driver: int, out: Pair, back: Pair, limit: float
 ) -> None:
-    """Intra-route moves on the days when any of these customers is visited; with none, on all."""
+    """Improve the driver's routes on the days when any of the customers `out` or `back` is visited.
+
+    Without customers, improve all of them.
+    """
     for day in range(problem.days):
-        if out[0] == NOBODY or any_visit(problem, out, day) | any_visit(problem, back, day):
+        if out[0] == NOBODY or any_visit(state.plan, out, day) | any_visit(state.plan, back, day):
             improve_route(problem, state, driver, day, limit)
             offer_route(problem, state, driver, day)
     _note_new_week(problem, state, driver)
@@ -110,6 +127,7 @@ def _improve_week(
 
 @helper
 def _note_new_week(problem: Problem, state: State, driver: int) -> None:
+    """Renew what depends on a driver's routes: their hash, and the customers' partners."""
     rehash_week(state, driver)
     choose_partners(problem, state, driver)
-    state.journal.status[0].effort += 4 * problem.days * (state.plan.served[driver] + 1)
+    add_effort(state.journal, 4 * problem.days * (state.plan.customer_count[driver] + 1))

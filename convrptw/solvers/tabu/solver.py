@@ -7,11 +7,11 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.solvers.compiling import Array, random_state, records
-from convrptw.solvers.core.bounds import fewest_drivers
 from convrptw.solvers.core.construction import first_plan
 from convrptw.solvers.core.heuristic import Heuristic
+from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.plan import clone, is_complete
-from convrptw.solvers.core.problem import UNPLACED, Problem, nearest_customers, typical_travel
+from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
@@ -25,7 +25,7 @@ from convrptw.solvers.validation import require_count, require_flag, require_num
 
 WINDOW_WEIGHT = 0.2  # of the wait or lateness that two visits force, in finding neighbours
 PULL_PER_LEG = 0.5  # how fast the pull grows, in a customer's typical travel per iteration
-LARGEST_TABLE = 2**22
+LARGEST_TABLE = 2**22  # entries of a hash table
 ENDLESS = 2**60  # what kernels read for `never` and `all`
 _ONLY_WITH = {  # an operator's threshold, and the parameters that matter only if it is reached
     "gamma": ("reintensify", "restart_twi", "most_ejected", "lend_vehicle"),
@@ -83,7 +83,10 @@ class TabuSearch(Heuristic):
             raise InputError(f"tenure_intra may be {LARGEST_TABLE} at most, unless forgetful_list")
 
     def in_effect(self) -> dict[str, Any]:
-        """The parameters that matter, such that settings with equal ones search alike."""
+        """The parameters that have an effect. Two settings with equal ones search alike.
+
+        Tuning uses this to avoid trying the same search twice.
+        """
         setting = asdict(self)
         if self.restart_twi and self.gamma != "never":
             for name in ("alpha", "beta", "delta"):
@@ -97,6 +100,7 @@ class TabuSearch(Heuristic):
         return setting
 
     def begin(self, problem: Problem, task: Task, budget: Budget, clock: Clock) -> TabuRun:
+        """Build the first plan, allocate the state, and compile the search."""
         rng, nodes = random_state(task.seed), len(problem.travel)
         plan = first_plan(problem, task.start, rng, clock)
         if not is_complete(problem, plan):
@@ -135,16 +139,17 @@ class TabuSearch(Heuristic):
         return PooledRun(problem, state, pool, self.pool_share)
 
     def _control(self, problem: Problem) -> Array:
+        """The parameters and the counters as one record, for the kernels."""
         control = records(1, layouts.CONTROL)
         for name in (*COUNTS, *SWITCHES):
             value = getattr(self, name)
             control[name] = ENDLESS if isinstance(value, str) else min(value, ENDLESS)
         control.all_neighbours, control.all_repairs = self.neighbours is None, self.repairs == "all"
-        control.fewest_drivers, control.emptying = fewest_drivers(problem), UNPLACED
+        control.emptying = UNPLACED
         control.pull_step, control.is_new_plan = PULL_PER_LEG * typical_travel(problem), True
         return control
 
 
 def _table(entries: int, layout: Any) -> Array:
-    """Its size is a power of two."""
+    """An empty hash table with room for about so many entries. Its size is a power of two."""
     return records(min(1 << max(entries.bit_length(), 10), LARGEST_TABLE), layout)

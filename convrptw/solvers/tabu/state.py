@@ -1,9 +1,13 @@
-"""Everything that the tabu search remembers, allocated once."""
+"""Everything that the tabu search remembers. It is allocated once, as kernels cannot allocate.
+
+TWI is the paper's count of iterations without improvement. The thresholds alpha, beta, gamma and
+delta say from which TWI on an operator is active.
+"""
 
 from typing import NamedTuple
 
 from convrptw.solvers.compiling import Array, layout
-from convrptw.solvers.core.routes import Plan
+from convrptw.solvers.core.plan import Plan
 from convrptw.solvers.slicing.journal import Journal
 
 BETWEEN_DRIVERS = ("relocate", "exchange", "two_exchange", "refactibilization")
@@ -28,9 +32,8 @@ CONTROL = layout(
     **dict.fromkeys(SWITCHES, "?"),
     all_neighbours="?",
     all_repairs="?",
-    fewest_drivers="i8",
-    pull_step="f8",
-    is_new_plan="?",  # the first one, or the ejection pool's, before its intensification
+    pull_step="f8",  # see phases.py
+    is_new_plan="?",  # whether the plan is new, from the start or the pool, and not yet intensified
     twi="i8",  # iterations without improvement
     intra_moves="i8",
     ignoring_tabu="?",  # during an intensification that the list does not bind
@@ -52,15 +55,16 @@ MOVE = layout(
     second_back="i8",
     value="f8",
 )
-HANDOVER = layout(key="u8", travel="f8", lateness="f8")
+HANDOVER = layout(key="u8", travel="f8", lateness="f8")  # see handover.py
 TABU = layout(key="u8", until="i8")
+# `partner` goes along with the customer in a 2-exchange. For `pull`, see phases.py.
 CUSTOMER = layout(partner="i8", pull="f8")
 
 
 class State(NamedTuple):
     plan: Plan
     best: Plan
-    backup: Plan  # of the routes on which a change is tried
+    backup: Plan  # a copy of the routes on which a change is being tried
     journal: Journal
     control: Array  # CONTROL [1]
     keys: Array  # [role, node]: random bits from which routes and moves are hashed

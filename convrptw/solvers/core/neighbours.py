@@ -1,0 +1,59 @@
+"""How close customers are to each other, in travel and in time. The searches set up with this."""
+
+import numpy as np
+
+from convrptw.model.instance import Floats
+from convrptw.model.travel import row_blocks
+from convrptw.solvers.compiling import Array
+from convrptw.solvers.core.problem import Problem
+
+SHORT_LEGS = 6  # a short leg leads to one of so many nearest nodes
+
+
+def typical_travel(problem: Problem) -> float:
+    """The scale of a move's cost: a short leg for each of a typical customer's visits."""
+    nodes = np.append(problem.customers, 0)
+    nearest = min(SHORT_LEGS, len(nodes) - 1)
+    legs = np.empty((len(nodes), nearest + 1))
+    for rows in row_blocks(len(nodes)):
+        legs[rows] = np.partition(problem.travel[nodes[rows]][:, nodes], nearest)[:, : nearest + 1]
+    short_leg = legs.mean() or problem.travel[np.ix_(nodes, nodes)].mean() or 1.0
+    return float(short_leg * (problem.orders.needs_visit.sum() / len(problem.customers)))
+
+
+def first_windows(problem: Problem) -> tuple[Floats, Floats]:
+    """By node, when the window of its first visit opens and closes."""
+    orders = problem.orders
+    first = orders[np.arange(len(orders)), orders.needs_visit.argmax(axis=1)]
+    return first.ready, first.due
+
+
+def nearest_customers(problem: Problem, count: int, window_weight: float) -> Array:
+    """By node and rank, the `count` closest other customers that order.
+
+    The distance between two customers is the travel time, plus `window_weight` times the wait or
+    the lateness that their windows force, in whichever direction that is smaller.
+    """
+    customers, service = problem.customers, problem.orders.service.max(axis=1)
+    ready, due = first_windows(problem)
+    count = min(count, len(customers) - 1)
+    nearest = np.zeros((len(ready), count), np.int32)
+
+    def one_way(origins: Array, travel: Floats, destinations: Array) -> Floats:
+        gap = service[origins] + travel
+        wait = np.maximum(ready[destinations] - due[origins] - gap, 0)
+        late = np.maximum(ready[origins] + gap - due[destinations], 0)
+        return np.asarray(travel + window_weight * (wait + late))
+
+    for rows in row_blocks(len(ready) if count else 0):
+        nodes = np.arange(len(ready))[rows, None]
+        there = one_way(nodes, problem.travel[rows].take(customers, axis=1), customers)
+        back = one_way(customers, problem.travel_into[rows].take(customers, axis=1), nodes)
+        distance = np.where(nodes == customers, np.inf, np.minimum(there, back))
+        # Sorting whole rows would be slow, so only those near enough to be listed are sorted.
+        farthest_listed = np.partition(distance, count - 1)[:, [count - 1]]
+        row, column = np.nonzero(distance <= farthest_listed)
+        ranked = column[np.lexsort((distance[row, column], row))]  # ties go to the lower node
+        row_starts = np.searchsorted(row, np.arange(len(nodes)))
+        nearest[rows] = customers[ranked[row_starts[:, None] + np.arange(count)]]
+    return nearest
