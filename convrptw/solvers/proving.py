@@ -1,36 +1,86 @@
-"""What the two solvers that work toward a proof share."""
+"""What the two solvers that prove optima, `exact` and `milp`, have in common.
+
+Both refuse the rules that they cannot honour, keep their best plan in a `Proof`, and fall back on a
+short heuristic search, so that a run that is stopped early still has a plan. They share two terms:
+
+- Drivers of one *kind* are interchangeable. Without a roster, all drivers are of one kind.
+- A *period* is a set of days on which each customer keeps one driver. That is the whole horizon,
+  except in the baseline without the one-driver rule, where each day is a period of its own.
+"""
 
 import math
 from collections import defaultdict
 from dataclasses import replace
 
+import numpy as np
+
 from convrptw.errors import SolverError
+from convrptw.model.eligibility import driver_kinds
 from convrptw.model.feasibility import violations
-from convrptw.model.instance import Flags, Instance, Terms
-from convrptw.model.labels import amount_label
+from convrptw.model.instance import Floats, Instance
+from convrptw.model.labels import amount_label, listed
+from convrptw.model.objective import Totals
+from convrptw.model.rules import rules_in_use
+from convrptw.model.rules.rule import Limit
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.problem import is_wide
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 
+# These rules describe the orders or allow more plans, so they are not blamed if there is no plan.
+_NEVER_BLAMED = (
+    "flexible schedule",
+    "several kinds of load",
+    "calls without load",
+    "windows by day",
+)
+_HONOURED_BY_BOTH = (*_NEVER_BLAMED, "max_duration", "roster", "allowed drivers")
+
+# The rules that each solver honours, as `Instance.rules` names them. It refuses all others. The
+# two lists stand together, because a refusal by one solver recommends the other if that can help.
+HONOURED_RULES = {
+    "exact": _HONOURED_BY_BOTH,
+    "milp": (*_HONOURED_BY_BOTH, "max_arrival_spread"),
+}
+
+
+def refuse_unhonoured_rules(instance: Instance, solver: str) -> None:
+    """Raise `SolverError` if the instance has rules that this solver does not honour."""
+    if refused := [rule for rule in instance.rules if rule not in HONOURED_RULES[solver]]:
+        other_provers = "".join(
+            f"solver={other} for a proof, or "
+            for other, honoured in HONOURED_RULES.items()
+            if set(instance.rules).issubset(honoured)
+        )
+        raise SolverError(
+            f"solver={solver} cannot honour the {listed(refused, len(refused))} of "
+            f"{instance.name}. Use {other_provers}solver=lns or solver=ts."
+        )
+
 
 class Proof(Incumbent):
-    """An incumbent that takes unchecked plans, such as a user's start or a back end's answer."""
+    """The best plan so far of a run that works toward a proof, with that run's limits and clock.
+
+    It checks each plan that it is offered, since a user's start or a back end's answer may be
+    infeasible.
+    """
 
     def __init__(self, task: Task, time_limit: float | None, iterations: int | None) -> None:
         super().__init__(task, Budget.of(time_limit, iterations), Clock())
 
     def offer_if_feasible(self, solution: Solution | None) -> None:
-        if solution is not None and (solution := self._if_feasible(solution)) is not None:
-            travel = solution.travel_time(self.task.instance)
-            self.offer(solution, self.task.vehicle_cost * solution.vehicles, travel)
+        """Keep the plan if it is feasible and the best so far."""
+        if solution and (solution := self._if_feasible(solution)):
+            totals = Totals.of(self.task.instance, solution)
+            fleet_cost = self.task.objective.fleet_cost(totals.vehicles)
+            self.offer(solution, fleet_cost, totals.travel_time)
 
-    def searched_plan(self, iterations: int, share_of_time: float) -> Solution | None:
-        """A short search's plan, if it finds a feasible one within a share of the time left.
+    def heuristic_plan(self, iterations: int, share_of_time: float) -> Solution | None:
+        """Search for at most that share of the time left, and return the plan if it is feasible.
 
         The tabu search needs a complete plan to begin with, which the wider rules can make hard
-        or impossible. There the LNS searches, with about the effort of so many iterations.
+        or impossible. There the LNS searches, with about the effort of so many tabu iterations.
         """
         from convrptw.solvers.lns import LargeNeighbourhoodSearch  # a short proof needs neither
         from convrptw.solvers.tabu import TabuSearch
@@ -40,30 +90,36 @@ class Proof(Incumbent):
         search, budget = TabuSearch().solve_within, Budget(deadline, iterations)
         if is_wide(task.instance):
             effort = iterations * int(task.instance.needs_visit.sum()) ** 2
-            search, budget = (
-                LargeNeighbourhoodSearch().solve_within,
-                Budget(deadline, effort=effort),
-            )
+            search = LargeNeighbourhoodSearch().solve_within
+            budget = Budget(deadline, effort=effort)
         try:
             return self._if_feasible(search(task, budget, self.clock).solution)
         except SolverError:  # a plan may exist all the same
             return None
 
     def conclude(self, stopped_by: str) -> Outcome:
-        """A search that "finished" has proved its plan optimal, or that there is none."""
-        if not self.history:
-            raise NoPlanError(_why_no_plan(self.task, stopped_by), stopped_by)
-        self.report()
-        outcome = self.outcome(self.best.solution, {})
-        return replace(outcome, proven=stopped_by == "finished", stopped_by=stopped_by)
+        """Return the best plan, or raise `NoPlanError` if there is none.
+
+        A run that has "finished" has proved that its plan is optimal, or that no plan exists.
+        """
+        finished, name = stopped_by == "finished", self.task.instance.name
+        if self.history:
+            self.report()
+            outcome = self.outcome(self.best.solution, {})
+            return replace(outcome, proven=finished, stopped_by=stopped_by)
+        if finished:
+            raise NoPlanError(_why_no_plan_exists(self.task))
+        cause = "Ctrl-C" if stopped_by == "interrupt" else f"the {stopped_by.rstrip('s')} limit"
+        raise NoPlanError(f"{name}: stopped by {cause} before a valid plan was found", stopped_by)
 
     def _if_feasible(self, solution: Solution) -> Solution | None:
+        """Return the bare routes, without times or names, if they are feasible for this task."""
         solution = Solution.from_weeks(solution.weeks, self.task.consistent)
         return None if violations(self.task.instance, solution) else solution
 
 
 def largest_fleet(task: Task) -> int:
-    """The most drivers that a best plan can need, within the roster and `max_vehicles`."""
+    """Return the most drivers that a best plan can need, within the roster and `max_vehicles`."""
     instance, needed = task.instance, task.instance.needs_visit
     if task.consistent:
         most = needed.any(axis=1).sum()
@@ -73,39 +129,56 @@ def largest_fleet(task: Task) -> int:
     return int(min(most, limit, len(instance.drivers) or math.inf))
 
 
-def equal_drivers(instance: Instance, unnamed: int) -> list[list[int]]:
-    """The roster in groups who can stand in for each other; without one, so many drivers."""
-    groups: dict[tuple[Terms, bytes], list[int]] = defaultdict(list)
-    for driver in range(len(instance.drivers)):
-        groups[instance.terms(driver), may_visit(instance, driver).tobytes()].append(driver)
-    return list(groups.values()) or [list(range(unnamed))]
+def drivers_by_kind(task: Task) -> list[list[int]]:
+    """List the drivers of each kind. Without a roster, they are as many as a best plan can need."""
+    kinds = defaultdict(list)
+    for driver, kind in enumerate(driver_kinds(task.instance)):
+        kinds[kind].append(driver)
+    return list(kinds.values()) or [list(range(largest_fleet(task)))]
 
 
-def may_visit(instance: Instance, driver: int) -> Flags:
-    """By node and day, the visits that are due and that the roster leaves to this driver."""
-    visits, terms = instance.needs_visit, instance.terms(driver)
-    if instance.drivers:
-        visits &= instance.may_serve[:, [driver]] & (terms.ready <= terms.due)
-        visits[:, list(terms.days_off)] = False
-    return visits
+def days_by_period(task: Task) -> list[list[int]]:
+    """List the days of each period, leaving out the days without orders."""
+    days = np.flatnonzero(task.instance.needs_visit.any(axis=0)).tolist()
+    return [days] if task.consistent else [[day] for day in days]
 
 
-def _why_no_plan(task: Task, stopped_by: str) -> str:
+def times_between_visits(instance: Instance, day: int) -> tuple[Floats, Floats]:
+    """By i and j, return the time from the start of service at i to the arrival at j, in two ways.
+
+    The first is by the direct trip. The second is by the quickest way through the day's orders,
+    whatever their windows, which can be less where the triangle inequality does not hold. On
+    instances small enough for a proof, Floyd and Warshall's algorithm is faster than `model.reach`.
+    """
+    needed, direct = instance.needs_visit[:, day], instance.travel.astype(float)
+    np.fill_diagonal(direct, 0)
+    direct[needed] += instance.service[needed, day, None]
+    quickest = direct
+    for node in np.flatnonzero(needed):
+        quickest = np.minimum(quickest, quickest[:, node, None] + quickest[node])
+    return direct, quickest
+
+
+def _why_no_plan_exists(task: Task) -> str:
+    """Word the message for a task without a valid plan. It names what the user could relax."""
     instance = task.instance
-    if stopped_by != "finished":
-        cause = "Ctrl-C" if stopped_by == "interrupt" else f"the {stopped_by.rstrip('s')} limit"
-        return f"{instance.name}: stopped by {cause} before a valid plan was found"
-    limits = [key for key in ("max_duration", "max_arrival_spread") if key in instance.rules]
-    in_force = {
-        "one driver per customer": task.consistent,
-        f"a roster of {len(instance.drivers)}": instance.drivers,
-        "its allowed drivers": "allowed drivers" in instance.rules,
-        "schedule = earliest": limits and instance.schedule == "earliest",
-        **{f"{key} = {amount_label(getattr(instance, key))}": True for key in limits},
-        f"max_vehicles = {instance.max_vehicles}; raise instance.max_vehicles": (
-            instance.max_vehicles is not None
-        ),
+    limits = {
+        rule.name: f"{rule.key} = {amount_label(rule.value(instance))}"
+        for rule in rules_in_use(instance)
+        if isinstance(rule, Limit)
     }
-    rules = [rule for rule, applies in in_force.items() if applies]
-    listed = " and ".join(filter(None, [", ".join(rules[:-1]), *rules[-1:]]))
-    return f"{instance.name} has no valid plan" + (f" with {listed}" if rules else "")
+    wording = {
+        "roster": f"a roster of {len(instance.drivers)}",
+        "allowed drivers": "its allowed drivers",
+    }
+    blamed = ["one driver per customer"] if task.consistent else []
+    blamed += (
+        wording.get(rule, rule) for rule in instance.rules if rule not in (*limits, *_NEVER_BLAMED)
+    )
+    if limits and instance.schedule == "earliest":  # a flexible schedule might keep the limits
+        blamed.append("schedule = earliest")
+    blamed += limits.values()
+    if instance.max_vehicles is not None:
+        blamed.append(f"max_vehicles = {instance.max_vehicles}; raise instance.max_vehicles")
+    rules = f" with {listed(blamed, len(blamed))}" if blamed else ""
+    return f"{instance.name} has no valid plan{rules}"

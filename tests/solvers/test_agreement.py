@@ -6,10 +6,13 @@ from dataclasses import replace
 import pytest
 
 import convrptw
-from convrptw.errors import ConVRPTWError
+from convrptw.errors import ConVRPTWError, SolverError
+from convrptw.model.rules import RULES
+from convrptw.model.rules.rule import Limit
 from convrptw.solvers.exact import ExactSolver
 from convrptw.solvers.milp import MilpSolver
-from convrptw.solvers.protocol import Task
+from convrptw.solvers.protocol import NoPlanError, Task
+from convrptw.solvers.proving import HONOURED_RULES
 from convrptw.solving import run_solver
 from tests.brute_force import brute_force, wider_instance
 from tests.factories import KINDS, random_instance
@@ -93,3 +96,42 @@ def test_exact_agrees_with_brute_force_under_any_rules_but_the_spread(seed):
 def test_a_week_without_orders_is_optimal_with_no_vehicle(tiny, solver):
     result = convrptw.solve(replace(tiny, demand=tiny.demand * 0), solver)
     assert (result.status, result.objective, result.vehicles) == ("optimal", 0, 0)
+
+
+class MostVisits(Limit):
+    """A rule that neither solver knows of, and that every instance uses."""
+
+    key = "max_visits"
+
+    def value(self, instance):
+        return 3.0
+
+
+@pytest.fixture
+def with_a_new_rule(tiny, monkeypatch):
+    for module in ("convrptw.model.rules", "convrptw.model.instance"):
+        monkeypatch.setattr(f"{module}.RULES", (*RULES, MostVisits()))
+    return replace(tiny)  # a copy, which has not yet listed its rules
+
+
+@pytest.mark.parametrize("solver", PROVERS)
+@pytest.mark.parametrize("spread", [math.inf, 5.0])
+def test_a_new_rule_is_refused_by_name(with_a_new_rule, solver, spread):
+    instance = replace(with_a_new_rule, max_arrival_spread=spread)
+    rules = "max_arrival_spread and " * (solver == "exact" and spread == 5) + "max_visits"
+    with pytest.raises(SolverError) as refusal:
+        convrptw.solve(instance, solver)
+    assert str(refusal.value) == (
+        f"solver={solver} cannot honour the {rules} of {instance.name}. "
+        "Use solver=lns or solver=ts."
+    )
+
+
+def test_a_new_limit_that_is_honoured_is_named_if_there_is_no_plan(with_a_new_rule, monkeypatch):
+    monkeypatch.setitem(HONOURED_RULES, "exact", ("max_visits",))
+    with pytest.raises(NoPlanError, match="no valid plan with .*max_visits = 3 and max_vehicles"):
+        ExactSolver().solve(Task(replace(with_a_new_rule, max_vehicles=1)))
+
+
+def test_the_honoured_rules_exist():
+    assert set().union(*HONOURED_RULES.values()) <= {rule.name for rule in RULES}

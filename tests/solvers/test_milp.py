@@ -2,17 +2,19 @@ import os
 import signal
 import sys
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_matrix
 
 import convrptw
 from convrptw.errors import InputError, SolverError
 from convrptw.model.instance import Instance
 from convrptw.solvers.milp import MilpSolver, highs
-from convrptw.solvers.milp.assembly import build_model
-from convrptw.solvers.milp.programme import Request
+from convrptw.solvers.milp.formulation import build_model
+from convrptw.solvers.milp.programme import BackendRequest
 from convrptw.solvers.protocol import NoPlanError, Task
 from convrptw.solving import run_solver
 from tests.brute_force import RULES, brute_force, wider_instance
@@ -154,17 +156,19 @@ def test_a_route_that_is_late_within_the_back_ends_tolerance_is_cut_off(backend)
 def test_a_warm_start_satisfies_every_constraint_without_times(seed, tighten):
     instance, consistent = random_instance(seed, 9, kind=KINDS[seed % 3]), seed % 4 > 0
     plan = convrptw.solve(instance, "ts", iterations=3, consistent=consistent).solution
-    model, periods = build_model(Task(instance, consistent), plan.vehicles + 1, tighten)
-    values, programme = model.values(plan, periods), model.programme
-    assert all(programme.lower[variable] <= value for variable, value in values.items())
-    cost = sum(programme.cost[variable] * value for variable, value in values.items())
+    model = build_model(Task(instance, consistent), 1, plan.vehicles + 1, tighten)
+    model.ensureRowwise()
+    start, lp = model.start_values(plan), model.getLp()
+    values = np.array([start.get(index, np.nan) for index in range(lp.num_col_)])
+    assert not (values < lp.col_lower_).any()
+    cost = np.nansum(values * lp.col_cost_)
     assert cost == pytest.approx(plan.objective(instance, 100_000), abs=1e-6)
-    for row, name in enumerate(programme.row_names):
-        span = slice(*programme.row_starts[row : row + 2])
-        terms = list(zip(programme.columns[span], programme.coefficients[span]))
-        if all(variable in values for variable, _ in terms):
-            slack = programme.right_sides[row] - sum(values[v] * weight for v, weight in terms)
-            assert slack == 0 if programme.senses[row] == "=" else slack > -1e-6, name
+    rows = lp.a_matrix_
+    sums = csr_matrix((rows.value_, rows.index_, rows.start_), (lp.num_row_, lp.num_col_)) @ values
+    assert not np.isnan(sums).all()
+    for name, lower, value, upper in zip(lp.row_names_, lp.row_lower_, sums, lp.row_upper_):
+        if not np.isnan(value):  # else the constraint has a time in it
+            assert value == upper if lower == upper else value < upper + 1e-6, name
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -175,15 +179,15 @@ def test_a_warm_start_can_be_given_times_under_the_wider_rules(seed):
     except NoPlanError:
         assert brute_force(task.instance, task.consistent) == np.inf
         return
-    model, periods = build_model(task, plan.vehicles + 1, tighten=seed % 5 > 0)
-    values, programme = model.values(plan, periods), model.programme
+    model = build_model(task, 1, plan.vehicles + 1, tighten=seed % 5 > 0)
+    values, lp = model.start_values(plan), model.getLp()
     for variable, value in values.items():
-        assert programme.lower[variable] <= value <= programme.upper[variable]
-        programme.lower[variable] = programme.upper[variable] = value
-    request = Request(start={}, seconds=60, nodes=1, threads=1, seed=0)
+        assert lp.col_lower_[variable] <= value <= lp.col_upper_[variable]
+        model.changeColBounds(variable, value, value)
+    request = BackendRequest(start={}, seconds=60, nodes=1, threads=1, seed=0)
     silent = SimpleNamespace(found=lambda values: None, wants_stop=lambda bound, nodes: False)
     assert values
-    assert highs.solve(programme, request, silent).values is not None
+    assert highs.solve(model, request, silent).values is not None
 
 
 @each_backend
@@ -242,6 +246,28 @@ def test_a_fleet_that_is_too_small_is_named(backend):
     instance = replace(convrptw.generate("R101"), max_vehicles=3)
     with pytest.raises(SolverError, match="has no valid plan with .*max_vehicles = 3"):
         convrptw.solve(instance, "milp", backend=backend)
+
+
+def test_a_coefficient_that_highs_cannot_take_is_refused_and_not_dropped(tiny):
+    with pytest.raises(SolverError, match="HiGHS refused the model"):
+        convrptw.solve(replace(tiny, capacity=1e15), "milp", backend="highs")
+
+
+@pytest.mark.parametrize("tighten", [True, False])
+@pytest.mark.parametrize("number_type", [np.int64, np.float32])
+def test_arrays_of_other_numbers_give_the_same_optimum(tiny, number_type, tighten):
+    fields = ("demand", "service", "ready", "due", "travel")
+    arrays = {name: getattr(tiny, name).astype(number_type) for name in fields}
+    limits = {"max_duration": number_type(400), "max_arrival_spread": number_type(50)}
+    settings = {"backend": "highs", "tighten": tighten, "vehicle_cost": number_type(1000)}
+    expected = convrptw.solve(replace(tiny, **limits), "milp", **settings)
+    result = convrptw.solve(replace(tiny, **arrays, **limits), "milp", **settings)
+    assert (result.status, result.objective) == ("optimal", expected.objective)
+
+
+def test_the_model_imports_nothing_from_the_route_core():
+    sources = Path(highs.__file__).parent.glob("*.py")
+    assert [file.name for file in sources if "solvers.core" in file.read_text("utf-8")] == []
 
 
 def test_a_huge_model_is_refused_with_advice():

@@ -1,79 +1,146 @@
-"""Depth-first search for a partition: each level gives the first customer left a driver.
+"""The depth-first search for a partition of the customers among a team of three or more drivers.
 
-A subset's excess is its reduced cost above the least one of that kind of driver. A partition
-travels the lower bound plus the sum of its excesses, so a branch ends when that sum passes the
-allowance.
+`partition.py` runs it, with the prices and the lower bound of `relaxation.py`. The *excess* of a
+subset is its reduced cost less the least one for that kind of driver. A partition travels the lower
+bound plus the excesses of its subsets. So to find the partitions within an *allowance* of the
+bound, only subsets with at most that excess are *candidates*, and a branch ends as soon as its
+excesses add up to more.
+
+Each *level* of the search gives one driver a candidate that has the first customer who is still
+unserved. The last driver has no level, and takes whoever is left.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from convrptw.solvers.compiling import Array, inline, kernel, layout
+import numpy as np
+
+from convrptw.solvers.compiling import Array, inline, kernel, layout, records
+from convrptw.solvers.exact.relaxation import Duals
+from convrptw.solvers.exact.weeks import WeekTable
+
+BYTES_PER_CANDIDATE = 80  # while they are being sorted
+MOST_VISITED = 1_048_573  # a prime, since it is the size of a hash table
 
 LEVEL = layout(
-    left="i8",  # the customers without a driver
-    idle="i8",  # the team's drivers without customers, as bits
-    idle_kinds="i8",  # the sum of their kinds, which in the end is the last driver's
-    position="i8",  # of the next candidate; the one before it is the level's choice
-    end="i8",
-    excess="f8",
-    travel="f8",
+    unserved="i8",  # the subset of customers that the levels above have left
+    idle="i8",  # the drivers that they have left, where bit i stands for the team's driver i
+    idle_kinds="i8",  # the sum of those drivers' kinds, which in the end is the last driver's kind
+    excess="f8",  # the sum over the levels above
+    travel="f8",  # likewise
+    position="i8",  # the next candidate to try; the one before it is this level's choice
+    end="i8",  # where this level's candidates end
 )
-VISITED = layout(key="i8", travel="f8")
+VISITED = layout(state="i8", travel="f8")
 CONTROL = layout(depth="i8", allowance="f8", to_beat="f8", found="?")
 
 
-class Tree(NamedTuple):
+class SearchTree(NamedTuple):
+    """The candidates of a search, sorted by first customer and then by excess, and its state."""
+
     travel: Array  # [kind of driver, subset]
-    drivers: Array  # [kind]: those of the team, as bits
-    subsets: Array  # the candidates, by first customer and then by excess
-    kinds: Array  # [candidate]
+    drivers: Array  # [kind of driver]: the team's drivers of that kind, as bits
+    subsets: Array  # [candidate]
+    kinds: Array  # [candidate]: the kind of driver that would serve it
     excess: Array  # [candidate]
-    starts: Array  # [first customer]: where its candidates begin
-    levels: Array  # LEVEL [driver], without the last driver, who takes whoever is left
-    visited: Array  # VISITED [hash]: the least travel with which a level was entered
+    starts: Array  # [customer]: where the candidates with that first customer begin
+    levels: Array  # LEVEL [depth]
+    visited: Array  # VISITED [hash]: the least travel with which a state has been entered
     control: Array  # CONTROL [1]
 
 
+def search_tree(
+    weeks: WeekTable, team: Sequence[int], duals: Duals, allowance: float
+) -> SearchTree:
+    """Collect the candidates within the allowance, and set the search to its first level."""
+    blocks, count = [], 0
+    for kind in dict.fromkeys(team):
+        for subsets, costs in weeks.reduced_costs(kind, duals.prices):
+            excess = costs - duals.least_reduced_cost[kind]
+            within = np.flatnonzero(excess <= allowance)
+            blocks.append((subsets[within], np.full(len(within), kind, "i4"), excess[within]))
+            count += len(within)
+            weeks.proof.require_memory(count * BYTES_PER_CANDIDATE)
+    subsets, kinds, excess = map(np.concatenate, zip(*blocks))
+    first_customer = np.bitwise_count((subsets & -subsets) - 1)  # the place of the lowest bit
+    order = np.lexsort((excess, first_customer))
+    starts = np.searchsorted(first_customer[order], range(len(weeks.nodes) + 1))
+
+    drivers = np.zeros(len(weeks.tours), np.int64)
+    for place, kind in enumerate(team):
+        drivers[kind] |= 1 << place
+    levels = records(len(team) - 1, LEVEL)
+    top = levels[0]
+    top.unserved, top.end = weeks.everyone, starts[1]
+    top.idle, top.idle_kinds = drivers.sum(), sum(team)
+    return SearchTree(
+        travel=weeks.travel,
+        drivers=drivers,
+        subsets=subsets[order],
+        kinds=kinds[order],
+        excess=excess[order],
+        starts=starts,
+        levels=levels,
+        visited=records(min(64 * count + 1, MOST_VISITED), VISITED),
+        control=records(1, CONTROL),
+    )
+
+
 @kernel
-def descend(tree: Tree, budget: int) -> int:
-    """Search until `levels` holds a better partition, or the depth is -1. Returns the work done."""
+def descend(tree: SearchTree, budget: int) -> int:
+    """Go on with the search, and return the work done.
+
+    It pauses when the budget of work is spent, or with `found` set when the levels' choices make a
+    partition that travels less than `to_beat`. The search is over when the depth is -1.
+    """
     control, work = tree.control[0], 0
     while control.depth >= 0 and work < budget:
+        # Find this level's next candidate that has only unserved customers, or else backtrack.
         level = tree.levels[control.depth]
         position, room = level.position, control.allowance - level.excess
         while position < level.end and tree.excess[position] <= room:
-            if not tree.subsets[position] & ~level.left:
+            if not tree.subsets[position] & ~level.unserved:
                 break
             position += 1
         work += 4 + (position - level.position) // 4
         if position == level.end or tree.excess[position] > room:
             control.depth -= 1
             continue
-        chosen, kind, level.position = tree.subsets[position], tree.kinds[position], position + 1
+        level.position = position + 1
+
+        # Give it to the first idle driver of its kind, if there is one.
+        subset, kind = tree.subsets[position], tree.kinds[position]
         able = level.idle & tree.drivers[kind]
         if not able:
             continue
-        left, travel = level.left ^ chosen, level.travel + tree.travel[kind, chosen]
+        unserved, travel = level.unserved ^ subset, level.travel + tree.travel[kind, subset]
         idle, idle_kinds = level.idle ^ (able & -able), level.idle_kinds - kind
+        state = (unserved << (len(tree.levels) + 1)) | idle  # both sets in one number
+
+        # Give the rest to the last driver, or else go down a level.
         if control.depth == len(tree.levels) - 1:
-            if travel + tree.travel[idle_kinds, left] < control.to_beat:
+            if travel + tree.travel[idle_kinds, unserved] < control.to_beat:
                 control.found = True
                 break
-        elif left and _is_new(tree.visited, left << len(tree.levels) + 1 | idle, travel):
+        elif unserved and _is_best_entry(tree.visited, state, travel):
             control.depth += 1
-            below, first = tree.levels[control.depth], 0
-            while not left >> first & 1:
-                first += 1
-            below.left, below.idle, below.idle_kinds, below.travel = left, idle, idle_kinds, travel
-            below.excess = level.excess + tree.excess[position]
-            below.position, below.end = tree.starts[first], tree.starts[first + 1]
+            below, first_customer = tree.levels[control.depth], 0
+            while not (unserved >> first_customer) & 1:
+                first_customer += 1
+            below.unserved, below.idle, below.idle_kinds = unserved, idle, idle_kinds
+            below.travel, below.excess = travel, level.excess + tree.excess[position]
+            below.position, below.end = tree.starts[first_customer], tree.starts[first_customer + 1]
     return work
 
 
 @inline
-def _is_new(visited: Array, key: int, travel: float) -> bool:
-    entry = visited[key % len(visited)]
-    if entry.key == key and entry.travel <= travel:
+def _is_best_entry(visited: Array, state: int, travel: float) -> bool:
+    """Note that the search has reached this state, unless it did so before with no more travel.
+
+    The hash table forgets a state when another takes its place, which only repeats some work.
+    """
+    entry = visited[state % len(visited)]
+    if entry.state == state and entry.travel <= travel:
         return False
-    entry.key, entry.travel = key, travel
+    entry.state, entry.travel = state, travel
     return True

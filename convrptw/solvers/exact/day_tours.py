@@ -1,96 +1,97 @@
-"""The cheapest feasible tour for every subset of one day's customers.
+"""Stage 1 of the exact solver: the cheapest feasible tour for every subset of one day's customers.
 
-A tour's order is stored as a number with one digit per visit: the rank of that customer among
-those visited so far. The k-th digit has base k, so 20 digits fit `head` and 6 more fit `tail`.
+This module owns the table and the memory. The dynamic programme that fills it is in `labelling.py`,
+which explains labels, layers and how the order of a tour's visits is stored as a number.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from convrptw.model.instance import Instance
 from convrptw.model.solution import Route
-from convrptw.solvers.compiling import Array, pack, records, unpack
-from convrptw.solvers.core.bounds import quickest_paths
-from convrptw.solvers.core.problem import Duty, compile_problem, is_wide
-from convrptw.solvers.core.segments import hours_of
-from convrptw.solvers.exact.labelling import LABEL, LAYER, SEQUENCE, SPAN, WIDE_LABEL, Day, extend
-from convrptw.solvers.exact.work import STEP, Work
-from convrptw.solvers.exact.workdays import Workday
+from convrptw.solvers.compiling import Array, records
+from convrptw.solvers.core.problem import compile_problem, is_wide
+from convrptw.solvers.exact.labelling import (
+    HEAD_BASE,
+    LABEL,
+    LAYER,
+    MOST_VISITS,
+    ORDER,
+    SPAN,
+    WIDE_LABEL,
+    Labelling,
+    extend,
+    start_at_depot,
+)
+from convrptw.solvers.exact.work import WORK_PER_ITERATION, MeteredProof
+from convrptw.solvers.proving import times_between_visits
 
-HEAD_VISITS, MOST_VISITS = 20, 26
-BYTES_PER_SUBSET = 8 + SEQUENCE.itemsize + SPAN.itemsize
+BYTES_PER_TOUR = 8 + ORDER.itemsize + SPAN.itemsize
+MOST_LABELS = 2**32  # in one layer, since a SPAN has 32-bit indices
 
 
-class Tours:
-    """Bit i of a subset stands for `nodes[i]`."""
+class TourTable:
+    """The tours of one driver on one day. Bit i of a subset stands for the customer `nodes[i]`.
 
-    def __init__(self, instance: Instance, workday: Workday, work: Work) -> None:
-        self.day, self.nodes = workday.day, workday.nodes
-        day = instance.select(self.nodes, [self.day], [workday.driver] if instance.drivers else [])
-        tables = _tables(day)
-        self.travel, self._sequences = tables.travel, tables.sequences
-        labels = _at_the_depot(tables, WIDE_LABEL if is_wide(day) else LABEL)
-        tables.spans.end[0], tables.travel[0] = 1, 0.0
+    Once the table is filled, `travel[subset]` is the travel time of the cheapest tour through
+    exactly those customers, or infinity if no tour is feasible.
+    """
+
+    def __init__(self, day: int, nodes: list[int], driver: int) -> None:
+        self.day, self.nodes, self._driver = day, nodes, driver
+
+    def fill(self, proof: MeteredProof) -> None:
+        """Find the tours of one visit, then those of two, and so on while any path is feasible."""
+        instance, subsets = proof.task.instance, 1 << len(self.nodes)
+        one_day = instance.select(
+            self.nodes, [self.day], [self._driver] if instance.drivers else []
+        )
+        self.travel, self._orders = np.full(subsets, np.inf), records(subsets, ORDER)
+        _, quickest = times_between_visits(one_day, day=0)
+        labelling = Labelling(
+            problem=compile_problem(one_day, fleet_cost=np.zeros(0)),
+            quickest_home=quickest[:, 0] - one_day.service[:, 0],
+            members=np.zeros(len(self.nodes), np.uint32),
+            spans=records(subsets, SPAN),
+            travel=self.travel,
+            tour_orders=self._orders,
+        )
+        labels = start_at_depot(labelling, WIDE_LABEL if is_wide(one_day) else LABEL)
         for visits in range(1, len(self.nodes) + 1):
             if visits > MOST_VISITS:
-                work.need_memory(math.inf)  # a label has no room for its order
-            labels = _next_layer(tables, labels, visits, work)
+                proof.require_memory(math.inf)  # a label has no room for so long an order
+            labels = _next_layer(labelling, labels, visits, proof)
             if not len(labels):
                 break
 
-    def route(self, customers: set[int]) -> Route:
-        """The cheapest tour through those of these nodes that order on this day."""
-        subset = sum(1 << bit for bit, node in enumerate(self.nodes) if node in customers)
-        head, tail = self._sequences[subset].item()
-        order = head + tail * math.factorial(HEAD_VISITS)
-        left, backwards = [node for node in self.nodes if node in customers], []
-        while left:
-            rank, order = divmod(order, math.factorial(len(left) - 1))
-            backwards.append(left.pop(rank))
-        return tuple(reversed(backwards))
+    def route(self, customers: list[int]) -> Route:
+        """Return the cheapest tour through those of these customers that order on this day."""
+        remaining = [node for node in self.nodes if node in customers]
+        head, tail = self._orders[sum(1 << self.nodes.index(node) for node in remaining)].item()
+        order, route = head + tail * HEAD_BASE, []
+        while remaining:  # the highest digit is the rank of the last visit
+            rank, order = divmod(order, math.factorial(len(remaining) - 1))
+            route.append(remaining.pop(rank))
+        return tuple(reversed(route))
 
 
-def _tables(day: Instance) -> Day:
-    problem, subsets = compile_problem(day, fleet_cost=np.zeros(0)), 1 << day.customers
-    service = problem.orders.service
-    quickest = quickest_paths(service + problem.travel, problem.customers) - service
-    return Day(
-        problem=problem,
-        quickest_home=quickest[:, 0].copy(),
-        members=np.zeros(day.customers, np.uint32),
-        spans=records(subsets, SPAN),
-        travel=np.full(subsets, np.inf),
-        sequences=records(subsets, SEQUENCE),
-    )
-
-
-def _at_the_depot(day: Day, label: np.dtype[Any]) -> Array:
-    """No route gains by leaving later than a full shift before closing, so fewer paths differ."""
-    labels, limits = records(1, label), day.problem.limits[0]
-    last_start = max(limits.due - unpack(Duty, limits).max_duration, limits.ready)
-    pack(labels[0], hours_of(limits)._replace(latest=last_start))
-    return labels
-
-
-def _next_layer(day: Day, shorter: Array, visits: int, work: Work) -> Array:
+def _next_layer(labelling: Labelling, shorter: Array, visits: int, proof: MeteredProof) -> Array:
+    """Return the labels with this many visits, given those with one visit less."""
     layers = records(1, LAYER)
-    layer, unit = layers[0], math.factorial(visits - 1)
-    layer.subset = (1 << visits) - 1
-    if visits <= HEAD_VISITS:
-        layer.head_unit = unit
-    else:
-        layer.tail_unit = unit // math.factorial(HEAD_VISITS)
+    layer = layers[0]
+    layer.subset = (1 << visits) - 1  # the lowest subset of that size
+    layer.tail_unit, layer.head_unit = divmod(math.factorial(visits - 1), HEAD_BASE)
     longer = np.empty(1024, shorter.dtype)
-    while layer.subset < len(day.travel):
-        if layer.full:
+    while layer.subset < len(labelling.travel):
+        if layer.is_full:
             length = len(longer) + max(len(longer), len(shorter)) // 4 + 1024
-            work.need_memory(
-                shorter.nbytes + length * longer.itemsize if length < 2**32 else np.inf
-            )
+            size = shorter.nbytes + length * longer.itemsize
+            proof.require_memory(size if length < MOST_LABELS else math.inf)
             longer.resize(length, refcheck=False)  # in place, as a copy would double the peak
-            layer.full = False
-        work.did(work.clock.call(extend, day, shorter, longer.view(np.recarray), layers, STEP))
+            layer.is_full = False
+        work = proof.clock.call(
+            extend, labelling, shorter, longer.view(np.recarray), layers, WORK_PER_ITERATION
+        )
+        proof.count_work(work)
     longer.resize(layer.labels, refcheck=False)
     return longer.view(np.recarray)

@@ -1,84 +1,127 @@
 """The dynamic programme of one day: paths from the depot, extended by one visit at a time.
 
-A label is a path over a subset of the day's customers, whose bit i is node i + 1. Of the paths with
-the same subset and last visit, only those that no other beats in both travel and time are kept.
-They form a front, in order of rising travel and so of falling time. Under a limit on
-flexible shifts, a path that can leave the depot later is kept too, and a front has no order.
+This is Held and Karp's recursion with time windows. `day_tours.py` calls it. A *label* sums up one
+path: its travel time, its `Timing`, its last customer and the order of its visits. A *layer* holds
+the labels with the same number of visits, grouped by the subset of customers that they visit. Bit i
+of a subset stands for node i + 1.
+
+Labels with the same subset and the same last customer are *rivals*. A label is dropped if a rival
+*beats* it, by travelling no more and leaving that customer no later. The others form a *front*, in
+order of rising travel and so of falling departure. Under a limit on flexible shifts, a rival must
+also be able to leave the depot as late, and the rivals are then kept in no order.
+
+The order of the visits is one number, with a digit for each visit: the rank of that customer among
+those visited so far. The k-th digit is thus below k and is worth (k - 1)!. The first 20 digits fit
+in the field `head`, and 6 more in `tail`.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from convrptw.solvers.compiling import Array, inline, kernel, layout, pack, unpack
+import numpy as np
+
+from convrptw.solvers.compiling import Array, inline, kernel, layout, pack, records, unpack
 from convrptw.solvers.core.evaluation import lateness_of, overload_of, violated
 from convrptw.solvers.core.problem import Duty, Problem
 from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
 
-# Of its Timing it keeps `departure`. `head` and `tail` spell its order; see `day_tours.py`.
+HEAD_BASE = math.factorial(20)  # an order is head + tail × HEAD_BASE
+MOST_VISITS = 26
+
+# A label stores only those fields of its `Timing` that the instance's rules need.
 LABEL = layout(travel="f8", departure="f8", head="i8", tail="u4", last="u4")
-WIDE_LABEL = layout(**{name: LABEL[name] for name in LABEL.names or ()}, latest="f8", busy="f8")
-SEQUENCE = layout(head="i8", tail="u4")
-SPAN = layout(first="u4", end="u4")
-LAYER = layout(subset="i8", labels="i8", head_unit="i8", tail_unit="i8", full="?")
+WIDE_LABEL = layout(
+    travel="f8", departure="f8", head="i8", tail="u4", last="u4", latest="f8", busy="f8"
+)
+ORDER = layout(head="i8", tail="u4")
+SPAN = layout(first="u4", end="u4")  # a range of labels in a layer
+LAYER = layout(  # how far the new layer has been built
+    subset="i8",  # the next one to get its labels
+    labels="i8",  # the number stored so far
+    head_unit="i8",  # what this layer's digit of an order is worth in `head`
+    tail_unit="i8",  # and in `tail`; one of the two is 0
+    is_full="?",  # whether the array of labels must grow before the work can go on
+)
 
 
-class Day(NamedTuple):
-    problem: Problem  # of this day and its customers alone
-    quickest_home: Array  # [node]: from leaving it, perhaps by way of other customers
+class Labelling(NamedTuple):
+    """The arrays that the dynamic programme of one day reads and fills."""
+
+    problem: Problem  # of this day, its customers and one driver alone
+    quickest_home: Array  # [node]: the least time from leaving it to the depot, by any way
     members: Array  # scratch space for the nodes of a subset
     spans: Array  # SPAN [subset]: where its labels are in their layer
-    travel: Array  # [subset]: of its cheapest tour, or infinity
-    sequences: Array  # SEQUENCE [subset]: of that tour
+    travel: Array  # [subset]: the travel time of its cheapest tour, or infinity
+    tour_orders: Array  # ORDER [subset]: the order of that tour's visits
+
+
+def start_at_depot(day: Labelling, label_layout: np.dtype[Any]) -> Array:
+    """Enter the empty tour, and return the first layer, whose one label has visited nobody."""
+    day.spans.end[0], day.travel[0] = 1, 0.0
+    labels, limits = records(1, label_layout), day.problem.limits[0]
+    # No route gains by leaving later than a full shift before closing. So fewer labels differ.
+    last_start = max(limits.due - unpack(Duty, limits).max_duration, limits.ready)
+    pack(labels[0], hours_of(limits)._replace(latest=last_start))
+    return labels
 
 
 @kernel
-def extend(day: Day, shorter: Array, longer: Array, layers: Array, budget: int) -> int:
-    """Fill `longer` with the labels of each subset of one size. Returns the work done."""
+def extend(day: Labelling, shorter: Array, longer: Array, layers: Array, budget: int) -> int:
+    """Build the layer `longer` from the layer `shorter`, and enter the tours that it completes.
+
+    It returns the work done, once the layer is complete or full or the budget of work is spent.
+    The next call goes on from where `layers[0]` says.
+    """
     problem, orders, layer, work = day.problem, day.problem.orders, layers[0], 0
     limits = problem.limits[0]
-    depot, compares_shifts = hours_of(limits), unpack(Duty, limits).max_duration < math.inf
+    depot, limits_shifts = hours_of(limits), unpack(Duty, limits).max_duration < math.inf
     while layer.subset < len(day.travel) and work < budget:
         subset, end, overload, members = layer.subset, layer.labels, 0.0, 0
         for node in range(1, len(orders)):  # listed without a branch, which would be mispredicted
             day.members[members] = node
-            members += subset >> node - 1 & 1
+            members += (subset >> (node - 1)) & 1
         for kind in range(len(limits.capacity)):
             load = 0.0
             for node in day.members[:members]:
                 load += orders[node, 0].load[kind]
             overload += overload_of(limits, kind, load)
         work += len(problem.customers)
+
+        # Each member in turn is the last visit, after each path through the other members.
         for rank in range(0 if violated(overload) else members):
-            last = day.members[rank]
-            span, first = day.spans[subset ^ 1 << last - 1], end
-            if end + span.end - span.first > len(longer):
-                layer.full = True
+            last, first_rival = day.members[rank], end
+            paths = day.spans[subset ^ (1 << (last - 1))]
+            if end + paths.end - paths.first > len(longer):
+                layer.is_full = True
                 return work
-            work += span.end - span.first
-            visit, way_home = timing_of(orders[last, 0]), problem.travel[last, 0]
-            at_best = join_timings(visit, day.quickest_home[last], depot)
-            for index in range(span.first, span.end):
+            work += paths.end - paths.first
+            visit, direct_home = timing_of(orders[last, 0]), problem.travel[last, 0]
+            visit_and_quickest_home = join_timings(visit, day.quickest_home[last], depot)
+            for index in range(paths.first, paths.end):
                 path = shorter[index]
                 leg, before = problem.travel_into[last, path.last], unpack(Timing, path)
-                if violated(lateness_of(limits, join_timings(before, leg, at_best))):
+                at_best = join_timings(before, leg, visit_and_quickest_home)
+                if violated(lateness_of(limits, at_best)):
                     continue
                 travel, timing = path.travel + leg, join_timings(before, leg, visit)
-                if compares_shifts:
-                    place = _place_among_shifts(longer, first, end, travel, timing)
+                if limits_shifts:
+                    place = _place_among_shifts(longer, first_rival, end, travel, timing)
                 else:
-                    place = _place_in_front(longer, first, end, travel, timing)
+                    place = _place_in_front(longer, first_rival, end, travel, timing)
                 if place < 0:
                     continue
-                end = place + 1 if compares_shifts else _make_room(longer, place, end, timing)
+                end = place + 1 if limits_shifts else _make_room(longer, place, end, timing)
                 label = longer[place]
                 pack(label, timing)
                 label.travel, label.last = travel, last
                 label.head = path.head + rank * layer.head_unit
                 label.tail = path.tail + rank * layer.tail_unit
-                lateness = lateness_of(limits, join_timings(timing, way_home, depot))
-                if travel + way_home < day.travel[subset] and not violated(lateness):
-                    day.travel[subset], sequence = travel + way_home, day.sequences[subset]
-                    sequence.head, sequence.tail = label.head, label.tail
+
+                # With the direct trip home, the path is a tour of the subset.
+                lateness = lateness_of(limits, join_timings(timing, direct_home, depot))
+                if travel + direct_home < day.travel[subset] and not violated(lateness):
+                    day.travel[subset], order = travel + direct_home, day.tour_orders[subset]
+                    order.head, order.tail = label.head, label.tail
         day.spans[subset].first, day.spans[subset].end = layer.labels, end
         layer.labels, layer.subset = end, _next_of_same_size(subset)
     return work
@@ -86,7 +129,7 @@ def extend(day: Day, shorter: Array, longer: Array, layers: Array, budget: int) 
 
 @inline
 def _place_in_front(labels: Array, first: int, end: int, travel: float, new: Timing) -> int:
-    """Where a new label belongs among its rivals, or -1 if one beats it."""
+    """Return where a new label belongs in the front `labels[first:end]`, or -1 if it is beaten."""
     place = first
     for index in range(first, end):  # counting is faster here than a search that branches
         place += labels[index].travel <= travel
@@ -99,8 +142,8 @@ def _place_in_front(labels: Array, first: int, end: int, travel: float, new: Tim
 
 @inline
 def _make_room(labels: Array, place: int, end: int, new: Timing) -> int:
-    """Free a place in a front, dropping the dearer labels that are no earlier. Returns its end."""
-    kept = place
+    """Free a place in a front, drop the labels that the new one beats, and return the new end."""
+    kept = place  # becomes the first label after the place that stays
     while kept < end and labels[kept].departure >= new.departure:
         kept += 1
     if kept == place:
@@ -114,7 +157,7 @@ def _make_room(labels: Array, place: int, end: int, new: Timing) -> int:
 
 @inline
 def _place_among_shifts(labels: Array, first: int, end: int, travel: float, new: Timing) -> int:
-    """The place after the rivals that a new label does not beat, or -1 if one beats it.
+    """Drop the rivals that a new label beats, and return its place, or -1 if it is beaten.
 
     Rivals have the same service times, so the one that travels less is also less busy.
     """
@@ -122,7 +165,7 @@ def _place_among_shifts(labels: Array, first: int, end: int, travel: float, new:
     for index in range(first, end):
         rival, old = labels[index], unpack(Timing, labels[index])
         if rival.travel <= travel and old.departure <= new.departure and old.latest >= new.latest:
-            return -1  # it beats whatever the new one does, so none has been dropped
+            return -1  # this rival would beat whatever the new one beats, so none was dropped
         if rival.travel < travel or old.departure < new.departure or old.latest > new.latest:
             labels[kept] = rival
             kept += 1
@@ -131,7 +174,7 @@ def _place_among_shifts(labels: Array, first: int, end: int, travel: float, new:
 
 @inline
 def _next_of_same_size(subset: int) -> int:
-    """Gosper's hack: the next larger number with as many bits set."""
+    """Return the next larger number with as many bits set, by Gosper's hack."""
     lowest = subset & -subset
     carried = subset + lowest
     return carried | ((subset ^ carried) >> 2) // lowest

@@ -1,34 +1,40 @@
-"""The cheapest way to divide customers among a given team of drivers."""
+"""Stage 3 of the exact solver: the cheapest way to divide a period's customers among a team.
+
+A *team* is a number of drivers of each kind. A *partition* gives each of them a subset of the
+customers, whose travel time is in the table of `weeks.py`. For one or two drivers, a scan of that
+table finds the best. For more, `relaxation.py` gives a lower bound, and `branching.py` searches
+the partitions that travel at most an *allowance* more than that bound. The allowance starts small,
+which keeps the search small, and doubles until it covers every partition that could beat the best.
+"""
 
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple
 
-import numpy as np
-
-from convrptw.solvers.compiling import records
-from convrptw.solvers.exact.branching import CONTROL, LEVEL, VISITED, Tree, descend
-from convrptw.solvers.exact.relaxation import Duals, Relaxation
-from convrptw.solvers.exact.weeks import Weeks
-from convrptw.solvers.exact.work import STEP, Work
+from convrptw.solvers.exact.branching import descend, search_tree
+from convrptw.solvers.exact.relaxation import Relaxation
+from convrptw.solvers.exact.weeks import WeekTable
+from convrptw.solvers.exact.work import WORK_PER_ITERATION
 from convrptw.solvers.slicing.journal import EPSILON
 
-FIRST_ALLOWANCE = 1 / 512  # of the longest week; it doubles until the search is complete
-BYTES_PER_CANDIDATE = 80  # while they are being sorted
-BYTES_PER_TEAM = 400
+FIRST_ALLOWANCE = 1 / 512  # as a share of the longest travel time of any week
+BYTES_PER_TEAM = 400  # to remember its best partition
 
 Team = tuple[int, ...]  # each driver's kind, in rising order
 
 
-class Split(NamedTuple):
+class Partition(NamedTuple):
+    """Who serves whom in one period. The default stands for none found."""
+
     travel: float = math.inf
-    shares: tuple[tuple[int, int], ...] = ()  # a driver's kind, and its subset
+    shares: tuple[tuple[int, int], ...] = ()  # for each working driver, its kind and its subset
 
 
 def teams(available: list[int], size: int, first_kind: int = 0) -> Iterator[Team]:
-    """Each way to choose so many drivers, given how many there are of each kind."""
+    """Yield each team of this size, given how many drivers of each kind are available."""
     if not size:
         yield ()
     for kind in range(first_kind, len(available)):
@@ -37,94 +43,67 @@ def teams(available: list[int], size: int, first_kind: int = 0) -> Iterator[Team
                 yield (kind,) * count + others
 
 
-class Partition:
-    """The best partition found so far for a team, and the search for better ones."""
+class PartitionSearch:
+    """Searches one period, for one team after another. `best` is for the current team."""
 
-    def __init__(self, weeks: Weeks, work: Work) -> None:
-        self.weeks, self._work = weeks, work
-        self.best = Split()
+    def __init__(self, weeks: WeekTable) -> None:
+        self._weeks, self.best = weeks, Partition()
         self._team: Team = ()
-        self._tried: dict[Team, Split] = {}
+        self._best_by_team: dict[Team, Partition] = {}
 
     def take_team(self, team: Team) -> None:
-        """Having tried every smaller team, begin with the best that leaves one of these idle."""
-        if self.best.shares:
-            self._tried[self._team] = self.best
-            self._work.need_memory(len(self._tried) * BYTES_PER_TEAM)
-        parts = (team[:idle] + team[idle + 1 :] for idle in range(len(team)))
-        self._team, self.best = team, min(self._tried.get(part, Split()) for part in parts)
+        """Turn to this team, beginning with the best partition that leaves one of its drivers idle.
 
-    def improve(self, to_beat: float) -> Iterator[None]:
-        """Try the partitions that use the whole team. Yields after each improvement."""
-        team, to_beat = self._team, min(to_beat, self.best.travel) - EPSILON
-        if len(team) > len(self.weeks.nodes) or to_beat <= 0:
+        Every smaller team must have been searched before.
+        """
+        if self.best.shares:
+            self._best_by_team[self._team] = self.best
+            self._weeks.proof.require_memory(len(self._best_by_team) * BYTES_PER_TEAM)
+        smaller_teams = combinations(team, len(team) - 1)
+        self.best = min(self._best_by_team.get(smaller, Partition()) for smaller in smaller_teams)
+        self._team = team
+
+    def improve(self, travel_to_beat: float) -> Iterator[None]:
+        """Search the partitions that use the whole team, and yield whenever `best` has improved."""
+        team, to_beat = self._team, min(travel_to_beat, self.best.travel) - EPSILON
+        if len(team) > len(self._weeks.nodes) or to_beat <= 0:
             return
         if len(team) > 2:
-            yield from self._branch(Counter(team), to_beat)
+            yield from self._branch_and_bound(to_beat)
             return
-        subsets = [self.weeks.everyone] if len(team) == 1 else self.weeks.best_pair(*team)
-        if (split := self._split(team, subsets)).travel < to_beat:
-            self.best = split
+        subsets = [self._weeks.everyone] if len(team) == 1 else self._weeks.best_pair(*team)
+        if (partition := self._partition(team, subsets)).travel < to_beat:
+            self.best = partition
             yield
 
-    def _branch(self, team: Counter[int], to_beat: float) -> Iterator[None]:
-        longest = self._relaxation.longest_week
-        to_beat = min(to_beat, team.total() * longest + 1)  # finite, so that a bound can exceed it
-        duals = self._relaxation.duals(team, enough=to_beat)
-        bound, allowance = duals.bound(team), 0.0
+    def _branch_and_bound(self, to_beat: float) -> Iterator[None]:
+        team, proof, longest = self._team, self._weeks.proof, self._relaxation.longest_week
+        to_beat = min(to_beat, len(team) * longest + 1)  # finite, so that a bound can exceed it
+        duals = self._relaxation.duals(Counter(team), enough=to_beat)
+        bound, allowance = duals.bound(Counter(team)), 0.0
         while bound + allowance < to_beat:
             allowance = 2 * allowance or FIRST_ALLOWANCE * (longest or 1)
-            tree = self._tree(duals, min(allowance, to_beat - bound))
+            tree = search_tree(self._weeks, team, duals, min(allowance, to_beat - bound))
             control = tree.control[0]
             while control.depth >= 0:
                 control.to_beat, control.allowance = to_beat, min(allowance, to_beat - bound)
-                done = self._work.clock.call(descend, tree, STEP)
+                work = proof.clock.call(descend, tree, WORK_PER_ITERATION)
                 if control.found:
-                    control.found, self.best = False, self._chosen_in(tree)
+                    control.found = False
+                    chosen = tree.levels.position - 1
+                    kinds, subsets = tree.kinds[chosen].tolist(), tree.subsets[chosen].tolist()
+                    # The last driver has the kind and the customers that are left over.
+                    kinds.append(sum(team) - sum(kinds))
+                    subsets.append(self._weeks.everyone - sum(subsets))
+                    self.best = self._partition(kinds, subsets)
                     to_beat = self.best.travel - EPSILON
                     yield
-                self._work.did(done)
+                proof.count_work(work)
 
-    def _tree(self, duals: Duals, allowance: float) -> Tree:
-        team, blocks, count = self._team, [], 0
-        for kind in dict.fromkeys(team):
-            for subsets, costs in self.weeks.reduced_costs(kind, duals.values):
-                excess = costs - duals.least_reduced_cost[kind]
-                within = np.flatnonzero(excess <= allowance)
-                blocks.append((subsets[within], np.full(len(within), kind, "i4"), excess[within]))
-                count += len(within)
-                self._work.need_memory(count * BYTES_PER_CANDIDATE)
-        subsets, kinds, excess = map(np.concatenate, zip(*blocks))
-        first_customer = np.bitwise_count((subsets & -subsets) - 1)
-        order = np.lexsort((excess, first_customer))
-        starts = np.searchsorted(first_customer[order], np.arange(len(self.weeks.nodes) + 1))
-        drivers = np.zeros(len(self.weeks.days), np.int64)
-        np.add.at(drivers, list(team), 1 << np.arange(len(team)))
-        levels = records(len(team) - 1, LEVEL)
-        levels[0].left, levels[0].end = self.weeks.everyone, starts[1]
-        levels[0].idle, levels[0].idle_kinds = drivers.sum(), sum(team)
-        return Tree(
-            travel=self.weeks.travel,
-            drivers=drivers,
-            subsets=subsets[order],
-            kinds=kinds[order],
-            excess=excess[order],
-            starts=starts,
-            levels=levels,
-            visited=records(min(64 * count + 1, 1_048_573), VISITED),
-            control=records(1, CONTROL),
-        )
-
-    def _chosen_in(self, tree: Tree) -> Split:
-        chosen = tree.levels.position - 1
-        kinds, subsets = tree.kinds[chosen].tolist(), tree.subsets[chosen].tolist()
-        last_kind, rest = sum(self._team) - sum(kinds), self.weeks.everyone - sum(subsets)
-        return self._split([*kinds, last_kind], [*subsets, rest])
-
-    def _split(self, kinds: Sequence[int], subsets: Sequence[int]) -> Split:
+    def _partition(self, kinds: Sequence[int], subsets: Sequence[int]) -> Partition:
         shares = tuple((kind, subset) for kind, subset in zip(kinds, subsets) if subset)
-        return Split(float(self.weeks.travel[kinds, subsets].sum()), shares)
+        return Partition(float(self._weeks.travel[kinds, subsets].sum()), shares)
 
     @cached_property
     def _relaxation(self) -> Relaxation:
-        return Relaxation(self.weeks)
+        return Relaxation(self._weeks)

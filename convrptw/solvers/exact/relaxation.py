@@ -1,84 +1,106 @@
-"""Lower bounds on a partition, from a dual value for each customer.
+"""Lower bounds on the travel time of a team, which guide the search in `partition.py`.
 
-A subset's reduced cost is its travel less its customers' duals. A team travels at least the sum of
-the duals, plus the least reduced cost of each of its drivers. That holds for any duals, so no proof
-rests on the tolerances of the linear programme, which only makes the bound tight.
+Give each customer a *price*. The *reduced cost* of a subset is its week's travel time less the
+prices of its customers. A partition serves each customer once, so it travels the sum of all prices
+plus the reduced costs of its subsets. With the least reduced cost for each driver instead, that is
+a lower bound. This is the Lagrangian bound of the set-partitioning problem.
+
+The best prices are the dual values of that problem's linear relaxation. It has a column for every
+subset, so it is solved by column generation: each round adds the subsets with the lowest reduced
+costs. The bound holds for any prices, so no proof rests on the linear programme's tolerances.
 """
 
 from collections import Counter
+from operator import methodcaller
 from typing import NamedTuple
 
 import highspy
 import numpy as np
 
 from convrptw.model.instance import Floats
-from convrptw.solvers.exact.weeks import Weeks
+from convrptw.solvers.compiling import Array
+from convrptw.solvers.exact.weeks import WeekTable
 
-COLUMNS_PER_ROUND = 60
-SHORTFALL_COST = 100.0  # per unit of a row left unmet, in units of the longest week
+COLUMNS_PER_ROUND = 60  # for each kind of driver
+SHORTFALL_COST = 100.0  # for each unit by which a row is missed, in units of the longest week
+LEAST_GAIN = 1e-7  # in the same units, for a new column to be worth adding
 
 
 class Duals(NamedTuple):
-    values: Floats  # [customer]
+    """Prices of the customers, with what it takes to bound any team by them."""
+
+    prices: Floats  # by the customer's bit in a subset
     least_reduced_cost: dict[int, float]  # by kind of driver
 
     def bound(self, team: Counter[int]) -> float:
+        """Return a lower bound on the travel of this many drivers of each kind, if all work."""
         drivers = sum(count * self.least_reduced_cost[kind] for kind, count in team.items())
-        return float(self.values.sum()) + drivers
+        return self.prices.sum() + drivers
 
 
 class Relaxation:
-    """The partition as a linear programme, solved by column generation."""
+    """The linear programme of one period. It keeps its columns and prices from team to team.
 
-    def __init__(self, weeks: Weeks) -> None:
-        self._weeks, self._customers, self._kinds = weeks, len(weeks.nodes), range(len(weeks.days))
-        free = Duals(np.zeros(self._customers), dict.fromkeys(self._kinds, np.inf))
-        self.longest_week, self._known = 0.0, [free]
+    It has a row for each customer, who must be served once, and then a row for each kind of driver,
+    which counts that kind's subsets. Its costs are in units of `longest_week`, the longest travel
+    time of any feasible week.
+    """
+
+    def __init__(self, weeks: WeekTable) -> None:
+        self._weeks, self._customers = weeks, len(weeks.nodes)
+        self._kinds = range(len(weeks.tours))
+        no_prices, least = np.zeros(self._customers), dict.fromkeys(self._kinds, np.inf)
+        self.longest_week = 0.0
         for kind in self._kinds:
-            for _, travel in weeks.reduced_costs(kind, free.values):
-                free.least_reduced_cost[kind] = min(free.least_reduced_cost[kind], travel.min())
-                self.longest_week = max(self.longest_week, float(travel.max()))
+            for _, travel in weeks.reduced_costs(kind, no_prices):
+                least[kind] = min(least[kind], travel.min())
+                self.longest_week = max(self.longest_week, travel.max())
+        self._known_duals = [Duals(no_prices, least)]
         self._unit = self.longest_week or 1.0
-        self._columns: set[tuple[int, int]] = set()  # a kind and a subset
-        self._lp = highspy.Highs()
-        self._lp.silent()
-        self._lp.setOptionValue("threads", 1)
-        highspy.Highs.resetGlobalScheduler(True)  # or it refuses another number of threads
-        for row in range(self._customers + len(self._kinds)):  # the last rows count the drivers
-            self._lp.addRow(1, 1, 0, [], [])
-            for sign in (1, -1):
-                self._lp.addCol(SHORTFALL_COST, 0, np.inf, 1, [row], [sign])
+        self._columns: set[tuple[int, int]] = set()  # each is a kind and a subset
+        self._lp = lp = highspy.Highs()
+        lp.silent()
+        lp.setOptionValue("threads", 1)
+        lp.resetGlobalScheduler(True)  # or it refuses another number of threads than the last run's
+        for row in range(self._customers + len(self._kinds)):
+            lp.addRow(1, 1, 0, [], [])
+            for sign in (1, -1):  # these two columns keep the programme feasible without subsets
+                lp.addCol(SHORTFALL_COST, 0, np.inf, 1, [row], [sign])
 
     def duals(self, team: Counter[int], enough: float) -> Duals:
-        """The duals of the best bound for this team, or the first whose bound is enough."""
-        best = known = max(self._known, key=lambda duals: duals.bound(team))
+        """Return the prices with the best bound for this team, or the first with `enough`."""
+        bound = methodcaller("bound", team)
+        best = known = max(self._known_duals, key=bound)
         for kind in self._kinds:
             self._lp.changeRowBounds(self._customers + kind, team[kind], team[kind])
-        while best.bound(team) < enough:
+        while bound(best) < enough:
             self._lp.run()
-            rows = self._unit * np.array(self._lp.getSolution().row_dual)
-            if len(rows) <= self._customers or not np.isfinite(rows).all():
-                break
-            duals, gaining = Duals(rows[: self._customers], {}), set[tuple[int, int]]()
+            row_duals = self._unit * np.array(self._lp.getSolution().row_dual)
+            prices, kind_duals = np.split(row_duals, [self._customers])
+            if not len(kind_duals) or not np.isfinite(row_duals).all():
+                break  # HiGHS has failed, which only leaves the bound weaker
+            least, gaining = {}, set[tuple[int, int]]()
             for kind in team:
-                subsets, costs = self._cheapest(kind, duals.values)
-                duals.least_reduced_cost[kind] = float(costs.min())
-                gains = costs < rows[self._customers + kind] - 1e-7 * self._unit
+                subsets, costs = self._cheapest(kind, prices)
+                least[kind] = costs.min()
+                gains = costs < kind_duals[kind] - LEAST_GAIN * self._unit
                 gaining |= {(kind, subset) for subset in subsets[gains].tolist()}
-            best = max(best, duals, key=lambda duals: duals.bound(team))
-            if not (new := gaining - self._columns):
+            best = max(best, Duals(prices, least), key=bound)
+            if gaining <= self._columns:
                 break
-            self._add(new)
-        if best is not known:  # with the other kinds, they bound other teams as well
+            for kind, subset in sorted(gaining - self._columns):
+                self._add_column(kind, subset)
+        if best is not known:  # with the other kinds' least costs, it bounds other teams as well
             for kind in set(self._kinds) - set(team):
-                costs = self._cheapest(kind, best.values)[1]
-                best.least_reduced_cost[kind] = float(costs.min(initial=np.inf))
-            self._known.append(best)
+                _, costs = self._cheapest(kind, best.prices)
+                best.least_reduced_cost[kind] = costs.min(initial=np.inf)
+            self._known_duals.append(best)
         return best
 
-    def _cheapest(self, kind: int, duals: Floats) -> tuple[np.ndarray, Floats]:
+    def _cheapest(self, kind: int, prices: Floats) -> tuple[Array, Floats]:
+        """Return the subsets with the lowest reduced costs for this kind, and those costs."""
         subsets, costs, cutoff = np.zeros(0, np.intp), np.zeros(0), np.inf
-        for block, block_costs in self._weeks.reduced_costs(kind, duals):
+        for block, block_costs in self._weeks.reduced_costs(kind, prices):
             cheap = block_costs < cutoff
             subsets = np.append(subsets, block[cheap])
             costs = np.append(costs, block_costs[cheap])
@@ -88,10 +110,9 @@ class Relaxation:
                 cutoff = costs.max()
         return subsets, costs
 
-    def _add(self, columns: set[tuple[int, int]]) -> None:
-        self._columns |= columns
-        for kind, subset in sorted(columns):
-            rows = [row for row in range(self._customers) if subset >> row & 1]
-            rows.append(self._customers + kind)
-            cost = self._weeks.travel[kind, subset] / self._unit
-            self._lp.addCol(cost, 0, np.inf, len(rows), rows, np.ones(len(rows)))
+    def _add_column(self, kind: int, subset: int) -> None:
+        self._columns.add((kind, subset))
+        rows = [row for row in range(self._customers) if (subset >> row) & 1]
+        rows.append(self._customers + kind)
+        cost = self._weeks.travel[kind, subset] / self._unit
+        self._lp.addCol(cost, 0, np.inf, len(rows), rows, np.ones(len(rows)))

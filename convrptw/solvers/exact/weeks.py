@@ -1,4 +1,11 @@
-"""What a driver travels over several days, for every subset of customers that it could serve."""
+"""Stage 2 of the exact solver: what a driver travels in a period, for every subset of customers.
+
+A *week* is all tours of one driver in one period; in the baseline, that is a single day. Its travel
+time is the sum of the cheapest tours, from `day_tours.py`, of the customers who order on each day.
+
+The tables are large, so they are read in *blocks* that stay in the processor's cache. The high bits
+of a subset are the number of its block, and the low bits are its offset there.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -7,80 +14,98 @@ import numpy as np
 
 from convrptw.model.instance import Floats
 from convrptw.solvers.compiling import Array
-from convrptw.solvers.exact.day_tours import Tours
-from convrptw.solvers.exact.work import Work
+from convrptw.solvers.exact.day_tours import TourTable
+from convrptw.solvers.exact.work import MeteredProof
 
-BLOCK_BITS = 16  # tables are read in blocks that stay in the processor's cache
-BYTES_PER_SUBSET = 8 + 2
+BLOCK_BITS = 16
+BLOCK_SIZE = 1 << BLOCK_BITS
+BYTES_PER_WEEK = 8 + 2  # its travel time, and its offset in `_feasible_offsets`
 
 
-class Weeks:
-    """Bit i of a subset stands for `nodes[i]`. `days` and `travel` are by kind of driver."""
+class WeekTable:
+    """The weeks of one period. Bit i of a subset stands for the customer `nodes[i]`.
 
-    def __init__(self, nodes: list[int], days: list[list[Tours]], work: Work) -> None:
-        self.nodes, self.days, self._work = nodes, days, work
+    Attributes:
+        nodes: The customers who order in the period.
+        everyone: The subset of all of them.
+        tours: By kind of driver, the table of each day of the period.
+        travel: By kind of driver and subset, the week's travel time, or infinity if such a driver
+            cannot serve the subset. `fill` computes it, once the tours are filled.
+        proof: Where the work is counted.
+    """
+
+    def __init__(self, nodes: list[int], tours: list[list[TourTable]], proof: MeteredProof) -> None:
+        self.nodes, self.tours, self.proof = nodes, tours, proof
         self.everyone = (1 << len(nodes)) - 1
-        if [[len(day.nodes) for day in week] for week in days] == [[len(nodes)]]:
-            self.travel: Floats = days[0][0].travel[None]
-        else:
-            self.travel = np.zeros((len(days), self.everyone + 1))
-            for travel, week in zip(self.travel, days):
-                self._add_days(travel, week)
 
-    def members(self, subset: int) -> set[int]:
-        return {node for bit, node in enumerate(self.nodes) if subset >> bit & 1}
+    def fill(self) -> None:
+        if [[day.nodes for day in days] for days in self.tours] == [[self.nodes]]:
+            self.travel: Floats = self.tours[0][0].travel[None]  # one day's table needs no copy
+            return
+        self.travel = np.zeros((len(self.tours), self.everyone + 1))
+        for travel, days in zip(self.travel, self.tours):
+            for day in days:
+                # Summing these turns a subset of the period into the subset of it that has orders.
+                bits = [1 << day.nodes.index(n) if n in day.nodes else 0 for n in self.nodes]
+                by_offset, by_block = _subset_sums(np.array(bits))
+                for block, first in zip(_blocks(travel), by_block):
+                    block += day.travel[first:][by_offset]
+                    self.proof.count_work(len(block) // 2)
+            for bit, node in enumerate(self.nodes):
+                if not any(node in day.nodes for day in days):  # such a driver may not serve it
+                    travel.reshape(-1, 2, 1 << bit)[:, 1] = np.inf  # the subsets with that bit
+                    self.proof.count_work(len(travel) // 4)
 
-    def best_pair(self, one: int, other: int) -> tuple[int, int]:
-        """The cheapest split between two kinds. A subset's complement mirrors it in the table."""
-        least, best, mirrored = np.inf, 0, self.travel[other, ::-1]
-        for first in range(0, len(mirrored) // (2 if one == other else 1), 1 << BLOCK_BITS):
-            block = slice(first, first + (1 << BLOCK_BITS))
-            travel = self.travel[one, block] + mirrored[block]
+    def best_pair(self, kind: int, other_kind: int) -> tuple[int, int]:
+        """Return the subsets of two drivers of these kinds that serve everyone most cheaply."""
+        of_complement = self.travel[other_kind, ::-1]
+        # Two drivers of one kind can swap their subsets, so half of the table then has all splits.
+        end = len(of_complement) // (2 if kind == other_kind else 1)
+        least, best = np.inf, 0
+        for first in range(0, end, BLOCK_SIZE):
+            block = slice(first, first + BLOCK_SIZE)
+            travel = self.travel[kind, block] + of_complement[block]
             if travel.min() < least:
                 least, best = travel.min(), first + int(travel.argmin())
-            self._work.did(len(travel))
+            self.proof.count_work(len(travel))
         return best, self.everyone ^ best
 
-    def reduced_costs(self, kind: int, duals: Floats) -> Iterator[tuple[Array, Floats]]:
-        """In blocks, each subset that such a driver can serve, and its travel less its duals."""
-        low, high = _subset_sums(duals[:BLOCK_BITS]), _subset_sums(duals[BLOCK_BITS:])
-        for block, offsets in self._servable[kind]:
-            subsets = offsets.astype(np.intp)
-            discount = low[subsets] + high[block]
-            subsets += block << BLOCK_BITS
-            yield subsets, self.travel[kind][subsets] - discount
-            self._work.did(len(subsets) + 1000)
+    def reduced_costs(self, kind: int, prices: Floats) -> Iterator[tuple[Array, Floats]]:
+        """Yield, in blocks, the subsets that such a driver can serve, with their reduced costs.
+
+        A reduced cost is the week's travel time less the prices of its customers.
+        """
+        by_offset, by_block = _subset_sums(prices)
+        for block, offsets in enumerate(self._feasible_offsets[kind]):
+            if len(offsets):
+                subsets = offsets.astype(np.intp)
+                price = by_offset[subsets] + by_block[block]
+                subsets += block * BLOCK_SIZE
+                yield subsets, self.travel[kind][subsets] - price
+                self.proof.count_work(len(subsets) + 1000)
 
     @cached_property
-    def _servable(self) -> list[list[tuple[int, Array]]]:
-        return [list(self._finite(travel)) for travel in self.travel]
+    def _feasible_offsets(self) -> list[list[Array]]:
+        """By kind and block, the offsets of the subsets with a feasible week, but the empty one."""
+        return [list(self._offsets_by_block(travel)) for travel in self.travel]
 
-    def _finite(self, table: Floats) -> Iterator[tuple[int, Array]]:
-        for block, travel in enumerate(_in_blocks(table)):
-            offsets = np.flatnonzero(travel < np.inf)[0 if block else 1 :]  # not the empty subset
-            if len(offsets):
-                yield block, offsets.astype(np.uint16)
-            self._work.did(len(travel) // 4)
-
-    def _add_days(self, travel: Floats, week: list[Tours]) -> None:
-        for day in week:
-            bits = np.array([1 << day.nodes.index(n) if n in day.nodes else 0 for n in self.nodes])
-            low, high = _subset_sums(bits[:BLOCK_BITS]), _subset_sums(bits[BLOCK_BITS:])
-            for block, first in zip(_in_blocks(travel), high):
-                block += day.travel[first:][low]
-                self._work.did(len(block) // 2)
-        for bit, node in enumerate(self.nodes):
-            if not any(node in day.nodes for day in week):  # this driver may not serve it
-                travel.reshape(-1, 2, 1 << bit)[:, 1] = np.inf
-                self._work.did(len(travel) // 4)
+    def _offsets_by_block(self, travel: Floats) -> Iterator[Array]:
+        for number, block in enumerate(_blocks(travel)):
+            yield np.flatnonzero(block < np.inf)[0 if number else 1 :].astype(np.uint16)
+            self.proof.count_work(len(block) // 4)
 
 
-def _in_blocks(table: Floats) -> Floats:
-    return table.reshape(-1, min(len(table), 1 << BLOCK_BITS))
+def _blocks(table: Floats) -> Floats:
+    return table.reshape(-1, min(len(table), BLOCK_SIZE))
 
 
-def _subset_sums(values: Array) -> Array:
-    sums = np.zeros(1, values.dtype)
-    for value in values:
-        sums = np.append(sums, sums + value)
-    return sums
+def _subset_sums(values: Array) -> Iterator[Array]:
+    """Yield two tables of sums of the customers' values: one by offset, and one by block.
+
+    The sum over any subset is the entry for its offset plus the entry for its block.
+    """
+    for part in values[:BLOCK_BITS], values[BLOCK_BITS:]:
+        sums = np.zeros(1, values.dtype)
+        for value in part:
+            sums = np.append(sums, sums + value)
+        yield sums

@@ -1,117 +1,144 @@
-"""The constraints of the model. Numbers in brackets are those of the paper's equations."""
+"""Builds the model of a task: its objective, and the constraints of the paper.
+
+The paper is Bianchi and Lespay, Mathematics 13(18), 3053, 2025, and numbers in brackets are those
+of its equations. `variables.py` explains the letters. The model comes in two forms with the same
+optimum: *as printed*, and *tightened*, which is smaller and has the further constraints of
+`tightening.py`. Either form gets those of `wider_rules.py` where the instance needs them.
+
+A *big M* is a coefficient that is so large that its constraint binds only if an arc is driven.
+Every constraint has its variables on the left, since highspy may otherwise swap the two sides.
+"""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from itertools import pairwise, permutations
+from itertools import permutations
 
-from convrptw.model.solution import Route
-from convrptw.solvers.milp.fleet import Period
-from convrptw.solvers.milp.network import TOLERANCE, Network
+from convrptw.errors import SolverError
+from convrptw.model.objective import Totals
+from convrptw.solvers.milp import tightening, wider_rules
+from convrptw.solvers.milp.network import VehicleKind
 from convrptw.solvers.milp.programme import total
-from convrptw.solvers.milp.variables import Variables
+from convrptw.solvers.milp.variables import MilpModel, ModelDay, Period
+from convrptw.solvers.protocol import Task
+from convrptw.solvers.proving import drivers_by_kind
 
-INSTANT = 1e-4  # of the horizon: an arc this quick is lost in a solver's tolerance on a big M
+MOST_ARCS = 1_000_000  # over all vehicles and days: many seconds to build, and gigabytes to solve
+INSTANT = 1e-4  # as a share of the horizon, a duration that a back end's tolerance on a big M hides
 
 
-def add_routing(model: Variables, d: int, network: Network) -> None:
-    programme, instance = model.programme, model.task.instance
-    for k, kind in model.fleet.items():
-        leaving, entering = defaultdict(list), defaultdict(list)
-        for i, j in network.arcs:
-            if (i, j, k, d) in model.x:
-                leaving[i].append(model.x[i, j, k, d])
-                entering[j].append(model.x[i, j, k, d])
-        works = model.v[k, d]
-        visits = {i: model.y[i, k, d] for i in network.customers if (i, k, d) in model.y}
-        for i, visit in {0: works, **visits}.items():  # (2) to (5)
-            programme.equal("leave", [*total(leaving[i]), (visit, -1)])
-            programme.equal("enter", [*total(entering[i]), (visit, -1)])
-        for amounts, capacity in zip(instance.loads[:, d].T, kind.capacity, strict=True):  # (6)
-            load = [(visit, amounts[i]) for i, visit in visits.items()]
-            if capacity == math.inf:
-                continue
-            if model.tighten:
-                programme.at_most("capacity", [*load, (works, -capacity)])
+def refuse_if_too_large(task: Task, fleet: int, tighten: bool) -> None:
+    """Raise `SolverError` if a model for this many vehicles could have too many arcs."""
+    instance = task.instance
+    vehicles = sum(len(drivers[:fleet]) for drivers in drivers_by_kind(task))
+    orders_by_day = filter(None, instance.needs_visit.sum(axis=0).tolist())
+    customers_by_day = (orders if tighten else instance.customers for orders in orders_by_day)
+    arcs = vehicles * sum(customers * (customers + 1) for customers in customers_by_day)
+    if arcs > MOST_ARCS:
+        raise SolverError(
+            f"{instance.name} is too large for solver=milp: its vehicles have {arcs:,} arcs to "
+            f"choose from, over the limit of {MOST_ARCS:,}. Use solver=lns."
+        )
+
+
+def build_model(task: Task, fewest: int, most: int, tighten: bool) -> MilpModel:
+    """Build the model of the plans with at most `most` vehicles. None has fewer than `fewest`."""
+    refuse_if_too_large(task, most, tighten)
+    kinds = [VehicleKind(task.instance, drivers, most) for drivers in drivers_by_kind(task)]
+    model = MilpModel(task, kinds, tighten)
+    for period in model.periods:
+        for day in period.days:
+            model.add_variables(day, period)
+            _add_routing(model, day)
+            _forbid_instant_subtours(model, day)
+            if tighten:
+                tightening.add_timing(model, day)
+                tightening.add_daily_cuts(model, day)
             else:
-                programme.at_most("capacity", load, capacity)
-        for visit in visits.values():  # (7)
-            programme.at_most("works", [(visit, 1), (works, -1)])
-        programme.at_most("used", [(works, 1), (model.z[k], -1)])  # (8)
+                _add_printed_timing(model, day)
+            wider_rules.add_shifts(model, day)
+        if tighten:
+            tightening.add_assignment(model, period)
+        else:
+            _add_printed_assignment(model, period)
+    wider_rules.add_spread(model)
+    if len(model.z) > most:  # each kind has enough vehicles to be the whole fleet
+        model.require("fleet", total(model.z.values()) <= most)
+    if tighten:
+        tightening.use_vehicles_in_order(model, fewest)
+    model.setObjective(task.objective.value(_totals(model)))
+    return model
 
 
-def add_assignment(model: Variables, period: Period) -> None:
-    programme, ordered = model.programme, model.task.instance.needs_visit
-    for i in period.order:
-        if model.tighten:  # (9), with (10) in the shared variables
-            drivers = (y for k in model.fleet for y in model.serves([i], k, period))
-            programme.equal("served", total(drivers), 1)
-            continue
-        for d in period.days:  # (9)
-            programme.equal("served", total(model.y[i, k, d] for k in model.fleet), ordered[i, d])
-        for one, other in permutations([d for d in period.days if ordered[i, d]], 2):  # (10)
-            for k in model.fleet:
-                same = [(model.y[i, k, one], 1.0), (model.y[i, k, other], -1.0)]
-                programme.at_most("consistent", same)
+def _totals(model: MilpModel) -> Totals:
+    """Express each figure that the objective counts as a sum of the model's variables (1).
+
+    `Objective` weighs these sums just as it weighs a plan's numbers. So a further term of the
+    objective needs only its sum here.
+    """
+    travel = model.instance.travel
+    legs = (x * travel.item(arc) for day in model.days.values() for arc, x in day.x.items())
+    return Totals(vehicles=total(model.z.values()), travel_time=total(legs))
 
 
-def add_printed_timing(model: Variables, d: int, network: Network) -> None:
-    """The windows (13) are the bounds of a."""
-    programme, horizon = model.programme, network.horizon
-    for i, j in network.arcs:  # (11)
-        for k in model.fleet if j else ():
-            before = [(model.a[i, d], 1.0)] if i else []
-            arc = model.x[i, j, k, d], network.duration[i, j] + horizon
-            programme.at_most("time", [*before, (model.a[j, d], -1), arc], horizon)
-    for i in network.customers:  # (12), which must spare whoever has a quicker way home
-        if network.needs_visit[i]:
-            quickest, direct = network.quickest_home[i], network.duration[i, 0]
-            last = model.arc(i, 0, d, direct - quickest)
-            programme.at_most("return", [(model.a[i, d], 1), *last], horizon - quickest)
+def _add_routing(model: MilpModel, day: ModelDay) -> None:
+    """Make each vehicle's arcs lead through its visits, and its loads fit, if it works that day."""
+    for k, vehicle in day.vehicles.items():
+        leaving, entering = defaultdict(list), defaultdict(list)
+        for (i, j), x in vehicle.x.items():
+            leaving[i].append(x)
+            entering[j].append(x)
+        for i, stops_here in {0: vehicle.v, **vehicle.y}.items():  # (2) to (5)
+            model.require("leave", total(leaving[i]) - stops_here == 0)
+            model.require("enter", total(entering[i]) - stops_here == 0)
+        for amounts, capacity in zip(day.loads.T, map(float, vehicle.kind.capacity)):  # (6)
+            if capacity < math.inf:
+                load = total(y * amounts[i] for i, y in vehicle.y.items())
+                fits = load - vehicle.v * capacity <= 0 if model.tighten else load <= capacity
+                model.require("capacity", fits)
+        for y in vehicle.y.values():  # (7)
+            model.require("works", y - vehicle.v <= 0)
+        model.require("used", vehicle.v - model.z[k] <= 0)  # (8)
 
 
-def add_tight_timing(model: Variables, d: int, network: Network) -> None:
-    """(11) and (12), summed over the vehicles, each with the least M that its windows allow."""
-    programme, earliest, latest = model.programme, network.earliest, network.latest
-    may_idle = model.task.instance.schedule == "flexible"
-    for i, j in network.arcs:
-        duration = network.duration[i, j]
-        if i == 0:
-            if (delay := duration - earliest[j]) > TOLERANCE:
-                first = model.arc(0, j, d, delay)
-                programme.at_most("time", [(model.a[j, d], -1), *first], -earliest[j])
-        elif (big := latest[i] + duration - (earliest[j] if j else network.horizon)) <= TOLERANCE:
-            continue
-        elif j == 0:
-            programme.at_most("return", [(model.a[i, d], 1), *model.arc(i, 0, d, big)], latest[i])
-        elif arc := model.arc(i, j, d, big):
-            # Desrochers and Laporte's lifting: if i follows j, it starts as early as it can.
-            lift = big - duration - max(network.duration[j, i], earliest[i] - earliest[j])
-            back = model.arc(j, i, d, lift) if lift > TOLERANCE and not may_idle else []
-            starts = [(model.a[i, d], 1.0), (model.a[j, d], -1.0)]
-            programme.at_most("time", [*starts, *arc, *back], big - duration)
+def _add_printed_assignment(model: MilpModel, period: Period) -> None:
+    """Have each order served once (9), and by the same vehicle on all days of the period (10)."""
+    for i in period.ranking:
+        for day in period.days:
+            visits = total(vehicle.y[i] for vehicle in day.vehicles.values())
+            model.require("served", visits == int(day.needs_visit[i]))
+        for one, other in permutations([day for day in period.days if day.needs_visit[i]], 2):
+            for k in model.z:
+                model.require("consistent", one.vehicles[k].y[i] - other.vehicles[k].y[i] <= 0)
 
 
-def forbid_instant_subtours(model: Variables, d: int, network: Network) -> None:
-    """Times cannot order visits that take none, so those get a place in a sequence as well."""
-    programme, quick = model.programme, INSTANT * network.horizon
-    arcs = [(i, j) for i, j in network.arcs if i and j and network.duration[i, j] <= quick]
-    arcs = [(i, j) for i, j in arcs if network.needs_visit[[i, j]].all()]
+def _add_printed_timing(model: MilpModel, day: ModelDay) -> None:
+    """Leave time for each arc (11) and for the return (12). The windows (13) are a's bounds."""
+    for i, j in day.x:
+        if j != 0:
+            starts_apart = day.a.get(i, 0) - day.a[j]  # vehicles leave the depot at time 0
+            big_m = day.duration[i, j] + day.horizon
+            for vehicle in day.vehicles.values():
+                model.require("time", starts_apart + vehicle.x[i, j] * big_m <= day.horizon)
+    # The paper asks every customer for the direct trip home, which assumes the triangle inequality.
+    # Here only a route's last customer needs that trip, and the others need the quickest way.
+    for i in day.customers:
+        if day.needs_visit[i]:
+            quickest = day.quickest_home[i]
+            extra_if_last = day.x[i, 0] * (day.duration[i, 0] - quickest)
+            model.require("return", day.a[i] + extra_if_last <= day.horizon - quickest)
+
+
+def _forbid_instant_subtours(model: MilpModel, day: ModelDay) -> None:
+    """Forbid cycles that miss the depot, among visits that take no time.
+
+    The starts of service cannot order such visits. So each gets a position u, which must rise along
+    the arcs between them, as in the constraints of Miller, Tucker and Zemlin.
+    """
+    is_instant = day.duration <= INSTANT * day.horizon
+    needed = day.needs_visit
+    arcs = [(i, j) for i, j in day.x if is_instant[i, j] and needed[i] and needed[j]]
     nodes = sorted({node for arc in arcs for node in arc})
-    place = {i: programme.continuous(f"u_{i}_{d + 1}", 1, len(nodes)) for i in nodes}
+    last = len(nodes)
+    position = {i: model.addVariable(1, last, name=f"u_{i}_{day.index + 1}") for i in nodes}
     for i, j in arcs:
-        terms = [(place[i], 1), (place[j], -1), *model.arc(i, j, d, len(nodes))]
-        programme.at_most("sequence", terms, len(nodes) - 1)
-
-
-def limit_fleet(model: Variables, most: int) -> None:
-    """Each kind has enough vehicles to be the whole fleet, so together they may be too many."""
-    if len(model.fleet) > most:
-        model.programme.at_most("fleet", total(model.z.values()), most)
-
-
-def forbid_together(model: Variables, trips: Iterable[tuple[int, int, Route]]) -> None:
-    """Rule out these routes, each by vehicle and day, also for other vehicles of the same kinds."""
-    legs = [(*leg, k, d) for k, d, route in trips for leg in pairwise((0, *route, 0))]
-    arcs = [x for i, j, k, d in legs for x in model.arc(i, j, d, 1, model.fleet[k].vehicles)]
-    model.programme.at_most("invalid", arcs, len(legs) - 1)
+        model.require("sequence", position[i] - position[j] + day.x[i, j] * last <= last - 1)

@@ -1,8 +1,10 @@
-"""The Gurobi back end."""
+"""The Gurobi back end, which solves a `Programme` if Gurobi is installed and its licence admits it.
+
+`gurobipy` is imported only inside functions, because some platforms do not have it.
+"""
 
 import math
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +12,20 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from convrptw.errors import SolverError
-from convrptw.solvers.milp.programme import ABSOLUTE_GAP, Answer, Listener, Programme, Request
+from convrptw.solvers.milp.programme import (
+    ABSOLUTE_GAP,
+    BackendAnswer,
+    BackendListener,
+    BackendRequest,
+    Programme,
+)
 
 _EVALUATION_TERMS = (
     "Gurobi's evaluation licence: no production use, no published benchmarks;"
     " solver.backend=highs has no such terms"
 )
-# By the name of the status. A gurobi.env file can set limits that we do not.
-_ENDINGS = {
+# By the name of Gurobi's status. A gurobi.env file can set limits that we do not.
+_STOPPED_BY = {
     "OPTIMAL": "finished",
     "INFEASIBLE": "finished",
     "INF_OR_UNBD": "finished",
@@ -37,29 +45,31 @@ class GurobiUnavailableError(SolverError):
     """Gurobi is not installed, has no licence, or has one that does not admit the model."""
 
 
-def solve(programme: Programme, request: Request, listener: Listener) -> Answer:
+def solve(
+    programme: Programme, request: BackendRequest, listener: BackendListener
+) -> BackendAnswer:
+    """Solve the programme until it is finished, meets a limit, or the listener asks to stop."""
     try:
         import gurobipy
 
-        environment, terms = _start()
+        environment, licence = _start_environment()
     except Exception as error:  # an ImportError, or a GurobiError if the import succeeded
         raise GurobiUnavailableError(f"Gurobi cannot start: {error}") from error
     try:
         with environment, gurobipy.Model(env=environment) as model:
-            answer = _optimise(model, programme, request, listener)
+            answer = _optimise(model, _load(model, programme), request, listener)
     except gurobipy.GurobiError as error:
         if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
-            reason = f"Gurobi's licence does not admit {programme.size}"
+            reason = f"Gurobi's licence does not admit {programme.size_label}"
             raise GurobiUnavailableError(reason) from error
         if error.errno != gurobipy.GRB.Error.OUT_OF_MEMORY:
             raise SolverError(f"Gurobi failed: {error}") from error
-        # The listener has been told of every plan and bound so far.
-        answer = Answer(stopped_by="memory", values=None, bound=-math.inf, nodes=0)
-    return replace(answer, licence=terms)
+        answer = BackendAnswer("memory")  # the listener has been told of every plan and bound
+    return answer._replace(licence=licence)
 
 
-def _start() -> tuple[Any, str | None]:
-    """A silent environment, and its terms if it has the licence that comes with gurobipy."""
+def _start_environment() -> tuple[Any, str | None]:
+    """Return a silent environment, and its terms if it has the licence that comes with gurobipy."""
     import gurobipy
 
     # Only the opening lines of the log say which licence was found.
@@ -72,17 +82,35 @@ def _start() -> tuple[Any, str | None]:
     return environment, _EVALUATION_TERMS if is_evaluation else None
 
 
-def _optimise(model: Any, programme: Programme, request: Request, listener: Listener) -> Answer:
+def _load(model: Any, programme: Programme) -> Any:
+    """Copy the programme into Gurobi's empty model, and return that model's variables in order."""
+    programme.ensureRowwise()
+    lp = programme.getLp()
+    types = np.where(np.array(lp.integrality_, int), "B", "C")  # our only integers are binaries
+    variables = model.addMVar(lp.num_col_, lp.col_lower_, lp.col_upper_, lp.col_cost_, types)
+    rows = lp.a_matrix_
+    matrix = csr_matrix((rows.value_, rows.index_, rows.start_), (lp.num_row_, lp.num_col_))
+    # HiGHS gives each row two bounds, and Gurobi a sense and one right-hand side.
+    lower, upper = np.array([lp.row_lower_, lp.row_upper_])
+    senses = np.select([lower == upper, np.isfinite(upper)], ["=", "<"], ">")
+    model.addMConstr(matrix, variables, senses, np.where(senses == ">", lower, upper))
+    return variables.tolist()
+
+
+def _optimise(
+    model: Any, variables: list[Any], request: BackendRequest, listener: BackendListener
+) -> BackendAnswer:
     from gurobipy import GRB
 
-    variables, nodes = _load(model, programme), 0
-    model.setAttr("Start", [variables[i] for i in request.start], list(request.start.values()))
-    model.Params.MIPGap, model.Params.MIPGapAbs = 0, ABSOLUTE_GAP
-    model.Params.TimeLimit, model.Params.NodeLimit = request.seconds, request.nodes
-    model.Params.Threads, model.Params.Seed = request.threads, request.seed
-    bound = -math.inf
+    for index, value in request.start.items():
+        variables[index].Start = value
+    options = model.Params
+    options.MIPGap, options.MIPGapAbs = 0, ABSOLUTE_GAP
+    options.TimeLimit, options.NodeLimit = request.seconds, request.nodes
+    options.Threads, options.Seed = request.threads, request.seed
+    bound, nodes = -math.inf, 0
 
-    def observe(model: Any, where: int) -> None:
+    def report_progress(model: Any, where: int) -> None:
         nonlocal bound, nodes
         if where == GRB.Callback.MIPSOL:
             listener.found(model.cbGetSolution(variables))
@@ -92,28 +120,13 @@ def _optimise(model: Any, programme: Programme, request: Request, listener: List
         if listener.wants_stop(bound, nodes):
             model.terminate()
 
-    model.optimize(observe)
-    endings = {getattr(GRB, status): ending for status, ending in _ENDINGS.items()}
-    stopped_by = endings.get(model.Status, "precision")  # the others are numerical trouble
-    if stopped_by == "finished" and not model.SolCount and model.Params.Cutoff < GRB.INFINITY:
+    model.optimize(report_progress)
+    by_status = {getattr(GRB, status): reason for status, reason in _STOPPED_BY.items()}
+    stopped_by = by_status.get(model.Status, "precision")  # the others are numerical trouble
+    values = None
+    if model.SolCount:
+        values = model.getAttr("X", variables)
+        bound = bound if stopped_by == "precision" else model.ObjBound
+    elif stopped_by == "finished" and options.Cutoff < GRB.INFINITY:
         stopped_by = "objective"  # it has only shown that no plan beats the cutoff
-    return Answer(
-        stopped_by=stopped_by,
-        values=model.getAttr("X", variables) if model.SolCount else None,
-        bound=model.ObjBound if model.SolCount and stopped_by != "precision" else bound,
-        nodes=int(model.NodeCount),
-    )
-
-
-def _load(model: Any, programme: Programme) -> list[Any]:
-    variables = model.addMVar(
-        len(programme.names),
-        lb=np.array(programme.lower),
-        ub=np.array(programme.upper),
-        obj=np.array(programme.cost),
-        vtype=np.where(programme.integral, "B", "C"),
-    )
-    shape = len(programme.senses), len(programme.names)
-    matrix = csr_matrix((programme.coefficients, programme.columns, programme.row_starts), shape)
-    model.addMConstr(matrix, variables, np.array(programme.senses), np.array(programme.right_sides))
-    return list(variables.tolist())
+    return BackendAnswer(stopped_by, values, bound, int(model.NodeCount))

@@ -1,99 +1,109 @@
-"""The visits and arcs of one day that the model has variables for."""
+"""The data from which the model is built: its kinds of vehicle, and each day's visits and arcs.
 
-from dataclasses import dataclass, replace
+An *arc* (i, j) is the direct trip from node i to node j, where node 0 is the depot. All times count
+from the depot's opening. For the tightened model, this module also finds the arcs and the times
+that no valid route can use, so that the model needs no variables for them.
+"""
 
 import numpy as np
 
+from convrptw.model.eligibility import may_visit
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.tolerances import SLACK
-from convrptw.solvers.core.bounds import quickest_paths
-from convrptw.solvers.milp.vehicles import Kind
+from convrptw.solvers.proving import times_between_visits
 
 TOLERANCE = SLACK / 10  # stricter than the feasibility check, whose sums may round the other way
 
 
-@dataclass(frozen=True, kw_only=True)
+class VehicleKind:
+    """The vehicles of interchangeable drivers. With a roster, vehicle k is its driver k.
+
+    Attributes:
+        drivers: All drivers of the kind.
+        vehicles: Those of them that the model has, which are no more than the whole fleet.
+        capacity: By kind of load, what each can carry.
+        may_visit: By node and day, the visits that the roster leaves to them.
+        ready: Their earliest departure.
+        due: Their latest return.
+        longest_shift: The most time from a departure to the return.
+    """
+
+    def __init__(self, instance: Instance, drivers: list[int], fleet: int) -> None:
+        terms, opening = instance.terms(drivers[0]), instance.terms().ready
+        self.drivers, self.vehicles = drivers, drivers[:fleet]
+        self.capacity, self.may_visit = terms.capacity, may_visit(instance, drivers[0])
+        self.ready, self.longest_shift = terms.ready - opening, max(terms.longest_shift, 0)
+        self.due = self.ready + self.longest_shift
+        if instance.schedule == "flexible":  # the shift may then begin after `ready`
+            self.due = max(terms.due - opening, self.ready)
+
+
 class Network:
-    """Arrays are indexed by node. Times count from the depot's opening."""
+    """The visits and arcs of one day that the model has variables for. Arrays are by node.
 
-    customers: list[int]
-    needs_visit: Flags
-    arcs: list[tuple[int, int]]
-    usable: Flags  # [kind of vehicle, i, j]
-    duration: Floats  # [i, j]: from the start of service at i to the arrival at j
-    opens: Floats
-    earliest: Floats  # start of service
-    latest: Floats
-    horizon: float  # the latest return of any vehicle
-    quickest_out: Floats  # from leaving the depot, perhaps by way of other customers
-    quickest_home: Floats  # likewise, from the start of service
-    conflicts: Flags  # [i, j]: one trip cannot serve both
+    The model as printed has all customers and arcs, even those without an order on the day.
 
+    Attributes:
+        index: Which day it is.
+        needs_visit: Who orders on that day.
+        loads: By node and kind of load, the amounts ordered.
+        customers: The customers that get variables.
+        arcs_by_kind: For each kind of vehicle, the arcs that it can use.
+        duration: By i and j, the time from the start of service at i to the arrival at j.
+        opens: When the window opens.
+        earliest: The earliest start of service, which tightening can put after `opens`.
+        latest: The latest start of service.
+        horizon: The latest return of any vehicle.
+        quickest_out: The least time from leaving the depot to arriving, by any way.
+        quickest_home: The least time from the start of service to being back, by any way.
+        conflicts: By i and j, whether both order and no route can serve both. It is all false
+            in the model as printed.
+    """
 
-def day_network(instance: Instance, day: int, kinds: list[Kind], tighten: bool) -> Network:
-    """Tightened: only the day's orders, their reachable times and the arcs that can be used."""
-    needed, opening = instance.needs_visit[:, day], instance.terms().ready
-    horizon, apart = max(kind.due for kind in kinds), ~np.eye(len(needed), dtype=bool)
-    service = np.where(needed, instance.service[:, day], 0.0)
-    duration = np.where(apart, instance.travel, 0.0) + service[:, None]
-    quickest = quickest_paths(duration, np.flatnonzero(needed))
-    opens = np.where(needed, np.maximum(instance.opens[:, day] - opening, 0), 0)
-    closes = np.where(needed, np.minimum(instance.closes[:, day] - opening, horizon), 0)
-    network = Network(
-        customers=list(range(1, len(needed))),
-        needs_visit=needed,
-        arcs=_pairs(apart),
-        usable=np.array([apart] * len(kinds)),
-        duration=duration,
-        opens=opens,
-        earliest=opens,
-        latest=closes,
-        horizon=horizon,
-        quickest_out=quickest[0],
-        quickest_home=quickest[:, 0],
-        conflicts=np.zeros_like(apart),
-    )
-    if tighten:
-        loads = np.where(needed[:, None], instance.loads[:, day], 0)
-        shared = [apart & _may_share(kind, loads, day) for kind in kinds]
-        usable = np.array([_may_follow(network, kind, duration) for kind in kinds]) & shared
-        possible = np.array([_may_follow(network, kind, quickest) for kind in kinds]) & shared
-        earliest, latest = zip(*(_windows(network, kind) for kind in kinds))
-        network = replace(
-            network,
-            customers=np.flatnonzero(needed).tolist(),
-            arcs=_pairs(np.logical_or.reduce(usable)),
-            usable=usable,
-            earliest=np.min(earliest, axis=0),
-            latest=np.max(latest, axis=0),
-            conflicts=apart & np.outer(needed, needed) & ~(possible | possible.mT).any(axis=0),
-        )
-    # They can cross by a rounding error, or where the other constraints leave no plan.
-    return replace(network, latest=np.maximum(network.latest, network.earliest))
+    def __init__(
+        self, instance: Instance, day: int, kinds: list[VehicleKind], tighten: bool
+    ) -> None:
+        needed, opening = instance.needs_visit[:, day], instance.terms().ready
+        self.index, self.needs_visit = day, needed
+        self.horizon = max(kind.due for kind in kinds)
+        self.loads = np.where(needed[:, None], instance.loads[:, day], 0).astype(float)
+        windows = np.array([instance.opens[:, day], instance.closes[:, day]], float) - opening
+        opens, closes = np.where(needed, windows, 0)
+        self.opens = self.earliest = opens.clip(min=0)
+        self.latest = closes.clip(max=self.horizon)
 
+        self.duration, quickest = times_between_visits(instance, day)
+        self.quickest_out, self.quickest_home = quickest[0], quickest[:, 0]
 
-def _pairs(flags: Flags) -> list[tuple[int, int]]:
-    return [(i, j) for i, j in np.argwhere(flags).tolist()]
+        self.customers = list(range(1, len(needed)))
+        is_arc = ~np.eye(len(needed), dtype=bool)
+        usable, self.conflicts = np.array([is_arc] * len(kinds)), np.zeros_like(is_arc)
+        if tighten:
+            self.customers = np.flatnonzero(needed).tolist()
+            usable &= [self._may_follow(kind, self.duration) for kind in kinds]
+            may_precede = np.any([self._may_follow(kind, quickest) for kind in kinds], axis=0)
+            self.conflicts = is_arc & np.outer(needed, needed) & ~(may_precede | may_precede.T)
+            earliest, latest = zip(*map(self._reachable_windows, kinds))
+            self.earliest, self.latest = np.min(earliest, axis=0), np.max(latest, axis=0)
+        self.arcs_by_kind = [np.argwhere(by_arc).tolist() for by_arc in usable]
+        # A window's ends can cross by a rounding error, or where other constraints leave no plan.
+        self.latest = np.maximum(self.latest, self.earliest)
 
+    def _reachable_windows(self, kind: VehicleKind) -> tuple[Floats, Floats]:
+        """Return the earliest and the latest start at each node for this kind of vehicle."""
+        earliest = np.maximum(self.earliest, kind.ready + self.quickest_out)
+        latest = np.minimum(self.latest, kind.due - self.quickest_home)
+        latest[0] = kind.due
+        return earliest, latest
 
-def _windows(network: Network, kind: Kind) -> tuple[Floats, Floats]:
-    """When this kind of vehicle can be at each node."""
-    earliest = np.maximum(network.earliest, kind.ready + network.quickest_out)
-    latest = np.minimum(network.latest, kind.due - network.quickest_home)
-    latest[0] = kind.due
-    return earliest, latest
-
-
-def _may_share(kind: Kind, loads: Floats, day: int) -> Flags:
-    """[i, j]: whether this kind of vehicle may stop at both, and can carry both loads."""
-    stops = np.append(True, kind.may_visit[1:, day])
-    fits = loads[:, None] + loads <= np.add(kind.capacity, TOLERANCE)
-    return np.asarray(np.outer(stops, stops) & fits.all(axis=2))
-
-
-def _may_follow(network: Network, kind: Kind, gap: Floats) -> Flags:
-    """[i, j]: whether one route can start a visit at i, and another at j at least `gap` later."""
-    earliest, latest = _windows(network, kind)
-    between = np.maximum(gap, earliest - latest[:, None])
-    shift = network.quickest_out[:, None] + between + network.quickest_home
-    return (earliest[:, None] + gap <= latest + TOLERANCE) & (shift <= kind.longest + TOLERANCE)
+    def _may_follow(self, kind: VehicleKind, gap: Floats) -> Flags:
+        """By i and j, say whether such a vehicle can serve i, and j at least `gap[i, j]` later."""
+        may_stop = np.append(True, kind.may_visit[1:, self.index])
+        both_loads = self.loads[:, None] + self.loads
+        loads_fit = (both_loads <= np.add(kind.capacity, TOLERANCE)).all(axis=2)
+        earliest, latest = self._reachable_windows(kind)
+        in_time = earliest[:, None] + gap <= latest + TOLERANCE
+        gap_with_wait = np.maximum(gap, earliest - latest[:, None])
+        shift = self.quickest_out[:, None] + gap_with_wait + self.quickest_home
+        shift_fits = shift <= kind.longest_shift + TOLERANCE
+        return np.outer(may_stop, may_stop) & loads_fit & in_time & shift_fits

@@ -1,88 +1,81 @@
-"""A mixed-integer programme in no solver's terms, and what a back end does with one."""
+"""A mixed-integer programme that knows nothing of routing, and the interface of the back ends.
+
+A *back end* is the library that solves the programme: see `highs.py` and `gurobi.py`. Each of those
+modules has a function `solve(programme, request, listener)`, which returns a `BackendAnswer`.
+"""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+import highspy
+
+from convrptw.errors import SolverError
 
 ABSOLUTE_GAP = 1e-6  # the usual relative gap of 1e-4 would hide ten units of travel per vehicle
 
-Terms = list[tuple[int, float]]  # (variable, coefficient)
+# A variable of highspy's, or a sum of them with coefficients. Comparing one gives a constraint
+# and not a truth value, so `==`, `in` and `if` cannot test it. Numbers must be `float` or `int`.
+Linear = Any
+total: Callable[..., Linear] = highspy.Highs.qsum
 
 
-def total(variables: Iterable[int], coefficient: float = 1.0) -> Terms:
-    return [(variable, coefficient) for variable in variables]
+class Programme(highspy.Highs):
+    """A programme to minimise, written in highspy's notation. It is only stored here, not solved.
 
+    `addBinary`, `addVariable` and `setObjective` are inherited. Each back end solves a copy.
+    """
 
-@dataclass
-class Programme:
-    """Minimise `cost`. Variables are numbered from 0, and rows are stored compressed."""
-
-    names: list[str] = field(default_factory=list)
-    cost: list[float] = field(default_factory=list)
-    lower: list[float] = field(default_factory=list)
-    upper: list[float] = field(default_factory=list)
-    integral: list[bool] = field(default_factory=list)
-    row_names: list[str] = field(default_factory=list)
-    senses: list[str] = field(default_factory=list)  # "<" for at most, or "="
-    right_sides: list[float] = field(default_factory=list)
-    row_starts: list[int] = field(default_factory=lambda: [0])
-    columns: list[int] = field(default_factory=list)
-    coefficients: list[float] = field(default_factory=list)
+    def __init__(self) -> None:
+        super().__init__()
+        self.silent()
+        self.setOptionValue("large_matrix_value", math.inf)  # each back end has its own limit
 
     @property
-    def size(self) -> str:
-        return f"{len(self.names):,} variables and {len(self.senses):,} constraints"
+    def size_label(self) -> str:
+        return f"{self.numVariables:,} variables and {self.numConstrs:,} constraints"
 
-    def binary(self, name: str, cost: float = 0.0) -> int:
-        variable = self.continuous(name, 0, 1)
-        self.cost[variable], self.integral[variable] = float(cost), True
-        return variable
-
-    def continuous(self, name: str, lower: float, upper: float = math.inf) -> int:
-        self.names.append(name)
-        self.cost.append(0.0)
-        self.lower.append(float(lower))
-        self.upper.append(float(upper))
-        self.integral.append(False)
-        return len(self.names) - 1
-
-    def at_most(self, family: str, terms: Terms, limit: float = 0.0) -> None:
-        self._row(family, terms, "<", limit)
-
-    def equal(self, family: str, terms: Terms, value: float = 0.0) -> None:
-        self._row(family, terms, "=", value)
-
-    def _row(self, family: str, terms: Terms, sense: str, right_side: float) -> None:
-        for variable, coefficient in terms:
-            if coefficient:
-                self.columns.append(variable)
-                self.coefficients.append(float(coefficient))
-        self.row_names.append(f"{family}_{len(self.senses)}")
-        self.row_starts.append(len(self.columns))
-        self.senses.append(sense)
-        self.right_sides.append(float(right_side))
+    def require(self, family: str, constraint: Linear) -> None:
+        """Add a constraint in which no variable occurs twice. An export names it by its family."""
+        # `addConstr` would take several times as long, and fail on a coefficient that is nearly 0.
+        row, variables = self.numConstrs, constraint.idxs
+        require_accepted(
+            self.addRow(*constraint.bounds, len(variables), variables, constraint.vals)
+        )
+        self.passRowName(row, f"{family}_{row}")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    start: dict[int, float]  # a solution's integer variables, or nothing
+def require_accepted(status: highspy.HighsStatus) -> None:
+    """Raise `SolverError` if HiGHS has answered a constraint or a whole model with an error."""
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model: a time or a demand is too large")
+
+
+class BackendRequest(NamedTuple):
+    """The start, the limits and the settings of one call of a back end."""
+
+    start: dict[int, float]  # by index, the integer variables of a known solution; may be empty
     seconds: float
-    nodes: int
+    nodes: int  # of the branch-and-bound tree
     threads: int
     seed: int
 
 
-@dataclass(frozen=True, kw_only=True)
-class Answer:
+class BackendAnswer(NamedTuple):
+    """How one call of a back end ended."""
+
     stopped_by: str  # "finished", "interrupt" or the limit that it met, such as "time"
-    values: Sequence[float] | None  # of the best solution
-    bound: float
-    nodes: int
-    licence: str | None = None  # terms that the user must know of
+    values: Sequence[float] | None = None  # by index, the variables of the best solution
+    bound: float = -math.inf  # no solution has a lower objective
+    nodes: int = 0
+    licence: str | None = None  # terms of use that the user must know of
 
 
-class Listener(Protocol):
-    def found(self, values: Sequence[float]) -> None: ...
+class BackendListener(Protocol):
+    """What a back end calls while it works."""
 
-    def wants_stop(self, bound: float, nodes: int) -> bool: ...
+    def found(self, values: Sequence[float]) -> None:
+        """Take the variables of a new solution."""
+
+    def wants_stop(self, bound: float, nodes: int) -> bool:
+        """Take the back end's progress, and say whether it should stop."""

@@ -1,30 +1,42 @@
-"""The MILP solver's parameters, and the course of one solve."""
+"""`solver=milp`: its parameters, and the course of one run.
 
-import logging
+1. A short heuristic search supplies a plan, whose objective limits the fleet that the model needs.
+2. `formulation.py` builds the model.
+3. A back end, Gurobi or HiGHS, solves it. The feasibility check tests each plan that it finds.
+4. A back end's tolerances can let an infeasible plan through. If its optimum is one, the routes at
+   fault are forbidden, and step 3 is repeated.
+"""
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import ClassVar
 
+import numpy as np
+
 from convrptw.errors import InputError
 from convrptw.model.feasibility import route_violations, violations
 from convrptw.model.instance import Instance
+from convrptw.model.objective import Totals
+from convrptw.model.resources import daily_balances, fewest_drivers
 from convrptw.model.solution import Route, Solution
+from convrptw.model.tolerances import OBJECTIVE_TOLERANCE
 from convrptw.solvers.milp import gurobi, highs
-from convrptw.solvers.milp.assembly import build_model, refuse_if_too_large
-from convrptw.solvers.milp.fleet import fewest_vehicles, least_travel, most_vehicles
-from convrptw.solvers.milp.formulation import forbid_together
-from convrptw.solvers.milp.programme import Answer, Request
+from convrptw.solvers.milp.formulation import build_model, refuse_if_too_large
+from convrptw.solvers.milp.gurobi import GurobiUnavailableError
+from convrptw.solvers.milp.programme import BackendAnswer, BackendRequest, total
 from convrptw.solvers.protocol import Outcome, Task
-from convrptw.solvers.proving import Proof
+from convrptw.solvers.proving import Proof, largest_fleet, refuse_unhonoured_rules
 from convrptw.solvers.validation import require_choice, require_count, require_flag, require_number
 
-log = logging.getLogger(__name__)
-
-SEARCH_ITERATIONS = 2000
+SEARCH_ITERATIONS = 2000  # of the heuristic search
 PROOF_TOLERANCE = 1e-4  # between the checked plan's objective and the back end's bound
+ROUNDING = 1e-12  # the relative error that a large objective may have on top of any tolerance
+
+_DrivenRoute = tuple[int, int, Route]  # a vehicle, a day, and its route on that day
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +49,7 @@ class MilpSolver:
     iterations: int | None = None  # branch-and-bound nodes
     backend: str = "auto"  # Gurobi if its licence admits the model, else HiGHS
     tighten: bool = True  # False gives the model as printed
-    warm_start: bool = True  # hand the back end a short search's plan
+    warm_start: bool = True  # hand the back end the heuristic's plan
     threads: int = 1
     export: str | PathLike[str] | None = None  # an .lp or .mps file to write the model to
 
@@ -53,124 +65,165 @@ class MilpSolver:
             raise InputError(f"export must be a file ending in .lp or .mps; got {self.export!r}")
 
     def solve(self, task: Task) -> Outcome:
-        if not task.instance.needs_visit.any():
+        instance = task.instance
+        if not instance.needs_visit.any():
             nothing, metrics = Solution((), task.consistent), {"bound": 0.0, "mip_gap": 0.0}
             return Outcome(solution=nothing, runtime=0.0, proven=True, metrics=metrics)
-        refuse_if_too_large(task, fewest_vehicles(task.instance), self.tighten)
-        incumbent = Proof(task, self.time_limit, self.iterations)
-        with incumbent.clock.catching_interrupts():
-            return _Solve(self, incumbent).run()
+        refuse_unhonoured_rules(instance, "milp")
+        fewest = fewest_drivers(instance, daily_balances(instance))
+        refuse_if_too_large(task, fewest, self.tighten)  # before any time is spent on the search
+        proof = _MilpProof(task, self)
+        with proof.clock.catching_interrupts():
+            return proof.run(fewest)
 
 
-class _Solve:
-    def __init__(self, settings: MilpSolver, incumbent: Proof) -> None:
-        self.settings, self.incumbent, task = settings, incumbent, incumbent.task
-        self.backend, self.reason = settings.backend, ""
-        self.licence: str | None = None
-        self.nodes_before = 0
-        incumbent.offer_if_feasible(task.start)
-        self.fallback = incumbent.searched_plan(SEARCH_ITERATIONS, share_of_time=0.25)
+class _MilpProof(Proof):
+    """One run of the solver. It is also the `BackendListener` of the back end."""
+
+    def __init__(self, task: Task, settings: MilpSolver) -> None:
+        super().__init__(task, settings.time_limit, settings.iterations)
+        self._settings, self._tries_gurobi = settings, settings.backend != "highs"
+        self._notes = {} if settings.backend == "auto" else {"backend": settings.backend}
+        self._earlier_nodes = 0  # of the back end's finished calls
+
+    def run(self, fewest_vehicles: int) -> Outcome:
+        task, settings = self.task, self._settings
+        self.offer_if_feasible(task.start)
+        fallback = self.heuristic_plan(SEARCH_ITERATIONS, share_of_time=0.25)
         if settings.warm_start:
-            incumbent.offer_if_feasible(self.fallback)
-        known = incumbent.objective
-        if self.fallback is not None:
-            known = min(known, self.fallback.objective(task.instance, task.vehicle_cost))
-        self.model, self.periods = build_model(task, most_vehicles(task, known), settings.tighten)
-        required = sum(self.model.programme.lower[used] for used in self.model.z.values())
-        fewest = max(required, fewest_vehicles(task.instance))
-        self.bound = task.vehicle_cost * fewest + least_travel(task)
+            self.offer_if_feasible(fallback)
+        known_objective = self.objective
+        if fallback:
+            totals = Totals.of(task.instance, fallback)
+            known_objective = min(known_objective, task.objective.value(totals))
 
-    def run(self) -> Outcome:
-        incumbent, programme = self.incumbent, self.model.programme
-        if self.settings.export is not None:
-            highs.export(programme, Path(self.settings.export))
-        stopped_by = incumbent.stopped_by
+        least_objectives = _least_objective_by_fleet(task)
+        to_match = known_objective * (1 + ROUNDING) + OBJECTIVE_TOLERANCE
+        most_vehicles = max(n for n, least in enumerate(least_objectives) if least <= to_match)
+        self._model = build_model(task, fewest_vehicles, most_vehicles, settings.tighten)
+        fewest_vehicles = max(fewest_vehicles, self._model.always_used)
+        self._lower_bound = least_objectives[min(fewest_vehicles, most_vehicles)]
+        if settings.export is not None:
+            highs.export(self._model, Path(settings.export))
+
+        stopped_by = self.stopped_by
         while stopped_by is None:
-            stopped_by = self._branch_and_bound()
-        if not incumbent.history:  # without a warm start, the plan is the back end's own
-            incumbent.offer_if_feasible(self.fallback)
-        outcome, objective = incumbent.conclude(stopped_by), incumbent.objective
-        # A bound above a feasible plan is as much the work of rounding as one below it.
-        proven = (
-            outcome.proven and abs(objective - self.bound) <= PROOF_TOLERANCE + 1e-12 * objective
+            stopped_by = self._solve_model()
+        if not self.history:  # without a warm start, the back end's own plan comes first
+            self.offer_if_feasible(fallback)
+        return self._with_bound_and_size(self.conclude(stopped_by))
+
+    def found(self, values: Sequence[float]) -> None:
+        self.offer_if_feasible(self._model.plan(values))
+
+    def wants_stop(self, bound: float, nodes: int) -> bool:
+        self._note_progress(bound, nodes)
+        self.report()
+        return self.stopped_by is not None
+
+    def _note_progress(self, bound: float, nodes: int) -> None:
+        if math.isfinite(bound):
+            self._lower_bound = max(self._lower_bound, bound)
+        self.bound = min(self._lower_bound, self.objective)
+        self.iterations = self._earlier_nodes + max(nodes, 0)
+
+    def _solve_model(self) -> str | None:
+        """Call the back end once. Return why the run stops, or None if it must be called again."""
+        answer = self._ask_backend()
+        self._note_progress(answer.bound, answer.nodes)
+        self._earlier_nodes = self.iterations
+        if answer.licence:
+            self._notes["licence"] = answer.licence
+        plan = Solution(()) if answer.values is None else self._model.plan(answer.values)
+        self.offer_if_feasible(plan)
+        if answer.stopped_by != "finished":
+            return self.stopped_by or answer.stopped_by
+        faults = _infeasible_sets_of_routes(self.task.instance, plan)
+        for routes in faults:
+            self._forbid_together(routes)
+        return self.stopped_by if faults else "finished"
+
+    def _ask_backend(self) -> BackendAnswer:
+        """Solve with Gurobi if it is wanted and available, or else with HiGHS, and note which."""
+        if self._tries_gurobi:
+            try:
+                answer = gurobi.solve(self._model, self._request(), self)
+                self._notes.setdefault("backend", "gurobi, as its licence admits the model")
+                return answer
+            except GurobiUnavailableError as error:
+                if self._settings.backend == "gurobi":
+                    advice = "Use solver.backend=highs or auto."
+                    raise GurobiUnavailableError(f"{error}. {advice}") from error
+                self._tries_gurobi, self._notes = False, {"backend": f"highs, as {error}"}
+        return highs.solve(self._model, self._request(), self)
+
+    def _request(self) -> BackendRequest:
+        return BackendRequest(
+            start=self._model.start_values(self.best.solution) if self.history else {},
+            seconds=max(self.budget.deadline - self.clock.seconds, 0),
+            nodes=self.budget.iterations - self._earlier_nodes,
+            threads=self._settings.threads,
+            seed=self.task.seed % 2_000_000_000,  # the largest that both back ends accept
         )
-        bound = objective if proven else min(self.bound, objective)
-        mip_gap = (objective - bound) / objective if objective else 0.0
-        notes = {"backend": self.backend + self.reason} if self.backend != "auto" else {}
-        if self.licence:
-            notes["licence"] = self.licence
-        notes["model"] = f"{'tightened' if self.model.tighten else 'as printed'}, {programme.size}"
+
+    def _forbid_together(self, routes: list[_DrivenRoute]) -> None:
+        """Forbid plans with all of these routes, even if others of the same kinds drive them."""
+        arcs_driven = []
+        for k, d, route in routes:
+            vehicles = self._model.days[d].vehicles
+            alike = [vehicles[other] for other in vehicles[k].kind.vehicles]
+            for arc in pairwise((0, *route, 0)):
+                arcs_driven.append(total(vehicle.x.get(arc, 0) for vehicle in alike))
+        self._model.require("invalid", total(arcs_driven) <= len(arcs_driven) - 1)
+
+    def _with_bound_and_size(self, outcome: Outcome) -> Outcome:
+        """Add the run's metrics and notes. The proof counts only if the bound meets the plan."""
+        model, objective, notes = self._model, self.objective, self._notes
+        # A bound above a feasible plan is as much the work of rounding as one below it.
+        bound_meets_plan = (
+            abs(objective - self._lower_bound) <= PROOF_TOLERANCE + ROUNDING * objective
+        )
+        proven = outcome.proven and bound_meets_plan
+        bound = objective if proven else min(self._lower_bound, objective)
+        gap = objective - bound
+        notes["model"] = f"{'tightened' if model.tighten else 'as printed'}, {model.size_label}"
         if not proven:
-            notes["bound"] = f"{bound:,.2f}, which is {objective - bound:,.2f} below the objective"
+            notes["bound"] = f"{bound:,.2f}, which is {gap:,.2f} below the objective"
         metrics = {
             "bound": bound,
-            "mip_gap": mip_gap,
-            "variables": len(programme.names),
-            "constraints": len(programme.senses),
-            "nonzeros": len(programme.columns),
+            "mip_gap": gap / objective if objective else 0.0,
+            "variables": model.numVariables,
+            "constraints": model.numConstrs,
+            "nonzeros": model.getNumNz(),
         }
         return replace(outcome, proven=proven, metrics=metrics, notes=notes)
 
-    def found(self, values: Sequence[float]) -> None:
-        self.incumbent.offer_if_feasible(self.model.plan(values))
 
-    def wants_stop(self, bound: float, nodes: int) -> bool:
-        self._note(bound, nodes)
-        self.incumbent.report()
-        return self.incumbent.stopped_by is not None
+def _least_objective_by_fleet(task: Task) -> list[float]:
+    """For each number of vehicles from 0, give an objective that no plan with so many can beat.
 
-    def _note(self, bound: float, nodes: int) -> None:
-        if math.isfinite(bound):
-            self.bound = max(self.bound, bound)
-        self.incumbent.bound = min(self.bound, self.incumbent.objective)
-        self.incumbent.iterations = self.nodes_before + max(nodes, 0)
-
-    def _branch_and_bound(self) -> str | None:
-        """Why it stopped, or None if the model has gained a cut and must be solved again."""
-        incumbent, instance = self.incumbent, self.incumbent.task.instance
-        answer = self._ask_backend()
-        self._note(answer.bound, answer.nodes)
-        self.nodes_before, self.licence = incumbent.iterations, answer.licence
-        plan = Solution(()) if answer.values is None else self.model.plan(answer.values)
-        incumbent.offer_if_feasible(plan)
-        if answer.stopped_by != "finished":
-            return incumbent.stopped_by or answer.stopped_by
-        for trips in (faults := _faults(instance, plan)):
-            forbid_together(self.model, trips)
-        return incumbent.stopped_by if faults else "finished"
-
-    def _ask_backend(self) -> Answer:
-        programme = self.model.programme
-        if self.backend != "highs":
-            try:
-                answer = gurobi.solve(programme, self._request(), self)
-            except gurobi.GurobiUnavailableError as error:
-                if self.settings.backend == "gurobi":
-                    advice = "Use solver.backend=highs or auto."
-                    raise gurobi.GurobiUnavailableError(f"{error}. {advice}") from error
-                self.backend, self.reason = "highs", f", as {error}"
-            else:
-                if self.backend == "auto":
-                    self.backend, self.reason = "gurobi", ", as its licence admits the model"
-                return answer
-        return highs.solve(programme, self._request(), self)
-
-    def _request(self) -> Request:
-        incumbent, plan = self.incumbent, self.incumbent.best.solution
-        return Request(
-            start=self.model.values(plan, self.periods) if plan.routes else {},
-            seconds=max(incumbent.budget.deadline - incumbent.clock.seconds, 0),
-            nodes=min(incumbent.budget.iterations - self.nodes_before, 2**62),
-            threads=self.settings.threads,
-            seed=incumbent.task.seed % 2_000_000_000,  # the largest that both accept
-        )
+    Every visit is reached by some arc, so it takes at least the shortest arc that leads to it.
+    """
+    travel, visits = task.instance.travel, task.instance.needs_visit.sum(axis=1)
+    shortest_arcs = np.where(np.eye(len(travel), dtype=bool), np.inf, travel).min(axis=0)
+    least_travel = float(shortest_arcs @ visits)
+    fleets = range(largest_fleet(task) + 1)
+    return [task.objective.value(Totals(vehicles, least_travel)) for vehicles in fleets]
 
 
-def _faults(instance: Instance, plan: Solution) -> list[list[tuple[int, int, Route]]]:
-    """Sets of trips that no valid plan has, and that only a back end's tolerances let through."""
+def _infeasible_sets_of_routes(instance: Instance, plan: Solution) -> list[list[_DrivenRoute]]:
+    """List the sets of this plan's routes that no feasible plan can have.
+
+    Each route that is infeasible by itself is such a set. If only the arrival spread is over its
+    limit, the fault lies with all routes together.
+    """
     needed = instance.needs_visit
-    trips = [(k, d, route) for k, week in plan.weeks for d, route in enumerate(week) if route]
-    alone = [[(k, d, r)] for k, d, r in trips if any(route_violations(instance, needed, r, d, k))]
-    if alone or violations(replace(instance, max_arrival_spread=math.inf), plan):
-        return alone
-    return [trips] if violations(instance, plan) else []
+    routes = [(k, d, route) for k, week in plan.weeks for d, route in enumerate(week) if route]
+    infeasible_alone = [
+        [(k, d, route)]
+        for k, d, route in routes
+        if any(route_violations(instance, needed, route, d, k))
+    ]
+    if infeasible_alone or violations(replace(instance, max_arrival_spread=math.inf), plan):
+        return infeasible_alone
+    return [routes] if violations(instance, plan) else []

@@ -1,102 +1,181 @@
-"""The model's variables under the paper's names, and their translation to and from plans."""
+"""The model's variables, and their translation to and from plans.
 
-from collections.abc import Iterable, Iterator, Sequence
+The names are the paper's, where i and j are nodes, k is a vehicle and d is a day:
+
+    x_ijkd  is 1 if the vehicle drives from i to j on that day.
+    y_ikd   is 1 if it visits i on that day.
+    v_kd    is 1 if it works on that day.
+    z_k     is 1 if it is used on any day.
+    a_id    is the start of service at i on that day.
+
+`MilpModel` holds z and the periods, a `ModelDay` holds a, and a `VehicleDay` holds x, y and v.
+`formulation.py` adds the constraints and the objective.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise, repeat
+from typing import NamedTuple
 
+import numpy as np
+
+from convrptw.model.instance import Flags
 from convrptw.model.solution import Route, Solution, Week
 from convrptw.model.timetable import schedules
-from convrptw.solvers.milp.fleet import Period
-from convrptw.solvers.milp.network import Network
-from convrptw.solvers.milp.programme import Programme, Terms, total
-from convrptw.solvers.milp.vehicles import Kind
+from convrptw.solvers.milp.network import Network, VehicleKind
+from convrptw.solvers.milp.programme import Linear, Programme
 from convrptw.solvers.protocol import Task
+from convrptw.solvers.proving import days_by_period
 
 
-class Variables:
-    """Customers are i and j, vehicles k, and days d."""
+class VehicleDay(NamedTuple):
+    """The variables of one vehicle on one day."""
 
-    def __init__(self, task: Task, kinds: list[Kind], tighten: bool) -> None:
-        self.task, self.kinds, self.tighten = task, kinds, tighten
-        self.fleet = {k: kind for kind in kinds for k in kind.vehicles}
-        self.programme = Programme()
-        self.x: dict[tuple[int, int, int, int], int] = {}  # (i, j, k, d): drives the arc
-        self.y: dict[tuple[int, int, int], int] = {}  # (i, k, d): makes the visit
-        self.v: dict[tuple[int, int], int] = {}  # (k, d): works that day
-        self.z = {k: self.programme.binary(f"z_{k + 1}", task.vehicle_cost) for k in self.fleet}
-        self.a: dict[tuple[int, int], int] = {}  # (i, d): start of service
-        self.w: dict[tuple[int, int], int] = {}  # (i, d): waits there; only where that matters
+    kind: VehicleKind
+    v: Linear
+    y: dict[int, Linear]  # by customer, for those whom it may serve
+    x: dict[tuple[int, int], Linear]  # by arc, for those that it may drive
 
-    def add_day(self, d: int, network: Network, period: Period) -> None:
-        """Tightened, the days of a period share one y for each customer and vehicle."""
-        programme, travel = self.programme, self.task.instance.travel
-        for i in network.customers:
-            window = network.earliest[i], network.latest[i]
-            self.a[i, d] = programme.continuous(f"a_{i}_{d + 1}", *window)
-            for k in period.vehicles_for(i, self.kinds) if self.tighten else self.fleet:
-                shared = self.serves([i], k, period) if self.tighten else []
-                name = f"y_{i}_{k + 1}_{d + 1}"
-                self.y[i, k, d] = shared[0] if shared else programme.binary(name)
-                if network.needs_visit[i] and not self.fleet[k].may_visit[i, d]:
-                    programme.upper[self.y[i, k, d]] = 0.0
-        for kind, usable in zip(self.kinds, network.usable.tolist(), strict=True):
+    def route(self, values: Sequence[float]) -> Iterator[int]:
+        """Follow the arcs that a solution has chosen, from the depot until back there."""
+        successor = {i: j for (i, j), x in self.x.items() if values[x.index] > 0.5}
+        node = 0
+        while node := successor.pop(node, 0):
+            yield node
+
+
+class ModelDay(Network):
+    """A day's network with its variables, which `MilpModel.add_variables` creates."""
+
+    vehicles: dict[int, VehicleDay]
+    a: dict[int, Linear]  # by customer
+    x: dict[tuple[int, int], Linear]  # by arc, the sum of x over all vehicles
+
+
+class Period:
+    """Days on which each customer keeps its vehicle: all of them, or in the baseline just one.
+
+    Vehicles of one kind could swap their customers in many equal solutions. To leave only one of
+    those, the customers are ranked, and such vehicles are numbered by their best-ranked customer.
+
+    Attributes:
+        days: The days of the period.
+        cliques: Sets of customers of whom no two can share a vehicle, the largest set first.
+        ranking: All customers, beginning with the largest clique.
+        fixed: The number of customers at the head of the ranking whose rank is their vehicle.
+            They are that clique if all vehicles are of one kind, and otherwise none.
+        y: By vehicle and customer, the y created last. The tightened model has only one for the
+            whole period, and the model as printed has one for each day.
+    """
+
+    def __init__(self, days: list[ModelDay], kinds: list[VehicleKind]) -> None:
+        conflicts = np.any([day.conflicts for day in days], axis=0)
+        customers = sorted({i for day in days for i in day.customers})
+        customers.sort(key=lambda i: -conflicts[i].sum())
+        cliques = {_greedy_clique(i, customers, conflicts) for i in customers}
+        self.cliques = sorted(cliques, key=lambda clique: (-len(clique), clique))
+        self.ranking = list(dict.fromkeys([*self.cliques[0], *customers]))
+        self.fixed = len(self.cliques[0]) if len(kinds) == 1 else 0
+        self.days, self._kinds = days, kinds
+        self.y: dict[int, dict[int, Linear]] = defaultdict(dict)
+
+    def vehicles_for(self, customer: int) -> list[int]:
+        """List the vehicles that can have this customer, given how vehicles are numbered."""
+        rank = self.ranking.index(customer)
+        first = rank if rank < self.fixed else 0
+        return [k for kind in self._kinds for k in kind.vehicles[first : rank + 1]]
+
+    def best_rank(self, week: Week) -> int:
+        """Return the best rank among a driver's customers, or one past the last if it has none."""
+        ranks = (self.ranking.index(i) for day in self.days for i in week[day.index])
+        return min(ranks, default=len(self.ranking))
+
+
+class MilpModel(Programme):
+    """The programme of one task, together with the meaning of its variables."""
+
+    def __init__(self, task: Task, kinds: list[VehicleKind], tighten: bool) -> None:
+        super().__init__()
+        self.instance, self.kinds, self.tighten = task.instance, kinds, tighten
+        self.z = {k: self.addBinary(name=f"z_{k + 1}") for kind in kinds for k in kind.vehicles}
+        self.always_used = 0  # the number of vehicles whose z is fixed at 1
+        self.waits: dict[tuple[int, int], Linear] = {}  # by customer and day; see `wider_rules.py`
+        self.periods = [
+            Period([ModelDay(task.instance, d, kinds, tighten) for d in days], kinds)
+            for days in days_by_period(task)
+        ]
+        self.days = {day.index: day for period in self.periods for day in period.days}
+
+    def add_variables(self, day: ModelDay, period: Period) -> None:
+        """Create the a, y, v and x of one day. Their names count vehicles and days from 1."""
+        d = day.index
+        day.a, day.x, day.vehicles = {}, {}, {}
+        for i in day.customers:
+            day.a[i] = self.addVariable(day.earliest[i], day.latest[i], name=f"a_{i}_{d + 1}")
+            for k in period.vehicles_for(i) if self.tighten else self.z:
+                if not self.tighten or i not in period.y[k]:
+                    period.y[k][i] = self.addBinary(name=f"y_{i}_{k + 1}_{d + 1}")
+        for kind, arcs in zip(self.kinds, day.arcs_by_kind):
             for k in kind.vehicles:
-                self.v[k, d] = programme.binary(f"v_{k + 1}_{d + 1}")
-                stops = {0} | {i for i in network.customers if (i, k, d) in self.y}
-                for i, j in network.arcs:
-                    if i in stops and j in stops and usable[i][j]:
-                        name = f"x_{i}_{j}_{k + 1}_{d + 1}"
-                        self.x[i, j, k, d] = programme.binary(name, travel[i, j])
-
-    def serves(self, customers: Sequence[int], k: int, period: Period) -> list[int]:
-        """Of the tightened model: the y of each of these customers that the vehicle may serve."""
-        keys = ((i, k, d) for i in customers for d in period.days)
-        return sorted({self.y[key] for key in keys if key in self.y})
-
-    def arc(
-        self, i: int, j: int, d: int, coefficient: float = 1.0, by: Iterable[int] = ()
-    ) -> Terms:
-        """The use of an arc by these vehicles, or by any."""
-        keys = ((i, j, k, d) for k in by or self.fleet)
-        return total((self.x[key] for key in keys if key in self.x), coefficient)
+                visits = {i: period.y[k][i] for i in day.customers if i in period.y[k]}
+                for i, y in visits.items():
+                    if day.needs_visit[i] and not kind.may_visit[i, d]:
+                        self.changeColBounds(y.index, 0, 0)
+                works = self.addBinary(name=f"v_{k + 1}_{d + 1}")
+                stops, drives = {0, *visits}, {}
+                for i, j in filter(stops.issuperset, arcs):
+                    drives[i, j] = self.addBinary(name=f"x_{i}_{j}_{k + 1}_{d + 1}")
+                    day.x[i, j] = drives[i, j] + day.x.get((i, j), 0)
+                day.vehicles[k] = VehicleDay(kind, works, visits, drives)
+        day.x = dict(sorted(day.x.items()))
 
     def plan(self, values: Sequence[float]) -> Solution:
-        after = {(i, k, d): j for (i, j, k, d), x in self.x.items() if values[x] > 0.5}
+        """Read the routes off a solution. A driver's id in the plan is its vehicle's number."""
+        weeks: dict[int, list[Route]] = {k: [()] * self.instance.days for k in sorted(self.z)}
+        for d, day in self.days.items():
+            for k, vehicle in day.vehicles.items():
+                weeks[k][d] = tuple(vehicle.route(values))
+        return Solution.from_weeks(weeks.items())
 
-        def route(k: int, d: int) -> Route:
-            visits = [0]
-            while following := after.pop((visits[-1], k, d), 0):
-                visits.append(following)
-            return tuple(visits[1:])
+    def start_values(self, plan: Solution) -> dict[int, float]:
+        """By index, give the integer variables the values that stand for a feasible plan.
 
-        days = range(self.task.instance.days)
-        weeks = ((k, [route(k, d) for d in days]) for k in sorted(self.fleet))
-        return Solution.from_weeks(weeks, self.task.consistent)
-
-    def values(self, plan: Solution, periods: list[Period]) -> dict[int, float]:
-        """The integer variables of a feasible plan, with its drivers in the periods' order."""
-        chosen: list[int | None] = []
-        for period in periods:
-            for k, week in self._in_order(plan, period):
-                for d in (d for d in period.days if week[d]):
-                    chosen += [self.x.get((i, j, k, d)) for i, j in pairwise((0, *week[d], 0))]
-                    chosen += [self.y.get((i, k, d)) for i in week[d]]
-                    chosen += [self.v.get((k, d)), self.z.get(k)]
-        if None in chosen:  # it is feasible only within the checker's tolerance
+        The result is empty if the model lacks a variable that the plan needs. That happens where
+        the plan is feasible only within the tolerance of the feasibility check.
+        """
+        try:
+            ones = {variable.index for variable in self._variables_used_by(plan)}
+        except KeyError:
             return {}
-        for days in schedules(self.task.instance, plan) if self.w else ():
-            waits = ((one.node, d) for d, day in enumerate(days) for one in day.visits if one.wait)
-            chosen += [self.w[key] for key in waits]
-        ones, integral = set(chosen), self.programme.integral
-        return {index: float(index in ones) for index in range(len(integral)) if integral[index]}
+        integers = np.flatnonzero(np.array(self.getLp().integrality_, int)).tolist()
+        return {index: float(index in ones) for index in integers}
 
-    def _in_order(self, plan: Solution, period: Period) -> Iterator[tuple[int, Week]]:
-        """Each week with a vehicle of its driver's kind, or with -1 if there is none left."""
+    def _variables_used_by(self, plan: Solution) -> Iterator[Linear]:
+        for period in self.periods:
+            for k, week in self._weeks_by_vehicle(plan, period):
+                for day in period.days:
+                    if route := week[day.index]:
+                        vehicle = day.vehicles[k]
+                        yield from (self.z[k], vehicle.v)
+                        yield from (vehicle.y[i] for i in route)
+                        yield from (vehicle.x[arc] for arc in pairwise((0, *route, 0)))
+        for timetable in schedules(self.instance, plan) if self.waits else ():
+            for d, schedule in enumerate(timetable):
+                yield from (self.waits[visit.node, d] for visit in schedule.visits if visit.wait)
 
-        def first_customer(week: Week) -> int:
-            ranks = (period.order.index(i) for d in period.days for i in week[d])
-            return min(ranks, default=len(period.order))
-
-        named = bool(self.task.instance.drivers)
+    def _weeks_by_vehicle(self, plan: Solution, period: Period) -> Iterator[tuple[int, Week]]:
+        """Pair each week with the vehicle that the period's ranking gives it, or else with -1."""
+        has_roster = bool(self.instance.drivers)
         for kind in self.kinds:
-            weeks = [week for driver, week in plan.weeks if not named or driver in kind.drivers]
-            yield from zip(chain(kind.vehicles, repeat(-1)), sorted(weeks, key=first_customer))
+            weeks = [week for id_, week in plan.weeks if not has_roster or id_ in kind.drivers]
+            yield from zip(chain(kind.vehicles, repeat(-1)), sorted(weeks, key=period.best_rank))
+
+
+def _greedy_clique(seed: int, customers: list[int], conflicts: Flags) -> tuple[int, ...]:
+    """Starting from the seed, add in turn each customer who conflicts with all taken so far."""
+    clique, eligible = [seed], conflicts[seed]
+    for i in customers:
+        if eligible[i]:
+            clique.append(i)
+            eligible = eligible & conflicts[i]
+    return tuple(sorted(clique))

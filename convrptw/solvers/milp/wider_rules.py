@@ -1,70 +1,89 @@
-"""The constraints that the paper's model lacks: drivers' hours, and the spread of arrivals."""
+"""The constraints that the paper's model lacks: drivers' shifts, and the spread of arrivals.
+
+They are added to either form of the model, and only where the instance needs them. `variables.py`
+explains the paper's letters, and `formulation.py` says what a big M is. Three variables are new:
+
+    s_kd  is the start of vehicle k's shift on day d.
+    f_i   is a time before which no visit to customer i starts, on any day.
+    w_id  is 1 if the driver waits for the window of customer i to open on day d.
+"""
 
 import math
 
 import numpy as np
 
-from convrptw.solvers.milp.network import Network
-from convrptw.solvers.milp.variables import Variables
+from convrptw.solvers.milp.variables import MilpModel, ModelDay
 
 
-def add_shifts(model: Variables, d: int, network: Network) -> None:
-    """A route lies within a shift of the longest length, whose start s is within the hours."""
-    programme = model.programme
-    for k, kind in model.fleet.items():
-        if kind.longest >= network.horizon:
+def add_shifts(model: MilpModel, day: ModelDay) -> None:
+    """Keep each route within a shift of the longest length that lies within its driver's hours.
+
+    Every visit must leave time for the quickest way from and to the depot. The first and the last
+    visit of a route must leave time for the direct trip, which can be slower.
+    """
+    for k, vehicle in day.vehicles.items():
+        kind, length = vehicle.kind, vehicle.kind.longest_shift
+        if length >= day.horizon:
             continue
-        last_start = max(kind.due - kind.longest, kind.ready)
-        start = programme.continuous(f"s_{k + 1}_{d + 1}", kind.ready, last_start)
-        for i in network.customers:
-            if (i, k, d) not in model.y or not kind.may_visit[i, d]:
+        last_start = max(kind.due - length, kind.ready)
+        start = model.addVariable(kind.ready, last_start, name=f"s_{k + 1}_{day.index + 1}")
+        for i, y in vehicle.y.items():
+            if not kind.may_visit[i, day.index]:
                 continue
-            # Every visit needs the quickest way from and to the depot; the ends need the direct.
-            visit, time = model.y[i, k, d], model.a[i, d]
-            out, home = network.quickest_out[i], network.quickest_home[i]
-            big = max(last_start + out - network.earliest[i], 0)
-            first = model.arc(0, i, d, network.duration[0, i] - out, [k])
-            programme.at_most("shift", [(start, 1), (time, -1), (visit, big), *first], big - out)
-            big = max(network.latest[i] + home - kind.ready - kind.longest, 0)
-            last = model.arc(i, 0, d, network.duration[i, 0] - home, [k])
-            terms = [(time, 1), (start, -1), (visit, big), *last]
-            programme.at_most("shift", terms, big + kind.longest - home)
+            way_out, way_home = day.quickest_out[i], day.quickest_home[i]
+
+            big_m = max(last_start + way_out - day.earliest[i], 0)
+            extra_if_first = vehicle.x.get((0, i), 0) * (day.duration[0, i] - way_out)
+            model.require("shift", start - day.a[i] + y * big_m + extra_if_first <= big_m - way_out)
+
+            big_m = max(day.latest[i] + way_home - kind.ready - length, 0)
+            extra_if_last = vehicle.x.get((i, 0), 0) * (day.duration[i, 0] - way_home)
+            time_worked = day.a[i] - start + extra_if_last
+            model.require("shift", time_worked + y * big_m <= big_m + length - way_home)
 
 
-def add_spread(model: Variables, networks: dict[int, Network]) -> None:
-    """A customer's visits start within the limit from a time f, whoever makes them."""
-    programme, instance = model.programme, model.task.instance
-    regulars = np.flatnonzero(instance.needs_visit.sum(axis=1) > 1).tolist()
-    if instance.max_arrival_spread == math.inf or not regulars:
+def add_spread(model: MilpModel) -> None:
+    """Start all visits to a customer between its f and f plus the limit, whoever makes them."""
+    instance, limit = model.instance, float(model.instance.max_arrival_spread)
+    with_several_visits = np.flatnonzero(instance.needs_visit.sum(axis=1) > 1).tolist()
+    if limit == math.inf or not with_several_visits:
         return
-    for i in regulars:
-        first = programme.continuous(f"f_{i}", 0)
-        for d in (d for d, network in networks.items() if network.needs_visit[i]):
-            programme.at_most("spread", [(first, 1), (model.a[i, d], -1)])
-            later = [(model.a[i, d], 1.0), (first, -1.0)]
-            programme.at_most("spread", later, instance.max_arrival_spread)
+    for i in with_several_visits:
+        first_start = model.addVariable(name=f"f_{i}")
+        for day in model.days.values():
+            if day.needs_visit[i]:
+                model.require("spread", first_start - day.a[i] <= 0)
+                model.require("spread", day.a[i] - first_start <= limit)
     if instance.schedule != "flexible":
-        for d, network in networks.items():
-            _forbid_idling(model, d, network)
+        for day in model.days.values():
+            _forbid_needless_waits(model, day)
 
 
-def _forbid_idling(model: Variables, d: int, network: Network) -> None:
-    """A visit starts on arrival, or with w at its opening. Else a wait could narrow the spread."""
-    programme, opens, latest = model.programme, network.opens, network.latest
-    needed = np.flatnonzero(network.needs_visit).tolist()
-    for j in needed:
-        waits = model.w[j, d] = programme.binary(f"w_{j}_{d + 1}")
-        time = model.a[j, d]
-        programme.at_most("opening", [(time, 1), (waits, latest[j] - opens[j])], latest[j])
-        first, longest_wait = [], 0.0
-        for kind in model.kinds:
-            arrival = kind.ready + network.duration[0, j]
-            first += model.arc(0, j, d, latest[j] - arrival, kind.vehicles)
-            longest_wait = max(longest_wait, opens[j] - arrival)
-        programme.at_most("prompt", [(time, 1), *first, (waits, -longest_wait)], latest[j])
-        for i in needed:
-            soonest = network.earliest[i] + network.duration[i, j]
-            if (big := latest[j] - soonest) > 0 and (arc := model.arc(i, j, d, big)):
-                excused = waits, -max(opens[j] - soonest, 0)
-                terms = [(time, 1), (model.a[i, d], -1), *arc, excused]
-                programme.at_most("prompt", terms, big + network.duration[i, j])
+def _forbid_needless_waits(model: MilpModel, day: ModelDay) -> None:
+    """Start each visit on arrival or, if its w is 1, when its window opens.
+
+    The other constraints let a visit start later than it could. That would narrow the spread in a
+    way that the earliest schedule does not allow.
+    """
+    customers = np.flatnonzero(day.needs_visit).tolist()
+    for j in customers:
+        start, opens, latest = day.a[j], day.opens[j], day.latest[j]
+        waits = model.waits[j, day.index] = model.addBinary(name=f"w_{j}_{day.index + 1}")
+        model.require("opening", start + waits * (latest - opens) <= latest)
+
+        # If j is the first visit of a route, the arrival depends on when its driver leaves.
+        left_side, longest_wait = start, 0.0
+        for vehicle in day.vehicles.values():
+            arrival = vehicle.kind.ready + day.duration[0, j]
+            left_side += vehicle.x.get((0, j), 0) * (latest - arrival)
+            longest_wait = max(longest_wait, opens - arrival)
+        model.require("prompt", left_side - waits * longest_wait <= latest)
+
+        # If j follows a customer i, the arrival depends on the start at i.
+        for i in customers:
+            soonest_arrival = day.earliest[i] + day.duration[i, j]
+            big_m = latest - soonest_arrival
+            if big_m > 0 and (i, j) in day.x:
+                allowed_wait = waits * max(opens - soonest_arrival, 0)
+                left_side = start - day.a[i] + day.x[i, j] * big_m - allowed_wait
+                model.require("prompt", left_side <= big_m + day.duration[i, j])

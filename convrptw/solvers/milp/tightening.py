@@ -1,0 +1,92 @@
+"""The constraints in which the tightened model differs from the printed one.
+
+None of them changes the optimum, but they shorten its proof. Some replace equations of the paper,
+whose numbers are in brackets. The others are *cuts*, which only rule out fractional solutions, or
+they break *symmetry*, by leaving one of many solutions that differ only in the vehicles' numbers.
+`variables.py` explains the letters, and `formulation.py` says what a big M is.
+"""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from convrptw.solvers.milp.network import TOLERANCE
+from convrptw.solvers.milp.programme import Linear, total
+from convrptw.solvers.milp.variables import MilpModel, ModelDay, Period
+
+
+def add_timing(model: MilpModel, day: ModelDay) -> None:
+    """Leave time for each arc (11) and for the return (12).
+
+    An arc has one constraint for all vehicles, with the least big M that the windows allow. It has
+    none if the windows alone leave enough time.
+    """
+    a, earliest, latest = day.a, day.earliest, day.latest
+    for (i, j), driven in day.x.items():
+        duration = day.duration[i, j]
+        if i == 0:
+            if (delay := duration - earliest[j]) > TOLERANCE:
+                model.require("time", -a[j] + driven * delay <= -earliest[j])
+            continue
+        big_m = latest[i] + duration - (earliest[j] if j else day.horizon)
+        if big_m <= TOLERANCE:
+            continue
+        if j == 0:
+            model.require("return", a[i] + driven * big_m <= latest[i])
+        else:
+            left_side = a[i] - a[j] + driven * big_m
+            # Desrochers and Laporte's lifting: if the reverse arc is driven, i starts as early as
+            # it can. That rules out needless waits, which a flexible schedule must be free to make.
+            lift = big_m - duration - max(day.duration[j, i], earliest[i] - earliest[j])
+            if lift > TOLERANCE and model.instance.schedule != "flexible":
+                left_side += day.x.get((j, i), 0) * lift
+            model.require("time", left_side <= big_m - duration)
+
+
+def add_daily_cuts(model: MilpModel, day: ModelDay) -> None:
+    """Fit each route's travel and service into a shift, and forbid cycles of two customers."""
+    for vehicle in day.vehicles.values():
+        busy = total(x * day.duration[arc] for arc, x in vehicle.x.items())
+        model.require("workday", busy - vehicle.v * vehicle.kind.longest_shift <= 0)
+    for (i, j), driven in day.x.items():
+        if 0 < i < j and (j, i) in day.x:
+            model.require("pair", driven + day.x[j, i] <= 1)
+
+
+def add_assignment(model: MilpModel, period: Period) -> None:
+    """Give each customer one vehicle (9), following the period's ranking and its cliques.
+
+    The days of the period share their y, so the one-driver rule (10) needs no constraints.
+    """
+
+    def visits(k: int, customers: Iterable[int]) -> list[Linear]:
+        return [period.y[k][i] for i in customers if i in period.y[k]]
+
+    for i in period.ranking:
+        model.require("served", total(y[i] for y in period.y.values() if i in y) == 1)
+    # A vehicle has a customer only if the one before it, of its kind, has a better-ranked customer.
+    for kind in model.kinds:
+        for previous, k in pairwise(kind.vehicles[period.fixed :]):
+            for rank, i in enumerate(period.ranking):
+                if i in period.y[k]:
+                    better_ranked = total(visits(previous, period.ranking[:rank]))
+                    model.require("symmetry", period.y[k][i] - better_ranked <= 0)
+    # A vehicle has at most one customer of a clique.
+    for clique in period.cliques:
+        for k, used in model.z.items():
+            if len(rivals := visits(k, clique)) > 1:
+                model.require("conflict", total(rivals) - used <= 0)
+
+
+def use_vehicles_in_order(model: MilpModel, fewest: int) -> None:
+    """Use at least `fewest` vehicles and one for each member of a clique, the first ones first."""
+    fewest = max(fewest, *(len(period.cliques[0]) for period in model.periods))
+    if len(model.kinds) == 1:
+        model.always_used = fewest
+    else:  # it is open which kinds make up that number
+        model.require("fleet", -total(model.z.values()) <= -fewest)
+    for kind in model.kinds:
+        used = [model.z[k] for k in kind.vehicles]
+        for z in used[: model.always_used]:
+            model.changeColBounds(z.index, 1, 1)
+        for previous, z in pairwise(used[model.always_used :]):
+            model.require("symmetry", z - previous <= 0)
