@@ -64,7 +64,7 @@ class TourTable:
             if not len(labels):
                 break
 
-    def route(self, customers: list[int]) -> Route:
+    def route(self, customers: set[int]) -> Route:
         """Return the cheapest tour through those of these customers that order on this day."""
         remaining = [node for node in self.nodes if node in customers]
         head, tail = self._orders[sum(1 << self.nodes.index(node) for node in remaining)].item()

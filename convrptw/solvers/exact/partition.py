@@ -47,7 +47,7 @@ class PartitionSearch:
     """Searches one period, for one team after another. `best` is for the current team."""
 
     def __init__(self, weeks: WeekTable) -> None:
-        self._weeks, self.best = weeks, Partition()
+        self.weeks, self.best = weeks, Partition()
         self._team: Team = ()
         self._best_by_team: dict[Team, Partition] = {}
 
@@ -58,7 +58,7 @@ class PartitionSearch:
         """
         if self.best.shares:
             self._best_by_team[self._team] = self.best
-            self._weeks.proof.require_memory(len(self._best_by_team) * BYTES_PER_TEAM)
+            self.weeks.proof.require_memory(len(self._best_by_team) * BYTES_PER_TEAM)
         smaller_teams = combinations(team, len(team) - 1)
         self.best = min(self._best_by_team.get(smaller, Partition()) for smaller in smaller_teams)
         self._team = team
@@ -66,24 +66,24 @@ class PartitionSearch:
     def improve(self, travel_to_beat: float) -> Iterator[None]:
         """Search the partitions that use the whole team, and yield whenever `best` has improved."""
         team, to_beat = self._team, min(travel_to_beat, self.best.travel) - EPSILON
-        if len(team) > len(self._weeks.nodes) or to_beat <= 0:
+        if len(team) > len(self.weeks.nodes) or to_beat <= 0:
             return
         if len(team) > 2:
             yield from self._branch_and_bound(to_beat)
             return
-        subsets = [self._weeks.everyone] if len(team) == 1 else self._weeks.best_pair(*team)
+        subsets = [self.weeks.everyone] if len(team) == 1 else self.weeks.best_pair(*team)
         if (partition := self._partition(team, subsets)).travel < to_beat:
             self.best = partition
             yield
 
     def _branch_and_bound(self, to_beat: float) -> Iterator[None]:
-        team, proof, longest = self._team, self._weeks.proof, self._relaxation.longest_week
+        team, proof, longest = self._team, self.weeks.proof, self._relaxation.longest_week
         to_beat = min(to_beat, len(team) * longest + 1)  # finite, so that a bound can exceed it
         duals = self._relaxation.duals(Counter(team), enough=to_beat)
         bound, allowance = duals.bound(Counter(team)), 0.0
         while bound + allowance < to_beat:
             allowance = 2 * allowance or FIRST_ALLOWANCE * (longest or 1)
-            tree = search_tree(self._weeks, team, duals, min(allowance, to_beat - bound))
+            tree = search_tree(self.weeks, team, duals, min(allowance, to_beat - bound))
             control = tree.control[0]
             while control.depth >= 0:
                 control.to_beat, control.allowance = to_beat, min(allowance, to_beat - bound)
@@ -94,7 +94,7 @@ class PartitionSearch:
                     kinds, subsets = tree.kinds[chosen].tolist(), tree.subsets[chosen].tolist()
                     # The last driver has the kind and the customers that are left over.
                     kinds.append(sum(team) - sum(kinds))
-                    subsets.append(self._weeks.everyone - sum(subsets))
+                    subsets.append(self.weeks.everyone - sum(subsets))
                     self.best = self._partition(kinds, subsets)
                     to_beat = self.best.travel - EPSILON
                     yield
@@ -102,8 +102,8 @@ class PartitionSearch:
 
     def _partition(self, kinds: Sequence[int], subsets: Sequence[int]) -> Partition:
         shares = tuple((kind, subset) for kind, subset in zip(kinds, subsets) if subset)
-        return Partition(float(self._weeks.travel[kinds, subsets].sum()), shares)
+        return Partition(float(self.weeks.travel[kinds, subsets].sum()), shares)
 
     @cached_property
     def _relaxation(self) -> Relaxation:
-        return Relaxation(self._weeks)
+        return Relaxation(self.weeks)

@@ -102,8 +102,8 @@ class Relaxation:
         subsets, costs, cutoff = np.zeros(0, np.intp), np.zeros(0), np.inf
         for block, block_costs in self._weeks.reduced_costs(kind, prices):
             cheap = block_costs < cutoff
-            subsets = np.append(subsets, block[cheap])
-            costs = np.append(costs, block_costs[cheap])
+            subsets = np.concatenate([subsets, block[cheap]])
+            costs = np.concatenate([costs, block_costs[cheap]])
             if len(costs) > COLUMNS_PER_ROUND:
                 kept = np.argpartition(costs, COLUMNS_PER_ROUND)[:COLUMNS_PER_ROUND]
                 subsets, costs = subsets[kept], costs[kept]

@@ -11,6 +11,7 @@ Each period has its own weeks and its own partition, and all periods have the sa
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -59,99 +60,105 @@ class ExactSolver:
         if not task.instance.needs_visit.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0, proven=True)
         refuse_unhonoured_rules(_without_harmless_spread_limit(task.instance), "exact")
-        proof = _ExactProof(task, self)
+        proof, stopped_by = MeteredProof(task, self.time_limit, self.iterations), "finished"
         with proof.clock.catching_interrupts():
-            return proof.run()
+            proof.offer_if_feasible(task.start)
+            try:
+                self._prove(task, proof)
+            except Stopped as stop:
+                stopped_by = str(stop)
+            except MemoryError:
+                stopped_by = "memory"
+            if stopped_by != "finished":  # the tables' memory is free again by now
+                proof.find_fallback()
+        return proof.conclude(stopped_by)
 
-
-class _ExactProof(MeteredProof):
-    """One run of the solver."""
-
-    def __init__(self, task: Task, settings: ExactSolver) -> None:
-        """Lay out the tables without filling them, and refuse the task if they would not fit."""
-        super().__init__(task, settings.time_limit, settings.iterations)
-        self._kinds = drivers_by_kind(task)
-        self._tours: dict[object, TourTable] = {}
-        self._weeks = []  # by period
-        for days in days_by_period(task):
-            tours = [self._tour_tables(drivers[0], days) for drivers in self._kinds]
-            nodes = np.flatnonzero(task.instance.needs_visit[:, days].any(axis=1)).tolist()
-            self._weeks.append(WeekTable(nodes, tours, self))
-
+    def _prove(self, task: Task, proof: MeteredProof) -> None:
+        """Go through the three stages, unless the tables would not fit in the memory."""
+        kinds = drivers_by_kind(task)
+        tour_tables, week_tables = _empty_tables(task, kinds, proof)
         memory = psutil.virtual_memory().available / 2
-        if settings.memory_gb is not None:
-            memory = settings.memory_gb * GIGABYTE
-        kinds, customers = len(self._kinds), [len(table.nodes) for table in self._weeks]
-        needed = sum(BYTES_PER_TOUR << len(table.nodes) for table in self._tours.values())
-        needed += kinds * sum(BYTES_PER_WEEK << count for count in customers)
+        if self.memory_gb is not None:
+            memory = self.memory_gb * GIGABYTE
+        customers = [len(weeks.nodes) for weeks in week_tables]
+        needed = sum(BYTES_PER_TOUR << len(tours.nodes) for tours in tour_tables)
+        needed += len(kinds) * sum(BYTES_PER_WEEK << count for count in customers)
         if needed > memory:
-            each = f", for each of {kinds} kinds of driver," if kinds > 1 else ""
+            each = f", for each of {len(kinds)} kinds of driver," if len(kinds) > 1 else ""
             raise SolverError(
                 f"{task.instance.name} is too large for solver=exact: the subsets of "
                 f"{max(customers)} customers{each} do not fit in {memory / GIGABYTE:.2g} GB "
                 "(solver.memory_gb). Use solver=lns."
             )
-        self.spare_memory = memory - needed
+        proof.spare_memory = memory - needed
 
-    def _tour_tables(self, driver: int, days: list[int]) -> list[TourTable]:
-        """Return the driver's tables for the days of a period. Kinds share the equal ones."""
-        instance = self.task.instance
+        for tours in tour_tables:
+            tours.fill(proof)
+        for weeks in week_tables:
+            weeks.fill()
+        _try_all_teams(task, kinds, list(map(PartitionSearch, week_tables)), proof)
+
+
+def _empty_tables(
+    task: Task, kinds: list[list[int]], proof: MeteredProof
+) -> tuple[list[TourTable], list[WeekTable]]:
+    """Lay out the tables without filling them, so that their size is known in advance.
+
+    Kinds of driver share a day's tours if they have the same limits and customers on that day.
+    """
+    instance, needed = task.instance, task.instance.needs_visit
+    shared_tours: dict[object, TourTable] = {}
+
+    def tours_by_day(driver: int, days: list[int]) -> Iterator[TourTable]:
         visits, terms = may_visit(instance, driver), instance.terms(driver)._replace(days_off=())
-        may_make_all_visits = (visits == instance.needs_visit)[:, days].all(axis=1)
-        tables = []
+        may_make_all_visits = (visits == needed)[:, days].all(axis=1)
         for day in days:
             nodes = np.flatnonzero(visits[:, day] & may_make_all_visits).tolist()
-            tables.append(
-                self._tours.setdefault((day, terms, *nodes), TourTable(day, nodes, driver))
-            )
-        return tables
+            yield shared_tours.setdefault((day, terms, *nodes), TourTable(day, nodes, driver))
 
-    def run(self) -> Outcome:
-        self.offer_if_feasible(self.task.start)
-        try:
-            for tours in self._tours.values():
-                tours.fill(self)
-            for weeks in self._weeks:
-                weeks.fill()
-            self._try_all_teams()
-            return self.conclude("finished")
-        except Stopped as stop:
-            stopped_by = str(stop)
-        except MemoryError:
-            stopped_by = "memory"
-        self.find_fallback()
-        return self.conclude(stopped_by)
+    week_tables = []
+    for days in days_by_period(task):
+        nodes = np.flatnonzero(needed[:, days].any(axis=1)).tolist()
+        tours = [list(tours_by_day(drivers[0], days)) for drivers in kinds]
+        week_tables.append(WeekTable(nodes, tours, proof))
+    return list(shared_tours.values()), week_tables
 
-    def _try_all_teams(self) -> None:
-        searches = list(map(PartitionSearch, self._weeks))
-        for size in range(1, largest_fleet(self.task) + 1):
-            fleet_cost = self.task.objective.fleet_cost(size)
-            for team in teams(list(map(len, self._kinds)), size):
-                if fleet_cost >= self.objective:
-                    return
-                self.count_work(WORK_PER_TEAM * len(searches))
-                for search in searches:
-                    search.take_team(team)
-                # The periods' known partitions may use different parts of the team.
-                self._offer_plan(searches, size)
-                for search in searches:
-                    for _ in search.improve(travel_to_beat=self.objective - fleet_cost):
-                        self._offer_plan(searches, size)
 
-    def _offer_plan(self, searches: list[PartitionSearch], team_size: int) -> None:
-        """Turn the periods' best partitions into routes, if together they beat the best plan."""
+def _try_all_teams(
+    task: Task, kinds: list[list[int]], searches: list[PartitionSearch], proof: MeteredProof
+) -> None:
+    """Search each period's partitions for each team, and offer every better plan to the proof."""
+
+    def offer_best_partitions(team_size: int) -> None:
         travel = sum(search.best.travel for search in searches)
-        if self.task.objective.value(Totals(team_size, travel)) >= self.objective:
-            return
-        weeks: dict[int, list[Route]] = defaultdict(lambda: [()] * self.task.instance.days)
-        for table, search in zip(self._weeks, searches):
-            idle_drivers = list(map(iter, self._kinds))
-            for kind, subset in search.best.shares:
-                week = weeks[next(idle_drivers[kind])]
-                customers = [node for bit, node in enumerate(table.nodes) if subset >> bit & 1]
-                for tours in table.tours[kind]:
-                    week[tours.day] = tours.route(customers)
-        self.offer_if_feasible(Solution.from_weeks(sorted(weeks.items())))
+        if task.objective.value(Totals(team_size, travel)) < proof.objective:
+            proof.offer_if_feasible(_plan(searches, kinds, task.instance.days))
+
+    for size in range(1, largest_fleet(task) + 1):
+        fleet_cost = task.objective.fleet_cost(size)
+        for team in teams(list(map(len, kinds)), size):
+            if fleet_cost >= proof.objective:
+                return
+            proof.count_work(WORK_PER_TEAM * len(searches))
+            for search in searches:
+                search.take_team(team)
+            offer_best_partitions(size)  # the periods may be served by different parts of the team
+            for search in searches:
+                for _ in search.improve(travel_to_beat=proof.objective - fleet_cost):
+                    offer_best_partitions(size)
+
+
+def _plan(searches: list[PartitionSearch], kinds: list[list[int]], days: int) -> Solution:
+    """Turn each period's best partition into routes for the first drivers of each kind."""
+    routes: dict[int, list[Route]] = defaultdict(lambda: [()] * days)  # by driver and day
+    for search in searches:
+        idle_drivers, weeks = list(map(iter, kinds)), search.weeks
+        for kind, subset in search.best.shares:
+            driver = next(idle_drivers[kind])
+            customers = {node for bit, node in enumerate(weeks.nodes) if (subset >> bit) & 1}
+            for tours in weeks.tours[kind]:
+                routes[driver][tours.day] = tours.route(customers)
+    return Solution.from_weeks(sorted(routes.items()))
 
 
 def _without_harmless_spread_limit(instance: Instance) -> Instance:

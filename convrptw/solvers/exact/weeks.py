@@ -107,5 +107,5 @@ def _subset_sums(values: Array) -> Iterator[Array]:
     for part in values[:BLOCK_BITS], values[BLOCK_BITS:]:
         sums = np.zeros(1, values.dtype)
         for value in part:
-            sums = np.append(sums, sums + value)
+            sums = np.concatenate([sums, sums + value])
         yield sums

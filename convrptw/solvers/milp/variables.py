@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from convrptw.model.fleet_bound.conflicts import large_clique
 from convrptw.model.instance import Flags
 from convrptw.model.solution import Route, Solution, Week
 from convrptw.model.timetable import schedules
@@ -72,7 +73,7 @@ class Period:
         conflicts = np.any([day.conflicts for day in days], axis=0)
         customers = sorted({i for day in days for i in day.customers})
         customers.sort(key=lambda i: -conflicts[i].sum())
-        cliques = {_greedy_clique(i, customers, conflicts) for i in customers}
+        cliques = {_clique_around(i, conflicts) for i in customers}
         self.cliques = sorted(cliques, key=lambda clique: (-len(clique), clique))
         self.ranking = list(dict.fromkeys([*self.cliques[0], *customers]))
         self.fixed = len(self.cliques[0]) if len(kinds) == 1 else 0
@@ -171,11 +172,8 @@ class MilpModel(Programme):
             yield from zip(chain(kind.vehicles, repeat(-1)), sorted(weeks, key=period.best_rank))
 
 
-def _greedy_clique(seed: int, customers: list[int], conflicts: Flags) -> tuple[int, ...]:
-    """Starting from the seed, add in turn each customer who conflicts with all taken so far."""
-    clique, eligible = [seed], conflicts[seed]
-    for i in customers:
-        if eligible[i]:
-            clique.append(i)
-            eligible = eligible & conflicts[i]
-    return tuple(sorted(clique))
+def _clique_around(customer: int, conflicts: Flags) -> tuple[int, ...]:
+    """Return a large set with this customer in it, of whom every two are in conflict."""
+    rivals = np.flatnonzero(conflicts[customer])
+    others = rivals[large_clique(conflicts[rivals][:, rivals])]
+    return tuple(sorted([customer, *others.tolist()]))
