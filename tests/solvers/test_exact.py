@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from dataclasses import replace
@@ -9,6 +10,7 @@ import convrptw
 from convrptw.errors import InputError, SolverError
 from convrptw.model.instance import Instance
 from convrptw.solvers.exact import ExactSolver
+from convrptw.solvers.exact.weeks import WeekTable
 from convrptw.solvers.protocol import Task
 from convrptw.solving import run_solver
 from experiments.instances import cases
@@ -103,6 +105,18 @@ def test_ctrl_c_keeps_the_best_plan(wide_windows):
     result = run_solver(ExactSolver(), task)
     assert (result.status, result.outcome.stopped_by) == ("feasible", "interrupt")
     assert result.objective <= start.objective
+
+
+def test_the_tables_are_freed_without_waiting_for_the_garbage_collector():
+    instance = convrptw.generate("R101")
+    convrptw.solve(instance, "exact")  # compiling can leave cycles behind
+    gc.collect()
+    gc.disable()
+    try:
+        convrptw.solve(instance, "exact")
+        assert not any(type(one) is WeekTable for one in gc.get_objects())
+    finally:
+        gc.enable()
 
 
 def test_a_large_instance_is_refused_with_advice():

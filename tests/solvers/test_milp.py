@@ -210,6 +210,14 @@ def test_arrivals_that_spread_within_the_back_ends_tolerance_are_cut_off(backend
     assert (result.status, result.vehicles) == ("optimal", 2)
 
 
+def test_a_plan_read_off_the_baselines_model_is_not_held_to_one_driver(tiny):
+    plan = convrptw.solve(tiny, "exact", consistent=False).solution
+    model = build_model(Task(tiny, consistent=False), 1, plan.vehicles, tighten=True)
+    values = model.start_values(plan)
+    read = model.plan(values)
+    assert (read.consistent, read.travel_time(tiny)) == (False, plan.travel_time(tiny))
+
+
 def test_no_plan_is_explained_by_the_rules_in_force(tiny):
     roster = convrptw.Driver(id="Ann"), convrptw.Driver(id="Bo", days_off=(1,))
     instance = replace(tiny, drivers=roster, max_duration=190.0, max_arrival_spread=5.0)
@@ -258,7 +266,7 @@ def test_a_coefficient_that_highs_cannot_take_is_refused_and_not_dropped(tiny):
 def test_arrays_of_other_numbers_give_the_same_optimum(tiny, number_type, tighten):
     fields = ("demand", "service", "ready", "due", "travel")
     arrays = {name: getattr(tiny, name).astype(number_type) for name in fields}
-    limits = {"max_duration": number_type(400), "max_arrival_spread": number_type(50)}
+    limits = {"max_duration": number_type(190), "max_arrival_spread": number_type(50)}
     settings = {"backend": "highs", "tighten": tighten, "vehicle_cost": number_type(1000)}
     expected = convrptw.solve(replace(tiny, **limits), "milp", **settings)
     result = convrptw.solve(replace(tiny, **arrays, **limits), "milp", **settings)

@@ -84,7 +84,7 @@ def _start_environment() -> tuple[Any, str | None]:
 
 def _load(model: Any, programme: Programme) -> Any:
     """Copy the programme into Gurobi's empty model, and return that model's variables in order."""
-    programme.ensureRowwise()
+    programme.ensureRowwise()  # type: ignore[attr-defined]
     lp = programme.getLp()
     types = np.where(np.array(lp.integrality_, int), "B", "C")  # our only integers are binaries
     variables = model.addMVar(lp.num_col_, lp.col_lower_, lp.col_upper_, lp.col_cost_, types)
@@ -100,6 +100,7 @@ def _load(model: Any, programme: Programme) -> Any:
 def _optimise(
     model: Any, variables: list[Any], request: BackendRequest, listener: BackendListener
 ) -> BackendAnswer:
+    """Run Gurobi on a loaded model, and translate how it ended."""
     from gurobipy import GRB
 
     for index, value in request.start.items():

@@ -32,10 +32,10 @@ class VehicleKind:
         terms, opening = instance.terms(drivers[0]), instance.terms().ready
         self.drivers, self.vehicles = drivers, drivers[:fleet]
         self.capacity, self.may_visit = terms.capacity, may_visit(instance, drivers[0])
-        self.ready, self.longest_shift = terms.ready - opening, max(terms.longest_shift, 0)
-        self.due = self.ready + self.longest_shift
-        if instance.schedule == "flexible":  # the shift may then begin after `ready`
-            self.due = max(terms.due - opening, self.ready)
+        self.ready, self.due = terms.ready - opening, max(terms.due, terms.ready) - opening
+        self.longest_shift = max(float(terms.longest_shift), 0)
+        if instance.schedule != "flexible":  # every shift then begins at `ready`
+            self.due = min(self.due, self.ready + self.longest_shift)
 
 
 class Network:

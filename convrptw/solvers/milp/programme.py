@@ -38,10 +38,8 @@ class Programme(highspy.Highs):
     def require(self, family: str, constraint: Linear) -> None:
         """Add a constraint in which no variable occurs twice. An export names it by its family."""
         # `addConstr` would take several times as long, and fail on a coefficient that is nearly 0.
-        row, variables = self.numConstrs, constraint.idxs
-        require_accepted(
-            self.addRow(*constraint.bounds, len(variables), variables, constraint.vals)
-        )
+        row, (lower, upper), variables = self.numConstrs, constraint.bounds, constraint.idxs
+        require_accepted(self.addRow(lower, upper, len(variables), variables, constraint.vals))
         self.passRowName(row, f"{family}_{row}")
 
 

@@ -87,6 +87,7 @@ class _MilpProof(Proof):
         self._earlier_nodes = 0  # of the back end's finished calls
 
     def run(self, fewest_vehicles: int) -> Outcome:
+        """Take the steps that this module lists, given a lower bound on the fleet."""
         task, settings = self.task, self._settings
         self.offer_if_feasible(task.start)
         fallback = self.heuristic_plan(SEARCH_ITERATIONS, share_of_time=0.25)
@@ -97,6 +98,7 @@ class _MilpProof(Proof):
             totals = Totals.of(task.instance, fallback)
             known_objective = min(known_objective, task.objective.value(totals))
 
+        # The model needs only as many vehicles as could match the known plan.
         least_objectives = _least_objective_by_fleet(task)
         to_match = known_objective * (1 + ROUNDING) + OBJECTIVE_TOLERANCE
         most_vehicles = max(n for n, least in enumerate(least_objectives) if least <= to_match)
@@ -122,6 +124,7 @@ class _MilpProof(Proof):
         return self.stopped_by is not None
 
     def _note_progress(self, bound: float, nodes: int) -> None:
+        """Keep the best lower bound, and the figures that the observer is shown."""
         if math.isfinite(bound):
             self._lower_bound = max(self._lower_bound, bound)
         self.bound = min(self._lower_bound, self.objective)

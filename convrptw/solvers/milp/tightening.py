@@ -59,6 +59,7 @@ def add_assignment(model: MilpModel, period: Period) -> None:
     """
 
     def visits(k: int, customers: Iterable[int]) -> list[Linear]:
+        """Return the y of vehicle k for those of these customers that it may serve."""
         return [period.y[k][i] for i in customers if i in period.y[k]]
 
     for i in period.ranking:

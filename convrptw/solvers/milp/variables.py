@@ -9,7 +9,8 @@ The names are the paper's, where i and j are nodes, k is a vehicle and d is a da
     a_id    is the start of service at i on that day.
 
 `MilpModel` holds z and the periods, a `ModelDay` holds a, and a `VehicleDay` holds x, y and v.
-`formulation.py` adds the constraints and the objective.
+`formulation.py` adds the constraints and the objective, and says how the *tightened* model differs
+from the one *as printed*. Two customers *conflict* if no route can serve both on some day.
 """
 
 from collections import defaultdict
@@ -65,8 +66,8 @@ class Period:
         ranking: All customers, beginning with the largest clique.
         fixed: The number of customers at the head of the ranking whose rank is their vehicle.
             They are that clique if all vehicles are of one kind, and otherwise none.
-        y: By vehicle and customer, the y created last. The tightened model has only one for the
-            whole period, and the model as printed has one for each day.
+        y: By vehicle and customer, the one y that the tightened model has for the whole period.
+            In the model as printed, each day's own y replaces that of the day before.
     """
 
     def __init__(self, days: list[ModelDay], kinds: list[VehicleKind]) -> None:
@@ -93,11 +94,15 @@ class Period:
 
 
 class MilpModel(Programme):
-    """The programme of one task, together with the meaning of its variables."""
+    """The programme of one task, together with the meaning of its variables.
+
+    It starts with only its z. `days` has the days with orders, and `periods` groups them.
+    """
 
     def __init__(self, task: Task, kinds: list[VehicleKind], tighten: bool) -> None:
         super().__init__()
         self.instance, self.kinds, self.tighten = task.instance, kinds, tighten
+        self._consistent = task.consistent
         self.z = {k: self.addBinary(name=f"z_{k + 1}") for kind in kinds for k in kind.vehicles}
         self.always_used = 0  # the number of vehicles whose z is fixed at 1
         self.waits: dict[tuple[int, int], Linear] = {}  # by customer and day; see `wider_rules.py`
@@ -136,7 +141,7 @@ class MilpModel(Programme):
         for d, day in self.days.items():
             for k, vehicle in day.vehicles.items():
                 weeks[k][d] = tuple(vehicle.route(values))
-        return Solution.from_weeks(weeks.items())
+        return Solution.from_weeks(weeks.items(), self._consistent)
 
     def start_values(self, plan: Solution) -> dict[int, float]:
         """By index, give the integer variables the values that stand for a feasible plan.
@@ -152,6 +157,7 @@ class MilpModel(Programme):
         return {index: float(index in ones) for index in integers}
 
     def _variables_used_by(self, plan: Solution) -> Iterator[Linear]:
+        """Yield the binaries that are 1 for this plan, and raise `KeyError` if one is missing."""
         for period in self.periods:
             for k, week in self._weeks_by_vehicle(plan, period):
                 for day in period.days:
