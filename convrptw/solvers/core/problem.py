@@ -232,6 +232,3 @@ def fleet_costs(instance: Instance, vehicle_cost: float, free: int = 0) -> Float
     from convrptw.solvers.core import objective
 
     return objective.fleet_costs(instance, Objective(vehicle_cost), free)
-
-
-Duty = ExtraLimits  # TEMPORARY

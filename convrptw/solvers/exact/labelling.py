@@ -21,9 +21,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convrptw.solvers.compiling import Array, inline, kernel, layout, pack, records, unpack
-from convrptw.solvers.core.evaluation import lateness_of, overload_of, violated
-from convrptw.solvers.core.problem import Duty, Problem
+from convrptw.solvers.core.problem import ExtraLimits, Problem
 from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
+from convrptw.solvers.core.violations import lateness_of, overload_of, violated
 
 HEAD_BASE = math.factorial(20)  # an order is head + tail × HEAD_BASE
 MOST_VISITS = 26
@@ -60,7 +60,7 @@ def start_at_depot(day: Labelling, label_layout: np.dtype[Any]) -> Array:
     day.spans.end[0], day.travel[0] = 1, 0.0
     labels, limits = records(1, label_layout), day.problem.limits[0]
     # No route gains by leaving later than a full shift before closing. So fewer labels differ.
-    last_start = max(limits.due - unpack(Duty, limits).max_duration, limits.ready)
+    last_start = max(limits.due - unpack(ExtraLimits, limits).max_duration, limits.ready)
     pack(labels[0], hours_of(limits)._replace(latest=last_start))
     return labels
 
@@ -74,7 +74,7 @@ def extend(day: Labelling, shorter: Array, longer: Array, layers: Array, budget:
     """
     problem, orders, layer, work = day.problem, day.problem.orders, layers[0], 0
     limits = problem.limits[0]
-    depot, limits_shifts = hours_of(limits), unpack(Duty, limits).max_duration < math.inf
+    depot, limits_shifts = hours_of(limits), unpack(ExtraLimits, limits).max_duration < math.inf
     while layer.subset < len(day.travel) and work < budget:
         subset, end, overload, members = layer.subset, layer.labels, 0.0, 0
         for node in range(1, len(orders)):  # listed without a branch, which would be mispredicted
