@@ -1,4 +1,8 @@
-"""An instance from Python's lists and arrays, whose values pass the checks of the JSON reader."""
+"""Builds an instance from Python's lists and arrays: `convrptw.make_instance`.
+
+The arguments are rearranged into the layout of a JSON file, and are then read by the JSON reader's
+code. So they pass the same checks as a file's values, with the same messages.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,18 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from convrptw.errors import InputError
-from convrptw.formats.json import parts
-from convrptw.formats.json.values import JsonValue
+from convrptw.formats.assembling import finished
+from convrptw.formats.json.instance_fields import ONE_PER_NODE, instance_fields, node_matrix
+from convrptw.formats.json.values import JsonFields, JsonValue, as_json
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
-from convrptw.formats.narrowing import narrowed
+from convrptw.formats.options import rule_settings_among
 from convrptw.formats.problems import Problems
-from convrptw.formats.rules import Rules
 from convrptw.model.instance import Instance
 from convrptw.model.roster import Driver
+from convrptw.model.rules import with_settings
 from convrptw.model.travel import euclidean_times, rounded
 
-_SOURCE, _NODE = "make_instance", "node (the depot, then the customers)"
+# The arguments with one entry per customer, and what a customer of a JSON file calls that entry.
+_CUSTOMER_KEYS = {"ids": "id", "allowed": "drivers", "details": "details"}
 
 
 def make_instance(
@@ -41,6 +46,7 @@ def make_instance(
     allowed: Sequence[Sequence[str | int] | None] | None = None,
     load_names: Sequence[str] | None = None,
     details: Sequence[Mapping[str, str]] | None = None,
+    **settings: Any,
 ) -> Instance:
     """Build an instance from lists or arrays, which are copied and checked as a file's values are.
 
@@ -70,6 +76,7 @@ def make_instance(
         allowed: For each customer, the ids of the drivers who may serve it, or None for all.
         load_names: One for each kind of load.
         details: For each customer, texts such as its name and address, by heading.
+        **settings: The setting of any further optional rule, by its key.
 
     Raises:
         InputError: With each faulty value, named like `demand[2][0]`.
@@ -84,84 +91,68 @@ def make_instance(
         ... )
         Instance(name='instance', customers=2, days=2)
     """
-    rules = Rules(
-        schedule=schedule, max_duration=max_duration, max_arrival_spread=max_arrival_spread
-    )
-    orders, problems = _value("demand", demand).items(), Problems()
+    arguments = dict(locals())
+    settings = rule_settings_among(arguments)
+    problems = Problems()
+    call = JsonValue(None, "make_instance", "", problems)  # stands for the file in messages
+
+    def argument(key: str) -> JsonValue:
+        return call.part(as_json(arguments[key]), key)
+
+    def by_node(key: str) -> list[JsonValue]:
+        return argument(key).items(len(nodes), ONE_PER_NODE)
+
+    orders = argument("demand").items()
     if len(orders) < 2 or not (days := len(orders[0].items())):
-        raise InputError(f"{_SOURCE}: demand needs the depot, a customer and a day at least")
-    nodes = len(orders)
-    require_within(_SOURCE, nodes - 1, MAX_CUSTOMERS, "customers")
-    require_within(_SOURCE, days, MAX_DAYS, "days")
-
+        call.refuse("demand needs the depot, a customer and a day at least")
+    require_within(call.source, len(orders) - 1, MAX_CUSTOMERS, "customers")
+    require_within(call.source, days, MAX_DAYS, "days")
     if capacity is None and not drivers:
-        raise InputError(f"{_SOURCE}: give capacity, or drivers with their own")
-    common = None if capacity is None else _value("capacity", capacity)
-    limits, roster = parts.fleet(common, _roster(drivers), range(days))
-
-    def by_customer(key: str, values: Any) -> list[JsonValue]:
-        return _value(key, [None] * (nodes - 1) if values is None else values).items(
-            nodes - 1, "customer"
-        )
-
-    def rows(key: str, values: ArrayLike) -> list[JsonValue]:
-        return _value(key, values).items(nodes, _NODE)
-
-    def point(row: JsonValue) -> list[float]:
-        return [problems.number(axis.number, True) for axis in row.items(2, "axis")]
-
-    points = None
-    if coordinates is not None:
-        points = np.array([point(row) for row in rows("coordinates", coordinates)])
-    if travel is not None:
-        times = np.array([row.numbers(nodes, _NODE, problems) for row in rows("travel", travel)])
-        times = rounded(times, rounding)
-    elif points is not None:
-        times = euclidean_times(points, rounding)
-    else:
-        raise InputError(f"{_SOURCE}: give travel or coordinates")
-    visits = rows("service", [0] * nodes if service is None else service)
-    amounts, listed = parts.orders(orders, days, len(limits), problems)
-    called = listed & ~listed[1:].all()  # beside plain numbers, a list is a visit as in a file
-    if calls is not None:
-        called |= [[day.flag() for day in row.items(days, "day")] for row in rows("calls", calls)]
-    kinds = _value("load_names", load_names)
-    instance = Instance(
-        name=_value("name", name).text(),
-        ids=parts.unique_ids(by_customer("ids", range(1, nodes) if ids is None else ids), problems),
-        capacity=limits,
-        demand=amounts,
-        service=np.array([parts.number_by_day(row, days, problems) for row in visits]),
-        ready=parts.windows_by_day(rows("ready", ready), days, problems),
-        due=parts.windows_by_day(rows("due", due), days, problems),
-        travel=times,
-        coordinates=points,
-        rounding=rounding if travel is None else None,
-        max_vehicles=None if max_vehicles is None else _value("max_vehicles", max_vehicles).count(),
-        calls=called,
-        drivers=roster,
-        allowed=parts.allowed_drivers(by_customer("allowed", allowed), roster, problems),
-        load_names=None if load_names is None else parts.texts(kinds, len(limits), "kind of load"),
-        details=tuple(map(parts.details, by_customer("details", details))),
-    )
-    instance = rules.applied_to(narrowed(instance))
-    if instance.demand[0].any() or instance.service[0].any():
-        problems.add(f"{_SOURCE}: the first node is the depot, with no demand or service time")
-    problems.stop_if_any(instance)
-    return instance
-
-
-def _value(key: str, values: Any) -> JsonValue:
-    return JsonValue.of(values, _SOURCE, key)
-
-
-def _roster(drivers: Sequence[Driver]) -> JsonValue | None:
-    """What each driver has of its own."""
+        call.refuse("give capacity, or drivers with their own")
     if not isinstance(drivers, list | tuple) or not all(isinstance(d, Driver) for d in drivers):
-        raise InputError(f"{_SOURCE}: drivers must be a list of convrptw.Driver")
-    usual = vars(Driver(id=""))
-    entries = [
-        {key: own for key, own in vars(driver).items() if not np.array_equal(own, usual[key])}
-        for driver in drivers
-    ]
-    return _value("drivers", entries) if entries else None
+        call.refuse("drivers must be a list of convrptw.Driver")
+    arguments["drivers"] = list(map(_own_terms, drivers)) or None
+    arguments["ids"] = range(1, len(orders)) if ids is None else ids
+    arguments["service"] = [0] * len(orders) if service is None else service
+
+    top = JsonFields(name=argument("name"))
+    for key in ("capacity", "drivers", "max_vehicles", "load_names"):
+        if arguments[key] is not None:
+            top[key] = argument(key)
+    nodes = [JsonFields(demand=week) for week in orders]
+    for key in ("service", "ready", "due"):
+        for node, value in zip(nodes, by_node(key)):
+            node[key] = value
+    for key, key_in_file in _CUSTOMER_KEYS.items():
+        if arguments[key] is not None:
+            for customer, value in zip(nodes[1:], argument(key).items(len(nodes) - 1, "customer")):
+                if value.raw is not None or key == "ids":
+                    customer[key_in_file] = value
+    fields = instance_fields(top, nodes, range(days))
+
+    if fields["calls"][1:].all():  # in a full array every order is a list, so that means no visit
+        fields["calls"][:] = False
+    if calls is not None:
+        weeks = by_node("calls")
+        fields["calls"] |= [[day.flag() for day in week.items(days, "day")] for week in weeks]
+    if coordinates is not None:
+        points = [point.items(2, "axis") for point in by_node("coordinates")]
+        fields["coordinates"] = np.array(
+            [[problems.number(axis.number, True) for axis in point] for point in points]
+        )
+    if travel is not None:
+        fields["travel"] = rounded(node_matrix(argument("travel"), len(nodes)), rounding)
+    elif coordinates is not None:
+        fields.update(travel=euclidean_times(fields["coordinates"], rounding), rounding=rounding)
+    else:
+        call.refuse("give travel or coordinates")
+    instance = with_settings(Instance(**fields), settings, rename=False)
+    if instance.demand[0].any() or instance.service[0].any():
+        problems.add(call.message("the first node is the depot, with no demand or service time"))
+    return finished(instance, problems)
+
+
+def _own_terms(driver: Driver) -> dict[str, Any]:
+    """The driver as an entry of a file's roster, which leaves out the fields' defaults."""
+    defaults = vars(Driver(id=""))
+    return {key: own for key, own in vars(driver).items() if not np.array_equal(own, defaults[key])}

@@ -1,28 +1,57 @@
-"""The settings of `read`, which are also the keys of `instance=file`."""
+"""The settings of `convrptw.read`, which are also the config keys of `instance=file`.
 
-import difflib
+They are checked here before any file is opened. conf/instance/file.yaml says what each one means.
+"""
+
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, make_dataclass
 from numbers import Real
 from os import PathLike
-from typing import Any, cast
+from typing import Any
 
 from convrptw.errors import InputError
-from convrptw.formats.limits import MAX_MAGNITUDE
+from convrptw.formats.limits import MAX_MAGNITUDE, require_positive
+from convrptw.formats.problems import spelling_advice
 from convrptw.formats.roads.address import require_address
-from convrptw.formats.rules import Rules
+from convrptw.model.rules import SETTINGS, checked_settings
 from convrptw.model.travel import ROUNDINGS
 
-COLUMN_KEYS = (
-    *("id", "x", "y", "latitude", "longitude", "position", "ready", "due", "window", "service"),
-    *("day", "period", "quantity", "days", "active", "skip", "allowed"),
-    *("origin", "destination", "travel", "driver", "stop"),
+COLUMN_KEYS = (  # what the user can name a column for, as in columns.id=Account
+    "id",
+    "x",
+    "y",
+    "latitude",
+    "longitude",
+    "position",
+    "ready",
+    "due",
+    "window",
+    "service",
+    "day",
+    "period",
+    "quantity",
+    "days",
+    "active",
+    "skip",
+    "allowed",
+    "origin",
+    "destination",
+    "travel",
+    "driver",
+    "stop",
 )
-NO_COLUMN = "none"  # in place of a heading
-TABLE_KEYS = (  # meaningless for any other format
-    *("orders_path", "travel_path", "speed", "time_unit", "osrm_url"),
-    *("ignore", "window_rule", "depot_position", "depot_hours"),
+NO_COLUMN = "none"  # given in place of a heading, it says that the table has no such column
+TABLE_KEYS = (  # the settings that are refused for any file that is not a table
+    "orders_path",
+    "travel_path",
+    "speed",
+    "time_unit",
+    "osrm_url",
+    "ignore",
+    "window_rule",
+    "depot_position",
+    "depot_hours",
 )
 TIME_UNITS, DISTANCE_UNITS = ("minutes", "seconds", "hours"), ("km", "metres", "miles")
 UNITS = {"service": TIME_UNITS, "travel": TIME_UNITS + DISTANCE_UNITS, "distance": DISTANCE_UNITS}
@@ -33,11 +62,17 @@ CHOICES = {
     "time_unit": ("minutes", "seconds", "hours", "days", "clock"),
     "window_rule": ("start", "finish", "appointment"),
 }
+_LONGEST_TIMEOUT = 86_400  # seconds
+
+# A field for the setting of each optional rule, such as `schedule`, so a new rule needs no edit here.
+_RuleOptions: Any = make_dataclass(
+    "_RuleOptions", [(key, Any, None) for key in SETTINGS], frozen=True, kw_only=True
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions(Rules):
-    """None leaves a matter to the file. docs/formats.md explains each setting."""
+class ReadOptions(_RuleOptions):
+    """How to read a file. None leaves a matter to the file."""
 
     encoding: str | None = None
     rounding: str | None = None
@@ -68,88 +103,103 @@ class ReadOptions(Rules):
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
-        _require_known("setting", keywords, [field.name for field in fields(cls)])
+        """Make the options from a user's keywords, with a helpful error for an unknown one."""
+        _require_known("setting", keywords, cls.__dataclass_fields__)
         return cls(**keywords)
 
     @property
-    def capacities(self) -> tuple[float, ...]:
-        """`capacity` by kind of load; empty if it is not set."""
+    def capacities(self) -> tuple[Any, ...]:
+        """`capacity` by kind of load. It is empty if that is not set."""
         if isinstance(self.capacity, list | tuple) and self.capacity:
             return tuple(self.capacity)
-        return () if self.capacity is None else (cast(float, self.capacity),)
+        return () if self.capacity is None else (self.capacity,)
 
     @property
     def ignored(self) -> list[str]:
+        """`ignore` as a list of names, even if it is a single one."""
         names = self.ignore if isinstance(self.ignore, list | tuple) else [self.ignore]
         return [str(name) for name in names if name is not None]
 
     def heading(self, key: str) -> Any:
-        """What `columns` gives for the key, or None."""
+        """Return what `columns` gives for the key, or None."""
         return (self.columns or {}).get(key)
 
     def has_no_column(self, key: str) -> bool:
+        """Tell whether the user says that no column has this meaning."""
         return str(self.heading(key) or "").lower() == NO_COLUMN
 
     def unit(self, key: str) -> str:
-        """What `units` gives for the key, or a blank."""
+        """Return what `units` gives for the key, or an empty text."""
         return (self.units or {}).get(key) or ""
 
     def __post_init__(self) -> None:
-        super().__post_init__()
-        for key, choices in CHOICES.items():
-            if (value := getattr(self, key)) not in (None, *choices):
-                raise InputError(f"{key} must be one of {', '.join(choices)}, not {value!r}")
+        given = {key: value for key, value in vars(self).items() if value is not None}
+        checked_settings(given)
+        for key, value in given.items():
+            _check_value(key, value)
+            if key.startswith("osrm_") and "osrm_url" not in given:
+                raise InputError(f"{key} needs osrm_url, as there is no default server")
         for limit in self.capacities:
-            require_positive("capacity", limit, MAX_MAGNITUDE)
-        for key in ("max_vehicles", "speed", "osrm_table_size", "osrm_timeout", "osrm_max_snap"):
-            if (value := getattr(self, key)) is not None:
-                require_positive(key, value, 86_400 if key == "osrm_timeout" else MAX_MAGNITUDE)
-                if key in ("max_vehicles", "osrm_table_size") and value % 1:
-                    raise InputError(f"{key} must be a whole number, not {value!r}")
-        for key in ("encoding", "orders_path", "travel_path", "osrm_cache_path", "depot_hours"):
-            if not isinstance(value := getattr(self, key), str | PathLike | None):
-                raise InputError(f"{key} must be text, not {value!r}")
-        self._check_tables()
-        self._check_server()
-
-    def _check_tables(self) -> None:
-        if not isinstance(self.columns, Mapping | None):
-            raise InputError("columns must map keys to headings, as in columns.id=Account")
-        _require_known("column key", self.columns or (), COLUMN_KEYS)
-        if not isinstance(self.heading("days"), list | tuple | None):
-            raise InputError("columns.days must be a list of headings, as in [Early,Late]")
-        if not isinstance(self.units, Mapping | None):
-            raise InputError("units must map keys to units, as in units.travel=seconds")
-        _require_known("key of units", self.units or (), UNITS)
-        for key, choices in UNITS.items():
-            if (unit := self.unit(key)) not in ("", *choices):
-                raise InputError(f"units.{key} must be one of {', '.join(choices)}, not {unit!r}")
-        position = self.depot_position
-        numbers = position if isinstance(position, list | tuple) else ()
-        if position is not None and [isinstance(each, Real) for each in numbers] != [True, True]:
-            raise InputError("depot_position must be [latitude,longitude] or [x,y]")
-
-    def _check_server(self) -> None:
-        if self.osrm_url is None:
-            for key, value in vars(self).items():
-                if key.startswith("osrm_") and value is not None:
-                    raise InputError(f"{key} needs osrm_url, as there is no default server")
-            return
-        require_address(self.osrm_url)
-        if self.travel_path:
+            require_positive("capacity", limit)
+        if self.osrm_url and self.travel_path:
             raise InputError("give travel_path or osrm_url, not both")
-        if not re.fullmatch(r"\w[\w-]{0,40}", str(self.osrm_profile), re.ASCII):
-            raise InputError(f"osrm_profile must be a word, not {self.osrm_profile!r}")
 
 
-def require_positive(setting: str, value: object, most: float) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or value <= 0 or not value <= most:
-        raise InputError(f"{setting} must be above 0 and at most {most:g}, not {value!r}")
+def _check_value(key: str, value: Any) -> None:
+    """Refuse a value that the setting cannot have, whatever the other settings are."""
+    match key:
+        case _ if key in CHOICES:
+            _require_choice(key, value, CHOICES[key])
+        case "speed" | "osrm_max_snap" | "osrm_timeout" | "max_vehicles" | "osrm_table_size":
+            most = _LONGEST_TIMEOUT if key == "osrm_timeout" else MAX_MAGNITUDE
+            require_positive(key, value, most)
+            if key in ("max_vehicles", "osrm_table_size") and value % 1:
+                raise InputError(f"{key} must be a whole number, not {value!r}")
+        case "encoding" | "orders_path" | "travel_path" | "osrm_cache_path" | "depot_hours":
+            if not isinstance(value, str | PathLike):
+                raise InputError(f"{key} must be text, not {value!r}")
+        case "columns":
+            if not isinstance(value, Mapping):
+                raise InputError("columns must map keys to headings, as in columns.id=Account")
+            _require_known("column key", value, COLUMN_KEYS)
+            if not isinstance(value.get("days"), list | tuple | None):
+                raise InputError("columns.days must be a list of headings, as in [Early,Late]")
+        case "units":
+            if not isinstance(value, Mapping):
+                raise InputError("units must map keys to units, as in units.travel=seconds")
+            _require_known("key of units", value, UNITS)
+            for quantity, unit in value.items():
+                if unit:
+                    _require_choice(f"units.{quantity}", unit, UNITS[quantity])
+        case "depot_position":
+            match value:
+                case [Real(), Real()]:
+                    return
+            raise InputError("depot_position must be [latitude,longitude] or [x,y]")
+        case "osrm_url":
+            require_address(value)
+        case "osrm_profile" if not re.fullmatch(r"\w[\w-]{0,40}", str(value), re.ASCII):
+            raise InputError(f"osrm_profile must be a word, not {value!r}")
+
+
+def rule_settings_among(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Pick the optional rules' settings out of a function's arguments, and check them.
+
+    `generate` and `make_instance` name some of these settings as parameters, and gather all other
+    keywords under `settings`. Any of those that belongs to no rule is refused.
+    """
+    named = dict(arguments)
+    further = named.pop("settings")
+    _require_known("setting", further, named | SETTINGS)
+    return checked_settings(named | further)
+
+
+def _require_choice(key: str, value: object, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{key} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def _require_known(kind: str, keys: Collection[str], known: Collection[str]) -> None:
     for key in keys:
         if key not in known:
-            similar = difflib.get_close_matches(str(key), known, n=1)
-            advice = f"did you mean {similar[0]}?" if similar else f"use {', '.join(known)}"
-            raise InputError(f"unknown {kind} {key!r}; {advice}")
+            raise InputError(f"unknown {kind} {key!r}; {spelling_advice(str(key), known)}")

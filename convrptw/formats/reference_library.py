@@ -1,6 +1,8 @@
-"""Libraries of the best known plans: the one that convrptw ships, and the user's own.
+"""Reads and writes libraries of best known plans: the one that convrptw ships, and the user's own.
 
-A file is JSON Lines: `HEADER`, then one `Entry` a line.
+A run's gap is measured against a *reference*, and a library is one source of references. A
+*problem* is an instance, the choice of the one-driver rule and a vehicle cost: its `ProblemKey`.
+A library's file is in JSON Lines: `HEADER`, and then one `LibraryEntry` on each line.
 """
 
 import json
@@ -15,18 +17,20 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from convrptw.errors import InputError
+from convrptw.formats.json.document import present
 from convrptw.formats.text import write_text
 from convrptw.model.gap import TOLERANCE, ProblemKey, Reference
+from convrptw.model.objective import Objective, Totals
 
 HEADER = '{"format":"convrptw-library/1"}'
 SHIPPED = Path(__file__).with_suffix(".jsonl")
-SHIPPED_SIZES = (10, 20, 25, 50, 100)  # customers, of draw 0 of each of Solomon's instances
+SHIPPED_SIZES = (10, 20, 25, 50, 100)  # the customers of its instances: Solomon's, with seed 0
 
 _warn_once = cache(logging.getLogger(__name__).warning)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Entry:
+class LibraryEntry:
     """The best known plan of one problem."""
 
     name: str  # for people; an entry is found by its key
@@ -35,7 +39,7 @@ class Entry:
     vehicle_cost: float
     vehicles: int
     travel_time: float
-    proven: bool
+    proven: bool  # to be optimal
     routes: list[list[list[int]]]  # by driver and day, the customers' nodes
     drivers: list[str] = field(default_factory=list)  # with a roster, whose routes they are
 
@@ -45,22 +49,23 @@ class Entry:
 
     @property
     def objective(self) -> float:
-        return self.vehicle_cost * self.vehicles + self.travel_time
+        return Objective(self.vehicle_cost).value(Totals(self.vehicles, self.travel_time))
 
-    def improves_on(self, other: "Entry | None") -> bool:
-        """With a better plan, or with the first proof of an equal one."""
+    def improves_on(self, other: "LibraryEntry | None") -> bool:
+        """Tell whether it has a better plan than the other, or the first proof of an equal one."""
         if other is None or self.objective < other.objective - TOLERANCE:
             return True
         return self.objective <= other.objective + TOLERANCE and self.proven and not other.proven
 
 
 def own_library() -> Path:
+    """The path of the user's library, to which `convrptw record` adds."""
     named = os.environ.get("CONVRPTW_LIBRARY")
     return Path(named).expanduser() if named else user_data_path("convrptw") / "library.jsonl"
 
 
 def library_reference(key: ProblemKey) -> Reference | None:
-    """The best value in either library. A damaged own library costs only a warning."""
+    """Find the problem's best value in either library. If the user's is damaged, only warn."""
     entries = read_library(SHIPPED, key.fingerprint)
     try:
         entries += read_library(own_library(), key.fingerprint)
@@ -68,7 +73,7 @@ def library_reference(key: ProblemKey) -> Reference | None:
         _warn_once(f"Your library of references is left out: {error}")
     known = best_entries(entries)
     best = known.get(key)
-    # A consistent plan is also a plan of the baseline, though its proof does not carry over.
+    # A consistent plan is also valid without the one-driver rule, but is not proven optimal there.
     stricter = known.get(key._replace(consistent=True))
     if stricter and (best is None or stricter.objective < best.objective - TOLERANCE):
         best = stricter
@@ -83,16 +88,17 @@ def library_reference(key: ProblemKey) -> Reference | None:
     )
 
 
-def best_entries(entries: Iterable[Entry]) -> dict[ProblemKey, Entry]:
-    best: dict[ProblemKey, Entry] = {}
+def best_entries(entries: Iterable[LibraryEntry]) -> dict[ProblemKey, LibraryEntry]:
+    """Keep the best entry of each problem."""
+    best: dict[ProblemKey, LibraryEntry] = {}
     for entry in entries:
         if entry.improves_on(best.get(entry.key)):
             best[entry.key] = entry
     return best
 
 
-def read_library(path: Path, fingerprint: str = "") -> list[Entry]:
-    """Given a fingerprint, it parses only that instance's lines. A missing file has no entries."""
+def read_library(path: Path, fingerprint: str = "") -> list[LibraryEntry]:
+    """Read all entries, or only those with this fingerprint. A missing file has none."""
     try:
         lines = path.read_bytes().strip().splitlines()
     except FileNotFoundError:
@@ -109,23 +115,16 @@ def read_library(path: Path, fingerprint: str = "") -> list[Entry]:
     ]
 
 
-def write_library(path: Path, entries: Iterable[Entry]) -> None:
-    """In a fixed order, so that a better plan changes one line."""
-    lines = sorted(json.dumps(_plain(entry), separators=(",", ":")) for entry in entries)
+def write_library(path: Path, entries: Iterable[LibraryEntry]) -> None:
+    """Write the entries in a fixed order, so that a better plan changes only one line."""
+    members = (present(**vars(entry) | {"drivers": entry.drivers or None}) for entry in entries)
+    lines = sorted(json.dumps(each, separators=(",", ":")) for each in members)
     write_text(path.resolve(), "\n".join([HEADER, *lines, ""]))
 
 
-def _plain(entry: Entry) -> dict[str, object]:
-    return {
-        name: int(value) if isinstance(value, float) and value.is_integer() else value
-        for name, value in vars(entry).items()
-        if name != "drivers" or value
-    }
-
-
-def _parse(line: bytes, place: str) -> Entry:
+def _parse(line: bytes, place: str) -> LibraryEntry:
     try:
-        entry = Entry(**json.loads(line))
+        entry = LibraryEntry(**json.loads(line))
         amounts = (entry.vehicle_cost, entry.vehicles, entry.travel_time)
         if (
             all(0 <= amount < math.inf for amount in amounts)
@@ -138,3 +137,6 @@ def _parse(line: bytes, place: str) -> Entry:
     except (TypeError, ValueError):
         pass
     raise InputError(f"{place}: the entry is damaged; delete the line")
+
+
+Entry = LibraryEntry  # TEMPORARY

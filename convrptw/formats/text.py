@@ -1,26 +1,23 @@
-"""The one place where files become text, and text becomes files."""
+"""Reads files as text in any usual encoding, and writes files so that none is left half written.
 
-import codecs
+Any failure becomes an `InputError` that names the file.
+"""
+
 import contextlib
 import logging
-import re
 import uuid
 from pathlib import Path
 
 from convrptw.errors import InputError
-from convrptw.formats.limits import MAX_FILE_BYTES, MAX_MAGNITUDE, require_within
+from convrptw.formats.limits import MAX_FILE_BYTES, require_within
 
 _log = logging.getLogger(__name__)
 
-_BYTE_ORDER_MARKS = (  # UTF-32 comes first, as its little-endian mark starts like UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
-_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# The encodings that a file can announce by starting with the byte-order mark. UTF-32 comes first,
+# as its little-endian mark starts like UTF-16's.
+_MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
+_BYTE_ORDER_MARK = "\ufeff"
+_CONTROL_CHARACTERS = [chr(code) for code in range(0x20) if chr(code) not in "\t\n\v\f\r"]
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -39,9 +36,9 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
 
 
 def decode(data: bytes, path: str | Path, encoding: str | None = None) -> str:
-    """The file's text with plain line ends. `encoding` applies if it has no byte-order mark."""
-    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    declared = marked or encoding
+    """Return a file's text with plain line ends. A byte-order mark overrules `encoding`."""
+    marked = (name for name in _MARKED_ENCODINGS if data.startswith(_BYTE_ORDER_MARK.encode(name)))
+    declared = next(marked, encoding)
     chosen = declared or _likely_encoding(data)
     try:
         text = data.decode(chosen)
@@ -53,7 +50,7 @@ def decode(data: bytes, path: str | Path, encoding: str | None = None) -> str:
             "save the file as UTF-8, or name its code page with instance.encoding"
         ) from None
 
-    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
+    text = text.lstrip(_BYTE_ORDER_MARK).rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
     if controls := [text.find(control) for control in _CONTROL_CHARACTERS if control in text]:
         line = text.count("\n", 0, min(controls)) + 1
         raise InputError(f"{path}: not a text file: line {line} has a control character")
@@ -69,6 +66,7 @@ def decode(data: bytes, path: str | Path, encoding: str | None = None) -> str:
 
 
 def _likely_encoding(data: bytes) -> str:
+    """Guess the encoding of a file that has no byte-order mark."""
     # In UTF-16, digits and Latin letters have a zero byte, and its side gives the byte order.
     even, odd = data[0:2000:2], data[1:2000:2]
     if odd.count(0) > len(odd) / 2:
@@ -82,25 +80,12 @@ def _likely_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def plain_number(place: str, word: str, field: str, signed: bool = False) -> float:
-    """A number in one of the public text formats, which know only the decimal point."""
-    if not _NUMBER.fullmatch(word):
-        advice = "; use a decimal point and no thousands separator" if "," in word else ""
-        raise InputError(f"{place}: {field} must be a number, not {word[:30]!r}{advice}")
-    value = float(word)
-    if abs(value) > MAX_MAGNITUDE:
-        raise InputError(f"{place}: {field} is beyond the limit of {MAX_MAGNITUDE:g}")
-    if value < 0 and not signed:
-        raise InputError(f"{place}: {field} must not be negative, but is {word}")
-    return value
-
-
 def write_text(path: str | Path, text: str) -> None:
     write_bytes(path, text.encode())
 
 
 def write_bytes(path: str | Path, data: bytes) -> None:
-    """Make parent folders as needed. An interruption leaves the old file as it was."""
+    """Write a file, and any missing folders. An interruption leaves the old file as it was."""
     target = Path(path)
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from convrptw.errors import InputError
-from convrptw.formats.generator import generate, instance_class, make_multi_day, solomon_names
+from convrptw.formats.generator import generate, instance_class, solomon_names
+from convrptw.formats.generator.multi_day import make_multi_day
 from convrptw.model.diagnosis import obstacles
 from experiments.instances import generated
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from convrptw.errors import InputError
-from convrptw.formats.generator import make_multi_day
+from convrptw.formats.generator.multi_day import make_multi_day
 from convrptw.formats.reading import read
 from convrptw.model.diagnosis import obstacles
 

@@ -9,7 +9,7 @@ from convrptw.formats.reference_library import (
     HEADER,
     SHIPPED,
     SHIPPED_SIZES,
-    Entry,
+    LibraryEntry,
     library_reference,
     read_library,
     write_library,
@@ -18,7 +18,7 @@ from convrptw.model.gap import ProblemKey
 from experiments.checker import check_plan
 from experiments.instances import generated
 
-ENTRY = Entry(
+ENTRY = LibraryEntry(
     name='a "name"\non two lines',
     fingerprint="0123456789abcdef",
     consistent=True,

@@ -9,8 +9,8 @@ import pytest
 
 import convrptw
 from convrptw import Driver, InputError
-from convrptw.formats.drawn_rules import _greedy_drivers
-from convrptw.formats.generator import make_multi_day
+from convrptw.formats.generator.drawn_rules import _greedy_drivers
+from convrptw.formats.generator.multi_day import make_multi_day
 from convrptw.formats.json_files import read_solution, write_instance, write_solution
 from convrptw.formats.reading import read_plan, read_plan_file
 from convrptw.model.diagnosis import obstacles
@@ -126,7 +126,7 @@ def test_a_wide_spelling_of_the_papers_model_keeps_its_fingerprint(tiny, tmp_pat
         ("[2]", "[0]", "days_off[0]: expected a day from 1 to 2"),
         ('["late"]', '["Late"]', "expected a driver of the roster ('small', 'late')"),
         ('"small"', '"late"', "duplicate id 'late'"),
-        ('"flexible"', '"free"', "expected earliest or flexible"),
+        ('"flexible"', '"free"', "week.dat: schedule must be earliest or flexible, not 'free'"),
     ],
 )
 def test_faults_are_named(saved, old, new, message):

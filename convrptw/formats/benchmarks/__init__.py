@@ -1,1 +1,5 @@
-"""The text formats of the public benchmark instances and their solutions."""
+"""Readers for the text formats of the public benchmark instances and of their solutions.
+
+`solomon.py` and `vrplib.py` read instances, and `solutions.py` reads plans. All three take their
+lines and numbers from `excerpts.py`. `foreign.py` recognises formats that are refused by name.
+"""

@@ -1,16 +1,18 @@
-"""Well-known formats that pose another problem than ours, so that an error can name them."""
+"""Recognises input that poses another problem than convrptw's, so that an error can say which.
+
+That is either a whole file in a well-known format, or a single key that asks for a missing feature.
+"""
 
 import re
 
 from convrptw.errors import InputError
 
-_CORDEAU_START = re.compile(r"\s*([0-7])( +\d+){3} *\n *[\d.]+ +[\d.]+ *\n")
-_CORDEAU_ASKS = {  # by the problem type in the first line
+_CORDEAU_REASONS = {  # by the problem types, one of which is the first digit of a file
     "15": "it asks for choosing the visit days",
     "26": "it asks for several depots",
     "0347": "it has no reader, though VRPLIB with PyVRP's fields can state the same problem",
 }
-_SIGNS = {
+_FOREIGN_FORMATS = {  # by a pattern in the text: the format's name, and why it is refused
     r"^ *VEHICLE TYPES +\d+ *$": (
         "the format of the heterogeneous ConVRP (HConVRP)",
         "it asks for vehicle types with their own costs and speeds, beside their capacities",
@@ -27,6 +29,13 @@ _SIGNS = {
         "VROOM's input format",
         "it asks for vehicles with their own start and end, and for roads from a server",
     ),
+} | {
+    rf"\A\s*{digit}( +\d+){{3}} *\n *[\d.]+ +[\d.]+ *\n": (
+        f"Cordeau's format (type {digit})",
+        reason,
+    )
+    for digits, reason in _CORDEAU_REASONS.items()
+    for digit in digits
 }
 _NOT_IN_THE_MODEL = {  # by a pattern for the name of a key
     r"(?<![a-z])(breaks?|lunch|rest)(?![a-z])": "breaks",
@@ -40,19 +49,19 @@ _NOT_IN_THE_MODEL = {  # by a pattern for the name of a key
 
 
 def unsupported(key: str) -> str | None:
-    """A refusal by name, if the key asks for something that the model lacks."""
-    asked = (what for words, what in _NOT_IN_THE_MODEL.items() if re.search(words, key.lower()))
-    return next((f"{what} are not supported" for what in asked), None)
+    """Say what the model lacks, if an unknown key seems to ask for such a feature."""
+    for pattern, feature in _NOT_IN_THE_MODEL.items():
+        if re.search(pattern, key.lower()):
+            return f"{feature} are not supported"
+    return None
 
 
 def refuse_foreign_format(text: str, source: str) -> None:
+    """Raise `InputError` if the text is in one of the well-known formats that are not supported."""
     start = text[:1_000_000].replace("\t", " ")
-    found = [signs for pattern, signs in _SIGNS.items() if re.search(pattern, start, re.MULTILINE)]
-    if cordeau := _CORDEAU_START.match(start):
-        asks = next(asks for types, asks in _CORDEAU_ASKS.items() if cordeau[1] in types)
-        found.append((f"Cordeau's format (type {cordeau[1]})", asks))
-    for name, asks in found:
-        raise InputError(
-            f"{source}: {name} is not supported, as {asks}; "
-            "convrptw template writes a table for your own data"
-        )
+    for pattern, (name, reason) in _FOREIGN_FORMATS.items():
+        if re.search(pattern, start, re.MULTILINE):
+            raise InputError(
+                f"{source}: {name} is not supported, as {reason}; "
+                "convrptw template writes a table for your own data"
+            )

@@ -1,4 +1,8 @@
-"""The text format of Solomon's and of Gehring and Homberger's single-day instances."""
+"""Reads the text format of Solomon's and of Gehring and Homberger's single-day instances.
+
+A file has the instance's name, a VEHICLE section with the number of vehicles and their capacity,
+and a table with a header line, a row for the depot and a row for each customer.
+"""
 
 import re
 from pathlib import Path
@@ -6,114 +10,100 @@ from pathlib import Path
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats.assembling import finished
+from convrptw.formats.benchmarks.excerpts import Excerpt, filled_lines, name_unused_lines
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.problems import Problems
-from convrptw.formats.remarks import name_unused_lines
-from convrptw.formats.text import plain_number
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.travel import euclidean_times
 
 _COLUMNS = ("CUST NO.", "XCOORD.", "YCOORD.", "DEMAND", "READY TIME", "DUE DATE", "SERVICE TIME")
-_SIGNED_COLUMNS = ("XCOORD.", "YCOORD.")
-_FLEET_WORDS = {"VEHICLE", "VEHICLES", "NUMBER", "CAPACITY", "CUSTOMER", "CUSTOMERS"}
-_HEADER = re.compile(
-    r"^[^\S\n]*CUST[^\S\n]*NO\b\.?[^\S\n]+(XCOORD|[^,;\t\n]*$)", re.IGNORECASE | re.MULTILINE
-)
-_FLEET_START = re.compile(r"VEHICLES?(\s+NUMBER\b.*)?", re.IGNORECASE)
-
-_Line = tuple[str, str]  # its place, for messages, and its text
+_FLEET_LABELS = {"VEHICLE", "VEHICLES", "NUMBER", "CAPACITY", "CUSTOMER", "CUSTOMERS"}
+_HEADER = re.compile(r"(?im)^[^\S\n]*CUST[^\S\n]*NO\b\.?[^\S\n]+(XCOORD|[^,;\t\n]*$)")
+_FLEET_START = re.compile(r"(?i)VEHICLES?(\s+NUMBER\b.*)?")
 
 
 def is_solomon(text: str) -> bool:
-    return _HEADER.search(text, endpos=100_000) is not None
+    return bool(_HEADER.search(text, endpos=100_000))
 
 
 def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instance:
-    """A single-day instance whose `max_vehicles` is the file's vehicle number.
+    """Read a file's text. `source` names it in messages.
 
-    `source` names the file in messages. The published results use unrounded distances.
+    Distances are not rounded by default, as in the published results.
     """
-    rounding = rounding or "none"
-    lines = [
-        (f"{source}, line {number}", line.strip())
-        for number, line in enumerate(text.split("\n"), start=1)
-        if line.strip()
-    ]
-    header = next((i for i, (_, line) in enumerate(lines) if _HEADER.match(line)), None)
-    if header is None:
+    lines = list(filled_lines(text, source))
+    header_at = next((k for k, line in enumerate(lines) if _HEADER.match(line.text)), None)
+    if header_at is None:
         raise InputError(f"{source}: the header line '{' '.join(_COLUMNS)}' is missing")
-    fleet = next((i for i in range(header) if _FLEET_START.fullmatch(lines[i][1])), None)
-    if fleet is None:
-        raise InputError(f"{lines[header][0]}: no VEHICLE section comes before the customers")
+    header, *rows = lines[header_at:]
+    fleet_at = next((k for k in range(header_at) if _FLEET_START.fullmatch(lines[k].text)), None)
+    if fleet_at is None:
+        header.refuse("no VEHICLE section comes before the customers")
+    *unused, name = [line.text for line in lines[:fleet_at]] or [Path(source).stem]
+    name_unused_lines(source, unused)
+    vehicles, capacity = _fleet(lines[fleet_at:header_at])
 
-    name_unused_lines(source, [line for _, line in lines[: max(fleet - 1, 0)]])
-    vehicles, capacity = _fleet(lines[fleet:header])
-    body, problems = _body(lines[header], lines[header + 1 :]), Problems()
-    require_within(source, len(body) - 1, MAX_CUSTOMERS, "customers")
-    number, x, y, demand, ready, due, service = _nodes(body, problems).T.copy()
+    if _letters(header.text) != _letters("".join(_COLUMNS)):
+        header.refuse(f"the columns must be {', '.join(_COLUMNS)}, in this order")
+    if lines[-1].text.upper() == "EOF":
+        rows.pop()
+    if len(rows) < 2:
+        header.refuse("the depot and at least one customer must follow")
+    require_within(source, len(rows) - 1, MAX_CUSTOMERS, "customers")
+    problems, rounding = Problems(), rounding or "none"
+    numbers, x, y, demand, ready, due, service = _table(rows, problems).T.copy()
     coordinates = np.column_stack([x, y])
     instance = Instance(
-        name=lines[fleet - 1][1] if fleet else Path(source).stem,
-        ids=tuple(f"{customer:.0f}" for customer in number[1:]),
+        name=name,
+        ids=tuple(f"{number:.0f}" for number in numbers[1:]),
         capacity=capacity,
-        demand=demand.reshape(-1, 1),
-        service=service.reshape(-1, 1),
+        demand=demand[:, None],
+        service=service[:, None],
         ready=ready,
         due=due,
         travel=euclidean_times(coordinates, rounding),
         coordinates=coordinates,
         rounding=rounding,
         max_vehicles=vehicles,
-        origins={(node, None): place for node, (place, _) in enumerate(body)},
+        origins={(node, None): row.place for node, row in enumerate(rows)},
     )
-    problems.stop_if_any(instance)
-    return instance
+    return finished(instance, problems)
 
 
-def _fleet(section: list[_Line]) -> tuple[int, float]:
-    words = [(place, word) for place, line in section for word in line.split()]
-    labels = [word.upper() for _, word in words if word.upper() in ("NUMBER", "CAPACITY")]
-    values = [(place, word) for place, word in words if word.upper() not in _FLEET_WORDS]
+def _fleet(section: list[Excerpt]) -> tuple[int, float]:
+    """Read the number of vehicles and their capacity, which stand beside or below their labels."""
+    words = [word for line in section for word in line.words()]
+    labels = [label for word in words if (label := word.text.upper()) in ("NUMBER", "CAPACITY")]
+    values = [word for word in words if word.text.upper() not in _FLEET_LABELS]
     if labels != ["NUMBER", "CAPACITY"] or len(values) != 2:
-        raise InputError(f"{section[0][0]}: this section must give NUMBER and then CAPACITY")
-    vehicles, capacity = plain_number(*values[0], "NUMBER"), plain_number(*values[1], "CAPACITY")
-    if vehicles < 1 or not vehicles.is_integer():
-        raise InputError(f"{values[0][0]}: NUMBER must be a whole number above 0")
-    if capacity == 0:
-        raise InputError(f"{values[1][0]}: CAPACITY must be above 0")
-    return int(vehicles), capacity
+        section[0].refuse("this section must give NUMBER and then CAPACITY")
+    vehicles = values[0].number("NUMBER")
+    if vehicles < 1 or vehicles % 1:
+        values[0].refuse("NUMBER must be a whole number above 0")
+    return int(vehicles), values[1].positive("CAPACITY")
 
 
-def _body(header: _Line, lines: list[_Line]) -> list[_Line]:
-    """The lines of the depot and the customers."""
-    if _letters(header[1]) != _letters("".join(_COLUMNS)):
-        raise InputError(f"{header[0]}: the columns must be {', '.join(_COLUMNS)}, in this order")
-    if lines and lines[-1][1].upper() == "EOF":
-        lines = lines[:-1]
-    if len(lines) < 2:
-        raise InputError(f"{header[0]}: the depot and at least one customer must follow")
-    return lines
-
-
-def _nodes(lines: list[_Line], problems: Problems) -> Floats:
-    rows, seen = np.full((len(lines), len(_COLUMNS)), np.nan), set()
-    for node, (place, line) in enumerate(lines):
-        words = line.split()
+def _table(rows: list[Excerpt], problems: Problems) -> Floats:
+    """Read the values by node and column. A faulty value is noted, and becomes NaN."""
+    table, seen = np.full((len(rows), len(_COLUMNS)), np.nan), set()
+    for node, row in enumerate(rows):
+        words = row.words()
         if len(words) != len(_COLUMNS):
-            problems.add(f"{place}: expected {len(_COLUMNS)} numbers, found {line[:60]!r}")
+            problems.add(f"{row.place}: expected {len(_COLUMNS)} numbers, found {row.text[:60]!r}")
             continue
-        rows[node] = number, _, _, demand, _, _, service = [
-            problems.number(plain_number, place, word, column, column in _SIGNED_COLUMNS)
-            for word, column in zip(words, _COLUMNS, strict=True)
+        table[node] = number, _, _, demand, _, _, service = [
+            problems.number(word.number, column, "COORD" in column)  # these may be negative
+            for word, column in zip(words, _COLUMNS)
         ]
         if number % 1 > 0:
-            problems.add(f"{place}: CUST NO. must be a whole number, not {words[0]}")
+            problems.add(f"{row.place}: CUST NO. must be a whole number, not {words[0].text}")
         if node == 0 and (demand > 0 or service > 0):
-            problems.add(f"{place}: the first row is the depot, with no demand or service time")
+            problems.add(f"{row.place}: the first row is the depot, with no demand or service time")
         if number >= 0 and number in seen:
-            problems.add(f"{place}: CUST NO. {words[0]} appears twice")
+            problems.add(f"{row.place}: CUST NO. {words[0].text} appears twice")
         seen.add(number)
-    return rows
+    return table
 
 
 def _letters(text: str) -> str:

@@ -1,19 +1,25 @@
-"""What our JSON files for instances and for solutions share: the format's name, and the layout."""
+"""What the JSON files of instances and of plans share: the entry "format", and the layout.
+
+Each format has two versions. Version 2 adds the optional rules, and is written only where version 1
+cannot hold the content, so that older readers can open as many files as possible.
+"""
 
 import json
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.json.values import JsonValue
 from convrptw.formats.limits import MAX_CELLS, MAX_LINES, require_within
 from convrptw.formats.text import write_text
 
-# Version 2 adds the wider model, and is written only when version 1 cannot hold the content.
 INSTANCE_FORMATS = ("convrptw-instance/1", "convrptw-instance/2")
 SOLUTION_FORMATS = ("convrptw-solution/1", "convrptw-solution/2")
+ATTEMPT_FORMAT = "convrptw-attempt/1"  # a plan that leaves customers out
+
 _JSON_START = re.compile(r"\s*(\{|\[\s*[{\[])")
 _ONE_ENTRY_PER_LINE = (
     "customers",
@@ -29,56 +35,54 @@ _ONE_ENTRY_PER_LINE = (
 def is_json(text: str) -> bool:
     # The second test lets the parser point at a comment or other text before the opening brace.
     return bool(_JSON_START.match(text)) or any(
-        f'"{name}"' in text for name in (*INSTANCE_FORMATS, *SOLUTION_FORMATS)
+        f'"{name}"' in text for name in INSTANCE_FORMATS + SOLUTION_FORMATS
     )
 
 
-def parse_document(text: str, source: str, formats: tuple[str, ...]) -> JsonValue:
+def parse_document(text: str, source: str, *formats: str) -> JsonValue:
+    """Parse a file, unless it is too large or does not state one of these formats."""
     require_within(source, text.count(","), MAX_CELLS, "values")
     require_within(source, text.count("[") + text.count("{"), MAX_LINES, "lists and objects")
     document = JsonValue.parse(text, source)
-    stated = None if isinstance(document.raw, list) else document.members().get("format")
-    if stated is None:
+    if document.is_list or not (stated := document.members().get("format")):
         document.refuse(
             "this looks like another program's JSON, which convrptw does not read. Put the data in "
             "a table, as convrptw template writes one. If the file is in convrptw's own layout, "
             f'the entry "format": "{formats[0]}" is missing'
         )
     if stated.raw not in formats:
-        stated.expected(" or ".join(f'"{name}"' for name in formats))
+        stated.expected(" or ".join(map(json.dumps, formats)))
     return document
 
 
-def require_version_2(
-    stated: JsonValue, formats: tuple[str, str], additions: Iterable[tuple[JsonValue, str]]
-) -> None:
-    """`additions` are the values that version 1 lacks, each with what to call it."""
-    for value, what in additions if stated.raw == formats[0] else ():
-        value.refuse(f'{what} needs "format": "{formats[1]}"')
+def plain(value: Any) -> Any:
+    """Prepare a value for writing: arrays become lists, and whole numbers lose their ".0"."""
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else float(value)
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return list(map(plain, value))
+    return value
 
 
-def plain(value: float) -> int | float:
-    return int(value) if float(value).is_integer() else float(value)
+def present(**members: Any) -> dict[str, Any]:
+    """Make a JSON object of the members that are not None, with `plain` values."""
+    return {key: plain(value) for key, value in members.items() if value is not None}
 
 
-def plain_list(values: Iterable[float]) -> list[int | float]:
-    return [plain(value) for value in values]
-
-
-def write_document(document: dict[str, Any], path: str | Path) -> None:
-    """Leave out what is None, and give each customer, matrix row and driver a line."""
-
-    def compact(value: Any) -> str:
-        try:
-            return json.dumps(value, ensure_ascii=False, allow_nan=False)
-        except ValueError:
-            raise InputError(f"{path}: JSON cannot hold an infinite or NaN value") from None
+def write_document(path: str | Path, **members: Any) -> None:
+    """Write the members that are `present`, with a line for each customer, driver or matrix row."""
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
     def member(key: str, value: Any) -> str:
         if key in _ONE_ENTRY_PER_LINE and isinstance(value, list) and value:
-            entries = ",\n".join(f"    {compact(entry)}" for entry in value)
-            return f'  "{key}": [\n{entries}\n  ]'
-        return f'  "{key}": {compact(value)}'
+            entries = ",\n    ".join(map(encode, value))
+            return f'  "{key}": [\n    {entries}\n  ]'
+        return f'  "{key}": {encode(value)}'
 
-    members = (member(key, value) for key, value in document.items() if value is not None)
-    write_text(path, "{\n" + ",\n".join(members) + "\n}\n")
+    try:
+        body = ",\n".join(member(key, value) for key, value in present(**members).items())
+    except ValueError:
+        raise InputError(f"{path}: JSON cannot hold an infinite or NaN value") from None
+    write_text(path, f"{{\n{body}\n}}\n")

@@ -1,218 +1,209 @@
-"""Plans as JSON."""
+"""Reads a plan from a JSON file: a solution, or an attempt that leaves customers out.
+
+The plan may have been made for another instance. Its customers are matched by id, its drivers by
+`plans/staffing.py`, and its days by name or in order. What cannot be matched is left out, and is
+listed in the `PlanFile`. `top` is the file's outermost object, and a *row* is one driver's object.
+"""
 
 import logging
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.json.cover import COVER_KEYS, cover_entries, with_cover_entries
-from convrptw.formats.json.document import (
-    SOLUTION_FORMATS,
-    parse_document,
-    plain,
-    plain_list,
-    require_version_2,
-    write_document,
-)
-from convrptw.formats.json.parts import unique_ids
-from convrptw.formats.json.values import JsonValue
-from convrptw.formats.made_for import MADE_FOR_KEYS, made_for, read_made_for
-from convrptw.formats.plan_file import PlanFile
-from convrptw.formats.problems import Problems
-from convrptw.formats.staffing import staffed
+from convrptw.formats.json.document import ATTEMPT_FORMAT, SOLUTION_FORMATS, parse_document
+from convrptw.formats.json.values import JsonFields, JsonValue, unique_ids
+from convrptw.formats.plans.made_for import MADE_FOR_KEYS, read_made_for
+from convrptw.formats.plans.plan_file import PlanFile
+from convrptw.formats.plans.staffing import staffed
 from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
-from convrptw.model.labels import count_label, driver_labels, labels_by_id
+from convrptw.model.labels import count_label
 from convrptw.model.solution import Solution, Times
 from convrptw.model.timetable import schedules
 from convrptw.model.tolerances import SLACK
 from convrptw.model.translation import earlier_days
 
+from convrptw.formats.json.solution_writer import write_attempt as write_attempt  # TEMPORARY # isort: skip
+
 _log = logging.getLogger(__name__)
 
-ATTEMPT_FORMAT = "convrptw-attempt/1"  # a plan that leaves customers out
 _TOTALS = ("objective", "vehicles", "travel_time")
-_MOST_IDLE_ROWS = 20  # beyond that, numbers such as 101 and 102 are written as names
-_TIMES = ("departures", "starts")
-_OF_VERSION_2 = (*COVER_KEYS, "made_for")
+_KEYS_OF_VERSION_2 = ("exceptions", "absences", "made_for")
+_ROW_KEYS_OF_VERSION_2 = ("id", "departures", "starts")
 
 
 def read_solution(instance: Instance, path: str | Path) -> Solution:
-    """The plan as written, valid or not, but with none of its customers or drivers unknown."""
+    """Read a plan, valid or not. Refuse it if the instance lacks any of its customers or drivers."""
     plan = parse_solution(instance, read_text(path), str(path))
-    for unknown in (*plan.strangers, *plan.conflicts):
-        raise InputError(unknown)
+    for mismatch in plan.strangers + plan.conflicts:
+        raise InputError(mismatch)
     return plan.solution
 
 
 def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
-    is_attempt = f'"{ATTEMPT_FORMAT}"' in text
-    document = parse_document(text, source, (*SOLUTION_FORMATS, *[ATTEMPT_FORMAT] * is_attempt))
-    stated_too = ("feasible", "left_out") if is_attempt else _TOTALS
-    top = document.fields(("format", "drivers"), ("consistent", *stated_too, *_OF_VERSION_2))
-    if "made_for" in top:
-        top["made_for"].fields((), MADE_FOR_KEYS)
-    stated = {total: top[total].number() for total in _TOTALS if total in top}
-    # Idle drivers stay, so that messages number the drivers as the file does.
-    entries = top["drivers"].items()
-    rows = [entry.fields(("routes",), ("id", *_TIMES)) for entry in entries]
-    additions = [row[key] for row in rows for key in row if key != "routes"]
-    additions += [top[key] for key in _OF_VERSION_2 if key in top]
-    require_version_2(top["format"], SOLUTION_FORMATS, ((one, "this key") for one in additions))
+    """Read a file's text. Idle drivers stay, so that messages number drivers as the file does."""
+    top, rows = _checked_layout(text, source)
+    totals = {key: top[key].number() for key in _TOTALS if key in top}
+    length = len(rows[0]["routes"].items()) if rows else instance.days
+    weeks = [[route.items() for route in row["routes"].items(length, "day")] for row in rows]
+    file_days = _file_days(instance, length, source)
     node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
-    strangers: dict[str, str] = {}  # by message, the customer if that is what the instance lacks
 
-    def nodes(route: JsonValue) -> Iterator[int]:
-        for stop in route.items():
+    def on_instance_days(week: list) -> tuple:
+        return tuple(week[day] if day < length else () for day in file_days)
+
+    strangers = [
+        stop.message(f"{instance.name} lacks this day")
+        for week in weeks
+        for day, stops in enumerate(week)
+        if day not in file_days
+        for stop in stops
+    ]
+    departed = []
+
+    def known_nodes(stops: list[JsonValue]) -> Iterator[int]:
+        for stop in stops:
             if (customer := stop.identifier()) in node_of:
                 yield node_of[customer]
             else:
-                message = f"{source}: {stop.place}: {instance.name} has no customer {customer!r}"
-                strangers[message] = customer
+                strangers.append(stop.message(f"{instance.name} has no customer {customer!r}"))
+                departed.append(customer)
 
-    length = len(rows[0]["routes"].items()) if rows else instance.days
-    weeks = [row["routes"].items(length, "day") for row in rows]
-    days = _days_in_file(instance, length, source)
-    for route in (week[day] for week in weeks for day in range(length) if day not in days):
-        strangers |= {
-            f"{source}: {stop.place}: {instance.name} lacks this day": "" for stop in route.items()
-        }
-    solution = Solution(
-        tuple(
-            tuple(tuple(nodes(week[day])) if day < length else () for day in days) for week in weeks
-        ),
-        consistent="consistent" not in top or top["consistent"].flag(),
+    routes = tuple(
+        tuple(tuple(known_nodes(stops)) for stops in on_instance_days(week)) for week in weeks
     )
-    problems = Problems()
-    unique_ids([row["id"] for row in rows if "id" in row], problems)
-    problems.stop_if_any()
     plan = PlanFile(
-        solution,
+        Solution(routes, **top.read(consistent=JsonValue.flag)),
         strangers=tuple(strangers),
-        travel_time=stated.get("travel_time") if length == instance.days else None,
-        departed=tuple(dict.fromkeys(filter(None, strangers.values()))),
+        travel_time=totals.get("travel_time") if length == instance.days else None,
+        departed=tuple(dict.fromkeys(departed)),
     )
+    unique_ids(row["id"] for row in rows if "id" in row)
+    top["drivers"].problems.stop_if_any()
     names = [row["id"].identifier() if "id" in row else None for row in rows]
     plan = staffed(instance, plan, names, source)
-    ids = {name or str(row + 1): plan.solution.driver_ids[row] for row, name in enumerate(names)}
-    in_instance = [days.index(day) if day in days else None for day in range(length)]
-    plan = replace(
-        plan, solution=with_cover_entries(instance, plan.solution, top, ids, in_instance)
-    )
-    if not any(key in row for row in rows for key in _TIMES):
-        return plan
-    as_written = (list(_times(*each, node_of)) for each in zip(entries, weeks))
-    times = tuple(tuple(week[day] if day < length else () for day in days) for week in as_written)
-    if instance.schedule == "flexible":
-        return replace(plan, solution=replace(plan.solution, times=times))
-    if not _are_earliest(instance, plan.solution, times):
-        _log.warning(
-            "%s: its departures and starts are not used, as the instance's schedule is earliest; "
-            "instance.schedule=flexible would use them",
-            source,
+    driver_of = {name or str(k + 1): plan.solution.driver_ids[k] for k, name in enumerate(names)}
+    solution = _with_cover(plan.solution, top, node_of, driver_of, file_days, length)
+
+    if any(row.among("departures", "starts") for row in rows):
+        times = tuple(
+            on_instance_days(_times(driver, week, node_of))
+            for driver, week in zip(top["drivers"].items(), weeks)
         )
-    return plan
+        if instance.schedule == "flexible":
+            solution = replace(solution, times=times)
+        elif not _are_earliest(instance, solution, times):
+            _log.warning(
+                "%s: its departures and starts are not used, as the instance's schedule is "
+                "earliest; instance.schedule=flexible would use them",
+                source,
+            )
+    return replace(plan, solution=solution)
 
 
-def _days_in_file(instance: Instance, length: int, source: str) -> list[int]:
-    """For each day of the instance, its place in a file whose weeks have that length."""
+def _checked_layout(text: str, source: str) -> tuple[JsonFields, list[JsonFields]]:
+    """Check the file's keys and its version. Return its outermost object and its rows."""
+    formats, summary_keys = list(SOLUTION_FORMATS), list(_TOTALS)
+    if f'"{ATTEMPT_FORMAT}"' in text:
+        formats.append(ATTEMPT_FORMAT)
+        summary_keys = ["feasible", "left_out"]
+    document = parse_document(text, source, *formats)
+    top = document.fields(("format", "drivers"), ("consistent", *summary_keys, *_KEYS_OF_VERSION_2))
+    for record in top.among("made_for"):
+        record.fields((), MADE_FOR_KEYS)
+    rows = [entry.fields(["routes"], _ROW_KEYS_OF_VERSION_2) for entry in top["drivers"].items()]
+    if top["format"].raw == formats[0]:
+        for fields in (*rows, top):
+            for value in fields.among(*_ROW_KEYS_OF_VERSION_2, *_KEYS_OF_VERSION_2):
+                value.refuse(f'this key needs "format": "{formats[1]}"')
+    return top, rows
+
+
+def _file_days(instance: Instance, length: int, source: str) -> list[int]:
+    """For each day of the instance, find its index in a file whose weeks have `length` days.
+
+    The index is `length` or more if the file lacks the day.
+    """
+    in_order = list(range(instance.days))
     if length == instance.days:
-        return list(range(length))
+        return in_order
     names = read_made_for(source).get("day_names")
     days = earlier_days(instance, length, list(map(str, names)) if isinstance(names, list) else ())
-    matching = "in order, from the first" if days == list(range(instance.days)) else "by name"
     _log.warning(
         "%s has %s and %s has %d, so they are matched %s",
-        *(source, count_label(length, "day"), instance.name, instance.days, matching),
+        source,
+        count_label(length, "day"),
+        instance.name,
+        instance.days,
+        "in order, from the first" if days == in_order else "by name",
     )
     return days
 
 
-def _times(driver: JsonValue, week: list[JsonValue], known: dict[str, int]) -> Iterator[Times]:
-    """By day, without those of customers who are not known."""
-    if not any(route.raw for route in week):
-        yield from (() for _ in week)
-        return
-    own = driver.fields(("routes", *_TIMES), ("id",))
-    departures, starts = (own[key].items(len(week), "day") for key in _TIMES)
-    for route, departure, its_starts in zip(week, departures, starts):
-        visits = zip(route.items(), its_starts.items(len(route.raw), "visit"))
-        kept = [start.number() for stop, start in visits if stop.identifier() in known]
-        yield (departure.number(), *kept) if kept else ()
+def _with_cover(
+    solution: Solution,
+    top: JsonFields,
+    node_of: dict[str, int],
+    driver_of: dict[str, int],
+    file_days: list[int],
+    length: int,
+) -> Solution:
+    """Add the file's exceptions and absences, apart from those of unknown customers and days.
+
+    An exception is a visit that another driver covers for the customer's usual one.
+    """
+
+    def entries(key: str, *entry_keys: str) -> Iterator[tuple[int, JsonFields]]:
+        """Yield each entry of the list that lies on a day of the instance, after that day."""
+        for value in top[key].items() if key in top else ():
+            entry = value.fields(("day", *entry_keys))
+            if (day := entry["day"].count() - 1) >= length:
+                entry["day"].expected(f"a day from 1 to {length}")
+            if day in file_days:
+                yield file_days.index(day), entry
+
+    def driver(name: JsonValue) -> int:
+        if name.identifier() not in driver_of:
+            name.expected("one of the plan's drivers")
+        return driver_of[name.identifier()]
+
+    exceptions = {
+        (node, day): driver(entry["usual_driver"])
+        for day, entry in entries("exceptions", "customer", "usual_driver")
+        if (node := node_of.get(entry["customer"].identifier()))
+    }
+    absences = [(driver(entry["driver"]), day) for day, entry in entries("absences", "driver")]
+    return replace(
+        solution,
+        # A file with exceptions says "consistent": false, but the rule holds for all other visits.
+        consistent=solution.consistent or any(listed.raw for listed in top.among("exceptions")),
+        exceptions=exceptions,
+        absences=tuple(dict.fromkeys(absences)),
+    )
 
 
-def _are_earliest(
-    instance: Instance, solution: Solution, times: tuple[tuple[Times, ...], ...]
-) -> bool:
+def _times(driver: JsonValue, week: list[list[JsonValue]], node_of: dict[str, int]) -> list[Times]:
+    """Read a driver's departure and starts of service on each day, without unknown customers'."""
+    if not any(week):
+        return [()] * len(week)
+    row = driver.fields(("routes", "departures", "starts"), ["id"])
+    departures, starts = (row[key].items(len(week), "day") for key in ("departures", "starts"))
+    times: list[Times] = []
+    for stops, departure, day_starts in zip(week, departures, starts):
+        visits = zip(stops, day_starts.items(len(stops), "visit"))
+        kept = [start.number() for stop, start in visits if stop.identifier() in node_of]
+        times.append((departure.number(), *kept) if kept else ())
+    return times
+
+
+def _are_earliest(instance: Instance, solution: Solution, times: tuple) -> bool:
+    """Tell whether the times, by row and day, are those that the `earliest` schedule gives."""
     if instance.drivers and max(solution.driver_ids) >= len(instance.drivers):
-        return False  # someone has no hours to go by
-    earliest = [
-        time for week in schedules(instance, solution) for day in week for time in day.times
-    ]
+        return False  # a driver who is not on the roster has no hours to go by
+    timetable = schedules(instance, solution)
+    earliest = [time for week in timetable for day in week for time in day.times]
     stated = [time for week in times for day in week for time in day]
     return np.allclose(stated, earliest, rtol=0, atol=SLACK)
-
-
-def write_solution(
-    instance: Instance, solution: Solution, vehicle_cost: float, path: str | Path
-) -> None:
-    """Under a flexible schedule, a plan without times gets the earliest that keep the rules."""
-    drivers = _drivers(instance, solution)
-    has_limits = min(instance.max_duration, instance.max_arrival_spread) < math.inf
-    is_wider = bool(instance.drivers or has_limits or solution.exceptions or solution.absences)
-    is_wider = is_wider or any(entry.keys() != {"routes"} for entry in drivers)
-    document = {
-        "format": SOLUTION_FORMATS[is_wider],
-        **cover_entries(instance, solution),
-        "objective": plain(solution.objective(instance, vehicle_cost)),
-        "vehicles": solution.vehicles,
-        "travel_time": plain(solution.travel_time(instance)),
-        "made_for": made_for(instance) if is_wider else None,
-        "drivers": drivers,
-    }
-    write_document(document, path)
-
-
-def write_attempt(
-    instance: Instance, solution: Solution, left_out: Mapping[str, str], path: str | Path
-) -> None:
-    """`left_out` has the cause for each customer with an order that the plan does not serve."""
-    days = dict(zip(instance.ids, solution.unserved(instance)[1:]))
-    document = {
-        "format": ATTEMPT_FORMAT,
-        "feasible": False,
-        "left_out": [
-            {"id": name, "days": (np.flatnonzero(days[name]) + 1).tolist(), "cause": cause}
-            for name, cause in left_out.items()
-        ],
-        **cover_entries(instance, solution),
-        "made_for": made_for(instance),
-        "drivers": _drivers(instance, solution),
-    }
-    write_document(document, path)
-
-
-def _drivers(instance: Instance, solution: Solution) -> list[dict[str, Any]]:
-    """Numbered drivers need no `id`: each has the row of its number, if need be after idle ones."""
-    flexible, names = instance.schedule == "flexible", labels_by_id(instance, solution)
-    timetable = schedules(instance, solution) if flexible else []
-    idle: dict[str, Any] = {"routes": [[]] * instance.days}
-    named = []
-    for row, (name, week) in enumerate(zip(driver_labels(instance, solution), solution.routes)):
-        entry: dict[str, Any] = {"routes": [[instance.ids[n - 1] for n in route] for route in week]}
-        if flexible:
-            times = [plain_list(day.times) for day in timetable[row]]
-            entry["departures"] = [day[0] if day else None for day in times]
-            entry["starts"] = [day[1:] for day in times]
-        named.append((name, entry))
-    named += [(name, idle) for id_, name in names.items() if id_ not in solution.driver_ids]
-    numbers = [str(number) for number in range(1, len(named) + _MOST_IDLE_ROWS + 1)]
-    by_name = dict(named)
-    if instance.drivers or len(by_name) < len(named) or by_name.keys() - numbers:
-        return [{"id": name, **entry} for name, entry in named]
-    return [by_name.get(number, idle) for number in numbers[: max(map(int, by_name), default=0)]]

@@ -1,9 +1,15 @@
-"""Typed access to a JSON document, with errors that say where a value is wrong."""
+"""Reads the values of a JSON document by type, with errors that say where a value is wrong.
 
-import difflib
+A *place* is the path to a value, such as `customers[2].demand`. Most methods *refuse* a faulty
+value, which means that they raise `InputError`. Those that read many numbers *note* each fault in
+the document's `Problems` instead and put NaN in its place, so that the user sees all faults at once.
+
+pydantic is not used, because importing it takes longer than reading a usual file.
+"""
+
 import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -12,75 +18,86 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.benchmarks.foreign import unsupported
 from convrptw.formats.limits import MAX_MAGNITUDE
-from convrptw.formats.problems import Problems
+from convrptw.formats.problems import Problems, spelling_advice
 from convrptw.model.instance import Floats
 
 
-class _Pairs(tuple[tuple[str, Any], ...]):
-    """An object as written: a dict would silently keep only the last of two equal keys."""
-
-
-@dataclass(frozen=True)
+@dataclass
 class JsonValue:
-    raw: Any
-    source: str
-    place: str = ""  # such as customers[2].demand
+    """One value of a document, with its place."""
 
-    @classmethod
-    def parse(cls, text: str, source: str) -> "JsonValue":
+    # An object is held as a tuple of (key, value) pairs, since a dict would hide a repeated key.
+    raw: Any
+    source: str  # the file's name, for messages
+    place: str
+    problems: Problems  # shared by all values of the document
+
+    @staticmethod
+    def parse(text: str, source: str) -> "JsonValue":
         try:
-            return cls(json.loads(text, object_pairs_hook=_Pairs), source)
+            return JsonValue(json.loads(text, object_pairs_hook=tuple), source, "", Problems())
         except json.JSONDecodeError as error:
-            place = f"{source}, line {error.lineno}, column {error.colno}"
-            raise InputError(f"{place}: not valid JSON: {error.msg}") from None
+            raise InputError(
+                f"{source}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+            ) from None
         except (ValueError, RecursionError):
             raise InputError(f"{source}: a number is too long or the nesting too deep") from None
 
-    @classmethod
-    def of(cls, value: Any, source: str, place: str) -> "JsonValue":
-        """A value of Python's."""
-        return cls(_as_json(value), source, place)
+    @property
+    def is_list(self) -> bool:
+        return isinstance(self.raw, list)
+
+    @property
+    def has_inner_list(self) -> bool:
+        return self.is_list and list in map(type, self.raw)
+
+    def message(self, problem: str) -> str:
+        """Put the file's name and the value's place in front of the problem."""
+        return ": ".join(filter(None, (self.source, self.place, problem)))
 
     def refuse(self, problem: str) -> NoReturn:
-        raise InputError(": ".join(filter(None, (self.source, self.place, problem))))
+        raise InputError(self.message(problem))
 
     def expected(self, kind: str) -> NoReturn:
-        containers: dict[type, str] = {_Pairs: "an object", list: "a list"}
-        found = containers.get(type(self.raw)) or json.dumps(self.raw)[:40]
-        self.refuse(f"expected {kind}, found {found}")
+        """Refuse the value, saying what should stand here and what does."""
+        found = {tuple: "an object", list: "a list"}.get(type(self.raw))
+        self.refuse(f"expected {kind}, found {found or json.dumps(self.raw)[:40]}")
+
+    def part(self, raw: Any, place: str) -> "JsonValue":
+        """Make another value of the same document."""
+        return JsonValue(raw, self.source, place, self.problems)
 
     def members(self) -> dict[str, "JsonValue"]:
-        if not isinstance(self.raw, _Pairs):
+        """Read an object that may have any keys."""
+        if not isinstance(self.raw, tuple):
             self.expected("an object")
         for key, count in Counter(key for key, _ in self.raw).items():
             if count > 1:
                 self.refuse(f"the key {key[:40]!r} appears {count} times")
-        prefix = f"{self.place}." if self.place else ""
-        return {key: JsonValue(raw, self.source, prefix + key) for key, raw in self.raw}
+        prefix = self.place and f"{self.place}."
+        return {key: self.part(raw, prefix + key) for key, raw in self.raw}
 
-    def fields(
-        self, required: Sequence[str], optional: Sequence[str] = ()
-    ) -> dict[str, "JsonValue"]:
-        """The members of an object with known keys. An optional null counts as absent."""
-        members, known = self.members(), [*required, *optional]
-        for key in members:
+    def fields(self, required: Sequence[str], optional: Iterable[str] = ()) -> "JsonFields":
+        """Read an object that may have only these keys. An optional null counts as absent."""
+        fields, known = JsonFields(), [*required, *optional]
+        for key, value in self.members().items():
             if key not in known:
-                similar = difflib.get_close_matches(key.lower(), known, n=1)
-                advice = f"did you mean {similar[0]!r}?" if similar else f"use {', '.join(known)}"
-                self.refuse(f"unknown key {key[:40]!r}; {unsupported(key[:40]) or advice}")
+                advice = unsupported(key[:40]) or spelling_advice(key.lower(), known, quote="'")
+                self.refuse(f"unknown key {key[:40]!r}; {advice}")
+            if key in required or value.raw is not None:
+                fields[key] = value
         for key in required:
-            if key not in members:
+            if key not in fields:
                 self.refuse(f"the key {key!r} is missing")
-        return {
-            key: value for key, value in members.items() if key in required or value.raw is not None
-        }
+        return fields
 
     def items(self, length: int | None = None, one_per: str = "") -> list["JsonValue"]:
-        if not isinstance(self.raw, list):
+        """Read a list. If it must have a certain length, `one_per` says why, such as "day"."""
+        if not self.is_list:
             self.expected("a list")
-        if length is not None and len(self.raw) != length:
+        if length not in (None, len(self.raw)):
             self.refuse(f"expected {length} entries, one per {one_per}, found {len(self.raw)}")
-        return [JsonValue(raw, self.source, f"{self.place}[{i}]") for i, raw in enumerate(self.raw)]
+        return [self.part(raw, f"{self.place}[{index}]") for index, raw in enumerate(self.raw)]
 
     def number(self, signed: bool = False) -> float:
         if type(self.raw) not in (int, float):
@@ -91,30 +108,30 @@ class JsonValue:
             self.expected("a number that is not negative")
         return float(self.raw)
 
-    def numbers(self, length: int, one_per: str, problems: Problems) -> Floats:
-        """A list of numbers, none negative. A faulty one is noted, and becomes NaN."""
-        raw = self.raw
-        # A matrix has millions of entries, so places are worked out only when one is wrong.
-        if (
-            isinstance(raw, list)
-            and len(raw) == length
-            and all(type(entry) in (int, float) and 0 <= entry <= MAX_MAGNITUDE for entry in raw)
-        ):
-            return np.array(raw, dtype=np.float64)
-        with problems.noting():
-            return np.array([problems.number(item.number) for item in self.items(length, one_per)])
-        return np.full(length, np.nan)
+    def positive(self) -> float:
+        return self.number() or self.expected("a number above 0")
 
     def count(self) -> int:
-        value = self.number(signed=True)
-        if value < 1 or not value.is_integer():
+        if self.number(signed=True) < 1 or self.raw % 1:
             self.expected("a whole number above 0")
-        return int(value)
+        return int(self.raw)
+
+    def numbers(self, length: int, one_per: str) -> Floats:
+        """Read a list of numbers that are not negative, and note its faults."""
+        # A matrix has millions of entries, so their places are worked out only if one is wrong.
+        if (
+            self.is_list
+            and len(self.raw) == length
+            and all(type(raw) in (int, float) and 0 <= raw <= MAX_MAGNITUDE for raw in self.raw)
+        ):
+            return np.array(self.raw, float)
+        with self.problems.noting():
+            entries = self.items(length, one_per)
+            return np.array([self.problems.number(entry.number) for entry in entries])
+        return np.full(length, np.nan)
 
     def flag(self) -> bool:
-        if not isinstance(self.raw, bool):
-            self.expected("true or false")
-        return self.raw
+        return self.raw if isinstance(self.raw, bool) else self.expected("true or false")
 
     def text(self) -> str:
         if not isinstance(self.raw, str) or not self.raw.strip():
@@ -123,20 +140,53 @@ class JsonValue:
             self.expected("valid Unicode text")
         return self.raw
 
+    def texts(self, length: int, one_per: str) -> tuple[str, ...]:
+        return tuple(entry.text() for entry in self.items(length, one_per))
+
     def identifier(self) -> str:
-        """Text, or a whole number taken as its digits."""
-        if type(self.raw) is int or (type(self.raw) is float and self.raw.is_integer()):
-            return str(int(self.raw))
-        return self.text()
+        """Read an id: a text, or a whole number that is taken as its digits."""
+        is_whole = type(self.raw) in (int, float) and self.raw % 1 == 0
+        return str(int(self.raw)) if is_whole else self.text()
 
 
-def _as_json(value: Any) -> Any:
-    """Anything that JSON cannot hold becomes text, which is refused as a number."""
+class JsonFields(dict[str, JsonValue]):
+    """The members of an object, by key."""
+
+    def among(self, *keys: str) -> list[JsonValue]:
+        """The values of those of the keys that the object has."""
+        return [self[key] for key in keys if key in self]
+
+    def read(self, **readers: Callable) -> dict[str, Any]:
+        """Read each member with the function that is given for its key, and skip absent ones."""
+        return {key: read(self[key]) for key, read in readers.items() if key in self}
+
+
+def unique_ids(values: Iterable[JsonValue]) -> tuple[str, ...]:
+    """Read ids, and note each that is faulty or repeated. A faulty one becomes "?"."""
+    ids, first_places = [], dict[str, str]()
+    for value in values:
+        name = "?"
+        with value.problems.noting():
+            name = value.identifier()
+            if name in first_places:
+                value.refuse(f"duplicate id {name!r}, first used at {first_places[name]}")
+            first_places[name] = value.place
+        ids.append(name)
+    return tuple(ids)
+
+
+def as_json(value: Any) -> Any:
+    """Convert Python's lists, arrays and mappings to what `JsonValue.raw` holds for a file.
+
+    Anything that JSON cannot hold becomes text, which is then refused where a number is expected.
+    """
     if hasattr(value, "__array__"):
         array = np.asarray(value)
-        return array.tolist() if array.dtype.kind in "biufU" else _as_json(array.tolist())
+        value = array.tolist()
+        if array.dtype.kind in "biufU":  # its entries are plain numbers or texts already
+            return value
     if isinstance(value, list | tuple | range):
-        return list(map(_as_json, value))
+        return list(map(as_json, value))
     if isinstance(value, Mapping):
-        return _Pairs((str(key), _as_json(entry)) for key, entry in value.items())
+        return tuple((str(key), as_json(entry)) for key, entry in value.items())
     return value if isinstance(value, int | float | str | None) else repr(value)

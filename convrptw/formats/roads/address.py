@@ -1,4 +1,8 @@
-"""The address of a server. Runs log and save it, so secrets come from the environment instead."""
+"""Checks the address of an OSRM server, and reads what else the user wants sent to it.
+
+Runs log and save the address, so it may hold no secret. A login and further query parameters come
+from environment variables instead.
+"""
 
 import os
 import re
@@ -16,18 +20,20 @@ _TABLE_OPTIONS = {
 
 
 def table_options() -> str:
-    """The part of the user's query that changes the trips, whatever its order and encoding."""
+    """Return the part of the user's query that changes the trips, in one order and encoding."""
     given = parse_qsl(os.environ.get(QUERY_VARIABLE, ""))
     options = [(name, value) for name, value in given if name in _TABLE_OPTIONS]
     return urlencode(sorted(options, key=lambda option: option[0]))
 
 
 def query_secrets() -> list[str]:
+    """Return the values in the user's query that must never be shown."""
     parts = (part.split("=", 1) for part in os.environ.get(QUERY_VARIABLE, "").split("&"))
     return [unquote(part[-1]) for part in parts if part[0] not in _TABLE_OPTIONS]
 
 
 def refuse_secrets(url: object) -> None:
+    """Refuse an address with a login or a query. The config calls this before it saves anything."""
     if isinstance(url, str) and ("@" in url or "?" in url):
         raise InputError(
             "osrm_url is saved with each run, so it may hold no password or query; set the "
@@ -36,7 +42,7 @@ def refuse_secrets(url: object) -> None:
 
 
 def require_address(url: object) -> None:
-    """The messages do not repeat it, as a mistyped one may hold a password."""
+    """Refuse an unusable address without repeating it, as a mistyped one may hold a password."""
     refuse_secrets(url)
     if re.search("/(table|route)/v1", str(url)):
         raise InputError("osrm_url must end before /table/v1; the profile is osrm_profile")

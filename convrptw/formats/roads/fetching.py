@@ -1,4 +1,9 @@
-"""The matrices for a list of places: what is kept, and then the rest in pages from the server."""
+"""Gives the matrices of travel by road between some places, for the reader of tables.
+
+Trips come from the cache where it has them. The others are asked of the server in *pages*: requests
+for a limited number of sources and destinations. Each page is saved as it arrives, so that after a
+failure the next command goes on where this one stopped.
+"""
 
 import logging
 import time
@@ -7,125 +12,145 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.roads.address import table_options
-from convrptw.formats.roads.block import NO_ROAD, PER_DEGREE, PER_UNIT, UNKNOWN, Block, Whole
-from convrptw.formats.roads.kept import folder_for, keep, kept_blocks, turn
-from convrptw.formats.roads.server import Server, TooBigError, show_progress
+from convrptw.formats.roads.cache import (
+    NO_ROAD,
+    PER_DEGREE,
+    PER_UNIT,
+    Int32s,
+    TripBlock,
+    cache_folder,
+    fetching_lock,
+    load_blocks,
+    save_block,
+)
+from convrptw.formats.roads.server import OsrmServer, TooBigError, show_progress
 from convrptw.formats.tables.words import quoted
-from convrptw.model.instance import Floats
+from convrptw.model.instance import Flags, Floats
 from convrptw.model.labels import count_label
 from convrptw.model.travel import great_circle_km
 
 _log = logging.getLogger(__name__)
 
-PROFILE = "driving"
-TABLE_SIZE = 100  # osrm-routed's own default; the URL then stays under the usual limit of 8 kB
-TIMEOUT = 60.0
+_DEFAULT_PROFILE = "driving"
+_DEFAULT_PAGE_SIZE = 100  # osrm-routed's own limit; the URL then stays under the usual 8 kB
+_DEFAULT_TIMEOUT = 60.0
 _PROGRESS_SECONDS = 3.0
+_UNKNOWN = -2  # in place of a duration or a distance that is still to be fetched
 
 
 class Roads(NamedTuple):
+    """The trips between the places, from the row to the column."""
+
     minutes: Floats  # infinite where there is no road
-    km: Floats | None
+    km: Floats | None  # None if the server gives no distances
     metres_off: Floats  # from each place to the nearest road
 
 
 def by_road(degrees: Floats, names: Sequence[str], url: str, options: ReadOptions) -> Roads:
-    url, profile = url.rstrip("/"), options.osrm_profile or PROFILE
-    folder = folder_for(url, profile, table_options(), options.osrm_cache_path)
-    places = list(map(tuple, np.rint(degrees * PER_DEGREE).astype(int).tolist()))
-    matrix = _Matrix(list(dict.fromkeys(places)))
-    matrix.load(folder)
-    if matrix.missing.any():
-        server = Server(url, profile, options.osrm_timeout or TIMEOUT, dict(zip(places, names)))
-        with turn(folder):
-            matrix.load(folder)  # another run may have fetched them meanwhile
-            _fetch(matrix, server, int(options.osrm_table_size or TABLE_SIZE), folder)
+    """Get all trips between the places at these `degrees`. Their `names` are only for messages."""
+    url, profile = url.rstrip("/"), options.osrm_profile or _DEFAULT_PROFILE
+    folder = cache_folder(url, profile, table_options(), options.osrm_cache_path)
+    places = np.rint(degrees * PER_DEGREE).astype(np.int32)
+    name_of = dict(zip(map(tuple, places.tolist()), names))
+    known = _KnownTrips(list(name_of))
+    known.load(folder)
+    if known.missing.any():
+        server = OsrmServer(url, profile, options.osrm_timeout or _DEFAULT_TIMEOUT, name_of)
+        with fetching_lock(folder):
+            known.load(folder)  # another run may have fetched them meanwhile
+            _fetch(known, server, int(options.osrm_table_size or _DEFAULT_PAGE_SIZE), folder)
     _log.info("Road times are kept in %s; delete that folder to fetch them anew", folder)
 
-    nodes = [matrix.index[place] for place in places]
-    durations, distances = (matrix.trips[..., part][np.ix_(nodes, nodes)] for part in (0, 1))
+    rows = known.rows_of(places)
+    durations, distances = known.trips[np.ix_(rows, rows)].transpose(2, 0, 1)
     has_road = durations != NO_ROAD
-    has_distances = (distances[has_road] != NO_ROAD).all()
     return Roads(
         minutes=np.where(has_road, durations / PER_UNIT / 60, np.inf),
-        km=distances.clip(min=0) / (1000 * PER_UNIT) if has_distances else None,
-        metres_off=1000 * great_circle_km(degrees, matrix.snapped[nodes] / PER_DEGREE),
+        km=None if NO_ROAD in distances[has_road] else distances.clip(min=0) / (1000 * PER_UNIT),
+        metres_off=1000 * great_circle_km(degrees, known.snapped[rows] / PER_DEGREE),
     )
 
 
-class _Matrix:
-    """The trips between distinct places, as far as they are known."""
+class _KnownTrips:
+    """The trips between distinct places, as far as they are known. Arrays are as in `TripBlock`."""
 
-    def __init__(self, places: list[tuple[int, ...]]) -> None:
-        self.index = {place: number for number, place in enumerate(places)}
-        self.places = np.array(places, dtype=np.int32)
+    def __init__(self, places: list[tuple]) -> None:
+        self._row_of = {place: row for row, place in enumerate(places)}
+        self.places = np.array(places, np.int32)
         self.snapped = self.places.copy()
-        self.trips = np.full((len(places), len(places), 2), UNKNOWN, dtype=np.int32)
+        self.trips = np.full((len(places), len(places), 2), _UNKNOWN, np.int32)
 
     @property
-    def missing(self) -> NDArray[np.bool_]:
-        return np.asarray(self.trips[..., 0] == UNKNOWN)
+    def missing(self) -> Flags:
+        """By source and destination, whether the trip is still unknown."""
+        return self.trips[..., 0] == _UNKNOWN
+
+    def rows_of(self, places: Int32s) -> Int32s:
+        """Find each place's row, which is also its column. Any other place gets -1."""
+        return np.array([self._row_of.get(tuple(place), -1) for place in places.tolist()], int)
 
     def load(self, folder: Path) -> None:
-        for block in kept_blocks(folder):
+        for block in load_blocks(folder):
             self.add(block)
 
-    def add(self, block: Block) -> None:
-        """A trip keeps its first value, so that an earlier run repeats even if the map changed."""
-        rows, columns = self._numbers(block.sources), self._numbers(block.destinations)
-        ours = np.ix_(rows[rows >= 0], columns[columns >= 0])
-        known, given = self.trips[ours], block.trips[np.ix_(rows >= 0, columns >= 0)]
-        self.trips[ours] = np.where(known == UNKNOWN, given, known)
-        self.snapped[rows[rows >= 0]] = block.snapped[rows >= 0]
+    def add(self, block: TripBlock) -> None:
+        """Take the block's new trips. Known ones stay, so that a run repeats on a changed map."""
+        rows, columns = self.rows_of(block.sources), self.rows_of(block.destinations)
+        is_source, is_destination = rows >= 0, columns >= 0
+        cells = np.ix_(rows[is_source], columns[is_destination])
+        old, new = self.trips[cells], block.trips[is_source][:, is_destination]
+        self.trips[cells] = np.where(old == _UNKNOWN, new, old)
+        self.snapped[rows[is_source]] = block.snapped[is_source]
 
-    def _numbers(self, places: Whole) -> NDArray[np.intp]:
-        return np.array([self.index.get(tuple(place), -1) for place in places.tolist()], np.intp)
-
-    def pages(self, size: int) -> Iterator[tuple[Whole, Whole]]:
-        """Sources, with destinations that they lack. New places, which lack all, go apart."""
+    def pages(self, size: int) -> Iterator[tuple[Int32s, Int32s]]:
+        """Yield the sources and the destinations of requests that cover all missing trips."""
         missing = self.missing
+        # New places lack all their trips, and the others only a few, so they get separate pages.
         is_new = missing.all(axis=1)
-        for rows in map(np.flatnonzero, (is_new, missing.any(axis=1) & ~is_new)):
-            for start in range(0, len(rows), size):
-                some = rows[start : start + size]
-                lacking = self.places[missing[some].any(axis=0)]
-                for first in range(0, len(lacking), size):
-                    yield self.places[some], lacking[first : first + size]
+        for is_in_group in (is_new, missing.any(axis=1) & ~is_new):
+            for rows in _chunks(np.flatnonzero(is_in_group), size):
+                for destinations in _chunks(self.places[missing[rows].any(axis=0)], size):
+                    yield self.places[rows], destinations
 
 
-def _fetch(matrix: _Matrix, server: Server, size: int, folder: Path) -> None:
-    """Each page is kept as it arrives, so the next command goes on where this one stopped."""
-    if not (total := int(matrix.missing.sum())):
+def _chunks(values: np.ndarray, size: int) -> list[np.ndarray]:
+    return [values[start : start + size] for start in range(0, len(values), size)]
+
+
+def _fetch(known: _KnownTrips, server: OsrmServer, page_size: int, folder: Path) -> None:
+    """Fetch the missing trips. Whenever the server finds a page too big, halve the size."""
+    if not (total := known.missing.sum()):
         return
     _log.info("Asking %s for %s", server.url, count_label(total, "trip"))
-    due = time.monotonic() + _PROGRESS_SECONDS
-    while pages := list(matrix.pages(size)):
-        for number, (sources, destinations) in enumerate(pages, start=1):
+    last_report = time.monotonic()
+    while pages := list(known.pages(page_size)):
+        while pages:
+            page = pages.pop(0)
             try:
-                keep(folder, block := server.table(sources, destinations))
+                save_block(folder, block := server.table(*page))
             except InputError as error:
-                size = max(len(sources), len(destinations)) // 2
-                if isinstance(error, TooBigError) and size:
+                page_size = max(map(len, page)) // 2
+                if isinstance(error, TooBigError) and page_size:
                     break
-                raise InputError(f"{error}{_lacking(matrix, server)}") from None
-            matrix.add(block)
-            if time.monotonic() > due and number < len(pages):
-                percent = 100 - 100 * matrix.missing.sum() / total
-                left = count_label(len(pages) - number, "request")
-                show_progress("Fetched %d%% of the trips; %s to go", percent, left)
-                due = time.monotonic() + _PROGRESS_SECONDS
+                raise InputError(f"{error}{_note_on_missing_trips(known, server)}") from None
+            known.add(block)
+            if pages and time.monotonic() > last_report + _PROGRESS_SECONDS:
+                percent = 100 - 100 * known.missing.sum() / total
+                requests = count_label(len(pages), "request")
+                show_progress("Fetched %d%% of the trips; %s to go", percent, requests)
+                last_report = time.monotonic()
 
 
-def _lacking(matrix: _Matrix, server: Server) -> str:
-    missing = matrix.missing
+def _note_on_missing_trips(known: _KnownTrips, server: OsrmServer) -> str:
+    """For the end of an error, name the places that lack trips, unless nothing is known at all."""
+    missing = known.missing
     if missing.all():
         return ""
-    new = missing.all(axis=1) | missing.all(axis=0)
-    places = matrix.places[new if new.any() else missing.any(axis=1)].tolist()
+    is_new = missing.all(axis=1) | missing.all(axis=0)
+    places = known.places[is_new if is_new.any() else missing.any(axis=1)]
     names = quoted((server.names[tuple(place)] for place in places), most=5)
     return f"\nThe other trips are kept, but some are missing for {names}"

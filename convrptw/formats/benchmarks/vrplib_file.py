@@ -1,0 +1,91 @@
+"""Splits a file in VRPLIB's layout into its fields. LKH's tour files have the same layout.
+
+A *field* is either a line such as `CAPACITY : 200`, or a *section*: a line such as
+`DEMAND_SECTION`, followed by rows of numbers. The first word of either is its *key*.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import NoReturn
+
+from convrptw.errors import InputError
+from convrptw.formats.benchmarks.excerpts import Excerpt, filled_lines, name_unused_lines
+
+_KEY_AND_VALUE = re.compile(r"([A-Za-z][\w-]*)\s*(?::\s*|\s+|$)(.*)")
+_SIGN_OF_VRPLIB = re.compile(r"\n[^\S\n]*(DIMENSION\s*[:\s]\s*\d|(NODE_COORD|DEMAND)_SECTION)")
+_SYNONYMS = {
+    "SVC_TIME_SECTION": "SERVICE_TIME_SECTION",
+    "TIME_WINDOWS_SECTION": "TIME_WINDOW_SECTION",
+    "LINEHAUL_SECTION": "DEMAND_SECTION",
+    "DAYS": "NUM_DAYS",
+}
+
+
+def is_vrplib(text: str) -> bool:
+    return bool(_SIGN_OF_VRPLIB.search("\n" + text[:100_000].upper()))
+
+
+@dataclass
+class VrplibField(Excerpt):
+    """The text after a key, and for a section its rows."""
+
+    rows: list[Excerpt]
+
+
+class VrplibFile(dict[str, VrplibField]):
+    """The fields of a file, by their keys in capitals."""
+
+    def __init__(self, text: str, source: str) -> None:
+        self.source = source
+        section, is_after_end, unused = None, False, []
+        for line in filled_lines(text, source):
+            match = _KEY_AND_VALUE.fullmatch(line.text)
+            key = match[1].upper() if match else ""
+            if line.text.startswith("#"):
+                if section:  # it may be a row that was switched off
+                    unused.append(line.text)
+            elif is_after_end:
+                if key.endswith("_SECTION"):
+                    line.refuse(f"{key} comes after EOF")
+                unused.append(line.text)
+            elif key == "EOF":
+                is_after_end = True
+            elif match:
+                key, value = _SYNONYMS.get(key, key), match[2].strip("\"' ")
+                if key in self and key != "COMMENT":
+                    line.refuse(f"{key} appears twice")
+                self[key] = VrplibField(line.place, value, [])
+                section = self[key] if key.endswith("_SECTION") else None
+                if section and value:  # the first row stands beside the key
+                    section.rows.append(section)
+            elif section:
+                section.rows.append(line)
+            else:
+                line.refuse(f"expected KEY : VALUE or a section, found {line.text[:40]!r}")
+        name_unused_lines(source, unused)
+
+    def refuse(self, problem: str) -> NoReturn:
+        raise InputError(f"{self.source}: {problem}")
+
+    def text(self, key: str) -> str:
+        """The text after the key, which is empty if the file lacks the field."""
+        return self[key].text if key in self else ""
+
+    def rows(self, key: str) -> list[Excerpt]:
+        """The rows of a section, or none if the file lacks it."""
+        return self[key].rows if key in self else []
+
+    def choice(self, key: str, *choices: str) -> str:
+        """Read a field that must be one of the choices. The first of them is its default."""
+        if key not in self:
+            return choices[0]
+        if (text := self.text(key)).upper() not in choices:
+            self[key].refuse(f"{key} {text[:40]!r} is not supported; use {', '.join(choices)}")
+        return text.upper()
+
+    def count(self, key: str, default: int = 1) -> int:
+        """Read a field that must be a whole number above 0."""
+        value = self[key].positive(key) if key in self else default
+        if value % 1:
+            self[key].refuse(f"{key} must be a whole number")
+        return int(value)

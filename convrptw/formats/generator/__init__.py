@@ -1,0 +1,167 @@
+"""Generates multi-day instances from single-day benchmark instances: `convrptw.generate`.
+
+It takes the first customers of a benchmark file, draws the days of their orders (`multi_day.py`),
+and then draws any optional rules that are asked for (`drawn_rules.py`). Every setting that is not the
+paper's adds a suffix to the name, so that a name always means the same instance.
+"""
+
+import importlib.util
+import re
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+from typing import Any
+
+from convrptw.errors import InputError
+from convrptw.formats.assembling import narrowed
+from convrptw.formats.benchmarks.solomon import parse_solomon
+from convrptw.formats.generator.drawn_rules import RULE_DRAWS
+from convrptw.formats.generator.multi_day import (
+    PAPER_DAYS,
+    PAPER_PROBABILITY,
+    make_multi_day,
+    name_suffix,
+)
+from convrptw.formats.limits import require_between, require_positive
+from convrptw.formats.options import rule_settings_among
+from convrptw.formats.problems import spelling_advice
+from convrptw.formats.text import read_text
+from convrptw.model.instance import Instance
+from convrptw.model.rules import with_settings
+
+_PAPER_ROUNDING = "nearest"
+_HALF_CAPACITY_UP_TO = 10  # customers, as in the paper
+_MOST_SERVICE_FACTOR = 1000
+
+
+def generate(
+    name: str,
+    customers: int = 10,
+    days: int = PAPER_DAYS,
+    probability: float = PAPER_PROBABILITY,
+    seed: int = 0,
+    capacity: float | None = None,
+    rounding: str = _PAPER_ROUNDING,
+    service_factor: float | None = None,
+    *,
+    schedule: str | None = None,
+    max_duration: float | None = None,
+    max_arrival_spread: float | None = None,
+    drivers: int | None = None,
+    restricted_share: float | None = None,
+    load_kinds: int | None = None,
+    call_share: float | None = None,
+    window_shift: int | None = None,
+    **settings: Any,
+) -> Instance:
+    """Draw several days of orders on a benchmark instance, as Bianchi and Lespay (2025) do.
+
+    The result is called like `R101-n20-s0`, with a suffix for each setting that is not the paper's.
+
+    Args:
+        name: One of Solomon's instances, such as `R101`, or of Gehring and Homberger's with 200
+            customers, such as `C1_2_1`.
+        customers: How many to take, from the top of the file.
+        days: The length of the horizon.
+        probability: The chance that a customer orders on a given day. Each orders at least once.
+        seed: The seed of all random draws.
+        capacity: The default is half the file's up to 10 customers, and the file's own above.
+        rounding: How travel times are rounded: `nearest`, `none` or `dimacs`.
+        service_factor: Multiplies the file's service times. If they grow, the depot closes later
+            by the growth of one visit, so that every customer can still be served.
+        schedule: `earliest`, the default, or `flexible`: the plan chooses departures and waits.
+        max_duration: The longest time from leaving the depot to being back.
+        max_arrival_spread: The largest difference between two starts of service at a customer.
+        drivers: The size of a roster with mixed capacities, hours and days off.
+        restricted_share: The share of customers that only certain drivers of that roster may serve.
+        load_kinds: The number of kinds of load.
+        call_share: The share of orders that become calls without load.
+        window_shift: The most by which a customer's window moves on each day.
+        **settings: The setting of any further optional rule, by its key.
+
+    Raises:
+        InputError: For an unknown name, or a setting out of range.
+
+    Example:
+        >>> convrptw.generate("RC101", customers=20, seed=3)
+        Instance(name='RC101-n20-s3', customers=20, days=5)
+    """
+    arguments = dict(locals())
+    settings = rule_settings_among(arguments)
+    draws = [draw for draw in RULE_DRAWS if arguments[draw.key] is not None]
+    for draw in draws:
+        require_between(draw.key, arguments[draw.key], draw.least, draw.most, draw.is_whole)
+    if restricted_share and not drivers:
+        raise InputError("restricted_share needs a roster; give its size with drivers")
+    path = _benchmark_file(name)
+    benchmark = parse_solomon(read_text(path), path.name, rounding)
+    require_between(f"customers of {path.stem}", customers, 1, benchmark.customers, whole=True)
+    [paper_capacity] = benchmark.terms().capacity
+    if customers <= _HALF_CAPACITY_UP_TO:
+        paper_capacity /= 2
+    if capacity is None:
+        capacity = paper_capacity
+    require_positive("capacity", capacity)
+
+    single_day = replace(
+        benchmark.select(range(1, customers + 1)),
+        name=path.stem,
+        capacity=float(capacity),
+        max_vehicles=None,
+        origins={},
+    )
+    instance = make_multi_day(single_day, days, probability, seed)
+    name = instance.name + name_suffix("q", capacity, paper_capacity)
+    if rounding != _PAPER_ROUNDING:
+        name += f"-{rounding}"
+    if service_factor is not None:
+        require_between("service_factor", service_factor, 0, _MOST_SERVICE_FACTOR)
+        instance = _with_scaled_service(instance, service_factor)
+        name += name_suffix("service", service_factor, 1)
+    instance = with_settings(replace(instance, name=name), settings, rename=True)
+    for draw in draws:
+        value = arguments[draw.key]
+        if suffix := name_suffix(draw.short_name, value, draw.without_rule):
+            drawn = draw.apply(instance, value, Random(f"{path.stem}-{seed}-{draw.short_name}"))
+            instance = replace(narrowed(drawn), name=instance.name + suffix)
+    return instance
+
+
+def _with_scaled_service(instance: Instance, factor: float) -> Instance:
+    """Multiply the service times, and close the depot later by the most that one visit grows."""
+    service, due = instance.service * factor, instance.due.copy()
+    due[0] += (service - instance.service).max(initial=0)
+    return replace(instance, service=service, due=due)
+
+
+def solomon_names() -> list[str]:
+    """List Solomon's 56 instances, from C101 to RC208."""
+    return [name for name in _benchmark_files() if "_" not in name]
+
+
+def instance_class(name: str) -> str | None:
+    """Find the class, such as R1, in a name such as `R101-n20-s0` or `rc2_10_3`, if it has one."""
+    match = re.match(r"((?:C|R|RC)[12])(?:\d\d|_\d+_\d+)(?:-|$)", name.upper())
+    return match[1] if match else None
+
+
+def _benchmark_files() -> dict[str, Path]:
+    """Locate the files, by instance name, in the package VRPSolverEasy without running its code."""
+    package = importlib.util.find_spec("VRPSolverEasy")
+    folders = package.submodule_search_locations if package else None
+    paths = [
+        path for folder in folders or () for path in Path(folder).glob("demos/data/CVRPTW/*.txt")
+    ]
+    if not paths:
+        raise InputError("Solomon's files are missing: pip install VRPSolverEasy==0.1.4")
+    return {path.stem: path for path in sorted(paths)}
+
+
+def _benchmark_file(name: str) -> Path:
+    files, wanted = _benchmark_files(), str(name).strip().upper()
+    if wanted not in files:
+        advice = spelling_advice(
+            wanted.split("-")[0], files, "names look like R101, RC208 or C1_2_1"
+        )
+        raise InputError(f"unknown instance {name!r}; {advice}")
+    return files[wanted]

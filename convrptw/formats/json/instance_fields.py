@@ -1,0 +1,199 @@
+"""Reads the fields of an instance that a JSON file and `make_instance` state in the same way.
+
+Both hand their values over in the layout of a file. `top` is the file's outermost object, with the
+capacity and the roster. `nodes` has one object for the depot and then one for each customer, with
+keys such as `ready` and `demand`. Travel is stated differently, so each caller reads that itself.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.json.values import JsonFields, JsonValue, unique_ids
+from convrptw.formats.limits import MAX_DRIVERS, MAX_KINDS, require_within
+from convrptw.formats.tables.words import quoted
+from convrptw.model.instance import Flags, Floats
+from convrptw.model.roster import Driver
+from convrptw.model.rules import SETTINGS
+from convrptw.model.rules.rule import Limit
+
+ONE_PER_NODE = "node (the depot, then the customers)"
+
+_DRIVER_KEYS = list(vars(Driver(id="")))  # `id` comes first
+
+
+def instance_fields(top: JsonFields, nodes: list[JsonFields], day_numbers: range) -> dict[str, Any]:
+    """Return keywords for `Instance`. The caller must still report the faults that were noted.
+
+    `day_numbers` are how `days_off` names the days: from 1 in a file, and from 0 in Python.
+    """
+    days, customers = len(day_numbers), nodes[1:]
+    capacity = _capacity(top["capacity"]) if "capacity" in top else ()
+    drivers = _roster(top["drivers"], len(capacity), day_numbers) if "drivers" in top else ()
+    capacity = capacity or (math.inf,) * len(drivers[0].capacity)
+    ids = unique_ids(customer["id"] for customer in customers)
+    demand, is_list = _orders(nodes, days, len(capacity))
+    return {
+        "ids": ids,
+        "capacity": capacity,
+        "drivers": drivers,
+        "demand": demand,
+        "calls": is_list,
+        **{key: _times_by_day(nodes, key, days) for key in ("service", "ready", "due")},
+        "allowed": _allowed_drivers(nodes, drivers),
+        "details": tuple(map(_details, customers)),
+        **top.read(
+            name=JsonValue.text,
+            max_vehicles=JsonValue.count,
+            day_names=lambda names: names.texts(days, "day"),
+            clock_times=JsonValue.flag,
+            load_names=lambda names: names.texts(len(capacity), "kind of load"),
+        ),
+        **_rule_settings(top),
+    }
+
+
+def node_matrix(rows: JsonValue, nodes: int) -> Floats:
+    """Read a matrix with a row and a column for each node, and note its faults."""
+    matrix = np.full((nodes, nodes), np.nan)
+    with rows.problems.noting():
+        for node, row in enumerate(rows.items(nodes, ONE_PER_NODE)):
+            matrix[node] = row.numbers(nodes, ONE_PER_NODE)
+    return matrix
+
+
+def _rule_settings(fields: JsonFields) -> dict[str, Any]:
+    """Read the settings of optional rules that the instance, or one driver, states."""
+    settings = {}
+    for key, rule in SETTINGS.items():
+        if value := fields.get(key):
+            if isinstance(rule, Limit):  # a file has no infinite limit: it leaves the key out
+                (value.number if rule.may_be_zero else value.positive)()
+            try:
+                settings[key] = rule.checked(value.raw)
+            except InputError as error:
+                raise InputError(f"{value.source}: {error!s:.100}") from None
+    return settings
+
+
+def _capacity(value: JsonValue, kinds: int = 0) -> tuple[float, ...]:
+    """Read one limit for each kind of load. `kinds` is their number, or 0 if that is still open."""
+    entries = value.items() if value.is_list else [value]
+    require_within(value.message(""), len(entries), MAX_KINDS, "kinds of load")
+    if kinds not in (0, len(entries)):
+        value.refuse(f"expected one limit per kind of load ({kinds}), found {len(entries)}")
+    limits = tuple(entry.number() for entry in entries)
+    return limits if any(limits) else value.expected("a number above 0")
+
+
+def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, ...]:
+    """Read the drivers. `kinds` is 0 if the instance has no capacity, so that each needs its own."""
+    entries = roster.items() or roster.refuse("a roster needs at least one driver")
+    require_within(roster.source, len(entries), MAX_DRIVERS, "drivers")
+    rows = [entry.fields(["id"], _DRIVER_KEYS[1:]) for entry in entries]
+    drivers, needs_capacity = [], not kinds
+
+    def days_off(days: JsonValue) -> tuple[int, ...]:
+        for day in days.items():
+            if day.number(signed=True) not in day_numbers:
+                day.expected(f"a day from {day_numbers[0]} to {day_numbers[-1]}")
+        return tuple(index for index, number in enumerate(day_numbers) if number in days.raw)
+
+    def capacity(limits: JsonValue) -> tuple[float, ...]:
+        return _capacity(limits, kinds)
+
+    for entry, row, name in zip(entries, rows, unique_ids(row["id"] for row in rows)):
+        with roster.problems.noting():
+            if needs_capacity and "capacity" not in row:
+                entry.refuse("the key 'capacity' is missing, here or for the whole instance")
+            own_terms = row.read(
+                days_off=days_off, capacity=capacity, ready=JsonValue.number, due=JsonValue.number
+            )
+            driver = Driver(id=name, **own_terms, **_rule_settings(row))
+            if driver.due < driver.ready:
+                row["due"].refuse("the latest return is before the earliest departure")
+            drivers.append(driver)
+            kinds = kinds or len(driver.capacity)
+    roster.problems.stop_if_any()
+    return tuple(drivers)
+
+
+def _column(nodes: list[JsonFields], key: str) -> list[tuple[int, JsonValue]]:
+    """Each node that has the key, with its value."""
+    return [(node, fields[key]) for node, fields in enumerate(nodes) if key in fields]
+
+
+def _orders(nodes: list[JsonFields], days: int, kinds: int) -> tuple[Floats, Flags]:
+    """Read the amounts by node, day and kind of load, and tell which orders are written as lists.
+
+    An order that is a list is a visit even if it has no load.
+    """
+    amounts, is_list = np.zeros((len(nodes), days, kinds)), np.zeros((len(nodes), days), bool)
+    for node, week in _column(nodes, "demand"):
+        if kinds == 1 and not week.has_inner_list:  # the usual case, which is quicker to read
+            amounts[node, :, 0] = week.numbers(days, "day")
+            continue
+        with week.problems.noting():
+            for day, order in enumerate(week.items(days, "day")):
+                is_list[node, day] = order.is_list
+                if not order.is_list:
+                    amounts[node, day] = order.problems.number(_single_amount, order, kinds)
+                else:  # [0] is a call without load, however many kinds there are
+                    length = 1 if order.raw == [0] else kinds
+                    amounts[node, day] = order.numbers(length, "kind of load")
+    return amounts, is_list
+
+
+def _single_amount(order: JsonValue, kinds: int) -> float:
+    if order.number() and kinds > 1:
+        order.expected(f"0, or a list with an amount for each of the {kinds} kinds of load")
+    return order.raw
+
+
+def _times_by_day(nodes: list[JsonFields], key: str, days: int) -> Floats:
+    """Read `service`, `ready` or `due` by node and day. A single number holds on every day."""
+    times, is_window = np.zeros((len(nodes), days)), key != "service"
+    for node, value in _column(nodes, key):
+        if is_window and value.has_inner_list:
+            value.refuse("several windows in a day are not supported")
+        if value.is_list:
+            times[node] = value.numbers(days, "day")
+        else:
+            times[node] = value.problems.number(value.number)
+        if is_window and node == 0 and np.ptp(times[0]) > 0:
+            value.refuse("the depot's hours must be the same on every day")
+    return times
+
+
+def _allowed_drivers(nodes: list[JsonFields], drivers: Sequence[Driver]) -> Flags:
+    """Read who may serve whom, by node and driver. A customer without a list admits everyone."""
+    index_of = {driver.id: index for index, driver in enumerate(drivers)}
+    allowed = np.ones((len(nodes), len(drivers)), bool)
+
+    def driver_index(name: JsonValue) -> int:
+        if name.identifier() not in index_of:
+            name.expected(f"a driver of the roster ({quoted(index_of)})")
+        return index_of[name.identifier()]
+
+    for node, names in _column(nodes, "drivers"):
+        with names.problems.noting():
+            if not drivers:
+                names.refuse("allowed drivers need a roster, under 'drivers'")
+            if not (admitted := list(map(driver_index, names.items()))):
+                names.refuse("the list is empty; leave it out to allow every driver")
+            allowed[node] = False
+            allowed[node, admitted] = True
+    return allowed
+
+
+def _details(customer: JsonFields) -> dict[str, str]:
+    """Read a customer's texts for people, by heading. Blank ones are left out."""
+    members = customer["details"].members() if "details" in customer else {}
+    return {
+        value.part(heading, value.place).text(): value.identifier()
+        for heading, value in members.items()
+        if value.raw not in (None, "")
+    }

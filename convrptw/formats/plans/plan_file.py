@@ -1,0 +1,61 @@
+"""What a reader finds in a plan file, and the words that route sheets are written and read with.
+
+A *route sheet* is a plan as a table, with a row for each stop. `report/route_sheets/` writes it, and
+`formats/tables/` reads it back.
+"""
+
+from dataclasses import dataclass
+
+from convrptw.formats.tables.headings import meaning
+from convrptw.formats.tables.words import name_and_unit, squashed
+from convrptw.model.instance import Instance
+from convrptw.model.solution import Solution
+
+DEPARTURE, RETURN, ABSENT = "leave", "return", "absent"  # in the stop column of a route sheet
+TOTALS = ("total travel", "total wait", "total shift", "total km")  # among its columns
+COVERING = "covering for"  # the column with the usual driver, where a visit is an exception
+# The columns of a route sheet that no instance can have.
+OWN_COLUMNS = tuple(map(squashed, ("wait", "departure", "visits", COVERING, *TOTALS)))
+
+
+@dataclass(frozen=True)
+class PlanFile:
+    """A plan that was read for an instance, with whatever in the file does not fit that instance.
+
+    Attributes:
+        solution: The plan as written, valid or not, but without the `strangers`.
+        drivers: The drivers' names by row, if the file or the roster has any.
+        strangers: A message for each visit to a customer, or on a day, that the instance lacks.
+        travel_time: The total that the file states, if it can be compared with the routes.
+        conflicts: A message for each place where the file contradicts its routes or the roster.
+        departed: The ids of the customers among the `strangers`.
+    """
+
+    solution: Solution
+    drivers: tuple[str, ...] = ()
+    strangers: tuple[str, ...] = ()
+    travel_time: float | None = None
+    conflicts: tuple[str, ...] = ()
+    departed: tuple[str, ...] = ()
+
+
+def detail_headings(instance: Instance) -> dict[str, str]:
+    """Choose a route sheet's heading for each of the customers' details, such as their address.
+
+    A heading that the reader would take for a column of the plan gets "customer's" in front.
+    """
+
+    def misleads(key: str) -> bool:
+        return meaning(key) not in (None, meaning("name")) or name_and_unit(key)[0] in OWN_COLUMNS
+
+    keys = dict.fromkeys(key for details in instance.details or () for key in details)
+    return {key: f"customer's {key}" if misleads(key) else key for key in keys}
+
+
+def days_ordered(instance: Instance, node: int) -> list[int]:
+    """The days on which a stop is made, if the plan names no days: those on which it has an order.
+
+    The depot is a stop on every day. So is any customer if there is only one day.
+    """
+    is_always = node == 0 or instance.days == 1
+    return [day for day, needed in enumerate(instance.needs_visit[node]) if needed or is_always]
