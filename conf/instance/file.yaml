@@ -3,7 +3,7 @@
 _target_: convrptw.formats.reading.read
 path: ???
 encoding: null      # the code page of a file that is not Unicode, such as cp1250
-rounding: null      # of travel times: nearest, none or dimacs
+rounding: null      # how travel times are rounded: nearest, none or dimacs
 capacity: null      # a number, or a list with one for each kind of load
 max_vehicles: null
 
@@ -14,8 +14,8 @@ max_arrival_spread: null  # between two starts of service at one customer; 0 is 
 
 # Make a single-day file multi-day, as in the paper.
 days: null
-probability: 0.7    # that a customer orders on a given day
-seed: 0             # of the orders
+probability: 0.7    # the chance that a customer orders on a given day
+seed: 0             # the seed of the random draws
 
 # For CSV files and workbooks. `convrptw inspect FILE` suggests values.
 orders_path: null   # the orders, if they are in a file of their own

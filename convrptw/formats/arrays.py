@@ -21,6 +21,7 @@ from convrptw.model.roster import Driver
 from convrptw.model.rules import with_settings
 from convrptw.model.travel import euclidean_times, rounded
 
+_REQUIRED = ("ready", "due", "name")  # None is refused for these, and elsewhere means "not given"
 # The arguments with one entry per customer, and what a customer of a JSON file calls that entry.
 _CUSTOMER_KEYS = {"ids": "id", "allowed": "drivers", "details": "details"}
 
@@ -93,16 +94,8 @@ def make_instance(
     """
     arguments = dict(locals())
     settings = rule_settings_among(arguments)
-    problems = Problems()
-    call = JsonValue(None, "make_instance", "", problems)  # stands for the file in messages
-
-    def argument(key: str) -> JsonValue:
-        return call.part(as_json(arguments[key]), key)
-
-    def by_node(key: str) -> list[JsonValue]:
-        return argument(key).items(len(nodes), ONE_PER_NODE)
-
-    orders = argument("demand").items()
+    call = JsonValue(None, "make_instance", "", Problems())  # stands for the file in messages
+    orders = call.part(as_json(arguments.pop("demand")), "demand").items()
     if len(orders) < 2 or not (days := len(orders[0].items())):
         call.refuse("demand needs the depot, a customer and a day at least")
     require_within(call.source, len(orders) - 1, MAX_CUSTOMERS, "customers")
@@ -112,44 +105,50 @@ def make_instance(
     if not isinstance(drivers, list | tuple) or not all(isinstance(d, Driver) for d in drivers):
         call.refuse("drivers must be a list of convrptw.Driver")
     arguments["drivers"] = list(map(_own_terms, drivers)) or None
-    arguments["ids"] = range(1, len(orders)) if ids is None else ids
-    arguments["service"] = [0] * len(orders) if service is None else service
+    if ids is None:
+        arguments["ids"] = range(1, len(orders))
+    top = JsonFields(
+        (key, call.part(as_json(value), key))
+        for key, value in arguments.items()
+        if (value is not None or key in _REQUIRED) and key not in settings
+    )
+    fields = instance_fields(top, _nodes(top, orders), range(days))
 
-    top = JsonFields(name=argument("name"))
-    for key in ("capacity", "drivers", "max_vehicles", "load_names"):
-        if arguments[key] is not None:
-            top[key] = argument(key)
-    nodes = [JsonFields(demand=week) for week in orders]
-    for key in ("service", "ready", "due"):
-        for node, value in zip(nodes, by_node(key)):
-            node[key] = value
-    for key, key_in_file in _CUSTOMER_KEYS.items():
-        if arguments[key] is not None:
-            for customer, value in zip(nodes[1:], argument(key).items(len(nodes) - 1, "customer")):
-                if value.raw is not None or key == "ids":
-                    customer[key_in_file] = value
-    fields = instance_fields(top, nodes, range(days))
-
-    if fields["calls"][1:].all():  # in a full array every order is a list, so that means no visit
+    if fields["calls"][1:].all():  # in a full array every order is a list, so a list is no call
         fields["calls"][:] = False
     if calls is not None:
-        weeks = by_node("calls")
+        weeks = top["calls"].items(len(orders), ONE_PER_NODE)
         fields["calls"] |= [[day.flag() for day in week.items(days, "day")] for week in weeks]
     if coordinates is not None:
-        points = [point.items(2, "axis") for point in by_node("coordinates")]
+        points = top["coordinates"].items(len(orders), ONE_PER_NODE)
         fields["coordinates"] = np.array(
-            [[problems.number(axis.number, True) for axis in point] for point in points]
+            [[axis.noted_number(signed=True) for axis in xy.items(2, "axis")] for xy in points]
         )
     if travel is not None:
-        fields["travel"] = rounded(node_matrix(argument("travel"), len(nodes)), rounding)
+        fields["travel"] = rounded(node_matrix(top["travel"], len(orders)), rounding)
     elif coordinates is not None:
         fields.update(travel=euclidean_times(fields["coordinates"], rounding), rounding=rounding)
     else:
         call.refuse("give travel or coordinates")
     instance = with_settings(Instance(**fields), settings, rename=False)
     if instance.demand[0].any() or instance.service[0].any():
-        problems.add(call.message("the first node is the depot, with no demand or service time"))
-    return finished(instance, problems)
+        call.problems.add(
+            "make_instance: the first node is the depot, with no demand or service time"
+        )
+    return finished(instance, call.problems)
+
+
+def _nodes(top: JsonFields, orders: list[JsonValue]) -> list[JsonFields]:
+    """Turn the arguments that have an entry for each node into an object for each node."""
+    nodes = [JsonFields(demand=week) for week in orders]
+    for column in top.among("service", "ready", "due"):
+        for node, value in zip(nodes, column.items(len(nodes), ONE_PER_NODE)):
+            node[column.place] = value
+    for column in top.among(*_CUSTOMER_KEYS):
+        for customer, value in zip(nodes[1:], column.items(len(nodes) - 1, "customer")):
+            if value.raw is not None or column.place == "ids":  # only an id is not optional
+                customer[_CUSTOMER_KEYS[column.place]] = value
+    return nodes
 
 
 def _own_terms(driver: Driver) -> dict[str, Any]:

@@ -64,7 +64,7 @@ CHOICES = {
 }
 _LONGEST_TIMEOUT = 86_400  # seconds
 
-# A field for the setting of each optional rule, such as `schedule`, so a new rule needs no edit here.
+# This base class has a field for the setting of each optional rule, such as `schedule`.
 _RuleOptions: Any = make_dataclass(
     "_RuleOptions", [(key, Any, None) for key in SETTINGS], frozen=True, kw_only=True
 )
@@ -137,12 +137,18 @@ class ReadOptions(_RuleOptions):
         checked_settings(given)
         for key, value in given.items():
             _check_value(key, value)
-            if key.startswith("osrm_") and "osrm_url" not in given:
-                raise InputError(f"{key} needs osrm_url, as there is no default server")
         for limit in self.capacities:
             require_positive("capacity", limit)
-        if self.osrm_url and self.travel_path:
+        if self.osrm_url is None:
+            for key in given:
+                if key.startswith("osrm_"):
+                    raise InputError(f"{key} needs osrm_url, as there is no default server")
+            return
+        require_address(self.osrm_url)
+        if self.travel_path:
             raise InputError("give travel_path or osrm_url, not both")
+        if not re.fullmatch(r"(?a)\w[\w-]{0,40}", str(self.osrm_profile)):  # None passes
+            raise InputError(f"osrm_profile must be a word, not {self.osrm_profile!r}")
 
 
 def _check_value(key: str, value: Any) -> None:
@@ -176,10 +182,6 @@ def _check_value(key: str, value: Any) -> None:
                 case [Real(), Real()]:
                     return
             raise InputError("depot_position must be [latitude,longitude] or [x,y]")
-        case "osrm_url":
-            require_address(value)
-        case "osrm_profile" if not re.fullmatch(r"\w[\w-]{0,40}", str(value), re.ASCII):
-            raise InputError(f"osrm_profile must be a word, not {value!r}")
 
 
 def rule_settings_among(arguments: dict[str, Any]) -> dict[str, Any]:

@@ -123,7 +123,7 @@ def _from_tables(
 
 
 def _with_options(instance: Instance, source: str, options: ReadOptions) -> Instance:
-    """Apply the options to an instance from a file that is no table, or refuse those that cannot."""
+    """Apply the options to an instance that is not from tables. Refuse any that cannot apply."""
     for key in TABLE_KEYS:
         if getattr(options, key) is not None:
             raise InputError(f"{source}: {key} applies only to CSV files and workbooks")
@@ -155,7 +155,7 @@ def _warn_of_customers_without_orders(instance: Instance, path: str | Path) -> N
 
 
 def read_plan(instance: Instance, path: str | Path, **options: Any) -> Solution:
-    """Read a plan to start from. Visits that the instance has no customer or day for are left out."""
+    """Read a plan to start from, without the visits whose customer or day the instance lacks."""
     return read_start(instance, path, **options).solution
 
 

@@ -59,6 +59,8 @@ def test_it_refuses_what_a_file_does_in_the_same_words(tiny, tmp_path, key, faul
         ({"capacity": 0}, "capacity: expected a number above 0"),
         ({"max_vehicles": 1.5}, "max_vehicles: expected a whole number"),
         ({"rounding": "up"}, "rounding must be one of"),
+        ({"shedule": "flexible"}, "unknown setting 'shedule'; did you mean schedule?"),
+        ({"max_arrival_spread": -1}, "max_arrival_spread must be a number from 0"),
     ],
 )
 def test_faulty_arguments(tiny, change, message):

@@ -100,6 +100,9 @@ def test_tiny_probability_gives_one_order_each_on_any_day():
         ({"service_factor": float("nan")}, "service_factor"),
         ({"service_factor": "long"}, "service_factor"),
         ({"service_factor": True}, "service_factor"),
+        ({"custmers": 5}, "unknown setting 'custmers'; did you mean customers"),
+        ({"max_duration": 0}, "max_duration must be a number above 0"),
+        ({"load_kinds": 1.5}, "load_kinds must be a whole number from 1 to 20"),
     ],
 )
 def test_bad_settings(settings, message):

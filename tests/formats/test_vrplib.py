@@ -210,3 +210,9 @@ def test_pyvrps_fleet(saved):
     assert (mixed.schedule, mixed.loads[2, 0].tolist()) == ("flexible", [6.5, 2])
     assert mixed.may_serve[1:].tolist() == [[True, True], [False, True]]
     assert read_plan(mixed, saved("Route #1: 2\nRoute #2: 1")).weeks == [(0, ((2,),)), (1, ((1,),))]
+
+
+def test_a_repeated_row_among_numbers_with_gaps_is_named(saved):
+    head = "DIMENSION: 2\nCAPACITY: 9\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+    with pytest.raises(InputError, match="line 6: node 5 appears twice in NODE_COORD_SECTION$"):
+        read(saved(f"{head}5 0 0\n5 0 0\n70 1 1\nDEMAND_SECTION\n5 0\n70 1\n"))

@@ -12,9 +12,12 @@ from convrptw import Driver, InputError
 from convrptw.formats.generator.drawn_rules import _greedy_drivers
 from convrptw.formats.generator.multi_day import make_multi_day
 from convrptw.formats.json_files import read_solution, write_instance, write_solution
+from convrptw.formats.plans.made_for import read_made_for
 from convrptw.formats.reading import read_plan, read_plan_file
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.feasibility import violations
+from convrptw.model.rules import SETTINGS
+from convrptw.model.rules.rule import Limit
 from convrptw.model.solution import Solution
 
 WEEK = {
@@ -141,6 +144,23 @@ def test_keywords_replace_and_lift_rules_and_show_in_the_name(saved):
     for faulty in ({"max_duration": 0}, {"max_arrival_spread": math.nan}, {"capacity": 5}):
         with pytest.raises(InputError, match=next(iter(faulty))):
             convrptw.read(path, **faulty)
+
+
+@pytest.mark.parametrize("key", [key for key in SETTINGS if isinstance(SETTINGS[key], Limit)])
+def test_every_limit_is_taken_by_each_source_and_is_saved(key, saved):
+    limit = {key: 900}
+    arrays = {"demand": [[0], [1]], "ready": [0, 0], "due": [9, 9], "travel": [[0, 1], [1, 0]]}
+    write_instance(convrptw.generate("R101"), plain := saved("", "plain.json"))
+    for instance in (
+        convrptw.generate("R101", **limit),
+        convrptw.make_instance(capacity=1, **arrays, **limit),
+        convrptw.read(plain, **limit),
+        convrptw.read(saved("id,x,y,Mon\ndepot,0,0\nA,3,4,2\n"), capacity=9, **limit),
+    ):
+        write_instance(instance, path := saved("", "instance.json"))
+        assert getattr(convrptw.read(path), key) == 900
+        write_solution(instance, Solution(()), 0, path := saved("", "plan.json"))
+        assert read_made_for(path)[key] == 900
 
 
 def test_a_plan_keeps_its_drivers_and_times(week, saved):

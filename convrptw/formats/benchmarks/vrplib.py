@@ -1,8 +1,8 @@
 """Reads VRPLIB instances, and the multi-day ConVRP files of Groër, Golden and Wasil.
 
-ConVRP files extend VRPLIB with NUM_DAYS, and have a demand for each day. This module has the outline.
-`vrplib_file.py` splits the text into fields; the other `vrplib_` modules read the rows of the nodes,
-the travel times and the vehicles from those.
+ConVRP files extend VRPLIB with NUM_DAYS, and have a demand for each day. This module has the
+outline. `vrplib_file.py` splits the text into fields, from which the other `vrplib_` modules read
+the nodes' rows, the travel times and the vehicles.
 """
 
 import logging

@@ -26,16 +26,16 @@ VEHICLE_SECTIONS = (
 def read_fleet(file: VrplibFile, nodes: VrplibNodes) -> dict[str, Any]:
     """Return the keywords of `Instance` that concern the vehicles. They always hold `capacity`."""
     vehicles = file.count("VEHICLES", default=0)
-    capacity = _limits(file["CAPACITY"], "CAPACITY") if "CAPACITY" in file else ()
+    capacity = _limits(file["CAPACITY"], field="CAPACITY") if "CAPACITY" in file else ()
     fleet: dict[str, Any] = {"capacity": capacity}
     if shift := file.get("VEHICLES_MAX_DURATION"):
-        [fleet["max_duration"]] = _limits(shift, "VEHICLES_MAX_DURATION", 1)
+        [fleet["max_duration"]] = _limits(shift, 1, "VEHICLES_MAX_DURATION")
     size = vehicles or max(len(file.rows(key)) for key in VEHICLE_SECTIONS)
     capacities, shifts, clients, depots = (_by_vehicle(file, key, size) for key in VEHICLE_SECTIONS)
     if shift or shifts:
         fleet["schedule"] = "flexible"  # PyVRP times a shift from the best departure
     for row in depots:
-        if list(map(nodes.node_of.get, row.numbers("it"))) != [0]:
+        if list(map(nodes.node_of.get, row.numbers("the depot"))) != [0]:
             row.refuse("several depots are not supported")
     if not (capacities or shifts or clients):
         return fleet | {"max_vehicles": vehicles or None}
@@ -44,8 +44,8 @@ def read_fleet(file: VrplibFile, nodes: VrplibNodes) -> dict[str, Any]:
     drivers = tuple(
         Driver(
             id=str(k + 1),
-            capacity=_limits(capacities[k], "it", kinds) if capacities else (),
-            max_duration=_limits(shifts[k], "it", 1)[0] if shifts else None,
+            capacity=_limits(capacities[k], kinds) if capacities else (),
+            max_duration=_limits(shifts[k], 1)[0] if shifts else None,
         )
         for k in range(size)
     )
@@ -57,8 +57,11 @@ def read_fleet(file: VrplibFile, nodes: VrplibNodes) -> dict[str, Any]:
     return fleet | {"capacity": capacity, "drivers": drivers, "allowed": allowed}
 
 
-def _limits(line: Excerpt, field: str, count: int = 0) -> tuple[float, ...]:
-    """Read limits that are not all 0, such as a capacity by kind of load. A `count` of 0 is any."""
+def _limits(line: Excerpt, count: int = 0, field: str = "it") -> tuple[float, ...]:
+    """Read limits that are not all 0, such as a capacity for each kind of load.
+
+    There must be `count` of them, unless that is 0. `field` is what messages call the line.
+    """
     values = line.numbers(field)
     count = count or len(values)
     require_within(line.place, count, MAX_KINDS, "kinds of load")

@@ -59,9 +59,9 @@ class VrplibNodes:
             numbers[row]: node for node, row in enumerate(self.file_order)
         }
 
-    def node(self, number: Excerpt, field: str = "the node") -> int:
+    def node(self, number: Excerpt) -> int:
         """Find the node that has this number in the file."""
-        if (value := number.number(field)) not in self.node_of:
+        if (value := number.number("the node")) not in self.node_of:
             number.refuse(f"node {number.text} does not fit DIMENSION {self.count}")
         return self.node_of[value]
 
@@ -109,7 +109,7 @@ def _numbers_with_gaps(with_position: list[str], with_demand: list[str], count: 
     """Return the numbers of the coordinates' rows if they name all nodes, but not consecutively."""
     are_whole = all(re.fullmatch("[0-9]{1,15}", word) for word in with_position)
     if are_whole and set(with_position) == set(with_demand):
-        numbers = list(map(int, with_position))
-        if len(set(numbers)) == count and max(numbers) - min(*numbers, 1) >= count:
+        numbers = list(dict.fromkeys(map(int, with_position)))
+        if len(numbers) == count and max(numbers) - min(*numbers, 1) >= count:
             return numbers
     return []

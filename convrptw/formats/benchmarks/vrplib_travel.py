@@ -6,6 +6,7 @@ default here is the rounding of the family's published results; docs/formats.md 
 
 import logging
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from convrptw.model.travel import euclidean_times
 
 _log = logging.getLogger(__name__)
 
-# For each layout of half a matrix: NumPy's function for its cells, and its offset from the diagonal.
+# For each layout of half a matrix, NumPy's function for its cells and its offset from the diagonal.
 # One triangle read by columns is the other read by rows.
 _TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
@@ -30,7 +31,7 @@ _TRIANGLES = {
     "LOWER_DIAG_COL": (np.triu_indices, 0),
 }
 # The types of distance that LKH rounds to steps of 1 / SCALE, each with its wording and function.
-_SCALED_TYPES = {
+_SCALED_TYPES: dict[str, tuple[str, Callable]] = {
     "EUC_2D": ("rounded", lambda distance: np.floor(distance + 0.5)),
     "FLOOR_2D": ("rounded down", np.floor),
     "CEIL_2D": ("rounded up", np.ceil),
@@ -65,32 +66,34 @@ def read_travel(
         scale, (wording, to_whole) = file.count("SCALE"), _SCALED_TYPES[kind]
         _log.info("Distances are %s to steps of %g, by %s", wording, 1 / scale, kind)
         times = to_whole(times * scale) / scale
-    elif rounding != "none" and np.any(coordinates % 1):
-        if np.median(times) < _SHORT_TRIP[rounding]:
-            _log.warning("Rounding distorts such short trips; consider instance.rounding=none")
+    elif (
+        rounding != "none" and np.any(coordinates % 1) and np.median(times) < _SHORT_TRIP[rounding]
+    ):
+        _log.warning("Rounding distorts such short trips; consider instance.rounding=none")
     return times, rounding
 
 
 def _usual_rounding(file: VrplibFile, nodes: VrplibNodes, kind: str) -> str | None:
-    """Name the rounding of the published results. None means steps that convrptw has no name for."""
+    """Name the rounding of the published results. None means steps that have no name here."""
     if "SCALE" in file or kind in ("FLOOR_2D", "CEIL_2D"):
         return _NAMED_ROUNDINGS.get((kind, file.count("SCALE")))
     if kind != "EUC_2D" or "NUM_DAYS" in file or nodes.has_own_numbers or nodes.place_names:
         return "none"
-    has_windows = "TIME_WINDOW_SECTION" in file
-    if file.text("TYPE").upper() == "SDVRPTW" or (
-        has_windows and "VEHICLES_ALLOWED_CLIENTS_SECTION" in file
-    ):
-        family: str | None = "site-dependent"
-    elif has_windows:
-        return "dimacs"
-    else:
-        name = file.text("NAME") or Path(file.source).stem
-        match = re.fullmatch(r"([a-z]+)[ _-]?\d+[a-d]?(\.vrp)?", name.lower())
-        if not (family := match and _UNROUNDED_FAMILIES.get(match[1])):
-            return "nearest"
-    _log.info("%s: the %s instances' published results are unrounded", file.source, family)
-    return "none"
+    if family := _unrounded_family(file):
+        _log.info("%s: the %s instances' published results are unrounded", file.source, family)
+        return "none"
+    return "dimacs" if "TIME_WINDOW_SECTION" in file else "nearest"
+
+
+def _unrounded_family(file: VrplibFile) -> str | None:
+    """Name the file's family of instances, if it is one whose results are not rounded."""
+    if file.text("TYPE").upper() == "SDVRPTW":
+        return "site-dependent"
+    if "TIME_WINDOW_SECTION" in file:
+        return "site-dependent" if "VEHICLES_ALLOWED_CLIENTS_SECTION" in file else None
+    name = file.text("NAME") or Path(file.source).stem
+    match = re.fullmatch(r"([a-z]+)[ _-]?\d+[a-d]?(\.vrp)?", name.lower())
+    return _UNROUNDED_FAMILIES.get(match[1]) if match else None
 
 
 def _matrix(file: VrplibFile, size: int) -> Floats:

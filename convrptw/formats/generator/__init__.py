@@ -1,8 +1,8 @@
 """Generates multi-day instances from single-day benchmark instances: `convrptw.generate`.
 
 It takes the first customers of a benchmark file, draws the days of their orders (`multi_day.py`),
-and then draws any optional rules that are asked for (`drawn_rules.py`). Every setting that is not the
-paper's adds a suffix to the name, so that a name always means the same instance.
+and then draws any optional rules that are asked for (`drawn_rules.py`). Every setting that is not
+the paper's adds a suffix to the name, so that a name always means the same instance.
 """
 
 import importlib.util

@@ -19,7 +19,8 @@ from convrptw.model.roster import Driver
 
 _LOAD_FACTORS = (0.5, 1.5)  # the range of another kind's amount, relative to the first
 _CAPACITY_FACTORS = (0.75, 1.0, 1.25)
-_HOURS = ((0.0, 1.0), (0.0, 1.0), (0.0, 0.75), (0.25, 1.0))  # start and end, in the depot's day
+# The start and the end of a driver's hours, as shares of the depot's day.
+_HOURS = ((0.0, 1.0), (0.0, 1.0), (0.0, 0.75), (0.25, 1.0))
 _CHANCE_OF_A_DAY_OFF = 0.25
 _CHANCE_OF_A_PIN = 0.5  # that a restricted customer admits only one driver
 _CHANCE_TO_ADMIT = 0.5  # each further driver, if it admits several
@@ -99,9 +100,8 @@ def _greedy_drivers(instance: Instance) -> dict[int, int]:
     """
     terms, needed = instance.all_terms, instance.needs_visit
     # These arrays are by driver and day. They describe the routes so far.
-    ready, due, longest_shift = (
-        np.array([[[own.ready, own.due, own.longest_shift]] * instance.days for own in terms])
-    ).transpose(2, 0, 1)
+    limits = [[(own.ready, own.due, own.longest_shift)] * instance.days for own in terms]
+    ready, due, longest_shift = np.transpose(limits, (2, 0, 1))
     is_off = np.array([np.isin(range(instance.days), own.days_off) for own in terms])
     room = np.array([[own.capacity] * instance.days for own in terms])  # also by kind of load
     last_node, free_at, departures = np.zeros(is_off.shape, int), ready.copy(), ready.copy()

@@ -56,23 +56,14 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
     if not top.among("capacity", "drivers"):
         document.refuse("the key 'capacity' is missing")
 
-    fields = {"name": Path(source).stem} | instance_fields(top, nodes, range(1, days + 1))
+    fields = instance_fields(top, nodes, range(1, days + 1))
+    fields.setdefault("name", Path(source).stem)
     coordinates = _points(document, nodes, x=math.inf, y=math.inf)
     degrees = _points(document, nodes, latitude=90, longitude=180)
     if "beeline" in top:
         fields |= _travel_by_beeline(top, coordinates, degrees)
     else:
-        stated_rounding = top.read(rounding=_rounding).get("rounding")
-        if "travel_time" in top:
-            fields["travel"] = node_matrix(top["travel_time"], len(nodes))
-            if stated_rounding:
-                _log.info("%s: its rounding is not used, as it has a matrix", source)
-        elif (rounding := rounding or stated_rounding) and coordinates is not None:
-            fields.update(travel=euclidean_times(coordinates, rounding), rounding=rounding)
-        else:
-            document.refuse(
-                f"give a 'travel_time' matrix, or coordinates and 'rounding' ({_ANY_ROUNDING})"
-            )
+        fields |= _travel(document, top, coordinates, rounding)
     if coordinates is None and degrees is not None:  # pictures need a flat map
         coordinates = local_km(*degrees.T)
     places = ["depot", *(entry.place for entry in top["customers"].items())]
@@ -89,8 +80,9 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
 def _nodes(top: JsonFields) -> list[JsonFields]:
     """Check the keys of the depot and of each customer, and return their objects in that order."""
     depot, customers = top["depot"], top["customers"]
-    # x and y are optional if the travel times do not depend on them.
-    required, optional = ("", "xy") if top.among("travel_time", "beeline") else ("xy", "")
+    required, optional = ["x", "y"], list[str]()
+    if top.among("travel_time", "beeline"):  # the travel times then need no x and y
+        required, optional = optional, required
     entries = customers.items() or customers.refuse("there must be at least one customer")
     require_within(customers.source, len(entries), MAX_CUSTOMERS, "customers")
     if depot.is_list and depot.raw[1:]:
@@ -147,6 +139,22 @@ def _points(document: JsonValue, nodes: list[JsonFields], **largest: float) -> F
 
 def _rounding(value: JsonValue) -> str:
     return value.raw if value.raw in ROUNDINGS else value.expected(_ANY_ROUNDING)
+
+
+def _travel(
+    document: JsonValue, top: JsonFields, coordinates: Floats | None, rounding: str | None
+) -> dict[str, Any]:
+    """Return the fields for travel by the file's matrix, or else by its straight-line distances."""
+    stated_rounding = _rounding(top["rounding"]) if "rounding" in top else None
+    if "travel_time" in top:
+        if stated_rounding:
+            _log.info("%s: its rounding is not used, as it has a matrix", document.source)
+        return {"travel": node_matrix(top["travel_time"], len(top["customers"].raw) + 1)}
+    if not (rounding := rounding or stated_rounding) or coordinates is None:
+        document.refuse(
+            f"give a 'travel_time' matrix, or coordinates and 'rounding' ({_ANY_ROUNDING})"
+        )
+    return {"travel": euclidean_times(coordinates, rounding), "rounding": rounding}
 
 
 def _travel_by_beeline(

@@ -7,6 +7,7 @@ keys such as `ready` and `demand`. Travel is stated differently, so each caller 
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,13 +36,13 @@ def instance_fields(top: JsonFields, nodes: list[JsonFields], day_numbers: range
     drivers = _roster(top["drivers"], len(capacity), day_numbers) if "drivers" in top else ()
     capacity = capacity or (math.inf,) * len(drivers[0].capacity)
     ids = unique_ids(customer["id"] for customer in customers)
-    demand, is_list = _orders(nodes, days, len(capacity))
+    demand, calls = _orders(nodes, days, len(capacity))
     return {
         "ids": ids,
         "capacity": capacity,
         "drivers": drivers,
         "demand": demand,
-        "calls": is_list,
+        "calls": calls,
         **{key: _times_by_day(nodes, key, days) for key in ("service", "ready", "due")},
         "allowed": _allowed_drivers(nodes, drivers),
         "details": tuple(map(_details, customers)),
@@ -70,10 +71,11 @@ def _rule_settings(fields: JsonFields) -> dict[str, Any]:
     settings = {}
     for key, rule in SETTINGS.items():
         if value := fields.get(key):
-            if isinstance(rule, Limit):  # a file has no infinite limit: it leaves the key out
-                (value.number if rule.may_be_zero else value.positive)()
+            stated = value.raw
+            if isinstance(rule, Limit):  # it must be finite, as a file leaves out an infinite one
+                stated = value.number() if rule.may_be_zero else value.positive()
             try:
-                settings[key] = rule.checked(value.raw)
+                settings[key] = rule.checked(stated)
             except InputError as error:
                 raise InputError(f"{value.source}: {error!s:.100}") from None
     return settings
@@ -90,27 +92,28 @@ def _capacity(value: JsonValue, kinds: int = 0) -> tuple[float, ...]:
 
 
 def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, ...]:
-    """Read the drivers. `kinds` is 0 if the instance has no capacity, so that each needs its own."""
+    """Read the drivers. `kinds` is 0 if the instance has no capacity; each then needs one."""
     entries = roster.items() or roster.refuse("a roster needs at least one driver")
     require_within(roster.source, len(entries), MAX_DRIVERS, "drivers")
     rows = [entry.fields(["id"], _DRIVER_KEYS[1:]) for entry in entries]
     drivers, needs_capacity = [], not kinds
 
     def days_off(days: JsonValue) -> tuple[int, ...]:
+        """Read the days, and count them from 0."""
         for day in days.items():
             if day.number(signed=True) not in day_numbers:
                 day.expected(f"a day from {day_numbers[0]} to {day_numbers[-1]}")
         return tuple(index for index, number in enumerate(day_numbers) if number in days.raw)
-
-    def capacity(limits: JsonValue) -> tuple[float, ...]:
-        return _capacity(limits, kinds)
 
     for entry, row, name in zip(entries, rows, unique_ids(row["id"] for row in rows)):
         with roster.problems.noting():
             if needs_capacity and "capacity" not in row:
                 entry.refuse("the key 'capacity' is missing, here or for the whole instance")
             own_terms = row.read(
-                days_off=days_off, capacity=capacity, ready=JsonValue.number, due=JsonValue.number
+                days_off=days_off,
+                capacity=partial(_capacity, kinds=kinds),
+                ready=JsonValue.number,
+                due=JsonValue.number,
             )
             driver = Driver(id=name, **own_terms, **_rule_settings(row))
             if driver.due < driver.ready:
@@ -139,11 +142,11 @@ def _orders(nodes: list[JsonFields], days: int, kinds: int) -> tuple[Floats, Fla
         with week.problems.noting():
             for day, order in enumerate(week.items(days, "day")):
                 is_list[node, day] = order.is_list
-                if not order.is_list:
-                    amounts[node, day] = order.problems.number(_single_amount, order, kinds)
-                else:  # [0] is a call without load, however many kinds there are
-                    length = 1 if order.raw == [0] else kinds
+                if order.is_list:
+                    length = 1 if order.raw == [0] else kinds  # [0] stands for any number of zeros
                     amounts[node, day] = order.numbers(length, "kind of load")
+                else:
+                    amounts[node, day] = order.problems.number(_single_amount, order, kinds)
     return amounts, is_list
 
 
@@ -159,10 +162,7 @@ def _times_by_day(nodes: list[JsonFields], key: str, days: int) -> Floats:
     for node, value in _column(nodes, key):
         if is_window and value.has_inner_list:
             value.refuse("several windows in a day are not supported")
-        if value.is_list:
-            times[node] = value.numbers(days, "day")
-        else:
-            times[node] = value.problems.number(value.number)
+        times[node] = value.numbers(days, "day") if value.is_list else value.noted_number()
         if is_window and node == 0 and np.ptp(times[0]) > 0:
             value.refuse("the depot's hours must be the same on every day")
     return times

@@ -34,9 +34,11 @@ _TOTALS = ("objective", "vehicles", "travel_time")
 _KEYS_OF_VERSION_2 = ("exceptions", "absences", "made_for")
 _ROW_KEYS_OF_VERSION_2 = ("id", "departures", "starts")
 
+_Week = list[list[JsonValue]]  # one driver's stops, by day of the file
+
 
 def read_solution(instance: Instance, path: str | Path) -> Solution:
-    """Read a plan, valid or not. Refuse it if the instance lacks any of its customers or drivers."""
+    """Read a plan, valid or not. Refuse it if the instance lacks a customer or driver of it."""
     plan = parse_solution(instance, read_text(path), str(path))
     for mismatch in plan.strangers + plan.conflicts:
         raise InputError(mismatch)
@@ -46,51 +48,24 @@ def read_solution(instance: Instance, path: str | Path) -> Solution:
 def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
     """Read a file's text. Idle drivers stay, so that messages number drivers as the file does."""
     top, rows = _checked_layout(text, source)
-    totals = {key: top[key].number() for key in _TOTALS if key in top}
+    totals = {value.place: value.number() for value in top.among(*_TOTALS)}
     length = len(rows[0]["routes"].items()) if rows else instance.days
     weeks = [[route.items() for route in row["routes"].items(length, "day")] for row in rows]
     file_days = _file_days(instance, length, source)
     node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
+    plan = _matched_routes(instance, weeks, file_days, node_of)
 
-    def on_instance_days(week: list) -> tuple:
-        return tuple(week[day] if day < length else () for day in file_days)
-
-    strangers = [
-        stop.message(f"{instance.name} lacks this day")
-        for week in weeks
-        for day, stops in enumerate(week)
-        if day not in file_days
-        for stop in stops
-    ]
-    departed = []
-
-    def known_nodes(stops: list[JsonValue]) -> Iterator[int]:
-        for stop in stops:
-            if (customer := stop.identifier()) in node_of:
-                yield node_of[customer]
-            else:
-                strangers.append(stop.message(f"{instance.name} has no customer {customer!r}"))
-                departed.append(customer)
-
-    routes = tuple(
-        tuple(tuple(known_nodes(stops)) for stops in on_instance_days(week)) for week in weeks
-    )
-    plan = PlanFile(
-        Solution(routes, **top.read(consistent=JsonValue.flag)),
-        strangers=tuple(strangers),
-        travel_time=totals.get("travel_time") if length == instance.days else None,
-        departed=tuple(dict.fromkeys(departed)),
-    )
     unique_ids(row["id"] for row in rows if "id" in row)
     top["drivers"].problems.stop_if_any()
     names = [row["id"].identifier() if "id" in row else None for row in rows]
     plan = staffed(instance, plan, names, source)
     driver_of = {name or str(k + 1): plan.solution.driver_ids[k] for k, name in enumerate(names)}
-    solution = _with_cover(plan.solution, top, node_of, driver_of, file_days, length)
+    solution = replace(plan.solution, **top.read(consistent=JsonValue.flag))
+    solution = _with_cover(solution, top, node_of, driver_of, file_days, length)
 
     if any(row.among("departures", "starts") for row in rows):
         times = tuple(
-            on_instance_days(_times(driver, week, node_of))
+            _on_instance_days(_times(driver, week, node_of), file_days)
             for driver, week in zip(top["drivers"].items(), weeks)
         )
         if instance.schedule == "flexible":
@@ -101,7 +76,8 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
                 "earliest; instance.schedule=flexible would use them",
                 source,
             )
-    return replace(plan, solution=solution)
+    travel_time = totals.get("travel_time") if length == instance.days else None
+    return replace(plan, solution=solution, travel_time=travel_time)
 
 
 def _checked_layout(text: str, source: str) -> tuple[JsonFields, list[JsonFields]]:
@@ -143,6 +119,41 @@ def _file_days(instance: Instance, length: int, source: str) -> list[int]:
     return days
 
 
+def _on_instance_days(week: list, file_days: list[int]) -> tuple:
+    """Rearrange a week's entries from the file's days to the instance's. A new day is empty."""
+    return tuple(week[day] if day < len(week) else () for day in file_days)
+
+
+def _matched_routes(
+    instance: Instance, weeks: list[_Week], file_days: list[int], node_of: dict[str, int]
+) -> PlanFile:
+    """Turn the stops into routes of the instance's nodes, and list those that do not fit."""
+    strangers = [
+        stop.message(f"{instance.name} lacks this day")
+        for week in weeks
+        for day, stops in enumerate(week)
+        if day not in file_days
+        for stop in stops
+    ]
+    departed = []
+
+    def known_nodes(stops: list[JsonValue]) -> Iterator[int]:
+        for stop in stops:
+            if (customer := stop.identifier()) in node_of:
+                yield node_of[customer]
+            else:
+                strangers.append(stop.message(f"{instance.name} has no customer {customer!r}"))
+                departed.append(customer)
+
+    routes = tuple(
+        tuple(tuple(known_nodes(stops)) for stops in _on_instance_days(week, file_days))
+        for week in weeks
+    )
+    return PlanFile(
+        Solution(routes), strangers=tuple(strangers), departed=tuple(dict.fromkeys(departed))
+    )
+
+
 def _with_cover(
     solution: Solution,
     top: JsonFields,
@@ -156,14 +167,13 @@ def _with_cover(
     An exception is a visit that another driver covers for the customer's usual one.
     """
 
-    def entries(key: str, *entry_keys: str) -> Iterator[tuple[int, JsonFields]]:
-        """Yield each entry of the list that lies on a day of the instance, after that day."""
+    def entries(key: str, *entry_keys: str) -> Iterator[tuple[int | None, JsonFields]]:
+        """Yield each entry's day in the instance, or None if that lacks it, and the entry."""
         for value in top[key].items() if key in top else ():
             entry = value.fields(("day", *entry_keys))
             if (day := entry["day"].count() - 1) >= length:
                 entry["day"].expected(f"a day from 1 to {length}")
-            if day in file_days:
-                yield file_days.index(day), entry
+            yield file_days.index(day) if day in file_days else None, entry
 
     def driver(name: JsonValue) -> int:
         if name.identifier() not in driver_of:
@@ -173,9 +183,13 @@ def _with_cover(
     exceptions = {
         (node, day): driver(entry["usual_driver"])
         for day, entry in entries("exceptions", "customer", "usual_driver")
-        if (node := node_of.get(entry["customer"].identifier()))
+        if (node := node_of.get(entry["customer"].identifier())) and day is not None
     }
-    absences = [(driver(entry["driver"]), day) for day, entry in entries("absences", "driver")]
+    absences = [
+        (driver(entry["driver"]), day)
+        for day, entry in entries("absences", "driver")
+        if day is not None
+    ]
     return replace(
         solution,
         # A file with exceptions says "consistent": false, but the rule holds for all other visits.
@@ -185,7 +199,7 @@ def _with_cover(
     )
 
 
-def _times(driver: JsonValue, week: list[list[JsonValue]], node_of: dict[str, int]) -> list[Times]:
+def _times(driver: JsonValue, week: _Week, node_of: dict[str, int]) -> list[Times]:
     """Read a driver's departure and starts of service on each day, without unknown customers'."""
     if not any(week):
         return [()] * len(week)

@@ -1,10 +1,11 @@
 """Reads the values of a JSON document by type, with errors that say where a value is wrong.
 
 A *place* is the path to a value, such as `customers[2].demand`. Most methods *refuse* a faulty
-value, which means that they raise `InputError`. Those that read many numbers *note* each fault in
-the document's `Problems` instead and put NaN in its place, so that the user sees all faults at once.
+value, which means that they raise `InputError`. Some *note* the fault in the document's `Problems`
+instead, and return NaN for the value, so that the user sees many faults at once.
 
-pydantic is not used, because importing it takes longer than reading a usual file.
+pydantic is not used here. Importing it would add a third to the time of a first `read`, it doubles
+the memory for a large matrix, and it keeps no sound values of a faulty file for the diagnosis.
 """
 
 import json
@@ -21,6 +22,8 @@ from convrptw.formats.limits import MAX_MAGNITUDE
 from convrptw.formats.problems import Problems, spelling_advice
 from convrptw.model.instance import Floats
 
+_CONTAINER_NAMES: dict[type, str] = {tuple: "an object", list: "a list"}
+
 
 @dataclass
 class JsonValue:
@@ -34,6 +37,7 @@ class JsonValue:
 
     @staticmethod
     def parse(text: str, source: str) -> "JsonValue":
+        """Parse a file's text, and return its outermost value."""
         try:
             return JsonValue(json.loads(text, object_pairs_hook=tuple), source, "", Problems())
         except json.JSONDecodeError as error:
@@ -60,8 +64,8 @@ class JsonValue:
 
     def expected(self, kind: str) -> NoReturn:
         """Refuse the value, saying what should stand here and what does."""
-        found = {tuple: "an object", list: "a list"}.get(type(self.raw))
-        self.refuse(f"expected {kind}, found {found or json.dumps(self.raw)[:40]}")
+        found = _CONTAINER_NAMES.get(type(self.raw)) or json.dumps(self.raw)[:40]
+        self.refuse(f"expected {kind}, found {found}")
 
     def part(self, raw: Any, place: str) -> "JsonValue":
         """Make another value of the same document."""
@@ -100,6 +104,7 @@ class JsonValue:
         return [self.part(raw, f"{self.place}[{index}]") for index, raw in enumerate(self.raw)]
 
     def number(self, signed: bool = False) -> float:
+        """Read a finite number. It may be negative only if it is `signed`."""
         if type(self.raw) not in (int, float):
             self.expected("a number")
         if not abs(self.raw) <= MAX_MAGNITUDE:  # also true of NaN
@@ -107,6 +112,9 @@ class JsonValue:
         if self.raw < 0 and not signed:
             self.expected("a number that is not negative")
         return float(self.raw)
+
+    def noted_number(self, signed: bool = False) -> float:
+        return self.problems.number(self.number, signed)
 
     def positive(self) -> float:
         return self.number() or self.expected("a number above 0")
@@ -126,8 +134,7 @@ class JsonValue:
         ):
             return np.array(self.raw, float)
         with self.problems.noting():
-            entries = self.items(length, one_per)
-            return np.array([self.problems.number(entry.number) for entry in entries])
+            return np.array([entry.noted_number() for entry in self.items(length, one_per)])
         return np.full(length, np.nan)
 
     def flag(self) -> bool:

@@ -141,7 +141,7 @@ def saved_with(plan_path: Path, stem: str) -> Path:
 
 
 def _record_in_workbook(path: Path) -> MadeFor:
-    """Read back what `workbook_properties` gave. The record is empty if they are lost or damaged."""
+    """Read back what `workbook_properties` gave. If that is damaged, the record is empty."""
     with suppress(KeyError, ValueError, ElementTree.ParseError), zipfile.ZipFile(path) as archive:
         properties = ElementTree.fromstring(archive.read("docProps/custom.xml"))
         texts = {entry.get("name", ""): "".join(entry.itertext()) for entry in properties}
@@ -209,7 +209,7 @@ def _travel_times_differ(earlier: MadeFor, instance: Instance) -> bool:
 
 
 def _roster_and_rule_changes(earlier: MadeFor, now: MadeFor) -> Iterator[str]:
-    """Describe the changes that come from the instance's data, which no setting of a file undoes."""
+    """Describe the changes in the instance's own data, which no setting of a file can undo."""
     if "drivers" in earlier and earlier["drivers"] != now["drivers"]:
         before, after = (_as_typed(record["drivers"] or None) for record in (earlier, now))
         yield f"the roster's size was {before}, and is now {after} {_source('instance.drivers')}"

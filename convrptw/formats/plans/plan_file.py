@@ -1,7 +1,7 @@
 """What a reader finds in a plan file, and the words that route sheets are written and read with.
 
-A *route sheet* is a plan as a table, with a row for each stop. `report/route_sheets/` writes it, and
-`formats/tables/` reads it back.
+A *route sheet* is a plan as a table, with a row for each stop. `report/route_sheets/` writes it,
+and `formats/tables/` reads it back.
 """
 
 from dataclasses import dataclass
