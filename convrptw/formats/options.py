@@ -147,8 +147,9 @@ class ReadOptions(_RuleOptions):
         require_address(self.osrm_url)
         if self.travel_path:
             raise InputError("give travel_path or osrm_url, not both")
-        if not re.fullmatch(r"(?a)\w[\w-]{0,40}", str(self.osrm_profile)):  # None passes
-            raise InputError(f"osrm_profile must be a word, not {self.osrm_profile!r}")
+        profile = self.osrm_profile
+        if profile is not None and not re.fullmatch(r"(?a)\w[\w-]{0,40}", str(profile)):
+            raise InputError(f"osrm_profile must be a word, not {profile!r}")
 
 
 def _check_value(key: str, value: Any) -> None:

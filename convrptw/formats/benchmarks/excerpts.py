@@ -13,6 +13,8 @@ from convrptw.formats.tables.words import quoted
 _log = logging.getLogger(__name__)
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# A line without any of this has only short numbers such as 12 or 3.5, which need no further check.
+_MORE_THAN_PLAIN_NUMBERS = re.compile(r"[^\d\s.]|\d{16}|\.\d*\.|(?<!\d)\.", re.ASCII)
 
 
 @dataclass(slots=True)
@@ -44,7 +46,10 @@ class Excerpt:
         return self.number(field) or self.refuse(f"{field} must be above 0")
 
     def numbers(self, field: str) -> list[float]:
-        return [word.number(field) for word in self.words()]
+        """Read every word as a number that is not negative."""
+        if _MORE_THAN_PLAIN_NUMBERS.search(self.text):
+            return [word.number(field) for word in self.words()]
+        return list(map(float, self.text.split()))  # much quicker, for the rows of a large matrix
 
 
 def filled_lines(text: str, source: str) -> Iterator[Excerpt]:

@@ -81,7 +81,8 @@ def with_restrictions(instance: Instance, share: float, rng: Random) -> Instance
     """
     allowed, drivers = instance.may_serve.copy(), _greedy_drivers(instance)
     for node in range(1, instance.customers + 1):
-        own = Random(rng.random())  # so that a customer's draws do not depend on the others'
+        # A stream for each customer keeps its draws the same at any share and size of the roster.
+        own = Random(rng.random())
         if own.random() < share and node in drivers:
             is_pinned = own.random() < _CHANCE_OF_A_PIN
             allowed[node] = [
@@ -99,10 +100,11 @@ def _greedy_drivers(instance: Instance) -> dict[int, int]:
     schedule its visits all start at the same time, which suits any limit on the arrival spread.
     """
     terms, needed = instance.all_terms, instance.needs_visit
-    # These arrays are by driver and day. They describe the routes so far.
+    # All arrays from here on are by driver and day.
     limits = [[(own.ready, own.due, own.longest_shift)] * instance.days for own in terms]
     ready, due, longest_shift = np.transpose(limits, (2, 0, 1))
     is_off = np.array([np.isin(range(instance.days), own.days_off) for own in terms])
+    # The routes so far: the capacity that is left, the last stop, its end and the departure.
     room = np.array([[own.capacity] * instance.days for own in terms])  # also by kind of load
     last_node, free_at, departures = np.zeros(is_off.shape, int), ready.copy(), ready.copy()
     driver_of = {}

@@ -23,7 +23,8 @@ from convrptw.model.rules.rule import Limit
 
 ONE_PER_NODE = "node (the depot, then the customers)"
 
-_DRIVER_KEYS = list(vars(Driver(id="")))  # `id` comes first
+_DRIVER_SETTINGS = [key for key in SETTINGS if hasattr(Driver, key)]  # which may differ by driver
+_OPTIONAL_DRIVER_KEYS = ("capacity", *_DRIVER_SETTINGS, "ready", "due", "days_off")
 
 
 def instance_fields(top: JsonFields, nodes: list[JsonFields], day_numbers: range) -> dict[str, Any]:
@@ -95,7 +96,7 @@ def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, 
     """Read the drivers. `kinds` is 0 if the instance has no capacity; each then needs one."""
     entries = roster.items() or roster.refuse("a roster needs at least one driver")
     require_within(roster.source, len(entries), MAX_DRIVERS, "drivers")
-    rows = [entry.fields(["id"], _DRIVER_KEYS[1:]) for entry in entries]
+    rows = [entry.fields(["id"], _OPTIONAL_DRIVER_KEYS) for entry in entries]
     drivers, needs_capacity = [], not kinds
 
     def days_off(days: JsonValue) -> tuple[int, ...]:

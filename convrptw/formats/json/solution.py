@@ -2,7 +2,8 @@
 
 The plan may have been made for another instance. Its customers are matched by id, its drivers by
 `plans/staffing.py`, and its days by name or in order. What cannot be matched is left out, and is
-listed in the `PlanFile`. `top` is the file's outermost object, and a *row* is one driver's object.
+listed in the `PlanFile`. `top` is the file's outermost object, a *row* is one driver's object, and
+`node_of` has the instance's node for each customer's id.
 """
 
 import logging
@@ -164,7 +165,8 @@ def _with_cover(
 ) -> Solution:
     """Add the file's exceptions and absences, apart from those of unknown customers and days.
 
-    An exception is a visit that another driver covers for the customer's usual one.
+    An exception is a visit that another driver covers for the customer's usual one. `driver_of`
+    has the drivers' ids by what the file calls them, and `length` is the file's number of days.
     """
 
     def entries(key: str, *entry_keys: str) -> Iterator[tuple[int | None, JsonFields]]:
