@@ -1,10 +1,15 @@
-"""`convrptw cover`: a plan for the days on which a driver is absent."""
+"""`convrptw cover`: changes a plan for the days on which one of its drivers is absent.
+
+`planning/covering.py` does the search. This command reads the plan, which it calls the start, and
+saves the result in a folder of its own, with its route sheets and a list of the changes. If some
+orders cannot be covered, it saves the best attempt instead. It tracks nothing.
+"""
 
 import argparse
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from convrptw.commands.check import parser_with_instance, with_consistency
 from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.errors import InputError
 from convrptw.formats.made_for import read_made_for, warn_of_other_rules
@@ -14,64 +19,69 @@ from convrptw.planning.covering import COVER_SECONDS, cover
 from convrptw.report.terminal.change_list import list_changes
 from convrptw.report.terminal.cover_summary import show_cover
 from convrptw.report.terminal.run_output import showing_remarks
+from convrptw.report.terminal.text_blocks import show_saved
 from convrptw.runs.saved_services import saved_services
 from convrptw.runs.untracked_plans import require_unused, save_plan
 from convrptw.solvers.protocol import NoPlanError
-from convrptw.solvers.validation import require_flag, require_number
+from convrptw.solvers.validation import require_number
 
-SPARE = {"auto": None, "always": True, "never": False}
+_SPARE_CHOICES = {"auto": None, "always": True, "never": False}  # as `cover` takes them
 
 
 def main(argv: list[str]) -> int:
     arguments = _parser().parse_intermixed_args(argv)
-    words = [word for word in arguments.days if "=" not in word]  # settings may follow the days
-    days = [day.strip() for word in words for day in word.split(",") if day.strip()]
-    options = parse_settings([*arguments.settings, *(one for one in arguments.days if "=" in one)])
+    # --days takes every word that follows it, so settings may have ended up among the days.
+    late_settings = [word for word in arguments.days if "=" in word]
+    day_lists = ",".join(word for word in arguments.days if "=" not in word)
+    days = [day.strip() for day in day_lists.split(",") if day.strip()]
+    options = parse_settings(arguments.settings + late_settings)
     limits = {key: options.pop(key) for key in ("time_limit", "effort") if key in options}
     consistent = options.pop("consistent", None)
     folder = arguments.out or Path("outputs", f"{datetime.now():%Y-%m-%d/%H-%M-%S-%f}")
     require_unused(folder)
 
     with showing_remarks():
+        path = arguments.plan
         instance = read(arguments.instance, **options)
-        file = read_plan_file(instance, arguments.plan, **options)
-        start = file.solution
-        if consistent is not None:
-            require_flag("consistent", consistent)
-            start = replace(start, consistent=consistent)
-        earlier = read_made_for(arguments.plan)
-        warn_of_other_rules(arguments.plan, earlier, instance, consistent=start.consistent)
-        for fault in (*file.strangers, *file.conflicts):
-            raise InputError(fault)
-        saved = saved_services(instance, start, Path(arguments.plan))
-        vehicle_cost = earlier.get("vehicle_cost", DEFAULT_VEHICLE_COST)
-        require_number(f"{arguments.plan}: vehicle_cost", vehicle_cost)
+        file = read_plan_file(instance, path, **options)
+        start = with_consistency(file.solution, consistent)
+        earlier_rules = read_made_for(path)
+        warn_of_other_rules(path, earlier_rules, instance, consistent=start.consistent)
+        if faults := file.strangers + file.conflicts:
+            raise InputError(faults[0])
+        saved_stops = saved_services(instance, start, Path(path))
+        vehicle_cost = earlier_rules.get("vehicle_cost", DEFAULT_VEHICLE_COST)
+        require_number(f"{path}: vehicle_cost", vehicle_cost)
+        spare = _SPARE_CHOICES[arguments.spare]
         try:
-            spare = SPARE[arguments.spare]
             plan = cover(instance, start, arguments.driver, days, spare=spare, **limits).solution
         except NoPlanError as error:
             if not error.attempt:
                 raise
             plan = error.attempt
-        changes = list_changes(instance, start, plan, saved_services=saved)
+        changes = list_changes(instance, start, plan, saved_services=saved_stops)
         files = save_plan(folder, instance, plan, vehicle_cost, changes)
-    show_cover(instance, start, plan, changes, files)
+    show_cover(instance, start, plan, changes)
+    show_saved(files)
     return int(plan.unserved(instance).any())
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = parser_with_instance(
         "convrptw cover",
-        description="Hand an absent driver's visits to others, so that the fewest see a stranger, "
+        "Hand an absent driver's visits to others, so that the fewest see a stranger, "
         f"in {COVER_SECONDS:g} seconds of search. The exit status is 1 if an order is not served.",
     )
     add = parser.add_argument
-    add("instance", help="any file or folder that instance=file reads")
     add("plan", help="solution.json, route sheets, or any other plan that check reads")
     add("--driver", required=True, metavar="NAME", help="who is absent: a name or a number")
     add("--days", required=True, nargs="+", metavar="DAY", help="names, or numbers from 1")
-    spare = "call on a driver who is not in the plan; default: auto, where the others cannot cope"
-    add("--spare", choices=SPARE, default="auto", help=spare)
+    add(
+        "--spare",
+        choices=_SPARE_CHOICES,
+        default="auto",
+        help="call on a driver who is not in the plan; default: auto, where the others cannot cope",
+    )
     add("--out", type=Path, metavar="DIR", help="default: outputs/DATE/TIME")
     add_settings(parser, "time_limit", "effort", "consistent")
     return parser

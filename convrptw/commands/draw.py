@@ -1,4 +1,8 @@
-"""`convrptw draw`: the pictures of a run that is in the store."""
+"""`convrptw draw`: draws the pictures and the page of a run that is in the store.
+
+The runs of a sweep draw nothing by default, so this makes the same files later. It saves them in a
+folder, and adds them to the run's artifacts if the store can be written.
+"""
 
 import argparse
 import sys
@@ -19,19 +23,19 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("run", nargs="?", metavar="RUN_ID", help="default: the latest with a plan")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: outputs/pictures/RUN_ID")
-    options = parser.parse_args(argv)
+    arguments = parser.parse_args(argv)
 
     store = open_existing_store()
-    run = run_with_a_plan(store, options.run)
+    run = run_with_a_plan(store, arguments.run)
     with tempfile.TemporaryDirectory() as scratch:
         instance = read(download(store, run.id, "instance.json", scratch))
         solution = read_solution(instance, download(store, run.id, "solution.json", scratch))
     history = with_histories(store, [run])[0].history
     pictures = draw_views(instance, solution, history, run.metrics["runtime"])
-    files = write_all(options.out or Path("outputs", "pictures", run.id), pictures)
+    files = write_all(arguments.out or Path("outputs", "pictures", run.id), pictures)
     print(*files, sep="\n")
     try:
-        if not store.is_snapshot:
+        if not store.is_snapshot:  # a copy of a store that cannot be written
             store.log(run.id, Batch(files=files))
     except StoreError as error:
         print(f"The pictures are not added to the run: {error}", file=sys.stderr)

@@ -1,4 +1,8 @@
-"""KEY=VALUE settings for the commands that read an instance without starting a run."""
+"""The KEY=VALUE settings of the commands that read an instance without starting a run.
+
+`check`, `compare`, `cover` and `inspect` take the same keys as a run with `instance=file`. They
+parse them here instead of with Hydra, which is slow to load, and pass them to the reader as keywords.
+"""
 
 import argparse
 from contextlib import suppress
@@ -8,27 +12,28 @@ import yaml
 
 from convrptw.errors import InputError
 
-_TEXT_KEYS = (
+_TEXT_KEYS = (  # their values stay text, even if they look like numbers
     *("path", "encoding", "orders_path", "travel_path", "osrm_cache_path"),
     *("depot", "depot_hours", "rounding"),
 )
-_GROUPS = {"columns": "columns.id=Account", "units": "units.travel=seconds"}  # with an example
+# The keys that have keys of their own, each with an example for the error message.
+_GROUPS = {"columns": "columns.id=Account", "units": "units.travel=seconds"}
 
 
 def add_settings(parser: argparse.ArgumentParser, *own_keys: str) -> None:
-    """As the last positional argument, `settings`."""
-    keys = ", and ".join(filter(None, [", ".join(own_keys), "the keys of instance=file"]))
+    """Add the last positional argument, `settings`. Its help names the command's own keys first."""
+    keys = ", ".join([*own_keys, "and "]) if own_keys else ""
     parser.add_argument(
         "settings",
         nargs="*",
         default=[],
         metavar="KEY=VALUE",
-        help=f"{keys}, such as instance.rounding=dimacs",
+        help=f"{keys}the keys of instance=file, such as instance.rounding=dimacs",
     )
 
 
 def parse_settings(words: list[str]) -> dict[str, Any]:
-    """The overrides of a run, read without Hydra. "instance." may be left out."""
+    """Turn KEY=VALUE words into keywords. The prefix "instance." may be left out of a key."""
     settings: dict[str, Any] = {}
     for word in words:
         key, equals, text = word.partition("=")
@@ -37,7 +42,7 @@ def parse_settings(words: list[str]) -> dict[str, Any]:
         key = key.removeprefix("instance.")
         group, _, member = key.partition(".")
         if group in _GROUPS and member:
-            value = _names(text) if member == "days" else _value(text, as_text=True)
+            value = _names(text) if member == "days" else _text(text)
             settings[group] = {**settings.get(group, {}), member: value}
         elif group in _GROUPS:
             raise InputError(
@@ -46,27 +51,29 @@ def parse_settings(words: list[str]) -> dict[str, Any]:
         elif key == "ignore":
             settings[key] = _names(text)
         else:
-            settings[key] = _value(text, as_text=key in _TEXT_KEYS)
+            settings[key] = _text(text) if key in _TEXT_KEYS else _typed_value(text)
     return settings
 
 
 def _names(text: str) -> Any:
-    """One name or a list of them, in which "no" and "007" stay as they are written."""
+    """Read one name or a list such as [A,B], in which "no" and "007" stay as they are written."""
     if text.startswith("["):
         with suppress(yaml.YAMLError):
             return yaml.load(text, yaml.BaseLoader)
-    return _value(text, as_text=True)
+    return _text(text)
 
 
-def _value(text: str, as_text: bool) -> Any:
+def _text(text: str) -> str | None:
+    """Read text, without any quotes around it. The word null stands for no value."""
     if text == "null":
         return None
-    if as_text:
-        return text[1:-1] if len(text) > 1 and text[0] == text[-1] in "'\"" else text
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(text)
-    try:
-        return yaml.safe_load(text)
-    except (yaml.YAMLError, ValueError):
-        return text
+    is_quoted = len(text) > 1 and text[0] == text[-1] in "'\""
+    return text[1:-1] if is_quoted else text
+
+
+def _typed_value(text: str) -> Any:
+    """Read a number, or else any YAML value. YAML alone would take 1e6 and inf for text."""
+    for parse in (int, float, yaml.safe_load):
+        with suppress(ValueError, yaml.YAMLError):
+            return parse(text)
+    return text

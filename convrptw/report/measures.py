@@ -1,4 +1,8 @@
-"""What each measure is called for people, with its unit. Programs use the keys."""
+"""The names under which tables and charts show each measure.
+
+A measure is a metric of a run, such as `nv`, or a figure that the analysis derives from metrics.
+Programs and CSV files use its key. People read the words below, which include the unit.
+"""
 
 from convrptw.analysis.pairing import (
     OBJECTIVE_PERCENT,
@@ -51,5 +55,5 @@ _WORDS = {
 
 
 def in_words(key: str) -> str:
-    """Other text passes unchanged."""
+    """Return the name of the measure with this key. Any other text is returned unchanged."""
     return _WORDS.get(key, key)

@@ -1,3 +1,4 @@
+# TEMPORARY
 """Scales, axes and step curves on a drawing."""
 
 import math

@@ -1,40 +1,56 @@
-"""The best plan over the course of a search."""
+"""convergence.svg: how the best plan improved during the search, on a logarithmic time axis.
 
+Vehicles and travel time have a panel each, since in the objective the cost of a vehicle would
+hide the travel.
+"""
+
+import math
 from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
 
 from convrptw.model.instance import Instance
-from convrptw.report.pictures.charts import Scale, log_scale, steps, x_axis, y_axis
-from convrptw.report.pictures.layout import WIDTH
-from convrptw.report.pictures.svg import MUTED, Drawing, colour
+from convrptw.report.colours import FAINT, MUTED, colour
+from convrptw.report.pictures.axes import Axis, number_axis
+from convrptw.report.pictures.drawing import WIDTH, Drawing, bars, equal_columns, polyline
 from convrptw.solvers.protocol import Progress
 
-_LEFT = 76
+_EARLIEST_SECONDS = 1e-4  # anything earlier is drawn here, as the axis has no 0
 
 
 def draw_convergence(instance: Instance, history: Sequence[Progress], runtime: float) -> str:
-    """Vehicles and travel apart, since the cost of a vehicle hides travel in the objective."""
-    title = f"Convergence on {instance.name}"
-    drawing = Drawing(title, WIDTH)
     found = history[-1].seconds
     end = max(runtime, found)
-    drawing.heading(title, f"The final plan was found after {found:.4g} s of {end:.4g} s.")
-    x = log_scale([history[0].seconds, end], _LEFT, WIDTH - 40)
+    remark = f"The final plan was found after {found:.4g} s of {end:.4g} s."
+    columns = equal_columns(1, indent=60, gap=40)
+    drawing = Drawing(f"Convergence on {instance.name}", [remark], columns)
+    seconds = [*(best.seconds for best in history), end]
+    exponents = np.log10(np.maximum(seconds, _EARLIEST_SECONDS))
+    time_axis = _logarithmic_axis(math.floor(exponents[0]), math.floor(exponents[-1]) + 1)
     for name, height, least_step, values in (
-        ("Vehicles", 110, 1, [float(best.vehicles) for best in history]),
+        ("Vehicles", 110, 1, [best.vehicles for best in history]),
         ("Travel time", 260, 0, [best.travel_time for best in history]),
     ):
-        top = drawing.bottom + 34
-        slack = max(0.06 * (max(values) - min(values)), 0.5)
-        y = Scale(min(values) - slack, max(values) + slack, top + height, top)
-        drawing.text(_LEFT, top - 14, f"{name} of the best plan", 13, font_weight="bold")
-        x_axis(drawing, x, x.ticks(), top, top + height)
-        y_axis(drawing, y, y.ticks(least_step=least_step), x.start, x.end)
-        points = [(best.seconds, value) for best, value in zip(history, values)]
-        drawing.stroke(steps([*points, (end, values[-1])], x, y), colour(0), 2)
-        drawing.add("circle", cx=x(found), cy=y(values[-1]), r=4, fill=colour(0))
-        drawing.bottom = top + height + 20
-    drawing.text(
-        WIDTH / 2, drawing.bottom + 8, "Seconds of search", 12, MUTED, text_anchor="middle"
-    )
-    drawing.bottom += 12
+        panel = drawing.add_panel(f"{name} of the best plan", height, time_axis)
+        padding = max(0.06 * np.ptp(values), 0.5)
+        value_range = min(values) - padding, max(values) + padding
+        y_of = partial(np.interp, xp=value_range, fp=(panel.bottom, panel.top))
+        for value, label in number_axis(*value_range, least_step=least_step).ticks:
+            drawing.stroke(bars(panel.left, panel.right, y_of(value)), FAINT)
+            drawing.label_row(panel, y_of(value), label, row_height=11)
+        # Each value holds until the next time, so every corner of the steps repeats a coordinate.
+        x, y = panel.x(exponents).repeat(2)[1:-1], y_of(values).repeat(2)
+        drawing.stroke(polyline(x, y), colour(0), 2)
+        drawing.dots(x[-2], y[-1], colour(0), 8)  # the final plan
+    drawing.bottom += 10
+    drawing.text(WIDTH / 2, drawing.bottom, "Seconds of search", 12, MUTED, text_anchor="middle")
     return drawing.svg()
+
+
+def _logarithmic_axis(low: int, high: int) -> Axis:
+    """Return an axis of exponents of ten, labelled with the numbers that they stand for."""
+    factors = (1, 2, 5) if high - low < 3 else (1,)
+    numbers = [factor * 10.0**exponent for exponent in range(low, high) for factor in factors]
+    ticks = [(math.log10(number), f"{number:,.10g}") for number in [*numbers, 10.0**high]]
+    return Axis(low, high, ticks)

@@ -1,77 +1,71 @@
-"""The routes and their stops as GeoJSON, after RFC 7946."""
+"""routes.geojson: the depot, the routes and their stops for a GIS or a web map, after RFC 7946.
+
+Each of them is a *feature*: a geometry with properties. A stop's properties are the cells of its
+row in the route sheets.
+"""
 
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
 
-from convrptw.formats.plan_file import detail_headings
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.solution import Solution
-from convrptw.report.pictures.layout import driver_colours
-from convrptw.report.route_sheets import sheets
-from convrptw.report.route_sheets.itineraries import itineraries
+from convrptw.report.route_sheets.sheets import Value, day_sheets, with_clock_text
 
-Position = list[float]  # longitude, then latitude
+_Position = list[float]  # longitude, then latitude
 _DECIMALS = 6  # about 10 cm
 
 
 def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str:
-    """One feature to a line. `degrees` has each node's latitude and longitude."""
-    features = (json.dumps(each) for each in _features(instance, solution, degrees))
+    """Return the file, with one feature to a line. `degrees` has latitude and longitude by node."""
+    places = degrees[:, ::-1].round(_DECIMALS).tolist()
+    features = [_feature("depot", "Point", places[0], {"customer": instance.depot_id or "depot"})]
+    for route, records, _ in day_sheets(instance, solution):
+        if not route.visits:
+            continue
+        leaving, *stops, back = records
+        driver = {"driver": route.driver.name}  # as text, even where the sheets have a number
+        totals = {
+            "day": leaving["day"],
+            "departure": leaving["departure"],
+            "return": back["arrival"],
+            "stops": len(stops),
+            "travel_time": round(route.travel_time, 2),
+            "shift": round(route.duration, 2),
+            "km": route.km and round(route.km, 3),
+            "stroke": route.driver.colour,
+        }
+        lines = _cut_at_antimeridian([places[node] for node in (0, *route.nodes, 0)])
+        geometry = ("MultiLineString", lines) if len(lines) > 1 else ("LineString", lines[0])
+        features.append(_feature("route", *geometry, driver | totals))
+        for node, record in zip(route.nodes, stops):
+            features.append(_feature("stop", "Point", places[node], record | driver))
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
 
 
-def _features(instance: Instance, solution: Solution, degrees: Floats) -> Iterator[dict[str, Any]]:
-    places, details = degrees[:, ::-1].round(_DECIMALS).tolist(), detail_headings(instance)
-    yield _feature("depot", "Point", places[0], {"customer": instance.depot_id or "depot"})
-    colours = driver_colours(instance, solution)
-    for day in itineraries(instance, solution):
-        if not (trip := day.trip).visits:
-            continue
-        leaving, *stops, back = [
-            {key: sheets.plain(value) for key, value in record.items()} | {"driver": day.driver}
-            for record in sheets.records(instance, day, details)
-        ][day.absent :]
-        route = {
-            **{key: leaving[key] for key in ("driver", "day", "departure")},
-            "return": back["arrival"],
-            "stops": len(stops),
-            "travel_time": round(trip.travel_time, 2),
-            "shift": round(trip.duration, 2),
-            "km": day.km and round(day.km, 3),
-            "stroke": colours[day.driver_id],
-        }
-        nodes = [visit.node for visit in trip.visits]
-        lines = _cut_at_antimeridian([places[node] for node in (0, *nodes, 0)])
-        if len(lines) > 1:
-            yield _feature("route", "MultiLineString", lines, route)
-        else:
-            yield _feature("route", "LineString", lines[0], route)
-        yield from (_feature("stop", "Point", places[n], stop) for n, stop in zip(nodes, stops))
-
-
-def _feature(
-    kind: str, geometry: str, coordinates: Sequence[Any], properties: Mapping[str, Any]
-) -> dict[str, Any]:
-    stated = {key: value for key, value in properties.items() if value not in (None, math.inf)}
-    return {
-        "type": "Feature",
-        "geometry": {"type": geometry, "coordinates": coordinates},
-        "properties": stated | {"feature": kind},
+def _feature(kind: str, shape: str, coordinates: object, properties: Mapping[str, Value]) -> str:
+    """Return one feature as JSON. Empty properties are left out, and so are infinite ones."""
+    stated = {
+        key: with_clock_text(value)
+        for key, value in properties.items()
+        if value not in (None, math.inf)
     }
+    geometry = {"type": shape, "coordinates": coordinates}
+    return json.dumps(
+        {"type": "Feature", "geometry": geometry, "properties": stated | {"feature": kind}}
+    )
 
 
-def _cut_at_antimeridian(places: list[Position]) -> list[list[Position]]:
-    """Or else a map would draw the leg the long way round the world."""
+def _cut_at_antimeridian(places: list[_Position]) -> list[list[_Position]]:
+    """Split a line where it crosses 180°, or a map would draw it the long way round the world."""
     lines = [[places[0]]]
-    for (east, north), place in pairwise(places):
-        if abs(place[0] - east) > 180:
-            edge = math.copysign(180, east)
-            share = (edge - east) / (place[0] + 2 * edge - east or 1)
-            crossing = round(north + share * (place[1] - north), _DECIMALS)
+    for (from_east, from_north), (east, north) in pairwise(places):
+        if abs(east - from_east) > 180:
+            edge = math.copysign(180, from_east)
+            share_before_edge = (edge - from_east) / (east + 2 * edge - from_east or 1)
+            crossing = round(from_north + share_before_edge * (north - from_north), _DECIMALS)
             lines[-1].append([edge, crossing])
             lines.append([[-edge, crossing]])
-        lines[-1].append(place)
+        lines[-1].append([east, north])
     return lines

@@ -1,26 +1,42 @@
-"""Everything that is drawn of a plan: its pictures, its page, and its routes for other maps."""
+"""Makes every file that is drawn of a plan: its pictures, its page, and its routes as GeoJSON."""
 
+import math
 from collections.abc import Sequence
 
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from convrptw.report.pictures import PICTURES, draw_pictures
+from convrptw.report.pictures.arrivals import draw_arrivals
+from convrptw.report.pictures.convergence import draw_convergence
 from convrptw.report.pictures.geojson import geojson_text
+from convrptw.report.pictures.maps import draw_maps
+from convrptw.report.pictures.schedules import draw_schedules
+from convrptw.report.pictures.workload import draw_workload
 from convrptw.report.plan_page import plan_page
 from convrptw.solvers.protocol import Progress
 from convrptw.solvers.timetabling import with_times
 
-PAGE, GEOJSON = "plan.html", "routes.geojson"
-VIEWS = (*PICTURES, PAGE, GEOJSON)
+PAGE = "plan.html"
+VIEWS = (  # the names of all files that `draw_views` may make
+    *("map.svg", "schedule.svg", "workload.svg", "arrivals.svg", "convergence.svg"),
+    *(PAGE, "routes.geojson"),
+)
 
 
 def draw_views(
     instance: Instance, solution: Solution, history: Sequence[Progress], runtime: float
 ) -> dict[str, str]:
-    """The text of each file by its name."""
+    """Return the text of each file by its name. `history` lists the search's improvements."""
     solution = with_times(instance, solution)
-    views = draw_pictures(instance, solution, history, runtime)
+    views = {
+        "map.svg": draw_maps(instance, solution),
+        "schedule.svg": draw_schedules(instance, solution),
+        "workload.svg": draw_workload(instance, solution),
+    }
+    if instance.max_arrival_spread < math.inf:
+        views["arrivals.svg"] = draw_arrivals(instance, solution)
+    if history:
+        views["convergence.svg"] = draw_convergence(instance, history, runtime)
     views[PAGE] = plan_page(instance, solution)
     if instance.degrees is not None:
-        views[GEOJSON] = geojson_text(instance, solution, instance.degrees)
+        views["routes.geojson"] = geojson_text(instance, solution, instance.degrees)
     return views

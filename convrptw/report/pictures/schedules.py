@@ -1,110 +1,93 @@
-"""Each day's visits in time: their windows, the waiting and the service."""
+"""schedule.svg: each day's visits along a time axis, with their windows, waiting and service.
 
-from convrptw.model.instance import Instance, Terms
-from convrptw.model.schedule import Schedule
+A day's routes stand below each other. Each has a row for every visit, and one row of space.
+"""
+
+import numpy as np
+
+from convrptw.model.instance import Floats, Instance
 from convrptw.model.solution import Solution
-from convrptw.model.timetable import schedules
 from convrptw.model.tolerances import SLACK
-from convrptw.report.pictures.charts import Scale, x_axis
-from convrptw.report.pictures.layout import (
-    day_panels,
-    driver_names,
-    panel_width,
+from convrptw.report.colours import INK
+from convrptw.report.pictures.axes import time_axis, working_period
+from convrptw.report.pictures.drawing import (
+    LETTER_WIDTH,
+    Drawing,
+    Panel,
+    bars,
+    day_title,
+    driver_legend,
+    equal_columns,
+    has_room_for_text,
+    lines,
     plan_drawing,
-    row_colours,
-    time_ticks,
+    row_height,
 )
-from convrptw.report.pictures.svg import INK, LETTER_WIDTH, MUTED, Drawing, polyline, shortened
+from convrptw.report.safe_text import shortened
+from convrptw.report.timed_plan import Itinerary, timed_plan
 
-_TALLEST_ROW, _LOWEST_NAMED_ROW, _LOWEST_ROW = 16, 9, 2
-_USUAL_HEIGHT = 1000
 _LONGEST_NAME = 14
+_SHORTEST_BAR = 1.5  # pixels, so that an instant stays visible
 
 
 def draw_schedules(instance: Instance, solution: Solution) -> str:
     key = "A row per visit. Pale bar: window. Solid bar: service. Black: waiting. Slope: travel."
     if instance.rules:
         key += " Top line: the shift, dotted for as long as it may last."
-    drawing = plan_drawing("Schedule", instance, solution, key)
-    names, weeks = driver_names(instance, solution), schedules(instance, solution)
-    colours = row_colours(instance, solution)
-    drawing.legend(names, colours)
+    plan = timed_plan(instance, solution)
+    days = [[week[day] for week in plan.weeks if week[day].visits] for day in range(instance.days)]
+    row_counts = [sum(len(route.visits) + 1 for route in routes) for routes in days]
+    row = row_height(max(row_counts), usual_total=1000, tallest=16)
 
-    trips = [
-        {driver: week[day] for driver, week in enumerate(weeks) if week[day].visits}
-        for day in range(instance.days)
-    ]
-    rows = [sum(len(trip.visits) + 1 for trip in day.values()) for day in trips]
-    row = min(max(_USUAL_HEIGHT / max(*rows, 1), _LOWEST_ROW), _TALLEST_ROW)
-    named = row >= _LOWEST_NAMED_ROW
-    letters = min(max(map(len, instance.ids), default=0), _LONGEST_NAME) if named else 0
-    indent = 10 + 10 * LETTER_WIDTH * letters
-    opening, closing = _times_shown(instance, [trip for day in trips for trip in day.values()])
+    longest_id = max(map(len, instance.ids), default=0)
+    letters = min(longest_id, _LONGEST_NAME) if has_room_for_text(row) else 0
+    columns = equal_columns(min(instance.days, 3), 10 + 10 * LETTER_WIDTH * letters, gap=26)
+    drawing = plan_drawing("Schedule", instance, solution, [key], columns)
+    drawing.legend(driver_legend(instance, solution))
 
-    columns = min(instance.days, 3)
-    heights = [max(count, 1) * row + 22 for count in rows]
-    for day, left, top in day_panels(drawing, instance, columns, heights):
-        x = Scale(opening, closing, left + indent, left + panel_width(columns) - 10)
-        x_axis(drawing, x, time_ticks(instance, x), top, top + heights[day] - 22)
-        for driver, trip in trips[day].items():
-            ink = colours[driver]
+    # The axis shows the depot's hours, unless they are so long that the routes would be tiny.
+    depot = instance.terms()
+    first, length = working_period(plan, depot.ready)
+    low, high = max(depot.ready, first - 0.2 * length), min(depot.due, first + 1.5 * length)
+    axis = time_axis(instance, low, high, pixels=np.ptp(columns[0]))
+    for day, routes in enumerate(days):
+        panel = drawing.add_panel(day_title(instance, day), max(row_counts[day], 1) * row, axis)
+        top = panel.top
+        for route in routes:
             if instance.rules:
-                terms = instance.terms(solution.driver_ids[driver])
-                _shift(drawing, trip, terms, ink, x, top + 0.1 * row, row)
-            _trip(drawing, instance, trip, day, ink, names[driver], x, top, row)
-            for number, visit in enumerate(trip.visits if named else (), start=1):
-                name = shortened(instance.ids[visit.node - 1], _LONGEST_NAME)
-                y = top + (number - 0.25) * row
-                drawing.text(x.start - 5, y, name, min(row - 1, 10), MUTED, text_anchor="end")
-            top += (len(trip.visits) + 1) * row
+                _draw_shift(drawing, panel, route, top + 0.1 * row, min(row / 6, 1.5))
+            _draw_visits(drawing, panel, route, top, row)
+            top += (len(route.visits) + 1) * row
     return drawing.svg()
 
 
-def _shift(
-    drawing: Drawing, trip: Schedule, terms: Terms, ink: str, x: Scale, y: float, row: float
-) -> None:
-    latest, width = min(trip.departure + terms.max_duration, terms.due, x.high), min(row / 6, 1.5)
-    drawing.stroke(polyline([(x(trip.departure), y), (x(trip.return_time), y)]), ink, width)
-    spare = polyline([(x(trip.return_time), y), (x(latest), y)])
-    drawing.stroke(spare, ink, width, stroke_dasharray="1.5 2.5")
+def _draw_shift(drawing: Drawing, panel: Panel, route: Itinerary, y: float, width: float) -> None:
+    """Draw a line from the departure to the return, and a dotted one on to the latest return."""
+    terms, ink = route.driver.terms, route.driver.colour
+    latest_return = min(route.departure + terms.longest_shift, terms.due)
+    leaves, returns, limit = panel.x([route.departure, route.return_time, latest_return])
+    drawing.stroke(bars(leaves, returns, y), ink, width)
+    drawing.stroke(bars(returns, limit, y), ink, width, stroke_dasharray="1.5 2.5")
 
 
-def _trip(
-    drawing: Drawing,
-    instance: Instance,
-    trip: Schedule,
-    day: int,
-    ink: str,
-    driver: str,
-    x: Scale,
-    top: float,
-    row: float,
-) -> None:
-    def bar(start: float, end: float, y: float) -> str:
-        left, right = (x(min(max(time, x.low), x.high)) for time in (start, end))
-        return f"M{left:.1f} {y:.1f}H{max(right, left + 1.5):.1f}"  # an instant stays visible
+def _draw_visits(drawing: Drawing, panel: Panel, route: Itinerary, top: float, row: float) -> None:
+    stops, ink = route.visits, route.driver.colour
+    y = top + row * (np.arange(len(stops)) + 0.75)  # the middle of each stop's row
+    opens, closes, arrives, starts, ends = panel.x([stop.times for stop in stops]).T
 
-    windows, waits, services, legs = [], [], [], []
-    here = (x(trip.departure), top + 0.25 * row)
-    for number, visit in enumerate(trip.visits, start=1):
-        y = top + (number - 0.25) * row
-        windows.append(bar(instance.opens[visit.node, day], instance.closes[visit.node, day], y))
-        if visit.wait > SLACK:
-            waits.append(bar(visit.arrival, visit.start, y))
-        services.append(bar(visit.start, visit.departure, y))
-        legs.append(polyline([here, (x(visit.arrival), y)]))
-        here = (x(visit.departure), y)
-    legs.append(polyline([here, (x(trip.return_time), here[1] + 0.75 * row)]))
-
-    drawing.stroke("".join(windows), ink, 0.8 * row, opacity=0.2)
-    drawing.stroke("".join(legs), ink, min(row / 6, 1))
-    drawing.stroke("".join(waits), INK, min(row / 4, 1.6))
-    drawing.stroke("".join(services), ink, 0.8 * row, driver)
+    # A leg slopes from where one row's service ends to the arrival in the next row.
+    leaves, returns = panel.x([route.departure, route.return_time])
+    legs = lines(
+        [leaves, *ends], [y[0] - row / 2, *y], [*arrives, returns], [*y, y[-1] + 0.75 * row]
+    )
+    waits = [stop.wait > SLACK for stop in stops]
+    drawing.stroke(_periods(opens, closes, y), ink, 0.8 * row, opacity=0.2)
+    drawing.stroke(legs, ink, min(row / 6, 1))
+    drawing.stroke(_periods(arrives[waits], starts[waits], y[waits]), INK, min(row / 4, 1.6))
+    drawing.stroke(_periods(starts, ends, y), ink, 0.8 * row, tooltip=route.driver.title)
+    for stop, middle in zip(stops, y):
+        drawing.label_row(panel, middle, shortened(stop.customer, _LONGEST_NAME), row)
 
 
-def _times_shown(instance: Instance, trips: list[Schedule]) -> tuple[float, float]:
-    """The depot's hours, unless they are so long that the trips would shrink to nothing."""
-    depot = instance.terms()
-    first = min((trip.departure for trip in trips), default=depot.ready)
-    longest = max((trip.return_time - first for trip in trips), default=0) or 1
-    return max(depot.ready, first - 0.2 * longest), min(depot.due, first + 1.5 * longest)
+def _periods(left: Floats, right: Floats, y: Floats) -> str:
+    return bars(left, np.maximum(right, left + _SHORTEST_BAR), y)

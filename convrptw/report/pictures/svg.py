@@ -1,3 +1,4 @@
+# TEMPORARY
 """SVG drawings. Importing Matplotlib would take longer than all else that a run writes."""
 
 import colorsys

@@ -1,12 +1,14 @@
-// The map is drawn in pixels, so that lines and numbers keep their size at any zoom.
+// The map of the routes in view. It is drawn anew in screen pixels after each zoom or drag, so that
+// lines and numbers keep their size. The highlighted route has a layer of its own above the others.
 
-const PADDING = 28;
-const REACH = 24; // from the pointer to a stop
-const MOST_NUMBERED = 60;
+const PADDING = 28; // pixels between the outermost stops and the frame
+const POINTER_REACH = 24; // pixels within which the pointer picks a stop
+const MOST_NUMBERED_STOPS = 60;
 const map = byId("map");
+// The place at the map's centre, the pixels per unit of `plan.places`, and the map's size.
 const camera = { x: 0, y: 0, scale: 1, width: 0, height: 0 };
 
-function pixel(node) {
+function pixelOf(node) {
   const [x, y] = plan.places[node];
   return [
     (x - camera.x) * camera.scale + camera.width / 2,
@@ -14,12 +16,38 @@ function pixel(node) {
   ];
 }
 
-const point = (node) => pixel(node).map((value) => value.toFixed(1)).join(" ");
-const line = (nodes) => `M${nodes.map(point).join("L")}`;
-const dots = (nodes) => nodes.map((node) => `M${point(node)}h.01`).join("");
-const path = (d, stroke, width, more) => shape("path", { d, stroke, "stroke-width": width, ...more });
 const nodesOf = (route) => route.stops.map((stop) => stop.node);
+const pointOf = (node) => pixelOf(node).map((value) => value.toFixed(1)).join(" ");
 
+function lineThrough(nodes, colour, width, style) {
+  const d = `M${nodes.map(pointOf).join("L")}`;
+  return svgElement("path", { d, stroke: colour, "stroke-width": width, ...style });
+}
+
+// Each dot is a tiny line with round ends, so that one element can hold thousands of them.
+function dotsAt(nodes, colour, size) {
+  const d = nodes.map((node) => `M${pointOf(node)}h.01`).join("");
+  return svgElement("path", { d, stroke: colour, "stroke-width": size });
+}
+
+// Returns a route's shapes: the dashed legs from and to the depot, the other legs, and the stops.
+function routeShapes(route, { depotLegWidth, depotLegOpacity, legWidth, dotSize }) {
+  const nodes = nodesOf(route);
+  const { colour } = route.driver;
+  const dashed = { "stroke-dasharray": "4 4", opacity: depotLegOpacity };
+  return [
+    lineThrough([nodes[0], 0, nodes.at(-1)], colour, depotLegWidth, dashed),
+    lineThrough(nodes, colour, legWidth),
+    dotsAt(nodes, colour, dotSize),
+  ];
+}
+
+function stopNumber(stop) {
+  const [x, y] = pixelOf(stop.node);
+  return svgElement("text", { x: x + 5, y: y - 5 }, stop.index + 1);
+}
+
+// Points the camera so that the depot and all routes in view fill the map.
 function fitMap() {
   const nodes = [...new Set([0, ...view.routes.flatMap(nodesOf)])];
   const [[left, right], [top, bottom]] = [0, 1].map((axis) => {
@@ -27,75 +55,67 @@ function fitMap() {
     return [Math.min(...values), Math.max(...values)];
   });
   const { width, height } = map.getBoundingClientRect();
-  const room = (pixels, span) => Math.max(pixels - 2 * PADDING, 1) / Math.max(span, 1);
-  const scale = Math.min(room(width, right - left), room(height, bottom - top));
+  const scaleToFit = (pixels, extent) => Math.max(pixels - 2 * PADDING, 1) / Math.max(extent, 1);
+  const scale = Math.min(scaleToFit(width, right - left), scaleToFit(height, bottom - top));
   Object.assign(camera, { x: (left + right) / 2, y: (top + bottom) / 2, scale, width, height });
   drawMap();
 }
 
 function drawMap() {
-  const routes = view.routes.filter((route) => route.stops.length);
+  const routes = workingRoutesInView();
   const served = new Set(routes.flatMap(nodesOf));
-  const others = [...plan.ids.keys()].filter((node) => node && !served.has(node));
-  const dot = Math.min(Math.max(90 / Math.sqrt(served.size + 1), 4), 9);
-  const shapes = [path(dots(others), "#c3cad2", 0.6 * dot)];
-  const ends = { "stroke-dasharray": "4 4", opacity: routes.length > 30 ? 0.15 : 0.5 };
-  for (const route of routes) {
-    const [nodes, ink] = [nodesOf(route), driverOf(route).colour];
-    shapes.push(path(line([nodes[0], 0, nodes.at(-1)]), ink, 1, ends));
-    shapes.push(path(line(nodes), ink, dot / 5), path(dots(nodes), ink, dot));
-  }
-  const [x, y] = pixel(0);
-  shapes.push(shape("rect", { x: x - 6, y: y - 6, width: 12, height: 12, fill: "#1f2933" }));
-  if (view.day !== null && served.size <= MOST_NUMBERED) {
-    shapes.push(...routes.flatMap((route) => route.stops.map(stopNumber)));
-  }
-  byId("routes").replaceChildren(...shapes);
-  markOnMap();
+  const otherCustomers = [...plan.ids.keys()].filter((node) => node && !served.has(node));
+  const dotSize = Math.min(Math.max(90 / Math.sqrt(served.size + 1), 4), 9);
+  const depotLegOpacity = routes.length > 30 ? 0.15 : 0.5;
+  const style = { depotLegWidth: 1, depotLegOpacity, legWidth: dotSize / 5, dotSize };
+  const [x, y] = pixelOf(0);
+  const isNumbered = view.day !== null && served.size <= MOST_NUMBERED_STOPS;
+  byId("routes").replaceChildren(
+    dotsAt(otherCustomers, "#c3cad2", 0.6 * dotSize),
+    ...routes.flatMap((route) => routeShapes(route, style)),
+    svgElement("rect", { x: x - 6, y: y - 6, width: 12, height: 12, fill: "#1f2933" }),
+    ...(isNumbered ? stopsInView().map(stopNumber) : []),
+  );
+  highlightOnMap();
 }
 
-function stopNumber(stop) {
-  const [x, y] = pixel(stop.node);
-  return shape("text", { x: x + 5, y: y - 5 }, stop.index + 1);
-}
-
-function markOnMap() {
-  byId("routes").setAttribute("opacity", view.stop && view.routes.length > 1 ? 0.45 : 1);
-  if (!view.stop) return byId("marks").replaceChildren();
-  const { route, node } = view.stop;
-  const [nodes, ink] = [nodesOf(route), driverOf(route).colour];
-  const [cx, cy] = pixel(node);
+// Fades the routes, and draws the highlighted stop's route over them, with a ring round the stop.
+function highlightOnMap() {
+  const { stop } = view;
+  byId("routes").setAttribute("opacity", stop && view.routes.length > 1 ? 0.45 : 1);
+  if (!stop) return byId("marks").replaceChildren();
+  const [cx, cy] = pixelOf(stop.node);
   byId("marks").replaceChildren(
-    path(line([nodes[0], 0, nodes.at(-1)]), ink, 1.5, { "stroke-dasharray": "4 4" }),
-    path(line(nodes), ink, 2.5),
-    path(dots(nodes), ink, 8),
-    shape("circle", { cx, cy, r: 9, fill: "none", stroke: "#1f2933", "stroke-width": 2.5 }),
-    stopNumber(view.stop),
+    ...routeShapes(stop.route, { depotLegWidth: 1.5, depotLegOpacity: 1, legWidth: 2.5, dotSize: 8 }),
+    svgElement("circle", { cx, cy, r: 9, fill: "none", stroke: "#1f2933", "stroke-width": 2.5 }),
+    stopNumber(stop),
   );
 }
 
+// Zooms, and centres the map on the highlighted stop if there is one.
 function zoom(factor) {
   if (view.stop) [camera.x, camera.y] = plan.places[view.stop.node];
   camera.scale *= factor;
   drawMap();
 }
 
-function bringOntoMap(stop) {
-  const [x, y] = pixel(stop.node);
+function centreIfOffMap(stop) {
+  const [x, y] = pixelOf(stop.node);
   if (x < 0 || y < 0 || x > camera.width || y > camera.height) zoom(1);
 }
 
-function drag(event) {
+function dragMap(event) {
   camera.x -= event.movementX / camera.scale;
   camera.y -= event.movementY / camera.scale;
   drawMap();
 }
 
+// Returns the stop that the pointer is at, or null.
 function stopOnMap(event) {
   const box = map.getBoundingClientRect();
-  const distance = (stop) => {
-    const [x, y] = pixel(stop.node);
+  const distanceTo = (stop) => {
+    const [x, y] = pixelOf(stop.node);
     return Math.hypot(box.left + x - event.clientX, box.top + y - event.clientY);
   };
-  return nearest(view.routes.flatMap((route) => route.stops), distance, REACH);
+  return nearest(stopsInView(), distanceTo, POINTER_REACH);
 }

@@ -1,119 +1,99 @@
-"""What the plan's page shows. Figures are worded here, so that they agree with the route sheets."""
+"""The data from which the scripts draw the plan's page. `plan.js` describes each entry.
 
-from collections.abc import Mapping, Sequence
+All figures that the page shows as text are worded here or taken from the route sheets, so that they
+agree with the other outputs. Plain numbers serve only to place things.
+"""
+
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from convrptw.formats.plan_file import detail_headings
 from convrptw.model.instance import Instance
-from convrptw.model.labels import count_label, labels_by_id, rules_label, span_label
+from convrptw.model.labels import count_label, rules_label, span_label
 from convrptw.model.solution import Solution
-from convrptw.report.pictures.charts import Scale
-from convrptw.report.pictures.layout import driver_colours, time_ticks
-from convrptw.report.pictures.maps import places_from_travel
-from convrptw.report.route_sheets import sheets
-from convrptw.report.route_sheets.itineraries import Itinerary, itineraries, plan_km, summary
+from convrptw.report.pictures.axes import time_axis, working_period
+from convrptw.report.pictures.maps import map_places
+from convrptw.report.route_sheets.sheets import (
+    DaySheet,
+    day_sheets,
+    figure_headings,
+    with_clock_text,
+)
+from convrptw.report.timed_plan import Itinerary, ShownDriver, grouped, timed_plan, total_km
 
-_MAP_UNITS = 1e6  # across the longer side
+_MAP_UNITS = 1e6  # across the map's longer side, so that whole numbers are precise enough
 _AXIS_PIXELS = 360  # on a small screen
 
 
 def page_data(instance: Instance, solution: Solution) -> dict[str, Any]:
-    days, details = itineraries(instance, solution), detail_headings(instance)
-    names, colours = labels_by_id(instance, solution), driver_colours(instance, solution)
-    rows = {id_: row for row, id_ in enumerate(dict.fromkeys([*solution.driver_ids, *names]))}
-    columns = [*sheets.TIMES, *sheets.load_headings(instance)]
+    plan, columns = timed_plan(instance, solution), figure_headings(instance)
+    weeks = grouped((itinerary.driver, itinerary) for itinerary in plan.itineraries)
+    places = map_places(instance)
+    scale = _MAP_UNITS / (np.ptp(places, axis=0).max() or 1)
+    screen_places = (places - places[0]) * (scale, -scale)  # on a screen, y grows downwards
+    first, length = working_period(plan)
+    axis = time_axis(instance, first - 0.02 * length, first + 1.02 * length, _AXIS_PIXELS)
     return {
         "facts": _facts(instance, solution),
         "days": instance.day_names or [f"Day {day + 1}" for day in range(instance.days)],
-        "drivers": [
-            _driver(instance, names[id_], colours[id_], [d for d in days if d.driver_id == id_])
-            for id_ in rows
-        ],
+        "drivers": [_driver(instance, driver, weeks[driver]) for driver in plan.drivers],
         "ids": [instance.depot_id or "depot", *instance.ids],
-        "places": _places(instance),
+        "places": screen_places.round().astype(int).tolist(),
         "estimated": instance.coordinates is None,
-        "details": [[*own.values()] for own in ({}, *(instance.details or ()))],
+        "details": [list(own.values()) for own in instance.details or ()],
         "columns": columns,
-        "axis": _axis(instance, days),
-        "routes": [_route(instance, day, rows[day.driver_id], columns, details) for day in days],
+        "axis": axis._asdict(),
+        "routes": [_route(instance, sheet, columns) for sheet in day_sheets(instance, solution)],
     }
 
 
 def _facts(instance: Instance, solution: Solution) -> str:
-    counts = {"customer": instance.customers, "day": instance.days, "vehicle": solution.vehicles}
-    facts = [count_label(number, noun) for noun, number in counts.items()]
-    facts.append(f"travel {span_label(instance, solution.travel_time(instance))}")
-    if (km := plan_km(instance, solution)) is not None:
+    """Word the plan's size, totals and rules for the line under the page's title."""
+    facts = [
+        count_label(instance.customers, "customer"),
+        count_label(instance.days, "day"),
+        count_label(solution.vehicles, "vehicle"),
+        f"travel {span_label(instance, solution.travel_time(instance))}",
+    ]
+    if (km := total_km(instance, solution.routes)) is not None:
         facts.append(f"{km:,.0f} km")
-    facts += [] if solution.consistent else ["without the one-driver rule"]
+    if not solution.consistent:
+        facts.append("without the one-driver rule")
     return ", ".join(facts) + (f". Rules: {rules_label(instance)}." if instance.rules else ".")
 
 
-def _driver(
-    instance: Instance, name: str, colour: str, week: Sequence[Itinerary]
-) -> dict[str, Any]:
-    fullness = (
-        load / room
+def _driver(instance: Instance, driver: ShownDriver, week: list[Itinerary]) -> dict[str, Any]:
+    """Describe a driver, with its time worked, travel time, stops and peak load."""
+    shares_of_capacity = (
+        load / capacity
         for day in week
-        for load, room in zip(day.trip.loads, day.terms.capacity)
-        if room
+        for load, capacity in zip(day.loads, driver.terms.capacity)
+        if capacity
     )
     totals = [
-        span_label(instance, sum(day.shift for day in week)),
-        span_label(instance, sum(day.trip.travel_time for day in week)),
-        f"{sum(len(day.trip.visits) for day in week):,}",
-        f"{max(fullness, default=0):.0%}",
+        span_label(instance, sum(day.shown_duration for day in week)),
+        span_label(instance, sum(day.travel_time for day in week)),
+        f"{sum(len(day.visits) for day in week):,}",
+        f"{max(shares_of_capacity, default=0):.0%}",
     ]
-    name = f"Driver {name}" if name.isdigit() else name
-    return {"name": name, "colour": colour, "totals": totals}
+    return {"id": driver.id, "name": driver.title, "colour": driver.colour, "totals": totals}
 
 
-def _route(
-    instance: Instance,
-    itinerary: Itinerary,
-    driver: int,
-    columns: Sequence[str],
-    details: Mapping[str, str],
-) -> dict[str, Any]:
-    """A stop's `times` are the opening, closing, arrival, start and departure, for drawing."""
-    trip, day = itinerary.trip, itinerary.day
-    cells = [
-        [sheets.plain(record.get(heading)) for heading in columns]
-        for record in sheets.records(instance, itinerary, details)
-    ][itinerary.absent :]
-    stops = []
-    for visit, row in zip(trip.visits, cells[1:]):
-        window = instance.opens[visit.node, day], instance.closes[visit.node, day]
-        times = _finite([*window, visit.arrival, visit.start, visit.departure])
-        covering = {"covering": name} if (name := itinerary.covering.get(visit.node)) else {}
-        stops.append({"node": visit.node, "times": times, "cells": row, **covering})
+def _route(instance: Instance, sheet: DaySheet, columns: list[str]) -> dict[str, Any]:
+    """Describe one driver's working day or absence."""
+    route = sheet.itinerary
     return {
-        "driver": driver,
-        "day": day,
-        "times": _finite([trip.departure, trip.return_time]),
-        "shift": span_label(instance, itinerary.shift) if stops else "absent",
-        "summary": list(summary(instance, itinerary)) or ["Absent."],
-        "depot": cells[:1] + cells[-1:],
-        "stops": stops,
+        "driverId": route.driver.id,
+        "day": route.day,
+        "times": _compact([route.departure, route.return_time]),
+        "shift": span_label(instance, route.shown_duration) if route.visits else "absent",
+        "summary": sheet.summary or ["Absent."],
+        "rows": [list(map(with_clock_text, row)) for row in sheet.rows(columns)],
+        "stops": [(stop.node, _compact(stop.times), stop.covering_for) for stop in route.visits],
     }
 
 
-def _finite(times: Sequence[float]) -> list[float]:
+def _compact(times: Iterable[float]) -> list[float]:
+    """Shorten times to eight digits, and make them finite, since JSON has no infinity."""
     return [float(f"{min(max(time, -1e300), 1e300):.8g}") for time in times]
-
-
-def _places(instance: Instance) -> list[list[int]]:
-    """North is up, as y grows downwards on a screen."""
-    places = places_from_travel(instance) if instance.coordinates is None else instance.coordinates
-    scale = _MAP_UNITS / (np.ptp(places, axis=0).max() or 1)
-    return np.round((places - places[0]) * (scale, -scale)).astype(int).tolist()
-
-
-def _axis(instance: Instance, days: Sequence[Itinerary]) -> dict[str, Any]:
-    trips = [day.trip for day in days if day.trip.visits]
-    first = min((trip.departure for trip in trips), default=0.0)
-    length = max((trip.return_time - first for trip in trips), default=0.0) or 1.0
-    x = Scale(first - 0.02 * length, first + 1.02 * length, 0, _AXIS_PIXELS)
-    return {"low": x.low, "high": x.high, "ticks": time_ticks(instance, x)}

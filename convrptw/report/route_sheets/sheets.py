@@ -1,165 +1,224 @@
-"""Route sheets and the customer-to-driver list, as rows and as CSV text."""
+"""The rows of the route sheets, of the customer-to-driver list and of the orders left out.
+
+A *table* is a list of rows, of which the first is the header; `csv_text` turns one into a file.
+A *day sheet* has the rows of one itinerary of `timed_plan.py`. The workbook, the plan's page and
+the GeoJSON file show the same day sheets, each with its own choice of columns. Route sheets can be
+read back as a plan, so the words that the reader looks for come from `formats/plan_file.py`.
+"""
 
 import csv
 import io
+import operator
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
 from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 from convrptw.formats.plan_file import ABSENT, COVERING, DEPARTURE, RETURN, TOTALS, detail_headings
 from convrptw.model.instance import Instance
-from convrptw.model.labels import clock_label, day_label, driver_labels
+from convrptw.model.labels import (
+    clock_label,
+    count_label,
+    day_label,
+    driver_labels,
+    listed,
+    span_label,
+)
 from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt
-from convrptw.report.cells import as_text
-from convrptw.report.route_sheets.itineraries import Itinerary, itineraries
+from convrptw.report.safe_text import as_text
+from convrptw.report.timed_plan import Itinerary, once_per_plan, short_day, shown_time, timed_plan
 
-Value = str | float | timedelta | None  # a timedelta is a clock time
+Value = str | float | timedelta | None  # of a cell; a timedelta is shown as HH:MM
 Row = list[Value]
 Record = dict[str, Value]  # a row's filled cells, by heading
 
-KEYS = ("driver", "day", "stop", "customer")
-TIMES = ("opens", "closes", "arrival", "wait", "start", "departure")
+PLAN_HEADINGS = ("driver", "day", "stop", "customer")  # these columns alone define the plan
+_TIME_HEADINGS = ("opens", "closes", "arrival", "wait", "start", "departure")
+
+
+class DaySheet(NamedTuple):
+    """One driver's day: its departure, its stops and its return, or one row for an absence."""
+
+    itinerary: Itinerary
+    records: list[Record]
+    summary: list[str]  # the day's totals and what its driver should know, in short sentences
+
+    def rows(self, header: list[str]) -> list[Row]:
+        """Return the cells under these headings, without the header itself."""
+        return [list(map(record.get, header)) for record in self.records]
+
+
+@once_per_plan
+def day_sheets(instance: Instance, solution: Solution) -> list[DaySheet]:
+    """Return a sheet for each working day and each absence, by driver and then by day."""
+    details = detail_headings(instance)
+    sheets = []
+    for itinerary in timed_plan(instance, solution).itineraries:
+        common = {
+            "driver": _driver_cell(instance, itinerary.driver.name),
+            "day": _day_cell(instance, itinerary.day),
+            "customer": instance.depot_id or "depot",
+        }
+        if itinerary.visits:
+            records = [common | own for own in _route_records(instance, itinerary, details)]
+            sheets.append(DaySheet(itinerary, records, list(_summary(instance, itinerary))))
+        else:
+            sheets.append(DaySheet(itinerary, [common | {"stop": ABSENT}], []))
+    return sheets
 
 
 def route_table(instance: Instance, solution: Solution) -> list[Row]:
-    """A header, and the stops of all drivers and days."""
-    days, details = itineraries(instance, solution), detail_headings(instance)
-    totals = TOTALS[:-1] if instance.km(0, 0) is None else TOTALS
-    header = [*KEYS, *TIMES, *load_headings(instance), *totals, *details.values()]
-    header += [COVERING] if any(day.covering for day in days) else []
-    found = (record for day in days for record in records(instance, day, details))
-    return [[*header], *([record.get(heading) for heading in header] for record in found)]
-
-
-def records(instance: Instance, itinerary: Itinerary, details: Mapping[str, str]) -> list[Record]:
-    """The rows of one day. `details` is `detail_headings(instance)`."""
-    if not itinerary.records:
-        itinerary.records.extend(_records(instance, itinerary, details))
-    return itinerary.records
-
-
-def _records(
-    instance: Instance, itinerary: Itinerary, details: Mapping[str, str]
-) -> Iterator[Record]:
-    driver, day = _driver_cell(instance, itinerary.driver), _day_cells(instance)[itinerary.day]
-    common: Record = {"driver": driver, "day": day, "customer": instance.depot_id or "depot"}
-    if itinerary.absent:
-        yield common | {"stop": ABSENT}
-    if itinerary.trip.visits:
-        yield from (common | record for record in _stops(instance, itinerary, details))
+    """Return the table with the stops of all drivers and days."""
+    sheets = day_sheets(instance, solution)
+    totals = TOTALS[:-1] if instance.km(0, 0) is None else TOTALS  # the last one is in km
+    details = detail_headings(instance).values()
+    header = [*PLAN_HEADINGS, *figure_headings(instance), *totals, *details]
+    header += filled_headings(sheets, [COVERING])
+    return [[*header], *(row for sheet in sheets for row in sheet.rows(header))]
 
 
 def customer_table(instance: Instance, solution: Solution) -> list[Row]:
-    """A header, and a row for each customer and each driver that it sees."""
+    """Return the table with a row for each customer and each driver that it sees."""
     visits = Counter(
-        (node, row) for row, week in enumerate(solution.routes) for route in week for node in route
+        (node, row) for row, week in enumerate(solution.routes) for node in chain(*week)
     )
-    names = [_driver_cell(instance, name) for name in driver_labels(instance, solution)]
-    details = detail_headings(instance)
-    rows: list[Row] = [["customer", "driver", "visits", *details.values()]]
+    names, details = driver_labels(instance, solution), detail_headings(instance)
+    table: list[Row] = [["customer", "driver", "visits", *details.values()]]
     for (node, row), count in sorted(visits.items()):
         texts = map(customer_details(instance, node).get, details)
-        rows.append([instance.ids[node - 1], names[row], count, *texts])
-    return rows
+        table.append([instance.ids[node - 1], _driver_cell(instance, names[row]), count, *texts])
+    return table
 
 
 def left_out_rows(attempt: Attempt) -> list[Row]:
-    """A header, and a row for each order that the attempt does not serve."""
-    instance, days = attempt.instance, _day_cells(attempt.instance)
-    quantities = load_headings(instance)[::2]
-    rows: list[Row] = [["customer", "day", "opens", "closes", *quantities, "cause"]]
+    """Return the table with a row for each order that the attempt does not serve."""
+    instance = attempt.instance
+    quantities = _load_headings(instance)[::2]
+    table: list[Row] = [["customer", "day", "opens", "closes", *quantities, "cause"]]
     for node, day in attempt.orders_left_out:
-        name, window = instance.ids[node - 1], (instance.opens, instance.closes)
-        times = (_time_cell(instance, end[node, day]) for end in window)
-        amounts = map(_short, instance.loads[node, day])
-        rows.append([name, days[day], *times, *amounts, attempt.left_out[name]])
-    return rows
+        name = instance.ids[node - 1]
+        window = (_time_cell(instance, end[node, day]) for end in (instance.opens, instance.closes))
+        amounts = map(_number_cell, instance.loads[node, day])
+        table.append([name, _day_cell(instance, day), *window, *amounts, attempt.left_out[name]])
+    return table
 
 
-def csv_text(rows: Iterable[Row]) -> str:
-    cells = [[as_text(plain(value)) for value in row] for row in rows]
-    # Unless they are in quotes, so many of these would pass for the file's delimiter.
-    misleads = any(2 * sum(map(str(row).count, (";", "|", r"\t"))) >= len(row) - 1 for row in cells)
+def csv_text(table: Iterable[Row]) -> str:
+    """Return the text of a CSV file that a spreadsheet opens as it is meant."""
+    rows = [[as_text(with_clock_text(value)) for value in row] for row in table]
+    # A reader guesses the delimiter. Where a row has half as many other candidates as commas,
+    # as in notes full of semicolons, all text goes in quotes so that the guess stays right.
+    misleads = any(2 * sum(map(str(row).count, (";", "|", r"\t"))) >= len(row) - 1 for row in rows)
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC if misleads else csv.QUOTE_MINIMAL)
-    writer.writerows(cells)
-    return "\ufeff" + text.getvalue()  # without this mark, Excel takes the file for a code page
+    writer.writerows(rows)
+    return "\ufeff" + text.getvalue()  # without this mark, Excel does not read the file as UTF-8
 
 
-def plain(value: Value) -> str | float | None:
-    """With a clock time as text."""
-    if isinstance(value, timedelta):
-        return clock_label(value.total_seconds() / 60)
-    return value
+def with_clock_text(value: Value) -> Value:
+    """Turn a clock time into text, for the formats that have no type for it."""
+    return clock_label(value.total_seconds() / 60) if isinstance(value, timedelta) else value
 
 
 def customer_details(instance: Instance, node: int) -> Mapping[str, str]:
+    """Return the customer's name, address and so on, by their headings in the user's file."""
     return instance.details[node - 1] if instance.details else {}
 
 
-def load_headings(instance: Instance) -> list[str]:
-    """A quantity and a load for each kind."""
+def figure_headings(instance: Instance) -> list[str]:
+    """Return the headings of a stop's times and loads."""
+    return [*_TIME_HEADINGS, *_load_headings(instance)]
+
+
+def filled_headings(sheets: list[DaySheet], headings: Iterable[str]) -> list[str]:
+    """Return those of the headings under which any of the sheets has something to show."""
+    records = [record for sheet in sheets for record in sheet.records]
+    return [heading for heading in headings if any(record.get(heading) for record in records)]
+
+
+def _load_headings(instance: Instance) -> list[str]:
+    """Return two headings for each kind of load: what is delivered, and what is then on board."""
     kinds = instance.loads.shape[2]
     names = instance.load_names or [f"kind {kind + 1}" for kind in range(kinds)]
     endings = [f" ({name})" for name in names] if kinds > 1 else [""]
     return [column + ending for ending in endings for column in ("quantity", "load")]
 
 
-def _day_cells(instance: Instance) -> list[Value]:
-    """Each day must be told from the others when the sheet is read back as a plan."""
-    names = instance.day_names
-    if not names:
-        return list(range(1, instance.days + 1))
-    if len({name.casefold() for name in names}) == len(names):
-        return list(names)
-    return [day_label(instance, day) for day in range(instance.days)]
+def _route_records(
+    instance: Instance, itinerary: Itinerary, details: Mapping[str, str]
+) -> Iterator[Record]:
+    """Yield the departure, each stop, and the return with the day's totals.
+
+    `details` maps each heading of the customers' details to the one that the sheets use.
+    """
+    time_cell, headings = partial(_time_cell, instance), figure_headings(instance)
+    terms, on_board = itinerary.driver.terms, itinerary.loads
+    hours = {"opens": time_cell(terms.ready), "closes": time_cell(terms.due)}
+    first_loads = dict(zip(_load_headings(instance)[1::2], map(_number_cell, on_board)))
+    yield {"stop": DEPARTURE, **hours, "departure": time_cell(itinerary.departure), **first_loads}
+
+    deliveries = instance.loads[itinerary.nodes, itinerary.day].tolist()
+    for number, (stop, delivered) in enumerate(zip(itinerary.visits, deliveries), start=1):
+        on_board = tuple(map(operator.sub, on_board, delivered))
+        figures = [
+            *map(time_cell, stop.times),
+            *map(_number_cell, chain(*zip(delivered, on_board))),
+        ]
+        figures.insert(_TIME_HEADINGS.index("wait"), _number_cell(stop.shown_wait, 2))
+        yield {
+            "stop": number,
+            "customer": stop.customer,
+            **dict(zip(headings, figures)),
+            **{details[key]: text for key, text in customer_details(instance, stop.node).items()},
+            COVERING: stop.covering_for,
+        }
+
+    lengths = itinerary.travel_time, itinerary.shown_wait, itinerary.shown_duration
+    km = None if itinerary.km is None else _number_cell(itinerary.km, 1)
+    totals = dict(zip(TOTALS, [*map(time_cell, lengths), km]))
+    yield {"stop": RETURN, **hours, "arrival": time_cell(itinerary.return_time), **totals}
 
 
-def _driver_cell(instance: Instance, name: str) -> int | str:
+def _summary(instance: Instance, itinerary: Itinerary) -> Iterator[str]:
+    clock, span = partial(shown_time, instance), partial(span_label, instance)
+    stops, departure = itinerary.visits, itinerary.departure
+    yield (
+        f"Leave at {clock(departure)}, back at {clock(itinerary.return_time)}, "
+        f"shift {span(itinerary.shown_duration)}."
+    )
+    km = "" if itinerary.km is None else f" ({itinerary.km:,.1f} km)"
+    yield (
+        f"{count_label(len(stops), 'stop')}, travel {span(itinerary.travel_time)}{km}, "
+        f"waiting {span(itinerary.shown_wait)}."
+    )
+    if stops[0].shown_wait >= 1:
+        yield f"Leaving at {clock(departure + stops[0].wait)} avoids the wait at the first stop."
+    if usual_drivers := [stop.covering_for for stop in stops if stop.covering_for]:
+        names = listed(list(dict.fromkeys(usual_drivers)))
+        yield f"Covering for {names} at {count_label(len(usual_drivers), 'stop')}."
+
+
+def _day_cell(instance: Instance, day: int) -> Value:
+    """Return the day's name or number. If names repeat, a reader needs both to tell the days."""
+    names = instance.day_names or ()
+    are_distinct = len(set(map(str.casefold, names))) == len(names)
+    return short_day(instance, day) if are_distinct else day_label(instance, day)
+
+
+def _driver_cell(instance: Instance, name: str) -> Value:
+    """Return a driver's number as a number. A roster's names, and those like 007, stay text."""
     is_number = name.isdecimal() and len(name) < 10 and str(int(name)) == name
     return int(name) if is_number and not instance.drivers else name
 
 
-def _stops(
-    instance: Instance, itinerary: Itinerary, details: Mapping[str, str]
-) -> Iterator[Record]:
-    """`load` is what is on board on leaving. The day's totals stand in the row of the return."""
-    at, trip, loads = partial(_time_cell, instance), itinerary.trip, load_headings(instance)
-    hours: Record = {"opens": at(itinerary.terms.ready), "closes": at(itinerary.terms.due)}
-    on_board, day = list(trip.loads), itinerary.day
-    nodes = [visit.node for visit in trip.visits]
-    known = (
-        each[nodes, day].tolist() for each in (instance.opens, instance.closes, instance.loads)
-    )
-    leaving = dict(zip(loads[1::2], map(_short, on_board)))
-    yield {"stop": DEPARTURE, **hours, "departure": at(trip.departure), **leaving}
-    calls = zip(trip.visits, itinerary.waits, *known)
-    for stop, (visit, wait, opens, closes, delivered) in enumerate(calls, start=1):
-        on_board = [load - amount for load, amount in zip(on_board, delivered)]
-        times = (
-            *(at(opens), at(closes), at(visit.arrival)),
-            *(_short(wait, 2), at(visit.start), at(visit.departure)),
-        )
-        amounts = (_short(cell) for pair in zip(delivered, on_board) for cell in pair)
-        yield {
-            "stop": stop,
-            "customer": instance.ids[visit.node - 1],
-            **dict(zip(TIMES, times)),
-            **dict(zip(loads, amounts)),
-            **{details[key]: text for key, text in customer_details(instance, visit.node).items()},
-            COVERING: itinerary.covering.get(visit.node),
-        }
-    totals = [*map(at, (trip.travel_time, sum(itinerary.waits), itinerary.shift))]
-    totals += [] if itinerary.km is None else [_short(itinerary.km, 1)]
-    yield {"stop": RETURN, **hours, "arrival": at(trip.return_time), **dict(zip(TOTALS, totals))}
-
-
 def _time_cell(instance: Instance, time: float) -> Value:
-    return timedelta(minutes=round(time)) if instance.clock_times else _short(time, 2)
+    return timedelta(minutes=round(time)) if instance.clock_times else _number_cell(time, 2)
 
 
-def _short(value: float, decimals: int = 6) -> float:
+def _number_cell(value: float, decimals: int = 6) -> Value:
+    """Round a number, and drop the ".0" of a whole one."""
     number = round(float(value), decimals)
     return int(number) if number.is_integer() else number

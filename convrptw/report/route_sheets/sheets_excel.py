@@ -1,15 +1,19 @@
-"""Rows as an Excel workbook that is ready to print."""
+"""Lays out rows as an Excel workbook that is ready to print.
+
+`plan_worksheets` arranges a plan's route sheets as `Worksheet`s, and `workbook_bytes` writes any
+worksheets with XlsxWriter; `convrptw template` uses it too. Widths are counted in letters, and
+heights in lines of text. Both are estimated here, so that page breaks can fall between days.
+"""
 
 import io
 import math
 import re
 import textwrap
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
-from itertools import count, zip_longest
+from itertools import chain, count, zip_longest
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -18,176 +22,190 @@ from convrptw.formats.made_for import MadeFor, workbook_properties
 from convrptw.formats.plan_file import COVERING, detail_headings
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from convrptw.report.route_sheets import sheets
-from convrptw.report.route_sheets.itineraries import Itinerary, itineraries, summary
-from convrptw.report.route_sheets.sheets import Row, Value
+from convrptw.report.route_sheets.sheets import (
+    PLAN_HEADINGS,
+    Row,
+    Value,
+    customer_table,
+    day_sheets,
+    figure_headings,
+    filled_headings,
+)
+from convrptw.report.timed_plan import grouped
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_LONGEST_TITLE = 31  # UTF-16 units, of which an emoji takes two
 _NOT_IN_A_TITLE = re.compile(r"[][:*?/\\'\x00-\x1f\ud800-\udfff\ufffe\uffff]")
-_MARGINS = {"left": 0.4, "right": 0.4, "top": 0.7, "bottom": 0.6}  # inches
+_LONGEST_TITLE = 31  # UTF-16 units, of which an emoji takes two
 # What landscape A4 holds at full size. Letter is narrower and taller, so it holds more lines.
-_PAGE_LETTERS, _PAGE_LINES = 145, 32
-_LINE, _TALLEST = 15, 409  # points; no row can be taller
-_PADDING = 0.71  # letters, which XlsxWriter adds to a column's width
-_DAY = timedelta(days=1)
+_PAGE_LETTERS = 145
+_PAGE_LINES = 32
+_LINE_POINTS = 15
+_TALLEST_ROW_POINTS = 409  # Excel's limit
+_ADDED_LETTERS = 0.71  # XlsxWriter adds this much to the width that a column is given
 
-_Style = Callable[[str, bool, bool], Any]  # from a number format, bold and wrapped
+# Returns the workbook's format for a number format, and the keywords `bold` and `wrapped`.
+_CellFormat = Callable[..., Any]
 
 
-class Remark(str):
-    """A line in bold that runs on over the empty cells to its right."""
+class _SummaryLine(str):
+    """Text in bold that runs on over the empty cells to its right, and so needs no width."""
 
 
 @dataclass(frozen=True)
 class Worksheet:
+    """The content of one tab of a workbook."""
+
     header: Row
     blocks: Sequence[Sequence[Row]]  # each is printed on one page, if a page can hold it
-    above: Sequence[Row] = ()
-    text_columns: str = ""  # letters of those where what is typed later stays text, such as 007
-    warning: str = ""  # printed at the top of every page; the tab turns red
-    widest: int = 40  # letters in a column, after which text is wrapped
+    above: Sequence[Row] = ()  # the rows before the header
+    text_columns: str = ""  # the letters of the columns in which a typed 007 must stay text
+    warning: str = ""  # is printed at the top of every page, and turns the tab red
+    widest: int = 40  # the letters in a column, after which text is wrapped
 
 
 def plan_worksheets(instance: Instance, solution: Solution) -> dict[str, Worksheet]:
-    """By title, the list of customers and then each driver's routes."""
-    header, *customers = sheets.customer_table(instance, solution)
-    found = {"Customers": Worksheet(header, [customers])}
-    weeks: dict[str, list[Itinerary]] = defaultdict(list)
-    for day in itineraries(instance, solution):
-        weeks[day.driver].append(day)
-    details = detail_headings(instance)
-    for number, (name, days) in enumerate(weeks.items(), start=1):
-        found[_sheet_title(name, number, found)] = _drivers_sheet(instance, days, details)
-    return found
+    """Return the list of customers and then each driver's routes, by the titles of their tabs.
+
+    A day's totals stand in words below it, since columns for them would shrink the print.
+    """
+    customer_header, *customers = customer_table(instance, solution)
+    worksheets = {"Customers": Worksheet(customer_header, [customers])}
+    optional_headings = [COVERING, *detail_headings(instance).values()]
+    indent = [None] * len(PLAN_HEADINGS)  # text under these headings would be read as a visit
+    weeks = grouped((day.itinerary.driver.name, day) for day in day_sheets(instance, solution))
+    for number, week in enumerate(weeks.values(), start=1):
+        filled = filled_headings(week, optional_headings)
+        header = [*PLAN_HEADINGS, *filled, *figure_headings(instance)]
+        blocks = [
+            day.rows(header) + [[*indent, _SummaryLine(line)] for line in day.summary]
+            for day in week
+        ]
+        title = _free_title(week[0].itinerary.driver.title, number, worksheets)
+        worksheets[title] = Worksheet([*header], blocks, widest=24)
+    return worksheets
 
 
-def _sheet_title(driver: str, number: int, titles: Iterable[str]) -> str:
-    """The driver's name if Excel accepts it beside those titles, else a numbered form of it."""
-    taken = {"history", *map(str.casefold, titles)}  # Excel keeps History for itself
-    wanted = f"Driver {driver}" if driver.isdigit() else driver
-    title = _fit_for_a_title(wanted)
-    if title != wanted or title.casefold() in taken:
-        numbered = (_fit_for_a_title(f"({prefix}) {wanted}") for prefix in count(number))
-        title = next(each for each in numbered if each.casefold() not in taken)
-    return title
+def _free_title(wanted: str, number: int, other_titles: Iterable[str]) -> str:
+    """Return the wanted title if Excel accepts it beside the others, else a numbered form of it."""
+    taken = {"history", *map(str.casefold, other_titles)}  # Excel keeps History for itself
+    if _legal_title(wanted) == wanted and wanted.casefold() not in taken:
+        return wanted
+    numbered = (_legal_title(f"({prefix}) {wanted}") for prefix in count(number))
+    return next(title for title in numbered if title.casefold() not in taken)
 
 
-def _fit_for_a_title(text: str) -> str:
-    units = _NOT_IN_A_TITLE.sub(" ", text).encode("utf-16-le")
-    return units[: 2 * _LONGEST_TITLE].decode("utf-16-le", errors="ignore")  # drops half an emoji
-
-
-def _drivers_sheet(
-    instance: Instance, days: Sequence[Itinerary], details: Mapping[str, str]
-) -> Worksheet:
-    """The totals are in words, since columns for them would shrink the print."""
-    weeks = [sheets.records(instance, day, details) for day in days]
-    filled = {heading for day in weeks for record in day for heading in record if record[heading]}
-    optional = [heading for heading in (COVERING, *details.values()) if heading in filled]
-    header = [*sheets.KEYS, *optional, *sheets.TIMES, *sheets.load_headings(instance)]
-    indent: Row = [None] * len(sheets.KEYS)  # what stands under these would be read as a visit
-    blocks = [
-        [[record.get(heading) for heading in header] for record in records]
-        + [[*indent, Remark(line)] for line in summary(instance, day)]
-        for day, records in zip(days, weeks)
-    ]
-    return Worksheet([*header], blocks, widest=24)
+def _legal_title(text: str) -> str:
+    encoded = _NOT_IN_A_TITLE.sub(" ", text).encode("utf-16-le")
+    return encoded[: 2 * _LONGEST_TITLE].decode("utf-16-le", errors="ignore")  # of half an emoji
 
 
 def workbook_bytes(worksheets: Mapping[str, Worksheet], record: MadeFor | None = None) -> bytes:
-    """`record` tells what the plan in it was made for."""
+    """Return an .xlsx file. Its properties keep the `record` of the rules behind a plan."""
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True}) as workbook:
         for name, text in workbook_properties(record or {}).items():
             workbook.set_custom_property(name, text)
 
         @cache
-        def style(number_format: str, bold: bool, wrapped: bool) -> Any:
+        def cell_format(number_format: str, bold: bool = False, wrapped: bool = False) -> Any:
             wrapping = {"text_wrap": True, "valign": "top"} if wrapped else {}
             return workbook.add_format({"num_format": number_format, "bold": bold, **wrapping})
 
         for title, content in worksheets.items():
-            _fill(workbook.add_worksheet(title), content, style)
+            tab = workbook.add_worksheet(title)
+            _set_up_printing(tab, len(content.above), content.warning)
+            _fill(tab, content, cell_format)
     return file.getvalue()
 
 
-def _fill(sheet: Any, content: Worksheet, style: _Style) -> None:
-    widths = _widths(content)
+def _set_up_printing(tab: Any, header_row: int, warning: str) -> None:
+    """Fit the tab to the width of a landscape page, whose size is left to the printer."""
+    tab.freeze_panes(header_row + 1, 0)
+    tab.repeat_rows(header_row)
+    tab.set_landscape()
+    tab.fit_to_pages(1, 0)
+    tab.set_margins(left=0.4, right=0.4, top=0.7, bottom=0.6)  # inches
+    tab.hide_gridlines(0)  # 0 hides nothing, so the lines are printed
+    # In Excel's codes, &L, &C and &R place text, &A is the tab's title and &P the page's number.
+    tab.set_header("&L&16&B&A" + (warning and f"&C{warning}"), {"margin": 0.35})
+    tab.set_footer("&RPage &P", {"margin": 0.3})
+    if warning:
+        tab.set_tab_color("#CC2F36")
+
+
+def _fill(tab: Any, content: Worksheet, cell_format: _CellFormat) -> None:
+    """Write all rows, with an empty one between blocks, and set widths, heights and page breaks."""
+    widths = _column_widths(content)
     for column, width in enumerate(widths):
         is_text = chr(ord("A") + column) in content.text_columns
-        sheet.set_column(
-            column, column, width - _PADDING, style("@", False, False) if is_text else None
+        tab.set_column(
+            column, column, width - _ADDED_LETTERS, cell_format("@") if is_text else None
         )
-    for last, row in enumerate([*content.above, content.header]):
-        _write(sheet, last, row, style, bold=row is content.header)
-    _set_up_page(sheet, last, content.warning)
+    for last_row, row in enumerate([*content.above, content.header]):
+        _write_row(tab, last_row, row, cell_format, bold=row is content.header)
 
-    room, used, breaks = _PAGE_LINES * max(sum(widths) / _PAGE_LETTERS, 1) - 1, 0, []
+    # A wide tab is printed smaller, so that more lines fit on a page. One is for the header.
+    lines_per_page = _PAGE_LINES * max(sum(widths) / _PAGE_LETTERS, 1) - 1
+    lines_on_page = 0
+    page_breaks = []
     for number, block in enumerate(content.blocks):
-        heights = [max(map(_lines, row, widths), default=1) for row in block]
-        if number:
-            last, used = last + 1, used + 1
-            if used + sum(heights) >= room:
-                breaks.append(last + 1)
-                used = 0
+        heights = [max(map(_lines_needed, row, widths), default=1) for row in block]
+        if number > 0:
+            last_row += 1
+            lines_on_page += 1
+            if lines_on_page + sum(heights) >= lines_per_page:
+                page_breaks.append(last_row + 1)
+                lines_on_page = 0
+        lines_on_page += sum(heights)
         for row, height in zip(block, heights):
-            last, used = last + 1, used + height
+            last_row += 1
             if height > 1:  # not every program fits a row to its text on opening
-                sheet.set_row(last, min(height * _LINE, _TALLEST))
-            _write(sheet, last, row, style, wrapped=height > 1)
-    sheet.set_h_pagebreaks(breaks)
+                tab.set_row(last_row, min(height * _LINE_POINTS, _TALLEST_ROW_POINTS))
+            _write_row(tab, last_row, row, cell_format, wrapped=height > 1)
+    tab.set_h_pagebreaks(page_breaks)
 
 
-def _set_up_page(sheet: Any, header_row: int, warning: str) -> None:
-    """The size of the paper is left to the printer."""
-    sheet.freeze_panes(header_row + 1, 0)
-    sheet.repeat_rows(header_row)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    sheet.set_margins(**_MARGINS)
-    sheet.hide_gridlines(0)  # which prints them
-    sheet.set_header("&L&16&B&A" + (f"&C{warning}" if warning else ""), {"margin": 0.35})
-    sheet.set_footer("&RPage &P", {"margin": 0.3})
-    if warning:
-        sheet.set_tab_color("#CC2F36")
+def _column_widths(content: Worksheet) -> list[float]:
+    """Fit each column to its longest cell. An empty one gets room for eight letters."""
+    widths = []
+    for heading, *values in zip_longest(content.header, *content.above, *chain(*content.blocks)):
+        longest = max(map(_letters_needed, values), default=0) or 8
+        widths.append(min(max(_letters_needed(heading), longest), content.widest) + 1.5)
+    return widths
 
 
-def _widths(content: Worksheet) -> list[float]:
-    """In letters. A column that is still to be filled in gets some room."""
-
-    def letters(value: Value) -> int:
-        if isinstance(value, timedelta):
-            return len("00:00")
-        return 0 if value is None or isinstance(value, Remark) else len(str(value))
-
-    rows = [*content.above, *(row for block in content.blocks for row in block)]
-    return [
-        min(max(letters(heading), max(map(letters, values), default=0) or 8), content.widest) + 1.5
-        for heading, *values in zip_longest(content.header, *rows)
-    ]
+def _letters_needed(value: Value) -> int:
+    if isinstance(value, timedelta):
+        return len("00:00")
+    return 0 if value is None or isinstance(value, _SummaryLine) else len(str(value))
 
 
-def _lines(value: Value, width: float) -> int:
+def _lines_needed(value: Value, width: float) -> int:
+    """Count the lines of a cell once it is wrapped. Only plain text is, and no `_SummaryLine`."""
     if type(value) is not str or (len(value) < width - 1 and "\n" not in value):
         return 1
     return sum(len(textwrap.wrap(line, int(width - 1))) or 1 for line in value.split("\n"))
 
 
-def _write(
-    sheet: Any, row: int, values: Row, style: _Style, bold: bool = False, wrapped: bool = False
+def _write_row(
+    tab: Any,
+    number: int,
+    row: Row,
+    cell_format: _CellFormat,
+    bold: bool = False,
+    wrapped: bool = False,
 ) -> None:
-    """By type, or "=A1" would be stored as a formula."""
-    plain, clock = style("General", bold, wrapped), style("[hh]:mm", bold, wrapped)
-    for column, value in enumerate(values):
+    """Write each cell by its type, as XlsxWriter's own `write` stores "=A1" as a formula."""
+    for column, value in enumerate(row):
         if isinstance(value, str):
             text = _NOT_IN_XML.sub("\ufffd", value)
-            own = style("General", True, wrapped) if isinstance(value, Remark) else plain
+            style = cell_format("General", bold or isinstance(value, _SummaryLine), wrapped)
             if text.startswith("<r>"):  # XlsxWriter would take it for markup of its own
-                sheet.write_rich_string(row, column, *text[:2], text[2:], own)
+                tab.write_rich_string(number, column, *text[:2], text[2:], style)
             else:
-                sheet.write_string(row, column, text, own)
+                tab.write_string(number, column, text, style)
         elif isinstance(value, timedelta):
-            sheet.write_number(row, column, value / _DAY, clock)
+            days = value / timedelta(days=1)  # which is Excel's unit of time
+            tab.write_number(number, column, days, cell_format("[hh]:mm", bold, wrapped))
         elif value is not None and math.isfinite(value):
-            sheet.write_number(row, column, value, plain)
+            tab.write_number(number, column, value, cell_format("General", bold, wrapped))

@@ -1,32 +1,40 @@
-"""What a plan changes in the one that it started from: in a few lines, and visit by visit."""
+"""What a replan or a cover changes in its *start*, which is the plan that it began from.
 
-from collections import defaultdict
+`list_changes` finds the changes visit by visit. `change_table` turns them into the rows of
+changes.csv, and `change_summary` into a few lines for the terminal.
+"""
+
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, labels_by_id, listed, span_label
 from convrptw.model.solution import Solution
-from convrptw.report.route_sheets.itineraries import shown_time
 from convrptw.report.route_sheets.sheets import Row
-from convrptw.report.terminal.differences import Service, Services, services
+from convrptw.report.timed_plan import Stop, Stops, short_day, shown_time, stops_by_visit
 from convrptw.solvers.timetabling import with_times
 
-UNSERVED, DRIVER, TIME = "unserved", "driver", "time"
-USUAL_DRIVER = "usual driver"  # is back for a visit that somebody else covered
-NEW_ORDER, CANCELLED_ORDER = "new order", "cancelled order"
-NEW_CUSTOMER, DEPARTED_CUSTOMER = "new customer", "departed customer"
+# The kinds of change, as changes.csv calls them.
+UNSERVED = "unserved"
+DRIVER = "driver"
+USUAL_DRIVER = "usual driver"  # who is back for a visit that somebody else covered
+NEW_CUSTOMER = "new customer"
+DEPARTED_CUSTOMER = "departed customer"
+NEW_ORDER = "new order"
+CANCELLED_ORDER = "cancelled order"
+TIME = "time"
 _ORDER_KINDS = (NEW_CUSTOMER, DEPARTED_CUSTOMER, NEW_ORDER, CANCELLED_ORDER)
-_KINDS = (UNSERVED, DRIVER, USUAL_DRIVER, *_ORDER_KINDS, TIME)
+_GRAVEST_FIRST = (UNSERVED, DRIVER, USUAL_DRIVER, *_ORDER_KINDS, TIME)
 
 
-@dataclass(frozen=True)
-class Change:
+class PlanChange(NamedTuple):
+    """A change to one visit. `before` or `after` is None if only one of the plans makes it."""
+
     kind: str
     customer: str
-    day: int | None = None
-    before: Service | None = None
-    after: Service | None = None
+    day: str | int | None = None  # as tables show it; None if the instance lacks the customer
+    before: Stop | None = None
+    after: Stop | None = None
 
 
 def list_changes(
@@ -34,93 +42,93 @@ def list_changes(
     start: Solution,
     plan: Solution,
     departed: Sequence[str] = (),
-    saved_services: Services | None = None,
-) -> list[Change]:
-    """List what the plan changes in the start, the weightiest kinds first.
+    saved_services: Stops | None = None,
+) -> list[PlanChange]:
+    """List what the plan changes in the start, the gravest kinds first.
 
     `departed` has the start's customers that the instance lacks. `saved_services` has the drivers
     and times that the start really had; without them, they are worked out under this instance.
     """
-    old = saved_services or services(instance, with_times(instance, start))
-    new = services(instance, with_times(instance, plan))
+    old_stops = saved_services or stops_by_visit(instance, with_times(instance, start))
+    new_stops = stops_by_visit(instance, with_times(instance, plan))
     names = labels_by_id(instance, start)
-    covered_for = {visit: names[driver] for visit, driver in start.exceptions.items()}
-    known, needed = {node for node, _ in old}, instance.needs_visit
-    found = [Change(DEPARTED_CUSTOMER, name) for name in departed]
-    for node, day in sorted(old.keys() | new):
-        before, after = old.get((node, day)), new.get((node, day))
-        if before and after:
-            is_on_time = shown_time(instance, before.start) == shown_time(instance, after.start)
-            if before.driver != after.driver:
-                kind = USUAL_DRIVER if after.driver == covered_for.get((node, day)) else DRIVER
-            elif is_on_time:
-                continue
-            else:
-                kind = TIME
-        elif after:
-            kind = NEW_ORDER if node in known else NEW_CUSTOMER
-        elif needed[node, day]:
+    usual_drivers = {visit: names[id_] for visit, id_ in start.exceptions.items()}
+    old_nodes = {node for node, _ in old_stops}
+    needed = instance.needs_visit
+    changes = [PlanChange(DEPARTED_CUSTOMER, name) for name in departed]
+    for visit in sorted(old_stops.keys() | new_stops):
+        node, day = visit
+        before, after = old_stops.get(visit), new_stops.get(visit)
+        if not before:
+            kind = NEW_ORDER if node in old_nodes else NEW_CUSTOMER
+        elif not after and needed[visit]:
             kind = UNSERVED
-        else:
+        elif not after:
             kind = CANCELLED_ORDER if needed[node].any() else DEPARTED_CUSTOMER
-        found.append(Change(kind, instance.ids[node - 1], day, before, after))
-    return sorted(found, key=lambda change: _KINDS.index(change.kind))
+        elif before.driver != after.driver:
+            kind = USUAL_DRIVER if after.driver == usual_drivers.get(visit) else DRIVER
+        elif shown_time(instance, before.start) != shown_time(instance, after.start):
+            kind = TIME
+        else:
+            continue
+        customer = instance.ids[node - 1]
+        changes.append(PlanChange(kind, customer, short_day(instance, day), before, after))
+    return sorted(changes, key=lambda change: _GRAVEST_FIRST.index(change.kind))
 
 
-def change_table(instance: Instance, changes: Sequence[Change]) -> list[Row]:
-    """A header, and a row for each change."""
-    rows: list[Row] = [
+def change_table(instance: Instance, changes: Sequence[PlanChange]) -> list[Row]:
+    """Return a header, and a row for each change."""
+    table: list[Row] = [
         ["change", "customer", "day", "old driver", "new driver", "old start", "new start"]
     ]
-    for change in changes:
-        calls = change.before, change.after
-        drivers = (call and call.driver for call in calls)
-        starts = (call and shown_time(instance, call.start) for call in calls)
-        day = None if change.day is None else _day(instance, change.day)
-        rows.append([change.kind, change.customer, day, *drivers, *starts])
-    return rows
+    for kind, customer, day, *stops in changes:
+        drivers = (stop and stop.driver for stop in stops)
+        starts = (stop and shown_time(instance, stop.start) for stop in stops)
+        table.append([kind, customer, day, *drivers, *starts])
+    return table
 
 
-def change_summary(instance: Instance, changes: Sequence[Change]) -> dict[str, str]:
-    """By label, a line for the drivers, the orders and the times."""
-    of_kind: dict[str, list[Change]] = defaultdict(list)
-    for change in changes:
-        of_kind[change.kind].append(change)
-    shifts = [
-        abs(one.after.start - one.before.start) for one in changes if one.before and one.after
-    ]
-    shifts = [shift for shift in shifts if shown_time(instance, shift) != shown_time(instance, 0)]
+def change_summary(instance: Instance, changes: Sequence[PlanChange]) -> dict[str, str]:
+    """Word the changes of drivers, of orders and of times in one line each, by label."""
     return {
-        "Driver changes": "; ".join(_drivers(of_kind)) or "none",
-        "Order changes": "; ".join(_orders(instance, of_kind)) or "none",
-        "Time changes": f"{count_label(len(shifts), 'visit')}, "
-        f"by up to {span_label(instance, max(shifts))}"
-        if shifts
-        else "none",
+        "Driver changes": "; ".join(_driver_changes(changes)) or "none",
+        "Order changes": "; ".join(_order_changes(instance, changes)) or "none",
+        "Time changes": time_changes_in_words(instance, changes),
     }
 
 
-def _drivers(of_kind: dict[str, list[Change]]) -> Iterator[str]:
-    moves = {
-        change.customer: f"{change.customer} ({change.before.driver} to {change.after.driver})"
-        for change in of_kind[DRIVER]
-        if change.before and change.after
+def time_changes_in_words(instance: Instance, changes: Sequence[PlanChange]) -> str:
+    """Say how many visits move in time and how far, whether or not their driver changes too."""
+    moves = [abs(after.start - before.start) for *_, before, after in changes if before and after]
+    visible = [move for move in moves if shown_time(instance, move) != shown_time(instance, 0)]
+    if not visible:
+        return "none"
+    return f"{count_label(len(visible), 'visit')}, by up to {span_label(instance, max(visible))}"
+
+
+def _driver_changes(changes: Sequence[PlanChange]) -> Iterator[str]:
+    by_customer = {
+        customer: f"{customer} ({before.driver} to {after.driver})"
+        for kind, customer, _, before, after in changes
+        if kind == DRIVER and before and after
     }
-    if moves:
-        yield f"{count_label(len(moves), 'customer')}: {listed([*moves.values()], 4)}"
-    if returned := of_kind[USUAL_DRIVER]:
-        yield f"{count_label(len(returned), 'covered visit')} back with the usual driver"
+    if handovers := list(by_customer.values()):
+        yield f"{count_label(len(handovers), 'customer')}: {listed(handovers, 4)}"
+    if returns := sum(change.kind == USUAL_DRIVER for change in changes):
+        yield f"{count_label(returns, 'covered visit')} back with the usual driver"
 
 
-def _orders(instance: Instance, of_kind: dict[str, list[Change]]) -> Iterator[str]:
+def _order_changes(instance: Instance, changes: Sequence[PlanChange]) -> Iterator[str]:
+    on = "on" if instance.day_names else "on day"
     for kind in _ORDER_KINDS:
-        names = [one.customer for one in of_kind[kind]]
-        if kind in (NEW_ORDER, CANCELLED_ORDER):
-            on = "on" if instance.day_names else "on day"
-            names = [f"{one.customer} {on} {_day(instance, one.day or 0)}" for one in of_kind[kind]]
-        if names := list(dict.fromkeys(names)):
-            yield f"{count_label(len(names), kind)} ({listed(names, 3)})"
+        concerns_one_day = kind in (NEW_ORDER, CANCELLED_ORDER)
+        mentions = (
+            f"{change.customer} {on} {change.day}" if concerns_one_day else change.customer
+            for change in changes
+            if change.kind == kind
+        )
+        if distinct := list(dict.fromkeys(mentions)):
+            yield f"{count_label(len(distinct), kind)} ({listed(distinct, 3)})"
 
 
-def _day(instance: Instance, day: int) -> str | int:
-    return instance.day_names[day] if instance.day_names else day + 1
+Change = PlanChange  # TEMPORARY

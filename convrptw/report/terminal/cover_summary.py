@@ -1,8 +1,10 @@
-"""What `convrptw cover` prints."""
+"""What `convrptw cover` prints once it has handed an absent driver's visits to others.
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+`start` is the plan that the user gave, and `plan` the one with the cover. A *spare* is a driver who
+works only in the new plan. To a customer, any driver but its usual one is a *stranger*.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,51 +12,45 @@ from convrptw.model.changes import visitors
 from convrptw.model.instance import Instance
 from convrptw.model.labels import absences_label, count_label, day_label, labels_by_id, span_label
 from convrptw.model.solution import Solution
-from convrptw.report.cells import printable
-from convrptw.report.terminal.change_list import Change, change_summary
+from convrptw.report.terminal.change_list import PlanChange, time_changes_in_words
+from convrptw.report.terminal.plan_summary import covers_in_words
+from convrptw.report.terminal.text_blocks import labelled, print_blocks
+from convrptw.report.timed_plan import grouped
+
+_COVER = "  {day}, driver {driver} for {usual}: {customers}"
 
 
 def show_cover(
-    instance: Instance,
-    start: Solution,
-    plan: Solution,
-    changes: Sequence[Change],
-    files: Sequence[Path],
+    instance: Instance, start: Solution, plan: Solution, changes: Sequence[PlanChange]
 ) -> None:
-    names, regulars = labels_by_id(instance, plan), {id_ for id_, week in start.weeks if any(week)}
+    names = labels_by_id(instance, start) | labels_by_id(instance, plan)
+    regulars = visitors(start).values()
     spares = [names[id_] for id_, week in plan.weeks if any(week) and id_ not in regulars]
     extra = plan.travel_time(instance) - start.travel_time(instance)
-    rows = {
+    figures = {
         "Absent": absences_label(instance, plan),
         "Spare drivers": ", ".join(spares) or "none",
         "Travel time": f"{span_label(instance, abs(extra))} {'less' if extra < 0 else 'more'}",
-        "Time changes": change_summary(instance, changes)["Time changes"],
+        "Time changes": time_changes_in_words(instance, changes),
     }
-    lines = [f"{label:<15} {text}" for label, text in rows.items()]
-    lines += ["", *_strangers(instance, start, plan), *_unserved(instance, plan)]
-    lines += ["", "Saved:", *(f"  {file}" for file in files)]
-    print("\n".join(map(printable, lines)))
+
+    # A consistent plan's exceptions also have the visits that an earlier cover gave to strangers.
+    usual_drivers = plan.exceptions if plan.consistent else visitors(start)
+    covered = {
+        visit: usual_drivers[visit]
+        for visit, driver in visitors(plan).items()
+        if usual_drivers.get(visit, driver) != driver
+    }
+    strangers = [
+        f"A stranger makes {count_label(len(covered), 'visit')}{':' if covered else '.'}",
+        *covers_in_words(instance, plan, covered, names, _COVER),
+    ]
+    print_blocks(labelled(figures), strangers, _unserved_orders(instance, plan))
 
 
-def _strangers(instance: Instance, start: Solution, plan: Solution) -> Iterator[str]:
-    """A consistent plan's are its exceptions, which include those of an earlier cover."""
-    made, names = visitors(plan), labels_by_id(instance, start) | labels_by_id(instance, plan)
-    usual = plan.exceptions if plan.consistent else visitors(start)
-    customers = defaultdict(list)
-    for (node, day), driver in made.items():
-        if (other := usual.get((node, day), driver)) != driver:
-            customers[day, driver, other].append(instance.ids[node - 1])
-    visits = sum(map(len, customers.values()))
-    yield f"A stranger makes {count_label(visits, 'visit')}{':' if visits else '.'}"
-    for (day, driver, other), ids in sorted(customers.items()):
-        who = f"driver {names[driver]} for {names[other]}"
-        yield f"  {day_label(instance, day)}, {who}: {', '.join(ids)}"
-
-
-def _unserved(instance: Instance, plan: Solution) -> Iterator[str]:
-    if (missing := plan.unserved(instance)).any():
-        yield ""
-        yield f"INFEASIBLE: no cover was found for {count_label(int(missing.sum()), 'order')}:"
-    for day in np.flatnonzero(missing.any(axis=0)).tolist():
-        ids = (instance.ids[node - 1] for node in np.flatnonzero(missing[:, day]))
-        yield f"  {day_label(instance, day)}: {', '.join(ids)}"
+def _unserved_orders(instance: Instance, plan: Solution) -> list[str]:
+    orders = np.argwhere(plan.unserved(instance).T).tolist()  # as day and node
+    customers = grouped((day_label(instance, day), instance.ids[node - 1]) for day, node in orders)
+    title = f"INFEASIBLE: no cover was found for {count_label(len(orders), 'order')}:"
+    days = (f"  {day}: {', '.join(names)}" for day, names in customers.items())
+    return [title, *days] if orders else []

@@ -1,4 +1,8 @@
-"""What a run shows on the terminal: remarks and progress on stderr, the result on stdout."""
+"""What a run shows on the terminal: remarks and progress on stderr, and its result on stdout.
+
+A *remark* is anything that the package logs for the user, warnings included. A single run ends
+with `show_summary`, and each run of a sweep with `show_line`.
+"""
 
 import logging
 import sys
@@ -8,25 +12,29 @@ from decimal import Decimal
 
 from rich.console import Console
 from rich.live import Live
-from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
 from convrptw.model.gap import SOURCES, Comparison, percent_above
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import driver_kpis
-from convrptw.model.labels import count_label, driver_labels, rules_label, span_label
+from convrptw.model.labels import count_label, driver_labels, span_label
 from convrptw.model.solution import Solution
-from convrptw.model.timetable import schedules
-from convrptw.report.cells import printable
-from convrptw.report.route_sheets.itineraries import plan_km, shown_time
+from convrptw.report.safe_text import printable
+from convrptw.report.terminal.plan_summary import (
+    instance_heading,
+    kpis_in_words,
+    number_label,
+    plan_line,
+)
+from convrptw.report.terminal.text_blocks import LABEL_WIDTH, text_table
+from convrptw.report.timed_plan import short_day, shown_time, timed_plan
 from convrptw.solvers.protocol import Progress
 from convrptw.solving import Result
 
 REDRAW_SECONDS = 0.25
 LOG_LINE_SECONDS = 5.0  # where a line cannot be redrawn, as in a pipe
-MOST_CUSTOMERS_LISTED = 30
-MOST_ROUTES_LISTED = 30
+MOST_LISTED = 30  # customers, routes or drivers; with more, their table is left out
 
 _STOP_REASONS = {
     "time": "the time limit",
@@ -40,25 +48,11 @@ _STOP_REASONS = {
     "precision": "numerical trouble",
     "interrupt": "Ctrl-C",
 }
-_HOURS = ("longest_day", "week_mean", "week_max")
-_KPI_ROWS = (  # label, wording; a row is left out if the plan lacks one of its KPIs
-    ("Waiting", "{wt:,.1f}{unit} per driver"),
-    ("Capacity use", "{cu:.1%}"),
-    ("Imbalance", "travel {cvrl:.2f}, load {cvvc:.2f}, customers {cvcv:.2f}"),
-    ("Drivers seen", "{drivers_per_customer:.3g} per customer"),
-    (
-        "Arrival spread",
-        "mean {arrival_spread_mean:,.1f}{unit}, max {arrival_spread_max:,.1f}{unit}",
-    ),
-    ("Resilience", "others can serve {resilience:.0%} of an absent driver's orders"),
-    ("Cover", "in full for {resilience_full:.0%} of absences"),
-    ("Detour", "{resilience_travel:,.1f}{unit} per covered order"),
-)
 
 
 @contextmanager
 def showing_remarks() -> Iterator[None]:
-    """Print what the package logs at INFO level and above."""
+    """Within this context, print what the package logs at INFO level and above."""
     logger, handler = logging.getLogger("convrptw"), _RemarkHandler()
     level, propagate = logger.level, logger.propagate
     logger.addHandler(handler)
@@ -74,31 +68,40 @@ def showing_remarks() -> Iterator[None]:
 
 class _RemarkHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
+        # A notice has the level of a warning, so that Python shows it too, but nothing is wrong.
         is_warning = record.levelno >= logging.WARNING and not hasattr(record, "is_notice")
         lines = map(printable, self.format(record).split("\n"))
-        # Looked up each time, as live progress swaps sys.stderr to keep its line at the bottom.
+        # sys.stderr is looked up each time, as live progress swaps it to keep its own line last.
         print("warning: " * is_warning + "\n".join(lines), file=sys.stderr, flush=True)
 
 
 @contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None]]:
-    """An observer for `Task`. It runs on the search's clock, so most calls return at once."""
+    """Provide an observer for a `Task`, which shows the best plan so far.
+
+    The observer's time counts against the search's limit, so most of its calls return at once.
+    """
     console = Console(stderr=True)
     interval = REDRAW_SECONDS if console.is_interactive else LOG_LINE_SECONDS
     live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
-    due = interval
+    next_update = interval
 
     def observe(progress: Progress) -> None:
-        nonlocal due
-        if progress.seconds < due:
+        nonlocal next_update
+        if progress.seconds < next_update:
             return
-        due = progress.seconds + interval
-        line = Text(_progress_line(progress))
+        next_update = progress.seconds + interval
+        line = f"{progress.seconds:5.1f} s  {plan_line(progress.vehicles, progress.travel_time)}"
+        if progress.bound is not None:
+            line += f", bound {number_label(progress.bound)}"
+        if progress.iterations:
+            line += f", {count_label(progress.iterations, 'iteration')}"
+        text = Text(f"{line} (Ctrl-C stops and saves)")
         if console.is_interactive:
             live.start()
-            live.update(line, refresh=True)
+            live.update(text, refresh=True)
         else:
-            console.print(line, soft_wrap=True)
+            console.print(text, soft_wrap=True)
 
     try:
         yield observe
@@ -113,114 +116,105 @@ def show_summary(
     comparison: Comparison | None,
     fewest_vehicles: int,
 ) -> None:
-    """The plan, its KPIs, and `places`: where things were saved, by label."""
-    console, instance = Console(), result.instance
-    rule = "" if result.solution.consistent else ", without the one-driver rule"
-    heading = Text.assemble((printable(instance.name), "bold"), f": {size_label(instance)}{rule}")
+    """Print the routes if they are few, the plan's figures, and how the search went.
+
+    `places` has the closing lines by their labels, chiefly where files were saved. `comparison` is
+    with the run's reference, and `fewest_vehicles` is a lower bound on the fleet.
+    """
+    instance, solution = result.instance, result.solution
+    console = Console()
+    remark = "" if solution.consistent else ", without the one-driver rule"
+    heading = Text("\n".join(map(printable, instance_heading(instance, remark))))
+    heading.stylize("bold", end=len(printable(instance.name)))
     console.print(heading, soft_wrap=True)
-    if instance.rules:
-        console.print(Text(f"Rules: {rules_label(instance)}"), soft_wrap=True)
-    routes = sum(bool(route) for week in result.solution.routes for route in week)
-    if 0 < routes <= MOST_ROUTES_LISTED and instance.customers <= MOST_CUSTOMERS_LISTED:
-        console.print(Padding(_routes_table(result), (1, 0, 0, 0), expand=False))
-    if instance.rules and 0 < result.vehicles <= MOST_ROUTES_LISTED:
-        console.print(Padding(_drivers_table(result), (1, 0, 0, 0), expand=False))
+
+    routes = sum(bool(route) for week in solution.routes for route in week)
+    if routes and max(routes, instance.customers) <= MOST_LISTED:
+        console.print("", _routes_table(instance, solution))
+    if instance.rules and 0 < result.vehicles <= MOST_LISTED:
+        console.print("", _drivers_table(instance, solution))
+
+    figures = _figures(result, comparison, fewest_vehicles)
+    figures |= kpis_in_words(instance, solution, result.kpis)
     notes = {key[:1].upper() + key[1:]: note for key, note in result.outcome.notes.items()}
-    search = {"Search": f"{solver}, {_search_line(result)}", **notes}
-    for block in (_figures(result, comparison, fewest_vehicles), {**search, **places}):
+    for block in (figures, {"Search": _search_line(result, solver), **notes, **places}):
         console.print()
-        for label, value in block.items():
-            # Never wrapped, so that a path can be copied in one piece.
-            row = Text.assemble((f"{printable(label):<15} ", "dim"), printable(value))
-            console.print(row, soft_wrap=True)
+        for label, text in block.items():
+            line = Text.assemble((f"{printable(label):<{LABEL_WIDTH}} ", "dim"), printable(text))
+            console.print(line, soft_wrap=True)  # unbroken, so that a path can be copied
 
 
 def show_line(result: Result, label: str, comparison: Comparison | None = None) -> None:
-    """A result in one line, for a run among many."""
+    """Print a result in one line, for a run among many."""
     plan = plan_line(result.vehicles, result.travel_time)
     if comparison and "gap" in comparison.metrics:
-        plan += f", {_gap_in_words(result, comparison, 'gap {gap} to {reference}')}"
+        plan += f", gap {_gap_in_words(result, comparison)}"
     if comparison and comparison.beats_library:
         plan += ", beats the library"
     print(printable(f"{label}: {plan}, {result.status}, {result.runtime:.2f} s"), flush=True)
 
 
-def _routes_table(result: Result) -> Table:
-    instance, solution = result.instance, result.solution
-    hours = ("Leaves", "Back") if instance.rules else ()
-    table = Table("Driver", "Day", *hours, box=None, pad_edge=False, header_style="dim")
-    table.add_column("Visits", overflow="fold")
-    for driver, week in zip(driver_labels(instance, solution), schedules(instance, solution)):
-        working = [(day, trip) for day, trip in enumerate(week) if trip.visits]
-        for day, trip in working:
-            times = (trip.departure, trip.return_time) if hours else ()
-            cells = (
-                driver if day == working[0][0] else "",
-                instance.day_names[day] if instance.day_names else str(day + 1),
-                *(shown_time(instance, at) for at in times),
-                " > ".join(instance.ids[visit.node - 1] for visit in trip.visits),
-            )
-            table.add_row(*(Text(printable(cell)) for cell in cells))
+def _routes_table(instance: Instance, solution: Solution) -> Table:
+    """List each route's customers. Under optional rules, its hours are shown too."""
+    hour_headings = ["Leaves", "Back"] if instance.rules else []
+    rows, previous_driver = [], None
+    for route in timed_plan(instance, solution).itineraries:
+        if route.visits:
+            name = "" if route.driver is previous_driver else route.driver.name
+            hours = (route.departure, route.return_time) if hour_headings else ()
+            shown_hours = (shown_time(instance, time) for time in hours)
+            customers = " > ".join(stop.customer for stop in route.visits)
+            rows.append([name, short_day(instance, route.day), *shown_hours, customers])
+            previous_driver = route.driver
+    table = text_table(["Driver", "Day", *hour_headings, "Visits"], rows, flush_left=5)
+    table.columns[-1].overflow = "fold"
     return table
 
 
-def _drivers_table(result: Result) -> Table:
-    instance, names = result.instance, driver_labels(result.instance, result.solution)
-    table = Table("Driver", box=None, pad_edge=False, header_style="dim")
-    for heading in ("Days", "Visits", "Longest day", "Time worked"):
-        table.add_column(heading, justify="right")
-    for week in driver_kpis(instance, result.solution):
-        spans = (span_label(instance, length) for length in (week.longest_day, week.duration))
-        table.add_row(Text(printable(names[week.driver])), str(week.days), str(week.visits), *spans)
-    return table
+def _drivers_table(instance: Instance, solution: Solution) -> Table:
+    names = driver_labels(instance, solution)
+    rows = (
+        [
+            names[week.driver],
+            week.days,
+            week.visits,
+            span_label(instance, week.longest_day),
+            span_label(instance, week.duration),
+        ]
+        for week in driver_kpis(instance, solution)
+    )
+    header = ["Driver", "Days", "Visits", "Longest day", "Time worked"]
+    return text_table(header, rows, flush_left=1)
 
 
-def _figures(result: Result, comparison: Comparison | None, fewest: int) -> dict[str, str]:
-    fleet = "proven minimal" if result.vehicles == fewest else f"lower bound {fewest}"
-    rows = {
+def _figures(result: Result, comparison: Comparison | None, fewest_vehicles: int) -> dict[str, str]:
+    """Word the objective, its parts and its gap, by label."""
+    is_minimal = result.vehicles == fewest_vehicles
+    bound = "proven minimal" if is_minimal else f"lower bound {fewest_vehicles}"
+    figures = {
         "Objective": f"{number_label(result.objective)} ({result.status})",
-        "Vehicles": f"{result.vehicles} ({fleet})",
+        "Vehicles": f"{result.vehicles} ({bound})",
         "Travel time": number_label(result.travel_time),
     }
-    if comparison and "gap" in comparison.metrics:
-        wording = (
-            f"{{gap}} to {{reference}}, {number_label(comparison.metrics['reference_objective'])}"
-        )
-        rows["Gap"] = _gap_in_words(result, comparison, wording)
-        if "time_to_reference" in comparison.metrics:
-            rows["Gap"] += f"; reached after {comparison.metrics['time_to_reference']:.3f} s"
+    if comparison and "gap" in (metrics := comparison.metrics):
+        reference_value = f", {number_label(metrics['reference_objective'])}"
+        figures["Gap"] = _gap_in_words(result, comparison, reference_value)
+        if "time_to_reference" in metrics:
+            figures["Gap"] += f"; reached after {metrics['time_to_reference']:.3f} s"
     if comparison and comparison.beats_library:
-        rows["Record"] = "this plan beats the library of references; keep it with: convrptw record"
-    return rows | kpi_rows(result.instance, result.solution, result.kpis)
+        figures["Record"] = (
+            "this plan beats the library of references; keep it with: convrptw record"
+        )
+    return figures
 
 
-def kpi_rows(instance: Instance, solution: Solution, kpis: Mapping[str, float]) -> dict[str, str]:
-    """In words, by label."""
-    km = plan_km(instance, solution)
-    rows = {} if km is None else {"Distance": f"{km:,.1f} km"}
-    for label, wording in _KPI_ROWS:
-        try:
-            rows[label] = wording.format(**kpis, unit=" min" if instance.clock_times else "")
-        except KeyError:
-            continue
-    if "longest_day" in kpis:
-        rows["Time worked"] = _hours_line(instance, kpis)
-    return rows
-
-
-def _hours_line(instance: Instance, kpis: Mapping[str, float]) -> str:
-    day, mean, most = (span_label(instance, kpis[key]) for key in _HOURS)
-    imbalance = f", imbalance {kpis['week_cv']:.2f}" if "week_cv" in kpis else ""
-    return f"longest day {day}; per driver mean {mean}, max {most}{imbalance}"
-
-
-def _gap_in_words(result: Result, comparison: Comparison, wording: str) -> str:
-    """With the extra vehicles and travel, since a gap of 0.02% can be 8% more travel."""
-    metrics, reference = comparison.metrics, comparison.reference
+def _gap_in_words(result: Result, comparison: Comparison, reference_value: str = "") -> str:
+    """Word the gap with the extra vehicles and travel, since 0.02% can mean 8% more travel."""
+    gap, reference = comparison.metrics["gap"], comparison.reference
     assert reference, "a run's own comparison names its reference"
     source = "the best earlier run" if reference.source == "run" else SOURCES[reference.source]
-    line = wording.format(gap=_percent(metrics["gap"]), reference=source)
-    if not metrics["gap"] or reference.vehicles is None or reference.travel_time is None:
+    line = f"{_percent(gap)} to {source}{reference_value}"
+    if not gap or reference.vehicles is None or reference.travel_time is None:
         return line
     extra = result.vehicles - reference.vehicles
     fleet = f"{count_label(abs(extra), 'vehicle')} {'more' if extra > 0 else 'fewer'}"
@@ -229,37 +223,16 @@ def _gap_in_words(result: Result, comparison: Comparison, wording: str) -> str:
     return f"{line} ({fleet if extra else 'the same fleet'}, {travel})"
 
 
-def _search_line(result: Result) -> str:
-    outcome = result.outcome
-    line = f"{result.runtime:.2f} s"
-    if outcome.iterations:
-        line += f", {count_label(outcome.iterations, 'iteration')}"
-    if outcome.stopped_by in _STOP_REASONS:
-        line += f", stopped by {_STOP_REASONS[outcome.stopped_by]}"
+def _search_line(result: Result, solver: str) -> str:
+    line = f"{solver}, {result.runtime:.2f} s"
+    if iterations := result.outcome.iterations:
+        line += f", {count_label(iterations, 'iteration')}"
+    if result.outcome.stopped_by in _STOP_REASONS:
+        line += f", stopped by {_STOP_REASONS[result.outcome.stopped_by]}"
     return f"{line}; best after {result.time_to_best:.3f} s"
 
 
-def _progress_line(progress: Progress) -> str:
-    line = f"{progress.seconds:5.1f} s  {plan_line(progress.vehicles, progress.travel_time)}"
-    if progress.bound is not None:
-        line += f", bound {number_label(progress.bound)}"
-    if progress.iterations:
-        line += f", {count_label(progress.iterations, 'iteration')}"
-    return f"{line} (Ctrl-C stops and saves)"
-
-
-def plan_line(vehicles: int, travel_time: float) -> str:
-    return f"{count_label(vehicles, 'vehicle')}, travel time {number_label(travel_time)}"
-
-
-def size_label(instance: Instance) -> str:
-    return f"{count_label(instance.customers, 'customer')}, {count_label(instance.days, 'day')}"
-
-
-def number_label(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").rstrip(".")
-
-
 def _percent(value: float) -> str:
-    """A gap in travel alone is a tiny share of the objective, and must not be rounded to 0."""
-    return f"{Decimal(f'{value:.3g}'):,f}%"
+    """Show three significant digits, as a gap in travel alone would otherwise be rounded to 0."""
+    three_digits = Decimal(f"{value:.3g}")  # which can be formatted without an exponent
+    return f"{three_digits:,f}%"

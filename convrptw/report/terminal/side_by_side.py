@@ -1,174 +1,202 @@
-"""What `convrptw compare` prints about two plans."""
+"""What `convrptw compare` prints about an old and a new plan for one instance.
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+A table of both plans' figures comes first. Short lists then name the customers who would notice the
+new plan most: by another driver, by another time, or by a wide *arrival spread*, which is the time
+from a customer's earliest start of service in the week to its latest. Either plan may be invalid.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from functools import partial
+from heapq import nlargest
+from typing import NamedTuple
 
-from rich.cells import cell_len
+from rich.console import Console
 
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from convrptw.model.labels import count_label, listed, span_label
 from convrptw.model.solution import Solution
-from convrptw.report.cells import printable
-from convrptw.report.pictures.svg import shortened
-from convrptw.report.route_sheets.itineraries import plan_km, shown_time
 from convrptw.report.route_sheets.sheets import customer_details
-from convrptw.report.terminal import differences
-from convrptw.report.terminal.differences import Services
-from convrptw.report.terminal.run_output import number_label
-from convrptw.report.terminal.verdict import heading
+from convrptw.report.safe_text import shortened
+from convrptw.report.terminal.driver_matching import best_handovers, same_drivers
+from convrptw.report.terminal.plan_summary import instance_heading, number_label
+from convrptw.report.terminal.text_blocks import bullet_list, print_blocks, text_table
+from convrptw.report.timed_plan import (
+    Stop,
+    grouped,
+    short_day,
+    shown_time,
+    starts_by_node,
+    stops_by_visit,
+    total_km,
+)
 
 _LONGEST_NAME = 32
+_Rows = list[list[str]]
 
 
-@dataclass(frozen=True)
-class CheckedPlan:
-    name: str
+class CheckedPlan(NamedTuple):
+    name: str  # of its file
     solution: Solution
     violations: Sequence[str]
 
 
-def show_side_by_side(instance: Instance, old: CheckedPlan, new: CheckedPlan, rows: int) -> None:
-    """`rows` is the length of each list."""
-    before, after = (differences.services(instance, plan.solution) for plan in (old, new))
-    names = [shortened(plan.name, _LONGEST_NAME) for plan in (old, new)]
-    blocks = [
-        heading(instance),
-        _table([["", *names, "Change"], *_figures(instance, old, new)]),
-        list(_drivers(instance, old.solution, new.solution, before, after, names, rows)),
-        _moves(instance, before, after, names, rows),
-        _spreads(instance, before, after, names, rows),
-        *(_violations(plan, rows) for plan in (old, new)),
-    ]
-    print("\n\n".join("\n".join(map(printable, block)) for block in blocks if block))
+class SideBySide:
+    """Words the differences between two plans. Each list shows at most `most_rows` entries."""
+
+    def __init__(
+        self, instance: Instance, old: CheckedPlan, new: CheckedPlan, most_rows: int
+    ) -> None:
+        self.instance, self.old, self.new, self.most_rows = instance, old, new, most_rows
+        self.span = partial(span_label, instance)
+        self.headings = [shortened(plan.name, _LONGEST_NAME) for plan in (old, new)]
+        old_stops, new_stops = (stops_by_visit(instance, plan.solution) for plan in (old, new))
+        self.old_starts, self.new_starts = starts_by_node(old_stops), starts_by_node(new_stops)
+        # By node, the old and the new stop of each day on which both plans visit the customer.
+        self.stop_pairs = grouped(
+            (visit[0], (old_stops[visit], new_stops[visit]))
+            for visit in sorted(old_stops.keys() & new_stops)
+        )
+
+    def show(self) -> None:
+        print_blocks(
+            instance_heading(self.instance),
+            _table_lines(["", *self.headings, "Change"], self._figure_rows(), flush_left=1),
+            list(self._other_drivers()),
+            self._other_times(),
+            self._widest_spreads(),
+            self._violations(self.old),
+            self._violations(self.new),
+        )
+
+    def _figure_rows(self) -> _Rows:
+        """Return a row for each figure that is defined for both plans."""
+        rows = []
+        both = zip(self._figures(self.old), self._figures(self.new))
+        for (label, old, in_words), (_, new, _) in both:
+            if old is not None and new is not None:
+                size, sign = in_words(abs(new - old)), "+" if new > old else "-"
+                change = "" if size == in_words(0) else sign + size
+                share = f" ({new / old - 1:+.0%})" if change and old else ""
+                rows.append([label, in_words(old), in_words(new), change + share])
+        return rows
+
+    def _figures(self, plan: CheckedPlan) -> list[tuple[str, float | None, Callable[[float], str]]]:
+        """Return each figure's label, its value if it is defined, and a function that words it."""
+        instance, solution, span = self.instance, plan.solution, self.span
+        kpis, vehicles = summary_kpis(instance, solution), solution.vehicles
+        return [
+            ("Vehicles", vehicles, number_label),
+            ("Time worked", kpis.get("week_mean", 0) * vehicles, span),
+            ("Travel time", solution.travel_time(instance), span),
+            ("Distance", total_km(instance, solution.routes), "{:,.1f} km".format),
+            ("Waiting", kpis.get("wt", 0) * vehicles, span),
+            ("Longest day", kpis.get("longest_day"), span),
+            ("Most time of one driver", kpis.get("week_max"), span),
+            ("Drivers seen per customer", kpis.get("drivers_per_customer"), number_label),
+            ("Mean arrival spread", kpis.get("arrival_spread_mean"), span),
+            ("Widest arrival spread", kpis.get("arrival_spread_max"), span),
+            ("Orders not served", solution.unserved(instance).sum(), number_label),
+            ("Broken rules", len(plan.violations), number_label),
+        ]
+
+    def _other_drivers(self) -> Iterator[str]:
+        """List who sees another driver, and say so if trading whole weeks would help."""
+        plans = self.instance, self.old.solution, self.new.solution
+        same = same_drivers(*plans)
+        if pairs := self._pairs_in_words(same, "{} is {}"):
+            yield f"The second plan's drivers are matched to the first's: {pairs}."
+        rows = self._other_driver_rows(same)
+        yield f"Another driver: {count_label(len(rows), 'customer')}"
+        yield from self._shortlist(["Customer", "Days", *self.headings], rows, flush_left=4)
+        if rows and not self.new.solution.absences and (handovers := best_handovers(*plans)):
+            remaining = len(self._other_driver_rows(handovers))
+            if remaining < len(rows):
+                weeks = self._pairs_in_words(handovers, "{}'s to {}")
+                yield f"It would be {remaining:,} with whole weeks handed over: {weeks}."
+                yield (
+                    "To let drivers keep their rounds, plan again with the first file as "
+                    "start=FILE."
+                )
+
+    def _pairs_in_words(self, old_names: Mapping[str, str], wording: str) -> str:
+        pairs = [wording.format(new, old) for new, old in old_names.items() if new != old]
+        return listed(pairs, self.most_rows + 1)
+
+    def _other_driver_rows(self, old_names: Mapping[str, str]) -> _Rows:
+        """Return a row for each customer who sees someone else, with the most such days first.
+
+        `old_names` says who each driver of the new plan is in the old one.
+        """
+        changes = grouped(
+            (node, (old, new))
+            for node, pairs in self.stop_pairs.items()
+            for old, new in pairs
+            if old_names.get(new.driver) != old.driver
+        )
+        rows = []
+        for node, pairs in sorted(changes.items(), key=lambda item: -len(item[1])):
+            days = [str(short_day(self.instance, old.day)) for old, _ in pairs]
+            is_every_visit = 1 < len(days) == len(self.new_starts[node])
+            when = f"all {len(days)}" if is_every_visit else listed(days, 7)
+            drivers = (dict.fromkeys(stop.driver for stop in stops) for stops in zip(*pairs))
+            rows.append([self._customer(node), when, *map(", ".join, drivers)])
+        return rows
+
+    def _other_times(self) -> list[str]:
+        """List each customer's visit that moves most, with the largest move first."""
+
+        def distance(pair: tuple[Stop, Stop]) -> float:
+            return abs(pair[1].start - pair[0].start)
+
+        largest = (max(pairs, key=distance) for pairs in self.stop_pairs.values())
+        rows = []
+        for old, new in sorted(largest, key=distance, reverse=True):
+            if (size := self.span(distance((old, new)))) != self.span(0):
+                starts = (shown_time(self.instance, stop.start) for stop in (old, new))
+                move = f"{size} {'later' if new.start > old.start else 'earlier'}"
+                day = str(short_day(self.instance, old.day))
+                rows.append([self._customer(old.node), day, *starts, move])
+        table = self._shortlist(["Customer", "Day", *self.headings, "Move"], rows, flush_left=2)
+        return [f"Another time: {count_label(len(rows), 'customer')}", *table]
+
+    def _widest_spreads(self) -> list[str]:
+        old, new = (
+            {node: max(times) - min(times) for node, times in starts.items()}
+            for starts in (self.old_starts, self.new_starts)
+        )
+        span = self.span
+        rows = [
+            [self._customer(node), span(old[node]) if node in old else "", span(new[node])]
+            for node in nlargest(self.most_rows, new, key=new.__getitem__)
+            if span(new[node]) != span(0)
+        ]
+        table = self._shortlist(["Customer", *self.headings], rows, flush_left=1)
+        return [f"Widest arrival spread in {self.headings[1]}", *table] if rows else []
+
+    def _violations(self, plan: CheckedPlan) -> list[str]:
+        title = f"Broken rules in {plan.name}: {len(plan.violations):,}"
+        return bullet_list(title, plan.violations[: self.most_rows]) + self._rest(plan.violations)
+
+    def _shortlist(self, header: list[str], rows: _Rows, flush_left: int) -> list[str]:
+        """Return the first rows as an indented table. Without rows, the header is left out too."""
+        lines = _table_lines(header, rows[: self.most_rows], flush_left) if rows else []
+        return [f"  {line}" for line in lines] + self._rest(rows)
+
+    def _rest(self, entries: Sized) -> list[str]:
+        """Return a line that counts the entries for which a list has no room, if there are any."""
+        hidden = len(entries) - self.most_rows
+        return [f"  and {hidden:,} more"] if hidden > 0 else []
+
+    def _customer(self, node: int) -> str:
+        """Return the customer's id with the first of its details, which is usually its name."""
+        first = next(iter(customer_details(self.instance, node).values()), "")
+        return f"{self.instance.ids[node - 1]} {shortened(first, _LONGEST_NAME)}".strip()
 
 
-def _figures(instance: Instance, old: CheckedPlan, new: CheckedPlan) -> Iterator[list[str]]:
-    before, after = _measures(instance, old), _measures(instance, new)
-    for label, (value, worded) in before.items():
-        if value is not None and (other := after[label][0]) is not None:
-            size, sign = worded(abs(other - value)), "+" if other > value else "-"
-            change = "" if size == worded(0) else sign + size
-            share = f" ({other / value - 1:+.0%})" if change and value else ""
-            yield [label, worded(value), worded(other), change + share]
-
-
-def _measures(
-    instance: Instance, plan: CheckedPlan
-) -> dict[str, tuple[float | None, Callable[[float], str]]]:
-    """By label, the value if it is defined, and how to word it."""
-    solution, span = plan.solution, partial(span_label, instance)
-    kpis, vehicles = summary_kpis(instance, solution), solution.vehicles
-    return {
-        "Vehicles": (vehicles, number_label),
-        "Time worked": (kpis.get("week_mean", 0) * vehicles, span),
-        "Travel time": (solution.travel_time(instance), span),
-        "Distance": (plan_km(instance, solution), "{:,.1f} km".format),
-        "Waiting": (kpis.get("wt", 0) * vehicles, span),
-        "Longest day": (kpis.get("longest_day"), span),
-        "Most time of one driver": (kpis.get("week_max"), span),
-        "Drivers seen per customer": (kpis.get("drivers_per_customer"), number_label),
-        "Mean arrival spread": (kpis.get("arrival_spread_mean"), span),
-        "Widest arrival spread": (kpis.get("arrival_spread_max"), span),
-        "Orders not served": (int(solution.unserved(instance).sum()), number_label),
-        "Broken rules": (len(plan.violations), number_label),
-    }
-
-
-def _drivers(
-    instance: Instance,
-    old: Solution,
-    new: Solution,
-    before: Services,
-    after: Services,
-    names: Sequence[str],
-    rows: int,
-) -> Iterator[str]:
-    same = differences.same_drivers(instance, old, new)
-    if pairs := [f"{own} is {other}" for own, other in same.items() if own != other]:
-        yield f"The second plan's drivers are matched to the first's: {listed(pairs, rows + 1)}."
-    changed = differences.other_driver(before, after, same)
-    table = [["Customer", "Days", *names]]
-    for node, days in changed.items():
-        seen = ({plan[node, day].driver: None for day in days} for plan in (before, after))
-        when = listed([_day(instance, day) for day in days], 7)
-        every = len(days) == sum((node, day) in after for day in range(instance.days))
-        row = [f"all {len(days)}" if every and len(days) > 1 else when, *map(", ".join, seen)]
-        table.append([_customer(instance, node), *row])
-    yield f"Another driver: {count_label(len(changed), 'customer')}"
-    yield from _shortlist(table, rows, left=4)
-    if changed and not new.absences and (swaps := differences.best_swaps(instance, old, new)):
-        fewer = len(differences.other_driver(before, after, swaps))
-        if fewer < len(changed):
-            weeks = [f"{own}'s to {other}" for own, other in swaps.items() if own != other]
-            yield f"It would be {fewer:,} with whole weeks handed over: {listed(weeks, rows + 1)}."
-            yield "To let drivers keep their rounds, plan again with the first file as start=FILE."
-
-
-def _moves(
-    instance: Instance, before: Services, after: Services, names: Sequence[str], rows: int
-) -> list[str]:
-    table = [["Customer", "Day", *names, "Move"]]
-    for (node, day), move in differences.largest_moves(before, after):
-        if (size := span_label(instance, abs(move))) != span_label(instance, 0):
-            starts = (shown_time(instance, plan[node, day].start) for plan in (before, after))
-            worded = f"{size} {'later' if move > 0 else 'earlier'}"
-            table.append([_customer(instance, node), _day(instance, day), *starts, worded])
-    title = f"Another time: {count_label(len(table) - 1, 'customer')}"
-    return [title, *_shortlist(table, rows, left=2)]
-
-
-def _spreads(
-    instance: Instance, before: Services, after: Services, names: Sequence[str], rows: int
-) -> list[str]:
-    old, span = differences.spreads(before), partial(span_label, instance)
-    widest = [
-        [_customer(instance, node), span(old[node]) if node in old else "", span(spread)]
-        for node, spread in list(differences.spreads(after).items())[:rows]
-        if span(spread) != span(0)
-    ]
-    lines = _shortlist([["Customer", *names], *widest], rows)
-    return [f"Widest arrival spread in {names[1]}", *lines] if lines else []
-
-
-def _violations(plan: CheckedPlan, rows: int) -> list[str]:
-    if not plan.violations:
-        return []
-    lines = [f"  - {violation}" for violation in plan.violations[:rows]]
-    title = f"Broken rules in {plan.name}: {len(plan.violations):,}"
-    return [title, *lines, *_more(len(plan.violations) - rows)]
-
-
-def _shortlist(table: Sequence[Sequence[str]], rows: int, left: int = 1) -> list[str]:
-    if len(table) == 1:
-        return []
-    return [
-        *(f"  {line}" for line in _table(table[: rows + 1], left)),
-        *_more(len(table) - 1 - rows),
-    ]
-
-
-def _more(count: int) -> list[str]:
-    return [f"  and {count:,} more"] if count > 0 else []
-
-
-def _table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
-    """The first `left` columns are flush left. No cell is wrapped, whatever the terminal."""
-    columns = []
-    for number, column in enumerate(zip(*rows, strict=True)):
-        cells = list(map(printable, column))
-        width = max(map(cell_len, cells))
-        gaps = [" " * (width - cell_len(cell)) for cell in cells]
-        columns.append([c + gap if number < left else gap + c for c, gap in zip(cells, gaps)])
-    return ["   ".join(row).rstrip() for row in zip(*columns)]
-
-
-def _customer(instance: Instance, node: int) -> str:
-    """With the first of its details, which is usually its name."""
-    first = next(iter(customer_details(instance, node).values()), "")
-    return f"{instance.ids[node - 1]} {shortened(first, _LONGEST_NAME)}".strip()
-
-
-def _day(instance: Instance, day: int) -> str:
-    return instance.day_names[day] if instance.day_names else str(day + 1)
+def _table_lines(header: list[str], rows: _Rows, flush_left: int) -> list[str]:
+    """Lay out a table in plain text, without wrapping any cell, whatever the terminal's width."""
+    table = text_table(header, rows, flush_left)
+    table.padding = (0, 3, 0, 0)
+    lines = Console(width=1_000_000).render_lines(table, pad=False)
+    return ["".join(segment.text for segment in line).rstrip() for line in lines]

@@ -1,0 +1,45 @@
+"""Lays out plain text for the terminal. A *block* is a list of lines that belong together."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from rich.table import Column, Table
+from rich.text import Text
+
+from convrptw.report.safe_text import printable
+
+LABEL_WIDTH = 15
+
+
+def print_blocks(*blocks: list[str]) -> None:
+    """Print the blocks that have any lines, with an empty line between them."""
+    print("\n\n".join("\n".join(map(printable, block)) for block in blocks if block))
+
+
+def labelled(texts: Mapping[str, str]) -> list[str]:
+    """Return a line for each label, with the texts aligned beside the labels."""
+    return [f"{label:<{LABEL_WIDTH}} {text}" for label, text in texts.items()]
+
+
+def bullet_list(title: str, items: Sequence[str]) -> list[str]:
+    """Return the items under the title. Without items, the block is empty."""
+    return [title, *(f"  - {item}" for item in items)] if items else []
+
+
+def text_table(header: list[str], rows: Iterable[Sequence[object]], flush_left: int) -> Table:
+    """Build a table without borders. The columns after the first `flush_left` are flush right.
+
+    Cells are given to Rich as `Text`, so that it takes no name for its markup.
+    """
+    columns = (
+        Column(Text(printable(heading)), justify="left" if number < flush_left else "right")
+        for number, heading in enumerate(header)
+    )
+    table = Table(*columns, box=None, pad_edge=False, header_style="dim")
+    for row in rows:
+        table.add_row(*(Text(printable(str(cell))) for cell in row))
+    return table
+
+
+def show_saved(files: Iterable[object]) -> None:
+    """End a command's output with the files that it saved."""
+    print_blocks(["", "Saved:", *(f"  {file}" for file in files)])

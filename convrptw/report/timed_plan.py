@@ -1,0 +1,197 @@
+"""One description of a plan with its times and names, from which all its views are made.
+
+A `Solution` holds only nodes and ids. `timed_plan` adds what people ask: who drives, when, and
+within which windows. The terminal, the route sheets, the pictures, the page and the GeoJSON file
+all read the result, so that they agree and the timetable is worked out only once.
+
+An *itinerary* is one driver's day, and a *stop* is one visit on it. A driver *covers* at a stop
+that the plan exempts from the one-driver rule, because the usual driver is away.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, repeat
+from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
+
+from convrptw.model.instance import Instance, Terms
+from convrptw.model.labels import labels_by_id, time_label
+from convrptw.model.schedule import Schedule, Visit
+from convrptw.model.solution import Solution
+from convrptw.model.timetable import schedules
+from convrptw.report.colours import driver_colours
+
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
+_DAY_AT_HOME = Schedule(visits=(), travel_time=0.0, return_time=0.0)
+
+
+class ShownDriver(NamedTuple):
+    id: int
+    name: str  # as files have it, which may be a mere number
+    colour: str
+    terms: Terms
+
+    @property
+    def title(self) -> str:
+        """The name for a heading or a legend, where a number alone would say too little."""
+        return f"Driver {self.name}" if self.name.isdigit() else self.name
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop(Visit):
+    """A visit of the timetable, with its window and the names of those concerned."""
+
+    customer: str
+    day: int
+    driver: str
+    covering_for: str | None  # the customer's usual driver, if this one covers
+    opens: float
+    closes: float
+    shown_wait: float  # see `_shown_length`
+
+    @property
+    def times(self) -> tuple[float, ...]:
+        return self.opens, self.closes, self.arrival, self.start, self.departure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Itinerary(Schedule):
+    """The timetable of one driver's day. It has no visits if the driver is idle or absent."""
+
+    visits: tuple[Stop, ...]
+    driver: ShownDriver
+    day: int
+    nodes: list[int]  # of the visits
+    km: float | None  # None if the instance has no distances
+    shown_wait: float  # the sum over the visits
+    shown_duration: float  # see `_shown_length`
+
+
+class TimedPlan(NamedTuple):
+    """A plan's itineraries, arranged in the two ways that its views need.
+
+    Attributes:
+        drivers: Everyone whom the plan mentions. Those with a row in the `Solution` come first.
+        weeks: By row and day, the itineraries, idle days included.
+        itineraries: Only the working days and the absences, by driver and then by day.
+    """
+
+    drivers: list[ShownDriver]
+    weeks: list[list[Itinerary]]
+    itineraries: list[Itinerary]
+
+
+Stops = Mapping[tuple[int, int], Stop]  # by node and day
+
+
+def once_per_plan(
+    build: Callable[[Instance, Solution], _Value],
+) -> Callable[[Instance, Solution], _Value]:
+    """Keep a function's result for each instance's latest plan, as long as the instance lives.
+
+    A run writes a dozen files from the same result, which takes seconds to build for a large plan.
+    Plans are told apart by identity, since their equality ignores names and absences.
+    """
+    latest: WeakKeyDictionary[Instance, tuple[Solution, _Value]] = WeakKeyDictionary()
+
+    def cached(instance: Instance, solution: Solution) -> _Value:
+        if instance not in latest or latest[instance][0] is not solution:
+            latest[instance] = solution, build(instance, solution)
+        return latest[instance][1]
+
+    return cached
+
+
+@once_per_plan
+def timed_plan(instance: Instance, solution: Solution) -> TimedPlan:
+    """Describe any plan, valid or not, at its own times or else at the earliest."""
+    names = labels_by_id(instance, solution)
+    colours = driver_colours(names, bool(instance.drivers))
+    mentioned = dict.fromkeys([*dict(solution.absences), *names])
+    ids = [*solution.driver_ids, *(id_ for id_ in mentioned if id_ not in solution.driver_ids)]
+    drivers = [ShownDriver(id_, names[id_], colours[id_], instance.terms(id_)) for id_ in ids]
+
+    def stop(visit: Visit, driver: ShownDriver, day: int) -> Stop:
+        usual_id = solution.exceptions.get((visit.node, day), driver.id)
+        return Stop(
+            **vars(visit),
+            customer=instance.ids[visit.node - 1],
+            day=day,
+            driver=driver.name,
+            covering_for=None if usual_id == driver.id else names[usual_id],
+            opens=instance.opens.item(visit.node, day),
+            closes=instance.closes.item(visit.node, day),
+            shown_wait=_shown_length(instance, visit.arrival, visit.start),
+        )
+
+    def itinerary(schedule: Schedule, driver: ShownDriver, day: int) -> Itinerary:
+        stops = tuple(stop(visit, driver, day) for visit in schedule.visits)
+        nodes = [stop.node for stop in stops]
+        return Itinerary(
+            **vars(schedule) | {"visits": stops},
+            driver=driver,
+            day=day,
+            nodes=nodes,
+            km=total_km(instance, [[nodes]]),
+            shown_wait=sum(stop.shown_wait for stop in stops),
+            shown_duration=_shown_length(instance, schedule.departure, schedule.return_time),
+        )
+
+    timetable = schedules(instance, solution)
+    weeks_at_home = repeat([_DAY_AT_HOME] * instance.days)  # for the drivers without a row
+    weeks = [
+        [itinerary(schedule, driver, day) for day, schedule in enumerate(week)]
+        for driver, week in zip(drivers, chain(timetable, weeks_at_home))
+    ]
+    working_or_absent = [
+        itinerary
+        for itinerary in chain(*weeks)
+        if itinerary.visits or (itinerary.driver.id, itinerary.day) in solution.absences
+    ]
+    return TimedPlan(drivers, weeks[: len(timetable)], working_or_absent)
+
+
+def _shown_length(instance: Instance, start: float, end: float) -> float:
+    """Return the time between two moments, as the difference of the times that a sheet shows.
+
+    Clock times are shown to the minute, and a sheet's figures must still add up.
+    """
+    return round(end) - round(start) if instance.clock_times else end - start
+
+
+def stops_by_visit(instance: Instance, solution: Solution) -> Stops:
+    """Return the plan's stops by node and day, in the order in which its routes list them."""
+    itineraries = timed_plan(instance, solution).itineraries
+    return {(stop.node, stop.day): stop for itinerary in itineraries for stop in itinerary.visits}
+
+
+def starts_by_node(stops: Stops) -> dict[int, list[float]]:
+    """Return each customer's starts of service. Customers and days are in order."""
+    return grouped((node, stop.start) for (node, _), stop in sorted(stops.items()))
+
+
+def total_km(instance: Instance, weeks: Iterable[Iterable[Sequence[int]]]) -> float | None:
+    """Return the length of all routes in these weeks, or None if distances are not known."""
+    tour = [0, *(node for route in chain(*weeks) if route for node in (*route, 0))]
+    legs = instance.km(tour[:-1], tour[1:])
+    return None if legs is None else float(legs.sum())
+
+
+def shown_time(instance: Instance, time: float) -> str:
+    """Word a clock time to the minute, and any other time to two decimals."""
+    return time_label(instance, round(time, 0 if instance.clock_times else 2))
+
+
+def short_day(instance: Instance, day: int) -> str | int:
+    """Return what a table's cell calls the day: its name, or else its number from 1."""
+    return instance.day_names[day] if instance.day_names else day + 1
+
+
+def grouped(pairs: Iterable[tuple[_Key, _Value]]) -> dict[_Key, list[_Value]]:
+    """Collect the values of each key, keeping their order. Any other key gives an empty list."""
+    groups = defaultdict(list)
+    for key, value in pairs:
+        groups[key].append(value)
+    return groups
