@@ -113,7 +113,7 @@ def _warn_of_other_total(instance: Instance, solution: Solution, stated: float) 
         return
     explanation = ""
     if instance.rounding and instance.coordinates is not None:
-        for rounding in ROUNDINGS:
+        for rounding in (other for other in ROUNDINGS if other != instance.rounding):
             rounded = replace(instance, travel=euclidean_times(instance.coordinates, rounding))
             if abs(solution.travel_time(rounded) - stated) <= _STATED_TOTAL_TOLERANCE:
                 explanation = f", which is what instance.rounding={rounding} gives"

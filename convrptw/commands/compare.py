@@ -1,4 +1,4 @@
-"""`convrptw compare`: reads two plans for one instance as `check` does, and shows how they differ."""
+"""`convrptw compare`: reads two plans for one instance as `check` does, and compares them."""
 
 from pathlib import Path
 

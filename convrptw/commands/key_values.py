@@ -1,7 +1,7 @@
 """The KEY=VALUE settings of the commands that read an instance without starting a run.
 
 `check`, `compare`, `cover` and `inspect` take the same keys as a run with `instance=file`. They
-parse them here instead of with Hydra, which is slow to load, and pass them to the reader as keywords.
+parse them here instead of with Hydra, which is slow to load, and give them to the reader.
 """
 
 import argparse

@@ -4,13 +4,14 @@ A `Solution` holds only nodes and ids. `timed_plan` adds what people ask: who dr
 within which windows. The terminal, the route sheets, the pictures, the page and the GeoJSON file
 all read the result, so that they agree and the timetable is worked out only once.
 
-An *itinerary* is one driver's day, and a *stop* is one visit on it. A driver *covers* at a stop
-that the plan exempts from the one-driver rule, because the usual driver is away.
+An *itinerary* is one driver's day: a route, or else an absence. A *stop* is one visit on it. A
+driver *covers* at a stop that the plan exempts from the one-driver rule, because the customer's
+usual driver is away.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, repeat
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
@@ -28,6 +29,7 @@ _DAY_AT_HOME = Schedule(visits=(), travel_time=0.0, return_time=0.0)
 
 
 class ShownDriver(NamedTuple):
+    position: int  # among the plan's drivers, which for most is their row in the `Solution`
     id: int
     name: str  # as files have it, which may be a mere number
     colour: str
@@ -58,7 +60,7 @@ class Stop(Visit):
 
 @dataclass(frozen=True, kw_only=True)
 class Itinerary(Schedule):
-    """The timetable of one driver's day. It has no visits if the driver is idle or absent."""
+    """The timetable of one driver's day. It has no visits if the driver is absent."""
 
     visits: tuple[Stop, ...]
     driver: ShownDriver
@@ -70,17 +72,12 @@ class Itinerary(Schedule):
 
 
 class TimedPlan(NamedTuple):
-    """A plan's itineraries, arranged in the two ways that its views need.
+    """A plan's drivers and their days. The days are ordered by driver, and then by day."""
 
-    Attributes:
-        drivers: Everyone whom the plan mentions. Those with a row in the `Solution` come first.
-        weeks: By row and day, the itineraries, idle days included.
-        itineraries: Only the working days and the absences, by driver and then by day.
-    """
-
-    drivers: list[ShownDriver]
-    weeks: list[list[Itinerary]]
-    itineraries: list[Itinerary]
+    drivers: list[ShownDriver]  # one for each row of the `Solution`
+    everyone: list[ShownDriver]  # those, and then any whom only its absences or exceptions mention
+    routes: list[Itinerary]  # the working days
+    routes_and_absences: list[Itinerary]
 
 
 Stops = Mapping[tuple[int, int], Stop]  # by node and day
@@ -111,26 +108,30 @@ def timed_plan(instance: Instance, solution: Solution) -> TimedPlan:
     colours = driver_colours(names, bool(instance.drivers))
     mentioned = dict.fromkeys([*dict(solution.absences), *names])
     ids = [*solution.driver_ids, *(id_ for id_ in mentioned if id_ not in solution.driver_ids)]
-    drivers = [ShownDriver(id_, names[id_], colours[id_], instance.terms(id_)) for id_ in ids]
+    everyone = [
+        ShownDriver(number, id_, names[id_], colours[id_], instance.terms(id_))
+        for number, id_ in enumerate(ids)
+    ]
 
-    def stop(visit: Visit, driver: ShownDriver, day: int) -> Stop:
-        usual_id = solution.exceptions.get((visit.node, day), driver.id)
-        return Stop(
-            **vars(visit),
-            customer=instance.ids[visit.node - 1],
-            day=day,
-            driver=driver.name,
-            covering_for=None if usual_id == driver.id else names[usual_id],
-            opens=instance.opens.item(visit.node, day),
-            closes=instance.closes.item(visit.node, day),
-            shown_wait=_shown_length(instance, visit.arrival, visit.start),
-        )
-
-    def itinerary(schedule: Schedule, driver: ShownDriver, day: int) -> Itinerary:
-        stops = tuple(stop(visit, driver, day) for visit in schedule.visits)
+    def describe(schedule: Schedule, driver: ShownDriver, day: int) -> Itinerary:
+        stops = []
+        for visit in schedule.visits:
+            order = visit.node, day
+            usual_id = solution.exceptions.get(order, driver.id)
+            stop = Stop(
+                **vars(visit),
+                customer=instance.ids[visit.node - 1],
+                day=day,
+                driver=driver.name,
+                covering_for=None if usual_id == driver.id else names[usual_id],
+                opens=instance.opens.item(order),
+                closes=instance.closes.item(order),
+                shown_wait=_shown_length(instance, visit.arrival, visit.start),
+            )
+            stops.append(stop)
         nodes = [stop.node for stop in stops]
         return Itinerary(
-            **vars(schedule) | {"visits": stops},
+            **vars(replace(schedule, visits=tuple(stops))),
             driver=driver,
             day=day,
             nodes=nodes,
@@ -139,18 +140,15 @@ def timed_plan(instance: Instance, solution: Solution) -> TimedPlan:
             shown_duration=_shown_length(instance, schedule.departure, schedule.return_time),
         )
 
-    timetable = schedules(instance, solution)
     weeks_at_home = repeat([_DAY_AT_HOME] * instance.days)  # for the drivers without a row
-    weeks = [
-        [itinerary(schedule, driver, day) for day, schedule in enumerate(week)]
-        for driver, week in zip(drivers, chain(timetable, weeks_at_home))
+    days = [
+        describe(schedule, driver, day)
+        for driver, week in zip(everyone, chain(schedules(instance, solution), weeks_at_home))
+        for day, schedule in enumerate(week)
+        if schedule.visits or (driver.id, day) in solution.absences
     ]
-    working_or_absent = [
-        itinerary
-        for itinerary in chain(*weeks)
-        if itinerary.visits or (itinerary.driver.id, itinerary.day) in solution.absences
-    ]
-    return TimedPlan(drivers, weeks[: len(timetable)], working_or_absent)
+    routes = [itinerary for itinerary in days if itinerary.visits]
+    return TimedPlan(everyone[: len(solution.routes)], everyone, routes, days)
 
 
 def _shown_length(instance: Instance, start: float, end: float) -> float:
@@ -163,13 +161,8 @@ def _shown_length(instance: Instance, start: float, end: float) -> float:
 
 def stops_by_visit(instance: Instance, solution: Solution) -> Stops:
     """Return the plan's stops by node and day, in the order in which its routes list them."""
-    itineraries = timed_plan(instance, solution).itineraries
-    return {(stop.node, stop.day): stop for itinerary in itineraries for stop in itinerary.visits}
-
-
-def starts_by_node(stops: Stops) -> dict[int, list[float]]:
-    """Return each customer's starts of service. Customers and days are in order."""
-    return grouped((node, stop.start) for (node, _), stop in sorted(stops.items()))
+    routes = timed_plan(instance, solution).routes
+    return {(stop.node, stop.day): stop for route in routes for stop in route.visits}
 
 
 def total_km(instance: Instance, weeks: Iterable[Iterable[Sequence[int]]]) -> float | None:

@@ -7,9 +7,9 @@ import pytest
 
 from convrptw.model.solution import Solution
 from convrptw.model.travel import euclidean_times
-from convrptw.report.pictures import draw_pictures
-from convrptw.report.pictures.maps import places_from_travel
-from convrptw.report.pictures.svg import INK, colour
+from convrptw.report.colours import INK, colour
+from convrptw.report.pictures.maps import map_places
+from convrptw.report.pictures.plan_views import draw_views
 from convrptw.solvers.protocol import Progress
 from tests.factories import random_instance
 from tests.report.samples import MARKUP
@@ -19,7 +19,8 @@ HISTORY = [Progress(seconds=0.0, objective=400, vehicles=2, travel_time=400)]
 
 
 def parsed(instance, solution=PLAN):
-    pictures = draw_pictures(instance, solution, HISTORY, runtime=0.0)
+    views = draw_views(instance, solution, HISTORY, runtime=0.0)
+    pictures = {name: text for name, text in views.items() if name.endswith(".svg")}
     assert not any(re.search(r"nan\b|inf\b", picture) for picture in pictures.values())
     return {name: ElementTree.fromstring(picture) for name, picture in pictures.items()}
 
@@ -33,8 +34,12 @@ def texts(picture):
     return [text.text for text in picture.iterfind("{*}text")]
 
 
+def x_by_line(path):
+    return [list(map(float, re.findall(r"([\d.]+) ", line))) for line in path.split("M")[1:]]
+
+
 def bar_lengths(path):
-    return [float(end) - float(start) for start, end in re.findall(r"M(\S+) \S+?H([\d.]+)", path)]
+    return [end - start for start, end in x_by_line(path)]
 
 
 def test_a_driver_keeps_one_colour_also_when_another_is_idle(tiny):
@@ -76,7 +81,7 @@ def test_places_are_recovered_from_a_matrix_despite_a_forbidden_leg(tiny):
     travel = exact.copy()
     travel[2, 4] = travel[4, 2] = 1e9
     instance = replace(tiny, coordinates=None, rounding=None, travel=travel)
-    assert euclidean_times(places_from_travel(instance), "none") == pytest.approx(exact)
+    assert euclidean_times(map_places(instance), "none") == pytest.approx(exact)
     assert any("no coordinates" in text for text in texts(parsed(instance)["map.svg"]))
 
 
@@ -95,4 +100,4 @@ def test_every_day_gets_a_panel_and_every_visit_a_dot(customers, days):
 def test_a_plan_without_visits_at_one_address_can_be_drawn(tiny):
     empty = replace(tiny, demand=0 * tiny.demand, coordinates=0 * tiny.coordinates)
     assert "Day 2" in texts(parsed(empty, Solution(()))["map.svg"])
-    assert "convergence.svg" not in draw_pictures(empty, Solution(()), (), 0.0)
+    assert "convergence.svg" not in draw_views(empty, Solution(()), (), 0.0)

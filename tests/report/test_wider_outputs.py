@@ -12,12 +12,12 @@ from convrptw.config.composition import compose
 from convrptw.formats.json_files import write_instance
 from convrptw.formats.reading import read_plan
 from convrptw.model.roster import Driver
-from convrptw.report.pictures.svg import FAINT, colour
+from convrptw.report.colours import FAINT, colour
 from convrptw.report.route_sheets.sheets import route_table
 from convrptw.report.terminal.run_output import show_summary
 from convrptw.runs.outputs import save_outputs, save_sheets
 from tests.report.samples import MARKUP
-from tests.report.test_plan_pictures import PLAN, bar_lengths, parsed, paths, texts
+from tests.report.test_plan_pictures import PLAN, bar_lengths, parsed, paths, texts, x_by_line
 
 STAFFED = replace(PLAN, driver_ids=(2, 0))
 
@@ -115,12 +115,12 @@ def test_pictures_show_names_shifts_and_the_limit(week):
     assert {"Time worked (hours)", "Load: kg", "Load: pallets"} < set(
         texts(pictures["workload.svg"])
     )
-    first, second = map(bar_lengths, paths(pictures["schedule.svg"], opacity="0.2")[::2])
+    first, second = map(bar_lengths, paths(pictures["schedule.svg"], opacity="0.2")[:2])
     assert second[0] / first[0] == pytest.approx(15 / 20, abs=0.01)  # A's windows
 
     arrivals = pictures["arrivals.svg"]
     assert {"A", "B", "C", "D"} & set(texts(arrivals)) == {"A", "D"}
     *_, limit = paths(arrivals, stroke=FAINT)
-    *_, latest = paths(arrivals, stroke=colour(0))  # D, on day 1
-    assert latest.split()[0][1:] == limit.partition("H")[2]
+    *_, first_day = paths(arrivals, stroke=colour(0))
+    assert x_by_line(first_day)[-1] == x_by_line(limit)[0][1:]  # D's dot is at the end of its bar
     assert "arrivals.svg" not in parsed(replace(week, max_arrival_spread=np.inf), STAFFED)

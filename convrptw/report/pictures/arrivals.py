@@ -4,27 +4,19 @@ The arrival spread is the time from a customer's earliest start of service to it
 panel shows the starts as they are, and the right one counts them from the customer's earliest.
 """
 
-import math
-
 import numpy as np
 
 from convrptw.model.instance import Instance
 from convrptw.model.labels import span_label
 from convrptw.model.solution import Solution
 from convrptw.report.colours import FAINT, INK, colour
-from convrptw.report.pictures.axes import number_axis, time_axis
-from convrptw.report.pictures.drawing import (
-    bars,
-    day_title,
-    lines,
-    middles,
-    plan_drawing,
-    row_height,
-)
+from convrptw.report.pictures.axes import number_axis, row_axis, time_axis
+from convrptw.report.pictures.drawing import EDGE_TO_EDGE, day_offsets, day_title, plan_drawing
 from convrptw.report.safe_text import shortened
 from convrptw.report.timed_plan import stops_by_visit
 
 _COLUMNS = ((136, 700), (750, 1048))
+_USUAL_HEIGHT = 1400
 
 
 def draw_arrivals(instance: Instance, solution: Solution) -> str:
@@ -39,8 +31,8 @@ def draw_arrivals(instance: Instance, solution: Solution) -> str:
     for visit, stop in stops_by_visit(instance, solution).items():
         all_starts[visit] = stop.start
     by_earliest_start = all_starts.min(axis=1).argsort(kind="stable")
-    nodes = by_earliest_start[all_starts[by_earliest_start].count(axis=1) > 1]
-    if not nodes.size:
+    nodes = [node for node in by_earliest_start if all_starts[node].count() > 1]
+    if not nodes:
         return drawing.svg()
 
     starts = all_starts[nodes]
@@ -48,23 +40,19 @@ def draw_arrivals(instance: Instance, solution: Solution) -> str:
     padding = 0.02 * starts.ptp() or 1
     clock_axis = time_axis(instance, starts.min() - padding, starts.max() + padding, pixels=564)
     delay_axis = number_axis(0, 1.05 * max(limit, delays.max()) or 1)
-    row = row_height(nodes.size, usual_total=1400, tallest=18)
-    clock = drawing.add_panel("Start of service", row * nodes.size, clock_axis)
-    delay = drawing.add_panel("Time after its earliest start", row * nodes.size, delay_axis)
-
     names = [instance.ids[node - 1] for node in nodes]
-    y = middles(clock.top, clock.bottom, nodes.size)
-    for name, middle in zip(names, y):
-        drawing.label_row(clock, middle, shortened(name, 18), row)
-    for panel, times in ((clock, starts), (delay, delays)):
-        for name, middle, earliest in zip(names, y, times.min(axis=1)):
-            bar = bars(*panel.x([earliest, earliest + limit]), middle)
-            drawing.stroke(bar, FAINT, 0.8 * row, tooltip=name)
-        # Each day has its own height within the row, so that equal times do not hide each other.
-        for day, offset in enumerate(middles(-0.3 * row, 0.3 * row, instance.days)):
-            visited = ~times.mask[:, day]
-            x = panel.x(times[visited, day])
-            drawing.dots(x, y[visited] + offset, colour(day), 1.2 * math.sqrt(row))
-    limit_line = lines(delay.x(limit), delay.top, delay.x(limit), delay.bottom)
-    drawing.stroke(limit_line, INK, tooltip="The limit")
+    labels = [shortened(name, 18) for name in names]
+    row_height = np.clip(_USUAL_HEIGHT / len(names), 2, 18)
+    for title, times, x_axis, y_axis in (
+        ("Start of service", starts, clock_axis, row_axis(labels)),
+        ("Time after its earliest start", delays, delay_axis, row_axis(labels, is_labelled=False)),
+    ):
+        panel = drawing.add_panel(title, row_height * len(names), x_axis, y_axis)
+        for row, earliest in enumerate(times.min(axis=1)):
+            bar = [earliest, earliest + limit]
+            panel.lines(bar, row, FAINT, 0.8 * row_height, tooltip=names[row])
+        for day, offset in enumerate(day_offsets(instance)):
+            rows = np.flatnonzero(~times.mask[:, day])
+            panel.dots(times[rows, day], rows + offset, colour(day), 1.2 * row_height**0.5)
+    panel.lines(limit, EDGE_TO_EDGE, INK, tooltip="The limit")
     return drawing.svg()

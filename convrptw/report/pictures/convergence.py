@@ -6,14 +6,13 @@ hide the travel.
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from convrptw.model.instance import Instance
 from convrptw.report.colours import FAINT, MUTED, colour
 from convrptw.report.pictures.axes import Axis, number_axis
-from convrptw.report.pictures.drawing import WIDTH, Drawing, bars, equal_columns, polyline
+from convrptw.report.pictures.drawing import EDGE_TO_EDGE, WIDTH, Drawing
 from convrptw.solvers.protocol import Progress
 
 _EARLIEST_SECONDS = 1e-4  # anything earlier is drawn here, as the axis has no 0
@@ -23,8 +22,7 @@ def draw_convergence(instance: Instance, history: Sequence[Progress], runtime: f
     found = history[-1].seconds
     end = max(runtime, found)
     remark = f"The final plan was found after {found:.4g} s of {end:.4g} s."
-    columns = equal_columns(1, indent=60, gap=40)
-    drawing = Drawing(f"Convergence on {instance.name}", [remark], columns)
+    drawing = Drawing(f"Convergence on {instance.name}", [remark], columns=[(76, 1040)])
     seconds = [*(best.seconds for best in history), end]
     exponents = np.log10(np.maximum(seconds, _EARLIEST_SECONDS))
     time_axis = _logarithmic_axis(math.floor(exponents[0]), math.floor(exponents[-1]) + 1)
@@ -32,17 +30,13 @@ def draw_convergence(instance: Instance, history: Sequence[Progress], runtime: f
         ("Vehicles", 110, 1, [best.vehicles for best in history]),
         ("Travel time", 260, 0, [best.travel_time for best in history]),
     ):
-        panel = drawing.add_panel(f"{name} of the best plan", height, time_axis)
         padding = max(0.06 * np.ptp(values), 0.5)
-        value_range = min(values) - padding, max(values) + padding
-        y_of = partial(np.interp, xp=value_range, fp=(panel.bottom, panel.top))
-        for value, label in number_axis(*value_range, least_step=least_step).ticks:
-            drawing.stroke(bars(panel.left, panel.right, y_of(value)), FAINT)
-            drawing.label_row(panel, y_of(value), label, row_height=11)
+        y_axis = number_axis(min(values) - padding, max(values) + padding, least_step=least_step)
+        panel = drawing.add_panel(f"{name} of the best plan", height, time_axis, y_axis)
+        panel.lines(EDGE_TO_EDGE, [*y_axis.ticks], FAINT)
         # Each value holds until the next time, so every corner of the steps repeats a coordinate.
-        x, y = panel.x(exponents).repeat(2)[1:-1], y_of(values).repeat(2)
-        drawing.stroke(polyline(x, y), colour(0), 2)
-        drawing.dots(x[-2], y[-1], colour(0), 8)  # the final plan
+        panel.lines(exponents.repeat(2)[1:-1], np.repeat(values, 2), colour(0), 2)
+        panel.dots(exponents[-2], values[-1], colour(0), 8)  # the final plan
     drawing.bottom += 10
     drawing.text(WIDTH / 2, drawing.bottom, "Seconds of search", 12, MUTED, text_anchor="middle")
     return drawing.svg()
@@ -52,5 +46,5 @@ def _logarithmic_axis(low: int, high: int) -> Axis:
     """Return an axis of exponents of ten, labelled with the numbers that they stand for."""
     factors = (1, 2, 5) if high - low < 3 else (1,)
     numbers = [factor * 10.0**exponent for exponent in range(low, high) for factor in factors]
-    ticks = [(math.log10(number), f"{number:,.10g}") for number in [*numbers, 10.0**high]]
+    ticks = {math.log10(number): f"{number:,.10g}" for number in [*numbers, 10.0**high]}
     return Axis(low, high, ticks)

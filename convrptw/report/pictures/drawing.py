@@ -1,48 +1,76 @@
 """The tools with which a plan's pictures are written as SVG.
 
-Every run draws these pictures, and Matplotlib would take longer to import than all of a run's files
-take to write. A `Drawing` has a heading, perhaps a legend, and then *panels* in columns. Positions
-are pixels from its top left corner. A *path* is SVG's text for one or more lines. The functions that
-make paths take arrays as well as numbers, and repeat their shape for each entry.
+Every run draws these pictures, and importing Matplotlib would take longer than writing all of a
+run's files. A `Drawing` has a heading, perhaps a legend, and then *panels* in columns. It counts in
+pixels from its top left corner, whereas a `Panel` is drawn on in the values of its two axes.
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import cycle, starmap
+from itertools import cycle
+from math import inf
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from convrptw.model.instance import Floats, Instance
+from convrptw.model.instance import Instance
 from convrptw.model.labels import day_label, rules_label
 from convrptw.model.solution import Solution
 from convrptw.report.colours import FAINT, INK, MUTED
 from convrptw.report.pictures.axes import Axis
 from convrptw.report.safe_text import one_line, shortened
-from convrptw.report.timed_plan import timed_plan
 
 WIDTH = 1080
 MARGIN = 16
 LETTER_WIDTH = 0.58  # on average, as a share of the font size
-_THINNEST_ROW = 2
-_THINNEST_NAMED_ROW = 9
+THINNEST_LABELLED_ROW = 9
+EDGE_TO_EDGE = [[-inf], [inf]]  # as one coordinate of `Panel.lines`, for lines across the panel
 
 Columns = Sequence[tuple[float, float]]  # the left and the right edge of each
 
 
 class Panel(NamedTuple):
-    """A rectangle of a drawing, across which an axis runs."""
+    """A rectangle of a drawing, with two axes. Values beyond an axis are drawn at the edge."""
 
+    drawing: "Drawing"
     left: float
     right: float
     top: float
     bottom: float
-    axis: Axis
+    x_axis: Axis
+    y_axis: Axis
 
     def x(self, values: ArrayLike) -> Any:
-        """Return where values of the axis lie. Those beyond its ends are put at the edges."""
-        return np.interp(values, (self.axis.low, self.axis.high), (self.left, self.right))
+        return _pixels(values, self.x_axis, self.left, self.right)
+
+    def y(self, values: ArrayLike) -> Any:
+        return _pixels(values, self.y_axis, self.bottom, self.top)
+
+    def lines(self, x: ArrayLike, y: ArrayLike, ink: str, width: float = 1, **style: Any) -> None:
+        """Draw one or many lines as a single SVG path. A wide line serves as a bar.
+
+        `x` and `y` are broadcast against each other, and their first axis runs along a line. So
+        `lines([3, 5], 0)` is one level line, and `lines([starts, ends], rows)` is one in each row.
+        """
+        x, y = np.broadcast_arrays(self.x(x), self.y(y))
+        points = np.dstack([x.T, y.T])  # by line, point and coordinate
+        if path := "".join(map(_path_through, points.tolist())):
+            self.drawing.add("path", d=path, fill="none", stroke=ink, stroke_width=width, **style)
+
+    def dots(self, x: Any, y: ArrayLike, ink: str, size: float) -> None:
+        """Draw dots as lines of one point with round ends, which keeps the file small."""
+        self.lines([x], y, ink, size, stroke_linecap="round")
+
+
+def _pixels(values: ArrayLike, axis: Axis, start: float, end: float) -> Any:
+    shares = np.subtract(values, axis.start) / (axis.end - axis.start or 1)
+    return np.interp(shares, (0, 1), (start, end))
+
+
+def _path_through(points: list[list[float]]) -> str:
+    """Return SVG's path data for one line. The last step, of no length, makes a lone point show."""
+    return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points) + "h0"
 
 
 class Drawing:
@@ -51,7 +79,7 @@ class Drawing:
     def __init__(self, title: str, remarks: Iterable[str], columns: Columns) -> None:
         font = {"font-family": "Helvetica, Arial, sans-serif"}
         self._root = Element("svg", font, xmlns="http://www.w3.org/2000/svg", role="img")
-        SubElement(self._root, "title").text = one_line(title)
+        self.add("title").text = one_line(title)
         self.add("rect", width="100%", height="100%", fill="white")
         self.text(MARGIN, 24, shortened(title, 106), 17, font_weight="bold")
         self.bottom = 38.0
@@ -70,25 +98,12 @@ class Drawing:
             SubElement(element, "title").text = one_line(tooltip)
         return element
 
-    def stroke(self, path: str, ink: str, width: float = 1, **style: Any) -> None:
-        if path:
-            self.add("path", d=path, fill="none", stroke=ink, stroke_width=width, **style)
-
-    def dots(self, x: ArrayLike, y: ArrayLike, ink: str, size: float) -> None:
-        """Draw dots as lines without length and with round ends, which keeps the file small."""
-        self.stroke(_repeated("M{:.1f} {:.1f}h0", x, y), ink, size, stroke_linecap="round")
-
     def text(
-        self, x: float, y: float, text: str, size: float = 11, ink: str = INK, **style: Any
+        self, x: float, y: float, text: str, size: float, ink: str = INK, **style: Any
     ) -> None:
         """Write one line of text, whose middle is at the height `y`."""
         element = self.add("text", x=x, y=y + 0.35 * size, font_size=size, fill=ink, **style)
         element.text = one_line(text)
-
-    def label_row(self, panel: Panel, y: float, text: str, row_height: float) -> None:
-        """Write a label to the left of the panel, unless its row is too thin for that."""
-        if has_room_for_text(row_height):
-            self.text(panel.left - 6, y, text, min(row_height - 1, 10), MUTED, text_anchor="end")
 
     def legend(self, entries: Iterable[tuple[str, str]]) -> None:
         """Add a legend of names and their colours, over as many lines as they need."""
@@ -103,19 +118,24 @@ class Drawing:
             x += width
         self.bottom = y + 12
 
-    def add_panel(self, title: str, height: float, axis: Axis) -> Panel:
-        """Draw a title and an axis with its grid lines in the next column, or start a new row."""
+    def add_panel(self, title: str, height: float, x_axis: Axis, y_axis: Axis) -> Panel:
+        """Start a panel in the next column, with its title, its ticks and upright grid lines.
+
+        The labels of the y axis are left out if they would be too close together.
+        """
         column, (left, right) = next(self._next_column)
         if column == 0:
-            self._top_of_row = self.bottom + 32
-        top, bottom = self._top_of_row, self._top_of_row + height
-        panel = Panel(left, right, top, bottom, axis)
-        self.text(left, top - 12, title, 13, font_weight="bold")
-        for value, label in axis.ticks:
-            x = panel.x(value)
-            self.stroke(lines(x, top, x, bottom), FAINT)
-            self.text(x, bottom + 10, label, 10, MUTED, text_anchor="middle")
-        self.bottom = max(self.bottom, bottom + (18 if axis.ticks else 0))
+            self._top = self.bottom + 32  # of this row of panels
+        panel = Panel(self, left, right, self._top, self._top + height, x_axis, y_axis)
+        self.text(left, panel.top - 12, title, 13, font_weight="bold")
+        panel.lines([*x_axis.ticks], EDGE_TO_EDGE, FAINT)
+        for value, label in x_axis.ticks.items():
+            self.text(panel.x(value), panel.bottom + 10, label, 10, MUTED, text_anchor="middle")
+        if height >= THINNEST_LABELLED_ROW * len(y_axis.ticks):
+            for value, label in y_axis.ticks.items():
+                size = min(height / len(y_axis.ticks) - 1, 10)
+                self.text(left - 6, panel.y(value), label, size, MUTED, text_anchor="end")
+        self.bottom = max(self.bottom, panel.bottom + (18 if x_axis.ticks else 0))
         return panel
 
     def svg(self) -> str:
@@ -136,12 +156,6 @@ def plan_drawing(
     return Drawing(f"{subject} of {instance.name}", [totals, *rules, *remarks], columns)
 
 
-def driver_legend(instance: Instance, solution: Solution) -> list[tuple[str, str]]:
-    """Return the name and the colour of the driver of each row of the plan."""
-    drivers = timed_plan(instance, solution).drivers[: len(solution.routes)]
-    return [(driver.title, driver.colour) for driver in drivers]
-
-
 def day_title(instance: Instance, day: int) -> str:
     return shortened(day_label(instance, day).replace("day", "Day", 1), 28)
 
@@ -154,34 +168,6 @@ def equal_columns(
     return list(zip(edges + indent, edges[1:] - gap))
 
 
-def row_height(rows: int, usual_total: float, tallest: float) -> float:
-    """Return a height at which so many rows fill the usual total, within limits."""
-    return min(max(usual_total / max(rows, 1), _THINNEST_ROW), tallest)
-
-
-def has_room_for_text(row_height: float) -> bool:
-    return row_height >= _THINNEST_NAMED_ROW
-
-
-def middles(top: float, bottom: float, count: int) -> Floats:
-    """Cut a range of heights into equal bands, and return the middle of each."""
-    return np.linspace(top, bottom, 2 * count + 1)[1::2]
-
-
-def bars(left: ArrayLike, right: ArrayLike, y: ArrayLike) -> str:
-    """Return the path of horizontal lines, which a wide stroke turns into bars."""
-    return _repeated("M{:.1f} {:.1f}H{:.1f}", left, y, right)
-
-
-def lines(from_x: ArrayLike, from_y: ArrayLike, to_x: ArrayLike, to_y: ArrayLike) -> str:
-    """Return the path of separate straight lines."""
-    return _repeated("M{:.1f} {:.1f}L{:.1f} {:.1f}", from_x, from_y, to_x, to_y)
-
-
-def polyline(x: ArrayLike, y: ArrayLike) -> str:
-    """Return the path of one line through all the points."""
-    return _repeated("L{:.1f} {:.1f}", x, y).replace("L", "M", 1)
-
-
-def _repeated(shape: str, *coordinates: ArrayLike) -> str:
-    return "".join(starmap(shape.format, np.broadcast(*coordinates)))
+def day_offsets(instance: Instance) -> Any:
+    """Give each day its own height within a row, so that equal days do not hide each other."""
+    return np.linspace(-0.3, 0.3, 2 * instance.days + 1)[1::2]

@@ -37,8 +37,8 @@ def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str
             "stroke": route.driver.colour,
         }
         lines = _cut_at_antimeridian([places[node] for node in (0, *route.nodes, 0)])
-        geometry = ("MultiLineString", lines) if len(lines) > 1 else ("LineString", lines[0])
-        features.append(_feature("route", *geometry, driver | totals))
+        shape, line = ("MultiLineString", lines) if len(lines) > 1 else ("LineString", lines[0])
+        features.append(_feature("route", shape, line, driver | totals))
         for node, record in zip(route.nodes, stops):
             features.append(_feature("stop", "Point", places[node], record | driver))
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"

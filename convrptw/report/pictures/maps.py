@@ -11,13 +11,10 @@ from convrptw.report.colours import FAINT, INK
 from convrptw.report.pictures.axes import Axis
 from convrptw.report.pictures.drawing import (
     LETTER_WIDTH,
-    Drawing,
     Panel,
     day_title,
-    driver_legend,
     equal_columns,
     plan_drawing,
-    polyline,
 )
 from convrptw.report.safe_text import shortened
 from convrptw.report.timed_plan import Itinerary, timed_plan
@@ -31,27 +28,28 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
     remarks = ["Routes leave the depot (square) dashed and return dotted. Grey: no order that day."]
     if instance.coordinates is None:
         remarks.append("The instance has no coordinates: places are estimated from travel times.")
+    plan, places = timed_plan(instance, solution), map_places(instance)
     columns = equal_columns(min(instance.days, 3 if instance.customers <= 200 else 2))
     drawing = plan_drawing("Routes", instance, solution, remarks, columns)
-    drawing.legend(driver_legend(instance, solution))
+    drawing.legend((driver.title, driver.colour) for driver in plan.drivers)
 
-    width = float(np.ptp(columns[0]))
-    offsets, height = _fitted(map_places(instance), width)
+    width = np.ptp(columns[0])
+    height, x_axis, y_axis = _fitted_axes(places, width)
     dot_size = np.clip(width / 5 / np.sqrt(instance.customers + 1), 3, 8)
-    for day, has_order in enumerate(instance.needs_visit.T):
-        panel = drawing.add_panel(day_title(instance, day), height, Axis(0, 1, ticks=[]))
-        frame = {"x": panel.left, "y": panel.top, "width": width, "height": height}
-        drawing.add("rect", **frame, fill="none", stroke=FAINT)
-        x, y = offsets[:, 0] + panel.left, offsets[:, 1] + panel.top
-        without_order = np.flatnonzero(~has_order)[1:]  # the first is the depot
-        drawing.dots(x[without_order], y[without_order], _NO_ORDER_COLOUR, 0.7 * dot_size)
-        for week in timed_plan(instance, solution).weeks:
-            if week[day].visits:
-                _draw_route(drawing, week[day], x, y, dot_size)
+    for day, has_order in enumerate(instance.needs_visit[1:].T):
+        panel = drawing.add_panel(day_title(instance, day), height, x_axis, y_axis)
+        drawing.add(
+            "rect", x=panel.left, y=panel.top, width=width, height=height, fill="none", stroke=FAINT
+        )
+        without_order = places[1:][~has_order]
+        panel.dots(without_order[:, 0], without_order[:, 1], _NO_ORDER_COLOUR, 0.7 * dot_size)
+        for route in plan.routes:
+            if route.day == day:
+                _draw_route(panel, route, places, dot_size)
+        x, y = panel.x(places[:, 0]), panel.y(places[:, 1])
         drawing.add("rect", "Depot", x=x[0] - 5, y=y[0] - 5, width=10, height=10, fill=INK)
         if instance.customers <= MOST_NAMED_CUSTOMERS:
-            names = compress(zip(instance.ids, x[1:], y[1:]), has_order[1:])
-            _write_names(drawing, panel, names)
+            _write_names(panel, compress(zip(instance.ids, x[1:], y[1:]), has_order))
     return drawing.svg()
 
 
@@ -73,33 +71,34 @@ def map_places(instance: Instance) -> Floats:
     return eigenvectors[:, [-1, -2]] * np.sqrt(eigenvalues[[-1, -2]].clip(min=0))
 
 
-def _fitted(places: Floats, width: float) -> tuple[Floats, float]:
-    """Return the places as pixels from a map's top left corner, and the map's height.
-
-    North is up, and both directions have the same scale.
-    """
+def _fitted_axes(places: Floats, width: float) -> tuple[float, Axis, Axis]:
+    """Return the height and the axes of a map that shows all places, at one scale both ways."""
     extent = np.ptp(places, axis=0)
     room = np.array([width, min(width, 760)]) - 2 * _PADDING
     units_per_pixel = max(extent / room) or 1
     height = max(extent[1] / units_per_pixel + 2 * _PADDING, 120)
-    from_centre = (places - places.min(axis=0) - extent / 2) / units_per_pixel
-    return from_centre * (1, -1) + (width / 2, height / 2), height
+    centre = places.min(axis=0) + extent / 2
+    to_corner = np.array([width, height]) * units_per_pixel / 2
+    x_axis, y_axis = map(Axis, centre - to_corner, centre + to_corner)
+    return height, x_axis, y_axis
 
 
-def _draw_route(drawing: Drawing, route: Itinerary, x: Floats, y: Floats, dot_size: float) -> None:
-    """Draw one route. `x` and `y` have the pixels of all nodes."""
-    nodes, ink = route.nodes, route.driver.colour
+def _draw_route(panel: Panel, route: Itinerary, places: Floats, dot_size: float) -> None:
+    ink = route.driver.colour
     opacity = dot_size / 10  # the many legs to and from the depot would otherwise hide the rest
-    for leg, dashes in (([0, nodes[0]], "5 3"), ([0, nodes[-1]], "1.5 2.5")):
-        path = polyline(x[leg], y[leg])
-        drawing.stroke(path, ink, dot_size / 6, stroke_dasharray=dashes, opacity=opacity)
-    path = polyline(x[nodes], y[nodes])
-    drawing.stroke(path, ink, dot_size / 4, tooltip=route.driver.title, stroke_linejoin="round")
-    drawing.dots(x[nodes], y[nodes], ink, dot_size)
+    for node, dashes in ((route.nodes[0], "5 3"), (route.nodes[-1], "1.5 2.5")):
+        x, y = places[[0, node]].T
+        panel.lines(x, y, ink, dot_size / 6, stroke_dasharray=dashes, opacity=opacity)
+    x, y = places[route.nodes].T
+    panel.lines(x, y, ink, dot_size / 4, tooltip=route.driver.title, stroke_linejoin="round")
+    panel.dots(x, y, ink, dot_size)
 
 
-def _write_names(drawing: Drawing, panel: Panel, names: Iterable[tuple[str, float, float]]) -> None:
-    """Write each name at the first free corner of its dot, and leave it out if there is none."""
+def _write_names(panel: Panel, names: Iterable[tuple[str, float, float]]) -> None:
+    """Write each name at the first free corner of its dot, and leave it out if there is none.
+
+    Each name comes with its dot's x and y in pixels.
+    """
     written: list[tuple[float, float, float]] = []  # the left end, right end and height of each
     for full_name, x, y in names:
         name = shortened(full_name, 14)
@@ -111,6 +110,6 @@ def _write_names(drawing: Drawing, panel: Panel, names: Iterable[tuple[str, floa
                 for other_left, other_right, other in written
             )
             if panel.left <= left and right <= panel.right and not overlaps:
-                drawing.text(left, height, name, 10)
+                panel.drawing.text(left, height, name, 10)
                 written.append((left, right, height))
                 break

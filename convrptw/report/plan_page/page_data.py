@@ -28,22 +28,22 @@ _AXIS_PIXELS = 360  # on a small screen
 
 def page_data(instance: Instance, solution: Solution) -> dict[str, Any]:
     plan, columns = timed_plan(instance, solution), figure_headings(instance)
-    weeks = grouped((itinerary.driver, itinerary) for itinerary in plan.itineraries)
+    weeks = grouped((route.driver, route) for route in plan.routes)
     places = map_places(instance)
     scale = _MAP_UNITS / (np.ptp(places, axis=0).max() or 1)
     screen_places = (places - places[0]) * (scale, -scale)  # on a screen, y grows downwards
-    first, length = working_period(plan)
+    first, length = working_period(plan.routes)
     axis = time_axis(instance, first - 0.02 * length, first + 1.02 * length, _AXIS_PIXELS)
     return {
         "facts": _facts(instance, solution),
         "days": instance.day_names or [f"Day {day + 1}" for day in range(instance.days)],
-        "drivers": [_driver(instance, driver, weeks[driver]) for driver in plan.drivers],
+        "drivers": [_driver(instance, driver, weeks[driver]) for driver in plan.everyone],
         "ids": [instance.depot_id or "depot", *instance.ids],
         "places": screen_places.round().astype(int).tolist(),
         "estimated": instance.coordinates is None,
         "details": [list(own.values()) for own in instance.details or ()],
         "columns": columns,
-        "axis": axis._asdict(),
+        "axis": (axis.start, axis.end, list(axis.ticks.items())),
         "routes": [_route(instance, sheet, columns) for sheet in day_sheets(instance, solution)],
     }
 
@@ -77,14 +77,14 @@ def _driver(instance: Instance, driver: ShownDriver, week: list[Itinerary]) -> d
         f"{sum(len(day.visits) for day in week):,}",
         f"{max(shares_of_capacity, default=0):.0%}",
     ]
-    return {"id": driver.id, "name": driver.title, "colour": driver.colour, "totals": totals}
+    return {"name": driver.title, "colour": driver.colour, "totals": totals}
 
 
 def _route(instance: Instance, sheet: DaySheet, columns: list[str]) -> dict[str, Any]:
     """Describe one driver's working day or absence."""
     route = sheet.itinerary
     return {
-        "driverId": route.driver.id,
+        "driver": route.driver.position,
         "day": route.day,
         "times": _compact([route.departure, route.return_time]),
         "shift": span_label(instance, route.shown_duration) if route.visits else "absent",

@@ -2,7 +2,7 @@
 // Drawing leaves each element on the object that it shows (`route.lane`, `stop.bar`, `stop.row`,
 // `driver.row`), so that it can be highlighted later.
 
-const { low, high, ticks } = plan.axis;
+const [low, high, ticks] = plan.axis;
 const percentOfAxis = (time) => (100 * (Math.min(Math.max(time, low), high) - low)) / (high - low);
 const colourStyle = (driver) => `--ink:${driver.colour}`;
 const sheetCell = (stop, heading) => stop.cells[plan.columns.indexOf(heading)];

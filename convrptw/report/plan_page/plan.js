@@ -4,14 +4,15 @@
 // `plan` comes from page_data.py. A node is 0 for the depot, and counts the customers from 1.
 //   facts      the line under the title
 //   days       the days' names
-//   drivers    each with an id, a name, a colour, and the totals for its row of the workload
+//   drivers    each with a name, a colour, and the totals for its row of the workload
 //   ids        by node, its name
 //   places     by node, x and y; `estimated` says that they were derived from travel times
 //   details    for each customer, its name, address and so on; empty if there are none
 //   columns    the headings of the times and loads on a route sheet
-//   axis       the schedule's range from `low` to `high`, and its `ticks` as times and labels
+//   axis       the schedule's first and last time, and its ticks, each a time and a label
 //   routes     each working day or absence of a driver, with:
-//     driverId, day
+//     driver     its position in `drivers`
+//     day        its position in `days`
 //     times      the departure and the return
 //     shift      the day's length in words
 //     summary    the sentences above its route sheet
@@ -20,12 +21,11 @@
 
 const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("plan").textContent);
-const driversById = new Map(plan.drivers.map((driver) => [driver.id, driver]));
 const stopsByNode = plan.ids.map(() => []); // each customer's stops, in the order of the days
 
 // Turn the compact data into objects that refer to each other.
 for (const route of plan.routes) {
-  route.driver = driversById.get(route.driverId);
+  route.driver = plan.drivers[route.driver];
   route.stops = route.stops.map(([node, times, coveringFor], index) => {
     const [opens, closes, arrival, start, departure] = times;
     const cells = route.rows[index + 1];

@@ -56,7 +56,7 @@ def day_sheets(instance: Instance, solution: Solution) -> list[DaySheet]:
     """Return a sheet for each working day and each absence, by driver and then by day."""
     details = detail_headings(instance)
     sheets = []
-    for itinerary in timed_plan(instance, solution).itineraries:
+    for itinerary in timed_plan(instance, solution).routes_and_absences:
         common = {
             "driver": _driver_cell(instance, itinerary.driver.name),
             "day": _day_cell(instance, itinerary.day),

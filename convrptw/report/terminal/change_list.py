@@ -82,8 +82,8 @@ def change_table(instance: Instance, changes: Sequence[PlanChange]) -> list[Row]
         ["change", "customer", "day", "old driver", "new driver", "old start", "new start"]
     ]
     for kind, customer, day, *stops in changes:
-        drivers = (stop and stop.driver for stop in stops)
-        starts = (stop and shown_time(instance, stop.start) for stop in stops)
+        drivers = (stop.driver if stop else None for stop in stops)
+        starts = (shown_time(instance, stop.start) if stop else None for stop in stops)
         table.append([kind, customer, day, *drivers, *starts])
     return table
 

@@ -6,12 +6,13 @@ with `show_summary`, and each run of a sweep with `show_line`.
 
 import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 
 from rich.console import Console
 from rich.live import Live
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -28,7 +29,7 @@ from convrptw.report.terminal.plan_summary import (
     plan_line,
 )
 from convrptw.report.terminal.text_blocks import LABEL_WIDTH, text_table
-from convrptw.report.timed_plan import short_day, shown_time, timed_plan
+from convrptw.report.timed_plan import Itinerary, short_day, shown_time, timed_plan
 from convrptw.solvers.protocol import Progress
 from convrptw.solving import Result
 
@@ -128,11 +129,11 @@ def show_summary(
     heading.stylize("bold", end=len(printable(instance.name)))
     console.print(heading, soft_wrap=True)
 
-    routes = sum(bool(route) for week in solution.routes for route in week)
-    if routes and max(routes, instance.customers) <= MOST_LISTED:
-        console.print("", _routes_table(instance, solution))
+    routes = timed_plan(instance, solution).routes if instance.customers <= MOST_LISTED else []
+    if 0 < len(routes) <= MOST_LISTED:
+        console.print(Padding(_routes_table(instance, routes), (1, 0, 0, 0), expand=False))
     if instance.rules and 0 < result.vehicles <= MOST_LISTED:
-        console.print("", _drivers_table(instance, solution))
+        console.print(Padding(_drivers_table(instance, solution), (1, 0, 0, 0), expand=False))
 
     figures = _figures(result, comparison, fewest_vehicles)
     figures |= kpis_in_words(instance, solution, result.kpis)
@@ -154,18 +155,17 @@ def show_line(result: Result, label: str, comparison: Comparison | None = None) 
     print(printable(f"{label}: {plan}, {result.status}, {result.runtime:.2f} s"), flush=True)
 
 
-def _routes_table(instance: Instance, solution: Solution) -> Table:
+def _routes_table(instance: Instance, routes: Iterable[Itinerary]) -> Table:
     """List each route's customers. Under optional rules, its hours are shown too."""
     hour_headings = ["Leaves", "Back"] if instance.rules else []
     rows, previous_driver = [], None
-    for route in timed_plan(instance, solution).itineraries:
-        if route.visits:
-            name = "" if route.driver is previous_driver else route.driver.name
-            hours = (route.departure, route.return_time) if hour_headings else ()
-            shown_hours = (shown_time(instance, time) for time in hours)
-            customers = " > ".join(stop.customer for stop in route.visits)
-            rows.append([name, short_day(instance, route.day), *shown_hours, customers])
-            previous_driver = route.driver
+    for route in routes:
+        name = "" if route.driver is previous_driver else route.driver.name
+        hours = (route.departure, route.return_time) if hour_headings else ()
+        shown_hours = (shown_time(instance, time) for time in hours)
+        customers = " > ".join(stop.customer for stop in route.visits)
+        rows.append([name, short_day(instance, route.day), *shown_hours, customers])
+        previous_driver = route.driver
     table = text_table(["Driver", "Day", *hour_headings, "Visits"], rows, flush_left=5)
     table.columns[-1].overflow = "fold"
     return table
