@@ -29,11 +29,13 @@ _DAY_AT_HOME = Schedule(visits=(), travel_time=0.0, return_time=0.0)
 
 
 class ShownDriver(NamedTuple):
+    """A driver as every view shows it."""
+
     position: int  # among the plan's drivers, which for most is their row in the `Solution`
     id: int
     name: str  # as files have it, which may be a mere number
     colour: str
-    terms: Terms
+    terms: Terms  # its limits
 
     @property
     def title(self) -> str:
@@ -51,10 +53,11 @@ class Stop(Visit):
     covering_for: str | None  # the customer's usual driver, if this one covers
     opens: float
     closes: float
-    shown_wait: float  # see `_shown_length`
+    shown_wait: float  # `wait` as a sheet shows it; see `_shown_length`
 
     @property
     def times(self) -> tuple[float, ...]:
+        """The moments that a schedule draws: the window, and then the visit itself."""
         return self.opens, self.closes, self.arrival, self.start, self.departure
 
 
@@ -68,7 +71,7 @@ class Itinerary(Schedule):
     nodes: list[int]  # of the visits
     km: float | None  # None if the instance has no distances
     shown_wait: float  # the sum over the visits
-    shown_duration: float  # see `_shown_length`
+    shown_duration: float  # `duration` as a sheet shows it
 
 
 class TimedPlan(NamedTuple):
@@ -80,7 +83,7 @@ class TimedPlan(NamedTuple):
     routes_and_absences: list[Itinerary]
 
 
-Stops = Mapping[tuple[int, int], Stop]  # by node and day
+StopsByVisit = Mapping[tuple[int, int], Stop]  # a visit is known by its node and its day
 
 
 def once_per_plan(
@@ -106,14 +109,14 @@ def timed_plan(instance: Instance, solution: Solution) -> TimedPlan:
     """Describe any plan, valid or not, at its own times or else at the earliest."""
     names = labels_by_id(instance, solution)
     colours = driver_colours(names, bool(instance.drivers))
-    mentioned = dict.fromkeys([*dict(solution.absences), *names])
+    mentioned = dict(solution.absences) | names  # for its keys: absent drivers come first
     ids = [*solution.driver_ids, *(id_ for id_ in mentioned if id_ not in solution.driver_ids)]
     everyone = [
         ShownDriver(number, id_, names[id_], colours[id_], instance.terms(id_))
         for number, id_ in enumerate(ids)
     ]
 
-    def describe(schedule: Schedule, driver: ShownDriver, day: int) -> Itinerary:
+    def describe_day(schedule: Schedule, driver: ShownDriver, day: int) -> Itinerary:
         stops = []
         for visit in schedule.visits:
             order = visit.node, day
@@ -142,7 +145,7 @@ def timed_plan(instance: Instance, solution: Solution) -> TimedPlan:
 
     weeks_at_home = repeat([_DAY_AT_HOME] * instance.days)  # for the drivers without a row
     days = [
-        describe(schedule, driver, day)
+        describe_day(schedule, driver, day)
         for driver, week in zip(everyone, chain(schedules(instance, solution), weeks_at_home))
         for day, schedule in enumerate(week)
         if schedule.visits or (driver.id, day) in solution.absences
@@ -159,7 +162,7 @@ def _shown_length(instance: Instance, start: float, end: float) -> float:
     return round(end) - round(start) if instance.clock_times else end - start
 
 
-def stops_by_visit(instance: Instance, solution: Solution) -> Stops:
+def stops_by_visit(instance: Instance, solution: Solution) -> StopsByVisit:
     """Return the plan's stops by node and day, in the order in which its routes list them."""
     routes = timed_plan(instance, solution).routes
     return {(stop.node, stop.day): stop for route in routes for stop in route.visits}

@@ -85,6 +85,13 @@ def test_sheets_read_back_with_their_exceptions_and_absences(shops, home, caplog
     assert not caplog.text
 
 
+def test_equal_plans_with_other_names_get_sheets_of_their_own(shops):
+    renamed = replace(COVERED, names={0: "Al", 1: "Bo", 2: "Cy"})
+    assert renamed == COVERED
+    drivers = [sheets.route_table(shops, plan)[1][0] for plan in (COVERED, renamed, COVERED)]
+    assert drivers == ["Ann", "Al", "Ann"]
+
+
 def test_a_page_breaks_only_between_days_and_where_it_is_full():
     instance = random_instance(0, customers=8, days=4)
     instance = replace(instance, demand=np.ones((9, 4)), ready=np.zeros(9))

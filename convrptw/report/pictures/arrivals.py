@@ -15,8 +15,8 @@ from convrptw.report.pictures.drawing import EDGE_TO_EDGE, day_offsets, day_titl
 from convrptw.report.safe_text import shortened
 from convrptw.report.timed_plan import stops_by_visit
 
-_COLUMNS = ((136, 700), (750, 1048))
-_USUAL_HEIGHT = 1400
+_COLUMNS = ((136, 700), (750, 1048))  # the edges of the two panels, in pixels
+_USUAL_HEIGHT = 1400  # of a panel, unless its rows would be too thin or too tall
 
 
 def draw_arrivals(instance: Instance, solution: Solution) -> str:
@@ -27,11 +27,14 @@ def draw_arrivals(instance: Instance, solution: Solution) -> str:
     )
     drawing = plan_drawing("Arrival times", instance, solution, [key], _COLUMNS)
     drawing.legend((day_title(instance, day), colour(day)) for day in range(instance.days))
-    all_starts = np.ma.masked_all(instance.needs_visit.shape)  # by node and day
+    all_starts = np.ma.masked_all(
+        instance.needs_visit.shape
+    )  # by node and day; masked without a visit
     for visit, stop in stops_by_visit(instance, solution).items():
         all_starts[visit] = stop.start
     by_earliest_start = all_starts.min(axis=1).argsort(kind="stable")
-    nodes = [node for node in by_earliest_start if all_starts[node].count() > 1]
+    visit_counts = all_starts.count(axis=1)
+    nodes = [node for node in by_earliest_start if visit_counts[node] > 1]
     if not nodes:
         return drawing.svg()
 
@@ -54,5 +57,5 @@ def draw_arrivals(instance: Instance, solution: Solution) -> str:
         for day, offset in enumerate(day_offsets(instance)):
             rows = np.flatnonzero(~times.mask[:, day])
             panel.dots(times[rows, day], rows + offset, colour(day), 1.2 * row_height**0.5)
-    panel.lines(limit, EDGE_TO_EDGE, INK, tooltip="The limit")
+    panel.lines(limit, EDGE_TO_EDGE, INK, tooltip="The limit")  # in the last panel only
     return drawing.svg()

@@ -1,8 +1,9 @@
 """The tools with which a plan's pictures are written as SVG.
 
-Every run draws these pictures, and importing Matplotlib would take longer than writing all of a
-run's files. A `Drawing` has a heading, perhaps a legend, and then *panels* in columns. It counts in
-pixels from its top left corner, whereas a `Panel` is drawn on in the values of its two axes.
+Every run draws these pictures, and for a run of usual size, merely importing Matplotlib would take
+longer than writing all its sheets and pictures. A `Drawing` has a heading, perhaps a legend, and
+then *panels* in columns. It counts in pixels from its top left corner, whereas a `Panel` is drawn
+on in the values of its two axes.
 """
 
 from collections.abc import Iterable, Sequence
@@ -42,6 +43,7 @@ class Panel(NamedTuple):
     y_axis: Axis
 
     def x(self, values: ArrayLike) -> Any:
+        """Return the pixels at which values of the x axis lie. `y` does so for the other axis."""
         return _pixels(values, self.x_axis, self.left, self.right)
 
     def y(self, values: ArrayLike) -> Any:
@@ -53,9 +55,9 @@ class Panel(NamedTuple):
         `x` and `y` are broadcast against each other, and their first axis runs along a line. So
         `lines([3, 5], 0)` is one level line, and `lines([starts, ends], rows)` is one in each row.
         """
-        x, y = np.broadcast_arrays(self.x(x), self.y(y))
-        points = np.dstack([x.T, y.T])  # by line, point and coordinate
-        if path := "".join(map(_path_through, points.tolist())):
+        points = self.x(x) + 1j * self.y(y)  # as complex numbers, which is the quickest way to pair
+        points_by_line = np.atleast_2d(points.T).tolist()
+        if path := "".join(map(_path_through, points_by_line)):
             self.drawing.add("path", d=path, fill="none", stroke=ink, stroke_width=width, **style)
 
     def dots(self, x: Any, y: ArrayLike, ink: str, size: float) -> None:
@@ -68,9 +70,9 @@ def _pixels(values: ArrayLike, axis: Axis, start: float, end: float) -> Any:
     return np.interp(shares, (0, 1), (start, end))
 
 
-def _path_through(points: list[list[float]]) -> str:
+def _path_through(points: list[complex]) -> str:
     """Return SVG's path data for one line. The last step, of no length, makes a lone point show."""
-    return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points) + "h0"
+    return "M" + "L".join(f"{point.real:.1f} {point.imag:.1f}" for point in points) + "h0"
 
 
 class Drawing:

@@ -24,7 +24,7 @@ from convrptw.report.safe_text import shortened
 from convrptw.report.timed_plan import Itinerary, timed_plan
 
 _LONGEST_NAME = 14
-_USUAL_HEIGHT = 1000  # of the busiest day's panel
+_USUAL_HEIGHT = 1000  # of the busiest day's panel, unless its rows would be too thin or too tall
 _SHORTEST_BAR = 0.005  # as a share of the axis, so that an instant stays visible
 
 
@@ -37,10 +37,8 @@ def draw_schedules(instance: Instance, solution: Solution) -> str:
     first_rows = []  # by route, the row of its first visit
     for route in plan.routes:
         first_rows.append(len(labels[route.day]) + 1)
-        labels[route.day] += [
-            "",
-            *(shortened(stop.customer, _LONGEST_NAME) for stop in route.visits),
-        ]
+        names = (shortened(stop.customer, _LONGEST_NAME) for stop in route.visits)
+        labels[route.day] += ["", *names]
     row_height = np.clip(_USUAL_HEIGHT / max(1, *map(len, labels)), 2, 16)
 
     letters = max(map(len, chain(*labels)), default=0) if row_height >= THINNEST_LABELLED_ROW else 0
@@ -73,6 +71,7 @@ def _draw_shift(panel: Panel, route: Itinerary, y: float, width: float) -> None:
 
 
 def _draw_visits(panel: Panel, route: Itinerary, first_row: int, row_height: float) -> None:
+    """Draw a route's windows, travel, waiting and service, in that order from back to front."""
     opens, closes, arrivals, starts, ends = np.transpose([stop.times for stop in route.visits])
     rows = first_row + np.arange(len(starts))
     shortest = _SHORTEST_BAR * (panel.x_axis.end - panel.x_axis.start)

@@ -36,7 +36,6 @@ Row = list[Value]
 Record = dict[str, Value]  # a row's filled cells, by heading
 
 PLAN_HEADINGS = ("driver", "day", "stop", "customer")  # these columns alone define the plan
-_TIME_HEADINGS = ("opens", "closes", "arrival", "wait", "start", "departure")
 
 
 class DaySheet(NamedTuple):
@@ -130,7 +129,7 @@ def customer_details(instance: Instance, node: int) -> Mapping[str, str]:
 
 def figure_headings(instance: Instance) -> list[str]:
     """Return the headings of a stop's times and loads."""
-    return [*_TIME_HEADINGS, *_load_headings(instance)]
+    return ["opens", "closes", "arrival", "wait", "start", "departure", *_load_headings(instance)]
 
 
 def filled_headings(sheets: list[DaySheet], headings: Iterable[str]) -> list[str]:
@@ -154,24 +153,26 @@ def _route_records(
 
     `details` maps each heading of the customers' details to the one that the sheets use.
     """
-    time_cell, headings = partial(_time_cell, instance), figure_headings(instance)
+    time_cell, load_headings = partial(_time_cell, instance), _load_headings(instance)
     terms, on_board = itinerary.driver.terms, itinerary.loads
     hours = {"opens": time_cell(terms.ready), "closes": time_cell(terms.due)}
-    first_loads = dict(zip(_load_headings(instance)[1::2], map(_number_cell, on_board)))
+    first_loads = dict(zip(load_headings[1::2], map(_number_cell, on_board)))
     yield {"stop": DEPARTURE, **hours, "departure": time_cell(itinerary.departure), **first_loads}
 
-    deliveries = instance.loads[itinerary.nodes, itinerary.day].tolist()
+    deliveries = instance.loads[itinerary.nodes, itinerary.day].tolist()  # by stop and kind
     for number, (stop, delivered) in enumerate(zip(itinerary.visits, deliveries), start=1):
         on_board = tuple(map(operator.sub, on_board, delivered))
-        figures = [
-            *map(time_cell, stop.times),
-            *map(_number_cell, chain(*zip(delivered, on_board))),
-        ]
-        figures.insert(_TIME_HEADINGS.index("wait"), _number_cell(stop.shown_wait, 2))
+        amounts = chain(*zip(delivered, on_board))  # they alternate, as their headings do
         yield {
             "stop": number,
             "customer": stop.customer,
-            **dict(zip(headings, figures)),
+            "opens": time_cell(stop.opens),
+            "closes": time_cell(stop.closes),
+            "arrival": time_cell(stop.arrival),
+            "wait": _number_cell(stop.shown_wait, 2),
+            "start": time_cell(stop.start),
+            "departure": time_cell(stop.departure),
+            **dict(zip(load_headings, map(_number_cell, amounts))),
             **{details[key]: text for key, text in customer_details(instance, stop.node).items()},
             COVERING: stop.covering_for,
         }
@@ -183,6 +184,7 @@ def _route_records(
 
 
 def _summary(instance: Instance, itinerary: Itinerary) -> Iterator[str]:
+    """Yield the sentences for `DaySheet.summary`."""
     clock, span = partial(shown_time, instance), partial(span_label, instance)
     stops, departure = itinerary.visits, itinerary.departure
     yield (

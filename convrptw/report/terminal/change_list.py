@@ -11,7 +11,7 @@ from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, labels_by_id, listed, span_label
 from convrptw.model.solution import Solution
 from convrptw.report.route_sheets.sheets import Row
-from convrptw.report.timed_plan import Stop, Stops, short_day, shown_time, stops_by_visit
+from convrptw.report.timed_plan import Stop, StopsByVisit, short_day, shown_time, stops_by_visit
 from convrptw.solvers.timetabling import with_times
 
 # The kinds of change, as changes.csv calls them.
@@ -42,7 +42,7 @@ def list_changes(
     start: Solution,
     plan: Solution,
     departed: Sequence[str] = (),
-    saved_services: Stops | None = None,
+    saved_services: StopsByVisit | None = None,
 ) -> list[PlanChange]:
     """List what the plan changes in the start, the gravest kinds first.
 

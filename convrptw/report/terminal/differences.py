@@ -1,5 +1,5 @@
 # TEMPORARY
-from convrptw.report.timed_plan import Stops, stops_by_visit
+from convrptw.report.timed_plan import StopsByVisit, stops_by_visit
 
-Services = Stops
+Services = StopsByVisit
 services = stops_by_visit

@@ -23,7 +23,7 @@ from convrptw.report.terminal.plan_summary import instance_heading, number_label
 from convrptw.report.terminal.text_blocks import bullet_list, print_blocks, text_table
 from convrptw.report.timed_plan import (
     Stop,
-    Stops,
+    StopsByVisit,
     grouped,
     short_day,
     shown_time,
@@ -198,7 +198,7 @@ def _figures(
     ]
 
 
-def _spreads(stops: Stops) -> dict[int, float]:
+def _spreads(stops: StopsByVisit) -> dict[int, float]:
     """Return each customer's arrival spread, by node."""
     starts = grouped((node, stop.start) for (node, _), stop in sorted(stops.items()))
     return {node: max(times) - min(times) for node, times in starts.items()}

@@ -1,4 +1,4 @@
-"""What `convrptw check` prints: a plan's figures, its absences and covers, and if it is valid."""
+"""What `convrptw check` prints: a plan's figures, its absences and covers, and its verdict."""
 
 from collections.abc import Sequence
 
