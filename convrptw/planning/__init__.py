@@ -1,1 +1,4 @@
-"""Work on an existing or partial plan: replans, frozen days, covers and resilience."""
+"""What planners ask for beyond one run of a solver: starts, attempts, covers and resilience.
+
+`planner.py` has the public `solve`, and `covering.py` the public `cover`.
+"""

@@ -1,34 +1,41 @@
-"""Covering for an absent driver: who takes over, and which visits become exceptions."""
+"""Covering for an absent driver: other drivers take over that driver's routes, one day at a time.
+
+The result is a *cover*: a plan that lists the *absences*, and as *exceptions* the visits that are
+made by a *stranger*, who is anyone but the customer's usual driver. The *team* of a day is the
+plan's drivers who are present. A *spare* driver is one from outside the team.
+
+This module decides which routes need cover, which drivers to try, and how to divide the time.
+`uncovered_route.py` finds the new routes of one day.
+"""
 
 import logging
-import math
 from collections.abc import Sequence
 from dataclasses import replace
-from os import PathLike
 
 from convrptw.errors import InputError
 from convrptw.formats.problems import bulleted
-from convrptw.model.changes import usual_drivers, visitors
+from convrptw.model.changes import driver_changes, usual_drivers, visitors
 from convrptw.model.feasibility import route_violations
 from convrptw.model.instance import Instance
 from convrptw.model.labels import absences_label, count_label, labels_by_id, listed
 from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt, violations_where_served
-from convrptw.planning.freezing import day_index
-from convrptw.planning.vacancy import Search, Vacancy, visited, without
+from convrptw.planning.starts import GivenPlan, as_plan, day_index
+from convrptw.planning.uncovered_route import DaySearch, UncoveredRoute, served_nodes
 from convrptw.solvers.lns import LargeNeighbourhoodSearch
 from convrptw.solvers.naming import named_after
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
+from convrptw.solvers.subproblems.editing import without_routes
+from convrptw.solvers.subproblems.replanning import with_exceptions
+from convrptw.solvers.subproblems.subproblem import Absence
 from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_count, require_flag, require_number
-from convrptw.solving import Result, as_plan, result_of
+from convrptw.solving import Result, result_of
 
 log = logging.getLogger(__name__)
-
-Absence = tuple[int, int]  # a driver's id, and a day
 
 COVER_SECONDS = 2.0
 _SEARCHING_SHARE = 0.9  # of the time limit; the rest is for checking the last search's plan
@@ -37,7 +44,7 @@ _NO_ROOM = "no driver was found with the room and the time"
 
 def cover(
     instance: Instance,
-    plan: Result | Solution | str | PathLike[str],
+    plan: GivenPlan,
     driver: str | int,
     days: str | int | Sequence[str | int],
     *,
@@ -83,166 +90,202 @@ def cover(
     without_days_off = tuple(replace(one, days_off=()) for one in instance.drivers)
     if broken := violations_where_served(replace(instance, drivers=without_days_off), start):
         raise InputError(bulleted("The plan breaks rules even without the absence:", broken))
-    absent = _driver_id(instance, start, driver)
-    named = days if isinstance(days, Sequence) and not isinstance(days, str) else [days]
-    if not (away := sorted({day_index(instance, "days", day) for day in named})):
-        raise InputError("days: name at least one")
+    absences = _absences(instance, start, driver, days)
 
-    absences = [(absent, day) for day in away]
-    absences += _other_days_off(instance, start, absences)
-
-    searches = _Searches(time_limit, effort)
-    with searches.clock.catching_interrupts():
-        covered = _covered(instance, start, absences, spare, searches)
-    if searches.clock.interrupted:
+    budget = _SharedBudget(time_limit, effort)
+    with budget.clock.catching_interrupts():
+        covered = _cover_absences(instance, start, absences, spare, budget)
+    if budget.clock.interrupted:
         raise KeyboardInterrupt
-    outcome = Outcome(solution=covered, runtime=searches.clock.seconds)
-    if broken := violations_where_served(instance, covered):
-        raise NoPlanError(bulleted("The cover ended without a valid plan:", broken))
-    if (missing := covered.unserved(instance)).any():
-        names = [name for name, orders in zip(instance.ids, missing[1:]) if orders.any()]
-        raise NoPlanError(
-            f"Without {absences_label(instance, covered)}, no cover was found for "
-            f"{count_label(int(missing.sum()), 'order')}, of {listed(names)}",
-            attempt=Attempt(
-                **vars(covered), instance=instance, left_out=dict.fromkeys(names, _NO_ROOM)
-            ),
-        )
+    outcome = Outcome(solution=covered, runtime=budget.clock.seconds)
+    _require_valid_cover(instance, covered)
+
     vehicle_cost = plan.vehicle_cost if isinstance(plan, Result) else DEFAULT_VEHICLE_COST
-    result = result_of(Task(instance, covered.consistent, vehicle_cost), covered, outcome)
-    before = visitors(start)
-    changes = sum(before.get(visit, one) != one for visit, one in visitors(covered).items())
-    return replace(result, kpis=result.kpis | {"driver_changes": float(changes)})
+    result = result_of(Task(instance, vehicle_cost=vehicle_cost), covered, outcome)
+    changed_visits = driver_changes(start, replace(covered, consistent=False))
+    result.kpis["driver_changes"] = float(changed_visits)
+    return result
 
 
-def _other_days_off(instance: Instance, start: Solution, named: list[Absence]) -> list[Absence]:
-    """Find the roster's days off, beyond those named, on which the plan has the driver at work.
+def _absences(
+    instance: Instance, start: Solution, driver: str | int, days: str | int | Sequence[str | int]
+) -> list[Absence]:
+    """List the absences that the user names, and any other day off that the plan does not respect.
 
-    They must be covered too, or the new plan would still break the roster.
+    Those days off must be covered too, or the new plan would still break the roster.
     """
-    found = [
+    absent = _driver_id(instance, start, driver)
+    if isinstance(days, str) or not isinstance(days, Sequence):
+        days = [days]
+    named = sorted({(absent, day_index(instance, "days", day)) for day in days})
+    if not named:
+        raise InputError("days: name at least one")
+    others = [
         (id_, day)
         for id_, week in start.weeks
         for day in instance.terms(id_).days_off
         if week[day] and (id_, day) not in named
     ]
-    if found:
-        label = absences_label(instance, replace(start, absences=tuple(found)))
+    if others:
+        label = absences_label(instance, replace(start, absences=tuple(others)))
         log.warning("The roster has more days off, which are covered too: %s", label)
-    return found
+    return named + others
 
 
-class _Searches:
-    """Searches that share one limit."""
+def _driver_id(instance: Instance, plan: Solution, driver: str | int) -> int:
+    """Find a driver by the name that the outputs show. Case counts only to tell two apart."""
+    names = dict(enumerate(one.id for one in instance.drivers)) or labels_by_id(instance, plan)
+    for spelling in (str, str.casefold):
+        for id_, name in names.items():
+            if spelling(name) == spelling(str(driver)):
+                return id_
+    raise InputError(
+        f"there is no driver {driver!r}; the drivers are {listed([*names.values()], 12)}"
+    )
+
+
+def _require_valid_cover(instance: Instance, covered: Solution) -> None:
+    if broken := violations_where_served(instance, covered):
+        raise NoPlanError(bulleted("The cover ended without a valid plan:", broken))
+    unserved = covered.unserved(instance)
+    if customers := [name for name, orders in zip(instance.ids, unserved[1:]) if orders.any()]:
+        raise NoPlanError(
+            f"Without {absences_label(instance, covered)}, no cover was found for "
+            f"{count_label(int(unserved.sum()), 'order')}, of {listed(customers)}",
+            attempt=Attempt(
+                **vars(covered), instance=instance, left_out=dict.fromkeys(customers, _NO_ROOM)
+            ),
+        )
+
+
+class _SharedBudget:
+    """One limit for all the searches of a cover: on their effort if given, else on their time."""
 
     def __init__(self, seconds: float, effort: int | None) -> None:
         self.clock = Clock()
-        self._deadline = _SEARCHING_SHARE * seconds if effort is None else math.inf
-        self._effort, self._used = effort, 0.0
+        self.routes_left = 1  # to be covered, the current one included
+        self._deadline = _SEARCHING_SHARE * seconds
+        self._effort = effort
+        self._used = 0.0  # the share of the effort that has been given out
 
-    def taking(self, share: float) -> Search:
-        """One that takes this share of what is left."""
+    def search(self, share_of_route: float) -> DaySearch:
+        """Make a search that takes a share of the current route's part of what is left."""
+        share = share_of_route / self.routes_left
 
-        def search(task: Task) -> Outcome:
-            now, part = self.clock.seconds, share * (1 - self._used)
-            self._used += part
-            budget = Budget(now + share * (self._deadline - now)) if share else Budget(effort=0)
-            if self._effort is not None:
-                budget = Budget(effort=round(part * self._effort))
+        def run(task: Task) -> Outcome:
+            if self._effort is None:
+                now = self.clock.seconds
+                budget = Budget(now + share * (self._deadline - now))
+            else:
+                share_of_all = share * (1 - self._used)
+                self._used += share_of_all
+                budget = Budget(effort=round(share_of_all * self._effort))
             return LargeNeighbourhoodSearch().solve_within(task, budget, self.clock)
 
-        return search
+        return run
 
 
-def _covered(
+def _cover_absences(
     instance: Instance,
     start: Solution,
     new_absences: list[Absence],
     spare: bool | None,
-    searches: _Searches,
+    budget: _SharedBudget,
 ) -> Solution:
+    """Take the absent drivers' routes out of the plan, and cover one after the other."""
     absences = tuple(dict.fromkeys([*start.absences, *new_absences]))
-    usual, made, unserved = usual_drivers(start), visitors(start), start.unserved(instance)
-    plan, routes_to_cover = start, []
+    usual, driver_of, unserved = usual_drivers(start), visitors(start), start.unserved(instance)
+    routes_to_cover = []
     for absent, day in new_absences:
-        plan = without(plan, absent, [day])
-        route = [node for (node, on), driver in made.items() if driver == absent and on == day]
+        route = [node for (node, on), id_ in driver_of.items() if (id_, on) == (absent, day)]
         # The attempt of a failed replan leaves out orders of this driver's customers. Add them.
         route += [node for node in usual if usual[node] == absent and unserved[node, day]]
         if route:
             routes_to_cover.append((tuple(route), day))
-    regulars = {one for visit, one in made.items() if visit not in start.exceptions}
+
+    # Someone who only stood in during an earlier cover is in the team only on days when it works.
+    regulars = {id_ for visit, id_ in driver_of.items() if visit not in start.exceptions}
+    plan = without_routes(start, lambda id_, day: (id_, day) in new_absences)
     for done, (nodes, day) in enumerate(routes_to_cover):
-        vacancy = Vacancy(instance, plan, nodes, day)
-        on_duty = regulars.union(vacancy.others.driver_ids)
-        team = [id_ for id_ in sorted(on_duty) if (id_, day) not in absences]
+        uncovered = UncoveredRoute(instance, plan, nodes, day)
         away = {id_ for id_, its_day in absences if its_day == day}
-        spares, most = _spares(vacancy, on_duty | away, labels_by_id(instance, start))
-        if spare and not most:
+        team = sorted(regulars.union(uncovered.other_routes.driver_ids) - away)
+        spares, most_spares = _spare_drivers(uncovered, {*team, *away}, start)
+        if spare and not most_spares:
             raise InputError("there is no spare driver, on the roster or within max_vehicles")
-        most = 0 if spare is False else most
-        days_left = len(routes_to_cover) - done
-        way = _best_way(vacancy, team, spares, most, bool(spare), searches, days_left)
-        plan = vacancy.filled(way)
-    strangers = {at: usual[at[0]] for at, one in visitors(plan).items() if one != usual[at[0]]}
-    plan = replace(plan, exceptions=strangers if start.consistent else {}, absences=absences)
-    return named_after(instance, plan, start)
+        if spare is False:
+            most_spares = 0
+        budget.routes_left = len(routes_to_cover) - done
+        day_plan = _best_day_plan(uncovered, team, spares, most_spares, bool(spare), budget)
+        plan = uncovered.whole_plan(day_plan)
+    return named_after(instance, with_exceptions(replace(plan, absences=absences), usual), start)
 
 
-def _best_way(
-    vacancy: Vacancy,
-    team: list[int],
-    spares: list[int],
-    most: int,
-    spare_first: bool,
-    searches: _Searches,
-    days_left: int,
-) -> Solution:
-    """The team alone, then with one spare driver, then with the `most` that may be called on."""
-    by_spare = vacancy.handed_over(spares) if most else None
-    extras = [0] * (not spare_first) + ([] if by_spare else sorted({min(most, 1), most} - {0}))
-    ways = [vacancy.others]
-    for extra in extras:
-        crew, has_fallback = [*team, *spares[:extra]], by_spare or extra != extras[-1]
-        if has_fallback and vacancy.is_hopeless(crew):
-            continue
-        ways += filter(None, [vacancy.handed_over(crew)])
-        search = searches.taking((1 if by_spare else 0.5) / days_left)
-        ways.append(vacancy.shared_out(crew, search, vacancy.nodes))
-        if vacancy.is_complete(best := min(ways, key=vacancy.rank)):
-            return best
-    if by_spare:
-        return by_spare
-    ways.append(vacancy.absorbed(crew, searches.taking(0.3 / days_left), searches.taking(0)))
-    # A search that cannot serve everybody pays little heed to who sees a stranger.
-    served = visited(min(ways, key=vacancy.rank))
-    ways.append(vacancy.shared_out(crew, searches.taking(1 / days_left), served))
-    return min(ways, key=vacancy.rank)
+def _spare_drivers(
+    uncovered: UncoveredRoute, not_spare: set[int], start: Solution
+) -> tuple[list[int], int]:
+    """List the spare drivers, the best first, and count how many the fleet's limit allows at once.
 
-
-def _spares(vacancy: Vacancy, busy: set[int], known: dict[int, str]) -> tuple[list[int], int]:
-    """The drivers who could be called on, the best first, and how many of them at once."""
-    instance, day = vacancy.instance, vacancy.day
-    in_plan = [id_ for id_, week in vacancy.rest.weeks if any(week)]
-    room = (instance.max_vehicles or instance.customers + len(in_plan)) - len(in_plan)
-    fresh = max([*known, *in_plan], default=0) + 1
-    ids = range(len(instance.drivers)) or [*in_plan, fresh]
-    free = [id_ for id_ in ids if id_ not in busy and day not in instance.terms(id_).days_off]
-    needed = instance.needs_visit
+    The best are those who work on another day anyway, since they need no further vehicle. Then come
+    those with whom the uncovered route would break the fewest rules.
+    """
+    instance, day, needed = uncovered.instance, uncovered.day, uncovered.instance.needs_visit
+    in_plan = [id_ for id_, week in uncovered.rest.weeks if any(week)]
+    vehicles_left = (instance.max_vehicles or instance.customers + len(in_plan)) - len(in_plan)
+    new_id = max([*labels_by_id(instance, start), *in_plan], default=0) + 1
+    spares = [
+        id_
+        for id_ in range(len(instance.drivers)) or [*in_plan, new_id]
+        if id_ not in not_spare
+        and day not in instance.terms(id_).days_off
+        and (vehicles_left > 0 or id_ in in_plan)
+    ]
 
     def drawbacks(id_: int) -> tuple[bool, int]:
-        faults = route_violations(instance, needed, vacancy.route, day, id_)
-        return id_ not in in_plan, sum(1 for _ in faults)
+        broken = route_violations(instance, needed, uncovered.route, day, id_)
+        return id_ not in in_plan, len(list(broken))
 
-    free = sorted((id_ for id_ in free if room > 0 or id_ in in_plan), key=drawbacks)
-    return free, min(len(free), room + len(set(free).intersection(in_plan)))
+    most_spares = min(len(spares), vehicles_left + len(set(spares).intersection(in_plan)))
+    return sorted(spares, key=drawbacks), most_spares
 
 
-def _driver_id(instance: Instance, plan: Solution, driver: str | int) -> int:
-    names = dict(enumerate(one.id for one in instance.drivers)) or labels_by_id(instance, plan)
-    for spelling in (str, str.casefold):
-        if found := [id_ for id_, name in names.items() if spelling(name) == spelling(str(driver))]:
-            return found[0]
-    raise InputError(
-        f"there is no driver {driver!r}; the drivers are {listed([*names.values()], 12)}"
-    )
+def _best_day_plan(
+    uncovered: UncoveredRoute,
+    team: list[int],
+    spares: list[int],
+    most_spares: int,
+    prefer_spare: bool,
+    budget: _SharedBudget,
+) -> Solution:
+    """Serve the day with as few spare drivers as possible, or else serve the most orders.
+
+    It tries the team alone, then with one spare driver, then with `most_spares`. If a spare driver
+    can drive the route as it is, that takes the place of the searches with spare drivers.
+    """
+    driven_by_spare = uncovered.hand_over(spares) if most_spares else None
+    spare_counts = {0} if driven_by_spare else {0, min(1, most_spares), most_spares}
+    if prefer_spare:
+        spare_counts.remove(0)
+    day_plans = [uncovered.other_routes]
+    for spare_count in sorted(spare_counts):
+        drivers = team + spares[:spare_count]
+        has_fallback = driven_by_spare or spare_count < most_spares
+        if has_fallback and uncovered.is_hopeless(drivers):
+            continue
+        if unchanged := uncovered.hand_over(drivers):
+            day_plans.append(unchanged)
+        search = budget.search(1 if driven_by_spare else 0.5)
+        day_plans.append(uncovered.reassign_visits(drivers, uncovered.nodes, search))
+        best = min(day_plans, key=uncovered.rank)
+        if served_nodes(best) == uncovered.nodes:
+            return best
+    if driven_by_spare:
+        return driven_by_spare
+
+    # Some orders will stay unserved. Make sure that they are the absent driver's.
+    day_plans.append(uncovered.insert_visits(drivers, budget.search(0.3)))
+    # A search that cannot serve everybody pays little heed to who sees a stranger. So search once
+    # more, for only the orders that are known to fit.
+    servable = served_nodes(min(day_plans, key=uncovered.rank))
+    day_plans.append(uncovered.reassign_visits(drivers, servable, budget.search(1)))
+    return min(day_plans, key=uncovered.rank)

@@ -1,34 +1,64 @@
-"""How well a plan copes when one driver is absent for one day."""
+"""The resilience KPIs: how well a plan copes when one driver is absent for one day.
+
+Each route of the plan in turn loses its driver. The plan's other drivers keep their own visits, and
+add as many of that route's as they can. No spare driver helps.
+"""
+
+from operator import eq
+from statistics import fmean
 
 from convrptw.model.instance import Instance
-from convrptw.model.solution import Solution
-from convrptw.planning.vacancy import Vacancy, visited, without
+from convrptw.model.solution import Route, Solution
+from convrptw.planning.uncovered_route import UncoveredRoute, served_nodes
 from convrptw.solvers.lns import LargeNeighbourhoodSearch
+from convrptw.solvers.subproblems.editing import without_routes
 from convrptw.solvers.timetabling import with_times
 
-EFFORT_PER_ORDER = 100_000  # of the absent driver: about a millisecond
+EFFORT_PER_ORDER = 100_000  # for each of the absent driver's orders: about a millisecond
 
 
 def resilience_kpis(
     instance: Instance, solution: Solution, effort: int = EFFORT_PER_ORDER
 ) -> dict[str, float]:
-    """Over every route of a valid plan in turn, what its other drivers can add to their own."""
-    plan, insert = with_times(instance, solution), LargeNeighbourhoodSearch(effort=0).solve
-    fleet = [(id_, week) for id_, week in plan.weeks if any(week)]
-    routes = [(id_, day, route) for id_, week in fleet for day, route in enumerate(week) if route]
-    served, complete, detours = 0, 0, 0.0
-    for absent, day, route in routes:
-        team = [id_ for id_, _ in fleet if id_ != absent and (id_, day) not in plan.absences]
-        vacancy = Vacancy(instance, without(plan, absent, [day]), route, day)
-        search = LargeNeighbourhoodSearch(effort=effort * len(route), population=1).solve
-        way = vacancy.absorbed(team, search, insert)
-        if taken := len(set(route).intersection(visited(way))):
-            served, complete = served + taken, complete + (taken == len(route))
-            detours += way.travel_time(instance) - vacancy.others.travel_time(instance)
-    if not routes:
+    """Measure a valid plan's resilience. A KPI that is undefined for the plan is absent.
+
+    Returns:
+        `resilience`, the share of all visits that others can take over; `resilience_full`, the
+        share of routes that they can take over entirely; and `resilience_travel`, what a visit
+        that is taken over adds to their travel time, on average.
+    """
+    plan = with_times(instance, solution)
+    takeovers = [
+        _take_over(instance, plan, driver, route, day, effort)
+        for driver, week in plan.weeks
+        for day, route in enumerate(week)
+        if route
+    ]
+    if not takeovers:
         return {}
-    return {
-        "resilience": served / sum(len(route) for _, _, route in routes),
-        "resilience_full": complete / len(routes),
-        **({"resilience_travel": detours / served} if served else {}),
+    visits, taken, added_travel = zip(*takeovers)
+    kpis = {
+        "resilience": sum(taken) / sum(visits),
+        "resilience_full": fmean(map(eq, taken, visits)),
     }
+    if any(taken):
+        kpis["resilience_travel"] = sum(added_travel) / sum(taken)
+    return kpis
+
+
+def _take_over(
+    instance: Instance, plan: Solution, absent: int, route: Route, day: int, effort: int
+) -> tuple[int, int, float]:
+    """Return the route's number of visits, how many the others take over, and the travel added."""
+    team = [
+        id_
+        for id_, week in plan.weeks
+        if any(week) and id_ != absent and (id_, day) not in plan.absences
+    ]
+    rest = without_routes(plan, lambda id_, its_day: id_ == absent and its_day == day)
+    uncovered = UncoveredRoute(instance, rest, route, day)
+    lns = LargeNeighbourhoodSearch(effort=effort * len(route), population=1)
+    day_plan = uncovered.insert_visits(team, lns.solve)
+    taken = len(set(route).intersection(served_nodes(day_plan)))
+    added_travel = day_plan.travel_time(instance) - uncovered.other_routes.travel_time(instance)
+    return len(route), taken, added_travel if taken else 0.0

@@ -1,16 +1,23 @@
-"""Who gets which week of a plan: as far as possible, the same person as in the plan before."""
+"""Deciding which driver gets which week of a solver's plan, and what the drivers are called.
+
+A *week* is one driver's routes. A search hands the weeks to interchangeable drivers by chance.
+These functions make the choice stable: a week goes to the driver who had most of its customers in
+the start plan, or without a start, to the roster's drivers in a fixed order. No route changes.
+"""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
 
 from convrptw.model.changes import usual_drivers, visitors
-from convrptw.model.instance import Instance, Terms
+from convrptw.model.eligibility import driver_kinds
+from convrptw.model.instance import Instance
 from convrptw.model.labels import driver_labels
-from convrptw.model.solution import Solution, Week, unused_ids
+from convrptw.model.solution import Solution, unused_ids
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.timetabling import with_times
 
@@ -18,89 +25,82 @@ from convrptw.solvers.timetabling import with_times
 def with_names_and_times(task: Task, found: Solution) -> Solution:
     """Complete a search's plan: name its drivers after the start, if any, and set its times."""
     instance, plan = task.instance, replace(found, consistent=task.consistent)
-    if task.start is None:
-        return with_times(instance, plan)
-    if not task.ties_to_start:  # a replan has kept its drivers
-        plan = matched(instance, plan, task.start)
-    return with_times(instance, named_after(instance, plan, task.start))
+    if task.start:
+        if not task.ties_to_start:  # a replan's search has chosen its drivers on purpose
+            plan = matched(instance, plan, task.start)
+        plan = named_after(instance, plan, task.start)
+    return with_times(instance, plan)
+
+
+def available_ids(instance: Instance, start: Solution, new_drivers: int) -> list[int]:
+    """List the roster's ids. Without a roster, list the start's and so many unused ones."""
+    roster = range(len(instance.drivers))
+    return list(roster or (*start.driver_ids, *islice(unused_ids(start), new_drivers)))
 
 
 def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:
-    """The plan's weeks, shared out so that the most customers keep their driver.
+    """Assign the plan's weeks to drivers so that the most customers keep their driver from `start`.
 
-    Weeks pass only between drivers whom no rule tells apart.
+    Without consistency, visits count in place of customers. On a roster, a week passes only to a
+    driver of the same kind, so that the plan stays valid.
     """
     from scipy.optimize import linear_sum_assignment  # slow to import, and most runs have no start
 
-    fresh = unused_ids(start)
-    ids = [*start.driver_ids, *(next(fresh) for _ in plan.routes)]
-    ids = list(range(len(instance.drivers))) or ids
-    column = {id_: index for index, id_ in enumerate(ids)}
-    row = {id_: index for index, id_ in enumerate(plan.driver_ids)}
-    kept = np.zeros((len(row), len(ids)))
-    served_by: Any = usual_drivers if plan.consistent else visitors
-    before = served_by(start)
-    for key, driver in served_by(plan).items():
-        if before.get(key) in column:
-            kept[row[driver], column[before[key]]] += 1
-    kept -= np.arange(len(ids)) / len(ids) / (len(row) + 1)  # among equals, the first that is free
-    if instance.drivers:
-        kinds = [_kind(instance, id_) for id_ in ids]
-        kept[[[kinds[own] != kind for kind in kinds] for own in plan.driver_ids]] = -np.inf
-    _, chosen = linear_sum_assignment(kept, maximize=True)
-    return replace(plan, driver_ids=tuple(ids[index] for index in chosen))
+    ids = available_ids(instance, start, new_drivers=len(plan.routes))
+    row_of = {id_: row for row, id_ in enumerate(plan.driver_ids)}
+    column_of = {id_: column for column, id_ in enumerate(ids)}
+    drivers_in: Any = usual_drivers if plan.consistent else visitors
+    earlier_driver = drivers_in(start)
+    kept = np.zeros((len(row_of), len(ids)))  # the customers who keep their driver, by week and id
+    for customer, driver in drivers_in(plan).items():
+        if (earlier := earlier_driver.get(customer)) in column_of:
+            kept[row_of[driver], column_of[earlier]] += 1
+    # Break ties in favour of the first ids. In all, this weighs less than one customer.
+    kept -= np.arange(len(ids)) / len(ids) / (len(row_of) + 1)
+    if kinds := driver_kinds(instance):
+        kept[np.not_equal.outer([kinds[id_] for id_ in plan.driver_ids], kinds)] = -np.inf
+    _, columns = linear_sum_assignment(kept, maximize=True)
+    return replace(plan, driver_ids=tuple(ids[column] for column in columns))
 
 
 def in_roster_order(instance: Instance, plan: Solution) -> Solution:
-    """Hand the weeks to interchangeable drivers in a fixed order.
+    """Hand the weeks to interchangeable drivers in a fixed order, so that runs name them alike.
 
-    The first of them on the roster gets the week with the lowest-numbered customer, and so on.
-    A search picks among them by chance, so two runs would otherwise name the same weeks
-    differently.
+    Of each kind of driver, the first on the roster gets the week with the lowest-numbered customer,
+    and so on.
     """
-    roster = range(len(instance.drivers))
-    if not set(roster).issuperset(plan.driver_ids) or len(set(plan.driver_ids)) < len(plan.routes):
+    kind_of = dict(enumerate(driver_kinds(instance)))
+    if not kind_of.keys() >= set(plan.driver_ids):
         return plan  # there is no roster, or the feasibility check will refuse the plan
     free_by_kind = defaultdict(list)
-    for id_ in roster:
-        free_by_kind[_kind(instance, id_)].append(id_)
-    working_rows = [row for row, week in enumerate(plan.routes) if any(week)]
-    working_rows.sort(key=lambda row: _lowest_node_and_day(plan.routes[row]))
-    row_of = {
-        free_by_kind[_kind(instance, plan.driver_ids[row])].pop(0): row for row in working_rows
-    }
-    ids = tuple(sorted(row_of))
-    return replace(
-        plan,
-        routes=tuple(plan.routes[row_of[id_]] for id_ in ids),
-        driver_ids=ids,
-        times=plan.times and tuple(plan.times[row_of[id_]] for id_ in ids),
-    )
-
-
-def _lowest_node_and_day(week: Week) -> tuple[int, int]:
-    return min((node, day) for day, route in enumerate(week) for node in route)
-
-
-def _kind(instance: Instance, driver: int) -> tuple[Terms, bytes]:
-    """Drivers with equal terms and the same allowed customers are of one kind."""
-    return instance.terms(driver), instance.may_serve[1:, driver].tobytes()
+    for id_, kind in kind_of.items():
+        free_by_kind[kind].append(id_)
+    by_lowest_customer = dict.fromkeys(driver for _, driver in sorted(visitors(plan).items()))
+    new_id = {id_: free_by_kind[kind_of[id_]].pop(0) for id_ in by_lowest_customer}
+    renamed = replace(plan, driver_ids=tuple(new_id.get(id_, id_) for id_ in plan.driver_ids))
+    return _with_rows_sorted(renamed, lambda id_: id_)
 
 
 def named_after(instance: Instance, plan: Solution, start: Solution) -> Solution:
-    """With the start's names and order. New drivers follow, with the lowest free numbers."""
-    place = {id_: row for row, id_ in enumerate(start.driver_ids)}
-    ids = plan.driver_ids
-    rows = sorted(range(len(ids)), key=lambda row: (place.get(ids[row], len(place)), ids[row]))
+    """Give the plan's drivers the names and the order that they have in the start.
+
+    New drivers come last, and are called by the lowest free numbers. A roster has its own names.
+    """
+    start_row = {id_: row for row, id_ in enumerate(start.driver_ids)}
+    plan = _with_rows_sorted(plan, lambda id_: (start_row.get(id_, len(start_row)), id_))
     names = {**start.names, **dict(zip(start.driver_ids, driver_labels(instance, start)))}
-    numbers = (str(number) for number in count(1) if str(number) not in names.values())
-    for row in rows:
-        if ids[row] not in names:
-            names[ids[row]] = next(numbers)
+    free_numbers = (number for number in map(str, count(1)) if number not in names.values())
+    for id_ in plan.driver_ids:
+        if id_ not in names:
+            names[id_] = next(free_numbers)
+    return replace(plan, names={} if instance.drivers else names)
+
+
+def _with_rows_sorted(plan: Solution, key_of_id: Callable[[int], Any]) -> Solution:
+    rows = sorted(range(len(plan.routes)), key=lambda row: key_of_id(plan.driver_ids[row]))
     return replace(
         plan,
         routes=tuple(plan.routes[row] for row in rows),
-        driver_ids=tuple(ids[row] for row in rows),
+        driver_ids=tuple(plan.driver_ids[row] for row in rows),
         times=plan.times and tuple(plan.times[row] for row in rows),
-        names={} if instance.drivers else names,
     )

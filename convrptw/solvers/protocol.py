@@ -1,4 +1,8 @@
-"""What a solver is given and what it hands back."""
+"""The interface of every solver, built in or a user's own.
+
+A solver is given a `Task`, may report `Progress` while it searches, and returns an `Outcome` or
+raises `NoPlanError`. `convrptw.solving` calls it and checks its plan.
+"""
 
 import math
 from collections.abc import Callable
@@ -145,9 +149,12 @@ class Outcome:
 
 
 class NoPlanError(SolverError):
-    """No valid plan was found. The `attempt` keeps every rule, but leaves customers out.
+    """The solver found no valid plan.
 
-    `outcome` has the time and effort that the failed search spent, if they are known.
+    Attributes:
+        stopped_by: Why it stopped, as in `Outcome`.
+        attempt: A plan that keeps every rule but leaves customers out, if the solver has one.
+        outcome: The time and effort that the failed search spent, if they are known.
     """
 
     def __init__(
@@ -162,6 +169,18 @@ class NoPlanError(SolverError):
 
 
 class Solver(Protocol):
-    """Parameters are constructor arguments. On Ctrl-C, `solve` returns its best plan so far."""
+    """Any object with a method `solve`. On Ctrl-C, that returns the best plan so far.
+
+    A solver takes its parameters as arguments of its constructor. It may also set any of these
+    attributes to True:
+
+        replans: It honours `Task.ties_to_start`. Other solvers are not given such a task.
+        proves_optimality: It can prove a plan optimal, so a run waits for its result before it
+            asks for a proof.
+        picks_drivers_by_chance: It means nothing by its choice among interchangeable drivers, so
+            its weeks are put in the roster's order.
+        finds_attempts: It is the LNS, which is the search that looks for attempts. Its own settings
+            are then used for that, and an attempt that serves everybody counts as its result.
+    """
 
     def solve(self, task: Task) -> Outcome: ...

@@ -1,76 +1,84 @@
-"""Choosing the departures and waits of a finished plan, for the fewest hours worked."""
+"""Choosing the departures and waits of a finished plan, so that the fewest hours are worked.
+
+This applies only under a flexible schedule, where the times are part of the plan. Solvers may
+return routes alone, and `with_times` adds the times. A *shift* is the time from a route's departure
+to its return.
+"""
 
 import math
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
+from convrptw.model.changes import visitors
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
-from convrptw.model.schedule import Schedule
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import Trip, schedules
 
 
 def with_times(instance: Instance, solution: Solution) -> Solution:
-    """Under a flexible schedule, the plan with the earliest of its shortest working days.
+    """Give a plan the times with the shortest shifts, and among those the earliest.
 
-    A plan that has times keeps them. Without a spread limit each route is shortest on its own.
+    The plan is returned as it is if it has times already, or if the schedule is not flexible.
     """
-    if instance.schedule != "flexible" or solution.times:
+    if instance.schedule != "flexible" or solution.times or _is_malformed(instance, solution):
         return solution
-    visited = {node for week in solution.routes for route in week for node in route}
-    lengths = {len(week) for week in solution.routes}
-    if visited - set(range(1, instance.customers + 1)) or lengths - {instance.days}:
-        return solution  # malformed, as the feasibility check will say
-    earliest = _timed(solution, schedules(instance, solution))
-    if instance.max_arrival_spread == math.inf:
+    earliest = _timed(instance, solution, {})
+    if instance.max_arrival_spread == math.inf:  # then each route is shortest on its own
         return earliest
-    shortest = _timed(solution, schedules(instance, solution, _shortest_shifts(instance, solution)))
-    # The programme's tolerance is not the check's.
-    worse = len(violations(instance, shortest)) > len(violations(instance, earliest))
-    return earliest if worse else shortest
+    shortest = _timed(instance, solution, _shortest_shifts(instance, solution))
+    # The linear programme has another tolerance than the feasibility check, which has the say.
+    is_worse = len(violations(instance, shortest)) > len(violations(instance, earliest))
+    return earliest if is_worse else shortest
 
 
-def _timed(solution: Solution, found: list[list[Schedule]]) -> Solution:
-    return replace(solution, times=tuple(tuple(day.times for day in week) for week in found))
+def _is_malformed(instance: Instance, solution: Solution) -> bool:
+    """Tell whether it has nodes or days that the instance lacks, as the check will report."""
+    has_unknown_node = any(not 0 < node <= instance.customers for node, _ in visitors(solution))
+    return has_unknown_node or any(len(week) != instance.days for week in solution.routes)
+
+
+def _timed(instance: Instance, solution: Solution, shifts: dict[Trip, float]) -> Solution:
+    """Give the plan the earliest times at which no route is longer than its entry in `shifts`."""
+    weeks = schedules(instance, solution, shifts)
+    return replace(solution, times=tuple(tuple(day.times for day in week) for week in weeks))
 
 
 def _shortest_shifts(instance: Instance, solution: Solution) -> dict[Trip, float]:
-    """The lengths with the least sum, by linear programming; none if the plan has no valid times.
+    """Find the shifts with the least sum, by row and day; none if the plan has no valid times.
 
-    There is a variable for each stop's time, and one for each customer's first start of service.
+    This is a linear programme. Variable n is the time of day from which the arrival spread of node
+    n is counted. After those, each stop has a variable for its time, the depot's two included.
     """
     from scipy.optimize import linprog  # slow to import, and most plans need none
-    from scipy.sparse import coo_array
+    from scipy.sparse import eye_array
 
-    opens, closes = instance.opens, instance.closes
-    bounds = [(-math.inf, math.inf)] * (instance.customers + 1)
-    gaps: list[tuple[int, int, float]] = []  # the second time is at most so much after the first
-    ends: dict[Trip, tuple[int, int]] = {}
+    bounds = [(-math.inf, math.inf)] * (instance.customers + 1)  # by variable
+    constraints: list[tuple[int, int, float]] = []  # (a, b, c) stands for time a - time b <= c
+    ends: dict[Trip, tuple[int, int]] = {}  # the variables of each departure and return
     for row, (driver, week) in enumerate(solution.weeks):
         for day, route in enumerate(week):
             if not route:
                 continue
-            terms, first, nodes = instance.terms(driver), len(bounds), (0, *route, 0)
-            hours = (terms.ready, terms.due)
-            bounds += [hours, *((opens[node, day], closes[node, day]) for node in route), hours]
-            for stop, (node, following) in enumerate(pairwise(nodes), first):
-                step = instance.travel[node, following] + (node and instance.service[node, day])
-                gaps.append((stop + 1, stop, -step))
+            terms, departure = instance.terms(driver), len(bounds)
+            hours = terms.ready, terms.due
+            windows = zip(instance.opens[route, day], instance.closes[route, day])
+            bounds += [hours, *windows, hours]
+            for stop, (node, following) in enumerate(pairwise((0, *route, 0)), departure):
+                service = instance.service[node, day] if node else 0
+                constraints.append((stop, stop + 1, -instance.travel[node, following] - service))
                 if node:
-                    gaps += [(stop, node, 0.0), (node, stop, instance.max_arrival_spread)]
-            ends[row, day] = first, len(bounds) - 1
-            gaps.append((*ends[row, day], min(terms.max_duration, terms.due - terms.ready)))
+                    constraints += [(node, stop, 0.0), (stop, node, instance.max_arrival_spread)]
+            back = len(bounds) - 1
+            ends[row, day] = departure, back
+            constraints.append((back, departure, terms.longest_shift))
     if not ends:
         return {}
-    earlier, later, most = zip(*gaps, strict=True)
-    places = np.tile(np.arange(len(gaps)), 2), np.concatenate([later, earlier])
-    matrix = coo_array((np.repeat([1.0, -1.0], len(gaps)), places), (len(gaps), len(bounds)))
-    hours_worked = np.zeros(len(bounds))
-    hours_worked[np.array(list(ends.values()))] = -1, 1
-    times = linprog(hours_worked, matrix, most, bounds=bounds).x
+    variable = eye_array(len(bounds), format="csr")  # row i holds the coefficients of variable i
+    added, subtracted, limits = map(list, zip(*constraints))
+    departures, returns = map(list, zip(*ends.values()))
+    hours_worked = (variable[returns] - variable[departures]).sum(axis=0)
+    times = linprog(hours_worked, variable[added] - variable[subtracted], limits, bounds=bounds).x
     if times is None:
         return {}
-    return {trip: float(times[last] - times[first]) for trip, (first, last) in ends.items()}
+    return dict(zip(ends, (times[returns] - times[departures]).tolist()))

@@ -1,4 +1,8 @@
-"""Checks that solvers' parameter classes run on themselves."""
+"""Checks of single settings, such as a solver's parameters or a command's options.
+
+Each takes the setting's name and its value, and raises an `InputError` that says what is allowed.
+With `optional`, None passes too. True and False never pass for numbers.
+"""
 
 import math
 from numbers import Integral, Real
@@ -9,7 +13,7 @@ from convrptw.errors import InputError
 def require_count(
     name: str, value: object, least: int = 0, optional: bool = False, word: str | None = None
 ) -> None:
-    """`word` may stand in place of a number."""
+    """Require a whole number from `least` up, or else `word` if one is given, such as "never"."""
     if (value is None and optional) or (word and value == word):
         return
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
@@ -20,6 +24,7 @@ def require_count(
 def require_number(
     name: str, value: object, least: float = 0, most: float = math.inf, optional: bool = False
 ) -> None:
+    """Require a finite number from `least` to `most`."""
     if value is None and optional:
         return
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan

@@ -1,4 +1,8 @@
-"""What every heuristic has in common: its limits, and the way from a task to a search."""
+"""The base class of the heuristics: their limits, and the way from a task to a search.
+
+A subclass only has to search for a plan with one driver per node. Replans and the VRPTW baseline
+(`consistent=false`) are posed as such searches by the modules in `solvers/subproblems/`.
+"""
 
 import math
 from contextlib import suppress
@@ -7,21 +11,22 @@ from typing import ClassVar, Protocol
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
-from convrptw.solvers.core.baseline import solve_day_by_day
-from convrptw.solvers.core.coupled_baseline import solve_visit_by_visit
-from convrptw.solvers.core.problem import Problem, compile_task, fleet_costs
-from convrptw.solvers.core.replanning import replan
+from convrptw.solvers.core.problem import Problem, compile_task
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 from convrptw.solvers.slicing.slices import Sliceable, Slicer, halting_after
+from convrptw.solvers.subproblems.day_by_day import solve_day_by_day
+from convrptw.solvers.subproblems.replanning import replan
+from convrptw.solvers.subproblems.searching import cost_by_fleet_size
+from convrptw.solvers.subproblems.visit_by_visit import solve_visit_by_visit
 from convrptw.solvers.validation import require_count, require_number
 
 DEFAULT_SECONDS = 2.0
 
 
 class Search(Sliceable, Protocol):
-    """Its first `advance` notes the starting plan in the journal."""
+    """A compiled search that runs in slices. Its first `advance` journals the starting plan."""
 
     def best(self) -> Solution: ...
 
@@ -30,12 +35,13 @@ class Search(Sliceable, Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Heuristic:
-    """Stops at the first limit it meets, or after two seconds if none is set.
+    """A solver that stops at the first limit it meets, or after two seconds if none is set.
 
-    A search that is one kernel defines `begin`. One of many stages replaces `search`.
+    A subclass whose search is a single kernel defines `begin`. One that runs many stages overrides
+    `search` instead.
     """
 
-    replans: ClassVar[bool] = True
+    replans: ClassVar[bool] = True  # see `Solver`
 
     time_limit: float | None = None
     iterations: int | None = None
@@ -59,18 +65,19 @@ class Heuristic:
             return self.solve_within(task, budget, clock)
 
     def solve_within(self, task: Task, budget: Budget, clock: Clock) -> Outcome:
-        """Solve on another solver's budget and clock."""
-        if task.start is not None and task.ties_to_start:
+        """Solve the task on a given budget and clock, which may be another solver's."""
+        if task.start and task.ties_to_start:
             return replan(self.search, task, task.start, budget, clock)
         if task.consistent or task.instance.days == 1:
-            return self.search(task, fleet_costs(task.instance, task.vehicle_cost), budget, clock)
+            return self.search(task, cost_by_fleet_size(task), budget, clock)
         if not task.instance.drivers and task.instance.max_arrival_spread == math.inf:
-            with suppress(NoPlanError):  # whose attempt would be that of a single day
+            # If one day has no plan, go on below, for an attempt that spans the whole week.
+            with suppress(NoPlanError):
                 return solve_day_by_day(self.search, task, budget, clock)
         return solve_visit_by_visit(self.search, task, budget, clock)
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:
-        """Solve with one driver per customer, at the given cost for each fleet size."""
+        """Search for a plan with one driver per node. `fleet_cost` is by number of vehicles."""
         search = self.begin(compile_task(task, fleet_cost), task, budget, clock)
         incumbent = Incumbent(task, budget, clock)
         search.journal.status[0].target = incumbent.target

@@ -21,8 +21,9 @@ from convrptw import (
 from convrptw.model.changes import driver_changes, usual_drivers, visitors
 from convrptw.model.feasibility import violations
 from convrptw.model.labels import driver_labels
+from convrptw.model.objective import Objective
 from convrptw.planning.attempts import violations_where_served
-from convrptw.solving import as_plan
+from convrptw.planning.starts import as_plan, start_plan
 from experiments.harness import check_independently
 from tests.brute_force import _Search, wider_instance
 from tests.model.witnesses import with_roster
@@ -257,3 +258,15 @@ def test_like_drivers_get_the_same_weeks_whatever_the_seed():
         assert plan.driver_ids == tuple(range(plan.vehicles))
         firsts = [min(node for route in week for node in route) for week in plan.routes]
         assert firsts == sorted(firsts)
+
+
+def test_a_start_file_that_was_read_already_is_still_compared_and_cleared(
+    covered, tmp_path, caplog
+):
+    instance, plan, start = covered
+    path = tmp_path / "solution.json"
+    solve(instance, "lns", vehicle_cost=7, iterations=0).save(path)
+    settings = {"consistent": True, "objective": Objective(), "frozen_days": ()}
+    cleared = start_plan(instance, path, clear_absences=True, as_read=start, **settings)
+    assert visitors(cleared) == visitors(plan)
+    assert "vehicle_cost was 7, and is now 100000" in caplog.text

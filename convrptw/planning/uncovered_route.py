@@ -1,0 +1,199 @@
+"""An absent driver's route, and the methods by which other drivers can take it over on its day.
+
+Each method returns a *day plan*: a plan with the whole plan's nodes, days and drivers' ids, but
+with routes on that one day only. It keeps every rule except the one-driver rule, and may leave out
+orders. `covering.py` picks the best day plan, and `resilience.py` counts what one serves.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from convrptw.model.changes import driver_changes, visitors
+from convrptw.model.diagnosis import obstacles
+from convrptw.model.instance import Instance
+from convrptw.model.solution import Route, Solution
+from convrptw.planning.attempts import violations_where_served
+from convrptw.solvers.lns import LargeNeighbourhoodSearch
+from convrptw.solvers.protocol import NoPlanError, Outcome, Task
+from convrptw.solvers.subproblems.editing import only_days, timed_visits, with_routes_from
+from convrptw.solvers.subproblems.subproblem import Subproblem, with_orders
+from convrptw.solvers.timetabling import with_times
+
+DaySearch = Callable[[Task], Outcome]  # the LNS, with a limit that the caller has chosen
+
+
+class UncoveredRoute:
+    """A route that has lost its driver, and the plan around it.
+
+    Attributes:
+        rest: The whole plan without the route. Under a flexible schedule, it has its times.
+        other_routes: The day plan in which nothing is taken over: the others' routes as they are.
+        nodes: The customers of that day, sorted: those of the route and of the other routes.
+    """
+
+    def __init__(self, instance: Instance, rest: Solution, route: Route, day: int) -> None:
+        self.instance, self.rest, self.route, self.day = instance, rest, route, day
+        self.other_routes = Solution.from_weeks(only_days(rest, [day]).weeks, consistent=False)
+        self.nodes = sorted([*route, *served_nodes(self.other_routes)])
+        self._route_as_week = tuple(route if one == day else () for one in range(instance.days))
+        # Under a flexible schedule, a limit on the arrival spread can be turned into windows for
+        # the day. Under the earliest schedule it cannot, because drivers wait only for the real
+        # windows. The other days must then be part of each subproblem.
+        has_spread_limit = instance.max_arrival_spread < math.inf and instance.days > 1
+        self._needs_other_days = has_spread_limit and instance.schedule == "earliest"
+        self._searched = replace(instance, max_vehicles=None)  # the callers choose the drivers
+        if has_spread_limit and not self._needs_other_days:
+            self._searched = _with_spread_as_windows(self._searched, rest, day)
+
+    def rank(self, day_plan: Solution) -> tuple[int, int, int, float]:
+        """Return a sort key that puts the best day plan first.
+
+        In order of weight, it has the orders that the present drivers lose, all the orders left
+        out, the present drivers' visits that change hands, and the travel time.
+        """
+        left_out = set(self.nodes).difference(served_nodes(day_plan))
+        return (
+            len(left_out.difference(self.route)),
+            len(left_out),
+            driver_changes(self.other_routes, day_plan),
+            day_plan.travel_time(self.instance),
+        )
+
+    def is_hopeless(self, drivers: Sequence[int]) -> bool:
+        """Tell whether it is plain without a search that these drivers cannot serve the day."""
+        if not drivers:
+            return True
+        return bool(obstacles(self._subproblem(drivers, self.nodes).instance, consistent=False))
+
+    def hand_over(self, drivers: Iterable[int]) -> Solution | None:
+        """Give the route as it is to the first of the drivers who is idle and can drive it."""
+        for driver in drivers:
+            if driver not in self.other_routes.driver_ids:
+                weeks = [*self.other_routes.weeks, (driver, self._route_as_week)]
+                day_plan = Solution.from_weeks(weeks)
+                part = self._subproblem(day_plan.driver_ids, self.nodes)
+                if checked := self._lift_if_valid(part, self._restrict(part, day_plan)):
+                    return checked
+        return None
+
+    def reassign_visits(
+        self, drivers: Sequence[int], nodes: Sequence[int], search: DaySearch
+    ) -> Solution:
+        """Share those customers among the drivers, who pass on their own only if they must."""
+        # No detour that a change of driver could save is likely to outweigh the whole day's travel.
+        original_day = Solution((self._route_as_week, *self.other_routes.routes))
+        prohibitive_cost = 1 + original_day.travel_time(self.instance)
+        return self._replan(self.other_routes, drivers, nodes, search, prohibitive_cost, pin=False)
+
+    def insert_visits(self, drivers: Sequence[int], search: DaySearch) -> Solution:
+        """Add as many of the route's visits as fit to the drivers' own, all of which they keep."""
+
+        def extended(day_plan: Solution, by: DaySearch) -> Solution:
+            return self._replan(day_plan, drivers, self.nodes, by, change_cost=1.0, pin=True)
+
+        if unchanged := self.hand_over(drivers):
+            return unchanged
+        found = extended(self.other_routes, search)
+        # To a search, any order is as good to leave out as any other, so it may have dropped a
+        # driver's own. Give such drivers their old routes back, and fill up by insertion alone.
+        lost_visits = visitors(self.other_routes).items() - visitors(found).items()
+        if not (losers := {driver for _, driver in lost_visits}):
+            return found
+        mended = with_routes_from(
+            self.instance, found, self.other_routes, lambda id_, _: id_ in losers
+        )
+        insertion = LargeNeighbourhoodSearch(effort=0).solve  # it stops at its first plan
+        return min(
+            extended(mended, insertion), extended(self.other_routes, insertion), key=self.rank
+        )
+
+    def whole_plan(self, day_plan: Solution) -> Solution:
+        """Put a day plan into the rest of the plan. A route that is unchanged keeps its times."""
+        old, new = dict(self.other_routes.weeks), dict(day_plan.weeks)
+        return with_routes_from(
+            self.instance,
+            self.rest,
+            day_plan,
+            lambda id_, day: day == self.day and old.get(id_) != new.get(id_),
+        )
+
+    def _replan(
+        self,
+        day_plan: Solution,
+        drivers: Sequence[int],
+        nodes: Sequence[int],
+        search: DaySearch,
+        change_cost: float,
+        pin: bool,
+    ) -> Solution:
+        """Search from a day plan, which is returned as it is if nothing valid is found.
+
+        With `pin`, its visits must keep their drivers. Otherwise each change costs `change_cost`.
+        """
+        if not (drivers and nodes):
+            return day_plan
+        part = self._subproblem(drivers, nodes)
+        start = self._restrict(part, day_plan)
+        other_days = tuple(own for own, day in enumerate(part.days) if day != self.day)
+        # A replan pins an exception to its driver, and does not tie the customer's other visits to
+        # that driver. So the other days' visits are exceptions too, which leaves this day free.
+        pinned = visitors(start if pin else only_days(start, other_days))
+        task = Task(
+            part.instance,
+            vehicle_cost=0.0,
+            start=replace(start, exceptions=pinned),
+            change_cost=change_cost,
+            frozen_days=other_days,
+        )
+        try:
+            found = search(task).solution
+        except NoPlanError as error:
+            found = error.attempt or start
+        return self._lift_if_valid(part, found) or day_plan
+
+    def _subproblem(self, drivers: Sequence[int], nodes: Sequence[int]) -> Subproblem:
+        """Derive the problem in which those drivers serve those customers on the day."""
+        whole = self._searched
+        if not self._needs_other_days:
+            return Subproblem(whole, nodes, [self.day], drivers)
+        orders = whole.needs_visit & ~self.rest.unserved(whole)
+        orders[:, self.day] = np.isin(range(len(orders)), nodes)
+        # The plan's other drivers are needed for their other days, but must not work on this one.
+        others = [id_ for id_ in self.rest.driver_ids if id_ not in drivers]
+        return Subproblem(
+            with_orders(whole, orders),
+            range(1, len(orders)),
+            drivers=[*drivers, *others],
+            absences=[(id_, self.day) for id_ in others],
+        )
+
+    def _restrict(self, part: Subproblem, day_plan: Solution) -> Solution:
+        """Express a day plan's routes in the subproblem, with the other days if it has them."""
+        plan = self.whole_plan(day_plan) if self._needs_other_days else day_plan
+        return part.restrict(Solution.from_weeks(plan.weeks))
+
+    def _lift_if_valid(self, part: Subproblem, plan: Solution) -> Solution | None:
+        """Turn a plan of the subproblem into a day plan with times, unless it breaks a rule."""
+        plan = with_times(part.instance, Solution.from_weeks(plan.weeks, consistent=False))
+        if violations_where_served(part.instance, plan):
+            return None
+        return only_days(part.lift(plan), [self.day])
+
+
+def served_nodes(day_plan: Solution) -> list[int]:
+    """List the customers that a day plan serves, sorted."""
+    return sorted(node for node, _ in visitors(day_plan))
+
+
+def _with_spread_as_windows(instance: Instance, plan: Solution, day: int) -> Instance:
+    """Replace the spread limit by windows on that day, around the plan's times on other days."""
+    spread = instance.max_arrival_spread
+    ready, due = instance.opens.astype(float), instance.closes.astype(float)
+    for time, _, node, its_day in timed_visits(instance, plan):
+        if its_day != day:
+            ready[node, day] = max(ready[node, day], time - spread)
+            due[node, day] = min(due[node, day], time + spread)
+    return replace(instance, ready=ready, due=due, max_arrival_spread=math.inf)

@@ -1,0 +1,56 @@
+"""What it takes to run a heuristic's search on a subproblem: fleet costs, budgets and lifting."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from convrptw.model.instance import Floats
+from convrptw.model.solution import Solution
+from convrptw.solvers.core.problem import fleet_costs
+from convrptw.solvers.protocol import NoPlanError, Outcome, Task
+from convrptw.solvers.slicing.clock import Clock
+from convrptw.solvers.slicing.incumbent import Budget, Incumbent
+
+# `Heuristic.search`: it gives each node one driver, and is told the cost of each fleet size.
+NodeSearch = Callable[[Task, Floats, Budget, Clock], Outcome]
+
+
+def cost_by_fleet_size(task: Task, free_vehicles: int = 0, paid_vehicles: int = 0) -> Floats:
+    """Work out what a search pays for each number of vehicles.
+
+    The first `free_vehicles` cost nothing. `paid_vehicles` are charged even if a plan uses fewer.
+    """
+    costs = fleet_costs(task.instance, task.vehicle_cost, free_vehicles)
+    for size in range(1, min(paid_vehicles, len(costs))):
+        costs[size] += task.objective.fleet_cost(paid_vehicles - size)
+    return costs
+
+
+def remaining_budget(budget: Budget, spent: Incumbent | Outcome) -> Budget:
+    return Budget(
+        budget.deadline, budget.iterations - spent.iterations, budget.effort - spent.effort
+    )
+
+
+def share_of_budget(budget: Budget, share: float, clock: Clock) -> Budget:
+    """Return that share of the iterations, of the effort, and of the time that is left."""
+    now = clock.seconds
+    deadline = now + share * (budget.deadline - now) if share else now  # 0 × inf is undefined
+    return Budget(deadline, math.ceil(share * budget.iterations), math.ceil(share * budget.effort))
+
+
+def search_and_lift(
+    search: NodeSearch,
+    task: Task,
+    budget: Budget,
+    clock: Clock,
+    lift: Callable[[Solution], Solution],
+    paid_vehicles: int = 0,
+) -> Outcome:
+    """Search a derived task, and lift its plan. If the search fails, lift its attempt instead."""
+    try:
+        outcome = search(task, cost_by_fleet_size(task, paid_vehicles=paid_vehicles), budget, clock)
+    except NoPlanError as error:
+        error.attempt = error.attempt and lift(error.attempt)
+        raise
+    return replace(outcome, solution=lift(outcome.solution))

@@ -1,0 +1,58 @@
+"""The VRPTW baseline (`consistent=false`) where the days cannot be searched one by one.
+
+That is so if a roster or a limit on the arrival spread ties them. Each visit then becomes a node of
+its own, so that one driver per node is no restriction. Single visits are slow to move under a
+spread limit, so a first search finds a consistent plan for the second one to start from.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from convrptw.model.solution import Solution
+from convrptw.solvers.protocol import NoPlanError, Outcome, Task
+from convrptw.solvers.slicing.clock import Clock
+from convrptw.solvers.slicing.incumbent import Budget
+from convrptw.solvers.slicing.journal import EPSILON
+from convrptw.solvers.subproblems.searching import (
+    NodeSearch,
+    cost_by_fleet_size,
+    remaining_budget,
+    search_and_lift,
+    share_of_budget,
+)
+from convrptw.solvers.subproblems.splitting import SplitSubproblem
+
+CONSISTENT_SHARE = 0.6  # of the budget, for the first search
+
+
+def solve_visit_by_visit(search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
+    visits = SplitSubproblem(task.instance, separate=np.ones_like(task.instance.needs_visit))
+    first = Outcome(solution=task.start or Solution(()), runtime=0.0)
+    if first.solution.consistent:  # a start that is a baseline itself needs no first search
+        first_budget = share_of_budget(budget, CONSISTENT_SHARE, clock)
+        try:
+            first = search(task, cost_by_fleet_size(task), first_budget, clock)
+        except NoPlanError as error:  # the customers whom it leaves out may need several drivers
+            first = replace(first, solution=error.attempt or Solution(()))
+    task = replace(task, instance=visits.instance, start=visits.restrict(first.solution))
+    second = search_and_lift(search, task, remaining_budget(budget, first), clock, visits.lift)
+    return _as_one_search(first, second)
+
+
+def _as_one_search(first: Outcome, second: Outcome) -> Outcome:
+    """Return the second outcome, with its counts and its history continuing the first's."""
+    improvements = (
+        replace(
+            step, iterations=first.iterations + step.iterations, effort=first.effort + step.effort
+        )
+        for step in second.history
+        if not first.history or step.objective < first.history[-1].objective - EPSILON
+    )
+    return replace(
+        second,
+        iterations=first.iterations + second.iterations,
+        effort=first.effort + second.effort,
+        history=(*first.history, *improvements),
+        metrics={key: value + first.metrics.get(key, 0) for key, value in second.metrics.items()},
+    )
