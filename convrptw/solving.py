@@ -44,7 +44,7 @@ __getattr__: Any = lambda name: getattr(resolve_name("convrptw.planning.planner"
 
 
 class UnservableError(InputError):
-    """The instance certainly has no valid plan, as is plain without any search."""
+    """The instance certainly has no valid plan, as the diagnosis shows without any search."""
 
 
 @dataclass(frozen=True, kw_only=True)

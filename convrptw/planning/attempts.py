@@ -116,12 +116,17 @@ def best_attempt(
     if broken := violations_where_served(instance, plan):
         log.warning("The best attempt is not kept, as it breaks a rule: %s", broken[0])
         return None
+    return _with_causes(task, plan, servable)
 
+
+def _with_causes(task: Task, plan: Solution, servable: set[int]) -> Attempt:
+    """Make the plan an attempt, which says for each customer that it leaves out what is short."""
+    instance = task.instance
     left_out = np.flatnonzero(plan.unserved(instance).any(axis=1)).tolist()
     causes = why_left_out(instance, plan, [node for node in left_out if node in servable])
-    if start:
-        tied = {visit: driver for visit, driver in tied.items() if visit[0] in servable}
-        causes |= why_tied_orders_fail(instance, plan, start, tied)
+    if task.start:
+        tied = {visit: id_ for visit, id_ in _tied_orders(task).items() if visit[0] in servable}
+        causes |= why_tied_orders_fail(instance, plan, task.start, tied)
     cause_by_id = {instance.ids[node - 1]: causes.get(node, _UNSERVABLE) for node in left_out}
     return Attempt(**vars(plan), instance=instance, left_out=cause_by_id)
 
@@ -198,6 +203,7 @@ def _search_within_fleet(
     instance, limit, start = task.instance, task.instance.max_vehicles, task.start or Solution(())
 
     def search(drivers: list[int], solver: Solver | None = None) -> Solution:
+        """Search with only those drivers, or with any number if none are given."""
         effort = min(EFFORT_PER_CUSTOMER * len(nodes), MOST_EFFORT)
         solver = solver or named_solver("lns", {"effort": effort})
         part = Subproblem(replace(instance, max_vehicles=None), sorted(nodes), drivers=drivers)

@@ -44,9 +44,10 @@ class UncoveredRoute:
         # windows. The other days must then be part of each subproblem.
         has_spread_limit = instance.max_arrival_spread < math.inf and instance.days > 1
         self._needs_other_days = has_spread_limit and instance.schedule == "earliest"
-        self._searched = replace(instance, max_vehicles=None)  # the callers choose the drivers
+        # Subproblems are derived from this. Their lists of drivers replace the fleet's limit.
+        self._whole = replace(instance, max_vehicles=None)
         if has_spread_limit and not self._needs_other_days:
-            self._searched = _with_spread_as_windows(self._searched, rest, day)
+            self._whole = _with_spread_as_windows(self._whole, rest, day)
 
     def rank(self, day_plan: Solution) -> tuple[int, int, int, float]:
         """Return a sort key that puts the best day plan first.
@@ -63,7 +64,7 @@ class UncoveredRoute:
         )
 
     def is_hopeless(self, drivers: Sequence[int]) -> bool:
-        """Tell whether it is plain without a search that these drivers cannot serve the day."""
+        """Tell whether the diagnosis alone shows that these drivers cannot serve the whole day."""
         if not drivers:
             return True
         return bool(obstacles(self._subproblem(drivers, self.nodes).instance, consistent=False))
@@ -100,10 +101,11 @@ class UncoveredRoute:
         # To a search, any order is as good to leave out as any other, so it may have dropped a
         # driver's own. Give such drivers their old routes back, and fill up by insertion alone.
         lost_visits = visitors(self.other_routes).items() - visitors(found).items()
-        if not (losers := {driver for _, driver in lost_visits}):
+        if not lost_visits:
             return found
+        affected = {driver for _, driver in lost_visits}
         mended = with_routes_from(
-            self.instance, found, self.other_routes, lambda id_, _: id_ in losers
+            self.instance, found, self.other_routes, lambda id_, _: id_ in affected
         )
         insertion = LargeNeighbourhoodSearch(effort=0).solve  # it stops at its first plan
         return min(
@@ -156,7 +158,7 @@ class UncoveredRoute:
 
     def _subproblem(self, drivers: Sequence[int], nodes: Sequence[int]) -> Subproblem:
         """Derive the problem in which those drivers serve those customers on the day."""
-        whole = self._searched
+        whole = self._whole
         if not self._needs_other_days:
             return Subproblem(whole, nodes, [self.day], drivers)
         orders = whole.needs_visit & ~self.rest.unserved(whole)

@@ -44,6 +44,7 @@ def replan(
         with_frozen_windows(instance, start, frozen_days), separate, driver_ids, start.absences
     )
 
+    # Pin each frozen visit and each exception: allow its node no other driver than the start's.
     allowed, needed = split.instance.may_serve.copy(), instance.needs_visit
     for (node, day), driver in visitors(start).items():
         keeps_driver = day in frozen_days or (task.consistent and (node, day) in start.exceptions)
@@ -52,11 +53,12 @@ def replan(
 
     def lift(found: Solution) -> Solution:
         plan = with_frozen_days(instance, split.lift(found), start, frozen_days)
-        regular = {
+        # A customer's usual driver is now whoever makes its ordinary visits, if it has any.
+        new_usual = {
             node: id_ for (node, day), id_ in visitors(plan).items() if not separate[node, day]
         }
         plan = replace(plan, consistent=task.consistent, absences=start.absences)
-        return with_exceptions(plan, usual_drivers(start) | regular)
+        return with_exceptions(plan, usual_drivers(start) | new_usual)
 
     change_cost, paid_vehicles = task.change_cost, 0
     if task.is_covered:
@@ -78,8 +80,8 @@ def replan(
 def _separate_visits(task: Task, start: Solution) -> Flags:
     """Mark, by node and day, the visits that need not have the customer's usual driver.
 
-    They are the exceptions, and the days on which that driver is absent. Without consistency,
-    they are all visits.
+    They are the exceptions, and the visits on days when that driver is absent. Without
+    consistency, they are all visits.
     """
     separate = np.full(task.instance.service.shape, not task.consistent)
     for visit in start.exceptions:
