@@ -50,7 +50,8 @@ _HOMES = {
     "Solution": "model.solution",
     **dict.fromkeys(["Outcome", "Progress", "Task"], "solvers.protocol"),
     **dict.fromkeys(["load_convergence", "load_runs"], "tracking.data_frames"),
-    **dict.fromkeys(["Result", "solve"], "solving"),
+    "Result": "solving",
+    "solve": "planning.planner",
 }
 
 

@@ -1,7 +1,7 @@
 """What the two solvers that prove optima, `exact` and `milp`, have in common.
 
-Both refuse the rules that they cannot honour, keep their best plan in a `Proof`, and fall back on a
-short heuristic search, so that a run that is stopped early still has a plan. They share two terms:
+Both keep their best plan in a `Proof`, and fall back on a short heuristic search, so that a run
+that is stopped early still has a plan. They share two terms:
 
 - Drivers of one *kind* are interchangeable. Without a roster, all drivers are of one kind.
 - A *period* is a set of days on which each customer keeps one driver. That is the whole horizon,
@@ -25,38 +25,9 @@ from convrptw.model.rules.rule import Limit
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.problem import is_wide
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
+from convrptw.solvers.refusals import DESCRIPTIVE_RULES
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
-
-# These rules describe the orders or allow more plans, so they are not blamed if there is no plan.
-_NEVER_BLAMED = (
-    "flexible schedule",
-    "several kinds of load",
-    "calls without load",
-    "windows by day",
-)
-_HONOURED_BY_BOTH = (*_NEVER_BLAMED, "max_duration", "roster", "allowed drivers")
-
-# The rules that each solver honours, as `Instance.rules` names them. It refuses all others. The
-# two lists stand together, because a refusal by one solver recommends the other if that can help.
-HONOURED_RULES = {
-    "exact": _HONOURED_BY_BOTH,
-    "milp": (*_HONOURED_BY_BOTH, "max_arrival_spread"),
-}
-
-
-def refuse_unhonoured_rules(instance: Instance, solver: str) -> None:
-    """Raise `SolverError` if the instance has rules that this solver does not honour."""
-    if refused := [rule for rule in instance.rules if rule not in HONOURED_RULES[solver]]:
-        other_provers = "".join(
-            f"solver={other} for a proof, or "
-            for other, honoured in HONOURED_RULES.items()
-            if set(instance.rules).issubset(honoured)
-        )
-        raise SolverError(
-            f"solver={solver} cannot honour the {listed(refused, len(refused))} of "
-            f"{instance.name}. Use {other_provers}solver=lns or solver=ts."
-        )
 
 
 class Proof(Incumbent):
@@ -73,8 +44,7 @@ class Proof(Incumbent):
         """Keep the plan if it is feasible and the best so far."""
         if solution and (solution := self._if_feasible(solution)):
             totals = Totals.of(self.task.instance, solution)
-            fleet_cost = self.task.objective.fleet_cost(totals.vehicles)
-            self.offer(solution, fleet_cost, totals.travel_time)
+            self.offer(solution, self.task.objective.value(totals), totals.travel_time)
 
     def heuristic_plan(self, iterations: int, share_of_time: float) -> Solution | None:
         """Search for at most that share of the time left, and return the plan if it is feasible.
@@ -173,7 +143,9 @@ def _why_no_plan_exists(task: Task) -> str:
     }
     blamed = ["one driver per customer"] if task.consistent else []
     blamed += (
-        wording.get(rule, rule) for rule in instance.rules if rule not in (*limits, *_NEVER_BLAMED)
+        wording.get(rule, rule)
+        for rule in instance.rules
+        if rule not in (*limits, *DESCRIPTIVE_RULES)
     )
     if limits and instance.schedule == "earliest":  # a flexible schedule might keep the limits
         blamed.append("schedule = earliest")

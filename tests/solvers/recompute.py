@@ -4,7 +4,8 @@ import yaml
 
 from convrptw.config.folders import CONF
 from convrptw.model.schedule import earliest_schedule
-from convrptw.solvers.core.problem import compile_problem, fleet_costs
+from convrptw.solvers.core.objective import fleet_costs
+from convrptw.solvers.core.problem import compile_problem
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
@@ -30,7 +31,7 @@ def ts_setting(name):
 
 def search_after(instance, iterations, start=None, **parameters):
     """A tabu search, paused after that many iterations."""
-    problem = compile_problem(instance, fleet_costs(instance, 100_000))
+    problem = compile_problem(instance, fleet_costs(Task(instance)))
     run = TabuSearch(**parameters).begin(problem, Task(instance, start=start), Budget(), Clock())
     advance_to(run, iterations)
     return run

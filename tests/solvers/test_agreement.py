@@ -12,7 +12,7 @@ from convrptw.model.rules.rule import Limit
 from convrptw.solvers.exact import ExactSolver
 from convrptw.solvers.milp import MilpSolver
 from convrptw.solvers.protocol import NoPlanError, Task
-from convrptw.solvers.proving import HONOURED_RULES
+from convrptw.solvers.refusals import HONOURED_RULES, SEARCHES
 from convrptw.solving import run_solver
 from tests.brute_force import brute_force, wider_instance
 from tests.factories import KINDS, random_instance
@@ -116,7 +116,8 @@ def with_a_new_rule(tiny, monkeypatch):
 
 @pytest.mark.parametrize("solver", PROVERS)
 @pytest.mark.parametrize("spread", [math.inf, 5.0])
-def test_a_new_rule_is_refused_by_name(with_a_new_rule, solver, spread):
+def test_a_new_rule_is_refused_by_name(with_a_new_rule, solver, spread, monkeypatch):
+    monkeypatch.setitem(HONOURED_RULES, SEARCHES, (*HONOURED_RULES[SEARCHES], "max_visits"))
     instance = replace(with_a_new_rule, max_arrival_spread=spread)
     rules = "max_arrival_spread and " * (solver == "exact" and spread == 5) + "max_visits"
     with pytest.raises(SolverError) as refusal:
@@ -127,8 +128,14 @@ def test_a_new_rule_is_refused_by_name(with_a_new_rule, solver, spread):
     )
 
 
+@pytest.mark.parametrize("solver", ["lns", "ts"])
+def test_the_searches_refuse_a_rule_that_the_core_lacks(with_a_new_rule, solver):
+    with pytest.raises(SolverError, match="cannot honour the max_visits of [^ ]*$"):
+        convrptw.solve(with_a_new_rule, solver)
+
+
 def test_a_new_limit_that_is_honoured_is_named_if_there_is_no_plan(with_a_new_rule, monkeypatch):
-    monkeypatch.setitem(HONOURED_RULES, "exact", ("max_visits",))
+    monkeypatch.setitem(HONOURED_RULES, "solver=exact", ("max_visits",))
     with pytest.raises(NoPlanError, match="no valid plan with .*max_visits = 3 and max_vehicles"):
         ExactSolver().solve(Task(replace(with_a_new_rule, max_vehicles=1)))
 

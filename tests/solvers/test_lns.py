@@ -10,8 +10,9 @@ from convrptw import InputError, Solution, Task, generate, solve
 from convrptw.model.feasibility import violations
 from convrptw.solvers.core.construction import refresh_plan
 from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
+from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.plan import clone, to_solution, write_routes
-from convrptw.solvers.core.problem import compile_problem, fleet_costs
+from convrptw.solvers.core.problem import compile_problem
 from convrptw.solvers.core.routes import copy_without, violations_without
 from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.large_plans import repaired
@@ -30,7 +31,7 @@ from tests.solvers.recompute import advance_to
 
 
 def workspace_for(instance, seed="seed"):
-    problem = compile_problem(instance, fleet_costs(instance, 100_000))
+    problem = compile_problem(instance, fleet_costs(Task(instance)))
     scale, neighbours = typical_travel(problem), nearest_customers(problem, 100, 0.3)
     return Workspace(problem, Parameters(), scale, neighbours, instance.customers, seed)
 

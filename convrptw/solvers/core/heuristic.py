@@ -11,14 +11,15 @@ from typing import ClassVar, Protocol
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
+from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.problem import Problem, compile_task
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
+from convrptw.solvers.refusals import SEARCHES, refuse_unhonoured_rules
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 from convrptw.solvers.slicing.slices import Sliceable, Slicer, halting_after
 from convrptw.solvers.subproblems.day_by_day import solve_day_by_day
 from convrptw.solvers.subproblems.replanning import replan
-from convrptw.solvers.subproblems.searching import cost_by_fleet_size
 from convrptw.solvers.subproblems.visit_by_visit import solve_visit_by_visit
 from convrptw.solvers.validation import require_count, require_number
 
@@ -57,6 +58,7 @@ class Heuristic:
         raise NotImplementedError(f"{type(self).__name__} must define begin or search")
 
     def solve(self, task: Task) -> Outcome:
+        refuse_unhonoured_rules(task.instance, SEARCHES)
         if not task.instance.needs_visit.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0)
         clock, limits = Clock(), (self.time_limit, self.iterations, self.effort)
@@ -69,7 +71,7 @@ class Heuristic:
         if task.start and task.ties_to_start:
             return replan(self.search, task, task.start, budget, clock)
         if task.consistent or task.instance.days == 1:
-            return self.search(task, cost_by_fleet_size(task), budget, clock)
+            return self.search(task, fleet_costs(task), budget, clock)
         if not task.instance.drivers and task.instance.max_arrival_spread == math.inf:
             # If one day has no plan, go on below, for an attempt that spans the whole week.
             with suppress(NoPlanError):
@@ -82,5 +84,5 @@ class Heuristic:
         incumbent = Incumbent(task, budget, clock)
         search.journal.status[0].target = incumbent.target
         with halting_after(budget.deadline - clock.seconds, search.journal):
-            Slicer(incumbent, fleet_cost).run([search])
+            Slicer(incumbent).run([search])
         return incumbent.outcome(search.best(), search.metrics())

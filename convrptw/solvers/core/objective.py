@@ -13,22 +13,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from convrptw.model.instance import Floats, Instance
-from convrptw.model.objective import Objective
+from convrptw.model.instance import Floats
 from convrptw.model.solution import Route, Solution
 from convrptw.solvers.compiling import Array, Record, helper, inline, unpack
 from convrptw.solvers.core.plan import Plan
 from convrptw.solvers.core.problem import ChangePenalty, ExtraLimits, Problem
+from convrptw.solvers.protocol import Task
 
 
-def fleet_costs(instance: Instance, objective: Objective, free: int = 0) -> Floats:
-    """The cost of each fleet size, where the first `free` drivers cost nothing.
+def fleet_costs(task: Task, free_vehicles: int = 0, paid_vehicles: int = 0) -> Floats:
+    """What a search pays for each number of vehicles.
 
-    Each driver beyond `max_vehicles` costs more than any plan can travel.
+    The first `free_vehicles` cost nothing. `paid_vehicles` are charged even if a plan uses fewer.
+    Each vehicle beyond `max_vehicles` costs more than any plan can travel.
     """
-    sizes = np.arange(instance.customers + 2)
-    paid = np.maximum(sizes - free, 0).tolist()
-    costs = np.array([objective.fleet_cost(drivers) for drivers in paid], np.float64)
+    instance, sizes = task.instance, np.arange(task.instance.customers + 2)
+    charged = np.where(sizes > 0, np.maximum(sizes - free_vehicles, paid_vehicles), 0)
+    costs = np.array(list(map(task.objective.fleet_cost, charged.tolist())), np.float64)
     if instance.max_vehicles is not None:
         all_travel = 2.0 * instance.needs_visit.sum() * instance.travel.max() + 1
         costs += all_travel * np.maximum(sizes - instance.max_vehicles, 0)

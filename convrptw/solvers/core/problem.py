@@ -225,10 +225,3 @@ def _fill_hours_and_kinds(
             own.due, longest = min(own.due, own.ready + longest), math.inf
         kind_id = driver if driver in usual else first_of_kind.setdefault(kinds[driver], driver)
         pack(own, ExtraLimits(longest, kind_id, is_pinned[driver : driver + 1].any()))
-
-
-def fleet_costs(instance: Instance, vehicle_cost: float, free: int = 0) -> Floats:  # TEMPORARY
-    from convrptw.model.objective import Objective
-    from convrptw.solvers.core import objective
-
-    return objective.fleet_costs(instance, Objective(vehicle_cost), free)

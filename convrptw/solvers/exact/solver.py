@@ -28,12 +28,8 @@ from convrptw.solvers.exact.partition import PartitionSearch, teams
 from convrptw.solvers.exact.weeks import BYTES_PER_WEEK, WeekTable
 from convrptw.solvers.exact.work import MeteredProof
 from convrptw.solvers.protocol import Outcome, Task
-from convrptw.solvers.proving import (
-    days_by_period,
-    drivers_by_kind,
-    largest_fleet,
-    refuse_unhonoured_rules,
-)
+from convrptw.solvers.proving import days_by_period, drivers_by_kind, largest_fleet
+from convrptw.solvers.refusals import refuse_unhonoured_rules
 from convrptw.solvers.slicing.incumbent import Stopped
 from convrptw.solvers.validation import require_count, require_number
 
@@ -46,6 +42,7 @@ class ExactSolver:
     """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
 
     proves_optimality: ClassVar[bool] = True
+    picks_drivers_by_chance = True  # see `Solver`
 
     time_limit: float | None = None
     iterations: int | None = None  # steps of a fixed amount of work
@@ -59,7 +56,7 @@ class ExactSolver:
     def solve(self, task: Task) -> Outcome:
         if not task.instance.needs_visit.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0, proven=True)
-        refuse_unhonoured_rules(_without_harmless_spread_limit(task.instance), "exact")
+        refuse_unhonoured_rules(_without_harmless_spread_limit(task.instance), "solver=exact")
         proof, stopped_by = MeteredProof(task, self.time_limit, self.iterations), "finished"
         with proof.clock.catching_interrupts():
             proof.offer_if_feasible(task.start)

@@ -17,7 +17,7 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import random_state
 from convrptw.solvers.core.construction import first_plan
 from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
-from convrptw.solvers.core.objective import cost_of_driver, totals_of_solution
+from convrptw.solvers.core.objective import cost_of_driver, objective_of, totals_of_solution
 from convrptw.solvers.core.plan import is_complete, to_solution
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.lns import constants as tuned
@@ -50,7 +50,7 @@ class Runner:
         ]
         self.metrics = Counter(usage_metrics(OPERATORS, self.workspaces[0].journal))
         clock.compile(run_stage, problem, self.workspaces[0].state, True)
-        self.slicer = Slicer(incumbent, problem.fleet_cost, self.threads)
+        self.slicer = Slicer(incumbent, self.threads)
         self._began, self._epoch_end = clock.seconds, math.inf
 
     @property
@@ -103,7 +103,7 @@ class Runner:
     def offer(self, solution: Solution) -> None:
         """Keep a feasible plan that was put together outside the stages, if it is the best."""
         fleet, routes_cost = totals_of_solution(self.problem, solution)
-        self.incumbent.offer(solution, float(self.problem.fleet_cost[fleet]), routes_cost)
+        self.incumbent.offer(solution, objective_of(self.problem, fleet, routes_cost), routes_cost)
 
     def reduce_fleet(
         self,

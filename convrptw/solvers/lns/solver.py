@@ -20,6 +20,8 @@ from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Stopped
 class LargeNeighbourhoodSearch(Parameters):
     """Its cooling is spread over the limit, so a longer run is not a shorter one continued."""
 
+    picks_drivers_by_chance = finds_attempts = True  # see `Solver`
+
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:
         incumbent = Incumbent(task, budget, clock)
         runner = Runner(compile_task(task, fleet_cost), self, incumbent)

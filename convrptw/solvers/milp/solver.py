@@ -29,7 +29,8 @@ from convrptw.solvers.milp.formulation import build_model, refuse_if_too_large
 from convrptw.solvers.milp.gurobi import GurobiUnavailableError
 from convrptw.solvers.milp.programme import BackendAnswer, BackendRequest, total
 from convrptw.solvers.protocol import Outcome, Task
-from convrptw.solvers.proving import Proof, largest_fleet, refuse_unhonoured_rules
+from convrptw.solvers.proving import Proof, largest_fleet
+from convrptw.solvers.refusals import refuse_unhonoured_rules
 from convrptw.solvers.validation import require_choice, require_count, require_flag, require_number
 
 SEARCH_ITERATIONS = 2000  # of the heuristic search
@@ -44,6 +45,7 @@ class MilpSolver:
     """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
 
     proves_optimality: ClassVar[bool] = True
+    picks_drivers_by_chance = True  # see `Solver`
 
     time_limit: float | None = 60.0
     iterations: int | None = None  # branch-and-bound nodes
@@ -69,7 +71,7 @@ class MilpSolver:
         if not instance.needs_visit.any():
             nothing, metrics = Solution((), task.consistent), {"bound": 0.0, "mip_gap": 0.0}
             return Outcome(solution=nothing, runtime=0.0, proven=True, metrics=metrics)
-        refuse_unhonoured_rules(instance, "milp")
+        refuse_unhonoured_rules(instance, "solver=milp")
         fewest = fewest_drivers(instance, daily_balances(instance))
         refuse_if_too_large(task, fewest, self.tighten)  # before any time is spent on the search
         proof = _MilpProof(task, self)

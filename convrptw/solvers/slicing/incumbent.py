@@ -84,9 +84,9 @@ class Incumbent:
             self.history.append(replace(found, **self._now() | when))
         return improved
 
-    def offer(self, solution: Solution, fleet_cost: float, travel: float) -> None:
+    def offer(self, solution: Solution, objective: float, travel: float) -> None:
         """Keep a feasible plan if it is the best so far."""
-        if self.note(fleet_cost + travel, solution.vehicles, travel):
+        if self.note(objective, solution.vehicles, travel):
             self.best = Scored(self.objective, solution)
 
     def report(self) -> None:

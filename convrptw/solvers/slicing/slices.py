@@ -10,7 +10,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Protocol
 
-from convrptw.model.instance import Floats
 from convrptw.solvers.slicing.incumbent import Incumbent
 from convrptw.solvers.slicing.journal import Journal, collect
 
@@ -29,7 +28,7 @@ class Sliceable(Protocol):
 class Slicer:
     """Runs searches for an incumbent. Where the slices end has no effect on their course."""
 
-    def __init__(self, incumbent: Incumbent, fleet_cost: Floats, threads: int = 1) -> None:
+    def __init__(self, incumbent: Incumbent, threads: int = 1) -> None:
         self.incumbent = incumbent
         self._length = 1  # iterations in a slice
         # The threads start on first use and are kept, as starting one can take as long as a stage.

@@ -14,15 +14,11 @@ from itertools import count, zip_longest
 import numpy as np
 
 from convrptw.model.solution import Route, Solution
+from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Stopped
-from convrptw.solvers.subproblems.searching import (
-    NodeSearch,
-    cost_by_fleet_size,
-    remaining_budget,
-    share_of_budget,
-)
+from convrptw.solvers.subproblems.searching import NodeSearch, remaining_budget, share_of_budget
 from convrptw.solvers.subproblems.subproblem import Subproblem
 
 FIRST_EFFORT_PER_ORDER = 5_000  # of one day's search in the first round
@@ -74,7 +70,7 @@ class _WeekSearch(Incumbent):
         self.days = [_SingleDay(task, day) for day in days_with_orders]
         self.metrics: Counter[str] = Counter()
         self._search = search
-        self._fleet_cost = cost_by_fleet_size(task)
+        self._fleet_cost = fleet_costs(task)
         self._seeds = count(task.seed * 100_003 + 1)  # a different one for each search
 
     def search_day(
@@ -95,7 +91,7 @@ class _WeekSearch(Incumbent):
             start=start,
             observer=lambda _: self.report(),
         )
-        costs = cost_by_fleet_size(task, free_vehicles)
+        costs = fleet_costs(task, free_vehicles)
         outcome = self._search(task, costs, replace(budget, effort=effort), self.clock)
         self.iterations += outcome.iterations
         self.effort += outcome.effort

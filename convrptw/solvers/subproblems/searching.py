@@ -1,4 +1,4 @@
-"""What it takes to run a heuristic's search on a subproblem: fleet costs, budgets and lifting."""
+"""What it takes to run a heuristic's search on a subproblem: its budget, and lifting."""
 
 import math
 from collections.abc import Callable
@@ -6,24 +6,13 @@ from dataclasses import replace
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
-from convrptw.solvers.core.problem import fleet_costs
+from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 
 # `Heuristic.search`: it gives each node one driver, and is told the cost of each fleet size.
 NodeSearch = Callable[[Task, Floats, Budget, Clock], Outcome]
-
-
-def cost_by_fleet_size(task: Task, free_vehicles: int = 0, paid_vehicles: int = 0) -> Floats:
-    """Work out what a search pays for each number of vehicles.
-
-    The first `free_vehicles` cost nothing. `paid_vehicles` are charged even if a plan uses fewer.
-    """
-    costs = fleet_costs(task.instance, task.vehicle_cost, free_vehicles)
-    for size in range(1, min(paid_vehicles, len(costs))):
-        costs[size] += task.objective.fleet_cost(paid_vehicles - size)
-    return costs
 
 
 def remaining_budget(budget: Budget, spent: Incumbent | Outcome) -> Budget:
@@ -49,7 +38,7 @@ def search_and_lift(
 ) -> Outcome:
     """Search a derived task, and lift its plan. If the search fails, lift its attempt instead."""
     try:
-        outcome = search(task, cost_by_fleet_size(task, paid_vehicles=paid_vehicles), budget, clock)
+        outcome = search(task, fleet_costs(task, paid_vehicles=paid_vehicles), budget, clock)
     except NoPlanError as error:
         error.attempt = error.attempt and lift(error.attempt)
         raise

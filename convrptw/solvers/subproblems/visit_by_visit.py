@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from convrptw.model.solution import Solution
+from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
 from convrptw.solvers.slicing.journal import EPSILON
 from convrptw.solvers.subproblems.searching import (
     NodeSearch,
-    cost_by_fleet_size,
     remaining_budget,
     search_and_lift,
     share_of_budget,
@@ -32,7 +32,7 @@ def solve_visit_by_visit(search: NodeSearch, task: Task, budget: Budget, clock: 
     if first.solution.consistent:  # a start that is a baseline itself needs no first search
         first_budget = share_of_budget(budget, CONSISTENT_SHARE, clock)
         try:
-            first = search(task, cost_by_fleet_size(task), first_budget, clock)
+            first = search(task, fleet_costs(task), first_budget, clock)
         except NoPlanError as error:  # the customers whom it leaves out may need several drivers
             first = replace(first, solution=error.attempt or Solution(()))
     task = replace(task, instance=visits.instance, start=visits.restrict(first.solution))

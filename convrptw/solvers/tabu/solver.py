@@ -40,6 +40,8 @@ Count = int | Literal["all"]
 class TabuSearch(Heuristic):
     """The defaults are those of conf/ts/paper.yaml, which explains each parameter."""
 
+    picks_drivers_by_chance = True  # see `Solver`
+
     tenure_inter: int = 25
     tenure_intra: int = 625
     alpha: Threshold = 2
