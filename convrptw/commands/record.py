@@ -1,4 +1,8 @@
-"""`convrptw record`: keep a store's best plans in a library of references."""
+"""`convrptw record`: keeps a store's best plans in a library of references.
+
+A library holds the best known plan of each problem, against which later runs measure their gaps.
+convrptw ships one, and each user has another. `runs/recording.py` finds and checks the plans.
+"""
 
 import argparse
 
@@ -23,46 +27,46 @@ from convrptw.tracking.queries import open_existing_store
 
 
 def main(argv: list[str]) -> int:
-    options = _parser().parse_args(argv)
-    if options.shipped and not CHECKOUT:
-        raise InputError("--shipped needs a clone of convrptw; leave it out to keep your own plans")
-    path = SHIPPED if options.shipped else own_library()
-    entries = read_library(path)
-    known = best_entries([*read_library(SHIPPED), *entries])
-    store = open_existing_store()
-    runs = runs_with_plans(store)
-    if options.shipped:
-        benchmarks = _shipped_fingerprints()
-        runs = [run for run in runs if run.tags["fingerprint"] in benchmarks]
-    with showing_remarks():
-        better = sorted(improvements(store, runs, known), key=lambda entry: entry.name)
-    if better:
-        write_library(path, best_entries([*entries, *better]).values())
-    for entry in better:
-        print(printable(_change(entry, known.get(entry.key))))
-    new = sum(entry.key not in known for entry in better)
-    outcome = f"{new} new and {len(better) - new} improved in {path}" if better else "nothing new"
-    print(f"From {count_label(len(runs), 'run')}: {outcome}")
-    return 0
-
-
-def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "convrptw record",
         description="Check the store's plans that improve on the library of references, and keep "
         f"them for the gaps of later runs. They go to {own_library()}, unless the variable "
         "CONVRPTW_LIBRARY names another file.".replace("%", "%%"),
     )
-    shipped = "in a clone: update the library that convrptw ships, for its benchmark instances only"
-    parser.add_argument("--shipped", action="store_true", help=shipped)
-    return parser
+    parser.add_argument(
+        "--shipped",
+        action="store_true",
+        help="in a clone: update the library that convrptw ships, for its benchmark instances only",
+    )
+    to_shipped = parser.parse_args(argv).shipped
+    if to_shipped and not CHECKOUT:
+        raise InputError("--shipped needs a clone of convrptw; leave it out to keep your own plans")
+    path = SHIPPED if to_shipped else own_library()
+    entries = read_library(path)
+    known = best_entries(read_library(SHIPPED) + entries)
+
+    store = open_existing_store()
+    runs = runs_with_plans(store)
+    if to_shipped:
+        benchmarks = {
+            generate(name, size).fingerprint for name in solomon_names() for size in SHIPPED_SIZES
+        }
+        runs = [run for run in runs if run.tags["fingerprint"] in benchmarks]
+    with showing_remarks():
+        better = sorted(improvements(store, runs, known), key=lambda entry: entry.name)
+    if better:
+        write_library(path, best_entries(entries + better).values())
+
+    for entry in better:
+        print(printable(_describe_change(entry, known.get(entry.key))))
+    new = sum(entry.key not in known for entry in better)
+    outcome = f"{new} new and {len(better) - new} improved in {path}" if better else "nothing new"
+    print(f"From {count_label(len(runs), 'run')}: {outcome}")
+    return 0
 
 
-def _shipped_fingerprints() -> set[str]:
-    return {generate(name, size).fingerprint for name in solomon_names() for size in SHIPPED_SIZES}
-
-
-def _change(new: Entry, old: Entry | None) -> str:
+def _describe_change(new: Entry, old: Entry | None) -> str:
+    """Return a line on a new entry, and on the one that it replaces, if any."""
     model = "" if new.consistent else " vrptw"
     line = f"{new.name}{model}, vehicle cost {new.vehicle_cost:g}: "
     line += plan_line(new.vehicles, new.travel_time) + (", proven" if new.proven else "")

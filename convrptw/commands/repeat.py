@@ -1,9 +1,14 @@
-"""`convrptw repeat`: solve a stored run again, and say whether the result is the same."""
+"""`convrptw repeat`: solves a stored run again, and says whether the result is the same.
+
+It uses the config.yaml among the run's artifacts. The repeat is logged as a new run, whose tag
+`repeats` has the id of the original.
+"""
 
 import argparse
 import json
 import logging
 import tempfile
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -20,20 +25,31 @@ from convrptw.runs.run import Job, run_job
 from convrptw.solving import Result
 from convrptw.tracking.provenance import provenance
 from convrptw.tracking.queries import download, open_existing_store, run_with_a_plan, sweep_start
-from convrptw.tracking.store import Store
 
 log = logging.getLogger(__name__)
 
-_PLAN_PARTS = ("drivers", "exceptions", "absences")  # of a solution file
-
 
 def main(argv: list[str]) -> int:
-    options = _parser().parse_args(argv)
+    parser = argparse.ArgumentParser(
+        "convrptw repeat", description="Solve a stored run again, and compare the results."
+    )
+    parser.add_argument("run", nargs="?", metavar="RUN_ID", help="default: the latest with a plan")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: outputs/DATE/TIME")
+    parser.add_argument(
+        "--config-dir",
+        type=Path,
+        default="conf",
+        metavar="DIR",
+        help="a folder with the modules of your own solver or KPI; default: conf",
+    )
+    options = parser.parse_args(argv)
+
     store = open_existing_store()
     run = run_with_a_plan(store, options.run)
     folder = options.out or Path(datetime.now().strftime("outputs/%Y-%m-%d/%H-%M-%S-%f"))
     allow_imports_from(options.config_dir)
     with showing_remarks(), tempfile.TemporaryDirectory() as scratch:
+        # The file does not say which of conf/'s files were chosen, but the run does.
         choices = {group: name for group in ("solver", "ts") if (name := run.setting(group))}
         config = read_saved_config(download(store, run.id, "config.yaml", scratch), choices)
         if not _has_its_instance(config, run):
@@ -42,15 +58,20 @@ def main(argv: list[str]) -> int:
             section = {"_target_": "convrptw.formats.reading.read", "path": str(copy)}
             config = replace(config, values=config.values | {"instance": section})
         old_plan = _plan_in(download(store, run.id, "solution.json", scratch))
+        # The repeat may take its reference only from the runs that the original could see.
+        began = run.started
+        if sweep := run.tags.get("sweep"):
+            began = sweep_start(store.runs([run.experiment_id], sweep=sweep))
         job = Job(
             config=config,
             folder=folder.absolute(),
             store=store.location,
             tags={"repeats": run.id},
-            known_before=_began(store, run),
+            known_before=began,
         )
         result = run_job(job)
-    print("", *_verdict(run, result, _plan_in(folder / "solution.json") == old_plan), sep="\n")
+    is_same_plan = _plan_in(folder / "solution.json") == old_plan
+    print("", *_verdict(run, result, is_same_plan), sep="\n")
     return 0
 
 
@@ -66,48 +87,32 @@ def _has_its_instance(config: Config, run: RunRecord) -> bool:
     return False
 
 
-def _began(store: Store, run: RunRecord) -> float:
-    """The repeat looks for a reference among the runs that the original could see."""
-    sweep = run.tags.get("sweep")
-    return sweep_start(store.runs([run.experiment_id], sweep=sweep)) if sweep else run.started
-
-
 def _plan_in(file: Path) -> list[object]:
+    """Return the parts of a solution file that must be equal for two plans to be the same."""
     plan = json.loads(read_text(file))
-    return [plan.get(part) for part in _PLAN_PARTS]
+    return [plan.get(part) for part in ("drivers", "exceptions", "absences")]
 
 
-def _verdict(run: RunRecord, result: Result, is_same_plan: bool) -> list[str]:
+def _verdict(run: RunRecord, result: Result, is_same_plan: bool) -> Iterator[str]:
+    """Yield a sentence that compares the result with the run's, and then any reasons to differ."""
     now = plan_line(result.vehicles, result.travel_time)
     if is_same_plan:
-        return [f"The result is the same as that of run {run.id}: the same routes, with {now}."]
-    if abs(result.objective - run.metrics["objective"]) <= TOLERANCE:
-        lines = [f"The objective is the same as that of run {run.id}, but the routes differ."]
+        yield f"The result is the same as that of run {run.id}: the same routes, with {now}."
+        return
+    metrics, tags = run.metrics, run.tags
+    if abs(result.objective - metrics["objective"]) <= TOLERANCE:
+        yield f"The objective is the same as that of run {run.id}, but the routes differ."
     else:
-        before = plan_line(round(run.metrics["nv"]), run.metrics["tt"])
-        lines = [f"The result differs from that of run {run.id}: {now}, against {before}."]
-    if run.tags.get("stopped_by") == "interrupt":
-        lines.append("Ctrl-C stopped that run.")
-    elif run.tags.get("stopped_by") == "time" or run.number("solver.time_limit") is not None:
-        lines.append(
+        before = plan_line(round(metrics["nv"]), metrics["tt"])
+        yield f"The result differs from that of run {run.id}: {now}, against {before}."
+    if tags.get("stopped_by") == "interrupt":
+        yield "Ctrl-C stopped that run."
+    elif tags.get("stopped_by") == "time" or run.number("solver.time_limit") is not None:
+        yield (
             "That run had a time limit, so its result depends on the machine's speed. A run with"
             " solver.effort or solver.iterations in its place repeats exactly."
         )
-    if run.params.get("start", "null") != "null":
-        lines.append(f"Its start, {run.params['start']}, may have changed since.")
-    if run.tags.get("commit") != provenance()["commit"]:
-        made_by = f"{run.tags.get('version')}, commit {run.tags.get('commit')}"
-        lines.append(f"It was made by other code: convrptw {made_by}.")
-    return lines
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        "convrptw repeat", description="Solve a stored run again, and compare the results."
-    )
-    add = parser.add_argument
-    add("run", nargs="?", metavar="RUN_ID", help="default: the latest with a plan")
-    add("--out", type=Path, metavar="DIR", help="default: outputs/DATE/TIME")
-    own_code = "a folder with the modules of your own solver or KPI; default: conf"
-    add("--config-dir", type=Path, default=Path("conf"), metavar="DIR", help=own_code)
-    return parser
+    if (start := run.params.get("start", "null")) != "null":
+        yield f"Its start, {start}, may have changed since."
+    if (commit := tags.get("commit")) != provenance()["commit"]:
+        yield f"It was made by other code: convrptw {tags.get('version')}, commit {commit}."

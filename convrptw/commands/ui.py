@@ -1,4 +1,7 @@
-"""`convrptw ui`: MLflow's web interface over this folder's store."""
+"""`convrptw ui`: serves MLflow's web interface over this folder's store, and prints links to it.
+
+If the store is an MLflow server already, it only prints the links.
+"""
 
 import argparse
 import sys
@@ -9,8 +12,7 @@ from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.tracking.liveness import close_dead_runs
 from convrptw.tracking.location import locate_existing_store
 from convrptw.tracking.store import Store, StoreError
-from convrptw.tracking.ui_address import HOST, USUAL_PORT, announcing, choose_port, link
-from convrptw.tracking.ui_server import serving
+from convrptw.tracking.ui_server import HOST, USUAL_PORT, announcing, choose_port, link, serving
 from convrptw.tracking.views import latest_pages
 
 
@@ -26,19 +28,21 @@ def main(argv: list[str]) -> int:
 
     port = choose_port(wanted_port)
     print(f"Starting MLflow on {location} ...", file=sys.stderr, flush=True)
-    close_dead_runs(store := Store(location, reading=True))
+    store = Store(location, reading=True)
+    close_dead_runs(store)
     if store.is_snapshot:
         print("It is read-only, so changes made in the UI will not last.", file=sys.stderr)
     pages = _pages(store)
     with (
-        suppress(KeyboardInterrupt),
+        suppress(KeyboardInterrupt),  # Ctrl-C is the normal way to end
         announcing(location, port),
         serving(store.uri, port) as server,
     ):
         for label, page in pages.items():
             print(f"{label}: http://{HOST}:{port}{page}")
         print("Ctrl-C stops the server.", flush=True)
-        raise StoreError(f"the MLflow server stopped with status {server.wait()}")
+        status = server.wait()
+        raise StoreError(f"the MLflow server stopped with status {status}")
     return 0
 
 

@@ -1,1 +1,4 @@
-"""One run, from its config to the store. `run.py` shows the whole way."""
+"""One run: solving one instance with one config, and saving and logging the result.
+
+`run.py` has the outline, and calls the other modules in turn.
+"""

@@ -1,4 +1,8 @@
-"""What is logged about a run, and under which names."""
+"""Names the params, tags and metrics that a run logs to the store.
+
+A run logs `opening` before its search. After it, it logs `closing` for a valid plan, or
+`infeasible` for an attempt that leaves out orders. docs/tracking.md describes each value.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,44 +15,66 @@ from convrptw.config.solver_groups import values_in_effect
 from convrptw.formats.generator import instance_class
 from convrptw.model.gap import COVERED, Comparison
 from convrptw.model.instance import Instance
+from convrptw.model.rules import SETTINGS, stated_settings
 from convrptw.planning.attempts import Attempt
 from convrptw.solvers.protocol import Outcome
 from convrptw.solving import Result
+from convrptw.tracking.liveness import heartbeat_tags
 from convrptw.tracking.provenance import provenance
 from convrptw.tracking.queries import CURVE_METRICS
-from convrptw.tracking.store import Batch, Dataset, Point
+from convrptw.tracking.store import Batch, CurvePoint, Dataset
 
 MOST_CURVE_POINTS = 250
 
 
 def opening(
-    config: Config, instance: Instance | None, tags: Mapping[str, str], settings: Sequence[str] = ()
+    config: Config, instance: Instance | None, own_tags: Mapping[str, str], settings: Sequence[str]
 ) -> Batch:
-    """What is known before the search. There is no instance if it could not be built.
+    """Return what is known before the search. There is no instance if it could not be built.
 
     `settings`, such as `ts.alpha=3`, end the run's name.
     """
-    name = instance.name if instance else "no instance"
-    model = "" if config.consistent else " vrptw"
+    name, dataset, instance_tags = "no instance", None, {}
+    if instance:
+        name, size = instance.name, {"customers": instance.customers, "days": instance.days}
+        path = config.values["instance"].get("path")
+        dataset = Dataset(
+            name=name, digest=instance.fingerprint, path=str(path) if path else None, profile=size
+        )
+        instance_tags = {
+            "instance": name,
+            "fingerprint": instance.fingerprint,
+            "base_fingerprint": _without_settings(instance).fingerprint,
+            "class": instance_class(name),
+            **size,
+            "rounding": instance.rounding or "matrix",
+            "rules": ", ".join(instance.rules) or "none",
+        }
+    solver, model = config.solver_name, "" if config.consistent else " vrptw"
     return Batch(
-        name=" ".join([f"{name} {config.solver_name}{model} seed {config.seed}", *settings]),
-        dataset=_dataset(config, instance) if instance else None,
+        name=" ".join([f"{name} {solver}{model} seed {config.seed}", *settings]),
+        dataset=dataset,
         params=values_in_effect(config),
-        tags={
-            **tags,
-            **(_instance_tags(instance) if instance else {}),
-            "solver": config.solver_name,
-            **provenance(),
-        },
+        tags={**own_tags, **instance_tags, "solver": solver, **provenance(), **heartbeat_tags()},
     )
+
+
+def _without_settings(instance: Instance) -> Instance:
+    """Drop the rules that a config key can add to any instance.
+
+    Runs on the same orders under different limits then share a fingerprint, by which reports pair
+    them.
+    """
+    defaults = {key: SETTINGS[key].default for key in stated_settings(instance)}
+    return replace(instance, **defaults) if defaults else instance
 
 
 def closing(
     result: Result, files: Sequence[Path], comparison: Comparison | None, fewest_vehicles: int
 ) -> Batch:
-    """MLflow lists the metrics in this order, so the results come first."""
+    """Return the results of a run that has a valid plan."""
     outcome, solution = result.outcome, result.solution
-    reference = comparison.reference if comparison else None
+    # MLflow lists the metrics in this order, so the most important come first.
     metrics = {
         "objective": result.objective,
         "nv": result.vehicles,
@@ -63,76 +89,42 @@ def closing(
         "effort_to_best": result.effort_to_best,
         **result.kpis,
     }
-    return Batch(
-        metrics=metrics | {key: one for key, one in outcome.metrics.items() if key not in metrics},
-        curve=_convergence(outcome),
-        tags={
-            **outcome.notes,
-            "status": COVERED if solution.exceptions or solution.absences else result.status,
-            "stopped_by": outcome.stopped_by,
-            **(reference.tags if reference else {}),
-            "beats_library": comparison.beats_library if comparison else None,
-            "fleet": "minimal" if result.vehicles == fewest_vehicles else "unproven",
-        },
-        files=files,
-    )
+    for key, value in outcome.metrics.items():
+        metrics.setdefault(key, value)  # a solver's own metric never replaces one of ours
+    tags: dict[str, object] = {
+        **outcome.notes,
+        "status": COVERED if solution.exceptions or solution.absences else result.status,
+        "stopped_by": outcome.stopped_by,
+        "beats_library": comparison and comparison.beats_library,
+        "fleet": "minimal" if result.vehicles == fewest_vehicles else "unproven",
+    }
+    if comparison and comparison.reference:
+        tags |= comparison.reference.tags
+    return Batch(metrics=metrics, curve=_convergence(outcome), tags=tags, files=files)
 
 
 def infeasible(attempt: Attempt, files: Sequence[Path]) -> Batch:
-    """It has none of a plan's metrics, so it can never serve as a reference."""
+    """Return an attempt's results. Without a plan's metrics, it can never serve as a reference."""
     metrics = {"orders_left_out": len(attempt.orders_left_out)}
     return Batch(metrics=metrics, tags={"status": "infeasible"}, files=files)
 
 
-def _dataset(config: Config, instance: Instance) -> Dataset:
-    path = config.values["instance"].get("path")
-    return Dataset(
-        name=instance.name,
-        digest=instance.fingerprint,
-        path=str(path) if path else None,
-        profile={"customers": instance.customers, "days": instance.days},
-    )
+def _convergence(outcome: Outcome) -> list[CurvePoint]:
+    """Return a point for each improvement, thinned out evenly if there are too many.
 
-
-def _instance_tags(instance: Instance) -> dict[str, object]:
-    return {
-        "instance": instance.name,
-        "fingerprint": instance.fingerprint,
-        "base_fingerprint": _base_fingerprint(instance),
-        "class": instance_class(instance.name),
-        "customers": instance.customers,
-        "days": instance.days,
-        "rounding": instance.rounding or "matrix",
-        "rules": ", ".join(instance.rules) or "none",
-    }
-
-
-def _base_fingerprint(instance: Instance) -> str:
-    """Without the rules that a setting can add to any instance. Reports pair runs by it."""
-    if not instance.rules:
-        return instance.fingerprint
-    return replace(
-        instance, schedule="earliest", max_duration=np.inf, max_arrival_spread=np.inf
-    ).fingerprint
-
-
-def _convergence(outcome: Outcome) -> list[Point]:
-    """Improvements by iteration, or numbered in turn if the solver counts no iterations."""
+    Its step is the iteration, or just its number if the solver counts no iterations.
+    """
     by_step = {
-        progress.iterations if outcome.iterations else number: progress
-        for number, progress in enumerate(outcome.history)
+        best.iterations if outcome.iterations else number: best
+        for number, best in enumerate(outcome.history)
     }
-    steps = list(by_step)
-    if len(steps) > MOST_CURVE_POINTS:
-        steps = [steps[round(i)] for i in np.linspace(0, len(steps) - 1, MOST_CURVE_POINTS)]
-    curves = {
-        field: key for field, key in CURVE_METRICS.items() if field != "effort" or outcome.effort
-    }
-    return [
-        Point(
-            step=step,
-            seconds_before_end=outcome.runtime - best.seconds,
-            values={key: getattr(best, field) for field, key in curves.items()},
-        )
-        for step, best in ((step, by_step[step]) for step in steps)
-    ]
+    points = []
+    for step, best in by_step.items():
+        values = {key: getattr(best, field) for field, key in CURVE_METRICS.items()}
+        if not outcome.effort:
+            del values["best/effort"]
+        seconds_left = outcome.runtime - best.seconds
+        points.append(CurvePoint(step=step, seconds_before_end=seconds_left, values=values))
+    if len(points) <= MOST_CURVE_POINTS:
+        return points
+    return [points[round(place)] for place in np.linspace(0, len(points) - 1, MOST_CURVE_POINTS)]

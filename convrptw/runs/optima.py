@@ -1,12 +1,16 @@
-"""References that are computed on demand and cached: proven optima, and the LNS's plans."""
+"""Computes references on demand, and caches them: proven optima, and plans of the LNS.
+
+`references.py` and tuning ask for them. Each problem has one small JSON file in the user's cache
+folder. It holds either the `Totals` of the plan, or `seconds_tried`: the time limit within which a
+proof failed. A cache that is damaged or cannot be written only costs another search.
+"""
 
 import json
 import logging
 import math
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import asdict, replace
 
 from filelock import FileLock
 from platformdirs import user_cache_path
@@ -14,153 +18,152 @@ from platformdirs import user_cache_path
 import convrptw
 from convrptw.errors import ConVRPTWError
 from convrptw.formats.reference_library import library_reference
-from convrptw.model.gap import ProblemKey, Reference
+from convrptw.model.gap import Reference
 from convrptw.model.instance import Instance
+from convrptw.model.objective import Objective, Totals
 from convrptw.solvers.protocol import Solver, Task
-from convrptw.solving import Result, run_solver
+from convrptw.solving import run_solver
+from convrptw.tracking.queries import identifying_weights, problem_key
 
 log = logging.getLogger(__name__)
 
-FORMAT = 1  # raise it when the files, or the rules of a valid plan, change
-MOST_CUSTOMERS = 22  # that order: on any day, or for the baseline on one day
+# Raise the numbers in both folders' names when the files, or the rules of a valid plan, change.
+OPTIMA_FOLDER = "optima-1"
+LNS_FOLDER = "lns-references-1"
+MOST_CUSTOMERS = 22  # with an order, for a proof to be tried; for the baseline, on any one day
 PROOF_SECONDS = 20.0
-COMPILE_SECONDS = 60.0  # what a run that is proving the same problem may need besides
+COMPILE_SECONDS = 60.0  # that another run's proof of the same problem may take beyond its limit
 LNS_SEED = 2**31 - 1  # one that no run is likely to have, as it would just repeat the reference
 
 
 def proven_optimum(
     instance: Instance, consistent: bool, vehicle_cost: float, time_limit: float = PROOF_SECONDS
 ) -> Reference | None:
-    """The optimum, or None if it is not known and cannot be proven within the time limit.
+    """Return the optimum, or None if it is not known and cannot be proven within the time limit.
 
     An attempt that runs out of time is not repeated, except with a longer limit.
     """
-    task = Task(instance, consistent, vehicle_cost)
-    if (recorded := in_library(task)) and recorded.kind == "optimal":
+    return optimum_of(Task(instance, consistent, vehicle_cost), time_limit)
+
+
+def optimum_of(task: Task, time_limit: float) -> Reference | None:
+    """Do as `proven_optimum`, for the problem that a task poses."""
+    recorded = library_reference(problem_key(task))
+    if recorded and recorded.kind == "optimal":
         return recorded
-    file = _file(task)
-    optimum, seconds_tried = _read(file, task)
-    if optimum or seconds_tried >= time_limit or not _is_small(task):
-        return optimum
-    with _turn(file, patience=time_limit + COMPILE_SECONDS):
-        optimum, seconds_tried = _read(file, task)
-        if optimum or seconds_tried >= time_limit:
-            return optimum
-        return _prove(task, time_limit)
+    cached = _CachedReference(task, OPTIMA_FOLDER)
+    if cached.reference or cached.seconds_tried >= time_limit or not _is_small(task):
+        return cached.reference
+    with cached.locked(patience=time_limit + COMPILE_SECONDS):
+        if cached.reference or cached.seconds_tried >= time_limit:
+            return cached.reference
+        from convrptw.solvers.exact import ExactSolver  # a cached optimum needs no kernels
+
+        stopped_by = cached.solve(ExactSolver(time_limit=time_limit), seed=0, needs_proof=True)
+        if not cached.reference and stopped_by in ("time", "memory"):
+            cached.write({"seconds_tried": time_limit})
+            name = task.instance.name
+            log.info("%s: the proof of the optimum met its %s limit.", name, stopped_by)
+    return cached.reference
 
 
 def lns_reference(task: Task, effort: float | None) -> Reference | None:
-    """What the LNS finds with this effort, which is the same on every machine and in every run."""
+    """Return what the LNS finds with this effort, which is the same on every machine."""
     if effort is None:
         return None
-    task = Task(task.instance, task.consistent, task.vehicle_cost, LNS_SEED)
-    file = _file(task, f"lns-references-{FORMAT}/{convrptw.__version__}-{round(effort)}")
-    with _turn(file, patience=math.inf):
-        reference = _read(file, task)[0] or _search(task, round(effort), file)
-    return replace(reference, kind="best_known", found_by="lns") if reference else None
+    cached = _CachedReference(task, f"{LNS_FOLDER}/{convrptw.__version__}-{round(effort)}")
+    with cached.locked(patience=math.inf):
+        if not cached.reference:
+            from convrptw.solvers.lns import LargeNeighbourhoodSearch  # loads kernels
+
+            log.info("%s: the LNS searches for a reference.", task.instance.name)
+            cached.solve(
+                LargeNeighbourhoodSearch(effort=round(effort)), LNS_SEED, needs_proof=False
+            )
+    return cached.reference and replace(cached.reference, kind="best_known", found_by="lns")
 
 
-def in_library(task: Task) -> Reference | None:
-    key = ProblemKey(task.instance.fingerprint, task.consistent, task.vehicle_cost)
-    return library_reference(key)
+def remember_optimum(task: Task, totals: Totals) -> None:
+    """Cache an optimum that a run's own solver has proven."""
+    _CachedReference(task, OPTIMA_FOLDER).write(totals._asdict())
 
 
 def is_trusted_prover(target: str) -> bool:
-    """What outlives a run takes proofs only from the solver that is ours throughout."""
+    """Whether a proof by the solver with this `_target_` may be kept in the cache or a library.
+
+    Only `exact` qualifies, as it is the only prover whose code is all ours.
+    """
     return target.startswith("convrptw.solvers.exact.")
 
 
-def remember_optimum(task: Task, result: Result) -> None:
-    _remember(_file(task), result)
-
-
-def as_optimum(result: Result) -> Reference:
-    return Reference(
-        objective=result.objective,
-        vehicles=result.vehicles,
-        travel_time=result.travel_time,
-        kind="optimal",
-    )
+def as_reference(totals: Totals, objective: Objective, kind: str) -> Reference:
+    return Reference(objective=objective.value(totals), kind=kind, **totals._asdict())
 
 
 def _is_small(task: Task) -> bool:
-    ordering = task.instance.needs_visit
-    customers = ordering.any(axis=1).sum() if task.consistent else ordering.sum(axis=0).max()
-    return bool(customers <= MOST_CUSTOMERS)
+    has_order = task.instance.needs_visit  # by node and day
+    customers = has_order.any(axis=1).sum() if task.consistent else has_order.sum(axis=0).max()
+    return customers <= MOST_CUSTOMERS
 
 
-def _prove(task: Task, time_limit: float) -> Reference | None:
-    from convrptw.solvers.exact import ExactSolver  # a cached optimum needs no kernels
+class _CachedReference:
+    """One problem's file in a folder of the cache, and what it held when it was last read."""
 
-    result, stopped_by = _try_solving(ExactSolver(time_limit=time_limit), task)
-    if result and result.status == "optimal":
-        remember_optimum(task, result)
-        return as_optimum(result)
-    if stopped_by in ("time", "memory"):
-        _write(_file(task), {"seconds_tried": time_limit})
-        log.info("%s: the proof of the optimum met its %s limit.", task.instance.name, stopped_by)
-    return None
+    reference: Reference | None = None  # it has the kind "optimal", whoever found it
+    seconds_tried: float = 0
 
+    def __init__(self, task: Task, folder: str) -> None:
+        self.task = task
+        model = "convrptw" if task.consistent else "vrptw"
+        weights = "-".join(map(repr, identifying_weights(problem_key(task)).values()))
+        name = f"{task.instance.fingerprint}-{model}-{weights}.json"
+        self.file = user_cache_path("convrptw") / folder / name
+        self._read()
 
-def _search(task: Task, effort: int, file: Path) -> Reference | None:
-    from convrptw.solvers.lns import LargeNeighbourhoodSearch  # a cached plan needs no kernels
+    @contextmanager
+    def locked(self, patience: float) -> Iterator[None]:
+        """Wait up to `patience` seconds for a parallel run on this problem, and read its result.
 
-    log.info("%s: the LNS searches for a reference.", task.instance.name)
-    result, _ = _try_solving(LargeNeighbourhoodSearch(effort=effort), task)
-    if result is None:
-        return None
-    _remember(file, result)
-    return as_optimum(result)
+        If the lock cannot be had, the block runs all the same, and at worst repeats that work.
+        """
+        with ExitStack() as stack:
+            with suppress(OSError, NotImplementedError):  # a timeout is an OSError too
+                stack.enter_context(FileLock(self.file.with_suffix(".lock"), timeout=patience))
+            self._read()
+            yield
 
+    def solve(self, solver: Solver, seed: int, needs_proof: bool) -> str | None:
+        """Make the solver's plan the reference, if there is one. Return why the solver stopped."""
+        # The run's own start, target and seed have no part in the problem.
+        weights = asdict(self.task.objective)
+        task = Task(self.task.instance, self.task.consistent, seed=seed, **weights)
+        try:
+            result = run_solver(solver, task)
+        except ConVRPTWError as error:  # why there is no plan is for the run's own solver to report
+            stopped_by = getattr(error, "stopped_by", None)
+        else:
+            stopped_by = result.outcome.stopped_by
+            if result.status == "optimal" or not (needs_proof or stopped_by == "interrupt"):
+                totals = Totals.of(task.instance, result.solution)
+                self.reference = as_reference(totals, task.objective, "optimal")
+                self.write(totals._asdict())
+                return stopped_by
+        if stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        return stopped_by
 
-def _try_solving(solver: Solver, task: Task) -> tuple[Result | None, str | None]:
-    """The result, if there is a plan, and why the solver stopped. Ctrl-C is passed on."""
-    try:
-        result = run_solver(solver, task)
-        stopped_by: str | None = result.outcome.stopped_by
-    except ConVRPTWError as error:  # why there is no plan is for the run's own solver to report
-        result, stopped_by = None, getattr(error, "stopped_by", None)
-    if stopped_by == "interrupt" and not (result and result.status == "optimal"):
-        raise KeyboardInterrupt
-    return result, stopped_by
+    def write(self, content: object) -> None:
+        """Write the file. If it is read half-written, it is not valid JSON, and counts as empty."""
+        with suppress(OSError):
+            self.file.parent.mkdir(parents=True, exist_ok=True)
+            self.file.write_text(json.dumps(content), encoding="utf-8")
 
-
-def _remember(file: Path, result: Result) -> None:
-    _write(file, {"vehicles": result.vehicles, "travel_time": result.travel_time})
-
-
-def _file(task: Task, folder: str = f"optima-{FORMAT}") -> Path:
-    model = "convrptw" if task.consistent else "vrptw"
-    name = f"{task.instance.fingerprint}-{model}-{float(task.vehicle_cost)!r}.json"
-    return user_cache_path("convrptw") / folder / name
-
-
-def _read(file: Path, task: Task) -> tuple[Reference | None, float]:
-    """The cached optimum, and the time limit of a failed attempt. Damage reads as no entry."""
-    with suppress(OSError, ValueError):
-        match json.loads(file.read_bytes()):
-            case {"vehicles": int(vehicles), "travel_time": float(travel)}:
-                if vehicles >= 0 and 0 <= travel < math.inf:
-                    objective = task.vehicle_cost * vehicles + travel
-                    return Reference(
-                        objective=objective, vehicles=vehicles, travel_time=travel, kind="optimal"
-                    ), 0.0
-            case {"seconds_tried": float(seconds) | int(seconds)}:
-                return None, seconds
-    return None, 0.0
-
-
-def _write(file: Path, entry: dict[str, float]) -> None:
-    """A file that is read half-written is not valid JSON, so it counts as no entry."""
-    with suppress(OSError):
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(json.dumps(entry), encoding="utf-8")
-
-
-@contextmanager
-def _turn(file: Path, patience: float) -> Iterator[None]:
-    """Let parallel runs wait for one proof or search. Without the lock they only repeat work."""
-    with ExitStack() as stack:
-        with suppress(OSError, NotImplementedError):  # a timeout is an OSError too
-            stack.enter_context(FileLock(file.with_suffix(".lock"), timeout=patience))
-        yield
+    def _read(self) -> None:
+        with suppress(OSError, ValueError):
+            match json.loads(self.file.read_bytes()):
+                case {"vehicles": int(vehicles), "travel_time": float(travel_time)}:
+                    if vehicles >= 0 and 0 <= travel_time < math.inf:
+                        totals = Totals(vehicles, travel_time)
+                        self.reference = as_reference(totals, self.task.objective, "optimal")
+                case {"seconds_tried": float(seconds) | int(seconds)}:
+                    self.seconds_tried = seconds

@@ -1,51 +1,238 @@
-"""The files that a run leaves in its output folder, and in the store."""
+"""Decides which files are saved with a plan, and writes them.
+
+`RunFiles` does this for a run, whose files also go to the store. `save_plan` does it for `cover`
+and `check --out`, which are not runs and are not tracked. If there is no valid plan, an *attempt*
+is saved instead: a plan that leaves out some orders. None of its files may pass for a plan's, and
+no file of an earlier plan may pass for the new one's.
+"""
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 
 from convrptw.config.overrides import to_yaml
 from convrptw.config.run_config import Config
-from convrptw.errors import ConVRPTWError
-from convrptw.formats.json_files import write_instance
+from convrptw.errors import ConVRPTWError, InputError
+from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.made_for import made_for
-from convrptw.formats.text import write_bytes, write_text
+from convrptw.formats.text import write_text
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
 from convrptw.model.labels import driver_labels
 from convrptw.model.solution import Solution
-from convrptw.report.pictures.plan_views import VIEWS, draw_views
+from convrptw.planning.attempts import Attempt
+from convrptw.report.pictures.plan_views import PAGE, VIEWS, draw_views
+from convrptw.report.plan_page import plan_page
 from convrptw.report.route_sheets import sheets
 from convrptw.report.terminal.change_list import Change, change_table
-from convrptw.runs.start import input_paths
-from convrptw.runs.users_files import copy_edits_aside, note_written, path_beside_edits, unedited
+from convrptw.runs.output_folder import OutputFolder
 from convrptw.solving import Result
 
 log = logging.getLogger(__name__)
 
-_QUICKLY_WRITTEN = 5_000  # orders
-PROBLEM = ("instance.json", "config.yaml")
-PLAN = ("solution.json", "route_kpis.csv", "driver_kpis.csv")
-SHEETS = ("route_sheets.csv", "route_sheets.xlsx", "customer_drivers.csv")
-CHANGES = "changes.csv"
-ATTEMPT = ("infeasible_attempt.json", "infeasible_left_out.csv", "infeasible_route_sheets.xlsx")
+PROBLEM_FILES = ("instance.json", "config.yaml")  # what it takes to repeat a run
+PLAN_FILES = ("solution.json", "route_kpis.csv", "driver_kpis.csv")
+SHEET_FILES = ("route_sheets.csv", "route_sheets.xlsx", "customer_drivers.csv")
+CHANGES_FILE = "changes.csv"
+ATTEMPT_FILES = (
+    "infeasible_attempt.json",
+    "infeasible_left_out.csv",
+    "infeasible_route_sheets.xlsx",
+)
+_ATTEMPT_WARNING = "INFEASIBLE: this plan leaves out orders"
+_MOST_ORDERS_QUICKLY_WRITTEN = 5_000
 
 
-def save_outputs(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
-    if not in_sweep and result.instance.needs_visit.sum() > _QUICKLY_WRITTEN:
-        log.info("Writing the plan's files, which takes some seconds")
-    files = _save_plan(folder, config, result) + save_sheets(folder, config, result, in_sweep)
-    if is_wanted("pictures", config, in_sweep):
-        files += _save_pictures(folder, result)
-    _remove(unedited(folder, ATTEMPT, input_paths(config)))
-    return files
+class RunFiles(OutputFolder):
+    """The output folder of one run, which may still hold the files of an earlier one."""
+
+    def __init__(self, path: Path, config: Config, in_sweep: bool) -> None:
+        self.values, self.in_sweep = config.values, in_sweep
+        named = [value for key, value in self.values["instance"].items() if key.endswith("path")]
+        named.append(self.values.get("start"))
+        super().__init__(path, {Path(one).resolve() for one in named if isinstance(one, str)})
+
+    def save_result(self, result: Result) -> None:
+        """Save the plan with its KPIs and its problem, and the sheets and pictures if wanted."""
+        instance, solution = result.instance, result.solution
+        if not self.in_sweep and instance.needs_visit.sum() > _MOST_ORDERS_QUICKLY_WRITTEN:
+            log.info("Writing the plan's files, which takes some seconds")
+        with self.replacing(*PLAN_FILES) as (plan_file, by_route, by_driver):
+            result.save(plan_file)
+            drivers = driver_labels(instance, solution)
+            _write_kpis(by_route, RouteKpis, route_kpis(instance, solution), drivers)
+            _write_kpis(by_driver, DriverKpis, driver_kpis(instance, solution), drivers)
+        self._save_problem(instance)
+        self.save_sheets(result)
+        _remove(self.unedited(*ATTEMPT_FILES))
+        if self._is_wanted("pictures"):
+            with _optional("the pictures and the page"):
+                pictures = draw_views(instance, solution, result.outcome.history, result.runtime)
+                self.written += write_all(self.path, pictures)
+                return
+            _remove(self.files(VIEWS))  # after a failure, any pictures are outdated
+
+    def save_sheets(self, result: Result) -> None:
+        if self._is_wanted("sheets"):
+            with _optional("the route sheets"):
+                contents = _plan_sheets(result.instance, result.solution, result.vehicle_cost)
+                self.write_beside_edits(contents)
+                return
+            _remove(self.unedited(*SHEET_FILES))  # after a failure, any sheets are outdated
+
+    def save_changes(self, instance: Instance, changes: Sequence[Change] | None) -> None:
+        """Save the list of changes. Without one, as in a run without a start, remove an old one."""
+        if changes is not None:
+            with _optional("the list of changes"):
+                _write_changes(self, instance, changes)
+                return
+        _remove(self.unedited(CHANGES_FILE))
+
+    def save_attempt(self, attempt: Attempt) -> None:
+        _write_attempt(self, attempt, with_routes=self._is_wanted("sheets"))
+        self._save_problem(attempt.instance)
+
+    def set_earlier_plan_aside(self) -> None:
+        """Rename the files of an earlier run's plan, since this run has none to replace them with.
+
+        They all get the same suffix, which shows that they belong together. The run's inputs keep
+        their names, and so do sheets that the user has edited.
+        """
+        if not (self.path / "solution.json").is_file():
+            return
+        files = self.files(PLAN_FILES + VIEWS)
+        files += [file for file in self.files(PROBLEM_FILES) if file.resolve() not in self.inputs]
+        files = [*filter(Path.is_file, files), *self.unedited(*SHEET_FILES, CHANGES_FILE)]
+        suffix = "_earlier"
+        while any(file.with_stem(file.stem + suffix).exists() for file in files):
+            suffix += "_earlier"
+        for file in files:
+            try:
+                file.rename(file.with_stem(file.stem + suffix))
+            except OSError as error:
+                reason = error.strerror
+                log.warning("%s is an earlier run's, and cannot be renamed: %s", file, reason)
+        log.warning("The earlier plan in %s is kept, with %s in its names", self.path, suffix)
+
+    def _save_problem(self, instance: Instance) -> None:
+        with self.replacing(*PROBLEM_FILES) as (instance_file, config_file):
+            write_instance(instance, instance_file)
+            write_text(config_file, to_yaml(self.values))
+
+    def _is_wanted(self, output: str) -> bool:
+        """Whether to write "sheets" or "pictures". By default only a single run does."""
+        wanted = self.values.get("output", {}).get(output)
+        return not self.in_sweep if wanted is None else wanted
+
+
+def require_unused(folder: Path) -> None:
+    """Refuse a folder that already holds a plan, which may be the very one that was read."""
+    for name in (
+        "solution.json",
+        "instance.json",
+        *SHEET_FILES,
+        *ATTEMPT_FILES,
+        CHANGES_FILE,
+        PAGE,
+    ):
+        if (file := folder / name).exists():
+            raise InputError(f"{file} exists; give the new plan a folder of its own")
+
+
+def save_plan(
+    path: Path,
+    instance: Instance,
+    plan: Solution,
+    vehicle_cost: float,
+    changes: Sequence[Change] | None = None,
+) -> list[Path]:
+    """Save a plan or an attempt that no run made, and return the files' paths.
+
+    The folder at `path` must have passed `require_unused`. It also gets the route sheets, the
+    instance, a plan's page, and the list of `changes` if one is given.
+    """
+    folder = OutputFolder(path)
+    if isinstance(plan, Attempt):
+        _write_attempt(folder, plan, with_routes=True)
+    else:
+        with folder.replacing("solution.json") as (plan_file,):
+            write_solution(instance, plan, vehicle_cost, plan_file)
+        contents = {}
+        with _optional("the route sheets"):
+            contents = _plan_sheets(instance, plan, vehicle_cost)
+        with _optional("the page"):
+            contents[PAGE] = plan_page(instance, plan).encode()
+        folder.write_beside_edits(contents)
+    if changes is not None:
+        _write_changes(folder, instance, changes)
+    with folder.replacing("instance.json") as (instance_file,):
+        write_instance(instance, instance_file)
+    return folder.written
+
+
+def write_all(folder: Path, texts: Mapping[str, str]) -> list[Path]:
+    """Write each text under its name, over any file that is there, and return the paths."""
+    for name, text in texts.items():
+        write_text(folder / name, text)
+    return [folder / name for name in texts]
+
+
+def _plan_sheets(instance: Instance, solution: Solution, vehicle_cost: float) -> dict[str, bytes]:
+    """Return the contents of the `SHEET_FILES`, by name."""
+    from convrptw.report.route_sheets import sheets_excel as excel  # a slow import
+
+    record = made_for(instance, consistent=solution.consistent, vehicle_cost=vehicle_cost)
+    routes_csv, workbook, customers_csv = SHEET_FILES
+    return {
+        routes_csv: sheets.csv_text(sheets.route_table(instance, solution)).encode(),
+        workbook: excel.workbook_bytes(excel.plan_worksheets(instance, solution), record),
+        customers_csv: sheets.csv_text(sheets.customer_table(instance, solution)).encode(),
+    }
+
+
+def _write_attempt(folder: OutputFolder, attempt: Attempt, with_routes: bool) -> None:
+    """Write the attempt and the orders that it leaves out, and perhaps its route sheets."""
+    attempt_json, left_out_csv, workbook = ATTEMPT_FILES
+    with folder.replacing(attempt_json) as (attempt_file,):
+        attempt.save(attempt_file)
+    left_out = sheets.left_out_rows(attempt)
+    contents = {left_out_csv: sheets.csv_text(left_out).encode()}
+    if with_routes:
+        from convrptw.report.route_sheets import sheets_excel as excel  # a slow import
+
+        with _optional("the attempt's route sheets"):
+            header, *rows = left_out
+            pages = {"INFEASIBLE, orders left out": excel.Worksheet(header, [rows])}
+            pages |= excel.plan_worksheets(attempt.instance, attempt)
+            marked = {name: replace(page, warning=_ATTEMPT_WARNING) for name, page in pages.items()}
+            record = made_for(attempt.instance, consistent=attempt.consistent)
+            contents[workbook] = excel.workbook_bytes(marked, record)
+    folder.write_beside_edits(contents)
+
+
+def _write_changes(folder: OutputFolder, instance: Instance, changes: Sequence[Change]) -> None:
+    text = sheets.csv_text(change_table(instance, changes))
+    folder.write_beside_edits({CHANGES_FILE: text.encode()})
+
+
+def _write_kpis(
+    file: Path, row_type: type, rows: Iterable[RouteKpis | DriverKpis], drivers: Sequence[str]
+) -> None:
+    """Write a CSV file with a column for each field, drivers by name and days counted from 1."""
+    table: list[sheets.Row] = [[field.name for field in fields(row_type)]]
+    for row in rows:
+        cells = asdict(row) | {"driver": drivers[row.driver]}
+        if "day" in cells:
+            cells["day"] += 1
+        table.append(list(cells.values()))
+    write_text(file, sheets.csv_text(table))
 
 
 @contextmanager
-def optional_output(description: str) -> Iterator[None]:
-    """A failure here becomes a warning, as it must not cost a run its plan or its metrics."""
+def _optional(description: str) -> Iterator[None]:
+    """Turn a failure in the block into a warning, so that it costs neither plan nor metrics."""
     try:
         yield
     except Exception as error:
@@ -53,105 +240,16 @@ def optional_output(description: str) -> Iterator[None]:
         log.warning("Could not write %s: %s", description, cause)
 
 
-def _save_pictures(folder: Path, result: Result) -> list[Path]:
-    with optional_output("the pictures and the page"):
-        history = result.outcome.history
-        pictures = draw_views(result.instance, result.solution, history, result.runtime)
-        return write_all(folder, pictures)
-    _remove(folder / name for name in VIEWS)  # an earlier run's would pass for this plan's
-    return []
-
-
-def _remove(outdated: Iterable[Path]) -> None:
-    for path in outdated:
+def _remove(outdated: list[Path]) -> None:
+    for file in outdated:
         with suppress(OSError):
-            path.unlink()
+            file.unlink()
 
 
-def save_sheets(folder: Path, config: Config, result: Result, in_sweep: bool) -> list[Path]:
-    if not is_wanted("sheets", config, in_sweep):
-        return []
-    with optional_output("the route sheets"):
-        contents = plan_sheets(result.instance, result.solution, result.vehicle_cost)
-        return write_beside_edits(folder, contents, config)
-    _remove(unedited(folder, SHEETS, input_paths(config)))  # they would pass for this plan's
-    return []
+def save_outputs(path: Path, config: Config, result: Result, in_sweep: bool) -> None:  # TEMPORARY
+    RunFiles(path, config, in_sweep).save_result(result)  # TEMPORARY
 
 
-def plan_sheets(instance: Instance, solution: Solution, vehicle_cost: float) -> dict[str, bytes]:
-    from convrptw.report.route_sheets.sheets_excel import (  # a slow import
-        plan_worksheets,
-        workbook_bytes,
-    )
-
-    record = made_for(instance, consistent=solution.consistent, vehicle_cost=vehicle_cost)
-    contents = (
-        sheets.csv_text(sheets.route_table(instance, solution)).encode(),
-        workbook_bytes(plan_worksheets(instance, solution), record),
-        sheets.csv_text(sheets.customer_table(instance, solution)).encode(),
-    )
-    return dict(zip(SHEETS, contents, strict=True))
-
-
-def save_changes(
-    folder: Path, config: Config, instance: Instance, changes: Sequence[Change] | None
-) -> list[Path]:
-    """A run without a start has no list of changes, and removes an earlier run's."""
-    if changes is not None:
-        with optional_output("the list of changes"):
-            text = sheets.csv_text(change_table(instance, changes))
-            return write_beside_edits(folder, {CHANGES: text.encode()}, config)
-    _remove(unedited(folder, [CHANGES], input_paths(config)))
-    return []
-
-
-def write_beside_edits(folder: Path, contents: Mapping[str, bytes], config: Config) -> list[Path]:
-    inputs, paths = input_paths(config), []
-    for name, content in contents.items():
-        paths.append(path_beside_edits(folder / name, inputs))
-        write_bytes(paths[-1], content)
-        note_written(folder, paths[-1:])  # at once, in case the next one fails
-    return paths
-
-
-def write_all(folder: Path, texts: Mapping[str, str]) -> list[Path]:
-    for name, text in texts.items():
-        write_text(folder / name, text)
-    return [folder / name for name in texts]
-
-
-def is_wanted(output: str, config: Config, in_sweep: bool) -> bool:
-    wanted: bool | None = config.values.get("output", {}).get(output)
-    return not in_sweep if wanted is None else wanted
-
-
-def save_problem(folder: Path, config: Config, instance: Instance) -> list[Path]:
-    """What it takes to repeat the run."""
-    paths = [folder / name for name in PROBLEM]
-    for path in paths:
-        copy_edits_aside(path)
-    write_instance(instance, paths[0])
-    write_text(paths[1], to_yaml(config.values))
-    note_written(folder, paths)
-    return paths
-
-
-def _save_plan(folder: Path, config: Config, result: Result) -> list[Path]:
-    solution, by_route, by_driver = paths = [folder / name for name in PLAN]
-    for path in paths:
-        copy_edits_aside(path)
-    result.save(solution)
-    plan = result.instance, result.solution
-    write_text(by_route, _kpis_csv(RouteKpis, route_kpis(*plan), driver_labels(*plan)))
-    write_text(by_driver, _kpis_csv(DriverKpis, driver_kpis(*plan), driver_labels(*plan)))
-    note_written(folder, paths)
-    return paths + save_problem(folder, config, result.instance)
-
-
-def _kpis_csv(kind: type, rows: Iterable[RouteKpis | DriverKpis], drivers: Sequence[str]) -> str:
-    table: list[sheets.Row] = [[field.name for field in fields(kind)]]
-    for row in rows:
-        day = {"day": row.day + 1} if isinstance(row, RouteKpis) else {}
-        cells: sheets.Record = {**asdict(row), "driver": drivers[row.driver], **day}
-        table.append(list(cells.values()))
-    return sheets.csv_text(table)
+def save_sheets(path: Path, config: Config, result: Result, sweep: bool) -> list[Path]:  # TEMPORARY
+    (files := RunFiles(path, config, sweep)).save_sheets(result)  # TEMPORARY
+    return files.written  # TEMPORARY

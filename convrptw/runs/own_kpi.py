@@ -1,4 +1,8 @@
-"""A user's own KPI: the function that the config key `kpi` names."""
+"""Finds and calls a user's own KPI: the function that the config key `kpi` names.
+
+The function takes an instance and a solution. It returns a number, or a dict of numbers by name,
+which the run logs as metrics.
+"""
 
 import logging
 import math
@@ -18,34 +22,44 @@ from convrptw.tracking.tracker import cause_of
 
 log = logging.getLogger(__name__)
 
+# Tables of runs have these columns beside the metrics.
 _COLUMN_NAMES = ("run_id", "sweep", "setting", "group", "rank", "instance", "solver", "seed")
 KpiFunction = Callable[[Instance, Solution], Any]
 
 
 def find_kpi(config: Config) -> KpiFunction | None:
-    """Before the search, so that a mistyped name costs no time."""
-    name = config.values.get("kpi")
-    if name is not None and not isinstance(name, str):
+    """Import the function. A run does this before its search, so a mistyped name costs no time."""
+    if (name := config.values.get("kpi")) is None:
+        return None
+    if not isinstance(name, str):
         raise InputError(f"kpi names one function, such as my_kpis.longest_route; got {name!r}")
-    return None if name is None else locate(name, "kpi")
+    return locate(name, "kpi")
 
 
 def own_kpis(function: KpiFunction, result: Result) -> dict[str, float]:
-    """A function that fails costs only a warning, and never the plan or its other metrics."""
+    """Return the function's finite values for this result, by name.
+
+    If it fails or returns something unfit, there are none. That costs only a warning, and never the
+    plan or its other metrics.
+    """
     name = getattr(function, "__name__", "kpi")
+    taken = {*USUAL_METRICS, *_COLUMN_NAMES, *result.kpis, *result.outcome.metrics}
+    kpis = {}
     try:
         returned = function(result.instance, result.solution)
         values = returned if isinstance(returned, Mapping) else {name: returned}
-        taken = {*USUAL_METRICS, *_COLUMN_NAMES, *result.kpis, *result.outcome.metrics}
         for key, value in values.items():
             if key in taken:
                 raise InputError(f"runs already have a value named {key!r}; choose another name")
             if not re.fullmatch(r"\w[\w. -]*", str(key)):
                 raise InputError(f"{key!r} is no name for a metric; use letters, digits and _")
-            if value is not None and not isinstance(value, Real):
+            if value is None:
+                continue
+            if not isinstance(value, Real):
                 raise InputError(f"it must give a number, or a dict of numbers; got {value!r:.60}")
+            if math.isfinite(value):
+                kpis[str(key)] = float(value)
     except Exception as error:
         log.warning("The KPI %s is not logged: %s", name, cause_of(error))
         return {}
-    numbers = {str(key): float(value) for key, value in values.items() if value is not None}
-    return {key: value for key, value in numbers.items() if math.isfinite(value)}
+    return kpis

@@ -1,4 +1,8 @@
-"""Improving a library of references from the runs in a store."""
+"""Finds the plans in a store that improve on a library of references, for `convrptw record`.
+
+A library has an `Entry` for each problem, with its best known plan. A run's logged figures are only
+a *claim* to such an entry. Its plan is downloaded and checked again before it is accepted.
+"""
 
 import logging
 import tempfile
@@ -23,7 +27,10 @@ log = logging.getLogger(__name__)
 
 
 def runs_with_plans(store: Store) -> list[RunRecord]:
-    """Also those that Ctrl-C stopped, but not covered ones, or tuning's or other programs'."""
+    """Return the runs whose plans may enter a library, even if Ctrl-C stopped them.
+
+    That leaves out tuning's runs, other programs', and plans with absences or exceptions.
+    """
     return [
         run
         for run in store.runs()
@@ -37,29 +44,31 @@ def runs_with_plans(store: Store) -> list[RunRecord]:
 def improvements(
     store: Store, runs: Sequence[RunRecord], known: Mapping[ProblemKey, Entry]
 ) -> Iterator[Entry]:
-    """For each problem, the best plan that improves on what is known and passes the check."""
-    claims = [(_claim(run), run) for run in runs]
-    claims.sort(key=lambda pair: (round(pair[0].objective, 6), not pair[0].proven, pair[1].started))
+    """Yield each problem's best plan that improves on what is known and passes the check."""
     best = dict(known)
-    for claim, run in claims:
+    for run in sorted(runs, key=_best_first):
+        claim = _claim(run)
         if claim.improves_on(best.get(claim.key)):
             try:
-                best[claim.key] = _checked(claim, store, run.id)
+                best[claim.key] = entry = _with_checked_plan(claim, store, run.id)
             except ConVRPTWError as error:
                 log.warning("Run %s on %s is left out: %s", run.id, claim.name, error)
             else:
-                yield best[claim.key]
+                yield entry
+
+
+def _best_first(run: RunRecord) -> tuple[float, ...]:
+    """Sort by objective. Among equals a proof comes first, and then the earliest run."""
+    claim = _claim(run)
+    return round(claim.objective, 6), not claim.proven, run.started
 
 
 def _claim(run: RunRecord) -> Entry:
-    """What the run logged, without its plan, which is fetched only if it would count."""
-    key = problem_of(run)
+    """Make an entry without routes from what the run logged."""
     solver = run.params.get("solver._target_", "")
     return Entry(
         name=run.instance,
-        fingerprint=key.fingerprint,
-        consistent=key.consistent,
-        vehicle_cost=key.vehicle_cost,
+        **problem_of(run)._asdict(),
         vehicles=round(run.metrics["nv"]),
         travel_time=run.metrics["tt"],
         proven=run.tags["status"] == "optimal" and is_trusted_prover(solver),
@@ -67,21 +76,25 @@ def _claim(run: RunRecord) -> Entry:
     )
 
 
-def _checked(claim: Entry, store: Store, run_id: str) -> Entry:
+def _with_checked_plan(claim: Entry, store: Store, run_id: str) -> Entry:
+    """Add the run's routes to its claim. Raise an error unless its files bear the claim out."""
     with tempfile.TemporaryDirectory() as scratch:
         text = read_text(download(store, run_id, "instance.json", scratch))
         instance = parse_instance(text, "instance.json")
         solution = read_solution(instance, download(store, run_id, "solution.json", scratch))
     if instance.fingerprint != claim.fingerprint:
         raise InputError("its instance.json is not the instance that it solved")
-    if broken := violations(
-        instance, replace(solution, consistent=claim.consistent, exceptions={})
-    ):
+    # The file must not excuse itself from the one-driver rule.
+    as_claimed = replace(solution, consistent=claim.consistent, exceptions={})
+    if broken := violations(instance, as_claimed):
         raise InputError(f"its plan is not valid: {broken[0]}")
-    travel = solution.travel_time(instance)
-    if solution.vehicles != claim.vehicles or abs(travel - claim.travel_time) > TOLERANCE:
+    travel_time = solution.travel_time(instance)
+    if solution.vehicles != claim.vehicles or abs(travel_time - claim.travel_time) > TOLERANCE:
         raise InputError("its plan does not have the vehicles and travel time that it logged")
-    working = Solution.from_weeks(solution.weeks)
-    routes = [[list(route) for route in week] for week in working.routes]
-    drivers = driver_labels(instance, working) if instance.drivers else []
-    return replace(claim, travel_time=travel, routes=routes, drivers=drivers)
+    without_idle_drivers = Solution.from_weeks(solution.weeks)
+    return replace(
+        claim,
+        travel_time=travel_time,
+        routes=[[list(route) for route in week] for week in without_idle_drivers.routes],
+        drivers=driver_labels(instance, without_idle_drivers) if instance.drivers else [],
+    )

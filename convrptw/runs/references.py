@@ -1,47 +1,57 @@
-"""What a run's gap is measured against: a given value, the optimum, or the best known plan."""
+"""Finds the reference that a run's gap is measured against, and measures the gap.
+
+A *reference* is a known objective of the run's problem. It is the first of these that exists:
+
+1. A value that the user gave in the config's `reference` section.
+2. The proven optimum: from the library of references, from the cache, or proven now (`optima.py`).
+3. The best known plan: the library's, the LNS's, or that of an earlier run in the store.
+
+A run is *covered* if its start has absences or exceptions. It then poses a problem of its own, for
+which only a given value counts.
+"""
 
 import logging
 from dataclasses import dataclass, replace
+from functools import cache
 
+from convrptw.analysis.settling import own_plan
 from convrptw.config.run_config import Config
 from convrptw.errors import InputError
+from convrptw.formats.reference_library import library_reference
 from convrptw.model.fleet_bound import fleet_bound, fleet_of_objective
-from convrptw.model.gap import TOLERANCE, Comparison, Reference, gaps
+from convrptw.model.gap import TOLERANCE, Comparison, ProblemKey, Reference, gaps
+from convrptw.model.objective import Objective, Totals
 from convrptw.runs.optima import (
     PROOF_SECONDS,
-    as_optimum,
-    in_library,
+    as_reference,
     is_trusted_prover,
     lns_reference,
-    proven_optimum,
+    optimum_of,
     remember_optimum,
 )
+from convrptw.runs.optima import proven_optimum as proven_optimum  # documented under this module
 from convrptw.solvers.protocol import Solver, Task
 from convrptw.solvers.validation import require_count, require_flag, require_number
 from convrptw.solving import Result
 from convrptw.tracking.location import StoreLocation
-from convrptw.tracking.queries import best_known
+from convrptw.tracking.queries import best_run, problem_key
+from convrptw.tracking.store import Store, StoreError
 
 log = logging.getLogger(__name__)
-
-__all__ = [
-    "aimed_at",
-    "compare",
-    "fewest_vehicles",
-    "find_reference",
-    "proven_optimum",
-    "reference_settings",
-]
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReferenceSettings:
-    objective: float | None = None
+    """The config's `reference` section."""
+
+    objective: float | None = None  # a given reference is either this, or the next two
     vehicles: int | None = None
     travel_time: float | None = None
-    stop: bool = False
-    time_limit: float = PROOF_SECONDS
-    lns_effort: float | None = None
+    stop: bool = False  # whether the search ends once it reaches the reference
+    time_limit: float = PROOF_SECONDS  # for a proof on demand
+    lns_effort: float | None = (
+        None  # if set, the LNS supplies a reference where no optimum is known
+    )
 
     def __post_init__(self) -> None:
         require_number("reference.objective", self.objective, optional=True)
@@ -50,107 +60,108 @@ class ReferenceSettings:
         require_flag("reference.stop", self.stop)
         require_number("reference.time_limit", self.time_limit)
         require_number("reference.lns_effort", self.lns_effort, least=1, optional=True)
-        parts = (self.vehicles is not None) + (self.travel_time is not None)
-        if parts == 1 or (parts and self.objective is not None):
+        totals_given = (self.vehicles is not None) + (self.travel_time is not None)
+        if totals_given == 1 or (totals_given and self.objective is not None):
             raise InputError(
                 "give either reference.objective, "
                 "or both reference.vehicles and reference.travel_time"
             )
 
-    def given(self, vehicle_cost: float) -> Reference | None:
-        if self.vehicles is None or self.travel_time is None:
-            known = self.objective
-            return None if known is None else Reference(objective=known, kind="given")
-        return Reference(
-            objective=vehicle_cost * self.vehicles + self.travel_time,
-            vehicles=self.vehicles,
-            travel_time=self.travel_time,
-            kind="given",
-        )
+    def given(self, weights: Objective) -> Reference | None:
+        """Return the reference that the user gave, if any."""
+        weights = weights if isinstance(weights, Objective) else Objective(weights)  # TEMPORARY
+        if self.vehicles is not None and self.travel_time is not None:
+            return as_reference(Totals(self.vehicles, self.travel_time), weights, "given")
+        return None if self.objective is None else Reference(objective=self.objective, kind="given")
+
+
+def reference_settings(config: Config) -> ReferenceSettings:
+    section = config.values.get("reference") or {}
+    try:
+        return ReferenceSettings(**section)
+    except TypeError as error:
+        keys = ", ".join(ReferenceSettings.__annotations__)
+        raise InputError(f"reference takes the keys {keys}; got {section!r}") from error
 
 
 def find_reference(
-    config: Config, task: Task, solver: Solver, store: StoreLocation, before: float | None = None
+    config: Config, task: Task, solver: Solver, store: StoreLocation, before: float | None
 ) -> Reference | None:
-    """Before the search. A solver that may prove the optimum itself gets the first try.
+    """Return the reference that can be had before the search.
 
-    Of the store's runs, only those count that started `before`, in milliseconds since the epoch.
+    With `before`, in milliseconds since the epoch, only the runs that started earlier count.
     """
     settings = reference_settings(config)
-    if task.is_covered:  # other plans keep other rules
-        return settings.given(task.vehicle_cost)
-    put_off = getattr(solver, "proves_optimality", False) and not settings.stop
-    if known := settings.given(task.vehicle_cost) or _optimum(
-        task, 0 if put_off else settings.time_limit
-    ):
-        return known
-    searched = lns_reference(task, settings.lns_effort)
+    if (given := settings.given(task.objective)) or task.is_covered:
+        return given
+    # A solver that may prove the optimum itself gets the first try, unless it is to stop there.
+    proof_can_wait = getattr(solver, "proves_optimality", False) and not settings.stop
+    if optimum := optimum_of(task, 0 if proof_can_wait else settings.time_limit):
+        return optimum
+    problem, from_lns = problem_key(task), lns_reference(task, settings.lns_effort)
+    known = [library_reference(problem), from_lns]
     # As a target, an earlier run's plan would favour the setting that found it.
-    earlier = None if searched and settings.stop else best_known(store, task, before)
-    return _best(in_library(task), searched, earlier)
+    if not (from_lns and settings.stop):
+        # All of a sweep's jobs on one problem get the same answer, so a worker asks only once.
+        best_in_store = _best_in_store if before is None else _remembered_best_in_store
+        try:
+            known.append(best_in_store(store, problem, before))
+        except StoreError as error:
+            log.debug("No earlier runs: %s", error)  # the run's tracker reports a broken store
+    return min(filter(None, known), key=lambda one: round(one.objective, 6), default=None)
 
 
-def aimed_at(reference: Reference | None, config: Config, task: Task) -> Task:
-    """With `reference.stop`, the search ends at the reference or the target, whichever is first."""
-    if not reference_settings(config).stop:
-        return task
-    if reference is None:
-        log.warning(
-            "reference.stop has no effect, as %s has no reference yet;"
-            " reference.lns_effort=100_000_000 has the LNS supply one",
-            task.instance.name,
-        )
-        return task
-    return task if task.reached(reference.objective) else replace(task, target=reference.objective)
+def _best_in_store(
+    store: StoreLocation, problem: ProblemKey, before: float | None
+) -> Reference | None:
+    """Return the best earlier run's plan. Any solver may have made it, so no proof is passed on."""
+    run = best_run(Store(store), problem, before)
+    return run and replace(own_plan(run), kind="best_known")
+
+
+_remembered_best_in_store = cache(_best_in_store)
+
+
+def with_reference_as_target(config: Config, task: Task, reference: Reference | None) -> Task:
+    """With `reference.stop`, end the search at the reference, unless its own target comes first."""
+    if reference_settings(config).stop:
+        if reference is None:
+            log.warning(
+                "reference.stop has no effect, as %s has no reference yet;"
+                " reference.lns_effort=100_000_000 has the LNS supply one",
+                task.instance.name,
+            )
+        elif not task.reached(reference.objective):
+            return replace(task, target=reference.objective)
+    return task
 
 
 def compare(
-    reference: Reference | None, config: Config, task: Task, result: Result
+    config: Config, task: Task, reference: Reference | None, result: Result
 ) -> Comparison | None:
-    """After the search: the gaps, the reference's values and the cost of reaching it."""
-    reference = _in_hindsight(reference, config, task, result)
+    """Measure the result against the reference, or against the optimum if that is known by now."""
+    if not task.is_covered and (reference is None or reference.kind == "best_known"):
+        if result.status == "optimal":
+            totals = Totals.of(task.instance, result.solution)
+            reference = as_reference(totals, task.objective, "optimal")
+            if is_trusted_prover(str(config.values["solver"]["_target_"])):
+                remember_optimum(task, totals)
+        elif result.outcome.stopped_by != "interrupt":  # now make the proof, if it was put off
+            reference = optimum_of(task, reference_settings(config).time_limit) or reference
     if reference is None:
         return None
     metrics = gaps(result.objective, result.vehicles, result.travel_time, reference)
-    recorded = None if task.is_covered else in_library(task)
+    recorded = None if task.is_covered else library_reference(problem_key(task))
     return Comparison(
         reference.kind,
-        metrics | reference.metrics | _cost_of_reaching(reference, result),
-        from_library=reference.found_by == "library",
+        metrics | reference.metrics | _spent_on_reaching(reference, result),
         beats_library=recorded is not None and result.objective < recorded.objective - TOLERANCE,
         reference=reference,
     )
 
 
-def fewest_vehicles(task: Task, result: Result, comparison: Comparison | None) -> int:
-    """A lower bound on the fleet of any valid plan, from the instance and from a proven optimum."""
-    bound = fleet_bound(task.instance, task.consistent and not task.is_covered, result.vehicles)
-    if comparison and comparison.kind == "optimal":
-        optimum = comparison.metrics["reference_objective"]
-        return max(bound, fleet_of_objective(task.instance, task.vehicle_cost, optimum))
-    return bound
-
-
-def _best(*references: Reference | None) -> Reference | None:
-    """Of equally good ones, the first."""
-    return min(filter(None, references), key=lambda one: round(one.objective, 6), default=None)
-
-
-def _in_hindsight(
-    reference: Reference | None, config: Config, task: Task, result: Result
-) -> Reference | None:
-    if task.is_covered or (reference is not None and reference.kind != "best_known"):
-        return reference
-    if result.status == "optimal":
-        if is_trusted_prover(str(config.values["solver"]["_target_"])):
-            remember_optimum(task, result)
-        return as_optimum(result)
-    if result.outcome.stopped_by == "interrupt":
-        return reference
-    return _optimum(task, reference_settings(config).time_limit) or reference
-
-
-def _cost_of_reaching(reference: Reference, result: Result) -> dict[str, float]:
+def _spent_on_reaching(reference: Reference, result: Result) -> dict[str, float]:
+    """Return what the search had spent when it first matched the reference, if it did."""
     good_enough = reference.objective + TOLERANCE
     if result.objective > good_enough:
         return {}
@@ -162,14 +173,10 @@ def _cost_of_reaching(reference: Reference, result: Result) -> dict[str, float]:
     }
 
 
-def _optimum(task: Task, time_limit: float) -> Reference | None:
-    return proven_optimum(task.instance, task.consistent, task.vehicle_cost, time_limit)
-
-
-def reference_settings(config: Config) -> ReferenceSettings:
-    section = config.values.get("reference") or {}
-    try:
-        return ReferenceSettings(**section)
-    except TypeError as error:
-        keys = ", ".join(ReferenceSettings.__annotations__)
-        raise InputError(f"reference takes the keys {keys}; got {section!r}") from error
+def fewest_vehicles(task: Task, result: Result, comparison: Comparison | None) -> int:
+    """Return a lower bound on any valid plan's fleet, from the instance and a proven optimum."""
+    bound = fleet_bound(task.instance, task.consistent and not task.is_covered, result.vehicles)
+    if comparison and comparison.kind == "optimal":
+        optimum = comparison.metrics["reference_objective"]
+        return max(bound, fleet_of_objective(task.instance, task.vehicle_cost, optimum))
+    return bound

@@ -1,4 +1,7 @@
-"""One run, from its config to the store."""
+"""The outline of one run, from its config to its files, its record in the store and its summary.
+
+The default command, each job of a sweep and `convrptw repeat` all go through `run_job`.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
@@ -7,94 +10,147 @@ from pathlib import Path
 
 from convrptw.config.run_config import Config
 from convrptw.config.targets import build_instance, build_solver
-from convrptw.errors import ConVRPTWError
-from convrptw.model.gap import Comparison
 from convrptw.model.instance import Instance
 from convrptw.planning.freezing import chosen_days
 from convrptw.report.terminal.change_list import change_summary, list_changes
 from convrptw.report.terminal.run_output import live_progress, show_line, show_summary
 from convrptw.runs import logged_values
-from convrptw.runs.infeasible import retire_earlier_plan, save_attempt
-from convrptw.runs.outputs import CHANGES, save_changes, save_outputs
+from convrptw.runs.outputs import RunFiles
 from convrptw.runs.own_kpi import find_kpi, own_kpis
-from convrptw.runs.references import aimed_at, compare, fewest_vehicles, find_reference
-from convrptw.runs.start import start_file
-from convrptw.solvers.protocol import NoPlanError, Task
+from convrptw.runs.references import (
+    compare,
+    fewest_vehicles,
+    find_reference,
+    with_reference_as_target,
+)
+from convrptw.runs.start import StartPlan, start_file
+from convrptw.solvers.protocol import NoPlanError, Solver, Task
 from convrptw.solving import Result, UnservableError, run_or_attempt
+from convrptw.tracking.liveness import close_dead_runs
 from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.store import StoreError
 from convrptw.tracking.tracker import Tracker
 
+_FILES_IN_SUMMARY = {  # by their label there, the patterns of their names
+    "Plan": "solution.json",
+    "Route sheets": "*.xlsx",
+    "Pictures": "*.svg",
+    "Page": "*.html",
+    "All changes": "changes*",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
+    """What to run, and where its results go."""
+
     config: Config
     folder: Path  # receives the run's files
     store: StoreLocation
-    sweep_label: str | None = None  # a job of a sweep prints one line, under this label
-    tags: Mapping[str, str] = field(default_factory=dict)
+    sweep_label: str | None = None  # set for a job of a sweep, which prints one line with it
+    tags: Mapping[str, str] = field(default_factory=dict)  # to log beside the usual ones
     settings: Sequence[str] = ()  # that tell it from the other jobs of its sweep, for its name
     known_before: float | None = None  # if set, no run that started later is its reference
 
 
 def run_job(job: Job) -> Result:
-    """After Ctrl-C in the search, it saves and logs the plan before it passes the interrupt on."""
-    config = job.config
+    """Solve the job's instance, and then save, log and show the result.
+
+    After Ctrl-C in the search, it does all that for the best plan so far, and then passes the
+    interrupt on. Trouble with the store is likewise raised only once the plan is saved.
+    """
+    config, in_sweep = job.config, bool(job.sweep_label)
+
+    # Build everything first, so that a mistake in the config shows before the search.
     instance = None
     try:
         instance = build_instance(config.values.get("instance"))
         solver = build_solver(config.values.get("solver"))
-        kpi = find_kpi(config)
-        start, change_cost = start_file(config, instance), config.values.get("change_cost")
-        task = Task(
-            instance,
-            consistent=config.consistent,
-            vehicle_cost=config.vehicle_cost,
-            seed=config.seed,
-            target=config.target,
-            start=start.solution if start else None,
-            change_cost=0.0 if change_cost is None else change_cost,
-            frozen_days=chosen_days(instance, config.values.get("frozen_days")),
-        )
+        kpi_function = find_kpi(config)
+        start = start_file(config, instance)
+        task = _task(config, instance, start)
         reference = find_reference(config, task, solver, job.store, job.known_before)
-        task = aimed_at(reference, config, task)
+        task = with_reference_as_target(config, task, reference)
     except (Exception, SystemExit):
-        # In a sweep every job leaves a run; a single mistyped command leaves none.
-        with _tracker(job, instance) if job.sweep_label else nullcontext():
+        # A job of a sweep is logged as failed. A single mistyped command leaves no run.
+        with _tracker(job, instance) if in_sweep else nullcontext():
             raise
+
     with _tracker(job, instance) as tracker:
-        if not job.sweep_label:  # a sweep does this once
-            tracker.close_dead_runs()
-        try:
-            with nullcontext() if job.sweep_label else live_progress() as observer:
-                result = run_or_attempt(solver, replace(task, observer=observer))
-        except (UnservableError, NoPlanError) as error:
-            _save_failure(job, tracker, error)
-            raise
-        files = save_outputs(job.folder, config, result, in_sweep=bool(job.sweep_label))
-        if config.values.get("resilience") and result.outcome.stopped_by != "interrupt":
+        if tracker.run_id and not in_sweep:  # a sweep does this once for all its jobs
+            close_dead_runs(tracker.store)
+
+        # Search, and save the plan at once.
+        files = RunFiles(job.folder, config, in_sweep)
+        result = _search(solver, task, files, tracker)
+        files.save_result(result)
+        if result.outcome.stopped_by == "interrupt":
+            tracker.state = "killed"
+        elif config.values.get("resilience"):
             result = _with_resilience(result)
-        own = own_kpis(kpi, result) if kpi else {}
+
+        # Measure the plan: by the user's own KPI, against the start, and against the reference.
+        own = own_kpis(kpi_function, result) if kpi_function else {}
         result = replace(result, kpis=own | result.kpis)
+        summary_rows = {name: f"{value:,.6g}" for name, value in own.items()}
         changes = None
         if start:
             changes = list_changes(
                 instance, start.as_read, result.solution, start.departed, start.saved_services
             )
-        files += save_changes(job.folder, config, instance, changes)
-        comparison = compare(reference, config, task, result)
-        fewest = fewest_vehicles(task, result, comparison)
-        tracker.log(logged_values.closing(result, files, comparison, fewest))
-        if result.outcome.stopped_by == "interrupt":
-            tracker.state = "killed"
-    lines = {name: f"{value:,.6g}" for name, value in own.items()}
-    lines |= {} if changes is None else change_summary(instance, changes)
-    _show(job, result, comparison, fewest, tracker, files, lines)
+            summary_rows |= change_summary(instance, changes)
+        files.save_changes(instance, changes)
+        comparison = compare(config, task, reference, result)
+        fleet_bound = fewest_vehicles(task, result, comparison)
+        tracker.log(logged_values.closing(result, files.written, comparison, fleet_bound))
+
+    if job.sweep_label:
+        show_line(result, job.sweep_label, comparison)
+    else:
+        summary_rows |= _where_saved(job, files, tracker)
+        show_summary(result, config.solver_name, summary_rows, comparison, fleet_bound)
     if tracker.failure:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
     if tracker.state == "killed":
         raise KeyboardInterrupt
     return result
+
+
+def _task(config: Config, instance: Instance, start: StartPlan | None) -> Task:
+    change_cost = config.values.get("change_cost")
+    return Task(
+        instance,
+        consistent=config.consistent,
+        vehicle_cost=config.vehicle_cost,
+        seed=config.seed,
+        target=config.target,
+        start=start.solution if start else None,
+        change_cost=0.0 if change_cost is None else change_cost,
+        frozen_days=chosen_days(instance, config.values.get("frozen_days")),
+    )
+
+
+def _tracker(job: Job, instance: Instance | None) -> Tracker:
+    opening = logged_values.opening(job.config, instance, job.tags, job.settings)
+    return Tracker(job.store, job.config.experiment, opening)
+
+
+def _search(solver: Solver, task: Task, files: RunFiles, tracker: Tracker) -> Result:
+    """Run the solver. If no plan fits, save and log the best attempt before raising the error."""
+    try:
+        with nullcontext() if files.in_sweep else live_progress() as observer:
+            return run_or_attempt(solver, replace(task, observer=observer))
+    except (UnservableError, NoPlanError) as error:
+        files.set_earlier_plan_aside()
+        if attempt := error.attempt:
+            files.save_attempt(attempt)
+            tracker.log(logged_values.infeasible(attempt, files.written))
+            attempt_file, left_out_file, *_ = files.written
+            error.args = (
+                f"{error}\nIt is saved as {_short_path(attempt_file)}, "
+                f"and those orders as {left_out_file.name}.",
+            )
+        raise
 
 
 def _with_resilience(result: Result) -> Result:
@@ -103,47 +159,19 @@ def _with_resilience(result: Result) -> Result:
     return replace(result, kpis=result.kpis | resilience_kpis(result.instance, result.solution))
 
 
-def _save_failure(job: Job, tracker: Tracker, error: ConVRPTWError) -> None:
-    retire_earlier_plan(job.folder, job.config)
-    if error.attempt:
-        files = save_attempt(job.folder, job.config, error.attempt, bool(job.sweep_label))
-        tracker.log(logged_values.infeasible(error.attempt, files))
-        saved = f"It is saved as {_near(files[0])}, and those orders as {files[1].name}."
-        error.args = (f"{error}\n{saved}",)
-
-
-def _tracker(job: Job, instance: Instance | None) -> Tracker:
-    opening = logged_values.opening(job.config, instance, job.tags, job.settings)
-    return Tracker(job.store, job.config.experiment, opening)
-
-
-def _show(
-    job: Job,
-    result: Result,
-    comparison: Comparison | None,
-    fewest: int,
-    tracker: Tracker,
-    files: Sequence[Path],
-    lines: Mapping[str, str],
-) -> None:
-    if job.sweep_label:
-        show_line(result, job.sweep_label, comparison)
-        return
-    places = {**lines, "Plan": _near(job.folder / "solution.json")}
-    for file in files:
-        if file.suffix == ".xlsx":
-            places["Route sheets"] = _near(file)
-        elif file.suffix == ".html":
-            places["Page"] = _near(file)
-        elif file.stem.startswith(Path(CHANGES).stem):
-            places["All changes"] = _near(file)
-        elif file.suffix == ".svg":
-            places["Pictures"] = _near(file.with_stem("*"))
+def _where_saved(job: Job, files: RunFiles, tracker: Tracker) -> dict[str, str]:
+    """Return the summary's rows that name the main files and the store, by label."""
+    rows = {}
+    for label, pattern in _FILES_IN_SUMMARY.items():
+        for file in files.written:
+            if file.match(pattern):
+                rows[label] = _short_path(file.with_stem("*") if label == "Pictures" else file)
     if not tracker.failure:
-        store = _near(job.store.file) if job.store.file else str(job.store)
-        places["Tracked"] = f"{store}, experiment {job.config.experiment}; browse with: convrptw ui"
-    show_summary(result, job.config.solver_name, places, comparison, fewest)
+        store = _short_path(job.store.file) if job.store.file else job.store
+        rows["Tracked"] = f"{store}, experiment {job.config.experiment}; browse with: convrptw ui"
+    return rows
 
 
-def _near(path: Path) -> str:
+def _short_path(path: Path) -> str:
+    """Give the path from the current folder, if it lies within that."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -1,55 +1,99 @@
-"""The plan that a run starts from."""
+"""Reads the earlier plan that a run starts from, with what a list of changes needs to know of it.
 
+A list of changes must quote the drivers and times that people were given. Under today's instance,
+the earlier routes may get times that they never had, as when a customer has left or a window has
+moved. So each visit's *saved service*, its driver and time, is worked out from the instance that
+was saved with the plan. `convrptw cover` uses these too.
+"""
+
+import math
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 from convrptw.config.run_config import Config
 from convrptw.errors import InputError
-from convrptw.formats.made_for import read_made_for, warn_of_other_rules
+from convrptw.formats.json.solution import parse_solution
+from convrptw.formats.made_for import read_made_for, saved_instance, saved_with, warn_of_other_rules
 from convrptw.formats.reading import read_start
+from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
+from convrptw.model.translation import earlier_days
 from convrptw.planning.freezing import chosen_days, without_absences
-from convrptw.report.terminal.differences import Services
-from convrptw.runs.saved_services import saved_services
+from convrptw.report.terminal.differences import Services, services
+from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_flag
 
-_SHARED_WITH_THE_INSTANCE = ("encoding", "decimal", "date_order", "columns")
+# The keys of the config's `instance` section that also say how to read the plan's file.
+_READING_OPTIONS = ("encoding", "decimal", "date_order", "columns")
 
 
 @dataclass(frozen=True)
-class Start:
-    """The start plan, in terms of the run's instance."""
+class StartPlan:
+    """The plan that the config key `start` names, by the nodes and days of the run's instance."""
 
     solution: Solution  # what the search starts from
     as_read: Solution  # what changes are listed against; it differs under `clear_absences`
-    departed: tuple[str, ...]  # the plan's customers that the instance lacks
-    saved_services: Services  # each visit's driver and time when the plan was saved, if known
+    departed: tuple[str, ...]  # the ids of the plan's customers that the instance lacks
+    saved_services: Services
 
 
-def start_file(config: Config, instance: Instance) -> Start | None:
-    """Read the plan that `start` names, and warn if it was made under other rules."""
-    if (path := config.values.get("start")) is None:
+def start_file(config: Config, instance: Instance) -> StartPlan | None:
+    """Read the plan that `start` names, if any, and warn if it was made under other rules."""
+    values = config.values
+    if (path := values.get("start")) is None:
         return None
     if not isinstance(path, str):
         raise InputError(f"start must be the path of a plan file; got {path!r}")
-    section = config.values["instance"]
-    options = {key: section[key] for key in _SHARED_WITH_THE_INSTANCE if key in section}
+    options = {key: value for key, value in values["instance"].items() if key in _READING_OPTIONS}
     file = read_start(instance, path, **options)
     settings = {"consistent": config.consistent, "vehicle_cost": config.vehicle_cost}
     warn_of_other_rules(path, read_made_for(path), instance, **settings)
-    if (clear_absences := config.values.get("clear_absences")) is not None:
+    if (clear_absences := values.get("clear_absences")) is not None:
         require_flag("clear_absences", clear_absences)
-    solution = file.solution
+    solution = as_read = file.solution
     if clear_absences:
-        frozen = chosen_days(instance, config.values.get("frozen_days"))
-        solution = without_absences(instance, solution, frozen)
-    saved = saved_services(instance, file.solution, Path(path))
-    return Start(solution, file.solution, file.departed, saved)
+        frozen_days = chosen_days(instance, values.get("frozen_days"))
+        solution = without_absences(instance, as_read, frozen_days)
+    saved = saved_services(instance, as_read, Path(path))
+    return StartPlan(solution, as_read, file.departed, saved)
 
 
-def input_paths(config: Config) -> set[Path]:
-    """The user's files that the run reads."""
-    section = config.values["instance"]
-    named = [config.values.get("start"), *(section[key] for key in section if key.endswith("path"))]
-    return {Path(path).resolve() for path in named if isinstance(path, str)}
+def saved_services(instance: Instance, plan: Solution, path: Path) -> Services:
+    """Return the saved service of each visit of `plan`, which was read from `path`.
+
+    They are by this instance's nodes and days. There are none unless the file is still in the
+    output folder where it was saved, with its routes unedited.
+    """
+    if (earlier := saved_instance(path)) is None:
+        return {}
+    is_table = path.suffix != ".json"
+    json_path = saved_with(path, "solution") if is_table else path
+    try:
+        file = parse_solution(earlier, read_text(json_path), str(json_path))
+    except InputError:
+        return {}
+    if file.strangers or file.travel_time is None:
+        return {}
+    if not math.isclose(file.travel_time, file.solution.travel_time(earlier), abs_tol=0.01):
+        return {}  # the plan or the instance beside it has been edited or replaced
+
+    node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
+    days = earlier_days(instance, earlier.days, earlier.day_names or ())  # for each of today's
+    saved = {}
+    for (node, day), service in services(earlier, with_times(earlier, file.solution)).items():
+        customer = earlier.ids[node - 1]
+        if customer in node_of and day in days:
+            saved[node_of[customer], days.index(day)] = service
+    if is_table and _routes(saved) != _routes(services(instance, plan)):
+        return {}  # the table has been edited since it was saved
+    return saved
+
+
+def _routes(visits: Services) -> dict[tuple[str, int], list[int]]:
+    """Return the nodes that each driver visits on each day, in order."""
+    routes = defaultdict(list)
+    for (node, day), service in visits.items():
+        routes[service.driver, day].append(node)
+    return routes

@@ -1,1 +1,5 @@
-"""The MLflow store. Its client and entities stay in here; other parts get plain records."""
+"""The MLflow store, which keeps every run's config, results and files.
+
+Only this package sees MLflow's client and entities. Other parts write a `Batch` and read a
+`RunRecord`, both of which hold plain values. `store.py` is the place to start.
+"""

@@ -1,29 +1,31 @@
-"""Tracked runs as pandas tables, for a user's own analysis."""
+"""`convrptw.load_runs` and `load_convergence`: tracked runs as pandas tables, for users."""
 
 import json
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from convrptw.analysis.grouping import by_setting
 from convrptw.analysis.records import RunRecord
 from convrptw.analysis.settling import history_metrics
 from convrptw.tracking.experiment_runs import read_experiments, select_runs
-from convrptw.tracking.location import locate_existing_store
-from convrptw.tracking.queries import CURVE_METRICS, with_histories
+from convrptw.tracking.queries import CURVE_METRICS, open_existing_store, with_histories
 from convrptw.tracking.store import Store
 
 if TYPE_CHECKING:
     import pandas
 
+# The columns that come first in a table.
 _IDENTITY = ("run_id", "sweep", "setting", "instance", "solver", "seed")
-_LEADING = (*_IDENTITY, "objective", "nv", "tt", "gap", "gap_nv", "gap_tt")
-_PROGRESS = (*_IDENTITY, "seconds", "effort", "iterations", *_LEADING[len(_IDENTITY) :])
-_TYPED_TAGS = ("customers", "days", "reference_in_library", "beats_library")
-_PLUMBING = re.compile(r"mlflow\..*|process|heartbeat")
-_TEXT_KEY = re.compile(r".*(name|path|experiment|depot)|start|ts|instance\.columns\..*")
+_RESULTS = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt")
+
+# MLflow keeps params and tags as text. A param becomes a number, a flag or None where it can,
+# unless it holds a name, which may look like a number. Of the tags, only a few are converted.
+_PARAMS_WITH_NAMES = re.compile(r".*(name|path|experiment|depot)|start|ts|instance\.columns\..*")
+_CONVERTED_TAGS = ("customers", "days", "reference_in_library", "beats_library")
+_INTERNAL_TAGS = re.compile(r"mlflow\..*|process|heartbeat")
 
 
 def load_runs(
@@ -52,8 +54,8 @@ def load_runs(
         >>> runs.groupby("ts.gamma")["nv"].count().to_dict()
         {20: 2, 250: 2}
     """
-    _, runs, labels = _finished_runs(sweep, experiment, folder)
-    return _table([_run_row(run, labels[run.id]) for run in runs], _LEADING)
+    runs = _finished_runs(open_existing_store(folder), sweep, experiment)
+    return _table([_run_row(run) for run in runs], *_RESULTS)
 
 
 def load_convergence(
@@ -78,50 +80,46 @@ def load_convergence(
         >>> last.to_dict() == convrptw.load_runs("gamma").set_index("run_id")["gap"].to_dict()
         True
     """
-    store, runs, labels = _finished_runs(sweep, experiment, folder)
-    varied = {key for group in by_setting(runs) for key in group.settings}
+    store = open_existing_store(folder)
+    runs = _finished_runs(store, sweep, experiment)
+    kept_columns = {key for group in by_setting(runs) for key in group.settings}.union(_IDENTITY)
     rows = []
     for run in with_histories(store, runs):
-        whole = _run_row(run, labels[run.id])
-        identity = {key: whole[key] for key in (*_IDENTITY, *sorted(varied)) if key in whole}
-        has_effort = CURVE_METRICS["effort"] in run.metrics
+        identity = {key: value for key, value in _run_row(run).items() if key in kept_columns}
         for best, metrics in zip(run.history, history_metrics(run)):
-            effort = best.effort if has_effort else None
+            effort = best.effort if "best/effort" in run.metrics else None
             spent = {"seconds": best.seconds, "effort": effort, "iterations": best.iterations}
             rows.append(identity | spent | metrics)
-    return _table(rows, _PROGRESS)
+    return _table(rows, "seconds", "effort", "iterations", *_RESULTS)
 
 
 def _finished_runs(
-    sweep: str | Sequence[str] | None, experiment: str | None, folder: str | PathLike[str]
-) -> tuple[Store, list[RunRecord], dict[str, str]]:
-    """Also the store, and the label of each run's setting by the run's id."""
-    store = Store(locate_existing_store(Path(folder).absolute()), reading=True)
-    sweeps = [sweep] if isinstance(sweep, str) else list(sweep or ())
+    store: Store, sweep: str | Sequence[str] | None, experiment: str | None
+) -> list[RunRecord]:
+    """Return the selected runs that finished, each with its setting's label as its `name`."""
+    sweeps = [sweep] if isinstance(sweep, str) else sweep or []
     jobs = select_runs(read_experiments(store), experiment, sweeps)
-    grouped = {run.id: (run, group.label) for group in by_setting(jobs) for run in group.finished}
-    runs = [grouped[job.id][0] for job in jobs if job.finished]
-    return store, runs, {run_id: label for run_id, (_, label) in grouped.items()}
+    labelled = {
+        run.id: replace(run, name=group.label) for group in by_setting(jobs) for run in group.runs
+    }
+    return [labelled[job.id] for job in jobs if job.finished]
 
 
-def _run_row(run: RunRecord, label: str) -> dict[str, Any]:
-    """Where a name is taken twice, a metric wins over a tag, and a tag over a config key."""
-    row: dict[str, Any] = {"run_id": run.id, "setting": label}
-    row |= {
-        key: text if _TEXT_KEY.fullmatch(key) and text != "null" else _as_value(text)
-        for key, text in run.params.items()
-    }
-    row |= {
-        key: _as_value(text) if key in _TYPED_TAGS else text
-        for key, text in run.tags.items()
-        if not _PLUMBING.fullmatch(key)
-    }
+def _run_row(run: RunRecord) -> dict[str, Any]:
+    """Make the run's row. If names clash, a metric wins over a tag, and a tag over a param."""
+    row: dict[str, Any] = {"run_id": run.id, "setting": run.name}
+    for key, text in run.params.items():
+        is_name = _PARAMS_WITH_NAMES.fullmatch(key) and text != "null"
+        row[key] = text if is_name else _converted(text)
+    for key, text in run.tags.items():
+        if not _INTERNAL_TAGS.fullmatch(key):
+            row[key] = _converted(text) if key in _CONVERTED_TAGS else text
     curves = CURVE_METRICS.values()
     return row | {key: value for key, value in run.metrics.items() if key not in curves}
 
 
-def _as_value(text: str) -> Any:
-    """MLflow keeps params as text. A list stays text, so that rows can be grouped by it."""
+def _converted(text: str) -> Any:
+    """Return the number, flag or None that the text spells. A list stays text, to group rows by."""
     try:
         value = json.loads(text)
     except ValueError:
@@ -129,8 +127,10 @@ def _as_value(text: str) -> Any:
     return text if isinstance(value, list | dict) else value
 
 
-def _table(rows: list[dict[str, Any]], leading: Sequence[str]) -> "pandas.DataFrame":
+def _table(rows: list[dict[str, Any]], *results: str) -> "pandas.DataFrame":
+    """Make a table whose columns are the runs' identity, these results, and the rest by name."""
     import pandas
 
-    others = sorted({key for row in rows for key in row} - set(leading))
-    return pandas.DataFrame(rows, columns=[*leading, *others])
+    leading = _IDENTITY + results
+    others = {key for row in rows for key in row}.difference(leading)
+    return pandas.DataFrame(rows, columns=[*leading, *sorted(others)])

@@ -1,4 +1,9 @@
-"""Tells the runs that are under way from those whose process has died."""
+"""Tells the runs that are under way from those whose process has died.
+
+A killed process cannot end its run, which would stay "running" for ever. So each run has the tags
+`process`, which identifies its process, and `heartbeat`, the time at which it last showed life. On
+the same machine we ask whether the process exists; for another machine we go by the heartbeat.
+"""
 
 import json
 import os
@@ -17,30 +22,32 @@ from convrptw.tracking.store import Batch, Store, StoreError
 
 HEARTBEAT_SECONDS = 60
 SILENCE_SECONDS = 900  # without a heartbeat, after which a run on another machine counts as dead
-WATCH_SECONDS = 0.2
+WATCH_SECONDS = 0.2  # between a worker's checks that its parent is alive
 
 
 @dataclass(frozen=True)
 class Process:
+    """The identity of a process, in values that can be stored or sent to another."""
+
     machine: str
     pid: int
     started: float  # tells it from a later process with the same number
 
     @classmethod
     def current(cls) -> Self:
-        return cls(_machine(), os.getpid(), _start_of(psutil.Process()))
+        return cls(_this_machine(), os.getpid(), _start_time(psutil.Process()))
 
     @property
     def is_local(self) -> bool:
-        return self.machine == _machine()
+        return self.machine == _this_machine()
 
     @property
     def is_alive(self) -> bool:
-        """Known only for a local process."""
+        """Whether it is still running. The answer holds only for a local process."""
         try:
             found = psutil.Process(self.pid)
-            same = abs(_start_of(found) - self.started) < 2
-            return bool(same and found.status() != psutil.STATUS_ZOMBIE)
+            is_same = abs(_start_time(found) - self.started) < 2
+            return is_same and found.status() != psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:
             return False
         except psutil.AccessDenied:
@@ -48,12 +55,12 @@ class Process:
 
 
 def heartbeat_tags() -> dict[str, object]:
-    """Which process has the run, and that it is alive now."""
+    """Return the tags that say that this process has the run, and is alive now."""
     return {"process": json.dumps(asdict(Process.current())), "heartbeat": int(time.time())}
 
 
 def start_heartbeat(store: Store, run_id: str) -> Callable[[], None]:
-    """Returns the call that stops it."""
+    """Keep renewing the run's heartbeat in the background. Return the function that stops this."""
     stopped = threading.Event()
 
     def beat() -> None:
@@ -65,54 +72,52 @@ def start_heartbeat(store: Store, run_id: str) -> Callable[[], None]:
     return stopped.set
 
 
-def close_dead_runs(store: Store) -> None:
-    """As far as it can: a shared server may let us read runs that we cannot end."""
-    running = []
-    with suppress(StoreError):
-        running = store.runs(state="running")
-    for run in running:
-        with suppress(StoreError):
-            # Asked again, since its process may have ended it properly a moment ago.
-            if has_died(run.tags) and store.run(run.id).state == "running":
-                store.end_run(run.id, "killed", stopped_by="death")
-
-
-def exit_with(parent: Process) -> None:
-    """End this process, now or later, as soon as `parent` is gone."""
-
-    def leave_if_alone() -> None:
-        if not parent.is_alive:
-            os._exit(1)
-
-    def watch() -> None:
-        while True:
-            time.sleep(WATCH_SECONDS)
-            leave_if_alone()
-
-    if parent.pid == os.getpid():
-        return
-    leave_if_alone()
-    if not any(thread.name == "exit_with" for thread in threading.enumerate()):
-        threading.Thread(target=watch, name="exit_with", daemon=True).start()
-
-
 def has_died(tags: Mapping[str, Any]) -> bool:
-    """`tags` hold the latest `heartbeat_tags`."""
+    """Whether the process that last wrote `heartbeat_tags` into these tags is gone."""
     try:
         process = Process(**json.loads(tags["process"]))
         silence = time.time() - float(tags["heartbeat"])
     except (KeyError, TypeError, ValueError):
-        return False  # another program's run
+        return False  # it is another program's run
     return not process.is_alive if process.is_local else silence > SILENCE_SECONDS
 
 
-def _start_of(process: psutil.Process) -> float:
-    """On Linux since boot, because the date of a start shifts when the clock is set."""
-    return round(float(process.create_time() - (psutil.boot_time() if psutil.LINUX else 0)), 2)
+def close_dead_runs(store: Store) -> None:
+    """End as "killed" each running run whose process has died.
+
+    It never fails, since a shared server may let us read runs that we cannot end.
+    """
+    with suppress(StoreError):
+        for run in store.runs(where=["attributes.status = 'RUNNING'"]):
+            with suppress(StoreError):
+                # The state is read again, as the process may have ended the run a moment ago.
+                if has_died(run.tags) and store.run(run.id).state == "running":
+                    store.end_run(run.id, "killed", stopped_by="death")
 
 
-def _machine() -> str:
-    """Containers can share a host name and still number their processes apart."""
+def exit_with(parent: Process) -> None:
+    """End this worker process as soon as `parent` is gone, whether that is now or later."""
+
+    def watch() -> None:
+        while parent.is_alive:
+            time.sleep(WATCH_SECONDS)
+        os._exit(1)
+
+    if parent.pid == os.getpid():
+        return
+    if not parent.is_alive:
+        os._exit(1)
+    if not any(thread.name == "exit_with" for thread in threading.enumerate()):
+        threading.Thread(target=watch, name="exit_with", daemon=True).start()
+
+
+def _start_time(process: psutil.Process) -> float:
+    """Return when the process started; on Linux since boot, which setting the clock leaves be."""
+    return round(process.create_time() - (psutil.boot_time() if psutil.LINUX else 0), 2)
+
+
+def _this_machine() -> str:
+    """Name the host and its PID namespace, since containers can share a host name."""
     try:
         return f"{socket.gethostname()} {Path('/proc/self/ns/pid').readlink()}"
     except OSError:

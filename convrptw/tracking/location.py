@@ -1,4 +1,9 @@
-"""Which MLflow store a command uses."""
+"""Finds the MLflow store that a command uses, without opening it.
+
+The store is a SQLite file under the folder where the command starts, unless the variable
+`MLFLOW_TRACKING_URI` names another. A location can be sent to a worker process, which then opens
+its own `Store`.
+"""
 
 import os
 from dataclasses import dataclass
@@ -12,10 +17,10 @@ DEFAULT_STORE = Path("mlruns", "mlflow.db")
 
 @dataclass(frozen=True)
 class StoreLocation:
-    """Either a SQLite file, by its absolute path, or any other URI that MLflow accepts."""
+    """Where a store is. Exactly one of the two fields is set."""
 
-    file: Path | None = None
-    remote: str = ""
+    file: Path | None = None  # the absolute path of a SQLite file
+    remote: str = ""  # any other URI that MLflow accepts: an MLflow server, or a database server
 
     @property
     def uri(self) -> str:
@@ -23,15 +28,16 @@ class StoreLocation:
 
     @property
     def is_server(self) -> bool:
+        """Whether it is an MLflow server, which also serves the UI and the artifacts."""
         return self.remote.startswith(("http://", "https://"))
 
     def __str__(self) -> str:
-        """For people, so without a password."""
-        return str(self.file) if self.file else without_credentials(self.remote)
+        """Name the store in a message, without any password."""
+        return str(self.file or without_credentials(self.remote))
 
 
 def locate_store(home: Path) -> StoreLocation:
-    """`home` is the folder the command was started in."""
+    """Return the store for a command that was started in the folder `home`."""
     uri = os.environ.get("MLFLOW_TRACKING_URI")
     if not uri:
         return StoreLocation(file=home / DEFAULT_STORE)
@@ -43,7 +49,7 @@ def locate_store(home: Path) -> StoreLocation:
 
 
 def locate_existing_store(home: Path) -> StoreLocation:
-    """For commands that only read, since opening a SQLite store would create it."""
+    """Locate the store for a command that only reads, and must not create it by opening it."""
     location = locate_store(home)
     if location.file and not location.file.exists():
         raise InputError(f"no runs yet: {location} does not exist; run convrptw in this folder")

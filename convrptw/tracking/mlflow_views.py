@@ -1,45 +1,61 @@
-"""A saved view in the format of MLflow's web page, which is private to it."""
+"""Saves a view of MLflow's runs table, in the private format of MLflow's web page.
+
+The table shows no metric or param until it is told to. A *view* tells it: it has a filter, an
+order, columns and charts. It is kept in a tag of the experiment, and a link opens it by its key.
+`views.py` decides what our views contain. Check this module before raising MLflow's upper bound.
+"""
 
 import base64
 import json
+import logging
 import time
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import quote
+
+from convrptw.analysis.records import RunRecord
+from convrptw.tracking.store import Store, StoreError
+
+log = logging.getLogger(__name__)
 
 MOST_RUNS_CHARTED = 40  # above this, the charts start with the first 20
-RUNS_LOADED = 100  # until the user asks for more
-_PROVENANCE = ("Source", "Version", "User", "Dataset")
-_LETTER_PIXELS = 7.2
-# A number cut before its point misleads.
+RUNS_LOADED = 100  # by the page, until the user asks for more
+_LAST_COLUMNS = (
+    "attributes.`Source`",
+    "attributes.`Version`",
+    "attributes.`User`",
+    "attributes.`Dataset`",
+)
+# How many letters a column's values need, if not 7. A number cut before its point misleads.
 _VALUE_LETTERS = {"nv": 2, "tt": 5, "rank": 3, "score": 11, "gaps_against": 14}
+_LETTER_PIXELS = 7.2
 _ICON_PIXELS = 42
 _CHART_PIXELS = 360
-_SECTION = {"uuid": "overview", "display": True, "isReordered": True}
 
-Chart = dict[str, Any]
+ChartSpec = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
-class View:
-    title: str  # in the Views menu; a view without one is only for its link
-    query: str
-    order_by: str  # ascending; if empty, the latest first
-    names: Sequence[str]  # of the runs
-    columns: Sequence[tuple[str, str]]  # each is "metrics", "tags" or "params", and a key
-    charts: Sequence[Chart]
+class SavedView:
+    title: str  # in the Views menu; a view without a title is reached only by its link
+    query: str  # the filter
+    runs: Sequence[RunRecord]  # that the filter finds; the layout is fitted to them
+    order_by: str  # ascending; if empty, the latest run comes first
+    columns: Sequence[tuple[str, Iterable[str]]]  # "metrics", "tags" or "params", with some keys
+    charts: Sequence[ChartSpec]
     heading: str = "Overview"  # above the charts, which have no titles but their metrics
-    shows_all: bool = False  # in the charts, however many runs there are
-    chart_columns: int = 2
+    charts_every_run: bool = False  # however many there are
+    charts_per_row: int = 2
 
 
-def bar_chart(metric: str) -> Chart:
+def bar_chart(metric: str) -> ChartSpec:
     return {"type": "BAR", "metricKey": metric}
 
 
-def line_chart(metric: str, against: str = "") -> Chart:
-    """Against another metric with the same steps, or else against the steps' logarithm."""
+def line_chart(metric: str, against: str = "") -> ChartSpec:
+    """Plot a metric against another with the same steps, or else against the steps' logarithm."""
     return {
         "type": "LINE",
         "metricKey": metric,
@@ -51,7 +67,8 @@ def line_chart(metric: str, against: str = "") -> Chart:
     }
 
 
-def parallel_chart(metrics: Sequence[str], params: Sequence[str] = ()) -> Chart:
+def parallel_chart(metrics: Sequence[str], params: Sequence[str] = ()) -> ChartSpec:
+    """Plot parallel coordinates: an axis for each param and metric, and a line for each run."""
     return {
         "type": "PARALLEL",
         "selectedParams": params,
@@ -60,50 +77,69 @@ def parallel_chart(metrics: Sequence[str], params: Sequence[str] = ()) -> Chart:
     }
 
 
-def view_tag(key: str, view: View) -> tuple[str, str]:
-    """The experiment's tag that `viewStateShareKey=KEY` opens."""
-    packed = base64.b64encode(zlib.compress(json.dumps(_state(view)).encode())).decode()
-    value = f"deflate;{packed}"
+def table_page(experiment_id: str) -> str:
+    """Return the page of the experiment's runs. Without the workflow type, it is a GenAI page."""
+    return f"/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+
+
+def save_view(store: Store, experiment_id: str, key: str, view: SavedView) -> str:
+    """Save the view under this key, and return the page that opens it.
+
+    If the store refuses it, the page has only the view's filter.
+    """
+    page = table_page(experiment_id)
+    packed = base64.b64encode(zlib.compress(json.dumps(_page_state(view)).encode()))
+    tag = "deflate;" + packed.decode()
     if view.title:
-        envelope = {"name": view.title, "createdAt": int(1000 * time.time()), "state": value}
-        value = json.dumps(envelope)
-    return f"mlflow.sharedViewState.{key}", value
+        tag = json.dumps({"name": view.title, "createdAt": int(1000 * time.time()), "state": tag})
+    try:
+        store.tag_experiment(experiment_id, f"mlflow.sharedViewState.{key}", tag)
+    except StoreError as error:
+        log.warning("The link shows no metrics, as its view cannot be saved: %s", error)
+        return f"{page}&searchFilter={quote(view.query)}" if view.query else page
+    return f"{page}&viewStateShareKey={key}"
 
 
-def _state(view: View) -> dict[str, Any]:
+def _page_state(view: SavedView) -> dict[str, Any]:
+    """Express the view as the web page's own state."""
+    longest_name = min(max((len(run.name) for run in view.runs), default=0), 55)
+    first_widths = {
+        "attributes.`Run Name`": _column_pixels(longest_name, 16) + 10,
+        # The date cannot be hidden. Unless it sets the order, only its status icon is left to see.
+        "runDateAndNestInfo": _ICON_PIXELS if view.order_by else 150,
+    }
     widths = {
-        f"{kind}.`{key}`": _pixels(max(len(key), _VALUE_LETTERS.get(key, 7)))
-        for kind, key in view.columns
+        f"{kind}.`{key}`": _column_pixels(len(key), _VALUE_LETTERS.get(key, 7))
+        for kind, keys in view.columns
+        for key in keys
     }
-    provenance = [f"attributes.`{name}`" for name in _PROVENANCE]
-    name, created = "attributes.`Run Name`", "runDateAndNestInfo"
-    longest = min(max(map(len, view.names), default=0), 55)
-    leading = {
-        name: _pixels(max(longest, 16)) + 10,
-        created: _ICON_PIXELS if view.order_by else 150,  # it cannot be hidden, and has the status
+    bars = len(view.runs) if view.charts_every_run else 0  # that a chart must be tall enough for
+    charts_all = view.charts_every_run or len(view.runs) <= MOST_RUNS_CHARTED
+    section = {
+        "uuid": "overview",
+        "display": True,
+        "isReordered": True,
+        "name": view.heading,
+        "columns": view.charts_per_row,
+        "cardHeight": min(max(_CHART_PIXELS, 130 + 16 * bars), 2 * _CHART_PIXELS),
     }
-    charts = [
-        {"uuid": f"chart-{number}", "metricSectionId": "overview", "deleted": False, **chart}
-        for number, chart in enumerate(view.charts)
-    ]
-    shows_all = view.shows_all or len(view.names) <= MOST_RUNS_CHARTED
-    rows = len(view.names) if view.shows_all else 0  # each has a bar
-    height = min(max(_CHART_PIXELS, 130 + 16 * rows), 2 * _CHART_PIXELS)
     return {
         "searchFilter": view.query,
         "orderByKey": view.order_by or "attributes.start_time",
         "orderByAsc": bool(view.order_by),
-        "selectedColumns": [*widths, *provenance],
-        "columnOrder": [*leading, *widths, *provenance, "duration"],
-        "columnWidths": leading | widths,
-        "compareRunCharts": charts,
-        "compareRunSections": [
-            _SECTION | {"name": view.heading, "columns": view.chart_columns, "cardHeight": height}
+        "selectedColumns": [*widths, *_LAST_COLUMNS],
+        "columnOrder": [*first_widths, *widths, *_LAST_COLUMNS, "duration"],
+        "columnWidths": first_widths | widths,
+        "compareRunCharts": [
+            {"uuid": f"chart-{number}", "metricSectionId": "overview", "deleted": False, **chart}
+            for number, chart in enumerate(view.charts)
         ],
+        "compareRunSections": [section],
         "isAccordionReordered": True,  # or the page sorts its own sections in front of ours
-        "runsHiddenMode": "SHOW_ALL" if shows_all else "FIRST_20_RUNS",
+        "runsHiddenMode": "SHOW_ALL" if charts_all else "FIRST_20_RUNS",
     }
 
 
-def _pixels(letters: int) -> int:
-    return round(_LETTER_PIXELS * letters) + 40
+def _column_pixels(*letters: int) -> int:
+    """Return the width of a column that fits the longest of these numbers of letters."""
+    return round(_LETTER_PIXELS * max(letters)) + 40

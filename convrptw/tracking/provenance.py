@@ -1,4 +1,4 @@
-"""Which convrptw made a run, and for whom."""
+"""Finds out which version and commit of convrptw is running, so that each run can record it."""
 
 import getpass
 import json
@@ -12,8 +12,12 @@ from convrptw.config.folders import CHECKOUT
 
 
 @cache
-def provenance() -> dict[str, str | None]:
-    """The commit is the product's own, never that of the folder the command runs in."""
+def provenance() -> dict[str, str]:
+    """Return the tags `version` and `commit`.
+
+    The commit is convrptw's own, never that of the folder where the command runs. It is known if
+    convrptw runs from a clone, or was installed from a git URL.
+    """
     installed = distribution("convrptw")
     if CHECKOUT:
         commit = checkout_commit(CHECKOUT)
@@ -24,19 +28,22 @@ def provenance() -> dict[str, str | None]:
 
 
 def standard_tags() -> dict[str, str]:
-    """MLflow's Source, Version and User. A command line or a remote's URL may hold a password."""
+    """Return the tags that fill MLflow's columns Source, Version and User.
+
+    The command line and the git remote are left out, since they may hold a password.
+    """
     tags = {"mlflow.source.name": "convrptw", "mlflow.source.type": "LOCAL"}
-    commit, _, dirty = str(provenance()["commit"]).partition("-")
+    commit, _, dirty = provenance()["commit"].partition("-")
     if commit != "unknown":
         tags["mlflow.source.git.commit"] = commit
-        tags["mlflow.source.git.dirty"] = json.dumps(bool(dirty))
+        tags["mlflow.source.git.dirty"] = "true" if dirty else "false"
     with suppress(ImportError, KeyError, OSError):  # a container's user may have no name
         tags["mlflow.user"] = getpass.getuser()
     return tags
 
 
 def checkout_commit(folder: Path) -> str | None:
-    """HEAD, followed by `-dirty` if a tracked file has changed."""
+    """Return the commit of the clone in this folder, with `-dirty` if a tracked file is edited."""
     if not (folder / ".git").exists():
         return None
     command = ["git", "--no-optional-locks", "status", "--porcelain=v2", "--branch", "-uno"]
@@ -44,6 +51,7 @@ def checkout_commit(folder: Path) -> str | None:
         status = subprocess.run(command, cwd=folder, capture_output=True, check=True, timeout=10)
     except (OSError, subprocess.SubprocessError):
         return None
-    lines = status.stdout.decode(errors="replace").splitlines()
-    head = next(line.split()[-1] for line in lines if line.startswith("# branch.oid"))
-    return head + ("-dirty" if any(not line.startswith("#") for line in lines) else "")
+    # Header lines start with "#", and a line for each edited file follows them.
+    text = status.stdout.decode(errors="replace")
+    commit = text.partition("# branch.oid")[2].split()[0]
+    return commit if text.splitlines()[-1].startswith("#") else f"{commit}-dirty"

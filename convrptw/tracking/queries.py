@@ -1,24 +1,27 @@
-"""Look-ups of single runs in the store, and of what they hold."""
+"""Looks up particular runs in the store, and fetches their files and convergence histories.
 
-import json
-import logging
+A *problem* is an instance together with `consistent` and the objective's weights. Plans can be
+compared only on the same problem, so a `ProblemKey` identifies each reference and each optimum.
+"""
+
 import re
 import time
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
+from dataclasses import asdict, fields, replace
+from itertools import product
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from convrptw.analysis.records import RunRecord
-from convrptw.analysis.settling import own_plan
 from convrptw.errors import InputError
-from convrptw.model.gap import COVERED, ProblemKey, Reference
+from convrptw.model.gap import COVERED, ProblemKey
+from convrptw.model.objective import Objective
 from convrptw.solvers.protocol import Progress, Task
-from convrptw.tracking.location import StoreLocation, locate_existing_store
-from convrptw.tracking.store import Store, StoreError
-
-log = logging.getLogger(__name__)
+from convrptw.tracking.location import locate_existing_store
+from convrptw.tracking.mlflow_internals import metric_points
+from convrptw.tracking.store import Store
 
 CURVE_METRICS = {  # by the field of `Progress` that each holds
     "objective": "best/objective",
@@ -31,91 +34,88 @@ CURVE_METRICS = {  # by the field of `Progress` that each holds
 _HAS_A_PLAN = "metrics.objective >= 0 AND metrics.nv >= 0 AND metrics.tt >= 0"
 
 
-def open_existing_store() -> Store:
-    return Store(locate_existing_store(Path.cwd()), reading=True)
+def problem_key(task: Task) -> ProblemKey:
+    return ProblemKey(task.instance.fingerprint, task.consistent, **asdict(task.objective))
 
 
-def best_known(location: StoreLocation, task: Task, before: float | None) -> Reference | None:
-    """The best plan in the store for the task's problem. Its proof, if any, is not passed on."""
-    problem = ProblemKey(task.instance.fingerprint, task.consistent, task.vehicle_cost)
-    try:
-        if before is None:
-            run = best_run(Store(location), problem)
-        else:
-            run = _best_run_before(location, problem, before)
-    except StoreError as error:
-        log.debug("No earlier runs: %s", error)  # the run's tracker reports a broken store
-        return None
-    return replace(own_plan(run), kind="best_known") if run else None
+def identifying_weights(problem: ProblemKey) -> dict[str, float]:
+    """Return the objective's weights by name. They select stored runs and name cached optima."""
+    return {weight.name: float(getattr(problem, weight.name)) for weight in fields(Objective)}
 
 
-@cache
-def _best_run_before(
-    location: StoreLocation, problem: ProblemKey, before: float
-) -> RunRecord | None:
-    """All of a sweep's jobs on one problem get the same answer, so a worker asks only once."""
-    return best_run(Store(location), problem, before)
+def open_existing_store(home: str | PathLike[str] = ".") -> Store:
+    """Open the store of commands started in `home`, to read it. It may be read-only."""
+    return Store(locate_existing_store(Path(home).absolute()), reading=True)
 
 
 def best_run(store: Store, problem: ProblemKey, before: float | None = None) -> RunRecord | None:
-    """Over all experiments. `before` leaves out the runs that started at that time or later."""
-    query = (
-        f"{_HAS_A_PLAN} AND tags.fingerprint = '{problem.fingerprint}'"
-        f" AND tags.status != '{COVERED}'"
-        f" AND params.consistent = '{json.dumps(problem.consistent)}'"
-    )
+    """Return the run with the best plan for this problem, in any experiment.
+
+    With `before`, in milliseconds since the epoch, only runs that started earlier count.
+    """
+    conditions = [
+        _HAS_A_PLAN,
+        f"tags.fingerprint = '{problem.fingerprint}'",
+        f"tags.status != '{COVERED}'",
+        "params.consistent = 'true'" if problem.consistent else "params.consistent = 'false'",
+    ]
     if before is not None:
-        query += f" AND attributes.start_time < {int(before)}"
-    cost = float(problem.vehicle_cost)
-    spellings = [int(cost), cost] if cost.is_integer() else [cost]  # params are text
-    order = ("metrics.objective", "tags.status DESC", "metrics.nv")  # optimal before feasible
-    runs = (
-        store.first_run(f"{query} AND params.vehicle_cost = '{one}'", *order) for one in spellings
-    )
-    return min(filter(None, runs), key=lambda run: run.metrics["objective"], default=None)
-
-
-def sweep_start(runs: Sequence[RunRecord]) -> float:
-    """When the sweep with these runs began, in milliseconds since the epoch; without any, now."""
-    return min((run.started for run in runs), default=1000 * time.time())
+        conditions.append(f"attributes.start_time < {int(before)}")
+    # Params are text, so a whole weight may be stored as "100" or as "100.0". Filters have no OR,
+    # so each combination of spellings takes a search of its own.
+    spellings = []
+    for name, weight in identifying_weights(problem).items():
+        numbers = [int(weight), weight] if weight.is_integer() else [weight]
+        spellings.append([f"params.{name} = '{number}'" for number in numbers])
+    order = ("metrics.objective", "tags.status DESC", "metrics.nv")  # "optimal" before "feasible"
+    found = []
+    for weights in product(*spellings):
+        found += store.runs(where=[*conditions, *weights], order_by=order, limit=1)
+    return min(found, key=lambda run: run.metrics["objective"], default=None)
 
 
 def run_with_a_plan(store: Store, run_id: str | None) -> RunRecord:
-    """By default the latest."""
-    query = f"{_HAS_A_PLAN} AND metrics.runtime >= 0 AND tags.fingerprint != ''"
+    """Return the run with this id, or without an id the latest, provided that it has a plan."""
+    conditions = [_HAS_A_PLAN, "metrics.runtime >= 0", "tags.fingerprint != ''"]
     if run_id is not None:
         if not re.fullmatch("[0-9a-f]{32}", run_id):
             raise InputError(f"{run_id!r} is not a run id, which has 32 hexadecimal digits")
-        query += f" AND attributes.run_id = '{run_id}'"
-    if run := store.first_run(query):
-        return run
-    raise InputError(f"{store.location} has no {f'run {run_id}' if run_id else 'run'} with a plan")
+        conditions.append(f"attributes.run_id = '{run_id}'")
+    if found := store.runs(where=conditions, limit=1):
+        return found[0]
+    wanted = f"run {run_id}" if run_id else "run"
+    raise InputError(f"{store.location} has no {wanted} with a plan")
+
+
+def sweep_start(runs: Sequence[RunRecord]) -> float:
+    """Return when the first of a sweep's runs started, or else now, in milliseconds."""
+    return min((run.started for run in runs), default=1000 * time.time())
 
 
 def download(store: Store, run_id: str, name: str, folder: str) -> Path:
+    """Copy one of the run's artifacts into the folder, and return the copy's path."""
     with store.errors():
         return Path(store.run_artifacts(run_id).download_artifacts(name, folder))
 
 
 def with_histories(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
-    """Each with the improvements that it logged, in order."""
-    logged = {
-        field: store.metric_histories([run.id for run in runs if key in run.metrics], key)
-        for field, key in CURVE_METRICS.items()
-    }
-    found = []
+    """Return the runs with `history` filled in, from the convergence curves that they logged."""
+    # By run and step, the fields of a `Progress`.
+    logged: dict[str, dict[int, Any]] = {run.id: defaultdict(dict) for run in runs}
+    with store.errors():
+        for field, key in CURVE_METRICS.items():
+            run_ids = [run.id for run in runs if key in run.metrics]
+            for run_id, point in metric_points(store.client, run_ids, key):
+                logged[run_id][point.step][field] = point.value
+    completed = []
     for run in runs:
-        own = {field: by_run[run.id] for field, by_run in logged.items() if run.id in by_run}
         history = []
-        for step in sorted(own.get("objective", ())):
-            values: dict[str, Any] = {
-                field: own[field][step] for field in own if step in own[field]
-            }
-            if values.keys() >= {"seconds", "vehicles", "travel_time"}:
+        for step, values in sorted(logged[run.id].items()):
+            if values.keys() >= {"objective", "seconds", "vehicles", "travel_time"}:
                 values["vehicles"] = round(values["vehicles"])
                 values["effort"] = round(values.get("effort", 0))
                 # Where a solver counts no iterations, the steps only number the improvements.
-                values["iterations"] = step if run.metrics.get("iterations") else 0
-                history.append(Progress(**values))
-        found.append(replace(run, history=history))
-    return found
+                iterations = step if run.metrics.get("iterations") else 0
+                history.append(Progress(**values, iterations=iterations))
+        completed.append(replace(run, history=history))
+    return completed

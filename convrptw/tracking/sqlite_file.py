@@ -1,11 +1,19 @@
-"""Upkeep of a store that is a SQLite file, with its artifacts in a folder beside it."""
+"""Keeps a store that is a SQLite file usable: creates it, upgrades it and mends it after a move.
+
+`Store` calls `prepare` or `snapshot` before it opens such a file. The runs' files, which MLflow
+calls artifacts, are in the folder `artifacts` beside the database. That folder's URI is the
+*artifact root*. MLflow records it as an absolute path, which a move of the store makes wrong.
+"""
 
 import atexit
+import logging
 import os
 import shutil
 import sqlite3
 import tempfile
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
@@ -15,28 +23,44 @@ from platformdirs import user_cache_path
 
 from convrptw.errors import InputError
 from convrptw.formats.text import write_bytes
-from convrptw.tracking import mlflow_internals as sql
 from convrptw.tracking.location import sqlite_uri
-from convrptw.tracking.mlflow_internals import load_mlflow
-from convrptw.tracking.upgrading import upgrade_copy, upgrade_with_backup
+from convrptw.tracking.mlflow_internals import (
+    MOVE_EXPERIMENTS,
+    MOVE_RUN,
+    ROOTS_OF_TAGGED_EXPERIMENTS,
+    RUNS_UNDER_ROOT,
+    has_another_schema,
+    load_mlflow,
+    migrate_schema,
+)
+
+log = logging.getLogger(__name__)
 
 BESIDE_TAG = "convrptw.artifacts_beside_store"  # marks experiments whose artifacts move with it
-WAIT_SECONDS = 120
-_ARTIFACTS = "artifacts"
+WAIT_SECONDS = 120  # for another process to release the store
 
 
 def lock(file: Path) -> FileLock:
+    """Return the lock without which parallel commands lose runs at the store's first use."""
     file.parent.mkdir(parents=True, exist_ok=True)
     return FileLock(_lock_file(file), timeout=WAIT_SECONDS)
 
 
+@contextmanager
+def connect(address: Path | str) -> Iterator[sqlite3.Connection]:
+    """Open a database by its absolute path or `file:` URI. The block is one transaction."""
+    with closing(sqlite3.connect(address, timeout=WAIT_SECONDS, uri=True)) as database, database:
+        yield database
+
+
 def prepare(file: Path) -> str:
-    """Create or upgrade the store if need be. Returns the URI of its artifacts' folder."""
+    """Create, upgrade or mend the store as needed, and return its artifact root."""
     with lock(file):
         if not file.exists() or file.stat().st_size == 0:
             _create(file.resolve())
-        upgrade_with_backup(file.resolve(), WAIT_SECONDS)
-        return _follow_move(file, database_file=file)
+        if has_another_schema(sqlite_uri(file)):
+            _upgrade_with_backup(file.resolve())
+        return _mend_artifact_paths(file, database_file=file)
 
 
 def is_read_only(file: Path) -> bool:
@@ -44,32 +68,30 @@ def is_read_only(file: Path) -> bool:
     return any(path.exists() and not os.access(path, os.W_OK) for path in needed)
 
 
-def snapshot(file: Path) -> tuple[Path, str]:
-    """A copy of the database that lasts as long as this process, and the artifacts' folder.
+def snapshot(file: Path) -> tuple[str, str]:
+    """Prepare a copy of a read-only store's database. Return the copy's URI and the artifact root.
 
-    Even reading may need changes, as when the store has been moved to an archive.
+    Even reading may need changes, as when the store has been moved to an archive. The copy lasts
+    as long as this process.
     """
     copy = Path(tempfile.mkdtemp(prefix="convrptw-"), file.name)
     atexit.register(shutil.rmtree, copy.parent, ignore_errors=True)
-    source = sqlite3.connect(f"{file.resolve().as_uri()}?mode=ro", timeout=WAIT_SECONDS, uri=True)
-    with closing(source), closing(sqlite3.connect(copy)) as target:
+    with connect(f"{file.resolve().as_uri()}?mode=ro") as source, connect(copy) as target:
         source.backup(target)
-    upgrade_copy(copy)
-    return copy, _follow_move(file, database_file=copy)
-
-
-def redirect_run(file: Path, run_id: str, root: str) -> None:
-    """Keep a new run's artifacts under `root`, wherever its experiment keeps the others'."""
-    with closing(sqlite3.connect(file, timeout=WAIT_SECONDS)) as database, database:
-        database.execute(sql.MOVE_RUN, (f"{root}/{run_id}/artifacts", run_id))
+    if has_another_schema(uri := sqlite_uri(copy)):
+        _upgrade_copy(uri)
+    return uri, _mend_artifact_paths(file, database_file=copy)
 
 
 def _lock_file(file: Path) -> Path:
-    return Path(f"{file.resolve()}.lock")  # the same through every link
+    return Path(f"{file.resolve()}.lock")  # the same through every symbolic link
 
 
 def _create(file: Path) -> None:
-    """MLflow's migrations take seconds, and ruin a store if cut short: copy a finished one."""
+    """Copy an empty store, because MLflow's migrations take seconds and ruin a store if cut short.
+
+    The empty store is made once, and then kept in the user's cache folder.
+    """
     template = user_cache_path("convrptw") / f"empty-mlflow-{load_mlflow().__version__}.db"
     with suppress(OSError):
         write_bytes(file, template.read_bytes())
@@ -82,31 +104,79 @@ def _create(file: Path) -> None:
             write_bytes(template, empty.read_bytes())
 
 
-def _follow_move(file: Path, database_file: Path) -> str:
-    """Point the store at its artifacts, if they have moved with it. Returns their folder's URI."""
-    with closing(sqlite3.connect(database_file, timeout=WAIT_SECONDS)) as database, database:
-        rows = database.execute(sql.ROOTS_OF_TAGGED_EXPERIMENTS, (BESIDE_TAG,))
+def _upgrade_with_backup(file: Path) -> None:
+    """Upgrade a store that another release of MLflow wrote, and keep the old one beside it.
+
+    MLflow would migrate it in place and unasked, after which the older release refuses it. Here a
+    copy is migrated and then written back in one transaction, so an interruption changes nothing.
+    """
+    version = load_mlflow().__version__
+    backup = file.with_stem(f"{file.stem}-before-{version}-{datetime.now():%Y%m%d-%H%M%S}")
+    with (
+        connect(file) as store,
+        tempfile.TemporaryDirectory(dir=file.parent, prefix=".upgrade-") as scratch,
+    ):
+        # Programs that know nothing of our lock must not write until the copy has been put back.
+        store.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
+        old, new = Path(scratch, "old.db"), Path(scratch, "new.db")
+        with connect(old) as copy:
+            store.backup(copy)
+        shutil.copyfile(old, new)
+        _upgrade_copy(sqlite_uri(new))
+        shutil.copymode(file, old)
+        old.rename(backup)
+        with connect(new) as upgraded:
+            upgraded.backup(store)
+    log.warning(
+        "%s has been upgraded for MLflow %s, so older releases of MLflow will refuse it. "
+        "A backup that they can open is %s",
+        file,
+        version,
+        backup,
+    )
+
+
+def _upgrade_copy(uri: str) -> None:
+    try:
+        migrate_schema(uri)
+    except Exception as error:
+        cause = str(error).partition("\n")[0]
+        if "locate revision" in cause:
+            cause = "a newer MLflow seems to have written it, so install that one"
+        raise InputError(
+            f"MLflow {load_mlflow().__version__} cannot upgrade it, and has left it as it was: "
+            f"{cause}"
+        ) from error
+
+
+def _mend_artifact_paths(file: Path, database_file: Path) -> str:
+    """Point our experiments and their runs at the present artifact root, and return that root.
+
+    `file` is the path by which the command reached the store, perhaps through a symbolic link.
+    The changes go to `database_file`, which is that file or a snapshot of it.
+    """
+    with connect(database_file) as database:
+        rows = database.execute(ROOTS_OF_TAGGED_EXPERIMENTS, (BESIDE_TAG,))
         recorded = {uri: Path(url2pathname(urlsplit(uri).path)) for (uri,) in rows}
-        linked = [folder for folder in recorded.values() if _is_beside(folder, file)]
-        places = [file.resolve().parent / _ARTIFACTS, *linked, file.parent / _ARTIFACTS]
-        folder = next(filter(os.path.isdir, places), places[0])
+        still_beside = [folder for folder in recorded.values() if _is_beside(folder, file)]
+        candidates = [file.resolve().with_name("artifacts"), *still_beside]
+        candidates.append(file.with_name("artifacts"))
+        folder = next(filter(os.path.isdir, candidates), candidates[0])
         root = folder.as_uri()
-        for old_root in recorded.keys() - {root}:
-            # A link is no move: the runs that were saved beside it stay there.
-            old = recorded[old_root]
-            is_linked = old in linked and not old.samefile(folder)
-            staying = {run.name for run in old.iterdir()} if is_linked else set()
-            for run, uri in database.execute(sql.RUNS_UNDER_ROOT, (old_root,)).fetchall():
-                if run not in staying:
-                    database.execute(sql.MOVE_RUN, (root + uri.removeprefix(old_root), run))
-            database.execute(sql.MOVE_EXPERIMENTS, (root, old_root))
+        recorded.pop(root, None)
+        for old_root, old_folder in recorded.items():
+            # A link is no move: the runs that were saved in a folder beside a link stay there.
+            is_second_folder = old_folder in still_beside and not old_folder.samefile(folder)
+            for run_id, uri in database.execute(RUNS_UNDER_ROOT, (old_root,)).fetchall():
+                if not (is_second_folder and (old_folder / run_id).exists()):
+                    database.execute(MOVE_RUN, (root + uri.removeprefix(old_root), run_id))
+            database.execute(MOVE_EXPERIMENTS, (root, old_root))
     return root
 
 
 def _is_beside(artifacts: Path, file: Path) -> bool:
-    """Whether this folder of artifacts lies beside the database or a link to it."""
-    try:
-        beside = artifacts.parent.iterdir() if artifacts.name == _ARTIFACTS else ()
-        return artifacts.is_dir() and any(one.is_file() and one.samefile(file) for one in beside)
-    except OSError:
-        return False
+    """Whether this folder of artifacts lies beside the database, or beside a link to it."""
+    with suppress(OSError):
+        if artifacts.name == "artifacts" and artifacts.is_dir():
+            return any(one.is_file() and one.samefile(file) for one in artifacts.parent.iterdir())
+    return False

@@ -1,4 +1,9 @@
-"""Reading and writing MLflow's runs, within its limits on keys, values and parallel use."""
+"""Writes runs to MLflow and reads them back, within its limits on keys, values and parallel use.
+
+In MLflow's terms, a *run* belongs to an *experiment*. It has *params* (text that cannot change),
+*tags* (text that can), *metrics* (numbers, each with a history by step) and *artifacts* (files).
+Callers write these as a `Batch`, and get runs back as `RunRecord`s.
+"""
 
 import json
 import logging
@@ -16,14 +21,15 @@ from urllib.parse import urlsplit
 
 from convrptw.analysis.records import RunRecord
 from convrptw.config.plain_values import without_credentials
-from convrptw.errors import ConVRPTWError
-from convrptw.tracking import sqlite_file, upgrading
-from convrptw.tracking.location import StoreLocation, sqlite_uri
+from convrptw.errors import ConVRPTWError, InputError
+from convrptw.tracking import sqlite_file
+from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.mlflow_internals import (
+    DELETE_METRIC,
+    MOVE_RUN,
     artifact_repository,
-    delete_metrics,
+    has_another_schema,
     load_mlflow,
-    metric_points,
 )
 from convrptw.tracking.provenance import standard_tags
 
@@ -31,6 +37,7 @@ log = logging.getLogger(__name__)
 
 LONGEST_KEY = 250
 LONGEST_VALUE = 5000
+_DATABASE_SCHEMES = ("postgresql", "mysql", "mssql", "sqlite")
 
 
 class StoreError(ConVRPTWError):
@@ -38,14 +45,18 @@ class StoreError(ConVRPTWError):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class CurvePoint:
+    """The values of some metrics at one step of their histories."""
+
     step: int
-    seconds_before_end: float
+    seconds_before_end: float  # how far its timestamp is set back from the moment of logging
     values: Mapping[str, float | None]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Dataset:
+    """An instance, as MLflow's column Dataset shows it."""
+
     name: str
     digest: str
     path: str | None  # None if it was generated
@@ -54,35 +65,49 @@ class Dataset:
 
 @dataclass(frozen=True, kw_only=True)
 class Batch:
-    """Things to log together. Tags that are None and metrics that are not finite are left out."""
+    """What to log in one call, which is many times faster than logging each value by itself.
 
-    name: str | None = None
+    Tags that are None, and metrics that are None or not finite, are left out.
+    """
+
+    name: str | None = None  # of the run; only `start_run` uses it
     dataset: Dataset | None = None
     params: Mapping[str, object] = field(default_factory=dict)
     tags: Mapping[str, object] = field(default_factory=dict)
     metrics: Mapping[str, float | None] = field(default_factory=dict)
-    curve: Sequence[Point] = ()
+    curve: Sequence[CurvePoint] = ()
     files: Sequence[Path] = ()
 
 
 class Store:
-    """Every method raises `StoreError`. Only this package uses `client`, inside `errors()`."""
+    """An open store. Any failure of it is raised as a `StoreError`.
+
+    Only this package may use `client` and the methods that return MLflow's own objects, and it
+    does so inside `errors()`.
+    """
 
     def __init__(self, location: StoreLocation, reading: bool = False) -> None:
-        """If `reading`, a SQLite store that cannot be written is opened as a snapshot."""
+        """With `reading`, a read-only SQLite store is opened as a snapshot: a temporary copy."""
         self.location, self.uri, self.is_snapshot = location, location.uri, False
+        self._file = file = location.file
         with self.errors():
-            if reading and location.file and sqlite_file.is_read_only(location.file):
-                copy, self._root = sqlite_file.snapshot(location.file)
-                self.uri, self.is_snapshot = sqlite_uri(copy), True
-            elif location.file:
-                self._root = sqlite_file.prepare(location.file)
-            else:
-                upgrading.refuse_another_schema(self.uri)
+            if file and reading and sqlite_file.is_read_only(file):
+                self.uri, self._artifact_root = sqlite_file.snapshot(file)
+                self.is_snapshot = True
+            elif file:
+                self._artifact_root = sqlite_file.prepare(file)
+            elif self.uri.startswith(_DATABASE_SCHEMES) and has_another_schema(self.uri):
+                # MLflow would migrate it unasked. But a database server is not ours to back up,
+                # and others may use it with their own release.
+                raise InputError(
+                    f"its schema is not that of MLflow {load_mlflow().__version__}; install the "
+                    "MLflow that wrote it, or back it up and run: mlflow db upgrade URI"
+                )
             self.client = load_mlflow().MlflowClient(self.uri)
 
     @contextmanager
     def errors(self) -> Iterator[None]:
+        """Turn any exception into a short `StoreError` that shows no password."""
         try:
             yield
         except Exception as error:  # MLflow passes on those of every database and file system
@@ -90,47 +115,58 @@ class Store:
             raise StoreError(f"cannot use the store {self.location}: {cause[:300]}") from error
 
     def experiment_id(self, name: str) -> str:
-        """Find the experiment, or create it."""
-        file = self.location.file
-        with self.errors(), sqlite_file.lock(file) if file else nullcontext():
-            try:
+        """Return the id of the experiment with this name, which is created if need be."""
+        with self.errors(), sqlite_file.lock(self._file) if self._file else nullcontext():
+            with suppress(load_mlflow().MlflowException):
                 return self._find_or_create(name)
-            except load_mlflow().MlflowException:
-                return self._find_or_create(name)  # on a server, another run may have come first
+            return self._find_or_create(name)  # on a server, another run may have just created it
+
+    def tag_experiment(self, experiment_id: str, key: str, value: str) -> None:
+        with self.errors():
+            self.client.set_experiment_tag(experiment_id, key, value)
+
+    def all_experiments(self) -> list[Any]:
+        with self.errors():
+            return _all_pages(self.client.search_experiments)
 
     def start_run(self, experiment: str, batch: Batch) -> str:
+        """Create a run in the experiment with this name, log the batch and return the run's id."""
         experiment_id = self.experiment_id(experiment)
-        name = batch.name and _text(batch.name)[:LONGEST_KEY]
-        tags = _tags(replace(batch, tags={**standard_tags(), **batch.tags}))
+        name = batch.name and _as_text(batch.name, LONGEST_KEY)
+        tags = _as_tags({**standard_tags(), **batch.tags})
         with self.errors():
             # The tags come with the run, so that a killed one still names its process and sweep.
-            run = self.client.create_run(experiment_id, tags=tags, run_name=name)
-            if self.location.file and self._lacks_its_server(run.info.artifact_uri):
-                sqlite_file.redirect_run(self.location.file, run.info.run_id, self._root)
-        self.log(run.info.run_id, replace(batch, tags={}))
-        return str(run.info.run_id)
+            created = self.client.create_run(experiment_id, tags=tags, run_name=name).info
+            run_id: str = created.run_id
+            if self._file and self._lacks_its_server(created.artifact_uri):
+                beside_the_store = f"{self._artifact_root}/{run_id}/artifacts"
+                with sqlite_file.connect(self._file) as database:
+                    database.execute(MOVE_RUN, (beside_the_store, run_id))
+        self.log(run_id, replace(batch, tags={}))
+        return run_id
 
     def log(self, run_id: str, batch: Batch) -> None:
         entities, now = load_mlflow().entities, time.time()
-        final = Point(step=0, seconds_before_end=0, values=batch.metrics)
+        final = CurvePoint(step=0, seconds_before_end=0, values=batch.metrics)
         metrics = [
             entities.Metric(
                 safe_key(key),
                 float(value),
-                int(1000 * (now - at.seconds_before_end)),
-                int(at.step),
+                timestamp=int(1000 * (now - point.seconds_before_end)),
+                step=int(point.step),
             )
-            for at in (final, *batch.curve)
-            for key, value in at.values.items()
+            for point in (final, *batch.curve)
+            for key, value in point.values.items()
+            # MLflow refuses None, and would store infinity as 1.8e308.
             if value is not None and math.isfinite(value)
         ]
-        params = {safe_key(key): _text(value) for key, value in batch.params.items()}
+        params = {safe_key(key): _as_text(value) for key, value in batch.params.items()}
         with self.errors():
             self.client.log_batch(
                 run_id,
                 metrics=metrics,
                 params=[entities.Param(*param) for param in params.items()],
-                tags=[entities.RunTag(*tag) for tag in _tags(batch).items()],
+                tags=[entities.RunTag(*tag) for tag in _as_tags(batch.tags).items()],
                 synchronous=True,
             )
             if batch.files:
@@ -141,28 +177,11 @@ class Store:
             self._log_dataset(run_id, batch.dataset)
 
     def end_run(self, run_id: str, state: str, **tags: object) -> None:
-        """`state` is "finished", "failed" or "killed"."""
+        """Add these tags, and end the run as "finished", "failed" or "killed"."""
         if tags:
             self.log(run_id, Batch(tags=tags))
         with self.errors():
             self.client.set_terminated(run_id, state.upper())
-
-    def withdraw_metrics(self, run_id: str, keys: Sequence[str]) -> None:
-        """MLflow has no call for this. Where we cannot reach its tables, they become NaN."""
-        with self.errors():
-            if self.location.file:
-                delete_metrics(self.location.file, run_id, keys)
-            else:
-                for key in keys:
-                    self.client.log_metric(run_id, key, math.nan, synchronous=True)
-
-    def metric_histories(self, run_ids: Sequence[str], key: str) -> dict[str, dict[int, float]]:
-        """By run and then by step."""
-        histories: dict[str, dict[int, float]] = {}
-        with self.errors():
-            for run_id, step, value in metric_points(self.client, run_ids, key):
-                histories.setdefault(run_id, {})[step] = value
-        return histories
 
     def reopen_run(self, run_id: str) -> None:
         with self.errors():
@@ -173,136 +192,158 @@ class Store:
             self.client.delete_run(run_id)
 
     def delete_tags(self, run_id: str, *tags: str) -> None:
-        present = self.run(run_id).tags.keys() & set(tags)
-        with self.errors():
-            for tag in present:
+        """Delete those of the tags that the run has."""
+        for tag in self.run(run_id).tags.keys() & tags:
+            with self.errors():
                 self.client.delete_tag(run_id, tag)
+
+    def withdraw_metrics(self, run_id: str, keys: Sequence[str]) -> None:
+        """Delete metrics from a SQLite store. Elsewhere they become NaN, which we read as none."""
+        with self.errors():
+            if self._file:
+                with sqlite_file.connect(self._file) as database:
+                    for statement in DELETE_METRIC:
+                        database.executemany(statement, [(run_id, key) for key in keys])
+            else:
+                for key in keys:
+                    self.client.log_metric(run_id, key, math.nan, synchronous=True)
 
     def run(self, run_id: str) -> RunRecord:
         with self.errors():
             return _as_record(self.client.get_run(run_id))
 
-    def runs(self, among: Sequence[str] = (), state: str = "", **tags: str) -> list[RunRecord]:
-        """The latest first. `among` has the ids of the experiments to search; by default all."""
-        # Filters have no escapes. So a wildcard stands for each unusual character, and the exact
-        # comparison is made here.
-        patterns = {key: re.sub(r"[^A-Za-z0-9-]", "_", value) for key, value in tags.items()}
-        terms = [f"tags.`{safe_key(key)}` LIKE '{pattern}'" for key, pattern in patterns.items()]
-        terms += [f"attributes.status = '{state.upper()}'"] if state else []
-        search = self._search(among, " AND ".join(terms))
+    def runs(
+        self,
+        among: Sequence[str] = (),
+        *,
+        where: Sequence[str] = (),
+        order_by: Sequence[str] = (),
+        limit: int | None = None,
+        **tags: str,
+    ) -> list[RunRecord]:
+        """Return the runs that have exactly these values of these tags.
+
+        Args:
+            among: The ids of the experiments to search. By default all are searched.
+            where: Further conditions, in the syntax of MLflow's filters.
+            order_by: Sort keys in MLflow's syntax. By default the latest run comes first.
+            limit: The most runs to read.
+        """
+        experiments = among or [one.experiment_id for one in self.all_experiments()]
+        conditions = [*where, *(equals(f"tags.{key}", value) for key, value in tags.items())]
+        search = partial(
+            self.client.search_runs,
+            list(experiments),
+            " AND ".join(conditions),
+            order_by=list(order_by),
+        )
         with self.errors():
-            found = _all_pages(search)
+            found = search(max_results=limit) if limit else _all_pages(search)
+        # `equals` may have used wildcards, so the tags are compared again.
         return [_as_record(run) for run in found if run.data.tags.items() >= tags.items()]
 
-    def first_run(self, query: str = "", *order_by: str) -> RunRecord | None:
-        """Over all experiments, by a filter in MLflow's syntax. By default the latest."""
-        search = self._search((), query)
-        with self.errors():
-            found = search(max_results=1, order_by=list(order_by))
-        return _as_record(found[0]) if found else None
-
-    def latest_runs(self, among: Sequence[str], query: str, most: int) -> list[RunRecord]:
-        search = self._search(among, query)
-        with self.errors():
-            return list(map(_as_record, search(max_results=most)))
-
-    def tag_experiment(self, experiment_id: str, key: str, value: str) -> None:
-        with self.errors():
-            self.client.set_experiment_tag(experiment_id, key, value)
-
-    def all_experiments(self) -> list[Any]:
-        with self.errors():
-            return _all_pages(self.client.search_experiments)
-
-    def experiment_artifacts(self, experiment: Any) -> Any:
-        """The MLflow artifact repository that holds the folders of the experiment's runs."""
-        root = experiment.artifact_location
-        is_redirected = self.location.file and self._lacks_its_server(root)
-        return self._repository(self._root if is_redirected else root)
-
     def run_artifacts(self, run_id: str) -> Any:
+        """Return MLflow's repository of the run's artifacts."""
         return self._repository(self.client.get_run(run_id).info.artifact_uri)
 
-    def _log_dataset(self, run_id: str, dataset: Dataset) -> None:
-        """It repeats what the tags say, so a store that refuses it does not fail the run."""
-        entities, path = load_mlflow().entities, dataset.path
-        source: object = {"uri": without_credentials(path)} if path else {"tags": {}}
-        entity = entities.Dataset(
-            name=_text(dataset.name)[:LONGEST_KEY],
-            digest=dataset.digest,
-            source_type="local" if path else "code",
-            source=json.dumps(source),
-            profile=json.dumps(dataset.profile),
-        )
-        for _ in range(2):  # of two runs that bring a new dataset at once, one is refused
-            with suppress(StoreError), self.errors():
-                self.client.log_inputs(run_id, [entities.DatasetInput(entity)])
-                return
-
-    def _search(self, experiments: Sequence[str], query: str) -> Callable[..., Any]:
-        ids = experiments or [one.experiment_id for one in self.all_experiments()]
-        return partial(self.client.search_runs, list(ids), query)
+    def experiment_artifacts(self, experiment: Any) -> Any:
+        """Return MLflow's repository that holds the folders of the experiment's runs."""
+        uri = experiment.artifact_location
+        if self._file and self._lacks_its_server(uri):
+            uri = self._artifact_root  # where `start_run` sends the artifacts of its runs
+        return self._repository(uri)
 
     def _repository(self, uri: str) -> Any:
-        if self._lacks_its_server(uri):  # this is where `convrptw ui` serves it from
-            uri = os.environ.get("MLFLOW_ARTIFACTS_DESTINATION", "mlartifacts") + urlsplit(uri).path
+        if self._lacks_its_server(uri):  # then read the folder that `convrptw ui` serves it from
+            uri = os.getenv("MLFLOW_ARTIFACTS_DESTINATION", "mlartifacts") + urlsplit(uri).path
         return artifact_repository(uri, self.uri)
 
     def _lacks_its_server(self, artifact_uri: str) -> bool:
-        """An experiment that was made in the UI has a location that only a server can resolve."""
+        """Whether only a server could resolve this URI, as in an experiment made in the UI."""
         return artifact_uri.startswith("mlflow-artifacts:") and not self.location.is_server
 
-    def _find_or_create(self, name: str) -> str:
-        found = self.client.get_experiment_by_name(name)
-        if found and found.lifecycle_stage == "active":
-            return str(found.experiment_id)
-        if found:
-            self._free_name(found)
-        if not self.location.file:
-            return str(self.client.create_experiment(name))
-        tags = {sqlite_file.BESIDE_TAG: "true"}
-        return str(self.client.create_experiment(name, self._root, tags))
+    def _find_or_create(self, name: str) -> Any:
+        client = self.client
+        if found := client.get_experiment_by_name(name):
+            found_id = found.experiment_id
+            if found.lifecycle_stage == "active":
+                return found_id
+            # A deleted experiment blocks its name, and only an active one can be renamed.
+            new_name = f"{found.name} (deleted, id {found_id})"
+            client.restore_experiment(found_id)
+            client.rename_experiment(found_id, new_name)
+            client.delete_experiment(found_id)
+            log.info("Starting a new experiment %r; the deleted one is now %r.", name, new_name)
+        if not self._file:
+            return client.create_experiment(name)
+        return client.create_experiment(name, self._artifact_root, {sqlite_file.BESIDE_TAG: "true"})
 
-    def _free_name(self, deleted: Any) -> None:
-        """A deleted experiment keeps its name, and only an active one can be renamed."""
-        aside = f"{deleted.name} (deleted, id {deleted.experiment_id})"
-        self.client.restore_experiment(deleted.experiment_id)
-        self.client.rename_experiment(deleted.experiment_id, aside)
-        self.client.delete_experiment(deleted.experiment_id)
-        log.info("Starting a new experiment %r; the deleted one is now %r.", deleted.name, aside)
+    def _log_dataset(self, run_id: str, dataset: Dataset) -> None:
+        """Log the dataset if the store takes it. It only repeats what the run's tags say."""
+        entities, path = load_mlflow().entities, dataset.path
+        entity = entities.Dataset(
+            name=_as_text(dataset.name, LONGEST_KEY),
+            digest=dataset.digest,
+            source_type="local" if path else "code",
+            source=json.dumps({"uri": without_credentials(path)} if path else {"tags": {}}),
+            profile=json.dumps(dataset.profile),
+        )
+        for _ in range(2):  # of two runs that bring a new dataset at once, one is refused
+            with suppress(Exception):
+                self.client.log_inputs(run_id, [entities.DatasetInput(entity)])
+                return
 
 
 def safe_key(key: str) -> str:
-    """One key that MLflow refuses would lose its whole batch. It reads keys as paths, too."""
+    """Replace what MLflow refuses in a key, since one refused key loses its whole batch.
+
+    It also reads keys as paths, so no part between slashes may be empty or start with a dot.
+    """
     parts = re.sub(r"[^\w./ -]", "_", str(key))[:LONGEST_KEY].split("/")
     return "/".join(re.sub(r"^\.+", "_", part) for part in parts if part) or "_"
 
 
+def equals(column: str, value: str) -> str:
+    """Return the condition that a column such as `tags.sweep` has this value.
+
+    MLflow's filters have no escapes. So a wildcard stands for each character that would end the
+    text, and the condition may then match other values too.
+    """
+    if re.search(r"['\\]", value):
+        pattern = re.sub(r"['\\%]", "_", value)
+        return f"{column} LIKE '{pattern}'"
+    return f"{column} = '{value}'"
+
+
 def _as_record(run: Any) -> RunRecord:
+    info, data = run.info, run.data
     return RunRecord(
-        id=run.info.run_id,
-        name=run.info.run_name or "",
-        state=run.info.status.lower(),
-        experiment_id=run.info.experiment_id,
-        started=run.info.start_time or 0,
-        params=run.data.params,
-        tags=run.data.tags,
-        metrics={key: value for key, value in run.data.metrics.items() if not math.isnan(value)},
+        id=info.run_id,
+        name=info.run_name or "",
+        state=info.status.lower(),
+        experiment_id=info.experiment_id,
+        started=info.start_time or 0,
+        params=data.params,
+        tags=data.tags,
+        metrics={key: value for key, value in data.metrics.items() if not math.isnan(value)},
     )
 
 
 def _all_pages(search: Callable[..., Any]) -> list[Any]:
-    found = list(page := search())
+    """Collect all results of one of MLflow's searches, which return a thousand at a time."""
+    page = search()
+    found = list(page)
     while page.token:
-        found += (page := search(page_token=page.token))
+        page = search(page_token=page.token)
+        found += page
     return found
 
 
-def _tags(batch: Batch) -> dict[str, str]:
-    return {safe_key(key): _text(tag) for key, tag in batch.tags.items() if tag is not None}
+def _as_tags(tags: Mapping[str, object]) -> dict[str, str]:
+    return {safe_key(key): _as_text(value) for key, value in tags.items() if value is not None}
 
 
-def _text(value: object) -> str:
-    """Values other than text are spelt as in YAML, so they can be pasted into an override."""
+def _as_text(value: object, longest: int = LONGEST_VALUE) -> str:
+    """Spell a value for the store. JSON is also YAML, so it can be pasted into an override."""
     text = value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
-    return text.encode(errors="backslashreplace").decode()[:LONGEST_VALUE]
+    return text.encode(errors="backslashreplace").decode()[:longest]

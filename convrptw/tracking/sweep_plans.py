@@ -1,4 +1,8 @@
-"""What a sweep is meant to run. It is kept among the experiment's artifacts, as it is no run."""
+"""Saves and reads *sweep plans*: the lists of jobs that sweeps are meant to run.
+
+A sweep plan has nothing to do with a plan of routes. It lets a sweep be resumed, and lets a report
+show the jobs that never ran. It is a JSON file among the experiment's artifacts, outside any run.
+"""
 
 import json
 import logging
@@ -18,7 +22,7 @@ log = logging.getLogger(__name__)
 class PlannedJob:
     key: str  # the `job_key` tag of its runs
     overrides: tuple[str, ...]
-    instance: str | None  # None if it cannot be built
+    instance: str | None  # its name, or None if it cannot be built
     customers: int | None
     solver: str
     consistent: bool
@@ -28,47 +32,45 @@ class PlannedJob:
 @dataclass(frozen=True, kw_only=True)
 class SweepPlan:
     name: str
-    started: float  # when it was last launched, in seconds since the epoch
+    started: float  # when the sweep was last launched, in seconds since the epoch
     jobs: tuple[PlannedJob, ...]
 
 
+def save_plan(store: Store, experiment_id: str, plan: SweepPlan) -> None:
+    """Save the sweep plan, in place of any with the same name."""
+    with store.errors(), tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, f"{digest(plan.name)}.json")
+        file.write_text(json.dumps(asdict(plan)), encoding="ascii")
+        experiment = store.client.get_experiment(experiment_id)
+        # The id is part of the folder, since the experiments of a SQLite store share one root.
+        store.experiment_artifacts(experiment).log_artifact(str(file), f"sweeps/{experiment_id}")
+    if not is_marked_as_ours(experiment):
+        with suppress(StoreError):  # a server may refuse; reports also look for a sweep's runs
+            store.tag_experiment(experiment_id, "convrptw.has_sweeps", "true")
+
+
 def read_plans(store: Store, experiment_id: str) -> list[SweepPlan]:
-    """The experiment's sweeps, the latest first."""
+    """Return the experiment's sweep plans, the latest first."""
     with store.errors(), tempfile.TemporaryDirectory() as scratch:
         experiment = store.client.get_experiment(experiment_id)
         artifacts = store.experiment_artifacts(experiment)
-        listed = artifacts.list_artifacts(_folder(experiment_id))
+        listed = artifacts.list_artifacts(f"sweeps/{experiment_id}")
         found = [_parse(Path(artifacts.download_artifacts(file.path, scratch))) for file in listed]
-    # `mlflow gc` leaves the plans of a purged experiment to the next one that gets its id. They
-    # are older than that experiment. So are its own if the server's clock is ahead, but those
-    # have runs in it.
+    # After `mlflow gc`, a new experiment can get the id of a purged one, and with it that one's
+    # sweep plans. Those are older than the experiment. Its own may seem older too, if the server's
+    # clock is ahead of ours, but they have runs in it.
     created = (experiment.creation_time or 0) / 1000
-    plans = [
+    own = [
         plan
-        for plan in filter(None, found)
-        if plan.started >= created or store.runs([experiment_id], sweep=plan.name)
+        for plan in found
+        if plan and (plan.started >= created or store.runs([experiment_id], sweep=plan.name))
     ]
-    return sorted(plans, key=lambda plan: plan.started, reverse=True)
+    return sorted(own, key=lambda plan: plan.started, reverse=True)
 
 
-def save_plan(store: Store, experiment_id: str, plan: SweepPlan) -> None:
-    content = json.dumps(asdict(plan))
-    with store.errors(), tempfile.TemporaryDirectory() as scratch:
-        file = Path(scratch, f"{digest(plan.name)}.json")
-        file.write_text(content, encoding="ascii")
-        experiment = store.client.get_experiment(experiment_id)
-        store.experiment_artifacts(experiment).log_artifact(str(file), _folder(experiment_id))
-        if not may_have_plans(experiment):
-            with suppress(StoreError):  # a server may refuse; reports also look for a sweep's runs
-                store.tag_experiment(experiment_id, "convrptw.has_sweeps", "true")
-
-
-def may_have_plans(experiment: Any) -> bool:
+def is_marked_as_ours(experiment: Any) -> bool:
+    """Whether MLflow's experiment has a tag of convrptw, so that it may hold sweep plans."""
     return any(tag.startswith("convrptw.") for tag in experiment.tags)
-
-
-def _folder(experiment_id: str) -> str:
-    return f"sweeps/{experiment_id}"  # the experiments of a SQLite store share one root
 
 
 def _parse(file: Path) -> SweepPlan | None:

@@ -1,13 +1,12 @@
-"""The life of one tracked run."""
+"""Keeps the store's record of one run, from before its search until its end."""
 
 import logging
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Self
 
 from convrptw.errors import ConVRPTWError
-from convrptw.tracking.liveness import close_dead_runs, heartbeat_tags, start_heartbeat
+from convrptw.tracking.liveness import start_heartbeat
 from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.store import Batch, Store, StoreError
 
@@ -15,56 +14,52 @@ log = logging.getLogger(__name__)
 
 
 def cause_of(error: BaseException) -> str:
-    kind = "" if isinstance(error, ConVRPTWError) else f"{type(error).__name__}: "
-    return f"{kind}{error}"
+    """Return the error's message, after the name of its type unless it is one of ours."""
+    return str(error) if isinstance(error, ConVRPTWError) else f"{type(error).__name__}: {error}"
 
 
 class Tracker:
-    """Opens a run, and ends it with the block.
+    """Starts a run in the store, and ends it when the `with` block ends.
 
-    Trouble with the store never costs a plan: it is kept in `failure`, for the caller to raise
-    once the plan is on disk.
+    Trouble with the store must never cost a plan. So the first `StoreError` is kept in `failure`,
+    for the caller to raise once the plan is on disk.
     """
 
+    run_id: str = ""  # stays empty if the run could not be started
+    failure: StoreError | None = None
+    state: str = "finished"  # in which the run will end, unless there is an error
+
     def __init__(self, location: StoreLocation, experiment: str, opening: Batch) -> None:
-        self.failure: StoreError | None = None
-        self.run_id: str | None = None
-        self.state = "finished"  # in which the run ends, unless the block raises
-        try:
+        with self._keeping_failure():
             self.store = Store(location)
-            opening = replace(opening, tags={**opening.tags, **heartbeat_tags()})
             self.run_id = self.store.start_run(experiment, opening)
             self._stop_heartbeat = start_heartbeat(self.store, self.run_id)
-        except StoreError as error:
-            self.failure = error
+        if self.failure:
             log.warning("The store %s cannot be used, so this run is not tracked.", location)
 
     def __enter__(self) -> Self:
         return self
 
+    def log(self, batch: Batch) -> None:
+        if self.run_id:
+            with self._keeping_failure():
+                self.store.log(self.run_id, batch)
+
     def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:
-        if self.run_id is None:
+        if not self.run_id:
             return
         self._stop_heartbeat()
         if isinstance(error, KeyboardInterrupt):
             self.state, error = "killed", None
-        if cause := error or self.failure:
-            with suppress(StoreError):  # the first error is the one to report
+        with self._keeping_failure():
+            if cause := error or self.failure:
                 self.store.end_run(self.run_id, "failed", error=cause_of(cause))
-        else:
-            self._attempt(lambda run_id: self.store.end_run(run_id, self.state))
+            else:
+                self.store.end_run(self.run_id, self.state)
 
-    def close_dead_runs(self) -> None:
-        if not self.failure:
-            close_dead_runs(self.store)
-
-    def log(self, batch: Batch) -> None:
-        self._attempt(lambda run_id: self.store.log(run_id, batch))
-
-    def _attempt(self, write: Callable[[str], None]) -> None:
-        if self.run_id is None:
-            return
+    @contextmanager
+    def _keeping_failure(self) -> Iterator[None]:
         try:
-            write(self.run_id)
+            yield
         except StoreError as error:
-            self.failure = error
+            self.failure = self.failure or error

@@ -1,228 +1,227 @@
-"""Saved views of MLflow's runs table, which shows no metric or parameter until it is told to."""
+"""Chooses the columns and charts with which MLflow's UI shows our runs.
 
-import logging
+There are three kinds of table: of ordinary runs, of a sweep's settings (see `setting_runs.py`), and
+of a tuning study's trials. Each function here saves such a view with `mlflow_views.py`, and returns
+its *page*: the part of its link that follows the server's address.
+"""
+
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from urllib.parse import quote
+from collections.abc import Sequence
 
 from convrptw.analysis.grouping import Group, differing_keys
 from convrptw.analysis.records import RunRecord
 from convrptw.config.plain_values import digest
-from convrptw.tracking import mlflow_views as charts
-from convrptw.tracking.mlflow_views import View, view_tag
-from convrptw.tracking.store import Store, StoreError, safe_key
-
-log = logging.getLogger(__name__)
+from convrptw.tracking.mlflow_views import (
+    RUNS_LOADED,
+    SavedView,
+    bar_chart,
+    line_chart,
+    parallel_chart,
+    save_view,
+    table_page,
+)
+from convrptw.tracking.store import Store, equals, safe_key
 
 MOST_RUNS_READ = 1000  # to choose a view's columns
-MOST_PARAMS = 12
-SETTINGS_OF = "settings_of"  # the tag that names the sweep of a setting's run
+MOST_PARAMS = 12  # among a view's columns
 AXIS = "axis/"  # begins the names of the metrics that place a trial on its study's chart
-_SCORE_AXIS = f"{AXIS}score"
-_SCORES = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime")
-_TRIAL_SCORES = ("score", "score_estimate", "runs", "misses")
-_BY_NAME = "tags.`mlflow.runName`"  # so that the runs on one instance stand together
-_COSTS = ("effort_to_reach", "seconds_to_reach")  # a setting has one if its runs raced
-_GAPS = ("extra_vehicles", "extra_travel_pct", "mean_gap")
-_TOTALS = ("mean_nv", "mean_tt")
+_SCORE_AXIS = "axis/score"
+_BY_NAME = "tags.`mlflow.runName`"  # an order in which the runs on one instance stand together
 
 
 def latest_pages(store: Store) -> dict[str, str]:
-    """By label: the experiment with our latest run, and its latest sweep and study."""
-    latest = store.first_run("tags.solver != '' AND tags.version != '' AND tags.commit != ''")
-    if latest is None:
-        return {"Runs": _table("0")}
-    experiment = latest.experiment_id
-    studies = store.latest_runs([experiment], "tags.kind = 'study'", 1)
-    # The table offers only the columns of its first hundred runs, which trials could fill.
+    """Return the pages that `convrptw ui` prints, by label.
+
+    They show the experiment that has our latest run, and its latest sweep and study, if any.
+    """
+    is_ours = ["tags.solver != ''", "tags.version != ''", "tags.commit != ''"]
+    if not (latest := store.runs(where=is_ours, limit=1)):
+        return {"Runs": table_page("0")}
+    experiment = latest[0].experiment_id
+    studies = store.runs([experiment], kind="study", limit=1)
+    # The table offers only the columns of its first hundred runs, which trials could fill. So the
+    # filter hides trials, which have no solver.
     query = "tags.solver != ''" if studies else ""
-    found = store.latest_runs([experiment], query, MOST_RUNS_READ)
+    found = store.runs([experiment], where=[query], limit=MOST_RUNS_READ)
     runs = [run for run in found if "kind" not in run.tags]
     pages = {}
     if runs or not studies:
-        pages["Runs"] = _page(store, experiment, "runs", _of_solves("All runs", query, runs))
+        view = _runs_view("All runs", query, runs, order_by="")
+        pages["Runs"] = save_view(store, experiment, "runs", view)
     if sweep := next((run.tags["sweep"] for run in runs if "sweep" in run.tags), None):
-        settings = store.runs(**{SETTINGS_OF: sweep})
-        pages["Latest sweep"] = (
-            settings_page(store, settings[0].experiment_id, sweep)
-            if settings
-            else sweep_page(store, experiment, sweep)
-        )
+        if settings := store.runs(settings_of=sweep):
+            pages["Latest sweep"] = settings_page(store, settings[0].experiment_id, sweep)
+        else:
+            pages["Latest sweep"] = sweep_page(store, experiment, sweep)
     if studies and "study_key" in studies[0].tags:
         pages["Latest study" if runs else "Runs"] = study_page(store, studies[0])
     return pages
 
 
-def settings_page(store: Store, experiment: str, sweep: str) -> str:
-    """A row for each of the sweep's settings, the best first."""
-    query, runs = _tagged(store, experiment, SETTINGS_OF, sweep)
-    logged = {key for run in runs for key in run.metrics}
-    is_ranked = "rank" in logged
-    # Settings without a rank solved different problems, so their gaps say least.
-    results = (*_COSTS, *_GAPS, *_TOTALS) if is_ranked else (*_TOTALS, *_COSTS, *_GAPS)
-    bars = [key for key in results if key in logged]
-    curves = sorted((key for key in logged if re.match("by_.*/extra_", key)), reverse=True)
-    view = View(
-        title=f"Settings of sweep {sweep}",
-        query=query,
-        order_by="metrics.`rank`" if is_ranked else _BY_NAME,
-        names=[run.name for run in runs],
-        columns=[
-            *_columns("metrics", [*(["rank"] if is_ranked else []), *bars[:3]]),
-            *_columns("tags", ["vs_baseline", "gaps_against"]),
-            *_columns("metrics", [*bars[3:], "runs_finished", "runs_at_reference", "mean_runtime"]),
-            *_columns("params", sorted({key for run in runs for key in run.params})[:MOST_PARAMS]),
-        ],
-        charts=[
-            *map(charts.bar_chart, bars[:2]),
-            *map(charts.line_chart, curves),
-            *map(charts.bar_chart, bars[2:]),
-        ],
-        heading="Means by setting, in the order of the list. Lower is better",
-        shows_all=True,
-    )
-    return _page(store, experiment, f"sweep-{digest(sweep)}", view)
-
-
-def sweep_page(store: Store, experiment: str, sweep: str, runs: Sequence[RunRecord] = ()) -> str:
-    """All of the sweep's runs. A caller that has read them already can pass them."""
-    query = _equals("tags.sweep", sweep)
-    if not runs or " LIKE " in query:
-        query, runs = _tagged(store, experiment, "sweep", sweep)
-    view = _of_solves(f"Sweep {sweep}", query, runs, _BY_NAME)
-    return _page(store, experiment, f"sweep-{digest(sweep)}", view)
-
-
-def jobs_page(store: Store, sweep: str, setting: Group) -> str:
-    """The runs of one of the sweep's settings."""
-    runs = [run for run in setting.runs if run.id]
-    terms = [_equals("tags.sweep", sweep)]
-    for key, value in setting.settings.items():
-        terms.append(_equals(f"{'tags' if key in runs[0].tags else 'params'}.`{key}`", value))
-    view = _of_solves("", " AND ".join(terms), runs, _BY_NAME)
-    return _page(store, runs[0].experiment_id, f"setting-{digest([sweep, setting.label])}", view)
-
-
-def study_page(store: Store, study: RunRecord) -> str:
-    """The study's trials, the best first."""
-    key = study.tags["study_key"]
-    query, runs = _tagged(store, study.experiment_id, "study_key", key)
-    trials = [run for run in runs if run.tags.get("kind") == "trial"]
-    axes = {key for run in trials for key in run.metrics if key.startswith(AXIS)}
-    ordered = sorted(axes, key=lambda axis: (axis == _SCORE_AXIS, axis))
-    plots = [charts.parallel_chart(ordered), charts.bar_chart(_SCORE_AXIS)]
-    view = View(
-        title=f"Study {study.tags.get('study', '')}",
-        query=f"{query} AND tags.kind = 'trial'",
-        order_by=f"metrics.`{_SCORE_AXIS if axes else 'score'}`",
-        names=[run.name for run in trials],
-        columns=[
-            *_columns("metrics", _TRIAL_SCORES),
-            *_columns("tags", ["state"]),
-            *_columns("params", sorted({key for run in trials for key in run.params})),
-        ],
-        charts=plots if axes else [],
-        heading=_trials_heading(trials),
-        shows_all=True,
-        chart_columns=1,
-    )
-    return _page(store, study.experiment_id, f"study-{digest(key)[:8]}", view)
-
-
 def run_page(run: RunRecord) -> str:
+    """Return a run's own page, of which MLflow can save no view."""
     return f"/#/experiments/{run.experiment_id}/runs/{run.id}?workflowType=machine_learning"
 
 
-def _of_solves(title: str, query: str, runs: Sequence[RunRecord], order_by: str = "") -> View:
-    keys = differing_keys(runs)[:MOST_PARAMS]
-    params = [key for key in keys if key != "solver"]
+def sweep_page(store: Store, experiment: str, sweep: str, runs: Sequence[RunRecord] = ()) -> str:
+    """Show all of the sweep's runs. A caller that has read them already can pass them."""
+    query = equals("tags.sweep", sweep)
+    if not runs or " LIKE " in query:  # only the store can tell what else a wildcard matches
+        query, runs = _exact_filter(store, experiment, "sweep", sweep)
+    view = _runs_view(f"Sweep {sweep}", query, runs)
+    return save_view(store, experiment, f"sweep-{digest(sweep)}", view)
+
+
+def jobs_page(store: Store, sweep: str, setting: Group) -> str:
+    """Show the runs of one of the sweep's settings."""
+    runs = [run for run in setting.runs if run.id]
+    conditions = [equals("tags.sweep", sweep)]
+    for key, value in setting.settings.items():
+        kind = "tags" if key in runs[0].tags else "params"
+        conditions.append(equals(f"{kind}.`{key}`", value))
+    view = _runs_view("", " AND ".join(conditions), runs)
+    view_key = f"setting-{digest([sweep, setting.label])}"
+    return save_view(store, runs[0].experiment_id, view_key, view)
+
+
+def _runs_view(
+    title: str, query: str, runs: Sequence[RunRecord], order_by: str = _BY_NAME
+) -> SavedView:
+    """Lay out ordinary runs: their results, what differs among them, and their convergence."""
+    differing = differing_keys(runs)[:MOST_PARAMS]
+    params = [key for key in differing if key != "solver"]  # the solver is a tag
     # One setting's iteration can cost many times another's, so effort is the fairer axis.
-    with_curves = [run for run in runs if "best/nv" in run.metrics]
-    cost = "effort" if all("best/effort" in run.metrics for run in with_curves) else "seconds"
-    view = View(
+    all_count_effort = all("best/effort" in run.metrics for run in runs if "best/nv" in run.metrics)
+    cost = "best/effort" if all_count_effort else "best/seconds"
+    charts = [
+        *map(bar_chart, ("gap_nv", "gap_tt", "nv", "tt")),
+        line_chart("best/nv", against=cost),
+        line_chart("best/tt", against=cost),
+        bar_chart("gap"),
+        bar_chart("time_to_best"),
+    ]
+    if params and _fit_parallel_chart(runs, params):
+        charts.append(parallel_chart(["nv", "tt"], params))
+    return SavedView(
         title=title,
         query=query,
+        runs=runs,
         order_by=order_by,
-        names=[run.name for run in runs],
         columns=[
-            *_columns("metrics", _SCORES),
-            *_columns("tags", [key for key in keys if key == "solver"]),
-            *_columns("params", params),
-            *_columns("tags", ["reference_source"]),
+            ("metrics", ["objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime"]),
+            ("tags", ["solver"] if "solver" in differing else []),
+            ("params", params),
+            ("tags", ["reference_source"]),
         ],
-        charts=[
-            *map(charts.bar_chart, ("gap_nv", "gap_tt", "nv", "tt")),
-            *(charts.line_chart(key, against=f"best/{cost}") for key in ("best/nv", "best/tt")),
-            *map(charts.bar_chart, ("gap", "time_to_best")),
-        ],
+        charts=charts,
     )
-    if not (params and _fit_on_axes(runs, params)):
-        return view
-    return replace(view, charts=[*view.charts, charts.parallel_chart(["nv", "tt"], params)])
 
 
-def _columns(kind: str, keys: Iterable[str]) -> list[tuple[str, str]]:
-    return [(kind, key) for key in keys]
-
-
-def _trials_heading(trials: Sequence[RunRecord]) -> str:
-    """What a study's chart leaves out, and which numbers stand for words. Sixty letters show."""
-    drawn = [run for run in trials if _SCORE_AXIS in run.metrics]
-    parts = [f"{len(drawn)} trials"]
-    if len(drawn) > charts.RUNS_LOADED:
-        parts = [f"The best {charts.RUNS_LOADED} of {len(drawn)} trials, until you load more"]
-    if len(drawn) < len(trials):
-        parts.append(f"{len(trials) - len(drawn)} failed")
-    stand_ins: dict[str, set[str]] = defaultdict(set)
-    for run in drawn:
-        for key, text in run.params.items():
-            if run.number(key) is None and text not in ("true", "false"):
-                stand_ins[f"{run.metrics[safe_key(AXIS + key)]:g} is {text}"].add(key)
-    parts += (f"{one} for {', '.join(sorted(stand_ins[one]))}" for one in sorted(stand_ins))
-    return "; ".join(parts)
-
-
-def _fit_on_axes(runs: Sequence[RunRecord], params: Sequence[str]) -> bool:
+def _fit_parallel_chart(runs: Sequence[RunRecord], params: Sequence[str]) -> bool:
     """Whether MLflow's parallel coordinates would draw every finished run, as they say they do.
 
     They leave out a run that lacks a param, or has a word where others have numbers.
     """
     finished = [run for run in runs if run.finished]
-    return len(runs) <= charts.RUNS_LOADED and all(
-        all(key in run.params for run in finished)
-        and len({run.number(key) is None for run in finished}) == 1
-        for key in params
+    for key in params:
+        is_word = {run.number(key) is None for run in finished}
+        if len(is_word) != 1 or any(key not in run.params for run in finished):
+            return False
+    return len(runs) <= RUNS_LOADED
+
+
+def settings_page(store: Store, experiment: str, sweep: str) -> str:
+    """Show a row for each of the sweep's settings, the best first."""
+    query, settings = _exact_filter(store, experiment, "settings_of", sweep)
+    logged = {key for run in settings for key in run.metrics}
+    # A setting has a cost to reach the reference only if its runs were to stop there.
+    scores = ["effort_to_reach", "seconds_to_reach"]
+    scores += ["extra_vehicles", "extra_travel_pct", "mean_gap"]
+    totals = ["mean_nv", "mean_tt"]
+    # Settings without a rank solved different problems, so their totals say more than their gaps.
+    is_ranked = "rank" in logged
+    results = [key for key in (scores + totals if is_ranked else totals + scores) if key in logged]
+    curves = sorted((key for key in logged if re.match("by_.*/extra_", key)), reverse=True)
+    bars = [bar_chart(key) for key in results]
+    view = SavedView(
+        title=f"Settings of sweep {sweep}",
+        query=query,
+        runs=settings,
+        order_by="metrics.`rank`" if is_ranked else _BY_NAME,
+        columns=[
+            ("metrics", ["rank"] if is_ranked else []),
+            ("metrics", results[:3]),
+            ("tags", ["vs_baseline", "gaps_against"]),
+            ("metrics", [*results[3:], "runs_finished", "runs_at_reference", "mean_runtime"]),
+            ("params", _param_keys(settings)[:MOST_PARAMS]),
+        ],
+        charts=[*bars[:2], *map(line_chart, curves), *bars[2:]],
+        heading="Means by setting, in the order of the list. Lower is better",
+        charts_every_run=True,
     )
+    return save_view(store, experiment, f"sweep-{digest(sweep)}", view)
 
 
-def _equals(field: str, value: str) -> str:
-    """Filters have no escapes, so a wildcard stands for each character that would end the text."""
-    if re.search(r"['\\]", value):
-        return "{} LIKE '{}'".format(field, re.sub(r"['\\%]", "_", value))
-    return f"{field} = '{value}'"
+def study_page(store: Store, study: RunRecord) -> str:
+    """Show the trials of the study whose parent run this is, the best first."""
+    study_key = study.tags["study_key"]
+    query, runs = _exact_filter(store, study.experiment_id, "study_key", study_key)
+    trials = [run for run in runs if run.tags.get("kind") == "trial"]
+    logged = {key for run in trials for key in run.metrics if key.startswith(AXIS)}
+    axes = sorted(logged, key=lambda axis: (axis == _SCORE_AXIS, axis))  # the score comes last
+    view = SavedView(
+        title="Study " + study.tags.get("study", ""),
+        query=query + " AND tags.kind = 'trial'",
+        runs=trials,
+        order_by="metrics.`axis/score`" if axes else "metrics.`score`",
+        columns=[
+            ("metrics", ["score", "score_estimate", "runs", "misses"]),
+            ("tags", ["state"]),
+            ("params", _param_keys(trials)),
+        ],
+        charts=[parallel_chart(axes), bar_chart(_SCORE_AXIS)] if axes else [],
+        heading=_trials_heading(trials),
+        charts_every_run=True,
+        charts_per_row=1,
+    )
+    return save_view(store, study.experiment_id, f"study-{digest(study_key)[:8]}", view)
 
 
-def _tagged(store: Store, experiment: str, key: str, value: str) -> tuple[str, list[RunRecord]]:
-    """A filter for the runs with this tag, and the latest of them."""
-    query = _equals(f"tags.{key}", value)
-    runs = store.latest_runs([experiment], query, MOST_RUNS_READ)
-    if others := [f"'{run.id}'" for run in runs if run.tags[key] != value]:  # a wildcard's catch
+def _trials_heading(trials: Sequence[RunRecord]) -> str:
+    """Say which trials the chart leaves out, and which numbers on its axes stand for words.
+
+    The page shows only the first sixty letters.
+    """
+    drawn = [run for run in trials if _SCORE_AXIS in run.metrics]
+    count = len(drawn)
+    parts = [f"{count} trials"]
+    if count > RUNS_LOADED:
+        parts = [f"The best {RUNS_LOADED} of {count} trials, until you load more"]
+    if failed := len(trials) - count:
+        parts.append(f"{failed} failed")
+    params_by_meaning = defaultdict(set)  # by a phrase such as "4 is never"
+    for run in drawn:
+        for key, word in run.params.items():
+            if run.number(key) is None and word not in ("true", "false"):
+                position = run.metrics[safe_key(AXIS + key)]
+                params_by_meaning[f"{position:g} is {word}"].add(key)
+    for meaning, params in sorted(params_by_meaning.items()):
+        parts.append(f"{meaning} for {', '.join(sorted(params))}")
+    return "; ".join(parts)
+
+
+def _param_keys(runs: Sequence[RunRecord]) -> list[str]:
+    return sorted({key for run in runs for key in run.params})
+
+
+def _exact_filter(
+    store: Store, experiment: str, tag: str, value: str
+) -> tuple[str, list[RunRecord]]:
+    """Return a filter for just the runs that have this value of the tag, and the latest of them."""
+    query = equals(f"tags.{tag}", value)
+    found = store.runs([experiment], where=[query], limit=MOST_RUNS_READ)
+    # Where `equals` needs a wildcard, the other runs that it matches are excluded by their ids.
+    if others := [repr(run.id) for run in found if run.tags[tag] != value]:
         query += f" AND attributes.run_id NOT IN ({', '.join(others)})"
-    return query, [run for run in runs if run.tags[key] == value]
-
-
-def _page(store: Store, experiment: str, key: str, view: View) -> str:
-    """Save the view. Returns the part of its link that follows the server's address."""
-    page = _table(experiment)
-    try:
-        store.tag_experiment(experiment, *view_tag(key, view))
-    except StoreError as error:
-        log.warning("The link shows no metrics, as its view cannot be saved: %s", error)
-        return page + (f"&searchFilter={quote(view.query)}" if view.query else "")
-    return f"{page}&viewStateShareKey={key}"
-
-
-def _table(experiment: str) -> str:
-    return f"/#/experiments/{experiment}/runs?workflowType=machine_learning"  # or it is for GenAI
+    return query, [run for run in found if run.tags[tag] == value]

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from convrptw.errors import InputError
-from convrptw.tracking import ui_address
+from convrptw.tracking import ui_server
 
 
 def test_the_ui_serves_the_store_on_loopback_until_it_is_stopped(
@@ -57,12 +57,12 @@ def test_the_ui_serves_the_store_on_loopback_until_it_is_stopped(
 
 
 def test_a_taken_port_is_avoided_unless_asked_for(monkeypatch):
-    with socket.create_server((ui_address.HOST, 0)) as other:
+    with socket.create_server((ui_server.HOST, 0)) as other:
         taken = other.getsockname()[1]
-        monkeypatch.setattr(ui_address, "USUAL_PORT", taken)
-        assert ui_address.choose_port(None) != taken
+        monkeypatch.setattr(ui_server, "USUAL_PORT", taken)
+        assert ui_server.choose_port(None) != taken
         with pytest.raises(InputError, match=f"cannot listen on port {taken}"):
-            ui_address.choose_port(taken)
+            ui_server.choose_port(taken)
 
 
 def test_without_a_store_none_is_made(command, home):

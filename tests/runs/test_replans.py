@@ -15,8 +15,8 @@ from convrptw.formats.reading import read_plan
 from convrptw.model.feasibility import violations
 from convrptw.model.labels import driver_labels, labels_by_id
 from convrptw.report.pictures.plan_views import draw_views
+from convrptw.runs.outputs import save_plan
 from convrptw.runs.start import start_file
-from convrptw.runs.untracked_plans import save_plan
 from convrptw.solvers.timetabling import with_times
 from convrptw.solving import as_plan
 

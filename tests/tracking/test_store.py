@@ -7,7 +7,7 @@ import pytest
 
 from convrptw.tracking.location import StoreLocation, locate_store
 from convrptw.tracking.provenance import checkout_commit
-from convrptw.tracking.store import Batch, Point, Store
+from convrptw.tracking.store import Batch, CurvePoint, Store
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def test_awkward_keys_and_values_lose_nothing_else(store):
 
 
 def test_a_record_may_exceed_mlflow_s_batch_size(store):
-    curve = [Point(step=i, seconds_before_end=0, values={"best": -i}) for i in range(1100)]
+    curve = [CurvePoint(step=i, seconds_before_end=0, values={"best": -i}) for i in range(1100)]
     record = Batch(curve=curve, params={f"p{i}": i for i in range(120)})
     run_id = store.start_run("study", record)
     assert len(store.client.get_metric_history(run_id, "best")) == 1100

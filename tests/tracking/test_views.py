@@ -8,7 +8,7 @@ import pytest
 
 from convrptw.tracking.location import locate_store
 from convrptw.tracking.store import Batch, Dataset, Store
-from convrptw.tracking.ui_address import announcing, link
+from convrptw.tracking.ui_server import announcing, link
 from convrptw.tracking.views import latest_pages, sweep_page
 
 OURS = {"solver": "ts", "version": "0.1.0", "commit": "unknown"}
