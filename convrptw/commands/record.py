@@ -22,8 +22,8 @@ from convrptw.model.gap import TOLERANCE
 from convrptw.model.labels import count_label
 from convrptw.report.cells import printable
 from convrptw.report.terminal.run_output import plan_line, showing_remarks
-from convrptw.runs.recording import improvements, runs_with_plans
-from convrptw.tracking.queries import open_existing_store
+from convrptw.runs.recording import improvements
+from convrptw.tracking.queries import open_existing_store, runs_with_plans
 
 
 def main(argv: list[str]) -> int:

@@ -22,7 +22,7 @@ from convrptw.solving import Result
 from convrptw.tracking.liveness import heartbeat_tags
 from convrptw.tracking.provenance import provenance
 from convrptw.tracking.queries import CURVE_METRICS
-from convrptw.tracking.store import Batch, CurvePoint, Dataset
+from convrptw.tracking.store import Batch, CurvePoint
 
 MOST_CURVE_POINTS = 250
 
@@ -34,39 +34,37 @@ def opening(
 
     `settings`, such as `ts.alpha=3`, end the run's name.
     """
-    name, dataset, instance_tags = "no instance", None, {}
-    if instance:
-        name, size = instance.name, {"customers": instance.customers, "days": instance.days}
-        path = config.values["instance"].get("path")
-        dataset = Dataset(
-            name=name, digest=instance.fingerprint, path=str(path) if path else None, profile=size
-        )
-        instance_tags = {
-            "instance": name,
-            "fingerprint": instance.fingerprint,
-            "base_fingerprint": _without_settings(instance).fingerprint,
-            "class": instance_class(name),
-            **size,
-            "rounding": instance.rounding or "matrix",
-            "rules": ", ".join(instance.rules) or "none",
-        }
-    solver, model = config.solver_name, "" if config.consistent else " vrptw"
+    name, solver = instance.name if instance else "no instance", config.solver_name
+    model = "" if config.consistent else " vrptw"
     return Batch(
         name=" ".join([f"{name} {solver}{model} seed {config.seed}", *settings]),
-        dataset=dataset,
+        dataset=instance,
         params=values_in_effect(config),
-        tags={**own_tags, **instance_tags, "solver": solver, **provenance(), **heartbeat_tags()},
+        tags={
+            **own_tags,
+            **(_instance_tags(instance) if instance else {}),
+            "solver": solver,
+            **provenance(),
+            **heartbeat_tags(),
+        },
     )
 
 
-def _without_settings(instance: Instance) -> Instance:
-    """Drop the rules that a config key can add to any instance.
-
-    Runs on the same orders under different limits then share a fingerprint, by which reports pair
-    them.
-    """
+def _instance_tags(instance: Instance) -> dict[str, object]:
+    # The base instance lacks the rules that a config key can add to any instance. By its
+    # fingerprint, reports pair runs on the same orders under different limits.
     defaults = {key: SETTINGS[key].default for key in stated_settings(instance)}
-    return replace(instance, **defaults) if defaults else instance
+    base = replace(instance, **defaults) if defaults else instance
+    return {
+        "instance": instance.name,
+        "fingerprint": instance.fingerprint,
+        "base_fingerprint": base.fingerprint,
+        "class": instance_class(instance.name),
+        "customers": instance.customers,
+        "days": instance.days,
+        "rounding": instance.rounding or "matrix",
+        "rules": ", ".join(instance.rules) or "none",
+    }
 
 
 def closing(

@@ -59,7 +59,7 @@ def optimum_of(task: Task, time_limit: float) -> Reference | None:
             return cached.reference
         from convrptw.solvers.exact import ExactSolver  # a cached optimum needs no kernels
 
-        stopped_by = cached.solve(ExactSolver(time_limit=time_limit), seed=0, needs_proof=True)
+        stopped_by = cached.solve(ExactSolver(time_limit=time_limit), needs_proof=True)
         if not cached.reference and stopped_by in ("time", "memory"):
             cached.write({"seconds_tried": time_limit})
             name = task.instance.name
@@ -77,9 +77,7 @@ def lns_reference(task: Task, effort: float | None) -> Reference | None:
             from convrptw.solvers.lns import LargeNeighbourhoodSearch  # loads kernels
 
             log.info("%s: the LNS searches for a reference.", task.instance.name)
-            cached.solve(
-                LargeNeighbourhoodSearch(effort=round(effort)), LNS_SEED, needs_proof=False
-            )
+            cached.solve(LargeNeighbourhoodSearch(effort=round(effort)), seed=LNS_SEED)
     return cached.reference and replace(cached.reference, kind="best_known", found_by="lns")
 
 
@@ -132,24 +130,26 @@ class _CachedReference:
             self._read()
             yield
 
-    def solve(self, solver: Solver, seed: int, needs_proof: bool) -> str | None:
-        """Make the solver's plan the reference, if there is one. Return why the solver stopped."""
+    def solve(self, solver: Solver, seed: int = 0, needs_proof: bool = False) -> str | None:
+        """Make the solver's plan the reference, and return why the solver stopped.
+
+        Ctrl-C is passed on, unless the proof was already complete.
+        """
         # The run's own start, target and seed have no part in the problem.
-        weights = asdict(self.task.objective)
-        task = Task(self.task.instance, self.task.consistent, seed=seed, **weights)
+        instance, objective = self.task.instance, self.task.objective
+        task = Task(instance, self.task.consistent, seed=seed, **asdict(objective))
         try:
             result = run_solver(solver, task)
+            stopped_by: str | None = result.outcome.stopped_by
         except ConVRPTWError as error:  # why there is no plan is for the run's own solver to report
-            stopped_by = getattr(error, "stopped_by", None)
-        else:
-            stopped_by = result.outcome.stopped_by
-            if result.status == "optimal" or not (needs_proof or stopped_by == "interrupt"):
-                totals = Totals.of(task.instance, result.solution)
-                self.reference = as_reference(totals, task.objective, "optimal")
-                self.write(totals._asdict())
-                return stopped_by
-        if stopped_by == "interrupt":
+            result, stopped_by = None, getattr(error, "stopped_by", None)
+        is_proven = result and result.status == "optimal"
+        if stopped_by == "interrupt" and not is_proven:
             raise KeyboardInterrupt
+        if result and (is_proven or not needs_proof):
+            totals = Totals.of(instance, result.solution)
+            self.reference = as_reference(totals, objective, "optimal")
+            self.write(totals._asdict())
         return stopped_by
 
     def write(self, content: object) -> None:

@@ -129,14 +129,8 @@ class RunFiles(OutputFolder):
 
 def require_unused(folder: Path) -> None:
     """Refuse a folder that already holds a plan, which may be the very one that was read."""
-    for name in (
-        "solution.json",
-        "instance.json",
-        *SHEET_FILES,
-        *ATTEMPT_FILES,
-        CHANGES_FILE,
-        PAGE,
-    ):
+    names = ("solution.json", "instance.json", *SHEET_FILES, *ATTEMPT_FILES, CHANGES_FILE, PAGE)
+    for name in names:
         if (file := folder / name).exists():
             raise InputError(f"{file} exists; give the new plan a folder of its own")
 
@@ -223,7 +217,8 @@ def _write_kpis(
     """Write a CSV file with a column for each field, drivers by name and days counted from 1."""
     table: list[sheets.Row] = [[field.name for field in fields(row_type)]]
     for row in rows:
-        cells = asdict(row) | {"driver": drivers[row.driver]}
+        cells = asdict(row)
+        cells["driver"] = drivers[row.driver]
         if "day" in cells:
             cells["day"] += 1
         table.append(list(cells.values()))

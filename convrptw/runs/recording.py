@@ -16,7 +16,7 @@ from convrptw.formats.json_files import parse_instance, read_solution
 from convrptw.formats.reference_library import Entry
 from convrptw.formats.text import read_text
 from convrptw.model.feasibility import violations
-from convrptw.model.gap import COVERED, TOLERANCE, ProblemKey
+from convrptw.model.gap import TOLERANCE, ProblemKey
 from convrptw.model.labels import driver_labels
 from convrptw.model.solution import Solution
 from convrptw.runs.optima import is_trusted_prover
@@ -24,21 +24,6 @@ from convrptw.tracking.queries import download
 from convrptw.tracking.store import Store
 
 log = logging.getLogger(__name__)
-
-
-def runs_with_plans(store: Store) -> list[RunRecord]:
-    """Return the runs whose plans may enter a library, even if Ctrl-C stopped them.
-
-    That leaves out tuning's runs, other programs', and plans with absences or exceptions.
-    """
-    return [
-        run
-        for run in store.runs()
-        if run.metrics.keys() >= {"nv", "tt"}
-        and run.params.keys() >= {"consistent", "vehicle_cost"}
-        and run.tags.keys() >= {"fingerprint", "status"}
-        and run.tags["status"] != COVERED
-    ]
 
 
 def improvements(

@@ -49,9 +49,7 @@ class ReferenceSettings:
     travel_time: float | None = None
     stop: bool = False  # whether the search ends once it reaches the reference
     time_limit: float = PROOF_SECONDS  # for a proof on demand
-    lns_effort: float | None = (
-        None  # if set, the LNS supplies a reference where no optimum is known
-    )
+    lns_effort: float | None = None  # for a reference from the LNS, where no optimum is known
 
     def __post_init__(self) -> None:
         require_number("reference.objective", self.objective, optional=True)
@@ -67,12 +65,14 @@ class ReferenceSettings:
                 "or both reference.vehicles and reference.travel_time"
             )
 
-    def given(self, weights: Objective) -> Reference | None:
+    def given_reference(self, weights: Objective) -> Reference | None:
         """Return the reference that the user gave, if any."""
-        weights = weights if isinstance(weights, Objective) else Objective(weights)  # TEMPORARY
         if self.vehicles is not None and self.travel_time is not None:
             return as_reference(Totals(self.vehicles, self.travel_time), weights, "given")
         return None if self.objective is None else Reference(objective=self.objective, kind="given")
+
+    def given(self, vehicle_cost: float) -> Reference | None:  # TEMPORARY
+        return self.given_reference(Objective(vehicle_cost))  # TEMPORARY
 
 
 def reference_settings(config: Config) -> ReferenceSettings:
@@ -92,7 +92,7 @@ def find_reference(
     With `before`, in milliseconds since the epoch, only the runs that started earlier count.
     """
     settings = reference_settings(config)
-    if (given := settings.given(task.objective)) or task.is_covered:
+    if (given := settings.given_reference(task.objective)) or task.is_covered:
         return given
     # A solver that may prove the optimum itself gets the first try, unless it is to stop there.
     proof_can_wait = getattr(solver, "proves_optimality", False) and not settings.stop
@@ -116,7 +116,7 @@ def _best_in_store(
 ) -> Reference | None:
     """Return the best earlier run's plan. Any solver may have made it, so no proof is passed on."""
     run = best_run(Store(store), problem, before)
-    return run and replace(own_plan(run), kind="best_known")
+    return replace(own_plan(run), kind="best_known") if run else None
 
 
 _remembered_best_in_store = cache(_best_in_store)

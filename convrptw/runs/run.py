@@ -92,13 +92,11 @@ def run_job(job: Job) -> Result:
         # Measure the plan: by the user's own KPI, against the start, and against the reference.
         own = own_kpis(kpi_function, result) if kpi_function else {}
         result = replace(result, kpis=own | result.kpis)
-        summary_rows = {name: f"{value:,.6g}" for name, value in own.items()}
         changes = None
         if start:
             changes = list_changes(
                 instance, start.as_read, result.solution, start.departed, start.saved_services
             )
-            summary_rows |= change_summary(instance, changes)
         files.save_changes(instance, changes)
         comparison = compare(config, task, reference, result)
         fleet_bound = fewest_vehicles(task, result, comparison)
@@ -107,8 +105,11 @@ def run_job(job: Job) -> Result:
     if job.sweep_label:
         show_line(result, job.sweep_label, comparison)
     else:
-        summary_rows |= _where_saved(job, files, tracker)
-        show_summary(result, config.solver_name, summary_rows, comparison, fleet_bound)
+        rows = {name: f"{value:,.6g}" for name, value in own.items()}
+        if changes is not None:
+            rows |= change_summary(instance, changes)
+        rows |= _where_saved(job, files, tracker)
+        show_summary(result, config.solver_name, rows, comparison, fleet_bound)
     if tracker.failure:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
     if tracker.state == "killed":

@@ -7,7 +7,7 @@ each job gets exactly one record.
 
 import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -132,12 +132,10 @@ def select_runs(
         chosen.sort(key=lambda one: one.last_start, reverse=True)
         _require_among("experiment", experiment, [one.name for one in chosen])
         chosen = [one for one in chosen if one.name == experiment]
-    runs = []
-    for sweep in dict.fromkeys(sweeps or [None]):
-        if sweep is not None:
-            _require_among("sweep", sweep, sweep_names(chosen))
-        for one in chosen:
-            runs += one.jobs(sweep)
+    for sweep in sweeps:
+        _require_among("sweep", sweep, sweep_names(chosen))
+    wanted: Iterable[str | None] = dict.fromkeys(sweeps) or [None]  # None stands for all runs
+    runs = [run for sweep in wanted for one in chosen for run in one.jobs(sweep)]
     return settled(runs, [run for one in experiments for run in one.runs])
 
 

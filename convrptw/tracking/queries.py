@@ -7,7 +7,7 @@ compared only on the same problem, so a `ProblemKey` identifies each reference a
 import re
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, fields, replace
 from itertools import product
 from os import PathLike
@@ -31,7 +31,10 @@ CURVE_METRICS = {  # by the field of `Progress` that each holds
     "effort": "best/effort",
     "bound": "best/bound",
 }
+# Conditions on runs. Each fails if the run lacks the value, which leaves out other programs' runs.
 _HAS_A_PLAN = "metrics.objective >= 0 AND metrics.nv >= 0 AND metrics.tt >= 0"
+_HAS_A_PROBLEM = "tags.fingerprint != '' AND params.consistent != '' AND params.vehicle_cost != ''"
+_IS_NOT_COVERED = f"tags.status != '{COVERED}'"  # a plan with absences poses a problem of its own
 
 
 def problem_key(task: Task) -> ProblemKey:
@@ -55,8 +58,8 @@ def best_run(store: Store, problem: ProblemKey, before: float | None = None) -> 
     """
     conditions = [
         _HAS_A_PLAN,
+        _IS_NOT_COVERED,
         f"tags.fingerprint = '{problem.fingerprint}'",
-        f"tags.status != '{COVERED}'",
         "params.consistent = 'true'" if problem.consistent else "params.consistent = 'false'",
     ]
     if before is not None:
@@ -72,6 +75,11 @@ def best_run(store: Store, problem: ProblemKey, before: float | None = None) -> 
     for weights in product(*spellings):
         found += store.runs(where=[*conditions, *weights], order_by=order, limit=1)
     return min(found, key=lambda run: run.metrics["objective"], default=None)
+
+
+def runs_with_plans(store: Store) -> list[RunRecord]:
+    """Return all runs whose plans could serve as references, even if Ctrl-C stopped them."""
+    return store.runs(where=[_HAS_A_PLAN, _HAS_A_PROBLEM, _IS_NOT_COVERED])
 
 
 def run_with_a_plan(store: Store, run_id: str | None) -> RunRecord:
@@ -101,21 +109,19 @@ def download(store: Store, run_id: str, name: str, folder: str) -> Path:
 def with_histories(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
     """Return the runs with `history` filled in, from the convergence curves that they logged."""
     # By run and step, the fields of a `Progress`.
-    logged: dict[str, dict[int, Any]] = {run.id: defaultdict(dict) for run in runs}
+    logged: dict[str, Any] = defaultdict(lambda: defaultdict(dict))
     with store.errors():
         for field, key in CURVE_METRICS.items():
             run_ids = [run.id for run in runs if key in run.metrics]
             for run_id, point in metric_points(store.client, run_ids, key):
                 logged[run_id][point.step][field] = point.value
-    completed = []
-    for run in runs:
-        history = []
-        for step, values in sorted(logged[run.id].items()):
-            if values.keys() >= {"objective", "seconds", "vehicles", "travel_time"}:
-                values["vehicles"] = round(values["vehicles"])
-                values["effort"] = round(values.get("effort", 0))
-                # Where a solver counts no iterations, the steps only number the improvements.
-                iterations = step if run.metrics.get("iterations") else 0
-                history.append(Progress(**values, iterations=iterations))
-        completed.append(replace(run, history=history))
-    return completed
+    return [replace(run, history=list(_improvements(run, logged[run.id]))) for run in runs]
+
+
+def _improvements(run: RunRecord, values_by_step: dict[int, Any]) -> Iterator[Progress]:
+    for step, values in sorted(values_by_step.items()):
+        if values.keys() >= {"objective", "seconds", "vehicles", "travel_time"}:
+            values["vehicles"] = round(values["vehicles"])
+            values["effort"] = round(values.get("effort", 0))
+            # Where a solver counts no iterations, the steps only number the improvements.
+            yield Progress(**values, iterations=step if run.metrics.get("iterations") else 0)

@@ -103,9 +103,9 @@ def _curve_points(curve: Sequence[GapsAt], measure: str) -> list[CurvePoint]:
     """
     unit, factor = ("effort", 1) if measure == "effort" else ("microsecond", 1e6)
     names = [f"by_{unit}/{name}" for name in ("gap", "extra_vehicles", "extra_travel_pct")]
-    by_step = {round(factor * spent): map(_rounded, means) for spent, *means in curve}
+    by_step = {round(factor * spent): means for spent, *means in curve}
     return [
-        CurvePoint(step=step, seconds_before_end=0, values=dict(zip(names, means)))
+        CurvePoint(step=step, values=dict(zip(names, map(_rounded, means))))
         for step, means in by_step.items()
     ]
 

@@ -93,15 +93,17 @@ def _create(file: Path) -> None:
     The empty store is made once, and then kept in the user's cache folder.
     """
     template = user_cache_path("convrptw") / f"empty-mlflow-{load_mlflow().__version__}.db"
-    with suppress(OSError):
-        write_bytes(file, template.read_bytes())
-        return
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        empty = Path(scratch, "empty.db")
-        load_mlflow().MlflowClient(sqlite_uri(empty)).set_experiment_tag("0", BESIDE_TAG, "true")
-        write_bytes(file, empty.read_bytes())
+    try:
+        content = template.read_bytes()
+    except OSError:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            empty = Path(scratch, "empty.db")
+            client = load_mlflow().MlflowClient(sqlite_uri(empty))
+            client.set_experiment_tag("0", BESIDE_TAG, "true")  # "0" is MLflow's default experiment
+            content = empty.read_bytes()
         with suppress(InputError):
-            write_bytes(template, empty.read_bytes())
+            write_bytes(template, content)
+    write_bytes(file, content)
 
 
 def _upgrade_with_backup(file: Path) -> None:
@@ -159,9 +161,9 @@ def _mend_artifact_paths(file: Path, database_file: Path) -> str:
         rows = database.execute(ROOTS_OF_TAGGED_EXPERIMENTS, (BESIDE_TAG,))
         recorded = {uri: Path(url2pathname(urlsplit(uri).path)) for (uri,) in rows}
         still_beside = [folder for folder in recorded.values() if _is_beside(folder, file)]
-        candidates = [file.resolve().with_name("artifacts"), *still_beside]
-        candidates.append(file.with_name("artifacts"))
-        folder = next(filter(os.path.isdir, candidates), candidates[0])
+        usual = file.resolve().with_name("artifacts")
+        candidates = [usual, *still_beside, file.with_name("artifacts")]
+        folder = next(filter(os.path.isdir, candidates), usual)
         root = folder.as_uri()
         recorded.pop(root, None)
         for old_root, old_folder in recorded.items():

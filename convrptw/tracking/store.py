@@ -22,6 +22,7 @@ from urllib.parse import urlsplit
 from convrptw.analysis.records import RunRecord
 from convrptw.config.plain_values import without_credentials
 from convrptw.errors import ConVRPTWError, InputError
+from convrptw.model.instance import Instance
 from convrptw.tracking import sqlite_file
 from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.mlflow_internals import (
@@ -48,19 +49,9 @@ class StoreError(ConVRPTWError):
 class CurvePoint:
     """The values of some metrics at one step of their histories."""
 
-    step: int
-    seconds_before_end: float  # how far its timestamp is set back from the moment of logging
+    step: int = 0
+    seconds_before_end: float = 0  # how far its timestamp is set back from the moment of logging
     values: Mapping[str, float | None]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Dataset:
-    """An instance, as MLflow's column Dataset shows it."""
-
-    name: str
-    digest: str
-    path: str | None  # None if it was generated
-    profile: Mapping[str, object]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +62,7 @@ class Batch:
     """
 
     name: str | None = None  # of the run; only `start_run` uses it
-    dataset: Dataset | None = None
+    dataset: Instance | None = None  # for MLflow's column Dataset
     params: Mapping[str, object] = field(default_factory=dict)
     tags: Mapping[str, object] = field(default_factory=dict)
     metrics: Mapping[str, float | None] = field(default_factory=dict)
@@ -147,7 +138,6 @@ class Store:
 
     def log(self, run_id: str, batch: Batch) -> None:
         entities, now = load_mlflow().entities, time.time()
-        final = CurvePoint(step=0, seconds_before_end=0, values=batch.metrics)
         metrics = [
             entities.Metric(
                 safe_key(key),
@@ -155,7 +145,7 @@ class Store:
                 timestamp=int(1000 * (now - point.seconds_before_end)),
                 step=int(point.step),
             )
-            for point in (final, *batch.curve)
+            for point in (CurvePoint(values=batch.metrics), *batch.curve)
             for key, value in point.values.items()
             # MLflow refuses None, and would store infinity as 1.8e308.
             if value is not None and math.isfinite(value)
@@ -174,7 +164,7 @@ class Store:
                 for path in batch.files:
                     artifacts.log_artifact(str(path))
         if batch.dataset:
-            self._log_dataset(run_id, batch.dataset)
+            self._log_dataset(run_id, batch.dataset, batch.params.get("instance.path"))
 
     def end_run(self, run_id: str, state: str, **tags: object) -> None:
         """Add these tags, and end the run as "finished", "failed" or "killed"."""
@@ -278,19 +268,22 @@ class Store:
             return client.create_experiment(name)
         return client.create_experiment(name, self._artifact_root, {sqlite_file.BESIDE_TAG: "true"})
 
-    def _log_dataset(self, run_id: str, dataset: Dataset) -> None:
-        """Log the dataset if the store takes it. It only repeats what the run's tags say."""
-        entities, path = load_mlflow().entities, dataset.path
-        entity = entities.Dataset(
-            name=_as_text(dataset.name, LONGEST_KEY),
-            digest=dataset.digest,
+    def _log_dataset(self, run_id: str, instance: Instance, path: object) -> None:
+        """Log the instance as a dataset, if the store takes it. It only repeats the run's tags.
+
+        A generated instance has no `path`.
+        """
+        entities = load_mlflow().entities
+        dataset = entities.Dataset(
+            name=_as_text(instance.name, LONGEST_KEY),
+            digest=instance.fingerprint,
             source_type="local" if path else "code",
-            source=json.dumps({"uri": without_credentials(path)} if path else {"tags": {}}),
-            profile=json.dumps(dataset.profile),
+            source=json.dumps({"uri": without_credentials(str(path))} if path else {"tags": {}}),
+            profile=json.dumps({"customers": instance.customers, "days": instance.days}),
         )
         for _ in range(2):  # of two runs that bring a new dataset at once, one is refused
             with suppress(Exception):
-                self.client.log_inputs(run_id, [entities.DatasetInput(entity)])
+                self.client.log_inputs(run_id, [entities.DatasetInput(dataset)])
                 return
 
 

@@ -136,8 +136,13 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
     query, settings = _exact_filter(store, experiment, "settings_of", sweep)
     logged = {key for run in settings for key in run.metrics}
     # A setting has a cost to reach the reference only if its runs were to stop there.
-    scores = ["effort_to_reach", "seconds_to_reach"]
-    scores += ["extra_vehicles", "extra_travel_pct", "mean_gap"]
+    scores = [
+        "effort_to_reach",
+        "seconds_to_reach",
+        "extra_vehicles",
+        "extra_travel_pct",
+        "mean_gap",
+    ]
     totals = ["mean_nv", "mean_tt"]
     # Settings without a rank solved different problems, so their totals say more than their gaps.
     is_ranked = "rank" in logged
@@ -166,13 +171,13 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
 def study_page(store: Store, study: RunRecord) -> str:
     """Show the trials of the study whose parent run this is, the best first."""
     study_key = study.tags["study_key"]
-    query, runs = _exact_filter(store, study.experiment_id, "study_key", study_key)
-    trials = [run for run in runs if run.tags.get("kind") == "trial"]
+    query = equals("tags.study_key", study_key) + " AND tags.kind = 'trial'"
+    trials = store.runs([study.experiment_id], where=[query], limit=MOST_RUNS_READ)
     logged = {key for run in trials for key in run.metrics if key.startswith(AXIS)}
     axes = sorted(logged, key=lambda axis: (axis == _SCORE_AXIS, axis))  # the score comes last
     view = SavedView(
         title="Study " + study.tags.get("study", ""),
-        query=query + " AND tags.kind = 'trial'",
+        query=query,
         runs=trials,
         order_by="metrics.`axis/score`" if axes else "metrics.`score`",
         columns=[

@@ -2,12 +2,13 @@ import base64
 import getpass
 import json
 import zlib
+from dataclasses import replace
 from urllib.parse import parse_qs
 
 import pytest
 
 from convrptw.tracking.location import locate_store
-from convrptw.tracking.store import Batch, Dataset, Store
+from convrptw.tracking.store import Batch, Store
 from convrptw.tracking.ui_server import announcing, link
 from convrptw.tracking.views import latest_pages, sweep_page
 
@@ -64,11 +65,13 @@ def test_a_link_names_the_port_of_the_running_server(store):
     assert "/page (first start: convrptw ui" in link(store.location, "/page")
 
 
-def test_a_run_has_a_dataset_a_source_and_a_user(store):
-    dataset = Dataset(name="é" * 600, digest="d", path="https://me:secret@host/a", profile={})
-    run = store.client.get_run(store.start_run("e", Batch(dataset=dataset)))
+def test_a_run_has_a_dataset_a_source_and_a_user(store, tiny):
+    instance = replace(tiny, name="é" * 600)
+    batch = Batch(dataset=instance, params={"instance.path": "https://me:secret@host/a"})
+    run = store.client.get_run(store.start_run("e", batch))
     [used] = run.inputs.dataset_inputs
-    assert (used.dataset.digest, used.dataset.source) == ("d", '{"uri": "https://host/a"}')
+    assert used.dataset.digest == tiny.fingerprint
+    assert used.dataset.source == '{"uri": "https://host/a"}'
     assert (run.info.user_id, run.data.tags["mlflow.source.name"]) == (
         getpass.getuser(),
         "convrptw",
