@@ -46,10 +46,10 @@ def main(argv: list[str]) -> int:
 
     store = open_existing_store()
     run = run_with_a_plan(store, options.run)
-    folder = options.out or Path(datetime.now().strftime("outputs/%Y-%m-%d/%H-%M-%S-%f"))
+    folder = options.out or Path(f"outputs/{datetime.now():%Y-%m-%d/%H-%M-%S-%f}")
     allow_imports_from(options.config_dir)
     with showing_remarks(), tempfile.TemporaryDirectory() as scratch:
-        # The file does not say which of conf/'s files were chosen, but the run does.
+        # config.yaml does not say which file was chosen in each group, but the run does.
         choices = {group: name for group in ("solver", "ts") if (name := run.setting(group))}
         config = read_saved_config(download(store, run.id, "config.yaml", scratch), choices)
         if not _has_its_instance(config, run):

@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 # Raise the numbers in both folders' names when the files, or the rules of a valid plan, change.
 OPTIMA_FOLDER = "optima-1"
 LNS_FOLDER = "lns-references-1"
-MOST_CUSTOMERS = 22  # with an order, for a proof to be tried; for the baseline, on any one day
+MOST_CUSTOMERS = 22  # with an order, for a proof to be tried
 PROOF_SECONDS = 20.0
 COMPILE_SECONDS = 60.0  # that another run's proof of the same problem may take beyond its limit
 LNS_SEED = 2**31 - 1  # one that no run is likely to have, as it would just repeat the reference
@@ -55,7 +55,7 @@ def optimum_of(task: Task, time_limit: float) -> Reference | None:
     if cached.reference or cached.seconds_tried >= time_limit or not _is_small(task):
         return cached.reference
     with cached.locked(patience=time_limit + COMPILE_SECONDS):
-        if cached.reference or cached.seconds_tried >= time_limit:
+        if cached.reference or cached.seconds_tried >= time_limit:  # a parallel run came first
             return cached.reference
         from convrptw.solvers.exact import ExactSolver  # a cached optimum needs no kernels
 
@@ -68,7 +68,7 @@ def optimum_of(task: Task, time_limit: float) -> Reference | None:
 
 
 def lns_reference(task: Task, effort: float | None) -> Reference | None:
-    """Return what the LNS finds with this effort, which is the same on every machine."""
+    """Return what the LNS finds with this effort, if one is given. It is the same everywhere."""
     if effort is None:
         return None
     cached = _CachedReference(task, f"{LNS_FOLDER}/{convrptw.__version__}-{round(effort)}")
@@ -99,6 +99,7 @@ def as_reference(totals: Totals, objective: Objective, kind: str) -> Reference:
 
 
 def _is_small(task: Task) -> bool:
+    """Whether a proof is worth trying. The baseline is solved day by day, so only a day counts."""
     has_order = task.instance.needs_visit  # by node and day
     customers = has_order.any(axis=1).sum() if task.consistent else has_order.sum(axis=0).max()
     return customers <= MOST_CUSTOMERS
@@ -107,7 +108,7 @@ def _is_small(task: Task) -> bool:
 class _CachedReference:
     """One problem's file in a folder of the cache, and what it held when it was last read."""
 
-    reference: Reference | None = None  # it has the kind "optimal", whoever found it
+    reference: Reference | None = None  # its kind is "optimal", which `lns_reference` corrects
     seconds_tried: float = 0
 
     def __init__(self, task: Task, folder: str) -> None:

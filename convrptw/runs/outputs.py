@@ -50,6 +50,7 @@ class RunFiles(OutputFolder):
 
     def __init__(self, path: Path, config: Config, in_sweep: bool) -> None:
         self.values, self.in_sweep = config.values, in_sweep
+        # The run's inputs are the instance's files and the start plan.
         named = [value for key, value in self.values["instance"].items() if key.endswith("path")]
         named.append(self.values.get("start"))
         super().__init__(path, {Path(one).resolve() for one in named if isinstance(one, str)})
@@ -72,15 +73,16 @@ class RunFiles(OutputFolder):
                 pictures = draw_views(instance, solution, result.outcome.history, result.runtime)
                 self.written += write_all(self.path, pictures)
                 return
-            _remove(self.files(VIEWS))  # after a failure, any pictures are outdated
+            _remove(self.files(VIEWS))  # reached only if writing failed
 
     def save_sheets(self, result: Result) -> None:
+        """Save the route sheets, which tell drivers and planners who goes where, if wanted."""
         if self._is_wanted("sheets"):
             with _optional("the route sheets"):
                 contents = _plan_sheets(result.instance, result.solution, result.vehicle_cost)
                 self.write_beside_edits(contents)
                 return
-            _remove(self.unedited(*SHEET_FILES))  # after a failure, any sheets are outdated
+            _remove(self.unedited(*SHEET_FILES))  # reached only if writing failed
 
     def save_changes(self, instance: Instance, changes: Sequence[Change] | None) -> None:
         """Save the list of changes. Without one, as in a run without a start, remove an old one."""
@@ -91,6 +93,7 @@ class RunFiles(OutputFolder):
         _remove(self.unedited(CHANGES_FILE))
 
     def save_attempt(self, attempt: Attempt) -> None:
+        """Save the attempt, then the orders that it leaves out, its sheets and its problem."""
         _write_attempt(self, attempt, with_routes=self._is_wanted("sheets"))
         self._save_problem(attempt.instance)
 
@@ -236,6 +239,7 @@ def _optional(description: str) -> Iterator[None]:
 
 
 def _remove(outdated: list[Path]) -> None:
+    """Delete an earlier run's files as far as possible, as they would pass for this run's."""
     for file in outdated:
         with suppress(OSError):
             file.unlink()

@@ -108,6 +108,7 @@ def find_reference(
             known.append(best_in_store(store, problem, before))
         except StoreError as error:
             log.debug("No earlier runs: %s", error)  # the run's tracker reports a broken store
+    # Of equally good references, the first is taken.
     return min(filter(None, known), key=lambda one: round(one.objective, 6), default=None)
 
 
@@ -146,7 +147,7 @@ def compare(
             reference = as_reference(totals, task.objective, "optimal")
             if is_trusted_prover(str(config.values["solver"]["_target_"])):
                 remember_optimum(task, totals)
-        elif result.outcome.stopped_by != "interrupt":  # now make the proof, if it was put off
+        elif result.outcome.stopped_by != "interrupt":  # any proof that was put off is made now
             reference = optimum_of(task, reference_settings(config).time_limit) or reference
     if reference is None:
         return None

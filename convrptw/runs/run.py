@@ -23,7 +23,7 @@ from convrptw.runs.references import (
     find_reference,
     with_reference_as_target,
 )
-from convrptw.runs.start import StartPlan, start_file
+from convrptw.runs.start import StartPlan, read_start_plan
 from convrptw.solvers.protocol import NoPlanError, Solver, Task
 from convrptw.solving import Result, UnservableError, run_or_attempt
 from convrptw.tracking.liveness import close_dead_runs
@@ -31,7 +31,8 @@ from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.store import StoreError
 from convrptw.tracking.tracker import Tracker
 
-_FILES_IN_SUMMARY = {  # by their label there, the patterns of their names
+# The files that a single run's summary names: each one's label, and a pattern for its name.
+_FILES_IN_SUMMARY = {
     "Plan": "solution.json",
     "Route sheets": "*.xlsx",
     "Pictures": "*.svg",
@@ -49,8 +50,8 @@ class Job:
     store: StoreLocation
     sweep_label: str | None = None  # set for a job of a sweep, which prints one line with it
     tags: Mapping[str, str] = field(default_factory=dict)  # to log beside the usual ones
-    settings: Sequence[str] = ()  # that tell it from the other jobs of its sweep, for its name
-    known_before: float | None = None  # if set, no run that started later is its reference
+    settings: Sequence[str] = ()  # such as `ts.alpha=3`; they end the name of a sweep's run
+    known_before: float | None = None  # a time in ms; no later run may serve as its reference
 
 
 def run_job(job: Job) -> Result:
@@ -67,16 +68,16 @@ def run_job(job: Job) -> Result:
         instance = build_instance(config.values.get("instance"))
         solver = build_solver(config.values.get("solver"))
         kpi_function = find_kpi(config)
-        start = start_file(config, instance)
+        start = read_start_plan(config, instance)
         task = _task(config, instance, start)
         reference = find_reference(config, task, solver, job.store, job.known_before)
         task = with_reference_as_target(config, task, reference)
     except (Exception, SystemExit):
         # A job of a sweep is logged as failed. A single mistyped command leaves no run.
-        with _tracker(job, instance) if in_sweep else nullcontext():
+        with _start_tracking(job, instance) if in_sweep else nullcontext():
             raise
 
-    with _tracker(job, instance) as tracker:
+    with _start_tracking(job, instance) as tracker:
         if tracker.run_id and not in_sweep:  # a sweep does this once for all its jobs
             close_dead_runs(tracker.store)
 
@@ -118,6 +119,7 @@ def run_job(job: Job) -> Result:
 
 
 def _task(config: Config, instance: Instance, start: StartPlan | None) -> Task:
+    """Collect what the solver is given."""
     change_cost = config.values.get("change_cost")
     return Task(
         instance,
@@ -131,7 +133,8 @@ def _task(config: Config, instance: Instance, start: StartPlan | None) -> Task:
     )
 
 
-def _tracker(job: Job, instance: Instance | None) -> Tracker:
+def _start_tracking(job: Job, instance: Instance | None) -> Tracker:
+    """Start the run in the store, with all that is known before the search."""
     opening = logged_values.opening(job.config, instance, job.tags, job.settings)
     return Tracker(job.store, job.config.experiment, opening)
 
@@ -155,6 +158,7 @@ def _search(solver: Solver, task: Task, files: RunFiles, tracker: Tracker) -> Re
 
 
 def _with_resilience(result: Result) -> Result:
+    """Add the KPIs on how well the plan copes with an absent driver."""
     from convrptw.planning.resilience import resilience_kpis  # it loads the LNS
 
     return replace(result, kpis=result.kpis | resilience_kpis(result.instance, result.solution))

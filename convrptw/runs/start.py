@@ -39,7 +39,7 @@ class StartPlan:
     saved_services: Services
 
 
-def start_file(config: Config, instance: Instance) -> StartPlan | None:
+def read_start_plan(config: Config, instance: Instance) -> StartPlan | None:
     """Read the plan that `start` names, if any, and warn if it was made under other rules."""
     values = config.values
     if (path := values.get("start")) is None:

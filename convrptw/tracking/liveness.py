@@ -112,7 +112,7 @@ def exit_with(parent: Process) -> None:
 
 
 def _start_time(process: psutil.Process) -> float:
-    """Return when the process started; on Linux since boot, which setting the clock leaves be."""
+    """Return when the process started. On Linux this counts from boot, as clocks may be reset."""
     return round(process.create_time() - (psutil.boot_time() if psutil.LINUX else 0), 2)
 
 

@@ -23,7 +23,7 @@ from convrptw.tracking.location import locate_existing_store
 from convrptw.tracking.mlflow_internals import metric_points
 from convrptw.tracking.store import Store
 
-CURVE_METRICS = {  # by the field of `Progress` that each holds
+CURVE_METRICS = {  # the metrics of the convergence curve, by the field of `Progress` in each
     "objective": "best/objective",
     "vehicles": "best/nv",
     "travel_time": "best/tt",
@@ -38,6 +38,7 @@ _IS_NOT_COVERED = f"tags.status != '{COVERED}'"  # a plan with absences poses a 
 
 
 def problem_key(task: Task) -> ProblemKey:
+    """Identify the task's problem. The key has a field for each weight of `Objective`."""
     return ProblemKey(task.instance.fingerprint, task.consistent, **asdict(task.objective))
 
 
@@ -83,7 +84,10 @@ def runs_with_plans(store: Store) -> list[RunRecord]:
 
 
 def run_with_a_plan(store: Store, run_id: str | None) -> RunRecord:
-    """Return the run with this id, or without an id the latest, provided that it has a plan."""
+    """Return the run with this id, or without an id the latest that has a plan.
+
+    Raise `InputError` if there is no such run, or it has no plan.
+    """
     conditions = [_HAS_A_PLAN, "metrics.runtime >= 0", "tags.fingerprint != ''"]
     if run_id is not None:
         if not re.fullmatch("[0-9a-f]{32}", run_id):
@@ -119,6 +123,7 @@ def with_histories(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
 
 
 def _improvements(run: RunRecord, values_by_step: dict[int, Any]) -> Iterator[Progress]:
+    """Yield a `Progress` for each step at which the run logged all that one needs."""
     for step, values in sorted(values_by_step.items()):
         if values.keys() >= {"objective", "seconds", "vehicles", "travel_time"}:
             values["vehicles"] = round(values["vehicles"])

@@ -135,7 +135,7 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
     """Show a row for each of the sweep's settings, the best first."""
     query, settings = _exact_filter(store, experiment, "settings_of", sweep)
     logged = {key for run in settings for key in run.metrics}
-    # A setting has a cost to reach the reference only if its runs were to stop there.
+    # A setting has one of the first two only if its runs were to stop at the reference.
     scores = [
         "effort_to_reach",
         "seconds_to_reach",

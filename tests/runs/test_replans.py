@@ -16,7 +16,7 @@ from convrptw.model.feasibility import violations
 from convrptw.model.labels import driver_labels, labels_by_id
 from convrptw.report.pictures.plan_views import draw_views
 from convrptw.runs.outputs import save_plan
-from convrptw.runs.start import start_file
+from convrptw.runs.start import read_start_plan
 from convrptw.solvers.timetabling import with_times
 from convrptw.solving import as_plan
 
@@ -176,7 +176,7 @@ def test_a_run_can_clear_the_absences_of_its_start(week, home):
     write_solution(week[0], named(with_absence(week[1]), *"ABCDE"), 0, "covered.json")
     config = compose(["start=covered.json"])
     config = replace(config, values=config.values | {"clear_absences": True})
-    start = start_file(config, week[0]).solution
+    start = read_start_plan(config, week[0]).solution
     assert in_words(week[0], start) == in_words(week[0], named(week[1], *"ABCDE"))
 
 

@@ -35,6 +35,7 @@ def test_a_sweep_s_page_has_just_its_runs_whatever_its_name(store):
     runs = {name: store.start_run("e", Batch(tags={"sweep": name})) for name in names}
     for name, run_id in runs.items():
         assert opened(store, sweep_page(store, store.experiment_id("e"), name))[1] == {run_id}
+        assert [run.id for run in store.runs(sweep=name)] == [run_id]
 
 
 def test_trials_and_other_programs_do_not_crowd_out_the_runs(store):
