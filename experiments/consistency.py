@@ -15,16 +15,21 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import OmegaConf
 
 import convrptw
+from convrptw.analysis.metric_keys import BALANCE
 from convrptw.analysis.pairing import TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS, Difference
 from convrptw.analysis.records import RunRecord
-from convrptw.commands.study import OPTIMA
 from convrptw.config.composition import compose
 from convrptw.config.folders import CONF
 from convrptw.config.instance_sets import expand
 from convrptw.config.targets import build_instance, build_solver
 from convrptw.model.instance import Instance
-from convrptw.report.experiments.sections import BALANCE
-from convrptw.studies.paper_study import SIZES, consistency_effects, kpi_means
+from convrptw.studies.paper_study import (
+    OPTIMA,
+    SIZES,
+    EffectsBySize,
+    consistency_effects,
+    kpi_means,
+)
 from experiments.harness import table
 
 PAGE = Path(__file__).parents[1] / "docs" / "study.md"
@@ -32,11 +37,9 @@ SHUFFLES = 2
 SERVICE = ("wt", "drivers_per_customer", "arrival_spread_mean")
 DECIMALS = {"nv": 3, "drivers_per_customer": 2}
 
-Effects = dict[int, dict[str, Difference]]  # by size and measure
-
 
 def grid() -> list[list[str]]:
-    """The sizes, draws, models and names that the experiment sweeps over."""
+    """Return the sizes, draws, models and names that the experiment sweeps over."""
     swept = OmegaConf.load(CONF / "experiment" / f"{OPTIMA}.yaml").hydra.sweeper.params
     parse = OverridesParser.create().parse_override
     keys = ("instance.customers", "instance.seed", "consistent")
@@ -45,7 +48,7 @@ def grid() -> list[list[str]]:
 
 
 def optima() -> Iterator[list[RunRecord]]:
-    """For each job, its optimum and then one for each shuffle."""
+    """Yield for each job its optimum, followed by the optimum of each shuffled copy."""
     config = compose([f"experiment={OPTIMA}"])
     solver = build_solver(config.values["solver"])
     for size, draw, model, name in product(*grid()):
@@ -62,7 +65,7 @@ def optima() -> Iterator[list[RunRecord]]:
         yield [
             RunRecord(
                 params={"instance.name": name, "instance.customers": size, "consistent": model},
-                tags={"instance": instance.name},
+                tags={"instance": instance.name, "fingerprint": instance.name},
                 metrics={"nv": result.vehicles, "tt": result.travel_time, **result.kpis},
             )
             for result in results
@@ -73,12 +76,8 @@ def shuffled(instance: Instance, seed: int) -> Instance:
     return instance.select(np.random.default_rng(seed).permutation(instance.customers) + 1)
 
 
-def effects_of(runs: Sequence[RunRecord]) -> Effects:
-    return {size: {one.measure: one for one in consistency_effects(runs, size)} for size in SIZES}
-
-
 def means_table(runs: Sequence[RunRecord]) -> str:
-    """With the two decimals that the paper prints."""
+    """Tabulate the mean KPIs with the two decimals that the paper prints."""
     means = kpi_means(runs)
     rows = [[f"{x:,.2f}" if isinstance(x, float) else x for x in row] for row in means.rows]
     return table(means.header, rows)
@@ -91,7 +90,7 @@ def signed(measure: str, value: float) -> str:
     return f"{value:+.{DECIMALS.get(measure, 1)}f}"
 
 
-def effect_table(rows: dict[str, tuple[Effects, str]]) -> str:
+def effect_table(rows: dict[str, tuple[EffectsBySize, str]]) -> str:
     def cells(one: Difference) -> list[str]:
         mean, low, high = (signed(one.measure, value) for value in (one.mean, *one.interval))
         return [f"{mean} ({low} to {high})", f"{one.lower} / {one.equal} / {one.higher}"]
@@ -108,9 +107,9 @@ def effect_table(rows: dict[str, tuple[Effects, str]]) -> str:
 def tie_table(jobs: Sequence[list[RunRecord]]) -> str:
     """The extremes pick, for each instance and model, the tied optimum that suits them best."""
 
-    def extreme(measure: str, for_consistent, for_baseline) -> Effects:
+    def extreme(measure: str, for_consistent, for_baseline) -> EffectsBySize:
         picks = {"true": for_consistent, "false": for_baseline}
-        return effects_of(
+        return consistency_effects(
             [
                 picks[tied[0].params["consistent"]](tied, key=lambda run: value(run, measure))
                 for tied in jobs
@@ -140,8 +139,8 @@ def tie_table(jobs: Sequence[list[RunRecord]]) -> str:
 def main() -> None:
     jobs = list(optima())
     first = [tied[0] for tied in jobs]
-    effects = effects_of(first)
-    with_choice = effects_of([run for run in first if run.metrics["nv"] > 1])
+    effects = consistency_effects(first)
+    with_choice = consistency_effects([run for run in first if run.metrics["nv"] > 1])
     costs = {
         "Vehicles": (effects, "nv"),
         "Travel time, %": (effects, TRAVEL_PERCENT),

@@ -8,7 +8,6 @@ import sys
 import time
 from pathlib import Path
 
-from convrptw.commands.report import save_report
 from convrptw.commands.study import run_study
 from convrptw.report.tables import to_markdown
 from convrptw.tracking.location import locate_store
@@ -19,8 +18,7 @@ def main() -> None:
     store = locate_store(Path.cwd()).file
     start = "an empty store" if store and not store.exists() else "a store that may have held runs"
     began = time.monotonic()
-    report, folder = run_study([*sys.argv[1:], "--backend", "highs"])
-    save_report(report, folder)
+    report = run_study([*sys.argv[1:], "--backend", "highs"])
     minutes = (time.monotonic() - began) / 60
 
     solvers = report.sections[0]

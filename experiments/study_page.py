@@ -3,7 +3,6 @@
 import argparse
 import sys
 
-from convrptw.commands.report import save_report
 from convrptw.commands.study import run_study
 from convrptw.report.tables import to_markdown
 from experiments.harness import RESULTS, publish
@@ -16,8 +15,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--profile", choices=METHODS, required=True)
     profile = parser.parse_known_args()[0].profile
-    report, folder = run_study(sys.argv[1:])
-    save_report(report, folder)
+    report = run_study(sys.argv[1:])
     if report.warning:
         sys.exit("Nothing is published until every run has finished.")
 
@@ -31,7 +29,7 @@ def main() -> None:
             continue
         page += [f"## {section.title}", section.text]
         for chart, table in zip(section.charts, section.tables):
-            (RESULTS / f"{table.key}.svg").write_text(chart, encoding="utf-8")
+            (RESULTS / f"{table.key}.svg").write_text(chart.svg(), encoding="utf-8")
             page.append(f"![{table.title}]({table.key}.svg)")
         for table in section.tables:
             page += [f"**{table.title}.** {table.note}", to_markdown(table).strip()]

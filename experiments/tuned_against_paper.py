@@ -3,9 +3,9 @@
 import argparse
 
 import numpy as np
-from scipy.stats import bootstrap
 
 import convrptw
+from convrptw.analysis.intervals import clustered_interval
 from convrptw.config.composition import compose
 from convrptw.config.targets import build_solver
 from convrptw.formats.generator import solomon_names
@@ -48,14 +48,21 @@ def geometric_mean(values: np.ndarray) -> float:
 
 
 def speedup(costs: np.ndarray, average) -> str:
-    """The interval resamples Solomon's instances, each with all of its draws and seeds."""
+    """Return the ratio of the two settings' averages, with its interval.
 
-    def ratio(names: np.ndarray) -> float:
-        return average(costs[names, :, 0]) / average(costs[names, :, 1])
-
-    names = np.arange(len(costs))
-    interval = bootstrap((names,), ratio, vectorized=False, rng=0).confidence_interval
-    return f"{ratio(names):.2f} ({interval.low:.2f} to {interval.high:.2f})"
+    The interval is worked out for the ratio's logarithm, from each run's contribution to it. That
+    is exact for the geometric mean, and holds to first order for the mean (the delta method). All
+    runs on one of Solomon's instances are one cluster.
+    """
+    paper, tuned = (costs[:, :, setting].ravel() for setting in (0, 1))
+    ratio = average(paper) / average(tuned)
+    if average is geometric_mean:
+        contributions = np.log(paper / tuned / ratio)
+    else:
+        contributions = paper / paper.mean() - tuned / tuned.mean()
+    clusters = np.repeat(range(len(costs)), costs.shape[1])
+    ends = ratio * np.exp(clustered_interval(contributions, clusters) or (np.nan, np.nan))
+    return f"{ratio:.2f} ({ends[0]:.2f} to {ends[1]:.2f})"
 
 
 def main() -> None:
@@ -81,7 +88,7 @@ def main() -> None:
         f"customers, in the draws {DRAWS} and with the seeds {SEEDS}. The study saw none of these "
         f"draws or seeds. A run that has examined {EFFORT:,} route stops is a miss, and counts "
         "with what it has spent; a first plan that is already optimal counts as one stop. "
-        "The 95% intervals are from a bootstrap over Solomon's instances.",
+        "The 95% intervals treat all runs on one of Solomon's instances as one cluster.",
         table(["cost", *SETTINGS, "speed-up (95% interval)"], rows),
     )
 

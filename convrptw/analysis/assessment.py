@@ -1,56 +1,61 @@
-"""Which settings are clearly ahead of their baseline, and how they rank."""
+"""Decides which settings are clearly ahead of their baseline, and how all of them rank.
+
+A sweep's closing table, its rows in MLflow and its report all show one `Assessment`. A setting's
+*baseline* is the first group that shares an instance with it. The two are compared in several
+measures in turn, usually vehicles, travel and speed, and the first clear difference decides.
+
+The runs are a *race* if they were told to stop at the reference and many got there. Their plans
+are then much alike, so speed alone counts. docs/reports.md states all these rules for users.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from convrptw.analysis.grouping import Group, with_baselines
-from convrptw.analysis.intervals import CONFIDENCE, corrected_confidence
+from convrptw.analysis.grouping import Group, Groups, finished_runs
+from convrptw.analysis.intervals import CONFIDENCE, Estimate, corrected_confidence
 from convrptw.analysis.pairing import (
     OBJECTIVE_PERCENT,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
     paired_differences,
+    paired_runs,
 )
-from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, by_instance, mean_of
-from convrptw.analysis.settling import problem_of
-from convrptw.analysis.speed import PENALTY, Speedup, mean_costs, speedup, suitable_measure
+from convrptw.analysis.records import EXTRA_TRAVEL, Runs, by_instance, having, mean_of
+from convrptw.analysis.settling import objective_of, problem_of
+from convrptw.analysis.speed import PENALTY, SPEED, Speedup, mean_cost, speedup, suitable_measure
 from convrptw.model.gap import TOLERANCE
 
 AHEAD, BEHIND, UNCLEAR = "ahead", "behind", "unclear"
-_LIMIT_PARAMS = ("solver.effort", "solver.time_limit", "solver.iterations")
+_SEARCH_LIMITS = ("solver.effort", "solver.time_limit", "solver.iterations")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Comparison:
-    """A setting against its baseline."""
+@dataclass(frozen=True)
+class BaselineComparison:
+    """One setting against its baseline."""
 
     group: Group
     baseline: Group
     speed: Speedup
-    differences: Sequence[Difference]  # those that may decide, the most important first
-    overall: float  # the mean difference in the objective, which a verdict must not contradict
+    differences: Sequence[Difference]  # in the measures that may decide, the most important first
+    objective_change: float  # the mean difference, which a verdict must not contradict
     confidence: float
 
     @property
     def tests(self) -> list[Difference]:
-        """The measures in which the two differ on any instance."""
+        """The differences that are tested, which are those that are not a tie in every pair."""
         return [one for one in self.differences if one.equal < one.pairs]
 
     @property
     def deciding(self) -> Difference | None:
         """The first clear difference that the objective does not contradict."""
-        clear = (test for test in self.tests if self._is_clear(test))
-        return next((test for test in clear if not self.contradicts(test)), None)
+        valid = (test for test in self.tests if self._is_clear(test) and not self.contradicts(test))
+        return next(valid, None)
 
     @property
     def leading(self) -> Difference | None:
-        """The difference to quote: the deciding one, or else the most important."""
+        """The difference to quote: the deciding one, or else the most important test."""
         return self.deciding or next(iter(self.tests), None)
-
-    def contradicts(self, test: Difference) -> bool:
-        """Whether the mean objective points the other way."""
-        return abs(self.overall) > TOLERANCE and test.mean * self.overall < 0
 
     @property
     def verdict(self) -> str:
@@ -58,128 +63,134 @@ class Comparison:
             return UNCLEAR
         return AHEAD if self.deciding.mean < 0 else BEHIND
 
+    def contradicts(self, test: Difference) -> bool:
+        """Tell whether the mean objective points the other way than this difference."""
+        return abs(self.objective_change) > TOLERANCE and test.mean * self.objective_change < 0
+
+    def effect(self, test: Difference) -> Estimate:
+        """Return a difference as people are shown it, which for speed is as a ratio."""
+        return self.speed if test.measure == SPEED else test
+
     def _is_clear(self, test: Difference) -> bool:
-        low, high = test.interval or (0, 0)
-        if test.measure == "nv" and math.isclose(low, high):
+        if test.measure == "nv" and math.isclose(*test.interval or (0, 0)):
             # Fleets are whole numbers, so a few instances can all differ alike by chance. That
             # leaves an interval without width, and the sign test decides instead.
             return 2 * 0.5**test.clusters <= 1 - self.confidence
         return test.is_clear
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Assessment:
-    """What a sweep's closing table, its rows in MLflow and its report all say."""
+    """The verdicts and ranks of a set of settings."""
 
-    groups: Sequence[Group]
+    groups: Groups
     measure: str  # of cost: "effort" or "seconds"
     penalty: float
-    by_speed: bool  # whether the runs raced to the reference, so that speed alone ranks them
-    merit: tuple[str, ...]  # otherwise, the metrics that rank the settings before speed does
-    comparisons: Sequence[Comparison]
+    by_speed: bool  # whether the runs are a race
+    ranking_metrics: Sequence[str]  # these rank the settings before speed does; none in a race
+    comparisons: Sequence[BaselineComparison]
     test_count: int  # how many intervals the comparisons' confidence is corrected for
-    costs: Mapping[str, float | None]  # by label, the geometric mean cost of the reference
+    costs: Mapping[str, float | None]  # by label, the mean cost of reaching the reference
     ranks: Mapping[str, int]  # by label, from 1; empty if the settings solved different problems
 
     @property
-    def ranked(self) -> list[Group]:
-        """The best first, or in their own order if there are no ranks."""
+    def ranked(self) -> Groups:
+        """The groups with the best first, or in their own order if there are no ranks."""
         return sorted(self.groups, key=lambda group: self.ranks.get(group.label, math.inf))
 
 
-def assess(
-    groups: Sequence[Group], measure: str | None = None, penalty: float = PENALTY
-) -> Assessment:
-    """The runs need settled gaps. The first group on each instance is the others' baseline."""
-    measure = measure or suitable_measure([run for group in groups for run in group.runs])
-    pairs = list(with_baselines(groups))
-    test_count = sum(len(_compare(*pair, measure, penalty, CONFIDENCE).tests) for pair in pairs)
-    confidence = corrected_confidence(test_count)
-    means = mean_costs([group.runs for group in groups], measure, penalty)
-    costs = {group.label: cost for group, cost in zip(groups, means)}
-    by_speed, merit = _is_a_race(groups), _merit(groups)
+def assess(groups: Groups, measure: str | None = None, penalty: float = PENALTY) -> Assessment:
+    """Compare and rank groups whose runs have been settled."""
+    runs = finished_runs(groups)
+    measure = measure or suitable_measure(runs)
+    # The intervals widen with the number of tests, so a first pass only counts those.
+    test_count = sum(len(one.tests) for one in _comparisons(groups, measure, penalty, CONFIDENCE))
+    costs = {group.label: mean_cost(group.runs, runs, measure, penalty) for group in groups}
+    by_speed = _is_a_race(groups)
+    metrics = [] if by_speed else _ranking_metrics(runs)
     return Assessment(
         groups=groups,
         measure=measure,
         penalty=penalty,
         by_speed=by_speed,
-        merit=merit,
-        comparisons=[_compare(*pair, measure, penalty, confidence) for pair in pairs],
+        ranking_metrics=metrics,
+        comparisons=list(_comparisons(groups, measure, penalty, corrected_confidence(test_count))),
         test_count=test_count,
         costs=costs,
-        ranks=_ranks(groups, costs, () if by_speed else merit),
+        ranks=_ranks(groups, metrics, costs),
     )
 
 
-def _compare(
-    baseline: Group, group: Group, measure: str, penalty: float, confidence: float
-) -> Comparison:
-    speed = speedup(baseline.runs, group.runs, measure, penalty, confidence)
-    assert speed, "a baseline shares an instance with its group"
-    differences, overall = [speed.logarithms], 0.0
-    if speed.mostly_misses or not _is_a_race([baseline, group]):
-        runs = [*baseline.finished, *group.finished]
-        names = ["objective", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
-        if len({problem_of(run).vehicle_cost for run in runs}) > 1:
-            names[0] = "nv"  # objectives with different costs of a vehicle cannot be compared
-        elif not _fleet_comes_first(runs):
-            names = ["objective", OBJECTIVE_PERCENT]
-        whole, *differences = paired_differences(baseline.runs, group.runs, names, confidence)
-        overall = whole.mean
-        if not (speed.baseline_misses.are_most or speed.other_misses.are_most):
-            differences.append(speed.logarithms)
-    return Comparison(
-        group=group,
-        baseline=baseline,
-        speed=speed,
-        differences=differences,
-        overall=overall,
-        confidence=confidence,
-    )
+def _comparisons(
+    groups: Groups, measure: str, penalty: float, confidence: float
+) -> Iterator[BaselineComparison]:
+    """Compare each group with its baseline, if it has one."""
+    for place, group in enumerate(groups):
+        baseline = next((one for one in groups[:place] if paired_runs(one.runs, group.runs)), None)
+        if baseline is None:
+            continue
+        both = baseline, group
+        speed = speedup(baseline.runs, group.runs, measure, penalty, confidence)
+        differences, objective_change = [speed.logarithms], 0.0
+        if speed.mostly_misses or not _is_a_race(both):
+            measures = _plan_measures(finished_runs(both))
+            overall, *differences = paired_differences(
+                baseline.runs, group.runs, measures, confidence
+            )
+            objective_change = overall.mean
+            if not (speed.baseline_misses.are_most or speed.other_misses.are_most):
+                differences.append(speed.logarithms)
+        yield BaselineComparison(group, baseline, speed, differences, objective_change, confidence)
 
 
-def _is_a_race(groups: Sequence[Group]) -> bool:
-    """Whether all runs were to stop at the reference, on equal terms, and enough of them got there.
+def _plan_measures(runs: Runs) -> list[str]:
+    """List the measure that a verdict must not contradict, and then those that may decide."""
+    if len(set(map(objective_of, runs))) > 1:  # values of different objectives cannot be compared
+        return ["nv", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
+    if _fleet_comes_first(runs):
+        return ["objective", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
+    return ["objective", OBJECTIVE_PERCENT]
 
-    An earlier run's plan is no fair target: the setting and seed that found it cannot miss.
+
+def _ranking_metrics(runs: Runs) -> list[str]:
+    if _fleet_comes_first(runs) and all("gap_nv" in run.metrics for run in runs):
+        return ["gap_nv", EXTRA_TRAVEL]
+    return ["gap"]
+
+
+def _fleet_comes_first(runs: Runs) -> bool:
+    """Tell whether a vehicle costs at least a tenth of all travel, and so outranks travel."""
+    return all(objective_of(run).fleet_cost(1) >= run.metrics["tt"] / 10 for run in runs)
+
+
+def _is_a_race(groups: Groups) -> bool:
+    """Tell whether all runs were to stop at the reference on equal terms, and enough got there.
+
+    An earlier run's plan is no fair target, since the setting and seed that found it cannot miss.
     """
-    runs = [run for group in groups for run in group.finished]
-    if any(
-        run.params.get("reference.stop") != "true" or run.tags.get("reference_source") == "run"
-        for run in runs
-    ):
+    runs = finished_runs(groups)
+    if having(runs, "reference.stop", "true") != runs or having(runs, "reference_source", "run"):
         return False
     for on_one_instance in by_instance(runs).values():
-        if len({tuple(map(run.number, _LIMIT_PARAMS)) for run in on_one_instance}) > 1:
+        if len({tuple(map(run.number, _SEARCH_LIMITS)) for run in on_one_instance}) > 1:
             return False
-    stops = ([run.tags.get("stopped_by") for run in group.finished] for group in groups)
-    return any(own and 2 * own.count("target") >= len(own) for own in stops)
-
-
-def _merit(groups: Sequence[Group]) -> tuple[str, ...]:
-    runs = [run for group in groups for run in group.finished]
-    if _fleet_comes_first(runs) and all("gap_nv" in run.metrics for run in runs):
-        return "gap_nv", EXTRA_TRAVEL
-    return ("gap",)
-
-
-def _fleet_comes_first(runs: Sequence[RunRecord]) -> bool:
-    """Whether a vehicle costs as much as a tenth of all travel. If not, the objective decides."""
-    return all(problem_of(run).vehicle_cost >= run.metrics["tt"] / 10 for run in runs)
+    return any(
+        2 * len(having(group.finished, "stopped_by", "target")) >= len(group.finished) > 0
+        for group in groups
+    )
 
 
 def _ranks(
-    groups: Sequence[Group], costs: Mapping[str, float | None], merit: Sequence[str]
+    groups: Groups, metrics: Sequence[str], costs: Mapping[str, float | None]
 ) -> dict[str, int]:
-    """By the means of these metrics in turn, and then by cost. Equal settings share a rank."""
+    """Rank by the means of these metrics in turn, and then by cost. Equal settings share a rank."""
     rated = [group for group in groups if mean_of(group.runs, "gap") is not None]
-    problems = {frozenset(map(problem_of, group.finished)) for group in rated}
-    if len(rated) < 2 or len(problems) > 1:
+    problem_sets = {frozenset(map(problem_of, group.finished)) for group in rated}
+    if len(rated) < 2 or len(problem_sets) > 1:
         return {}
-
-    def score(group: Group) -> list[float]:
-        means = [*(mean_of(group.runs, metric) for metric in merit), costs[group.label]]
-        return [math.inf if mean is None else round(mean, 9) for mean in means]
-
-    scores = {group.label: score(group) for group in rated}
-    return {label: 1 + sum(one < own for one in scores.values()) for label, own in scores.items()}
+    scores = {}
+    for group in rated:
+        means = [*(mean_of(group.runs, metric) for metric in metrics), costs[group.label]]
+        scores[group.label] = [math.inf if mean is None else round(mean, 9) for mean in means]
+    best_first = sorted(scores.values())
+    return {label: 1 + best_first.index(score) for label, score in scores.items()}

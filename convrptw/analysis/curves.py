@@ -1,107 +1,102 @@
-"""How settings do over the course of a search, from the histories of their runs."""
+"""Works out how settings do over the course of a search, for the charts of reports and of MLflow.
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Sequence
+A *convergence curve* is a setting's mean gap against what its runs have spent, in effort or in
+seconds. It is made from the runs' histories, which list each improvement of the best plan.
+"""
+
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
-from convrptw.analysis.grouping import Group
-from convrptw.analysis.records import RunRecord, by_instance
+from convrptw.analysis.grouping import Group, Groups
+from convrptw.analysis.records import RunRecord, by_instance, grouped
 from convrptw.analysis.settling import history_metrics, problem_of, reference_of
 from convrptw.analysis.speed import MEASURES, cost_to_reference
 from convrptw.model.gap import percent_above
 
-POINTS = 30
+_POINTS = 30  # on each curve
 # A curve begins at this share of the cost of a typical last improvement. The steep first moments
 # would leave no room for the part in which settings differ.
-LEFT_OUT = 0.05
+_SHARE_LEFT_OUT = 0.05
 
 
 class GapsAt(NamedTuple):
-    """The gaps of one run once it has spent so much, or their means over a setting's instances."""
+    """A point of a curve: the gaps of the best plan once the search has spent so much."""
 
     spent: float
-    gap: float
+    gap: float  # in percent of the reference's objective
     vehicles: float  # more than the reference's
     travel: float  # percent more than the reference's, whatever the fleet
 
 
-Steps = Sequence[GapsAt]  # of one run
+def mean_gap_curves(groups: Groups, measure: str) -> tuple[str, dict[str, list[GapsAt]]]:
+    """Return the measure of cost that the curves use, and the curves by their groups' labels.
 
-
-def mean_gap_curves(groups: Sequence[Group], measure: str) -> tuple[str, dict[str, list[GapsAt]]]:
-    """The measure, and the curves by label. It is seconds if some runs' histories lack effort."""
-    steps = {
-        group.label: [[_steps(run, measure) for run in seeds] for seeds in instances.values()]
-        for group in groups
-        if (instances := by_instance(group.runs))
-    }
-    complete = {
-        label: instances
-        for label, instances in steps.items()
-        if all(of_run for seeds in instances for of_run in seeds)
-    }
-    if measure == "effort" and len(complete) < len(steps):
-        return mean_gap_curves(groups, "seconds")
-    if not complete:
-        return measure, {}
-    typical = min(
-        median(getattr(run.history[-1], measure) for run in group.finished)
-        for group in groups
-        if group.label in complete
-    )
-    earliest = max(MEASURES[measure].least, LEFT_OUT * typical)
-    return measure, {label: _mean_gaps(own, earliest) for label, own in complete.items()}
-
-
-def performance_ratios(groups: Sequence[Group], measure: str) -> dict[str, list[float | None]]:
-    """By label, each run's cost over the lowest on its problem and seed. None stands for a miss.
-
-    These are the ratios of a performance profile (Dolan and Moré, 2002).
+    Only a group whose runs all have a history gets a curve. If effort is asked for and some group
+    would get none, all curves use seconds.
     """
-    costs: dict[object, dict[str, list[float | None]]] = defaultdict(lambda: defaultdict(list))
-    for group in groups:
-        for run in group.finished:
-            case = problem_of(run), run.params.get("seed")
-            costs[case][group.label].append(cost_to_reference(run, measure))
+    groups = [group for group in groups if group.finished]
+    complete = [one for one in groups if all(_has_curve(run, measure) for run in one.finished)]
+    if measure == "effort" and complete != groups:
+        return mean_gap_curves(groups, "seconds")
+    typical_costs = (
+        median(getattr(run.history[-1], measure) for run in group.finished) for group in complete
+    )
+    earliest = max(MEASURES[measure].least, _SHARE_LEFT_OUT * min(typical_costs, default=0))
+    return measure, {group.label: _mean_curve(group, measure, earliest) for group in complete}
+
+
+def performance_ratios(groups: Groups, measure: str) -> dict[str, list[float | None]]:
+    """Divide each run's cost by the lowest on its problem and seed, and list the ratios by label.
+
+    None stands for a miss. These are the ratios of a performance profile (Dolan and Moré, 2002).
+    """
     ratios: dict[str, list[float | None]] = {group.label: [] for group in groups}
-    for by_label in costs.values():
-        if len(by_label) > 1:  # or a setting would be the fastest for lack of a rival
-            lowest = min((cost for own in by_label.values() for cost in own if cost), default=1)
-            for label, own in by_label.items():
-                ratios[label] += [None if cost is None else cost / lowest for cost in own]
+    labelled = [(group.label, run) for group in groups for run in group.finished]
+    cases = grouped(labelled, lambda entry: (problem_of(entry[1]), entry[1].params.get("seed")))
+    for rivals in cases.values():
+        labels, runs = zip(*rivals)
+        if len(set(labels)) > 1:  # or a setting would be the fastest for lack of a rival
+            costs = [cost_to_reference(run, measure) for run in runs]
+            for label, cost in zip(labels, costs):
+                ratios[label].append(cost and cost / min(filter(None, costs)))
     return {label: own for label, own in ratios.items() if own}
 
 
-def _mean_gaps(instances: Sequence[Sequence[Steps]], earliest: float) -> list[GapsAt]:
-    """From where all runs have a plan to where the last one ends. One that ended keeps its plan."""
-    runs = [steps for seeds in instances for steps in seeds]
-    first = max(earliest, *(steps[0].spent for steps in runs))
-    last = max(first, *(steps[-1].spent for steps in runs))
-    curve = []
-    for spent in sorted(set(np.geomspace(first, last, POINTS).clip(first, last).tolist())):
-        means = [np.mean([_at(steps, spent) for steps in seeds], axis=0) for seeds in instances]
-        curve.append(GapsAt(spent, *np.mean(means, axis=0)[1:].tolist()))
-    return curve
-
-
-def _steps(run: RunRecord, measure: str) -> list[GapsAt]:
-    """The run's own gaps after each improvement, and at its end. Empty without a history."""
+def _has_curve(run: RunRecord, measure: str) -> bool:
     reference = reference_of(run)
-    if not (reference and reference.vehicles and reference.travel_time and run.history):
-        return []
-    if measure == "effort" and "best/effort" not in run.metrics:  # older runs did not log it
-        return []
-    steps = []
-    for best, found in zip(run.history, history_metrics(run)):
-        travel = percent_above(best.travel_time, reference.travel_time) or 0
-        steps.append(GapsAt(getattr(best, measure), found["gap"], found["gap_nv"], travel))
-    end = max(steps[-1].spent, run.metrics.get(MEASURES[measure].spent, 0))
-    return [*steps, steps[-1]._replace(spent=end)]
+    is_logged = measure == "seconds" or "best/effort" in run.metrics  # older runs lack it
+    return bool(
+        run.history and is_logged and reference and reference.vehicles and reference.travel_time
+    )
 
 
-def _at(steps: Steps, spent: float) -> GapsAt:
-    return steps[bisect_right(steps, spent, key=lambda step: step.spent) - 1]
+def _mean_curve(group: Group, measure: str, earliest: float) -> list[GapsAt]:
+    """Average the gaps over seeds and then over instances.
+
+    The curve runs from where all runs have a plan to where the last one ends.
+    """
+    runs = group.finished
+    first = max(earliest, *(getattr(run.history[0], measure) for run in runs))
+    last = max(
+        first,
+        *(getattr(run.history[-1], measure) for run in runs),
+        *(run.metrics.get(MEASURES[measure].spent, 0) for run in runs),
+    )
+    costs = np.unique(np.geomspace(first, last, _POINTS).clip(first, last))
+    of_instances = [
+        np.mean([_gaps_at(run, measure, costs) for run in seeds], axis=0)
+        for seeds in by_instance(runs).values()
+    ]
+    return list(map(GapsAt, costs.tolist(), *np.mean(of_instances, axis=0).T.tolist()))
+
+
+def _gaps_at(run: RunRecord, measure: str, costs: np.ndarray) -> np.ndarray:
+    """Return a row of the three gaps for each cost. A run that has ended keeps its last plan."""
+    gaps = [
+        (plan["gap"], plan["gap_nv"], percent_above(plan["tt"], run.metrics["reference_tt"]))
+        for plan in history_metrics(run)
+    ]
+    found_at = [getattr(best, measure) for best in run.history]
+    return np.array(gaps)[np.searchsorted(found_at, costs, side="right") - 1]

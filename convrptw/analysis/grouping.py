@@ -1,196 +1,222 @@
-"""Which runs count as one setting: those that differ only in their instance and seed."""
+"""Sorts runs into groups, one for each setting that a sweep or a report compares.
+
+A *setting* is a way to solve: the values of the keys that were varied, such as `ts.gamma=20`. Its
+*group* holds the runs with those values, which differ only in their instance and seed. Most of this
+module finds out which keys were varied. That is not simply all that differ, because one choice can
+change many: `ts=tuned` sets `ts.alpha`, which the tabu search's file copies to `solver.alpha`.
+"""
 
 import difflib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from convrptw.analysis.records import (
     LIMIT_KEYS,
     SOLVER_GROUPS,
     RunRecord,
+    Runs,
     natural_order,
-    shared_instances,
+    only_finished,
 )
 from convrptw.errors import InputError
 
-_LEADING_KEYS = ("instance.customers", "solver", "consistent")
-# These say which instance or repetition a run is, or where it goes, and not how it was solved.
-_INCIDENTAL_KEYS = {"seed", "target", "instance"} | {
-    *(f"instance.{key}" for key in ("name", "seed", "path", "encoding", "_target_")),
-    *(f"reference.{key}" for key in ("objective", "vehicles", "travel_time")),
+Keys = Sequence[str]  # of params or tags
+
+_LEADING_KEYS = ("instance.customers", "solver", "consistent")  # labels begin with these
+# Incidental keys say which instance or repetition a run is, or where its output goes. They do not
+# say how it was solved, so they are no part of a setting.
+_INCIDENTAL_KEYS = {
+    "seed",
+    "target",
+    "instance",
+    "instance.name",
+    "instance.seed",
+    "instance.path",
+    "instance.encoding",
+    "instance._target_",
+    "reference.objective",
+    "reference.vehicles",
+    "reference.travel_time",
 }
 _INCIDENTAL_SECTIONS = ("tracking", "sweep", "output", "hydra")
-
-_Settings = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
 class Group:
-    settings: Mapping[str, str]
-    runs: Sequence[RunRecord]
-    unspoken: frozenset[str] = frozenset()  # keys that its label can do without
+    """The runs of one setting, whether or not they have finished."""
+
+    settings: Mapping[str, str]  # the value of each key that tells the groups apart
+    runs: Runs
+    omitted_keys: Keys = ()  # those that the label leaves out
 
     @property
     def label(self) -> str:
-        shown = (
-            f"{key}={value}" for key, value in self.settings.items() if key not in self.unspoken
-        )
-        return " ".join(shown) or "all runs"
+        """The group's name in tables and charts, such as `solver=ts ts.gamma=20`."""
+        shown = (key for key in self.settings if key not in self.omitted_keys)
+        return " ".join(f"{key}={self.settings[key]}" for key in shown) or "all runs"
 
     @property
-    def finished(self) -> list[RunRecord]:
-        return [run for run in self.runs if run.finished]
+    def finished(self) -> Runs:
+        return only_finished(self.runs)
+
+    def limit(self, key: str) -> float:
+        """Return the group's value of one of the `LIMIT_KEYS`. Infinity means that it has none."""
+        try:
+            return float(self.settings[key])
+        except (KeyError, ValueError):
+            return math.inf
 
 
-def by_setting(runs: Sequence[RunRecord], keys: Sequence[str] = ()) -> list[Group]:
-    """Groups by these keys, or else by all that vary, in the order of their first runs."""
+Groups = Sequence[Group]
+
+
+def finished_runs(groups: Groups) -> Runs:
+    return [run for group in groups for run in group.finished]
+
+
+def by_setting(runs: Runs, keys: Keys = ()) -> Groups:
+    """Group the runs by the user's keys, or else by all that were varied.
+
+    The groups come in the order of their first runs, so the value that was typed first leads.
+    """
+    _require_known(runs, keys)
     if not keys:
-        runs = [without_unused(run) for run in runs]
-    groups = group_runs(runs, keys or _distinguishing_keys(runs))
+        runs = list(map(without_unused, runs))
     places = {id(run): place for place, run in enumerate(runs)}
-    groups.sort(key=lambda group: min(places[id(run)] for run in group.runs))
+    groups = sorted(
+        group_runs(runs, keys or _setting_keys(runs)),
+        key=lambda group: min(places[id(run)] for run in group.runs),
+    )
     return groups if keys else _with_short_labels(groups)
 
 
-def varied_keys(runs: Sequence[RunRecord], given: Sequence[str] = ()) -> list[str]:
-    """The keys that tell apart settings which the `given` ones do not.
-
-    A key that only follows another, as `solver.alpha` follows `ts.alpha`, is left out.
-    """
-    chosen = list(given)
-    for key in _with_several_values(runs):
-        if not _is_incidental(key) and _splits(runs, chosen, key):
-            chosen.append(key)
-    # Sweeps that repeat a job, as before and after a change of the code, are to be compared.
-    if "sweep" not in chosen and _splits(runs, [*chosen, "fingerprint", "seed"], "sweep"):
-        chosen.append("sweep")
-    return chosen[len(given) :]
-
-
-def differing_keys(runs: Sequence[RunRecord]) -> list[str]:
-    """Every key in effect that differs, but for mirrors and what a choice such as `ts` explains."""
-    runs = [without_unused(run) for run in runs]
-    keys = _with_several_values(runs)
-    shown = []
-    for key in keys:
-        section, _, name = key.partition(".")
-        if section == "solver":
-            causes = [f"{group}.{name}" for group in SOLVER_GROUPS]
-        else:
-            causes = [section] if name and section in SOLVER_GROUPS else []
-        is_plumbing = name == "_target_" or section in _INCIDENTAL_SECTIONS
-        if not is_plumbing and _splits(runs, [cause for cause in causes if cause in keys], key):
-            shown.append(key)
-    return sorted(shown, key=_is_incidental)
-
-
-def without_unused(run: RunRecord) -> RunRecord:
-    """Without the keys of a group such as `ts` that the run's solver does not mirror."""
-    if "solver._target_" not in run.params:  # of a job that never ran, too little is known
-        return run
-    unused = set()
-    for group in SOLVER_GROUPS:
-        keys = {key for key in run.params if key.startswith(f"{group}.")}
-        unused |= {key for key in keys if key.replace(group, "solver", 1) not in run.params}
-        if keys <= unused:
-            unused.add(group)
-    return replace(run, params={key: run.params[key] for key in run.params if key not in unused})
-
-
-def group_runs(runs: Sequence[RunRecord], keys: Sequence[str]) -> list[Group]:
-    _require_known(runs, keys)
-    members: dict[_Settings, list[RunRecord]] = {}
+def group_runs(runs: Runs, keys: Keys) -> Groups:
+    """Group the runs by these keys. The groups are sorted by label, the loosest limits first."""
+    members: dict[tuple, list[RunRecord]] = {}  # by the pairs of a key and its value
     for run in sorted(runs, key=lambda run: not run.id):
         settings = tuple((key, value) for key in keys if (value := run.setting(key)) is not None)
-        if not run.id:  # of a job that never ran, only the overrides are known
-            fitting = [known for known in members if _in_effect(settings, known) <= set(known)]
+        if not run.id:
+            # Of a job that never ran, only the overrides are known. Such jobs come last, and each
+            # joins a group of real runs if exactly one agrees with it.
+            fitting = [known for known in members if _agrees_with(settings, known)]
             settings = fitting[0] if len(fitting) == 1 else settings
         members.setdefault(settings, []).append(run)
     if keys and () in members:  # such as runs from before a key existed
         members[((keys[0], "(not logged)"),)] = members.pop(())
-    groups = [Group(dict(settings), runs) for settings, runs in members.items()]
-    groups.sort(key=lambda group: natural_order(group.label))
-    # The loosest limits come first, and so become the baseline.
-    return sorted(groups, key=lambda group: [-limit_of(group, key) for key in LIMIT_KEYS])
+    return sorted(
+        (Group(dict(settings), runs) for settings, runs in members.items()),
+        key=lambda group: ([-group.limit(key) for key in LIMIT_KEYS], natural_order(group.label)),
+    )
 
 
-def limit_of(group: Group, key: str) -> float:
-    """Infinite unless the group's settings give a number."""
-    try:
-        return float(group.settings[key])
-    except (KeyError, ValueError):
-        return math.inf
-
-
-def with_baseline_first(groups: Sequence[Group], setting: str) -> list[Group]:
-    """`setting` is a part of a group's label, such as `solver=ts`."""
+def with_baseline_first(groups: Groups, setting: str) -> Groups:
+    """Move to the front the groups that have `setting`, which is a text such as `solver=ts`."""
     key, _, value = setting.partition("=")
-    if not any(group.settings.get(key) == value for group in groups):
+    if all(group.settings.get(key) != value for group in groups):
         labels = "; ".join(group.label for group in groups[:8])
         raise InputError(f"--baseline: no group has {setting}; there are: {labels}")
     return sorted(groups, key=lambda group: group.settings.get(key) != value)
 
 
-def with_baselines(groups: Sequence[Group]) -> Iterator[tuple[Group, Group]]:
-    """Each group after its baseline: the first group that shares an instance with it."""
-    for number, group in enumerate(groups):
-        for baseline in groups[:number]:
-            if shared_instances(baseline.runs, group.runs):
-                yield baseline, group
-                break
+def varied_keys(runs: Runs, given: Keys = ()) -> list[str]:
+    """List the keys that it takes, beyond the `given` ones, to tell the runs' settings apart.
+
+    A key that only follows another, as `solver.alpha` follows `ts.alpha`, is left out.
+    """
+    chosen = list(given)
+    for key in _keys_with_several_values(runs):
+        if not _is_incidental(key) and _varies_within(runs, chosen, key):
+            chosen.append(key)
+    # Sweeps that repeat a job, as before and after a change of the code, are to be compared.
+    if _varies_within(runs, [*chosen, "fingerprint", "seed"], "sweep"):
+        chosen.append("sweep")
+    return chosen[len(given) :]
 
 
-def _distinguishing_keys(runs: Sequence[RunRecord]) -> list[str]:
-    """Those that a sweep varied, and any others that it takes to tell the settings apart."""
-    several = [key for key in _with_several_values(runs) if not _is_incidental(key)]
-    typed = [key for key in several if any(key in run.typed_keys for run in runs)]
-    chosen = {*typed, *varied_keys(runs, typed)}
-    return [key for key in (*several, "sweep") if key in chosen]
+def differing_keys(runs: Runs) -> list[str]:
+    """List the keys that are worth a column in a table of single runs, the incidental ones last.
+
+    These are the keys whose values differ, unless a solver's group such as `ts` explains that.
+    """
+    runs = list(map(without_unused, runs))
+    keys = _keys_with_several_values(runs)
+    shown = []
+    for key in keys:
+        section, _, name = key.partition(".")
+        if section == "solver":
+            sources = [f"{group}.{name}" for group in SOLVER_GROUPS]
+        else:
+            sources = [section] if name and section in SOLVER_GROUPS else []
+        is_technical = name == "_target_" or section in _INCIDENTAL_SECTIONS
+        if not is_technical and _varies_within(runs, [one for one in sources if one in keys], key):
+            shown.append(key)
+    return sorted(shown, key=_is_incidental)
 
 
-def _with_short_labels(groups: list[Group]) -> list[Group]:
-    """Labels with only the keys that were typed for each group, if those tell all groups apart."""
+def without_unused(run: RunRecord) -> RunRecord:
+    """Drop the params of a group such as `ts` that the run's solver ignored."""
+    params = run.params
+    if "solver._target_" not in params:  # of a job that never ran, too little is known
+        return run
+    unused = set()
+    for group in SOLVER_GROUPS:
+        keys = {key for key in params if key.startswith(f"{group}.")}
+        unused |= {key for key in keys if key.replace(group, "solver", 1) not in params}
+        if keys <= unused:  # then the choice of the group's file did not matter either
+            unused.add(group)
+    return replace(run, params={key: params[key] for key in params if key not in unused})
+
+
+def _setting_keys(runs: Runs) -> Keys:
+    """List the keys that the user typed with several values, and any others that are needed."""
+    candidates = [key for key in _keys_with_several_values(runs) if not _is_incidental(key)]
+    typed = [key for key in candidates if any(key in run.typed_keys for run in runs)]
+    chosen = typed + varied_keys(runs, typed)
+    return [key for key in (*candidates, "sweep") if key in chosen]
+
+
+def _with_short_labels(groups: Groups) -> Groups:
+    """Label each group by the keys that were typed for it, if all labels then still differ."""
     shortened = []
     for group in groups:
-        typed = {"sweep", *_LEADING_KEYS}.union(*(run.typed_keys for run in group.runs))
-        is_named = not typed.isdisjoint(group.settings) and all(
-            run.typed_keys for run in group.runs
-        )
-        unspoken = group.settings.keys() - typed if is_named else ()
-        shortened.append(replace(group, unspoken=frozenset(unspoken)))
+        typed = [run.typed_keys for run in group.runs]
+        kept = {"sweep", *_LEADING_KEYS}.union(*typed)
+        if all(typed) and kept & group.settings.keys():
+            group = replace(group, omitted_keys=list(group.settings.keys() - kept))
+        shortened.append(group)
     return shortened if len({group.label for group in shortened}) == len(groups) else groups
 
 
-def _with_several_values(runs: Sequence[RunRecord]) -> list[str]:
-    """A choice comes before the keys that it sets, and those before their mirrors."""
+def _keys_with_several_values(runs: Runs) -> Keys:
+    """List them with causes first: `ts` comes before `ts.alpha`, and that before `solver.alpha`."""
     keys = {key for run in runs for key in run.params} - {*_LEADING_KEYS, "instance"}
     others = sorted(keys, key=lambda key: (key.startswith("solver."), "." in key, key))
-    ordered = (*_LEADING_KEYS, *others)
-    return [key for key in ordered if len({run.setting(key) for run in runs} - {None}) > 1]
+    return [key for key in (*_LEADING_KEYS, *others) if _varies_within(runs, (), key)]
 
 
-def _in_effect(settings: _Settings, group: _Settings) -> set[tuple[str, str]]:
-    """The settings, without those of a solver's group that this group of runs does not use."""
-    unused = set(SOLVER_GROUPS) - {key.partition(".")[0] for key, _ in group}
-    return {(key, value) for key, value in settings if key.partition(".")[0] not in unused}
+def _varies_within(runs: Runs, fixed: Keys, key: str) -> bool:
+    """Tell whether two runs that agree in the `fixed` keys have different values of `key`."""
+    first_values: dict[tuple, str] = {}
+    return any(
+        first_values.setdefault(tuple(map(run.setting, fixed)), value) != value
+        for run in runs
+        if (value := run.setting(key)) is not None
+    )
+
+
+def _agrees_with(job: tuple, group: tuple) -> bool:
+    """Tell whether a group has all settings of a job, except those that its solver ignores."""
+    ignored = set(SOLVER_GROUPS) - {key.partition(".")[0] for key, _ in group}
+    return all((key, value) in group or key.partition(".")[0] in ignored for key, value in job)
 
 
 def _is_incidental(key: str) -> bool:
     return key in _INCIDENTAL_KEYS or key.startswith(_INCIDENTAL_SECTIONS)
 
 
-def _splits(runs: Sequence[RunRecord], chosen: Sequence[str], key: str) -> bool:
-    seen: dict[tuple[str | None, ...], str] = {}
-    return any(
-        seen.setdefault(tuple(map(run.setting, chosen)), value) != value
-        for run in runs
-        if (value := run.setting(key)) is not None
-    )
-
-
-def _require_known(runs: Sequence[RunRecord], keys: Sequence[str]) -> None:
-    known = sorted({key for run in runs for key in (*run.params, *run.tags)})
+def _require_known(runs: Runs, keys: Keys) -> None:
+    known = {key for run in runs for key in (*run.params, *run.tags)}
     for key in keys:
         if key not in known:
             similar = difflib.get_close_matches(key, known, n=1)

@@ -1,133 +1,145 @@
-"""Two settings on the same instances: the mean difference in a measure, and its interval."""
+"""Compares two settings on the instances that both have finished.
 
-from collections.abc import Hashable, Iterable, Sequence
+The runs of the *baseline* and of the *other* setting on one instance are a *pair*. Taking
+differences within pairs removes the large differences between instances. A *measure* is what is
+compared: a metric such as `nv`, or one of the percentages below.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
-from convrptw.analysis.intervals import CONFIDENCE, clustered_interval
-from convrptw.analysis.records import RunRecord, mean_of, shared_instances
+from convrptw.analysis.intervals import CONFIDENCE, Estimate, clustered_interval
+from convrptw.analysis.records import RULE_KEYS, RunRecord, Runs, grouped, mean_of, only_finished
 
-TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS = "tt, %", "tt, % at equal nv"
+# In these measures, the baseline's value in each pair counts as 100.
+TRAVEL_PERCENT = "tt, %"
+TRAVEL_PERCENT_AT_EQUAL_FLEETS = "tt, % at equal nv"
 OBJECTIVE_PERCENT = "objective, %"
-FEWEST_CLUSTERS = 3  # for a clear difference: two may agree by chance, and leave no interval
-_PERCENT_OF = {
+_METRIC_OF_PERCENTAGE = {
     TRAVEL_PERCENT: "tt",
     TRAVEL_PERCENT_AT_EQUAL_FLEETS: "tt",
     OBJECTIVE_PERCENT: "objective",
 }
-_TIE = 1e-9
+FLEET_AND_TRAVEL = ("nv", "tt", TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS)
+
+FEWEST_CLUSTERS = 3  # for a clear difference: two may agree by chance, and leave no interval
+TIE = 1e-9  # a difference up to this is rounding error
 
 
 class Pair(NamedTuple):
     """The runs of two settings on one instance, or with one seed if there is no other instance."""
 
-    instance: int  # a number that tells it from the other pairs' instances
-    cluster: Hashable  # pairs in one cluster are not independent
-    baseline: Sequence[RunRecord]
-    other: Sequence[RunRecord]
+    instance: int  # numbers the instances that the settings share
+    cluster: object  # pairs in one cluster are not independent
+    baseline: Runs
+    other: Runs
 
 
-@dataclass(frozen=True, kw_only=True)
-class Difference:
-    """Other minus baseline, over the pairs in which both have the measure."""
+@dataclass(frozen=True)
+class Difference(Estimate):
+    """The other setting minus the baseline, over the pairs in which both have the measure."""
 
     measure: str
-    baseline: float
+    baseline: float  # the mean of each side
     other: float
-    interval: tuple[float, float] | None
-    instances: int
+    instances: int  # how many of each the difference rests on
     clusters: int
-    lower: int  # these three count pairs
+    pairs: int
+    lower: int  # the pairs in which the other setting's value is lower, equal or higher
     equal: int
     higher: int
-
-    @property
-    def mean(self) -> float:
-        return self.other - self.baseline
-
-    @property
-    def pairs(self) -> int:
-        return self.lower + self.equal + self.higher
 
     @property
     def is_clear(self) -> bool:
         """Whether the interval excludes 0, and rests on enough independent values."""
         low, high = self.interval or (0, 0)
-        return self.clusters >= FEWEST_CLUSTERS and (low > _TIE or high < -_TIE)
+        return self.clusters >= FEWEST_CLUSTERS and (low > TIE or high < -TIE)
 
 
-def paired_runs(baseline: Sequence[RunRecord], other: Sequence[RunRecord]) -> list[Pair]:
-    """The finished runs on the instances that both settings have.
+def paired_runs(baseline: Runs, other: Runs) -> list[Pair]:
+    """Pair the finished runs on each instance that both settings have.
 
     All draws of one benchmark instance form a cluster. If that leaves a single cluster, each draw
     is its own, and with a single draw each seed is. An interval then holds for that instance only.
     """
-    shared = shared_instances(baseline, other)
-    if len(shared) == 1 and (by_seed := _by_seed(*shared[0])):
-        return by_seed
-    has_families = len({ours[0].family for ours, _ in shared}) > 1
+    shared = _runs_on_shared_instances(only_finished(baseline), only_finished(other))
+    if len(shared) == 1:
+        first, second = (grouped(runs, lambda run: run.params.get("seed")) for runs in shared[0])
+        if first.keys() == second.keys():
+            return [Pair(0, seed, first[seed], second[seed]) for seed in first]
+    has_families = len({runs[0].family for runs, _ in shared}) > 1
     return [
-        Pair(number, ours[0].family if has_families else number, ours, theirs)
-        for number, (ours, theirs) in enumerate(shared)
+        Pair(number, runs[0].family if has_families else number, runs, other_runs)
+        for number, (runs, other_runs) in enumerate(shared)
     ]
 
 
 def paired_differences(
-    baseline: Sequence[RunRecord],
-    other: Sequence[RunRecord],
-    measures: Iterable[str],
-    confidence: float = CONFIDENCE,
+    baseline: Runs, other: Runs, measures: Sequence[str], confidence: float = CONFIDENCE
 ) -> list[Difference]:
-    """A measure is a metric, or one of the percentages above. One that no pair has is left out."""
+    """Return the difference in each measure. A measure that no pair has is left out."""
     pairs = paired_runs(baseline, other)
-    found = []
+    differences = []
     for measure in measures:
-        values = [(pair, *both) for pair in pairs if (both := _values(pair, measure))]
-        if values:
-            found.append(difference(measure, values, confidence))
-    return found
+        if values := [(pair, *both) for pair in pairs if (both := _measured(pair, measure))]:
+            differences.append(difference(measure, values, confidence))
+    return differences
 
 
 def difference(
     measure: str, values: Sequence[tuple[Pair, float, float]], confidence: float
 ) -> Difference:
-    """`values` has each pair with the baseline's value and the other setting's."""
+    """Sum up `values`, which has each pair with the baseline's value and the other setting's."""
     pairs, before, after = zip(*values)
-    changes = [second - first for first, second in zip(before, after)]
+    changes = [second - first for _, first, second in values]
     clusters = [pair.cluster for pair in pairs]
     return Difference(
+        mean=fmean(after) - fmean(before),
+        interval=clustered_interval(changes, clusters, confidence),
         measure=measure,
         baseline=fmean(before),
         other=fmean(after),
-        interval=clustered_interval(changes, clusters, confidence),
         instances=len({pair.instance for pair in pairs}),
         clusters=len(set(clusters)),
-        lower=sum(change < -_TIE for change in changes),
-        equal=sum(abs(change) <= _TIE for change in changes),
-        higher=sum(change > _TIE for change in changes),
+        pairs=len(pairs),
+        lower=sum(change < -TIE for change in changes),
+        equal=sum(abs(change) <= TIE for change in changes),
+        higher=sum(change > TIE for change in changes),
     )
 
 
-def _by_seed(baseline: Sequence[RunRecord], other: Sequence[RunRecord]) -> list[Pair]:
-    """No pairs unless both settings ran the same seeds."""
-    ours, theirs = dict[object, list[RunRecord]](), dict[object, list[RunRecord]]()
-    for by_seed, runs in ((ours, baseline), (theirs, other)):
-        for run in runs:
-            by_seed.setdefault(run.params.get("seed"), []).append(run)
-    if ours.keys() != theirs.keys():
-        return []
-    return [Pair(0, seed, ours[seed], theirs[seed]) for seed in ours]
+def _runs_on_shared_instances(*sides: Runs) -> list[tuple[Runs, Runs]]:
+    """Return the runs of both sides for each instance that both have.
+
+    Instances are matched by their data, since a copy under another name is no further evidence.
+    An optional rule is part of that data. So if the two sides set different rules, which is then
+    what they are compared for, their instances are matched by the data without those rules.
+    """
+    rules, other_rules = (
+        {tuple(run.params.get(key, "null") for key in RULE_KEYS) for run in runs} for runs in sides
+    )
+
+    def instance_key(run: RunRecord) -> tuple:
+        if rules & other_rules:
+            return (run.fingerprint,)
+        name = run.params.get("instance.name", "").upper()
+        return name, run.tags.get("base_fingerprint") or run.fingerprint
+
+    first, second = (grouped(runs, instance_key) for runs in sides)
+    return [(first[key], second[key]) for key in sorted(first) if key in second]
 
 
-def _values(pair: Pair, measure: str) -> tuple[float, float] | None:
-    metric = _PERCENT_OF.get(measure, measure)
+def _measured(pair: Pair, measure: str) -> tuple[float, float] | None:
+    """Return the baseline's value and the other setting's, if the pair has this measure."""
+    metric = _METRIC_OF_PERCENTAGE.get(measure, measure)
     first, second = mean_of(pair.baseline, metric), mean_of(pair.other, metric)
     if first is None or second is None:
         return None
-    if measure not in _PERCENT_OF:
+    if metric == measure:
         return first, second
-    equal_fleets = mean_of(pair.baseline, "nv") == mean_of(pair.other, "nv")
-    if measure == TRAVEL_PERCENT_AT_EQUAL_FLEETS and not equal_fleets:
+    fleets_differ = mean_of(pair.baseline, "nv") != mean_of(pair.other, "nv")
+    if not first or (measure == TRAVEL_PERCENT_AT_EQUAL_FLEETS and fleets_differ):
         return None
-    return (100.0, 100 * second / first) if first else None
+    return 100.0, 100 * second / first

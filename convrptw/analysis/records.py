@@ -1,23 +1,43 @@
-"""A tracked run as plain values: all that the analysis knows of it."""
+"""A tracked run as plain values, which is all that the analysis knows of it.
+
+`tracking/` reads these records from MLflow. A record has MLflow's three kinds of data: *params* are
+the run's flattened config, *tags* are facts about it in words, and *metrics* are its results. Among
+the metrics, `nv` is the number of vehicles and `tt` the travel time.
+
+A *draw* is an instance that was made from a benchmark instance, such as R101, by drawing its orders
+at random. All draws of one benchmark instance are a *family*.
+"""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
+from typing import TypeVar
 
 from convrptw.model.gap import percent_above
+from convrptw.model.rules import SETTINGS
+from convrptw.model.rules.rule import Limit
 from convrptw.solvers.protocol import Progress
 
 FINISHED, MISSING = "finished", "missing"
-EXTRA_TRAVEL = "extra_travel"  # percent above the reference's; unlike `gap_tt`, at any fleet
-SOLVER_GROUPS = ("ts",)  # config groups that a solver's file mirrors: `ts.alpha` as `solver.alpha`
-LIMIT_KEYS = ("instance.max_arrival_spread", "instance.max_duration")
-RULE_KEYS = ("instance.schedule", *LIMIT_KEYS)  # they add rules to any instance
+# The percentage above the reference's travel time. Unlike `gap_tt`, it exists at any fleet size.
+EXTRA_TRAVEL = "extra_travel"
+# The config groups whose keys a solver's file copies, as `solver.alpha` copies `ts.alpha`.
+SOLVER_GROUPS = ("ts",)
+# The params that add an optional rule to an instance, and those of them that are upper limits.
+# Where a sweep varies several limits, a report is about the first, which is the last in `RULES`.
+RULE_KEYS = {f"instance.{key}": rule for key, rule in reversed(SETTINGS.items())}
+LIMIT_KEYS = [key for key, rule in RULE_KEYS.items() if isinstance(rule, Limit)]
+
+_Item = TypeVar("_Item")
+_Key = TypeVar("_Key")
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunRecord:
-    id: str = ""  # empty for a planned job that has no run
+    """One run in the store, or a job that a sweep planned but never started."""
+
+    id: str = ""  # empty for a job that never started
     name: str = ""
     state: str = FINISHED  # or "failed", "killed", "running", "missing"
     experiment_id: str = ""
@@ -25,8 +45,8 @@ class RunRecord:
     params: Mapping[str, str] = field(default_factory=dict)
     tags: Mapping[str, str] = field(default_factory=dict)
     metrics: Mapping[str, float] = field(default_factory=dict)
-    history: Sequence[Progress] = ()
-    typed_keys: frozenset[str] = frozenset()  # those that its sweep's command set for it
+    history: Sequence[Progress] = ()  # each improvement of its best plan, if those were loaded
+    typed_keys: frozenset[str] = frozenset()  # the params that its sweep's command line set
 
     @property
     def finished(self) -> bool:
@@ -34,82 +54,80 @@ class RunRecord:
 
     @property
     def instance(self) -> str:
+        """The instance's name. A run that failed early has only what its config says."""
         return self.tags.get("instance") or self.params.get("instance.path") or self.family
 
     @property
-    def identity(self) -> tuple[str, str]:
-        """Tells apart instances that share a name, and names that share their data."""
-        return self.instance, self.tags.get("fingerprint", "")
+    def fingerprint(self) -> str:
+        """The digest of the instance's data."""
+        return self.tags.get("fingerprint", "")
 
     @property
-    def base_identity(self) -> tuple[str, str]:
-        """The same for one instance under any values of the `RULE_KEYS`."""
-        fingerprint = self.tags.get("base_fingerprint") or self.tags.get("fingerprint", "")
-        return self.params.get("instance.name", "").upper(), fingerprint
+    def identity(self) -> tuple[str, str]:
+        """A key that differs between two instances if their names or their data do."""
+        return self.instance, self.fingerprint
 
     @property
     def family(self) -> str:
-        """The same for all draws of one benchmark instance, which are not independent."""
-        return self.params.get("instance.name", "").upper() or self.tags.get("fingerprint", "")
+        """The benchmark instance that this one was drawn from. A file is a family of its own."""
+        return self.params.get("instance.name", "").upper() or self.fingerprint
 
     def setting(self, key: str) -> str | None:
+        """Return the tag of this name, or else the param."""
         return self.tags.get(key, self.params.get(key))
 
     def value(self, metric: str) -> float | None:
-        """A logged metric, or `EXTRA_TRAVEL`."""
+        """Return a logged metric, or work out `EXTRA_TRAVEL`."""
         if metric == EXTRA_TRAVEL and "reference_tt" in self.metrics:
             return percent_above(self.metrics["tt"], self.metrics["reference_tt"])
         return self.metrics.get(metric)
 
     def number(self, key: str) -> float | None:
-        """The value of a param, if that is a number."""
+        """Return the value of a param, if that is a number."""
         try:
             return float(self.params[key])
         except (KeyError, ValueError):
             return None
 
 
-def by_instance(runs: Iterable[RunRecord]) -> dict[tuple[str, str], list[RunRecord]]:
-    """The finished runs of each instance."""
-    seeds: dict[tuple[str, str], list[RunRecord]] = {}
-    for run in runs:
-        if run.finished:
-            seeds.setdefault(run.identity, []).append(run)
-    return seeds
+Runs = Sequence[RunRecord]
 
 
-def shared_instances(
-    first: Sequence[RunRecord], second: Sequence[RunRecord]
-) -> list[tuple[list[RunRecord], list[RunRecord]]]:
-    """The finished runs of both, for each instance that both have finished.
+def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
+    """Collect the items that have the same key. Both keys and items keep their order."""
+    groups: dict[_Key, list[_Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
-    Runs under different rules are paired only if it was the settings that made them differ.
+
+def only_finished(runs: Runs) -> Runs:
+    return [run for run in runs if run.finished]
+
+
+def having(runs: Runs, key: str, value: str) -> Runs:
+    """Select the runs in which a tag or param has this value."""
+    return [run for run in runs if run.setting(key) == value]
+
+
+def by_instance(runs: Runs) -> Mapping[object, Runs]:
+    """Collect the finished runs on each instance."""
+    return grouped(only_finished(runs), lambda run: run.identity)
+
+
+def mean_of(runs: Runs, metric: str) -> float | None:
+    """Average a metric over the finished runs that have it, or return None if none has.
+
+    The seeds of each instance are averaged first, so that every instance weighs the same.
     """
-    rules = [
-        {tuple(run.params.get(key, "null") for key in RULE_KEYS) for run in runs if run.finished}
-        for runs in (first, second)
-    ]
-    across_rules = rules[0].isdisjoint(rules[1])
-    pairs: dict[tuple[str, str], tuple[list[RunRecord], list[RunRecord]]] = {}
-    for side, runs in enumerate((first, second)):
-        for run in (run for run in runs if run.finished):
-            # The same data under two names is one instance, and no further evidence.
-            key = run.base_identity if across_rules else ("", run.identity[1])
-            pairs.setdefault(key, ([], []))[side].append(run)
-    return [pairs[key] for key in sorted(pairs) if all(pairs[key])]
-
-
-def mean_of(runs: Iterable[RunRecord], metric: str) -> float | None:
-    """Over the seeds of each instance first, so that every instance weighs the same."""
-    values = (
-        [value for run in seeds if (value := run.value(metric)) is not None]
-        for seeds in by_instance(runs).values()
-    )
-    means = [fmean(of_instance) for of_instance in values if of_instance]
+    means = []
+    for seeds in by_instance(runs).values():
+        if values := [value for run in seeds if (value := run.value(metric)) is not None]:
+            means.append(fmean(values))
     return fmean(means) if means else None
 
 
 def natural_order(text: str) -> list[tuple[float, str]]:
-    """A sort key under which 0.5 comes before 2, and R2 before R10."""
-    parts = re.split(r"([0-9]+(?:\.[0-9]+)?(?:e-?[0-9]+)?)", text)
-    return [(float(part), "") if odd % 2 else (0, part) for odd, part in enumerate(parts)]
+    """Return a sort key under which 0.5 comes before 2, and R2 before R10."""
+    parts = re.split(r"([0-9]+(?:\.[0-9]+)?(?:e-?[0-9]+)?)", text)  # every second one is a number
+    return [(float(part), "") if place % 2 else (0, part) for place, part in enumerate(parts)]

@@ -1,100 +1,113 @@
-"""One reference for all runs on a problem, whatever each of them knew when it ran."""
+"""Gives all runs on one problem the same reference, so that their gaps can be compared.
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+A *problem* is an instance with a model (consistent or not) and an objective. Its *reference* is the
+value that gaps are measured against: a proven optimum, the best plan known, or a value that the
+user gave. Each run logs its gaps against what was known when it ran. To *settle* runs is to work
+those out again against the best reference that is known now. Sweeps do so when they end, and
+reports before they compare anything.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
 
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.metric_keys import REFERENCE_METRICS
+from convrptw.analysis.records import RunRecord, Runs, grouped, having
 from convrptw.formats.reference_library import library_reference
 from convrptw.model.gap import COVERED, TOLERANCE, ProblemKey, Reference, gaps
-
-_COSTS = ("time", "iterations", "effort")
-REFERENCE_METRICS = (  # all that depend on the reference
-    *("gap", "gap_nv", "gap_tt", "reference_objective", "reference_nv", "reference_tt"),
-    *(f"{cost}_to_reference" for cost in _COSTS),
-)
+from convrptw.model.objective import Objective, Totals
 
 
-def settled(runs: Sequence[RunRecord], others: Sequence[RunRecord] = ()) -> list[RunRecord]:
-    """The runs, with their metrics and tags against the best reference that is known now.
+def settled(runs: Runs, others: Runs = ()) -> list[RunRecord]:
+    """Return the runs with their metrics and tags against the best reference that is known now.
 
-    A library or any of the `others` may hold a better plan or a proof. A value that a user gave
+    The library or any of the `others` may hold a better plan or a proof. A value that a user gave
     counts only if it was given to one of `runs`.
     """
-    by_problem: dict[ProblemKey, list[RunRecord]] = defaultdict(list)
-    for run in filter(has_comparable_plan, runs):
-        by_problem[problem_of(run)].append(run)
-    candidates: dict[ProblemKey, list[Reference]] = defaultdict(list)
-    for run in filter(has_comparable_plan, others):
-        candidates[problem_of(run)] += (one for one in _known_to(run) if one.kind != "given")
+    others_by_problem = grouped(filter(has_comparable_plan, others), problem_of)
     references = {}
-    for key, own in by_problem.items():
-        known = [library_reference(key), *(one for run in own for one in _known_to(run))]
-        references[key] = _agreed_reference(own) or min(
-            [*filter(None, known), *candidates[key]], key=_rank
-        )
+    for problem, own in grouped(filter(has_comparable_plan, runs), problem_of).items():
+        from_others = _references_known_to(others_by_problem.get(problem, ()))
+        candidates = [
+            library_reference(problem),
+            *_references_known_to(own),
+            *(reference for reference in from_others if reference.kind != "given"),
+        ]
+        references[problem] = _agreed_reference(own) or min(filter(None, candidates), key=_rank)
     return [
-        _against(run, references[problem_of(run)]) if has_comparable_plan(run) else run
+        _measured_against(run, references[problem_of(run)]) if has_comparable_plan(run) else run
         for run in runs
     ]
 
 
-def time_to_target(run: RunRecord, within: float) -> float | None:
-    """When the run came within this percentage of the reference's travel time, at its fleet."""
+def time_to_target(run: RunRecord, within: float = 0) -> float | None:
+    """Return the seconds that the run took to reach its reference, or None if it never did.
+
+    `within` loosens the target by that percentage of the reference's travel time.
+    """
     if not run.finished:
         return None
-    if within and "reference_tt" in run.metrics:
-        slack = run.metrics["reference_tt"] * within / 100
-        target = run.metrics["reference_objective"] + slack + TOLERANCE
-        if run.metrics["objective"] <= target:
-            reached = (best.seconds for best in run.history if best.objective <= target)
-            return next(reached, run.metrics["time_to_best"])
-    return run.metrics.get("time_to_reference")
+    metrics = run.metrics
+    if within and "reference_tt" in metrics:
+        target = metrics["reference_objective"] + metrics["reference_tt"] * within / 100 + TOLERANCE
+        if metrics["objective"] <= target:
+            times = (best.seconds for best in run.history if best.objective <= target)
+            return next(times, metrics["time_to_best"])
+    return metrics.get("time_to_reference")
+
+
+def count_at_reference(runs: Runs) -> int:
+    """Count the finished runs that reached their reference."""
+    return sum(time_to_target(run) is not None for run in runs)
 
 
 def history_metrics(run: RunRecord) -> list[dict[str, float]]:
-    """For each improvement its `objective`, `nv` and `tt`, and its gaps to the run's reference."""
-    reference, vehicle_cost = reference_of(run), problem_of(run).vehicle_cost
-    found = []
+    """Return the `objective`, `nv`, `tt` and gaps of each plan in the run's history."""
+    reference = reference_of(run)
+    rows = []
     for best in run.history:
         vehicles, travel = best.vehicles, best.travel_time
-        objective = vehicle_cost * vehicles + travel  # a replan's own includes the costs of changes
-        against = gaps(objective, vehicles, travel, reference) if reference else {}
-        found.append({"objective": objective, "nv": vehicles, "tt": travel, **against})
-    return found
+        # In a replan, `best.objective` would include the costs of the changes.
+        objective = objective_of(run).value(Totals(vehicles, travel))
+        its_gaps = gaps(objective, vehicles, travel, reference) if reference else {}
+        rows.append({"objective": objective, "nv": vehicles, "tt": travel, **its_gaps})
+    return rows
 
 
-def count_at_reference(runs: Sequence[RunRecord]) -> int:
-    return sum(time_to_target(run, 0) is not None for run in runs)
+def objective_of(run: RunRecord) -> Objective:
+    return Objective(float(run.params["vehicle_cost"]))
 
 
 def problem_of(run: RunRecord) -> ProblemKey:
     consistent = run.params["consistent"] == "true"
-    return ProblemKey(run.tags["fingerprint"], consistent, float(run.params["vehicle_cost"]))
+    return ProblemKey(run.fingerprint, consistent, objective_of(run).vehicle_cost)
 
 
 def has_comparable_plan(run: RunRecord) -> bool:
-    """Also a run that Ctrl-C stopped has one. A covered plan keeps rules of its own."""
+    """Tell whether the run has a plan for its problem, as one that Ctrl-C stopped does too.
+
+    A plan that covers for an absent driver does not count, since it follows other rules.
+    """
     return "objective" in run.metrics and run.tags.get("status") != COVERED
 
 
 def reference_of(run: RunRecord) -> Reference | None:
-    """The one that its gaps are against."""
-    if "reference" not in run.tags or "reference_objective" not in run.metrics:
+    """Read back the reference that the run's gaps are measured against."""
+    tags, metrics = run.tags, run.metrics
+    if "reference" not in tags or "reference_objective" not in metrics:
         return None
-    found_by = "lns" if run.tags.get("reference_source") == "lns" else "run"
-    vehicles = run.metrics.get("reference_nv")
+    found_by = "lns" if tags.get("reference_source") == "lns" else "run"
+    vehicles = metrics.get("reference_nv")
     return Reference(
-        objective=run.metrics["reference_objective"],
+        objective=metrics["reference_objective"],
         vehicles=None if vehicles is None else round(vehicles),
-        travel_time=run.metrics.get("reference_tt"),
-        kind=run.tags["reference"],
-        found_by="library" if run.tags.get("reference_in_library") == "true" else found_by,
+        travel_time=metrics.get("reference_tt"),
+        kind=tags["reference"],
+        found_by="library" if tags.get("reference_in_library") == "true" else found_by,
     )
 
 
 def own_plan(run: RunRecord) -> Reference:
-    """The run's plan, as a reference for others."""
+    """Return the run's plan as a reference for other runs."""
     return Reference(
         objective=run.metrics["objective"],
         vehicles=round(run.metrics["nv"]),
@@ -103,28 +116,30 @@ def own_plan(run: RunRecord) -> Reference:
     )
 
 
-def _agreed_reference(runs: Sequence[RunRecord]) -> Reference | None:
-    """The reference that all runs were given, or were to stop at if any of them did.
+def _agreed_reference(runs: Runs) -> Reference | None:
+    """Return the reference that all runs share, if the user gave it or runs stopped at it.
 
-    A better one must not replace it: runs that stopped where they were told to would be misses.
+    A better one must not replace it, or runs that stopped where they were told to would count as
+    having missed it.
     """
-    reference, *others = {reference_of(run) for run in runs}
+    reference, *others = set(map(reference_of, runs))
     if reference is None or others:
         return None
-    were_to_stop = all(run.params.get("reference.stop") == "true" for run in runs)
-    some_stopped = any(run.tags.get("stopped_by") == "target" for run in runs)
+    were_to_stop = having(runs, "reference.stop", "true") == runs
+    some_stopped = having(runs, "stopped_by", "target")
     return reference if reference.kind == "given" or (were_to_stop and some_stopped) else None
 
 
-def _known_to(run: RunRecord) -> Iterator[Reference]:
-    """Its own plan, and its reference unless that was only another run's plan."""
-    yield own_plan(run)
-    if (reference := reference_of(run)) and reference.source != "run":
-        yield reference
+def _references_known_to(runs: Runs) -> Iterator[Reference]:
+    """Yield each run's own plan, and its reference unless that was only another run's plan."""
+    for run in runs:
+        yield own_plan(run)
+        if (reference := reference_of(run)) and reference.source != "run":
+            yield reference
 
 
-def _rank(reference: Reference) -> tuple[object, ...]:
-    """The best first. Ties are broken so that the order of the runs does not matter."""
+def _rank(reference: Reference) -> tuple:
+    """Sort the best reference first. Ties are broken so that the runs' order does not matter."""
     return (
         reference.kind != "optimal",
         round(reference.objective, 6),
@@ -135,15 +150,17 @@ def _rank(reference: Reference) -> tuple[object, ...]:
     )
 
 
-def _against(run: RunRecord, reference: Reference) -> RunRecord:
+def _measured_against(run: RunRecord, reference: Reference) -> RunRecord:
+    """Return the run with the tags and metrics that it would have logged with this reference."""
     tags = {**run.tags, **reference.tags}
     if reference == reference_of(run):
         return replace(run, tags=tags)
     old = run.metrics
-    metrics = {key: value for key, value in old.items() if key not in REFERENCE_METRICS}
+    metrics = {key: old[key] for key in old if key not in REFERENCE_METRICS}
     metrics |= gaps(old["objective"], round(old["nv"]), old["tt"], reference) | reference.metrics
     if old["objective"] <= reference.objective + TOLERANCE:
-        # No run's plan beats the reference, so this one reached it with its last improvement.
-        costs = (cost for cost in _COSTS if f"{cost}_to_best" in old)
-        metrics |= {f"{cost}_to_reference": old[f"{cost}_to_best"] for cost in costs}
+        # No run's plan beats the reference, so this run reached it with its last improvement.
+        for cost in ("time", "iterations", "effort"):
+            if f"{cost}_to_best" in old:
+                metrics[f"{cost}_to_reference"] = old[f"{cost}_to_best"]
     return replace(run, metrics=metrics, tags=tags)

@@ -1,14 +1,15 @@
-"""`convrptw report`: one page on one or more sweeps, or on an experiment."""
+"""`convrptw report`: writes one HTML page on one or more sweeps, or on an MLflow experiment.
+
+This module reads the options, picks the runs from the store and saves the files.
+`report/experiments/comparison.py` decides what the page says.
+"""
 
 import argparse
 import re
 import sys
-from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 
-from convrptw.analysis.records import RunRecord
-from convrptw.analysis.speed import MEASURES, PENALTY
+from convrptw.analysis.speed import MEASURES, PENALTY, counts_effort
 from convrptw.config.plain_values import digest
 from convrptw.errors import InputError
 from convrptw.report.experiments.comparison import comparison_report
@@ -29,14 +30,16 @@ def main(argv: list[str]) -> int:
     experiments = read_experiments(store)
     experiment, sweeps = _subject(experiments, options.experiment, options.sweep)
     runs = with_histories(store, select_runs(experiments, experiment, sweeps))
-    if options.measure == "effort" and not all(
-        run.metrics.get("effort") for run in runs if run.finished
-    ):
+    if options.measure == "effort" and not counts_effort(runs):
         raise InputError("--measure effort: some of these runs count no effort; use seconds")
     name = ", ".join(sweeps) or str(experiment)
     kind = "Sweeps" if len(sweeps) > 1 else "Sweep" if sweeps else "Experiment"
     report = comparison_report(
-        *(f"{kind} {name}", origin(runs), runs, options.by, options.baseline, options.within),
+        f"{kind} {name}",
+        runs,
+        by=options.by,
+        baseline=options.baseline,
+        within=options.within,
         measure=options.measure,
         penalty=options.penalty,
         columns=options.columns,
@@ -46,23 +49,11 @@ def main(argv: list[str]) -> int:
 
 
 def save_report(report: Report, folder: Path) -> None:
-    """The page's path is all that goes to standard output."""
+    """Write the files and print the page's path. Nothing else goes to standard output."""
     write_all(folder, report_files(report))
     if report.warning:
         print(report.warning, file=sys.stderr)
     print((folder / PAGE).absolute())
-
-
-def origin(runs: Sequence[RunRecord]) -> list[str]:
-    tracked = [run for run in runs if run.id]
-    makers = {
-        f"{run.tags['version']} (commit {run.tags.get('commit', 'unknown')})"
-        for run in tracked
-        if "version" in run.tags
-    }
-    made_by = f", made by convrptw {', '.join(sorted(makers))}" if makers else ""
-    now = f"{datetime.now():%Y-%m-%d at %H:%M}"
-    return [f"Written on {now}. Tracked runs: {len(tracked):,}{made_by}."]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -70,21 +61,53 @@ def _parser() -> argparse.ArgumentParser:
         "convrptw report", description="Write an HTML report; by default, of the latest sweep."
     )
     add = parser.add_argument
-    sweeps = "report on this sweep, or on several together"
-    add("--sweep", metavar="NAME", nargs="+", action="extend", default=[], help=sweeps)
+    add(
+        "--sweep",
+        metavar="NAME",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="report on this sweep, or on several together",
+    )
     add("--experiment", metavar="NAME", help="report on all runs of this MLflow experiment")
-    by = "parameters or tags; default: those that vary"
-    add("--by", metavar="KEY,...", type=_keys, default=[], help=by)
-    baseline = "the group to compare with; default: the one typed first"
-    add("--baseline", metavar="KEY=VALUE", help=baseline)
-    within = "time-to-target allows this much more travel than the reference; default: 0"
-    add("--within", metavar="PERCENT", type=float, default=0, help=within)
-    measure = "of speed; default: effort if one solver counted it without a time limit"
-    add("--measure", choices=list(MEASURES), help=measure)
-    penalty = f"a miss of the reference costs this many times the limit; default: {PENALTY:g}"
-    add("--penalty", metavar="FACTOR", type=float, default=PENALTY, help=penalty)
-    columns = "of the summary, also in LaTeX: group, the keys that vary, and any metrics"
-    add("--columns", metavar="KEY,...", type=_keys, default=[], help=columns)
+    add(
+        "--by",
+        metavar="KEY,...",
+        type=_keys,
+        default=[],
+        help="parameters or tags; default: those that vary",
+    )
+    add(
+        "--baseline",
+        metavar="KEY=VALUE",
+        help="the group to compare with; default: the one typed first",
+    )
+    add(
+        "--within",
+        metavar="PERCENT",
+        type=float,
+        default=0,
+        help="time-to-target allows this much more travel than the reference; default: 0",
+    )
+    add(
+        "--measure",
+        choices=MEASURES,
+        help="of speed; default: effort if one solver counted it without a time limit",
+    )
+    add(
+        "--penalty",
+        metavar="FACTOR",
+        type=float,
+        default=PENALTY,
+        help=f"a miss of the reference costs this many times the limit; default: {PENALTY:g}",
+    )
+    add(
+        "--columns",
+        metavar="KEY,...",
+        type=_keys,
+        default=[],
+        help="of the summary, also in LaTeX: group, the keys that vary, and any metrics",
+    )
     add("--out", metavar="DIR", type=Path, help=f"default: {REPORTS / 'NAME'}")
     return parser
 
@@ -94,9 +117,12 @@ def _keys(text: str) -> list[str]:
 
 
 def _subject(
-    experiments: Sequence[Experiment], experiment: str | None, sweeps: Sequence[str]
+    experiments: list[Experiment], experiment: str | None, sweeps: list[str]
 ) -> tuple[str | None, list[str]]:
-    """The experiment and the sweeps to report on: by default the latest sweep, or experiment."""
+    """Return the experiment and the sweeps to report on, given those that the user named.
+
+    If none were named, that is the latest sweep, or without any the latest experiment.
+    """
     experiments = [one for one in experiments if one.runs or one.plans]
     if not experiments:
         raise InputError("the store has no runs to report on; tuning runs do not count")
@@ -111,6 +137,6 @@ def _subject(
 
 
 def _folder_name(name: str) -> str:
-    """The digest keeps apart names that differ only in what a path cannot hold."""
+    """Make a name safe as a folder. A digest keeps apart names that would then be the same."""
     safe = re.sub(r"[^\w-]+", "_", name, flags=re.ASCII)[:60]
     return safe if safe == name else f"{safe}-{digest(name)[:8]}"

@@ -1,4 +1,9 @@
-"""A table, and its text as CSV, Markdown and LaTeX."""
+"""A table of a report, and its text as CSV, Markdown and LaTeX.
+
+CSV is for programs, so it keeps all digits and names measures by their keys, such as `nv`. The
+other formats and the HTML page are for people, and show rounded numbers and words. In every format,
+a user's text is escaped so that it stays text.
+"""
 
 import csv
 import io
@@ -7,18 +12,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+from convrptw.report.appearance import one_line
 from convrptw.report.cells import as_text
 from convrptw.report.measures import in_words
-from convrptw.report.pictures.svg import one_line
 
-Cell = str | int | float | None  # None: there is no such number
+ReportCell = str | int | float | None  # None: there is no such number
+ReportRow = Sequence[ReportCell]
 
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]<>|&~$@]|:(?=\S)|(?<=www)\.")
 _LATEX_LIGATURE = re.compile(r"([-,'])(?=\1)")
-_LATEX = str.maketrans(
+_LATEX_ESCAPES = str.maketrans(
     {letter: f"\\{letter}" for letter in "#$%&_{}"}
-    # After the end of a row, a bare [ or * would be read as part of its command.
-    | {letter: f"{{{letter}}}" for letter in "[]*"}
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -28,21 +32,27 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
         "`": r"\textasciigrave{}",
         '"': r"\texttt{\char34}",
+        # After the end of a row, a bare [ or * would be read as part of its command.
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
     }
 )
 
 
 @dataclass(frozen=True, kw_only=True)
-class Table:
+class ReportTable:
+    """Rows of cells under a header, with the title and the note that the page shows above them."""
+
     key: str  # names its files
     title: str
     note: str
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
-    folded: bool = False  # on the page, where a long table is so anyway
+    rows: Sequence[ReportRow]
+    folded: bool = False  # whether the page hides it until it is clicked, as it does long ones
 
     def for_people(self) -> Self:
-        """With words for the measures' keys, in the header and in a column `measure`."""
+        """Put words in place of the measures' keys, in the header and in a column `measure`."""
         rows = [
             [
                 in_words(cell) if name == "measure" and isinstance(cell, str) else cell
@@ -53,12 +63,13 @@ class Table:
         return replace(self, header=list(map(in_words, self.header)), rows=rows)
 
     def numeric_columns(self) -> list[bool]:
+        """Tell for each column whether it holds no text, and so is aligned on the right."""
         columns = range(len(self.header))
         return [not any(isinstance(row[column], str) for row in self.rows) for column in columns]
 
 
-def shown(cell: Cell) -> str:
-    """A cell for people. Large numbers keep their decimals, where an objective holds its travel."""
+def shown(cell: ReportCell) -> str:
+    """Format a cell for people. Large numbers keep decimals, as an objective's travel is there."""
     if cell is None:
         return ""
     if isinstance(cell, str):
@@ -72,26 +83,26 @@ def shown(cell: Cell) -> str:
 
 
 def shown_cost(cost: float | None) -> str:
-    """A mean effort, which needs no decimals, or a mean of seconds."""
+    """Format a mean effort, which needs no decimals, or a mean of seconds."""
     return shown(round(cost) if cost and cost > 1000 else cost)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Lines of plain text, with each column aligned on the right."""
+    """Return the rows as lines of plain text, with each column aligned on the right."""
     widths = [max(map(len, column)) for column in zip(*rows)]
     return ["  ".join(map(str.rjust, row, widths)) for row in rows]
 
 
-def to_csv(table: Table) -> str:
-    """Numbers keep all their digits."""
-    text = io.StringIO()
-    csv.writer(text).writerows(map(as_text, row) for row in (table.header, *table.rows))
-    # Without the mark Excel takes the file for a code page. Programs read it best without one.
-    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+def to_csv(table: ReportTable) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(map(as_text, row) for row in (table.header, *table.rows))
+    text = buffer.getvalue()
+    # Excel needs a byte order mark to recognise UTF-8. Other programs do best without one.
+    return text if text.isascii() else "\ufeff" + text
 
 
-def to_markdown(table: Table) -> str:
-    def line(row: Sequence[Cell]) -> list[str]:
+def to_markdown(table: ReportTable) -> str:
+    def line(row: ReportRow) -> list[str]:
         return [_MARKDOWN_SYNTAX.sub(r"\\\g<0>", shown(cell)) for cell in row]
 
     rule = ["---:" if numeric else "---" for numeric in table.numeric_columns()]
@@ -99,10 +110,10 @@ def to_markdown(table: Table) -> str:
     return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
 
-def to_latex(table: Table) -> str:
-    """A `tabular` that needs no package."""
+def to_latex(table: ReportTable) -> str:
+    """Return a `tabular` that needs no package."""
 
-    def line(row: Sequence[Cell]) -> str:
+    def line(row: ReportRow) -> str:
         return " & ".join(map(_latex_cell, row)) + r" \\"
 
     alignment = "".join("r" if numeric else "l" for numeric in table.numeric_columns())
@@ -110,10 +121,7 @@ def to_latex(table: Table) -> str:
     return "\n".join([*lines, *map(line, table.rows), r"\hline", r"\end{tabular}", ""])
 
 
-def _latex_cell(cell: Cell) -> str:
+def _latex_cell(cell: ReportCell) -> str:
     if not isinstance(cell, str):
         return re.sub("^-", "$-$", shown(cell))
-    return _LATEX_LIGATURE.sub(r"\g<0>{}", shown(cell).translate(_LATEX))
-
-
-FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
+    return _LATEX_LIGATURE.sub(r"\g<0>{}", shown(cell).translate(_LATEX_ESCAPES))

@@ -1,249 +1,304 @@
-"""The report on what consistency costs over size, order probability, horizon and service time."""
+"""The report of `convrptw study --profile cost`, on what consistency costs.
 
-from collections.abc import Iterator, Sequence
+A *cost* is a contrast (see `contrasts.py`) of the consistent plans, the ConVRPTW, with the best
+plans that may change drivers, the VRPTW. The study varies one *factor* at a time around the paper's
+levels, and the report has a section for each. Large instances are solved by a heuristic, so it ends
+with *checks*, which repeat some costs with a stronger method: a longer search, or the exact solver.
+"""
+
+import math
 
 from convrptw.analysis.grouping import group_runs
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import Runs, grouped
 from convrptw.formats.generator import instance_class
+from convrptw.model.gap import TOLERANCE
 from convrptw.model.labels import count_label, listed
-from convrptw.report.experiments import sections
+from convrptw.report.experiments.chart_style import Chart
+from convrptw.report.experiments.comparison_charts import TrendPoint, draw_trends
 from convrptw.report.experiments.page import Report, Section
-from convrptw.report.tables import Cell, Table
-from convrptw.studies import cost_effects as effects
-from convrptw.studies.cost_chart import PAPER_RANGE, draw_costs
-from convrptw.studies.cost_effects import (
-    Cost,
-    Setting,
-    Values,
+from convrptw.report.experiments.sections import complete_report
+from convrptw.report.tables import ReportRow, ReportTable
+from convrptw.studies.contrasts import (
+    EFFECT_NOTE,
+    PAPER_LEVELS,
+    Contrast,
     change,
+    contrasts_by_levels,
     estimate,
-    fleet,
+    on_shared_draws,
     worded,
 )
 
-FACTORS = {
+PAPER_RANGE = (2, 4)  # the cost in percent of travel time, from the paper's conclusions
+_FACTOR_NAMES = {
     "customers": "customers",
     "probability": "order probability",
     "days": "days",
     "service_factor": "service time factor",
 }
-_COST_HEADER = (
-    *("values", "instances", "VRPTW vehicles", "ConVRPTW vehicles", "extra per instance"),
-    *("equal fleets", "extra travel there, %", "extra travel on all, %"),
+_PANEL_TITLES = {  # by the effect's name in `Contrast`
+    "vehicles": "Extra vehicles per instance",
+    "travel": "Extra travel time at equal fleets, %",
+}
+_COST_HEADER = (  # of `_cost_cells`
+    "values",
+    "instances",
+    "VRPTW vehicles",
+    "ConVRPTW vehicles",
+    "extra per instance",
+    "equal fleets",
+    "extra travel there, %",
+    "extra travel on all, %",
 )
-_COST_NOTE = (
-    "ConVRPTW minus VRPTW: means over instances, with 95% intervals that allow for their shared "
-    "maps. Vehicles are totals."
-)
+_COST_NOTE = f"ConVRPTW minus VRPTW: {EFFECT_NOTE} Vehicles are totals."
+
+_Costs = list[Contrast]
 
 
-def cost_report(facts: Sequence[str], runs: Sequence[RunRecord]) -> Report:
-    methods = list(effects.costs_by_setting(runs).values())
-    costs = [effects.reported(of_setting) for of_setting in methods]
-    checks = [effects.on_shared_draws([each[0], each[-1]]) for each in methods if len(each) > 1]
-    sizes = [cost for cost in costs if cost.setting == Setting(cost.setting.customers)]
-    keys = [f"instance.{factor}" for factor in FACTORS] + ["solver", "solver.effort", "consistent"]
-    known = {key for run in runs for key in (*run.params, *run.tags)}
-    groups = group_runs(runs, [key for key in keys if key in known])
-    parts = [
-        *(_factor_section(factor, effects.series(costs, factor)) for factor in FACTORS),
-        _class_section(sizes[-1]) if sizes else None,
-        _error_section(costs, [check for check in checks if check]),
-        sections.unfinished_section(groups),
-        sections.details_section(groups),
+def cost_report(runs: Runs) -> Report:
+    costs, checks = [], []
+    for by_effort in contrasts_by_levels(runs, "consistent", "false", "true"):
+        weakest, strongest = by_effort[0], by_effort[-1]
+        # Without optima the shorter searches count, since the longer ones cover only a sample.
+        costs.append(strongest if strongest.effort == math.inf else weakest)
+        if len(by_effort) > 1 and (check := on_shared_draws([weakest, strongest])):
+            checks.append(check)
+    by_size = _along(costs, "customers")
+    sections = [
+        *(_factor_section(costs, factor) for factor in PAPER_LEVELS),
+        _class_section(by_size[-1]) if by_size else None,
+        Section(title="Heuristic error", text=_error_text(costs), tables=_check_tables(checks)),
     ]
-    return Report(
-        title="What consistency costs",
-        finding=_finding(sizes) if sizes else "",
-        facts=facts,
-        warning=sections.unfinished_warning(runs),
-        sections=list(filter(None, parts)),
-    )
+    keys = [*(f"instance.{key}" for key in PAPER_LEVELS), "solver", "solver.effort", "consistent"]
+    finding = _finding(by_size) if by_size else ""
+    return complete_report("What consistency costs", finding, sections, group_runs(runs, keys))
 
 
-def _finding(sizes: Sequence[Cost]) -> str:
-    largest = sizes[-1]
+def _finding(by_size: _Costs) -> str:
+    """State the cost at the largest size, and how each size compares with the paper's range."""
+    largest = by_size[-1]
+    without, with_consistency = _fleets(largest)
     text = (
-        f"At {largest.setting.customers:g} customers, the {_basis(largest)} plans use "
-        f"{fleet(largest.consistent)} vehicles with consistency and {fleet(largest.baseline)} "
-        "without."
+        f"At {largest.levels['customers']:g} customers, the {_basis(largest)} plans use "
+        f"{with_consistency} vehicles with consistency and {without} without."
     )
     if largest.travel:
         text += f" At equal fleets, it changes travel by {worded(largest.travel, 1, '%')}."
-    by_verdict: dict[str, list[str]] = {}
-    for cost in sizes:
-        if verdict := _against_the_paper(cost.travel):
-            by_verdict.setdefault(verdict, []).append(f"{cost.setting.customers:g}")
-    if verdicts := [
-        f"{verdict} at {listed(at, len(at))} customers" for verdict, at in by_verdict.items()
-    ]:
+    verdicts = []
+    for verdict, costs in grouped(by_size, _against_the_paper).items():
+        sizes = [f"{cost.levels['customers']:g}" for cost in costs]
+        if verdict:
+            verdicts.append(f"{verdict} at {listed(sizes, len(sizes))} customers")
+    if verdicts:
         low, high = PAPER_RANGE
         text += f" The paper's range is {low} to {high}%: the interval {', and '.join(verdicts)}."
     return text
 
 
-def _against_the_paper(travel: Values) -> str | None:
-    found = estimate(travel)
-    if not found or not found.interval:
-        return None
-    if found.interval[0] > PAPER_RANGE[1]:
+def _against_the_paper(cost: Contrast) -> str:
+    """Say where the interval of the extra travel lies, or nothing if there is no interval."""
+    if not cost.travel or not (interval := estimate(cost.travel).interval):
+        return ""
+    if interval[0] > PAPER_RANGE[1]:
         return "lies above it"
-    return "lies below it" if found.interval[1] < PAPER_RANGE[0] else "overlaps it"
+    return "lies below it" if interval[1] < PAPER_RANGE[0] else "overlaps it"
 
 
-def _factor_section(factor: str, series: Sequence[Sequence[Cost]]) -> Section | None:
+def _factor_section(costs: _Costs, factor: str) -> Section | None:
+    """Show the cost along one factor, with a series for each size unless that is the factor."""
+    is_size = factor == "customers"
+    series = {}
+    by_size = grouped(
+        _along(costs, factor), lambda cost: 0 if is_size else cost.levels["customers"]
+    )
+    for size, of_size in by_size.items():
+        shared = on_shared_draws(of_size)
+        if len(shared) > 1:
+            instances = count_label(len(shared[0]), "instance")
+            series[instances if is_size else f"{instances} of {size:g} customers"] = shared
     if not series:
         return None
-    label, by_size = FACTORS[factor], factor == "customers"
-    named = {_series_name(costs, by_size): costs for costs in series}
-    fields = list(dict.fromkeys(["customers", factor]))
-    table = Table(
+    name = _FACTOR_NAMES[factor]
+    shown_factors = [factor] if is_size else ["customers", factor]
+    table = ReportTable(
         key=f"cost_by_{factor}",
-        title=f"The cost by {label}",
+        title=f"The cost by {name}",
         note=_COST_NOTE,
-        header=[*(FACTORS[field] for field in fields), *_COST_HEADER],
+        header=[*(_FACTOR_NAMES[one] for one in shown_factors), *_COST_HEADER],
         rows=[
-            [*(f"{getattr(cost.setting, field):g}" for field in fields), *_cost_cells(cost)]
-            for costs in series
-            for cost in costs
+            [*(f"{cost.levels[one]:g}" for one in shown_factors), *_cost_cells(cost)]
+            for of_series in series.values()
+            for cost in of_series
         ],
     )
+    trends = (_trend(label, series[label], factor) for label in series)
     return Section(
-        title=label.capitalize(),
-        text=" ".join(sentence for name in named for sentence in _trend(name, factor, named[name])),
-        charts=[draw_costs(label, factor, named)],
+        title=name.capitalize(),
+        text=" ".join(filter(None, trends)),
+        charts=[_factor_chart(series, factor)],
         tables=[table],
     )
 
 
-def _series_name(costs: Sequence[Cost], by_size: bool) -> str:
-    count = len(costs[0].baseline)
-    instances = f"{count} instance{'s' * (count > 1)}"
-    return instances if by_size else f"{instances} of {costs[0].setting.customers:g} customers"
-
-
-def _trend(name: str, factor: str, costs: Sequence[Cost]) -> Iterator[str]:
-    """From the lowest level to the highest, paired by instance. A free level would say nothing."""
-    costly = [cost for cost in costs if not cost.setting.is_free]
-    if len(costly) > 1:
-        first, last = costly[0], costly[-1]
-        start, end = (getattr(cost.setting, factor) for cost in (first, last))
-        travel = change(first.travel, last.travel)
-        yield (
-            f"On {name}, going from {start:g} to {end:g} changes the extra vehicles per instance "
-            f"by {worded(change(first.vehicles, last.vehicles), 2)}"
-            + (
-                f", and the extra travel by {worded(travel, 1, ' points')} on the {len(travel)} "
-                "with equal fleets at both ends."
-                if travel
-                else "."
-            )
+def _trend(label: str, costs: _Costs, factor: str) -> str:
+    """Say how the cost changes from the lowest level to the highest at which there can be one."""
+    costs = [cost for cost in costs if not _is_free(cost)]
+    if len(costs) < 2:
+        return ""
+    first, *_, last = costs
+    text = (
+        f"On {label}, going from {first.levels[factor]:g} to {last.levels[factor]:g} changes the "
+        f"extra vehicles per instance by {worded(change(first.vehicles, last.vehicles), 2)}"
+    )
+    if travel := change(first.travel, last.travel):
+        text += (
+            f", and the extra travel by {worded(travel, 1, ' points')} on the {len(travel)} with "
+            "equal fleets at both ends"
         )
+    return text + "."
 
 
-def _class_section(cost: Cost) -> Section:
-    classes: dict[str | None, list[effects.Draw]] = {}
-    for draw in cost.baseline:
-        classes.setdefault(instance_class(draw[0]), []).append(draw)
-    table = Table(
+def _factor_chart(series: dict[str, _Costs], factor: str) -> Chart:
+    panels = {
+        title: {
+            label: [
+                TrendPoint(cost.levels[factor], estimate(effect), filled=cost.proven)
+                for cost in series[label]
+                if (effect := getattr(cost, field))
+            ]
+            for label in series
+        }
+        for field, title in _PANEL_TITLES.items()
+    }
+    levels = sorted({cost.levels[factor] for costs in series.values() for cost in costs})
+    return draw_trends(
+        f"The cost of consistency by {_FACTOR_NAMES[factor]}",
+        "Means with 95% intervals. Filled dots are proven, and hollow ones heuristic.",
+        _FACTOR_NAMES[factor].capitalize(),
+        {level: f"{level:g}" for level in levels},
+        panels,
+        PAPER_RANGE,
+    )
+
+
+def _class_section(cost: Contrast) -> Section:
+    classes = grouped(cost.baseline, lambda draw: instance_class(draw[0]))
+    table = ReportTable(
         key="cost_by_class",
-        title=f"The cost by class, at {cost.setting.customers:g} customers",
+        title=f"The cost by class, at {cost.levels['customers']:g} customers",
         note=_COST_NOTE,
         header=["class", *_COST_HEADER],
-        rows=[[name, *_cost_cells(cost.on(draws))] for name, draws in classes.items()],
+        rows=[[name, *_cost_cells(cost.on(classes[name]))] for name in classes],
     )
     text = "C is clustered, R random and RC mixed. Classes 1 have short routes, and 2 long ones."
     return Section(title="Classes", text=text, tables=[table])
 
 
-def _error_section(costs: Sequence[Cost], checks: Sequence[Sequence[Cost]]) -> Section:
+def _error_text(costs: _Costs) -> str:
+    """Say what the heuristic's own results show of its error."""
     heuristic = [cost for cost in costs if not cost.proven]
-    pairs = sum(len(cost.baseline) for cost in heuristic)
-    text = [
+    extras = [extra for cost in heuristic for extra in cost.extra("objective").values()]
+    errors = sum(extra < -TOLERANCE for extra in extras)  # a consistent plan is a VRPTW plan too
+    where_free = "".join(
+        f"At {_levels_text(cost)} the true cost is 0, and the search finds "
+        f"{worded(cost.vehicles, 2, ' vehicles')} and {worded(cost.travel, 2, '% of travel')}. "
+        for cost in heuristic
+        if _is_free(cost) and cost.travel
+    )
+    return (
         "A heuristic cost is the difference of two upper bounds, so it can err either way: a poor "
         "consistent plan raises it, and a poor baseline lowers it. The consistent plan beats the "
-        f"baseline's, which is a known error, in {sum(cost.negative for cost in heuristic)} of "
-        f"the {pairs} heuristic pairs.",
-        *(
-            f"At {_described(cost.setting)} the true cost is 0, and the search finds "
-            f"{worded(cost.vehicles, 2, ' vehicles')} and {worded(cost.travel, 2, '% of travel')}."
-            for cost in heuristic
-            if cost.setting.is_free and cost.travel
+        f"baseline's, which is a known error, in {errors} of the {len(extras)} heuristic pairs. "
+        f"{where_free}The tables repeat the study's search with a stronger method. Only the optima "
+        "show all of the error: a longer search shows just the part that it removes."
+    )
+
+
+def _check_tables(checks: list[_Costs]) -> list[ReportTable]:
+    """Tabulate how a stronger method changes each model's plans, and how it changes the costs.
+
+    A check has the cost by the study's usual search, and then that by the stronger method.
+    """
+    plan_rows: list[ReportRow] = []
+    cost_rows: list[ReportRow] = []
+    for check in checks:
+        usual, strong = check
+        method = "the optima" if strong.proven else f"{strong.effort / usual.effort:g}× the effort"
+        subject = _levels_text(usual), method, len(usual)
+
+        for model, error in zip(("VRPTW", "ConVRPTW"), map(Contrast, strong.sides, usual.sides)):
+            vehicles = error.vehicles.values()
+            more, fewer = sum(extra > 0 for extra in vehicles), sum(extra < 0 for extra in vehicles)
+            plan_rows.append([*subject, model, more, fewer, worded(error.travel, 2)])
+
+        extra_vehicles = (round(sum(cost.vehicles.values())) for cost in check)
+        shift = change(usual.travel, strong.travel)
+        travel = (estimate(cost.on(shift).travel).mean if shift else None for cost in check)
+        cost_rows.append([*subject, *extra_vehicles, len(shift), *travel, worded(shift, 2)])
+    return [
+        ReportTable(
+            key="error_of_plans",
+            title="The study's plans against a stronger method's",
+            note="More and fewer count the instances where the study's plan has more or fewer "
+            "vehicles. Its extra travel is at equal fleets.",
+            header=["setting", "against", "instances", "model", "more", "fewer", "extra travel, %"],
+            rows=plan_rows,
         ),
-        "The tables repeat the study's search with a stronger method. Only the optima show all "
-        "of the error: a longer search shows just the part that it removes.",
+        ReportTable(
+            key="error_of_costs",
+            title="The cost by the study's search and by a stronger method",
+            note="Extra vehicles are totals. Travel is in percent, on the instances where the two "
+            "models have equal fleets under both methods.",
+            header=[
+                *("setting", "against", "instances", "extra vehicles", "by the stronger"),
+                *("equal fleets", "extra travel, %", "by the stronger", "shift, points"),
+            ],
+            rows=cost_rows,
+        ),
     ]
-    plans = Table(
-        key="error_of_plans",
-        title="The study's plans against a stronger method's",
-        note="More and fewer count the instances where the study's plan has more or fewer "
-        "vehicles. Its extra travel is at equal fleets.",
-        header=["setting", "against", "instances", "model", "more", "fewer", "extra travel, %"],
-        rows=[row for usual, strong in checks for row in _plan_errors(usual, strong)],
-    )
-    shifts = Table(
-        key="error_of_costs",
-        title="The cost by the study's search and by a stronger method",
-        note="Extra vehicles are totals. Travel is in percent, on the instances where the two "
-        "models have equal fleets under both methods.",
-        header=[
-            *("setting", "against", "instances", "extra vehicles", "by the stronger"),
-            *("equal fleets", "extra travel, %", "by the stronger", "shift, points"),
-        ],
-        rows=[_cost_shift(usual, strong) for usual, strong in checks],
-    )
-    return Section(title="Heuristic error", text=" ".join(text), tables=[plans, shifts])
 
 
-def _plan_errors(usual: Cost, strong: Cost) -> Iterator[list[Cell]]:
-    for model, ours, theirs in zip(("VRPTW", "ConVRPTW"), usual.models, strong.models):
-        vehicles = effects.excess(ours, theirs, "nv").values()
-        yield [
-            *_check_cells(usual, strong),
-            model,
-            sum(extra > 0 for extra in vehicles),
-            sum(extra < 0 for extra in vehicles),
-            worded(effects.travel_at_equal_fleets(ours, theirs), 2),
-        ]
-
-
-def _cost_shift(usual: Cost, strong: Cost) -> list[Cell]:
-    shift = change(usual.travel, strong.travel)
-    means = (estimate(cost.on(shift).travel) for cost in (usual, strong))
+def _cost_cells(cost: Contrast) -> ReportRow:
     return [
-        *_check_cells(usual, strong),
-        *(round(sum(cost.vehicles.values())) for cost in (usual, strong)),
-        len(shift),
-        *(found.mean if found else None for found in means),
-        worded(shift, 2),
+        _basis(cost),
+        len(cost),
+        *_fleets(cost),
+        worded(cost.vehicles, 2),
+        len(cost.travel),
+        worded(cost.travel, 1),
+        worded(cost.travel_at_any_fleet, 1),
     ]
 
 
-def _check_cells(usual: Cost, strong: Cost) -> list[Cell]:
-    method = "the optima" if strong.proven else f"{strong.effort / usual.effort:g}× the effort"
-    return [_described(usual.setting), method, len(usual.baseline)]
+def _fleets(cost: Contrast) -> list[int]:
+    """Count the vehicles of all plans without consistency, and then of those with it."""
+    return [round(sum(run.metrics["nv"] for run in side.values())) for side in cost.sides]
 
 
-def _cost_cells(cost: Cost) -> list[Cell]:
-    return [
-        *(_basis(cost), len(cost.baseline), fleet(cost.baseline), fleet(cost.consistent)),
-        *(worded(cost.vehicles, 2), len(cost.travel), worded(cost.travel, 1)),
-        worded(effects.travel_excess(cost.consistent, cost.baseline), 1),
-    ]
-
-
-def _basis(cost: Cost) -> str:
+def _basis(cost: Contrast) -> str:
     return "proven" if cost.proven else "heuristic"
 
 
-def _described(setting: Setting) -> str:
-    usual = Setting._field_defaults.items()
-    changed = [
-        (key, value) for key, value in setting._asdict().items() if (key, value) not in usual
-    ]
+def _is_free(cost: Contrast) -> bool:
+    """Tell whether all days are alike. The best single day is then optimal in both models."""
+    return 1 in (cost.levels["probability"], cost.levels["days"])
+
+
+def _departures(cost: Contrast) -> dict[str, float]:
+    """Return the size, and the levels of the other factors that are not the paper's."""
+    return {key: level for key, level in cost.levels.items() if level != PAPER_LEVELS[key]}
+
+
+def _along(costs: _Costs, factor: str) -> _Costs:
+    """Select the costs that have the paper's levels, apart from this factor and the size."""
+    return [cost for cost in costs if set(_departures(cost)) <= {"customers", factor}]
+
+
+def _levels_text(cost: Contrast) -> str:
+    """Describe the instances like `50 customers, order probability 1`."""
     return ", ".join(
-        count_label(int(value), key[:-1])
-        if key in ("customers", "days")
-        else f"{FACTORS[key]} {value:g}"
-        for key, value in changed
+        count_label(int(level), factor.removesuffix("s"))
+        if factor in ("customers", "days")
+        else f"{_FACTOR_NAMES[factor]} {level:g}"
+        for factor, level in _departures(cost).items()
     )

@@ -1,98 +1,116 @@
-"""The report on the paper's study: the counterparts of its Tables 4 to 8."""
+"""The report of `convrptw study`, which repeats Tables 4 to 8 of Bianchi and Lespay (2025).
+
+Tables 4 to 6 compare the MILP with the tabu search, and Tables 7 and 8 compare the optimal plans of
+the consistent model, the ConVRPTW, with those of the VRPTW. Our rows stand beside the paper's own,
+which are in `published.py`.
+"""
 
 from collections import Counter
-from collections.abc import Sequence
 
 from convrptw.analysis.grouping import Group, group_runs
-from convrptw.analysis.pairing import TRAVEL_PERCENT_AT_EQUAL_FLEETS, Difference, paired_differences
-from convrptw.analysis.records import RunRecord, by_instance, mean_of
+from convrptw.analysis.metric_keys import BALANCE, KPIS
+from convrptw.analysis.pairing import (
+    FLEET_AND_TRAVEL,
+    TRAVEL_PERCENT_AT_EQUAL_FLEETS,
+    Difference,
+    paired_differences,
+)
+from convrptw.analysis.records import Runs, by_instance, having, mean_of, only_finished
 from convrptw.analysis.settling import count_at_reference
-from convrptw.report.experiments import sections
-from convrptw.report.experiments.comparison_charts import Interval, draw_intervals
+from convrptw.report.experiments.comparison_charts import draw_intervals
 from convrptw.report.experiments.page import Report, Section
-from convrptw.report.tables import Cell, Table
-from convrptw.studies import published
+from convrptw.report.experiments.ranking_sections import (
+    DIFFERENCE_HEADER,
+    DIFFERENCE_NOTE,
+    difference_cells,
+    target_section,
+)
+from convrptw.report.experiments.sections import complete_report
+from convrptw.report.tables import ReportRow, ReportTable
+from convrptw.studies.published import CREDIT, KPI_KEYS, KPI_MEANS, SOLVER_MEANS
 
-SIZES = (10, 20)
-MODELS = {"ConVRPTW": "true", "VRPTW": "false"}  # with their value of `consistent`
+OPTIMA = "study_consistency"  # the experiment file, and its sweep, that solves both models exactly
+SIZES = (10, 20)  # in customers
+_CONSISTENT = {"VRPTW": "false", "ConVRPTW": "true"}  # that key's value in each model
 _SOLVER_KEYS = ("solver", "ts", "solver.time_limit")
 _SOLVER_METRICS = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "mip_gap", "runtime")
 
+EffectsBySize = dict[int, dict[str, Difference]]  # and then by measure
 
-def study_report(
-    facts: Sequence[str], solver_runs: Sequence[RunRecord], optima: Sequence[RunRecord]
-) -> Report:
-    """`solver_runs` are those of the MILP and the tabu search; `optima` cover both models."""
-    solvers = group_runs(solver_runs, ["instance.customers", *_SOLVER_KEYS])
-    groups = [*solvers, *group_runs(optima, ["instance.customers", "solver", "consistent"])]
-    by_size: dict[str, Sequence[Group]] = {
-        f"{size} customers": _solvers(_of_size(solver_runs, size)) for size in SIZES
+
+def paper_report(runs: Runs) -> Report:
+    optima = having(runs, "sweep", OPTIMA)
+    searches = [run for run in runs if run.setting("sweep") != OPTIMA]
+    effects = consistency_effects(optima)
+    solvers_by_size = {
+        f"{size} customers": group_runs(_of_size(searches, size), _SOLVER_KEYS) for size in SIZES
     }
-    return Report(
-        title="The study of Bianchi and Lespay (2025), repeated",
-        finding=_finding(solver_runs, optima),
-        facts=[*facts, published.CREDIT],
-        warning=sections.unfinished_warning([*solver_runs, *optima]),
-        sections=[
-            _solver_section(solver_runs),
-            sections.target_section(by_size),
-            _consistency_section(optima),
-            sections.unfinished_section(groups),
-            sections.details_section(groups),
+    return complete_report(
+        "The study of Bianchi and Lespay (2025), repeated",
+        _finding(searches, effects),
+        [
+            _solver_section(searches),
+            target_section(solvers_by_size),
+            _consistency_section(optima, effects),
         ],
+        [
+            *group_runs(searches, ["instance.customers", *_SOLVER_KEYS]),
+            *group_runs(optima, ["instance.customers", "solver", "consistent"]),
+        ],
+        facts=[CREDIT],
     )
 
 
-def consistency_effects(optima: Sequence[RunRecord], size: int) -> list[Difference]:
-    """ConVRPTW minus VRPTW."""
-    free, consistent = (_of_model(optima, size, model) for model in ("VRPTW", "ConVRPTW"))
-    return paired_differences(free, consistent, (*sections.COSTS, *sections.KPIS))
+def consistency_effects(optima: Runs) -> EffectsBySize:
+    """Return the ConVRPTW minus the VRPTW, in the fleet, the travel and each KPI."""
+    effects = {}
+    for size in SIZES:
+        baseline, consistent = (_of_model(optima, size, model) for model in _CONSISTENT)
+        differences = paired_differences(baseline, consistent, FLEET_AND_TRAVEL + KPIS)
+        effects[size] = {one.measure: one for one in differences}
+    return effects
 
 
-def kpi_means(optima: Sequence[RunRecord]) -> Table:
-    rows: list[list[Cell]] = []
-    for (size, model), printed in published.KPI_MEANS.items():
+def kpi_means(optima: Runs) -> ReportTable:
+    """Tabulate our mean KPIs beside those of the paper's Tables 7 and 8."""
+    rows: list[ReportRow] = []
+    for (size, model), printed in KPI_MEANS.items():
         runs = _of_model(optima, size, model)
-        means = (mean_of(runs, key) for key in published.KPI_KEYS)
+        means = (mean_of(runs, key) for key in KPI_KEYS)
         rows.append([size, model, "here", len(by_instance(runs)), *means])
         rows.append([size, model, "paper", 56, *printed])
-    return Table(
+    return ReportTable(
         key="tables7and8",
         title="Tables 7 and 8: mean KPIs",
         note="The cv measures are in their printed form, over plans with two vehicles or more.",
-        header=["customers", "model", "source", "instances", *published.KPI_KEYS],
+        header=["customers", "model", "source", "instances", *KPI_KEYS],
         rows=rows,
     )
 
 
-def _finding(solver_runs: Sequence[RunRecord], optima: Sequence[RunRecord]) -> str:
-    costs = [
-        f"{effect.mean:.1f}% at {size} customers"
+def _finding(searches: Runs, effects: EffectsBySize) -> str:
+    costs = " and ".join(
+        f"{travel.mean:.1f}% at {size} customers"
         for size in SIZES
-        for effect in consistency_effects(optima, size)
-        if effect.measure == TRAVEL_PERCENT_AT_EQUAL_FLEETS
+        if (travel := effects[size].get(TRAVEL_PERCENT_AT_EQUAL_FLEETS))
+    )
+    # Each solver's groups are sorted by their time limit, so the longest is the one that stays.
+    longest = {_solver_name(group): group.runs for group in group_runs(searches, _SOLVER_KEYS)}
+    counts = ", ".join(
+        f"{name} in {count_at_reference(runs)} of {len(runs)} runs"
+        for name, runs in longest.items()
+    )
+    sentences = [
+        costs and f"At equal fleets, consistency adds to the travel time {costs}.",
+        counts and f"The optimum is reached within the longest limit by {counts}.",
     ]
-    # Of each solver's groups, the last has the longest limit.
-    longest = {
-        (group.settings["solver"], group.settings.get("ts")): group
-        for group in _solvers(solver_runs)
-    }
-    counts = [
-        f"{f'ts={file}' if file else solver} in {count_at_reference(group.runs)} of "
-        f"{len(group.runs)} runs"
-        for (solver, file), group in longest.items()
-    ]
-    parts = {
-        "At equal fleets, consistency adds to the travel time": " and ".join(costs),
-        "The optimum is reached within the longest limit by": ", ".join(counts),
-    }
-    return " ".join(f"{opening} {figures}." for opening, figures in parts.items() if figures)
+    return " ".join(filter(None, sentences))
 
 
-def _solver_section(runs: Sequence[RunRecord]) -> Section:
-    small, large = (_of_size(runs, size) for size in SIZES)
-    proofs = (run for run in large if run.finished and run.tags.get("status") == "optimal")
-    proven = {run.instance for run in proofs if run.setting("solver") == "milp"}
+def _solver_section(searches: Runs) -> Section:
+    small, large = (_of_size(searches, size) for size in SIZES)
+    milp_runs = having(only_finished(large), "solver", "milp")
+    proven = {run.instance for run in having(milp_runs, "status", "optimal")}
     easy = [run for run in large if run.instance in proven]
     hard = [run for run in large if run.instance not in proven]
     return Section(
@@ -109,76 +127,78 @@ def _solver_section(runs: Sequence[RunRecord]) -> Section:
     )
 
 
-def _solver_table(number: int, subject: str, runs: Sequence[RunRecord]) -> Table:
-    rows: list[list[Cell]] = [
+def _solver_table(number: int, subject: str, runs: Runs) -> ReportTable:
+    """Make the counterpart of the paper's table with this number."""
+    rows: list[ReportRow] = [
         [
-            *("here", _solver_name(group), float(group.settings["solver.time_limit"])),
-            *(len(group.runs), len(group.finished), count_at_reference(group.runs)),
-            sum(run.tags.get("status") == "optimal" for run in group.finished),
+            "here",
+            _solver_name(group) + _backends(group),
+            float(group.settings["solver.time_limit"]),
+            len(group.runs),
+            len(group.finished),
+            count_at_reference(group.runs),
+            len(having(group.finished, "status", "optimal")),
             *(mean_of(group.runs, metric) for metric in _SOLVER_METRICS),
         ]
-        for group in _solvers(runs)
+        for group in group_runs(runs, _SOLVER_KEYS)
     ]
-    rows += [
-        ["paper", solver, limit, means["instances"], None, None, None]
-        + [means.get(metric) for metric in _SOLVER_METRICS]
-        for solver, limit, means in published.SOLVER_MEANS[number]
-    ]
-    counts = ["instances", "with a plan", "at optimum", "proven"]
-    return Table(
+    columns = ["instances", "with a plan", "at optimum", "proven", *_SOLVER_METRICS]
+    for solver, limit, printed in SOLVER_MEANS[number]:
+        rows.append(["paper", solver, limit, *map(printed.get, columns)])
+    return ReportTable(
         key=f"table{number}",
         title=f"Table {number}: {subject}",
         note="Means cover the instances with a plan.",
-        header=["source", "solver", "limit", *counts, *_SOLVER_METRICS],
+        header=["source", "solver", "limit", *columns],
         rows=rows,
     )
 
 
 def _solver_name(group: Group) -> str:
-    """Such as `ts=paper`, or `milp (33 gurobi, 23 highs)` from the first word of a tag."""
-    if "ts" in group.settings:
-        return f"ts={group.settings['ts']}"
-    notes = (run.tags["backend"] for run in group.finished if "backend" in run.tags)
-    backends = Counter(note.partition(",")[0] for note in notes)
-    counts = ", ".join(f"{count} {name}" for name, count in sorted(backends.items()))
-    return group.settings["solver"] + (f" ({counts})" if counts else "")
+    """Name the tabu search by its file of parameters, like `ts=paper`, and the MILP plainly."""
+    settings = group.settings
+    return f"ts={settings['ts']}" if "ts" in settings else settings["solver"]
 
 
-def _consistency_section(optima: Sequence[RunRecord]) -> Section:
-    effects = {size: consistency_effects(optima, size) for size in SIZES}
+def _backends(group: Group) -> str:
+    """Count the back ends of MILP runs, like ` (33 gurobi, 23 highs)`. Other runs have none."""
+    # The tag may go on after a comma, with the reason for the choice.
+    tags = (run.tags["backend"] for run in group.finished if "backend" in run.tags)
+    backends = Counter(tag.partition(",")[0] for tag in tags)
+    counts = ", ".join(f"{backends[name]} {name}" for name in sorted(backends))
+    return f" ({counts})" if counts else ""
+
+
+def _consistency_section(optima: Runs, effects: EffectsBySize) -> Section:
     tables = [
-        Table(
+        ReportTable(
             key=f"consistency{size}",
             title=f"ConVRPTW minus VRPTW at {size} customers",
-            note=f"A percentage sets each instance's VRPTW to 100. {sections.INTERVAL_NOTE}",
-            header=["measure", "pairs", "VRPTW", "ConVRPTW", *sections.DIFFERENCE_HEADER],
-            rows=[sections.difference_cells(effect) for effect in effects[size]],
+            note=f"A percentage sets each instance's VRPTW to 100. {DIFFERENCE_NOTE}",
+            header=["measure", "pairs", "VRPTW", "ConVRPTW", *DIFFERENCE_HEADER],
+            rows=list(map(difference_cells, effects[size].values())),
         )
         for size in SIZES
     ]
-    balance = [
-        Interval(f"{size} customers, {effect.measure}", effect.mean, effect.interval)
+    balance = {
+        f"{size} customers, {kpi}": effects[size][kpi]
         for size in SIZES
-        for effect in effects[size]
-        if effect.measure in sections.BALANCE
-    ]
+        for kpi in BALANCE
+        if kpi in effects[size]
+    }
     title = "Change in imbalance with consistency (below 0: more even)"
     return Section(
         title="What consistency changes",
         text="Optimal plans of both models, on several draws of each instance. Optima can tie, "
         "and each KPI is that of the one that the exact solver returned.",
-        charts=[draw_intervals(title, balance)] if balance else [],
+        charts=[draw_intervals(title, "", {"": balance})] if balance else [],
         tables=[kpi_means(optima), *tables],
     )
 
 
-def _solvers(runs: Sequence[RunRecord]) -> list[Group]:
-    return group_runs(runs, _SOLVER_KEYS) if runs else []
+def _of_size(runs: Runs, size: int) -> Runs:
+    return having(runs, "instance.customers", str(size))
 
 
-def _of_size(runs: Sequence[RunRecord], size: int) -> list[RunRecord]:
-    return [run for run in runs if run.setting("instance.customers") == str(size)]
-
-
-def _of_model(runs: Sequence[RunRecord], size: int, model: str) -> list[RunRecord]:
-    return [run for run in _of_size(runs, size) if run.setting("consistent") == MODELS[model]]
+def _of_model(runs: Runs, size: int, model: str) -> Runs:
+    return having(_of_size(runs, size), "consistent", _CONSISTENT[model])

@@ -1,130 +1,137 @@
-"""The report on whether consistent plans, or better balanced ones, cope better with an absence."""
+"""The report of `convrptw study --profile resilience`, on which plans cope with an absent driver.
 
-from collections import defaultdict
-from collections.abc import Sequence
+A plan's `resilience` is the share of an absent driver's orders that its other drivers can serve.
+The report has two contrasts (see `contrasts.py`): consistent plans against those that may change
+drivers, and each draw's best balanced plan against its worst. Differences between shares are given
+in *points*, which are hundredths.
+
+Only plans with the same fleet of two or more are compared, since an extra driver is itself a
+reserve, and a single driver has nobody to take over.
+"""
+
 from statistics import fmean
 
 from convrptw.analysis.grouping import group_runs
-from convrptw.analysis.records import RunRecord
-from convrptw.report.experiments import sections
+from convrptw.analysis.records import Runs, grouped, only_finished
 from convrptw.report.experiments.page import Report, Section
+from convrptw.report.experiments.sections import complete_report
 from convrptw.report.measures import in_words
-from convrptw.report.tables import Cell, Table
-from convrptw.studies import cost_effects as effects
-from convrptw.studies.cost_effects import Cost, Draw, Plans, Values, estimate, worded
+from convrptw.report.tables import ReportRow, ReportTable
+from convrptw.studies.contrasts import (
+    EFFECT_NOTE,
+    Contrast,
+    contrasts_by_levels,
+    draw_of,
+    estimate,
+    worded,
+)
 
-IMBALANCES = ("cvrl", "cvvc", "cvcv", "week_cv")  # the finding speaks of the first
+IMBALANCES = ("cvrl", "cvvc", "cvcv", "week_cv")  # the KPIs by which plans are chosen in turn
 _EFFECTS = ("orders covered, points", "absences covered in full, points", "detour per order")
-_INTERVALS = "means over instances, with 95% intervals that allow for their shared maps."
 
 
-def resilience_report(facts: Sequence[str], runs: Sequence[RunRecord]) -> Report:
-    sizes = [_with_colleagues(each[-1]) for each in effects.costs_by_setting(runs).values()]
-    sizes = [cost for cost in sizes if cost.baseline]
-    alternatives = _alternatives(runs)
-    known = {key for run in runs for key in (*run.params, *run.tags)}
-    keys = ("instance.customers", "solver", "solver.effort", "consistent")
-    groups = group_runs(runs, [key for key in keys if key in known])
-    parts = [
-        _consistency_section(sizes) if sizes else None,
-        _balance_section(alternatives) if alternatives else None,
-        sections.unfinished_section(groups),
-        sections.details_section(groups),
+def resilience_report(runs: Runs) -> Report:
+    by_size = []
+    for *_, strongest in contrasts_by_levels(runs, "consistent", "false", "true"):
+        equal_fleets = (draw for draw, extra in strongest.vehicles.items() if not extra)
+        if kept := [draw for draw in equal_fleets if strongest.other[draw].metrics["nv"] > 1]:
+            by_size.append(strongest.on(kept))
+    alternatives = _alternatives([run for run in only_finished(runs) if run.metrics["nv"] > 1])
+    by_imbalance = {kpi: _best_against_worst(alternatives, kpi) for kpi in IMBALANCES}
+    sections = [
+        _consistency_section(by_size) if by_size else None,
+        _balance_section(by_imbalance) if alternatives else None,
     ]
-    return Report(
-        title="Coping with an absent driver",
-        finding=_finding(sizes, alternatives),
-        facts=facts,
-        warning=sections.unfinished_warning(runs),
-        sections=list(filter(None, parts)),
+    groups = group_runs(runs, ("instance.customers", "solver", "solver.effort", "consistent"))
+    finding = _finding(by_size, by_imbalance["cvrl"])
+    return complete_report("Coping with an absent driver", finding, sections, groups)
+
+
+def _alternatives(runs: Runs) -> list[Runs]:
+    """Return for each draw the largest set of two or more runs that differ only in their seed.
+
+    The runs of a set have the same fleet. Among equally large sets, the smaller fleet is chosen.
+    """
+    alike = grouped(
+        runs,
+        lambda run: (
+            run.metrics["nv"],
+            run.identity,
+            run.params["consistent"],
+            run.setting("solver.effort"),
+        ),
     )
+    preferred_last = sorted(alike.values(), key=lambda same: (len(same), -same[0].metrics["nv"]))
+    return list({draw_of(same[0]): same for same in preferred_last if len(same) > 1}.values())
 
 
-def _with_colleagues(cost: Cost) -> Cost:
-    """At equal fleets of two or more: an extra driver is itself a reserve, and one has none."""
-    equal = (draw for draw, extra in cost.vehicles.items() if not extra)
-    return cost.on(draw for draw in equal if cost.baseline[draw].metrics["nv"] > 1)
+def _best_against_worst(alternatives: list[Runs], imbalance: str) -> Contrast:
+    """Contrast each draw's best balanced plan with its worst, unless all are equally balanced."""
+    contrast = Contrast({}, {})
+    for runs in alternatives:
+        best, *_, worst = sorted(runs, key=lambda run: (run.metrics[imbalance], run.params["seed"]))
+        if best.metrics[imbalance] < worst.metrics[imbalance]:
+            contrast.baseline[draw_of(worst)], contrast.other[draw_of(best)] = worst, best
+    return contrast
 
 
-def _alternatives(runs: Sequence[RunRecord]) -> dict[Draw, list[RunRecord]]:
-    """For each draw, its most numerous runs that differ in the seed but not in the fleet."""
-    alike: dict[tuple[object, ...], list[RunRecord]] = defaultdict(list)
-    for run in (run for run in runs if run.finished and run.metrics["nv"] > 1):
-        method = run.params["consistent"], run.params.get("solver.effort")
-        alike[run.metrics["nv"], run.identity, method].append(run)
-    largest_fleets_first = sorted(alike.values(), key=lambda same: -same[0].metrics["nv"])
-    return {
-        (same[0].family, same[0].params["instance.seed"]): same
-        for same in sorted(largest_fleets_first, key=len)
-        if len(same) > 1
-    }
-
-
-def _extremes(alternatives: dict[Draw, list[RunRecord]], imbalance: str) -> tuple[Plans, Plans]:
-    """The best balanced plans and the worst, for the draws where those differ."""
-    best, worst = {}, {}
-    for draw, plans in alternatives.items():
-        low, *_, high = sorted(plans, key=lambda run: (run.metrics[imbalance], run.params["seed"]))
-        if low.metrics[imbalance] < high.metrics[imbalance]:
-            best[draw], worst[draw] = low, high
-    return best, worst
-
-
-def _finding(sizes: Sequence[Cost], alternatives: dict[Draw, list[RunRecord]]) -> str:
+def _finding(by_size: list[Contrast], by_travel_balance: Contrast) -> str:
     sentences = [
-        f"At {cost.setting.customers:g} customers, consistent plans "
-        f"{_verdict(_points(cost.consistent, cost.baseline, 'resilience'))}."
-        for cost in sizes
+        f"At {contrast.levels['customers']:g} customers, consistent plans {_verdict(contrast)}."
+        for contrast in by_size
     ]
-    if balance := _points(*_extremes(alternatives, IMBALANCES[0]), "resilience"):
-        sentences.append(f"Plans with better balanced travel {_verdict(balance)}.")
+    if by_travel_balance:
+        sentences.append(f"Plans with better balanced travel {_verdict(by_travel_balance)}.")
     if sentences:
         sentences.append("The figures are points of the share of orders that others can serve.")
     return " ".join(sentences)
 
 
-def _verdict(points: Values) -> str:
-    found = estimate(points)
-    low, high = (found and found.interval) or (0, 0)
+def _verdict(contrast: Contrast) -> str:
+    points = contrast.extra("resilience", 100)
+    low, high = estimate(points).interval or (0, 0)
     word = "better" if low > 0 else "worse" if high < 0 else "neither clearly better nor worse"
     return f"cope {word}: {worded(points, 1)}"
 
 
-def _consistency_section(sizes: Sequence[Cost]) -> Section:
-    table = Table(
+def _consistency_section(by_size: list[Contrast]) -> Section:
+    table = ReportTable(
         key="resilience_by_model",
         title="Consistent plans against the VRPTW baseline's",
-        note=f"ConVRPTW minus VRPTW: {_INTERVALS}",
+        note=f"ConVRPTW minus VRPTW: {EFFECT_NOTE}",
         header=["customers", "plans", "instances", "VRPTW covers, %", *_EFFECTS],
         rows=[
             [
-                *(f"{cost.setting.customers:g}", "optimal" if cost.proven else "heuristic"),
-                *_effect_cells(cost.consistent, cost.baseline),
+                f"{contrast.levels['customers']:g}",
+                "optimal" if contrast.proven else "heuristic",
+                *_resilience_cells(contrast),
             ]
-            for cost in sizes
+            for contrast in by_size
         ],
     )
     text = "Both plans of an instance have the same number of drivers, which is two or more."
     return Section(title="Consistency", text=text, tables=[table])
 
 
-def _balance_section(alternatives: dict[Draw, list[RunRecord]]) -> Section:
-    rows: list[list[Cell]] = []
-    for imbalance in IMBALANCES:
-        best, worst = _extremes(alternatives, imbalance)
-        if best:
-            gain = worded(_points(best, worst, imbalance), 1)
-            travel = worded(effects.travel_excess(best, worst), 1)
-            rows.append([in_words(imbalance), gain, travel, *_effect_cells(best, worst)])
-    table = Table(
+def _balance_section(by_imbalance: dict[str, Contrast]) -> Section:
+    table = ReportTable(
         key="resilience_by_balance",
         title="The best balanced plan of each instance against the worst",
-        note=f"Best minus worst: {_INTERVALS}",
+        note=f"Best minus worst: {EFFECT_NOTE}",
         header=[
             *("chosen by", "imbalance, points", "travel, %"),
             *("instances", "the worst covers, %", *_EFFECTS),
         ],
-        rows=rows,
+        rows=[
+            [
+                in_words(imbalance),
+                worded(contrast.extra(imbalance, 100), 1),
+                worded(contrast.travel_at_any_fleet, 1),
+                *_resilience_cells(contrast),
+            ]
+            for imbalance, contrast in by_imbalance.items()
+            if contrast
+        ],
     )
     text = (
         "The plans of an instance are consistent, have the same fleet, and come from brief "
@@ -133,20 +140,12 @@ def _balance_section(alternatives: dict[Draw, list[RunRecord]]) -> Section:
     return Section(title="Balance", text=text, tables=[table])
 
 
-def _effect_cells(plans: Plans, others: Plans) -> list[Cell]:
-    both = {
-        draw: run
-        for draw, run in plans.items()
-        if all("resilience_travel" in one.metrics for one in (run, others[draw]))
-    }
+def _resilience_cells(contrast: Contrast) -> ReportRow:
+    """Return the number of draws, the baseline's resilience in percent, and the `_EFFECTS`."""
     return [
-        len(plans),
-        round(100 * fmean(run.metrics["resilience"] for run in others.values())),
-        worded(_points(plans, others, "resilience"), 1),
-        worded(_points(plans, others, "resilience_full"), 1),
-        worded(effects.excess(both, others, "resilience_travel"), 1),
+        len(contrast),
+        round(100 * fmean(run.metrics["resilience"] for run in contrast.baseline.values())),
+        worded(contrast.extra("resilience", 100), 1),
+        worded(contrast.extra("resilience_full", 100), 1),
+        worded(contrast.extra("resilience_travel"), 1),
     ]
-
-
-def _points(plans: Plans, others: Plans, share: str) -> Values:
-    return {draw: 100 * value for draw, value in effects.excess(plans, others, share).items()}

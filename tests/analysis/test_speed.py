@@ -5,7 +5,7 @@ import pytest
 from convrptw.analysis.curves import mean_gap_curves, performance_ratios
 from convrptw.analysis.grouping import Group
 from convrptw.analysis.settling import settled
-from convrptw.analysis.speed import mean_costs, speedup, suitable_measure
+from convrptw.analysis.speed import mean_cost, speedup, suitable_measure
 from convrptw.solvers.protocol import Progress
 from tests.report.samples import raced, record
 
@@ -25,7 +25,8 @@ def test_a_miss_costs_the_penalty_and_is_counted():
     found = speedup(slow, fast, "effort", penalty=9)
     assert (found.ratio, found.ratio_without_penalty) == pytest.approx((6, 2))
     assert (found.baseline_misses, found.other_misses) == ((1, 2), (0, 2))
-    assert mean_costs([slow, fast], "effort", 9) == pytest.approx([900_000**0.5, 25_000**0.5])
+    means = [mean_cost(runs, slow + fast, "effort", 9) for runs in (slow, fast)]
+    assert means == pytest.approx([900_000**0.5, 25_000**0.5])
 
 
 def test_giving_up_sooner_is_neither_faster_nor_slower():

@@ -1,15 +1,16 @@
-from collections import Counter
 from pathlib import Path
 
 import pytest
-from omegaconf import OmegaConf
 
-from convrptw.commands.study import OPTIMA, OWN_PARTS, PROFILES, sample
-from convrptw.config.composition import compose
-from convrptw.config.folders import CONF
-from convrptw.config.targets import build_solver
-from convrptw.formats.generator import instance_class, solomon_names
+from convrptw.studies.paper_study import OPTIMA
+from convrptw.studies.profiles import PROFILES
 from tests.commands.test_report import read_table
+
+
+def run_only(monkeypatch, profile, *parts):
+    """Cut a study down to these parts, each on one instance of a class."""
+    files = {f"study_{profile}/{part}": 1 for part in parts}
+    monkeypatch.setitem(PROFILES, profile, PROFILES[profile]._replace(parts=files))
 
 
 def test_the_study_reports_tracked_runs_and_resumes(command, tracked):
@@ -39,19 +40,8 @@ def test_the_study_reports_tracked_runs_and_resumes(command, tracked):
     assert [row["instances"] for row in large if row["source"] == "here"] == ["1"] * 7
 
 
-def test_the_papers_profile_has_its_limits_and_its_own_sweeps():
-    tabu, literal, milp = (compose([f"experiment={file}"]) for file in PROFILES["paper"])
-    assert (milp.solver_name, milp.values["solver"]["time_limit"]) == ("milp", 3600)
-    assert tabu.values["reference"]["stop"]
-    swept = OmegaConf.load(CONF / "experiment/study_tabu_long.yaml").hydra.sweeper.params
-    assert swept["solver.time_limit"] == "60,600,3600"
-    assert (tabu.choices["ts"], literal.choices["ts"]) == ("paper", "literal")
-    sweeps = tuple(config.values["sweep"]["name"] for config in (tabu, literal, milp))
-    assert sweeps == PROFILES["paper"]
-
-
 def test_the_cost_profile_reports_tracked_runs(command, tracked, monkeypatch):
-    monkeypatch.setitem(OWN_PARTS, "cost", {"exact": 1, "check_n20": 1})
+    run_only(monkeypatch, "cost", "exact", "check_n20")
     done = command("study", "--profile", "cost", "--instances", "R101", "hydra/launcher=basic")
     assert done.status == 0
     done.out = done.out.splitlines()[-1]
@@ -65,31 +55,12 @@ def test_the_cost_profile_reports_tracked_runs(command, tracked, monkeypatch):
 
 
 def test_the_resilience_profile_reports_tracked_runs(command, tracked, monkeypatch):
-    monkeypatch.setitem(OWN_PARTS, "resilience", {"exact": 1})
+    run_only(monkeypatch, "resilience", "exact")
     done = command("study", "--profile=resilience", "--instances=R105", "hydra/launcher=basic")
     done.out = done.out.splitlines()[-1]
     consistent, baseline = (run.data.metrics["resilience"] for run in tracked())
     [row] = read_table(done, "resilience_by_model")
     assert row["orders covered, points"] == f"'{100 * (consistent - baseline):+.1f}"
-
-
-@pytest.mark.parametrize("profile", OWN_PARTS)
-def test_a_profile_runs_every_file_in_its_folder(profile):
-    files = (CONF / f"experiment/study_{profile}").iterdir()
-    assert {file.stem for file in files} == OWN_PARTS[profile].keys()
-
-
-def test_samples_are_balanced_and_nested():
-    small, large = (sample(solomon_names(), count) for count in (2, 4))
-    assert list(Counter(map(instance_class, large)).values()) == [4] * 6
-    assert set(small) < set(large)
-    assert sample(solomon_names(), None) == solomon_names()
-
-
-def test_each_variant_of_the_ablation_is_another_search():
-    swept = OmegaConf.load(CONF / "experiment/ablation.yaml").hydra.sweeper.params.ts.split(",")
-    configs = [compose(["experiment=ablation", f"ts={variant}"]) for variant in swept]
-    assert len({build_solver(config.values["solver"]) for config in configs}) == len(swept) > 10
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_a_looser_target_is_read_from_the_history():
 def test_unfinished_runs_are_counted_and_listed_but_in_no_mean():
     runs = [record("A", tt=100), record("A", tt=200, seed=1), record("B", tt=50)]
     runs += [record("B", state="failed", tags={"error": "no licence"}), record(state="missing")]
-    report = comparison_report("title", [], settled(runs))
+    report = comparison_report("title", settled(runs))
     [summary] = rows(report, "summary")
     assert (summary["tt"], summary["finished runs"], summary["unfinished"]) == (100, 3, 2)
     assert report.warning == "2 of 5 runs did not finish: 1 failed, 1 missing."
@@ -87,7 +87,7 @@ def test_unfinished_runs_are_counted_and_listed_but_in_no_mean():
 
 def test_a_report_on_nothing_but_failures_still_says_why():
     runs = [record(state="failed", tags={"error": "no licence"}, a=a) for a in (1, 2)]
-    assert "no licence" in report_files(comparison_report("", [], settled(runs)))["report.html"]
+    assert "no licence" in report_files(comparison_report("", settled(runs)))["report.html"]
 
 
 def test_each_group_is_paired_with_the_baseline_on_its_own_instances():
@@ -96,7 +96,7 @@ def test_each_group_is_paired_with_the_baseline_on_its_own_instances():
         for size in (10, 20)
         for a in (1, 4)
     ]
-    report = comparison_report("", [], settled(runs), baseline="a=4")
+    report = comparison_report("", settled(runs), baseline="a=4")
     travel = [row for row in rows(report, "paired") if row["measure"] == "tt"]
     assert [(row["baseline"], row["difference"]) for row in travel] == [
         ("instance.customers=10 a=4", -3),
@@ -106,13 +106,11 @@ def test_each_group_is_paired_with_the_baseline_on_its_own_instances():
 
 def test_a_coarse_grouping_says_what_it_mixes():
     runs = settled([record(a=a, b=b) for a in (1, 2) for b in (1, 2)])
-    assert (
-        comparison_report("", [], runs, by=["a"]).facts[-1] == "Groups mix runs that differ in b."
-    )
+    assert comparison_report("", runs, by=["a"]).facts[-1] == "Groups mix runs that differ in b."
     with pytest.raises(InputError, match="'sed'; did you mean seed"):
-        comparison_report("", [], runs, by=["sed"])
+        comparison_report("", runs, by=["sed"])
     with pytest.raises(InputError, match="no group has a=3"):
-        comparison_report("", [], runs, baseline="a=3")
+        comparison_report("", runs, baseline="a=3")
 
 
 def solved_by(solver, file, alpha, gamma, **params):
@@ -127,7 +125,7 @@ def test_a_chosen_file_stands_for_its_keys_and_only_where_it_is_used():
     files = [("paper", 2, 250), ("tuned", 44, 4)]
     runs = [solved_by(solver, *file) for solver in ("ts", "lns") for file in files]
     runs.append(record(state="missing", tags={"solver": "lns"}, ts="tuned"))
-    summary = rows(comparison_report("", [], settled(runs)), "summary")
+    summary = rows(comparison_report("", settled(runs)), "summary")
     assert [(row["group"], row["finished runs"], row["unfinished"]) for row in summary] == [
         ("solver=ts ts=paper", 1, 0),
         ("solver=ts ts=tuned", 1, 0),
@@ -140,7 +138,7 @@ def test_a_chosen_file_stands_for_its_keys_and_only_where_it_is_used():
 
 def test_people_read_words_and_programs_read_keys():
     runs = settled([record("nv", tt=tt, a=tt) for tt in (100, 110)])
-    files = report_files(comparison_report("", [], runs))
+    files = report_files(comparison_report("", runs))
     assert ",nv,tt,gap," in files["tables/summary.csv"]
     assert "a=110,a=100,tt," in files["tables/paired.csv"]
     for name in ("report.html", "tables/summary.md", "tables/paired.md", "tables/paired.tex"):
@@ -154,10 +152,10 @@ def test_two_swept_keys_get_a_heat_map_with_the_best_framed():
     runs = [
         record(name, tt=100 + a + b, a=a, b=b) for name in "AB" for a in (20, 0) for b in (0, 5)
     ]
-    report = comparison_report("", [], settled(runs))
-    [chart] = report.sections[0].charts
-    cells = re.findall(r'<rect [^>]*stroke="([^"]+)"[^>]*><title>rank (\d)', chart)
-    assert [(rank, frame != "none") for frame, rank in cells] == [
+    report = comparison_report("", settled(runs))
+    [chart] = (chart.svg() for chart in report.sections[0].charts)
+    cells = re.findall(r'<title>rank (\d)</title>\s*<path [^>]*style="([^"]+)"', chart)
+    assert [(rank, "stroke:" in style) for rank, style in cells] == [
         *(("3", False), ("4", False), ("1", True), ("2", False))
     ]
     assert "+25.00% travel" in chart

@@ -12,7 +12,7 @@ def finding(**plans_by_group):
         for group, plans in plans_by_group.items()
         for number, plan in enumerate(plans)
     ]
-    return comparison_report("", [], settled(runs)).finding
+    return comparison_report("", settled(runs)).finding
 
 
 BASE = [(3, 100)] * 4
@@ -58,7 +58,7 @@ def test_the_best_of_several_groups_leads_and_the_others_are_counted():
 def test_free_vehicles_do_not_decide():
     plans = {"a": (3, 100), "b": (2, 110)}
     runs = [record(name, *plans[ts], ts=ts, vehicle_cost=0) for ts in plans for name in "ABCDEFGH"]
-    text = comparison_report("", [], settled(runs)).finding
+    text = comparison_report("", settled(runs)).finding
     assert text.startswith("ts=b has a 10.00% higher objective than ts=a")
 
 
@@ -70,7 +70,7 @@ def test_a_race_is_told_as_a_ratio_with_its_misses():
         for number, effort in enumerate(efforts[ts])
     ]
     ratio, without_penalty = ((10**15 * 800 / cost) ** (1 / 16) for cost in (10_000, 1000))
-    text = comparison_report("", [], settled(runs)).finding
+    text = comparison_report("", settled(runs)).finding
     assert text.startswith(f"ts=b reaches the reference at {ratio:.2f} times the speed of ts=a")
     assert "no clear difference" not in text
     assert text.endswith(
@@ -81,11 +81,11 @@ def test_a_race_is_told_as_a_ratio_with_its_misses():
 
 def test_without_a_comparison_it_describes_the_runs():
     runs = [record("A", 2, 100, tags={"status": "optimal"}), record("A", 3, 80), record("B", 1, 50)]
-    assert comparison_report("", [], settled(runs)).finding == (
+    assert comparison_report("", settled(runs)).finding == (
         "Over 3 runs on 2 instances, a plan needs on average 1.75 vehicles and a travel time of "
         "70.0; 1 of the 2 with a proven optimum reached it."
     )
-    assert comparison_report("", [], [record(state="failed")]).finding == "No run has finished."
+    assert comparison_report("", [record(state="failed")]).finding == "No run has finished."
 
 
 @pytest.mark.parametrize(
@@ -96,12 +96,12 @@ def test_without_a_comparison_it_describes_the_runs():
 def test_a_race_on_unequal_terms_is_judged_by_its_plans(tags, limit):
     runs = [raced(name, 100, 1000, tags, ts="a") for name in "ABCD"]
     runs += [raced(name, 5000, limit, tags, ts="b") for name in "ABCD"]
-    assert comparison_report("", [], settled(runs)).finding.startswith("ts=b travels 10.00% more")
+    assert comparison_report("", settled(runs)).finding.startswith("ts=b travels 10.00% more")
 
 
 def test_objectives_with_different_vehicle_costs_are_not_compared():
     runs = [record(name, vehicle_cost=cost) for cost in (1000, 0) for name in "ABCD"]
-    assert "tie on 4 instances" in comparison_report("", [], settled(runs)).finding
+    assert "tie on 4 instances" in comparison_report("", settled(runs)).finding
 
 
 def test_a_copy_of_an_instance_is_no_further_evidence():
@@ -110,4 +110,4 @@ def test_a_copy_of_an_instance_is_no_further_evidence():
         for tt in (100, 90)
         for name in "ABCc"
     ]
-    assert "(mean of 3 instances;" in comparison_report("", [], settled(runs)).finding
+    assert "(mean of 3 instances;" in comparison_report("", settled(runs)).finding

@@ -17,7 +17,7 @@ RUNS = [
 
 
 def test_the_report_leads_with_the_cost_against_no_limit():
-    report = comparison_report("", [], RUNS)
+    report = comparison_report("", RUNS)
     assert report.finding == (
         "Against no limit, max_arrival_spread=60 adds 0.00 vehicles and 10.0% travel (mean of 2 "
         "instances); max_arrival_spread=5 adds 1.00 vehicles and 50.0% travel (mean of 2 "

@@ -4,12 +4,12 @@ import io
 import pytest
 from markdown_it import MarkdownIt
 
-from convrptw.report.tables import Table, shown, to_csv, to_latex, to_markdown
+from convrptw.report.tables import ReportTable, shown, to_csv, to_latex, to_markdown
 from tests.report.samples import MARKUP
 
 
 def table(*rows):
-    return Table(key="t", title="", note="", header=["name", "gap_tt"], rows=rows)
+    return ReportTable(key="t", title="", note="", header=["name", "gap_tt"], rows=rows)
 
 
 def test_csv_keeps_digits_and_disarms_formulas():

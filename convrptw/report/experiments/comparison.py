@@ -1,53 +1,63 @@
-"""The report on one or more sweeps, or on an experiment."""
+"""The outline of the report that `convrptw report` writes on sweeps, or on an experiment.
 
-from collections.abc import Sequence
+The runs are grouped by setting and assessed once, and each section shows one side of the result. A
+section that does not apply to these runs is None, and is left out.
+"""
 
 from convrptw.analysis.assessment import assess
-from convrptw.analysis.grouping import by_setting, varied_keys, with_baseline_first, without_unused
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.grouping import (
+    Keys,
+    by_setting,
+    varied_keys,
+    with_baseline_first,
+    without_unused,
+)
+from convrptw.analysis.records import Runs
 from convrptw.analysis.speed import PENALTY
-from convrptw.report.experiments import ranking_sections, sections
 from convrptw.report.experiments.finding import finding, reference_note
 from convrptw.report.experiments.limit_costs import limit_costs, limit_finding, limit_section
-from convrptw.report.experiments.page import Report
+from convrptw.report.experiments.page import Report, origin_note
+from convrptw.report.experiments.ranking_sections import (
+    convergence_section,
+    heat_map_section,
+    paired_section,
+    profile_section,
+    target_section,
+)
+from convrptw.report.experiments.sections import complete_report, summary_section
 
 
 def comparison_report(
     title: str,
-    facts: Sequence[str],
-    runs: Sequence[RunRecord],
-    by: Sequence[str] = (),
+    runs: Runs,
+    *,
+    by: Keys = (),
     baseline: str | None = None,
     within: float = 0,
-    *,
     measure: str | None = None,
     penalty: float = PENALTY,
-    columns: Sequence[str] = (),
+    columns: Keys = (),
 ) -> Report:
-    """Without `by`, runs are grouped by every setting that varies but the instance and seeds."""
+    """Compare settled runs. The keywords are the command's options, which docs/reports.md lists."""
     groups = by_setting(runs, by)
     if baseline:
         groups = with_baseline_first(groups, baseline)
-    if by and (mixed := varied_keys([without_unused(run) for run in runs], by)):
-        facts = [*facts, f"Groups mix runs that differ in {', '.join(mixed)}."]
+    facts = [reference_note(runs), origin_note(runs)]
+    if by and (mixed := varied_keys(list(map(without_unused, runs)), by)):
+        facts.append(f"Groups mix runs that differ in {', '.join(mixed)}.")
     assessment = assess(groups, measure, penalty)
     limits = limit_costs(groups)
-    leading = limits if limits and limits.is_the_only_question and not baseline else None
-    parts = [
+    if limits and limits.only_rules_vary and not baseline:
+        conclusion = limit_finding(limits)
+    else:
+        conclusion = finding(assessment)
+    sections = [
         limit_section(limits) if limits else None,
-        ranking_sections.heat_map_section(assessment),
-        sections.summary_section(assessment, columns),
-        ranking_sections.paired_section(assessment),
-        ranking_sections.convergence_section(assessment),
-        ranking_sections.profile_section(assessment),
-        sections.target_section({"Runs at the target": assessment.ranked}, within),
-        sections.unfinished_section(groups),
-        sections.details_section(groups, within),
+        heat_map_section(assessment),
+        summary_section(assessment, columns),
+        paired_section(assessment),
+        convergence_section(assessment),
+        profile_section(assessment),
+        target_section({"Runs at the target": assessment.ranked}, within),
     ]
-    return Report(
-        title=title,
-        finding=limit_finding(leading) if leading else finding(assessment),
-        facts=list(filter(None, [reference_note(runs), *facts])),
-        warning=sections.unfinished_warning(runs),
-        sections=[part for part in parts if part],
-    )
+    return complete_report(title, conclusion, sections, groups, facts, within)

@@ -1,149 +1,181 @@
-"""The charts of a report."""
+"""The kinds of chart that reports and studies draw: curves, shares, intervals, trends, heat maps.
 
-import math
+Each function takes plain numbers and labels, and knows nothing of runs. A *series* is the data of
+one setting, and gets the colour of its place among the others.
+"""
+
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
-from convrptw.report.pictures.charts import Scale, log_scale, steps, x_axis, y_axis
-from convrptw.report.pictures.svg import (
-    INK,
-    LETTER_WIDTH,
-    MARGIN,
-    MUTED,
-    Drawing,
-    colour,
-    shortened,
-)
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
 
-_WIDTH = 1080
-_ROW = 22
-_BEST_SHADE, _WORST_SHADE = (0x6D, 0xB8, 0x8A), (0xFB, 0xF3, 0xE4)
+from convrptw.analysis.intervals import Estimate
+from convrptw.analysis.records import natural_order
+from convrptw.report.appearance import INK, MUTED, colour
+from convrptw.report.experiments.chart_style import WIDTH, Chart, fitted, hover, styled
 
-Curve = Sequence[tuple[float, float]]
+_SMALLEST_ON_LOG_AXIS = 1e-4
+_BEST_TO_WORST = LinearSegmentedColormap.from_list("ranks", ["#6db88a", "#fbf3e4"])
+
+Curve = Sequence[tuple[float, float]]  # each point is a cost and a value
 
 
-class Interval(NamedTuple):
-    label: str
-    mean: float
-    ends: tuple[float, float] | None
+class TrendPoint(NamedTuple):
+    """An effect at one level of a factor."""
+
+    level: float
+    effect: Estimate
+    filled: bool = True  # whether its dot is filled or hollow
 
 
-class HeatCell(NamedTuple):
-    row: str
-    column: str
-    lines: Sequence[str]
-    rank: int
-
-
-def draw_shares(
-    title: str, costs: Mapping[str, Sequence[float | None]], axis: str, *remarks: str
-) -> str:
-    """For each label, the share of its runs with at most each cost. None: a run never got there."""
-    reached = {
-        label: sorted(cost for cost in runs if cost is not None) for label, runs in costs.items()
-    }
-    drawing = Drawing(title, _WIDTH)
-    drawing.heading(title, *remarks)
-    drawing.legend([f"{label} ({len(reached[label])} of {len(costs[label])})" for label in costs])
-    top = drawing.bottom + 12
-    x = log_scale((cost for runs in reached.values() for cost in runs), 60, _WIDTH - 40)
-    y = Scale(0, 100, top + 280, top)
-    x_axis(drawing, x, x.ticks(), y.end, y.start)
-    y_axis(drawing, y, [(share, f"{share}%") for share in range(0, 101, 25)], x.start, x.end)
-    for number, (label, runs) in enumerate(reached.items()):
-        step = 100 / len(costs[label])
-        points = [(cost, step * count) for count, cost in enumerate(runs, start=1)]
-        path = steps([(x.low, 0), *points, (x.high, step * len(runs))], x, y)
-        drawing.stroke(path, colour(number), 2, label, opacity=0.85)
-    return _with_axis_label(drawing, axis, y)
-
-
+@styled
 def draw_curves(
-    title: str, curves: Mapping[str, Curve], axis: str, *remarks: str, logarithmic: bool = False
-) -> str:
-    """Values that hold until the next point, over a logarithmic cost."""
-    drawing = Drawing(title, _WIDTH)
-    drawing.heading(title, *remarks)
-    drawing.legend(list(curves))
-    top = drawing.bottom + 12
-    costs, values = zip(*(point for curve in curves.values() for point in curve))
-    x = Scale(min(costs), max(costs), 60, _WIDTH - 40, logarithmic=True)
-    slack = 0.03 * (max(values) - min(0, *values)) or 1
-    y = Scale(min(0, *values) - slack, max(values) + slack, top + 260, top)
-    if logarithmic and min(values) >= 0:
-        y = log_scale((value for value in values if value > 0), y.start, y.end)
-    x_axis(drawing, x, x.ticks(), y.end, y.start)
-    y_axis(drawing, y, y.ticks(), x.start, x.end)
-    # The first curve is drawn last, so that no other hides it.
-    for number, (label, curve) in reversed(list(enumerate(curves.items()))):
-        drawing.stroke(steps(curve, x, y), colour(number), 2, label, opacity=0.85)
-    return _with_axis_label(drawing, axis, y)
+    title: str, remark: str, axis: str, curves: Mapping[str, Curve], logarithmic: bool = False
+) -> Chart:
+    """Draw values that hold until the next point, over a logarithmic cost that `axis` names.
 
-
-def draw_intervals(
-    title: str, intervals: Sequence[Interval], *remarks: str, ratios: bool = False
-) -> str:
-    """A dot for each mean, on a line for its interval. A line marks no difference: 0, or 1."""
-    drawing = Drawing(title, _WIDTH)
-    drawing.heading(title, *remarks)
-    labels = [shortened(one.label, 80) for one in intervals]
-    left = 2 * MARGIN + 12 * LETTER_WIDTH * max(map(len, labels))
-    neutral = 1.0 if ratios else 0.0
-    means = [neutral, *(one.mean for one in intervals)]
-    ends = [*means, *(end for one in intervals for end in one.ends or ())]
-    if ratios:  # an interval from few instances can span many powers of ten
-        low, high = max(min(ends), min(means) / 100), min(max(ends), max(means) * 100)
-        x = Scale(low / 1.1, high * 1.1, left, _WIDTH - 40, logarithmic=True)
+    `logarithmic` asks for such an axis of values too, which is possible if none is negative.
+    """
+    chart = Chart(title, remark, legend=curves)
+    [axes] = chart.panels
+    axes.set(xscale="log", xlabel=axis)
+    every_value = [value for curve in curves.values() for _, value in curve]
+    floor = -np.inf
+    if logarithmic and min(every_value) >= 0:
+        floor = max(min(filter(None, every_value), default=1), _SMALLEST_ON_LOG_AXIS) / 2
+        axes.set(yscale="log", ylim=(floor, 2 * max(floor, *every_value)))
     else:
-        slack = 0.05 * (max(ends) - min(ends)) or 1
-        x = Scale(min(ends) - slack, max(ends) + slack, left, _WIDTH - 40)
-    top = drawing.bottom + 4
-    bottom = top + _ROW * len(labels)
-    x_axis(drawing, x, x.ticks(8), top, bottom)
-    drawing.stroke(f"M{x(neutral):.1f} {top}V{bottom}", INK)
-    for row, (label, one) in enumerate(zip(labels, intervals)):
-        y = top + (row + 0.5) * _ROW
-        drawing.text(MARGIN, y, label, 12)
-        if one.ends:
-            low, high = (min(x(end), x.end) for end in one.ends)
-            drawing.stroke(f"M{low:.1f} {y}H{high:.1f}", colour(0), 2)
-        drawing.add("circle", f"{one.mean:.3g}", cx=x(one.mean), cy=y, r=4, fill=colour(0))
-    drawing.bottom = bottom + 12
-    return drawing.svg()
+        axes.axhline(0, color=MUTED, linewidth=0.5)
+    for place, (label, curve) in enumerate(curves.items()):
+        costs, values = zip(*curve)
+        axes.step(
+            costs,
+            np.maximum(values, floor),
+            where="post",
+            color=colour(place),
+            alpha=0.85,
+            clip_on=False,
+            zorder=1000 - place,  # no other curve may hide the first
+            gid=hover(label),
+        )
+    return chart
 
 
+@styled
+def draw_shares(title: str, axis: str, costs: Mapping[str, Sequence[float | None]]) -> Chart:
+    """Draw for each series the share of its runs with at most each cost. None stands for a miss."""
+    reached = {
+        label: sorted(max(cost, _SMALLEST_ON_LOG_AXIS) for cost in own if cost is not None)
+        for label, own in costs.items()
+    }
+    every_cost = list(chain(*reached.values())) or [1]
+    curves = {}
+    for label, own in reached.items():
+        runs = len(costs[label])
+        steps = [(cost, 100 * count / runs) for count, cost in enumerate([min(every_cost), *own])]
+        last_share = steps[-1][1]
+        curves[f"{label} ({len(own)} of {runs})"] = [*steps, (2 * max(every_cost), last_share)]
+    chart = draw_curves(title, "", axis, curves)
+    chart.panels[0].set_yticks(range(0, 101, 25), ["0%", "25%", "50%", "75%", "100%"])
+    return chart
+
+
+@styled
+def draw_intervals(
+    title: str, remark: str, panels: Mapping[str, Mapping[str, Estimate]], are_ratios: bool = False
+) -> Chart:
+    """Draw a row for each label, with a dot for its mean on a line for its interval.
+
+    `panels` has each panel's title with its effects by label. All panels have the same labels and
+    the same scale. A vertical line marks no effect, which is 0, or 1 for ratios.
+    """
+    labels = [fitted(label, 80) for label in next(iter(panels.values()))]
+    rows = len(labels)
+    chart = Chart(
+        title, remark, height=0.5 + 0.32 * rows, ncols=len(panels), sharex=True, sharey=True
+    )
+    means = [1.0 if are_ratios else 0.0]
+    for axes, (heading, effects) in zip(chart.panels, panels.items()):
+        axes.set(title=heading, yticks=range(rows), yticklabels=labels, ylim=(rows - 0.5, -0.8))
+        axes.axvline(means[0], color=INK, linewidth=1)
+        for row, effect in enumerate(effects.values()):
+            if effect.interval:
+                axes.hlines(row, *effect.interval, color=colour(0))
+            axes.scatter(effect.mean, row, color=colour(0), zorder=3)
+            axes.text(effect.mean, row - 0.2, f" {effect.mean:z.3g}", size=8)
+            means.append(effect.mean)
+    if are_ratios:  # an interval from few instances can span many powers of ten, so it is cut off
+        axes.set(xlim=(min(means) / 5, max(means) * 5), xscale="log")
+    return chart
+
+
+@styled
+def draw_trends(
+    title: str,
+    remark: str,
+    axis: str,
+    ticks: Mapping[float, str],
+    panels: Mapping[str, Mapping[str, Sequence[TrendPoint]]],
+    paper_range: Sequence[float] = (),
+) -> Chart:
+    """Draw effects with their intervals along a factor, which `axis` names and `ticks` labels.
+
+    `panels` has each panel's title with its series, which have the same labels in all panels. The
+    last panel shades the range of values that the paper reports, if that is given.
+    """
+    chart = Chart(title, remark, legend=next(iter(panels.values())), ncols=len(panels))
+    apart = 0.008 * len(panels) * (max(ticks) - min(ticks))  # or intervals would hide each other
+    for axes, (heading, series) in zip(chart.panels, panels.items()):
+        axes.set(title=heading, xlabel=axis, xticks=list(ticks), xticklabels=ticks.values())
+        axes.axhline(0, color=INK, linewidth=1)
+        for place, (label, points) in enumerate(series.items()):
+            ink, shift = colour(place), apart * (place - (len(series) - 1) / 2)
+            line = []
+            for level, effect, filled in points:
+                dot = level + shift, effect.mean
+                if effect.interval:
+                    axes.vlines(dot[0], *effect.interval, color=ink)
+                fill = ink if filled else "white"
+                axes.plot(*dot, "o", color=ink, markerfacecolor=fill, gid=hover(f"{dot[1]:.2f}"))
+                line.append(dot)
+            axes.plot(*zip(*line), color=ink, alpha=0.6, zorder=1.8, gid=hover(label))
+    if paper_range:
+        band = axes.axhspan(*paper_range, color="#f3efdc", zorder=0)
+        axes.annotate(" paper", (1, 0.5), xycoords=band, va="center", color=MUTED)
+    return chart
+
+
+@styled
 def draw_heat_map(
-    title: str, cells: Sequence[HeatCell], rows: Sequence[str], columns: Sequence[str], remark: str
-) -> str:
-    """The better a cell's rank, the greener it is. The best has a frame."""
-    left = 2 * MARGIN + 12 * LETTER_WIDTH * min(max(map(len, rows)), 40)
-    width = min(max((_WIDTH - left - MARGIN) / len(columns), 125), 220)
-    height = 14 + 16 * max(len(cell.lines) for cell in cells)
-    drawing = Drawing(title, max(_WIDTH, left + width * len(columns) + MARGIN))
-    drawing.heading(title, remark)
-    top = drawing.bottom + 28
-    for place, column in enumerate(columns):
-        name = shortened(column, int(width / (12 * LETTER_WIDTH)))
-        drawing.text(left + (place + 0.5) * width, top - 12, name, 12, text_anchor="middle")
-    for place, row in enumerate(rows):
-        drawing.text(MARGIN, top + (place + 0.5) * height, shortened(row, 40), 12)
-    worst = max(2, *(cell.rank for cell in cells))
-    for cell in cells:
-        x, y = left + width * columns.index(cell.column), top + height * rows.index(cell.row)
-        share = math.sqrt((cell.rank - 1) / (worst - 1))  # the root sets the best ones apart
-        shade = (round(a + share * (b - a)) for a, b in zip(_BEST_SHADE, _WORST_SHADE))
-        fill, frame = "#{:02x}{:02x}{:02x}".format(*shade), INK if cell.rank == 1 else "none"
-        size = {"x": x + 2, "y": y + 2, "width": width - 4, "height": height - 4}
-        drawing.add("rect", f"rank {cell.rank}", fill=fill, stroke=frame, stroke_width=2, **size)
-        for number, line in enumerate(cell.lines):
-            weight = "bold" if cell.rank == 1 else "normal"
-            style = {"text_anchor": "middle", "font_weight": weight}
-            drawing.text(x + width / 2, y + 15 + 16 * number, line, 11, INK, **style)
-    drawing.bottom = top + height * len(rows)
-    return drawing.svg()
+    title: str, remark: str, cells: Mapping[tuple[str, ...], tuple[int, str]]
+) -> Chart:
+    """Draw a grid in which a better rank is greener, and the best has a frame.
 
-
-def _with_axis_label(drawing: Drawing, label: str, y: Scale) -> str:
-    drawing.text(_WIDTH / 2, y.start + 30, label, 12, MUTED, text_anchor="middle")
-    drawing.bottom = y.start + 32
-    return drawing.svg()
+    `cells` maps the labels of a row and a column to that cell's rank and text.
+    """
+    rows, columns = (sorted(set(labels), key=natural_order) for labels in zip(*cells))
+    width = max(WIDTH, 2.5 + 1.4 * len(columns))
+    chart = Chart(title, remark, height=0.3 + 0.7 * len(rows), width=width)
+    [axes] = chart.panels
+    worst = max(2, *(rank for rank, _ in cells.values()))
+    for (row, column), (rank, text) in cells.items():
+        x, y, is_best = columns.index(column), rows.index(row), rank == 1
+        axes.bar(
+            x,
+            height=0.92,
+            width=0.97,
+            bottom=y - 0.46,
+            color=_BEST_TO_WORST(((rank - 1) / (worst - 1)) ** 0.5),  # the root sets the best apart
+            edgecolor=INK if is_best else "none",
+            linewidth=1.5,
+            gid=hover(f"rank {rank}"),
+        )
+        axes.text(x, y, text, ha="center", va="center", weight="bold" if is_best else "normal")
+    letters = int(12 * (width - 2.5) / len(columns))
+    axes.set_xticks(range(len(columns)), [fitted(column, letters) for column in columns])
+    axes.set_yticks(range(len(rows)), [fitted(row, 40) for row in rows])
+    axes.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(rows) - 0.5, -0.5), frame_on=False)
+    axes.tick_params(length=0, grid_alpha=0, labeltop=True, labelbottom=False)
+    return chart

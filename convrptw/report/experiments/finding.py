@@ -1,23 +1,29 @@
-"""What a set of runs shows, in a few sentences."""
+"""Puts an assessment into words: the *finding* that opens a report and closes a sweep.
+
+The finding quotes one comparison of a setting with its baseline, and says how sure its result is.
+With several comparisons, it also names the setting that ranks first and counts the verdicts.
+`analysis/assessment.py` makes all these decisions, and defines the terms.
+"""
 
 from collections import Counter
-from collections.abc import Sequence
 
-from convrptw.analysis.assessment import AHEAD, BEHIND, UNCLEAR, Assessment, Comparison
-from convrptw.analysis.grouping import Group
+from convrptw.analysis.assessment import AHEAD, BEHIND, UNCLEAR, Assessment, BaselineComparison
+from convrptw.analysis.grouping import Groups, finished_runs
 from convrptw.analysis.pairing import (
     FEWEST_CLUSTERS,
     OBJECTIVE_PERCENT,
+    TIE,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
 )
-from convrptw.analysis.records import RunRecord, by_instance, mean_of
+from convrptw.analysis.records import Runs, by_instance, having, mean_of
 from convrptw.analysis.settling import count_at_reference, problem_of, reference_of
 from convrptw.analysis.speed import SPEED, Speedup
 from convrptw.model.gap import SOURCES
 from convrptw.model.labels import count_label, listed
 
-_WORDING = {  # the phrase, and its words for less and for more
+# By measure, the most important first: the claim, and its words for a fall and for a rise.
+_CLAIMS = {
     "nv": ("needs {amount} {word} vehicles per instance than {baseline}", "fewer", "more"),
     TRAVEL_PERCENT_AT_EQUAL_FLEETS: (
         "travels {amount}% {word} than {baseline} at equal fleets",
@@ -29,145 +35,145 @@ _WORDING = {  # the phrase, and its words for less and for more
 
 
 def finding(assessment: Assessment) -> str:
-    """Which setting does best, how it compares with its baseline, and a count of the verdicts."""
-    groups, comparisons = assessment.groups, assessment.comparisons
-    if not any(group.finished for group in groups):
-        return "No run has finished."
+    """Say which setting does best, how it compares with its baseline, and how the others do."""
+    comparisons, ranks = assessment.comparisons, assessment.ranks
     if not comparisons:
-        return _without_comparison(groups)
-    quoted = min(comparisons, key=lambda one: _order(one, assessment))
-    sentence = _sentence(quoted, assessment)
-    if len(comparisons) == 1:
-        return sentence
-    first = [label for label, rank in assessment.ranks.items() if rank == 1]
-    if first == [quoted.group.label] and not sentence.startswith(f"{first[0]} and "):
-        sentence = f"It{sentence.removeprefix(first[0])}"
-    if first:
-        verb = "ranks" if len(first) == 1 else "rank"
-        ranking = f"{listed(first)} {verb} first of {len(assessment.ranks)} settings"
-        sentence = f"By {_merit(assessment)}, {ranking}. {sentence}"
-    counts = Counter(comparison.verdict for comparison in comparisons)
-    if counts[UNCLEAR] == len(comparisons):
-        return f"None of {len(comparisons)} comparisons shows a clear difference. {sentence}"
-    closing = (
-        f"Of {len(comparisons)} settings compared with a baseline: {counts[AHEAD]} clearly ahead, "
-        f"{counts[BEHIND]} clearly behind, {counts[UNCLEAR]} without a clear difference."
+        return _description(assessment.groups)
+    quoted = min(comparisons, key=lambda one: (ranks.get(one.group.label, 0), _importance(one)))
+    text, count = _comparison_text(quoted, assessment), len(comparisons)
+    if count == 1:
+        return text
+    if best := [label for label in ranks if ranks[label] == 1]:
+        if best == [quoted.group.label] and not text.startswith(f"{best[0]} and "):
+            text = "It" + text.removeprefix(best[0])
+        verb = "ranks" if len(best) == 1 else "rank"
+        ranking = f"{listed(best)} {verb} first of {len(ranks)} settings"
+        text = f"By {_ranking_basis(assessment)}, {ranking}. {text}"
+    verdicts = Counter(one.verdict for one in comparisons)
+    if verdicts[UNCLEAR] == count:
+        return f"None of {count} comparisons shows a clear difference. {text}"
+    return (
+        f"{text} Of {count} settings compared with a baseline: {verdicts[AHEAD]} clearly ahead, "
+        f"{verdicts[BEHIND]} clearly behind, {verdicts[UNCLEAR]} without a clear difference."
     )
-    return f"{sentence} {closing}"
 
 
-def reference_note(runs: Sequence[RunRecord]) -> str:
-    """What the gaps of these settled runs are measured against."""
-    references = {problem_of(run): found for run in runs if (found := reference_of(run))}
-    counts = Counter(reference.source for reference in references.values())
+def reference_note(runs: Runs) -> str:
+    """Say what the gaps of these settled runs are measured against."""
+    sources = {problem_of(run): found.source for run in runs if (found := reference_of(run))}
+    if not sources:
+        return ""
+    counts = Counter(sources.values())
     parts = [
         f"{words} on {count_label(counts[source], 'problem')}"
         for source, words in SOURCES.items()
         if counts[source]
     ]
-    if not parts:
-        return ""
-    note = f"Gaps are against {listed(parts, len(parts))}."
+    note = f"Gaps are against {listed(parts)}."
     if counts["run"]:
         note += " The best run seen may be far from optimal"
         if all(run.number("reference.lns_effort") is None for run in runs):
             note += "; reference.lns_effort has the LNS supply a reference"
         note += "."
-        if any(run.params.get("reference.stop") == "true" for run in runs):
+        if having(runs, "reference.stop", "true"):
             note += " As a target to stop at, it favours the setting that found it."
     return note
 
 
 def misses_note(speed: Speedup, other: str, baseline: str) -> str:
-    """How often each setting missed the reference, and what that does to the ratio."""
-    ours, theirs = speed.other_misses, speed.baseline_misses
-    if not (ours.missed or theirs.missed):
+    """Say how often the two named settings missed the reference, and how that moves the ratio."""
+    (missed, runs), (baseline_missed, baseline_runs) = speed.other_misses, speed.baseline_misses
+    if not (missed or baseline_missed):
         return "Neither missed the reference."
     note = (
         f"The ratio counts a miss as {speed.penalty:g} times the limit: {other} missed the "
-        f"reference in {ours.missed} of {ours.runs} runs, and {baseline} in {theirs.missed} of "
-        f"{theirs.runs}."
+        f"reference in {missed} of {runs} runs, and {baseline} in {baseline_missed} of "
+        f"{baseline_runs}."
     )
-    if speed.penalty == 1:
-        return note
-    return f"{note} With a miss counted at the limit, it is {speed.ratio_without_penalty:,.2f}."
+    if speed.penalty != 1:
+        note += f" With a miss counted at the limit, it is {speed.ratio_without_penalty:,.2f}."
+    return note
 
 
-def scope_note(difference: Difference) -> str:
-    """The instances behind a mean, such as `16 instances` or `1 instance with 5 seeds`."""
+def _ranking_basis(assessment: Assessment) -> str:
+    if assessment.by_speed:
+        return f"{assessment.measure} to the reference"
+    return "the mean gap" if "gap" in assessment.ranking_metrics else "vehicles and then travel"
+
+
+def _importance(comparison: BaselineComparison) -> tuple:
+    """Sort clear gains first, then clear losses, each by its measure and then by its size."""
+    leading = comparison.leading or comparison.speed.logarithms
+    return (
+        (AHEAD, BEHIND, UNCLEAR).index(comparison.verdict),
+        [*_CLAIMS, SPEED].index(leading.measure),
+        -abs(leading.mean) if comparison.leading else 0,
+    )
+
+
+def _comparison_text(comparison: BaselineComparison, assessment: Assessment) -> str:
+    """State the leading difference between a setting and its baseline, and how sure it is."""
+    group, baseline, speed = comparison.group.label, comparison.baseline.label, comparison.speed
+    leading = comparison.leading
+    scope = _scope(leading or speed.logarithms)
+    if leading is None:
+        return f"{group} and {baseline} tie on {scope}."
+
+    interval = list(comparison.effect(leading).interval or ())
+    if leading.measure == SPEED:
+        claim = (
+            f"reaches the reference at {speed.ratio:,.2f} times the speed of {baseline}, "
+            f"by {assessment.measure}"
+        )
+        average, remark = "geometric mean", " " + misses_note(speed, group, baseline)
+    elif abs(leading.mean) < TIE:
+        return f"{group} and {baseline} win in turn on {scope}, with no clear difference."
+    else:
+        template, word_for_fall, word = _CLAIMS[leading.measure]
+        if leading.mean < 0:  # the word carries the sign, so the interval is mirrored
+            word, interval = word_for_fall, [-end for end in reversed(interval)]
+        claim = template.format(amount=_amount(abs(leading.mean)), word=word, baseline=baseline)
+        average, remark = "mean", ""
+
+    if not comparison.deciding and leading.is_clear and comparison.contradicts(leading):
+        evidence = f"on {scope}, but the mean objective points the other way"
+    elif not comparison.deciding and (leading.is_clear or leading.clusters < FEWEST_CLUSTERS):
+        evidence = f"on {scope}, but a clear difference needs more instances"
+    else:
+        tests = assessment.test_count
+        correction = f", corrected for {tests} tests" if tests > 1 else ""
+        ends = " to ".join(map(_amount, interval))
+        evidence = f"({average} of {scope}; 95% interval {ends}{correction})"
+        if not comparison.deciding:
+            evidence += ", which is no clear difference"
+    return f"{group} {claim} {evidence}.{remark}"
+
+
+def _scope(difference: Difference) -> str:
+    """Name what a mean rests on, such as `16 instances` or `1 instance with 5 seeds`."""
     instances = count_label(difference.instances, "instance")
     by_seed = difference.pairs > difference.instances
     return f"{instances} with {difference.pairs} seeds" if by_seed else instances
 
 
-def _merit(assessment: Assessment) -> str:
-    """What ranks the settings."""
-    if assessment.by_speed:
-        return f"{assessment.measure} to the reference"
-    return "the mean gap" if assessment.merit == ("gap",) else "vehicles and then travel"
-
-
-def _order(comparison: Comparison, assessment: Assessment) -> tuple[float, ...]:
-    """The comparison to quote comes first: the best ranked, or else the largest clear gain."""
-    leading = comparison.leading
-    return (
-        assessment.ranks.get(comparison.group.label, 0),
-        (AHEAD, BEHIND, UNCLEAR).index(comparison.verdict),
-        [*_WORDING, SPEED].index(leading.measure if leading else SPEED),
-        -abs(leading.mean) if leading else 0,
-    )
-
-
-def _sentence(comparison: Comparison, assessment: Assessment) -> str:
-    group, baseline, speed = comparison.group.label, comparison.baseline.label, comparison.speed
-    leading = comparison.leading
-    if leading is None:
-        return f"{group} and {baseline} tie on {scope_note(speed.logarithms)}."
-    scope = scope_note(leading)
-    if leading.measure == SPEED:
-        claim = (
-            f"{group} reaches the reference at {speed.ratio:,.2f} times the speed of {baseline}, "
-            f"by {speed.measure}"
-        )
-        mean, interval = "geometric mean", speed.interval
-        remark = " " + misses_note(speed, group, baseline)
-    elif abs(leading.mean) < 1e-9:
-        return f"{group} and {baseline} win in turn on {scope}, with no clear difference."
-    else:
-        phrase, less, more = _WORDING[leading.measure]
-        word = less if leading.mean < 0 else more
-        amount = _short(abs(leading.mean))
-        claim = f"{group} {phrase.format(amount=amount, word=word, baseline=baseline)}"
-        mean, interval, remark = "mean", leading.interval, ""
-        if interval and leading.mean < 0:
-            interval = -interval[1], -interval[0]
-
-    if comparison.deciding is None and (leading.clusters < FEWEST_CLUSTERS or leading.is_clear):
-        if leading.clusters >= FEWEST_CLUSTERS and comparison.contradicts(leading):
-            return f"{claim} on {scope}, but the mean objective points the other way.{remark}"
-        return f"{claim} on {scope}, but a clear difference needs more instances.{remark}"
-    assert interval, "there are several clusters"
-    correction = (
-        f", corrected for {assessment.test_count} tests" if assessment.test_count > 1 else ""
-    )
-    low, high = map(_short, interval)
-    claim += f" ({mean} of {scope}; 95% interval {low} to {high}{correction})"
-    return claim + ("." if comparison.deciding else ", which is no clear difference.") + remark
-
-
-def _without_comparison(groups: Sequence[Group]) -> str:
-    runs = [run for group in groups for run in group.finished]
-    sentence = (
+def _description(groups: Groups) -> str:
+    """Describe the runs by their means, for when no two settings can be compared."""
+    runs = finished_runs(groups)
+    if not runs:
+        return "No run has finished."
+    text = (
         f"Over {count_label(len(runs), 'run')} on {count_label(len(by_instance(runs)), 'instance')}"
         f", a plan needs on average {mean_of(runs, 'nv'):,.2f} vehicles and a travel time of "
         f"{mean_of(runs, 'tt'):,.1f}"
     )
-    if proven := [run for run in runs if run.tags.get("reference") == "optimal"]:
+    if proven := having(runs, "reference", "optimal"):
         reached = count_at_reference(proven)
-        sentence += f"; {reached:,} of the {len(proven):,} with a proven optimum reached it"
-    apart = " No two settings have finished the same instance, so none are compared."
-    return f"{sentence}.{apart if len(groups) > 1 else ''}"
+        text += f"; {reached:,} of the {len(proven):,} with a proven optimum reached it"
+    if len(groups) > 1:
+        text += ". No two settings have finished the same instance, so none are compared"
+    return text + "."
 
 
-def _short(value: float) -> str:
-    return f"{value:,.2f}" if abs(value) >= 0.095 else f"{value + 0:.2g}"
+def _amount(value: float) -> str:
+    """Format a number with two decimals, or with two digits if it is small."""
+    return f"{value:,.2f}" if abs(value) >= 0.095 else f"{value:z.2g}"

@@ -1,146 +1,138 @@
-"""What a limit costs: vehicles and travel against its value, where a sweep varies it."""
+"""What an instance's limit costs in vehicles and travel, where a sweep varies its value.
+
+A *limit* is an optional rule that sets an upper bound, such as the largest arrival spread. Groups
+that differ in nothing but its value form a *series*, and each is compared with the one that has
+the loosest limit. The report on such a sweep opens with these costs.
+"""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from convrptw.analysis.grouping import Group, limit_of
+from convrptw.analysis.grouping import Group, Groups
 from convrptw.analysis.pairing import TRAVEL_PERCENT, Difference, paired_differences
-from convrptw.analysis.records import LIMIT_KEYS, RULE_KEYS, mean_of
+from convrptw.analysis.records import LIMIT_KEYS, RULE_KEYS, grouped, mean_of
 from convrptw.model.labels import count_label
+from convrptw.report.experiments.comparison_charts import TrendPoint, draw_trends
 from convrptw.report.experiments.page import Section
-from convrptw.report.pictures.charts import Scale, x_axis, y_axis
-from convrptw.report.pictures.svg import MUTED, Drawing, colour, polyline
-from convrptw.report.tables import Cell, Table
+from convrptw.report.tables import ReportTable
 
-_WIDTH = 1080
+_KPIS = ("arrival_spread_mean", "week_mean")  # these show what a limit buys
+_CHART_TITLES = {  # by the field of `CostAtLimit`
+    "vehicles": "Extra vehicles per instance",
+    "travel": "Extra travel time in percent",
+}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Cost:
-    """Of one group, against the group that differs from it only in having the loosest limit."""
+class CostAtLimit(NamedTuple):
+    """One group against the loosest of its series."""
 
     group: Group
-    limit: float
+    limit: float  # infinite if the group has none
     vehicles: Difference
     travel: Difference  # in percent
 
 
 @dataclass(frozen=True)
 class LimitCosts:
-    key: str
-    series: dict[str, list[Cost]]  # by the other settings, each from the loosest limit on
+    """The costs of one limit."""
+
+    name: str  # its key within the config's section `instance`
+    series: dict[str, list[CostAtLimit]]  # by the label of the other settings; the loosest first
 
     @property
-    def name(self) -> str:
-        return self.key.removeprefix("instance.")
+    def costs(self) -> list[CostAtLimit]:
+        return [cost for costs in self.series.values() for cost in costs]
 
     @property
-    def is_the_only_question(self) -> bool:
-        """Whether the groups differ in nothing but rules."""
-        groups = (cost.group for costs in self.series.values() for cost in costs)
-        return all(key in RULE_KEYS for group in groups for key in group.settings)
+    def only_rules_vary(self) -> bool:
+        """Whether the groups differ in nothing but rules, so that the costs are the finding."""
+        return all(key in RULE_KEYS for cost in self.costs for key in cost.group.settings)
 
 
-def limit_costs(groups: Sequence[Group]) -> LimitCosts | None:
-    """For the first limit in which groups on the same orders differ."""
+def limit_costs(groups: Groups) -> LimitCosts | None:
+    """Work out the costs of the first limit in which groups on the same orders differ."""
     for key in LIMIT_KEYS:
-        alike = defaultdict(list)
-        for group in groups:
-            others = {name: value for name, value in group.settings.items() if name != key}
-            alike[Group(others, ()).label].append(group)
-        series = {label: _costs(members, key) for label, members in alike.items()}
-        if series := {label: costs for label, costs in series.items() if len(costs) > 1}:
-            return LimitCosts(key, series)
+        if series := _series(groups, key):
+            return LimitCosts(key.removeprefix("instance."), series)
     return None
 
 
-def _costs(groups: list[Group], key: str) -> list[Cost]:
-    finished = (group for group in groups if group.finished)
-    ordered = sorted(finished, key=lambda group: -limit_of(group, key))
-    costs = []
-    for group in ordered:
-        found = paired_differences(ordered[0].runs, group.runs, ("nv", TRAVEL_PERCENT))
-        if len(found) == 2:
-            limit = limit_of(group, key)
-            costs.append(Cost(group=group, limit=limit, vehicles=found[0], travel=found[1]))
-    return costs
-
-
 def limit_finding(found: LimitCosts) -> str:
-    """For each series, the cost at the middle limit and at the tightest."""
+    """State for each series the cost at its middle limit and at its tightest."""
     sentences = []
-    for label, (loosest, *costs) in found.series.items():
-        shown = {cost.limit: cost for cost in (costs[(len(costs) - 1) // 2], costs[-1])}
+    for label, (loosest, *tighter) in found.series.items():
+        quoted = {cost.limit: cost for cost in (tighter[(len(tighter) - 1) // 2], tighter[-1])}
         claims = (
-            f"{found.name}={_label(limit)} adds {cost.vehicles.mean:.2f} vehicles and "
-            f"{cost.travel.mean:.1f}% travel "
-            f"(mean of {count_label(cost.travel.instances, 'instance')})"
-            for limit, cost in shown.items()
+            f"{found.name}={_limit_text(limit)} adds {vehicles.mean:.2f} vehicles and "
+            f"{travel.mean:.1f}% travel (mean of {count_label(travel.instances, 'instance')})"
+            for _, limit, vehicles, travel in quoted.values()
         )
         setting = f" with {label}" if len(found.series) > 1 else ""
-        against = "no limit" if loosest.limit == math.inf else _label(loosest.limit)
+        against = "no limit" if loosest.limit == math.inf else _limit_text(loosest.limit)
         sentences.append(f"Against {against}{setting}, {'; '.join(claims)}.")
     return " ".join(sentences)
 
 
 def limit_section(found: LimitCosts) -> Section:
-    table = Table(
+    table = ReportTable(
         key="limits",
         title=f"Cost by {found.name}",
         note="The 95% intervals are those of the column before them. Travel is compared whatever "
         "the fleet, and can fall where vehicles are added.",
         header=[
             *("settings", found.name, "pairs", "nv", "more vehicles", "95% from", "to"),
-            *("more travel (%)", "95% from", "to", "arrival_spread_mean", "week_mean"),
+            *("more travel (%)", "95% from", "to", *_KPIS),
         ],
-        rows=[[label, *_cells(cost)] for label, costs in found.series.items() for cost in costs],
+        rows=[
+            [
+                label,
+                _limit_text(limit),
+                travel.pairs,
+                vehicles.other,
+                *vehicles.cells,
+                *travel.cells,
+                *(mean_of(group.runs, kpi) for kpi in _KPIS),
+            ]
+            for label, costs in found.series.items()
+            for group, limit, vehicles, travel in costs
+        ],
     )
+    # The limits are evenly spaced along the axis, so that having none has its place too.
+    limits = sorted({cost.limit for cost in found.costs}, reverse=True)
+    ticks: dict[float, str] = dict(enumerate(map(_limit_text, limits)))
+    charts = []
+    for field, title in _CHART_TITLES.items():
+        points = {
+            label: [TrendPoint(limits.index(cost.limit), getattr(cost, field)) for cost in costs]
+            for label, costs in found.series.items()
+        }
+        remark = "Means, with their 95% intervals."
+        charts.append(draw_trends(title, remark, found.name, ticks, {"": points}))
     return Section(
         title=f"What {found.name} costs",
         text="Each limit against the loosest, with the same orders and other settings, on the "
         "instances that both have finished.",
-        charts=[
-            _draw("Extra vehicles per instance", found, lambda cost: cost.vehicles),
-            _draw("Extra travel time in percent", found, lambda cost: cost.travel),
-        ],
+        charts=charts,
         tables=[table],
     )
 
 
-def _cells(cost: Cost) -> list[Cell]:
-    cells: list[Cell] = [_label(cost.limit), cost.travel.pairs, cost.vehicles.other]
-    for one in (cost.vehicles, cost.travel):
-        cells += [one.mean, *(one.interval or (None, None))]
-    return cells + [mean_of(cost.group.runs, key) for key in ("arrival_spread_mean", "week_mean")]
+def _series(groups: Groups, key: str) -> dict[str, list[CostAtLimit]]:
+    """Return the series of this limit that have at least two values to compare."""
+    series = {}
+    by_others = grouped(groups, lambda group: replace(group, omitted_keys=[key]).label)
+    for label, members in by_others.items():
+        ordered = sorted((one for one in members if one.finished), key=lambda one: -one.limit(key))
+        costs = []
+        for group in ordered:
+            effects = paired_differences(ordered[0].runs, group.runs, ("nv", TRAVEL_PERCENT))
+            if len(effects) == 2:
+                costs.append(CostAtLimit(group, group.limit(key), *effects))
+        if len(costs) > 1:
+            series[label] = costs
+    return series
 
 
-def _label(limit: float) -> str:
+def _limit_text(limit: float) -> str:
     return "none" if limit == math.inf else f"{limit:.10g}"
-
-
-def _draw(title: str, found: LimitCosts, measure: Callable[[Cost], Difference]) -> str:
-    """The limits are evenly spaced, so that having none has its place too."""
-    drawing = Drawing(title, _WIDTH)
-    drawing.heading(title, "Means, with their 95% intervals.")
-    drawing.legend(list(found.series))
-    every = [cost for costs in found.series.values() for cost in costs]
-    limits = sorted({cost.limit for cost in every}, reverse=True)
-    ends = [end for one in map(measure, every) for end in one.interval or [one.mean]]
-    slack, top = 0.05 * (max(ends) - min(ends)) or 1, drawing.bottom + 12
-    x = Scale(-0.3, len(limits) - 0.7, 60, _WIDTH - 40)
-    y = Scale(min(ends) - slack, max(ends) + slack, top + 240, top)
-    x_axis(drawing, x, list(enumerate(map(_label, limits))), y.end, y.start)
-    y_axis(drawing, y, y.ticks(), x.start, x.end)
-    for number, (label, costs) in enumerate(found.series.items()):
-        ink, aside = colour(number), 6 * (number - (len(found.series) - 1) / 2)
-        points = [(x(limits.index(cost.limit)) + aside, measure(cost)) for cost in costs]
-        drawing.stroke(polyline((at, y(one.mean)) for at, one in points), ink, 2, label)
-        for at, one in points:
-            if one.interval:
-                drawing.stroke(polyline((at, y(end)) for end in one.interval), ink)
-            drawing.add("circle", f"{one.mean:.2f}", cx=at, cy=y(one.mean), r=4, fill=ink)
-    drawing.text(_WIDTH / 2, y.start + 30, found.name, 12, MUTED, text_anchor="middle")
-    drawing.bottom = y.start + 32
-    return drawing.svg()

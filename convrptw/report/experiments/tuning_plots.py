@@ -1,202 +1,183 @@
-"""The history, ablation and slice plots of a tuning study."""
+"""Draws the three PNG files of a tuning study, from plain data that `tuning/` prepares.
+
+The *history* shows each trial's score in the order of the trials. The *slices* show the scores
+against each tuned parameter. The *ablation* shows what each of the winner's changes is worth. A
+lower score is better.
+"""
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from convrptw.report.pictures.svg import INK, MUTED, colour
+from convrptw.analysis.intervals import Estimate
+from convrptw.report.appearance import MUTED, colour
+from convrptw.report.experiments.chart_style import Chart, styled
+from convrptw.report.experiments.comparison_charts import draw_intervals
 
-WORD_SPACING = 0.25  # of the width that the numbers take
+_WORD_SPACING = 0.25  # between the words of a slice, as a share of the width that its numbers take
+_UNUSED = object()  # stands for the value of a parameter that could not matter in a trial
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dot:
-    """A trial. The score of a dropped one is an estimate."""
+class TrialDot:
+    """One trial, as the plots show it."""
 
     number: int
     setting: Mapping[str, Any]  # without the parameters that could not matter
-    score: float
-    dropped: bool
-    is_start: bool
+    score: float  # only an estimate if the trial was dropped
+    dropped: bool  # whether it was stopped early for doing badly
+    is_start: bool  # whether it tried the setting that the study started from
 
 
-class Parameter(NamedTuple):
+class SliceAxis(NamedTuple):
+    """A tuned parameter, as its slice shows it."""
+
     name: str
     logarithmic: bool
     words: Sequence[Any]  # the values that have no place on a scale: choices, or such as `never`
 
 
-class Gain(NamedTuple):
-    """Over the starting setting: a ratio of speeds, or the gap saved."""
-
-    value: float
-    interval: tuple[float, float] | None
-
-
-class Step(NamedTuple):
-    """One change on the path from the starting setting to the winner."""
+class ChangeGains(NamedTuple):
+    """One of the winner's changes, with its gain over the starting setting."""
 
     label: str
-    alone: Gain
-    so_far: Gain
+    alone: Estimate
+    so_far: Estimate  # together with the changes before it
+
+
+Dot, Gain, Parameter, Step = TrialDot, Estimate, SliceAxis, ChangeGains  # TEMPORARY
 
 
 def value_text(value: Any) -> str:
-    """As in an override."""
+    """Write a parameter's value as one would type it on the command line."""
     if isinstance(value, float):
         return f"{value:.4g}"
     return value if isinstance(value, str) else json.dumps(value, default=str)
 
 
+@styled
 def save_tuning_plots(
     folder: Path,
-    dots: Sequence[Dot],
-    parameters: Sequence[Parameter],
-    ablation: Sequence[Step],
+    dots: Sequence[TrialDot],
+    parameters: Sequence[SliceAxis],
+    ablation: Sequence[ChangeGains],
     score_label: str,
     logarithmic: bool,
 ) -> list[Path]:
-    scale = "log" if logarithmic else "linear"
-    figures = {
-        folder / "history.png": _history(dots, score_label, scale),
-        folder / "importance.png": _ablation(ablation, are_ratios=logarithmic),
-        folder / "slices.png": _slices(dots, parameters, score_label, scale),
+    """Write the files, and return their paths.
+
+    `logarithmic` says that the scores are costs. Gains are then ratios of speeds, and otherwise
+    they are the gap saved.
+    """
+    charts = {
+        folder / "history.png": _with_scores(_history(dots), score_label, logarithmic),
+        folder / "importance.png": _ablation(ablation, logarithmic),
+        folder / "slices.png": _with_scores(_slices(dots, parameters), score_label, logarithmic),
     }
-    for path, figure in figures.items():
-        figure.savefig(path, dpi=110)
-    return list(figures)
+    for path, chart in charts.items():
+        chart.save(path)
+    return list(charts)
 
 
-def _history(dots: Sequence[Dot], score_label: str, scale: str) -> Figure:
-    figure = Figure((8, 4.5), layout="constrained")
-    axes = figure.subplots()
-    complete = [dot for dot in dots if not dot.dropped]
-    best = list(accumulate((dot.score for dot in complete), min))
-    numbers = [*(dot.number for dot in complete), dots[-1].number]
-    axes.step(numbers, [*best, best[-1]], where="post", color=colour(2), label="best so far")
-    _scatter(axes, dots, lambda dot: dot.number)
-    axes.set(title="Scores in training", xlabel="trial", ylabel=score_label, yscale=scale)
-    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    _legend(figure, axes)
-    return figure
+def _with_scores(chart: Chart, label: str, logarithmic: bool) -> Chart:
+    """Add the axis of the scores, and the legend for the marks of `_scatter`."""
+    chart.panels[0].set_yscale("log" if logarithmic else "linear")
+    chart.figure.supylabel(label)
+    marks, _ = chart.panels[0].get_legend_handles_labels()
+    chart.figure.legend(handles=marks, loc="outside lower center", ncols=5)
+    return chart
 
 
-def _ablation(path: Sequence[Step], are_ratios: bool) -> Figure:
-    figure = Figure((10, 2 + 0.5 * len(path)), layout="constrained")
-    if not path:
+def _history(dots: Sequence[TrialDot]) -> Chart:
+    chart = Chart("Scores in training", width=8, height=4)
+    [axes] = chart.panels
+    numbers = [dot.number for dot in dots]
+    best = accumulate((math.inf if dot.dropped else dot.score for dot in dots), min)
+    axes.step(numbers, list(best), where="post", color=colour(2), label="best so far")
+    _scatter(axes, dots, numbers)
+    axes.set_xlabel("trial")
+    axes.locator_params("x", integer=True)
+    return chart
+
+
+def _ablation(steps: Sequence[ChangeGains], are_ratios: bool) -> Chart:
+    title = "What each of the winner's changes is worth, on the test instances"
+    if not steps:
         reason = "No ablation: the starting setting won, time ran out, or tune.ablation is false."
-        figure.text(0.5, 0.5, reason, ha="center")
-        return figure
-    figure.suptitle("What each of the winner's changes is worth, on the test instances")
+        chart = Chart(title, reason, height=0.5)
+        chart.panels[0].set_axis_off()
+        return chart
     unit = "Times the starting setting's speed" if are_ratios else "Mean gap saved"
-    figure.supxlabel(f"{unit}; the intervals hold together at 95%", fontsize="medium")
     panels = {
-        "This change alone": [step.alone for step in path],
-        "With the changes above it": [step.so_far for step in path],
+        "This change alone": {step.label: step.alone for step in steps},
+        "With the changes above it": {step.label: step.so_far for step in steps},
     }
-    neutral = 1 if are_ratios else 0
-    values = [neutral, *(gain.value for gains in panels.values() for gain in gains)]
-    for number, (axes, (title, gains)) in enumerate(
-        zip(figure.subplots(1, 2, sharex=True, sharey=True), panels.items())
-    ):
-        for row, (value, interval) in enumerate(gains):
-            axes.barh(row, value - neutral, left=neutral, height=0.5, color=colour(2 * number))
-            axes.plot(interval or (), [row] * len(interval or ()), color=INK, marker="|")
-            axes.annotate(
-                f"{value:.2f}", (value, row), (0, 15), textcoords="offset points", ha="center"
-            )
-        axes.axvline(neutral, color=INK, linewidth=1)
-        axes.set(title=title, ylim=(len(path) - 0.5, -0.75))
-        axes.set_yticks(range(len(path)), [_literal(step.label) for step in path])
-        if are_ratios:  # an interval from few instances can span many powers of ten
-            axes.set(xscale="log", xlim=(min(values) / 3, max(values) * 3))
-            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axes.xaxis.set_major_formatter("{x:g}")
-            axes.set_xticks([], minor=True)
-    return figure
+    remark = f"{unit}; the intervals hold together at 95%"
+    return draw_intervals(title, remark, panels, are_ratios)
 
 
-def _slices(
-    dots: Sequence[Dot], parameters: Sequence[Parameter], score_label: str, scale: str
-) -> Figure:
-    columns = math.ceil(math.sqrt(len(parameters))) if len(parameters) > 3 else len(parameters)
-    rows = -(-len(parameters) // columns)
-    figure = Figure((max(3.6 * columns, 7), 0.5 + 3 * rows), layout="constrained")
-    panels = list(figure.subplots(rows, columns, sharey=True, squeeze=False).flat)
-    for axes, parameter in zip(panels, parameters):
+def _slices(dots: Sequence[TrialDot], parameters: Sequence[SliceAxis]) -> Chart:
+    count = len(parameters)
+    columns = math.ceil(math.sqrt(count)) if count > 3 else count
+    rows = math.ceil(count / columns)
+    width = max(3.6 * columns, 7)
+    chart = Chart(
+        "Scores by parameter", width=width, height=3 * rows, nrows=rows, ncols=columns, sharey=True
+    )
+    for axes, parameter in zip(chart.panels, parameters):
         _slice(axes, dots, parameter)
-        axes.set_yscale(scale)
-    for unused in panels[len(parameters) :]:
-        unused.remove()
-    figure.supylabel(score_label, fontsize="medium")
-    _legend(figure, max(panels, key=lambda axes: len(axes.collections)))
-    return figure
+    for unused in chart.panels[count:]:
+        unused.set_axis_off()
+    return chart
 
 
-def _slice(axes: Axes, dots: Sequence[Dot], parameter: Parameter) -> None:
-    """The numbers lie on their scale, and the words follow on its right."""
-    name, words = parameter.name, list(parameter.words)
-    numbers = [dot.setting[name] for dot in dots if name in dot.setting]
-    numbers = [value for value in numbers if value not in words and isinstance(value, int | float)]
-    ticks: list[float] = []
-    places: list[float] = list(range(len(words)))
-    if numbers:
-        low, high = min(numbers), max(numbers)
-        if parameter.logarithmic:
-            axes.set_xscale("log")
-            ticks = list(LogLocator(subs=(1, 3)).tick_values(low, 1.01 * high))
-            places = [high * max(high / low, 4) ** (WORD_SPACING * (at + 1)) for at in places]
-        else:
-            whole = all(isinstance(number, int) for number in numbers)
-            ticks = list(MaxNLocator(5, integer=whole).tick_values(low, high))
-            places = [high + (high - low or 1) * WORD_SPACING * (at + 1) for at in places]
-        ticks = [tick for tick in ticks if low <= tick <= high]
-        ticks = ticks if len(ticks) > 1 else sorted({low, high})
+def _slice(axes: Axes, dots: Sequence[TrialDot], parameter: SliceAxis) -> None:
+    """Plot the scores against one parameter. Its numbers lie from 0 to 1, and its words follow."""
+    name, logarithmic, words = parameter
+    values = [dot.setting.get(name, _UNUSED) for dot in dots]
+    numbers = [value for value in values if isinstance(value, int | float) and value not in words]
+    ticks = _ticks(numbers, logarithmic) if numbers else []
+    scale = math.log if logarithmic else float
 
-    def place(dot: Dot) -> float | None:
-        if name in dot.setting and dot.setting[name] in words:
-            return places[words.index(dot.setting[name])]
-        return dot.setting[name] if dot.setting.get(name) in numbers else None
+    def place(value: Any) -> float:
+        if value in words:
+            return 1 + _WORD_SPACING * (words.index(value) + 1)
+        if not isinstance(value, int | float):
+            return math.nan
+        return np.interp(scale(value), (scale(min(numbers)), scale(max(numbers))), (0, 1))
 
-    _scatter(axes, dots, place)
-    labels = [*(f"{tick:g}" for tick in ticks), *(_literal(value_text(word)) for word in words)]
-    axes.set_xticks([*ticks, *places], labels)
-    axes.set_xticks([], minor=True)
-    axes.margins(x=0.08 if numbers else 0.3)
-    axes.set_xlabel(_literal(name))
+    _scatter(axes, dots, list(map(place, values)))
+    places = list(map(place, [*ticks, *words]))
+    axes.set_xticks(places, [*(f"{tick:g}" for tick in ticks), *map(value_text, words)])
+    axes.set(xlabel=name, xlim=(-0.1 if numbers else 1.05, max([1, *places]) + 0.1))
 
 
-def _scatter(axes: Axes, dots: Sequence[Dot], place: Callable[[Dot], Any]) -> None:
+def _ticks(numbers: list[float], logarithmic: bool) -> list[float]:
+    """Choose a few round values within the range of the numbers, or else its ends."""
+    low, high = min(numbers), max(numbers)
+    are_whole = all(isinstance(number, int) for number in numbers)
+    locator = LogLocator(subs=(1, 3)) if logarithmic else MaxNLocator(5, integer=are_whole)
+    ticks = [tick for tick in locator.tick_values(low, 1.01 * high) if low <= tick <= high]
+    return ticks if len(ticks) > 1 else [low, high]
+
+
+def _scatter(axes: Axes, dots: Sequence[TrialDot], places: Sequence[float]) -> None:
+    """Mark each trial's score at its place along the x axis. A place of NaN leaves it out."""
     complete = [dot for dot in dots if not dot.dropped]
-    series: list[tuple[str, list[Dot], dict[str, Any]]] = [
-        ("dropped (estimate)", [dot for dot in dots if dot.dropped], {"marker": "x", "c": MUTED}),
-        ("complete", complete, {"c": colour(0)}),
-        ("start", [dot for dot in dots if dot.is_start], {"marker": "s", "c": colour(1), "s": 70}),
-        ("winner", [min(complete, key=_score)], {"marker": "*", "c": colour(2), "s": 170}),
-    ]
-    for label, members, style in series:
-        if shown := [dot for dot in members if place(dot) is not None]:
-            style.setdefault("s", 18)
-            axes.scatter(list(map(place, shown)), list(map(_score, shown)), label=label, **style)
-    axes.grid(alpha=0.3)
-
-
-def _score(dot: Dot) -> float:
-    return dot.score
-
-
-def _legend(figure: Figure, axes: Axes) -> None:
-    handles, labels = axes.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
-
-
-def _literal(text: str) -> str:
-    return text.replace("$", r"\$")  # or Matplotlib would read a formula
+    for label, members, marker, ink, size in (
+        ("dropped (estimate)", [dot for dot in dots if dot.dropped], "x", MUTED, 18),
+        ("complete", complete, "o", colour(0), 18),
+        ("start", [dot for dot in dots if dot.is_start], "s", colour(1), 70),
+        ("winner", [min(complete, key=lambda dot: dot.score)], "*", colour(2), 170),
+    ):
+        if points := [(place, dot.score) for dot, place in zip(dots, places) if dot in members]:
+            x, y = zip(*points)
+            axes.scatter(x, y, label=label, marker=marker, color=ink, s=size)

@@ -20,7 +20,7 @@ def test_models_are_compared_at_equal_fleets_of_two_or_more():
     fleets = {"R101": (3, 3), "C101": (2, 2), "C201": (1, 1), "RC101": (3, 4)}
     runs = [run(name, nv, 0.5, "false") for name, (nv, _) in fleets.items()]
     runs += [run(name, nv, 0.9 if nv in (1, 4) else 0.4) for name, (_, nv) in fleets.items()]
-    report = resilience_report([], runs)
+    report = resilience_report(runs)
     row = first_row(report, "resilience_by_model")
     assert (row["instances"], row["VRPTW covers, %"]) == (2, 50)
     assert "consistent plans cope worse: -10.0 (-10.0 to -10.0)" in report.finding
@@ -33,6 +33,6 @@ def test_balance_is_compared_within_an_instance_and_its_commonest_fleet():
         for name in ("R101", "C101")
         for seed, (nv, resilience, imbalance) in enumerate(plans)
     ]
-    report = resilience_report([], [*runs, run("R101", 3, 0.0, imbalance=0.0)])
+    report = resilience_report([*runs, run("R101", 3, 0.0, imbalance=0.0)])
     assert first_row(report, "resilience_by_balance")["imbalance, points"].startswith("-20.0")
     assert "better balanced travel cope better: +20.0" in report.finding

@@ -4,7 +4,7 @@ import pytest
 
 from convrptw.formats.generator import generate
 from convrptw.report.experiments.page import report_files
-from convrptw.studies.cost_effects import SHARED_MAPS, estimate
+from convrptw.studies.contrasts import SHARED_MAPS, estimate
 from convrptw.studies.cost_study import cost_report
 from tests.report.samples import record
 
@@ -39,7 +39,7 @@ RUNS = [
 
 @pytest.fixture(scope="module")
 def report():
-    return cost_report([], RUNS)
+    return cost_report(RUNS)
 
 
 def rows(report, key):
@@ -98,11 +98,11 @@ def test_heuristic_error_is_measured_against_each_stronger_method(report):
 
 def test_only_proven_values_get_a_filled_dot(report):
     [chart] = next(section.charts for section in report.sections if section.title == "Customers")
-    dots = fromstring(chart).findall("{*}circle")
-    assert [dot.get("fill") == "white" for dot in dots] == [False, True] * 2
+    dots = fromstring(chart.svg()).findall(".//{*}g[{*}title]//{*}use")
+    assert ["fill: #ffffff" in dot.get("style") for dot in dots] == [False, True] * 2
 
 
 @pytest.mark.parametrize("finished", [0, 1, 2, 9, 13])
 def test_an_unfinished_study_reports_what_it_has(finished):
-    report = cost_report([], [*RUNS[:finished], record("R103", state="missing")])
+    report = cost_report([*RUNS[:finished], record("R103", state="missing")])
     assert "1 missing" in report_files(report)["report.html"]

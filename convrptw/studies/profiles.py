@@ -1,0 +1,114 @@
+"""The studies that `convrptw study --profile NAME` offers, and how one is run.
+
+A study is a few sweeps over Solomon's instances, called its *parts*, and a function that makes a
+report of their runs. Each part is a file in `conf/experiment/` that resumes its sweep, so running a
+study again only solves what the store lacks. A further study needs those files, its function, and
+an entry in `PROFILES`.
+"""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from convrptw.analysis.records import RunRecord, Runs, grouped
+from convrptw.analysis.settling import settled
+from convrptw.config.composition import compose
+from convrptw.config.plain_values import digest
+from convrptw.config.solver_groups import chosen_files
+from convrptw.formats.generator import instance_class, solomon_names
+from convrptw.report.experiments.page import Report, origin_note
+from convrptw.studies.cost_study import cost_report
+from convrptw.studies.paper_study import OPTIMA, paper_report
+from convrptw.studies.resilience_study import resilience_report
+from convrptw.sweeps.sweeper import SweepError
+from convrptw.tracking.experiment_runs import read_experiments
+from convrptw.tracking.queries import open_existing_store
+
+ALL = None  # of a class's instances
+
+
+class StudyProfile(NamedTuple):
+    # Each part's file, in the order of running, with how many instances of each class it takes.
+    parts: Mapping[str, int | None]
+    report: Callable[[Runs], Report]
+
+
+PROFILES = {
+    # The optima come first, as they are the other runs' references.
+    "short": StudyProfile(
+        {OPTIMA: ALL, "study_tabu": ALL, "study_literal": ALL, "study_milp": ALL}, paper_report
+    ),
+    "paper": StudyProfile(
+        {OPTIMA: ALL, "study_tabu_long": ALL, "study_literal_long": ALL, "study_milp_long": ALL},
+        paper_report,
+    ),
+    "cost": StudyProfile(
+        {
+            "study_cost/exact": ALL,
+            "study_cost/check_n20": ALL,
+            "study_cost/lns": ALL,
+            "study_cost/lns_n100": ALL,
+            "study_cost/lns_probability": 4,
+            "study_cost/lns_horizon": 4,
+            "study_cost/lns_service": 4,
+            "study_cost/exact_probability": 4,
+            "study_cost/exact_horizon": 4,
+            "study_cost/exact_service": 4,
+            "study_cost/check_n50": 1,
+            "study_cost/check_n100": 1,
+        },
+        cost_report,
+    ),
+    "resilience": StudyProfile(
+        {
+            "study_resilience/exact": ALL,
+            "study_resilience/lns": ALL,
+            "study_resilience/balance": ALL,
+        },
+        resilience_report,
+    ),
+}
+
+
+def run_profile(
+    profile: str, names: Sequence[str], backend: str, launch: Callable[[list[str]], object]
+) -> Report:
+    """Run a study on the named instances, and return its report.
+
+    `launch` runs one sweep, given its overrides. `backend` is that of the MILP.
+    """
+    parts, make_report = PROFILES[profile]
+    sweeps = []
+    for file, per_class in parts.items():
+        overrides = [f"experiment={file}"]
+        if file.startswith("study_milp") and backend != "auto":
+            overrides += [f"solver.backend={backend}", f"sweep.name={file}_{backend}"]
+        sweeps.append(overrides)
+        try:
+            launch([*overrides, f"instance.name={','.join(sample(names, per_class))}"])
+        except SweepError as error:  # the report shows the failed runs, and the other parts go on
+            print(error, file=sys.stderr)
+    runs = _tracked_runs(sweeps, names)
+    scope = f"Profile {profile}, on {len(names)} of Solomon's {len(solomon_names())} instances."
+    report = make_report(runs)
+    return replace(report, facts=[scope, origin_note(runs), *report.facts])
+
+
+def sample(names: Sequence[str], per_class: int | None) -> list[str]:
+    """Make a fixed random choice from each class. A larger sample contains every smaller one."""
+    classes = grouped(sorted(names, key=digest), instance_class)
+    return sorted(name for members in classes.values() for name in members[:per_class])
+
+
+def _tracked_runs(sweeps: list[list[str]], names: Sequence[str]) -> Runs:
+    """Read and settle the jobs on these instances, of the sweeps that the overrides describe."""
+    experiments = {one.name: one for one in read_experiments(open_existing_store())}
+    all_runs = [run for experiment in experiments.values() for run in experiment.runs]
+    runs: list[RunRecord] = []
+    configs = grouped(map(compose, sweeps), lambda config: config.values["sweep"]["name"])
+    for sweep, (config, *_) in configs.items():  # several parts may share a sweep
+        jobs = [job for job in experiments[config.experiment].jobs(sweep) if job.family in names]
+        files = chosen_files(config)  # such as `ts=paper`, which release 0.1.0 did not log
+        runs += settled([replace(job, params={**files, **job.params}) for job in jobs], all_runs)
+    return runs
