@@ -74,7 +74,7 @@ class Speedup(Estimate):
         return self.baseline_misses.are_most and self.other_misses.are_most
 
 
-class _Costs:
+class _InstanceCosts:
     """The costs of one setting's runs on one instance.
 
     `everyone` has the runs of all settings that are compared there. If any of those missed, all are
@@ -100,8 +100,11 @@ def speedup(
 ) -> Speedup:
     """Compare the speeds on the instances that both have finished. There must be at least one."""
     pairs = paired_runs(baseline, other)
-    before = [_Costs(pair.baseline, [*pair.baseline, *pair.other], measure) for pair in pairs]
-    after = [_Costs(pair.other, [*pair.baseline, *pair.other], measure) for pair in pairs]
+    before, after = [], []
+    for pair in pairs:
+        both = [*pair.baseline, *pair.other]
+        before.append(_InstanceCosts(pair.baseline, both, measure))
+        after.append(_InstanceCosts(pair.other, both, measure))
 
     def log_difference(factor: float) -> Difference:
         values = [
@@ -127,7 +130,7 @@ def mean_cost(runs: Runs, everyone: Runs, measure: str, penalty: float) -> float
     """Return the geometric mean cost of one setting, given the runs of all that are compared."""
     rivals = by_instance(everyone)
     logarithms = [
-        _Costs(seeds, rivals[instance], measure).mean_logarithm(penalty)
+        _InstanceCosts(seeds, rivals[instance], measure).mean_logarithm(penalty)
         for instance, seeds in by_instance(runs).items()
     ]
     return math.exp(fmean(logarithms)) if logarithms else None
@@ -170,7 +173,7 @@ def _limit_reached(run: RunRecord, measure: str) -> float:
     return max(limit, keys.least)
 
 
-def _misses(instances: list[_Costs]) -> Misses:
+def _misses(instances: list[_InstanceCosts]) -> Misses:
     costs = [cost for instance in instances for cost in instance.costs]
     return Misses(costs.count(None), len(costs))
 

@@ -2,7 +2,8 @@
 
 A *draw* is one of Solomon's instances with the seed of its random orders. A *contrast* holds two
 plans for each of some draws, such as the best without consistency and the best with it. An *effect*
-is a number for each draw, such as the extra vehicles, and is reported by its mean and interval.
+is a number for each draw, such as the extra vehicles, and is reported by its mean and interval. A
+*factor* is a property of the instances that a study varies, and its values are its *levels*.
 
 A report on a sweep averages the seeds on an instance, since it is about the solver. These studies
 are about the problem, so they take the best plan, and their intervals are more cautious.
@@ -18,7 +19,7 @@ from convrptw.analysis.records import RunRecord, Runs, grouped, having, only_fin
 from convrptw.formats.generator import instance_class
 
 # The factors that studies vary, by their keys in the config's section `instance`. Each has the
-# level that the paper uses, except the size, of which it has several.
+# level that the paper uses. The paper has no single size, so 0 stands there and matches none.
 PAPER_LEVELS = {"customers": 0, "probability": 0.7, "days": 5, "service_factor": 1}
 SHARED_MAPS = {"R2": "R1", "RC2": "RC1"}  # classes whose customers lie where another's do
 EFFECT_NOTE = "means over instances, with 95% intervals that allow for their shared maps."
@@ -64,16 +65,17 @@ class Contrast:
             run.tags.get("status") == "optimal" for side in self.sides for run in side.values()
         )
 
-    def extra(self, metric: str, factor: float = 1) -> EffectByDraw:
-        """Return the difference in a metric, times a factor, wherever both plans have it."""
+    def extra(self, metric: str, scale: float = 1) -> EffectByDraw:
+        """Return the difference in a metric, times `scale`, wherever both plans have it."""
         return {
-            draw: factor * (self.other[draw].metrics[metric] - run.metrics[metric])
+            draw: scale * (self.other[draw].metrics[metric] - run.metrics[metric])
             for draw, run in self.baseline.items()
             if metric in run.metrics and metric in self.other[draw].metrics
         }
 
     @property
     def vehicles(self) -> EffectByDraw:
+        """The extra vehicles."""
         return self.extra("nv")
 
     @property

@@ -14,7 +14,7 @@ from convrptw.formats.generator import instance_class
 from convrptw.model.gap import TOLERANCE
 from convrptw.model.labels import count_label, listed
 from convrptw.report.experiments.chart_style import Chart
-from convrptw.report.experiments.comparison_charts import TrendPoint, draw_trends
+from convrptw.report.experiments.comparison_charts import TrendPoint, trend_chart
 from convrptw.report.experiments.page import Report, Section
 from convrptw.report.experiments.sections import complete_report
 from convrptw.report.tables import ReportRow, ReportTable
@@ -56,7 +56,8 @@ _Costs = list[Contrast]
 
 
 def cost_report(runs: Runs) -> Report:
-    costs, checks = [], []
+    costs = []  # one for each combination of the factors' levels
+    checks = []
     for by_effort in contrasts_by_levels(runs, "consistent", "false", "true"):
         weakest, strongest = by_effort[0], by_effort[-1]
         # Without optima the shorter searches count, since the longer ones cover only a sample.
@@ -171,7 +172,7 @@ def _factor_chart(series: dict[str, _Costs], factor: str) -> Chart:
         for field, title in _PANEL_TITLES.items()
     }
     levels = sorted({cost.levels[factor] for costs in series.values() for cost in costs})
-    return draw_trends(
+    return trend_chart(
         f"The cost of consistency by {_FACTOR_NAMES[factor]}",
         "Means with 95% intervals. Filled dots are proven, and hollow ones heuristic.",
         _FACTOR_NAMES[factor].capitalize(),
@@ -276,6 +277,7 @@ def _fleets(cost: Contrast) -> list[int]:
 
 
 def _basis(cost: Contrast) -> str:
+    """Say what kind of plans the cost rests on."""
     return "proven" if cost.proven else "heuristic"
 
 

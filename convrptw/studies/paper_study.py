@@ -17,7 +17,7 @@ from convrptw.analysis.pairing import (
 )
 from convrptw.analysis.records import Runs, by_instance, having, mean_of, only_finished
 from convrptw.analysis.settling import count_at_reference
-from convrptw.report.experiments.comparison_charts import draw_intervals
+from convrptw.report.experiments.comparison_charts import interval_chart
 from convrptw.report.experiments.page import Report, Section
 from convrptw.report.experiments.ranking_sections import (
     DIFFERENCE_HEADER,
@@ -191,7 +191,7 @@ def _consistency_section(optima: Runs, effects: EffectsBySize) -> Section:
         title="What consistency changes",
         text="Optimal plans of both models, on several draws of each instance. Optima can tie, "
         "and each KPI is that of the one that the exact solver returned.",
-        charts=[draw_intervals(title, "", {"": balance})] if balance else [],
+        charts=[interval_chart(title, "", {"": balance})] if balance else [],
         tables=[kpi_means(optima), *tables],
     )
 

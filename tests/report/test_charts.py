@@ -7,7 +7,7 @@ import pytest
 from convrptw.analysis.intervals import Estimate
 from convrptw.analysis.settling import settled
 from convrptw.report.experiments.comparison import comparison_report
-from convrptw.report.experiments.comparison_charts import draw_intervals, draw_shares
+from convrptw.report.experiments.comparison_charts import interval_chart, share_chart
 from convrptw.report.experiments.page import report_files
 from tests.report.samples import MARKUP, record
 
@@ -19,14 +19,14 @@ def texts(chart, tag):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", [MARKUP, "_hidden", r"$\nonsense{$", "配送", '<g id="hover:x">'])
 def test_a_name_stays_text_in_the_legend_and_on_hover(name):
-    chart = draw_shares("Runs", "Seconds", {name: [1, None]})
+    chart = share_chart("Runs", "Seconds", {name: [1, None]})
     assert f"{name} (1 of 2)" in texts(chart, "text")
     assert f"{name} (1 of 2)" in texts(chart, "g/{*}title")
 
 
 def test_a_chart_depends_on_its_data_alone():
     def drawn():
-        return draw_shares("Runs", "Seconds", {"a": [1, 5], "b": [0, None]}).svg()
+        return share_chart("Runs", "Seconds", {"a": [1, 5], "b": [0, None]}).svg()
 
     plain = drawn()
     with matplotlib.rc_context({"font.size": 30, "text.usetex": True}):
@@ -45,5 +45,5 @@ def test_the_charts_of_a_page_share_no_id():
 
 @pytest.mark.filterwarnings("error")
 def test_a_huge_interval_of_a_ratio_leaves_the_scale_readable():
-    chart = draw_intervals("Speed", "", {"": {"a": Estimate(2, (1e-300, 1e300))}}, are_ratios=True)
+    chart = interval_chart("Speed", "", {"": {"a": Estimate(2, (1e-300, 1e300))}}, are_ratios=True)
     assert {"0.5", "1", "5"} <= set(texts(chart, "text"))

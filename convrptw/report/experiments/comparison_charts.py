@@ -31,7 +31,7 @@ class TrendPoint(NamedTuple):
 
 
 @styled
-def draw_curves(
+def curve_chart(
     title: str, remark: str, axis: str, curves: Mapping[str, Curve], logarithmic: bool = False
 ) -> Chart:
     """Draw values that hold until the next point, over a logarithmic cost that `axis` names.
@@ -64,7 +64,7 @@ def draw_curves(
 
 
 @styled
-def draw_shares(title: str, axis: str, costs: Mapping[str, Sequence[float | None]]) -> Chart:
+def share_chart(title: str, axis: str, costs: Mapping[str, Sequence[float | None]]) -> Chart:
     """Draw for each series the share of its runs with at most each cost. None stands for a miss."""
     reached = {
         label: sorted(max(cost, _SMALLEST_ON_LOG_AXIS) for cost in own if cost is not None)
@@ -77,13 +77,13 @@ def draw_shares(title: str, axis: str, costs: Mapping[str, Sequence[float | None
         steps = [(cost, 100 * count / runs) for count, cost in enumerate([min(every_cost), *own])]
         last_share = steps[-1][1]
         curves[f"{label} ({len(own)} of {runs})"] = [*steps, (2 * max(every_cost), last_share)]
-    chart = draw_curves(title, "", axis, curves)
+    chart = curve_chart(title, "", axis, curves)
     chart.panels[0].set_yticks(range(0, 101, 25), ["0%", "25%", "50%", "75%", "100%"])
     return chart
 
 
 @styled
-def draw_intervals(
+def interval_chart(
     title: str, remark: str, panels: Mapping[str, Mapping[str, Estimate]], are_ratios: bool = False
 ) -> Chart:
     """Draw a row for each label, with a dot for its mean on a line for its interval.
@@ -112,7 +112,7 @@ def draw_intervals(
 
 
 @styled
-def draw_trends(
+def trend_chart(
     title: str,
     remark: str,
     axis: str,
@@ -148,7 +148,7 @@ def draw_trends(
 
 
 @styled
-def draw_heat_map(
+def heat_map_chart(
     title: str, remark: str, cells: Mapping[tuple[str, ...], tuple[int, str]]
 ) -> Chart:
     """Draw a grid in which a better rank is greener, and the best has a frame.

@@ -13,7 +13,7 @@ from convrptw.analysis.grouping import Group, Groups
 from convrptw.analysis.pairing import TRAVEL_PERCENT, Difference, paired_differences
 from convrptw.analysis.records import LIMIT_KEYS, RULE_KEYS, grouped, mean_of
 from convrptw.model.labels import count_label
-from convrptw.report.experiments.comparison_charts import TrendPoint, draw_trends
+from convrptw.report.experiments.comparison_charts import TrendPoint, trend_chart
 from convrptw.report.experiments.page import Section
 from convrptw.report.tables import ReportTable
 
@@ -108,7 +108,7 @@ def limit_section(found: LimitCosts) -> Section:
             for label, costs in found.series.items()
         }
         remark = "Means, with their 95% intervals."
-        charts.append(draw_trends(title, remark, found.name, ticks, {"": points}))
+        charts.append(trend_chart(title, remark, found.name, ticks, {"": points}))
     return Section(
         title=f"What {found.name} costs",
         text="Each limit against the loosest, with the same orders and other settings, on the "

@@ -23,10 +23,10 @@ from convrptw.analysis.settling import count_at_reference, time_to_target
 from convrptw.analysis.speed import MEASURES, SPEED, counts_effort, speedup
 from convrptw.report.experiments.chart_style import Chart
 from convrptw.report.experiments.comparison_charts import (
-    draw_curves,
-    draw_heat_map,
-    draw_intervals,
-    draw_shares,
+    curve_chart,
+    heat_map_chart,
+    interval_chart,
+    share_chart,
 )
 from convrptw.report.experiments.page import Section
 from convrptw.report.tables import ReportRow, ReportTable, shown, shown_cost
@@ -66,7 +66,7 @@ def heat_map_section(assessment: Assessment) -> Section | None:
     else:
         title, remark = "Extra vehicles, extra travel and gap", "The figures are means."
     remark = f"Greener is a better rank, and the best has a frame. {remark}"
-    return Section(title="Heat map", charts=[draw_heat_map(title, remark, cells)])
+    return Section(title="Heat map", charts=[heat_map_chart(title, remark, cells)])
 
 
 def paired_section(assessment: Assessment) -> Section | None:
@@ -101,7 +101,7 @@ def convergence_section(assessment: Assessment) -> Section | None:
             label: [(at.spent, getattr(at, field)) for at in curves[label]] for label in curves
         }
         charts.append(
-            draw_curves(title, remark, _COST_AXES[measure], points, logarithmic=field == "gap")
+            curve_chart(title, remark, _COST_AXES[measure], points, logarithmic=field == "gap")
         )
     return Section(
         title="Convergence",
@@ -122,7 +122,7 @@ def profile_section(assessment: Assessment) -> Section | None:
         text="The share of a setting's runs that reached the reference within each multiple of "
         "the fastest setting's cost. Higher is better: the left end shows how often a setting was "
         "the fastest, and the right end how often it reached the reference at all.",
-        charts=[draw_shares("Runs at the reference", axis, ratios)],
+        charts=[share_chart("Runs at the reference", axis, ratios)],
     )
 
 
@@ -134,7 +134,7 @@ def target_section(groups_by_title: Mapping[str, Groups], within: float = 0) -> 
         text=f"The share of all runs that had reached {target} by each time. An unfinished run "
         "counts as never reaching it. Without a proof, the reference may be the run's own result.",
         charts=[
-            draw_shares(
+            share_chart(
                 title,
                 "Seconds of search",
                 {one.label: [time_to_target(run, within) for run in one.runs] for one in groups},
@@ -177,7 +177,7 @@ def _interval_charts(assessment: Assessment) -> Iterator[Chart]:
             }
             is_speed = measure == SPEED
             remark = "Right of the line is faster." if is_speed else "Left of the line is better."
-            yield draw_intervals(title, remark, {"": effects}, is_speed)
+            yield interval_chart(title, remark, {"": effects}, is_speed)
 
 
 def _paired_tables(assessment: Assessment) -> list[ReportTable]:

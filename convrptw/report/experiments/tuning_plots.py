@@ -20,7 +20,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 from convrptw.analysis.intervals import Estimate
 from convrptw.report.appearance import MUTED, colour
 from convrptw.report.experiments.chart_style import Chart, styled
-from convrptw.report.experiments.comparison_charts import draw_intervals
+from convrptw.report.experiments.comparison_charts import interval_chart
 
 _WORD_SPACING = 0.25  # between the words of a slice, as a share of the width that its numbers take
 _UNUSED = object()  # stands for the value of a parameter that could not matter in a trial
@@ -121,7 +121,7 @@ def _ablation(steps: Sequence[ChangeGains], are_ratios: bool) -> Chart:
         "With the changes above it": {step.label: step.so_far for step in steps},
     }
     remark = f"{unit}; the intervals hold together at 95%"
-    return draw_intervals(title, remark, panels, are_ratios)
+    return interval_chart(title, remark, panels, are_ratios)
 
 
 def _slices(dots: Sequence[TrialDot], parameters: Sequence[SliceAxis]) -> Chart:
