@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from convrptw.model.roster import Driver
     from convrptw.model.solution import Solution
     from convrptw.planning.covering import cover
+    from convrptw.planning.planner import solve
     from convrptw.solvers.protocol import Outcome, Progress, Task
-    from convrptw.solving import Result, solve
+    from convrptw.solving import Result
     from convrptw.tracking.data_frames import load_convergence, load_runs
 
 __all__ = [

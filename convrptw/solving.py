@@ -40,8 +40,6 @@ SOLVERS = {
     "milp": "convrptw.solvers.milp:MilpSolver",
 }
 
-__getattr__: Any = lambda name: getattr(resolve_name("convrptw.planning.planner") if name in ("solve", "run_or_attempt") else resolve_name("convrptw.planning.starts") if name == "as_plan" else 0, name)  # noqa: E501, E731  # fmt: skip  # TEMPORARY
-
 
 class UnservableError(InputError):
     """The instance certainly has no valid plan, as the diagnosis shows without any search."""
@@ -131,7 +129,6 @@ def run_solver(solver: Solver, task: Task) -> Result:
     solution = with_names_and_times(task, outcome.solution)
     if not start and getattr(solver, "picks_drivers_by_chance", False):
         solution = in_roster_order(instance, solution)
-    if not start and type(solver).__module__.startswith("convrptw."): solution = in_roster_order(instance, solution)  # noqa: E501, E701  # fmt: skip  # TEMPORARY
     if not (broken := violations(instance, solution)):
         return result_of(task, solution, outcome)
     if violations(replace(instance, max_vehicles=None), solution):

@@ -8,7 +8,8 @@ from functools import cache
 from pathlib import Path
 
 import convrptw
-from convrptw.formats.generator import make_multi_day, solomon_names
+from convrptw.formats.generator import solomon_names
+from convrptw.formats.generator.multi_day import make_multi_day
 from convrptw.formats.reference_library import SHIPPED, read_library
 from convrptw.model.instance import Instance
 from convrptw.model.objective import DEFAULT_VEHICLE_COST

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import convrptw
-from convrptw.formats.generator import make_multi_day
+from convrptw.formats.generator.multi_day import make_multi_day
 from convrptw.model.instance import Instance
 from experiments.harness import check_independently, publish, table
 from experiments.instances import add_files_option, read_public

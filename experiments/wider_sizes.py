@@ -6,7 +6,7 @@ from pathlib import Path
 from random import Random
 
 import convrptw
-from convrptw.formats import drawn_rules
+from convrptw.formats.generator import drawn_rules
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from experiments.harness import check_independently, publish, table

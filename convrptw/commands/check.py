@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from convrptw.commands.key_values import add_settings, parse_settings
-from convrptw.formats.made_for import read_made_for, warn_of_other_rules
+from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
@@ -60,7 +60,7 @@ def main(argv: list[str]) -> int:
         if arguments.out and faults:
             print("\nOnly a valid plan is reprinted, so nothing is saved.")
         elif arguments.out:
-            from convrptw.runs.untracked_plans import require_unused, save_plan  # a slow import
+            from convrptw.runs.outputs import require_unused, save_plan  # a slow import
 
             require_unused(arguments.out)
             show_saved(save_plan(arguments.out, instance, solution, vehicle_cost))

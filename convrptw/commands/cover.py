@@ -12,7 +12,7 @@ from pathlib import Path
 from convrptw.commands.check import parser_with_instance, with_consistency
 from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.errors import InputError
-from convrptw.formats.made_for import read_made_for, warn_of_other_rules
+from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.planning.covering import COVER_SECONDS, cover
@@ -20,8 +20,8 @@ from convrptw.report.terminal.change_list import list_changes
 from convrptw.report.terminal.cover_summary import show_cover
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.report.terminal.text_blocks import show_saved
-from convrptw.runs.saved_services import saved_services
-from convrptw.runs.untracked_plans import require_unused, save_plan
+from convrptw.runs.outputs import require_unused, save_plan
+from convrptw.runs.start import saved_services
 from convrptw.solvers.protocol import NoPlanError
 from convrptw.solvers.validation import require_number
 

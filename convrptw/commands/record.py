@@ -12,16 +12,17 @@ from convrptw.formats.generator import generate, solomon_names
 from convrptw.formats.reference_library import (
     SHIPPED,
     SHIPPED_SIZES,
-    Entry,
     best_entries,
     own_library,
     read_library,
     write_library,
 )
+from convrptw.formats.reference_library import LibraryEntry as Entry
 from convrptw.model.gap import TOLERANCE
 from convrptw.model.labels import count_label
-from convrptw.report.cells import printable
-from convrptw.report.terminal.run_output import plan_line, showing_remarks
+from convrptw.report.safe_text import printable
+from convrptw.report.terminal.plan_summary import plan_line
+from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.runs.recording import improvements
 from convrptw.tracking.queries import open_existing_store, runs_with_plans
 

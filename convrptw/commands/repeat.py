@@ -20,7 +20,8 @@ from convrptw.config.targets import build_instance
 from convrptw.errors import InputError
 from convrptw.formats.text import read_text, write_text
 from convrptw.model.gap import TOLERANCE
-from convrptw.report.terminal.run_output import plan_line, showing_remarks
+from convrptw.report.terminal.plan_summary import plan_line
+from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.runs.run import Job, run_job
 from convrptw.solving import Result
 from convrptw.tracking.provenance import provenance

@@ -137,6 +137,3 @@ def _parse(line: bytes, place: str) -> LibraryEntry:
     except (TypeError, ValueError):
         pass
     raise InputError(f"{place}: the entry is damaged; delete the line")
-
-
-Entry = LibraryEntry  # TEMPORARY

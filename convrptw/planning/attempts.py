@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from convrptw.formats.json.solution import write_attempt
+from convrptw.formats.json.solution_writer import write_attempt
 from convrptw.model.changes import Visit, visitors
 from convrptw.model.diagnosis import unservable
 from convrptw.model.eligibility import Eligibility

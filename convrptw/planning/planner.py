@@ -86,8 +86,6 @@ def solve(
 
 def run_or_attempt(solver: Solver, task: Task) -> Result:
     """Call `run_solver`. If no plan fits, add the best attempt and what is short to its error."""
-    is_lns = getattr(solver, "finds_attempts", False)
-    is_lns = is_lns or any(kind.__name__ == "LargeNeighbourhoodSearch" for kind in type(solver).__mro__)  # noqa: E501  # fmt: skip  # TEMPORARY
     searches: list[Outcome] = []  # `best_attempt` adds the outcome of each search that it makes
     try:
         return run_solver(solver, task)

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from convrptw.errors import InputError
-from convrptw.formats.made_for import made_for, read_made_for, warn_of_other_rules
+from convrptw.formats.plans.made_for import made_for, read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read_plan
 from convrptw.model.instance import Instance
 from convrptw.model.labels import labels_by_id, listed

@@ -12,9 +12,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from convrptw.report.appearance import one_line
-from convrptw.report.cells import as_text
 from convrptw.report.measures import in_words
+from convrptw.report.safe_text import as_text, one_line
 
 ReportCell = str | int | float | None  # None: there is no such number
 ReportRow = Sequence[ReportCell]

@@ -16,7 +16,7 @@ from convrptw.config.overrides import to_yaml
 from convrptw.config.run_config import Config
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.formats.json_files import write_instance, write_solution
-from convrptw.formats.made_for import made_for
+from convrptw.formats.plans.made_for import made_for
 from convrptw.formats.text import write_text
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
@@ -26,7 +26,8 @@ from convrptw.planning.attempts import Attempt
 from convrptw.report.pictures.plan_views import PAGE, VIEWS, draw_views
 from convrptw.report.plan_page import plan_page
 from convrptw.report.route_sheets import sheets
-from convrptw.report.terminal.change_list import Change, change_table
+from convrptw.report.terminal.change_list import PlanChange as Change
+from convrptw.report.terminal.change_list import change_table
 from convrptw.runs.output_folder import OutputFolder
 from convrptw.solving import Result
 
@@ -243,12 +244,3 @@ def _remove(outdated: list[Path]) -> None:
     for file in outdated:
         with suppress(OSError):
             file.unlink()
-
-
-def save_outputs(path: Path, config: Config, result: Result, in_sweep: bool) -> None:  # TEMPORARY
-    RunFiles(path, config, in_sweep).save_result(result)  # TEMPORARY
-
-
-def save_sheets(path: Path, config: Config, result: Result, sweep: bool) -> list[Path]:  # TEMPORARY
-    (files := RunFiles(path, config, sweep)).save_sheets(result)  # TEMPORARY
-    return files.written  # TEMPORARY

@@ -11,12 +11,12 @@ from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
 
+from convrptw.analysis.metric_keys import USUAL_METRICS
 from convrptw.config.run_config import Config
 from convrptw.config.targets import locate
 from convrptw.errors import InputError
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from convrptw.report.experiments.sections import USUAL_METRICS
 from convrptw.solving import Result
 from convrptw.tracking.tracker import cause_of
 

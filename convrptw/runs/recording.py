@@ -13,7 +13,7 @@ from convrptw.analysis.records import RunRecord
 from convrptw.analysis.settling import problem_of
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.formats.json_files import parse_instance, read_solution
-from convrptw.formats.reference_library import Entry
+from convrptw.formats.reference_library import LibraryEntry as Entry
 from convrptw.formats.text import read_text
 from convrptw.model.feasibility import violations
 from convrptw.model.gap import TOLERANCE, ProblemKey

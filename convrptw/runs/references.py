@@ -71,9 +71,6 @@ class ReferenceSettings:
             return as_reference(Totals(self.vehicles, self.travel_time), weights, "given")
         return None if self.objective is None else Reference(objective=self.objective, kind="given")
 
-    def given(self, vehicle_cost: float) -> Reference | None:  # TEMPORARY
-        return self.given_reference(Objective(vehicle_cost))  # TEMPORARY
-
 
 def reference_settings(config: Config) -> ReferenceSettings:
     section = config.values.get("reference") or {}
@@ -156,6 +153,7 @@ def compare(
     return Comparison(
         reference.kind,
         metrics | reference.metrics | _spent_on_reaching(reference, result),
+        from_library=reference.found_by == "library",
         beats_library=recorded is not None and result.objective < recorded.objective - TOLERANCE,
         reference=reference,
     )

@@ -11,7 +11,8 @@ from pathlib import Path
 from convrptw.config.run_config import Config
 from convrptw.config.targets import build_instance, build_solver
 from convrptw.model.instance import Instance
-from convrptw.planning.freezing import chosen_days
+from convrptw.planning.planner import run_or_attempt
+from convrptw.planning.starts import chosen_days
 from convrptw.report.terminal.change_list import change_summary, list_changes
 from convrptw.report.terminal.run_output import live_progress, show_line, show_summary
 from convrptw.runs import logged_values
@@ -25,7 +26,7 @@ from convrptw.runs.references import (
 )
 from convrptw.runs.start import StartPlan, read_start_plan
 from convrptw.solvers.protocol import NoPlanError, Solver, Task
-from convrptw.solving import Result, UnservableError, run_or_attempt
+from convrptw.solving import Result, UnservableError
 from convrptw.tracking.liveness import close_dead_runs
 from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.store import StoreError

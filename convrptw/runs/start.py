@@ -14,14 +14,19 @@ from pathlib import Path
 from convrptw.config.run_config import Config
 from convrptw.errors import InputError
 from convrptw.formats.json.solution import parse_solution
-from convrptw.formats.made_for import read_made_for, saved_instance, saved_with, warn_of_other_rules
+from convrptw.formats.plans.made_for import (
+    saved_instance,
+    saved_with,
+)
 from convrptw.formats.reading import read_start
 from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
+from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.model.translation import earlier_days
-from convrptw.planning.freezing import chosen_days, without_absences
-from convrptw.report.terminal.differences import Services, services
+from convrptw.planning.starts import chosen_days, start_plan
+from convrptw.report.timed_plan import StopsByVisit as Services
+from convrptw.report.timed_plan import stops_by_visit as services
 from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_flag
 
@@ -48,16 +53,19 @@ def read_start_plan(config: Config, instance: Instance) -> StartPlan | None:
         raise InputError(f"start must be the path of a plan file; got {path!r}")
     options = {key: value for key, value in values["instance"].items() if key in _READING_OPTIONS}
     file = read_start(instance, path, **options)
-    settings = {"consistent": config.consistent, "vehicle_cost": config.vehicle_cost}
-    warn_of_other_rules(path, read_made_for(path), instance, **settings)
     if (clear_absences := values.get("clear_absences")) is not None:
         require_flag("clear_absences", clear_absences)
-    solution = as_read = file.solution
-    if clear_absences:
-        frozen_days = chosen_days(instance, values.get("frozen_days"))
-        solution = without_absences(instance, as_read, frozen_days)
-    saved = saved_services(instance, as_read, Path(path))
-    return StartPlan(solution, as_read, file.departed, saved)
+    solution = start_plan(
+        instance,
+        path,
+        as_read=file.solution,
+        consistent=config.consistent,
+        objective=Objective(config.vehicle_cost),
+        frozen_days=chosen_days(instance, values.get("frozen_days")),
+        clear_absences=bool(clear_absences),
+    )
+    saved = saved_services(instance, file.solution, Path(path))
+    return StartPlan(solution, file.solution, file.departed, saved)
 
 
 def saved_services(instance: Instance, plan: Solution, path: Path) -> Services:

@@ -8,16 +8,17 @@ from dataclasses import replace
 
 from convrptw.analysis.assessment import assess
 from convrptw.analysis.grouping import by_setting
+from convrptw.analysis.metric_keys import REFERENCE_METRICS
 from convrptw.analysis.records import RunRecord
-from convrptw.analysis.settling import REFERENCE_METRICS, has_comparable_plan, problem_of, settled
-from convrptw.report.cells import printable
+from convrptw.analysis.settling import has_comparable_plan, problem_of, settled
+from convrptw.report.safe_text import printable
 from convrptw.report.terminal.sweep_summary import show_sweep
 from convrptw.tracking.experiment_runs import Experiment
 from convrptw.tracking.queries import best_run, with_histories
 from convrptw.tracking.setting_runs import save_settings
 from convrptw.tracking.store import Batch, Store, StoreError
 from convrptw.tracking.sweep_plans import SweepPlan
-from convrptw.tracking.ui_address import link
+from convrptw.tracking.ui_server import link
 from convrptw.tracking.views import sweep_page
 
 log = logging.getLogger(__name__)

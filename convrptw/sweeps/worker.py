@@ -16,7 +16,7 @@ from convrptw.config.overrides import given
 from convrptw.config.plain_values import flatten, without_credentials
 from convrptw.config.run_config import Config, unresolved
 from convrptw.errors import ConVRPTWError
-from convrptw.report.cells import printable
+from convrptw.report.safe_text import printable
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.runs.run import Job, run_job
 from convrptw.tracking.liveness import Process, exit_with

@@ -13,12 +13,12 @@ from dataclasses import asdict, replace
 from convrptw.analysis.assessment import Assessment
 from convrptw.analysis.curves import GapsAt, mean_gap_curves
 from convrptw.analysis.grouping import Group
+from convrptw.analysis.metric_keys import KPIS, further_metrics
 from convrptw.analysis.records import EXTRA_TRAVEL, mean_of
 from convrptw.analysis.settling import count_at_reference
 from convrptw.config.plain_values import digest
+from convrptw.report.colours import colour
 from convrptw.report.experiments.finding import reference_note
-from convrptw.report.experiments.sections import KPIS, further_metrics
-from convrptw.report.pictures.svg import colour
 from convrptw.tracking.store import Batch, CurvePoint, Store
 from convrptw.tracking.views import jobs_page, settings_page
 

@@ -5,7 +5,11 @@ from pathlib import Path
 
 from optuna.trial import FrozenTrial, TrialState
 
-from convrptw.report.experiments.tuning_plots import Dot, Gain, Parameter, Step, save_tuning_plots
+from convrptw.analysis.intervals import Estimate as Gain
+from convrptw.report.experiments.tuning_plots import ChangeGains as Step
+from convrptw.report.experiments.tuning_plots import SliceAxis as Parameter
+from convrptw.report.experiments.tuning_plots import TrialDot as Dot
+from convrptw.report.experiments.tuning_plots import save_tuning_plots
 from convrptw.tuning.ablation import Change
 from convrptw.tuning.definition import Study
 from convrptw.tuning.optuna_internals import setting_of

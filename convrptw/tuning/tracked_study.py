@@ -12,7 +12,7 @@ from convrptw.tracking.liveness import close_dead_runs, heartbeat_tags, start_he
 from convrptw.tracking.provenance import provenance
 from convrptw.tracking.store import Batch, Store, safe_key
 from convrptw.tracking.tracker import cause_of
-from convrptw.tracking.ui_address import link
+from convrptw.tracking.ui_server import link
 from convrptw.tracking.views import AXIS, run_page, study_page
 from convrptw.tuning.ablation import ablation_table
 from convrptw.tuning.definition import Study

@@ -12,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 from convrptw.formats.json_files import write_instance
 from convrptw.model.solution import Solution
 from convrptw.report.plan_page import plan_page
-from convrptw.tracking import ui_address
+from convrptw.tracking import ui_server as ui_address
 from tests.report.samples import MARKUP
 from tests.report.test_route_sheets import COVERED
 

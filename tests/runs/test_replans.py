@@ -14,11 +14,11 @@ from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.reading import read_plan
 from convrptw.model.feasibility import violations
 from convrptw.model.labels import driver_labels, labels_by_id
+from convrptw.planning.starts import as_plan
 from convrptw.report.pictures.plan_views import draw_views
 from convrptw.runs.outputs import save_plan
 from convrptw.runs.start import read_start_plan
 from convrptw.solvers.timetabling import with_times
-from convrptw.solving import as_plan
 
 SEARCH = ("solver=lns", "solver.effort=1000000", "solver.time_limit=null", "output.pictures=false")
 

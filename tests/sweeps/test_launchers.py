@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 import convrptw
-from convrptw.tracking import ui_address, ui_server
+from convrptw.tracking import ui_server
+from convrptw.tracking import ui_server as ui_address
 from convrptw.tracking.location import locate_store
 from convrptw.tracking.store import Store
 

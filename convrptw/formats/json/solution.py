@@ -27,8 +27,6 @@ from convrptw.model.timetable import schedules
 from convrptw.model.tolerances import SLACK
 from convrptw.model.translation import earlier_days
 
-from convrptw.formats.json.solution_writer import write_attempt as write_attempt  # TEMPORARY # isort: skip
-
 _log = logging.getLogger(__name__)
 
 _TOTALS = ("objective", "vehicles", "travel_time")

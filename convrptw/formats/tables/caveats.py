@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from convrptw.errors import InputError
-from convrptw.formats.problems import Problems
-from convrptw.formats.remarks import warn_of_first
+from convrptw.formats.problems import Problems, warn_of_first
 from convrptw.formats.tables.sheet import Sheet
 
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.problems import Problems
-from convrptw.formats.remarks import warn_of_first
+from convrptw.formats.problems import Problems, warn_of_first
 from convrptw.formats.tables.days import readings
 from convrptw.formats.tables.horizon_days import Horizon
 from convrptw.formats.tables.orders import Orders

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping
 
-from convrptw.formats.remarks import warn_of_first
+from convrptw.formats.problems import warn_of_first
 from convrptw.formats.tables.accounting import NOTES, reads_as_rule
 from convrptw.formats.tables.sheet import UNREADABLE
 from convrptw.formats.tables.table import Table

@@ -12,9 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.horizon import open_horizon
+from convrptw.formats.assembling import narrowed, open_horizon
 from convrptw.formats.json_files import is_json
-from convrptw.formats.narrowing import narrowed
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
 from convrptw.formats.suggestions import (

@@ -11,8 +11,7 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_DAYS, require_within
-from convrptw.formats.problems import Problems
-from convrptw.formats.remarks import warn_of_first
+from convrptw.formats.problems import Problems, warn_of_first
 from convrptw.formats.suggestions import (
     ignoring,
     naming_column,

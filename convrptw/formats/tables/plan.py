@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
-from convrptw.formats.plan_file import (
+from convrptw.formats.plans.plan_file import (
     ABSENT,
     DEPARTURE,
     OWN_COLUMNS,
@@ -18,8 +18,8 @@ from convrptw.formats.plan_file import (
     days_ordered,
     detail_headings,
 )
+from convrptw.formats.plans.staffing import staffed
 from convrptw.formats.problems import Problems
-from convrptw.formats.staffing import staffed
 from convrptw.formats.tables import plan_edits
 from convrptw.formats.tables.accounting import name_unused
 from convrptw.formats.tables.caveats import heeding_caveats

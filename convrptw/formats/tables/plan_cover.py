@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 
-from convrptw.formats.plan_file import ABSENT, COVERING
+from convrptw.formats.plans.plan_file import ABSENT, COVERING
 from convrptw.formats.tables.plan_edits import Drivers, Visit, column_named
 from convrptw.formats.tables.table import Table
 from convrptw.formats.tables.words import NOTHING, squashed

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from convrptw.errors import InputError
-from convrptw.formats.remarks import warn_of_first
+from convrptw.formats.problems import warn_of_first
 from convrptw.formats.tables.sheet import Cell
 from convrptw.formats.tables.table import Table
 from convrptw.formats.tables.words import Directory, name_and_unit, text_of

@@ -8,8 +8,7 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
-from convrptw.formats.problems import Problems
-from convrptw.formats.remarks import warn_of_first
+from convrptw.formats.problems import Problems, warn_of_first
 from convrptw.formats.suggestions import (
     RefusalError,
     Suggestion,

@@ -18,7 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator
 
-from convrptw.report.appearance import FAINT, INK, MUTED, colour, one_line, shortened
+from convrptw.report.colours import FAINT, INK, MUTED, colour
+from convrptw.report.safe_text import one_line, shortened
 
 WIDTH = 11.25  # in inches, which a browser shows as 1,080 pixels
 _LETTERS_PER_LINE = 150  # of a legend, in which a name's patch and spacing take 10

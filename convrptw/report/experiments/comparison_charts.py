@@ -13,7 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from convrptw.analysis.intervals import Estimate
 from convrptw.analysis.records import natural_order
-from convrptw.report.appearance import INK, MUTED, colour
+from convrptw.report.colours import INK, MUTED, colour
 from convrptw.report.experiments.chart_style import WIDTH, Chart, fitted, hover, styled
 
 _SMALLEST_ON_LOG_AXIS = 1e-4

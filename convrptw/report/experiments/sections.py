@@ -15,7 +15,6 @@ from convrptw.analysis.metric_keys import (
     KPIS,
     RESULTS,
     SEARCH_WORK,
-    USUAL_METRICS,  # noqa: F401  # TEMPORARY
     further_metrics,
     logged_metrics,
 )

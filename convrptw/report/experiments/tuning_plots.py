@@ -18,7 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from convrptw.analysis.intervals import Estimate
-from convrptw.report.appearance import MUTED, colour
+from convrptw.report.colours import MUTED, colour
 from convrptw.report.experiments.chart_style import Chart, styled
 from convrptw.report.experiments.comparison_charts import interval_chart
 
@@ -51,9 +51,6 @@ class ChangeGains(NamedTuple):
     label: str
     alone: Estimate
     so_far: Estimate  # together with the changes before it
-
-
-Dot, Gain, Parameter, Step = TrialDot, Estimate, SliceAxis, ChangeGains  # TEMPORARY
 
 
 def value_text(value: Any) -> str:

@@ -16,7 +16,14 @@ from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
-from convrptw.formats.plan_file import ABSENT, COVERING, DEPARTURE, RETURN, TOTALS, detail_headings
+from convrptw.formats.plans.plan_file import (
+    ABSENT,
+    COVERING,
+    DEPARTURE,
+    RETURN,
+    TOTALS,
+    detail_headings,
+)
 from convrptw.model.instance import Instance
 from convrptw.model.labels import (
     clock_label,

@@ -18,8 +18,8 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from convrptw.formats.made_for import MadeFor, workbook_properties
-from convrptw.formats.plan_file import COVERING, detail_headings
+from convrptw.formats.plans.made_for import MadeFor, workbook_properties
+from convrptw.formats.plans.plan_file import COVERING, detail_headings
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 from convrptw.report.route_sheets.sheets import (

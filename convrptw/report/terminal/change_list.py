@@ -129,6 +129,3 @@ def _order_changes(instance: Instance, changes: Sequence[PlanChange]) -> Iterato
         )
         if distinct := list(dict.fromkeys(mentions)):
             yield f"{count_label(len(distinct), kind)} ({listed(distinct, 3)})"
-
-
-Change = PlanChange  # TEMPORARY

@@ -21,7 +21,7 @@ from convrptw.model.labels import (
     rules_label,
     time_label,
 )
-from convrptw.report.cells import printable
+from convrptw.report.safe_text import printable
 
 _MOST_COLUMNS = 60  # of one table
 _MOST_DAYS = 31

@@ -8,8 +8,8 @@ from convrptw.analysis.assessment import Assessment
 from convrptw.analysis.grouping import finished_runs
 from convrptw.analysis.records import EXTRA_TRAVEL, by_instance, mean_of
 from convrptw.analysis.settling import count_at_reference
-from convrptw.report.cells import printable
 from convrptw.report.experiments.finding import finding, reference_note
+from convrptw.report.safe_text import printable
 from convrptw.report.tables import shown_cost
 
 _MEANS = (  # each column's metric, heading and format

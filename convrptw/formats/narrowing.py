@@ -1,2 +1,0 @@
-# TEMPORARY
-from convrptw.formats.assembling import narrowed as narrowed

@@ -1,2 +1,0 @@
-# TEMPORARY
-from convrptw.formats.problems import warn_of_first as warn_of_first

@@ -1,2 +1,0 @@
-# TEMPORARY
-from convrptw.formats.plans.staffing import staffed as staffed

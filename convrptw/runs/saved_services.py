@@ -1,2 +1,0 @@
-# TEMPORARY
-from convrptw.runs.start import saved_services  # noqa: F401

@@ -1,2 +1,0 @@
-# TEMPORARY
-from convrptw.runs.outputs import require_unused, save_plan  # noqa: F401

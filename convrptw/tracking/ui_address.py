@@ -1,2 +1,0 @@
-# TEMPORARY
-from convrptw.tracking.ui_server import USUAL_PORT, choose_port, link  # noqa: F401
