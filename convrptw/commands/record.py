@@ -12,12 +12,12 @@ from convrptw.formats.generator import generate, solomon_names
 from convrptw.formats.reference_library import (
     SHIPPED,
     SHIPPED_SIZES,
+    LibraryEntry,
     best_entries,
     own_library,
     read_library,
     write_library,
 )
-from convrptw.formats.reference_library import LibraryEntry as Entry
 from convrptw.model.gap import TOLERANCE
 from convrptw.model.labels import count_label
 from convrptw.report.safe_text import printable
@@ -66,7 +66,7 @@ def main(argv: list[str]) -> int:
     return 0
 
 
-def _describe_change(new: Entry, old: Entry | None) -> str:
+def _describe_change(new: LibraryEntry, old: LibraryEntry | None) -> str:
     """Return a line on a new entry, and on the one that it replaces, if any."""
     model = "" if new.consistent else " vrptw"
     line = f"{new.name}{model}, vehicle cost {new.vehicle_cost:g}: "

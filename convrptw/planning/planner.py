@@ -86,12 +86,15 @@ def solve(
 
 def run_or_attempt(solver: Solver, task: Task) -> Result:
     """Call `run_solver`. If no plan fits, add the best attempt and what is short to its error."""
+    finds_attempts = getattr(solver, "finds_attempts", False)
     searches: list[Outcome] = []  # `best_attempt` adds the outcome of each search that it makes
     try:
         return run_solver(solver, task)
     except UnservableError as error:
         if task.instance.rules or task.instance.max_vehicles:  # else only the data can be at fault
-            _add_attempt(error, best_attempt(task, searches, lns=solver if is_lns else None))
+            _add_attempt(
+                error, best_attempt(task, searches, lns=solver if finds_attempts else None)
+            )
         raise
     except NoPlanError as error:
         if error.stopped_by == "interrupt" and not error.attempt:
@@ -99,7 +102,7 @@ def run_or_attempt(solver: Solver, task: Task) -> Result:
         attempt = best_attempt(task, searches, found=error.attempt)
         # The LNS that looked for an attempt may have served everybody after all. No other
         # solver's run may report that plan as its own.
-        if attempt and not attempt.left_out and error.outcome and is_lns:
+        if attempt and not attempt.left_out and error.outcome and finds_attempts:
             return _result_of_complete_attempt(task, attempt, [error.outcome, *searches])
         _add_attempt(error, attempt, _too_few_drivers(task))
         raise

@@ -26,8 +26,7 @@ from convrptw.planning.attempts import Attempt
 from convrptw.report.pictures.plan_views import PAGE, VIEWS, draw_views
 from convrptw.report.plan_page import plan_page
 from convrptw.report.route_sheets import sheets
-from convrptw.report.terminal.change_list import PlanChange as Change
-from convrptw.report.terminal.change_list import change_table
+from convrptw.report.terminal.change_list import PlanChange, change_table
 from convrptw.runs.output_folder import OutputFolder
 from convrptw.solving import Result
 
@@ -85,7 +84,7 @@ class RunFiles(OutputFolder):
                 return
             _remove(self.unedited(*SHEET_FILES))  # reached only if writing failed
 
-    def save_changes(self, instance: Instance, changes: Sequence[Change] | None) -> None:
+    def save_changes(self, instance: Instance, changes: Sequence[PlanChange] | None) -> None:
         """Save the list of changes. Without one, as in a run without a start, remove an old one."""
         if changes is not None:
             with _optional("the list of changes"):
@@ -144,7 +143,7 @@ def save_plan(
     instance: Instance,
     plan: Solution,
     vehicle_cost: float,
-    changes: Sequence[Change] | None = None,
+    changes: Sequence[PlanChange] | None = None,
 ) -> list[Path]:
     """Save a plan or an attempt that no run made, and return the files' paths.
 
@@ -210,7 +209,7 @@ def _write_attempt(folder: OutputFolder, attempt: Attempt, with_routes: bool) ->
     folder.write_beside_edits(contents)
 
 
-def _write_changes(folder: OutputFolder, instance: Instance, changes: Sequence[Change]) -> None:
+def _write_changes(folder: OutputFolder, instance: Instance, changes: Sequence[PlanChange]) -> None:
     text = sheets.csv_text(change_table(instance, changes))
     folder.write_beside_edits({CHANGES_FILE: text.encode()})
 

@@ -1,6 +1,6 @@
 """Finds the plans in a store that improve on a library of references, for `convrptw record`.
 
-A library has an `Entry` for each problem, with its best known plan. A run's logged figures are only
+A library has an `LibraryEntry` for each problem, with its best known plan. A run's logged figures are only
 a *claim* to such an entry. Its plan is downloaded and checked again before it is accepted.
 """
 
@@ -13,7 +13,7 @@ from convrptw.analysis.records import RunRecord
 from convrptw.analysis.settling import problem_of
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.formats.json_files import parse_instance, read_solution
-from convrptw.formats.reference_library import LibraryEntry as Entry
+from convrptw.formats.reference_library import LibraryEntry
 from convrptw.formats.text import read_text
 from convrptw.model.feasibility import violations
 from convrptw.model.gap import TOLERANCE, ProblemKey
@@ -27,8 +27,8 @@ log = logging.getLogger(__name__)
 
 
 def improvements(
-    store: Store, runs: Sequence[RunRecord], known: Mapping[ProblemKey, Entry]
-) -> Iterator[Entry]:
+    store: Store, runs: Sequence[RunRecord], known: Mapping[ProblemKey, LibraryEntry]
+) -> Iterator[LibraryEntry]:
     """Yield each problem's best plan that improves on what is known and passes the check."""
     best = dict(known)
     for run in sorted(runs, key=_best_first):
@@ -48,10 +48,10 @@ def _best_first(run: RunRecord) -> tuple[float, ...]:
     return round(claim.objective, 6), not claim.proven, run.started
 
 
-def _claim(run: RunRecord) -> Entry:
+def _claim(run: RunRecord) -> LibraryEntry:
     """Make an entry without routes from what the run logged."""
     solver = run.params.get("solver._target_", "")
-    return Entry(
+    return LibraryEntry(
         name=run.instance,
         **problem_of(run)._asdict(),
         vehicles=round(run.metrics["nv"]),
@@ -61,7 +61,7 @@ def _claim(run: RunRecord) -> Entry:
     )
 
 
-def _with_checked_plan(claim: Entry, store: Store, run_id: str) -> Entry:
+def _with_checked_plan(claim: LibraryEntry, store: Store, run_id: str) -> LibraryEntry:
     """Add the run's routes to its claim. Raise an error unless its files bear the claim out."""
     with tempfile.TemporaryDirectory() as scratch:
         text = read_text(download(store, run_id, "instance.json", scratch))

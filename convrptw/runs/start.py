@@ -25,8 +25,7 @@ from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.model.translation import earlier_days
 from convrptw.planning.starts import chosen_days, start_plan
-from convrptw.report.timed_plan import StopsByVisit as Services
-from convrptw.report.timed_plan import stops_by_visit as services
+from convrptw.report.timed_plan import StopsByVisit, stops_by_visit
 from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_flag
 
@@ -41,7 +40,7 @@ class StartPlan:
     solution: Solution  # what the search starts from
     as_read: Solution  # what changes are listed against; it differs under `clear_absences`
     departed: tuple[str, ...]  # the ids of the plan's customers that the instance lacks
-    saved_services: Services
+    saved_services: StopsByVisit
 
 
 def read_start_plan(config: Config, instance: Instance) -> StartPlan | None:
@@ -68,7 +67,7 @@ def read_start_plan(config: Config, instance: Instance) -> StartPlan | None:
     return StartPlan(solution, file.solution, file.departed, saved)
 
 
-def saved_services(instance: Instance, plan: Solution, path: Path) -> Services:
+def saved_services(instance: Instance, plan: Solution, path: Path) -> StopsByVisit:
     """Return the saved service of each visit of `plan`, which was read from `path`.
 
     They are by this instance's nodes and days. There are none unless the file is still in the
@@ -90,16 +89,16 @@ def saved_services(instance: Instance, plan: Solution, path: Path) -> Services:
     node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
     days = earlier_days(instance, earlier.days, earlier.day_names or ())  # for each of today's
     saved = {}
-    for (node, day), service in services(earlier, with_times(earlier, file.solution)).items():
+    for (node, day), service in stops_by_visit(earlier, with_times(earlier, file.solution)).items():
         customer = earlier.ids[node - 1]
         if customer in node_of and day in days:
             saved[node_of[customer], days.index(day)] = service
-    if is_table and _routes(saved) != _routes(services(instance, plan)):
+    if is_table and _routes(saved) != _routes(stops_by_visit(instance, plan)):
         return {}  # the table has been edited since it was saved
     return saved
 
 
-def _routes(visits: Services) -> dict[tuple[str, int], list[int]]:
+def _routes(visits: StopsByVisit) -> dict[tuple[str, int], list[int]]:
     """Return the nodes that each driver visits on each day, in order."""
     routes = defaultdict(list)
     for (node, day), service in visits.items():

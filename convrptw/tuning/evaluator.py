@@ -15,6 +15,7 @@ from convrptw.config.run_config import Config
 from convrptw.config.targets import build_solver
 from convrptw.errors import InputError
 from convrptw.model.gap import Reference
+from convrptw.model.objective import Objective
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.runs.optima import lns_reference, proven_optimum
 from convrptw.runs.references import reference_settings
@@ -168,7 +169,7 @@ def make_evaluator(config: Config, settings: TuneConfig) -> Evaluator:
     build_solver(solver)
     require_flag("consistent", config.consistent)
     require_number("vehicle_cost", config.vehicle_cost)
-    if reference_settings(config).given(config.vehicle_cost):
+    if reference_settings(config).given_reference(Objective(config.vehicle_cost)):
         raise InputError("a given reference belongs to one instance, so tuning cannot use it")
     require_count("seed", config.seed)
     key, usual = LIMITS[settings.measure]

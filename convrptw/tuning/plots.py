@@ -5,11 +5,13 @@ from pathlib import Path
 
 from optuna.trial import FrozenTrial, TrialState
 
-from convrptw.analysis.intervals import Estimate as Gain
-from convrptw.report.experiments.tuning_plots import ChangeGains as Step
-from convrptw.report.experiments.tuning_plots import SliceAxis as Parameter
-from convrptw.report.experiments.tuning_plots import TrialDot as Dot
-from convrptw.report.experiments.tuning_plots import save_tuning_plots
+from convrptw.analysis.intervals import Estimate
+from convrptw.report.experiments.tuning_plots import (
+    ChangeGains,
+    SliceAxis,
+    TrialDot,
+    save_tuning_plots,
+)
 from convrptw.tuning.ablation import Change
 from convrptw.tuning.definition import Study
 from convrptw.tuning.optuna_internals import setting_of
@@ -19,7 +21,7 @@ def save_plots(
     folder: Path, study: Study, finished: Sequence[FrozenTrial], changes: Sequence[Change]
 ) -> list[Path]:
     dots = [
-        Dot(
+        TrialDot(
             number=trial.number,
             setting=study.space.canonical(setting_of(trial)),
             score=trial.values[0],
@@ -30,7 +32,7 @@ def save_plots(
         if trial.state != TrialState.FAIL
     ]
     parameters = [
-        Parameter(
+        SliceAxis(
             name=name,
             logarithmic=getattr(each.distribution, "log", False),
             words=getattr(each.distribution, "choices", each.words),
@@ -38,7 +40,10 @@ def save_plots(
         for name, each in study.space.dimensions.items()
     ]
     path = [
-        Step(change.label, *(Gain(one.gain, one.interval) for one in (change.alone, change.so_far)))
+        ChangeGains(
+            change.label,
+            *(Estimate(one.gain, one.interval) for one in (change.alone, change.so_far)),
+        )
         for change in changes
     ]
     is_cost = study.evaluator.score == "reach"

@@ -15,7 +15,7 @@ from convrptw.model.roster import Driver
 from convrptw.report.colours import FAINT, colour
 from convrptw.report.route_sheets.sheets import route_table
 from convrptw.report.terminal.run_output import show_summary
-from convrptw.runs.outputs import save_outputs, save_sheets
+from convrptw.runs.outputs import RunFiles
 from tests.report.samples import MARKUP
 from tests.report.test_plan_pictures import PLAN, bar_lengths, parsed, paths, texts, x_by_line
 
@@ -60,7 +60,7 @@ def test_the_summary_names_the_rules_the_drivers_and_their_hours(week, capsys):
 
 
 def test_the_files_by_hand(week, home):
-    save_outputs(home, compose([]), convrptw.solve(week, ByHand()), in_sweep=False)
+    RunFiles(home, compose([]), False).save_result(convrptw.solve(week, ByHand()))
     header, *rows = (home / "route_sheets.csv").read_text("utf-8-sig").splitlines()
     assert header.endswith(
         "departure,quantity (kg),load (kg),quantity (pallets),load (pallets),"
@@ -84,7 +84,9 @@ def test_the_files_by_hand(week, home):
 )
 def test_sheets_keep_any_name_and_read_back_without_a_warning(week, home, names, caplog):
     instance = renamed(week, *names)
-    routes, workbook, _ = save_sheets(home, compose([]), convrptw.solve(instance, ByHand()), False)
+    files = RunFiles(home, compose([]), False)
+    files.save_sheets(convrptw.solve(instance, ByHand()))
+    routes, workbook, _ = files.written
     assert ",=" not in routes.read_text("utf-8").replace("\n", ",")
     cells = [cell for sheet in load_workbook(workbook) for row in sheet.rows for cell in row]
     assert "f" not in {cell.data_type for cell in cells}

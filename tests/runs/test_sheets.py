@@ -9,14 +9,16 @@ import convrptw
 from convrptw.config.composition import compose
 from convrptw.formats.json_files import write_instance
 from convrptw.formats.reading import read_plan
-from convrptw.runs.outputs import save_sheets
+from convrptw.runs.outputs import RunFiles
 
 
 @pytest.fixture
 def sheets(home):
     def save(instance, *overrides, in_sweep=False):
         result = convrptw.solve(instance, iterations=20)
-        return result, save_sheets(home, compose(overrides), result, in_sweep)
+        files = RunFiles(home, compose(overrides), in_sweep)
+        files.save_sheets(result)
+        return result, files.written
 
     return save
 
