@@ -1,6 +1,6 @@
 """Finds the plans in a store that improve on a library of references, for `convrptw record`.
 
-A library has an `LibraryEntry` for each problem, with its best known plan. A run's logged figures
+A library has a `LibraryEntry` for each problem, with its best known plan. A run's logged figures
 are only a *claim* to such an entry. Its plan is downloaded and checked again before it is accepted.
 """
 
