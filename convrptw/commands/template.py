@@ -10,7 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from convrptw.errors import InputError
-from convrptw.formats.tables.values import clock_minutes
+from convrptw.formats.tables.cells.times import clock_minutes
 from convrptw.formats.text import write_bytes
 from convrptw.report.route_sheets.sheets import Value
 from convrptw.report.route_sheets.sheets_excel import Worksheet, workbook_bytes

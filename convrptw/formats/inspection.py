@@ -16,7 +16,7 @@ from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.reading import read_instance
 from convrptw.formats.suggestions import Suggestion, suggestions_of
-from convrptw.formats.tables.meanings import Layout, SheetReading
+from convrptw.formats.tables.meanings.layout import Layout, SheetReading
 from convrptw.model.instance import Instance
 
 _MOST_READINGS = 15

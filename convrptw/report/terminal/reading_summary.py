@@ -11,7 +11,7 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 
 from convrptw.formats.inspection import Reading
-from convrptw.formats.tables.meanings import NOT_USED, SheetReading
+from convrptw.formats.tables.meanings.layout import NOT_USED, SheetReading
 from convrptw.model.instance import Instance
 from convrptw.model.labels import (
     amount_label,

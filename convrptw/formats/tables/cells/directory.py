@@ -1,0 +1,44 @@
+"""Finds the node that a cell names. Node 0 is the depot, and the customers count from 1."""
+
+from collections.abc import Iterable, Mapping
+
+from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.words import DEPOT_WORDS, squashed, text_of
+
+
+class Directory:
+    """The ids of the nodes. One table may write 007 or "North" where another has 7 or NORTH.
+
+    Such a loose spelling counts only if it fits a single id.
+    """
+
+    def __init__(
+        self, ids: Iterable[str], depot: str | None = None, aliases: Mapping[str, int] | None = None
+    ) -> None:
+        """`ids` are those of the customers, and `aliases` gives the nodes of any other names."""
+        self.names = (depot or "", *ids)  # by node
+        self._exact = {name: node for node, name in enumerate(self.names[1:], start=1)}
+        if depot:
+            self._exact.setdefault(depot, 0)
+        self._loose: dict[str, int | None] = {}
+        for name, node in self._exact.items():
+            spelling = loosely(name)
+            self._loose[spelling] = None if spelling in self._loose else node
+        for alias, node in (aliases or {}).items():
+            self._loose.setdefault(loosely(alias), node)
+
+    def find(self, cell: Cell) -> int | None:
+        """Return the node that the cell names, if any. A word like "depot" names the depot."""
+        name = text_of(cell)
+        for spelling in (cell, name):
+            if isinstance(spelling, str) and spelling in self._exact:
+                return self._exact[spelling]
+        return self._loose.get(loosely(name), 0 if squashed(name) in DEPOT_WORDS else None)
+
+    def __contains__(self, cell: Cell) -> bool:
+        return self.find(cell) is not None
+
+
+def loosely(name: str) -> str:
+    """Return a number without its leading zeros, or a text without case and double spaces."""
+    return (name.lstrip("0") or "0") if name.isdigit() else " ".join(name.casefold().split())

@@ -1,0 +1,165 @@
+"""Reads a cell as a number or as minutes, with a decimal point or a decimal comma.
+
+A number like 1,250 can be read in two ways. Unless the setting `decimal` says which, the sheet's
+other numbers decide, or else its delimiter. If neither does, the number is refused.
+"""
+
+import re
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import chain
+from typing import cast
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_MAGNITUDE
+from convrptw.formats.suggestions import RefusalError, Suggestion
+from convrptw.formats.tables.cells.sheet import Cell, Sheet
+from convrptw.formats.tables.cells.times import PLAIN_SIGNS, clock_minutes
+from convrptw.formats.tables.cells.units import MINUTES_PER
+from convrptw.formats.tables.cells.words import excerpt, text_of
+from convrptw.model.instance import Floats
+
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,250: one, or a thousand?
+_AMBIGUOUS_LINE = re.compile(f"(?m)^{_AMBIGUOUS.pattern}$")
+_NUMBER_BY_MARK = {  # by its decimal mark, how a number is written
+    point: re.compile(
+        rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group} ']\d{{3}})+)([{point}]\d*)?|[{point}]\d+)"
+        r"([eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for point, group in (".,", ",.")
+}
+_DURATION = re.compile(
+    r"(?i)(?:(?P<hours>\d[\d.,]*|\d/[1-9])\s*(?:h|hrs?|hours?|std|stunden?|horas?|heures?)\.?)?\s*"
+    r"(?:(?P<minutes>\d[\d.,]*)\s*(?:m|mn|mins?|minut[a-z]+)\.?)?"
+)
+_IN_MINUTES = re.compile(r"(?i)(.*\d)\s*min(?:s|utes?|\.)?")
+_POSITION = re.compile(r"[(\[]?(-?\d{1,3}\.\d+)(?:\s*[,;/]\s*|\s+)(-?\d{1,3}\.\d+)[)\]]?")
+
+
+def written_duration(cell: Cell) -> re.Match[str] | None:
+    """Match a length of time that states its unit, such as "1.5 hrs" or "1h 15m"."""
+    return _DURATION.fullmatch(cell) if cell and isinstance(cell, str) else None
+
+
+def position_halves(cell: Cell) -> tuple[str, ...] | None:
+    """Return the latitude and the longitude of a cell like "52.52, 13.40"."""
+    match = isinstance(cell, str) and _POSITION.fullmatch(cell)
+    return match.groups() if match else None
+
+
+class NumberParser:
+    """Reads the numbers of one sheet. Its errors name no place, which only the caller knows."""
+
+    def __init__(self, sheet: Sheet, decimal: str | None) -> None:
+        self._sheet = sheet
+        self._stated_mark = {"point": ".", "comma": ","}.get(decimal or "")
+
+    def number(self, cell: Cell, signed: bool = False) -> float:
+        if cell == "":
+            raise InputError("the value is missing")
+        value = self._parse(cell) if isinstance(cell, str) else cell
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise InputError(f"expected a number, found {excerpt(cell)!r}")
+        if not abs(value) <= MAX_MAGNITUDE:
+            raise InputError(f"{excerpt(cell)} is beyond the limit of {MAX_MAGNITUDE:g}")
+        if value < 0 and not signed:
+            raise InputError(f"must not be negative, but is {text_of(cell)}")
+        return float(value)
+
+    def minutes(self, cell: Cell, unit: str = "") -> float:
+        """Read a clock time, a text like "15 min", or a plain number in `unit`, as minutes."""
+        if (clock := clock_minutes(cell)) is not None:
+            if clock < 0:
+                raise InputError("must not be negative")
+            return clock
+        if isinstance(cell, str):
+            if match := _IN_MINUTES.fullmatch(cell):
+                return self.number(match[1])
+            is_number = not cell or self._parse(cell) is not None  # `number` refuses a blank
+        else:
+            is_number = isinstance(cell, int | float)
+        if not is_number:
+            raise InputError(f"expected minutes or a time like 08:30, found {excerpt(cell)!r}")
+        return self.number(cell) * MINUTES_PER.get(unit, 1)
+
+    def duration(self, cell: Cell, unit: str = "") -> float:
+        """Read a length of time. Unlike a time of day, it may be written like "1.5 hrs"."""
+        if not (match := written_duration(cell)):
+            return self.minutes(cell, unit)
+        hours, _, divisor = (match["hours"] or "0").partition("/")  # as in "1/2 hr"
+        return self.number(hours) * 60 / int(divisor or 1) + self.number(match["minutes"] or "0")
+
+    def plain_minutes(self, cells: list[Cell], unit: str) -> Floats | None:
+        """Read a whole row of a matrix at once, as `minutes` would read each of its cells.
+
+        Return None unless all are plain and sound numbers. The caller then reads them one by one.
+        """
+        kinds, plain = set(map(type, cells)), cells
+        try:
+            if kinds == {str}:
+                text = "\n".join(cast(list[str], cells))
+                mark = "," if "," in text else "."
+                if not re.fullmatch(f"[0-9{mark}\n]+", text):
+                    return None
+                ambiguous = not self._stated_mark and _AMBIGUOUS_LINE.search(text)
+                meant = self._mark_of_ambiguous(ambiguous[0]) if ambiguous else self._stated_mark
+                if meant not in (None, mark):
+                    return None
+                plain = list(text.replace(",", ".").split("\n"))
+            elif not kinds <= {int, float}:
+                return None
+            values = np.array(plain, dtype=np.float64)
+        except (ValueError, OverflowError):
+            return None
+        is_sound = len(values) == len(cells) and ((values >= 0) & (values <= MAX_MAGNITUDE)).all()
+        return values * MINUTES_PER.get(unit, 1) if is_sound else None
+
+    def _parse(self, text: str) -> float | None:
+        if not text.isascii() or text.startswith(("'", "=")):
+            text = text_of(text).translate(PLAIN_SIGNS)
+        marks = self._stated_mark
+        if not marks:
+            marks = self._mark_of_ambiguous(text) if _AMBIGUOUS.fullmatch(text) else ".,"
+        for mark in marks:
+            if _NUMBER_BY_MARK[mark].fullmatch(text):
+                digits = text.replace("," if mark == "." else ".", "").replace(",", ".")
+                return float(digits.replace(" ", "").replace("'", ""))
+        return None
+
+    def _mark_of_ambiguous(self, text: str) -> str:
+        """Return the decimal mark with which to read a number like 1,250, or refuse it."""
+        if len(self._evident_marks) == 1:
+            return self._evident_marks
+        own_mark = text[-4]
+        usual_mark = {",": ".", ";": ","}.get(self._sheet.delimiter or "")
+        if not self._evident_marks and own_mark == usual_mark:
+            return own_mark
+        cells = map(str, chain(*self._sheet.rows[:100]))
+        ambiguous = [text, *filter(_AMBIGUOUS.fullmatch, cells)]
+        are_thousands = all(each.endswith("0") for each in ambiguous)  # these tend to be round
+        guess, other = "point", "comma"
+        if (own_mark == ".") == are_thousands:
+            guess, other = other, guess
+        meaning = "thousands" if are_thousands else "decimals"
+        raise RefusalError(
+            f"{text} could have decimals or thousands; set instance.decimal=point or comma",
+            Suggestion("decimal", guess, f"a guess that {text} has {meaning}; otherwise {other}"),
+        )
+
+    @cached_property
+    def _evident_marks(self) -> str:
+        """The decimal marks of those numbers in the sheet that can be read in only one way."""
+        cells: Iterable[Cell] = chain(*self._sheet.rows)
+        if not self._sheet.delimiter:  # only a workbook has cells that are not text
+            cells = (cell for cell in cells if isinstance(cell, str))
+        text = "\n".join(cast(Iterable[str], cells))
+        marks = ""
+        for mark, other in (".,", ",."):
+            if mark in text or re.search(rf"[{other}]\d{{3}}[{other}]", text):
+                this_way, other_way = _NUMBER_BY_MARK[mark].pattern, _NUMBER_BY_MARK[other].pattern
+                if re.search(rf"(?am)^(?!{other_way}$){this_way}(?<![.,])$", text):
+                    marks += mark
+        return marks

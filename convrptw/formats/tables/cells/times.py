@@ -1,0 +1,121 @@
+"""Reads a cell as a clock time, a time with a date, or a time window, in several languages."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+from convrptw.formats.tables.cells.days import day_kinds
+from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.words import looks_numeric, text_of
+
+DAY = 1440  # minutes
+PLAIN_SIGNS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2019": "'", "−": "-"})
+
+_CLOCK = re.compile(  # 8.30 is a clock time only before am, pm or Uhr
+    r"(\d{1,2})(?:(?:[:h]|\.(?=\d\d\s*[apu]))([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?"
+    r"\s*(?:([ap])\.?m\.?|h|uhr)?",
+    re.ASCII,
+)
+_ONE_END = (  # "before 10:00" or "after 13:00"
+    r"(?i)(?:(?P<due>before|by|until|till|up to|no later than|bis|vor|avant|antes de|hasta)"
+    r"|after|from|not before|ab|nach|après|dès|à partir de|desde|después de)\s+(?:las? )?"
+    r"(?P<time>\d.*)"
+)
+_UNTIL = r"\b(?:to|till|until|bis|tot|do|a|à|às|alle)\b(?!\.?m)"
+_RANGE = re.compile(rf"(.+?)\s*(?:[-–—]|{_UNTIL})\s*(.+)")
+_CLOCK_RANGE = re.compile(rf"\d(:|h)\d\d[\sapm.]*([-–—]|{_UNTIL})\s*\d|[-–—]\s*\d\d?:\d\d")
+_DATE_AND_TIME = re.compile(r"(.{6,30}?)(?:T|,?\s+)(\d\d?:\d\d.{0,10}?)(?:Z|\+\d\d:?\d\d)?")
+# A spreadsheet stores 24:00 and later as a date just after its day zero, in either of its calendars.
+_DAY_ZERO_BY_YEAR = {1899: date(1899, 12, 31), 1900: date(1899, 12, 31), 1904: date(1904, 1, 1)}
+
+
+class DatedTime(NamedTuple):
+    date: str  # as it is written
+    minutes: float  # after its midnight
+
+
+def clock_minutes(cell: Cell) -> float | None:
+    """Return the minutes after midnight, or None if the cell is not a clock time."""
+    if isinstance(cell, date) and cell.year in _DAY_ZERO_BY_YEAR:
+        days = max(cell.toordinal() - _DAY_ZERO_BY_YEAR[cell.year].toordinal(), 0)
+        cell = timedelta(days) + _since_midnight(cell if isinstance(cell, datetime) else time())
+    if isinstance(cell, time):
+        cell = _since_midnight(cell)
+    if isinstance(cell, timedelta):
+        return _rounded_minutes(cell)
+    if not isinstance(cell, str) or cell.isdigit():
+        return None
+    match = _CLOCK.fullmatch(text_of(cell).translate(PLAIN_SIGNS).lower())
+    if not match or match[0].isdigit():
+        return None
+    hours, minutes, seconds = (float(part or 0) for part in match.group(1, 2, 3))
+    if am_or_pm := match[4]:
+        if not 1 <= hours <= 12:
+            return None
+        hours = hours % 12 + 12 * (am_or_pm == "p")
+    return hours * 60 + minutes + seconds / 60
+
+
+def is_clock_time(cell: Cell) -> bool:
+    return clock_minutes(cell) is not None
+
+
+def dated_time(cell: Cell) -> DatedTime | None:
+    """Return the date and the time of a cell that has both, such as "2026-03-02 08:00"."""
+    if isinstance(cell, datetime) and cell.year not in _DAY_ZERO_BY_YEAR:
+        return DatedTime(cell.date().isoformat(), _rounded_minutes(_since_midnight(cell)))
+    match = _DATE_AND_TIME.fullmatch(cell) if isinstance(cell, str) else None
+    if not match or day_kinds(match[1]) != {"date"}:
+        return None
+    minutes = clock_minutes(match[2])
+    return None if minutes is None else DatedTime(match[1], minutes)
+
+
+def has_time_of_day(cell: Cell) -> bool:
+    """Return whether the cell is a clock time, with or without a date."""
+    return is_clock_time(cell) or bool(dated_time(cell))
+
+
+def window_ends(cell: Cell) -> tuple[str, str] | None:
+    """Split a cell like "8-9am" or "before noon" into both ends. An open end is blank."""
+    text = re.sub(r"(?i)\b(12 ?)?(noon|midday)\b", "12pm", str(cell)[:100])
+    text = re.sub(r"(?i)^(?:between|zwischen|entre) (.+) (?:and|und|et|y) ", r"\1-", text)
+    if ends := _range_ends(re.sub(r"(?i)^(from|von|de) ", "", text)):
+        return ends
+    if match := re.fullmatch(_ONE_END, text):
+        return ("", match["time"]) if match["due"] else (match["time"], "")
+    return None
+
+
+def is_time_range(cell: Cell) -> bool:
+    """Return whether the cell is one range of times or numbers, such as 6:00-14:00 or 60-480."""
+    ends = isinstance(cell, str) and _range_ends(cell)
+    return all(map(looks_numeric, ends)) if ends else False
+
+
+def has_clock_range(cell: Cell) -> bool:
+    """Return whether the cell holds one or more windows like 08:00-12:00."""
+    if not isinstance(cell, str) or not looks_numeric(cell) or dated_time(cell):
+        return False
+    return bool(_CLOCK_RANGE.search(cell[:100].lower()))
+
+
+def is_clock_window(cell: Cell) -> bool:
+    """Return whether the cell is a window of clock times in any form, also "before 10:00"."""
+    ends = isinstance(cell, str) and not dated_time(cell) and window_ends(cell)
+    return has_clock_range(cell) or any(map(is_clock_time, ends or ()))
+
+
+def _range_ends(text: str) -> tuple[str, str] | None:
+    match = _RANGE.fullmatch(text[:100])
+    return (match[1], match[2]) if match and not _RANGE.fullmatch(match[2]) else None
+
+
+def _since_midnight(clock: time | datetime) -> timedelta:
+    seconds = clock.second + clock.microsecond / 1e6
+    return timedelta(hours=clock.hour, minutes=clock.minute, seconds=seconds)
+
+
+def _rounded_minutes(length: timedelta) -> float:
+    """A spreadsheet stores a time as a fraction of a day, so it is rarely exact."""
+    return round(length.total_seconds(), 1) / 60

@@ -1,0 +1,92 @@
+"""Recognises by their cells the columns of other sheets that name the customers.
+
+One such column is the id of a table of orders, whatever its heading. Two of them may be the ends of
+a list of trips.
+"""
+
+import math
+
+from convrptw.formats.suggestions import Suggestion
+from convrptw.formats.tables.cells.directory import Directory
+from convrptw.formats.tables.cells.sheet import Cell, Sheet, filled
+from convrptw.formats.tables.cells.units import KM_PER, label_unit
+from convrptw.formats.tables.guesses.samples import ColumnSample, sample_columns
+from convrptw.formats.tables.meanings.finding import likeliest_table
+from convrptw.formats.tables.meanings.table import Table, TableContext
+from convrptw.formats.tables.meanings.trips import find_matrix
+
+
+def naming_columns(table: Table, directory: Directory) -> list[ColumnSample]:
+    """Return the columns in which more than half of the cells name a node."""
+    samples = sample_columns(table)
+    return [each for each in samples if _count_names(each, directory) > len(each.cells) / 2]
+
+
+def _count_names(sample: ColumnSample, directory: Directory) -> int:
+    return sum(cell in directory for cell in sample.filled)
+
+
+def with_customer_column(table: Table, directory: Directory) -> Table | None:
+    """Return the table with the column that names the customers as its id, if it has any id."""
+    taken = table.known_columns("id", "stop").union(table.day_columns)
+    merits = {
+        sample.column: (_count_names(sample, directory), len(sample.texts))
+        for sample in naming_columns(table, directory)
+        if sample.column not in taken
+    }
+    if not merits or merits.keys() & table.first_for("id"):
+        return table if table.has("id") else None
+    candidates = table.candidates | {"id": [max(merits, key=merits.__getitem__)]}
+    indexes = {key: [column.index for column in own] for key, own in candidates.items()}
+    return Table(table.sheet, table.header, indexes, table.context)
+
+
+def _trip_ends(table: Table, directory: Directory) -> list[ColumnSample]:
+    """Return the two ends of a list that has a trip between nearly any two places; else none."""
+    is_other_list = table.has_any("quantity", "day") or table.has("driver", "stop")
+    if is_other_list or len(ends := naming_columns(table, directory)[:2]) < 2:
+        return []
+    pairs = {frozenset(end.column.text(row) for end in ends) for row in table.rows}
+    trip_count = sum(len(pair) == 2 for pair in pairs)
+    return ends if trip_count >= 0.9 * math.comb(len(filled(directory.names)), 2) > 0 else []
+
+
+def places_of_trips(sheet: Sheet, directory: Directory, context: TableContext) -> list[Cell]:
+    """Return the cells that name places, if the sheet looks like a matrix or a list of trips."""
+    if matrix := find_matrix(sheet, directory, len(directory.names) - 1):
+        top = filled(sheet.rows[matrix.header][matrix.side + 1 :])
+        side = {sheet.cell(row, matrix.side) for row in sheet.rows_below(matrix.header)}
+        if len(side.intersection(top)) > len(side) / 2:
+            return [cell for cell in top if cell in side]
+    table = likeliest_table(sheet, context)
+    return [cell for end in _trip_ends(table, directory) for cell in end.filled] if table else []
+
+
+def likely_trip_columns(table: Table, directory: Directory) -> list[Suggestion]:
+    """Suggest the columns of a list of trips under unknown headings, with times before distances."""
+
+    def is_distance(sample: ColumnSample) -> bool:
+        return label_unit(sample.heading) in KM_PER
+
+    ends = _trip_ends(table, directory)
+    others = (
+        each for each in sample_columns(table) if all(each.column is not e.column for e in ends)
+    )
+    values = sorted((each for each in others if each.figures or each.clock_times), key=is_distance)
+    if not (ends and values):
+        return []
+    best = 0
+    if len(values) == 2 and all(each.figures and not is_distance(each) for each in values):
+        best = which_is_time(*(sum(each.figures) for each in values))
+    keys = ("origin", "destination", "travel")
+    return [sample.suggested_as(key) for key, sample in zip(keys, [*ends, values[best]])]
+
+
+def which_is_time(first: float, second: float) -> int:
+    """Return 0 or 1, given the totals of the same trips as times and distances, in unknown units.
+
+    A trip has far more metres than seconds or minutes, but fewer kilometres than either.
+    """
+    ratio = max(first, second) / (min(first, second) or 1)
+    time_is_smaller = 4 < ratio < 35 or ratio > 250
+    return int((second < first) == time_is_smaller)

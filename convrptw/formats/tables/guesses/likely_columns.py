@@ -1,0 +1,375 @@
+"""Guesses which columns under unknown headings hold the keys that a table lacks.
+
+A column is *free* while it has no key. The guesses are made in steps, and each takes its columns
+from the free ones, so the most telling kinds of cell go first and plain figures last.
+"""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain, groupby, pairwise
+from statistics import median
+
+import numpy as np
+
+from convrptw.formats.options import NO_COLUMN
+from convrptw.formats.suggestions import Suggestion, plain_spelling
+from convrptw.formats.tables.cells.days import (
+    DATE_ORDERS,
+    beside_day,
+    day_kinds,
+    day_readings,
+    is_date,
+    listed_days,
+    words_by_cell,
+)
+from convrptw.formats.tables.cells.numbers import position_halves
+from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.times import is_clock_window, is_time_range
+from convrptw.formats.tables.cells.words import (
+    NO_AMOUNT,
+    NOTHING,
+    looks_numeric,
+    lower_text,
+    squashed,
+    text_of,
+)
+from convrptw.formats.tables.guesses.samples import ColumnSample, look_like_degrees, sample_columns
+from convrptw.formats.tables.meanings.data_rows import says_stopped
+from convrptw.formats.tables.meanings.headings import GLOBE, PLANE
+from convrptw.formats.tables.meanings.load_kinds import kind_in
+from convrptw.formats.tables.meanings.table import Table
+from convrptw.formats.tables.meanings.topics import (
+    ORDERS,
+    SOME_RULE,
+    is_descriptive,
+    main_topic_of,
+    topic_of,
+)
+
+ORDER_KEYS = ("day", "quantity", "days")
+
+_HINT_OF_LONGITUDE = r"\b(lo|la[en]|dl|leng|ea?st|o+st|[ex]\b)"  # how a word of its heading begins
+_LARGEST_USUAL_ORDER = 2000  # larger figures are more often money
+_LONGEST_USUAL_PLAN = 35  # days
+_EFFECT_OF_NO_COLUMN = {
+    "ready": "visits may start as early as they can",
+    "due": "visits may start at any time",
+    "service": "visits take no time",
+    "quantity": "visits carry no load",
+}
+
+_Samples = list[ColumnSample]
+
+
+def likely_columns(
+    table: Table, keys: Collection[str], other_texts: Collection[str] = ()
+) -> list[Suggestion]:
+    """Suggest a column for each of these keys that the table lacks, where there is a likely one.
+
+    `other_texts` are the cells of the other sheets, among which the ids are likely to recur.
+    """
+    guesser = _Guesser(table, keys)
+    guesser.guess_id(other_texts)
+    guesser.guess_active()
+    guesser.guess_position()
+    guesser.guess_clock_times()
+    guesser.guess_days()
+    guesser.guess_plain_figures()
+    return list(guesser.suggestions())
+
+
+def no_column_for(key: str, possible_headings: Collection[str] = ()) -> Suggestion:
+    """Suggest doing without a key. Columns that may hold it, on weak evidence, are only listed."""
+    effect = _EFFECT_OF_NO_COLUMN[key]
+    reason = f"no column looks like it, so {effect}"
+    if possible_headings:
+        reason = (
+            f"YOUR CHOICE: with none, {effect}. If a column holds it, put its heading "
+            f"instead: {', '.join(map(plain_spelling, possible_headings))}"
+        )
+    return Suggestion(f"columns.{key}", NO_COLUMN, reason)
+
+
+class _Guesser:
+    def __init__(self, table: Table, wanted_keys: Collection[str]) -> None:
+        self.table = table
+        self.wanted_keys = wanted_keys
+        self.samples = sample_columns(table)
+        # "Time" and "Position" are known headings in a plan, but may mean anything among customers.
+        known = table.known_columns("stop", "arrival").union(table.daily_time_columns)
+        self.free = [
+            sample
+            for sample in self.samples
+            if sample.filled and sample.column not in known
+            if not ((topic := main_topic_of(sample.heading)) and topic.is_refused)
+        ]
+        self.guessed: dict[str, ColumnSample] = {}
+        self.guessed_days: _Samples = []
+        self.possible_quantities: _Samples = []  # where none of them stands out
+
+    def suggestions(self) -> Iterator[Suggestion]:
+        for key, sample in self.guessed.items():
+            yield sample.suggested_as(key)
+        if names := [plain_spelling(sample.heading) for sample in self.guessed_days]:
+            yield Suggestion("columns.days", names, "a guess that each holds one day's orders")
+        if headings := [sample.heading for sample in self.possible_quantities]:
+            yield no_column_for("quantity", headings)
+
+    def sample_for(self, key: str) -> ColumnSample | None:
+        known = (sample for sample in self.samples if sample.column in self.table.all_for(key))
+        return self.guessed.get(key) or next(known, None)
+
+    def has(self, key: str) -> bool:
+        return self.table.has(key) or key in self.guessed
+
+    def wants(self, key: str) -> bool:
+        if key in ("ready", "due") and self.has("window"):
+            return False
+        if key == "window" and not (self.wants("ready") and self.wants("due")):
+            return False
+        return key in self.wanted_keys and not (self.has(key) or self.table.options.heading(key))
+
+    def assign(self, chosen: Iterable[ColumnSample], *keys: str) -> None:
+        """Give the first key to the first column, and so on, where it is wanted and that is free."""
+        for key, sample in zip(keys, list(chosen)):
+            if self.wants(key) and sample in self.free:
+                self.free.remove(sample)
+                self.guessed[key] = sample
+
+    def guess_id(self, other_texts: Collection[str]) -> None:
+        has_days = any(sample.is_mostly(_is_one_day) for sample in self.samples)
+        coordinates = [sample.cells for sample in self.samples if sample.is_mostly(_is_coordinate)]
+
+        def may_be_id(sample: ColumnSample) -> bool:
+            if not sample.is_full or sample.is_mostly(is_date) or sample.is_mostly(position_halves):
+                return False
+            is_code = all(text.replace("-", "").isalnum() for text in sample.texts)
+            return not sample.is_mostly(looks_numeric) or (is_code and sample is self.free[0])
+
+        def merit(sample: ColumnSample) -> tuple[int, ...]:
+            is_on_other_sheets = sample.is_mostly(lambda cell: text_of(cell) in other_texts)
+            # In a list of orders, a customer's id recurs at one place. An order's number does not.
+            has_one_place = len(set(zip(sample.cells, *coordinates))) == len(set(sample.cells))
+            recurs = has_days and bool(coordinates) and has_one_place and not sample.is_unique
+            return is_on_other_sheets, recurs, len(sample.texts)
+
+        self.assign(sorted(filter(may_be_id, self.free), key=merit, reverse=True), "id")
+        # Such columns could have been the id, but can be nothing else.
+        self.free = [
+            each
+            for each in self.free
+            if not (is_descriptive(each.heading) or each.holds_money_or_codes)
+        ]
+
+    def guess_active(self) -> None:
+        states = (sample for sample in self.free if len(sample.texts) < 6)
+        self.assign((each for each in states if any(map(says_stopped, each.texts))), "active")
+
+    def guess_position(self) -> None:
+        table = self.table
+        if table.has(*PLANE) or table.has(*GLOBE):
+            return
+        positions = [sample for sample in self.samples if sample.is_mostly(position_halves)]
+        # A heading such as "Location" is taken for the id, but may stand above positions.
+        self.free += [sample for sample in positions if sample.column in table.all_for("id")]
+        self.assign((sample for sample in positions if sample in self.free), "position")
+        if self.has("position"):
+            return
+        known = set(table.first_for(*PLANE, *GLOBE))
+        pairs = _neighbours_with_figures(
+            sample
+            for sample in self.samples
+            if sample.column in known
+            or (sample in self.free and sample.column not in table.day_columns)
+        )
+
+        def signs_of_longitude(sample: ColumnSample) -> tuple[bool, ...]:
+            is_large = max(map(abs, sample.figures)) > 90
+            is_latitude = sample.column in table.first_for("latitude")
+            return is_large, not is_latitude, sample.heading_has(_HINT_OF_LONGITUDE)
+
+        for first, second in pairs:
+            points = np.array(first.figure_pairs(second))
+            have_fine_decimals = (np.round(points, 1) != points).any(axis=0).all()
+            if have_fine_decimals and look_like_degrees(points):
+                return self.assign(sorted([first, second], key=signs_of_longitude), *GLOBE)
+        for first, second in pairs:
+            if first.is_full and known <= {first.column, second.column}:
+                return self.assign([first, second], *PLANE)
+
+    def guess_clock_times(self) -> None:
+        # Half of the cells are enough, as many of a window's may be words such as "any".
+        windows = (s for s in self.free if 2 * sum(map(is_clock_window, s.filled)) >= len(s.filled))
+        self.assign(windows, "window")
+        for first, second in _neighbours_with_figures(self.free):
+            # No amount begins with a zero, as 0830 does.
+            lacks_colons = any(re.fullmatch(r"0\d[0-5]\d", text) for text in first.texts)
+            if lacks_colons and _could_be_window(first, second):
+                self.assign([first, second], "ready", "due")
+        ends = list(filter(self.wants, ("ready", "due")))
+        times = [sample for sample in self.free if sample.holds_times_of_day][: len(ends)]
+        if len(times) == len(ends):  # a single column could be either end
+            self.assign(sorted(times, key=lambda sample: median(sample.clock_times)), *ends)
+        self.assign((sample for sample in self.free if sample.states_visit_lengths), "service")
+
+    def guess_days(self) -> None:
+        """Guess a column for each day, or else one column that gives each row's day."""
+        table = self.table
+        possible = [s for s in self.free if topic_of(s.heading) in (None, ORDERS, SOME_RULE)]
+        with_days = [each for each in possible if not each.figures and self._holds_days(each)]
+        if self.wants("days") and not table.has("day") and (table.day_columns or not with_days):
+            self.guessed_days = self._run_of_days()
+        days = self._day_samples()
+        self.free = [sample for sample in self.free if sample not in days]
+        if not (self.guessed_days or table.day_columns or table.has("visit_days")):
+            # Weekdays go before dates. Of two dates, the first is more often that of ordering.
+            with_days.sort(key=lambda sample: (sample.is_mostly(is_date), -sample.column.index))
+            possible.sort(key=lambda sample: (bool(sample.figures), len(sample.texts)))
+            self.assign(with_days or filter(self._may_hold_days, possible), "day")
+
+    def _day_samples(self) -> _Samples:
+        """Return the columns of days. Guessed ones always include the known ones."""
+        return self.guessed_days or [s for s in self.samples if s.column in self.table.day_columns]
+
+    def _holds_days(self, sample: ColumnSample) -> bool:
+        """With one row for each customer, dates far apart are those of birth or of a contract."""
+        ids = self.sample_for("id")
+        if not (ids and ids.is_unique and sample.is_mostly(is_date)):
+            return sample.is_mostly(_names_days)
+        dates = [day_readings(cell) for cell in sample.filled if is_date(cell)]
+        return any(
+            np.ptp([readings[order].rank for readings in dates]) <= _LONGEST_USUAL_PLAN
+            for order in DATE_ORDERS
+            if all(order in readings for readings in dates)
+        )
+
+    def _run_of_days(self) -> _Samples:
+        """Return neighbouring columns of amounts or ticks that include all the known days."""
+        table, known = self.table, set(self.table.day_columns)
+        # In some languages "To" is a weekday, so it ends a window only if one begins.
+        lone_ends = [] if table.has("ready") else table.all_for("due")
+
+        def is_short(sample: ColumnSample) -> bool:
+            return len(squashed(sample.heading)) <= 3 or sample.column in known
+
+        def may_be_day(sample: ColumnSample) -> bool:
+            if not sample.filled:
+                return not is_descriptive(sample.heading)
+            is_free = sample in self.free or (sample.column in lone_ends and is_short(sample))
+            return is_free and bool(sample.figures or sample.has_only_ticks)
+
+        def runs(test: Callable[[ColumnSample], object]) -> Iterator[_Samples]:
+            groups = groupby(self.samples, lambda each: bool(may_be_day(each) and test(each)))
+            return (list(group) for fits, group in groups if fits)
+
+        found = [run for run in runs(is_short) if len(run) > 2]
+        if not known:
+            found += (run for run in runs(lambda each: beside_day(each.heading)) if len(run) > 1)
+            found += map(_alike_amounts, runs(may_be_day))
+        for run in found:
+            if known < {sample.column for sample in run} and any(sample.filled for sample in run):
+                return run
+        return []
+
+    def _may_hold_days(self, sample: ColumnSample) -> bool:
+        """Accept lists like "ma wo vr", or a few words or numbers that tell one id's rows apart."""
+        ids = self.sample_for("id")
+        words = set(map(str, chain(*words_by_cell(sample.texts).values())))
+        if ids is None or ids.is_unique:
+            return 2 < len(words) <= 7 and max(map(len, words)) <= 3 < max(map(len, sample.texts))
+        are_small_numbers = all(text.isdecimal() and len(text) < 3 for text in sample.texts)
+        tells_rows_apart = len(set(zip(ids.cells, sample.cells))) > 0.9 * len(ids.cells)
+        return tells_rows_apart and (are_small_numbers or 0 < len(words) <= 7)
+
+    def guess_plain_figures(self) -> None:
+        """Guess the windows, the quantity and the service times among the bare numbers."""
+        days = self._day_samples()
+        needs_quantity = self.wants("quantity") and all(day.has_only_ticks for day in days)
+        self.assign((sample for sample in self.free if sample.is_mostly(is_time_range)), "window")
+        if self.wants("window") and sum(bool(s.figures) for s in self.free) >= 2 + needs_quantity:
+            windows = (
+                each for each in _neighbours_with_figures(self.free) if _could_be_window(*each)
+            )
+            self.assign(next(windows, ()), "ready", "due")
+        if needs_quantity:
+            self._guess_quantity(has_ticks=bool(days))
+        service = [each for each in self._likely_service() if each not in self.possible_quantities]
+        self.assign(service, "service")
+
+    def _likely_service(self) -> _Samples:
+        """Return the one column that stands out as service times, or none."""
+        lengths = [sample for sample in self.free if sample.resembles_service]
+        lengths = [sample for sample in lengths if sample.names_a_time] or lengths
+        return lengths if len(lengths) == 1 and self.wants("service") else []
+
+    def _guess_quantity(self, has_ticks: bool) -> None:
+        """Guess only on good evidence, and never so that a blank or a 0 would drop a visit."""
+        days = self.sample_for("day") or self.sample_for("visit_days")
+
+        def fills_just_the_orders(sample: ColumnSample) -> bool:
+            """A figure in a row without a day, such as the depot's, is a code and not a load."""
+            if not days:
+                return sample.is_full
+            rows = zip(sample.cells, days.cells)
+            return all((cell in NO_AMOUNT) == (day in NOTHING) for cell, day in rows)
+
+        amounts = [
+            sample
+            for sample in self.free
+            if sample.holds_amounts and not sample.states_visit_lengths
+            if sample.names_a_load or not sample.names_a_time
+        ]
+        service = self._likely_service()
+        amounts = [sample for sample in amounts if sample not in service] or amounts
+        complete = list(filter(fills_just_the_orders, amounts))
+        self.assign((sample for sample in complete if sample.names_a_load), "quantity")
+        usual = [sample for sample in complete if median(sample.figures) <= _LARGEST_USUAL_ORDER]
+        # Regular calls often carry nothing, and a figure beside them may be anything.
+        are_calls = has_ticks or (days and any(listed_days(cell)[1:] for cell in days.filled))
+        if len(usual) == 1 and not are_calls:
+            self.assign(usual, "quantity")
+        if not self.has("quantity"):
+            self.possible_quantities = amounts
+
+
+def _neighbours_with_figures(samples: Iterable[ColumnSample]) -> list[_Samples]:
+    """Return each pair of adjacent columns that have figures in the same rows."""
+    return [
+        [first, second]
+        for first, second in pairwise(samples)
+        if second.column.index == first.column.index + 1 and first.figure_pairs(second)
+    ]
+
+
+def _alike_amounts(run: _Samples) -> _Samples:
+    """Keep a run whose columns are many and of one size, have gaps, or are numbered."""
+    if not run[0].has_gaps and run[0].resembles_service:
+        run = run[1:]
+    sizes = [max(sample.figures, default=1) for sample in run]
+    are_of_one_size = len(run) > 3 and max(sizes) <= 4 * min(sizes)
+    have_gaps = len(run) > 2 and sum(sample.has_gaps for sample in run) > len(run) / 2
+    are_numbered = len(run) > 1 and len({re.sub(r"\d+", "1", each.heading) for each in run}) == 1
+    return run if are_of_one_size or have_gaps or are_numbered else []
+
+
+def _could_be_window(first: ColumnSample, second: ColumnSample) -> bool:
+    is_ordered = all(opens < closes for opens, closes in first.figure_pairs(second))
+    # Service times beside takings are in order too, but are not of one magnitude.
+    is_usual = 8 <= median(second.figures) <= max(20 * median(first.figures), 1440)
+    return is_ordered and is_usual and not kind_in(second.heading).is_well_known
+
+
+def _is_coordinate(cell: Cell) -> bool:
+    return bool(position_halves(cell) or re.fullmatch(r"-?\d+[.,]\d{3,}", text_of(cell)))
+
+
+def _is_one_day(cell: Cell) -> bool:
+    return _names_days(cell) and len(listed_days(cell)) == 1
+
+
+def _names_days(cell: Cell) -> bool:
+    """Accept weekdays, dates, "Day 2" and "1, 3", but not "D41" or "£210", which read as numbers."""
+    text, kinds = lower_text(cell), list(map(day_kinds, listed_days(cell)))
+    if {"number"} in kinds:
+        return all(kinds) and bool(re.match(r"day|dia|tag|jour|d\d$|\d\d?\W+\d\d?\b", text))
+    return all(kinds) and not text.isdigit()

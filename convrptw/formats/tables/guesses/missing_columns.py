@@ -1,0 +1,176 @@
+"""Works out which columns a table lacks, and suggests a setting that would supply each."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from convrptw.formats.options import NO_COLUMN
+from convrptw.formats.suggestions import Suggestion, ignoring, plain_spelling
+from convrptw.formats.tables.cells.directory import Directory
+from convrptw.formats.tables.cells.sheet import Sheet
+from convrptw.formats.tables.cells.words import any_numeric, text_of, unique
+from convrptw.formats.tables.guesses.cross_references import naming_columns, places_of_trips
+from convrptw.formats.tables.guesses.likely_columns import ORDER_KEYS, likely_columns, no_column_for
+from convrptw.formats.tables.guesses.samples import sample_columns
+from convrptw.formats.tables.meanings.finding import likeliest_tables
+from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, SITE_KEYS, TIME_KEYS
+from convrptw.formats.tables.meanings.layout import Layout
+from convrptw.formats.tables.meanings.table import Table, TableContext, window_keys
+from convrptw.formats.tables.meanings.topics import SOME_RULE, is_descriptive, main_topic_of
+
+_KEYS_AMONG_ORDERS = (*ORDER_KEYS, *TIME_KEYS)
+
+
+def likelier_customers(
+    known: Table | None, sheets: list[Sheet], context: TableContext
+) -> Table | None:
+    """Return a table whose cells look more like customers than the `known` one's do, if any."""
+
+    def merit(table: Table) -> int:
+        others = [sheet for sheet in sheets if sheet is not table.sheet]
+        keys = _keys_with(_likely_for_customers(table, others), table.candidates)
+        return len(keys.intersection(SITE_KEYS)) + 2 * ("position" in keys)
+
+    def may_list_customers(table: Table) -> bool:
+        has_figures = any(sample.figures for sample in sample_columns(table))
+        if table.is_matrix or not (has_figures or table.has("id")):
+            return False
+        if places_of_trips(table.sheet, _likely_directory(table), context):
+            return False
+        if not known or table.sheet is known.sheet:
+            return True
+        return any(each.is_unique for each in naming_columns(table, _likely_directory(known)))
+
+    tables = filter(may_list_customers, likeliest_tables(sheets, context))
+    best = max(tables, key=merit, default=None)
+    return None if best and known and merit(known) >= merit(best) else best
+
+
+def require_columns(
+    table: Table, others: Sequence[Sheet] = (), is_alone: bool = False, is_depot: bool = False
+) -> None:
+    """Refuse a table of customers, or the depot's, with all the columns that it lacks at once.
+
+    `is_alone` says that no other sheet could hold the travel or the orders. Windows and service
+    times are optional, unless a column of unknown figures could hold them.
+    """
+
+    def lacks(key: str) -> bool:
+        return not (table.has(key) or table.options.has_no_column(key))
+
+    ids = [] if is_depot or table.has("id") else ["id"]
+    positions = PLANE if is_alone and not table.position_keys else ()
+    times = list(filter(lacks, window_keys(table) + (() if is_depot else ("service",))))
+    orders = ["quantity"] if is_alone and lacks("quantity") and not table.day_columns else []
+    if not (ids or (positions and orders) or (times and _headings_of_unknown_figures(table))):
+        return
+    if is_depot:
+        likely = likely_columns(table, [*TIME_KEYS, *GLOBE])
+    else:
+        likely = _likely_for_customers(table, others)
+    likely += _doing_without(times, table, others, likely, is_depot)
+    advice = "; where there is none, set instance.columns.KEY=none" if times else ""
+    if positions:
+        advice += "; addresses are not looked up, so travel needs positions or a matrix"
+    raise table.missing_columns_error([*ids, *positions, *times, *orders], advice, *likely)
+
+
+def _doing_without(
+    keys: list[str], table: Table, others: Sequence[Sheet], likely: list[Suggestion], is_depot: bool
+) -> list[Suggestion]:
+    """Suggest how to do without those keys of times for which no column is `likely`.
+
+    `columns.KEY=none` holds for all tables. So if another table may have the key, the columns of
+    unknown figures are to be ignored instead.
+    """
+    keys = [key for key in keys if key not in _keys_with(likely)]
+    guessed = {name for suggestion in likely for name in np.ravel(suggestion.value)}
+    unknown = [h for h in _headings_of_unknown_figures(table) if plain_spelling(h) not in guessed]
+    if not (keys and unknown):
+        return []
+    _, related = _related_sheets(table, others)
+    elsewhere = [_keys_with(likely_columns(t, _KEYS_AMONG_ORDERS), t.candidates) for t in related]
+    if not is_depot and all(own.isdisjoint(keys) for own in elsewhere):
+        return [no_column_for(key, unknown) for key in keys]
+    return [
+        ignoring(heading, f"{heading!r} does not seem to hold a window or a service time")
+        for heading in unknown
+    ]
+
+
+def _keys_with(suggestions: list[Suggestion], known_keys: Iterable[str] = ()) -> set[str]:
+    """Return the keys that a table would have with the suggestions. A window has both ends."""
+    keys = {*known_keys, *(each.key.removeprefix("columns.") for each in suggestions)}
+    return keys | {"ready", "due"} if "window" in keys else keys
+
+
+def likely_orders(table: Table) -> list[Suggestion]:
+    """Suggest the settings with which the table would hold orders."""
+    likely = likely_columns(table, _KEYS_AMONG_ORDERS)
+    if not (_keys_with(likely) & {"quantity", "days"} or table.options.has_no_column("quantity")):
+        likely.append(no_column_for("quantity"))
+    return likely
+
+
+def overlooked_columns(layout: Layout) -> list[Suggestion]:
+    """Suggest columns that seem to hold something optional, for which no column was found."""
+    customers, orders = layout.table_for("customers"), layout.table_for("orders")
+    if customers and not orders and customers.has("quantity"):
+        orders = customers  # its rows may have been refused for want of a column of days
+    if not (customers and orders):
+        return []
+    found = []
+    for table in unique([customers, orders]):
+        keys = ["active", *(key for key in TIME_KEYS if not customers.has(key))]
+        if table is customers and not (
+            table.position_keys or layout.trips or table.options.osrm_url
+        ):
+            keys += ["position", *GLOBE]
+        if table is orders:
+            keys += ORDER_KEYS
+        if any(column.is_left for column in table.columns):
+            found += likely_columns(table, keys)
+    return [suggestion for suggestion in found if suggestion.value != NO_COLUMN]
+
+
+def _likely_for_customers(table: Table, others: Sequence[Sheet]) -> list[Suggestion]:
+    """Look for x and y, and for the orders, only if no other sheet seems to make up for them."""
+    has_trips, related = _related_sheets(table, others)
+    keys = ["id", "position", *GLOBE, *TIME_KEYS]
+    if not (has_trips or table.options.travel_path or table.options.osrm_url):
+        keys += PLANE
+    if not related:
+        keys += ORDER_KEYS
+    return likely_columns(table, keys, _first_texts(others))
+
+
+def _related_sheets(table: Table, others: Sequence[Sheet]) -> tuple[bool, list[Table]]:
+    """Return whether any other sheet has trips, and the other tables that name these customers."""
+    directory = _likely_directory(table, _first_texts(others))
+    rest = [sheet for sheet in others if not places_of_trips(sheet, directory, table.context)]
+    tables = likeliest_tables(rest, table.context)
+    return len(rest) < len(others), [each for each in tables if naming_columns(each, directory)]
+
+
+def _first_texts(sheets: Sequence[Sheet]) -> set[str]:
+    return {text_of(cell) for sheet in sheets for row in sheet.rows[:300] for cell in row[:10]}
+
+
+def _likely_directory(table: Table, other_texts: Collection[str] = ()) -> Directory:
+    """Return the names in the table's column of ids, or in the column that most likely is one."""
+    guessed = [suggestion.value for suggestion in likely_columns(table, ["id"], other_texts)]
+    columns = table.all_for("id") or [
+        c for c in table.columns if plain_spelling(c.heading) in guessed
+    ]
+    return Directory(unique(map(text_of, columns[0].cells if columns else ())))
+
+
+def _headings_of_unknown_figures(table: Table) -> list[str]:
+    known = table.known_columns().union(table.daily_time_columns)
+    return [
+        column.heading
+        for column in table.headed_columns
+        if column not in known and column not in table.day_columns
+        if main_topic_of(column.heading) in (None, SOME_RULE) and not is_descriptive(column.heading)
+        if any_numeric(column.cells)
+    ]

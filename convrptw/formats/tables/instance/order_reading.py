@@ -1,0 +1,94 @@
+"""Reads the orders in whichever layout their table has, and checks what holds for all layouts."""
+
+import re
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.suggestions import ignoring, warn
+from convrptw.formats.tables.cells.messages import remark
+from convrptw.formats.tables.cells.words import quoted
+from convrptw.formats.tables.instance.customers import Customers
+from convrptw.formats.tables.instance.orders import Orders
+from convrptw.formats.tables.instance.orders_by_column import read_by_column
+from convrptw.formats.tables.instance.orders_by_row import CANNOT_CHOOSE_DAYS, read_by_row
+from convrptw.formats.tables.meanings.load_kinds import UNNAMED_KIND
+from convrptw.formats.tables.meanings.loads import (
+    CapacityLabels,
+    LoadColumns,
+    loads_by_day,
+    loads_by_row,
+)
+from convrptw.formats.tables.meanings.table import Column, Table, use_columns
+from convrptw.formats.tables.meanings.topics import FREQUENCY, topic_of
+
+
+def read_orders(tables: list[Table], customers: Customers, capacities: CapacityLabels) -> Orders:
+    """Read the first table. A second one is the customers' own, whose orders must agree with it."""
+    orders, *rivals = (_read_table(table, customers, capacities) for table in tables)
+    for rival in rivals:
+        if not orders.agrees_with(rival):
+            days = quoted(rival.day_names or [each.heading for each in rival.table.day_columns])
+            raise InputError(
+                f"both {orders.table.sheet} and {rival.table.sheet} ({days}) hold "
+                "orders; keep them all in one, or choose a file with instance.orders_path"
+            )
+    return orders
+
+
+def _read_table(table: Table, customers: Customers, capacities: CapacityLabels) -> Orders:
+    options = table.options
+    has_named_day_column = options.heading("day") and table.has("day")
+    if not table.has_orders and table.has("visit_days") and not has_named_day_column:
+        table.candidates["day"] = table.all_for("visit_days")  # these are calls without load
+    is_by_row = table.has_row_per_order and not options.heading("days")
+    table.column("id")
+    use_columns([table.column("day")] if is_by_row else table.day_columns)
+    if table.day_columns and not is_by_row:
+        loads = loads_by_day(table, capacities)
+    elif table.has("quantity"):
+        loads = loads_by_row(table, capacities)
+    else:
+        loads = [LoadColumns(UNNAMED_KIND, [])]
+
+    orders = Orders(table, loads, customers)
+    if is_by_row:
+        read_by_row(orders)
+    else:
+        read_by_column(orders, capacities)
+    orders.finish()
+
+    if options.days is None:  # with that option, the days of the visits are drawn at random anyway
+        _refuse_frequencies(orders, has_days=bool(is_by_row or table.day_columns))
+    for day in np.flatnonzero(orders.visits[0])[:1]:
+        when = f", as on {orders.day_names[day]}" if orders.day_names else ""
+        table.context.problems.add(f"{orders.origins[0, day]}: the depot cannot have orders{when}")
+    if orders.calls.any() and not orders.demand.any():
+        tell = warn if capacities else remark
+        tell(f"{table.sheet} has no amounts, so every visit is a call without load")
+    return orders
+
+
+def _refuse_frequencies(orders: Orders, has_days: bool) -> None:
+    """Refuse a number of visits that leaves it to the plan to choose their days.
+
+    It does so if the table has no days, or if a row lists more days than that number.
+    """
+    table = orders.table
+    if set(table.day_columns).intersection(orders.loads[0].columns) and orders.demand.any():
+        return  # each day has an amount of its own, which no choice could move
+
+    def leaves_a_choice(column: Column, row: int) -> bool:
+        if not has_days:
+            return column.text(row) not in ("", "0", "1")
+        count = re.match(r"[0-9]{1,3}", column.text(row))
+        return bool(count and max(int(count[0]), 1) < len(orders.days_of_row[row]))
+
+    for column in table.columns:
+        if topic_of(column.heading) == FREQUENCY and not column.is_used:
+            for row in orders.nodes:
+                if leaves_a_choice(column, row):
+                    heading = column.heading
+                    reason = f"the plan cannot choose visit days, so this plans WITHOUT {heading!r}"
+                    column.at(row).report(CANNOT_CHOOSE_DAYS, ignoring(heading, reason))
+                    break

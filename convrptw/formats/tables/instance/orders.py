@@ -1,0 +1,184 @@
+"""The orders of an instance, as they are gathered from a table, and the days that they span.
+
+An *order* is what one node needs on one day: an amount of each kind of load, or a *call*, which is
+a visit without load. The *horizon* is the list of days that are planned.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_DAYS, require_within
+from convrptw.formats.tables.cells.days import WrittenDay, day_readings, listed_days, possible_days
+from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.words import (
+    NOTHING,
+    YES,
+    is_call,
+    quote,
+    quoted,
+    squashed_text,
+    text_of,
+)
+from convrptw.formats.tables.instance.customers import Customers
+from convrptw.formats.tables.instance.periods import read_periods
+from convrptw.formats.tables.meanings.loads import LoadColumns
+from convrptw.formats.tables.meanings.table import Column, Table, use_columns
+from convrptw.model.instance import Flags
+
+
+class Orders:
+    """The orders of one table. A reader calls `begin` with the days, and then `add` for each order.
+
+    If the table has periods (see `periods.py`), each period gets all of those days at first, and
+    `finish` drops the days on which nothing is ordered.
+    """
+
+    def __init__(self, table: Table, loads: list[LoadColumns], customers: Customers) -> None:
+        self.table = table
+        self.loads = loads
+        use_columns(self.load_columns)
+        self.nodes = customers.nodes_of_rows(table, self.load_columns)  # by row
+        self.periods, self.period_of_row = read_periods(table, self.nodes)
+        self.require_few_days(len(self.periods))
+        self.days_of_row: dict[int, list[int]] = defaultdict(list)  # where the row has an order
+        self.origins: dict[tuple[int, int | None], str] = {}  # the place of each order
+        self._node_count = len(customers.sites)
+
+    @property
+    def load_columns(self) -> list[Column]:
+        return [column for load in self.loads for column in load.columns]
+
+    def require_few_days(self, count: int) -> None:
+        require_within(self.table.sheet.source, count, MAX_DAYS, "days")
+
+    def begin(self, day_count: int, day_names: Sequence[str] | None) -> None:
+        """Make room for the days. They have no names if they are just numbered from 1."""
+        self.day_names = tuple(day_names) if day_names else None
+        self.names = self.day_names or tuple(str(day + 1) for day in range(day_count))
+        shape = self._node_count, day_count * max(len(self.periods), 1)
+        self.demand = np.zeros((*shape, len(self.loads)))  # by node, day and kind of load
+        self.calls = np.zeros(shape, dtype=bool)
+
+    def node_and_day(self, row: int, day: int) -> tuple[int, int]:
+        """Return the order that a row makes on one of the days that were given to `begin`."""
+        return self.nodes[row], self.period_of_row.get(row, 0) * len(self.names) + day
+
+    def add(self, row: int, day: int, amounts: Sequence[float], is_call: bool) -> None:
+        node, day = self.node_and_day(row, day)
+        for kind, amount in enumerate(amounts):  # several times quicker than adding a list
+            self.demand[node, day, kind] += amount
+        if is_call:
+            self.calls[node, day] = True
+        self.origins[node, day] = self.table.sheet.place(row)
+        if is_call or any(amounts):
+            self.days_of_row[row].append(day)
+
+    def finish(self) -> None:
+        if not self.periods:
+            return
+        visits = self.visits
+        if not visits.any():
+            self.table.context.problems.stop_if_any()
+            raise self.table.sheet.error("there are no orders")
+        names = self.periods
+        if self.table.has("day") or self.table.day_columns:
+            names = [f"{period} {day}" for period in self.periods for day in self.names]
+        is_kept = visits.any(axis=0)
+        new_day = (np.cumsum(is_kept) - 1).tolist()
+        self.day_names = self.names = tuple(compress(names, is_kept.tolist()))
+        self.demand = self.demand[:, is_kept]
+        self.calls = self.calls[:, is_kept]
+        for row, days in self.days_of_row.items():
+            days[:] = [new_day[day] for day in days if visits[self.nodes[row], day]]
+        self.origins = {
+            (node, new_day[day]): place
+            for (node, day), place in self.origins.items()
+            if visits[node, day]
+        }
+        self.require_few_days(len(self.names))
+
+    @property
+    def visits(self) -> Flags:
+        """By node and day, whether there is an order."""
+        return np.asarray(self.calls | (self.demand > 0).any(axis=2))
+
+    def agrees_with(self, other: "Orders") -> bool:
+        """Return whether one kind of load here has the other's amounts, as in a pivot table of it."""
+        return other._amounts_by_day(0) in map(self._amounts_by_day, range(len(self.loads)))
+
+    def _amounts_by_day(self, kind: int) -> list[object]:
+        """Return what `agrees_with` compares. A date stands for its weekday."""
+        return [
+            ({day.as_weekday() for day in possible_days(name)}, list(amounts))
+            for name, amounts in zip(self.names, self.demand[:, :, kind].T)
+            if amounts.any()
+        ]
+
+
+def read_amounts(
+    row: int, columns: Sequence[Column], is_required: bool = False
+) -> tuple[list[float], bool]:
+    """Return a row's amount in each column, and whether any of them says "call".
+
+    A blank is 0. If an amount `is_required`, it is a problem that all are blank.
+    """
+    cells = [column.take(row) for column in columns]
+    may_be_blank = not is_required or any(cell not in NOTHING for cell in cells)
+    amounts = []
+    for column, cell in zip(columns, cells):
+        try:
+            is_zero = is_call(cell) or (may_be_blank and cell in NOTHING)
+            amounts.append(0.0 if is_zero else column.table.numbers.number(cell))
+        except InputError as error:
+            customer = column.table.column("id").text(row)
+            advice = "; write 'call' for a visit without load" if cell in YES else ""
+            column.table.context.problems.add(f"{column.at(row)} ({customer}): {error}{advice}")
+            amounts.append(math.nan)
+    return amounts, any(map(is_call, cells))
+
+
+class Horizon:
+    """Finds the planned days that a cell of another table means, such as a driver's day off."""
+
+    def __init__(self, names: tuple[str, ...], date_order: str | None) -> None:
+        self.names = names
+        self._date_order = date_order
+        self._meanings = []  # by day, the ways to write it
+        for name in names:
+            # A name like "KW 12 Mon" ends in its day.
+            days = self._written_days(name) or self._written_days("".join(name.split()[-1:]))
+            self._meanings.append(days | {day.as_weekday() for day in days if len(days) == 1})
+
+    def find(self, cell: Cell) -> list[int]:
+        """Return the days. A weekday means each of its dates, and a day without orders none."""
+        if squashed_text(cell) in ("all", "daily", "everyday", "alldays"):
+            return list(range(len(self.names)))
+        parts = [cell] if text_of(cell) in self.names else listed_days(cell)
+        return sorted({day for part in parts for day in self._find_one(part)})
+
+    def _written_days(self, cell: Cell) -> set[WrittenDay]:
+        readings = day_readings(cell)
+        return {readings[order] for order in readings if self._date_order in (None, order)}
+
+    def _find_one(self, cell: Cell) -> list[int]:
+        text = text_of(cell).casefold()
+        if same := [day for day, name in enumerate(self.names) if name.casefold() == text]:
+            return same
+        meant = self._written_days(cell)
+        known_kinds = {day.kind for days in self._meanings for day in days}
+        if not any(day.kind in known_kinds for day in meant):
+            raise InputError(
+                f"expected days as the orders name them ({quoted(self.names, most=3)}), "
+                f"found {quote(cell)}"
+            )
+        found = [day for day, meanings in enumerate(self._meanings) if meant & meanings]
+        if len(meant) > 1 and found:
+            raise InputError(
+                f"cannot tell day from month in {text}; set instance.date_order=dmy or mdy"
+            )
+        return found

@@ -1,0 +1,72 @@
+"""Reads a column of *periods*, which are weeks or months that tell apart days of the same name."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+
+from convrptw.formats.tables.cells.days import day_readings, is_date, listed_days
+from convrptw.formats.tables.cells.words import YES, looks_numeric, quote, squashed, unique
+from convrptw.formats.tables.meanings.table import Table
+
+_NOT_ONE_PERIOD = (
+    r"[,;&+]|^\d\d?\s*[-/]\s*\d\d?$|^\w/\w$|\b(all|alle|both|every|each|weekly|monthly|and)\b|^$"
+)
+
+
+def read_periods(table: Table, nodes: Mapping[int, int]) -> tuple[list[str], dict[int, int]]:
+    """Return the periods' names in order, and the period of each row in `nodes`.
+
+    Both are empty if the days are distinct without periods. The column is then left unused.
+    """
+    if not table.has("period"):
+        return [], {}
+    column = table.all_for("period")[0]
+    texts = {row: column.text(row) for row, node in nodes.items() if node}
+    if not _are_needed(table, texts, nodes):
+        return [], {}
+    table.column("period")
+    for row in nodes:
+        column.take(row)
+    for row, text in texts.items():
+        if re.search(_NOT_ONE_PERIOD, text.lower()):
+            column.at(row).report(
+                f"expected one week or month, found {quote(text)}; give the order a row for each"
+            )
+    labels = unique(texts.values())
+    if all(map(_sort_key, labels)):
+        labels.sort(key=_sort_key)
+    positions = {label: position for position, label in enumerate(labels)}
+    names = [f"{column.heading} {label}" if len(label) < 3 else label for label in labels]
+    return names, {row: positions[text] for row, text in texts.items()}
+
+
+def _are_needed(table: Table, texts: Mapping[int, str], nodes: Mapping[int, int]) -> bool:
+    """Return whether orders of different periods would otherwise fall on one day."""
+    if table.has("day"):
+        periods_by_day = defaultdict(set)
+        for row, text in texts.items():
+            for day in listed_days(table.all_for("day")[0].cell(row)):
+                if not is_date(day):
+                    periods_by_day[day_readings(day).get("dmy")].add(text)
+        return any(len(periods) > 1 for periods in periods_by_day.values())
+    if len(labels := set(texts.values())) < 2:
+        return False
+    repeats_customers = len(set(map(nodes.get, texts))) < len(texts)
+    has_words = not all(map(looks_numeric, labels - {""}))
+    if table.options.heading("period") or repeats_customers or has_words:
+        return True
+
+    # Where each customer has one row, "Week" may also head its total amount for the week.
+    def is_total(row: int) -> bool:
+        cells = (column.text(row) for column in table.day_columns)
+        total = sum(int(cell) if cell.isdecimal() else cell.lower() in YES for cell in cells)
+        return texts[row] in ("", str(total))
+
+    return len(labels) <= max(2, len(texts) / 4) and not all(map(is_total, texts))
+
+
+def _sort_key(label: str) -> list[int]:
+    """Order dates and months by the calendar, and labels like "W9" by their numbers, if any."""
+    for text in filter(is_date, [label, f"1 {squashed(label)}"]):
+        return [day.rank for day in day_readings(text).values()][:1]
+    return [int(digits[:9]) for digits in re.findall(r"[0-9]+", label)]

@@ -1,0 +1,211 @@
+"""Looks in the finished instance for signs that a table was misread, most often in another unit.
+
+Such a sign is a *doubt*. It is a warning, with the setting that would explain it. If no plan can
+serve the instance and some setting might change that, the doubts head the error instead.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from convrptw.formats.options import ReadOptions
+from convrptw.formats.suggestions import Suggestion, plain_spelling, warn
+from convrptw.formats.tables.cells.messages import remark
+from convrptw.formats.tables.cells.times import DAY
+from convrptw.formats.tables.guesses.samples import look_like_degrees
+from convrptw.formats.tables.instance.roster import has_shift_limit
+from convrptw.formats.tables.instance.windows import FIRST_TIMESTAMP, StatedWindows
+from convrptw.formats.tables.meanings.table import Table, TableContext, TableRow
+from convrptw.formats.tables.travel.sources import TravelTimes
+from convrptw.model.diagnosis import obstacles
+from convrptw.model.instance import Floats, Instance
+from convrptw.model.travel import great_circle_km
+
+# Times are in minutes, and speeds in km/h.
+_LONGEST_DAY = 2 * DAY
+_LONGEST_BARE_DAY = 7 * DAY  # benchmarks count time in units of distance, up to several thousand
+_USUAL_VISITS = (0.9, 240)  # the range of the median visit
+_LONGEST_USUAL_TRIP = 240  # of the median trip from the depot
+_LONGEST_TRIP = 720
+_MOST_SECONDS = 7200  # of the median trip; larger figures are more likely metres
+_SHORTEST_LONGEST_TRIP = 3
+_LOWEST_SPEED, _HIGHEST_SPEED = 3, 150
+_LOWEST_IMPLIED_SPEED = 1.5  # as the crow flies, short trips in a town are slow
+_MINUTES_PER = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
+
+
+class _Doubt(NamedTuple):
+    text: str
+    suggestions: Sequence[Suggestion] = ()
+
+
+def _doubt(place: object, sign: str, *settings: tuple[str, str]) -> _Doubt:
+    """`settings` are the keys and values that would explain the sign. A blank value is none."""
+    likely = [Suggestion(key, value, sign) for key, value in settings if value]
+    advice = f"set {' '.join(map(str, likely))} if that is meant" if likely else "check the units"
+    return _Doubt(f"{place}: {sign}; {advice}", likely)
+
+
+def question_units(
+    instance: Instance,
+    sites: list[TableRow],
+    windows: StatedWindows,
+    travel: TravelTimes,
+    context: TableContext,
+) -> None:
+    options, customer = context.options, sites[-1]
+
+    def doubts(in_minutes: bool) -> Iterator[_Doubt]:
+        """Unless the times are taken to be `in_minutes`, any scale may be meant."""
+        yield from _window_doubts(sites[0], windows, in_minutes)
+        if in_minutes:
+            yield from _visit_doubts(instance, customer, options)
+        if in_minutes or travel.has_bare_trips:
+            yield from _trip_doubts(sites, travel, options)
+        yield from _position_doubts(customer.table, travel, options)
+
+    possible = list(doubts(in_minutes=True))
+    if any(doubt.suggestions for doubt in possible) and obstacles(instance):
+        for text, suggestions in possible:
+            context.problems.add(text, *suggestions)
+    else:
+        for text, suggestions in doubts(in_minutes=windows.has_unit or travel.has_unit):
+            warn(text, *suggestions)
+
+    if not instance.service[instance.needs_visit].any():  # this matters where time can run short
+        message = f"{customer.sheet} has no service times, so visits take no time"
+        if windows.has_unit and (instance.closes[1:] < instance.closes[0]).any():
+            warn(
+                f"{message}; add a column 'service', or if each visit lasts from the start of its "
+                "window to the end, set instance.window_rule=appointment"
+            )
+        else:
+            (warn if has_shift_limit(instance) else remark)(message)
+
+
+def _window_doubts(depot: TableRow, windows: StatedWindows, in_minutes: bool) -> Iterator[_Doubt]:
+    times = np.append(windows.of_sites, windows.of_others)
+    times = times[np.isfinite(times) & (times > 0)]
+    if not len(times):
+        return
+    (opens, closes), latest = windows.of_sites[0], times.max()
+    length = (closes if np.isfinite(closes) else latest) - opens
+    is_too_long = max(length, opens) > (_LONGEST_DAY if in_minutes else _LONGEST_BARE_DAY)
+    if windows.has_unit:
+        if is_too_long:
+            yield _doubt(depot.sheet, f"the working day lasts {length / DAY:.1f} days")
+        return
+
+    def look_like(guess: str, unit: str) -> _Doubt:
+        sign = f"times such as {latest:.10g} are read as minutes, but look like {guess}"
+        return _doubt(depot.sheet, sign, ("time_unit", unit))
+
+    may_be_hours = latest <= 30 and (in_minutes or opens >= 3)  # a benchmark's day starts at 0
+    decimals = np.round(times % 1 * 100, 6)
+    if latest >= FIRST_TIMESTAMP:
+        yield look_like("timestamps", "seconds")
+    elif _look_like_clock_times(times, in_minutes):
+        yield look_like("clock times without a colon", "clock")
+    elif is_too_long:
+        yield look_like(f"seconds, as the day would end after {latest / DAY:.1f} days", "seconds")
+    elif in_minutes and latest <= 1.5:
+        yield look_like("a spreadsheet's fractions of a day", "days")
+    elif may_be_hours and decimals.any() and np.isin(decimals, range(60)).all():
+        sign = f"{times[decimals > 0].max():.2f} is read as minutes, but looks like a clock time"
+        # Where every fraction is a half or a quarter, 8.5 is hardly ten to nine.
+        yield _doubt(depot.sheet, sign, ("time_unit", "clock" if any(decimals % 25) else "hours"))
+    elif may_be_hours:
+        yield look_like("hours", "hours")
+
+
+def _look_like_clock_times(times: Floats, in_minutes: bool) -> bool:
+    """Times like 830 do, if they are too late for minutes of a day or round only on the clock."""
+    if times.min() < 300 or times.max() > 2400 or any(times % 100 >= 60):
+        return False
+    are_round_only_on_the_clock = not any(times % 100 % 15) and any(times % 15)
+    return bool(times.max() > DAY or (in_minutes and are_round_only_on_the_clock))
+
+
+def _likelier_unit(minutes: float, options: ReadOptions, least: float, most: float) -> str:
+    """Return the unit in which the figure behind these minutes would lie in the usual range."""
+    figure = minutes / _MINUTES_PER.get(options.time_unit or "", 1)
+    return next((unit for unit, size in _MINUTES_PER.items() if least <= figure * size <= most), "")
+
+
+def _visit_doubts(instance: Instance, customer: TableRow, options: ReadOptions) -> Iterator[_Doubt]:
+    lengths = instance.service[instance.needs_visit & (instance.service > 0)]
+    if not len(lengths) or customer.unit("service"):
+        return
+    usual, (shortest, longest) = float(np.median(lengths)), _USUAL_VISITS
+    if not shortest <= usual <= longest:
+        length = f"{usual / 60:.1f} hours" if usual > 1 else f"{usual * 60:.0f} seconds"
+        unit = _likelier_unit(usual, options, shortest, longest)
+        yield _doubt(customer.sheet, f"a usual visit takes {length}", ("units.service", unit))
+
+
+def _trip_doubts(
+    sites: list[TableRow], travel: TravelTimes, options: ReadOptions
+) -> Iterator[_Doubt]:
+    """Yield the first sign that the trips from the depot show, if any."""
+    nodes = np.flatnonzero(np.isfinite(travel.times[0]) & (travel.times[0] > 0))
+    if not len(nodes):
+        return
+    minutes = travel.times[0, nodes]
+    usual, longest = float(np.median(minutes)), minutes.max()
+    place, speed = travel.place or sites[-1].sheet, _implied_speed(travel, nodes.tolist())
+    are_given_times = not travel.is_from_distances
+    are_bare_times = are_given_times and travel.has_bare_trips
+    has_given_distances = are_given_times and travel.given_distance is not None
+
+    if usual > _LONGEST_USUAL_TRIP:
+        sign = f"a usual trip takes {usual / 60:.1f} hours"
+        if are_bare_times:
+            # Read as minutes, metres along a road give a speed of about 0.05 km/h, and seconds 0.5.
+            in_metres = speed < 0.08 if speed and not has_given_distances else usual > _MOST_SECONDS
+            unit = "metres" if in_metres else _likelier_unit(usual, options, 1, _LONGEST_USUAL_TRIP)
+            sign += ", so its figures may be seconds or metres"
+            yield _doubt(place, sign, ("units.travel", unit))
+        else:
+            in_metres = (travel.has_bare_plane or travel.has_bare_trips) and usual > 1000
+            yield _doubt(place, sign, ("units.distance", "metres" if in_metres else ""))
+    elif are_bare_times and longest < _SHORTEST_LONGEST_TRIP:
+        unit = _likelier_unit(longest, options, _SHORTEST_LONGEST_TRIP, DAY)
+        yield _doubt(
+            place, f"no customer is over {longest:.2g} minutes away", ("units.travel", unit)
+        )
+    elif speed and are_given_times and not _LOWEST_IMPLIED_SPEED <= speed <= _HIGHEST_SPEED:
+        sign = f"the distances and times of the trips imply a speed of {speed:,.1f} km/h"
+        if has_given_distances and speed > 1000 * _LOWEST_SPEED:
+            yield _doubt(place, sign, ("units.distance", "metres"))
+        else:
+            in_seconds = are_bare_times and speed < _LOWEST_IMPLIED_SPEED
+            yield _doubt(place, sign, ("units.travel", "seconds" if in_seconds else ""))
+    elif longest > _LONGEST_TRIP:
+        far = sites[nodes[minutes.argmax()]]
+        yield _Doubt(
+            f"{far}: the trip to {far.id} takes {longest / 60:.1f} hours; check where it is"
+        )
+
+
+def _implied_speed(travel: TravelTimes, nodes: list[int]) -> float:
+    """Return the median speed from the depot to these nodes, or 0 if there are no distances."""
+    if travel.given_distance is not None:
+        km = travel.given_distance[0, nodes]
+    elif travel.degrees is not None:
+        km = great_circle_km(travel.degrees[0], travel.degrees[nodes])
+    else:
+        return 0
+    return float(np.median(km / travel.times[0, nodes] * 60))
+
+
+def _position_doubts(table: Table, travel: TravelTimes, options: ReadOptions) -> Iterator[_Doubt]:
+    points = travel.coordinates
+    if travel.has_bare_plane and points is not None and look_like_degrees(points):
+        east, north = (plain_spelling(table.column(key).heading) for key in "xy")
+        if np.abs(points[:, 1]).max() > 90:
+            east, north = north, east
+        sign = f"x and y are read as {'km' if options.speed else 'minutes'}, but look like degrees"
+        yield _doubt(table, sign, ("columns.longitude", east), ("columns.latitude", north))
+    if options.speed and not _LOWEST_SPEED <= options.speed <= _HIGHEST_SPEED:
+        yield _Doubt(f"a speed of {options.speed:g} km/h is unusual; instance.speed is in km/h")

@@ -1,0 +1,120 @@
+"""Reads who may serve whom: pinned, allowed and barred drivers, vehicle types and skills."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_DRIVERS, require_within
+from convrptw.formats.tables.cells.directory import loosely
+from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.words import (
+    NO,
+    NOTHING,
+    YES,
+    listed_names,
+    lower_text,
+    quote,
+    quoted,
+    squashed,
+    text_of,
+)
+from convrptw.formats.tables.instance.customers import Customers
+from convrptw.formats.tables.instance.roster import RosterEntry
+from convrptw.formats.tables.meanings.table import TableRow
+from convrptw.model.instance import Flags
+from convrptw.model.labels import count_label
+
+_ANYONE = (*NOTHING, "any", "all", "anyone", "none", "no", "n/a", "false", "*")
+_MOST_EXTRA_DRIVERS = 200
+
+
+def implied_roster(customers: Customers, max_vehicles: int | None) -> list[RosterEntry]:
+    """Return the drivers whom customers name, and extra ones for the customers who name none.
+
+    This stands in for a table of drivers. It is empty if no customer names anyone.
+    """
+    named: dict[str, RosterEntry] = {}
+    unrestricted = {site.node for site in customers.sites[1:]}
+    for row, cell in _restrictions(customers, "allowed"):
+        unrestricted.discard(row.node)
+        for name in listed_names(cell):
+            entry = RosterEntry(TableRow(row.table, row.row, name), [name], [], [])
+            named.setdefault(loosely(name), entry)
+    if not (entries := list(named.values())):
+        return []
+    first_row = entries[0].row
+    require_within(
+        first_row.sheet.source, len(entries), MAX_DRIVERS - _MOST_EXTRA_DRIVERS, "drivers"
+    )
+    count = min(len(unrestricted), max_vehicles or _MOST_EXTRA_DRIVERS, _MOST_EXTRA_DRIVERS)
+    names = (f"Extra {n + 1}" for n in range(count + len(named)))
+    extra = [name for name in names if loosely(name) not in named][:count]
+    roster = quoted(entry.row.id for entry in entries)
+    if extra:
+        roster += f", and {count_label(count, 'other')} for the customers who name none"
+    first_row.sheet.remark(f"without a table of drivers, the roster is {roster}")
+    return [*entries, RosterEntry(first_row, extra, [], [])]
+
+
+def read_allowed(customers: Customers, entries: list[RosterEntry]) -> Flags:
+    """Return by node and driver who may serve whom. All that is asked of a driver must hold."""
+    driver_names: list[str] = []
+    driver_skills = []
+    drivers_called = defaultdict(list)
+    for entry in entries:
+        skills = {squashed(s) for cell in entry.cells("skills") for s in listed_names(cell.take())}
+        for name in entry.ids:
+            for each in (name, *entry.groups):
+                drivers_called[loosely(each)].append(len(driver_names))
+            driver_names.append(name)
+            driver_skills.append(skills)
+
+    def named_in(cell: Cell) -> Flags:
+        for names in ([text_of(cell)], listed_names(cell), text_of(cell).split()):
+            if all(loosely(name) in drivers_called for name in names):
+                drivers = [driver for name in names for driver in drivers_called[loosely(name)]]
+                return np.isin(range(len(driver_names)), drivers)
+        unknown = quoted(name for name in listed_names(cell) if loosely(name) not in drivers_called)
+        raise InputError(f"{unknown} is not on the roster ({quoted(driver_names)})")
+
+    def skilled_for(cell: Cell) -> Flags:
+        needed = set(map(squashed, listed_names(cell)))
+        return np.array([needed <= skills for skills in driver_skills])
+
+    # A column that the roster has nothing to match with is left to be named as unused.
+    roster_keys = {key for entry in entries for row in entry.rows for key in row.table.candidates}
+    tests = [
+        ("allowed", named_in, driver_names),
+        ("barred", lambda cell: ~named_in(cell), driver_names),
+        ("drivers", named_in, roster_keys),
+        ("vehicle_type", named_in, roster_keys & {"type", "vehicle"}),
+        ("skills", skilled_for, roster_keys & {"skills"}),
+    ]
+    allowed = np.ones((len(customers.sites), len(driver_names)), dtype=bool)
+    for key, who_passes, applies in tests:
+        for row, cell in _restrictions(customers, key) if applies else ():
+            with row.at(key).reporting_errors():
+                drivers = allowed[row.node]  # a view
+                had_a_driver = drivers.any()
+                drivers &= who_passes(cell)
+                if had_a_driver and not drivers.any():
+                    raise InputError(f"{quote(cell)} leaves no driver who may serve it")
+    return allowed
+
+
+def _restrictions(customers: Customers, key: str) -> Iterator[tuple[TableRow, Cell]]:
+    """Yield each customer's row whose cell for the key restricts its driver, with that cell."""
+    for table in customers.linked:
+        if not table.has(key):
+            continue
+        words = set(map(lower_text, table.column(key).cells))
+        are_ticks = words <= {*YES, *NO, *NOTHING} and words - {"0", "1", *_ANYONE}
+        for row in customers.rows_in(table):
+            cell = row.take(key)
+            if are_ticks and key == "allowed":  # "Pinned: yes" fixes the one in the column "driver"
+                drivers = table.column("driver")
+                cell = drivers.take(row.row) if lower_text(cell) in YES else ""
+            if row.node and lower_text(cell) not in _ANYONE:
+                yield row, cell

@@ -1,0 +1,286 @@
+"""Reads the drivers from the tables that `meanings.rosters` has found.
+
+One table is the main list. Another may describe the vehicles that the list names, and others may
+say more about some drivers, such as their days off. An *entry* is one row of the main list with the
+rows of those other tables that belong to it.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import permutations
+
+from convrptw.errors import InputError
+from convrptw.formats.limits import MAX_DRIVERS, require_within
+from convrptw.formats.suggestions import ignoring
+from convrptw.formats.tables.cells.times import is_time_range
+from convrptw.formats.tables.cells.words import NO, NOTHING, YES, lower_text, quote, quoted, text_of
+from convrptw.formats.tables.instance.orders import Horizon
+from convrptw.formats.tables.instance.settings import limit_minutes
+from convrptw.formats.tables.meanings.data_rows import data_rows
+from convrptw.formats.tables.meanings.rosters import NAME_KEYS
+from convrptw.formats.tables.meanings.settings import StatedSetting, may_be_length
+from convrptw.formats.tables.meanings.table import Column, Table, TableCell, TableRow, use_columns
+from convrptw.model.instance import Instance
+from convrptw.model.roster import Driver
+
+_OFF = (*NOTHING, *NO, "off", "free", "frei", "libre", "holiday", "leave", "sick", "none")
+
+
+@dataclass(eq=False)
+class RosterEntry:
+    """One driver, or several of one type."""
+
+    row: TableRow  # where it is named
+    ids: list[str]  # of each of its drivers
+    groups: list[str]  # what else a customer may call them by, such as their vehicle or its type
+    rows: list[TableRow]  # all rows of rosters that are about it; none if only customers name it
+    stated_capacities: list[StatedSetting] = field(default_factory=list)
+    capacity: tuple[float, ...] = ()  # by kind of load, once `capacities.py` has settled it
+
+    def cells(self, key: str) -> Iterator[TableCell]:
+        """Yield its filled cells for a key, and set the blank ones aside."""
+        for row in self.rows:
+            for column in row.table.all_for(key):
+                if column.cell(row.row) not in NOTHING:
+                    yield column.at(row.row)
+                else:
+                    row.table.used_cells.take_heading(row.table.header, column.index)
+                    column.set_aside(row.row)
+
+
+def read_entries(tables: list[Table]) -> list[RosterEntry]:
+    if not tables:
+        return []
+    main, vehicles = _main_list_and_vehicles(tables)
+    entries = _entries_of(main)
+    for table in tables:
+        if table not in (main, vehicles) and set() < _names(table) <= _names(main):
+            _attach_rows(table, entries)
+    if vehicles:
+        entries = _with_vehicles(entries, vehicles)
+    ids = [name for entry in entries for name in entry.ids]
+    main.sheet.remark(f"the roster is {quoted(ids)}")
+    require_within(main.sheet.source, len(ids), MAX_DRIVERS, "drivers")
+    if not (ids or main.context.problems):
+        main.context.problems.add(f"{main}: the roster has no drivers")
+    for column in main.all_for("depot", "position"):
+        places = {text_of(cell).casefold(): cell for cell in column.cells}
+        if len(places) > 1:
+            column.report(
+                "several depots are given, but only one depot is supported, "
+                f"not {quoted(places.values())}; to start all from the depot, set "
+                f"{ignoring(column.heading, '')}"
+            )
+    for entry in entries:
+        entry.stated_capacities = [
+            _as_setting("capacity", each) for each in entry.cells("capacity")
+        ]
+    return entries
+
+
+def _as_setting(key: str, cell: TableCell) -> StatedSetting:
+    return StatedSetting(key, cell.column.read_label(), cell.sheet, cell.row, cell.take())
+
+
+def _names(table: Table, columns: slice = slice(1)) -> set[str]:
+    """Return the names in the table's first column of names, or in a slice of those columns."""
+    cells = (cell for column in table.all_for(*NAME_KEYS)[columns] for cell in column.cells)
+    return {text_of(cell).casefold() for cell in cells}
+
+
+def _main_list_and_vehicles(tables: list[Table]) -> tuple[Table, Table | None]:
+    for drivers, vehicles in permutations(tables, 2):
+        names_vehicles = _names(drivers, slice(1, None)) & _names(vehicles, slice(None))
+        if names_vehicles and not vehicles.has("driver") and not drivers.has("capacity"):
+            return drivers, vehicles
+
+    def merit(table: Table) -> tuple[int, ...]:
+        is_partial = any(_names(table) < _names(other) for other in tables)
+        return not is_partial, table.has("capacity"), len(table.candidates)
+
+    return max(tables, key=merit), None
+
+
+def _entries_of(table: Table) -> list[RosterEntry]:
+    name_columns = table.all_for(*NAME_KEYS)
+    use_columns(name_columns + table.all_for("count", "capacity"))
+    entries: list[RosterEntry] = []
+    first_rows: dict[str, int] = {}
+    for number in data_rows(table):
+        row = TableRow(table, number)
+        names = [name for column in name_columns if (name := text_of(column.take(number)))]
+        if names and (surname := text_of(row.take("surname"))):
+            names[0] += f" {surname}"
+        row.id = names[0] if names else f"Type {len(entries) + 1}"
+        with row.reporting_errors():
+            if name_columns and not names:
+                raise InputError("the name is missing")
+            ids = _driver_ids(row)
+            twice = [
+                name for name in ids if first_rows.setdefault(name.casefold(), number) != number
+            ]
+            if twice:
+                earlier = first_rows[twice[0].casefold()] + 1
+                raise InputError(f"duplicate name {twice[0]!r}, first used in row {earlier}")
+            entries.append(RosterEntry(row, ids, names, [row]))
+    return entries
+
+
+def _driver_ids(row: TableRow) -> list[str]:
+    """Return the names of the drivers that the row stands for, such as "small 1" and "small 2"."""
+    count = 1.0 if row.cell("count") == "" else row.table.numbers.number(row.take("count"))
+    available = lower_text(row.cell("active"))  # yes, no, or how many
+    if available in (*YES, *NO) or available.isdigit():
+        row.take("active")
+        if available not in YES:
+            count = float(0 if available in NO else available)
+    if not count.is_integer() or count > MAX_DRIVERS:
+        raise InputError(f"expected a count of up to {MAX_DRIVERS:,} vehicles, found {count:g}")
+    gap = "-" if row.id[-1].isdigit() else " "
+    return [row.id] if count == 1 else [f"{row.id}{gap}{n + 1}" for n in range(int(count))]
+
+
+def _attach_rows(table: Table, entries: list[RosterEntry]) -> None:
+    """Give each entry the rows of a further table that have its name."""
+    names = table.all_for(*NAME_KEYS)[0]
+    names.use()
+    rows_by_name = defaultdict(list)
+    for row in data_rows(table):
+        name = text_of(names.take(row))
+        rows_by_name[name.casefold()].append(TableRow(table, row, name))
+    for entry in entries:
+        entry.rows += rows_by_name[entry.row.id.casefold()]
+
+
+def _with_vehicles(drivers: list[RosterEntry], table: Table) -> list[RosterEntry]:
+    """Attach to each driver the row of its vehicle, and return the drivers who have one."""
+    by_name = {
+        name.casefold(): vehicle
+        for vehicle in _entries_of(table)
+        for name in (*vehicle.groups, vehicle.row.id)
+    }
+    equipped, driver_counts = [], Counter[RosterEntry]()
+    for driver in drivers:
+        if vehicle := next(filter(None, map(by_name.get, map(str.casefold, driver.groups))), None):
+            driver_counts[vehicle] += len(driver.ids)
+            driver.groups += vehicle.groups
+            driver.rows += vehicle.rows
+            equipped.append(driver)
+        else:
+            driver.row.report(f"{driver.row.id} has none of the vehicles in {table.sheet}")
+    for vehicle, count in driver_counts.items():
+        if count > len(vehicle.ids) and table.has_any("vehicle", "count"):
+            vehicle.row.warn(f"{vehicle.row.id} has {count} drivers, who may all work at once")
+    return equipped
+
+
+def hours_row(entry: RosterEntry) -> TableRow:
+    """Return the cells of its earliest departure and latest return, to be read like a window."""
+    for row in entry.rows:
+        table = row.table
+        possible = [{"window": column} for column in table.all_for("shift")]
+        possible += table.daily_times.values()
+        by_hours = {hours: each for each in possible if (hours := _take_hours(row, each))}
+        if len(by_hours) > 1:
+            row.report(
+                f"{row.id} works {quoted(by_hours)}, but a driver's hours must be the same on every day"
+            )
+        columns = next(iter(by_hours.values()), None) or {
+            key: table.column(key)
+            for key in ("ready", "due")
+            if any(column.holds_times for column in table.first_for(key))
+        }
+        if columns:
+            return replace(row, columns=columns)
+    return replace(entry.row, columns={})
+
+
+def _take_hours(row: TableRow, columns: Mapping[str, Column]) -> str:
+    """If these one or two cells hold hours, take them and return a text like 06:00-14:00."""
+    text = "-".join(column.text(row.row) for column in columns.values())
+    if not is_time_range(text):
+        return ""
+    for column in columns.values():
+        column.at(row.row).take()
+    return "".join(text.split())
+
+
+def read_drivers(
+    entry: RosterEntry, hours: Sequence[float], horizon: Horizon, has_clock_times: bool
+) -> list[Driver]:
+    """Return the entry's drivers. `hours` are the times of its `hours_row`, infinite where blank."""
+    shifts = []
+    for cell in entry.cells("shift"):
+        if may_be_length(cell.column.heading, cell.value):
+            with cell.reporting_errors():
+                warn_at = None if cell.column.is_used else cell.column  # once for each column
+                stated = _as_setting("max_duration", cell)
+                shifts.append(limit_minutes(stated, cell.table.options, has_clock_times, warn_at))
+    row, (ready, due) = entry.row, hours
+    if due < ready < math.inf:
+        row.report(f"the hours of {row.id} end before they begin")
+    # If the orders do not say which day it is, the columns about days are left to be named.
+    days_off = set() if horizon.names == ("1",) else set(_days_off(entry, horizon))
+    if len(days_off) == len(horizon.names) > 1:
+        row.warn(f"{row.id} works on none of the days")
+    return [
+        Driver(
+            id=name,
+            capacity=entry.capacity,
+            max_duration=min(shifts, default=None),
+            ready=-math.inf if ready == math.inf else ready,
+            due=due,
+            days_off=tuple(sorted(days_off)),
+        )
+        for name in entry.ids
+    ]
+
+
+def has_shift_limit(instance: Instance) -> bool:
+    return instance.max_duration < math.inf or any(each.max_duration for each in instance.drivers)
+
+
+def _days_off(entry: RosterEntry, horizon: Horizon) -> Iterator[int]:
+    def days_in(cell: TableCell) -> list[int]:
+        return [] if lower_text(cell.take()) in _OFF else horizon.find(cell.value)
+
+    for cell in entry.cells("days_off"):
+        with cell.reporting_errors():
+            yield from days_in(cell)
+    for cell in entry.cells("working_days"):
+        with cell.reporting_errors():
+            cell.take()
+            if all(text_of(each).isdigit() for each in cell.column.cells):
+                raise InputError("expected the days themselves, as in Mon-Fri, not their number")
+            yield from set(range(len(horizon.names))).difference(days_in(cell))
+    for row in entry.rows:
+        yield from _unticked_days(row, horizon)
+
+
+def _unticked_days(row: TableRow, horizon: Horizon) -> Iterator[int]:
+    """Yield the days off, where each day has a column with a tick or hours if the driver works."""
+    table = row.table
+    by_day = {text_of(column.day_heading): {"window": column} for column in table.day_columns}
+    by_day |= table.daily_times
+    marks = (cell for day in by_day.values() for column in day.values() for cell in column.cells)
+    blank_means_work = all(lower_text(cell) in _OFF for cell in marks)  # only days off are marked
+    covered = []
+    for heading, columns in by_day.items():
+        first, *_ = columns.values()
+        with first.reporting_errors():
+            covered += (days := horizon.find(heading))
+            mark, *_ = (column.at(row.row).take() for column in columns.values())
+            word = lower_text(mark)
+            if word in _OFF:
+                yield from days if word or not blank_means_work else ()
+            elif word not in YES and not _take_hours(row, columns):
+                first.at(row.row).report(
+                    f"expected x, off, or hours like 06:00-14:00, found {quote(mark)}"
+                )
+    missing = [name for day, name in enumerate(horizon.names) if day not in covered]
+    if covered and missing and not blank_means_work:
+        table.context.problems.add(
+            f"{table}: there is no column for {quoted(missing)}; add a blank one"
+        )

@@ -1,0 +1,179 @@
+"""Decides which rows of a table hold data that is to be planned.
+
+`data_rows` leaves out totals, comments, repeated headers and the notes below a table.
+`active_rows` leaves out the rows that a column like "active" or "cancelled" switches off.
+"""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from convrptw.errors import InputError
+from convrptw.formats.suggestions import warn
+from convrptw.formats.tables.cells.messages import remark
+from convrptw.formats.tables.cells.sheet import UNCALCULATED
+from convrptw.formats.tables.cells.words import (
+    NO,
+    NOTHING,
+    YES,
+    comparable,
+    looks_numeric,
+    mentions_total,
+    quoted,
+    squashed,
+    text_of,
+)
+from convrptw.formats.tables.meanings.table import Column, Table, TableRow
+
+RowTest = Callable[[int], object]
+
+_TOTAL_WORDS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "average")
+_SWITCH_HEADINGS = {  # by key
+    "active": r"(is|to|tobe)?(active|enabled|(visit|deliver|serv|includ|plan)(e|ed|ned)?)"
+    "|aktiv|activo|actif",
+    "skip": r"(is)?(skip|skipped|inactive|cancell?ed|excluded?|onhold|closed|storniert)"
+    "|(donot|dont|no|notto)(visit|deliver|delivery)",
+}
+_YES = {*YES, "ja", "j", "si", "oui", "sim", "tak", "ano"}
+_NO = {*NO, "nein", "nee", "nej", "ne", "nie", "non", "nao"}
+_STOPPED = (
+    r"cancel\w*|ina[ck]ti[vf]\w?|closed|suspended|paused|(on)?hold|storniert|gesperrt"
+    r"|an+ul(e|ee|ad[oa])"
+)
+
+
+def data_rows(
+    table: Table, is_data: RowTest = lambda _: True, is_customer: RowTest = lambda _: False
+) -> list[int]:
+    """Return the rows with a cell in some used column, up to the last one that `is_data`.
+
+    A faulty row among sound ones stays, so that it is reported rather than dropped. So does a row
+    that `is_customer`, even one that is called Total.
+    """
+    sheet = table.sheet
+    used = [column for column in table.columns if column.is_used]
+    rows: list[int] = []
+    subtotal_start = 0  # the position in `rows` after the last row of totals
+    for row in table.rows:
+        label = text_of(sheet.filled_cells(row)[0])
+        if sheet.rows[row] == sheet.rows[table.header]:
+            table.used_cells.set_row_aside(row)
+        elif _is_labelled_total(table, row, label, rows, subtotal_start) and not is_customer(row):
+            _set_totals_aside(table, row)
+            subtotal_start = len(rows)
+        elif any(column.cell(row) != "" for column in used):
+            is_comment = label.startswith("#") and not (is_data(row) or is_customer(row))
+            if not is_comment:
+                rows.append(row)
+    while rows and not is_data(rows[-1]):
+        rows.pop()
+    if rows and _holds_only_sums(table, rows[-1], rows[:-1]):
+        _set_totals_aside(table, rows.pop())
+
+    beyond_headings = max(column.index for column in table.columns if column.heading) + 1
+    for row in rows if sheet.delimiter == "," else ():
+        if str(sheet.cell(row, beyond_headings)).isdigit():
+            raise TableRow(table, row).error(
+                "more values than headings; put quotes around a value that holds a comma"
+            )
+    return rows
+
+
+def _is_labelled_total(
+    table: Table, row: int, label: str, above: list[int], subtotal_start: int
+) -> bool:
+    """A label like "Total crates" may be a customer's name, so most figures must be sums too."""
+    if squashed(label[:20]) in _TOTAL_WORDS:
+        return True
+    cells = table.sheet.rows[row]
+    first_text = next((cell for cell in cells if cell != "" and not looks_numeric(cell)), "")
+    if len(above) < 2 or not mentions_total(first_text):
+        return False
+    are_sums = [
+        cell == UNCALCULATED
+        or is_sum(table, row, column, above)
+        or is_sum(table, row, column, above[subtotal_start:])
+        for column, cell in enumerate(cells)
+        if looks_numeric(cell)
+    ]
+    return sum(are_sums) > len(are_sums) / 2
+
+
+def _holds_only_sums(table: Table, row: int, above: list[int]) -> bool:
+    """Recognise a last row of totals that has no label, or a label in unknown words."""
+    if not table.has("id"):
+        return False
+    cells = {column: cell for column, cell in enumerate(table.sheet.rows[row]) if cell != ""}
+    if cells.pop(table.all_for("id")[0].index, "") != "":
+        # With a label it could be a customer, unless it lacks the position that customers have.
+        positions = table.all_for("x", "latitude")
+        lacks_position = positions and all(column.index not in cells for column in positions)
+        if not lacks_position or len(cells) < 3 or len(above) < 3:
+            return False
+    return all(
+        cell == UNCALCULATED or is_sum(table, row, column, above) for column, cell in cells.items()
+    )
+
+
+def is_sum(table: Table, row: int, column: int, above: Iterable[int]) -> bool:
+    """Return whether a cell is the sum of its column in the rows `above`. A tick counts as 1."""
+    cells = (table.sheet.cell(each, column) for each in above)
+    cells = (1 if str(cell).lower() in YES else cell for cell in cells)
+    with suppress(InputError):
+        total = sum(map(table.numbers.duration, filter(looks_numeric, cells)))
+        return math.isclose(table.numbers.duration(table.sheet.cell(row, column)), total)
+    return False
+
+
+def _set_totals_aside(table: Table, row: int) -> None:
+    remark(f"{table.sheet.place(row)} is not used, as it holds totals")
+    table.used_cells.set_row_aside(row)
+
+
+def active_rows(table: Table, rows: list[int]) -> list[int]:
+    """Return the rows that no column switches off.
+
+    A known heading counts only if all below it says yes or no. A column that the user's settings
+    name may hold any words.
+    """
+    for key, headings in _SWITCH_HEADINGS.items():
+        for column in table.columns[:100]:
+            is_named = column in table.all_for(key)
+            if column.is_used or not (is_named or re.fullmatch(headings, squashed(column.heading))):
+                continue
+            words = {
+                row: "" if column.cell(row) in NOTHING else comparable(column.text(row))
+                for row in rows
+            }
+            answers = set(words.values()) - {""}
+            if is_named or (answers and answers <= _YES | _NO and not table.options.heading(key)):
+                table.candidates[key] = [column]
+                rows = _rows_switched_on(column, key, words)
+    return rows
+
+
+def says_stopped(word: str) -> bool:
+    """Return whether it is a word like "cancelled" or "on hold"."""
+    return bool(re.fullmatch(_STOPPED, squashed(word)))
+
+
+def _rows_switched_on(column: Column, key: str, words: dict[int, str]) -> list[int]:
+    table = column.table
+    column.use()
+    on_words, off_words, example = (
+        (_YES, _NO, "no") if key == "active" else ({*_NO, ""}, _YES, "yes")
+    )
+    kept, left_out = [], []
+    for row, word in words.items():
+        column.take(row)
+        if word in off_words or says_stopped(word):
+            left_out.append(row)
+            table.used_cells.set_row_aside(row)
+        else:
+            kept.append(row)
+    if left_out:
+        remark(f"{column} leaves out the rows of {quoted(map(table.column('id').cell, left_out))}")
+    elif not on_words.issuperset(words.values()):
+        warn(f"{column} leaves out no row, as none of its cells says {example!r}")
+    return kept

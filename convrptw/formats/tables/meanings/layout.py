@@ -1,0 +1,196 @@
+"""The layout of a file: what each of its sheets and columns was taken for.
+
+It is the step between the cells and the instance, and `convrptw inspect` shows it. A table's *role*
+is what it holds, such as "customers" or "orders". One table may have several roles.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from convrptw.formats.options import ReadOptions
+from convrptw.formats.tables.cells.numbers import written_duration
+from convrptw.formats.tables.cells.sheet import Sheet, column_letters, filled
+from convrptw.formats.tables.cells.times import has_time_of_day, is_clock_window
+from convrptw.formats.tables.cells.units import KM_PER
+from convrptw.formats.tables.cells.words import text_of, unique
+from convrptw.formats.tables.meanings.finding import likeliest_table
+from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, TIME_KEYS
+from convrptw.formats.tables.meanings.loads import LoadColumns
+from convrptw.formats.tables.meanings.settings import StatedSetting
+from convrptw.formats.tables.meanings.table import UNIT_SETTING_BY_KEY, Column, Table, TableContext
+from convrptw.formats.tables.meanings.topics import is_detail
+from convrptw.formats.tables.meanings.trips import TripList, TripMatrix, Trips
+
+NOT_USED = "not used"
+_MEANINGS = {  # by key, where the key does not say it all
+    "ready": "ready: the window opens",
+    "due": "due: the latest start of a visit",
+    "window": "window: a visit starts within it",
+    "service": "service: the length of a visit",
+    "position": "split into latitude and longitude",
+    "period": "period: the week or month",
+    "active": "active: 'no' leaves the row out",
+    "skip": "skip: 'yes' leaves the row out",
+    "allowed": "allowed: who may serve it",
+    "type": "type: marks the depot",
+}
+_MEANINGS_BY_WINDOW_RULE = {
+    "finish": {"due": "due: the latest end of a visit", "window": "window: a visit lies within it"},
+    "appointment": {"due": "due: the visit ends", "window": "window: the visit fills it"},
+}
+_ROSTER_MEANINGS = {"ready": "earliest departure", "due": "latest return"}
+
+_MeaningAndUnit = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """One line of the description of a sheet: a column, or a setting."""
+
+    letter: str  # or the row of a setting
+    heading: str
+    example: str
+    meaning: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class SheetReading:
+    source: str
+    role: str
+    columns: list[ColumnReading] = field(default_factory=list)
+
+
+class Layout:
+    """It is filled in while a file is read, so after a refusal it has what was settled by then."""
+
+    def __init__(self) -> None:
+        self.options = ReadOptions()
+        self.sheets: list[Sheet] = []
+        self.roles: dict[Table, list[str]] = {}
+        self.trips: list[Trips] = []  # those that give the travel, and any distances beside them
+        self.settings: list[StatedSetting] = []
+        self.loads: list[LoadColumns] = []
+        self.is_complete = False  # whether the whole file was read without a problem
+
+    def assign(self, role: str, *tables: Table) -> None:
+        for table in tables:
+            self.roles.setdefault(table, []).append(role)
+
+    def table_for(self, role: str) -> Table | None:
+        return next((table for table, roles in self.roles.items() if role in roles), None)
+
+    def describe(self) -> Iterator[SheetReading]:
+        """Describe the tables, the travel, the settings, and then the sheets that have no role."""
+        readings = [
+            *map(self._describe_table, self.roles),
+            *map(self._describe_travel, unique(trips.sheet for trips in self.trips)),
+            *map(self._describe_settings, unique(stated.sheet for stated in self.settings)),
+        ]
+        yield from readings
+        described = {reading.source for reading in readings}
+        role = NOT_USED if self.is_complete else "not read so far"
+        for sheet in self.sheets:
+            if sheet.source not in described and sheet.filled_rows:
+                table = likeliest_table(sheet, TableContext(self.options))
+                if table and not table.is_matrix:
+                    yield _with_columns(sheet, role, table.header, {}, otherwise=role)
+                else:
+                    yield SheetReading(sheet.source, role)
+
+    def _describe_table(self, table: Table) -> SheetReading:
+        meanings = {
+            column.index: self._meaning(column, self.roles[table])
+            for column in table.columns
+            if column.heading and not (column.is_left and self.is_complete)
+        }
+        roles = " and ".join(self.roles[table])
+        role = f"{roles}, under the headings in row {table.sheet.row_name(table.header)}"
+        return _with_columns(table.sheet, role, table.header, meanings)
+
+    def _meaning(self, column: Column, roles: list[str]) -> _MeaningAndUnit:
+        table, is_left = column.table, column.is_left
+        for day, by_key in table.daily_times.items():
+            for key in by_key:
+                if by_key[key] is column:
+                    return f"{key} on {day}", self._unit(column, key)
+        for load in self.loads if "orders" in roles else ():
+            if column.index in (each.index for each in load.columns):
+                what = "this day's orders" if column in table.day_columns else "quantity"
+                return f"{what} ({load.kind.name})" if load.kind.name else what, load.kind.unit
+        if self.loads and is_left and column in table.all_for("quantity"):
+            return NOT_USED, ""  # the orders have been read from other columns
+        wording = _MEANINGS | _MEANINGS_BY_WINDOW_RULE.get(self.options.window_rule or "", {})
+        if "drivers" in roles:
+            wording = _ROSTER_MEANINGS
+        for key, candidates in table.candidates.items():
+            if column in candidates:
+                return wording.get(key, key.replace("_", " ")), self._unit(column, key)
+        if column in table.day_columns:
+            return "whether the driver works" if "drivers" in roles else "this day's orders", ""
+        if is_detail(column.heading):
+            return "kept as a detail", ""
+        return "not known" if is_left else "a setting", ""
+
+    def _unit(self, column: Column, key: str) -> str:
+        options = self.options
+        if key not in (*TIME_KEYS, *PLANE):
+            return "degrees" if key in GLOBE else ""
+        unit = options.unit(UNIT_SETTING_BY_KEY.get(key, "")) or column.unit
+        if key in PLANE:
+            if self.trips or options.osrm_url:
+                return "for maps only"
+            return unit or ("km (assumed)" if options.speed else "minutes of travel (assumed)")
+        cells = column.cells[:100]
+        if key == "service" and any(map(written_duration, cells)):
+            return "as each cell says"
+        if any(has_time_of_day(cell) or is_clock_window(cell) for cell in cells):
+            return "hours:minutes"
+        unit = unit or options.time_unit or "minutes (assumed)"
+        return "minutes" if unit in KM_PER or (unit, key) == ("clock", "service") else unit
+
+    def _describe_travel(self, sheet: Sheet) -> SheetReading:
+        def meaning(trips: Trips) -> _MeaningAndUnit:
+            is_beside_times = trips is not self.trips[0]
+            if trips.km_per_unit and (trips.unit or self.options.speed or is_beside_times):
+                return "distance", trips.unit or "km (assumed)"
+            usual = (self.options.time_unit or "").replace("clock", "") or "minutes (assumed)"
+            return "travel time", trips.unit or usual
+
+        parts = [trips for trips in self.trips if trips.sheet is sheet]
+        first = parts[0]
+        if isinstance(first, TripMatrix):
+            role = "a matrix of {}, from the row to the column, in {}".format(*meaning(first))
+            return SheetReading(sheet.source, role)
+        meanings = dict(zip(first.ends, [("origin", ""), ("destination", "")]))
+        meanings |= {each.column: meaning(each) for each in parts if isinstance(each, TripList)}
+        role = f"a list of trips, under the headings in row {first.header + 1}"
+        return _with_columns(sheet, role, first.header, meanings)
+
+    def _describe_settings(self, sheet: Sheet) -> SheetReading:
+        by_label = {stated.label: stated for stated in self.settings if stated.sheet is sheet}
+        lines = [
+            ColumnReading(f"row {sheet.row_name(each.row)}", label, text_of(each.cell), each.key)
+            for label, each in by_label.items()
+        ]
+        return SheetReading(sheet.source, "settings", lines)
+
+
+def _with_columns(
+    sheet: Sheet,
+    role: str,
+    header: int,
+    meanings: Mapping[int, _MeaningAndUnit],
+    otherwise: str = NOT_USED,
+) -> SheetReading:
+    """Describe a sheet with a line for each heading. `otherwise` stands for a missing meaning."""
+    first_rows = range(header + 1, len(sheet.rows))[:99]
+    lines = []
+    for column, heading in enumerate(sheet.rows[header]):
+        if heading != "":
+            cells = filled(sheet.cell(row, column) for row in first_rows)
+            example = cells[:2][-1] if cells else ""  # the first row is often the depot's
+            meaning = meanings.get(column, (otherwise, ""))
+            letters = column_letters(column)
+            lines.append(ColumnReading(letters, text_of(heading), text_of(example), *meaning))
+    return SheetReading(sheet.source, role, lines)

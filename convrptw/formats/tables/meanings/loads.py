@@ -1,0 +1,111 @@
+"""Decides which columns of the orders hold which kind of load, and which capacity limits each."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from convrptw.formats.tables.cells.days import beside_day, possible_days
+from convrptw.formats.tables.cells.words import quoted
+from convrptw.formats.tables.meanings.load_kinds import (
+    UNNAMED_KIND,
+    LoadKind,
+    is_plain_capacity,
+    kind_in,
+)
+from convrptw.formats.tables.meanings.table import Column, Table
+
+CapacityLabels = Mapping[LoadKind, str]  # the capacities that are stated, by the kind they name
+
+
+@dataclass
+class LoadColumns:
+    """The columns that hold one kind of load: a single one, or one for each day."""
+
+    kind: LoadKind
+    columns: list[Column]
+    capacity_kind: LoadKind | None = None  # the kind that its capacity names, if it has one
+
+
+def loads_by_day(table: Table, capacities: CapacityLabels) -> list[LoadColumns]:
+    """Return the loads of a table with a column for each day, or for each day and kind."""
+    groups = defaultdict(list)
+    for column in table.columns:
+        kind = kind_in(beside_day(column.heading))
+        if column in table.day_columns or (kind.name and kind in capacities):
+            groups[kind].append(column)
+    are_kinds = any(kind.name and kind in capacities for kind in groups) or all(
+        kind.is_well_known for kind in groups
+    )
+    if len(groups) < 2 or not are_kinds or table.options.heading("days"):
+        return _with_capacities(table, [LoadColumns(UNNAMED_KIND, table.day_columns)], capacities)
+    days_covered = {
+        (len(columns), frozenset(day for c in columns for day in possible_days(c.day_heading)))
+        for columns in groups.values()
+    }
+    if len(days_covered) > 1:
+        firsts = quoted(columns[0].heading for columns in groups.values())
+        raise table.error(
+            f"{firsts} are different kinds of load, so each needs a column for every day"
+        )
+    return _with_capacities(table, [LoadColumns(*group) for group in groups.items()], capacities)
+
+
+def loads_by_row(table: Table, capacities: CapacityLabels) -> list[LoadColumns]:
+    """Return the loads of a table in which each row has one amount of each kind.
+
+    They are its quantity, and any other column whose kind has a capacity.
+    """
+    kinds = {
+        column: kind_in(column.heading)
+        for column in table.columns
+        if column.heading and not column.is_used and column not in table.day_columns
+    }
+    quantities, options = table.all_for("quantity"), table.options
+    chosen = {column for column, kind in kinds.items() if kind.name and kind in capacities}
+    if options.heading("quantity") and len(capacities) == 1:
+        chosen.clear()
+    others = [c for c, kind in kinds.items() if kind.is_well_known and c not in chosen]
+    if len(options.capacities) > max(len(capacities), 1):  # the option says that there are more
+        chosen.update(quantities, others)
+    elif unchosen := [column for column in quantities if column not in chosen]:
+        table.candidates["quantity"] = unchosen
+        chosen.add(table.column("quantity"))
+    elif UNNAMED_KIND in capacities and len(others) == 1:
+        chosen.update(others)
+    loads = [LoadColumns(kind_in(c.heading), [c]) for c in table.columns if c in chosen]
+    return _with_capacities(table, loads, capacities)
+
+
+def _with_capacities(
+    table: Table, loads: list[LoadColumns], capacities: CapacityLabels
+) -> list[LoadColumns]:
+    """Give each load the capacity of its kind. If one is left, it gets the one that can be its."""
+    for load in loads:
+        unit = _common_unit(table, load.columns)
+        load.kind = LoadKind(load.kind.name or kind_in(unit).name, unit)
+        if load.kind in capacities:
+            load.capacity_kind = load.kind
+    kinds = [load.kind for load in loads]
+    if twice := [load.columns[0].heading for load in loads if kinds.count(load.kind) > 1]:
+        raise table.error(f"{quoted(twice)} are the same kind of load; rename or remove one")
+    unlimited = [load for load in loads if not load.capacity_kind]
+    if len(unlimited) == 1:
+        [load] = unlimited
+        free = [kind for kind in capacities if kind not in kinds]
+        best_first = (
+            [kind for kind in free if not kind.name],
+            [kind for kind in free if is_plain_capacity(capacities[kind])],
+            [kind for kind in free if kind.is_well_known and not load.kind.is_well_known],
+        )
+        load.capacity_kind = next((fits[0] for fits in best_first if len(fits) == 1), None)
+    return loads
+
+
+def _common_unit(table: Table, columns: list[Column]) -> str:
+    heading_by_unit = {unit: c.heading for c in columns if (unit := c.read_load_unit())}
+    if len(heading_by_unit) > 1:
+        raise table.error(
+            f"{quoted(heading_by_unit.values())} are in different units; give every day a column "
+            "for each kind of load, as in Mon (kg) and Mon (m3)"
+        )
+    return next(iter(heading_by_unit), "")

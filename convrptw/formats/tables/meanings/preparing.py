@@ -1,0 +1,253 @@
+"""Tidies the cells of a file before its tables are read. Each step returns new sheets.
+
+1. A header of two rows becomes one row.
+2. A column of positions like "52.52, 13.40" becomes a latitude and a longitude.
+3. Whatever the setting `ignore` names is removed.
+4. Sheets that are named after days or weeks are stacked into one list of orders.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from convrptw.formats.tables.cells.days import day_readings, split_day
+from convrptw.formats.tables.cells.messages import remark
+from convrptw.formats.tables.cells.numbers import position_halves
+from convrptw.formats.tables.cells.sheet import Cell, CellDoubt, Sheet
+from convrptw.formats.tables.cells.units import unit_named
+from convrptw.formats.tables.cells.words import (
+    any_numeric,
+    is_called,
+    looks_numeric,
+    quoted,
+    squashed,
+    squashed_text,
+    text_of,
+)
+from convrptw.formats.tables.meanings.finding import find_tables, likeliest_table
+from convrptw.formats.tables.meanings.headings import GLOBE, key_of
+from convrptw.formats.tables.meanings.rosters import roster_headers
+from convrptw.formats.tables.meanings.settings import is_setting
+from convrptw.formats.tables.meanings.table import Table, TableContext
+
+_MOST_SETTING_CELLS = 3  # a label, its value and a unit
+
+_CellChanges = dict[tuple[int, int], Cell]  # the new cells, by row and column
+
+
+class SheetPreparer:
+    """Prepares the sheets of all the files of one instance."""
+
+    def __init__(self, context: TableContext) -> None:
+        self._context = context
+        self.unmet_names = context.options.ignored  # those that no file has had so far
+        # The context for reading the prepared sheets, in which days that were sheets are a column.
+        self.new_context = context
+
+    def prepare(self, sheets: list[Sheet]) -> list[Sheet]:
+        sheets = [self._with_positions_split(self._with_one_header_row(each)) for each in sheets]
+        for name in self._context.options.ignored:
+            sheets = self._without(name, sheets)
+        return self._with_days_stacked(sheets)
+
+    def _with_one_header_row(self, sheet: Sheet) -> Sheet:
+        """Join two header rows, where "Window" stands over "from" and "to", but "Id" over nothing."""
+        if not (table := likeliest_table(sheet, self._context)):
+            return sheet
+        uppers = [row for row in (table.header - 1, table.header) if _is_upper_header(sheet, row)]
+        if not uppers or table.is_matrix:
+            return sheet
+        upper, lower = uppers[0], uppers[0] + 1
+        changes: _CellChanges = {}
+        for column, heading in enumerate(sheet.rows[upper]):
+            changes[lower, column] = below = sheet.cell(lower, column)
+            unit = "" if below == heading else text_of(below).strip("([])")
+            if heading != "" and (not unit or unit_named(unit)):
+                changes[upper, column] = ""
+                changes[lower, column] = f"{heading} ({unit})" if unit else heading
+        return sheet.with_cells(changes)
+
+    def _with_positions_split(self, sheet: Sheet) -> Sheet:
+        """Move the halves of each position into two new columns, after all the others."""
+        table = self._context.options.heading("position") and likeliest_table(sheet, self._context)
+        if not (table and table.has("position")):
+            return sheet
+        column, width = table.all_for("position")[0], max(map(len, sheet.rows))
+        changes: _CellChanges = {}
+        changes[table.header, width], changes[table.header, width + 1] = GLOBE
+        for row in table.rows:
+            if (cell := column.cell(row)) != "":
+                # A faulty cell goes to the latitude, so that it is refused as one.
+                changes[row, width], changes[row, width + 1] = position_halves(cell) or (cell, "")
+                changes[row, column.index] = ""
+        return sheet.with_cells(changes)
+
+    def _without(self, name: str, sheets: list[Sheet]) -> list[Sheet]:
+        """Remove the columns of this name; if there is none, the sheets; or else the settings."""
+
+        def blank(found: dict[Sheet, _CellChanges], what: str) -> list[Sheet]:
+            self._announce_ignored(
+                name, [f"{sheet}, {what} {name}" for sheet in found if found[sheet]]
+            )
+            return [sheet.with_cells(found[sheet]) for sheet in sheets]
+
+        columns = {sheet: dict.fromkeys(self._cells_of_column(sheet, name), "") for sheet in sheets}
+        if any(columns.values()):
+            return blank(columns, "column")
+        if named := [sheet.source for sheet in sheets if is_called(sheet.name, name)]:
+            self._announce_ignored(name, named)
+            return [sheet for sheet in sheets if sheet.source not in named]
+        return blank({sheet: _blanked_setting(sheet, name) for sheet in sheets}, "setting")
+
+    def _announce_ignored(self, name: str, places: list[str]) -> None:
+        for place in places:
+            remark(f"{place} is not used, as instance.ignore says")
+            self.unmet_names = [each for each in self.unmet_names if each != name]
+
+    def _cells_of_column(self, sheet: Sheet, name: str) -> Iterator[tuple[int, int]]:
+        """A column ends at the next table, or at a setting after a blank row."""
+        headers = roster_headers(sheet)
+        if table := likeliest_table(sheet, self._context):
+            if table.is_matrix:
+                return  # its headings are places
+            headers.append(table.header)
+        columns: list[int] = []
+        is_after_gap = False
+        for row, cells in enumerate(sheet.rows):
+            filled = sheet.filled_cells(row)
+            if row in headers:
+                columns = [column for column, cell in enumerate(cells) if is_called(cell, name)]
+            elif is_after_gap and 0 < len(filled) <= _MOST_SETTING_CELLS and is_setting(filled[0]):
+                columns = []
+            is_after_gap = not filled
+            yield from ((row, column) for column in columns if column < len(cells))
+
+    def _with_days_stacked(self, sheets: list[Sheet]) -> list[Sheet]:
+        """Stack the sheets that `columns.days` lists, or else those named after days or weeks."""
+        context, options = self._context, self._context.options
+        names = options.heading("days") or ()
+        listed = [sheet for name in names for sheet in sheets if is_called(sheet.name, name)]
+        if not listed and any(squashed(sheet.name) == "orders" for sheet in sheets):
+            return sheets
+        labels_by_heading: dict[str, dict[Table, str]] = {"day": {}, "week": {}}
+        for sheet in listed or sheets:
+            heading, label = ("day", sheet.name) if listed else _day_or_week_in(sheet.name)
+            if not (heading and (table := likeliest_table(sheet, context))) or table.is_matrix:
+                continue
+            if heading == "week" or not table.names_days_by_row:
+                labels_by_heading[heading][table] = label
+        heading, labels = max(labels_by_heading.items(), key=lambda item: len(item[1]))
+        if len(labels) < 2:
+            return sheets
+        parts = [table.sheet for table in labels]
+        rest = [sheet for sheet in sheets if sheet not in parts]
+        if listed:
+            columns = {**(options.columns or {}), "days": None, "day": "day"}
+            self.new_context = replace(context, options=replace(options, columns=columns))
+        elif not any(table.has_orders for table in labels):
+            others = find_tables(rest, context)
+            if any(table.has_orders or table.has("id", "visit_days") for table in others):
+                return sheets  # beside the orders, they are more likely an earlier plan
+        part_names = quoted(sheet.name for sheet in parts)
+        remark(f"{part_names} are read as one table, with their names as its column {heading!r}")
+        return [*rest, _stacked(labels, heading)]
+
+
+def _is_upper_header(sheet: Sheet, row: int) -> bool:
+    """Such a row alone heads the first column of data, and the next has headings that it lacks."""
+    if not 0 <= row < len(sheet.rows) - 2:
+        return False
+    upper = {column: cell for column, cell in enumerate(sheet.rows[row]) if cell != ""}
+    lower = {
+        column: cell
+        for column, cell in enumerate(sheet.rows[row + 1])
+        if cell not in ("", upper.get(column))
+    }
+    if not (len(upper) > 1 and lower.keys() - upper.keys() and (first := min(upper)) < min(lower)):
+        return False
+    has_data = any(sheet.cell(each, first) != "" for each in sheet.rows_below(row + 1)[:2])
+    has_figures = any_numeric([*upper.values(), lower[min(lower)]])
+    return has_data and not has_figures and not is_setting(upper[first])
+
+
+def _blanked_setting(sheet: Sheet, name: str) -> _CellChanges:
+    """Blank each label of this name and its value, which is in its cell, beside it or below it."""
+    blanks: _CellChanges = {}
+    for row, cells in enumerate(sheet.rows):
+        for column, cell in enumerate(cells[:100]):
+            label, colon, _ = text_of(cell).partition(": ")
+            if not (cell and isinstance(cell, str) and is_called(label, name)):
+                continue
+            blanks[row, column] = ""
+            if colon:
+                continue
+            beside = sheet.cell(row, column + 1)
+            begins_row = not any(blanks.get((row, k), cells[k]) for k in range(column))
+            if looks_numeric(beside) or (beside != "" and begins_row and not is_setting(beside)):
+                blanks[row, column + 1] = ""
+            elif row + 1 < len(sheet.rows) and looks_numeric(sheet.cell(row + 1, column)):
+                blanks[row + 1, column] = ""
+    return blanks
+
+
+def _day_or_week_in(name: str) -> tuple[str, str]:
+    """Return ("day", "Mon") for "Deliveries Mon", and ("week", "KW 12") for that; else blanks."""
+    if day_readings(name):
+        return "day", name
+    day, rest = split_day(name)
+    if rest:
+        return "day", day
+    return ("week", name) if key_of(name.rstrip("0123456789")) == "period" else ("", "")
+
+
+def _stacked(labels: dict[Table, str], heading: str) -> Sheet:
+    """Return one sheet with all titles, one header, and then the rows of all the tables.
+
+    A last column under `heading` gives each row the label of its table.
+    """
+    headings, positions = _joint_header(list(labels))
+    first = next(iter(labels))
+    origins = [
+        (table.sheet, row)
+        for table in labels
+        for row in table.sheet.filled_rows
+        if row < table.header
+    ]
+    rows = [sheet.rows[row] for sheet, row in origins]
+    origins.append((first.sheet, first.header))
+    rows.append([*headings, heading])
+    doubts = []
+    for table, label in labels.items():
+        sheet = table.sheet
+        for row in sheet.rows_below(table.header):
+            cells: list[Cell] = [""] * len(headings)
+            for column, position in enumerate(positions[table]):
+                cells[position] = sheet.cell(row, column)
+            new_row = range(len(rows), len(rows) + 1)
+            doubts += [
+                CellDoubt(new_row, range(k, k + 1), f"in {sheet.name}, {old.message}", old.is_fatal)
+                for old in sheet.doubts
+                if row in old.rows
+                for k in positions[table][old.columns.start : old.columns.stop]
+            ]
+            rows.append([*cells, label])
+            origins.append((sheet, row))
+    source = f"{first.sheet} and the other {heading}s"
+    return Sheet("orders", source, rows, first.sheet.delimiter, doubts, origins)
+
+
+def _joint_header(tables: list[Table]) -> tuple[list[Cell], dict[Table, list[int]]]:
+    """Return the headings of all tables, and the position among them of each table's columns."""
+    headings: list[Cell] = []
+    position_of: dict[tuple[str, int], int] = {}  # by name, and by how often that came before
+    positions = {}
+    for table in tables:
+        names: list[str] = []
+        positions[table] = own = list[int]()
+        for column in range(max(map(len, table.sheet.rows[table.header :]))):
+            cell = table.sheet.cell(table.header, column)
+            name = squashed_text(cell)
+            own.append(position_of.setdefault((name, names.count(name)), len(headings)))
+            names.append(name)
+            if own[-1] == len(headings):
+                headings.append(cell)
+    return headings, positions

@@ -1,0 +1,447 @@
+"""A table on a sheet, with its columns, rows and cells, as the readers work with them.
+
+A table's *candidates* for a key are the columns whose headings fit that key best. Readers may look
+at any cell, but `take` those whose values they use; see `cells.used_cells`. Each of the classes
+prints as its place, and can raise, report or log a message about itself.
+"""
+
+from __future__ import annotations
+
+import re
+import weakref
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from convrptw.errors import InputError
+from convrptw.formats.options import ReadOptions
+from convrptw.formats.problems import Problems
+from convrptw.formats.suggestions import Suggestion, naming_column, warn
+from convrptw.formats.tables.cells.days import beside_day, day_kinds, day_readings, split_day
+from convrptw.formats.tables.cells.messages import Located
+from convrptw.formats.tables.cells.numbers import NumberParser
+from convrptw.formats.tables.cells.sheet import HEADER_WITHIN, Cell, Sheet, filled
+from convrptw.formats.tables.cells.times import has_clock_range, has_time_of_day
+from convrptw.formats.tables.cells.units import (
+    heading_unit,
+    load_unit,
+    unit_named,
+    warn_of_unknown_units,
+)
+from convrptw.formats.tables.cells.used_cells import UsedCells
+from convrptw.formats.tables.cells.words import (
+    NOTHING,
+    any_numeric,
+    looks_numeric,
+    quoted,
+    squashed,
+    text_of,
+)
+from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, SITE_KEYS, TIME_KEYS, key_of
+from convrptw.formats.tables.meanings.load_kinds import kind_in
+
+MOST_HEADINGS = 1_200  # enough for the most days that an instance can have, and some more
+UNIT_SETTING_BY_KEY = {"service": "service", "x": "distance", "y": "distance"}  # in `units`
+
+
+@dataclass(frozen=True)
+class TableContext:
+    """What all the tables of one reading share: its options, its problems and its used cells."""
+
+    options: ReadOptions
+    problems: Problems = field(default_factory=Problems)
+    _used_cells: dict[Sheet, UsedCells] = field(default_factory=dict)
+
+    def used_cells(self, sheet: Sheet) -> UsedCells:
+        if sheet not in self._used_cells:
+            self._used_cells[sheet] = UsedCells(sheet)
+        return self._used_cells[sheet]
+
+
+class Table(Located):
+    """The columns under one header row. Its place is that row."""
+
+    def __init__(
+        self, sheet: Sheet, header: int, indexes: Mapping[str, list[int]], context: TableContext
+    ) -> None:
+        """`indexes` has the numbers of the candidate columns, by key."""
+        self.sheet = sheet
+        self.header = header
+        self.context = context
+        self.options = context.options
+        self.numbers = NumberParser(sheet, context.options.decimal)
+        last_known = max(map(max, indexes.values()), default=0)
+        self.headings = _headings(sheet.rows[header], last_known)
+        # With a cycle of references, a large sheet would stay in memory long after its reading.
+        table = weakref.proxy(self)
+        self.columns = [Column(table, *each) for each in enumerate(self.headings)]
+        self.candidates = {key: [self.columns[k] for k in own] for key, own in indexes.items()}
+
+    def __str__(self) -> str:
+        return self.sheet.place(self.header)
+
+    @cached_property
+    def used_cells(self) -> UsedCells:
+        return self.context.used_cells(self.sheet)
+
+    # Columns by their keys
+
+    def has(self, *keys: str) -> bool:
+        return all(key in self.candidates for key in keys)
+
+    def has_any(self, *keys: str) -> bool:
+        return any(key in self.candidates for key in keys)
+
+    def all_for(self, *keys: str) -> list[Column]:
+        """Return all candidates for these keys."""
+        return [column for key in keys for column in self.candidates.get(key, ())]
+
+    def first_for(self, *keys: str) -> list[Column]:
+        """Return the first candidate for each of these keys that has one."""
+        return [self.candidates[key][0] for key in keys if key in self.candidates]
+
+    def cells_for(self, key: str) -> list[Cell]:
+        """Return the filled cells of the key's first candidate, or none if there is none."""
+        return self.candidates[key][0].cells if self.has(key) else []
+
+    def column(self, key: str) -> Column:
+        """Return the column for a key and mark it as used. Refuse none, or several that differ."""
+        if key not in self.candidates:
+            raise self.missing_columns_error([key])
+        first, *others = self.candidates[key]
+        if not first.is_used:
+            for other in others:
+                self._require_repeat(key, first, other)
+            first.use()
+        return first
+
+    def _require_repeat(self, key: str, first: Column, other: Column) -> None:
+        """Allow a second candidate that repeats the first, as in tables that stand side by side."""
+        both = f"both {first.heading!r} and {other.heading!r}"
+        for row in range(self.header + 1, len(self.sheet.rows)):
+            if other.text(row) not in ("", first.text(row)):
+                raise self.error(
+                    f"{both} could be the {key}, and they differ in row {row + 1}; "
+                    f"rename one, choose with instance.columns.{key}=HEADING, "
+                    "or give each table a sheet of its own",
+                    naming_column(key, first.heading, f"{both} could be meant"),
+                )
+        other.set_all_aside()
+
+    def missing_columns_error(
+        self, keys: list[str], advice: str = "", *suggestions: Suggestion
+    ) -> InputError:
+        key, pronoun = (keys[0], "it") if len(keys) == 1 else ("KEY", "each")
+        return self.error(
+            f"no column for {', '.join(keys)} among {quoted(filled(self.headings), most=20)}; "
+            f"add {pronoun}, or name it with instance.columns.{key}=HEADING{advice}",
+            *suggestions,
+        )
+
+    def known_columns(self, *but_keys: str) -> set[Column]:
+        """Return the candidates for all keys but these."""
+        return set(self.all_for(*self.candidates.keys() - but_keys))
+
+    @property
+    def headed_columns(self) -> list[Column]:
+        """Those of the first 100 columns that have a heading."""
+        return [column for column in self.columns[:100] if column.heading]
+
+    # Columns that belong to a day
+
+    @cached_property
+    def day_columns(self) -> list[Column]:
+        """The columns that each hold one day's orders, or in a roster one day's work."""
+        if names := self.options.heading("days"):
+            return self._listed_day_columns(names)
+        known = self.known_columns().union(self.daily_time_columns)
+        free = [each for each in self.columns[:MOST_HEADINGS] if each.heading and each not in known]
+        return [column for column in free if day_readings(column.cell(self.header))] or [
+            column for column in free if kind_in(beside_day(column.heading)).is_well_known
+        ]
+
+    def _listed_day_columns(self, names: Sequence[object]) -> list[Column]:
+        """Return the columns that `columns.days` lists. A table must have all of them, or none."""
+        by_name = defaultdict(list)  # a heading may recur, as T does in M, T, W, T, F
+        for column in self.columns:
+            by_name[squashed(column.heading)].append(column)
+        found, missing = [], []
+        for name in names:
+            if remaining := by_name[squashed(str(name))]:
+                found.append(remaining.pop(0))
+            else:
+                missing.append(name)
+        if found and missing:
+            raise self.error(f"there is no column {missing[0]!r} (columns.days)")
+        return found
+
+    @cached_property
+    def daily_times(self) -> dict[str, dict[str, Column]]:
+        """By day and key, the columns like "Mon opens", or like "Mon" above 08:00-12:00."""
+        found: dict[str, dict[str, Column]] = {}
+        for column in self.columns[:MOST_HEADINGS]:
+            day, rest = split_day(column.heading)
+            key = key_of(rest)
+            if day_readings(column.heading) and key in ("", "window"):  # it could hold amounts
+                key = "window" if any(map(has_clock_range, column.cells[:HEADER_WITHIN])) else ""
+            if key in TIME_KEYS:
+                found.setdefault(day, {}).setdefault(key, column)
+        return found
+
+    @property
+    def daily_time_columns(self) -> list[Column]:
+        return [column for by_key in self.daily_times.values() for column in by_key.values()]
+
+    # Rows
+
+    @cached_property
+    def rows(self) -> list[int]:
+        """The filled rows below the header and the units. They may include totals and notes."""
+        return [row for row in self.sheet.rows_below(self.header) if row != self.units_row]
+
+    @cached_property
+    def units_row(self) -> int | None:
+        """The row under the header, if it has no figures and either has no id or names a unit."""
+        row = min(self.sheet.rows_below(self.header), default=None)
+        if row is None or any_numeric(self.sheet.rows[row]):
+            return None
+        if any(not squashed(ids.text(row)) for ids in self.first_for("id")):
+            return row
+        measured = self.all_for(*SITE_KEYS, "quantity", "capacity", "shift")
+        measured += [column for column in self.columns if day_readings(column.heading)]
+        texts = (column.text(row) for column in measured)
+        return row if any(unit_named(text) or load_unit(text) for text in texts) else None
+
+    # What kind of table it is
+
+    @property
+    def is_matrix(self) -> bool:
+        """Whether most of its headings also stand down its side."""
+        headings = set(filled(self.headings))
+        side = {text_of(cell) for row in self.rows for cell in self.sheet.rows[row][:2]}
+        return len(headings & side) > len(headings) / 2
+
+    @property
+    def has_orders(self) -> bool:
+        return self.has("id") and bool(self.has("quantity") or self.day_columns)
+
+    @property
+    def names_days_by_row(self) -> bool:
+        return self.has_any("day", "visit_days")
+
+    @property
+    def has_row_per_order(self) -> bool:
+        return self.has("day") and (self.has("quantity") or not self.day_columns)
+
+    @cached_property
+    def repeats_customers(self) -> bool:
+        """Whether a customer may have several rows: one for each order, week or month."""
+        ids = self.cells_for("id") if self.has("period") else []
+        return self.has_row_per_order or len(set(ids)) < len(ids)
+
+    @property
+    def has_dated_windows(self) -> bool:
+        """Whether the dates in its windows serve as the days of its orders."""
+        return self.candidates.get("day") in (self.first_for("ready"), self.first_for("due"))
+
+    @property
+    def position_keys(self) -> Sequence[str]:
+        """The pair of keys in which it gives positions, even if it has only one of the columns."""
+        pairs = [keys for keys in (GLOBE, PLANE) if self.has_any(*keys)]
+        return max(pairs, key=lambda keys: self.has(*keys), default=())
+
+
+def _headings(cells: Sequence[Cell], last_known: int) -> list[str]:
+    """Return the header's texts, with blanks for a note beside it such as "Updated" and a date."""
+    headings = list(map(text_of, cells))
+    for gap in range(last_known + 1, min(len(headings), MOST_HEADINGS) - 2):
+        before, label, value, *after = headings[gap : gap + 4]
+        stands_apart = not before and not any(after)
+        if stands_apart and label and looks_numeric(value) and not day_readings(label):
+            headings[gap + 1] = headings[gap + 2] = ""
+    return headings
+
+
+@dataclass(eq=False)
+class TablePart(Located):
+    """A column, row or cell. Its problems are gathered, so that all can be listed at once."""
+
+    table: Table
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.table.sheet
+
+    def report(self, problem: str, *suggestions: Suggestion) -> None:
+        self.table.context.problems.add(f"{self}: {problem}", *suggestions)
+
+    def reporting_errors(self) -> AbstractContextManager[None]:
+        """Report an `InputError` of the block as a problem here, and carry on after the block."""
+        return self.table.context.problems.noting(str(self))
+
+    def parse(self, read: Callable[..., float], *arguments: object) -> float:
+        """Return `read(*arguments)`; or report its `InputError` here, and return NaN."""
+        return self.table.context.problems.number(read, *arguments, place=str(self))
+
+
+@dataclass(eq=False)
+class Column(TablePart):
+    index: int
+    heading: str
+    is_used: bool = False  # whether a reader has claimed it
+
+    def __str__(self) -> str:
+        return str(self.at(self.table.header))
+
+    def at(self, row: int, owner: str = "") -> TableCell:
+        return TableCell(self.table, self, row, owner)
+
+    def cell(self, row: int) -> Cell:
+        return self.table.sheet.cell(row, self.index)
+
+    def text(self, row: int) -> str:
+        return text_of(self.cell(row))
+
+    @property
+    def cells(self) -> list[Cell]:
+        """Its filled cells below the heading."""
+        cell, index = self.sheet.cell, self.index
+        return filled(cell(row, index) for row in self.table.rows)
+
+    def use(self) -> None:
+        """Claim the column, and take its heading. Its cells are taken one by one."""
+        self.is_used = True
+        self.table.used_cells.take_heading(self.table.header, self.index)
+
+    def take(self, row: int) -> Cell:
+        return self.table.used_cells.take(row, self.index)
+
+    def set_aside(self, *rows: int) -> None:
+        for row in rows:
+            self.table.used_cells.set_aside(row, self.index)
+
+    def set_all_aside(self) -> None:
+        self.table.used_cells.set_column_aside(self.table.header, self.index)
+
+    @property
+    def is_left(self) -> bool:
+        """Whether its heading has been neither taken nor set aside."""
+        return self.table.used_cells.is_left(self.table.header, self.index)
+
+    @property
+    def day_heading(self) -> Cell:
+        """The heading of a day's column without its kind of load, such as "Mon" of "Mon kg"."""
+        cell = self.cell(self.table.header)
+        day, rest = split_day(self.heading)
+        return day if rest and not day_readings(cell) else cell
+
+    @property
+    def holds_times(self) -> bool:
+        """Whether any cell is a time. "From" may also head places, and "due" dates."""
+        return any(
+            has_time_of_day(cell)
+            or (looks_numeric(cell) and "date" not in day_kinds(cell))
+            or text_of(cell).isdigit()
+            for cell in self.cells
+        )
+
+    @cached_property
+    def unit(self) -> str:
+        """Its unit of time or distance, from the row of units or else from the heading."""
+        stated = self.heading
+        if (row := self.table.units_row) is not None:
+            self.set_aside(row)
+            if squashed(below := self.text(row)):
+                stated = f"({below.strip('([])')}) {stated}"
+        warn_of_unknown_units(stated, self)
+        return heading_unit(stated)
+
+    def read_label(self) -> str:
+        """Return the heading, followed in brackets by what the row of units says."""
+        row = self.table.units_row
+        if row is None or self.cell(row) in NOTHING:
+            return self.heading
+        self.set_aside(row)
+        return f"{self.heading} ({self.text(row).strip('([])')})"
+
+    def read_load_unit(self) -> str:
+        """Return its unit of load, from the row of units or else from the heading."""
+        if re.search(r"(?i)\b(per|weekly)\b|/ ?w", self.heading):
+            warn(f"{self} is taken for the amount of each order")
+        row = self.table.units_row
+        if row is None or not (unit := load_unit(self.text(row))):
+            return load_unit(self.heading)
+        self.set_aside(row)
+        return unit
+
+
+def use_columns(columns: Iterable[Column]) -> None:
+    for column in columns:
+        column.use()
+
+
+@dataclass(eq=False)
+class TableCell(TablePart):
+    column: Column
+    row: int
+    owner: str  # the id of the row, if messages are to show it
+
+    def __str__(self) -> str:
+        place = f"{self.sheet.place(self.row)}, column {self.column.heading}"
+        return f"{place} ({self.owner})" if self.owner else place
+
+    @property
+    def value(self) -> Cell:
+        return self.column.cell(self.row)
+
+    def take(self) -> Cell:
+        """Take the cell, and claim its column."""
+        self.column.use()
+        return self.column.take(self.row)
+
+
+@dataclass(eq=False)
+class TableRow(TablePart):
+    """A row whose cells are asked for by key. A key without a column has a blank cell."""
+
+    row: int
+    id: str = ""  # of the customer, depot or driver that the row is about
+    node: int = 0  # of that customer, where it is known
+    # Other columns than the table's usual ones, such as "Sat opens" for the key "ready".
+    columns: Mapping[str, Column] | None = None
+
+    def __str__(self) -> str:
+        return self.sheet.place(self.row)
+
+    @property
+    def row_name(self) -> str:
+        return self.sheet.row_name(self.row)
+
+    def has(self, *keys: str) -> bool:
+        return self.table.has(*keys) if self.columns is None else self.columns.keys() >= {*keys}
+
+    def _column(self, key: str) -> Column:
+        return self.table.column(key) if self.columns is None else self.columns[key]
+
+    def cell(self, key: str) -> Cell:
+        return self._column(key).cell(self.row) if self.has(key) else ""
+
+    def take(self, key: str) -> Cell:
+        return self._column(key).take(self.row) if self.has(key) else ""
+
+    def at(self, key: str) -> TablePart:
+        """Return the place of the key's cell, or of the whole row if it has no such column."""
+        return self._column(key).at(self.row, self.id) if self.has(key) else self
+
+    def unit(self, key: str) -> str:
+        """Return the unit that the setting `units` gives for the key, or else that of its column."""
+        stated = self._column(key).unit if self.has(key) else ""
+        return self.table.options.unit(UNIT_SETTING_BY_KEY.get(key, "")) or stated
+
+
+def window_keys(holder: Table | TableRow) -> tuple[str, ...]:
+    """Return the keys that hold its time window: one for the whole, or one for each end."""
+    is_one_column = holder.has("window") and not holder.has("ready", "due")
+    return ("window",) if is_one_column else ("ready", "due")

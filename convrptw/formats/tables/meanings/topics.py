@@ -1,0 +1,172 @@
+"""Tells by its keywords what a heading or label is about, when no reader has a use for it.
+
+A *topic* is a rule or a kind of data that a planner may expect to be honoured, such as pickups or
+priorities. `unused.py` refuses a file with some topics, and warns of the others. A label without a
+topic may be *descriptive*: its content, such as an invoice number, has no bearing on a plan.
+"""
+
+import re
+from dataclasses import dataclass
+
+from convrptw.formats.tables.cells.days import day_kinds, mentions_weekday
+from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.words import by_word, spaced, text_of
+from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, is_second_window, key_of
+
+MOST_OTHER_WORDS = 2  # a heading with more words beside its topic's only mentions that topic
+_PICKUP_WORDS = r"pick ?ups?|back ?hauls?|abholung(en)?|recogidas?|ramassages?|enlevements?"
+_DRIVER_WORDS = (
+    r"drivers?|vehicles?|vans?|trucks?|fleet|roster|pinned|fahrer|fahrzeuge?|conductor(es)?"
+    r"|vehiculos?|chauffeurs?|vehicules?"
+)
+_QUALIFIERS = re.compile(  # what a label may hold beside its topic, and still mean only that
+    r"\b(drivers?|daily|max\w*|min\w*|h|hours?|time|duration|length|start|end|after|every|from|to"
+    r"|required|requires?|needs?|allow\w*|mandatory|is|has|amount|quantity|qty|load|kg|\d+)\b"
+)
+
+
+@dataclass(frozen=True)
+class Topic:
+    consequence: str  # tells the user what the plan does instead
+    is_refused: bool = False  # a plan that ignores it is of no use
+    column_advice: str = ""  # said instead of the consequence for a column, with its {heading}
+
+
+def _refused(what: str) -> Topic:
+    return Topic(f"{what} are not supported", is_refused=True)
+
+
+PICKUPS = _refused("pickups")
+FREQUENCY = Topic("the orders alone decide the days of the visits")
+SOME_RULE = Topic("it looks like a rule, which the plan may break")
+_SECOND_WINDOW = _refused("several windows in a day")
+_DRIVERS = Topic(
+    "the fleet is limited by a row 'max vehicles', or by a sheet called Drivers",
+    column_advice="to pin customers to these drivers, call the column 'fixed driver' or set "
+    "instance.columns.allowed={heading}; to begin from them as today's plan, use start=FILE",
+)
+_ROSTER = Topic(
+    "a table of drivers or vehicles is read for their names, capacities, hours and days"
+)
+_TIMES = Topic("it is not one of the windows or service times that are read")
+ORDERS = Topic(
+    "it looks like orders; to plan them, name it as the column for days, day or quantity"
+)
+# By their keywords. The first that fits a label applies.
+_TOPICS = {
+    _PICKUP_WORDS: PICKUPS,
+    r"skills?|qualifications?": Topic(
+        "skills need a table of drivers with a column 'skills'", is_refused=True
+    ),
+    r"breaks?|lunch|rest (time|period)s?|pausen?|descanso": _refused("breaks"),
+    r"(second|2nd|alternative) (time )?window": _SECOND_WINDOW,
+    r"reload\w*|(second|2nd|multi|multiple) trips?": _refused("second trips"),
+    r"split (loads?|orders?|deliver\w+)|allow split\w*": _refused("split loads"),
+    r"overtime|weekly hours|hours (per|a) week|driving (hours|time)": Topic(
+        "only the length of each day's shift can be limited"
+    ),
+    r"shifts?|(working|duty) (hours|time|day)|schicht\w*|arbeitszeit|turno"
+    r"|(max\w*|longest) .*(duration|hours|day)|route (duration|length|time)": Topic(
+        "a shift is limited by a setting like 'max shift (h)', or in a table of drivers"
+    ),
+    r"volumen?|weight|gewicht|peso|m3|kg|pallets?|cube|capacity|payload|size": Topic(
+        "a kind of load needs both a column among the orders and a capacity, "
+        "such as 'volume' and 'volume capacity'"
+    ),
+    r"days? off|holidays?|(un)?availab\w+|absen\w+|closed": Topic(
+        "days off belong in a table of drivers, and need orders with days; "
+        "customers are visited on the days of their orders"
+    ),
+    r"(vehicle|van|truck) types?|(excluded|barred|banned|forbidden) \w+": Topic(
+        "it needs a table of drivers or vehicles with these names"
+    ),
+    _DRIVER_WORDS: _DRIVERS,
+    r"spread|consistency|same time": Topic(
+        "arrival times are kept steady by one setting for all, 'max arrival spread (min)'"
+    ),
+    r"frequency|visits|per week": FREQUENCY,
+    r"depots?|warehouses?": Topic("every route starts and ends at the one depot"),
+    r"priority|optional": Topic("every order is planned"),
+    r"status|cancel\w*|(in)?active|skip|exclude\w*|on hold": Topic(
+        "every order is planned",
+        column_advice="every order is planned; instance.columns.active={heading} leaves out the rows "
+        "with a word like 'no' or 'cancelled'",
+    ),
+    r"max\w*|minimum|limits?|must|only|required?|requires|allowed|forbidden|restrict\w*|fixed"
+    r"|returns?|empties|collect\w*|trips|costs?|penalty|before|after|units?": SOME_RULE,
+}
+_PATTERNS = {re.compile(rf"\b({words})\b"): topic for words, topic in _TOPICS.items()}
+_TOPIC_BY_KEY = by_word({_TIMES: "ready due window service", ORDERS: "day visit_days quantity"})
+_DETAILS = (
+    r"names?|address|street|house|city|town|zip\w*|post ?code|postal|plz|country|region|phone"
+    r"|telephone|tel|mobile|fax|e ?mail|contact|notes?|remarks?|comments?|description|instructions"
+    r"|kundenname|adresse|strasse|ort|postleitzahl|telefon|bemerkung(en)?"
+    r"|nombre|direccion|ciudad|telefono|notas?|nom|ville|remarques?"
+)
+_DESCRIPTIVE = re.compile(
+    rf"\b({_DETAILS}|reference|ref|id|(order|account|customer|invoice) (no|nr|number)|kunde"
+    r"|totals?|sum|updated|created|printed|exported|version)\b"
+)
+
+
+def topic_of(label: str) -> Topic | None:
+    if is_second_window(label):
+        return _SECOND_WINDOW
+    words = spaced(label)
+    for pattern, topic in _PATTERNS.items():
+        if pattern.search(words):
+            return topic
+    names_a_day = day_kinds(label) - {"number"}
+    return _TOPIC_BY_KEY.get(key_of(label)) or (ORDERS if names_a_day else None)
+
+
+def main_topic_of(heading: str) -> Topic | None:
+    """Return its topic, unless it only mentions that, as "Lunch must be there by" does a break."""
+    return topic_of(heading) if words_beside_topic(heading) <= MOST_OTHER_WORDS else None
+
+
+def sheet_topic(name: str) -> Topic | None:
+    """Return the topic of all unused columns on a sheet of this name."""
+    return _ROSTER if re.fullmatch(_DRIVER_WORDS, spaced(name)) else None
+
+
+def words_beside_topic(label: str) -> int:
+    """Count the words that are off the topic: 0 in "Lunch break (min)", 2 in "Autumn break week"."""
+    rest = spaced(label)
+    for pattern in (*_PATTERNS, _QUALIFIERS):
+        rest = pattern.sub("", rest)
+    return 0 if is_second_window(label) else len(rest.split())
+
+
+def marks_pickup(cell: Cell, heading: str) -> bool:
+    """Return whether the cell makes its row a pickup, and is not a kind of van or a shop's name."""
+    heads_types = key_of(heading) == "type" or spaced(heading).endswith(("type", "art"))
+    words = _PICKUP_WORDS + ("|collect(ion)?|returns?|retoure|p" if heads_types else "")
+    if not re.fullmatch(words, spaced(text_of(cell))):
+        return False
+    return topic_of(heading) in (None, SOME_RULE) and not is_descriptive(heading)
+
+
+def is_descriptive(label: str) -> bool:
+    return key_of(label) in ("id", *PLANE, *GLOBE) or bool(_DESCRIPTIVE.search(spaced(label)))
+
+
+def is_detail(label: str) -> bool:
+    """Return whether it describes the customer, as "Driver notes" does but not "Driver name"."""
+    words = spaced(label)
+    if topic := topic_of(label):
+        ends_as_note = re.search(r"\b(note|instruction|comment|remark)s?$", words)
+        return topic is _DRIVERS and bool(ends_as_note)
+    return bool(re.search(rf"\b({_DETAILS})\b", words))
+
+
+def is_note(label: str) -> bool:
+    """Return whether it heads free text."""
+    return bool(re.search("(?i)not[ae]|remar|bemerk|comment|descr", label))
+
+
+def reads_as_rule(cell: Cell) -> bool:
+    """Return whether a free text mentions a time, a weekday or any topic."""
+    text = text_of(cell)
+    has_time = re.search(r"(?i)\b\d\d?([:h]\d\d|\s?([ap]m|uhr|h)|\s?-\s?\d\d?)\b", text)
+    return bool(has_time or mentions_weekday(cell) or topic_of(text))

@@ -1,0 +1,171 @@
+"""Compares a plan's routes with whatever else its sheets say, which goes stale when they are edited.
+
+The routes alone are the plan. A difference gets a warning that says which side is followed. The
+exception is a *conflict*: a list of each customer's driver that contradicts routes which show no
+sign of an edit, so that the user may have meant the list.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from convrptw.formats.remarks import warn_of_first
+from convrptw.formats.tables.cells.sheet import Sheet
+from convrptw.formats.tables.cells.words import text_of
+from convrptw.formats.tables.meanings.data_rows import data_rows
+from convrptw.formats.tables.meanings.settings import TIME_LIMITS
+from convrptw.formats.tables.meanings.table import Table, TableRow
+from convrptw.formats.tables.plan.visits import PlanReader, PlanRow, column_named, name_essence
+from convrptw.model.feasibility import violations
+from convrptw.model.instance import Instance
+from convrptw.model.labels import count_label
+from convrptw.model.solution import Solution, Times
+
+# Route sheets round clock times to the minute, and other times to two decimals.
+_CLOCK_ROUNDING = 0.51
+_DECIMAL_ROUNDING = 0.0051
+
+ListedRoute = list[PlanRow]  # the rows of one driver and day, in the order of their tables
+
+
+def find_conflicts(routes: list[ListedRoute], lists: list[Table], reader: PlanReader) -> list[str]:
+    """Return where the `lists` of each customer's driver conflict with the routes; warn of the rest."""
+    routes = [[row for row in route if not row.is_marker] for route in routes]
+    visits = [row for row in chain(*routes) if row.node]
+    misfiled = list(_on_another_drivers_sheet(visits))
+    differences = [each for table in lists for each in _list_differences(table, visits, reader)]
+    warn_of_first(list(_out_of_order(routes)))
+    warn_of_first(misfiled)
+    warn_of_first(list(_differences_from_instance(visits, reader.instance)))
+    if misfiled or any(map(_has_stale_loads, routes)):
+        warn_of_first(
+            [f"{each}; the routes were edited, so they are followed" for each in differences]
+        )
+        return []
+    return differences
+
+
+def _out_of_order(routes: list[ListedRoute]) -> Iterator[str]:
+    for above, row in chain(*map(pairwise, routes)):
+        rank = "stop number" if row.has("stop") else "arrival"
+        if row.rank == above.rank:
+            yield f"{row} has the same {rank} as row {above.row + 1}, and is visited after it"
+        elif row.rank < above.rank and row.table is above.table:
+            yield (
+                f"{row} is listed after row {above.row + 1}, but is visited before it, "
+                f"as the {rank} decides"
+            )
+
+
+def _on_another_drivers_sheet(visits: list[PlanRow]) -> Iterator[str]:
+    drivers = {name_essence(visit.driver): visit.driver for visit in visits}
+    for visit in visits:
+        title = "" if visit.sheet.delimiter else visit.sheet.name
+        owner = None if title.isdigit() else drivers.get(name_essence(title))
+        if title.startswith("Driver ") and not owner:
+            owner = title.removeprefix("Driver ")
+        if owner and name_essence(owner) != name_essence(visit.driver):
+            yield (
+                f"{visit} is on the sheet of driver {owner}, but goes to driver "
+                f"{visit.driver}, as its own cell decides"
+            )
+
+
+def _differences_from_instance(visits: list[PlanRow], instance: Instance) -> Iterator[str]:
+    for visit in visits:
+        if not visit.has("stop"):
+            continue
+        order = visit.node, visit.day
+        expected = {"ready": [instance.opens[order]], "due": [instance.closes[order]]}
+        if visit.has("day"):
+            expected["quantity"] = instance.loads[order]
+        for key, values in expected.items():
+            tolerance = 1e-5 if key == "quantity" else _CLOCK_ROUNDING
+            for column, value in zip(visit.table.all_for(key), values):
+                if abs(visit.number_in(column) - value) > tolerance:
+                    yield f"{column.at(visit.row)} differs from the instance, which decides"
+
+
+def _has_stale_loads(route: ListedRoute) -> bool:
+    """In a sheet as it was written, each load is the next load plus the next quantity, or else 0."""
+    expected = [row.number_under("load") + row.number_under("quantity") for row in route[1:]]
+    return any(
+        abs(row.number_under("load") - load) > 1e-4 for row, load in zip(route, [*expected, 0])
+    )
+
+
+def _list_differences(table: Table, visits: list[PlanRow], reader: PlanReader) -> Iterator[str]:
+    """Compare the routes with a list of each customer's driver, and perhaps its number of visits."""
+    drivers, ids = table.column("driver"), table.column("id")
+    if counts := column_named(table, "visits"):
+        counts.use()
+    planned = Counter((visit.node, visit.driver) for visit in visits)
+    unlisted = {visit.node for visit in visits}
+
+    def is_known(row: int) -> bool:
+        return ids.cell(row) in reader.directory
+
+    for number in data_rows(table, lambda row: is_known(row) or drivers.cell(row) != "", is_known):
+        row, customer = TableRow(table, number), ids.take(number)
+        driver = reader.driver_named(drivers.take(number), row)
+        stated_count = text_of(counts.take(number)) if counts else ""
+        if (node := reader.directory.find(customer)) is None:
+            yield reader.no_such_customer(row, customer)
+        elif node and not (count := planned[node, driver]):
+            actual = " and ".join(other for each, other in planned if each == node)
+            yield (
+                f"{row} gives {text_of(customer)} to driver {driver or 'nobody'}, "
+                "but in the routes it has " + (f"driver {actual}" if actual else "no driver")
+            )
+        elif node and stated_count not in ("", str(count)):
+            yield f"{row} says {stated_count[:40]}, but the routes have {count_label(count, 'visit')}"
+        unlisted.discard(node or 0)
+    for node in sorted(unlisted):
+        yield f"{table.sheet} lacks {reader.instance.ids[node - 1]}, who is in the routes"
+
+
+def question_times(
+    instance: Instance, solution: Solution, weeks: list[list[ListedRoute]], sheet: Sheet
+) -> None:
+    """Warn if the routes are valid, but a driver who keeps to the sheets' times would break a rule.
+
+    `weeks` has the rows of each route of the solution. Only a flexible schedule has such times.
+    """
+    if instance.schedule != "flexible":
+        return
+    times = tuple(tuple(map(_stated_times, week)) for week in weeks)
+    all_times = [time for week in times for day in week for time in day]
+    if not all_times or np.isnan(all_times).any() or violations(instance, solution):
+        return
+    lenient = _loosened(instance, _CLOCK_ROUNDING if instance.clock_times else _DECIMAL_ROUNDING)
+    if broken := violations(lenient, replace(solution, times=times)):
+        sheet.warn(
+            f"its times break a rule ({broken[0].partition(': ')[0]}), but other times for these "
+            "routes do not; convrptw check with --out DIR reprints the plan with them"
+        )
+
+
+def _stated_times(route: ListedRoute) -> Times:
+    """Return the departure and the start of each visit, with NaN for those that are not stated."""
+    if not (visits := sorted((row for row in route if row.node), key=lambda row: row.rank)):
+        return ()
+    departures = (row.number_under("departure") for row in route if not row.node)
+    return (next(departures, math.nan), *(visit.number_under("start") for visit in visits))
+
+
+def _loosened(instance: Instance, rounding: float) -> Instance:
+    """Return an instance that admits any valid times after each has been rounded by this much."""
+
+    def loosened(holder: Any) -> Any:
+        """Widen the hours and the limits on time of the instance, or of one of its drivers."""
+        limits = {key: getattr(holder, key, None) for key in TIME_LIMITS}
+        wider = {key: limit + 2 * rounding for key, limit in limits.items() if limit is not None}
+        return replace(holder, ready=holder.ready - rounding, due=holder.due + rounding, **wider)
+
+    drivers = tuple(map(loosened, instance.drivers))
+    return replace(loosened(instance), travel=instance.travel - 2 * rounding, drivers=drivers)

@@ -1,0 +1,83 @@
+"""Reads on which days of the instance the rows of a plan fall.
+
+They are in a column of days, or ticked in a column for each day, or in the name of the sheet.
+"""
+
+from itertools import chain
+
+from convrptw.formats.tables.cells.days import (
+    WrittenDay,
+    day_readings,
+    listed_days,
+    possible_days,
+    read_days,
+)
+from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.words import NO, NOTHING, lower_text, text_of, unique
+from convrptw.formats.tables.meanings.headings import SITE_KEYS
+from convrptw.formats.tables.meanings.table import Table
+from convrptw.model.instance import Instance
+from convrptw.model.labels import day_label
+
+
+def days_of_sheet(table: Table, instance: Instance) -> list[int]:
+    """Return the day that the table's sheet in a workbook is named after, or none."""
+    name = table.sheet.name
+    if table.sheet.delimiter or name.isdigit():
+        return []
+    day = _day_index(name, day_readings(name).get(table.options.date_order or "dmy"), instance)
+    return [] if day is None else [day]
+
+
+def days_by_row(
+    table: Table, rows: list[int], instance: Instance
+) -> dict[int, dict[str, int | None]]:
+    """Return each row's days as written, each with its index in the instance if it has one there.
+
+    The result is empty if the rows name no days.
+    """
+    own_names = instance.day_names or ()
+    # In a table of customers that also serves as today's plan, other columns of days are orders.
+    is_only_a_plan = not table.has_any(*SITE_KEYS)
+    written: dict[int, list[Cell]] = {}
+    if table.has("day") or (is_only_a_plan and table.has("visit_days")):
+        column = table.column("day" if table.has("day") else "visit_days")
+        for row in rows:
+            cell = column.cell(row)
+            written[row] = [cell] if text_of(cell) in own_names else listed_days(cell)
+    elif is_only_a_plan:
+        for column in table.day_columns:
+            table.used_cells.take_heading(table.header, column.index)
+            for row in rows:
+                days = written.setdefault(row, [])
+                if lower_text(column.take(row)) not in (*NOTHING, *NO):
+                    days.append(column.cell(table.header))
+
+    cells = unique(chain(*written.values()))
+    meant = {}
+    if any(text_of(cell) not in own_names for cell in cells):
+        place = table.column("day") if table.has("day") else table
+        meant = read_days(cells, table.options.date_order, place)
+    indexes = {cell: _day_index(text_of(cell), meant.get(cell), instance) for cell in cells}
+    return {row: {text_of(cell): indexes[cell] for cell in own} for row, own in written.items()}
+
+
+def _day_index(text: str, day: WrittenDay | None, instance: Instance) -> int | None:
+    """Find a day by the instance's own name for it, or else by its date, weekday or number."""
+    names = list(enumerate(instance.day_names or ()))
+    fitting = [
+        index
+        for index, name in names
+        if text.casefold() in (text_of(name).casefold(), day_label(instance, index).casefold())
+    ]
+    if day and not fitting:
+        fitting = [index for index, name in names if _may_be_same(day, possible_days(name))]
+        if not fitting and day.kind == "number" and 1 <= day.rank <= instance.days:
+            return day.rank - 1
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _may_be_same(day: WrittenDay, others: set[WrittenDay]) -> bool:
+    """A date fits its weekday, and a weekday fits a date that can be read in only one way."""
+    weekdays = [other.as_weekday() for other in others]
+    return day in others or day.as_weekday() in others or weekdays == [day]

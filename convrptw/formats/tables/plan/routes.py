@@ -1,0 +1,157 @@
+"""Finds the tables of a plan on the sheets of a file, and puts their rows together as routes.
+
+Several sheets add up, as when each driver or each day has one. Route sheets also show a *cover*: a
+visit that another driver makes in place of the customer's usual one.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from itertools import chain
+
+from convrptw.formats.options import ReadOptions
+from convrptw.formats.plan_file import (
+    ABSENT,
+    COVERING,
+    DEPARTURE,
+    OWN_COLUMNS,
+    PlanFile,
+    detail_headings,
+)
+from convrptw.formats.staffing import staffed
+from convrptw.formats.tables.cells.messages import remark
+from convrptw.formats.tables.cells.sheet import Sheet
+from convrptw.formats.tables.cells.words import NOTHING, quoted, squashed, unique
+from convrptw.formats.tables.meanings.finding import find_tables
+from convrptw.formats.tables.meanings.headings import SITE_KEYS, key_of
+from convrptw.formats.tables.meanings.rosters import TERM_KEYS, cut_out_rosters
+from convrptw.formats.tables.meanings.table import Column, Table, TableContext
+from convrptw.formats.tables.meanings.topics import is_detail
+from convrptw.formats.tables.plan.consistency import ListedRoute, find_conflicts, question_times
+from convrptw.formats.tables.plan.days import days_of_sheet
+from convrptw.formats.tables.plan.visits import PlanReader, PlanRow, column_named
+from convrptw.formats.tables.unused import name_unused, reporting_cell_doubts
+from convrptw.model.instance import Instance
+from convrptw.model.labels import count_label
+from convrptw.model.solution import Route, Solution
+
+
+def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -> PlanFile | None:
+    """Return the plan as it is written, valid or not; or None if no sheet resembles a plan."""
+    # A column that pins customers to drivers may also serve as today's plan.
+    context = TableContext(replace(options, columns={**(options.columns or {}), "allowed": None}))
+    if instance.drivers:  # the plan may be a sheet of the instance's own workbook
+        without_rosters, rosters = cut_out_rosters(sheets, context)
+        if any(table.has_any(*TERM_KEYS) for table in rosters):
+            sheets = without_rosters
+    tables, lists = _plan_tables(list(find_tables(sheets, context)), instance)
+    if not tables:
+        return None
+
+    reader = PlanReader(instance)
+    rows_by_driver: dict[str, dict[int, ListedRoute]] = defaultdict(lambda: defaultdict(list))
+
+    def listed_routes() -> list[ListedRoute]:
+        return [route for week in rows_by_driver.values() for route in week.values()]
+
+    with reporting_cell_doubts(sheets, context):
+        for row in chain.from_iterable(map(reader.rows_of, tables)):
+            rows_by_driver[row.driver][row.day].append(row)
+        rows = list(chain(*listed_routes()))
+        usual_drivers = _usual_drivers_of_covers(rows, reader)
+        names = unique([*rows_by_driver, *usual_drivers.values()])
+        weeks = [[rows_by_driver[name][day] for day in range(instance.days)] for name in names]
+        solution = Solution(tuple(tuple(map(_route, week)) for week in weeks))
+        context.problems.stop_if_any()
+        conflicts = find_conflicts(listed_routes(), lists, reader)
+    remark(f"The plan has {count_label(len(names), 'driver')}: {quoted(names)}")
+    _set_aside_derived_columns([*tables, *lists], instance)
+    name_unused(sheets, context)
+    context.problems.stop_if_any()
+
+    plan = PlanFile(
+        solution,
+        strangers=tuple(reader.strangers),
+        conflicts=tuple(conflicts),
+        departed=tuple(unique(filter(None, reader.strangers.values()))),
+    )
+    plan = staffed(instance, plan, names, tables[0].sheet.source)
+    driver_ids = dict(zip(names, plan.solution.driver_ids, strict=True))
+    exceptions = {order: driver_ids[name] for order, name in usual_drivers.items()}
+    absences = unique((driver_ids[row.driver], row.day) for row in rows if row.stop == ABSENT)
+    solution = replace(plan.solution, exceptions=exceptions, absences=tuple(absences))
+    question_times(instance, solution, weeks, tables[0].sheet)
+    return replace(plan, solution=solution)
+
+
+def _plan_tables(found: list[Table], instance: Instance) -> tuple[list[Table], list[Table]]:
+    """Return the tables that say most about routes, and the mere lists of each customer's driver."""
+    with_drivers = [table for table in found if table.has("driver")]
+    possible = with_drivers or [table for table in found if table.has("id", "stop")]
+    tables = (
+        [table for table in possible if table.has("day") or days_of_sheet(table, instance)]
+        or [table for table in possible if table.has("stop")]
+        or possible
+    )
+    others = (table for table in with_drivers if table not in tables)
+    return tables, [table for table in others if table.has("id") and not table.has_any(*SITE_KEYS)]
+
+
+def _usual_drivers_of_covers(rows: list[PlanRow], reader: PlanReader) -> dict[tuple[int, int], str]:
+    """Return by node and day the usual driver of each visit that another driver covers."""
+
+    @cache
+    def cover_column(table: Table) -> Column | None:
+        if column := column_named(table, squashed(COVERING)):
+            table.used_cells.take_heading(table.header, column.index)
+            column.set_all_aside()  # beside the rows of visits, it may hold a day's totals in words
+        return column
+
+    usual = {}
+    for row in rows:
+        if row.node and (column := cover_column(row.table)):
+            cell = column.take(row.row)
+            if cell not in NOTHING and (name := reader.driver_named(cell, row)) != row.driver:
+                usual[row.node, row.day] = name
+    return usual
+
+
+def _route(rows: ListedRoute) -> Route:
+    """Return the customers in the order of their stops, and report a return to the depot between."""
+    stops = sorted((row for row in rows if not row.is_marker), key=lambda row: row.rank)
+    served = [position for position, row in enumerate(stops) if row.node]
+    between = stops[served[0] : served[-1]] if served else []
+    if reloads := [row for row in between if not row.node] or list(_reloading_markers(rows)):
+        reloads[0].report("a second trip on one day is not supported")
+    return tuple(row.node for row in stops if row.node)
+
+
+def _reloading_markers(rows: ListedRoute) -> Iterator[PlanRow]:
+    """Yield a second departure, and each return with the route's visits right above and below it."""
+    yield from [row for row in rows if row.stop == DEPARTURE][1:]
+    row_at = {(row.table, row.row): row for row in rows}
+    for row in rows:
+        if row.is_marker and row.stop != DEPARTURE:
+            above, below, two_below = (row_at.get((row.table, row.row + k)) for k in (-1, 1, 2))
+            if below and below.stop == DEPARTURE:
+                below = two_below
+            if above and below and above.node and below.node:
+                yield row
+
+
+def _set_aside_derived_columns(tables: list[Table], instance: Instance) -> None:
+    """Name in one remark the columns that follow from the routes and the instance, such as loads."""
+    written = {*OWN_COLUMNS, *map(squashed, detail_headings(instance).values())}
+    headings = []
+    for table in tables:
+        for column in table.columns:
+            heading = column.heading
+            is_known = key_of(heading) not in ("", "driver", "day") or squashed(heading) in written
+            is_old_detail = table.has("stop") and is_detail(heading)  # perhaps of another week
+            if column.is_left and (is_known or is_old_detail or column in table.day_columns):
+                headings.append(heading)
+                column.set_all_aside()
+    if headings:
+        names = quoted(unique(headings))
+        remark(f"The plan's columns {names} are not used, but follow from the instance")

@@ -1,0 +1,175 @@
+"""Reads the rows of a plan's tables as visits, each with its driver, day, node and stop."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from convrptw.errors import InputError
+from convrptw.formats.plan_file import ABSENT, DEPARTURE, RETURN, days_ordered
+from convrptw.formats.tables.cells.directory import Directory
+from convrptw.formats.tables.cells.messages import Located
+from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.times import is_clock_time
+from convrptw.formats.tables.cells.units import bare_name
+from convrptw.formats.tables.cells.words import (
+    DEPOT_WORDS,
+    excerpt,
+    lower_text,
+    quote,
+    squashed_text,
+    text_of,
+)
+from convrptw.formats.tables.meanings.data_rows import data_rows
+from convrptw.formats.tables.meanings.table import Column, Table, TableRow
+from convrptw.formats.tables.plan.days import days_by_row, days_of_sheet
+from convrptw.model.instance import Instance
+
+_NOBODY = (  # what programs write in place of a driver
+    r"(?i)#?n/a|nan|none|null|tbd|[-?]+|#[A-Z/0]+[!?]|dropped|skipped"
+    r"|(un|not )(assigned|planned|scheduled|routed|served)"
+)
+
+
+@dataclass(eq=False, kw_only=True)
+class PlanRow(TableRow):
+    """A row of a plan on one of its days: a visit to a customer, or a row of the depot."""
+
+    driver: str
+    day: int
+    rank: float  # orders the rows of a route: the stop, the arrival or the row. NaN for a marker.
+
+    @property
+    def is_marker(self) -> bool:
+        return not self.node and math.isnan(self.rank)
+
+    @property
+    def stop(self) -> str:
+        return lower_text(self.cell("stop"))
+
+    def number_in(self, column: Column | None) -> float:
+        """Return the number or time in a column. Without one it is NaN, which differs from nothing."""
+        with suppress(InputError):
+            if column:
+                return self.table.numbers.minutes(column.cell(self.row))
+        return math.nan
+
+    def number_under(self, name: str) -> float:
+        return self.number_in(column_named(self.table, name))
+
+
+def column_named(table: Table, name: str) -> Column | None:
+    """Return the first column with this squashed heading, whatever its unit or kind of load."""
+    return next((column for column in table.columns if bare_name(column.heading) == name), None)
+
+
+def name_essence(name: str) -> tuple[str, ...]:
+    """Return what is left of a name without case, accents, spaces, punctuation and leading zeros."""
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
+    parts = re.findall(r"[^\W\d_]+|\d+|[^\w\s.,;:'\"!?()-]", plain)
+    spaced = " ".join(part.lstrip("0") or "0" for part in parts)
+    joined = re.sub(r"(?<=\D) (?=\D)", "", spaced)  # 1-2 must not become 12
+    return tuple(joined.split()) or (name,)
+
+
+class PlanReader:
+    """Reads the tables of one plan, and remembers the names that they have used so far."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.directory = Directory(instance.ids, instance.depot_id or "0")
+        # A message for each customer or day that the instance lacks, with the customer's name.
+        self.strangers: dict[str, str] = {}
+        self._roster = [driver.id for driver in instance.drivers]
+        self._first_spellings = {name_essence(name): name for name in reversed(self._roster)}
+        self._seen_spellings: set[str] = set()
+
+    def driver_named(self, cell: Cell, place: Located) -> str:
+        """Return the driver's name as it was first spelt. A name on the roster stays as it is."""
+        name = text_of(cell)
+        for spelling in (str(cell), name):
+            if spelling in self._roster:
+                return spelling
+        first = self._first_spellings.setdefault(name_essence(name), name)
+        if name not in self._seen_spellings and name.casefold() != first.casefold():
+            place.warn(f"the driver {name[:40]!r} is taken for {first[:40]!r}")
+        self._seen_spellings.add(name)
+        return first
+
+    def rows_of(self, table: Table) -> Iterator[PlanRow]:
+        """Yield each row once for each of its days. A row without days holds for all its orders."""
+        instance = self.instance
+        if not table.has("id") and table.has("stop"):  # then the "stop" is the customer
+            table.candidates["id"] = table.candidates.pop("stop")
+        drivers, ids = table.column("driver"), table.column("id")
+        if table.has("day"):
+            table.column("day")
+        ranks = next((table.column(key) for key in ("stop", "arrival") if table.has(key)), None)
+
+        def is_known(row: int) -> bool:
+            return ids.cell(row) in self.directory
+
+        def is_data(row: int) -> bool:
+            are_filled = [column.cell(row) != "" for column in table.columns if column.is_used]
+            return is_known(row) or sum(are_filled) >= min(len(are_filled), 3)
+
+        rows = data_rows(table, is_data, is_known)
+        written_days, sheet_days = (
+            days_by_row(table, rows, instance),
+            days_of_sheet(table, instance),
+        )
+        for number in rows:
+            row = TableRow(table, number)
+            if not (found := self._node_and_rank(row, ids, ranks)):
+                continue
+            node, rank = found
+            days = [] if written_days else sheet_days or days_ordered(instance, node)
+            for text, day in written_days.get(number, {}).items():
+                if day is not None:
+                    days.append(day)
+                elif not math.isnan(rank):
+                    self.strangers[
+                        f"{row}: {text[:40]!r} does not name one day of {instance.name}"
+                    ] = ""
+            driver = self.driver_named(drivers.cell(number), row)
+            if re.fullmatch(_NOBODY, driver) and driver not in self._roster:
+                drivers.at(number).report(f"{quote(drivers.cell(number))} is no driver")
+            for day in days:
+                yield PlanRow(table, number, node=node, driver=driver, day=day, rank=rank)
+
+    def _node_and_rank(
+        self, row: TableRow, ids: Column, ranks: Column | None
+    ) -> tuple[int, float] | None:
+        """Return None for a row that is faulty, or whose customer the instance lacks."""
+        table, customer = row.table, ids.cell(row.row)
+        blanks = [
+            column for column in table.columns if column.is_used and column.take(row.row) == ""
+        ]
+        node, stop = self.directory.find(customer), ranks.cell(row.row) if ranks else ""
+        if lower_text(stop) in (DEPARTURE, RETURN, ABSENT) or (blanks and node == 0):
+            if node and squashed_text(customer) not in DEPOT_WORDS:
+                row.report(f"a visit to {excerpt(customer)} needs a stop number, not {stop!r}")
+            return None if set(blanks) - {ranks, ids} else (0, math.nan)
+        if blanks:
+            blanks[0].at(row.row).report("the value is missing")
+            return None
+        rank = ranks.at(row.row).parse(_rank, table, stop) if ranks else float(row.row)
+        if node is None:
+            self.strangers[self.no_such_customer(row, customer)] = text_of(customer)
+            return None
+        return node, rank
+
+    def no_such_customer(self, row: TableRow, customer: Cell) -> str:
+        return f"{row}: {self.instance.name} has no customer {excerpt(customer)!r}"
+
+
+def _rank(table: Table, stop: Cell) -> float:
+    if not table.has("stop") or is_clock_time(stop):
+        return table.numbers.minutes(stop)
+    with suppress(InputError):
+        return table.numbers.number(stop)
+    raise InputError(
+        f"expected a stop number, found {excerpt(stop)!r}; a stop between 2 and 3 can be 2.5"
+    )

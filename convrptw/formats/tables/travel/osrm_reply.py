@@ -1,0 +1,96 @@
+"""Turns a saved reply of OSRM's table service into sheets with labelled matrices.
+
+They are then read like any other matrix. A reply names no places, so its rows and columns are taken
+for the sites in the order of their table.
+"""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from convrptw.errors import InputError
+from convrptw.formats.json.values import JsonValue
+from convrptw.formats.limits import MAX_CELLS, require_within
+from convrptw.formats.problems import Problems
+from convrptw.formats.tables.cells.messages import remark
+from convrptw.formats.tables.cells.sheet import Cell, Sheet
+from convrptw.formats.tables.cells.units import unit_named
+from convrptw.formats.tables.cells.words import quoted
+from convrptw.formats.tables.meanings.headings import GLOBE
+from convrptw.formats.tables.meanings.table import TableRow
+from convrptw.formats.tables.travel.sources import read_positions
+
+_SNAPPED_WITHIN = 0.01  # degrees, about a kilometre
+
+
+def osrm_sheets(text: str, source: str, sites: list[TableRow]) -> list[Sheet]:
+    """Return a sheet for the reply's durations, and one for its distances."""
+    require_within(source, text.count(","), MAX_CELLS, "values")
+    document = JsonValue.parse(text, source)
+    reply = document.members()
+    if (code := reply.pop("code", None)) and code.raw != "Ok":
+        why = f": {reply['message'].raw!s:.200}" if "message" in reply else ""
+        code.refuse(f"the server answered {code.raw!s:.40}{why}")
+    stated = re.search(r'"units"\s*:\s*"(m|km|mi)"', text)  # openrouteservice adds this
+    units = {"durations": "seconds", "distances": unit_named(stated[1]) if stated else "metres"}
+    if not (keys := [key for key in units if key in reply]):
+        document.refuse("expected a reply of OSRM's table service, with 'durations'")
+    if sides := [_locations(reply[side]) for side in ("sources", "destinations") if side in reply]:
+        if sides[1:] and sides[0] != sides[1]:
+            document.refuse(
+                "its sources and destinations must be the same places, in the same order"
+            )
+        _require_same_order(sides[0], sites, source)
+    ids = [site.id for site in sites]
+
+    def take_matrix(key: str) -> Sheet:
+        sheet = Sheet(Path(source).stem, source, _labelled_rows(reply[key], units[key], ids))
+        del reply[key]
+        return sheet
+
+    sheets = [take_matrix(keys[0])]
+    if "distances" in reply:
+        with suppress(InputError):  # beside times, faulty distances are only named as not used
+            sheets.append(take_matrix("distances"))
+    remark(f"{source}: its places are taken in the table's order: {quoted(ids, most=3)}")
+    if reply:
+        remark(f"{source}: keys not used: {quoted(reply)}")
+    return sheets
+
+
+def _labelled_rows(matrix: JsonValue, unit: str, ids: list[str]) -> list[list[Cell]]:
+    one_per = "row of the table of the depot and the customers"
+    rows: list[list[Cell]] = [[unit, *ids]]
+    for name, row in zip(ids, matrix.items(len(ids), one_per)):
+        is_plain = isinstance(row.raw, list) and set(map(type, row.raw)) <= {int, float}
+        if is_plain and len(row.raw) == len(
+            ids
+        ):  # a short cut, as a matrix has millions of entries
+            rows.append([name, *row.raw])
+        else:
+            entries = row.items(len(ids), one_per)
+            rows.append([name, *("null" if e.raw is None else e.number() for e in entries)])
+    return rows
+
+
+def _require_same_order(locations: list[object], sites: list[TableRow], source: str) -> None:
+    """Refuse a reply in which a place lies at another site than the one that it is taken for."""
+    try:
+        ours = read_positions(sites, GLOBE, Problems())
+        theirs = np.array(locations, dtype=np.float64).reshape(ours.shape)[:, ::-1]
+    except (TypeError, ValueError, OverflowError):  # one side has no positions to compare
+        return
+    for number, location in enumerate(theirs):
+        gaps = np.abs(ours - location).max(axis=1)
+        if gaps[number] > _SNAPPED_WITHIN + 2 * gaps.min():
+            raise InputError(
+                f"{source}: place {number + 1} lies at {sites[gaps.argmin()].id}, not at "
+                f"{sites[number].id}; request the places in the order of the table's rows"
+            )
+
+
+def _locations(side: JsonValue) -> list[object]:
+    locations = (place.members().get("location") for place in side.items())
+    return [location and location.raw for location in locations]
