@@ -1,4 +1,4 @@
-"""`convrptw inspect`: how a file is read, without solving it."""
+"""The command `convrptw inspect`, which shows how a file is read without solving it."""
 
 import argparse
 import shlex
@@ -18,13 +18,14 @@ def main(argv: list[str]) -> int:
     if as_given.error and not as_given.sheets:  # not a table, or not even a file
         raise as_given.error
 
+    # The commands that are printed repeat the user's settings, but for those that are replaced.
     keys = (word.partition("=")[0].removeprefix("instance.") for word in arguments.settings)
     kept = [word for key, word in zip(keys, arguments.settings) if key not in mended.applied]
     settings = [shlex.quote(f"instance.{word.removeprefix('instance.')}") for word in kept]
     shown = as_given if as_given.instance else mended
-    in_the_way = obstacles(shown.instance, consistent=True) if shown.instance else []
-    show_inspection(arguments.file, settings, as_given, mended, in_the_way)
-    return 1 if as_given.error or in_the_way else 0
+    reasons_against_a_plan = obstacles(shown.instance, consistent=True) if shown.instance else []
+    show_inspection(arguments.file, settings, as_given, mended, reasons_against_a_plan)
+    return 1 if as_given.error or reasons_against_a_plan else 0
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,4 +1,8 @@
-"""`convrptw template`: a table to fill in with one's own customers and orders."""
+"""The command `convrptw template`, which writes tables to fill in with one's own data.
+
+They are made from the files `formats/example*.csv`. A blank template keeps only their headings,
+the labels of their settings, and the id of the depot.
+"""
 
 import argparse
 import csv
@@ -14,6 +18,8 @@ from convrptw.formats.tables.cells.times import clock_minutes
 from convrptw.formats.text import write_bytes
 from convrptw.report.route_sheets.sheets import Value
 from convrptw.report.route_sheets.sheets_excel import Worksheet, workbook_bytes
+
+_Rows = list[list[str]]
 
 
 def main(argv: list[str]) -> int:
@@ -75,13 +81,14 @@ def _write_plan(path: Path, is_filled: bool) -> None:
     print(f"  convrptw check week.xlsx {shlex.quote(str(path))}")
 
 
-def _tables(example: str) -> list[list[list[str]]]:
+def _tables(example: str) -> list[_Rows]:
+    """Return the tables of an example file, which blank lines separate."""
     text = files("convrptw.formats").joinpath(example).read_text(encoding="utf-8")
     return [list(csv.reader(table.splitlines())) for table in text.split("\n\n")]
 
 
-def _write(path: Path, rows: list[list[str]], sheets: dict[str, Worksheet]) -> None:
-    """The rows of a CSV file, or the sheets of a workbook."""
+def _write(path: Path, rows: _Rows, sheets: dict[str, Worksheet]) -> None:
+    """Write the rows as a CSV file or the sheets as a workbook, as the path's suffix says."""
     if path.suffix.lower() == ".csv":
         # The byte-order mark makes Excel keep the accents that are typed into the file.
         write_bytes(path, "".join(",".join(row) + "\r\n" for row in rows).encode("utf-8-sig"))
@@ -89,7 +96,8 @@ def _write(path: Path, rows: list[list[str]], sheets: dict[str, Worksheet]) -> N
         write_bytes(path, workbook_bytes(sheets))
 
 
-def _sheet(table: list[list[str]], above: list[list[str]], text_columns: str = "A") -> Worksheet:
+def _sheet(table: _Rows, above: _Rows, text_columns: str = "A") -> Worksheet:
+    """Return a worksheet with the table under the rows `above`, and ids in `text_columns`."""
     header, *rows = ([_typed(cell) for cell in row] for row in table)
     return Worksheet(
         header, [rows], [list(map(_typed, row)) for row in above], text_columns=text_columns
@@ -97,6 +105,7 @@ def _sheet(table: list[list[str]], above: list[list[str]], text_columns: str = "
 
 
 def _typed(cell: str) -> Value:
+    """Turn a text into the time or number that a workbook should store for it."""
     if (minutes := clock_minutes(cell)) is not None:
         return timedelta(minutes=minutes)
     with suppress(ValueError):

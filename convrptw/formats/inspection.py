@@ -1,4 +1,4 @@
-"""How a file is read, and which settings would mend what is wrong.
+"""Finds out for `convrptw inspect` how a file is read, and which settings would mend it.
 
 A reader attaches suggested settings to its errors and warnings. The file is read again with them,
 until nothing new is suggested, so that the user learns of all missing settings at once. That the
@@ -6,9 +6,11 @@ file can be read with a guessed setting does not show that the guess is right.
 """
 
 import logging
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -83,6 +85,7 @@ def _first_of_each_key(suggestions: list[Suggestion]) -> Iterator[Suggestion]:
 def _with_ignored(
     new: Suggestion, old: Suggestion | None, options: Mapping[str, Any]
 ) -> Suggestion:
+    """Add to a suggestion for `ignore` the names that were suggested or given before it."""
     if old:
         return Suggestion("ignore", [*old.value, *new.value], f"{old.reason}; {new.reason}")
     return replace(new, value=[*ReadOptions(ignore=options.get("ignore")).ignored, *new.value])
@@ -91,6 +94,7 @@ def _with_ignored(
 def _read(
     path: str | Path, options: Mapping[str, Any], suggestions: dict[str, Suggestion]
 ) -> Reading:
+    """Read the file once, with the suggestions on top of the user's options."""
     keywords = dict(options)
     for key, suggestion in suggestions.items():
         group, _, member = key.partition(".")
@@ -107,17 +111,13 @@ def _read(
 
 @contextmanager
 def _collecting_messages() -> Iterator[list[logging.LogRecord]]:
-    class Collector(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            messages.append(record)
-
-    messages: list[logging.LogRecord] = []
-    logger, handler = logging.getLogger("convrptw"), Collector()
+    """Yield a list that receives each warning and remark which the block logs."""
+    logger, handler = logging.getLogger("convrptw"), BufferingHandler(capacity=sys.maxsize)
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
-        yield messages
+        yield handler.buffer
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)

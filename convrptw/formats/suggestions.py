@@ -1,4 +1,8 @@
-"""Settings that an error or a warning suggests, which `convrptw inspect` tries and lists."""
+"""A *suggestion* is a setting that might mend how a file is read, such as instance.speed=30.
+
+Readers attach suggestions to their errors and warnings. A run never applies them, but `inspection`
+tries them, and `convrptw inspect` lists them for the user.
+"""
 
 import logging
 import re
@@ -42,10 +46,12 @@ def plain_spelling(heading: str) -> str:
 
 
 def naming_column(key: str, heading: str, reason: str = "") -> Suggestion:
+    """Suggest that the column under this heading holds the key, such as "id"."""
     return Suggestion(f"columns.{key}", plain_spelling(heading), reason)
 
 
 def ignoring(label: str, reason: str) -> Suggestion:
+    """Suggest that the column, sheet or setting of this name is not read."""
     return Suggestion("ignore", [plain_spelling(label)], reason)
 
 
@@ -58,8 +64,10 @@ class RefusalError(InputError):
 
 
 def suggestions_of(source: BaseException | logging.LogRecord) -> tuple[Suggestion, ...]:
+    """Return the suggestions that came with an error or a logged message, if any."""
     return getattr(source, "suggestions", ())
 
 
 def warn(message: str, *suggestions: Suggestion) -> None:
+    """Log a warning that carries these suggestions."""
     _log.warning("%s", message, extra={"suggestions": suggestions})

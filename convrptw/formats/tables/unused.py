@@ -62,7 +62,8 @@ def reporting_cell_doubts(sheets: Sequence[Sheet], context: TableContext) -> Ite
     """
 
     def report() -> None:
-        errors, warnings = Problems(), []
+        errors = Problems()
+        warnings: list[str] = []
         for sheet in sheets:
             for doubt in sheet.doubts:
                 if any(
@@ -195,7 +196,7 @@ def _is_heading(header: Sequence[Cell], column: int) -> bool:
 
 
 def _labelled_groups(cells: list[Cell]) -> list[list[Cell]]:
-    """Split a row's cells at each text that follows a figure, as settings may stand side by side."""
+    """Split a row's cells at each text after a figure, as settings may stand side by side."""
     groups: list[list[Cell]] = []
     for cell in cells:
         label, _, value = text_of(cell).partition(": ")

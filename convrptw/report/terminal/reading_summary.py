@@ -1,4 +1,9 @@
-"""What `convrptw inspect` prints about a file."""
+"""Prints the outcome of `convrptw inspect`: how a file is read, and what it needs.
+
+`formats.inspection` reads the file *as given*, with the user's settings, and *mended*, with the
+suggested settings added. The output is a list of *blocks*, each a list of lines, with blank lines
+between them: the sheets, the totals, the messages, and last what the user should do next.
+"""
 
 import logging
 import math
@@ -21,14 +26,16 @@ from convrptw.model.labels import (
     rules_label,
     time_label,
 )
+from convrptw.model.rules import MaxDuration
 from convrptw.report.cells import printable
 
 _MOST_COLUMNS = 60  # of one table
 _MOST_DAYS = 31
 _MOST_LINES = 30  # of a list of problems
 _WIDEST_CELL = 36
+_SHIFT_KEY = MaxDuration.key
 
-_CORRECTIONS = """\
+_CORRECTIONS = f"""\
 To correct the reading, add settings. Each begins with `instance.`:
   columns.KEY=HEADING  what a column holds; `none` says that there is no such column. The keys are
                        id, latitude, longitude, position (both), x, y, ready, due, window (both),
@@ -40,13 +47,16 @@ To correct the reading, add settings. Each begins with `instance.`:
   time_unit=UNIT       for all plain times; `clock` reads 8.30 and 830 as 8:30
   window_rule=finish   a visit must also end within its window; with `appointment` it fills it
   depot=ID             or for a depot without a row, depot_position=[A,B] and depot_hours=6:00-18:00
-  capacity=N           likewise speed (km/h), max_vehicles and max_duration (minutes of a shift)"""
+  capacity=N           likewise speed (km/h), max_vehicles and {_SHIFT_KEY} (minutes of a shift)"""
 
 
 def show_inspection(
     path: str, settings: Sequence[str], as_given: Reading, mended: Reading, obstacles: Sequence[str]
 ) -> None:
-    """`settings` are the user's own. A refused file is shown as read with the suggested ones."""
+    """Print it all. A file that is refused as given is shown as it is read when mended.
+
+    `settings` are the user's own, as command-line words. `obstacles` say why no plan can exist.
+    """
     shown = as_given if as_given.instance else mended
     blocks = [list(_sheet(sheet)) for sheet in shown.sheets]
     if shown is not as_given:
@@ -59,15 +69,16 @@ def show_inspection(
     if shown.sheets:
         blocks.append(_CORRECTIONS.splitlines())
     blocks.append(_shortened_list(_list("No plan can serve it, because", obstacles)))
-    blocks += _verdict(path, settings, as_given, mended)
+    blocks += _next_steps(path, settings, as_given, mended)
     for block in filter(None, blocks):
         lines = (line for text in block for line in text.split("\n"))
         print("\n".join(map(printable, lines)), end="\n" if block is blocks[-1] else "\n\n")
 
 
-def _verdict(
+def _next_steps(
     path: str, settings: Sequence[str], as_given: Reading, mended: Reading
 ) -> Iterator[list[str]]:
+    """Yield the blocks with the suggested settings, any remaining error, and the next command."""
     suggested = list(mended.applied.values())
     if suggested:
         title = "can be read, but probably needs" if as_given.instance else "cannot be read without"
@@ -87,6 +98,7 @@ def _verdict(
 
 
 def _list(title: str, items: Sequence[str]) -> list[str]:
+    """Return a block with each different item under the title, or no lines without items."""
     return [title, *(f"  - {item}" for item in dict.fromkeys(items))] if items else []
 
 
@@ -96,6 +108,7 @@ def _shortened_list(lines: list[str]) -> list[str]:
 
 
 def _sheet(sheet: SheetReading) -> Iterator[str]:
+    """Yield a sheet's role and a table of its columns. Those that are not used are all shown."""
     yield f"{sheet.source}: {sheet.role}"
     columns = sheet.columns[:_MOST_COLUMNS]
     columns += [column for column in sheet.columns[_MOST_COLUMNS:] if column.meaning == NOT_USED]
@@ -116,13 +129,12 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _totals(instance: Instance) -> Iterator[tuple[str, str]]:
+    """Yield labels and figures by which the user can tell whether the file was understood."""
     needed = instance.needs_visit
     nodes = np.flatnonzero(needed.any(axis=1))
     idle = instance.customers - len(nodes)
-    yield (
-        "Customers",
-        f"{instance.customers:,}" + (f", of whom {idle:,} order nothing" * (idle > 0)),
-    )
+    of_whom_idle = f", of whom {idle:,} order nothing" if idle else ""
+    yield "Customers", f"{instance.customers:,}{of_whom_idle}"
     hours = (time_label(instance, ends[0, 0]) for ends in (instance.opens, instance.closes))
     yield "Depot", f"{instance.depot_id or 'node 0'}, open from {' to '.join(hours)}"
     names = instance.day_names or [f"day {day + 1}" for day in range(instance.days)]
@@ -151,6 +163,7 @@ def _totals(instance: Instance) -> Iterator[tuple[str, str]]:
 
 
 def _loads(instance: Instance) -> Iterator[tuple[str, str]]:
+    """Yield the busiest day's total of each kind of load, beside what the vehicles carry."""
     drivers = range(len(instance.drivers)) or [None]
     for kind, busiest in enumerate(instance.loads.sum(axis=0).max(axis=0)):
         limits = sorted({instance.terms(driver).capacity[kind] for driver in drivers})

@@ -12,11 +12,11 @@ from convrptw.formats.tables.cells.sheet import Cell, Sheet, filled
 from convrptw.formats.tables.cells.units import KM_PER, label_unit
 from convrptw.formats.tables.guesses.samples import ColumnSample, sample_columns
 from convrptw.formats.tables.meanings.finding import likeliest_table
-from convrptw.formats.tables.meanings.table import Table, TableContext
+from convrptw.formats.tables.meanings.table import InputTable, TableContext
 from convrptw.formats.tables.meanings.trips import find_matrix
 
 
-def naming_columns(table: Table, directory: Directory) -> list[ColumnSample]:
+def naming_columns(table: InputTable, directory: Directory) -> list[ColumnSample]:
     """Return the columns in which more than half of the cells name a node."""
     samples = sample_columns(table)
     return [each for each in samples if _count_names(each, directory) > len(each.cells) / 2]
@@ -26,7 +26,7 @@ def _count_names(sample: ColumnSample, directory: Directory) -> int:
     return sum(cell in directory for cell in sample.filled)
 
 
-def with_customer_column(table: Table, directory: Directory) -> Table | None:
+def with_customer_column(table: InputTable, directory: Directory) -> InputTable | None:
     """Return the table with the column that names the customers as its id, if it has any id."""
     taken = table.known_columns("id", "stop").union(table.day_columns)
     merits = {
@@ -38,10 +38,10 @@ def with_customer_column(table: Table, directory: Directory) -> Table | None:
         return table if table.has("id") else None
     candidates = table.candidates | {"id": [max(merits, key=merits.__getitem__)]}
     indexes = {key: [column.index for column in own] for key, own in candidates.items()}
-    return Table(table.sheet, table.header, indexes, table.context)
+    return InputTable(table.sheet, table.header, indexes, table.context)
 
 
-def _trip_ends(table: Table, directory: Directory) -> list[ColumnSample]:
+def _trip_ends(table: InputTable, directory: Directory) -> list[ColumnSample]:
     """Return the two ends of a list that has a trip between nearly any two places; else none."""
     is_other_list = table.has_any("quantity", "day") or table.has("driver", "stop")
     if is_other_list or len(ends := naming_columns(table, directory)[:2]) < 2:
@@ -62,8 +62,8 @@ def places_of_trips(sheet: Sheet, directory: Directory, context: TableContext) -
     return [cell for end in _trip_ends(table, directory) for cell in end.filled] if table else []
 
 
-def likely_trip_columns(table: Table, directory: Directory) -> list[Suggestion]:
-    """Suggest the columns of a list of trips under unknown headings, with times before distances."""
+def likely_trip_columns(table: InputTable, directory: Directory) -> list[Suggestion]:
+    """Suggest the columns of a list of trips under unknown headings, preferring times."""
 
     def is_distance(sample: ColumnSample) -> bool:
         return label_unit(sample.heading) in KM_PER

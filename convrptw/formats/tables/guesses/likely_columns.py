@@ -37,7 +37,7 @@ from convrptw.formats.tables.guesses.samples import ColumnSample, look_like_degr
 from convrptw.formats.tables.meanings.data_rows import says_stopped
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE
 from convrptw.formats.tables.meanings.load_kinds import kind_in
-from convrptw.formats.tables.meanings.table import Table
+from convrptw.formats.tables.meanings.table import InputTable
 from convrptw.formats.tables.meanings.topics import (
     ORDERS,
     SOME_RULE,
@@ -62,7 +62,7 @@ _Samples = list[ColumnSample]
 
 
 def likely_columns(
-    table: Table, keys: Collection[str], other_texts: Collection[str] = ()
+    table: InputTable, keys: Collection[str], other_texts: Collection[str] = ()
 ) -> list[Suggestion]:
     """Suggest a column for each of these keys that the table lacks, where there is a likely one.
 
@@ -91,7 +91,7 @@ def no_column_for(key: str, possible_headings: Collection[str] = ()) -> Suggesti
 
 
 class _Guesser:
-    def __init__(self, table: Table, wanted_keys: Collection[str]) -> None:
+    def __init__(self, table: InputTable, wanted_keys: Collection[str]) -> None:
         self.table = table
         self.wanted_keys = wanted_keys
         self.samples = sample_columns(table)
@@ -130,7 +130,7 @@ class _Guesser:
         return key in self.wanted_keys and not (self.has(key) or self.table.options.heading(key))
 
     def assign(self, chosen: Iterable[ColumnSample], *keys: str) -> None:
-        """Give the first key to the first column, and so on, where it is wanted and that is free."""
+        """Give each key to the column in the same position, if it is wanted and that is free."""
         for key, sample in zip(keys, list(chosen)):
             if self.wants(key) and sample in self.free:
                 self.free.remove(sample)
@@ -368,7 +368,7 @@ def _is_one_day(cell: Cell) -> bool:
 
 
 def _names_days(cell: Cell) -> bool:
-    """Accept weekdays, dates, "Day 2" and "1, 3", but not "D41" or "£210", which read as numbers."""
+    """Accept weekdays, dates, "Day 2" and "1, 3", but not codes like "D41" or "£210"."""
     text, kinds = lower_text(cell), list(map(day_kinds, listed_days(cell)))
     if {"number"} in kinds:
         return all(kinds) and bool(re.match(r"day|dia|tag|jour|d\d$|\d\d?\W+\d\d?\b", text))

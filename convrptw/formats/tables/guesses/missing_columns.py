@@ -15,23 +15,24 @@ from convrptw.formats.tables.guesses.samples import sample_columns
 from convrptw.formats.tables.meanings.finding import likeliest_tables
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, SITE_KEYS, TIME_KEYS
 from convrptw.formats.tables.meanings.layout import Layout
-from convrptw.formats.tables.meanings.table import Table, TableContext, window_keys
+from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table_parts import window_keys
 from convrptw.formats.tables.meanings.topics import SOME_RULE, is_descriptive, main_topic_of
 
 _KEYS_AMONG_ORDERS = (*ORDER_KEYS, *TIME_KEYS)
 
 
 def likelier_customers(
-    known: Table | None, sheets: list[Sheet], context: TableContext
-) -> Table | None:
+    known: InputTable | None, sheets: list[Sheet], context: TableContext
+) -> InputTable | None:
     """Return a table whose cells look more like customers than the `known` one's do, if any."""
 
-    def merit(table: Table) -> int:
+    def merit(table: InputTable) -> int:
         others = [sheet for sheet in sheets if sheet is not table.sheet]
         keys = _keys_with(_likely_for_customers(table, others), table.candidates)
         return len(keys.intersection(SITE_KEYS)) + 2 * ("position" in keys)
 
-    def may_list_customers(table: Table) -> bool:
+    def may_list_customers(table: InputTable) -> bool:
         has_figures = any(sample.figures for sample in sample_columns(table))
         if table.is_matrix or not (has_figures or table.has("id")):
             return False
@@ -47,7 +48,7 @@ def likelier_customers(
 
 
 def require_columns(
-    table: Table, others: Sequence[Sheet] = (), is_alone: bool = False, is_depot: bool = False
+    table: InputTable, others: Sequence[Sheet] = (), is_alone: bool = False, is_depot: bool = False
 ) -> None:
     """Refuse a table of customers, or the depot's, with all the columns that it lacks at once.
 
@@ -76,7 +77,11 @@ def require_columns(
 
 
 def _doing_without(
-    keys: list[str], table: Table, others: Sequence[Sheet], likely: list[Suggestion], is_depot: bool
+    keys: list[str],
+    table: InputTable,
+    others: Sequence[Sheet],
+    likely: list[Suggestion],
+    is_depot: bool,
 ) -> list[Suggestion]:
     """Suggest how to do without those keys of times for which no column is `likely`.
 
@@ -104,7 +109,7 @@ def _keys_with(suggestions: list[Suggestion], known_keys: Iterable[str] = ()) ->
     return keys | {"ready", "due"} if "window" in keys else keys
 
 
-def likely_orders(table: Table) -> list[Suggestion]:
+def likely_orders(table: InputTable) -> list[Suggestion]:
     """Suggest the settings with which the table would hold orders."""
     likely = likely_columns(table, _KEYS_AMONG_ORDERS)
     if not (_keys_with(likely) & {"quantity", "days"} or table.options.has_no_column("quantity")):
@@ -133,7 +138,7 @@ def overlooked_columns(layout: Layout) -> list[Suggestion]:
     return [suggestion for suggestion in found if suggestion.value != NO_COLUMN]
 
 
-def _likely_for_customers(table: Table, others: Sequence[Sheet]) -> list[Suggestion]:
+def _likely_for_customers(table: InputTable, others: Sequence[Sheet]) -> list[Suggestion]:
     """Look for x and y, and for the orders, only if no other sheet seems to make up for them."""
     has_trips, related = _related_sheets(table, others)
     keys = ["id", "position", *GLOBE, *TIME_KEYS]
@@ -144,7 +149,7 @@ def _likely_for_customers(table: Table, others: Sequence[Sheet]) -> list[Suggest
     return likely_columns(table, keys, _first_texts(others))
 
 
-def _related_sheets(table: Table, others: Sequence[Sheet]) -> tuple[bool, list[Table]]:
+def _related_sheets(table: InputTable, others: Sequence[Sheet]) -> tuple[bool, list[InputTable]]:
     """Return whether any other sheet has trips, and the other tables that name these customers."""
     directory = _likely_directory(table, _first_texts(others))
     rest = [sheet for sheet in others if not places_of_trips(sheet, directory, table.context)]
@@ -156,7 +161,7 @@ def _first_texts(sheets: Sequence[Sheet]) -> set[str]:
     return {text_of(cell) for sheet in sheets for row in sheet.rows[:300] for cell in row[:10]}
 
 
-def _likely_directory(table: Table, other_texts: Collection[str] = ()) -> Directory:
+def _likely_directory(table: InputTable, other_texts: Collection[str] = ()) -> Directory:
     """Return the names in the table's column of ids, or in the column that most likely is one."""
     guessed = [suggestion.value for suggestion in likely_columns(table, ["id"], other_texts)]
     columns = table.all_for("id") or [
@@ -165,7 +170,7 @@ def _likely_directory(table: Table, other_texts: Collection[str] = ()) -> Direct
     return Directory(unique(map(text_of, columns[0].cells if columns else ())))
 
 
-def _headings_of_unknown_figures(table: Table) -> list[str]:
+def _headings_of_unknown_figures(table: InputTable) -> list[str]:
     known = table.known_columns().union(table.daily_time_columns)
     return [
         column.heading

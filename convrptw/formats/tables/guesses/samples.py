@@ -27,7 +27,8 @@ from convrptw.formats.tables.cells.words import (
     unique,
 )
 from convrptw.formats.tables.meanings.load_kinds import kind_in
-from convrptw.formats.tables.meanings.table import Column, Table
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column
 from convrptw.model.instance import Floats
 
 _SAMPLE_ROWS = 300
@@ -175,7 +176,7 @@ class ColumnSample(CellSample):
         return naming_column(key, self.heading, reason)
 
 
-def sample_columns(table: Table) -> list[ColumnSample]:
+def sample_columns(table: InputTable) -> list[ColumnSample]:
     """Sample each column that has a heading, in the first rows that are not notes or totals."""
     columns = table.headed_columns
 

@@ -12,7 +12,7 @@ and all problems can be listed at once.
     settings, capacities            the values of the settings
     windows, timing                 time windows and service times, also by day
     roster, restrictions            the drivers, and who may serve whom
-    plausibility                    signs in the finished instance that a table was misread
+    plausibility, visit_ids         signs in the finished instance that a table was misread
 """
 
 from .building import tables_instance as tables_instance  # TEMPORARY

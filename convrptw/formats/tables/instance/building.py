@@ -42,7 +42,8 @@ from convrptw.formats.tables.instance.visit_ids import question_ids
 from convrptw.formats.tables.meanings.headings import TIME_KEYS
 from convrptw.formats.tables.meanings.layout import Layout
 from convrptw.formats.tables.meanings.settings import StatedByKey, find_settings
-from convrptw.formats.tables.meanings.table import Table, TableRow
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import TableRow
 from convrptw.formats.tables.travel.osrm_reply import osrm_sheets
 from convrptw.formats.tables.travel.sources import TravelTimes, read_travel
 from convrptw.formats.tables.unused import name_unused, reporting_cell_doubts
@@ -71,7 +72,7 @@ def tables_instance(
     layout.options = context.options
     layout.sheets = files.all_sheets
 
-    def require_customer_columns(table: Table | None) -> None:
+    def require_customer_columns(table: InputTable | None) -> None:
         if table:
             layout.roles = {table: ["customers"]}
             others = _sheets_without(files.all_but_rosters, table)
@@ -103,15 +104,15 @@ def tables_instance(
         return instance
 
 
-def _sheets_without(sheets: list[Sheet], *tables: Table) -> list[Sheet]:
+def _sheets_without(sheets: list[Sheet], *tables: InputTable) -> list[Sheet]:
     return [sheet for sheet in sheets if all(sheet is not table.sheet for table in tables)]
 
 
 def _read_tables(
     files: InstanceFiles,
-    customer_table: Table,
-    depot_table: Table | None,
-    tables: list[Table],
+    customer_table: InputTable,
+    depot_table: InputTable | None,
+    tables: list[InputTable],
     layout: Layout,
 ) -> _Contents:
     """Each role takes its sheets from the `rest`, and what remains may only hold settings."""

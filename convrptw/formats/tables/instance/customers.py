@@ -21,9 +21,15 @@ from convrptw.formats.tables.cells.words import (
     unique,
 )
 from convrptw.formats.tables.instance.depot import depot_rows, set_aside_plain_types
-from convrptw.formats.tables.meanings.data_rows import active_rows, data_rows, is_sum
+from convrptw.formats.tables.meanings.data_rows import (
+    active_rows,
+    data_rows,
+    is_sum,
+    rows_about_nodes,
+)
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, TIME_KEYS, key_of
-from convrptw.formats.tables.meanings.table import Column, Table, TableRow, use_columns, window_keys
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow, use_columns, window_keys
 from convrptw.model.labels import listed
 
 NodeByRow = dict[int, int]
@@ -31,14 +37,14 @@ NodeByRow = dict[int, int]
 
 @dataclass
 class Customers:
-    table: Table
+    table: InputTable
     sites: list[TableRow]  # by node; a customer with several rows has its first here
     directory: Directory
     inactive_ids: set[str]  # those of the rows that are switched off, spelt `loosely`
     # The tables whose rows say something about the customers. It starts with their own.
-    linked: dict[Table, NodeByRow]
+    linked: dict[InputTable, NodeByRow]
 
-    def nodes_of_rows(self, table: Table, figure_columns: list[Column]) -> NodeByRow:
+    def nodes_of_rows(self, table: InputTable, figure_columns: list[Column]) -> NodeByRow:
         """Return the node that each row of a table is about, and report rows with unknown ids.
 
         The table ends at its last row that has a known id, or a figure in one of the given columns.
@@ -47,15 +53,12 @@ class Customers:
             return self.linked[table]
         ids = table.column("id")
 
-        def is_known(row: int) -> bool:
-            return ids.cell(row) in self.directory
-
-        def is_data(row: int) -> bool:
+        def has_figure(row: int) -> bool:
             cells = (column.cell(row) for column in figure_columns)
-            return is_known(row) or any(looks_numeric(cell) or is_call(cell) for cell in cells)
+            return any(looks_numeric(cell) or is_call(cell) for cell in cells)
 
         nodes = {}
-        for row in active_rows(table, data_rows(table, is_data, is_known)):
+        for row in active_rows(table, rows_about_nodes(ids, self.directory, has_figure)):
             cell = ids.take(row)
             if (node := self.directory.find(cell)) is not None:
                 nodes[row] = node
@@ -68,7 +71,7 @@ class Customers:
         return nodes
 
     def rows_in(
-        self, table: Table, columns: Mapping[str, Column] | None = None
+        self, table: InputTable, columns: Mapping[str, Column] | None = None
     ) -> Iterator[TableRow]:
         """Yield the rows of a linked table, each with the id and the node of its customer."""
         for row, node in self.linked[table].items():
@@ -76,7 +79,10 @@ class Customers:
 
 
 def read_customers(
-    table: Table, depot_table: Table | None, others: list[Sheet], travel_sheets: list[Sheet]
+    table: InputTable,
+    depot_table: InputTable | None,
+    others: list[Sheet],
+    travel_sheets: list[Sheet],
 ) -> Customers:
     """`others` are the remaining sheets, and `travel_sheets` those that may hold the trips."""
     recurring_texts = cache(_recurring_texts)
@@ -116,7 +122,7 @@ def _recurring_texts(sheet: Sheet) -> set[str]:
 
 
 def _site_rows(
-    table: Table, is_among_trips: Callable[[str], bool], is_depot: bool = False
+    table: InputTable, is_among_trips: Callable[[str], bool], is_depot: bool = False
 ) -> list[TableRow]:
     """Return the table's rows of data, with their ids. The depot's own table needs no id."""
     keys = [*window_keys(table), *([] if is_depot else ["service"]), *PLANE, *GLOBE]
@@ -160,7 +166,7 @@ def _site_rows(
     ]
 
 
-def _first_row_of_each_id(table: Table, rows: list[TableRow]) -> list[TableRow]:
+def _first_row_of_each_id(table: InputTable, rows: list[TableRow]) -> list[TableRow]:
     """Only a table that is also the list of orders may repeat a customer, at the same position."""
     first_rows: dict[str, TableRow] = {}
     for site in rows:
@@ -182,7 +188,7 @@ def _first_row_of_each_id(table: Table, rows: list[TableRow]) -> list[TableRow]:
     return list(first_rows.values())
 
 
-def _aliases(table: Table, sites: list[TableRow]) -> dict[str, int]:
+def _aliases(table: InputTable, sites: list[TableRow]) -> dict[str, int]:
     """Return the nodes by the texts of each unused column that tells all the sites apart."""
     sites = [site for site in sites if site.table is table]
     aliases = {}

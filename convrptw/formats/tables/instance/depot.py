@@ -24,14 +24,15 @@ from convrptw.formats.tables.guesses.cross_references import naming_columns, pla
 from convrptw.formats.tables.guesses.samples import sample_columns
 from convrptw.formats.tables.meanings.finding import likeliest_table
 from convrptw.formats.tables.meanings.headings import PLANE
-from convrptw.formats.tables.meanings.table import Column, Table, TableRow
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 
 _PLAIN_TYPES = (*DEPOT_WORDS, "customer", "client", "delivery", "stop", *NO, "")
 
 
 def depot_rows(
     rows: list[TableRow],
-    depot_table: Table | None,
+    depot_table: InputTable | None,
     on_own_sheet: list[TableRow],
     others: list[Sheet],
 ) -> list[TableRow]:
@@ -78,7 +79,7 @@ def depot_rows(
 
 
 def _named_rows(rows: list[TableRow], directory: Directory) -> list[TableRow]:
-    """Return the rows that the setting `depot` names: by their id, or else by any of their labels."""
+    """Return the rows that the setting `depot` names, by their id or else by any label."""
     name = str(rows[0].table.options.depot)
     if node := directory.find(name):
         return [site for site in rows if site.id == directory.names[node]]
@@ -92,8 +93,8 @@ def _labels(site: TableRow) -> list[str]:
     return [text_of(first), *(text_of(cell) for cell in others if not looks_numeric(cell))]
 
 
-def _marked_rows(table: Table, rows: list[TableRow]) -> list[TableRow]:
-    """Return the rows that say "depot" as their type or id, have the id 0, or say it as their name."""
+def _marked_rows(table: InputTable, rows: list[TableRow]) -> list[TableRow]:
+    """Return the rows with "depot" as their type or id, or else the id 0, or else that name."""
 
     def says_depot(site: TableRow, column: Column) -> bool:
         # Under the heading "depot", a name would be that of the customer's own depot.
@@ -111,18 +112,20 @@ def _marked_rows(table: Table, rows: list[TableRow]) -> list[TableRow]:
     )
 
 
-def _row_from_settings(customers: Table) -> TableRow:
+def _row_from_settings(customers: InputTable) -> TableRow:
     """Return a table of one row for the depot, so that it is read like any other site."""
     options = customers.options
     cells: dict[str, Cell] = {"window": options.depot_hours} if options.depot_hours else {}
     cells.update(zip(customers.position_keys or PLANE, options.depot_position or ()))
     sheet = Sheet("depot", "the settings for the depot", [[*cells], [*cells.values()]])
-    table = Table(sheet, 0, {key: [column] for column, key in enumerate(cells)}, customers.context)
+    table = InputTable(
+        sheet, 0, {key: [column] for column, key in enumerate(cells)}, customers.context
+    )
     return TableRow(table, 1, str("depot" if options.depot is None else options.depot))
 
 
 def _likely_depots(
-    table: Table, rows: list[TableRow], directory: Directory, others: list[Sheet]
+    table: InputTable, rows: list[TableRow], directory: Directory, others: list[Sheet]
 ) -> list[Suggestion]:
     """Suggest a sheet with one place, a place that only trips have, or a row without orders."""
     elsewhere = []
@@ -159,19 +162,19 @@ def _likely_depots(
     return likely or _example_position(table)
 
 
-def _example_position(table: Table) -> list[Suggestion]:
+def _example_position(table: InputTable) -> list[Suggestion]:
     figures = {sample.column: sample.figures for sample in sample_columns(table)}
     columns = table.first_for(*table.position_keys)
     middle = [round(median(figures[column]), 4) for column in columns if figures.get(column)]
     reason = (
-        f"AN EXAMPLE, amid the customers: put your depot's {' and '.join(table.position_keys)}, and "
-        "give any hours as depot_hours=06:00-18:00. If one of the rows is the depot, give its id "
-        "as depot"
+        f"AN EXAMPLE, amid the customers: put your depot's {' and '.join(table.position_keys)}, "
+        "and give any hours as depot_hours=06:00-18:00. If one of the rows is the depot, give its "
+        "id as depot"
     )
     return [Suggestion("depot_position", middle, reason)] if len(middle) == 2 else []
 
 
-def set_aside_plain_types(table: Table, rows: list[TableRow], depot: TableRow) -> None:
+def set_aside_plain_types(table: InputTable, rows: list[TableRow], depot: TableRow) -> None:
     """Set aside each type like "customer". Any other, such as a pickup, is left to be named."""
     plain_types = {*_PLAIN_TYPES, squashed(depot.id)}
     for column in table.all_for("type"):

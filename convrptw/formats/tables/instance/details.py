@@ -34,7 +34,8 @@ def read_details(customers: Customers) -> tuple[dict[str, str], ...]:
                 texts[node][column.heading].append(text)
                 if holds_notes and reads_as_rule(cell):
                     doubts.append(
-                        f"{column.at(row)}: {quote(cell)} is kept as a note, but is no rule of the plan"
+                        f"{column.at(row)}: {quote(cell)} is kept as a note, "
+                        "but is no rule of the plan"
                     )
     warn_of_first(doubts)
     if headings := unique(heading for own in texts[1:] for heading in own):

@@ -19,11 +19,14 @@ from convrptw.formats.tables.meanings.loads import (
     loads_by_day,
     loads_by_row,
 )
-from convrptw.formats.tables.meanings.table import Column, Table, use_columns
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column, use_columns
 from convrptw.formats.tables.meanings.topics import FREQUENCY, topic_of
 
 
-def read_orders(tables: list[Table], customers: Customers, capacities: CapacityLabels) -> Orders:
+def read_orders(
+    tables: list[InputTable], customers: Customers, capacities: CapacityLabels
+) -> Orders:
     """Read the first table. A second one is the customers' own, whose orders must agree with it."""
     orders, *rivals = (_read_table(table, customers, capacities) for table in tables)
     for rival in rivals:
@@ -36,7 +39,7 @@ def read_orders(tables: list[Table], customers: Customers, capacities: CapacityL
     return orders
 
 
-def _read_table(table: Table, customers: Customers, capacities: CapacityLabels) -> Orders:
+def _read_table(table: InputTable, customers: Customers, capacities: CapacityLabels) -> Orders:
     options = table.options
     has_named_day_column = options.heading("day") and table.has("day")
     if not table.has_orders and table.has("visit_days") and not has_named_day_column:

@@ -27,7 +27,8 @@ from convrptw.formats.tables.cells.words import (
 from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.instance.periods import read_periods
 from convrptw.formats.tables.meanings.loads import LoadColumns
-from convrptw.formats.tables.meanings.table import Column, Table, use_columns
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column, use_columns
 from convrptw.model.instance import Flags
 
 
@@ -38,7 +39,7 @@ class Orders:
     `finish` drops the days on which nothing is ordered.
     """
 
-    def __init__(self, table: Table, loads: list[LoadColumns], customers: Customers) -> None:
+    def __init__(self, table: InputTable, loads: list[LoadColumns], customers: Customers) -> None:
         self.table = table
         self.loads = loads
         use_columns(self.load_columns)
@@ -90,7 +91,7 @@ class Orders:
             names = [f"{period} {day}" for period in self.periods for day in self.names]
         is_kept = visits.any(axis=0)
         new_day = (np.cumsum(is_kept) - 1).tolist()
-        self.day_names = self.names = tuple(compress(names, is_kept.tolist()))
+        self.day_names = self.names = tuple(compress(names, np.ravel(is_kept)))
         self.demand = self.demand[:, is_kept]
         self.calls = self.calls[:, is_kept]
         for row, days in self.days_of_row.items():
@@ -108,7 +109,7 @@ class Orders:
         return np.asarray(self.calls | (self.demand > 0).any(axis=2))
 
     def agrees_with(self, other: "Orders") -> bool:
-        """Return whether one kind of load here has the other's amounts, as in a pivot table of it."""
+        """Return whether one kind of load has the other's amounts, as a pivot table would."""
         return other._amounts_by_day(0) in map(self._amounts_by_day, range(len(self.loads)))
 
     def _amounts_by_day(self, kind: int) -> list[object]:

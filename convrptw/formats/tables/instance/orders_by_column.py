@@ -29,7 +29,8 @@ from convrptw.formats.tables.cells.words import (
 from convrptw.formats.tables.guesses.likely_columns import likely_columns
 from convrptw.formats.tables.instance.orders import Orders, read_amounts
 from convrptw.formats.tables.meanings.loads import CapacityLabels, loads_by_row
-from convrptw.formats.tables.meanings.table import Column, Table, TableRow, use_columns
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow, use_columns
 from convrptw.formats.tables.meanings.topics import topic_of
 
 
@@ -89,7 +90,7 @@ def _day_names(days: list[tuple[Column, ...]]) -> list[str] | None:
     return None if are_numbered else list(map(text_of, headings))
 
 
-def _in_day_order(table: Table, columns: list[Column]) -> list[Column]:
+def _in_day_order(table: InputTable, columns: list[Column]) -> list[Column]:
     """Sort numbered days and full dates. A week may begin on any day, but not run backwards."""
     meanings = {column: possible_days(column.day_heading) for column in columns}
     heading_by_kind = {day.kind: column.heading for column in columns for day in meanings[column]}
@@ -115,7 +116,7 @@ def _in_day_order(table: Table, columns: list[Column]) -> list[Column]:
     return ordered if len(columns) > 2 and ordered == columns[::-1] else columns
 
 
-def _refuse_stray_column(table: Table, days: list[Column], rows: list[int]) -> None:
+def _refuse_stray_column(table: InputTable, days: list[Column], rows: list[int]) -> None:
     """A column of figures amid the days, or named almost like one, is probably a day too."""
     timed = table.daily_time_columns
     for column in table.columns:
@@ -138,7 +139,7 @@ def _refuse_stray_column(table: Table, days: list[Column], rows: list[int]) -> N
             )
 
 
-def _has_ticks(table: Table, rows: list[int]) -> bool:
+def _has_ticks(table: InputTable, rows: list[int]) -> bool:
     """Return whether the columns of the days only mark when a visit is due."""
     words = {lower_text(column.cell(row)) for row in rows for column in table.day_columns}
     if not table.day_columns or words.difference(YES, NO, NOTHING):

@@ -18,7 +18,7 @@ from convrptw.formats.tables.cells.days import (
 from convrptw.formats.tables.cells.sheet import Cell
 from convrptw.formats.tables.cells.words import NO_AMOUNT, excerpt, quote, quoted, text_of, unique
 from convrptw.formats.tables.instance.orders import Orders, read_amounts
-from convrptw.formats.tables.meanings.table import Column, TableRow
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 
 CANNOT_CHOOSE_DAYS = (
     "choosing the visit days is not supported; list exactly those, as in Mon Wed Fri"
@@ -58,7 +58,8 @@ def read_by_row(orders: Orders) -> None:
                 )
             elif (is_call or any(amounts)) and (orders.calls[order] or orders.demand[order].any()):
                 repeats.append(
-                    f"{place}: several orders of one customer and day are added up, and share one visit"
+                    f"{place}: several orders of one customer and day are added up, "
+                    "and share one visit"
                 )
             orders.add(row, day, amounts, is_call)
     warn_of_first(blanks)
@@ -78,7 +79,7 @@ def _day_cells(orders: Orders, day_column: Column) -> dict[int, Cell]:
 
 
 def _begin_with_days(orders: Orders, column: Column, cells: list[Cell]) -> dict[Cell, list[int]]:
-    """Give the orders the days that these cells name. Return the days of each cell that is sound."""
+    """Give the orders the days that these cells name, and return those of each sound cell."""
     table = orders.table
     # The first ten characters leave out a time of day.
     require_within(str(column), len({str(cell)[:10] for cell in cells}), MAX_DAYS, "days")
@@ -127,7 +128,7 @@ def _refuse_counts_of_visits(column: Column, parts: _PartsByCell) -> None:
 def _calendar(
     day_of: dict[Cell, WrittenDay], column: Column
 ) -> tuple[list[WrittenDay], list[str] | None]:
-    """Return the days in order, and their names. Numbered days run without gaps; others need not."""
+    """Return the days in order, and their names. Only numbered days run without gaps."""
     spelling = {day: text_of(cell) for cell, day in reversed(day_of.items())}
     days = sorted(spelling) or [WrittenDay("number", 1)]
     first, last = days[0], days[-1]

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 
 from convrptw.formats.tables.cells.days import day_readings, is_date, listed_days
 from convrptw.formats.tables.cells.words import YES, looks_numeric, quote, squashed, unique
-from convrptw.formats.tables.meanings.table import Table
+from convrptw.formats.tables.meanings.table import InputTable
 
 _NOT_ONE_PERIOD = (
     r"[,;&+]|^\d\d?\s*[-/]\s*\d\d?$|^\w/\w$|\b(all|alle|both|every|each|weekly|monthly|and)\b|^$"
 )
 
 
-def read_periods(table: Table, nodes: Mapping[int, int]) -> tuple[list[str], dict[int, int]]:
+def read_periods(table: InputTable, nodes: Mapping[int, int]) -> tuple[list[str], dict[int, int]]:
     """Return the periods' names in order, and the period of each row in `nodes`.
 
     Both are empty if the days are distinct without periods. The column is then left unused.
@@ -40,7 +40,7 @@ def read_periods(table: Table, nodes: Mapping[int, int]) -> tuple[list[str], dic
     return names, {row: positions[text] for row, text in texts.items()}
 
 
-def _are_needed(table: Table, texts: Mapping[int, str], nodes: Mapping[int, int]) -> bool:
+def _are_needed(table: InputTable, texts: Mapping[int, str], nodes: Mapping[int, int]) -> bool:
     """Return whether orders of different periods would otherwise fall on one day."""
     if table.has("day"):
         periods_by_day = defaultdict(set)

@@ -16,7 +16,8 @@ from convrptw.formats.tables.cells.times import DAY
 from convrptw.formats.tables.guesses.samples import look_like_degrees
 from convrptw.formats.tables.instance.roster import has_shift_limit
 from convrptw.formats.tables.instance.windows import FIRST_TIMESTAMP, StatedWindows
-from convrptw.formats.tables.meanings.table import Table, TableContext, TableRow
+from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table_parts import TableRow
 from convrptw.formats.tables.travel.sources import TravelTimes
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.instance import Floats, Instance
@@ -199,7 +200,9 @@ def _implied_speed(travel: TravelTimes, nodes: list[int]) -> float:
     return float(np.median(km / travel.times[0, nodes] * 60))
 
 
-def _position_doubts(table: Table, travel: TravelTimes, options: ReadOptions) -> Iterator[_Doubt]:
+def _position_doubts(
+    table: InputTable, travel: TravelTimes, options: ReadOptions
+) -> Iterator[_Doubt]:
     points = travel.coordinates
     if travel.has_bare_plane and points is not None and look_like_degrees(points):
         east, north = (plain_spelling(table.column(key).heading) for key in "xy")

@@ -22,7 +22,7 @@ from convrptw.formats.tables.cells.words import (
 )
 from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.instance.roster import RosterEntry
-from convrptw.formats.tables.meanings.table import TableRow
+from convrptw.formats.tables.meanings.table_parts import TableRow
 from convrptw.model.instance import Flags
 from convrptw.model.labels import count_label
 

@@ -32,20 +32,21 @@ from convrptw.formats.tables.guesses.missing_columns import likely_orders
 from convrptw.formats.tables.guesses.samples import CellSample
 from convrptw.formats.tables.meanings.finding import find_tables, likeliest_tables
 from convrptw.formats.tables.meanings.headings import SITE_KEYS
-from convrptw.formats.tables.meanings.table import Table, TableContext, window_keys
+from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table_parts import window_keys
 from convrptw.formats.tables.meanings.trips import TripList, Trips, find_matrix, find_trip_list
 
-_Candidate = TypeVar("_Candidate", Table, Trips)
+_Candidate = TypeVar("_Candidate", InputTable, Trips)
 _IN_NAMES_OF_TRAVEL_SHEETS = ("matri", "travel", "distan", "duration", "drivetime", "drivingtime")
 
 
-def tables_but_plans(sheets: list[Sheet], context: TableContext) -> list[Table]:
+def tables_but_plans(sheets: list[Sheet], context: TableContext) -> list[InputTable]:
     """Return the tables on the sheets, but for plans that are kept in the same workbook."""
     tables = find_tables(sheets, context)
     return [table for table in tables if table.has("service") or not table.has("driver", "stop")]
 
 
-def depot_table(tables: list[Table]) -> Table | None:
+def depot_table(tables: list[InputTable]) -> InputTable | None:
     """Return the table on a sheet called Depot, or one of a single row that `depot` names."""
     for table in tables:
         is_named = is_called(table.sheet.name, table.options.depot) and len(table.rows) == 1
@@ -54,7 +55,7 @@ def depot_table(tables: list[Table]) -> Table | None:
     return None
 
 
-def customer_table(tables: list[Table]) -> Table | None:
+def customer_table(tables: list[InputTable]) -> InputTable | None:
     """Return the table that says most about sites. Beside a matrix, their ids are enough."""
     tables = [table for table in tables if not _runs_between_places(table)]
     key_counts = {table: sum(map(table.has, ("id", *SITE_KEYS))) for table in tables}
@@ -73,14 +74,14 @@ def customer_table(tables: list[Table]) -> Table | None:
     return _only_one([table for table in likely if key_counts[table] == most], "customers")
 
 
-def _runs_between_places(table: Table) -> bool:
+def _runs_between_places(table: InputTable) -> bool:
     """Return whether its "from" and "to" name places, as in a list of trips, and not times."""
     if table.has("id") or not table.has("ready", "due"):
         return False
     return not any(end.holds_times for end in table.first_for("ready", "due"))
 
 
-def _lists_the_depot(table: Table) -> bool:
+def _lists_the_depot(table: InputTable) -> bool:
     """Return whether the depot is among its ids, but not also along its top as in a matrix."""
 
     def has_depot(cells: Sequence[Cell]) -> bool:
@@ -128,7 +129,7 @@ def find_all_trips(sheets: list[Sheet], directory: Directory, context: TableCont
 
 
 def trips_to_use(found: list[Trips], context: TableContext) -> list[Trips]:
-    """Return the trips that give the travel, preferring times, and then any distances beside them."""
+    """Return the trips that give the travel, times if possible, and any distances beside them."""
     distances = [trips for trips in found if trips.km_per_unit]
     chosen = _only_one([trips for trips in found if not trips.km_per_unit] or found, "travel")
     if not chosen:
@@ -143,7 +144,9 @@ def trips_to_use(found: list[Trips], context: TableContext) -> list[Trips]:
     return [chosen, replace(distances[0], given_unit=unit_of("distance"))]
 
 
-def order_tables(customers: Table, sheets: list[Sheet], directory: Directory) -> list[Table]:
+def order_tables(
+    customers: InputTable, sheets: list[Sheet], directory: Directory
+) -> list[InputTable]:
     """Return the table of orders, followed by the customers' if that has orders by day as well."""
     context, orders_path = customers.context, customers.options.orders_path
     has_no_quantity = customers.options.has_no_column("quantity")
@@ -174,18 +177,18 @@ def order_tables(customers: Table, sheets: list[Sheet], directory: Directory) ->
     )
 
 
-def _has_amounts_by_day(table: Table) -> bool:
+def _has_amounts_by_day(table: InputTable) -> bool:
     columns = table.all_for("quantity") if table.has("day", "quantity") else table.day_columns
     return any(cell not in NO_AMOUNT for column in columns for cell in column.cells)
 
 
-def _lists_only_calls(table: Table) -> bool:
+def _lists_only_calls(table: InputTable) -> bool:
     """Return whether it has the days of visits, and nothing that could be their amounts."""
     return table.has("day") and not likely_columns(table, ["quantity"])
 
 
-def is_side_table(table: Table) -> bool:
-    """Return whether it says more about the customers: their hours by day, or who may serve them."""
+def is_side_table(table: InputTable) -> bool:
+    """Return whether it gives the customers' hours by day, or says who may serve them."""
     if not table.has("id") or table.has_orders or table.has("driver", "day"):
         return False
     ends = table.first_for(*window_keys(table)) if table.names_days_by_row else []

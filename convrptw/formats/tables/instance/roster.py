@@ -21,7 +21,8 @@ from convrptw.formats.tables.instance.settings import limit_minutes
 from convrptw.formats.tables.meanings.data_rows import data_rows
 from convrptw.formats.tables.meanings.rosters import NAME_KEYS
 from convrptw.formats.tables.meanings.settings import StatedSetting, may_be_length
-from convrptw.formats.tables.meanings.table import Column, Table, TableCell, TableRow, use_columns
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column, TableCell, TableRow, use_columns
 from convrptw.model.instance import Instance
 from convrptw.model.roster import Driver
 
@@ -46,11 +47,11 @@ class RosterEntry:
                 if column.cell(row.row) not in NOTHING:
                     yield column.at(row.row)
                 else:
-                    row.table.used_cells.take_heading(row.table.header, column.index)
+                    column.take_heading()
                     column.set_aside(row.row)
 
 
-def read_entries(tables: list[Table]) -> list[RosterEntry]:
+def read_entries(tables: list[InputTable]) -> list[RosterEntry]:
     if not tables:
         return []
     main, vehicles = _main_list_and_vehicles(tables)
@@ -64,7 +65,7 @@ def read_entries(tables: list[Table]) -> list[RosterEntry]:
     main.sheet.remark(f"the roster is {quoted(ids)}")
     require_within(main.sheet.source, len(ids), MAX_DRIVERS, "drivers")
     if not (ids or main.context.problems):
-        main.context.problems.add(f"{main}: the roster has no drivers")
+        main.report("the roster has no drivers")
     for column in main.all_for("depot", "position"):
         places = {text_of(cell).casefold(): cell for cell in column.cells}
         if len(places) > 1:
@@ -84,26 +85,26 @@ def _as_setting(key: str, cell: TableCell) -> StatedSetting:
     return StatedSetting(key, cell.column.read_label(), cell.sheet, cell.row, cell.take())
 
 
-def _names(table: Table, columns: slice = slice(1)) -> set[str]:
+def _names(table: InputTable, columns: slice = slice(1)) -> set[str]:
     """Return the names in the table's first column of names, or in a slice of those columns."""
     cells = (cell for column in table.all_for(*NAME_KEYS)[columns] for cell in column.cells)
     return {text_of(cell).casefold() for cell in cells}
 
 
-def _main_list_and_vehicles(tables: list[Table]) -> tuple[Table, Table | None]:
+def _main_list_and_vehicles(tables: list[InputTable]) -> tuple[InputTable, InputTable | None]:
     for drivers, vehicles in permutations(tables, 2):
         names_vehicles = _names(drivers, slice(1, None)) & _names(vehicles, slice(None))
         if names_vehicles and not vehicles.has("driver") and not drivers.has("capacity"):
             return drivers, vehicles
 
-    def merit(table: Table) -> tuple[int, ...]:
+    def merit(table: InputTable) -> tuple[int, ...]:
         is_partial = any(_names(table) < _names(other) for other in tables)
         return not is_partial, table.has("capacity"), len(table.candidates)
 
     return max(tables, key=merit), None
 
 
-def _entries_of(table: Table) -> list[RosterEntry]:
+def _entries_of(table: InputTable) -> list[RosterEntry]:
     name_columns = table.all_for(*NAME_KEYS)
     use_columns(name_columns + table.all_for("count", "capacity"))
     entries: list[RosterEntry] = []
@@ -142,7 +143,7 @@ def _driver_ids(row: TableRow) -> list[str]:
     return [row.id] if count == 1 else [f"{row.id}{gap}{n + 1}" for n in range(int(count))]
 
 
-def _attach_rows(table: Table, entries: list[RosterEntry]) -> None:
+def _attach_rows(table: InputTable, entries: list[RosterEntry]) -> None:
     """Give each entry the rows of a further table that have its name."""
     names = table.all_for(*NAME_KEYS)[0]
     names.use()
@@ -154,7 +155,7 @@ def _attach_rows(table: Table, entries: list[RosterEntry]) -> None:
         entry.rows += rows_by_name[entry.row.id.casefold()]
 
 
-def _with_vehicles(drivers: list[RosterEntry], table: Table) -> list[RosterEntry]:
+def _with_vehicles(drivers: list[RosterEntry], table: InputTable) -> list[RosterEntry]:
     """Attach to each driver the row of its vehicle, and return the drivers who have one."""
     by_name = {
         name.casefold(): vehicle
@@ -185,7 +186,8 @@ def hours_row(entry: RosterEntry) -> TableRow:
         by_hours = {hours: each for each in possible if (hours := _take_hours(row, each))}
         if len(by_hours) > 1:
             row.report(
-                f"{row.id} works {quoted(by_hours)}, but a driver's hours must be the same on every day"
+                f"{row.id} works {quoted(by_hours)}, "
+                "but a driver's hours must be the same on every day"
             )
         columns = next(iter(by_hours.values()), None) or {
             key: table.column(key)
@@ -202,15 +204,14 @@ def _take_hours(row: TableRow, columns: Mapping[str, Column]) -> str:
     text = "-".join(column.text(row.row) for column in columns.values())
     if not is_time_range(text):
         return ""
-    for column in columns.values():
-        column.at(row.row).take()
+    row.take_all(columns)
     return "".join(text.split())
 
 
 def read_drivers(
     entry: RosterEntry, hours: Sequence[float], horizon: Horizon, has_clock_times: bool
 ) -> list[Driver]:
-    """Return the entry's drivers. `hours` are the times of its `hours_row`, infinite where blank."""
+    """Return the entry's drivers. `hours` come from its `hours_row`; a blank is infinite."""
     shifts = []
     for cell in entry.cells("shift"):
         if may_be_length(cell.column.heading, cell.value):
@@ -266,12 +267,12 @@ def _unticked_days(row: TableRow, horizon: Horizon) -> Iterator[int]:
     by_day |= table.daily_times
     marks = (cell for day in by_day.values() for column in day.values() for cell in column.cells)
     blank_means_work = all(lower_text(cell) in _OFF for cell in marks)  # only days off are marked
-    covered = []
+    covered = set()
     for heading, columns in by_day.items():
         first, *_ = columns.values()
         with first.reporting_errors():
-            covered += (days := horizon.find(heading))
-            mark, *_ = (column.at(row.row).take() for column in columns.values())
+            covered.update(days := horizon.find(heading))
+            mark = row.take_all(columns)[0]
             word = lower_text(mark)
             if word in _OFF:
                 yield from days if word or not blank_means_work else ()
@@ -281,6 +282,4 @@ def _unticked_days(row: TableRow, horizon: Horizon) -> Iterator[int]:
                 )
     missing = [name for day, name in enumerate(horizon.names) if day not in covered]
     if covered and missing and not blank_means_work:
-        table.context.problems.add(
-            f"{table}: there is no column for {quoted(missing)}; add a blank one"
-        )
+        table.report(f"there is no column for {quoted(missing)}; add a blank one")

@@ -97,7 +97,7 @@ def limits_the_shift(limits: dict[str, Any], options: ReadOptions) -> bool:
 def limit_minutes(
     stated: StatedSetting, options: ReadOptions, has_clock_times: bool, warn_at: Located | None
 ) -> float:
-    """Read a shift or an arrival spread. Without `warn_at`, doubts about the unit go unmentioned."""
+    """Read a shift or an arrival spread. Warnings about its unit go to `warn_at`, if any."""
     cell, unit = stated.cell, label_unit(stated.label)
     if warn_at and not written_duration(cell):
         warn_of_unknown_units(stated.label, warn_at)
@@ -142,7 +142,7 @@ def agreed_value(
 
 
 def name_replaced(statements: list[StatedSetting], given: Cell) -> None:
-    """Say that an option replaces what the sheets state; as a warning if they state several values."""
+    """Say that an option replaces the sheets' value. If they have several, that is a warning."""
     if values := unique(text_of(stated.cell) for stated in statements):
         first = statements[0]
         tell = first.warn if len(values) > 1 else first.remark

@@ -20,7 +20,8 @@ from convrptw.formats.tables.instance.customers import Customers, with_row_names
 from convrptw.formats.tables.instance.orders import Horizon, Orders
 from convrptw.formats.tables.instance.roster import RosterEntry, hours_row, read_drivers
 from convrptw.formats.tables.instance.windows import StatedWindows, read_windows
-from convrptw.formats.tables.meanings.table import Column, Table, TableRow, window_keys
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow, window_keys
 from convrptw.model.instance import Floats
 from convrptw.model.roster import Driver
 
@@ -79,7 +80,7 @@ def _find_overrides(customers: Customers, orders: Orders, horizon: Horizon) -> l
     for table in customers.linked:
         for override in _possible_overrides(table, customers, orders, horizon):
             row = override.row
-            cells = [column.at(row.row).take() for column in (row.columns or {}).values()]
+            cells = row.take_all(row.columns or {})
             if any(squashed_text(cell) in _CLOSED for cell in cells):
                 for day in override.days:
                     if visits[row.node, day]:
@@ -90,7 +91,7 @@ def _find_overrides(customers: Customers, orders: Orders, horizon: Horizon) -> l
 
 
 def _possible_overrides(
-    table: Table, customers: Customers, orders: Orders, horizon: Horizon
+    table: InputTable, customers: Customers, orders: Orders, horizon: Horizon
 ) -> Iterator[_Override]:
     for day, columns in table.daily_times.items():
         with next(iter(columns.values())).reporting_errors():
@@ -170,7 +171,7 @@ def _windows_by_day(
     stated: Floats,
     horizon: Horizon,
 ) -> Floats:
-    """Return both ends by node and day, from the `usual` windows and those `stated` by overrides."""
+    """Return both ends by node and day. `stated` has the window of each override."""
     doubts = []
     for override, (opens, closes) in zip(overrides, stated):
         row = override.row
@@ -214,7 +215,7 @@ def _windows_by_day(
 def _service_by_day(
     sites: list[TableRow], overrides: list[_Override], horizon: Horizon, options: ReadOptions
 ) -> Floats:
-    """Return the service times by node and day. Of orders that share a visit, the longest counts."""
+    """Return the service times by node and day. Orders that share a visit get the longest."""
 
     def minutes(row: TableRow) -> float:
         if (cell := row.take("service")) in NOTHING:

@@ -11,7 +11,7 @@ from convrptw.formats.suggestions import naming_column
 from convrptw.formats.tables.cells.words import quote, quoted
 from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.meanings.headings import key_of
-from convrptw.formats.tables.meanings.table import Column, TableRow
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 from convrptw.model.instance import Flags
 
 _ADVICE = "if they are one customer, give them one id"

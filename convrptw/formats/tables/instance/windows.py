@@ -26,7 +26,7 @@ from convrptw.formats.tables.cells.times import (
 )
 from convrptw.formats.tables.cells.words import NOTHING, excerpt, quote, squashed, text_of
 from convrptw.formats.tables.instance.customers import with_row_names
-from convrptw.formats.tables.meanings.table import TableRow, window_keys
+from convrptw.formats.tables.meanings.table_parts import TableRow, window_keys
 from convrptw.model.instance import Floats
 
 FIRST_TIMESTAMP = 1e9  # seconds since 1970, which is in 2001

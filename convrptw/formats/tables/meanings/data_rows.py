@@ -11,6 +11,7 @@ from contextlib import suppress
 
 from convrptw.errors import InputError
 from convrptw.formats.suggestions import warn
+from convrptw.formats.tables.cells.directory import Directory
 from convrptw.formats.tables.cells.messages import remark
 from convrptw.formats.tables.cells.sheet import UNCALCULATED
 from convrptw.formats.tables.cells.words import (
@@ -24,7 +25,8 @@ from convrptw.formats.tables.cells.words import (
     squashed,
     text_of,
 )
-from convrptw.formats.tables.meanings.table import Column, Table, TableRow
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 
 RowTest = Callable[[int], object]
 
@@ -44,7 +46,7 @@ _STOPPED = (
 
 
 def data_rows(
-    table: Table, is_data: RowTest = lambda _: True, is_customer: RowTest = lambda _: False
+    table: InputTable, is_data: RowTest = lambda _: True, is_customer: RowTest = lambda _: False
 ) -> list[int]:
     """Return the rows with a cell in some used column, up to the last one that `is_data`.
 
@@ -80,8 +82,17 @@ def data_rows(
     return rows
 
 
+def rows_about_nodes(ids: Column, directory: Directory, has_data: RowTest) -> list[int]:
+    """Return the `data_rows` of a table that names nodes. A row with a known id always counts."""
+
+    def is_known(row: int) -> bool:
+        return ids.cell(row) in directory
+
+    return data_rows(ids.table, lambda row: is_known(row) or has_data(row), is_known)
+
+
 def _is_labelled_total(
-    table: Table, row: int, label: str, above: list[int], subtotal_start: int
+    table: InputTable, row: int, label: str, above: list[int], subtotal_start: int
 ) -> bool:
     """A label like "Total crates" may be a customer's name, so most figures must be sums too."""
     if squashed(label[:20]) in _TOTAL_WORDS:
@@ -100,7 +111,7 @@ def _is_labelled_total(
     return sum(are_sums) > len(are_sums) / 2
 
 
-def _holds_only_sums(table: Table, row: int, above: list[int]) -> bool:
+def _holds_only_sums(table: InputTable, row: int, above: list[int]) -> bool:
     """Recognise a last row of totals that has no label, or a label in unknown words."""
     if not table.has("id"):
         return False
@@ -116,7 +127,7 @@ def _holds_only_sums(table: Table, row: int, above: list[int]) -> bool:
     )
 
 
-def is_sum(table: Table, row: int, column: int, above: Iterable[int]) -> bool:
+def is_sum(table: InputTable, row: int, column: int, above: Iterable[int]) -> bool:
     """Return whether a cell is the sum of its column in the rows `above`. A tick counts as 1."""
     cells = (table.sheet.cell(each, column) for each in above)
     cells = (1 if str(cell).lower() in YES else cell for cell in cells)
@@ -126,12 +137,12 @@ def is_sum(table: Table, row: int, column: int, above: Iterable[int]) -> bool:
     return False
 
 
-def _set_totals_aside(table: Table, row: int) -> None:
+def _set_totals_aside(table: InputTable, row: int) -> None:
     remark(f"{table.sheet.place(row)} is not used, as it holds totals")
     table.used_cells.set_row_aside(row)
 
 
-def active_rows(table: Table, rows: list[int]) -> list[int]:
+def active_rows(table: InputTable, rows: list[int]) -> list[int]:
     """Return the rows that no column switches off.
 
     A known heading counts only if all below it says yes or no. A column that the user's settings

@@ -22,7 +22,7 @@ from convrptw.formats.tables.cells.words import (
     text_of,
 )
 from convrptw.formats.tables.meanings.headings import key_and_tier
-from convrptw.formats.tables.meanings.table import MOST_HEADINGS, Table, TableContext
+from convrptw.formats.tables.meanings.table import MOST_HEADINGS, InputTable, TableContext
 
 _QUANTITY_OF_A_KIND = re.compile(  # as in "frozen quantity"
     r"(?!.*(pick|return|collect|total|week|annual|year|month|av))"
@@ -32,18 +32,18 @@ _KEYS_READ_ELSEWHERE = ("days", "origin", "destination", "travel")  # of the set
 _NAMED_BY_SETTING = -1  # a tier that goes before those of all known headings
 
 
-def find_table(sheet: Sheet, context: TableContext) -> Table | None:
+def find_table(sheet: Sheet, context: TableContext) -> InputTable | None:
     """Return the table under the row with the most known headings, if any row has one."""
     by_row = {row: _columns_by_key(sheet.rows[row], context.options) for row in sheet.top_rows}
     if not (rows := list(filter(by_row.get, by_row))):
         return None
     header = max(rows, key=lambda row: _count_known(sheet.rows[row], by_row[row]))
-    table = Table(sheet, header, by_row[header], context)
+    table = InputTable(sheet, header, by_row[header], context)
     _add_implied_keys(table)
     return table
 
 
-def likeliest_table(sheet: Sheet, context: TableContext) -> Table | None:
+def likeliest_table(sheet: Sheet, context: TableContext) -> InputTable | None:
     """Return the table that `find_table` is sure of, or else that under the row with most words.
 
     A few known words in another row, such as a title, do not make that row the header.
@@ -59,14 +59,14 @@ def likeliest_table(sheet: Sheet, context: TableContext) -> Table | None:
     header = max(sheet.filled_rows[:-1][:HEADER_WITHIN], key=count_words, default=None)
     if header is None or count_words(header) < 2 or (found and found.header == header):
         return found
-    return Table(sheet, header, _columns_by_key(sheet.rows[header], context.options), context)
+    return InputTable(sheet, header, _columns_by_key(sheet.rows[header], context.options), context)
 
 
-def find_tables(sheets: Iterable[Sheet], context: TableContext) -> Iterator[Table]:
+def find_tables(sheets: Iterable[Sheet], context: TableContext) -> Iterator[InputTable]:
     return (table for sheet in sheets if (table := find_table(sheet, context)))
 
 
-def likeliest_tables(sheets: Iterable[Sheet], context: TableContext) -> Iterator[Table]:
+def likeliest_tables(sheets: Iterable[Sheet], context: TableContext) -> Iterator[InputTable]:
     return (table for sheet in sheets if (table := likeliest_table(sheet, context)))
 
 
@@ -99,7 +99,7 @@ def _columns_by_key(header: Sequence[Cell], options: ReadOptions) -> dict[str, l
     }
 
 
-def _add_implied_keys(table: Table) -> None:
+def _add_implied_keys(table: InputTable) -> None:
     """Let other columns stand in for a missing column of quantities or of days."""
     if not (table.has("quantity") or table.day_columns or table.options.heading("quantity")):
         kinds = [c for c in table.columns if _QUANTITY_OF_A_KIND.fullmatch(spaced(c.heading))]

@@ -17,7 +17,8 @@ from convrptw.formats.tables.meanings.finding import likeliest_table
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, TIME_KEYS
 from convrptw.formats.tables.meanings.loads import LoadColumns
 from convrptw.formats.tables.meanings.settings import StatedSetting
-from convrptw.formats.tables.meanings.table import UNIT_SETTING_BY_KEY, Column, Table, TableContext
+from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table_parts import UNIT_SETTING_BY_KEY, Column
 from convrptw.formats.tables.meanings.topics import is_detail
 from convrptw.formats.tables.meanings.trips import TripList, TripMatrix, Trips
 
@@ -67,17 +68,17 @@ class Layout:
     def __init__(self) -> None:
         self.options = ReadOptions()
         self.sheets: list[Sheet] = []
-        self.roles: dict[Table, list[str]] = {}
+        self.roles: dict[InputTable, list[str]] = {}
         self.trips: list[Trips] = []  # those that give the travel, and any distances beside them
         self.settings: list[StatedSetting] = []
         self.loads: list[LoadColumns] = []
         self.is_complete = False  # whether the whole file was read without a problem
 
-    def assign(self, role: str, *tables: Table) -> None:
+    def assign(self, role: str, *tables: InputTable) -> None:
         for table in tables:
             self.roles.setdefault(table, []).append(role)
 
-    def table_for(self, role: str) -> Table | None:
+    def table_for(self, role: str) -> InputTable | None:
         return next((table for table, roles in self.roles.items() if role in roles), None)
 
     def describe(self) -> Iterator[SheetReading]:
@@ -98,7 +99,7 @@ class Layout:
                 else:
                     yield SheetReading(sheet.source, role)
 
-    def _describe_table(self, table: Table) -> SheetReading:
+    def _describe_table(self, table: InputTable) -> SheetReading:
         meanings = {
             column.index: self._meaning(column, self.roles[table])
             for column in table.columns

@@ -12,7 +12,8 @@ from convrptw.formats.tables.meanings.load_kinds import (
     is_plain_capacity,
     kind_in,
 )
-from convrptw.formats.tables.meanings.table import Column, Table
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column
 
 CapacityLabels = Mapping[LoadKind, str]  # the capacities that are stated, by the kind they name
 
@@ -26,7 +27,7 @@ class LoadColumns:
     capacity_kind: LoadKind | None = None  # the kind that its capacity names, if it has one
 
 
-def loads_by_day(table: Table, capacities: CapacityLabels) -> list[LoadColumns]:
+def loads_by_day(table: InputTable, capacities: CapacityLabels) -> list[LoadColumns]:
     """Return the loads of a table with a column for each day, or for each day and kind."""
     groups = defaultdict(list)
     for column in table.columns:
@@ -50,7 +51,7 @@ def loads_by_day(table: Table, capacities: CapacityLabels) -> list[LoadColumns]:
     return _with_capacities(table, [LoadColumns(*group) for group in groups.items()], capacities)
 
 
-def loads_by_row(table: Table, capacities: CapacityLabels) -> list[LoadColumns]:
+def loads_by_row(table: InputTable, capacities: CapacityLabels) -> list[LoadColumns]:
     """Return the loads of a table in which each row has one amount of each kind.
 
     They are its quantity, and any other column whose kind has a capacity.
@@ -77,7 +78,7 @@ def loads_by_row(table: Table, capacities: CapacityLabels) -> list[LoadColumns]:
 
 
 def _with_capacities(
-    table: Table, loads: list[LoadColumns], capacities: CapacityLabels
+    table: InputTable, loads: list[LoadColumns], capacities: CapacityLabels
 ) -> list[LoadColumns]:
     """Give each load the capacity of its kind. If one is left, it gets the one that can be its."""
     for load in loads:
@@ -101,7 +102,7 @@ def _with_capacities(
     return loads
 
 
-def _common_unit(table: Table, columns: list[Column]) -> str:
+def _common_unit(table: InputTable, columns: list[Column]) -> str:
     heading_by_unit = {unit: c.heading for c in columns if (unit := c.read_load_unit())}
     if len(heading_by_unit) > 1:
         raise table.error(

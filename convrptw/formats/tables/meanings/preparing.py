@@ -6,7 +6,6 @@
 4. Sheets that are named after days or weeks are stacked into one list of orders.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from convrptw.formats.tables.cells.days import day_readings, split_day
@@ -27,7 +26,7 @@ from convrptw.formats.tables.meanings.finding import find_tables, likeliest_tabl
 from convrptw.formats.tables.meanings.headings import GLOBE, key_of
 from convrptw.formats.tables.meanings.rosters import roster_headers
 from convrptw.formats.tables.meanings.settings import is_setting
-from convrptw.formats.tables.meanings.table import Table, TableContext
+from convrptw.formats.tables.meanings.table import InputTable, TableContext
 
 _MOST_SETTING_CELLS = 3  # a label, its value and a unit
 
@@ -50,7 +49,7 @@ class SheetPreparer:
         return self._with_days_stacked(sheets)
 
     def _with_one_header_row(self, sheet: Sheet) -> Sheet:
-        """Join two header rows, where "Window" stands over "from" and "to", but "Id" over nothing."""
+        """Join two header rows, as where "Window" is over "from" and "to", and "Id" is alone."""
         if not (table := likeliest_table(sheet, self._context)):
             return sheet
         uppers = [row for row in (table.header - 1, table.header) if _is_upper_header(sheet, row)]
@@ -90,7 +89,7 @@ class SheetPreparer:
             )
             return [sheet.with_cells(found[sheet]) for sheet in sheets]
 
-        columns = {sheet: dict.fromkeys(self._cells_of_column(sheet, name), "") for sheet in sheets}
+        columns = {sheet: self._blanked_column(sheet, name) for sheet in sheets}
         if any(columns.values()):
             return blank(columns, "column")
         if named := [sheet.source for sheet in sheets if is_called(sheet.name, name)]:
@@ -103,13 +102,14 @@ class SheetPreparer:
             remark(f"{place} is not used, as instance.ignore says")
             self.unmet_names = [each for each in self.unmet_names if each != name]
 
-    def _cells_of_column(self, sheet: Sheet, name: str) -> Iterator[tuple[int, int]]:
-        """A column ends at the next table, or at a setting after a blank row."""
+    def _blanked_column(self, sheet: Sheet, name: str) -> _CellChanges:
+        """Blank each column of this name, down to the next table or a setting after a gap."""
         headers = roster_headers(sheet)
         if table := likeliest_table(sheet, self._context):
             if table.is_matrix:
-                return  # its headings are places
+                return {}  # its headings are places
             headers.append(table.header)
+        blanks: _CellChanges = {}
         columns: list[int] = []
         is_after_gap = False
         for row, cells in enumerate(sheet.rows):
@@ -119,7 +119,8 @@ class SheetPreparer:
             elif is_after_gap and 0 < len(filled) <= _MOST_SETTING_CELLS and is_setting(filled[0]):
                 columns = []
             is_after_gap = not filled
-            yield from ((row, column) for column in columns if column < len(cells))
+            blanks |= {(row, column): "" for column in columns if column < len(cells)}
+        return blanks
 
     def _with_days_stacked(self, sheets: list[Sheet]) -> list[Sheet]:
         """Stack the sheets that `columns.days` lists, or else those named after days or weeks."""
@@ -128,7 +129,7 @@ class SheetPreparer:
         listed = [sheet for name in names for sheet in sheets if is_called(sheet.name, name)]
         if not listed and any(squashed(sheet.name) == "orders" for sheet in sheets):
             return sheets
-        labels_by_heading: dict[str, dict[Table, str]] = {"day": {}, "week": {}}
+        labels_by_heading: dict[str, dict[InputTable, str]] = {"day": {}, "week": {}}
         for sheet in listed or sheets:
             heading, label = ("day", sheet.name) if listed else _day_or_week_in(sheet.name)
             if not (heading and (table := likeliest_table(sheet, context))) or table.is_matrix:
@@ -199,7 +200,7 @@ def _day_or_week_in(name: str) -> tuple[str, str]:
     return ("week", name) if key_of(name.rstrip("0123456789")) == "period" else ("", "")
 
 
-def _stacked(labels: dict[Table, str], heading: str) -> Sheet:
+def _stacked(labels: dict[InputTable, str], heading: str) -> Sheet:
     """Return one sheet with all titles, one header, and then the rows of all the tables.
 
     A last column under `heading` gives each row the label of its table.
@@ -235,7 +236,7 @@ def _stacked(labels: dict[Table, str], heading: str) -> Sheet:
     return Sheet("orders", source, rows, first.sheet.delimiter, doubts, origins)
 
 
-def _joint_header(tables: list[Table]) -> tuple[list[Cell], dict[Table, list[int]]]:
+def _joint_header(tables: list[InputTable]) -> tuple[list[Cell], dict[InputTable, list[int]]]:
     """Return the headings of all tables, and the position among them of each table's columns."""
     headings: list[Cell] = []
     position_of: dict[tuple[str, int], int] = {}  # by name, and by how often that came before

@@ -1,4 +1,4 @@
-"""Finds the tables of drivers or vehicles, which are called *rosters*, and gives their columns keys.
+"""Finds the *rosters*, which are the tables of drivers or vehicles, and gives their columns keys.
 
 A roster may have a sheet of its own, or be a block of rows above or below another table. Its
 headings have their own vocabulary, since "start" or "name" mean other things among customers. A
@@ -15,7 +15,7 @@ from convrptw.formats.tables.cells.words import any_numeric, looks_numeric, spac
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, key_and_tier, key_of
 from convrptw.formats.tables.meanings.load_kinds import is_capacity, kind_in
 from convrptw.formats.tables.meanings.settings import is_setting, is_shift
-from convrptw.formats.tables.meanings.table import Table, TableContext
+from convrptw.formats.tables.meanings.table import InputTable, TableContext
 
 _DRIVER = "(driver|employee|courier|fahrer|conductor|chauffeur)"
 _VEHICLE = "(vehicle|van|truck|lorry|fahrzeug|vehiculo|vehicule)"
@@ -54,7 +54,9 @@ TERM_KEYS = {"capacity", "shift", "count", "ready", "due", "days_off", "working_
 NAME_KEYS = ("driver", "name", "vehicle", "code", "type")  # the first that is there names a row
 
 
-def cut_out_rosters(sheets: list[Sheet], context: TableContext) -> tuple[list[Sheet], list[Table]]:
+def cut_out_rosters(
+    sheets: list[Sheet], context: TableContext
+) -> tuple[list[Sheet], list[InputTable]]:
     """Return the sheets without their rosters, and each roster as a table on a new sheet."""
     remaining_sheets, rosters = [], []
     for sheet in sheets:
@@ -63,7 +65,7 @@ def cut_out_rosters(sheets: list[Sheet], context: TableContext) -> tuple[list[Sh
             titles, rows = _titles_above(sheet, header), _rows_under(sheet, header)
             block = {*titles, header, *rows}
             columns = _columns_by_key(sheet.rows[header])
-            table = Table(sheet.with_only_rows(block), header, columns, context)
+            table = InputTable(sheet.with_only_rows(block), header, columns, context)
             for row in titles:
                 if _ROSTER_TITLE.fullmatch(spaced(text_of(sheet.cell(row, 0)))):
                     table.used_cells.set_row_aside(row)
@@ -83,7 +85,7 @@ def roster_headers(sheet: Sheet) -> list[int]:
     return [row for row in sorted({*sheet.top_rows, *after_gaps}) if _is_roster_header(sheet, row)]
 
 
-def _lists_customers_by_driver(table: Table) -> bool:
+def _lists_customers_by_driver(table: InputTable) -> bool:
     """A table that has one driver in several rows is a plan rather than a roster."""
     names = table.cells_for("driver" if table.has("driver") else "vehicle")
     return len(set(names)) < len(names)

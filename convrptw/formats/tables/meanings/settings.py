@@ -30,7 +30,7 @@ from convrptw.formats.tables.cells.words import (
     text_of,
 )
 from convrptw.formats.tables.meanings.load_kinds import is_capacity, is_plain_capacity
-from convrptw.formats.tables.meanings.table import Table, TableContext
+from convrptw.formats.tables.meanings.table import InputTable, TableContext
 from convrptw.model.rules import SETTINGS, ArrivalSpread, MaxDuration
 from convrptw.model.rules.flexible_schedule import SCHEDULES
 from convrptw.model.rules.rule import Limit
@@ -113,7 +113,9 @@ def may_be_length(label: str, value: Cell) -> bool:
     return looks_numeric(value) and not is_time_range(value) and not is_shift_number
 
 
-def find_settings(tables: list[Table], others: list[Sheet], context: TableContext) -> StatedByKey:
+def find_settings(
+    tables: list[InputTable], others: list[Sheet], context: TableContext
+) -> StatedByKey:
     """Return the settings around these tables and on the other sheets; a missing key has none."""
     found = defaultdict(list)
     table_on = {table.sheet: table for table in tables}
@@ -124,7 +126,7 @@ def find_settings(tables: list[Table], others: list[Sheet], context: TableContex
 
 
 def _settings_on(
-    sheet: Sheet, table: Table | None, context: TableContext
+    sheet: Sheet, table: InputTable | None, context: TableContext
 ) -> Iterator[StatedSetting]:
     used = context.used_cells(sheet)
     headed = {column.index for column in table.headed_columns} if table else set()

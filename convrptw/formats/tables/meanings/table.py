@@ -1,38 +1,32 @@
-"""A table on a sheet, with its columns, rows and cells, as the readers work with them.
+"""A table on a sheet: its header, its columns by their keys, and the rows below them.
 
-A table's *candidates* for a key are the columns whose headings fit that key best. Readers may look
-at any cell, but `take` those whose values they use; see `cells.used_cells`. Each of the classes
-prints as its place, and can raise, report or log a message about itself.
+A table's *candidates* for a key are the columns whose headings fit that key best. `finding` makes
+the tables, and a reader narrows or adds candidates where only the cells can show what is meant.
 """
 
 from __future__ import annotations
 
-import re
 import weakref
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import Problems
-from convrptw.formats.suggestions import Suggestion, naming_column, warn
-from convrptw.formats.tables.cells.days import beside_day, day_kinds, day_readings, split_day
+from convrptw.formats.suggestions import Suggestion, naming_column
+from convrptw.formats.tables.cells.days import beside_day, day_readings, split_day
 from convrptw.formats.tables.cells.messages import Located
 from convrptw.formats.tables.cells.numbers import NumberParser
 from convrptw.formats.tables.cells.sheet import HEADER_WITHIN, Cell, Sheet, filled
-from convrptw.formats.tables.cells.times import has_clock_range, has_time_of_day
+from convrptw.formats.tables.cells.times import has_clock_range
 from convrptw.formats.tables.cells.units import (
-    heading_unit,
     load_unit,
     unit_named,
-    warn_of_unknown_units,
 )
 from convrptw.formats.tables.cells.used_cells import UsedCells
 from convrptw.formats.tables.cells.words import (
-    NOTHING,
     any_numeric,
     looks_numeric,
     quoted,
@@ -41,9 +35,9 @@ from convrptw.formats.tables.cells.words import (
 )
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, SITE_KEYS, TIME_KEYS, key_of
 from convrptw.formats.tables.meanings.load_kinds import kind_in
+from convrptw.formats.tables.meanings.table_parts import Column
 
 MOST_HEADINGS = 1_200  # enough for the most days that an instance can have, and some more
-UNIT_SETTING_BY_KEY = {"service": "service", "x": "distance", "y": "distance"}  # in `units`
 
 
 @dataclass(frozen=True)
@@ -60,7 +54,7 @@ class TableContext:
         return self._used_cells[sheet]
 
 
-class Table(Located):
+class InputTable(Located):
     """The columns under one header row. Its place is that row."""
 
     def __init__(
@@ -81,6 +75,9 @@ class Table(Located):
 
     def __str__(self) -> str:
         return self.sheet.place(self.header)
+
+    def report(self, problem: str) -> None:
+        self.context.problems.add(f"{self}: {problem}")
 
     @cached_property
     def used_cells(self) -> UsedCells:
@@ -262,186 +259,3 @@ def _headings(cells: Sequence[Cell], last_known: int) -> list[str]:
         if stands_apart and label and looks_numeric(value) and not day_readings(label):
             headings[gap + 1] = headings[gap + 2] = ""
     return headings
-
-
-@dataclass(eq=False)
-class TablePart(Located):
-    """A column, row or cell. Its problems are gathered, so that all can be listed at once."""
-
-    table: Table
-
-    @property
-    def sheet(self) -> Sheet:
-        return self.table.sheet
-
-    def report(self, problem: str, *suggestions: Suggestion) -> None:
-        self.table.context.problems.add(f"{self}: {problem}", *suggestions)
-
-    def reporting_errors(self) -> AbstractContextManager[None]:
-        """Report an `InputError` of the block as a problem here, and carry on after the block."""
-        return self.table.context.problems.noting(str(self))
-
-    def parse(self, read: Callable[..., float], *arguments: object) -> float:
-        """Return `read(*arguments)`; or report its `InputError` here, and return NaN."""
-        return self.table.context.problems.number(read, *arguments, place=str(self))
-
-
-@dataclass(eq=False)
-class Column(TablePart):
-    index: int
-    heading: str
-    is_used: bool = False  # whether a reader has claimed it
-
-    def __str__(self) -> str:
-        return str(self.at(self.table.header))
-
-    def at(self, row: int, owner: str = "") -> TableCell:
-        return TableCell(self.table, self, row, owner)
-
-    def cell(self, row: int) -> Cell:
-        return self.table.sheet.cell(row, self.index)
-
-    def text(self, row: int) -> str:
-        return text_of(self.cell(row))
-
-    @property
-    def cells(self) -> list[Cell]:
-        """Its filled cells below the heading."""
-        cell, index = self.sheet.cell, self.index
-        return filled(cell(row, index) for row in self.table.rows)
-
-    def use(self) -> None:
-        """Claim the column, and take its heading. Its cells are taken one by one."""
-        self.is_used = True
-        self.table.used_cells.take_heading(self.table.header, self.index)
-
-    def take(self, row: int) -> Cell:
-        return self.table.used_cells.take(row, self.index)
-
-    def set_aside(self, *rows: int) -> None:
-        for row in rows:
-            self.table.used_cells.set_aside(row, self.index)
-
-    def set_all_aside(self) -> None:
-        self.table.used_cells.set_column_aside(self.table.header, self.index)
-
-    @property
-    def is_left(self) -> bool:
-        """Whether its heading has been neither taken nor set aside."""
-        return self.table.used_cells.is_left(self.table.header, self.index)
-
-    @property
-    def day_heading(self) -> Cell:
-        """The heading of a day's column without its kind of load, such as "Mon" of "Mon kg"."""
-        cell = self.cell(self.table.header)
-        day, rest = split_day(self.heading)
-        return day if rest and not day_readings(cell) else cell
-
-    @property
-    def holds_times(self) -> bool:
-        """Whether any cell is a time. "From" may also head places, and "due" dates."""
-        return any(
-            has_time_of_day(cell)
-            or (looks_numeric(cell) and "date" not in day_kinds(cell))
-            or text_of(cell).isdigit()
-            for cell in self.cells
-        )
-
-    @cached_property
-    def unit(self) -> str:
-        """Its unit of time or distance, from the row of units or else from the heading."""
-        stated = self.heading
-        if (row := self.table.units_row) is not None:
-            self.set_aside(row)
-            if squashed(below := self.text(row)):
-                stated = f"({below.strip('([])')}) {stated}"
-        warn_of_unknown_units(stated, self)
-        return heading_unit(stated)
-
-    def read_label(self) -> str:
-        """Return the heading, followed in brackets by what the row of units says."""
-        row = self.table.units_row
-        if row is None or self.cell(row) in NOTHING:
-            return self.heading
-        self.set_aside(row)
-        return f"{self.heading} ({self.text(row).strip('([])')})"
-
-    def read_load_unit(self) -> str:
-        """Return its unit of load, from the row of units or else from the heading."""
-        if re.search(r"(?i)\b(per|weekly)\b|/ ?w", self.heading):
-            warn(f"{self} is taken for the amount of each order")
-        row = self.table.units_row
-        if row is None or not (unit := load_unit(self.text(row))):
-            return load_unit(self.heading)
-        self.set_aside(row)
-        return unit
-
-
-def use_columns(columns: Iterable[Column]) -> None:
-    for column in columns:
-        column.use()
-
-
-@dataclass(eq=False)
-class TableCell(TablePart):
-    column: Column
-    row: int
-    owner: str  # the id of the row, if messages are to show it
-
-    def __str__(self) -> str:
-        place = f"{self.sheet.place(self.row)}, column {self.column.heading}"
-        return f"{place} ({self.owner})" if self.owner else place
-
-    @property
-    def value(self) -> Cell:
-        return self.column.cell(self.row)
-
-    def take(self) -> Cell:
-        """Take the cell, and claim its column."""
-        self.column.use()
-        return self.column.take(self.row)
-
-
-@dataclass(eq=False)
-class TableRow(TablePart):
-    """A row whose cells are asked for by key. A key without a column has a blank cell."""
-
-    row: int
-    id: str = ""  # of the customer, depot or driver that the row is about
-    node: int = 0  # of that customer, where it is known
-    # Other columns than the table's usual ones, such as "Sat opens" for the key "ready".
-    columns: Mapping[str, Column] | None = None
-
-    def __str__(self) -> str:
-        return self.sheet.place(self.row)
-
-    @property
-    def row_name(self) -> str:
-        return self.sheet.row_name(self.row)
-
-    def has(self, *keys: str) -> bool:
-        return self.table.has(*keys) if self.columns is None else self.columns.keys() >= {*keys}
-
-    def _column(self, key: str) -> Column:
-        return self.table.column(key) if self.columns is None else self.columns[key]
-
-    def cell(self, key: str) -> Cell:
-        return self._column(key).cell(self.row) if self.has(key) else ""
-
-    def take(self, key: str) -> Cell:
-        return self._column(key).take(self.row) if self.has(key) else ""
-
-    def at(self, key: str) -> TablePart:
-        """Return the place of the key's cell, or of the whole row if it has no such column."""
-        return self._column(key).at(self.row, self.id) if self.has(key) else self
-
-    def unit(self, key: str) -> str:
-        """Return the unit that the setting `units` gives for the key, or else that of its column."""
-        stated = self._column(key).unit if self.has(key) else ""
-        return self.table.options.unit(UNIT_SETTING_BY_KEY.get(key, "")) or stated
-
-
-def window_keys(holder: Table | TableRow) -> tuple[str, ...]:
-    """Return the keys that hold its time window: one for the whole, or one for each end."""
-    is_one_column = holder.has("window") and not holder.has("ready", "due")
-    return ("window",) if is_one_column else ("ready", "due")

@@ -89,8 +89,8 @@ _TOPICS = {
     r"priority|optional": Topic("every order is planned"),
     r"status|cancel\w*|(in)?active|skip|exclude\w*|on hold": Topic(
         "every order is planned",
-        column_advice="every order is planned; instance.columns.active={heading} leaves out the rows "
-        "with a word like 'no' or 'cancelled'",
+        column_advice="every order is planned; instance.columns.active={heading} leaves out "
+        "the rows with a word like 'no' or 'cancelled'",
     ),
     r"max\w*|minimum|limits?|must|only|required?|requires|allowed|forbidden|restrict\w*|fixed"
     r"|returns?|empties|collect\w*|trips|costs?|penalty|before|after|units?": SOME_RULE,
@@ -131,7 +131,7 @@ def sheet_topic(name: str) -> Topic | None:
 
 
 def words_beside_topic(label: str) -> int:
-    """Count the words that are off the topic: 0 in "Lunch break (min)", 2 in "Autumn break week"."""
+    """Count the words off the topic: 0 in "Lunch break (min)", 2 in "Autumn break week"."""
     rest = spaced(label)
     for pattern in (*_PATTERNS, _QUALIFIERS):
         rest = pattern.sub("", rest)

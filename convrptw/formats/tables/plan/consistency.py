@@ -1,4 +1,4 @@
-"""Compares a plan's routes with whatever else its sheets say, which goes stale when they are edited.
+"""Compares a plan's routes with whatever else its sheets say, which an edit may have left stale.
 
 The routes alone are the plan. A difference gets a warning that says which side is followed. The
 exception is a *conflict*: a list of each customer's driver that contradicts routes which show no
@@ -17,9 +17,10 @@ import numpy as np
 from convrptw.formats.remarks import warn_of_first
 from convrptw.formats.tables.cells.sheet import Sheet
 from convrptw.formats.tables.cells.words import text_of
-from convrptw.formats.tables.meanings.data_rows import data_rows
+from convrptw.formats.tables.meanings.data_rows import rows_about_nodes
 from convrptw.formats.tables.meanings.settings import TIME_LIMITS
-from convrptw.formats.tables.meanings.table import Table, TableRow
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import TableRow
 from convrptw.formats.tables.plan.visits import PlanReader, PlanRow, column_named, name_essence
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
@@ -33,8 +34,10 @@ _DECIMAL_ROUNDING = 0.0051
 ListedRoute = list[PlanRow]  # the rows of one driver and day, in the order of their tables
 
 
-def find_conflicts(routes: list[ListedRoute], lists: list[Table], reader: PlanReader) -> list[str]:
-    """Return where the `lists` of each customer's driver conflict with the routes; warn of the rest."""
+def find_conflicts(
+    routes: list[ListedRoute], lists: list[InputTable], reader: PlanReader
+) -> list[str]:
+    """Return the conflicts with these `lists` of drivers, and warn of all other differences."""
     routes = [[row for row in route if not row.is_marker] for route in routes]
     visits = [row for row in chain(*routes) if row.node]
     misfiled = list(_on_another_drivers_sheet(visits))
@@ -92,25 +95,24 @@ def _differences_from_instance(visits: list[PlanRow], instance: Instance) -> Ite
 
 
 def _has_stale_loads(route: ListedRoute) -> bool:
-    """In a sheet as it was written, each load is the next load plus the next quantity, or else 0."""
+    """In an unedited route, each load is the next load plus the next quantity; the last is 0."""
     expected = [row.number_under("load") + row.number_under("quantity") for row in route[1:]]
     return any(
         abs(row.number_under("load") - load) > 1e-4 for row, load in zip(route, [*expected, 0])
     )
 
 
-def _list_differences(table: Table, visits: list[PlanRow], reader: PlanReader) -> Iterator[str]:
-    """Compare the routes with a list of each customer's driver, and perhaps its number of visits."""
+def _list_differences(
+    table: InputTable, visits: list[PlanRow], reader: PlanReader
+) -> Iterator[str]:
+    """Compare the routes with a list of each customer's driver and number of visits."""
     drivers, ids = table.column("driver"), table.column("id")
     if counts := column_named(table, "visits"):
         counts.use()
     planned = Counter((visit.node, visit.driver) for visit in visits)
     unlisted = {visit.node for visit in visits}
 
-    def is_known(row: int) -> bool:
-        return ids.cell(row) in reader.directory
-
-    for number in data_rows(table, lambda row: is_known(row) or drivers.cell(row) != "", is_known):
+    for number in rows_about_nodes(ids, reader.directory, lambda row: drivers.cell(row) != ""):
         row, customer = TableRow(table, number), ids.take(number)
         driver = reader.driver_named(drivers.take(number), row)
         stated_count = text_of(counts.take(number)) if counts else ""
@@ -123,7 +125,8 @@ def _list_differences(table: Table, visits: list[PlanRow], reader: PlanReader) -
                 "but in the routes it has " + (f"driver {actual}" if actual else "no driver")
             )
         elif node and stated_count not in ("", str(count)):
-            yield f"{row} says {stated_count[:40]}, but the routes have {count_label(count, 'visit')}"
+            actual = count_label(count, "visit")
+            yield f"{row} says {stated_count[:40]}, but the routes have {actual}"
         unlisted.discard(node or 0)
     for node in sorted(unlisted):
         yield f"{table.sheet} lacks {reader.instance.ids[node - 1]}, who is in the routes"

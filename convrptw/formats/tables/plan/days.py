@@ -15,12 +15,12 @@ from convrptw.formats.tables.cells.days import (
 from convrptw.formats.tables.cells.sheet import Cell
 from convrptw.formats.tables.cells.words import NO, NOTHING, lower_text, text_of, unique
 from convrptw.formats.tables.meanings.headings import SITE_KEYS
-from convrptw.formats.tables.meanings.table import Table
+from convrptw.formats.tables.meanings.table import InputTable
 from convrptw.model.instance import Instance
 from convrptw.model.labels import day_label
 
 
-def days_of_sheet(table: Table, instance: Instance) -> list[int]:
+def days_of_sheet(table: InputTable, instance: Instance) -> list[int]:
     """Return the day that the table's sheet in a workbook is named after, or none."""
     name = table.sheet.name
     if table.sheet.delimiter or name.isdigit():
@@ -30,7 +30,7 @@ def days_of_sheet(table: Table, instance: Instance) -> list[int]:
 
 
 def days_by_row(
-    table: Table, rows: list[int], instance: Instance
+    table: InputTable, rows: list[int], instance: Instance
 ) -> dict[int, dict[str, int | None]]:
     """Return each row's days as written, each with its index in the instance if it has one there.
 
@@ -47,7 +47,7 @@ def days_by_row(
             written[row] = [cell] if text_of(cell) in own_names else listed_days(cell)
     elif is_only_a_plan:
         for column in table.day_columns:
-            table.used_cells.take_heading(table.header, column.index)
+            column.take_heading()
             for row in rows:
                 days = written.setdefault(row, [])
                 if lower_text(column.take(row)) not in (*NOTHING, *NO):

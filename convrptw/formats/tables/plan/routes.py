@@ -26,7 +26,8 @@ from convrptw.formats.tables.cells.words import NOTHING, quoted, squashed, uniqu
 from convrptw.formats.tables.meanings.finding import find_tables
 from convrptw.formats.tables.meanings.headings import SITE_KEYS, key_of
 from convrptw.formats.tables.meanings.rosters import TERM_KEYS, cut_out_rosters
-from convrptw.formats.tables.meanings.table import Column, Table, TableContext
+from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table_parts import Column
 from convrptw.formats.tables.meanings.topics import is_detail
 from convrptw.formats.tables.plan.consistency import ListedRoute, find_conflicts, question_times
 from convrptw.formats.tables.plan.days import days_of_sheet
@@ -85,8 +86,10 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
     return replace(plan, solution=solution)
 
 
-def _plan_tables(found: list[Table], instance: Instance) -> tuple[list[Table], list[Table]]:
-    """Return the tables that say most about routes, and the mere lists of each customer's driver."""
+def _plan_tables(
+    found: list[InputTable], instance: Instance
+) -> tuple[list[InputTable], list[InputTable]]:
+    """Return the tables that say most about routes, and the lists of each customer's driver."""
     with_drivers = [table for table in found if table.has("driver")]
     possible = with_drivers or [table for table in found if table.has("id", "stop")]
     tables = (
@@ -102,9 +105,9 @@ def _usual_drivers_of_covers(rows: list[PlanRow], reader: PlanReader) -> dict[tu
     """Return by node and day the usual driver of each visit that another driver covers."""
 
     @cache
-    def cover_column(table: Table) -> Column | None:
+    def cover_column(table: InputTable) -> Column | None:
         if column := column_named(table, squashed(COVERING)):
-            table.used_cells.take_heading(table.header, column.index)
+            column.take_heading()
             column.set_all_aside()  # beside the rows of visits, it may hold a day's totals in words
         return column
 
@@ -118,7 +121,7 @@ def _usual_drivers_of_covers(rows: list[PlanRow], reader: PlanReader) -> dict[tu
 
 
 def _route(rows: ListedRoute) -> Route:
-    """Return the customers in the order of their stops, and report a return to the depot between."""
+    """Return the customers in the order of their stops. A depot between two is a problem."""
     stops = sorted((row for row in rows if not row.is_marker), key=lambda row: row.rank)
     served = [position for position, row in enumerate(stops) if row.node]
     between = stops[served[0] : served[-1]] if served else []
@@ -128,7 +131,7 @@ def _route(rows: ListedRoute) -> Route:
 
 
 def _reloading_markers(rows: ListedRoute) -> Iterator[PlanRow]:
-    """Yield a second departure, and each return with the route's visits right above and below it."""
+    """Yield a second departure, and each return that has visits right above and below it."""
     yield from [row for row in rows if row.stop == DEPARTURE][1:]
     row_at = {(row.table, row.row): row for row in rows}
     for row in rows:
@@ -140,8 +143,8 @@ def _reloading_markers(rows: ListedRoute) -> Iterator[PlanRow]:
                 yield row
 
 
-def _set_aside_derived_columns(tables: list[Table], instance: Instance) -> None:
-    """Name in one remark the columns that follow from the routes and the instance, such as loads."""
+def _set_aside_derived_columns(tables: list[InputTable], instance: Instance) -> None:
+    """Name in one remark the columns that follow from the instance, such as the loads."""
     written = {*OWN_COLUMNS, *map(squashed, detail_headings(instance).values())}
     headings = []
     for table in tables:

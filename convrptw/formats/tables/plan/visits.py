@@ -22,8 +22,9 @@ from convrptw.formats.tables.cells.words import (
     squashed_text,
     text_of,
 )
-from convrptw.formats.tables.meanings.data_rows import data_rows
-from convrptw.formats.tables.meanings.table import Column, Table, TableRow
+from convrptw.formats.tables.meanings.data_rows import rows_about_nodes
+from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 from convrptw.formats.tables.plan.days import days_by_row, days_of_sheet
 from convrptw.model.instance import Instance
 
@@ -50,7 +51,7 @@ class PlanRow(TableRow):
         return lower_text(self.cell("stop"))
 
     def number_in(self, column: Column | None) -> float:
-        """Return the number or time in a column. Without one it is NaN, which differs from nothing."""
+        """Return the number or time in a column, or else NaN, which fails every comparison."""
         with suppress(InputError):
             if column:
                 return self.table.numbers.minutes(column.cell(self.row))
@@ -60,13 +61,13 @@ class PlanRow(TableRow):
         return self.number_in(column_named(self.table, name))
 
 
-def column_named(table: Table, name: str) -> Column | None:
+def column_named(table: InputTable, name: str) -> Column | None:
     """Return the first column with this squashed heading, whatever its unit or kind of load."""
     return next((column for column in table.columns if bare_name(column.heading) == name), None)
 
 
 def name_essence(name: str) -> tuple[str, ...]:
-    """Return what is left of a name without case, accents, spaces, punctuation and leading zeros."""
+    """Return the parts of a name without case, accents, spaces, punctuation and leading zeros."""
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
     parts = re.findall(r"[^\W\d_]+|\d+|[^\w\s.,;:'\"!?()-]", plain)
     spaced = " ".join(part.lstrip("0") or "0" for part in parts)
@@ -82,7 +83,7 @@ class PlanReader:
         self.directory = Directory(instance.ids, instance.depot_id or "0")
         # A message for each customer or day that the instance lacks, with the customer's name.
         self.strangers: dict[str, str] = {}
-        self._roster = [driver.id for driver in instance.drivers]
+        self._roster = dict.fromkeys(driver.id for driver in instance.drivers)
         self._first_spellings = {name_essence(name): name for name in reversed(self._roster)}
         self._seen_spellings: set[str] = set()
 
@@ -98,7 +99,7 @@ class PlanReader:
         self._seen_spellings.add(name)
         return first
 
-    def rows_of(self, table: Table) -> Iterator[PlanRow]:
+    def rows_of(self, table: InputTable) -> Iterator[PlanRow]:
         """Yield each row once for each of its days. A row without days holds for all its orders."""
         instance = self.instance
         if not table.has("id") and table.has("stop"):  # then the "stop" is the customer
@@ -108,14 +109,11 @@ class PlanReader:
             table.column("day")
         ranks = next((table.column(key) for key in ("stop", "arrival") if table.has(key)), None)
 
-        def is_known(row: int) -> bool:
-            return ids.cell(row) in self.directory
-
-        def is_data(row: int) -> bool:
+        def is_mostly_filled(row: int) -> bool:
             are_filled = [column.cell(row) != "" for column in table.columns if column.is_used]
-            return is_known(row) or sum(are_filled) >= min(len(are_filled), 3)
+            return sum(are_filled) >= min(len(are_filled), 3)
 
-        rows = data_rows(table, is_data, is_known)
+        rows = rows_about_nodes(ids, self.directory, is_mostly_filled)
         written_days, sheet_days = (
             days_by_row(table, rows, instance),
             days_of_sheet(table, instance),
@@ -165,7 +163,7 @@ class PlanReader:
         return f"{row}: {self.instance.name} has no customer {excerpt(customer)!r}"
 
 
-def _rank(table: Table, stop: Cell) -> float:
+def _rank(table: InputTable, stop: Cell) -> float:
     if not table.has("stop") or is_clock_time(stop):
         return table.numbers.minutes(stop)
     with suppress(InputError):

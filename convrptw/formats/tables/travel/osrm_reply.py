@@ -19,7 +19,7 @@ from convrptw.formats.tables.cells.sheet import Cell, Sheet
 from convrptw.formats.tables.cells.units import unit_named
 from convrptw.formats.tables.cells.words import quoted
 from convrptw.formats.tables.meanings.headings import GLOBE
-from convrptw.formats.tables.meanings.table import TableRow
+from convrptw.formats.tables.meanings.table_parts import TableRow
 from convrptw.formats.tables.travel.sources import read_positions
 
 _SNAPPED_WITHIN = 0.01  # degrees, about a kilometre

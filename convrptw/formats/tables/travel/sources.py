@@ -21,7 +21,8 @@ from convrptw.formats.tables.cells.units import KM_PER
 from convrptw.formats.tables.cells.words import quoted
 from convrptw.formats.tables.guesses.likely_columns import likely_columns
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE
-from convrptw.formats.tables.meanings.table import TableContext, TableRow
+from convrptw.formats.tables.meanings.table import TableContext
+from convrptw.formats.tables.meanings.table_parts import TableRow
 from convrptw.formats.tables.meanings.trips import Trips
 from convrptw.formats.tables.travel.trip_values import read_trips
 from convrptw.model.instance import Floats

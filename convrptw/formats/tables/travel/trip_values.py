@@ -54,7 +54,7 @@ class _TripReader:
     def _completed(
         self, values: Floats, is_blank: Flags, place_of: Callable[[int, int], str]
     ) -> Floats:
-        """Mirror the values if exactly one direction of each trip is blank; else report each blank."""
+        """Mirror the values if one direction of each trip is blank, or else report the blanks."""
         if is_blank.any() and (is_blank != is_blank.T).sum() == is_blank.size - len(is_blank):
             remark(f"{self.sheet} gives one direction of each trip, which is used for both")
             return np.where(is_blank, values.T, values)
