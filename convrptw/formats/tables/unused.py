@@ -69,7 +69,8 @@ def reporting_cell_doubts(sheets: Sequence[Sheet], context: TableContext) -> Ite
                 if any(
                     context.used_cells(sheet).is_taken(row, doubt.columns) for row in doubt.rows
                 ):
-                    (errors.add if doubt.is_fatal else warnings.append)(f"{sheet}: {doubt.message}")
+                    note = errors.add if doubt.is_fatal else warnings.append
+                    note(f"{sheet}: {doubt.message}")
         errors.stop_if_any()
         warn_of_first(warnings)
 
@@ -130,6 +131,7 @@ class _Leftover:
         ]
 
     def refuse(self, topic: Topic, place: str, sheet: Sheet, problems: Problems) -> None:
+        """Report that the leftover asks for something that no plan can honour."""
         if self.is_column:
             first_row = self.values[(self.pickups or self.affirmed)[0]]
             place += f", from row {sheet.row_name(first_row)}"
@@ -191,7 +193,7 @@ def _find_leftovers(used: UsedCells, is_complete: bool) -> tuple[list[_Leftover]
 
 
 def _is_heading(header: Sequence[Cell], column: int) -> bool:
-    """A cell of the header may also be a figure, the label of one, or a note after a gap."""
+    """Return whether a header's cell is a heading, and no figure, label or note after a gap."""
     return column > 0 and header[column - 1] != "" and not any_numeric(header[column : column + 2])
 
 
@@ -247,6 +249,7 @@ def _name(
 
 
 def _name_whole_sheet(sheet: Sheet, is_complete: bool) -> None:
+    """Warn of a sheet from which nothing was taken, and list the topics that it mentions."""
     cells = filled(cell for row in sheet.top_rows for cell in sheet.rows[row][:30])
     lines: dict[Topic, str] = {}
     for cell in cells:

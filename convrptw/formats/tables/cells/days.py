@@ -95,6 +95,7 @@ def possible_days(cell: Cell) -> set[WrittenDay]:
 
 
 def day_kinds(cell: Cell) -> set[str]:
+    """Return the `WrittenDay.kind` of the cell in a set, which is empty if it is no day."""
     return {day.kind for day in possible_days(cell)}
 
 
@@ -229,6 +230,7 @@ def read_days(
 
 
 def _dates_by_order(text: str) -> dict[str, date]:
+    """Return the date that a text gives under each date order, where it gives one."""
     if (start := _LEADING_WORD.fullmatch(text)) and _may_precede_date(*start.groups()):
         text = start[2]
     text = re.sub(r"[ T]\d{1,2}:\d\d.*", "", text)  # a time of day
@@ -247,7 +249,10 @@ def _dates_by_order(text: str) -> dict[str, date]:
 
 
 def _may_precede_date(word: str, rest: str) -> bool:
-    """A weekday or "demand" may. "Mar" is the month, unless a whole date follows it."""
+    """Return whether the word only leads up to a date, as a weekday or "demand" does.
+
+    "Mar" is taken for the month and not for a Spanish Tuesday, unless a whole date follows it.
+    """
     word = squashed(word)
     if word == "mar":
         return bool(_DAY_AND_MONTH.fullmatch(rest))

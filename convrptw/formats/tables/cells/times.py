@@ -117,5 +117,5 @@ def _since_midnight(clock: time | datetime) -> timedelta:
 
 
 def _rounded_minutes(length: timedelta) -> float:
-    """A spreadsheet stores a time as a fraction of a day, so it is rarely exact."""
+    """Round to a tenth of a second, as a spreadsheet stores times as fractions of a day."""
     return round(length.total_seconds(), 1) / 60

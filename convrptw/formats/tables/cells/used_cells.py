@@ -16,6 +16,8 @@ _LEFT, _TAKEN, _SET_ASIDE = 0, 1, 2
 
 
 class UsedCells:
+    """The state of each cell of one sheet. At first all are left."""
+
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self.header_rows: set[int] = set()  # the rows from which a heading was taken

@@ -172,6 +172,7 @@ def _checked_area(xml: bytes, place: str) -> int:
 
 
 def _stored_results(xml: bytes) -> Iterator[_StoredResult]:
+    """Yield what a sheet's XML stores for each cell that holds a formula or an error."""
     if not any(sign in xml for sign in _SIGNS_OF_FORMULA_OR_ERROR):
         return  # parsing a large matrix would take seconds
     row = 0

@@ -91,6 +91,8 @@ def no_column_for(key: str, possible_headings: Collection[str] = ()) -> Suggesti
 
 
 class _Guesser:
+    """The guesses for one table. Each `guess_` method adds to those made before it."""
+
     def __init__(self, table: InputTable, wanted_keys: Collection[str]) -> None:
         self.table = table
         self.wanted_keys = wanted_keys
@@ -116,6 +118,7 @@ class _Guesser:
             yield no_column_for("quantity", headings)
 
     def sample_for(self, key: str) -> ColumnSample | None:
+        """Return the sample of the key's guessed or known column, if it has one."""
         known = (sample for sample in self.samples if sample.column in self.table.all_for(key))
         return self.guessed.get(key) or next(known, None)
 
@@ -123,6 +126,7 @@ class _Guesser:
         return self.table.has(key) or key in self.guessed
 
     def wants(self, key: str) -> bool:
+        """Return whether a column is still to be guessed for this key."""
         if key in ("ready", "due") and self.has("window"):
             return False
         if key == "window" and not (self.wants("ready") and self.wants("due")):
@@ -137,6 +141,7 @@ class _Guesser:
                 self.guessed[key] = sample
 
     def guess_id(self, other_texts: Collection[str]) -> None:
+        """Guess the full column that other sheets repeat, or else that has most different texts."""
         has_days = any(sample.is_mostly(_is_one_day) for sample in self.samples)
         coordinates = [sample.cells for sample in self.samples if sample.is_mostly(_is_coordinate)]
 
@@ -162,10 +167,12 @@ class _Guesser:
         ]
 
     def guess_active(self) -> None:
+        """Guess a column with a few different words, of which one is like "cancelled"."""
         states = (sample for sample in self.free if len(sample.texts) < 6)
         self.assign((each for each in states if any(map(says_stopped, each.texts))), "active")
 
     def guess_position(self) -> None:
+        """Guess one column with both degrees, or else two neighbours with degrees or x and y."""
         table = self.table
         if table.has(*PLANE) or table.has(*GLOBE):
             return
@@ -198,6 +205,7 @@ class _Guesser:
                 return self.assign([first, second], *PLANE)
 
     def guess_clock_times(self) -> None:
+        """Guess the windows and service times that show by their form that they are times."""
         # Half of the cells are enough, as many of a window's may be words such as "any".
         windows = (s for s in self.free if 2 * sum(map(is_clock_window, s.filled)) >= len(s.filled))
         self.assign(windows, "window")
@@ -232,7 +240,10 @@ class _Guesser:
         return self.guessed_days or [s for s in self.samples if s.column in self.table.day_columns]
 
     def _holds_days(self, sample: ColumnSample) -> bool:
-        """With one row for each customer, dates far apart are those of birth or of a contract."""
+        """Return whether the column mostly names days on which visits could be planned.
+
+        With one row for each customer, dates far apart are those of birth or of a contract.
+        """
         ids = self.sample_for("id")
         if not (ids and ids.is_unique and sample.is_mostly(is_date)):
             return sample.is_mostly(_names_days)
@@ -307,7 +318,10 @@ class _Guesser:
         days = self.sample_for("day") or self.sample_for("visit_days")
 
         def fills_just_the_orders(sample: ColumnSample) -> bool:
-            """A figure in a row without a day, such as the depot's, is a code and not a load."""
+            """Return whether it has an amount in exactly the rows that have a day.
+
+            A figure in any other row, such as the depot's, is a code and not a load.
+            """
             if not days:
                 return sample.is_full
             rows = zip(sample.cells, days.cells)
@@ -353,6 +367,7 @@ def _alike_amounts(run: _Samples) -> _Samples:
 
 
 def _could_be_window(first: ColumnSample, second: ColumnSample) -> bool:
+    """Return whether the figures of two columns could be openings and closings."""
     is_ordered = all(opens < closes for opens, closes in first.figure_pairs(second))
     # Service times beside takings are in order too, but are not of one magnitude.
     is_usual = 8 <= median(second.figures) <= max(20 * median(first.figures), 1440)

@@ -1,4 +1,8 @@
-"""Works out which columns a table lacks, and suggests a setting that would supply each."""
+"""Works out which columns a table lacks, and suggests a setting that would supply each.
+
+A table of customers without a needed column is refused here. An optional column that seems to have
+been overlooked only gets a suggestion. The guesses themselves come from `likely_columns`.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 
@@ -139,7 +143,10 @@ def overlooked_columns(layout: Layout) -> list[Suggestion]:
 
 
 def _likely_for_customers(table: InputTable, others: Sequence[Sheet]) -> list[Suggestion]:
-    """Look for x and y, and for the orders, only if no other sheet seems to make up for them."""
+    """Suggest the columns of a table of customers.
+
+    x and y, and the orders, are looked for only if no other sheet seems to make up for them.
+    """
     has_trips, related = _related_sheets(table, others)
     keys = ["id", "position", *GLOBE, *TIME_KEYS]
     if not (has_trips or table.options.travel_path or table.options.osrm_url):
@@ -171,6 +178,7 @@ def _likely_directory(table: InputTable, other_texts: Collection[str] = ()) -> D
 
 
 def _headings_of_unknown_figures(table: InputTable) -> list[str]:
+    """Return the headings of the columns that hold figures with no known meaning."""
     known = table.known_columns().union(table.daily_time_columns)
     return [
         column.heading

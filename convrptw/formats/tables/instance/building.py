@@ -64,18 +64,22 @@ class _Contents:
 
 
 def tables_instance(
-    sheets: list[Sheet], path: str | Path, options: ReadOptions, layout: Layout
+    loaded: list[Sheet], path: str | Path, options: ReadOptions, layout: Layout
 ) -> Instance | None:
-    """Return None if no sheet resembles a table. `layout` receives what each sheet is taken for."""
-    files = InstanceFiles(sheets, path, options)
-    context = files.context
+    """Return the instance on the sheets that were loaded from `path`, or None without a table.
+
+    `layout` receives what each sheet and column is taken for, even if an error follows.
+    """
+    files = InstanceFiles(loaded, path, options)
+    context, sheets = files.context, files.all_but_rosters
     layout.options = context.options
     layout.sheets = files.all_sheets
 
     def require_customer_columns(table: InputTable | None) -> None:
+        """Take the table for the customers', and refuse it if it lacks columns."""
         if table:
             layout.roles = {table: ["customers"]}
-            others = _sheets_without(files.all_but_rosters, table)
+            others = _sheets_without(sheets, table)
             require_columns(table, others, is_alone=not (others or files.osrm_reply))
 
     with reporting_cell_doubts(files.all_sheets, context):
@@ -84,19 +88,16 @@ def tables_instance(
         if depot_table := roles.depot_table(tables):
             tables.remove(depot_table)
         if not (customers := roles.customer_table(tables)):
-            require_customer_columns(likelier_customers(None, files.all_but_rosters, context))
+            require_customer_columns(likelier_customers(None, sheets, context))
             return None
         try:
             require_customer_columns(customers)
-            instance = _build(
-                _read_tables(files, customers, depot_table, tables, layout), files, layout
-            )
+            contents = _read_tables(files, customers, depot_table, tables, layout)
+            instance = _build(contents, files, layout)
         except InputError as error:
             # Headings that were not understood may be the cause, even on another sheet.
             if not (customers.position_keys or layout.trips):
-                require_customer_columns(
-                    likelier_customers(customers, files.all_but_rosters, context)
-                )
+                require_customer_columns(likelier_customers(customers, sheets, context))
             suggestions = [*suggestions_of(error), *overlooked_columns(layout)]
             raise RefusalError(str(error), *suggestions) from None
         for each in overlooked_columns(layout):
@@ -115,7 +116,10 @@ def _read_tables(
     tables: list[InputTable],
     layout: Layout,
 ) -> _Contents:
-    """Each role takes its sheets from the `rest`, and what remains may only hold settings."""
+    """Give the other tables their roles, and read the customers, settings and orders.
+
+    Each role takes its sheets from the `rest`, and those that remain can only hold settings.
+    """
     context, site_tables = files.context, [customer_table]
     if depot_table:
         layout.assign("the depot", depot_table)
@@ -166,6 +170,7 @@ def _find_travel(
 
 
 def _build(contents: _Contents, files: InstanceFiles, layout: Layout) -> Instance:
+    """Read the times, drivers and travel. Return the instance, or raise all its problems."""
     customers, orders, options = contents.customers, contents.orders, layout.options
     context, sites = replace(files.context, options=options), customers.sites
     max_vehicles = int(options.max_vehicles) if options.max_vehicles else None
@@ -225,6 +230,7 @@ def _build(contents: _Contents, files: InstanceFiles, layout: Layout) -> Instanc
 
 
 def _due_with_a_closing_time(timing: TablesTiming, travel: TravelTimes) -> Floats:
+    """Return the windows' ends. A depot that never closes gets a time that limits no route."""
     if not np.isinf(timing.due[0, 0]):
         return timing.due
     times = np.append([timing.ready, timing.due], timing.windows.of_others)

@@ -78,6 +78,7 @@ class StatedCapacities:
         return CommonCapacity(kinds, (math.inf,) * len(loads) if math.inf in common else common)
 
     def _common_limit(self, load: LoadColumns, given: float | None) -> float:
+        """Return the load's common capacity: the `given` option, or else the sheets' setting."""
         stated = _stated_for(load, self._common)
         if given:
             name_replaced(stated, given)
@@ -91,6 +92,7 @@ class StatedCapacities:
     def _give_own(
         self, entry: RosterEntry, loads: list[LoadColumns], common: tuple[float, ...]
     ) -> None:
+        """Set the entry's capacity, unless the common one does for every kind of load."""
         own = [self._value(load, _stated_for(load, entry.stated_capacities)) for load in loads]
         if set(own) == {math.inf} and math.inf not in common:
             return
@@ -103,6 +105,8 @@ class StatedCapacities:
             row.report(f"the capacity of {row.id} must be above 0")
 
     def _value(self, load: LoadColumns, statements: list[StatedSetting]) -> float:
+        """Return the one capacity that these statements give for the load."""
+
         def read(stated: StatedSetting) -> float:
             if (unit := load_unit(stated.label)) and load.kind.unit not in ("", unit):
                 raise InputError(
@@ -130,6 +134,7 @@ class StatedCapacities:
                 )
 
     def _report_missing(self, orders: Orders, path: str | Path) -> None:
+        """Report that no capacity is given, and suggest one that is large enough to try."""
         kinds = [load.kind for load in orders.loads]
         labels = [f"{kind.name} capacity" for kind in kinds] if len(kinds) > 1 else ["capacity"]
         units = ", ".join(kind.unit or kind.name for kind in kinds) or "the orders' unit"

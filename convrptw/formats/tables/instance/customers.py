@@ -1,4 +1,8 @@
-"""Reads which rows are the depot and the customers, and links the rows of other tables to them."""
+"""Reads which rows are the depot and the customers, and links the rows of other tables to them.
+
+The row of the depot or of a customer is its *site*, and the site's number is its *node*: 0 for the
+depot, and from 1 for the customers in the order of their rows.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
@@ -84,7 +88,10 @@ def read_customers(
     others: list[Sheet],
     travel_sheets: list[Sheet],
 ) -> Customers:
-    """`others` are the remaining sheets, and `travel_sheets` those that may hold the trips."""
+    """Return the depot and the active customers of the table.
+
+    `others` are the remaining sheets, and `travel_sheets` are those that may hold the trips.
+    """
     recurring_texts = cache(_recurring_texts)
 
     def is_among_trips(name: str) -> bool:
@@ -152,7 +159,7 @@ def _site_rows(
         return not table.position_keys and any(is_among_trips(c.text(row)) for c in name_columns)
 
     def is_customer(row: int) -> bool:
-        """A customer called Total has an opening time or a position that is not a sum."""
+        """Return whether it has an opening time or a position that is no sum of those above."""
         column = next((c for c in site_columns if c not in table.all_for("service")), None)
         if not (column and looks_numeric(column.cell(row))):
             return False
@@ -167,7 +174,10 @@ def _site_rows(
 
 
 def _first_row_of_each_id(table: InputTable, rows: list[TableRow]) -> list[TableRow]:
-    """Only a table that is also the list of orders may repeat a customer, at the same position."""
+    """Return one row for each id, and report the ids that are missing or wrongly repeated.
+
+    Only a table that is also the list of orders may repeat a customer, and at the same position.
+    """
     first_rows: dict[str, TableRow] = {}
     for site in rows:
         if not site.id:

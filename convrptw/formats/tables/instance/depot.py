@@ -142,11 +142,12 @@ def _likely_depots(
         elif other and (naming := naming_columns(other, directory)):
             ordering.update(map(directory.find, naming[0].column.cells))
 
-    orders = table.day_columns + table.all_for("quantity", "visit_days") or table.all_for("day")
+    order_columns = table.day_columns + table.all_for("quantity", "visit_days")
+    order_columns = order_columns or table.all_for("day")
     idle = [
         site
         for site in rows
-        if all(column.cell(site.row) in NO_AMOUNT for column in orders)
+        if all(column.cell(site.row) in NO_AMOUNT for column in order_columns)
         and directory.find(site.id) not in ordering
     ]
     if idle != rows[:1]:  # any other row than the first must also lack a service time
@@ -163,6 +164,7 @@ def _likely_depots(
 
 
 def _example_position(table: InputTable) -> list[Suggestion]:
+    """Suggest a position for the depot in the middle of the customers, if they have any."""
     figures = {sample.column: sample.figures for sample in sample_columns(table)}
     columns = table.first_for(*table.position_keys)
     middle = [round(median(figures[column]), 4) for column in columns if figures.get(column)]

@@ -1,4 +1,8 @@
-"""Opens the files that hold one instance, and prepares their sheets for reading."""
+"""Opens the files that hold one instance, and prepares their sheets for reading.
+
+Beside the *main* file, the options `orders_path` and `travel_path` may each name another. All go
+through `meanings.preparing`, and the tables of drivers are cut out of the main file's sheets.
+"""
 
 from pathlib import Path
 
@@ -14,6 +18,9 @@ from convrptw.formats.tables.meanings.rosters import cut_out_rosters
 from convrptw.formats.tables.meanings.table import TableContext
 
 
+_KEYS_OF_PLANS = ("driver", "stop")
+
+
 class InstanceFiles:
     """The prepared sheets of the main file, and of those that the options name beside it."""
 
@@ -27,7 +34,7 @@ class InstanceFiles:
         self.osrm_reply = ""  # the text of `travel_path`, if that is JSON
 
         def prepare(content: str | list[Sheet], other_path: Path) -> list[Sheet]:
-            """An option may name the main file again, whose sheets must then not count twice."""
+            # An option may name the main file again, whose sheets must then not count twice.
             known = {sheet.source: sheet for sheet in reversed(self.main)}
             prepared = preparer.prepare(as_sheets(content, other_path))
             return [known.get(sheet.source, sheet) for sheet in prepared]
@@ -56,8 +63,7 @@ class InstanceFiles:
         named = [
             (key, heading)
             for key, given in (options.columns or {}).items()
-            if key not in ("driver", "stop")
-            and not options.has_no_column(key)  # those are a plan's
+            if key not in _KEYS_OF_PLANS and not options.has_no_column(key)
             for heading in (given if isinstance(given, list | tuple) else [given])
             if heading is not None
         ]

@@ -1,4 +1,8 @@
-"""Reads the orders in whichever layout their table has, and checks what holds for all layouts."""
+"""Reads the orders in whichever layout their table has, and checks what holds for all layouts.
+
+A table has a row for each order (`orders_by_row`), or else a row for each customer with a column
+for each day (`orders_by_column`). It may be the customers' own table.
+"""
 
 import re
 
@@ -40,6 +44,7 @@ def read_orders(
 
 
 def _read_table(table: InputTable, customers: Customers, capacities: CapacityLabels) -> Orders:
+    """Tell the table's layout and its kinds of load, and read its orders."""
     options = table.options
     has_named_day_column = options.heading("day") and table.has("day")
     if not table.has_orders and table.has("visit_days") and not has_named_day_column:

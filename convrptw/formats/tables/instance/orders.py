@@ -70,6 +70,7 @@ class Orders:
         return self.nodes[row], self.period_of_row.get(row, 0) * len(self.names) + day
 
     def add(self, row: int, day: int, amounts: Sequence[float], is_call: bool) -> None:
+        """Add a row's amounts by kind of load, or its call, to one of the days given to `begin`."""
         node, day = self.node_and_day(row, day)
         for kind, amount in enumerate(amounts):  # several times quicker than adding a list
             self.demand[node, day, kind] += amount
@@ -80,6 +81,7 @@ class Orders:
             self.days_of_row[row].append(day)
 
     def finish(self) -> None:
+        """If there are periods, keep only the days with orders, and name them by their period."""
         if not self.periods:
             return
         visits = self.visits
@@ -167,6 +169,7 @@ class Horizon:
         return {readings[order] for order in readings if self._date_order in (None, order)}
 
     def _find_one(self, cell: Cell) -> list[int]:
+        """Return the planned days that one written day means. Refuse a form that they lack."""
         text = text_of(cell).casefold()
         if same := [day for day, name in enumerate(self.names) if name.casefold() == text]:
             return same

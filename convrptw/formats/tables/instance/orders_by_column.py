@@ -79,7 +79,7 @@ def _columns_by_day(orders: Orders) -> list[tuple[Column, ...]]:
 
 
 def _day_names(days: list[tuple[Column, ...]]) -> list[str] | None:
-    """Return None if the days are just numbered from 1."""
+    """Return the names of the days, or None if they are just numbered from 1."""
     headings = [columns[0].day_heading for columns in days]
     if len(days[0]) > 1:  # then a heading like "Mon (kg)" names one of several kinds
         headings = [split_day(text_of(heading))[0] for heading in headings]
@@ -117,7 +117,7 @@ def _in_day_order(table: InputTable, columns: list[Column]) -> list[Column]:
 
 
 def _refuse_stray_column(table: InputTable, days: list[Column], rows: list[int]) -> None:
-    """A column of figures amid the days, or named almost like one, is probably a day too."""
+    """Refuse a column of figures amid the days, or named almost like one: it may be a day."""
     timed = table.daily_time_columns
     for column in table.columns:
         heading = column.heading

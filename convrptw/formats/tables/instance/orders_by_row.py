@@ -1,4 +1,8 @@
-"""Reads orders from a table in which each row has a customer, a quantity, and a day or days."""
+"""Reads orders from a table in which each row has a customer, a quantity, and a day or days.
+
+The days that occur in the table become the days that are planned. A row that lists several, as in
+"Mon Wed", orders its quantity on each of them.
+"""
 
 import re
 from itertools import chain
@@ -115,7 +119,7 @@ def _foreign_weekdays(cells: list[Cell]) -> list[Cell]:
 
 
 def _refuse_counts_of_visits(column: Column, parts: _PartsByCell) -> None:
-    """Under a heading like "Days", 3 may mean three visits, and 1-5 is hardly a date."""
+    """Refuse cells like 3 or 1-5 under a heading like "Days", as they may count the visits."""
     lone = [day for own in parts.values() if len(own) == 1 for day in possible_days(own[0])]
     are_counts = any(day.kind == "number" for day in lone) and max(map(len, parts.values())) == 1
     if are_counts or any(day.kind == "date" and not day.iso_date() for day in lone):

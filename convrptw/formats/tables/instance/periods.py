@@ -1,4 +1,8 @@
-"""Reads a column of *periods*, which are weeks or months that tell apart days of the same name."""
+"""Reads a column of *periods*, which are weeks or months that tell apart days of the same name.
+
+With it, the Monday of week 1 and that of week 2 are two days. `orders.Orders` gives each period its
+own days.
+"""
 
 import re
 from collections import defaultdict

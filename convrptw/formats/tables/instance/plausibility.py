@@ -42,7 +42,7 @@ class _Doubt(NamedTuple):
 
 
 def _doubt(place: object, sign: str, *settings: tuple[str, str]) -> _Doubt:
-    """`settings` are the keys and values that would explain the sign. A blank value is none."""
+    """Return a doubt that suggests these keys and values, leaving out any with a blank value."""
     likely = [Suggestion(key, value, sign) for key, value in settings if value]
     advice = f"set {' '.join(map(str, likely))} if that is meant" if likely else "check the units"
     return _Doubt(f"{place}: {sign}; {advice}", likely)
@@ -55,10 +55,11 @@ def question_units(
     travel: TravelTimes,
     context: TableContext,
 ) -> None:
+    """Warn of each doubt, or report them all as problems."""
     options, customer = context.options, sites[-1]
 
     def doubts(in_minutes: bool) -> Iterator[_Doubt]:
-        """Unless the times are taken to be `in_minutes`, any scale may be meant."""
+        """Yield the doubts. Most apply only if the times are taken to be real minutes."""
         yield from _window_doubts(sites[0], windows, in_minutes)
         if in_minutes:
             yield from _visit_doubts(instance, customer, options)
@@ -74,18 +75,22 @@ def question_units(
         for text, suggestions in doubts(in_minutes=windows.has_unit or travel.has_unit):
             warn(text, *suggestions)
 
-    if not instance.service[instance.needs_visit].any():  # this matters where time can run short
+    # Visits that take no time matter only where time can run short.
+    if not instance.service[instance.needs_visit].any():
         message = f"{customer.sheet} has no service times, so visits take no time"
         if windows.has_unit and (instance.closes[1:] < instance.closes[0]).any():
             warn(
                 f"{message}; add a column 'service', or if each visit lasts from the start of its "
                 "window to the end, set instance.window_rule=appointment"
             )
+        elif has_shift_limit(instance):
+            warn(message)
         else:
-            (warn if has_shift_limit(instance) else remark)(message)
+            remark(message)
 
 
 def _window_doubts(depot: TableRow, windows: StatedWindows, in_minutes: bool) -> Iterator[_Doubt]:
+    """Yield the first sign, if any, that the windows are in another unit than was assumed."""
     times = np.append(windows.of_sites, windows.of_others)
     times = times[np.isfinite(times) & (times > 0)]
     if not len(times):
@@ -121,7 +126,7 @@ def _window_doubts(depot: TableRow, windows: StatedWindows, in_minutes: bool) ->
 
 
 def _look_like_clock_times(times: Floats, in_minutes: bool) -> bool:
-    """Times like 830 do, if they are too late for minutes of a day or round only on the clock."""
+    """Return whether times like 830 are too late for minutes, or round only as clock times."""
     if times.min() < 300 or times.max() > 2400 or any(times % 100 >= 60):
         return False
     are_round_only_on_the_clock = not any(times % 100 % 15) and any(times % 15)
@@ -135,6 +140,7 @@ def _likelier_unit(minutes: float, options: ReadOptions, least: float, most: flo
 
 
 def _visit_doubts(instance: Instance, customer: TableRow, options: ReadOptions) -> Iterator[_Doubt]:
+    """Yield a doubt if service times without a unit make the usual visit very short or long."""
     lengths = instance.service[instance.needs_visit & (instance.service > 0)]
     if not len(lengths) or customer.unit("service"):
         return
@@ -203,6 +209,7 @@ def _implied_speed(travel: TravelTimes, nodes: list[int]) -> float:
 def _position_doubts(
     table: InputTable, travel: TravelTimes, options: ReadOptions
 ) -> Iterator[_Doubt]:
+    """Yield doubts about x and y that look like degrees, and about an unusual speed."""
     points = travel.coordinates
     if travel.has_bare_plane and points is not None and look_like_degrees(points):
         east, north = (plain_spelling(table.column(key).heading) for key in "xy")

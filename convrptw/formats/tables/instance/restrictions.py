@@ -1,4 +1,8 @@
-"""Reads who may serve whom: pinned, allowed and barred drivers, vehicle types and skills."""
+"""Reads who may serve whom: pinned, allowed and barred drivers, vehicle types and skills.
+
+Such a *restriction* is a cell in a customer's row, in any table that is linked to the customers. It
+names drivers of the roster, or their vehicles or types. A blank allows everyone.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -72,6 +76,7 @@ def read_allowed(customers: Customers, entries: list[RosterEntry]) -> Flags:
             driver_skills.append(skills)
 
     def named_in(cell: Cell) -> Flags:
+        """Return by driver whether the cell names it, its vehicle or its type."""
         for names in ([text_of(cell)], listed_names(cell), text_of(cell).split()):
             if all(loosely(name) in drivers_called for name in names):
                 drivers = [driver for name in names for driver in drivers_called[loosely(name)]]

@@ -52,6 +52,7 @@ class RosterEntry:
 
 
 def read_entries(tables: list[InputTable]) -> list[RosterEntry]:
+    """Return the entries of the main list, with their rows in the other tables attached."""
     if not tables:
         return []
     main, vehicles = _main_list_and_vehicles(tables)
@@ -82,6 +83,7 @@ def read_entries(tables: list[InputTable]) -> list[RosterEntry]:
 
 
 def _as_setting(key: str, cell: TableCell) -> StatedSetting:
+    """Take a driver's cell as a setting, with the column's heading and unit as its label."""
     return StatedSetting(key, cell.column.read_label(), cell.sheet, cell.row, cell.take())
 
 
@@ -92,6 +94,7 @@ def _names(table: InputTable, columns: slice = slice(1)) -> set[str]:
 
 
 def _main_list_and_vehicles(tables: list[InputTable]) -> tuple[InputTable, InputTable | None]:
+    """Return the main list, and the table of the vehicles that it names if there is one."""
     for drivers, vehicles in permutations(tables, 2):
         names_vehicles = _names(drivers, slice(1, None)) & _names(vehicles, slice(None))
         if names_vehicles and not vehicles.has("driver") and not drivers.has("capacity"):
@@ -105,6 +108,7 @@ def _main_list_and_vehicles(tables: list[InputTable]) -> tuple[InputTable, Input
 
 
 def _entries_of(table: InputTable) -> list[RosterEntry]:
+    """Return an entry for each sound row of the table, and report the faulty rows."""
     name_columns = table.all_for(*NAME_KEYS)
     use_columns(name_columns + table.all_for("count", "capacity"))
     entries: list[RosterEntry] = []
@@ -240,10 +244,13 @@ def read_drivers(
 
 
 def has_shift_limit(instance: Instance) -> bool:
+    """Return whether the instance, or any of its drivers, has a longest shift."""
     return instance.max_duration < math.inf or any(each.max_duration for each in instance.drivers)
 
 
 def _days_off(entry: RosterEntry, horizon: Horizon) -> Iterator[int]:
+    """Yield the days off from its lists of days off and of working days, and from its ticks."""
+
     def days_in(cell: TableCell) -> list[int]:
         return [] if lower_text(cell.take()) in _OFF else horizon.find(cell.value)
 

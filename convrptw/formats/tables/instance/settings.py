@@ -91,6 +91,7 @@ def read_limits(
 
 
 def limits_the_shift(limits: dict[str, Any], options: ReadOptions) -> bool:
+    """Return whether the sheets' limits or the user's options give a longest shift."""
     return "max_duration" in limits or (options.max_duration or math.inf) < math.inf
 
 

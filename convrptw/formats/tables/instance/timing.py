@@ -47,6 +47,7 @@ class _Override:
 def read_timing(
     customers: Customers, orders: Orders, entries: list[RosterEntry], options: ReadOptions
 ) -> TablesTiming:
+    """Read all the times in the tables, and apply the option `window_rule` to them."""
     horizon = Horizon(orders.names, options.date_order)
     overrides = _find_overrides(customers, orders, horizon)
     override_rows = [override.row for override in overrides]
@@ -93,6 +94,7 @@ def _find_overrides(customers: Customers, orders: Orders, horizon: Horizon) -> l
 def _possible_overrides(
     table: InputTable, customers: Customers, orders: Orders, horizon: Horizon
 ) -> Iterator[_Override]:
+    """Yield an override for each row and day of a linked table, even if its cells are blank."""
     for day, columns in table.daily_times.items():
         with next(iter(columns.values())).reporting_errors():
             days = horizon.find(day)
@@ -157,6 +159,7 @@ def _require_fitting_dates(override: _Override, horizon: Horizon, date_order: st
 
 
 def _are_within_a_day(opens: DatedTime, closes: DatedTime, date_order: str | None) -> bool:
+    """Return whether a window closes on the date when it opens, or earlier on the next day."""
     first, last = day_readings(opens.date), day_readings(closes.date)
     orders = (order for order in first.keys() & last if date_order in (None, order))
     possible_nights = [last[order].rank - first[order].rank for order in orders]

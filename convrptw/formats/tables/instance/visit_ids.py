@@ -44,9 +44,9 @@ def question_ids(customers: Customers, visits: Flags) -> None:
 
     free = [column for column in table.headed_columns if not column.is_used]
     named_like_ids = [column for column in free if key_of(column.heading) == "id"]
-    for column in named_like_ids or filter(
-        could_be_the_id, free if keys and has_one_visit_each else ()
-    ):
+    can_go_by_place = keys and has_one_visit_each
+    could_name_places = filter(could_be_the_id, free if can_go_by_place else ())
+    for column in named_like_ids or could_name_places:
         if not (groups := recurring(column.text)):
             continue
         site = groups[0][0]
@@ -62,7 +62,7 @@ def question_ids(customers: Customers, visits: Flags) -> None:
         return site.report(
             f"{question} or {naming_column('id', table.column('id').heading)}", likely
         )
-    if keys and has_one_visit_each:
+    if can_go_by_place:  # no column has names, but most places recur
         groups = recurring(lambda _: "any name")
         if sum(map(len, groups)) > max(len(sites) / 2, 2):
             groups[0][0].warn(f"{_sign('one place', groups[0])}; {_ADVICE}")

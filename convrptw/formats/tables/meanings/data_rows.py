@@ -94,7 +94,10 @@ def rows_about_nodes(ids: Column, directory: Directory, has_data: RowTest) -> li
 def _is_labelled_total(
     table: InputTable, row: int, label: str, above: list[int], subtotal_start: int
 ) -> bool:
-    """A label like "Total crates" may be a customer's name, so most figures must be sums too."""
+    """Return whether the row is called something like "Total" and is not a customer.
+
+    A label like "Total crates" may be a name, so then most of its figures must be sums too.
+    """
     if squashed(label[:20]) in _TOTAL_WORDS:
         return True
     cells = table.sheet.rows[row]
@@ -170,6 +173,7 @@ def says_stopped(word: str) -> bool:
 
 
 def _rows_switched_on(column: Column, key: str, words: dict[int, str]) -> list[int]:
+    """Return the rows that their word in the column leaves in, and name the others."""
     table = column.table
     column.use()
     on_words, off_words, example = (

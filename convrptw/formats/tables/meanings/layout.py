@@ -63,7 +63,10 @@ class SheetReading:
 
 
 class Layout:
-    """It is filled in while a file is read, so after a refusal it has what was settled by then."""
+    """The roles of a file's tables, and the options, settings and loads that were found.
+
+    It is filled in while the file is read, so after a refusal it has what was settled by then.
+    """
 
     def __init__(self) -> None:
         self.options = ReadOptions()
@@ -110,6 +113,7 @@ class Layout:
         return _with_columns(table.sheet, role, table.header, meanings)
 
     def _meaning(self, column: Column, roles: list[str]) -> _MeaningAndUnit:
+        """Word what a column was taken for. Its most specific meaning counts."""
         table, is_left = column.table, column.is_left
         for day, by_key in table.daily_times.items():
             for key in by_key:
@@ -134,6 +138,7 @@ class Layout:
         return "not known" if is_left else "a setting", ""
 
     def _unit(self, column: Column, key: str) -> str:
+        """Word the unit in which a column with this key was read, if it has any."""
         options = self.options
         if key not in (*TIME_KEYS, *PLANE):
             return "degrees" if key in GLOBE else ""
@@ -151,6 +156,8 @@ class Layout:
         return "minutes" if unit in KM_PER or (unit, key) == ("clock", "service") else unit
 
     def _describe_travel(self, sheet: Sheet) -> SheetReading:
+        """Describe the sheet's matrix, or the columns of its list of trips."""
+
         def meaning(trips: Trips) -> _MeaningAndUnit:
             is_beside_times = trips is not self.trips[0]
             if trips.km_per_unit and (trips.unit or self.options.speed or is_beside_times):

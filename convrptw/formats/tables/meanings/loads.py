@@ -1,4 +1,8 @@
-"""Decides which columns of the orders hold which kind of load, and which capacity limits each."""
+"""Decides which columns of the orders hold which kind of load, and which capacity limits each.
+
+A *kind of load* is something like weight or volume; see `load_kinds`. This step only matches the
+headings with the capacities' labels. `instance.capacities` reads the capacities' values later.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping

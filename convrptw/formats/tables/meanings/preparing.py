@@ -43,6 +43,7 @@ class SheetPreparer:
         self.new_context = context
 
     def prepare(self, sheets: list[Sheet]) -> list[Sheet]:
+        """Return the sheets of one file after all four steps."""
         sheets = [self._with_positions_split(self._with_one_header_row(each)) for each in sheets]
         for name in self._context.options.ignored:
             sheets = self._without(name, sheets)
@@ -154,7 +155,10 @@ class SheetPreparer:
 
 
 def _is_upper_header(sheet: Sheet, row: int) -> bool:
-    """Such a row alone heads the first column of data, and the next has headings that it lacks."""
+    """Return whether the row is the upper one of a header of two rows.
+
+    It then heads the first column of data alone, and the next row has headings that it lacks.
+    """
     if not 0 <= row < len(sheet.rows) - 2:
         return False
     upper = {column: cell for column, cell in enumerate(sheet.rows[row]) if cell != ""}

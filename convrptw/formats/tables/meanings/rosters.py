@@ -86,7 +86,7 @@ def roster_headers(sheet: Sheet) -> list[int]:
 
 
 def _lists_customers_by_driver(table: InputTable) -> bool:
-    """A table that has one driver in several rows is a plan rather than a roster."""
+    """Return whether one driver has several rows, as in a plan and not in a roster."""
     names = table.cells_for("driver" if table.has("driver") else "vehicle")
     return len(set(names)) < len(names)
 
@@ -111,6 +111,7 @@ def _columns_by_key(header: Sequence[Cell]) -> dict[str, list[int]]:
 
 
 def _is_roster_header(sheet: Sheet, row: int) -> bool:
+    """Return whether the row heads a roster. A sheet called Drivers needs less evidence."""
     cells = filled(sheet.rows[row][:100])
     if not cells or any_numeric(cells[:2]):
         return False

@@ -128,6 +128,7 @@ def find_settings(
 def _settings_on(
     sheet: Sheet, table: InputTable | None, context: TableContext
 ) -> Iterator[StatedSetting]:
+    """Yield the settings of one sheet, going through each cell that could be a label."""
     used = context.used_cells(sheet)
     headed = {column.index for column in table.headed_columns} if table else set()
     for row in sheet.filled_rows:
@@ -138,7 +139,7 @@ def _settings_on(
             is_text = cell and isinstance(cell, str) and not cell[0].isdigit()
             if not is_text or (is_table_row and column in headed):
                 continue
-            label, inline, *_ = map(str.strip, [*re.split("[:=]", str(cell), maxsplit=1), ""])
+            label, inline = _label_and_value(str(cell))
             if not (key := _setting_key(label)) or not used.is_left(row, column):
                 continue
             is_heading = bool(table and row == table.header and column in headed)
@@ -154,8 +155,17 @@ def _settings_on(
             _name_unknown_setting(used, row, context)
 
 
+def _label_and_value(text: str) -> tuple[str, str]:
+    """Split a text like "capacity: 30" or "speed = 40". Any other text has a blank value."""
+    label, *value = re.split("[:=]", text, maxsplit=1)
+    return label.strip(), "".join(value).strip()
+
+
 def _is_meant(key: str, label: str, value: Cell, is_heading: bool) -> bool:
-    """Words like "schedule" and "shift" also occur in titles, and above customers' own values."""
+    """Return whether the label is meant as a setting.
+
+    Words like "schedule" and "shift" also occur in titles, and above customers' own values.
+    """
     if key == "schedule":
         return lower_text(value) in SCHEDULES
     if key in OPTION_LABELS or is_plain_capacity(label):

@@ -61,9 +61,11 @@ class TablePart(Located):
 
 @dataclass(eq=False)
 class Column(TablePart):
+    """One column of a table. Its place is its heading."""
+
     index: int
     heading: str
-    is_used: bool = False  # whether a reader has claimed it
+    is_used: bool = False  # whether a reader has claimed it, so that no other will
 
     def __str__(self) -> str:
         return str(self.at(self.table.header))
@@ -160,6 +162,8 @@ def use_columns(columns: Iterable[Column]) -> None:
 
 @dataclass(eq=False)
 class TableCell(TablePart):
+    """The cell of one column in one row."""
+
     column: Column
     row: int
     owner: str  # the id of the row, if messages are to show it

@@ -145,7 +145,7 @@ class TripList:
         return text_of(self.sheet.cell(self.header, self.column))
 
     def _unit_in_title(self, title: str) -> str:
-        """A title may speak of both the times and the distances, but the column holds one."""
+        """Return the title's unit for this column. A title may speak of times and distances."""
         name, units = bare_name(self._heading), title_units(title)
         if _DISTANCE.fullmatch(name):
             units = [unit for unit in units if unit in KM_PER]

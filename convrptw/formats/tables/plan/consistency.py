@@ -54,6 +54,7 @@ def find_conflicts(
 
 
 def _out_of_order(routes: list[ListedRoute]) -> Iterator[str]:
+    """Yield each row that is not visited after the row above it, or that ties with it."""
     for above, row in chain(*map(pairwise, routes)):
         rank = "stop number" if row.has("stop") else "arrival"
         if row.rank == above.rank:
@@ -66,6 +67,7 @@ def _out_of_order(routes: list[ListedRoute]) -> Iterator[str]:
 
 
 def _on_another_drivers_sheet(visits: list[PlanRow]) -> Iterator[str]:
+    """Yield each visit whose driver is not the one after whom its sheet is named."""
     drivers = {name_essence(visit.driver): visit.driver for visit in visits}
     for visit in visits:
         title = "" if visit.sheet.delimiter else visit.sheet.name
@@ -80,6 +82,7 @@ def _on_another_drivers_sheet(visits: list[PlanRow]) -> Iterator[str]:
 
 
 def _differences_from_instance(visits: list[PlanRow], instance: Instance) -> Iterator[str]:
+    """Yield each window and quantity in the routes' rows that is not the instance's."""
     for visit in visits:
         if not visit.has("stop"):
             continue
@@ -95,7 +98,10 @@ def _differences_from_instance(visits: list[PlanRow], instance: Instance) -> Ite
 
 
 def _has_stale_loads(route: ListedRoute) -> bool:
-    """In an unedited route, each load is the next load plus the next quantity; the last is 0."""
+    """Return whether the loads on board no longer add up, which shows that it was edited.
+
+    As it was written, each load is the next load plus the next quantity, and the last is 0.
+    """
     expected = [row.number_under("load") + row.number_under("quantity") for row in route[1:]]
     return any(
         abs(row.number_under("load") - load) > 1e-4 for row, load in zip(route, [*expected, 0])

@@ -78,6 +78,6 @@ def _day_index(text: str, day: WrittenDay | None, instance: Instance) -> int | N
 
 
 def _may_be_same(day: WrittenDay, others: set[WrittenDay]) -> bool:
-    """A date fits its weekday, and a weekday fits a date that can be read in only one way."""
+    """Return whether the day is one of the others, or is the date or the weekday of one."""
     weekdays = [other.as_weekday() for other in others]
     return day in others or day.as_weekday() in others or weekdays == [day]

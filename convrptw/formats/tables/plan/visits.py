@@ -1,4 +1,8 @@
-"""Reads the rows of a plan's tables as visits, each with its driver, day, node and stop."""
+"""Reads the rows of a plan's tables as visits, each with its driver, day, node and stop.
+
+A *stranger* is a customer or a day that the plan names but the instance lacks. It is no error here,
+because the plan may be last week's; the caller decides what follows from it.
+"""
 
 import math
 import re
@@ -140,7 +144,7 @@ class PlanReader:
     def _node_and_rank(
         self, row: TableRow, ids: Column, ranks: Column | None
     ) -> tuple[int, float] | None:
-        """Return None for a row that is faulty, or whose customer the instance lacks."""
+        """Take the row's cells. Return None if it is faulty, or the instance lacks its customer."""
         table, customer = row.table, ids.cell(row.row)
         blanks = [
             column for column in table.columns if column.is_used and column.take(row.row) == ""
@@ -164,6 +168,7 @@ class PlanReader:
 
 
 def _rank(table: InputTable, stop: Cell) -> float:
+    """Read a stop number, or the time that stands in for one."""
     if not table.has("stop") or is_clock_time(stop):
         return table.numbers.minutes(stop)
     with suppress(InputError):

@@ -61,6 +61,7 @@ def osrm_sheets(text: str, source: str, sites: list[TableRow]) -> list[Sheet]:
 
 
 def _labelled_rows(matrix: JsonValue, unit: str, ids: list[str]) -> list[list[Cell]]:
+    """Return the matrix as rows, with the ids along its top and side and the unit between."""
     one_per = "row of the table of the depot and the customers"
     rows: list[list[Cell]] = [[unit, *ids]]
     for name, row in zip(ids, matrix.items(len(ids), one_per)):

@@ -89,6 +89,7 @@ def read_travel(
 def _from_trips(
     tables: list[Trips], directory: Directory, has_clock_times: bool, context: TableContext
 ) -> TravelTimes:
+    """Take the first table's times as they are, or turn its distances into times."""
     trips, *distances = tables
     options, sheet, unit, km_per_unit = context.options, trips.sheet, trips.unit, trips.km_per_unit
     # Without any sign of real time, distances may be meant as times, as they are in benchmarks.
@@ -126,7 +127,10 @@ def _from_trips(
 
 
 def _km_for_reports(distances: Trips, directory: Directory, context: TableContext) -> Floats | None:
-    """Beside times, no plan depends on the distances. So faulty ones only get a warning."""
+    """Return the distances that stand beside the times, or None if any is faulty.
+
+    No plan depends on them, so a fault only gets a warning.
+    """
     trial = replace(context, problems=Problems())
     with suppress(InputError):
         values = read_trips(distances, distances.unit, directory, trial)
@@ -137,7 +141,7 @@ def _km_for_reports(distances: Trips, directory: Directory, context: TableContex
 
 
 def _add_positions_for_maps(travel: TravelTimes, sites: list[TableRow]) -> None:
-    """Beside trips, no plan depends on the positions. So faulty ones are only left unused."""
+    """Add the sites' positions if all are sound. Beside trips, no plan depends on them."""
     with suppress(InputError):
         if keys := sites[-1].table.position_keys:
             points = read_positions(sites, keys, Problems())
@@ -147,6 +151,7 @@ def _add_positions_for_maps(travel: TravelTimes, sites: list[TableRow]) -> None:
 
 
 def _from_positions(sites: list[TableRow], context: TableContext) -> TravelTimes:
+    """Work out the times from the straight lines between the sites."""
     table, options = sites[-1].table, context.options
     if not (keys := table.position_keys):
         raise table.error(
@@ -174,6 +179,7 @@ def _from_positions(sites: list[TableRow], context: TableContext) -> TravelTimes
 
 
 def _on_a_plane(points: Floats, unit: str, options: ReadOptions) -> TravelTimes:
+    """Work out the times from x and y. Without a speed, a distance is taken for minutes."""
     if not options.speed:
         if unit in KM_PER:
             warn(
@@ -196,6 +202,7 @@ def _on_a_plane(points: Floats, unit: str, options: ReadOptions) -> TravelTimes:
 def _from_server(
     url: str, points: Floats, sites: list[TableRow], options: ReadOptions
 ) -> TravelTimes:
+    """Ask an OSRM server for the times by road between the points."""
     from convrptw.formats.roads.fetching import by_road  # most runs need no HTTP
 
     roads = by_road(points, [site.id for site in sites], url, options)
@@ -209,7 +216,7 @@ def _from_server(
 
 
 def _question_snapping(sites: list[TableRow], metres: Floats, most: float) -> None:
-    """The server moves each site to the nearest road of its map, however many `metres` that is."""
+    """Name the sites that are far from a road. The server has moved each by its `metres`."""
 
     def how_far(site: TableRow) -> str:
         gap = metres[site.node]

@@ -38,6 +38,8 @@ def read_trips(trips: Trips, unit: str, directory: Directory, context: TableCont
 
 
 class _TripReader:
+    """Reads one sheet of trips, and reports its faulty and missing values."""
+
     def __init__(
         self, sheet: Sheet, unit: str, directory: Directory, context: TableContext
     ) -> None:
@@ -65,6 +67,7 @@ class _TripReader:
         return values
 
     def read_list(self, trips: TripList) -> Floats:
+        """Read a list, leaving out the trips to or from places that are no nodes."""
         sheet, used, names = self.sheet, self.used, self.directory.names
         is_blank = ~np.eye(len(names), dtype=bool)
         values = np.zeros(is_blank.shape)
@@ -99,6 +102,7 @@ class _TripReader:
         )
 
     def read_matrix(self, matrix: TripMatrix) -> Floats:
+        """Read a matrix, whose rows and columns may be in any order and include other places."""
         sheet, names, header = self.sheet, self.directory.names, self.sheet.rows[matrix.header]
         top = list(enumerate(header))[matrix.side + 1 :]
         side = ((row, sheet.cell(row, matrix.side)) for row in sheet.rows_below(matrix.header))
