@@ -17,7 +17,6 @@ from convrptw.formats.tables.meanings.preparing import SheetPreparer
 from convrptw.formats.tables.meanings.rosters import cut_out_rosters
 from convrptw.formats.tables.meanings.table import TableContext
 
-
 _KEYS_OF_PLANS = ("driver", "stop")
 
 
