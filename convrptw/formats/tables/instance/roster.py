@@ -58,7 +58,8 @@ def read_entries(tables: list[InputTable]) -> list[RosterEntry]:
     main, vehicles = _main_list_and_vehicles(tables)
     entries = _entries_of(main)
     for table in tables:
-        if table not in (main, vehicles) and set() < _names(table) <= _names(main):
+        names = _names(table)
+        if table not in (main, vehicles) and names and names <= _names(main):
             _attach_rows(table, entries)
     if vehicles:
         entries = _with_vehicles(entries, vehicles)
@@ -88,7 +89,7 @@ def _as_setting(key: str, cell: TableCell) -> StatedSetting:
 
 
 def _names(table: InputTable, columns: slice = slice(1)) -> set[str]:
-    """Return the names in the table's first column of names, or in a slice of those columns."""
+    """Return the texts in a slice of the table's columns of names; by default, in the first."""
     cells = (cell for column in table.all_for(*NAME_KEYS)[columns] for cell in column.cells)
     return {text_of(cell).casefold() for cell in cells}
 
@@ -123,12 +124,10 @@ def _entries_of(table: InputTable) -> list[RosterEntry]:
             if name_columns and not names:
                 raise InputError("the name is missing")
             ids = _driver_ids(row)
-            twice = [
-                name for name in ids if first_rows.setdefault(name.casefold(), number) != number
-            ]
-            if twice:
-                earlier = first_rows[twice[0].casefold()] + 1
-                raise InputError(f"duplicate name {twice[0]!r}, first used in row {earlier}")
+            first_uses = {name: first_rows.setdefault(name.casefold(), number) for name in ids}
+            for name, first in first_uses.items():
+                if first != number:
+                    raise InputError(f"duplicate name {name!r}, first used in row {first + 1}")
             entries.append(RosterEntry(row, ids, names, [row]))
     return entries
 
@@ -168,7 +167,8 @@ def _with_vehicles(drivers: list[RosterEntry], table: InputTable) -> list[Roster
     }
     equipped, driver_counts = [], Counter[RosterEntry]()
     for driver in drivers:
-        if vehicle := next(filter(None, map(by_name.get, map(str.casefold, driver.groups))), None):
+        names = map(str.casefold, driver.groups)
+        if vehicle := next((by_name[name] for name in names if name in by_name), None):
             driver_counts[vehicle] += len(driver.ids)
             driver.groups += vehicle.groups
             driver.rows += vehicle.rows

@@ -6,6 +6,7 @@ because both speak of weight.
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from convrptw.formats.tables.cells.units import bare_name, load_unit
 from convrptw.formats.tables.cells.words import by_word, spaced, unique
@@ -49,6 +50,7 @@ class LoadKind:
 UNNAMED_KIND = LoadKind()  # of a plain "quantity" or "capacity"
 
 
+@lru_cache(maxsize=4096)
 def kind_in(label: str) -> LoadKind:
     """Return weight for "Max weight" and for "capacity (kg)", and frozen for "Frozen (kg)"."""
     if label.isalnum() and label.lower() in _PLAIN_CAPACITIES:

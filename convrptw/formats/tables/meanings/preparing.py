@@ -6,6 +6,7 @@
 4. Sheets that are named after days or weeks are stacked into one list of orders.
 """
 
+from collections import defaultdict
 from dataclasses import replace
 
 from convrptw.formats.tables.cells.days import day_readings, split_day
@@ -84,11 +85,10 @@ class SheetPreparer:
     def _without(self, name: str, sheets: list[Sheet]) -> list[Sheet]:
         """Remove the columns of this name; if there is none, the sheets; or else the settings."""
 
-        def blank(found: dict[Sheet, _CellChanges], what: str) -> list[Sheet]:
-            self._announce_ignored(
-                name, [f"{sheet}, {what} {name}" for sheet in found if found[sheet]]
-            )
-            return [sheet.with_cells(found[sheet]) for sheet in sheets]
+        def blank(changes: dict[Sheet, _CellChanges], what: str) -> list[Sheet]:
+            places = [f"{sheet}, {what} {name}" for sheet in sheets if changes[sheet]]
+            self._announce_ignored(name, places)
+            return [sheet.with_cells(changes[sheet]) for sheet in sheets]
 
         columns = {sheet: self._blanked_column(sheet, name) for sheet in sheets}
         if any(columns.values()):
@@ -167,8 +167,9 @@ def _is_upper_header(sheet: Sheet, row: int) -> bool:
         for column, cell in enumerate(sheet.rows[row + 1])
         if cell not in ("", upper.get(column))
     }
-    if not (len(upper) > 1 and lower.keys() - upper.keys() and (first := min(upper)) < min(lower)):
+    if len(upper) < 2 or lower.keys() <= upper.keys() or min(lower) <= min(upper):
         return False
+    first = min(upper)
     has_data = any(sheet.cell(each, first) != "" for each in sheet.rows_below(row + 1)[:2])
     has_figures = any_numeric([*upper.values(), lower[min(lower)]])
     return has_data and not has_figures and not is_setting(upper[first])
@@ -242,17 +243,18 @@ def _stacked(labels: dict[InputTable, str], heading: str) -> Sheet:
 
 def _joint_header(tables: list[InputTable]) -> tuple[list[Cell], dict[InputTable, list[int]]]:
     """Return the headings of all tables, and the position among them of each table's columns."""
-    headings: list[Cell] = []
-    position_of: dict[tuple[str, int], int] = {}  # by name, and by how often that came before
-    positions = {}
+    # A name may recur in a header, so a column is known by its name and its count so far.
+    headings: dict[tuple[str, int], Cell] = {}
+    identities = defaultdict(list)
     for table in tables:
         names: list[str] = []
-        positions[table] = own = list[int]()
         for column in range(max(map(len, table.sheet.rows[table.header :]))):
             cell = table.sheet.cell(table.header, column)
             name = squashed_text(cell)
-            own.append(position_of.setdefault((name, names.count(name)), len(headings)))
+            identity = name, names.count(name)
             names.append(name)
-            if own[-1] == len(headings):
-                headings.append(cell)
-    return headings, positions
+            headings.setdefault(identity, cell)
+            identities[table].append(identity)
+    position_of = {identity: position for position, identity in enumerate(headings)}
+    positions = {table: [position_of[each] for each in identities[table]] for table in tables}
+    return list(headings.values()), positions

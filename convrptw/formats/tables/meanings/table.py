@@ -104,7 +104,7 @@ class InputTable(Located):
         return self.candidates[key][0].cells if self.has(key) else []
 
     def column(self, key: str) -> Column:
-        """Return the column for a key and mark it as used. Refuse none, or several that differ."""
+        """Claim and return the column for a key. Refuse none, or several that differ."""
         if key not in self.candidates:
             raise self.missing_columns_error([key])
         first, *others = self.candidates[key]
@@ -138,7 +138,7 @@ class InputTable(Located):
         )
 
     def known_columns(self, *but_keys: str) -> set[Column]:
-        """Return the candidates for all keys but these."""
+        """Return the candidates for every key, leaving out any keys that are given."""
         return set(self.all_for(*self.candidates.keys() - but_keys))
 
     @property
@@ -155,9 +155,10 @@ class InputTable(Located):
             return self._listed_day_columns(names)
         known = self.known_columns().union(self.daily_time_columns)
         free = [each for each in self.columns[:MOST_HEADINGS] if each.heading and each not in known]
-        return [column for column in free if day_readings(column.cell(self.header))] or [
-            column for column in free if kind_in(beside_day(column.heading)).is_well_known
-        ]
+        if plain_days := [column for column in free if day_readings(column.cell(self.header))]:
+            return plain_days
+        # Otherwise they are those that name a day and a kind of load, such as "Mon weight".
+        return [column for column in free if kind_in(beside_day(column.heading)).is_well_known]
 
     def _listed_day_columns(self, names: Sequence[object]) -> list[Column]:
         """Return the columns that `columns.days` lists. A table must have all of them, or none."""
@@ -246,6 +247,7 @@ class InputTable(Located):
     @property
     def position_keys(self) -> Sequence[str]:
         """The pair of keys in which it gives positions, even if it has only one of the columns."""
+        # A complete pair goes first, and of two alike the degrees.
         pairs = [keys for keys in (GLOBE, PLANE) if self.has_any(*keys)]
         return max(pairs, key=lambda keys: self.has(*keys), default=())
 
