@@ -26,9 +26,9 @@ from convrptw.formats.json_files import is_json, parse_instance, parse_solution
 from convrptw.formats.limits import MAX_LINES, require_within
 from convrptw.formats.options import COLUMN_KEYS, TABLE_KEYS, UNITS, ReadOptions
 from convrptw.formats.plans.plan_file import PlanFile
-from convrptw.formats.tables.loading import load
-from convrptw.formats.tables.sheet import Sheet, csv_sheet
-from convrptw.formats.tables.words import quoted
+from convrptw.formats.tables.cells.loading import csv_sheet, load
+from convrptw.formats.tables.cells.sheet import Sheet
+from convrptw.formats.tables.cells.words import quoted
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label
 from convrptw.model.rules import checked_settings, with_settings
@@ -37,7 +37,7 @@ from convrptw.model.translation import mapped
 from convrptw.model.travel import ROUNDING_WORDS
 
 if TYPE_CHECKING:
-    from convrptw.formats.tables.meanings import Layout
+    from convrptw.formats.tables.meanings.layout import Layout
 
 _log = logging.getLogger(__name__)
 
@@ -99,8 +99,8 @@ def _from_tables(
     sheets: list[Sheet], path: str | Path, options: ReadOptions, given_layout: "Layout | None"
 ) -> Instance:
     """Read an instance from sheets. An error points to `convrptw inspect`, where that can help."""
-    from convrptw.formats.tables.instance import tables_instance  # most runs need no tables
-    from convrptw.formats.tables.meanings import Layout
+    from convrptw.formats.tables.instance.building import tables_instance
+    from convrptw.formats.tables.meanings.layout import Layout
 
     layout = given_layout or Layout()
     try:
@@ -202,7 +202,7 @@ def read_plan_file(instance: Instance, path: str | Path, **options: Any) -> Plan
 def _plan_from_tables(
     instance: Instance, sheets: list[Sheet], source: str, options: ReadOptions
 ) -> PlanFile:
-    from convrptw.formats.tables.plan import tables_plan  # most runs need no tables
+    from convrptw.formats.tables.plan.routes import tables_plan
 
     # That the instance's tables lack a column says nothing of the plan's.
     columns = {key: options.heading(key) for key in COLUMN_KEYS if not options.has_no_column(key)}

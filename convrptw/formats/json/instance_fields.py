@@ -15,7 +15,7 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.json.values import JsonFields, JsonValue, unique_ids
 from convrptw.formats.limits import MAX_DRIVERS, MAX_KINDS, require_within
-from convrptw.formats.tables.words import quoted
+from convrptw.formats.tables.cells.words import quoted
 from convrptw.model.instance import Flags, Floats
 from convrptw.model.roster import Driver
 from convrptw.model.rules import SETTINGS

@@ -28,7 +28,7 @@ from convrptw.formats.roads.cache import (
     save_block,
 )
 from convrptw.formats.roads.server import OsrmServer, TooBigError, show_progress
-from convrptw.formats.tables.words import quoted
+from convrptw.formats.tables.cells.words import quoted
 from convrptw.model.instance import Flags, Floats
 from convrptw.model.labels import count_label
 from convrptw.model.travel import great_circle_km
