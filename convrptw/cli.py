@@ -1,4 +1,9 @@
-"""The `convrptw` command: picks the subcommand and shows its errors."""
+"""The `convrptw` command picks a subcommand, and shows its errors without a traceback.
+
+Each subcommand is the module of that name in `commands/`, whose `main(argv)` returns the exit
+status. It is imported only when it is called, which keeps `--help` quick. A command line that names
+no subcommand goes to `commands/solve.py`.
+"""
 
 import atexit
 import gc
@@ -11,21 +16,19 @@ from pathlib import Path
 import convrptw
 from convrptw.errors import ConVRPTWError, InputError
 
-# Each module has a `main(argv)` that returns the exit status. It is imported only when called.
-DEFAULT_COMMAND = "convrptw.commands.solve"
-COMMANDS = {  # name: module, help
-    "check": ("convrptw.commands.check", "score any plan: its violations, objective and KPIs"),
-    "compare": ("convrptw.commands.compare", "show two plans side by side"),
-    "cover": ("convrptw.commands.cover", "hand an absent driver's visits to others"),
-    "inspect": ("convrptw.commands.inspect", "show how a file is read, and settings to mend that"),
-    "template": ("convrptw.commands.template", "write blank or example tables for your own data"),
-    "tune": ("convrptw.commands.tune", "tune a solver's parameters with Optuna"),
-    "study": ("convrptw.commands.study", "repeat the paper's study and write its report"),
-    "report": ("convrptw.commands.report", "write an HTML report of a sweep or experiment"),
-    "draw": ("convrptw.commands.draw", "draw the pictures and the page of a stored run"),
-    "repeat": ("convrptw.commands.repeat", "solve a stored run again, and compare the results"),
-    "record": ("convrptw.commands.record", "keep the best tracked plans as references for the gap"),
-    "ui": ("convrptw.commands.ui", "browse the tracked runs in MLflow"),
+COMMANDS = {  # each with its line in the help
+    "check": "score any plan: its violations, objective and KPIs",
+    "compare": "show two plans side by side",
+    "cover": "hand an absent driver's visits to others",
+    "inspect": "show how a file is read, and settings to mend that",
+    "template": "write blank or example tables for your own data",
+    "tune": "tune a solver's parameters with Optuna",
+    "study": "repeat the paper's study and write its report",
+    "report": "write an HTML report of a sweep or experiment",
+    "draw": "draw the pictures and the page of a stored run",
+    "repeat": "solve a stored run again, and compare the results",
+    "record": "keep the best tracked plans as references for the gap",
+    "ui": "browse the tracked runs in MLflow",
 }
 
 USAGE = """\
@@ -59,9 +62,9 @@ Plans are saved under outputs/, and runs are tracked in mlruns/."""
 
 INTERRUPTED = 130  # what a shell reports after Ctrl-C
 
-# Spares the interpreter its last collections, which take most of a second with MLflow and Numba.
+# With MLflow and Numba loaded, the garbage collections at exit take most of a second. Skip them.
 atexit.register(gc.freeze)
-gc.set_threshold(100_000)  # and most of those in between, while a large plan's files are made
+gc.set_threshold(100_000)  # Frequent collections would also slow the writing of a large plan.
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -72,7 +75,8 @@ def main(argv: list[str] | None = None) -> int:
             raise
         print(f"error: {error}", file=sys.stderr)
         return 1
-    except BrokenPipeError:  # as after `| head`; the interpreter would fail again on its last flush
+    except BrokenPipeError:
+        # The reader has gone, as after `| head`. Without this, the flush at exit would fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except KeyboardInterrupt:
@@ -83,9 +87,9 @@ def main(argv: list[str] | None = None) -> int:
 def _dispatch(argv: list[str]) -> int:
     first = argv[0] if argv else ""
     if first in COMMANDS:
-        return int(import_module(COMMANDS[first][0]).main(argv[1:]))
+        return _run_command(first, argv[1:])
     if first == "help" or "--help" in argv or "-h" in argv:
-        commands = (f"  {name:<18} {text}" for name, (_, text) in COMMANDS.items())
+        commands = (f"  {name:<18} {text}" for name, text in COMMANDS.items())
         print(USAGE.format(commands="\n".join(commands)))
         return 0
     if "--version" in argv:
@@ -100,4 +104,8 @@ def _dispatch(argv: list[str]) -> int:
             f"{first!r} is neither a command ({', '.join(COMMANDS)}) nor a KEY=VALUE setting;"
             " see convrptw --help"
         )
-    return int(import_module(DEFAULT_COMMAND).main(argv))
+    return _run_command("solve", argv)
+
+
+def _run_command(name: str, argv: list[str]) -> int:
+    return import_module(f"convrptw.commands.{name}").main(argv)

@@ -1,1 +1,4 @@
-"""One module for each subcommand: its options, and calls into the parts below."""
+"""Each module here is one subcommand. It reads the options, and calls the parts below it.
+
+`cli.py` imports the module by the subcommand's name, and calls its `main(argv)`.
+"""

@@ -1,9 +1,13 @@
-"""The default command: one run, or with -m a sweep."""
+"""The default command solves one instance, or with `-m` runs a sweep.
+
+Hydra composes the config and decides which of the two it is. A single run goes to `runs/run.py`,
+and a sweep to `sweeps/sweeper.py`.
+"""
 
 from pathlib import Path
 
 from convrptw.config.composition import call_hydra
-from convrptw.config.instance_sets import SET_KEYS, members
+from convrptw.config.instance_sets import SET_KEYS, instances_in_set
 from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import Config
 from convrptw.config.solver_groups import warn_of_ignored_keys
@@ -15,13 +19,14 @@ from convrptw.tracking.location import locate_store
 
 
 def main(argv: list[str]) -> int:
-    # Settled here, since a launcher's workers may have another folder and environment.
+    # The store is located now, since a launcher's workers may have another folder and environment.
     store = locate_store(Path.cwd())
 
     def solve(config: Config, folder: Path) -> None:
         for key in SET_KEYS:
-            if found := members(value := flatten(config.values).get(key), key):
-                count = count_label(len(found), "instance")
+            value = flatten(config.values).get(key)
+            if instances := instances_in_set(value, key):
+                count = count_label(len(instances), "instance")
                 raise InputError(f"{key}={value} stands for {count}; add -m to solve them")
         warn_of_ignored_keys([[word for word in argv if "=" in word]], [config])
         run_job(Job(config=config, folder=folder, store=store))

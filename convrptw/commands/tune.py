@@ -1,4 +1,4 @@
-"""`convrptw tune`."""
+"""`convrptw tune` composes the config in conf/tune.yaml, and hands it to `tuning/tuner.py`."""
 
 import shlex
 import time
@@ -33,11 +33,10 @@ def main(argv: list[str]) -> int:
     began = time.time()
 
     def job(config: Config, folder: Path) -> None:
-        from convrptw.tuning.definition import read_study  # these load Optuna, which is slow
-        from convrptw.tuning.tuner import tune
+        from convrptw.tuning.tuner import tune  # It loads Optuna, which `--cfg job` does not need.
 
         arguments = shlex.join(map(without_credentials, argv))
-        tune(read_study(config), began, config_folder(argv), folder, arguments)
+        tune(config, began, config_folder(argv), folder, arguments)
 
     call_hydra(job, argv, config_name="tune")
     return 0

@@ -1,4 +1,9 @@
-"""Hands a command line to Hydra, which composes the config from conf/ and the user's folder."""
+"""This module hands a command line to Hydra, which composes the config.
+
+Hydra looks in the shipped conf/ first and then in the *user's folder*, which is `--config-dir` or
+else ./conf. Mistakes come back as an `InputError` of one line. The commands use `call_hydra`, and
+`compose` is for code that wants a config without running it.
+"""
 
 import argparse
 import filecmp
@@ -16,6 +21,7 @@ from omegaconf import DictConfig
 
 from convrptw.config import hydra_internals
 from convrptw.config.folders import CONF
+from convrptw.config.known_keys import unknown_key
 from convrptw.config.overrides import protect_text
 from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import (
@@ -23,7 +29,6 @@ from convrptw.config.run_config import (
     read_config,
     refuse_saved_secrets,
     short_config_errors,
-    unknown_key,
     unresolved,
 )
 from convrptw.errors import ConVRPTWError, InputError
@@ -35,10 +40,10 @@ log = logging.getLogger(__name__)
 def call_hydra(
     task: Callable[[Config, Path], None], argv: list[str], config_name: str = "config"
 ) -> None:
-    """Run `task` as a Hydra application. It is given the config and the output folder."""
+    """Run `task` as a Hydra application, and give it the config and the output folder."""
     overrides = [word for word in argv if "=" in word and not word.startswith("-")]
     options, others = _options().parse_known_args([word for word in argv if word not in overrides])
-    if unknown := hydra_internals.unknown_options(others):  # Hydra would list its own options
+    if unknown := hydra_internals.unknown_options(others):  # Hydra would print its whole usage
         raise InputError(
             f"unknown option {unknown[0]}; write settings as KEY=VALUE, such as"
             " solver.time_limit=10"
@@ -50,7 +55,8 @@ def call_hydra(
         arguments += ["--config-dir", str(own_folder)]
         _warn_of_hidden_files(own_folder)
     allow_imports_from(own_folder)
-    home, errors = Path.cwd(), list[ConVRPTWError]()
+    home = Path.cwd()
+    errors: list[ConVRPTWError] = []
 
     @hydra.main(str(options.config_path.resolve()), config_name, version_base="1.3")
     def application(composed: DictConfig) -> None:
@@ -58,7 +64,7 @@ def call_hydra(
             with chdir(home), showing_remarks():
                 task(*current_job(composed))
         except ConVRPTWError as error:
-            errors.append(error)  # if raised, Hydra would print the overrides before it
+            errors.append(error)  # If it were raised here, Hydra would print the overrides first.
 
     with (
         hydra_internals.as_command_line(arguments),
@@ -71,30 +77,31 @@ def call_hydra(
 
 
 def allow_imports_from(own_folder: Path | None) -> None:
-    """A config may name a module that lies where the command runs or among the config files."""
+    """Let a config name modules in the current folder and in the user's folder."""
     importable = [str(folder.resolve()) for folder in (Path(), own_folder) if folder]
     sys.path += [folder for folder in importable if folder not in sys.path]
 
 
 def current_job(composed: DictConfig) -> tuple[Config, Path]:
-    """The config and the output folder of the job that Hydra is running."""
+    """Return the config and the output folder of the job that Hydra is running."""
     runtime = unresolved(HydraConfig.get().runtime)  # the name of the folder may hold `${`
     return read_config(composed, runtime["choices"]), Path(runtime["output_dir"])
 
 
 def config_folder(argv: list[str]) -> Path:
-    """Where the user's own config files are, or would be."""
+    """Return the user's folder of config files, which need not exist yet."""
     return _options().parse_known_args(argv)[0].config_dir or Path("conf")
 
 
 def compose(overrides: Sequence[str] = (), config_name: str = "config") -> Config:
-    """The config that these overrides select from conf/, without running anything."""
+    """Return the config that these overrides select from conf/, without running anything."""
     with short_config_errors(), hydra.initialize_config_dir(str(CONF), version_base="1.3"):
         composed = hydra.compose(config_name, list(overrides), return_hydra_config=True)
     return read_config(composed)
 
 
 def _run_with_plain_errors(application: Callable[[], None]) -> None:
+    """Reword the mistakes that Hydra reports in its own terms or as Python's built-in errors."""
     try:
         application()
     except ConfigCompositionException as error:
@@ -115,7 +122,7 @@ def _run_with_plain_errors(application: Callable[[], None]) -> None:
 
 
 def _options() -> argparse.ArgumentParser:
-    """Those of Hydra's options that matter before it starts."""
+    """Return a parser for those of Hydra's options that matter before it starts."""
     parser = argparse.ArgumentParser(prog="convrptw", add_help=False, allow_abbrev=False)
     parser.add_argument("--config-dir", "-cd", type=Path)
     parser.add_argument("--config-path", "-cp", type=Path, default=CONF)
@@ -124,6 +131,7 @@ def _options() -> argparse.ArgumentParser:
 
 
 def _local_conf() -> Path | None:
+    """Return ./conf if it exists and is not the shipped folder itself, as it is in a clone."""
     local = Path("conf")
     return local if local.is_dir() and not local.samefile(CONF) else None
 

@@ -1,33 +1,62 @@
-"""Which of a config's values count in a job's key and in a study's digest.
+"""This module keeps stored digests valid when the config gains keys.
 
-Both are stored, so they must stay the same when the tabu search gains a parameter.
+A sweep finds its finished jobs, and a tuning study its trials, by a digest of the config. The keys
+that were there when digests were first stored always count in it. Any *later key* counts only where
+its value differs from its default in conf/. So a new key needs only its line in the YAML file, with
+a default that leaves all results as they were, and that default must not change afterwards.
+
+The instance's keys need no such care, since a digest has the instance's fingerprint in their place.
 """
 
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-import yaml
+from omegaconf import OmegaConf
 
 from convrptw.config.folders import CONF
+from convrptw.config.run_config import solver_name_of
 
-TABU_SEARCH = "convrptw.solvers.tabu.TabuSearch"
-_FIRST_KEYS = ("tenure_inter", "tenure_intra", "alpha", "beta", "gamma", "delta", "neighbours")
+_LIMITS = ("_target_", "time_limit", "iterations")
+_TS_KEYS = ("tenure_inter", "tenure_intra", "alpha", "beta", "gamma", "delta", "neighbours")
+
+# For each file of conf/, the keys that always count. Never add to a file's list or take from it.
+_ORIGINAL_KEYS = {
+    "config": ("seed", "consistent", "vehicle_cost"),
+    "reference/default": ("stop", "time_limit"),
+    "ts/paper": _TS_KEYS,
+    "solver/ts": (*_LIMITS, "effort", "cache", *_TS_KEYS),
+    "solver/exact": (*_LIMITS, "memory_gb"),
+    "solver/milp": (*_LIMITS, "backend", "tighten", "warm_start", "threads", "export"),
+    "solver/lns": (
+        *_LIMITS,
+        *("effort", "threads", "removed", "string_length", "blink_rate", "day_share", "tail_share"),
+        *("valid_share", "start_temperature", "end_temperature", "fleet_share", "population"),
+        *("region_size", "near_drivers"),
+    ),
+}
 
 
-def digested_solver(section: Any) -> Any:
-    is_tabu = isinstance(section, Mapping) and section.get("_target_") == TABU_SEARCH
-    return digested_ts(section) if is_tabu else section
+def counted_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a config's values without the later keys that have their defaults."""
+    counted = without_later_defaults(values, "config")
+    files = {"reference": "reference/default", "ts": "ts/paper"}
+    if isinstance(solver := values.get("solver"), dict):
+        files["solver"] = f"solver/{solver_name_of(solver.get('_target_'))}"
+    for key, file in files.items():
+        if isinstance(section := values.get(key), dict) and file in _ORIGINAL_KEYS:
+            counted[key] = without_later_defaults(section, file)
+    return counted
 
 
-def digested_ts(section: Any) -> Any:
-    """Without the later keys that have the value of `ts=paper`, whose results never change."""
-    if not isinstance(section, Mapping):
-        return section
-    return {key: value for key, value in section.items() if (key, value) not in _later_keys()}
+def without_later_defaults(section: Mapping[str, Any], file: str) -> dict[str, Any]:
+    """Leave out each later key of this file of conf/ that has its default in the section."""
+    return dict(item for item in section.items() if item not in _later_defaults(file))
 
 
 @cache
-def _later_keys() -> list[tuple[str, Any]]:
-    paper = yaml.safe_load((CONF / "ts/paper.yaml").read_text(encoding="utf-8"))
-    return [(key, value) for key, value in paper.items() if key not in _FIRST_KEYS]
+def _later_defaults(file: str) -> list[tuple[Any, Any]]:
+    # The tabu search's file takes its defaults from `ts`, as in `repairs: ${ts.repairs}`.
+    paper, own = (OmegaConf.load(CONF / f"{name}.yaml") for name in ("ts/paper", file))
+    defaults = OmegaConf.create({"ts": paper, "own": own}).own
+    return [(key, defaults[key]) for key in defaults if key not in _ORIGINAL_KEYS[file]]

@@ -1,4 +1,4 @@
-"""Where the package and its config files are."""
+"""These are the folders of the package and of the config files that ship with it."""
 
 from pathlib import Path
 

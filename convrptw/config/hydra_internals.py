@@ -1,4 +1,7 @@
-"""Every use of a private part of Hydra or OmegaConf."""
+"""Every use of a private part of Hydra or OmegaConf is here, to be reviewed before an upgrade.
+
+Most functions return a context manager that patches one of those libraries for a while.
+"""
 
 import argparse
 import os
@@ -21,7 +24,7 @@ _parse_interpolation = lru_cache(grammar_parser.parse)
 
 @contextmanager
 def as_command_line(arguments: list[str]) -> Iterator[None]:
-    """What a Hydra application needs around it, to run on these arguments and raise its errors."""
+    """Make a Hydra application read these arguments, and raise its errors instead of exiting."""
     inherited = argparse.ArgumentParser.add_argument
 
     def add_argument(parser: argparse.ArgumentParser, *names: str, **options: Any) -> Any:
@@ -30,7 +33,8 @@ def as_command_line(arguments: list[str]) -> Iterator[None]:
             options["help"] = str(options["help"])
         return inherited(parser, *names, **options)
 
-    full_error, os.environ["HYDRA_FULL_ERROR"] = os.environ.get("HYDRA_FULL_ERROR", "0"), "1"
+    full_error = os.environ.get("HYDRA_FULL_ERROR", "0")
+    os.environ["HYDRA_FULL_ERROR"] = "1"
     try:
         with (
             patch.object(argparse.ArgumentParser, "add_argument", add_argument),
@@ -42,7 +46,7 @@ def as_command_line(arguments: list[str]) -> Iterator[None]:
 
 
 def checking_each_config(check: Callable[[DictConfig], None]) -> Any:
-    """A context in which Hydra hands each config that it composes to `check`, before saving it.
+    """Make Hydra hand each config that it composes to `check`, before it saves that config.
 
     Hydra's own callbacks cannot stop a run: it turns their errors into warnings.
     """
@@ -57,22 +61,26 @@ def checking_each_config(check: Callable[[DictConfig], None]) -> Any:
 
 
 def unknown_options(words: list[str]) -> list[str]:
+    """Return the words that look like options, but are none of Hydra's."""
     with as_command_line(words):
         return [word for word in get_args_parser().parse_known_args()[1] if word.startswith("-")]
 
 
 def as_current_job(composed: DictConfig) -> Any:
-    """A context in which `${hydra:job.num}` and the like refer to this config."""
+    """Make `${hydra:job.num}` and the like refer to this config."""
     return patch.object(HydraConfig.instance(), "cfg", composed)
 
 
 def parsing_once() -> Any:
-    """A context in which OmegaConf keeps the interpolations that it has parsed."""
+    """Make OmegaConf cache the interpolations that it has parsed, which speeds up a sweep."""
     return patch("omegaconf.base.parse", _parse_interpolation)
 
 
 def register_plugin(plugin: type) -> str:
-    """Returns its `_target_`, which lies in the only namespace that Hydra loads plugins from."""
+    """Register a class as a plugin of Hydra, and return the `_target_` that selects it.
+
+    Hydra loads plugins only from the namespace `hydra_plugins`, so the class is moved there.
+    """
     sys.modules["hydra_plugins.convrptw"] = sys.modules[plugin.__module__]
     plugin.__module__ = "hydra_plugins.convrptw"
     Plugins.instance().register(plugin)
@@ -80,12 +88,12 @@ def register_plugin(plugin: type) -> str:
 
 
 def config_that_failed(error: Exception) -> DictConfig | None:
-    """The whole config on which an override failed, if the error holds it."""
+    """Return the whole config on which an override failed, if the error holds it."""
     parent = getattr(error.__cause__, "parent_node", None)
     return None if parent is None else parent._get_root()
 
 
 def raised_by_hydra(error: Exception) -> bool:
-    """Hydra reports some misuse as a plain `ValueError`. One from a job is a bug, to be shown."""
+    """Tell whether Hydra itself raised the error. It reports some misuse as a `ValueError`."""
     *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-    return bool(frame.f_globals["__name__"].startswith("hydra._internal"))
+    return frame.f_globals["__name__"].startswith("hydra._internal")

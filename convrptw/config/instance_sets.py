@@ -1,4 +1,8 @@
-"""Values that stand for several instances: a set of Solomon's, or a pattern of file names."""
+"""An *instance set* is one value of the config that stands for several instances.
+
+It is `all` or a class of Solomon's, such as `R1`, in `instance.name`, or a pattern such as
+`data/*.csv` in `instance.path`. Sweeps and tuning studies replace a set by its instances.
+"""
 
 import glob
 import os
@@ -13,25 +17,26 @@ NAME_KEY, PATH_KEY = "instance.name", "instance.path"
 SET_KEYS = (NAME_KEY, PATH_KEY)
 
 
-def members(value: object, key: str = NAME_KEY) -> list[str]:
-    """The instances that a value such as `all`, `R1` or `data/*.csv` stands for; else none."""
+def instances_in_set(value: object, key: str) -> list[str]:
+    """Return the names or paths that this value of the key stands for, or none if it is no set."""
     if key == PATH_KEY:
         return _matching_files(value) if isinstance(value, str) else []
     wanted = str(value).upper()
-    return [member for member in solomon_names() if wanted in ("ALL", instance_class(member))]
+    return [name for name in solomon_names() if wanted in ("ALL", instance_class(name))]
 
 
 def expand(values: Iterable[str], key: str = NAME_KEY) -> list[str]:
-    """Replace each set by its members, and keep each instance once."""
-    return list(dict.fromkeys(member for one in values for member in members(one, key) or [one]))
+    """Replace each set by its instances, and keep each instance once."""
+    instances = (one for value in values for one in instances_in_set(value, key) or [value])
+    return list(dict.fromkeys(instances))
 
 
 def _matching_files(pattern: str) -> list[str]:
-    """The path of an existing file is never a pattern."""
+    """Return the files that match. The path of an existing file is never taken for a pattern."""
     if os.path.lexists(pattern) or not any(letter in pattern for letter in "*?["):
         return []
-    # A workbook that is open in Excel has a hidden companion.
     found = glob.glob(os.path.expanduser(pattern), recursive=True)  # noqa: PTH111, PTH207
+    # While a workbook is open, Excel keeps a lock file beside it whose name begins with ~$.
     if files := [file for file in found if not Path(file).name.startswith("~$")]:
         return sorted(files, key=natural_order)
     raise InputError(f"no file matches {pattern}")

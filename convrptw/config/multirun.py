@@ -1,4 +1,8 @@
-"""From a sweep's overrides to the config of each of its jobs."""
+"""This module goes from a sweep's command line to the config of each of its jobs.
+
+A *job* is one combination of the values that the command lists. The *master config* is the one that
+Hydra composes for the sweep as a whole, from the overrides that have a single value.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -10,49 +14,58 @@ from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf
 
 from convrptw.config.hydra_internals import as_current_job, parsing_once
-from convrptw.config.instance_sets import NAME_KEY, SET_KEYS, members
+from convrptw.config.instance_sets import NAME_KEY, SET_KEYS, instances_in_set
 from convrptw.config.overrides import parse_override, quoted_text
 from convrptw.config.run_config import Config, read_config
 from convrptw.errors import InputError
 
-_YAML = {"True": "true", "False": "false"}
+_YAML_SPELLING = {"True": "true", "False": "false"}
 
 
 def combinations(
     loader: ConfigLoader, master: DictConfig, arguments: Sequence[str]
 ) -> list[tuple[str, ...]]:
-    """The overrides of each job. A later argument replaces an earlier one with the same key."""
+    """Return the overrides of each job. Of two arguments with one key, the later one counts."""
     choices: dict[str, list[str]] = {}
     for override in OverridesParser.create(loader).parse_overrides(list(arguments)):
         if not override.is_sweep_override():
             values = [override.get_value_element_as_str()]
         elif override.is_discrete_sweep():
-            values = [_YAML.get(text, text) for text in map(str, override.sweep_string_iterator())]
+            texts = map(str, override.sweep_string_iterator())
+            values = [_YAML_SPELLING.get(text, text) for text in texts]
         else:
             raise InputError(f"{override.input_line}: a sweep takes a list of values or a range()")
         if not values:
             raise InputError(f"{override.input_line} has no values")
-        key = override.get_key_element()
-        choices[key] = _with_sets_expanded(override.key_or_group, values)
+        if override.key_or_group in SET_KEYS:
+            values = _with_sets_expanded(override.key_or_group, values)
+        choices[override.get_key_element()] = values
     for key in SET_KEYS:  # a config file may name a set too
         if not any(typed.lstrip("+~") == key for typed in choices):
             value = OmegaConf.select(master, key, throw_on_resolution_failure=False)
-            if found := members(value, key):
-                choices[key] = [_as_value(key, member) for member in found]
-    return list(product(*([f"{key}={value}" for value in choices[key]] for key in choices)))
+            if instances := _instances_as_values(key, value):
+                choices[key] = instances
+    overrides_by_key = ([f"{key}={value}" for value in choices[key]] for key in choices)
+    return list(product(*overrides_by_key))
 
 
 def compose_jobs(
     loader: ConfigLoader, master: DictConfig, jobs: Sequence[tuple[str, ...]]
 ) -> Iterator[Config]:
-    """Composing takes 0.1 s, so jobs that differ only in plain values refill one config."""
+    """Yield the config of each job, given its overrides.
+
+    Composing takes 0.1 s. So jobs of one *shape*, which choose the same files and differ only in
+    plain values, share one composed config, and each fills in its own values.
+    """
     parser = OverridesParser.create(loader)
 
     @cache
     def plain_value(override: str) -> Override | None:
+        """Parse an override that only replaces one value. Return None for any other kind."""
         parsed = parser.parse_override(override)
         key = parsed.key_or_group
-        is_plain = parsed.get_key_element() == key and not isinstance(parsed.value(), dict)
+        has_no_prefix = parsed.get_key_element() == key  # such as + or ~
+        is_plain = has_no_prefix and not isinstance(parsed.value(), dict)
         return parsed if is_plain and not loader.get_group_options(key) else None
 
     reusable: dict[tuple[str, ...], DictConfig] = {}
@@ -73,17 +86,16 @@ def compose_jobs(
 
 
 def _with_sets_expanded(key: str, values: list[str]) -> list[str]:
-    """`values` are in the syntax of overrides. Each instance is kept once."""
-    if key not in SET_KEYS:
-        return values
+    """Replace each instance set among an override's values, and keep each instance once."""
     expanded = []
     for text in values:
         value = parse_override(f"{key}={text}").value()
         # A pattern with an interpolation can be matched only once the job's config is known.
-        found = [] if "${" in str(value) else members(value, key)
-        expanded += [_as_value(key, member) for member in found] or [text]
+        instances = [] if "${" in str(value) else _instances_as_values(key, value)
+        expanded += instances or [text]
     return list(dict.fromkeys(expanded))
 
 
-def _as_value(key: str, member: str) -> str:
-    return member if key == NAME_KEY else quoted_text(member)
+def _instances_as_values(key: str, value: object) -> list[str]:
+    """Return the instances of a set in the syntax of overrides, where a path needs quotes."""
+    return [one if key == NAME_KEY else quoted_text(one) for one in instances_in_set(value, key)]

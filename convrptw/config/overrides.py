@@ -1,4 +1,9 @@
-"""Keeps paths and names, in overrides and saved configs, from being read as Hydra's syntax."""
+"""This module reads and writes overrides, the `KEY=VALUE` words of a command line.
+
+Hydra gives commas, brackets, `${` and much else a meaning in a value, and reads `007` as a number.
+A user's paths and names must stay text, so they are quoted on their way into Hydra, and escaped in
+the config files that convrptw writes.
+"""
 
 import os
 import re
@@ -14,19 +19,21 @@ from convrptw.config.plain_values import without_credentials
 from convrptw.errors import InputError
 from convrptw.formats.roads.address import refuse_secrets
 
+# The keys whose values are paths or names, perhaps after Hydra's + or ++.
 _TEXT_KEY = re.compile(
     r"\+{0,2}([\w.]+\.(\w*path|name|dir|experiment)|start|instance\.(depot|osrm_url|columns\.(?!days$)\w+))"
 )
 
 
 def protect_text(override: str) -> str:
-    """Quote a path or name where Hydra would refuse it, or make something else of it."""
+    """Return the override, with a path or name quoted if Hydra would refuse or misread it."""
     key, _, value = override.partition("=")
     if key.endswith("osrm_url"):  # before Hydra saves the command line
         refuse_secrets(value)
     if key == "tune.storage" and "://" in value and value[0] not in "'\"":
         return f"{key}={quoted_text(value)}"
     if _TEXT_KEY.fullmatch(key) and key != "hydra.searchpath":
+        # Commas separate the values of a sweep, unless the whole is the path of a file.
         parts = [value] if os.path.lexists(value) else value.split(",")
         if key.endswith(("path", "start")) and all(map(os.path.lexists, parts)):
             return f"{key}={','.join(map(quoted_text, parts))}"
@@ -47,17 +54,18 @@ def parse_override(override: str) -> Override:
 
 
 def quoted_text(text: str) -> str:
-    """A value for an override, which Hydra reads as exactly this text."""
+    """Return the value for an override that Hydra reads as exactly this text."""
     return _quoted(_escaped(text))
 
 
 def given(overrides: Iterable[str]) -> dict[str, str]:
-    """The value of each key, as it was typed."""
-    return {key: value for key, _, value in (one.lstrip("+").partition("=") for one in overrides)}
+    """Return the value that these overrides give to each key, as it was typed."""
+    parts = (override.lstrip("+").partition("=") for override in overrides)
+    return {key: value for key, _, value in parts}
 
 
 def to_yaml(values: dict[str, Any]) -> str:
-    """A config file from which Hydra loads the same values."""
+    """Return the text of a config file from which Hydra loads the same values."""
     return OmegaConf.to_yaml(_escaped(values))
 
 
@@ -75,6 +83,7 @@ def _quoted(text: str) -> str:
 
 
 def _is_read_as_text(override: str) -> bool:
+    """Tell whether Hydra reads the value as text, as null, or as a list of values to sweep."""
     try:
         parsed = parse_override(override)
     except HydraException:

@@ -1,4 +1,4 @@
-"""Tools for a config once it is nested dicts and lists."""
+"""These tools work on a config once it is nested dicts, lists and text, and need no Hydra."""
 
 import hashlib
 import json
@@ -8,7 +8,7 @@ from typing import Any
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested mappings as dotted keys, such as `ts.alpha`."""
+    """Turn nested mappings into one dict with dotted keys, such as `ts.alpha`."""
     flat: dict[str, Any] = {}
     for key, value in values.items():
         if isinstance(value, Mapping) and value:
@@ -19,11 +19,12 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def digest(value: Any) -> str:
-    """Job keys and studies are stored under it, so it must never change."""
+    """Return a short hash. Stored jobs and studies are found by it, so it must never change."""
     text = json.dumps(value, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def without_credentials(text: str) -> str:
     """Drop the user, the password and the query, which may hold one, from each URL in the text."""
-    return re.sub(r"(://[^\s?]*)\?[^\s'\"]*", r"\1", re.sub(r"(?<=://)(?!/)\S*@", "", text))
+    without_login = re.sub(r"(?<=://)(?!/)\S*@", "", text)
+    return re.sub(r"(://[^\s?]*)\?[^\s'\"]*", r"\1", without_login)

@@ -1,68 +1,71 @@
-"""Groups such as `ts`, whose keys take effect only where the solver's file refers to them."""
+"""This module finds the keys of a config that a run ignores, to warn of them and not to log them.
+
+A *solver group* is a config group, such as `ts`, that holds parameters for one solver. It is part
+of every config, but takes effect only where the solver's file refers to it, as in
+`alpha: ${ts.alpha}`.
+"""
 
 import logging
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from convrptw.analysis.records import SOLVER_GROUPS
-from convrptw.config.digested import TABU_SEARCH
 from convrptw.config.overrides import given
 from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import Config
 
 log = logging.getLogger(__name__)
 
+_TABU_SEARCH = "convrptw.solvers.tabu.TabuSearch"
+
 
 def values_in_effect(config: Config) -> dict[str, Any]:
-    """The flattened config and its chosen files, without the values that the run ignores."""
+    """Return the config with dotted keys and its `chosen_files`, without what the run ignores."""
     values = flatten(config.values)
-    unused = {key for key in values if ignores(config, key)}
-    if values.get("instance.days", 0) is None:  # a file's own orders are not drawn
-        unused |= {"instance.probability", "instance.seed"}
-    return {key: value for key, value in values.items() if key not in unused} | chosen_files(config)
+    if values.get("instance.days", 0) is None:  # The orders are the file's own, and are not drawn.
+        values.pop("instance.probability", None)
+        values.pop("instance.seed", None)
+    return {key: values[key] for key in values if not _ignores(config, key)} | chosen_files(config)
 
 
 def chosen_files(config: Config) -> dict[str, str]:
-    """Such as `{"ts": "paper"}`, for the groups that this run uses."""
+    """Return the file chosen in each solver group that the run uses, as in `{"ts": "paper"}`."""
     return {
         group: file
         for group in SOLVER_GROUPS
-        if (file := config.choices.get(group)) and not ignores(config, group)
+        if (file := config.choices.get(group)) and not _ignores(config, group)
     }
 
 
 def warn_of_ignored_keys(jobs: Sequence[Sequence[str]], configs: Sequence[Config]) -> None:
-    """`jobs` has the overrides of each job. A fixed key may be meant for only some of them."""
-    values: dict[str, list[str]] = defaultdict(list)
-    ignoring: dict[str, list[str]] = defaultdict(list)
-    for overrides, config in zip(jobs, configs, strict=True):
-        for key, value in given(overrides).items():
-            values[key].append(value)
-            if ignores(config, key):
-                ignoring[key].append(config.solver_name)
-    for key, solvers in ignoring.items():
-        distinct, is_partly = dict.fromkeys(values[key]), len(solvers) < len(jobs)
-        if is_partly and len(distinct) == 1:
-            continue
-        share = f" ({len(solvers):,} of {len(jobs):,} jobs)" if is_partly else ""
-        repeats = "; its jobs repeat each other" if len(distinct) > 1 else ""
-        log.warning(
-            "%s=%s has no effect on solver=%s%s, which takes solver.* keys%s",
-            *(key, ",".join(distinct), ",".join(dict.fromkeys(solvers)), share, repeats),
-        )
+    """Warn of each override that has no effect. `jobs` has the overrides of each config.
+
+    All jobs of one command set the same keys. A key with one value may be meant for only some of
+    their solvers, so it gets a warning only if all ignore it.
+    """
+    for key in given(jobs[0]):
+        solvers = [config.solver_name for config in configs if _ignores(config, key)]
+        values = dict.fromkeys(given(overrides)[key] for overrides in jobs)
+        varies, all_ignore_it = len(values) > 1, len(solvers) == len(jobs)
+        if all_ignore_it or (solvers and varies):
+            share = "" if all_ignore_it else f" ({len(solvers):,} of {len(jobs):,} jobs)"
+            repeats = "; its jobs repeat each other" if varies else ""
+            log.warning(
+                f"{key}={','.join(values)} has no effect on solver="
+                f"{','.join(dict.fromkeys(solvers))}{share}, which takes solver.* keys{repeats}"
+            )
 
 
-def ignores(config: Config, key: str) -> bool:
-    """`key` may be a whole group."""
+def _ignores(config: Config, key: str) -> bool:
+    """Tell whether this is a solver group, or a key in one, that does not reach the solver."""
     group, _, name = key.partition(".")
-    if group not in SOLVER_GROUPS or any(
-        f"{key}.".startswith(f"{used}.") or used.startswith(f"{key}.")
-        for used in config.interpolated
-    ):
+    if group not in SOLVER_GROUPS:
         return False
+    for used in config.interpolated:
+        if f"{key}.".startswith(f"{used}.") or used.startswith(f"{key}."):
+            return False
     # A saved config has no interpolations left, but its tabu search may still have these values.
     solver, values = config.values.get("solver") or {}, config.values.get(group) or {}
-    names = [name] if name else list(values)
-    is_tabu = solver.get("_target_") == TABU_SEARCH
+    names = [name] if name else values
+    is_tabu = solver.get("_target_") == _TABU_SEARCH
     return not (is_tabu and all(solver.get(one) == values.get(one) for one in names))

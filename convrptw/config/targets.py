@@ -1,11 +1,15 @@
-"""Instances and solvers, made by the `_target_` of their config section."""
+"""This module makes the instance and the solver from their sections of the config.
+
+A section's key `_target_` is the import path of a class or function, and its other keys are the
+arguments.
+"""
 
 import inspect
 from collections.abc import Callable
 from pkgutil import resolve_name
-from typing import Any, cast
+from typing import Any
 
-from convrptw.config.run_config import unknown_key
+from convrptw.config.known_keys import unknown_key
 from convrptw.errors import InputError
 from convrptw.model.instance import Instance
 from convrptw.solvers.protocol import Solver
@@ -22,13 +26,14 @@ def build_solver(section: Any) -> Solver:
     solver = _build(section, "solver")
     if not callable(getattr(solver, "solve", None)):
         raise InputError(f"solver._target_ gave a {type(solver).__name__}, which has no solve()")
-    return cast(Solver, solver)
+    return solver
 
 
 def _build(section: Any, place: str) -> Any:
     """Call the section's `_target_` with its other keys, building nested sections first.
 
-    Hydra's `instantiate` would resolve the values again, which breaks a path that holds `${`.
+    `place` is the section's dotted key, for messages. Hydra's own `instantiate` would resolve the
+    values again, which breaks a path that holds `${`.
     """
     if not _has_target(section):
         raise InputError(f"{place} has no _target_; choose a config file with {place}=NAME")
@@ -38,7 +43,11 @@ def _build(section: Any, place: str) -> Any:
         for key, value in section.items()
         if key != "_target_"
     }
-    _check_keys(make, arguments, place)
+    parameters = inspect.signature(make).parameters
+    takes_any_key = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+    for key in arguments:
+        if key not in parameters and not takes_any_key:
+            raise unknown_key(f"{place}.{key}", (f"{place}.{name}" for name in parameters))
     try:
         return make(**arguments)
     except (TypeError, ValueError) as error:
@@ -50,20 +59,11 @@ def _has_target(section: Any) -> bool:
 
 
 def locate(target: Any, key: str) -> Callable[..., Any]:
-    """The class or function that the config's `key` names."""
+    """Import the class or function at the path `target`, which is the value of `key`."""
     try:
         make = resolve_name(str(target))
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(f"{key}: cannot import {target}: {error}") from error
     if not callable(make):
         raise InputError(f"{key}: {target} is not a class or function")
-    return cast(Callable[..., Any], make)
-
-
-def _check_keys(make: Callable[..., Any], arguments: dict[str, Any], place: str) -> None:
-    parameters = inspect.signature(make).parameters
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-        return
-    for key in arguments:
-        if key not in parameters:
-            raise unknown_key(f"{place}.{key}", (f"{place}.{name}" for name in parameters))
+    return make

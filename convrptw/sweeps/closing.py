@@ -1,4 +1,9 @@
-"""The end of a sweep: its gaps are settled in the store, and its settings are compared."""
+"""This module ends a sweep: it settles the gaps in the store, and shows and logs the results.
+
+While it runs, a job can measure its gap only against plans from before the sweep. To *settle* the
+gaps is to measure all runs on one problem against the best reference that is known at the end. A
+*setting* is all that varies between the jobs, except for the instance and the seeds.
+"""
 
 import logging
 from collections import Counter
@@ -9,9 +14,10 @@ from dataclasses import replace
 from convrptw.analysis.assessment import assess
 from convrptw.analysis.grouping import by_setting
 from convrptw.analysis.records import RunRecord
-from convrptw.analysis.settling import REFERENCE_METRICS, has_comparable_plan, problem_of, settled
+from convrptw.analysis.settling import has_comparable_plan, problem_of, settled
 from convrptw.report.cells import printable
 from convrptw.report.terminal.sweep_summary import show_sweep
+from convrptw.sweeps.launching import JobOutcome
 from convrptw.tracking.experiment_runs import Experiment
 from convrptw.tracking.queries import best_run, with_histories
 from convrptw.tracking.setting_runs import save_settings
@@ -22,7 +28,7 @@ from convrptw.tracking.views import sweep_page
 
 log = logging.getLogger(__name__)
 
-_STATES = {
+_STATE_WORDS = {
     "finished": "finished",
     "failed": "failed",
     "killed": "cut short",
@@ -32,24 +38,22 @@ _STATES = {
 
 
 def settle_in_store(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
-    """A job knew only the runs before its sweep. Now all on one problem get one reference."""
-    unproven = (
-        run for run in runs if has_comparable_plan(run) and run.tags.get("reference") != "optimal"
-    )
-    best_in_store = (best_run(store, problem) for problem in set(map(problem_of, unproven)))
-    updated = settled(runs, list(filter(None, best_in_store)))
-    for old, new in zip(runs, updated):
-        if withdrawn := [
-            key for key in REFERENCE_METRICS if key in old.metrics.keys() - new.metrics
-        ]:
-            store.withdraw_metrics(old.id, withdrawn)
-        metrics = {
-            key: value for key, value in new.metrics.items() if old.metrics.get(key) != value
-        }
-        tags = {key: value for key, value in new.tags.items() if old.tags.get(key) != value}
+    """Settle the gaps of these runs, write what has changed to the store, and return the runs."""
+    unproven_problems = {
+        problem_of(run)
+        for run in runs
+        if has_comparable_plan(run) and run.tags.get("reference") != "optimal"
+    }
+    best_runs = [run for problem in unproven_problems if (run := best_run(store, problem))]
+    settled_runs = settled(runs, best_runs)
+    for old, new in zip(runs, settled_runs):
+        if outdated := old.metrics.keys() - new.metrics:
+            store.withdraw_metrics(old.id, list(outdated))
+        metrics = dict(new.metrics.items() - old.metrics.items())
+        tags = dict(new.tags.items() - old.tags.items())
         if metrics or tags:
             store.log(old.id, Batch(metrics=metrics, tags=tags))
-    return updated
+    return settled_runs
 
 
 def publish_results(
@@ -57,48 +61,44 @@ def publish_results(
     experiments: dict[str, str],
     plan: SweepPlan,
     runs: Sequence[RunRecord],
-    states: Sequence[str],
+    outcomes: Sequence[JobOutcome],
 ) -> None:
-    """Print the table and the links, and log a summary of each setting.
+    """Print the table of settings and the links, and log a summary of each setting.
 
-    The table covers all commands of the sweep, and `states` are those of this command's jobs.
-    `experiments` has the names of the sweep's experiments by their ids.
+    `experiments` has the names of the sweep's experiments by their ids. The `runs` are those of all
+    commands of the sweep, and the `outcomes` those of this command's jobs.
     """
     runs_of = {key: [run for run in runs if run.experiment_id == key] for key in experiments}
-    jobs = [
-        job
-        for key, name in experiments.items()
-        for job in Experiment(name=name, runs=runs_of[key], plans=[plan]).jobs(plan.name)
-    ]
+    jobs = []
+    for key, name in experiments.items():
+        jobs += Experiment(name=name, runs=runs_of[key], plans=[plan]).jobs(plan.name)
     groups = by_setting(jobs)
-    if len(groups) > 1:
+    is_a_comparison = len(groups) > 1
+    if is_a_comparison:
         groups = [replace(group, runs=with_histories(store, group.runs)) for group in groups]
     assessment = assess(groups)
     show_sweep(assessment)
 
-    counts = Counter(states)
-    totals = ", ".join(f"{counts[key]:,} {word}" for key, word in _STATES.items() if counts[key])
-    print(printable(f"Sweep {plan.name}: {totals}"))
-    if counts["finished"] + counts["running"] < len(states):
+    counts = Counter(outcome.state for outcome in outcomes)
+    totals = (f"{counts[state]:,} {word}" for state, word in _STATE_WORDS.items() if counts[state])
+    print(printable(f"Sweep {plan.name}: {', '.join(totals)}"))
+    if failure_lines(outcomes):
         print("To run the rest, repeat the command with sweep.resume=true")
-    try:
-        if len(groups) > 1:
+    if is_a_comparison:
+        try:
             page = save_settings(store, next(iter(experiments.values())), plan.name, assessment)
             print(f"Settings: {link(store.location, page)}")
-    except StoreError as error:  # a shared server may not let us create their experiment
-        log.warning("The settings' summaries are not logged: %s", error)
+        except StoreError as error:  # A shared server may not let us create their experiment.
+            log.warning("The settings' summaries are not logged: %s", error)
     with suppress(StoreError):
         for key in experiments:
             print(f"Runs: {link(store.location, sweep_page(store, key, plan.name, runs_of[key]))}")
 
 
-def failure_list(outcomes: Sequence[tuple[str, RunRecord]]) -> str | None:
-    """Every job that was meant to finish and did not, with the cause. Each comes with its label."""
-    lines = [
-        printable(f"  {label}: {' '.join((run.tags.get('error') or _STATES[run.state]).split())}")
-        for label, run in outcomes
-        if run.state not in ("finished", "running")
+def failure_lines(outcomes: Sequence[JobOutcome]) -> list[str]:
+    """Return a line with the cause for each job that has neither finished nor is still running."""
+    return [
+        printable(f"  {label}: {' '.join((error or _STATE_WORDS[state]).split())}")
+        for label, state, error in outcomes
+        if state not in ("finished", "running")
     ]
-    return (
-        "\n".join([f"{len(lines):,} of {len(outcomes):,} jobs failed:", *lines]) if lines else None
-    )

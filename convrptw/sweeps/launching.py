@@ -1,60 +1,90 @@
-"""Hands jobs to Hydra's launcher, and carries on when a job takes its workers down."""
+"""This module hands a sweep's jobs to Hydra's launcher, and carries on when a worker dies.
+
+A job that raises an exception only reports it. But if a job kills its worker process, joblib and
+Ray give up on all jobs, and do not say which one was the cause. The jobs that were running then
+are tried again one at a time, and the rest are launched anew.
+
+A job is known here by its *number*, which is its index in this command's list of jobs.
+"""
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import DictConfig
 
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import MISSING, RunRecord
 from convrptw.config.run_config import unresolved
 from convrptw.errors import ConVRPTWError
-from convrptw.sweeps.worker import Worker, job_overrides
+from convrptw.sweeps.worker import JOB_VARIABLE, Worker
 from convrptw.tracking.store import Batch, Store
 from convrptw.tracking.sweep_plans import PlannedJob
 from convrptw.tracking.tracker import cause_of
 
-# By name, as their packages are optional: joblib's, then Ray's.
+# The errors that mean a dead worker: joblib's, then Ray's. Ray is optional, so they are only named.
 _WORKER_DEATHS = ("TerminatedWorkerError", "WorkerCrashedError", "OutOfMemoryError")
 _DIED = "its process died: it crashed, was killed or ran out of memory"
 
 
-class LauncherError(ConVRPTWError):
-    """The launcher itself gave up."""
+class JobOutcome(NamedTuple):
+    label: str  # such as `#3 seed=1`
+    state: str  # of the job's latest run, or "missing" if it has none
+    error: str | None
 
 
 @dataclass(kw_only=True)
 class Launch:
+    """Runs the jobs of one command, and remembers why any of them failed."""
+
     context: HydraContext
-    master: DictConfig
+    master: DictConfig  # Hydra's config for the whole sweep, which names the launcher
     worker: Worker
-    store: Store
     jobs: Sequence[PlannedJob]
-    experiments: Sequence[str]  # of each job
-    runs: Callable[[], list[RunRecord]]  # those that the sweep has opened since this launch began
-    failures: dict[int, str] = field(default_factory=dict)  # causes, by job number
+    experiments: Sequence[str]  # the name of each job's MLflow experiment
+    store: Store
+    experiment_ids: Sequence[str]  # where the sweep's runs are
+    earlier_run_ids: set[str]  # the runs that the sweep had before this command
+    failures: dict[int, str] = field(default_factory=dict)  # the causes, by the job's number
 
     def run(self, numbers: list[int]) -> None:
-        while numbers and not self._survives(numbers):
-            states = self._close_cut_short(numbers)
+        """Run the jobs with these numbers, until each has finished or failed."""
+        while numbers and not self._launch(numbers):
+            states = self._end_open_runs(numbers, "killed", stopped_by="death")
             numbers = [number for number in numbers if states.get(number, "running") == "running"]
-            # The launcher does not say which job was the cause, so each suspect runs alone.
+            # If no job had opened its run yet, the first one is the suspect.
             suspects = [number for number in numbers if number in states] or numbers[:1]
             for number in suspects:
-                if not self._survives([number]):
+                if not self._launch([number]):
                     self._record_death(number)
                 numbers.remove(number)
 
-    def _survives(self, numbers: list[int]) -> bool:
+    def outcomes(self, runs: list[RunRecord], kept_runs: list[RunRecord]) -> list[JobOutcome]:
+        """Return how each job ended.
+
+        `runs` are all of the sweep's runs, the latest first. Of those from before this command,
+        only the `kept_runs` count, whose jobs were skipped.
+        """
+        own_runs = [run for run in runs if run.id not in self.earlier_run_ids]
+        latest = {run.tags.get("job_key"): run for run in reversed(own_runs + kept_runs)}
+        outcomes = []
+        for number, job in enumerate(self.jobs):
+            run, cause = latest.get(job.key, RunRecord(state=MISSING)), self.failures.get(number)
+            label = self.worker.label(number, job.overrides)
+            state = "failed" if cause else run.state
+            outcomes.append(JobOutcome(label, state, cause or run.tags.get("error")))
+        return outcomes
+
+    def _launch(self, numbers: list[int]) -> bool:
+        """Hand these jobs to a new launcher, and wait for them. Return False if a worker died."""
         # Under `uv run`, Ray would move its workers to a temporary copy of this folder.
         os.environ.setdefault("RAY_ENABLE_UV_RUN_RUNTIME_ENV", "0")
         # Ray would run a job that kills its worker four times, before `run` tries it alone.
         os.environ.setdefault("RAY_TASK_MAX_RETRIES", "0")
-        subdir = str(unresolved(self.master.hydra.sweep)["subdir"])
-        overrides = [job_overrides(number, self.jobs[number], subdir) for number in numbers]
+        overrides = list(map(self._overrides, numbers))
         try:
             launcher = Plugins.instance().instantiate_launcher(
                 self.context, self.worker, self.master
@@ -63,34 +93,51 @@ class Launch:
         except Exception as error:
             if type(error).__name__ not in _WORKER_DEATHS:
                 reason = " ".join(cause_of(error).split())[:400]
-                raise LauncherError(f"the launcher stopped: {reason}") from error
+                raise ConVRPTWError(f"the launcher stopped: {reason}") from error
             if ray := sys.modules.get("ray"):
-                ray.shutdown()  # or the other jobs would go on, and then run twice
+                ray.shutdown()  # Otherwise the other jobs would go on, and then run twice.
             return False
         for number, returned in zip(numbers, returns, strict=True):
             try:
-                cause = returned.return_value
+                cause = returned.return_value  # Hydra raises here what the worker did not catch.
             except Exception as error:
                 cause = cause_of(error)
             if cause:
                 self.failures[number] = cause
         return True
 
-    def _close_cut_short(self, numbers: list[int]) -> dict[int, str]:
-        """Returns the state that each job's latest run was in, if it has one, by job number."""
+    def _overrides(self, number: int) -> list[str]:
+        """Return the job's overrides, with two more that carry its folder, number and key.
+
+        A launcher numbers only the jobs that it is given, which would mix up a resumed sweep.
+        """
+        job, subdir = self.jobs[number], str(unresolved(self.master.hydra.sweep)["subdir"])
+        return [
+            *job.overrides,
+            f"hydra.sweep.subdir='{subdir.replace('${hydra.job.num}', str(number))}'",
+            f"+hydra.job.env_set.{JOB_VARIABLE}='{number} {job.key}'",
+        ]
+
+    def _end_open_runs(self, numbers: list[int], state: str, **tags: str) -> dict[int, str]:
+        """End the runs that dead workers have left open for these jobs, with this state and tags.
+
+        Return, by number, the state that each job's latest run was in before. Runs that are
+        already marked as killed do not count.
+        """
         keys = {number: self.jobs[number].key for number in numbers}
         wanted, states = set(keys.values()), {}
-        for run in reversed(self.runs()):
-            if (key := run.tags.get("job_key")) in wanted and run.state != "killed":
+        for run in reversed(self.store.runs(self.experiment_ids, sweep=self.worker.sweep)):
+            key = run.tags.get("job_key")
+            if key in wanted and run.id not in self.earlier_run_ids and run.state != "killed":
                 states[key] = run.state
                 if run.state == "running":
-                    self.store.end_run(run.id, "killed", stopped_by="death")
+                    self.store.end_run(run.id, state, **tags)
         return {number: states[key] for number, key in keys.items() if key in states}
 
     def _record_death(self, number: int) -> None:
+        """Mark the job's run as failed, and first make one if the job died before opening it."""
         self.failures[number] = _DIED
-        tags = {"sweep": self.worker.sweep, "job_key": self.jobs[number].key}
-        own = (run for run in self.runs() if run.tags.items() >= tags.items())
-        run_id = next((run.id for run in own if run.state == "running"), None)
-        run_id = run_id or self.store.start_run(self.experiments[number], Batch(tags=tags))
-        self.store.end_run(run_id, "failed", error=_DIED)
+        if self._end_open_runs([number], "failed", error=_DIED).get(number) != "running":
+            tags = {"sweep": self.worker.sweep, "job_key": self.jobs[number].key}
+            run_id = self.store.start_run(self.experiments[number], Batch(tags=tags))
+            self.store.end_run(run_id, "failed", error=_DIED)

@@ -1,4 +1,8 @@
-"""What a launcher runs for each job, in this process or on another machine."""
+"""A `Worker` is the function that Hydra's launcher calls for each job of a sweep.
+
+The launcher may call it in this process, in another one or on another machine. It runs the job
+through `runs/run.py`, like a single run.
+"""
 
 import json
 import os
@@ -21,78 +25,71 @@ from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.runs.run import Job, run_job
 from convrptw.tracking.liveness import Process, exit_with
 from convrptw.tracking.location import StoreLocation
-from convrptw.tracking.sweep_plans import PlannedJob
 from convrptw.tracking.tracker import cause_of
 
-_JOB_VARIABLE = "CONVRPTW_JOB"
-
-
-def job_overrides(number: int, job: PlannedJob, subdir: str) -> list[str]:
-    """Launchers number only the jobs they are given, which a resumed sweep would mix up."""
-    subdir = subdir.replace("${hydra.job.num}", str(number))
-    return [
-        *job.overrides,
-        f"hydra.sweep.subdir='{subdir}'",
-        f"+hydra.job.env_set.{_JOB_VARIABLE}='{number} {job.key}'",
-    ]
-
-
-def label(number: int, overrides: tuple[str, ...], varied: frozenset[str]) -> str:
-    shown = (f"{key}={value}" for key, value in given(overrides).items() if key in varied)
-    return " ".join([f"#{number}", *shown])
+JOB_VARIABLE = "CONVRPTW_JOB"  # This environment variable tells a job its number and its job key.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Worker:
-    """Holds what the command settled, since a worker may have another folder and environment."""
+    """Its fields come from the command, since a job may have another folder and environment."""
 
-    home: Path
+    home: Path  # the folder in which the command was started
     store: StoreLocation
-    sweep: str
-    varied: frozenset[str]  # the keys that tell the jobs apart
-    naming: Sequence[str]  # those that a run's name needs to spell out
-    parent: Process | None  # if set, the worker does not outlive it
+    sweep: str  # the sweep's name
+    varied_keys: set[str]  # those that a job's label shows
+    naming_keys: Sequence[str]  # those that a run's name shows
+    parent: Process | None  # If it is set, the worker's process does not outlive it.
     began: float  # the sweep's first start, in milliseconds since the epoch
 
     def __call__(self, composed: DictConfig) -> str | None:
-        """Returns the cause of a failure as text: an exception might not survive the way back."""
+        """Run one job. Return the cause of a failure as text, as an exception may not pickle."""
         if self.parent:
             exit_with(self.parent)
-        number, key = os.environ[_JOB_VARIABLE].split()
-        overrides = tuple(unresolved(HydraConfig.get().overrides.task))
+        number, key = os.environ[JOB_VARIABLE].split()
+        overrides = unresolved(HydraConfig.get().overrides.task)
         config, folder = current_job(composed)
+        label = self.label(int(number), overrides)
         job = Job(
             config=config,
             folder=folder,
             store=self.store,
-            sweep_label=label(int(number), overrides, self.varied),
+            sweep_label=label,
             tags={"sweep": self.sweep, "job_key": key},
-            settings=_settings(self.naming, overrides, config),
-            known_before=self.began,  # or a result would depend on the order of the jobs
+            settings=self._name_parts(config, overrides),
+            known_before=self.began,  # Otherwise a reference would depend on the order of the jobs.
         )
         try:
             # A machine that shares no folder with ours can still solve generated instances.
-            with chdir(self.home if self.home.is_dir() else Path.cwd()), showing_remarks():
+            with chdir(self.home if self.home.is_dir() else "."), showing_remarks():
                 run_job(job)
         except (Exception, SystemExit) as error:
             cause = cause_of(error)
             first_line = cause.partition("\n")[0]
-            print(printable(f"{job.sweep_label}: failed: {first_line}"), flush=True)
-            return cause + _saved_traceback(error, job.folder)
+            print(printable(f"{label}: failed: {first_line}"), flush=True)
+            if not isinstance(error, ConVRPTWError):  # It is a bug, so its traceback is kept.
+                with suppress(OSError):
+                    file = folder / "traceback.txt"
+                    file.write_text(traceback.format_exc(), "utf-8", errors="backslashreplace")
+                    cause += f" (see {file})"
+            return cause
         return None
 
+    def label(self, number: int, overrides: Sequence[str]) -> str:
+        """Return what the terminal calls a job, such as `#3 seed=1`."""
+        typed = given(overrides)
+        varied = (f"{key}={typed[key]}" for key in typed if key in self.varied_keys)
+        return " ".join([f"#{number}", *varied])
 
-def _settings(keys: Sequence[str], overrides: Sequence[str], config: Config) -> list[str]:
-    """Another command of the same sweep may have set a key that this one leaves alone."""
-    values = {key: json.dumps(value, default=str) for key, value in flatten(config.values).items()}
-    values |= {**config.choices, **given(overrides)}
-    return [without_credentials(f"{key}={values[key]}") for key in keys if key in values]
+    def _name_parts(self, config: Config, overrides: Sequence[str]) -> list[str]:
+        """Return `KEY=VALUE` for each of the naming keys.
 
-
-def _saved_traceback(error: BaseException, folder: Path) -> str:
-    if not isinstance(error, ConVRPTWError):
-        with suppress(OSError):
-            file = folder / "traceback.txt"
-            file.write_text(traceback.format_exc(), encoding="utf-8", errors="backslashreplace")
-            return f" (see {file})"
-    return ""
+        Another command of the sweep may have set a key that this job's overrides leave alone. Its
+        value then comes from the config.
+        """
+        flat = flatten(config.values)
+        values = {key: json.dumps(flat[key], default=str) for key in flat}
+        values |= {**config.choices, **given(overrides)}
+        return [
+            without_credentials(f"{key}={values[key]}") for key in self.naming_keys if key in values
+        ]

@@ -1,24 +1,28 @@
-"""What one study compares, read from the config."""
+"""This module reads from the config what a study compares, and gives the study its name.
+
+A study's *definition* is a digest of each thing that must stay the same for its trials to be
+comparable. It is stored with the trials, so the way in which it is computed must never change.
+"""
 
 from dataclasses import asdict, dataclass
 
 from optuna.distributions import distribution_to_json
 
-from convrptw.config.digested import digested_solver
+from convrptw.config.digested import counted_values, without_later_defaults
 from convrptw.config.plain_values import digest
 from convrptw.config.run_config import Config
-from convrptw.runs.references import reference_settings
 from convrptw.tuning.cases import Case, train_and_test
 from convrptw.tuning.evaluator import Evaluator, make_evaluator
-from convrptw.tuning.space import Space
-from convrptw.tuning.space_file import read_space, with_defaults
+from convrptw.tuning.space import Space, read_space, with_defaults
 from convrptw.tuning.tune_config import TuneConfig, read_tune_config
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Study:
+    """All that the config says of a study. Its trials are in a `TrialStorage`."""
+
     config: Config
-    settings: TuneConfig
+    options: TuneConfig
     evaluator: Evaluator
     space: Space
     train: list[Case]
@@ -26,44 +30,31 @@ class Study:
 
     @property
     def definition(self) -> dict[str, str]:
-        """Digests of all that must stay the same for trials to be comparable."""
+        """The digests, each under the name by which an error message says that it has changed."""
         scoring = asdict(self.evaluator)
+        del scoring["solver"]
+        weights = without_later_defaults(scoring.pop("objective"), "config")
         parts = {
-            "solver setting": digested_solver(scoring.pop("solver")),
-            "scoring": scoring,
+            "solver setting": counted_values(self.config.values)["solver"],
+            "scoring": weights | without_later_defaults(scoring, "reference/default"),
             # Words and conditions are left out: they change what is proposed, but no trial's score.
-            "space": {
-                name: distribution_to_json(each.distribution)
-                for name, each in self.space.dimensions.items()
-            },
+            "space": {each.name: distribution_to_json(each.distribution) for each in self.space},
             "training set": [
                 (case.fingerprint, case.seed, *([case.limit_ratio] if case.size_ratio != 1 else []))
                 for case in self.train
             ],
             "seed": self.config.seed,
         }
-        if self.lns_effort is not None:  # only then, so that stored studies keep their digests
-            parts["scoring"] = scoring | {"lns_effort": self.lns_effort}
         return {name: digest(part) for name, part in parts.items()}
 
     @property
-    def lns_effort(self) -> float | None:
-        return reference_settings(self.config).lns_effort
-
-    @property
     def name(self) -> str:
-        return self.settings.name or f"{self.config.solver_name}_{digest(self.definition)[:6]}"
-
-    @property
-    def unit(self) -> str:
-        return self.evaluator.measure if self.evaluator.score == "reach" else "mean gap"
+        return self.options.name or f"{self.config.solver_name}_{digest(self.definition)[:6]}"
 
 
 def read_study(config: Config) -> Study:
-    settings = read_tune_config(config)
-    evaluator = make_evaluator(config, settings)
-    space = read_space(settings.space, with_defaults(evaluator.solver))
-    train, test = train_and_test(config.values["instance"], settings)
-    return Study(
-        config=config, settings=settings, evaluator=evaluator, space=space, train=train, test=test
-    )
+    options = read_tune_config(config)
+    evaluator = make_evaluator(config, options)
+    space = read_space(options.space, with_defaults(evaluator.solver))
+    train, test = train_and_test(config.values["instance"], options)
+    return Study(config, options, evaluator, space, train, test)

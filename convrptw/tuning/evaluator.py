@@ -1,148 +1,236 @@
-"""Runs a setting on cases and scores it. This is all that the worker processes do."""
+"""The `Evaluator` runs a setting on cases and scores it. This is all that the workers do.
 
+A run spends *effort* (route stops examined) or seconds, whichever is the study's *measure*, up to
+the case's *limit*. There are two kinds of score:
+
+- `reach` is the geometric mean cost of reaching the reference. A run that does not reach it within
+  the limit is a *miss*, and costs `penalty` times the limit.
+- `area` is the mean area under the curve of a run's gap to the reference.
+
+A run's result is a `RunRecord`, as if a sweep had tracked it, so that `analysis/` can compare runs.
+"""
+
+import json
 import math
 import re
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from scipy import stats
 
+from convrptw.analysis.records import RunRecord
+from convrptw.analysis.speed import MEASURES, cost_to_reference
 from convrptw.config.run_config import Config
 from convrptw.config.targets import build_solver
 from convrptw.errors import InputError
 from convrptw.model.gap import Reference
+from convrptw.model.objective import Objective
+from convrptw.model.tolerances import OBJECTIVE_TOLERANCE
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.runs.optima import lns_reference, proven_optimum
 from convrptw.runs.references import reference_settings
-from convrptw.solvers.protocol import Task
+from convrptw.solvers.protocol import Progress, Task
 from convrptw.solvers.validation import require_count, require_flag, require_number
 from convrptw.solving import Result, run_solver
 from convrptw.tracking.tracker import cause_of
 from convrptw.tuning.cases import Case
-from convrptw.tuning.scores import Step, area_loss, cost_to_reach, reach_loss
 from convrptw.tuning.tune_config import TuneConfig
 
-Parameters = Mapping[str, Any]
+Setting = dict[str, Any]  # A parameter that it leaves out keeps its starting value.
+Cases = dict[Case, Reference]  # in the order in which they are run
 
-LIMITS = {"effort": ("effort", 40_000_000), "seconds": ("time_limit", 0.2)}  # key, usual value
-FIRST_TEST, TEST_EVERY = 16, 8  # runs, before and between the tests that may prune a trial
-PILOT_SEED = 2**31 - 1
-_USES = re.compile(r"operator/(.+)/uses")
-
-
-class RunResult(NamedTuple):
-    loss: float
-    cost: float | None  # of reaching the reference; None for a miss
-    vehicles: int
-    travel_time: float
-    uses: dict[str, int]  # the moves that each operator made
+LIMIT_KEYS = ("effort", "time_limit", "iterations")  # in a solver's config
+DEFAULT_LIMITS = {"effort": 40_000_000, "seconds": 0.2}  # by measure, if the solver's is null
+FIRST_TEST, TEST_EVERY = 16, 8  # runs before, and between, the tests that may prune a trial
+REFERENCE_SEED = 2**31 - 1  # for a run that supplies a reference; no case is likely to have it
+# Travel's part of a gap lies between -100 and 100, so one vehicle outweighs any travel.
+GAP_PER_VEHICLE = 200.0
 
 
-@dataclass(frozen=True)
-class TrialResult:
-    runs: list[RunResult]
-    state: str  # "complete", "pruned", "failed" or "cut short"
-    error: str | None = None
+class TrialResult(NamedTuple):
+    state: str  # "complete", "pruned", "failed", or "cut short" by the deadline
+    facts: dict[str, Any]  # to be stored with the trial: `losses`, `misses`, `uses` or `error`
+    score: float = math.nan  # For a pruned trial it is an estimate.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluator:
-    """The names and values of its fields are part of a stored study's digest."""
+    """The names and values of these fields are digested in a stored study's definition."""
 
-    solver: dict[str, Any]  # the config section, which holds the starting setting
+    solver: dict[str, Any]  # the solver's config section, which holds the starting setting
     consistent: bool
-    vehicle_cost: float
-    proof_seconds: float
+    objective: Objective
+    proof_seconds: float  # what the proof of a reference may take
+    lns_effort: float | None  # If it is set, the LNS supplies the references that have no proof.
     score: str
     measure: str
-    limit: float
+    limit: float  # of a run at the smallest size
     penalty: float
-    prune_below: float
+    prune_below: float  # the p-value at which a trial is pruned
 
-    def reference(self, case: Case, lns_effort: float | None = None) -> Reference:
-        """The proven optimum, the LNS's plan if asked for, or else the starting setting's own."""
-        with showing_remarks():
-            best = proven_optimum(
-                case.instance, self.consistent, self.vehicle_cost, self.proof_seconds
-            )
-            task = Task(case.instance, self.consistent, self.vehicle_cost)
-            if best := best or lns_reference(task, lns_effort):
-                return best
-            pilot = self._run({}, case, PILOT_SEED, None)
-            return as_reference(*self._steps(pilot)[-1][1:], proven=False)
+    @property
+    def unit(self) -> str:
+        """What a score is a number of."""
+        return self.measure if self.score == "reach" else "mean gap"
 
     def limit_for(self, case: Case) -> float:
         limit = self.limit * case.limit_ratio
         return max(round(limit), 1) if self.measure == "effort" else limit
 
+    @showing_remarks()
+    def reference(self, case: Case) -> Reference:
+        """Return the proven optimum, or else the plan of the LNS or of the starting setting."""
+        weights = asdict(self.objective)
+        task = Task(case.instance, self.consistent, seed=REFERENCE_SEED, **weights)
+        optimum = proven_optimum(
+            case.instance, self.consistent, time_limit=self.proof_seconds, **weights
+        )
+        if known := optimum or lns_reference(task, self.lns_effort):
+            return known
+        plan = _history(self._solve({}, case, task))[-1]
+        return as_reference(plan.objective, plan.vehicles, plan.travel_time, proven=False)
+
+    @showing_remarks()
     def evaluate_run(
-        self, parameters: Parameters, case: Case, reference: Reference, whole: bool = False
-    ) -> RunResult:
-        """A `whole` run goes on while its plan may improve, even if its loss is settled."""
-        can_stop = reference.kind == "optimal" or (self.score == "reach" and not whole)
-        with showing_remarks():
-            result = self._run(
-                parameters, case, case.seed, reference.objective if can_stop else None
-            )
-        steps, limit = self._steps(result), self.limit_for(case)
+        self, setting: Setting, case: Case, reference: Reference, to_the_limit: bool = False
+    ) -> RunRecord:
+        """Run the setting on one case, and stop once its loss can no longer change.
+
+        With `to_the_limit` it goes on for as long as its plan may improve.
+        """
+        can_stop = reference.kind == "optimal" or (self.score == "reach" and not to_the_limit)
+        target = reference.objective if can_stop else None
+        task = Task(
+            case.instance, self.consistent, seed=case.seed, target=target, **asdict(self.objective)
+        )
+        result = self._solve(setting, case, task)
+        history, limit, keys = _history(result), self.limit_for(case), MEASURES[self.measure]
+        cost = cost_to_reach(history, self.measure, reference)
         if self.score == "reach":
-            loss = reach_loss(steps, reference, limit, self.penalty)
-        else:
-            # Fleets grow with the customers, and so do their gaps.
-            loss = area_loss(steps, reference, limit) / case.size_ratio
-        uses = {
-            found[1]: int(count)
-            for key, count in result.outcome.metrics.items()
-            if (found := _USES.fullmatch(key))
+            loss = reach_loss(cost, limit, self.penalty)
+        else:  # Fleets grow with the customers, and so do their gaps.
+            loss = area_loss(history, self.measure, reference, limit) / case.size_ratio
+        benchmark = str(json.loads(case.source).get("name", ""))  # Its draws are not independent.
+        figures = {
+            "loss": loss,
+            keys.to_reference: cost,
+            "nv": result.vehicles,
+            "tt": result.travel_time,
+            "customers": case.customers,
         }
-        cost = cost_to_reach(steps, reference, limit)
-        return RunResult(loss, cost, result.vehicles, result.travel_time, uses)
+        return RunRecord(
+            params={"instance.name": benchmark, "seed": str(case.seed), keys.limit: str(limit)},
+            tags={"fingerprint": case.fingerprint},
+            metrics=result.outcome.metrics | figures,
+        )
 
     def evaluate_trial(
-        self,
-        parameters: Parameters,
-        cases: Sequence[tuple[Case, Reference]],
-        incumbent: Sequence[float] | None,
-        deadline: float,
+        self, setting: Setting, cases: Cases, best_losses: list[float], deadline: float
     ) -> TrialResult:
-        """Pruned once it is shown worse than the best trial, whose losses are `incumbent`."""
-        runs: list[RunResult] = []
-        for done, (case, reference) in enumerate(cases):
-            if time.time() > deadline:
-                return TrialResult(runs, "cut short")
-            losses = [run.loss for run in runs]
-            is_test = done >= FIRST_TEST and done % TEST_EVERY == 0
-            if incumbent and is_test and _is_worse(losses, incumbent, self.prune_below):
-                return TrialResult(runs, "pruned")
-            try:
-                runs.append(self.evaluate_run(parameters, case, reference))
-            except (Exception, SystemExit) as error:
-                return TrialResult(runs, "failed", f"{case.name}: {cause_of(error)}")
-        return TrialResult(runs, "complete")
+        """Run the setting on the training cases, and prune it once it is shown worse than the best.
 
-    def score_of(self, losses: Sequence[float]) -> float:
-        """For `reach` the geometric mean cost, and for `area` the mean area."""
+        `best_losses` are those of the best trial so far, and are empty if there is none yet.
+        """
+        runs: list[RunRecord] = []
+        facts: dict[str, Any] = {"losses": [], "misses": 0}
+        for done, (case, reference) in enumerate(cases.items()):
+            if time.time() > deadline:
+                return TrialResult("cut short", {})
+            if done >= FIRST_TEST and done % TEST_EVERY == 0:
+                excess = [own - best for own, best in zip(facts["losses"], best_losses)]
+                if self._is_clearly_worse(excess):
+                    # A mean of the first cases alone would depend on how hard those are.
+                    estimated_losses = [loss + fmean(excess) for loss in best_losses]
+                    return TrialResult("pruned", facts, self._score_of(estimated_losses))
+            try:
+                run = self.evaluate_run(setting, case, reference)
+            except (Exception, SystemExit) as error:
+                return TrialResult("failed", {"error": f"{case.instance.name}: {cause_of(error)}"})
+            runs.append(run)
+            facts["losses"].append(run.metrics["loss"])
+            facts["misses"] += cost_to_reference(run, self.measure) is None
+        facts["uses"] = operator_uses(runs)
+        return TrialResult("complete", facts, self._score_of(facts["losses"]))
+
+    def _is_clearly_worse(self, excess: list[float]) -> bool:
+        """Test whether these differences in loss lie above 0, by Wilcoxon's signed-rank test."""
+        untied = [difference for difference in excess if difference]
+        return (
+            sum(untied) > 0
+            and stats.wilcoxon(untied, alternative="greater").pvalue < self.prune_below
+        )
+
+    def _score_of(self, losses: list[float]) -> float:
         return math.exp(fmean(losses)) if self.score == "reach" else fmean(losses)
 
-    def _run(self, parameters: Parameters, case: Case, seed: int, target: float | None) -> Result:
-        limit = {LIMITS[self.measure][0]: self.limit_for(case)}
-        solver = build_solver({**self.solver, **parameters, **limit})
-        task = Task(case.instance, self.consistent, self.vehicle_cost, seed, target)
-        result = run_solver(solver, task)
+    def _solve(self, setting: Setting, case: Case, task: Task) -> Result:
+        limit = {_limit_key(self.measure): self.limit_for(case)}
+        result = run_solver(build_solver(self.solver | setting | limit), task)
         if result.outcome.stopped_by == "interrupt":
             raise KeyboardInterrupt
         return result
 
-    def _steps(self, result: Result) -> list[Step]:
-        spent = result.runtime if self.measure == "seconds" else result.outcome.effort
-        return [
-            Step(getattr(best, self.measure), best.objective, best.vehicles, best.travel_time)
-            for best in result.outcome.history
-        ] or [Step(spent, result.objective, result.vehicles, result.travel_time)]
+
+def make_evaluator(config: Config, options: TuneConfig) -> Evaluator:
+    """Check the config now, so that no mistake in it waits for the first run in a worker."""
+    solver, reference = config.values["solver"], reference_settings(config)
+    build_solver(solver)
+    require_flag("consistent", config.consistent)
+    require_count("seed", config.seed)
+    for key, weight in asdict(config.objective).items():
+        require_number(key, weight)
+    if reference.given(config.vehicle_cost):
+        raise InputError("a given reference belongs to one instance, so tuning cannot use it")
+    return Evaluator(
+        solver=solver,
+        consistent=config.consistent,
+        objective=config.objective,
+        proof_seconds=reference.time_limit,
+        lns_effort=reference.lns_effort,
+        limit=_checked_limit(solver, options.measure),
+        **options.model_dump(include={"score", "measure", "penalty", "prune_below"}),
+    )
+
+
+def cost_to_reach(history: Sequence[Progress], measure: str, reference: Reference) -> float:
+    """Return what the search had spent when it reached the reference, or infinity."""
+    good_enough = reference.objective + OBJECTIVE_TOLERANCE
+    costs = (getattr(plan, measure) for plan in history if plan.objective <= good_enough)
+    return next(costs, math.inf)
+
+
+def reach_loss(cost: float, limit: float, penalty: float) -> float:
+    """Return the cost's logarithm, so that halving it counts the same on easy and hard instances.
+
+    A search may overrun its limit a little. Reaching the reference only then is a miss too.
+    """
+    return math.log(penalty * limit if cost > limit else max(cost, 1e-9 * limit))
+
+
+def area_loss(
+    history: Sequence[Progress], measure: str, reference: Reference, limit: float
+) -> float:
+    """Return the mean gap up to the limit. Before the first plan, it counts one vehicle more."""
+    gaps = [_gap(plan, reference) for plan in history]
+    gaps.insert(0, gaps[0] + GAP_PER_VEHICLE)
+    times = [0.0, *(min(getattr(plan, measure), limit) for plan in history), limit]
+    return sum(gap * (end - begin) for gap, begin, end in zip(gaps, times, times[1:])) / limit
+
+
+def operator_uses(
+    runs: Iterable[RunRecord], earlier: Mapping[str, int] | None = None
+) -> dict[str, int]:
+    """Add up how many moves each of the solver's operators made, on top of `earlier` counts."""
+    uses = Counter(earlier)
+    for run in runs:
+        for key, count in run.metrics.items():
+            if operator := re.fullmatch("operator/(.+)/uses", key):
+                uses[operator[1]] += int(count)
+    return uses
 
 
 def as_reference(objective: float, vehicles: int, travel_time: float, proven: bool) -> Reference:
@@ -150,53 +238,53 @@ def as_reference(objective: float, vehicles: int, travel_time: float, proven: bo
     return Reference(objective=objective, vehicles=vehicles, travel_time=travel_time, kind=kind)
 
 
-def total_uses(counts: Iterable[Mapping[str, int]]) -> dict[str, int]:
-    total = Counter[str]()
-    for uses in counts:
-        total.update(uses)  # unlike +, it keeps the zeros
-    return dict(total)
+def score_text(score: float) -> str:
+    return f"{score:,.0f}" if abs(score) >= 1000 else f"{score:.4g}"
 
 
-def _is_worse(losses: Sequence[float], incumbent: Sequence[float], p_value: float) -> bool:
-    """Worse on average so far, and by Wilcoxon's one-sided signed-rank test."""
-    excess = [own - other for own, other in zip(losses, incumbent) if own != other]
-    return sum(excess) > 0 and bool(stats.wilcoxon(excess, alternative="greater").pvalue < p_value)
+def _gap(plan: Progress, reference: Reference) -> float:
+    """Return the gap of the score `area`. At equal fleets it is close to a percentage of travel."""
+    assert reference.vehicles is not None and reference.travel_time is not None
+    longer = max(plan.travel_time, reference.travel_time)
+    travel = 100 * (plan.travel_time - reference.travel_time) / longer if longer else 0.0
+    return GAP_PER_VEHICLE * (plan.vehicles - reference.vehicles) + travel
 
 
-def make_evaluator(config: Config, settings: TuneConfig) -> Evaluator:
-    solver = config.values["solver"]
-    build_solver(solver)
-    require_flag("consistent", config.consistent)
-    require_number("vehicle_cost", config.vehicle_cost)
-    if reference_settings(config).given(config.vehicle_cost):
-        raise InputError("a given reference belongs to one instance, so tuning cannot use it")
-    require_count("seed", config.seed)
-    key, usual = LIMITS[settings.measure]
+def _history(result: Result) -> Sequence[Progress]:
+    """Return the run's improving plans. If the solver lists none, return its final plan."""
+    final = Progress(
+        seconds=result.runtime,
+        effort=result.outcome.effort,
+        objective=result.objective,
+        vehicles=result.vehicles,
+        travel_time=result.travel_time,
+    )
+    return result.outcome.history or [final]
+
+
+def _limit_key(measure: str) -> str:
+    """Return the solver's parameter that limits a run in this measure."""
+    return MEASURES[measure].limit.removeprefix("solver.")
+
+
+def _checked_limit(solver: dict[str, Any], measure: str) -> float:
+    """Return a run's limit. The solver must have a limit in this measure, and no other."""
+    key = _limit_key(measure)
     if key not in solver:
-        usable = [measure for measure, (limit, _) in LIMITS.items() if limit in solver]
+        usable = [other for other in MEASURES if _limit_key(other) in solver]
         advice = (
             f"try tune.measure={usable[0]}"
             if usable
             else "give the solver a parameter effort or time_limit at which it stops, and list"
             " that in its config file"
         )
-        raise InputError(f"tune.measure={settings.measure} needs the key solver.{key}; {advice}")
-    for other in {"effort", "time_limit", "iterations"} - {key}:
-        if solver.get(other) is not None:
+        raise InputError(f"tune.measure={measure} needs the key solver.{key}; {advice}")
+    for other in LIMIT_KEYS:
+        if other != key and solver.get(other) is not None:
             raise InputError(
-                f"with tune.measure={settings.measure} only solver.{key} may limit a run;"
+                f"with tune.measure={measure} only solver.{key} may limit a run;"
                 f" set solver.{other}=null, or choose the other measure"
             )
     if solver[key] == 0:
         raise InputError(f"solver.{key} must be above 0 for tuning")
-    return Evaluator(
-        solver=solver,
-        consistent=config.consistent,
-        vehicle_cost=config.vehicle_cost,
-        proof_seconds=config.values["reference"]["time_limit"],
-        score=settings.score,
-        measure=settings.measure,
-        limit=solver[key] or usual,
-        penalty=settings.penalty,
-        prune_below=settings.prune_below,
-    )
+    return solver[key] or DEFAULT_LIMITS[measure]

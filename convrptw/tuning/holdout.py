@@ -1,109 +1,151 @@
-"""The winner against the starting setting, on instances and seeds that the study never saw."""
+"""This module compares settings with the starting setting on the test cases, which no trial saw.
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+The winner's training score flatters it, since it is the lowest of many. The test gives a fair
+*effect*, which is what a setting gains over the starting one, with a confidence interval from
+`analysis/`. The *verdict* says whether the winner is shown to be better.
+"""
+
+from collections.abc import Sequence
 from functools import partial
 from statistics import fmean
+from typing import NamedTuple
 
 from convrptw.analysis.intervals import CONFIDENCE
-from convrptw.analysis.pairing import FEWEST_CLUSTERS
-from convrptw.analysis.speed import MEASURES
+from convrptw.analysis.pairing import FEWEST_CLUSTERS, Difference, paired_differences
+from convrptw.analysis.records import RunRecord
+from convrptw.analysis.speed import MEASURES, Speedup, speedup
 from convrptw.model.gap import Reference
 from convrptw.model.labels import count_label
 from convrptw.report.experiments.finding import misses_note
 from convrptw.report.tables import aligned
 from convrptw.tuning.cases import Case
-from convrptw.tuning.effects import Results, effect
-from convrptw.tuning.evaluator import Evaluator, Parameters, RunResult, total_uses
-from convrptw.tuning.pool import Pool
-from convrptw.tuning.scores import GAP_PER_VEHICLE, score_text
+from convrptw.tuning.evaluator import GAP_PER_VEHICLE, Cases, Evaluator, Setting, score_text
+from convrptw.tuning.pool import WorkerPool
+from convrptw.tuning.space import Space
 
-EFFECTS = {"reach": ("speedup", "Speed-up"), "area": ("gap_saved", "Gap saved")}  # key, heading
+Runs = list[RunRecord]  # of one setting
 
-
-@dataclass(frozen=True, kw_only=True)
-class Verdict:
-    outcome: str  # "better", "worse", "unclear", "unchanged" or "untested"
-    lines: list[str]
-    metrics: dict[str, float] = field(default_factory=dict)
-    by_size: list[str] = field(default_factory=list)  # the lines of a table
-    uses: dict[str, int] = field(default_factory=dict)  # of each operator, by the winner
-
-
-UNTESTED = Verdict(
-    outcome="untested",
-    lines=["The winner is untested, as time ran out. The same command carries on."],
-)
-_WORDS = {
+# By the kind of score, what the gain is called as a metric and in a table.
+GAIN_METRICS = {"reach": "speedup", "area": "gap_saved"}
+GAIN_HEADINGS = {"reach": "Speed-up", "area": "Gap saved"}
+_CONCLUSIONS = {
     "better": "The winner is better than the starting setting.",
     "worse": "The winner is worse than the starting setting: keep the starting setting.",
     "unclear": "The winner is not shown to be better than the starting setting.",
 }
 
 
-def run_on_cases(
-    doing: str,
-    evaluator: Evaluator,
-    settings: Sequence[Parameters],
-    cases: Mapping[Case, Reference],
-    pool: Pool,
-    deadline: float,
-) -> list[Results]:
-    """The results of each setting, on the cases that all of them finish by the deadline."""
-    calls = {
-        case: partial(_run_each, evaluator, settings, case, reference, number)
-        for number, (case, reference) in enumerate(cases.items())
+class Holdout:
+    """Runs settings on the test cases. Settings that search identically are run only once.
+
+    A case that misses a deadline is dropped from `cases`, so all settings have the same cases.
+    """
+
+    def __init__(self, evaluator: Evaluator, space: Space, cases: Cases, pool: WorkerPool) -> None:
+        self.evaluator, self.space, self.cases, self._pool = evaluator, space, cases, pool
+        self._runs: dict[Case, dict[str, RunRecord]] = {case: {} for case in cases}
+        self._known: set[str] = set()  # the `Space.behaviour` of each setting that has run
+
+    def run(self, activity: str, settings: Sequence[Setting], deadline: float) -> None:
+        """Run those of the settings that are new. `activity` heads the lines of progress."""
+        new = {
+            key: setting
+            for setting in settings
+            if (key := self.space.behaviour(setting)) not in self._known
+        }
+        if not new:
+            return
+        self._known.update(new)
+        calls = {
+            case: partial(_run_each, self.evaluator, new, case, reference, turn)
+            for turn, (case, reference) in enumerate(self.cases.items())
+        }
+        done = dict(self._pool.results(activity, calls, deadline))
+        self.cases = {case: self.cases[case] for case in self.cases if case in done}
+        for case in done:
+            self._runs[case] |= done[case]
+
+    def runs_of(self, setting: Setting) -> Runs:
+        key = self.space.behaviour(setting)
+        return [self._runs[case][key] for case in self.cases]
+
+
+def _run_each(
+    evaluator: Evaluator, settings: dict[str, Setting], case: Case, reference: Reference, turn: int
+) -> dict[str, RunRecord]:
+    """Run the settings on one case. They take turns to go first, as later runs find warm caches."""
+    keys, first = list(settings), turn % len(settings)
+    return {
+        key: evaluator.evaluate_run(settings[key], case, reference, to_the_limit=True)
+        for key in keys[first:] + keys[:first]
     }
-    done = dict(pool.results(doing, calls, deadline))
-    places = range(len(settings))
-    return [{case: done[case][place] for case in cases if case in done} for place in places]
 
 
-def judge(evaluator: Evaluator, start: Results, winner: Results, planned: int) -> Verdict:
-    found = effect(evaluator, start, winner)
-    outcome = "unclear"
-    if found.losses.is_clear:
-        outcome = "better" if found.losses.mean < 0 else "worse"
-    conclusion, advice = _WORDS[outcome], []
+class Effect(NamedTuple):
+    gain: float  # for the score `reach` the ratio of the speeds, and for `area` the gap saved
+    interval: tuple[float, float] | None  # of the gain
+    losses: Difference  # the setting's minus the starting setting's, so below 0 is better
+    speed: Speedup  # It also counts the misses of both.
+
+    def __str__(self) -> str:
+        ends = " ({:z,.2f} to {:z,.2f})".format(*self.interval) if self.interval else ""
+        return f"{self.gain:z,.2f}{ends}"
+
+
+def measure_effect(
+    evaluator: Evaluator, start: Runs, other: Runs, confidence: float = CONFIDENCE
+) -> Effect:
+    """Compare another setting's runs with those of the starting setting on the same cases."""
+    speed = speedup(start, other, evaluator.measure, evaluator.penalty, confidence)
+    assert speed, "there is at least one case"
     if evaluator.score == "reach":
-        gain = f"{found.gain:,.2f} times the speed, by {evaluator.measure}"
-        remark = misses_note(found.speed, "the winner", "the starting setting")
-        if found.speed.mostly_misses:
+        return Effect(speed.ratio, speed.interval, speed.logarithms, speed)
+    [losses] = paired_differences(start, other, ["loss"], confidence)
+    ends = losses.interval
+    return Effect(-losses.mean, (-ends[1], -ends[0]) if ends else None, losses, speed)
+
+
+class Verdict(NamedTuple):
+    outcome: str  # "better", "worse", "unclear", "unchanged" (the start won) or "untested"
+    sentences: list[str]
+    metrics: dict[str, float] = {}  # noqa: RUF012
+    by_size: Sequence[str] = ()  # the lines of a table
+
+
+def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verdict:
+    """Give the verdict on the winner's runs. `planned` counts the test cases, run or not."""
+    effect = measure_effect(evaluator, start, winner)
+    outcome = "unclear"
+    if effect.losses.is_clear:
+        outcome = "better" if effect.losses.mean < 0 else "worse"
+    conclusion, advice = _CONCLUSIONS[outcome], []
+    if evaluator.score == "reach":
+        gain = f"{effect.gain:,.2f} times the speed, by {evaluator.measure}"
+        remark = misses_note(effect.speed, "the winner", "the starting setting")
+        if effect.speed.mostly_misses:
             outcome = "unclear"
             conclusion, *advice = too_many_misses(evaluator)
     else:
-        gain = (
-            f"the mean gap is {'lower' if found.gain >= 0 else 'higher'} by {abs(found.gain):.2f}"
-        )
+        direction = "lower" if effect.gain >= 0 else "higher"
+        gain = f"the mean gap is {direction} by {abs(effect.gain):.2f}"
         remark = f"In this gap, a vehicle counts {GAP_PER_VEHICLE:g} and 1% of travel about 1."
-    if found.interval:
-        gain += " ({:.0%} interval {:,.2f} to {:,.2f})".format(CONFIDENCE, *found.interval)
-    if found.losses.clusters < FEWEST_CLUSTERS:
+    if effect.interval:
+        gain += " ({:.0%} interval {:,.2f} to {:,.2f})".format(CONFIDENCE, *effect.interval)
+    if effect.losses.clusters < FEWEST_CLUSTERS:
         advice.append(
             f"A clear result needs at least {FEWEST_CLUSTERS} benchmark instances or files in"
             " tune.test, or as many draws of a single one."
         )
-    runs = f"{len(winner)} runs" if len(winner) == planned else f"{len(winner)} of {planned} runs"
-    instances = count_label(found.losses.instances, "unseen instance")
-    by_size = {
-        size: {case: run for case, run in winner.items() if case.customers == size}
-        for size in sorted({case.customers for case in winner})
-    }
-    metrics = _measures(evaluator, start, winner)
-    for size, results in by_size.items():
-        of_size = _measures(evaluator, start, results)
-        metrics |= {f"n{size}/{key}": value for key, value in of_size.items()}
-    return Verdict(
-        outcome=outcome,
-        lines=[conclusion, f"On {instances} ({runs}): {gain}.", remark, *advice],
-        metrics=metrics,
-        by_size=_size_table(evaluator, start, by_size),
-        uses=total_uses(run.uses for run in winner.values()),
-    )
+    runs = len(winner) if len(winner) == planned else f"{len(winner)} of {planned}"
+    instances = count_label(effect.losses.instances, "unseen instance")
+    sentences = [conclusion, f"On {instances} ({runs} runs): {gain}.", remark, *advice]
+    size_metrics, table = _by_size(evaluator, start, winner)
+    metrics = _metrics(evaluator, start, winner, effect) | size_metrics
+    return Verdict(outcome, sentences, metrics, table)
 
 
 def too_many_misses(evaluator: Evaluator) -> list[str]:
-    """What to say, and to advise, if the score `reach` mostly counts penalties."""
+    """Return the conclusion and the advice for when the score `reach` mostly counts penalties."""
     return [
         "The score cannot tell which setting is better, since most runs miss the reference.",
         f"Raise {MEASURES[evaluator.measure].limit} above {score_text(evaluator.limit)}, or use"
@@ -111,40 +153,39 @@ def too_many_misses(evaluator: Evaluator) -> list[str]:
     ]
 
 
-def _measures(evaluator: Evaluator, start: Results, winner: Results) -> dict[str, float]:
-    found, name = effect(evaluator, start, winner), EFFECTS[evaluator.score][0]
-    measures = {name: found.gain, "runs": len(winner)}
-    measures |= dict(zip((f"{name}_low", f"{name}_high"), found.interval or ()))
-    for prefix, results in (("start_", start), ("", winner)):
-        runs = [results[case] for case in winner]
-        measures[f"{prefix}misses"] = sum(run.cost is None for run in runs)
-        measures[f"{prefix}nv"] = fmean(run.vehicles for run in runs)
-        measures[f"{prefix}tt"] = fmean(run.travel_time for run in runs)
-    return measures
+def _metrics(evaluator: Evaluator, start: Runs, winner: Runs, effect: Effect) -> dict[str, float]:
+    """Return the test's figures for MLflow. The starting setting's have the prefix `start_`."""
+    gain = GAIN_METRICS[evaluator.score]
+    metrics = {
+        gain: effect.gain,
+        "runs": len(winner),
+        "start_misses": effect.speed.baseline_misses.missed,
+        "misses": effect.speed.other_misses.missed,
+    }
+    if effect.interval:
+        metrics[f"{gain}_low"], metrics[f"{gain}_high"] = effect.interval
+    for key in ("nv", "tt"):
+        metrics[f"start_{key}"] = fmean(run.metrics[key] for run in start)
+        metrics[key] = fmean(run.metrics[key] for run in winner)
+    return metrics
 
 
-def _size_table(evaluator: Evaluator, start: Results, by_size: Mapping[int, Results]) -> list[str]:
-    rows = [["Customers", "Runs", "Vehicles", "Travel time", "Misses", EFFECTS[evaluator.score][1]]]
-    for size, winner in by_size.items():
-        measures = _measures(evaluator, start, winner)
-        changes = (
-            f"{measures[f'start_{key}']:{form}} -> {measures[key]:{form}}"
-            for key, form in (("nv", ".2f"), ("tt", ",.1f"), ("misses", ".0f"))
+def _by_size(evaluator: Evaluator, start: Runs, winner: Runs) -> tuple[dict[str, float], list[str]]:
+    """Return the test's figures for each number of customers, as metrics and as a table."""
+    metrics: dict[str, float] = {}
+    heading = GAIN_HEADINGS[evaluator.score]
+    rows = [["Customers", "Runs", "Vehicles", "Travel time", "Misses", heading]]
+    for size in sorted({run.metrics["customers"] for run in winner}):
+        before, after = (
+            [run for run in runs if run.metrics["customers"] == size] for runs in (start, winner)
         )
-        rows.append([str(size), str(len(winner)), *changes, str(effect(evaluator, start, winner))])
-    heading = "By size, start -> winner; vehicles and travel time are the means of the runs:"
-    return [heading, *aligned(rows)]
-
-
-def _run_each(
-    evaluator: Evaluator,
-    settings: Sequence[Parameters],
-    case: Case,
-    reference: Reference,
-    turn: int,
-) -> list[RunResult]:
-    """The settings take turns to go first, since later runs find the processor's caches warm."""
-    places = range(len(settings))
-    order = [(turn + place) % len(settings) for place in places]
-    runs = {at: evaluator.evaluate_run(settings[at], case, reference, whole=True) for at in order}
-    return [runs[place] for place in places]
+        effect = measure_effect(evaluator, before, after)
+        figures = _metrics(evaluator, before, after, effect)
+        metrics |= {f"n{size}/{key}": figures[key] for key in figures}
+        changes = (
+            f"{figures[f'start_{key}']:{spec}} -> {figures[key]:{spec}}"
+            for key, spec in {"nv": ".2f", "tt": ",.1f", "misses": ".0f"}.items()
+        )
+        rows.append([str(size), str(len(after)), *changes, str(effect)])
+    title = "By size, start -> winner; vehicles and travel time are the means of the runs:"
+    return metrics, [title, *aligned(rows)]

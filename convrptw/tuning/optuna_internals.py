@@ -1,4 +1,9 @@
-"""Every use of a private part of Optuna: its journal, queued trials and suggestions."""
+"""Every use of a private part of Optuna is here, to be reviewed before an upgrade.
+
+These parts are the values of queued trials, suggesting from any distribution, and the *journal*:
+the file in which Optuna keeps a study, as one JSON record per line. A crash or a full disk can
+leave a record *torn*, that is, half written.
+"""
 
 import json
 import logging
@@ -17,17 +22,17 @@ from convrptw.formats.text import write_bytes
 
 log = logging.getLogger(__name__)
 
-WAIT_SECONDS = 120
+WAIT_SECONDS = 120  # for a lock that another command holds
 
 
 def queued_coordinates(trial: FrozenTrial) -> dict[str, Any]:
-    """All of them, of which `trial.params` may lack a part if the trial was cut short."""
-    return dict(trial.system_attrs.get("fixed_params", {}))
+    """Return what the trial was queued with. If it was cut short, `trial.params` may lack some."""
+    return trial.system_attrs.get("fixed_params", {})
 
 
 def setting_of(trial: FrozenTrial) -> dict[str, Any]:
-    """What the solver is given. In a study of release 0.1.0, that is the trial's coordinates."""
-    return dict(trial.user_attrs.get("setting", queued_coordinates(trial) or trial.params))
+    """Return the trial's setting. A study of release 0.1.0 has it only as Optuna's parameters."""
+    return trial.user_attrs.get("setting", queued_coordinates(trial) or trial.params)
 
 
 def suggest(trial: Trial, name: str, distribution: BaseDistribution) -> Any:
@@ -35,7 +40,7 @@ def suggest(trial: Trial, name: str, distribution: BaseDistribution) -> Any:
 
 
 class JournalFile(JournalFileBackend):
-    """Optuna would append to a torn line, and from then on refuse the whole file."""
+    """A journal that repairs itself. Optuna would append to a torn record, and then refuse it."""
 
     def __init__(self, file: Path) -> None:
         self.file = file.resolve()
@@ -47,7 +52,7 @@ class JournalFile(JournalFileBackend):
 
     def append_logs(self, logs: list[dict[str, Any]]) -> None:
         with self.lock:
-            if self._ends_mid_line():  # another command has died since we opened it
+            if self._ends_mid_line():  # Another command has died since we opened the journal.
                 self._repair()
             super().append_logs(logs)
 
@@ -57,6 +62,7 @@ class JournalFile(JournalFileBackend):
             return journal.read() not in (b"", b"\n")
 
     def _repair(self) -> None:
+        """Drop the torn records, if there are any, and keep a copy of the damaged file."""
         content = self.file.read_bytes()
         if (whole := whole_records(content)) != content:
             write_bytes(backup := self.file.with_suffix(".damaged"), content)
@@ -65,9 +71,11 @@ class JournalFile(JournalFileBackend):
 
 
 def whole_records(journal: bytes) -> bytes:
-    """The complete records, one on each line. A torn one never took effect."""
-    decoder, lines = json.JSONDecoder(), []
+    """Return the complete records, one on each line. A torn one never took effect."""
+    lines = []
+    # Every record begins with its `op_code`. Latin-1 passes any bytes through unchanged.
     for piece in re.split(r'(?=\{"op_code":)', journal.decode("latin-1"))[1:]:
         with suppress(ValueError):
-            lines.append(piece[: decoder.raw_decode(piece)[1]] + "\n")
+            _, end = json.JSONDecoder().raw_decode(piece)
+            lines.append(piece[:end] + "\n")
     return "".join(lines).encode("latin-1")

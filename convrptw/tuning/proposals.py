@@ -1,7 +1,8 @@
-"""The next setting to try, which differs in effect from all that were tried.
+"""This module proposes the next setting to try, which must search differently from all before it.
 
-The sampler works on a copy of the study in memory. So a repeated proposal leaves no trace, and
-trials that were stored under other conditions inform it like the rest.
+Optuna's TPE sampler is asked first. If it only repeats known settings, they are drawn from a grid
+over the space instead. The sampler works on a copy of the study in memory, so a refused proposal
+leaves no trace, and trials that were stored under other conditions inform it like the rest.
 """
 
 import math
@@ -18,72 +19,85 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 from optuna.exceptions import ExperimentalWarning
 from optuna.trial import FrozenTrial, Trial, TrialState, create_trial
 
+from convrptw.tuning.evaluator import Setting
 from convrptw.tuning.optuna_internals import setting_of, suggest
-from convrptw.tuning.space import YES_OR_NO, Dimension, Setting, Space
+from convrptw.tuning.space import YES_OR_NO, Dimension, Space
 
 SAMPLER_TRIES = 30
-GRID_TRIES = 20_000  # a smaller grid is searched whole
-FLOAT_STEPS = 1000
+GRID_TRIES = 20_000  # A grid with no more points than this is searched whole.
+FLOAT_STEPS = 1000  # the grid's points in a range of decimals
 
 
 def propose(space: Space, tried: Sequence[FrozenTrial], seed: int) -> Setting | None:
-    """None if the space is exhausted."""
-    known = {space.effect(setting_of(trial)) for trial in tried}
-    candidates = chain(_sampled(space, tried, seed), _from_the_grid(space, random.Random(seed)))
-    return next((setting for setting in candidates if space.effect(setting) not in known), None)
+    """Return a new setting, or None if none can be found."""
+    known = {space.behaviour(setting_of(trial)) for trial in tried}
+    for setting in chain(_from_the_sampler(space, tried, seed), _from_the_grid(space, seed)):
+        if space.behaviour(setting) not in known:
+            return setting
+    return None
 
 
-def in_coordinates(space: Space, trial: FrozenTrial, **outcome: Any) -> FrozenTrial:
+def in_coordinates(space: Space, trial: FrozenTrial) -> FrozenTrial:
+    """Return a copy of a stored trial whose parameters are the coordinates of this space."""
     point = space.coordinates(setting_of(trial))
-    distributions = {name: space.distributions[name] for name in point}
-    return create_trial(params=point, distributions=distributions, **outcome)
+    return create_trial(
+        params=point,
+        distributions={name: space.distributions[name] for name in point},
+        state=trial.state,
+        value=trial.value,
+        intermediate_values=trial.intermediate_values,
+    )
 
 
-def _sampled(space: Space, tried: Sequence[FrozenTrial], seed: int) -> Iterator[Setting]:
+def _from_the_sampler(space: Space, tried: Sequence[FrozenTrial], seed: int) -> Iterator[Setting]:
     with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
         sampler = optuna.samplers.TPESampler(
             seed=seed, multivariate=True, group=True, constant_liar=True
         )
     copy = optuna.create_study(sampler=sampler)
-    for trial in tried:
-        if trial.state != TrialState.FAIL:
-            outcome = {"value": trial.value, "intermediate_values": trial.intermediate_values}
-            copy.add_trial(in_coordinates(space, trial, state=trial.state, **outcome))
+    copy.add_trials(in_coordinates(space, one) for one in tried if one.state != TrialState.FAIL)
     for _ in range(SAMPLER_TRIES):
-        # A refused proposal stays running, and the sampler keeps away from running trials.
+        # A refused proposal stays running, and `constant_liar` keeps away from running trials.
         yield space.choose(partial(_sample, copy.ask()))
 
 
 def _sample(trial: Trial, dimension: Dimension, ceiling: float) -> Any:
-    whole = dimension.distribution
-    if isinstance(whole, CategoricalDistribution):
-        return suggest(trial, dimension.name, whole)
-    if dimension.words and (ceiling <= whole.low or suggest(trial, dimension.switch, YES_OR_NO)):
+    """Have the sampler pick a choice, the dimension's word, or a number below the ceiling."""
+    name, distribution = dimension.name, dimension.distribution
+    if isinstance(distribution, CategoricalDistribution):
+        return suggest(trial, name, distribution)
+    if dimension.words and (
+        ceiling <= distribution.low or suggest(trial, dimension.word_coordinate, YES_OR_NO)
+    ):
         return dimension.words[0]
-    high = min(whole.high, math.nextafter(ceiling, -math.inf))
-    if isinstance(whole, IntDistribution):
-        return trial.suggest_int(dimension.name, whole.low, math.floor(high), log=whole.log)
-    return trial.suggest_float(dimension.name, whole.low, high, log=whole.log)
+    high = min(distribution.high, math.nextafter(ceiling, -math.inf))
+    if isinstance(distribution, IntDistribution):
+        return trial.suggest_int(name, distribution.low, math.floor(high), log=distribution.log)
+    return trial.suggest_float(name, distribution.low, high, log=distribution.log)
 
 
-def _from_the_grid(space: Space, rng: random.Random) -> Iterator[Setting]:
-    """In random order, for when the sampler only repeats itself."""
-    axes = [(each.name, _values(each), each.words) for each in space.order]
+def _from_the_grid(space: Space, seed: int) -> Iterator[Setting]:
+    """Yield the grid's points in random order. A point's index has a digit for each dimension."""
+    axes = [(each.name, _grid_values(each), each.words) for each in space.ordered]
     size = math.prod(len(values) + len(words) for _, values, words in axes)
-    drawn = (rng.randrange(size) for _ in range(GRID_TRIES))
-    for index in rng.sample(range(size), size) if size <= GRID_TRIES else drawn:
-        setting, rest = {}, index
+    rng = random.Random(seed)
+    if size <= GRID_TRIES:
+        indices = rng.sample(range(size), size)
+    else:
+        indices = [rng.randrange(size) for _ in range(GRID_TRIES)]
+    for index in indices:
+        setting = {}
         for name, values, words in axes:
-            rest, place = divmod(rest, len(values) + len(words))
-            setting[name] = values[place] if place < len(values) else words[0]
+            index, digit = divmod(index, len(values) + len(words))
+            setting[name] = values[digit] if digit < len(values) else words[0]
         yield space.canonical(setting)
 
 
-def _values(dimension: Dimension) -> Sequence[Any]:
+def _grid_values(dimension: Dimension) -> Sequence[Any]:
     match dimension.distribution:
         case IntDistribution(low=low, high=high):
             return range(low, high + 1)
         case FloatDistribution(low=low, high=high, log=log):
-            return list((np.geomspace if log else np.linspace)(low, high, FLOAT_STEPS).tolist())
+            return (np.geomspace if log else np.linspace)(low, high, FLOAT_STEPS).tolist()
         case categorical:
             return categorical.choices

@@ -1,130 +1,197 @@
-"""The settings that a study may try, and which of them are the same in effect."""
+"""The *space* is the settings that a study may try. This module reads it from `tune.space`.
 
+Each searched parameter is a *dimension*, with a range of numbers or a list of choices. Beside its
+range it may have one *word*, such as `never`, which the key `or` gives. A *condition* gives values
+to other parameters, and holds if they all have them. docs/tuning.md has examples.
+
+Optuna knows neither words nor conditions. It sees a setting as *coordinates*: one for each
+parameter that matters and has a value in its distribution, and for each word a yes or no.
+"""
+
+import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cached_property
-from graphlib import TopologicalSorter
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from optuna.distributions import (
-    BaseDistribution,
-    CategoricalDistribution,
-    FloatDistribution,
-    IntDistribution,
-)
+from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from convrptw.config.plain_values import digest
 from convrptw.config.targets import build_solver
+from convrptw.errors import InputError
+from convrptw.tuning.evaluator import LIMIT_KEYS, Setting
 
-Setting = dict[str, Any]  # a parameter that it leaves out keeps its starting value
 Distribution = CategoricalDistribution | FloatDistribution | IntDistribution
 YES_OR_NO = CategoricalDistribution((False, True))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Dimension:
-    """One parameter of a space file. docs/tuning.md explains the keys."""
-
     name: str
     distribution: Distribution
-    words: tuple[Any, ...] = ()  # the value of `or`, if there is one; it may be None
-    below: str | None = None
-    below_unless: Mapping[str, Any] = field(default_factory=dict)
-    unless: Mapping[str, Any] = field(default_factory=dict)
+    words: tuple[Any, ...]  # its word, if it has one; the word may itself be None
+    below: str | None  # From the value of this other parameter on, a number acts as the word.
+    below_unless: Setting | None  # Under this condition, `below` does not apply.
+    unless: Setting | None  # Under this condition, the parameter does not matter.
 
     @property
-    def needs(self) -> list[str]:
-        return [*self.unless, *self.below_unless, *([self.below] if self.below else [])]
+    def depends_on(self) -> list[str]:
+        return [*(self.unless or ()), *(self.below_unless or ()), *filter(None, [self.below])]
 
     @property
-    def switch(self) -> str:
-        """Optuna's ranges hold only numbers, so a second coordinate says if the word is taken."""
+    def word_coordinate(self) -> str:
+        """The name of the coordinate that says whether the parameter has its word."""
         return f"{self.name} is {self.words[0]}"
 
-    @property
-    def distributions(self) -> dict[str, BaseDistribution]:
-        return {self.name: self.distribution} | ({self.switch: YES_OR_NO} if self.words else {})
-
-    def ceiling(self, values: Mapping[str, Any]) -> float:
-        """From this number on, the parameter acts as its word."""
-        bound = values[self.below] if self.below and not _holds(self.below_unless, values) else None
-        return bound if isinstance(bound, int | float) else math.inf
-
-    def as_number(self, value: Any) -> float:
-        """For a chart's axis. A word lies above the range, and a choice is its index."""
-        if isinstance(self.distribution, CategoricalDistribution):
-            choices = self.distribution.choices
-            are_numbers = all(
-                isinstance(one, int | float) for one in choices
-            )  # also true and false
-            return float(value if are_numbers else choices.index(value))
-        high = self.distribution.high
-        return value if isinstance(value, int | float) else high + (abs(high) or 1) / 2
-
-    def holds(self, value: Any) -> bool:
-        """Whether the value is one of the choices, or in the range."""
+    def admits(self, value: Any) -> bool:
+        """Tell whether the value is one of the choices, or lies in the range."""
         if isinstance(self.distribution, CategoricalDistribution):
             return value in self.distribution.choices
-        is_number = isinstance(value, int | float)
-        return is_number and self.distribution.low <= value <= self.distribution.high
+        return is_number(value) and self.distribution.low <= value <= self.distribution.high
 
 
-@dataclass(frozen=True)
 class Space:
-    dimensions: dict[str, Dimension]
-    solver: Mapping[str, Any]  # the config section, which holds the starting setting
+    """Iterating over it gives its dimensions, in the order of the space's file."""
 
-    @property
-    def start(self) -> Setting:
-        return {name: self.solver[name] for name in self.dimensions}
+    def __init__(self, dimensions: dict[str, Dimension], solver: Setting) -> None:
+        """`solver` is the solver's config section, which holds the starting setting."""
+        self.dimensions, self.solver = dimensions, solver
+        self.start = {name: solver[name] for name in dimensions}
+        sorter = TopologicalSorter({each.name: each.depends_on for each in self})
+        # In this order, each dimension comes after those that it depends on.
+        self.ordered = [dimensions[name] for name in sorter.static_order() if name in dimensions]
+        self.distributions = {each.name: each.distribution for each in self}  # by coordinate
+        self.distributions |= {each.word_coordinate: YES_OR_NO for each in self if each.words}
 
-    @cached_property
-    def order(self) -> list[Dimension]:
-        """Each comes after those that its conditions name."""
-        needs = {name: dimension.needs for name, dimension in self.dimensions.items()}
-        names = TopologicalSorter(needs).static_order()
-        return [self.dimensions[name] for name in names if name in self.dimensions]
-
-    @cached_property
-    def distributions(self) -> dict[str, BaseDistribution]:
-        """Of all of Optuna's coordinates."""
-        return {name: one for each in self.order for name, one in each.distributions.items()}
+    def __iter__(self) -> Iterator[Dimension]:
+        return iter(self.dimensions.values())
 
     def choose(self, pick: Callable[[Dimension, float], Any]) -> Setting:
-        """`pick` is asked for each parameter that can matter, and is told its ceiling."""
+        """Build a setting by calling `pick(dimension, ceiling)` for each parameter that matters.
+
+        The *ceiling* follows from `below` and the values that are chosen so far. A number that is
+        not below it is replaced by the word.
+        """
         values, chosen = dict(self.solver), {}
-        for dimension in self.order:
-            if not _holds(dimension.unless, values):
-                ceiling = dimension.ceiling(values)
-                value = pick(dimension, ceiling)
-                if dimension.below and isinstance(value, int | float) and value >= ceiling:
-                    value = dimension.words[0]
-                values[dimension.name] = chosen[dimension.name] = value
+        for dimension in self.ordered:
+            if _holds(dimension.unless, values):
+                continue
+            bound: Any = values[dimension.below] if dimension.below else None
+            is_bounded = is_number(bound) and not _holds(dimension.below_unless, values)
+            value = pick(dimension, bound if is_bounded else math.inf)
+            if is_bounded and is_number(value) and value >= bound:
+                value = dimension.words[0]
+            values[dimension.name] = chosen[dimension.name] = value
         return {name: chosen[name] for name in self.dimensions if name in chosen}
 
     def canonical(self, setting: Setting) -> Setting:
-        """As the conditions would have it. The start and older trials may be written otherwise."""
-        return self.choose(lambda each, _: setting.get(each.name, self.solver[each.name]))
+        """Apply the conditions to a setting, such as the start, that was not built by `choose`."""
+        values = self.start | setting
+        return self.choose(lambda dimension, _: values[dimension.name])
 
     def coordinates(self, setting: Setting) -> dict[str, Any]:
         point = {}
         for name, value in self.canonical(setting).items():
             dimension = self.dimensions[name]
             if dimension.words:
-                point[dimension.switch] = value in dimension.words
-            if value not in dimension.words and dimension.holds(value):
+                point[dimension.word_coordinate] = value in dimension.words
+            if value not in dimension.words and dimension.admits(value):
                 point[name] = value
         return point
 
-    def effect(self, setting: Setting) -> str:
-        """Equal for settings that search identically, as far as the solver or the space can say."""
-        with suppress(Exception):  # the method is optional, and a refusal is the trial's to report
-            solver: Any = build_solver({**self.solver, **setting})
+    def behaviour(self, setting: Setting) -> str:
+        """Return a digest that is equal for settings that search identically.
+
+        The solver's optional method `in_effect` knows best. Without it, or if the solver refuses
+        the setting, the space's conditions decide.
+        """
+        with suppress(Exception):
+            solver: Any = build_solver(self.solver | setting)
             return digest(solver.in_effect())
         return digest(self.canonical(setting))
 
 
-def _holds(condition: Mapping[str, Any], values: Mapping[str, Any]) -> bool:
-    return bool(condition) and all(values[name] == value for name, value in condition.items())
+def read_space(declared: object, solver: Setting) -> Space:
+    """Check the config's `tune.space` against the solver's config section."""
+    entries = declared if isinstance(declared, dict) else {}
+    parameters = [key for key in solver if key not in ("_target_", *LIMIT_KEYS)]
+    listed = f"the solver's parameters are {', '.join(parameters) or 'none'}"
+    dimensions = {}
+    for name, keys in entries.items():
+        if keys is None:  # This is how an override takes a parameter out of the space.
+            continue
+        place = f"tune.space.{name}"
+        if name not in parameters:
+            raise InputError(f"{place}: {listed}")
+        start = solver[name]
+        try:
+            dimension = dimensions[name] = _read_dimension(name, keys, start)
+        except (TypeError, ValueError) as error:  # Optuna raises these too, for a bad range.
+            raise InputError(f"{place}: {error}") from error
+        for other in dimension.depends_on:
+            if other not in parameters:
+                raise InputError(f"{place} depends on {other}, but {listed}")
+        if not (start in dimension.words or dimension.admits(start)):
+            raise InputError(f"{place} must include the starting value, solver.{name}={start}")
+    if not dimensions:
+        raise InputError(
+            "there is nothing to tune: choose a file with tune/space=NAME, or add a parameter"
+            " with '+tune.space.NAME={low:1,high:9}'"
+        )
+    try:
+        return Space(dimensions, solver)
+    except CycleError as error:
+        circle = " and ".join(dict.fromkeys(error.args[1]))
+        raise InputError(f"tune.space: the conditions of {circle} form a circle") from None
+
+
+def with_defaults(solver: Setting) -> Setting:
+    """Add the parameters that the solver's file leaves out, since a condition may name them."""
+    parameters = inspect.signature(type(build_solver(solver))).parameters.values()
+    defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
+    return defaults | solver
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float)
+
+
+def _holds(condition: Setting | None, values: Mapping[str, Any]) -> bool:
+    return bool(condition and condition.items() <= values.items())
+
+
+def _read_dimension(name: str, keys: Any, start: Any) -> Dimension:
+    distribution = _read_distribution(keys, start)
+    for key in ("unless", "below_unless"):
+        if not isinstance(keys.get(key), dict | None):
+            raise ValueError(f"{key} takes parameters with values, such as {{delta: never}}")
+    if isinstance(keys.get("or"), list | dict):
+        raise ValueError("`or` takes one value, such as never")
+    if keys.get("below") is not None and "or" not in keys:
+        raise ValueError("below needs `or`, the value that a higher number would act as")
+    return Dimension(
+        name=name,
+        distribution=distribution,
+        words=(keys["or"],) if "or" in keys else (),
+        below=keys.get("below"),
+        below_unless=keys.get("below_unless"),
+        unless=keys.get("unless"),
+    )
+
+
+def _read_distribution(keys: Any, start: Any) -> Distribution:
+    """A range holds whole numbers, unless one of its ends or the starting value is a decimal."""
+    match keys:
+        case {"choices": list(choices), **rest} if rest.keys() <= {"unless"}:
+            return CategoricalDistribution(choices)
+        case {"low": low, "high": high, **rest} if is_number(low) and is_number(high):
+            log = rest.pop("log", False)
+            if isinstance(log, bool) and rest.keys() <= {"or", "below", "below_unless", "unless"}:
+                has_decimal = float in map(type, (low, high, start))
+                return (FloatDistribution if has_decimal else IntDistribution)(low, high, log)
+    raise ValueError(
+        "give low and high, and perhaps log, or, below, below_unless and unless;"
+        " or a list of choices, and perhaps unless"
+    )

@@ -1,9 +1,14 @@
-"""A study in MLflow: one parent run, and a child for each finished trial."""
+"""A `TrackedStudy` mirrors a study in MLflow, as a parent run with a child for each finished trial.
+
+The study's real record is its `TrialStorage`. If a command is killed before it has logged a trial,
+the next one catches up. Here a *run* is a run of MLflow, not one of the solver.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
+from optuna.distributions import CategoricalDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from convrptw.analysis.records import RunRecord
@@ -17,32 +22,39 @@ from convrptw.tracking.views import AXIS, run_page, study_page
 from convrptw.tuning.ablation import ablation_table
 from convrptw.tuning.definition import Study
 from convrptw.tuning.optuna_internals import setting_of
+from convrptw.tuning.space import Distribution, is_number
 from convrptw.tuning.winner import Winner
 
-# These may differ between the commands of one study, and MLflow cannot change a param.
-_NOT_PARAMS = tuple(
-    f"tune.{key}"
-    for key in ("name", "test", "trials", "time_limit", "workers", "storage", "ablation")
+# The beginnings of the config keys that are not logged as the parent run's params.
+_NOT_PARAMS = (
+    # These may differ between the commands of one study, and MLflow cannot change a param.
+    *("tune.name", "tune.test", "tune.trials", "tune.time_limit", "tune.workers"),
+    *("tune.storage", "tune.ablation"),
+    # A study ignores these.
+    *("output", "sweep", "resilience", "kpi", "reference.stop"),
 )
-_FOR_RUNS_ONLY = ("output", "sweep", "resilience", "kpi", "reference.stop")  # a study ignores them
 
 
 class TrackedStudy:
-    """Optuna's storage is the record. What a kill kept from MLflow is logged by `catch_up`."""
+    """The parent run is open during the `with` block, and ends in the way that the block does."""
 
     def __init__(self, store: Store, study: Study, identity: str) -> None:
+        """Find the parent run of the study with this identity, or create it."""
         self.store, self.study = store, study
-        self._experiment = store.experiment_id(study.config.experiment)
+        self.leave_open = False  # It is set if another command is still at work, and ends the run.
+        self._experiment = study.config.experiment
         self._tags = {"study": study.name, "study_key": identity}
-        self.is_shared = False  # if set, another command is still at work, and ends the run
         close_dead_runs(store)
         if not self._runs("study"):
-            tags = self._tags | {"kind": "study", "solver": study.config.solver_name}
-            name = f"tune {study.name}"
+            values = values_in_effect(study.config) | {"tune.limit": study.evaluator.limit}
+            params = {key: values[key] for key in values if not key.startswith(_NOT_PARAMS)}
+            tags = {"kind": "study", "solver": study.config.solver_name, **self._tags}
             batch = Batch(
-                name=name, params=self._params(), tags={**tags, **provenance(), **heartbeat_tags()}
+                name=f"tune {study.name}",
+                params=params,
+                tags={**tags, **provenance(), **heartbeat_tags()},
             )
-            store.start_run(study.config.experiment, batch)
+            store.start_run(self._experiment, batch)
         self.run_id = self._keep_first(self._runs("study")).id
 
     def __enter__(self) -> Self:
@@ -55,23 +67,24 @@ class TrackedStudy:
         self._stop_heartbeat()
         if isinstance(error, Exception):
             self.store.end_run(self.run_id, "failed", error=cause_of(error))
-        elif error:
+        elif error:  # such as Ctrl-C
             self.store.end_run(self.run_id, "killed")
-        elif not self.is_shared:
-            self.store.delete_tags(self.run_id, "error", "stopped_by")
+        elif not self.leave_open:
+            self.store.delete_tags(self.run_id, "error", "stopped_by")  # of an earlier command
             self.store.end_run(self.run_id, "finished")
 
     def log_trial(self, trial: FrozenTrial, run_id: str | None = None) -> None:
+        """Log a finished trial as a new child run, or complete the half-logged run `run_id`."""
         facts = trial.user_attrs
         batch = Batch(
-            name=f"{self.study.name} trial {trial.number}",
+            name=f"{self._tags['study']} trial {trial.number}",
             params=setting_of(trial),
             tags={
                 **self._tags,
                 **heartbeat_tags(),
                 "mlflow.parentRunId": self.run_id,
                 "kind": "trial",
-                "trial": str(trial.number),
+                "trial": trial.number,
                 "state": trial.state.name.lower(),
                 "error": facts.get("error"),
             },
@@ -84,70 +97,83 @@ class TrackedStudy:
         )
         if run_id:
             self.store.log(run_id, batch)
-        run_id = run_id or self.store.start_run(self.study.config.experiment, batch)
+        else:
+            run_id = self.store.start_run(self._experiment, batch)
         self.store.end_run(run_id, "failed" if "error" in facts else "finished")
 
     def catch_up(self, finished: Sequence[FrozenTrial]) -> None:
+        """Make sure that each of these trials has exactly one child run, and a complete one."""
         children = self._runs("trial")
         for trial in finished:
             runs = [run for run in children if run.tags["trial"] == str(trial.number)]
             if not runs:
                 self.log_trial(trial)
-            elif (kept := self._keep_first(runs)).state in ("running", "killed"):
-                self.log_trial(trial, kept.id)
-            elif (position := self._chart_position(trial)).keys() - kept.metrics.keys():
-                self.store.log(kept.id, Batch(metrics=position))  # an earlier release logged none
+                continue
+            run, position = self._keep_first(runs), self._chart_position(trial)
+            if run.state in ("running", "killed"):
+                self.log_trial(trial, run.id)
+            elif position.keys() - run.metrics:  # An earlier release logged no position.
+                self.store.log(run.id, Batch(metrics=position))
 
     def log_winner(self, winner: Winner, files: Sequence[Path]) -> None:
+        """Log the winner on the parent run, in place of the winner of any earlier command."""
         best, verdict = winner.trial, winner.verdict
         metrics = {f"test/{name}": value for name, value in verdict.metrics.items()}
-        for change in winner.changes:
-            metrics[f"test/alone/{change.name}"] = change.alone.gain
-            metrics[f"test/path/{change.name}"] = change.so_far.gain
-        logged = self.store.run(self.run_id).metrics  # perhaps of an earlier winner
+        for step in winner.ablation:
+            metrics[f"test/alone/{step.parameter}"] = step.alone.gain
+            metrics[f"test/path/{step.parameter}"] = step.so_far.gain
+        logged = self.store.run(self.run_id).metrics
         outdated = [key for key in logged if key.startswith("test/") and key not in metrics]
         self.store.withdraw_metrics(self.run_id, outdated)
-        setting = self.study.space.start | dict(winner.setting)  # whole, to replace an earlier one
+
+        setting = self.study.space.start | setting_of(best)
         tags = {f"winner.{name}": str(value) for name, value in setting.items()}
         tags |= {"verdict": verdict.outcome, "best_trial": str(best.number)}
         if (unused := winner.unused_operators) is not None:
             tags["unused_operators"] = ",".join(unused) or "none"
-        lines = [*verdict.by_size, "", *ablation_table(self.study.evaluator.score, winner.changes)]
-        table = "".join(f"\n    {line}" for line in lines)  # indented, it is Markdown's code
-        tags["mlflow.note.content"] = f"{' '.join(winner.sentences)}\n{table}".strip()
+        tables = [*verdict.by_size, "", *ablation_table(self.study.options.score, winner.ablation)]
+        # The note is Markdown, which shows indented lines as they are.
+        tags["mlflow.note.content"] = "\n    ".join(
+            [" ".join(winner.sentences) + "\n", *tables]
+        ).strip()
         batch = Batch(metrics=metrics | {"score": best.value}, tags=tags, files=files)
         self.store.log(self.run_id, batch)
 
-    def links(self) -> dict[str, str]:
-        """To the study's own run and to its trials in the UI, by label."""
+    def show_links(self) -> None:
+        """Print the addresses of the parent run and of the list of trials in MLflow's UI."""
         run = self.store.run(self.run_id)
-        pages = {"Study": run_page(run), "Trials": study_page(self.store, run)}
-        return {label: link(self.store.location, page) for label, page in pages.items()}
+        for label, page in (("Study", run_page(run)), ("Trials", study_page(self.store, run))):
+            print(f"{label:<8} {link(self.store.location, page)}")
 
     def _chart_position(self, trial: FrozenTrial) -> dict[str, float]:
-        """MLflow's parallel coordinates leave out a run that lacks a number on any axis."""
+        """Return the metrics that place a trial in MLflow's chart of parallel coordinates.
+
+        That chart leaves out a run that lacks a number on any axis, so every value becomes one.
+        """
         if trial.value is None:
             return {}
         space = self.study.space
         setting = space.start | setting_of(trial)
-        position = {name: each.as_number(setting[name]) for name, each in space.dimensions.items()}
+        position = {each.name: _on_axis(setting[each.name], each.distribution) for each in space}
         position["score"] = trial.value
         return {safe_key(AXIS + name): value for name, value in position.items()}
 
     def _runs(self, kind: str) -> list[RunRecord]:
-        return self.store.runs([self._experiment], kind=kind, study_key=self._tags["study_key"])
+        return self.store.runs(
+            [self.store.experiment_id(self._experiment)], kind=kind, **self._tags
+        )
 
     def _keep_first(self, runs: list[RunRecord]) -> RunRecord:
-        """Two commands can log the same thing at the same moment. Both then keep the same one."""
+        """Delete all but the first of these runs, which two commands have logged at one moment."""
         first, *copies = sorted(runs, key=lambda run: (run.started, run.id))
         for copy in copies:
             self.store.delete_run(copy.id)
         return first
 
-    def _params(self) -> dict[str, Any]:
-        values = values_in_effect(self.study.config) | {"tune.limit": self.study.evaluator.limit}
-        return {
-            key: values[key]
-            for key in values
-            if not key.startswith((*_NOT_PARAMS, *_FOR_RUNS_ONLY))
-        }
+
+def _on_axis(value: Any, distribution: Distribution) -> float:
+    """Return the value as a number. A word lies above the range, and a text choice is its index."""
+    if isinstance(distribution, CategoricalDistribution):
+        choices = distribution.choices
+        return value if all(map(is_number, choices)) else choices.index(value)
+    return value if is_number(value) else distribution.high + (abs(distribution.high) or 1) / 2

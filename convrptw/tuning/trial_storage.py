@@ -1,11 +1,21 @@
-"""A study's record in Optuna's storage, which several commands can share and resume."""
+"""A `TrialStorage` keeps one study in Optuna's storage, where several commands can share it.
+
+The storage is a journal file, or a database if `tune.storage` gives its URL. Every setting is put
+in Optuna's queue first, and then taken from there as a trial. A trial has these attributes:
+
+- `setting` and `is_start`, from the queue;
+- `life`, the heartbeat of the command that runs it;
+- once it has ended, the `facts` of its `TrialResult`.
+
+A trial is *cut short* if time ran out or its command died. It is then marked as failed, but without
+an `error`. It does not count as finished, and its setting is queued again.
+"""
 
 import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import optuna
 from filelock import FileLock
@@ -18,7 +28,8 @@ from convrptw.errors import ConVRPTWError, InputError
 from convrptw.model.gap import Reference
 from convrptw.tracking.liveness import HEARTBEAT_SECONDS, SILENCE_SECONDS, has_died, heartbeat_tags
 from convrptw.tracking.mlflow_internals import TABLES
-from convrptw.tuning.evaluator import as_reference
+from convrptw.tuning.cases import Case
+from convrptw.tuning.evaluator import Cases, Setting, TrialResult, as_reference
 from convrptw.tuning.optuna_internals import (
     WAIT_SECONDS,
     JournalFile,
@@ -27,98 +38,91 @@ from convrptw.tuning.optuna_internals import (
     suggest,
 )
 from convrptw.tuning.proposals import propose
-from convrptw.tuning.space import Setting, Space
-
-_SHARED_LOCK = "_studies.lock"  # a study's own lock has its name, which begins with a letter
-_REFERENCE = "goal "  # before a fingerprint, in the attributes of stored studies
+from convrptw.tuning.space import Space
 
 
 class TrialStorage:
-    """A trial that was cut short has failed without an `error`, and its setting is queued again."""
-
     def __init__(self, name: str, url: str | None, folder: Path) -> None:
+        """Open or create the study, in the database at `url`, or else in a journal in `folder`."""
         optuna.logging.set_verbosity(optuna.logging.ERROR)
-        self.name, self._url = name, url
-        self.place = without_credentials(url) if url else str(folder / f"{name}.log")
+        journal = folder / f"{name}.log"
+        self._url = url
+        self._place = without_credentials(url) if url else journal  # for messages
         self._last_heartbeat = time.time()
         self.is_exhausted = False  # whether every setting of the space has had its trial
-        with self.errors():
+        with self._errors():
             folder.mkdir(parents=True, exist_ok=True)
-            # Commands that create one SQLite schema together would crash.
-            self._lock = FileLock(folder / _SHARED_LOCK, timeout=WAIT_SECONDS)
+            # All studies share this lock, since commands that create one SQLite schema together
+            # would crash. No study's own lock has its name, as their names begin with a letter.
+            self._lock = FileLock(folder / "_studies.lock", timeout=WAIT_SECONDS)
             with self._lock:
-                storage = _database(url) if url else JournalStorage(JournalFile(Path(self.place)))
+                storage = _database(url) if url else JournalStorage(JournalFile(journal))
                 self.study = optuna.create_study(
                     storage=storage, study_name=name, load_if_exists=True
                 )
 
-    @contextmanager
-    def errors(self) -> Iterator[None]:
-        try:
-            yield
-        except ConVRPTWError:
-            raise
-        except Exception as error:  # Optuna passes on those of every database driver
-            cause = without_credentials(str(error.__cause__ or error).partition("\n")[0])
-            raise InputError(f"cannot use the study in {self.place}: {cause[:300]}") from None
+    def declare(self, definition: Mapping[str, str], space: Space) -> str:
+        """Begin the study with its starting setting, or check that its definition is unchanged.
 
-    def declare(self, definition: Mapping[str, Any], space: Space) -> None:
-        """Queue the starting setting, unless the study has begun with the same definition."""
-        with self.errors(), self._lock:
+        Return the study's identity, which tells it from a deleted study that had the same name.
+        """
+        with self._errors(), self._lock:
             earlier = self.study.user_attrs.get("definition")
             if earlier is None:
                 self.study.set_user_attr("identity", uuid.uuid4().hex)
-                self.study.set_user_attr("definition", dict(definition))
+                self.study.set_user_attr("definition", definition)
             elif changed := [key for key in definition if definition[key] != earlier.get(key)]:
                 raise InputError(
-                    f"the study {self.name} began with another {' and '.join(changed)};"
+                    f"the study {self.study.study_name} began with another {' and '.join(changed)};"
                     " choose a new tune.name"
                 )
-            if not any(trial.user_attrs.get("is_start") for trial in self.trials()):
-                self._enqueue(space.start, space.coordinates(space.start), is_start=True)
+            if not any(map(is_start, self.trials())):
+                self._enqueue(space.start, space.coordinates(space.start), is_the_start=True)
+            return self.study.user_attrs["identity"]
 
-    @property
-    def identity(self) -> str:
-        """Tells this study from a deleted one that had its name."""
-        with self.errors():
-            return str(self.study.user_attrs["identity"])
-
-    def references(self) -> dict[str, Reference]:
-        """By the instance's fingerprint."""
-        with self.errors():
+    def references(self, cases: Iterable[Case]) -> Cases:
+        """Return those of the cases that have a stored reference, each with that reference."""
+        with self._errors():
             stored = self.study.user_attrs
-        keys = (key for key in stored if key.startswith(_REFERENCE))
-        return {key.removeprefix(_REFERENCE): as_reference(*stored[key]) for key in keys}
+        return {
+            case: as_reference(*values)
+            for case in cases
+            if (values := stored.get(f"goal {case.fingerprint}"))
+        }
 
-    def save_reference(self, fingerprint: str, best: Reference) -> None:
-        values = [best.objective, best.vehicles, best.travel_time, best.kind == "optimal"]
-        with self.errors():
-            self.study.set_user_attr(_REFERENCE + fingerprint, values)
+    def save_reference(self, fingerprint: str, plan: Reference) -> None:
+        values = [plan.objective, plan.vehicles, plan.travel_time, plan.kind == "optimal"]
+        with self._errors():
+            self.study.set_user_attr(f"goal {fingerprint}", values)
 
     def trials(self, *states: TrialState) -> list[FrozenTrial]:
-        with self.errors():
+        """Return the trials in these states, or without any, all of them."""
+        with self._errors():
             return self.study.get_trials(deepcopy=False, states=states or None)
 
     def finished(self) -> list[FrozenTrial]:
+        """Return the trials that have ended, except those that were cut short."""
         ended = self.trials(TrialState.COMPLETE, TrialState.PRUNED, TrialState.FAIL)
-        return [t for t in ended if t.state != TrialState.FAIL or "error" in t.user_attrs]
+        return [one for one in ended if one.state != TrialState.FAIL or "error" in one.user_attrs]
 
     def best(self) -> FrozenTrial | None:
         complete = self.trials(TrialState.COMPLETE)
         return min(complete, key=lambda trial: trial.values[0], default=None)
 
     def ask(self, space: Space, seed: int, budget: int) -> tuple[Trial, Setting] | None:
-        """The next trial, unless the budget is taken or the space is exhausted."""
-        with self.errors(), self._lock:
+        """Start the next trial. Return None if there are `budget` trials, or no setting is left."""
+        with self._errors(), self._lock:
             while len(tried := self.finished() + self.trials(TrialState.RUNNING)) < budget:
                 if not self.trials(TrialState.WAITING):
-                    if (setting := self._propose(space, tried, seed)) is None:
+                    self._enqueue_a_proposal(space, tried, seed)
+                    if self.is_exhausted:
                         break
-                    self._enqueue(setting, space.coordinates(setting))
                 trial = self.study.ask()
                 queued = self.trials()[trial.number]
-                if "setting" in queued.user_attrs or queued_coordinates(queued):
-                    for name in queued_coordinates(queued).keys() & space.distributions.keys():
+                coordinates = queued_coordinates(queued)
+                if "setting" in queued.user_attrs or coordinates:
+                    # Optuna stores a queued coordinate as a parameter only once it is asked for.
+                    for name in coordinates.keys() & space.distributions:
                         suggest(trial, name, space.distributions[name])
                     trial.set_user_attr("life", heartbeat_tags())
                     return trial, setting_of(queued)
@@ -126,39 +130,40 @@ class TrialStorage:
                 self.study.tell(trial, state=TrialState.FAIL)
             return None
 
-    def _propose(self, space: Space, tried: list[FrozenTrial], seed: int) -> Setting | None:
-        # One seed for the whole study would repeat proposals on resuming and across commands.
-        # Commands on two machines can even ask at the same moment.
-        process = heartbeat_tags()["process"] if self._url else None
-        own_seed = int(digest([seed, len(self.trials()), process])[:8], 16)
-        setting = None if self.is_exhausted else propose(space, tried, own_seed)
-        self.is_exhausted = setting is None
-        return setting
+    def tell(self, trial: Trial, result: TrialResult) -> FrozenTrial:
+        """End a trial that is complete, pruned or failed, and return it as it is stored."""
+        with self._errors():
+            for key, value in result.facts.items():
+                trial.set_user_attr(key, value)
+            if result.state == "failed":
+                return self.study.tell(trial, state=TrialState.FAIL)
+            if result.state == "pruned":  # Optuna takes its last report as its value.
+                trial.report(result.score, step=len(result.facts["losses"]))
+                return self.study.tell(trial, state=TrialState.PRUNED)
+            return self.study.tell(trial, result.score)
 
-    def _enqueue(self, setting: Setting, point: dict[str, Any], is_start: bool = False) -> None:
-        self.study.enqueue_trial(point, {"setting": setting, "is_start": is_start})
-
-    def renew_heartbeats(self, trials: list[Trial]) -> None:
+    def renew_heartbeats(self, trials: Iterable[Trial]) -> None:
+        """Show other commands that these trials are still running, if that is due."""
         if time.time() - self._last_heartbeat > HEARTBEAT_SECONDS:
             self._last_heartbeat = time.time()
-            with self.errors():
+            with self._errors():
                 for trial in trials:
                     trial.set_user_attr("life", heartbeat_tags())
 
     def cut_short(self, number: int) -> None:
-        with self.errors():
+        """End the trial with this number if it is still running, and queue its setting again."""
+        with self._errors():
             trial = self.trials()[number]
             if trial.state != TrialState.RUNNING:
                 return
-            is_start = trial.user_attrs.get("is_start", False)
-            if "life" in trial.user_attrs or is_start:
-                point = queued_coordinates(trial) or trial.params
-                self._enqueue(setting_of(trial), point, is_start)
+            if "life" in trial.user_attrs or is_start(trial):  # Otherwise it never really began.
+                coordinates = queued_coordinates(trial) or trial.params
+                self._enqueue(setting_of(trial), coordinates, is_start(trial))
             self.study.tell(number, state=TrialState.FAIL, skip_if_finished=True)
 
     def recover(self) -> None:
         """Cut short the trials of commands that have died."""
-        with self.errors(), self._lock:
+        with self._errors(), self._lock:
             for trial in self.trials(TrialState.RUNNING):
                 if self._is_abandoned(trial):
                     self.cut_short(trial.number)
@@ -170,16 +175,44 @@ class TrialStorage:
         age = time.time() - trial.datetime_start.timestamp() if trial.datetime_start else 0
         return self._url is None or age > SILENCE_SECONDS
 
+    def _enqueue_a_proposal(self, space: Space, tried: list[FrozenTrial], seed: int) -> None:
+        """Queue a new setting, or else mark the space as exhausted."""
+        # One seed for the whole study would repeat proposals on resuming and across commands.
+        # Commands on two machines can even ask at the same moment.
+        process = heartbeat_tags()["process"] if self._url else None
+        own_seed = int(digest([seed, len(self.trials()), process])[:8], 16)
+        if self.is_exhausted or (setting := propose(space, tried, own_seed)) is None:
+            self.is_exhausted = True
+        else:
+            self._enqueue(setting, space.coordinates(setting), is_the_start=False)
+
+    def _enqueue(self, setting: Setting, coordinates: Setting, is_the_start: bool) -> None:
+        self.study.enqueue_trial(coordinates, {"setting": setting, "is_start": is_the_start})
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        """Turn any failure of the storage into a short error that shows no password."""
+        try:
+            yield
+        except ConVRPTWError:
+            raise
+        except Exception as error:  # Optuna passes on the errors of every database driver.
+            cause = without_credentials(str(error.__cause__ or error).partition("\n")[0])
+            raise InputError(f"cannot use the study in {self._place}: {cause[:300]}") from None
+
+
+def is_start(trial: FrozenTrial | Trial) -> bool:
+    """Tell whether this is a trial of the starting setting."""
+    return trial.user_attrs.get("is_start", False)
+
 
 def _database(url: str) -> RDBStorage:
-    """Optuna would add its tables to MLflow's, and then fail on MLflow's schema version."""
-    if url.startswith(("http:", "https:")) or _tables(url) >= TABLES:
-        raise InputError(
-            f"tune.storage: {without_credentials(url)} is MLflow's, and Optuna needs a database"
-            " of its own, such as sqlite:///studies.db; the trials are tracked in MLflow anyway"
-        )
-    return RDBStorage(url)
-
-
-def _tables(url: str) -> set[str]:
-    return set(inspect(create_engine(url, poolclass=NullPool)).get_table_names())
+    """Open a database, but not MLflow's: Optuna would add its tables there, and then fail."""
+    if not url.startswith(("http:", "https:")):
+        tables = inspect(create_engine(url, poolclass=NullPool)).get_table_names()
+        if not TABLES.issubset(tables):
+            return RDBStorage(url)
+    raise InputError(
+        f"tune.storage: {without_credentials(url)} is MLflow's, and Optuna needs a database"
+        " of its own, such as sqlite:///studies.db; the trials are tracked in MLflow anyway"
+    )

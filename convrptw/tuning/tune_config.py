@@ -1,86 +1,75 @@
-"""The `tune` section of the config."""
+"""This module checks the `tune` section of the config, which docs/tuning.md explains key by key.
 
-import re
-from dataclasses import dataclass, field
-from typing import Any
+pydantic does the checking. Each field's `description` says what is allowed, for the error message.
+"""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationError
 
 from convrptw.config.run_config import Config
 from convrptw.errors import InputError
-from convrptw.solvers.validation import require_choice, require_count, require_flag, require_number
+
+_KEYS_FOR_ONE_INSTANCE = ("target", "start", "change_cost", "frozen_days", "clear_absences")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Sample:
-    """The instances, sizes, draws and seeds on which settings are compared."""
+class Sample(BaseModel, strict=True, extra="forbid"):
+    """The training or the test cases: every instance at every size, in every draw, with every seed.
 
-    place: str
-    instances: list[str] | None
-    draws: list[int]
-    seeds: list[int]
-    customers: list[int] | None = None
+    Without `instances` or `customers`, those of the config's `instance` section are used.
+    """
 
-    def __post_init__(self) -> None:
-        for key, values in (("draws", self.draws), ("seeds", self.seeds)):
-            self._require_list(key, values)
-            for value in values:
-                require_count(f"each of {self.place}.{key}", value)
-        if self.instances is not None:
-            self._require_list("instances", self.instances)
-        if self.customers is not None:
-            self._require_list("customers", self.customers)
-            for size in self.customers:
-                require_count(f"each of {self.place}.customers", size, least=1)
-
-    def _require_list(self, key: str, values: object) -> None:
-        if not isinstance(values, list) or not values:
-            raise InputError(f"{self.place}.{key} must be a list such as [a,b]; got {values!r}")
+    instances: list[Any] | None = Field(min_length=1, description="a list such as [a,b]")
+    customers: list[PositiveInt] | None = Field(
+        default=None, min_length=1, description="a list of whole numbers from 1"
+    )
+    draws: list[NonNegativeInt] = Field(min_length=1, description="a list of whole numbers from 0")
+    seeds: list[NonNegativeInt] = Field(min_length=1, description="a list of whole numbers from 0")
 
 
-@dataclass(frozen=True, kw_only=True)
-class TuneConfig:
-    name: str | None
-    space: dict[str, Any]
-    score: str
-    measure: str
-    penalty: float
-    prune_below: float
+class TuneConfig(BaseModel, strict=True, extra="forbid", allow_inf_nan=False):
+    name: str | None = Field(
+        pattern="^[A-Za-z][A-Za-z0-9_-]{0,79}$",
+        description="a letter and up to 79 letters, digits, - or _, as it also names a config file",
+    )
+    space: Any  # `space.py` checks it, against the solver's parameters.
+    score: Literal["reach", "area"] = Field(description="one of reach, area")
+    measure: Literal["effort", "seconds"] = Field(description="one of effort, seconds")
+    # These two keep a whole number as it is, since a study's digest tells 10 from 10.0.
+    penalty: int | float = Field(ge=1, description="a number, 1 or more")
+    prune_below: int | float = Field(ge=0, le=0.5, description="a number, from 0 to 0.5")
+    limit_growth: float = Field(default=2, ge=0, le=4, description="a number, from 0 to 4")
     train: Sample
     test: Sample
-    trials: int
-    time_limit: float | None
-    workers: int | None
-    storage: str | None = field(repr=False)
-    limit_growth: float = 2
-    ablation: bool = True
-
-    def __post_init__(self) -> None:
-        require_choice("tune.score", self.score, ("reach", "area"))
-        require_choice("tune.measure", self.measure, ("effort", "seconds"))
-        require_number("tune.penalty", self.penalty, least=1)
-        require_number("tune.prune_below", self.prune_below, most=0.5)
-        require_number("tune.limit_growth", self.limit_growth, most=4)
-        require_flag("tune.ablation", self.ablation)
-        require_count("tune.trials", self.trials, least=1)
-        require_number("tune.time_limit", self.time_limit, optional=True)
-        require_count("tune.workers", self.workers, least=1, optional=True)
-        if self.name is not None and not re.fullmatch(r"[A-Za-z][\w-]{0,79}", self.name, re.ASCII):
-            raise InputError(
-                "tune.name also names a config file, so it takes a letter and then up to 79 "
-                f"letters, digits, - or _; got {self.name!r}"
-            )
-        if self.storage is not None and "://" not in str(self.storage):
-            raise InputError("tune.storage must be a URL, such as sqlite:///studies.db")
-        if shared := set(self.train.seeds) & set(self.test.seeds):
-            raise InputError(f"tune.test.seeds must be unseen, but tune.train has {min(shared)}")
+    ablation: bool = Field(default=True, description="true or false")
+    trials: int = Field(ge=1, description="a whole number, 1 or more")
+    time_limit: float | None = Field(ge=0, description="a number, 0 or more")
+    workers: int | None = Field(ge=1, description="a whole number, 1 or more")
+    storage: Any = Field(repr=False)  # It may hold a password, so no message repeats it.
 
 
 def read_tune_config(config: Config) -> TuneConfig:
-    section = config.values["tune"]
-    for key in ("target", "start", "change_cost", "frozen_days", "clear_absences"):
+    for key in _KEYS_FOR_ONE_INSTANCE:
         if config.values.get(key) is not None:
             raise InputError(f"{key} belongs to one instance, so tuning cannot use it")
     try:
-        samples = {key: Sample(place=f"tune.{key}", **section[key]) for key in ("train", "test")}
-        return TuneConfig(**section | samples)
-    except (KeyError, TypeError) as error:
-        raise InputError(f"the tune section has a missing or unknown key: {error}") from error
+        options = TuneConfig.model_validate(config.values["tune"])
+    except ValidationError as error:
+        raise InputError(_message(error)) from None
+    if options.storage is not None and "://" not in str(options.storage):
+        raise InputError("tune.storage must be a URL, such as sqlite:///studies.db")
+    if shared := set(options.train.seeds).intersection(options.test.seeds):
+        raise InputError(f"tune.test.seeds must be unseen, but tune.train has {min(shared)}")
+    return options
+
+
+def _message(error: ValidationError) -> str:
+    """Word the first of pydantic's findings like the errors of the rest of the config."""
+    finding = error.errors()[0]
+    if finding["type"] in ("missing", "extra_forbidden", "model_type"):
+        key = ".".join(map(str, ("tune", *finding["loc"])))
+        return f"the tune section has a missing or unknown key: {key}"
+    fields = TuneConfig.model_fields | Sample.model_fields
+    path = [part for part in finding["loc"] if part in fields]  # It may end in an index or a type.
+    allowed = fields[path[-1]].description
+    return f"tune.{'.'.join(path)} must be {allowed}; got {finding['input']!r}"

@@ -1,157 +1,140 @@
-"""One command's work on a study: references, trials, the test of the winner, and its file."""
+"""This is the outline of `convrptw tune`. `__init__.py` defines its terms.
+
+1. Open the study, or resume it from its stored trials (`definition.py`, `trial_storage.py`).
+2. Find a reference for each training case. Run the starting setting on them, and then the settings
+   that Optuna proposes. A trial that is clearly worse than the best is pruned (`trials.py`).
+3. Compare the best trial with the starting setting on the test cases (`holdout.py`), and measure
+   what each of its changes is worth (`ablation.py`).
+4. Write the winner as a config file (`winner.py`), log it in MLflow (`tracked_study.py`), and show
+   it (`study_output.py`).
+
+Every deadline is a value of `time.time()`.
+"""
 
 import logging
 import math
 import time
-from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 from optuna.trial import FrozenTrial, TrialState
 
 from convrptw.analysis.speed import Misses
-from convrptw.errors import ConVRPTWError, SolverError
+from convrptw.config.run_config import Config
+from convrptw.errors import ConVRPTWError
 from convrptw.tracking.location import DEFAULT_STORE, locate_store
 from convrptw.tracking.store import Store
-from convrptw.tuning.ablation import ablate, ablation_table
-from convrptw.tuning.definition import Study
-from convrptw.tuning.holdout import UNTESTED, Verdict, judge, run_on_cases, too_many_misses
+from convrptw.tuning.ablation import ablate
+from convrptw.tuning.definition import Study, read_study
+from convrptw.tuning.evaluator import score_text
+from convrptw.tuning.holdout import Holdout, Verdict, judge, too_many_misses
 from convrptw.tuning.optuna_internals import setting_of
-from convrptw.tuning.plots import save_plots
-from convrptw.tuning.pool import Pool
-from convrptw.tuning.scores import score_text
+from convrptw.tuning.pool import WorkerPool
+from convrptw.tuning.study_output import save_plots, show_result
 from convrptw.tuning.tracked_study import TrackedStudy
-from convrptw.tuning.trial_storage import TrialStorage
-from convrptw.tuning.trials import find_references, run_trials, setting_text
-from convrptw.tuning.winner import Winner, winner_file
+from convrptw.tuning.trial_storage import TrialStorage, is_start
+from convrptw.tuning.trials import run_trials, with_references
+from convrptw.tuning.winner import Winner, winner_path, write_winner
 
 log = logging.getLogger(__name__)
 
 SHARE_FOR_TRIALS = 0.75  # of the time limit; the rest is for testing the winner
 
 
-def tune(study: Study, began: float, conf: Path, folder: Path, arguments: str) -> None:
-    """The time limit counts from `began`. The winner goes to `conf`, and the plots to `folder`."""
-    file = winner_file(study, conf)
+def tune(config: Config, began: float, conf: Path, folder: Path, arguments: str) -> None:
+    """Do one command's work on a study. Its time limit counts from `began`.
+
+    The winner's file goes to the folder `conf` and quotes the command's `arguments`. The plots go
+    to `folder`.
+    """
+    study = read_study(config)
+    file = winner_path(study, conf)
     store = Store(locate_store(Path.cwd()))
     journals = Path.cwd() / DEFAULT_STORE.parent / "studies"
-    storage = TrialStorage(study.name, study.settings.storage, journals)
-    storage.declare(study.definition, study.space)
+    storage = TrialStorage(study.name, study.options.storage, journals)
+    identity = storage.declare(study.definition, study.space)
     storage.recover()
-    log.info(
-        "Study %s: %d of %d trials are done; each has up to %d runs.",
-        *(study.name, len(storage.finished()), study.settings.trials, len(study.train)),
-    )
-    _show_limits(study)
-    with TrackedStudy(store, study, storage.identity) as tracked:
+    _show_opening(study, len(storage.finished()))
+    seconds = math.inf if study.options.time_limit is None else study.options.time_limit
+
+    with TrackedStudy(store, study, identity) as tracked:
         tracked.catch_up(storage.finished())
-        try:
-            winner = _search_and_test(study, storage, tracked, began)
-        except BrokenExecutor as error:
-            raise SolverError(
-                "a worker crashed, was killed or ran out of memory; the same command carries on"
-            ) from error
-        if winner is None:
-            tracked.is_shared = True
-            print("Another command is still running trials. The last one tests the winner.")
-            return
+        with WorkerPool(study.options.workers) as pool:
+            _train(study, storage, tracked, pool, deadline=began + SHARE_FOR_TRIALS * seconds)
+            storage.recover()
+            if storage.trials(TrialState.RUNNING):
+                tracked.leave_open = True
+                print("Another command is still running trials. The last one tests the winner.")
+                return
+            best = _best_trial(study, storage)
+            winner = _test(study, best, storage, pool, deadline=began + seconds)
         finished = storage.finished()
-        file.write(winner, arguments, len(finished))
+        write_winner(file, study, winner, arguments, len(finished))
         tracked.catch_up(finished)
-        plots = save_plots(folder, study, finished, winner.changes)
-        tracked.log_winner(winner, [file.path, *plots])
+        tracked.log_winner(winner, [file, *save_plots(folder, study, finished, winner)])
 
-    _show_scores(study, finished, winner.trial)
-    ablation = ablation_table(study.evaluator.score, winner.changes)
-    for paragraph in filter(None, (winner.sentences, winner.verdict.by_size, ablation)):
-        print("", *paragraph, sep="\n")
-    print()
-    option = "" if conf == Path("conf") else f" --config-dir {conf}"
-    advice = "keep the starting setting, as the winner is not shown to be better"
-    if winner.verdict.outcome == "unchanged":
-        advice = "it is the starting setting"
-    elif winner.verdict.outcome == "better":
-        advice = f"use it with: convrptw {file.override}{option}"
-    print(f"Winner   {file.path}; {advice}")
+    show_result(study, finished, winner, file)
     print(f"Plots    {folder}")
-    for label, link in tracked.links().items():
-        print(f"{label:<8} {link}")
+    tracked.show_links()
 
 
-def _search_and_test(
-    study: Study, storage: TrialStorage, tracked: TrackedStudy, began: float
-) -> Winner | None:
-    """None if the rest is left to another command."""
-    seconds = math.inf if study.settings.time_limit is None else study.settings.time_limit
-    trials_end, end = began + SHARE_FOR_TRIALS * seconds, began + seconds
-    with Pool(study.settings.workers) as pool:
-        references = find_references(study, study.train, storage, pool, trials_end)
-        if unproven := sum(one.kind != "optimal" for one in references.values()):
-            finder = "the starting setting" if study.lns_effort is None else "the LNS"
-            log.info("%d references are not proven, but found by %s.", unproven, finder)
-        if all(case.fingerprint in references for case in study.train):
-            run_trials(study, references, storage, pool, trials_end, tracked.log_trial)
-        storage.recover()
-        if storage.trials(TrialState.RUNNING):
-            return None
-        best, complete = storage.best(), storage.trials(TrialState.COMPLETE)
-        if best is None or not any(trial.user_attrs.get("is_start") for trial in complete):
-            raise ConVRPTWError(
-                "time ran out before the first trial ended; repeat the command, raise"
-                " tune.time_limit, or give tune.train fewer runs"
-            )
-        if storage.is_exhausted:
-            log.info("No setting is left that differs in effect from those tried.")
-        elif len(storage.finished()) < study.settings.trials:
-            log.info("Time is up for trials. The same command carries on with the rest.")
-        if setting_of(best) == study.space.start:
-            return Winner(best, _unchanged(study, best))
-        return _test(study, best, storage, pool, end)
+def _train(
+    study: Study, storage: TrialStorage, tracked: TrackedStudy, pool: WorkerPool, deadline: float
+) -> None:
+    """Find the training cases' references, and if there was time for all of them, run trials."""
+    cases = with_references(study.evaluator, study.train, storage, pool, deadline)
+    if unproven := {case.fingerprint for case in cases if cases[case].kind != "optimal"}:
+        finder = "the LNS" if study.evaluator.lns_effort else "the starting setting"
+        log.info("%d references are not proven, but found by %s.", len(unproven), finder)
+    if len(cases) == len(study.train):
+        run_trials(study, cases, storage, pool, deadline, tracked.log_trial)
 
 
-def _unchanged(study: Study, start: FrozenTrial) -> Verdict:
-    lines = ["No trial beat the starting setting."]
-    misses = Misses(start.user_attrs["misses"], len(study.train))
-    if study.evaluator.score == "reach" and misses.are_most:
-        lines += too_many_misses(study.evaluator)
-    return Verdict(outcome="unchanged", lines=lines)
+def _best_trial(study: Study, storage: TrialStorage) -> FrozenTrial:
+    """Return the trial with the lowest score, and say why if the trials ended early."""
+    best = storage.best()
+    if best is None or not any(map(is_start, storage.trials(TrialState.COMPLETE))):
+        raise ConVRPTWError(
+            "time ran out before the first trial ended; repeat the command, raise"
+            " tune.time_limit, or give tune.train fewer runs"
+        )
+    if storage.is_exhausted:
+        log.info("No setting is left that differs in effect from those tried.")
+    elif len(storage.finished()) < study.options.trials:
+        log.info("Time is up for trials. The same command carries on with the rest.")
+    return best
 
 
-def _test(study: Study, best: FrozenTrial, storage: TrialStorage, pool: Pool, end: float) -> Winner:
-    """The best trial against the starting setting on the test cases, and then its ablation."""
+def _test(
+    study: Study, best: FrozenTrial, storage: TrialStorage, pool: WorkerPool, deadline: float
+) -> Winner:
+    """Compare the best trial with the starting setting on the test cases, and ablate it."""
+    evaluator, setting = study.evaluator, setting_of(best)
+    if setting == study.space.start:
+        sentences = ["No trial beat the starting setting."]
+        misses = Misses(best.user_attrs["misses"], len(study.train))
+        if evaluator.score == "reach" and misses.are_most:
+            sentences += too_many_misses(evaluator)
+        return Winner(best, Verdict("unchanged", sentences))
+
     # References get half of the time that is left, so that some runs can follow.
-    references = find_references(study, study.test, storage, pool, (time.time() + end) / 2)
-    cases = {
-        case: references[case.fingerprint] for case in study.test if case.fingerprint in references
-    }
-    setting = setting_of(best)
-    start, winner = run_on_cases(
-        "Testing the winner", study.evaluator, [{}, setting], cases, pool, end
+    cases = with_references(evaluator, study.test, storage, pool, (time.time() + deadline) / 2)
+    holdout = Holdout(evaluator, study.space, cases, pool)
+    holdout.run("Testing the winner", [{}, setting], deadline)  # The empty setting is the start.
+    runs = holdout.runs_of(setting)
+    if len(runs) < 2:
+        sentence = "The winner is untested, as time ran out. The same command carries on."
+        return Winner(best, Verdict("untested", [sentence]))
+    verdict = judge(evaluator, holdout.runs_of({}), runs, len(study.test))
+    ablation = ablate(holdout, setting, deadline) if study.options.ablation else []
+    return Winner(best, verdict, runs, ablation)
+
+
+def _show_opening(study: Study, done: int) -> None:
+    log.info(
+        f"Study {study.name}: {done} of {study.options.trials} trials are done;"
+        f" each has up to {len(study.train)} runs."
     )
-    if len(winner) < 2:
-        return Winner(best, UNTESTED)
-    verdict = judge(study.evaluator, start, winner, len(study.test))
-    if not study.settings.ablation:
-        return Winner(best, verdict)
-    return Winner(best, verdict, ablate(study, setting, (start, winner), cases, pool, end))
-
-
-def _show_limits(study: Study) -> None:
     limits = {case.customers: study.evaluator.limit_for(case) for case in study.train + study.test}
     if len(set(limits.values())) > 1:
-        each = (f"{score_text(limits[size])} at {size}" for size in sorted(limits))
-        log.info("A run's limit in %s: %s customers.", study.evaluator.measure, "; ".join(each))
-
-
-def _show_scores(study: Study, finished: list[FrozenTrial], best: FrozenTrial) -> None:
-    dropped = sum(trial.state == TrialState.PRUNED for trial in finished)
-    failed = sum(trial.state == TrialState.FAIL for trial in finished)
-    print(f"\nStudy {study.name}: {len(finished)} trials, {dropped} dropped early, {failed} failed")
-    start = next(trial for trial in finished if trial.user_attrs.get("is_start"))
-    for label, trial in (("Start", start), ("Best", best)):
-        score = f"{study.unit} {score_text(trial.values[0])} in training"
-        if study.evaluator.score == "reach" and (misses := trial.user_attrs["misses"]):
-            score += (
-                f", where {misses} of {len(study.train)} runs miss the reference and count as"
-                f" {study.evaluator.penalty:g} times the limit"
-            )
-        print(f"{label:<8} {setting_text(trial)}: {score}")
+        by_size = (f"{score_text(limits[size])} at {size}" for size in sorted(limits))
+        log.info("A run's limit in %s: %s customers.", study.options.measure, "; ".join(by_size))

@@ -1,75 +1,61 @@
-"""What is known of the winner, and its config file in a folder that the next command searches."""
+"""This module writes a study's winner as a config file that the next command can choose.
+
+The file goes to the user's folder of config files, and begins with the verdict as comments.
+"""
 
 import os
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from optuna.trial import FrozenTrial
 
+from convrptw.analysis.records import RunRecord
 from convrptw.config.folders import CONF
 from convrptw.config.overrides import to_yaml
 from convrptw.errors import InputError
 from convrptw.formats.text import write_text
-from convrptw.tuning.ablation import Change
+from convrptw.tuning.ablation import AblationStep
 from convrptw.tuning.definition import Study
-from convrptw.tuning.evaluator import Parameters, total_uses
+from convrptw.tuning.evaluator import operator_uses
 from convrptw.tuning.holdout import Verdict
 from convrptw.tuning.optuna_internals import setting_of
 
-_HEADING = "# Made by: convrptw tune"
+_HEADING = "# Made by: convrptw tune"  # Only a file that begins with this may be replaced.
 
 
-@dataclass(frozen=True)
-class Winner:
+class Winner(NamedTuple):
+    """The best trial, with all that the test has shown of it."""
+
     trial: FrozenTrial
     verdict: Verdict
-    changes: Sequence[Change] = ()  # the ablation
-
-    @property
-    def setting(self) -> Parameters:
-        return setting_of(self.trial)
+    test_runs: Sequence[RunRecord] = ()
+    ablation: Sequence[AblationStep] = ()
 
     @property
     def unused_operators(self) -> list[str] | None:
-        """Those that made no move in training or in the test. None if no run counted them."""
-        uses = total_uses([self.trial.user_attrs.get("uses", {}), self.verdict.uses])
-        return [operator for operator, count in uses.items() if not count] if uses else None
+        """The operators that made no move in training or test. None if the solver counts none."""
+        uses = operator_uses(self.test_runs, self.trial.user_attrs.get("uses"))
+        return [operator for operator in uses if not uses[operator]] if uses else None
 
     @property
     def sentences(self) -> list[str]:
+        """The verdict in words, and what the winner does with the solver's operators."""
         if (unused := self.unused_operators) is None:
-            return self.verdict.lines
+            return self.verdict.sentences
         used = f"never uses {', '.join(unused)}" if unused else "uses every operator"
-        return [*self.verdict.lines, f"The winner {used}."]
+        return [*self.verdict.sentences, f"The winner {used}."]
 
 
-@dataclass(frozen=True)
-class WinnerFile:
-    path: Path
-    values: Parameters  # the starting setting, whole
+def winner_path(study: Study, conf: Path) -> Path:
+    """Return where the winner will be written, and refuse now what would prevent that later.
 
-    @property
-    def override(self) -> str:
-        return f"{self.path.parent.name}={self.path.stem}"
-
-    def write(self, winner: Winner, arguments: str, trials: int) -> None:
-        remarks = [f"This is trial {winner.trial.number} of {trials}.", *winner.sentences]
-        lines = [line for text in remarks for line in textwrap.wrap(text, 98)]
-        comments = [f"# {line}" for line in (*lines, *winner.verdict.by_size)]
-        values = to_yaml({**self.values, **winner.setting})
-        heading = " ".join([_HEADING, *arguments.splitlines()])
-        write_text(self.path, "\n".join([heading, *comments, values]))
-
-
-def winner_file(study: Study, conf: Path) -> WinnerFile:
-    """Settled before the study, so that a name that is taken costs nothing."""
-    solver, ts = study.evaluator.solver, study.config.values.get("ts", {})
-    if study.config.solver_name == "ts" and study.space.dimensions.keys() <= ts.keys():
-        group, values = "ts", {name: solver[name] for name in ts}
-    else:
-        group, values = "solver", solver
+    It goes to the group `ts` if only that group's keys are searched, and otherwise to `solver`.
+    """
+    ts_keys = study.config.values.get("ts", {}).keys()
+    is_ts = study.config.solver_name == "ts" and study.space.start.keys() <= ts_keys
+    group = "ts" if is_ts else "solver"
     path, shipped = (folder / group / f"{study.name}.yaml" for folder in (conf, CONF))
     if shipped.exists() and shipped.resolve() != path.resolve():
         raise InputError(f"convrptw has its own {group}={study.name}; choose another tune.name")
@@ -78,4 +64,16 @@ def winner_file(study: Study, conf: Path) -> WinnerFile:
     nearest = next(folder for folder in path.absolute().parents if folder.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise InputError(f"the winner cannot be written to {path}; name a folder with --config-dir")
-    return WinnerFile(path, values)
+    return path
+
+
+def write_winner(path: Path, study: Study, winner: Winner, arguments: str, trials: int) -> None:
+    """Write every key of the file's group. The heading quotes the command's `arguments`."""
+    values = study.evaluator.solver | setting_of(winner.trial)
+    if path.parent.name == "ts":
+        values = {key: values[key] for key in study.config.values["ts"]}
+    remarks = [f"This is trial {winner.trial.number} of {trials}.", *winner.sentences]
+    lines = [line for remark in remarks for line in textwrap.wrap(remark, 98)]
+    comments = [f"# {line}" for line in (*lines, *winner.verdict.by_size)]
+    heading = " ".join([_HEADING, *arguments.splitlines()])
+    write_text(path, "\n".join([heading, *comments, to_yaml(values)]))

@@ -1,18 +1,34 @@
-import json
 import math
 from dataclasses import replace
 
 import pytest
 
+from convrptw.analysis.records import RunRecord
 from convrptw.config.composition import compose
-from convrptw.tuning.cases import Case
+from convrptw.solvers.protocol import Progress
 from convrptw.tuning.definition import read_study
-from convrptw.tuning.evaluator import FIRST_TEST, RunResult, as_reference
+from convrptw.tuning.evaluator import FIRST_TEST, area_loss, as_reference, cost_to_reach, reach_loss
 from convrptw.tuning.holdout import judge
-from convrptw.tuning.scores import Step, area_loss, reach_loss
+
+
+def plan(effort, objective, vehicles, travel_time):
+    return Progress(
+        seconds=0, effort=effort, objective=objective, vehicles=vehicles, travel_time=travel_time
+    )
+
+
+def run_record(instance, benchmark="", cost=None, loss=0, nv=1, tt=9, customers=10):
+    """As `evaluate_run` gives it. A cost of None is a miss."""
+    figures = {"loss": loss, "nv": nv, "tt": tt, "customers": customers}
+    return RunRecord(
+        params={"instance.name": benchmark, "seed": "0", "solver.effort": "40000000"},
+        tags={"fingerprint": instance},
+        metrics=figures | {"effort_to_reference": math.inf if cost is None else cost},
+    )
+
 
 REFERENCE = as_reference(200_400, 2, 400, proven=True)
-STEPS = [Step(10, 300_400, 3, 400), Step(20, 200_500, 2, 500), Step(70, 200_400, 2, 400)]
+HISTORY = [plan(10, 300_400, 3, 400), plan(20, 200_500, 2, 500), plan(70, 200_400, 2, 400)]
 
 
 @pytest.fixture(scope="module")
@@ -21,30 +37,34 @@ def study():
 
 
 def test_reaching_costs_what_was_spent_and_a_miss_the_penalty():
-    assert reach_loss(STEPS, REFERENCE, limit=100, penalty=10) == math.log(70)
-    assert reach_loss(STEPS[:2], REFERENCE, limit=100, penalty=10) == math.log(1000)
-    assert reach_loss(STEPS, REFERENCE, limit=69, penalty=10) == math.log(690)
+    reached, missed = (
+        cost_to_reach(plans, "effort", REFERENCE) for plans in (HISTORY, HISTORY[:2])
+    )
+    assert reach_loss(reached, limit=100, penalty=10) == math.log(70)
+    assert reach_loss(missed, limit=100, penalty=10) == math.log(1000)
+    assert reach_loss(reached, limit=69, penalty=10) == math.log(690)
 
 
 def test_the_area_by_hand():
-    assert area_loss(STEPS, REFERENCE, 100) == pytest.approx((400 * 10 + 200 * 10 + 20 * 50) / 100)
+    area = area_loss(HISTORY, "effort", REFERENCE, 100)
+    assert area == pytest.approx((400 * 10 + 200 * 10 + 20 * 50) / 100)
 
 
 def test_no_travel_outweighs_a_vehicle():
-    far, extra_vehicle = Step(0, 0, 2, 1e12), Step(0, 0, 3, 1e-3)
-    assert area_loss([far], REFERENCE, 1) < area_loss([extra_vehicle], REFERENCE, 1)
+    far, extra_vehicle = plan(0, 0, 2, 1e12), plan(0, 0, 3, 1e-3)
+    assert area_loss([far], "effort", REFERENCE, 1) < area_loss(
+        [extra_vehicle], "effort", REFERENCE, 1
+    )
 
 
 def verdict_on(study, start_costs, winner_costs, draws=1):
     """The costs are by instance, and None is a miss."""
     start, winner = (
-        {
-            Case(json.dumps({"name": f"I{number}"}), "", f"{number} {draw}", 10, 0): RunResult(
-                loss=0, cost=cost, vehicles=1, travel_time=9, uses={}
-            )
+        [
+            run_record(f"{number} {draw}", f"I{number}", cost)
             for number, cost in enumerate(costs)
             for draw in range(draws)
-        }
+        ]
         for costs in (start_costs, winner_costs)
     )
     return judge(study.evaluator, start, winner, planned=len(winner))
@@ -79,32 +99,33 @@ def test_the_interval_counts_benchmark_instances_rather_than_their_draws(study):
 def test_the_verdict_follows_the_interval_and_the_misses(study, start, winner, outcome, words):
     verdict = verdict_on(study, start, winner)
     assert verdict.outcome == outcome
-    assert words in " ".join(verdict.lines)
+    assert words in " ".join(verdict.sentences)
 
 
 def test_effort_separates_settings_that_all_reach_the_optimum_and_drops_the_worse(study):
     evaluator = study.evaluator
-    cases = [(case, evaluator.reference(case)) for case in study.train]
+    cases = {case: evaluator.reference(case) for case in study.train}
 
-    def attempt(parameters, incumbent=None, evaluator=evaluator):
+    def attempt(parameters, incumbent=(), evaluator=evaluator):
         return evaluator.evaluate_trial(parameters, cases, incumbent, deadline=math.inf)
 
     paper, uncached = attempt({}), attempt({"cache": False})
-    assert all(reference.kind == "optimal" for _, reference in cases)
-    assert all(run.cost is not None for run in paper.runs + uncached.runs)
-    incumbent = [run.loss for run in paper.runs]
+    assert all(reference.kind == "optimal" for reference in cases.values())
+    assert paper.facts["misses"] == uncached.facts["misses"] == 0
+    incumbent = paper.facts["losses"]
     assert attempt({}, incumbent) == paper
 
     # Without its cache the search makes the same moves with more work.
     dropped = attempt({"cache": False}, incumbent)
-    assert (dropped.state, dropped.runs) == ("pruned", uncached.runs[:FIRST_TEST])
+    assert dropped.state == "pruned"
+    assert dropped.facts["losses"] == uncached.facts["losses"][:FIRST_TEST]
     assert attempt({"cache": False}, incumbent, replace(evaluator, prune_below=0)) == uncached
-    assert attempt({}, [run.loss for run in uncached.runs]) == paper
+    assert attempt({}, uncached.facts["losses"]) == paper
 
 
 def test_seconds_are_a_measure_too(study):
     case = study.train[0]
     evaluator = replace(study.evaluator, measure="seconds", limit=60.0)
     run = evaluator.evaluate_run({}, case, evaluator.reference(case))
-    assert run.cost is not None
-    assert math.exp(run.loss) < 60
+    assert run.metrics["time_to_reference"] < 60
+    assert math.exp(run.metrics["loss"]) < 60

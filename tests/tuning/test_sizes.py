@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 
 from convrptw.config.composition import compose
-from convrptw.tuning.cases import Case
 from convrptw.tuning.definition import read_study
-from convrptw.tuning.evaluator import RunResult, as_reference
+from convrptw.tuning.evaluator import as_reference
 from convrptw.tuning.holdout import judge
+from tests.tuning.test_scores import run_record
 
 MIXED = "tune.train.customers=[30,15]"
 
@@ -38,31 +38,26 @@ def test_a_gap_counts_in_proportion_to_the_size(study):
     case = next(case for case in study.train if case.customers == 30)
     reference = as_reference(100_500, 1, 500, proven=False)
     weighted, plain = (
-        study.evaluator.evaluate_run({}, each, reference)
-        for each in (case, replace(case, size_ratio=1))
+        study.evaluator.evaluate_run({}, each, reference).metrics["loss"]
+        for each in (case, case._replace(size_ratio=1))
     )
-    assert weighted.loss == plain.loss / 2 > 0
+    assert weighted == plain / 2 > 0
 
 
 def test_a_test_run_goes_on_past_a_reference_that_is_not_proven(study):
     evaluator, poor = replace(study.evaluator, score="reach"), as_reference(1e9, 99, 1e6, False)
     stopped, whole = (
-        evaluator.evaluate_run({}, study.test[0], poor, whole) for whole in (False, True)
+        evaluator.evaluate_run({}, study.test[0], poor, whole).metrics for whole in (False, True)
     )
-    assert whole.loss == stopped.loss
-    assert (whole.vehicles, whole.travel_time) < (stopped.vehicles, stopped.travel_time)
+    assert whole["loss"] == stopped["loss"]
+    assert (whole["nv"], whole["tt"]) < (stopped["nv"], stopped["tt"])
 
 
 def test_the_test_is_reported_by_size(study):
-    def pair(gain, vehicles):
-        return RunResult(gain, None, vehicles + 1, 900, {}), RunResult(0, 1, vehicles, 800, {})
-
-    pairs = {
-        Case("{}", "", "a", 20, 0): pair(1, 2),
-        Case("{}", "", "b", 20, 0): pair(3, 3),
-        Case("{}", "", "c", 100, 0): pair(8, 7),
-    }
-    start, winner = ({case: pair[side] for case, pair in pairs.items()} for side in (0, 1))
+    start, winner = [], []
+    for instance, size, gain, vehicles in (("a", 20, 1, 2), ("b", 20, 3, 3), ("c", 100, 8, 7)):
+        start.append(run_record(instance, loss=gain, nv=vehicles + 1, tt=900, customers=size))
+        winner.append(run_record(instance, cost=1, nv=vehicles, tt=800, customers=size))
     verdict = judge(study.evaluator, start, winner, planned=4)
     expected = {"gap_saved": 4, "n20/gap_saved": 2, "n20/nv": 2.5, "n100/start_nv": 8}
     assert {key: verdict.metrics[key] for key in expected} == expected

@@ -12,7 +12,7 @@ from convrptw.errors import InputError
 from convrptw.tuning import proposals
 from convrptw.tuning.definition import read_study
 from convrptw.tuning.optuna_internals import setting_of
-from convrptw.tuning.space_file import read_space, with_defaults
+from convrptw.tuning.space import read_space, with_defaults
 from convrptw.tuning.trial_storage import TrialStorage
 
 SOLVER = {"wait": 1, "restart": 3, "tries": 1, "resets": True}
@@ -98,7 +98,7 @@ def test_trials_without_conditions_still_count_and_a_queued_one_runs(home):
     assert sorted(str(list(setting.values())) for setting in others) == [
         *("['never', 1]", "[1, 2]", "[2, 3]")
     ]
-    seen = proposals.in_coordinates(space, storage.trials()[1], value=1.0)
+    seen = proposals.in_coordinates(space, storage.trials()[1])
     assert seen.params == {"restart": 2, "wait is never": True}
 
 

@@ -11,7 +11,7 @@ from convrptw.formats.json_files import write_instance
 from convrptw.tracking.location import locate_store
 from convrptw.tracking.store import Store
 from convrptw.tuning.definition import read_study
-from convrptw.tuning.space_file import read_space
+from convrptw.tuning.space import read_space
 from convrptw.tuning.trial_storage import TrialStorage
 
 SMALL = ["tune", "instance.name=R101", "instance.customers=10", "tune.workers=1"]
@@ -161,7 +161,7 @@ def test_files_can_be_the_instances(home, tiny):
     write_instance(read_study(compose(SMALL[1:], "tune")).test[0].instance, home / "b.json")
     lists = ["tune.train.instances=[a*.json]", "tune.test.instances=[b.json]"]
     study = read_study(compose(["instance=file", *lists], "tune"))
-    assert ([case.name for case in study.train], len(study.test)) == (["tiny"], 3)
+    assert ([case.instance.name for case in study.train], len(study.test)) == (["tiny"], 3)
 
 
 @pytest.mark.parametrize("file", sorted(CONF.glob("tune/space/*.yaml")), ids=lambda f: f.stem)

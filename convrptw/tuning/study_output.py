@@ -1,0 +1,82 @@
+"""This module shows the result of a study, on the terminal and as plots.
+
+What Optuna and the code call a *pruned* trial is a *dropped* one to the user.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from optuna.trial import FrozenTrial, TrialState
+
+from convrptw.report.experiments.tuning_plots import Dot, Gain, Parameter, Step, save_tuning_plots
+from convrptw.tuning.ablation import ablation_table
+from convrptw.tuning.definition import Study
+from convrptw.tuning.evaluator import score_text
+from convrptw.tuning.optuna_internals import setting_of
+from convrptw.tuning.trial_storage import is_start
+from convrptw.tuning.trials import setting_text
+from convrptw.tuning.winner import Winner
+
+
+def show_result(study: Study, finished: Sequence[FrozenTrial], winner: Winner, file: Path) -> None:
+    """Print the training scores, the verdict with its tables, and how to use the winner's file."""
+    evaluator, states = study.evaluator, Counter(trial.state for trial in finished)
+    print(
+        f"\nStudy {study.name}: {len(finished)} trials, {states[TrialState.PRUNED]} dropped early,"
+        f" {states[TrialState.FAIL]} failed"
+    )
+    start = next(filter(is_start, finished))
+    for label, trial in {"Start": start, "Best": winner.trial}.items():
+        score = f"{evaluator.unit} {score_text(trial.values[0])} in training"
+        if evaluator.score == "reach" and (misses := trial.user_attrs["misses"]):
+            score += (
+                f", where {misses} of {len(study.train)} runs miss the reference and count as"
+                f" {evaluator.penalty:g} times the limit"
+            )
+        print(f"{label:<8} {setting_text(trial)}: {score}")
+
+    ablation = ablation_table(evaluator.score, winner.ablation)
+    for paragraph in filter(None, (winner.sentences, winner.verdict.by_size, ablation)):
+        print("", *paragraph, sep="\n")
+
+    advice = "keep the starting setting, as the winner is not shown to be better"
+    if winner.verdict.outcome == "unchanged":
+        advice = "it is the starting setting"
+    elif winner.verdict.outcome == "better":
+        advice = f"use it with: convrptw {file.parent.name}={file.stem}"
+        if (conf := file.parents[1]) != Path("conf"):
+            advice += f" --config-dir {conf}"
+    print(f"\nWinner   {file}; {advice}")
+
+
+def save_plots(
+    folder: Path, study: Study, finished: Sequence[FrozenTrial], winner: Winner
+) -> list[Path]:
+    """Hand the trials and the ablation to `report/` as plain data, and return the plots' files."""
+    dots = [
+        Dot(
+            number=trial.number,
+            setting=study.space.canonical(setting_of(trial)),
+            score=trial.values[0],
+            dropped=trial.state == TrialState.PRUNED,
+            is_start=is_start(trial),
+        )
+        for trial in finished
+        if trial.state != TrialState.FAIL
+    ]
+    parameters = [
+        Parameter(
+            name=each.name,
+            logarithmic=getattr(each.distribution, "log", False),
+            words=getattr(each.distribution, "choices", each.words),
+        )
+        for each in study.space
+    ]
+    steps = [
+        Step(label, Gain(alone.gain, alone.interval), Gain(so_far.gain, so_far.interval))
+        for _, label, alone, so_far in winner.ablation
+    ]
+    is_cost, unit = study.options.score == "reach", study.evaluator.unit
+    axis_label = f"{unit} to reach the reference" if is_cost else unit
+    return save_tuning_plots(folder, dots, parameters, steps, axis_label, logarithmic=is_cost)
