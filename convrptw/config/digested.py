@@ -8,16 +8,16 @@ a default that leaves all results as they were, and that default must not change
 The instance's keys need no such care, since a digest has the instance's fingerprint in their place.
 """
 
-from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 from omegaconf import OmegaConf
 
 from convrptw.config.folders import CONF
+from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import solver_name_of
 
-_LIMITS = ("_target_", "time_limit", "iterations")
+_SOLVER_KEYS = ("_target_", "time_limit", "iterations")
 _TS_KEYS = ("tenure_inter", "tenure_intra", "alpha", "beta", "gamma", "delta", "neighbours")
 
 # For each file of conf/, the keys that always count. Never add to a file's list or take from it.
@@ -25,11 +25,11 @@ _ORIGINAL_KEYS = {
     "config": ("seed", "consistent", "vehicle_cost"),
     "reference/default": ("stop", "time_limit"),
     "ts/paper": _TS_KEYS,
-    "solver/ts": (*_LIMITS, "effort", "cache", *_TS_KEYS),
-    "solver/exact": (*_LIMITS, "memory_gb"),
-    "solver/milp": (*_LIMITS, "backend", "tighten", "warm_start", "threads", "export"),
+    "solver/ts": (*_SOLVER_KEYS, "effort", "cache", *_TS_KEYS),
+    "solver/exact": (*_SOLVER_KEYS, "memory_gb"),
+    "solver/milp": (*_SOLVER_KEYS, "backend", "tighten", "warm_start", "threads", "export"),
     "solver/lns": (
-        *_LIMITS,
+        *_SOLVER_KEYS,
         *("effort", "threads", "removed", "string_length", "blink_rate", "day_share", "tail_share"),
         *("valid_share", "start_temperature", "end_temperature", "fleet_share", "population"),
         *("region_size", "near_drivers"),
@@ -37,20 +37,18 @@ _ORIGINAL_KEYS = {
 }
 
 
-def counted_values(values: Mapping[str, Any]) -> dict[str, Any]:
+def counted_values(values: dict[str, Any]) -> dict[str, Any]:
     """Return a config's values without the later keys that have their defaults."""
-    counted = without_later_defaults(values, "config")
-    files = {"reference": "reference/default", "ts": "ts/paper"}
-    if isinstance(solver := values.get("solver"), dict):
-        files["solver"] = f"solver/{solver_name_of(solver.get('_target_'))}"
-    for key, file in files.items():
-        if isinstance(section := values.get(key), dict) and file in _ORIGINAL_KEYS:
-            counted[key] = without_later_defaults(section, file)
-    return counted
+    solver = solver_name_of(str(flatten(values).get("solver._target_")))
+    files = {"reference": "reference/default", "ts": "ts/paper", "solver": f"solver/{solver}"}
+    sections = {key: without_later_defaults(values.get(key), files[key]) for key in files}
+    return without_later_defaults(values, "config") | sections
 
 
-def without_later_defaults(section: Mapping[str, Any], file: str) -> dict[str, Any]:
+def without_later_defaults(section: Any, file: str) -> Any:
     """Leave out each later key of this file of conf/ that has its default in the section."""
+    if not isinstance(section, dict) or file not in _ORIGINAL_KEYS:  # such as a user's own solver
+        return section
     return dict(item for item in section.items() if item not in _later_defaults(file))
 
 

@@ -18,11 +18,11 @@ from convrptw.analysis.settling import has_comparable_plan, problem_of, settled
 from convrptw.report.cells import printable
 from convrptw.report.terminal.sweep_summary import show_sweep
 from convrptw.sweeps.launching import JobOutcome
+from convrptw.sweeps.planning import StoredSweep
 from convrptw.tracking.experiment_runs import Experiment
 from convrptw.tracking.queries import best_run, with_histories
 from convrptw.tracking.setting_runs import save_settings
 from convrptw.tracking.store import Batch, Store, StoreError
-from convrptw.tracking.sweep_plans import SweepPlan
 from convrptw.tracking.ui_address import link
 from convrptw.tracking.views import sweep_page
 
@@ -57,17 +57,15 @@ def settle_in_store(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
 
 
 def publish_results(
-    store: Store,
-    experiments: dict[str, str],
-    plan: SweepPlan,
+    sweep: StoredSweep,
     runs: Sequence[RunRecord],
     outcomes: Sequence[JobOutcome],
 ) -> None:
     """Print the table of settings and the links, and log a summary of each setting.
 
-    `experiments` has the names of the sweep's experiments by their ids. The `runs` are those of all
-    commands of the sweep, and the `outcomes` those of this command's jobs.
+    The `runs` are those of all commands of the sweep, and the `outcomes` those of this one's jobs.
     """
+    store, experiments, plan = sweep.store, sweep.experiments, sweep.plan
     runs_of = {key: [run for run in runs if run.experiment_id == key] for key in experiments}
     jobs = []
     for key, name in experiments.items():

@@ -20,8 +20,9 @@ from omegaconf import DictConfig
 from convrptw.analysis.records import MISSING, RunRecord
 from convrptw.config.run_config import unresolved
 from convrptw.errors import ConVRPTWError
+from convrptw.sweeps.planning import StoredSweep
 from convrptw.sweeps.worker import JOB_VARIABLE, Worker
-from convrptw.tracking.store import Batch, Store
+from convrptw.tracking.store import Batch
 from convrptw.tracking.sweep_plans import PlannedJob
 from convrptw.tracking.tracker import cause_of
 
@@ -45,8 +46,7 @@ class Launch:
     worker: Worker
     jobs: Sequence[PlannedJob]
     experiments: Sequence[str]  # the name of each job's MLflow experiment
-    store: Store
-    experiment_ids: Sequence[str]  # where the sweep's runs are
+    sweep: StoredSweep
     earlier_run_ids: set[str]  # the runs that the sweep had before this command
     failures: dict[int, str] = field(default_factory=dict)  # the causes, by the job's number
 
@@ -126,18 +126,18 @@ class Launch:
         """
         keys = {number: self.jobs[number].key for number in numbers}
         wanted, states = set(keys.values()), {}
-        for run in reversed(self.store.runs(self.experiment_ids, sweep=self.worker.sweep)):
+        for run in reversed(self.sweep.runs()):
             key = run.tags.get("job_key")
             if key in wanted and run.id not in self.earlier_run_ids and run.state != "killed":
                 states[key] = run.state
                 if run.state == "running":
-                    self.store.end_run(run.id, state, **tags)
+                    self.sweep.store.end_run(run.id, state, **tags)
         return {number: states[key] for number, key in keys.items() if key in states}
 
     def _record_death(self, number: int) -> None:
         """Mark the job's run as failed, and first make one if the job died before opening it."""
         self.failures[number] = _DIED
         if self._end_open_runs([number], "failed", error=_DIED).get(number) != "running":
-            tags = {"sweep": self.worker.sweep, "job_key": self.jobs[number].key}
-            run_id = self.store.start_run(self.experiments[number], Batch(tags=tags))
-            self.store.end_run(run_id, "failed", error=_DIED)
+            tags = {"sweep": self.sweep.name, "job_key": self.jobs[number].key}
+            run_id = self.sweep.store.start_run(self.experiments[number], Batch(tags=tags))
+            self.sweep.store.end_run(run_id, "failed", error=_DIED)

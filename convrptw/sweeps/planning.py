@@ -14,6 +14,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from convrptw.analysis.records import RunRecord
 from convrptw.config.digested import counted_values
 from convrptw.config.overrides import given
 from convrptw.config.plain_values import digest, flatten
@@ -26,6 +27,34 @@ from convrptw.tracking.sweep_plans import PlannedJob, SweepPlan, read_plans, sav
 
 LONGEST_NAME = 200
 _SECTIONS_WITHOUT_EFFECT = ("sweep", "tracking", "output")  # on a job's result
+
+
+class StoredSweep:
+    """A sweep's plan and runs in the store. Making one adds this command's jobs to the plan."""
+
+    def __init__(
+        self,
+        store: Store,
+        experiments: Iterable[str],
+        jobs: list[PlannedJob],
+        name: str | None,
+        resume: bool,
+    ) -> None:
+        """`experiments` names the MLflow experiments that the jobs log to. Each gets the plan."""
+        self.store = store
+        # The experiments' names, by their ids.
+        self.experiments = {store.experiment_id(one): one for one in dict.fromkeys(experiments)}
+        plans = read_plans(store, next(iter(self.experiments))) if name or resume else []
+        self.name = name or _name_for(jobs, plans)
+        earlier_jobs = [job for plan in plans if plan.name == self.name for job in plan.jobs]
+        by_key = {job.key: job for job in earlier_jobs + jobs}
+        self.plan = SweepPlan(name=self.name, started=time.time(), jobs=tuple(by_key.values()))
+        for experiment_id in self.experiments:
+            save_plan(store, experiment_id, self.plan)
+
+    def runs(self) -> list[RunRecord]:
+        """Read the runs of all of the sweep's commands, the latest first."""
+        return self.store.runs(list(self.experiments), sweep=self.name)
 
 
 class _InstanceFacts(NamedTuple):
@@ -42,12 +71,11 @@ def require_a_solver(configs: Sequence[Config]) -> None:
     for config in configs:
         try:
             build_solver(config.values.get("solver"))
+            return
         except InputError as error:
             refusals.append(error)
-            continue
-        except (Exception, SystemExit):
-            pass  # A bug in the solver is for its job to record.
-        return
+        except (Exception, SystemExit):  # A bug in the solver is for its job to record.
+            return
     raise refusals[0]
 
 
@@ -84,28 +112,6 @@ def plan_jobs(jobs: Sequence[tuple[str, ...]], configs: Sequence[Config]) -> Ite
         )
 
 
-def store_plan(
-    store: Store, experiment_ids: list[str], jobs: list[PlannedJob], name: str | None, resume: bool
-) -> SweepPlan:
-    """Add the jobs to the plan of their sweep, and save it in each of these experiments.
-
-    Without a name, they resume the sweep that shares the most jobs, and among equals the latest.
-    If there is none, they begin a sweep that is named after the date and time.
-    """
-    plans = read_plans(store, experiment_ids[0]) if name or resume else []
-    keys = {job.key for job in jobs}
-    shared_jobs = {plan.name: sum(job.key in keys for job in plan.jobs) for plan in plans}
-    if not name and any(shared_jobs.values()):
-        name = max(shared_jobs, key=shared_jobs.__getitem__)
-    name = name or datetime.now().strftime("%Y-%m-%d_%H-%M-%S-%f")
-    earlier_jobs = [job for plan in plans if plan.name == name for job in plan.jobs]
-    by_key = {job.key: job for job in earlier_jobs + jobs}
-    plan = SweepPlan(name=name, started=time.time(), jobs=tuple(by_key.values()))
-    for experiment_id in experiment_ids:
-        save_plan(store, experiment_id, plan)
-    return plan
-
-
 def varied_keys(jobs: Iterable[PlannedJob]) -> set[str]:
     """Return the keys that the overrides of these jobs do not all set to the same value."""
     first, *others = (given(job.overrides).items() for job in jobs)
@@ -130,6 +136,18 @@ def naming_keys(jobs: Sequence[PlannedJob]) -> list[str]:
         and key.partition(".")[0] not in _SECTIONS_WITHOUT_EFFECT
         and not key.startswith(("hydra.", "hydra/"))
     ]
+
+
+def _name_for(jobs: list[PlannedJob], plans: list[SweepPlan]) -> str:
+    """Return the name of the plan that shares the most jobs, or else the date and time.
+
+    The latest plan comes first, and so wins a tie.
+    """
+    keys = {job.key for job in jobs}
+    shared_jobs = {plan.name: sum(job.key in keys for job in plan.jobs) for plan in plans}
+    if any(shared_jobs.values()):
+        return max(shared_jobs, key=shared_jobs.__getitem__)
+    return datetime.now().strftime("%Y-%m-%d_%H-%M-%S-%f")
 
 
 def _instance_facts(section: object) -> _InstanceFacts:

@@ -21,11 +21,11 @@ from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.sweeps.closing import failure_lines, publish_results, settle_in_store
 from convrptw.sweeps.launching import Launch
 from convrptw.sweeps.planning import (
+    StoredSweep,
     name_and_resume,
     naming_keys,
     plan_jobs,
     require_a_solver,
-    store_plan,
     varied_keys,
 )
 from convrptw.sweeps.worker import Worker
@@ -59,23 +59,21 @@ def run_sweep(
     store = Store(locate_store(Path.cwd()))
     close_dead_runs(store)
     experiments = [config.experiment for config in configs]
-    names_by_id = {store.experiment_id(one): one for one in dict.fromkeys(experiments)}
-    experiment_ids = list(names_by_id)
-    plan = store_plan(store, experiment_ids, jobs, name, resume)
+    sweep = StoredSweep(store, experiments, jobs, name, resume)
 
-    earlier_runs = store.runs(experiment_ids, sweep=plan.name)
+    earlier_runs = sweep.runs()
     kept_runs = [run for run in earlier_runs if resume and run.state in ("finished", "running")]
     kept_keys = {run.tags.get("job_key") for run in kept_runs}
     pending = [number for number, job in enumerate(jobs) if job.key not in kept_keys]
     skipped = f", {len(jobs) - len(pending):,} skipped" if resume else ""
-    print(f"Sweep {plan.name!r}: {len(pending):,} to run{skipped}", file=sys.stderr, flush=True)
+    print(f"Sweep {sweep.name!r}: {len(pending):,} to run{skipped}", file=sys.stderr, flush=True)
 
     worker = Worker(
         home=Path.cwd(),
         store=store.location,
-        sweep=plan.name,
+        sweep=sweep.name,
         varied_keys=varied_keys(jobs),
-        naming_keys=naming_keys(plan.jobs),
+        naming_keys=naming_keys(sweep.plan.jobs),
         parent=Process.current() if "joblib" in master.hydra.launcher._target_ else None,
         began=sweep_start(earlier_runs),
     )
@@ -85,8 +83,7 @@ def run_sweep(
         worker=worker,
         jobs=jobs,
         experiments=experiments,
-        store=store,
-        experiment_ids=experiment_ids,
+        sweep=sweep,
         earlier_run_ids={run.id for run in earlier_runs},
     )
     try:
@@ -95,10 +92,10 @@ def run_sweep(
             launch.run(pending[first : first + batch_size])
     finally:
         close_dead_runs(store)
-        runs = store.runs(experiment_ids, sweep=plan.name)
+        runs = sweep.runs()
         outcomes = launch.outcomes(runs, kept_runs)
         with showing_remarks():
             runs = settle_in_store(store, list(filter(is_a_solve, runs)))
-            publish_results(store, names_by_id, plan, runs, outcomes)
+            publish_results(sweep, runs, outcomes)
     if failures := failure_lines(outcomes):
         raise SweepError("\n".join([f"{len(failures):,} of {len(jobs):,} jobs failed:", *failures]))

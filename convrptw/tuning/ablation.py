@@ -16,7 +16,7 @@ from convrptw.analysis.intervals import corrected_confidence
 from convrptw.errors import ConVRPTWError
 from convrptw.report.experiments.tuning_plots import value_text
 from convrptw.report.tables import aligned
-from convrptw.tuning.evaluator import Setting
+from convrptw.tuning.evaluator import SolverSetting
 from convrptw.tuning.holdout import GAIN_HEADINGS, Effect, Holdout, measure_effect
 
 log = logging.getLogger(__name__)
@@ -31,12 +31,12 @@ class AblationStep(NamedTuple):
     so_far: Effect  # together with the changes before it
 
 
-def ablate(holdout: Holdout, winner: Setting, deadline: float) -> list[AblationStep]:
+def ablate(holdout: Holdout, winner: SolverSetting, deadline: float) -> list[AblationStep]:
     """Return the path, or nothing if time is too short. `holdout` has run the start and winner."""
     start, tested = holdout.space.start, len(holdout.cases)
     alone = {name: {name: value} for name, value in winner.items() if value != start[name]}
 
-    def effect_of(setting: Setting) -> Effect:
+    def effect_of(setting: SolverSetting) -> Effect:
         # Each change has two intervals, except that the path's first step is a change alone.
         confidence = corrected_confidence(2 * len(alone) - 1)
         runs = holdout.runs_of({}), holdout.runs_of(setting)

@@ -53,8 +53,11 @@ class Study:
 
 
 def read_study(config: Config) -> Study:
+    """Read and check the config, so that no mistake in it waits for the first run in a worker."""
     options = read_tune_config(config)
+    starting_setting = with_defaults(config.values["solver"])
     evaluator = make_evaluator(config, options)
-    space = read_space(options.space, with_defaults(evaluator.solver))
+    space = read_space(options.space, starting_setting)
     train, test = train_and_test(config.values["instance"], options)
+    evaluator.task(train[0], config.seed)  # A task checks the seed, the model and the objective.
     return Study(config, options, evaluator, space, train, test)

@@ -34,13 +34,12 @@ from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.runs.optima import lns_reference, proven_optimum
 from convrptw.runs.references import reference_settings
 from convrptw.solvers.protocol import Progress, Task
-from convrptw.solvers.validation import require_count, require_flag, require_number
 from convrptw.solving import Result, run_solver
 from convrptw.tracking.tracker import cause_of
 from convrptw.tuning.cases import Case
 from convrptw.tuning.tune_config import TuneConfig
 
-Setting = dict[str, Any]  # A parameter that it leaves out keeps its starting value.
+SolverSetting = dict[str, Any]  # A parameter that it leaves out keeps its starting value.
 Cases = dict[Case, Reference]  # in the order in which they are run
 
 LIMIT_KEYS = ("effort", "time_limit", "iterations")  # in a solver's config
@@ -59,7 +58,7 @@ class TrialResult(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluator:
-    """The names and values of these fields are digested in a stored study's definition."""
+    """Its fields are digested by name and value (`definition.py`), so none may be renamed."""
 
     solver: dict[str, Any]  # the solver's config section, which holds the starting setting
     consistent: bool
@@ -74,21 +73,25 @@ class Evaluator:
 
     @property
     def unit(self) -> str:
-        """What a score is a number of."""
+        """The unit of a score, for the terminal and the plots."""
         return self.measure if self.score == "reach" else "mean gap"
 
     def limit_for(self, case: Case) -> float:
+        """Return the effort or seconds that a run may spend on this case."""
         limit = self.limit * case.limit_ratio
         return max(round(limit), 1) if self.measure == "effort" else limit
+
+    def task(self, case: Case, seed: int, target: float | None = None) -> Task:
+        weights = asdict(self.objective)
+        return Task(case.instance, self.consistent, seed=seed, target=target, **weights)
 
     @showing_remarks()
     def reference(self, case: Case) -> Reference:
         """Return the proven optimum, or else the plan of the LNS or of the starting setting."""
-        weights = asdict(self.objective)
-        task = Task(case.instance, self.consistent, seed=REFERENCE_SEED, **weights)
         optimum = proven_optimum(
-            case.instance, self.consistent, time_limit=self.proof_seconds, **weights
+            case.instance, self.consistent, time_limit=self.proof_seconds, **asdict(self.objective)
         )
+        task = self.task(case, REFERENCE_SEED)
         if known := optimum or lns_reference(task, self.lns_effort):
             return known
         plan = _history(self._solve({}, case, task))[-1]
@@ -96,7 +99,7 @@ class Evaluator:
 
     @showing_remarks()
     def evaluate_run(
-        self, setting: Setting, case: Case, reference: Reference, to_the_limit: bool = False
+        self, setting: SolverSetting, case: Case, reference: Reference, to_the_limit: bool = False
     ) -> RunRecord:
         """Run the setting on one case, and stop once its loss can no longer change.
 
@@ -104,17 +107,15 @@ class Evaluator:
         """
         can_stop = reference.kind == "optimal" or (self.score == "reach" and not to_the_limit)
         target = reference.objective if can_stop else None
-        task = Task(
-            case.instance, self.consistent, seed=case.seed, target=target, **asdict(self.objective)
-        )
-        result = self._solve(setting, case, task)
+        result = self._solve(setting, case, self.task(case, case.seed, target))
         history, limit, keys = _history(result), self.limit_for(case), MEASURES[self.measure]
         cost = cost_to_reach(history, self.measure, reference)
         if self.score == "reach":
             loss = reach_loss(cost, limit, self.penalty)
         else:  # Fleets grow with the customers, and so do their gaps.
             loss = area_loss(history, self.measure, reference, limit) / case.size_ratio
-        benchmark = str(json.loads(case.source).get("name", ""))  # Its draws are not independent.
+        # The intervals need the benchmark instance's name, as its draws are not independent.
+        benchmark = str(json.loads(case.source).get("name", ""))
         figures = {
             "loss": loss,
             keys.to_reference: cost,
@@ -129,19 +130,20 @@ class Evaluator:
         )
 
     def evaluate_trial(
-        self, setting: Setting, cases: Cases, best_losses: list[float], deadline: float
+        self, setting: SolverSetting, cases: Cases, best_losses: list[float], deadline: float
     ) -> TrialResult:
         """Run the setting on the training cases, and prune it once it is shown worse than the best.
 
         `best_losses` are those of the best trial so far, and are empty if there is none yet.
         """
         runs: list[RunRecord] = []
-        facts: dict[str, Any] = {"losses": [], "misses": 0}
+        losses: list[float] = []
+        facts: dict[str, Any] = {"losses": losses, "misses": 0}
         for done, (case, reference) in enumerate(cases.items()):
             if time.time() > deadline:
                 return TrialResult("cut short", {})
             if done >= FIRST_TEST and done % TEST_EVERY == 0:
-                excess = [own - best for own, best in zip(facts["losses"], best_losses)]
+                excess = [own - best for own, best in zip(losses, best_losses)]
                 if self._is_clearly_worse(excess):
                     # A mean of the first cases alone would depend on how hard those are.
                     estimated_losses = [loss + fmean(excess) for loss in best_losses]
@@ -151,10 +153,10 @@ class Evaluator:
             except (Exception, SystemExit) as error:
                 return TrialResult("failed", {"error": f"{case.instance.name}: {cause_of(error)}"})
             runs.append(run)
-            facts["losses"].append(run.metrics["loss"])
+            losses.append(run.metrics["loss"])
             facts["misses"] += cost_to_reference(run, self.measure) is None
         facts["uses"] = operator_uses(runs)
-        return TrialResult("complete", facts, self._score_of(facts["losses"]))
+        return TrialResult("complete", facts, self._score_of(losses))
 
     def _is_clearly_worse(self, excess: list[float]) -> bool:
         """Test whether these differences in loss lie above 0, by Wilcoxon's signed-rank test."""
@@ -167,7 +169,7 @@ class Evaluator:
     def _score_of(self, losses: list[float]) -> float:
         return math.exp(fmean(losses)) if self.score == "reach" else fmean(losses)
 
-    def _solve(self, setting: Setting, case: Case, task: Task) -> Result:
+    def _solve(self, setting: SolverSetting, case: Case, task: Task) -> Result:
         limit = {_limit_key(self.measure): self.limit_for(case)}
         result = run_solver(build_solver(self.solver | setting | limit), task)
         if result.outcome.stopped_by == "interrupt":
@@ -176,14 +178,8 @@ class Evaluator:
 
 
 def make_evaluator(config: Config, options: TuneConfig) -> Evaluator:
-    """Check the config now, so that no mistake in it waits for the first run in a worker."""
     solver, reference = config.values["solver"], reference_settings(config)
-    build_solver(solver)
-    require_flag("consistent", config.consistent)
-    require_count("seed", config.seed)
-    for key, weight in asdict(config.objective).items():
-        require_number(key, weight)
-    if reference.given(config.vehicle_cost):
+    if reference.objective is not None or reference.vehicles is not None:
         raise InputError("a given reference belongs to one instance, so tuning cannot use it")
     return Evaluator(
         solver=solver,

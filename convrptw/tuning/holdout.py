@@ -5,7 +5,7 @@ The winner's training score flatters it, since it is the lowest of many. The tes
 `analysis/`. The *verdict* says whether the winner is shown to be better.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from statistics import fmean
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from convrptw.model.labels import count_label
 from convrptw.report.experiments.finding import misses_note
 from convrptw.report.tables import aligned
 from convrptw.tuning.cases import Case
-from convrptw.tuning.evaluator import GAP_PER_VEHICLE, Cases, Evaluator, Setting, score_text
+from convrptw.tuning.evaluator import GAP_PER_VEHICLE, Cases, Evaluator, SolverSetting, score_text
 from convrptw.tuning.pool import WorkerPool
 from convrptw.tuning.space import Space
 
@@ -43,35 +43,37 @@ class Holdout:
 
     def __init__(self, evaluator: Evaluator, space: Space, cases: Cases, pool: WorkerPool) -> None:
         self.evaluator, self.space, self.cases, self._pool = evaluator, space, cases, pool
-        self._runs: dict[Case, dict[str, RunRecord]] = {case: {} for case in cases}
-        self._known: set[str] = set()  # the `Space.behaviour` of each setting that has run
+        self._runs: dict[str, dict[Case, RunRecord]] = {}  # by the setting's `Space.behaviour`
 
-    def run(self, activity: str, settings: Sequence[Setting], deadline: float) -> None:
+    def run(self, activity: str, settings: Sequence[SolverSetting], deadline: float) -> None:
         """Run those of the settings that are new. `activity` heads the lines of progress."""
         new = {
             key: setting
             for setting in settings
-            if (key := self.space.behaviour(setting)) not in self._known
+            if (key := self.space.behaviour(setting)) not in self._runs
         }
         if not new:
             return
-        self._known.update(new)
         calls = {
             case: partial(_run_each, self.evaluator, new, case, reference, turn)
             for turn, (case, reference) in enumerate(self.cases.items())
         }
         done = dict(self._pool.results(activity, calls, deadline))
         self.cases = {case: self.cases[case] for case in self.cases if case in done}
-        for case in done:
-            self._runs[case] |= done[case]
+        for key in new:
+            self._runs[key] = {case: done[case][key] for case in done}
 
-    def runs_of(self, setting: Setting) -> Runs:
-        key = self.space.behaviour(setting)
-        return [self._runs[case][key] for case in self.cases]
+    def runs_of(self, setting: SolverSetting) -> Runs:
+        runs = self._runs[self.space.behaviour(setting)]
+        return [runs[case] for case in self.cases]
 
 
 def _run_each(
-    evaluator: Evaluator, settings: dict[str, Setting], case: Case, reference: Reference, turn: int
+    evaluator: Evaluator,
+    settings: dict[str, SolverSetting],
+    case: Case,
+    reference: Reference,
+    turn: int,
 ) -> dict[str, RunRecord]:
     """Run the settings on one case. They take turns to go first, as later runs find warm caches."""
     keys, first = list(settings), turn % len(settings)
@@ -108,7 +110,7 @@ def measure_effect(
 class Verdict(NamedTuple):
     outcome: str  # "better", "worse", "unclear", "unchanged" (the start won) or "untested"
     sentences: list[str]
-    metrics: dict[str, float] = {}  # noqa: RUF012
+    metrics: Mapping[str, float] = {}
     by_size: Sequence[str] = ()  # the lines of a table
 
 

@@ -19,7 +19,7 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 from optuna.exceptions import ExperimentalWarning
 from optuna.trial import FrozenTrial, Trial, TrialState, create_trial
 
-from convrptw.tuning.evaluator import Setting
+from convrptw.tuning.evaluator import SolverSetting
 from convrptw.tuning.optuna_internals import setting_of, suggest
 from convrptw.tuning.space import YES_OR_NO, Dimension, Space
 
@@ -28,7 +28,7 @@ GRID_TRIES = 20_000  # A grid with no more points than this is searched whole.
 FLOAT_STEPS = 1000  # the grid's points in a range of decimals
 
 
-def propose(space: Space, tried: Sequence[FrozenTrial], seed: int) -> Setting | None:
+def propose(space: Space, tried: Sequence[FrozenTrial], seed: int) -> SolverSetting | None:
     """Return a new setting, or None if none can be found."""
     known = {space.behaviour(setting_of(trial)) for trial in tried}
     for setting in chain(_from_the_sampler(space, tried, seed), _from_the_grid(space, seed)):
@@ -49,7 +49,9 @@ def in_coordinates(space: Space, trial: FrozenTrial) -> FrozenTrial:
     )
 
 
-def _from_the_sampler(space: Space, tried: Sequence[FrozenTrial], seed: int) -> Iterator[Setting]:
+def _from_the_sampler(
+    space: Space, tried: Sequence[FrozenTrial], seed: int
+) -> Iterator[SolverSetting]:
     with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
         sampler = optuna.samplers.TPESampler(
             seed=seed, multivariate=True, group=True, constant_liar=True
@@ -76,7 +78,7 @@ def _sample(trial: Trial, dimension: Dimension, ceiling: float) -> Any:
     return trial.suggest_float(name, distribution.low, high, log=distribution.log)
 
 
-def _from_the_grid(space: Space, seed: int) -> Iterator[Setting]:
+def _from_the_grid(space: Space, seed: int) -> Iterator[SolverSetting]:
     """Yield the grid's points in random order. A point's index has a digit for each dimension."""
     axes = [(each.name, _grid_values(each), each.words) for each in space.ordered]
     size = math.prod(len(values) + len(words) for _, values, words in axes)

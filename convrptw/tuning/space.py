@@ -10,7 +10,7 @@ parameter that matters and has a value in its distribution, and for each word a 
 
 import inspect
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
@@ -21,7 +21,7 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 from convrptw.config.plain_values import digest
 from convrptw.config.targets import build_solver
 from convrptw.errors import InputError
-from convrptw.tuning.evaluator import LIMIT_KEYS, Setting
+from convrptw.tuning.evaluator import LIMIT_KEYS, SolverSetting
 
 Distribution = CategoricalDistribution | FloatDistribution | IntDistribution
 YES_OR_NO = CategoricalDistribution((False, True))
@@ -33,12 +33,13 @@ class Dimension:
     distribution: Distribution
     words: tuple[Any, ...]  # its word, if it has one; the word may itself be None
     below: str | None  # From the value of this other parameter on, a number acts as the word.
-    below_unless: Setting | None  # Under this condition, `below` does not apply.
-    unless: Setting | None  # Under this condition, the parameter does not matter.
+    below_unless: SolverSetting  # Under this condition, `below` does not apply.
+    unless: SolverSetting  # Under this condition, the parameter does not matter.
 
     @property
     def depends_on(self) -> list[str]:
-        return [*(self.unless or ()), *(self.below_unless or ()), *filter(None, [self.below])]
+        """The other parameters that its conditions and `below` name."""
+        return [*self.unless, *self.below_unless, *([self.below] if self.below else [])]
 
     @property
     def word_coordinate(self) -> str:
@@ -55,7 +56,7 @@ class Dimension:
 class Space:
     """Iterating over it gives its dimensions, in the order of the space's file."""
 
-    def __init__(self, dimensions: dict[str, Dimension], solver: Setting) -> None:
+    def __init__(self, dimensions: dict[str, Dimension], solver: SolverSetting) -> None:
         """`solver` is the solver's config section, which holds the starting setting."""
         self.dimensions, self.solver = dimensions, solver
         self.start = {name: solver[name] for name in dimensions}
@@ -68,7 +69,7 @@ class Space:
     def __iter__(self) -> Iterator[Dimension]:
         return iter(self.dimensions.values())
 
-    def choose(self, pick: Callable[[Dimension, float], Any]) -> Setting:
+    def choose(self, pick: Callable[[Dimension, float], Any]) -> SolverSetting:
         """Build a setting by calling `pick(dimension, ceiling)` for each parameter that matters.
 
         The *ceiling* follows from `below` and the values that are chosen so far. A number that is
@@ -86,12 +87,13 @@ class Space:
             values[dimension.name] = chosen[dimension.name] = value
         return {name: chosen[name] for name in self.dimensions if name in chosen}
 
-    def canonical(self, setting: Setting) -> Setting:
+    def canonical(self, setting: SolverSetting) -> SolverSetting:
         """Apply the conditions to a setting, such as the start, that was not built by `choose`."""
         values = self.start | setting
         return self.choose(lambda dimension, _: values[dimension.name])
 
-    def coordinates(self, setting: Setting) -> dict[str, Any]:
+    def coordinates(self, setting: SolverSetting) -> dict[str, Any]:
+        """Return the setting as Optuna sees it."""
         point = {}
         for name, value in self.canonical(setting).items():
             dimension = self.dimensions[name]
@@ -101,7 +103,7 @@ class Space:
                 point[name] = value
         return point
 
-    def behaviour(self, setting: Setting) -> str:
+    def behaviour(self, setting: SolverSetting) -> str:
         """Return a digest that is equal for settings that search identically.
 
         The solver's optional method `in_effect` knows best. Without it, or if the solver refuses
@@ -113,7 +115,7 @@ class Space:
         return digest(self.canonical(setting))
 
 
-def read_space(declared: object, solver: Setting) -> Space:
+def read_space(declared: object, solver: SolverSetting) -> Space:
     """Check the config's `tune.space` against the solver's config section."""
     entries = declared if isinstance(declared, dict) else {}
     parameters = [key for key in solver if key not in ("_target_", *LIMIT_KEYS)]
@@ -147,7 +149,7 @@ def read_space(declared: object, solver: Setting) -> Space:
         raise InputError(f"tune.space: the conditions of {circle} form a circle") from None
 
 
-def with_defaults(solver: Setting) -> Setting:
+def with_defaults(solver: SolverSetting) -> SolverSetting:
     """Add the parameters that the solver's file leaves out, since a condition may name them."""
     parameters = inspect.signature(type(build_solver(solver))).parameters.values()
     defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
@@ -158,11 +160,13 @@ def is_number(value: object) -> bool:
     return isinstance(value, int | float)
 
 
-def _holds(condition: Setting | None, values: Mapping[str, Any]) -> bool:
-    return bool(condition and condition.items() <= values.items())
+def _holds(condition: SolverSetting, values: SolverSetting) -> bool:
+    """An empty condition never holds."""
+    return bool(condition) and condition.items() <= values.items()
 
 
 def _read_dimension(name: str, keys: Any, start: Any) -> Dimension:
+    """Read one parameter's entry, or raise `ValueError`. `start` is its starting value."""
     distribution = _read_distribution(keys, start)
     for key in ("unless", "below_unless"):
         if not isinstance(keys.get(key), dict | None):
@@ -176,8 +180,8 @@ def _read_dimension(name: str, keys: Any, start: Any) -> Dimension:
         distribution=distribution,
         words=(keys["or"],) if "or" in keys else (),
         below=keys.get("below"),
-        below_unless=keys.get("below_unless"),
-        unless=keys.get("unless"),
+        below_unless=keys.get("below_unless") or {},
+        unless=keys.get("unless") or {},
     )
 
 

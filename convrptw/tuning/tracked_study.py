@@ -133,9 +133,8 @@ class TrackedStudy:
             tags["unused_operators"] = ",".join(unused) or "none"
         tables = [*verdict.by_size, "", *ablation_table(self.study.options.score, winner.ablation)]
         # The note is Markdown, which shows indented lines as they are.
-        tags["mlflow.note.content"] = "\n    ".join(
-            [" ".join(winner.sentences) + "\n", *tables]
-        ).strip()
+        indented = "".join(f"\n    {line}" for line in tables)
+        tags["mlflow.note.content"] = f"{' '.join(winner.sentences)}\n{indented}".strip()
         batch = Batch(metrics=metrics | {"score": best.value}, tags=tags, files=files)
         self.store.log(self.run_id, batch)
 
@@ -159,9 +158,9 @@ class TrackedStudy:
         return {safe_key(AXIS + name): value for name, value in position.items()}
 
     def _runs(self, kind: str) -> list[RunRecord]:
-        return self.store.runs(
-            [self.store.experiment_id(self._experiment)], kind=kind, **self._tags
-        )
+        """Return this study's runs of the kind "study" or "trial"."""
+        experiment_id = self.store.experiment_id(self._experiment)
+        return self.store.runs([experiment_id], kind=kind, **self._tags)
 
     def _keep_first(self, runs: list[RunRecord]) -> RunRecord:
         """Delete all but the first of these runs, which two commands have logged at one moment."""

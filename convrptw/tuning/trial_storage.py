@@ -29,7 +29,7 @@ from convrptw.model.gap import Reference
 from convrptw.tracking.liveness import HEARTBEAT_SECONDS, SILENCE_SECONDS, has_died, heartbeat_tags
 from convrptw.tracking.mlflow_internals import TABLES
 from convrptw.tuning.cases import Case
-from convrptw.tuning.evaluator import Cases, Setting, TrialResult, as_reference
+from convrptw.tuning.evaluator import Cases, SolverSetting, TrialResult, as_reference
 from convrptw.tuning.optuna_internals import (
     WAIT_SECONDS,
     JournalFile,
@@ -42,11 +42,11 @@ from convrptw.tuning.space import Space
 
 
 class TrialStorage:
-    def __init__(self, name: str, url: str | None, folder: Path) -> None:
+    def __init__(self, name: str, space: Space, url: str | None, folder: Path) -> None:
         """Open or create the study, in the database at `url`, or else in a journal in `folder`."""
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         journal = folder / f"{name}.log"
-        self._url = url
+        self._space, self._url = space, url
         self._place = without_credentials(url) if url else journal  # for messages
         self._last_heartbeat = time.time()
         self.is_exhausted = False  # whether every setting of the space has had its trial
@@ -61,7 +61,7 @@ class TrialStorage:
                     storage=storage, study_name=name, load_if_exists=True
                 )
 
-    def declare(self, definition: Mapping[str, str], space: Space) -> str:
+    def declare(self, definition: Mapping[str, str]) -> str:
         """Begin the study with its starting setting, or check that its definition is unchanged.
 
         Return the study's identity, which tells it from a deleted study that had the same name.
@@ -77,7 +77,7 @@ class TrialStorage:
                     " choose a new tune.name"
                 )
             if not any(map(is_start, self.trials())):
-                self._enqueue(space.start, space.coordinates(space.start), is_the_start=True)
+                self._enqueue(self._space.start, is_the_start=True)
             return self.study.user_attrs["identity"]
 
     def references(self, cases: Iterable[Case]) -> Cases:
@@ -109,21 +109,23 @@ class TrialStorage:
         complete = self.trials(TrialState.COMPLETE)
         return min(complete, key=lambda trial: trial.values[0], default=None)
 
-    def ask(self, space: Space, seed: int, budget: int) -> tuple[Trial, Setting] | None:
+    def ask(self, seed: int, budget: int) -> tuple[Trial, SolverSetting] | None:
         """Start the next trial. Return None if there are `budget` trials, or no setting is left."""
         with self._errors(), self._lock:
             while len(tried := self.finished() + self.trials(TrialState.RUNNING)) < budget:
                 if not self.trials(TrialState.WAITING):
-                    self._enqueue_a_proposal(space, tried, seed)
-                    if self.is_exhausted:
+                    if self.is_exhausted or (proposal := self._propose(tried, seed)) is None:
+                        self.is_exhausted = True
                         break
+                    self._enqueue(proposal)
                 trial = self.study.ask()
                 queued = self.trials()[trial.number]
                 coordinates = queued_coordinates(queued)
                 if "setting" in queued.user_attrs or coordinates:
                     # Optuna stores a queued coordinate as a parameter only once it is asked for.
-                    for name in coordinates.keys() & space.distributions:
-                        suggest(trial, name, space.distributions[name])
+                    for name, distribution in self._space.distributions.items():
+                        if name in coordinates:
+                            suggest(trial, name, distribution)
                     trial.set_user_attr("life", heartbeat_tags())
                     return trial, setting_of(queued)
                 # A command on another machine was quicker to take the queued setting.
@@ -157,8 +159,7 @@ class TrialStorage:
             if trial.state != TrialState.RUNNING:
                 return
             if "life" in trial.user_attrs or is_start(trial):  # Otherwise it never really began.
-                coordinates = queued_coordinates(trial) or trial.params
-                self._enqueue(setting_of(trial), coordinates, is_start(trial))
+                self._enqueue(setting_of(trial), is_start(trial))
             self.study.tell(number, state=TrialState.FAIL, skip_if_finished=True)
 
     def recover(self) -> None:
@@ -175,18 +176,15 @@ class TrialStorage:
         age = time.time() - trial.datetime_start.timestamp() if trial.datetime_start else 0
         return self._url is None or age > SILENCE_SECONDS
 
-    def _enqueue_a_proposal(self, space: Space, tried: list[FrozenTrial], seed: int) -> None:
-        """Queue a new setting, or else mark the space as exhausted."""
+    def _propose(self, tried: list[FrozenTrial], seed: int) -> SolverSetting | None:
         # One seed for the whole study would repeat proposals on resuming and across commands.
         # Commands on two machines can even ask at the same moment.
         process = heartbeat_tags()["process"] if self._url else None
         own_seed = int(digest([seed, len(self.trials()), process])[:8], 16)
-        if self.is_exhausted or (setting := propose(space, tried, own_seed)) is None:
-            self.is_exhausted = True
-        else:
-            self._enqueue(setting, space.coordinates(setting), is_the_start=False)
+        return propose(self._space, tried, own_seed)
 
-    def _enqueue(self, setting: Setting, coordinates: Setting, is_the_start: bool) -> None:
+    def _enqueue(self, setting: SolverSetting, is_the_start: bool = False) -> None:
+        coordinates = self._space.coordinates(setting)
         self.study.enqueue_trial(coordinates, {"setting": setting, "is_start": is_the_start})
 
     @contextmanager

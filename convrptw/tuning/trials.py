@@ -58,7 +58,7 @@ def run_trials(
     try:
         while time.time() < deadline + GRACE_SECONDS:
             while len(running) < pool.workers and time.time() < deadline:
-                if not (asked := storage.ask(study.space, study.config.seed, study.options.trials)):
+                if not (asked := storage.ask(study.config.seed, study.options.trials)):
                     break
                 trial, setting = asked
                 best_losses = best.user_attrs["losses"] if (best := storage.best()) else []

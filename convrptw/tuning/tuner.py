@@ -50,8 +50,8 @@ def tune(config: Config, began: float, conf: Path, folder: Path, arguments: str)
     file = winner_path(study, conf)
     store = Store(locate_store(Path.cwd()))
     journals = Path.cwd() / DEFAULT_STORE.parent / "studies"
-    storage = TrialStorage(study.name, study.options.storage, journals)
-    identity = storage.declare(study.definition, study.space)
+    storage = TrialStorage(study.name, study.space, study.options.storage, journals)
+    identity = storage.declare(study.definition)
     storage.recover()
     _show_opening(study, len(storage.finished()))
     seconds = math.inf if study.options.time_limit is None else study.options.time_limit

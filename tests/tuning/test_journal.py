@@ -12,13 +12,13 @@ from tests.tuning.test_tuning import SMALL, SPACE
 
 
 def open_study(folder):
-    study = TrialStorage("mine", None, folder)
-    study.declare({}, SPACE)
+    study = TrialStorage("mine", SPACE, None, folder)
+    study.declare({})
     return study
 
 
 def finish_a_trial(study):
-    study.study.tell(study.ask(SPACE, seed=0, budget=99)[0], 1.0)
+    study.study.tell(study.ask(seed=0, budget=99)[0], 1.0)
 
 
 @pytest.fixture

@@ -26,9 +26,9 @@ TINY = ["instance.name=R101", "instance.customers=4"]
 
 def ask_all(folder, space, budget=99):
     """The settings of a study's trials, of which every third is left running."""
-    storage, settings = TrialStorage("mine", None, folder), []
-    storage.declare({}, space)
-    while asked := storage.ask(space, seed=0, budget=budget):
+    storage, settings = TrialStorage("mine", space, None, folder), []
+    storage.declare({})
+    while asked := storage.ask(seed=0, budget=budget):
         settings.append(asked[1])
         if len(settings) % 3:
             storage.study.tell(asked[0], float(len(settings) % 5))
@@ -85,7 +85,7 @@ def test_a_condition_may_name_a_parameter_that_the_solver_s_file_leaves_out():
 def test_trials_without_conditions_still_count_and_a_queued_one_runs(home):
     space = read_space({name: RANGES[name] for name in ("wait", "restart")}, SOLVER)
     plain = {"wait": IntDistribution(1, 9, log=True), "restart": IntDistribution(1, 3)}
-    old = TrialStorage("mine", None, home).study
+    old = TrialStorage("mine", space, None, home).study
     for params, is_start in (({"wait": 1, "restart": 3}, True), ({"wait": 7, "restart": 2}, False)):
         old.add_trial(
             optuna.create_trial(

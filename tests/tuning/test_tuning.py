@@ -106,7 +106,7 @@ def test_a_killed_study_neither_loses_nor_repeats_a_trial(
 ):
     argv = [*laborious, "+tune.space.toil={low:1.0,high:60}", "tune.trials=5", "tune.score=area"]
     kill_at_the_gate(*argv, "tune.workers=2", workers=2)
-    storage = TrialStorage("mine", None, home / "mlruns/studies")
+    storage = TrialStorage("mine", SPACE, None, home / "mlruns/studies")
     cut_short = [trial.params for trial in storage.trials(TrialState.RUNNING)]
     [first] = of_kind(tracked(), "trial")
 
@@ -139,10 +139,10 @@ def test_a_study_without_a_better_setting_says_so(command, home, tracked, labori
 
 @pytest.mark.parametrize("url", [None, "sqlite:///shared.db"])
 def test_commands_share_a_budget_and_never_draw_alike(home, url):
-    storages = [TrialStorage("shared", url, home) for _ in range(2)]
+    storages = [TrialStorage("shared", SPACE, url, home) for _ in range(2)]
     for storage in storages:
-        storage.declare({}, SPACE)
-    *asked, beyond = (storages[turn % 2].ask(SPACE, seed=0, budget=4) for turn in range(5))
+        storage.declare({})
+    *asked, beyond = (storages[turn % 2].ask(seed=0, budget=4) for turn in range(5))
     assert beyond is None
     assert asked[0][1] == {"x": 0.5}
     assert len({setting["x"] for _, setting in asked}) == 4
