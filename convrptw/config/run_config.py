@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -82,7 +81,7 @@ def read_config(composed: DictConfig, choices: Mapping[str, str] | None = None) 
         values=values,
         interpolated=interpolated,
         choices=choices,
-        solver_name=choices.get("solver") or solver_name_of(str(required("solver._target_"))),
+        solver_name=choices.get("solver") or _solver_name(str(required("solver._target_"))),
         seed=required("seed"),
         consistent=required("consistent"),
         vehicle_cost=required("vehicle_cost"),
@@ -103,9 +102,8 @@ def read_saved_config(file: Path, choices: Mapping[str, str]) -> Config:
     return read_config(OmegaConf.masked_copy(saved, top_level_keys), choices)
 
 
-@cache
-def solver_name_of(target: str) -> str:
-    """Return the name of the file in conf/solver/ with this `_target_`, or else of the class."""
+def _solver_name(target: str) -> str:
+    """Name the solver of a saved config after the shipped file with its class, or the class."""
     for file in sorted(CONF.glob("solver/*.yaml")):
         if f"_target_: {target}" in file.read_text(encoding="utf-8").splitlines():
             return file.stem

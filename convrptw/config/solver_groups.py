@@ -10,13 +10,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from convrptw.analysis.records import SOLVER_GROUPS
+from convrptw.config.digested import TABU_SEARCH
 from convrptw.config.overrides import given
 from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import Config
 
 log = logging.getLogger(__name__)
-
-_TABU_SEARCH = "convrptw.solvers.tabu.TabuSearch"
 
 
 def values_in_effect(config: Config) -> dict[str, Any]:
@@ -67,5 +66,5 @@ def _ignores(config: Config, key: str) -> bool:
     # A saved config has no interpolations left, but its tabu search may still have these values.
     solver, values = config.values.get("solver") or {}, config.values.get(group) or {}
     names = [name] if name else values
-    is_tabu = solver.get("_target_") == _TABU_SEARCH
+    is_tabu = solver.get("_target_") == TABU_SEARCH
     return not (is_tabu and all(solver.get(one) == values.get(one) for one in names))

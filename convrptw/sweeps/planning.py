@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from convrptw.analysis.records import RunRecord
-from convrptw.config.digested import counted_values
+from convrptw.config.digested import without_neutral_values
 from convrptw.config.overrides import given
 from convrptw.config.plain_values import digest, flatten
 from convrptw.config.run_config import Config
@@ -161,9 +161,11 @@ def _instance_facts(section: object) -> _InstanceFacts:
 
 def _job_key(config: Config, instance: _InstanceFacts) -> str:
     """Digest the config, with the contents of the instance and the start in place of paths."""
-    values = counted_values(config.values)
-    for section in _SECTIONS_WITHOUT_EFFECT:
-        values.pop(section, None)
+    values = {
+        key: without_neutral_values(value, key)
+        for key, value in without_neutral_values(config.values, "top level").items()
+        if key not in _SECTIONS_WITHOUT_EFFECT
+    }
     if instance.fingerprint:
         values["instance"] = [instance.name, instance.fingerprint]
     if isinstance(start := values.get("start"), str) and Path(start).is_file():

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 
 from optuna.distributions import distribution_to_json
 
-from convrptw.config.digested import counted_values, without_later_defaults
+from convrptw.config.digested import without_neutral_values
 from convrptw.config.plain_values import digest
 from convrptw.config.run_config import Config
 from convrptw.tuning.cases import Case, train_and_test
@@ -32,11 +32,11 @@ class Study:
     def definition(self) -> dict[str, str]:
         """The digests, each under the name by which an error message says that it has changed."""
         scoring = asdict(self.evaluator)
-        del scoring["solver"]
-        weights = without_later_defaults(scoring.pop("objective"), "config")
+        solver = without_neutral_values(scoring.pop("solver"), "solver")
+        weights = without_neutral_values(scoring.pop("objective"), "top level")
         parts = {
-            "solver setting": counted_values(self.config.values)["solver"],
-            "scoring": weights | without_later_defaults(scoring, "reference/default"),
+            "solver setting": solver,
+            "scoring": weights | without_neutral_values(scoring, "reference"),
             # Words and conditions are left out: they change what is proposed, but no trial's score.
             "space": {each.name: distribution_to_json(each.distribution) for each in self.space},
             "training set": [

@@ -1,16 +1,20 @@
 """Job keys and studies' names keep their values when the config gains keys."""
 
 import shutil
+from dataclasses import dataclass
 
 import pytest
 
-from convrptw.config import composition, digested, known_keys
+from convrptw.config import composition, known_keys
 from convrptw.config.composition import compose
+from convrptw.config.digested import NEUTRAL_VALUES
 from convrptw.config.folders import CONF
 from convrptw.model.objective import Objective
+from convrptw.solvers.lns import LargeNeighbourhoodSearch
 from convrptw.sweeps.planning import plan_jobs
 from convrptw.tuning.definition import read_study
 
+LNS = "convrptw.solvers.lns.LargeNeighbourhoodSearch"
 STUDY = ["instance.name=R101", "instance.customers=4"]
 # By an override, a job's key and a study's name as existing stores have them.
 STORED = {
@@ -20,6 +24,7 @@ STORED = {
     "vehicle_cost=7.5": ("c2c2202d51b1da11", "ts_674a42"),
     "reference.lns_effort=1e6": ("9871a8641e771319", "ts_8dd550"),
 }
+STORED_JOBS = {"exact": "77b8ab83fac9a31e", "milp": "d64a24c97dffad74"}
 
 
 def job_key(*overrides):
@@ -32,23 +37,20 @@ def study_name(*overrides):
 
 
 @pytest.fixture
-def add_line(tmp_path, monkeypatch):
-    """Add a line to a file in a copy of conf/, which then stands in for the shipped folder."""
+def add_key(tmp_path, monkeypatch):
+    """Add `novelty: 0` to a file in a copy of conf/, and its entry to the neutral values."""
     conf = shutil.copytree(CONF, tmp_path / "conf")
-    for module in (composition, digested, known_keys):
+    for module in (composition, known_keys):
         monkeypatch.setattr(module, "CONF", conf)
 
-    def forget_the_files():
-        known_keys.declared_keys.cache_clear()
-        digested._later_defaults.cache_clear()
-
-    def add(file, line):
+    def add(file, section):
         with (conf / f"{file}.yaml").open("a") as stream:
-            stream.write(f"{line}\n")
-        forget_the_files()
+            stream.write("novelty: 0\n")
+        known_keys.declared_keys.cache_clear()
+        monkeypatch.setitem(NEUTRAL_VALUES[section], "novelty", 0)
 
     yield add
-    forget_the_files()
+    known_keys.declared_keys.cache_clear()
 
 
 @pytest.mark.parametrize("choice", STORED)
@@ -56,37 +58,47 @@ def test_digests_are_those_that_are_stored(choice):
     assert (job_key(choice), study_name(choice)) == STORED[choice]
 
 
+@pytest.mark.parametrize(("solver", "key"), STORED_JOBS.items())
+def test_the_exact_solvers_keep_their_job_keys(solver, key):
+    assert job_key(f"solver={solver}") == key
+
+
 @pytest.mark.parametrize(
-    ("file", "key", "solver"),
+    ("file", "section", "key"),
     [
-        ("config", "novelty", "ts"),
-        ("reference/default", "reference.novelty", "ts"),
-        ("ts/paper", "ts.novelty", "ts"),
-        *((f"solver/{name}", "solver.novelty", name) for name in ("ts", "lns", "exact", "milp")),
+        ("config", "top level", "novelty"),
+        ("reference/default", "reference", "reference.novelty"),
+        ("ts/paper", "ts", "ts.novelty"),
+        ("solver/lns", LNS, "solver.novelty"),
     ],
 )
-def test_a_new_key_counts_in_a_job_s_key_only_away_from_its_default(add_line, file, key, solver):
-    before = job_key(f"solver={solver}")
-    add_line(file, "novelty: 0")
-    assert job_key(f"solver={solver}") == before
-    assert job_key(f"solver={solver}", f"{key}=1") != before
+def test_a_new_key_counts_for_a_job_only_where_it_is_not_neutral(add_key, file, section, key):
+    add_key(file, section)
+    assert job_key("solver=lns") == STORED["solver=lns"][0]
+    assert job_key("solver=lns", f"{key}=1") != STORED["solver=lns"][0]
 
 
-class NewerSolver:
-    """Stands in for the LNS once it has gained a parameter."""
+def test_a_new_parameter_counts_for_a_study_only_where_it_is_not_neutral(add_key, monkeypatch):
+    @dataclass(frozen=True, kw_only=True)
+    class NewerSearch(LargeNeighbourhoodSearch):
+        novelty: int = 0
 
-    def __init__(self, **parameters):
-        pass
-
-    def solve(self, task):
-        raise NotImplementedError
-
-
-def test_a_new_parameter_counts_in_a_study_only_away_from_its_default(add_line, monkeypatch):
-    monkeypatch.setattr("convrptw.solvers.lns.LargeNeighbourhoodSearch", NewerSolver)
-    add_line("solver/lns", "novelty: 1e3")
+    monkeypatch.setattr(LNS, NewerSearch)
+    add_key("solver/lns", LNS)
     assert study_name("solver=lns") == STORED["solver=lns"][1]
-    assert study_name("solver=lns", "solver.novelty=5") != STORED["solver=lns"][1]
+    assert study_name("solver=lns", "solver.novelty=1") != STORED["solver=lns"][1]
+
+
+def test_a_new_weight_counts_for_a_study_only_where_it_is_not_neutral(add_key, monkeypatch):
+    @dataclass(frozen=True)
+    class NewerObjective(Objective):
+        novelty: float = 0
+
+    monkeypatch.setattr("convrptw.config.run_config.Objective", NewerObjective)
+    monkeypatch.setattr("convrptw.tuning.evaluator.Task", lambda *_, **weights: None)
+    add_key("config", "top level")
+    assert study_name() == STORED["solver=ts"][1]
+    assert study_name("novelty=1") != STORED["solver=ts"][1]
 
 
 def test_the_config_gives_the_objective():

@@ -177,6 +177,11 @@ def test_each_shipped_space_holds_its_solver_s_defaults(file):
     [
         ("tune.trails=3", "did you mean tune.trials?"),
         ("tune.name=../x", "also names a config file"),
+        ("tune.penalty=true", "tune.penalty must be a number, 1 or more; got True"),
+        ("tune.test.seeds=[-1]", "tune.test.seeds must be a list of whole numbers from 0; got -1"),
+        ("~tune.train.seeds", "missing or unknown key: tune.train.seeds"),
+        ("tune.storage=me:secret", "tune.storage must be a URL"),
+        ("seed=-1", "seed must be a whole number"),
         ("tune.name=paper", "has its own ts=paper"),
         ("tune.name=notes", "would replace conf/ts/notes.yaml"),
         ("tune.test.draws=[101]", "is in both tune.train and tune.test"),
