@@ -23,7 +23,7 @@ from convrptw.tuning.evaluator import GAP_PER_VEHICLE, Cases, Evaluator, SolverS
 from convrptw.tuning.pool import WorkerPool
 from convrptw.tuning.space import Space
 
-Runs = list[RunRecord]  # of one setting
+HoldoutRuns = list[RunRecord]  # of one setting
 
 # By the kind of score, what the gain is called as a metric and in a table.
 GAIN_METRICS = {"reach": "speedup", "area": "gap_saved"}
@@ -63,7 +63,7 @@ class Holdout:
         for key in new:
             self._runs[key] = {case: done[case][key] for case in done}
 
-    def runs_of(self, setting: SolverSetting) -> Runs:
+    def runs_of(self, setting: SolverSetting) -> HoldoutRuns:
         runs = self._runs[self.space.behaviour(setting)]
         return [runs[case] for case in self.cases]
 
@@ -95,7 +95,7 @@ class Effect(NamedTuple):
 
 
 def measure_effect(
-    evaluator: Evaluator, start: Runs, other: Runs, confidence: float = CONFIDENCE
+    evaluator: Evaluator, start: HoldoutRuns, other: HoldoutRuns, confidence: float = CONFIDENCE
 ) -> Effect:
     """Compare another setting's runs with those of the starting setting on the same cases."""
     speed = speedup(start, other, evaluator.measure, evaluator.penalty, confidence)
@@ -114,7 +114,7 @@ class Verdict(NamedTuple):
     by_size: Sequence[str] = ()  # the lines of a table
 
 
-def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verdict:
+def judge(evaluator: Evaluator, start: HoldoutRuns, winner: HoldoutRuns, planned: int) -> Verdict:
     """Give the verdict on the winner's runs. `planned` counts the test cases, run or not."""
     effect = measure_effect(evaluator, start, winner)
     outcome = "unclear"
@@ -155,7 +155,9 @@ def too_many_misses(evaluator: Evaluator) -> list[str]:
     ]
 
 
-def _metrics(evaluator: Evaluator, start: Runs, winner: Runs, effect: Effect) -> dict[str, float]:
+def _metrics(
+    evaluator: Evaluator, start: HoldoutRuns, winner: HoldoutRuns, effect: Effect
+) -> dict[str, float]:
     """Return the test's figures for MLflow. The starting setting's have the prefix `start_`."""
     gain = GAIN_METRICS[evaluator.score]
     metrics = {
@@ -172,7 +174,9 @@ def _metrics(evaluator: Evaluator, start: Runs, winner: Runs, effect: Effect) ->
     return metrics
 
 
-def _by_size(evaluator: Evaluator, start: Runs, winner: Runs) -> tuple[dict[str, float], list[str]]:
+def _by_size(
+    evaluator: Evaluator, start: HoldoutRuns, winner: HoldoutRuns
+) -> tuple[dict[str, float], list[str]]:
     """Return the test's figures for each number of customers, as metrics and as a table."""
     metrics: dict[str, float] = {}
     heading = GAIN_HEADINGS[evaluator.score]
