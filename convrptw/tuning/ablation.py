@@ -34,6 +34,7 @@ class AblationStep(NamedTuple):
 def ablate(holdout: Holdout, winner: SolverSetting, deadline: float) -> list[AblationStep]:
     """Return the path, or nothing if time is too short. `holdout` has run the start and winner."""
     start, tested = holdout.space.start, len(holdout.cases)
+    # For each change, the setting that makes only that change.
     alone = {name: {name: value} for name, value in winner.items() if value != start[name]}
 
     def effect_of(setting: SolverSetting) -> Effect:
@@ -45,8 +46,8 @@ def ablate(holdout: Holdout, winner: SolverSetting, deadline: float) -> list[Abl
     try:
         halfway = (time.time() + deadline) / 2
         holdout.run("Trying each change alone", list(alone.values()), halfway)
-        names = alone if holdout.cases else {}
-        order = sorted(names, key=lambda name: -effect_of(alone[name]).gain)
+        gains = {name: effect_of(alone[name]).gain for name in alone} if holdout.cases else {}
+        order = sorted(gains, key=gains.__getitem__, reverse=True)
         path = list(accumulate((alone[name] for name in order), operator.or_))
         holdout.run("Adding the changes in turn", path, deadline)
     except ConVRPTWError as error:

@@ -160,7 +160,7 @@ class TrackedStudy:
     def _runs(self, kind: str) -> list[RunRecord]:
         """Return this study's runs of the kind "study" or "trial"."""
         experiment_id = self.store.experiment_id(self._experiment)
-        return self.store.runs([experiment_id], kind=kind, **self._tags)
+        return self.store.runs([experiment_id], kind=kind, study_key=self._tags["study_key"])
 
     def _keep_first(self, runs: list[RunRecord]) -> RunRecord:
         """Delete all but the first of these runs, which two commands have logged at one moment."""

@@ -83,7 +83,7 @@ class TrialStorage:
     def references(self, cases: Iterable[Case]) -> Cases:
         """Return those of the cases that have a stored reference, each with that reference."""
         with self._errors():
-            stored = self.study.user_attrs
+            stored = self.study.user_attrs  # Stored studies call a reference a `goal`.
         return {
             case: as_reference(*values)
             for case in cases
