@@ -92,6 +92,16 @@ def test_above_the_solvers_no_module_shares_its_name():
     assert [place(file) for file in upper if uses[file.stem] > 1] == []
 
 
+def test_no_folder_has_more_than_20_modules():
+    sizes = Counter(place(file.parent) for file in PACKAGE.rglob("*.py"))
+    assert {folder for folder, size in sizes.items() if size > 20} <= {"solvers/lns"}
+
+
+def test_searches_ask_the_assignment_for_a_customer_s_driver():
+    users = {place(file) for file in files_of("solvers") if ".driver_of[" in file.read_text()}
+    assert {user.rpartition("/")[0] for user in users} == {"solvers/core"}
+
+
 def test_the_tests_mirror_the_package():
     folders = {part for part in TOP_DOWN if (PACKAGE / part).is_dir()}
     assert {file.parent.name for file in ROOT.glob("tests/*/test_*.py")} >= folders
