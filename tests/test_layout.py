@@ -31,7 +31,7 @@ HOMES = {  # of each library or part of one; the longest match counts
 PRIVATE_USES = {  # that no import shows
     r"(?<!http)\.client\b|\.all_experiments\(|_artifacts\(": "tracking/",
     r"\b(SELECT|UPDATE) ": "tracking/mlflow_internals.py",
-    r"\._get_\w+\(|hydra_plugins|\.cfg = ": "config/hydra_internals.py",
+    r"\._get_(root|node|child|parent)\w*\(|hydra_plugins|\.cfg = ": "config/hydra_internals.py",
     r"\.system_attrs|op_code": "tuning/optuna_internals.py",
 }
 
