@@ -9,7 +9,7 @@ are then much alike, so speed alone counts. docs/reports.md states all these rul
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from convrptw.analysis.grouping import Group, Groups, finished_runs
@@ -21,13 +21,16 @@ from convrptw.analysis.pairing import (
     paired_differences,
     paired_runs,
 )
-from convrptw.analysis.records import EXTRA_TRAVEL, Runs, by_instance, having, mean_of
+from convrptw.analysis.records import EXTRA_TRAVEL, Keys, Runs, by_instance, having, mean_of
 from convrptw.analysis.settling import objective_of, problem_of
 from convrptw.analysis.speed import PENALTY, SPEED, Speedup, mean_cost, speedup, suitable_measure
 from convrptw.model.gap import TOLERANCE
 
 AHEAD, BEHIND, UNCLEAR = "ahead", "behind", "unclear"
 _SEARCH_LIMITS = ("solver.effort", "solver.time_limit", "solver.iterations")
+
+_Costs = dict[str, float | None]  # by a group's label, its mean cost of reaching the reference
+_Ranks = dict[str, int]  # by a group's label, from 1
 
 
 @dataclass(frozen=True)
@@ -87,11 +90,11 @@ class Assessment:
     measure: str  # of cost: "effort" or "seconds"
     penalty: float
     by_speed: bool  # whether the runs are a race
-    ranking_metrics: Sequence[str]  # these rank the settings before speed does; none in a race
+    ranking_metrics: Keys  # these rank the settings before speed does; none in a race
     comparisons: Sequence[BaselineComparison]
     test_count: int  # how many intervals the comparisons' confidence is corrected for
-    costs: Mapping[str, float | None]  # by label, the mean cost of reaching the reference
-    ranks: Mapping[str, int]  # by label, from 1; empty if the settings solved different problems
+    costs: _Costs
+    ranks: _Ranks  # empty if the settings solved different problems
 
     @property
     def ranked(self) -> Groups:
@@ -143,7 +146,7 @@ def _comparisons(
         yield BaselineComparison(group, baseline, speed, differences, objective_change, confidence)
 
 
-def _plan_measures(runs: Runs) -> list[str]:
+def _plan_measures(runs: Runs) -> Keys:
     """List the measure that a verdict must not contradict, and then those that may decide."""
     if len(set(map(objective_of, runs))) > 1:  # values of different objectives cannot be compared
         return ["nv", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
@@ -152,7 +155,7 @@ def _plan_measures(runs: Runs) -> list[str]:
     return ["objective", OBJECTIVE_PERCENT]
 
 
-def _ranking_metrics(runs: Runs) -> list[str]:
+def _ranking_metrics(runs: Runs) -> Keys:
     if _fleet_comes_first(runs) and all("gap_nv" in run.metrics for run in runs):
         return ["gap_nv", EXTRA_TRAVEL]
     return ["gap"]
@@ -180,9 +183,7 @@ def _is_a_race(groups: Groups) -> bool:
     )
 
 
-def _ranks(
-    groups: Groups, metrics: Sequence[str], costs: Mapping[str, float | None]
-) -> dict[str, int]:
+def _ranks(groups: Groups, metrics: Keys, costs: _Costs) -> _Ranks:
     """Rank by the means of these metrics in turn, and then by cost. Equal settings share a rank."""
     rated = [group for group in groups if mean_of(group.runs, "gap") is not None]
     problem_sets = {frozenset(map(problem_of, group.finished)) for group in rated}

@@ -4,13 +4,15 @@ A *convergence curve* is a setting's mean gap against what its runs have spent, 
 seconds. It is made from the runs' histories, which list each improvement of the best plan.
 """
 
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
 from convrptw.analysis.grouping import Group, Groups
-from convrptw.analysis.records import RunRecord, by_instance, grouped
+from convrptw.analysis.records import RunRecord, by_instance
 from convrptw.analysis.settling import history_metrics, problem_of, reference_of
 from convrptw.analysis.speed import MEASURES, cost_to_reference
 from convrptw.model.gap import percent_above
@@ -19,6 +21,8 @@ _POINTS = 30  # on each curve
 # A curve begins at this share of the cost of a typical last improvement. The steep first moments
 # would leave no room for the part in which settings differ.
 _SHARE_LEFT_OUT = 0.05
+
+RunCosts = Mapping[str, Sequence[float | None]]  # of each run, by its group's label; None: a miss
 
 
 class GapsAt(NamedTuple):
@@ -47,19 +51,21 @@ def mean_gap_curves(groups: Groups, measure: str) -> tuple[str, dict[str, list[G
     return measure, {group.label: _mean_curve(group, measure, earliest) for group in complete}
 
 
-def performance_ratios(groups: Groups, measure: str) -> dict[str, list[float | None]]:
+def performance_ratios(groups: Groups, measure: str) -> RunCosts:
     """Divide each run's cost by the lowest on its problem and seed, and list the ratios by label.
 
-    None stands for a miss. These are the ratios of a performance profile (Dolan and Moré, 2002).
+    These are the ratios of a performance profile (Dolan and Moré, 2002).
     """
+    cases = defaultdict(list)
+    for group in groups:
+        for run in group.finished:
+            case = problem_of(run), run.params.get("seed")
+            cases[case].append((group.label, cost_to_reference(run, measure)))
     ratios: dict[str, list[float | None]] = {group.label: [] for group in groups}
-    labelled = [(group.label, run) for group in groups for run in group.finished]
-    cases = grouped(labelled, lambda entry: (problem_of(entry[1]), entry[1].params.get("seed")))
     for rivals in cases.values():
-        labels, runs = zip(*rivals)
+        labels, costs = zip(*rivals)
         if len(set(labels)) > 1:  # or a setting would be the fastest for lack of a rival
-            costs = [cost_to_reference(run, measure) for run in runs]
-            for label, cost in zip(labels, costs):
+            for label, cost in rivals:
                 ratios[label].append(cost and cost / min(filter(None, costs)))
     return {label: own for label, own in ratios.items() if own}
 

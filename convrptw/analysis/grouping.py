@@ -8,20 +8,21 @@ change many: `ts=tuned` sets `ts.alpha`, which the tabu search's file copies to 
 
 import difflib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 
 from convrptw.analysis.records import (
     LIMIT_KEYS,
     SOLVER_GROUPS,
+    Keys,
     RunRecord,
     Runs,
+    ValuesByKey,
     natural_order,
     only_finished,
 )
 from convrptw.errors import InputError
-
-Keys = Sequence[str]  # of params or tags
 
 _LEADING_KEYS = ("instance.customers", "solver", "consistent")  # labels begin with these
 # Incidental keys say which instance or repetition a run is, or where its output goes. They do not
@@ -46,7 +47,7 @@ _INCIDENTAL_SECTIONS = ("tracking", "sweep", "output", "hydra")
 class Group:
     """The runs of one setting, whether or not they have finished."""
 
-    settings: Mapping[str, str]  # the value of each key that tells the groups apart
+    settings: ValuesByKey  # the value of each key that tells the groups apart
     runs: Runs
     omitted_keys: Keys = ()  # those that the label leaves out
 
@@ -82,7 +83,7 @@ def by_setting(runs: Runs, keys: Keys = ()) -> Groups:
     """
     _require_known(runs, keys)
     if not keys:
-        runs = list(map(without_unused, runs))
+        runs = without_unused(runs)
     places = {id(run): place for place, run in enumerate(runs)}
     groups = sorted(
         group_runs(runs, keys or _setting_keys(runs)),
@@ -119,14 +120,14 @@ def with_baseline_first(groups: Groups, setting: str) -> Groups:
     return sorted(groups, key=lambda group: group.settings.get(key) != value)
 
 
-def varied_keys(runs: Runs, given: Keys = ()) -> list[str]:
+def varied_keys(runs: Runs, given: Keys = ()) -> Keys:
     """List the keys that it takes, beyond the `given` ones, to tell the runs' settings apart.
 
     A key that only follows another, as `solver.alpha` follows `ts.alpha`, is left out.
     """
     chosen = list(given)
-    for key in _keys_with_several_values(runs):
-        if not _is_incidental(key) and _varies_within(runs, chosen, key):
+    for key in filterfalse(_is_incidental, _keys_with_several_values(runs)):
+        if _varies_within(runs, chosen, key):
             chosen.append(key)
     # Sweeps that repeat a job, as before and after a change of the code, are to be compared.
     if _varies_within(runs, [*chosen, "fingerprint", "seed"], "sweep"):
@@ -134,12 +135,12 @@ def varied_keys(runs: Runs, given: Keys = ()) -> list[str]:
     return chosen[len(given) :]
 
 
-def differing_keys(runs: Runs) -> list[str]:
+def differing_keys(runs: Runs) -> Keys:
     """List the keys that are worth a column in a table of single runs, the incidental ones last.
 
     These are the keys whose values differ, unless a solver's group such as `ts` explains that.
     """
-    runs = list(map(without_unused, runs))
+    runs = without_unused(runs)
     keys = _keys_with_several_values(runs)
     shown = []
     for key in keys:
@@ -154,25 +155,28 @@ def differing_keys(runs: Runs) -> list[str]:
     return sorted(shown, key=_is_incidental)
 
 
-def without_unused(run: RunRecord) -> RunRecord:
-    """Drop the params of a group such as `ts` that the run's solver ignored."""
-    params = run.params
+def without_unused(runs: Runs) -> Runs:
+    """Drop the params of a group such as `ts` that a run's solver ignored."""
+    return [replace(run, params=_used_params(run.params)) for run in runs]
+
+
+def _used_params(params: ValuesByKey) -> ValuesByKey:
     if "solver._target_" not in params:  # of a job that never ran, too little is known
-        return run
+        return params
     unused = set()
     for group in SOLVER_GROUPS:
         keys = {key for key in params if key.startswith(f"{group}.")}
         unused |= {key for key in keys if key.replace(group, "solver", 1) not in params}
         if keys <= unused:  # then the choice of the group's file did not matter either
             unused.add(group)
-    return replace(run, params={key: params[key] for key in params if key not in unused})
+    return {key: params[key] for key in params if key not in unused}
 
 
 def _setting_keys(runs: Runs) -> Keys:
     """List the keys that the user typed with several values, and any others that are needed."""
-    candidates = [key for key in _keys_with_several_values(runs) if not _is_incidental(key)]
+    candidates = list(filterfalse(_is_incidental, _keys_with_several_values(runs)))
     typed = [key for key in candidates if any(key in run.typed_keys for run in runs)]
-    chosen = typed + varied_keys(runs, typed)
+    chosen = [*typed, *varied_keys(runs, typed)]
     return [key for key in (*candidates, "sweep") if key in chosen]
 
 

@@ -3,29 +3,44 @@
 docs/kpis.md defines the KPIs, and `report/measures.py` has the words for each key.
 """
 
-from convrptw.analysis.records import EXTRA_TRAVEL, Runs, only_finished
+from convrptw.analysis.records import EXTRA_TRAVEL, Keys, Runs, only_finished
 
 RESULTS = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime", "time_to_best")
 SEARCH_WORK = ("effort", "iterations", "effort_to_best", "iterations_to_best")
 BALANCE = ("cvrl", "cvvc", "cvcv", "cvrl_active", "cvvc_active", "cvcv_active")
 KPIS = (
-    *("wt", "cu", *BALANCE, "drivers_per_customer", "arrival_spread_mean", "arrival_spread_max"),
-    *("longest_day", "week_mean", "week_max", "week_cv"),
+    "wt",
+    "cu",
+    *BALANCE,
+    "drivers_per_customer",
+    "arrival_spread_mean",
+    "arrival_spread_max",
+    "longest_day",
+    "week_mean",
+    "week_max",
+    "week_cv",
 )
 REFERENCE_METRICS = (  # all that change when the run's reference does
-    *("gap", "gap_nv", "gap_tt", "reference_objective", "reference_nv", "reference_tt"),
-    *("time_to_reference", "iterations_to_reference", "effort_to_reference"),
+    "gap",
+    "gap_nv",
+    "gap_tt",
+    "reference_objective",
+    "reference_nv",
+    "reference_tt",
+    "time_to_reference",
+    "iterations_to_reference",
+    "effort_to_reference",
 )
 USUAL_METRICS = {*RESULTS, *SEARCH_WORK, *KPIS, *REFERENCE_METRICS, "nv_bound", EXTRA_TRAVEL}
 
 
-def logged_metrics(runs: Runs) -> list[str]:
+def logged_metrics(runs: Runs) -> Keys:
     """List the metrics that any finished run has, without the curves of its best plan."""
     keys = {key for run in only_finished(runs) for key in run.metrics}
     return sorted(key for key in keys if not key.startswith("best/"))
 
 
-def further_metrics(runs: Runs) -> list[str]:
+def further_metrics(runs: Runs) -> Keys:
     """List the metrics beyond the usual ones, such as a user's KPIs or a solver's own metrics."""
-    unusual = (key for key in logged_metrics(runs) if key not in USUAL_METRICS)
-    return [key for key in unusual if not key.startswith("operator/")]
+    keys = logged_metrics(runs)
+    return [key for key in keys if key not in USUAL_METRICS and not key.startswith("operator/")]

@@ -5,13 +5,21 @@ differences within pairs removes the large differences between instances. A *mea
 compared: a metric such as `nv`, or one of the percentages below.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
 from convrptw.analysis.intervals import CONFIDENCE, Estimate, clustered_interval
-from convrptw.analysis.records import RULE_KEYS, RunRecord, Runs, grouped, mean_of, only_finished
+from convrptw.analysis.records import (
+    RULE_KEYS,
+    Keys,
+    RunRecord,
+    Runs,
+    grouped,
+    mean_of,
+    only_finished,
+)
 
 # In these measures, the baseline's value in each pair counts as 100.
 TRAVEL_PERCENT = "tt, %"
@@ -35,6 +43,9 @@ class Pair(NamedTuple):
     cluster: object  # pairs in one cluster are not independent
     baseline: Runs
     other: Runs
+
+
+PairValues = tuple[Pair, float, float]  # with the baseline's value and the other setting's
 
 
 @dataclass(frozen=True)
@@ -77,21 +88,19 @@ def paired_runs(baseline: Runs, other: Runs) -> list[Pair]:
 
 
 def paired_differences(
-    baseline: Runs, other: Runs, measures: Sequence[str], confidence: float = CONFIDENCE
+    baseline: Runs, other: Runs, measures: Keys, confidence: float = CONFIDENCE
 ) -> list[Difference]:
     """Return the difference in each measure. A measure that no pair has is left out."""
     pairs = paired_runs(baseline, other)
-    differences = []
-    for measure in measures:
-        if values := [(pair, *both) for pair in pairs if (both := _measured(pair, measure))]:
-            differences.append(difference(measure, values, confidence))
-    return differences
+    return [
+        difference(measure, values, confidence)
+        for measure in measures
+        if (values := list(_measured(pairs, measure)))
+    ]
 
 
-def difference(
-    measure: str, values: Sequence[tuple[Pair, float, float]], confidence: float
-) -> Difference:
-    """Sum up `values`, which has each pair with the baseline's value and the other setting's."""
+def difference(measure: str, values: Sequence[PairValues], confidence: float) -> Difference:
+    """Sum up the values that the pairs have in this measure."""
     pairs, before, after = zip(*values)
     changes = [second - first for _, first, second in values]
     clusters = [pair.cluster for pair in pairs]
@@ -131,15 +140,16 @@ def _runs_on_shared_instances(*sides: Runs) -> list[tuple[Runs, Runs]]:
     return [(first[key], second[key]) for key in sorted(first) if key in second]
 
 
-def _measured(pair: Pair, measure: str) -> tuple[float, float] | None:
-    """Return the baseline's value and the other setting's, if the pair has this measure."""
+def _measured(pairs: list[Pair], measure: str) -> Iterator[PairValues]:
+    """Yield the values of each pair in which both settings have this measure."""
     metric = _METRIC_OF_PERCENTAGE.get(measure, measure)
-    first, second = mean_of(pair.baseline, metric), mean_of(pair.other, metric)
-    if first is None or second is None:
-        return None
-    if metric == measure:
-        return first, second
-    fleets_differ = mean_of(pair.baseline, "nv") != mean_of(pair.other, "nv")
-    if not first or (measure == TRAVEL_PERCENT_AT_EQUAL_FLEETS and fleets_differ):
-        return None
-    return 100.0, 100 * second / first
+    for pair in pairs:
+        first, second = mean_of(pair.baseline, metric), mean_of(pair.other, metric)
+        if first is None or second is None:
+            continue
+        if metric == measure:
+            yield pair, first, second
+            continue
+        fleets_are_equal = mean_of(pair.baseline, "nv") == mean_of(pair.other, "nv")
+        if first and (fleets_are_equal or measure != TRAVEL_PERCENT_AT_EQUAL_FLEETS):
+            yield pair, 100.0, 100 * second / first

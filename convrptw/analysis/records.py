@@ -29,6 +29,9 @@ SOLVER_GROUPS = ("ts",)
 RULE_KEYS = {f"instance.{key}": rule for key, rule in reversed(SETTINGS.items())}
 LIMIT_KEYS = [key for key, rule in RULE_KEYS.items() if isinstance(rule, Limit)]
 
+Keys = Sequence[str]  # of params, tags or metrics
+ValuesByKey = Mapping[str, str]  # of params or tags
+
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key")
 
@@ -42,8 +45,8 @@ class RunRecord:
     state: str = FINISHED  # or "failed", "killed", "running", "missing"
     experiment_id: str = ""
     started: float = 0  # in milliseconds since the epoch
-    params: Mapping[str, str] = field(default_factory=dict)
-    tags: Mapping[str, str] = field(default_factory=dict)
+    params: ValuesByKey = field(default_factory=dict)
+    tags: ValuesByKey = field(default_factory=dict)
     metrics: Mapping[str, float] = field(default_factory=dict)
     history: Sequence[Progress] = ()  # each improvement of its best plan, if those were loaded
     typed_keys: frozenset[str] = frozenset()  # the params that its sweep's command line set

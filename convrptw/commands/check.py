@@ -6,12 +6,10 @@ To *reprint* a valid plan is to save its routes as they are, with new times, she
 
 import argparse
 import logging
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from convrptw.commands.key_values import add_settings, parse_settings
+from convrptw.commands.key_values import Keywords, add_settings, parse_settings
 from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.feasibility import violations
@@ -78,7 +76,7 @@ def checked_plan(
     instance: Instance,
     path: str,
     consistent: bool | None,
-    options: Mapping[str, Any],
+    options: Keywords,
     vehicle_cost: float | None = None,
 ) -> tuple[Solution, list[str]]:
     """Read a plan, and return it with its times and with everything that is wrong with it.
@@ -91,8 +89,13 @@ def checked_plan(
         _warn_of_other_total(instance, file.solution, file.travel_time)
     solution = with_consistency(file.solution, consistent)
     names = {**solution.names, **dict(zip(solution.driver_ids, file.drivers))}
-    settings = {"consistent": solution.consistent, "vehicle_cost": vehicle_cost}
-    warn_of_other_rules(path, read_made_for(path), instance, **settings)
+    warn_of_other_rules(
+        path,
+        read_made_for(path),
+        instance,
+        consistent=solution.consistent,
+        vehicle_cost=vehicle_cost,
+    )
     solution = with_times(instance, replace(solution, names=names))
     broken_rules = violations(instance, solution, file.drivers)
     return solution, [*file.strangers, *file.conflicts, *broken_rules]

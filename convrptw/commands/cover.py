@@ -10,7 +10,7 @@ from datetime import datetime
 from pathlib import Path
 
 from convrptw.commands.check import parser_with_instance, with_consistency
-from convrptw.commands.key_values import add_settings, parse_settings
+from convrptw.commands.key_values import add_settings, comma_list, parse_settings
 from convrptw.errors import InputError
 from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
@@ -32,8 +32,7 @@ def main(argv: list[str]) -> int:
     arguments = _parser().parse_intermixed_args(argv)
     # --days takes every word that follows it, so settings may have ended up among the days.
     late_settings = [word for word in arguments.days if "=" in word]
-    day_lists = ",".join(word for word in arguments.days if "=" not in word)
-    days = [day.strip() for day in day_lists.split(",") if day.strip()]
+    days = comma_list(",".join(word for word in arguments.days if "=" not in word))
     options = parse_settings(arguments.settings + late_settings)
     limits = {key: options.pop(key) for key in ("time_limit", "effort") if key in options}
     consistent = options.pop("consistent", None)

@@ -13,11 +13,19 @@ import yaml
 from convrptw.errors import InputError
 
 _TEXT_KEYS = (  # their values stay text, even if they look like numbers
-    *("path", "encoding", "orders_path", "travel_path", "osrm_cache_path"),
-    *("depot", "depot_hours", "rounding"),
+    "path",
+    "encoding",
+    "orders_path",
+    "travel_path",
+    "osrm_cache_path",
+    "depot",
+    "depot_hours",
+    "rounding",
 )
 # The keys that have keys of their own, each with an example for the error message.
 _GROUPS = {"columns": "columns.id=Account", "units": "units.travel=seconds"}
+
+Keywords = dict[str, Any]  # for the reader, once the command has taken out its own
 
 
 def add_settings(parser: argparse.ArgumentParser, *own_keys: str) -> None:
@@ -32,9 +40,9 @@ def add_settings(parser: argparse.ArgumentParser, *own_keys: str) -> None:
     )
 
 
-def parse_settings(words: list[str]) -> dict[str, Any]:
+def parse_settings(words: list[str]) -> Keywords:
     """Turn KEY=VALUE words into keywords. The prefix "instance." may be left out of a key."""
-    settings: dict[str, Any] = {}
+    settings: Keywords = {}
     for word in words:
         key, equals, text = word.partition("=")
         if not equals:
@@ -53,6 +61,11 @@ def parse_settings(words: list[str]) -> dict[str, Any]:
         else:
             settings[key] = _text(text) if key in _TEXT_KEYS else _typed_value(text)
     return settings
+
+
+def comma_list(text: str) -> list[str]:
+    """Split a text at its commas, and drop the spaces around them and any empty part."""
+    return [part.strip() for part in text.split(",") if part.strip()]
 
 
 def _names(text: str) -> Any:

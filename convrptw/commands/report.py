@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 from convrptw.analysis.speed import MEASURES, PENALTY, counts_effort
+from convrptw.commands.key_values import comma_list
 from convrptw.config.plain_values import digest
 from convrptw.errors import InputError
 from convrptw.report.experiments.comparison import comparison_report
@@ -73,7 +74,7 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--by",
         metavar="KEY,...",
-        type=_keys,
+        type=comma_list,
         default=[],
         help="parameters or tags; default: those that vary",
     )
@@ -104,16 +105,12 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--columns",
         metavar="KEY,...",
-        type=_keys,
+        type=comma_list,
         default=[],
         help="of the summary, also in LaTeX: group, the keys that vary, and any metrics",
     )
     add("--out", metavar="DIR", type=Path, help=f"default: {REPORTS / 'NAME'}")
     return parser
-
-
-def _keys(text: str) -> list[str]:
-    return [key.strip() for key in text.split(",") if key.strip()]
 
 
 def _subject(

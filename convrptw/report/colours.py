@@ -7,8 +7,16 @@ from itertools import chain, count
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e1e5ea"  # for text, for remarks, and for grid lines
 PALETTE = (
-    *("#1f6fb2", "#e07b00", "#2a9147", "#cc2f36", "#8459b3"),
-    *("#8a5a44", "#d45fb0", "#0fa3b1", "#9a9a14", "#3d4852"),
+    "#1f6fb2",
+    "#e07b00",
+    "#2a9147",
+    "#cc2f36",
+    "#8459b3",
+    "#8a5a44",
+    "#d45fb0",
+    "#0fa3b1",
+    "#9a9a14",
+    "#3d4852",
 )
 _GOLDEN_ANGLE = 0.381966  # as a share of the colour wheel; its multiples stay far apart
 

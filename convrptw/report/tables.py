@@ -17,6 +17,7 @@ from convrptw.report.safe_text import as_text, one_line
 
 ReportCell = str | int | float | None  # None: there is no such number
 ReportRow = Sequence[ReportCell]
+ReportRows = list[ReportRow]
 
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]<>|&~$@]|:(?=\S)|(?<=www)\.")
 _LATEX_LIGATURE = re.compile(r"([-,'])(?=\1)")
@@ -50,6 +51,10 @@ class ReportTable:
     rows: Sequence[ReportRow]
     folded: bool = False  # whether the page hides it until it is clicked, as it does long ones
 
+    @property
+    def header_and_rows(self) -> ReportRows:
+        return [self.header, *self.rows]
+
     def for_people(self) -> Self:
         """Put words in place of the measures' keys, in the header and in a column `measure`."""
         rows = [
@@ -63,8 +68,8 @@ class ReportTable:
 
     def numeric_columns(self) -> list[bool]:
         """Tell for each column whether it holds no text, and so is aligned on the right."""
-        columns = range(len(self.header))
-        return [not any(isinstance(row[column], str) for row in self.rows) for column in columns]
+        columns = zip(*self.header_and_rows)
+        return [not any(isinstance(cell, str) for cell in cells) for _, *cells in columns]
 
 
 def shown(cell: ReportCell) -> str:
@@ -94,30 +99,28 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def to_csv(table: ReportTable) -> str:
     buffer = io.StringIO()
-    csv.writer(buffer).writerows(map(as_text, row) for row in (table.header, *table.rows))
+    csv.writer(buffer).writerows(map(as_text, row) for row in table.header_and_rows)
     text = buffer.getvalue()
     # Excel needs a byte order mark to recognise UTF-8. Other programs do best without one.
     return text if text.isascii() else "\ufeff" + text
 
 
 def to_markdown(table: ReportTable) -> str:
-    def line(row: ReportRow) -> list[str]:
-        return [_MARKDOWN_SYNTAX.sub(r"\\\g<0>", shown(cell)) for cell in row]
-
+    header, *rows = (map(_markdown_cell, row) for row in table.header_and_rows)
     rule = ["---:" if numeric else "---" for numeric in table.numeric_columns()]
-    lines = [line(table.header), rule, *map(line, table.rows)]
-    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in (header, rule, *rows))
 
 
 def to_latex(table: ReportTable) -> str:
     """Return a `tabular` that needs no package."""
-
-    def line(row: ReportRow) -> str:
-        return " & ".join(map(_latex_cell, row)) + r" \\"
-
+    header, *rows = (" & ".join(map(_latex_cell, row)) + r" \\" for row in table.header_and_rows)
     alignment = "".join("r" if numeric else "l" for numeric in table.numeric_columns())
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", line(table.header), r"\hline"]
-    return "\n".join([*lines, *map(line, table.rows), r"\hline", r"\end{tabular}", ""])
+    begin = rf"\begin{{tabular}}{{{alignment}}}"
+    return "\n".join([begin, r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}", ""])
+
+
+def _markdown_cell(cell: ReportCell) -> str:
+    return _MARKDOWN_SYNTAX.sub(r"\\\g<0>", shown(cell))
 
 
 def _latex_cell(cell: ReportCell) -> str:

@@ -9,7 +9,6 @@ driver *covers* at a stop that the plan exempts from the one-driver rule, becaus
 usual driver is away.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, repeat
@@ -23,7 +22,6 @@ from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
 from convrptw.report.colours import driver_colours
 
-_Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
 _DAY_AT_HOME = Schedule(visits=(), travel_time=0.0, return_time=0.0)
 
@@ -74,16 +72,20 @@ class Itinerary(Schedule):
     shown_duration: float  # `duration` as a sheet shows it
 
 
+Itineraries = list[Itinerary]
+
+
 class TimedPlan(NamedTuple):
     """A plan's drivers and their days. The days are ordered by driver, and then by day."""
 
     drivers: list[ShownDriver]  # one for each row of the `Solution`
     everyone: list[ShownDriver]  # those, and then any whom only its absences or exceptions mention
-    routes: list[Itinerary]  # the working days
-    routes_and_absences: list[Itinerary]
+    routes: Itineraries  # the working days
+    routes_and_absences: Itineraries
 
 
-StopsByVisit = Mapping[tuple[int, int], Stop]  # a visit is known by its node and its day
+NodeAndDay = tuple[int, int]  # by which a visit is known
+StopsByVisit = Mapping[NodeAndDay, Stop]
 
 
 def once_per_plan(
@@ -183,11 +185,3 @@ def shown_time(instance: Instance, time: float) -> str:
 def short_day(instance: Instance, day: int) -> str | int:
     """Return what a table's cell calls the day: its name, or else its number from 1."""
     return instance.day_names[day] if instance.day_names else day + 1
-
-
-def grouped(pairs: Iterable[tuple[_Key, _Value]]) -> dict[_Key, list[_Value]]:
-    """Collect the values of each key, keeping their order. Any other key gives an empty list."""
-    groups = defaultdict(list)
-    for key, value in pairs:
-        groups[key].append(value)
-    return groups

@@ -24,6 +24,7 @@ PAPER_LEVELS = {"customers": 0, "probability": 0.7, "days": 5, "service_factor":
 SHARED_MAPS = {"R2": "R1", "RC2": "RC1"}  # classes whose customers lie where another's do
 EFFECT_NOTE = "means over instances, with 95% intervals that allow for their shared maps."
 
+Levels = dict[str, float]  # by factor
 Draw = tuple[str, str]
 PlanByDraw = dict[Draw, RunRecord]
 EffectByDraw = dict[Draw, float]
@@ -49,9 +50,14 @@ class Contrast:
         return self.baseline, self.other
 
     @property
-    def levels(self) -> dict[str, float]:
+    def levels(self) -> Levels:
         """The level of each factor, which all of its runs share."""
         return _levels(next(iter(self.baseline.values())))
+
+    @property
+    def size(self) -> int:
+        """The number of customers."""
+        return round(self.levels["customers"])
 
     @property
     def effort(self) -> float:
@@ -91,11 +97,14 @@ class Contrast:
         return {draw: travel[draw] for draw, extra in self.vehicles.items() if not extra}
 
 
+Contrasts = list[Contrast]
+
+
 def draw_of(run: RunRecord) -> Draw:
     return run.family, run.params["instance.seed"]
 
 
-def contrasts_by_levels(runs: Runs, key: str, baseline: str, other: str) -> list[list[Contrast]]:
+def contrasts_by_levels(runs: Runs, key: str, baseline: str, other: str) -> list[Contrasts]:
     """Contrast the best plans under two values of a key, such as `consistent`.
 
     There is a list for each combination of the factors' levels, in rising order. It has a contrast
@@ -103,16 +112,14 @@ def contrasts_by_levels(runs: Runs, key: str, baseline: str, other: str) -> list
     """
     alike = grouped(only_finished(runs), lambda run: (*_levels(run).values(), _effort(run)))
     contrasts = []
-    for levels_and_effort in sorted(alike):
-        sides = [
-            _best_plans(having(alike[levels_and_effort], key, one)) for one in (baseline, other)
-        ]
+    for _, same in sorted(alike.items()):
+        sides = [_best_plans(having(same, key, value)) for value in (baseline, other)]
         if contrast := Contrast(*sides).on(sides[0]):
             contrasts.append(contrast)
     return list(grouped(contrasts, lambda one: tuple(one.levels.values())).values())
 
 
-def on_shared_draws(contrasts: list[Contrast]) -> list[Contrast]:
+def on_shared_draws(contrasts: Contrasts) -> Contrasts:
     """Cut the contrasts to the draws that all have, so that none differs by its sample.
 
     The result is empty if they share no draw.
@@ -155,7 +162,7 @@ def _best_plans(runs: Runs) -> PlanByDraw:
     return {draw: min(by_draw[draw], key=lambda run: run.metrics["objective"]) for draw in by_draw}
 
 
-def _levels(run: RunRecord) -> dict[str, float]:
+def _levels(run: RunRecord) -> Levels:
     logged = {factor: run.number(f"instance.{factor}") for factor in PAPER_LEVELS}
     return {key: PAPER_LEVELS[key] if level is None else level for key, level in logged.items()}
 

@@ -17,11 +17,13 @@ from convrptw.report.experiments.chart_style import Chart
 from convrptw.report.experiments.comparison_charts import TrendPoint, trend_chart
 from convrptw.report.experiments.page import Report, Section
 from convrptw.report.experiments.sections import complete_report
-from convrptw.report.tables import ReportRow, ReportTable
+from convrptw.report.tables import ReportRow, ReportRows, ReportTable
 from convrptw.studies.contrasts import (
     EFFECT_NOTE,
     PAPER_LEVELS,
     Contrast,
+    Contrasts,
+    Levels,
     change,
     contrasts_by_levels,
     estimate,
@@ -52,8 +54,6 @@ _COST_HEADER = (  # of `_cost_cells`
 )
 _COST_NOTE = f"ConVRPTW minus VRPTW: {EFFECT_NOTE} Vehicles are totals."
 
-_Costs = list[Contrast]
-
 
 def cost_report(runs: Runs) -> Report:
     costs = []  # one for each combination of the factors' levels
@@ -75,19 +75,19 @@ def cost_report(runs: Runs) -> Report:
     return complete_report("What consistency costs", finding, sections, group_runs(runs, keys))
 
 
-def _finding(by_size: _Costs) -> str:
+def _finding(by_size: Contrasts) -> str:
     """State the cost at the largest size, and how each size compares with the paper's range."""
     largest = by_size[-1]
     without, with_consistency = _fleets(largest)
     text = (
-        f"At {largest.levels['customers']:g} customers, the {_basis(largest)} plans use "
+        f"At {largest.size} customers, the {_basis(largest)} plans use "
         f"{with_consistency} vehicles with consistency and {without} without."
     )
     if largest.travel:
         text += f" At equal fleets, it changes travel by {worded(largest.travel, 1, '%')}."
     verdicts = []
     for verdict, costs in grouped(by_size, _against_the_paper).items():
-        sizes = [f"{cost.levels['customers']:g}" for cost in costs]
+        sizes = [str(cost.size) for cost in costs]
         if verdict:
             verdicts.append(f"{verdict} at {listed(sizes, len(sizes))} customers")
     if verdicts:
@@ -105,18 +105,16 @@ def _against_the_paper(cost: Contrast) -> str:
     return "lies below it" if interval[1] < PAPER_RANGE[0] else "overlaps it"
 
 
-def _factor_section(costs: _Costs, factor: str) -> Section | None:
+def _factor_section(costs: Contrasts, factor: str) -> Section | None:
     """Show the cost along one factor, with a series for each size unless that is the factor."""
     is_size = factor == "customers"
     series = {}
-    by_size = grouped(
-        _along(costs, factor), lambda cost: 0 if is_size else cost.levels["customers"]
-    )
+    by_size = grouped(_along(costs, factor), lambda cost: 0 if is_size else cost.size)
     for size, of_size in by_size.items():
         shared = on_shared_draws(of_size)
         if len(shared) > 1:
             instances = count_label(len(shared[0]), "instance")
-            series[instances if is_size else f"{instances} of {size:g} customers"] = shared
+            series[instances if is_size else f"{instances} of {size} customers"] = shared
     if not series:
         return None
     name = _FACTOR_NAMES[factor]
@@ -141,7 +139,7 @@ def _factor_section(costs: _Costs, factor: str) -> Section | None:
     )
 
 
-def _trend(label: str, costs: _Costs, factor: str) -> str:
+def _trend(label: str, costs: Contrasts, factor: str) -> str:
     """Say how the cost changes from the lowest level to the highest at which there can be one."""
     costs = [cost for cost in costs if not _is_free(cost)]
     if len(costs) < 2:
@@ -159,7 +157,7 @@ def _trend(label: str, costs: _Costs, factor: str) -> str:
     return text + "."
 
 
-def _factor_chart(series: dict[str, _Costs], factor: str) -> Chart:
+def _factor_chart(series: dict[str, Contrasts], factor: str) -> Chart:
     panels = {
         title: {
             label: [
@@ -186,7 +184,7 @@ def _class_section(cost: Contrast) -> Section:
     classes = grouped(cost.baseline, lambda draw: instance_class(draw[0]))
     table = ReportTable(
         key="cost_by_class",
-        title=f"The cost by class, at {cost.levels['customers']:g} customers",
+        title=f"The cost by class, at {cost.size} customers",
         note=_COST_NOTE,
         header=["class", *_COST_HEADER],
         rows=[[name, *_cost_cells(cost.on(classes[name]))] for name in classes],
@@ -195,7 +193,7 @@ def _class_section(cost: Contrast) -> Section:
     return Section(title="Classes", text=text, tables=[table])
 
 
-def _error_text(costs: _Costs) -> str:
+def _error_text(costs: Contrasts) -> str:
     """Say what the heuristic's own results show of its error."""
     heuristic = [cost for cost in costs if not cost.proven]
     extras = [extra for cost in heuristic for extra in cost.extra("objective").values()]
@@ -215,13 +213,13 @@ def _error_text(costs: _Costs) -> str:
     )
 
 
-def _check_tables(checks: list[_Costs]) -> list[ReportTable]:
+def _check_tables(checks: list[Contrasts]) -> list[ReportTable]:
     """Tabulate how a stronger method changes each model's plans, and how it changes the costs.
 
     A check has the cost by the study's usual search, and then that by the stronger method.
     """
-    plan_rows: list[ReportRow] = []
-    cost_rows: list[ReportRow] = []
+    plan_rows: ReportRows = []
+    cost_rows: ReportRows = []
     for check in checks:
         usual, strong = check
         method = "the optima" if strong.proven else f"{strong.effort / usual.effort:g}× the effort"
@@ -251,8 +249,15 @@ def _check_tables(checks: list[_Costs]) -> list[ReportTable]:
             note="Extra vehicles are totals. Travel is in percent, on the instances where the two "
             "models have equal fleets under both methods.",
             header=[
-                *("setting", "against", "instances", "extra vehicles", "by the stronger"),
-                *("equal fleets", "extra travel, %", "by the stronger", "shift, points"),
+                "setting",
+                "against",
+                "instances",
+                "extra vehicles",
+                "by the stronger",
+                "equal fleets",
+                "extra travel, %",
+                "by the stronger",
+                "shift, points",
             ],
             rows=cost_rows,
         ),
@@ -286,12 +291,12 @@ def _is_free(cost: Contrast) -> bool:
     return 1 in (cost.levels["probability"], cost.levels["days"])
 
 
-def _departures(cost: Contrast) -> dict[str, float]:
+def _departures(cost: Contrast) -> Levels:
     """Return the size, and the levels of the other factors that are not the paper's."""
     return {key: level for key, level in cost.levels.items() if level != PAPER_LEVELS[key]}
 
 
-def _along(costs: _Costs, factor: str) -> _Costs:
+def _along(costs: Contrasts, factor: str) -> Contrasts:
     """Select the costs that have the paper's levels, apart from this factor and the size."""
     return [cost for cost in costs if set(_departures(cost)) <= {"customers", factor}]
 

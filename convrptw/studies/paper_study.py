@@ -26,7 +26,7 @@ from convrptw.report.experiments.ranking_sections import (
     target_section,
 )
 from convrptw.report.experiments.sections import complete_report
-from convrptw.report.tables import ReportRow, ReportTable
+from convrptw.report.tables import ReportRows, ReportTable
 from convrptw.studies.published import CREDIT, KPI_KEYS, KPI_MEANS, SOLVER_MEANS
 
 OPTIMA = "study_consistency"  # the experiment file, and its sweep, that solves both models exactly
@@ -73,7 +73,7 @@ def consistency_effects(optima: Runs) -> EffectsBySize:
 
 def kpi_means(optima: Runs) -> ReportTable:
     """Tabulate our mean KPIs beside those of the paper's Tables 7 and 8."""
-    rows: list[ReportRow] = []
+    rows: ReportRows = []
     for (size, model), printed in KPI_MEANS.items():
         runs = _of_model(optima, size, model)
         means = (mean_of(runs, key) for key in KPI_KEYS)
@@ -129,7 +129,7 @@ def _solver_section(searches: Runs) -> Section:
 
 def _solver_table(number: int, subject: str, runs: Runs) -> ReportTable:
     """Make the counterpart of the paper's table with this number."""
-    rows: list[ReportRow] = [
+    rows: ReportRows = [
         [
             "here",
             _solver_name(group) + _backends(group),

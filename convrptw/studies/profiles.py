@@ -27,6 +27,9 @@ from convrptw.tracking.queries import open_existing_store
 
 ALL = None  # of a class's instances
 
+Overrides = list[str]  # the words of a sweep's command line
+_Names = Sequence[str]  # of Solomon's instances
+
 
 class StudyProfile(NamedTuple):
     # Each part's file, in the order of running, with how many instances of each class it takes.
@@ -72,7 +75,7 @@ PROFILES = {
 
 
 def run_profile(
-    profile: str, names: Sequence[str], backend: str, launch: Callable[[list[str]], object]
+    profile: str, names: _Names, backend: str, launch: Callable[[Overrides], object]
 ) -> Report:
     """Run a study on the named instances, and return its report.
 
@@ -95,13 +98,13 @@ def run_profile(
     return replace(report, facts=[scope, origin_note(runs), *report.facts])
 
 
-def sample(names: Sequence[str], per_class: int | None) -> list[str]:
+def sample(names: _Names, per_class: int | None) -> _Names:
     """Make a fixed random choice from each class. A larger sample contains every smaller one."""
     classes = grouped(sorted(names, key=digest), instance_class)
     return sorted(name for members in classes.values() for name in members[:per_class])
 
 
-def _tracked_runs(sweeps: list[list[str]], names: Sequence[str]) -> Runs:
+def _tracked_runs(sweeps: list[Overrides], names: _Names) -> Runs:
     """Read and settle the jobs on these instances, of the sweeps that the overrides describe."""
     experiments = {one.name: one for one in read_experiments(open_existing_store())}
     all_runs = [run for experiment in experiments.values() for run in experiment.runs]

@@ -20,6 +20,7 @@ from convrptw.report.tables import ReportRow, ReportTable
 from convrptw.studies.contrasts import (
     EFFECT_NOTE,
     Contrast,
+    Contrasts,
     contrasts_by_levels,
     draw_of,
     estimate,
@@ -75,9 +76,9 @@ def _best_against_worst(alternatives: list[Runs], imbalance: str) -> Contrast:
     return contrast
 
 
-def _finding(by_size: list[Contrast], by_travel_balance: Contrast) -> str:
+def _finding(by_size: Contrasts, by_travel_balance: Contrast) -> str:
     sentences = [
-        f"At {contrast.levels['customers']:g} customers, consistent plans {_verdict(contrast)}."
+        f"At {contrast.size} customers, consistent plans {_verdict(contrast)}."
         for contrast in by_size
     ]
     if by_travel_balance:
@@ -94,7 +95,7 @@ def _verdict(contrast: Contrast) -> str:
     return f"cope {word}: {worded(points, 1)}"
 
 
-def _consistency_section(by_size: list[Contrast]) -> Section:
+def _consistency_section(by_size: Contrasts) -> Section:
     table = ReportTable(
         key="resilience_by_model",
         title="Consistent plans against the VRPTW baseline's",
@@ -102,7 +103,7 @@ def _consistency_section(by_size: list[Contrast]) -> Section:
         header=["customers", "plans", "instances", "VRPTW covers, %", *_EFFECTS],
         rows=[
             [
-                f"{contrast.levels['customers']:g}",
+                str(contrast.size),
                 "optimal" if contrast.proven else "heuristic",
                 *_resilience_cells(contrast),
             ]
@@ -119,8 +120,12 @@ def _balance_section(by_imbalance: dict[str, Contrast]) -> Section:
         title="The best balanced plan of each instance against the worst",
         note=f"Best minus worst: {EFFECT_NOTE}",
         header=[
-            *("chosen by", "imbalance, points", "travel, %"),
-            *("instances", "the worst covers, %", *_EFFECTS),
+            "chosen by",
+            "imbalance, points",
+            "travel, %",
+            "instances",
+            "the worst covers, %",
+            *_EFFECTS,
         ],
         rows=[
             [

@@ -6,13 +6,12 @@ section that does not apply to these runs is None, and is left out.
 
 from convrptw.analysis.assessment import assess
 from convrptw.analysis.grouping import (
-    Keys,
     by_setting,
     varied_keys,
     with_baseline_first,
     without_unused,
 )
-from convrptw.analysis.records import Runs
+from convrptw.analysis.records import Keys, Runs
 from convrptw.analysis.speed import PENALTY
 from convrptw.report.experiments.finding import finding, reference_note
 from convrptw.report.experiments.limit_costs import limit_costs, limit_finding, limit_section
@@ -43,7 +42,7 @@ def comparison_report(
     if baseline:
         groups = with_baseline_first(groups, baseline)
     facts = [reference_note(runs), origin_note(runs)]
-    if by and (mixed := varied_keys(list(map(without_unused, runs)), by)):
+    if by and (mixed := varied_keys(without_unused(runs), by)):
         facts.append(f"Groups mix runs that differ in {', '.join(mixed)}.")
     assessment = assess(groups, measure, penalty)
     limits = limit_costs(groups)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 
+from convrptw.analysis.curves import RunCosts
 from convrptw.analysis.intervals import Estimate
 from convrptw.analysis.records import natural_order
 from convrptw.report.colours import INK, MUTED, colour
@@ -64,7 +65,7 @@ def curve_chart(
 
 
 @styled
-def share_chart(title: str, axis: str, costs: Mapping[str, Sequence[float | None]]) -> Chart:
+def share_chart(title: str, axis: str, costs: RunCosts) -> Chart:
     """Draw for each series the share of its runs with at most each cost. None stands for a miss."""
     reached = {
         label: sorted(max(cost, _SMALLEST_ON_LOG_AXIS) for cost in own if cost is not None)

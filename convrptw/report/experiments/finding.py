@@ -135,7 +135,7 @@ def _comparison_text(comparison: BaselineComparison, assessment: Assessment) -> 
         claim = template.format(amount=_amount(abs(leading.mean)), word=word, baseline=baseline)
         average, remark = "mean", ""
 
-    if not comparison.deciding and leading.is_clear and comparison.contradicts(leading):
+    if leading.is_clear and comparison.contradicts(leading):
         evidence = f"on {scope}, but the mean objective points the other way"
     elif not comparison.deciding and (leading.is_clear or leading.clusters < FEWEST_CLUSTERS):
         evidence = f"on {scope}, but a clear difference needs more instances"

@@ -6,7 +6,7 @@ the loosest limit. The report on such a sweep opens with these costs.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from convrptw.analysis.grouping import Group, Groups
@@ -33,12 +33,14 @@ class CostAtLimit(NamedTuple):
     travel: Difference  # in percent
 
 
-@dataclass(frozen=True)
-class LimitCosts:
+_SeriesByLabel = dict[str, list[CostAtLimit]]  # that of the other settings; the loosest comes first
+
+
+class LimitCosts(NamedTuple):
     """The costs of one limit."""
 
     name: str  # its key within the config's section `instance`
-    series: dict[str, list[CostAtLimit]]  # by the label of the other settings; the loosest first
+    series: _SeriesByLabel
 
     @property
     def costs(self) -> list[CostAtLimit]:
@@ -81,8 +83,17 @@ def limit_section(found: LimitCosts) -> Section:
         note="The 95% intervals are those of the column before them. Travel is compared whatever "
         "the fleet, and can fall where vehicles are added.",
         header=[
-            *("settings", found.name, "pairs", "nv", "more vehicles", "95% from", "to"),
-            *("more travel (%)", "95% from", "to", *_KPIS),
+            "settings",
+            found.name,
+            "pairs",
+            "nv",
+            "more vehicles",
+            "95% from",
+            "to",
+            "more travel (%)",
+            "95% from",
+            "to",
+            *_KPIS,
         ],
         rows=[
             [
@@ -118,7 +129,7 @@ def limit_section(found: LimitCosts) -> Section:
     )
 
 
-def _series(groups: Groups, key: str) -> dict[str, list[CostAtLimit]]:
+def _series(groups: Groups, key: str) -> _SeriesByLabel:
     """Return the series of this limit that have at least two values to compare."""
     series = {}
     by_others = grouped(groups, lambda group: replace(group, omitted_keys=[key]).label)

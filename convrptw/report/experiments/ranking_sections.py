@@ -29,7 +29,7 @@ from convrptw.report.experiments.comparison_charts import (
     share_chart,
 )
 from convrptw.report.experiments.page import Section
-from convrptw.report.tables import ReportRow, ReportTable, shown, shown_cost
+from convrptw.report.tables import ReportRow, ReportRows, ReportTable, shown, shown_cost
 
 # For any table that is made of `difference_cells`.
 DIFFERENCE_HEADER = ("difference", "95% from", "to", "lower", "equal", "higher")
@@ -184,9 +184,9 @@ def _paired_tables(assessment: Assessment) -> list[ReportTable]:
     """Tabulate the verdicts, the speeds, and the differences in all other measures."""
     compared = finished_runs([one.group for one in assessment.comparisons])
     measures = (*FLEET_AND_TRAVEL, *KPIS, *further_metrics(compared))
-    verdicts: list[ReportRow] = []
-    speeds: list[ReportRow] = []
-    differences: list[ReportRow] = []
+    verdicts: ReportRows = []
+    speeds: ReportRows = []
+    differences: ReportRows = []
     for one in assessment.comparisons:
         labels = one.group.label, one.baseline.label
         baseline, runs = one.baseline.runs, one.group.runs
@@ -220,9 +220,18 @@ def _paired_tables(assessment: Assessment) -> list[ReportTable]:
             "Where most runs miss, it says little about speed. These intervals are "
             "not corrected. The last two columns count pairs.",
             header=[
-                *("group", "baseline", "by", "pairs", "ratio", "95% from", "to"),
-                *("ratio with a miss at the limit", "misses", "baseline misses"),
-                *("faster", "slower"),
+                "group",
+                "baseline",
+                "by",
+                "pairs",
+                "ratio",
+                "95% from",
+                "to",
+                "ratio with a miss at the limit",
+                "misses",
+                "baseline misses",
+                "faster",
+                "slower",
             ],
             rows=speeds,
             folded=not assessment.by_speed,

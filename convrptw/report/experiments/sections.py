@@ -4,13 +4,13 @@ Every report, also a study's, ends with the same account of its runs, which `com
 The sections that compare settings with one another are in `ranking_sections.py`.
 """
 
-import difflib
 from collections import Counter
 from collections.abc import Sequence
 from statistics import stdev
+from typing import Any
 
 from convrptw.analysis.assessment import Assessment
-from convrptw.analysis.grouping import Group, Groups, Keys, finished_runs
+from convrptw.analysis.grouping import Group, Groups, finished_runs
 from convrptw.analysis.metric_keys import (
     KPIS,
     RESULTS,
@@ -18,13 +18,23 @@ from convrptw.analysis.metric_keys import (
     further_metrics,
     logged_metrics,
 )
-from convrptw.analysis.records import EXTRA_TRAVEL, RunRecord, by_instance, mean_of, natural_order
+from convrptw.analysis.records import (
+    EXTRA_TRAVEL,
+    Keys,
+    RunRecord,
+    by_instance,
+    mean_of,
+    natural_order,
+)
 from convrptw.analysis.settling import count_at_reference, time_to_target
 from convrptw.errors import InputError
+from convrptw.formats.problems import spelling_advice
 from convrptw.report.experiments.page import Report, Section
 from convrptw.report.tables import ReportCell, ReportRow, ReportTable
 
 _WHOLE_NUMBERS = {"nv", "gap_nv", *SEARCH_WORK, "effort_to_reference"}  # MLflow stores floats
+
+_RunsWithGroups = list[tuple[RunRecord, Group]]
 
 
 def complete_report(
@@ -63,39 +73,51 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
     cost = f"{assessment.measure} to reference"
     summaries = [_summary(group, assessment, cost) for group in assessment.ranked]
     usual_columns = [
-        *("group", "instances", "finished runs", "unfinished", "at reference"),
+        "group",
+        "instances",
+        "finished runs",
+        "unfinished",
+        "at reference",
         *([cost] if assessment.by_speed else []),
-        *("objective", "nv", "tt", "gap", "gap_nv", EXTRA_TRAVEL, "gap_tt"),
-        *("runtime", "time_to_best"),
+        "objective",
+        "nv",
+        "tt",
+        "gap",
+        "gap_nv",
+        EXTRA_TRAVEL,
+        "gap_tt",
+        "runtime",
+        "time_to_best",
         *(["rank"] if assessment.ranks else []),
     ]
     _require_columns(columns, set(usual_columns).union(*summaries))
 
-    def table(key: str, title: str, note: str, header: Keys, folded: bool = False) -> ReportTable:
+    def table(header: Keys, **fields: Any) -> ReportTable:
         rows = [list(map(summary.get, header)) for summary in summaries]
-        return ReportTable(key=key, title=title, note=note, header=header, rows=rows, folded=folded)
+        return ReportTable(header=header, rows=rows, **fields)
 
     runs = finished_runs(assessment.groups)
     tables = [
         table(
-            "summary",
-            "Results",
-            "Time units are the instance's own. The objective is the travel time plus a cost for "
-            "each vehicle. The cost of reaching the reference is a geometric mean, in which a miss "
-            f"counts as {assessment.penalty:g} times the limit.",
             columns or usual_columns,
+            key="summary",
+            title="Results",
+            note="Time units are the instance's own. The objective is the travel time plus a cost "
+            "for each vehicle. The cost of reaching the reference is a geometric mean, in which a "
+            f"miss counts as {assessment.penalty:g} times the limit.",
         ),
         table(
-            "kpis",
-            "KPIs",
-            "Each over the plans that have it. CV is a coefficient of variation between drivers, "
-            "and needs two vehicles. Your own KPIs and a solver's own metrics come first.",
             ["group", *further_metrics(runs), *KPIS],
+            key="kpis",
+            title="KPIs",
+            note="Each over the plans that have it. CV is a coefficient of variation between "
+            "drivers, and needs two vehicles. Your own KPIs and a solver's own metrics come first.",
         ),
     ]
     if counters := [key for key in logged_metrics(runs) if key.startswith("operator/")]:
         note = "How often each operator was tried, made a move, and improved the best plan."
-        tables.append(table("operators", "Operators", note, ["group", *counters], folded=True))
+        header = ["group", *counters]
+        tables.append(table(header, key="operators", title="Operators", note=note, folded=True))
     text = "Means of finished runs: over the seeds of each instance, then over instances. " + (
         "The best setting comes first."
         if assessment.ranks
@@ -123,13 +145,12 @@ def _summary(group: Group, assessment: Assessment, cost_column: str) -> dict[str
 def _require_columns(columns: Keys, known: set[str]) -> None:
     for column in columns:
         if column not in known:
-            similar = difflib.get_close_matches(column, known, n=1)
             usual = sorted(key for key in known if not key.startswith("operator/"))
-            advice = f"did you mean {similar[0]}?" if similar else f"there are: {', '.join(usual)}"
+            advice = spelling_advice(column, known, f"there are: {', '.join(usual)}")
             raise InputError(f"--columns: there is no column {column!r}; {advice}")
 
 
-def _unfinished_section(runs: list[tuple[RunRecord, Group]]) -> Section:
+def _unfinished_section(runs: _RunsWithGroups) -> Section:
     table = ReportTable(
         key="unfinished",
         title="Failed, interrupted and missing runs",
@@ -167,7 +188,7 @@ def _instance_table(groups: Groups) -> ReportTable:
     )
 
 
-def _run_table(runs: list[tuple[RunRecord, Group]], within: float) -> ReportTable:
+def _run_table(runs: _RunsWithGroups, within: float) -> ReportTable:
     metrics = (*RESULTS, "reference_objective", *KPIS)
     further = (*SEARCH_WORK, "effort_to_reference", *further_metrics([run for run, _ in runs]))
     keys = dict.fromkeys(key for _, group in runs for key in group.settings)
@@ -177,8 +198,17 @@ def _run_table(runs: list[tuple[RunRecord, Group]], within: float) -> ReportTabl
         title="Every run",
         note="Every mean on this page comes from these rows. The run id is MLflow's.",
         header=[
-            *("run id", "instance", "group", "seed", "state", "status", *metrics, "to target"),
-            *(*varied, *further, "reference_source"),
+            "run id",
+            "instance",
+            "group",
+            "seed",
+            "state",
+            "status",
+            *metrics,
+            "to target",
+            *varied,
+            *further,
+            "reference_source",
         ],
         rows=[
             [

@@ -9,7 +9,7 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +35,9 @@ class TrialDot:
     score: float  # only an estimate if the trial was dropped
     dropped: bool  # whether it was stopped early for doing badly
     is_start: bool  # whether it tried the setting that the study started from
+
+
+_Dots = Sequence[TrialDot]
 
 
 class SliceAxis(NamedTuple):
@@ -63,7 +66,7 @@ def value_text(value: Any) -> str:
 @styled
 def save_tuning_plots(
     folder: Path,
-    dots: Sequence[TrialDot],
+    dots: _Dots,
     parameters: Sequence[SliceAxis],
     ablation: Sequence[ChangeGains],
     score_label: str,
@@ -93,7 +96,7 @@ def _with_scores(chart: Chart, label: str, logarithmic: bool) -> Chart:
     return chart
 
 
-def _history(dots: Sequence[TrialDot]) -> Chart:
+def _history(dots: _Dots) -> Chart:
     chart = Chart("Scores in training", width=8, height=4)
     [axes] = chart.panels
     numbers = [dot.number for dot in dots]
@@ -121,7 +124,7 @@ def _ablation(steps: Sequence[ChangeGains], are_ratios: bool) -> Chart:
     return interval_chart(title, remark, panels, are_ratios)
 
 
-def _slices(dots: Sequence[TrialDot], parameters: Sequence[SliceAxis]) -> Chart:
+def _slices(dots: _Dots, parameters: Sequence[SliceAxis]) -> Chart:
     count = len(parameters)
     columns = math.ceil(math.sqrt(count)) if count > 3 else count
     rows = math.ceil(count / columns)
@@ -129,14 +132,15 @@ def _slices(dots: Sequence[TrialDot], parameters: Sequence[SliceAxis]) -> Chart:
     chart = Chart(
         "Scores by parameter", width=width, height=3 * rows, nrows=rows, ncols=columns, sharey=True
     )
-    for axes, parameter in zip(chart.panels, parameters):
-        _slice(axes, dots, parameter)
-    for unused in chart.panels[count:]:
-        unused.set_axis_off()
+    for axes, parameter in zip_longest(chart.panels, parameters):
+        if parameter:
+            _slice(axes, dots, parameter)
+        else:
+            axes.set_axis_off()
     return chart
 
 
-def _slice(axes: Axes, dots: Sequence[TrialDot], parameter: SliceAxis) -> None:
+def _slice(axes: Axes, dots: _Dots, parameter: SliceAxis) -> None:
     """Plot the scores against one parameter. Its numbers lie from 0 to 1, and its words follow."""
     name, logarithmic, words = parameter
     values = [dot.setting.get(name, _UNUSED) for dot in dots]
@@ -166,15 +170,15 @@ def _ticks(numbers: list[float], logarithmic: bool) -> list[float]:
     return ticks if len(ticks) > 1 else [low, high]
 
 
-def _scatter(axes: Axes, dots: Sequence[TrialDot], places: Sequence[float]) -> None:
+def _scatter(axes: Axes, dots: _Dots, places: Sequence[float]) -> None:
     """Mark each trial's score at its place along the x axis. A place of NaN leaves it out."""
-    complete = [dot for dot in dots if not dot.dropped]
-    for label, members, marker, ink, size in (
-        ("dropped (estimate)", [dot for dot in dots if dot.dropped], "x", MUTED, 18),
-        ("complete", complete, "o", colour(0), 18),
-        ("start", [dot for dot in dots if dot.is_start], "s", colour(1), 70),
-        ("winner", [min(complete, key=lambda dot: dot.score)], "*", colour(2), 170),
+    winner = min(dots, key=lambda dot: (dot.dropped, dot.score))
+    for label, is_marked, marker, ink, size in (
+        ("dropped (estimate)", lambda dot: dot.dropped, "x", MUTED, 18),
+        ("complete", lambda dot: not dot.dropped, "o", colour(0), 18),
+        ("start", lambda dot: dot.is_start, "s", colour(1), 70),
+        ("winner", lambda dot: dot is winner, "*", colour(2), 170),
     ):
-        if points := [(place, dot.score) for dot, place in zip(dots, places) if dot in members]:
+        if points := [(place, dot.score) for dot, place in zip(dots, places) if is_marked(dot)]:
             x, y = zip(*points)
             axes.scatter(x, y, label=label, marker=marker, color=ink, s=size)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from convrptw.model.instance import Instance
 from convrptw.model.labels import clock_label
-from convrptw.report.timed_plan import Itinerary
+from convrptw.report.timed_plan import Itineraries
 
 _CLOCK_STEPS = (5, 15, 30, 60, 120, 180, 240, 360)  # minutes; longer steps are half days
 _PIXELS_PER_TICK = 45
@@ -42,7 +42,7 @@ def row_axis(labels: list[str], is_labelled: bool = True) -> Axis:
     return Axis(len(labels) - 0.5, -0.5, dict(enumerate(labels)) if is_labelled else {})
 
 
-def working_period(routes: list[Itinerary], otherwise_from: float = 0) -> tuple[float, float]:
+def working_period(routes: Itineraries, otherwise_from: float = 0) -> tuple[float, float]:
     """Return the earliest departure on any day, and how much later the latest return is."""
     first = min((route.departure for route in routes), default=otherwise_from)
     return first, max((route.return_time - first for route in routes), default=0) or 1

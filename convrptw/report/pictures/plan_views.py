@@ -17,8 +17,13 @@ from convrptw.solvers.timetabling import with_times
 
 PAGE = "plan.html"
 VIEWS = (  # the names of all files that `draw_views` may make
-    *("map.svg", "schedule.svg", "workload.svg", "arrivals.svg", "convergence.svg"),
-    *(PAGE, "routes.geojson"),
+    "map.svg",
+    "schedule.svg",
+    "workload.svg",
+    "arrivals.svg",
+    "convergence.svg",
+    PAGE,
+    "routes.geojson",
 )
 
 

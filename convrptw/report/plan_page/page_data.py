@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from convrptw.analysis.records import grouped
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, rules_label, span_label
 from convrptw.model.solution import Solution
@@ -16,19 +17,22 @@ from convrptw.report.pictures.axes import time_axis, working_period
 from convrptw.report.pictures.maps import map_places
 from convrptw.report.route_sheets.sheets import (
     DaySheet,
+    Headings,
     day_sheets,
     figure_headings,
     with_clock_text,
 )
-from convrptw.report.timed_plan import Itinerary, ShownDriver, grouped, timed_plan, total_km
+from convrptw.report.timed_plan import Itineraries, ShownDriver, timed_plan, total_km
 
 _MAP_UNITS = 1e6  # across the map's longer side, so that whole numbers are precise enough
 _AXIS_PIXELS = 360  # on a small screen
 
+_JsonObject = dict[str, Any]
 
-def page_data(instance: Instance, solution: Solution) -> dict[str, Any]:
+
+def page_data(instance: Instance, solution: Solution) -> _JsonObject:
     plan, columns = timed_plan(instance, solution), figure_headings(instance)
-    weeks = grouped((route.driver, route) for route in plan.routes)
+    weeks = grouped(plan.routes, lambda route: route.driver)
     places = map_places(instance)
     scale = _MAP_UNITS / (np.ptp(places, axis=0).max() or 1)
     screen_places = (places - places[0]) * (scale, -scale)  # on a screen, y grows downwards
@@ -37,7 +41,7 @@ def page_data(instance: Instance, solution: Solution) -> dict[str, Any]:
     return {
         "facts": _facts(instance, solution),
         "days": instance.day_names or [f"Day {day + 1}" for day in range(instance.days)],
-        "drivers": [_driver(instance, driver, weeks[driver]) for driver in plan.everyone],
+        "drivers": [_driver(instance, driver, weeks.get(driver, [])) for driver in plan.everyone],
         "ids": [instance.depot_id or "depot", *instance.ids],
         "places": screen_places.round().astype(int).tolist(),
         "estimated": instance.coordinates is None,
@@ -63,7 +67,7 @@ def _facts(instance: Instance, solution: Solution) -> str:
     return ", ".join(facts) + (f". Rules: {rules_label(instance)}." if instance.rules else ".")
 
 
-def _driver(instance: Instance, driver: ShownDriver, week: list[Itinerary]) -> dict[str, Any]:
+def _driver(instance: Instance, driver: ShownDriver, week: Itineraries) -> _JsonObject:
     """Describe a driver, with its time worked, travel time, stops and peak load."""
     shares_of_capacity = (
         load / capacity
@@ -80,7 +84,7 @@ def _driver(instance: Instance, driver: ShownDriver, week: list[Itinerary]) -> d
     return {"name": driver.title, "colour": driver.colour, "totals": totals}
 
 
-def _route(instance: Instance, sheet: DaySheet, columns: list[str]) -> dict[str, Any]:
+def _route(instance: Instance, sheet: DaySheet, columns: Headings) -> _JsonObject:
     """Describe one driver's working day or absence."""
     route = sheet.itinerary
     return {

@@ -10,7 +10,7 @@ import csv
 import io
 import operator
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from functools import partial
 from itertools import chain
@@ -40,6 +40,8 @@ from convrptw.report.timed_plan import Itinerary, once_per_plan, short_day, show
 
 Value = str | float | timedelta | None  # of a cell; a timedelta is shown as HH:MM
 Row = list[Value]
+Rows = list[Row]
+Headings = list[str]
 Record = dict[str, Value]  # a row's filled cells, by heading
 
 PLAN_HEADINGS = ("driver", "day", "stop", "customer")  # these columns alone define the plan
@@ -52,7 +54,7 @@ class DaySheet(NamedTuple):
     records: list[Record]
     summary: list[str]  # the day's totals and what its driver should know, in short sentences
 
-    def rows(self, header: list[str]) -> list[Row]:
+    def rows(self, header: Headings) -> Rows:
         """Return the cells under these headings, without the header itself."""
         return [list(map(record.get, header)) for record in self.records]
 
@@ -76,7 +78,7 @@ def day_sheets(instance: Instance, solution: Solution) -> list[DaySheet]:
     return sheets
 
 
-def route_table(instance: Instance, solution: Solution) -> list[Row]:
+def route_table(instance: Instance, solution: Solution) -> Rows:
     """Return the table with the stops of all drivers and days."""
     sheets = day_sheets(instance, solution)
     totals = TOTALS[:-1] if instance.km(0, 0) is None else TOTALS  # the last one is in km
@@ -86,24 +88,24 @@ def route_table(instance: Instance, solution: Solution) -> list[Row]:
     return [[*header], *(row for sheet in sheets for row in sheet.rows(header))]
 
 
-def customer_table(instance: Instance, solution: Solution) -> list[Row]:
+def customer_table(instance: Instance, solution: Solution) -> Rows:
     """Return the table with a row for each customer and each driver that it sees."""
     visits = Counter(
         (node, row) for row, week in enumerate(solution.routes) for node in chain(*week)
     )
     names, details = driver_labels(instance, solution), detail_headings(instance)
-    table: list[Row] = [["customer", "driver", "visits", *details.values()]]
+    table: Rows = [["customer", "driver", "visits", *details.values()]]
     for (node, row), count in sorted(visits.items()):
         texts = map(customer_details(instance, node).get, details)
         table.append([instance.ids[node - 1], _driver_cell(instance, names[row]), count, *texts])
     return table
 
 
-def left_out_rows(attempt: Attempt) -> list[Row]:
+def left_out_rows(attempt: Attempt) -> Rows:
     """Return the table with a row for each order that the attempt does not serve."""
     instance = attempt.instance
     quantities = _load_headings(instance)[::2]
-    table: list[Row] = [["customer", "day", "opens", "closes", *quantities, "cause"]]
+    table: Rows = [["customer", "day", "opens", "closes", *quantities, "cause"]]
     for node, day in attempt.orders_left_out:
         name = instance.ids[node - 1]
         window = (_time_cell(instance, end[node, day]) for end in (instance.opens, instance.closes))
@@ -112,7 +114,7 @@ def left_out_rows(attempt: Attempt) -> list[Row]:
     return table
 
 
-def csv_text(table: Iterable[Row]) -> str:
+def csv_text(table: Rows) -> str:
     """Return the text of a CSV file that a spreadsheet opens as it is meant."""
     rows = [[as_text(with_clock_text(value)) for value in row] for row in table]
     # A reader guesses the delimiter. Where a row has half as many other candidates as commas,
@@ -134,18 +136,18 @@ def customer_details(instance: Instance, node: int) -> Mapping[str, str]:
     return instance.details[node - 1] if instance.details else {}
 
 
-def figure_headings(instance: Instance) -> list[str]:
+def figure_headings(instance: Instance) -> Headings:
     """Return the headings of a stop's times and loads."""
     return ["opens", "closes", "arrival", "wait", "start", "departure", *_load_headings(instance)]
 
 
-def filled_headings(sheets: list[DaySheet], headings: Iterable[str]) -> list[str]:
+def filled_headings(sheets: list[DaySheet], headings: Headings) -> Headings:
     """Return those of the headings under which any of the sheets has something to show."""
     records = [record for sheet in sheets for record in sheet.records]
     return [heading for heading in headings if any(record.get(heading) for record in records)]
 
 
-def _load_headings(instance: Instance) -> list[str]:
+def _load_headings(instance: Instance) -> Headings:
     """Return two headings for each kind of load: what is delivered, and what is then on board."""
     kinds = instance.loads.shape[2]
     names = instance.load_names or [f"kind {kind + 1}" for kind in range(kinds)]

@@ -18,6 +18,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from convrptw.analysis.records import grouped
 from convrptw.formats.plans.made_for import MadeFor, workbook_properties
 from convrptw.formats.plans.plan_file import COVERING, detail_headings
 from convrptw.model.instance import Instance
@@ -25,13 +26,13 @@ from convrptw.model.solution import Solution
 from convrptw.report.route_sheets.sheets import (
     PLAN_HEADINGS,
     Row,
+    Rows,
     Value,
     customer_table,
     day_sheets,
     figure_headings,
     filled_headings,
 )
-from convrptw.report.timed_plan import grouped
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_A_TITLE = re.compile(r"[][:*?/\\'\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -56,7 +57,7 @@ class Worksheet:
     """The content of one tab of a workbook."""
 
     header: Row
-    blocks: Sequence[Sequence[Row]]  # each is printed on one page, if a page can hold it
+    blocks: Sequence[Rows]  # each is printed on one page, if a page can hold it
     above: Sequence[Row] = ()  # the rows before the header
     text_columns: str = ""  # the letters of the columns in which a typed 007 must stay text
     warning: str = ""  # is printed at the top of every page, and turns the tab red
@@ -72,7 +73,7 @@ def plan_worksheets(instance: Instance, solution: Solution) -> dict[str, Workshe
     worksheets = {"Customers": Worksheet(customer_header, [customers])}
     optional_headings = [COVERING, *detail_headings(instance).values()]
     indent = [None] * len(PLAN_HEADINGS)  # text under these headings would be read as a visit
-    weeks = grouped((day.itinerary.driver.name, day) for day in day_sheets(instance, solution))
+    weeks = grouped(day_sheets(instance, solution), lambda day: day.itinerary.driver.name)
     for number, week in enumerate(weeks.values(), start=1):
         filled = filled_headings(week, optional_headings)
         header = [*PLAN_HEADINGS, *filled, *figure_headings(instance)]
@@ -197,15 +198,15 @@ def _write_row(
 ) -> None:
     """Write each cell by its type, as XlsxWriter's own `write` stores "=A1" as a formula."""
     for column, value in enumerate(row):
+        number_format = "[hh]:mm" if isinstance(value, timedelta) else "General"
+        style = cell_format(number_format, bold or isinstance(value, _SummaryLine), wrapped)
         if isinstance(value, str):
             text = _NOT_IN_XML.sub("\ufffd", value)
-            style = cell_format("General", bold or isinstance(value, _SummaryLine), wrapped)
             if text.startswith("<r>"):  # XlsxWriter would take it for markup of its own
                 tab.write_rich_string(number, column, *text[:2], text[2:], style)
             else:
                 tab.write_string(number, column, text, style)
         elif isinstance(value, timedelta):
-            days = value / timedelta(days=1)  # which is Excel's unit of time
-            tab.write_number(number, column, days, cell_format("[hh]:mm", bold, wrapped))
+            tab.write_number(number, column, value / timedelta(days=1), style)  # Excel counts days
         elif value is not None and math.isfinite(value):
-            tab.write_number(number, column, value, cell_format("General", bold, wrapped))
+            tab.write_number(number, column, value, style)

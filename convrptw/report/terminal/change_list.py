@@ -10,7 +10,8 @@ from typing import NamedTuple
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, labels_by_id, listed, span_label
 from convrptw.model.solution import Solution
-from convrptw.report.route_sheets.sheets import Row
+from convrptw.report.route_sheets.sheets import Rows
+from convrptw.report.terminal.text_blocks import LabelledTexts
 from convrptw.report.timed_plan import Stop, StopsByVisit, short_day, shown_time, stops_by_visit
 from convrptw.solvers.timetabling import with_times
 
@@ -37,13 +38,16 @@ class PlanChange(NamedTuple):
     after: Stop | None = None
 
 
+PlanChanges = Sequence[PlanChange]
+
+
 def list_changes(
     instance: Instance,
     start: Solution,
     plan: Solution,
     departed: Sequence[str] = (),
     saved_services: StopsByVisit | None = None,
-) -> list[PlanChange]:
+) -> PlanChanges:
     """List what the plan changes in the start, the gravest kinds first.
 
     `departed` has the start's customers that the instance lacks. `saved_services` has the drivers
@@ -76,9 +80,9 @@ def list_changes(
     return sorted(changes, key=lambda change: _GRAVEST_FIRST.index(change.kind))
 
 
-def change_table(instance: Instance, changes: Sequence[PlanChange]) -> list[Row]:
+def change_table(instance: Instance, changes: PlanChanges) -> Rows:
     """Return a header, and a row for each change."""
-    table: list[Row] = [
+    table: Rows = [
         ["change", "customer", "day", "old driver", "new driver", "old start", "new start"]
     ]
     for kind, customer, day, *stops in changes:
@@ -88,7 +92,7 @@ def change_table(instance: Instance, changes: Sequence[PlanChange]) -> list[Row]
     return table
 
 
-def change_summary(instance: Instance, changes: Sequence[PlanChange]) -> dict[str, str]:
+def change_summary(instance: Instance, changes: PlanChanges) -> LabelledTexts:
     """Word the changes of drivers, of orders and of times in one line each, by label."""
     return {
         "Driver changes": "; ".join(_driver_changes(changes)) or "none",
@@ -97,7 +101,7 @@ def change_summary(instance: Instance, changes: Sequence[PlanChange]) -> dict[st
     }
 
 
-def time_changes_in_words(instance: Instance, changes: Sequence[PlanChange]) -> str:
+def time_changes_in_words(instance: Instance, changes: PlanChanges) -> str:
     """Say how many visits move in time and how far, whether or not their driver changes too."""
     moves = [abs(after.start - before.start) for *_, before, after in changes if before and after]
     visible = [move for move in moves if shown_time(instance, move) != shown_time(instance, 0)]
@@ -106,7 +110,7 @@ def time_changes_in_words(instance: Instance, changes: Sequence[PlanChange]) -> 
     return f"{count_label(len(visible), 'visit')}, by up to {span_label(instance, max(visible))}"
 
 
-def _driver_changes(changes: Sequence[PlanChange]) -> Iterator[str]:
+def _driver_changes(changes: PlanChanges) -> Iterator[str]:
     by_customer = {
         customer: f"{customer} ({before.driver} to {after.driver})"
         for kind, customer, _, before, after in changes
@@ -118,7 +122,7 @@ def _driver_changes(changes: Sequence[PlanChange]) -> Iterator[str]:
         yield f"{count_label(returns, 'covered visit')} back with the usual driver"
 
 
-def _order_changes(instance: Instance, changes: Sequence[PlanChange]) -> Iterator[str]:
+def _order_changes(instance: Instance, changes: PlanChanges) -> Iterator[str]:
     on = "on" if instance.day_names else "on day"
     for kind in _ORDER_KINDS:
         concerns_one_day = kind in (NEW_ORDER, CANCELLED_ORDER)

@@ -4,25 +4,20 @@
 works only in the new plan. To a customer, any driver but its usual one is a *stranger*.
 """
 
-from collections.abc import Sequence
-
-import numpy as np
+from itertools import compress
 
 from convrptw.model.changes import visitors
 from convrptw.model.instance import Instance
 from convrptw.model.labels import absences_label, count_label, day_label, labels_by_id, span_label
 from convrptw.model.solution import Solution
-from convrptw.report.terminal.change_list import PlanChange, time_changes_in_words
+from convrptw.report.terminal.change_list import PlanChanges, time_changes_in_words
 from convrptw.report.terminal.plan_summary import covers_in_words
-from convrptw.report.terminal.text_blocks import labelled, print_blocks
-from convrptw.report.timed_plan import grouped
+from convrptw.report.terminal.text_blocks import Block, labelled, print_blocks
 
 _COVER = "  {day}, driver {driver} for {usual}: {customers}"
 
 
-def show_cover(
-    instance: Instance, start: Solution, plan: Solution, changes: Sequence[PlanChange]
-) -> None:
+def show_cover(instance: Instance, start: Solution, plan: Solution, changes: PlanChanges) -> None:
     names = labels_by_id(instance, start) | labels_by_id(instance, plan)
     regulars = visitors(start).values()
     spares = [names[id_] for id_, week in plan.weeks if any(week) and id_ not in regulars]
@@ -48,9 +43,12 @@ def show_cover(
     print_blocks(labelled(figures), strangers, _unserved_orders(instance, plan))
 
 
-def _unserved_orders(instance: Instance, plan: Solution) -> list[str]:
-    orders = np.argwhere(plan.unserved(instance).T).tolist()  # as day and node
-    customers = grouped((day_label(instance, day), instance.ids[node - 1]) for day, node in orders)
-    title = f"INFEASIBLE: no cover was found for {count_label(len(orders), 'order')}:"
-    days = (f"  {day}: {', '.join(names)}" for day, names in customers.items())
-    return [title, *days] if orders else []
+def _unserved_orders(instance: Instance, plan: Solution) -> Block:
+    unserved = plan.unserved(instance)[1:]  # by customer and day
+    title = f"INFEASIBLE: no cover was found for {count_label(unserved.sum(), 'order')}:"
+    days = [
+        f"  {day_label(instance, day)}: {', '.join(compress(instance.ids, is_unserved))}"
+        for day, is_unserved in enumerate(unserved.T)
+        if any(is_unserved)
+    ]
+    return [title, *days] if days else []

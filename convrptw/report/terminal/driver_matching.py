@@ -1,7 +1,7 @@
 """Works out which driver of one plan is which in another, for `convrptw compare`.
 
 Two plans may have the same routes under other numbers, and their customers would then notice no
-change. Each result maps a driver's name in the new plan to a name in the old plan.
+change.
 """
 
 from dataclasses import replace
@@ -11,8 +11,10 @@ from convrptw.model.labels import labels_by_id
 from convrptw.model.solution import Solution
 from convrptw.solvers.naming import matched
 
+OldNames = dict[str, str]  # by a driver's name in the new plan, its name in the old plan
 
-def same_drivers(instance: Instance, old: Solution, new: Solution) -> dict[str, str]:
+
+def same_drivers(instance: Instance, old: Solution, new: Solution) -> OldNames:
     """Pair the drivers who count as one person.
 
     A name that both plans have is one person. Without a roster, a number is no name, and the
@@ -36,7 +38,7 @@ def same_drivers(instance: Instance, old: Solution, new: Solution) -> dict[str, 
     }
 
 
-def best_handovers(instance: Instance, old: Solution, new: Solution) -> dict[str, str]:
+def best_handovers(instance: Instance, old: Solution, new: Solution) -> OldNames:
     """Say who on the roster could take each new week, so that the most customers keep their driver.
 
     The result is empty unless all drivers of the new plan are on a roster.

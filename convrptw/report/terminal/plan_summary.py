@@ -1,5 +1,6 @@
 """The wording that the summaries of a run, a check, a cover and a comparison have in common."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -7,7 +8,8 @@ from convrptw.model.changes import visitors
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, day_label, rules_label, span_label
 from convrptw.model.solution import Solution
-from convrptw.report.timed_plan import grouped, total_km
+from convrptw.report.terminal.text_blocks import Block, LabelledTexts
+from convrptw.report.timed_plan import NodeAndDay, total_km
 
 _KPI_WORDINGS = {
     "Waiting": "{wt:,.1f}{unit} per driver",
@@ -21,7 +23,7 @@ _KPI_WORDINGS = {
 }
 
 
-def instance_heading(instance: Instance, remark: str = "") -> list[str]:
+def instance_heading(instance: Instance, remark: str = "") -> Block:
     """Return a line with the instance's name and size, and one with its optional rules if any."""
     size = f"{count_label(instance.customers, 'customer')}, {count_label(instance.days, 'day')}"
     rules = [f"Rules: {rules_label(instance)}"] if instance.rules else []
@@ -30,7 +32,7 @@ def instance_heading(instance: Instance, remark: str = "") -> list[str]:
 
 def kpis_in_words(
     instance: Instance, solution: Solution, kpis: Mapping[str, float]
-) -> dict[str, str]:
+) -> LabelledTexts:
     """Word the plan's KPIs, by the labels that the terminal shows beside them."""
     km = total_km(instance, solution.routes)
     texts = {} if km is None else {"Distance": f"{km:,.1f} km"}
@@ -48,21 +50,21 @@ def kpis_in_words(
 def covers_in_words(
     instance: Instance,
     solution: Solution,
-    usual_drivers: Mapping[tuple[int, int], int],
+    usual_drivers: Mapping[NodeAndDay, int],
     names: Mapping[int, str],
     wording: str,
-) -> list[str]:
+) -> Block:
     """Return a line for each day on which one driver makes visits in place of another.
 
     `usual_drivers` has those visits by node and day, and `names` is by driver's id. The `wording`
     has the fields {day}, {driver}, {usual} and {customers}.
     """
     visitor = visitors(solution)
-    covers = grouped(
-        ((day, visitor[node, day], usual), instance.ids[node - 1])
-        for (node, day), usual in usual_drivers.items()
-        if (node, day) in visitor
-    )
+    covers = defaultdict(list)
+    for visit, usual in usual_drivers.items():
+        if visit in visitor:
+            node, day = visit
+            covers[day, visitor[visit], usual].append(instance.ids[node - 1])
     return [
         wording.format(
             day=day_label(instance, day),

@@ -6,7 +6,7 @@ with `show_summary`, and each run of a sweep with `show_line`.
 
 import logging
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 
@@ -28,8 +28,8 @@ from convrptw.report.terminal.plan_summary import (
     number_label,
     plan_line,
 )
-from convrptw.report.terminal.text_blocks import LABEL_WIDTH, text_table
-from convrptw.report.timed_plan import Itinerary, short_day, shown_time, timed_plan
+from convrptw.report.terminal.text_blocks import LABEL_WIDTH, LabelledTexts, text_table
+from convrptw.report.timed_plan import Itineraries, short_day, shown_time, timed_plan
 from convrptw.solvers.protocol import Progress
 from convrptw.solving import Result
 
@@ -113,7 +113,7 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
 def show_summary(
     result: Result,
     solver: str,
-    places: Mapping[str, str],
+    places: LabelledTexts,
     comparison: Comparison | None,
     fewest_vehicles: int,
 ) -> None:
@@ -155,7 +155,7 @@ def show_line(result: Result, label: str, comparison: Comparison | None = None) 
     print(printable(f"{label}: {plan}, {result.status}, {result.runtime:.2f} s"), flush=True)
 
 
-def _routes_table(instance: Instance, routes: Iterable[Itinerary]) -> Table:
+def _routes_table(instance: Instance, routes: Itineraries) -> Table:
     """List each route's customers. Under optional rules, its hours are shown too."""
     hour_headings = ["Leaves", "Back"] if instance.rules else []
     rows, previous_driver = [], None
@@ -187,7 +187,7 @@ def _drivers_table(instance: Instance, solution: Solution) -> Table:
     return text_table(header, rows, flush_left=1)
 
 
-def _figures(result: Result, comparison: Comparison | None, fewest_vehicles: int) -> dict[str, str]:
+def _figures(result: Result, comparison: Comparison | None, fewest_vehicles: int) -> LabelledTexts:
     """Word the objective, its parts and its gap, by label."""
     is_minimal = result.vehicles == fewest_vehicles
     bound = "proven minimal" if is_minimal else f"lower bound {fewest_vehicles}"
@@ -227,8 +227,8 @@ def _search_line(result: Result, solver: str) -> str:
     line = f"{solver}, {result.runtime:.2f} s"
     if iterations := result.outcome.iterations:
         line += f", {count_label(iterations, 'iteration')}"
-    if result.outcome.stopped_by in _STOP_REASONS:
-        line += f", stopped by {_STOP_REASONS[result.outcome.stopped_by]}"
+    if reason := _STOP_REASONS.get(result.outcome.stopped_by):
+        line += f", stopped by {reason}"
     return f"{line}; best after {result.time_to_best:.3f} s"
 
 

@@ -1,7 +1,6 @@
 """Prints the table that closes a sweep, with a row of means for each setting, and its finding."""
 
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from convrptw.analysis.assessment import Assessment
@@ -11,6 +10,7 @@ from convrptw.analysis.settling import count_at_reference
 from convrptw.report.experiments.finding import finding, reference_note
 from convrptw.report.safe_text import printable
 from convrptw.report.tables import shown_cost
+from convrptw.report.terminal.text_blocks import text_table
 
 _MEANS = (  # each column's metric, heading and format
     ("nv", "Vehicles", ",.2f"),
@@ -20,6 +20,8 @@ _MEANS = (  # each column's metric, heading and format
     (EXTRA_TRAVEL, "Extra travel %", "z.2f"),
     ("runtime", "Seconds", ",.2f"),
 )
+
+_Columns = dict[str, list[str]]  # the cells of each column, by its heading
 
 
 def show_sweep(assessment: Assessment) -> None:
@@ -32,15 +34,15 @@ def show_sweep(assessment: Assessment) -> None:
     for heading in ["Seconds", "Travel time", "Vehicles"] if assessment.ranks else ["Seconds"]:
         if _width(columns) > console.width:
             columns.pop(heading, None)
-    table = Table(box=None, pad_edge=False, header_style="dim", collapse_padding=True)
-    first, *others = columns
-    table.add_column(first, overflow="fold")
-    for heading in others:
+    table = text_table(list(columns), zip(*columns.values()), flush_left=1)
+    table.collapse_padding = True
+    settings, *figures = table.columns
+    settings.overflow = "fold"
+    for column in figures:
+        column.no_wrap = True
+        heading = str(column.header)
         # On a terminal, headings take two lines to leave room for the settings.
-        text = heading.replace(" ", "\n", 1) if console.is_terminal else f" {heading}"
-        table.add_column(text, justify="right", no_wrap=True)
-    for row in zip(*columns.values()):
-        table.add_row(*(Text(printable(cell)) for cell in row))
+        column.header = heading.replace(" ", "\n", 1) if console.is_terminal else f" {heading}"
     console.print("", table, "", sep="\n")
 
     instance_sets = {frozenset(by_instance(one.runs)) for one in assessment.groups if one.finished}
@@ -54,8 +56,8 @@ def show_sweep(assessment: Assessment) -> None:
         console.print(Text(printable(note)), end="\n\n")
 
 
-def _columns(assessment: Assessment) -> dict[str, list[str]]:
-    """Return the cells of each column by its heading. A metric that no run has gets no column."""
+def _columns(assessment: Assessment) -> _Columns:
+    """Return the columns of the table. A metric that no run has gets no column."""
     groups = assessment.ranked
     columns = {
         # A limit's key is shortened, or its label would break in the middle of the value.
@@ -75,6 +77,6 @@ def _columns(assessment: Assessment) -> dict[str, list[str]]:
     return columns
 
 
-def _width(columns: dict[str, list[str]]) -> int:
+def _width(columns: _Columns) -> int:
     """Return the table's width on a terminal, where a heading breaks after its first word."""
     return sum(1 + max(map(len, heading.split(" ", 1) + columns[heading])) for heading in columns)

@@ -1,6 +1,6 @@
 """Lays out plain text for the terminal. A *block* is a list of lines that belong together."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from rich.table import Column, Table
 from rich.text import Text
@@ -9,23 +9,27 @@ from convrptw.report.safe_text import printable
 
 LABEL_WIDTH = 15
 
+Block = list[str]
+TextRow = list[str]  # the cells of a table's header or of one of its rows
+LabelledTexts = dict[str, str]  # each text by the label that is shown to its left
 
-def print_blocks(*blocks: list[str]) -> None:
+
+def print_blocks(*blocks: Block) -> None:
     """Print the blocks that have any lines, with an empty line between them."""
     print("\n\n".join("\n".join(map(printable, block)) for block in blocks if block))
 
 
-def labelled(texts: Mapping[str, str]) -> list[str]:
+def labelled(texts: LabelledTexts) -> Block:
     """Return a line for each label, with the texts aligned beside the labels."""
     return [f"{label:<{LABEL_WIDTH}} {text}" for label, text in texts.items()]
 
 
-def bullet_list(title: str, items: Sequence[str]) -> list[str]:
+def bullet_list(title: str, items: Sequence[str]) -> Block:
     """Return the items under the title. Without items, the block is empty."""
     return [title, *(f"  - {item}" for item in items)] if items else []
 
 
-def text_table(header: list[str], rows: Iterable[Sequence[object]], flush_left: int) -> Table:
+def text_table(header: TextRow, rows: Iterable[Sequence[object]], flush_left: int) -> Table:
     """Build a table without borders. The columns after the first `flush_left` are flush right.
 
     Cells are given to Rich as `Text`, so that it takes no name for its markup.

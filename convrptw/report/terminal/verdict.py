@@ -13,7 +13,13 @@ from convrptw.report.terminal.plan_summary import (
     kpis_in_words,
     number_label,
 )
-from convrptw.report.terminal.text_blocks import bullet_list, labelled, print_blocks
+from convrptw.report.terminal.text_blocks import (
+    Block,
+    LabelledTexts,
+    bullet_list,
+    labelled,
+    print_blocks,
+)
 
 _COVER = "driver {driver}, {day}: covers for driver {usual} at {customers}"
 _IMBALANCE_WITHOUT_IDLE = (
@@ -39,7 +45,7 @@ def show_verdict(
     )
 
 
-def _figures(instance: Instance, solution: Solution, objective: Objective) -> dict[str, str]:
+def _figures(instance: Instance, solution: Solution, objective: Objective) -> LabelledTexts:
     """Word the totals and KPIs, by label.
 
     Totals get four decimals and no commas, so that they can be held against a published total, or
@@ -58,7 +64,7 @@ def _figures(instance: Instance, solution: Solution, objective: Objective) -> di
     return figures
 
 
-def _verdict(solution: Solution, violations: Sequence[str]) -> list[str]:
+def _verdict(solution: Solution, violations: Sequence[str]) -> Block:
     proviso = "" if solution.consistent else " without the one-driver rule"
     if violations:
         title = f"The plan is not valid{proviso}: {count_label(len(violations), 'violation')}"
