@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convrptw.formats.assembling import finished
+from convrptw.formats.json.document import JsonObject
 from convrptw.formats.json.instance_fields import ONE_PER_NODE, instance_fields, node_matrix
-from convrptw.formats.json.values import JsonFields, JsonValue, as_json
+from convrptw.formats.json.values import JsonFields, JsonValue, NodeObjects, as_json
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.options import rule_settings_among
 from convrptw.formats.problems import Problems
@@ -138,7 +139,7 @@ def make_instance(
     return finished(instance, call.problems)
 
 
-def _nodes(top: JsonFields, orders: list[JsonValue]) -> list[JsonFields]:
+def _nodes(top: JsonFields, orders: list[JsonValue]) -> NodeObjects:
     """Turn the arguments that have an entry for each node into an object for each node."""
     nodes = [JsonFields(demand=week) for week in orders]
     for column in top.among("service", "ready", "due"):
@@ -151,7 +152,7 @@ def _nodes(top: JsonFields, orders: list[JsonValue]) -> list[JsonFields]:
     return nodes
 
 
-def _own_terms(driver: Driver) -> dict[str, Any]:
+def _own_terms(driver: Driver) -> JsonObject:
     """The driver as an entry of a file's roster, which leaves out the fields' defaults."""
     defaults = vars(Driver(id=""))
     return {key: own for key, own in vars(driver).items() if not np.array_equal(own, defaults[key])}

@@ -14,6 +14,7 @@ from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE, require_positive
 from convrptw.formats.problems import spelling_advice
 from convrptw.formats.roads.address import require_address
+from convrptw.formats.text import FilePath
 from convrptw.model.rules import SETTINGS, checked_settings
 from convrptw.model.travel import ROUNDINGS
 
@@ -81,8 +82,8 @@ class ReadOptions(_RuleOptions):
     days: int | None = None
     probability: float = 0.7
     seed: int = 0
-    orders_path: str | PathLike[str] | None = None
-    travel_path: str | PathLike[str] | None = None
+    orders_path: FilePath | None = None
+    travel_path: FilePath | None = None
     speed: float | None = None
     time_unit: str | None = None
     units: Mapping[str, str | None] | None = None
@@ -99,7 +100,7 @@ class ReadOptions(_RuleOptions):
     osrm_table_size: int | None = None
     osrm_timeout: float | None = None
     osrm_max_snap: float | None = None
-    osrm_cache_path: str | PathLike[str] | None = None
+    osrm_cache_path: FilePath | None = None
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "ReadOptions":

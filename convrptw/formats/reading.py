@@ -29,6 +29,7 @@ from convrptw.formats.plans.plan_file import PlanFile
 from convrptw.formats.tables.loading import load
 from convrptw.formats.tables.sheet import Sheet, csv_sheet
 from convrptw.formats.tables.words import quoted
+from convrptw.formats.text import FilePath
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label
 from convrptw.model.rules import checked_settings, with_settings
@@ -65,9 +66,7 @@ def read(path: str | Path, **options: Any) -> Instance:
     return read_instance(path, ReadOptions.from_keywords(options))
 
 
-def read_instance(
-    path: str | Path, options: ReadOptions, layout: "Layout | None" = None
-) -> Instance:
+def read_instance(path: FilePath, options: ReadOptions, layout: "Layout | None" = None) -> Instance:
     """Do the work of `read`. A given `layout` is filled with what the tables were taken to mean."""
     content, source = load(path, options.encoding), str(path)
     if not isinstance(content, str):
@@ -96,7 +95,7 @@ def read_instance(
 
 
 def _from_tables(
-    sheets: list[Sheet], path: str | Path, options: ReadOptions, given_layout: "Layout | None"
+    sheets: list[Sheet], path: FilePath, options: ReadOptions, given_layout: "Layout | None"
 ) -> Instance:
     """Read an instance from sheets. An error points to `convrptw inspect`, where that can help."""
     from convrptw.formats.tables.instance import tables_instance  # most runs need no tables
@@ -146,7 +145,7 @@ def _with_options(instance: Instance, source: str, options: ReadOptions) -> Inst
     return replace(instance, capacity=capacity if kinds > 1 else capacity[0])
 
 
-def _warn_of_customers_without_orders(instance: Instance, path: str | Path) -> None:
+def _warn_of_customers_without_orders(instance: Instance, path: FilePath) -> None:
     """This is not for convrptw's JSON, which may list such customers on purpose."""
     idle = [name for name, days in zip(instance.ids, instance.needs_visit[1:]) if not any(days)]
     if idle:
@@ -154,12 +153,12 @@ def _warn_of_customers_without_orders(instance: Instance, path: str | Path) -> N
         _log.warning("%s: no demand means no visit, for %s: %s", path, customers, quoted(idle))
 
 
-def read_plan(instance: Instance, path: str | Path, **options: Any) -> Solution:
+def read_plan(instance: Instance, path: FilePath, **options: Any) -> Solution:
     """Read a plan to start from, without the visits whose customer or day the instance lacks."""
     return read_start(instance, path, **options).solution
 
 
-def read_start(instance: Instance, path: str | Path, **options: Any) -> PlanFile:
+def read_start(instance: Instance, path: FilePath, **options: Any) -> PlanFile:
     """Read a plan to start from, and warn of each part that does not fit and is left out."""
     plan = read_plan_file(instance, path, **options)
     solution = plan.solution
@@ -180,7 +179,7 @@ def read_start(instance: Instance, path: str | Path, **options: Any) -> PlanFile
     return replace(plan, solution=on_roster)
 
 
-def read_plan_file(instance: Instance, path: str | Path, **options: Any) -> PlanFile:
+def read_plan_file(instance: Instance, path: FilePath, **options: Any) -> PlanFile:
     """Read a plan in any format, and list what does not fit. The options are those of `read`."""
     settings = ReadOptions.from_keywords(options)
     content, source = load(path, settings.encoding), str(path)

@@ -13,6 +13,8 @@ from convrptw.formats.limits import MAX_FILE_BYTES, require_within
 
 _log = logging.getLogger(__name__)
 
+FilePath = str | Path
+
 # The encodings that a file can announce by starting with the byte-order mark. UTF-32 comes first,
 # as its little-endian mark starts like UTF-16's.
 _MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
@@ -20,7 +22,7 @@ _BYTE_ORDER_MARK = "\ufeff"
 _CONTROL_CHARACTERS = [chr(code) for code in range(0x20) if chr(code) not in "\t\n\v\f\r"]
 
 
-def read_bytes(path: str | Path) -> bytes:
+def read_bytes(path: FilePath) -> bytes:
     try:
         with Path(path).open("rb") as file:
             require_within(str(path), Path(path).stat().st_size, MAX_FILE_BYTES, "bytes")
@@ -31,11 +33,11 @@ def read_bytes(path: str | Path) -> bytes:
     return data
 
 
-def read_text(path: str | Path, encoding: str | None = None) -> str:
+def read_text(path: FilePath, encoding: str | None = None) -> str:
     return decode(read_bytes(path), path, encoding)
 
 
-def decode(data: bytes, path: str | Path, encoding: str | None = None) -> str:
+def decode(data: bytes, path: FilePath, encoding: str | None = None) -> str:
     """Return a file's text with plain line ends. A byte-order mark overrules `encoding`."""
     marked = (name for name in _MARKED_ENCODINGS if data.startswith(_BYTE_ORDER_MARK.encode(name)))
     declared = next(marked, encoding)
@@ -80,11 +82,11 @@ def _likely_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def write_text(path: str | Path, text: str) -> None:
+def write_text(path: FilePath, text: str) -> None:
     write_bytes(path, text.encode())
 
 
-def write_bytes(path: str | Path, data: bytes) -> None:
+def write_bytes(path: FilePath, data: bytes) -> None:
     """Write a file, and any missing folders. An interruption leaves the old file as it was."""
     target = Path(path)
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"

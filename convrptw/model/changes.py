@@ -1,12 +1,12 @@
 """Who serves each customer, and for whom that differs between two plans."""
 
-from collections import Counter, defaultdict
-from typing import TypeVar
+from collections import defaultdict
+from collections.abc import Callable
+from statistics import mode
 
 from convrptw.model.solution import Solution
 
 Visit = tuple[int, int]  # a customer's node, and a day
-Key = TypeVar("Key")
 
 
 def visitors(solution: Solution) -> dict[Visit, int]:
@@ -24,10 +24,10 @@ def usual_drivers(solution: Solution) -> dict[int, int]:
 
     A visit that is an exception counts for the driver whom it stands in for.
     """
-    counts: dict[int, Counter[int]] = defaultdict(Counter)
+    drivers = defaultdict(list)  # by node, one for each visit
     for visit, driver in visitors(solution).items():
-        counts[visit[0]][solution.exceptions.get(visit, driver)] += 1
-    return {node: drivers.most_common(1)[0][0] for node, drivers in counts.items()}
+        drivers[visit[0]].append(solution.exceptions.get(visit, driver))
+    return {node: mode(ids) for node, ids in drivers.items()}
 
 
 def driver_changes(before: Solution, after: Solution) -> int:
@@ -35,10 +35,6 @@ def driver_changes(before: Solution, after: Solution) -> int:
 
     If the later plan is not consistent, single visits are counted instead.
     """
-    if after.consistent:
-        return _differences(usual_drivers(before), usual_drivers(after))
-    return _differences(visitors(before), visitors(after))
-
-
-def _differences(old: dict[Key, int], new: dict[Key, int]) -> int:
+    drivers_in: Callable = usual_drivers if after.consistent else visitors
+    old, new = drivers_in(before), drivers_in(after)
     return sum(old.get(key, driver) != driver for key, driver in new.items())

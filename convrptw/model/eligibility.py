@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from convrptw.model.instance import Flags, Floats, Instance, Terms
-from convrptw.model.labels import amount_label, load_label, time_label
+from convrptw.model.labels import demand_label, excess_label, time_label
 from convrptw.model.reach import quickest_ways
 from convrptw.model.rules import RULES
 from convrptw.model.rules.rule import DirectTrips, OrderTest
@@ -27,7 +27,7 @@ class Eligibility:
         self._examine(None)
         if instance.rules:  # in the paper's model, the diagnosis tests the times by itself
             able_given_time = self.able
-            self._examine((instance.travel[0][:, None], instance.travel[:, [0]]))
+            self._examine((instance.travel[0, :, None], instance.travel[:, [0]]))
             if (self.able != able_given_time).any():  # only then can the slow detour search help
                 self._examine(quickest_ways(instance))
 
@@ -39,7 +39,7 @@ class Eligibility:
         drivers = enumerate(self._instance.all_terms)
         self._tests = [list(_tests(self._instance, *driver, ways)) for driver in drivers]
         failed = [np.any([test.fails for test in tests], axis=0) for tests in self._tests]
-        self.able: Flags = ~(np.stack(failed, axis=2) & self._instance.needs_visit[:, :, None])
+        self.able = ~(np.stack(failed, axis=2) & self._instance.needs_visit[:, :, None])
 
 
 def may_visit(instance: Instance, driver: int) -> Flags:
@@ -90,13 +90,10 @@ def _tests(
 
 def _load_test(instance: Instance, kind: int, capacity: float) -> OrderTest:
     amounts = instance.loads[:, :, kind]
-    name = "demand" if instance.loads.shape[2] == 1 else f"{load_label(instance, kind)} of"
+    name = demand_label(instance, kind) + " "
     return OrderTest(
         amounts > capacity + SLACK,
-        lambda *order: (
-            f"{name} {amount_label(amounts[order], capacity)} "
-            f"is over the capacity of {amount_label(capacity, amounts[order])}"
-        ),
+        lambda *order: name + excess_label(amounts[order], " is over the capacity of", capacity),
     )
 
 

@@ -4,7 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from convrptw.model.instance import Flags, Instance
-from convrptw.model.labels import amount_label, day_label, driver_labels, load_label, time_label
+from convrptw.model.labels import (
+    amount_label,
+    day_label,
+    driver_labels,
+    excess_label,
+    load_label,
+    time_label,
+)
 from convrptw.model.rules import RULES
 from convrptw.model.rules.rule import CheckedRoute
 from convrptw.model.schedule import Schedule, route_schedule
@@ -24,16 +31,16 @@ def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = 
     names = drivers or driver_labels(instance, solution)
     if found := list(_malformations(instance, solution, names)):
         return found
-    visits: dict[tuple[int, int], list[_Visit]] = defaultdict(list)  # by node and day
+    visits = defaultdict(list)  # by node and day
     needed, timed = instance.needs_visit, schedules(instance, solution)
     for name, (driver, week), days in zip(names, solution.weeks, timed, strict=True):
         if len(week) != instance.days:
             found.append(f"driver {name}: has {len(week)} routes for {instance.days} days")
         for day, (route, schedule) in enumerate(zip(week, days)):
-            broken = route_violations(instance, needed, route, day, driver, schedule)
-            found += (f"driver {name}, {day_label(instance, day)}: {text}" for text in broken)
+            broken = list(route_violations(instance, needed, route, day, driver, schedule))
             if route and (driver, day) in solution.absences:
-                found.append(f"driver {name}, {day_label(instance, day)}: works, but is absent")
+                broken.append("works, but is absent")
+            found += (f"driver {name}, {day_label(instance, day)}: {text}" for text in broken)
             for visit in schedule.visits:
                 visits[visit.node, day].append((name, visit.start))
 
@@ -50,9 +57,10 @@ def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = 
 
 def _malformations(instance: Instance, solution: Solution, names: Sequence[str]) -> Iterator[str]:
     """The faults that make it impossible to work out the plan's times."""
-    working = [(name, id_) for name, (id_, week) in zip(names, solution.weeks) if any(week)]
     seen = set()
-    for name, driver in working if instance.drivers else ():
+    for name, (driver, week) in zip(names, solution.weeks):
+        if not (instance.drivers and any(week)):
+            continue
         if not 0 <= driver < len(instance.drivers):
             yield f"driver {name}: is not on the roster"
         elif driver in seen:
@@ -76,7 +84,8 @@ def route_violations(
     `driver` indexes the roster. Without a `schedule`, the route gets the best of its own.
     """
     strangers = [node for node in route if not 1 <= node <= instance.customers]
-    yield from (f"node {node} is not a customer" for node in strangers)
+    for node in strangers:
+        yield f"node {node} is not a customer"
     if strangers or not route:
         return
     terms = instance.terms(driver)
@@ -109,11 +118,8 @@ def route_violations(
         yield f"returns to the depot {off(schedule.return_time, terms.due, name)}"
     for kind, (load, capacity) in enumerate(zip(schedule.loads, terms.capacity, strict=True)):
         if load > capacity + SLACK:
-            yield (
-                f"{load_label(instance, kind)} {'of ' * (len(schedule.loads) > 1)}"
-                f"{amount_label(load, capacity)} is over the capacity of "
-                f"{amount_label(capacity, load)}"
-            )
+            excess = excess_label(load, " is over the capacity of", capacity)
+            yield f"{load_label(instance, kind)} {'of ' * (len(schedule.loads) > 1)}{excess}"
 
 
 def _customer_problems(
@@ -121,7 +127,7 @@ def _customer_problems(
 ) -> Iterator[str]:
     """The rules that one customer's visits break, such as an unserved order or two drivers."""
     customer = f"customer {instance.ids[node - 1]}"
-    days_by_driver: dict[str, list[int]] = defaultdict(list)
+    days_by_driver = defaultdict(list)
     for day, visits in enumerate(by_day):
         place, drivers = f"{customer}, {day_label(instance, day)}", [name for name, _ in visits]
         if not drivers and needed[node, day]:
@@ -145,4 +151,5 @@ def _customer_problems(
 
     starts = [(start, day) for day, visits in enumerate(by_day) for _, start in visits]
     for rule in RULES:
-        yield from (f"{customer}: {text}" for text in rule.customer_violations(instance, starts))
+        for text in rule.customer_violations(instance, starts):
+            yield f"{customer}: {text}"

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE as TOLERANCE
 
+Figures = dict[str, float]  # KPIs or gaps, by the name under which a run logs them
+
 COVERED = "covered"  # the status of a run with absences or exceptions, which is no reference
 SOURCES = {  # of references, in words
     "given": "the given reference",
@@ -39,7 +41,7 @@ class Reference:
         return {"given": "given", "optimal": "proof"}.get(self.kind, self.found_by)
 
     @property
-    def metrics(self) -> dict[str, float]:
+    def metrics(self) -> Figures:
         """The reference's figures, under the names that a run logs."""
         parts = {"objective": self.objective, "nv": self.vehicles, "tt": self.travel_time}
         return {f"reference_{key}": value for key, value in parts.items() if value is not None}
@@ -58,15 +60,13 @@ class Comparison:
     """The result of comparing a run with its reference: the reference's kind, and the gaps."""
 
     kind: str
-    metrics: dict[str, float]
+    metrics: Figures
     from_library: bool = False
     beats_library: bool = False  # whichever reference the metrics are against
     reference: Reference | None = None
 
 
-def gaps(
-    objective: float, vehicles: int, travel_time: float, reference: Reference
-) -> dict[str, float]:
+def gaps(objective: float, vehicles: int, travel_time: float, reference: Reference) -> Figures:
     """`gap`, `gap_nv` and `gap_tt`, each left out where it is undefined.
 
     `gap` is in percent of the reference's objective, and `gap_nv` counts extra vehicles. `gap_tt`

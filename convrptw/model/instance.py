@@ -1,4 +1,4 @@
-"""The data of one planning problem."""
+"""One planning problem: `Instance`, which every reader makes and every solver takes."""
 
 import hashlib
 import json
@@ -16,12 +16,15 @@ from convrptw.model.roster import Driver
 from convrptw.model.rules import RULES, fingerprint_values
 from convrptw.model.rules.flexible_schedule import SCHEDULES as SCHEDULES
 from convrptw.model.travel import Beeline, great_circle_km, row_blocks
+from convrptw.model.travel import Floats as Floats
 
-Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Nodes = NDArray[np.intp]
+Names = tuple[str, ...]
+Origins = dict[tuple[int, int | None], str]  # see `Instance.origins`
 
 # The axes of each field that has any, so that `Instance.select` can cut it.
-AXES: dict[str, tuple[str, ...]] = {
+AXES = {
     **dict.fromkeys(["demand", "service", "ready", "due", "calls", "origins"], ("node", "day")),
     **dict.fromkeys(["ids", "details"], ("customer",)),
     **dict.fromkeys(["coordinates", "degrees"], ("node",)),
@@ -97,7 +100,7 @@ class Instance:
     """
 
     name: str
-    ids: tuple[str, ...]
+    ids: Names
     capacity: float | tuple[float, ...]
     demand: Floats
     service: Floats
@@ -107,17 +110,17 @@ class Instance:
     coordinates: Floats | None = None
     rounding: str | None = None
     max_vehicles: int | None = None
-    day_names: tuple[str, ...] | None = None
+    day_names: Names | None = None
     clock_times: bool = False
     depot_id: str | None = None
-    origins: Mapping[tuple[int, int | None], str] = field(default_factory=dict)
+    origins: Origins = field(default_factory=dict)
     schedule: str = "earliest"
     max_duration: float = math.inf
     max_arrival_spread: float = math.inf
     calls: Flags | None = None
     drivers: tuple[Driver, ...] = ()
     allowed: Flags | None = None
-    load_names: tuple[str, ...] | None = None
+    load_names: Names | None = None
     details: tuple[Mapping[str, str], ...] | None = None
     degrees: Floats | None = None
     given_distance: Floats | None = None
@@ -136,7 +139,7 @@ class Instance:
     @property
     def days(self) -> int:
         """The length of the horizon."""
-        return int(self.demand.shape[1])
+        return self.demand.shape[1]
 
     @property
     def needs_visit(self) -> Flags:
@@ -184,7 +187,7 @@ class Instance:
         if self.great_circle and self.degrees is not None:
             return great_circle_km(*(self.degrees[ends] for ends in legs))
         if self.speed:
-            return np.asarray(self.travel[legs] * (self.speed / 60))
+            return self.travel[legs] * (self.speed / 60)
         return None if self.given_distance is None else self.given_distance[legs]
 
     def terms(self, driver: int | None = None) -> Terms:
@@ -192,7 +195,7 @@ class Instance:
         on_roster = driver is not None and 0 <= driver < len(self.drivers)
         own = self.drivers[driver or 0] if on_roster else Driver(id="")
         return Terms(
-            capacity=own.capacity or tuple(np.atleast_1d(self.capacity).astype(float).tolist()),
+            capacity=own.capacity or tuple(map(float, np.ravel(self.capacity))),
             max_duration=self.max_duration if own.max_duration is None else own.max_duration,
             ready=max(own.ready, float(self.ready.flat[0])),
             due=min(own.due, float(self.due.flat[0])),
@@ -205,7 +208,7 @@ class Instance:
         return tuple(map(self.terms, range(len(self.drivers) or 1)))
 
     @cached_property
-    def rules(self) -> tuple[str, ...]:
+    def rules(self) -> Names:
         """The names of the rules that it adds to the paper's model."""
         return tuple(rule.name for rule in RULES if rule.is_in_use(self))
 
@@ -256,7 +259,7 @@ class Instance:
         if "windows by day" in self.rules:  # those of days without a visit decide nothing
             in_use = np.insert(self.needs_visit[1:], 0, True, axis=0)
             windows = [np.where(in_use, ends, 0) for ends in (self.opens, self.closes)]
-        parts: Iterable[ArrayLike] = chain([self.demand, service_of_orders, *windows], legs)
+        parts: Iterable = chain([self.demand, service_of_orders, *windows], legs)
         if self.rules:  # an instance of the paper's model keeps the digest that it always had
             digest.update(json.dumps([self.rules, [one.id for one in self.drivers]]).encode())
             parts = chain(parts, fingerprint_values(self))

@@ -7,16 +7,14 @@ variation between the drivers of a day: of route length, of load and of the numb
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
+from convrptw.model.gap import Figures
 from convrptw.model.instance import Instance
-from convrptw.model.schedule import Schedule
 from convrptw.model.solution import Solution
-from convrptw.model.timetable import schedules
+from convrptw.model.timetable import Timetable, schedules
 
-_Schedules = dict[tuple[int, int], Schedule]  # by (driver, day)
 _BALANCED_FIELDS = {"cvrl": "travel_time", "cvvc": "load", "cvcv": "customers"}
 
 
@@ -34,6 +32,9 @@ class RouteKpis:
     duration: float = 0.0  # from leaving the depot to being back
 
 
+_Rows = list[RouteKpis]
+
+
 @dataclass(frozen=True, kw_only=True)
 class DriverKpis:
     """One driver's totals over the horizon. `driver` indexes `Solution.routes`."""
@@ -49,7 +50,7 @@ class DriverKpis:
 
 def route_kpis(instance: Instance, solution: Solution) -> list[RouteKpis]:
     """A row for every day, idle ones too, of every driver who works at all."""
-    return _rows(instance, solution, _schedules(instance, solution))
+    return _rows(instance, solution, schedules(instance, solution))
 
 
 def driver_kpis(instance: Instance, solution: Solution) -> list[DriverKpis]:
@@ -57,36 +58,28 @@ def driver_kpis(instance: Instance, solution: Solution) -> list[DriverKpis]:
     return _weeks(route_kpis(instance, solution))
 
 
-def summary_kpis(instance: Instance, solution: Solution) -> dict[str, float]:
+def summary_kpis(instance: Instance, solution: Solution) -> Figures:
     """The plan's KPIs by key. One that is undefined for this plan is absent, never 0."""
-    timed = _schedules(instance, solution)
-    rows = _rows(instance, solution, timed)
+    timetable = schedules(instance, solution)
+    rows = _rows(instance, solution, timetable)
     if not any(row.customers for row in rows):
         return {}
     vehicles, weeks = solution.vehicles, [week.duration for week in _weeks(rows)]
-    return {
+    kpis = {
         "wt": sum(row.wt for row in rows) / vehicles,
         "cu": sum(row.cu for row in rows) / (vehicles * instance.days),
         **(_balance(rows, vehicles) if vehicles > 1 else {}),
-        **_service_consistency(timed),
+        **_service_consistency(timetable),
         "longest_day": max(row.duration for row in rows),
         "week_mean": fmean(weeks),
         "week_max": max(weeks),
-        **({"week_cv": _variation(weeks, idle=0)} if vehicles > 1 else {}),
     }
+    if vehicles > 1:
+        kpis["week_cv"] = _variation(weeks)
+    return kpis
 
 
-def _schedules(instance: Instance, solution: Solution) -> _Schedules:
-    """The times of each day of each driver who works at all."""
-    return {
-        (driver, day): schedule
-        for driver, week in enumerate(schedules(instance, solution))
-        if any(solution.routes[driver])
-        for day, schedule in enumerate(week)
-    }
-
-
-def _rows(instance: Instance, solution: Solution, timed: _Schedules) -> list[RouteKpis]:
+def _rows(instance: Instance, solution: Solution, timetable: Timetable) -> _Rows:
     capacities = [instance.terms(driver).capacity for driver in solution.driver_ids]
     return [
         RouteKpis(
@@ -102,13 +95,15 @@ def _rows(instance: Instance, solution: Solution, timed: _Schedules) -> list[Rou
             ),
             duration=schedule.duration,
         )
-        for (driver, day), schedule in timed.items()
+        for driver, week in enumerate(timetable)
+        if any(solution.routes[driver])
+        for day, schedule in enumerate(week)
     ]
 
 
-def _weeks(rows: Iterable[RouteKpis]) -> list[DriverKpis]:
+def _weeks(rows: _Rows) -> list[DriverKpis]:
     """Sum the routes' rows for each driver."""
-    weeks: dict[int, list[RouteKpis]] = defaultdict(list)
+    weeks = defaultdict(list)
     for row in rows:
         weeks[row.driver].append(row)
     return [
@@ -125,9 +120,9 @@ def _weeks(rows: Iterable[RouteKpis]) -> list[DriverKpis]:
     ]
 
 
-def _balance(rows: Iterable[RouteKpis], vehicles: int) -> dict[str, float]:
+def _balance(rows: _Rows, vehicles: int) -> Figures:
     """The coefficients of variation, as means over the days. `_active` leaves out idle drivers."""
-    working: dict[int, list[RouteKpis]] = defaultdict(list)
+    working = defaultdict(list)
     for row in rows:
         if row.customers:
             working[row.day].append(row)
@@ -135,11 +130,11 @@ def _balance(rows: Iterable[RouteKpis], vehicles: int) -> dict[str, float]:
     for key, field in _BALANCED_FIELDS.items():
         days = [[getattr(row, field) for row in day] for day in working.values()]
         kpis[key] = fmean(_variation(values, idle=vehicles - len(values)) for values in days)
-        kpis[f"{key}_active"] = fmean(_variation(values, idle=0) for values in days)
+        kpis[f"{key}_active"] = fmean(map(_variation, days))
     return kpis
 
 
-def _variation(values: list[float], idle: int) -> float:
+def _variation(values: list[float], idle: int = 0) -> float:
     """The paper's coefficient of variation: sqrt(sum((value - mean)^2) / m) / mean.
 
     The mean and the count m are those of the working drivers. Only the sum includes the `idle`
@@ -152,14 +147,15 @@ def _variation(values: list[float], idle: int) -> float:
     return math.sqrt(squares / len(values)) / mean
 
 
-def _service_consistency(timed: _Schedules) -> dict[str, float]:
+def _service_consistency(timetable: Timetable) -> Figures:
     """How many drivers a customer sees, and how far apart its starts of service are."""
-    drivers: dict[int, set[int]] = defaultdict(set)
-    starts: dict[int, list[float]] = defaultdict(list)
-    for (driver, _), schedule in timed.items():
-        for visit in schedule.visits:
-            drivers[visit.node].add(driver)
-            starts[visit.node].append(visit.start)
+    drivers = defaultdict(set)  # by node, as are the starts
+    starts = defaultdict(list)
+    for driver, week in enumerate(timetable):
+        for schedule in week:
+            for visit in schedule.visits:
+                drivers[visit.node].add(driver)
+                starts[visit.node].append(visit.start)
     spreads = [max(times) - min(times) for times in starts.values()]
     return {
         "drivers_per_customer": fmean(map(len, drivers.values())),

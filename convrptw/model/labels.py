@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -21,6 +22,11 @@ def amount_label(value: float, beside: float = 0.0) -> str:
     while decimals < _MOST_DECIMALS and abs(value - beside) < 10**-decimals:
         decimals += 1
     return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def excess_label(value: float, wording: str, limit: float) -> str:
+    """Write an amount, the wording and then the amount's limit, with the decimals that differ."""
+    return f"{amount_label(value, limit)}{wording} {amount_label(limit, value)}"
 
 
 def count_label(number: int, noun: str) -> str:
@@ -56,9 +62,10 @@ def labels_by_id(instance: Instance, solution: Solution) -> dict[int, str]:
 
 def absences_label(instance: Instance, solution: Solution) -> str:
     """List the plan's absences, such as "driver Ann on day 2 (Tue)"."""
-    names, days = labels_by_id(instance, solution), dict[int, list[str]]()
+    names = labels_by_id(instance, solution)
+    days = defaultdict(list)
     for id_, day in sorted(solution.absences):
-        days.setdefault(id_, []).append(day_label(instance, day))
+        days[id_].append(day_label(instance, day))
     return "; ".join(f"driver {names[id_]} on {listed(days[id_], 7)}" for id_ in days)
 
 
@@ -73,6 +80,11 @@ def load_label(instance: Instance, kind: int) -> str:
     if instance.load_names:
         return instance.load_names[kind]
     return "load" if instance.loads.shape[2] == 1 else f"load {kind + 1}"
+
+
+def demand_label(instance: Instance, kind: int) -> str:
+    """The words before an ordered amount: "demand", or with several kinds of load "pallets of"."""
+    return "demand" if instance.loads.shape[2] == 1 else f"{load_label(instance, kind)} of"
 
 
 def rules_label(instance: Instance) -> str:

@@ -4,15 +4,14 @@ Without the triangle inequality, a detour through other customers can beat the d
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from convrptw.model.instance import Floats, Instance
+from convrptw.model.instance import Floats, Instance, Nodes
 from convrptw.model.tolerances import SLACK
-from convrptw.model.travel import row_blocks
 
 _ROWS_AT_ONCE = 64  # of the travel matrix, so that the sums stay in the processor's cache
 
@@ -61,7 +60,7 @@ class Stops:
 
 def narrowed_stops(
     instance: Instance,
-    nodes: NDArray[np.intp],
+    nodes: Nodes,
     service: Floats,
     margin: float = 0,
     day: int | None = None,
@@ -76,7 +75,7 @@ def narrowed_stops(
         ready=np.where(counted, instance.opens[nodes], np.inf).min(axis=1),
         due=np.where(counted, instance.closes[nodes], -np.inf).max(axis=1) + margin,
         service=service,
-        travel=_travel_among(instance, nodes),
+        travel=travel_among(instance, nodes),
     )
     depot = instance.terms()
     earliest = stops.earliest_starts(depot.ready + instance.travel[0, nodes])
@@ -90,19 +89,24 @@ def quickest_ways(instance: Instance) -> tuple[Floats, Floats]:
     The ways may lead through the day's other orders, whatever their windows.
     """
     out, home = np.zeros((2, *instance.service.shape))
-    for day, needed in enumerate(instance.needs_visit.T):
-        if len(nodes := np.flatnonzero(needed)):
-            always = np.full(len(nodes), np.inf)
-            service, travel = instance.service[nodes, day], _travel_among(instance, nodes)
-            stops = Stops(ready=-always, due=always, service=service, travel=travel)
-            out[nodes, day] = stops.earliest_starts(instance.travel[0, nodes])
-            home[nodes, day] = stops.backwards().earliest_starts(instance.travel[nodes, 0])
+    for day, nodes in daily_orders(instance):
+        always = np.full(len(nodes), np.inf)
+        service, travel = instance.service[nodes, day], travel_among(instance, nodes)
+        stops = Stops(ready=-always, due=always, service=service, travel=travel)
+        out[nodes, day] = stops.earliest_starts(instance.travel[0, nodes])
+        home[nodes, day] = stops.backwards().earliest_starts(instance.travel[nodes, 0])
     return out, home
 
 
-def _travel_among(instance: Instance, nodes: NDArray[np.intp]) -> Floats:
-    travel = np.empty((len(nodes), len(nodes)))
-    for rows in row_blocks(len(nodes)):
-        travel[rows] = instance.travel[nodes[rows]].take(nodes, axis=1)
+def travel_among(instance: Instance, nodes: Nodes) -> Floats:
+    """Copy the travel times between these nodes. None can follow itself, so that takes forever."""
+    travel = instance.travel[np.ix_(nodes, nodes)].astype(float, copy=False)
     np.fill_diagonal(travel, np.inf)
     return travel
+
+
+def daily_orders(instance: Instance) -> Iterator[tuple[int, Nodes]]:
+    """Yield each day that has orders, with the nodes who order on it."""
+    for day, needed in enumerate(instance.needs_visit.T):
+        if needed.any():
+            yield day, np.flatnonzero(needed)

@@ -5,26 +5,23 @@ all solvers take these bounds from here. A further rule leaves them true, though
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from convrptw.model.instance import Floats, Instance
+from convrptw.model.instance import Floats, Instance, Nodes
+from convrptw.model.reach import daily_orders, travel_among
 from convrptw.model.tolerances import SLACK
-from convrptw.model.travel import row_blocks
 
 MARGIN = 2 * SLACK  # what the feasibility check forgives, and rounding errors on top
 
+Balances = list[tuple[Floats, Floats]]  # for each day, the `needs` and the `supplies`
 
-def needs(instance: Instance, day: int, nodes: NDArray[np.intp]) -> Floats:
+
+def needs(instance: Instance, day: int, nodes: Nodes) -> Floats:
     """By order and resource, the least that it uses. `nodes` are all who order on the day.
 
     An order's time is its service, and the shortest leg that leads to it.
     """
-    shortest = instance.travel[0]
-    for rows in row_blocks(len(nodes)):
-        legs = instance.travel[nodes[rows]].astype(float, copy=False)
-        legs[np.arange(len(legs)), nodes[rows]] = np.inf
-        shortest = np.minimum(shortest, legs.min(axis=0))
-    time = instance.service[nodes, day] + shortest[nodes]
+    from_others = travel_among(instance, nodes).min(axis=0, initial=np.inf)
+    time = instance.service[nodes, day] + np.minimum(instance.travel[0, nodes], from_others)
     return np.column_stack([instance.loads[nodes, day], time])
 
 
@@ -38,18 +35,17 @@ def supplies(instance: Instance, day: int) -> Floats:
     ).clip(0)
 
 
-def daily_balances(instance: Instance) -> list[tuple[Floats, Floats]]:
+def daily_balances(instance: Instance) -> Balances:
     """The `needs` and the `supplies` of each day with orders."""
     balances = []
-    for day, needed in enumerate(instance.needs_visit.T):
-        if len(nodes := np.flatnonzero(needed)):
-            supply = supplies(instance, day)
-            supply[:, -1] -= instance.travel[nodes, 0].min()  # the way home is in no order's need
-            balances.append((needs(instance, day, nodes), supply.clip(0) + MARGIN))
+    for day, nodes in daily_orders(instance):
+        supply = supplies(instance, day)
+        supply[:, -1] -= instance.travel[nodes, 0].min()  # the way home is in no order's need
+        balances.append((needs(instance, day, nodes), supply.clip(0) + MARGIN))
     return balances
 
 
-def rough_balances(instance: Instance) -> list[tuple[Floats, Floats]]:
+def rough_balances(instance: Instance) -> Balances:
     """As `daily_balances`, but from one pass over the travel times, for setting up a search.
 
     An order's time is its service, and the shortest leg from it to any other node.
@@ -61,7 +57,7 @@ def rough_balances(instance: Instance) -> list[tuple[Floats, Floats]]:
     return [(need[needed, day], supplies(instance, day) + MARGIN) for day, needed in days]
 
 
-def fewest_drivers(instance: Instance, balances: list[tuple[Floats, Floats]]) -> int:
+def fewest_drivers(instance: Instance, balances: Balances) -> int:
     """The fewest drivers whose capacities and shifts cover each day's orders.
 
     On a roster, those who are some customer's only allowed driver count first, then the largest.
@@ -81,7 +77,7 @@ def fewest_drivers(instance: Instance, balances: list[tuple[Floats, Floats]]) ->
     return fewest
 
 
-def most_visits(balances: list[tuple[Floats, Floats]]) -> int:
+def most_visits(balances: Balances) -> int:
     """The most visits of one route: as many of a day's smallest orders as any driver can take."""
     fitting = (
         (np.sort(need, axis=0).cumsum(axis=0) <= supply.max(axis=0)).all(axis=1).sum()

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-
-import numpy as np
+from functools import partial
 
 from convrptw.model.instance import Instance, Terms
 from convrptw.model.solution import Route, Times
@@ -68,7 +67,8 @@ def route_schedule(
     Under a flexible schedule, the driver leaves late enough for the shift to last `longest` at
     most, or as nearly so as the windows allow. The default thus gives the shortest shift.
     """
-    early = _walk(instance, route, day, terms.ready, not_before or {})
+    leaving_at = partial(_walk, instance, route, day, not_before=not_before or {})
+    early = leaving_at(terms.ready)
     if instance.schedule != "flexible" or early.duration <= longest:
         return early
     closes, waited, room = instance.closes[:, day], 0.0, math.inf
@@ -76,7 +76,7 @@ def route_schedule(
         waited += visit.wait
         room = min(room, waited + max(float(closes[visit.node]) - visit.start, 0.0))
     delay = min(early.duration - longest, waited, room)
-    return _walk(instance, route, day, terms.ready + delay, not_before or {})
+    return leaving_at(terms.ready + delay)
 
 
 def _walk(
@@ -88,15 +88,16 @@ def _walk(
     starts: Times = (),
 ) -> Schedule:
     """Follow the route from this departure. Visits start as early as they can, or at `starts`."""
-    nodes, visits, clock = [0, *route], [], departure
-    legs = instance.travel[nodes, [*route, 0]].tolist() if route else [0.0]
-    opens, service = instance.opens[nodes, day].tolist(), instance.service[nodes, day].tolist()
-    loads = np.cumsum(instance.loads[list(route), day], axis=0, dtype=float).tolist()
+    visits, clock = [], departure
+    legs = instance.travel[[0, *route], [*route, 0]].tolist() if route else [0.0]
+    orders = list(route), day  # their place in the instance's arrays
+    opens, service = instance.opens[orders].tolist(), instance.service[orders].tolist()
+    loads = instance.loads[orders].cumsum(axis=0, dtype=float).tolist()
     for index, node in enumerate(route):
         arrival = clock + legs[index]
-        earliest = max(arrival, opens[index + 1], not_before.get(node, -math.inf))
+        earliest = max(arrival, opens[index], not_before.get(node, -math.inf))
         start = float(starts[index] if starts else earliest)
-        clock = start + service[index + 1]
+        clock = start + service[index]
         visits.append(
             Visit(
                 node=node,

@@ -5,6 +5,7 @@ left customers out.
 """
 
 import shlex
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -12,7 +13,14 @@ import numpy as np
 from convrptw.model.changes import Visit
 from convrptw.model.eligibility import Eligibility
 from convrptw.model.instance import Flags, Floats, Instance
-from convrptw.model.labels import amount_label, day_label, labels_by_id, listed, load_label
+from convrptw.model.labels import (
+    amount_label,
+    day_label,
+    demand_label,
+    labels_by_id,
+    listed,
+)
+from convrptw.model.reach import daily_orders
 from convrptw.model.resources import needs, supplies
 from convrptw.model.solution import Solution
 from convrptw.model.tolerances import SLACK
@@ -25,14 +33,14 @@ def shortages(instance: Instance, able: Flags) -> Iterator[str]:
     """
     if not instance.drivers and instance.max_vehicles is None:
         return
-    for day, needed in enumerate(instance.needs_visit.T):
-        if len(nodes := np.flatnonzero(needed)):
-            need, supply = needs(instance, day, nodes), supplies(instance, day)
-            if instance.drivers:
-                found = _of_roster(instance, need, supply, able[nodes, day])
-            else:
-                found = _of_equal_vehicles(instance, need.sum(axis=0), supply[0])
-            yield from (f"{day_label(instance, day)}: {text}" for text in found)
+    for day, nodes in daily_orders(instance):
+        need, supply = needs(instance, day, nodes), supplies(instance, day)
+        if instance.drivers:
+            found = _of_roster(instance, need, supply, able[nodes, day])
+        else:
+            found = _of_equal_vehicles(instance, need.sum(axis=0), supply[0])
+        for text in found:
+            yield f"{day_label(instance, day)}: {text}"
 
 
 def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> dict[int, str]:
@@ -41,23 +49,25 @@ def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> di
     if plan.vehicles != instance.max_vehicles:  # the idle drivers could work too
         idle = range(len(instance.drivers)) or [max(weeks, default=0) + 1]
         weeks = dict.fromkeys(idle, ((),) * instance.days) | weeks
-    carried = [
-        [instance.loads[list(r), d].sum(axis=0) for d, r in enumerate(w)] for w in weeks.values()
+    carried = [  # by driver, day and kind of load
+        [instance.loads[list(route), day].sum(axis=0) for day, route in enumerate(week)]
+        for week in weeks.values()
     ]
     spare = np.array([instance.terms(driver).capacity for driver in weeks])[:, None] - carried
     able = Eligibility(instance).able[:, :, list(weeks) if instance.drivers else [0] * len(weeks)]
     missing = plan.unserved(instance)
 
     def has_a_driver(fits: Flags) -> bool:
-        """`fits` is by driver and day."""
-        return bool(np.any(fits.all(axis=1)) if plan.consistent else np.all(fits.any(axis=0)))
+        """Tell whether each day has a driver, given who `fits` by driver and day."""
+        return any(map(all, fits)) if plan.consistent else all(map(any, fits.T))
 
     def cause(node: int) -> str:
         days = missing[node]
-        if not has_a_driver(able[node, days].T):
+        is_able = able[node, days].T
+        if not has_a_driver(is_able):
             return "none of the drivers in use is suitable; raise instance.max_vehicles"
         has_room = (instance.loads[node, days] <= spare[:, days] + SLACK).all(axis=2)
-        if not has_a_driver(able[node, days].T & has_room):
+        if not has_a_driver(is_able & has_room):
             return "capacity is short: no suitable vehicle has room; add a driver or more capacity"
         return (
             "time is short: a vehicle has room, but no route was found in time; "
@@ -90,14 +100,15 @@ def why_tied_orders_fail(
 
     def cause(node: int, day: int, driver: int) -> str:
         when, name = day_label(instance, day), names[driver]
-        reason = "the start is a cover" if (node, day) in start.exceptions else "days are frozen"
+        reason = "days are frozen"
+        way_out = "set consistent=false with a change_cost, so that another driver may bring it"
+        if (node, day) in start.exceptions:
+            reason = "the start is a cover"
+            way_out = "replan with clear_absences=true, and cover again"
         tie = f"must keep driver {name} because {reason}"
         if day in instance.terms(driver).days_off:
             command = f"convrptw cover INSTANCE START --driver {shlex.quote(name)} --days {day + 1}"
             return f"{tie}, but {when} is that driver's day off; hand it to others with {command}"
-        way_out = "set consistent=false with a change_cost, so that another driver may bring it"
-        if (node, day) in start.exceptions:
-            way_out = "replan with clear_absences=true, and cover again"
         return f"{tie}, but on {when} {obstacle(node, day, driver)}; change the order, or {way_out}"
 
     failed = sorted((visit for visit in tied if missing[visit]), reverse=True)  # the first counts
@@ -105,9 +116,7 @@ def why_tied_orders_fail(
 
 
 def _of_equal_vehicles(instance: Instance, total: Floats, each: Floats) -> Iterator[str]:
-    """The shortages of a fleet without a roster, given the `total` need and what `each` vehicle
-    has.
-    """
+    """The shortages without a roster, from the `total` need and what `each` vehicle has."""
     fleet = instance.max_vehicles or 0
     # A depot that never opens is reported as that.
     for resource in np.flatnonzero((total > fleet * (each + SLACK)) & (each > 0)):
@@ -129,16 +138,16 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
     need, able = need[servable], able[servable]
     teams = {team.tobytes(): team for team in (*able, np.any(able, axis=0))}.values()
     packed = np.packbits(able, axis=1)  # makes the test for a subset quick on a large roster
-    short: list[tuple[Flags, int]] = []
+    short: dict[int, list[Flags]] = defaultdict(list)  # by resource, the teams reported
     for team in sorted(teams, key=np.count_nonzero):
         total = need[~(packed & np.packbits(~team)).any(axis=1)].sum(axis=0)
         largest = np.sort(supply[team], axis=0)[::-1][: instance.max_vehicles]
         for resource in np.flatnonzero(total > (largest + SLACK).sum(axis=0)).tolist():
             everybody = not supply[~team].any()
             names = listed([instance.drivers[driver].id for driver in np.flatnonzero(team)])
-            if not everybody and any(r == resource and team[part].all() for part, r in short):
+            if not everybody and any(team[part].all() for part in short[resource]):
                 continue
-            short.append((team, resource))
+            short[resource].append(team)
             available = largest[:, resource].sum()
             wanted, means = _words(instance, resource, total[resource], available)
             has = f"{means} of {amount_label(available, total[resource])}"
@@ -159,8 +168,7 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
 
 def _words(instance: Instance, resource: int, total: float, available: float) -> tuple[str, str]:
     """Words for what the orders need of a resource, and for the resource itself."""
-    kinds, amount = instance.loads.shape[2], amount_label(total, available)
-    if resource == kinds:
+    amount = amount_label(total, available)
+    if resource == instance.loads.shape[2]:
         return f"service and travel of at least {amount}", "working time"
-    name = "demand" if kinds == 1 else f"{load_label(instance, resource)} of"
-    return f"total {name} {amount}", "capacity"
+    return f"total {demand_label(instance, resource)} {amount}", "capacity"

@@ -10,6 +10,7 @@ from convrptw.model.objective import Objective, Totals
 Route = tuple[int, ...]  # customer nodes in visiting order, without the depot
 Week = tuple[Route, ...]  # one driver's routes, by day
 Times = tuple[float, ...]  # of a route: its departure, then each start of service; none if idle
+Renumbering = Mapping[int, int]  # the new number of each node or driver, by its old one
 
 
 @dataclass(frozen=True)
@@ -65,16 +66,19 @@ class Solution:
         cls, weeks: Iterable[tuple[int, Iterable[Iterable[int]]]], consistent: bool = True
     ) -> "Solution":
         """Build a plan from pairs of a driver's id and its routes, leaving out idle drivers."""
-        rows = ((int(id_), tuple(tuple(map(int, route)) for route in week)) for id_, week in weeks)
-        working = [(id_, week) for id_, week in rows if any(week)]
-        return cls(tuple(week for _, week in working), consistent, tuple(id_ for id_, _ in working))
+        routes, driver_ids = [], []
+        for driver, given in weeks:
+            if any(week := tuple(tuple(map(int, route)) for route in given)):
+                routes.append(week)
+                driver_ids.append(int(driver))
+        return cls(tuple(routes), consistent, tuple(driver_ids))
 
     @property
     def weeks(self) -> list[tuple[int, Week]]:
         """Each driver's id with its routes."""
         return list(zip(self.driver_ids, self.routes, strict=True))
 
-    def renumbered(self, nodes: Mapping[int, int]) -> "Solution":
+    def renumbered(self, nodes: Renumbering) -> "Solution":
         """The plan with each node replaced as the mapping says. Nodes that it lacks are dropped."""
         weeks = (
             (id_, ([nodes[node] for node in route if node in nodes] for route in week))
@@ -85,7 +89,7 @@ class Solution:
     @property
     def vehicles(self) -> int:
         """The drivers who work on any day."""
-        return sum(any(week) for week in self.routes)
+        return sum(map(any, self.routes))
 
     def unserved(self, instance: Instance) -> Flags:
         """By node and day, the orders of that instance that it does not visit."""

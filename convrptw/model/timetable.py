@@ -6,19 +6,20 @@ constraints. Raising a time only where one of them forces it ends at valid times
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Instance, Terms
 from convrptw.model.schedule import Schedule, given_schedule, route_schedule
 from convrptw.model.solution import Solution
 from convrptw.model.tolerances import SLACK
 
 Trip = tuple[int, int]  # a row of the plan, and a day
+Timetable = list[list[Schedule]]  # by row and day
 
 
 def schedules(
     instance: Instance, solution: Solution, longest: Mapping[Trip, float] | None = None
-) -> list[list[Schedule]]:
+) -> Timetable:
     """The schedule of each route of the plan, by row and day.
 
     Nodes that are no customers, and days beyond the horizon, are left out. Where the times are
@@ -33,7 +34,7 @@ def schedules(
     flexible = instance.schedule == "flexible"
     # Only a spread limit makes the choice of one route's times depend on the others.
     must_align = flexible and instance.max_arrival_spread < math.inf and not solution.times
-    not_before: dict[int, float] = {}
+    not_before: dict[int, float] = {}  # by node, the earliest start that the limit allows
 
     def schedule_of(trip: Trip) -> Schedule:
         (row, day), route = trip, routes[trip]
@@ -43,49 +44,44 @@ def schedules(
         return route_schedule(instance, route, day, terms[row], most, not_before)
 
     found = {trip: schedule_of(trip) for trip in routes}
-    trips_of: dict[int, list[Trip]] = defaultdict(list)
+    trips_of = defaultdict(list)  # by node
     for trip, route in routes.items():
         for node in route:
             trips_of[node].append(trip)
-    changed = list(routes) if must_align else []
+    changed = found if must_align else {}
     for _ in range(len(trips_of) + 1):  # with more rounds than customers, the days contradict
-        raised = [
-            node
-            for trip in changed
-            for node in _raise_earliest_starts(instance, found[trip], not_before)
-        ]
-        delayed = {trip: schedule_of(trip) for trip in {t for n in raised for t in trips_of[n]}}
+        raised = _raise_earliest_starts(instance, changed.values(), not_before)
+        delayed = {trip for node in raised for trip in trips_of[node]}
         # A route that cannot wait any longer keeps its times, so the fault shows as spread.
-        changed = [
-            (row, day)
-            for (row, day), schedule in delayed.items()
-            if _is_punctual(instance, schedule, day, terms[row].due, terms[row].max_duration)
-        ]
-        found |= {trip: delayed[trip] for trip in changed}
-    days = [range(len(week[: instance.days])) for week in solution.routes]
-    return [[found[row, day] for day in its_days] for row, its_days in enumerate(days)]
+        changed = {
+            (row, day): schedule
+            for row, day in delayed
+            if _is_punctual(instance, schedule := schedule_of((row, day)), day, terms[row])
+        }
+        found |= changed
+    timetable: Timetable = [[] for _ in terms]
+    for (row, _), schedule in found.items():
+        timetable[row].append(schedule)
+    return timetable
 
 
 def _raise_earliest_starts(
-    instance: Instance, schedule: Schedule, not_before: dict[int, float]
-) -> list[int]:
-    """Delay each customer's other visits, through `not_before`, to within the limit of this one.
+    instance: Instance, routes: Iterable[Schedule], not_before: dict[int, float]
+) -> Iterator[int]:
+    """Delay each customer's other visits, through `not_before`, to within the limit of these.
 
-    Returns the customers whose earliest start that has raised.
+    Yields the customers whose earliest start that raises.
     """
-    raised = []
-    for visit in schedule.visits:
-        soonest = visit.start - instance.max_arrival_spread
-        if soonest > not_before.get(visit.node, -math.inf) + SLACK / 1000:
-            not_before[visit.node] = soonest
-            raised.append(visit.node)
-    return raised
+    for schedule in routes:
+        for visit in schedule.visits:
+            soonest = visit.start - instance.max_arrival_spread
+            if soonest > not_before.get(visit.node, -math.inf) + SLACK / 1000:
+                not_before[visit.node] = soonest
+                yield visit.node
 
 
-def _is_punctual(
-    instance: Instance, schedule: Schedule, day: int, due: float, max_duration: float
-) -> bool:
+def _is_punctual(instance: Instance, schedule: Schedule, day: int, terms: Terms) -> bool:
     """Whether the route keeps its windows, its driver's hours and its longest shift."""
-    closes = instance.closes[:, day]
-    late = [visit.start - closes[visit.node] for visit in schedule.visits]
-    return bool(max(schedule.return_time - due, schedule.duration - max_duration, *late) <= SLACK)
+    late = [visit.start - instance.closes[visit.node, day] for visit in schedule.visits]
+    overtime = schedule.duration - terms.max_duration
+    return max(schedule.return_time - terms.due, overtime, *late) <= SLACK

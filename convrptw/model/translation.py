@@ -3,11 +3,11 @@
 The plan's times, drivers' names, exceptions and absences go along.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from convrptw.model.instance import Instance
 from convrptw.model.labels import labels_by_id
-from convrptw.model.solution import Solution, Times
+from convrptw.model.solution import Renumbering, Route, Solution, Times
 
 
 def translated(plan: Solution, earlier: Instance, instance: Instance) -> Solution:
@@ -43,11 +43,16 @@ def earlier_days(instance: Instance, count: int, names: Sequence[str]) -> list[i
     return [old.index(name) if name in old else count + day for day, name in enumerate(new)]
 
 
+def on_days(week: Sequence, days: Iterable[int]) -> tuple:
+    """Pick a week's entries for these days. A day beyond the week's end gets an empty one."""
+    return tuple(week[day] if day < len(week) else () for day in days)
+
+
 def mapped(
     plan: Solution,
-    nodes: Mapping[int, int],
+    nodes: Renumbering,
     days: Sequence[int],
-    drivers: Mapping[int, int],
+    drivers: Renumbering,
     names: Mapping[int, str] | None = None,
     timed: bool = True,
 ) -> Solution:
@@ -58,29 +63,24 @@ def mapped(
     """
     day_of = {old: new for new, old in enumerate(days)}
 
-    def route(row: int, day: int) -> list[int]:
-        week = plan.routes[row]
-        return [nodes[node] for node in week[day] if node in nodes] if day < len(week) else []
+    def kept_times(route: Route, times: Times) -> Times:
+        starts = [start for node, start in zip(route, times[1:]) if node in nodes]
+        return (times[0], *starts) if starts else ()
 
-    def times(row: int, day: int) -> Times:
-        if not route(row, day):
-            return ()
-        departure, *starts = plan.times[row][day]
-        return (
-            departure,
-            *(at for node, at in zip(plan.routes[row][day], starts) if node in nodes),
-        )
-
-    rows = [
-        row
-        for row, id_ in enumerate(plan.driver_ids)
-        if id_ in drivers and any(route(row, day) for day in days)
-    ]
+    routes, driver_ids, times = [], [], []
+    for row, (id_, old_week) in enumerate(plan.weeks):
+        old_routes = on_days(old_week, days)
+        week = tuple(tuple(nodes[node] for node in old if node in nodes) for old in old_routes)
+        if id_ in drivers and any(week):
+            routes.append(week)
+            driver_ids.append(drivers[id_])
+            if timed and plan.times:
+                times.append(tuple(map(kept_times, old_routes, on_days(plan.times[row], days))))
     return Solution(
-        routes=tuple(tuple(tuple(route(row, day)) for day in days) for row in rows),
+        routes=tuple(routes),
         consistent=plan.consistent,
-        driver_ids=tuple(drivers[plan.driver_ids[row]] for row in rows),
-        times=tuple(tuple(times(row, day) for day in days) for row in rows if timed and plan.times),
+        driver_ids=tuple(driver_ids),
+        times=tuple(times),
         names={drivers[id_]: name for id_, name in (names or plan.names).items() if id_ in drivers},
         exceptions={
             (nodes[node], day_of[day]): drivers[usual]

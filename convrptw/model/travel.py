@@ -11,7 +11,7 @@ from convrptw.errors import InputError
 
 Floats = NDArray[np.float64]
 
-_ROUND: dict[str, Callable[[Floats], Floats]] = {
+_ROUND = {
     "nearest": lambda distance: np.floor(distance + 0.5),  # np.round would send 2.5 to 2
     "none": lambda distance: distance,
     "dimacs": lambda distance: np.floor(distance * 10) / 10,
@@ -58,7 +58,7 @@ class Beeline(NamedTuple):
 
 def euclidean_times(coordinates: Floats, rounding: str) -> Floats:
     """Straight-line distances between all nodes, rounded by one of `ROUNDINGS`."""
-    points = np.asarray(coordinates, dtype=np.float64)
+    points = np.asarray(coordinates, float)
     return _between_all(points, lambda *ends: rounded(_straight_line(*ends), rounding))
 
 
@@ -75,7 +75,7 @@ def _straight_line(origins: Floats, destinations: Floats) -> Floats:
     dx, dy = (origins[..., axis] - destinations[..., axis] for axis in (0, 1))
     # np.hypot's last bit depends on the platform, and at an exact tenth it decides the floor.
     lengths = map(math.hypot, dx.ravel().data, dy.ravel().data)
-    return np.fromiter(lengths, np.float64, dx.size).reshape(dx.shape)
+    return np.fromiter(lengths, float, dx.size).reshape(dx.shape)
 
 
 def great_circle_km(origins: Floats, destinations: Floats) -> Floats:
@@ -88,7 +88,7 @@ def great_circle_km(origins: Floats, destinations: Floats) -> Floats:
     )
     haversine = np.sin((east - to_east) / 2) ** 2 * (np.cos(north) * np.cos(to_north))
     haversine += np.sin((north - to_north) / 2) ** 2
-    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
+    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
 
 def local_km(latitude: Floats, longitude: Floats) -> Floats:

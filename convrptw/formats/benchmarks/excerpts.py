@@ -45,6 +45,11 @@ class Excerpt:
     def positive(self, field: str) -> float:
         return self.number(field) or self.refuse(f"{field} must be above 0")
 
+    def count(self, field: str) -> int:
+        if (value := self.positive(field)) % 1:
+            self.refuse(f"{field} must be a whole number")
+        return int(value)
+
     def numbers(self, field: str) -> list[float]:
         """Read every word as a number that is not negative."""
         if _MORE_THAN_PLAIN_NUMBERS.search(self.text):
@@ -57,6 +62,10 @@ def filled_lines(text: str, source: str) -> Iterator[Excerpt]:
     for number, line in enumerate(text.split("\n"), start=1):
         if line := line.strip():
             yield Excerpt(f"{source}, line {number}", line)
+
+
+def all_words(lines: list[Excerpt]) -> list[Excerpt]:
+    return [word for line in lines for word in line.words()]
 
 
 def name_unused_lines(source: str, lines: Sequence[str]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.assembling import finished
-from convrptw.formats.benchmarks.excerpts import Excerpt, filled_lines, name_unused_lines
+from convrptw.formats.benchmarks.excerpts import Excerpt, all_words, filled_lines, name_unused_lines
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.model.instance import Floats, Instance
@@ -73,15 +73,12 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
 
 def _fleet(section: list[Excerpt]) -> tuple[int, float]:
     """Read the number of vehicles and their capacity, which stand beside or below their labels."""
-    words = [word for line in section for word in line.words()]
+    words = all_words(section)
     labels = [label for word in words if (label := word.text.upper()) in ("NUMBER", "CAPACITY")]
     values = [word for word in words if word.text.upper() not in _FLEET_LABELS]
     if labels != ["NUMBER", "CAPACITY"] or len(values) != 2:
         section[0].refuse("this section must give NUMBER and then CAPACITY")
-    vehicles = values[0].number("NUMBER")
-    if vehicles < 1 or vehicles % 1:
-        values[0].refuse("NUMBER must be a whole number above 0")
-    return int(vehicles), values[1].positive("CAPACITY")
+    return values[0].count("NUMBER"), values[1].positive("CAPACITY")
 
 
 def _table(rows: list[Excerpt], problems: Problems) -> Floats:

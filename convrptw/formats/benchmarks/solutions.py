@@ -7,7 +7,7 @@ visits, in that order, those of its customers who have an order.
 import logging
 import re
 
-from convrptw.formats.benchmarks.excerpts import filled_lines, name_unused_lines
+from convrptw.formats.benchmarks.excerpts import all_words, filled_lines, name_unused_lines
 from convrptw.formats.benchmarks.vrplib_file import VrplibFile
 from convrptw.formats.plans.plan_file import PlanFile
 from convrptw.formats.plans.staffing import staffed
@@ -83,8 +83,8 @@ def parse_tour(instance: Instance, text: str, source: str) -> PlanFile:
     file = VrplibFile(text, source)
     if "TOUR_SECTION" not in file:
         file.refuse("TOUR_SECTION is missing")
-    name_unused_lines(source, [f"{key} {file.text(key)}" for key in file if key not in _TOUR_KEYS])
-    words = [word for row in file.rows("TOUR_SECTION") for word in row.words()]
+    name_unused_lines(source, [f"{key} {file[key].text}" for key in file if key not in _TOUR_KEYS])
+    words = all_words(file["TOUR_SECTION"].rows)
     while words and words[-1].text == "-1":
         words.pop()
     routes: list[list[int]] = [[]]

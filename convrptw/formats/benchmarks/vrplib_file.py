@@ -64,28 +64,21 @@ class VrplibFile(dict[str, VrplibField]):
                 line.refuse(f"expected KEY : VALUE or a section, found {line.text[:40]!r}")
         name_unused_lines(source, unused)
 
+    def __missing__(self, key: str) -> VrplibField:
+        """Stand in for a field that the file lacks, with no text and no rows."""
+        return VrplibField(self.source, "", [])
+
     def refuse(self, problem: str) -> NoReturn:
         raise InputError(f"{self.source}: {problem}")
-
-    def text(self, key: str) -> str:
-        """The text after the key, which is empty if the file lacks the field."""
-        return self[key].text if key in self else ""
-
-    def rows(self, key: str) -> list[Excerpt]:
-        """The rows of a section, or none if the file lacks it."""
-        return self[key].rows if key in self else []
 
     def choice(self, key: str, *choices: str) -> str:
         """Read a field that must be one of the choices. The first of them is its default."""
         if key not in self:
             return choices[0]
-        if (text := self.text(key)).upper() not in choices:
+        if (text := self[key].text).upper() not in choices:
             self[key].refuse(f"{key} {text[:40]!r} is not supported; use {', '.join(choices)}")
         return text.upper()
 
     def count(self, key: str, default: int = 1) -> int:
         """Read a field that must be a whole number above 0."""
-        value = self[key].positive(key) if key in self else default
-        if value % 1:
-            self[key].refuse(f"{key} must be a whole number")
-        return int(value)
+        return self[key].count(key) if key in self else default

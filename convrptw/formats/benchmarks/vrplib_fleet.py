@@ -4,38 +4,30 @@ A section with a row for each vehicle makes a roster, whose drivers have the ids
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
+from convrptw.formats.assembling import InstanceFields
 from convrptw.formats.benchmarks.excerpts import Excerpt
-from convrptw.formats.benchmarks.vrplib_file import VrplibFile
-from convrptw.formats.benchmarks.vrplib_nodes import VrplibNodes
+from convrptw.formats.benchmarks.vrplib_nodes import VEHICLE_SECTIONS, InstanceFile
 from convrptw.formats.limits import MAX_DRIVERS, MAX_KINDS, require_within
 from convrptw.model.labels import count_label
 from convrptw.model.roster import Driver
 
-VEHICLE_SECTIONS = (
-    "CAPACITY_SECTION",
-    "VEHICLES_MAX_DURATION_SECTION",
-    "VEHICLES_ALLOWED_CLIENTS_SECTION",
-    "VEHICLES_DEPOT_SECTION",
-)
 
-
-def read_fleet(file: VrplibFile, nodes: VrplibNodes) -> dict[str, Any]:
+def read_fleet(file: InstanceFile) -> InstanceFields:
     """Return the keywords of `Instance` that concern the vehicles. They always hold `capacity`."""
     vehicles = file.count("VEHICLES", default=0)
     capacity = _limits(file["CAPACITY"], field="CAPACITY") if "CAPACITY" in file else ()
-    fleet: dict[str, Any] = {"capacity": capacity}
+    fleet: InstanceFields = {"capacity": capacity}
     if shift := file.get("VEHICLES_MAX_DURATION"):
         [fleet["max_duration"]] = _limits(shift, 1, "VEHICLES_MAX_DURATION")
-    size = vehicles or max(len(file.rows(key)) for key in VEHICLE_SECTIONS)
+    size = vehicles or max(len(file[key].rows) for key in VEHICLE_SECTIONS)
     capacities, shifts, clients, depots = (_by_vehicle(file, key, size) for key in VEHICLE_SECTIONS)
     if shift or shifts:
         fleet["schedule"] = "flexible"  # PyVRP times a shift from the best departure
     for row in depots:
-        if list(map(nodes.node_of.get, row.numbers("the depot"))) != [0]:
+        if list(map(file.node_of.get, row.numbers("the depot"))) != [0]:
             row.refuse("several depots are not supported")
     if not (capacities or shifts or clients):
         return fleet | {"max_vehicles": vehicles or None}
@@ -49,10 +41,10 @@ def read_fleet(file: VrplibFile, nodes: VrplibNodes) -> dict[str, Any]:
         )
         for k in range(size)
     )
-    allowed = np.full((nodes.count, size), not clients)
+    allowed = np.full((file.size, size), not clients)
     allowed[0] = True
     for k, row in enumerate(clients):
-        allowed[list(map(nodes.node, row.words())), k] = True
+        allowed[list(map(file.node, row.words())), k] = True
     capacity = capacity or (math.inf,) * kinds
     return fleet | {"capacity": capacity, "drivers": drivers, "allowed": allowed}
 
@@ -70,14 +62,12 @@ def _limits(line: Excerpt, count: int = 0, field: str = "it") -> tuple[float, ..
     return tuple(values) if any(values) else line.refuse(f"{field} must be above 0")
 
 
-def _by_vehicle(file: VrplibFile, key: str, size: int) -> list[Excerpt]:
+def _by_vehicle(file: InstanceFile, key: str, size: int) -> list[Excerpt]:
     """Sort a section's rows by vehicle, and cut off their numbers. An absent section has none."""
     if not (section := file.get(key)):
         return []
     require_within(section.place, size, MAX_DRIVERS, "vehicles")
     row_of = {row.numbers(key)[0]: row for row in section.rows}
-    vehicles = range(1, size + 1)
-    if not size or len(section.rows) != size or row_of.keys() != set(vehicles):
+    if not size or len(section.rows) != size or set(row_of) != set(range(1, size + 1)):
         section.refuse(f"{key} needs one row for each vehicle from 1 to {size}")
-    rows = (row_of[vehicle] for vehicle in vehicles)
-    return [Excerpt(row.place, " ".join(row.text.split()[1:])) for row in rows]
+    return [Excerpt(row.place, " ".join(row.text.split()[1:])) for _, row in sorted(row_of.items())]

@@ -1,4 +1,4 @@
-"""Reads the sections of a VRPLIB file that have a row for each node.
+"""Checks the keys of a VRPLIB instance, and reads its sections that have a row for each node.
 
 A row starts with the file's *number* for a node. Any number may be the depot's. In an `Instance`
 the depot is *node* 0, and the customers follow in the order of their numbers.
@@ -8,18 +8,56 @@ import re
 
 import numpy as np
 
-from convrptw.formats.benchmarks.excerpts import Excerpt
+from convrptw.formats.benchmarks.excerpts import Excerpt, all_words
+from convrptw.formats.benchmarks.foreign import unsupported
 from convrptw.formats.benchmarks.vrplib_file import VrplibFile
+from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.problems import Problems
-from convrptw.model.instance import Floats
+from convrptw.model.instance import Floats, Origins
 
 _NO_ORDER = -1  # in place of a day's demand or service time, in a ConVRP file
+POSITION_SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")  # the first one counts
+VEHICLE_SECTIONS = (
+    "CAPACITY_SECTION",
+    "VEHICLES_MAX_DURATION_SECTION",
+    "VEHICLES_ALLOWED_CLIENTS_SECTION",
+    "VEHICLES_DEPOT_SECTION",
+)
+_SUPPORTED_KEYS = (
+    "NAME",
+    "COMMENT",
+    "TYPE",
+    "DIMENSION",
+    "NUM_DAYS",
+    "CAPACITY",
+    "VEHICLES",
+    "VEHICLES_MAX_DURATION",
+    "DISTANCE",
+    "SERVICE_TIME",
+    "SCALE",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "NODE_COORD_TYPE",
+    "DISPLAY_DATA_TYPE",
+    *POSITION_SECTIONS,
+    "DEMAND_SECTION",
+    "SERVICE_TIME_SECTION",
+    "TIME_WINDOW_SECTION",
+    "EDGE_WEIGHT_SECTION",
+    "DEPOT_SECTION",
+    *VEHICLE_SECTIONS,
+)
+_PLAIN_TYPES = ("CVRP", "CVRPTW", "VRPTW", "VRP", "ACVRP", "DCVRP", "CONVRP", "CONVRPTW")
+_MIXED_FLEET_TYPES = ("HFVRP", "HVRP", "HFVRPTW", "SDVRPTW")
 
 
-class VrplibNodes:
-    """The numbering of a file's nodes, by which its sections are read.
+class InstanceFile(VrplibFile):
+    """The fields of an instance's file, and the numbering of its nodes.
 
     Attributes:
+        size: The number of nodes, the depot included.
+        days: The length of the horizon.
+        problems: The faults that have been noted so far.
         node_of: The node for each of the file's numbers, in the order of the nodes.
         file_order: For each node, its row in the file's matrix of travel times.
         has_own_numbers: Whether the numbers have gaps, as OptaPlanner's do. They are then the ids.
@@ -29,22 +67,30 @@ class VrplibNodes:
         origins: `Instance.origins`, for the sections that have been read.
     """
 
-    def __init__(self, file: VrplibFile, count: int, days: int, problems: Problems) -> None:
-        self.file, self.count, self.days, self.problems = file, count, days, problems
+    def __init__(self, text: str, source: str) -> None:
+        super().__init__(text, source)
+        self.problems = Problems()
+        self._check_keys()
+        self.size = count = self.count("DIMENSION")
+        self.days = self.count("NUM_DAYS")
+        require_within(source, count - 1, MAX_CUSTOMERS, "customers")
+        require_within(source, self.days, MAX_DAYS, "days")
+        if count < 2:
+            self.refuse("DIMENSION must count the depot and at least one customer")
         self.depot_position: list[float] = []
         self.place_names: list[str] = []
-        self.origins: dict[tuple[int, int | None], str] = {}
+        self.origins: Origins = {}
 
         with_position, with_demand = (
-            [row.text.split()[0] for row in file.rows(key)]
+            [row.text.split()[0] for row in self[key].rows]
             for key in ("NODE_COORD_SECTION", "DEMAND_SECTION")
         )
         own_numbers = _numbers_with_gaps(with_position, with_demand, count)
         first = 0 if "0" in with_demand else 1
         numbers = own_numbers or range(first, first + count)
         depot: float = numbers[0]
-        if section := file.get("DEPOT_SECTION"):
-            words = (word for row in section.rows for word in row.words())
+        if section := self.get("DEPOT_SECTION"):
+            words = all_words(section.rows)
             values = [word.number("DEPOT_SECTION", signed=True) for word in words]
             is_position = values[2:] == [-1] or (len(values) == 2 and values[1] != -1)
             if is_position and len(with_demand) < count:
@@ -59,21 +105,37 @@ class VrplibNodes:
             numbers[row]: node for node, row in enumerate(self.file_order)
         }
 
+    def _check_keys(self) -> None:
+        """Refuse a field or a type that is not supported, and the lack of a required field."""
+        problems = self.problems
+        for key, field in self.items():
+            if key not in _SUPPORTED_KEYS:
+                reason = f", as {asked}" if (asked := unsupported(key)) else ""
+                problems.add(f"{field.place}: {key[:40]} is not supported{reason}")
+        with problems.noting():
+            self.choice("TYPE", *_PLAIN_TYPES, *_MIXED_FLEET_TYPES)
+        with problems.noting():
+            self.choice("NODE_COORD_TYPE", "TWOD_COORDS", "NO_COORDS")
+        for key in ("DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "DEMAND_SECTION"):
+            if key not in self and f"{key}_SECTION" not in self:
+                problems.add(f"{self.source}: {key} is missing")
+        problems.stop_if_any()
+
     def node(self, number: Excerpt) -> int:
         """Find the node that has this number in the file."""
         if (value := number.number("the node")) not in self.node_of:
-            number.refuse(f"node {number.text} does not fit DIMENSION {self.count}")
+            number.refuse(f"node {number.text} does not fit DIMENSION {self.size}")
         return self.node_of[value]
 
-    def section(self, key: str, width: int, are_coordinates: bool = False) -> Floats:
+    def section(self, key: str, width: int) -> Floats:
         """Read `width` values for each node. A faulty or missing row is noted, and becomes NaN."""
-        section, values = self.file[key], np.full((self.count, width), np.nan)
-        is_window = key == "TIME_WINDOW_SECTION"
-        is_daily = "NUM_DAYS" in self.file and not (is_window or are_coordinates)
+        section, values = self[key], np.full((self.size, width), np.nan)
+        are_coordinates = key in POSITION_SECTIONS
+        are_orders = key in ("DEMAND_SECTION", "SERVICE_TIME_SECTION")
         places: dict[int, str] = {}  # by node
 
         def value(word: Excerpt) -> float:
-            if is_daily and word.number(key, signed=True) == _NO_ORDER:
+            if are_orders and "NUM_DAYS" in self and word.number(key, signed=True) == _NO_ORDER:
                 return 0
             return word.number(key, signed=are_coordinates)
 
@@ -88,20 +150,15 @@ class VrplibNodes:
                 elif len(words) != width:
                     row.refuse(f"{key} needs {width + 1} numbers a row, found {row.text[:60]!r}")
                 values[node] = list(map(value, words[:width]))
-        if self.depot_position and 0 not in places and not is_window:
+        if self.depot_position and 0 not in places and key != "TIME_WINDOW_SECTION":
             values[0], places[0] = 0, section.place
         if missing := [str(number) for number, node in self.node_of.items() if node not in places]:
             listed = ", ".join(missing[:10]) + (" and more" if missing[10:] else "")
             self.problems.add(f"{section.place}: {key} has no row for node {listed}")
+        if are_orders and any(values[0] > 0):
+            self.problems.add(f"{section.place}: {key} must give the depot 0")
         for day in range(self.days) if key == "DEMAND_SECTION" else [None]:
             self.origins |= {(node, day): place for node, place in places.items()}
-        return values
-
-    def customers_section(self, key: str, width: int) -> Floats:
-        """Read a section in which the depot must have only zeros."""
-        values = self.section(key, width)
-        if (values[0] > 0).any():
-            self.problems.add(f"{self.file[key].place}: {key} must give the depot 0")
         return values
 
 

@@ -6,7 +6,6 @@ cannot hold the content, so that older readers can open as many files as possibl
 
 import json
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,13 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.json.values import JsonValue
 from convrptw.formats.limits import MAX_CELLS, MAX_LINES, require_within
-from convrptw.formats.text import write_text
+from convrptw.formats.text import FilePath, write_text
 
 INSTANCE_FORMATS = ("convrptw-instance/1", "convrptw-instance/2")
 SOLUTION_FORMATS = ("convrptw-solution/1", "convrptw-solution/2")
 ATTEMPT_FORMAT = "convrptw-attempt/1"  # a plan that leaves customers out
+
+JsonObject = dict[str, Any]  # as it is written
 
 _JSON_START = re.compile(r"\s*(\{|\[\s*[{\[])")
 _ONE_ENTRY_PER_LINE = (
@@ -66,23 +67,22 @@ def plain(value: Any) -> Any:
     return value
 
 
-def present(**members: Any) -> dict[str, Any]:
+def present(**members: Any) -> JsonObject:
     """Make a JSON object of the members that are not None, with `plain` values."""
     return {key: plain(value) for key, value in members.items() if value is not None}
 
 
-def write_document(path: str | Path, **members: Any) -> None:
+def write_document(path: FilePath, **members: Any) -> None:
     """Write the members that are `present`, with a line for each customer, driver or matrix row."""
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-
-    def member(key: str, value: Any) -> str:
-        if key in _ONE_ENTRY_PER_LINE and isinstance(value, list) and value:
-            entries = ",\n    ".join(map(encode, value))
-            return f'  "{key}": [\n    {entries}\n  ]'
-        return f'  "{key}": {encode(value)}'
-
+    lines = []
     try:
-        body = ",\n".join(member(key, value) for key, value in present(**members).items())
+        for key, value in present(**members).items():
+            if key in _ONE_ENTRY_PER_LINE and isinstance(value, list) and value:
+                entries = ",\n    ".join(map(encode, value))
+                lines.append(f'  "{key}": [\n    {entries}\n  ]')
+            else:
+                lines.append(f'  "{key}": {encode(value)}')
     except ValueError:
         raise InputError(f"{path}: JSON cannot hold an infinite or NaN value") from None
-    write_text(path, f"{{\n{body}\n}}\n")
+    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")

@@ -9,14 +9,13 @@ import logging
 import math
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from convrptw.formats.assembling import finished
+from convrptw.formats.assembling import InstanceFields, finished
 from convrptw.formats.json.document import INSTANCE_FORMATS, parse_document
 from convrptw.formats.json.instance_fields import instance_fields, node_matrix
-from convrptw.formats.json.values import JsonFields, JsonValue
+from convrptw.formats.json.values import JsonFields, JsonValue, NodeObjects
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.rules import SETTINGS
@@ -35,6 +34,11 @@ _OPTIONAL_KEYS = (
 )
 _KEYS_OF_VERSION_2 = (*SETTINGS, "drivers", "load_names", "distance", "speed", "beeline")
 _NODE_KEYS_OF_VERSION_2 = ("drivers", "details", "latitude", "longitude")
+_LISTS_OF_VERSION_2 = {  # what a list means where version 1 has a single number
+    "capacity": "a capacity for each kind of load",
+    "ready": "a window for each day",
+    "due": "a window for each day",
+}
 _ANY_ROUNDING = f"one of {', '.join(ROUNDINGS)}"
 
 
@@ -52,7 +56,8 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
     require_within(source, days, MAX_DAYS, "days")
     nodes = _nodes(top)
     if top["format"].raw == INSTANCE_FORMATS[0]:
-        _refuse_version_2(top, nodes)
+        for members in (top, *nodes):
+            _refuse_version_2(members)
     if not top.among("capacity", "drivers"):
         document.refuse("the key 'capacity' is missing")
 
@@ -77,45 +82,36 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
     return finished(instance, document.problems)
 
 
-def _nodes(top: JsonFields) -> list[JsonFields]:
+def _nodes(top: JsonFields) -> NodeObjects:
     """Check the keys of the depot and of each customer, and return their objects in that order."""
     depot, customers = top["depot"], top["customers"]
-    required, optional = ["x", "y"], list[str]()
-    if top.among("travel_time", "beeline"):  # the travel times then need no x and y
-        required, optional = optional, required
+    position = () if top.among("travel_time", "beeline") else ("x", "y")  # if travel needs it
     entries = customers.items() or customers.refuse("there must be at least one customer")
     require_within(customers.source, len(entries), MAX_CUSTOMERS, "customers")
     if depot.is_list and depot.raw[1:]:
         depot.refuse("expected an object: several depots are not supported")
-    nodes = [depot.fields(("ready", "due", *required), (*optional, "latitude", "longitude"))]
+    nodes = [depot.fields(("ready", "due", *position), ("x", "y", "latitude", "longitude"))]
     for entry in entries:
         with customers.problems.noting():
-            keys = ("id", "ready", "due", "service", "demand", *required)
-            nodes.append(entry.fields(keys, (*optional, *_NODE_KEYS_OF_VERSION_2)))
+            required = ("id", "ready", "due", "service", "demand", *position)
+            nodes.append(entry.fields(required, ("x", "y", *_NODE_KEYS_OF_VERSION_2)))
     customers.problems.stop_if_any()
     return nodes
 
 
-def _refuse_version_2(top: JsonFields, nodes: list[JsonFields]) -> None:
-    """Refuse the first value of a version 1 file that only version 2 allows."""
+def _refuse_version_2(members: JsonFields) -> None:
+    """Refuse the first member of an object in a version 1 file that only version 2 allows."""
     needs = f'needs "format": "{INSTANCE_FORMATS[1]}"'
-    for value in top.among(*_KEYS_OF_VERSION_2):
+    for value in members.among(*_KEYS_OF_VERSION_2, *_NODE_KEYS_OF_VERSION_2):
         value.refuse(f"this key {needs}")
-    for capacity in top.among("capacity"):
-        if capacity.is_list:
-            capacity.refuse(f"a capacity for each kind of load {needs}")
-    for node in nodes:
-        for value in node.among(*_NODE_KEYS_OF_VERSION_2):
-            value.refuse(f"this key {needs}")
-        for time in node.among("ready", "due"):
-            if time.is_list:
-                time.refuse(f"a window for each day {needs}")
-        for demand in node.among("demand"):
-            if demand.has_inner_list:
-                demand.refuse(f"an amount for each kind of load, or a call without load, {needs}")
+    for key, meaning in _LISTS_OF_VERSION_2.items():
+        if key in members and members[key].is_list:
+            members[key].refuse(f"{meaning} {needs}")
+    if (demand := members.get("demand")) and demand.has_inner_list:
+        demand.refuse(f"an amount for each kind of load, or a call without load, {needs}")
 
 
-def _points(document: JsonValue, nodes: list[JsonFields], **largest: float) -> Floats | None:
+def _points(document: JsonValue, nodes: NodeObjects, **largest: float) -> Floats | None:
     """Read the nodes' positions on two axes, or return None unless every node has both.
 
     `largest` has the key of each axis, with the largest size of a value on it.
@@ -143,7 +139,7 @@ def _rounding(value: JsonValue) -> str:
 
 def _travel(
     document: JsonValue, top: JsonFields, coordinates: Floats | None, rounding: str | None
-) -> dict[str, Any]:
+) -> InstanceFields:
     """Return the fields for travel by the file's matrix, or else by its straight-line distances."""
     stated_rounding = _rounding(top["rounding"]) if "rounding" in top else None
     if "travel_time" in top:
@@ -159,7 +155,7 @@ def _travel(
 
 def _travel_by_beeline(
     top: JsonFields, coordinates: Floats | None, degrees: Floats | None
-) -> dict[str, Any]:
+) -> InstanceFields:
     """Return the fields of an instance whose vehicles travel as the crow flies, at one speed."""
     for value in top.among("travel_time", "rounding"):
         value.refuse(f"give 'beeline' or '{value.place}', not both")
@@ -176,7 +172,7 @@ def _travel_by_beeline(
     return {"travel": beeline.minutes(points), "beeline": beeline}
 
 
-def _distance(top: JsonFields, nodes: int, has_degrees: bool) -> dict[str, Any]:
+def _distance(top: JsonFields, nodes: int, has_degrees: bool) -> InstanceFields:
     """Return the field of the instance that gives the km of the trips, if the file states them."""
     if not (distance := top.get("distance")):
         return top.read(speed=JsonValue.positive)

@@ -8,12 +8,12 @@ keys such as `ready` and `demand`. Travel is stated differently, so each caller 
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.json.values import JsonFields, JsonValue, unique_ids
+from convrptw.formats.assembling import InstanceFields
+from convrptw.formats.json.values import JsonFields, JsonValue, NodeObjects, unique_ids
 from convrptw.formats.limits import MAX_DRIVERS, MAX_KINDS, require_within
 from convrptw.formats.tables.words import quoted
 from convrptw.model.instance import Flags, Floats
@@ -27,7 +27,7 @@ _DRIVER_SETTINGS = [key for key in SETTINGS if hasattr(Driver, key)]  # which ma
 _OPTIONAL_DRIVER_KEYS = ("capacity", *_DRIVER_SETTINGS, "ready", "due", "days_off")
 
 
-def instance_fields(top: JsonFields, nodes: list[JsonFields], day_numbers: range) -> dict[str, Any]:
+def instance_fields(top: JsonFields, nodes: NodeObjects, day_numbers: range) -> InstanceFields:
     """Return keywords for `Instance`. The caller must still report the faults that were noted.
 
     `day_numbers` are how `days_off` names the days: from 1 in a file, and from 0 in Python.
@@ -67,7 +67,7 @@ def node_matrix(rows: JsonValue, nodes: int) -> Floats:
     return matrix
 
 
-def _rule_settings(fields: JsonFields) -> dict[str, Any]:
+def _rule_settings(fields: JsonFields) -> InstanceFields:
     """Read the settings of optional rules that the instance, or one driver, states."""
     settings = {}
     for key, rule in SETTINGS.items():
@@ -125,12 +125,12 @@ def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, 
     return tuple(drivers)
 
 
-def _column(nodes: list[JsonFields], key: str) -> list[tuple[int, JsonValue]]:
+def _column(nodes: NodeObjects, key: str) -> list[tuple[int, JsonValue]]:
     """Each node that has the key, with its value."""
     return [(node, fields[key]) for node, fields in enumerate(nodes) if key in fields]
 
 
-def _orders(nodes: list[JsonFields], days: int, kinds: int) -> tuple[Floats, Flags]:
+def _orders(nodes: NodeObjects, days: int, kinds: int) -> tuple[Floats, Flags]:
     """Read the amounts by node, day and kind of load, and tell which orders are written as lists.
 
     An order that is a list is a visit even if it has no load.
@@ -157,7 +157,7 @@ def _single_amount(order: JsonValue, kinds: int) -> float:
     return order.raw
 
 
-def _times_by_day(nodes: list[JsonFields], key: str, days: int) -> Floats:
+def _times_by_day(nodes: NodeObjects, key: str, days: int) -> Floats:
     """Read `service`, `ready` or `due` by node and day. A single number holds on every day."""
     times, is_window = np.zeros((len(nodes), days)), key != "service"
     for node, value in _column(nodes, key):
@@ -169,21 +169,17 @@ def _times_by_day(nodes: list[JsonFields], key: str, days: int) -> Floats:
     return times
 
 
-def _allowed_drivers(nodes: list[JsonFields], drivers: Sequence[Driver]) -> Flags:
+def _allowed_drivers(nodes: NodeObjects, drivers: Sequence[Driver]) -> Flags:
     """Read who may serve whom, by node and driver. A customer without a list admits everyone."""
     index_of = {driver.id: index for index, driver in enumerate(drivers)}
     allowed = np.ones((len(nodes), len(drivers)), bool)
-
-    def driver_index(name: JsonValue) -> int:
-        if name.identifier() not in index_of:
-            name.expected(f"a driver of the roster ({quoted(index_of)})")
-        return index_of[name.identifier()]
+    kind = f"a driver of the roster ({quoted(index_of)})"
 
     for node, names in _column(nodes, "drivers"):
         with names.problems.noting():
             if not drivers:
                 names.refuse("allowed drivers need a roster, under 'drivers'")
-            if not (admitted := list(map(driver_index, names.items()))):
+            if not (admitted := [name.look_up(index_of, kind) for name in names.items()]):
                 names.refuse("the list is empty; leave it out to allow every driver")
             allowed[node] = False
             allowed[node, admitted] = True

@@ -5,14 +5,14 @@ A member whose value is None is left out of the file.
 
 import math
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from convrptw.formats.json.document import INSTANCE_FORMATS, present, write_document
+from convrptw.formats.json.document import INSTANCE_FORMATS, JsonObject, present, write_document
 from convrptw.formats.limits import MAX_CELLS
+from convrptw.formats.text import FilePath
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.roster import Driver
 from convrptw.model.rules import stated_settings
@@ -23,7 +23,7 @@ MOST_SPELT_OUT = 2_000
 _MOST_DISTANCES = MAX_CELLS // 4
 
 
-def write_instance(instance: Instance, path: str | Path) -> None:
+def write_instance(instance: Instance, path: FilePath) -> None:
     """Write version 1 of the format if that can hold the instance, and otherwise version 2."""
     beeline = instance.beeline if instance.customers > MOST_SPELT_OUT else None
     is_version_2 = any([instance.rules, instance.load_names, beeline, *(instance.details or ())])
@@ -52,7 +52,7 @@ def write_instance(instance: Instance, path: str | Path) -> None:
     )
 
 
-def _distance(instance: Instance) -> dict[str, Any]:
+def _distance(instance: Instance) -> JsonObject:
     """The member that gives the km of the trips, if they are known."""
     if instance.great_circle:
         return {"distance": "great-circle"}
@@ -73,7 +73,7 @@ def _by_day(values: Floats, counted_days: Flags | slice = slice(None)) -> Any:
     return distinct.pop() if len(distinct) == 1 else values
 
 
-def _driver(driver: Driver) -> dict[str, Any]:
+def _driver(driver: Driver) -> JsonObject:
     own_terms = vars(driver) | {
         "capacity": _by_kind(driver.capacity) if driver.capacity else None,
         "ready": None if math.isinf(driver.ready) else driver.ready,
@@ -83,7 +83,7 @@ def _driver(driver: Driver) -> dict[str, Any]:
     return present(**own_terms)
 
 
-def _position_and_window(instance: Instance, node: int) -> dict[str, Any]:
+def _position_and_window(instance: Instance, node: int) -> JsonObject:
     position = {}
     if instance.coordinates is not None:
         position["x"], position["y"] = instance.coordinates[node]
@@ -94,7 +94,7 @@ def _position_and_window(instance: Instance, node: int) -> dict[str, Any]:
     )
 
 
-def _customer(instance: Instance, node: int, needs_visit: Flags) -> dict[str, Any]:
+def _customer(instance: Instance, node: int, needs_visit: Flags) -> JsonObject:
     def order(amounts: Floats, is_visited: bool) -> Any:
         if amounts.any():
             return _by_kind(amounts)

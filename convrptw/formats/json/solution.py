@@ -9,34 +9,34 @@ listed in the `PlanFile`. `top` is the file's outermost object, a *row* is one d
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.json.document import ATTEMPT_FORMAT, SOLUTION_FORMATS, parse_document
-from convrptw.formats.json.values import JsonFields, JsonValue, unique_ids
+from convrptw.formats.json.values import JsonFields, JsonValue, NumberOf, unique_ids
 from convrptw.formats.plans.made_for import MADE_FOR_KEYS, read_made_for
 from convrptw.formats.plans.plan_file import PlanFile
 from convrptw.formats.plans.staffing import staffed
-from convrptw.formats.text import read_text
+from convrptw.formats.text import FilePath, read_text
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label
 from convrptw.model.solution import Solution, Times
 from convrptw.model.timetable import schedules
 from convrptw.model.tolerances import SLACK
-from convrptw.model.translation import earlier_days
+from convrptw.model.translation import earlier_days, on_days
 
 _log = logging.getLogger(__name__)
 
 _TOTALS = ("objective", "vehicles", "travel_time")
 _KEYS_OF_VERSION_2 = ("exceptions", "absences", "made_for")
 _ROW_KEYS_OF_VERSION_2 = ("id", "departures", "starts")
+_KNOWN_DRIVER = "one of the plan's drivers"
 
 _Week = list[list[JsonValue]]  # one driver's stops, by day of the file
 
 
-def read_solution(instance: Instance, path: str | Path) -> Solution:
+def read_solution(instance: Instance, path: FilePath) -> Solution:
     """Read a plan, valid or not. Refuse it if the instance lacks a customer or driver of it."""
     plan = parse_solution(instance, read_text(path), str(path))
     for mismatch in plan.strangers + plan.conflicts:
@@ -64,7 +64,7 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
 
     if any(row.among("departures", "starts") for row in rows):
         times = tuple(
-            _on_instance_days(_times(driver, week, node_of), file_days)
+            on_days(_times(driver, week, node_of), file_days)
             for driver, week in zip(top["drivers"].items(), weeks)
         )
         if instance.schedule == "flexible":
@@ -81,10 +81,9 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
 
 def _checked_layout(text: str, source: str) -> tuple[JsonFields, list[JsonFields]]:
     """Check the file's keys and its version. Return its outermost object and its rows."""
-    formats, summary_keys = list(SOLUTION_FORMATS), list(_TOTALS)
-    if f'"{ATTEMPT_FORMAT}"' in text:
-        formats.append(ATTEMPT_FORMAT)
-        summary_keys = ["feasible", "left_out"]
+    is_attempt = f'"{ATTEMPT_FORMAT}"' in text
+    formats = (*SOLUTION_FORMATS, ATTEMPT_FORMAT) if is_attempt else SOLUTION_FORMATS
+    summary_keys = ("feasible", "left_out") if is_attempt else _TOTALS
     document = parse_document(text, source, *formats)
     top = document.fields(("format", "drivers"), ("consistent", *summary_keys, *_KEYS_OF_VERSION_2))
     for record in top.among("made_for"):
@@ -118,13 +117,8 @@ def _file_days(instance: Instance, length: int, source: str) -> list[int]:
     return days
 
 
-def _on_instance_days(week: list, file_days: list[int]) -> tuple:
-    """Rearrange a week's entries from the file's days to the instance's. A new day is empty."""
-    return tuple(week[day] if day < len(week) else () for day in file_days)
-
-
 def _matched_routes(
-    instance: Instance, weeks: list[_Week], file_days: list[int], node_of: dict[str, int]
+    instance: Instance, weeks: list[_Week], file_days: list[int], node_of: NumberOf
 ) -> PlanFile:
     """Turn the stops into routes of the instance's nodes, and list those that do not fit."""
     strangers = [
@@ -145,8 +139,7 @@ def _matched_routes(
                 departed.append(customer)
 
     routes = tuple(
-        tuple(tuple(known_nodes(stops)) for stops in _on_instance_days(week, file_days))
-        for week in weeks
+        tuple(tuple(known_nodes(stops)) for stops in on_days(week, file_days)) for week in weeks
     )
     return PlanFile(
         Solution(routes), strangers=tuple(strangers), departed=tuple(dict.fromkeys(departed))
@@ -156,8 +149,8 @@ def _matched_routes(
 def _with_cover(
     solution: Solution,
     top: JsonFields,
-    node_of: dict[str, int],
-    driver_of: dict[str, int],
+    node_of: NumberOf,
+    driver_of: NumberOf,
     file_days: list[int],
     length: int,
 ) -> Solution:
@@ -175,18 +168,13 @@ def _with_cover(
                 entry["day"].expected(f"a day from 1 to {length}")
             yield file_days.index(day) if day in file_days else None, entry
 
-    def driver(name: JsonValue) -> int:
-        if name.identifier() not in driver_of:
-            name.expected("one of the plan's drivers")
-        return driver_of[name.identifier()]
-
     exceptions = {
-        (node, day): driver(entry["usual_driver"])
+        (node, day): entry["usual_driver"].look_up(driver_of, _KNOWN_DRIVER)
         for day, entry in entries("exceptions", "customer", "usual_driver")
         if (node := node_of.get(entry["customer"].identifier())) and day is not None
     }
     absences = [
-        (driver(entry["driver"]), day)
+        (entry["driver"].look_up(driver_of, _KNOWN_DRIVER), day)
         for day, entry in entries("absences", "driver")
         if day is not None
     ]
@@ -199,13 +187,13 @@ def _with_cover(
     )
 
 
-def _times(driver: JsonValue, week: _Week, node_of: dict[str, int]) -> list[Times]:
+def _times(driver: JsonValue, week: _Week, node_of: NumberOf) -> list[Times]:
     """Read a driver's departure and starts of service on each day, without unknown customers'."""
     if not any(week):
         return [()] * len(week)
     row = driver.fields(("routes", "departures", "starts"), ["id"])
     departures, starts = (row[key].items(len(week), "day") for key in ("departures", "starts"))
-    times: list[Times] = []
+    times = []
     for stops, departure, day_starts in zip(week, departures, starts):
         visits = zip(stops, day_starts.items(len(stops), "visit"))
         kept = [start.number() for stop, start in visits if stop.identifier() in node_of]

@@ -4,13 +4,18 @@
 """
 
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from convrptw.formats.json.document import ATTEMPT_FORMAT, SOLUTION_FORMATS, plain, write_document
+from convrptw.formats.json.document import (
+    ATTEMPT_FORMAT,
+    SOLUTION_FORMATS,
+    JsonObject,
+    plain,
+    write_document,
+)
 from convrptw.formats.plans.made_for import made_for
+from convrptw.formats.text import FilePath
 from convrptw.model.instance import Instance
 from convrptw.model.labels import driver_labels, labels_by_id
 from convrptw.model.rules import stated_settings
@@ -21,7 +26,7 @@ _MOST_IDLE_ROWS = 20  # that are added to give numbered drivers the rows of thei
 
 
 def write_solution(
-    instance: Instance, solution: Solution, vehicle_cost: float, path: str | Path
+    instance: Instance, solution: Solution, vehicle_cost: float, path: FilePath
 ) -> None:
     """Write version 1 of the format if that can hold the plan, and otherwise version 2.
 
@@ -46,7 +51,7 @@ def write_solution(
 
 
 def write_attempt(
-    instance: Instance, solution: Solution, left_out: Mapping[str, str], path: str | Path
+    instance: Instance, solution: Solution, left_out: Mapping[str, str], path: FilePath
 ) -> None:
     """Write a plan that does not serve every order. `left_out` has the cause by customer's id."""
     unserved = dict(zip(instance.ids, solution.unserved(instance)[1:]))
@@ -64,7 +69,7 @@ def write_attempt(
     )
 
 
-def _consistency(instance: Instance, solution: Solution) -> dict[str, Any]:
+def _consistency(instance: Instance, solution: Solution) -> JsonObject:
     """The members that say whether the one-driver rule holds, and where a cover departs from it."""
     names = labels_by_id(instance, solution)
     exceptions = [
@@ -80,13 +85,13 @@ def _consistency(instance: Instance, solution: Solution) -> dict[str, Any]:
     }
 
 
-def _driver_rows(instance: Instance, solution: Solution) -> list[dict[str, Any]]:
+def _driver_rows(instance: Instance, solution: Solution) -> list[JsonObject]:
     """Make an object for each driver, with its routes and under a flexible schedule its times.
 
     Drivers who are called by small numbers need no `id`: driver 3 stands in the third row, if need
     be after idle rows.
     """
-    rows: list[dict[str, Any]] = [
+    rows: list[JsonObject] = [
         {"routes": [[instance.ids[node - 1] for node in route] for route in week]}
         for week in solution.routes
     ]

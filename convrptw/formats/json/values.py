@@ -9,6 +9,7 @@ the memory for a large matrix, and it keeps no sound values of a faulty file for
 """
 
 import json
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,8 +21,11 @@ from convrptw.errors import InputError
 from convrptw.formats.benchmarks.foreign import unsupported
 from convrptw.formats.limits import MAX_MAGNITUDE
 from convrptw.formats.problems import Problems, spelling_advice
-from convrptw.model.instance import Floats
+from convrptw.model.instance import Floats, Names
 
+NumberOf = dict[str, int]  # the number of each customer or driver, by the id that a file gives it
+
+_NUMBER_TYPES = (int, float)  # compared exactly, since Python counts True as an int
 _CONTAINER_NAMES: dict[type, str] = {tuple: "an object", list: "a list"}
 
 
@@ -83,7 +87,7 @@ class JsonValue:
 
     def fields(self, required: Sequence[str], optional: Iterable[str] = ()) -> "JsonFields":
         """Read an object that may have only these keys. An optional null counts as absent."""
-        fields, known = JsonFields(), [*required, *optional]
+        fields, known = JsonFields(), dict.fromkeys([*required, *optional])
         for key, value in self.members().items():
             if key not in known:
                 advice = unsupported(key[:40]) or spelling_advice(key.lower(), known, quote="'")
@@ -105,7 +109,7 @@ class JsonValue:
 
     def number(self, signed: bool = False) -> float:
         """Read a finite number. It may be negative only if it is `signed`."""
-        if type(self.raw) not in (int, float):
+        if type(self.raw) not in _NUMBER_TYPES:
             self.expected("a number")
         if not abs(self.raw) <= MAX_MAGNITUDE:  # also true of NaN
             self.expected(f"a finite number up to {MAX_MAGNITUDE:g}")
@@ -130,7 +134,7 @@ class JsonValue:
         if (
             self.is_list
             and len(self.raw) == length
-            and all(type(raw) in (int, float) and 0 <= raw <= MAX_MAGNITUDE for raw in self.raw)
+            and all(type(raw) in _NUMBER_TYPES and 0 <= raw <= MAX_MAGNITUDE for raw in self.raw)
         ):
             return np.array(self.raw, float)
         with self.problems.noting():
@@ -143,17 +147,22 @@ class JsonValue:
     def text(self) -> str:
         if not isinstance(self.raw, str) or not self.raw.strip():
             self.expected("text that is not blank")
-        if any("\ud800" <= character <= "\udfff" for character in self.raw):
+        if re.search(r"[\ud800-\udfff]", self.raw):
             self.expected("valid Unicode text")
         return self.raw
 
-    def texts(self, length: int, one_per: str) -> tuple[str, ...]:
+    def texts(self, length: int, one_per: str) -> Names:
         return tuple(entry.text() for entry in self.items(length, one_per))
 
     def identifier(self) -> str:
         """Read an id: a text, or a whole number that is taken as its digits."""
-        is_whole = type(self.raw) in (int, float) and self.raw % 1 == 0
+        is_whole = type(self.raw) in _NUMBER_TYPES and self.raw % 1 == 0
         return str(int(self.raw)) if is_whole else self.text()
+
+    def look_up(self, numbers: NumberOf, kind: str) -> int:
+        """Read an id that must be one of a `kind`, such as "a driver", and return its number."""
+        name = self.identifier()
+        return numbers[name] if name in numbers else self.expected(kind)
 
 
 class JsonFields(dict[str, JsonValue]):
@@ -168,7 +177,10 @@ class JsonFields(dict[str, JsonValue]):
         return {key: read(self[key]) for key, read in readers.items() if key in self}
 
 
-def unique_ids(values: Iterable[JsonValue]) -> tuple[str, ...]:
+NodeObjects = list[JsonFields]  # that of the depot, and then that of each customer
+
+
+def unique_ids(values: Iterable[JsonValue]) -> Names:
     """Read ids, and note each that is faulty or repeated. A faulty one becomes "?"."""
     ids, first_places = [], dict[str, str]()
     for value in values:

@@ -19,16 +19,16 @@ from typing import Any
 from xml.etree import ElementTree
 
 from convrptw.errors import InputError
-from convrptw.formats.json.document import plain
+from convrptw.formats.json.document import JsonObject, plain
 from convrptw.formats.json.instance import parse_instance
 from convrptw.formats.problems import bulleted
-from convrptw.formats.text import read_text
+from convrptw.formats.text import FilePath, read_text
 from convrptw.model.instance import Instance
 from convrptw.model.rules import SETTINGS
 
 _log = logging.getLogger(__name__)
 
-MadeFor = dict[str, Any]
+MadeFor = JsonObject
 
 # These are named after their settings: `consistent=false`, `instance.speed=30` and so on.
 _RUN_KEYS = ("consistent", "vehicle_cost")
@@ -90,7 +90,7 @@ def workbook_properties(record: MadeFor) -> dict[str, str]:
     return {name: text for name, text in texts.items() if len(text) <= _LONGEST_PROPERTY}
 
 
-def read_made_for(path: str | Path) -> MadeFor:
+def read_made_for(path: FilePath) -> MadeFor:
     """Find the record for a plan file. It is empty if nothing is known.
 
     Read the plan itself first: that reports a missing or damaged file, and this does not.

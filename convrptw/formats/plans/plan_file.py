@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from convrptw.formats.tables.headings import meaning
 from convrptw.formats.tables.words import name_and_unit, squashed
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Instance, Names
 from convrptw.model.solution import Solution
 
 DEPARTURE, RETURN, ABSENT = "leave", "return", "absent"  # in the stop column of a route sheet
@@ -32,11 +32,11 @@ class PlanFile:
     """
 
     solution: Solution
-    drivers: tuple[str, ...] = ()
+    drivers: Names = ()
     strangers: tuple[str, ...] = ()
     travel_time: float | None = None
     conflicts: tuple[str, ...] = ()
-    departed: tuple[str, ...] = ()
+    departed: Names = ()
 
 
 def detail_headings(instance: Instance) -> dict[str, str]:

@@ -13,7 +13,6 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 from zipfile import BadZipFile
@@ -23,7 +22,7 @@ from filelock import FileLock
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
-from convrptw.formats.text import write_bytes
+from convrptw.formats.text import FilePath, write_bytes
 
 _log = logging.getLogger(__name__)
 
@@ -45,7 +44,7 @@ class TripBlock(NamedTuple):
     trips: Int32s  # by source and destination, the duration and the distance
 
 
-def cache_folder(url: str, profile: str, options: str, parent: str | PathLike[str] | None) -> Path:
+def cache_folder(url: str, profile: str, options: str, parent: FilePath | None) -> Path:
     """Name the folder for a server, its profile and the query's `options` that change the trips."""
     setting = f"{profile} {options}".strip()
     readable = re.sub(r"\W+", "-", f"{url.partition('://')[2]:.60} {setting:.60}")

@@ -29,7 +29,7 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
     needs the `known_fleet`, the slow bounds are skipped.
     """
     nodes = np.flatnonzero(instance.needs_visit.any(axis=1))
-    if not len(nodes):
+    if not nodes.size:
         return 0
     needed, demand = instance.needs_visit[nodes], instance.loads[nodes]
     capacity = np.max([terms.capacity for terms in instance.all_terms], axis=0) + MARGIN

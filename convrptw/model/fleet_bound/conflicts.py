@@ -1,15 +1,14 @@
 """Customers in conflict, who cannot share a vehicle. A clique of them needs a vehicle each."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from convrptw.model.instance import Flags, Floats
+from convrptw.model.instance import Flags, Floats, Nodes
 from convrptw.model.reach import Stops
 
 MOST_CLIQUE_SEEDS = 100  # limits the effort; any number leaves the bound valid
 
 
-def can_precede_by_any_way(stops: Stops, members: NDArray[np.intp]) -> Flags:
+def can_precede_by_any_way(stops: Stops, members: Nodes) -> Flags:
     """Whether one route may serve the row's member and, at any time later, the column's."""
     due = stops.due[members]
     arrivals = (stops.ready[one] + stops.service[one] + stops.travel[one] for one in members)
@@ -28,7 +27,7 @@ def conflicts(can_precede: Flags, needed: Flags, demand: Floats, capacity: Float
     return found
 
 
-def large_clique(in_conflict: Flags) -> NDArray[np.intp]:
+def large_clique(in_conflict: Flags) -> Nodes:
     """Grow a clique from each of several seeds, most conflicts first, and return the largest."""
     order = np.argsort(-in_conflict.sum(axis=1), kind="stable")
     best: list[int] = []

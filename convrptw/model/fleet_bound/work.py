@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from convrptw.model.instance import Floats
+from convrptw.model.instance import Floats, Nodes
 from convrptw.model.reach import Stops
 from convrptw.model.resources import MARGIN
 from convrptw.model.tolerances import SLACK
@@ -14,7 +13,7 @@ from convrptw.model.travel import row_blocks
 MOST_INTERVAL_ENDS = 16  # limits the effort; any number leaves the bound valid
 
 
-def work_bound(stops: Stops, ordering: NDArray[np.intp], service: Floats) -> int:
+def work_bound(stops: Stops, ordering: Nodes, service: Floats) -> int:
     """Energetic reasoning: the work that must fall within an interval, divided by its length.
 
     `ordering` are the stops with an order on the day. A visit's work is its service, and a part of
@@ -28,7 +27,7 @@ def work_bound(stops: Stops, ordering: NDArray[np.intp], service: Floats) -> int
         legs = stops.travel[ordering[rows]].take(ordering, axis=1)
         legs[(ready + service)[rows, None] + legs > due] = np.inf
         certain_wait = ready - (due + service)[rows, None]
-        return np.asarray(np.minimum(np.maximum(legs, certain_wait), longest))
+        return legs.clip(certain_wait, longest)
 
     blocks = list(row_blocks(len(ordering)))
     halves = (legs - legs.min(axis=1)[:, None] / 2 for legs in map(legs_from, blocks))

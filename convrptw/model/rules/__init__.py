@@ -61,8 +61,8 @@ def stated_settings(instance: Instance) -> dict[str, Any]:
 
 def checked_settings(values: Mapping[str, object]) -> dict[str, Any]:
     """Pick the settings out of a user's keywords, and check them. None counts as not given."""
-    given = {key: value for key in SETTINGS if (value := values.get(key)) is not None}
-    return {key: SETTINGS[key].checked(value) for key, value in given.items()}
+    given = (key for key in SETTINGS if values.get(key) is not None)
+    return {key: SETTINGS[key].checked(values[key]) for key in given}
 
 
 def with_settings(instance: Instance, settings: Mapping[str, Any], rename: bool) -> Instance:

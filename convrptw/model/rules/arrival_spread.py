@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from convrptw.model.labels import amount_label, day_label, time_label
-from convrptw.model.rules.rule import Limit
+from convrptw.model.labels import day_label, excess_label, time_label
+from convrptw.model.rules.rule import Limit, Obstacles
 from convrptw.model.tolerances import SLACK
 
 if TYPE_CHECKING:
     from convrptw.model.instance import Instance
+
+_TOO_FAR_APART = " apart, over the limit of"
 
 
 class ArrivalSpread(Limit):
@@ -26,12 +28,16 @@ class ArrivalSpread(Limit):
     def customer_violations(
         self, instance: Instance, starts: list[tuple[float, int]]
     ) -> Iterator[str]:
-        limit = instance.max_arrival_spread
-        if starts and (spread := max(starts)[0] - min(starts)[0]) > limit + SLACK:
-            first, last = (_moment(instance, *visit) for visit in (min(starts), max(starts)))
-            yield f"service starts at {first} and {last}, {_too_far_apart(spread, limit)}"
+        if not starts:
+            return
+        first, last, limit = min(starts), max(starts), instance.max_arrival_spread
+        if (spread := last[0] - first[0]) > limit + SLACK:
+            yield (
+                f"service starts at {_moment(instance, *first)} and {_moment(instance, *last)}, "
+                + excess_label(spread, _TOO_FAR_APART, limit)
+            )
 
-    def obstacles(self, instance: Instance) -> Iterator[tuple[int, str]]:
+    def obstacles(self, instance: Instance) -> Obstacles:
         """The customers whose window on one day closes too long before another day's opens."""
         # A reversed window is an obstacle in itself, and is not reported here again.
         counted = instance.needs_visit & (instance.opens <= instance.closes + SLACK)
@@ -43,14 +49,11 @@ class ArrivalSpread(Limit):
             reason = (
                 f"its window closes at {_moment(instance, closes[node, early], early)} and opens "
                 f"at {_moment(instance, opens[node, late], late)}, "
-                f"{_too_far_apart(least_spread[node], limit)}; raise instance.max_arrival_spread"
+                f"{excess_label(least_spread[node], _TOO_FAR_APART, limit)}; "
+                "raise instance.max_arrival_spread"
             )
             yield node, reason
 
 
 def _moment(instance: Instance, time: float, day: int) -> str:
     return f"{time_label(instance, time)} on {day_label(instance, day)}"
-
-
-def _too_far_apart(spread: float, limit: float) -> str:
-    return f"{amount_label(spread, limit)} apart, over the limit of {amount_label(limit, spread)}"

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from convrptw.model.labels import amount_label, time_label
+from convrptw.model.labels import excess_label, time_label
 from convrptw.model.rules.rule import CheckedRoute, DirectTrips, Limit, OrderTest
 from convrptw.model.tolerances import SLACK
 
@@ -23,10 +23,7 @@ class MaxDuration(Limit):
     def route_violations(self, instance: Instance, route: CheckedRoute) -> Iterator[str]:
         duration, limit = route.schedule.duration, route.terms.max_duration
         if duration > limit + SLACK:
-            yield (
-                f"the shift lasts {amount_label(duration, limit)}, "
-                f"over the limit of {amount_label(limit, duration)}"
-            )
+            yield "the shift lasts " + excess_label(duration, ", over the limit of", limit)
 
     def order_tests(
         self, instance: Instance, terms: Terms, trips: DirectTrips
@@ -34,10 +31,7 @@ class MaxDuration(Limit):
         limit = terms.max_duration
 
         def too_long(length: float) -> str:
-            return (
-                f"the trip takes at least {amount_label(length, limit)}, "
-                f"over the shift of {amount_label(limit, length)}"
-            )
+            return "the trip takes at least " + excess_label(length, ", over the shift of", limit)
 
         advice = "" if instance.drivers else "; raise instance.max_duration"
         yield OrderTest(

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 MAX_MAGNITUDE = 1e15  # of any number in the input; floats hold whole numbers exactly up to here
 
+Obstacles = Iterable[tuple[int, str]]  # each is a node that no plan can serve, and the reason
+
 
 class CheckedRoute(NamedTuple):
     """A route with at least one visit, as the feasibility check shows it to a rule."""
@@ -78,7 +80,7 @@ class Rule:
         """For the diagnosis: the orders that the rule denies to a driver with these terms."""
         return ()
 
-    def obstacles(self, instance: Instance) -> Iterable[tuple[int, str]]:
+    def obstacles(self, instance: Instance) -> Obstacles:
         """For the diagnosis: each node that no plan can serve under the rule, and why."""
         return ()
 
