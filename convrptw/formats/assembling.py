@@ -1,14 +1,11 @@
 """The last steps that the readers share in building an `Instance`."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from convrptw.formats.problems import Problems
 from convrptw.model.instance import Floats, Instance
-
-InstanceFields = dict[str, Any]  # some keywords of `Instance`, as a reader gathers them
 
 
 def finished(draft: Instance, problems: Problems) -> Instance:

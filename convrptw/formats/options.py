@@ -15,7 +15,7 @@ from convrptw.formats.limits import MAX_MAGNITUDE, require_positive
 from convrptw.formats.problems import spelling_advice
 from convrptw.formats.roads.address import require_address
 from convrptw.formats.text import FilePath
-from convrptw.model.rules import SETTINGS, checked_settings
+from convrptw.model.rules import SETTINGS, Keywords, checked_settings
 from convrptw.model.travel import ROUNDINGS
 
 COLUMN_KEYS = (  # what the user can name a column for, as in columns.id=Account
@@ -186,7 +186,7 @@ def _check_value(key: str, value: Any) -> None:
             raise InputError("depot_position must be [latitude,longitude] or [x,y]")
 
 
-def rule_settings_among(arguments: dict[str, Any]) -> dict[str, Any]:
+def rule_settings_among(arguments: Keywords) -> Keywords:
     """Pick the optional rules' settings out of a function's arguments, and check them.
 
     `generate` and `make_instance` name some of these settings as parameters, and gather all other

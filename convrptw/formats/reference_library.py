@@ -10,6 +10,7 @@ import logging
 import math
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -123,17 +124,11 @@ def write_library(path: Path, entries: Iterable[LibraryEntry]) -> None:
 
 
 def _parse(line: bytes, place: str) -> LibraryEntry:
-    try:
-        entry = LibraryEntry(**json.loads(line))
-        amounts = (entry.vehicle_cost, entry.vehicles, entry.travel_time)
-        if (
-            all(0 <= amount < math.inf for amount in amounts)
-            and isinstance(entry.fingerprint, str)
-            and isinstance(entry.consistent, bool)
-            and isinstance(entry.proven, bool)
-            and entry.vehicles == len(entry.routes)
-        ):
-            return entry
-    except (TypeError, ValueError):
-        pass
+    with suppress(TypeError, ValueError):
+        match entry := LibraryEntry(**json.loads(line)):
+            case LibraryEntry(fingerprint=str(), consistent=bool(), proven=bool()):
+                amounts = (entry.vehicle_cost, entry.vehicles, entry.travel_time)
+                are_sound = all(0 <= amount < math.inf for amount in amounts)
+                if are_sound and entry.vehicles == len(entry.routes):
+                    return entry
     raise InputError(f"{place}: the entry is damaged; delete the line")

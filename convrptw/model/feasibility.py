@@ -13,7 +13,7 @@ from convrptw.model.labels import (
     time_label,
 )
 from convrptw.model.rules import RULES
-from convrptw.model.rules.rule import CheckedRoute
+from convrptw.model.rules.rule import CheckedRoute, Violations
 from convrptw.model.schedule import Schedule, route_schedule
 from convrptw.model.solution import Route, Solution
 from convrptw.model.timetable import schedules
@@ -55,7 +55,7 @@ def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = 
     return found
 
 
-def _malformations(instance: Instance, solution: Solution, names: Sequence[str]) -> Iterator[str]:
+def _malformations(instance: Instance, solution: Solution, names: Sequence[str]) -> Violations:
     """The faults that make it impossible to work out the plan's times."""
     seen = set()
     for name, (driver, week) in zip(names, solution.weeks):
@@ -124,7 +124,7 @@ def route_violations(
 
 def _customer_problems(
     instance: Instance, needed: Flags, node: int, by_day: list[list[_Visit]], solution: Solution
-) -> Iterator[str]:
+) -> Violations:
     """The rules that one customer's visits break, such as an unserved order or two drivers."""
     customer = f"customer {instance.ids[node - 1]}"
     days_by_driver = defaultdict(list)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from convrptw.model.roster import Driver
+from convrptw.model.roster import ByKind, Driver
 from convrptw.model.rules import RULES, fingerprint_values
 from convrptw.model.rules.flexible_schedule import SCHEDULES as SCHEDULES
 from convrptw.model.travel import Beeline, great_circle_km, row_blocks
@@ -38,7 +38,7 @@ AXES = {
 class Terms(NamedTuple):
     """What binds each of one driver's routes, whether the roster or the instance says so."""
 
-    capacity: tuple[float, ...]  # by kind of load
+    capacity: ByKind
     max_duration: float
     ready: float
     due: float
@@ -101,7 +101,7 @@ class Instance:
 
     name: str
     ids: Names
-    capacity: float | tuple[float, ...]
+    capacity: float | ByKind
     demand: Floats
     service: Floats
     ready: Floats
@@ -271,9 +271,14 @@ class Instance:
 
 def _cut(values: Any, kept: list[list[int]]) -> Any:
     """Keep the given indices along each axis of an array, a mapping or a tuple."""
-    if isinstance(values, np.ndarray):
-        return values[np.ix_(*kept[: values.ndim])]
-    if isinstance(values, Mapping):  # keyed on (node, day), where the day may be None
-        nodes, days = ({None: None} | {old: new for new, old in enumerate(axis)} for axis in kept)
-        return {(nodes[n], days[d]): v for (n, d), v in values.items() if n in nodes and d in days}
+    match values:
+        case np.ndarray():
+            return values[np.ix_(*kept[: values.ndim])]
+        case Mapping():  # keyed on (node, day), where the day may be None
+            nodes, days = ({old: new for new, old in enumerate(axis)} for axis in kept)
+            return {
+                (nodes[node], days.get(day)): place
+                for (node, day), place in values.items()
+                if node in nodes and (day is None or day in days)
+            }
     return values and tuple(values[index] for index in kept[0])

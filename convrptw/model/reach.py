@@ -32,10 +32,10 @@ class Stops:
 
     def backwards(self) -> "Stops":
         """The same stops with time running backwards, so that earliest starts give latest ends."""
-        return Stops(
+        return replace(
+            self,
             ready=-self.due - self.service,
             due=-self.ready - self.service,
-            service=self.service,
             travel=self.travel.T,
         )
 

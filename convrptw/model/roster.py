@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+ByKind = tuple[float, ...]  # an amount or a limit for each kind of load
+
 
 @dataclass(frozen=True, kw_only=True)
 class Driver:
@@ -22,7 +24,7 @@ class Driver:
     """
 
     id: str
-    capacity: tuple[float, ...] = ()
+    capacity: ByKind = ()
     max_duration: float | None = None
     ready: float = -math.inf
     due: float = math.inf

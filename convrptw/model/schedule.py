@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from convrptw.model.instance import Instance, Terms
+from convrptw.model.roster import ByKind
 from convrptw.model.solution import Route, Times
 
 
@@ -25,7 +26,7 @@ class Schedule:
     travel_time: float
     return_time: float  # the departure when there are no visits
     departure: float = 0.0
-    loads: tuple[float, ...] = ()  # by kind
+    loads: ByKind = ()
 
     @property
     def load(self) -> float:

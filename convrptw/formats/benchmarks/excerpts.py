@@ -57,6 +57,9 @@ class Excerpt:
         return list(map(float, self.text.split()))  # much quicker, for the rows of a large matrix
 
 
+Excerpts = list[Excerpt]
+
+
 def filled_lines(text: str, source: str) -> Iterator[Excerpt]:
     """Yield the lines of a file that are not blank, without the spaces around them."""
     for number, line in enumerate(text.split("\n"), start=1):
@@ -64,7 +67,7 @@ def filled_lines(text: str, source: str) -> Iterator[Excerpt]:
             yield Excerpt(f"{source}, line {number}", line)
 
 
-def all_words(lines: list[Excerpt]) -> list[Excerpt]:
+def all_words(lines: Excerpts) -> Excerpts:
     return [word for line in lines for word in line.words()]
 
 

@@ -11,7 +11,12 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.assembling import finished
-from convrptw.formats.benchmarks.excerpts import Excerpt, all_words, filled_lines, name_unused_lines
+from convrptw.formats.benchmarks.excerpts import (
+    Excerpts,
+    all_words,
+    filled_lines,
+    name_unused_lines,
+)
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.model.instance import Floats, Instance
@@ -71,17 +76,18 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
     return finished(instance, problems)
 
 
-def _fleet(section: list[Excerpt]) -> tuple[int, float]:
+def _fleet(section: Excerpts) -> tuple[int, float]:
     """Read the number of vehicles and their capacity, which stand beside or below their labels."""
     words = all_words(section)
     labels = [label for word in words if (label := word.text.upper()) in ("NUMBER", "CAPACITY")]
     values = [word for word in words if word.text.upper() not in _FLEET_LABELS]
-    if labels != ["NUMBER", "CAPACITY"] or len(values) != 2:
-        section[0].refuse("this section must give NUMBER and then CAPACITY")
-    return values[0].count("NUMBER"), values[1].positive("CAPACITY")
+    match labels, values:
+        case ["NUMBER", "CAPACITY"], [vehicles, capacity]:
+            return vehicles.count("NUMBER"), capacity.positive("CAPACITY")
+    section[0].refuse("this section must give NUMBER and then CAPACITY")
 
 
-def _table(rows: list[Excerpt], problems: Problems) -> Floats:
+def _table(rows: Excerpts, problems: Problems) -> Floats:
     """Read the values by node and column. A faulty value is noted, and becomes NaN."""
     table, seen = np.full((len(rows), len(_COLUMNS)), np.nan), set()
     for node, row in enumerate(rows):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from convrptw.errors import InputError
-from convrptw.formats.benchmarks.excerpts import Excerpt, filled_lines, name_unused_lines
+from convrptw.formats.benchmarks.excerpts import Excerpt, Excerpts, filled_lines, name_unused_lines
 
 _KEY_AND_VALUE = re.compile(r"([A-Za-z][\w-]*)\s*(?::\s*|\s+|$)(.*)")
 _SIGN_OF_VRPLIB = re.compile(r"\n[^\S\n]*(DIMENSION\s*[:\s]\s*\d|(NODE_COORD|DEMAND)_SECTION)")
@@ -29,7 +29,7 @@ def is_vrplib(text: str) -> bool:
 class VrplibField(Excerpt):
     """The text after a key, and for a section its rows."""
 
-    rows: list[Excerpt]
+    rows: Excerpts
 
 
 class VrplibFile(dict[str, VrplibField]):

@@ -7,19 +7,19 @@ import math
 
 import numpy as np
 
-from convrptw.formats.assembling import InstanceFields
-from convrptw.formats.benchmarks.excerpts import Excerpt
+from convrptw.formats.benchmarks.excerpts import Excerpt, Excerpts
 from convrptw.formats.benchmarks.vrplib_nodes import VEHICLE_SECTIONS, InstanceFile
 from convrptw.formats.limits import MAX_DRIVERS, MAX_KINDS, require_within
 from convrptw.model.labels import count_label
-from convrptw.model.roster import Driver
+from convrptw.model.roster import ByKind, Driver
+from convrptw.model.rules import Keywords
 
 
-def read_fleet(file: InstanceFile) -> InstanceFields:
+def read_fleet(file: InstanceFile) -> Keywords:
     """Return the keywords of `Instance` that concern the vehicles. They always hold `capacity`."""
     vehicles = file.count("VEHICLES", default=0)
     capacity = _limits(file["CAPACITY"], field="CAPACITY") if "CAPACITY" in file else ()
-    fleet: InstanceFields = {"capacity": capacity}
+    fleet: Keywords = {"capacity": capacity}
     if shift := file.get("VEHICLES_MAX_DURATION"):
         [fleet["max_duration"]] = _limits(shift, 1, "VEHICLES_MAX_DURATION")
     size = vehicles or max(len(file[key].rows) for key in VEHICLE_SECTIONS)
@@ -49,7 +49,7 @@ def read_fleet(file: InstanceFile) -> InstanceFields:
     return fleet | {"capacity": capacity, "drivers": drivers, "allowed": allowed}
 
 
-def _limits(line: Excerpt, count: int = 0, field: str = "it") -> tuple[float, ...]:
+def _limits(line: Excerpt, count: int = 0, field: str = "it") -> ByKind:
     """Read limits that are not all 0, such as a capacity for each kind of load.
 
     There must be `count` of them, unless that is 0. `field` is what messages call the line.
@@ -62,7 +62,7 @@ def _limits(line: Excerpt, count: int = 0, field: str = "it") -> tuple[float, ..
     return tuple(values) if any(values) else line.refuse(f"{field} must be above 0")
 
 
-def _by_vehicle(file: InstanceFile, key: str, size: int) -> list[Excerpt]:
+def _by_vehicle(file: InstanceFile, key: str, size: int) -> Excerpts:
     """Sort a section's rows by vehicle, and cut off their numbers. An absent section has none."""
     if not (section := file.get(key)):
         return []

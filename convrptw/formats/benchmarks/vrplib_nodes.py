@@ -91,14 +91,15 @@ class InstanceFile(VrplibFile):
         depot: float = numbers[0]
         if section := self.get("DEPOT_SECTION"):
             words = all_words(section.rows)
-            values = [word.number("DEPOT_SECTION", signed=True) for word in words]
-            is_position = values[2:] == [-1] or (len(values) == 2 and values[1] != -1)
-            if is_position and len(with_demand) < count:
-                self.depot_position, numbers, depot = values[:2], range(count), 0
-            elif values[1:] not in ([], [-1]):
-                section.refuse("DEPOT_SECTION must name one depot, and end with -1")
-            elif not values or (depot := values[0]) not in numbers:
-                section.refuse("DEPOT_SECTION names none of the nodes")
+            match [word.number("DEPOT_SECTION", signed=True) for word in words]:
+                case [number] | [number, -1] if number in numbers:
+                    depot = number
+                case [] | [_] | [_, -1]:
+                    section.refuse("DEPOT_SECTION names none of the nodes")
+                case [x, y] | [x, y, -1] if len(with_demand) < count:
+                    self.depot_position, numbers, depot = [x, y], range(count), 0
+                case _:
+                    section.refuse("DEPOT_SECTION must name one depot, and end with -1")
         self.has_own_numbers = bool(own_numbers)
         self.file_order = sorted(range(count), key=lambda row: numbers[row] != depot)
         self.node_of: dict[float, int] = {

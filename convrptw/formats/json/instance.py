@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
-from convrptw.formats.assembling import InstanceFields, finished
+from convrptw.formats.assembling import finished
 from convrptw.formats.json.document import INSTANCE_FORMATS, parse_document
 from convrptw.formats.json.instance_fields import instance_fields, node_matrix
 from convrptw.formats.json.values import JsonFields, JsonValue, NodeObjects
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.model.instance import Floats, Instance
-from convrptw.model.rules import SETTINGS
+from convrptw.model.rules import SETTINGS, Keywords
 from convrptw.model.travel import ROUNDINGS, Beeline, euclidean_times, local_km
 
 _log = logging.getLogger(__name__)
@@ -139,7 +139,7 @@ def _rounding(value: JsonValue) -> str:
 
 def _travel(
     document: JsonValue, top: JsonFields, coordinates: Floats | None, rounding: str | None
-) -> InstanceFields:
+) -> Keywords:
     """Return the fields for travel by the file's matrix, or else by its straight-line distances."""
     stated_rounding = _rounding(top["rounding"]) if "rounding" in top else None
     if "travel_time" in top:
@@ -155,7 +155,7 @@ def _travel(
 
 def _travel_by_beeline(
     top: JsonFields, coordinates: Floats | None, degrees: Floats | None
-) -> InstanceFields:
+) -> Keywords:
     """Return the fields of an instance whose vehicles travel as the crow flies, at one speed."""
     for value in top.among("travel_time", "rounding"):
         value.refuse(f"give 'beeline' or '{value.place}', not both")
@@ -172,7 +172,7 @@ def _travel_by_beeline(
     return {"travel": beeline.minutes(points), "beeline": beeline}
 
 
-def _distance(top: JsonFields, nodes: int, has_degrees: bool) -> InstanceFields:
+def _distance(top: JsonFields, nodes: int, has_degrees: bool) -> Keywords:
     """Return the field of the instance that gives the km of the trips, if the file states them."""
     if not (distance := top.get("distance")):
         return top.read(speed=JsonValue.positive)

@@ -12,13 +12,12 @@ from functools import partial
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.assembling import InstanceFields
 from convrptw.formats.json.values import JsonFields, JsonValue, NodeObjects, unique_ids
 from convrptw.formats.limits import MAX_DRIVERS, MAX_KINDS, require_within
 from convrptw.formats.tables.words import quoted
 from convrptw.model.instance import Flags, Floats
-from convrptw.model.roster import Driver
-from convrptw.model.rules import SETTINGS
+from convrptw.model.roster import ByKind, Driver
+from convrptw.model.rules import SETTINGS, Keywords
 from convrptw.model.rules.rule import Limit
 
 ONE_PER_NODE = "node (the depot, then the customers)"
@@ -27,7 +26,7 @@ _DRIVER_SETTINGS = [key for key in SETTINGS if hasattr(Driver, key)]  # which ma
 _OPTIONAL_DRIVER_KEYS = ("capacity", *_DRIVER_SETTINGS, "ready", "due", "days_off")
 
 
-def instance_fields(top: JsonFields, nodes: NodeObjects, day_numbers: range) -> InstanceFields:
+def instance_fields(top: JsonFields, nodes: NodeObjects, day_numbers: range) -> Keywords:
     """Return keywords for `Instance`. The caller must still report the faults that were noted.
 
     `day_numbers` are how `days_off` names the days: from 1 in a file, and from 0 in Python.
@@ -67,7 +66,7 @@ def node_matrix(rows: JsonValue, nodes: int) -> Floats:
     return matrix
 
 
-def _rule_settings(fields: JsonFields) -> InstanceFields:
+def _rule_settings(fields: JsonFields) -> Keywords:
     """Read the settings of optional rules that the instance, or one driver, states."""
     settings = {}
     for key, rule in SETTINGS.items():
@@ -82,7 +81,7 @@ def _rule_settings(fields: JsonFields) -> InstanceFields:
     return settings
 
 
-def _capacity(value: JsonValue, kinds: int = 0) -> tuple[float, ...]:
+def _capacity(value: JsonValue, kinds: int = 0) -> ByKind:
     """Read one limit for each kind of load. `kinds` is their number, or 0 if that is still open."""
     entries = value.items() if value.is_list else [value]
     require_within(value.message(""), len(entries), MAX_KINDS, "kinds of load")

@@ -22,6 +22,7 @@ from convrptw.formats.benchmarks.foreign import unsupported
 from convrptw.formats.limits import MAX_MAGNITUDE
 from convrptw.formats.problems import Problems, spelling_advice
 from convrptw.model.instance import Floats, Names
+from convrptw.model.rules import Keywords
 
 NumberOf = dict[str, int]  # the number of each customer or driver, by the id that a file gives it
 
@@ -172,7 +173,7 @@ class JsonFields(dict[str, JsonValue]):
         """The values of those of the keys that the object has."""
         return [self[key] for key in keys if key in self]
 
-    def read(self, **readers: Callable) -> dict[str, Any]:
+    def read(self, **readers: Callable) -> Keywords:
         """Read each member with the function that is given for its key, and skip absent ones."""
         return {key: read(self[key]) for key, read in readers.items() if key in self}
 
@@ -204,8 +205,11 @@ def as_json(value: Any) -> Any:
         value = array.tolist()
         if array.dtype.kind in "biufU":  # its entries are plain numbers or texts already
             return value
-    if isinstance(value, list | tuple | range):
-        return list(map(as_json, value))
-    if isinstance(value, Mapping):
-        return tuple((str(key), as_json(entry)) for key, entry in value.items())
-    return value if isinstance(value, int | float | str | None) else repr(value)
+    match value:
+        case int() | float() | str() | None:
+            return value
+        case list() | tuple() | range():
+            return list(map(as_json, value))
+        case Mapping():
+            return tuple((str(key), as_json(entry)) for key, entry in value.items())
+    return repr(value)

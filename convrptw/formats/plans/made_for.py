@@ -226,8 +226,11 @@ def _source(generator_setting: str) -> str:
 
 def _as_typed(value: object) -> str:
     """Write a value as it would be typed on the command line."""
-    if isinstance(value, list):
-        return f"[{','.join(map(_as_typed, value))}]"
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    return "not set" if value is None else str(value).lower()[:40]
+    match value:
+        case list():
+            return f"[{','.join(map(_as_typed, value))}]"
+        case float():
+            return f"{value:.15g}"
+        case None:
+            return "not set"
+    return str(value).lower()[:40]

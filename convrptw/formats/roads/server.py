@@ -114,18 +114,20 @@ class OsrmServer:
                 body = response.read(MAX_FILE_BYTES)
                 return response.status, body, response.headers.get("Retry-After", "")
         except OSError as error:
-            cause = error.reason if isinstance(error, URLError) else error
-            if isinstance(cause, ConnectionResetError | ConnectionAbortedError | BrokenPipeError):
-                # This is how osrm-routed refuses a URL that is too long.
-                raise TooBigError(f"{self.url} closed the connection without an answer") from None
-            if isinstance(cause, TimeoutError):
-                problem = (
-                    f"no answer within {self.timeout:g} s; "
-                    "raise osrm_timeout, or lower osrm_table_size"
-                )
-            else:
-                reason = getattr(cause, "strerror", None) or cause
-                problem = f"cannot be reached: {_safe_to_show(reason)}"
+            match cause := error.reason if isinstance(error, URLError) else error:
+                case ConnectionResetError() | ConnectionAbortedError() | BrokenPipeError():
+                    # This is how osrm-routed refuses a URL that is too long.
+                    raise TooBigError(
+                        f"{self.url} closed the connection without an answer"
+                    ) from None
+                case TimeoutError():
+                    problem = (
+                        f"no answer within {self.timeout:g} s; "
+                        "raise osrm_timeout, or lower osrm_table_size"
+                    )
+                case _:
+                    reason = getattr(cause, "strerror", None) or cause
+                    problem = f"cannot be reached: {_safe_to_show(reason)}"
         except HTTPException:
             problem = "its reply is not HTTP, or broke off"
         raise InputError(f"{self.url}: {problem}")
@@ -137,19 +139,20 @@ class OsrmServer:
             code = reply["code"]
         except (ValueError, RecursionError, KeyError, TypeError):
             code = None
-        if code == "Ok" and status == 200:
-            return reply
-        if isinstance(code, str) and code != "Ok" and status in (200, 400):  # an error of OSRM's
-            problem = ": ".join(map(_safe_to_show, filter(None, [code, reply.get("message")])))
-            match = re.search(r"coordinate (\d{1,9})$", problem)
-            if code == "NoSegment" and match and (index := int(match[1])) < len(places):
-                problem = f"NoSegment: no road is near {self.names[tuple(places[index])]}"
-        elif status == 200:
-            raise InputError(f"{self.url}: its reply is not OSRM's; check osrm_url")
-        else:
-            problem = f"HTTP {status} {responses.get(status, '')}".strip()
-            if advice := _ADVICE_BY_STATUS.get(status):
-                problem += f"; {advice}"
+        match status, code:
+            case 200, "Ok":
+                return reply
+            case ((200 | 400), str()) if code != "Ok":  # an error of OSRM's
+                problem = ": ".join(map(_safe_to_show, filter(None, [code, reply.get("message")])))
+                named = re.search(r"coordinate (\d{1,9})$", problem)
+                if code == "NoSegment" and named and (index := int(named[1])) < len(places):
+                    problem = f"NoSegment: no road is near {self.names[tuple(places[index])]}"
+            case 200, _:
+                raise InputError(f"{self.url}: its reply is not OSRM's; check osrm_url")
+            case _:
+                problem = f"HTTP {status} {responses.get(status, '')}".strip()
+                if advice := _ADVICE_BY_STATUS.get(status):
+                    problem += f"; {advice}"
         error = TooBigError if code == "TooBig" or status in _URL_TOO_LONG else InputError
         raise error(f"{self.url} answered {problem}")
 

@@ -19,12 +19,14 @@ from convrptw.model.rules.flexible_schedule import FlexibleSchedule
 from convrptw.model.rules.max_duration import MaxDuration
 from convrptw.model.rules.named_drivers import AllowedDrivers, Roster
 from convrptw.model.rules.richer_orders import CallsWithoutLoad, LoadKinds, WindowsByDay
-from convrptw.model.rules.rule import Rule, Setting
+from convrptw.model.rules.rule import Numbers, Rule, Setting
 
 if TYPE_CHECKING:
     from convrptw.model.instance import Instance
 
 _log = logging.getLogger(__name__)
+
+Keywords = dict[str, Any]  # values by their keys, as `read` or `Instance` takes them
 
 # Add a rule at the end: the order is part of the fingerprint.
 RULES: tuple[Rule, ...] = (
@@ -47,19 +49,19 @@ def rules_in_use(instance: Instance) -> list[Rule]:
     return [rule for rule in RULES if rule.name in instance.rules]
 
 
-def fingerprint_values(instance: Instance) -> Iterator[ArrayLike]:
+def fingerprint_values(instance: Instance) -> Numbers:
     """The rules' numbers. A later rule counts only where it is in use, so fingerprints last."""
     later = [rule for rule in rules_in_use(instance) if type(rule) not in _ALWAYS_IN_FINGERPRINT]
     for rule in [*(kind() for kind in _ALWAYS_IN_FINGERPRINT), *later]:
         yield from rule.fingerprint_values(instance)
 
 
-def stated_settings(instance: Instance) -> dict[str, Any]:
+def stated_settings(instance: Instance) -> Keywords:
     """By key, the values of the settings in which the instance departs from the paper's model."""
     return {key: rule.value(instance) for key, rule in SETTINGS.items() if rule.is_in_use(instance)}
 
 
-def checked_settings(values: Mapping[str, object]) -> dict[str, Any]:
+def checked_settings(values: Mapping[str, object]) -> Keywords:
     """Pick the settings out of a user's keywords, and check them. None counts as not given."""
     given = (key for key in SETTINGS if values.get(key) is not None)
     return {key: SETTINGS[key].checked(values[key]) for key in given}

@@ -5,13 +5,12 @@ It is the only rule that ties the times of one day to those of another.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from convrptw.model.labels import day_label, excess_label, time_label
-from convrptw.model.rules.rule import Limit, Obstacles
+from convrptw.model.rules.rule import Limit, Obstacles, Starts, Violations
 from convrptw.model.tolerances import SLACK
 
 if TYPE_CHECKING:
@@ -25,9 +24,7 @@ class ArrivalSpread(Limit):
     short_name = "spread"
     may_be_zero = True
 
-    def customer_violations(
-        self, instance: Instance, starts: list[tuple[float, int]]
-    ) -> Iterator[str]:
+    def customer_violations(self, instance: Instance, starts: Starts) -> Violations:
         if not starts:
             return
         first, last, limit = min(starts), max(starts), instance.max_arrival_spread

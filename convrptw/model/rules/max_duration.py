@@ -9,7 +9,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from convrptw.model.labels import excess_label, time_label
-from convrptw.model.rules.rule import CheckedRoute, DirectTrips, Limit, OrderTest
+from convrptw.model.rules.rule import (
+    CheckedRoute,
+    DirectTrips,
+    Limit,
+    OrderTest,
+    Violations,
+)
 from convrptw.model.tolerances import SLACK
 
 if TYPE_CHECKING:
@@ -20,7 +26,7 @@ class MaxDuration(Limit):
     key = "max_duration"
     short_name = "shift"
 
-    def route_violations(self, instance: Instance, route: CheckedRoute) -> Iterator[str]:
+    def route_violations(self, instance: Instance, route: CheckedRoute) -> Violations:
         duration, limit = route.schedule.duration, route.terms.max_duration
         if duration > limit + SLACK:
             yield "the shift lasts " + excess_label(duration, ", over the limit of", limit)

@@ -6,13 +6,11 @@ paper's model already cover them.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from convrptw.model.rules.rule import CheckedRoute, Rule
+from convrptw.model.rules.rule import CheckedRoute, Numbers, Rule, Violations
 
 if TYPE_CHECKING:
     from convrptw.model.instance import Instance
@@ -27,12 +25,12 @@ class Roster(Rule):
     def label(self, instance: Instance) -> str:
         return f"roster of {len(instance.drivers):,}"
 
-    def fingerprint_values(self, instance: Instance) -> Iterator[ArrayLike]:
+    def fingerprint_values(self, instance: Instance) -> Numbers:
         for terms in map(instance.terms, range(len(instance.drivers))):
             yield [*terms.capacity, terms.max_duration, terms.ready, terms.due]
             yield np.isin(range(instance.days), terms.days_off)
 
-    def route_violations(self, instance: Instance, route: CheckedRoute) -> Iterator[str]:
+    def route_violations(self, instance: Instance, route: CheckedRoute) -> Violations:
         if route.day in route.terms.days_off:
             yield "works on a day off"
 
@@ -43,10 +41,10 @@ class AllowedDrivers(Rule):
     def is_in_use(self, instance: Instance) -> bool:
         return not instance.may_serve[1:].all()
 
-    def fingerprint_values(self, instance: Instance) -> list[ArrayLike]:
+    def fingerprint_values(self, instance: Instance) -> Numbers:
         return [instance.may_serve[1:]]
 
-    def route_violations(self, instance: Instance, route: CheckedRoute) -> Iterator[str]:
+    def route_violations(self, instance: Instance, route: CheckedRoute) -> Violations:
         if instance.allowed is None or route.driver is None:
             return
         for visit in route.schedule.visits:

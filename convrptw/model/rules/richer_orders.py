@@ -8,9 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from numpy.typing import ArrayLike
-
-from convrptw.model.rules.rule import Rule
+from convrptw.model.rules.rule import Numbers, Rule
 
 if TYPE_CHECKING:
     from convrptw.model.instance import Instance
@@ -29,7 +27,7 @@ class CallsWithoutLoad(Rule):
     def is_in_use(self, instance: Instance) -> bool:
         return bool((instance.needs_visit & ~instance.loads.any(axis=2)).any())
 
-    def fingerprint_values(self, instance: Instance) -> list[ArrayLike]:
+    def fingerprint_values(self, instance: Instance) -> Numbers:
         return [instance.needs_visit]
 
 

@@ -7,17 +7,20 @@ from collections.abc import Callable, Iterable
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from numpy.typing import ArrayLike
+
 from convrptw.errors import InputError
 from convrptw.model.labels import amount_label
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
     from convrptw.model.instance import Flags, Floats, Instance, Terms
     from convrptw.model.schedule import Schedule
 
 MAX_MAGNITUDE = 1e15  # of any number in the input; floats hold whole numbers exactly up to here
 
+Numbers = Iterable[ArrayLike]  # that go into a fingerprint
+Violations = Iterable[str]  # a message for each way in which a plan breaks a rule
+Starts = list[tuple[float, int]]  # for each visit to one customer, its start of service and its day
 Obstacles = Iterable[tuple[int, str]]  # each is a node that no plan can serve, and the reason
 
 
@@ -60,17 +63,15 @@ class Rule:
         """How summaries show the rule."""
         return self.name
 
-    def fingerprint_values(self, instance: Instance) -> Iterable[ArrayLike]:
+    def fingerprint_values(self, instance: Instance) -> Numbers:
         """The numbers that the rule adds to the instance's fingerprint."""
         return ()
 
-    def route_violations(self, instance: Instance, route: CheckedRoute) -> Iterable[str]:
+    def route_violations(self, instance: Instance, route: CheckedRoute) -> Violations:
         """How one route breaks the rule. This check must not use the solvers' code."""
         return ()
 
-    def customer_violations(
-        self, instance: Instance, starts: list[tuple[float, int]]
-    ) -> Iterable[str]:
+    def customer_violations(self, instance: Instance, starts: Starts) -> Violations:
         """How one customer's visits break the rule, given each one's start of service and day."""
         return ()
 
@@ -124,7 +125,7 @@ class Limit(Setting):
     def label(self, instance: Instance) -> str:
         return f"{self.key} {amount_label(self.value(instance))}"
 
-    def fingerprint_values(self, instance: Instance) -> Iterable[ArrayLike]:
+    def fingerprint_values(self, instance: Instance) -> Numbers:
         return [self.value(instance)]
 
     def checked(self, value: object) -> float:
