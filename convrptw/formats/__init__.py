@@ -4,3 +4,7 @@ The entry points are `reading.py` for any file, `arrays.py` for arrays, `generat
 instances, and `json_files.py` for writing. The readers of the formats are in `json/`, `benchmarks/`
 and `tables/`. `plans/` has what all plan files share, and `roads/` fetches travel times by road.
 """
+
+import logging
+
+log = logging.getLogger(__name__)  # for what a reader assumed, doubted or left unused

@@ -21,7 +21,9 @@ def narrowed(instance: Instance) -> Instance:
     A reader may so give windows by day and loads by kind whether or not they differ. Equal
     instances still get equal arrays and one fingerprint, however they were stated.
     """
-    needed, loads, capacity = instance.needs_visit, instance.loads, instance.terms().capacity
+    needed = instance.needs_visit
+    loads = instance.loads
+    capacity = instance.terms().capacity
     calls = needed & ~(loads > 0).any(axis=2)
     # One window for each node is enough if that of its first visit holds for all its visits.
     windows = np.array([instance.opens, instance.closes])  # by end of the window, node and day

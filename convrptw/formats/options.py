@@ -54,7 +54,8 @@ TABLE_KEYS = (  # the settings that are refused for any file that is not a table
     "depot_position",
     "depot_hours",
 )
-TIME_UNITS, DISTANCE_UNITS = ("minutes", "seconds", "hours"), ("km", "metres", "miles")
+TIME_UNITS = ("minutes", "seconds", "hours")
+DISTANCE_UNITS = ("km", "metres", "miles")
 UNITS = {"service": TIME_UNITS, "travel": TIME_UNITS + DISTANCE_UNITS, "distance": DISTANCE_UNITS}
 CHOICES = {
     "rounding": ROUNDINGS,

@@ -1,18 +1,16 @@
 """Gathers the faults of a file into one error, so that the user can mend them all in one go."""
 
 import difflib
-import logging
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.suggestions import RefusalError, Suggestion, suggestions_of
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.instance import Instance
-
-_log = logging.getLogger(__name__)
 
 MOST_LISTED = 500
 
@@ -88,4 +86,4 @@ def spelling_advice(word: str, known: Collection[str], otherwise: str = "", quot
 def warn_of_first(doubts: Sequence[str]) -> None:
     """Log the first of several similar warnings, with their number."""
     if doubts:
-        _log.warning("%s%s", doubts[0], f" ({len(doubts):,} in all)" if doubts[1:] else "")
+        log.warning("%s%s", doubts[0], f" ({len(doubts):,} in all)" if doubts[1:] else "")

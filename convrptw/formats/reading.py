@@ -4,13 +4,13 @@ The format is recognised by the file's content, and the work is handed to that f
 `json/`, `benchmarks/` or `tables/`. The user's options are then applied to the result.
 """
 
-import logging
 import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.benchmarks.foreign import refuse_foreign_format
 from convrptw.formats.benchmarks.solomon import is_solomon, parse_solomon
 from convrptw.formats.benchmarks.solutions import (
@@ -40,8 +40,6 @@ from convrptw.model.travel import ROUNDING_WORDS
 if TYPE_CHECKING:
     from convrptw.formats.tables.meanings import Layout
 
-_log = logging.getLogger(__name__)
-
 
 def read(path: str | Path, **options: Any) -> Instance:
     """Read an instance from a file of any known format, which is recognised by its content.
@@ -68,7 +66,8 @@ def read(path: str | Path, **options: Any) -> Instance:
 
 def read_instance(path: FilePath, options: ReadOptions, layout: "Layout | None" = None) -> Instance:
     """Do the work of `read`. A given `layout` is filled with what the tables were taken to mean."""
-    content, source = load(path, options.encoding), str(path)
+    content = load(path, options.encoding)
+    source = str(path)
     if not isinstance(content, str):
         instance = _from_tables(content, path, options, layout)
     else:
@@ -85,7 +84,7 @@ def read_instance(path: FilePath, options: ReadOptions, layout: "Layout | None" 
             instance = _from_tables([csv_sheet(content, path)], path, options, layout)
     if rounding := instance.rounding:
         wording = ROUNDING_WORDS[rounding]
-        _log.info("Travel time is the straight-line distance, %s (rounding=%s)", wording, rounding)
+        log.info("Travel time is the straight-line distance, %s (rounding=%s)", wording, rounding)
     if options.days is not None:
         instance = make_multi_day(instance, options.days, options.probability, options.seed)
     elif options.probability != ReadOptions.probability or options.seed != ReadOptions.seed:
@@ -131,7 +130,7 @@ def _with_options(instance: Instance, source: str, options: ReadOptions) -> Inst
     if instance.rounding is None:
         if options.rounding not in (None, "none"):
             raise InputError(f"{source}: rounding does not apply to this file's travel matrix")
-        _log.info("Travel time is as the file gives it, by its matrix or its SCALE")
+        log.info("Travel time is as the file gives it, by its matrix or its SCALE")
     if options.max_vehicles:
         instance = replace(instance, max_vehicles=int(options.max_vehicles))
     if not (capacity := tuple(map(float, options.capacities))):
@@ -141,7 +140,7 @@ def _with_options(instance: Instance, source: str, options: ReadOptions) -> Inst
             f"capacity needs one limit for each kind of load, and {instance.name} has {kinds}"
         )
     if any(driver.capacity for driver in instance.drivers):
-        _log.warning("capacity does not apply to the drivers who have their own")
+        log.warning("capacity does not apply to the drivers who have their own")
     return replace(instance, capacity=capacity if kinds > 1 else capacity[0])
 
 
@@ -150,7 +149,7 @@ def _warn_of_customers_without_orders(instance: Instance, path: FilePath) -> Non
     idle = [name for name, days in zip(instance.ids, instance.needs_visit[1:]) if not any(days)]
     if idle:
         customers = count_label(len(idle), "customer")
-        _log.warning("%s: no demand means no visit, for %s: %s", path, customers, quoted(idle))
+        log.warning("%s: no demand means no visit, for %s: %s", path, customers, quoted(idle))
 
 
 def read_plan(instance: Instance, path: FilePath, **options: Any) -> Solution:
@@ -166,23 +165,24 @@ def read_start(instance: Instance, path: FilePath, **options: Any) -> PlanFile:
         if not solution.vehicles:
             raise InputError(f"nothing in the plan fits the instance: {plan.strangers[0]}")
         visits = count_label(len(plan.strangers), "visit")
-        _log.warning("Leaving out %s of the plan, such as %s", visits, plan.strangers[0])
+        log.warning("Leaving out %s of the plan, such as %s", visits, plan.strangers[0])
     for conflict in plan.conflicts:
-        _log.warning("%s; starting from the routes", conflict)
+        log.warning("%s; starting from the routes", conflict)
     roster = {driver: driver for driver in range(len(instance.drivers))}
     if not roster or roster.keys() >= set(solution.driver_ids):
         return plan
     nodes = {node: node for node in range(instance.customers + 1)}
     on_roster = mapped(solution, nodes, range(instance.days), roster)
     if extra := solution.vehicles - on_roster.vehicles:
-        _log.warning("Leaving out %s beyond the roster", count_label(extra, "driver"))
+        log.warning("Leaving out %s beyond the roster", count_label(extra, "driver"))
     return replace(plan, solution=on_roster)
 
 
 def read_plan_file(instance: Instance, path: FilePath, **options: Any) -> PlanFile:
     """Read a plan in any format, and list what does not fit. The options are those of `read`."""
     settings = ReadOptions.from_keywords(options)
-    content, source = load(path, settings.encoding), str(path)
+    content = load(path, settings.encoding)
+    source = str(path)
     if not isinstance(content, str):
         plan = _plan_from_tables(instance, content, source, settings)
     elif is_json(content):
@@ -194,7 +194,7 @@ def read_plan_file(instance: Instance, path: FilePath, **options: Any) -> PlanFi
     else:
         plan = _plan_from_tables(instance, [csv_sheet(content, path)], source, settings)
     if instance.schedule == "flexible" and not plan.solution.times:
-        _log.info("%s: the times of the visits are worked out from the order of the stops", path)
+        log.info("%s: the times of the visits are worked out from the order of the stops", path)
     return plan
 
 

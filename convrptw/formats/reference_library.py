@@ -6,7 +6,6 @@ A library's file is in JSON Lines: `HEADER`, and then one `LibraryEntry` on each
 """
 
 import json
-import logging
 import math
 import os
 from collections.abc import Iterable
@@ -18,6 +17,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.json.document import present
 from convrptw.formats.text import write_text
 from convrptw.model.gap import TOLERANCE, ProblemKey, Reference
@@ -27,7 +27,7 @@ HEADER = '{"format":"convrptw-library/1"}'
 SHIPPED = Path(__file__).with_suffix(".jsonl")
 SHIPPED_SIZES = (10, 20, 25, 50, 100)  # the customers of its instances: Solomon's, with seed 0
 
-_warn_once = cache(logging.getLogger(__name__).warning)
+_warn_once = cache(log.warning)
 
 
 @dataclass(frozen=True, kw_only=True)

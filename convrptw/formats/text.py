@@ -4,14 +4,12 @@ Any failure becomes an `InputError` that names the file.
 """
 
 import contextlib
-import logging
 import uuid
 from pathlib import Path
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.limits import MAX_FILE_BYTES, require_within
-
-_log = logging.getLogger(__name__)
 
 FilePath = str | Path
 
@@ -59,7 +57,7 @@ def decode(data: bytes, path: FilePath, encoding: str | None = None) -> str:
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     if not declared and chosen == "cp1252":
-        _log.warning(
+        log.warning(
             "%s is not UTF-8, so it is read as Windows-1252; if accented names look wrong, "
             "set instance.encoding",
             path,
@@ -70,7 +68,8 @@ def decode(data: bytes, path: FilePath, encoding: str | None = None) -> str:
 def _likely_encoding(data: bytes) -> str:
     """Guess the encoding of a file that has no byte-order mark."""
     # In UTF-16, digits and Latin letters have a zero byte, and its side gives the byte order.
-    even, odd = data[0:2000:2], data[1:2000:2]
+    even = data[0:2000:2]
+    odd = data[1:2000:2]
     if odd.count(0) > len(odd) / 2:
         return "utf-16-le"
     if even.count(0) > len(even) / 2:

@@ -36,5 +36,6 @@ def driver_changes(before: Solution, after: Solution) -> int:
     If the later plan is not consistent, single visits are counted instead.
     """
     drivers_in: Callable = usual_drivers if after.consistent else visitors
-    old, new = drivers_in(before), drivers_in(after)
+    old = drivers_in(before)
+    new = drivers_in(after)
     return sum(old.get(key, driver) != driver for key, driver in new.items())

@@ -89,7 +89,8 @@ def _reversed_window(instance: Instance, node: int, day: int) -> str:
 
 def _timing_findings(instance: Instance, day: int, nodes: Nodes) -> Obstacles:
     """The day's orders that no route reaches in time, or leaves in time to get back."""
-    opens, closes = instance.opens[:, day], instance.closes[:, day]
+    opens = instance.opens[:, day]
+    closes = instance.closes[:, day]
     service = instance.service[nodes, day]
     start = np.maximum(opens[nodes], opens[0] + instance.travel[0, nodes])
     back = start + service + instance.travel[nodes, 0]
@@ -99,7 +100,8 @@ def _timing_findings(instance: Instance, day: int, nodes: Nodes) -> Obstacles:
 
     stops = narrowed_stops(instance, nodes, service, day=day)  # a detour may yet be in time
     for suspect in suspects:
-        node, earliest = nodes[suspect], stops.ready[suspect]
+        node = nodes[suspect]
+        earliest = stops.ready[suspect]
         if earliest > closes[node] + SLACK:
             reason = (
                 f"cannot be reached before {time_label(instance, earliest, closes[node])}, "
@@ -132,7 +134,8 @@ def _consistency_findings(instance: Instance, eligibility: Eligibility) -> Obsta
         day = able[node, :, driver].argmin().item()
         return f"on {day_label(instance, day)}, {eligibility.why_not(node, day, driver)}"
 
-    each_day, all_days = able.any(axis=2), able.all(axis=1)
+    each_day = able.any(axis=2)
+    all_days = able.all(axis=1)
     for node in np.flatnonzero(each_day.all(axis=1) & ~all_days.any(axis=1)).tolist():
         causes = _causes_and_advice(instance, node, partial(first_cause, node))
         yield node, f"no one driver can serve it on all its days{causes}, or set consistent=false"

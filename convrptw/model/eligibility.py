@@ -44,7 +44,8 @@ class Eligibility:
 
 def may_visit(instance: Instance, driver: int) -> Flags:
     """By node and day, the visits that are due and that the roster leaves to this driver."""
-    visits, terms = instance.needs_visit, instance.terms(driver)
+    visits = instance.needs_visit
+    terms = instance.terms(driver)
     if instance.drivers:
         visits &= instance.may_serve[:, [driver]] & (terms.ready <= terms.due)
         visits[:, list(terms.days_off)] = False

@@ -32,7 +32,8 @@ def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = 
     if found := list(_malformations(instance, solution, names)):
         return found
     visits = defaultdict(list)  # by node and day
-    needed, timed = instance.needs_visit, schedules(instance, solution)
+    needed = instance.needs_visit
+    timed = schedules(instance, solution)
     for name, (driver, week), days in zip(names, solution.weeks, timed, strict=True):
         if len(week) != instance.days:
             found.append(f"driver {name}: has {len(week)} routes for {instance.days} days")
@@ -103,9 +104,11 @@ def route_violations(
         yield from rule.route_violations(instance, checked)
     if schedule.departure < terms.ready - SLACK:
         yield f"leaves the depot {off(schedule.departure, terms.ready, 'the earliest departure')}"
-    opens, closes = instance.opens[:, day], instance.closes[:, day]
+    opens = instance.opens[:, day]
+    closes = instance.closes[:, day]
     for visit in schedule.visits:
-        customer, due = instance.ids[visit.node - 1], closes[visit.node]
+        customer = instance.ids[visit.node - 1]
+        due = closes[visit.node]
         if not needed[visit.node, day]:
             yield f"visits customer {customer}, who has no order that day"
         if visit.start > due + SLACK:
@@ -129,7 +132,8 @@ def _customer_problems(
     customer = f"customer {instance.ids[node - 1]}"
     days_by_driver = defaultdict(list)
     for day, visits in enumerate(by_day):
-        place, drivers = f"{customer}, {day_label(instance, day)}", [name for name, _ in visits]
+        place = f"{customer}, {day_label(instance, day)}"
+        drivers = [name for name, _ in visits]
         if not drivers and needed[node, day]:
             amounts = instance.loads[node, day]
             order = (

@@ -64,7 +64,8 @@ def summary_kpis(instance: Instance, solution: Solution) -> Figures:
     rows = _rows(instance, solution, timetable)
     if not any(row.customers for row in rows):
         return {}
-    vehicles, weeks = solution.vehicles, [week.duration for week in _weeks(rows)]
+    vehicles = solution.vehicles
+    weeks = [week.duration for week in _weeks(rows)]
     kpis = {
         "wt": sum(row.wt for row in rows) / vehicles,
         "cu": sum(row.cu for row in rows) / (vehicles * instance.days),

@@ -12,6 +12,7 @@ import numpy as np
 
 from convrptw.model.instance import Floats, Instance, Nodes
 from convrptw.model.tolerances import SLACK
+from convrptw.model.travel import row_blocks
 
 _ROWS_AT_ONCE = 64  # of the travel matrix, so that the sums stay in the processor's cache
 
@@ -75,7 +76,7 @@ def narrowed_stops(
         ready=np.where(counted, instance.opens[nodes], np.inf).min(axis=1),
         due=np.where(counted, instance.closes[nodes], -np.inf).max(axis=1) + margin,
         service=service,
-        travel=travel_among(instance, nodes),
+        travel=_travel_among(instance, nodes),
     )
     depot = instance.terms()
     earliest = stops.earliest_starts(depot.ready + instance.travel[0, nodes])
@@ -91,16 +92,19 @@ def quickest_ways(instance: Instance) -> tuple[Floats, Floats]:
     out, home = np.zeros((2, *instance.service.shape))
     for day, nodes in daily_orders(instance):
         always = np.full(len(nodes), np.inf)
-        service, travel = instance.service[nodes, day], travel_among(instance, nodes)
+        service = instance.service[nodes, day]
+        travel = _travel_among(instance, nodes)
         stops = Stops(ready=-always, due=always, service=service, travel=travel)
         out[nodes, day] = stops.earliest_starts(instance.travel[0, nodes])
         home[nodes, day] = stops.backwards().earliest_starts(instance.travel[nodes, 0])
     return out, home
 
 
-def travel_among(instance: Instance, nodes: Nodes) -> Floats:
+def _travel_among(instance: Instance, nodes: Nodes) -> Floats:
     """Copy the travel times between these nodes. None can follow itself, so that takes forever."""
-    travel = instance.travel[np.ix_(nodes, nodes)].astype(float, copy=False)
+    travel = np.empty((len(nodes), len(nodes)))
+    for rows in row_blocks(len(nodes)):
+        travel[rows] = instance.travel[nodes[rows]].take(nodes, axis=1)
     np.fill_diagonal(travel, np.inf)
     return travel
 

@@ -7,8 +7,9 @@ all solvers take these bounds from here. A further rule leaves them true, though
 import numpy as np
 
 from convrptw.model.instance import Floats, Instance, Nodes
-from convrptw.model.reach import daily_orders, travel_among
+from convrptw.model.reach import daily_orders
 from convrptw.model.tolerances import SLACK
+from convrptw.model.travel import row_blocks
 
 MARGIN = 2 * SLACK  # what the feasibility check forgives, and rounding errors on top
 
@@ -20,8 +21,12 @@ def needs(instance: Instance, day: int, nodes: Nodes) -> Floats:
 
     An order's time is its service, and the shortest leg that leads to it.
     """
-    from_others = travel_among(instance, nodes).min(axis=0, initial=np.inf)
-    time = instance.service[nodes, day] + np.minimum(instance.travel[0, nodes], from_others)
+    shortest = instance.travel[0]
+    for rows in row_blocks(len(nodes)):
+        legs = instance.travel[nodes[rows]].astype(float, copy=False)
+        legs[np.arange(len(legs)), nodes[rows]] = np.inf
+        shortest = np.minimum(shortest, legs.min(axis=0))
+    time = instance.service[nodes, day] + shortest[nodes]
     return np.column_stack([instance.loads[nodes, day], time])
 
 

@@ -72,7 +72,9 @@ def route_schedule(
     early = leaving_at(terms.ready)
     if instance.schedule != "flexible" or early.duration <= longest:
         return early
-    closes, waited, room = instance.closes[:, day], 0.0, math.inf
+    closes = instance.closes[:, day]
+    waited = 0.0
+    room = math.inf
     for visit in early.visits:  # Savelsbergh's forward time slack
         waited += visit.wait
         room = min(room, waited + max(float(closes[visit.node]) - visit.start, 0.0))
@@ -89,10 +91,12 @@ def _walk(
     starts: Times = (),
 ) -> Schedule:
     """Follow the route from this departure. Visits start as early as they can, or at `starts`."""
-    visits, clock = [], departure
+    visits = []
+    clock = departure
     legs = instance.travel[[0, *route], [*route, 0]].tolist() if route else [0.0]
     orders = list(route), day  # their place in the instance's arrays
-    opens, service = instance.opens[orders].tolist(), instance.service[orders].tolist()
+    opens = instance.opens[orders].tolist()
+    service = instance.service[orders].tolist()
     loads = instance.loads[orders].cumsum(axis=0, dtype=float).tolist()
     for index, node in enumerate(route):
         arrival = clock + legs[index]

@@ -34,7 +34,8 @@ def shortages(instance: Instance, able: Flags) -> Iterator[str]:
     if not instance.drivers and instance.max_vehicles is None:
         return
     for day, nodes in daily_orders(instance):
-        need, supply = needs(instance, day, nodes), supplies(instance, day)
+        need = needs(instance, day, nodes)
+        supply = supplies(instance, day)
         if instance.drivers:
             found = _of_roster(instance, need, supply, able[nodes, day])
         else:
@@ -85,8 +86,10 @@ def why_tied_orders_fail(
     Frozen days and covers tie orders, and `tied` has the driver of each. More drivers would not
     help any of them. The result is by node.
     """
-    eligibility, names = Eligibility(instance), labels_by_id(instance, start)
-    missing, weeks = plan.unserved(instance), dict(plan.weeks)
+    eligibility = Eligibility(instance)
+    names = labels_by_id(instance, start)
+    missing = plan.unserved(instance)
+    weeks = dict(plan.weeks)
 
     def obstacle(node: int, day: int, driver: int) -> str:
         on_roster = driver if instance.drivers else 0
@@ -99,7 +102,8 @@ def why_tied_orders_fail(
         return "no route of that driver was found that serves the order in time"
 
     def cause(node: int, day: int, driver: int) -> str:
-        when, name = day_label(instance, day), names[driver]
+        when = day_label(instance, day)
+        name = names[driver]
         reason = "days are frozen"
         way_out = "set consistent=false with a change_cost, so that another driver may bring it"
         if (node, day) in start.exceptions:
@@ -135,7 +139,8 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
     it already lacks.
     """
     servable = able.any(axis=1)  # the others are reported one by one
-    need, able = need[servable], able[servable]
+    need = need[servable]
+    able = able[servable]
     teams = {team.tobytes(): team for team in (*able, np.any(able, axis=0))}.values()
     packed = np.packbits(able, axis=1)  # makes the test for a subset quick on a large roster
     short: dict[int, list[Flags]] = defaultdict(list)  # by resource, the teams reported

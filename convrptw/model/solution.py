@@ -66,7 +66,8 @@ class Solution:
         cls, weeks: Iterable[tuple[int, Iterable[Iterable[int]]]], consistent: bool = True
     ) -> "Solution":
         """Build a plan from pairs of a driver's id and its routes, leaving out idle drivers."""
-        routes, driver_ids = [], []
+        routes = []
+        driver_ids = []
         for driver, given in weeks:
             if any(week := tuple(tuple(map(int, route)) for route in given)):
                 routes.append(week)

@@ -37,7 +37,8 @@ def schedules(
     not_before: dict[int, float] = {}  # by node, the earliest start that the limit allows
 
     def schedule_of(trip: Trip) -> Schedule:
-        (row, day), route = trip, routes[trip]
+        (row, day) = trip
+        route = routes[trip]
         if flexible and solution.times and route:
             return given_schedule(instance, route, day, solution.times[row][day])
         most = (longest or {}).get(trip, terms[row].max_duration) if must_align else 0.0

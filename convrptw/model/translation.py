@@ -67,7 +67,9 @@ def mapped(
         starts = [start for node, start in zip(route, times[1:]) if node in nodes]
         return (times[0], *starts) if starts else ()
 
-    routes, driver_ids, times = [], [], []
+    routes = []
+    driver_ids = []
+    times = []
     for row, (id_, old_week) in enumerate(plan.weeks):
         old_routes = on_days(old_week, days)
         week = tuple(tuple(nodes[node] for node in old if node in nodes) for old in old_routes)

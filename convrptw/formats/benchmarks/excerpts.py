@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.limits import MAX_MAGNITUDE
 from convrptw.formats.tables.words import quoted
-
-_log = logging.getLogger(__name__)
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # A line without any of this has only short numbers such as 12 or 3.5, which need no further check.
@@ -75,4 +74,4 @@ def name_unused_lines(source: str, lines: Sequence[str]) -> None:
     """Log the lines that a reader passed over: as a warning if they hold digits, as data would."""
     if lines:
         level = logging.WARNING if any(map(str.isdigit, "".join(lines))) else logging.INFO
-        _log.log(level, "%s: lines not used: %s", source, quoted(lines, most=5))
+        log.log(level, "%s: lines not used: %s", source, quoted(lines, most=5))

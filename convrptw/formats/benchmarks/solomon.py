@@ -56,7 +56,8 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
     if len(rows) < 2:
         header.refuse("the depot and at least one customer must follow")
     require_within(source, len(rows) - 1, MAX_CUSTOMERS, "customers")
-    problems, rounding = Problems(), rounding or "none"
+    problems = Problems()
+    rounding = rounding or "none"
     numbers, x, y, demand, ready, due, service = _table(rows, problems).T.copy()
     coordinates = np.column_stack([x, y])
     instance = Instance(
@@ -89,7 +90,8 @@ def _fleet(section: Excerpts) -> tuple[int, float]:
 
 def _table(rows: Excerpts, problems: Problems) -> Floats:
     """Read the values by node and column. A faulty value is noted, and becomes NaN."""
-    table, seen = np.full((len(rows), len(_COLUMNS)), np.nan), set()
+    table = np.full((len(rows), len(_COLUMNS)), np.nan)
+    seen = set()
     for node, row in enumerate(rows):
         words = row.words()
         if len(words) != len(_COLUMNS):

@@ -4,9 +4,9 @@ Neither format has days. Each route is therefore a driver's *standing route*: on
 visits, in that order, those of its customers who have an order.
 """
 
-import logging
 import re
 
+from convrptw.formats import log
 from convrptw.formats.benchmarks.excerpts import all_words, filled_lines, name_unused_lines
 from convrptw.formats.benchmarks.vrplib_file import VrplibFile
 from convrptw.formats.plans.plan_file import PlanFile
@@ -14,8 +14,6 @@ from convrptw.formats.plans.staffing import staffed
 from convrptw.formats.tables.words import Directory
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-
-_log = logging.getLogger(__name__)
 
 _ROUTE = re.compile(r"(?im)^[^\S\n]*Route[^\S\n]*#?[^\S\n]*\d+[^\S\n]*:(.*)")
 _TOUR_KEYS = ("NAME", "COMMENT", "TYPE", "DIMENSION", "TOUR_SECTION")
@@ -33,7 +31,11 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
     by_id = by_number = Directory(instance.ids, depot="0")
     if not any(map(str.isdigit, instance.ids)):
         by_number = Directory(map(str, range(1, instance.customers + 1)), depot="0")
-    routes, strangers, departed, unused, cost = [], [], [], [], None
+    routes = []
+    strangers = []
+    departed = []
+    unused = []
+    cost = None
     for line in filled_lines(text, source):
         if match := re.fullmatch(r"(?i)Cost\s*:?\s*(\d+(?:\.\d*)?)", line.text):
             cost = float(match[1])
@@ -55,7 +57,7 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
 
     solution = _from_standing_routes(instance, routes)
     if cost and _is_in_thousandths(cost, instance, solution):
-        _log.info("%s: its cost, %.0f, is the travel time in thousandths", source, cost)
+        log.info("%s: its cost, %.0f, is the travel time in thousandths", source, cost)
         cost = None  # it agrees with the routes, so there is nothing left to compare
     plan = PlanFile(
         solution, strangers=tuple(strangers), travel_time=cost, departed=tuple(departed)

@@ -5,11 +5,11 @@ outline. `vrplib_file.py` splits the text into fields, and `vrplib_nodes.py` che
 and reads the nodes' rows. Two further `vrplib_` modules read the travel times and the vehicles.
 """
 
-import logging
 from pathlib import Path
 
 import numpy as np
 
+from convrptw.formats import log
 from convrptw.formats.assembling import finished, open_horizon
 from convrptw.formats.benchmarks.excerpts import name_unused_lines
 from convrptw.formats.benchmarks.vrplib_fleet import read_fleet
@@ -17,8 +17,6 @@ from convrptw.formats.benchmarks.vrplib_nodes import POSITION_SECTIONS, Instance
 from convrptw.formats.benchmarks.vrplib_travel import read_travel
 from convrptw.formats.tables.words import quoted
 from convrptw.model.instance import Floats, Instance
-
-_log = logging.getLogger(__name__)
 
 
 def parse_vrplib(text: str, source: str, rounding: str | None = None) -> Instance:
@@ -30,7 +28,8 @@ def parse_vrplib(text: str, source: str, rounding: str | None = None) -> Instanc
     coordinates = _coordinates(file)
     travel, rounding = read_travel(file, coordinates, rounding)
     fleet = read_fleet(file)
-    days, kinds = file.days, len(fleet["capacity"])
+    days = file.days
+    kinds = len(fleet["capacity"])
     if kinds > 1 and days > 1:  # a row of demands has either its days or its kinds of load
         file.refuse("several kinds of load need a single day")
     demand = file.section("DEMAND_SECTION", days * kinds)
@@ -54,9 +53,9 @@ def parse_vrplib(text: str, source: str, rounding: str | None = None) -> Instanc
     )
     instance = finished(draft, file.problems)
     if file.place_names:
-        _log.info("%s: names not used: %s", source, quoted(file.place_names, most=3))
+        log.info("%s: names not used: %s", source, quoted(file.place_names, most=3))
     if ids != list(file.node_of):
-        _log.info("Customers count from 1 without the depot, as in VRPLIB's solution files")
+        log.info("Customers count from 1 without the depot, as in VRPLIB's solution files")
     return instance
 
 
@@ -74,7 +73,8 @@ def _coordinates(file: InstanceFile) -> Floats | None:
 def _service(file: InstanceFile) -> Floats:
     """Read the service times by node and day. A file gives one for all, per node, or per day."""
     service = np.zeros((file.size, file.days))
-    common, section = file.get("SERVICE_TIME"), file.get("SERVICE_TIME_SECTION")
+    common = file.get("SERVICE_TIME")
+    section = file.get("SERVICE_TIME_SECTION")
     if common and section:
         common.refuse("give SERVICE_TIME or its section, not both")
     if common:

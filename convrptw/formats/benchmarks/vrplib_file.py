@@ -37,7 +37,9 @@ class VrplibFile(dict[str, VrplibField]):
 
     def __init__(self, text: str, source: str) -> None:
         self.source = source
-        section, is_after_end, unused = None, False, []
+        section = None
+        is_after_end = False
+        unused = []
         for line in filled_lines(text, source):
             match = _KEY_AND_VALUE.fullmatch(line.text)
             key = match[1].upper() if match else ""
@@ -51,7 +53,8 @@ class VrplibFile(dict[str, VrplibField]):
             elif key == "EOF":
                 is_after_end = True
             elif match:
-                key, value = _SYNONYMS.get(key, key), match[2].strip("\"' ")
+                key = _SYNONYMS.get(key, key)
+                value = match[2].strip("\"' ")
                 if key in self and key != "COMMENT":
                     line.refuse(f"{key} appears twice")
                 self[key] = VrplibField(line.place, value, [])

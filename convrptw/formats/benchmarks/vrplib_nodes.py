@@ -97,7 +97,9 @@ class InstanceFile(VrplibFile):
                 case [] | [_] | [_, -1]:
                     section.refuse("DEPOT_SECTION names none of the nodes")
                 case [x, y] | [x, y, -1] if len(with_demand) < count:
-                    self.depot_position, numbers, depot = [x, y], range(count), 0
+                    self.depot_position = [x, y]
+                    numbers = range(count)
+                    depot = 0
                 case _:
                     section.refuse("DEPOT_SECTION must name one depot, and end with -1")
         self.has_own_numbers = bool(own_numbers)
@@ -130,7 +132,8 @@ class InstanceFile(VrplibFile):
 
     def section(self, key: str, width: int) -> Floats:
         """Read `width` values for each node. A faulty or missing row is noted, and becomes NaN."""
-        section, values = self[key], np.full((self.size, width), np.nan)
+        section = self[key]
+        values = np.full((self.size, width), np.nan)
         are_coordinates = key in POSITION_SECTIONS
         are_orders = key in ("DEMAND_SECTION", "SERVICE_TIME_SECTION")
         places: dict[int, str] = {}  # by node
@@ -152,7 +155,8 @@ class InstanceFile(VrplibFile):
                     row.refuse(f"{key} needs {width + 1} numbers a row, found {row.text[:60]!r}")
                 values[node] = list(map(value, words[:width]))
         if self.depot_position and 0 not in places and key != "TIME_WINDOW_SECTION":
-            values[0], places[0] = 0, section.place
+            values[0] = 0
+            places[0] = section.place
         if missing := [str(number) for number, node in self.node_of.items() if node not in places]:
             listed = ", ".join(missing[:10]) + (" and more" if missing[10:] else "")
             self.problems.add(f"{section.place}: {key} has no row for node {listed}")

@@ -4,18 +4,16 @@ Files do not say how distances are rounded, and each family of instances has its
 default here is the rounding of the family's published results; docs/formats.md has the table.
 """
 
-import logging
 import re
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from convrptw.formats import log
 from convrptw.formats.benchmarks.vrplib_nodes import InstanceFile
 from convrptw.model.instance import Floats
 from convrptw.model.travel import euclidean_times
-
-_log = logging.getLogger(__name__)
 
 _TRIANGLES = (  # the layouts of half a matrix
     "LOWER_ROW",
@@ -60,13 +58,14 @@ def read_travel(
     rounding = rounding or _usual_rounding(file, kind)
     times = euclidean_times(coordinates, rounding or "none")
     if not rounding:
-        scale, (wording, to_whole) = file.count("SCALE"), _SCALED_TYPES[kind]
-        _log.info("Distances are %s to steps of %g, by %s", wording, 1 / scale, kind)
+        scale = file.count("SCALE")
+        (wording, to_whole) = _SCALED_TYPES[kind]
+        log.info("Distances are %s to steps of %g, by %s", wording, 1 / scale, kind)
         times = to_whole(times * scale) / scale
     elif (
         rounding != "none" and np.any(coordinates % 1) and np.median(times) < _SHORT_TRIP[rounding]
     ):
-        _log.warning("Rounding distorts such short trips; consider instance.rounding=none")
+        log.warning("Rounding distorts such short trips; consider instance.rounding=none")
     return times, rounding
 
 
@@ -77,7 +76,7 @@ def _usual_rounding(file: InstanceFile, kind: str) -> str | None:
     if kind != "EUC_2D" or "NUM_DAYS" in file or file.has_own_numbers or file.place_names:
         return "none"
     if family := _unrounded_family(file):
-        _log.info("%s: the %s instances' published results are unrounded", file.source, family)
+        log.info("%s: the %s instances' published results are unrounded", file.source, family)
         return "none"
     return "dimacs" if "TIME_WINDOW_SECTION" in file else "nearest"
 
@@ -95,8 +94,10 @@ def _unrounded_family(file: InstanceFile) -> str | None:
 
 def _matrix(file: InstanceFile) -> Floats:
     """Read EDGE_WEIGHT_SECTION as a full matrix, by node."""
-    layout, size = file.choice("EDGE_WEIGHT_FORMAT", "FULL_MATRIX", *_TRIANGLES), file.size
-    section, matrix = file["EDGE_WEIGHT_SECTION"], np.zeros((size, size))
+    layout = file.choice("EDGE_WEIGHT_FORMAT", "FULL_MATRIX", *_TRIANGLES)
+    size = file.size
+    section = file["EDGE_WEIGHT_SECTION"]
+    matrix = np.zeros((size, size))
     values = [value for row in section.rows for value in row.numbers("EDGE_WEIGHT_SECTION")]
     is_given = np.ones_like(matrix, bool)
     if layout in _TRIANGLES:

@@ -129,7 +129,8 @@ def generate(
 
 def _with_scaled_service(instance: Instance, factor: float) -> Instance:
     """Multiply the service times, and close the depot later by the most that one visit grows."""
-    service, due = instance.service * factor, instance.due.copy()
+    service = instance.service * factor
+    due = instance.due.copy()
     due[0] += (service - instance.service).max(initial=0)
     return replace(instance, service=service, due=due)
 
@@ -158,7 +159,8 @@ def _benchmark_files() -> dict[str, Path]:
 
 
 def _benchmark_file(name: str) -> Path:
-    files, wanted = _benchmark_files(), str(name).strip().upper()
+    files = _benchmark_files()
+    wanted = str(name).strip().upper()
     if wanted not in files:
         advice = spelling_advice(
             wanted.split("-")[0], files, "names look like R101, RC208 or C1_2_1"

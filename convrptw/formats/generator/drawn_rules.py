@@ -28,7 +28,8 @@ _CHANCE_TO_ADMIT = 0.5  # each further driver, if it admits several
 
 def with_load_kinds(instance: Instance, kinds: int, rng: Random) -> Instance:
     """Add further kinds of load, each with the same capacity. No order gets more than that."""
-    [capacity], first = instance.terms().capacity, instance.loads
+    [capacity] = instance.terms().capacity
+    first = instance.loads
     factors = [[rng.uniform(*_LOAD_FACTORS) for _ in range(1, kinds)] for _ in first]
     others = np.minimum(np.ceil(first * np.array(factors)[:, None]), capacity)
     return replace(instance, capacity=(capacity,) * kinds, demand=np.dstack([first, others]))
@@ -46,9 +47,11 @@ def with_shifted_windows(instance: Instance, most: int, rng: Random) -> Instance
 
     That time is the window's middle, or the nearest at which a trip from the depot can serve it.
     """
-    opens, closes = instance.opens, instance.closes
+    opens = instance.opens
+    closes = instance.closes
     shifts = np.array([[rng.randint(-most, most) for _ in days] for days in opens], float)
-    there, back = instance.travel[0, :, None], instance.service + instance.travel[:, 0, None]
+    there = instance.travel[0, :, None]
+    back = instance.service + instance.travel[:, 0, None]
     kept = np.clip((opens + closes) / 2, opens[0] + there, closes[0] - back)
     shifts = np.clip(shifts, np.ceil(kept - closes), np.floor(kept - opens))
     shifts[0] = 0
@@ -57,11 +60,14 @@ def with_shifted_windows(instance: Instance, most: int, rng: Random) -> Instance
 
 def with_roster(instance: Instance, size: int, rng: Random) -> Instance:
     """Add drivers with mixed capacities, hours and days off. The first can serve any customer."""
-    usual, drivers = instance.terms(), [Driver(id="D1")]
+    usual = instance.terms()
+    drivers = [Driver(id="D1")]
     for number in range(2, size + 1):
-        factor, hours = rng.choice(_CAPACITY_FACTORS), rng.choice(_HOURS)
+        factor = rng.choice(_CAPACITY_FACTORS)
+        hours = rng.choice(_HOURS)
         ready, due = (round(usual.ready + share * (usual.due - usual.ready)) for share in hours)
-        has_day_off, day = rng.random() < _CHANCE_OF_A_DAY_OFF, int(rng.random() * instance.days)
+        has_day_off = rng.random() < _CHANCE_OF_A_DAY_OFF
+        day = int(rng.random() * instance.days)
         drivers.append(
             Driver(
                 id=f"D{number}",
@@ -79,7 +85,8 @@ def with_restrictions(instance: Instance, share: float, rng: Random) -> Instance
 
     Each still admits its driver in a greedy plan, so that this plan stays valid.
     """
-    allowed, drivers = instance.may_serve.copy(), _greedy_drivers(instance)
+    allowed = instance.may_serve.copy()
+    drivers = _greedy_drivers(instance)
     for node in range(1, instance.customers + 1):
         # A stream for each customer keeps its draws the same at any share and size of the roster.
         own = Random(rng.random())
@@ -99,21 +106,26 @@ def _greedy_drivers(instance: Instance) -> dict[int, int]:
     days: the nearest who can serve it, and if possible one who already works. Under a flexible
     schedule its visits all start at the same time, which suits any limit on the arrival spread.
     """
-    terms, needed = instance.all_terms, instance.needs_visit
+    terms = instance.all_terms
+    needed = instance.needs_visit
     # All arrays from here on are by driver and day.
     limits = [[(own.ready, own.due, own.longest_shift)] * instance.days for own in terms]
     ready, due, longest_shift = np.transpose(limits, (2, 0, 1))
     is_off = np.array([np.isin(range(instance.days), own.days_off) for own in terms])
     # The routes so far: the capacity that is left, the last stop, its end and the departure.
     room = np.array([[own.capacity] * instance.days for own in terms])  # also by kind of load
-    last_node, free_at, departures = np.zeros(is_off.shape, int), ready.copy(), ready.copy()
+    last_node = np.zeros(is_off.shape, int)
+    free_at = ready.copy()
+    departures = ready.copy()
     driver_of = {}
     for node in np.argsort(instance.closes.max(axis=1), kind="stable").tolist():
         if not (days := needed[node]).any():
             continue
         # Work out the visit for every driver and day, though only the customer's days count.
-        leg, load = instance.travel[last_node, node], instance.loads[node]
-        start, departure = np.maximum(free_at + leg, instance.opens[node]), departures
+        leg = instance.travel[last_node, node]
+        load = instance.loads[node]
+        start = np.maximum(free_at + leg, instance.opens[node])
+        departure = departures
         if instance.schedule == "flexible":
             start[:] = start[:, days].max(axis=1, keepdims=True)
             departure = np.where(last_node == 0, start - leg, departures)
@@ -124,8 +136,10 @@ def _greedy_drivers(instance: Instance) -> dict[int, int]:
         is_steady = np.ptp(start[:, days], axis=1) <= instance.max_arrival_spread
         if able := np.flatnonzero(fits[:, days].all(axis=1) & is_steady).tolist():
             driver = min(able, key=lambda k: (not last_node[k].any(), leg[k, days].sum()))
-            driver_of[node], routes = driver, (driver, days)
-            last_node[routes], free_at[routes] = node, end[routes]
+            driver_of[node] = driver
+            routes = (driver, days)
+            last_node[routes] = node
+            free_at[routes] = end[routes]
             departures[routes] = departure[routes]
             room[routes] -= load[days]
     return driver_of

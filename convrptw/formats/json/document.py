@@ -58,13 +58,12 @@ def parse_document(text: str, source: str, *formats: str) -> JsonValue:
 
 def plain(value: Any) -> Any:
     """Prepare a value for writing: arrays become lists, and whole numbers lose their ".0"."""
-    match value:
-        case float():
-            return int(value) if value.is_integer() else float(value)
-        case np.ndarray() | np.generic():
-            return plain(value.tolist())
-        case list() | tuple():
-            return list(map(plain, value))
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else float(value)
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return list(map(plain, value))
     return value
 
 

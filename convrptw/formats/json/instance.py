@@ -5,13 +5,13 @@ This module checks the file's layout and version, and reads positions, travel ti
 the objects of the depot and of each customer.
 """
 
-import logging
 import math
 import re
 from pathlib import Path
 
 import numpy as np
 
+from convrptw.formats import log
 from convrptw.formats.assembling import finished
 from convrptw.formats.json.document import INSTANCE_FORMATS, parse_document
 from convrptw.formats.json.instance_fields import instance_fields, node_matrix
@@ -20,8 +20,6 @@ from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.rules import SETTINGS, Keywords
 from convrptw.model.travel import ROUNDINGS, Beeline, euclidean_times, local_km
-
-_log = logging.getLogger(__name__)
 
 _OPTIONAL_KEYS = (
     "capacity",
@@ -84,7 +82,8 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
 
 def _nodes(top: JsonFields) -> NodeObjects:
     """Check the keys of the depot and of each customer, and return their objects in that order."""
-    depot, customers = top["depot"], top["customers"]
+    depot = top["depot"]
+    customers = top["customers"]
     position = () if top.among("travel_time", "beeline") else ("x", "y")  # if travel needs it
     entries = customers.items() or customers.refuse("there must be at least one customer")
     require_within(customers.source, len(entries), MAX_CUSTOMERS, "customers")
@@ -129,7 +128,7 @@ def _points(document: JsonValue, nodes: NodeObjects, **largest: float) -> Floats
     if all(len(point) == 2 for point in points):
         return np.array(points)
     if any(points):
-        _log.info("%s: %s and %s are not used, as some nodes lack them", document.source, *largest)
+        log.info("%s: %s and %s are not used, as some nodes lack them", document.source, *largest)
     return None
 
 
@@ -144,7 +143,7 @@ def _travel(
     stated_rounding = _rounding(top["rounding"]) if "rounding" in top else None
     if "travel_time" in top:
         if stated_rounding:
-            _log.info("%s: its rounding is not used, as it has a matrix", document.source)
+            log.info("%s: its rounding is not used, as it has a matrix", document.source)
         return {"travel": node_matrix(top["travel_time"], len(top["customers"].raw) + 1)}
     if not (rounding := rounding or stated_rounding) or coordinates is None:
         document.refuse(
@@ -164,9 +163,11 @@ def _travel_by_beeline(
         **stated.read(rounding=_rounding, km_per_unit=JsonValue.positive, speed=JsonValue.positive)
     )
     if beeline.km_per_unit:
-        points, needed = coordinates, "x and y"
+        points = coordinates
+        needed = "x and y"
     else:
-        points, needed = degrees, "latitude and longitude, or x and y with 'km_per_unit'"
+        points = degrees
+        needed = "latitude and longitude, or x and y with 'km_per_unit'"
     if points is None:
         top["beeline"].refuse(f"every node needs {needed}")
     return {"travel": beeline.minutes(points), "beeline": beeline}

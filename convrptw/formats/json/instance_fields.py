@@ -31,7 +31,8 @@ def instance_fields(top: JsonFields, nodes: NodeObjects, day_numbers: range) -> 
 
     `day_numbers` are how `days_off` names the days: from 1 in a file, and from 0 in Python.
     """
-    days, customers = len(day_numbers), nodes[1:]
+    days = len(day_numbers)
+    customers = nodes[1:]
     capacity = _capacity(top["capacity"]) if "capacity" in top else ()
     drivers = _roster(top["drivers"], len(capacity), day_numbers) if "drivers" in top else ()
     capacity = capacity or (math.inf,) * len(drivers[0].capacity)
@@ -96,7 +97,8 @@ def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, 
     entries = roster.items() or roster.refuse("a roster needs at least one driver")
     require_within(roster.source, len(entries), MAX_DRIVERS, "drivers")
     rows = [entry.fields(["id"], _OPTIONAL_DRIVER_KEYS) for entry in entries]
-    drivers, needs_capacity = [], not kinds
+    drivers = []
+    needs_capacity = not kinds
 
     def days_off(days: JsonValue) -> tuple[int, ...]:
         """Read the days, and count them from 0."""
@@ -134,7 +136,8 @@ def _orders(nodes: NodeObjects, days: int, kinds: int) -> tuple[Floats, Flags]:
 
     An order that is a list is a visit even if it has no load.
     """
-    amounts, is_list = np.zeros((len(nodes), days, kinds)), np.zeros((len(nodes), days), bool)
+    amounts = np.zeros((len(nodes), days, kinds))
+    is_list = np.zeros((len(nodes), days), bool)
     for node, week in _column(nodes, "demand"):
         if kinds == 1 and not week.has_inner_list:  # the usual case, which is quicker to read
             amounts[node, :, 0] = week.numbers(days, "day")
@@ -158,7 +161,8 @@ def _single_amount(order: JsonValue, kinds: int) -> float:
 
 def _times_by_day(nodes: NodeObjects, key: str, days: int) -> Floats:
     """Read `service`, `ready` or `due` by node and day. A single number holds on every day."""
-    times, is_window = np.zeros((len(nodes), days)), key != "service"
+    times = np.zeros((len(nodes), days))
+    is_window = key != "service"
     for node, value in _column(nodes, key):
         if is_window and value.has_inner_list:
             value.refuse("several windows in a day are not supported")

@@ -6,13 +6,13 @@ listed in the `PlanFile`. `top` is the file's outermost object, a *row* is one d
 `node_of` has the instance's node for each customer's id.
 """
 
-import logging
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.json.document import ATTEMPT_FORMAT, SOLUTION_FORMATS, parse_document
 from convrptw.formats.json.values import JsonFields, JsonValue, NumberOf, unique_ids
 from convrptw.formats.plans.made_for import MADE_FOR_KEYS, read_made_for
@@ -25,8 +25,6 @@ from convrptw.model.solution import Solution, Times
 from convrptw.model.timetable import schedules
 from convrptw.model.tolerances import SLACK
 from convrptw.model.translation import earlier_days, on_days
-
-_log = logging.getLogger(__name__)
 
 _TOTALS = ("objective", "vehicles", "travel_time")
 _KEYS_OF_VERSION_2 = ("exceptions", "absences", "made_for")
@@ -70,7 +68,7 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
         if instance.schedule == "flexible":
             solution = replace(solution, times=times)
         elif not _are_earliest(instance, solution, times):
-            _log.warning(
+            log.warning(
                 "%s: its departures and starts are not used, as the instance's schedule is "
                 "earliest; instance.schedule=flexible would use them",
                 source,
@@ -106,7 +104,7 @@ def _file_days(instance: Instance, length: int, source: str) -> list[int]:
         return in_order
     names = read_made_for(source).get("day_names")
     days = earlier_days(instance, length, list(map(str, names)) if isinstance(names, list) else ())
-    _log.warning(
+    log.warning(
         "%s has %s and %s has %d, so they are matched %s",
         source,
         count_label(length, "day"),

@@ -88,7 +88,8 @@ class JsonValue:
 
     def fields(self, required: Sequence[str], optional: Iterable[str] = ()) -> "JsonFields":
         """Read an object that may have only these keys. An optional null counts as absent."""
-        fields, known = JsonFields(), dict.fromkeys([*required, *optional])
+        fields = JsonFields()
+        known = dict.fromkeys([*required, *optional])
         for key, value in self.members().items():
             if key not in known:
                 advice = unsupported(key[:40]) or spelling_advice(key.lower(), known, quote="'")
@@ -183,7 +184,8 @@ NodeObjects = list[JsonFields]  # that of the depot, and then that of each custo
 
 def unique_ids(values: Iterable[JsonValue]) -> Names:
     """Read ids, and note each that is faulty or repeated. A faulty one becomes "?"."""
-    ids, first_places = [], dict[str, str]()
+    ids = []
+    first_places = dict[str, str]()
     for value in values:
         name = "?"
         with value.problems.noting():

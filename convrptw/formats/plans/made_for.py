@@ -8,7 +8,6 @@ plan files, it is worked out from the solution.json and the instance.json in the
 """
 
 import json
-import logging
 import math
 import re
 import zipfile
@@ -19,14 +18,13 @@ from typing import Any
 from xml.etree import ElementTree
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.json.document import JsonObject, plain
 from convrptw.formats.json.instance import parse_instance
 from convrptw.formats.problems import bulleted
 from convrptw.formats.text import FilePath, read_text
 from convrptw.model.instance import Instance
 from convrptw.model.rules import SETTINGS
-
-_log = logging.getLogger(__name__)
 
 MadeFor = JsonObject
 
@@ -178,9 +176,11 @@ def warn_of_other_rules(
     changed = [
         key for key in _SETTING_KEYS if key in now and earlier.get(key, now[key]) != now[key]
     ]
-    lines, settings_to_add = [], []
+    lines = []
+    settings_to_add = []
     for key in changed:
-        name, before = key if key in _RUN_KEYS else f"instance.{key}", _as_typed(earlier[key])
+        name = key if key in _RUN_KEYS else f"instance.{key}"
+        before = _as_typed(earlier[key])
         lines.append(f"{name} was {before}, and is now {_as_typed(now[key])}")
         if earlier[key] is not None:
             settings_to_add.append(f"{name}={before}")
@@ -196,7 +196,7 @@ def warn_of_other_rules(
     message = bulleted(f"{plan_name} was made under other rules:", lines)
     if settings_to_add:
         message += f"\nTo keep the earlier rules, add {' '.join(settings_to_add)}"
-    _log.warning("%s", message)
+    log.warning("%s", message)
 
 
 def _travel_times_differ(earlier: MadeFor, instance: Instance) -> bool:

@@ -11,7 +11,9 @@ from convrptw.formats.tables.words import name_and_unit, squashed
 from convrptw.model.instance import Instance, Names
 from convrptw.model.solution import Solution
 
-DEPARTURE, RETURN, ABSENT = "leave", "return", "absent"  # in the stop column of a route sheet
+DEPARTURE = "leave"
+RETURN = "return"
+ABSENT = "absent"  # in the stop column of a route sheet
 TOTALS = ("total travel", "total wait", "total shift", "total km")  # among its columns
 COVERING = "covering for"  # the column with the usual driver, where a visit is an exception
 # The columns of a route sheet that no instance can have.

@@ -3,19 +3,17 @@
 Every plan reader ends with this step, as the plan may have been made without the instance's roster.
 """
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from convrptw.formats import log
 from convrptw.formats.plans.plan_file import PlanFile
 from convrptw.formats.tables.words import Directory, quoted
 from convrptw.model.feasibility import route_violations
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Week
-
-_log = logging.getLogger(__name__)
 
 
 def staffed(
@@ -37,7 +35,8 @@ def staffed(
 
     roster = [driver.id for driver in instance.drivers]
     directory = Directory(roster, None)  # it counts from 1
-    driver_of, unmatched = {}, {}  # by row: the index on the roster, or else the routes
+    driver_of = {}
+    unmatched = {}  # by row: the index on the roster, or else the routes
     for row, (name, week) in enumerate(zip(names, solution.routes)):
         if number := directory.find(name or ""):
             driver_of[row] = number - 1
@@ -52,7 +51,7 @@ def staffed(
     free = sorted(set(range(len(roster))).difference(driver_of.values()))
     if unmatched and free:
         best = _best_drivers(instance, unmatched, free)
-        _log.warning(
+        log.warning(
             "%s: routes that name no driver of the roster go to those who suit them best: %s",
             source,
             quoted(f"{labels[row]} → {roster[driver]}" for row, driver in best.items()),
@@ -75,8 +74,10 @@ def _best_drivers(instance: Instance, weeks: dict[int, Week], free: list[int]) -
 
     # Routes are checked once for all drivers with equal terms. Who may serve whom differs among
     # those, so it is left out of that check and counted apart.
-    unrestricted, needed = replace(instance, allowed=None), instance.needs_visit
-    terms, is_barred = list(map(instance.terms, free)), ~instance.may_serve[:, free]
+    unrestricted = replace(instance, allowed=None)
+    needed = instance.needs_visit
+    terms = list(map(instance.terms, free))
+    is_barred = ~instance.may_serve[:, free]
     representatives = dict(zip(terms, free))
     costs = []  # by row and free driver
     for row, week in weeks.items():

@@ -11,7 +11,8 @@ from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from convrptw.errors import InputError
 
-LOGIN_VARIABLE, QUERY_VARIABLE = "CONVRPTW_OSRM_LOGIN", "CONVRPTW_OSRM_QUERY"
+LOGIN_VARIABLE = "CONVRPTW_OSRM_LOGIN"
+QUERY_VARIABLE = "CONVRPTW_OSRM_QUERY"
 # The options that change a table. Any other parameter may be a secret, such as an API key.
 _TABLE_OPTIONS = {
     *("exclude", "scale_factor", "fallback_speed", "fallback_coordinate", "snapping"),

@@ -7,7 +7,6 @@ releases, so their names and the arrays in their files must stay as they are.
 
 import hashlib
 import io
-import logging
 import re
 import time
 import uuid
@@ -22,9 +21,8 @@ from filelock import FileLock
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
+from convrptw.formats import log
 from convrptw.formats.text import FilePath, write_bytes
-
-_log = logging.getLogger(__name__)
 
 # Everything is held in whole numbers at OSRM's own precision. They take half the space of floats,
 # and read back exactly as they were fetched.
@@ -58,12 +56,13 @@ def load_blocks(folder: Path) -> Iterator[TripBlock]:
         try:
             with path.open("rb") as file, np.load(file) as arrays:
                 block = TripBlock(**arrays)
-            rows, columns = len(block.sources), len(block.destinations)
+            rows = len(block.sources)
+            columns = len(block.destinations)
             shapes = [(rows, 2), (columns, 2), (rows, 2), (rows, columns, 2)]
             if [part.shape for part in block if part.dtype == np.int32] != shapes:
                 raise ValueError
         except (OSError, EOFError, BadZipFile, TypeError, ValueError, RuntimeError):
-            _log.warning("%s is damaged, so it is not used; delete it", path)
+            log.warning("%s is damaged, so it is not used; delete it", path)
         else:
             yield block
 

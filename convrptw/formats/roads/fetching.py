@@ -5,7 +5,6 @@ for a limited number of sources and destinations. Each page is saved as it arriv
 failure the next command goes on where this one stopped.
 """
 
-import logging
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.roads.address import table_options
 from convrptw.formats.roads.cache import (
@@ -33,8 +33,6 @@ from convrptw.model.instance import Flags, Floats
 from convrptw.model.labels import count_label
 from convrptw.model.travel import great_circle_km
 
-_log = logging.getLogger(__name__)
-
 _DEFAULT_PROFILE = "driving"
 _DEFAULT_PAGE_SIZE = 100  # osrm-routed's own limit; the URL then stays under the usual 8 kB
 _DEFAULT_TIMEOUT = 60.0
@@ -52,7 +50,8 @@ class Roads(NamedTuple):
 
 def by_road(degrees: Floats, names: Sequence[str], url: str, options: ReadOptions) -> Roads:
     """Get all trips between the places at these `degrees`. Their `names` are only for messages."""
-    url, profile = url.rstrip("/"), options.osrm_profile or _DEFAULT_PROFILE
+    url = url.rstrip("/")
+    profile = options.osrm_profile or _DEFAULT_PROFILE
     folder = cache_folder(url, profile, table_options(), options.osrm_cache_path)
     places = np.rint(degrees * PER_DEGREE).astype(np.int32)
     name_of = dict(zip(map(tuple, places.tolist()), names))
@@ -63,7 +62,7 @@ def by_road(degrees: Floats, names: Sequence[str], url: str, options: ReadOption
         with fetching_lock(folder):
             known.load(folder)  # another run may have fetched them meanwhile
             _fetch(known, server, int(options.osrm_table_size or _DEFAULT_PAGE_SIZE), folder)
-    _log.info("Road times are kept in %s; delete that folder to fetch them anew", folder)
+    log.info("Road times are kept in %s; delete that folder to fetch them anew", folder)
 
     rows = known.rows_of(places)
     durations, distances = known.trips[np.ix_(rows, rows)].transpose(2, 0, 1)
@@ -99,10 +98,13 @@ class _KnownTrips:
 
     def add(self, block: TripBlock) -> None:
         """Take the block's new trips. Known ones stay, so that a run repeats on a changed map."""
-        rows, columns = self.rows_of(block.sources), self.rows_of(block.destinations)
-        is_source, is_destination = rows >= 0, columns >= 0
+        rows = self.rows_of(block.sources)
+        columns = self.rows_of(block.destinations)
+        is_source = rows >= 0
+        is_destination = columns >= 0
         cells = np.ix_(rows[is_source], columns[is_destination])
-        old, new = self.trips[cells], block.trips[is_source][:, is_destination]
+        old = self.trips[cells]
+        new = block.trips[is_source][:, is_destination]
         self.trips[cells] = np.where(old == _UNKNOWN, new, old)
         self.snapped[rows[is_source]] = block.snapped[is_source]
 
@@ -125,7 +127,7 @@ def _fetch(known: _KnownTrips, server: OsrmServer, page_size: int, folder: Path)
     """Fetch the missing trips. Whenever the server finds a page too big, halve the size."""
     if not (total := known.missing.sum()):
         return
-    _log.info("Asking %s for %s", server.url, count_label(total, "trip"))
+    log.info("Asking %s for %s", server.url, count_label(total, "trip"))
     last_report = time.monotonic()
     while pages := list(known.pages(page_size)):
         while pages:

@@ -6,7 +6,6 @@ secrets, send logins from ~/.netrc, and read a redirect's body without a limit.
 """
 
 import json
-import logging
 import os
 import re
 import time
@@ -24,12 +23,13 @@ from urllib.request import HTTPHandler, HTTPSHandler, OpenerDirector, ProxyHandl
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.limits import MAX_FILE_BYTES
 from convrptw.formats.roads.address import LOGIN_VARIABLE, QUERY_VARIABLE, query_secrets
 from convrptw.formats.roads.cache import NO_ROAD, PER_DEGREE, PER_UNIT, Int32s, TripBlock
 
 # At the level of a warning, a long wait is also explained in Python and while a sweep is planned.
-show_progress = partial(logging.getLogger(__name__).warning, extra={"is_notice": True})
+show_progress = partial(log.warning, extra={"is_notice": True})
 
 _THIS_MACHINE = r"localhost|127(\.\d+){3}|::1"
 _URL_TOO_LONG = (413, 414, 431)  # the statuses by which a proxy in front of the server says so
@@ -192,7 +192,8 @@ def _encoded_login() -> str:
 
 def _safe_to_show(words: object) -> str:
     """Shorten a server's words, and hide control characters and any secrets that they quote."""
-    text, password = unquote(str(words)), os.getenv(LOGIN_VARIABLE, "").split(":", 1)[-1]
+    text = unquote(str(words))
+    password = os.getenv(LOGIN_VARIABLE, "").split(":", 1)[-1]
     for secret in filter(None, [_encoded_login(), unquote(password), *query_secrets()]):
         text = text.replace(secret, "***")
     return "".join(filter(str.isprintable, text))[:200]

@@ -31,7 +31,8 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
     nodes = np.flatnonzero(instance.needs_visit.any(axis=1))
     if not nodes.size:
         return 0
-    needed, demand = instance.needs_visit[nodes], instance.loads[nodes]
+    needed = instance.needs_visit[nodes]
+    demand = instance.loads[nodes]
     capacity = np.max([terms.capacity for terms in instance.all_terms], axis=0) + MARGIN
     bound = _bin_packing_bound(demand, capacity)
     if bound >= known_fleet:
@@ -85,7 +86,8 @@ def _conflict_bound(
 
     Direct trips suggest a clique. Only its members are then searched for detours, which is slow.
     """
-    ends, blocks = (stops.ready + stops.service)[:, None], row_blocks(len(stops.ready))
+    ends = (stops.ready + stops.service)[:, None]
+    blocks = row_blocks(len(stops.ready))
     directly = np.vstack([ends[rows] + stops.travel[rows] <= stops.due for rows in blocks])
     searches_left = int(MOST_DETOUR_LEGS / directly.size)
     for needed, demand in orders:

@@ -32,7 +32,8 @@ def large_clique(in_conflict: Flags) -> Nodes:
     order = np.argsort(-in_conflict.sum(axis=1), kind="stable")
     best: list[int] = []
     for seed in order[:MOST_CLIQUE_SEEDS]:
-        clique, candidates = [seed], order[in_conflict[seed, order]]
+        clique = [seed]
+        candidates = order[in_conflict[seed, order]]
         while len(candidates) and len(clique) + len(candidates) > len(best):
             clique.append(candidates[0])
             candidates = candidates[in_conflict[candidates[0], candidates]]

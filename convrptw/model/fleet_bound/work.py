@@ -19,7 +19,8 @@ def work_bound(stops: Stops, ordering: Nodes, service: Floats) -> int:
     `ordering` are the stops with an order on the day. A visit's work is its service, and a part of
     the legs `before` and `after` it. The parts are so short that two visits in a row never overlap.
     """
-    ready, due = stops.ready[ordering], stops.due[ordering]
+    ready = stops.ready[ordering]
+    due = stops.due[ordering]
     longest = (due + service).max() - ready.min()
 
     def legs_from(rows: slice) -> Floats:
@@ -34,11 +35,14 @@ def work_bound(stops: Stops, ordering: Nodes, service: Floats) -> int:
     before = np.min([legs.min(axis=0) for legs in halves], axis=0)
     after = np.concatenate([(legs - before).min(axis=1) for legs in map(legs_from, blocks)])
 
-    earliest, latest, work = ready - before, due - before, before + service + after
+    earliest = ready - before
+    latest = due - before
+    work = before + service + after
     starts = _sample_of(earliest, latest)
     ends = _sample_of(earliest + work, latest + work)
     # By start, end and visit: the work that lies in the interval wherever the visit is placed.
-    start, end = starts[:, None, None], ends[:, None]
+    start = starts[:, None, None]
+    end = ends[:, None]
     inside = np.minimum(
         np.minimum(work, end - start), np.minimum(earliest + work - start, end - latest)
     )

@@ -8,11 +8,9 @@ refusals all work from the list `RULES`.
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
-
-from numpy.typing import ArrayLike
 
 from convrptw.model.rules.arrival_spread import ArrivalSpread
 from convrptw.model.rules.flexible_schedule import FlexibleSchedule

@@ -27,7 +27,9 @@ class ArrivalSpread(Limit):
     def customer_violations(self, instance: Instance, starts: Starts) -> Violations:
         if not starts:
             return
-        first, last, limit = min(starts), max(starts), instance.max_arrival_spread
+        first = min(starts)
+        last = max(starts)
+        limit = instance.max_arrival_spread
         if (spread := last[0] - first[0]) > limit + SLACK:
             yield (
                 f"service starts at {_moment(instance, *first)} and {_moment(instance, *last)}, "
@@ -40,9 +42,11 @@ class ArrivalSpread(Limit):
         counted = instance.needs_visit & (instance.opens <= instance.closes + SLACK)
         opens = np.where(counted, instance.opens, -np.inf)
         closes = np.where(counted, instance.closes, np.inf)
-        least_spread, limit = opens.max(axis=1) - closes.min(axis=1), instance.max_arrival_spread
+        least_spread = opens.max(axis=1) - closes.min(axis=1)
+        limit = instance.max_arrival_spread
         for node in np.flatnonzero(least_spread > limit + 3 * SLACK).tolist():
-            early, late = int(closes[node].argmin()), int(opens[node].argmax())
+            early = int(closes[node].argmin())
+            late = int(opens[node].argmax())
             reason = (
                 f"its window closes at {_moment(instance, closes[node, early], early)} and opens "
                 f"at {_moment(instance, opens[node, late], late)}, "

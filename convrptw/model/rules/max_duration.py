@@ -27,7 +27,8 @@ class MaxDuration(Limit):
     short_name = "shift"
 
     def route_violations(self, instance: Instance, route: CheckedRoute) -> Violations:
-        duration, limit = route.schedule.duration, route.terms.max_duration
+        duration = route.schedule.duration
+        limit = route.terms.max_duration
         if duration > limit + SLACK:
             yield "the shift lasts " + excess_label(duration, ", over the limit of", limit)
 
