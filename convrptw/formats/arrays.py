@@ -97,9 +97,10 @@ def make_instance(
     settings = rule_settings_among(arguments)
     call = JsonValue(None, "make_instance", "", Problems())  # stands for the file in messages
     orders = call.part(as_json(arguments.pop("demand")), "demand").items()
-    if len(orders) < 2 or not (days := len(orders[0].items())):
+    size = len(orders)  # the number of nodes
+    if size < 2 or not (days := len(orders[0].items())):
         call.refuse("demand needs the depot, a customer and a day at least")
-    require_within(call.source, len(orders) - 1, MAX_CUSTOMERS, "customers")
+    require_within(call.source, size - 1, MAX_CUSTOMERS, "customers")
     require_within(call.source, days, MAX_DAYS, "days")
     if capacity is None and not drivers:
         call.refuse("give capacity, or drivers with their own")
@@ -107,7 +108,7 @@ def make_instance(
         call.refuse("drivers must be a list of convrptw.Driver")
     arguments["drivers"] = list(map(_own_terms, drivers)) or None
     if ids is None:
-        arguments["ids"] = range(1, len(orders))
+        arguments["ids"] = range(1, size)
     top = JsonFields(
         (key, call.part(as_json(value), key))
         for key, value in arguments.items()
@@ -118,15 +119,15 @@ def make_instance(
     if fields["calls"][1:].all():  # in a full array every order is a list, so a list is no call
         fields["calls"][:] = False
     if calls is not None:
-        weeks = top["calls"].items(len(orders), ONE_PER_NODE)
+        weeks = top["calls"].items(size, ONE_PER_NODE)
         fields["calls"] |= [[day.flag() for day in week.items(days, "day")] for week in weeks]
     if coordinates is not None:
-        points = top["coordinates"].items(len(orders), ONE_PER_NODE)
+        points = top["coordinates"].items(size, ONE_PER_NODE)
         fields["coordinates"] = np.array(
             [[axis.noted_number(signed=True) for axis in xy.items(2, "axis")] for xy in points]
         )
     if travel is not None:
-        fields["travel"] = rounded(node_matrix(top["travel"], len(orders)), rounding)
+        fields["travel"] = rounded(node_matrix(top["travel"], size), rounding)
     elif coordinates is not None:
         fields.update(travel=euclidean_times(fields["coordinates"], rounding), rounding=rounding)
     else:

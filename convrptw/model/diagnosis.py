@@ -107,14 +107,15 @@ def _timing_findings(instance: Instance, day: int, nodes: Nodes) -> Obstacles:
                 f"cannot be reached before {time_label(instance, earliest, closes[node])}, "
                 f"but its window closes at {time_label(instance, closes[node])}"
             )
-            yield node, reason + _origin(instance, node)
         elif earliest > stops.due[suspect] + SLACK:
             reason = (
                 f"service ends at {time_label(instance, earliest + service[suspect])} at the "
                 f"earliest, with no way back before the depot closes at "
                 f"{time_label(instance, closes[0])}"
             )
-            yield node, reason + _origin(instance, node)
+        else:
+            continue
+        yield node, reason + _origin(instance, node)
 
 
 def _why_driverless(instance: Instance, eligibility: Eligibility, node: int, day: int) -> str:

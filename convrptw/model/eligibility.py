@@ -15,7 +15,7 @@ _Ways = tuple[Floats, Floats]  # the times from the depot and back to it, by nod
 
 
 class Eligibility:
-    """Without a roster there is one driver, who stands for all.
+    """Each driver's tests on each order. Without a roster, one driver stands for all.
 
     Attributes:
         able: By node, day and driver, whether the driver can serve the order. It is true where
@@ -32,14 +32,17 @@ class Eligibility:
                 self._examine(quickest_ways(instance))
 
     def why_not(self, node: int, day: int, driver: int) -> str:
+        """Give the first reason why the driver is not `able` to serve the order."""
         return next(test.reason(node, day) for test in self._tests[driver] if test.fails[node, day])
 
     def _examine(self, ways: _Ways | None) -> None:
         """Test every driver on every order. Without `ways`, leave out the tests of time."""
-        drivers = enumerate(self._instance.all_terms)
-        self._tests = [list(_tests(self._instance, *driver, ways)) for driver in drivers]
+        self._tests = [
+            list(_tests(self._instance, driver, terms, ways))
+            for driver, terms in enumerate(self._instance.all_terms)
+        ]
         failed = [np.any([test.fails for test in tests], axis=0) for tests in self._tests]
-        self.able = ~(np.stack(failed, axis=2) & self._instance.needs_visit[:, :, None])
+        self.able = ~(np.dstack(failed) & self._instance.needs_visit[:, :, None])
 
 
 def may_visit(instance: Instance, driver: int) -> Flags:
@@ -68,6 +71,7 @@ def driver_kinds(instance: Instance) -> list[int]:
 def _tests(
     instance: Instance, driver: int, terms: Terms, ways: _Ways | None
 ) -> Iterator[OrderTest]:
+    """Yield one driver's tests, in the order in which their reasons are preferred."""
     shape = instance.service.shape
     if instance.drivers:
         is_barred = ~instance.may_serve[:, [driver]]

@@ -143,8 +143,9 @@ def _customer_problems(
         if len(drivers) > 1:
             who = " and ".join(f"driver {driver}" for driver in drivers)
             yield f"{place}: visited {len(drivers)} times, by {who}"
-        for driver in () if (node, day) in solution.exceptions else dict.fromkeys(drivers):
-            days_by_driver[driver].append(day)
+        if (node, day) not in solution.exceptions:
+            for driver in dict.fromkeys(drivers):
+                days_by_driver[driver].append(day)
 
     if solution.consistent and len(days_by_driver) > 1:
         shares = "; ".join(

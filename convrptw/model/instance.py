@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from convrptw.model.roster import ByKind, Driver
 from convrptw.model.rules import RULES, fingerprint_values
 from convrptw.model.rules.flexible_schedule import SCHEDULES as SCHEDULES
+from convrptw.model.rules.rule import Numbers
 from convrptw.model.travel import Beeline, great_circle_km, row_blocks
 from convrptw.model.travel import Floats as Floats
 
@@ -25,10 +25,18 @@ Origins = dict[tuple[int, int | None], str]  # see `Instance.origins`
 
 # The axes of each field that has any, so that `Instance.select` can cut it.
 AXES = {
-    **dict.fromkeys(["demand", "service", "ready", "due", "calls", "origins"], ("node", "day")),
-    **dict.fromkeys(["ids", "details"], ("customer",)),
-    **dict.fromkeys(["coordinates", "degrees"], ("node",)),
-    **dict.fromkeys(["travel", "given_distance"], ("node", "node")),
+    "demand": ("node", "day"),
+    "service": ("node", "day"),
+    "ready": ("node", "day"),
+    "due": ("node", "day"),
+    "calls": ("node", "day"),
+    "origins": ("node", "day"),
+    "ids": ("customer",),
+    "details": ("customer",),
+    "coordinates": ("node",),
+    "degrees": ("node",),
+    "travel": ("node", "node"),
+    "given_distance": ("node", "node"),
     "day_names": ("day",),
     "drivers": ("driver",),
     "allowed": ("node", "driver"),
@@ -162,12 +170,15 @@ class Instance:
     @cached_property
     def opens(self) -> Floats:
         """`ready` by node and day, even if the days are alike."""
-        return np.broadcast_to(self.ready.reshape(len(self.ready), -1), self.service.shape)
+        return self._on_every_day(self.ready)
 
     @cached_property
     def closes(self) -> Floats:
         """`due` by node and day, even if the days are alike."""
-        return np.broadcast_to(self.due.reshape(len(self.due), -1), self.service.shape)
+        return self._on_every_day(self.due)
+
+    def _on_every_day(self, times: Floats) -> Floats:
+        return np.broadcast_to(times.reshape(len(times), -1), self.service.shape)
 
     @property
     def may_serve(self) -> Flags:
@@ -192,8 +203,9 @@ class Instance:
 
     def terms(self, driver: int | None = None) -> Terms:
         """The limits of the driver with this index in the roster, else the instance's own."""
-        on_roster = driver is not None and 0 <= driver < len(self.drivers)
-        own = self.drivers[driver or 0] if on_roster else Driver(id="")
+        own = Driver(id="")  # who has no limits of its own
+        if driver is not None and 0 <= driver < len(self.drivers):
+            own = self.drivers[driver]
         return Terms(
             capacity=own.capacity or tuple(map(float, np.ravel(self.capacity))),
             max_duration=self.max_duration if own.max_duration is None else own.max_duration,
@@ -249,24 +261,30 @@ class Instance:
         digest = hashlib.sha256(
             json.dumps([self.ids, self.days, capacity, self.max_vehicles]).encode()
         )
-        service_of_orders = np.where(self.needs_visit, self.service, 0)
-        nodes = np.arange(len(self.travel))
-        legs = (
-            np.where(nodes[rows, None] == nodes, 0, self.travel[rows])
-            for rows in row_blocks(len(nodes))
-        )
-        windows = [self.ready, self.due]
-        if "windows by day" in self.rules:  # those of days without a visit decide nothing
-            in_use = np.insert(self.needs_visit[1:], 0, True, axis=0)
-            windows = [np.where(in_use, ends, 0) for ends in (self.opens, self.closes)]
-        parts: Iterable = chain([self.demand, service_of_orders, *windows], legs)
         if self.rules:  # an instance of the paper's model keeps the digest that it always had
             digest.update(json.dumps([self.rules, [one.id for one in self.drivers]]).encode())
-            parts = chain(parts, fingerprint_values(self))
-        for values in parts:
+        for values in self._fingerprint_numbers():
             # Rounding hides last-bit differences between platforms; adding 0 turns -0.0 into 0.0.
             digest.update((np.round(np.asarray(values, float), 9) + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()[:16]
+
+    def _fingerprint_numbers(self) -> Numbers:
+        """Yield the arrays for the fingerprint, with 0 in place of values that decide nothing."""
+        yield self.demand
+        yield np.where(self.needs_visit, self.service, 0)
+        if "windows by day" in self.rules:
+            in_use = self.needs_visit
+            in_use[0] = True  # the depot's hours count on every day
+            yield np.where(in_use, self.opens, 0)
+            yield np.where(in_use, self.closes, 0)
+        else:
+            yield self.ready
+            yield self.due
+        nodes = np.arange(len(self.travel))
+        for rows in row_blocks(len(nodes)):
+            yield np.where(nodes[rows, None] == nodes, 0, self.travel[rows])
+        if self.rules:
+            yield from fingerprint_values(self)
 
 
 def _cut(values: Any, kept: list[list[int]]) -> Any:

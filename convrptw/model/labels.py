@@ -25,7 +25,7 @@ def amount_label(value: float, beside: float = 0.0) -> str:
 
 
 def excess_label(value: float, wording: str, limit: float) -> str:
-    """Write an amount, the wording and then the amount's limit, with the decimals that differ."""
+    """Write an amount, the wording and its limit, with decimals that tell them apart."""
     return f"{amount_label(value, limit)}{wording} {amount_label(limit, value)}"
 
 

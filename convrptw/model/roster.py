@@ -1,4 +1,4 @@
-"""Named drivers."""
+"""The named drivers of a *roster*: the list of who can drive, each with limits of its own."""
 
 import math
 from dataclasses import dataclass

@@ -157,18 +157,16 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
             wanted, means = _words(instance, resource, total[resource], available)
             has = f"{means} of {amount_label(available, total[resource])}"
             if len(largest) < team.sum():
-                whose = "" if everybody else f", for the orders that only {names} can serve,"
-                yield (
-                    f"{wanted}{whose} is over the {has} that "
-                    f"max_vehicles = {instance.max_vehicles} leaves; raise instance.max_vehicles"
+                limit = (
+                    f"the {has} that max_vehicles = {instance.max_vehicles} leaves; "
+                    "raise instance.max_vehicles"
                 )
             elif everybody:
-                yield f"{wanted} is over that day's {has} ({names}); add a driver or more {means}"
+                limit = f"that day's {has} ({names}); add a driver or more {means}"
             else:
-                yield (
-                    f"{wanted}, for the orders that only {names} can serve, is over their {has}"
-                    f"; let others serve them, or add {means}"
-                )
+                limit = f"their {has}; let others serve them, or add {means}"
+            whose = "" if everybody else f", for the orders that only {names} can serve,"
+            yield f"{wanted}{whose} is over {limit}"
 
 
 def _words(instance: Instance, resource: int, total: float, available: float) -> tuple[str, str]:

@@ -37,7 +37,7 @@ def schedules(
     not_before: dict[int, float] = {}  # by node, the earliest start that the limit allows
 
     def schedule_of(trip: Trip) -> Schedule:
-        (row, day) = trip
+        row, day = trip
         route = routes[trip]
         if flexible and solution.times and route:
             return given_schedule(instance, route, day, solution.times[row][day])
@@ -49,7 +49,7 @@ def schedules(
     for trip, route in routes.items():
         for node in route:
             trips_of[node].append(trip)
-    changed = found if must_align else {}
+    changed = found if must_align else {}  # the routes whose times may delay others
     for _ in range(len(trips_of) + 1):  # with more rounds than customers, the days contradict
         raised = _raise_earliest_starts(instance, changed.values(), not_before)
         delayed = {trip for node in raised for trip in trips_of[node]}
@@ -71,7 +71,7 @@ def _raise_earliest_starts(
 ) -> Iterator[int]:
     """Delay each customer's other visits, through `not_before`, to within the limit of these.
 
-    Yields the customers whose earliest start that raises.
+    Yields each customer whose earliest start is raised.
     """
     for schedule in routes:
         for visit in schedule.visits:

@@ -45,6 +45,7 @@ class Excerpt:
         return self.number(field) or self.refuse(f"{field} must be above 0")
 
     def count(self, field: str) -> int:
+        """Read a whole number above 0."""
         if (value := self.positive(field)) % 1:
             self.refuse(f"{field} must be a whole number")
         return int(value)
@@ -56,7 +57,7 @@ class Excerpt:
         return list(map(float, self.text.split()))  # much quicker, for the rows of a large matrix
 
 
-Excerpts = list[Excerpt]
+Excerpts = list[Excerpt]  # the rows of a section, or the words of some lines
 
 
 def filled_lines(text: str, source: str) -> Iterator[Excerpt]:

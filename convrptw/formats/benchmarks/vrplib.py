@@ -28,11 +28,10 @@ def parse_vrplib(text: str, source: str, rounding: str | None = None) -> Instanc
     coordinates = _coordinates(file)
     travel, rounding = read_travel(file, coordinates, rounding)
     fleet = read_fleet(file)
-    days = file.days
     kinds = len(fleet["capacity"])
-    if kinds > 1 and days > 1:  # a row of demands has either its days or its kinds of load
+    if kinds > 1 and file.days > 1:  # a row of demands has either its days or its kinds of load
         file.refuse("several kinds of load need a single day")
-    demand = file.section("DEMAND_SECTION", days * kinds)
+    demand = file.section("DEMAND_SECTION", file.days * kinds)
     service = _service(file)
     ready, due = _windows(file, travel, service)
     # The ConVRP files share a few NAMEs, so only their file names tell them apart.
@@ -41,7 +40,7 @@ def parse_vrplib(text: str, source: str, rounding: str | None = None) -> Instanc
     draft = Instance(
         name=stated_name or Path(source).stem,
         ids=tuple(map(str, ids[1:])),
-        demand=demand.reshape(-1, days, kinds),
+        demand=demand.reshape(-1, file.days, kinds),
         service=service,
         ready=ready,
         due=due,
@@ -73,11 +72,10 @@ def _coordinates(file: InstanceFile) -> Floats | None:
 def _service(file: InstanceFile) -> Floats:
     """Read the service times by node and day. A file gives one for all, per node, or per day."""
     service = np.zeros((file.size, file.days))
-    common = file.get("SERVICE_TIME")
     section = file.get("SERVICE_TIME_SECTION")
-    if common and section:
-        common.refuse("give SERVICE_TIME or its section, not both")
-    if common:
+    if common := file.get("SERVICE_TIME"):
+        if section:
+            common.refuse("give SERVICE_TIME or its section, not both")
         service[1:] = common.number("SERVICE_TIME")
     elif section:
         is_by_day = any(len(row.words()) != 2 for row in section.rows)

@@ -5,6 +5,7 @@ the depot is *node* 0, and the customers follow in the order of their numbers.
 """
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -71,24 +72,28 @@ class InstanceFile(VrplibFile):
         super().__init__(text, source)
         self.problems = Problems()
         self._check_keys()
-        self.size = count = self.count("DIMENSION")
+        self.size = self.count("DIMENSION")
         self.days = self.count("NUM_DAYS")
-        require_within(source, count - 1, MAX_CUSTOMERS, "customers")
+        require_within(source, self.size - 1, MAX_CUSTOMERS, "customers")
         require_within(source, self.days, MAX_DAYS, "days")
-        if count < 2:
+        if self.size < 2:
             self.refuse("DIMENSION must count the depot and at least one customer")
         self.depot_position: list[float] = []
         self.place_names: list[str] = []
         self.origins: Origins = {}
+        self._number_nodes()
 
+    def _number_nodes(self) -> None:
+        """Work out which numbers the file gives its nodes, and which of them is the depot's."""
+        count = self.size
         with_position, with_demand = (
             [row.text.split()[0] for row in self[key].rows]
             for key in ("NODE_COORD_SECTION", "DEMAND_SECTION")
         )
         own_numbers = _numbers_with_gaps(with_position, with_demand, count)
         first = 0 if "0" in with_demand else 1
-        numbers = own_numbers or range(first, first + count)
-        depot: float = numbers[0]
+        numbers: Sequence[float] = own_numbers or range(first, first + count)
+        depot = numbers[0]
         if section := self.get("DEPOT_SECTION"):
             words = all_words(section.rows)
             match [word.number("DEPOT_SECTION", signed=True) for word in words]:
@@ -104,9 +109,7 @@ class InstanceFile(VrplibFile):
                     section.refuse("DEPOT_SECTION must name one depot, and end with -1")
         self.has_own_numbers = bool(own_numbers)
         self.file_order = sorted(range(count), key=lambda row: numbers[row] != depot)
-        self.node_of: dict[float, int] = {
-            numbers[row]: node for node, row in enumerate(self.file_order)
-        }
+        self.node_of = {numbers[row]: node for node, row in enumerate(self.file_order)}
 
     def _check_keys(self) -> None:
         """Refuse a field or a type that is not supported, and the lack of a required field."""
@@ -136,7 +139,7 @@ class InstanceFile(VrplibFile):
         values = np.full((self.size, width), np.nan)
         are_coordinates = key in POSITION_SECTIONS
         are_orders = key in ("DEMAND_SECTION", "SERVICE_TIME_SECTION")
-        places: dict[int, str] = {}  # by node
+        places = {}  # by node
 
         def value(word: Excerpt) -> float:
             if are_orders and "NUM_DAYS" in self and word.number(key, signed=True) == _NO_ORDER:
@@ -149,8 +152,9 @@ class InstanceFile(VrplibFile):
                 if (node := self.node(number)) in places:
                     row.refuse(f"node {number.text} appears twice in {key}")
                 places[node] = row.place
-                if are_coordinates and words[width:] and words[width].text[0].isalpha():
-                    self.place_names.append(" ".join(word.text for word in words[width:]))
+                rest = " ".join(word.text for word in words[width:])
+                if are_coordinates and rest[:1].isalpha():
+                    self.place_names.append(rest)
                 elif len(words) != width:
                     row.refuse(f"{key} needs {width + 1} numbers a row, found {row.text[:60]!r}")
                 values[node] = list(map(value, words[:width]))

@@ -62,12 +62,13 @@ def name_suffix(short_name: str, value: float, usual: float) -> str:
 
 def _draw_order_days(rng: Random, days: int, probability: float) -> list[bool]:
     """Draw for each day whether one customer orders, given that it orders at least once."""
+    horizon = range(days)
     miss = 1 - probability
     if 1 - miss**days < _RARE:
         # The same distribution in one pass: pick the first order's day, then draw the later days.
-        [first] = rng.choices(range(days), weights=[miss**day for day in range(days)])
-        return [day == first or (day > first and rng.random() < probability) for day in range(days)]
+        [first] = rng.choices(horizon, weights=[miss**day for day in horizon])
+        return [day == first or (day > first and rng.random() < probability) for day in horizon]
     while True:
-        orders = [rng.random() < probability for _ in range(days)]
+        orders = [rng.random() < probability for _ in horizon]
         if any(orders):
             return orders

@@ -66,16 +66,15 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
     if "beeline" in top:
         fields |= _travel_by_beeline(top, coordinates, degrees)
     else:
-        fields |= _travel(document, top, coordinates, rounding)
+        fields |= _travel(top, coordinates, rounding)
     if coordinates is None and degrees is not None:  # pictures need a flat map
         coordinates = local_km(*degrees.T)
-    places = ["depot", *(entry.place for entry in top["customers"].items())]
     instance = Instance(
         **fields,
         **_distance(top, len(nodes), has_degrees=degrees is not None),
         coordinates=coordinates,
         degrees=degrees,
-        origins={(node, None): f"{source}, {place}" for node, place in enumerate(places)},
+        origins={(node, None): f"{source}, {own.owner.place}" for node, own in enumerate(nodes)},
     )
     return finished(instance, document.problems)
 
@@ -136,17 +135,15 @@ def _rounding(value: JsonValue) -> str:
     return value.raw if value.raw in ROUNDINGS else value.expected(_ANY_ROUNDING)
 
 
-def _travel(
-    document: JsonValue, top: JsonFields, coordinates: Floats | None, rounding: str | None
-) -> Keywords:
+def _travel(top: JsonFields, coordinates: Floats | None, rounding: str | None) -> Keywords:
     """Return the fields for travel by the file's matrix, or else by its straight-line distances."""
     stated_rounding = _rounding(top["rounding"]) if "rounding" in top else None
     if "travel_time" in top:
         if stated_rounding:
-            log.info("%s: its rounding is not used, as it has a matrix", document.source)
+            log.info("%s: its rounding is not used, as it has a matrix", top.owner.source)
         return {"travel": node_matrix(top["travel_time"], len(top["customers"].raw) + 1)}
     if not (rounding := rounding or stated_rounding) or coordinates is None:
-        document.refuse(
+        top.owner.refuse(
             f"give a 'travel_time' matrix, or coordinates and 'rounding' ({_ANY_ROUNDING})"
         )
     return {"travel": euclidean_times(coordinates, rounding), "rounding": rounding}

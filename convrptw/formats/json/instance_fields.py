@@ -107,10 +107,10 @@ def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, 
                 day.expected(f"a day from {day_numbers[0]} to {day_numbers[-1]}")
         return tuple(index for index, number in enumerate(day_numbers) if number in days.raw)
 
-    for entry, row, name in zip(entries, rows, unique_ids(row["id"] for row in rows)):
+    for row, name in zip(rows, unique_ids(row["id"] for row in rows)):
         with roster.problems.noting():
             if needs_capacity and "capacity" not in row:
-                entry.refuse("the key 'capacity' is missing, here or for the whole instance")
+                row.owner.refuse("the key 'capacity' is missing, here or for the whole instance")
             own_terms = row.read(
                 days_off=days_off,
                 capacity=partial(_capacity, kinds=kinds),

@@ -53,7 +53,7 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
     plan = _matched_routes(instance, weeks, file_days, node_of)
 
     unique_ids(row["id"] for row in rows if "id" in row)
-    top["drivers"].problems.stop_if_any()
+    top.owner.problems.stop_if_any()
     names = [row["id"].identifier() if "id" in row else None for row in rows]
     plan = staffed(instance, plan, names, source)
     driver_of = {name or str(k + 1): plan.solution.driver_ids[k] for k, name in enumerate(names)}
@@ -62,8 +62,7 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
 
     if any(row.among("departures", "starts") for row in rows):
         times = tuple(
-            on_days(_times(driver, week, node_of), file_days)
-            for driver, week in zip(top["drivers"].items(), weeks)
+            on_days(_times(row, week, node_of), file_days) for row, week in zip(rows, weeks)
         )
         if instance.schedule == "flexible":
             solution = replace(solution, times=times)
@@ -185,11 +184,11 @@ def _with_cover(
     )
 
 
-def _times(driver: JsonValue, week: _Week, node_of: NumberOf) -> list[Times]:
+def _times(row: JsonFields, week: _Week, node_of: NumberOf) -> list[Times]:
     """Read a driver's departure and starts of service on each day, without unknown customers'."""
     if not any(week):
         return [()] * len(week)
-    row = driver.fields(("routes", "departures", "starts"), ["id"])
+    row = row.owner.fields(("routes", "departures", "starts"), ["id"])  # it needs both times
     departures, starts = (row[key].items(len(week), "day") for key in ("departures", "starts"))
     times = []
     for stops, departure, day_starts in zip(week, departures, starts):

@@ -89,6 +89,7 @@ class JsonValue:
     def fields(self, required: Sequence[str], optional: Iterable[str] = ()) -> "JsonFields":
         """Read an object that may have only these keys. An optional null counts as absent."""
         fields = JsonFields()
+        fields.owner = self
         known = dict.fromkeys([*required, *optional])
         for key, value in self.members().items():
             if key not in known:
@@ -162,13 +163,15 @@ class JsonValue:
         return str(int(self.raw)) if is_whole else self.text()
 
     def look_up(self, numbers: NumberOf, kind: str) -> int:
-        """Read an id that must be one of a `kind`, such as "a driver", and return its number."""
+        """Read an id and return its number. An unknown one is refused as not of this `kind`."""
         name = self.identifier()
         return numbers[name] if name in numbers else self.expected(kind)
 
 
 class JsonFields(dict[str, JsonValue]):
     """The members of an object, by key."""
+
+    owner: JsonValue  # the object itself, if it was read by `JsonValue.fields`
 
     def among(self, *keys: str) -> list[JsonValue]:
         """The values of those of the keys that the object has."""
@@ -185,14 +188,15 @@ NodeObjects = list[JsonFields]  # that of the depot, and then that of each custo
 def unique_ids(values: Iterable[JsonValue]) -> Names:
     """Read ids, and note each that is faulty or repeated. A faulty one becomes "?"."""
     ids = []
-    first_places = dict[str, str]()
+    first_places = {}
     for value in values:
         name = "?"
         with value.problems.noting():
             name = value.identifier()
-            if name in first_places:
+            if name not in first_places:
+                first_places[name] = value.place
+            else:
                 value.refuse(f"duplicate id {name!r}, first used at {first_places[name]}")
-            first_places[name] = value.place
         ids.append(name)
     return tuple(ids)
 

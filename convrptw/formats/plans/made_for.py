@@ -174,7 +174,7 @@ def warn_of_other_rules(
     """Warn of each way in which the instance and the run's settings differ from a plan's record."""
     now = made_for(instance, **run_settings)
     changed = [
-        key for key in _SETTING_KEYS if key in now and earlier.get(key, now[key]) != now[key]
+        key for key in _SETTING_KEYS if key in now and key in earlier and earlier[key] != now[key]
     ]
     lines = []
     settings_to_add = []
@@ -211,7 +211,8 @@ def _travel_times_differ(earlier: MadeFor, instance: Instance) -> bool:
 def _roster_and_rule_changes(earlier: MadeFor, now: MadeFor) -> Iterator[str]:
     """Describe the changes in the instance's own data, which no setting of a file can undo."""
     if "drivers" in earlier and earlier["drivers"] != now["drivers"]:
-        before, after = (_as_typed(record["drivers"] or None) for record in (earlier, now))
+        before = _as_typed(earlier["drivers"] or None)
+        after = _as_typed(now["drivers"] or None)
         yield f"the roster's size was {before}, and is now {after} {_source('instance.drivers')}"
     if isinstance(earlier_rules := earlier.get("rules"), list):
         for rule, setting in _GENERATOR_SETTING_OF_RULE.items():

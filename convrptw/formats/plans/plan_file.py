@@ -11,9 +11,10 @@ from convrptw.formats.tables.words import name_and_unit, squashed
 from convrptw.model.instance import Instance, Names
 from convrptw.model.solution import Solution
 
+# What the stop column of a route sheet says in rows that are no visits.
 DEPARTURE = "leave"
 RETURN = "return"
-ABSENT = "absent"  # in the stop column of a route sheet
+ABSENT = "absent"
 TOTALS = ("total travel", "total wait", "total shift", "total km")  # among its columns
 COVERING = "covering for"  # the column with the usual driver, where a visit is an exception
 # The columns of a route sheet that no instance can have.

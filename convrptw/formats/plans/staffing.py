@@ -35,8 +35,8 @@ def staffed(
 
     roster = [driver.id for driver in instance.drivers]
     directory = Directory(roster, None)  # it counts from 1
-    driver_of = {}
-    unmatched = {}  # by row: the index on the roster, or else the routes
+    driver_of = {}  # by row, the index on the roster
+    unmatched = {}  # by row, the routes of those who are not on it
     for row, (name, week) in enumerate(zip(names, solution.routes)):
         if number := directory.find(name or ""):
             driver_of[row] = number - 1

@@ -7,6 +7,7 @@ from environment variables instead.
 import os
 import re
 from contextlib import suppress
+from operator import itemgetter
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from convrptw.errors import InputError
@@ -15,8 +16,17 @@ LOGIN_VARIABLE = "CONVRPTW_OSRM_LOGIN"
 QUERY_VARIABLE = "CONVRPTW_OSRM_QUERY"
 # The options that change a table. Any other parameter may be a secret, such as an API key.
 _TABLE_OPTIONS = {
-    *("exclude", "scale_factor", "fallback_speed", "fallback_coordinate", "snapping"),
-    *("radiuses", "bearings", "approaches", "hints", "annotations", "depart_at"),
+    "exclude",
+    "scale_factor",
+    "fallback_speed",
+    "fallback_coordinate",
+    "snapping",
+    "radiuses",
+    "bearings",
+    "approaches",
+    "hints",
+    "annotations",
+    "depart_at",
 }
 
 
@@ -24,7 +34,7 @@ def table_options() -> str:
     """Return the part of the user's query that changes the trips, in one order and encoding."""
     given = parse_qsl(os.environ.get(QUERY_VARIABLE, ""))
     options = [(name, value) for name, value in given if name in _TABLE_OPTIONS]
-    return urlencode(sorted(options, key=lambda option: option[0]))
+    return urlencode(sorted(options, key=itemgetter(0)))
 
 
 def query_secrets() -> list[str]:

@@ -41,8 +41,9 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
     if instance.rules:  # drivers may then have less to give than the depot's hours and capacity
         balances = daily_balances(instance)
         bound = max(bound, fewest_drivers(instance, balances))
-        for need, supply in () if instance.drivers else balances:
-            bound = max(bound, _bin_packing_bound(need, supply[0]))
+        if not instance.drivers:
+            for need, supply in balances:
+                bound = max(bound, _bin_packing_bound(need, supply[0]))
 
     shortest_service = np.where(needed, instance.service[nodes], np.inf).min(axis=1)
     stops = narrowed_stops(instance, nodes, shortest_service, MARGIN)
