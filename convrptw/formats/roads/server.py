@@ -68,13 +68,13 @@ class OsrmServer:
         )
         if users_query := os.getenv(QUERY_VARIABLE):
             resource += "&" + quote(users_query, safe="=&%")
-        reply = self._successful_reply(*self._get_with_retries(resource), places)
+        reply = self._successful_reply(*self._ask_with_retries(resource), places)
         try:
             return _trip_block(reply, sources, destinations)
         except (KeyError, TypeError, ValueError, OverflowError):
             raise InputError(f"{self.url}: its reply is not the table that was asked for") from None
 
-    def _get_with_retries(self, resource: str) -> tuple[int, bytes]:
+    def _ask_with_retries(self, resource: str) -> tuple[int, bytes]:
         """Ask a busy server again after a pause, and keep to a slow pace from then on."""
         if self.has_been_busy:
             time.sleep(_SLOW_PACE)
