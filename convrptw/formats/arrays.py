@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convrptw.formats.assembling import finished
+from convrptw.formats.json.document import JsonObject
 from convrptw.formats.json.instance_fields import ONE_PER_NODE, instance_fields, node_matrix
-from convrptw.formats.json.values import JsonFields, JsonValue, as_json
+from convrptw.formats.json.values import JsonFields, JsonValue, NodeObjects, as_json
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.options import rule_settings_among
 from convrptw.formats.problems import Problems
@@ -96,9 +97,10 @@ def make_instance(
     settings = rule_settings_among(arguments)
     call = JsonValue(None, "make_instance", "", Problems())  # stands for the file in messages
     orders = call.part(as_json(arguments.pop("demand")), "demand").items()
-    if len(orders) < 2 or not (days := len(orders[0].items())):
+    size = len(orders)  # the number of nodes
+    if size < 2 or not (days := len(orders[0].items())):
         call.refuse("demand needs the depot, a customer and a day at least")
-    require_within(call.source, len(orders) - 1, MAX_CUSTOMERS, "customers")
+    require_within(call.source, size - 1, MAX_CUSTOMERS, "customers")
     require_within(call.source, days, MAX_DAYS, "days")
     if capacity is None and not drivers:
         call.refuse("give capacity, or drivers with their own")
@@ -106,7 +108,7 @@ def make_instance(
         call.refuse("drivers must be a list of convrptw.Driver")
     arguments["drivers"] = list(map(_own_terms, drivers)) or None
     if ids is None:
-        arguments["ids"] = range(1, len(orders))
+        arguments["ids"] = range(1, size)
     top = JsonFields(
         (key, call.part(as_json(value), key))
         for key, value in arguments.items()
@@ -117,15 +119,15 @@ def make_instance(
     if fields["calls"][1:].all():  # in a full array every order is a list, so a list is no call
         fields["calls"][:] = False
     if calls is not None:
-        weeks = top["calls"].items(len(orders), ONE_PER_NODE)
+        weeks = top["calls"].items(size, ONE_PER_NODE)
         fields["calls"] |= [[day.flag() for day in week.items(days, "day")] for week in weeks]
     if coordinates is not None:
-        points = top["coordinates"].items(len(orders), ONE_PER_NODE)
+        points = top["coordinates"].items(size, ONE_PER_NODE)
         fields["coordinates"] = np.array(
             [[axis.noted_number(signed=True) for axis in xy.items(2, "axis")] for xy in points]
         )
     if travel is not None:
-        fields["travel"] = rounded(node_matrix(top["travel"], len(orders)), rounding)
+        fields["travel"] = rounded(node_matrix(top["travel"], size), rounding)
     elif coordinates is not None:
         fields.update(travel=euclidean_times(fields["coordinates"], rounding), rounding=rounding)
     else:
@@ -138,7 +140,7 @@ def make_instance(
     return finished(instance, call.problems)
 
 
-def _nodes(top: JsonFields, orders: list[JsonValue]) -> list[JsonFields]:
+def _nodes(top: JsonFields, orders: list[JsonValue]) -> NodeObjects:
     """Turn the arguments that have an entry for each node into an object for each node."""
     nodes = [JsonFields(demand=week) for week in orders]
     for column in top.among("service", "ready", "due"):
@@ -151,7 +153,7 @@ def _nodes(top: JsonFields, orders: list[JsonValue]) -> list[JsonFields]:
     return nodes
 
 
-def _own_terms(driver: Driver) -> dict[str, Any]:
+def _own_terms(driver: Driver) -> JsonObject:
     """The driver as an entry of a file's roster, which leaves out the fields' defaults."""
     defaults = vars(Driver(id=""))
     return {key: own for key, own in vars(driver).items() if not np.array_equal(own, defaults[key])}

@@ -14,7 +14,8 @@ from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE, require_positive
 from convrptw.formats.problems import spelling_advice
 from convrptw.formats.roads.address import require_address
-from convrptw.model.rules import SETTINGS, checked_settings
+from convrptw.formats.text import FilePath
+from convrptw.model.rules import SETTINGS, Keywords, checked_settings
 from convrptw.model.travel import ROUNDINGS
 
 COLUMN_KEYS = (  # what the user can name a column for, as in columns.id=Account
@@ -53,7 +54,8 @@ TABLE_KEYS = (  # the settings that are refused for any file that is not a table
     "depot_position",
     "depot_hours",
 )
-TIME_UNITS, DISTANCE_UNITS = ("minutes", "seconds", "hours"), ("km", "metres", "miles")
+TIME_UNITS = ("minutes", "seconds", "hours")
+DISTANCE_UNITS = ("km", "metres", "miles")
 UNITS = {"service": TIME_UNITS, "travel": TIME_UNITS + DISTANCE_UNITS, "distance": DISTANCE_UNITS}
 CHOICES = {
     "rounding": ROUNDINGS,
@@ -81,8 +83,8 @@ class ReadOptions(_RuleOptions):
     days: int | None = None
     probability: float = 0.7
     seed: int = 0
-    orders_path: str | PathLike[str] | None = None
-    travel_path: str | PathLike[str] | None = None
+    orders_path: FilePath | None = None
+    travel_path: FilePath | None = None
     speed: float | None = None
     time_unit: str | None = None
     units: Mapping[str, str | None] | None = None
@@ -99,7 +101,7 @@ class ReadOptions(_RuleOptions):
     osrm_table_size: int | None = None
     osrm_timeout: float | None = None
     osrm_max_snap: float | None = None
-    osrm_cache_path: str | PathLike[str] | None = None
+    osrm_cache_path: FilePath | None = None
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
@@ -185,7 +187,7 @@ def _check_value(key: str, value: Any) -> None:
             raise InputError("depot_position must be [latitude,longitude] or [x,y]")
 
 
-def rule_settings_among(arguments: dict[str, Any]) -> dict[str, Any]:
+def rule_settings_among(arguments: Keywords) -> Keywords:
     """Pick the optional rules' settings out of a function's arguments, and check them.
 
     `generate` and `make_instance` name some of these settings as parameters, and gather all other

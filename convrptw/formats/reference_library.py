@@ -6,10 +6,10 @@ A library's file is in JSON Lines: `HEADER`, and then one `LibraryEntry` on each
 """
 
 import json
-import logging
 import math
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -17,6 +17,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.json.document import present
 from convrptw.formats.text import write_text
 from convrptw.model.gap import TOLERANCE, ProblemKey, Reference
@@ -26,7 +27,7 @@ HEADER = '{"format":"convrptw-library/1"}'
 SHIPPED = Path(__file__).with_suffix(".jsonl")
 SHIPPED_SIZES = (10, 20, 25, 50, 100)  # the customers of its instances: Solomon's, with seed 0
 
-_warn_once = cache(logging.getLogger(__name__).warning)
+_warn_once = cache(log.warning)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,17 +124,11 @@ def write_library(path: Path, entries: Iterable[LibraryEntry]) -> None:
 
 
 def _parse(line: bytes, place: str) -> LibraryEntry:
-    try:
-        entry = LibraryEntry(**json.loads(line))
-        amounts = (entry.vehicle_cost, entry.vehicles, entry.travel_time)
-        if (
-            all(0 <= amount < math.inf for amount in amounts)
-            and isinstance(entry.fingerprint, str)
-            and isinstance(entry.consistent, bool)
-            and isinstance(entry.proven, bool)
-            and entry.vehicles == len(entry.routes)
-        ):
-            return entry
-    except (TypeError, ValueError):
-        pass
+    with suppress(TypeError, ValueError):
+        match entry := LibraryEntry(**json.loads(line)):
+            case LibraryEntry(fingerprint=str(), consistent=bool(), proven=bool()):
+                amounts = (entry.vehicle_cost, entry.vehicles, entry.travel_time)
+                are_sound = all(0 <= amount < math.inf for amount in amounts)
+                if are_sound and entry.vehicles == len(entry.routes):
+                    return entry
     raise InputError(f"{place}: the entry is damaged; delete the line")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from convrptw.model.instance import Flags, Floats, Instance, Terms
-from convrptw.model.labels import amount_label, load_label, time_label
+from convrptw.model.labels import demand_label, excess_label, time_label
 from convrptw.model.reach import quickest_ways
 from convrptw.model.rules import RULES
 from convrptw.model.rules.rule import DirectTrips, OrderTest
@@ -15,7 +15,7 @@ _Ways = tuple[Floats, Floats]  # the times from the depot and back to it, by nod
 
 
 class Eligibility:
-    """Without a roster there is one driver, who stands for all.
+    """Each driver's tests on each order. Without a roster, one driver stands for all.
 
     Attributes:
         able: By node, day and driver, whether the driver can serve the order. It is true where
@@ -27,24 +27,28 @@ class Eligibility:
         self._examine(None)
         if instance.rules:  # in the paper's model, the diagnosis tests the times by itself
             able_given_time = self.able
-            self._examine((instance.travel[0][:, None], instance.travel[:, [0]]))
+            self._examine((instance.travel[0, :, None], instance.travel[:, [0]]))
             if (self.able != able_given_time).any():  # only then can the slow detour search help
                 self._examine(quickest_ways(instance))
 
     def why_not(self, node: int, day: int, driver: int) -> str:
+        """Give the first reason why the driver is not `able` to serve the order."""
         return next(test.reason(node, day) for test in self._tests[driver] if test.fails[node, day])
 
     def _examine(self, ways: _Ways | None) -> None:
         """Test every driver on every order. Without `ways`, leave out the tests of time."""
-        drivers = enumerate(self._instance.all_terms)
-        self._tests = [list(_tests(self._instance, *driver, ways)) for driver in drivers]
+        self._tests = [
+            list(_tests(self._instance, driver, terms, ways))
+            for driver, terms in enumerate(self._instance.all_terms)
+        ]
         failed = [np.any([test.fails for test in tests], axis=0) for tests in self._tests]
-        self.able: Flags = ~(np.stack(failed, axis=2) & self._instance.needs_visit[:, :, None])
+        self.able = ~(np.dstack(failed) & self._instance.needs_visit[:, :, None])
 
 
 def may_visit(instance: Instance, driver: int) -> Flags:
     """By node and day, the visits that are due and that the roster leaves to this driver."""
-    visits, terms = instance.needs_visit, instance.terms(driver)
+    visits = instance.needs_visit
+    terms = instance.terms(driver)
     if instance.drivers:
         visits &= instance.may_serve[:, [driver]] & (terms.ready <= terms.due)
         visits[:, list(terms.days_off)] = False
@@ -67,6 +71,7 @@ def driver_kinds(instance: Instance) -> list[int]:
 def _tests(
     instance: Instance, driver: int, terms: Terms, ways: _Ways | None
 ) -> Iterator[OrderTest]:
+    """Yield one driver's tests, in the order in which their reasons are preferred."""
     shape = instance.service.shape
     if instance.drivers:
         is_barred = ~instance.may_serve[:, [driver]]
@@ -90,13 +95,10 @@ def _tests(
 
 def _load_test(instance: Instance, kind: int, capacity: float) -> OrderTest:
     amounts = instance.loads[:, :, kind]
-    name = "demand" if instance.loads.shape[2] == 1 else f"{load_label(instance, kind)} of"
+    name = demand_label(instance, kind) + " "
     return OrderTest(
         amounts > capacity + SLACK,
-        lambda *order: (
-            f"{name} {amount_label(amounts[order], capacity)} "
-            f"is over the capacity of {amount_label(capacity, amounts[order])}"
-        ),
+        lambda *order: name + excess_label(amounts[order], " is over the capacity of", capacity),
     )
 
 

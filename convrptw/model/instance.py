@@ -1,4 +1,4 @@
-"""The data of one planning problem."""
+"""One planning problem: `Instance`, which every reader makes and every solver takes."""
 
 import hashlib
 import json
@@ -6,26 +6,37 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from convrptw.model.roster import Driver
+from convrptw.model.roster import ByKind, Driver
 from convrptw.model.rules import RULES, fingerprint_values
 from convrptw.model.rules.flexible_schedule import SCHEDULES as SCHEDULES
+from convrptw.model.rules.rule import Numbers
 from convrptw.model.travel import Beeline, great_circle_km, row_blocks
+from convrptw.model.travel import Floats as Floats
 
-Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Nodes = NDArray[np.intp]
+Names = tuple[str, ...]
+Origins = dict[tuple[int, int | None], str]  # see `Instance.origins`
 
 # The axes of each field that has any, so that `Instance.select` can cut it.
-AXES: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(["demand", "service", "ready", "due", "calls", "origins"], ("node", "day")),
-    **dict.fromkeys(["ids", "details"], ("customer",)),
-    **dict.fromkeys(["coordinates", "degrees"], ("node",)),
-    **dict.fromkeys(["travel", "given_distance"], ("node", "node")),
+AXES = {
+    "demand": ("node", "day"),
+    "service": ("node", "day"),
+    "ready": ("node", "day"),
+    "due": ("node", "day"),
+    "calls": ("node", "day"),
+    "origins": ("node", "day"),
+    "ids": ("customer",),
+    "details": ("customer",),
+    "coordinates": ("node",),
+    "degrees": ("node",),
+    "travel": ("node", "node"),
+    "given_distance": ("node", "node"),
     "day_names": ("day",),
     "drivers": ("driver",),
     "allowed": ("node", "driver"),
@@ -35,7 +46,7 @@ AXES: dict[str, tuple[str, ...]] = {
 class Terms(NamedTuple):
     """What binds each of one driver's routes, whether the roster or the instance says so."""
 
-    capacity: tuple[float, ...]  # by kind of load
+    capacity: ByKind
     max_duration: float
     ready: float
     due: float
@@ -97,8 +108,8 @@ class Instance:
     """
 
     name: str
-    ids: tuple[str, ...]
-    capacity: float | tuple[float, ...]
+    ids: Names
+    capacity: float | ByKind
     demand: Floats
     service: Floats
     ready: Floats
@@ -107,17 +118,17 @@ class Instance:
     coordinates: Floats | None = None
     rounding: str | None = None
     max_vehicles: int | None = None
-    day_names: tuple[str, ...] | None = None
+    day_names: Names | None = None
     clock_times: bool = False
     depot_id: str | None = None
-    origins: Mapping[tuple[int, int | None], str] = field(default_factory=dict)
+    origins: Origins = field(default_factory=dict)
     schedule: str = "earliest"
     max_duration: float = math.inf
     max_arrival_spread: float = math.inf
     calls: Flags | None = None
     drivers: tuple[Driver, ...] = ()
     allowed: Flags | None = None
-    load_names: tuple[str, ...] | None = None
+    load_names: Names | None = None
     details: tuple[Mapping[str, str], ...] | None = None
     degrees: Floats | None = None
     given_distance: Floats | None = None
@@ -136,7 +147,7 @@ class Instance:
     @property
     def days(self) -> int:
         """The length of the horizon."""
-        return int(self.demand.shape[1])
+        return self.demand.shape[1]
 
     @property
     def needs_visit(self) -> Flags:
@@ -159,12 +170,15 @@ class Instance:
     @cached_property
     def opens(self) -> Floats:
         """`ready` by node and day, even if the days are alike."""
-        return np.broadcast_to(self.ready.reshape(len(self.ready), -1), self.service.shape)
+        return self._on_every_day(self.ready)
 
     @cached_property
     def closes(self) -> Floats:
         """`due` by node and day, even if the days are alike."""
-        return np.broadcast_to(self.due.reshape(len(self.due), -1), self.service.shape)
+        return self._on_every_day(self.due)
+
+    def _on_every_day(self, times: Floats) -> Floats:
+        return np.broadcast_to(times.reshape(len(times), -1), self.service.shape)
 
     @property
     def may_serve(self) -> Flags:
@@ -184,15 +198,16 @@ class Instance:
         if self.great_circle and self.degrees is not None:
             return great_circle_km(*(self.degrees[ends] for ends in legs))
         if self.speed:
-            return np.asarray(self.travel[legs] * (self.speed / 60))
+            return self.travel[legs] * (self.speed / 60)
         return None if self.given_distance is None else self.given_distance[legs]
 
     def terms(self, driver: int | None = None) -> Terms:
         """The limits of the driver with this index in the roster, else the instance's own."""
-        on_roster = driver is not None and 0 <= driver < len(self.drivers)
-        own = self.drivers[driver or 0] if on_roster else Driver(id="")
+        own = Driver(id="")  # who has no limits of its own
+        if driver is not None and 0 <= driver < len(self.drivers):
+            own = self.drivers[driver]
         return Terms(
-            capacity=own.capacity or tuple(np.atleast_1d(self.capacity).astype(float).tolist()),
+            capacity=own.capacity or tuple(map(float, np.ravel(self.capacity))),
             max_duration=self.max_duration if own.max_duration is None else own.max_duration,
             ready=max(own.ready, float(self.ready.flat[0])),
             due=min(own.due, float(self.due.flat[0])),
@@ -205,7 +220,7 @@ class Instance:
         return tuple(map(self.terms, range(len(self.drivers) or 1)))
 
     @cached_property
-    def rules(self) -> tuple[str, ...]:
+    def rules(self) -> Names:
         """The names of the rules that it adds to the paper's model."""
         return tuple(rule.name for rule in RULES if rule.is_in_use(self))
 
@@ -246,31 +261,42 @@ class Instance:
         digest = hashlib.sha256(
             json.dumps([self.ids, self.days, capacity, self.max_vehicles]).encode()
         )
-        service_of_orders = np.where(self.needs_visit, self.service, 0)
-        nodes = np.arange(len(self.travel))
-        legs = (
-            np.where(nodes[rows, None] == nodes, 0, self.travel[rows])
-            for rows in row_blocks(len(nodes))
-        )
-        windows = [self.ready, self.due]
-        if "windows by day" in self.rules:  # those of days without a visit decide nothing
-            in_use = np.insert(self.needs_visit[1:], 0, True, axis=0)
-            windows = [np.where(in_use, ends, 0) for ends in (self.opens, self.closes)]
-        parts: Iterable[ArrayLike] = chain([self.demand, service_of_orders, *windows], legs)
         if self.rules:  # an instance of the paper's model keeps the digest that it always had
             digest.update(json.dumps([self.rules, [one.id for one in self.drivers]]).encode())
-            parts = chain(parts, fingerprint_values(self))
-        for values in parts:
+        for values in self._fingerprint_numbers():
             # Rounding hides last-bit differences between platforms; adding 0 turns -0.0 into 0.0.
             digest.update((np.round(np.asarray(values, float), 9) + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
+    def _fingerprint_numbers(self) -> Numbers:
+        """Yield the arrays for the fingerprint, with 0 in place of values that decide nothing."""
+        yield self.demand
+        yield np.where(self.needs_visit, self.service, 0)
+        if "windows by day" in self.rules:
+            in_use = self.needs_visit
+            in_use[0] = True  # the depot's hours count on every day
+            yield np.where(in_use, self.opens, 0)
+            yield np.where(in_use, self.closes, 0)
+        else:
+            yield self.ready
+            yield self.due
+        nodes = np.arange(len(self.travel))
+        for rows in row_blocks(len(nodes)):
+            yield np.where(nodes[rows, None] == nodes, 0, self.travel[rows])
+        if self.rules:
+            yield from fingerprint_values(self)
+
 
 def _cut(values: Any, kept: list[list[int]]) -> Any:
     """Keep the given indices along each axis of an array, a mapping or a tuple."""
-    if isinstance(values, np.ndarray):
-        return values[np.ix_(*kept[: values.ndim])]
-    if isinstance(values, Mapping):  # keyed on (node, day), where the day may be None
-        nodes, days = ({None: None} | {old: new for new, old in enumerate(axis)} for axis in kept)
-        return {(nodes[n], days[d]): v for (n, d), v in values.items() if n in nodes and d in days}
+    match values:
+        case np.ndarray():
+            return values[np.ix_(*kept[: values.ndim])]
+        case Mapping():  # keyed on (node, day), where the day may be None
+            nodes, days = ({old: new for new, old in enumerate(axis)} for axis in kept)
+            return {
+                (nodes[node], days.get(day)): place
+                for (node, day), place in values.items()
+                if node in nodes and (day is None or day in days)
+            }
     return values and tuple(values[index] for index in kept[0])

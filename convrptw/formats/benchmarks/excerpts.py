@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.limits import MAX_MAGNITUDE
 from convrptw.formats.tables.cells.words import quoted
-
-_log = logging.getLogger(__name__)
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # A line without any of this has only short numbers such as 12 or 3.5, which need no further check.
@@ -45,11 +44,20 @@ class Excerpt:
     def positive(self, field: str) -> float:
         return self.number(field) or self.refuse(f"{field} must be above 0")
 
+    def count(self, field: str) -> int:
+        """Read a whole number above 0."""
+        if (value := self.positive(field)) % 1:
+            self.refuse(f"{field} must be a whole number")
+        return int(value)
+
     def numbers(self, field: str) -> list[float]:
         """Read every word as a number that is not negative."""
         if _MORE_THAN_PLAIN_NUMBERS.search(self.text):
             return [word.number(field) for word in self.words()]
         return list(map(float, self.text.split()))  # much quicker, for the rows of a large matrix
+
+
+Excerpts = list[Excerpt]  # the rows of a section, or the words of some lines
 
 
 def filled_lines(text: str, source: str) -> Iterator[Excerpt]:
@@ -59,8 +67,12 @@ def filled_lines(text: str, source: str) -> Iterator[Excerpt]:
             yield Excerpt(f"{source}, line {number}", line)
 
 
+def all_words(lines: Excerpts) -> Excerpts:
+    return [word for line in lines for word in line.words()]
+
+
 def name_unused_lines(source: str, lines: Sequence[str]) -> None:
     """Log the lines that a reader passed over: as a warning if they hold digits, as data would."""
     if lines:
         level = logging.WARNING if any(map(str.isdigit, "".join(lines))) else logging.INFO
-        _log.log(level, "%s: lines not used: %s", source, quoted(lines, most=5))
+        log.log(level, "%s: lines not used: %s", source, quoted(lines, most=5))

@@ -11,7 +11,12 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.assembling import finished
-from convrptw.formats.benchmarks.excerpts import Excerpt, filled_lines, name_unused_lines
+from convrptw.formats.benchmarks.excerpts import (
+    Excerpts,
+    all_words,
+    filled_lines,
+    name_unused_lines,
+)
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.model.instance import Floats, Instance
@@ -51,7 +56,8 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
     if len(rows) < 2:
         header.refuse("the depot and at least one customer must follow")
     require_within(source, len(rows) - 1, MAX_CUSTOMERS, "customers")
-    problems, rounding = Problems(), rounding or "none"
+    problems = Problems()
+    rounding = rounding or "none"
     numbers, x, y, demand, ready, due, service = _table(rows, problems).T.copy()
     coordinates = np.column_stack([x, y])
     instance = Instance(
@@ -71,22 +77,21 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
     return finished(instance, problems)
 
 
-def _fleet(section: list[Excerpt]) -> tuple[int, float]:
+def _fleet(section: Excerpts) -> tuple[int, float]:
     """Read the number of vehicles and their capacity, which stand beside or below their labels."""
-    words = [word for line in section for word in line.words()]
+    words = all_words(section)
     labels = [label for word in words if (label := word.text.upper()) in ("NUMBER", "CAPACITY")]
     values = [word for word in words if word.text.upper() not in _FLEET_LABELS]
-    if labels != ["NUMBER", "CAPACITY"] or len(values) != 2:
-        section[0].refuse("this section must give NUMBER and then CAPACITY")
-    vehicles = values[0].number("NUMBER")
-    if vehicles < 1 or vehicles % 1:
-        values[0].refuse("NUMBER must be a whole number above 0")
-    return int(vehicles), values[1].positive("CAPACITY")
+    match labels, values:
+        case ["NUMBER", "CAPACITY"], [vehicles, capacity]:
+            return vehicles.count("NUMBER"), capacity.positive("CAPACITY")
+    section[0].refuse("this section must give NUMBER and then CAPACITY")
 
 
-def _table(rows: list[Excerpt], problems: Problems) -> Floats:
+def _table(rows: Excerpts, problems: Problems) -> Floats:
     """Read the values by node and column. A faulty value is noted, and becomes NaN."""
-    table, seen = np.full((len(rows), len(_COLUMNS)), np.nan), set()
+    table = np.full((len(rows), len(_COLUMNS)), np.nan)
+    seen = set()
     for node, row in enumerate(rows):
         words = row.words()
         if len(words) != len(_COLUMNS):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from convrptw.errors import InputError
-from convrptw.formats.benchmarks.excerpts import Excerpt, filled_lines, name_unused_lines
+from convrptw.formats.benchmarks.excerpts import Excerpt, Excerpts, filled_lines, name_unused_lines
 
 _KEY_AND_VALUE = re.compile(r"([A-Za-z][\w-]*)\s*(?::\s*|\s+|$)(.*)")
 _SIGN_OF_VRPLIB = re.compile(r"\n[^\S\n]*(DIMENSION\s*[:\s]\s*\d|(NODE_COORD|DEMAND)_SECTION)")
@@ -29,7 +29,7 @@ def is_vrplib(text: str) -> bool:
 class VrplibField(Excerpt):
     """The text after a key, and for a section its rows."""
 
-    rows: list[Excerpt]
+    rows: Excerpts
 
 
 class VrplibFile(dict[str, VrplibField]):
@@ -37,7 +37,9 @@ class VrplibFile(dict[str, VrplibField]):
 
     def __init__(self, text: str, source: str) -> None:
         self.source = source
-        section, is_after_end, unused = None, False, []
+        section = None
+        is_after_end = False
+        unused = []
         for line in filled_lines(text, source):
             match = _KEY_AND_VALUE.fullmatch(line.text)
             key = match[1].upper() if match else ""
@@ -51,7 +53,8 @@ class VrplibFile(dict[str, VrplibField]):
             elif key == "EOF":
                 is_after_end = True
             elif match:
-                key, value = _SYNONYMS.get(key, key), match[2].strip("\"' ")
+                key = _SYNONYMS.get(key, key)
+                value = match[2].strip("\"' ")
                 if key in self and key != "COMMENT":
                     line.refuse(f"{key} appears twice")
                 self[key] = VrplibField(line.place, value, [])
@@ -64,28 +67,21 @@ class VrplibFile(dict[str, VrplibField]):
                 line.refuse(f"expected KEY : VALUE or a section, found {line.text[:40]!r}")
         name_unused_lines(source, unused)
 
+    def __missing__(self, key: str) -> VrplibField:
+        """Stand in for a field that the file lacks, with no text and no rows."""
+        return VrplibField(self.source, "", [])
+
     def refuse(self, problem: str) -> NoReturn:
         raise InputError(f"{self.source}: {problem}")
-
-    def text(self, key: str) -> str:
-        """The text after the key, which is empty if the file lacks the field."""
-        return self[key].text if key in self else ""
-
-    def rows(self, key: str) -> list[Excerpt]:
-        """The rows of a section, or none if the file lacks it."""
-        return self[key].rows if key in self else []
 
     def choice(self, key: str, *choices: str) -> str:
         """Read a field that must be one of the choices. The first of them is its default."""
         if key not in self:
             return choices[0]
-        if (text := self.text(key)).upper() not in choices:
+        if (text := self[key].text).upper() not in choices:
             self[key].refuse(f"{key} {text[:40]!r} is not supported; use {', '.join(choices)}")
         return text.upper()
 
     def count(self, key: str, default: int = 1) -> int:
         """Read a field that must be a whole number above 0."""
-        value = self[key].positive(key) if key in self else default
-        if value % 1:
-            self[key].refuse(f"{key} must be a whole number")
-        return int(value)
+        return self[key].count(key) if key in self else default

@@ -8,17 +8,16 @@ keys such as `ready` and `demand`. Travel is stated differently, so each caller 
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.json.values import JsonFields, JsonValue, unique_ids
+from convrptw.formats.json.values import JsonFields, JsonValue, NodeObjects, unique_ids
 from convrptw.formats.limits import MAX_DRIVERS, MAX_KINDS, require_within
 from convrptw.formats.tables.cells.words import quoted
 from convrptw.model.instance import Flags, Floats
-from convrptw.model.roster import Driver
-from convrptw.model.rules import SETTINGS
+from convrptw.model.roster import ByKind, Driver
+from convrptw.model.rules import SETTINGS, Keywords
 from convrptw.model.rules.rule import Limit
 
 ONE_PER_NODE = "node (the depot, then the customers)"
@@ -27,12 +26,13 @@ _DRIVER_SETTINGS = [key for key in SETTINGS if hasattr(Driver, key)]  # which ma
 _OPTIONAL_DRIVER_KEYS = ("capacity", *_DRIVER_SETTINGS, "ready", "due", "days_off")
 
 
-def instance_fields(top: JsonFields, nodes: list[JsonFields], day_numbers: range) -> dict[str, Any]:
+def instance_fields(top: JsonFields, nodes: NodeObjects, day_numbers: range) -> Keywords:
     """Return keywords for `Instance`. The caller must still report the faults that were noted.
 
     `day_numbers` are how `days_off` names the days: from 1 in a file, and from 0 in Python.
     """
-    days, customers = len(day_numbers), nodes[1:]
+    days = len(day_numbers)
+    customers = nodes[1:]
     capacity = _capacity(top["capacity"]) if "capacity" in top else ()
     drivers = _roster(top["drivers"], len(capacity), day_numbers) if "drivers" in top else ()
     capacity = capacity or (math.inf,) * len(drivers[0].capacity)
@@ -67,7 +67,7 @@ def node_matrix(rows: JsonValue, nodes: int) -> Floats:
     return matrix
 
 
-def _rule_settings(fields: JsonFields) -> dict[str, Any]:
+def _rule_settings(fields: JsonFields) -> Keywords:
     """Read the settings of optional rules that the instance, or one driver, states."""
     settings = {}
     for key, rule in SETTINGS.items():
@@ -82,7 +82,7 @@ def _rule_settings(fields: JsonFields) -> dict[str, Any]:
     return settings
 
 
-def _capacity(value: JsonValue, kinds: int = 0) -> tuple[float, ...]:
+def _capacity(value: JsonValue, kinds: int = 0) -> ByKind:
     """Read one limit for each kind of load. `kinds` is their number, or 0 if that is still open."""
     entries = value.items() if value.is_list else [value]
     require_within(value.message(""), len(entries), MAX_KINDS, "kinds of load")
@@ -97,7 +97,8 @@ def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, 
     entries = roster.items() or roster.refuse("a roster needs at least one driver")
     require_within(roster.source, len(entries), MAX_DRIVERS, "drivers")
     rows = [entry.fields(["id"], _OPTIONAL_DRIVER_KEYS) for entry in entries]
-    drivers, needs_capacity = [], not kinds
+    drivers = []
+    needs_capacity = not kinds
 
     def days_off(days: JsonValue) -> tuple[int, ...]:
         """Read the days, and count them from 0."""
@@ -106,10 +107,10 @@ def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, 
                 day.expected(f"a day from {day_numbers[0]} to {day_numbers[-1]}")
         return tuple(index for index, number in enumerate(day_numbers) if number in days.raw)
 
-    for entry, row, name in zip(entries, rows, unique_ids(row["id"] for row in rows)):
+    for row, name in zip(rows, unique_ids(row["id"] for row in rows)):
         with roster.problems.noting():
             if needs_capacity and "capacity" not in row:
-                entry.refuse("the key 'capacity' is missing, here or for the whole instance")
+                row.owner.refuse("the key 'capacity' is missing, here or for the whole instance")
             own_terms = row.read(
                 days_off=days_off,
                 capacity=partial(_capacity, kinds=kinds),
@@ -125,17 +126,18 @@ def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, 
     return tuple(drivers)
 
 
-def _column(nodes: list[JsonFields], key: str) -> list[tuple[int, JsonValue]]:
+def _column(nodes: NodeObjects, key: str) -> list[tuple[int, JsonValue]]:
     """Each node that has the key, with its value."""
     return [(node, fields[key]) for node, fields in enumerate(nodes) if key in fields]
 
 
-def _orders(nodes: list[JsonFields], days: int, kinds: int) -> tuple[Floats, Flags]:
+def _orders(nodes: NodeObjects, days: int, kinds: int) -> tuple[Floats, Flags]:
     """Read the amounts by node, day and kind of load, and tell which orders are written as lists.
 
     An order that is a list is a visit even if it has no load.
     """
-    amounts, is_list = np.zeros((len(nodes), days, kinds)), np.zeros((len(nodes), days), bool)
+    amounts = np.zeros((len(nodes), days, kinds))
+    is_list = np.zeros((len(nodes), days), bool)
     for node, week in _column(nodes, "demand"):
         if kinds == 1 and not week.has_inner_list:  # the usual case, which is quicker to read
             amounts[node, :, 0] = week.numbers(days, "day")
@@ -157,9 +159,10 @@ def _single_amount(order: JsonValue, kinds: int) -> float:
     return order.raw
 
 
-def _times_by_day(nodes: list[JsonFields], key: str, days: int) -> Floats:
+def _times_by_day(nodes: NodeObjects, key: str, days: int) -> Floats:
     """Read `service`, `ready` or `due` by node and day. A single number holds on every day."""
-    times, is_window = np.zeros((len(nodes), days)), key != "service"
+    times = np.zeros((len(nodes), days))
+    is_window = key != "service"
     for node, value in _column(nodes, key):
         if is_window and value.has_inner_list:
             value.refuse("several windows in a day are not supported")
@@ -169,21 +172,17 @@ def _times_by_day(nodes: list[JsonFields], key: str, days: int) -> Floats:
     return times
 
 
-def _allowed_drivers(nodes: list[JsonFields], drivers: Sequence[Driver]) -> Flags:
+def _allowed_drivers(nodes: NodeObjects, drivers: Sequence[Driver]) -> Flags:
     """Read who may serve whom, by node and driver. A customer without a list admits everyone."""
     index_of = {driver.id: index for index, driver in enumerate(drivers)}
     allowed = np.ones((len(nodes), len(drivers)), bool)
-
-    def driver_index(name: JsonValue) -> int:
-        if name.identifier() not in index_of:
-            name.expected(f"a driver of the roster ({quoted(index_of)})")
-        return index_of[name.identifier()]
+    kind = f"a driver of the roster ({quoted(index_of)})"
 
     for node, names in _column(nodes, "drivers"):
         with names.problems.noting():
             if not drivers:
                 names.refuse("allowed drivers need a roster, under 'drivers'")
-            if not (admitted := list(map(driver_index, names.items()))):
+            if not (admitted := [name.look_up(index_of, kind) for name in names.items()]):
                 names.refuse("the list is empty; leave it out to allow every driver")
             allowed[node] = False
             allowed[node, admitted] = True

@@ -9,6 +9,7 @@ the memory for a large matrix, and it keeps no sound values of a faulty file for
 """
 
 import json
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,8 +21,12 @@ from convrptw.errors import InputError
 from convrptw.formats.benchmarks.foreign import unsupported
 from convrptw.formats.limits import MAX_MAGNITUDE
 from convrptw.formats.problems import Problems, spelling_advice
-from convrptw.model.instance import Floats
+from convrptw.model.instance import Floats, Names
+from convrptw.model.rules import Keywords
 
+NumberOf = dict[str, int]  # the number of each customer or driver, by the id that a file gives it
+
+_NUMBER_TYPES = (int, float)  # compared exactly, since Python counts True as an int
 _CONTAINER_NAMES: dict[type, str] = {tuple: "an object", list: "a list"}
 
 
@@ -83,7 +88,9 @@ class JsonValue:
 
     def fields(self, required: Sequence[str], optional: Iterable[str] = ()) -> "JsonFields":
         """Read an object that may have only these keys. An optional null counts as absent."""
-        fields, known = JsonFields(), [*required, *optional]
+        fields = JsonFields()
+        fields.owner = self
+        known = dict.fromkeys([*required, *optional])
         for key, value in self.members().items():
             if key not in known:
                 advice = unsupported(key[:40]) or spelling_advice(key.lower(), known, quote="'")
@@ -105,7 +112,7 @@ class JsonValue:
 
     def number(self, signed: bool = False) -> float:
         """Read a finite number. It may be negative only if it is `signed`."""
-        if type(self.raw) not in (int, float):
+        if type(self.raw) not in _NUMBER_TYPES:
             self.expected("a number")
         if not abs(self.raw) <= MAX_MAGNITUDE:  # also true of NaN
             self.expected(f"a finite number up to {MAX_MAGNITUDE:g}")
@@ -130,7 +137,7 @@ class JsonValue:
         if (
             self.is_list
             and len(self.raw) == length
-            and all(type(raw) in (int, float) and 0 <= raw <= MAX_MAGNITUDE for raw in self.raw)
+            and all(type(raw) in _NUMBER_TYPES and 0 <= raw <= MAX_MAGNITUDE for raw in self.raw)
         ):
             return np.array(self.raw, float)
         with self.problems.noting():
@@ -143,41 +150,53 @@ class JsonValue:
     def text(self) -> str:
         if not isinstance(self.raw, str) or not self.raw.strip():
             self.expected("text that is not blank")
-        if any("\ud800" <= character <= "\udfff" for character in self.raw):
+        if re.search(r"[\ud800-\udfff]", self.raw):
             self.expected("valid Unicode text")
         return self.raw
 
-    def texts(self, length: int, one_per: str) -> tuple[str, ...]:
+    def texts(self, length: int, one_per: str) -> Names:
         return tuple(entry.text() for entry in self.items(length, one_per))
 
     def identifier(self) -> str:
         """Read an id: a text, or a whole number that is taken as its digits."""
-        is_whole = type(self.raw) in (int, float) and self.raw % 1 == 0
+        is_whole = type(self.raw) in _NUMBER_TYPES and self.raw % 1 == 0
         return str(int(self.raw)) if is_whole else self.text()
+
+    def look_up(self, numbers: NumberOf, kind: str) -> int:
+        """Read an id and return its number. An unknown one is refused as not of this `kind`."""
+        name = self.identifier()
+        return numbers[name] if name in numbers else self.expected(kind)
 
 
 class JsonFields(dict[str, JsonValue]):
     """The members of an object, by key."""
 
+    owner: JsonValue  # the object itself, if it was read by `JsonValue.fields`
+
     def among(self, *keys: str) -> list[JsonValue]:
         """The values of those of the keys that the object has."""
         return [self[key] for key in keys if key in self]
 
-    def read(self, **readers: Callable) -> dict[str, Any]:
+    def read(self, **readers: Callable) -> Keywords:
         """Read each member with the function that is given for its key, and skip absent ones."""
         return {key: read(self[key]) for key, read in readers.items() if key in self}
 
 
-def unique_ids(values: Iterable[JsonValue]) -> tuple[str, ...]:
+NodeObjects = list[JsonFields]  # that of the depot, and then that of each customer
+
+
+def unique_ids(values: Iterable[JsonValue]) -> Names:
     """Read ids, and note each that is faulty or repeated. A faulty one becomes "?"."""
-    ids, first_places = [], dict[str, str]()
+    ids = []
+    first_places = {}
     for value in values:
         name = "?"
         with value.problems.noting():
             name = value.identifier()
-            if name in first_places:
+            if name not in first_places:
+                first_places[name] = value.place
+            else:
                 value.refuse(f"duplicate id {name!r}, first used at {first_places[name]}")
-            first_places[name] = value.place
         ids.append(name)
     return tuple(ids)
 
@@ -192,8 +211,11 @@ def as_json(value: Any) -> Any:
         value = array.tolist()
         if array.dtype.kind in "biufU":  # its entries are plain numbers or texts already
             return value
-    if isinstance(value, list | tuple | range):
-        return list(map(as_json, value))
-    if isinstance(value, Mapping):
-        return tuple((str(key), as_json(entry)) for key, entry in value.items())
-    return value if isinstance(value, int | float | str | None) else repr(value)
+    match value:
+        case int() | float() | str() | None:
+            return value
+        case list() | tuple() | range():
+            return list(map(as_json, value))
+        case Mapping():
+            return tuple((str(key), as_json(entry)) for key, entry in value.items())
+    return repr(value)

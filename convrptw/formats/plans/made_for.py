@@ -8,7 +8,6 @@ plan files, it is worked out from the solution.json and the instance.json in the
 """
 
 import json
-import logging
 import math
 import re
 import zipfile
@@ -19,16 +18,15 @@ from typing import Any
 from xml.etree import ElementTree
 
 from convrptw.errors import InputError
-from convrptw.formats.json.document import plain
+from convrptw.formats import log
+from convrptw.formats.json.document import JsonObject, plain
 from convrptw.formats.json.instance import parse_instance
 from convrptw.formats.problems import bulleted
-from convrptw.formats.text import read_text
+from convrptw.formats.text import FilePath, read_text
 from convrptw.model.instance import Instance
 from convrptw.model.rules import SETTINGS
 
-_log = logging.getLogger(__name__)
-
-MadeFor = dict[str, Any]
+MadeFor = JsonObject
 
 # These are named after their settings: `consistent=false`, `instance.speed=30` and so on.
 _RUN_KEYS = ("consistent", "vehicle_cost")
@@ -90,7 +88,7 @@ def workbook_properties(record: MadeFor) -> dict[str, str]:
     return {name: text for name, text in texts.items() if len(text) <= _LONGEST_PROPERTY}
 
 
-def read_made_for(path: str | Path) -> MadeFor:
+def read_made_for(path: FilePath) -> MadeFor:
     """Find the record for a plan file. It is empty if nothing is known.
 
     Read the plan itself first: that reports a missing or damaged file, and this does not.
@@ -176,11 +174,13 @@ def warn_of_other_rules(
     """Warn of each way in which the instance and the run's settings differ from a plan's record."""
     now = made_for(instance, **run_settings)
     changed = [
-        key for key in _SETTING_KEYS if key in now and earlier.get(key, now[key]) != now[key]
+        key for key in _SETTING_KEYS if key in now and key in earlier and earlier[key] != now[key]
     ]
-    lines, settings_to_add = [], []
+    lines = []
+    settings_to_add = []
     for key in changed:
-        name, before = key if key in _RUN_KEYS else f"instance.{key}", _as_typed(earlier[key])
+        name = key if key in _RUN_KEYS else f"instance.{key}"
+        before = _as_typed(earlier[key])
         lines.append(f"{name} was {before}, and is now {_as_typed(now[key])}")
         if earlier[key] is not None:
             settings_to_add.append(f"{name}={before}")
@@ -196,7 +196,7 @@ def warn_of_other_rules(
     message = bulleted(f"{plan_name} was made under other rules:", lines)
     if settings_to_add:
         message += f"\nTo keep the earlier rules, add {' '.join(settings_to_add)}"
-    _log.warning("%s", message)
+    log.warning("%s", message)
 
 
 def _travel_times_differ(earlier: MadeFor, instance: Instance) -> bool:
@@ -211,7 +211,8 @@ def _travel_times_differ(earlier: MadeFor, instance: Instance) -> bool:
 def _roster_and_rule_changes(earlier: MadeFor, now: MadeFor) -> Iterator[str]:
     """Describe the changes in the instance's own data, which no setting of a file can undo."""
     if "drivers" in earlier and earlier["drivers"] != now["drivers"]:
-        before, after = (_as_typed(record["drivers"] or None) for record in (earlier, now))
+        before = _as_typed(earlier["drivers"] or None)
+        after = _as_typed(now["drivers"] or None)
         yield f"the roster's size was {before}, and is now {after} {_source('instance.drivers')}"
     if isinstance(earlier_rules := earlier.get("rules"), list):
         for rule, setting in _GENERATOR_SETTING_OF_RULE.items():
@@ -226,8 +227,11 @@ def _source(generator_setting: str) -> str:
 
 def _as_typed(value: object) -> str:
     """Write a value as it would be typed on the command line."""
-    if isinstance(value, list):
-        return f"[{','.join(map(_as_typed, value))}]"
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    return "not set" if value is None else str(value).lower()[:40]
+    match value:
+        case list():
+            return f"[{','.join(map(_as_typed, value))}]"
+        case float():
+            return f"{value:.15g}"
+        case None:
+            return "not set"
+    return str(value).lower()[:40]

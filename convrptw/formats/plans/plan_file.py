@@ -9,10 +9,13 @@ from dataclasses import dataclass
 from convrptw.formats.tables.cells.units import name_and_unit
 from convrptw.formats.tables.cells.words import squashed
 from convrptw.formats.tables.meanings.headings import key_and_tier
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Instance, Names
 from convrptw.model.solution import Solution
 
-DEPARTURE, RETURN, ABSENT = "leave", "return", "absent"  # in the stop column of a route sheet
+# What the stop column of a route sheet says in rows that are no visits.
+DEPARTURE = "leave"
+RETURN = "return"
+ABSENT = "absent"
 TOTALS = ("total travel", "total wait", "total shift", "total km")  # among its columns
 COVERING = "covering for"  # the column with the usual driver, where a visit is an exception
 # The columns of a route sheet that no instance can have.
@@ -33,11 +36,11 @@ class PlanFile:
     """
 
     solution: Solution
-    drivers: tuple[str, ...] = ()
+    drivers: Names = ()
     strangers: tuple[str, ...] = ()
     travel_time: float | None = None
     conflicts: tuple[str, ...] = ()
-    departed: tuple[str, ...] = ()
+    departed: Names = ()
 
 
 def detail_headings(instance: Instance) -> dict[str, str]:

@@ -6,7 +6,6 @@ secrets, send logins from ~/.netrc, and read a redirect's body without a limit.
 """
 
 import json
-import logging
 import os
 import re
 import time
@@ -24,12 +23,13 @@ from urllib.request import HTTPHandler, HTTPSHandler, OpenerDirector, ProxyHandl
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats import log
 from convrptw.formats.limits import MAX_FILE_BYTES
 from convrptw.formats.roads.address import LOGIN_VARIABLE, QUERY_VARIABLE, query_secrets
 from convrptw.formats.roads.cache import NO_ROAD, PER_DEGREE, PER_UNIT, Int32s, TripBlock
 
 # At the level of a warning, a long wait is also explained in Python and while a sweep is planned.
-show_progress = partial(logging.getLogger(__name__).warning, extra={"is_notice": True})
+show_progress = partial(log.warning, extra={"is_notice": True})
 
 _THIS_MACHINE = r"localhost|127(\.\d+){3}|::1"
 _URL_TOO_LONG = (413, 414, 431)  # the statuses by which a proxy in front of the server says so
@@ -68,13 +68,13 @@ class OsrmServer:
         )
         if users_query := os.getenv(QUERY_VARIABLE):
             resource += "&" + quote(users_query, safe="=&%")
-        reply = self._successful_reply(*self._get_with_retries(resource), places)
+        reply = self._successful_reply(*self._ask_with_retries(resource), places)
         try:
             return _trip_block(reply, sources, destinations)
         except (KeyError, TypeError, ValueError, OverflowError):
             raise InputError(f"{self.url}: its reply is not the table that was asked for") from None
 
-    def _get_with_retries(self, resource: str) -> tuple[int, bytes]:
+    def _ask_with_retries(self, resource: str) -> tuple[int, bytes]:
         """Ask a busy server again after a pause, and keep to a slow pace from then on."""
         if self.has_been_busy:
             time.sleep(_SLOW_PACE)
@@ -114,18 +114,20 @@ class OsrmServer:
                 body = response.read(MAX_FILE_BYTES)
                 return response.status, body, response.headers.get("Retry-After", "")
         except OSError as error:
-            cause = error.reason if isinstance(error, URLError) else error
-            if isinstance(cause, ConnectionResetError | ConnectionAbortedError | BrokenPipeError):
-                # This is how osrm-routed refuses a URL that is too long.
-                raise TooBigError(f"{self.url} closed the connection without an answer") from None
-            if isinstance(cause, TimeoutError):
-                problem = (
-                    f"no answer within {self.timeout:g} s; "
-                    "raise osrm_timeout, or lower osrm_table_size"
-                )
-            else:
-                reason = getattr(cause, "strerror", None) or cause
-                problem = f"cannot be reached: {_safe_to_show(reason)}"
+            match cause := error.reason if isinstance(error, URLError) else error:
+                case ConnectionResetError() | ConnectionAbortedError() | BrokenPipeError():
+                    # This is how osrm-routed refuses a URL that is too long.
+                    raise TooBigError(
+                        f"{self.url} closed the connection without an answer"
+                    ) from None
+                case TimeoutError():
+                    problem = (
+                        f"no answer within {self.timeout:g} s; "
+                        "raise osrm_timeout, or lower osrm_table_size"
+                    )
+                case _:
+                    reason = getattr(cause, "strerror", None) or cause
+                    problem = f"cannot be reached: {_safe_to_show(reason)}"
         except HTTPException:
             problem = "its reply is not HTTP, or broke off"
         raise InputError(f"{self.url}: {problem}")
@@ -137,19 +139,20 @@ class OsrmServer:
             code = reply["code"]
         except (ValueError, RecursionError, KeyError, TypeError):
             code = None
-        if code == "Ok" and status == 200:
-            return reply
-        if isinstance(code, str) and code != "Ok" and status in (200, 400):  # an error of OSRM's
-            problem = ": ".join(map(_safe_to_show, filter(None, [code, reply.get("message")])))
-            match = re.search(r"coordinate (\d{1,9})$", problem)
-            if code == "NoSegment" and match and (index := int(match[1])) < len(places):
-                problem = f"NoSegment: no road is near {self.names[tuple(places[index])]}"
-        elif status == 200:
-            raise InputError(f"{self.url}: its reply is not OSRM's; check osrm_url")
-        else:
-            problem = f"HTTP {status} {responses.get(status, '')}".strip()
-            if advice := _ADVICE_BY_STATUS.get(status):
-                problem += f"; {advice}"
+        match status, code:
+            case 200, "Ok":
+                return reply
+            case ((200 | 400), str()) if code != "Ok":  # an error of OSRM's
+                problem = ": ".join(map(_safe_to_show, filter(None, [code, reply.get("message")])))
+                named = re.search(r"coordinate (\d{1,9})$", problem)
+                if code == "NoSegment" and named and (index := int(named[1])) < len(places):
+                    problem = f"NoSegment: no road is near {self.names[tuple(places[index])]}"
+            case 200, _:
+                raise InputError(f"{self.url}: its reply is not OSRM's; check osrm_url")
+            case _:
+                problem = f"HTTP {status} {responses.get(status, '')}".strip()
+                if advice := _ADVICE_BY_STATUS.get(status):
+                    problem += f"; {advice}"
         error = TooBigError if code == "TooBig" or status in _URL_TOO_LONG else InputError
         raise error(f"{self.url} answered {problem}")
 
@@ -189,7 +192,8 @@ def _encoded_login() -> str:
 
 def _safe_to_show(words: object) -> str:
     """Shorten a server's words, and hide control characters and any secrets that they quote."""
-    text, password = unquote(str(words)), os.getenv(LOGIN_VARIABLE, "").split(":", 1)[-1]
+    text = unquote(str(words))
+    password = os.getenv(LOGIN_VARIABLE, "").split(":", 1)[-1]
     for secret in filter(None, [_encoded_login(), unquote(password), *query_secrets()]):
         text = text.replace(secret, "***")
     return "".join(filter(str.isprintable, text))[:200]

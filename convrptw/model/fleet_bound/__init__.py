@@ -29,9 +29,10 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
     needs the `known_fleet`, the slow bounds are skipped.
     """
     nodes = np.flatnonzero(instance.needs_visit.any(axis=1))
-    if not len(nodes):
+    if not nodes.size:
         return 0
-    needed, demand = instance.needs_visit[nodes], instance.loads[nodes]
+    needed = instance.needs_visit[nodes]
+    demand = instance.loads[nodes]
     capacity = np.max([terms.capacity for terms in instance.all_terms], axis=0) + MARGIN
     bound = _bin_packing_bound(demand, capacity)
     if bound >= known_fleet:
@@ -40,8 +41,9 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
     if instance.rules:  # drivers may then have less to give than the depot's hours and capacity
         balances = daily_balances(instance)
         bound = max(bound, fewest_drivers(instance, balances))
-        for need, supply in () if instance.drivers else balances:
-            bound = max(bound, _bin_packing_bound(need, supply[0]))
+        if not instance.drivers:
+            for need, supply in balances:
+                bound = max(bound, _bin_packing_bound(need, supply[0]))
 
     shortest_service = np.where(needed, instance.service[nodes], np.inf).min(axis=1)
     stops = narrowed_stops(instance, nodes, shortest_service, MARGIN)
@@ -85,7 +87,8 @@ def _conflict_bound(
 
     Direct trips suggest a clique. Only its members are then searched for detours, which is slow.
     """
-    ends, blocks = (stops.ready + stops.service)[:, None], row_blocks(len(stops.ready))
+    ends = (stops.ready + stops.service)[:, None]
+    blocks = row_blocks(len(stops.ready))
     directly = np.vstack([ends[rows] + stops.travel[rows] <= stops.due for rows in blocks])
     searches_left = int(MOST_DETOUR_LEGS / directly.size)
     for needed, demand in orders:
