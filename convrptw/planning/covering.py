@@ -174,8 +174,7 @@ class _SharedBudget:
 
         def run(task: Task) -> Outcome:
             if self._effort is None:
-                now = self.clock.seconds
-                budget = Budget(now + share * (self._deadline - now))
+                budget = Budget(self.clock.deadline_for(share, self._deadline))
             else:
                 share_of_all = share * (1 - self._used)
                 self._used += share_of_all

@@ -5,9 +5,9 @@ with routes on that one day only. It keeps every rule except the one-driver rule
 orders. `covering.py` picks the best day plan, and `resilience.py` counts what one serves.
 """
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class UncoveredRoute:
         # Under a flexible schedule, a limit on the arrival spread can be turned into windows for
         # the day. Under the earliest schedule it cannot, because drivers wait only for the real
         # windows. The other days must then be part of each subproblem.
-        has_spread_limit = instance.max_arrival_spread < math.inf and instance.days > 1
+        has_spread_limit = instance.max_arrival_spread < inf and instance.days > 1
         self._needs_other_days = has_spread_limit and instance.schedule == "earliest"
         # Subproblems are derived from this. Their lists of drivers replace the fleet's limit.
         self._whole = replace(instance, max_vehicles=None)
@@ -198,4 +198,4 @@ def _with_spread_as_windows(instance: Instance, plan: Solution, day: int) -> Ins
         if its_day != day:
             ready[node, day] = max(ready[node, day], time - spread)
             due[node, day] = min(due[node, day], time + spread)
-    return replace(instance, ready=ready, due=due, max_arrival_spread=math.inf)
+    return replace(instance, ready=ready, due=due, max_arrival_spread=inf)

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count, islice
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,7 @@ def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:
     # Break ties in favour of the first ids. In all, this weighs less than one customer.
     kept -= np.arange(len(ids)) / len(ids) / (len(row_of) + 1)
     if kinds := driver_kinds(instance):
-        kept[np.not_equal.outer([kinds[id_] for id_ in plan.driver_ids], kinds)] = -np.inf
+        kept[np.not_equal.outer([kinds[id_] for id_ in plan.driver_ids], kinds)] = -inf
     _, columns = linear_sum_assignment(kept, maximize=True)
     return replace(plan, driver_ids=tuple(ids[column] for column in columns))
 

@@ -4,9 +4,9 @@ A solver is given a `Task`, may report `Progress` while it searches, and returns
 raises `NoPlanError`. `convrptw.solving` calls it and checks its plan.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import inf
 from typing import Protocol
 
 from convrptw.errors import InputError, SolverError
@@ -85,7 +85,7 @@ class Task:
         require_flag("consistent", self.consistent)
         require_number("vehicle_cost", self.vehicle_cost)
         require_count("seed", self.seed)
-        require_number("target", self.target, least=-math.inf, optional=True)
+        require_number("target", self.target, least=-inf, optional=True)
         require_number("change_cost", self.change_cost)
         if self.start is None and (self.change_cost or self.frozen_days):
             key = "frozen_days" if self.frozen_days else "change_cost"

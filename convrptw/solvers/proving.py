@@ -8,9 +8,9 @@ that is stopped early still has a plan. They share two terms:
   except in the baseline without the one-driver rule, where each day is a period of its own.
 """
 
-import math
 from collections import defaultdict
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
@@ -55,8 +55,8 @@ class Proof(Incumbent):
         from convrptw.solvers.lns import LargeNeighbourhoodSearch  # a short proof needs neither
         from convrptw.solvers.tabu import TabuSearch
 
-        task, now = replace(self.task, observer=lambda _: self.report()), self.clock.seconds
-        deadline = now + share_of_time * (self.budget.deadline - now)
+        task = replace(self.task, observer=lambda _: self.report())
+        deadline = self.clock.deadline_for(share_of_time, self.budget.deadline)
         search, budget = TabuSearch().solve_within, Budget(deadline, iterations)
         if is_wide(task.instance):
             effort = iterations * int(task.instance.needs_visit.sum()) ** 2
@@ -95,8 +95,8 @@ def largest_fleet(task: Task) -> int:
         most = needed.any(axis=1).sum()
     else:  # named drivers may have to differ from day to day
         most = needed.sum() if instance.drivers else needed.sum(axis=0).max()
-    limit = math.inf if instance.max_vehicles is None else instance.max_vehicles
-    return int(min(most, limit, len(instance.drivers) or math.inf))
+    limit = inf if instance.max_vehicles is None else instance.max_vehicles
+    return int(min(most, limit, len(instance.drivers) or inf))
 
 
 def drivers_by_kind(task: Task) -> list[list[int]]:

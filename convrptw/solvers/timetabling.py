@@ -5,9 +5,9 @@ return routes alone, and `with_times` adds the times. A *shift* is the time from
 to its return.
 """
 
-import math
 from dataclasses import replace
 from itertools import pairwise
+from math import inf
 
 from convrptw.model.changes import visitors
 from convrptw.model.feasibility import violations
@@ -24,7 +24,7 @@ def with_times(instance: Instance, solution: Solution) -> Solution:
     if instance.schedule != "flexible" or solution.times or _is_malformed(instance, solution):
         return solution
     earliest = _timed(instance, solution, {})
-    if instance.max_arrival_spread == math.inf:  # then each route is shortest on its own
+    if instance.max_arrival_spread == inf:  # then each route is shortest on its own
         return earliest
     shortest = _timed(instance, solution, _shortest_shifts(instance, solution))
     # The linear programme has another tolerance than the feasibility check, which has the say.
@@ -53,7 +53,7 @@ def _shortest_shifts(instance: Instance, solution: Solution) -> dict[Trip, float
     from scipy.optimize import linprog  # slow to import, and most plans need none
     from scipy.sparse import eye_array
 
-    bounds = [(-math.inf, math.inf)] * (instance.customers + 1)  # by variable
+    bounds = [(-inf, inf)] * (instance.customers + 1)  # by variable
     constraints: list[tuple[int, int, float]] = []  # (a, b, c) stands for time a - time b <= c
     ends: dict[Trip, tuple[int, int]] = {}  # the variables of each departure and return
     for row, (driver, week) in enumerate(solution.weeks):

@@ -5,7 +5,10 @@ With `optional`, None passes too. True and False never pass for numbers.
 """
 
 import math
+from collections.abc import Callable
+from math import inf
 from numbers import Integral, Real
+from typing import Any
 
 from convrptw.errors import InputError
 
@@ -22,7 +25,7 @@ def require_count(
 
 
 def require_number(
-    name: str, value: object, least: float = 0, most: float = math.inf, optional: bool = False
+    name: str, value: object, least: float = 0, most: float = inf, optional: bool = False
 ) -> None:
     """Require a finite number from `least` to `most`."""
     if value is None and optional:
@@ -43,3 +46,9 @@ def require_flag(name: str, value: object) -> None:
 def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}; got {value!r}")
+
+
+def require_each(check: Callable[..., None], settings: object, *names: str, **limits: Any) -> None:
+    """Apply one of the checks above, with the same limits, to these attributes of `settings`."""
+    for name in names:
+        check(name, getattr(settings, name), **limits)

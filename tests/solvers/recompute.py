@@ -5,7 +5,7 @@ import yaml
 from convrptw.config.folders import CONF
 from convrptw.model.schedule import earliest_schedule
 from convrptw.solvers.core.objective import fleet_costs
-from convrptw.solvers.core.problem import compile_problem
+from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
@@ -31,12 +31,12 @@ def ts_setting(name):
 
 def search_after(instance, iterations, start=None, **parameters):
     """A tabu search, paused after that many iterations."""
-    problem = compile_problem(instance, fleet_costs(Task(instance)))
+    problem = compile_task(Task(instance), fleet_costs(Task(instance)))
     run = TabuSearch(**parameters).begin(problem, Task(instance, start=start), Budget(), Clock())
     advance_to(run, iterations)
     return run
 
 
 def advance_to(run, iterations):
-    run.journal.status[0].iteration_stop = iterations
+    run.journal.iteration_stop = iterations
     return run.advance()

@@ -12,8 +12,7 @@ from tests.solvers.recompute import search_after
 def pooled(instance, placements):
     """The pool alone, from the first plan."""
     run = search_after(instance, 0, pool_share=0.5)
-    status = run.journal.status[0]
-    status.iteration_stop, status.effort_stop = placements, 10**9
+    run.journal.iteration_stop, run.journal.effort_stop = placements, 10**9
     empty_drivers(run.problem, run.state, run.pool)
     return run
 
@@ -32,7 +31,7 @@ def test_its_plans_are_valid_and_it_loses_no_customer(kind):
         instance = random_instance(seed, customers=16, kind=kind)
         run = pooled(instance, 40)
         assert violations(instance, to_solution(run.state.plan)) == []
-        waiting = run.pool.waiting[: run.pool.progress[0].waiting]
+        waiting = run.pool.waiting[: run.pool.progress.waiting]
         unplaced = [node for node in run.problem.customers if run.pool.plan.driver_of[node] < 0]
         assert sorted(waiting) == unplaced
         emptied += run.metrics()["operator/ejection_pool/uses"]

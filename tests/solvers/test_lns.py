@@ -12,7 +12,7 @@ from convrptw.solvers.core.construction import refresh_plan
 from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.plan import clone, to_solution, write_routes
-from convrptw.solvers.core.problem import compile_problem
+from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.core.routes import copy_without, violations_without
 from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.large_plans import repaired
@@ -31,7 +31,7 @@ from tests.solvers.recompute import advance_to
 
 
 def workspace_for(instance, seed="seed"):
-    problem = compile_problem(instance, fleet_costs(Task(instance)))
+    problem = compile_task(Task(instance), fleet_costs(Task(instance)))
     scale, neighbours = typical_travel(problem), nearest_customers(problem, 100, 0.3)
     return Workspace(problem, Parameters(), scale, neighbours, instance.customers, seed)
 
@@ -249,7 +249,7 @@ def test_a_follower_takes_over_all_but_the_random_numbers(rules):
 @pytest.mark.parametrize(("region_size", "plans"), [(10, 1), (100, 3)])
 def test_threads_reduce_only_a_large_fleet_together(region_size, plans):
     runner = runner_for(generate("R105", customers=40), threads=3, region_size=region_size)
-    assert not runner.reduce_fleet([runner.first] * 3, effort=10**6, fewest=1)
+    assert not runner.reduce_fleet(runner.first, effort=10**6, fewest=1)
     assert runner.incumbent.effort == pytest.approx(3 * 10**6, rel=0.05)
     assert len({workspace.current() for workspace in runner.workspaces}) == plans
 

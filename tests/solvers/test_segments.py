@@ -12,9 +12,10 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.core.construction import refresh_plan
 from convrptw.solvers.core.objective import penalised
 from convrptw.solvers.core.plan import empty_plan, write_routes
-from convrptw.solvers.core.problem import compile_problem
+from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.core.segments import join_timings, timing_of
 from convrptw.solvers.core.violations import is_feasible
+from convrptw.solvers.protocol import Task
 from tests.factories import KINDS, random_instance
 
 
@@ -44,7 +45,7 @@ def random_routes(kind):
     """Half are in order of their windows, so that many are punctual."""
     for seed in range(25):
         instance, rng = random_instance(seed, customers=10, kind=kind), random.Random(seed)
-        problem = compile_problem(instance, np.zeros(0))
+        problem = compile_task(Task(instance), np.zeros(0))
         for day in range(instance.days):
             ordering = np.flatnonzero(instance.needs_visit[:, day]).tolist()
             nodes = rng.sample(ordering, rng.randint(1, len(ordering)))
@@ -85,7 +86,9 @@ def test_each_violation_has_its_own_penalty():
 
 
 def test_the_papers_model_stores_no_other_rule(tiny):
-    paper = compile_problem(tiny, np.zeros(0))
+    paper = compile_task(Task(tiny), np.zeros(0))
     assert paper.rules.dtype.names == ()
     assert paper.limits.dtype.names == ("ready", "due", "capacity")
-    assert compile_problem(replace(tiny, max_arrival_spread=5), np.zeros(0)).rules.max_spread == 5
+    assert (
+        compile_task(Task(replace(tiny, max_arrival_spread=5)), np.zeros(0)).rules.max_spread == 5
+    )

@@ -38,7 +38,7 @@ def search_from(routes, points, demand, **parameters):
     )
     start = Solution.from_routes([route] for route in routes)
     run = search_after(instance, 0, start, cache=False, **parameters)
-    run.state.control[0].emptying = UNPLACED
+    run.state.control.emptying = UNPLACED
     return run.problem, run.state
 
 
@@ -50,7 +50,7 @@ def moved_away():
     """
     points = [(0, 50), (0, -50), (5, 50)]
     problem, state = search_from([[1, 3], [2]], points, [6, 6, 1], tenure_inter=TENURE)
-    state.journal.status[0].iterations = 10
+    state.journal.iterations = 10
     make_move(problem, state, best_inter_route_move(problem, state))
     update_objective(problem, state)
     assert state.plan.driver_of[1:].tolist() == [0, 1, 1]
@@ -58,7 +58,7 @@ def moved_away():
 
 
 def goes_back(problem, state, iteration):
-    state.journal.status[0].iterations = iteration
+    state.journal.iterations = iteration
     move = best_inter_route_move(problem, state)
     return bool(move.value < np.inf and (move.first, move.taker) == (3, 0))
 
@@ -70,7 +70,7 @@ def test_a_customer_may_not_return_for_exactly_the_tenure(moved_away):
 
 def test_a_tabu_return_is_made_only_if_it_beats_the_best_plan(moved_away):
     assert not goes_back(*moved_away, 11)  # it would only equal the best
-    moved_away[1].journal.status[0].best += 1
+    moved_away[1].journal.best += 1
     assert goes_back(*moved_away, 11)
 
 
@@ -84,7 +84,7 @@ def turned_round():
 
 
 def turns_back(problem, state, moves_since):
-    state.control[0].intra_moves = 1 + moves_since
+    state.control.intra_moves = 1 + moves_since
     return best_reordering(problem, state, 0, 0, np.inf, ALL_THREE)[0] != NO_MOVE
 
 
@@ -95,7 +95,7 @@ def test_a_visiting_order_may_not_return_for_exactly_the_tenure(turned_round):
 
 def test_a_tabu_order_returns_only_if_it_beats_the_best_plan(turned_round):
     assert not turns_back(*turned_round, 0)
-    turned_round[1].journal.status[0].best += 1
+    turned_round[1].journal.best += 1
     assert turns_back(*turned_round, 0)
 
 

@@ -179,7 +179,7 @@ def test_the_ejection_chain_reinserts_the_ejected_where_they_cost_least():
 
 def test_a_chosen_move_changes_the_objective_by_its_value(case):
     instance, run = case
-    control = run.state.control[0]
+    control = run.state.control
     control.twi, control.emptying, control.spare_vehicle = 100, -1, False
     run.state.tabu_until[:] = 0
     before = to_solution(run.state.plan).objective(instance, 100_000)
@@ -203,8 +203,8 @@ def test_every_plan_along_the_search_is_valid_and_correctly_costed(kind, setting
             advance_to(run, iteration)
             current, best = to_solution(run.state.plan), run.best()
             assert violations(instance, current) == violations(instance, best) == []
-            tracked = (run.state.control[0].objective, run.journal.status[0].best)
+            tracked = (run.state.control.objective, run.journal.best)
             costs = [plan.objective(instance, 100_000) for plan in (current, best)]
             assert tracked == pytest.approx(costs, abs=1e-6)
-        uses += run.state.journal.usage.uses
+        uses += run.state.journal.usage["uses"]
     assert uses[: state.EJECTION_POOL].all()

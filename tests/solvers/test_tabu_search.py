@@ -109,7 +109,7 @@ def test_adopted_routes_make_a_best_plan_that_the_search_never_visited():
 def test_the_number_of_ejected_customers_has_its_limit():
     def effort(most):
         run = search_after(generate("R204", customers=12), 2, gamma=0, most_ejected=most)
-        return run.journal.status[0].effort
+        return run.journal.effort
 
     assert effort(1) != effort(12) == effort("all")
 

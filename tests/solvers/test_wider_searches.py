@@ -14,7 +14,7 @@ from convrptw.solvers.core.construction import refresh_plan
 from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import compile_problem
+from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.core.spread import spread_excess
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.workspace import Workspace
@@ -84,7 +84,7 @@ def test_the_spread_is_in_excess_just_where_no_times_keep_it(rules):
         plan = Solution.from_routes([[rng.sample(nodes, len(nodes)) for nodes in days]])
         if violations(replace(instance, max_arrival_spread=math.inf), plan):
             continue
-        problem = compile_problem(instance, np.zeros(0))
+        problem = compile_task(Task(instance), np.zeros(0))
         arrays = empty_plan(problem._replace(most_visits=4), 1)
         write_routes(problem, arrays, plan)
         refresh_plan(problem, arrays)
@@ -98,7 +98,7 @@ def test_the_spread_is_in_excess_just_where_no_times_keep_it(rules):
 def test_what_is_kept_incrementally_equals_a_full_recomputation(schedule, reducing):
     rules = ALL_RULES | {"schedule": schedule, "max_duration": None}
     instance = generate("R204", customers=20, **rules)
-    problem = compile_problem(instance, fleet_costs(Task(instance)))
+    problem = compile_task(Task(instance), fleet_costs(Task(instance)))
     neighbours = nearest_customers(problem, 100, 0.3)
     workspace = Workspace(problem, Parameters(), typical_travel(problem), neighbours, 0, "seed")
     start = solve(instance, "lns", iterations=500).solution

@@ -21,3 +21,8 @@ def layout(**fields: Any) -> np.dtype[Any]:
 def records(shape: int | tuple[int, ...], dtype: np.dtype[Any]) -> Array:
     """An array of records, filled with zeros."""
     return np.zeros(shape, dtype).view(np.recarray)
+
+
+def integers(*shape: int) -> Array:
+    """An array of 64-bit integers, filled with zeros."""
+    return np.zeros(shape, np.int64)

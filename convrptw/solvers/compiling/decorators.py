@@ -1,7 +1,8 @@
 """How Python becomes machine code: the decorators.
 
-`kernel` marks a function that Python calls; `helper` and `inline` mark functions that kernels
-call. All are compiled without Numba's runtime, so they count no references and cannot allocate.
+`kernel` marks a function that Python calls; `helper`, `inline` and `view` mark functions that
+kernels call. All are compiled without Numba's runtime, so they count no references and cannot
+allocate.
 """
 
 from collections.abc import Callable
@@ -31,6 +32,16 @@ def inline(function: Function) -> Function:
     """A helper so small or hot that passing it the arrays would cost more than its work."""
     link_into_callers(function, inline=True)
     return function
+
+
+def view(function: Function) -> Function:
+    """A helper that returns parts of arrays: a slice, or a tuple with a row or a record.
+
+    Numba cannot return those from a function that has no runtime. So this has it copy the
+    function's code into each caller instead.
+    """
+    vars(function).update(py_func=function, targetoptions={"inline": "always"})
+    return helper(function)
 
 
 def wide_helper(otherwise: Any = None) -> Callable[[Function], Function]:

@@ -1,6 +1,7 @@
 """Marsaglia's xorshift generator, with its state in an array that the search owns."""
 
 import random
+from typing import Any
 
 import numpy as np
 
@@ -29,9 +30,15 @@ def uniform(rng: Array) -> float:
 
 
 @inline
-def below(rng: Array, count: int) -> int:
-    """A whole number from 0 to `count` - 1."""
-    return int(uniform(rng) * count)
+def below(rng: Array, limit: float) -> int:
+    """A whole number from 0 that is below the limit."""
+    return int(uniform(rng) * limit)
+
+
+@inline
+def choice(rng: Array, items: Array) -> Any:
+    """One of the items, at random."""
+    return items[below(rng, len(items))]
 
 
 @helper

@@ -3,7 +3,7 @@
 The days of a customer's visits and their drivers belong to the plan, not to the problem. Compiled
 code asks one of three questions:
 
-- On which days is the customer visited? `plan.visited`, or as a list `plan.visit_days`.
+- On which days is the customer visited? `plan.visited`, or as a list `days_of`.
 - Who makes this visit? `driver_on`. Code that works on a route's stops asks this.
 - Whose customer is it? `main_driver`. Moves that take all of a customer's visits along ask this.
 
@@ -12,12 +12,18 @@ days, or of several drivers, changes how the answers are stored and adds moves. 
 that asks as it is.
 """
 
-import numpy as np
+from math import inf
 
-from convrptw.solvers.compiling import Array, helper, inline, uniform
+from convrptw.solvers.compiling import Array, helper, inline, uniform, view
 from convrptw.solvers.core.plan import Plan, extra_limits_of
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.core.routes import copy_without
+
+
+@view
+def days_of(plan: Plan, node: int) -> Array:
+    """The days on which the customer is visited, in any order."""
+    return plan.visit_days[node, : plan.visit_count[node]]
 
 
 @inline
@@ -45,7 +51,7 @@ def assign(plan: Plan, node: int, driver: int) -> None:
 @helper
 def remove_customer(problem: Problem, plan: Plan, node: int) -> None:
     """Take all of a customer's visits out of their routes, and leave it without a driver."""
-    for day in range(problem.days):
+    for day in days_of(plan, node):
         driver = driver_on(plan, node, day)
         if driver != UNPLACED:
             copy_without(problem, plan, driver, driver, day, node, node)
@@ -70,7 +76,7 @@ def driver_to_empty(plan: Plan, rng: Array) -> int:
     That is the one with the fewest customers, after each count has been multiplied by a random
     number from 1 to 2. A driver who is some customer's only choice is never chosen.
     """
-    chosen, smallest = UNPLACED, np.inf
+    chosen, smallest = UNPLACED, inf
     for driver in range(plan.drivers):
         size = plan.customer_count[driver] * (1 + uniform(rng))
         if 0 < size < smallest and not extra_limits_of(plan, driver).pinned:

@@ -6,9 +6,9 @@ import numpy as np
 
 from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array, by_reference, inline, kernel
-from convrptw.solvers.core.assignment import main_driver
+from convrptw.solvers.core.assignment import days_of, main_driver
 from convrptw.solvers.core.neighbours import first_windows
-from convrptw.solvers.core.plan import Plan, clone, empty_plan, to_solution, write_routes
+from convrptw.solvers.core.plan import Plan, clone, empty_plan, route_of, to_solution, write_routes
 from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
 from convrptw.solvers.core.repair import insert_where_feasible, repair_plan
 from convrptw.solvers.core.routes import insert_visit, insertion, overload_with, refresh
@@ -20,15 +20,14 @@ SPARE_DRIVERS = 8  # a plan has rows for twice the first plan's drivers, and so 
 
 
 def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Clock) -> Plan:
-    """Build a plan that keeps every rule, with room for as many more drivers as a search could
-    want.
+    """Build a plan that keeps every rule, with spare rows for drivers that a search may add.
 
     It may leave customers out: with a roster or a spread limit, or where a customer can be reached
     in time only by way of another.
     """
     if rules_of(problem).roster or has_spread(problem):
         return _greedy_plan(problem, _usable_part(problem, start), clock)
-    sequential, left_over = sequential_insertion(problem, empty_plan(problem, 0), clock)
+    sequential, left_over = sequential_insertion(problem, clock)
     solution = sequential if start is None else _usable_part(problem, start)
     drivers = 2 * max(sequential.vehicles, solution.vehicles) + left_over + SPARE_DRIVERS
     plan = _as_plan(problem, solution, drivers, clock)
@@ -73,13 +72,13 @@ def refresh_plan(problem: Problem, plan: Plan) -> None:
             refresh(problem, plan, driver, day)
 
 
-def sequential_insertion(problem: Problem, scratch: Plan, clock: Clock) -> tuple[Solution, int]:
+def sequential_insertion(problem: Problem, clock: Clock) -> tuple[Solution, int]:
     """Algorithm 1 of the paper: fill one driver after another, in the order of opening times.
 
     Returns the solution, and how many customers fit at the end of no route.
     """
     by_ready = np.argsort(first_windows(problem)[0][problem.customers], kind="stable")
-    queue = problem.customers[by_ready]
+    queue, scratch = problem.customers[by_ready], empty_plan(problem, 0)
     drivers = clock.call(_fill_drivers, problem, scratch, queue)
     driver_of, needed = scratch.driver_of[queue], problem.orders.needs_visit
     groups = (queue[driver_of == driver] for driver in range(drivers))
@@ -106,9 +105,9 @@ def _fill_drivers(problem: Problem, plan: Plan, queue: Array) -> int:
             ):
                 plan.driver_of[node] = driver
                 appended += 1
-                for day, summary in enumerate(plan.summaries[scratch]):
-                    if plan.visited[node, day]:
-                        insert_visit(problem, plan, scratch, day, summary.visits + 1, node)
+                for day in days_of(plan, node):
+                    end = plan.summaries[scratch, day].visits + 1
+                    insert_visit(problem, plan, scratch, day, end, node)
         if not appended:
             return driver
     return len(queue)
@@ -117,13 +116,12 @@ def _fill_drivers(problem: Problem, plan: Plan, queue: Array) -> int:
 @inline
 def _fits_at_the_end(problem: Problem, plan: Plan, driver: int, node: int) -> bool:
     """Whether the customer can be the driver's last visit on each of its days."""
-    for day in range(problem.days):
-        if plan.visited[node, day]:
-            route, summary = plan.stops[driver, day], plan.summaries[driver, day]
-            last, depot = route[summary.visits], route[summary.visits + 1]
-            _, lateness = insertion(problem, summary, last, depot, node, day)
-            if violated(lateness + overload_with(problem, summary, node, day)):
-                return False
+    for day in days_of(plan, node):
+        route, summary = route_of(plan, driver, day)
+        last, depot = route[summary.visits], route[summary.visits + 1]
+        _, lateness = insertion(problem, summary, last, depot, node, day)
+        if violated(lateness + overload_with(problem, summary, node, day)):
+            return False
     return True
 
 

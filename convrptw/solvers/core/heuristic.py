@@ -4,9 +4,9 @@ A subclass only has to search for a plan with one driver per node. Replans and t
 (`consistent=false`) are posed as such searches by the modules in `solvers/subproblems/`.
 """
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 from typing import ClassVar, Protocol
 
 from convrptw.model.instance import Floats
@@ -21,7 +21,7 @@ from convrptw.solvers.slicing.slices import Sliceable, Slicer, halting_after
 from convrptw.solvers.subproblems.day_by_day import solve_day_by_day
 from convrptw.solvers.subproblems.replanning import replan
 from convrptw.solvers.subproblems.visit_by_visit import solve_visit_by_visit
-from convrptw.solvers.validation import require_count, require_number
+from convrptw.solvers.validation import require_count, require_each, require_number
 
 DEFAULT_SECONDS = 2.0
 
@@ -50,8 +50,7 @@ class Heuristic:
 
     def __post_init__(self) -> None:
         require_number("time_limit", self.time_limit, optional=True)
-        require_count("iterations", self.iterations, optional=True)
-        require_count("effort", self.effort, optional=True)
+        require_each(require_count, self, "iterations", "effort", optional=True)
 
     def begin(self, problem: Problem, task: Task, budget: Budget, clock: Clock) -> Search:
         """Build the first plan and compile the search."""
@@ -72,7 +71,7 @@ class Heuristic:
             return replan(self.search, task, task.start, budget, clock)
         if task.consistent or task.instance.days == 1:
             return self.search(task, fleet_costs(task), budget, clock)
-        if not task.instance.drivers and task.instance.max_arrival_spread == math.inf:
+        if not task.instance.drivers and task.instance.max_arrival_spread == inf:
             # If one day has no plan, go on below, for an attempt that spans the whole week.
             with suppress(NoPlanError):
                 return solve_day_by_day(self.search, task, budget, clock)
@@ -82,7 +81,7 @@ class Heuristic:
         """Search for a plan with one driver per node. `fleet_cost` is by number of vehicles."""
         search = self.begin(compile_task(task, fleet_cost), task, budget, clock)
         incumbent = Incumbent(task, budget, clock)
-        search.journal.status[0].target = incumbent.target
+        search.journal.target = incumbent.target
         with halting_after(budget.deadline - clock.seconds, search.journal):
             Slicer(incumbent).run([search])
         return incumbent.outcome(search.best(), search.metrics())

@@ -1,5 +1,7 @@
 """How close customers are to each other, in travel and in time. The searches set up with this."""
 
+from math import inf
+
 import numpy as np
 
 from convrptw.model.instance import Floats
@@ -49,7 +51,7 @@ def nearest_customers(problem: Problem, count: int, window_weight: float) -> Arr
         nodes = np.arange(len(ready))[rows, None]
         there = one_way(nodes, problem.travel[rows].take(customers, axis=1), customers)
         back = one_way(customers, problem.travel_into[rows].take(customers, axis=1), nodes)
-        distance = np.where(nodes == customers, np.inf, np.minimum(there, back))
+        distance = np.where(nodes == customers, inf, np.minimum(there, back))
         # Sorting whole rows would be slow, so only those near enough to be listed are sorted.
         farthest_listed = np.partition(distance, count - 1)[:, [count - 1]]
         row, column = np.nonzero(distance <= farthest_listed)

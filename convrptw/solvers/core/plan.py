@@ -10,7 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from convrptw.model.solution import Solution, unused_ids
-from convrptw.solvers.compiling import Array, helper, inline, layout, records, unpack
+from convrptw.solvers.compiling import (
+    Array,
+    Record,
+    helper,
+    inline,
+    integers,
+    layout,
+    records,
+    unpack,
+    view,
+)
 from convrptw.solvers.core.problem import UNPLACED, ExtraLimits, Problem, rules_of
 from convrptw.solvers.core.segments import Timing
 
@@ -61,10 +71,10 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
         visit_days=np.argsort(~visited, axis=1, kind="stable").astype(np.uint32, order="C"),
         visit_count=visited.sum(axis=1),
         driver_of=np.full(nodes, UNPLACED),
-        customer_count=np.zeros(drivers + 1, np.int64),
+        customer_count=integers(drivers + 1),
         driver_ids=np.arange(drivers),
         sites=records(nodes, SITE),
-        listed=np.zeros(nodes, np.int64),
+        listed=integers(nodes),
         drivers=drivers,
     )
 
@@ -109,6 +119,18 @@ def is_complete(problem: Problem, plan: Plan) -> bool:
     return bool(plan.customer_count.sum() == len(problem.customers))
 
 
+@view
+def route_of(plan: Plan, driver: int, day: int) -> tuple[Array, Record]:
+    """The stops of a route, and its summary. The stops after the return to the depot are stale."""
+    return plan.stops[driver, day], plan.summaries[driver, day]
+
+
+@view
+def visits_of(plan: Plan, driver: int, day: int) -> Array:
+    """The stops of a route without the depot."""
+    return plan.stops[driver, day, 1 : plan.summaries[driver, day].visits + 1]
+
+
 @inline
 def extra_limits_of(plan: Plan, driver: int) -> ExtraLimits:
     return unpack(ExtraLimits, plan.summaries[driver, 0].limits)
@@ -117,10 +139,11 @@ def extra_limits_of(plan: Plan, driver: int) -> ExtraLimits:
 @helper
 def copy_route(plan: Plan, driver: int, into: Plan, target: int, day: int) -> None:
     """Copy one day's route of a driver to the driver `target`, in the same or another plan."""
-    route, copy = plan.stops[driver, day], into.stops[target, day]
-    for position in range(plan.summaries[driver, day].visits + 2):
+    route, summary = route_of(plan, driver, day)
+    copy = into.stops[target, day]
+    for position in range(summary.visits + 2):
         copy[position] = route[position]
-    into.summaries[target, day] = plan.summaries[driver, day]
+    into.summaries[target, day] = summary
 
 
 @helper

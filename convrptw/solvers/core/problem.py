@@ -5,8 +5,7 @@ has all other rules. The named tuples below list what only the wide variant stor
 sees their defaults as constants, so the compiler removes the code that serves them.
 """
 
-import math
-from collections.abc import Mapping
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +28,7 @@ WIDE_KINDS = 3  # kinds of load that the wide variant has room for; more compile
 class RuleSwitches(NamedTuple):
     """The optional rules that concern the whole instance. Flags are 0 or 1."""
 
-    max_spread: float = math.inf
+    max_spread: float = inf
     flexible: float = 0.0  # whether the plan chooses departures and waits
     roster: float = 0.0  # whether row r of a plan is the roster's driver r
     shared_sites: float = 0.0  # whether some customer is split into several nodes
@@ -38,7 +37,7 @@ class RuleSwitches(NamedTuple):
 class ExtraLimits(NamedTuple):
     """What a driver has besides the hours and the capacity of the paper's model."""
 
-    max_duration: float = math.inf  # under the earliest schedule, `due` includes it instead
+    max_duration: float = inf  # under the earliest schedule, `due` includes it instead
     kind_id: float = 0.0  # equal for drivers who can exchange their weeks
     pinned: float = 0.0  # 1 if some customer can have no other driver
 
@@ -48,13 +47,6 @@ class ChangePenalty(NamedTuple):
 
     change_cost: float = 0.0
     usual_kind: float = 0.0  # the `kind_id` of the usual driver, which no other driver shares
-
-
-class PreviousAssignment(NamedTuple):
-    """The start of a replan: each node's usual driver on the roster, and the cost of a change."""
-
-    usual: Mapping[int, int] = {}
-    change_cost: float = 0.0
 
 
 class Problem(NamedTuple):
@@ -98,26 +90,16 @@ def is_wide(instance: Instance) -> bool:
     A variant for each combination of rules would be a little faster, but each takes a compilation.
     """
     _, capacities = _loads_and_capacities(instance)
-    flexible_shift = instance.schedule == "flexible" and instance.max_duration < math.inf
-    limits_spread = instance.max_arrival_spread < math.inf
+    flexible_shift = instance.schedule == "flexible" and instance.max_duration < inf
+    limits_spread = instance.max_arrival_spread < inf
     return bool(instance.drivers) or capacities.shape[1] > 1 or flexible_shift or limits_spread
 
 
 def compile_task(task: Task, fleet_cost: Floats) -> Problem:
-    """As `compile_problem`, with the change costs if the task is a replan."""
+    """Lay the task out for the kernels. `fleet_cost` is the cost of each number of drivers."""
+    instance = task.instance
+    wide, needed = is_wide(instance), instance.needs_visit
     usual = usual_drivers(task.start) if task.start and task.change_cost else {}
-    return compile_problem(task.instance, fleet_cost, PreviousAssignment(usual, task.change_cost))
-
-
-def compile_problem(
-    instance: Instance, fleet_cost: Floats, previous: PreviousAssignment | None = None
-) -> Problem:
-    """Lay the instance out for the kernels. `fleet_cost` is the cost of each number of drivers."""
-    wide, needed, previous = (
-        is_wide(instance),
-        instance.needs_visit,
-        previous or PreviousAssignment(),
-    )
     travel = np.require(instance.travel, np.float64, ["C", "A", "W"])  # most need no copy
     if travel.diagonal().any():  # an idle day is a leg from the depot to itself
         travel = np.where(np.eye(len(travel), dtype=bool), 0, travel)
@@ -131,14 +113,14 @@ def compile_problem(
     orders.ready, orders.due, orders.needs_visit = instance.opens, instance.closes, needed
     orders.service[1:] = instance.service[1:]
     orders.load[1:, :, : loads.shape[2]] = loads[1:]
-    for node, driver in previous.usual.items():
-        pack(orders[node, needed[node].argmax()], ChangePenalty(previous.change_cost, driver))
+    for node, driver in usual.items():
+        pack(orders[node, needed[node].argmax()], ChangePenalty(task.change_cost, driver))
 
     site_of, node_of_site = _sites(instance)
     has_repeat_visits = (np.count_nonzero(node_of_site, axis=1) > 1).any()
     rules = records(1, layout(**_fields_if(wide, RuleSwitches._fields)))
     switches = RuleSwitches(
-        max_spread=instance.max_arrival_spread if has_repeat_visits else math.inf,
+        max_spread=instance.max_arrival_spread if has_repeat_visits else inf,
         flexible=instance.schedule == "flexible",
         roster=bool(instance.drivers),
         shared_sites=len(set(instance.ids)) < instance.customers,
@@ -152,9 +134,9 @@ def compile_problem(
     limits = records(
         len(capacities), layout(ready="f8", due="f8", capacity=("f8", (kinds,)), **limit_fields)
     )
-    limits.capacity = math.inf
+    limits.capacity = inf
     limits.capacity[:, : loads.shape[2]] = capacities
-    _fill_hours_and_kinds(limits, instance, is_pinned, set(previous.usual.values()))
+    _fill_hours_and_kinds(limits, instance, is_pinned, set(usual.values()))
 
     balances = rough_balances(instance)
     return Problem(
@@ -222,6 +204,6 @@ def _fill_hours_and_kinds(
         own.ready, own.due = terms.ready, max(terms.due, terms.ready)
         longest = terms.max_duration
         if instance.schedule == "earliest":  # every shift begins at `ready`
-            own.due, longest = min(own.due, own.ready + longest), math.inf
+            own.due, longest = min(own.due, own.ready + longest), inf
         kind_id = driver if driver in usual else first_of_kind.setdefault(kinds[driver], driver)
         pack(own, ExtraLimits(longest, kind_id, is_pinned[driver : driver + 1].any()))

@@ -4,7 +4,7 @@ Users' own plans need this, and so do instances where a customer can be reached 
 of another one. An *offender* is a customer whose removal should help a broken rule.
 """
 
-import numpy as np
+from math import inf
 
 from convrptw.solvers.compiling import (
     Array,
@@ -16,11 +16,17 @@ from convrptw.solvers.compiling import (
     shuffle,
     uniform,
 )
-from convrptw.solvers.core import routes
-from convrptw.solvers.core.assignment import assign, list_customers, main_driver, remove_customer
+from convrptw.solvers.core.assignment import (
+    assign,
+    days_of,
+    list_customers,
+    main_driver,
+    remove_customer,
+)
 from convrptw.solvers.core.objective import cost_of_driver, totals
-from convrptw.solvers.core.plan import Plan, copy_plan
+from convrptw.solvers.core.plan import Plan, copy_plan, route_of
 from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, may_serve
+from convrptw.solvers.core.routes import best_insertion, has_room, is_late_at, overload_with
 from convrptw.solvers.core.spread import has_spread, insert_cheapest, spread_excess, spread_group_of
 from convrptw.solvers.core.violations import is_feasible, violated
 
@@ -37,14 +43,14 @@ def repair_plan(problem: Problem, plan: Plan, backup: Plan, waiting: Array, rng:
     """
     problem, plan, backup = by_reference(problem), by_reference(plan), by_reference(backup)
     unplace_offenders(problem, plan)
-    least = np.inf
+    least = inf
     for _ in range(ROUNDS):
         violation = _place_all(problem, plan, waiting, rng)
         for driver in range(plan.drivers):
             violation += _violation(plan, driver)
         if not violated(violation):
             return True
-        if violation <= least or (violation < np.inf and uniform(rng) < WORSE_SHARE):
+        if violation <= least or (violation < inf and uniform(rng) < WORSE_SHARE):
             least = violation
             copy_plan(plan, backup)
         else:
@@ -67,14 +73,14 @@ def insert_where_feasible(problem: Problem, plan: Plan, queue: Array, costs: Arr
         fleet, _ = totals(plan)
         for driver in range(plan.drivers):
             violation, cost = _added_by(problem, plan, driver, node, fleet)
-            costs[driver] = np.inf if violated(violation) else cost
+            costs[driver] = inf if violated(violation) else cost
         while main_driver(plan, node) == UNPLACED:
             chosen = 0
             for driver in range(plan.drivers):
                 chosen = driver if costs[driver] < costs[chosen] else chosen
-            if costs[chosen] == np.inf:
+            if costs[chosen] == inf:
                 break
-            costs[chosen] = np.inf
+            costs[chosen] = inf
             _place(problem, plan, node, chosen)
             if route_offender(problem, plan, chosen) or _widest_offender(problem, plan, chosen):
                 remove_customer(problem, plan, node)
@@ -104,10 +110,10 @@ def route_offender(problem: Problem, plan: Plan, driver: int) -> int:
     else that route's last customer.
     """
     for day in range(problem.days):
-        route, summary = plan.stops[driver, day], plan.summaries[driver, day]
+        route, summary = route_of(plan, driver, day)
         for position in range(1, summary.visits + 1):
             node = int(route[position].node)
-            late = position == summary.visits or routes.is_late_at(summary, route[position])
+            late = position == summary.visits or is_late_at(summary, route[position])
             if (late and not is_feasible(summary)) or not may_serve(problem, driver, node):
                 return node
     return NOBODY
@@ -151,20 +157,21 @@ def _place_all(problem: Problem, plan: Plan, waiting: Array, rng: Array) -> floa
     shuffle(rng, waiting, count)
     for node in waiting[:count]:
         fleet, _ = totals(plan)
-        chosen, lowest = UNPLACED, (np.inf, np.inf)
+        chosen, lowest = UNPLACED, (inf, inf)
         for driver in range(plan.drivers):
             violation, cost = _added_by(problem, plan, driver, node, fleet)
             margin = TOLERANCE if cost < lowest[1] else -TOLERANCE  # the cost breaks a tie
             if violation < lowest[0] + margin:
                 chosen, lowest = driver, (violation, cost)
         if chosen == UNPLACED:
-            return np.inf
+            return inf
         _place(problem, plan, node, chosen)
     return 0.0
 
 
 @helper
 def _place(problem: Problem, plan: Plan, node: int, driver: int) -> None:
+    """Give the customer to the driver, at the best position on each of its days."""
     assign(plan, node, driver)
     for day in range(problem.days):
         insert_cheapest(problem, plan, driver, day, node)
@@ -176,17 +183,16 @@ def _added_by(
 ) -> tuple[float, float]:
     """The violation of routes and the cost that the customer would add with this driver."""
     if not may_serve(problem, driver, node):
-        return np.inf, np.inf
+        return inf, inf
     violation, cost = 0.0, 0.0
-    for day in range(problem.days):
+    for day in days_of(plan, node):
+        if not has_room(plan, driver, day):
+            return inf, inf
         summary = plan.summaries[driver, day]
-        if plan.visited[node, day]:
-            if not routes.has_room(plan, driver, day):
-                return np.inf, np.inf
-            _, visit_cost, lateness = routes.best_insertion(problem, plan, driver, day, node)
-            violation += lateness - summary.lateness
-            violation += routes.overload_with(problem, summary, node, day) - summary.overload
-            cost += visit_cost
+        _, visit_cost, lateness = best_insertion(problem, plan, driver, day, node)
+        violation += lateness - summary.lateness
+        violation += overload_with(problem, summary, node, day) - summary.overload
+        cost += visit_cost
     if not plan.customer_count[driver]:
         cost += cost_of_driver(problem.fleet_cost, fleet + 1)
     return violation, cost

@@ -5,11 +5,11 @@ change between two stops is evaluated without a walk along the route. `plan.py` 
 records.
 """
 
-import numpy as np
+from math import inf
 
 from convrptw.solvers.compiling import Array, Record, helper, inline, pack, unpack
 from convrptw.solvers.core.objective import change_penalty
-from convrptw.solvers.core.plan import Plan
+from convrptw.solvers.core.plan import Plan, route_of, visits_of
 from convrptw.solvers.core.problem import NOBODY, Problem
 from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
 from convrptw.solvers.core.violations import lateness_of, overload_of, violated
@@ -20,7 +20,7 @@ STRICT = 1e9  # a penalty for lateness that puts every punctual route before eve
 @helper
 def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
     """Recompute a route's legs, timings and summary from its nodes and their number."""
-    route, summary = plan.stops[driver, day], plan.summaries[driver, day]
+    route, summary = route_of(plan, driver, day)
     depot, end = hours_of(summary.limits), summary.visits + 1
     route[0].node = route[end].node = 0
     cost, timing = 0.0, depot
@@ -118,8 +118,8 @@ def best_insertion(
     problem: Problem, plan: Plan, driver: int, day: int, node: int
 ) -> tuple[int, float, float]:
     """The position, cost and lateness of the cheapest of the least late insertions."""
-    route, summary = plan.stops[driver, day], plan.summaries[driver, day]
-    lowest, best = np.inf, (1, np.inf, np.inf)
+    route, summary = route_of(plan, driver, day)
+    lowest, best = inf, (1, inf, inf)
     for position in range(1, summary.visits + 2):
         cost, lateness = insertion(
             problem, summary, route[position - 1], route[position], node, day
@@ -140,7 +140,7 @@ def insert_visit(
     problem: Problem, plan: Plan, driver: int, day: int, position: int, node: int
 ) -> None:
     """Insert a visit. Timings are renewed outward from it, only as far as they change."""
-    route, summary = plan.stops[driver, day], plan.summaries[driver, day]
+    route, summary = route_of(plan, driver, day)
     summary.visits += 1
     for later in range(summary.visits, position - 1, -1):
         route[later + 1] = route[later]
@@ -175,12 +175,13 @@ def copy_without(
 
     The two drivers may be the same, and so may the two customers.
     """
-    size, plan.summaries[target, day] = 0, plan.summaries[source, day]
-    for position in range(1, plan.summaries[source, day].visits + 1):
-        node = plan.stops[source, day, position].node
-        plan.stops[target, day, size + 1].node = node
+    plan.summaries[target, day] = plan.summaries[source, day]
+    route, summary = route_of(plan, target, day)
+    size = 0
+    for stop in visits_of(plan, source, day):
+        route[size + 1].node = node = stop.node
         size += int((node != first) & (node != second))
-    plan.summaries[target, day].visits = size
+    summary.visits = size
     refresh(problem, plan, target, day)
 
 

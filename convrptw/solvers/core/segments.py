@@ -6,7 +6,7 @@ Two segments join in constant time, so a changed route is evaluated from its unc
 end, and the warp adds up.
 """
 
-import math
+from math import inf
 from typing import NamedTuple
 
 from convrptw.solvers.compiling import Record, inline
@@ -20,8 +20,8 @@ class Timing(NamedTuple):
     """
 
     warp: float = 0.0  # the time warp that no arrival avoids
-    latest: float = math.inf  # the latest arrival that adds no warp
-    departure: float = -math.inf  # the earliest possible departure from the last stop
+    latest: float = inf  # the latest arrival that adds no warp
+    departure: float = -inf  # the earliest possible departure from the last stop
     busy: float = 0.0  # travel and service, less the warp
 
 

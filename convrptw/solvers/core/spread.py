@@ -9,18 +9,19 @@ only for the whole group, which is slow. So insertions are guided by a *band*: t
 that a customer's other visits leave open for the next one.
 """
 
-import numpy as np
+from math import inf
 
-from convrptw.solvers.compiling import Array, Record, helper, inline, unpack, wide_helper
+from convrptw.solvers.compiling import Record, helper, inline, unpack, wide_helper
 from convrptw.solvers.core.assignment import driver_on
-from convrptw.solvers.core.plan import Plan
+from convrptw.solvers.core.plan import Plan, route_of, visits_of
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, ExtraLimits, Problem, rules_of
 from convrptw.solvers.core.routes import STRICT, best_insertion, insert_visit, insertion
 from convrptw.solvers.core.segments import Timing
 from convrptw.solvers.core.violations import violated
+from convrptw.solvers.slicing.journal import Journal
 
 Band = tuple[float, float]  # the earliest and the latest of some starts of service
-OPEN = (-np.inf, np.inf)
+OPEN = (-inf, inf)
 # Days that contradict each other push their times later for ever, so after this many passes
 # without progress they count as infeasible. Feasible ones nearly always settle sooner.
 STALLED_PASSES = 3
@@ -30,11 +31,12 @@ BAND_WEIGHT = 10.0  # travel that an insertion gives for each unit of time neare
 @inline
 def has_spread(problem: Problem) -> bool:
     """Whether there is a limit on the arrival spread."""
-    return bool(rules_of(problem).max_spread < np.inf)
+    return bool(rules_of(problem).max_spread < inf)
 
 
 @inline
 def spread_group_of(problem: Problem, driver: int) -> int:
+    """The number of the spread group that this driver's routes belong to."""
     return 0 if rules_of(problem).shared_sites else driver
 
 
@@ -50,9 +52,9 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
     rules, first = rules_of(problem), spread_group_of(problem, driver)
     end = plan.drivers if rules.shared_sites else driver + 1
     sites, visits = _list_sites(problem, plan, first, end)
-    least, worst, stalled, effort = np.inf, NOBODY, 0, visits
+    least, worst, stalled, effort = inf, NOBODY, 0, visits
     while True:
-        excess, widest, node, settled = 0.0, -np.inf, NOBODY, True
+        excess, widest, node, settled = 0.0, -inf, NOBODY, True
         for row in range(first, end):
             for day in range(problem.days):
                 if plan.summaries[row, day].visits:
@@ -64,7 +66,7 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
             if over > widest:
                 widest, node = over, site.node
             settled &= not violated(site.last - site.previous)
-            site.first, site.previous = np.inf, site.last
+            site.first, site.previous = inf, site.last
         effort += 2 * visits + sites
         stalled = 0 if violated(least - excess) else stalled + 1
         if excess < least:
@@ -79,14 +81,14 @@ def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int
     sites = visits = 0
     for row in range(first, end):
         for day in range(problem.days):
-            visits += plan.summaries[row, day].visits
-            for stop in plan.stops[row, day, 1 : plan.summaries[row, day].visits + 1]:
+            for stop in visits_of(plan, row, day):
+                visits += 1
                 index = problem.site_of[stop.node]
                 site = plan.sites[index]
                 if not (0 < site.place <= sites and plan.listed[site.place] == index):
                     site.place = sites = sites + 1
                     plan.listed[sites] = index
-                    site.first, site.last, site.previous = np.inf, -np.inf, -np.inf
+                    site.first, site.last, site.previous = inf, -inf, -inf
     plan.listed[0] = sites
     return sites, visits
 
@@ -94,10 +96,10 @@ def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int
 @inline
 def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
     """Time one route, and note each start at its site. Return the overtime that waiting adds."""
-    rules, route, summary = rules_of(problem), plan.stops[driver, day], plan.summaries[driver, day]
+    route, summary = route_of(plan, driver, day)
     clock, overtime = summary.limits.ready, 0.0
     longest = unpack(ExtraLimits, summary.limits).max_duration
-    if longest < np.inf:
+    if longest < inf:
         back = route[summary.visits + 1].prefix.departure
         for stop in route[1 : summary.visits + 1]:
             back = max(back, _held_until(problem, plan, stop) + unpack(Timing, stop.suffix).busy)
@@ -108,7 +110,7 @@ def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
         stop = route[position]
         order, site = problem.orders[stop.node, day], plan.sites[problem.site_of[stop.node]]
         start = min(max(clock + route[position - 1].leg, order.ready), order.due)
-        if rules.flexible:
+        if rules_of(problem).flexible:
             start = max(start, _held_until(problem, plan, stop))
         clock, site.first = start + order.service, min(site.first, start)
         if start > site.last:
@@ -124,12 +126,12 @@ def _held_until(problem: Problem, plan: Plan, stop: Record) -> float:
 
 
 @inline
-def keeps_spread(problem: Problem, plan: Plan, driver: int, status: Record) -> bool:
-    """Whether the driver's group has no excess. The effort is added to the journal's `status`."""
+def keeps_spread(problem: Problem, plan: Plan, driver: int, journal: Journal) -> bool:
+    """Whether the driver's group has no excess. The effort is added to the journal."""
     if not has_spread(problem):
         return True
     excess, _, effort = spread_excess(problem, plan, driver)
-    status.effort += effort
+    journal.effort += effort
     return not violated(excess)
 
 
@@ -165,8 +167,8 @@ def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> B
         other_node = problem.node_of_site[problem.site_of[node], other_day]
         row = driver if other_node == node else driver_on(plan, other_node, other_day)
         if other_day != day and row != UNPLACED and other_node != NOBODY:
-            route: Array = plan.stops[row, other_day]
-            for position in range(1, plan.summaries[row, other_day].visits + 1):
+            route, summary = route_of(plan, row, other_day)
+            for position in range(1, summary.visits + 1):
                 if route[position].node == other_node:
                     before, after = route[position - 1], route[position + 1]
                     starts = starts_between(problem, before, after, other_node, other_day)
@@ -183,9 +185,9 @@ def insert_cheapest(problem: Problem, plan: Plan, driver: int, day: int, node: i
     """
     if not plan.visited[node, day]:
         return
-    route, summary, best = plan.stops[driver, day], plan.summaries[driver, day], 1
+    route, summary = route_of(plan, driver, day)
     if has_spread(problem):
-        band, lowest = band_of(problem, plan, driver, day, node), np.inf
+        band, best, lowest = band_of(problem, plan, driver, day, node), 1, inf
         for position in range(1, summary.visits + 2):
             before, after = route[position - 1], route[position]
             cost, lateness = insertion(problem, summary, before, after, node, day)

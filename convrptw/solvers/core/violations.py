@@ -6,7 +6,7 @@ a route. A rule adds its excess to one of the two. Searches give up on a route e
 violations of its parts must never add up to more than its own.
 """
 
-import math
+from math import inf
 
 from convrptw.solvers.compiling import Record, inline, unpack
 from convrptw.solvers.core.problem import TOLERANCE, ExtraLimits
@@ -17,7 +17,7 @@ from convrptw.solvers.core.segments import Timing
 def lateness_of(limits: Record, timing: Timing) -> float:
     """The time warp, plus the time by which the shortest possible shift is over its limit."""
     longest = unpack(ExtraLimits, limits).max_duration
-    if longest == math.inf:
+    if longest == inf:
         return timing.warp
     shift = max(timing.busy, timing.departure - timing.latest) + timing.warp
     return timing.warp + max(shift - longest, 0.0)

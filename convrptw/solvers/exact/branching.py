@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convrptw.solvers.compiling import Array, inline, kernel, layout, records
+from convrptw.solvers.compiling import Array, Record, inline, integers, kernel, layout, records
 from convrptw.solvers.exact.relaxation import Duals
 from convrptw.solvers.exact.weeks import WeekTable
 
@@ -46,7 +46,7 @@ class SearchTree(NamedTuple):
     starts: Array  # [customer]: where the candidates with that first customer begin
     levels: Array  # LEVEL [depth]
     visited: Array  # VISITED [hash]: the least travel with which a state has been entered
-    control: Array  # CONTROL [1]
+    control: Record  # CONTROL
 
 
 def search_tree(
@@ -66,7 +66,7 @@ def search_tree(
     order = np.lexsort((excess, first_customer))
     starts = np.searchsorted(first_customer[order], range(len(weeks.nodes) + 1))
 
-    drivers = np.zeros(len(weeks.tours), np.int64)
+    drivers = integers(len(weeks.tours))
     for place, kind in enumerate(team):
         drivers[kind] |= 1 << place
     levels = records(len(team) - 1, LEVEL)
@@ -82,7 +82,7 @@ def search_tree(
         starts=starts,
         levels=levels,
         visited=records(min(64 * count + 1, MOST_VISITED), VISITED),
-        control=records(1, CONTROL),
+        control=records(1, CONTROL)[0],
     )
 
 
@@ -93,7 +93,7 @@ def descend(tree: SearchTree, budget: int) -> int:
     It pauses when the budget of work is spent, or with `found` set when the levels' choices make a
     partition that travels less than `to_beat`. The search is over when the depth is -1.
     """
-    control, work = tree.control[0], 0
+    control, work = tree.control, 0
     while control.depth >= 0 and work < budget:
         # Find this level's next candidate that has only unserved customers, or else backtrack.
         level = tree.levels[control.depth]

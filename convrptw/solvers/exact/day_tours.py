@@ -5,12 +5,13 @@ which explains labels, layers and how the order of a tour's visits is stored as 
 """
 
 import math
+from math import inf
 
 import numpy as np
 
 from convrptw.model.solution import Route
 from convrptw.solvers.compiling import Array, records
-from convrptw.solvers.core.problem import compile_problem, is_wide
+from convrptw.solvers.core.problem import compile_task, is_wide
 from convrptw.solvers.exact.labelling import (
     HEAD_BASE,
     LABEL,
@@ -24,6 +25,7 @@ from convrptw.solvers.exact.labelling import (
     start_at_depot,
 )
 from convrptw.solvers.exact.work import WORK_PER_ITERATION, MeteredProof
+from convrptw.solvers.protocol import Task
 from convrptw.solvers.proving import times_between_visits
 
 BYTES_PER_TOUR = 8 + ORDER.itemsize + SPAN.itemsize
@@ -46,10 +48,10 @@ class TourTable:
         one_day = instance.select(
             self.nodes, [self.day], [self._driver] if instance.drivers else []
         )
-        self.travel, self._orders = np.full(subsets, np.inf), records(subsets, ORDER)
+        self.travel, self._orders = np.full(subsets, inf), records(subsets, ORDER)
         _, quickest = times_between_visits(one_day, day=0)
         labelling = Labelling(
-            problem=compile_problem(one_day, fleet_cost=np.zeros(0)),
+            problem=compile_task(Task(one_day), fleet_cost=np.zeros(0)),
             quickest_home=quickest[:, 0] - one_day.service[:, 0],
             members=np.zeros(len(self.nodes), np.uint32),
             spans=records(subsets, SPAN),
@@ -59,7 +61,7 @@ class TourTable:
         labels = start_at_depot(labelling, WIDE_LABEL if is_wide(one_day) else LABEL)
         for visits in range(1, len(self.nodes) + 1):
             if visits > MOST_VISITS:
-                proof.require_memory(math.inf)  # a label has no room for so long an order
+                proof.require_memory(inf)  # a label has no room for so long an order
             labels = _next_layer(labelling, labels, visits, proof)
             if not len(labels):
                 break
@@ -77,8 +79,7 @@ class TourTable:
 
 def _next_layer(labelling: Labelling, shorter: Array, visits: int, proof: MeteredProof) -> Array:
     """Return the labels with this many visits, given those with one visit less."""
-    layers = records(1, LAYER)
-    layer = layers[0]
+    layer = records(1, LAYER)[0]
     layer.subset = (1 << visits) - 1  # the lowest subset of that size
     layer.tail_unit, layer.head_unit = divmod(math.factorial(visits - 1), HEAD_BASE)
     longer = np.empty(1024, shorter.dtype)
@@ -86,11 +87,11 @@ def _next_layer(labelling: Labelling, shorter: Array, visits: int, proof: Metere
         if layer.is_full:
             length = len(longer) + max(len(longer), len(shorter)) // 4 + 1024
             size = shorter.nbytes + length * longer.itemsize
-            proof.require_memory(size if length < MOST_LABELS else math.inf)
+            proof.require_memory(size if length < MOST_LABELS else inf)
             longer.resize(length, refcheck=False)  # in place, as a copy would double the peak
             layer.is_full = False
         work = proof.clock.call(
-            extend, labelling, shorter, longer.view(np.recarray), layers, WORK_PER_ITERATION
+            extend, labelling, shorter, longer.view(np.recarray), layer, WORK_PER_ITERATION
         )
         proof.count_work(work)
     longer.resize(layer.labels, refcheck=False)

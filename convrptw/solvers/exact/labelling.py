@@ -16,11 +16,12 @@ in the field `head`, and 6 more in `tail`.
 """
 
 import math
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from convrptw.solvers.compiling import Array, inline, kernel, layout, pack, records, unpack
+from convrptw.solvers.compiling import Array, Record, inline, kernel, layout, pack, records, unpack
 from convrptw.solvers.core.problem import ExtraLimits, Problem
 from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
 from convrptw.solvers.core.violations import lateness_of, overload_of, violated
@@ -66,15 +67,15 @@ def start_at_depot(day: Labelling, label_layout: np.dtype[Any]) -> Array:
 
 
 @kernel
-def extend(day: Labelling, shorter: Array, longer: Array, layers: Array, budget: int) -> int:
+def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget: int) -> int:
     """Build the layer `longer` from the layer `shorter`, and enter the tours that it completes.
 
     It returns the work done, once the layer is complete or full or the budget of work is spent.
-    The next call goes on from where `layers[0]` says.
+    The next call goes on from where `layer` says.
     """
-    problem, orders, layer, work = day.problem, day.problem.orders, layers[0], 0
+    problem, orders, work = day.problem, day.problem.orders, 0
     limits = problem.limits[0]
-    depot, limits_shifts = hours_of(limits), unpack(ExtraLimits, limits).max_duration < math.inf
+    depot, limits_shifts = hours_of(limits), unpack(ExtraLimits, limits).max_duration < inf
     while layer.subset < len(day.travel) and work < budget:
         subset, end, overload, members = layer.subset, layer.labels, 0.0, 0
         for node in range(1, len(orders)):  # listed without a branch, which would be mispredicted

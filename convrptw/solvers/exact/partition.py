@@ -7,11 +7,11 @@ the partitions that travel at most an *allowance* more than that bound. The allo
 which keeps the search small, and doubles until it covers every partition that could beat the best.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
+from math import inf
 from typing import NamedTuple
 
 from convrptw.solvers.exact.branching import descend, search_tree
@@ -29,7 +29,7 @@ Team = tuple[int, ...]  # each driver's kind, in rising order
 class Partition(NamedTuple):
     """Who serves whom in one period. The default stands for none found."""
 
-    travel: float = math.inf
+    travel: float = inf
     shares: tuple[tuple[int, int], ...] = ()  # for each working driver, its kind and its subset
 
 
@@ -84,7 +84,7 @@ class PartitionSearch:
         while bound + allowance < to_beat:
             allowance = 2 * allowance or FIRST_ALLOWANCE * (longest or 1)
             tree = search_tree(self.weeks, team, duals, min(allowance, to_beat - bound))
-            control = tree.control[0]
+            control = tree.control
             while control.depth >= 0:
                 control.to_beat, control.allowance = to_beat, min(allowance, to_beat - bound)
                 work = proof.clock.call(descend, tree, WORK_PER_ITERATION)

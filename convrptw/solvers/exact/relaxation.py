@@ -11,6 +11,7 @@ costs. The bound holds for any prices, so no proof rests on the linear programme
 """
 
 from collections import Counter
+from math import inf
 from operator import methodcaller
 from typing import NamedTuple
 
@@ -49,7 +50,7 @@ class Relaxation:
     def __init__(self, weeks: WeekTable) -> None:
         self._weeks, self._customers = weeks, len(weeks.nodes)
         self._kinds = range(len(weeks.tours))
-        no_prices, least = np.zeros(self._customers), dict.fromkeys(self._kinds, np.inf)
+        no_prices, least = np.zeros(self._customers), dict.fromkeys(self._kinds, inf)
         self.longest_week = 0.0
         for kind in self._kinds:
             for _, travel in weeks.reduced_costs(kind, no_prices):
@@ -65,7 +66,7 @@ class Relaxation:
         for row in range(self._customers + len(self._kinds)):
             lp.addRow(1, 1, 0, [], [])
             for sign in (1, -1):  # these two columns keep the programme feasible without subsets
-                lp.addCol(SHORTFALL_COST, 0, np.inf, 1, [row], [sign])
+                lp.addCol(SHORTFALL_COST, 0, inf, 1, [row], [sign])
 
     def duals(self, team: Counter[int], enough: float) -> Duals:
         """Return the prices with the best bound for this team, or the first with `enough`."""
@@ -93,13 +94,13 @@ class Relaxation:
         if best is not known:  # with the other kinds' least costs, it bounds other teams as well
             for kind in set(self._kinds) - set(team):
                 _, costs = self._cheapest(kind, best.prices)
-                best.least_reduced_cost[kind] = costs.min(initial=np.inf)
+                best.least_reduced_cost[kind] = costs.min(initial=inf)
             self._known_duals.append(best)
         return best
 
     def _cheapest(self, kind: int, prices: Floats) -> tuple[Array, Floats]:
         """Return the subsets with the lowest reduced costs for this kind, and those costs."""
-        subsets, costs, cutoff = np.zeros(0, np.intp), np.zeros(0), np.inf
+        subsets, costs, cutoff = np.zeros(0, np.intp), np.zeros(0), inf
         for block, block_costs in self._weeks.reduced_costs(kind, prices):
             cheap = block_costs < cutoff
             subsets = np.concatenate([subsets, block[cheap]])
@@ -115,4 +116,4 @@ class Relaxation:
         rows = [row for row in range(self._customers) if (subset >> row) & 1]
         rows.append(self._customers + kind)
         cost = self._weeks.travel[kind, subset] / self._unit
-        self._lp.addCol(cost, 0, np.inf, len(rows), rows, np.ones(len(rows)))
+        self._lp.addCol(cost, 0, inf, len(rows), rows, np.ones(len(rows)))

@@ -9,10 +9,10 @@ Each period has its own weeks and its own partition, and all periods have the sa
 `proving.py` says what kinds of driver and periods are.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import inf
 from typing import ClassVar
 
 import numpy as np
@@ -164,4 +164,4 @@ def _without_harmless_spread_limit(instance: Instance) -> Instance:
     first = instance.opens.min(axis=1, where=needed, initial=depot.due).clip(min=depot.ready)
     last = instance.closes.max(axis=1, where=needed, initial=depot.ready).clip(max=depot.due)
     can_bind = (last - first > instance.max_arrival_spread) & (needed.sum(axis=1) > 1)
-    return instance if can_bind.any() else replace(instance, max_arrival_spread=math.inf)
+    return instance if can_bind.any() else replace(instance, max_arrival_spread=inf)

@@ -9,6 +9,7 @@ of a subset are the number of its block, and the low bits are its offset there.
 
 from collections.abc import Iterator
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class WeekTable:
                     self.proof.count_work(len(block) // 2)
             for bit, node in enumerate(self.nodes):
                 if not any(node in day.nodes for day in days):  # such a driver may not serve it
-                    travel.reshape(-1, 2, 1 << bit)[:, 1] = np.inf  # the subsets with that bit
+                    travel.reshape(-1, 2, 1 << bit)[:, 1] = inf  # the subsets with that bit
                     self.proof.count_work(len(travel) // 4)
 
     def best_pair(self, kind: int, other_kind: int) -> tuple[int, int]:
@@ -61,7 +62,7 @@ class WeekTable:
         of_complement = self.travel[other_kind, ::-1]
         # Two drivers of one kind can swap their subsets, so half of the table then has all splits.
         end = len(of_complement) // (2 if kind == other_kind else 1)
-        least, best = np.inf, 0
+        least, best = inf, 0
         for first in range(0, end, BLOCK_SIZE):
             block = slice(first, first + BLOCK_SIZE)
             travel = self.travel[kind, block] + of_complement[block]
@@ -91,7 +92,7 @@ class WeekTable:
 
     def _offsets_by_block(self, travel: Floats) -> Iterator[Array]:
         for number, block in enumerate(_blocks(travel)):
-            yield np.flatnonzero(block < np.inf)[0 if number else 1 :].astype(np.uint16)
+            yield np.flatnonzero(block < inf)[0 if number else 1 :].astype(np.uint16)
             self.proof.count_work(len(block) // 4)
 
 

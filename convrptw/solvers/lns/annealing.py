@@ -6,10 +6,9 @@ random threshold.
 """
 
 import math
+from math import inf
 
-import numpy as np
-
-from convrptw.solvers.compiling import below, helper, inline, uniform
+from convrptw.solvers.compiling import choice, helper, inline, uniform
 from convrptw.solvers.core.assignment import main_driver
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, rules_of
 from convrptw.solvers.core.spread import has_spread
@@ -20,7 +19,6 @@ from convrptw.solvers.lns.changes import (
     keep_if_best,
     keep_or_undo,
     open_change,
-    route_change,
 )
 from convrptw.solvers.lns.day_rebuild import rebuild_day
 from convrptw.solvers.lns.driver_swap import swap_drivers
@@ -41,11 +39,12 @@ from convrptw.solvers.lns.tail_exchange import exchange_tails
 
 @helper
 def annealing_step(problem: Problem, state: State, temperature: float) -> None:
-    control = state.control[0]
+    """Make one iteration at this temperature."""
+    control = state.control
     fleet_cost = state.fleet_cost[control.fleet]
     node = violating_customer(state)
     if node == NOBODY or main_driver(state.plan, node) == UNPLACED:  # or it is in another region
-        node = problem.customers[below(state.rng, len(problem.customers))]
+        node = choice(state.rng, problem.customers)
     # A change is accepted if it is below the threshold: the Metropolis rule, drawn in advance.
     threshold, draw = -temperature * math.log(uniform(state.rng)), uniform(state.rng)
     if has_spread(problem):
@@ -60,7 +59,7 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
     else:
         accepted = _ruin_and_recreate(problem, state, operator, node, threshold)
     if has_spread(problem) and accepted:
-        threshold -= open_change(state) + state.fleet_cost[control.fleet] - fleet_cost
+        threshold -= open_change(state, 0.0) + state.fleet_cost[control.fleet] - fleet_cost
         accepted = spread_change(problem, state, threshold) < threshold
     keep_or_undo(problem, state, accepted)
     state.journal.usage[operator].tries += 1
@@ -72,7 +71,7 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
 @inline
 def _operator(problem: Problem, state: State, draw: float) -> int:
     """Choose this iteration's operator. `draw` is a random number from 0 to 1."""
-    control = state.control[0]
+    control = state.control
     if has_spread(problem) and uniform(state.rng) < tuned.REVERSAL_SHARE:
         return REVERSAL
     if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
@@ -90,7 +89,7 @@ def _ruin_and_recreate(
 
     Returns whether the change is acceptable. Under a spread limit, the caller has the last word.
     """
-    control = state.control[0]
+    control = state.control
     fleet_cost = state.fleet_cost[control.fleet]
     if operator == TAIL_EXCHANGE and not exchange_tails(problem, state, node):
         return False
@@ -100,19 +99,17 @@ def _ruin_and_recreate(
     remove_strings(problem, state, node)
     drop_released(problem, state)
 
-    change = state.fleet_cost[control.fleet] - fleet_cost
-    for route in state.touched[: control.touched]:
-        change += route_change(state, route.driver, route.day)
+    change = open_change(state, state.fleet_cost[control.fleet] - fleet_cost)
     if has_spread(problem):  # at best, the change ends all excess
         change -= control.spread.penalty * touched_excess(problem, state)
     order_waiting(state)
     for waiting in state.waiting[: control.waiting]:
         change += place(problem, state, waiting, tuned.CUTOFF * threshold - change)
-        if change == np.inf:
+        if change == inf:
             return False
 
     # Under a spread limit, a new order may be right only on all days together.
     together = has_spread(problem) and uniform(state.rng) < tuned.TOGETHER_SHARE
-    own_threshold = np.inf if together else threshold * tuned.REORDER_TEMPERATURE
+    own_threshold = inf if together else threshold * tuned.REORDER_TEMPERATURE
     change = judge_reordered_routes(problem, state, change, own_threshold)
     return bool(change < threshold) or has_spread(problem)

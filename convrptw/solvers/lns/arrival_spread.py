@@ -7,9 +7,9 @@ schedule, a route alone says little about when a visit will start. Each customer
 neighbours in the route.
 """
 
-import numpy as np
+from math import inf
 
-from convrptw.solvers.compiling import Record, inline, wide_helper
+from convrptw.solvers.compiling import Array, Record, helper, inline, view, wide_helper
 from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
 from convrptw.solvers.core.spread import (
     OPEN,
@@ -22,76 +22,65 @@ from convrptw.solvers.core.spread import (
     starts_between,
 )
 from convrptw.solvers.core.violations import violated
-from convrptw.solvers.lns.state import ALL_DAYS, State
-from convrptw.solvers.slicing.journal import add_effort
+from convrptw.solvers.lns.state import ALL_DAYS, State, touched_routes
 
 
 @wide_helper(otherwise=0.0)
-def measure_spread(problem: Problem, state: State, driver: int) -> float:
-    """Measure the excess of the driver's group in the working plan, and note it."""
-    group = state.drivers[spread_group_of(problem, driver)]
-    group.new_spread, group.widest, effort = spread_excess(problem, state.plan, driver)
-    add_effort(state.journal, effort)
-    return float(group.new_spread)
+def measure_spread(problem: Problem, state: State, group: int) -> float:
+    """Measure the excess of a spread group in the working plan, and note it."""
+    noted = state.drivers[group]
+    noted.new_spread, noted.widest, effort = spread_excess(problem, state.plan, group)
+    state.journal.effort += effort
+    return float(noted.new_spread)
 
 
-@inline
-def spread_weight(problem: Problem, state: State, driver: int) -> float:
-    return float(state.weights[spread_group_of(problem, driver), ALL_DAYS].spread)
+@view
+def changed_groups(problem: Problem, state: State) -> Array:
+    """The spread groups that have a route with an open change."""
+    return state.groups[: _list_changed_groups(problem, state)]
 
 
-@inline
-def is_first_of_group(problem: Problem, state: State, route: Record) -> bool:
-    """Whether a scan of the touched routes meets this route's group for the first time.
-
-    Raise `control.stamp` before each scan.
-    """
-    group, stamp = state.drivers[spread_group_of(problem, route.driver)], state.control[0].stamp
-    if group.stamp == stamp or not state.touch[route.driver, route.day]:
-        return False
-    group.stamp = stamp
-    return True
+@helper
+def _list_changed_groups(problem: Problem, state: State) -> int:
+    control, count = state.control, 0
+    control.stamp += 1
+    for route in touched_routes(state):
+        group = spread_group_of(problem, route.driver)
+        if state.touch[route.driver, route.day] and state.drivers[group].stamp != control.stamp:
+            state.drivers[group].stamp, state.groups[count] = control.stamp, group
+            count += 1
+    return count
 
 
 @wide_helper(otherwise=0.0)
 def touched_excess(problem: Problem, state: State) -> float:
     """The weighted excess, in the current plan, of the groups with open changes."""
-    control, excess = state.control[0], 0.0
-    control.stamp += 1
-    for route in state.touched[: control.touched]:
-        if is_first_of_group(problem, state, route):
-            weight = spread_weight(problem, state, route.driver)
-            excess += weight * state.drivers[spread_group_of(problem, route.driver)].spread
+    excess = 0.0
+    for group in changed_groups(problem, state):
+        excess += state.weights[group, ALL_DAYS].spread * state.drivers[group].spread
     return excess
 
 
 @wide_helper(otherwise=0.0)
 def spread_change(problem: Problem, state: State, most: float) -> float:
     """What the open changes add to the spread's penalty; infinite once it must exceed `most`."""
-    control, change = state.control[0], -touched_excess(problem, state)
-    control.stamp += 1
-    for route in state.touched[: control.touched]:
-        if is_first_of_group(problem, state, route):
-            if control.spread.penalty * change >= most:
-                return np.inf
-            weight = spread_weight(problem, state, route.driver)
-            change += weight * measure_spread(problem, state, route.driver)
-    return float(control.spread.penalty * change)
+    penalty, change = state.control.spread.penalty, -touched_excess(problem, state)
+    for group in changed_groups(problem, state):
+        if penalty * change >= most:
+            return inf
+        change += state.weights[group, ALL_DAYS].spread * measure_spread(problem, state, group)
+    return float(penalty * change)
 
 
 @wide_helper()
-def adopt_spread(problem: Problem, state: State, driver: int) -> None:
+def adopt_spread(problem: Problem, state: State, group: int) -> None:
     """Note the group's excess and anchors, as its routes in the working plan become current."""
-    plan, control, group = (
-        state.plan,
-        state.control[0],
-        state.drivers[spread_group_of(problem, driver)],
-    )
-    excess = measure_spread(problem, state, driver)
-    control.spread.routes += int(violated(excess)) - int(violated(group.spread))
-    group.spread = excess
+    plan, control, noted = state.plan, state.control, state.drivers[group]
+    excess = measure_spread(problem, state, group)
+    control.spread.routes += int(violated(excess)) - int(violated(noted.spread))
+    noted.spread = excess
     if violated(excess):
-        control.violator = group.widest
+        control.violator = noted.widest
     for site in plan.listed[1 : plan.listed[0] + 1]:
         state.customers[site].anchor = state.customers[site].kept_anchor = plan.sites[site].last
 
@@ -120,8 +109,8 @@ def guiding_band(problem: Problem, state: State, driver: int, day: int, node: in
     if not has_spread(problem):
         return OPEN
     band = band_of(problem, state.plan, driver, day, node)
-    add_effort(state.journal, 2 * problem.days)
-    if not rules_of(problem).flexible or band[1] == np.inf:
+    state.journal.effort += 2 * problem.days
+    if not rules_of(problem).flexible or band[1] == inf:
         return band
     anchor = anchor_of(problem, state, node)
     return narrowed(problem, band, (anchor, anchor))

@@ -5,20 +5,19 @@ driver, the drivers whose routes have just changed, and those of its nearest nei
 driver is added if the fleet may grow.
 """
 
-import numpy as np
+from math import inf
 
 from convrptw.solvers.compiling import below, inline, uniform
 from convrptw.solvers.core.assignment import main_driver
 from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve, rules_of
 from convrptw.solvers.lns import constants as tuned
-from convrptw.solvers.lns.state import State
-from convrptw.solvers.slicing.journal import add_effort
+from convrptw.solvers.lns.state import State, touched_routes
 
 
 @inline
 def _add_candidate(problem: Problem, state: State, node: int, driver: int, count: int) -> int:
     """Add a driver to the list, unless it is there or not allowed. Return the new length."""
-    stamp = state.control[0].stamp
+    stamp = state.control.stamp
     if driver == UNPLACED or state.drivers[driver].stamp == stamp:
         return count
     if not may_serve(problem, driver, node):
@@ -30,28 +29,29 @@ def _add_candidate(problem: Problem, state: State, node: int, driver: int, count
 @inline
 def list_candidates(problem: Problem, state: State, node: int) -> int:
     """Put the drivers worth trying into `candidates`, the likeliest first, and count them."""
-    plan, control = state.plan, state.control[0]
+    plan, control = state.plan, state.control
     control.stamp += 1
     count = _add_candidate(problem, state, node, main_driver(state.current, node), 0)
     is_absent = not count and control.unplaced > 0 and control.touched > 0
     has_many = count > 0 and control.fleet > control.near_drivers
     if (is_absent or has_many) and uniform(state.rng) > tuned.EVERY_DRIVER_SHARE:
         # Where routes are full, those that have just changed are the only ones with room.
-        for route in state.touched[: control.touched]:
+        for route in touched_routes(state):
             count = _add_candidate(problem, state, node, route.driver, count)
         if is_absent:  # it fitted nowhere else before
             return count
         for other in state.neighbours[node, : control.near_drivers]:
             count = _add_candidate(problem, state, node, main_driver(plan, other), count)
-        add_effort(state.journal, 3 * count)
+        state.journal.effort += 3 * count
     else:
         unseen = control.fleet
         for driver in range(plan.drivers):
             if plan.customer_count[driver]:
-                count, unseen = _add_candidate(problem, state, node, driver, count), unseen - 1
+                count = _add_candidate(problem, state, node, driver, count)
+                unseen -= 1
             if not unseen:
                 break
-    if state.fleet_cost[control.fleet + 1] < np.inf:
+    if state.fleet_cost[control.fleet + 1] < inf:
         # The idle drivers of a roster differ, so they take turns.
         first = below(state.rng, plan.drivers) if rules_of(problem).roster else 0
         for turn in range(first, first + plan.drivers):

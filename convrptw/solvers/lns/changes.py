@@ -5,14 +5,14 @@ An operator edits the working plan, and lists each route with `touch` and each c
 restores the working plan from it.
 """
 
-from convrptw.solvers.compiling import below, helper, inline, wide_helper
-from convrptw.solvers.core.assignment import assign, main_driver
+from convrptw.solvers.compiling import choice, helper, inline, wide_helper
+from convrptw.solvers.core.assignment import assign, days_of, main_driver
 from convrptw.solvers.core.objective import objective_of, penalised, totals
-from convrptw.solvers.core.plan import copy_route, copy_week
+from convrptw.solvers.core.plan import copy_route, copy_week, visits_of
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.core.spread import has_spread, spread_group_of
 from convrptw.solvers.core.violations import is_feasible, violated
-from convrptw.solvers.lns.arrival_spread import adopt_spread, is_first_of_group
+from convrptw.solvers.lns.arrival_spread import adopt_spread, changed_groups
 from convrptw.solvers.lns.state import (
     REASSIGNED,
     REORDERED,
@@ -20,6 +20,7 @@ from convrptw.solvers.lns.state import (
     State,
     infeasible,
     penalties_of,
+    touched_routes,
 )
 from convrptw.solvers.slicing.journal import EPSILON, note_best
 
@@ -33,10 +34,9 @@ def route_change(state: State, driver: int, day: int) -> float:
 
 
 @inline
-def open_change(state: State) -> float:
-    """What the routes with open changes add to the cost, penalties included."""
-    change = 0.0
-    for route in state.touched[: state.control[0].touched]:
+def open_change(state: State, change: float) -> float:
+    """Add to a `change` in cost what the routes with open changes add, penalties included."""
+    for route in touched_routes(state):
         if state.touch[route.driver, route.day] != UNTOUCHED:
             change += route_change(state, route.driver, route.day)
     return change
@@ -45,7 +45,7 @@ def open_change(state: State) -> float:
 @inline
 def touch(state: State, driver: int, day: int) -> None:
     """List a route as one that this iteration changes."""
-    control = state.control[0]
+    control = state.control
     if state.touch[driver, day] == UNTOUCHED:
         state.touch[driver, day] = REORDERED
         entry = state.touched[control.touched]
@@ -56,7 +56,7 @@ def touch(state: State, driver: int, day: int) -> None:
 @helper
 def reassign(state: State, node: int, driver: int) -> None:
     """Give a customer another driver, or none, and mark the routes that the caller must change."""
-    plan, control = state.plan, state.control[0]
+    plan, control = state.plan, state.control
     old, customer = main_driver(plan, node), state.customers[node]
     if not customer.moved:
         customer.moved = True
@@ -64,14 +64,14 @@ def reassign(state: State, node: int, driver: int) -> None:
         control.moved += 1
     for owner in (old, driver):
         if owner != UNPLACED:
-            for index in range(plan.visit_count[node]):
-                touch(state, owner, plan.visit_days[node, index])
+            for day in days_of(plan, node):
+                touch(state, owner, day)
     _assign_and_count_fleet(state, node, driver)
 
 
 @inline
 def _assign_and_count_fleet(state: State, node: int, driver: int) -> None:
-    plan, control, old = state.plan, state.control[0], main_driver(state.plan, node)
+    plan, control, old = state.plan, state.control, main_driver(state.plan, node)
     control.fleet += driver != UNPLACED and plan.customer_count[driver] == 0
     assign(plan, node, driver)
     control.fleet -= old != UNPLACED and plan.customer_count[old] == 0
@@ -84,7 +84,7 @@ def keep_or_undo_route(state: State, driver: int, day: int, keep: bool) -> None:
     if not keep:
         copy_route(state.current, driver, state.plan, driver, day)
         return
-    control = state.control[0]
+    control = state.control
     new, old = state.plan.summaries[driver, day], state.current.summaries[driver, day]
     control.routes_cost += new.cost - old.cost
     control.lateness.routes += int(violated(new.lateness)) - int(violated(old.lateness))
@@ -93,8 +93,7 @@ def keep_or_undo_route(state: State, driver: int, day: int, keep: bool) -> None:
     marks = state.drivers[driver]
     marks.best_stale = marks.feasible_stale = True
     if not is_feasible(new):
-        position = 1 + below(state.rng, new.visits)
-        control.violator = state.plan.stops[driver, day, position].node
+        control.violator = choice(state.rng, visits_of(state.plan, driver, day)).node
 
 
 @helper
@@ -107,20 +106,21 @@ def judge_reordered_routes(
     in cost without them. Under a spread limit routes depend on each other, so those that are not
     undone stay open.
     """
-    for node in state.moved[: state.control[0].moved]:
+    for node in state.moved[: state.control.moved]:
         old, new = main_driver(state.current, node), main_driver(state.plan, node)
         if old != new:
-            for day in state.plan.visit_days[node, : state.plan.visit_count[node]]:
+            for day in days_of(state.plan, node):
                 for owner in (old, new):
                     if owner != UNPLACED:
                         state.touch[owner, day] = REASSIGNED
-    for route in state.touched[: state.control[0].touched]:
-        if state.touch[route.driver, route.day] == REORDERED:
-            own = route_change(state, route.driver, route.day)
+    for route in touched_routes(state):
+        driver, day = route.driver, route.day
+        if state.touch[driver, day] == REORDERED:
+            own = route_change(state, driver, day)
             if not has_spread(problem):
-                keep_or_undo_route(state, route.driver, route.day, own <= threshold)
-            elif own > threshold or _is_unchanged(state, route.driver, route.day):
-                keep_or_undo_route(state, route.driver, route.day, False)
+                keep_or_undo_route(state, driver, day, own <= threshold)
+            elif own > threshold or _is_unchanged(state, driver, day):
+                keep_or_undo_route(state, driver, day, False)
             else:
                 continue
             change -= own
@@ -130,20 +130,20 @@ def judge_reordered_routes(
 @inline
 def _is_unchanged(state: State, driver: int, day: int) -> bool:
     """Whether a route with the same customers as before also has the same order."""
-    new, old = state.plan.stops[driver, day], state.current.stops[driver, day]
-    unchanged = True
-    for position in range(1, state.plan.summaries[driver, day].visits + 1):
-        unchanged &= new[position].node == old[position].node
-    return unchanged
+    old = visits_of(state.current, driver, day)
+    for index, stop in enumerate(visits_of(state.plan, driver, day)):
+        if stop.node != old[index].node:
+            return False
+    return True
 
 
 @helper
 def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
     """Keep or undo all the changes that are still open."""
-    control, plan = state.control[0], state.plan
+    control, plan = state.control, state.plan
     if has_spread(problem):
         _keep_or_undo_spread(problem, state, keep)
-    for route in state.touched[: control.touched]:
+    for route in touched_routes(state):
         if state.touch[route.driver, route.day] != UNTOUCHED:
             keep_or_undo_route(state, route.driver, route.day, keep)
     for node in state.moved[: control.moved]:
@@ -160,22 +160,21 @@ def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
 @wide_helper()
 def _keep_or_undo_spread(problem: Problem, state: State, keep: bool) -> None:
     """Bring the groups' excesses and the customers' anchors in line with the routes that stay."""
-    control = state.control[0]
-    for node in state.moved[: control.moved]:
+    for node in state.moved[: state.control.moved]:
         site = state.customers[problem.site_of[node]]
         site.anchor = site.kept_anchor
-    control.stamp += 1
-    for route in state.touched[: control.touched]:
-        if keep and is_first_of_group(problem, state, route):
-            adopt_spread(problem, state, route.driver)
-        group = state.drivers[spread_group_of(problem, route.driver)]
-        group.new_spread = group.spread
+    if keep:
+        for group in changed_groups(problem, state):
+            adopt_spread(problem, state, group)
+    for route in touched_routes(state):
+        noted = state.drivers[spread_group_of(problem, route.driver)]
+        noted.new_spread = noted.spread
 
 
 @helper
 def keep_if_best(problem: Problem, state: State, operator: int) -> None:
     """Remember the current plan if it is feasible and the best of this stage."""
-    control, current, best = state.control[0], state.current, state.best
+    control, current, journal = state.control, state.current, state.journal
     objective = objective_of(problem, control.fleet, control.routes_cost)
     if objective >= control.best - EPSILON or infeasible(control) or control.unplaced:
         return
@@ -187,7 +186,7 @@ def keep_if_best(problem: Problem, state: State, operator: int) -> None:
     for driver in range(current.drivers):
         if state.drivers[driver].best_stale:
             state.drivers[driver].best_stale = False
-            copy_week(current, best, driver)
-    if objective < state.journal.status[0].best - EPSILON:
-        state.journal.usage[operator].improvements += state.journal.status[0].iterations > 0
-        note_best(state.journal, objective, control.fleet, control.routes_cost)
+            copy_week(current, state.best, driver)
+    if objective < journal.best - EPSILON:
+        journal.usage[operator].improvements += journal.iterations > 0
+        note_best(journal, objective, control.fleet, control.routes_cost)

@@ -2,7 +2,7 @@
 
 from convrptw.solvers.compiling import below, wide_helper
 from convrptw.solvers.core.assignment import driver_on
-from convrptw.solvers.core.plan import extra_limits_of
+from convrptw.solvers.core.plan import extra_limits_of, visits_of
 from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve
 from convrptw.solvers.lns.changes import reassign, touch
 from convrptw.solvers.lns.ruin import drop_released, release
@@ -25,10 +25,10 @@ def swap_drivers(problem: Problem, state: State, first: int) -> bool:
     for giver, taker in ((first, second), (second, first)):
         for day in range(problem.days):
             touch(state, taker, day)
-            plan.summaries[taker, day].visits = visits = current.summaries[giver, day].visits
-            for position in range(1, visits + 1):
-                node = int(current.stops[giver, day, position].node)
-                plan.stops[taker, day, position].node = node
+            visits = visits_of(current, giver, day)
+            plan.summaries[taker, day].visits = len(visits)
+            for position, stop in enumerate(visits, 1):
+                plan.stops[taker, day, position].node = node = stop.node
                 if driver_on(plan, node, day) != giver:
                     continue
                 if may_serve(problem, taker, node):

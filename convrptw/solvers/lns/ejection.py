@@ -1,33 +1,31 @@
 """Forcing an absent customer in, at the expense of others, after Nagata and Bräysy (2009)."""
 
 import math
-
-import numpy as np
+from math import inf
 
 from convrptw.solvers.compiling import helper, inline, uniform
+from convrptw.solvers.core.plan import route_of
 from convrptw.solvers.core.problem import NOBODY, Problem
 from convrptw.solvers.core.routes import violations_without
 from convrptw.solvers.core.violations import is_feasible
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.recreate import place
 from convrptw.solvers.lns.ruin import drop_released, release
-from convrptw.solvers.lns.state import State, absence_penalty
-from convrptw.solvers.slicing.journal import add_effort
+from convrptw.solvers.lns.state import State, absence_penalty, touched_routes
 
 
 @helper
 def force_in(problem: Problem, state: State, node: int) -> bool:
-    """Place the customer even if that breaks rules, then release others until its routes are
-    feasible.
+    """Place the customer even if that breaks rules, then release others until none is broken.
 
     Returns whether that succeeded.
     """
-    control = state.control[0]
+    control = state.control
     control.lateness.penalty = _forcing_penalty(state)
     control.overload.penalty = _forcing_penalty(state) * control.travel_per_load
     control.strict = False
-    fits = place(problem, state, node, np.inf) < np.inf
-    for route in state.touched[: control.touched]:
+    fits = place(problem, state, node, inf) < inf
+    for route in touched_routes(state):
         while fits and not is_feasible(state.plan.summaries[route.driver, route.day]):
             ejected = _customer_to_eject(problem, state, route.driver, route.day, node)
             fits = ejected != NOBODY
@@ -51,8 +49,8 @@ def _customer_to_eject(problem: Problem, state: State, driver: int, day: int, sp
     It is the one whose leaving ends the most violation for each unit of its absence penalty, with
     some noise.
     """
-    control = state.control[0]
-    route, summary = state.plan.stops[driver, day], state.plan.summaries[driver, day]
+    control = state.control
+    route, summary = route_of(state.plan, driver, day)
     chosen, highest = NOBODY, 0.0
     for position in range(1, summary.visits + 1):
         node = int(route[position].node)
@@ -62,5 +60,5 @@ def _customer_to_eject(problem: Problem, state: State, driver: int, day: int, sp
         relief *= (uniform(state.rng) + 1 / 6) / absence_penalty(state, node)
         if relief > highest and node != spared:
             chosen, highest = node, relief
-    add_effort(state.journal, 2 * summary.visits)
+    state.journal.effort += 2 * summary.visits
     return chosen

@@ -7,25 +7,32 @@ penalties therefore also decay, or they would soon outweigh it.
 """
 
 import math
+from math import inf
 
 import numpy as np
 
 from convrptw.model.instance import Floats
-from convrptw.solvers.compiling import below, helper, inline, uniform, wide_helper
+from convrptw.solvers.compiling import below, choice, helper, inline, uniform, wide_helper
 from convrptw.solvers.core.assignment import driver_to_empty, main_driver
 from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, rules_of
 from convrptw.solvers.core.repair import route_offender
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.core.violations import is_feasible, violated
 from convrptw.solvers.lns import constants as tuned
-from convrptw.solvers.lns.arrival_spread import is_first_of_group, measure_spread, spread_change
+from convrptw.solvers.lns.arrival_spread import changed_groups, measure_spread, spread_change
 from convrptw.solvers.lns.changes import keep_if_best, keep_or_undo
 from convrptw.solvers.lns.driver_swap import swap_drivers
 from convrptw.solvers.lns.ejection import force_in
 from convrptw.solvers.lns.penalties import remember_if_feasible
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.ruin import drop_released, release, remove_strings
-from convrptw.solvers.lns.state import FLEET_REDUCTION, State, absence_penalty
+from convrptw.solvers.lns.state import (
+    FLEET_REDUCTION,
+    State,
+    absence_penalty,
+    add_waiting,
+    touched_routes,
+)
 from convrptw.solvers.lns.tail_exchange import exchange_tails
 
 
@@ -47,7 +54,7 @@ def least_penalties(problem: Problem, fleet: int) -> Floats:
 @helper
 def reduction_step(problem: Problem, state: State) -> None:
     """One iteration: ruin, recreate, and raise the penalties of those who are still absent."""
-    control = state.control[0]
+    control = state.control
     if control.unplaced == 0:
         _empty_a_driver(problem, state)
     accepted = _ruin(problem, state) and _recreate(problem, state)
@@ -72,10 +79,10 @@ def reduction_step(problem: Problem, state: State) -> None:
 @helper
 def _ruin(problem: Problem, state: State) -> bool:
     """Force an absent customer in, or remove strings. False if that leaves a route infeasible."""
-    control, draw = state.control[0], uniform(state.rng)
+    control, draw = state.control, uniform(state.rng)
     if has_spread(problem):
         control.guide = tuned.HIGHEST_GUIDE * uniform(state.rng) ** 2
-    seed = problem.customers[below(state.rng, len(problem.customers))]
+    seed = choice(state.rng, problem.customers)
     if draw < tuned.ABSENT_SEED_SHARE:
         seed = state.unplaced[below(state.rng, control.unplaced)]
     if draw < tuned.FORCED_SHARE and control.unplaced:  # none is, if all drivers are pinned
@@ -92,19 +99,18 @@ def _ruin(problem: Problem, state: State) -> bool:
 @helper
 def _recreate(problem: Problem, state: State) -> bool:
     """Place whoever fits. Returns whether the travel and the absences are acceptable."""
-    plan, control = state.plan, state.control[0]
+    plan, control = state.plan, state.control
     if has_spread(problem):
         control.strict = uniform(state.rng) < tuned.STRICT_SHARE
-        spread_change(problem, state, np.inf)  # for strict insertions to compare with
+        spread_change(problem, state, inf)  # for strict insertions to compare with
     threshold = -control.hot * math.log(uniform(state.rng))
-    for route in state.touched[: control.touched]:
+    for route in touched_routes(state):
         threshold += state.current.summaries[route.driver, route.day].cost
         threshold -= plan.summaries[route.driver, route.day].cost
     for node in state.unplaced[: control.unplaced]:
         threshold += absence_penalty(state, node)
         if main_driver(plan, node) == UNPLACED:
-            state.waiting[control.waiting] = node
-            control.waiting += 1
+            add_waiting(state, node)
     order_waiting(state)
     for node in state.waiting[: control.waiting]:
         penalty = absence_penalty(state, node)
@@ -119,7 +125,7 @@ def _recreate(problem: Problem, state: State) -> bool:
 def _routes_are_feasible(state: State) -> bool:
     """Whether all touched routes are feasible."""
     feasible = True
-    for route in state.touched[: state.control[0].touched]:
+    for route in touched_routes(state):
         feasible &= is_feasible(state.plan.summaries[route.driver, route.day])
     return feasible
 
@@ -127,10 +133,10 @@ def _routes_are_feasible(state: State) -> bool:
 @wide_helper()
 def _swap_drivers_and_release(problem: Problem, state: State) -> None:
     """Swap the weeks of two drivers of the roster, and release the customers who no longer fit."""
-    plan, control = state.plan, state.control[0]
-    node = problem.customers[below(state.rng, len(problem.customers))]
+    plan = state.plan
+    node = choice(state.rng, problem.customers)
     if swap_drivers(problem, state, main_driver(plan, node)):
-        for route in state.touched[: control.touched]:
+        for route in touched_routes(state):
             while route_offender(problem, plan, route.driver) != NOBODY:
                 release(state, route_offender(problem, plan, route.driver))
                 drop_released(problem, state)
@@ -139,12 +145,8 @@ def _swap_drivers_and_release(problem: Problem, state: State) -> None:
 @wide_helper(otherwise=True)
 def _keeps_spread(problem: Problem, state: State) -> bool:
     """Whether all spread groups with open changes are within the limit."""
-    control = state.control[0]
-    control.stamp += 1
-    for route in state.touched[: control.touched]:
-        if is_first_of_group(problem, state, route) and violated(
-            measure_spread(problem, state, route.driver)
-        ):
+    for group in changed_groups(problem, state):
+        if violated(measure_spread(problem, state, group)):
             return False
     return True
 
@@ -166,20 +168,19 @@ def leave_out_waiting(problem: Problem, state: State) -> None:
 
     If those are fewer than the stage aims at, it may add some.
     """
-    control = state.control[0]
+    control = state.control
     _list_unplaced(state)
     keep_or_undo(problem, state, True)
+    most = max(control.fleet, control.fewest_drivers)
     for fleet in range(len(state.fleet_cost)):
-        state.fleet_cost[fleet] = (
-            0.0 if fleet <= max(control.fleet, control.fewest_drivers) else np.inf
-        )
+        state.fleet_cost[fleet] = 0.0 if fleet <= most else inf
     control.fewest_unplaced = control.unplaced
 
 
 @helper
 def _list_unplaced(state: State) -> None:
     """Make the waiting customers who have found no driver the absent ones."""
-    control = state.control[0]
+    control = state.control
     control.unplaced = 0
     for node in state.waiting[: control.waiting]:
         if main_driver(state.plan, node) == UNPLACED:

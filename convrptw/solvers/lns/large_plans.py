@@ -21,9 +21,8 @@ from convrptw.solvers.lns.workspace import Pressure, Urgency
 
 def anneal_large(runner: Runner) -> None:
     """Spend the rest of the epoch. Each stage's temperature follows the effort that is left."""
-    settings, length = runner.parameters, runner.effort_left
-    hot = tuned.LARGE_HEAT * settings.start_temperature
-    cold = tuned.LARGE_COLD * settings.end_temperature
+    length, hot = runner.effort_left, tuned.LARGE_HEAT * runner.hot
+    cold = tuned.LARGE_COLD * runner.cold
     effort, failures = runner.stage_effort(length), 0
     pressing = Pressure(weight_growth=tuned.WEIGHT_GROWTH, weight_decay=tuned.WEIGHT_DECAY)
     strict = _Stages(runner, tuned.SHORTENING_PENALTY)
@@ -50,23 +49,21 @@ def repaired(
 
     If that has not succeeded when only the effort `kept` is left, return the best plan instead.
     """
-    starts: list[Solution | None] = [plan] * runner.threads
+    start: Solution | None = plan
     fleet, absent = max(plan.vehicles, runner.best.vehicles), runner.customers
     factor = tuned.FIRST_URGENCY
     while runner.effort_left > kept:
         effort = stage * min(1.0, tuned.REPAIRED_SLOWLY / absent) / runner.threads
         urgency = Urgency(factor, factor * tuned.REPAIR_GROWTH, temperature)
-        if runner.reduce_fleet(starts, effort, fleet, urgency):
+        if runner.reduce_fleet(start, effort, fleet, urgency):
             return runner.stage_best() or runner.best
-        starts, factor = [None] * runner.threads, min(factor * tuned.URGENCY_GROWTH, 1.0)
+        start, factor = None, min(factor * tuned.URGENCY_GROWTH, 1.0)
         absent = min(workspace.control.unplaced for workspace in runner.workspaces)
     return runner.best
 
 
 class _Stages:
-    """A series of stages. Each cuts the plan into new regions, and inherits its penalties and
-    weights.
-    """
+    """A series of stages. Each cuts the plan anew, and inherits the penalties and the weights."""
 
     def __init__(self, runner: Runner, penalty: float) -> None:
         self._runner, self.plan = runner, runner.best
@@ -99,11 +96,11 @@ class _Stages:
         self._penalties = tuple(
             map(geometric_mean, zip(*(workspace.penalties for workspace in workspaces)))
         )
-        for workspace, region in zip(workspaces, regions, strict=True):
+        for workspace, (_, start) in zip(workspaces, regions, strict=True):
             by_id = workspace.weights()
-            self._weights.update((id_, by_id[id_].copy()) for id_ in region.start.driver_ids)
+            self._weights |= {id_: by_id[id_].copy() for id_ in start.driver_ids}
         self.plan = joined(regions, [workspace.current() for workspace in workspaces])
         found = [best.solution for workspace in workspaces if (best := workspace.best())]
-        if len(found) == len(workspaces):
+        if is_feasible := len(found) == len(workspaces):
             runner.offer(joined(regions, found))
-        return len(found) == len(workspaces)
+        return is_feasible

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from convrptw.errors import InputError
 from convrptw.solvers.core.heuristic import Heuristic
-from convrptw.solvers.validation import require_count, require_number
+from convrptw.solvers.validation import require_count, require_each, require_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,13 +30,11 @@ class Parameters(Heuristic):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("removed", "string_length"):
-            require_number(name, getattr(self, name), least=1)
-        for name in ("blink_rate", "day_share", "tail_share", "valid_share", "fleet_share"):
-            require_number(name, getattr(self, name), most=1)
-        for name in ("start_temperature", "end_temperature"):
-            require_number(name, getattr(self, name), least=1e-9)
-        for name in ("population", "region_size", "near_drivers", "threads"):
-            require_count(name, getattr(self, name), least=1)
+        require_each(require_number, self, "removed", "string_length", least=1)
+        shares = "blink_rate", "day_share", "tail_share", "valid_share", "fleet_share"
+        require_each(require_number, self, *shares, most=1)
+        require_each(require_number, self, "start_temperature", "end_temperature", least=1e-9)
+        counts = "population", "region_size", "near_drivers", "threads"
+        require_each(require_count, self, *counts, least=1)
         if self.day_share + self.tail_share > 1:
             raise InputError("day_share and tail_share must add up to 1 or less")

@@ -6,9 +6,9 @@ enough for the most stubborn one would stop all the others from changing. If the
 infeasible for long, the search returns to its last feasible plan.
 """
 
-from convrptw.solvers.compiling import below, helper, inline, uniform
+from convrptw.solvers.compiling import below, choice, helper, inline, uniform
 from convrptw.solvers.core.assignment import driver_on
-from convrptw.solvers.core.plan import copy_route, copy_week
+from convrptw.solvers.core.plan import copy_route, copy_week, visits_of
 from convrptw.solvers.core.problem import NOBODY, Problem
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.core.violations import is_feasible, violated
@@ -20,8 +20,8 @@ from convrptw.solvers.lns.state import ALL_DAYS, State, infeasible
 @inline
 def adapt_penalties(problem: Problem, state: State) -> None:
     """Count this iteration, and at the end of a period adjust the penalties or the weights."""
-    control = state.control[0]
-    period_over = state.journal.status[0].iterations % tuned.PENALTY_PERIOD == 0
+    control = state.control
+    period_over = state.journal.iterations % tuned.PENALTY_PERIOD == 0
     if control.weight_growth > 1:
         if period_over:
             _adapt_weights(problem, state)
@@ -31,7 +31,8 @@ def adapt_penalties(problem: Problem, state: State) -> None:
         if period_over:  # higher if the rule was kept for less than the wanted share, else lower
             step, highest = tuned.RELAXED_PENALTIES if control.tolerated else tuned.STRICT_PENALTIES
             rule.penalty *= step ** (control.valid_share - rule.kept_for / tuned.PENALTY_PERIOD)
-            rule.penalty, rule.kept_for = min(max(rule.penalty, tuned.LOWEST_PENALTY), highest), 0
+            rule.penalty = min(max(rule.penalty, tuned.LOWEST_PENALTY), highest)
+            rule.kept_for = 0
     if period_over:
         control.infeasible_periods += control.tolerated == 0
         remember_if_feasible(state)
@@ -46,7 +47,7 @@ def _adapt_weights(problem: Problem, state: State) -> None:
     The more violators there are, the less each one's weight grows, since each gets fewer
     iterations.
     """
-    control, current = state.control[0], state.current
+    control, current = state.control, state.current
     up = control.weight_growth ** (1 / max(control.violators, 1))
     down = control.weight_growth ** (-control.weight_decay / (control.fleet * problem.days))
     control.violators = 0
@@ -71,7 +72,7 @@ def _adapted(weight: float, violation: float, up: float, down: float) -> float:
 
 @inline
 def _list_violator(state: State, driver: int, day: int) -> None:
-    control = state.control[0]
+    control = state.control
     entry = state.violators[control.violators]
     entry.driver, entry.day = driver, day
     control.violators += 1
@@ -80,7 +81,7 @@ def _list_violator(state: State, driver: int, day: int) -> None:
 @inline
 def violating_customer(state: State) -> int:
     """For a share of the iterations, a customer of a route that breaks a rule. Otherwise NOBODY."""
-    control, current = state.control[0], state.current
+    control, current = state.control, state.current
     if control.tolerated or not infeasible(control) or uniform(state.rng) > tuned.VIOLATOR_SHARE:
         return NOBODY
     if control.violators:
@@ -89,15 +90,14 @@ def violating_customer(state: State) -> int:
         if route.day == ALL_DAYS:
             return int(group.widest if violated(group.spread) else control.violator)
         if not is_feasible(summary):
-            position = 1 + below(state.rng, summary.visits)
-            return int(current.stops[route.driver, route.day, position].node)
+            return int(choice(state.rng, visits_of(current, route.driver, route.day)).node)
     return int(control.violator)
 
 
 @helper
 def remember_if_feasible(state: State) -> None:
     """Make the current plan the one to go back to, if it is feasible."""
-    control = state.control[0]
+    control = state.control
     if infeasible(control):
         return
     control.has_feasible, control.infeasible_periods = True, 0
@@ -116,8 +116,8 @@ def _return_to_feasible(problem: Problem, state: State) -> None:
             for day in range(problem.days):
                 touch(state, driver, day)
                 copy_route(state.last_feasible, driver, plan, driver, day)
-                for stop in plan.stops[driver, day, 1 : plan.summaries[driver, day].visits + 1]:
+                for stop in visits_of(plan, driver, day):
                     if driver_on(plan, stop.node, day) != driver:
                         reassign(state, int(stop.node), driver)
     keep_or_undo(problem, state, True)
-    state.control[0].infeasible_periods = 0
+    state.control.infeasible_periods = 0

@@ -1,6 +1,7 @@
 """A few good plans that differ from each other, and the crossing of two of them."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from random import Random
 
@@ -15,21 +16,17 @@ class Population:
         """`kinds` is the same for the drivers of a roster who can stand in for each other."""
         self.size, self.kinds = size, kinds
         self.members: list[Scored] = []  # best first
-        self._legs: dict[Solution, set[tuple[int, int, int]]] = {}
+        self._legs = lru_cache(2 * size)(_legs)  # enough to remember those of all members
 
     def add(self, found: Scored) -> None:
-        """Admit a plan, unless a very similar one is as good. It replaces similar plans that are
-        worse.
-        """
-        legs = _legs(found.solution)
+        """Admit a plan, unless a very similar one is as good. It replaces similar, worse plans."""
+        legs = self._legs(found.solution)
         most_shared = tuned.ALIKE * len(legs)
-        alike = [m for m in self.members if len(legs & self._legs[m.solution]) > most_shared]
+        alike = [m for m in self.members if len(legs & self._legs(m.solution)) > most_shared]
         if any(member.objective <= found.objective for member in alike):
             return
         others = [member for member in self.members if member not in alike]
         self.members = sorted([*others, found], key=lambda member: member.objective)[: self.size]
-        self._legs[found.solution] = legs
-        self._legs = {member.solution: self._legs[member.solution] for member in self.members}
 
     def child(self, rng: Random, neighbours: Array) -> Solution:
         """Cross two random members: the *donor's* weeks around a random customer go into the

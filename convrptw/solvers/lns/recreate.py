@@ -1,9 +1,11 @@
 """Greedy reinsertion: each released customer goes to the driver where its visits cost least."""
 
-import numpy as np
+from math import inf
 
 from convrptw.solvers.compiling import below, helper, inline, shuffle, uniform
+from convrptw.solvers.core.assignment import days_of
 from convrptw.solvers.core.objective import cost_of_driver
+from convrptw.solvers.core.plan import route_of
 from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
 from convrptw.solvers.core.routes import (
     copy_without,
@@ -20,13 +22,12 @@ from convrptw.solvers.lns.arrival_spread import guiding_band, likely_starts, mea
 from convrptw.solvers.lns.candidates import list_candidates
 from convrptw.solvers.lns.changes import reassign
 from convrptw.solvers.lns.state import State, penalties_of
-from convrptw.solvers.slicing.journal import add_effort
 
 
 @helper
 def order_waiting(state: State) -> None:
     """Sort the waiting customers by one of the rules in `sort_keys`, or leave them shuffled."""
-    waiting, count = state.waiting, state.control[0].waiting
+    waiting, count = state.waiting, state.control.waiting
     shuffle(state.rng, waiting, count)
     if uniform(state.rng) < tuned.RANDOM_ORDER_SHARE:
         return
@@ -48,10 +49,10 @@ def cheapest_position(
     The position is 0 if none is below the limit. Now and then a position is overlooked on purpose,
     which varies the result.
     """
-    control = state.control[0]
-    route, summary = state.plan.stops[driver, day], state.plan.summaries[driver, day]
+    control = state.control
+    route, summary = route_of(state.plan, driver, day)
     penalty, _ = penalties_of(state, driver, day)
-    overlooked = int(uniform(state.rng) * control.blink_period)
+    overlooked = below(state.rng, control.blink_period)
     best, lowest = 0, limit + penalty * summary.lateness
     is_long = summary.visits > tuned.LONG_ROUTE
     for position in range(1, summary.visits + 2):
@@ -65,7 +66,7 @@ def cheapest_position(
             cost += control.guide * outside(band, starts)
         if (cost < lowest) & (position != overlooked):
             best, lowest = position, cost
-    add_effort(state.journal, (summary.visits + 8) >> 1)
+    state.journal.effort += (summary.visits + 8) >> 1
     return best, lowest - penalty * summary.lateness
 
 
@@ -75,12 +76,12 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
 
     If no driver is below the limit, the customer stays unplaced and the cost is infinite.
     """
-    plan, control = state.plan, state.control[0]
-    days = plan.visit_days[node, : plan.visit_count[node]]
+    plan, control = state.plan, state.control
+    days = days_of(plan, node)
     # One row of `positions` is for the driver being tried. The other has the best driver's.
     chosen, row = UNPLACED, 0
     count = list_candidates(problem, state, node)
-    add_effort(state.journal, count * len(days))
+    state.journal.effort += count * len(days)
     given, anchor = OPEN, 0.0
     if has_spread(problem):
         shuffle(state.rng, days, len(days))  # the first day's choice guides the others
@@ -113,26 +114,26 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
         else:  # all its days are below the limit, so this is the best driver so far
             chosen, limit, row, anchor = driver, cost, 1 - row, (band[0] + band[1]) / 2
     if chosen == UNPLACED:
-        return np.inf
+        return inf
     reassign(state, node, chosen)
     for index, day in enumerate(days):
         insert_visit(problem, plan, chosen, day, state.positions[1 - row, index], node)
-        add_effort(state.journal, plan.summaries[chosen, day].visits + 8)
+        state.journal.effort += plan.summaries[chosen, day].visits + 8
     if has_spread(problem):
         state.customers[problem.site_of[node]].anchor = anchor
-        if control.strict and _widens_spread(problem, state, chosen):
+        if control.strict and _widens_spread(problem, state, spread_group_of(problem, chosen)):
             for day in days:
                 copy_without(problem, plan, chosen, chosen, day, node, node)
             reassign(state, node, UNPLACED)
-            return np.inf
+            return inf
     return limit
 
 
 @inline
-def _widens_spread(problem: Problem, state: State, driver: int) -> bool:
-    """Whether the driver's group has more excess than when it was last measured."""
-    group = state.drivers[spread_group_of(problem, driver)]
-    before = group.new_spread
-    widens = violated(measure_spread(problem, state, driver) - before)
-    group.new_spread = before if widens else group.new_spread
+def _widens_spread(problem: Problem, state: State, group: int) -> bool:
+    """Whether the group has more excess than when last measured, which then stays on record."""
+    before = state.drivers[group].new_spread
+    widens = violated(measure_spread(problem, state, group) - before)
+    if widens:
+        state.drivers[group].new_spread = before
     return widens

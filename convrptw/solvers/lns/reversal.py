@@ -6,13 +6,13 @@ driven in opposite directions on two days.
 
 from convrptw.solvers.compiling import below, uniform, wide_helper
 from convrptw.solvers.core.assignment import driver_on
+from convrptw.solvers.core.plan import route_of, visits_of
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.core.routes import refresh, reverse_visits
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import touch
 from convrptw.solvers.lns.ruin import position_of, random_day, string_around
 from convrptw.solvers.lns.state import State
-from convrptw.solvers.slicing.journal import add_effort
 
 
 @wide_helper()
@@ -21,24 +21,24 @@ def reverse_days(problem: Problem, state: State, node: int) -> None:
 
     On the driver's other days, the stretch that holds the same customers may turn with it.
     """
-    plan, control, rng = state.plan, state.control[0], state.rng
+    plan, control, rng = state.plan, state.control, state.rng
     chosen = random_day(state, node)
     driver = driver_on(plan, node, chosen)
-    route, visits = plan.stops[driver, chosen], plan.summaries[driver, chosen].visits
+    route, summary = route_of(plan, driver, chosen)
     whole, all_days = uniform(rng) < tuned.WHOLE_ROUTE_SHARE, uniform(rng) < tuned.ALL_DAYS_SHARE
-    length = visits if whole else 1 + below(rng, visits)
-    start = string_around(rng, position_of(route, node), length, visits)
+    length = summary.visits if whole else 1 + below(rng, summary.visits)
+    start = string_around(rng, position_of(route, node), length, summary.visits)
     control.stamp += 1
     for stop in route[start : start + length]:
         state.customers[stop.node].stamp = control.stamp
     for day in range(problem.days):
-        route, visits = plan.stops[driver, day], plan.summaries[driver, day].visits
-        first, last = visits + 1, 0
-        for position in range(1, visits + 1):
-            if whole or state.customers[route[position].node].stamp == control.stamp:
-                first, last = min(first, position), position
+        visits = visits_of(plan, driver, day)
+        first, last = len(visits), 0
+        for index, stop in enumerate(visits):
+            if whole or state.customers[stop.node].stamp == control.stamp:
+                first, last = min(first, index), index
         if first < last and (all_days or day == chosen):
             touch(state, driver, day)
-            reverse_visits(route, first, last + 1)
+            reverse_visits(visits, first, last + 1)
             refresh(problem, plan, driver, day)
-        add_effort(state.journal, 3 * visits)
+        state.journal.effort += 3 * len(visits)

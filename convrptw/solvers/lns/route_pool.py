@@ -14,6 +14,8 @@ from convrptw.solvers.slicing.incumbent import Scored
 
 
 class RoutePool:
+    """Keeps a route for each kind of driver, day and set of customers."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem, self._kinds = problem, kind_ids(problem)
         self._best: dict[tuple[int, int, frozenset[int]], tuple[float, Route]] = {}

@@ -4,24 +4,25 @@ A *string* is a stretch of consecutive visits in one route. Its customers are re
 their days, since each must find one driver for them all.
 """
 
-from convrptw.solvers.compiling import Array, below, helper, inline, uniform
-from convrptw.solvers.core.assignment import driver_on, main_driver
+from convrptw.solvers.compiling import Array, below, choice, helper, inline, uniform
+from convrptw.solvers.core.assignment import days_of, driver_on, main_driver
+from convrptw.solvers.core.plan import route_of, visits_of
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.core.routes import refresh
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import reassign
-from convrptw.solvers.lns.state import State
-from convrptw.solvers.slicing.journal import add_effort
+from convrptw.solvers.lns.state import State, add_waiting, touched_routes
 
 
 @inline
 def random_day(state: State, node: int) -> int:
     """One of the days on which the customer is visited."""
-    return int(state.plan.visit_days[node, below(state.rng, state.plan.visit_count[node])])
+    return int(choice(state.rng, days_of(state.plan, node)))
 
 
 @inline
 def position_of(route: Array, node: int) -> int:
+    """Where the customer is in a route that visits it."""
     position = 1
     while route[position].node != node:
         position += 1
@@ -38,20 +39,18 @@ def string_around(rng: Array, position: int, length: int, visits: int) -> int:
 @inline
 def release(state: State, node: int) -> None:
     """Take a customer's driver away, and let it wait. `drop_released` then edits the routes."""
-    control = state.control[0]
     reassign(state, node, UNPLACED)
-    state.waiting[control.waiting] = node
-    control.waiting += 1
+    add_waiting(state, node)
 
 
 @helper
 def remove_strings(problem: Problem, state: State, seed: int) -> None:
     """Release about `removed` customers: one string each from the drivers nearest to the seed."""
-    plan, control = state.plan, state.control[0]
+    plan, control = state.plan, state.control
     removed, visits = control.removed, len(problem.customers) / max(control.fleet, 1)
     longest = min(control.string_length, visits, 2 * removed)
     most_strings = max(4 * removed / (1 + longest) - 1, tuned.FEWEST_STRINGS_DRAWN)
-    strings = 1 + int(uniform(state.rng) * most_strings)
+    strings = 1 + below(state.rng, most_strings)
     day = random_day(state, seed)
     control.stamp += 1
     for rank in range(-1, state.neighbours.shape[1]):
@@ -71,7 +70,7 @@ def _release_string(state: State, node: int, day: int, longest: float) -> None:
     """Release a string around the customer. Some strings spare a few visits in their middle."""
     plan, rng, driver = state.plan, state.rng, driver_on(state.plan, node, day)
     route, visits = plan.stops[driver, day], plan.summaries[driver, day].visits
-    length = 1 + int(uniform(rng) * min(longest, visits))
+    length = 1 + below(rng, min(longest, visits))
     spared = 0
     if 1 < length < visits and uniform(rng) < tuned.SPLIT_SHARE:
         spared = 1 + int(uniform(rng) ** 2 * (visits - length))
@@ -85,14 +84,13 @@ def _release_string(state: State, node: int, day: int, longest: float) -> None:
 def drop_released(problem: Problem, state: State) -> None:
     """Take the visits of customers without a driver out of the touched routes."""
     plan = state.plan
-    for touched in state.touched[: state.control[0].touched]:
-        route = plan.stops[touched.driver, touched.day]
-        summary = plan.summaries[touched.driver, touched.day]
+    for touched in touched_routes(state):
+        driver, day = touched.driver, touched.day
+        route, summary = route_of(plan, driver, day)
         visits = 0
-        for position in range(1, summary.visits + 1):
-            node = route[position].node
-            route[visits + 1].node = node
-            visits += int(driver_on(plan, node, touched.day) != UNPLACED)
+        for stop in visits_of(plan, driver, day):
+            route[visits + 1].node = node = stop.node
+            visits += int(driver_on(plan, node, day) != UNPLACED)
         summary.visits = visits
-        refresh(problem, plan, touched.driver, touched.day)
-        add_effort(state.journal, 2 * visits + 10)
+        refresh(problem, plan, driver, day)
+        state.journal.effort += 2 * visits + 10

@@ -5,9 +5,10 @@ Each thread has a workspace, and all run a stage at the same time. An *epoch* is
 the strategy's outline.
 """
 
-import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import cycle
+from math import inf
 from random import Random
 
 import numpy as np
@@ -25,15 +26,22 @@ from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
 from convrptw.solvers.lns.state import OPERATORS
 from convrptw.solvers.lns.workspace import URGENT, Urgency, Workspace
-from convrptw.solvers.slicing.incumbent import Incumbent
+from convrptw.solvers.slicing.incumbent import Incumbent, Scored
 from convrptw.solvers.slicing.journal import usage_metrics
 from convrptw.solvers.slicing.slices import Slicer
 
 
 class Runner:
+    """`hot` and `cold` are the start and end temperatures, and `first` is the first plan."""
+
     def __init__(self, problem: Problem, parameters: Parameters, incumbent: Incumbent) -> None:
         self.problem, self.parameters, self.incumbent = problem, parameters, incumbent
         task, clock = incumbent.task, incumbent.clock
+        self.hot, self.cold = parameters.start_temperature, parameters.end_temperature
+        self.is_large = parameters.is_large(len(problem.customers))
+        # A large fleet shrinks by many small gains, so its threads reduce it in short laps, and all
+        # go on from each lap's leader. A small one shrinks by luck, so they try independently.
+        self.reduces_together = self.is_large and parameters.threads > 1
         self.threads, self.rng = parameters.threads, Random(int(task.seed))
         self.customers, self.scale = len(problem.customers), typical_travel(problem)
         self.visits = int(problem.orders.needs_visit.sum())
@@ -51,7 +59,7 @@ class Runner:
         self.metrics = Counter(usage_metrics(OPERATORS, self.workspaces[0].journal))
         clock.compile(run_stage, problem, self.workspaces[0].state, True)
         self.slicer = Slicer(incumbent, self.threads)
-        self._began, self._epoch_end = clock.seconds, math.inf
+        self._began, self._epoch_end = clock.seconds, inf
 
     @property
     def best(self) -> Solution:
@@ -72,19 +80,6 @@ class Runner:
         one_more = cost_of_driver(self.problem.fleet_cost, self.best.vehicles + 1)
         return one_more > self._travel_per_driver()
 
-    @property
-    def is_large(self) -> bool:
-        return self.parameters.is_large(self.customers)
-
-    @property
-    def reduces_together(self) -> bool:
-        """Whether the threads reduce the fleet in short laps, and all go on from each lap's leader.
-
-        A large fleet shrinks by many small gains, which suits that. A small one shrinks by luck, so
-        its threads try independently.
-        """
-        return self.is_large and self.threads > 1
-
     def stage_effort(self, epoch: float) -> float:
         """The effort of one stage in an epoch of this length, for all threads together.
 
@@ -98,7 +93,7 @@ class Runner:
     def begin_epoch(self, length: float) -> None:
         """Begin an epoch of this length. The last one takes all that is left."""
         last = 2 * length >= self.effort_to_limit()
-        self._epoch_end = math.inf if last else self.incumbent.effort + length
+        self._epoch_end = inf if last else self.incumbent.effort + length
 
     def offer(self, solution: Solution) -> None:
         """Keep a feasible plan that was put together outside the stages, if it is the best."""
@@ -106,14 +101,13 @@ class Runner:
         self.incumbent.offer(solution, objective_of(self.problem, fleet, routes_cost), routes_cost)
 
     def reduce_fleet(
-        self,
-        starts: Sequence[Solution | None],
-        effort: float,
-        fewest: int,
-        urgency: Urgency = URGENT,
+        self, start: Solution | None, effort: float, fewest: int, urgency: Urgency = URGENT
     ) -> bool:
-        """Run a stage of fleet reduction. Returns whether a thread ends with nobody left out."""
-        for workspace, start in zip(self.workspaces, starts, strict=True):
+        """Run a stage of fleet reduction. Returns whether a thread ends with nobody left out.
+
+        `effort` is for each thread. Without a start, each goes on where its last stage ended.
+        """
+        for workspace in self.workspaces:
             workspace.begin_reduction(start, fewest, urgency)
         laps = 1 + self.reduces_together * int(effort / (tuned.LAP_EFFORT * self.customers))
         for _ in range(laps):
@@ -129,16 +123,22 @@ class Runner:
     def anneal(
         self, starts: Sequence[Solution], effort: float, hot: float, cold: float, spare: int = 0
     ) -> None:
-        """Run a stage of annealing, in which `spare` more drivers cost little."""
-        for workspace, start in zip(self.workspaces, starts, strict=True):
+        """Run a stage of annealing, in which `spare` more drivers cost little.
+
+        `effort` is for each thread. There is one start for each thread, or one for all.
+        """
+        for workspace, start in zip(self.workspaces, cycle(starts)):
             fleet_cost = self.guiding_cost(self.problem, start.vehicles + spare)
             workspace.begin_annealing(start, hot, min(cold, hot), fleet_cost)
         self.run(self.workspaces, effort)
 
-    def stage_best(self, fewer_than: float = math.inf) -> Solution | None:
+    def stage_results(self) -> list[Scored]:
+        """The best plan of each thread that met a feasible one in the last stage."""
+        return [found for workspace in self.workspaces if (found := workspace.best())]
+
+    def stage_best(self, fewer_than: float = inf) -> Solution | None:
         """The last stage's best plan with fewer vehicles than that, if it met one."""
-        found = filter(None, (workspace.best() for workspace in self.workspaces))
-        fitting = [each for each in found if each.solution.vehicles < fewer_than]
+        fitting = [each for each in self.stage_results() if each.solution.vehicles < fewer_than]
         return min(fitting, key=lambda each: each.objective).solution if fitting else None
 
     def run(self, workspaces: Sequence[Workspace], effort: float) -> None:
@@ -152,8 +152,8 @@ class Runner:
         whole = workspaces[0].problem is self.problem
         for workspace in workspaces:
             workspace.control.effort = effort
-            workspace.status.best = incumbent.objective if whole else -np.finfo(float).max
-            workspace.status.target = incumbent.target if whole else -math.inf
+            workspace.journal.best = incumbent.objective if whole else -np.finfo(float).max
+            workspace.journal.target = incumbent.target if whole else -inf
         self.slicer.run(workspaces)
         for workspace in workspaces:
             self.metrics.update(usage_metrics(OPERATORS, workspace.journal))
@@ -164,9 +164,7 @@ class Runner:
         incumbent.stop_at_limit()
 
     def effort_to_limit(self) -> float:
-        """The effort until the nearest limit, at the pace so far. Only a time limit depends on the
-        clock.
-        """
+        """The effort until the nearest limit, at the pace so far. Only seconds use the clock."""
         spent, budget, now = self.incumbent, self.incumbent.budget, self.incumbent.clock.seconds
         per_iteration = (spent.effort + tuned.GUESSED_ITERATION_EFFORT) / (spent.iterations + 1)
         guessed = tuned.GUESSED_SECONDS * tuned.GUESSED_EFFORT_PER_SECOND * self.threads
@@ -186,12 +184,12 @@ class Runner:
         steps = np.diff(problem.fleet_cost, prepend=0)
         within, beyond = steps[: allowed + 1], steps[allowed + 1 :]
         np.minimum(within, self.scale, out=within)
-        beyond[beyond > self._travel_per_driver()] = np.inf
+        beyond[beyond > self._travel_per_driver()] = inf
         return np.cumsum(steps)
 
     def _travel_per_driver(self) -> float:
         if not self.has_plan:
-            return math.inf
+            return inf
         objective, solution = self.incumbent.best
         return float(objective - self.problem.fleet_cost[solution.vehicles]) / solution.vehicles
 

@@ -3,7 +3,7 @@
 `workspace.py` sets a stage up, with its start, its temperatures and its length in effort.
 """
 
-import numpy as np
+from math import inf
 
 from convrptw.solvers.compiling import by_reference, helper, kernel
 from convrptw.solvers.core.assignment import list_customers
@@ -32,20 +32,20 @@ def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
     `new_plan` says that Python has written new routes into the working plan.
     """
     problem, state = by_reference(problem), by_reference(state)
-    control, status = state.control[0], state.journal.status[0]
+    control, journal = state.control, state.journal
     if new_plan and not _take_up_plan(problem, state):
         return True
-    while status.effort < control.effort:
+    while journal.effort < control.effort:
         if control.reducing and not control.unplaced and control.fleet <= control.fewest_drivers:
             break
-        if not running(state.journal):
+        if not running(journal):
             return False
-        status.iterations += 1
-        status.effort += tuned.ITERATION_OVERHEAD
+        journal.iterations += 1
+        journal.effort += tuned.ITERATION_OVERHEAD
         if control.reducing:
             reduction_step(problem, state)
         else:
-            cooling = (control.cold / control.hot) ** (status.effort / control.effort)
+            cooling = (control.cold / control.hot) ** (journal.effort / control.effort)
             annealing_step(problem, state, control.hot * cooling)
     return True
 
@@ -56,7 +56,7 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
 
     Fleet reduction leaves them out instead. Returns False if one of them finds no driver.
     """
-    plan, control = state.plan, state.control[0]
+    plan, control = state.plan, state.control
     control.lateness.routes = control.overload.routes = control.unplaced = control.violators = 0
     for driver in range(plan.drivers):
         state.drivers[driver].best_stale = state.drivers[driver].feasible_stale = True
@@ -67,13 +67,13 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
     for driver in range(plan.drivers):
         if has_spread(problem) and spread_group_of(problem, driver) == driver:
             adopt_spread(problem, state, driver)
-        for day in range(problem.days):
-            control.lateness.routes += violated(plan.summaries[driver, day].lateness)
-            control.overload.routes += violated(plan.summaries[driver, day].overload)
-    state.journal.status[0].effort = 0  # or a short stage would be over before its first iteration
+        for summary in plan.summaries[driver]:
+            control.lateness.routes += violated(summary.lateness)
+            control.overload.routes += violated(summary.overload)
+    state.journal.effort = 0  # or a short stage would be over before its first iteration
     copy_plan(plan, state.current)
     control.fleet, control.routes_cost = totals(plan)
-    control.best, control.has_feasible = np.inf, False
+    control.best, control.has_feasible = inf, False
     control.guide, control.strict = tuned.HIGHEST_GUIDE, False
 
     control.waiting = list_customers(problem, plan, UNPLACED, state.waiting)
@@ -82,7 +82,7 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
     order_waiting(state)
     complete = True
     for node in state.waiting[: control.waiting]:
-        complete &= place(problem, state, node, np.inf) < np.inf
+        complete &= place(problem, state, node, inf) < inf
     keep_or_undo(problem, state, True)
     if complete:
         keep_if_best(problem, state, STRINGS)

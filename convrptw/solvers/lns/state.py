@@ -8,7 +8,7 @@ driver, and then *waits* to be placed. During fleet reduction it may stay withou
 
 from typing import NamedTuple
 
-from convrptw.solvers.compiling import Array, Record, inline, layout
+from convrptw.solvers.compiling import Array, Record, inline, layout, view
 from convrptw.solvers.core.plan import Plan
 from convrptw.solvers.slicing.journal import Journal
 
@@ -99,7 +99,7 @@ class State(NamedTuple):
     last_feasible: Plan  # to go back to when lateness or overload will not go away
     best: Plan  # the stage's best feasible plan
     journal: Journal
-    control: Array  # CONTROL [1]
+    control: Record  # CONTROL
     fleet_cost: Array  # [number of drivers]: what guides the stage, in place of the true cost
     neighbours: Array  # [node, rank]
     sort_keys: Array  # [sorting rule, node]: for the order in which customers are placed
@@ -113,8 +113,22 @@ class State(NamedTuple):
     waiting: Array  # the customers to place
     unplaced: Array  # those without a driver in the current plan
     candidates: Array  # drivers
+    groups: Array  # scratch space for a list of spread groups
     positions: Array  # [2, index]: where a customer would go with two drivers
     rng: Array
+
+
+@view
+def touched_routes(state: State) -> Array:
+    """The ROUTE records of the routes that this iteration has touched."""
+    return state.touched[: state.control.touched]
+
+
+@inline
+def add_waiting(state: State, node: int) -> None:
+    """Put a customer on the list of those to place."""
+    state.waiting[state.control.waiting] = node
+    state.control.waiting += 1
 
 
 @inline
@@ -126,11 +140,12 @@ def infeasible(control: Record) -> bool:
 @inline
 def penalties_of(state: State, driver: int, day: int) -> tuple[float, float]:
     """What a unit of lateness, and one of overload, costs on that route."""
-    control, weights = state.control[0], state.weights[driver, day]
+    control, weights = state.control, state.weights[driver, day]
     return control.lateness.penalty * weights.lateness, control.overload.penalty * weights.overload
 
 
 @inline
 def absence_penalty(state: State, node: int) -> float:
     """What fleet reduction charges for leaving the customer out."""
-    return float(state.customers[node].least_penalty + state.customers[node].grown_penalty)
+    customer = state.customers[node]
+    return float(customer.least_penalty + customer.grown_penalty)

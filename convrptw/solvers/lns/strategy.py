@@ -19,7 +19,7 @@ from convrptw.solvers.lns.runner import Runner
 
 def search(runner: Runner) -> None:
     """Search until the runner raises `Stopped` at a limit."""
-    settings, pool = runner.parameters, RoutePool(runner.problem)
+    population, pool = runner.parameters.population, RoutePool(runner.problem)
     visits_each = runner.visits / runner.customers
     settling = tuned.EPOCH_EFFORT * runner.customers**tuned.EPOCH_EXPONENT * visits_each**0.5
     full_epoch = max(settling, tuned.SHORTEST_EPOCH)
@@ -29,7 +29,7 @@ def search(runner: Runner) -> None:
         reduce_fleet(runner)
         if runner.is_large:
             anneal_large(runner)
-        elif settings.population > 1 and runner.effort_left > tuned.LEAST_EPOCH_SHARE * full_epoch:
+        elif population > 1 and runner.effort_left > tuned.LEAST_EPOCH_SHARE * full_epoch:
             evolve_population(runner, pool)
         else:
             anneal_whole(runner)
@@ -50,29 +50,25 @@ def complete_plan(runner: Runner) -> None:
     Two methods take turns. Fleet reduction keeps the rules and leaves some customers out. Annealing
     serves all and breaks rules, which is the only way to place customers who fit only together.
     """
-    effort, drivers = (
-        tuned.COMPLETION_EFFORT * runner.customers,
-        runner.workspaces[0].state.plan.drivers,
-    )
-    hot, cold = runner.parameters.start_temperature, runner.parameters.end_temperature
+    effort = tuned.COMPLETION_EFFORT * runner.customers
+    drivers = runner.workspaces[0].state.plan.drivers
     while not runner.has_plan:
-        if not runner.reduce_fleet([runner.attempt] * runner.threads, effort, drivers):
-            starts = [runner.attempt] * runner.threads
-            runner.anneal(starts, effort, hot, cold, spare=drivers)
+        if not runner.reduce_fleet(runner.attempt, effort, drivers):
+            runner.anneal([runner.attempt], effort, runner.hot, runner.cold, spare=drivers)
         effort *= tuned.COMPLETION_GROWTH
         runner.first = runner.best
 
 
 def reduce_fleet(runner: Runner) -> None:
     """Save drivers while that succeeds, and anneal each smaller fleet briefly."""
-    settings, plan, length = runner.parameters, runner.best, runner.effort_left
-    hot, stage = tuned.CHILD_HEAT * settings.start_temperature, runner.stage_effort(length)
+    plan, length = runner.best, runner.effort_left
+    hot, stage = tuned.CHILD_HEAT * runner.hot, runner.stage_effort(length)
     while plan.vehicles > runner.fewest_drivers and runner.effort_left > tuned.KEPT * length:
         smaller = _search_for_smaller_fleet(runner, plan, length)
         if smaller is None or smaller.vehicles >= plan.vehicles:
             return
         effort = stage * min(1.0, tuned.SHORTENED_DRIVERS / smaller.vehicles) / runner.threads
-        runner.anneal([smaller] * runner.threads, effort, hot, settings.end_temperature)
+        runner.anneal([smaller], effort, hot, runner.cold)
         plan = runner.stage_best() or smaller
         if plan.vehicles > smaller.vehicles:
             return  # the vehicle saves more travel than it costs
@@ -97,20 +93,20 @@ def _search_for_smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> S
 
     give_up_at, restart_at = spent.effort + patience, spent.effort + attempt_length * threads
     latest = spent.effort + max(runner.effort_left - travel_share**overhead * epoch, 2 * stage)
-    starts: list[Solution | None] = [plan] * threads
+    start: Solution | None = plan
     fewest_absent = runner.customers
     while spent.effort < min(give_up_at, latest):
-        runner.reduce_fleet(starts, stage / threads, target_fleet)
+        runner.reduce_fleet(start, stage / threads, target_fleet)
         smaller = [one for one in runner.workspaces if one.control.fleet < plan.vehicles]
         if complete := [one for one in smaller if not one.control.unplaced]:
             return complete[0].current()
         if found := runner.stage_best(fewer_than=plan.vehicles):
             return found
 
-        starts = [None] * threads  # the next stage goes on where this one ended
+        start = None  # the next stage goes on where this one ended
         if spent.effort >= restart_at:
             attempt_length *= tuned.ATTEMPT_GROWTH
-            starts, restart_at = [runner.first] * threads, spent.effort + attempt_length * threads
+            start, restart_at = runner.first, spent.effort + attempt_length * threads
         absent = min((one.control.fewest_unplaced for one in smaller), default=fewest_absent)
         if absent < fewest_absent:
             fewest_absent = max(absent, 1)
@@ -121,27 +117,26 @@ def _search_for_smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> S
 
 def evolve_population(runner: Runner, pool: RoutePool) -> None:
     """Anneal several plans, the *founders*, apart. Then cross them, and anneal each child."""
-    settings, threads, length = runner.parameters, runner.threads, runner.effort_left
-    kinds = kind_ids(runner.problem)
-    population, earlier = Population(settings.population, kinds), runner.incumbent.best
+    size, threads, length = runner.parameters.population, runner.threads, runner.effort_left
+    population, earlier = Population(size, kind_ids(runner.problem)), runner.incumbent.best
 
     def anneal_and_admit(starts: list[Solution], effort: float, hot: float, spare: int = 0) -> None:
-        runner.anneal(starts, effort, hot, settings.end_temperature, spare)
-        for found in filter(None, (workspace.best() for workspace in runner.workspaces)):
+        runner.anneal(starts, effort, hot, runner.cold, spare)
+        for found in runner.stage_results():
             population.add(found := pool.improved(found))
             runner.offer(found.solution)
 
-    for wave in range(math.ceil(settings.population / threads)):
-        effort = tuned.FOUNDING_SHARE * length / settings.population
-        starts, before = [runner.best] * threads, runner.incumbent.effort
+    for wave in range(math.ceil(size / threads)):
+        effort = tuned.FOUNDING_SHARE * length / size
+        starts, before = [runner.best], runner.incumbent.effort
         if wave:
             starts = _find_fleet_anew(runner, tuned.FOUNDER_FLEET_SHARE * effort)
         effort -= (runner.incumbent.effort - before) / threads
         spare = 0 if runner.fleet_comes_first else wave % tuned.FOUNDER_FLEETS
-        anneal_and_admit(starts, effort, settings.start_temperature, spare)
+        anneal_and_admit(starts, effort, runner.hot, spare)
     population.add(earlier)
 
-    hot = tuned.CHILD_HEAT * settings.start_temperature
+    hot = tuned.CHILD_HEAT * runner.hot
     while runner.effort_left > (tuned.POLISH_SHARE + tuned.CHILD_SHARE * threads) * length:
         children = [population.child(runner.rng, runner.neighbours) for _ in range(threads)]
         anneal_and_admit(children, tuned.CHILD_SHARE * length, hot)
@@ -153,7 +148,7 @@ def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
     A thread that does not reach the best plan's fleet starts from the best plan.
     """
     best, fleet = runner.best, max(runner.best.vehicles, runner.fewest_drivers)
-    runner.reduce_fleet([runner.first] * runner.threads, effort, fleet)
+    runner.reduce_fleet(runner.first, effort, fleet)
     found = (workspace.best() for workspace in runner.workspaces)
     return [each.solution if each and each.solution.vehicles <= fleet else best for each in found]
 
@@ -161,16 +156,16 @@ def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
 def anneal_whole(runner: Runner) -> None:
     """Cool the best plan in stages, each at the temperature that the effort left calls for."""
     plan, length = runner.best, runner.effort_left
-    hot, cold = runner.parameters.start_temperature, runner.parameters.end_temperature
+    hot, cold = runner.hot, runner.cold
     effort = runner.stage_effort(length) / runner.threads
     while (left := runner.effort_left) > tuned.POLISH_SHARE * length:
         temperature = cold * (hot / cold) ** (left / length)
-        runner.anneal([plan] * runner.threads, effort, temperature, temperature)
+        runner.anneal([plan], effort, temperature, temperature)
         plan = min(runner.workspaces, key=lambda workspace: workspace.control.best).last_feasible()
 
 
 def polish(runner: Runner) -> None:
     """Spend the rest of the epoch on the best plan, at a temperature that ends as a descent."""
-    hot, effort = tuned.POLISH_HEAT * runner.parameters.end_temperature, runner.effort_left
+    hot, effort = tuned.POLISH_HEAT * runner.cold, runner.effort_left
     cold = hot / tuned.POLISH_COOLING
-    runner.anneal([runner.best] * runner.threads, effort / runner.threads, hot, cold)
+    runner.anneal([runner.best], effort / runner.threads, hot, cold)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
-from convrptw.solvers.compiling import Array, random_state, records
+from convrptw.solvers.compiling import Array, integers, random_state, records
 from convrptw.solvers.core.neighbours import first_windows
 from convrptw.solvers.core.plan import Plan, clone, empty_plan, to_solution, write_routes
 from convrptw.solvers.core.problem import Problem
@@ -61,11 +62,14 @@ class Workspace:
         """`scale` is the travel that a temperature or an absence penalty of 1 stands for."""
         self.problem, self.parameters, self.scale = problem, parameters, scale
         self._whole, self._is_large = problem, parameters.is_large(len(problem.customers))
-        self.state = _new_state(problem, parameters, neighbours, drivers, seed)
-        self.journal = self.state.journal
-        self.control, self.status = self.state.control[0], self.journal.status[0]
-        self.control.travel_per_load = scale / (problem.orders.load.sum(axis=(1, 2)).mean() or 1)
-        self._rules = self.control.lateness, self.control.overload, self.control.spread
+        self.state = _new_state(problem, neighbours, drivers, seed)
+        self.journal, self.control = self.state.journal, self.state.control
+        control = self.control
+        control.day_share, control.valid_share = parameters.day_share, parameters.valid_share
+        control.near_drivers = min(parameters.near_drivers, tuned.NEIGHBOURS)
+        control.blink_period = 1 / max(parameters.blink_rate, 1e-15)
+        control.travel_per_load = scale / (problem.orders.load.sum(axis=(1, 2)).mean() or 1)
+        self._rules = control.lateness, control.overload, control.spread
         self.penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3  # for the next annealing
         self._least_penalties = np.full(len(problem.travel), tuned.ABSENCE_PENALTY)  # by node
         self._new_plan = False
@@ -129,12 +133,10 @@ class Workspace:
         if start is not None:
             write_routes(problem, self.state.plan, start)
             self.state.weights[:] = (1, 1, 1)
-        self.status.iterations = self.status.effort = self.journal.usage[:] = 0
+        self.journal.iterations = self.journal.effort = self.journal.usage[:] = 0
 
     def weights(self) -> dict[int, Floats]:
-        """By driver's id, a view of its routes' weights. They are plain numbers, which index
-        faster.
-        """
+        """By driver's id, a view of its routes' weights as plain numbers, which index faster."""
         rows = np.asarray(self.state.weights).view(float)
         return dict(zip(self.state.plan.driver_ids.tolist(), rows, strict=True))
 
@@ -163,7 +165,7 @@ class Workspace:
     def best(self) -> Scored | None:
         """The stage's best feasible plan, if it has met one."""
         objective = float(self.control.best)
-        return Scored(objective, to_solution(self.state.best)) if objective < np.inf else None
+        return Scored(objective, to_solution(self.state.best)) if objective < inf else None
 
     def current(self) -> Solution:
         return to_solution(self.state.current)
@@ -175,25 +177,20 @@ class Workspace:
 
 def _changing_arrays(state: State) -> Iterator[Array]:
     """The arrays that say where a search stands, as bytes, which copy faster than records."""
+    yield np.frombuffer(state.control.base, np.uint8)  # the array that holds the record
     for name, part in state._asdict().items():
-        if name not in ("rng", "journal", "neighbours"):
+        if name not in ("rng", "neighbours"):
             for array in part if isinstance(part, Plan) else [part]:
                 if isinstance(array, np.ndarray):
                     yield np.frombuffer(array, np.uint8)
 
 
-def _new_state(
-    problem: Problem, parameters: Parameters, neighbours: Array, drivers: int, seed: str
-) -> State:
+def _new_state(problem: Problem, neighbours: Array, drivers: int, seed: str) -> State:
     plan = empty_plan(problem, drivers)
-    control, drivers = records(1, CONTROL), plan.drivers
-    for name in ("day_share", "valid_share"):
-        control[name] = getattr(parameters, name)
-    control.near_drivers = min(parameters.near_drivers, tuned.NEIGHBOURS)
-    control.blink_period = 1 / max(parameters.blink_rate, 1e-15)
-    nodes, orders = len(problem.travel), problem.orders
+    drivers = plan.drivers
+    nodes = len(problem.travel)
     (ready, due), from_depot = first_windows(problem), problem.travel[0]
-    loads = orders.load.sum(axis=2)
+    loads = problem.orders.load.sum(axis=2)
     heavy_first = [-loads.sum(axis=1), -loads.max(axis=1)]
     return State(
         plan=plan,
@@ -201,7 +198,7 @@ def _new_state(
         last_feasible=clone(plan),
         best=clone(plan),
         journal=new_journal(len(OPERATORS)),
-        control=control,
+        control=records(1, CONTROL)[0],
         fleet_cost=np.zeros(len(problem.fleet_cost)),
         neighbours=neighbours,
         sort_keys=np.array([*heavy_first, -from_depot, from_depot, due - ready, ready, -due]),
@@ -211,10 +208,11 @@ def _new_state(
         violators=records(drivers * (problem.days + 1), ROUTE),
         touch=np.zeros((drivers, problem.days), np.uint8),
         touched=records(drivers * problem.days, ROUTE),
-        moved=np.zeros(nodes, np.int64),
-        waiting=np.zeros(nodes, np.int64),
-        unplaced=np.zeros(nodes, np.int64),
-        candidates=np.zeros(drivers, np.int64),
-        positions=np.zeros((2, problem.days), np.int64),
+        moved=integers(nodes),
+        waiting=integers(nodes),
+        unplaced=integers(nodes),
+        candidates=integers(drivers),
+        groups=integers(drivers),
+        positions=integers(2, problem.days),
         rng=random_state(seed),
     )

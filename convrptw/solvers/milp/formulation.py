@@ -9,9 +9,9 @@ A *big M* is a coefficient that is so large that its constraint binds only if an
 Every constraint has its variables on the left, since highspy may otherwise swap the two sides.
 """
 
-import math
 from collections import defaultdict
 from itertools import permutations
+from math import inf
 
 from convrptw.errors import SolverError
 from convrptw.model.objective import Totals
@@ -91,7 +91,7 @@ def _add_routing(model: MilpModel, day: ModelDay) -> None:
             model.require("leave", total(leaving[i]) - stops_here == 0)
             model.require("enter", total(entering[i]) - stops_here == 0)
         for amounts, capacity in zip(day.loads.T, map(float, vehicle.kind.capacity)):  # (6)
-            if capacity < math.inf:
+            if capacity < inf:
                 load = total(y * amounts[i] for i, y in vehicle.y.items())
                 fits = load - vehicle.v * capacity <= 0 if model.tighten else load <= capacity
                 model.require("capacity", fits)

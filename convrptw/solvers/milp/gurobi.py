@@ -3,8 +3,8 @@
 `gurobipy` is imported only inside functions, because some platforms do not have it.
 """
 
-import math
 import tempfile
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -109,7 +109,7 @@ def _optimise(
     options.MIPGap, options.MIPGapAbs = 0, ABSOLUTE_GAP
     options.TimeLimit, options.NodeLimit = request.seconds, request.nodes
     options.Threads, options.Seed = request.threads, request.seed
-    bound, nodes = -math.inf, 0
+    bound, nodes = -inf, 0
 
     def report_progress(model: Any, where: int) -> None:
         nonlocal bound, nodes

@@ -4,8 +4,8 @@ A *back end* is the library that solves the programme: see `highs.py` and `gurob
 modules has a function `solve(programme, request, listener)`, which returns a `BackendAnswer`.
 """
 
-import math
 from collections.abc import Callable, Sequence
+from math import inf
 from typing import Any, NamedTuple, Protocol
 
 import highspy
@@ -29,7 +29,7 @@ class Programme(highspy.Highs):
     def __init__(self) -> None:
         super().__init__()
         self.silent()
-        self.setOptionValue("large_matrix_value", math.inf)  # each back end has its own limit
+        self.setOptionValue("large_matrix_value", inf)  # each back end has its own limit
 
     @property
     def size_label(self) -> str:
@@ -64,7 +64,7 @@ class BackendAnswer(NamedTuple):
 
     stopped_by: str  # "finished", "interrupt" or the limit that it met, such as "time"
     values: Sequence[float] | None = None  # by index, the variables of the best solution
-    bound: float = -math.inf  # no solution has a lower objective
+    bound: float = -inf  # no solution has a lower objective
     nodes: int = 0
     licence: str | None = None  # terms of use that the user must know of
 

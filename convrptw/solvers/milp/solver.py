@@ -11,6 +11,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from math import inf
 from os import PathLike
 from pathlib import Path
 from typing import ClassVar
@@ -31,7 +32,13 @@ from convrptw.solvers.milp.programme import BackendAnswer, BackendRequest, total
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.proving import Proof, largest_fleet
 from convrptw.solvers.refusals import refuse_unhonoured_rules
-from convrptw.solvers.validation import require_choice, require_count, require_flag, require_number
+from convrptw.solvers.validation import (
+    require_choice,
+    require_count,
+    require_each,
+    require_flag,
+    require_number,
+)
 
 SEARCH_ITERATIONS = 2000  # of the heuristic search
 PROOF_TOLERANCE = 1e-4  # between the checked plan's objective and the back end's bound
@@ -59,8 +66,7 @@ class MilpSolver:
         require_number("time_limit", self.time_limit, optional=True)
         require_count("iterations", self.iterations, optional=True)
         require_choice("backend", self.backend, ("auto", "gurobi", "highs"))
-        require_flag("tighten", self.tighten)
-        require_flag("warm_start", self.warm_start)
+        require_each(require_flag, self, "tighten", "warm_start")
         require_count("threads", self.threads, least=1)
         require_number("threads", self.threads, least=1, most=1024)
         if self.export is not None and Path(str(self.export)).suffix not in (".lp", ".mps"):
@@ -210,7 +216,7 @@ def _least_objective_by_fleet(task: Task) -> list[float]:
     Every visit is reached by some arc, so it takes at least the shortest arc that leads to it.
     """
     travel, visits = task.instance.travel, task.instance.needs_visit.sum(axis=1)
-    shortest_arcs = np.where(np.eye(len(travel), dtype=bool), np.inf, travel).min(axis=0)
+    shortest_arcs = np.where(np.eye(len(travel), dtype=bool), inf, travel).min(axis=0)
     least_travel = float(shortest_arcs @ visits)
     fleets = range(largest_fleet(task) + 1)
     return [task.objective.value(Totals(vehicles, least_travel)) for vehicles in fleets]
@@ -229,6 +235,6 @@ def _infeasible_sets_of_routes(instance: Instance, plan: Solution) -> list[list[
         for k, d, route in routes
         if any(route_violations(instance, needed, route, d, k))
     ]
-    if infeasible_alone or violations(replace(instance, max_arrival_spread=math.inf), plan):
+    if infeasible_alone or violations(replace(instance, max_arrival_spread=inf), plan):
         return infeasible_alone
     return [routes] if violations(instance, plan) else []

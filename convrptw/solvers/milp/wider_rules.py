@@ -8,7 +8,7 @@ explains the paper's letters, and `formulation.py` says what a big M is. Three v
     w_id  is 1 if the driver waits for the window of customer i to open on day d.
 """
 
-import math
+from math import inf
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def add_spread(model: MilpModel) -> None:
     """Start all visits to a customer between its f and f plus the limit, whoever makes them."""
     instance, limit = model.instance, float(model.instance.max_arrival_spread)
     with_several_visits = np.flatnonzero(instance.needs_visit.sum(axis=1) > 1).tolist()
-    if limit == math.inf or not with_several_visits:
+    if limit == inf or not with_several_visits:
         return
     for i in with_several_visits:
         first_start = model.addVariable(name=f"f_{i}")

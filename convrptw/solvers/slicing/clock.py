@@ -13,6 +13,8 @@ Value = TypeVar("Value")
 
 
 class Clock:
+    """Counts the seconds since it was made. `interrupted` says whether Ctrl-C was pressed."""
+
     def __init__(self) -> None:
         self._started = time.perf_counter()
         self._compiling = False
@@ -21,6 +23,11 @@ class Clock:
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._started
+
+    def deadline_for(self, share: float, deadline: float) -> float:
+        """The reading at which that share of the time from now to the deadline is over."""
+        now = self.seconds
+        return now + share * (deadline - now) if share else now  # 0 × inf is undefined
 
     def compile(self, kernel: Callable[..., Any], *arguments: Any) -> None:
         """Compile a kernel for these arguments, with the clock stopped."""

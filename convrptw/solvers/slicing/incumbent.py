@@ -1,7 +1,7 @@
 """The best plan so far, how it improved, and what the search has spent of its budget."""
 
-import math
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any, NamedTuple
 
 from convrptw.model.solution import Solution
@@ -25,7 +25,7 @@ class Scored(NamedTuple):
 class Budget:
     """When to stop. `deadline` is a reading of the clock; the others count from zero."""
 
-    deadline: float = math.inf
+    deadline: float = inf
     iterations: int = NEVER
     effort: int = NEVER
 
@@ -33,7 +33,7 @@ class Budget:
     def of(cls, seconds: float | None, *counts: int | None) -> "Budget":
         """Make one from a solver's limits on seconds, iterations and effort. None is no limit."""
         limits = (NEVER if count is None else min(count, NEVER) for count in counts)
-        return cls(math.inf if seconds is None else seconds, *limits)
+        return cls(inf if seconds is None else seconds, *limits)
 
 
 class Incumbent:
@@ -45,15 +45,15 @@ class Incumbent:
 
     def __init__(self, task: Task, budget: Budget, clock: Clock) -> None:
         self.task, self.budget, self.clock = task, budget, clock
-        self.target = -math.inf if task.target is None else task.target + OBJECTIVE_TOLERANCE
-        self.best = Scored(math.inf, Solution(()))
+        self.target = -inf if task.target is None else task.target + OBJECTIVE_TOLERANCE
+        self.best = Scored(inf, Solution(()))
         self.history: list[Progress] = []
         self.iterations = self.effort = 0
         self.bound: float | None = None
 
     @property
     def objective(self) -> float:
-        return self.history[-1].objective if self.history else math.inf
+        return self.history[-1].objective if self.history else inf
 
     @property
     def stopped_by(self) -> str | None:
@@ -73,15 +73,14 @@ class Incumbent:
             raise Stopped(stopped_by)
 
     def note(self, objective: float, vehicles: int, travel: float, **when: Any) -> bool:
-        """Add a plan's figures to the history if they are the best so far, and say whether they
-        are.
+        """Add a plan's figures to the history if they are the best so far. Return whether they are.
 
-        `when` may give the seconds, iterations and effort at which it was found. The default is
-        now.
+        `when` may give the seconds, iterations and effort at which it was found, if not just now.
         """
         if improved := objective < self.objective - EPSILON:
-            found = Progress(seconds=0, objective=objective, vehicles=vehicles, travel_time=travel)
-            self.history.append(replace(found, **self._now() | when))
+            when = self._now() | when
+            found = Progress(objective=objective, vehicles=vehicles, travel_time=travel, **when)
+            self.history.append(found)
         return improved
 
     def offer(self, solution: Solution, objective: float, travel: float) -> None:

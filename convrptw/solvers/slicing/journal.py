@@ -6,46 +6,45 @@ a search examines: a measure of work that a seed repeats exactly.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from math import inf
 
-import numpy as np
-
-from convrptw.solvers.compiling import Array, inline, layout, records
+from convrptw.solvers.compiling import Record, inline, layout, records
 
 NEVER = 2**62  # stands for no limit on a count
 PAUSE_AT_ENTRIES = 128  # a kernel pauses with so many improvements, so that they are collected
 EPSILON = 1e-7  # a smaller gain is rounding error
-STATUS = layout(
-    iterations="i8",
-    effort="i8",
-    best="f8",  # the lowest objective so far
-    found="i8",  # entries of `improvements` not yet collected
-    iteration_stop="i8",  # the kernel pauses at this count, or at the next
-    effort_stop="i8",
-    target="f8",
-    halt="i8",  # set from outside to abandon a long iteration when the search must end
-)
+
 # tries: neighbourhoods searched; uses: moves made; improvements: moves that gave a new best plan
 USAGE = layout(tries="i8", uses="i8", improvements="i8")
 IMPROVEMENT = layout(iterations="i8", effort="i8", vehicles="i8", travel="f8", objective="f8")
 
 
-class Journal(NamedTuple):
-    status: Array  # STATUS [1]
-    improvements: Array  # IMPROVEMENT [entry]
-    usage: Array  # USAGE [operator]
+Journal = Record  # as `new_journal` lays it out
 
 
-def new_journal(operators: int = 0) -> Journal:
-    status = records(1, STATUS)
-    status[0] = (0, 0, np.inf, 0, NEVER, NEVER, -np.inf, 0)
-    return Journal(status, records(8 * PAUSE_AT_ENTRIES, IMPROVEMENT), records(operators, USAGE))
+def new_journal(operators: int) -> Journal:
+    """A journal with no limits, for a search with so many operators."""
+    fields = layout(
+        iterations="i8",
+        effort="i8",
+        best="f8",  # the lowest objective so far
+        iteration_stop="i8",  # the kernel pauses at this count, or at the next
+        effort_stop="i8",
+        target="f8",
+        halt="i8",  # set from outside to abandon a long iteration when the search must end
+        usage=(USAGE, (operators,)),
+        found="i8",  # entries of `improvements` not yet collected
+        improvements=(IMPROVEMENT, (8 * PAUSE_AT_ENTRIES,)),
+    )
+    journal = records(1, fields)[0]
+    journal.best, journal.target = inf, -inf
+    journal.iteration_stop = journal.effort_stop = NEVER
+    return journal
 
 
 def collect(journal: Journal) -> list[tuple[int, int, int, float, float]]:
     """Take out the improvements noted so far."""
-    status = journal.status[0]
-    entries, status.found = journal.improvements[: status.found].tolist(), 0
+    entries, journal.found = journal.improvements[: journal.found].tolist(), 0
     return list(entries)
 
 
@@ -61,28 +60,20 @@ def usage_metrics(operators: Sequence[str], journal: Journal) -> dict[str, float
 @inline
 def running(journal: Journal) -> bool:
     """Whether the kernel should begin another iteration."""
-    status = journal.status[0]
     return bool(
-        status.iterations < status.iteration_stop
-        and status.effort < status.effort_stop
-        and status.best > status.target
-        and status.found < PAUSE_AT_ENTRIES
-        and not status.halt
+        journal.iterations < journal.iteration_stop
+        and journal.effort < journal.effort_stop
+        and journal.best > journal.target
+        and journal.found < PAUSE_AT_ENTRIES
+        and not journal.halt
     )
-
-
-@inline
-def add_effort(journal: Journal, stops: int) -> None:
-    """Count so many route stops as examined."""
-    journal.status[0].effort += stops
 
 
 @inline
 def note_best(journal: Journal, objective: float, vehicles: int, travel: float) -> None:
     """Record a new best plan. If the list is full, this replaces its last entry."""
-    status = journal.status[0]
-    status.best = objective
-    status.found = min(status.found + 1, len(journal.improvements))
-    entry = journal.improvements[status.found - 1]
-    entry.iterations, entry.effort = status.iterations, status.effort
+    journal.best = objective
+    journal.found = min(journal.found + 1, len(journal.improvements))
+    entry = journal.improvements[journal.found - 1]
+    entry.iterations, entry.effort = journal.iterations, journal.effort
     entry.vehicles, entry.travel, entry.objective = vehicles, travel, objective

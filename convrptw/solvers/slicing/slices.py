@@ -46,18 +46,19 @@ class Slicer:
         before = incumbent.iterations, incumbent.effort
         most_iterations = -((before[0] - incumbent.budget.iterations) // width)  # rounded up
         most_effort = -((before[1] - incumbent.budget.effort) // width)
-        unfinished = {index: search.journal.status[0] for index, search in enumerate(searches)}
+        unfinished = list(searches)
 
-        def advance(index: int) -> bool | None:
-            over = searches[index].advance()
-            for status in unfinished.values():  # the others pause too, so no core waits for them
-                status.iteration_stop = 0
+        def advance(search: Sliceable) -> bool | None:
+            over = search.advance()
+            for other in unfinished:  # the others pause too, so no core waits for them
+                other.journal.iteration_stop = 0
             return over
 
         while unfinished:
-            for status in unfinished.values():
-                status.iteration_stop = min(status.iterations + self._length, most_iterations)
-                status.effort_stop = most_effort
+            for search in unfinished:
+                journal = search.journal
+                journal.iteration_stop = min(journal.iterations + self._length, most_iterations)
+                journal.effort_stop = most_effort
             began, first = clock.seconds, incumbent.iterations
             own, *others = unfinished
             elsewhere = self._pool.map(advance, others)
@@ -71,9 +72,13 @@ class Slicer:
             if not any(over):  # fit the next slice to SLICE_SECONDS
                 fitting = (incumbent.iterations - first) * SLICE_SECONDS / seconds
                 self._length = max(1, min(4 * self._length, int(fitting)))
-            for (index, status), done in zip(list(unfinished.items()), over, strict=True):
-                if done or status.iterations >= most_iterations or status.effort >= most_effort:
-                    del unfinished[index]
+            unfinished = [
+                search
+                for search, done in zip(unfinished, over, strict=True)
+                if not done
+                and search.journal.iterations < most_iterations
+                and search.journal.effort < most_effort
+            ]
 
     def _read(
         self, journals: list[Journal], before: tuple[int, int], began: float, seconds: float
@@ -83,8 +88,8 @@ class Slicer:
         Kernels have no clock, so the time of an improvement is estimated from its effort.
         """
         incumbent, width, effort = self.incumbent, len(journals), self.incumbent.effort
-        incumbent.iterations = before[0] + sum(int(j.status[0].iterations) for j in journals)
-        incumbent.effort = before[1] + sum(int(j.status[0].effort) for j in journals)
+        incumbent.iterations = before[0] + sum(int(j.iterations) for j in journals)
+        incumbent.effort = before[1] + sum(int(j.effort) for j in journals)
         pace = seconds / max(incumbent.effort - effort, 1)
         improvements = sorted(entry for journal in journals for entry in collect(journal))
         for iteration, spent, fleet, travel, objective in improvements:
@@ -101,7 +106,7 @@ def halting_after(seconds: float, journal: Journal) -> Iterator[None]:
 
     Kernels release the interpreter lock, so a timer can do this while one runs.
     """
-    timer = threading.Timer(seconds + SLICE_SECONDS, setattr, (journal.status[0], "halt", 1))
+    timer = threading.Timer(seconds + SLICE_SECONDS, setattr, (journal, "halt", 1))
     if seconds < threading.TIMEOUT_MAX / 2:
         timer.start()
     try:

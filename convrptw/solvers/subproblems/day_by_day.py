@@ -10,6 +10,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count, zip_longest
+from math import inf
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class _SingleDay(Subproblem):
 
     def keep_if_best(self, plan: Solution) -> None:
         vehicles, travel = plan.vehicles, plan.travel_time(self.instance)
-        if travel < self.travel.get(vehicles, np.inf):
+        if travel < self.travel.get(vehicles, inf):
             self.plans[vehicles], self.travel[vehicles] = plan, travel
 
     def best_size(self, fleet: int) -> int:

@@ -23,8 +23,7 @@ def remaining_budget(budget: Budget, spent: Incumbent | Outcome) -> Budget:
 
 def share_of_budget(budget: Budget, share: float, clock: Clock) -> Budget:
     """Return that share of the iterations, of the effort, and of the time that is left."""
-    now = clock.seconds
-    deadline = now + share * (budget.deadline - now) if share else now  # 0 × inf is undefined
+    deadline = clock.deadline_for(share, budget.deadline)
     return Budget(deadline, math.ceil(share * budget.iterations), math.ceil(share * budget.effort))
 
 

@@ -3,7 +3,7 @@
 from convrptw.solvers.compiling import helper, inline
 from convrptw.solvers.core.assignment import driver_on
 from convrptw.solvers.core.objective import objective_of, totals
-from convrptw.solvers.core.plan import copy_plan, copy_route, extra_limits_of
+from convrptw.solvers.core.plan import copy_plan, copy_route, extra_limits_of, route_of, visits_of
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.slicing.journal import EPSILON, note_best
@@ -13,7 +13,7 @@ from convrptw.solvers.tabu.state import State
 @helper
 def update_objective(problem: Problem, state: State) -> None:
     """Recompute the current plan's fleet and objective."""
-    control = state.control[0]
+    control = state.control
     control.fleet, routes_cost = totals(state.plan)
     control.objective = objective_of(problem, control.fleet, routes_cost)
 
@@ -23,7 +23,7 @@ def count_use(state: State, operator: int) -> None:
     """Count a move of this operator, and whether it has given a new best objective."""
     usage = state.journal.usage[operator]
     usage.uses += 1
-    usage.improvements += state.control[0].objective < state.journal.status[0].best - EPSILON
+    usage.improvements += state.control.objective < state.journal.best - EPSILON
 
 
 @helper
@@ -34,8 +34,8 @@ def offer_route(problem: Problem, state: State, driver: int, day: int) -> None:
     Under a spread limit they do have to, as a route's order depends on the other days.
     """
     plan, best = state.plan, state.best
-    route, summary = plan.stops[driver, day], plan.summaries[driver, day]
-    if summary.visits < 2 or not state.control[0].adopt_routes or has_spread(problem):
+    route, summary = route_of(plan, driver, day)
+    if summary.visits < 2 or not state.control.adopt_routes or has_spread(problem):
         return
     owner = driver_on(best, route[1].node, day)
     known = best.summaries[owner, day]
@@ -43,7 +43,7 @@ def offer_route(problem: Problem, state: State, driver: int, day: int) -> None:
         return
     if extra_limits_of(plan, driver).kind_id != extra_limits_of(best, owner).kind_id:
         return
-    for stop in route[1 : summary.visits + 1]:
+    for stop in visits_of(plan, driver, day):
         if driver_on(best, stop.node, day) != owner:
             return
     copy_route(plan, driver, best, owner, day)
@@ -55,14 +55,14 @@ def keep_if_best(problem: Problem, state: State) -> bool:
 
     It may also have improved by adopting routes.
     """
-    control = state.control[0]
+    control = state.control
     update_objective(problem, state)
     fleet, routes_cost = totals(state.best)
     if control.objective < objective_of(problem, fleet, routes_cost) - EPSILON:
         copy_plan(state.plan, state.best)
         fleet, routes_cost = totals(state.best)
     objective = objective_of(problem, fleet, routes_cost)
-    if objective >= state.journal.status[0].best - EPSILON:
+    if objective >= state.journal.best - EPSILON:
         return False
     control.best_fleet = fleet
     note_best(state.journal, objective, fleet, routes_cost)

@@ -24,8 +24,8 @@ def eject_and_return(problem: Problem, state: State, driver: int) -> None:
     count = list_customers(problem, plan, driver, ejected)
     shuffle(rng, ejected, count)
     share = LEAST_SHARE + (1 - LEAST_SHARE) * uniform(rng)
-    count = min(1 + int(count * share), state.control[0].most_ejected)
-    status = state.journal.status[0]
+    count = min(1 + int(count * share), state.control.most_ejected)
+    journal = state.journal
     copy_week(plan, state.backup, driver)
     for day in range(problem.days):
         for node in ejected[:count]:
@@ -33,9 +33,9 @@ def eject_and_return(problem: Problem, state: State, driver: int) -> None:
     for day in range(problem.days):
         for node in ejected[:count]:
             insert_cheapest(problem, plan, driver, day, node)
-        status.effort += 5 * count * plan.summaries[driver, day].visits
-        status.effort += repair_route(problem, plan, driver, day)
+        journal.effort += 5 * count * plan.summaries[driver, day].visits
+        journal.effort += repair_route(problem, plan, driver, day)
         if not is_feasible(plan.summaries[driver, day]):
             copy_route(state.backup, driver, plan, driver, day)
-    if not keeps_spread(problem, plan, driver, status):
+    if not keeps_spread(problem, plan, driver, journal):
         copy_week(state.backup, plan, driver)

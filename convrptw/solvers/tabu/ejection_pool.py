@@ -7,16 +7,18 @@ plan.
 """
 
 import math
+from math import inf
 from typing import NamedTuple
-
-import numpy as np
 
 from convrptw.solvers.compiling import (
     Array,
+    Record,
     below,
     by_reference,
+    choice,
     helper,
     inline,
+    integers,
     kernel,
     layout,
     records,
@@ -24,7 +26,6 @@ from convrptw.solvers.compiling import (
     uniform,
 )
 from convrptw.solvers.core.assignment import (
-    assign,
     driver_to_empty,
     list_customers,
     main_driver,
@@ -36,13 +37,13 @@ from convrptw.solvers.core.plan import Plan, clone, copy_plan
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.core.violations import violated
-from convrptw.solvers.slicing.journal import add_effort, running
+from convrptw.solvers.slicing.journal import running
 from convrptw.solvers.tabu.best_plan import count_use, keep_if_best, update_objective
 from convrptw.solvers.tabu.handover import (
     NO_PAIR,
     Pair,
     evaluate_handover,
-    hand_over,
+    move_customers,
     travel_under_spread_limit,
 )
 from convrptw.solvers.tabu.state import EJECTION_POOL, State
@@ -61,24 +62,24 @@ PROGRESS = layout(
 
 class Pool(NamedTuple):
     plan: Plan
-    progress: Array  # PROGRESS [1]
+    progress: Record  # PROGRESS
     waiting: Array  # a stack of customers
     failures: Array  # [node]: one more than how often it did not fit
     neighbours: Array  # [node, rank]
 
 
 def new_pool(problem: Problem, plan: Plan, neighbours: Array) -> Pool:
-    progress, nodes = records(1, PROGRESS), len(problem.travel)
+    progress, nodes = records(1, PROGRESS)[0], len(problem.travel)
     progress.delivered, progress.temperature = nodes, typical_travel(problem)
-    waiting, failures = np.zeros((2, nodes), np.int64)
+    waiting, failures = integers(2, nodes)
     return Pool(clone(plan), progress, waiting, failures, neighbours)
 
 
 @helper
 def has_work(problem: Problem, state: State, pool: Pool) -> bool:
     """Whether a smaller fleet than the best plan's may exist, would pay, and is still to find."""
-    fleet = state.control[0].best_fleet
-    possible = problem.fewest_drivers < fleet <= pool.progress[0].delivered
+    fleet = state.control.best_fleet
+    possible = problem.fewest_drivers < fleet <= pool.progress.delivered
     return bool(possible and cost_of_driver(problem.fleet_cost, fleet) > 0)
 
 
@@ -86,9 +87,9 @@ def has_work(problem: Problem, state: State, pool: Pool) -> bool:
 def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
     """Place waiting customers until the journal says to pause, or there is no more to do."""
     problem, state, pool = by_reference(problem), by_reference(state), by_reference(pool)
-    control, progress = state.control[0], pool.progress[0]
+    control, progress = state.control, pool.progress
     while running(state.journal) and has_work(problem, state, pool):
-        state.journal.status[0].iterations += 1
+        state.journal.iterations += 1
         state.journal.usage[EJECTION_POOL].tries += 1
         overtaken = control.best_fleet <= progress.fleet
         if overtaken or not progress.waiting or progress.placements > PATIENCE:
@@ -97,7 +98,9 @@ def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
         if not progress.waiting:
             copy_plan(pool.plan, state.plan)
             progress.delivered = progress.fleet
-            control.is_new_plan, control.twi, control.emptying = True, 0, UNPLACED
+            control.is_new_plan = True
+            control.twi = 0
+            control.emptying = UNPLACED
             update_objective(problem, state)
             count_use(state, EJECTION_POOL)
             keep_if_best(problem, state)
@@ -106,7 +109,7 @@ def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
 @helper
 def _start_emptying(problem: Problem, state: State, pool: Pool) -> None:
     """Start again from the best plan, with one driver's customers in the pool."""
-    plan, progress = pool.plan, pool.progress[0]
+    plan, progress = pool.plan, pool.progress
     copy_plan(state.best, plan)
     emptied = driver_to_empty(plan, state.rng)
     progress.waiting = list_customers(problem, plan, emptied, pool.waiting)
@@ -115,26 +118,25 @@ def _start_emptying(problem: Problem, state: State, pool: Pool) -> None:
         remove_customer(problem, plan, node)
     for node in problem.customers:
         pool.failures[node] = 1
-    progress.placements, progress.fleet = 0, state.control[0].best_fleet - 1
+    progress.placements, progress.fleet = 0, state.control.best_fleet - 1
 
 
 @helper
 def _place_next(problem: Problem, state: State, pool: Pool) -> None:
     """Place the customer on top of the stack. If that is hard, make random moves afterwards."""
-    progress = pool.progress[0]
+    progress = pool.progress
     progress.placements += 1
     node = pool.waiting[progress.waiting - 1]
     taker, ejected = _best_place(problem, state, pool, node)
     if taker == UNPLACED:
         shuffle(state.rng, pool.waiting, progress.waiting)
     else:
-        _make_handover(problem, state, pool, taker, ejected, (node, NOBODY))
-        assign(pool.plan, node, taker)
+        move_customers(problem, state, pool.plan, UNPLACED, taker, (node, NOBODY), ejected)
         progress.waiting -= 1
         for other in ejected:
             if other != NOBODY:
-                assign(pool.plan, other, UNPLACED)
-                pool.waiting[progress.waiting], progress.waiting = other, progress.waiting + 1
+                pool.waiting[progress.waiting] = other
+                progress.waiting += 1
     if taker == UNPLACED or ejected[0] != NOBODY:
         pool.failures[node] += 1
         for _ in range(SHAKES):
@@ -147,21 +149,21 @@ def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[
 
     The ejected should have the fewest failures in sum, and then the travel should be least.
     """
-    plan, status, own = pool.plan, state.journal.status[0], state.scratch
-    taker, ejected, least = UNPLACED, NO_PAIR, (np.inf, np.inf)
+    plan, journal, own = pool.plan, state.journal, state.scratch
+    taker, ejected, least = UNPLACED, NO_PAIR, (inf, inf)
     for leaving in range(3):  # how many are ejected; each has at least one failure
         for driver in range(plan.drivers):
-            if not plan.customer_count[driver] or least[0] < leaving or status.halt:
+            if not plan.customer_count[driver] or least[0] < leaving or journal.halt:
                 continue
             count = list_customers(problem, plan, driver, own) if leaving else 1
-            status.effort += count
+            journal.effort += count
             for first in range(count):
                 for second in range(first if leaving == 2 else 1):
                     pair = (own[first] * (leaving > 0), own[second] * (leaving > 1))
                     failures = float(pool.failures[pair[0]] + pool.failures[pair[1]])
                     if failures <= least[0]:
                         travel = _added_travel(problem, state, pool, driver, pair, (node, NOBODY))
-                        better = travel < np.inf and (failures, travel) < least
+                        better = travel < inf and (failures, travel) < least
                         if better and _keeps_spread_limit(
                             problem, state, plan, UNPLACED, driver, node, pair
                         ):
@@ -173,35 +175,31 @@ def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[
 def _random_move(problem: Problem, state: State, pool: Pool) -> None:
     """Make a random relocation or exchange between neighbours, unless it adds much travel."""
     plan, rng = pool.plan, state.rng
-    node = problem.customers[below(rng, len(problem.customers))]
-    other = pool.neighbours[node, below(rng, pool.neighbours.shape[1])]
+    node = choice(rng, problem.customers)
+    other = choice(rng, pool.neighbours[node])
     giver, taker = main_driver(plan, node), main_driver(plan, other)
-    add_effort(state.journal, 2)
+    state.journal.effort += 2
     if giver == taker or UNPLACED in (giver, taker) or plan.customer_count[giver] == 1:
         return
     out, back = (node, NOBODY), (other * below(rng, 2), NOBODY)
-    allowed = -pool.progress[0].temperature * math.log(uniform(rng))
+    allowed = -pool.progress.temperature * math.log(uniform(rng))
     travel = _added_travel(problem, state, pool, taker, back, out)
     cheap = (
-        travel < np.inf and travel + _added_travel(problem, state, pool, giver, out, back) < allowed
+        travel < inf and travel + _added_travel(problem, state, pool, giver, out, back) < allowed
     )
     if cheap and _keeps_spread_limit(problem, state, plan, giver, taker, node, back):
-        _make_handover(problem, state, pool, taker, back, out)
-        _make_handover(problem, state, pool, giver, out, back)
-        assign(plan, node, taker)
-        if back[0] != NOBODY:
-            assign(plan, other, giver)
+        move_customers(problem, state, plan, giver, taker, out, back)
 
 
 @inline
 def _keeps_spread_limit(
     problem: Problem, state: State, plan: Plan, giver: int, taker: int, node: int, back: Pair
 ) -> bool:
+    """Whether giving `node` to the taker, for those who come `back`, keeps any spread limit."""
     if not has_spread(problem):
         return True
-    return (
-        travel_under_spread_limit(problem, state, plan, giver, taker, (node, NOBODY), back) < np.inf
-    )
+    travel = travel_under_spread_limit(problem, state, plan, giver, taker, (node, NOBODY), back)
+    return travel < inf
 
 
 @helper
@@ -210,13 +208,5 @@ def _added_travel(
 ) -> float:
     """The travel that a handover adds, which is infinite if it breaks a rule."""
     travel, lateness, effort = evaluate_handover(problem, pool.plan, driver, leaving, arriving)
-    add_effort(state.journal, effort)
-    return np.inf if violated(lateness) else travel
-
-
-@helper
-def _make_handover(
-    problem: Problem, state: State, pool: Pool, driver: int, leaving: Pair, arriving: Pair
-) -> None:
-    _, _, effort = hand_over(problem, pool.plan, driver, driver, leaving, arriving)
-    add_effort(state.journal, effort)
+    state.journal.effort += effort
+    return inf if violated(lateness) else travel

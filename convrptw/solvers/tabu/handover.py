@@ -5,15 +5,17 @@ customer takes its cheapest punctual position, or else the least late one. A mov
 which are evaluated and cached apart.
 """
 
+from math import inf
+
 import numpy as np
 
 from convrptw.solvers.compiling import Record, helper, inline, wide_helper
+from convrptw.solvers.core.assignment import assign
 from convrptw.solvers.core.plan import Plan, copy_week
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, may_serve
 from convrptw.solvers.core.routes import best_insertion, copy_without
 from convrptw.solvers.core.spread import insert_cheapest, keeps_spread
 from convrptw.solvers.core.violations import is_feasible, overload_of, violated
-from convrptw.solvers.slicing.journal import add_effort
 from convrptw.solvers.tabu.refactibilization import repair_route
 from convrptw.solvers.tabu.state import State
 
@@ -49,10 +51,10 @@ def evaluate_handover(
     reordering can mend that.
     """
     if not (may_serve(problem, driver, arriving[0]) and may_serve(problem, driver, arriving[1])):
-        return np.inf, np.inf, 1
+        return inf, inf, 1
     for day in range(problem.days):
         if violated(_overload_after(problem, plan.summaries[driver, day], day, leaving, arriving)):
-            return np.inf, np.inf, problem.days
+            return inf, inf, problem.days
     travel, lateness, effort = 0.0, 0.0, problem.days
     for day in range(problem.days):
         # The last arrival of the day is only evaluated. Any other change needs the scratch row.
@@ -70,7 +72,9 @@ def evaluate_handover(
         travel += plan.summaries[source, day].cost - summary.cost
         if plan.visited[last, day]:
             _, detour, late = best_insertion(problem, plan, source, day, last)
-            travel, lateness, effort = travel + detour, lateness + late, effort + summary.visits + 2
+            travel += detour
+            lateness += late
+            effort += summary.visits + 2
         else:
             lateness += plan.summaries[source, day].lateness
     return travel, lateness, effort
@@ -92,13 +96,30 @@ def hand_over(
             copy_without(problem, plan, driver, target, day, leaving[0], leaving[1])
             for node in arriving:
                 insert_cheapest(problem, plan, target, day, node)
-            effort += 6 * plan.summaries[target, day].visits + repair_route(
-                problem, plan, target, day
-            )
-            if not is_feasible(plan.summaries[target, day]):
-                return np.inf, np.inf, effort
-            travel += plan.summaries[target, day].cost
+            summary = plan.summaries[target, day]
+            effort += 6 * summary.visits + repair_route(problem, plan, target, day)
+            if not is_feasible(summary):
+                return inf, inf, effort
+            travel += summary.cost
     return travel, 0.0, effort
+
+
+@helper
+def move_customers(
+    problem: Problem, state: State, plan: Plan, giver: int, taker: int, out: Pair, back: Pair
+) -> None:
+    """Make a whole move, in the routes and in the assignment.
+
+    If `giver` is UNPLACED, the customers `out` have no driver yet, and those `back` lose theirs.
+    """
+    sides = (taker, back, out), (giver, out, back)
+    for driver, leaving, arriving in sides:  # just as `travel_under_spread_limit` tries it
+        if driver != UNPLACED:
+            state.journal.effort += hand_over(problem, plan, driver, driver, leaving, arriving)[2]
+    for driver, _, arriving in sides:
+        for node in arriving:
+            if node != NOBODY:
+                assign(plan, node, driver)
 
 
 @wide_helper(otherwise=0.0)
@@ -110,20 +131,21 @@ def travel_under_spread_limit(
     The spread cannot be told from a route's segments, so the move is made and undone. `giver` is
     UNPLACED if the customers `out` have no driver yet.
     """
-    status, travel = state.journal.status[0], 0.0
+    travel = 0.0
     sides = (taker, back, out), (giver, out, back)
     for driver, leaving, arriving in sides:
         if driver != UNPLACED:
             copy_week(plan, state.backup, driver)
             added, _, effort = hand_over(problem, plan, driver, driver, leaving, arriving)
-            travel, status.effort = travel + added, status.effort + 2 * effort
+            travel += added
+            state.journal.effort += 2 * effort
     for driver, _, _ in sides:
         if (
             driver != UNPLACED
-            and travel < np.inf
-            and not keeps_spread(problem, plan, driver, status)
+            and travel < inf
+            and not keeps_spread(problem, plan, driver, state.journal)
         ):
-            travel = np.inf
+            travel = inf
     for driver, _, _ in sides:
         if driver != UNPLACED:
             copy_week(state.backup, plan, driver)
@@ -145,12 +167,12 @@ def cached_handover(
     # Only the first arrival is added to the slot, so a scan over arrivals reads adjacent entries.
     slot = np.int64(row >> np.uint64(8)) + arriving[0]
     entry, key = state.handovers[slot & (len(state.handovers) - 1)], row ^ keys[5, arriving[0]]
-    if entry.key != key or not state.control[0].cache:
+    if entry.key != key or not state.control.cache:
         if repaired:
             found = hand_over(problem, plan, driver, plan.drivers, leaving, arriving)
         else:
             found = evaluate_handover(problem, plan, driver, leaving, arriving)
         entry.key, entry.travel, entry.lateness = key, found[0], found[1]
-        add_effort(state.journal, found[2])
-    add_effort(state.journal, 2)
+        state.journal.effort += found[2]
+    state.journal.effort += 2
     return entry.travel, entry.lateness

@@ -5,10 +5,11 @@ An entry of the tabu list is a customer and the driver that it left. For `tenure
 it may not return, unless that gives a new best plan.
 """
 
-import numpy as np
+from math import inf
 
 from convrptw.solvers.compiling import Record, below, helper, inline
-from convrptw.solvers.core.assignment import assign, main_driver
+from convrptw.solvers.core.assignment import main_driver
+from convrptw.solvers.core.plan import visits_of
 from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.core.violations import violated
@@ -17,7 +18,7 @@ from convrptw.solvers.tabu.handover import (
     NO_PAIR,
     Pair,
     cached_handover,
-    hand_over,
+    move_customers,
     travel_under_spread_limit,
 )
 from convrptw.solvers.tabu.phases import fleet_change, pull
@@ -25,8 +26,14 @@ from convrptw.solvers.tabu.state import EXCHANGE, REFACTIBILIZATION, RELOCATE, T
 
 
 @inline
+def pairs_of(move: Record) -> tuple[Pair, Pair]:
+    """The customers who go out in a MOVE, and those who come back."""
+    return (move.first, move.second), (move.first_back, move.second_back)
+
+
+@inline
 def _is_tabu(state: State, pair: Pair, driver: int) -> bool:
-    until, now = state.tabu_until, state.journal.status[0].iterations
+    until, now = state.tabu_until, state.journal.iterations
     return bool(max(until[pair[0], driver], until[pair[1], driver]) > now)
 
 
@@ -49,21 +56,22 @@ def _rank(
     returns True. Otherwise the most promising are queued in `state.moves[1:]`. A move is queued
     only if it beats the best one found before it, so the order of the scan matters.
     """
-    control = state.control[0]
+    control = state.control
     repaired = operator == REFACTIBILIZATION
     repairable = operator <= EXCHANGE and control.twi >= control.delta
     travel, lateness = cached_handover(problem, state, taker, back, out, repaired)
-    if lateness == np.inf or (violated(lateness) and not repairable):
+    if lateness == inf or (violated(lateness) and not repairable):
         return False
     more_travel, more_lateness = cached_handover(problem, state, giver, out, back, repaired)
-    travel, lateness = travel + more_travel, lateness + more_lateness
+    travel += more_travel
+    lateness += more_lateness
     cost, guiding_cost = 0.0, 0.0
     if back[0] == NOBODY:  # only a relocation can change the fleet
         cost, guiding_cost = fleet_change(problem, state, giver, taker)
     value = travel + guiding_cost + pull(state, giver, taker, out, back)
     if violated(lateness):
         if not repairable or control.all_repairs:
-            return bool(repairable and lateness < np.inf)
+            return bool(repairable and lateness < inf)
         if value >= state.moves[0].value:
             return False
         value += lateness
@@ -75,13 +83,13 @@ def _rank(
     if value >= slot.value or (control.vehicle_must_pay and guiding_cost > 0 and value > 0):
         return False
     if has_spread(problem) and not violated(lateness):
-        more_travel = (
-            travel_under_spread_limit(problem, state, state.plan, giver, taker, out, back) - travel
-        )
-        travel, value = travel + more_travel, value + more_travel
+        made = travel_under_spread_limit(problem, state, state.plan, giver, taker, out, back)
+        more_travel = made - travel
+        travel += more_travel
+        value += more_travel
         if value >= slot.value:
             return False
-    gives_best = control.objective + travel + cost < state.journal.status[0].best - EPSILON
+    gives_best = control.objective + travel + cost < state.journal.best - EPSILON
     tabu_sides = int(_is_tabu(state, out, taker)) + int(_is_tabu(state, back, giver))
     sides_that_forbid = 1 if control.tabu_if_either or back[0] == NOBODY else 2
     if gives_best or tabu_sides < sides_that_forbid:
@@ -95,7 +103,7 @@ def _rank(
 def scan_relocations(problem: Problem, state: State) -> None:
     """Consider giving each customer to another driver, on all of its days."""
     plan = state.plan
-    everywhere, near = state.control[0].all_neighbours, state.scratch
+    everywhere, near = state.control.all_neighbours, state.scratch
     idle = 0  # the first idle driver, who stands for all of them unless there is a roster
     while idle < plan.drivers and plan.customer_count[idle]:
         idle += 1
@@ -120,11 +128,11 @@ def scan_relocations(problem: Problem, state: State) -> None:
 @helper
 def scan_exchanges(problem: Problem, state: State, operator: int) -> None:
     """Consider two customers swapping drivers. In a 2-exchange, each takes its partner along."""
-    plan, status = state.plan, state.journal.status[0]
-    everywhere, paired = state.control[0].all_neighbours, operator == TWO_EXCHANGE
+    plan = state.plan
+    everywhere, paired = state.control.all_neighbours, operator == TWO_EXCHANGE
     for index, node in enumerate(problem.customers):
         giver, partner = main_driver(plan, node), state.customers[node].partner * paired
-        if status.halt or (paired and partner == NOBODY):
+        if state.journal.halt or (paired and partner == NOBODY):
             continue
         for rank in range(index if everywhere else state.neighbours.shape[1]):
             other = problem.customers[rank] if everywhere else state.neighbours[node, rank]
@@ -139,8 +147,8 @@ def scan_exchanges(problem: Problem, state: State, operator: int) -> None:
 def scan_repairs(problem: Problem, state: State) -> None:
     """Refactibilization: repair the queued late relocations and exchanges, and rank them again."""
     for late in state.moves[1:]:
-        if late.value < np.inf and not state.journal.status[0].halt:
-            out, back = (late.first, late.second), (late.first_back, late.second_back)
+        if late.value < inf and not state.journal.halt:
+            out, back = pairs_of(late)
             _rank(problem, state, REFACTIBILIZATION, late.giver, late.taker, out, back)
     state.journal.usage[REFACTIBILIZATION].tries += 1
 
@@ -148,9 +156,9 @@ def scan_repairs(problem: Problem, state: State) -> None:
 @helper
 def best_inter_route_move(problem: Problem, state: State) -> Record:
     """The best admissible move of the active operators. Its value is infinite if there is none."""
-    control = state.control[0]
+    control = state.control
     for move in state.moves:
-        move.value = np.inf
+        move.value = inf
     if control.relocate:
         scan_relocations(problem, state)
     if control.twi >= control.alpha:
@@ -165,16 +173,12 @@ def best_inter_route_move(problem: Problem, state: State) -> Record:
 @helper
 def make_move(problem: Problem, state: State, move: Record) -> None:
     """Change the routes and the assignment, and make the way back tabu."""
-    plan, status = state.plan, state.journal.status[0]
-    out, back = (move.first, move.second), (move.first_back, move.second_back)
-    sides = (move.taker, move.giver, back, out), (move.giver, move.taker, out, back)
-    for driver, _, leaving, arriving in sides:  # just as `travel_under_spread_limit` tried it
-        status.effort += hand_over(problem, plan, driver, driver, leaving, arriving)[2]
-    for driver, other, leaving, _ in sides:
+    out, back = pairs_of(move)
+    move_customers(problem, state, state.plan, move.giver, move.taker, out, back)
+    until = state.journal.iterations + 1 + state.control.tenure_inter
+    for driver, leaving in ((move.taker, back), (move.giver, out)):
         for node in leaving:
             if node != NOBODY:
-                assign(plan, node, other)
-                until = status.iterations + 1 + state.control[0].tenure_inter
                 state.tabu_until[node, driver] = until
 
 
@@ -183,11 +187,10 @@ def choose_partners(problem: Problem, state: State, driver: int) -> None:
     """Pair each customer with the one visited next, on a random day where there is one."""
     plan = state.plan
     for day in range(problem.days):
-        for stop in plan.stops[driver, day, 1 : plan.summaries[driver, day].visits + 1]:
+        for stop in visits_of(plan, driver, day):
             state.customers[stop.node].partner = NOBODY
     first_day = below(state.rng, problem.days)
     for offset in range(problem.days):
-        day = (first_day + offset) % problem.days
-        route = plan.stops[driver, day]
-        for position in range(1, plan.summaries[driver, day].visits):
-            state.customers[route[position].node].partner = route[position + 1].node
+        visits = visits_of(plan, driver, (first_day + offset) % problem.days)
+        for index in range(len(visits) - 1):
+            state.customers[visits[index].node].partner = visits[index + 1].node

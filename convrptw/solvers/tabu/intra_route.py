@@ -7,15 +7,24 @@ table of the orders' hashes.
 
 import numpy as np
 
-from convrptw.solvers.compiling import Array, helper, inline, scramble
-from convrptw.solvers.core.plan import copy_route, extra_limits_of
+from convrptw.solvers.compiling import helper, inline, scramble
+from convrptw.solvers.core.plan import copy_route, extra_limits_of, route_of
 from convrptw.solvers.core.problem import TOLERANCE, Problem
 from convrptw.solvers.core.spread import has_spread, keeps_spread
 from convrptw.solvers.core.violations import violated
-from convrptw.solvers.slicing.journal import EPSILON, add_effort
-from convrptw.solvers.tabu import reordering
+from convrptw.solvers.slicing.journal import EPSILON
 from convrptw.solvers.tabu.best_plan import count_use
-from convrptw.solvers.tabu.reordering import Reordering, origin
+from convrptw.solvers.tabu.reordering import (
+    LONGEST_STRETCH,
+    Reordering,
+    lateness_after,
+    operator_of,
+    origin,
+    reorder,
+    reversal_travel,
+    swap_travel,
+    turning_cost,
+)
 from convrptw.solvers.tabu.state import INTRA_RELOCATE, OR_OPT, TWO_OPT, State
 
 NO_MOVE = (0, 0, 0)
@@ -23,12 +32,13 @@ ALL_THREE = -1  # in place of an operator
 
 
 @helper
-def order_key(keys: Array, route: Array, size: int, day: int, move: Reordering) -> np.uint64:
+def order_key(state: State, driver: int, day: int, move: Reordering) -> np.uint64:
     """A hash of the day and of the visiting order after the move."""
-    key = keys[0, 0] ^ np.uint64(day)
-    for position in range(1, size + 1):
+    route, summary = route_of(state.plan, driver, day)
+    key = state.keys[0, 0] ^ np.uint64(day)
+    for position in range(1, summary.visits + 1):
         source = origin(move, position) if move[0] <= position < move[2] else position
-        key = scramble(key) ^ keys[0, route[source].node]
+        key = scramble(key) ^ state.keys[0, route[source].node]
     # `scramble` is linear, and a week's key is the XOR of its days', so like days could cancel out.
     for _ in range(2):
         key = scramble(key ^ ((key >> np.uint64(32)) * (key & np.uint64(0xFFFFFFFF))))
@@ -40,19 +50,19 @@ def _admissible(
     problem: Problem, state: State, driver: int, day: int, move: Reordering, travel: float
 ) -> bool:
     """Whether a move keeps every rule, and is either not tabu or gives a new best plan."""
-    route, summary = state.plan.stops[driver, day], state.plan.summaries[driver, day]
-    if violated(reordering.lateness_after(problem, route, summary.limits, day, move, TOLERANCE)):
+    route, summary = route_of(state.plan, driver, day)
+    if violated(lateness_after(problem, route, summary.limits, day, move, TOLERANCE)):
         return False
-    control, status = state.control[0], state.journal.status[0]
-    exempt = control.ignoring_tabu or control.objective + travel < status.best - EPSILON
-    if not exempt and is_listed(state, order_key(state.keys, route, summary.visits, day, move)):
+    plan, control, journal = state.plan, state.control, state.journal
+    exempt = control.ignoring_tabu or control.objective + travel < journal.best - EPSILON
+    if not exempt and is_listed(state, order_key(state, driver, day, move)):
         return False
     if not has_spread(problem):
         return True
-    copy_route(state.plan, driver, state.backup, driver, day)
-    reordering.reorder(problem, state.plan, driver, day, move)
-    steady = keeps_spread(problem, state.plan, driver, status)
-    copy_route(state.backup, driver, state.plan, driver, day)
+    copy_route(plan, driver, state.backup, driver, day)
+    reorder(problem, plan, driver, day, move)
+    steady = keeps_spread(problem, plan, driver, journal)
+    copy_route(state.backup, driver, plan, driver, day)
     return steady
 
 
@@ -63,7 +73,7 @@ def is_listed(state: State, key: np.uint64) -> bool:
     A forgetful list loses an entry when another takes its slot. An exact list follows the chain of
     displaced entries.
     """
-    control = state.control[0]
+    control = state.control
     entry = state.left_orders[key % np.uint64(len(state.left_orders))]
     while entry.key != key and entry.until > control.intra_moves and not control.forgetful_list:
         entry = state.displaced[entry.until % len(state.displaced)]
@@ -73,7 +83,7 @@ def is_listed(state: State, key: np.uint64) -> bool:
 @inline
 def add_to_list(state: State, key: np.uint64) -> None:
     """Make the visiting order with this hash tabu, and count one intra-route move."""
-    control, slot = state.control[0], key % np.uint64(len(state.left_orders))
+    control, slot = state.control, key % np.uint64(len(state.left_orders))
     control.intra_moves += 1
     entry, until = state.left_orders[slot], control.intra_moves + control.tenure_intra
     state.displaced[until % len(state.displaced)] = entry
@@ -86,28 +96,28 @@ def best_reordering(
 ) -> tuple[Reordering, float]:
     """The operator's best admissible move that adds less travel than `limit`, and what it adds."""
     route, size = state.plan.stops[driver, day], state.plan.summaries[driver, day].visits
-    control, usage, any_one = state.control[0], state.journal.usage, operator == ALL_THREE
+    control, usage, any_one = state.control, state.journal.usage, operator == ALL_THREE
     relocates = control.intra_relocate and (any_one or operator == INTRA_RELOCATE)
     reverses = control.two_opt and (any_one or operator == TWO_OPT)
     shifts = control.or_opt and (any_one or operator == OR_OPT)
     # One of the two swapped stretches has at most `stretch` visits.
-    best, stretch = NO_MOVE, reordering.LONGEST_STRETCH if shifts else int(relocates)
+    best, stretch = NO_MOVE, LONGEST_STRETCH if shifts else int(relocates)
     for first in range(1, size):
         for split in range(first + 1 + int(not relocates), size + 1):
             longest = size if split - first <= stretch else stretch
             for end in range(split + 1 + int(not relocates), min(split + longest, size + 1) + 1):
                 move = (first, split, end)
-                travel = reordering.swap_travel(problem, route, move)
+                travel = swap_travel(problem, route, move)
                 if travel < limit and _admissible(problem, state, driver, day, move, travel):
                     best, limit = move, travel
-        turned = reordering.turning_cost(problem, route, first)
+        turned = turning_cost(problem, route, first)
         for end in range(first + 3, size + 2 if reverses else 0):
-            turned += reordering.turning_cost(problem, route, end - 2)
+            turned += turning_cost(problem, route, end - 2)
             move = (first, first, end)
-            travel = reordering.reversal_travel(problem, route, first, end, turned)
+            travel = reversal_travel(problem, route, first, end, turned)
             if travel < limit and _admissible(problem, state, driver, day, move, travel):
                 best, limit = move, travel
-    add_effort(state.journal, (stretch + reverses) * size * size // 2)
+    state.journal.effort += (stretch + reverses) * size * size // 2
     usage[INTRA_RELOCATE].tries += relocates
     usage[TWO_OPT].tries += reverses
     usage[OR_OPT].tries += shifts
@@ -120,22 +130,22 @@ def improve_route(problem: Problem, state: State, driver: int, day: int, limit: 
 
     The move is the best of all three operators', or they take turns to make their own best.
     """
-    plan, control = state.plan, state.control[0]
-    route, size = plan.stops[driver, day], plan.summaries[driver, day].visits
+    plan, control = state.plan, state.control
+    summary = plan.summaries[driver, day]
     turn, failed, turns = 0, 0, 1 if control.best_of_three else 3
-    while size > 1 and failed < turns and not state.journal.status[0].halt:
+    while summary.visits > 1 and failed < turns and not state.journal.halt:
         operator = ALL_THREE if control.best_of_three else INTRA_RELOCATE + turn % turns
         move, travel = best_reordering(problem, state, driver, day, limit, operator)
         turn, failed = turn + 1, failed + 1 if move == NO_MOVE else 0
         if failed:
             continue
         if not control.ignoring_tabu:
-            add_to_list(state, order_key(state.keys, route, size, day, NO_MOVE))
-        reordering.reorder(problem, plan, driver, day, move)
+            add_to_list(state, order_key(state, driver, day, NO_MOVE))
+        reorder(problem, plan, driver, day, move)
         control.objective += travel
-        count_use(state, reordering.operator_of(move))
+        count_use(state, operator_of(move))
         # Relative, so that rounding in very long legs never passes for a gain.
-        limit = -EPSILON - 1e-12 * plan.summaries[driver, day].cost
+        limit = -EPSILON - 1e-12 * summary.cost
 
 
 @helper
@@ -144,6 +154,5 @@ def rehash_week(state: State, driver: int) -> None:
     plan = state.plan
     key = np.uint64(extra_limits_of(plan, driver).kind_id) << np.uint64(20)
     for day in range(plan.summaries.shape[1]):
-        size = plan.summaries[driver, day].visits
-        key ^= order_key(state.keys, plan.stops[driver, day], size, day, NO_MOVE)
+        key ^= order_key(state, driver, day, NO_MOVE)
     state.week_keys[driver] = key

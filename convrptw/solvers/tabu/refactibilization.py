@@ -1,9 +1,9 @@
 """The paper's *refactibilization*: repairing a late route by relocating visits within it."""
 
-import numpy as np
+from math import inf
 
 from convrptw.solvers.compiling import helper
-from convrptw.solvers.core.plan import Plan
+from convrptw.solvers.core.plan import Plan, route_of
 from convrptw.solvers.core.problem import TOLERANCE, Problem
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.tabu.reordering import lateness_after, reorder, swap_travel
@@ -15,22 +15,22 @@ def repair_route(problem: Problem, plan: Plan, driver: int, day: int) -> int:
 
     Among equally good relocations, the shortest is made. Returns the effort spent.
     """
-    route, summary = plan.stops[driver, day], plan.summaries[driver, day]
+    route, summary = route_of(plan, driver, day)
     effort = 0
     while violated(summary.lateness):
-        best, least, shortest = (0, 0, 0), summary.lateness - 2 * TOLERANCE, np.inf
+        best, least, shortest = (0, 0, 0), summary.lateness - 2 * TOLERANCE, inf
         for first in range(1, summary.visits):
             for end in range(first + 2, summary.visits + 2):
                 for split in (first + 1, end - 1):  # one visit moves forward, or one back
                     move = (first, split, end)
                     most = least + TOLERANCE
                     lateness = lateness_after(problem, route, summary.limits, day, move, most)
-                    if lateness < np.inf:
+                    if lateness < inf:
                         travel = swap_travel(problem, route, move)
                         if lateness < least - TOLERANCE or travel < shortest:
                             best, least, shortest = move, min(lateness, least), travel
         effort += 2 * summary.visits * summary.visits
-        if shortest == np.inf:
+        if shortest == inf:
             break
         before = summary.lateness
         reorder(problem, plan, driver, day, best)

@@ -5,7 +5,7 @@ It is a relocate if one of them is a single visit, and an Or-opt if one has two 
 split == first it is a 2-opt, which reverses [first, end).
 """
 
-import numpy as np
+from math import inf
 
 from convrptw.solvers.compiling import Array, Record, helper, inline, unpack
 from convrptw.solvers.core.plan import Plan
@@ -74,12 +74,12 @@ def lateness_after(
     tail = unpack(Timing, route[end].suffix)
     for position in range(first, end):
         if lateness_of(limits, head) + lateness_of(limits, tail) > limit:
-            return np.inf
+            return inf
         node = route[origin(move, position)].node
         visit = timing_of(problem.orders[node, day])
         here, head = node, join_timings(head, problem.travel[here, node], visit)
     lateness = lateness_of(limits, join_timings(head, problem.travel[here, route[end].node], tail))
-    return lateness if lateness <= limit else np.inf
+    return lateness if lateness <= limit else inf
 
 
 @helper

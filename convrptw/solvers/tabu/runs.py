@@ -44,11 +44,11 @@ class PooledRun(TabuRun):
         self.pooling = False
 
     def advance(self) -> None:
-        status, arguments = self.journal.status[0], (self.problem, self.state, self.pool)
-        if status.effort >= self.turn_end or (self.pooling and not has_work(*arguments)):
+        journal, arguments = self.journal, (self.problem, self.state, self.pool)
+        if journal.effort >= self.turn_end or (self.pooling and not has_work(*arguments)):
             self.pooling = not self.pooling and has_work(*arguments)
-            self.turn_end = status.effort + (self.pool_turn if self.pooling else self.tabu_turn)
-        status.effort_stop = min(status.effort_stop, self.turn_end)
+            self.turn_end = journal.effort + (self.pool_turn if self.pooling else self.tabu_turn)
+        journal.effort_stop = min(journal.effort_stop, self.turn_end)
         if self.pooling:
             empty_drivers(*arguments)
         else:

@@ -5,16 +5,21 @@ that it touched. After `gamma` iterations without improvement (TWI), an ejection
 every driver's week.
 """
 
-import numpy as np
+from math import inf
 
-from convrptw.solvers.compiling import Record, below, by_reference, helper, kernel
+from convrptw.solvers.compiling import Record, by_reference, choice, helper, kernel
 from convrptw.solvers.core.assignment import main_driver
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem
-from convrptw.solvers.slicing.journal import EPSILON, add_effort, running
+from convrptw.solvers.slicing.journal import EPSILON, running
 from convrptw.solvers.tabu.best_plan import count_use, keep_if_best, offer_route, update_objective
 from convrptw.solvers.tabu.ejection_chain import eject_and_return
 from convrptw.solvers.tabu.handover import NO_PAIR, Pair, any_visit
-from convrptw.solvers.tabu.inter_route import best_inter_route_move, choose_partners, make_move
+from convrptw.solvers.tabu.inter_route import (
+    best_inter_route_move,
+    choose_partners,
+    make_move,
+    pairs_of,
+)
 from convrptw.solvers.tabu.intra_route import improve_route, rehash_week
 from convrptw.solvers.tabu.phases import steer_fleet
 from convrptw.solvers.tabu.state import EJECTION_CHAIN, State
@@ -24,10 +29,10 @@ from convrptw.solvers.tabu.state import EJECTION_CHAIN, State
 def tabu_search(problem: Problem, state: State) -> None:
     """Iterate until the journal says to pause."""
     problem, state = by_reference(problem), by_reference(state)
-    control, status = state.control[0], state.journal.status[0]
+    control = state.control
     keep_if_best(problem, state)
     while running(state.journal):
-        status.iterations += 1
+        state.journal.iterations += 1
         if control.is_new_plan:
             intensify(problem, state)
             control.is_new_plan = False
@@ -38,7 +43,7 @@ def tabu_search(problem: Problem, state: State) -> None:
 
         steer_fleet(problem, state)
         move = best_inter_route_move(problem, state)
-        if move.value < np.inf:
+        if move.value < inf:
             inter_route_step(problem, state, move)
         else:
             intra_route_step(problem, state)
@@ -50,7 +55,7 @@ def tabu_search(problem: Problem, state: State) -> None:
 @helper
 def intensify(problem: Problem, state: State) -> None:
     """Make intra-route moves on every route, until none improves."""
-    control = state.control[0]
+    control = state.control
     control.ignoring_tabu = not control.tabu_intensification
     _improve_plan(problem, state, -EPSILON)
     control.ignoring_tabu = False
@@ -59,9 +64,9 @@ def intensify(problem: Problem, state: State) -> None:
 @helper
 def ejection_chain(problem: Problem, state: State) -> None:
     """Shake up every driver's week, and begin the next phase."""
-    control = state.control[0]
+    control = state.control
     for driver in range(state.plan.drivers):
-        if state.plan.customer_count[driver] and not state.journal.status[0].halt:
+        if state.plan.customer_count[driver] and not state.journal.halt:
             eject_and_return(problem, state, driver)
     state.journal.usage[EJECTION_CHAIN].tries += 1
     update_objective(problem, state)
@@ -80,8 +85,8 @@ def inter_route_step(problem: Problem, state: State, move: Record) -> None:
     make_move(problem, state, move)
     update_objective(problem, state)
     count_use(state, move.operator)
-    if state.control[0].touched_routes_only:
-        out, back = (move.first, move.second), (move.first_back, move.second_back)
+    if state.control.touched_routes_only:
+        out, back = pairs_of(move)
         for driver in (move.giver, move.taker):
             _improve_week(problem, state, driver, out, back, -EPSILON)
     else:
@@ -94,13 +99,11 @@ def intra_route_step(problem: Problem, state: State) -> None:
 
     Those are the routes of a random customer, or all routes.
     """
-    if state.control[0].touched_routes_only:
-        node = problem.customers[below(state.rng, len(problem.customers))]
-        _improve_week(
-            problem, state, main_driver(state.plan, node), (node, NOBODY), NO_PAIR, np.inf
-        )
+    if state.control.touched_routes_only:
+        node = choice(state.rng, problem.customers)
+        _improve_week(problem, state, main_driver(state.plan, node), (node, NOBODY), NO_PAIR, inf)
     else:
-        _improve_plan(problem, state, np.inf)
+        _improve_plan(problem, state, inf)
 
 
 @helper
@@ -130,4 +133,4 @@ def _note_new_week(problem: Problem, state: State, driver: int) -> None:
     """Renew what depends on a driver's routes: their hash, and the customers' partners."""
     rehash_week(state, driver)
     choose_partners(problem, state, driver)
-    add_effort(state.journal, 4 * problem.days * (state.plan.customer_count[driver] + 1))
+    state.journal.effort += 4 * problem.days * (state.plan.customer_count[driver] + 1)

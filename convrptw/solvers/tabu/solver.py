@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.solvers.compiling import Array, random_state, records
+from convrptw.solvers.compiling import Array, Record, integers, random_state, records
 from convrptw.solvers.core.construction import first_plan
 from convrptw.solvers.core.heuristic import Heuristic
 from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
@@ -16,12 +16,22 @@ from convrptw.solvers.protocol import Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
 from convrptw.solvers.slicing.journal import new_journal
-from convrptw.solvers.tabu import state as layouts
 from convrptw.solvers.tabu.ejection_pool import SHAKEN_NEIGHBOURS, empty_drivers, new_pool
 from convrptw.solvers.tabu.runs import PooledRun, TabuRun
 from convrptw.solvers.tabu.search import tabu_search
-from convrptw.solvers.tabu.state import COUNTS, OPERATORS, SWITCHES, THRESHOLDS, State
-from convrptw.solvers.validation import require_count, require_flag, require_number
+from convrptw.solvers.tabu.state import (
+    CONTROL,
+    COUNTS,
+    CUSTOMER,
+    HANDOVER,
+    MOVE,
+    OPERATORS,
+    SWITCHES,
+    TABU,
+    THRESHOLDS,
+    State,
+)
+from convrptw.solvers.validation import require_count, require_each, require_flag, require_number
 
 WINDOW_WEIGHT = 0.2  # of the wait or lateness that two visits force, in finding neighbours
 PULL_PER_LEG = 0.5  # how fast the pull grows, in a customer's typical travel per iteration
@@ -71,14 +81,10 @@ class TabuSearch(Heuristic):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("tenure_inter", "tenure_intra"):
-            require_count(name, getattr(self, name))
-        for name in THRESHOLDS:
-            require_count(name, getattr(self, name), word="never")
-        for name in ("repairs", "most_ejected"):
-            require_count(name, getattr(self, name), least=1, word="all")
-        for name in SWITCHES:
-            require_flag(name, getattr(self, name))
+        require_each(require_count, self, "tenure_inter", "tenure_intra")
+        require_each(require_count, self, *THRESHOLDS, word="never")
+        require_each(require_count, self, "repairs", "most_ejected", least=1, word="all")
+        require_each(require_flag, self, *SWITCHES)
         require_number("pool_share", self.pool_share, most=0.9)
         require_count("neighbours", self.neighbours, least=1, optional=True)
         if not self.forgetful_list and self.tenure_intra > LARGEST_TABLE:
@@ -121,15 +127,15 @@ class TabuSearch(Heuristic):
             journal=new_journal(len(OPERATORS)),
             control=self._control(problem),
             keys=np.random.default_rng(0).integers(2**64, size=(6, nodes), dtype=np.uint64),
-            tabu_until=np.zeros((nodes, plan.drivers), np.int64),
-            left_orders=_table(32 * self.tenure_intra, layouts.TABU),
-            displaced=_table(0 if self.forgetful_list else self.tenure_intra, layouts.TABU),
-            handovers=_table(32 * nodes * (self.neighbours or nodes), layouts.HANDOVER),
+            tabu_until=integers(nodes, plan.drivers),
+            left_orders=_table(32 * self.tenure_intra, TABU),
+            displaced=_table(0 if self.forgetful_list else self.tenure_intra, TABU),
+            handovers=_table(32 * nodes * (self.neighbours or nodes), HANDOVER),
             week_keys=np.zeros(plan.drivers, np.uint64),
-            customers=records(nodes, layouts.CUSTOMER),
+            customers=records(nodes, CUSTOMER),
             neighbours=neighbours,
-            moves=records(1 + queued, layouts.MOVE),
-            scratch=np.zeros(max(nodes, plan.drivers), np.int64),
+            moves=records(1 + queued, MOVE),
+            scratch=integers(max(nodes, plan.drivers)),
             rng=rng,
         )
         clock.compile(tabu_search, problem, state)
@@ -140,9 +146,9 @@ class TabuSearch(Heuristic):
         clock.compile(empty_drivers, problem, state, pool)
         return PooledRun(problem, state, pool, self.pool_share)
 
-    def _control(self, problem: Problem) -> Array:
+    def _control(self, problem: Problem) -> Record:
         """The parameters and the counters as one record, for the kernels."""
-        control = records(1, layouts.CONTROL)
+        control = records(1, CONTROL)[0]
         for name in (*COUNTS, *SWITCHES):
             value = getattr(self, name)
             control[name] = ENDLESS if isinstance(value, str) else min(value, ENDLESS)

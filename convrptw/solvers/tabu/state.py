@@ -6,17 +6,16 @@ delta say from which TWI on an operator is active.
 
 from typing import NamedTuple
 
-from convrptw.solvers.compiling import Array, layout
+from convrptw.solvers.compiling import Array, Record, layout
 from convrptw.solvers.core.plan import Plan
 from convrptw.solvers.slicing.journal import Journal
 
-BETWEEN_DRIVERS = ("relocate", "exchange", "two_exchange", "refactibilization")
-OTHERS = ("intra_relocate", "two_opt", "or_opt", "ejection_chain", "ejection_pool")
-OPERATORS = (*BETWEEN_DRIVERS, *OTHERS)
-RELOCATE, EXCHANGE, TWO_EXCHANGE, REFACTIBILIZATION = range(len(BETWEEN_DRIVERS))
-INTRA_RELOCATE, TWO_OPT, OR_OPT, EJECTION_CHAIN, EJECTION_POOL = range(
-    len(BETWEEN_DRIVERS), len(OPERATORS)
+OPERATORS = (
+    *("relocate", "exchange", "two_exchange", "refactibilization"),  # between drivers
+    *("intra_relocate", "two_opt", "or_opt", "ejection_chain", "ejection_pool"),
 )
+RELOCATE, EXCHANGE, TWO_EXCHANGE, REFACTIBILIZATION = range(4)
+INTRA_RELOCATE, TWO_OPT, OR_OPT, EJECTION_CHAIN, EJECTION_POOL = range(4, len(OPERATORS))
 
 # The parameters that kernels read, under the names that they have in `TabuSearch`.
 THRESHOLDS = ("alpha", "beta", "gamma", "delta")
@@ -66,7 +65,7 @@ class State(NamedTuple):
     best: Plan
     backup: Plan  # a copy of the routes on which a change is being tried
     journal: Journal
-    control: Array  # CONTROL [1]
+    control: Record  # CONTROL
     keys: Array  # [role, node]: random bits from which routes and moves are hashed
     tabu_until: Array  # [node, driver]: the iteration from which a customer may go back
     left_orders: Array  # TABU: a hash table of the visiting orders that are tabu
