@@ -23,6 +23,7 @@ from convrptw.solvers.core.assignment import (
     main_driver,
     remove_customer,
 )
+from convrptw.solvers.core.bands import OPEN
 from convrptw.solvers.core.objective import cost_of_driver, totals
 from convrptw.solvers.core.plan import Plan, copy_plan, route_of
 from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, may_serve
@@ -189,7 +190,7 @@ def _added_by(
         if not has_room(plan, driver, day):
             return inf, inf
         summary = plan.summaries[driver, day]
-        _, visit_cost, lateness = best_insertion(problem, plan, driver, day, node)
+        _, visit_cost, lateness = best_insertion(problem, plan, driver, day, node, OPEN)
         violation += lateness - summary.lateness
         violation += overload_with(problem, summary, node, day) - summary.overload
         cost += visit_cost

@@ -8,6 +8,7 @@ records.
 from math import inf
 
 from convrptw.solvers.compiling import Array, Record, helper, inline, pack, unpack
+from convrptw.solvers.core.bands import OPEN, Band, outside, starts_between
 from convrptw.solvers.core.objective import change_penalty
 from convrptw.solvers.core.plan import Plan, route_of, visits_of
 from convrptw.solvers.core.problem import NOBODY, Problem
@@ -15,6 +16,7 @@ from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timin
 from convrptw.solvers.core.violations import lateness_of, overload_of, violated
 
 STRICT = 1e9  # a penalty for lateness that puts every punctual route before every late one
+BAND_WEIGHT = 10.0  # travel that an insertion gives for each unit of time nearer to its band
 
 
 @helper
@@ -115,17 +117,22 @@ def is_late_at(summary: Record, stop: Record) -> bool:
 
 @inline
 def best_insertion(
-    problem: Problem, plan: Plan, driver: int, day: int, node: int
+    problem: Problem, plan: Plan, driver: int, day: int, node: int, band: Band
 ) -> tuple[int, float, float]:
-    """The position, cost and lateness of the cheapest of the least late insertions."""
+    """The position, cost and lateness of the cheapest of the least late insertions.
+
+    Positions at which the visit starts within or near the band are preferred.
+    """
     route, summary = route_of(plan, driver, day)
-    lowest, best = inf, (1, inf, inf)
+    lowest, best, is_guided = inf, (1, inf, inf), band != OPEN
     for position in range(1, summary.visits + 2):
-        cost, lateness = insertion(
-            problem, summary, route[position - 1], route[position], node, day
-        )
-        if cost + STRICT * lateness < lowest:
-            lowest, best = cost + STRICT * lateness, (position, cost, lateness)
+        before, after = route[position - 1], route[position]
+        cost, lateness = insertion(problem, summary, before, after, node, day)
+        value = cost + STRICT * lateness
+        if is_guided:
+            value += BAND_WEIGHT * outside(band, starts_between(problem, before, after, node, day))
+        if value < lowest:
+            lowest, best = value, (position, cost, lateness)
     return best
 
 

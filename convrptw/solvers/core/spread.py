@@ -5,27 +5,25 @@ week. Where customers are split among drivers, it is the whole plan. A group is 
 first driver.
 
 The *excess* of a group is the sum of its customers' spreads beyond the limit. It can be measured
-only for the whole group, which is slow. So insertions are guided by a *band*: the starts of service
-that a customer's other visits leave open for the next one.
+only for the whole group, which is slow. So insertions are only guided, by the *bands* of
+`bands.py`.
 """
 
 from math import inf
 
 from convrptw.solvers.compiling import Record, helper, inline, unpack, wide_helper
 from convrptw.solvers.core.assignment import driver_on
+from convrptw.solvers.core.bands import OPEN, Band, narrowed, starts_between
 from convrptw.solvers.core.plan import Plan, route_of, visits_of
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, ExtraLimits, Problem, rules_of
-from convrptw.solvers.core.routes import STRICT, best_insertion, insert_visit, insertion
+from convrptw.solvers.core.routes import best_insertion, insert_visit
 from convrptw.solvers.core.segments import Timing
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.journal import Journal
 
-Band = tuple[float, float]  # the earliest and the latest of some starts of service
-OPEN = (-inf, inf)
 # Days that contradict each other push their times later for ever, so after this many passes
 # without progress they count as infeasible. Feasible ones nearly always settle sooner.
 STALLED_PASSES = 3
-BAND_WEIGHT = 10.0  # travel that an insertion gives for each unit of time nearer to its band
 
 
 @inline
@@ -135,30 +133,6 @@ def keeps_spread(problem: Problem, plan: Plan, driver: int, journal: Journal) ->
     return not violated(excess)
 
 
-@inline
-def starts_between(problem: Problem, before: Record, after: Record, node: int, day: int) -> Band:
-    """When a visit between two stops could start, as far as its own route goes."""
-    order = problem.orders[node, day]
-    earliest = max(before.prefix.departure + problem.travel_into[node, before.node], order.ready)
-    if not rules_of(problem).flexible:
-        return earliest, earliest
-    latest = min(after.suffix.latest - problem.travel[node, after.node] - order.service, order.due)
-    return earliest, max(earliest, latest)
-
-
-@inline
-def narrowed(problem: Problem, band: Band, starts: Band) -> Band:
-    """What is left of a customer's band, once one of its visits has these possible starts."""
-    limit = rules_of(problem).max_spread
-    return max(band[0], starts[0] - limit), min(band[1], starts[1] + limit)
-
-
-@inline
-def outside(band: Band, starts: Band) -> float:
-    """How far the possible starts are from the band; 0 if the two overlap."""
-    return max(band[0] - starts[1], 0.0) + max(starts[0] - band[1], 0.0)
-
-
 @wide_helper(otherwise=OPEN)
 def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> Band:
     """The band that the customer's visits on other days leave for the visit of this day."""
@@ -183,18 +157,7 @@ def insert_cheapest(problem: Problem, plan: Plan, driver: int, day: int, node: i
 
     Under a spread limit, positions near the times of its other visits are preferred.
     """
-    if not plan.visited[node, day]:
-        return
-    route, summary = route_of(plan, driver, day)
-    if has_spread(problem):
-        band, best, lowest = band_of(problem, plan, driver, day, node), 1, inf
-        for position in range(1, summary.visits + 2):
-            before, after = route[position - 1], route[position]
-            cost, lateness = insertion(problem, summary, before, after, node, day)
-            apart = outside(band, starts_between(problem, before, after, node, day))
-            cost = cost + STRICT * lateness + BAND_WEIGHT * apart
-            if cost < lowest:
-                best, lowest = position, cost
-    else:
-        best, _, _ = best_insertion(problem, plan, driver, day, node)
-    insert_visit(problem, plan, driver, day, best, node)
+    if plan.visited[node, day]:
+        band = band_of(problem, plan, driver, day, node) if has_spread(problem) else OPEN
+        position, _, _ = best_insertion(problem, plan, driver, day, node, band)
+        insert_visit(problem, plan, driver, day, position, node)

@@ -1,26 +1,18 @@
 """The arrival spread in the LNS: what a change does to it, and where insertions should go.
 
-`core/spread.py` explains spread groups, their excess, and bands. The excess is too slow to measure
-for each position, so an insertion instead pays for starting outside the band. Under a flexible
-schedule, a route alone says little about when a visit will start. Each customer therefore has an
-*anchor*, its latest start in the current plan, and a visit is expected between the anchors of its
-neighbours in the route.
+`core/spread.py` explains spread groups and their excess, and `core/bands.py` bands. The excess is
+too slow to measure for each position, so an insertion instead pays for starting outside the band.
+Under a flexible schedule, a route alone says little about when a visit will start. Each customer
+therefore has an *anchor*, its latest start in the current plan, and a visit is expected between the
+anchors of its neighbours in the route.
 """
 
 from math import inf
 
 from convrptw.solvers.compiling import Array, Record, helper, inline, view, wide_helper
+from convrptw.solvers.core.bands import OPEN, Band, narrowed, starts_between
 from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
-from convrptw.solvers.core.spread import (
-    OPEN,
-    Band,
-    band_of,
-    has_spread,
-    narrowed,
-    spread_excess,
-    spread_group_of,
-    starts_between,
-)
+from convrptw.solvers.core.spread import band_of, has_spread, spread_excess, spread_group_of
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.lns.state import ALL_DAYS, State, touched_routes
 

@@ -4,6 +4,7 @@ from math import inf
 
 from convrptw.solvers.compiling import below, helper, inline, shuffle, uniform
 from convrptw.solvers.core.assignment import days_of
+from convrptw.solvers.core.bands import OPEN, Band, narrowed, outside
 from convrptw.solvers.core.objective import cost_of_driver
 from convrptw.solvers.core.plan import route_of
 from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
@@ -15,7 +16,7 @@ from convrptw.solvers.core.routes import (
     insertion,
     overload_with,
 )
-from convrptw.solvers.core.spread import OPEN, Band, has_spread, narrowed, outside, spread_group_of
+from convrptw.solvers.core.spread import has_spread, spread_group_of
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.arrival_spread import guiding_band, likely_starts, measure_spread

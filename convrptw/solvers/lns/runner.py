@@ -32,7 +32,9 @@ from convrptw.solvers.slicing.slices import Slicer
 
 
 class Runner:
-    """`hot` and `cold` are the start and end temperatures, and `first` is the first plan."""
+    """What the strategy works with. `first` is the first plan, and `hot` and `cold` are the
+    parameters' start and end temperatures.
+    """
 
     def __init__(self, problem: Problem, parameters: Parameters, incumbent: Incumbent) -> None:
         self.problem, self.parameters, self.incumbent = problem, parameters, incumbent

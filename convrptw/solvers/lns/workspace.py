@@ -177,7 +177,7 @@ class Workspace:
 
 def _changing_arrays(state: State) -> Iterator[Array]:
     """The arrays that say where a search stands, as bytes, which copy faster than records."""
-    yield np.frombuffer(state.control.base, np.uint8)  # the array that holds the record
+    yield np.frombuffer(state.control.base, np.uint8)  # a record is no array, but lies in one
     for name, part in state._asdict().items():
         if name not in ("rng", "neighbours"):
             for array in part if isinstance(part, Plan) else [part]:

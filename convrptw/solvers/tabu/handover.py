@@ -11,6 +11,7 @@ import numpy as np
 
 from convrptw.solvers.compiling import Record, helper, inline, wide_helper
 from convrptw.solvers.core.assignment import assign
+from convrptw.solvers.core.bands import OPEN
 from convrptw.solvers.core.plan import Plan, copy_week
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, may_serve
 from convrptw.solvers.core.routes import best_insertion, copy_without
@@ -71,7 +72,7 @@ def evaluate_handover(
                 effort += 3 * summary.visits + 6
         travel += plan.summaries[source, day].cost - summary.cost
         if plan.visited[last, day]:
-            _, detour, late = best_insertion(problem, plan, source, day, last)
+            _, detour, late = best_insertion(problem, plan, source, day, last, OPEN)
             travel += detour
             lateness += late
             effort += summary.visits + 2
