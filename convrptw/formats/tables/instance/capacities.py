@@ -4,10 +4,8 @@ The *common* capacity holds for every driver who has none of its own. While they
 capacity that is not stated is infinite, and a faulty one is NaN.
 """
 
-import math
 from itertools import chain
-from pathlib import Path
-from typing import NamedTuple
+from math import ceil, inf, isfinite, nan
 
 import numpy as np
 
@@ -18,25 +16,25 @@ from convrptw.formats.tables.cells.messages import remark
 from convrptw.formats.tables.cells.units import load_unit
 from convrptw.formats.tables.cells.words import quoted
 from convrptw.formats.tables.instance.orders import Orders
-from convrptw.formats.tables.instance.roster import RosterEntry
-from convrptw.formats.tables.instance.settings import agreed_value, name_replaced, stated_number
+from convrptw.formats.tables.instance.roster import Roster, RosterEntry
+from convrptw.formats.tables.instance.settings import (
+    Statements,
+    agreed_value,
+    name_replaced,
+    stated_number,
+)
 from convrptw.formats.tables.meanings.load_kinds import UNNAMED_KIND, is_plain_capacity, kind_in
 from convrptw.formats.tables.meanings.loads import LoadColumns
 from convrptw.formats.tables.meanings.settings import StatedSetting
 from convrptw.formats.tables.meanings.table import TableContext
 
-
-class CommonCapacity(NamedTuple):
-    kinds: list[int]  # the positions of those of the orders' loads that have a capacity
-    limits: tuple[float, ...]  # for each of them; all infinite unless every one has a common limit
+Capacity = tuple[float, ...]  # by kind of load
 
 
 class StatedCapacities:
     """The capacities that the tables state, before they are matched with the orders' loads."""
 
-    def __init__(
-        self, common: list[StatedSetting], entries: list[RosterEntry], context: TableContext
-    ) -> None:
+    def __init__(self, common: Statements, entries: Roster, context: TableContext) -> None:
         self._common = common
         self._entries = entries
         self._options = context.options
@@ -48,12 +46,16 @@ class StatedCapacities:
         if len(context.options.capacities) == 1 and not has_plain:
             self.labels.setdefault(UNNAMED_KIND, "capacity")  # the option stands for a plain one
 
-    def match(self, orders: Orders, path: str | Path) -> CommonCapacity:
-        """Return the common capacity, and give the entries of the roster their own."""
+    def match(self, orders: Orders, path: str) -> tuple[list[int], Capacity]:
+        """Return the positions of the orders' loads that have a capacity, and the common capacity.
+
+        That is infinite throughout unless each of them has a common limit. The entries of the
+        roster get their own capacities.
+        """
         given = self._options.capacities
         is_given_by_kind = len(given) > 1
         kinds = [k for k, load in enumerate(orders.loads) if load.capacity_kind or is_given_by_kind]
-        require_within(str(path), len(kinds), MAX_KINDS, "kinds of load")
+        require_within(path, len(kinds), MAX_KINDS, "kinds of load")
         if is_given_by_kind and len(given) != len(kinds):
             raise InputError(
                 f"{path}: instance.capacity has {len(given)} limits, but the orders have "
@@ -63,9 +65,9 @@ class StatedCapacities:
         self._name_unmatched(orders, loads)
         if not loads:
             if not orders.demand.any():
-                return CommonCapacity([0], (1.0,))  # calls without load fit any capacity
+                return [0], (1.0,)  # calls without load fit any capacity
             self._report_missing(orders, path)
-            return CommonCapacity([0], (math.nan,))
+            return [0], (nan,)
 
         # A single given number replaces the capacity that names no kind, or else the first.
         unnamed = [k for k, load in enumerate(loads) if load.capacity_kind == UNNAMED_KIND]
@@ -75,7 +77,7 @@ class StatedCapacities:
             self._give_own(entry, loads, common)
         if given and any(entry.capacity for entry in self._entries):
             warn("instance.capacity does not apply to the drivers who have their own")
-        return CommonCapacity(kinds, (math.inf,) * len(loads) if math.inf in common else common)
+        return kinds, (inf,) * len(loads) if inf in common else common
 
     def _common_limit(self, load: LoadColumns, given: float | None) -> float:
         """Return the load's common capacity: the `given` option, or else the sheets' setting."""
@@ -85,26 +87,25 @@ class StatedCapacities:
             return float(given)
         if (value := self._value(load, stated)) == 0:
             self._problems.add(f"{stated[0]}, capacity: capacity must be above 0")
-        elif math.isfinite(value):
+        elif isfinite(value):
             remark(f"Setting found in the tables: {stated[0].label} {value:.15g}")
-        return value or math.nan
+        return value or nan
 
-    def _give_own(
-        self, entry: RosterEntry, loads: list[LoadColumns], common: tuple[float, ...]
-    ) -> None:
+    def _give_own(self, entry: RosterEntry, loads: list[LoadColumns], common: Capacity) -> None:
         """Set the entry's capacity, unless the common one does for every kind of load."""
         own = [self._value(load, _stated_for(load, entry.stated_capacities)) for load in loads]
-        if set(own) == {math.inf} and math.inf not in common:
+        if set(own) == {inf} and inf not in common:
             return
-        limits = tuple(usual if limit == math.inf else limit for limit, usual in zip(own, common))
-        entry.capacity, row = limits, entry.row
-        if math.inf in limits:
-            kind = f" for {loads[limits.index(math.inf)].kind.name}" if len(loads) > 1 else ""
+        limits = tuple(usual if limit == inf else limit for limit, usual in zip(own, common))
+        entry.capacity = limits
+        row = entry.row
+        if inf in limits:
+            kind = f" for {loads[limits.index(inf)].kind.name}" if len(loads) > 1 else ""
             row.report(f"{row.id} has no capacity{kind}; give one, or a setting for all")
         elif not any(limits):
             row.report(f"the capacity of {row.id} must be above 0")
 
-    def _value(self, load: LoadColumns, statements: list[StatedSetting]) -> float:
+    def _value(self, load: LoadColumns, statements: Statements) -> float:
         """Return the one capacity that these statements give for the load."""
 
         def read(stated: StatedSetting) -> float:
@@ -115,8 +116,8 @@ class StatedCapacities:
                 )
             return stated_number(stated, self._options)
 
-        value = agreed_value(statements, read, self._problems) if statements else math.inf
-        return math.nan if value is None else value
+        value = agreed_value(statements, read, self._problems) if statements else inf
+        return nan if value is None else value
 
     def _name_unmatched(self, orders: Orders, limited: list[LoadColumns]) -> None:
         """Warn of each capacity without a load, and of each load without a capacity."""
@@ -133,13 +134,13 @@ class StatedCapacities:
                     f"to limit it, add a row {label!r}"
                 )
 
-    def _report_missing(self, orders: Orders, path: str | Path) -> None:
+    def _report_missing(self, orders: Orders, path: str) -> None:
         """Report that no capacity is given, and suggest one that is large enough to try."""
         kinds = [load.kind for load in orders.loads]
         labels = [f"{kind.name} capacity" for kind in kinds] if len(kinds) > 1 else ["capacity"]
         units = ", ".join(kind.unit or kind.name for kind in kinds) or "the orders' unit"
         busiest = np.nansum(orders.demand, axis=0).max(axis=0)
-        ample = [max(math.ceil(total), 1) for total in busiest]
+        ample = [max(ceil(total), 1) for total in busiest]
         self._problems.add(
             f"{path}: no capacity is given; add a row {quoted(labels)}, or instance.capacity=...",
             Suggestion(
@@ -151,5 +152,5 @@ class StatedCapacities:
         )
 
 
-def _stated_for(load: LoadColumns, statements: list[StatedSetting]) -> list[StatedSetting]:
+def _stated_for(load: LoadColumns, statements: Statements) -> Statements:
     return [stated for stated in statements if kind_in(stated.label) == load.capacity_kind]

@@ -5,9 +5,8 @@ depot, and from 1 for the customers in the order of their rows.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
 from itertools import chain
 
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
@@ -34,6 +33,7 @@ from convrptw.formats.tables.meanings.data_rows import (
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, TIME_KEYS, key_of
 from convrptw.formats.tables.meanings.table import InputTable
 from convrptw.formats.tables.meanings.table_parts import Column, TableRow, use_columns, window_keys
+from convrptw.formats.tables.travel.sites import Sites
 from convrptw.model.labels import listed
 
 NodeByRow = dict[int, int]
@@ -42,7 +42,7 @@ NodeByRow = dict[int, int]
 @dataclass
 class Customers:
     table: InputTable
-    sites: list[TableRow]  # by node; a customer with several rows has its first here
+    sites: Sites  # by node; a customer with several rows has its first here
     directory: Directory
     inactive_ids: set[str]  # those of the rows that are switched off, spelt `loosely`
     # The tables whose rows say something about the customers. It starts with their own.
@@ -92,16 +92,11 @@ def read_customers(
 
     `others` are the remaining sheets, and `travel_sheets` are those that may hold the trips.
     """
-    recurring_texts = cache(_recurring_texts)
-
-    def is_among_trips(name: str) -> bool:
-        return any(name in recurring_texts(sheet) for sheet in travel_sheets)
-
     no_customers = table.error("there are no customers under this header")
-    if not (rows := _site_rows(table, is_among_trips)):
+    if not (rows := _site_rows(table, travel_sheets)):
         raise no_customers
-    on_own_sheet = _site_rows(depot_table, is_among_trips, is_depot=True) if depot_table else []
-    depots = depot_rows(rows, depot_table, on_own_sheet, others)
+    on_own_sheet = _site_rows(depot_table, travel_sheets, is_depot=True) if depot_table else []
+    depots = depot_rows(table, rows, depot_table, on_own_sheet, others)
     active = set(active_rows(table, [site.row for site in rows if site not in depots]))
     inactive = {site for site in rows if site.row not in active and site not in depots}
     rows = [site for site in rows if site not in inactive]
@@ -128,9 +123,7 @@ def _recurring_texts(sheet: Sheet) -> set[str]:
     return {text_of(cell) for cell in counts if counts[cell] > 1} - {""}
 
 
-def _site_rows(
-    table: InputTable, is_among_trips: Callable[[str], bool], is_depot: bool = False
-) -> list[TableRow]:
+def _site_rows(table: InputTable, travel_sheets: list[Sheet], is_depot: bool = False) -> Sites:
     """Return the table's rows of data, with their ids. The depot's own table needs no id."""
     keys = [*window_keys(table), *([] if is_depot else ["service"]), *PLANE, *GLOBE]
     site_columns = [table.column(key) for key in keys if table.has(key)]
@@ -147,6 +140,11 @@ def _site_rows(
         column for column in table.columns if column is ids or key_of(column.heading) == "id"
     ]
 
+    # Beside a matrix, a customer's row may have nothing but its id.
+    ids_of_trips = (
+        set() if table.position_keys else set(chain(*map(_recurring_texts, travel_sheets)))
+    )
+
     def is_data(row: int) -> bool:
         name = ids.text(row) if ids else ""
         site_figures = sum(looks_numeric(column.cell(row)) for column in site_columns)
@@ -155,8 +153,7 @@ def _site_rows(
             return True
         if amounts and (table.day_columns or name):
             return True
-        # Beside a matrix, a customer's row may have nothing but its id.
-        return not table.position_keys and any(is_among_trips(c.text(row)) for c in name_columns)
+        return any(column.text(row) in ids_of_trips for column in name_columns)
 
     def is_customer(row: int) -> bool:
         """Return whether it has an opening time or a position that is no sum of those above."""
@@ -173,7 +170,7 @@ def _site_rows(
     ]
 
 
-def _first_row_of_each_id(table: InputTable, rows: list[TableRow]) -> list[TableRow]:
+def _first_row_of_each_id(table: InputTable, rows: Sites) -> Sites:
     """Return one row for each id, and report the ids that are missing or wrongly repeated.
 
     Only a table that is also the list of orders may repeat a customer, and at the same position.
@@ -183,22 +180,23 @@ def _first_row_of_each_id(table: InputTable, rows: list[TableRow]) -> list[Table
         if not site.id:
             site.at("id").report("the id is missing")
         elif (first := first_rows.setdefault(site.id, site)) is not site:
-            if not table.repeats_customers:
-                site.report(f"duplicate id {site.id!r}, first used in row {first.row_name}")
             for key in filter(table.has, TIME_KEYS):
                 if site.cell(key) == first.cell(key):
                     table.column(key).set_aside(site.row)
-            for key in (*PLANE, *GLOBE) if table.repeats_customers else ():
-                if site.take(key) not in ("", first.cell(key)):
-                    site.at(key).report(
-                        f"differs from row {first.row_name}, "
-                        "but it must be the same for all of a customer's orders"
-                    )
+            if table.repeats_customers:
+                for key in (*PLANE, *GLOBE):
+                    if site.take(key) not in ("", first.cell(key)):
+                        site.at(key).report(
+                            f"differs from row {first.row_name}, "
+                            "but it must be the same for all of a customer's orders"
+                        )
+            else:
+                site.report(f"duplicate id {site.id!r}, first used in row {first.row_name}")
         require_within(table.sheet.source, len(first_rows) - 1, MAX_CUSTOMERS, "customers")
     return list(first_rows.values())
 
 
-def _aliases(table: InputTable, sites: list[TableRow]) -> dict[str, int]:
+def _aliases(table: InputTable, sites: Sites) -> dict[str, int]:
     """Return the nodes by the texts of each unused column that tells all the sites apart."""
     sites = [site for site in sites if site.table is table]
     aliases = {}
@@ -212,6 +210,6 @@ def _aliases(table: InputTable, sites: list[TableRow]) -> dict[str, int]:
     }
 
 
-def with_row_names(sites: list[TableRow]) -> str:
+def with_row_names(sites: Sites) -> str:
     """List sites for a message, as in "'Bakery' (row 3) and 'Hotel' (row 7)"."""
     return listed(unique(f"{quote(site.id)} (row {site.row_name})" for site in sites), 12)

@@ -26,27 +26,30 @@ from convrptw.formats.tables.meanings.finding import likeliest_table
 from convrptw.formats.tables.meanings.headings import PLANE
 from convrptw.formats.tables.meanings.table import InputTable
 from convrptw.formats.tables.meanings.table_parts import Column, TableRow
+from convrptw.formats.tables.travel.sites import Sites
 
 _PLAIN_TYPES = (*DEPOT_WORDS, "customer", "client", "delivery", "stop", *NO, "")
 
 
 def depot_rows(
-    rows: list[TableRow],
+    table: InputTable,
+    rows: Sites,
     depot_table: InputTable | None,
-    on_own_sheet: list[TableRow],
+    on_own_sheet: Sites,
     others: list[Sheet],
-) -> list[TableRow]:
+) -> Sites:
     """Return the depot's row, or several where a list of orders repeats it.
 
     `rows` are those of the customers' table, and `on_own_sheet` those of the depot's table.
     """
-    table, options = rows[0].table, rows[0].table.options
+    options = table.options
     directory = Directory(unique(site.id for site in rows))
     depots = different = on_own_sheet
     if not depot_table:
-        marked = (
-            _marked_rows(table, rows) if options.depot is None else _named_rows(rows, directory)
-        )
+        if options.depot is None:
+            marked = _marked_rows(table, rows)
+        else:
+            marked = _named_rows(str(options.depot), rows, directory)
         ids = {site.id for site in marked} - {""}
         depots = [site for site in rows if site.id in ids or site in marked]
         different = list({site.id or site.row: site for site in depots}.values())
@@ -78,9 +81,8 @@ def depot_rows(
     raise sheet.error(f"no row has the depot's id {options.depot!r}")
 
 
-def _named_rows(rows: list[TableRow], directory: Directory) -> list[TableRow]:
+def _named_rows(name: str, rows: Sites, directory: Directory) -> Sites:
     """Return the rows that the setting `depot` names, by their id or else by any label."""
-    name = str(rows[0].table.options.depot)
     if node := directory.find(name):
         return [site for site in rows if site.id == directory.names[node]]
     found = [site for site in rows if name in _labels(site)]
@@ -93,16 +95,16 @@ def _labels(site: TableRow) -> list[str]:
     return [text_of(first), *(text_of(cell) for cell in others if not looks_numeric(cell))]
 
 
-def _marked_rows(table: InputTable, rows: list[TableRow]) -> list[TableRow]:
+def _marked_rows(table: InputTable, rows: Sites) -> Sites:
     """Return the rows with "depot" as their type or id, or else the id 0, or else that name."""
 
-    def says_depot(site: TableRow, column: Column) -> bool:
-        # Under the heading "depot", a name would be that of the customer's own depot.
-        words = YES if "depot" in squashed(column.heading) else DEPOT_WORDS
-        return squashed(column.text(site.row)) in words
-
-    def marked_in(columns: list[Column]) -> list[TableRow]:
-        return [site for site in rows if any(says_depot(site, column) for column in columns)]
+    def marked_in(columns: list[Column]) -> Sites:
+        marked = []
+        for column in columns:
+            # Under the heading "depot", a name would be that of the customer's own depot.
+            words = YES if "depot" in squashed(column.heading) else DEPOT_WORDS
+            marked += [site for site in rows if squashed(column.text(site.row)) in words]
+        return marked
 
     return (
         marked_in(table.all_for("type"))
@@ -125,7 +127,7 @@ def _row_from_settings(customers: InputTable) -> TableRow:
 
 
 def _likely_depots(
-    table: InputTable, rows: list[TableRow], directory: Directory, others: list[Sheet]
+    table: InputTable, rows: Sites, directory: Directory, others: list[Sheet]
 ) -> list[Suggestion]:
     """Suggest a sheet with one place, a place that only trips have, or a row without orders."""
     elsewhere = []
@@ -176,7 +178,7 @@ def _example_position(table: InputTable) -> list[Suggestion]:
     return [Suggestion("depot_position", middle, reason)] if len(middle) == 2 else []
 
 
-def set_aside_plain_types(table: InputTable, rows: list[TableRow], depot: TableRow) -> None:
+def set_aside_plain_types(table: InputTable, rows: Sites, depot: TableRow) -> None:
     """Set aside each type like "customer". Any other, such as a pickup, is left to be named."""
     plain_types = {*_PLAIN_TYPES, squashed(depot.id)}
     for column in table.all_for("type"):

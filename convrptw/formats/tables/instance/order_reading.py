@@ -31,10 +31,13 @@ from convrptw.formats.tables.meanings.topics import FREQUENCY, topic_of
 def read_orders(
     tables: list[InputTable], customers: Customers, capacities: CapacityLabels
 ) -> Orders:
-    """Read the first table. A second one is the customers' own, whose orders must agree with it."""
+    """Read the first table of orders.
+
+    A second one is the customers' own. It may only repeat one kind of load, as a pivot table would.
+    """
     orders, *rivals = (_read_table(table, customers, capacities) for table in tables)
     for rival in rivals:
-        if not orders.agrees_with(rival):
+        if rival.pivoted(0) not in map(orders.pivoted, range(len(orders.loads))):
             days = quoted(rival.day_names or [each.heading for each in rival.table.day_columns])
             raise InputError(
                 f"both {orders.table.sheet} and {rival.table.sheet} ({days}) hold "

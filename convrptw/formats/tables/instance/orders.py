@@ -110,12 +110,8 @@ class Orders:
         """By node and day, whether there is an order."""
         return np.asarray(self.calls | (self.demand > 0).any(axis=2))
 
-    def agrees_with(self, other: "Orders") -> bool:
-        """Return whether one kind of load has the other's amounts, as a pivot table would."""
-        return other._amounts_by_day(0) in map(self._amounts_by_day, range(len(self.loads)))
-
-    def _amounts_by_day(self, kind: int) -> list[object]:
-        """Return what `agrees_with` compares. A date stands for its weekday."""
+    def pivoted(self, kind: int) -> list[object]:
+        """Return the amounts of one kind by weekday, in a form that two tables can agree on."""
         return [
             ({day.as_weekday() for day in possible_days(name)}, list(amounts))
             for name, amounts in zip(self.names, self.demand[:, :, kind].T)
@@ -154,7 +150,8 @@ class Horizon:
         self._meanings = []  # by day, the ways to write it
         for name in names:
             # A name like "KW 12 Mon" ends in its day.
-            days = self._written_days(name) or self._written_days("".join(name.split()[-1:]))
+            readings = self.readings(name) or self.readings("".join(name.split()[-1:]))
+            days = set(readings.values())
             self._meanings.append(days | {day.as_weekday() for day in days if len(days) == 1})
 
     def find(self, cell: Cell) -> list[int]:
@@ -164,16 +161,20 @@ class Horizon:
         parts = [cell] if text_of(cell) in self.names else listed_days(cell)
         return sorted({day for part in parts for day in self._find_one(part)})
 
-    def _written_days(self, cell: Cell) -> set[WrittenDay]:
-        readings = day_readings(cell)
-        return {readings[order] for order in readings if self._date_order in (None, order)}
+    def readings(self, cell: Cell) -> dict[str, WrittenDay]:
+        """Return what the cell means in each order of dates that the options allow."""
+        return {
+            order: day
+            for order, day in day_readings(cell).items()
+            if self._date_order in (None, order)
+        }
 
     def _find_one(self, cell: Cell) -> list[int]:
         """Return the planned days that one written day means. Refuse a form that they lack."""
         text = text_of(cell).casefold()
         if same := [day for day, name in enumerate(self.names) if name.casefold() == text]:
             return same
-        meant = self._written_days(cell)
+        meant = set(self.readings(cell).values())
         known_kinds = {day.kind for days in self._meanings for day in days}
         if not any(day.kind in known_kinds for day in meant):
             raise InputError(

@@ -27,18 +27,21 @@ from convrptw.formats.tables.cells.words import (
     text_of,
 )
 from convrptw.formats.tables.guesses.likely_columns import likely_columns
+from convrptw.formats.tables.instance.customers import NodeByRow
 from convrptw.formats.tables.instance.orders import Orders, read_amounts
 from convrptw.formats.tables.meanings.loads import CapacityLabels, loads_by_row
 from convrptw.formats.tables.meanings.table import InputTable
 from convrptw.formats.tables.meanings.table_parts import Column, TableRow, use_columns
 from convrptw.formats.tables.meanings.topics import topic_of
 
+_ColumnsByDay = list[tuple[Column, ...]]  # each day has a column for each kind of load
+
 
 def read_by_column(orders: Orders, capacities: CapacityLabels) -> None:
     """Fill in the orders from their table."""
     table = orders.table
     days = _columns_by_day(orders)
-    has_ticks = len(orders.loads) == 1 and _has_ticks(table, list(orders.nodes))
+    has_ticks = len(orders.loads) == 1 and _has_ticks(table, orders.nodes)
     quantities = []
     if has_ticks and table.has("quantity"):
         orders.loads = loads_by_row(table, capacities)
@@ -61,13 +64,13 @@ def read_by_column(orders: Orders, capacities: CapacityLabels) -> None:
                 orders.add(row, day, amounts, is_call or not amounts)
 
 
-def _columns_by_day(orders: Orders) -> list[tuple[Column, ...]]:
-    """Return the column of each kind of load, for each day in order."""
+def _columns_by_day(orders: Orders) -> _ColumnsByDay:
+    """Return the columns of the amounts, with the days in order."""
     table = orders.table
     by_kind = [load.columns for load in orders.loads]
     orders.require_few_days(len(by_kind[0]))
     if by_kind[0] and not table.options.heading("days"):
-        _refuse_stray_column(table, by_kind[0], list(orders.nodes))
+        _refuse_stray_column(table, by_kind[0], orders.nodes)
         by_kind = [_in_day_order(table, columns) for columns in by_kind]
     days = list(zip(*by_kind, strict=True))
     for first, *others in days if table.day_columns else ():
@@ -78,7 +81,7 @@ def _columns_by_day(orders: Orders) -> list[tuple[Column, ...]]:
     return days
 
 
-def _day_names(days: list[tuple[Column, ...]]) -> list[str] | None:
+def _day_names(days: _ColumnsByDay) -> list[str] | None:
     """Return the names of the days, or None if they are just numbered from 1."""
     headings = [columns[0].day_heading for columns in days]
     if len(days[0]) > 1:  # then a heading like "Mon (kg)" names one of several kinds
@@ -102,7 +105,8 @@ def _in_day_order(table: InputTable, columns: list[Column]) -> list[Column]:
     if any(len(days) != 1 for days in meanings.values()):
         return columns
     day_of = {column: days.pop() for column, days in meanings.items()}
-    ordered, days = sorted(columns, key=day_of.__getitem__), list(day_of.values())
+    ordered = sorted(columns, key=day_of.__getitem__)
+    days = list(day_of.values())
     if "number" in heading_by_kind or all(day.iso_date() for day in days):
         for column in columns:
             if days.count(day_of[column]) > 1:
@@ -116,7 +120,7 @@ def _in_day_order(table: InputTable, columns: list[Column]) -> list[Column]:
     return ordered if len(columns) > 2 and ordered == columns[::-1] else columns
 
 
-def _refuse_stray_column(table: InputTable, days: list[Column], rows: list[int]) -> None:
+def _refuse_stray_column(table: InputTable, days: list[Column], rows: NodeByRow) -> None:
     """Refuse a column of figures amid the days, or named almost like one: it may be a day."""
     timed = table.daily_time_columns
     for column in table.columns:
@@ -139,7 +143,7 @@ def _refuse_stray_column(table: InputTable, days: list[Column], rows: list[int])
             )
 
 
-def _has_ticks(table: InputTable, rows: list[int]) -> bool:
+def _has_ticks(table: InputTable, rows: NodeByRow) -> bool:
     """Return whether the columns of the days only mark when a visit is due."""
     words = {lower_text(column.cell(row)) for row in rows for column in table.day_columns}
     if not table.day_columns or words.difference(YES, NO, NOTHING):

@@ -5,6 +5,7 @@ The days that occur in the table become the days that are planned. A row that li
 """
 
 import re
+from collections.abc import Collection
 from itertools import chain
 
 from convrptw.formats.limits import MAX_DAYS, require_within
@@ -28,23 +29,31 @@ CANNOT_CHOOSE_DAYS = (
     "choosing the visit days is not supported; list exactly those, as in Mon Wed Fri"
 )
 
-_PartsByCell = dict[Cell, list[Cell]]  # each cell of the column of days, split into single days
-
 
 def read_by_row(orders: Orders) -> None:
     """Fill in the orders from their table. Several of one customer and day are added up."""
-    table, quantities = orders.table, orders.load_columns
+    table = orders.table
+    quantities = orders.load_columns
     day_column = table.column("day")
-    day_cells = _day_cells(orders, day_column)
-    days_of_cell = _begin_with_days(orders, day_column, unique(day_cells.values()))
+    day_cells = {}  # of each row that has a day or an amount
+    for row, node in orders.nodes.items():
+        cell = day_column.take(row)
+        # The date of the depot's hours is not a day of orders.
+        has_day = cell != "" and (node or not table.has_dated_windows)
+        if {column.take(row) for column in quantities}.difference(NO_AMOUNT) or has_day:
+            day_cells[row] = cell
+    cells = unique(day_cells.values())
+    days_of_cell = _begin_with_days(orders, day_column, cells)
     advice = []
-    if not table.options.heading("day") and _foreign_weekdays(unique(day_cells.values())):
+    if not table.options.heading("day") and _foreign_weekdays(cells):
         advice = [naming_column("day", day_column.heading, "takes each of its words for a day")]
 
-    blanks, repeats = [], []
+    blanks = []
+    repeats = []
     for row, cell in day_cells.items():
         amounts, says_call = read_amounts(row, quantities)
-        place, node = TableRow(table, row), orders.nodes[row]
+        place = TableRow(table, row)
+        node = orders.nodes[row]
         if node and {column.cell(row) for column in quantities} == {""}:
             blanks.append(f"{place}: a blank quantity is taken for no order")
         if cell not in days_of_cell:
@@ -70,18 +79,6 @@ def read_by_row(orders: Orders) -> None:
     warn_of_first(repeats)
 
 
-def _day_cells(orders: Orders, day_column: Column) -> dict[int, Cell]:
-    """Return the cell with the days of each row that has a day or an amount."""
-    cells, quantities = {}, orders.load_columns
-    for row, node in orders.nodes.items():
-        day, amounts = day_column.take(row), {column.take(row) for column in quantities}
-        # The date of the depot's hours is not a day of orders.
-        has_day = day != "" and (node or not orders.table.has_dated_windows)
-        if has_day or amounts.difference(NO_AMOUNT):
-            cells[row] = day
-    return cells
-
-
 def _begin_with_days(orders: Orders, column: Column, cells: list[Cell]) -> dict[Cell, list[int]]:
     """Give the orders the days that these cells name, and return those of each sound cell."""
     table = orders.table
@@ -89,21 +86,19 @@ def _begin_with_days(orders: Orders, column: Column, cells: list[Cell]) -> dict[
     require_within(str(column), len({str(cell)[:10] for cell in cells}), MAX_DAYS, "days")
     parts = {cell: listed_days(cell) for cell in cells}
     if column in table.all_for("visit_days"):
-        _refuse_counts_of_visits(column, parts)
+        _refuse_counts_of_visits(column, parts.values())
     day_of = read_days(chain(*parts.values()), table.options.date_order, column)
     if table.options.heading("day") and (words := _foreign_weekdays(cells)):
         parts = words_by_cell(cells)
         day_of = {word: WrittenDay("name", rank) for rank, word in enumerate(words)}
         column.warn(f"each of these words is taken for one day, in this order: {quoted(words)}")
-    days, names = _calendar(day_of, column)
-    orders.begin(len(days), names)
+    positions = _begin_with_calendar(orders, day_of, column)
 
     if daily := list(filter(says_daily, parts)):
         column.warn(f"{quoted(daily)} is taken for all seven days; write Mon-Fri if that is meant")
     timed = [cell for cell in day_of if re.search(r"[ T](?!0?0:00)\d\d?:\d\d", text_of(cell))]
     if timed and not table.has_dated_windows:
         column.warn(f"the time of day is not used, as in {quote(timed[0])}")
-    positions = {day: position for position, day in enumerate(days)}
     return {
         cell: [positions[day_of[part]] for part in own]
         for cell, own in parts.items()
@@ -118,10 +113,13 @@ def _foreign_weekdays(cells: list[Cell]) -> list[Cell]:
     return words if len(words) <= 7 and known <= len(words) / 2 else []
 
 
-def _refuse_counts_of_visits(column: Column, parts: _PartsByCell) -> None:
-    """Refuse cells like 3 or 1-5 under a heading like "Days", as they may count the visits."""
-    lone = [day for own in parts.values() if len(own) == 1 for day in possible_days(own[0])]
-    are_counts = any(day.kind == "number" for day in lone) and max(map(len, parts.values())) == 1
+def _refuse_counts_of_visits(column: Column, lists: Collection[list[Cell]]) -> None:
+    """Refuse cells like 3 or 1-5 under a heading like "Days", as they may count the visits.
+
+    `lists` has the single days of each cell.
+    """
+    lone = [day for own in lists if len(own) == 1 for day in possible_days(own[0])]
+    are_counts = any(day.kind == "number" for day in lone) and max(map(len, lists)) == 1
     if are_counts or any(day.kind == "date" and not day.iso_date() for day in lone):
         raise column.error(
             f"{CANNOT_CHOOSE_DAYS}; if each cell is one day, "
@@ -129,18 +127,21 @@ def _refuse_counts_of_visits(column: Column, parts: _PartsByCell) -> None:
         )
 
 
-def _calendar(
-    day_of: dict[Cell, WrittenDay], column: Column
-) -> tuple[list[WrittenDay], list[str] | None]:
-    """Return the days in order, and their names. Only numbered days run without gaps."""
+def _begin_with_calendar(
+    orders: Orders, day_of: dict[Cell, WrittenDay], column: Column
+) -> dict[WrittenDay, int]:
+    """Give the orders these days, and return their positions. Numbered days run without gaps."""
     spelling = {day: text_of(cell) for cell, day in reversed(day_of.items())}
     days = sorted(spelling) or [WrittenDay("number", 1)]
     first, last = days[0], days[-1]
     if first.kind != last.kind:
         raise column.error(f"days are written in two ways, {spelling[first]} and {spelling[last]}")
-    if first.kind != "number":
-        return days, [day.iso_date() or spelling[day] for day in days]
-    require_within(str(column), last.rank, MAX_DAYS, "days")
-    numbers = range(min(first.rank, 1), last.rank + 1)
-    names = None if first.rank else list(map(str, numbers))  # only days that count from 0 need any
-    return [WrittenDay("number", number) for number in numbers], names
+    if first.kind == "number":
+        require_within(str(column), last.rank, MAX_DAYS, "days")
+        numbers = range(min(first.rank, 1), last.rank + 1)
+        days = [WrittenDay("number", number) for number in numbers]
+        names = None if first.rank else list(map(str, numbers))  # only days from 0 need any
+    else:
+        names = [day.iso_date() or spelling[day] for day in days]
+    orders.begin(len(days), names)
+    return {day: position for position, day in enumerate(days)}

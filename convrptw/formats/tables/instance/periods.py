@@ -6,10 +6,10 @@ own days.
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
 
 from convrptw.formats.tables.cells.days import day_readings, is_date, listed_days
 from convrptw.formats.tables.cells.words import YES, looks_numeric, quote, squashed, unique
+from convrptw.formats.tables.instance.customers import NodeByRow
 from convrptw.formats.tables.meanings.table import InputTable
 
 _NOT_ONE_PERIOD = (
@@ -17,7 +17,7 @@ _NOT_ONE_PERIOD = (
 )
 
 
-def read_periods(table: InputTable, nodes: Mapping[int, int]) -> tuple[list[str], dict[int, int]]:
+def read_periods(table: InputTable, nodes: NodeByRow) -> tuple[list[str], dict[int, int]]:
     """Return the periods' names in order, and the period of each row in `nodes`.
 
     Both are empty if the days are distinct without periods. The column is then left unused.
@@ -28,7 +28,7 @@ def read_periods(table: InputTable, nodes: Mapping[int, int]) -> tuple[list[str]
     texts = {row: column.text(row) for row, node in nodes.items() if node}
     if not _are_needed(table, texts, nodes):
         return [], {}
-    table.column("period")
+    table.column("period")  # this claims it
     for row in nodes:
         column.take(row)
     for row, text in texts.items():
@@ -44,7 +44,7 @@ def read_periods(table: InputTable, nodes: Mapping[int, int]) -> tuple[list[str]
     return names, {row: positions[text] for row, text in texts.items()}
 
 
-def _are_needed(table: InputTable, texts: Mapping[int, str], nodes: Mapping[int, int]) -> bool:
+def _are_needed(table: InputTable, texts: dict[int, str], nodes: NodeByRow) -> bool:
     """Return whether orders of different periods would otherwise fall on one day."""
     if table.has("day"):
         periods_by_day = defaultdict(set)

@@ -12,12 +12,14 @@ import numpy as np
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.suggestions import Suggestion, plain_spelling, warn
 from convrptw.formats.tables.cells.messages import remark
+from convrptw.formats.tables.cells.sheet import Sheet
 from convrptw.formats.tables.cells.times import DAY
 from convrptw.formats.tables.guesses.samples import look_like_degrees
 from convrptw.formats.tables.instance.roster import has_shift_limit
 from convrptw.formats.tables.instance.windows import FIRST_TIMESTAMP, StatedWindows
-from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table import InputTable
 from convrptw.formats.tables.meanings.table_parts import TableRow
+from convrptw.formats.tables.travel.sites import Sites
 from convrptw.formats.tables.travel.sources import TravelTimes
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.instance import Floats, Instance
@@ -26,7 +28,8 @@ from convrptw.model.travel import great_circle_km
 # Times are in minutes, and speeds in km/h.
 _LONGEST_DAY = 2 * DAY
 _LONGEST_BARE_DAY = 7 * DAY  # benchmarks count time in units of distance, up to several thousand
-_USUAL_VISITS = (0.9, 240)  # the range of the median visit
+_SHORTEST_USUAL_VISIT = 0.9  # of the median visit
+_LONGEST_USUAL_VISIT = 240
 _LONGEST_USUAL_TRIP = 240  # of the median trip from the depot
 _LONGEST_TRIP = 720
 _MOST_SECONDS = 7200  # of the median trip; larger figures are more likely metres
@@ -50,27 +53,31 @@ def _doubt(place: object, sign: str, *settings: tuple[str, str]) -> _Doubt:
 
 def question_units(
     instance: Instance,
-    sites: list[TableRow],
+    sites: Sites,
     windows: StatedWindows,
     travel: TravelTimes,
-    context: TableContext,
+    options: ReadOptions,
 ) -> None:
     """Warn of each doubt, or report them all as problems."""
-    options, customer = context.options, sites[-1]
+    customer = sites[-1]
 
     def doubts(in_minutes: bool) -> Iterator[_Doubt]:
         """Yield the doubts. Most apply only if the times are taken to be real minutes."""
-        yield from _window_doubts(sites[0], windows, in_minutes)
+        yield from _window_doubts(sites[0].sheet, windows, in_minutes)
         if in_minutes:
             yield from _visit_doubts(instance, customer, options)
         if in_minutes or travel.has_bare_trips:
-            yield from _trip_doubts(sites, travel, options)
-        yield from _position_doubts(customer.table, travel, options)
+            yield from _trip_doubts(instance, sites, travel, options)
+        points = instance.coordinates
+        if travel.has_bare_plane and points is not None and look_like_degrees(points):
+            yield _degrees_doubt(customer.table, points, "km" if options.speed else "minutes")
+        if options.speed and not _LOWEST_SPEED <= options.speed <= _HIGHEST_SPEED:
+            yield _Doubt(f"a speed of {options.speed:g} km/h is unusual; instance.speed is in km/h")
 
     possible = list(doubts(in_minutes=True))
     if any(doubt.suggestions for doubt in possible) and obstacles(instance):
         for text, suggestions in possible:
-            context.problems.add(text, *suggestions)
+            customer.table.context.problems.add(text, *suggestions)
     else:
         for text, suggestions in doubts(in_minutes=windows.has_unit or travel.has_unit):
             warn(text, *suggestions)
@@ -89,23 +96,24 @@ def question_units(
             remark(message)
 
 
-def _window_doubts(depot: TableRow, windows: StatedWindows, in_minutes: bool) -> Iterator[_Doubt]:
+def _window_doubts(sheet: Sheet, windows: StatedWindows, in_minutes: bool) -> Iterator[_Doubt]:
     """Yield the first sign, if any, that the windows are in another unit than was assumed."""
     times = np.append(windows.of_sites, windows.of_others)
     times = times[np.isfinite(times) & (times > 0)]
     if not len(times):
         return
-    (opens, closes), latest = windows.of_sites[0], times.max()
+    opens, closes = windows.of_sites[0]
+    latest = times.max()
     length = (closes if np.isfinite(closes) else latest) - opens
     is_too_long = max(length, opens) > (_LONGEST_DAY if in_minutes else _LONGEST_BARE_DAY)
     if windows.has_unit:
         if is_too_long:
-            yield _doubt(depot.sheet, f"the working day lasts {length / DAY:.1f} days")
+            yield _doubt(sheet, f"the working day lasts {length / DAY:.1f} days")
         return
 
     def look_like(guess: str, unit: str) -> _Doubt:
         sign = f"times such as {latest:.10g} are read as minutes, but look like {guess}"
-        return _doubt(depot.sheet, sign, ("time_unit", unit))
+        return _doubt(sheet, sign, ("time_unit", unit))
 
     may_be_hours = latest <= 30 and (in_minutes or opens >= 3)  # a benchmark's day starts at 0
     decimals = np.round(times % 1 * 100, 6)
@@ -120,7 +128,7 @@ def _window_doubts(depot: TableRow, windows: StatedWindows, in_minutes: bool) ->
     elif may_be_hours and decimals.any() and np.isin(decimals, range(60)).all():
         sign = f"{times[decimals > 0].max():.2f} is read as minutes, but looks like a clock time"
         # Where every fraction is a half or a quarter, 8.5 is hardly ten to nine.
-        yield _doubt(depot.sheet, sign, ("time_unit", "clock" if any(decimals % 25) else "hours"))
+        yield _doubt(sheet, sign, ("time_unit", "clock" if any(decimals % 25) else "hours"))
     elif may_be_hours:
         yield look_like("hours", "hours")
 
@@ -144,27 +152,29 @@ def _visit_doubts(instance: Instance, customer: TableRow, options: ReadOptions) 
     lengths = instance.service[instance.needs_visit & (instance.service > 0)]
     if not len(lengths) or customer.unit("service"):
         return
-    usual, (shortest, longest) = float(np.median(lengths)), _USUAL_VISITS
-    if not shortest <= usual <= longest:
+    usual = np.median(lengths)
+    if not _SHORTEST_USUAL_VISIT <= usual <= _LONGEST_USUAL_VISIT:
         length = f"{usual / 60:.1f} hours" if usual > 1 else f"{usual * 60:.0f} seconds"
-        unit = _likelier_unit(usual, options, shortest, longest)
+        unit = _likelier_unit(usual, options, _SHORTEST_USUAL_VISIT, _LONGEST_USUAL_VISIT)
         yield _doubt(customer.sheet, f"a usual visit takes {length}", ("units.service", unit))
 
 
 def _trip_doubts(
-    sites: list[TableRow], travel: TravelTimes, options: ReadOptions
+    instance: Instance, sites: Sites, travel: TravelTimes, options: ReadOptions
 ) -> Iterator[_Doubt]:
     """Yield the first sign that the trips from the depot show, if any."""
-    nodes = np.flatnonzero(np.isfinite(travel.times[0]) & (travel.times[0] > 0))
-    if not len(nodes):
+    from_depot = travel.times[0]
+    nodes = np.flatnonzero(np.isfinite(from_depot) & (from_depot > 0)).tolist()
+    if not nodes:
         return
-    minutes = travel.times[0, nodes]
-    usual, longest = float(np.median(minutes)), minutes.max()
-    place, speed = travel.place or sites[-1].sheet, _implied_speed(travel, nodes.tolist())
-    are_given_times = not travel.is_from_distances
-    are_bare_times = are_given_times and travel.has_bare_trips
-    has_given_distances = are_given_times and travel.given_distance is not None
+    minutes = from_depot[nodes]
+    usual = np.median(minutes)
+    longest = minutes.max()
+    speed = 0 if travel.is_from_distances else _implied_speed(instance, nodes, minutes)
+    are_bare_times = travel.has_bare_trips and not travel.is_from_distances
+    has_given_distances = instance.given_distance is not None
 
+    key, unit = "units.travel", ""  # the setting that would explain the sign
     if usual > _LONGEST_USUAL_TRIP:
         sign = f"a usual trip takes {usual / 60:.1f} hours"
         if are_bare_times:
@@ -172,50 +182,42 @@ def _trip_doubts(
             in_metres = speed < 0.08 if speed and not has_given_distances else usual > _MOST_SECONDS
             unit = "metres" if in_metres else _likelier_unit(usual, options, 1, _LONGEST_USUAL_TRIP)
             sign += ", so its figures may be seconds or metres"
-            yield _doubt(place, sign, ("units.travel", unit))
-        else:
-            in_metres = (travel.has_bare_plane or travel.has_bare_trips) and usual > 1000
-            yield _doubt(place, sign, ("units.distance", "metres" if in_metres else ""))
+        elif (travel.has_bare_plane or travel.has_bare_trips) and usual > 1000:
+            key, unit = "units.distance", "metres"
     elif are_bare_times and longest < _SHORTEST_LONGEST_TRIP:
+        sign = f"no customer is over {longest:.2g} minutes away"
         unit = _likelier_unit(longest, options, _SHORTEST_LONGEST_TRIP, DAY)
-        yield _doubt(
-            place, f"no customer is over {longest:.2g} minutes away", ("units.travel", unit)
-        )
-    elif speed and are_given_times and not _LOWEST_IMPLIED_SPEED <= speed <= _HIGHEST_SPEED:
+    elif speed and not _LOWEST_IMPLIED_SPEED <= speed <= _HIGHEST_SPEED:
         sign = f"the distances and times of the trips imply a speed of {speed:,.1f} km/h"
         if has_given_distances and speed > 1000 * _LOWEST_SPEED:
-            yield _doubt(place, sign, ("units.distance", "metres"))
-        else:
-            in_seconds = are_bare_times and speed < _LOWEST_IMPLIED_SPEED
-            yield _doubt(place, sign, ("units.travel", "seconds" if in_seconds else ""))
-    elif longest > _LONGEST_TRIP:
-        far = sites[nodes[minutes.argmax()]]
-        yield _Doubt(
-            f"{far}: the trip to {far.id} takes {longest / 60:.1f} hours; check where it is"
-        )
+            key, unit = "units.distance", "metres"
+        elif are_bare_times and speed < _LOWEST_IMPLIED_SPEED:
+            unit = "seconds"
+    else:
+        if longest > _LONGEST_TRIP:
+            far = sites[nodes[minutes.argmax()]]
+            yield _Doubt(
+                f"{far}: the trip to {far.id} takes {longest / 60:.1f} hours; check where it is"
+            )
+        return
+    yield _doubt(travel.place or sites[-1].sheet, sign, (key, unit))
 
 
-def _implied_speed(travel: TravelTimes, nodes: list[int]) -> float:
+def _implied_speed(instance: Instance, nodes: list[int], minutes: Floats) -> float:
     """Return the median speed from the depot to these nodes, or 0 if there are no distances."""
-    if travel.given_distance is not None:
-        km = travel.given_distance[0, nodes]
-    elif travel.degrees is not None:
-        km = great_circle_km(travel.degrees[0], travel.degrees[nodes])
+    if instance.given_distance is not None:
+        km = instance.given_distance[0, nodes]
+    elif instance.degrees is not None:
+        km = great_circle_km(instance.degrees[0], instance.degrees[nodes])
     else:
         return 0
-    return float(np.median(km / travel.times[0, nodes] * 60))
+    return float(np.median(km / minutes * 60))
 
 
-def _position_doubts(
-    table: InputTable, travel: TravelTimes, options: ReadOptions
-) -> Iterator[_Doubt]:
-    """Yield doubts about x and y that look like degrees, and about an unusual speed."""
-    points = travel.coordinates
-    if travel.has_bare_plane and points is not None and look_like_degrees(points):
-        east, north = (plain_spelling(table.column(key).heading) for key in "xy")
-        if np.abs(points[:, 1]).max() > 90:
-            east, north = north, east
-        sign = f"x and y are read as {'km' if options.speed else 'minutes'}, but look like degrees"
-        yield _doubt(table, sign, ("columns.longitude", east), ("columns.latitude", north))
-    if options.speed and not _LOWEST_SPEED <= options.speed <= _HIGHEST_SPEED:
-        yield _Doubt(f"a speed of {options.speed:g} km/h is unusual; instance.speed is in km/h")
+def _degrees_doubt(table: InputTable, points: Floats, assumed_unit: str) -> _Doubt:
+    """Return the doubt about x and y that look like degrees."""
+    east, north = (plain_spelling(table.column(key).heading) for key in "xy")
+    if np.abs(points[:, 1]).max() > 90:
+        east, north = north, east
+    sign = f"x and y are read as {assumed_unit}, but look like degrees"
+    return _doubt(table, sign, ("columns.longitude", east), ("columns.latitude", north))

@@ -25,7 +25,7 @@ from convrptw.formats.tables.cells.words import (
     text_of,
 )
 from convrptw.formats.tables.instance.customers import Customers
-from convrptw.formats.tables.instance.roster import RosterEntry
+from convrptw.formats.tables.instance.roster import Roster, RosterEntry
 from convrptw.formats.tables.meanings.table_parts import TableRow
 from convrptw.model.instance import Flags
 from convrptw.model.labels import count_label
@@ -34,13 +34,13 @@ _ANYONE = (*NOTHING, "any", "all", "anyone", "none", "no", "n/a", "false", "*")
 _MOST_EXTRA_DRIVERS = 200
 
 
-def implied_roster(customers: Customers, max_vehicles: int | None) -> list[RosterEntry]:
+def implied_roster(customers: Customers, max_vehicles: int | None) -> Roster:
     """Return the drivers whom customers name, and extra ones for the customers who name none.
 
     This stands in for a table of drivers. It is empty if no customer names anyone.
     """
     named: dict[str, RosterEntry] = {}
-    unrestricted = {site.node for site in customers.sites[1:]}
+    unrestricted = set(range(1, len(customers.sites)))
     for row, cell in _restrictions(customers, "allowed"):
         unrestricted.discard(row.node)
         for name in listed_names(cell):
@@ -62,7 +62,7 @@ def implied_roster(customers: Customers, max_vehicles: int | None) -> list[Roste
     return [*entries, RosterEntry(first_row, extra, [], [])]
 
 
-def read_allowed(customers: Customers, entries: list[RosterEntry]) -> Flags:
+def read_allowed(customers: Customers, entries: Roster) -> Flags:
     """Return by node and driver who may serve whom. All that is asked of a driver must hold."""
     driver_names: list[str] = []
     driver_skills = []

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from convrptw.errors import InputError
-from convrptw.formats.options import NO_COLUMN
+from convrptw.formats.options import NO_COLUMN, ReadOptions
 from convrptw.formats.suggestions import RefusalError, Suggestion, ignoring, plain_spelling
 from convrptw.formats.tables.cells.directory import Directory
 from convrptw.formats.tables.cells.sheet import Cell, Sheet
@@ -46,7 +46,7 @@ def tables_but_plans(sheets: list[Sheet], context: TableContext) -> list[InputTa
     return [table for table in tables if table.has("service") or not table.has("driver", "stop")]
 
 
-def depot_table(tables: list[InputTable]) -> InputTable | None:
+def find_depot_table(tables: list[InputTable]) -> InputTable | None:
     """Return the table on a sheet called Depot, or one of a single row that `depot` names."""
     for table in tables:
         is_named = is_called(table.sheet.name, table.options.depot) and len(table.rows) == 1
@@ -55,7 +55,7 @@ def depot_table(tables: list[InputTable]) -> InputTable | None:
     return None
 
 
-def customer_table(tables: list[InputTable]) -> InputTable | None:
+def find_customer_table(tables: list[InputTable]) -> InputTable | None:
     """Return the table that says most about sites. Beside a matrix, their ids are enough."""
     tables = [table for table in tables if not _runs_between_places(table)]
     key_counts = {table: sum(map(table.has, ("id", *SITE_KEYS))) for table in tables}
@@ -93,7 +93,8 @@ def _lists_the_depot(table: InputTable) -> bool:
 def find_all_trips(sheets: list[Sheet], directory: Directory, context: TableContext) -> list[Trips]:
     """Return each matrix and list of trips. Without any, refuse a sheet that was meant as one."""
     found: list[Trips] = []
-    misfits, travel_path = [], context.options.travel_path
+    misfits = []
+    travel_path = context.options.travel_path
     for sheet in sheets:
         name = squashed(sheet.name)
         is_promised = travel_path or any(word in name for word in _IN_NAMES_OF_TRAVEL_SHEETS)
@@ -128,7 +129,7 @@ def find_all_trips(sheets: list[Sheet], directory: Directory, context: TableCont
     return []
 
 
-def trips_to_use(found: list[Trips], context: TableContext) -> list[Trips]:
+def trips_to_use(found: list[Trips], options: ReadOptions) -> list[Trips]:
     """Return the trips that give the travel, times if possible, and any distances beside them."""
     distances = [trips for trips in found if trips.km_per_unit]
     chosen = _only_one([trips for trips in found if not trips.km_per_unit] or found, "travel")
@@ -136,19 +137,20 @@ def trips_to_use(found: list[Trips], context: TableContext) -> list[Trips]:
         return []
     if isinstance(chosen, TripList) and (own_distances := chosen.distances()):
         distances = [own_distances]
-    unit_of = context.options.unit
-    unit = unit_of("travel") or (unit_of("distance") if chosen.km_per_unit else "")
+    distance_unit = options.unit("distance")
+    unit = options.unit("travel") or (distance_unit if chosen.km_per_unit else "")
     chosen = replace(chosen, given_unit=unit)
     if chosen.km_per_unit or len(distances) != 1:
         return [chosen]
-    return [chosen, replace(distances[0], given_unit=unit_of("distance"))]
+    return [chosen, replace(distances[0], given_unit=distance_unit)]
 
 
-def order_tables(
+def find_order_tables(
     customers: InputTable, sheets: list[Sheet], directory: Directory
 ) -> list[InputTable]:
     """Return the table of orders, followed by the customers' if that has orders by day as well."""
-    context, orders_path = customers.context, customers.options.orders_path
+    context = customers.context
+    orders_path = customers.options.orders_path
     has_no_quantity = customers.options.has_no_column("quantity")
     has_own_orders = customers.has_orders or customers.has("visit_days")
     others = [table for table in tables_but_plans(sheets, context) if table.has_orders]

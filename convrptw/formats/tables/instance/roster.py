@@ -5,11 +5,11 @@ say more about some drivers, such as their days off. An *entry* is one row of th
 rows of those other tables that belong to it.
 """
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import permutations
+from math import inf
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_DRIVERS, require_within
@@ -17,7 +17,7 @@ from convrptw.formats.suggestions import ignoring
 from convrptw.formats.tables.cells.times import is_time_range
 from convrptw.formats.tables.cells.words import NO, NOTHING, YES, lower_text, quote, quoted, text_of
 from convrptw.formats.tables.instance.orders import Horizon
-from convrptw.formats.tables.instance.settings import limit_minutes
+from convrptw.formats.tables.instance.settings import Statements, limit_minutes
 from convrptw.formats.tables.meanings.data_rows import data_rows
 from convrptw.formats.tables.meanings.rosters import NAME_KEYS
 from convrptw.formats.tables.meanings.settings import StatedSetting, may_be_length
@@ -37,7 +37,7 @@ class RosterEntry:
     ids: list[str]  # of each of its drivers
     groups: list[str]  # what else a customer may call them by, such as their vehicle or its type
     rows: list[TableRow]  # all rows of rosters that are about it; none if only customers name it
-    stated_capacities: list[StatedSetting] = field(default_factory=list)
+    stated_capacities: Statements = field(default_factory=list)
     capacity: tuple[float, ...] = ()  # by kind of load, once `capacities.py` has settled it
 
     def cells(self, key: str) -> Iterator[TableCell]:
@@ -51,7 +51,10 @@ class RosterEntry:
                     column.set_aside(row.row)
 
 
-def read_entries(tables: list[InputTable]) -> list[RosterEntry]:
+Roster = list[RosterEntry]
+
+
+def read_entries(tables: list[InputTable]) -> Roster:
     """Return the entries of the main list, with their rows in the other tables attached."""
     if not tables:
         return []
@@ -108,11 +111,11 @@ def _main_list_and_vehicles(tables: list[InputTable]) -> tuple[InputTable, Input
     return max(tables, key=merit), None
 
 
-def _entries_of(table: InputTable) -> list[RosterEntry]:
+def _entries_of(table: InputTable) -> Roster:
     """Return an entry for each sound row of the table, and report the faulty rows."""
     name_columns = table.all_for(*NAME_KEYS)
     use_columns(name_columns + table.all_for("count", "capacity"))
-    entries: list[RosterEntry] = []
+    entries: Roster = []
     first_rows: dict[str, int] = {}
     for number in data_rows(table):
         row = TableRow(table, number)
@@ -146,7 +149,7 @@ def _driver_ids(row: TableRow) -> list[str]:
     return [row.id] if count == 1 else [f"{row.id}{gap}{n + 1}" for n in range(int(count))]
 
 
-def _attach_rows(table: InputTable, entries: list[RosterEntry]) -> None:
+def _attach_rows(table: InputTable, entries: Roster) -> None:
     """Give each entry the rows of a further table that have its name."""
     names = table.all_for(*NAME_KEYS)[0]
     names.use()
@@ -158,17 +161,18 @@ def _attach_rows(table: InputTable, entries: list[RosterEntry]) -> None:
         entry.rows += rows_by_name[entry.row.id.casefold()]
 
 
-def _with_vehicles(drivers: list[RosterEntry], table: InputTable) -> list[RosterEntry]:
+def _with_vehicles(drivers: Roster, table: InputTable) -> Roster:
     """Attach to each driver the row of its vehicle, and return the drivers who have one."""
     by_name = {
         name.casefold(): vehicle
         for vehicle in _entries_of(table)
         for name in (*vehicle.groups, vehicle.row.id)
     }
-    equipped, driver_counts = [], Counter[RosterEntry]()
+    equipped = []
+    driver_counts = Counter[RosterEntry]()
     for driver in drivers:
-        names = map(str.casefold, driver.groups)
-        if vehicle := next((by_name[name] for name in names if name in by_name), None):
+        vehicles = map(by_name.get, map(str.casefold, driver.groups))
+        if vehicle := next(filter(None, vehicles), None):
             driver_counts[vehicle] += len(driver.ids)
             driver.groups += vehicle.groups
             driver.rows += vehicle.rows
@@ -213,7 +217,7 @@ def _take_hours(row: TableRow, columns: Mapping[str, Column]) -> str:
 
 
 def read_drivers(
-    entry: RosterEntry, hours: Sequence[float], horizon: Horizon, has_clock_times: bool
+    entry: RosterEntry, hours: list[float], horizon: Horizon, has_clock_times: bool
 ) -> list[Driver]:
     """Return the entry's drivers. `hours` come from its `hours_row`; a blank is infinite."""
     shifts = []
@@ -223,8 +227,9 @@ def read_drivers(
                 warn_at = None if cell.column.is_used else cell.column  # once for each column
                 stated = _as_setting("max_duration", cell)
                 shifts.append(limit_minutes(stated, cell.table.options, has_clock_times, warn_at))
-    row, (ready, due) = entry.row, hours
-    if due < ready < math.inf:
+    row = entry.row
+    ready, due = hours
+    if due < ready < inf:
         row.report(f"the hours of {row.id} end before they begin")
     # If the orders do not say which day it is, the columns about days are left to be named.
     days_off = set() if horizon.names == ("1",) else set(_days_off(entry, horizon))
@@ -235,7 +240,7 @@ def read_drivers(
             id=name,
             capacity=entry.capacity,
             max_duration=min(shifts, default=None),
-            ready=-math.inf if ready == math.inf else ready,
+            ready=-inf if ready == inf else ready,
             due=due,
             days_off=tuple(sorted(days_off)),
         )
@@ -245,7 +250,7 @@ def read_drivers(
 
 def has_shift_limit(instance: Instance) -> bool:
     """Return whether the instance, or any of its drivers, has a longest shift."""
-    return instance.max_duration < math.inf or any(each.max_duration for each in instance.drivers)
+    return instance.max_duration < inf or any(each.max_duration for each in instance.drivers)
 
 
 def _days_off(entry: RosterEntry, horizon: Horizon) -> Iterator[int]:

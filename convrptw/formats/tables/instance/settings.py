@@ -35,6 +35,7 @@ from convrptw.formats.tables.meanings.table import TableContext
 _KMH_PER = {"miles": KM_PER["miles"], "m/s": 3.6}
 _HOURS_IN_A_DAY = 24
 
+Statements = list[StatedSetting]  # each place at which one setting is stated
 _Value = TypeVar("_Value")
 
 
@@ -99,7 +100,8 @@ def limit_minutes(
     stated: StatedSetting, options: ReadOptions, has_clock_times: bool, warn_at: Located | None
 ) -> float:
     """Read a shift or an arrival spread. Warnings about its unit go to `warn_at`, if any."""
-    cell, unit = stated.cell, label_unit(stated.label)
+    cell = stated.cell
+    unit = label_unit(stated.label)
     if warn_at and not written_duration(cell):
         warn_of_unknown_units(stated.label, warn_at)
     numbers = NumberParser(stated.sheet, options.decimal)
@@ -125,7 +127,7 @@ def stated_number(stated: StatedSetting, options: ReadOptions) -> float:
 
 
 def agreed_value(
-    statements: list[StatedSetting], read: Callable[[StatedSetting], _Value], problems: Problems
+    statements: Statements, read: Callable[[StatedSetting], _Value], problems: Problems
 ) -> _Value | None:
     """Return the first sound value of a setting, and report those that are faulty or differ."""
     first = agreed = None
@@ -142,7 +144,7 @@ def agreed_value(
     return agreed
 
 
-def name_replaced(statements: list[StatedSetting], given: Cell) -> None:
+def name_replaced(statements: Statements, given: Cell) -> None:
     """Say that an option replaces the sheets' value. If they have several, that is a warning."""
     if values := unique(text_of(stated.cell) for stated in statements):
         first = statements[0]

@@ -13,18 +13,19 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.problems import warn_of_first
-from convrptw.formats.tables.cells.days import day_readings
 from convrptw.formats.tables.cells.times import DAY, DatedTime, dated_time
 from convrptw.formats.tables.cells.words import NOTHING, squashed_text
 from convrptw.formats.tables.instance.customers import Customers, with_row_names
 from convrptw.formats.tables.instance.orders import Horizon, Orders
-from convrptw.formats.tables.instance.roster import RosterEntry, hours_row, read_drivers
+from convrptw.formats.tables.instance.roster import Roster, hours_row, read_drivers
 from convrptw.formats.tables.instance.windows import StatedWindows, read_windows
 from convrptw.formats.tables.meanings.table import InputTable
-from convrptw.formats.tables.meanings.table_parts import Column, TableRow, window_keys
+from convrptw.formats.tables.meanings.table_parts import TableRow, window_keys
+from convrptw.formats.tables.travel.sites import Sites
 from convrptw.model.instance import Floats
 from convrptw.model.roster import Driver
 
+_Visit = tuple[int, int, bool]  # the node, the day, and whether it is an order that overrides
 _CLOSED = ("closed", "geschlossen", "cerrado", "ferme")
 
 
@@ -37,28 +38,28 @@ class TablesTiming:
     drivers: list[Driver]  # they are read here, because their hours are read with the windows
 
 
-@dataclass(frozen=True)
-class _Override:
-    row: TableRow  # with the columns that hold the times
+@dataclass(eq=False, kw_only=True)
+class _Override(TableRow):
+    """A row whose `columns` hold the times of its node on some days."""
+
     days: list[int]
     is_order: bool = False
 
 
 def read_timing(
-    customers: Customers, orders: Orders, entries: list[RosterEntry], options: ReadOptions
+    customers: Customers, orders: Orders, entries: Roster, options: ReadOptions
 ) -> TablesTiming:
     """Read all the times in the tables, and apply the option `window_rule` to them."""
     horizon = Horizon(orders.names, options.date_order)
     overrides = _find_overrides(customers, orders, horizon)
-    override_rows = [override.row for override in overrides]
     depot, *others = customers.sites
-    usual_rows = [_row_with_depot_hours(depot, override_rows), *others]
-    windows = read_windows(usual_rows, [*override_rows, *map(hours_row, entries)], options)
+    usual_rows = [_row_with_depot_hours(depot, overrides), *others]
+    windows = read_windows(usual_rows, [*overrides, *map(hours_row, entries)], options)
     override_windows, driver_hours = np.split(windows.of_others, [len(overrides)])
     for override in overrides:
-        _require_fitting_dates(override, horizon, options.date_order)
+        _require_fitting_dates(override, horizon)
     ends = _windows_by_day(customers, windows.of_sites, overrides, override_windows, horizon)
-    ready, due = ends[:, :, 0], ends[:, :, 1]
+    ready, due = np.moveaxis(ends, 2, 0)
     service = _service_by_day(customers.sites, overrides, horizon, options)
 
     # In the model, a window bounds only the start of a visit. The other rules are turned into that.
@@ -77,17 +78,17 @@ def read_timing(
 
 def _find_overrides(customers: Customers, orders: Orders, horizon: Horizon) -> list[_Override]:
     """Return the overrides that state a time, with those of orders last so that they prevail."""
-    found, visits = [], orders.visits
+    found = []
+    visits = orders.visits
     for table in customers.linked:
-        for override in _possible_overrides(table, customers, orders, horizon):
-            row = override.row
+        for row in _possible_overrides(table, customers, orders, horizon):
             cells = row.take_all(row.columns or {})
             if any(squashed_text(cell) in _CLOSED for cell in cells):
-                for day in override.days:
+                for day in row.days:
                     if visits[row.node, day]:
                         row.report(f"{row.id} is closed on {horizon.names[day]}, but has an order")
             elif any(cell not in NOTHING for cell in cells):
-                found.append(override)
+                found.append(row)
     return sorted(found, key=lambda override: override.is_order)
 
 
@@ -98,10 +99,13 @@ def _possible_overrides(
     for day, columns in table.daily_times.items():
         with next(iter(columns.values())).reporting_errors():
             days = horizon.find(day)
-            yield from (_Override(row, days) for row in customers.rows_in(table, columns))
+            yield from (
+                _Override(**vars(row), days=days) for row in customers.rows_in(table, columns)
+            )
 
     # The plain columns of times are overrides too, if the table has several rows for a customer.
-    is_own, is_orders = table is customers.table, table is orders.table
+    is_own = table is customers.table
+    is_orders = table is orders.table
     if is_own and not (is_orders and (table.has("day") or table.repeats_customers)):
         return
     columns = {
@@ -115,56 +119,50 @@ def _possible_overrides(
     if is_own and not any(
         dated_time(site.cell(key)) for site in customers.sites for key in columns
     ):
-        varying = _nodes_whose_rows_differ(customers, list(columns.values()))
+        # Only those customers count whose further rows do not just repeat the times of their first.
+        varying = {
+            node
+            for row, node in customers.linked[table].items()
+            for column in columns.values()
+            if node and column.take(row) not in ("", column.take(customers.sites[node].row))
+        }
         rows = (row for row in rows if row.node in varying)
     for row in rows:
         if is_orders:
             if row.node:
-                yield _Override(row, orders.days_of_row[row.row], is_order=True)
+                yield _Override(**vars(row), days=orders.days_of_row[row.row], is_order=True)
         elif table.names_days_by_row:
             day_cell = table.column("day" if table.has("day") else "visit_days").at(row.row)
             with day_cell.reporting_errors():
-                yield _Override(row, horizon.find(day_cell.take()))
+                yield _Override(**vars(row), days=horizon.find(day_cell.take()))
 
 
-def _nodes_whose_rows_differ(customers: Customers, columns: list[Column]) -> set[int]:
-    """Return the customers whose further rows do not just repeat the times of their first."""
-    return {
-        node
-        for row, node in customers.linked[customers.table].items()
-        for column in columns
-        if node and column.take(row) not in ("", column.take(customers.sites[node].row))
-    }
-
-
-def _row_with_depot_hours(depot: TableRow, override_rows: list[TableRow]) -> TableRow:
+def _row_with_depot_hours(depot: TableRow, overrides: list[_Override]) -> TableRow:
     """Return the depot's own row, or if that has no window, the first override of its hours."""
-    for row in [depot, *override_rows]:
+    for row in [depot, *overrides]:
         if not row.node and any(row.cell(key) != "" for key in window_keys(row)):
             return row
     return depot
 
 
-def _require_fitting_dates(override: _Override, horizon: Horizon, date_order: str | None) -> None:
+def _require_fitting_dates(row: _Override, horizon: Horizon) -> None:
     """Report a window with dates that does not begin on its order's day, or end within a day."""
-    row = override.row
     if ends := [end for key in ("ready", "due") if (end := dated_time(row.cell(key)))]:
         with row.reporting_errors():
-            if set(override.days).difference(horizon.find(ends[0].date)):
+            if set(row.days).difference(horizon.find(ends[0].date)):
                 raise InputError("the date of its window is not its day")
-            if not _are_within_a_day(ends[0], ends[-1], date_order):
+            if not _are_within_a_day(ends[0], ends[-1], horizon):
                 raise InputError(
                     "its window spans several days, but choosing the visit days is not supported"
                 )
 
 
-def _are_within_a_day(opens: DatedTime, closes: DatedTime, date_order: str | None) -> bool:
+def _are_within_a_day(opens: DatedTime, closes: DatedTime, horizon: Horizon) -> bool:
     """Return whether a window closes on the date when it opens, or earlier on the next day."""
-    first, last = day_readings(opens.date), day_readings(closes.date)
-    orders = (order for order in first.keys() & last if date_order in (None, order))
-    possible_nights = [last[order].rank - first[order].rank for order in orders]
+    first, last = horizon.readings(opens.date), horizon.readings(closes.date)
+    possible_nights = [last[order].rank - first[order].rank for order in first.keys() & last]
     passes_midnight = closes.minutes < opens.minutes
-    return opens.date == closes.date or int(passes_midnight) in possible_nights
+    return opens.date == closes.date or passes_midnight in possible_nights
 
 
 def _windows_by_day(
@@ -176,26 +174,25 @@ def _windows_by_day(
 ) -> Floats:
     """Return both ends by node and day. `stated` has the window of each override."""
     doubts = []
-    for override, (opens, closes) in zip(overrides, stated):
-        row = override.row
+    for row, (opens, closes) in zip(overrides, stated):
         reaches_beyond = opens < usual[row.node, 0] or usual[row.node, 1] < closes < np.inf
-        if override.is_order and row.table is not customers.table and reaches_beyond:
+        if row.is_order and row.table is not customers.table and reaches_beyond:
             doubts.append(
                 f"{row}: the order's window reaches beyond that of {row.id}, and replaces it"
             )
     warn_of_first(doubts)
 
     ends = np.repeat(usual[:, None], len(horizon.names), axis=1)
-    first_rows: dict[tuple[int, int, bool], TableRow] = {}
-    for override, window in zip(overrides, stated):
-        row, node = override.row, override.row.node
+    first_rows: dict[_Visit, TableRow] = {}
+    for row, window in zip(overrides, stated):
+        node = row.node
         if row.table.has_dated_windows and DAY <= window[0] < np.inf:
             row.report(
                 "this window belongs to the night before its date; "
                 "write the time alone, and the date of the departure in a column 'day'"
             )
-        for day in override.days if np.isfinite(window).any() else ():
-            first_row = first_rows.setdefault((node, day, override.is_order), row)
+        for day in row.days if np.isfinite(window).any() else ():
+            first_row = first_rows.setdefault((node, day, row.is_order), row)
             old = ends[node, day]
             new = np.where(np.isinf(window), old, window)
             shared = max(new[0], old[0]), min(new[1], old[1])
@@ -205,7 +202,7 @@ def _windows_by_day(
                 row.report("the depot's hours must be the same on every day")
             elif first_row is row:
                 ends[node, day] = new
-            elif override.is_order and shared[0] <= shared[1]:
+            elif row.is_order and shared[0] <= shared[1]:
                 ends[node, day] = shared
             else:
                 row.report(
@@ -216,7 +213,7 @@ def _windows_by_day(
 
 
 def _service_by_day(
-    sites: list[TableRow], overrides: list[_Override], horizon: Horizon, options: ReadOptions
+    sites: Sites, overrides: list[_Override], horizon: Horizon, options: ReadOptions
 ) -> Floats:
     """Return the service times by node and day. Orders that share a visit get the longest."""
 
@@ -228,18 +225,17 @@ def _service_by_day(
             raise InputError("the depot cannot have a service time; let it open later instead")
         return value
 
-    overrides = [each for each in overrides if each.row.cell("service") not in NOTHING]
-    overridden = {override.row.node for override in overrides}
+    overrides = [each for each in overrides if each.cell("service") not in NOTHING]
+    overridden = {row.node for row in overrides}
     blank = [s for s in sites[1:] if s.node not in overridden and s.cell("service") in NOTHING]
     if 0 < len(blank) < len(sites) - 1:
         blank[0].sheet.warn(f"no service time is taken for 0, at {with_row_names(blank)}")
     usual = [[site.at("service").parse(minutes, site)] for site in sites]
     service = np.repeat(usual, len(horizon.names), axis=1)
-    longest: dict[tuple[int, int, bool], float] = {}
-    for override in overrides:
-        row = override.row
+    longest: dict[_Visit, float] = {}
+    for row in overrides:
         value = row.at("service").parse(minutes, row)
-        for day in override.days:
-            key = row.node, day, override.is_order
+        for day in row.days:
+            key = row.node, day, row.is_order
             service[row.node, day] = longest[key] = max(value, longest.get(key, 0))
     return service

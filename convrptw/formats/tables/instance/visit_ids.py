@@ -11,7 +11,8 @@ from convrptw.formats.suggestions import naming_column
 from convrptw.formats.tables.cells.words import quote, quoted
 from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.meanings.headings import key_of
-from convrptw.formats.tables.meanings.table_parts import Column, TableRow
+from convrptw.formats.tables.meanings.table_parts import Column
+from convrptw.formats.tables.travel.sites import Sites
 from convrptw.model.instance import Flags
 
 _ADVICE = "if they are one customer, give them one id"
@@ -19,7 +20,8 @@ _ADVICE = "if they are one customer, give them one id"
 
 def question_ids(customers: Customers, visits: Flags) -> None:
     """Warn of the sign. If another column could be the id, and no setting has chosen, refuse it."""
-    table, keys = customers.table, customers.table.position_keys
+    table = customers.table
+    keys = customers.table.position_keys
     sites = [site for site in customers.sites[1:] if visits[site.node].any()]
     places = {site: tuple(map(site.cell, keys)) for site in sites}
     has_one_visit_each = (visits.sum(axis=1) <= 1).all()
@@ -30,7 +32,7 @@ def question_ids(customers: Customers, visits: Flags) -> None:
         has_one_place_each = len(set(names)) == len(set(zip(names, places.values())))
         return has_one_visit_each and all(names) and has_one_place_each
 
-    def recurring(name_in_row: Callable[[int], str]) -> list[list[TableRow]]:
+    def recurring(name_in_row: Callable[[int], str]) -> list[Sites]:
         """Return the groups of sites with one name and place, whose visits are on several days."""
         groups = defaultdict(list)
         for site in sites:
@@ -68,6 +70,6 @@ def question_ids(customers: Customers, visits: Flags) -> None:
             groups[0][0].warn(f"{_sign('one place', groups[0])}; {_ADVICE}")
 
 
-def _sign(name: str, group: list[TableRow]) -> str:
+def _sign(name: str, group: Sites) -> str:
     ids = quoted((site.id for site in group), most=3)
     return f"{name} stands under the ids {ids}, which may get different drivers"

@@ -7,6 +7,7 @@ all clock times, and a depot that works through the night moves the others past 
 import re
 from dataclasses import dataclass
 from datetime import date
+from itertools import cycle
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from convrptw.formats.tables.cells.times import (
 from convrptw.formats.tables.cells.words import NOTHING, excerpt, quote, squashed, text_of
 from convrptw.formats.tables.instance.customers import with_row_names
 from convrptw.formats.tables.meanings.table_parts import TableRow, window_keys
+from convrptw.formats.tables.travel.sites import Sites
 from convrptw.model.instance import Floats
 
 FIRST_TIMESTAMP = 1e9  # seconds since 1970, which is in 2001
@@ -46,12 +48,14 @@ class StatedWindows:
     has_unit: bool  # whether the times are known to be minutes, rather than bare numbers
 
 
-def read_windows(
-    sites: list[TableRow], others: list[TableRow], options: ReadOptions
-) -> StatedWindows:
+def read_windows(sites: Sites, others: list[TableRow], options: ReadOptions) -> StatedWindows:
     """Read the windows of the sites, and of `others`: windows by day and the hours of drivers."""
     rows = sites + others
-    ends = [(row, key, cell) for row in rows for key, cell in _window_cells(row)]
+    ends = [
+        (row, key, cell)
+        for row in rows
+        for key, cell in zip(cycle(window_keys(row)), _window_cells(row))
+    ]
     units = [row.unit(key) or options.time_unit or "" for row, key, _ in ends]
     has_clock_times = any(has_time_of_day(cell) for _, _, cell in ends)
 
@@ -64,7 +68,7 @@ def read_windows(
         row.at(key).parse(minutes, row, cell, unit) for (row, key, cell), unit in zip(ends, units)
     ]
     windows = np.reshape(values, (-1, 2))
-    ready, due = windows.T  # these are views, so changing them changes `windows`
+    ready = windows[:, 0]  # a view, so changing it changes `windows`
     _name_blank_ends(sites)
     if options.window_rule == "appointment":
         for site in sites[1:]:
@@ -79,34 +83,34 @@ def read_windows(
     # Plans show times as clock times also if they were given in hours or seconds.
     is_by_the_clock = has_clock_times or bool(set(units) - {"", "minutes", "metres"})
     if is_by_the_clock:
-        _follow_the_night(rows, ready, due)
+        _follow_the_night(rows, windows)
     of_sites, of_others = np.split(windows, [len(sites)])
     of_sites = np.where(np.isinf(of_sites), of_sites[0], of_sites)
     return StatedWindows(of_sites, of_others, is_by_the_clock, is_by_the_clock or any(units))
 
 
-def _window_cells(row: TableRow) -> list[tuple[str, Cell]]:
-    """Return the key and the cell of the opening and of the closing. An open end is blank."""
-    cells = [(key, "" if _is_open(cell := row.take(key)) else cell) for key in window_keys(row)]
+def _window_cells(row: TableRow) -> list[Cell]:
+    """Return the opening and the closing, from two cells or from one. An open end is blank."""
+    cells = ["" if _is_open(cell) else cell for cell in map(row.take, window_keys(row))]
     if len(cells) == 2:
         return cells
-    [(key, cell)] = cells
-    text = str(cell)
+    text = str(cells[0])
     if (ends := window_ends(text)) and not _DATE.search(text):
-        return [(key, _opening_before(*ends)), (key, ends[1])]
+        return [_opening_before(*ends), ends[1]]
     if text:
         time_count = len(re.findall(r"\d[\d:.h]*", _DATE.sub("", text)))
-        row.at(key).report(
+        row.at("window").report(
             "expected one window like 08:00-12:00, 'before 10:00' or 'after 13:00', "
-            f"found {quote(cell)}"
+            f"found {quote(cells[0])}"
             + ("; several windows in a day are not supported" if time_count > 3 else "")
         )
-    return [(key, "")] * 2
+    return ["", ""]
 
 
 def _opening_before(opens: str, closes: str) -> str:
     """Complete an opening by its closing's suffix: in 1-5 PM it is PM too, but not in 9-5 PM."""
-    suffix, end = re.search(r"(?i)([ap]\.?m\.?|uhr|h)$", closes), clock_minutes(closes)
+    suffix = re.search(r"(?i)([ap]\.?m\.?|uhr|h)$", closes)
+    end = clock_minutes(closes)
     if suffix and end is not None and opens[-1:].isdigit():
         for completed in (f"{opens} {suffix[0]}", f"{opens} am"):
             if (start := clock_minutes(completed)) is not None and start <= end:
@@ -154,7 +158,7 @@ def _minutes(cell: Cell, unit: str, numbers: NumberParser, is_among_clock_times:
     return value
 
 
-def _name_blank_ends(sites: list[TableRow]) -> None:
+def _name_blank_ends(sites: Sites) -> None:
     blank = [site for site in sites if any(site.cell(key) in NOTHING for key in window_keys(site))]
     if blank == sites:
         sites[-1].sheet.remark("windows are open where it gives no time")
@@ -162,23 +166,24 @@ def _name_blank_ends(sites: list[TableRow]) -> None:
         sites[-1].sheet.remark(f"a blank leaves the window open, at {with_row_names(blank)}")
 
 
-def _follow_the_night(rows: list[TableRow], ready: Floats, due: Floats) -> None:
+def _follow_the_night(rows: list[TableRow], windows: Floats) -> None:
     """Move each window, in place, to the day on which it meets the depot's hours in row 0.
 
     A reversed window that would meet them twice is more likely a slip, and stays as it is.
     """
-    moved, meeting_twice = [], []
-    if due[0] <= ready[0] < DAY:
-        due[0] += DAY
+    moved = []
+    meeting_twice = []
+    depot_opens, depot_closes = windows[0]
+    if depot_closes <= depot_opens < DAY:
+        windows[0, 1] = depot_closes = depot_closes + DAY
         moved.append(rows[0])
-    depot_opens, depot_closes = ready[0], due[0]
-    for index, row in enumerate(rows[1:], start=1):
-        has_no_opening, has_no_closing = np.isinf([ready[index], due[index]])
-        if has_no_opening and has_no_closing:
-            continue
-        opens = depot_opens if has_no_opening else ready[index]
-        is_reversed = due[index] < opens
-        closes = due[index] + DAY * is_reversed
+    for row, window in zip(rows[1:], windows[1:]):
+        has_no_opening, has_no_closing = np.isinf(window)
+        opens, closes = window
+        if has_no_opening:
+            opens = depot_opens
+        is_reversed = closes < opens
+        closes += DAY * is_reversed
         # These are the moves, in minutes, by which the window would meet the depot's hours.
         if np.isinf(depot_closes):
             moves = [DAY * (closes <= depot_opens)] if closes - DAY <= depot_opens else []
@@ -191,8 +196,7 @@ def _follow_the_night(rows: list[TableRow], ready: Floats, due: Floats) -> None:
                 m for m in (0, DAY, -DAY) if opens + m < depot_closes and closes + m > depot_opens
             ]
         if len(moves) == 1 and (is_reversed or moves[0] > 0):
-            ready[index] = max(opens + moves[0], 0)
-            due[index] = closes + moves[0]
+            window[:] = max(opens + moves[0], 0), closes + moves[0]
             moved.append(row)
         elif len(moves) > 1 and not is_reversed and DAY < depot_closes <= depot_opens + DAY:
             meeting_twice.append(row)

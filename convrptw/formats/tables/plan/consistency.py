@@ -112,14 +112,16 @@ def _list_differences(
     table: InputTable, visits: list[PlanRow], reader: PlanReader
 ) -> Iterator[str]:
     """Compare the routes with a list of each customer's driver and number of visits."""
-    drivers, ids = table.column("driver"), table.column("id")
+    drivers = table.column("driver")
+    ids = table.column("id")
     if counts := column_named(table, "visits"):
         counts.use()
     planned = Counter((visit.node, visit.driver) for visit in visits)
     unlisted = {visit.node for visit in visits}
 
     for number in rows_about_nodes(ids, reader.directory, lambda row: drivers.cell(row) != ""):
-        row, customer = TableRow(table, number), ids.take(number)
+        row = TableRow(table, number)
+        customer = ids.take(number)
         driver = reader.driver_named(drivers.take(number), row)
         stated_count = text_of(counts.take(number)) if counts else ""
         if (node := reader.directory.find(customer)) is None:
@@ -151,7 +153,12 @@ def question_times(
     all_times = [time for week in times for day in week for time in day]
     if not all_times or np.isnan(all_times).any() or violations(instance, solution):
         return
-    lenient = _loosened(instance, _CLOCK_ROUNDING if instance.clock_times else _DECIMAL_ROUNDING)
+    rounding = _CLOCK_ROUNDING if instance.clock_times else _DECIMAL_ROUNDING
+    lenient = replace(  # it admits any valid times after each has been rounded
+        _loosened(instance, rounding),
+        travel=instance.travel - 2 * rounding,
+        drivers=tuple(_loosened(driver, rounding) for driver in instance.drivers),
+    )
     if broken := violations(lenient, replace(solution, times=times)):
         sheet.warn(
             f"its times break a rule ({broken[0].partition(': ')[0]}), but other times for these "
@@ -167,14 +174,8 @@ def _stated_times(route: ListedRoute) -> Times:
     return (next(departures, math.nan), *(visit.number_under("start") for visit in visits))
 
 
-def _loosened(instance: Instance, rounding: float) -> Instance:
-    """Return an instance that admits any valid times after each has been rounded by this much."""
-
-    def loosened(holder: Any) -> Any:
-        """Widen the hours and the limits on time of the instance, or of one of its drivers."""
-        limits = {key: getattr(holder, key, None) for key in TIME_LIMITS}
-        wider = {key: limit + 2 * rounding for key, limit in limits.items() if limit is not None}
-        return replace(holder, ready=holder.ready - rounding, due=holder.due + rounding, **wider)
-
-    drivers = tuple(map(loosened, instance.drivers))
-    return replace(loosened(instance), travel=instance.travel - 2 * rounding, drivers=drivers)
+def _loosened(holder: Any, rounding: float) -> Any:
+    """Widen the hours and the limits on time of an instance or a driver, for rounded times."""
+    limits = {key: getattr(holder, key, None) for key in TIME_LIMITS}
+    wider = {key: limit + 2 * rounding for key, limit in limits.items() if limit is not None}
+    return replace(holder, ready=holder.ready - rounding, due=holder.due + rounding, **wider)

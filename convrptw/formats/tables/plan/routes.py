@@ -53,19 +53,17 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
     reader = PlanReader(instance)
     rows_by_driver: dict[str, dict[int, ListedRoute]] = defaultdict(lambda: defaultdict(list))
 
-    def listed_routes() -> list[ListedRoute]:
-        return [route for week in rows_by_driver.values() for route in week.values()]
-
     with reporting_cell_doubts(sheets, context):
         for row in chain.from_iterable(map(reader.rows_of, tables)):
             rows_by_driver[row.driver][row.day].append(row)
-        rows = list(chain(*listed_routes()))
+        routes = [route for week in rows_by_driver.values() for route in week.values()]
+        rows = list(chain(*routes))
         usual_drivers = _usual_drivers_of_covers(rows, reader)
         names = unique([*rows_by_driver, *usual_drivers.values()])
         weeks = [[rows_by_driver[name][day] for day in range(instance.days)] for name in names]
         solution = Solution(tuple(tuple(map(_route, week)) for week in weeks))
         context.problems.stop_if_any()
-        conflicts = find_conflicts(listed_routes(), lists, reader)
+        conflicts = find_conflicts(routes, lists, reader)
     remark(f"The plan has {count_label(len(names), 'driver')}: {quoted(names)}")
     _set_aside_derived_columns([*tables, *lists], instance)
     name_unused(sheets, context)

@@ -108,7 +108,8 @@ class PlanReader:
         instance = self.instance
         if not table.has("id") and table.has("stop"):  # then the "stop" is the customer
             table.candidates["id"] = table.candidates.pop("stop")
-        drivers, ids = table.column("driver"), table.column("id")
+        drivers = table.column("driver")
+        ids = table.column("id")
         if table.has("day"):
             table.column("day")
         ranks = next((table.column(key) for key in ("stop", "arrival") if table.has(key)), None)
@@ -118,10 +119,8 @@ class PlanReader:
             return sum(are_filled) >= min(len(are_filled), 3)
 
         rows = rows_about_nodes(ids, self.directory, is_mostly_filled)
-        written_days, sheet_days = (
-            days_by_row(table, rows, instance),
-            days_of_sheet(table, instance),
-        )
+        written_days = days_by_row(table, rows, instance)
+        sheet_days = days_of_sheet(table, instance)
         for number in rows:
             row = TableRow(table, number)
             if not (found := self._node_and_rank(row, ids, ranks)):
@@ -132,9 +131,8 @@ class PlanReader:
                 if day is not None:
                     days.append(day)
                 elif not math.isnan(rank):
-                    self.strangers[
-                        f"{row}: {text[:40]!r} does not name one day of {instance.name}"
-                    ] = ""
+                    message = f"{row}: {text[:40]!r} does not name one day of {instance.name}"
+                    self.strangers[message] = ""
             driver = self.driver_named(drivers.cell(number), row)
             if re.fullmatch(_NOBODY, driver) and driver not in self._roster:
                 drivers.at(number).report(f"{quote(drivers.cell(number))} is no driver")
@@ -145,11 +143,13 @@ class PlanReader:
         self, row: TableRow, ids: Column, ranks: Column | None
     ) -> tuple[int, float] | None:
         """Take the row's cells. Return None if it is faulty, or the instance lacks its customer."""
-        table, customer = row.table, ids.cell(row.row)
+        table = row.table
+        customer = ids.cell(row.row)
         blanks = [
             column for column in table.columns if column.is_used and column.take(row.row) == ""
         ]
-        node, stop = self.directory.find(customer), ranks.cell(row.row) if ranks else ""
+        node = self.directory.find(customer)
+        stop = ranks.cell(row.row) if ranks else ""
         if lower_text(stop) in (DEPARTURE, RETURN, ABSENT) or (blanks and node == 0):
             if node and squashed_text(customer) not in DEPOT_WORDS:
                 row.report(f"a visit to {excerpt(customer)} needs a stop number, not {stop!r}")

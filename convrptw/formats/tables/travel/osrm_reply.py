@@ -19,13 +19,12 @@ from convrptw.formats.tables.cells.sheet import Cell, Sheet
 from convrptw.formats.tables.cells.units import unit_named
 from convrptw.formats.tables.cells.words import quoted
 from convrptw.formats.tables.meanings.headings import GLOBE
-from convrptw.formats.tables.meanings.table_parts import TableRow
-from convrptw.formats.tables.travel.sources import read_positions
+from convrptw.formats.tables.travel.sites import Sites, read_positions
 
 _SNAPPED_WITHIN = 0.01  # degrees, about a kilometre
 
 
-def osrm_sheets(text: str, source: str, sites: list[TableRow]) -> list[Sheet]:
+def osrm_sheets(text: str, source: str, sites: Sites) -> list[Sheet]:
     """Return a sheet for the reply's durations, and one for its distances."""
     require_within(source, text.count(","), MAX_CELLS, "values")
     document = JsonValue.parse(text, source)
@@ -35,10 +34,10 @@ def osrm_sheets(text: str, source: str, sites: list[TableRow]) -> list[Sheet]:
         code.refuse(f"the server answered {code.raw!s:.40}{why}")
     stated = re.search(r'"units"\s*:\s*"(m|km|mi)"', text)  # openrouteservice adds this
     units = {"durations": "seconds", "distances": unit_named(stated[1]) if stated else "metres"}
-    if not (keys := [key for key in units if key in reply]):
+    if not units.keys() & reply:
         document.refuse("expected a reply of OSRM's table service, with 'durations'")
     if sides := [_locations(reply[side]) for side in ("sources", "destinations") if side in reply]:
-        if sides[1:] and sides[0] != sides[1]:
+        if sides[0] != sides[-1]:
             document.refuse(
                 "its sources and destinations must be the same places, in the same order"
             )
@@ -50,7 +49,7 @@ def osrm_sheets(text: str, source: str, sites: list[TableRow]) -> list[Sheet]:
         del reply[key]
         return sheet
 
-    sheets = [take_matrix(keys[0])]
+    sheets = [take_matrix("durations" if "durations" in reply else "distances")]
     if "distances" in reply:
         with suppress(InputError):  # beside times, faulty distances are only named as not used
             sheets.append(take_matrix("distances"))
@@ -66,9 +65,8 @@ def _labelled_rows(matrix: JsonValue, unit: str, ids: list[str]) -> list[list[Ce
     rows: list[list[Cell]] = [[unit, *ids]]
     for name, row in zip(ids, matrix.items(len(ids), one_per)):
         is_plain = isinstance(row.raw, list) and set(map(type, row.raw)) <= {int, float}
-        if is_plain and len(row.raw) == len(
-            ids
-        ):  # a short cut, as a matrix has millions of entries
+        # This is a short cut, as a matrix has millions of entries.
+        if is_plain and len(row.raw) == len(ids):
             rows.append([name, *row.raw])
         else:
             entries = row.items(len(ids), one_per)
@@ -76,7 +74,7 @@ def _labelled_rows(matrix: JsonValue, unit: str, ids: list[str]) -> list[list[Ce
     return rows
 
 
-def _require_same_order(locations: list[object], sites: list[TableRow], source: str) -> None:
+def _require_same_order(locations: list[object], sites: Sites, source: str) -> None:
     """Refuse a reply in which a place lies at another site than the one that it is taken for."""
     try:
         ours = read_positions(sites, GLOBE, Problems())

@@ -7,6 +7,7 @@ kilometres, and `instance.plausibility` checks afterwards whether that makes sen
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -23,13 +24,15 @@ from convrptw.formats.tables.meanings.headings import GLOBE, PLANE
 from convrptw.formats.tables.meanings.table import TableContext
 from convrptw.formats.tables.meanings.table_parts import TableRow
 from convrptw.formats.tables.meanings.trips import Trips
+from convrptw.formats.tables.travel.sites import Sites, read_positions, take_positions
 from convrptw.formats.tables.travel.trip_values import read_trips
 from convrptw.model.instance import Floats
 from convrptw.model.travel import ROUNDING_WORDS, Beeline, euclidean_times, local_km, rounded
 
+InstanceFields = dict[str, Any]  # values for an `Instance`, by the names of its fields
+
 _USUAL_SNAP = 200  # metres from a place to the server's nearest road
 MAX_SNAP = 1000  # likewise, unless `osrm_max_snap` allows more
-_MOST_DEGREES = {"latitude": 90, "longitude": 180}
 _EXAMPLE_SPEED = Suggestion("speed", 30, "AN EXAMPLE: put your own average speed, in km/h")
 
 
@@ -38,30 +41,17 @@ class TravelTimes:
     """The times between the nodes, and how they came about."""
 
     times: Floats  # infinite where there is no road
+    instance_fields: InstanceFields  # what `Instance` keeps of their origin, such as the speed
     place: str = ""  # of their source, for messages
     has_unit: bool = True  # whether the times are known to be minutes
     is_from_distances: bool = False  # whether they were worked out with a speed
     has_bare_trips: bool = False
     has_bare_plane: bool = False
-    # The rest become the fields of `Instance` that have the same names.
-    coordinates: Floats | None = None
-    rounding: str | None = None
-    degrees: Floats | None = None
-    given_distance: Floats | None = None
-    great_circle: bool = False
-    speed: float | None = None
-    beeline: Beeline | None = None
-
-    def set_positions(self, points: Floats, keys: Sequence[str]) -> None:
-        if keys == GLOBE:
-            self.degrees = points
-            points = local_km(*points.T)
-        self.coordinates = points
 
 
 def read_travel(
     tables: list[Trips],
-    sites: list[TableRow],
+    sites: Sites,
     directory: Directory,
     has_clock_times: bool,
     context: TableContext,
@@ -73,16 +63,16 @@ def read_travel(
     with context.problems.noting():
         if url := context.options.osrm_url:
             points = read_positions(sites, GLOBE, context.problems)
-            _take_positions(sites, GLOBE)
+            take_positions(sites, GLOBE)
             if not context.problems:  # nothing is sent until all faults are mended
                 return _from_server(url, points, sites, context.options)
         elif tables:
             travel = _from_trips(tables, directory, has_clock_times, context)
-            _add_positions_for_maps(travel, sites)
+            travel.instance_fields |= _positions_for_maps(sites)
             return travel
         else:
             return _from_positions(sites, context)
-    return TravelTimes(np.broadcast_to(np.nan, (len(sites), len(sites))))
+    return TravelTimes(np.broadcast_to(np.nan, (len(sites), len(sites))), {})
 
 
 def _from_trips(
@@ -90,10 +80,12 @@ def _from_trips(
 ) -> TravelTimes:
     """Take the first table's times as they are, or turn its distances into times."""
     trips, *distances = tables
-    options, sheet, unit, km_per_unit = context.options, trips.sheet, trips.unit, trips.km_per_unit
+    options = context.options
+    sheet = trips.sheet
+    unit = trips.unit
     # Without any sign of real time, distances may be meant as times, as they are in benchmarks.
-    if km_per_unit and (options.speed or has_clock_times or unit):
-        km = read_trips(trips, unit, directory, context) * km_per_unit
+    if trips.km_per_unit and (options.speed or has_clock_times or unit):
+        km = read_trips(trips, unit, directory, context) * trips.km_per_unit
         if not options.speed:
             raise RefusalError(
                 f"{sheet} holds distances, which need a row 'speed' or instance.speed=...; "
@@ -101,19 +93,22 @@ def _from_trips(
                 _EXAMPLE_SPEED,
             )
         speed, rounding = _speed_and_rounding(f"the distance in {sheet} ({unit or 'km'})", options)
-        travel = TravelTimes(rounded(km * 60 / speed, rounding), is_from_distances=True)
-        if rounding == "none":
-            travel.speed = speed
-        else:
-            travel.given_distance = np.nan_to_num(km, posinf=0)
+        fields = (
+            {"speed": speed}
+            if rounding == "none"
+            else {"given_distance": np.nan_to_num(km, posinf=0)}
+        )
+        travel = TravelTimes(rounded(km * 60 / speed, rounding), fields, is_from_distances=True)
     else:
         unit = unit or (options.time_unit or "").replace("clock", "")
         minutes = read_trips(trips, unit, directory, context)
         rounding = _announce(f"as given in {sheet} ({unit or 'minutes'})", options)
-        travel = TravelTimes(rounded(minutes, rounding), has_unit=bool(unit))
+        travel = TravelTimes(rounded(minutes, rounding), {}, has_unit=bool(unit))
         if distances:
-            travel.given_distance = _km_for_reports(distances[0], directory, context)
-        if km_per_unit:
+            travel.instance_fields["given_distance"] = _km_for_reports(
+                distances[0], directory, context
+            )
+        if trips.km_per_unit:
             warn(
                 f"{sheet} speaks of distances, but they are taken for minutes; if they are km, set "
                 "your average speed, as in instance.speed=30"
@@ -139,19 +134,28 @@ def _km_for_reports(distances: Trips, directory: Directory, context: TableContex
     return None
 
 
-def _add_positions_for_maps(travel: TravelTimes, sites: list[TableRow]) -> None:
-    """Add the sites' positions if all are sound. Beside trips, no plan depends on them."""
+def _positions_for_maps(sites: Sites) -> InstanceFields:
+    """Return the sites' positions if all are sound. Beside trips, no plan depends on them."""
     with suppress(InputError):
         if keys := sites[-1].table.position_keys:
             points = read_positions(sites, keys, Problems())
             if not np.isnan(points).any():
-                _take_positions(sites, keys)
-                travel.set_positions(points, keys)
+                take_positions(sites, keys)
+                return _position_fields(points, keys)
+    return {}
 
 
-def _from_positions(sites: list[TableRow], context: TableContext) -> TravelTimes:
-    """Work out the times from the straight lines between the sites."""
-    table, options = sites[-1].table, context.options
+def _position_fields(points: Floats, keys: Sequence[str]) -> InstanceFields:
+    """Return the positions as the fields of an instance, whose coordinates are always flat."""
+    if keys == GLOBE:
+        return {"degrees": points, "coordinates": local_km(*points.T)}
+    return {"coordinates": points}
+
+
+def _from_positions(sites: Sites, context: TableContext) -> TravelTimes:
+    """Work out the times from straight lines. On a plane without a speed, distances are minutes."""
+    table = sites[-1].table
+    options = context.options
     if not (keys := table.position_keys):
         raise table.error(
             "travel needs the columns x and y, or latitude and longitude, "
@@ -160,47 +164,46 @@ def _from_positions(sites: list[TableRow], context: TableContext) -> TravelTimes
             *likely_columns(table, ("position", *PLANE, *GLOBE)),
         )
     points = read_positions(sites, keys, context.problems)
-    unit = _take_positions(sites, keys)
+    unit = take_positions(sites, keys)
+    fields = _position_fields(points, keys)
     if keys == GLOBE:
         beeline = Beeline(*_speed_and_rounding("the great-circle distance", options))
-        if lost := [site for site, point in zip(sites, points) if not point.any()]:
+        if lost := [site for site in sites if not points[site.node].any()]:
             names = quoted(site.id for site in lost)
             lost[0].warn(f"0, 0 lies in the Atlantic; check the position of {names}")
-        travel = TravelTimes(
-            beeline.minutes(points), is_from_distances=True, great_circle=True, beeline=beeline
-        )
+        fields |= {"great_circle": True, "beeline": beeline}
+        return TravelTimes(beeline.minutes(points), fields, is_from_distances=True)
+
+    is_bare = unit not in KM_PER
+    if options.speed:
+        distance = f"the straight-line distance in {'km' if is_bare else unit}"
+        speed, rounding = _speed_and_rounding(distance, options)
+        km_per_unit = KM_PER.get(unit, 1)
+        fields["beeline"] = beeline = Beeline(speed, rounding, km_per_unit)
+        times = beeline.minutes(points)
+        if rounding == "none":
+            fields["speed"] = speed
+        else:  # the distances cannot be worked out from rounded times
+            fields["given_distance"] = euclidean_times(points, "none") * km_per_unit
     else:
-        travel = _on_a_plane(points, unit, options)
-        travel.place = f"{table}, x and y"
-        travel.has_bare_plane = unit not in KM_PER
-    travel.set_positions(points, keys)
-    return travel
-
-
-def _on_a_plane(points: Floats, unit: str, options: ReadOptions) -> TravelTimes:
-    """Work out the times from x and y. Without a speed, a distance is taken for minutes."""
-    if not options.speed:
-        if unit in KM_PER:
+        if not is_bare:
             warn(
                 f"Without instance.speed, a distance in {unit} is taken for minutes", _EXAMPLE_SPEED
             )
-        rounding = options.rounding or "none"
-        return TravelTimes(euclidean_times(points, rounding), has_unit=False, rounding=rounding)
-    distance = f"the straight-line distance in {unit if unit in KM_PER else 'km'}"
-    speed, rounding = _speed_and_rounding(distance, options)
-    km_per_unit = KM_PER.get(unit, 1)
-    beeline = Beeline(speed, rounding, km_per_unit)
-    travel = TravelTimes(beeline.minutes(points), is_from_distances=True, beeline=beeline)
-    if rounding == "none":
-        travel.speed = speed
-    else:  # the distances cannot be worked out from rounded times
-        travel.given_distance = euclidean_times(points, "none") * km_per_unit
-    return travel
+        fields["rounding"] = rounding = options.rounding or "none"
+        times = euclidean_times(points, rounding)
+    has_speed = bool(options.speed)
+    return TravelTimes(
+        times,
+        fields,
+        place=f"{table}, x and y",
+        has_unit=has_speed,
+        is_from_distances=has_speed,
+        has_bare_plane=is_bare,
+    )
 
 
-def _from_server(
-    url: str, points: Floats, sites: list[TableRow], options: ReadOptions
-) -> TravelTimes:
+def _from_server(url: str, points: Floats, sites: Sites, options: ReadOptions) -> TravelTimes:
     """Ask an OSRM server for the times by road between the points."""
     from convrptw.formats.roads.fetching import by_road  # most runs need no HTTP
 
@@ -209,12 +212,11 @@ def _from_server(
     rounding = _announce(f"by road, as {url} gives it", options)
     if options.speed:
         remark("The speed is not used")
-    travel = TravelTimes(rounded(roads.minutes, rounding), given_distance=roads.km)
-    travel.set_positions(points, GLOBE)
-    return travel
+    fields = {"given_distance": roads.km, **_position_fields(points, GLOBE)}
+    return TravelTimes(rounded(roads.minutes, rounding), fields)
 
 
-def _question_snapping(sites: list[TableRow], metres: Floats, most: float) -> None:
+def _question_snapping(sites: Sites, metres: Floats, most: float) -> None:
     """Name the sites that are far from a road. The server has moved each by its `metres`."""
 
     def how_far(site: TableRow) -> str:
@@ -234,39 +236,6 @@ def _question_snapping(sites: list[TableRow], metres: Floats, most: float) -> No
         elif metres[site.node] > _USUAL_SNAP:
             doubts.append(f"{site}: {how_far(site)}, which its travel times leave out")
     warn_of_first(doubts)
-
-
-def read_positions(sites: list[TableRow], keys: Sequence[str], problems: Problems) -> Floats:
-    """Return the position of each site. The cells are not taken, as they may yet go unused."""
-
-    def coordinate(site: TableRow, key: str) -> float:
-        if site is not sites[0] and all(site.cell(each) == "" for each in keys):
-            raise InputError("the value is missing; if the row is not a customer, delete it")
-        number = site.table.numbers.number(site.cell(key), signed=True)
-        if abs(number) > _MOST_DEGREES.get(key, np.inf):
-            raise InputError(f"a {key} is at most {_MOST_DEGREES[key]} degrees, not {number:g}")
-        return number
-
-    for site in (sites[0], sites[-1]):  # the depot may have a table of its own
-        if missing := [key for key in keys if not site.has(key)]:
-            raise site.table.missing_columns_error(missing)
-    return np.array(
-        [
-            [problems.number(coordinate, site, key, place=str(site.at(key))) for key in keys]
-            for site in sites
-        ]
-    )
-
-
-def _take_positions(sites: list[TableRow], keys: Sequence[str]) -> str:
-    """Take the cells of the positions, and return their unit."""
-    for site in sites:
-        for key in keys:
-            site.take(key)
-    units = sorted({site.unit(key) for site in (sites[0], sites[-1]) for key in keys} - {""})
-    if len(units) > 1:
-        raise sites[-1].table.error(f"positions are in {' and '.join(units)}")
-    return "".join(units)
 
 
 def _speed_and_rounding(distance: str, options: ReadOptions) -> tuple[float, str]:

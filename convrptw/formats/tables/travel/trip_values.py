@@ -6,6 +6,7 @@ road is infinite. A table may give just one direction of each trip, which then h
 
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
@@ -68,7 +69,9 @@ class _TripReader:
 
     def read_list(self, trips: TripList) -> Floats:
         """Read a list, leaving out the trips to or from places that are no nodes."""
-        sheet, used, names = self.sheet, self.used, self.directory.names
+        sheet = self.sheet
+        used = self.used
+        names = self.directory.names
         is_blank = ~np.eye(len(names), dtype=bool)
         values = np.zeros(is_blank.shape)
         first_rows: dict[tuple[int, int], int] = {}
@@ -103,14 +106,16 @@ class _TripReader:
 
     def read_matrix(self, matrix: TripMatrix) -> Floats:
         """Read a matrix, whose rows and columns may be in any order and include other places."""
-        sheet, names, header = self.sheet, self.directory.names, self.sheet.rows[matrix.header]
+        sheet = self.sheet
+        names = self.directory.names
+        header = self.sheet.rows[matrix.header]
         top = list(enumerate(header))[matrix.side + 1 :]
         side = ((row, sheet.cell(row, matrix.side)) for row in sheet.rows_below(matrix.header))
-        column_of = self._lines(
-            "column", top, lambda k: self.used.set_column_aside(matrix.header, k)
-        )
+        column_of = self._lines("column", top, partial(self.used.set_column_aside, matrix.header))
         row_of = self._lines("row", side, self.used.set_row_aside)
-        self._take_header(matrix, column_of.values())
+        for column in column_of.values():
+            self.used.take_heading(matrix.header, column)
+        self._set_titles_aside(matrix)
 
         def place_of(origin: int, to: int) -> str:
             return f"{sheet.place(row_of[origin])}, to {names[to]}"
@@ -118,10 +123,11 @@ class _TripReader:
         values = np.full((len(names), len(names)), np.nan)
         is_blank = np.zeros(values.shape, dtype=bool)
         parsed: dict[Cell, float] = {}  # a matrix has millions of cells, but few different ones
-        destinations, taken = list(column_of), np.array([matrix.side, *column_of.values()])
+        destinations = list(column_of)
+        taken = np.array([matrix.side, *column_of.values()])
         for origin, row in row_of.items():
             self.used.take_many(row, taken)
-            line = [*sheet.rows[row], *[""] * (len(header) - len(sheet.rows[row]))]
+            line = [*sheet.rows[row], *[""] * len(header)]  # a short row ends in blanks
             if sheet.delimiter and looks_numeric(sheet.cell(row, len(header))):
                 self.problems.add(f"{sheet.place(row)}: more values than headings")
             if origin in column_of:  # the diagonal is ignored
@@ -145,32 +151,29 @@ class _TripReader:
         self, kind: str, labels: Iterable[tuple[int, Cell]], set_aside: Callable[[int], None]
     ) -> dict[int, int]:
         """Return the matrix's line for each node. `kind` says whether lines are rows or columns."""
-        sheet, names = self.sheet, self.directory.names
+        names = self.directory.names
         line_of: dict[int, int] = {}
         strangers = []  # a matrix often covers more places than one week needs
         for line, label in labels:
             node = self.directory.find(label)
             if node is not None and line_of.setdefault(node, line) != line:
                 both = f"{kind}s {line_of[node] + 1} and {line + 1}"
-                self.problems.add(f"{sheet}: {both} are both for {names[node]}")
+                self.problems.add(f"{self.sheet}: {both} are both for {names[node]}")
             elif node is None and label != "":
                 strangers.append(label)
                 set_aside(line)
         for node, name in enumerate(names):
             if node not in line_of:
-                self.problems.add(f"{sheet}: the matrix has no {kind} for {name}")
+                self.problems.add(f"{self.sheet}: the matrix has no {kind} for {name}")
         if strangers:
-            sheet.remark(f"{kind}s not used: {quoted(strangers)}")
+            self.sheet.remark(f"{kind}s not used: {quoted(strangers)}")
         return line_of
 
-    def _take_header(self, matrix: TripMatrix, columns: Iterable[int]) -> None:
-        """Take the ids along the top, and set aside the titles that name the axes or the unit."""
-        for column in columns:
-            self.used.take_heading(matrix.header, column)
+    def _set_titles_aside(self, matrix: TripMatrix) -> None:
+        """Set aside the texts above the figures that name the axes or the unit."""
         unit = matrix.unit
         for row, cells in enumerate(self.sheet.rows[: matrix.header + 1]):
             for column, text in enumerate(map(text_of, cells[:20])):
-                if re.fullmatch(_WORDS_FOR_AXES, squashed(text)) or (
-                    unit and title_unit(text) == unit
-                ):
+                names_the_unit = unit and title_unit(text) == unit
+                if names_the_unit or re.fullmatch(_WORDS_FOR_AXES, squashed(text)):
                     self.used.set_aside(row, column)
