@@ -204,6 +204,26 @@ def test_shift_and_spread_settings(tables, settings, rules):
     assert (week.schedule, week.max_duration, week.max_arrival_spread) == rules
 
 
+@pytest.mark.parametrize(
+    ("unit", "heading", "shift", "minutes"),
+    [
+        ("hours", "shift", 7.5, 450),
+        ("seconds", "shift", 27000, 450),
+        ("minutes", "shift", 20, 20),
+        ("clock", "shift", 8, 480),
+        ("hours", "shift (min)", 450, 450),
+    ],
+)
+def test_a_drivers_shift_is_in_the_time_unit_of_the_sheets(tables, unit, heading, shift, minutes):
+    files = {
+        "customers": "id,x,y,opens,closes,Mon\ndepot,0,0,6:00,18:00\nA,3,4,8:00,12:00,1",
+        "drivers": f"driver,{heading}\nAnn,{shift}",
+    }
+    stated = tables(settings=f"capacity,10\ntime unit,{unit}", **files)
+    assert stated.drivers[0].max_duration == minutes
+    assert stated.fingerprint == tables({"time_unit": unit}, **files).fingerprint
+
+
 def test_keys_replace_the_tables_rules(tables):
     assert tables({"max_duration": 300}).schedule == "flexible"
     keys = {"max_duration": math.inf, "schedule": "earliest"}

@@ -13,6 +13,7 @@ from math import inf
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_DRIVERS, require_within
+from convrptw.formats.options import ReadOptions
 from convrptw.formats.suggestions import ignoring
 from convrptw.formats.tables.cells.times import is_time_range
 from convrptw.formats.tables.cells.words import NO, NOTHING, YES, lower_text, quote, quoted, text_of
@@ -217,7 +218,11 @@ def _take_hours(row: TableRow, columns: Mapping[str, Column]) -> str:
 
 
 def read_drivers(
-    entry: RosterEntry, hours: list[float], horizon: Horizon, has_clock_times: bool
+    entry: RosterEntry,
+    hours: list[float],
+    horizon: Horizon,
+    options: ReadOptions,
+    has_clock_times: bool,
 ) -> list[Driver]:
     """Return the entry's drivers. `hours` come from its `hours_row`; a blank is infinite."""
     shifts = []
@@ -226,7 +231,7 @@ def read_drivers(
             with cell.reporting_errors():
                 warn_at = None if cell.column.is_used else cell.column  # once for each column
                 stated = _as_setting("max_duration", cell)
-                shifts.append(limit_minutes(stated, cell.table.options, has_clock_times, warn_at))
+                shifts.append(limit_minutes(stated, options, has_clock_times, warn_at))
     row = entry.row
     ready, due = hours
     if due < ready < inf:

@@ -40,7 +40,10 @@ _Value = TypeVar("_Value")
 
 
 def completed_options(settings: StatedByKey, context: TableContext) -> ReadOptions:
-    """Return the options with the settings filled in that do not depend on orders or windows."""
+    """Return the options with the settings filled in that do not depend on orders or windows.
+
+    A table's own `options` lack them, so whatever reads a time or a trip must be given these.
+    """
     options = context.options
 
     def read(stated: StatedSetting) -> Any:

@@ -72,7 +72,7 @@ def read_timing(
 
     drivers = []
     for entry, hours in zip(entries, driver_hours.tolist()):
-        drivers += read_drivers(entry, hours, horizon, windows.has_clock_times)
+        drivers += read_drivers(entry, hours, horizon, options, windows.has_clock_times)
     return TablesTiming(windows, ready, due, service, drivers)
 
 
