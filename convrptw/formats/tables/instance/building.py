@@ -1,12 +1,13 @@
 """Builds an instance from the sheets of a file. This module gives the order of all the steps.
 
-`tables_instance` finds the customers' table. `_read_instance` gives the other tables their roles,
-reads each part in turn, and puts the instance together.
+`tables_instance` finds the customers' table, and `_assign_roles` says what the other sheets hold.
+`_read_instance` then reads each part in turn, and puts the instance together.
 """
 
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -88,7 +89,8 @@ def tables_instance(
             return None
         try:
             require_customer_columns(customers)
-            instance = _read_instance(files, customers, depot_table, tables, layout)
+            roles = _assign_roles(files, customers, depot_table, tables, layout)
+            instance = _read_instance(files, roles, layout)
         except InputError as error:
             # Headings that were not understood may be the cause, even on another sheet.
             if not (customers.position_keys or layout.trips):
@@ -105,16 +107,25 @@ def _sheets_without(sheets: list[Sheet], *tables: InputTable) -> list[Sheet]:
     return [sheet for sheet in sheets if sheet not in taken]
 
 
-def _read_instance(
+class _Roles(NamedTuple):
+    """What the sheets hold, apart from the roster."""
+
+    customers: Customers
+    site_tables: list[InputTable]  # of the customers, and of the depot if it has its own
+    order_tables: list[InputTable]
+    side_tables: list[InputTable]  # with more about the customers
+    travel_sheets: list[Sheet]
+    other_sheets: list[Sheet]  # which can only hold settings
+
+
+def _assign_roles(
     files: InstanceFiles,
     customer_table: InputTable,
     depot_table: InputTable | None,
     tables: list[InputTable],
     layout: Layout,
-) -> Instance:
-    """Read all the tables. Return the instance, or raise all its problems as one error."""
-    # Each role takes its sheets from the `rest`, and those that remain can only hold settings.
-    context = files.context
+) -> _Roles:
+    """Read the customers, and find the sheets that refer to them. Each role takes from the rest."""
     site_tables = [customer_table]
     if depot_table:
         layout.assign("the depot", depot_table)
@@ -133,17 +144,23 @@ def _read_instance(
     layout.assign("orders", *order_tables)
     layout.assign("more about the customers", *side_tables)
     layout.assign("drivers", *files.rosters)
+    return _Roles(customers, site_tables, order_tables, side_tables, travel_sheets, rest)
 
+
+def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Instance:
+    """Read all the tables. Return the instance, or raise all its problems as one error."""
+    context = files.context
+    customers = roles.customers
     # The settings and the roster go before the orders, as their capacities say what is a load.
     roster = read_entries(files.rosters)
-    settings = find_settings([*site_tables, *files.rosters], rest, context)
+    settings = find_settings([*roles.site_tables, *files.rosters], roles.other_sheets, context)
     layout.options = options = completed_options(settings, context)
     layout.settings = list(chain(*settings.values()))
     capacities = StatedCapacities(settings["capacity"], roster, context)
-    orders = read_orders(order_tables, customers, capacities.labels)
+    orders = read_orders(roles.order_tables, customers, capacities.labels)
     layout.loads = orders.loads
     kinds, capacity = capacities.match(orders, str(files.path))
-    for table in side_tables:
+    for table in roles.side_tables:
         time_columns = table.daily_time_columns + table.all_for(*TIME_KEYS)
         customers.linked[table] = customers.nodes_of_rows(table, time_columns)
     customers.linked[orders.table] = orders.nodes
@@ -160,7 +177,7 @@ def _read_instance(
     travel = read_travel(layout.trips, sites, customers.directory, has_clock_times, context)
     question_ids(customers, orders.visits)
     details = read_details(customers)
-    name_unused(files.all_sheets, context, travel_sheets)
+    name_unused(files.all_sheets, context, roles.travel_sheets)
 
     # The instance is made even after problems, so that its own obstacles are listed with them.
     due = _due_with_a_closing_time(timing, travel.times)
