@@ -11,17 +11,17 @@ from convrptw.report.terminal.reading_summary import show_inspection
 
 def main(argv: list[str]) -> int:
     # The words of a run may be pasted as they are.
-    argv = [word for word in argv if not word.startswith(("instance=file", "solver=", "solver."))]
-    argv = [word.removeprefix("instance.path=") for word in argv]
+    run_words = ("instance=file", "solver=", "solver.")
+    argv = [word.removeprefix("instance.path=") for word in argv if not word.startswith(run_words)]
     arguments = _parser().parse_args(argv)
     as_given, mended = inspect_file(arguments.file, parse_settings(arguments.settings))
     if as_given.error and not as_given.sheets:  # not a table, or not even a file
         raise as_given.error
 
     # The commands that are printed repeat the user's settings, but for those that are replaced.
-    keys = (word.partition("=")[0].removeprefix("instance.") for word in arguments.settings)
-    kept = [word for key, word in zip(keys, arguments.settings) if key not in mended.applied]
-    settings = [shlex.quote(f"instance.{word.removeprefix('instance.')}") for word in kept]
+    given = (word.removeprefix("instance.") for word in arguments.settings)
+    kept = (setting for setting in given if setting.partition("=")[0] not in mended.applied)
+    settings = [shlex.quote(f"instance.{setting}") for setting in kept]
     shown = as_given if as_given.instance else mended
     reasons_against_a_plan = obstacles(shown.instance, consistent=True) if shown.instance else []
     show_inspection(arguments.file, settings, as_given, mended, reasons_against_a_plan)

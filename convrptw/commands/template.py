@@ -23,6 +23,40 @@ _Rows = list[list[str]]
 
 
 def main(argv: list[str]) -> int:
+    arguments = _parser().parse_args(argv)
+    path = Path(arguments.file or ("today.xlsx" if arguments.plan else "week.xlsx"))
+    suffix = path.suffix.lower()
+    if suffix not in (".xlsx", ".csv"):
+        raise InputError(f"{path}: the name must end in .xlsx or .csv")
+    if os.path.lexists(path):
+        raise InputError(f"{path} exists already; choose another name")
+
+    # A CSV file gets the `rows`, and a workbook the `sheets`.
+    is_filled = arguments.example or arguments.all_rules
+    if arguments.plan:
+        (rows,) = _tables("example_plan.csv")
+        rows = rows if is_filled else rows[:1]
+        sheets = {"Plan": _sheet(rows, [], text_columns="AB")}
+        purpose, command = "Score it with", "check week.xlsx "
+    else:
+        example = "example_rules.csv" if arguments.all_rules else "example.csv"
+        settings, drivers, customers = _tables(example)
+        if not is_filled:
+            settings, drivers = [row[:1] for row in settings], drivers[:1]
+            customers = [customers[0], customers[1][:1]]
+        rows = [*settings, [], *drivers, [], *customers]
+        sheets = {"Customers": _sheet(customers, [*settings, []]), "Drivers": _sheet(drivers, [])}
+        purpose, command = "Solve it with", "solver=lns instance=file instance.path="
+    write_bytes(path, _csv_bytes(rows) if suffix == ".csv" else workbook_bytes(sheets))
+
+    print(f"Wrote {path}. {purpose if is_filled else 'Fill it in, then run'}:")
+    print(f"  convrptw {command}{shlex.quote(str(path))}")
+    if not (arguments.plan or arguments.all_rules):
+        print("To see how each rule is written, add --all-rules.")
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "convrptw template",
         description="Write tables to fill in: the settings, the drivers, and a row for the depot "
@@ -47,38 +81,7 @@ def main(argv: list[str]) -> int:
         help="an example that uses every rule: shifts, steady arrival times, a roster, allowed "
         "drivers, weight and volume, a call without load, and other hours on one day",
     )
-    arguments = parser.parse_args(argv)
-    path = Path(arguments.file or ("today.xlsx" if arguments.plan else "week.xlsx"))
-    if path.suffix.lower() not in (".xlsx", ".csv"):
-        raise InputError(f"{path}: the name must end in .xlsx or .csv")
-    if os.path.lexists(path):
-        raise InputError(f"{path} exists already; choose another name")
-    if arguments.plan:
-        _write_plan(path, arguments.example)
-    else:
-        _write_week(path, arguments.example or arguments.all_rules, arguments.all_rules)
-    return 0
-
-
-def _write_week(path: Path, is_filled: bool, all_rules: bool) -> None:
-    settings, drivers, customers = _tables("example_rules.csv" if all_rules else "example.csv")
-    if not is_filled:
-        settings, drivers = [row[:1] for row in settings], drivers[:1]
-        customers = [customers[0], customers[1][:1]]
-    sheets = {"Customers": _sheet(customers, [*settings, []]), "Drivers": _sheet(drivers, [])}
-    _write(path, [*settings, [], *drivers, [], *customers], sheets)
-    print(f"Wrote {path}. {'Solve it with' if is_filled else 'Fill it in, then run'}:")
-    print(f"  convrptw solver=lns instance=file instance.path={shlex.quote(str(path))}")
-    if not all_rules:
-        print("To see how each rule is written, add --all-rules.")
-
-
-def _write_plan(path: Path, is_filled: bool) -> None:
-    (rows,) = _tables("example_plan.csv")
-    rows = rows if is_filled else rows[:1]
-    _write(path, rows, {"Plan": _sheet(rows, [], text_columns="AB")})
-    print(f"Wrote {path}. {'Score it with' if is_filled else 'Fill it in, then run'}:")
-    print(f"  convrptw check week.xlsx {shlex.quote(str(path))}")
+    return parser
 
 
 def _tables(example: str) -> list[_Rows]:
@@ -87,18 +90,14 @@ def _tables(example: str) -> list[_Rows]:
     return [list(csv.reader(table.splitlines())) for table in text.split("\n\n")]
 
 
-def _write(path: Path, rows: _Rows, sheets: dict[str, Worksheet]) -> None:
-    """Write the rows as a CSV file or the sheets as a workbook, as the path's suffix says."""
-    if path.suffix.lower() == ".csv":
-        # The byte-order mark makes Excel keep the accents that are typed into the file.
-        write_bytes(path, "".join(",".join(row) + "\r\n" for row in rows).encode("utf-8-sig"))
-    else:
-        write_bytes(path, workbook_bytes(sheets))
+def _csv_bytes(rows: _Rows) -> bytes:
+    # The byte-order mark makes Excel keep the accents that are typed into the file.
+    return "".join(",".join(row) + "\r\n" for row in rows).encode("utf-8-sig")
 
 
 def _sheet(table: _Rows, above: _Rows, text_columns: str = "A") -> Worksheet:
     """Return a worksheet with the table under the rows `above`, and ids in `text_columns`."""
-    header, *rows = ([_typed(cell) for cell in row] for row in table)
+    header, *rows = (list(map(_typed, row)) for row in table)
     return Worksheet(
         header, [rows], [list(map(_typed, row)) for row in above], text_columns=text_columns
     )

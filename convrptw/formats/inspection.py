@@ -7,8 +7,7 @@ file can be read with a guessed setting does not show that the guess is right.
 
 import logging
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from logging.handlers import BufferingHandler
 from pathlib import Path
@@ -17,11 +16,15 @@ from typing import Any
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.reading import read_instance
-from convrptw.formats.suggestions import Suggestion, suggestions_of
+from convrptw.formats.suggestions import Suggestion, Suggestions, suggestions_of
 from convrptw.formats.tables.meanings.layout import Layout, SheetReading
 from convrptw.model.instance import Instance
 
 _MOST_READINGS = 15
+_logger = logging.getLogger("convrptw")
+
+_Options = Mapping[str, Any]  # the settings that the user gave
+_Applied = dict[str, Suggestion]  # by their keys
 
 
 @dataclass(frozen=True)
@@ -32,34 +35,24 @@ class Reading:
     error: InputError | None
     sheets: list[SheetReading]
     messages: list[logging.LogRecord]
-    applied: dict[str, Suggestion]  # the suggestions that this reading used, by their keys
-
-    @property
-    def further_suggestions(self) -> list[Suggestion]:
-        """The suggestions that came with its error or, if it has none, with its warnings."""
-        sources = [self.error] if self.error else self.messages
-        return [suggestion for source in sources for suggestion in suggestions_of(source)]
+    applied: _Applied  # the suggestions that this reading used
 
 
-def inspect_file(path: str | Path, options: Mapping[str, Any]) -> tuple[Reading, Reading]:
+def inspect_file(path: str | Path, options: _Options) -> tuple[Reading, Reading]:
     """Return two readings: one with the user's options, and one with the suggestions added."""
     readings, tried = [_read(path, options, {})], set[str]()
     while len(readings) < _MOST_READINGS:
         last = readings[-1]
         new = [
             suggestion
-            for suggestion in last.further_suggestions
+            for source in ([last.error] if last.error else last.messages)
+            for suggestion in suggestions_of(source)
             if str(suggestion) not in tried and not _is_given(suggestion, options)
         ]
         if not new:
             break
         tried.update(map(str, new))
-        applied = dict(last.applied)
-        for suggestion in _first_of_each_key(new):
-            if suggestion.key == "ignore":
-                suggestion = _with_ignored(suggestion, applied.get("ignore"), options)
-            applied[suggestion.key] = suggestion
-        readings.append(_read(path, options, applied))
+        readings.append(_read(path, options, _with_suggestions(last.applied, new, options)))
     # Suggestions are taken back if they made things worse: if the file could be read before them
     # and cannot with them, or if they were refused before any sheet was looked at.
     successful = [reading for reading in readings if reading.instance]
@@ -67,57 +60,52 @@ def inspect_file(path: str | Path, options: Mapping[str, Any]) -> tuple[Reading,
     return readings[0], (successful or with_sheets or readings)[-1]
 
 
-def _is_given(suggestion: Suggestion, options: Mapping[str, Any]) -> bool:
+def _is_given(suggestion: Suggestion, options: _Options) -> bool:
     """The user's own choice stands. Only the list of what to ignore can grow."""
     group, _, member = suggestion.key.partition(".")
     value = (options.get(group) or {}).get(member) if member else options.get(group)
     return value is not None and group != "ignore"
 
 
-def _first_of_each_key(suggestions: list[Suggestion]) -> Iterator[Suggestion]:
-    """A key can have only one value. `ignore` is a list, so all its suggestions are kept."""
-    first: dict[str, Suggestion] = {}
-    for each in suggestions:
-        first.setdefault(str(each) if each.key == "ignore" else each.key, each)
-    yield from first.values()
+def _with_suggestions(applied: _Applied, new: Suggestions, options: _Options) -> _Applied:
+    """Add the first new suggestion for each key. `ignore` is a list, to which all of them add."""
+    applied, seen = dict(applied), set()
+    for each in new:
+        identity = str(each) if each.key == "ignore" else each.key
+        if identity in seen:
+            continue
+        seen.add(identity)
+        if each.key != "ignore":
+            applied[each.key] = each
+        elif old := applied.get("ignore"):
+            reason = f"{old.reason}; {each.reason}"
+            applied["ignore"] = Suggestion("ignore", old.value + each.value, reason)
+        else:
+            given = ReadOptions(ignore=options.get("ignore")).ignored
+            applied["ignore"] = replace(each, value=given + each.value)
+    return applied
 
 
-def _with_ignored(
-    new: Suggestion, old: Suggestion | None, options: Mapping[str, Any]
-) -> Suggestion:
-    """Add to a suggestion for `ignore` the names that were suggested or given before it."""
-    if old:
-        return Suggestion("ignore", [*old.value, *new.value], f"{old.reason}; {new.reason}")
-    return replace(new, value=[*ReadOptions(ignore=options.get("ignore")).ignored, *new.value])
+def _read(path: str | Path, options: _Options, applied: _Applied) -> Reading:
+    """Read the file once, with the suggestions on top of the user's options.
 
-
-def _read(
-    path: str | Path, options: Mapping[str, Any], suggestions: dict[str, Suggestion]
-) -> Reading:
-    """Read the file once, with the suggestions on top of the user's options."""
+    Every warning and remark that is logged meanwhile is collected.
+    """
     keywords = dict(options)
-    for key, suggestion in suggestions.items():
+    for key, suggestion in applied.items():
         group, _, member = key.partition(".")
         value = suggestion.value
         keywords[group] = {**(keywords.get(group) or {}), member: value} if member else value
     layout, instance, error = Layout(), None, None
-    with _collecting_messages() as messages:
+    handler, level = BufferingHandler(capacity=sys.maxsize), _logger.level
+    _logger.addHandler(handler)
+    _logger.setLevel(logging.INFO)
+    try:
         try:
             instance = read_instance(path, ReadOptions.from_keywords(keywords), layout)
         except InputError as refusal:
             error = refusal
-        return Reading(instance, error, list(layout.describe()), messages, suggestions)
-
-
-@contextmanager
-def _collecting_messages() -> Iterator[list[logging.LogRecord]]:
-    """Yield a list that receives each warning and remark which the block logs."""
-    logger, handler = logging.getLogger("convrptw"), BufferingHandler(capacity=sys.maxsize)
-    level = logger.level
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
-    try:
-        yield handler.buffer
+        return Reading(instance, error, layout.describe(), handler.buffer, applied)
     finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)
+        _logger.removeHandler(handler)
+        _logger.setLevel(level)

@@ -37,6 +37,9 @@ class Suggestion:
         return argument if re.fullmatch(r"[\w.=:-]+", argument) else shlex.quote(argument)
 
 
+Suggestions = list[Suggestion]
+
+
 def plain_spelling(heading: str) -> str:
     """Spell a heading so that it needs no quotes: "Drop time (h)" becomes Drop_time_h.
 

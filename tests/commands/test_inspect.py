@@ -135,6 +135,16 @@ def test_it_shows_meanings_units_totals_and_what_is_not_used(command, home):
     assert not (home / "outputs").exists()
 
 
+def test_each_of_two_tables_of_orders_is_described_by_its_own_columns(home):
+    sites = [["id", "x", "y", "Mon", "Tue"], ["depot", 0, 0], ["P", 3, 4, 1, 2]]
+    orders = [["id", "Mon", "Tue"], ["P", 1, 2]]
+    (home / "a.xlsx").write_bytes(as_workbook(Sites=sites, Week=orders))
+    _, mended = inspect_file("a.xlsx", {"capacity": 5})
+    meanings = [[column.meaning for column in sheet.columns] for sheet in mended.sheets]
+    days = ["this day's orders"] * 2
+    assert meanings == [["id", "x", "y", *days], ["id", *days]]
+
+
 def test_a_benchmark_file_has_totals_and_its_rounding(command, home):
     (home / "three.vrp").write_text(VRPLIB)
     assert re.search(

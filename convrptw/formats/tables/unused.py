@@ -17,7 +17,7 @@ from convrptw.errors import InputError
 from convrptw.formats.problems import Problems, bulleted, warn_of_first
 from convrptw.formats.suggestions import ignoring, plain_spelling, warn
 from convrptw.formats.tables.cells.days import mentions_weekday
-from convrptw.formats.tables.cells.sheet import Cell, Sheet, filled
+from convrptw.formats.tables.cells.sheet import Address, Cell, Cells, Sheet, filled
 from convrptw.formats.tables.cells.times import is_clock_time
 from convrptw.formats.tables.cells.used_cells import UsedCells
 from convrptw.formats.tables.cells.words import (
@@ -89,12 +89,12 @@ class _Leftover:
     values: dict[Cell, int]  # each with the first row that has it
 
     @cached_property
-    def affirmed(self) -> list[Cell]:
+    def affirmed(self) -> Cells:
         """The values that say something, unlike "no" or "-"."""
         return [cell for cell in self.values if lower_text(cell) not in _DENIALS]
 
     @cached_property
-    def pickups(self) -> list[Cell]:
+    def pickups(self) -> Cells:
         return [cell for cell in self.values if marks_pickup(cell, self.label)]
 
     @property
@@ -116,7 +116,7 @@ class _Leftover:
         is_about_it = other_words <= MOST_OTHER_WORDS and not is_descriptive(self.label)
         return bool(self.pickups or not other_words or (has_figures and is_about_it))
 
-    def suspect_cells(self) -> list[Cell]:
+    def suspect_cells(self) -> Cells:
         """Return the cells that may be a rule or an order. Under an unknown heading, any may be."""
         if is_descriptive(self.label):
             if is_note(self.label):
@@ -128,16 +128,6 @@ class _Leftover:
         return [
             cell for cell in cells if looks_numeric(cell) or cell in YES + NO or reads_as_rule(cell)
         ]
-
-    def refuse(self, topic: Topic, place: str, sheet: Sheet, problems: Problems) -> None:
-        """Report that the leftover asks for something that no plan can honour."""
-        if self.is_column:
-            first_row = self.values[(self.pickups or self.affirmed)[0]]
-            place += f", from row {sheet.row_name(first_row)}"
-        # Ignoring a column that marks some rows as pickups would plan those as deliveries.
-        reason = f"{topic.consequence}, so this plans WITHOUT {self.label!r}"
-        suggestions = [] if self.pickups else [ignoring(self.label, reason)]
-        problems.add(f"{place}: {topic.consequence}; remove them to plan the rest", *suggestions)
 
 
 def name_unused(
@@ -151,24 +141,24 @@ def name_unused(
     for sheet in sheets:
         used = context.used_cells(sheet)
         if any(map(used.is_taken, sheet.filled_rows)):
-            columns, rows = _find_leftovers(used, is_complete)
-            _name(columns, sheet, context.problems, is_complete, sheet not in travel_sheets)
-            _name(rows, sheet, context.problems, is_complete, may_hold_rules=True)
+            for leftovers in _find_leftovers(used, is_complete):
+                _name(leftovers, sheet, context.problems, is_complete, sheet in travel_sheets)
         elif sheet.filled_rows:
             _name_whole_sheet(sheet, is_complete)
 
 
-def _find_leftovers(used: UsedCells, is_complete: bool) -> tuple[list[_Leftover], list[_Leftover]]:
+def _find_leftovers(used: UsedCells, is_complete: bool) -> tuple[list[_Leftover], ...]:
     """Return the leftover columns, and the leftovers in rows.
 
     In a row from which something was taken, a cell belongs to the heading above it if it has one.
     """
     sheet = used.sheet
-    values_by_heading: dict[tuple[int, int], dict[Cell, int]] = defaultdict(dict)
+    values_by_heading: dict[Address, dict[Cell, int]] = defaultdict(dict)
     columns_by_row = defaultdict(list)
     header = None
     for row in sheet.filled_rows:
-        header = row if row in used.header_rows else header
+        if row in used.header_rows:
+            header = row
         is_table_row = row != header and used.is_taken(row)
         for column in used.left_in(row):
             if header is not None and is_table_row and sheet.cell(header, column) != "":
@@ -181,7 +171,7 @@ def _find_leftovers(used: UsedCells, is_complete: bool) -> tuple[list[_Leftover]
     columns, rows = [], []
     for (row, column), values in sorted(values_by_heading.items()):
         heading = sheet.cell(row, column)
-        if is_complete or not used.is_taken(row, range(column, column + 1)):
+        if is_complete or not used.is_taken(row, slice(column, column + 1)):
             columns.append(_Leftover(True, quote(heading), text_of(heading), values))
     for row, left in columns_by_row.items():
         cells = [sheet.cell(row, each) for each in left if (row, each) not in values_by_heading]
@@ -196,9 +186,9 @@ def _is_heading(header: Sequence[Cell], column: int) -> bool:
     return column > 0 and header[column - 1] != "" and not any_numeric(header[column : column + 2])
 
 
-def _labelled_groups(cells: list[Cell]) -> list[list[Cell]]:
+def _labelled_groups(cells: Cells) -> list[Cells]:
     """Split a row's cells at each text after a figure, as settings may stand side by side."""
-    groups: list[list[Cell]] = []
+    groups: list[Cells] = []
     for cell in cells:
         label, _, value = text_of(cell).partition(": ")
         if looks_numeric(value):
@@ -215,18 +205,26 @@ def _name(
     sheet: Sheet,
     problems: Problems,
     is_complete: bool,
-    may_hold_rules: bool,
+    holds_travel: bool,
 ) -> None:
     """Refuse, warn of or remark on each of the leftovers, which are all columns or all in rows."""
     warnings: list[str] = []
     suspect, harmless = [], []
     for each in leftovers:
-        topic = each.topic if may_hold_rules else None
+        topic = None if holds_travel and each.is_column else each.topic
         if each.is_column and each.values and not is_descriptive(each.label):
             topic = topic or sheet_topic(sheet.name)
         place = f"{sheet}, {'column ' if each.is_column else ''}{each.name}"
         if topic and topic.is_refused and each.demands_its_topic:
-            each.refuse(topic, place, sheet, problems)
+            if each.is_column:
+                first_row = each.values[(each.pickups or each.affirmed)[0]]
+                place += f", from row {sheet.row_name(first_row)}"
+            # Ignoring a column that marks some rows as pickups would plan those as deliveries.
+            reason = f"{topic.consequence}, so this plans WITHOUT {each.label!r}"
+            suggestions = [] if each.pickups else [ignoring(each.label, reason)]
+            problems.add(
+                f"{place}: {topic.consequence}; remove them to plan the rest", *suggestions
+            )
         elif topic and len(warnings) < _MOST_WARNINGS:
             advice = each.is_column and topic.column_advice.format(
                 heading=plain_spelling(each.label)
@@ -239,11 +237,13 @@ def _name(
             harmless.append(each.name)
     for warning in warnings:
         warn(warning)
-    what = "columns" if any(each.is_column for each in leftovers) else "cells"
-    if suspect and is_complete:
+    if not (leftovers and is_complete):
+        return
+    what = "columns" if leftovers[0].is_column else "cells"
+    if suspect:
         names = shortened_list(suspect, _MOST_NAMED)
         sheet.warn(f"{what} not used, though they may hold rules or orders: {names}")
-    if harmless and is_complete:
+    if harmless:
         sheet.remark(f"{what} not used: {shortened_list(harmless, _MOST_NAMED)}")
 
 

@@ -10,12 +10,12 @@ import math
 import shlex
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple
 
 import numpy as np
 from rich.cells import cell_len, set_cell_size
 
 from convrptw.formats.inspection import Reading
+from convrptw.formats.tables.cells.words import unique
 from convrptw.formats.tables.meanings.layout import NOT_USED, SheetReading
 from convrptw.model.instance import Instance
 from convrptw.model.labels import (
@@ -28,12 +28,16 @@ from convrptw.model.labels import (
 )
 from convrptw.model.rules import MaxDuration
 from convrptw.report.safe_text import printable
+from convrptw.report.terminal.text_blocks import bullet_list, print_blocks
 
 _MOST_COLUMNS = 60  # of one table
 _MOST_DAYS = 31
 _MOST_LINES = 30  # of a list of problems
 _WIDEST_CELL = 36
 _SHIFT_KEY = MaxDuration.key
+
+_Block = list[str]
+_Totals = Iterator[tuple[str, str]]  # each is a label and its figures
 
 _CORRECTIONS = f"""\
 To correct the reading, add settings. Each begins with `instance.`:
@@ -58,77 +62,70 @@ def show_inspection(
     `settings` are the user's own, as command-line words. `obstacles` say why no plan can exist.
     """
     shown = as_given if as_given.instance else mended
-    blocks = [list(_sheet(sheet)) for sheet in shown.sheets]
+    blocks = list(map(_sheet, shown.sheets))
     if shown is not as_given:
         blocks.insert(0, [f"{path} is shown as it is read WITH the settings suggested below."])
     if shown.instance:
-        blocks.append(["Totals", *_aligned(list(_totals(shown.instance)))])
+        blocks.append(["Totals", *_aligned(*_totals(shown.instance))])
     for title, is_warning in (("Remarks", False), ("Warnings", True)):
         records = (r for r in shown.messages if (r.levelno >= logging.WARNING) == is_warning)
-        blocks.append(_list(title, [record.getMessage() for record in records]))
+        blocks.append(bullet_list(title, unique(record.getMessage() for record in records)))
     if shown.sheets:
-        blocks.append(_CORRECTIONS.splitlines())
-    blocks.append(_shortened_list(_list("No plan can serve it, because", obstacles)))
-    blocks += _next_steps(path, settings, as_given, mended)
-    for block in filter(None, blocks):
-        lines = (line for text in block for line in text.split("\n"))
-        print("\n".join(map(printable, lines)), end="\n" if block is blocks[-1] else "\n\n")
+        blocks.append([_CORRECTIONS])
+    blocks.append(_shortened_list(bullet_list("No plan can serve it, because", unique(obstacles))))
 
-
-def _next_steps(
-    path: str, settings: Sequence[str], as_given: Reading, mended: Reading
-) -> Iterator[list[str]]:
-    """Yield the blocks with the suggested settings, any remaining error, and the next command."""
-    suggested = list(mended.applied.values())
+    suggested = mended.applied.values()
     if suggested:
-        title = "can be read, but probably needs" if as_given.instance else "cannot be read without"
-        lines = [f"{path} {title} these settings. Check each, and replace any example:"]
+        needs = "can be read, but probably needs" if as_given.instance else "cannot be read without"
+        lines = [f"{path} {needs} these settings. Check each, and replace any example:"]
         for suggestion in suggested:
             reason = textwrap.wrap(suggestion.reason, 94)
             lines += [f"  {suggestion}", *(f"      {line}" for line in reason)]
-        yield lines
-    words = " ".join([*settings, *map(str, suggested)])
+        blocks.append(lines)
+    arguments = " ".join([shlex.quote(path), *settings, *map(str, suggested)])
     if mended.error:
         problems = _shortened_list(str(mended.error).split("\n"))
-        yield [f"{'Even with them, it' if suggested else path} cannot be read:", *problems]
-        yield ["When that is mended:", f"  convrptw inspect {shlex.quote(path)} {words}".rstrip()]
+        blocks += [
+            [f"{'Even with them, it' if suggested else path} cannot be read:", *problems],
+            ["When that is mended:", f"  convrptw inspect {arguments}"],
+        ]
     else:
-        run = f"convrptw solver=lns instance=file instance.path={shlex.quote(path)} {words}"
-        yield ["To solve it:", f"  {run.rstrip()}"]
+        run = f"  convrptw solver=lns instance=file instance.path={arguments}"
+        blocks.append(["To solve it:", run])
+    # Texts of several lines are split, because a line break would be printed as an escape.
+    print_blocks(*("\n".join(block).split("\n") for block in blocks if block))
 
 
-def _list(title: str, items: Sequence[str]) -> list[str]:
-    """Return a block with each different item under the title, or no lines without items."""
-    return [title, *(f"  - {item}" for item in dict.fromkeys(items))] if items else []
-
-
-def _shortened_list(lines: list[str]) -> list[str]:
+def _shortened_list(lines: _Block) -> _Block:
     rest = lines[_MOST_LINES:]
     return [*lines[:_MOST_LINES], f"  and {len(rest):,} more"] if rest else lines
 
 
-def _sheet(sheet: SheetReading) -> Iterator[str]:
-    """Yield a sheet's role and a table of its columns. Those that are not used are all shown."""
-    yield f"{sheet.source}: {sheet.role}"
-    columns = sheet.columns[:_MOST_COLUMNS]
-    columns += [column for column in sheet.columns[_MOST_COLUMNS:] if column.meaning == NOT_USED]
-    if columns:
-        rows = [[_shortened(printable(text)) for text in astuple(column)] for column in columns]
-        yield from _aligned([["", "heading", "example", "taken for", "unit"], *rows])
-    if more := len(sheet.columns) - len(columns):
-        yield f"  and {count_label(more, 'more column')}"
+def _sheet(sheet: SheetReading) -> _Block:
+    """Return a sheet's role and a table of its columns. Those that are not used are all shown."""
+    block = [f"{sheet.source}: {sheet.role}"]
+    rows = [
+        [_shortened(printable(text)) for text in column]
+        for position, column in enumerate(sheet.columns)
+        if position < _MOST_COLUMNS or column.meaning == NOT_USED
+    ]
+    if rows:
+        block += _aligned(["", "heading", "example", "taken for", "unit"], *rows)
+    if more := len(sheet.columns) - len(rows):
+        block.append(f"  and {count_label(more, 'more column')}")
+    return block
 
 
 def _shortened(text: str) -> str:
     return text if len(text) <= _WIDEST_CELL else f"{text[: _WIDEST_CELL - 3]}..."
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+def _aligned(*rows: Sequence[str]) -> _Block:
     widths = [max(map(cell_len, column)) for column in zip(*rows)]
     return [f"  {'  '.join(map(set_cell_size, row, widths))}".rstrip() for row in rows]
 
 
-def _totals(instance: Instance) -> Iterator[tuple[str, str]]:
+def _totals(instance: Instance) -> _Totals:
     """Yield labels and figures by which the user can tell whether the file was understood."""
     needed = instance.needs_visit
     nodes = np.flatnonzero(needed.any(axis=1))
@@ -162,12 +159,12 @@ def _totals(instance: Instance) -> Iterator[tuple[str, str]]:
         yield "Rules", rules_label(instance)
 
 
-def _loads(instance: Instance) -> Iterator[tuple[str, str]]:
+def _loads(instance: Instance) -> _Totals:
     """Yield the busiest day's total of each kind of load, beside what the vehicles carry."""
     drivers = range(len(instance.drivers)) or [None]
     for kind, busiest in enumerate(instance.loads.sum(axis=0).max(axis=0)):
-        limits = sorted({instance.terms(driver).capacity[kind] for driver in drivers})
-        carried = listed([amount_label(limit) for limit in limits if limit < math.inf])
+        limits = {instance.terms(driver).capacity[kind] for driver in drivers} - {math.inf}
+        carried = listed(list(map(amount_label, sorted(limits))))
         if busiest:
             total = amount_label(round(busiest, 2))
             yield (

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from convrptw.formats.suggestions import Suggestion
 from convrptw.formats.tables.cells.messages import Located
-from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.sheet import Cell, Cells
 from convrptw.formats.tables.cells.units import bare_name
 from convrptw.formats.tables.cells.words import by_word, squashed, squashed_text, text_of, unique
 
@@ -76,11 +76,9 @@ class WrittenDay(NamedTuple):
 def day_readings(cell: Cell) -> dict[str, WrittenDay]:
     """Return the one day that a cell means, by date order. It is empty if the cell is no day."""
     text = text_of(cell)[:60]
-    if isinstance(cell, date):
-        day = WrittenDay("date", cell.toordinal())
-    elif dates := _dates_by_order(text):
+    if dates := _dates_by_order(text):
         return {order: WrittenDay("date", each.toordinal()) for order, each in dates.items()}
-    elif named := _NAMED.fullmatch(squashed(text)) or _NAMED.fullmatch(bare_name(text)):
+    if named := _NAMED.fullmatch(squashed(text)) or _NAMED.fullmatch(bare_name(text)):
         day = WrittenDay("weekday", _WEEKDAYS[named[1]])
     elif (numbered := _NUMBERED.fullmatch(bare_name(text))) and not re.search(r"^-|\d\W+\d", text):
         day = WrittenDay("number", int(numbered[1]))
@@ -125,7 +123,7 @@ def beside_day(heading: str) -> str:
     return split_day(heading)[1]
 
 
-def listed_days(cell: Cell) -> list[Cell]:
+def listed_days(cell: Cell) -> Cells:
     """Split a cell like "Mon Wed", "Mon-Fri", "M/W/F", "daily" or "1, 3" into a cell for each day.
 
     Any other cell is returned as the only item.
@@ -137,7 +135,7 @@ def listed_days(cell: Cell) -> list[Cell]:
     if len(weekdays) > 1 or (weekdays and not day_readings(cell)):
         return [_SHORT_WEEKDAYS[day] for day in sorted(weekdays)]
     only_numbers = re.fullmatch(r"\d\d?([\s,;&+|]+\d\d?)+", cell)
-    parts: list[Cell] = [*re.split(r"[\s,;&+|]+" if only_numbers else r"\s*[,;&+|]\s*", cell)]
+    parts: Cells = [*re.split(r"[\s,;&+|]+" if only_numbers else r"\s*[,;&+|]\s*", cell)]
     return parts if not day_readings(cell) and all(map(day_readings, parts)) else [cell]
 
 
@@ -177,7 +175,7 @@ def _lettered_weekdays(text: str) -> set[int]:
     return set(days)
 
 
-def words_by_cell(cells: Iterable[Cell]) -> dict[Cell, list[Cell]]:
+def words_by_cell(cells: Iterable[Cell]) -> dict[Cell, Cells]:
     """Split cells like "ma wo vr" into words, which may be weekdays of an unknown language.
 
     The result is empty if any cell holds something else than words.
@@ -209,15 +207,16 @@ def read_days(
 ) -> dict[Cell, WrittenDay]:
     """Return the day of each cell that is one. Without a date order, the cells must settle it."""
     found = {cell: readings for cell in unique(cells) if (readings := day_readings(cell))}
-
-    def days_under(order: str) -> dict[Cell, WrittenDay]:
-        return {cell: readings[order] for cell, readings in found.items() if order in readings}
+    days_by_order = {
+        order: {cell: readings[order] for cell, readings in found.items() if order in readings}
+        for order in DATE_ORDERS
+    }
 
     def time_span(order: str) -> int:
-        ranks = [day.rank for day in days_under(order).values()]
+        ranks = [day.rank for day in days_by_order[order].values()]
         return max(ranks, default=0) - min(ranks, default=0)
 
-    fitting = [order for order in DATE_ORDERS if len(days_under(order)) == len(found)]
+    fitting = [order for order, days in days_by_order.items() if len(days) == len(found)]
     unclear = [cell for cell, each in found.items() if each.get("dmy") != each.get("mdy")]
     if unclear and not date_order and len(fitting) != 1:
         likelier = min(fitting or ["dmy"], key=time_span)
@@ -226,13 +225,17 @@ def read_days(
             "set instance.date_order=dmy or mdy",
             Suggestion("date_order", likelier, "it puts the dates closer together; dmy or mdy"),
         )
-    return days_under(date_order or fitting[0])
+    return days_by_order[date_order or fitting[0]]
 
 
 def _dates_by_order(text: str) -> dict[str, date]:
     """Return the date that a text gives under each date order, where it gives one."""
-    if (start := _LEADING_WORD.fullmatch(text)) and _may_precede_date(*start.groups()):
-        text = start[2]
+    if start := _LEADING_WORD.fullmatch(text):  # a weekday or "demand" may lead up to the date
+        word, rest = squashed(start[1]), start[2]
+        # "Mar" is the month and not a Spanish Tuesday, unless a whole date follows it.
+        is_month = word == "mar" and not _DAY_AND_MONTH.fullmatch(rest)
+        if (word in _WEEKDAYS and not is_month) or re.fullmatch(_AMOUNT, word):
+            text = rest
     text = re.sub(r"[ T]\d{1,2}:\d\d.*", "", text)  # a time of day
     if not (match := _DAY_AND_MONTH.fullmatch(text.removesuffix("."))):
         single = _unambiguous_date(text)
@@ -246,17 +249,6 @@ def _dates_by_order(text: str) -> dict[str, date]:
         with suppress(ValueError):
             found[order] = date(year + 2000 * (year < 100), int(month), int(day))
     return found
-
-
-def _may_precede_date(word: str, rest: str) -> bool:
-    """Return whether the word only leads up to a date, as a weekday or "demand" does.
-
-    "Mar" is taken for the month and not for a Spanish Tuesday, unless a whole date follows it.
-    """
-    word = squashed(word)
-    if word == "mar":
-        return bool(_DAY_AND_MONTH.fullmatch(rest))
-    return word in _WEEKDAYS or bool(re.fullmatch(_AMOUNT, word))
 
 
 def _unambiguous_date(text: str) -> date | None:

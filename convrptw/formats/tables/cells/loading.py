@@ -10,7 +10,7 @@ from pathlib import Path
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_FILE_BYTES, require_table_within, require_within
 from convrptw.formats.suggestions import warn
-from convrptw.formats.tables.cells.sheet import Sheet
+from convrptw.formats.tables.cells.sheet import Sheet, Sheets
 from convrptw.formats.tables.cells.words import quoted
 from convrptw.formats.text import decode, read_bytes
 
@@ -20,7 +20,7 @@ _DELIMITER_WEIGHTS = {"\t": 2, ";": 2, "|": 2, ",": 1}  # commas also occur in n
 _DECLARED_DELIMITER = r'(?i)"?sep=(.)"?\n'  # a first line that Excel understands
 
 
-def load(path: str | Path, encoding: str | None) -> str | list[Sheet]:
+def load(path: str | Path, encoding: str | None) -> str | Sheets:
     """Return the sheets of a workbook or folder, or the text of any other file.
 
     A text may be in a format that is no table, so the caller decides whether it is CSV.
@@ -40,13 +40,13 @@ def load(path: str | Path, encoding: str | None) -> str | list[Sheet]:
     return decode(data, path, encoding)
 
 
-def as_sheets(content: str | list[Sheet], path: str | Path) -> list[Sheet]:
+def as_sheets(content: str | Sheets, path: str | Path) -> Sheets:
     """Return what `load` gave as sheets, taking a text for CSV."""
     return [csv_sheet(content, path)] if isinstance(content, str) else content
 
 
-def _folder_sheets(folder: Path, encoding: str | None) -> list[Sheet]:
-    visible = [file for file in sorted(folder.glob("[!.~]*")) if file.is_file()]
+def _folder_sheets(folder: Path, encoding: str | None) -> Sheets:
+    visible = sorted(filter(Path.is_file, folder.glob("[!.~]*")))
     files = [file for file in visible if file.suffix.lower() in (".csv", ".tsv")]
     if not files:
         raise InputError(f"{folder}: cannot be read: it is a folder without CSV files")

@@ -5,7 +5,6 @@ other numbers decide, or else its delimiter. If neither does, the number is refu
 """
 
 import re
-from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain
 from typing import cast
@@ -15,7 +14,7 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE
 from convrptw.formats.suggestions import RefusalError, Suggestion
-from convrptw.formats.tables.cells.sheet import Cell, Sheet
+from convrptw.formats.tables.cells.sheet import Cell, Cells, Sheet
 from convrptw.formats.tables.cells.times import PLAIN_SIGNS, clock_minutes
 from convrptw.formats.tables.cells.units import MINUTES_PER
 from convrptw.formats.tables.cells.words import excerpt, text_of
@@ -31,6 +30,10 @@ _NUMBER_BY_MARK = {  # by its decimal mark, how a number is written
     )
     for point, group in (".,", ",.")
 }
+_FOR_PYTHON = {  # by the decimal mark, what makes it a point and drops the marks of thousands
+    ".": str.maketrans("", "", ", '"),
+    ",": str.maketrans(",", ".", ". '"),
+}
 _DURATION = re.compile(
     r"(?i)(?:(?P<hours>\d[\d.,]*|\d/[1-9])\s*(?:h|hrs?|hours?|std|stunden?|horas?|heures?)\.?)?\s*"
     r"(?:(?P<minutes>\d[\d.,]*)\s*(?:m|mn|mins?|minut[a-z]+)\.?)?"
@@ -41,12 +44,12 @@ _POSITION = re.compile(r"[(\[]?(-?\d{1,3}\.\d+)(?:\s*[,;/]\s*|\s+)(-?\d{1,3}\.\d
 
 def written_duration(cell: Cell) -> re.Match[str] | None:
     """Match a length of time that states its unit, such as "1.5 hrs" or "1h 15m"."""
-    return _DURATION.fullmatch(cell) if cell and isinstance(cell, str) else None
+    return _DURATION.fullmatch(str(cell)) if cell else None
 
 
 def position_halves(cell: Cell) -> tuple[str, ...] | None:
     """Return the latitude and the longitude of a cell like "52.52, 13.40"."""
-    match = isinstance(cell, str) and _POSITION.fullmatch(cell)
+    match = _POSITION.fullmatch(str(cell))
     return match.groups() if match else None
 
 
@@ -60,7 +63,7 @@ class NumberParser:
     def number(self, cell: Cell, signed: bool = False) -> float:
         if cell == "":
             raise InputError("the value is missing")
-        value = self._parse(cell) if isinstance(cell, str) else cell
+        value = self._parse(cell)
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise InputError(f"expected a number, found {excerpt(cell)!r}")
         if not abs(value) <= MAX_MAGNITUDE:
@@ -75,13 +78,10 @@ class NumberParser:
             if clock < 0:
                 raise InputError("must not be negative")
             return clock
-        if isinstance(cell, str):
-            if match := _IN_MINUTES.fullmatch(cell):
-                return self.number(match[1])
-            is_number = not cell or self._parse(cell) is not None  # `number` refuses a blank
-        else:
-            is_number = isinstance(cell, int | float)
-        if not is_number:
+        if match := _IN_MINUTES.fullmatch(str(cell)):
+            return self.number(match[1])
+        # A blank is left for `number` to refuse.
+        if cell != "" and not isinstance(self._parse(cell), int | float):
             raise InputError(f"expected minutes or a time like 08:30, found {excerpt(cell)!r}")
         return self.number(cell) * MINUTES_PER.get(unit, 1)
 
@@ -92,7 +92,7 @@ class NumberParser:
         hours, _, divisor = (match["hours"] or "0").partition("/")  # as in "1/2 hr"
         return self.number(hours) * 60 / int(divisor or 1) + self.number(match["minutes"] or "0")
 
-    def plain_minutes(self, cells: list[Cell], unit: str) -> Floats | None:
+    def plain_minutes(self, cells: Cells, unit: str) -> Floats | None:
         """Read a whole row of a matrix at once, as `minutes` would read each of its cells.
 
         Return None unless all are plain and sound numbers. The caller then reads them one by one.
@@ -117,7 +117,10 @@ class NumberParser:
         is_sound = len(values) == len(cells) and ((values >= 0) & (values <= MAX_MAGNITUDE)).all()
         return values * MINUTES_PER.get(unit, 1) if is_sound else None
 
-    def _parse(self, text: str) -> float | None:
+    def _parse(self, text: Cell) -> Cell | None:
+        """Return the number that a text spells, or None. Any other cell stays as it is."""
+        if not isinstance(text, str):
+            return text
         if not text.isascii() or text.startswith(("'", "=")):
             text = text_of(text).translate(PLAIN_SIGNS)
         marks = self._stated_mark
@@ -125,8 +128,7 @@ class NumberParser:
             marks = self._mark_of_ambiguous(text) if _AMBIGUOUS.fullmatch(text) else ".,"
         for mark in marks:
             if _NUMBER_BY_MARK[mark].fullmatch(text):
-                digits = text.replace("," if mark == "." else ".", "").replace(",", ".")
-                return float(digits.replace(" ", "").replace("'", ""))
+                return float(text.translate(_FOR_PYTHON[mark]))
         return None
 
     def _mark_of_ambiguous(self, text: str) -> str:
@@ -140,9 +142,8 @@ class NumberParser:
         cells = map(str, chain(*self._sheet.rows[:100]))
         ambiguous = [text, *filter(_AMBIGUOUS.fullmatch, cells)]
         are_thousands = all(each.endswith("0") for each in ambiguous)  # these tend to be round
-        guess, other = "point", "comma"
-        if (own_mark == ".") == are_thousands:
-            guess, other = other, guess
+        is_comma = (own_mark == ".") == are_thousands
+        guess, other = ("comma", "point") if is_comma else ("point", "comma")
         meaning = "thousands" if are_thousands else "decimals"
         raise RefusalError(
             f"{text} could have decimals or thousands; set instance.decimal=point or comma",
@@ -152,10 +153,7 @@ class NumberParser:
     @cached_property
     def _evident_marks(self) -> str:
         """The decimal marks of those numbers in the sheet that can be read in only one way."""
-        cells: Iterable[Cell] = chain(*self._sheet.rows)
-        if not self._sheet.delimiter:  # only a workbook has cells that are not text
-            cells = (cell for cell in cells if isinstance(cell, str))
-        text = "\n".join(cast(Iterable[str], cells))
+        text = "\n".join(cell for cell in chain(*self._sheet.rows) if isinstance(cell, str))
         marks = ""
         for mark, other in (".,", ",."):
             if mark in text or re.search(rf"[{other}]\d{{3}}[{other}]", text):

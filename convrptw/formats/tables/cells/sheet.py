@@ -1,7 +1,7 @@
 """A sheet: an immutable grid of cells, from a CSV file or from one tab of a workbook."""
 
 from bisect import bisect
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 from functools import cached_property
@@ -9,6 +9,10 @@ from functools import cached_property
 from convrptw.formats.tables.cells.messages import Located
 
 Cell = str | float | time | date | timedelta  # a blank cell is ""
+Cells = list[Cell]
+RowNumbers = list[int]
+Address = tuple[int, int]  # of a cell: its row and its column
+CellChanges = dict[Address, Cell]
 
 # These texts stand in for the cells of a workbook that have no usable value.
 ERROR, UNCALCULATED = UNREADABLE = "#ERROR", "#FORMULA NOT CALCULATED"
@@ -20,7 +24,7 @@ class CellDoubt:
     """A doubt about some cells, such as merged ones. It is reported only if one of them is read."""
 
     rows: range
-    columns: range
+    columns: slice
     message: str
     is_fatal: bool  # an error rather than a warning
 
@@ -43,20 +47,24 @@ class Sheet(Located):
         cells = self.rows[row]
         return cells[column] if column < len(cells) else ""
 
-    def filled_cells(self, row: int) -> list[Cell]:
+    def filled_cells(self, row: int) -> Cells:
         return filled(self.rows[row])
 
+    def filled_by_column(self, row: int) -> dict[int, Cell]:
+        """Return the row's filled cells by the numbers of their columns."""
+        return {column: cell for column, cell in enumerate(self.rows[row]) if cell != ""}
+
     @cached_property
-    def filled_rows(self) -> list[int]:
+    def filled_rows(self) -> RowNumbers:
         """The numbers of the rows that are not wholly blank."""
         return [row for row, cells in enumerate(self.rows) if any(cells) or 0 in cells]
 
     @property
-    def top_rows(self) -> list[int]:
+    def top_rows(self) -> RowNumbers:
         """The filled rows among which a header is looked for."""
         return self.filled_rows[:HEADER_WITHIN]
 
-    def rows_below(self, row: int) -> list[int]:
+    def rows_below(self, row: int) -> RowNumbers:
         """Return the filled rows that come after this one."""
         return self.filled_rows[bisect(self.filled_rows, row) :]
 
@@ -72,10 +80,10 @@ class Sheet(Located):
         sheet, row = self.origins[row]
         return f"{row + 1} of {sheet.name}"
 
-    def with_cells(self, changes: Mapping[tuple[int, int], Cell]) -> "Sheet":
-        """Return a sheet with these cells, by row and column. Unchanged rows are not copied."""
+    def with_cells(self, changes: CellChanges) -> "Sheet":
+        """Return a sheet with these cells. Unchanged rows are not copied."""
         rows = list(self.rows)
-        copies: dict[int, list[Cell]] = {}
+        copies: dict[int, Cells] = {}
         for (row, column), cell in changes.items():
             if row not in copies:
                 rows += [[]] * (row + 1 - len(rows))
@@ -91,7 +99,10 @@ class Sheet(Located):
         return replace(self, rows=rows)
 
 
-def filled(cells: Iterable[Cell]) -> list[Cell]:
+Sheets = list[Sheet]
+
+
+def filled(cells: Iterable[Cell]) -> Cells:
     """Return the cells that are not blank. A 0 is not blank."""
     return [cell for cell in cells if cell != ""]
 

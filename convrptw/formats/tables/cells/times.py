@@ -29,6 +29,9 @@ _DATE_AND_TIME = re.compile(r"(.{6,30}?)(?:T|,?\s+)(\d\d?:\d\d.{0,10}?)(?:Z|\+\d
 _DAY_ZERO_BY_YEAR = {1899: date(1899, 12, 31), 1900: date(1899, 12, 31), 1904: date(1904, 1, 1)}
 
 
+_Ends = tuple[str, str]  # of a window or a range
+
+
 class DatedTime(NamedTuple):
     date: str  # as it is written
     minutes: float  # after its midnight
@@ -76,7 +79,7 @@ def has_time_of_day(cell: Cell) -> bool:
     return is_clock_time(cell) or bool(dated_time(cell))
 
 
-def window_ends(cell: Cell) -> tuple[str, str] | None:
+def window_ends(cell: Cell) -> _Ends | None:
     """Split a cell like "8-9am" or "before noon" into both ends. An open end is blank."""
     text = re.sub(r"(?i)\b(12 ?)?(noon|midday)\b", "12pm", str(cell)[:100])
     text = re.sub(r"(?i)^(?:between|zwischen|entre) (.+) (?:and|und|et|y) ", r"\1-", text)
@@ -106,14 +109,15 @@ def is_clock_window(cell: Cell) -> bool:
     return has_clock_range(cell) or any(map(is_clock_time, ends or ()))
 
 
-def _range_ends(text: str) -> tuple[str, str] | None:
+def _range_ends(text: str) -> _Ends | None:
     match = _RANGE.fullmatch(text[:100])
     return (match[1], match[2]) if match and not _RANGE.fullmatch(match[2]) else None
 
 
 def _since_midnight(clock: time | datetime) -> timedelta:
-    seconds = clock.second + clock.microsecond / 1e6
-    return timedelta(hours=clock.hour, minutes=clock.minute, seconds=seconds)
+    return timedelta(
+        hours=clock.hour, minutes=clock.minute, seconds=clock.second, microseconds=clock.microsecond
+    )
 
 
 def _rounded_minutes(length: timedelta) -> float:

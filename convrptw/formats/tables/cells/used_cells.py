@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from convrptw.formats.tables.cells.sheet import Cell, Sheet
 
 _LEFT, _TAKEN, _SET_ASIDE = 0, 1, 2
+_WHOLE_ROW = slice(None)
 
 
 class UsedCells:
@@ -53,10 +54,9 @@ class UsedCells:
         for row in range(header, len(self._states)):
             self.set_aside(row, column)
 
-    def is_taken(self, row: int, columns: range | None = None) -> bool:
+    def is_taken(self, row: int, columns: slice = _WHOLE_ROW) -> bool:
         """Return whether any cell of the row, or of these columns in it, has been taken."""
-        states = self._states[row]
-        return _TAKEN in (states if columns is None else states[columns.start : columns.stop])
+        return _TAKEN in self._states[row][columns]
 
     def is_left(self, row: int, column: int) -> bool:
         return self.sheet.cell(row, column) != "" and self._states[row][column] == _LEFT

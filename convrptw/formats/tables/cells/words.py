@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from datetime import datetime, time
+from functools import lru_cache
 from typing import TypeVar
 
 from convrptw.formats.tables.cells.sheet import UNREADABLE, Cell
@@ -22,7 +23,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@\d].*)""", re.DOTALL)  # a spreadsheet's two ways
 _WHOLE_WITH_DECIMALS = re.compile(r"(\d+)[.,]00?")
 _STARTS_AS_NUMBER = re.compile(r"""(="|')?[+\-−]?[.,]?\d""")
-_TOTAL = r"\b((sub)?tota+l\w*|sum|suma|\w*summen?|(ins)?gesamt\w*|razem)\b"
+_TOTAL = r"(sub)?tota+l\w*|sum|suma|\w*summen?|(ins)?gesamt\w*|razem"
 
 _Item = TypeVar("_Item")
 
@@ -65,10 +66,16 @@ def is_called(label: Cell, name: object) -> bool:
     return comparable(text_of(label)) == comparable(str(name))
 
 
+@lru_cache(maxsize=4096)
 def spaced(label: str) -> str:
     """Return the squashed words of a label with spaces between, as "max shift" for maxShift."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", label[:200]))
     return " ".join(map(squashed, re.findall(r"[^\W_]+", apart)))
+
+
+def has_words(label: str, pattern: str) -> bool:
+    """Return whether the regular expression matches whole words of the `spaced` label."""
+    return bool(re.search(rf"\b({pattern})\b", spaced(label)))
 
 
 def looks_numeric(cell: Cell) -> bool:
@@ -82,12 +89,12 @@ def any_numeric(cells: Iterable[Cell]) -> bool:
 
 def is_call(cell: Cell) -> bool:
     """Return whether a cell says "call" in place of an amount, which means a visit without load."""
-    return isinstance(cell, str) and cell.lower() in ("call", "visit", "besuch", "visita", "visite")
+    return str(cell).lower() in ("call", "visit", "besuch", "visita", "visite")
 
 
 def mentions_total(cell: Cell) -> bool:
     """Return whether it has a word for a sum, as "Total crates" and "Total Fitness" both do."""
-    return bool(re.search(_TOTAL, spaced(text_of(cell))))
+    return has_words(text_of(cell), _TOTAL)
 
 
 def listed_names(cell: Cell) -> list[str]:

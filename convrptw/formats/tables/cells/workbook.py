@@ -14,7 +14,6 @@ import re
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from operator import itemgetter
 from string import digits
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
@@ -29,9 +28,11 @@ from convrptw.formats.suggestions import warn
 from convrptw.formats.tables.cells.sheet import (
     ERROR,
     UNCALCULATED,
-    Cell,
+    Address,
+    CellChanges,
     CellDoubt,
     Sheet,
+    Sheets,
     column_letters,
 )
 from convrptw.formats.tables.cells.words import NOTHING
@@ -65,7 +66,7 @@ class _StoredResult(NamedTuple):
     value: str | None
 
 
-def workbook_sheets(data: bytes, path: str) -> list[Sheet]:
+def workbook_sheets(data: bytes, path: str) -> Sheets:
     """Return the visible sheets of the workbook whose file has these bytes."""
     try:
         return list(_read_sheets(data, path))
@@ -91,7 +92,10 @@ def _read_sheets(data: bytes, path: str) -> Iterator[Sheet]:
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
         for name in results:
             tab = workbook.get_sheet_by_name(name)
-            rows = list(map(_stripped, tab.to_python(skip_empty_area=False)))
+            rows = [
+                [cell.strip() if isinstance(cell, str) else cell for cell in row]
+                for row in tab.to_python(skip_empty_area=False)
+            ]
             sheet = Sheet(name, f"{path}, sheet {name}", rows)
             sheet = _with_results_marked(sheet, results[name], is_due, zeros_are_placeholders)
             yield _unmerged(sheet, tab.merged_cell_ranges or ())
@@ -150,8 +154,7 @@ def _checked_area(xml: bytes, place: str) -> int:
     while start < len(xml):
         end = xml.find(b">", start + _CHUNK) + 1 or len(xml)
         if names := _NAME_OF_FILLED_CELL.findall(xml, start, end):
-            row_numbers = set(map(itemgetter(1), names))
-            columns = set(map(itemgetter(0), names))
+            columns, row_numbers = map(set, zip(*names))
             height = max(height, *map(int, row_numbers))
             width = max(width, *(_column_number(letters.decode()) for letters in columns))
             extent = f"{place} (filled up to row {height:,} and column {width:,})"
@@ -198,7 +201,7 @@ def _with_results_marked(
     sheet: Sheet, results: list[_StoredResult], is_due: bool, zeros_are_placeholders: bool
 ) -> Sheet:
     """Put a marker in each cell that has no usable result, and doubt those that may have none."""
-    markers, doubts = {}, []
+    markers, doubts = CellChanges(), []
     for row, column, kind, value in results:
         is_missing = value is None or (value == "" and kind != "str")
         if kind == "e":
@@ -213,39 +216,30 @@ def _with_results_marked(
             continue
         message = f"cell {_cell_name(row, column)} holds {content}"
         is_fatal = (row, column) in markers
-        doubts.append(CellDoubt(range(row, row + 1), range(column, column + 1), message, is_fatal))
+        doubts.append(CellDoubt(range(row, row + 1), slice(column, column + 1), message, is_fatal))
     return replace(sheet.with_cells(markers), doubts=doubts)
 
 
-def _unmerged(sheet: Sheet, ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> Sheet:
+def _unmerged(sheet: Sheet, ranges: Iterable[tuple[Address, Address]]) -> Sheet:
     """Copy a value that is merged down into each of its rows.
 
     One that is merged across could be a sum or hold for each column, so it must not be read.
     """
     copies, doubts = {}, list(sheet.doubts)
     for (top, left), (bottom, right) in ranges:
-        value = sheet.cell(top, left) if top < len(sheet.rows) else ""
         rows = range(top, min(bottom + 1, len(sheet.rows)))
-        copies.update({(row, left): value for row in rows[1:]})
+        value = sheet.cell(top, left) if top < len(sheet.rows) else ""
+        for row in rows[1:]:
+            copies[row, left] = value
         if value not in (*NOTHING, 0):
             merged = f"the cells {_cell_name(top, left)}:{_cell_name(bottom, right)} are merged"
             across = f"{merged} across columns; unmerge them, and give each column its own value"
             down = f"{merged}, so their value is taken for each of their rows"
             doubts += [
-                CellDoubt(rows, range(left + 1, right + 1), across, is_fatal=True),
-                CellDoubt(rows[1:], range(left, left + 1), down, is_fatal=False),
+                CellDoubt(rows, slice(left + 1, right + 1), across, is_fatal=True),
+                CellDoubt(rows[1:], slice(left, left + 1), down, is_fatal=False),
             ]
     return replace(sheet.with_cells(copies), doubts=doubts)
-
-
-def _stripped(row: list[Cell]) -> list[Cell]:
-    """Strip the texts of a row. Most rows are mostly numbers, which this skips quickly."""
-    kinds = list(map(type, row))
-    column = -1
-    for _ in range(kinds.count(str)):
-        column = kinds.index(str, column + 1)
-        row[column] = str(row[column]).strip()
-    return row
 
 
 def _cell_name(row: int, column: int) -> str:

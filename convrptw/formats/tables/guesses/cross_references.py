@@ -6,17 +6,17 @@ a list of trips.
 
 import math
 
-from convrptw.formats.suggestions import Suggestion
+from convrptw.formats.suggestions import Suggestions
 from convrptw.formats.tables.cells.directory import Directory
-from convrptw.formats.tables.cells.sheet import Cell, Sheet, filled
+from convrptw.formats.tables.cells.sheet import Cells, Sheet, filled
 from convrptw.formats.tables.cells.units import KM_PER, label_unit
-from convrptw.formats.tables.guesses.samples import ColumnSample, sample_columns
+from convrptw.formats.tables.guesses.samples import ColumnSample, Samples, sample_columns
 from convrptw.formats.tables.meanings.finding import likeliest_table
 from convrptw.formats.tables.meanings.table import InputTable, TableContext
 from convrptw.formats.tables.meanings.trips import find_matrix
 
 
-def naming_columns(table: InputTable, directory: Directory) -> list[ColumnSample]:
+def naming_columns(table: InputTable, directory: Directory) -> Samples:
     """Return the columns in which more than half of the cells name a node."""
     samples = sample_columns(table)
     return [each for each in samples if _count_names(each, directory) > len(each.cells) / 2]
@@ -36,12 +36,12 @@ def with_customer_column(table: InputTable, directory: Directory) -> InputTable 
     }
     if not merits or merits.keys() & table.first_for("id"):
         return table if table.has("id") else None
-    candidates = table.candidates | {"id": [max(merits, key=merits.__getitem__)]}
-    indexes = {key: [column.index for column in own] for key, own in candidates.items()}
+    indexes = {key: [column.index for column in own] for key, own in table.candidates.items()}
+    indexes["id"] = [max(merits, key=merits.__getitem__).index]
     return InputTable(table.sheet, table.header, indexes, table.context)
 
 
-def _trip_ends(table: InputTable, directory: Directory) -> list[ColumnSample]:
+def _trip_ends(table: InputTable, directory: Directory) -> Samples:
     """Return the two ends of a list that has a trip between nearly any two places; else none."""
     is_other_list = table.has_any("quantity", "day") or table.has("driver", "stop")
     if is_other_list or len(ends := naming_columns(table, directory)[:2]) < 2:
@@ -51,7 +51,7 @@ def _trip_ends(table: InputTable, directory: Directory) -> list[ColumnSample]:
     return ends if trip_count >= 0.9 * math.comb(len(filled(directory.names)), 2) > 0 else []
 
 
-def places_of_trips(sheet: Sheet, directory: Directory, context: TableContext) -> list[Cell]:
+def places_of_trips(sheet: Sheet, directory: Directory, context: TableContext) -> Cells:
     """Return the cells that name places, if the sheet looks like a matrix or a list of trips."""
     if matrix := find_matrix(sheet, directory, len(directory.names) - 1):
         top = filled(sheet.rows[matrix.header][matrix.side + 1 :])
@@ -62,16 +62,14 @@ def places_of_trips(sheet: Sheet, directory: Directory, context: TableContext) -
     return [cell for end in _trip_ends(table, directory) for cell in end.filled] if table else []
 
 
-def likely_trip_columns(table: InputTable, directory: Directory) -> list[Suggestion]:
+def likely_trip_columns(table: InputTable, directory: Directory) -> Suggestions:
     """Suggest the columns of a list of trips under unknown headings, preferring times."""
 
     def is_distance(sample: ColumnSample) -> bool:
         return label_unit(sample.heading) in KM_PER
 
     ends = _trip_ends(table, directory)
-    others = (
-        each for each in sample_columns(table) if all(each.column is not e.column for e in ends)
-    )
+    others = (each for each in sample_columns(table) if each not in ends)
     values = sorted((each for each in others if each.figures or each.clock_times), key=is_distance)
     if not (ends and values):
         return []

@@ -5,14 +5,14 @@ from the free ones, so the most telling kinds of cell go first and plain figures
 """
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain, groupby, pairwise
 from statistics import median
 
 import numpy as np
 
 from convrptw.formats.options import NO_COLUMN
-from convrptw.formats.suggestions import Suggestion, plain_spelling
+from convrptw.formats.suggestions import Suggestion, Suggestions, plain_spelling
 from convrptw.formats.tables.cells.days import (
     DATE_ORDERS,
     beside_day,
@@ -23,17 +23,23 @@ from convrptw.formats.tables.cells.days import (
     words_by_cell,
 )
 from convrptw.formats.tables.cells.numbers import position_halves
-from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.sheet import Cell, Sheet
 from convrptw.formats.tables.cells.times import is_clock_window, is_time_range
 from convrptw.formats.tables.cells.words import (
     NO_AMOUNT,
     NOTHING,
+    has_words,
     looks_numeric,
     lower_text,
     squashed,
     text_of,
 )
-from convrptw.formats.tables.guesses.samples import ColumnSample, look_like_degrees, sample_columns
+from convrptw.formats.tables.guesses.samples import (
+    ColumnSample,
+    Samples,
+    look_like_degrees,
+    sample_columns,
+)
 from convrptw.formats.tables.meanings.data_rows import says_stopped
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE
 from convrptw.formats.tables.meanings.load_kinds import kind_in
@@ -48,7 +54,7 @@ from convrptw.formats.tables.meanings.topics import (
 
 ORDER_KEYS = ("day", "quantity", "days")
 
-_HINT_OF_LONGITUDE = r"\b(lo|la[en]|dl|leng|ea?st|o+st|[ex]\b)"  # how a word of its heading begins
+_HINT_OF_LONGITUDE = r"(lo|la[en]|dl|leng|ea?st|o+st)\w*|e|x"  # a word of its heading
 _LARGEST_USUAL_ORDER = 2000  # larger figures are more often money
 _LONGEST_USUAL_PLAN = 35  # days
 _EFFECT_OF_NO_COLUMN = {
@@ -58,18 +64,16 @@ _EFFECT_OF_NO_COLUMN = {
     "quantity": "visits carry no load",
 }
 
-_Samples = list[ColumnSample]
-
 
 def likely_columns(
-    table: InputTable, keys: Collection[str], other_texts: Collection[str] = ()
-) -> list[Suggestion]:
+    table: InputTable, keys: Collection[str], others: Sequence[Sheet] = ()
+) -> Suggestions:
     """Suggest a column for each of these keys that the table lacks, where there is a likely one.
 
-    `other_texts` are the cells of the other sheets, among which the ids are likely to recur.
+    `others` are the file's other sheets, on which the ids are likely to recur.
     """
     guesser = _Guesser(table, keys)
-    guesser.guess_id(other_texts)
+    guesser.guess_id(others)
     guesser.guess_active()
     guesser.guess_position()
     guesser.guess_clock_times()
@@ -106,8 +110,8 @@ class _Guesser:
             if not ((topic := main_topic_of(sample.heading)) and topic.is_refused)
         ]
         self.guessed: dict[str, ColumnSample] = {}
-        self.guessed_days: _Samples = []
-        self.possible_quantities: _Samples = []  # where none of them stands out
+        self.guessed_days: Samples = []
+        self.possible_quantities: Samples = []  # where none of them stands out
 
     def suggestions(self) -> Iterator[Suggestion]:
         for key, sample in self.guessed.items():
@@ -140,8 +144,10 @@ class _Guesser:
                 self.free.remove(sample)
                 self.guessed[key] = sample
 
-    def guess_id(self, other_texts: Collection[str]) -> None:
+    def guess_id(self, others: Sequence[Sheet]) -> None:
         """Guess the full column that other sheets repeat, or else that has most different texts."""
+        first_rows = (row for sheet in others for row in sheet.rows[:300])
+        other_texts = {text_of(cell) for row in first_rows for cell in row[:10]}
         has_days = any(sample.is_mostly(_is_one_day) for sample in self.samples)
         coordinates = [sample.cells for sample in self.samples if sample.is_mostly(_is_coordinate)]
 
@@ -168,8 +174,9 @@ class _Guesser:
 
     def guess_active(self) -> None:
         """Guess a column with a few different words, of which one is like "cancelled"."""
-        states = (sample for sample in self.free if len(sample.texts) < 6)
-        self.assign((each for each in states if any(map(says_stopped, each.texts))), "active")
+        for sample in self.free:
+            if len(sample.texts) < 6 and any(map(says_stopped, sample.texts)):
+                return self.assign([sample], "active")
 
     def guess_position(self) -> None:
         """Guess one column with both degrees, or else two neighbours with degrees or x and y."""
@@ -193,7 +200,7 @@ class _Guesser:
         def signs_of_longitude(sample: ColumnSample) -> tuple[bool, ...]:
             is_large = max(map(abs, sample.figures)) > 90
             is_latitude = sample.column in table.first_for("latitude")
-            return is_large, not is_latitude, sample.heading_has(_HINT_OF_LONGITUDE)
+            return is_large, not is_latitude, has_words(sample.heading, _HINT_OF_LONGITUDE)
 
         for first, second in pairs:
             points = np.array(first.figure_pairs(second))
@@ -209,11 +216,10 @@ class _Guesser:
         # Half of the cells are enough, as many of a window's may be words such as "any".
         windows = (s for s in self.free if 2 * sum(map(is_clock_window, s.filled)) >= len(s.filled))
         self.assign(windows, "window")
-        for first, second in _neighbours_with_figures(self.free):
+        for pair in _possible_windows(self.free):
             # No amount begins with a zero, as 0830 does.
-            lacks_colons = any(re.fullmatch(r"0\d[0-5]\d", text) for text in first.texts)
-            if lacks_colons and _could_be_window(first, second):
-                self.assign([first, second], "ready", "due")
+            if any(re.fullmatch(r"0\d[0-5]\d", text) for text in pair[0].texts):
+                self.assign(pair, "ready", "due")
         ends = list(filter(self.wants, ("ready", "due")))
         times = [sample for sample in self.free if sample.holds_times_of_day][: len(ends)]
         if len(times) == len(ends):  # a single column could be either end
@@ -221,23 +227,22 @@ class _Guesser:
         self.assign((sample for sample in self.free if sample.states_visit_lengths), "service")
 
     def guess_days(self) -> None:
-        """Guess a column for each day, or else one column that gives each row's day."""
+        """Guess a column for each day, or else one column that gives each row's day.
+
+        Afterwards `days` has the columns of days. Guessed ones always include the known ones.
+        """
         table = self.table
         possible = [s for s in self.free if topic_of(s.heading) in (None, ORDERS, SOME_RULE)]
         with_days = [each for each in possible if not each.figures and self._holds_days(each)]
         if self.wants("days") and not table.has("day") and (table.day_columns or not with_days):
             self.guessed_days = self._run_of_days()
-        days = self._day_samples()
-        self.free = [sample for sample in self.free if sample not in days]
+        self.days = self.guessed_days or [s for s in self.samples if s.column in table.day_columns]
+        self.free = [sample for sample in self.free if sample not in self.days]
         if not (self.guessed_days or table.day_columns or table.has("visit_days")):
             # Weekdays go before dates. Of two dates, the first is more often that of ordering.
             with_days.sort(key=lambda sample: (sample.is_mostly(is_date), -sample.column.index))
             possible.sort(key=lambda sample: (bool(sample.figures), len(sample.texts)))
             self.assign(with_days or filter(self._may_hold_days, possible), "day")
-
-    def _day_samples(self) -> _Samples:
-        """Return the columns of days. Guessed ones always include the known ones."""
-        return self.guessed_days or [s for s in self.samples if s.column in self.table.day_columns]
 
     def _holds_days(self, sample: ColumnSample) -> bool:
         """Return whether the column mostly names days on which visits could be planned.
@@ -254,7 +259,7 @@ class _Guesser:
             if all(order in readings for readings in dates)
         )
 
-    def _run_of_days(self) -> _Samples:
+    def _run_of_days(self) -> Samples:
         """Return neighbouring columns of amounts or ticks that include all the known days."""
         table, known = self.table, set(self.table.day_columns)
         # In some languages "To" is a weekday, so it ends a window only if one begins.
@@ -269,7 +274,7 @@ class _Guesser:
             is_free = sample in self.free or (sample.column in lone_ends and is_short(sample))
             return is_free and bool(sample.figures or sample.has_only_ticks)
 
-        def runs(test: Callable[[ColumnSample], object]) -> Iterator[_Samples]:
+        def runs(test: Callable[[ColumnSample], object]) -> Iterator[Samples]:
             groups = groupby(self.samples, lambda each: bool(may_be_day(each) and test(each)))
             return (list(group) for fits, group in groups if fits)
 
@@ -294,26 +299,22 @@ class _Guesser:
 
     def guess_plain_figures(self) -> None:
         """Guess the windows, the quantity and the service times among the bare numbers."""
-        days = self._day_samples()
-        needs_quantity = self.wants("quantity") and all(day.has_only_ticks for day in days)
+        needs_quantity = self.wants("quantity") and all(day.has_only_ticks for day in self.days)
         self.assign((sample for sample in self.free if sample.is_mostly(is_time_range)), "window")
         if self.wants("window") and sum(bool(s.figures) for s in self.free) >= 2 + needs_quantity:
-            windows = (
-                each for each in _neighbours_with_figures(self.free) if _could_be_window(*each)
-            )
-            self.assign(next(windows, ()), "ready", "due")
+            self.assign(next(_possible_windows(self.free), ()), "ready", "due")
         if needs_quantity:
-            self._guess_quantity(has_ticks=bool(days))
+            self._guess_quantity()
         service = [each for each in self._likely_service() if each not in self.possible_quantities]
         self.assign(service, "service")
 
-    def _likely_service(self) -> _Samples:
+    def _likely_service(self) -> Samples:
         """Return the one column that stands out as service times, or none."""
         lengths = [sample for sample in self.free if sample.resembles_service]
         lengths = [sample for sample in lengths if sample.names_a_time] or lengths
         return lengths if len(lengths) == 1 and self.wants("service") else []
 
-    def _guess_quantity(self, has_ticks: bool) -> None:
+    def _guess_quantity(self) -> None:
         """Guess only on good evidence, and never so that a blank or a 0 would drop a visit."""
         days = self.sample_for("day") or self.sample_for("visit_days")
 
@@ -338,15 +339,16 @@ class _Guesser:
         complete = list(filter(fills_just_the_orders, amounts))
         self.assign((sample for sample in complete if sample.names_a_load), "quantity")
         usual = [sample for sample in complete if median(sample.figures) <= _LARGEST_USUAL_ORDER]
-        # Regular calls often carry nothing, and a figure beside them may be anything.
-        are_calls = has_ticks or (days and any(listed_days(cell)[1:] for cell in days.filled))
+        # Regular calls, marked by ticks or by lists of days, often carry nothing. A figure beside
+        # them may be anything.
+        are_calls = self.days or (days and any(listed_days(cell)[1:] for cell in days.filled))
         if len(usual) == 1 and not are_calls:
             self.assign(usual, "quantity")
         if not self.has("quantity"):
             self.possible_quantities = amounts
 
 
-def _neighbours_with_figures(samples: Iterable[ColumnSample]) -> list[_Samples]:
+def _neighbours_with_figures(samples: Iterable[ColumnSample]) -> list[Samples]:
     """Return each pair of adjacent columns that have figures in the same rows."""
     return [
         [first, second]
@@ -355,7 +357,7 @@ def _neighbours_with_figures(samples: Iterable[ColumnSample]) -> list[_Samples]:
     ]
 
 
-def _alike_amounts(run: _Samples) -> _Samples:
+def _alike_amounts(run: Samples) -> Samples:
     """Keep a run whose columns are many and of one size, have gaps, or are numbered."""
     if not run[0].has_gaps and run[0].resembles_service:
         run = run[1:]
@@ -366,12 +368,14 @@ def _alike_amounts(run: _Samples) -> _Samples:
     return run if are_of_one_size or have_gaps or are_numbered else []
 
 
-def _could_be_window(first: ColumnSample, second: ColumnSample) -> bool:
-    """Return whether the figures of two columns could be openings and closings."""
-    is_ordered = all(opens < closes for opens, closes in first.figure_pairs(second))
-    # Service times beside takings are in order too, but are not of one magnitude.
-    is_usual = 8 <= median(second.figures) <= max(20 * median(first.figures), 1440)
-    return is_ordered and is_usual and not kind_in(second.heading).is_well_known
+def _possible_windows(samples: Samples) -> Iterator[Samples]:
+    """Yield each pair of adjacent columns whose figures could be openings and closings."""
+    for first, second in _neighbours_with_figures(samples):
+        is_ordered = all(opens < closes for opens, closes in first.figure_pairs(second))
+        # Service times beside takings are in order too, but are not of one magnitude.
+        is_usual = 8 <= median(second.figures) <= max(20 * median(first.figures), 1440)
+        if is_ordered and is_usual and not kind_in(second.heading).is_well_known:
+            yield [first, second]
 
 
 def _is_coordinate(cell: Cell) -> bool:
@@ -385,6 +389,8 @@ def _is_one_day(cell: Cell) -> bool:
 def _names_days(cell: Cell) -> bool:
     """Accept weekdays, dates, "Day 2" and "1, 3", but not codes like "D41" or "£210"."""
     text, kinds = lower_text(cell), list(map(day_kinds, listed_days(cell)))
+    if not all(kinds):
+        return False
     if {"number"} in kinds:
-        return all(kinds) and bool(re.match(r"day|dia|tag|jour|d\d$|\d\d?\W+\d\d?\b", text))
-    return all(kinds) and not text.isdigit()
+        return bool(re.match(r"day|dia|tag|jour|d\d$|\d\d?\W+\d\d?\b", text))
+    return not text.isdigit()

@@ -4,14 +4,14 @@ A table of customers without a needed column is refused here. An optional column
 been overlooked only gets a suggestion. The guesses themselves come from `likely_columns`.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from convrptw.formats.options import NO_COLUMN
-from convrptw.formats.suggestions import Suggestion, ignoring, plain_spelling
+from convrptw.formats.suggestions import Suggestions, ignoring, plain_spelling
 from convrptw.formats.tables.cells.directory import Directory
-from convrptw.formats.tables.cells.sheet import Sheet
+from convrptw.formats.tables.cells.sheet import Sheet, Sheets
 from convrptw.formats.tables.cells.words import any_numeric, text_of, unique
 from convrptw.formats.tables.guesses.cross_references import naming_columns, places_of_trips
 from convrptw.formats.tables.guesses.likely_columns import ORDER_KEYS, likely_columns, no_column_for
@@ -27,7 +27,7 @@ _KEYS_AMONG_ORDERS = (*ORDER_KEYS, *TIME_KEYS)
 
 
 def likelier_customers(
-    known: InputTable | None, sheets: list[Sheet], context: TableContext
+    known: InputTable | None, sheets: Sheets, context: TableContext
 ) -> InputTable | None:
     """Return a table whose cells look more like customers than the `known` one's do, if any."""
 
@@ -84,9 +84,9 @@ def _doing_without(
     keys: list[str],
     table: InputTable,
     others: Sequence[Sheet],
-    likely: list[Suggestion],
+    likely: Suggestions,
     is_depot: bool,
-) -> list[Suggestion]:
+) -> Suggestions:
     """Suggest how to do without those keys of times for which no column is `likely`.
 
     `columns.KEY=none` holds for all tables. So if another table may have the key, the columns of
@@ -107,13 +107,13 @@ def _doing_without(
     ]
 
 
-def _keys_with(suggestions: list[Suggestion], known_keys: Iterable[str] = ()) -> set[str]:
+def _keys_with(suggestions: Suggestions, known_keys: Iterable[str] = ()) -> set[str]:
     """Return the keys that a table would have with the suggestions. A window has both ends."""
     keys = {*known_keys, *(each.key.removeprefix("columns.") for each in suggestions)}
     return keys | {"ready", "due"} if "window" in keys else keys
 
 
-def likely_orders(table: InputTable) -> list[Suggestion]:
+def likely_orders(table: InputTable) -> Suggestions:
     """Suggest the settings with which the table would hold orders."""
     likely = likely_columns(table, _KEYS_AMONG_ORDERS)
     if not (_keys_with(likely) & {"quantity", "days"} or table.options.has_no_column("quantity")):
@@ -121,7 +121,7 @@ def likely_orders(table: InputTable) -> list[Suggestion]:
     return likely
 
 
-def overlooked_columns(layout: Layout) -> list[Suggestion]:
+def overlooked_columns(layout: Layout) -> Suggestions:
     """Suggest columns that seem to hold something optional, for which no column was found."""
     customers, orders = layout.table_for("customers"), layout.table_for("orders")
     if customers and not orders and customers.has("quantity"):
@@ -142,7 +142,7 @@ def overlooked_columns(layout: Layout) -> list[Suggestion]:
     return [suggestion for suggestion in found if suggestion.value != NO_COLUMN]
 
 
-def _likely_for_customers(table: InputTable, others: Sequence[Sheet]) -> list[Suggestion]:
+def _likely_for_customers(table: InputTable, others: Sequence[Sheet]) -> Suggestions:
     """Suggest the columns of a table of customers.
 
     x and y, and the orders, are looked for only if no other sheet seems to make up for them.
@@ -153,24 +153,20 @@ def _likely_for_customers(table: InputTable, others: Sequence[Sheet]) -> list[Su
         keys += PLANE
     if not related:
         keys += ORDER_KEYS
-    return likely_columns(table, keys, _first_texts(others))
+    return likely_columns(table, keys, others)
 
 
 def _related_sheets(table: InputTable, others: Sequence[Sheet]) -> tuple[bool, list[InputTable]]:
     """Return whether any other sheet has trips, and the other tables that name these customers."""
-    directory = _likely_directory(table, _first_texts(others))
+    directory = _likely_directory(table, others)
     rest = [sheet for sheet in others if not places_of_trips(sheet, directory, table.context)]
     tables = likeliest_tables(rest, table.context)
     return len(rest) < len(others), [each for each in tables if naming_columns(each, directory)]
 
 
-def _first_texts(sheets: Sequence[Sheet]) -> set[str]:
-    return {text_of(cell) for sheet in sheets for row in sheet.rows[:300] for cell in row[:10]}
-
-
-def _likely_directory(table: InputTable, other_texts: Collection[str] = ()) -> Directory:
+def _likely_directory(table: InputTable, others: Sequence[Sheet] = ()) -> Directory:
     """Return the names in the table's column of ids, or in the column that most likely is one."""
-    guessed = [suggestion.value for suggestion in likely_columns(table, ["id"], other_texts)]
+    guessed = [suggestion.value for suggestion in likely_columns(table, ["id"], others)]
     columns = table.all_for("id") or [
         c for c in table.columns if plain_spelling(c.heading) in guessed
     ]
@@ -179,11 +175,11 @@ def _likely_directory(table: InputTable, other_texts: Collection[str] = ()) -> D
 
 def _headings_of_unknown_figures(table: InputTable) -> list[str]:
     """Return the headings of the columns that hold figures with no known meaning."""
-    known = table.known_columns().union(table.daily_time_columns)
+    known = table.known_columns().union(table.daily_time_columns, table.day_columns)
     return [
         column.heading
         for column in table.headed_columns
-        if column not in known and column not in table.day_columns
+        if column not in known
         if main_topic_of(column.heading) in (None, SOME_RULE) and not is_descriptive(column.heading)
         if any_numeric(column.cells)
     ]

@@ -5,7 +5,7 @@ A *figure* is a plain number, perhaps followed by a unit. A column is *mostly* o
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
@@ -14,15 +14,15 @@ import numpy as np
 
 from convrptw.formats.suggestions import Suggestion, naming_column
 from convrptw.formats.tables.cells.numbers import written_duration
-from convrptw.formats.tables.cells.sheet import Cell, filled
+from convrptw.formats.tables.cells.sheet import Cell, Cells, filled
 from convrptw.formats.tables.cells.times import clock_minutes, dated_time
 from convrptw.formats.tables.cells.units import heading_unit, title_unit
 from convrptw.formats.tables.cells.words import (
     NOTHING,
     YES,
+    has_words,
     mentions_total,
     quoted,
-    spaced,
     text_of,
     unique,
 )
@@ -36,55 +36,53 @@ _MOSTLY = 0.7
 _WIDEST_AREA = 15  # degrees
 _FIGURE = re.compile(r"([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d\d?)?)\s*[^\W\d_]*\.?")
 # Words in headings that hint at a column's content, in more languages than are understood.
-_HINT_OF_TIME = (
-    r"(time|zeit|tijd|dauer)\b|\b(temp[so]|tiempo|dur(a[ct]\w+|ee)?|min(s|ut\w+)?|length)\b"
-)
+_HINT_OF_TIME = r"\w*(time|zeit|tijd|dauer)|temp[so]|tiempo|dur(a[ct]\w+|ee)?|min(s|ut\w+)?|length"
 _HINT_OF_LOAD = (
-    r"\b(qty|quantit|aantal|anzahl|bags|bottles|cartons|parcels|trays|totes|kegs|meals|colli|colis"
-    r"|kisten|kratten|cajas|bultos|palet|lit[er]|tonn|kilo|crates|cases|boxes|pallets|packs)"
+    r"(qty|quantit|aantal|anzahl|bags|bottles|cartons|parcels|trays|totes|kegs|meals|colli|colis"
+    r"|kisten|kratten|cajas|bultos|palet|lit[er]|tonn|kilo|crates|cases|boxes|pallets|packs)\w*"
 )
 _HINT_OF_MONEY_OR_CODE = (
-    r"\b(price|cost|fee|rate|value|invoice|revenue|sales|eur|usd|gbp|importe|precio|prix|montant"
-    r"|prijs|bedrag|cod|code|codigo|acct|pin|key|floor|cp)\b|preis|betrag|umsatz"
+    r"price|cost|fee|rate|value|invoice|revenue|sales|eur|usd|gbp|importe|precio|prix|montant"
+    r"|prijs|bedrag|cod|code|codigo|acct|pin|key|floor|cp|\w*(preis|betrag|umsatz)\w*"
 )
 _USUAL_VISIT_BY_UNIT = {"minutes": (1, 120), "seconds": (30, 7200), "hours": (0.05, 3)}
 _LONGEST_VISIT = 180  # minutes; a later clock time is a time of day
 
 
-@dataclass(eq=False)
+@dataclass
 class CellSample:
-    cells: list[Cell]  # one for each row of the sample
+    cells: Cells  # one for each row of the sample
 
     @cached_property
-    def filled(self) -> list[Cell]:
+    def filled(self) -> Cells:
         return [cell for cell in self.cells if cell not in NOTHING]
 
-    def _is_most(self, count: int) -> bool:
-        return count > _MOSTLY * len(self.filled)
+    def _are_most(self, found: Sized) -> bool:
+        return len(found) > _MOSTLY * len(self.filled)
 
     def is_mostly(self, test: Callable[[Cell], object]) -> bool:
-        return self._is_most(sum(bool(test(cell)) for cell in self.filled))
+        return self._are_most(list(filter(test, self.filled)))
 
     @cached_property
     def clock_times(self) -> list[float]:
         """The minutes of its clock times; empty unless it mostly has those."""
         found = (at.minutes if (at := dated_time(c)) else clock_minutes(c) for c in self.filled)
         times = [minutes for minutes in found if minutes is not None]
-        return times if self._is_most(len(times)) else []
+        return times if self._are_most(times) else []
 
     @cached_property
     def figure_by_row(self) -> dict[int, float]:
         """Empty unless it mostly has figures."""
         matches = enumerate(_FIGURE.fullmatch(text_of(cell)) for cell in self.cells)
         figures = {row: float(match[1].replace(",", ".")) for row, match in matches if match}
-        return figures if self._is_most(len(figures)) and not self.clock_times else {}
+        return figures if self._are_most(figures) and not self.clock_times else {}
 
     @cached_property
     def figures(self) -> list[float]:
         return list(self.figure_by_row.values())
 
 
-@dataclass(eq=False)
+@dataclass
 class ColumnSample(CellSample):
     column: Column
     heading: str
@@ -120,22 +118,21 @@ class ColumnSample(CellSample):
     def holds_times_of_day(self) -> bool:
         return max(self.clock_times, default=0) > _LONGEST_VISIT
 
-    def heading_has(self, pattern: str) -> bool:
-        return bool(re.search(pattern, spaced(self.heading)))
-
     @property
     def names_a_load(self) -> bool:
         kind = kind_in(self.heading)
-        return bool(kind.is_well_known or kind.unit or self.heading_has(_HINT_OF_LOAD))
+        return bool(kind.is_well_known or kind.unit or has_words(self.heading, _HINT_OF_LOAD))
 
     @property
     def names_a_time(self) -> bool:
-        return self.heading_has(_HINT_OF_TIME)
+        return has_words(self.heading, _HINT_OF_TIME)
 
     @property
     def holds_money_or_codes(self) -> bool:
         has_currency = re.search("[$€£]", self.heading)
-        return bool(self.figures and (has_currency or self.heading_has(_HINT_OF_MONEY_OR_CODE)))
+        return bool(
+            self.figures and (has_currency or has_words(self.heading, _HINT_OF_MONEY_OR_CODE))
+        )
 
     @property
     def holds_amounts(self) -> bool:
@@ -176,7 +173,10 @@ class ColumnSample(CellSample):
         return naming_column(key, self.heading, reason)
 
 
-def sample_columns(table: InputTable) -> list[ColumnSample]:
+Samples = list[ColumnSample]
+
+
+def sample_columns(table: InputTable) -> Samples:
     """Sample each column that has a heading, in the first rows that are not notes or totals."""
     columns = table.headed_columns
 

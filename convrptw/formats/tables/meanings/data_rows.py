@@ -8,12 +8,13 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import filterfalse
 
 from convrptw.errors import InputError
 from convrptw.formats.suggestions import warn
 from convrptw.formats.tables.cells.directory import Directory
 from convrptw.formats.tables.cells.messages import remark
-from convrptw.formats.tables.cells.sheet import UNCALCULATED
+from convrptw.formats.tables.cells.sheet import UNCALCULATED, RowNumbers
 from convrptw.formats.tables.cells.words import (
     NO,
     NOTHING,
@@ -47,7 +48,7 @@ _STOPPED = (
 
 def data_rows(
     table: InputTable, is_data: RowTest = lambda _: True, is_customer: RowTest = lambda _: False
-) -> list[int]:
+) -> RowNumbers:
     """Return the rows with a cell in some used column, up to the last one that `is_data`.
 
     A faulty row among sound ones stays, so that it is reported rather than dropped. So does a row
@@ -55,7 +56,7 @@ def data_rows(
     """
     sheet = table.sheet
     used = [column for column in table.columns if column.is_used]
-    rows: list[int] = []
+    rows: RowNumbers = []
     subtotal_start = 0  # the position in `rows` after the last row of totals
     for row in table.rows:
         label = text_of(sheet.filled_cells(row)[0])
@@ -82,7 +83,7 @@ def data_rows(
     return rows
 
 
-def rows_about_nodes(ids: Column, directory: Directory, has_data: RowTest) -> list[int]:
+def rows_about_nodes(ids: Column, directory: Directory, has_data: RowTest) -> RowNumbers:
     """Return the `data_rows` of a table that names nodes. A row with a known id always counts."""
 
     def is_known(row: int) -> bool:
@@ -92,7 +93,7 @@ def rows_about_nodes(ids: Column, directory: Directory, has_data: RowTest) -> li
 
 
 def _is_labelled_total(
-    table: InputTable, row: int, label: str, above: list[int], subtotal_start: int
+    table: InputTable, row: int, label: str, above: RowNumbers, subtotal_start: int
 ) -> bool:
     """Return whether the row is called something like "Total" and is not a customer.
 
@@ -100,25 +101,25 @@ def _is_labelled_total(
     """
     if squashed(label[:20]) in _TOTAL_WORDS:
         return True
-    cells = table.sheet.rows[row]
-    first_text = next((cell for cell in cells if cell != "" and not looks_numeric(cell)), "")
+    cells = table.sheet.filled_by_column(row)
+    first_text = next(filterfalse(looks_numeric, cells.values()), "")
     if len(above) < 2 or not mentions_total(first_text):
         return False
     are_sums = [
         cell == UNCALCULATED
         or is_sum(table, row, column, above)
         or is_sum(table, row, column, above[subtotal_start:])
-        for column, cell in enumerate(cells)
+        for column, cell in cells.items()
         if looks_numeric(cell)
     ]
     return sum(are_sums) > len(are_sums) / 2
 
 
-def _holds_only_sums(table: InputTable, row: int, above: list[int]) -> bool:
+def _holds_only_sums(table: InputTable, row: int, above: RowNumbers) -> bool:
     """Recognise a last row of totals that has no label, or a label in unknown words."""
     if not table.has("id"):
         return False
-    cells = {column: cell for column, cell in enumerate(table.sheet.rows[row]) if cell != ""}
+    cells = table.sheet.filled_by_column(row)
     if cells.pop(table.all_for("id")[0].index, "") != "":
         # With a label it could be a customer, unless it lacks the position that customers have.
         positions = table.all_for("x", "latitude")
@@ -145,7 +146,7 @@ def _set_totals_aside(table: InputTable, row: int) -> None:
     table.used_cells.set_row_aside(row)
 
 
-def active_rows(table: InputTable, rows: list[int]) -> list[int]:
+def active_rows(table: InputTable, rows: RowNumbers) -> RowNumbers:
     """Return the rows that no column switches off.
 
     A known heading counts only if all below it says yes or no. A column that the user's settings
@@ -172,7 +173,7 @@ def says_stopped(word: str) -> bool:
     return bool(re.fullmatch(_STOPPED, squashed(word)))
 
 
-def _rows_switched_on(column: Column, key: str, words: dict[int, str]) -> list[int]:
+def _rows_switched_on(column: Column, key: str, words: dict[int, str]) -> RowNumbers:
     """Return the rows that their word in the column leaves in, and name the others."""
     table = column.table
     column.use()

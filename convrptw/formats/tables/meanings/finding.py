@@ -7,7 +7,7 @@ settings for those headings.
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.tables.cells.days import day_readings, is_date
@@ -22,7 +22,12 @@ from convrptw.formats.tables.cells.words import (
     text_of,
 )
 from convrptw.formats.tables.meanings.headings import key_and_tier
-from convrptw.formats.tables.meanings.table import MOST_HEADINGS, InputTable, TableContext
+from convrptw.formats.tables.meanings.table import (
+    MOST_HEADINGS,
+    IndexesByKey,
+    InputTable,
+    TableContext,
+)
 
 _QUANTITY_OF_A_KIND = re.compile(  # as in "frozen quantity"
     r"(?!.*(pick|return|collect|total|week|annual|year|month|av))"
@@ -34,12 +39,13 @@ _NAMED_BY_SETTING = -1  # a tier that goes before those of all known headings
 
 def find_table(sheet: Sheet, context: TableContext) -> InputTable | None:
     """Return the table under the row with the most known headings, if any row has one."""
-    by_row = {row: _columns_by_key(sheet.rows[row], context.options) for row in sheet.top_rows}
-    if not (rows := list(filter(by_row.get, by_row))):
-        return None
-    header = max(rows, key=lambda row: _count_known(sheet.rows[row], by_row[row]))
-    table = InputTable(sheet, header, by_row[header], context)
-    _add_implied_keys(table)
+    tables = (
+        InputTable(sheet, row, indexes, context)
+        for row in sheet.top_rows
+        if (indexes := _columns_by_key(sheet.rows[row], context.options))
+    )
+    if table := max(tables, key=_count_known, default=None):
+        _add_implied_keys(table)
     return table
 
 
@@ -54,7 +60,7 @@ def likeliest_table(sheet: Sheet, context: TableContext) -> InputTable | None:
         return sum(not looks_numeric(cell) or is_date(cell) for cell in cells)
 
     found = find_table(sheet, context)
-    if found and _count_known(sheet.rows[found.header], found.candidates) > 2:
+    if found and _count_known(found) > 2:
         return found
     header = max(sheet.filled_rows[:-1][:HEADER_WITHIN], key=count_words, default=None)
     if header is None or count_words(header) < 2 or (found and found.header == header):
@@ -70,12 +76,13 @@ def likeliest_tables(sheets: Iterable[Sheet], context: TableContext) -> Iterator
     return (table for sheet in sheets if (table := likeliest_table(sheet, context)))
 
 
-def _count_known(header: Sequence[Cell], keys: Collection[str]) -> int:
+def _count_known(table: InputTable) -> int:
     """Count the keys of a header. Beside an id, all its days together count as one more."""
-    return len(keys) + ("id" in keys and any(map(day_readings, header[:50])))
+    header = table.sheet.rows[table.header][:50]
+    return len(table.candidates) + (table.has("id") and any(map(day_readings, header)))
 
 
-def _columns_by_key(header: Sequence[Cell], options: ReadOptions) -> dict[str, list[int]]:
+def _columns_by_key(header: Sequence[Cell], options: ReadOptions) -> IndexesByKey:
     """Return the columns of the best tier that the header has, for each key."""
     key_by_heading = {
         comparable(str(heading)): key
@@ -84,19 +91,16 @@ def _columns_by_key(header: Sequence[Cell], options: ReadOptions) -> dict[str, l
         if not options.has_no_column(key)
     }
     days = {squashed(str(heading)) for heading in options.heading("days") or ()}
-    found: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    found = defaultdict(list)  # by key and tier
     for column, cell in enumerate(header[:MOST_HEADINGS]):
         if days and squashed_text(cell) in days:
             continue
         if key_by_heading and (key := key_by_heading.get(comparable(text_of(cell)))):
-            found[key][_NAMED_BY_SETTING].append(column)
+            found[key, _NAMED_BY_SETTING].append(column)
         elif isinstance(cell, str) and not cell[:1].isdigit() and (known := key_and_tier(cell)):
-            found[known[0]][known[1]].append(column)
-    return {
-        key: by_tier[min(by_tier)]
-        for key, by_tier in found.items()
-        if not options.has_no_column(key)
-    }
+            found[known].append(column)
+    best_last = sorted(found.items(), reverse=True)  # so that the best tier replaces the others
+    return {key: columns for (key, _), columns in best_last if not options.has_no_column(key)}
 
 
 def _add_implied_keys(table: InputTable) -> None:
@@ -108,7 +112,7 @@ def _add_implied_keys(table: InputTable) -> None:
     # Beside columns of days, a list of visit days only describes them.
     if table.has("visit_days", "quantity") and not table.day_columns:
         table.candidates.setdefault("day", table.all_for("visit_days"))
-    if table.has("quantity") and not table.has("day") and not table.day_columns:
+    if table.has("quantity") and not (table.has("day") or table.day_columns):
         for end in table.first_for("ready", "due"):
             if any(map(dated_time, end.cells)):
                 table.candidates.setdefault("day", [end])

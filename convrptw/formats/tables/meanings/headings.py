@@ -4,110 +4,109 @@ Headings are compared without case, accents, spaces or units. The headings of on
 of falling certainty: "customer id" is the id rather than "name", if a table has both.
 """
 
-from convrptw.formats.tables.cells.units import bare_name, heading_unit
+import re
+from functools import lru_cache
+
+from convrptw.formats.tables.cells.units import bare_name, name_and_unit
 
 PLANE = ("x", "y")
 GLOBE = ("latitude", "longitude")
 TIME_KEYS = ("ready", "due", "window", "service")
 SITE_KEYS = (*TIME_KEYS, *PLANE, *GLOBE)  # these describe a site: the depot or a customer
 
-_PARTIES = ("customer", "cust", "client", "location", "site", "store", "account", "node")
-_NUMBERS = ("id", "no", "nr", "number", "code")
-_FIXED = ("fixed", "pinned", "locked", "required", "allowed", "permitted", "eligible", "only")
-_SERVERS = tuple(
-    noun + plural for noun in ("driver", "vehicle", "van", "truck") for plural in ("", "s")
-)
-_WINDOWS = ("window", "timewindow", "tw", "deliverywindow")
-
-
-def _joined(starts: tuple[str, ...], *ends: str) -> str:
-    """Return each start joined to each end, as one text with spaces between the words."""
-    return " ".join(start + end for start in starts for end in ends)
-
-
-# By key, one text of headings for each tier.
+_PARTY = "(customer|cust|client|location|site|store|account|node)"
+_NUMBER = "(id|no|nr|number|code)"
+_FIXED = "(fixed|pinned|locked|required|allowed|permitted|eligible|only)"
+_SERVER = "(driver|vehicle|van|truck)s?"
+_WINDOW = "(window|timewindow|tw|deliverywindow)"
+# By key, a regular expression for the headings of each tier.
 _HEADINGS = {
     "id": (
-        f"{_joined(_PARTIES, *_NUMBERS)} kundennummer kundennr idcliente",
+        f"{_PARTY}{_NUMBER}|kundennummer|kundennr|idcliente",
         "id",
-        f"{' '.join(_PARTIES)} code cliente kunde rowlabels",
-        f"name nombre {_joined(_PARTIES, 'name')}",
-        "no nr number",
+        f"{_PARTY}|code|cliente|kunde|rowlabels",
+        f"{_PARTY}?name|nombre",
+        "no|nr|number",
     ),
-    "x": ("x xcoord xcoordinate coordx posx easting",),
-    "y": ("y ycoord ycoordinate coordy posy northing",),
-    "latitude": ("latitude lat latitud breitengrad",),
-    "longitude": ("longitude lon lng long longitud langengrad",),
+    "x": ("x|xcoord|xcoordinate|coordx|posx|easting",),
+    "y": ("y|ycoord|ycoordinate|coordy|posy|northing",),
+    "latitude": ("latitude|lat|latitud|breitengrad",),
+    "longitude": ("longitude|lon|lng|long|longitud|langengrad",),
     "ready": (
-        f"ready readytime {_joined(_WINDOWS, 'start', 'open', 'opens', 'from', 'early', 'begin')}",
-        "earliest earliesttime earlieststart earliestarrival open opens opening opensat "
-        "opentime openingtime openfrom timefrom deliverfrom apertura",
-        "from start starttime early von desde",
-        "notbefore deliverafter",
+        f"ready|readytime|{_WINDOW}(start|open|opens|from|early|begin)",
+        "earliest|earliesttime|earlieststart|earliestarrival|open|opens|opening|opensat"
+        "|opentime|openingtime|openfrom|timefrom|deliverfrom|apertura",
+        "from|start|starttime|early|von|desde",
+        "notbefore|deliverafter",
     ),
     "due": (
-        f"due duetime {_joined(_WINDOWS, 'end', 'close', 'closes', 'to', 'until', 'late')}",
-        "duedate latest latesttime lateststart latestarrival close closes closing closesat "
-        "closetime closingtime openuntil opento timeto deliverby deadline cierre",
-        "to until end endtime late bis hasta",
-        "notafter deliverbefore",
+        f"due|duetime|{_WINDOW}(end|close|closes|to|until|late)",
+        "duedate|latest|latesttime|lateststart|latestarrival|close|closes|closing|closesat"
+        "|closetime|closingtime|openuntil|opento|timeto|deliverby|deadline|cierre",
+        "to|until|end|endtime|late|bis|hasta",
+        "notafter|deliverbefore",
     ),
-    "window": (f"{' '.join(_WINDOWS)} openinghours hours zeitfenster horario",),
+    "window": (f"{_WINDOW}|openinghours|hours|zeitfenster|horario",),
     "service": (
-        "servicetime serviceduration svctime servicezeit tiempodeservicio",
-        "service unloading unloadingtime unloadtime stoptime stopduration dwelltime servicio",
-        "duration dauer",
+        "servicetime|serviceduration|svctime|servicezeit|tiempodeservicio",
+        "service|unloading|unloadingtime|unloadtime|stoptime|stopduration|dwelltime|servicio",
+        "duration|dauer",
     ),
-    "day": ("day daynumber dayno deliveryday dia tag jour", "deliverydate", "date fecha datum",
-            "weekday dayofweek dayname orderdate"),
+    "day": (
+        "day|daynumber|dayno|deliveryday|dia|tag|jour",
+        "deliverydate",
+        "date|fecha|datum",
+        "weekday|dayofweek|dayname|orderdate",
+    ),
     "period": (
-        f"{_joined(('week', 'month'), '', *_NUMBERS)} wk calendarweek isoweek weekcommencing "
-        "woche kw kalenderwoche monat semana mes semaine mois",
+        f"(week|month){_NUMBER}?|wk|calendarweek|isoweek|weekcommencing"
+        "|woche|kw|kalenderwoche|monat|semana|mes|semaine|mois",
     ),
     "visit_days": (
-        "days weekdays daysofweek visitdays deliverydays servicedays orderdays deliverydates "
-        "visitday visitpattern dias diasdeentrega tage liefertage jours joursdelivraison",
+        "days|weekdays|daysofweek|visitdays|deliverydays|servicedays|orderdays|deliverydates"
+        "|visitday|visitpattern|dias|diasdeentrega|tage|liefertage|jours|joursdelivraison",
     ),
     "quantity": (
-        "quantity qty demand orderquantity orderqty cantidad demanda menge quantite",
-        "amount units load weight volume kg pallets cases boxes crates",
-        "volumem3 volumel weightlb weightlbs weightt m3 gewicht volumen peso poids",
+        "quantity|qty|demand|orderquantity|orderqty|cantidad|demanda|menge|quantite",
+        "amount|units|load|weight|volume|kg|pallets|cases|boxes|crates",
+        "volumem3|volumel|weightlb|weightlbs|weightt|m3|gewicht|volumen|peso|poids",
     ),
-    "type": ("type kind role isdepot depot",),
+    "type": ("type|kind|role|isdepot|depot",),
     "driver": (
-        f"driver drivername conductor fahrer chauffeur {_joined(('driver',), *_NUMBERS)}",
-        f"vehicle truck van {_joined(('vehicle', 'truck'), *_NUMBERS)}",
-        f"route tour {_joined(('route',), *_NUMBERS)}",
+        f"driver{_NUMBER}?|drivername|conductor|fahrer|chauffeur",
+        f"(vehicle|truck){_NUMBER}?|van",
+        f"route{_NUMBER}?|tour",
     ),
     "allowed": (
-        f"{_joined(_FIXED, *_SERVERS)} {_joined(_SERVERS, 'allowed', 'required')} pinned pinnedto "
-        "stammfahrer festerfahrer conductorfijo",
+        f"{_FIXED}{_SERVER}|{_SERVER}(allowed|required)|pinned|pinnedto"
+        "|stammfahrer|festerfahrer|conductorfijo",
     ),
     "drivers": ("drivers",),
-    "barred": (_joined(("excluded", "barred", "banned", "forbidden", "not"), *_SERVERS),),
-    "vehicle_type": (_joined(("", *_FIXED), "vehicletype", "vehicletypes", "vantype"),),
-    "skills": (f"{_joined(('', 'required'), 'skill', 'skills')} skillsrequired",),
-    "stop": (
-        "sequence seq stopno stopnumber stoporder visitorder position",
-        "stop",
-        "order visit",
-    ),
-    "arrival": ("arrival arrivaltime eta time",),
-}  # fmt: skip
-_KEY_AND_TIER = {
-    name: (key, tier)
-    for key, tiers in reversed(_HEADINGS.items())
-    for tier, names in enumerate(tiers)
-    for name in names.split()
+    "barred": (f"(excluded|barred|banned|forbidden|not){_SERVER}",),
+    "vehicle_type": (f"{_FIXED}?(vehicletypes?|vantype)",),
+    "skills": ("(required)?skills?|skillsrequired",),
+    "stop": ("sequence|seq|stopno|stopnumber|stoporder|visitorder|position", "stop", "order|visit"),
+    "arrival": ("arrival|arrivaltime|eta|time",),
 }
 
+_KeyAndTier = tuple[str, int]
 
-def key_and_tier(heading: str) -> tuple[str, int] | None:
+
+@lru_cache(maxsize=4096)
+def _look_up(name: str) -> _KeyAndTier | None:
+    for key, tiers in _HEADINGS.items():
+        for tier, headings in enumerate(tiers):
+            if re.fullmatch(headings, name):
+                return key, tier
+    return None
+
+
+def key_and_tier(heading: str) -> _KeyAndTier | None:
     """Return what a heading stands for, if it is a known one. Tier 0 is the most certain."""
-    name = bare_name(heading)
+    name, unit = name_and_unit(heading)
     if name.endswith("1") and _is_window(name[:-1]):  # "opens 1", beside an "opens 2"
-        return _KEY_AND_TIER[name[:-1]]
-    return _KEY_AND_TIER.get(name + heading_unit(heading)) or _KEY_AND_TIER.get(name)
+        return _look_up(name[:-1])
+    return _look_up(name + unit) or _look_up(name)
 
 
 def key_of(heading: str) -> str:
@@ -122,4 +121,5 @@ def is_second_window(heading: str) -> bool:
 
 
 def _is_window(name: str) -> bool:
-    return name in _KEY_AND_TIER and _KEY_AND_TIER[name][0] in ("ready", "due", "window")
+    known = _look_up(name)
+    return known is not None and known[0] in ("ready", "due", "window")

@@ -4,18 +4,18 @@ It is the step between the cells and the instance, and `convrptw inspect` shows 
 is what it holds, such as "customers" or "orders". One table may have several roles.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.tables.cells.numbers import written_duration
-from convrptw.formats.tables.cells.sheet import Sheet, column_letters, filled
+from convrptw.formats.tables.cells.sheet import Sheet, Sheets, column_letters, filled
 from convrptw.formats.tables.cells.times import has_time_of_day, is_clock_window
 from convrptw.formats.tables.cells.units import KM_PER
 from convrptw.formats.tables.cells.words import text_of, unique
 from convrptw.formats.tables.meanings.finding import likeliest_table
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, TIME_KEYS
-from convrptw.formats.tables.meanings.loads import LoadColumns
+from convrptw.formats.tables.meanings.loads import Loads
 from convrptw.formats.tables.meanings.settings import StatedSetting
 from convrptw.formats.tables.meanings.table import InputTable, TableContext
 from convrptw.formats.tables.meanings.table_parts import UNIT_SETTING_BY_KEY, Column
@@ -44,8 +44,7 @@ _ROSTER_MEANINGS = {"ready": "earliest departure", "due": "latest return"}
 _MeaningAndUnit = tuple[str, str]
 
 
-@dataclass(frozen=True)
-class ColumnReading:
+class ColumnReading(NamedTuple):
     """One line of the description of a sheet: a column, or a setting."""
 
     letter: str  # or the row of a setting
@@ -55,11 +54,10 @@ class ColumnReading:
     unit: str = ""
 
 
-@dataclass(frozen=True)
-class SheetReading:
+class SheetReading(NamedTuple):
     source: str
     role: str
-    columns: list[ColumnReading] = field(default_factory=list)
+    columns: Sequence[ColumnReading] = ()
 
 
 class Layout:
@@ -70,11 +68,11 @@ class Layout:
 
     def __init__(self) -> None:
         self.options = ReadOptions()
-        self.sheets: list[Sheet] = []
+        self.sheets: Sheets = []
         self.roles: dict[InputTable, list[str]] = {}
         self.trips: list[Trips] = []  # those that give the travel, and any distances beside them
         self.settings: list[StatedSetting] = []
-        self.loads: list[LoadColumns] = []
+        self.loads: Loads = []
         self.is_complete = False  # whether the whole file was read without a problem
 
     def assign(self, role: str, *tables: InputTable) -> None:
@@ -84,55 +82,56 @@ class Layout:
     def table_for(self, role: str) -> InputTable | None:
         return next((table for table, roles in self.roles.items() if role in roles), None)
 
-    def describe(self) -> Iterator[SheetReading]:
+    def describe(self) -> list[SheetReading]:
         """Describe the tables, the travel, the settings, and then the sheets that have no role."""
         readings = [
             *map(self._describe_table, self.roles),
             *map(self._describe_travel, unique(trips.sheet for trips in self.trips)),
             *map(self._describe_settings, unique(stated.sheet for stated in self.settings)),
         ]
-        yield from readings
         described = {reading.source for reading in readings}
         role = NOT_USED if self.is_complete else "not read so far"
         for sheet in self.sheets:
             if sheet.source not in described and sheet.filled_rows:
                 table = likeliest_table(sheet, TableContext(self.options))
                 if table and not table.is_matrix:
-                    yield _with_columns(sheet, role, table.header, {}, otherwise=role)
+                    readings.append(_with_columns(sheet, role, table.header, {}, otherwise=role))
                 else:
-                    yield SheetReading(sheet.source, role)
+                    readings.append(SheetReading(sheet.source, role))
+        return readings
 
     def _describe_table(self, table: InputTable) -> SheetReading:
+        roles = self.roles[table]
         meanings = {
-            column.index: self._meaning(column, self.roles[table])
+            column.index: self._meaning(column, is_roster="drivers" in roles)
             for column in table.columns
             if column.heading and not (column.is_left and self.is_complete)
         }
-        roles = " and ".join(self.roles[table])
-        role = f"{roles}, under the headings in row {table.sheet.row_name(table.header)}"
+        row = table.sheet.row_name(table.header)
+        role = f"{' and '.join(roles)}, under the headings in row {row}"
         return _with_columns(table.sheet, role, table.header, meanings)
 
-    def _meaning(self, column: Column, roles: list[str]) -> _MeaningAndUnit:
+    def _meaning(self, column: Column, is_roster: bool) -> _MeaningAndUnit:
         """Word what a column was taken for. Its most specific meaning counts."""
         table, is_left = column.table, column.is_left
         for day, by_key in table.daily_times.items():
-            for key in by_key:
-                if by_key[key] is column:
+            for key, own in by_key.items():
+                if own is column:
                     return f"{key} on {day}", self._unit(column, key)
-        for load in self.loads if "orders" in roles else ():
-            if column.index in (each.index for each in load.columns):
+        for load in self.loads:
+            if column in load.columns:
                 what = "this day's orders" if column in table.day_columns else "quantity"
                 return f"{what} ({load.kind.name})" if load.kind.name else what, load.kind.unit
         if self.loads and is_left and column in table.all_for("quantity"):
             return NOT_USED, ""  # the orders have been read from other columns
         wording = _MEANINGS | _MEANINGS_BY_WINDOW_RULE.get(self.options.window_rule or "", {})
-        if "drivers" in roles:
+        if is_roster:
             wording = _ROSTER_MEANINGS
         for key, candidates in table.candidates.items():
             if column in candidates:
                 return wording.get(key, key.replace("_", " ")), self._unit(column, key)
         if column in table.day_columns:
-            return "whether the driver works" if "drivers" in roles else "this day's orders", ""
+            return "whether the driver works" if is_roster else "this day's orders", ""
         if is_detail(column.heading):
             return "kept as a detail", ""
         return "not known" if is_left else "a setting", ""
@@ -194,11 +193,10 @@ def _with_columns(
     """Describe a sheet with a line for each heading. `otherwise` stands for a missing meaning."""
     first_rows = range(header + 1, len(sheet.rows))[:99]
     lines = []
-    for column, heading in enumerate(sheet.rows[header]):
-        if heading != "":
-            cells = filled(sheet.cell(row, column) for row in first_rows)
-            example = cells[:2][-1] if cells else ""  # the first row is often the depot's
-            meaning = meanings.get(column, (otherwise, ""))
-            letters = column_letters(column)
-            lines.append(ColumnReading(letters, text_of(heading), text_of(example), *meaning))
+    for column, heading in sheet.filled_by_column(header).items():
+        cells = filled(sheet.cell(row, column) for row in first_rows)
+        example = cells[:2][-1] if cells else ""  # the first row is often the depot's
+        meaning = meanings.get(column, (otherwise, ""))
+        letters = column_letters(column)
+        lines.append(ColumnReading(letters, text_of(heading), text_of(example), *meaning))
     return SheetReading(sheet.source, role, lines)

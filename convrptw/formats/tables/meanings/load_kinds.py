@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from convrptw.formats.tables.cells.units import bare_name, load_unit
-from convrptw.formats.tables.cells.words import by_word, spaced, unique
+from convrptw.formats.tables.cells.words import by_word, has_words, spaced, unique
 
 _SYNONYMS = by_word(
     {
@@ -19,6 +19,7 @@ _SYNONYMS = by_word(
 )
 _KIND_BY_UNIT = by_word({"weight": "kg t g lb", "volume": "m3 litres"})
 _CAPACITY = r"capacity|cap|capacidad|capacite|kapazitat"
+_SIZE_OF_VEHICLE = r"^((van|vehicle|truck) size|payload\w*|nutzlast\w*)"
 _WORDS_THAT_NAME_NO_KIND = re.compile(
     rf"\b({_CAPACITY}|max|maximum|limit|vehicle|van|truck|size|load|per|in|of|total|orders?"
     r"|demand|demanda|quantity|qty|amount|units|cantidad|menge|quantite)\b"
@@ -68,9 +69,9 @@ def is_plain_capacity(label: str) -> bool:
 
 
 def is_capacity(label: str) -> bool:
-    words = spaced(label)
-    if is_plain_capacity(label) or re.match(r"(van|vehicle|truck) size\b|payload|nutzlast", words):
+    if is_plain_capacity(label) or has_words(label, _SIZE_OF_VEHICLE):
         return True
-    if re.search(rf"\b({_CAPACITY})\b", words):
-        return len(kind_in(label).name.split()) <= 2
-    return bool(re.search(r"^max|\blimit\b", words)) and kind_in(label).is_well_known
+    kind = kind_in(label)
+    if has_words(label, _CAPACITY):
+        return len(kind.name.split()) <= 2
+    return has_words(label, r"^max\w*|limit") and kind.is_well_known

@@ -17,7 +17,7 @@ from convrptw.formats.tables.meanings.load_kinds import (
     kind_in,
 )
 from convrptw.formats.tables.meanings.table import InputTable
-from convrptw.formats.tables.meanings.table_parts import Column
+from convrptw.formats.tables.meanings.table_parts import Columns
 
 CapacityLabels = Mapping[LoadKind, str]  # the capacities that are stated, by the kind they name
 
@@ -27,13 +27,16 @@ class LoadColumns:
     """The columns that hold one kind of load: a single one, or one for each day."""
 
     kind: LoadKind
-    columns: list[Column]
+    columns: Columns
     capacity_kind: LoadKind | None = None  # the kind that its capacity names, if it has one
 
 
-def loads_by_day(table: InputTable, capacities: CapacityLabels) -> list[LoadColumns]:
+Loads = list[LoadColumns]
+
+
+def loads_by_day(table: InputTable, capacities: CapacityLabels) -> Loads:
     """Return the loads of a table with a column for each day, or for each day and kind."""
-    groups = defaultdict(list)
+    groups: dict[LoadKind, Columns] = defaultdict(list)
     for column in table.columns:
         kind = kind_in(beside_day(column.heading))
         if column in table.day_columns or (kind.name and kind in capacities):
@@ -42,7 +45,7 @@ def loads_by_day(table: InputTable, capacities: CapacityLabels) -> list[LoadColu
         kind.is_well_known for kind in groups
     )
     if len(groups) < 2 or not are_kinds or table.options.heading("days"):
-        return _with_capacities(table, [LoadColumns(UNNAMED_KIND, table.day_columns)], capacities)
+        groups = {UNNAMED_KIND: table.day_columns}
     days_covered = {
         (len(columns), frozenset(day for c in columns for day in possible_days(c.day_heading)))
         for columns in groups.values()
@@ -55,7 +58,7 @@ def loads_by_day(table: InputTable, capacities: CapacityLabels) -> list[LoadColu
     return _with_capacities(table, [LoadColumns(*group) for group in groups.items()], capacities)
 
 
-def loads_by_row(table: InputTable, capacities: CapacityLabels) -> list[LoadColumns]:
+def loads_by_row(table: InputTable, capacities: CapacityLabels) -> Loads:
     """Return the loads of a table in which each row has one amount of each kind.
 
     They are its quantity, and any other column whose kind has a capacity.
@@ -81,12 +84,16 @@ def loads_by_row(table: InputTable, capacities: CapacityLabels) -> list[LoadColu
     return _with_capacities(table, loads, capacities)
 
 
-def _with_capacities(
-    table: InputTable, loads: list[LoadColumns], capacities: CapacityLabels
-) -> list[LoadColumns]:
+def _with_capacities(table: InputTable, loads: Loads, capacities: CapacityLabels) -> Loads:
     """Give each load the capacity of its kind. If one is left, it gets the one that can be its."""
     for load in loads:
-        unit = _common_unit(table, load.columns)
+        heading_by_unit = {unit: c.heading for c in load.columns if (unit := c.read_load_unit())}
+        if len(heading_by_unit) > 1:
+            raise table.error(
+                f"{quoted(heading_by_unit.values())} are in different units; give every day a "
+                "column for each kind of load, as in Mon (kg) and Mon (m3)"
+            )
+        unit = next(iter(heading_by_unit), "")
         load.kind = LoadKind(load.kind.name or kind_in(unit).name, unit)
         if load.kind in capacities:
             load.capacity_kind = load.kind
@@ -104,13 +111,3 @@ def _with_capacities(
         )
         load.capacity_kind = next((fits[0] for fits in best_first if len(fits) == 1), None)
     return loads
-
-
-def _common_unit(table: InputTable, columns: list[Column]) -> str:
-    heading_by_unit = {unit: c.heading for c in columns if (unit := c.read_load_unit())}
-    if len(heading_by_unit) > 1:
-        raise table.error(
-            f"{quoted(heading_by_unit.values())} are in different units; give every day a column "
-            "for each kind of load, as in Mon (kg) and Mon (m3)"
-        )
-    return next(iter(heading_by_unit), "")

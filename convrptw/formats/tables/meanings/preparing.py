@@ -6,13 +6,12 @@
 4. Sheets that are named after days or weeks are stacked into one list of orders.
 """
 
-from collections import defaultdict
 from dataclasses import replace
 
 from convrptw.formats.tables.cells.days import day_readings, split_day
 from convrptw.formats.tables.cells.messages import remark
 from convrptw.formats.tables.cells.numbers import position_halves
-from convrptw.formats.tables.cells.sheet import Cell, CellDoubt, Sheet
+from convrptw.formats.tables.cells.sheet import Cell, CellChanges, CellDoubt, Sheet, Sheets
 from convrptw.formats.tables.cells.units import unit_named
 from convrptw.formats.tables.cells.words import (
     any_numeric,
@@ -31,7 +30,10 @@ from convrptw.formats.tables.meanings.table import InputTable, TableContext
 
 _MOST_SETTING_CELLS = 3  # a label, its value and a unit
 
-_CellChanges = dict[tuple[int, int], Cell]  # the new cells, by row and column
+_Labels = dict[InputTable, str]  # the day or week that each table's sheet is named after
+
+# A heading may recur in a header, so each is known by its squashed text and its count so far.
+_JointHeader = dict[tuple[str, int], Cell]
 
 
 class SheetPreparer:
@@ -43,7 +45,7 @@ class SheetPreparer:
         # The context for reading the prepared sheets, in which days that were sheets are a column.
         self.new_context = context
 
-    def prepare(self, sheets: list[Sheet]) -> list[Sheet]:
+    def prepare(self, sheets: Sheets) -> Sheets:
         """Return the sheets of one file after all four steps."""
         sheets = [self._with_positions_split(self._with_one_header_row(each)) for each in sheets]
         for name in self._context.options.ignored:
@@ -58,7 +60,7 @@ class SheetPreparer:
         if not uppers or table.is_matrix:
             return sheet
         upper, lower = uppers[0], uppers[0] + 1
-        changes: _CellChanges = {}
+        changes: CellChanges = {}
         for column, heading in enumerate(sheet.rows[upper]):
             changes[lower, column] = below = sheet.cell(lower, column)
             unit = "" if below == heading else text_of(below).strip("([])")
@@ -72,8 +74,8 @@ class SheetPreparer:
         table = self._context.options.heading("position") and likeliest_table(sheet, self._context)
         if not (table and table.has("position")):
             return sheet
-        column, width = table.all_for("position")[0], max(map(len, sheet.rows))
-        changes: _CellChanges = {}
+        [column], width = table.first_for("position"), max(map(len, sheet.rows))
+        changes: CellChanges = {}
         changes[table.header, width], changes[table.header, width + 1] = GLOBE
         for row in table.rows:
             if (cell := column.cell(row)) != "":
@@ -82,35 +84,30 @@ class SheetPreparer:
                 changes[row, column.index] = ""
         return sheet.with_cells(changes)
 
-    def _without(self, name: str, sheets: list[Sheet]) -> list[Sheet]:
+    def _without(self, name: str, sheets: Sheets) -> Sheets:
         """Remove the columns of this name; if there is none, the sheets; or else the settings."""
-
-        def blank(changes: dict[Sheet, _CellChanges], what: str) -> list[Sheet]:
-            places = [f"{sheet}, {what} {name}" for sheet in sheets if changes[sheet]]
-            self._announce_ignored(name, places)
-            return [sheet.with_cells(changes[sheet]) for sheet in sheets]
-
-        columns = {sheet: self._blanked_column(sheet, name) for sheet in sheets}
-        if any(columns.values()):
-            return blank(columns, "column")
-        if named := [sheet.source for sheet in sheets if is_called(sheet.name, name)]:
-            self._announce_ignored(name, named)
-            return [sheet for sheet in sheets if sheet.source not in named]
-        return blank({sheet: _blanked_setting(sheet, name) for sheet in sheets}, "setting")
-
-    def _announce_ignored(self, name: str, places: list[str]) -> None:
+        what, blanks = "column", {sheet: self._blanked_column(sheet, name) for sheet in sheets}
+        if not any(blanks.values()):
+            what, blanks = "setting", {sheet: _blanked_setting(sheet, name) for sheet in sheets}
+        places = [sheet.source for sheet in sheets if is_called(sheet.name, name)]
+        if places and what == "setting":
+            sheets = [sheet for sheet in sheets if sheet.source not in places]
+        else:
+            places = [f"{sheet}, {what} {name}" for sheet in sheets if blanks[sheet]]
+            sheets = [sheet.with_cells(blanks[sheet]) for sheet in sheets]
         for place in places:
             remark(f"{place} is not used, as instance.ignore says")
             self.unmet_names = [each for each in self.unmet_names if each != name]
+        return sheets
 
-    def _blanked_column(self, sheet: Sheet, name: str) -> _CellChanges:
+    def _blanked_column(self, sheet: Sheet, name: str) -> CellChanges:
         """Blank each column of this name, down to the next table or a setting after a gap."""
         headers = roster_headers(sheet)
         if table := likeliest_table(sheet, self._context):
             if table.is_matrix:
                 return {}  # its headings are places
             headers.append(table.header)
-        blanks: _CellChanges = {}
+        blanks: CellChanges = {}
         columns: list[int] = []
         is_after_gap = False
         for row, cells in enumerate(sheet.rows):
@@ -123,14 +120,14 @@ class SheetPreparer:
             blanks |= {(row, column): "" for column in columns if column < len(cells)}
         return blanks
 
-    def _with_days_stacked(self, sheets: list[Sheet]) -> list[Sheet]:
+    def _with_days_stacked(self, sheets: Sheets) -> Sheets:
         """Stack the sheets that `columns.days` lists, or else those named after days or weeks."""
         context, options = self._context, self._context.options
         names = options.heading("days") or ()
         listed = [sheet for name in names for sheet in sheets if is_called(sheet.name, name)]
         if not listed and any(squashed(sheet.name) == "orders" for sheet in sheets):
             return sheets
-        labels_by_heading: dict[str, dict[InputTable, str]] = {"day": {}, "week": {}}
+        labels_by_heading = {"day": _Labels(), "week": _Labels()}
         for sheet in listed or sheets:
             heading, label = ("day", sheet.name) if listed else _day_or_week_in(sheet.name)
             if not (heading and (table := likeliest_table(sheet, context))) or table.is_matrix:
@@ -161,12 +158,8 @@ def _is_upper_header(sheet: Sheet, row: int) -> bool:
     """
     if not 0 <= row < len(sheet.rows) - 2:
         return False
-    upper = {column: cell for column, cell in enumerate(sheet.rows[row]) if cell != ""}
-    lower = {
-        column: cell
-        for column, cell in enumerate(sheet.rows[row + 1])
-        if cell not in ("", upper.get(column))
-    }
+    upper, below = sheet.filled_by_column(row), sheet.filled_by_column(row + 1)
+    lower = {column: cell for column, cell in below.items() if cell != upper.get(column)}
     if len(upper) < 2 or lower.keys() <= upper.keys() or min(lower) <= min(upper):
         return False
     first = min(upper)
@@ -175,9 +168,9 @@ def _is_upper_header(sheet: Sheet, row: int) -> bool:
     return has_data and not has_figures and not is_setting(upper[first])
 
 
-def _blanked_setting(sheet: Sheet, name: str) -> _CellChanges:
+def _blanked_setting(sheet: Sheet, name: str) -> CellChanges:
     """Blank each label of this name and its value, which is in its cell, beside it or below it."""
-    blanks: _CellChanges = {}
+    blanks: CellChanges = {}
     for row, cells in enumerate(sheet.rows):
         for column, cell in enumerate(cells[:100]):
             label, colon, _ = text_of(cell).partition(": ")
@@ -197,20 +190,19 @@ def _blanked_setting(sheet: Sheet, name: str) -> _CellChanges:
 
 def _day_or_week_in(name: str) -> tuple[str, str]:
     """Return ("day", "Mon") for "Deliveries Mon", and ("week", "KW 12") for that; else blanks."""
-    if day_readings(name):
-        return "day", name
-    day, rest = split_day(name)
-    if rest:
+    day = name if day_readings(name) else split_day(name)[0]
+    if day_readings(day):
         return "day", day
     return ("week", name) if key_of(name.rstrip("0123456789")) == "period" else ("", "")
 
 
-def _stacked(labels: dict[InputTable, str], heading: str) -> Sheet:
+def _stacked(labels: _Labels, heading: str) -> Sheet:
     """Return one sheet with all titles, one header, and then the rows of all the tables.
 
     A last column under `heading` gives each row the label of its table.
     """
-    headings, positions = _joint_header(list(labels))
+    headings: _JointHeader = {}
+    positions = {table: _add_headings(table, headings) for table in labels}
     first = next(iter(labels))
     origins = [
         (table.sheet, row)
@@ -220,41 +212,32 @@ def _stacked(labels: dict[InputTable, str], heading: str) -> Sheet:
     ]
     rows = [sheet.rows[row] for sheet, row in origins]
     origins.append((first.sheet, first.header))
-    rows.append([*headings, heading])
+    rows.append([*headings.values(), heading])
     doubts = []
     for table, label in labels.items():
         sheet = table.sheet
         for row in sheet.rows_below(table.header):
-            cells: list[Cell] = [""] * len(headings)
-            for column, position in enumerate(positions[table]):
-                cells[position] = sheet.cell(row, column)
+            cell_at = dict(zip(positions[table], sheet.rows[row]))
             new_row = range(len(rows), len(rows) + 1)
             doubts += [
-                CellDoubt(new_row, range(k, k + 1), f"in {sheet.name}, {old.message}", old.is_fatal)
+                CellDoubt(new_row, slice(k, k + 1), f"in {sheet.name}, {old.message}", old.is_fatal)
                 for old in sheet.doubts
                 if row in old.rows
-                for k in positions[table][old.columns.start : old.columns.stop]
+                for k in positions[table][old.columns]
             ]
-            rows.append([*cells, label])
+            rows.append([*(cell_at.get(k, "") for k in range(len(headings))), label])
             origins.append((sheet, row))
     source = f"{first.sheet} and the other {heading}s"
     return Sheet("orders", source, rows, first.sheet.delimiter, doubts, origins)
 
 
-def _joint_header(tables: list[InputTable]) -> tuple[list[Cell], dict[InputTable, list[int]]]:
-    """Return the headings of all tables, and the position among them of each table's columns."""
-    # A name may recur in a header, so a column is known by its name and its count so far.
-    headings: dict[tuple[str, int], Cell] = {}
-    identities = defaultdict(list)
-    for table in tables:
-        names: list[str] = []
-        for column in range(max(map(len, table.sheet.rows[table.header :]))):
-            cell = table.sheet.cell(table.header, column)
-            name = squashed_text(cell)
-            identity = name, names.count(name)
-            names.append(name)
-            headings.setdefault(identity, cell)
-            identities[table].append(identity)
-    position_of = {identity: position for position, identity in enumerate(headings)}
-    positions = {table: [position_of[each] for each in identities[table]] for table in tables}
-    return list(headings.values()), positions
+def _add_headings(table: InputTable, joint: _JointHeader) -> list[int]:
+    """Add to the joint header what it lacks, and return the position there of each column."""
+    names, positions = [], []
+    for column in range(max(map(len, table.sheet.rows[table.header :]))):
+        cell = table.sheet.cell(table.header, column)
+        names.append(name := squashed_text(cell))
+        identity = name, names.count(name)
+        joint.setdefault(identity, cell)
+        positions.append(list(joint).index(identity))
+    return positions

@@ -9,13 +9,13 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from convrptw.formats.tables.cells.sheet import Cell, Sheet, filled
+from convrptw.formats.tables.cells.sheet import Cell, RowNumbers, Sheet, Sheets, filled
 from convrptw.formats.tables.cells.units import bare_name
 from convrptw.formats.tables.cells.words import any_numeric, looks_numeric, spaced, text_of
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, key_and_tier, key_of
 from convrptw.formats.tables.meanings.load_kinds import is_capacity, kind_in
 from convrptw.formats.tables.meanings.settings import is_setting, is_shift
-from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table import IndexesByKey, InputTable, TableContext
 
 _DRIVER = "(driver|employee|courier|fahrer|conductor|chauffeur)"
 _VEHICLE = "(vehicle|van|truck|lorry|fahrzeug|vehiculo|vehicule)"
@@ -54,13 +54,11 @@ TERM_KEYS = {"capacity", "shift", "count", "ready", "due", "days_off", "working_
 NAME_KEYS = ("driver", "name", "vehicle", "code", "type")  # the first that is there names a row
 
 
-def cut_out_rosters(
-    sheets: list[Sheet], context: TableContext
-) -> tuple[list[Sheet], list[InputTable]]:
+def cut_out_rosters(sheets: Sheets, context: TableContext) -> tuple[Sheets, list[InputTable]]:
     """Return the sheets without their rosters, and each roster as a table on a new sheet."""
     remaining_sheets, rosters = [], []
     for sheet in sheets:
-        cut_rows: set[int] = set()
+        remaining = sheet
         for header in roster_headers(sheet):
             titles, rows = _titles_above(sheet, header), _rows_under(sheet, header)
             block = {*titles, header, *rows}
@@ -69,26 +67,21 @@ def cut_out_rosters(
             for row in titles:
                 if _ROSTER_TITLE.fullmatch(spaced(text_of(sheet.cell(row, 0)))):
                     table.used_cells.set_row_aside(row)
-            if table.has_any(*TERM_KEYS) or (rows and not _lists_customers_by_driver(table)):
-                cut_rows |= block
+            # Where one driver has several rows and no terms, it is a plan and not a roster.
+            names = table.cells_for("driver" if table.has("driver") else "vehicle")
+            if table.has_any(*TERM_KEYS) or (rows and len(set(names)) == len(names)):
+                remaining = remaining.with_only_rows(set(range(len(sheet.rows))) - block)
                 if rows:  # or else the template's roster was left blank
                     rosters.append(table)
-        kept_rows = set(range(len(sheet.rows))) - cut_rows
-        remaining_sheets.append(sheet.with_only_rows(kept_rows) if cut_rows else sheet)
+        remaining_sheets.append(remaining)
     return remaining_sheets, rosters
 
 
-def roster_headers(sheet: Sheet) -> list[int]:
+def roster_headers(sheet: Sheet) -> RowNumbers:
     """Return the rosters' header rows. One is near the top, or within two rows after a gap."""
     rows = sheet.filled_rows
     after_gaps = (row for row, two_before in zip(rows[2:], rows) if row > two_before + 2)
     return [row for row in sorted({*sheet.top_rows, *after_gaps}) if _is_roster_header(sheet, row)]
-
-
-def _lists_customers_by_driver(table: InputTable) -> bool:
-    """Return whether one driver has several rows, as in a plan and not in a roster."""
-    names = table.cells_for("driver" if table.has("driver") else "vehicle")
-    return len(set(names)) < len(names)
 
 
 def _roster_key(heading: str) -> str:
@@ -100,7 +93,7 @@ def _roster_key(heading: str) -> str:
     return next((key for key, words in _HEADINGS.items() if re.fullmatch(words, name)), "")
 
 
-def _columns_by_key(header: Sequence[Cell]) -> dict[str, list[int]]:
+def _columns_by_key(header: Sequence[Cell]) -> IndexesByKey:
     columns = defaultdict(list)
     for column, heading in enumerate(map(text_of, header[:100])):
         if key := _roster_key(heading) or _BORROWED_KEYS.get(key_of(heading)):
@@ -134,7 +127,7 @@ def _is_roster_header(sheet: Sheet, row: int) -> bool:
     return counts_vehicles or bool(found & {"driver", "vehicle", "type"} and found & TERM_KEYS)
 
 
-def _titles_above(sheet: Sheet, header: int) -> list[int]:
+def _titles_above(sheet: Sheet, header: int) -> RowNumbers:
     """Return the filled rows above a header if each is a title, which is one text; else none."""
 
     def is_title(row: int) -> bool:
@@ -149,9 +142,9 @@ def _begins_setting(cell: Cell) -> bool:
     return is_setting(text_of(cell).partition(":")[0])
 
 
-def _rows_under(sheet: Sheet, header: int) -> list[int]:
+def _rows_under(sheet: Sheet, header: int) -> RowNumbers:
     """Return the rows under a header, up to a setting, another table, or a lone title or note."""
-    rows: list[int] = []
+    rows: RowNumbers = []
     below = sheet.rows_below(header)
     for previous, row, following in zip([header, *below], below, [*below[1:], None]):
         cells = sheet.filled_cells(row)
@@ -171,5 +164,5 @@ def _rows_under(sheet: Sheet, header: int) -> list[int]:
 
 
 def _is_any_header(sheet: Sheet, row: int) -> bool:
-    keys = {key_of(cell) for cell in sheet.rows[row][:100] if isinstance(cell, str)} - {""}
+    keys = {key_of(str(cell)) for cell in sheet.rows[row][:100]} - {""}
     return keys > {"id"} or _is_roster_header(sheet, row)

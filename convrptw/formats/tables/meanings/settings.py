@@ -14,7 +14,7 @@ from itertools import takewhile
 from convrptw.formats.options import CHOICES
 from convrptw.formats.suggestions import ignoring, warn
 from convrptw.formats.tables.cells.messages import Located
-from convrptw.formats.tables.cells.sheet import Cell, Sheet
+from convrptw.formats.tables.cells.sheet import Cell, Sheet, Sheets
 from convrptw.formats.tables.cells.times import is_time_range
 from convrptw.formats.tables.cells.units import bare_name, heading_unit, load_unit, unit_named
 from convrptw.formats.tables.cells.used_cells import UsedCells
@@ -85,8 +85,8 @@ StatedByKey = dict[str, list[StatedSetting]]
 @lru_cache(maxsize=4096)
 def _setting_key(label: str) -> str | None:
     name = bare_name(label)
-    if name in _KEY_BY_LABEL:
-        return _KEY_BY_LABEL[name]
+    if key := _KEY_BY_LABEL.get(name):
+        return key
     if is_capacity(label):
         return "capacity"
     if is_shift(label):
@@ -113,9 +113,7 @@ def may_be_length(label: str, value: Cell) -> bool:
     return looks_numeric(value) and not is_time_range(value) and not is_shift_number
 
 
-def find_settings(
-    tables: list[InputTable], others: list[Sheet], context: TableContext
-) -> StatedByKey:
+def find_settings(tables: list[InputTable], others: Sheets, context: TableContext) -> StatedByKey:
     """Return the settings around these tables and on the other sheets; a missing key has none."""
     found = defaultdict(list)
     table_on = {table.sheet: table for table in tables}
@@ -136,10 +134,14 @@ def _settings_on(
         is_table_row = table and row > table.header and len(sheet.filled_cells(row)) > 2
         has_label = False
         for column, cell in enumerate(sheet.rows[row][:100]):
-            is_text = cell and isinstance(cell, str) and not cell[0].isdigit()
-            if not is_text or (is_table_row and column in headed):
+            if (
+                not isinstance(cell, str)
+                or cell[:1].isdigit()
+                or (is_table_row and column in headed)
+            ):
                 continue
-            label, inline = _label_and_value(str(cell))
+            label, *after_colon = map(str.strip, re.split("[:=]", cell, maxsplit=1))
+            inline = "".join(after_colon)  # the value of a text like "capacity: 30" or "speed = 40"
             if not (key := _setting_key(label)) or not used.is_left(row, column):
                 continue
             is_heading = bool(table and row == table.header and column in headed)
@@ -153,12 +155,6 @@ def _settings_on(
                 yield from _values_of_label(used, row, column, key, is_heading)
         if not (has_label or table) and squashed(sheet.name) in _SHEET_NAMES:
             _name_unknown_setting(used, row, context)
-
-
-def _label_and_value(text: str) -> tuple[str, str]:
-    """Split a text like "capacity: 30" or "speed = 40". Any other text has a blank value."""
-    label, *value = re.split("[:=]", text, maxsplit=1)
-    return label.strip(), "".join(value).strip()
 
 
 def _is_meant(key: str, label: str, value: Cell, is_heading: bool) -> bool:
@@ -188,9 +184,13 @@ def _values_of_label(
     label, beside = text_of(cell_in(row)), sheet.cell(row, column + 1)
     below = []
     if is_heading or not (looks_numeric(beside) or lower_text(beside) in _VALUE_WORDS):
-        filled = (each for each in sheet.rows_below(row) if cell_in(each) not in NOTHING)
-        above_next_table = takewhile(lambda each: each not in used.header_rows, filled)
-        below = [each for each in above_next_table if used.is_left(each, column)]
+        for each in sheet.rows_below(row):
+            if cell_in(each) in NOTHING:
+                continue
+            if each in used.header_rows:  # another table begins
+                break
+            if used.is_left(each, column):
+                below.append(each)
     if below and key not in WORD_KEYS and (unit := _unit_suffix(used, below[0], column)):
         label += unit
         del below[0]
@@ -224,7 +224,8 @@ def _name_unknown_setting(used: UsedCells, row: int, context: TableContext) -> N
     label, *values = used.sheet.filled_cells(row)
     if not values or looks_numeric(label) or squashed_text(values[0]) == "value":
         return
-    place, unknown = used.sheet.place(row), f"the setting {quote(label)} is not supported"
+    place = used.sheet.place(row)
+    unknown = f"the setting {quote(label)} is not supported"
     if looks_numeric(values[0]):
         known = ", ".join(["capacity", *LIMITS, *OPTION_LABELS])
         context.problems.add(f"{place}: {unknown}; use {known}", ignoring(text_of(label), unknown))

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import weakref
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 from convrptw.errors import InputError
 from convrptw.formats.options import ReadOptions
@@ -19,7 +19,14 @@ from convrptw.formats.suggestions import Suggestion, naming_column
 from convrptw.formats.tables.cells.days import beside_day, day_readings, split_day
 from convrptw.formats.tables.cells.messages import Located
 from convrptw.formats.tables.cells.numbers import NumberParser
-from convrptw.formats.tables.cells.sheet import HEADER_WITHIN, Cell, Sheet, filled
+from convrptw.formats.tables.cells.sheet import (
+    HEADER_WITHIN,
+    Cell,
+    Cells,
+    RowNumbers,
+    Sheet,
+    filled,
+)
 from convrptw.formats.tables.cells.times import has_clock_range
 from convrptw.formats.tables.cells.units import (
     load_unit,
@@ -35,9 +42,12 @@ from convrptw.formats.tables.cells.words import (
 )
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, SITE_KEYS, TIME_KEYS, key_of
 from convrptw.formats.tables.meanings.load_kinds import kind_in
-from convrptw.formats.tables.meanings.table_parts import Column
+from convrptw.formats.tables.meanings.table_parts import Column, Columns
 
 MOST_HEADINGS = 1_200  # enough for the most days that an instance can have, and some more
+
+IndexesByKey = dict[str, list[int]]  # the numbers of a table's candidate columns
+_DailyTimes = dict[str, dict[str, Column]]  # by day and key
 
 
 @dataclass(frozen=True)
@@ -46,21 +56,16 @@ class TableContext:
 
     options: ReadOptions
     problems: Problems = field(default_factory=Problems)
-    _used_cells: dict[Sheet, UsedCells] = field(default_factory=dict)
-
-    def used_cells(self, sheet: Sheet) -> UsedCells:
-        if sheet not in self._used_cells:
-            self._used_cells[sheet] = UsedCells(sheet)
-        return self._used_cells[sheet]
+    # It returns the same record whenever it is called with the same sheet.
+    used_cells: Callable[[Sheet], UsedCells] = field(default_factory=lambda: cache(UsedCells))
 
 
 class InputTable(Located):
     """The columns under one header row. Its place is that row."""
 
     def __init__(
-        self, sheet: Sheet, header: int, indexes: Mapping[str, list[int]], context: TableContext
+        self, sheet: Sheet, header: int, indexes: IndexesByKey, context: TableContext
     ) -> None:
-        """`indexes` has the numbers of the candidate columns, by key."""
         self.sheet = sheet
         self.header = header
         self.context = context
@@ -89,43 +94,43 @@ class InputTable(Located):
         return all(key in self.candidates for key in keys)
 
     def has_any(self, *keys: str) -> bool:
-        return any(key in self.candidates for key in keys)
+        return any(map(self.has, keys))
 
-    def all_for(self, *keys: str) -> list[Column]:
+    def all_for(self, *keys: str) -> Columns:
         """Return all candidates for these keys."""
         return [column for key in keys for column in self.candidates.get(key, ())]
 
-    def first_for(self, *keys: str) -> list[Column]:
+    def first_for(self, *keys: str) -> Columns:
         """Return the first candidate for each of these keys that has one."""
-        return [self.candidates[key][0] for key in keys if key in self.candidates]
+        return [self.candidates[key][0] for key in keys if self.has(key)]
 
-    def cells_for(self, key: str) -> list[Cell]:
+    def cells_for(self, key: str) -> Cells:
         """Return the filled cells of the key's first candidate, or none if there is none."""
         return self.candidates[key][0].cells if self.has(key) else []
 
     def column(self, key: str) -> Column:
-        """Claim and return the column for a key. Refuse none, or several that differ."""
+        """Claim and return the column for a key, or refuse the table if it has none.
+
+        Further candidates may only repeat the first, as in tables that stand side by side.
+        """
         if key not in self.candidates:
             raise self.missing_columns_error([key])
         first, *others = self.candidates[key]
-        if not first.is_used:
-            for other in others:
-                self._require_repeat(key, first, other)
-            first.use()
+        if first.is_used:
+            return first
+        for other in others:
+            both = f"both {first.heading!r} and {other.heading!r}"
+            for row in self.sheet.rows_below(self.header):
+                if other.text(row) not in ("", first.text(row)):
+                    raise self.error(
+                        f"{both} could be the {key}, and they differ in row {row + 1}; "
+                        f"rename one, choose with instance.columns.{key}=HEADING, "
+                        "or give each table a sheet of its own",
+                        naming_column(key, first.heading, f"{both} could be meant"),
+                    )
+            other.set_all_aside()
+        first.use()
         return first
-
-    def _require_repeat(self, key: str, first: Column, other: Column) -> None:
-        """Allow a second candidate that repeats the first, as in tables that stand side by side."""
-        both = f"both {first.heading!r} and {other.heading!r}"
-        for row in range(self.header + 1, len(self.sheet.rows)):
-            if other.text(row) not in ("", first.text(row)):
-                raise self.error(
-                    f"{both} could be the {key}, and they differ in row {row + 1}; "
-                    f"rename one, choose with instance.columns.{key}=HEADING, "
-                    "or give each table a sheet of its own",
-                    naming_column(key, first.heading, f"{both} could be meant"),
-                )
-        other.set_all_aside()
 
     def missing_columns_error(
         self, keys: list[str], advice: str = "", *suggestions: Suggestion
@@ -142,14 +147,14 @@ class InputTable(Located):
         return set(self.all_for(*self.candidates.keys() - but_keys))
 
     @property
-    def headed_columns(self) -> list[Column]:
+    def headed_columns(self) -> Columns:
         """Those of the first 100 columns that have a heading."""
         return [column for column in self.columns[:100] if column.heading]
 
     # Columns that belong to a day
 
     @cached_property
-    def day_columns(self) -> list[Column]:
+    def day_columns(self) -> Columns:
         """The columns that each hold one day's orders, or in a roster one day's work."""
         if names := self.options.heading("days"):
             return self._listed_day_columns(names)
@@ -160,7 +165,7 @@ class InputTable(Located):
         # Otherwise they are those that name a day and a kind of load, such as "Mon weight".
         return [column for column in free if kind_in(beside_day(column.heading)).is_well_known]
 
-    def _listed_day_columns(self, names: Sequence[object]) -> list[Column]:
+    def _listed_day_columns(self, names: Sequence[object]) -> Columns:
         """Return the columns that `columns.days` lists. A table must have all of them, or none."""
         by_name = defaultdict(list)  # a heading may recur, as T does in M, T, W, T, F
         for column in self.columns:
@@ -176,9 +181,9 @@ class InputTable(Located):
         return found
 
     @cached_property
-    def daily_times(self) -> dict[str, dict[str, Column]]:
-        """By day and key, the columns like "Mon opens", or like "Mon" above 08:00-12:00."""
-        found: dict[str, dict[str, Column]] = {}
+    def daily_times(self) -> _DailyTimes:
+        """The columns like "Mon opens", or like "Mon" above 08:00-12:00."""
+        found = _DailyTimes()
         for column in self.columns[:MOST_HEADINGS]:
             day, rest = split_day(column.heading)
             key = key_of(rest)
@@ -189,13 +194,13 @@ class InputTable(Located):
         return found
 
     @property
-    def daily_time_columns(self) -> list[Column]:
+    def daily_time_columns(self) -> Columns:
         return [column for by_key in self.daily_times.values() for column in by_key.values()]
 
     # Rows
 
     @cached_property
-    def rows(self) -> list[int]:
+    def rows(self) -> RowNumbers:
         """The filled rows below the header and the units. They may include totals and notes."""
         return [row for row in self.sheet.rows_below(self.header) if row != self.units_row]
 
@@ -209,8 +214,10 @@ class InputTable(Located):
             return row
         measured = self.all_for(*SITE_KEYS, "quantity", "capacity", "shift")
         measured += [column for column in self.columns if day_readings(column.heading)]
-        texts = (column.text(row) for column in measured)
-        return row if any(unit_named(text) or load_unit(text) for text in texts) else None
+        for column in measured:
+            if unit_named(text := column.text(row)) or load_unit(text):
+                return row
+        return None
 
     # What kind of table it is
 

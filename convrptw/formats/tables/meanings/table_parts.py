@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 from convrptw.formats.suggestions import Suggestion, warn
 from convrptw.formats.tables.cells.days import day_kinds, day_readings, split_day
 from convrptw.formats.tables.cells.messages import Located
-from convrptw.formats.tables.cells.sheet import Cell, Sheet, filled
+from convrptw.formats.tables.cells.sheet import Cell, Cells, Sheet, filled
 from convrptw.formats.tables.cells.times import has_time_of_day
 from convrptw.formats.tables.cells.units import (
     heading_unit,
@@ -80,7 +80,7 @@ class Column(TablePart):
         return text_of(self.cell(row))
 
     @property
-    def cells(self) -> list[Cell]:
+    def cells(self) -> Cells:
         """Its filled cells below the heading."""
         cell, index = self.sheet.cell, self.index
         return filled(cell(row, index) for row in self.table.rows)
@@ -155,6 +155,9 @@ class Column(TablePart):
         return unit
 
 
+Columns = list[Column]
+
+
 def use_columns(columns: Iterable[Column]) -> None:
     for column in columns:
         column.use()
@@ -211,7 +214,7 @@ class TableRow(TablePart):
     def take(self, key: str) -> Cell:
         return self._column(key).take(self.row) if self.has(key) else ""
 
-    def take_all(self, columns: Mapping[str, Column]) -> list[Cell]:
+    def take_all(self, columns: Mapping[str, Column]) -> Cells:
         """Take the row's cells in these columns, and claim the columns."""
         return [column.at(self.row).take() for column in columns.values()]
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from convrptw.formats.tables.cells.days import day_kinds, mentions_weekday
 from convrptw.formats.tables.cells.sheet import Cell
-from convrptw.formats.tables.cells.words import by_word, spaced, text_of
+from convrptw.formats.tables.cells.words import by_word, has_words, spaced, text_of
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, is_second_window, key_of
 
 MOST_OTHER_WORDS = 2  # a heading with more words beside its topic's only mentions that topic
@@ -19,9 +19,9 @@ _DRIVER_WORDS = (
     r"drivers?|vehicles?|vans?|trucks?|fleet|roster|pinned|fahrer|fahrzeuge?|conductor(es)?"
     r"|vehiculos?|chauffeurs?|vehicules?"
 )
-_QUALIFIERS = re.compile(  # what a label may hold beside its topic, and still mean only that
-    r"\b(drivers?|daily|max\w*|min\w*|h|hours?|time|duration|length|start|end|after|every|from|to"
-    r"|required|requires?|needs?|allow\w*|mandatory|is|has|amount|quantity|qty|load|kg|\d+)\b"
+_QUALIFIERS = (  # what a label may hold beside its topic, and still mean only that
+    r"drivers?|daily|max\w*|min\w*|h|hours?|time|duration|length|start|end|after|every|from|to"
+    r"|required|requires?|needs?|allow\w*|mandatory|is|has|amount|quantity|qty|load|kg|\d+"
 )
 
 
@@ -95,7 +95,6 @@ _TOPICS = {
     r"max\w*|minimum|limits?|must|only|required?|requires|allowed|forbidden|restrict\w*|fixed"
     r"|returns?|empties|collect\w*|trips|costs?|penalty|before|after|units?": SOME_RULE,
 }
-_PATTERNS = {re.compile(rf"\b({words})\b"): topic for words, topic in _TOPICS.items()}
 _TOPIC_BY_KEY = by_word({_TIMES: "ready due window service", ORDERS: "day visit_days quantity"})
 _DETAILS = (
     r"names?|address|street|house|city|town|zip\w*|post ?code|postal|plz|country|region|phone"
@@ -103,18 +102,17 @@ _DETAILS = (
     r"|kundenname|adresse|strasse|ort|postleitzahl|telefon|bemerkung(en)?"
     r"|nombre|direccion|ciudad|telefono|notas?|nom|ville|remarques?"
 )
-_DESCRIPTIVE = re.compile(
-    rf"\b({_DETAILS}|reference|ref|id|(order|account|customer|invoice) (no|nr|number)|kunde"
-    r"|totals?|sum|updated|created|printed|exported|version)\b"
+_DESCRIPTIVE = (
+    rf"{_DETAILS}|reference|ref|id|(order|account|customer|invoice) (no|nr|number)|kunde"
+    r"|totals?|sum|updated|created|printed|exported|version"
 )
 
 
 def topic_of(label: str) -> Topic | None:
     if is_second_window(label):
         return _SECOND_WINDOW
-    words = spaced(label)
-    for pattern, topic in _PATTERNS.items():
-        if pattern.search(words):
+    for keywords, topic in _TOPICS.items():
+        if has_words(label, keywords):
             return topic
     names_a_day = day_kinds(label) - {"number"}
     return _TOPIC_BY_KEY.get(key_of(label)) or (ORDERS if names_a_day else None)
@@ -133,8 +131,8 @@ def sheet_topic(name: str) -> Topic | None:
 def words_beside_topic(label: str) -> int:
     """Count the words off the topic: 0 in "Lunch break (min)", 2 in "Autumn break week"."""
     rest = spaced(label)
-    for pattern in (*_PATTERNS, _QUALIFIERS):
-        rest = pattern.sub("", rest)
+    for keywords in (*_TOPICS, _QUALIFIERS):
+        rest = re.sub(rf"\b({keywords})\b", "", rest)
     return 0 if is_second_window(label) else len(rest.split())
 
 
@@ -148,16 +146,14 @@ def marks_pickup(cell: Cell, heading: str) -> bool:
 
 
 def is_descriptive(label: str) -> bool:
-    return key_of(label) in ("id", *PLANE, *GLOBE) or bool(_DESCRIPTIVE.search(spaced(label)))
+    return key_of(label) in ("id", *PLANE, *GLOBE) or has_words(label, _DESCRIPTIVE)
 
 
 def is_detail(label: str) -> bool:
     """Return whether it describes the customer, as "Driver notes" does but not "Driver name"."""
-    words = spaced(label)
     if topic := topic_of(label):
-        ends_as_note = re.search(r"\b(note|instruction|comment|remark)s?$", words)
-        return topic is _DRIVERS and bool(ends_as_note)
-    return bool(re.search(rf"\b({_DETAILS})\b", words))
+        return topic is _DRIVERS and has_words(label, "(note|instruction|comment|remark)s?$")
+    return has_words(label, _DETAILS)
 
 
 def is_note(label: str) -> bool:

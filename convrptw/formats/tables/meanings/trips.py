@@ -7,10 +7,10 @@ top and down its side, or as a list with one row for each trip. Either holds tim
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, product
+from itertools import chain, islice, product
 
 from convrptw.formats.tables.cells.directory import Directory
-from convrptw.formats.tables.cells.sheet import Sheet, filled
+from convrptw.formats.tables.cells.sheet import Sheet
 from convrptw.formats.tables.cells.times import clock_minutes
 from convrptw.formats.tables.cells.units import (
     KM_PER,
@@ -42,38 +42,33 @@ class TripMatrix:
     sheet: Sheet
     header: int  # the row with the ids of the columns
     side: int  # the column with the ids of the rows
+    stated_unit: str  # by the corner, the sheet's name or a title
+    says_distance: bool  # whether one of those speaks of distances, and nothing shows times
     given_unit: str = ""  # by the user's settings
 
     @property
     def unit(self) -> str:
-        """The unit that the settings give, or else the corner, the sheet's name or a title."""
-        units = [unit for title in self._titles for unit in title_units(title)]
-        if self._holds_times:
-            units = [unit for unit in units if unit not in KM_PER]
-        return self.given_unit or next(iter(units), "")
+        return self.given_unit or self.stated_unit
 
     @property
     def km_per_unit(self) -> float | None:
         """None if it holds times, as it does unless its unit or a title says otherwise."""
-        if unit := self.unit:
-            return KM_PER.get(unit)
-        says_distance = any("distan" in squashed(title) for title in self._titles)
-        return 1.0 if says_distance and not self._holds_times else None
+        return KM_PER.get(self.unit or ("km" if self.says_distance else ""))
 
-    @property
-    def _titles(self) -> list[str]:
-        above = [cell for row in self.sheet.rows[: self.header] for cell in row]
-        corner = self.sheet.cell(self.header, self.side)
-        return list(map(text_of, filled([corner, self.sheet.name, *above])))
 
-    @property
-    def _holds_times(self) -> bool:
-        """Whether its corner or its cells show times, whatever a title says of distances."""
-        corner = squashed_text(self.sheet.cell(self.header, self.side))
-        first_rows = self.sheet.rows[self.header + 1 :][:2]
-        cells = (cell for row in first_rows for cell in row[self.side + 1 :])
-        says_time = corner.removesuffix("s").endswith(("time", "duration"))
-        return says_time or any(map(clock_minutes, islice(cells, 20)))
+def _matrix_at(sheet: Sheet, header: int, side: int) -> TripMatrix:
+    """Return the matrix with this corner, and with what its titles say that it holds."""
+    corner = sheet.cell(header, side)
+    titles = list(map(text_of, [corner, sheet.name, *chain(*sheet.rows[:header])]))
+    units = [unit for title in titles for unit in title_units(title)]
+    says_distance = any("distan" in squashed(title) for title in titles)
+    # The corner or the cells may show times, whatever a title says of distances.
+    cells = (cell for row in sheet.rows[header + 1 :][:2] for cell in row[side + 1 :])
+    says_time = squashed_text(corner).removesuffix("s").endswith(("time", "duration"))
+    if says_time or any(map(clock_minutes, islice(cells, 20))):
+        units = [unit for unit in units if unit not in KM_PER]
+        says_distance = False
+    return TripMatrix(sheet, header, side, next(iter(units), ""), says_distance)
 
 
 def find_matrix(sheet: Sheet, directory: Directory, node_count: int) -> TripMatrix | None:
@@ -86,7 +81,7 @@ def find_matrix(sheet: Sheet, directory: Directory, node_count: int) -> TripMatr
             for side in range(min(first_id, 20)):
                 nodes = {directory.find(sheet.cell(row, side)) for row in sheet.rows_below(header)}
                 if len(nodes - {None}) > node_count / 2:
-                    return TripMatrix(sheet, header, side)
+                    return _matrix_at(sheet, header, side)
             break
     return None
 
@@ -136,9 +131,7 @@ class TripList:
         name = bare_name(self._heading)
         if self.unit == "metres" and _TIME.fullmatch(name) and not self.given_unit:  # "time (m)"
             return None
-        if self.unit:
-            return KM_PER.get(self.unit)
-        return 1.0 if _DISTANCE.fullmatch(name) else None
+        return KM_PER.get(self.unit or ("km" if _DISTANCE.fullmatch(name) else ""))
 
     @property
     def _heading(self) -> str:
