@@ -110,7 +110,8 @@ class _Guesser:
             if not ((topic := main_topic_of(sample.heading)) and topic.is_refused)
         ]
         self.guessed: dict[str, ColumnSample] = {}
-        self.guessed_days: Samples = []
+        self.guessed_days: Samples = []  # if there are any, they include the known ones
+        self.day_samples = [sample for sample in self.samples if sample.column in table.day_columns]
         self.possible_quantities: Samples = []  # where none of them stands out
 
     def suggestions(self) -> Iterator[Suggestion]:
@@ -227,17 +228,14 @@ class _Guesser:
         self.assign((sample for sample in self.free if sample.states_visit_lengths), "service")
 
     def guess_days(self) -> None:
-        """Guess a column for each day, or else one column that gives each row's day.
-
-        Afterwards `days` has the columns of days. Guessed ones always include the known ones.
-        """
+        """Guess a column for each day, or else one column that gives each row's day."""
         table = self.table
         possible = [s for s in self.free if topic_of(s.heading) in (None, ORDERS, SOME_RULE)]
         with_days = [each for each in possible if not each.figures and self._holds_days(each)]
         if self.wants("days") and not table.has("day") and (table.day_columns or not with_days):
             self.guessed_days = self._run_of_days()
-        self.days = self.guessed_days or [s for s in self.samples if s.column in table.day_columns]
-        self.free = [sample for sample in self.free if sample not in self.days]
+        self.day_samples = self.guessed_days or self.day_samples
+        self.free = [sample for sample in self.free if sample not in self.day_samples]
         if not (self.guessed_days or table.day_columns or table.has("visit_days")):
             # Weekdays go before dates. Of two dates, the first is more often that of ordering.
             with_days.sort(key=lambda sample: (sample.is_mostly(is_date), -sample.column.index))
@@ -299,7 +297,9 @@ class _Guesser:
 
     def guess_plain_figures(self) -> None:
         """Guess the windows, the quantity and the service times among the bare numbers."""
-        needs_quantity = self.wants("quantity") and all(day.has_only_ticks for day in self.days)
+        needs_quantity = self.wants("quantity") and all(
+            day.has_only_ticks for day in self.day_samples
+        )
         self.assign((sample for sample in self.free if sample.is_mostly(is_time_range)), "window")
         if self.wants("window") and sum(bool(s.figures) for s in self.free) >= 2 + needs_quantity:
             self.assign(next(_possible_windows(self.free), ()), "ready", "due")
@@ -341,7 +341,9 @@ class _Guesser:
         usual = [sample for sample in complete if median(sample.figures) <= _LARGEST_USUAL_ORDER]
         # Regular calls, marked by ticks or by lists of days, often carry nothing. A figure beside
         # them may be anything.
-        are_calls = self.days or (days and any(listed_days(cell)[1:] for cell in days.filled))
+        are_calls = self.day_samples or (
+            days and any(listed_days(cell)[1:] for cell in days.filled)
+        )
         if len(usual) == 1 and not are_calls:
             self.assign(usual, "quantity")
         if not self.has("quantity"):
