@@ -11,8 +11,8 @@ from convrptw.formats.tables.cells.directory import Directory
 from convrptw.formats.tables.cells.sheet import Cells, Sheet, filled
 from convrptw.formats.tables.cells.units import KM_PER, label_unit
 from convrptw.formats.tables.guesses.samples import ColumnSample, Samples, sample_columns
-from convrptw.formats.tables.meanings.finding import likeliest_table
 from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table_search import likeliest_table
 from convrptw.formats.tables.meanings.trips import find_matrix
 
 

@@ -16,11 +16,11 @@ from convrptw.formats.tables.cells.words import any_numeric, text_of, unique
 from convrptw.formats.tables.guesses.cross_references import naming_columns, places_of_trips
 from convrptw.formats.tables.guesses.likely_columns import ORDER_KEYS, likely_columns, no_column_for
 from convrptw.formats.tables.guesses.samples import sample_columns
-from convrptw.formats.tables.meanings.finding import likeliest_tables
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, SITE_KEYS, TIME_KEYS
 from convrptw.formats.tables.meanings.layout import Layout
 from convrptw.formats.tables.meanings.table import InputTable, TableContext
 from convrptw.formats.tables.meanings.table_parts import window_keys
+from convrptw.formats.tables.meanings.table_search import likeliest_tables
 from convrptw.formats.tables.meanings.topics import SOME_RULE, is_descriptive, main_topic_of
 
 _KEYS_AMONG_ORDERS = (*ORDER_KEYS, *TIME_KEYS)

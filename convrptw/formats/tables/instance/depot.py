@@ -22,10 +22,10 @@ from convrptw.formats.tables.cells.words import (
 )
 from convrptw.formats.tables.guesses.cross_references import naming_columns, places_of_trips
 from convrptw.formats.tables.guesses.samples import sample_columns
-from convrptw.formats.tables.meanings.finding import likeliest_table
 from convrptw.formats.tables.meanings.headings import PLANE
 from convrptw.formats.tables.meanings.table import InputTable
 from convrptw.formats.tables.meanings.table_parts import Column, TableRow
+from convrptw.formats.tables.meanings.table_search import likeliest_table
 from convrptw.formats.tables.travel.sites import Sites
 
 _PLAIN_TYPES = (*DEPOT_WORDS, "customer", "client", "delivery", "stop", *NO, "")

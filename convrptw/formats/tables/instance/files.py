@@ -12,10 +12,10 @@ from convrptw.formats.options import ReadOptions
 from convrptw.formats.tables.cells.loading import as_sheets, load
 from convrptw.formats.tables.cells.sheet import Sheet
 from convrptw.formats.tables.cells.words import quoted, squashed, unique
-from convrptw.formats.tables.meanings.finding import find_tables, likeliest_tables
 from convrptw.formats.tables.meanings.preparing import SheetPreparer
 from convrptw.formats.tables.meanings.rosters import cut_out_rosters
 from convrptw.formats.tables.meanings.table import TableContext
+from convrptw.formats.tables.meanings.table_search import find_tables, likeliest_tables
 
 _KEYS_OF_PLANS = ("driver", "stop")
 

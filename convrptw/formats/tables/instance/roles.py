@@ -30,10 +30,10 @@ from convrptw.formats.tables.guesses.cross_references import (
 from convrptw.formats.tables.guesses.likely_columns import likely_columns
 from convrptw.formats.tables.guesses.missing_columns import likely_orders
 from convrptw.formats.tables.guesses.samples import CellSample
-from convrptw.formats.tables.meanings.finding import find_tables, likeliest_tables
 from convrptw.formats.tables.meanings.headings import SITE_KEYS
 from convrptw.formats.tables.meanings.table import InputTable, TableContext
 from convrptw.formats.tables.meanings.table_parts import window_keys
+from convrptw.formats.tables.meanings.table_search import find_tables, likeliest_tables
 from convrptw.formats.tables.meanings.trips import TripList, Trips, find_matrix, find_trip_list
 
 _Candidate = TypeVar("_Candidate", InputTable, Trips)

@@ -13,12 +13,12 @@ from convrptw.formats.tables.cells.sheet import Sheet, Sheets, column_letters, f
 from convrptw.formats.tables.cells.times import has_time_of_day, is_clock_window
 from convrptw.formats.tables.cells.units import KM_PER
 from convrptw.formats.tables.cells.words import text_of, unique
-from convrptw.formats.tables.meanings.finding import likeliest_table
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, TIME_KEYS
 from convrptw.formats.tables.meanings.loads import Loads
 from convrptw.formats.tables.meanings.settings import StatedSetting
 from convrptw.formats.tables.meanings.table import InputTable, TableContext
 from convrptw.formats.tables.meanings.table_parts import UNIT_SETTING_BY_KEY, Column
+from convrptw.formats.tables.meanings.table_search import likeliest_table
 from convrptw.formats.tables.meanings.topics import is_detail
 from convrptw.formats.tables.meanings.trips import TripList, TripMatrix, Trips
 

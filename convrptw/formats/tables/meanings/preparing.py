@@ -22,11 +22,11 @@ from convrptw.formats.tables.cells.words import (
     squashed_text,
     text_of,
 )
-from convrptw.formats.tables.meanings.finding import find_tables, likeliest_table
 from convrptw.formats.tables.meanings.headings import GLOBE, key_of
 from convrptw.formats.tables.meanings.rosters import roster_headers
 from convrptw.formats.tables.meanings.settings import is_setting
 from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table_search import find_tables, likeliest_table
 
 _MOST_SETTING_CELLS = 3  # a label, its value and a unit
 

@@ -23,11 +23,11 @@ from convrptw.formats.plans.staffing import staffed
 from convrptw.formats.tables.cells.messages import remark
 from convrptw.formats.tables.cells.sheet import Sheet
 from convrptw.formats.tables.cells.words import NOTHING, quoted, squashed, unique
-from convrptw.formats.tables.meanings.finding import find_tables
 from convrptw.formats.tables.meanings.headings import SITE_KEYS, key_of
 from convrptw.formats.tables.meanings.rosters import TERM_KEYS, cut_out_rosters
 from convrptw.formats.tables.meanings.table import InputTable, TableContext
 from convrptw.formats.tables.meanings.table_parts import Column
+from convrptw.formats.tables.meanings.table_search import find_tables
 from convrptw.formats.tables.meanings.topics import is_detail
 from convrptw.formats.tables.plan.consistency import ListedRoute, find_conflicts, question_times
 from convrptw.formats.tables.plan.days import days_of_sheet
