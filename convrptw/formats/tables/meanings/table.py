@@ -1,6 +1,6 @@
 """A table on a sheet: its header, its columns by their keys, and the rows below them.
 
-A table's *candidates* for a key are the columns whose headings fit that key best. `finding` makes
+A table's *candidates* for a key are the columns whose headings fit that key best. `table_search` makes
 the tables, and a reader narrows or adds candidates where only the cells can show what is meant.
 """
 
