@@ -87,7 +87,7 @@ def main(argv: list[str] | None = None) -> int:
 def _dispatch(argv: list[str]) -> int:
     first = argv[0] if argv else ""
     if first in COMMANDS:
-        return _run_command(first, argv[1:])
+        return import_module(f"convrptw.commands.{first}").main(argv[1:])
     if first == "help" or "--help" in argv or "-h" in argv:
         commands = (f"  {name:<18} {text}" for name, text in COMMANDS.items())
         print(USAGE.format(commands="\n".join(commands)))
@@ -104,8 +104,4 @@ def _dispatch(argv: list[str]) -> int:
             f"{first!r} is neither a command ({', '.join(COMMANDS)}) nor a KEY=VALUE setting;"
             " see convrptw --help"
         )
-    return _run_command("solve", argv)
-
-
-def _run_command(name: str, argv: list[str]) -> int:
-    return import_module(f"convrptw.commands.{name}").main(argv)
+    return import_module("convrptw.commands.solve").main(argv)

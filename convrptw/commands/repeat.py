@@ -22,7 +22,7 @@ from convrptw.formats.text import read_text, write_text
 from convrptw.model.gap import TOLERANCE
 from convrptw.report.terminal.plan_summary import plan_line
 from convrptw.report.terminal.run_output import showing_remarks
-from convrptw.runs.run import Job, run_job
+from convrptw.runs.run import run_job
 from convrptw.solving import Result
 from convrptw.tracking.provenance import provenance
 from convrptw.tracking.queries import download, open_existing_store, run_with_a_plan, sweep_start
@@ -62,15 +62,10 @@ def main(argv: list[str]) -> int:
         # The repeat may take its reference only from the runs that the original could see.
         began = run.started
         if sweep := run.tags.get("sweep"):
-            began = sweep_start(store.runs([run.experiment_id], sweep=sweep))
-        job = Job(
-            config=config,
-            folder=folder.absolute(),
-            store=store.location,
-            tags={"repeats": run.id},
-            known_before=began,
+            began = sweep_start(store.runs(run.experiment_id, sweep=sweep))
+        result = run_job(
+            config, folder.absolute(), store.location, known_before=began, repeats=run.id
         )
-        result = run_job(job)
     is_same_plan = _plan_in(folder / "solution.json") == old_plan
     print("", *_verdict(run, result, is_same_plan), sep="\n")
     return 0

@@ -13,14 +13,14 @@ from convrptw.config.run_config import Config
 from convrptw.config.solver_groups import warn_of_ignored_keys
 from convrptw.errors import InputError
 from convrptw.model.labels import count_label
-from convrptw.runs.run import Job, run_job
+from convrptw.runs.run import run_job
 from convrptw.sweeps.plugin import with_sweeper
 from convrptw.tracking.location import locate_store
 
 
 def main(argv: list[str]) -> int:
     # The store is located now, since a launcher's workers may have another folder and environment.
-    store = locate_store(Path.cwd())
+    store = locate_store()
 
     def solve(config: Config, folder: Path) -> None:
         for key in SET_KEYS:
@@ -29,7 +29,7 @@ def main(argv: list[str]) -> int:
                 count = count_label(len(instances), "instance")
                 raise InputError(f"{key}={value} stands for {count}; add -m to solve them")
         warn_of_ignored_keys([[word for word in argv if "=" in word]], [config])
-        run_job(Job(config=config, folder=folder, store=store))
+        run_job(config, folder, store)
 
     # A multirun calls `solve` only if the user has chosen another of Hydra's sweepers.
     call_hydra(solve, with_sweeper(argv))

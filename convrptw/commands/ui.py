@@ -6,7 +6,6 @@ If the store is an MLflow server already, it only prints the links.
 import argparse
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.tracking.liveness import close_dead_runs
@@ -20,7 +19,7 @@ def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser("convrptw ui", description="Browse the tracked runs.")
     parser.add_argument("--port", type=int, help=f"default: the first free one from {USUAL_PORT}")
     wanted_port = parser.parse_args(argv).port
-    location = locate_existing_store(Path.cwd())
+    location = locate_existing_store()
     if location.is_server:
         for label, page in _pages(Store(location)).items():
             print(f"{label}: {link(location, page)}")

@@ -10,7 +10,7 @@ import filecmp
 import logging
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import chdir
 from pathlib import Path
 
@@ -22,7 +22,7 @@ from omegaconf import DictConfig
 from convrptw.config import hydra_internals
 from convrptw.config.folders import CONF
 from convrptw.config.known_keys import unknown_key
-from convrptw.config.overrides import protect_text
+from convrptw.config.overrides import Overrides, protect_text
 from convrptw.config.plain_values import flatten
 from convrptw.config.run_config import (
     Config,
@@ -36,27 +36,36 @@ from convrptw.report.terminal.run_output import showing_remarks
 
 log = logging.getLogger(__name__)
 
+# Those of Hydra's options that matter before it starts.
+_early_options = argparse.ArgumentParser(prog="convrptw", add_help=False, allow_abbrev=False)
+_early_options.add_argument("--config-dir", "-cd", type=Path)
+_early_options.add_argument("--config-path", "-cp", type=Path, default=CONF)
+_early_options.add_argument("--cfg", "-c")  # or argparse would take -c for the start of -cd
+
 
 def call_hydra(
     task: Callable[[Config, Path], None], argv: list[str], config_name: str = "config"
 ) -> None:
     """Run `task` as a Hydra application, and give it the config and the output folder."""
     overrides = [word for word in argv if "=" in word and not word.startswith("-")]
-    options, others = _options().parse_known_args([word for word in argv if word not in overrides])
+    options, others = _early_options.parse_known_args(
+        [word for word in argv if word not in overrides]
+    )
     if unknown := hydra_internals.unknown_options(others):  # Hydra would print its whole usage
         raise InputError(
             f"unknown option {unknown[0]}; write settings as KEY=VALUE, such as"
             " solver.time_limit=10"
         )
     arguments = [*map(protect_text, overrides), *others]
-    arguments += ["--cfg", options.cfg] if options.cfg else []
+    if options.cfg:
+        arguments += ["--cfg", options.cfg]
     own_folder = options.config_dir or _local_conf()
     if own_folder:
         arguments += ["--config-dir", str(own_folder)]
         _warn_of_hidden_files(own_folder)
     allow_imports_from(own_folder)
     home = Path.cwd()
-    errors: list[ConVRPTWError] = []
+    errors = []
 
     @hydra.main(str(options.config_path.resolve()), config_name, version_base="1.3")
     def application(composed: DictConfig) -> None:
@@ -78,8 +87,9 @@ def call_hydra(
 
 def allow_imports_from(own_folder: Path | None) -> None:
     """Let a config name modules in the current folder and in the user's folder."""
-    importable = [str(folder.resolve()) for folder in (Path(), own_folder) if folder]
-    sys.path += [folder for folder in importable if folder not in sys.path]
+    for folder in filter(None, (Path(), own_folder)):
+        if (entry := str(folder.resolve())) not in sys.path:
+            sys.path.append(entry)
 
 
 def current_job(composed: DictConfig) -> tuple[Config, Path]:
@@ -90,10 +100,10 @@ def current_job(composed: DictConfig) -> tuple[Config, Path]:
 
 def config_folder(argv: list[str]) -> Path:
     """Return the user's folder of config files, which need not exist yet."""
-    return _options().parse_known_args(argv)[0].config_dir or Path("conf")
+    return _early_options.parse_known_args(argv)[0].config_dir or Path("conf")
 
 
-def compose(overrides: Sequence[str] = (), config_name: str = "config") -> Config:
+def compose(overrides: Overrides = (), config_name: str = "config") -> Config:
     """Return the config that these overrides select from conf/, without running anything."""
     with short_config_errors(), hydra.initialize_config_dir(str(CONF), version_base="1.3"):
         composed = hydra.compose(config_name, list(overrides), return_hydra_config=True)
@@ -119,15 +129,6 @@ def _run_with_plain_errors(application: Callable[[], None]) -> None:
         if hydra_internals.raised_by_hydra(error):
             raise InputError(str(error)) from error
         raise
-
-
-def _options() -> argparse.ArgumentParser:
-    """Return a parser for those of Hydra's options that matter before it starts."""
-    parser = argparse.ArgumentParser(prog="convrptw", add_help=False, allow_abbrev=False)
-    parser.add_argument("--config-dir", "-cd", type=Path)
-    parser.add_argument("--config-path", "-cp", type=Path, default=CONF)
-    parser.add_argument("--cfg", "-c")  # or argparse would take -c for the start of -cd
-    return parser
 
 
 def _local_conf() -> Path | None:

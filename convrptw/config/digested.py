@@ -10,6 +10,8 @@ The instance's keys need no entry, since a digest has the instance's fingerprint
 
 from typing import Any
 
+from convrptw.config.plain_values import ConfigValues
+
 TABU_SEARCH = "convrptw.solvers.tabu.TabuSearch"
 
 _TABU_SEARCH_KEYS = {
@@ -35,7 +37,7 @@ _TABU_SEARCH_KEYS = {
 
 # By section, the later keys with their neutral values. A section that has a `_target_` is listed
 # under that. Once digests have been stored with an entry, it must never change.
-NEUTRAL_VALUES: dict[str, dict[str, Any]] = {
+NEUTRAL_VALUES: dict[str, ConfigValues] = {
     "top level": {},
     "reference": {"lns_effort": None},
     "ts": _TABU_SEARCH_KEYS,

@@ -27,11 +27,11 @@ def as_command_line(arguments: list[str]) -> Iterator[None]:
     """Make a Hydra application read these arguments, and raise its errors instead of exiting."""
     inherited = argparse.ArgumentParser.add_argument
 
-    def add_argument(parser: argparse.ArgumentParser, *names: str, **options: Any) -> Any:
+    def add_argument(*positional: Any, **options: Any) -> Any:
         # Hydra gives one option an object as its help, which Python 3.14 refuses.
         if not isinstance(options.get("help"), str | None):
             options["help"] = str(options["help"])
-        return inherited(parser, *names, **options)
+        return inherited(*positional, **options)
 
     full_error = os.environ.get("HYDRA_FULL_ERROR", "0")
     os.environ["HYDRA_FULL_ERROR"] = "1"
@@ -84,7 +84,7 @@ def register_plugin(plugin: type) -> str:
     sys.modules["hydra_plugins.convrptw"] = sys.modules[plugin.__module__]
     plugin.__module__ = "hydra_plugins.convrptw"
     Plugins.instance().register(plugin)
-    return f"{plugin.__module__}.{plugin.__name__}"
+    return f"hydra_plugins.convrptw.{plugin.__name__}"
 
 
 def config_that_failed(error: Exception) -> DictConfig | None:

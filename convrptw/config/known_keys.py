@@ -4,14 +4,14 @@ The files in conf/ declare the keys, so a new key needs no more than its line th
 """
 
 import difflib
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 import yaml
 
 from convrptw.config.folders import CONF
-from convrptw.config.plain_values import flatten
+from convrptw.config.plain_values import ConfigValues, flatten
 from convrptw.errors import InputError
 
 # These sections may hold any key here. `targets.py` checks them against their `_target_`.
@@ -28,12 +28,17 @@ def declared_keys() -> set[str]:
     return keys
 
 
-def refuse_unknown_keys(keys: Collection[str], referred_to: Iterable[str]) -> None:
+def refuse_unknown_keys(keys: ConfigValues, referred_to: Iterable[str]) -> None:
     """Refuse a key that conf/ does not declare, unless an interpolation refers to it."""
     known = declared_keys().union(referred_to)
     for key in keys:
-        if not any(f"{key}.".startswith(f"{name}.") for name in known):
+        if not any(is_within(key, name) for name in known):
             raise unknown_key(key, known.union(keys) - {key})
+
+
+def is_within(key: str, section: str) -> bool:
+    """Tell whether the dotted key is this section's own, or that of a value inside it."""
+    return f"{key}.".startswith(section + ".")
 
 
 def unknown_key(key: str, known: Iterable[str]) -> InputError:

@@ -15,7 +15,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from convrptw.config.hydra_internals import as_current_job, parsing_once
 from convrptw.config.instance_sets import NAME_KEY, SET_KEYS, instances_in_set
-from convrptw.config.overrides import parse_override, quoted_text
+from convrptw.config.overrides import Overrides, parse_override, quoted_text
 from convrptw.config.run_config import Config, read_config
 from convrptw.errors import InputError
 
@@ -23,11 +23,11 @@ _YAML_SPELLING = {"True": "true", "False": "false"}
 
 
 def combinations(
-    loader: ConfigLoader, master: DictConfig, arguments: Sequence[str]
-) -> list[tuple[str, ...]]:
+    loader: ConfigLoader, master: DictConfig, arguments: list[str]
+) -> Sequence[Overrides]:
     """Return the overrides of each job. Of two arguments with one key, the later one counts."""
-    choices: dict[str, list[str]] = {}
-    for override in OverridesParser.create(loader).parse_overrides(list(arguments)):
+    choices = {}  # by key, the values that the jobs give it
+    for override in OverridesParser.create(loader).parse_overrides(arguments):
         if not override.is_sweep_override():
             values = [override.get_value_element_as_str()]
         elif override.is_discrete_sweep():
@@ -50,7 +50,7 @@ def combinations(
 
 
 def compose_jobs(
-    loader: ConfigLoader, master: DictConfig, jobs: Sequence[tuple[str, ...]]
+    loader: ConfigLoader, master: DictConfig, jobs: Sequence[Overrides]
 ) -> Iterator[Config]:
     """Yield the config of each job, given its overrides.
 
@@ -68,11 +68,10 @@ def compose_jobs(
         is_plain = has_no_prefix and not isinstance(parsed.value(), dict)
         return parsed if is_plain and not loader.get_group_options(key) else None
 
-    reusable: dict[tuple[str, ...], DictConfig] = {}
+    reusable: dict[tuple, DictConfig] = {}  # by shape
     for number, overrides in enumerate(jobs):
         shape = tuple(text.partition("=")[0] if plain_value(text) else text for text in overrides)
-        if shape in reusable:
-            composed = reusable[shape]
+        if composed := reusable.get(shape):
             for override in filter(None, map(plain_value, overrides)):
                 OmegaConf.update(composed, override.key_or_group, override.value())
         else:

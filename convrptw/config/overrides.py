@@ -7,7 +7,7 @@ the config files that convrptw writes.
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -15,9 +15,11 @@ from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 
-from convrptw.config.plain_values import without_credentials
+from convrptw.config.plain_values import ConfigValues, without_credentials
 from convrptw.errors import InputError
 from convrptw.formats.roads.address import refuse_secrets
+
+Overrides = Sequence[str]  # of one command or job
 
 # The keys whose values are paths or names, perhaps after Hydra's + or ++.
 _TEXT_KEY = re.compile(
@@ -64,7 +66,7 @@ def given(overrides: Iterable[str]) -> dict[str, str]:
     return {key: value for key, _, value in parts}
 
 
-def to_yaml(values: dict[str, Any]) -> str:
+def to_yaml(values: ConfigValues) -> str:
     """Return the text of a config file from which Hydra loads the same values."""
     return OmegaConf.to_yaml(_escaped(values))
 

@@ -3,15 +3,16 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
 from typing import Any
 
+ConfigValues = dict[str, Any]  # by key: a whole config or one section, nested or with dotted keys
 
-def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Turn nested mappings into one dict with dotted keys, such as `ts.alpha`."""
-    flat: dict[str, Any] = {}
+
+def flatten(values: ConfigValues, prefix: str = "") -> ConfigValues:
+    """Turn nested dicts into one with dotted keys, such as `ts.alpha`."""
+    flat: ConfigValues = {}
     for key, value in values.items():
-        if isinstance(value, Mapping) and value:
+        if isinstance(value, dict) and value:
             flat |= flatten(value, f"{prefix}{key}.")
         else:
             flat[f"{prefix}{key}"] = value

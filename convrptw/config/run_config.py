@@ -5,7 +5,7 @@ from them: the instance, the solver and the `Task`.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -18,7 +18,7 @@ from yaml import YAMLError
 
 from convrptw.config.folders import CONF
 from convrptw.config.known_keys import declared_keys, refuse_unknown_keys
-from convrptw.config.plain_values import flatten
+from convrptw.config.plain_values import ConfigValues, flatten
 from convrptw.errors import InputError
 from convrptw.formats.roads.address import refuse_secrets
 from convrptw.model.objective import Objective
@@ -29,13 +29,16 @@ _OPTIONAL_FLAGS = ("resilience", "output.pictures", "output.sheets")
 _INTERPOLATION = re.compile(r"\$\{\s*([\w.]+)\s*\}")
 
 
+Choices = dict[str, str]  # the name of the file that is chosen in each group
+
+
 @dataclass(frozen=True, kw_only=True)
 class Config:
     """The whole config of one run, with attributes for the values that are needed most."""
 
-    values: dict[str, Any]  # nested as in the files, with interpolations resolved
+    values: ConfigValues  # nested as in the files, with interpolations resolved
     interpolated: frozenset[str]  # the dotted keys that other values refer to
-    choices: Mapping[str, str]  # the name of the file that is chosen in each group
+    choices: Choices
     solver_name: str
     seed: int
     consistent: bool
@@ -46,11 +49,11 @@ class Config:
     @property
     def objective(self) -> Objective:
         """Each weight is the top-level key of its name. An older saved config may lack some."""
-        defaults = asdict(Objective())
-        return Objective(**{key: self.values.get(key, defaults[key]) for key in defaults})
+        weights = asdict(Objective()).keys() & self.values
+        return Objective(**{key: self.values[key] for key in weights})
 
 
-def read_config(composed: DictConfig, choices: Mapping[str, str] | None = None) -> Config:
+def read_config(composed: DictConfig, choices: Choices | None = None) -> Config:
     """Check and resolve a config. The `choices` of files default to those in Hydra's section."""
     if choices is None:
         choices = unresolved(composed.hydra.runtime.choices)
@@ -90,7 +93,7 @@ def read_config(composed: DictConfig, choices: Mapping[str, str] | None = None) 
     )
 
 
-def read_saved_config(file: Path, choices: Mapping[str, str]) -> Config:
+def read_saved_config(file: Path, choices: Choices) -> Config:
     """Read the config.yaml that a run has saved.
 
     Its interpolations are resolved, so a user's key that only fed them would now be refused as

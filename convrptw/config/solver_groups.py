@@ -7,18 +7,18 @@ of every config, but takes effect only where the solver's file refers to it, as 
 
 import logging
 from collections.abc import Sequence
-from typing import Any
 
 from convrptw.analysis.records import SOLVER_GROUPS
 from convrptw.config.digested import TABU_SEARCH
-from convrptw.config.overrides import given
-from convrptw.config.plain_values import flatten
-from convrptw.config.run_config import Config
+from convrptw.config.known_keys import is_within
+from convrptw.config.overrides import Overrides, given
+from convrptw.config.plain_values import ConfigValues, flatten
+from convrptw.config.run_config import Choices, Config
 
 log = logging.getLogger(__name__)
 
 
-def values_in_effect(config: Config) -> dict[str, Any]:
+def values_in_effect(config: Config) -> ConfigValues:
     """Return the config with dotted keys and its `chosen_files`, without what the run ignores."""
     values = flatten(config.values)
     if values.get("instance.days", 0) is None:  # The orders are the file's own, and are not drawn.
@@ -27,7 +27,7 @@ def values_in_effect(config: Config) -> dict[str, Any]:
     return {key: values[key] for key in values if not _ignores(config, key)} | chosen_files(config)
 
 
-def chosen_files(config: Config) -> dict[str, str]:
+def chosen_files(config: Config) -> Choices:
     """Return the file chosen in each solver group that the run uses, as in `{"ts": "paper"}`."""
     return {
         group: file
@@ -36,7 +36,7 @@ def chosen_files(config: Config) -> dict[str, str]:
     }
 
 
-def warn_of_ignored_keys(jobs: Sequence[Sequence[str]], configs: Sequence[Config]) -> None:
+def warn_of_ignored_keys(jobs: Sequence[Overrides], configs: Sequence[Config]) -> None:
     """Warn of each override that has no effect. `jobs` has the overrides of each config.
 
     All jobs of one command set the same keys. A key with one value may be meant for only some of
@@ -60,9 +60,8 @@ def _ignores(config: Config, key: str) -> bool:
     group, _, name = key.partition(".")
     if group not in SOLVER_GROUPS:
         return False
-    for used in config.interpolated:
-        if f"{key}.".startswith(f"{used}.") or used.startswith(f"{key}."):
-            return False
+    if any(is_within(key, used) or is_within(used, key) for used in config.interpolated):
+        return False
     # A saved config has no interpolations left, but its tabu search may still have these values.
     solver, values = config.values.get("solver") or {}, config.values.get(group) or {}
     names = [name] if name else values

@@ -4,12 +4,11 @@ A run logs `opening` before its search. After it, it logs `closing` for a valid 
 `infeasible` for an attempt that leaves out orders. docs/tracking.md describes each value.
 """
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
+from convrptw.config.overrides import Overrides
 from convrptw.config.run_config import Config
 from convrptw.config.solver_groups import values_in_effect
 from convrptw.formats.generator import instance_class
@@ -22,13 +21,13 @@ from convrptw.solving import Result
 from convrptw.tracking.liveness import heartbeat_tags
 from convrptw.tracking.provenance import provenance
 from convrptw.tracking.queries import CURVE_METRICS
-from convrptw.tracking.store import Batch, CurvePoint
+from convrptw.tracking.store import Batch, CurvePoint, Files, LoggedValues
 
 MOST_CURVE_POINTS = 250
 
 
 def opening(
-    config: Config, instance: Instance | None, own_tags: Mapping[str, str], settings: Sequence[str]
+    config: Config, instance: Instance | None, own_tags: LoggedValues, settings: Overrides
 ) -> Batch:
     """Return what is known before the search. There is no instance if it could not be built.
 
@@ -50,7 +49,7 @@ def opening(
     )
 
 
-def _instance_tags(instance: Instance) -> dict[str, object]:
+def _instance_tags(instance: Instance) -> LoggedValues:
     # The base instance lacks the rules that a config key can add to any instance. By its
     # fingerprint, reports pair runs on the same orders under different limits.
     defaults = {key: SETTINGS[key].default for key in stated_settings(instance)}
@@ -68,7 +67,7 @@ def _instance_tags(instance: Instance) -> dict[str, object]:
 
 
 def closing(
-    result: Result, files: Sequence[Path], comparison: Comparison | None, fewest_vehicles: int
+    result: Result, files: Files, comparison: Comparison | None, fewest_vehicles: int
 ) -> Batch:
     """Return the results of a run that has a valid plan."""
     outcome, solution = result.outcome, result.solution
@@ -89,7 +88,7 @@ def closing(
     }
     for key, value in outcome.metrics.items():
         metrics.setdefault(key, value)  # a solver's own metric never replaces one of ours
-    tags: dict[str, object] = {
+    tags = {
         **outcome.notes,
         "status": COVERED if solution.exceptions or solution.absences else result.status,
         "stopped_by": outcome.stopped_by,
@@ -101,7 +100,7 @@ def closing(
     return Batch(metrics=metrics, curve=_convergence(outcome), tags=tags, files=files)
 
 
-def infeasible(attempt: Attempt, files: Sequence[Path]) -> Batch:
+def infeasible(attempt: Attempt, files: Files) -> Batch:
     """Return an attempt's results. Without a plan's metrics, it can never serve as a reference."""
     metrics = {"orders_left_out": len(attempt.orders_left_out)}
     return Batch(metrics=metrics, tags={"status": "infeasible"}, files=files)

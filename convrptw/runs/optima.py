@@ -16,8 +16,9 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 import convrptw
-from convrptw.errors import ConVRPTWError
+from convrptw.errors import ConVRPTWError, InputError
 from convrptw.formats.reference_library import library_reference
+from convrptw.formats.text import write_text
 from convrptw.model.gap import Reference
 from convrptw.model.instance import Instance
 from convrptw.model.objective import Objective, Totals
@@ -55,15 +56,14 @@ def optimum_of(task: Task, time_limit: float) -> Reference | None:
     if cached.reference or cached.seconds_tried >= time_limit or not _is_small(task):
         return cached.reference
     with cached.locked(patience=time_limit + COMPILE_SECONDS):
-        if cached.reference or cached.seconds_tried >= time_limit:  # a parallel run came first
-            return cached.reference
-        from convrptw.solvers.exact import ExactSolver  # a cached optimum needs no kernels
+        if not cached.reference and cached.seconds_tried < time_limit:  # no parallel run came first
+            from convrptw.solvers.exact import ExactSolver  # a cached optimum needs no kernels
 
-        stopped_by = cached.solve(ExactSolver(time_limit=time_limit), needs_proof=True)
-        if not cached.reference and stopped_by in ("time", "memory"):
-            cached.write({"seconds_tried": time_limit})
-            name = task.instance.name
-            log.info("%s: the proof of the optimum met its %s limit.", name, stopped_by)
+            stopped_by = cached.solve(ExactSolver(time_limit=time_limit), needs_proof=True)
+            if not cached.reference and stopped_by in ("time", "memory"):
+                cached.write({"seconds_tried": time_limit})
+                name = task.instance.name
+                log.info("%s: the proof of the optimum met its %s limit.", name, stopped_by)
     return cached.reference
 
 
@@ -94,7 +94,7 @@ def is_trusted_prover(target: str) -> bool:
     return target.startswith("convrptw.solvers.exact.")
 
 
-def as_reference(totals: Totals, objective: Objective, kind: str) -> Reference:
+def totals_as_reference(totals: Totals, objective: Objective, kind: str) -> Reference:
     return Reference(objective=objective.value(totals), kind=kind, **totals._asdict())
 
 
@@ -149,15 +149,13 @@ class _CachedReference:
             raise KeyboardInterrupt
         if result and (is_proven or not needs_proof):
             totals = Totals.of(instance, result.solution)
-            self.reference = as_reference(totals, objective, "optimal")
+            self.reference = totals_as_reference(totals, objective, "optimal")
             self.write(totals._asdict())
         return stopped_by
 
     def write(self, content: object) -> None:
-        """Write the file. If it is read half-written, it is not valid JSON, and counts as empty."""
-        with suppress(OSError):
-            self.file.parent.mkdir(parents=True, exist_ok=True)
-            self.file.write_text(json.dumps(content), encoding="utf-8")
+        with suppress(InputError):
+            write_text(self.file, json.dumps(content))
 
     def _read(self) -> None:
         with suppress(OSError, ValueError):
@@ -165,6 +163,6 @@ class _CachedReference:
                 case {"vehicles": int(vehicles), "travel_time": float(travel_time)}:
                     if vehicles >= 0 and 0 <= travel_time < math.inf:
                         totals = Totals(vehicles, travel_time)
-                        self.reference = as_reference(totals, self.task.objective, "optimal")
+                        self.reference = totals_as_reference(totals, self.task.objective, "optimal")
                 case {"seconds_tried": float(seconds) | int(seconds)}:
                     self.seconds_tried = seconds

@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from convrptw.formats.text import write_bytes, write_text
+from convrptw.tracking.store import Files
 
 log = logging.getLogger(__name__)
 
@@ -30,13 +31,13 @@ class OutputFolder:
 
     def __init__(self, path: Path, inputs: Collection[Path] = ()) -> None:
         self.path, self.inputs = path, inputs
-        self.written: list[Path] = []
+        self.written: Files = []
 
-    def files(self, names: Iterable[str]) -> list[Path]:
+    def files(self, names: Iterable[str]) -> Files:
         return [self.path / name for name in names]
 
     @contextmanager
-    def replacing(self, *names: str) -> Iterator[list[Path]]:
+    def replacing(self, *names: str) -> Iterator[Files]:
         """Give the block the paths at which to write files that programs expect by these names.
 
         If the user has a file there, it is first copied to a name that ends in `_earlier`.
@@ -49,7 +50,7 @@ class OutputFolder:
             write_bytes(copy, file.read_bytes())
             log.warning("%s may have been edited, so it is kept as %s", file, copy.name)
         yield files
-        self._note_digests(files)
+        self._note_digests(*files)
         self.written += files
 
     def write_beside_edits(self, contents: Mapping[str, bytes]) -> None:
@@ -65,11 +66,11 @@ class OutputFolder:
             if file != wanted:
                 log.warning("%s is kept as it is, so the new one is %s", wanted, file.name)
             write_bytes(file, content)
-            self._note_digests([file])  # at once, in case the next one fails
+            self._note_digests(file)  # at once, in case the next one fails
             files.append(file)
         self.written += files
 
-    def unedited(self, *names: str) -> list[Path]:
+    def unedited(self, *names: str) -> Files:
         """Return those of the files that are as convrptw wrote them, and are no inputs."""
         return [file for file in self.files(names) if file.is_file() and not self._must_stay(file)]
 
@@ -80,10 +81,10 @@ class OutputFolder:
         if not file.is_file():
             return False
         is_writable = file.stat().st_mode & stat.S_IWUSR
-        return not is_writable or self._read_digests().get(file.name) != _digest(file)
+        return not is_writable or self._read_digests().get(file.name) != file_digest(file)
 
-    def _note_digests(self, files: list[Path]) -> None:
-        digests = self._read_digests() | {file.name: _digest(file) for file in files}
+    def _note_digests(self, *files: Path) -> None:
+        digests = self._read_digests() | {file.name: file_digest(file) for file in files}
         write_text(self.path / DIGESTS, json.dumps(digests))
 
     def _read_digests(self) -> dict[str, str]:
@@ -92,6 +93,6 @@ class OutputFolder:
         return {}
 
 
-def _digest(file: Path) -> str:
+def file_digest(file: Path) -> str:
     with file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from convrptw.config.overrides import to_yaml
 from convrptw.config.run_config import Config
-from convrptw.errors import ConVRPTWError, InputError
+from convrptw.errors import InputError
 from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.plans.made_for import made_for
 from convrptw.formats.text import write_text
@@ -29,6 +29,8 @@ from convrptw.report.route_sheets import sheets
 from convrptw.report.terminal.change_list import PlanChange, change_table
 from convrptw.runs.output_folder import OutputFolder
 from convrptw.solving import Result
+from convrptw.tracking.store import Files
+from convrptw.tracking.tracker import cause_of
 
 log = logging.getLogger(__name__)
 
@@ -144,7 +146,7 @@ def save_plan(
     plan: Solution,
     vehicle_cost: float,
     changes: Sequence[PlanChange] | None = None,
-) -> list[Path]:
+) -> Files:
     """Save a plan or an attempt that no run made, and return the files' paths.
 
     The folder at `path` must have passed `require_unused`. It also gets the route sheets, the
@@ -169,7 +171,7 @@ def save_plan(
     return folder.written
 
 
-def write_all(folder: Path, texts: Mapping[str, str]) -> list[Path]:
+def write_all(folder: Path, texts: Mapping[str, str]) -> Files:
     """Write each text under its name, over any file that is there, and return the paths."""
     for name, text in texts.items():
         write_text(folder / name, text)
@@ -234,11 +236,10 @@ def _optional(description: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        cause = error if isinstance(error, ConVRPTWError) else f"{type(error).__name__}: {error}"
-        log.warning("Could not write %s: %s", description, cause)
+        log.warning("Could not write %s: %s", description, cause_of(error))
 
 
-def _remove(outdated: list[Path]) -> None:
+def _remove(outdated: Files) -> None:
     """Delete an earlier run's files as far as possible, as they would pass for this run's."""
     for file in outdated:
         with suppress(OSError):

@@ -18,6 +18,7 @@ from convrptw.errors import InputError
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 from convrptw.solving import Result
+from convrptw.tracking.store import Metrics
 from convrptw.tracking.tracker import cause_of
 
 log = logging.getLogger(__name__)
@@ -36,7 +37,7 @@ def find_kpi(config: Config) -> KpiFunction | None:
     return locate(name, "kpi")
 
 
-def own_kpis(function: KpiFunction, result: Result) -> dict[str, float]:
+def own_kpis(function: KpiFunction, result: Result) -> Metrics:
     """Return the function's finite values for this result, by name.
 
     If it fails or returns something unfit, there are none. That costs only a warning, and never the

@@ -6,10 +6,10 @@ are only a *claim* to such an entry. Its plan is downloaded and checked again be
 
 import logging
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import RunRecord, Runs
 from convrptw.analysis.settling import problem_of
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.formats.json_files import parse_instance, read_solution
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 
 def improvements(
-    store: Store, runs: Sequence[RunRecord], known: Mapping[ProblemKey, LibraryEntry]
+    store: Store, runs: Runs, known: Mapping[ProblemKey, LibraryEntry]
 ) -> Iterator[LibraryEntry]:
     """Yield each problem's best plan that improves on what is known and passes the check."""
     best = dict(known)

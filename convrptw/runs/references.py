@@ -11,6 +11,7 @@ which only a given value counts.
 """
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -23,21 +24,23 @@ from convrptw.model.gap import TOLERANCE, Comparison, ProblemKey, Reference, gap
 from convrptw.model.objective import Objective, Totals
 from convrptw.runs.optima import (
     PROOF_SECONDS,
-    as_reference,
     is_trusted_prover,
     lns_reference,
     optimum_of,
     remember_optimum,
+    totals_as_reference,
 )
 from convrptw.runs.optima import proven_optimum as proven_optimum  # documented under this module
-from convrptw.solvers.protocol import Solver, Task
+from convrptw.solvers.protocol import Progress, Solver, Task
 from convrptw.solvers.validation import require_count, require_flag, require_number
 from convrptw.solving import Result
 from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.queries import best_run, problem_key
-from convrptw.tracking.store import Store, StoreError
+from convrptw.tracking.store import Metrics, Store, StoreError
 
 log = logging.getLogger(__name__)
+
+History = Sequence[Progress]  # the improvements of a run's best plan, in order
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +71,7 @@ class ReferenceSettings:
     def given_reference(self, weights: Objective) -> Reference | None:
         """Return the reference that the user gave, if any."""
         if self.vehicles is not None and self.travel_time is not None:
-            return as_reference(Totals(self.vehicles, self.travel_time), weights, "given")
+            return totals_as_reference(Totals(self.vehicles, self.travel_time), weights, "given")
         return None if self.objective is None else Reference(objective=self.objective, kind="given")
 
 
@@ -141,7 +144,7 @@ def compare(
     if not task.is_covered and (reference is None or reference.kind == "best_known"):
         if result.status == "optimal":
             totals = Totals.of(task.instance, result.solution)
-            reference = as_reference(totals, task.objective, "optimal")
+            reference = totals_as_reference(totals, task.objective, "optimal")
             if is_trusted_prover(str(config.values["solver"]["_target_"])):
                 remember_optimum(task, totals)
         elif result.outcome.stopped_by != "interrupt":  # any proof that was put off is made now
@@ -153,23 +156,40 @@ def compare(
     return Comparison(
         reference.kind,
         metrics | reference.metrics | _spent_on_reaching(reference, result),
-        from_library=reference.found_by == "library",
         beats_library=recorded is not None and result.objective < recorded.objective - TOLERANCE,
         reference=reference,
     )
 
 
-def _spent_on_reaching(reference: Reference, result: Result) -> dict[str, float]:
+def _spent_on_reaching(reference: Reference, result: Result) -> Metrics:
     """Return what the search had spent when it first matched the reference, if it did."""
-    good_enough = reference.objective + TOLERANCE
-    if result.objective > good_enough:
+    if result.objective > reference.objective + TOLERANCE:
         return {}
-    first = next((best for best in result.outcome.history if best.objective <= good_enough), None)
+    plans = improving_plans(result)
+    first = first_to_reach(plans, reference) or plans[-1]
     return {
-        "time_to_reference": first.seconds if first else result.time_to_best,
-        "iterations_to_reference": first.iterations if first else result.iterations_to_best,
-        "effort_to_reference": first.effort if first else result.effort_to_best,
+        "time_to_reference": first.seconds,
+        "iterations_to_reference": first.iterations,
+        "effort_to_reference": first.effort,
     }
+
+
+def improving_plans(result: Result) -> History:
+    """Return each improvement of the run's best plan. If the solver lists none, return its last."""
+    final = Progress(
+        seconds=result.runtime,
+        iterations=result.iterations_to_best,
+        effort=result.effort_to_best,
+        objective=result.objective,
+        vehicles=result.vehicles,
+        travel_time=result.travel_time,
+    )
+    return result.outcome.history or [final]
+
+
+def first_to_reach(plans: History, reference: Reference) -> Progress | None:
+    good_enough = reference.objective + TOLERANCE
+    return next((plan for plan in plans if plan.objective <= good_enough), None)
 
 
 def fewest_vehicles(task: Task, result: Result, comparison: Comparison | None) -> int:

@@ -3,11 +3,11 @@
 The default command, each job of a sweep and `convrptw repeat` all go through `run_job`.
 """
 
-from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
+from convrptw.config.overrides import Overrides
 from convrptw.config.run_config import Config
 from convrptw.config.targets import build_instance, build_solver
 from convrptw.model.instance import Instance
@@ -29,7 +29,7 @@ from convrptw.solvers.protocol import NoPlanError, Solver, Task
 from convrptw.solving import Result, UnservableError
 from convrptw.tracking.liveness import close_dead_runs
 from convrptw.tracking.location import StoreLocation
-from convrptw.tracking.store import StoreError
+from convrptw.tracking.store import Files, StoreError
 from convrptw.tracking.tracker import Tracker
 
 # The files that a single run's summary names: each one's label, and a pattern for its name.
@@ -42,54 +42,65 @@ _FILES_IN_SUMMARY = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class Job:
-    """What to run, and where its results go."""
-
-    config: Config
-    folder: Path  # receives the run's files
-    store: StoreLocation
-    sweep_label: str | None = None  # set for a job of a sweep, which prints one line with it
-    tags: Mapping[str, str] = field(default_factory=dict)  # to log beside the usual ones
-    settings: Sequence[str] = ()  # such as `ts.alpha=3`; they end the name of a sweep's run
-    known_before: float | None = None  # a time in ms; no later run may serve as its reference
-
-
-def run_job(job: Job) -> Result:
-    """Solve the job's instance, and then save, log and show the result.
+def run_job(
+    config: Config,
+    folder: Path,
+    store: StoreLocation,
+    *,
+    sweep_label: str = "",
+    settings: Overrides = (),
+    known_before: float | None = None,
+    **tags: str,
+) -> Result:
+    """Solve the config's instance, and then save, log and show the result.
 
     After Ctrl-C in the search, it does all that for the best plan so far, and then passes the
     interrupt on. Trouble with the store is likewise raised only once the plan is saved.
+
+    Args:
+        config: What to run.
+        folder: Receives the run's files.
+        store: Receives the run's record.
+        sweep_label: Set for a job of a sweep, which prints one line with it and no summary.
+        settings: Such as `ts.alpha=3`. They end the name of a sweep's run.
+        known_before: In milliseconds since the epoch. No later run may serve as the reference.
+        tags: To log beside the usual ones.
     """
-    config, in_sweep = job.config, bool(job.sweep_label)
+    instance, in_sweep = None, bool(sweep_label)
+
+    def start_tracking() -> Tracker:
+        opening = logged_values.opening(config, instance, tags, settings)
+        return Tracker(store, config.experiment, opening)
 
     # Build everything first, so that a mistake in the config shows before the search.
-    instance = None
     try:
         instance = build_instance(config.values.get("instance"))
         solver = build_solver(config.values.get("solver"))
         kpi_function = find_kpi(config)
         start = read_start_plan(config, instance)
         task = _task(config, instance, start)
-        reference = find_reference(config, task, solver, job.store, job.known_before)
+        reference = find_reference(config, task, solver, store, known_before)
         task = with_reference_as_target(config, task, reference)
     except (Exception, SystemExit):
         # A job of a sweep is logged as failed. A single mistyped command leaves no run.
-        with _start_tracking(job, instance) if in_sweep else nullcontext():
+        with start_tracking() if in_sweep else nullcontext():
             raise
 
-    with _start_tracking(job, instance) as tracker:
+    with start_tracking() as tracker:
         if tracker.run_id and not in_sweep:  # a sweep does this once for all its jobs
             close_dead_runs(tracker.store)
 
         # Search, and save the plan at once.
-        files = RunFiles(job.folder, config, in_sweep)
+        files = RunFiles(folder, config, in_sweep)
         result = _search(solver, task, files, tracker)
         files.save_result(result)
         if result.outcome.stopped_by == "interrupt":
             tracker.state = "killed"
         elif config.values.get("resilience"):
-            result = _with_resilience(result)
+            from convrptw.planning.resilience import resilience_kpis  # it loads the LNS
+
+            resilience = resilience_kpis(instance, result.solution)
+            result = replace(result, kpis=result.kpis | resilience)
 
         # Measure the plan: by the user's own KPI, against the start, and against the reference.
         own = own_kpis(kpi_function, result) if kpi_function else {}
@@ -104,16 +115,19 @@ def run_job(job: Job) -> Result:
         fleet_bound = fewest_vehicles(task, result, comparison)
         tracker.log(logged_values.closing(result, files.written, comparison, fleet_bound))
 
-    if job.sweep_label:
-        show_line(result, job.sweep_label, comparison)
+    if in_sweep:
+        show_line(result, sweep_label, comparison)
     else:
         rows = {name: f"{value:,.6g}" for name, value in own.items()}
         if changes is not None:
             rows |= change_summary(instance, changes)
-        rows |= _where_saved(job, files, tracker)
+        rows |= _main_files(files.written)
+        if not tracker.failure:
+            place = _short_path(store.file) if store.file else store
+            rows["Tracked"] = f"{place}, experiment {config.experiment}; browse with: convrptw ui"
         show_summary(result, config.solver_name, rows, comparison, fleet_bound)
     if tracker.failure:
-        raise StoreError(f"{tracker.failure}\nThe plan is saved in {job.folder}")
+        raise StoreError(f"{tracker.failure}\nThe plan is saved in {folder}")
     if tracker.state == "killed":
         raise KeyboardInterrupt
     return result
@@ -125,19 +139,13 @@ def _task(config: Config, instance: Instance, start: StartPlan | None) -> Task:
     return Task(
         instance,
         consistent=config.consistent,
-        vehicle_cost=config.vehicle_cost,
         seed=config.seed,
         target=config.target,
         start=start.solution if start else None,
         change_cost=0.0 if change_cost is None else change_cost,
         frozen_days=chosen_days(instance, config.values.get("frozen_days")),
+        **asdict(config.objective),
     )
-
-
-def _start_tracking(job: Job, instance: Instance | None) -> Tracker:
-    """Start the run in the store, with all that is known before the search."""
-    opening = logged_values.opening(job.config, instance, job.tags, job.settings)
-    return Tracker(job.store, job.config.experiment, opening)
 
 
 def _search(solver: Solver, task: Task, files: RunFiles, tracker: Tracker) -> Result:
@@ -158,24 +166,14 @@ def _search(solver: Solver, task: Task, files: RunFiles, tracker: Tracker) -> Re
         raise
 
 
-def _with_resilience(result: Result) -> Result:
-    """Add the KPIs on how well the plan copes with an absent driver."""
-    from convrptw.planning.resilience import resilience_kpis  # it loads the LNS
-
-    return replace(result, kpis=result.kpis | resilience_kpis(result.instance, result.solution))
-
-
-def _where_saved(job: Job, files: RunFiles, tracker: Tracker) -> dict[str, str]:
-    """Return the summary's rows that name the main files and the store, by label."""
-    rows = {}
-    for label, pattern in _FILES_IN_SUMMARY.items():
-        for file in files.written:
-            if file.match(pattern):
-                rows[label] = _short_path(file.with_stem("*") if label == "Pictures" else file)
-    if not tracker.failure:
-        store = _short_path(job.store.file) if job.store.file else job.store
-        rows["Tracked"] = f"{store}, experiment {job.config.experiment}; browse with: convrptw ui"
-    return rows
+def _main_files(written: Files) -> dict[str, str]:
+    """Return the summary's rows that name the main files, by label."""
+    return {
+        label: _short_path(file.with_stem("*") if label == "Pictures" else file)
+        for label, pattern in _FILES_IN_SUMMARY.items()
+        for file in written
+        if file.match(pattern)
+    }
 
 
 def _short_path(path: Path) -> str:

@@ -21,7 +21,6 @@ from convrptw.formats.plans.made_for import (
 from convrptw.formats.reading import read_start
 from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
-from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.model.translation import earlier_days
 from convrptw.planning.starts import chosen_days, start_plan
@@ -59,7 +58,7 @@ def read_start_plan(config: Config, instance: Instance) -> StartPlan | None:
         path,
         as_read=file.solution,
         consistent=config.consistent,
-        objective=Objective(config.vehicle_cost),
+        objective=config.objective,
         frozen_days=chosen_days(instance, values.get("frozen_days")),
         clear_absences=bool(clear_absences),
     )

@@ -6,18 +6,16 @@ gaps is to measure all runs on one problem against the best reference that is kn
 """
 
 import logging
-from collections import Counter
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from convrptw.analysis.assessment import assess
 from convrptw.analysis.grouping import by_setting
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import Runs
 from convrptw.analysis.settling import has_comparable_plan, problem_of, settled
 from convrptw.report.safe_text import printable
 from convrptw.report.terminal.sweep_summary import show_sweep
-from convrptw.sweeps.launching import JobOutcome
+from convrptw.sweeps.launching import STATE_WORDS, JobOutcomes
 from convrptw.sweeps.planning import StoredSweep
 from convrptw.tracking.experiment_runs import Experiment
 from convrptw.tracking.queries import best_run, with_histories
@@ -28,16 +26,8 @@ from convrptw.tracking.views import sweep_page
 
 log = logging.getLogger(__name__)
 
-_STATE_WORDS = {
-    "finished": "finished",
-    "failed": "failed",
-    "killed": "cut short",
-    "running": "still running",
-    "missing": "not run",
-}
 
-
-def settle_in_store(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
+def settle_in_store(store: Store, runs: Runs) -> Runs:
     """Settle the gaps of these runs, write what has changed to the store, and return the runs."""
     unproven_problems = {
         problem_of(run)
@@ -48,7 +38,7 @@ def settle_in_store(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
     settled_runs = settled(runs, best_runs)
     for old, new in zip(runs, settled_runs):
         if outdated := old.metrics.keys() - new.metrics:
-            store.withdraw_metrics(old.id, list(outdated))
+            store.withdraw_metrics(old.id, outdated)
         metrics = dict(new.metrics.items() - old.metrics.items())
         tags = dict(new.tags.items() - old.tags.items())
         if metrics or tags:
@@ -56,20 +46,18 @@ def settle_in_store(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
     return settled_runs
 
 
-def publish_results(
-    sweep: StoredSweep,
-    runs: Sequence[RunRecord],
-    outcomes: Sequence[JobOutcome],
-) -> None:
+def publish_results(sweep: StoredSweep, runs: Runs, outcomes: JobOutcomes) -> None:
     """Print the table of settings and the links, and log a summary of each setting.
 
-    The `runs` are those of all commands of the sweep, and the `outcomes` those of this one's jobs.
+    The `runs` are those of all commands of the sweep, and the `outcomes` are this command's.
     """
     store, experiments, plan = sweep.store, sweep.experiments, sweep.plan
     runs_of = {key: [run for run in runs if run.experiment_id == key] for key in experiments}
-    jobs = []
-    for key, name in experiments.items():
-        jobs += Experiment(name=name, runs=runs_of[key], plans=[plan]).jobs(plan.name)
+    jobs = [
+        job
+        for key, name in experiments.items()
+        for job in Experiment(name=name, runs=runs_of[key], plans=[plan]).jobs(plan.name)
+    ]
     groups = by_setting(jobs)
     is_a_comparison = len(groups) > 1
     if is_a_comparison:
@@ -77,10 +65,10 @@ def publish_results(
     assessment = assess(groups)
     show_sweep(assessment)
 
-    counts = Counter(outcome.state for outcome in outcomes)
-    totals = (f"{counts[state]:,} {word}" for state, word in _STATE_WORDS.items() if counts[state])
+    counts = outcomes.states
+    totals = (f"{counts[state]:,} {word}" for state, word in STATE_WORDS.items() if counts[state])
     print(printable(f"Sweep {plan.name}: {', '.join(totals)}"))
-    if failure_lines(outcomes):
+    if outcomes.failures:
         print("To run the rest, repeat the command with sweep.resume=true")
     if is_a_comparison:
         try:
@@ -91,12 +79,3 @@ def publish_results(
     with suppress(StoreError):
         for key in experiments:
             print(f"Runs: {link(store.location, sweep_page(store, key, plan.name, runs_of[key]))}")
-
-
-def failure_lines(outcomes: Sequence[JobOutcome]) -> list[str]:
-    """Return a line with the cause for each job that has neither finished nor is still running."""
-    return [
-        printable(f"  {label}: {' '.join((error or _STATE_WORDS[state]).split())}")
-        for label, state, error in outcomes
-        if state not in ("finished", "running")
-    ]

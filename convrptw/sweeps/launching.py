@@ -9,6 +9,7 @@ A job is known here by its *number*, which is its index in this command's list o
 
 import os
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,24 +18,34 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import DictConfig
 
-from convrptw.analysis.records import MISSING, RunRecord
+from convrptw.analysis.records import MISSING, RunRecord, Runs
+from convrptw.config.overrides import Overrides
 from convrptw.config.run_config import unresolved
 from convrptw.errors import ConVRPTWError
+from convrptw.report.safe_text import printable
 from convrptw.sweeps.planning import StoredSweep
 from convrptw.sweeps.worker import JOB_VARIABLE, Worker
 from convrptw.tracking.store import Batch
-from convrptw.tracking.sweep_plans import PlannedJob
+from convrptw.tracking.sweep_plans import PlannedJobs
 from convrptw.tracking.tracker import cause_of
 
 # The errors that mean a dead worker: joblib's, then Ray's. Ray is optional, so they are only named.
 _WORKER_DEATHS = ("TerminatedWorkerError", "WorkerCrashedError", "OutOfMemoryError")
+STATE_WORDS = {
+    "finished": "finished",
+    "failed": "failed",
+    "killed": "cut short",
+    "running": "still running",
+    "missing": "not run",
+}
 _DIED = "its process died: it crashed, was killed or ran out of memory"
 
 
-class JobOutcome(NamedTuple):
-    label: str  # such as `#3 seed=1`
-    state: str  # of the job's latest run, or "missing" if it has none
-    error: str | None
+class JobOutcomes(NamedTuple):
+    """How the jobs of one command ended."""
+
+    states: Counter[str]  # of each job's latest run, or "missing" if it has none
+    failures: list[str]  # a line for each job that has neither finished nor is still running
 
 
 @dataclass(kw_only=True)
@@ -44,7 +55,7 @@ class Launch:
     context: HydraContext
     master: DictConfig  # Hydra's config for the whole sweep, which names the launcher
     worker: Worker
-    jobs: Sequence[PlannedJob]
+    jobs: PlannedJobs
     experiments: Sequence[str]  # the name of each job's MLflow experiment
     sweep: StoredSweep
     earlier_run_ids: set[str]  # the runs that the sweep had before this command
@@ -62,20 +73,23 @@ class Launch:
                     self._record_death(number)
                 numbers.remove(number)
 
-    def outcomes(self, runs: list[RunRecord], kept_runs: list[RunRecord]) -> list[JobOutcome]:
-        """Return how each job ended.
+    def outcomes(self, runs: Runs, kept_runs: Runs) -> JobOutcomes:
+        """Return how the jobs ended.
 
         `runs` are all of the sweep's runs, the latest first. Of those from before this command,
         only the `kept_runs` count, whose jobs were skipped.
         """
         own_runs = [run for run in runs if run.id not in self.earlier_run_ids]
-        latest = {run.tags.get("job_key"): run for run in reversed(own_runs + kept_runs)}
-        outcomes = []
+        latest = {run.tags.get("job_key"): run for run in reversed([*own_runs, *kept_runs])}
+        outcomes = JobOutcomes(Counter(), [])
         for number, job in enumerate(self.jobs):
             run, cause = latest.get(job.key, RunRecord(state=MISSING)), self.failures.get(number)
-            label = self.worker.label(number, job.overrides)
             state = "failed" if cause else run.state
-            outcomes.append(JobOutcome(label, state, cause or run.tags.get("error")))
+            outcomes.states[state] += 1
+            if state not in ("finished", "running"):
+                label = self.worker.label(number, job.overrides)
+                reason = cause or run.tags.get("error") or STATE_WORDS[state]
+                outcomes.failures.append(printable(f"  {label}: {' '.join(reason.split())}"))
         return outcomes
 
     def _launch(self, numbers: list[int]) -> bool:
@@ -106,7 +120,7 @@ class Launch:
                 self.failures[number] = cause
         return True
 
-    def _overrides(self, number: int) -> list[str]:
+    def _overrides(self, number: int) -> Overrides:
         """Return the job's overrides, with two more that carry its folder, number and key.
 
         A launcher numbers only the jobs that it is given, which would mix up a resumed sweep.

@@ -5,25 +5,24 @@ lists its jobs and is kept in the store. Several commands can add to one sweep, 
 `sweep.name` or, when they resume without a name, by the job keys that they share with its plan.
 """
 
-import hashlib
 import time
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import Runs, grouped
 from convrptw.config.digested import without_neutral_values
-from convrptw.config.overrides import given
+from convrptw.config.overrides import Overrides, given
 from convrptw.config.plain_values import digest, flatten
 from convrptw.config.run_config import Config
 from convrptw.config.targets import build_instance, build_solver
 from convrptw.errors import InputError
+from convrptw.runs.output_folder import file_digest
 from convrptw.solvers.validation import require_flag
 from convrptw.tracking.store import Store
-from convrptw.tracking.sweep_plans import PlannedJob, SweepPlan, read_plans, save_plan
+from convrptw.tracking.sweep_plans import PlannedJob, PlannedJobs, SweepPlan, read_plans, save_plan
 
 LONGEST_NAME = 200
 _SECTIONS_WITHOUT_EFFECT = ("sweep", "tracking", "output")  # on a job's result
@@ -36,7 +35,7 @@ class StoredSweep:
         self,
         store: Store,
         experiments: Iterable[str],
-        jobs: list[PlannedJob],
+        jobs: PlannedJobs,
         name: str | None,
         resume: bool,
     ) -> None:
@@ -47,14 +46,14 @@ class StoredSweep:
         plans = read_plans(store, next(iter(self.experiments))) if name or resume else []
         self.name = name or _name_for(jobs, plans)
         earlier_jobs = [job for plan in plans if plan.name == self.name for job in plan.jobs]
-        by_key = {job.key: job for job in earlier_jobs + jobs}
+        by_key = {job.key: job for job in (*earlier_jobs, *jobs)}
         self.plan = SweepPlan(name=self.name, started=time.time(), jobs=tuple(by_key.values()))
         for experiment_id in self.experiments:
             save_plan(store, experiment_id, self.plan)
 
-    def runs(self) -> list[RunRecord]:
+    def runs(self) -> Runs:
         """Read the runs of all of the sweep's commands, the latest first."""
-        return self.store.runs(list(self.experiments), sweep=self.name)
+        return self.store.runs(*self.experiments, sweep=self.name)
 
 
 class _InstanceFacts(NamedTuple):
@@ -93,7 +92,7 @@ def name_and_resume(configs: Sequence[Config]) -> tuple[str | None, bool]:
     return name, resume
 
 
-def plan_jobs(jobs: Sequence[tuple[str, ...]], configs: Sequence[Config]) -> Iterator[PlannedJob]:
+def plan_jobs(jobs: Sequence[Overrides], configs: Sequence[Config]) -> Iterator[PlannedJob]:
     """Yield the plan's entry for each job, given the job's overrides and its config."""
     instances: dict[str, _InstanceFacts] = {}  # Many jobs share an instance, which is built once.
     for overrides, config in zip(jobs, configs, strict=True):
@@ -112,21 +111,19 @@ def plan_jobs(jobs: Sequence[tuple[str, ...]], configs: Sequence[Config]) -> Ite
         )
 
 
-def varied_keys(jobs: Iterable[PlannedJob]) -> set[str]:
+def varied_keys(jobs: PlannedJobs) -> set[str]:
     """Return the keys that the overrides of these jobs do not all set to the same value."""
     first, *others = (given(job.overrides).items() for job in jobs)
     return {key for other in others for key, _ in first ^ other}
 
 
-def naming_keys(jobs: Sequence[PlannedJob]) -> list[str]:
+def naming_keys(jobs: PlannedJobs) -> list[str]:
     """Return the keys that a run's name must spell out, in the order in which they were typed.
 
     A name always has the instance, the solver, the model and the seed. These keys tell apart the
     jobs that agree in all four.
     """
-    namesakes = defaultdict(list)
-    for job in jobs:
-        namesakes[job.instance, job.solver, job.consistent, job.seed].append(job)
+    namesakes = grouped(jobs, lambda job: (job.instance, job.solver, job.consistent, job.seed))
     needed = {key for group in namesakes.values() for key in varied_keys(group)}
     needed -= {"instance.name", "solver", "consistent", "seed"}
     return [
@@ -138,7 +135,7 @@ def naming_keys(jobs: Sequence[PlannedJob]) -> list[str]:
     ]
 
 
-def _name_for(jobs: list[PlannedJob], plans: list[SweepPlan]) -> str:
+def _name_for(jobs: PlannedJobs, plans: list[SweepPlan]) -> str:
     """Return the name of the plan that shares the most jobs, or else the date and time.
 
     The latest plan comes first, and so wins a tie.
@@ -151,9 +148,8 @@ def _name_for(jobs: list[PlannedJob], plans: list[SweepPlan]) -> str:
 
 
 def _instance_facts(section: object) -> _InstanceFacts:
-    with suppress(
-        Exception, SystemExit
-    ):  # The job will fail in the same way, and record the cause.
+    # If this fails, the job will fail in the same way, and record the cause.
+    with suppress(Exception, SystemExit):
         instance = build_instance(section)
         return _InstanceFacts(instance.name, instance.customers, instance.fingerprint)
     return _InstanceFacts()
@@ -169,5 +165,5 @@ def _job_key(config: Config, instance: _InstanceFacts) -> str:
     if instance.fingerprint:
         values["instance"] = [instance.name, instance.fingerprint]
     if isinstance(start := values.get("start"), str) and Path(start).is_file():
-        values["start"] = hashlib.sha256(Path(start).read_bytes()).hexdigest()
+        values["start"] = file_digest(Path(start))
     return digest({key: value for key, value in flatten(values).items() if value is not None})

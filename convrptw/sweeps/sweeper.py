@@ -8,7 +8,6 @@
 """
 
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 from hydra.types import HydraContext
@@ -18,7 +17,7 @@ from convrptw.config.multirun import combinations, compose_jobs
 from convrptw.config.solver_groups import warn_of_ignored_keys
 from convrptw.errors import ConVRPTWError
 from convrptw.report.terminal.run_output import showing_remarks
-from convrptw.sweeps.closing import failure_lines, publish_results, settle_in_store
+from convrptw.sweeps.closing import publish_results, settle_in_store
 from convrptw.sweeps.launching import Launch
 from convrptw.sweeps.planning import (
     StoredSweep,
@@ -41,7 +40,7 @@ class SweepError(ConVRPTWError):
 
 
 def run_sweep(
-    context: HydraContext, master: DictConfig, arguments: Sequence[str], batch_size: int | None
+    context: HydraContext, master: DictConfig, arguments: list[str], batch_size: int | None
 ) -> None:
     """Run the sweep that these overrides describe. `master` is Hydra's config for all of it."""
     overrides = combinations(context.config_loader, master, arguments)
@@ -56,7 +55,7 @@ def run_sweep(
     folder = Path(master.hydra.sweep.dir)
     folder.mkdir(parents=True, exist_ok=True)
     OmegaConf.save(master, folder / "multirun.yaml")
-    store = Store(locate_store(Path.cwd()))
+    store = Store(locate_store())
     close_dead_runs(store)
     experiments = [config.experiment for config in configs]
     sweep = StoredSweep(store, experiments, jobs, name, resume)
@@ -97,5 +96,5 @@ def run_sweep(
         with showing_remarks():
             runs = settle_in_store(store, list(filter(is_a_solve, runs)))
             publish_results(sweep, runs, outcomes)
-    if failures := failure_lines(outcomes):
+    if failures := outcomes.failures:
         raise SweepError("\n".join([f"{len(failures):,} of {len(jobs):,} jobs failed:", *failures]))

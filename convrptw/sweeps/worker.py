@@ -16,13 +16,13 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from convrptw.config.composition import current_job
-from convrptw.config.overrides import given
+from convrptw.config.overrides import Overrides, given
 from convrptw.config.plain_values import flatten, without_credentials
 from convrptw.config.run_config import Config, unresolved
 from convrptw.errors import ConVRPTWError
 from convrptw.report.safe_text import printable
 from convrptw.report.terminal.run_output import showing_remarks
-from convrptw.runs.run import Job, run_job
+from convrptw.runs.run import run_job
 from convrptw.tracking.liveness import Process, exit_with
 from convrptw.tracking.location import StoreLocation
 from convrptw.tracking.tracker import cause_of
@@ -50,19 +50,20 @@ class Worker:
         overrides = unresolved(HydraConfig.get().overrides.task)
         config, folder = current_job(composed)
         label = self.label(int(number), overrides)
-        job = Job(
-            config=config,
-            folder=folder,
-            store=self.store,
-            sweep_label=label,
-            tags={"sweep": self.sweep, "job_key": key},
-            settings=self._name_parts(config, overrides),
-            known_before=self.began,  # Otherwise a reference would depend on the order of the jobs.
-        )
+        settings = self._name_parts(config, overrides)
         try:
             # A machine that shares no folder with ours can still solve generated instances.
             with chdir(self.home if self.home.is_dir() else "."), showing_remarks():
-                run_job(job)
+                run_job(
+                    config,
+                    folder,
+                    self.store,
+                    sweep_label=label,
+                    settings=settings,
+                    known_before=self.began,  # or a reference would depend on the jobs' order
+                    sweep=self.sweep,
+                    job_key=key,
+                )
         except (Exception, SystemExit) as error:
             cause = cause_of(error)
             first_line = cause.partition("\n")[0]
@@ -75,13 +76,13 @@ class Worker:
             return cause
         return None
 
-    def label(self, number: int, overrides: Sequence[str]) -> str:
+    def label(self, number: int, overrides: Overrides) -> str:
         """Return what the terminal calls a job, such as `#3 seed=1`."""
         typed = given(overrides)
         varied = (f"{key}={typed[key]}" for key in typed if key in self.varied_keys)
         return " ".join([f"#{number}", *varied])
 
-    def _name_parts(self, config: Config, overrides: Sequence[str]) -> list[str]:
+    def _name_parts(self, config: Config, overrides: Overrides) -> Overrides:
         """Return `KEY=VALUE` for each of the naming keys.
 
         Another command of the sweep may have set a key that this job's overrides leave alone. Its
@@ -89,7 +90,7 @@ class Worker:
         """
         flat = flatten(config.values)
         values = {key: json.dumps(flat[key], default=str) for key in flat}
-        values |= {**config.choices, **given(overrides)}
+        values |= config.choices | given(overrides)
         return [
             without_credentials(f"{key}={values[key]}") for key in self.naming_keys if key in values
         ]

@@ -8,7 +8,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from convrptw.analysis.grouping import by_setting
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import RunRecord, Runs
 from convrptw.analysis.settling import history_metrics
 from convrptw.tracking.experiment_runs import read_experiments, select_runs
 from convrptw.tracking.queries import CURVE_METRICS, open_existing_store, with_histories
@@ -16,6 +16,8 @@ from convrptw.tracking.store import Store
 
 if TYPE_CHECKING:
     import pandas
+
+FrameRow = dict[str, Any]
 
 # The columns that come first in a table.
 _IDENTITY = ("run_id", "sweep", "setting", "instance", "solver", "seed")
@@ -93,9 +95,7 @@ def load_convergence(
     return _table(rows, "seconds", "effort", "iterations", *_RESULTS)
 
 
-def _finished_runs(
-    store: Store, sweep: str | Sequence[str] | None, experiment: str | None
-) -> list[RunRecord]:
+def _finished_runs(store: Store, sweep: str | Sequence[str] | None, experiment: str | None) -> Runs:
     """Return the selected runs that finished, each with its setting's label as its `name`."""
     sweeps = [sweep] if isinstance(sweep, str) else sweep or []
     jobs = select_runs(read_experiments(store), experiment, sweeps)
@@ -105,9 +105,9 @@ def _finished_runs(
     return [labelled[job.id] for job in jobs if job.finished]
 
 
-def _run_row(run: RunRecord) -> dict[str, Any]:
+def _run_row(run: RunRecord) -> FrameRow:
     """Make the run's row. If names clash, a metric wins over a tag, and a tag over a param."""
-    row: dict[str, Any] = {"run_id": run.id, "setting": run.name}
+    row: FrameRow = {"run_id": run.id, "setting": run.name}
     for key, text in run.params.items():
         is_name = _PARAMS_WITH_NAMES.fullmatch(key) and text != "null"
         row[key] = text if is_name else _converted(text)
@@ -127,7 +127,7 @@ def _converted(text: str) -> Any:
     return text if isinstance(value, list | dict) else value
 
 
-def _table(rows: list[dict[str, Any]], *results: str) -> "pandas.DataFrame":
+def _table(rows: list[FrameRow], *results: str) -> "pandas.DataFrame":
     """Make a table whose columns are the runs' identity, these results, and the rest by name."""
     import pandas
 

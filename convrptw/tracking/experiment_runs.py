@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from convrptw.analysis.records import MISSING, RunRecord
+from convrptw.analysis.records import MISSING, RunRecord, Runs
 from convrptw.analysis.settling import settled
 from convrptw.config.overrides import parse_override
 from convrptw.config.plain_values import flatten
@@ -27,11 +27,11 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
     name: str
-    runs: Sequence[RunRecord]  # those that `is_a_solve` accepts, the latest first
+    runs: Runs  # those that `is_a_solve` accepts, the latest first
     plans: Sequence[SweepPlan]  # the latest first
     last_start: float = 0  # of any run, in milliseconds since the epoch
 
-    def jobs(self, sweep: str | None = None) -> list[RunRecord]:
+    def jobs(self, sweep: str | None = None) -> Runs:
         """Return a record for each job of the sweep, or by default for every job and single run.
 
         A job that was resumed is represented by its finished run, or else by its latest. Jobs
@@ -91,7 +91,7 @@ def _read_experiment(store: Store, experiment: Any) -> Experiment:
     """Read one of MLflow's experiments. What cannot be read is left out, with a warning."""
     runs, plans = [], []
     try:
-        runs = store.runs([experiment.experiment_id])
+        runs = store.runs(experiment.experiment_id)
         # Another program's artifacts may be out of reach, or slow to refuse.
         if is_marked_as_ours(experiment) or any("job_key" in run.tags for run in runs):
             plans = read_plans(store, experiment.experiment_id)
@@ -121,7 +121,7 @@ def is_a_solve(run: RunRecord) -> bool:
 
 def select_runs(
     experiments: Sequence[Experiment], experiment: str | None, sweeps: Sequence[str]
-) -> list[RunRecord]:
+) -> Runs:
     """Return the jobs of these sweeps, or without any sweep all jobs and single runs.
 
     If `experiment` is named, only its runs are returned. Their gaps are settled: measured against

@@ -18,7 +18,7 @@ from typing import Any, Self
 
 import psutil
 
-from convrptw.tracking.store import Batch, Store, StoreError
+from convrptw.tracking.store import Batch, LoggedValues, Store, StoreError
 
 HEARTBEAT_SECONDS = 60
 SILENCE_SECONDS = 900  # without a heartbeat, after which a run on another machine counts as dead
@@ -54,7 +54,7 @@ class Process:
             return True
 
 
-def heartbeat_tags() -> dict[str, object]:
+def heartbeat_tags() -> LoggedValues:
     """Return the tags that say that this process has the run, and is alive now."""
     return {"process": json.dumps(asdict(Process.current())), "heartbeat": int(time.time())}
 
@@ -88,7 +88,7 @@ def close_dead_runs(store: Store) -> None:
     It never fails, since a shared server may let us read runs that we cannot end.
     """
     with suppress(StoreError):
-        for run in store.runs(where=["attributes.status = 'RUNNING'"]):
+        for run in store.runs(where="attributes.status = 'RUNNING'"):
             with suppress(StoreError):
                 # The state is read again, as the process may have ended the run a moment ago.
                 if has_died(run.tags) and store.run(run.id).state == "running":

@@ -36,8 +36,9 @@ class StoreLocation:
         return str(self.file or without_credentials(self.remote))
 
 
-def locate_store(home: Path) -> StoreLocation:
+def locate_store(home: Path = Path()) -> StoreLocation:
     """Return the store for a command that was started in the folder `home`."""
+    home = home.absolute()
     uri = os.environ.get("MLFLOW_TRACKING_URI")
     if not uri:
         return StoreLocation(file=home / DEFAULT_STORE)
@@ -48,7 +49,7 @@ def locate_store(home: Path) -> StoreLocation:
     return StoreLocation(remote=uri)
 
 
-def locate_existing_store(home: Path) -> StoreLocation:
+def locate_existing_store(home: Path = Path()) -> StoreLocation:
     """Locate the store for a command that only reads, and must not create it by opening it."""
     location = locate_store(home)
     if location.file and not location.file.exists():

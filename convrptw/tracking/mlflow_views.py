@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import Runs
 from convrptw.tracking.store import Store, StoreError
 
 log = logging.getLogger(__name__)
@@ -34,27 +34,27 @@ _LETTER_PIXELS = 7.2
 _ICON_PIXELS = 42
 _CHART_PIXELS = 360
 
-ChartSpec = dict[str, Any]
+PageState = dict[str, Any]  # the state of MLflow's web page, or a part of it such as one chart
 
 
 @dataclass(frozen=True, kw_only=True)
 class SavedView:
     title: str  # in the Views menu; a view without a title is reached only by its link
     query: str  # the filter
-    runs: Sequence[RunRecord]  # that the filter finds; the layout is fitted to them
+    runs: Runs  # that the filter finds; the layout is fitted to them
     order_by: str  # ascending; if empty, the latest run comes first
     columns: Sequence[tuple[str, Iterable[str]]]  # "metrics", "tags" or "params", with some keys
-    charts: Sequence[ChartSpec]
+    charts: Sequence[PageState]
     heading: str = "Overview"  # above the charts, which have no titles but their metrics
     charts_every_run: bool = False  # however many there are
     charts_per_row: int = 2
 
 
-def bar_chart(metric: str) -> ChartSpec:
+def bar_chart(metric: str) -> PageState:
     return {"type": "BAR", "metricKey": metric}
 
 
-def line_chart(metric: str, against: str = "") -> ChartSpec:
+def line_chart(metric: str, against: str = "") -> PageState:
     """Plot a metric against another with the same steps, or else against the steps' logarithm."""
     return {
         "type": "LINE",
@@ -67,7 +67,7 @@ def line_chart(metric: str, against: str = "") -> ChartSpec:
     }
 
 
-def parallel_chart(metrics: Sequence[str], params: Sequence[str] = ()) -> ChartSpec:
+def parallel_chart(metrics: Sequence[str], params: Sequence[str] = ()) -> PageState:
     """Plot parallel coordinates: an axis for each param and metric, and a line for each run."""
     return {
         "type": "PARALLEL",
@@ -100,7 +100,7 @@ def save_view(store: Store, experiment_id: str, key: str, view: SavedView) -> st
     return f"{page}&viewStateShareKey={key}"
 
 
-def _page_state(view: SavedView) -> dict[str, Any]:
+def _page_state(view: SavedView) -> PageState:
     """Express the view as the web page's own state."""
     longest_name = min(max((len(run.name) for run in view.runs), default=0), 55)
     first_widths = {

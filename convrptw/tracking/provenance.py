@@ -10,9 +10,11 @@ from pathlib import Path
 
 from convrptw.config.folders import CHECKOUT
 
+Tags = dict[str, str]  # of a run in MLflow, by key
+
 
 @cache
-def provenance() -> dict[str, str]:
+def provenance() -> Tags:
     """Return the tags `version` and `commit`.
 
     The commit is convrptw's own, never that of the folder where the command runs. It is known if
@@ -27,7 +29,7 @@ def provenance() -> dict[str, str]:
     return {"version": installed.version, "commit": commit or "unknown"}
 
 
-def standard_tags() -> dict[str, str]:
+def standard_tags() -> Tags:
     """Return the tags that fill MLflow's columns Source, Version and User.
 
     The command line and the git remote are left out, since they may hold a password.

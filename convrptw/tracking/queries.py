@@ -7,21 +7,21 @@ compared only on the same problem, so a `ProblemKey` identifies each reference a
 import re
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict, fields, replace
 from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import RunRecord, Runs
 from convrptw.errors import InputError
 from convrptw.model.gap import COVERED, ProblemKey
 from convrptw.model.objective import Objective
 from convrptw.solvers.protocol import Progress, Task
 from convrptw.tracking.location import locate_existing_store
 from convrptw.tracking.mlflow_internals import metric_points
-from convrptw.tracking.store import Store
+from convrptw.tracking.store import Metrics, Store, all_of
 
 CURVE_METRICS = {  # the metrics of the convergence curve, by the field of `Progress` in each
     "objective": "best/objective",
@@ -42,14 +42,14 @@ def problem_key(task: Task) -> ProblemKey:
     return ProblemKey(task.instance.fingerprint, task.consistent, **asdict(task.objective))
 
 
-def identifying_weights(problem: ProblemKey) -> dict[str, float]:
+def identifying_weights(problem: ProblemKey) -> Metrics:
     """Return the objective's weights by name. They select stored runs and name cached optima."""
     return {weight.name: float(getattr(problem, weight.name)) for weight in fields(Objective)}
 
 
 def open_existing_store(home: str | PathLike[str] = ".") -> Store:
     """Open the store of commands started in `home`, to read it. It may be read-only."""
-    return Store(locate_existing_store(Path(home).absolute()), reading=True)
+    return Store(locate_existing_store(Path(home)), reading=True)
 
 
 def best_run(store: Store, problem: ProblemKey, before: float | None = None) -> RunRecord | None:
@@ -57,14 +57,12 @@ def best_run(store: Store, problem: ProblemKey, before: float | None = None) -> 
 
     With `before`, in milliseconds since the epoch, only runs that started earlier count.
     """
-    conditions = [
+    condition = all_of(
         _HAS_A_PLAN,
         _IS_NOT_COVERED,
-        f"tags.fingerprint = '{problem.fingerprint}'",
         "params.consistent = 'true'" if problem.consistent else "params.consistent = 'false'",
-    ]
-    if before is not None:
-        conditions.append(f"attributes.start_time < {int(before)}")
+        "" if before is None else f"attributes.start_time < {int(before)}",
+    )
     # Params are text, so a whole weight may be stored as "100" or as "100.0". Filters have no OR,
     # so each combination of spellings takes a search of its own.
     spellings = []
@@ -74,13 +72,14 @@ def best_run(store: Store, problem: ProblemKey, before: float | None = None) -> 
     order = ("metrics.objective", "tags.status DESC", "metrics.nv")  # "optimal" before "feasible"
     found = []
     for weights in product(*spellings):
-        found += store.runs(where=[*conditions, *weights], order_by=order, limit=1)
+        query = all_of(condition, *weights)
+        found += store.runs(where=query, order_by=order, limit=1, fingerprint=problem.fingerprint)
     return min(found, key=lambda run: run.metrics["objective"], default=None)
 
 
-def runs_with_plans(store: Store) -> list[RunRecord]:
+def runs_with_plans(store: Store) -> Runs:
     """Return all runs whose plans could serve as references, even if Ctrl-C stopped them."""
-    return store.runs(where=[_HAS_A_PLAN, _HAS_A_PROBLEM, _IS_NOT_COVERED])
+    return store.runs(where=all_of(_HAS_A_PLAN, _HAS_A_PROBLEM, _IS_NOT_COVERED))
 
 
 def run_with_a_plan(store: Store, run_id: str | None) -> RunRecord:
@@ -88,18 +87,18 @@ def run_with_a_plan(store: Store, run_id: str | None) -> RunRecord:
 
     Raise `InputError` if there is no such run, or it has no plan.
     """
-    conditions = [_HAS_A_PLAN, "metrics.runtime >= 0", "tags.fingerprint != ''"]
+    query = _HAS_A_PLAN + " AND metrics.runtime >= 0 AND tags.fingerprint != ''"
     if run_id is not None:
         if not re.fullmatch("[0-9a-f]{32}", run_id):
             raise InputError(f"{run_id!r} is not a run id, which has 32 hexadecimal digits")
-        conditions.append(f"attributes.run_id = '{run_id}'")
-    if found := store.runs(where=conditions, limit=1):
+        query += f" AND attributes.run_id = '{run_id}'"
+    if found := store.runs(where=query, limit=1):
         return found[0]
     wanted = f"run {run_id}" if run_id else "run"
     raise InputError(f"{store.location} has no {wanted} with a plan")
 
 
-def sweep_start(runs: Sequence[RunRecord]) -> float:
+def sweep_start(runs: Runs) -> float:
     """Return when the first of a sweep's runs started, or else now, in milliseconds."""
     return min((run.started for run in runs), default=1000 * time.time())
 
@@ -110,7 +109,7 @@ def download(store: Store, run_id: str, name: str, folder: str) -> Path:
         return Path(store.run_artifacts(run_id).download_artifacts(name, folder))
 
 
-def with_histories(store: Store, runs: Sequence[RunRecord]) -> list[RunRecord]:
+def with_histories(store: Store, runs: Runs) -> Runs:
     """Return the runs with `history` filled in, from the convergence curves that they logged."""
     # By run and step, the fields of a `Progress`.
     logged: dict[str, Any] = defaultdict(lambda: defaultdict(dict))

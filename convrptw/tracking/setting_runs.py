@@ -19,7 +19,7 @@ from convrptw.analysis.settling import count_at_reference
 from convrptw.config.plain_values import digest
 from convrptw.report.colours import colour
 from convrptw.report.experiments.finding import reference_note
-from convrptw.tracking.store import Batch, CurvePoint, Store
+from convrptw.tracking.store import Batch, CurvePoint, OptionalMetrics, Store
 from convrptw.tracking.views import jobs_page, settings_page
 
 # How the column `gaps_against` words a reference's source, where the tag's own word is not plain.
@@ -33,7 +33,7 @@ def save_settings(store: Store, experiment: str, sweep: str, assessment: Assessm
     """
     own_experiment = f"{experiment} settings"
     own_id = store.experiment_id(own_experiment)
-    outdated = store.runs([own_id], settings_of=sweep)
+    outdated = store.runs(own_id, settings_of=sweep)
     for summary in _summaries(store, sweep, assessment):
         content = digest(asdict(summary))
         if same := [run for run in outdated if run.finished and run.tags.get("content") == content]:
@@ -78,7 +78,7 @@ def _summaries(store: Store, sweep: str, assessment: Assessment) -> Iterator[Bat
         )
 
 
-def _metrics(group: Group, assessment: Assessment) -> dict[str, float | None]:
+def _metrics(group: Group, assessment: Assessment) -> OptionalMetrics:
     runs = group.finished
     averaged = ["nv", "tt", "runtime", "effort", "time_to_best", *further_metrics(runs), *KPIS]
     metrics = {

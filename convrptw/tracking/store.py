@@ -11,7 +11,7 @@ import math
 import os
 import re
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -32,13 +32,18 @@ from convrptw.tracking.mlflow_internals import (
     has_another_schema,
     load_mlflow,
 )
-from convrptw.tracking.provenance import standard_tags
+from convrptw.tracking.provenance import Tags, standard_tags
 
 log = logging.getLogger(__name__)
 
 LONGEST_KEY = 250
 LONGEST_VALUE = 5000
 _DATABASE_SCHEMES = ("postgresql", "mysql", "mssql", "sqlite")
+
+LoggedValues = Mapping[str, object]  # params or tags, which the store keeps as text
+Metrics = dict[str, float]  # by the key under which each is logged
+OptionalMetrics = Mapping[str, float | None]  # None stands for a metric that has no value
+Files = list[Path]  # that were written, in order, and can be logged as artifacts
 
 
 class StoreError(ConVRPTWError):
@@ -51,7 +56,7 @@ class CurvePoint:
 
     step: int = 0
     seconds_before_end: float = 0  # how far its timestamp is set back from the moment of logging
-    values: Mapping[str, float | None]
+    values: OptionalMetrics
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,9 +68,9 @@ class Batch:
 
     name: str | None = None  # of the run; only `start_run` uses it
     dataset: Instance | None = None  # for MLflow's column Dataset
-    params: Mapping[str, object] = field(default_factory=dict)
-    tags: Mapping[str, object] = field(default_factory=dict)
-    metrics: Mapping[str, float | None] = field(default_factory=dict)
+    params: LoggedValues = field(default_factory=dict)
+    tags: LoggedValues = field(default_factory=dict)
+    metrics: OptionalMetrics = field(default_factory=dict)
     curve: Sequence[CurvePoint] = ()
     files: Sequence[Path] = ()
 
@@ -128,7 +133,7 @@ class Store:
         with self.errors():
             # The tags come with the run, so that a killed one still names its process and sweep.
             created = self.client.create_run(experiment_id, tags=tags, run_name=name).info
-            run_id: str = created.run_id
+            run_id = created.run_id
             if self._file and self._lacks_its_server(created.artifact_uri):
                 beside_the_store = f"{self._artifact_root}/{run_id}/artifacts"
                 with sqlite_file.connect(self._file) as database:
@@ -187,7 +192,7 @@ class Store:
             with self.errors():
                 self.client.delete_tag(run_id, tag)
 
-    def withdraw_metrics(self, run_id: str, keys: Sequence[str]) -> None:
+    def withdraw_metrics(self, run_id: str, keys: Collection[str]) -> None:
         """Delete metrics from a SQLite store. Elsewhere they become NaN, which we read as none."""
         with self.errors():
             if self._file:
@@ -204,9 +209,8 @@ class Store:
 
     def runs(
         self,
-        among: Sequence[str] = (),
-        *,
-        where: Sequence[str] = (),
+        *among: str,
+        where: str = "",
         order_by: Sequence[str] = (),
         limit: int | None = None,
         **tags: str,
@@ -215,18 +219,13 @@ class Store:
 
         Args:
             among: The ids of the experiments to search. By default all are searched.
-            where: Further conditions, in the syntax of MLflow's filters.
+            where: A further condition, in the syntax of MLflow's filters.
             order_by: Sort keys in MLflow's syntax. By default the latest run comes first.
             limit: The most runs to read.
         """
-        experiments = among or [one.experiment_id for one in self.all_experiments()]
-        conditions = [*where, *(equals(f"tags.{key}", value) for key, value in tags.items())]
-        search = partial(
-            self.client.search_runs,
-            list(experiments),
-            " AND ".join(conditions),
-            order_by=list(order_by),
-        )
+        experiments = list(among) or [one.experiment_id for one in self.all_experiments()]
+        query = all_of(where, *(equals(f"tags.{key}", value) for key, value in tags.items()))
+        search = partial(self.client.search_runs, experiments, query, order_by=list(order_by))
         with self.errors():
             found = search(max_results=limit) if limit else _all_pages(search)
         # `equals` may have used wildcards, so the tags are compared again.
@@ -308,6 +307,11 @@ def equals(column: str, value: str) -> str:
     return f"{column} = '{value}'"
 
 
+def all_of(*conditions: str) -> str:
+    """Join conditions into one filter. Empty ones are left out."""
+    return " AND ".join(filter(None, conditions))
+
+
 def _as_record(run: Any) -> RunRecord:
     info, data = run.info, run.data
     return RunRecord(
@@ -332,7 +336,7 @@ def _all_pages(search: Callable[..., Any]) -> list[Any]:
     return found
 
 
-def _as_tags(tags: Mapping[str, object]) -> dict[str, str]:
+def _as_tags(tags: LoggedValues) -> Tags:
     return {safe_key(key): _as_text(value) for key, value in tags.items() if value is not None}
 
 

@@ -7,6 +7,7 @@ show the jobs that never ran. It is a JSON file among the experiment's artifacts
 import json
 import logging
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -21,7 +22,7 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True, kw_only=True)
 class PlannedJob:
     key: str  # the `job_key` tag of its runs
-    overrides: tuple[str, ...]
+    overrides: Sequence[str]
     instance: str | None  # its name, or None if it cannot be built
     customers: int | None
     solver: str
@@ -29,11 +30,14 @@ class PlannedJob:
     seed: int
 
 
+PlannedJobs = Sequence[PlannedJob]
+
+
 @dataclass(frozen=True, kw_only=True)
 class SweepPlan:
     name: str
     started: float  # when the sweep was last launched, in seconds since the epoch
-    jobs: tuple[PlannedJob, ...]
+    jobs: PlannedJobs
 
 
 def save_plan(store: Store, experiment_id: str, plan: SweepPlan) -> None:
@@ -63,7 +67,7 @@ def read_plans(store: Store, experiment_id: str) -> list[SweepPlan]:
     own = [
         plan
         for plan in found
-        if plan and (plan.started >= created or store.runs([experiment_id], sweep=plan.name))
+        if plan and (plan.started >= created or store.runs(experiment_id, sweep=plan.name))
     ]
     return sorted(own, key=lambda plan: plan.started, reverse=True)
 

@@ -25,9 +25,9 @@ class Tracker:
     for the caller to raise once the plan is on disk.
     """
 
-    run_id: str = ""  # stays empty if the run could not be started
+    run_id = ""  # stays empty if the run could not be started
     failure: StoreError | None = None
-    state: str = "finished"  # in which the run will end, unless there is an error
+    state = "finished"  # in which the run will end, unless there is an error
 
     def __init__(self, location: StoreLocation, experiment: str, opening: Batch) -> None:
         with self._keeping_failure():

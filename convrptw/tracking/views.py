@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from convrptw.analysis.grouping import Group, differing_keys
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import RunRecord, Runs, having, only_finished
 from convrptw.config.plain_values import digest
 from convrptw.tracking.mlflow_views import (
     RUNS_LOADED,
@@ -35,15 +35,15 @@ def latest_pages(store: Store) -> dict[str, str]:
 
     They show the experiment that has our latest run, and its latest sweep and study, if any.
     """
-    is_ours = ["tags.solver != ''", "tags.version != ''", "tags.commit != ''"]
+    is_ours = "tags.solver != '' AND tags.version != '' AND tags.commit != ''"
     if not (latest := store.runs(where=is_ours, limit=1)):
         return {"Runs": table_page("0")}
     experiment = latest[0].experiment_id
-    studies = store.runs([experiment], kind="study", limit=1)
+    studies = store.runs(experiment, kind="study", limit=1)
     # The table offers only the columns of its first hundred runs, which trials could fill. So the
     # filter hides trials, which have no solver.
     query = "tags.solver != ''" if studies else ""
-    found = store.runs([experiment], where=[query], limit=MOST_RUNS_READ)
+    found = store.runs(experiment, where=query, limit=MOST_RUNS_READ)
     runs = [run for run in found if "kind" not in run.tags]
     pages = {}
     if runs or not studies:
@@ -64,7 +64,7 @@ def run_page(run: RunRecord) -> str:
     return f"/#/experiments/{run.experiment_id}/runs/{run.id}?workflowType=machine_learning"
 
 
-def sweep_page(store: Store, experiment: str, sweep: str, runs: Sequence[RunRecord] = ()) -> str:
+def sweep_page(store: Store, experiment: str, sweep: str, runs: Runs = ()) -> str:
     """Show all of the sweep's runs. A caller that has read them already can pass them."""
     query = equals("tags.sweep", sweep)
     if not runs or " LIKE " in query:  # only the store can tell what else a wildcard matches
@@ -76,18 +76,16 @@ def sweep_page(store: Store, experiment: str, sweep: str, runs: Sequence[RunReco
 def jobs_page(store: Store, sweep: str, setting: Group) -> str:
     """Show the runs of one of the sweep's settings."""
     runs = [run for run in setting.runs if run.id]
-    conditions = [equals("tags.sweep", sweep)]
+    query = equals("tags.sweep", sweep)
     for key, value in setting.settings.items():
         kind = "tags" if key in runs[0].tags else "params"
-        conditions.append(equals(f"{kind}.`{key}`", value))
-    view = _runs_view("", " AND ".join(conditions), runs)
+        query += " AND " + equals(f"{kind}.`{key}`", value)
+    view = _runs_view("", query, runs)
     view_key = f"setting-{digest([sweep, setting.label])}"
     return save_view(store, runs[0].experiment_id, view_key, view)
 
 
-def _runs_view(
-    title: str, query: str, runs: Sequence[RunRecord], order_by: str = _BY_NAME
-) -> SavedView:
+def _runs_view(title: str, query: str, runs: Runs, order_by: str = _BY_NAME) -> SavedView:
     """Lay out ordinary runs: their results, what differs among them, and their convergence."""
     differing = differing_keys(runs)[:MOST_PARAMS]
     params = [key for key in differing if key != "solver"]  # the solver is a tag
@@ -118,12 +116,12 @@ def _runs_view(
     )
 
 
-def _fit_parallel_chart(runs: Sequence[RunRecord], params: Sequence[str]) -> bool:
+def _fit_parallel_chart(runs: Runs, params: Sequence[str]) -> bool:
     """Whether MLflow's parallel coordinates would draw every finished run, as they say they do.
 
     They leave out a run that lacks a param, or has a word where others have numbers.
     """
-    finished = [run for run in runs if run.finished]
+    finished = only_finished(runs)
     for key in params:
         is_word = {run.number(key) is None for run in finished}
         if len(is_word) != 1 or any(key not in run.params for run in finished):
@@ -172,7 +170,7 @@ def study_page(store: Store, study: RunRecord) -> str:
     """Show the trials of the study whose parent run this is, the best first."""
     study_key = study.tags["study_key"]
     query = equals("tags.study_key", study_key) + " AND tags.kind = 'trial'"
-    trials = store.runs([study.experiment_id], where=[query], limit=MOST_RUNS_READ)
+    trials = store.runs(study.experiment_id, where=query, limit=MOST_RUNS_READ)
     logged = {key for run in trials for key in run.metrics if key.startswith(AXIS)}
     axes = sorted(logged, key=lambda axis: (axis == _SCORE_AXIS, axis))  # the score comes last
     view = SavedView(
@@ -193,7 +191,7 @@ def study_page(store: Store, study: RunRecord) -> str:
     return save_view(store, study.experiment_id, f"study-{digest(study_key)[:8]}", view)
 
 
-def _trials_heading(trials: Sequence[RunRecord]) -> str:
+def _trials_heading(trials: Runs) -> str:
     """Say which trials the chart leaves out, and which numbers on its axes stand for words.
 
     The page shows only the first sixty letters.
@@ -216,17 +214,15 @@ def _trials_heading(trials: Sequence[RunRecord]) -> str:
     return "; ".join(parts)
 
 
-def _param_keys(runs: Sequence[RunRecord]) -> list[str]:
+def _param_keys(runs: Runs) -> list[str]:
     return sorted({key for run in runs for key in run.params})
 
 
-def _exact_filter(
-    store: Store, experiment: str, tag: str, value: str
-) -> tuple[str, list[RunRecord]]:
+def _exact_filter(store: Store, experiment: str, tag: str, value: str) -> tuple[str, Runs]:
     """Return a filter for just the runs that have this value of the tag, and the latest of them."""
     query = equals(f"tags.{tag}", value)
-    found = store.runs([experiment], where=[query], limit=MOST_RUNS_READ)
+    found = store.runs(experiment, where=query, limit=MOST_RUNS_READ)
     # Where `equals` needs a wildcard, the other runs that it matches are excluded by their ids.
     if others := [repr(run.id) for run in found if run.tags[tag] != value]:
         query += f" AND attributes.run_id NOT IN ({', '.join(others)})"
-    return query, [run for run in found if run.tags[tag] == value]
+    return query, having(found, tag, value)

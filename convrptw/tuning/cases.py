@@ -8,9 +8,10 @@ import json
 import random
 from functools import lru_cache
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from convrptw.config.instance_sets import expand
+from convrptw.config.plain_values import ConfigValues
 from convrptw.config.targets import build_instance
 from convrptw.errors import InputError
 from convrptw.model.instance import Instance
@@ -30,12 +31,15 @@ class Case(NamedTuple):
         return _build(self.source)
 
 
-def train_and_test(section: dict[str, Any], options: TuneConfig) -> tuple[list[Case], list[Case]]:
+CaseList = list[Case]  # the training or the test cases, in the order in which they are run
+
+
+def train_and_test(section: ConfigValues, options: TuneConfig) -> tuple[CaseList, CaseList]:
     """Return the training and the test cases. `section` is the config's `instance` section."""
     train_sizes = options.train.customers
     smallest = min(train_sizes) if train_sizes else section.get("customers")
 
-    def cases_of(sample: Sample, place: str) -> list[Case]:
+    def cases_of(sample: Sample, place: str) -> CaseList:
         sizes = sample.customers or train_sizes
         sources = map(json.dumps, _instance_sections(section, sample, sizes, place))
         distinct = {_build(source).fingerprint: source for source in sources}
@@ -64,10 +68,10 @@ def train_and_test(section: dict[str, Any], options: TuneConfig) -> tuple[list[C
 
 
 def _instance_sections(
-    section: dict[str, Any], sample: Sample, sizes: list[int] | None, place: str
-) -> list[dict[str, Any]]:
+    section: ConfigValues, sample: Sample, sizes: list[int] | None, place: str
+) -> list[ConfigValues]:
     """Return a copy of the `instance` section for each instance, draw and size of the sample."""
-    values: dict[str, Any] = {}  # by key, those that replace the section's own
+    values: ConfigValues = {}  # by key, those that replace the section's own
     key = "path" if "path" in section else "name"
     if key in section:
         names = sample.instances or [section[key]]

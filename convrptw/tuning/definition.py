@@ -11,7 +11,7 @@ from optuna.distributions import distribution_to_json
 from convrptw.config.digested import without_neutral_values
 from convrptw.config.plain_values import digest
 from convrptw.config.run_config import Config
-from convrptw.tuning.cases import Case, train_and_test
+from convrptw.tuning.cases import CaseList, train_and_test
 from convrptw.tuning.evaluator import Evaluator, make_evaluator
 from convrptw.tuning.space import Space, read_space, with_defaults
 from convrptw.tuning.tune_config import TuneConfig, read_tune_config
@@ -25,8 +25,8 @@ class Study:
     options: TuneConfig
     evaluator: Evaluator
     space: Space
-    train: list[Case]
-    test: list[Case]
+    train: CaseList
+    test: CaseList
 
     @property
     def definition(self) -> dict[str, str]:

@@ -15,32 +15,34 @@ import math
 import re
 import time
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from scipy import stats
 
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import RunRecord, Runs
 from convrptw.analysis.speed import MEASURES, cost_to_reference
+from convrptw.config.plain_values import ConfigValues
 from convrptw.config.run_config import Config
 from convrptw.config.targets import build_solver
 from convrptw.errors import InputError
 from convrptw.model.gap import Reference
 from convrptw.model.objective import Objective
-from convrptw.model.tolerances import OBJECTIVE_TOLERANCE
 from convrptw.report.terminal.run_output import showing_remarks
-from convrptw.runs.optima import lns_reference, proven_optimum
-from convrptw.runs.references import reference_settings
+from convrptw.runs.optima import lns_reference, optimum_of
+from convrptw.runs.references import History, first_to_reach, improving_plans, reference_settings
 from convrptw.solvers.protocol import Progress, Task
 from convrptw.solving import Result, run_solver
 from convrptw.tracking.tracker import cause_of
 from convrptw.tuning.cases import Case
 from convrptw.tuning.tune_config import TuneConfig
 
-SolverSetting = dict[str, Any]  # A parameter that it leaves out keeps its starting value.
+SolverSetting = ConfigValues  # A parameter that it leaves out keeps its starting value.
 Cases = dict[Case, Reference]  # in the order in which they are run
+Losses = list[float]  # one for each case, in that order
+TrialFacts = dict[str, Any]  # to be stored with a trial: `losses`, `misses`, `uses` or `error`
 
 LIMIT_KEYS = ("effort", "time_limit", "iterations")  # in a solver's config
 DEFAULT_LIMITS = {"effort": 40_000_000, "seconds": 0.2}  # by measure, if the solver's is null
@@ -52,7 +54,7 @@ GAP_PER_VEHICLE = 200.0
 
 class TrialResult(NamedTuple):
     state: str  # "complete", "pruned", "failed", or "cut short" by the deadline
-    facts: dict[str, Any]  # to be stored with the trial: `losses`, `misses`, `uses` or `error`
+    facts: TrialFacts
     score: float = math.nan  # For a pruned trial it is an estimate.
 
 
@@ -60,7 +62,7 @@ class TrialResult(NamedTuple):
 class Evaluator:
     """Its fields are digested by name and value (`definition.py`), so none may be renamed."""
 
-    solver: dict[str, Any]  # the solver's config section, which holds the starting setting
+    solver: SolverSetting  # the solver's config section, which holds the starting setting
     consistent: bool
     objective: Objective
     proof_seconds: float  # what the proof of a reference may take
@@ -88,13 +90,10 @@ class Evaluator:
     @showing_remarks()
     def reference(self, case: Case) -> Reference:
         """Return the proven optimum, or else the plan of the LNS or of the starting setting."""
-        optimum = proven_optimum(
-            case.instance, self.consistent, time_limit=self.proof_seconds, **asdict(self.objective)
-        )
         task = self.task(case, REFERENCE_SEED)
-        if known := optimum or lns_reference(task, self.lns_effort):
+        if known := optimum_of(task, self.proof_seconds) or lns_reference(task, self.lns_effort):
             return known
-        plan = _history(self._solve({}, case, task))[-1]
+        plan = improving_plans(self._solve({}, case, task))[-1]
         return as_reference(plan.objective, plan.vehicles, plan.travel_time, proven=False)
 
     @showing_remarks()
@@ -108,7 +107,7 @@ class Evaluator:
         can_stop = reference.kind == "optimal" or (self.score == "reach" and not to_the_limit)
         target = reference.objective if can_stop else None
         result = self._solve(setting, case, self.task(case, case.seed, target))
-        history, limit, keys = _history(result), self.limit_for(case), MEASURES[self.measure]
+        history, limit, keys = improving_plans(result), self.limit_for(case), MEASURES[self.measure]
         cost = cost_to_reach(history, self.measure, reference)
         if self.score == "reach":
             loss = reach_loss(cost, limit, self.penalty)
@@ -130,15 +129,15 @@ class Evaluator:
         )
 
     def evaluate_trial(
-        self, setting: SolverSetting, cases: Cases, best_losses: list[float], deadline: float
+        self, setting: SolverSetting, cases: Cases, best_losses: Losses, deadline: float
     ) -> TrialResult:
         """Run the setting on the training cases, and prune it once it is shown worse than the best.
 
         `best_losses` are those of the best trial so far, and are empty if there is none yet.
         """
-        runs: list[RunRecord] = []
-        losses: list[float] = []
-        facts: dict[str, Any] = {"losses": losses, "misses": 0}
+        runs = []
+        losses: Losses = []
+        facts: TrialFacts = {"losses": losses, "misses": 0}
         for done, (case, reference) in enumerate(cases.items()):
             if time.time() > deadline:
                 return TrialResult("cut short", {})
@@ -155,10 +154,10 @@ class Evaluator:
             runs.append(run)
             losses.append(run.metrics["loss"])
             facts["misses"] += cost_to_reference(run, self.measure) is None
-        facts["uses"] = operator_uses(runs)
+        facts["uses"] = operator_uses(runs, earlier={})
         return TrialResult("complete", facts, self._score_of(losses))
 
-    def _is_clearly_worse(self, excess: list[float]) -> bool:
+    def _is_clearly_worse(self, excess: Losses) -> bool:
         """Test whether these differences in loss lie above 0, by Wilcoxon's signed-rank test."""
         untied = [difference for difference in excess if difference]
         return (
@@ -166,7 +165,7 @@ class Evaluator:
             and stats.wilcoxon(untied, alternative="greater").pvalue < self.prune_below
         )
 
-    def _score_of(self, losses: list[float]) -> float:
+    def _score_of(self, losses: Losses) -> float:
         return math.exp(fmean(losses)) if self.score == "reach" else fmean(losses)
 
     def _solve(self, setting: SolverSetting, case: Case, task: Task) -> Result:
@@ -192,11 +191,10 @@ def make_evaluator(config: Config, options: TuneConfig) -> Evaluator:
     )
 
 
-def cost_to_reach(history: Sequence[Progress], measure: str, reference: Reference) -> float:
+def cost_to_reach(history: History, measure: str, reference: Reference) -> float:
     """Return what the search had spent when it reached the reference, or infinity."""
-    good_enough = reference.objective + OBJECTIVE_TOLERANCE
-    costs = (getattr(plan, measure) for plan in history if plan.objective <= good_enough)
-    return next(costs, math.inf)
+    first = first_to_reach(history, reference)
+    return getattr(first, measure) if first else math.inf
 
 
 def reach_loss(cost: float, limit: float, penalty: float) -> float:
@@ -207,9 +205,7 @@ def reach_loss(cost: float, limit: float, penalty: float) -> float:
     return math.log(penalty * limit if cost > limit else max(cost, 1e-9 * limit))
 
 
-def area_loss(
-    history: Sequence[Progress], measure: str, reference: Reference, limit: float
-) -> float:
+def area_loss(history: History, measure: str, reference: Reference, limit: float) -> float:
     """Return the mean gap up to the limit. Before the first plan, it counts one vehicle more."""
     gaps = [_gap(plan, reference) for plan in history]
     gaps.insert(0, gaps[0] + GAP_PER_VEHICLE)
@@ -217,9 +213,7 @@ def area_loss(
     return sum(gap * (end - begin) for gap, begin, end in zip(gaps, times, times[1:])) / limit
 
 
-def operator_uses(
-    runs: Iterable[RunRecord], earlier: Mapping[str, int] | None = None
-) -> dict[str, int]:
+def operator_uses(runs: Runs, earlier: Mapping[str, int]) -> Counter[str]:
     """Add up how many moves each of the solver's operators made, on top of `earlier` counts."""
     uses = Counter(earlier)
     for run in runs:
@@ -246,24 +240,12 @@ def _gap(plan: Progress, reference: Reference) -> float:
     return GAP_PER_VEHICLE * (plan.vehicles - reference.vehicles) + travel
 
 
-def _history(result: Result) -> Sequence[Progress]:
-    """Return the run's improving plans. If the solver lists none, return its final plan."""
-    final = Progress(
-        seconds=result.runtime,
-        effort=result.outcome.effort,
-        objective=result.objective,
-        vehicles=result.vehicles,
-        travel_time=result.travel_time,
-    )
-    return result.outcome.history or [final]
-
-
 def _limit_key(measure: str) -> str:
     """Return the solver's parameter that limits a run in this measure."""
     return MEASURES[measure].limit.removeprefix("solver.")
 
 
-def _checked_limit(solver: dict[str, Any], measure: str) -> float:
+def _checked_limit(solver: SolverSetting, measure: str) -> float:
     """Return a run's limit. The solver must have a limit in this measure, and no other."""
     key = _limit_key(measure)
     if key not in solver:

@@ -6,27 +6,28 @@ The winner's training score flatters it, since it is the lowest of many. The tes
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
-from convrptw.analysis.intervals import CONFIDENCE
+from convrptw.analysis.intervals import CONFIDENCE, Estimate
 from convrptw.analysis.pairing import FEWEST_CLUSTERS, Difference, paired_differences
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import RunRecord, Runs, grouped
 from convrptw.analysis.speed import MEASURES, Speedup, speedup
 from convrptw.model.gap import Reference
 from convrptw.model.labels import count_label
 from convrptw.report.experiments.finding import misses_note
 from convrptw.report.tables import aligned
+from convrptw.tracking.store import Metrics
 from convrptw.tuning.cases import Case
 from convrptw.tuning.evaluator import GAP_PER_VEHICLE, Cases, Evaluator, SolverSetting, score_text
 from convrptw.tuning.pool import WorkerPool
 from convrptw.tuning.space import Space
 
-HoldoutRuns = list[RunRecord]  # of one setting
+Lines = Sequence[str]  # of text for the user
 
-# By the kind of score, what the gain is called as a metric and in a table.
-GAIN_METRICS = {"reach": "speedup", "area": "gap_saved"}
+# By the kind of score, what a table calls the gain.
 GAIN_HEADINGS = {"reach": "Speed-up", "area": "Gap saved"}
 _CONCLUSIONS = {
     "better": "The winner is better than the starting setting.",
@@ -63,7 +64,7 @@ class Holdout:
         for key in new:
             self._runs[key] = {case: done[case][key] for case in done}
 
-    def runs_of(self, setting: SolverSetting) -> HoldoutRuns:
+    def runs_of(self, setting: SolverSetting) -> Runs:
         runs = self._runs[self.space.behaviour(setting)]
         return [runs[case] for case in self.cases]
 
@@ -83,38 +84,52 @@ def _run_each(
     }
 
 
-class Effect(NamedTuple):
-    gain: float  # for the score `reach` the ratio of the speeds, and for `area` the gap saved
-    interval: tuple[float, float] | None  # of the gain
+@dataclass(frozen=True)
+class Effect(Estimate):
+    """Its `mean` is the *gain*: the ratio of speeds for `reach`, or the gap saved for `area`."""
+
     losses: Difference  # the setting's minus the starting setting's, so below 0 is better
     speed: Speedup  # It also counts the misses of both.
+    metrics: Metrics  # for MLflow; those of the starting setting have the prefix `start_`
 
     def __str__(self) -> str:
         ends = " ({:z,.2f} to {:z,.2f})".format(*self.interval) if self.interval else ""
-        return f"{self.gain:z,.2f}{ends}"
+        return f"{self.mean:z,.2f}{ends}"
 
 
 def measure_effect(
-    evaluator: Evaluator, start: HoldoutRuns, other: HoldoutRuns, confidence: float = CONFIDENCE
+    evaluator: Evaluator, start: Runs, other: Runs, confidence: float = CONFIDENCE
 ) -> Effect:
     """Compare another setting's runs with those of the starting setting on the same cases."""
     speed = speedup(start, other, evaluator.measure, evaluator.penalty, confidence)
-    assert speed, "there is at least one case"
     if evaluator.score == "reach":
-        return Effect(speed.ratio, speed.interval, speed.logarithms, speed)
-    [losses] = paired_differences(start, other, ["loss"], confidence)
-    ends = losses.interval
-    return Effect(-losses.mean, (-ends[1], -ends[0]) if ends else None, losses, speed)
+        name, gain, interval, losses = "speedup", speed.mean, speed.interval, speed.logarithms
+    else:
+        [losses] = paired_differences(start, other, ["loss"], confidence)
+        name, gain, ends = "gap_saved", -losses.mean, losses.interval
+        interval = (-ends[1], -ends[0]) if ends else None
+    metrics = {
+        name: gain,
+        "runs": len(other),
+        "start_misses": speed.baseline_misses.missed,
+        "misses": speed.other_misses.missed,
+    }
+    if interval:
+        metrics[f"{name}_low"], metrics[f"{name}_high"] = interval
+    for key in ("nv", "tt"):
+        metrics[f"start_{key}"] = fmean(run.metrics[key] for run in start)
+        metrics[key] = fmean(run.metrics[key] for run in other)
+    return Effect(gain, interval, losses, speed, metrics)
 
 
 class Verdict(NamedTuple):
     outcome: str  # "better", "worse", "unclear", "unchanged" (the start won) or "untested"
-    sentences: list[str]
+    sentences: Lines
     metrics: Mapping[str, float] = {}
-    by_size: Sequence[str] = ()  # the lines of a table
+    by_size: Lines = ()  # a table
 
 
-def judge(evaluator: Evaluator, start: HoldoutRuns, winner: HoldoutRuns, planned: int) -> Verdict:
+def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verdict:
     """Give the verdict on the winner's runs. `planned` counts the test cases, run or not."""
     effect = measure_effect(evaluator, start, winner)
     outcome = "unclear"
@@ -122,14 +137,14 @@ def judge(evaluator: Evaluator, start: HoldoutRuns, winner: HoldoutRuns, planned
         outcome = "better" if effect.losses.mean < 0 else "worse"
     conclusion, advice = _CONCLUSIONS[outcome], []
     if evaluator.score == "reach":
-        gain = f"{effect.gain:,.2f} times the speed, by {evaluator.measure}"
+        gain = f"{effect.mean:,.2f} times the speed, by {evaluator.measure}"
         remark = misses_note(effect.speed, "the winner", "the starting setting")
         if effect.speed.mostly_misses:
             outcome = "unclear"
             conclusion, *advice = too_many_misses(evaluator)
     else:
-        direction = "lower" if effect.gain >= 0 else "higher"
-        gain = f"the mean gap is {direction} by {abs(effect.gain):.2f}"
+        direction = "lower" if effect.mean >= 0 else "higher"
+        gain = f"the mean gap is {direction} by {abs(effect.mean):.2f}"
         remark = f"In this gap, a vehicle counts {GAP_PER_VEHICLE:g} and 1% of travel about 1."
     if effect.interval:
         gain += " ({:.0%} interval {:,.2f} to {:,.2f})".format(CONFIDENCE, *effect.interval)
@@ -142,11 +157,10 @@ def judge(evaluator: Evaluator, start: HoldoutRuns, winner: HoldoutRuns, planned
     instances = count_label(effect.losses.instances, "unseen instance")
     sentences = [conclusion, f"On {instances} ({runs} runs): {gain}.", remark, *advice]
     size_metrics, table = _by_size(evaluator, start, winner)
-    metrics = _metrics(evaluator, start, winner, effect) | size_metrics
-    return Verdict(outcome, sentences, metrics, table)
+    return Verdict(outcome, sentences, effect.metrics | size_metrics, table)
 
 
-def too_many_misses(evaluator: Evaluator) -> list[str]:
+def too_many_misses(evaluator: Evaluator) -> Lines:
     """Return the conclusion and the advice for when the score `reach` mostly counts penalties."""
     return [
         "The score cannot tell which setting is better, since most runs miss the reference.",
@@ -155,43 +169,22 @@ def too_many_misses(evaluator: Evaluator) -> list[str]:
     ]
 
 
-def _metrics(
-    evaluator: Evaluator, start: HoldoutRuns, winner: HoldoutRuns, effect: Effect
-) -> dict[str, float]:
-    """Return the test's figures for MLflow. The starting setting's have the prefix `start_`."""
-    gain = GAIN_METRICS[evaluator.score]
-    metrics = {
-        gain: effect.gain,
-        "runs": len(winner),
-        "start_misses": effect.speed.baseline_misses.missed,
-        "misses": effect.speed.other_misses.missed,
-    }
-    if effect.interval:
-        metrics[f"{gain}_low"], metrics[f"{gain}_high"] = effect.interval
-    for key in ("nv", "tt"):
-        metrics[f"start_{key}"] = fmean(run.metrics[key] for run in start)
-        metrics[key] = fmean(run.metrics[key] for run in winner)
-    return metrics
-
-
-def _by_size(
-    evaluator: Evaluator, start: HoldoutRuns, winner: HoldoutRuns
-) -> tuple[dict[str, float], list[str]]:
+def _by_size(evaluator: Evaluator, start: Runs, winner: Runs) -> tuple[Metrics, Lines]:
     """Return the test's figures for each number of customers, as metrics and as a table."""
-    metrics: dict[str, float] = {}
+    metrics: Metrics = {}
     heading = GAIN_HEADINGS[evaluator.score]
     rows = [["Customers", "Runs", "Vehicles", "Travel time", "Misses", heading]]
-    for size in sorted({run.metrics["customers"] for run in winner}):
-        before, after = (
-            [run for run in runs if run.metrics["customers"] == size] for runs in (start, winner)
-        )
-        effect = measure_effect(evaluator, before, after)
-        figures = _metrics(evaluator, before, after, effect)
+    before, after = (
+        grouped(runs, lambda run: run.metrics["customers"]) for runs in (start, winner)
+    )
+    for size in sorted(after):
+        effect = measure_effect(evaluator, before[size], after[size])
+        figures = effect.metrics
         metrics |= {f"n{size}/{key}": figures[key] for key in figures}
         changes = (
             f"{figures[f'start_{key}']:{spec}} -> {figures[key]:{spec}}"
             for key, spec in {"nv": ".2f", "tt": ",.1f", "misses": ".0f"}.items()
         )
-        rows.append([str(size), str(len(after)), *changes, str(effect)])
+        rows.append([str(size), str(figures["runs"]), *changes, str(effect)])
     title = "By size, start -> winner; vehicles and travel time are the means of the runs:"
     return metrics, [title, *aligned(rows)]

@@ -19,18 +19,22 @@ from optuna.storages.journal import JournalFileBackend
 from optuna.trial import FrozenTrial, Trial
 
 from convrptw.formats.text import write_bytes
+from convrptw.tuning.evaluator import SolverSetting
+from convrptw.tuning.space import Coordinates
 
 log = logging.getLogger(__name__)
+
+Trials = list[FrozenTrial]  # as they are stored
 
 WAIT_SECONDS = 120  # for a lock that another command holds
 
 
-def queued_coordinates(trial: FrozenTrial) -> dict[str, Any]:
+def queued_coordinates(trial: FrozenTrial) -> Coordinates:
     """Return what the trial was queued with. If it was cut short, `trial.params` may lack some."""
     return trial.system_attrs.get("fixed_params", {})
 
 
-def setting_of(trial: FrozenTrial) -> dict[str, Any]:
+def setting_of(trial: FrozenTrial) -> SolverSetting:
     """Return the trial's setting. A study of release 0.1.0 has it only as Optuna's parameters."""
     return trial.user_attrs.get("setting", queued_coordinates(trial) or trial.params)
 

@@ -20,7 +20,7 @@ from optuna.exceptions import ExperimentalWarning
 from optuna.trial import FrozenTrial, Trial, TrialState, create_trial
 
 from convrptw.tuning.evaluator import SolverSetting
-from convrptw.tuning.optuna_internals import setting_of, suggest
+from convrptw.tuning.optuna_internals import Trials, setting_of, suggest
 from convrptw.tuning.space import YES_OR_NO, Dimension, Space
 
 SAMPLER_TRIES = 30
@@ -28,7 +28,7 @@ GRID_TRIES = 20_000  # A grid with no more points than this is searched whole.
 FLOAT_STEPS = 1000  # the grid's points in a range of decimals
 
 
-def propose(space: Space, tried: Sequence[FrozenTrial], seed: int) -> SolverSetting | None:
+def propose(space: Space, tried: Trials, seed: int) -> SolverSetting | None:
     """Return a new setting, or None if none can be found."""
     known = {space.behaviour(setting_of(trial)) for trial in tried}
     for setting in chain(_from_the_sampler(space, tried, seed), _from_the_grid(space, seed)):
@@ -49,9 +49,7 @@ def in_coordinates(space: Space, trial: FrozenTrial) -> FrozenTrial:
     )
 
 
-def _from_the_sampler(
-    space: Space, tried: Sequence[FrozenTrial], seed: int
-) -> Iterator[SolverSetting]:
+def _from_the_sampler(space: Space, tried: Trials, seed: int) -> Iterator[SolverSetting]:
     with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
         sampler = optuna.samplers.TPESampler(
             seed=seed, multivariate=True, group=True, constant_liar=True

@@ -24,6 +24,7 @@ from convrptw.errors import InputError
 from convrptw.tuning.evaluator import LIMIT_KEYS, SolverSetting
 
 Distribution = CategoricalDistribution | FloatDistribution | IntDistribution
+Coordinates = dict[str, Any]
 YES_OR_NO = CategoricalDistribution((False, True))
 
 
@@ -92,7 +93,7 @@ class Space:
         values = self.start | setting
         return self.choose(lambda dimension, _: values[dimension.name])
 
-    def coordinates(self, setting: SolverSetting) -> dict[str, Any]:
+    def coordinates(self, setting: SolverSetting) -> Coordinates:
         """Return the setting as Optuna sees it."""
         point = {}
         for name, value in self.canonical(setting).items():

@@ -4,28 +4,25 @@ What Optuna and the code call a *pruned* trial is a *dropped* one to the user.
 """
 
 from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
 
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import TrialState
 
-from convrptw.analysis.intervals import Estimate
 from convrptw.report.experiments.tuning_plots import (
-    ChangeGains,
     SliceAxis,
     TrialDot,
     save_tuning_plots,
 )
-from convrptw.tuning.ablation import ablation_table
+from convrptw.tracking.store import Files
 from convrptw.tuning.definition import Study
 from convrptw.tuning.evaluator import score_text
-from convrptw.tuning.optuna_internals import setting_of
+from convrptw.tuning.optuna_internals import Trials, setting_of
 from convrptw.tuning.trial_storage import is_start
 from convrptw.tuning.trials import setting_text
 from convrptw.tuning.winner import Winner
 
 
-def show_result(study: Study, finished: Sequence[FrozenTrial], winner: Winner, file: Path) -> None:
+def show_result(study: Study, finished: Trials, winner: Winner, file: Path) -> None:
     """Print the training scores, the verdict with its tables, and how to use the winner's file."""
     evaluator, states = study.evaluator, Counter(trial.state for trial in finished)
     print(
@@ -42,8 +39,9 @@ def show_result(study: Study, finished: Sequence[FrozenTrial], winner: Winner, f
             )
         print(f"{label:<8} {setting_text(trial)}: {score}")
 
-    ablation = ablation_table(evaluator.score, winner.ablation)
-    for paragraph in filter(None, (winner.sentences, winner.verdict.by_size, ablation)):
+    for paragraph in filter(
+        None, (winner.sentences, winner.verdict.by_size, winner.ablation.table)
+    ):
         print("", *paragraph, sep="\n")
 
     advice = "keep the starting setting, as the winner is not shown to be better"
@@ -56,9 +54,7 @@ def show_result(study: Study, finished: Sequence[FrozenTrial], winner: Winner, f
     print(f"\nWinner   {file}; {advice}")
 
 
-def save_plots(
-    folder: Path, study: Study, finished: Sequence[FrozenTrial], winner: Winner
-) -> list[Path]:
+def save_plots(folder: Path, study: Study, finished: Trials, winner: Winner) -> Files:
     """Hand the trials and the ablation to `report/` as plain data, and return the plots' files."""
     dots = [
         TrialDot(
@@ -79,12 +75,7 @@ def save_plots(
         )
         for each in study.space
     ]
-    steps = [
-        ChangeGains(
-            label, Estimate(alone.gain, alone.interval), Estimate(so_far.gain, so_far.interval)
-        )
-        for _, label, alone, so_far in winner.ablation
-    ]
+    steps = list(winner.ablation.steps.values())
     is_cost, unit = study.options.score == "reach", study.evaluator.unit
     axis_label = f"{unit} to reach the reference" if is_cost else unit
     return save_tuning_plots(folder, dots, parameters, steps, axis_label, logarithmic=is_cost)

@@ -4,24 +4,21 @@ The study's real record is its `TrialStorage`. If a command is killed before it 
 the next one catches up. Here a *run* is a run of MLflow, not one of the solver.
 """
 
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, Self
 
 from optuna.distributions import CategoricalDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import RunRecord, Runs, having
 from convrptw.config.solver_groups import values_in_effect
 from convrptw.tracking.liveness import close_dead_runs, heartbeat_tags, start_heartbeat
 from convrptw.tracking.provenance import provenance
-from convrptw.tracking.store import Batch, Store, safe_key
+from convrptw.tracking.store import Batch, Files, Metrics, Store, safe_key
 from convrptw.tracking.tracker import cause_of
 from convrptw.tracking.ui_server import link
 from convrptw.tracking.views import AXIS, run_page, study_page
-from convrptw.tuning.ablation import ablation_table
 from convrptw.tuning.definition import Study
-from convrptw.tuning.optuna_internals import setting_of
+from convrptw.tuning.optuna_internals import Trials, setting_of
 from convrptw.tuning.space import Distribution, is_number
 from convrptw.tuning.winner import Winner
 
@@ -48,12 +45,14 @@ class TrackedStudy:
         if not self._runs("study"):
             values = values_in_effect(study.config) | {"tune.limit": study.evaluator.limit}
             params = {key: values[key] for key in values if not key.startswith(_NOT_PARAMS)}
-            tags = {"kind": "study", "solver": study.config.solver_name, **self._tags}
-            batch = Batch(
-                name=f"tune {study.name}",
-                params=params,
-                tags={**tags, **provenance(), **heartbeat_tags()},
-            )
+            tags = {
+                "kind": "study",
+                "solver": study.config.solver_name,
+                **self._tags,
+                **provenance(),
+                **heartbeat_tags(),
+            }
+            batch = Batch(name=f"tune {study.name}", params=params, tags=tags)
             store.start_run(self._experiment, batch)
         self.run_id = self._keep_first(self._runs("study")).id
 
@@ -101,11 +100,11 @@ class TrackedStudy:
             run_id = self.store.start_run(self._experiment, batch)
         self.store.end_run(run_id, "failed" if "error" in facts else "finished")
 
-    def catch_up(self, finished: Sequence[FrozenTrial]) -> None:
+    def catch_up(self, finished: Trials) -> None:
         """Make sure that each of these trials has exactly one child run, and a complete one."""
         children = self._runs("trial")
         for trial in finished:
-            runs = [run for run in children if run.tags["trial"] == str(trial.number)]
+            runs = having(children, "trial", str(trial.number))
             if not runs:
                 self.log_trial(trial)
                 continue
@@ -115,13 +114,13 @@ class TrackedStudy:
             elif position.keys() - run.metrics:  # An earlier release logged no position.
                 self.store.log(run.id, Batch(metrics=position))
 
-    def log_winner(self, winner: Winner, files: Sequence[Path]) -> None:
+    def log_winner(self, winner: Winner, files: Files) -> None:
         """Log the winner on the parent run, in place of the winner of any earlier command."""
         best, verdict = winner.trial, winner.verdict
         metrics = {f"test/{name}": value for name, value in verdict.metrics.items()}
-        for step in winner.ablation:
-            metrics[f"test/alone/{step.parameter}"] = step.alone.gain
-            metrics[f"test/path/{step.parameter}"] = step.so_far.gain
+        for name, step in winner.ablation.steps.items():
+            metrics[f"test/alone/{name}"] = step.alone.mean
+            metrics[f"test/path/{name}"] = step.so_far.mean
         logged = self.store.run(self.run_id).metrics
         outdated = [key for key in logged if key.startswith("test/") and key not in metrics]
         self.store.withdraw_metrics(self.run_id, outdated)
@@ -131,7 +130,7 @@ class TrackedStudy:
         tags |= {"verdict": verdict.outcome, "best_trial": str(best.number)}
         if (unused := winner.unused_operators) is not None:
             tags["unused_operators"] = ",".join(unused) or "none"
-        tables = [*verdict.by_size, "", *ablation_table(self.study.options.score, winner.ablation)]
+        tables = [*verdict.by_size, "", *winner.ablation.table]
         # The note is Markdown, which shows indented lines as they are.
         indented = "".join(f"\n    {line}" for line in tables)
         tags["mlflow.note.content"] = f"{' '.join(winner.sentences)}\n{indented}".strip()
@@ -144,7 +143,7 @@ class TrackedStudy:
         for label, page in (("Study", run_page(run)), ("Trials", study_page(self.store, run))):
             print(f"{label:<8} {link(self.store.location, page)}")
 
-    def _chart_position(self, trial: FrozenTrial) -> dict[str, float]:
+    def _chart_position(self, trial: FrozenTrial) -> Metrics:
         """Return the metrics that place a trial in MLflow's chart of parallel coordinates.
 
         That chart leaves out a run that lacks a number on any axis, so every value becomes one.
@@ -157,12 +156,12 @@ class TrackedStudy:
         position["score"] = trial.value
         return {safe_key(AXIS + name): value for name, value in position.items()}
 
-    def _runs(self, kind: str) -> list[RunRecord]:
+    def _runs(self, kind: str) -> Runs:
         """Return this study's runs of the kind "study" or "trial"."""
         experiment_id = self.store.experiment_id(self._experiment)
-        return self.store.runs([experiment_id], kind=kind, study_key=self._tags["study_key"])
+        return self.store.runs(experiment_id, kind=kind, study_key=self._tags["study_key"])
 
-    def _keep_first(self, runs: list[RunRecord]) -> RunRecord:
+    def _keep_first(self, runs: Runs) -> RunRecord:
         """Delete all but the first of these runs, which two commands have logged at one moment."""
         first, *copies = sorted(runs, key=lambda run: (run.started, run.id))
         for copy in copies:

@@ -28,11 +28,12 @@ from convrptw.errors import ConVRPTWError, InputError
 from convrptw.model.gap import Reference
 from convrptw.tracking.liveness import HEARTBEAT_SECONDS, SILENCE_SECONDS, has_died, heartbeat_tags
 from convrptw.tracking.mlflow_internals import TABLES
-from convrptw.tuning.cases import Case
+from convrptw.tuning.cases import CaseList
 from convrptw.tuning.evaluator import Cases, SolverSetting, TrialResult, as_reference
 from convrptw.tuning.optuna_internals import (
     WAIT_SECONDS,
     JournalFile,
+    Trials,
     queued_coordinates,
     setting_of,
     suggest,
@@ -80,7 +81,7 @@ class TrialStorage:
                 self._enqueue(self._space.start, is_the_start=True)
             return self.study.user_attrs["identity"]
 
-    def references(self, cases: Iterable[Case]) -> Cases:
+    def references(self, cases: CaseList) -> Cases:
         """Return those of the cases that have a stored reference, each with that reference."""
         with self._errors():
             stored = self.study.user_attrs  # Stored studies call a reference a `goal`.
@@ -95,12 +96,12 @@ class TrialStorage:
         with self._errors():
             self.study.set_user_attr(f"goal {fingerprint}", values)
 
-    def trials(self, *states: TrialState) -> list[FrozenTrial]:
+    def trials(self, *states: TrialState) -> Trials:
         """Return the trials in these states, or without any, all of them."""
         with self._errors():
             return self.study.get_trials(deepcopy=False, states=states or None)
 
-    def finished(self) -> list[FrozenTrial]:
+    def finished(self) -> Trials:
         """Return the trials that have ended, except those that were cut short."""
         ended = self.trials(TrialState.COMPLETE, TrialState.PRUNED, TrialState.FAIL)
         return [one for one in ended if one.state != TrialState.FAIL or "error" in one.user_attrs]
@@ -137,12 +138,12 @@ class TrialStorage:
         with self._errors():
             for key, value in result.facts.items():
                 trial.set_user_attr(key, value)
-            if result.state == "failed":
-                return self.study.tell(trial, state=TrialState.FAIL)
+            if result.state == "complete":
+                return self.study.tell(trial, result.score)
             if result.state == "pruned":  # Optuna takes its last report as its value.
                 trial.report(result.score, step=len(result.facts["losses"]))
                 return self.study.tell(trial, state=TrialState.PRUNED)
-            return self.study.tell(trial, result.score)
+            return self.study.tell(trial, state=TrialState.FAIL)
 
     def renew_heartbeats(self, trials: Iterable[Trial]) -> None:
         """Show other commands that these trials are still running, if that is due."""
@@ -176,7 +177,7 @@ class TrialStorage:
         age = time.time() - trial.datetime_start.timestamp() if trial.datetime_start else 0
         return self._url is None or age > SILENCE_SECONDS
 
-    def _propose(self, tried: list[FrozenTrial], seed: int) -> SolverSetting | None:
+    def _propose(self, tried: Trials, seed: int) -> SolverSetting | None:
         # One seed for the whole study would repeat proposals on resuming and across commands.
         # Commands on two machines can even ask at the same moment.
         process = heartbeat_tags()["process"] if self._url else None

@@ -5,7 +5,6 @@ Each worker runs one whole trial at a time. This process alone reads and writes 
 
 import logging
 import time
-from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 
@@ -13,11 +12,12 @@ from optuna.trial import FrozenTrial, Trial
 
 from convrptw.errors import SolverError
 from convrptw.report.experiments.tuning_plots import value_text
-from convrptw.tuning.cases import Case
+from convrptw.tuning.cases import CaseList
 from convrptw.tuning.definition import Study
 from convrptw.tuning.evaluator import Cases, Evaluator, TrialResult, score_text
 from convrptw.tuning.optuna_internals import setting_of
 from convrptw.tuning.pool import WorkerPool, next_done
+from convrptw.tuning.tracked_study import TrackedStudy
 from convrptw.tuning.trial_storage import TrialStorage, is_start
 
 log = logging.getLogger(__name__)
@@ -27,7 +27,7 @@ GRACE_SECONDS = 5.0  # for a worker to notice the deadline
 
 def with_references(
     evaluator: Evaluator,
-    cases: list[Case],
+    cases: CaseList,
     storage: TrialStorage,
     pool: WorkerPool,
     deadline: float,
@@ -46,14 +46,19 @@ def with_references(
 
 
 def run_trials(
-    study: Study,
-    cases: Cases,
-    storage: TrialStorage,
-    pool: WorkerPool,
-    deadline: float,
-    on_finished: Callable[[FrozenTrial], None],
+    study: Study, storage: TrialStorage, tracked: TrackedStudy, pool: WorkerPool, deadline: float
 ) -> None:
-    """Run trials until the study has enough of them, no setting is left, or the deadline comes."""
+    """Run trials until the study has enough of them, no setting is left, or the deadline comes.
+
+    None is run unless there is time to find the references of all training cases.
+    """
+    cases = with_references(study.evaluator, study.train, storage, pool, deadline)
+    if unproven := {case.fingerprint for case in cases if cases[case].kind != "optimal"}:
+        finder = "the LNS" if study.evaluator.lns_effort else "the starting setting"
+        log.info("%d references are not proven, but found by %s.", len(unproven), finder)
+    if len(cases) < len(study.train):
+        return
+
     running: dict[Future[TrialResult], Trial] = {}
     try:
         while time.time() < deadline + GRACE_SECONDS:
@@ -76,7 +81,7 @@ def run_trials(
                 else:
                     finished = storage.tell(trial, result)
                     _show_trial(study, storage, finished, result)
-                    on_finished(finished)
+                    tracked.log_trial(finished)
                 del running[future]  # Only now, so that after an error the trial is cut short.
     finally:
         for trial in running.values():

@@ -23,7 +23,7 @@ from convrptw.config.run_config import Config
 from convrptw.errors import ConVRPTWError
 from convrptw.tracking.location import DEFAULT_STORE, locate_store
 from convrptw.tracking.store import Store
-from convrptw.tuning.ablation import ablate
+from convrptw.tuning.ablation import Ablation, ablate
 from convrptw.tuning.definition import Study, read_study
 from convrptw.tuning.evaluator import score_text
 from convrptw.tuning.holdout import Holdout, Verdict, judge, too_many_misses
@@ -48,8 +48,8 @@ def tune(config: Config, began: float, conf: Path, folder: Path, arguments: str)
     """
     study = read_study(config)
     file = winner_path(study, conf)
-    store = Store(locate_store(Path.cwd()))
-    journals = Path.cwd() / DEFAULT_STORE.parent / "studies"
+    store = Store(locate_store())
+    journals = DEFAULT_STORE.with_name("studies").absolute()
     storage = TrialStorage(study.name, study.space, study.options.storage, journals)
     identity = storage.declare(study.definition)
     storage.recover()
@@ -59,7 +59,7 @@ def tune(config: Config, began: float, conf: Path, folder: Path, arguments: str)
     with TrackedStudy(store, study, identity) as tracked:
         tracked.catch_up(storage.finished())
         with WorkerPool(study.options.workers) as pool:
-            _train(study, storage, tracked, pool, deadline=began + SHARE_FOR_TRIALS * seconds)
+            run_trials(study, storage, tracked, pool, deadline=began + SHARE_FOR_TRIALS * seconds)
             storage.recover()
             if storage.trials(TrialState.RUNNING):
                 tracked.leave_open = True
@@ -75,18 +75,6 @@ def tune(config: Config, began: float, conf: Path, folder: Path, arguments: str)
     show_result(study, finished, winner, file)
     print(f"Plots    {folder}")
     tracked.show_links()
-
-
-def _train(
-    study: Study, storage: TrialStorage, tracked: TrackedStudy, pool: WorkerPool, deadline: float
-) -> None:
-    """Find the training cases' references, and if there was time for all of them, run trials."""
-    cases = with_references(study.evaluator, study.train, storage, pool, deadline)
-    if unproven := {case.fingerprint for case in cases if cases[case].kind != "optimal"}:
-        finder = "the LNS" if study.evaluator.lns_effort else "the starting setting"
-        log.info("%d references are not proven, but found by %s.", len(unproven), finder)
-    if len(cases) == len(study.train):
-        run_trials(study, cases, storage, pool, deadline, tracked.log_trial)
 
 
 def _best_trial(study: Study, storage: TrialStorage) -> FrozenTrial:
@@ -125,7 +113,7 @@ def _test(
         sentence = "The winner is untested, as time ran out. The same command carries on."
         return Winner(best, Verdict("untested", [sentence]))
     verdict = judge(evaluator, holdout.runs_of({}), runs, len(study.test))
-    ablation = ablate(holdout, setting, deadline) if study.options.ablation else []
+    ablation = ablate(holdout, setting, deadline) if study.options.ablation else Ablation()
     return Winner(best, verdict, runs, ablation)
 
 

@@ -5,21 +5,20 @@ The file goes to the user's folder of config files, and begins with the verdict 
 
 import os
 import textwrap
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from optuna.trial import FrozenTrial
 
-from convrptw.analysis.records import RunRecord
+from convrptw.analysis.records import Runs
 from convrptw.config.folders import CONF
 from convrptw.config.overrides import to_yaml
 from convrptw.errors import InputError
 from convrptw.formats.text import write_text
-from convrptw.tuning.ablation import AblationStep
+from convrptw.tuning.ablation import Ablation
 from convrptw.tuning.definition import Study
 from convrptw.tuning.evaluator import operator_uses
-from convrptw.tuning.holdout import Verdict
+from convrptw.tuning.holdout import Lines, Verdict
 from convrptw.tuning.optuna_internals import setting_of
 
 _HEADING = "# Made by: convrptw tune"  # Only a file that begins with this may be replaced.
@@ -30,17 +29,17 @@ class Winner(NamedTuple):
 
     trial: FrozenTrial
     verdict: Verdict
-    test_runs: Sequence[RunRecord] = ()
-    ablation: Sequence[AblationStep] = ()
+    test_runs: Runs = ()
+    ablation: Ablation = Ablation()
 
     @property
     def unused_operators(self) -> list[str] | None:
         """The operators that made no move in training or test. None if the solver counts none."""
-        uses = operator_uses(self.test_runs, self.trial.user_attrs.get("uses"))
+        uses = operator_uses(self.test_runs, self.trial.user_attrs.get("uses", {}))
         return [operator for operator in uses if not uses[operator]] if uses else None
 
     @property
-    def sentences(self) -> list[str]:
+    def sentences(self) -> Lines:
         """The verdict in words, and what the winner does with the solver's operators."""
         if (unused := self.unused_operators) is None:
             return self.verdict.sentences

@@ -23,7 +23,7 @@ def test_known_settings_are_not_run_again_and_late_cases_are_dropped(caplog):
         holdout.run("Testing", [{}, winner], deadline=math.inf)
         holdout.run("Testing", [study.space.start], deadline=0)
         assert len(holdout.runs_of(study.space.start)) == len(study.test)
-        assert ablate(holdout, winner, deadline=0) == []
+        assert ablate(holdout, winner, deadline=0).steps == {}
     assert "Time ran out before the ablation" in caplog.text
     assert holdout.runs_of(winner) == []
 
