@@ -16,12 +16,13 @@ from convrptw.model.gap import COVERED, Comparison
 from convrptw.model.instance import Instance
 from convrptw.model.rules import SETTINGS, stated_settings
 from convrptw.planning.attempts import Attempt
+from convrptw.runs.output_folder import Files
 from convrptw.solvers.protocol import Outcome
 from convrptw.solving import Result
 from convrptw.tracking.liveness import heartbeat_tags
 from convrptw.tracking.provenance import provenance
 from convrptw.tracking.queries import CURVE_METRICS
-from convrptw.tracking.store import Batch, CurvePoint, Files, LoggedValues
+from convrptw.tracking.store import Batch, CurvePoint, LoggedValues
 
 MOST_CURVE_POINTS = 250
 

@@ -14,11 +14,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from convrptw.formats.text import write_bytes, write_text
-from convrptw.tracking.store import Files
 
 log = logging.getLogger(__name__)
 
 DIGESTS = ".written.json"
+
+Files = list[Path]
 
 
 class OutputFolder:

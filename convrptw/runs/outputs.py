@@ -14,7 +14,7 @@ from pathlib import Path
 
 from convrptw.config.overrides import to_yaml
 from convrptw.config.run_config import Config
-from convrptw.errors import InputError
+from convrptw.errors import ConVRPTWError, InputError
 from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.plans.made_for import made_for
 from convrptw.formats.text import write_text
@@ -27,10 +27,8 @@ from convrptw.report.pictures.plan_views import PAGE, VIEWS, draw_views
 from convrptw.report.plan_page import plan_page
 from convrptw.report.route_sheets import sheets
 from convrptw.report.terminal.change_list import PlanChange, change_table
-from convrptw.runs.output_folder import OutputFolder
+from convrptw.runs.output_folder import Files, OutputFolder
 from convrptw.solving import Result
-from convrptw.tracking.store import Files
-from convrptw.tracking.tracker import cause_of
 
 log = logging.getLogger(__name__)
 
@@ -236,7 +234,8 @@ def _optional(description: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        log.warning("Could not write %s: %s", description, cause_of(error))
+        cause = error if isinstance(error, ConVRPTWError) else f"{type(error).__name__}: {error}"
+        log.warning("Could not write %s: %s", description, cause)
 
 
 def _remove(outdated: Files) -> None:

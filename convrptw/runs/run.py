@@ -16,6 +16,7 @@ from convrptw.planning.starts import chosen_days
 from convrptw.report.terminal.change_list import change_summary, list_changes
 from convrptw.report.terminal.run_output import live_progress, show_line, show_summary
 from convrptw.runs import logged_values
+from convrptw.runs.output_folder import Files
 from convrptw.runs.outputs import RunFiles
 from convrptw.runs.own_kpi import find_kpi, own_kpis
 from convrptw.runs.references import (
@@ -29,7 +30,7 @@ from convrptw.solvers.protocol import NoPlanError, Solver, Task
 from convrptw.solving import Result, UnservableError
 from convrptw.tracking.liveness import close_dead_runs
 from convrptw.tracking.location import StoreLocation
-from convrptw.tracking.store import Files, StoreError
+from convrptw.tracking.store import StoreError
 from convrptw.tracking.tracker import Tracker
 
 # The files that a single run's summary names: each one's label, and a pattern for its name.

@@ -21,7 +21,7 @@ from convrptw.model.objective import Objective
 from convrptw.solvers.protocol import Progress, Task
 from convrptw.tracking.location import locate_existing_store
 from convrptw.tracking.mlflow_internals import metric_points
-from convrptw.tracking.store import Metrics, Store, all_of
+from convrptw.tracking.store import Store, all_of
 
 CURVE_METRICS = {  # the metrics of the convergence curve, by the field of `Progress` in each
     "objective": "best/objective",
@@ -42,7 +42,7 @@ def problem_key(task: Task) -> ProblemKey:
     return ProblemKey(task.instance.fingerprint, task.consistent, **asdict(task.objective))
 
 
-def identifying_weights(problem: ProblemKey) -> Metrics:
+def identifying_weights(problem: ProblemKey) -> dict[str, float]:
     """Return the objective's weights by name. They select stored runs and name cached optima."""
     return {weight.name: float(getattr(problem, weight.name)) for weight in fields(Objective)}
 

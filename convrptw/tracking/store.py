@@ -43,7 +43,6 @@ _DATABASE_SCHEMES = ("postgresql", "mysql", "mssql", "sqlite")
 LoggedValues = Mapping[str, object]  # params or tags, which the store keeps as text
 Metrics = dict[str, float]  # by the key under which each is logged
 OptionalMetrics = Mapping[str, float | None]  # None stands for a metric that has no value
-Files = list[Path]  # that were written, in order, and can be logged as artifacts
 
 
 class StoreError(ConVRPTWError):

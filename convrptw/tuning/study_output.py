@@ -13,7 +13,7 @@ from convrptw.report.experiments.tuning_plots import (
     TrialDot,
     save_tuning_plots,
 )
-from convrptw.tracking.store import Files
+from convrptw.runs.output_folder import Files
 from convrptw.tuning.definition import Study
 from convrptw.tuning.evaluator import score_text
 from convrptw.tuning.optuna_internals import Trials, setting_of

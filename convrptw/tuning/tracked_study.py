@@ -11,9 +11,10 @@ from optuna.trial import FrozenTrial, TrialState
 
 from convrptw.analysis.records import RunRecord, Runs, having
 from convrptw.config.solver_groups import values_in_effect
+from convrptw.runs.output_folder import Files
 from convrptw.tracking.liveness import close_dead_runs, heartbeat_tags, start_heartbeat
 from convrptw.tracking.provenance import provenance
-from convrptw.tracking.store import Batch, Files, Metrics, Store, safe_key
+from convrptw.tracking.store import Batch, Metrics, Store, safe_key
 from convrptw.tracking.tracker import cause_of
 from convrptw.tracking.ui_server import link
 from convrptw.tracking.views import AXIS, run_page, study_page
