@@ -27,7 +27,7 @@ from convrptw.report.pictures.plan_views import PAGE, VIEWS, draw_views
 from convrptw.report.plan_page import plan_page
 from convrptw.report.route_sheets import sheets
 from convrptw.report.terminal.change_list import PlanChange, change_table
-from convrptw.runs.output_folder import OutputFolder
+from convrptw.runs.output_folder import Files, OutputFolder
 from convrptw.solving import Result
 
 log = logging.getLogger(__name__)
@@ -144,7 +144,7 @@ def save_plan(
     plan: Solution,
     vehicle_cost: float,
     changes: Sequence[PlanChange] | None = None,
-) -> list[Path]:
+) -> Files:
     """Save a plan or an attempt that no run made, and return the files' paths.
 
     The folder at `path` must have passed `require_unused`. It also gets the route sheets, the
@@ -169,7 +169,7 @@ def save_plan(
     return folder.written
 
 
-def write_all(folder: Path, texts: Mapping[str, str]) -> list[Path]:
+def write_all(folder: Path, texts: Mapping[str, str]) -> Files:
     """Write each text under its name, over any file that is there, and return the paths."""
     for name, text in texts.items():
         write_text(folder / name, text)
@@ -238,7 +238,7 @@ def _optional(description: str) -> Iterator[None]:
         log.warning("Could not write %s: %s", description, cause)
 
 
-def _remove(outdated: list[Path]) -> None:
+def _remove(outdated: Files) -> None:
     """Delete an earlier run's files as far as possible, as they would pass for this run's."""
     for file in outdated:
         with suppress(OSError):
