@@ -109,7 +109,9 @@ def run_solver(solver: Solver, task: Task) -> Result:
         NoPlanError: If the solver finds none, or only one with too many vehicles.
         SolverError: If the solver cannot do the task, or its plan breaks another rule.
     """
-    instance, start, solver_name = task.instance, task.start, type(solver).__name__
+    instance = task.instance
+    start = task.start
+    solver_name = type(solver).__name__
     if task.ties_to_start and not getattr(solver, "replans", False):
         raise SolverError(
             f"{solver_name} cannot honour {listed(task.ties_to_start)}; use solver=lns or solver=ts"
@@ -143,7 +145,8 @@ def run_solver(solver: Solver, task: Task) -> Result:
 
 def result_of(task: Task, solution: Solution, outcome: Outcome) -> Result:
     """Add the figures to a plan that has passed the feasibility check."""
-    totals, kpis = Totals.of(task.instance, solution), summary_kpis(task.instance, solution)
+    totals = Totals.of(task.instance, solution)
+    kpis = summary_kpis(task.instance, solution)
     if task.start:
         kpis["driver_changes"] = float(driver_changes(task.start, solution))
     # A solver that keeps no history is taken to have found its plan at the end of its run.

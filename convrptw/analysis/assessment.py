@@ -134,7 +134,8 @@ def _comparisons(
             continue
         both = baseline, group
         speed = speedup(baseline.runs, group.runs, measure, penalty, confidence)
-        differences, objective_change = [speed.logarithms], 0.0
+        differences = [speed.logarithms]
+        objective_change = 0.0
         if speed.mostly_misses or not _is_a_race(both):
             measures = _plan_measures(finished_runs(both))
             overall, *differences = paired_differences(

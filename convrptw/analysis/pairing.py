@@ -144,7 +144,8 @@ def _measured(pairs: list[Pair], measure: str) -> Iterator[PairValues]:
     """Yield the values of each pair in which both settings have this measure."""
     metric = _METRIC_OF_PERCENTAGE.get(measure, measure)
     for pair in pairs:
-        first, second = mean_of(pair.baseline, metric), mean_of(pair.other, metric)
+        first = mean_of(pair.baseline, metric)
+        second = mean_of(pair.other, metric)
         if first is None or second is None:
             continue
         if metric == measure:

@@ -65,7 +65,8 @@ def history_metrics(run: RunRecord) -> list[dict[str, float]]:
     reference = reference_of(run)
     rows = []
     for best in run.history:
-        vehicles, travel = best.vehicles, best.travel_time
+        vehicles = best.vehicles
+        travel = best.travel_time
         # In a replan, `best.objective` would include the costs of the changes.
         objective = objective_of(run).value(Totals(vehicles, travel))
         its_gaps = gaps(objective, vehicles, travel, reference) if reference else {}
@@ -92,7 +93,8 @@ def has_comparable_plan(run: RunRecord) -> bool:
 
 def reference_of(run: RunRecord) -> Reference | None:
     """Read back the reference that the run's gaps are measured against."""
-    tags, metrics = run.tags, run.metrics
+    tags = run.tags
+    metrics = run.metrics
     if "reference" not in tags or "reference_objective" not in metrics:
         return None
     found_by = "lns" if tags.get("reference_source") == "lns" else "run"

@@ -100,7 +100,8 @@ def speedup(
 ) -> Speedup:
     """Compare the speeds on the instances that both have finished. There must be at least one."""
     pairs = paired_runs(baseline, other)
-    before, after = [], []
+    before = []
+    after = []
     for pair in pairs:
         both = [*pair.baseline, *pair.other]
         before.append(_InstanceCosts(pair.baseline, both, measure))

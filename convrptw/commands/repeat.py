@@ -95,7 +95,8 @@ def _verdict(run: RunRecord, result: Result, is_same_plan: bool) -> Iterator[str
     if is_same_plan:
         yield f"The result is the same as that of run {run.id}: the same routes, with {now}."
         return
-    metrics, tags = run.metrics, run.tags
+    metrics = run.metrics
+    tags = run.tags
     if abs(result.objective - metrics["objective"]) <= TOLERANCE:
         yield f"The objective is the same as that of run {run.id}, but the routes differ."
     else:

@@ -42,7 +42,8 @@ def main(argv: list[str]) -> int:
         example = "example_rules.csv" if arguments.all_rules else "example.csv"
         settings, drivers, customers = _tables(example)
         if not is_filled:
-            settings, drivers = [row[:1] for row in settings], drivers[:1]
+            settings = [row[:1] for row in settings]
+            drivers = drivers[:1]
             customers = [customers[0], customers[1][:1]]
         rows = [*settings, [], *drivers, [], *customers]
         sheets = {"Customers": _sheet(customers, [*settings, []]), "Drivers": _sheet(drivers, [])}

@@ -45,7 +45,8 @@ def warn_of_ignored_keys(jobs: Sequence[Overrides], configs: Sequence[Config]) -
     for key in given(jobs[0]):
         solvers = [config.solver_name for config in configs if _ignores(config, key)]
         values = dict.fromkeys(given(overrides)[key] for overrides in jobs)
-        varies, all_ignore_it = len(values) > 1, len(solvers) == len(jobs)
+        varies = len(values) > 1
+        all_ignore_it = len(solvers) == len(jobs)
         if all_ignore_it or (solvers and varies):
             share = "" if all_ignore_it else f" ({len(solvers):,} of {len(jobs):,} jobs)"
             repeats = "; its jobs repeat each other" if varies else ""
@@ -63,7 +64,8 @@ def _ignores(config: Config, key: str) -> bool:
     if any(is_within(key, used) or is_within(used, key) for used in config.interpolated):
         return False
     # A saved config has no interpolations left, but its tabu search may still have these values.
-    solver, values = config.values.get("solver") or {}, config.values.get(group) or {}
+    solver = config.values.get("solver") or {}
+    values = config.values.get(group) or {}
     names = [name] if name else values
     is_tabu = solver.get("_target_") == TABU_SEARCH
     return not (is_tabu and all(solver.get(one) == values.get(one) for one in names))

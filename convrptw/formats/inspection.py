@@ -40,7 +40,8 @@ class Reading:
 
 def inspect_file(path: str | Path, options: _Options) -> tuple[Reading, Reading]:
     """Return two readings: one with the user's options, and one with the suggestions added."""
-    readings, tried = [_read(path, options, {})], set[str]()
+    readings = [_read(path, options, {})]
+    tried = set[str]()
     while len(readings) < _MOST_READINGS:
         last = readings[-1]
         new = [
@@ -69,7 +70,8 @@ def _is_given(suggestion: Suggestion, options: _Options) -> bool:
 
 def _with_suggestions(applied: _Applied, new: Suggestions, options: _Options) -> _Applied:
     """Add the first new suggestion for each key. `ignore` is a list, to which all of them add."""
-    applied, seen = dict(applied), set()
+    applied = dict(applied)
+    seen = set()
     for each in new:
         identity = str(each) if each.key == "ignore" else each.key
         if identity in seen:
@@ -96,8 +98,11 @@ def _read(path: str | Path, options: _Options, applied: _Applied) -> Reading:
         group, _, member = key.partition(".")
         value = suggestion.value
         keywords[group] = {**(keywords.get(group) or {}), member: value} if member else value
-    layout, instance, error = Layout(), None, None
-    handler, level = BufferingHandler(capacity=sys.maxsize), _logger.level
+    layout = Layout()
+    instance = None
+    error = None
+    handler = BufferingHandler(capacity=sys.maxsize)
+    level = _logger.level
     _logger.addHandler(handler)
     _logger.setLevel(logging.INFO)
     try:

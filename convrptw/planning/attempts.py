@@ -96,11 +96,14 @@ def best_attempt(
     Returns:
         None if the plan fails the feasibility check.
     """
-    instance, start, servable = task.instance, task.start, _servable_nodes(task)
+    instance = task.instance
+    start = task.start
+    servable = _servable_nodes(task)
     if found is None or found.vehicles > (instance.max_vehicles or found.vehicles):
         log.info("Looking for the plan that serves the most customers")
         found = _search_within_fleet(task, servable, searches, lns)
-    plan, tied = with_names_and_times(task, found), _tied_orders(task)
+    plan = with_names_and_times(task, found)
+    tied = _tied_orders(task)
     unserved = plan.unserved(instance)
     overbooked = {driver for visit, driver in tied.items() if unserved[visit]}
     if start and overbooked:
@@ -151,8 +154,10 @@ def _tied_orders(task: Task) -> dict[Visit, int]:
     """
     if not (task.start and task.consistent):
         return {}
-    start, needed = task.start, task.instance.needs_visit
-    covered, by_frozen_day = {}, {}
+    start = task.start
+    needed = task.instance.needs_visit
+    covered = {}
+    by_frozen_day = {}
     for (node, day), driver in visitors(start).items():
         if (node, day) in start.exceptions:
             covered[node, day] = driver
@@ -174,9 +179,12 @@ def _with_separate_orders(task: Task, start: Solution, tied: Mapping[Visit, int]
     as a separate customer, who must stay with its driver. So each tied order is put on its driver's
     route in the start, and marked as an exception. One that the driver can never serve is dropped.
     """
-    instance, start = task.instance, with_times(task.instance, start)
-    able, orders = Eligibility(instance).able, instance.needs_visit
-    weeks, driver_of = {id_: list(week) for id_, week in start.weeks}, visitors(start)
+    instance = task.instance
+    start = with_times(task.instance, start)
+    able = Eligibility(instance).able
+    orders = instance.needs_visit
+    weeks = {id_: list(week) for id_, week in start.weeks}
+    driver_of = visitors(start)
     for (node, day), driver in tied.items():
         orders[node, day] = able[node, day, driver if instance.drivers else 0]
         if driver_of.get((node, day)) != driver:
@@ -200,7 +208,9 @@ def _search_within_fleet(
 
     To a search, `max_vehicles` is only a cost. So it gets a roster of that size in its place.
     """
-    instance, limit, start = task.instance, task.instance.max_vehicles, task.start or Solution(())
+    instance = task.instance
+    limit = task.instance.max_vehicles
+    start = task.start or Solution(())
 
     def search(drivers: list[int], solver: Solver | None = None) -> Solution:
         """Search with only those drivers, or with any number if none are given."""

@@ -193,7 +193,9 @@ def _cover_absences(
 ) -> Solution:
     """Take the absent drivers' routes out of the plan, and cover one after the other."""
     absences = tuple(dict.fromkeys([*start.absences, *new_absences]))
-    usual, driver_of, unserved = usual_drivers(start), visitors(start), start.unserved(instance)
+    usual = usual_drivers(start)
+    driver_of = visitors(start)
+    unserved = start.unserved(instance)
     routes_to_cover = []
     for absent, day in new_absences:
         route = [node for (node, on), id_ in driver_of.items() if (id_, on) == (absent, day)]
@@ -228,7 +230,9 @@ def _spare_drivers(
     The best are those who work on another day anyway, since they need no further vehicle. Then come
     those with whom the uncovered route would break the fewest rules.
     """
-    instance, day, needed = uncovered.instance, uncovered.day, uncovered.instance.needs_visit
+    instance = uncovered.instance
+    day = uncovered.day
+    needed = uncovered.instance.needs_visit
     in_plan = [id_ for id_, week in uncovered.rest.weeks if any(week)]
     vehicles_left = (instance.max_vehicles or instance.customers + len(in_plan)) - len(in_plan)
     new_id = max([*labels_by_id(instance, start), *in_plan], default=0) + 1

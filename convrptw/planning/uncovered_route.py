@@ -35,7 +35,10 @@ class UncoveredRoute:
     """
 
     def __init__(self, instance: Instance, rest: Solution, route: Route, day: int) -> None:
-        self.instance, self.rest, self.route, self.day = instance, rest, route, day
+        self.instance = instance
+        self.rest = rest
+        self.route = route
+        self.day = day
         self.other_routes = Solution.from_weeks(only_days(rest, [day]).weeks, consistent=False)
         self.nodes = sorted([*route, *served_nodes(self.other_routes)])
         self._route_as_week = tuple(route if one == day else () for one in range(instance.days))
@@ -114,7 +117,8 @@ class UncoveredRoute:
 
     def whole_plan(self, day_plan: Solution) -> Solution:
         """Put a day plan into the rest of the plan. A route that is unchanged keeps its times."""
-        old, new = dict(self.other_routes.weeks), dict(day_plan.weeks)
+        old = dict(self.other_routes.weeks)
+        new = dict(day_plan.weeks)
         return with_routes_from(
             self.instance,
             self.rest,
@@ -193,7 +197,8 @@ def served_nodes(day_plan: Solution) -> list[int]:
 def _with_spread_as_windows(instance: Instance, plan: Solution, day: int) -> Instance:
     """Replace the spread limit by windows on that day, around the plan's times on other days."""
     spread = instance.max_arrival_spread
-    ready, due = instance.opens.astype(float), instance.closes.astype(float)
+    ready = instance.opens.astype(float)
+    due = instance.closes.astype(float)
     for time, _, node, its_day in timed_visits(instance, plan):
         if its_day != day:
             ready[node, day] = max(ready[node, day], time - spread)

@@ -34,7 +34,8 @@ def opening(
 
     `settings`, such as `ts.alpha=3`, end the run's name.
     """
-    name, solver = instance.name if instance else "no instance", config.solver_name
+    name = instance.name if instance else "no instance"
+    solver = config.solver_name
     model = "" if config.consistent else " vrptw"
     return Batch(
         name=" ".join([f"{name} {solver}{model} seed {config.seed}", *settings]),
@@ -71,7 +72,8 @@ def closing(
     result: Result, files: Files, comparison: Comparison | None, fewest_vehicles: int
 ) -> Batch:
     """Return the results of a run that has a valid plan."""
-    outcome, solution = result.outcome, result.solution
+    outcome = result.outcome
+    solution = result.solution
     # MLflow lists the metrics in this order, so the most important come first.
     metrics = {
         "objective": result.objective,

@@ -137,13 +137,15 @@ class _CachedReference:
         Ctrl-C is passed on, unless the proof was already complete.
         """
         # The run's own start, target and seed have no part in the problem.
-        instance, objective = self.task.instance, self.task.objective
+        instance = self.task.instance
+        objective = self.task.objective
         task = Task(instance, self.task.consistent, seed=seed, **asdict(objective))
         try:
             result = run_solver(solver, task)
             stopped_by: str | None = result.outcome.stopped_by
         except ConVRPTWError as error:  # why there is no plan is for the run's own solver to report
-            result, stopped_by = None, getattr(error, "stopped_by", None)
+            result = None
+            stopped_by = getattr(error, "stopped_by", None)
         is_proven = result and result.status == "optimal"
         if stopped_by == "interrupt" and not is_proven:
             raise KeyboardInterrupt

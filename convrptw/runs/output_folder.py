@@ -31,7 +31,8 @@ class OutputFolder:
     """
 
     def __init__(self, path: Path, inputs: Collection[Path] = ()) -> None:
-        self.path, self.inputs = path, inputs
+        self.path = path
+        self.inputs = inputs
         self.written: Files = []
 
     def files(self, names: Iterable[str]) -> Files:

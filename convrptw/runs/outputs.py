@@ -49,7 +49,8 @@ class RunFiles(OutputFolder):
     """The output folder of one run, which may still hold the files of an earlier one."""
 
     def __init__(self, path: Path, config: Config, in_sweep: bool) -> None:
-        self.values, self.in_sweep = config.values, in_sweep
+        self.values = config.values
+        self.in_sweep = in_sweep
         # The run's inputs are the instance's files and the start plan.
         named = [value for key, value in self.values["instance"].items() if key.endswith("path")]
         named.append(self.values.get("start"))
@@ -57,7 +58,8 @@ class RunFiles(OutputFolder):
 
     def save_result(self, result: Result) -> None:
         """Save the plan with its KPIs and its problem, and the sheets and pictures if wanted."""
-        instance, solution = result.instance, result.solution
+        instance = result.instance
+        solution = result.solution
         if not self.in_sweep and instance.needs_visit.sum() > _MOST_ORDERS_QUICKLY_WRITTEN:
             log.info("Writing the plan's files, which takes some seconds")
         with self.replacing(*PLAN_FILES) as (plan_file, by_route, by_driver):

@@ -98,7 +98,8 @@ def find_reference(
     proof_can_wait = getattr(solver, "proves_optimality", False) and not settings.stop
     if optimum := optimum_of(task, 0 if proof_can_wait else settings.time_limit):
         return optimum
-    problem, from_lns = problem_key(task), lns_reference(task, settings.lns_effort)
+    problem = problem_key(task)
+    from_lns = lns_reference(task, settings.lns_effort)
     known = [library_reference(problem), from_lns]
     # As a target, an earlier run's plan would favour the setting that found it.
     if not (from_lns and settings.stop):
@@ -156,6 +157,7 @@ def compare(
     return Comparison(
         reference.kind,
         metrics | reference.metrics | _spent_on_reaching(reference, result),
+        from_library=reference.found_by == "library",
         beats_library=recorded is not None and result.objective < recorded.objective - TOLERANCE,
         reference=reference,
     )

@@ -67,7 +67,8 @@ def run_job(
         known_before: In milliseconds since the epoch. No later run may serve as the reference.
         tags: To log beside the usual ones.
     """
-    instance, in_sweep = None, bool(sweep_label)
+    instance = None
+    in_sweep = bool(sweep_label)
 
     def start_tracking() -> Tracker:
         opening = logged_values.opening(config, instance, tags, settings)

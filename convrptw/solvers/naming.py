@@ -25,7 +25,8 @@ from convrptw.solvers.timetabling import with_times
 
 def with_names_and_times(task: Task, found: Solution) -> Solution:
     """Complete a search's plan: name its drivers after the start, if any, and set its times."""
-    instance, plan = task.instance, replace(found, consistent=task.consistent)
+    instance = task.instance
+    plan = replace(found, consistent=task.consistent)
     if task.start:
         if not task.ties_to_start:  # a replan's search has chosen its drivers on purpose
             plan = matched(instance, plan, task.start)

@@ -165,7 +165,9 @@ class NoPlanError(SolverError):
         outcome: Outcome | None = None,
     ) -> None:
         super().__init__(message)
-        self.stopped_by, self.attempt, self.outcome = stopped_by, attempt, outcome
+        self.stopped_by = stopped_by
+        self.attempt = attempt
+        self.outcome = outcome
 
 
 class Solver(Protocol):

@@ -57,7 +57,8 @@ class Proof(Incumbent):
 
         task = replace(self.task, observer=lambda _: self.report())
         deadline = self.clock.deadline_for(share_of_time, self.budget.deadline)
-        search, budget = TabuSearch().solve_within, Budget(deadline, iterations)
+        search = TabuSearch().solve_within
+        budget = Budget(deadline, iterations)
         if is_wide(task.instance):
             effort = iterations * int(task.instance.needs_visit.sum()) ** 2
             search = LargeNeighbourhoodSearch().solve_within
@@ -72,7 +73,8 @@ class Proof(Incumbent):
 
         A run that has "finished" has proved that its plan is optimal, or that no plan exists.
         """
-        finished, name = stopped_by == "finished", self.task.instance.name
+        finished = stopped_by == "finished"
+        name = self.task.instance.name
         if self.history:
             self.report()
             outcome = self.outcome(self.best.solution, {})
@@ -90,7 +92,8 @@ class Proof(Incumbent):
 
 def largest_fleet(task: Task) -> int:
     """Return the most drivers that a best plan can need, within the roster and `max_vehicles`."""
-    instance, needed = task.instance, task.instance.needs_visit
+    instance = task.instance
+    needed = task.instance.needs_visit
     if task.consistent:
         most = needed.any(axis=1).sum()
     else:  # named drivers may have to differ from day to day
@@ -120,7 +123,8 @@ def times_between_visits(instance: Instance, day: int) -> tuple[Floats, Floats]:
     whatever their windows, which can be less where the triangle inequality does not hold. On
     instances small enough for a proof, Floyd and Warshall's algorithm is faster than `model.reach`.
     """
-    needed, direct = instance.needs_visit[:, day], instance.travel.astype(float)
+    needed = instance.needs_visit[:, day]
+    direct = instance.travel.astype(float)
     np.fill_diagonal(direct, 0)
     direct[needed] += instance.service[needed, day, None]
     quickest = direct

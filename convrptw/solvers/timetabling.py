@@ -60,7 +60,8 @@ def _shortest_shifts(instance: Instance, solution: Solution) -> dict[Trip, float
         for day, route in enumerate(week):
             if not route:
                 continue
-            terms, departure = instance.terms(driver), len(bounds)
+            terms = instance.terms(driver)
+            departure = len(bounds)
             hours = terms.ready, terms.due
             windows = zip(instance.opens[route, day], instance.closes[route, day])
             bounds += [hours, *windows, hours]

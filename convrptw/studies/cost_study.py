@@ -59,7 +59,8 @@ def cost_report(runs: Runs) -> Report:
     costs = []  # one for each combination of the factors' levels
     checks = []
     for by_effort in contrasts_by_levels(runs, "consistent", "false", "true"):
-        weakest, strongest = by_effort[0], by_effort[-1]
+        weakest = by_effort[0]
+        strongest = by_effort[-1]
         # Without optima the shorter searches count, since the longer ones cover only a sample.
         costs.append(strongest if strongest.effort == math.inf else weakest)
         if len(by_effort) > 1 and (check := on_shared_draws([weakest, strongest])):
@@ -227,7 +228,8 @@ def _check_tables(checks: list[Contrasts]) -> list[ReportTable]:
 
         for model, error in zip(("VRPTW", "ConVRPTW"), map(Contrast, strong.sides, usual.sides)):
             vehicles = error.vehicles.values()
-            more, fewer = sum(extra > 0 for extra in vehicles), sum(extra < 0 for extra in vehicles)
+            more = sum(extra > 0 for extra in vehicles)
+            fewer = sum(extra < 0 for extra in vehicles)
             plan_rows.append([*subject, model, more, fewer, worded(error.travel, 2)])
 
         extra_vehicles = (round(sum(cost.vehicles.values())) for cost in check)

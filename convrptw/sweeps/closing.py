@@ -51,7 +51,9 @@ def publish_results(sweep: StoredSweep, runs: Runs, outcomes: JobOutcomes) -> No
 
     The `runs` are those of all commands of the sweep, and the `outcomes` are this command's.
     """
-    store, experiments, plan = sweep.store, sweep.experiments, sweep.plan
+    store = sweep.store
+    experiments = sweep.experiments
+    plan = sweep.plan
     runs_of = {key: [run for run in runs if run.experiment_id == key] for key in experiments}
     jobs = [
         job

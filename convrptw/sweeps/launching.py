@@ -83,7 +83,8 @@ class Launch:
         latest = {run.tags.get("job_key"): run for run in reversed([*own_runs, *kept_runs])}
         outcomes = JobOutcomes(Counter(), [])
         for number, job in enumerate(self.jobs):
-            run, cause = latest.get(job.key, RunRecord(state=MISSING)), self.failures.get(number)
+            run = latest.get(job.key, RunRecord(state=MISSING))
+            cause = self.failures.get(number)
             state = "failed" if cause else run.state
             outcomes.states[state] += 1
             if state not in ("finished", "running"):
@@ -125,7 +126,8 @@ class Launch:
 
         A launcher numbers only the jobs that it is given, which would mix up a resumed sweep.
         """
-        job, subdir = self.jobs[number], str(unresolved(self.master.hydra.sweep)["subdir"])
+        job = self.jobs[number]
+        subdir = str(unresolved(self.master.hydra.sweep)["subdir"])
         return [
             *job.overrides,
             f"hydra.sweep.subdir='{subdir.replace('${hydra.job.num}', str(number))}'",
@@ -139,7 +141,8 @@ class Launch:
         already marked as killed do not count.
         """
         keys = {number: self.jobs[number].key for number in numbers}
-        wanted, states = set(keys.values()), {}
+        wanted = set(keys.values())
+        states = {}
         for run in reversed(self.sweep.runs()):
             key = run.tags.get("job_key")
             if key in wanted and run.id not in self.earlier_run_ids and run.state != "killed":

@@ -83,7 +83,8 @@ def name_and_resume(configs: Sequence[Config]) -> tuple[str | None, bool]:
     section, *others = (config.values.get("sweep", {}) for config in configs)
     if any(other != section for other in others):
         raise InputError("sweep.name and sweep.resume must be the same for all jobs of a sweep")
-    name, resume = section.get("name"), section.get("resume", False)
+    name = section.get("name")
+    resume = section.get("resume", False)
     require_flag("sweep.resume", resume)
     if name is not None:
         name = str(name)

@@ -25,7 +25,8 @@ class ResumableSweeper(Sweeper):
     def setup(
         self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig
     ) -> None:
-        self.context, self.master = hydra_context, config
+        self.context = hydra_context
+        self.master = config
 
     def sweep(self, arguments: list[str]) -> None:
         from convrptw.sweeps.sweeper import run_sweep

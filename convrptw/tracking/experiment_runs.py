@@ -89,7 +89,8 @@ def read_experiments(store: Store) -> list[Experiment]:
 
 def _read_experiment(store: Store, experiment: Any) -> Experiment:
     """Read one of MLflow's experiments. What cannot be read is left out, with a warning."""
-    runs, plans = [], []
+    runs = []
+    plans = []
     try:
         runs = store.runs(experiment.experiment_id)
         # Another program's artifacts may be out of reach, or slow to refuse.

@@ -57,7 +57,8 @@ def _summaries(store: Store, sweep: str, assessment: Assessment) -> Iterator[Bat
     for place, group in reversed(list(enumerate(assessment.ranked))):
         if not any(run.id for run in group.runs):  # none of its jobs has started
             continue
-        label, finished = group.label, group.finished
+        label = group.label
+        finished = group.finished
         page = jobs_page(store, sweep, group).removeprefix("/")
         sources = sorted({run.tags.get("reference_source", "") for run in finished} - {""})
         yield Batch(

@@ -120,7 +120,8 @@ def _upgrade_with_backup(file: Path) -> None:
     ):
         # Programs that know nothing of our lock must not write until the copy has been put back.
         store.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
-        old, new = Path(scratch, "old.db"), Path(scratch, "new.db")
+        old = Path(scratch, "old.db")
+        new = Path(scratch, "new.db")
         with connect(old) as copy:
             store.backup(copy)
         shutil.copyfile(old, new)

@@ -83,7 +83,9 @@ class Store:
 
     def __init__(self, location: StoreLocation, reading: bool = False) -> None:
         """With `reading`, a read-only SQLite store is opened as a snapshot: a temporary copy."""
-        self.location, self.uri, self.is_snapshot = location, location.uri, False
+        self.location = location
+        self.uri = location.uri
+        self.is_snapshot = False
         self._file = file = location.file
         with self.errors():
             if file and reading and sqlite_file.is_read_only(file):
@@ -141,7 +143,8 @@ class Store:
         return run_id
 
     def log(self, run_id: str, batch: Batch) -> None:
-        entities, now = load_mlflow().entities, time.time()
+        entities = load_mlflow().entities
+        now = time.time()
         metrics = [
             entities.Metric(
                 safe_key(key),
@@ -312,7 +315,8 @@ def all_of(*conditions: str) -> str:
 
 
 def _as_record(run: Any) -> RunRecord:
-    info, data = run.info, run.data
+    info = run.info
+    data = run.data
     return RunRecord(
         id=info.run_id,
         name=info.run_name or "",

@@ -50,7 +50,8 @@ class Tracker:
             return
         self._stop_heartbeat()
         if isinstance(error, KeyboardInterrupt):
-            self.state, error = "killed", None
+            self.state = "killed"
+            error = None
         with self._keeping_failure():
             if cause := error or self.failure:
                 self.store.end_run(self.run_id, "failed", error=cause_of(cause))

@@ -31,14 +31,16 @@ class Ablation(NamedTuple):
 
 def ablate(holdout: Holdout, winner: SolverSetting, deadline: float) -> Ablation:
     """Return the path, or an empty one if time is short. `holdout` has run the start and winner."""
-    start, tested = holdout.space.start, len(holdout.cases)
+    start = holdout.space.start
+    tested = len(holdout.cases)
     # For each change, the setting that makes only that change.
     alone = {name: {name: value} for name, value in winner.items() if value != start[name]}
 
     def effect_of(setting: SolverSetting) -> Effect:
         # Each change has two intervals, except that the path's first step is a change alone.
         confidence = corrected_confidence(2 * len(alone) - 1)
-        before, after = holdout.runs_of({}), holdout.runs_of(setting)
+        before = holdout.runs_of({})
+        after = holdout.runs_of(setting)
         return measure_effect(holdout.evaluator, before, after, confidence)
 
     try:
@@ -60,7 +62,8 @@ def ablate(holdout: Holdout, winner: SolverSetting, deadline: float) -> Ablation
     if runs < tested:
         log.info("The ablation had time for %d of the %d test runs.", runs, tested)
 
-    steps, rows = {}, [["Change", "Alone", "With those above"]]
+    steps = {}
+    rows = [["Change", "Alone", "With those above"]]
     for name, setting in zip(order, path):
         label = f"{name} {value_text(start[name])} -> {value_text(winner[name])}"
         steps[name] = ChangeGains(label, effect_of(alone[name]), effect_of(setting))

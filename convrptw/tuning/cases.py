@@ -54,7 +54,8 @@ def train_and_test(section: ConfigValues, options: TuneConfig) -> tuple[CaseList
         random.Random(0).shuffle(cases)
         return cases
 
-    train, test = cases_of(options.train, "tune.train"), cases_of(options.test, "tune.test")
+    train = cases_of(options.train, "tune.train")
+    test = cases_of(options.test, "tune.test")
     seen = {case.fingerprint for case in train}
     for case in test:
         if case.fingerprint in seen:

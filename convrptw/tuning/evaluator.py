@@ -107,7 +107,9 @@ class Evaluator:
         can_stop = reference.kind == "optimal" or (self.score == "reach" and not to_the_limit)
         target = reference.objective if can_stop else None
         result = self._solve(setting, case, self.task(case, case.seed, target))
-        history, limit, keys = improving_plans(result), self.limit_for(case), MEASURES[self.measure]
+        history = improving_plans(result)
+        limit = self.limit_for(case)
+        keys = MEASURES[self.measure]
         cost = cost_to_reach(history, self.measure, reference)
         if self.score == "reach":
             loss = reach_loss(cost, limit, self.penalty)
@@ -177,7 +179,8 @@ class Evaluator:
 
 
 def make_evaluator(config: Config, options: TuneConfig) -> Evaluator:
-    solver, reference = config.values["solver"], reference_settings(config)
+    solver = config.values["solver"]
+    reference = reference_settings(config)
     if reference.objective is not None or reference.vehicles is not None:
         raise InputError("a given reference belongs to one instance, so tuning cannot use it")
     return Evaluator(

@@ -43,7 +43,10 @@ class Holdout:
     """
 
     def __init__(self, evaluator: Evaluator, space: Space, cases: Cases, pool: WorkerPool) -> None:
-        self.evaluator, self.space, self.cases, self._pool = evaluator, space, cases, pool
+        self.evaluator = evaluator
+        self.space = space
+        self.cases = cases
+        self._pool = pool
         self._runs: dict[str, dict[Case, RunRecord]] = {}  # by the setting's `Space.behaviour`
 
     def run(self, activity: str, settings: Sequence[SolverSetting], deadline: float) -> None:
@@ -77,7 +80,8 @@ def _run_each(
     turn: int,
 ) -> dict[str, RunRecord]:
     """Run the settings on one case. They take turns to go first, as later runs find warm caches."""
-    keys, first = list(settings), turn % len(settings)
+    keys = list(settings)
+    first = turn % len(settings)
     return {
         key: evaluator.evaluate_run(settings[key], case, reference, to_the_limit=True)
         for key in keys[first:] + keys[:first]
@@ -103,10 +107,15 @@ def measure_effect(
     """Compare another setting's runs with those of the starting setting on the same cases."""
     speed = speedup(start, other, evaluator.measure, evaluator.penalty, confidence)
     if evaluator.score == "reach":
-        name, gain, interval, losses = "speedup", speed.mean, speed.interval, speed.logarithms
+        name = "speedup"
+        gain = speed.mean
+        interval = speed.interval
+        losses = speed.logarithms
     else:
         [losses] = paired_differences(start, other, ["loss"], confidence)
-        name, gain, ends = "gap_saved", -losses.mean, losses.interval
+        name = "gap_saved"
+        gain = -losses.mean
+        ends = losses.interval
         interval = (-ends[1], -ends[0]) if ends else None
     metrics = {
         name: gain,
@@ -135,7 +144,8 @@ def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verd
     outcome = "unclear"
     if effect.losses.is_clear:
         outcome = "better" if effect.losses.mean < 0 else "worse"
-    conclusion, advice = _CONCLUSIONS[outcome], []
+    conclusion = _CONCLUSIONS[outcome]
+    advice = []
     if evaluator.score == "reach":
         gain = f"{effect.mean:,.2f} times the speed, by {evaluator.measure}"
         remark = misses_note(effect.speed, "the winner", "the starting setting")

@@ -63,7 +63,8 @@ def _from_the_sampler(space: Space, tried: Trials, seed: int) -> Iterator[Solver
 
 def _sample(trial: Trial, dimension: Dimension, ceiling: float) -> Any:
     """Have the sampler pick a choice, the dimension's word, or a number below the ceiling."""
-    name, distribution = dimension.name, dimension.distribution
+    name = dimension.name
+    distribution = dimension.distribution
     if isinstance(distribution, CategoricalDistribution):
         return suggest(trial, name, distribution)
     if dimension.words and (

@@ -59,7 +59,8 @@ class Space:
 
     def __init__(self, dimensions: dict[str, Dimension], solver: SolverSetting) -> None:
         """`solver` is the solver's config section, which holds the starting setting."""
-        self.dimensions, self.solver = dimensions, solver
+        self.dimensions = dimensions
+        self.solver = solver
         self.start = {name: solver[name] for name in dimensions}
         sorter = TopologicalSorter({each.name: each.depends_on for each in self})
         # In this order, each dimension comes after those that it depends on.
@@ -76,7 +77,8 @@ class Space:
         The *ceiling* follows from `below` and the values that are chosen so far. A number that is
         not below it is replaced by the word.
         """
-        values, chosen = dict(self.solver), {}
+        values = dict(self.solver)
+        chosen = {}
         for dimension in self.ordered:
             if _holds(dimension.unless, values):
                 continue

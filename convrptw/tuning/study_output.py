@@ -24,7 +24,8 @@ from convrptw.tuning.winner import Winner
 
 def show_result(study: Study, finished: Trials, winner: Winner, file: Path) -> None:
     """Print the training scores, the verdict with its tables, and how to use the winner's file."""
-    evaluator, states = study.evaluator, Counter(trial.state for trial in finished)
+    evaluator = study.evaluator
+    states = Counter(trial.state for trial in finished)
     print(
         f"\nStudy {study.name}: {len(finished)} trials, {states[TrialState.PRUNED]} dropped early,"
         f" {states[TrialState.FAIL]} failed"
@@ -76,6 +77,7 @@ def save_plots(folder: Path, study: Study, finished: Trials, winner: Winner) -> 
         for each in study.space
     ]
     steps = list(winner.ablation.steps.values())
-    is_cost, unit = study.options.score == "reach", study.evaluator.unit
+    is_cost = study.options.score == "reach"
+    unit = study.evaluator.unit
     axis_label = f"{unit} to reach the reference" if is_cost else unit
     return save_tuning_plots(folder, dots, parameters, steps, axis_label, logarithmic=is_cost)

@@ -38,7 +38,8 @@ class TrackedStudy:
 
     def __init__(self, store: Store, study: Study, identity: str) -> None:
         """Find the parent run of the study with this identity, or create it."""
-        self.store, self.study = store, study
+        self.store = store
+        self.study = study
         self.leave_open = False  # It is set if another command is still at work, and ends the run.
         self._experiment = study.config.experiment
         self._tags = {"study": study.name, "study_key": identity}
@@ -109,7 +110,8 @@ class TrackedStudy:
             if not runs:
                 self.log_trial(trial)
                 continue
-            run, position = self._keep_first(runs), self._chart_position(trial)
+            run = self._keep_first(runs)
+            position = self._chart_position(trial)
             if run.state in ("running", "killed"):
                 self.log_trial(trial, run.id)
             elif position.keys() - run.metrics:  # An earlier release logged no position.
@@ -117,7 +119,8 @@ class TrackedStudy:
 
     def log_winner(self, winner: Winner, files: Files) -> None:
         """Log the winner on the parent run, in place of the winner of any earlier command."""
-        best, verdict = winner.trial, winner.verdict
+        best = winner.trial
+        verdict = winner.verdict
         metrics = {f"test/{name}": value for name, value in verdict.metrics.items()}
         for name, step in winner.ablation.steps.items():
             metrics[f"test/alone/{name}"] = step.alone.mean

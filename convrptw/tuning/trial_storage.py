@@ -47,7 +47,8 @@ class TrialStorage:
         """Open or create the study, in the database at `url`, or else in a journal in `folder`."""
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         journal = folder / f"{name}.log"
-        self._space, self._url = space, url
+        self._space = space
+        self._url = url
         self._place = without_credentials(url) if url else journal  # for messages
         self._last_heartbeat = time.time()
         self.is_exhausted = False  # whether every setting of the space has had its trial

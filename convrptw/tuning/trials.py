@@ -73,7 +73,8 @@ def run_trials(
                 return
             storage.renew_heartbeats(running.values())
             for future in next_done(running):
-                trial, result = running[future], future.result()
+                trial = running[future]
+                result = future.result()
                 if result.state == "failed" and is_start(trial):
                     raise SolverError(f"the starting setting fails on {result.facts['error']}")
                 if result.state == "cut short":
@@ -103,5 +104,6 @@ def _show_trial(
         ending = f"{study.evaluator.unit} {score_text(result.score)}"
         if (best := storage.best()) and best.number == trial.number:
             ending += ", the best so far"
-    done, wanted = len(storage.finished()), study.options.trials
+    done = len(storage.finished())
+    wanted = study.options.trials
     log.info("[%d/%d] trial %d, %s: %s", done, wanted, trial.number, setting_text(trial), ending)

@@ -96,7 +96,8 @@ def _test(
     study: Study, best: FrozenTrial, storage: TrialStorage, pool: WorkerPool, deadline: float
 ) -> Winner:
     """Compare the best trial with the starting setting on the test cases, and ablate it."""
-    evaluator, setting = study.evaluator, setting_of(best)
+    evaluator = study.evaluator
+    setting = setting_of(best)
     if setting == study.space.start:
         sentences = ["No trial beat the starting setting."]
         misses = Misses(best.user_attrs["misses"], len(study.train))

@@ -110,7 +110,8 @@ class _Leftover:
     @property
     def demands_its_topic(self) -> bool:
         """Whether it asks for its topic, and does not just mention it as a title or note may."""
-        has_figures, other_words = any_numeric(self.affirmed), words_beside_topic(self.label)
+        has_figures = any_numeric(self.affirmed)
+        other_words = words_beside_topic(self.label)
         if not self.is_column:
             return has_figures and not other_words
         is_about_it = other_words <= MOST_OTHER_WORDS and not is_descriptive(self.label)
@@ -168,7 +169,8 @@ def _find_leftovers(used: UsedCells, is_complete: bool) -> tuple[list[_Leftover]
             else:
                 columns_by_row[row].append(column)
 
-    columns, rows = [], []
+    columns = []
+    rows = []
     for (row, column), values in sorted(values_by_heading.items()):
         heading = sheet.cell(row, column)
         if is_complete or not used.is_taken(row, slice(column, column + 1)):
@@ -209,7 +211,8 @@ def _name(
 ) -> None:
     """Refuse, warn of or remark on each of the leftovers, which are all columns or all in rows."""
     warnings: list[str] = []
-    suspect, harmless = [], []
+    suspect = []
+    harmless = []
     for each in leftovers:
         topic = None if holds_travel and each.is_column else each.topic
         if each.is_column and each.values and not is_descriptive(each.label):

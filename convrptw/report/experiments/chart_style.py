@@ -69,7 +69,8 @@ class Chart:
         legend: Iterable[str] = (),
         **grid: Any,
     ) -> None:
-        self.title, self.remark = title, remark
+        self.title = title
+        self.remark = remark
         names = [fitted(name, _LETTERS_PER_LINE - 10) for name in legend]
         names_per_line = _LETTERS_PER_LINE // (10 + max(map(len, names), default=0))
         legend_height = 0.2 * math.ceil(len(names) / names_per_line)

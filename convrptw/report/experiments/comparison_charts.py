@@ -132,7 +132,8 @@ def trend_chart(
         axes.set(title=heading, xlabel=axis, xticks=list(ticks), xticklabels=ticks.values())
         axes.axhline(0, color=INK, linewidth=1)
         for place, (label, points) in enumerate(series.items()):
-            ink, shift = colour(place), apart * (place - (len(series) - 1) / 2)
+            ink = colour(place)
+            shift = apart * (place - (len(series) - 1) / 2)
             line = []
             for level, effect, filled in points:
                 dot = level + shift, effect.mean
@@ -162,7 +163,9 @@ def heat_map_chart(
     [axes] = chart.panels
     worst = max(2, *(rank for rank, _ in cells.values()))
     for (row, column), (rank, text) in cells.items():
-        x, y, is_best = columns.index(column), rows.index(row), rank == 1
+        x = columns.index(column)
+        y = rows.index(row)
+        is_best = rank == 1
         axes.bar(
             x,
             height=0.92,

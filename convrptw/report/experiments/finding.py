@@ -36,11 +36,13 @@ _CLAIMS = {
 
 def finding(assessment: Assessment) -> str:
     """Say which setting does best, how it compares with its baseline, and how the others do."""
-    comparisons, ranks = assessment.comparisons, assessment.ranks
+    comparisons = assessment.comparisons
+    ranks = assessment.ranks
     if not comparisons:
         return _description(assessment.groups)
     quoted = min(comparisons, key=lambda one: (ranks.get(one.group.label, 0), _importance(one)))
-    text, count = _comparison_text(quoted, assessment), len(comparisons)
+    text = _comparison_text(quoted, assessment)
+    count = len(comparisons)
     if count == 1:
         return text
     if best := [label for label in ranks if ranks[label] == 1]:
@@ -82,7 +84,8 @@ def reference_note(runs: Runs) -> str:
 
 def misses_note(speed: Speedup, other: str, baseline: str) -> str:
     """Say how often the two named settings missed the reference, and how that moves the ratio."""
-    (missed, runs), (baseline_missed, baseline_runs) = speed.other_misses, speed.baseline_misses
+    (missed, runs) = speed.other_misses
+    (baseline_missed, baseline_runs) = speed.baseline_misses
     if not (missed or baseline_missed):
         return "Neither missed the reference."
     note = (
@@ -113,7 +116,9 @@ def _importance(comparison: BaselineComparison) -> tuple:
 
 def _comparison_text(comparison: BaselineComparison, assessment: Assessment) -> str:
     """State the leading difference between a setting and its baseline, and how sure it is."""
-    group, baseline, speed = comparison.group.label, comparison.baseline.label, comparison.speed
+    group = comparison.group.label
+    baseline = comparison.baseline.label
+    speed = comparison.speed
     leading = comparison.leading
     scope = _scope(leading or speed.logarithms)
     if leading is None:
@@ -125,13 +130,15 @@ def _comparison_text(comparison: BaselineComparison, assessment: Assessment) -> 
             f"reaches the reference at {speed.ratio:,.2f} times the speed of {baseline}, "
             f"by {assessment.measure}"
         )
-        average, remark = "geometric mean", " " + misses_note(speed, group, baseline)
+        average = "geometric mean"
+        remark = " " + misses_note(speed, group, baseline)
     elif abs(leading.mean) < TIE:
         return f"{group} and {baseline} win in turn on {scope}, with no clear difference."
     else:
         template, word_for_fall, word = _CLAIMS[leading.measure]
         if leading.mean < 0:  # the word carries the sign, so the interval is mirrored
-            word, interval = word_for_fall, [-end for end in reversed(interval)]
+            word = word_for_fall
+            interval = [-end for end in reversed(interval)]
         claim = template.format(amount=_amount(abs(leading.mean)), word=word, baseline=baseline)
         average, remark = "mean", ""
 

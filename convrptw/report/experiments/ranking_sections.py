@@ -189,7 +189,8 @@ def _paired_tables(assessment: Assessment) -> list[ReportTable]:
     differences: ReportRows = []
     for one in assessment.comparisons:
         labels = one.group.label, one.baseline.label
-        baseline, runs = one.baseline.runs, one.group.runs
+        baseline = one.baseline.runs
+        runs = one.group.runs
         test = one.leading
         evidence = (test.measure, test.pairs, *one.effect(test).cells) if test else [None] * 5
         verdicts.append([*labels, one.verdict, *evidence])

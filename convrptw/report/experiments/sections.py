@@ -128,7 +128,8 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
 
 def _summary(group: Group, assessment: Assessment, cost_column: str) -> dict[str, ReportCell]:
     """Return every cell that a summary could show for the group, by the name of its column."""
-    runs, cost = group.runs, assessment.costs[group.label]
+    runs = group.runs
+    cost = assessment.costs[group.label]
     return {
         **{key: mean_of(runs, key) for key in {*logged_metrics(runs), *KPIS, EXTRA_TRAVEL}},
         **group.settings,

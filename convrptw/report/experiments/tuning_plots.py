@@ -163,7 +163,8 @@ def _slice(axes: Axes, dots: _Dots, parameter: SliceAxis) -> None:
 
 def _ticks(numbers: list[float], logarithmic: bool) -> list[float]:
     """Choose a few round values within the range of the numbers, or else its ends."""
-    low, high = min(numbers), max(numbers)
+    low = min(numbers)
+    high = max(numbers)
     are_whole = all(isinstance(number, int) for number in numbers)
     locator = LogLocator(subs=(1, 3)) if logarithmic else MaxNLocator(5, integer=are_whole)
     ticks = [tick for tick in locator.tick_values(low, 1.01 * high) if low <= tick <= high]

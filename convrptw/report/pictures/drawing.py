@@ -109,12 +109,14 @@ class Drawing:
 
     def legend(self, entries: Iterable[tuple[str, str]]) -> None:
         """Add a legend of names and their colours, over as many lines as they need."""
-        x, y = float(MARGIN), self.bottom + 12
+        x = float(MARGIN)
+        y = self.bottom + 12
         for full_name, ink in entries:
             name = shortened(full_name, 146)  # so that any entry fits on a line
             width = 30 + 12 * LETTER_WIDTH * len(name)
             if x + width > WIDTH - MARGIN:
-                x, y = MARGIN, y + 18
+                x = MARGIN
+                y = y + 18
             self.add("rect", x=x, y=y - 5, width=14, height=10, rx=2, fill=ink)
             self.text(x + 18, y, name, 12)
             x += width

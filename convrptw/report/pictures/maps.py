@@ -28,7 +28,8 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
     remarks = ["Routes leave the depot (square) dashed and return dotted. Grey: no order that day."]
     if instance.coordinates is None:
         remarks.append("The instance has no coordinates: places are estimated from travel times.")
-    plan, places = timed_plan(instance, solution), map_places(instance)
+    plan = timed_plan(instance, solution)
+    places = map_places(instance)
     columns = equal_columns(min(instance.days, 3 if instance.customers <= 200 else 2))
     drawing = plan_drawing("Routes", instance, solution, remarks, columns)
     drawing.legend((driver.title, driver.colour) for driver in plan.drivers)
@@ -46,7 +47,8 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
         for route in plan.routes:
             if route.day == day:
                 _draw_route(panel, route, places, dot_size)
-        x, y = panel.x(places[:, 0]), panel.y(places[:, 1])
+        x = panel.x(places[:, 0])
+        y = panel.y(places[:, 1])
         drawing.add("rect", "Depot", x=x[0] - 5, y=y[0] - 5, width=10, height=10, fill=INK)
         if instance.customers <= MOST_NAMED_CUSTOMERS:
             _write_names(panel, compress(zip(instance.ids, x[1:], y[1:]), has_order))

@@ -49,7 +49,8 @@ def draw_schedules(instance: Instance, solution: Solution) -> str:
     # The axis shows the depot's hours, unless they are so long that the routes would be tiny.
     depot = instance.terms()
     first, length = working_period(plan.routes, depot.ready)
-    start, end = max(depot.ready, first - 0.2 * length), min(depot.due, first + 1.5 * length)
+    start = max(depot.ready, first - 0.2 * length)
+    end = min(depot.due, first + 1.5 * length)
     axis = time_axis(instance, start, end, pixels=np.ptp(columns[0]))
     panels = [
         drawing.add_panel(day_title(instance, day), len(rows) * row_height, axis, row_axis(rows))
@@ -64,7 +65,8 @@ def draw_schedules(instance: Instance, solution: Solution) -> str:
 
 def _draw_shift(panel: Panel, route: Itinerary, y: float, width: float) -> None:
     """Draw a line from the departure to the return, and a dotted one on to the latest return."""
-    terms, ink = route.driver.terms, route.driver.colour
+    terms = route.driver.terms
+    ink = route.driver.colour
     latest_return = min(route.departure + terms.longest_shift, terms.due)
     panel.lines([route.departure, route.return_time], y, ink, width)
     panel.lines([route.return_time, latest_return], y, ink, width, stroke_dasharray="1.5 2.5")
@@ -83,7 +85,8 @@ def _draw_visits(panel: Panel, route: Itinerary, first_row: int, row_height: flo
     leg_times = [[route.departure, *ends], [*arrivals, route.return_time]]
     leg_rows = [[first_row - 0.5, *rows], [*rows, rows[-1] + 0.5]]
     waits = starts - arrivals > SLACK
-    ink, bar_width = route.driver.colour, 0.8 * row_height
+    ink = route.driver.colour
+    bar_width = 0.8 * row_height
     panel.lines(visible(opens, closes), rows, ink, bar_width, opacity=0.2)
     panel.lines(leg_times, leg_rows, ink, min(row_height / 6, 1))
     panel.lines(visible(arrivals[waits], starts[waits]), rows[waits], INK, min(row_height / 4, 1.6))

@@ -31,7 +31,8 @@ _JsonObject = dict[str, Any]
 
 
 def page_data(instance: Instance, solution: Solution) -> _JsonObject:
-    plan, columns = timed_plan(instance, solution), figure_headings(instance)
+    plan = timed_plan(instance, solution)
+    columns = figure_headings(instance)
     weeks = grouped(plan.routes, lambda route: route.driver)
     places = map_places(instance)
     scale = _MAP_UNITS / (np.ptp(places, axis=0).max() or 1)

@@ -93,7 +93,8 @@ def customer_table(instance: Instance, solution: Solution) -> Rows:
     visits = Counter(
         (node, row) for row, week in enumerate(solution.routes) for node in chain(*week)
     )
-    names, details = driver_labels(instance, solution), detail_headings(instance)
+    names = driver_labels(instance, solution)
+    details = detail_headings(instance)
     table: Rows = [["customer", "driver", "visits", *details.values()]]
     for (node, row), count in sorted(visits.items()):
         texts = map(customer_details(instance, node).get, details)
@@ -162,8 +163,10 @@ def _route_records(
 
     `details` maps each heading of the customers' details to the one that the sheets use.
     """
-    time_cell, load_headings = partial(_time_cell, instance), _load_headings(instance)
-    terms, on_board = itinerary.driver.terms, itinerary.loads
+    time_cell = partial(_time_cell, instance)
+    load_headings = _load_headings(instance)
+    terms = itinerary.driver.terms
+    on_board = itinerary.loads
     hours = {"opens": time_cell(terms.ready), "closes": time_cell(terms.due)}
     first_loads = dict(zip(load_headings[1::2], map(_number_cell, on_board)))
     yield {"stop": DEPARTURE, **hours, "departure": time_cell(itinerary.departure), **first_loads}
@@ -194,8 +197,10 @@ def _route_records(
 
 def _summary(instance: Instance, itinerary: Itinerary) -> Iterator[str]:
     """Yield the sentences for `DaySheet.summary`."""
-    clock, span = partial(shown_time, instance), partial(span_label, instance)
-    stops, departure = itinerary.visits, itinerary.departure
+    clock = partial(shown_time, instance)
+    span = partial(span_label, instance)
+    stops = itinerary.visits
+    departure = itinerary.departure
     yield (
         f"Leave at {clock(departure)}, back at {clock(itinerary.return_time)}, "
         f"shift {span(itinerary.shown_duration)}."

@@ -62,7 +62,8 @@ def list_changes(
     changes = [PlanChange(DEPARTED_CUSTOMER, name) for name in departed]
     for visit in sorted(old_stops.keys() | new_stops):
         node, day = visit
-        before, after = old_stops.get(visit), new_stops.get(visit)
+        before = old_stops.get(visit)
+        after = new_stops.get(visit)
         if not before:
             kind = NEW_ORDER if node in old_nodes else NEW_CUSTOMER
         elif not after and needed[visit]:

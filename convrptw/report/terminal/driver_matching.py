@@ -20,7 +20,8 @@ def same_drivers(instance: Instance, old: Solution, new: Solution) -> OldNames:
     A name that both plans have is one person. Without a roster, a number is no name, and the
     remaining drivers are paired so that the most customers keep their driver.
     """
-    old_names, new_names = labels_by_id(instance, old), labels_by_id(instance, new)
+    old_names = labels_by_id(instance, old)
+    new_names = labels_by_id(instance, new)
     in_both = set(old_names.values()) & set(new_names.values())
     same = {name: name for name in in_both if instance.drivers or not name.isdigit()}
     if instance.drivers:

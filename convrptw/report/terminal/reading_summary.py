@@ -143,7 +143,8 @@ def _totals(instance: Instance) -> _Totals:
     yield from _loads(instance)
     unit = " min" if instance.clock_times or instance.distance is not None else ""
     yield "Typical visit", f"{np.median(instance.service[needed]):,.1f}{unit}"
-    minutes, km = instance.travel[0, nodes], instance.km(0, nodes)
+    minutes = instance.travel[0, nodes]
+    km = instance.km(0, nodes)
     length = "" if km is None else f" and {np.median(km):,.1f} km"
     longest = f"the longest takes {minutes.max():,.1f}{unit}"
     yield "Typical trip", f"{np.median(minutes):,.1f}{unit}{length} from the depot; {longest}"

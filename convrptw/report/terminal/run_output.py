@@ -54,8 +54,10 @@ _STOP_REASONS = {
 @contextmanager
 def showing_remarks() -> Iterator[None]:
     """Within this context, print what the package logs at INFO level and above."""
-    logger, handler = logging.getLogger("convrptw"), _RemarkHandler()
-    level, propagate = logger.level, logger.propagate
+    logger = logging.getLogger("convrptw")
+    handler = _RemarkHandler()
+    level = logger.level
+    propagate = logger.propagate
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     logger.propagate = False
@@ -122,7 +124,8 @@ def show_summary(
     `places` has the closing lines by their labels, chiefly where files were saved. `comparison` is
     with the run's reference, and `fewest_vehicles` is a lower bound on the fleet.
     """
-    instance, solution = result.instance, result.solution
+    instance = result.instance
+    solution = result.solution
     console = Console()
     remark = "" if solution.consistent else ", without the one-driver rule"
     heading = Text("\n".join(map(printable, instance_heading(instance, remark))))
@@ -158,7 +161,8 @@ def show_line(result: Result, label: str, comparison: Comparison | None = None) 
 def _routes_table(instance: Instance, routes: Itineraries) -> Table:
     """List each route's customers. Under optional rules, its hours are shown too."""
     hour_headings = ["Leaves", "Back"] if instance.rules else []
-    rows, previous_driver = [], None
+    rows = []
+    previous_driver = None
     for route in routes:
         name = "" if route.driver is previous_driver else route.driver.name
         hours = (route.departure, route.return_time) if hour_headings else ()
@@ -210,7 +214,8 @@ def _figures(result: Result, comparison: Comparison | None, fewest_vehicles: int
 
 def _gap_in_words(result: Result, comparison: Comparison, reference_value: str = "") -> str:
     """Word the gap with the extra vehicles and travel, since 0.02% can mean 8% more travel."""
-    gap, reference = comparison.metrics["gap"], comparison.reference
+    gap = comparison.metrics["gap"]
+    reference = comparison.reference
     assert reference, "a run's own comparison names its reference"
     source = "the best earlier run" if reference.source == "run" else SOURCES[reference.source]
     line = f"{_percent(gap)} to {source}{reference_value}"

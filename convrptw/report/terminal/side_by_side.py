@@ -107,10 +107,12 @@ class SideBySide:
         wordings = {"km": "{:,.1f} km".format, **dict.fromkeys(_COUNTS, number_label)}
         rows = []
         for key, label in _FIGURE_LABELS.items():
-            old, new = old_figures.get(key), new_figures.get(key)
+            old = old_figures.get(key)
+            new = new_figures.get(key)
             if old is not None and new is not None:
                 in_words = wordings.get(key, self.span)
-                size, sign = in_words(abs(new - old)), "+" if new > old else "-"
+                size = in_words(abs(new - old))
+                sign = "+" if new > old else "-"
                 change = "" if size == in_words(0) else sign + size
                 share = f" ({new / old - 1:+.0%})" if change and old else ""
                 rows.append([label, in_words(old), in_words(new), change + share])
@@ -204,7 +206,8 @@ class SideBySide:
 def _figures(instance: Instance, plan: CheckedPlan) -> dict[str, float | None]:
     """Return the plan's KPIs and totals. One that is undefined is absent or None."""
     solution = plan.solution
-    kpis, vehicles = summary_kpis(instance, solution), solution.vehicles
+    kpis = summary_kpis(instance, solution)
+    vehicles = solution.vehicles
     return {
         **kpis,
         "nv": vehicles,

@@ -51,7 +51,8 @@ def _figures(instance: Instance, solution: Solution, objective: Objective) -> La
     Totals get four decimals and no commas, so that they can be held against a published total, or
     be given to a run as its target.
     """
-    totals, kpis = Totals.of(instance, solution), summary_kpis(instance, solution)
+    totals = Totals.of(instance, solution)
+    kpis = summary_kpis(instance, solution)
     figures = {
         "Objective": number_label(objective.value(totals), ".4f"),
         "Vehicles": str(totals.vehicles),

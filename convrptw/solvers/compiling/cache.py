@@ -39,7 +39,8 @@ class KernelCache(caching.NullCache):
         context.refresh()
         with suppress(OSError):
             content = self._file(signature, context.codegen()).read_bytes()
-            checksum, code = content[:32], content[32:]
+            checksum = content[:32]
+            code = content[32:]
             if hashlib.sha256(code).digest() == checksum:
                 return compiler.CompileResult._rebuild(context, *pickle.loads(code))
         _warn_once(
@@ -48,7 +49,8 @@ class KernelCache(caching.NullCache):
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        code, draft = serialize.dumps(result._reduce()), self.folder / uuid.uuid4().hex
+        code = serialize.dumps(result._reduce())
+        draft = self.folder / uuid.uuid4().hex
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             draft.write_bytes(hashlib.sha256(code).digest() + code)

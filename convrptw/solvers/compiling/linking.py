@@ -40,7 +40,9 @@ def link_into_callers(
         target = registry.cpu_target
         flags: Any = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
+        flags.nrt = False
+        flags.error_model = "numpy"
+        flags.forceinline = inline
         library = _Unoptimised(target.target_context.codegen(), function.__name__)
         contexts = target.typing_context, target.target_context
         return compiler.compile_extra(*contexts, function, argument_types, None, flags, {}, library)

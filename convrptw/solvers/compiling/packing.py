@@ -40,7 +40,8 @@ def _tuple_of_floats(kind: Any, record: Any) -> Any:
 
 @compiled_as(unpack, _tuple_of_floats, types.NamedTupleClass, types.Record)
 def _compile_unpack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    kind, layout = signature.return_type, signature.args[1]
+    kind = signature.return_type
+    layout = signature.args[1]
     fields = [
         context.get_getattr(layout, name)(context, builder, layout, arguments[1], name)
         if name in layout.fields
@@ -52,7 +53,8 @@ def _compile_unpack(context: Any, builder: Any, signature: Any, arguments: Any) 
 
 @compiled_as(pack, lambda record, values: types.boolean, types.Record, types.NamedUniTuple)
 def _compile_pack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    (layout, kind), (record, values) = signature.args, arguments
+    (layout, kind) = signature.args
+    (record, values) = arguments
     changed = context.get_constant(types.boolean, False)
     for index, name in enumerate(kind.fields):
         if name in layout.fields:

@@ -45,8 +45,10 @@ def _greedy_plan(problem: Problem, solution: Solution, clock: Clock) -> Plan:
 
     Customers with the fewest drivers to choose from come first, and then those who open earliest.
     """
-    customers, drivers = problem.customers, 0
-    choices, opens = problem.allowed[customers].sum(axis=1), first_windows(problem)[0][customers]
+    customers = problem.customers
+    drivers = 0
+    choices = problem.allowed[customers].sum(axis=1)
+    opens = first_windows(problem)[0][customers]
     queue = customers[np.lexsort((opens, choices))]
     while drivers < 2 * solution.vehicles + SPARE_DRIVERS:  # until the plan has enough spare rows
         drivers = 2 * solution.vehicles + SPARE_DRIVERS
@@ -66,7 +68,8 @@ def _as_plan(problem: Problem, solution: Solution, drivers: int, clock: Clock) -
 @kernel
 def refresh_plan(problem: Problem, plan: Plan) -> None:
     """Recompute every route of the plan from its nodes."""
-    problem, plan = by_reference(problem), by_reference(plan)
+    problem = by_reference(problem)
+    plan = by_reference(plan)
     for driver in range(len(plan.customer_count)):
         for day in range(problem.days):
             refresh(problem, plan, driver, day)
@@ -78,9 +81,11 @@ def sequential_insertion(problem: Problem, clock: Clock) -> tuple[Solution, int]
     Returns the solution, and how many customers fit at the end of no route.
     """
     by_ready = np.argsort(first_windows(problem)[0][problem.customers], kind="stable")
-    queue, scratch = problem.customers[by_ready], empty_plan(problem, 0)
+    queue = problem.customers[by_ready]
+    scratch = empty_plan(problem, 0)
     drivers = clock.call(_fill_drivers, problem, scratch, queue)
-    driver_of, needed = scratch.driver_of[queue], problem.orders.needs_visit
+    driver_of = scratch.driver_of[queue]
+    needed = problem.orders.needs_visit
     groups = (queue[driver_of == driver] for driver in range(drivers))
     weeks = ([group[on_day].tolist() for on_day in needed[group].T] for group in groups)
     return Solution.from_routes(weeks), int(np.count_nonzero(driver_of == UNPLACED))
@@ -92,7 +97,8 @@ def _fill_drivers(problem: Problem, plan: Plan, queue: Array) -> int:
 
     The plan has only its scratch row, in which each driver's week is built in turn.
     """
-    problem, plan = by_reference(problem), by_reference(plan)
+    problem = by_reference(problem)
+    plan = by_reference(plan)
     scratch = plan.drivers
     for driver in range(len(queue)):
         for day in range(problem.days):
@@ -118,7 +124,8 @@ def _fits_at_the_end(problem: Problem, plan: Plan, driver: int, node: int) -> bo
     """Whether the customer can be the driver's last visit on each of its days."""
     for day in days_of(plan, node):
         route, summary = route_of(plan, driver, day)
-        last, depot = route[summary.visits], route[summary.visits + 1]
+        last = route[summary.visits]
+        depot = route[summary.visits + 1]
         _, lateness = insertion(problem, summary, last, depot, node, day)
         if violated(lateness + overload_with(problem, summary, node, day)):
             return False
@@ -131,7 +138,9 @@ def _usable_part(problem: Problem, start: Solution | None) -> Solution:
     That is the customers whom one driver visits on all the days that they order. With a roster,
     that must be one of its drivers.
     """
-    needed, taken, weeks = problem.orders.needs_visit, set[int](), []
+    needed = problem.orders.needs_visit
+    taken = set[int]()
+    weeks = []
     free = set(range(len(problem.limits)))
     for driver_id, week in start.weeks if start else ():
         if rules_of(problem).roster and not (driver_id in free and any(week)):

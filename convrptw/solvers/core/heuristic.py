@@ -60,7 +60,8 @@ class Heuristic:
         refuse_unhonoured_rules(task.instance, SEARCHES)
         if not task.instance.needs_visit.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0)
-        clock, limits = Clock(), (self.time_limit, self.iterations, self.effort)
+        clock = Clock()
+        limits = (self.time_limit, self.iterations, self.effort)
         budget = Budget(DEFAULT_SECONDS) if limits == (None,) * 3 else Budget.of(*limits)
         with clock.catching_interrupts():
             return self.solve_within(task, budget, clock)

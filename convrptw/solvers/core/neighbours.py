@@ -36,7 +36,8 @@ def nearest_customers(problem: Problem, count: int, window_weight: float) -> Arr
     The distance between two customers is the travel time, plus `window_weight` times the wait or
     the lateness that their windows force, in whichever direction that is smaller.
     """
-    customers, service = problem.customers, problem.orders.service.max(axis=1)
+    customers = problem.customers
+    service = problem.orders.service.max(axis=1)
     ready, due = first_windows(problem)
     count = min(count, len(customers) - 1)
     nearest = np.zeros((len(ready), count), np.int32)

@@ -27,7 +27,8 @@ def fleet_costs(task: Task, free_vehicles: int = 0, paid_vehicles: int = 0) -> F
     The first `free_vehicles` cost nothing. `paid_vehicles` are charged even if a plan uses fewer.
     Each vehicle beyond `max_vehicles` costs more than any plan can travel.
     """
-    instance, sizes = task.instance, np.arange(task.instance.customers + 2)
+    instance = task.instance
+    sizes = np.arange(task.instance.customers + 2)
     charged = np.where(sizes > 0, np.maximum(sizes - free_vehicles, paid_vehicles), 0)
     costs = np.array(list(map(task.objective.fleet_cost, charged.tolist())), np.float64)
     if instance.max_vehicles is not None:
@@ -85,7 +86,8 @@ def totals_of_solution(problem: Problem, solution: Solution) -> tuple[int, float
     nodes = [node for week in solution.routes for route in week for node in (0, *route)] + [0]
     routes_cost = float(problem.travel[nodes[:-1], nodes[1:]].sum())
     if "change_cost" in problem.orders.dtype.names and problem.orders.change_cost.any():
-        penalties, usual = problem.orders["change_cost"], problem.orders["usual_kind"]
+        penalties = problem.orders["change_cost"]
+        usual = problem.orders["usual_kind"]
         for driver, week in solution.weeks:
             for day, route in enumerate(map(list, week)):
                 routes_cost += penalties[route, day] @ (usual[route, day] != driver)

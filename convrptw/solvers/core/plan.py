@@ -49,18 +49,21 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
 
     With a roster, the plan has just the roster's drivers. Refresh its routes before use.
     """
-    nodes, visited = len(problem.travel), np.array(problem.orders.needs_visit)
+    nodes = len(problem.travel)
+    visited = np.array(problem.orders.needs_visit)
     roster = rules_of(problem).roster
     drivers = len(problem.limits) if roster else min(drivers, len(problem.customers))
     rows = (drivers + 1, problem.days)
     width = problem.most_visits + 4  # the depot twice, and two visits too many
 
     # A stop's prefix and suffix both include the stop itself. Windows alone need only half of each.
-    prefix, suffix = layout(departure="f8", warp="f8"), layout(latest="f8", warp="f8")
+    prefix = layout(departure="f8", warp="f8")
+    suffix = layout(latest="f8", warp="f8")
     if problem.rules.dtype.names:
         prefix = suffix = layout(**dict.fromkeys(Timing._fields, "f8"))
     stop = layout(node="u4", leg="f8", prefix=prefix, suffix=suffix)
-    load, limits = problem.orders.dtype["load"], problem.limits.dtype
+    load = problem.orders.dtype["load"]
+    limits = problem.limits.dtype
     summary = layout(visits="i8", load=load, cost="f8", lateness="f8", overload="f8", limits=limits)
     summaries = records(rows, summary)
     summaries["limits"] = problem.limits[np.arange(drivers + 1) % len(problem.limits), None]
@@ -95,7 +98,8 @@ def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
         rows = tuple(range(plan.drivers))
         ids = chain(solution.driver_ids, unused_ids(solution))
         plan.driver_ids[:] = list(islice(ids, plan.drivers))
-    nodes, visits = plan.stops["node"], plan.summaries["visits"]
+    nodes = plan.stops["node"]
+    visits = plan.summaries["visits"]
     visits[:], plan.driver_of[:] = 0, UNPLACED
     for driver, week in zip(rows, solution.routes):  # any further rows are idle
         for day, route in enumerate(week):
@@ -106,7 +110,8 @@ def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
 
 
 def to_solution(plan: Plan) -> Solution:
-    nodes, visits = plan.stops["node"], plan.summaries["visits"].tolist()
+    nodes = plan.stops["node"]
+    visits = plan.summaries["visits"].tolist()
     return Solution.from_weeks(
         (id_, (nodes[row, day, 1 : size + 1].tolist() for day, size in enumerate(visits[row])))
         for row, id_ in enumerate(plan.driver_ids)

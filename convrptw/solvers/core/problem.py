@@ -98,7 +98,8 @@ def is_wide(instance: Instance) -> bool:
 def compile_task(task: Task, fleet_cost: Floats) -> Problem:
     """Lay the task out for the kernels. `fleet_cost` is the cost of each number of drivers."""
     instance = task.instance
-    wide, needed = is_wide(instance), instance.needs_visit
+    wide = is_wide(instance)
+    needed = instance.needs_visit
     usual = usual_drivers(task.start) if task.start and task.change_cost else {}
     travel = np.require(instance.travel, np.float64, ["C", "A", "W"])  # most need no copy
     if travel.diagonal().any():  # an idle day is a leg from the depot to itself
@@ -110,7 +111,9 @@ def compile_task(task: Task, fleet_cost: Floats) -> Problem:
     order_fields = {"ready": "f8", "due": "f8", "service": "f8", "load": ("f8", (kinds,))}
     order_fields |= _fields_if(wide, ChangePenalty._fields)
     orders = records(needed.shape, layout(**order_fields, needs_visit="?"))
-    orders.ready, orders.due, orders.needs_visit = instance.opens, instance.closes, needed
+    orders.ready = instance.opens
+    orders.due = instance.closes
+    orders.needs_visit = needed
     orders.service[1:] = instance.service[1:]
     orders.load[1:, :, : loads.shape[2]] = loads[1:]
     for node, driver in usual.items():
@@ -127,7 +130,8 @@ def compile_task(task: Task, fleet_cost: Floats) -> Problem:
     )
     pack(rules[0], switches)
 
-    customers, allowed = np.flatnonzero(needed.any(axis=1)), _allowed(instance)
+    customers = np.flatnonzero(needed.any(axis=1))
+    allowed = _allowed(instance)
     choices = allowed[customers]
     is_pinned = choices[choices.sum(axis=1) == 1].any(axis=0)
     limit_fields = _fields_if(wide, ExtraLimits._fields)
@@ -187,7 +191,8 @@ def _sites(instance: Instance) -> tuple[Array, Array]:
 
 def _allowed(instance: Instance) -> Array:
     """`Problem.allowed`. Nobody is allowed a node whose window on some day is reversed."""
-    allowed, needed = np.array(instance.may_serve, order="C"), instance.needs_visit
+    allowed = np.array(instance.may_serve, order="C")
+    needed = instance.needs_visit
     for driver in range(len(instance.drivers)):
         allowed[:, driver] &= (may_visit(instance, driver) == needed).all(axis=1)
     allowed[(needed & (instance.opens > instance.closes + SLACK)).any(axis=1)] = False
@@ -199,11 +204,13 @@ def _fill_hours_and_kinds(
     limits: Array, instance: Instance, is_pinned: Array, usual: set[int]
 ) -> None:
     """A customer's `usual` driver is of a kind of its own, since a change from it has a cost."""
-    kinds, first_of_kind = driver_kinds(instance) or [0], dict[int, int]()
+    kinds = driver_kinds(instance) or [0]
+    first_of_kind = dict[int, int]()
     for driver, (own, terms) in enumerate(zip(limits, instance.all_terms)):
         own.ready, own.due = terms.ready, max(terms.due, terms.ready)
         longest = terms.max_duration
         if instance.schedule == "earliest":  # every shift begins at `ready`
-            own.due, longest = min(own.due, own.ready + longest), inf
+            own.due = min(own.due, own.ready + longest)
+            longest = inf
         kind_id = driver if driver in usual else first_of_kind.setdefault(kinds[driver], driver)
         pack(own, ExtraLimits(longest, kind_id, is_pinned[driver : driver + 1].any()))

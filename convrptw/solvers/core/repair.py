@@ -42,7 +42,9 @@ def repair_plan(problem: Problem, plan: Plan, backup: Plan, waiting: Array, rng:
     Returns whether that succeeded. It knows only the rules of single routes, and relies on idle
     drivers. `backup` and `waiting` are scratch space.
     """
-    problem, plan, backup = by_reference(problem), by_reference(plan), by_reference(backup)
+    problem = by_reference(problem)
+    plan = by_reference(plan)
+    backup = by_reference(backup)
     unplace_offenders(problem, plan)
     least = inf
     for _ in range(ROUNDS):
@@ -66,7 +68,8 @@ def insert_where_feasible(problem: Problem, plan: Plan, queue: Array, costs: Arr
 
     Those who fit nowhere stay unplaced. `costs` is scratch space, by driver.
     """
-    problem, plan = by_reference(problem), by_reference(plan)
+    problem = by_reference(problem)
+    plan = by_reference(plan)
     unplace_offenders(problem, plan)
     for node in queue:
         if main_driver(plan, node) != UNPLACED:
@@ -158,12 +161,14 @@ def _place_all(problem: Problem, plan: Plan, waiting: Array, rng: Array) -> floa
     shuffle(rng, waiting, count)
     for node in waiting[:count]:
         fleet, _ = totals(plan)
-        chosen, lowest = UNPLACED, (inf, inf)
+        chosen = UNPLACED
+        lowest = (inf, inf)
         for driver in range(plan.drivers):
             violation, cost = _added_by(problem, plan, driver, node, fleet)
             margin = TOLERANCE if cost < lowest[1] else -TOLERANCE  # the cost breaks a tie
             if violation < lowest[0] + margin:
-                chosen, lowest = driver, (violation, cost)
+                chosen = driver
+                lowest = (violation, cost)
         if chosen == UNPLACED:
             return inf
         _place(problem, plan, node, chosen)

@@ -23,14 +23,16 @@ BAND_WEIGHT = 10.0  # travel that an insertion gives for each unit of time neare
 def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
     """Recompute a route's legs, timings and summary from its nodes and their number."""
     route, summary = route_of(plan, driver, day)
-    depot, end = hours_of(summary.limits), summary.visits + 1
+    depot = hours_of(summary.limits)
+    end = summary.visits + 1
     route[0].node = route[end].node = 0
     cost, timing = 0.0, depot
     pack(route[0].prefix, timing)
     for kind in range(len(summary.load)):
         summary.load[kind] = 0.0
     for position in range(1, end):
-        previous, stop = route[position - 1], route[position]
+        previous = route[position - 1]
+        stop = route[position]
         order = problem.orders[stop.node, day]
         previous.leg = leg = problem.travel[previous.node, stop.node]
         cost += leg + change_penalty(order, summary.limits)
@@ -68,7 +70,8 @@ def _return_to_depot(problem: Problem, route: Array, summary: Record, day: int) 
 @inline
 def detour_of(problem: Problem, before: Record, after: Record, node: int) -> float:
     """The travel that a visit between two adjacent stops adds."""
-    there, back = problem.travel_into[node, before.node], problem.travel[node, after.node]
+    there = problem.travel_into[node, before.node]
+    back = problem.travel[node, after.node]
     return float(there + back - before.leg)
 
 
@@ -77,7 +80,8 @@ def insertion(
     problem: Problem, summary: Record, before: Record, after: Record, node: int, day: int
 ) -> tuple[float, float]:
     """The cost of a visit between two adjacent stops, and the whole route's lateness with it."""
-    there, back = problem.travel_into[node, before.node], problem.travel[node, after.node]
+    there = problem.travel_into[node, before.node]
+    back = problem.travel[node, after.node]
     order = problem.orders[node, day]
     head = join_timings(unpack(Timing, before.prefix), there, timing_of(order))
     whole = join_timings(head, back, unpack(Timing, after.suffix))
@@ -100,8 +104,10 @@ def violations_without(
     problem: Problem, summary: Record, route: Array, position: int, day: int
 ) -> tuple[float, float]:
     """The route's lateness and overload without the visit at that position."""
-    before, after = route[position - 1], route[position + 1]
-    leg, order = problem.travel[before.node, after.node], problem.orders[route[position].node, day]
+    before = route[position - 1]
+    after = route[position + 1]
+    leg = problem.travel[before.node, after.node]
+    order = problem.orders[route[position].node, day]
     timing = join_timings(unpack(Timing, before.prefix), leg, unpack(Timing, after.suffix))
     overload = 0.0
     for kind in range(len(summary.load)):
@@ -124,15 +130,19 @@ def best_insertion(
     Positions at which the visit starts within or near the band are preferred.
     """
     route, summary = route_of(plan, driver, day)
-    lowest, best, is_guided = inf, (1, inf, inf), band != OPEN
+    lowest = inf
+    best = (1, inf, inf)
+    is_guided = band != OPEN
     for position in range(1, summary.visits + 2):
-        before, after = route[position - 1], route[position]
+        before = route[position - 1]
+        after = route[position]
         cost, lateness = insertion(problem, summary, before, after, node, day)
         value = cost + STRICT * lateness
         if is_guided:
             value += BAND_WEIGHT * outside(band, starts_between(problem, before, after, node, day))
         if value < lowest:
-            lowest, best = value, (position, cost, lateness)
+            lowest = value
+            best = (position, cost, lateness)
     return best
 
 
@@ -151,16 +161,23 @@ def insert_visit(
     summary.visits += 1
     for later in range(summary.visits, position - 1, -1):
         route[later + 1] = route[later]
-    before, new, after = route[position - 1], route[position], route[position + 1]
-    there, back = problem.travel_into[node, before.node], problem.travel[node, after.node]
+    before = route[position - 1]
+    new = route[position]
+    after = route[position + 1]
+    there = problem.travel_into[node, before.node]
+    back = problem.travel[node, after.node]
     summary.cost += there + back - before.leg
     summary.cost += change_penalty(problem.orders[node, day], summary.limits)
-    before.leg, new.node, new.leg = there, node, back
+    before.leg = there
+    new.node = node
+    new.leg = back
 
-    timing, leg = unpack(Timing, before.prefix), there
+    timing = unpack(Timing, before.prefix)
+    leg = there
     for later in range(position, summary.visits + 1):
         stop = route[later]
-        timing, leg = join_timings(timing, leg, timing_of(problem.orders[stop.node, day])), stop.leg
+        timing = join_timings(timing, leg, timing_of(problem.orders[stop.node, day]))
+        leg = stop.leg
         if not pack(stop.prefix, timing) and later > position:
             break
     _add_load(summary, problem.orders[node, day])
@@ -196,5 +213,6 @@ def copy_without(
 def reverse_visits(route: Array, first: int, end: int) -> None:
     """Reverse the visits from `first` to just before `end`. Refresh the route afterwards."""
     for offset in range((end - first) // 2):
-        left, right = route[first + offset], route[end - 1 - offset]
+        left = route[first + offset]
+        right = route[end - 1 - offset]
         left.node, right.node = right.node, left.node

@@ -41,7 +41,8 @@ def hours_of(limits: Record) -> Timing:
 @inline
 def join_timings(first: Timing, leg: float, second: Timing) -> Timing:
     """The two segments in a row. `leg` is the travel from the first one to the second."""
-    arrival, reach = first.departure + leg, first.busy + leg
+    arrival = first.departure + leg
+    reach = first.busy + leg
     late = max(arrival - second.latest, 0.0)
     return Timing(
         warp=first.warp + late + second.warp,

@@ -47,12 +47,16 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
     algorithm on the difference constraints. Afterwards, `plan.listed` has the group's sites, and
     `plan.sites` their starts in the last pass.
     """
-    rules, first = rules_of(problem), spread_group_of(problem, driver)
+    rules = rules_of(problem)
+    first = spread_group_of(problem, driver)
     end = plan.drivers if rules.shared_sites else driver + 1
     sites, visits = _list_sites(problem, plan, first, end)
     least, worst, stalled, effort = inf, NOBODY, 0, visits
     while True:
-        excess, widest, node, settled = 0.0, -inf, NOBODY, True
+        excess = 0.0
+        widest = -inf
+        node = NOBODY
+        settled = True
         for row in range(first, end):
             for day in range(problem.days):
                 if plan.summaries[row, day].visits:
@@ -62,9 +66,11 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
             over = site.last - site.first - rules.max_spread
             excess += max(over, 0.0)
             if over > widest:
-                widest, node = over, site.node
+                widest = over
+                node = site.node
             settled &= not violated(site.last - site.previous)
-            site.first, site.previous = inf, site.last
+            site.first = inf
+            site.previous = site.last
         effort += 2 * visits + sites
         stalled = 0 if violated(least - excess) else stalled + 1
         if excess < least:
@@ -86,7 +92,9 @@ def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int
                 if not (0 < site.place <= sites and plan.listed[site.place] == index):
                     site.place = sites = sites + 1
                     plan.listed[sites] = index
-                    site.first, site.last, site.previous = inf, -inf, -inf
+                    site.first = inf
+                    site.last = -inf
+                    site.previous = -inf
     plan.listed[0] = sites
     return sites, visits
 
@@ -95,7 +103,8 @@ def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int
 def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
     """Time one route, and note each start at its site. Return the overtime that waiting adds."""
     route, summary = route_of(plan, driver, day)
-    clock, overtime = summary.limits.ready, 0.0
+    clock = summary.limits.ready
+    overtime = 0.0
     longest = unpack(ExtraLimits, summary.limits).max_duration
     if longest < inf:
         back = route[summary.visits + 1].prefix.departure
@@ -106,13 +115,16 @@ def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
         overtime = max(back - clock - longest - summary.lateness, 0.0)
     for position in range(1, summary.visits + 1):
         stop = route[position]
-        order, site = problem.orders[stop.node, day], plan.sites[problem.site_of[stop.node]]
+        order = problem.orders[stop.node, day]
+        site = plan.sites[problem.site_of[stop.node]]
         start = min(max(clock + route[position - 1].leg, order.ready), order.due)
         if rules_of(problem).flexible:
             start = max(start, _held_until(problem, plan, stop))
-        clock, site.first = start + order.service, min(site.first, start)
+        clock = start + order.service
+        site.first = min(site.first, start)
         if start > site.last:
-            site.last, site.node = start, stop.node
+            site.last = start
+            site.node = stop.node
     return float(overtime)
 
 
@@ -144,7 +156,8 @@ def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> B
             route, summary = route_of(plan, row, other_day)
             for position in range(1, summary.visits + 1):
                 if route[position].node == other_node:
-                    before, after = route[position - 1], route[position + 1]
+                    before = route[position - 1]
+                    after = route[position + 1]
                     starts = starts_between(problem, before, after, other_node, other_day)
                     band = narrowed(problem, band, starts)
                     break

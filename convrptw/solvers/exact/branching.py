@@ -53,7 +53,8 @@ def search_tree(
     weeks: WeekTable, team: Sequence[int], duals: Duals, allowance: float
 ) -> SearchTree:
     """Collect the candidates within the allowance, and set the search to its first level."""
-    blocks, count = [], 0
+    blocks = []
+    count = 0
     for kind in dict.fromkeys(team):
         for subsets, costs in weeks.reduced_costs(kind, duals.prices):
             excess = costs - duals.least_reduced_cost[kind]
@@ -71,8 +72,10 @@ def search_tree(
         drivers[kind] |= 1 << place
     levels = records(len(team) - 1, LEVEL)
     top = levels[0]
-    top.unserved, top.end = weeks.everyone, starts[1]
-    top.idle, top.idle_kinds = drivers.sum(), sum(team)
+    top.unserved = weeks.everyone
+    top.end = starts[1]
+    top.idle = drivers.sum()
+    top.idle_kinds = sum(team)
     return SearchTree(
         travel=weeks.travel,
         drivers=drivers,
@@ -93,11 +96,13 @@ def descend(tree: SearchTree, budget: int) -> int:
     It pauses when the budget of work is spent, or with `found` set when the levels' choices make a
     partition that travels less than `to_beat`. The search is over when the depth is -1.
     """
-    control, work = tree.control, 0
+    control = tree.control
+    work = 0
     while control.depth >= 0 and work < budget:
         # Find this level's next candidate that has only unserved customers, or else backtrack.
         level = tree.levels[control.depth]
-        position, room = level.position, control.allowance - level.excess
+        position = level.position
+        room = control.allowance - level.excess
         while position < level.end and tree.excess[position] <= room:
             if not tree.subsets[position] & ~level.unserved:
                 break
@@ -109,12 +114,15 @@ def descend(tree: SearchTree, budget: int) -> int:
         level.position = position + 1
 
         # Give it to the first idle driver of its kind, if there is one.
-        subset, kind = tree.subsets[position], tree.kinds[position]
+        subset = tree.subsets[position]
+        kind = tree.kinds[position]
         able = level.idle & tree.drivers[kind]
         if not able:
             continue
-        unserved, travel = level.unserved ^ subset, level.travel + tree.travel[kind, subset]
-        idle, idle_kinds = level.idle ^ (able & -able), level.idle_kinds - kind
+        unserved = level.unserved ^ subset
+        travel = level.travel + tree.travel[kind, subset]
+        idle = level.idle ^ (able & -able)
+        idle_kinds = level.idle_kinds - kind
         state = (unserved << (len(tree.levels) + 1)) | idle  # both sets in one number
 
         # Give the rest to the last driver, or else go down a level.
@@ -124,12 +132,17 @@ def descend(tree: SearchTree, budget: int) -> int:
                 break
         elif unserved and _is_best_entry(tree.visited, state, travel):
             control.depth += 1
-            below, first_customer = tree.levels[control.depth], 0
+            below = tree.levels[control.depth]
+            first_customer = 0
             while not (unserved >> first_customer) & 1:
                 first_customer += 1
-            below.unserved, below.idle, below.idle_kinds = unserved, idle, idle_kinds
-            below.travel, below.excess = travel, level.excess + tree.excess[position]
-            below.position, below.end = tree.starts[first_customer], tree.starts[first_customer + 1]
+            below.unserved = unserved
+            below.idle = idle
+            below.idle_kinds = idle_kinds
+            below.travel = travel
+            below.excess = level.excess + tree.excess[position]
+            below.position = tree.starts[first_customer]
+            below.end = tree.starts[first_customer + 1]
     return work
 
 
@@ -142,5 +155,6 @@ def _is_best_entry(visited: Array, state: int, travel: float) -> bool:
     entry = visited[state % len(visited)]
     if entry.state == state and entry.travel <= travel:
         return False
-    entry.state, entry.travel = state, travel
+    entry.state = state
+    entry.travel = travel
     return True

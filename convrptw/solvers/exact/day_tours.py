@@ -40,15 +40,19 @@ class TourTable:
     """
 
     def __init__(self, day: int, nodes: list[int], driver: int) -> None:
-        self.day, self.nodes, self._driver = day, nodes, driver
+        self.day = day
+        self.nodes = nodes
+        self._driver = driver
 
     def fill(self, proof: MeteredProof) -> None:
         """Find the tours of one visit, then those of two, and so on while any path is feasible."""
-        instance, subsets = proof.task.instance, 1 << len(self.nodes)
+        instance = proof.task.instance
+        subsets = 1 << len(self.nodes)
         one_day = instance.select(
             self.nodes, [self.day], [self._driver] if instance.drivers else []
         )
-        self.travel, self._orders = np.full(subsets, inf), records(subsets, ORDER)
+        self.travel = np.full(subsets, inf)
+        self._orders = records(subsets, ORDER)
         _, quickest = times_between_visits(one_day, day=0)
         labelling = Labelling(
             problem=compile_task(Task(one_day), fleet_cost=np.zeros(0)),
@@ -70,7 +74,8 @@ class TourTable:
         """Return the cheapest tour through those of these customers that order on this day."""
         remaining = [node for node in self.nodes if node in customers]
         head, tail = self._orders[sum(1 << self.nodes.index(node) for node in remaining)].item()
-        order, route = head + tail * HEAD_BASE, []
+        order = head + tail * HEAD_BASE
+        route = []
         while remaining:  # the highest digit is the rank of the last visit
             rank, order = divmod(order, math.factorial(len(remaining) - 1))
             route.append(remaining.pop(rank))

@@ -59,7 +59,8 @@ class Labelling(NamedTuple):
 def start_at_depot(day: Labelling, label_layout: np.dtype[Any]) -> Array:
     """Enter the empty tour, and return the first layer, whose one label has visited nobody."""
     day.spans.end[0], day.travel[0] = 1, 0.0
-    labels, limits = records(1, label_layout), day.problem.limits[0]
+    labels = records(1, label_layout)
+    limits = day.problem.limits[0]
     # No route gains by leaving later than a full shift before closing. So fewer labels differ.
     last_start = max(limits.due - unpack(ExtraLimits, limits).max_duration, limits.ready)
     pack(labels[0], hours_of(limits)._replace(latest=last_start))
@@ -73,11 +74,17 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
     It returns the work done, once the layer is complete or full or the budget of work is spent.
     The next call goes on from where `layer` says.
     """
-    problem, orders, work = day.problem, day.problem.orders, 0
+    problem = day.problem
+    orders = day.problem.orders
+    work = 0
     limits = problem.limits[0]
-    depot, limits_shifts = hours_of(limits), unpack(ExtraLimits, limits).max_duration < inf
+    depot = hours_of(limits)
+    limits_shifts = unpack(ExtraLimits, limits).max_duration < inf
     while layer.subset < len(day.travel) and work < budget:
-        subset, end, overload, members = layer.subset, layer.labels, 0.0, 0
+        subset = layer.subset
+        end = layer.labels
+        overload = 0.0
+        members = 0
         for node in range(1, len(orders)):  # listed without a branch, which would be mispredicted
             day.members[members] = node
             members += (subset >> (node - 1)) & 1
@@ -90,21 +97,25 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
 
         # Each member in turn is the last visit, after each path through the other members.
         for rank in range(0 if violated(overload) else members):
-            last, first_rival = day.members[rank], end
+            last = day.members[rank]
+            first_rival = end
             paths = day.spans[subset ^ (1 << (last - 1))]
             if end + paths.end - paths.first > len(longer):
                 layer.is_full = True
                 return work
             work += paths.end - paths.first
-            visit, direct_home = timing_of(orders[last, 0]), problem.travel[last, 0]
+            visit = timing_of(orders[last, 0])
+            direct_home = problem.travel[last, 0]
             visit_and_quickest_home = join_timings(visit, day.quickest_home[last], depot)
             for index in range(paths.first, paths.end):
                 path = shorter[index]
-                leg, before = problem.travel_into[last, path.last], unpack(Timing, path)
+                leg = problem.travel_into[last, path.last]
+                before = unpack(Timing, path)
                 at_best = join_timings(before, leg, visit_and_quickest_home)
                 if violated(lateness_of(limits, at_best)):
                     continue
-                travel, timing = path.travel + leg, join_timings(before, leg, visit)
+                travel = path.travel + leg
+                timing = join_timings(before, leg, visit)
                 if limits_shifts:
                     place = _place_among_shifts(longer, first_rival, end, travel, timing)
                 else:
@@ -114,7 +125,8 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
                 end = place + 1 if limits_shifts else _make_room(longer, place, end, timing)
                 label = longer[place]
                 pack(label, timing)
-                label.travel, label.last = travel, last
+                label.travel = travel
+                label.last = last
                 label.head = path.head + rank * layer.head_unit
                 label.tail = path.tail + rank * layer.tail_unit
 
@@ -122,9 +134,12 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
                 lateness = lateness_of(limits, join_timings(timing, direct_home, depot))
                 if travel + direct_home < day.travel[subset] and not violated(lateness):
                     day.travel[subset], order = travel + direct_home, day.tour_orders[subset]
-                    order.head, order.tail = label.head, label.tail
-        day.spans[subset].first, day.spans[subset].end = layer.labels, end
-        layer.labels, layer.subset = end, _next_of_same_size(subset)
+                    order.head = label.head
+                    order.tail = label.tail
+        day.spans[subset].first = layer.labels
+        day.spans[subset].end = end
+        layer.labels = end
+        layer.subset = _next_of_same_size(subset)
     return work
 
 
@@ -164,7 +179,8 @@ def _place_among_shifts(labels: Array, first: int, end: int, travel: float, new:
     """
     kept = first
     for index in range(first, end):
-        rival, old = labels[index], unpack(Timing, labels[index])
+        rival = labels[index]
+        old = unpack(Timing, labels[index])
         if rival.travel <= travel and old.departure <= new.departure and old.latest >= new.latest:
             return -1  # this rival would beat whatever the new one beats, so none was dropped
         if rival.travel < travel or old.departure < new.departure or old.latest > new.latest:

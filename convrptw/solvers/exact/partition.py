@@ -47,7 +47,8 @@ class PartitionSearch:
     """Searches one period, for one team after another. `best` is for the current team."""
 
     def __init__(self, weeks: WeekTable) -> None:
-        self.weeks, self.best = weeks, Partition()
+        self.weeks = weeks
+        self.best = Partition()
         self._team: Team = ()
         self._best_by_team: dict[Team, Partition] = {}
 
@@ -65,7 +66,8 @@ class PartitionSearch:
 
     def improve(self, travel_to_beat: float) -> Iterator[None]:
         """Search the partitions that use the whole team, and yield whenever `best` has improved."""
-        team, to_beat = self._team, min(travel_to_beat, self.best.travel) - EPSILON
+        team = self._team
+        to_beat = min(travel_to_beat, self.best.travel) - EPSILON
         if len(team) > len(self.weeks.nodes) or to_beat <= 0:
             return
         if len(team) > 2:
@@ -77,21 +79,26 @@ class PartitionSearch:
             yield
 
     def _branch_and_bound(self, to_beat: float) -> Iterator[None]:
-        team, proof, longest = self._team, self.weeks.proof, self._relaxation.longest_week
+        team = self._team
+        proof = self.weeks.proof
+        longest = self._relaxation.longest_week
         to_beat = min(to_beat, len(team) * longest + 1)  # finite, so that a bound can exceed it
         duals = self._relaxation.duals(Counter(team), enough=to_beat)
-        bound, allowance = duals.bound(Counter(team)), 0.0
+        bound = duals.bound(Counter(team))
+        allowance = 0.0
         while bound + allowance < to_beat:
             allowance = 2 * allowance or FIRST_ALLOWANCE * (longest or 1)
             tree = search_tree(self.weeks, team, duals, min(allowance, to_beat - bound))
             control = tree.control
             while control.depth >= 0:
-                control.to_beat, control.allowance = to_beat, min(allowance, to_beat - bound)
+                control.to_beat = to_beat
+                control.allowance = min(allowance, to_beat - bound)
                 work = proof.clock.call(descend, tree, WORK_PER_ITERATION)
                 if control.found:
                     control.found = False
                     chosen = tree.levels.position - 1
-                    kinds, subsets = tree.kinds[chosen].tolist(), tree.subsets[chosen].tolist()
+                    kinds = tree.kinds[chosen].tolist()
+                    subsets = tree.subsets[chosen].tolist()
                     # The last driver has the kind and the customers that are left over.
                     kinds.append(sum(team) - sum(kinds))
                     subsets.append(self.weeks.everyone - sum(subsets))

@@ -48,9 +48,11 @@ class Relaxation:
     """
 
     def __init__(self, weeks: WeekTable) -> None:
-        self._weeks, self._customers = weeks, len(weeks.nodes)
+        self._weeks = weeks
+        self._customers = len(weeks.nodes)
         self._kinds = range(len(weeks.tours))
-        no_prices, least = np.zeros(self._customers), dict.fromkeys(self._kinds, inf)
+        no_prices = np.zeros(self._customers)
+        least = dict.fromkeys(self._kinds, inf)
         self.longest_week = 0.0
         for kind in self._kinds:
             for _, travel in weeks.reduced_costs(kind, no_prices):
@@ -80,7 +82,8 @@ class Relaxation:
             prices, kind_duals = np.split(row_duals, [self._customers])
             if not len(kind_duals) or not np.isfinite(row_duals).all():
                 break  # HiGHS has failed, which only leaves the bound weaker
-            least, gaining = {}, set[tuple[int, int]]()
+            least = {}
+            gaining = set[tuple[int, int]]()
             for kind in team:
                 subsets, costs = self._cheapest(kind, prices)
                 least[kind] = costs.min()
@@ -100,14 +103,17 @@ class Relaxation:
 
     def _cheapest(self, kind: int, prices: Floats) -> tuple[Array, Floats]:
         """Return the subsets with the lowest reduced costs for this kind, and those costs."""
-        subsets, costs, cutoff = np.zeros(0, np.intp), np.zeros(0), inf
+        subsets = np.zeros(0, np.intp)
+        costs = np.zeros(0)
+        cutoff = inf
         for block, block_costs in self._weeks.reduced_costs(kind, prices):
             cheap = block_costs < cutoff
             subsets = np.concatenate([subsets, block[cheap]])
             costs = np.concatenate([costs, block_costs[cheap]])
             if len(costs) > COLUMNS_PER_ROUND:
                 kept = np.argpartition(costs, COLUMNS_PER_ROUND)[:COLUMNS_PER_ROUND]
-                subsets, costs = subsets[kept], costs[kept]
+                subsets = subsets[kept]
+                costs = costs[kept]
                 cutoff = costs.max()
         return subsets, costs
 

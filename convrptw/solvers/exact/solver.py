@@ -57,7 +57,8 @@ class ExactSolver:
         if not task.instance.needs_visit.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0, proven=True)
         refuse_unhonoured_rules(_without_harmless_spread_limit(task.instance), "solver=exact")
-        proof, stopped_by = MeteredProof(task, self.time_limit, self.iterations), "finished"
+        proof = MeteredProof(task, self.time_limit, self.iterations)
+        stopped_by = "finished"
         with proof.clock.catching_interrupts():
             proof.offer_if_feasible(task.start)
             try:
@@ -103,11 +104,13 @@ def _empty_tables(
 
     Kinds of driver share a day's tours if they have the same limits and customers on that day.
     """
-    instance, needed = task.instance, task.instance.needs_visit
+    instance = task.instance
+    needed = task.instance.needs_visit
     shared_tours: dict[object, TourTable] = {}
 
     def tours_by_day(driver: int, days: list[int]) -> Iterator[TourTable]:
-        visits, terms = may_visit(instance, driver), instance.terms(driver)._replace(days_off=())
+        visits = may_visit(instance, driver)
+        terms = instance.terms(driver)._replace(days_off=())
         may_make_all_visits = (visits == needed)[:, days].all(axis=1)
         for day in days:
             nodes = np.flatnonzero(visits[:, day] & may_make_all_visits).tolist()
@@ -149,7 +152,8 @@ def _plan(searches: list[PartitionSearch], kinds: list[list[int]], days: int) ->
     """Turn each period's best partition into routes for the first drivers of each kind."""
     routes: dict[int, list[Route]] = defaultdict(lambda: [()] * days)  # by driver and day
     for search in searches:
-        idle_drivers, weeks = list(map(iter, kinds)), search.weeks
+        idle_drivers = list(map(iter, kinds))
+        weeks = search.weeks
         for kind, subset in search.best.shares:
             driver = next(idle_drivers[kind])
             customers = {node for bit, node in enumerate(weeks.nodes) if (subset >> bit) & 1}
@@ -160,7 +164,8 @@ def _plan(searches: list[PartitionSearch], kinds: list[list[int]], days: int) ->
 
 def _without_harmless_spread_limit(instance: Instance) -> Instance:
     """Drop the limit on the arrival spread if the windows keep every plan within it anyway."""
-    needed, depot = instance.needs_visit, instance.terms()
+    needed = instance.needs_visit
+    depot = instance.terms()
     first = instance.opens.min(axis=1, where=needed, initial=depot.due).clip(min=depot.ready)
     last = instance.closes.max(axis=1, where=needed, initial=depot.ready).clip(max=depot.due)
     can_bind = (last - first > instance.max_arrival_spread) & (needed.sum(axis=1) > 1)

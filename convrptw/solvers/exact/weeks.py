@@ -36,7 +36,9 @@ class WeekTable:
     """
 
     def __init__(self, nodes: list[int], tours: list[list[TourTable]], proof: MeteredProof) -> None:
-        self.nodes, self.tours, self.proof = nodes, tours, proof
+        self.nodes = nodes
+        self.tours = tours
+        self.proof = proof
         self.everyone = (1 << len(nodes)) - 1
 
     def fill(self) -> None:
@@ -67,7 +69,8 @@ class WeekTable:
             block = slice(first, first + BLOCK_SIZE)
             travel = self.travel[kind, block] + of_complement[block]
             if travel.min() < least:
-                least, best = travel.min(), first + int(travel.argmin())
+                least = travel.min()
+                best = first + int(travel.argmin())
             self.proof.count_work(len(travel))
         return best, self.everyone ^ best
 

@@ -46,7 +46,8 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
     if node == NOBODY or main_driver(state.plan, node) == UNPLACED:  # or it is in another region
         node = choice(state.rng, problem.customers)
     # A change is accepted if it is below the threshold: the Metropolis rule, drawn in advance.
-    threshold, draw = -temperature * math.log(uniform(state.rng)), uniform(state.rng)
+    threshold = -temperature * math.log(uniform(state.rng))
+    draw = uniform(state.rng)
     if has_spread(problem):
         control.guide = min(control.spread.penalty, tuned.HIGHEST_GUIDE) * uniform(state.rng) ** 2
     operator = _operator(problem, state, draw)

@@ -34,7 +34,8 @@ def changed_groups(problem: Problem, state: State) -> Array:
 
 @helper
 def _list_changed_groups(problem: Problem, state: State) -> int:
-    control, count = state.control, 0
+    control = state.control
+    count = 0
     control.stamp += 1
     for route in touched_routes(state):
         group = spread_group_of(problem, route.driver)
@@ -56,7 +57,8 @@ def touched_excess(problem: Problem, state: State) -> float:
 @wide_helper(otherwise=0.0)
 def spread_change(problem: Problem, state: State, most: float) -> float:
     """What the open changes add to the spread's penalty; infinite once it must exceed `most`."""
-    penalty, change = state.control.spread.penalty, -touched_excess(problem, state)
+    penalty = state.control.spread.penalty
+    change = -touched_excess(problem, state)
     for group in changed_groups(problem, state):
         if penalty * change >= most:
             return inf
@@ -67,7 +69,9 @@ def spread_change(problem: Problem, state: State, most: float) -> float:
 @wide_helper()
 def adopt_spread(problem: Problem, state: State, group: int) -> None:
     """Note the group's excess and anchors, as its routes in the working plan become current."""
-    plan, control, noted = state.plan, state.control, state.drivers[group]
+    plan = state.plan
+    control = state.control
+    noted = state.drivers[group]
     excess = measure_spread(problem, state, group)
     control.spread.routes += int(violated(excess)) - int(violated(noted.spread))
     noted.spread = excess

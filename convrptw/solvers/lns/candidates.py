@@ -29,7 +29,8 @@ def _add_candidate(problem: Problem, state: State, node: int, driver: int, count
 @inline
 def list_candidates(problem: Problem, state: State, node: int) -> int:
     """Put the drivers worth trying into `candidates`, the likeliest first, and count them."""
-    plan, control = state.plan, state.control
+    plan = state.plan
+    control = state.control
     control.stamp += 1
     count = _add_candidate(problem, state, node, main_driver(state.current, node), 0)
     is_absent = not count and control.unplaced > 0 and control.touched > 0

@@ -28,7 +28,8 @@ from convrptw.solvers.slicing.journal import EPSILON, note_best
 @inline
 def route_change(state: State, driver: int, day: int) -> float:
     """What a route costs in the working plan more than in the current one, penalties included."""
-    new, old = state.plan.summaries[driver, day], state.current.summaries[driver, day]
+    new = state.plan.summaries[driver, day]
+    old = state.current.summaries[driver, day]
     lateness, overload = penalties_of(state, driver, day)
     return penalised(new, lateness, overload) - penalised(old, lateness, overload)
 
@@ -49,15 +50,18 @@ def touch(state: State, driver: int, day: int) -> None:
     if state.touch[driver, day] == UNTOUCHED:
         state.touch[driver, day] = REORDERED
         entry = state.touched[control.touched]
-        entry.driver, entry.day = driver, day
+        entry.driver = driver
+        entry.day = day
         control.touched += 1
 
 
 @helper
 def reassign(state: State, node: int, driver: int) -> None:
     """Give a customer another driver, or none, and mark the routes that the caller must change."""
-    plan, control = state.plan, state.control
-    old, customer = main_driver(plan, node), state.customers[node]
+    plan = state.plan
+    control = state.control
+    old = main_driver(plan, node)
+    customer = state.customers[node]
     if not customer.moved:
         customer.moved = True
         state.moved[control.moved] = node
@@ -71,7 +75,9 @@ def reassign(state: State, node: int, driver: int) -> None:
 
 @inline
 def _assign_and_count_fleet(state: State, node: int, driver: int) -> None:
-    plan, control, old = state.plan, state.control, main_driver(state.plan, node)
+    plan = state.plan
+    control = state.control
+    old = main_driver(state.plan, node)
     control.fleet += driver != UNPLACED and plan.customer_count[driver] == 0
     assign(plan, node, driver)
     control.fleet -= old != UNPLACED and plan.customer_count[old] == 0
@@ -85,7 +91,8 @@ def keep_or_undo_route(state: State, driver: int, day: int, keep: bool) -> None:
         copy_route(state.current, driver, state.plan, driver, day)
         return
     control = state.control
-    new, old = state.plan.summaries[driver, day], state.current.summaries[driver, day]
+    new = state.plan.summaries[driver, day]
+    old = state.current.summaries[driver, day]
     control.routes_cost += new.cost - old.cost
     control.lateness.routes += int(violated(new.lateness)) - int(violated(old.lateness))
     control.overload.routes += int(violated(new.overload)) - int(violated(old.overload))
@@ -107,14 +114,16 @@ def judge_reordered_routes(
     undone stay open.
     """
     for node in state.moved[: state.control.moved]:
-        old, new = main_driver(state.current, node), main_driver(state.plan, node)
+        old = main_driver(state.current, node)
+        new = main_driver(state.plan, node)
         if old != new:
             for day in days_of(state.plan, node):
                 for owner in (old, new):
                     if owner != UNPLACED:
                         state.touch[owner, day] = REASSIGNED
     for route in touched_routes(state):
-        driver, day = route.driver, route.day
+        driver = route.driver
+        day = route.day
         if state.touch[driver, day] == REORDERED:
             own = route_change(state, driver, day)
             if not has_spread(problem):
@@ -140,14 +149,16 @@ def _is_unchanged(state: State, driver: int, day: int) -> bool:
 @helper
 def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
     """Keep or undo all the changes that are still open."""
-    control, plan = state.control, state.plan
+    control = state.control
+    plan = state.plan
     if has_spread(problem):
         _keep_or_undo_spread(problem, state, keep)
     for route in touched_routes(state):
         if state.touch[route.driver, route.day] != UNTOUCHED:
             keep_or_undo_route(state, route.driver, route.day, keep)
     for node in state.moved[: control.moved]:
-        old, new = main_driver(state.current, node), main_driver(plan, node)
+        old = main_driver(state.current, node)
+        new = main_driver(plan, node)
         if old != new:
             if keep:
                 assign(state.current, node, new)
@@ -174,7 +185,9 @@ def _keep_or_undo_spread(problem: Problem, state: State, keep: bool) -> None:
 @helper
 def keep_if_best(problem: Problem, state: State, operator: int) -> None:
     """Remember the current plan if it is feasible and the best of this stage."""
-    control, current, journal = state.control, state.current, state.journal
+    control = state.control
+    current = state.current
+    journal = state.journal
     objective = objective_of(problem, control.fleet, control.routes_cost)
     if objective >= control.best - EPSILON or infeasible(control) or control.unplaced:
         return

@@ -17,7 +17,8 @@ POLISH_HEAT, POLISH_COOLING = 4, 15  # from this multiple of the end temperature
 
 # Fleet reduction. It waits for progress for some times `fleet_share` of the epoch, and hardly at
 # all in the epoch's last part. A large plan never settles, so it keeps more for travel.
-WAIT, LARGE_WAIT = (1.6, 0.2), (0.5, 0.6)
+WAIT = (1.6, 0.2)
+LARGE_WAIT = (0.5, 0.6)
 KEPT = 0.2  # of the epoch for travel, however steady the progress
 ATTEMPT_EFFORT, ATTEMPT_GROWTH = 15.0, 1.1  # times customers^3: a tenth of a second at 100
 LAP_EFFORT = 3000  # per customer; after a much shorter lap, chance decides which thread leads
@@ -73,7 +74,8 @@ VIOLATOR_SHARE = 0.4  # iterations aimed at an infeasible route, which a random 
 FIRST_PENALTY, LOWEST_PENALTY = 30.0, 1e-3  # nearly strict at first; never too low to rise again
 PENALTY_PERIOD = 100  # iterations between adjustments: enough to measure the feasible share
 # The step and the highest penalty. Swings help a small plan, but would wreck a large, relaxed one.
-STRICT_PENALTIES, RELAXED_PENALTIES = (4.0, 1e7), (1.01, 300.0)
+STRICT_PENALTIES = (4.0, 1e7)
+RELAXED_PENALTIES = (1.01, 300.0)
 INFEASIBLE_PERIODS = 60  # then back to the last feasible plan: no penalty will bring it there
 
 # Ruin and recreate.

@@ -22,7 +22,8 @@ def rebuild_day(problem: Problem, state: State, node: int, threshold: float) -> 
 
     Returns False as soon as that must cost more than the threshold.
     """
-    plan, control = state.plan, state.control
+    plan = state.plan
+    control = state.control
     day = random_day(state, node)
     driver = driver_on(plan, node, day)
     route, summary = route_of(plan, driver, day)

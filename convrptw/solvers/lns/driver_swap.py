@@ -15,7 +15,8 @@ def swap_drivers(problem: Problem, state: State, first: int) -> bool:
 
     Customers whom their new driver may not serve are released.
     """
-    plan, current = state.plan, state.current
+    plan = state.plan
+    current = state.current
     second = below(state.rng, plan.drivers)
     if (
         first == UNPLACED

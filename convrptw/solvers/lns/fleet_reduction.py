@@ -79,7 +79,8 @@ def reduction_step(problem: Problem, state: State) -> None:
 @helper
 def _ruin(problem: Problem, state: State) -> bool:
     """Force an absent customer in, or remove strings. False if that leaves a route infeasible."""
-    control, draw = state.control, uniform(state.rng)
+    control = state.control
+    draw = uniform(state.rng)
     if has_spread(problem):
         control.guide = tuned.HIGHEST_GUIDE * uniform(state.rng) ** 2
     seed = choice(state.rng, problem.customers)
@@ -99,7 +100,8 @@ def _ruin(problem: Problem, state: State) -> bool:
 @helper
 def _recreate(problem: Problem, state: State) -> bool:
     """Place whoever fits. Returns whether the travel and the absences are acceptable."""
-    plan, control = state.plan, state.control
+    plan = state.plan
+    control = state.control
     if has_spread(problem):
         control.strict = uniform(state.rng) < tuned.STRICT_SHARE
         spread_change(problem, state, inf)  # for strict insertions to compare with

@@ -21,9 +21,11 @@ from convrptw.solvers.lns.workspace import Pressure, Urgency
 
 def anneal_large(runner: Runner) -> None:
     """Spend the rest of the epoch. Each stage's temperature follows the effort that is left."""
-    length, hot = runner.effort_left, tuned.LARGE_HEAT * runner.hot
+    length = runner.effort_left
+    hot = tuned.LARGE_HEAT * runner.hot
     cold = tuned.LARGE_COLD * runner.cold
-    effort, failures = runner.stage_effort(length), 0
+    effort = runner.stage_effort(length)
+    failures = 0
     pressing = Pressure(weight_growth=tuned.WEIGHT_GROWTH, weight_decay=tuned.WEIGHT_DECAY)
     strict = _Stages(runner, tuned.SHORTENING_PENALTY)
     for _ in range(tuned.SHORTENING_STAGES):
@@ -39,7 +41,8 @@ def anneal_large(runner: Runner) -> None:
             failures = 0 if stages.run(effort, temperature, pressing) else failures + 1
         else:
             kept = tuned.KEPT_FROM_REPAIR * length
-            stages.plan, failures = repaired(runner, stages.plan, temperature, effort, kept), 0
+            stages.plan = repaired(runner, stages.plan, temperature, effort, kept)
+            failures = 0
 
 
 def repaired(
@@ -50,14 +53,16 @@ def repaired(
     If that has not succeeded when only the effort `kept` is left, return the best plan instead.
     """
     start: Solution | None = plan
-    fleet, absent = max(plan.vehicles, runner.best.vehicles), runner.customers
+    fleet = max(plan.vehicles, runner.best.vehicles)
+    absent = runner.customers
     factor = tuned.FIRST_URGENCY
     while runner.effort_left > kept:
         effort = stage * min(1.0, tuned.REPAIRED_SLOWLY / absent) / runner.threads
         urgency = Urgency(factor, factor * tuned.REPAIR_GROWTH, temperature)
         if runner.reduce_fleet(start, effort, fleet, urgency):
             return runner.stage_best() or runner.best
-        start, factor = None, min(factor * tuned.URGENCY_GROWTH, 1.0)
+        start = None
+        factor = min(factor * tuned.URGENCY_GROWTH, 1.0)
         absent = min(workspace.control.unplaced for workspace in runner.workspaces)
     return runner.best
 
@@ -66,7 +71,8 @@ class _Stages:
     """A series of stages. Each cuts the plan anew, and inherits the penalties and the weights."""
 
     def __init__(self, runner: Runner, penalty: float) -> None:
-        self._runner, self.plan = runner, runner.best
+        self._runner = runner
+        self.plan = runner.best
         self._penalties: tuple[float, ...] = (penalty,) * 3
         self._weights: dict[int, Floats] = {}  # by driver
         most = runner.customers // runner.parameters.region_size

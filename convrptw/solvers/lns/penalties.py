@@ -47,19 +47,22 @@ def _adapt_weights(problem: Problem, state: State) -> None:
     The more violators there are, the less each one's weight grows, since each gets fewer
     iterations.
     """
-    control, current = state.control, state.current
+    control = state.control
+    current = state.current
     up = control.weight_growth ** (1 / max(control.violators, 1))
     down = control.weight_growth ** (-control.weight_decay / (control.fleet * problem.days))
     control.violators = 0
     for driver in range(current.drivers):
         for day in range(problem.days * (current.customer_count[driver] > 0)):
-            summary, weights = current.summaries[driver, day], state.weights[driver, day]
+            summary = current.summaries[driver, day]
+            weights = state.weights[driver, day]
             weights.lateness = _adapted(weights.lateness, summary.lateness, up, down)
             weights.overload = _adapted(weights.overload, summary.overload, up, down)
             if not is_feasible(summary):
                 _list_violator(state, driver, day)
         if has_spread(problem):
-            excess, weights = state.drivers[driver].spread, state.weights[driver, ALL_DAYS]
+            excess = state.drivers[driver].spread
+            weights = state.weights[driver, ALL_DAYS]
             weights.spread = _adapted(weights.spread, excess, up, down)
             if violated(excess):
                 _list_violator(state, driver, ALL_DAYS)
@@ -74,19 +77,22 @@ def _adapted(weight: float, violation: float, up: float, down: float) -> float:
 def _list_violator(state: State, driver: int, day: int) -> None:
     control = state.control
     entry = state.violators[control.violators]
-    entry.driver, entry.day = driver, day
+    entry.driver = driver
+    entry.day = day
     control.violators += 1
 
 
 @inline
 def violating_customer(state: State) -> int:
     """For a share of the iterations, a customer of a route that breaks a rule. Otherwise NOBODY."""
-    control, current = state.control, state.current
+    control = state.control
+    current = state.current
     if control.tolerated or not infeasible(control) or uniform(state.rng) > tuned.VIOLATOR_SHARE:
         return NOBODY
     if control.violators:
         route = state.violators[below(state.rng, control.violators)]
-        summary, group = current.summaries[route.driver, route.day], state.drivers[route.driver]
+        summary = current.summaries[route.driver, route.day]
+        group = state.drivers[route.driver]
         if route.day == ALL_DAYS:
             return int(group.widest if violated(group.spread) else control.violator)
         if not is_feasible(summary):
@@ -100,7 +106,8 @@ def remember_if_feasible(state: State) -> None:
     control = state.control
     if infeasible(control):
         return
-    control.has_feasible, control.infeasible_periods = True, 0
+    control.has_feasible = True
+    control.infeasible_periods = 0
     for driver in range(state.current.drivers):
         if state.drivers[driver].feasible_stale:
             state.drivers[driver].feasible_stale = False

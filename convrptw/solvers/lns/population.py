@@ -14,7 +14,8 @@ from convrptw.solvers.slicing.incumbent import Scored
 class Population:
     def __init__(self, size: int, kinds: Sequence[int] = ()) -> None:
         """`kinds` is the same for the drivers of a roster who can stand in for each other."""
-        self.size, self.kinds = size, kinds
+        self.size = size
+        self.kinds = kinds
         self.members: list[Scored] = []  # best first
         self._legs = lru_cache(2 * size)(_legs)  # enough to remember those of all members
 
@@ -38,8 +39,10 @@ class Population:
         of each kind.
         """
         parents = rng.sample(self.members, min(2, len(self.members)))
-        host, donor = parents[0].solution, parents[-1].solution
-        hosted, donated = _customers(host), _customers(donor)
+        host = parents[0].solution
+        donor = parents[-1].solution
+        hosted = _customers(host)
+        donated = _customers(donor)
         driver_of = {node: driver for driver, nodes in enumerate(donated) for node in nodes}
         centre = rng.choice(sorted(driver_of))
         nearest = dict.fromkeys(driver_of[node] for node in [centre, *neighbours[centre].tolist()])

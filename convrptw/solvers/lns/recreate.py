@@ -28,13 +28,15 @@ from convrptw.solvers.lns.state import State, penalties_of
 @helper
 def order_waiting(state: State) -> None:
     """Sort the waiting customers by one of the rules in `sort_keys`, or leave them shuffled."""
-    waiting, count = state.waiting, state.control.waiting
+    waiting = state.waiting
+    count = state.control.waiting
     shuffle(state.rng, waiting, count)
     if uniform(state.rng) < tuned.RANDOM_ORDER_SHARE:
         return
     keys = state.sort_keys[below(state.rng, len(state.sort_keys))]
     for done in range(1, count):  # an insertion sort, as the list is short
-        node, slot = waiting[done], done
+        node = waiting[done]
+        slot = done
         while slot > 0 and keys[waiting[slot - 1]] > keys[node]:
             waiting[slot] = waiting[slot - 1]
             slot -= 1
@@ -54,10 +56,12 @@ def cheapest_position(
     route, summary = route_of(state.plan, driver, day)
     penalty, _ = penalties_of(state, driver, day)
     overlooked = below(state.rng, control.blink_period)
-    best, lowest = 0, limit + penalty * summary.lateness
+    best = 0
+    lowest = limit + penalty * summary.lateness
     is_long = summary.visits > tuned.LONG_ROUTE
     for position in range(1, summary.visits + 2):
-        before, after = route[position - 1], route[position]
+        before = route[position - 1]
+        after = route[position]
         if is_long and detour_of(problem, before, after, node) >= lowest:
             continue
         detour, lateness = insertion(problem, summary, before, after, node, day)
@@ -77,7 +81,8 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
 
     If no driver is below the limit, the customer stays unplaced and the cost is infinite.
     """
-    plan, control = state.plan, state.control
+    plan = state.plan
+    control = state.control
     days = days_of(plan, node)
     # One row of `positions` is for the driver being tried. The other has the best driver's.
     chosen, row = UNPLACED, 0
@@ -109,11 +114,15 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
             cost += added
             if has_spread(problem):
                 route = plan.stops[driver, day]
-                before, after = route[position - 1], route[position]
+                before = route[position - 1]
+                after = route[position]
                 starts = likely_starts(problem, state, before, after, node, day)
                 band = narrowed(problem, band, starts)
         else:  # all its days are below the limit, so this is the best driver so far
-            chosen, limit, row, anchor = driver, cost, 1 - row, (band[0] + band[1]) / 2
+            chosen = driver
+            limit = cost
+            row = 1 - row
+            anchor = (band[0] + band[1]) / 2
     if chosen == UNPLACED:
         return inf
     reassign(state, node, chosen)

@@ -23,7 +23,9 @@ def cut_regions(whole: Problem, plan: Solution, count: int, rng: Random) -> list
     if count == 1:
         return [Region(whole, plan)]
     nodes = {id_: list(set().union(*week)) for id_, week in plan.weeks if any(week)}
-    teams, weeks, regions = list(_teams(whole, nodes, count, rng)), dict(plan.weeks), []
+    teams = list(_teams(whole, nodes, count, rng))
+    weeks = dict(plan.weeks)
+    regions = []
     idle = [id_ for id_ in range(whole.allowed.shape[1]) if id_ not in nodes]
     rng.shuffle(idle)
     for number, team in enumerate(teams):
@@ -52,7 +54,8 @@ def _teams(
         sizes = np.cumsum([len(nodes[id_]) for id_ in left])
         taken = 1 + int(np.abs(sizes - sizes[-1] / count).argmin())
         yield left[:taken]
-        left, count = left[taken:], count - 1
+        left = left[taken:]
+        count = count - 1
     if left:
         yield left
 
@@ -60,7 +63,8 @@ def _teams(
 def joined(regions: Sequence[Region], plans: Sequence[Solution]) -> Solution:
     """Join one plan for each region. Without a roster, new drivers get ids of their own."""
     before = Solution.from_weeks(week for region in regions for week in region.start.weeks)
-    fresh, roster = unused_ids(before), rules_of(regions[0].problem).roster
+    fresh = unused_ids(before)
+    roster = rules_of(regions[0].problem).roster
     return Solution.from_weeks(
         (id_ if roster or id_ in region.start.driver_ids else next(fresh), week)
         for region, plan in zip(regions, plans, strict=True)

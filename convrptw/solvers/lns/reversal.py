@@ -21,11 +21,14 @@ def reverse_days(problem: Problem, state: State, node: int) -> None:
 
     On the driver's other days, the stretch that holds the same customers may turn with it.
     """
-    plan, control, rng = state.plan, state.control, state.rng
+    plan = state.plan
+    control = state.control
+    rng = state.rng
     chosen = random_day(state, node)
     driver = driver_on(plan, node, chosen)
     route, summary = route_of(plan, driver, chosen)
-    whole, all_days = uniform(rng) < tuned.WHOLE_ROUTE_SHARE, uniform(rng) < tuned.ALL_DAYS_SHARE
+    whole = uniform(rng) < tuned.WHOLE_ROUTE_SHARE
+    all_days = uniform(rng) < tuned.ALL_DAYS_SHARE
     length = summary.visits if whole else 1 + below(rng, summary.visits)
     start = string_around(rng, position_of(route, node), length, summary.visits)
     control.stamp += 1
@@ -33,10 +36,12 @@ def reverse_days(problem: Problem, state: State, node: int) -> None:
         state.customers[stop.node].stamp = control.stamp
     for day in range(problem.days):
         visits = visits_of(plan, driver, day)
-        first, last = len(visits), 0
+        first = len(visits)
+        last = 0
         for index, stop in enumerate(visits):
             if whole or state.customers[stop.node].stamp == control.stamp:
-                first, last = min(first, index), index
+                first = min(first, index)
+                last = index
         if first < last and (all_days or day == chosen):
             touch(state, driver, day)
             reverse_visits(visits, first, last + 1)

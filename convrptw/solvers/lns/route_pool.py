@@ -17,16 +17,19 @@ class RoutePool:
     """Keeps a route for each kind of driver, day and set of customers."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._kinds = problem, kind_ids(problem)
+        self._problem = problem
+        self._kinds = kind_ids(problem)
         self._best: dict[tuple[int, int, frozenset[int]], tuple[float, Route]] = {}
 
     def improved(self, found: Scored) -> Scored:
         """Enter a feasible plan's routes, and return it with any shorter ones known."""
         if has_spread(self._problem):
             return found
-        objective, weeks = found.objective, []
+        objective = found.objective
+        weeks = []
         for driver, week in found.solution.weeks:
-            routes, kind = [], self._kinds[driver] if self._kinds else 0
+            routes = []
+            kind = self._kinds[driver] if self._kinds else 0
             for day, route in enumerate(week):
                 length = route_travel(self._problem, route)
                 key = kind, day, frozenset(route)

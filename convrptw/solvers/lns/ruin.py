@@ -32,7 +32,8 @@ def position_of(route: Array, node: int) -> int:
 @inline
 def string_around(rng: Array, position: int, length: int, visits: int) -> int:
     """The first position of a random string of that length which includes the given position."""
-    earliest, latest = max(1, position - length + 1), min(position, visits - length + 1)
+    earliest = max(1, position - length + 1)
+    latest = min(position, visits - length + 1)
     return earliest + below(rng, latest - earliest + 1)
 
 
@@ -46,8 +47,10 @@ def release(state: State, node: int) -> None:
 @helper
 def remove_strings(problem: Problem, state: State, seed: int) -> None:
     """Release about `removed` customers: one string each from the drivers nearest to the seed."""
-    plan, control = state.plan, state.control
-    removed, visits = control.removed, len(problem.customers) / max(control.fleet, 1)
+    plan = state.plan
+    control = state.control
+    removed = control.removed
+    visits = len(problem.customers) / max(control.fleet, 1)
     longest = min(control.string_length, visits, 2 * removed)
     most_strings = max(4 * removed / (1 + longest) - 1, tuned.FEWEST_STRINGS_DRAWN)
     strings = 1 + below(state.rng, most_strings)
@@ -68,8 +71,11 @@ def remove_strings(problem: Problem, state: State, seed: int) -> None:
 @inline
 def _release_string(state: State, node: int, day: int, longest: float) -> None:
     """Release a string around the customer. Some strings spare a few visits in their middle."""
-    plan, rng, driver = state.plan, state.rng, driver_on(state.plan, node, day)
-    route, visits = plan.stops[driver, day], plan.summaries[driver, day].visits
+    plan = state.plan
+    rng = state.rng
+    driver = driver_on(state.plan, node, day)
+    route = plan.stops[driver, day]
+    visits = plan.summaries[driver, day].visits
     length = 1 + below(rng, min(longest, visits))
     spared = 0
     if 1 < length < visits and uniform(rng) < tuned.SPLIT_SHARE:
@@ -85,7 +91,8 @@ def drop_released(problem: Problem, state: State) -> None:
     """Take the visits of customers without a driver out of the touched routes."""
     plan = state.plan
     for touched in touched_routes(state):
-        driver, day = touched.driver, touched.day
+        driver = touched.driver
+        day = touched.day
         route, summary = route_of(plan, driver, day)
         visits = 0
         for stop in visits_of(plan, driver, day):

@@ -37,15 +37,21 @@ class Runner:
     """
 
     def __init__(self, problem: Problem, parameters: Parameters, incumbent: Incumbent) -> None:
-        self.problem, self.parameters, self.incumbent = problem, parameters, incumbent
-        task, clock = incumbent.task, incumbent.clock
-        self.hot, self.cold = parameters.start_temperature, parameters.end_temperature
+        self.problem = problem
+        self.parameters = parameters
+        self.incumbent = incumbent
+        task = incumbent.task
+        clock = incumbent.clock
+        self.hot = parameters.start_temperature
+        self.cold = parameters.end_temperature
         self.is_large = parameters.is_large(len(problem.customers))
         # A large fleet shrinks by many small gains, so its threads reduce it in short laps, and all
         # go on from each lap's leader. A small one shrinks by luck, so they try independently.
         self.reduces_together = self.is_large and parameters.threads > 1
-        self.threads, self.rng = parameters.threads, Random(int(task.seed))
-        self.customers, self.scale = len(problem.customers), typical_travel(problem)
+        self.threads = parameters.threads
+        self.rng = Random(int(task.seed))
+        self.customers = len(problem.customers)
+        self.scale = typical_travel(problem)
         self.visits = int(problem.orders.needs_visit.sum())
         free = int(np.flatnonzero(problem.fleet_cost <= problem.fleet_cost[1])[-1])
         self.fewest_drivers = max(problem.fewest_drivers, free)  # fewer would save nothing
@@ -61,7 +67,8 @@ class Runner:
         self.metrics = Counter(usage_metrics(OPERATORS, self.workspaces[0].journal))
         clock.compile(run_stage, problem, self.workspaces[0].state, True)
         self.slicer = Slicer(incumbent, self.threads)
-        self._began, self._epoch_end = clock.seconds, inf
+        self._began = clock.seconds
+        self._epoch_end = inf
 
     @property
     def best(self) -> Solution:
@@ -167,7 +174,9 @@ class Runner:
 
     def effort_to_limit(self) -> float:
         """The effort until the nearest limit, at the pace so far. Only seconds use the clock."""
-        spent, budget, now = self.incumbent, self.incumbent.budget, self.incumbent.clock.seconds
+        spent = self.incumbent
+        budget = self.incumbent.budget
+        now = self.incumbent.clock.seconds
         per_iteration = (spent.effort + tuned.GUESSED_ITERATION_EFFORT) / (spent.iterations + 1)
         guessed = tuned.GUESSED_SECONDS * tuned.GUESSED_EFFORT_PER_SECOND * self.threads
         per_second = (spent.effort + guessed) / (now - self._began + tuned.GUESSED_SECONDS)
@@ -184,7 +193,8 @@ class Runner:
         one. Further drivers are forbidden if they cost more than they could save in travel.
         """
         steps = np.diff(problem.fleet_cost, prepend=0)
-        within, beyond = steps[: allowed + 1], steps[allowed + 1 :]
+        within = steps[: allowed + 1]
+        beyond = steps[allowed + 1 :]
         np.minimum(within, self.scale, out=within)
         beyond[beyond > self._travel_per_driver()] = inf
         return np.cumsum(steps)

@@ -31,8 +31,10 @@ def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
 
     `new_plan` says that Python has written new routes into the working plan.
     """
-    problem, state = by_reference(problem), by_reference(state)
-    control, journal = state.control, state.journal
+    problem = by_reference(problem)
+    state = by_reference(state)
+    control = state.control
+    journal = state.journal
     if new_plan and not _take_up_plan(problem, state):
         return True
     while journal.effort < control.effort:
@@ -56,7 +58,8 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
 
     Fleet reduction leaves them out instead. Returns False if one of them finds no driver.
     """
-    plan, control = state.plan, state.control
+    plan = state.plan
+    control = state.control
     control.lateness.routes = control.overload.routes = control.unplaced = control.violators = 0
     for driver in range(plan.drivers):
         state.drivers[driver].best_stale = state.drivers[driver].feasible_stale = True
@@ -73,8 +76,10 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
     state.journal.effort = 0  # or a short stage would be over before its first iteration
     copy_plan(plan, state.current)
     control.fleet, control.routes_cost = totals(plan)
-    control.best, control.has_feasible = inf, False
-    control.guide, control.strict = tuned.HIGHEST_GUIDE, False
+    control.best = inf
+    control.has_feasible = False
+    control.guide = tuned.HIGHEST_GUIDE
+    control.strict = False
 
     control.waiting = list_customers(problem, plan, UNPLACED, state.waiting)
     if control.reducing:

@@ -140,7 +140,8 @@ def infeasible(control: Record) -> bool:
 @inline
 def penalties_of(state: State, driver: int, day: int) -> tuple[float, float]:
     """What a unit of lateness, and one of overload, costs on that route."""
-    control, weights = state.control, state.weights[driver, day]
+    control = state.control
+    weights = state.weights[driver, day]
     return control.lateness.penalty * weights.lateness, control.overload.penalty * weights.overload
 
 

@@ -19,7 +19,8 @@ from convrptw.solvers.lns.runner import Runner
 
 def search(runner: Runner) -> None:
     """Search until the runner raises `Stopped` at a limit."""
-    population, pool = runner.parameters.population, RoutePool(runner.problem)
+    population = runner.parameters.population
+    pool = RoutePool(runner.problem)
     visits_each = runner.visits / runner.customers
     settling = tuned.EPOCH_EFFORT * runner.customers**tuned.EPOCH_EXPONENT * visits_each**0.5
     full_epoch = max(settling, tuned.SHORTEST_EPOCH)
@@ -61,8 +62,10 @@ def complete_plan(runner: Runner) -> None:
 
 def reduce_fleet(runner: Runner) -> None:
     """Save drivers while that succeeds, and anneal each smaller fleet briefly."""
-    plan, length = runner.best, runner.effort_left
-    hot, stage = tuned.CHILD_HEAT * runner.hot, runner.stage_effort(length)
+    plan = runner.best
+    length = runner.effort_left
+    hot = tuned.CHILD_HEAT * runner.hot
+    stage = runner.stage_effort(length)
     while plan.vehicles > runner.fewest_drivers and runner.effort_left > tuned.KEPT * length:
         smaller = _search_for_smaller_fleet(runner, plan, length)
         if smaller is None or smaller.vehicles >= plan.vehicles:
@@ -81,7 +84,8 @@ def _search_for_smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> S
     are absent. It also leaves a share of the epoch for travel. Some arrangements of the routes
     never work out, so an attempt that lasts long starts again from the first plan.
     """
-    spent, threads = runner.incumbent, runner.threads
+    spent = runner.incumbent
+    threads = runner.threads
     wait_share, travel_share = tuned.LARGE_WAIT if runner.is_large else tuned.WAIT
     # Threads that follow a leader advance with about the root of their number, so they need more.
     overhead = math.sqrt(threads) if runner.reduces_together else 1
@@ -91,7 +95,8 @@ def _search_for_smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> S
     target_fleet = max(runner.fewest_drivers, math.floor(plan.vehicles * (1 - tuned.EMPTIED_SHARE)))
     attempt_length = tuned.ATTEMPT_EFFORT * runner.customers**3
 
-    give_up_at, restart_at = spent.effort + patience, spent.effort + attempt_length * threads
+    give_up_at = spent.effort + patience
+    restart_at = spent.effort + attempt_length * threads
     latest = spent.effort + max(runner.effort_left - travel_share**overhead * epoch, 2 * stage)
     start: Solution | None = plan
     fewest_absent = runner.customers
@@ -106,7 +111,8 @@ def _search_for_smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> S
         start = None  # the next stage goes on where this one ended
         if spent.effort >= restart_at:
             attempt_length *= tuned.ATTEMPT_GROWTH
-            start, restart_at = runner.first, spent.effort + attempt_length * threads
+            start = runner.first
+            restart_at = spent.effort + attempt_length * threads
         absent = min((one.control.fewest_unplaced for one in smaller), default=fewest_absent)
         if absent < fewest_absent:
             fewest_absent = max(absent, 1)
@@ -117,8 +123,11 @@ def _search_for_smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> S
 
 def evolve_population(runner: Runner, pool: RoutePool) -> None:
     """Anneal several plans, the *founders*, apart. Then cross them, and anneal each child."""
-    size, threads, length = runner.parameters.population, runner.threads, runner.effort_left
-    population, earlier = Population(size, kind_ids(runner.problem)), runner.incumbent.best
+    size = runner.parameters.population
+    threads = runner.threads
+    length = runner.effort_left
+    population = Population(size, kind_ids(runner.problem))
+    earlier = runner.incumbent.best
 
     def anneal_and_admit(starts: list[Solution], effort: float, hot: float, spare: int = 0) -> None:
         runner.anneal(starts, effort, hot, runner.cold, spare)
@@ -128,7 +137,8 @@ def evolve_population(runner: Runner, pool: RoutePool) -> None:
 
     for wave in range(math.ceil(size / threads)):
         effort = tuned.FOUNDING_SHARE * length / size
-        starts, before = [runner.best], runner.incumbent.effort
+        starts = [runner.best]
+        before = runner.incumbent.effort
         if wave:
             starts = _find_fleet_anew(runner, tuned.FOUNDER_FLEET_SHARE * effort)
         effort -= (runner.incumbent.effort - before) / threads
@@ -147,7 +157,8 @@ def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
 
     A thread that does not reach the best plan's fleet starts from the best plan.
     """
-    best, fleet = runner.best, max(runner.best.vehicles, runner.fewest_drivers)
+    best = runner.best
+    fleet = max(runner.best.vehicles, runner.fewest_drivers)
     runner.reduce_fleet(runner.first, effort, fleet)
     found = (workspace.best() for workspace in runner.workspaces)
     return [each.solution if each and each.solution.vehicles <= fleet else best for each in found]
@@ -155,8 +166,10 @@ def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
 
 def anneal_whole(runner: Runner) -> None:
     """Cool the best plan in stages, each at the temperature that the effort left calls for."""
-    plan, length = runner.best, runner.effort_left
-    hot, cold = runner.hot, runner.cold
+    plan = runner.best
+    length = runner.effort_left
+    hot = runner.hot
+    cold = runner.cold
     effort = runner.stage_effort(length) / runner.threads
     while (left := runner.effort_left) > tuned.POLISH_SHARE * length:
         temperature = cold * (hot / cold) ** (left / length)
@@ -166,6 +179,7 @@ def anneal_whole(runner: Runner) -> None:
 
 def polish(runner: Runner) -> None:
     """Spend the rest of the epoch on the best plan, at a temperature that ends as a descent."""
-    hot, effort = tuned.POLISH_HEAT * runner.cold, runner.effort_left
+    hot = tuned.POLISH_HEAT * runner.cold
+    effort = runner.effort_left
     cold = hot / tuned.POLISH_COOLING
     runner.anneal([runner.best], effort / runner.threads, hot, cold)

@@ -17,11 +17,14 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
     routes get only their new nodes, so refresh them afterwards. Returns False if there is nobody to
     swap with, or no room.
     """
-    plan, current, customers = state.plan, state.current, state.customers
+    plan = state.plan
+    current = state.current
+    customers = state.customers
     if state.neighbours.shape[1] == 0:
         return False
     other = choice(state.rng, state.neighbours[node, : tuned.TAIL_NEIGHBOURS])
-    first, second = main_driver(plan, node), main_driver(plan, other)
+    first = main_driver(plan, node)
+    second = main_driver(plan, other)
     if first == second or UNPLACED in (first, second):
         return False
     for driver in (first, second):
@@ -29,7 +32,8 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
     if customers[other].mean_time < customers[node].mean_time:
         node, other, first, second = other, node, second, first
     # `node` itself stays, and `other` is the first to go.
-    first_cut, second_cut = customers[node].mean_time + 1e-9, customers[other].mean_time
+    first_cut = customers[node].mean_time + 1e-9
+    second_cut = customers[other].mean_time
     for giver, taker, cut in ((first, second, first_cut), (second, first, second_cut)):
         for day in range(problem.days):
             for stop in visits_of(current, giver, day):
@@ -57,11 +61,13 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
 @inline
 def _note_mean_times(problem: Problem, state: State, driver: int) -> None:
     """Work out, for each of the driver's customers, the mean time at which its service ends."""
-    control, current = state.control, state.current
+    control = state.control
+    current = state.current
     control.stamp += 1
     for day in range(problem.days):
         for stop in visits_of(current, driver, day):
             customer = state.customers[stop.node]
             if customer.stamp != control.stamp:
-                customer.stamp, customer.mean_time = control.stamp, 0.0
+                customer.stamp = control.stamp
+                customer.mean_time = 0.0
             customer.mean_time += stop.prefix.departure / current.visit_count[stop.node]

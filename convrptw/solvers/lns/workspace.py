@@ -46,7 +46,8 @@ class Urgency(NamedTuple):
     temperature: float = tuned.REDUCTION_TEMPERATURE
 
 
-STRICT, URGENT = Pressure(), Urgency()
+STRICT = Pressure()
+URGENT = Urgency()
 
 
 class Workspace:
@@ -60,12 +61,16 @@ class Workspace:
         seed: str,
     ) -> None:
         """`scale` is the travel that a temperature or an absence penalty of 1 stands for."""
-        self.problem, self.parameters, self.scale = problem, parameters, scale
-        self._whole, self._is_large = problem, parameters.is_large(len(problem.customers))
+        self.problem = problem
+        self.parameters = parameters
+        self.scale = scale
+        self._whole = problem
+        self._is_large = parameters.is_large(len(problem.customers))
         self.state = _new_state(problem, neighbours, drivers, seed)
         self.journal, self.control = self.state.journal, self.state.control
         control = self.control
-        control.day_share, control.valid_share = parameters.day_share, parameters.valid_share
+        control.day_share = parameters.day_share
+        control.valid_share = parameters.valid_share
         control.near_drivers = min(parameters.near_drivers, tuned.NEIGHBOURS)
         control.blink_period = 1 / max(parameters.blink_rate, 1e-15)
         control.travel_per_load = scale / (problem.orders.load.sum(axis=(1, 2)).mean() or 1)
@@ -82,8 +87,11 @@ class Workspace:
         Customers who break a rule in the start are left out. Without a start, the last stage goes
         on.
         """
-        control, customers = self.control, self.state.customers
-        control.reducing, control.fewest_drivers, control.steps = True, fewest, 0
+        control = self.control
+        customers = self.state.customers
+        control.reducing = True
+        control.fewest_drivers = fewest
+        control.steps = 0
         control.hot = urgency.temperature * self.scale
         if start is not None:
             self._least_penalties = least_penalties(self._whole, max(fewest, start.vehicles - 1))
@@ -114,11 +122,14 @@ class Workspace:
         The start may lack customers or break rules. `fleet_cost` replaces the true cost of the
         fleet in the search's choices.
         """
-        control, routes = self.control, start.vehicles * self._whole.days
-        control.reducing, control.weight_growth = False, pressure.weight_growth
+        control = self.control
+        routes = start.vehicles * self._whole.days
+        control.reducing = False
+        control.weight_growth = pressure.weight_growth
         control.weight_decay = pressure.weight_decay
         control.tolerated = math.ceil(pressure.tolerated * routes)
-        control.hot, control.cold = hot * self.scale, cold * self.scale
+        control.hot = hot * self.scale
+        control.cold = cold * self.scale
         control.removed = self.parameters.removed
         boldness = tuned.LARGE_MOVES if self._is_large else 1
         control.string_length = boldness * self.parameters.string_length
@@ -129,7 +140,8 @@ class Workspace:
         self._begin(start, region or self._whole)
 
     def _begin(self, start: Solution | None, problem: Problem) -> None:
-        self.problem, self._new_plan = problem, start is not None
+        self.problem = problem
+        self._new_plan = start is not None
         if start is not None:
             write_routes(problem, self.state.plan, start)
             self.state.weights[:] = (1, 1, 1)
@@ -157,7 +169,8 @@ class Workspace:
 
     def advance(self) -> bool:
         """Go on with the stage until the journal says to pause; True once it is over."""
-        over, self._new_plan = run_stage(self.problem, self.state, self._new_plan), False
+        over = run_stage(self.problem, self.state, self._new_plan)
+        self._new_plan = False
         if not self.control.reducing:
             self.penalties = tuple(rule.penalty for rule in self._rules)
         return over
@@ -189,7 +202,8 @@ def _new_state(problem: Problem, neighbours: Array, drivers: int, seed: str) -> 
     plan = empty_plan(problem, drivers)
     drivers = plan.drivers
     nodes = len(problem.travel)
-    (ready, due), from_depot = first_windows(problem), problem.travel[0]
+    (ready, due) = first_windows(problem)
+    from_depot = problem.travel[0]
     loads = problem.orders.load.sum(axis=2)
     heavy_first = [-loads.sum(axis=1), -loads.max(axis=1)]
     return State(

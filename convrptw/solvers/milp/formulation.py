@@ -83,7 +83,8 @@ def _totals(model: MilpModel) -> Totals:
 def _add_routing(model: MilpModel, day: ModelDay) -> None:
     """Make each vehicle's arcs lead through its visits, and its loads fit, if it works that day."""
     for k, vehicle in day.vehicles.items():
-        leaving, entering = defaultdict(list), defaultdict(list)
+        leaving = defaultdict(list)
+        entering = defaultdict(list)
         for (i, j), x in vehicle.x.items():
             leaving[i].append(x)
             entering[j].append(x)

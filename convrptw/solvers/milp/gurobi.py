@@ -106,10 +106,14 @@ def _optimise(
     for index, value in request.start.items():
         variables[index].Start = value
     options = model.Params
-    options.MIPGap, options.MIPGapAbs = 0, ABSOLUTE_GAP
-    options.TimeLimit, options.NodeLimit = request.seconds, request.nodes
-    options.Threads, options.Seed = request.threads, request.seed
-    bound, nodes = -inf, 0
+    options.MIPGap = 0
+    options.MIPGapAbs = ABSOLUTE_GAP
+    options.TimeLimit = request.seconds
+    options.NodeLimit = request.nodes
+    options.Threads = request.threads
+    options.Seed = request.seed
+    bound = -inf
+    nodes = 0
 
     def report_progress(model: Any, where: int) -> None:
         nonlocal bound, nodes

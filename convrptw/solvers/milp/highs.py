@@ -54,7 +54,8 @@ def solve(
     highs.cbMipInterrupt += report_progress
     highs.resetGlobalScheduler(True)  # or it refuses another number of threads than the last run's
     highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     if status not in _STOPPED_BY:
         raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}")
     has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible

@@ -29,9 +29,12 @@ class VehicleKind:
     """
 
     def __init__(self, instance: Instance, drivers: list[int], fleet: int) -> None:
-        terms, opening = instance.terms(drivers[0]), instance.terms().ready
-        self.drivers, self.vehicles = drivers, drivers[:fleet]
-        self.capacity, self.may_visit = terms.capacity, may_visit(instance, drivers[0])
+        terms = instance.terms(drivers[0])
+        opening = instance.terms().ready
+        self.drivers = drivers
+        self.vehicles = drivers[:fleet]
+        self.capacity = terms.capacity
+        self.may_visit = may_visit(instance, drivers[0])
         self.ready, self.due = terms.ready - opening, max(terms.due, terms.ready) - opening
         self.longest_shift = max(float(terms.longest_shift), 0)
         if instance.schedule != "flexible":  # every shift then begins at `ready`
@@ -63,8 +66,10 @@ class Network:
     def __init__(
         self, instance: Instance, day: int, kinds: list[VehicleKind], tighten: bool
     ) -> None:
-        needed, opening = instance.needs_visit[:, day], instance.terms().ready
-        self.index, self.needs_visit = day, needed
+        needed = instance.needs_visit[:, day]
+        opening = instance.terms().ready
+        self.index = day
+        self.needs_visit = needed
         self.horizon = max(kind.due for kind in kinds)
         self.loads = np.where(needed[:, None], instance.loads[:, day], 0).astype(float)
         windows = np.array([instance.opens[:, day], instance.closes[:, day]], float) - opening
@@ -73,18 +78,21 @@ class Network:
         self.latest = closes.clip(max=self.horizon)
 
         self.duration, quickest = times_between_visits(instance, day)
-        self.quickest_out, self.quickest_home = quickest[0], quickest[:, 0]
+        self.quickest_out = quickest[0]
+        self.quickest_home = quickest[:, 0]
 
         self.customers = list(range(1, len(needed)))
         is_arc = ~np.eye(len(needed), dtype=bool)
-        usable, self.conflicts = np.array([is_arc] * len(kinds)), np.zeros_like(is_arc)
+        usable = np.array([is_arc] * len(kinds))
+        self.conflicts = np.zeros_like(is_arc)
         if tighten:
             self.customers = np.flatnonzero(needed).tolist()
             usable &= [self._may_follow(kind, self.duration) for kind in kinds]
             may_precede = np.any([self._may_follow(kind, quickest) for kind in kinds], axis=0)
             self.conflicts = is_arc & np.outer(needed, needed) & ~(may_precede | may_precede.T)
             earliest, latest = zip(*map(self._reachable_windows, kinds))
-            self.earliest, self.latest = np.min(earliest, axis=0), np.max(latest, axis=0)
+            self.earliest = np.min(earliest, axis=0)
+            self.latest = np.max(latest, axis=0)
         self.arcs_by_kind = [np.argwhere(by_arc).tolist() for by_arc in usable]
         # A window's ends can cross by a rounding error, or where other constraints leave no plan.
         self.latest = np.maximum(self.latest, self.earliest)

@@ -38,7 +38,9 @@ class Programme(highspy.Highs):
     def require(self, family: str, constraint: Linear) -> None:
         """Add a constraint in which no variable occurs twice. An export names it by its family."""
         # `addConstr` would take several times as long, and fail on a coefficient that is nearly 0.
-        row, (lower, upper), variables = self.numConstrs, constraint.bounds, constraint.idxs
+        row = self.numConstrs
+        (lower, upper) = constraint.bounds
+        variables = constraint.idxs
         require_accepted(self.addRow(lower, upper, len(variables), variables, constraint.vals))
         self.passRowName(row, f"{family}_{row}")
 

@@ -75,7 +75,8 @@ class MilpSolver:
     def solve(self, task: Task) -> Outcome:
         instance = task.instance
         if not instance.needs_visit.any():
-            nothing, metrics = Solution((), task.consistent), {"bound": 0.0, "mip_gap": 0.0}
+            nothing = Solution((), task.consistent)
+            metrics = {"bound": 0.0, "mip_gap": 0.0}
             return Outcome(solution=nothing, runtime=0.0, proven=True, metrics=metrics)
         refuse_unhonoured_rules(instance, "solver=milp")
         fewest = fewest_drivers(instance, daily_balances(instance))
@@ -90,13 +91,15 @@ class _MilpProof(Proof):
 
     def __init__(self, task: Task, settings: MilpSolver) -> None:
         super().__init__(task, settings.time_limit, settings.iterations)
-        self._settings, self._tries_gurobi = settings, settings.backend != "highs"
+        self._settings = settings
+        self._tries_gurobi = settings.backend != "highs"
         self._notes = {} if settings.backend == "auto" else {"backend": settings.backend}
         self._earlier_nodes = 0  # of the back end's finished calls
 
     def run(self, fewest_vehicles: int) -> Outcome:
         """Take the steps that this module lists, given a lower bound on the fleet."""
-        task, settings = self.task, self._settings
+        task = self.task
+        settings = self._settings
         self.offer_if_feasible(task.start)
         fallback = self.heuristic_plan(SEARCH_ITERATIONS, share_of_time=0.25)
         if settings.warm_start:
@@ -165,7 +168,8 @@ class _MilpProof(Proof):
                 if self._settings.backend == "gurobi":
                     advice = "Use solver.backend=highs or auto."
                     raise GurobiUnavailableError(f"{error}. {advice}") from error
-                self._tries_gurobi, self._notes = False, {"backend": f"highs, as {error}"}
+                self._tries_gurobi = False
+                self._notes = {"backend": f"highs, as {error}"}
         return highs.solve(self._model, self._request(), self)
 
     def _request(self) -> BackendRequest:
@@ -189,7 +193,9 @@ class _MilpProof(Proof):
 
     def _with_bound_and_size(self, outcome: Outcome) -> Outcome:
         """Add the run's metrics and notes. The proof counts only if the bound meets the plan."""
-        model, objective, notes = self._model, self.objective, self._notes
+        model = self._model
+        objective = self.objective
+        notes = self._notes
         # A bound above a feasible plan is as much the work of rounding as one below it.
         bound_meets_plan = (
             abs(objective - self._lower_bound) <= PROOF_TOLERANCE + ROUNDING * objective
@@ -215,7 +221,8 @@ def _least_objective_by_fleet(task: Task) -> list[float]:
 
     Every visit is reached by some arc, so it takes at least the shortest arc that leads to it.
     """
-    travel, visits = task.instance.travel, task.instance.needs_visit.sum(axis=1)
+    travel = task.instance.travel
+    visits = task.instance.needs_visit.sum(axis=1)
     shortest_arcs = np.where(np.eye(len(travel), dtype=bool), inf, travel).min(axis=0)
     least_travel = float(shortest_arcs @ visits)
     fleets = range(largest_fleet(task) + 1)

@@ -20,7 +20,9 @@ def add_timing(model: MilpModel, day: ModelDay) -> None:
     An arc has one constraint for all vehicles, with the least big M that the windows allow. It has
     none if the windows alone leave enough time.
     """
-    a, earliest, latest = day.a, day.earliest, day.latest
+    a = day.a
+    earliest = day.earliest
+    latest = day.latest
     for (i, j), driven in day.x.items():
         duration = day.duration[i, j]
         if i == 0:

@@ -78,7 +78,8 @@ class Period:
         self.cliques = sorted(cliques, key=lambda clique: (-len(clique), clique))
         self.ranking = list(dict.fromkeys([*self.cliques[0], *customers]))
         self.fixed = len(self.cliques[0]) if len(kinds) == 1 else 0
-        self.days, self._kinds = days, kinds
+        self.days = days
+        self._kinds = kinds
         self.y: dict[int, dict[int, Linear]] = defaultdict(dict)
 
     def vehicles_for(self, customer: int) -> list[int]:
@@ -101,7 +102,9 @@ class MilpModel(Programme):
 
     def __init__(self, task: Task, kinds: list[VehicleKind], tighten: bool) -> None:
         super().__init__()
-        self.instance, self.kinds, self.tighten = task.instance, kinds, tighten
+        self.instance = task.instance
+        self.kinds = kinds
+        self.tighten = tighten
         self._consistent = task.consistent
         self.z = {k: self.addBinary(name=f"z_{k + 1}") for kind in kinds for k in kind.vehicles}
         self.always_used = 0  # the number of vehicles whose z is fixed at 1
@@ -115,7 +118,9 @@ class MilpModel(Programme):
     def add_variables(self, day: ModelDay, period: Period) -> None:
         """Create the a, y, v and x of one day. Their names count vehicles and days from 1."""
         d = day.index
-        day.a, day.x, day.vehicles = {}, {}, {}
+        day.a = {}
+        day.x = {}
+        day.vehicles = {}
         for i in day.customers:
             day.a[i] = self.addVariable(day.earliest[i], day.latest[i], name=f"a_{i}_{d + 1}")
             for k in period.vehicles_for(i) if self.tighten else self.z:
@@ -128,7 +133,8 @@ class MilpModel(Programme):
                     if day.needs_visit[i] and not kind.may_visit[i, d]:
                         self.changeColBounds(y.index, 0, 0)
                 works = self.addBinary(name=f"v_{k + 1}_{d + 1}")
-                stops, drives = {0, *visits}, {}
+                stops = {0, *visits}
+                drives = {}
                 for i, j in filter(stops.issuperset, arcs):
                     drives[i, j] = self.addBinary(name=f"x_{i}_{j}_{k + 1}_{d + 1}")
                     day.x[i, j] = drives[i, j] + day.x.get((i, j), 0)

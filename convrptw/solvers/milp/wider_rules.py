@@ -22,7 +22,8 @@ def add_shifts(model: MilpModel, day: ModelDay) -> None:
     visit of a route must leave time for the direct trip, which can be slower.
     """
     for k, vehicle in day.vehicles.items():
-        kind, length = vehicle.kind, vehicle.kind.longest_shift
+        kind = vehicle.kind
+        length = vehicle.kind.longest_shift
         if length >= day.horizon:
             continue
         last_start = max(kind.due - length, kind.ready)
@@ -30,7 +31,8 @@ def add_shifts(model: MilpModel, day: ModelDay) -> None:
         for i, y in vehicle.y.items():
             if not kind.may_visit[i, day.index]:
                 continue
-            way_out, way_home = day.quickest_out[i], day.quickest_home[i]
+            way_out = day.quickest_out[i]
+            way_home = day.quickest_home[i]
 
             big_m = max(last_start + way_out - day.earliest[i], 0)
             extra_if_first = vehicle.x.get((0, i), 0) * (day.duration[0, i] - way_out)
@@ -44,7 +46,8 @@ def add_shifts(model: MilpModel, day: ModelDay) -> None:
 
 def add_spread(model: MilpModel) -> None:
     """Start all visits to a customer between its f and f plus the limit, whoever makes them."""
-    instance, limit = model.instance, float(model.instance.max_arrival_spread)
+    instance = model.instance
+    limit = float(model.instance.max_arrival_spread)
     with_several_visits = np.flatnonzero(instance.needs_visit.sum(axis=1) > 1).tolist()
     if limit == inf or not with_several_visits:
         return
@@ -67,7 +70,9 @@ def _forbid_needless_waits(model: MilpModel, day: ModelDay) -> None:
     """
     customers = np.flatnonzero(day.needs_visit).tolist()
     for j in customers:
-        start, opens, latest = day.a[j], day.opens[j], day.latest[j]
+        start = day.a[j]
+        opens = day.opens[j]
+        latest = day.latest[j]
         waits = model.waits[j, day.index] = model.addBinary(name=f"w_{j}_{day.index + 1}")
         model.require("opening", start + waits * (latest - opens) <= latest)
 

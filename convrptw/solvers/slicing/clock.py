@@ -31,7 +31,8 @@ class Clock:
 
     def compile(self, kernel: Callable[..., Any], *arguments: Any) -> None:
         """Compile a kernel for these arguments, with the clock stopped."""
-        before, self._compiling = time.perf_counter(), True
+        before = time.perf_counter()
+        self._compiling = True
         try:
             ensure_compiled(kernel, *arguments)
         finally:

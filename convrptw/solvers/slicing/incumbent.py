@@ -44,7 +44,9 @@ class Incumbent:
     """
 
     def __init__(self, task: Task, budget: Budget, clock: Clock) -> None:
-        self.task, self.budget, self.clock = task, budget, clock
+        self.task = task
+        self.budget = budget
+        self.clock = clock
         self.target = -inf if task.target is None else task.target + OBJECTIVE_TOLERANCE
         self.best = Scored(inf, Solution(()))
         self.history: list[Progress] = []

@@ -37,14 +37,16 @@ def new_journal(operators: int) -> Journal:
         improvements=(IMPROVEMENT, (8 * PAUSE_AT_ENTRIES,)),
     )
     journal = records(1, fields)[0]
-    journal.best, journal.target = inf, -inf
+    journal.best = inf
+    journal.target = -inf
     journal.iteration_stop = journal.effort_stop = NEVER
     return journal
 
 
 def collect(journal: Journal) -> list[tuple[int, int, int, float, float]]:
     """Take out the improvements noted so far."""
-    entries, journal.found = journal.improvements[: journal.found].tolist(), 0
+    entries = journal.improvements[: journal.found].tolist()
+    journal.found = 0
     return list(entries)
 
 
@@ -75,5 +77,8 @@ def note_best(journal: Journal, objective: float, vehicles: int, travel: float) 
     journal.best = objective
     journal.found = min(journal.found + 1, len(journal.improvements))
     entry = journal.improvements[journal.found - 1]
-    entry.iterations, entry.effort = journal.iterations, journal.effort
-    entry.vehicles, entry.travel, entry.objective = vehicles, travel, objective
+    entry.iterations = journal.iterations
+    entry.effort = journal.effort
+    entry.vehicles = vehicles
+    entry.travel = travel
+    entry.objective = objective

@@ -42,7 +42,9 @@ class Slicer:
 
         Their journals count from zero. Each search is advanced at least once.
         """
-        incumbent, clock, width = self.incumbent, self.incumbent.clock, len(searches)
+        incumbent = self.incumbent
+        clock = self.incumbent.clock
+        width = len(searches)
         before = incumbent.iterations, incumbent.effort
         most_iterations = -((before[0] - incumbent.budget.iterations) // width)  # rounded up
         most_effort = -((before[1] - incumbent.budget.effort) // width)
@@ -59,7 +61,8 @@ class Slicer:
                 journal = search.journal
                 journal.iteration_stop = min(journal.iterations + self._length, most_iterations)
                 journal.effort_stop = most_effort
-            began, first = clock.seconds, incumbent.iterations
+            began = clock.seconds
+            first = incumbent.iterations
             own, *others = unfinished
             elsewhere = self._pool.map(advance, others)
             over = [advance(own), *elsewhere]
@@ -87,14 +90,17 @@ class Slicer:
 
         Kernels have no clock, so the time of an improvement is estimated from its effort.
         """
-        incumbent, width, effort = self.incumbent, len(journals), self.incumbent.effort
+        incumbent = self.incumbent
+        width = len(journals)
+        effort = self.incumbent.effort
         incumbent.iterations = before[0] + sum(int(j.iterations) for j in journals)
         incumbent.effort = before[1] + sum(int(j.effort) for j in journals)
         pace = seconds / max(incumbent.effort - effort, 1)
         improvements = sorted(entry for journal in journals for entry in collect(journal))
         for iteration, spent, fleet, travel, objective in improvements:
             # The searches run side by side, so each one's counts stand for all of theirs.
-            iteration, spent = before[0] + iteration * width, before[1] + spent * width
+            iteration = before[0] + iteration * width
+            spent = before[1] + spent * width
             at = began + pace * (spent - effort)
             incumbent.note(objective, fleet, travel, seconds=at, iterations=iteration, effort=spent)
         incumbent.report()

@@ -53,7 +53,8 @@ class _SingleDay(Subproblem):
         self.travel: dict[int, float] = {}  # of each of those plans
 
     def keep_if_best(self, plan: Solution) -> None:
-        vehicles, travel = plan.vehicles, plan.travel_time(self.instance)
+        vehicles = plan.vehicles
+        travel = plan.travel_time(self.instance)
         if travel < self.travel.get(vehicles, inf):
             self.plans[vehicles], self.travel[vehicles] = plan, travel
 

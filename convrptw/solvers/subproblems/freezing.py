@@ -33,7 +33,8 @@ def with_frozen_windows(instance: Instance, start: Solution, days: Sequence[int]
     """Narrow the window of each visit on those days to the time that it has in the start."""
     if not days:
         return instance
-    ready, due = instance.opens.astype(float), instance.closes.astype(float)
+    ready = instance.opens.astype(float)
+    due = instance.closes.astype(float)
     for time, _, node, day in timed_visits(instance, _frozen_part(instance, start, days)):
         ready[node, day] = due[node, day] = time
     return replace(instance, ready=ready, due=due)

@@ -34,7 +34,8 @@ def replan(
     search: NodeSearch, task: Task, start: Solution, budget: Budget, clock: Clock
 ) -> Outcome:
     """Solve a task that is tied to `start`. The plan's drivers have their ids from the start."""
-    instance, frozen_days = task.instance, task.frozen_days
+    instance = task.instance
+    frozen_days = task.frozen_days
     # Without a roster, offer enough new drivers for the customers whom the start does not serve.
     unserved = int(start.unserved(instance).any(axis=1).sum())
     new_drivers = min(start.vehicles + unserved + SPARE_DRIVERS, instance.customers)
@@ -45,7 +46,8 @@ def replan(
     )
 
     # Pin each frozen visit and each exception: allow its node no other driver than the start's.
-    allowed, needed = split.instance.may_serve.copy(), instance.needs_visit
+    allowed = split.instance.may_serve.copy()
+    needed = instance.needs_visit
     for (node, day), driver in visitors(start).items():
         keeps_driver = day in frozen_days or (task.consistent and (node, day) in start.exceptions)
         if keeps_driver and needed[node, day]:
@@ -60,7 +62,8 @@ def replan(
         plan = replace(plan, consistent=task.consistent, absences=start.absences)
         return with_exceptions(plan, usual_drivers(start) | new_usual)
 
-    change_cost, paid_vehicles = task.change_cost, 0
+    change_cost = task.change_cost
+    paid_vehicles = 0
     if task.is_covered:
         # Unless the user names a price, no saving in travel is worth a change of driver.
         change_cost = change_cost or 1 + start.travel_time(instance)

@@ -33,7 +33,8 @@ def offer_route(problem: Problem, state: State, driver: int, day: int) -> None:
     Without this, every route of the week would have to be at its best in the same iteration.
     Under a spread limit they do have to, as a route's order depends on the other days.
     """
-    plan, best = state.plan, state.best
+    plan = state.plan
+    best = state.best
     route, summary = route_of(plan, driver, day)
     if summary.visits < 2 or not state.control.adopt_routes or has_spread(problem):
         return

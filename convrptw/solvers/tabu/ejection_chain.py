@@ -20,7 +20,9 @@ def eject_and_return(problem: Problem, state: State, driver: int) -> None:
     A day that is late afterwards, and cannot be repaired, keeps its old route. If the spread is
     then too wide, the whole week keeps its old routes.
     """
-    plan, ejected, rng = state.plan, state.scratch, state.rng
+    plan = state.plan
+    ejected = state.scratch
+    rng = state.rng
     count = list_customers(problem, plan, driver, ejected)
     shuffle(rng, ejected, count)
     share = LEAST_SHARE + (1 - LEAST_SHARE) * uniform(rng)

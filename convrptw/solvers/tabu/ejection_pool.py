@@ -69,8 +69,10 @@ class Pool(NamedTuple):
 
 
 def new_pool(problem: Problem, plan: Plan, neighbours: Array) -> Pool:
-    progress, nodes = records(1, PROGRESS)[0], len(problem.travel)
-    progress.delivered, progress.temperature = nodes, typical_travel(problem)
+    progress = records(1, PROGRESS)[0]
+    nodes = len(problem.travel)
+    progress.delivered = nodes
+    progress.temperature = typical_travel(problem)
     waiting, failures = integers(2, nodes)
     return Pool(clone(plan), progress, waiting, failures, neighbours)
 
@@ -86,8 +88,11 @@ def has_work(problem: Problem, state: State, pool: Pool) -> bool:
 @kernel
 def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
     """Place waiting customers until the journal says to pause, or there is no more to do."""
-    problem, state, pool = by_reference(problem), by_reference(state), by_reference(pool)
-    control, progress = state.control, pool.progress
+    problem = by_reference(problem)
+    state = by_reference(state)
+    pool = by_reference(pool)
+    control = state.control
+    progress = pool.progress
     while running(state.journal) and has_work(problem, state, pool):
         state.journal.iterations += 1
         state.journal.usage[EJECTION_POOL].tries += 1
@@ -109,7 +114,8 @@ def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
 @helper
 def _start_emptying(problem: Problem, state: State, pool: Pool) -> None:
     """Start again from the best plan, with one driver's customers in the pool."""
-    plan, progress = pool.plan, pool.progress
+    plan = pool.plan
+    progress = pool.progress
     copy_plan(state.best, plan)
     emptied = driver_to_empty(plan, state.rng)
     progress.waiting = list_customers(problem, plan, emptied, pool.waiting)
@@ -118,7 +124,8 @@ def _start_emptying(problem: Problem, state: State, pool: Pool) -> None:
         remove_customer(problem, plan, node)
     for node in problem.customers:
         pool.failures[node] = 1
-    progress.placements, progress.fleet = 0, state.control.best_fleet - 1
+    progress.placements = 0
+    progress.fleet = state.control.best_fleet - 1
 
 
 @helper
@@ -149,8 +156,12 @@ def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[
 
     The ejected should have the fewest failures in sum, and then the travel should be least.
     """
-    plan, journal, own = pool.plan, state.journal, state.scratch
-    taker, ejected, least = UNPLACED, NO_PAIR, (inf, inf)
+    plan = pool.plan
+    journal = state.journal
+    own = state.scratch
+    taker = UNPLACED
+    ejected = NO_PAIR
+    least = (inf, inf)
     for leaving in range(3):  # how many are ejected; each has at least one failure
         for driver in range(plan.drivers):
             if not plan.customer_count[driver] or least[0] < leaving or journal.halt:
@@ -167,21 +178,26 @@ def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[
                         if better and _keeps_spread_limit(
                             problem, state, plan, UNPLACED, driver, node, pair
                         ):
-                            taker, ejected, least = driver, pair, (failures, travel)
+                            taker = driver
+                            ejected = pair
+                            least = (failures, travel)
     return taker, ejected
 
 
 @helper
 def _random_move(problem: Problem, state: State, pool: Pool) -> None:
     """Make a random relocation or exchange between neighbours, unless it adds much travel."""
-    plan, rng = pool.plan, state.rng
+    plan = pool.plan
+    rng = state.rng
     node = choice(rng, problem.customers)
     other = choice(rng, pool.neighbours[node])
-    giver, taker = main_driver(plan, node), main_driver(plan, other)
+    giver = main_driver(plan, node)
+    taker = main_driver(plan, other)
     state.journal.effort += 2
     if giver == taker or UNPLACED in (giver, taker) or plan.customer_count[giver] == 1:
         return
-    out, back = (node, NOBODY), (other * below(rng, 2), NOBODY)
+    out = (node, NOBODY)
+    back = (other * below(rng, 2), NOBODY)
     allowed = -pool.progress.temperature * math.log(uniform(rng))
     travel = _added_travel(problem, state, pool, taker, back, out)
     cheap = (

@@ -28,7 +28,8 @@ NO_PAIR = (NOBODY, NOBODY)
 def _overload_after(
     problem: Problem, summary: Record, day: int, leaving: Pair, arriving: Pair
 ) -> float:
-    overload, orders = 0.0, problem.orders
+    overload = 0.0
+    orders = problem.orders
     for kind in range(len(summary.load)):
         less = orders[leaving[0], day].load[kind] + orders[leaving[1], day].load[kind]
         more = orders[arriving[0], day].load[kind] + orders[arriving[1], day].load[kind]
@@ -56,13 +57,16 @@ def evaluate_handover(
     for day in range(problem.days):
         if violated(_overload_after(problem, plan.summaries[driver, day], day, leaving, arriving)):
             return inf, inf, problem.days
-    travel, lateness, effort = 0.0, 0.0, problem.days
+    travel = 0.0
+    lateness = 0.0
+    effort = problem.days
     for day in range(problem.days):
         # The last arrival of the day is only evaluated. Any other change needs the scratch row.
         first, last = arriving
         if not plan.visited[last, day]:
             first, last = NOBODY, first
-        source, summary = driver, plan.summaries[driver, day]
+        source = driver
+        summary = plan.summaries[driver, day]
         if any_visit(plan, leaving, day) | plan.visited[first, day]:
             source = plan.drivers
             copy_without(problem, plan, driver, source, day, leaving[0], leaving[1])
@@ -161,19 +165,23 @@ def cached_handover(
 
     With `repaired`, late routes are repaired first.
     """
-    plan, keys = state.plan, state.keys
+    plan = state.plan
+    keys = state.keys
     # The key hashes the driver's week and the move, with other random bits for each role in it.
     row = state.week_keys[driver] ^ keys[1, leaving[0]] ^ keys[2, leaving[1]]
     row ^= keys[3, int(repaired)] ^ keys[4, arriving[1]]
     # Only the first arrival is added to the slot, so a scan over arrivals reads adjacent entries.
     slot = np.int64(row >> np.uint64(8)) + arriving[0]
-    entry, key = state.handovers[slot & (len(state.handovers) - 1)], row ^ keys[5, arriving[0]]
+    entry = state.handovers[slot & (len(state.handovers) - 1)]
+    key = row ^ keys[5, arriving[0]]
     if entry.key != key or not state.control.cache:
         if repaired:
             found = hand_over(problem, plan, driver, plan.drivers, leaving, arriving)
         else:
             found = evaluate_handover(problem, plan, driver, leaving, arriving)
-        entry.key, entry.travel, entry.lateness = key, found[0], found[1]
+        entry.key = key
+        entry.travel = found[0]
+        entry.lateness = found[1]
         state.journal.effort += found[2]
     state.journal.effort += 2
     return entry.travel, entry.lateness

@@ -33,7 +33,8 @@ def pairs_of(move: Record) -> tuple[Pair, Pair]:
 
 @inline
 def _is_tabu(state: State, pair: Pair, driver: int) -> bool:
-    until, now = state.tabu_until, state.journal.iterations
+    until = state.tabu_until
+    now = state.journal.iterations
     return bool(max(until[pair[0], driver], until[pair[1], driver]) > now)
 
 
@@ -93,7 +94,10 @@ def _rank(
     tabu_sides = int(_is_tabu(state, out, taker)) + int(_is_tabu(state, back, giver))
     sides_that_forbid = 1 if control.tabu_if_either or back[0] == NOBODY else 2
     if gives_best or tabu_sides < sides_that_forbid:
-        slot.operator, slot.giver, slot.taker, slot.value = operator, giver, taker, value
+        slot.operator = operator
+        slot.giver = giver
+        slot.taker = taker
+        slot.value = value
         slot.first, slot.second = out
         slot.first_back, slot.second_back = back
     return False
@@ -103,7 +107,8 @@ def _rank(
 def scan_relocations(problem: Problem, state: State) -> None:
     """Consider giving each customer to another driver, on all of its days."""
     plan = state.plan
-    everywhere, near = state.control.all_neighbours, state.scratch
+    everywhere = state.control.all_neighbours
+    near = state.scratch
     idle = 0  # the first idle driver, who stands for all of them unless there is a roster
     while idle < plan.drivers and plan.customer_count[idle]:
         idle += 1
@@ -129,16 +134,20 @@ def scan_relocations(problem: Problem, state: State) -> None:
 def scan_exchanges(problem: Problem, state: State, operator: int) -> None:
     """Consider two customers swapping drivers. In a 2-exchange, each takes its partner along."""
     plan = state.plan
-    everywhere, paired = state.control.all_neighbours, operator == TWO_EXCHANGE
+    everywhere = state.control.all_neighbours
+    paired = operator == TWO_EXCHANGE
     for index, node in enumerate(problem.customers):
-        giver, partner = main_driver(plan, node), state.customers[node].partner * paired
+        giver = main_driver(plan, node)
+        partner = state.customers[node].partner * paired
         if state.journal.halt or (paired and partner == NOBODY):
             continue
         for rank in range(index if everywhere else state.neighbours.shape[1]):
             other = problem.customers[rank] if everywhere else state.neighbours[node, rank]
-            taker, its_partner = main_driver(plan, other), state.customers[other].partner * paired
+            taker = main_driver(plan, other)
+            its_partner = state.customers[other].partner * paired
             if taker != giver and (its_partner != NOBODY or not paired):
-                out, back = (node, partner), (other, its_partner)
+                out = (node, partner)
+                back = (other, its_partner)
                 _consider(problem, state, operator, giver, taker, out, back)
     state.journal.usage[operator].tries += 1
 

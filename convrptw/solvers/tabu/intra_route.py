@@ -53,7 +53,9 @@ def _admissible(
     route, summary = route_of(state.plan, driver, day)
     if violated(lateness_after(problem, route, summary.limits, day, move, TOLERANCE)):
         return False
-    plan, control, journal = state.plan, state.control, state.journal
+    plan = state.plan
+    control = state.control
+    journal = state.journal
     exempt = control.ignoring_tabu or control.objective + travel < journal.best - EPSILON
     if not exempt and is_listed(state, order_key(state, driver, day, move)):
         return False
@@ -83,11 +85,14 @@ def is_listed(state: State, key: np.uint64) -> bool:
 @inline
 def add_to_list(state: State, key: np.uint64) -> None:
     """Make the visiting order with this hash tabu, and count one intra-route move."""
-    control, slot = state.control, key % np.uint64(len(state.left_orders))
+    control = state.control
+    slot = key % np.uint64(len(state.left_orders))
     control.intra_moves += 1
-    entry, until = state.left_orders[slot], control.intra_moves + control.tenure_intra
+    entry = state.left_orders[slot]
+    until = control.intra_moves + control.tenure_intra
     state.displaced[until % len(state.displaced)] = entry
-    entry.key, entry.until = key, until
+    entry.key = key
+    entry.until = until
 
 
 @helper
@@ -95,13 +100,17 @@ def best_reordering(
     problem: Problem, state: State, driver: int, day: int, limit: float, operator: int
 ) -> tuple[Reordering, float]:
     """The operator's best admissible move that adds less travel than `limit`, and what it adds."""
-    route, size = state.plan.stops[driver, day], state.plan.summaries[driver, day].visits
-    control, usage, any_one = state.control, state.journal.usage, operator == ALL_THREE
+    route = state.plan.stops[driver, day]
+    size = state.plan.summaries[driver, day].visits
+    control = state.control
+    usage = state.journal.usage
+    any_one = operator == ALL_THREE
     relocates = control.intra_relocate and (any_one or operator == INTRA_RELOCATE)
     reverses = control.two_opt and (any_one or operator == TWO_OPT)
     shifts = control.or_opt and (any_one or operator == OR_OPT)
     # One of the two swapped stretches has at most `stretch` visits.
-    best, stretch = NO_MOVE, LONGEST_STRETCH if shifts else int(relocates)
+    best = NO_MOVE
+    stretch = LONGEST_STRETCH if shifts else int(relocates)
     for first in range(1, size):
         for split in range(first + 1 + int(not relocates), size + 1):
             longest = size if split - first <= stretch else stretch
@@ -130,13 +139,17 @@ def improve_route(problem: Problem, state: State, driver: int, day: int, limit: 
 
     The move is the best of all three operators', or they take turns to make their own best.
     """
-    plan, control = state.plan, state.control
+    plan = state.plan
+    control = state.control
     summary = plan.summaries[driver, day]
-    turn, failed, turns = 0, 0, 1 if control.best_of_three else 3
+    turn = 0
+    failed = 0
+    turns = 1 if control.best_of_three else 3
     while summary.visits > 1 and failed < turns and not state.journal.halt:
         operator = ALL_THREE if control.best_of_three else INTRA_RELOCATE + turn % turns
         move, travel = best_reordering(problem, state, driver, day, limit, operator)
-        turn, failed = turn + 1, failed + 1 if move == NO_MOVE else 0
+        turn = turn + 1
+        failed = failed + 1 if move == NO_MOVE else 0
         if failed:
             continue
         if not control.ignoring_tabu:

@@ -22,8 +22,10 @@ EMPTYING, SHORTENING, BORROWING = PHASES = (0, 1, 2)
 @helper
 def steer_fleet(problem: Problem, state: State) -> None:
     """Choose the driver to empty, if any, and pull harder on its customers."""
-    plan, control = state.plan, state.control
-    phase, fleet = control.phase % len(PHASES), control.fleet
+    plan = state.plan
+    control = state.control
+    phase = control.phase % len(PHASES)
+    fleet = control.fleet
     control.spare_vehicle = control.lend_vehicle and phase == BORROWING and control.best_fleet > 1
     saves_cost = cost_of_driver(problem.fleet_cost, fleet) > 0
     has_surplus = fleet > control.best_fleet + control.spare_vehicle
@@ -43,7 +45,8 @@ def steer_fleet(problem: Problem, state: State) -> None:
 @inline
 def pull(state: State, giver: int, taker: int, out: Pair, back: Pair) -> float:
     """What the pulls add to the value of a move that takes `out` to the taker, for `back`."""
-    customers, emptying = state.customers, state.control.emptying
+    customers = state.customers
+    emptying = state.control.emptying
     if giver != emptying and taker != emptying:
         return 0.0
     going = customers[out[0]].pull + customers[out[1]].pull
@@ -57,7 +60,8 @@ def fleet_change(problem: Problem, state: State, giver: int, taker: int) -> tupl
 
     The two differ while a vehicle is borrowed.
     """
-    served, control = state.plan.customer_count, state.control
+    served = state.plan.customer_count
+    control = state.control
     fleet = control.fleet + int(served[taker] == 0) - int(served[giver] == 1)
     cost = problem.fleet_cost[fleet] - problem.fleet_cost[control.fleet]
     lent = control.spare_vehicle and max(fleet, control.fleet) == control.best_fleet + 1

@@ -18,7 +18,9 @@ def repair_route(problem: Problem, plan: Plan, driver: int, day: int) -> int:
     route, summary = route_of(plan, driver, day)
     effort = 0
     while violated(summary.lateness):
-        best, least, shortest = (0, 0, 0), summary.lateness - 2 * TOLERANCE, inf
+        best = (0, 0, 0)
+        least = summary.lateness - 2 * TOLERANCE
+        shortest = inf
         for first in range(1, summary.visits):
             for end in range(first + 2, summary.visits + 2):
                 for split in (first + 1, end - 1):  # one visit moves forward, or one back
@@ -28,7 +30,9 @@ def repair_route(problem: Problem, plan: Plan, driver: int, day: int) -> int:
                     if lateness < inf:
                         travel = swap_travel(problem, route, move)
                         if lateness < least - TOLERANCE or travel < shortest:
-                            best, least, shortest = move, min(lateness, least), travel
+                            best = move
+                            least = min(lateness, least)
+                            shortest = travel
         effort += 2 * summary.visits * summary.visits
         if shortest == inf:
             break

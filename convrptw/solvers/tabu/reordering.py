@@ -41,7 +41,9 @@ def origin(move: Reordering, position: int) -> int:
 def swap_travel(problem: Problem, route: Array, move: Reordering) -> float:
     """The travel that swapping the two stretches adds."""
     first, split, end = move
-    before, left, right = route[first - 1], route[split - 1], route[end - 1]
+    before = route[first - 1]
+    left = route[split - 1]
+    right = route[end - 1]
     added = problem.travel[before.node, route[split].node]
     added += problem.travel[right.node, route[first].node]
     added += problem.travel[left.node, route[end].node]
@@ -51,7 +53,8 @@ def swap_travel(problem: Problem, route: Array, move: Reordering) -> float:
 @inline
 def reversal_travel(problem: Problem, route: Array, first: int, end: int, turned: float) -> float:
     """The travel that a reversal adds. `turned` is what its inner legs add, driven backwards."""
-    before, last = route[first - 1], route[end - 1]
+    before = route[first - 1]
+    last = route[end - 1]
     added = problem.travel[before.node, last.node]
     added += problem.travel[route[first].node, route[end].node]
     return float(added + turned - before.leg - last.leg)
@@ -70,7 +73,8 @@ def lateness_after(
 ) -> float:
     """The route's lateness after the move, or infinity as soon as it passes the limit."""
     first, _, end = move
-    here, head = route[first - 1].node, unpack(Timing, route[first - 1].prefix)
+    here = route[first - 1].node
+    head = unpack(Timing, route[first - 1].prefix)
     tail = unpack(Timing, route[end].suffix)
     for position in range(first, end):
         if lateness_of(limits, head) + lateness_of(limits, tail) > limit:

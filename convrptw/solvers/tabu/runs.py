@@ -18,7 +18,9 @@ ROUND_PER_CUSTOMER = 200_000  # the effort of a turn of each: a tenth of a secon
 
 class TabuRun:
     def __init__(self, problem: Problem, state: State) -> None:
-        self.problem, self.state, self.journal = problem, state, state.journal
+        self.problem = problem
+        self.state = state
+        self.journal = state.journal
 
     def advance(self) -> None:
         tabu_search(self.problem, self.state)
@@ -39,12 +41,14 @@ class PooledRun(TabuRun):
     def __init__(self, problem: Problem, state: State, pool: Pool, pool_share: float) -> None:
         super().__init__(problem, state)
         effort = ROUND_PER_CUSTOMER * len(problem.customers)
-        self.pool, self.pool_turn = pool, math.ceil(pool_share * effort)
+        self.pool = pool
+        self.pool_turn = math.ceil(pool_share * effort)
         self.tabu_turn = self.turn_end = effort - self.pool_turn
         self.pooling = False
 
     def advance(self) -> None:
-        journal, arguments = self.journal, (self.problem, self.state, self.pool)
+        journal = self.journal
+        arguments = (self.problem, self.state, self.pool)
         if journal.effort >= self.turn_end or (self.pooling and not has_work(*arguments)):
             self.pooling = not self.pooling and has_work(*arguments)
             self.turn_end = journal.effort + (self.pool_turn if self.pooling else self.tabu_turn)

@@ -28,7 +28,8 @@ from convrptw.solvers.tabu.state import EJECTION_CHAIN, State
 @kernel
 def tabu_search(problem: Problem, state: State) -> None:
     """Iterate until the journal says to pause."""
-    problem, state = by_reference(problem), by_reference(state)
+    problem = by_reference(problem)
+    state = by_reference(state)
     control = state.control
     keep_if_best(problem, state)
     while running(state.journal):
@@ -76,7 +77,8 @@ def ejection_chain(problem: Problem, state: State) -> None:
     else:
         for driver in range(state.plan.drivers):
             _note_new_week(problem, state, driver)
-    control.phase, control.emptying = control.phase + 1, UNPLACED
+    control.phase = control.phase + 1
+    control.emptying = UNPLACED
 
 
 @helper

@@ -109,7 +109,8 @@ class TabuSearch(Heuristic):
 
     def begin(self, problem: Problem, task: Task, budget: Budget, clock: Clock) -> TabuRun:
         """Build the first plan, allocate the state, and compile the search."""
-        rng, nodes = random_state(task.seed), len(problem.travel)
+        rng = random_state(task.seed)
+        nodes = len(problem.travel)
         plan = first_plan(problem, task.start, rng, clock)
         if not is_complete(problem, plan):
             from convrptw.solvers.lns.solver import first_complete_plan  # seldom needed
@@ -152,9 +153,11 @@ class TabuSearch(Heuristic):
         for name in (*COUNTS, *SWITCHES):
             value = getattr(self, name)
             control[name] = ENDLESS if isinstance(value, str) else min(value, ENDLESS)
-        control.all_neighbours, control.all_repairs = self.neighbours is None, self.repairs == "all"
+        control.all_neighbours = self.neighbours is None
+        control.all_repairs = self.repairs == "all"
         control.emptying = UNPLACED
-        control.pull_step, control.is_new_plan = PULL_PER_LEG * typical_travel(problem), True
+        control.pull_step = PULL_PER_LEG * typical_travel(problem)
+        control.is_new_plan = True
         return control
 
 

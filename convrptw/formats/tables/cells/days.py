@@ -109,7 +109,8 @@ def split_day(heading: str) -> tuple[str, str]:
     """
     text = unicodedata.normalize("NFKC", heading[:100])
     for gap in re.finditer(r"[\s_(\[:]+|(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])-", text[:60]):
-        first, last = text[: gap.start()], text[gap.end() :].rstrip(")]")
+        first = text[: gap.start()]
+        last = text[gap.end() :].rstrip(")]")
         for day, rest in ((first, last), (last, first)):
             has_no_unit = bare_name(day) == squashed(day)
             # "Ready 2" is a second window, and "Mon 2 March" is one day.
@@ -231,7 +232,8 @@ def read_days(
 def _dates_by_order(text: str) -> dict[str, date]:
     """Return the date that a text gives under each date order, where it gives one."""
     if start := _LEADING_WORD.fullmatch(text):  # a weekday or "demand" may lead up to the date
-        word, rest = squashed(start[1]), start[2]
+        word = squashed(start[1])
+        rest = start[2]
         # "Mar" is the month and not a Spanish Tuesday, unless a whole date follows it.
         is_month = word == "mar" and not _DAY_AND_MONTH.fullmatch(rest)
         if (word in _WEEKDAYS and not is_month) or re.fullmatch(_AMOUNT, word):

@@ -97,7 +97,8 @@ class NumberParser:
 
         Return None unless all are plain and sound numbers. The caller then reads them one by one.
         """
-        kinds, plain = set(map(type, cells)), cells
+        kinds = set(map(type, cells))
+        plain = cells
         try:
             if kinds == {str}:
                 text = "\n".join(cast(list[str], cells))
@@ -157,7 +158,8 @@ class NumberParser:
         marks = ""
         for mark, other in (".,", ",."):
             if mark in text or re.search(rf"[{other}]\d{{3}}[{other}]", text):
-                this_way, other_way = _NUMBER_BY_MARK[mark].pattern, _NUMBER_BY_MARK[other].pattern
+                this_way = _NUMBER_BY_MARK[mark].pattern
+                other_way = _NUMBER_BY_MARK[other].pattern
                 if re.search(rf"(?am)^(?!{other_way}$){this_way}(?<![.,])$", text):
                     marks += mark
         return marks

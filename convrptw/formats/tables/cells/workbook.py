@@ -201,7 +201,8 @@ def _with_results_marked(
     sheet: Sheet, results: list[_StoredResult], is_due: bool, zeros_are_placeholders: bool
 ) -> Sheet:
     """Put a marker in each cell that has no usable result, and doubt those that may have none."""
-    markers, doubts = CellChanges(), []
+    markers = CellChanges()
+    doubts = []
     for row, column, kind, value in results:
         is_missing = value is None or (value == "" and kind != "str")
         if kind == "e":
@@ -225,7 +226,8 @@ def _unmerged(sheet: Sheet, ranges: Iterable[tuple[Address, Address]]) -> Sheet:
 
     One that is merged across could be a sum or hold for each column, so it must not be read.
     """
-    copies, doubts = {}, list(sheet.doubts)
+    copies = {}
+    doubts = list(sheet.doubts)
     for (top, left), (bottom, right) in ranges:
         rows = range(top, min(bottom + 1, len(sheet.rows)))
         value = sheet.cell(top, left) if top < len(sheet.rows) else ""

@@ -259,7 +259,8 @@ class _Guesser:
 
     def _run_of_days(self) -> Samples:
         """Return neighbouring columns of amounts or ticks that include all the known days."""
-        table, known = self.table, set(self.table.day_columns)
+        table = self.table
+        known = set(self.table.day_columns)
         # In some languages "To" is a weekday, so it ends a window only if one begins.
         lone_ends = [] if table.has("ready") else table.all_for("due")
 
@@ -390,7 +391,8 @@ def _is_one_day(cell: Cell) -> bool:
 
 def _names_days(cell: Cell) -> bool:
     """Accept weekdays, dates, "Day 2" and "1, 3", but not codes like "D41" or "£210"."""
-    text, kinds = lower_text(cell), list(map(day_kinds, listed_days(cell)))
+    text = lower_text(cell)
+    kinds = list(map(day_kinds, listed_days(cell)))
     if not all(kinds):
         return False
     if {"number"} in kinds:

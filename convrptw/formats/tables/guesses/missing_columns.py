@@ -123,7 +123,8 @@ def likely_orders(table: InputTable) -> Suggestions:
 
 def overlooked_columns(layout: Layout) -> Suggestions:
     """Suggest columns that seem to hold something optional, for which no column was found."""
-    customers, orders = layout.table_for("customers"), layout.table_for("orders")
+    customers = layout.table_for("customers")
+    orders = layout.table_for("orders")
     if customers and not orders and customers.has("quantity"):
         orders = customers  # its rows may have been refused for want of a column of days
     if not (customers and orders):

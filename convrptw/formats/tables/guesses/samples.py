@@ -93,7 +93,8 @@ class ColumnSample(CellSample):
 
     def figure_pairs(self, other: "ColumnSample") -> list[tuple[float, float]]:
         """Return the figures of the rows that have one in both columns, if most rows do."""
-        own, others = self.figure_by_row, other.figure_by_row
+        own = self.figure_by_row
+        others = other.figure_by_row
         pairs = [(own[row], others[row]) for row in own if row in others]
         return pairs if len(pairs) > _MOSTLY * max(len(own), len(others)) else []
 
@@ -193,7 +194,8 @@ def look_like_degrees(points: Floats) -> bool:
     points = points[points.any(axis=1)]  # an address that was not found has 0, 0
     if len(points) < 2:
         return False
-    reach, extent = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
+    reach = np.abs(points).max(axis=0)
+    extent = np.ptp(points, axis=0).max()
     is_on_the_globe = reach.max() <= 180 and reach.min() <= 90
     is_compact = extent < min(_WIDEST_AREA, reach.max() / 3)
     return bool(is_on_the_globe and is_compact and (points % 1).any())

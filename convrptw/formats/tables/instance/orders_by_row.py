@@ -133,7 +133,8 @@ def _begin_with_calendar(
     """Give the orders these days, and return their positions. Numbered days run without gaps."""
     spelling = {day: text_of(cell) for cell, day in reversed(day_of.items())}
     days = sorted(spelling) or [WrittenDay("number", 1)]
-    first, last = days[0], days[-1]
+    first = days[0]
+    last = days[-1]
     if first.kind != last.kind:
         raise column.error(f"days are written in two ways, {spelling[first]} and {spelling[last]}")
     if first.kind == "number":

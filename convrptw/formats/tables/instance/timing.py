@@ -159,7 +159,8 @@ def _require_fitting_dates(row: _Override, horizon: Horizon) -> None:
 
 def _are_within_a_day(opens: DatedTime, closes: DatedTime, horizon: Horizon) -> bool:
     """Return whether a window closes on the date when it opens, or earlier on the next day."""
-    first, last = horizon.readings(opens.date), horizon.readings(closes.date)
+    first = horizon.readings(opens.date)
+    last = horizon.readings(closes.date)
     possible_nights = [last[order].rank - first[order].rank for order in first.keys() & last]
     passes_midnight = closes.minutes < opens.minutes
     return opens.date == closes.date or passes_midnight in possible_nights

@@ -180,7 +180,8 @@ def _rows_switched_on(column: Column, key: str, words: dict[int, str]) -> RowNum
     on_words, off_words, example = (
         (_YES, _NO, "no") if key == "active" else ({*_NO, ""}, _YES, "yes")
     )
-    kept, left_out = [], []
+    kept = []
+    left_out = []
     for row, word in words.items():
         column.take(row)
         if word in off_words or says_stopped(word):

@@ -113,7 +113,8 @@ class Layout:
 
     def _meaning(self, column: Column, is_roster: bool) -> _MeaningAndUnit:
         """Word what a column was taken for. Its most specific meaning counts."""
-        table, is_left = column.table, column.is_left
+        table = column.table
+        is_left = column.is_left
         for day, by_key in table.daily_times.items():
             for key, own in by_key.items():
                 if own is column:

@@ -68,7 +68,8 @@ def loads_by_row(table: InputTable, capacities: CapacityLabels) -> Loads:
         for column in table.columns
         if column.heading and not column.is_used and column not in table.day_columns
     }
-    quantities, options = table.all_for("quantity"), table.options
+    quantities = table.all_for("quantity")
+    options = table.options
     chosen = {column for column, kind in kinds.items() if kind.name and kind in capacities}
     if options.heading("quantity") and len(capacities) == 1:
         chosen.clear()

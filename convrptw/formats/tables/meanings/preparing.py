@@ -59,7 +59,8 @@ class SheetPreparer:
         uppers = [row for row in (table.header - 1, table.header) if _is_upper_header(sheet, row)]
         if not uppers or table.is_matrix:
             return sheet
-        upper, lower = uppers[0], uppers[0] + 1
+        upper = uppers[0]
+        lower = uppers[0] + 1
         changes: CellChanges = {}
         for column, heading in enumerate(sheet.rows[upper]):
             changes[lower, column] = below = sheet.cell(lower, column)
@@ -86,9 +87,11 @@ class SheetPreparer:
 
     def _without(self, name: str, sheets: Sheets) -> Sheets:
         """Remove the columns of this name; if there is none, the sheets; or else the settings."""
-        what, blanks = "column", {sheet: self._blanked_column(sheet, name) for sheet in sheets}
+        what = "column"
+        blanks = {sheet: self._blanked_column(sheet, name) for sheet in sheets}
         if not any(blanks.values()):
-            what, blanks = "setting", {sheet: _blanked_setting(sheet, name) for sheet in sheets}
+            what = "setting"
+            blanks = {sheet: _blanked_setting(sheet, name) for sheet in sheets}
         places = [sheet.source for sheet in sheets if is_called(sheet.name, name)]
         if places and what == "setting":
             sheets = [sheet for sheet in sheets if sheet.source not in places]
@@ -122,7 +125,8 @@ class SheetPreparer:
 
     def _with_days_stacked(self, sheets: Sheets) -> Sheets:
         """Stack the sheets that `columns.days` lists, or else those named after days or weeks."""
-        context, options = self._context, self._context.options
+        context = self._context
+        options = self._context.options
         names = options.heading("days") or ()
         listed = [sheet for name in names for sheet in sheets if is_called(sheet.name, name)]
         if not listed and any(squashed(sheet.name) == "orders" for sheet in sheets):
@@ -158,7 +162,8 @@ def _is_upper_header(sheet: Sheet, row: int) -> bool:
     """
     if not 0 <= row < len(sheet.rows) - 2:
         return False
-    upper, below = sheet.filled_by_column(row), sheet.filled_by_column(row + 1)
+    upper = sheet.filled_by_column(row)
+    below = sheet.filled_by_column(row + 1)
     lower = {column: cell for column, cell in below.items() if cell != upper.get(column)}
     if len(upper) < 2 or lower.keys() <= upper.keys() or min(lower) <= min(upper):
         return False
@@ -233,7 +238,8 @@ def _stacked(labels: _Labels, heading: str) -> Sheet:
 
 def _add_headings(table: InputTable, joint: _JointHeader) -> list[int]:
     """Add to the joint header what it lacks, and return the position there of each column."""
-    names, positions = [], []
+    names = []
+    positions = []
     for column in range(max(map(len, table.sheet.rows[table.header :]))):
         cell = table.sheet.cell(table.header, column)
         names.append(name := squashed_text(cell))

@@ -56,11 +56,13 @@ NAME_KEYS = ("driver", "name", "vehicle", "code", "type")  # the first that is t
 
 def cut_out_rosters(sheets: Sheets, context: TableContext) -> tuple[Sheets, list[InputTable]]:
     """Return the sheets without their rosters, and each roster as a table on a new sheet."""
-    remaining_sheets, rosters = [], []
+    remaining_sheets = []
+    rosters = []
     for sheet in sheets:
         remaining = sheet
         for header in roster_headers(sheet):
-            titles, rows = _titles_above(sheet, header), _rows_under(sheet, header)
+            titles = _titles_above(sheet, header)
+            rows = _rows_under(sheet, header)
             block = {*titles, header, *rows}
             columns = _columns_by_key(sheet.rows[header])
             table = InputTable(sheet.with_only_rows(block), header, columns, context)

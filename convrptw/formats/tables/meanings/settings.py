@@ -100,7 +100,8 @@ def is_setting(label: Cell) -> bool:
 
 def is_shift(label: str) -> bool:
     """Return whether it is a label for the longest shift."""
-    name, unit = bare_name(label), heading_unit(label)
+    name = bare_name(label)
+    unit = heading_unit(label)
     if (name.endswith("routelength") and not unit) or unit in ("km", "miles"):
         return False  # it is a distance
     is_hours = unit == "hours" and re.fullmatch(_SHIFT_BEFORE_HOURS, name)
@@ -181,7 +182,8 @@ def _values_of_label(
     def cell_in(row: int) -> Cell:
         return sheet.cell(row, column)
 
-    label, beside = text_of(cell_in(row)), sheet.cell(row, column + 1)
+    label = text_of(cell_in(row))
+    beside = sheet.cell(row, column + 1)
     below = []
     if is_heading or not (looks_numeric(beside) or lower_text(beside) in _VALUE_WORDS):
         for each in sheet.rows_below(row):

@@ -1,7 +1,8 @@
 """A table on a sheet: its header, its columns by their keys, and the rows below them.
 
-A table's *candidates* for a key are the columns whose headings fit that key best. `table_search` makes
-the tables, and a reader narrows or adds candidates where only the cells can show what is meant.
+A table's *candidates* for a key are the columns whose headings fit that key best. `table_search`
+makes the tables, and a reader narrows or adds candidates where only the cells can show what is
+meant.
 """
 
 from __future__ import annotations
@@ -170,7 +171,8 @@ class InputTable(Located):
         by_name = defaultdict(list)  # a heading may recur, as T does in M, T, W, T, F
         for column in self.columns:
             by_name[squashed(column.heading)].append(column)
-        found, missing = [], []
+        found = []
+        missing = []
         for name in names:
             if remaining := by_name[squashed(str(name))]:
                 found.append(remaining.pop(0))

@@ -82,7 +82,8 @@ class Column(TablePart):
     @property
     def cells(self) -> Cells:
         """Its filled cells below the heading."""
-        cell, index = self.sheet.cell, self.index
+        cell = self.sheet.cell
+        index = self.index
         return filled(cell(row, index) for row in self.table.rows)
 
     def use(self) -> None:

@@ -139,7 +139,8 @@ class TripList:
 
     def _unit_in_title(self, title: str) -> str:
         """Return the title's unit for this column. A title may speak of times and distances."""
-        name, units = bare_name(self._heading), title_units(title)
+        name = bare_name(self._heading)
+        units = title_units(title)
         if _DISTANCE.fullmatch(name):
             units = [unit for unit in units if unit in KM_PER]
         elif _TIME.fullmatch(name) and name != "travel":
