@@ -1,1 +1,1 @@
-"""Studies and benchmarks. Run each from the repository root: `python -m experiments.NAME`."""
+"""The benchmarks. Run `python -m experiments` from the repository root to list them."""

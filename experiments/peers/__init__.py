@@ -11,7 +11,6 @@ from pathlib import Path
 
 PEERS = {
     "pyvrp": "experiments.peers.pyvrp_single_day:solve",
-    "pyvrp-distance": "experiments.peers.pyvrp_distance:solve",
     "pyvrp-template": "experiments.peers.pyvrp_template:solve",
     "pyvrp-fleet": "experiments.peers.pyvrp_fleet:solve",
     "ortools": "experiments.peers.ortools_same_vehicle:solve",
@@ -28,8 +27,9 @@ def package_folder() -> Path:
     return Path(folder).expanduser().resolve()
 
 
-def versions() -> str:
+def versions(*packages: str) -> str:
+    """The names and versions of these peers, or of all. It stops if one is not installed."""
     found = {each.name: each.version for each in distributions(path=[str(package_folder())])}
-    if not found.keys() >= PACKAGES.keys():
+    if not found.keys() >= set(packages or PACKAGES):
         sys.exit(INSTALLATION)
-    return ", ".join(f"{title} {found[package]}" for package, title in PACKAGES.items())
+    return ", ".join(f"{PACKAGES[package]} {found[package]}" for package in packages or PACKAGES)

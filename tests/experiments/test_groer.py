@@ -2,7 +2,7 @@ import pytest
 
 import convrptw
 from convrptw.formats.reading import read_plan
-from experiments.groer import records
+from experiments.benchmarks.wider_model import records
 from experiments.harness import RESULTS, check_independently
 
 

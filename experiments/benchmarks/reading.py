@@ -1,7 +1,4 @@
-"""How long large files take to read, and oversized ones to be refused, under a memory cap.
-
-python -m experiments.reading_speed
-"""
+"""How long large files take to read, and oversized ones to be refused, under a memory cap."""
 
 import json
 import resource
@@ -18,7 +15,8 @@ from typing import Any
 import numpy as np
 from openpyxl import Workbook
 
-from experiments.harness import publish, table
+from experiments.bench import Bench
+from experiments.harness import table
 
 CUSTOMERS, DAYS = 1000, 20
 MEMORY_CAP = 2 * 10**9
@@ -143,7 +141,8 @@ def timed(script: str, path: Path) -> tuple[str, str, str]:
     return output.strip(), f"{time.perf_counter() - start:.2f}", f"{spent() - before:.2f}"
 
 
-def main() -> None:
+def reading_speed(bench: Bench) -> list[str]:
+    """Reading large and oversized files."""
     with tempfile.TemporaryDirectory() as folder:
         large = [
             [label, *timed(READ, path), timed(SPLIT, path)[2]]
@@ -151,16 +150,10 @@ def main() -> None:
         ]
         oversized = [[label, *timed(READ, path)] for label, path in oversized_files(Path(folder))]
     header = ["input", "result", "elapsed s", "CPU s"]
-    publish(
-        "reading_speed",
-        "Reading large and oversized files",
+    return [
         "Each file is read by `convrptw.read` in a fresh Python with 2 GB of address space. The "
         "times include its start. The baseline only splits the same file into cells, with calamine "
         "or the csv module.",
         table([*header, "baseline CPU s"], large),
         table(header, oversized),
-    )
-
-
-if __name__ == "__main__":
-    main()
+    ]
