@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tarfile
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir
 from dataclasses import dataclass, field, replace
@@ -21,6 +21,13 @@ from typing import Any, TypeVar
 
 import yaml
 
+from convrptw.analysis.records import Runs
+from convrptw.commands import solve
+from convrptw.commands.study import run_study
+from convrptw.formats.generator import solomon_names
+from convrptw.report.experiments.page import Report
+from convrptw.tracking.experiment_runs import read_experiments
+from convrptw.tracking.queries import open_existing_store
 from experiments import peers
 from experiments.jobs import ROOT, Found, Job, Worker
 
@@ -75,10 +82,22 @@ class Bench:
                 self.pairs.setdefault(name, []).append((ours, theirs))
         return results
 
-    def in_store(self, command: Callable[[list[str]], Item], *argv: str) -> Item:
-        """Call one of convrptw's sweeping commands in the folder that has this code's store."""
+    def sweep(self, experiment: str, names: Sequence[str]) -> Runs:
+        """Run or resume a named experiment on these instances, and return its runs."""
+        chosen = [f"experiment={experiment}", f"instance.name={','.join(self.sample(names))}"]
+        with chdir(self.folder):  # which has this code's store
+            solve.main([*chosen, "hydra/launcher=joblib", f"hydra.launcher.n_jobs={self.jobs}"])
+            experiments = {one.name: one for one in read_experiments(open_existing_store())}
+        return experiments[experiment].jobs(experiment)
+
+    def study(self, profile: str) -> Report:
+        """Run or resume `convrptw study`, with the MILP on HiGHS, and return its report."""
+        argv = ["--profile", profile, "--instances", ",".join(self.sample(solomon_names()))]
         with chdir(self.folder):
-            return command([*argv, f"hydra.launcher.n_jobs={self.jobs}"])
+            report = run_study([*argv, "--backend", "highs", f"hydra.launcher.n_jobs={self.jobs}"])
+        if report.warning:
+            sys.exit("Nothing is published until every run has finished.")
+        return report
 
     def _scaled(self, job: Job) -> Job:
         limits = {"time_limit": float, "iterations": int, "effort": int}

@@ -22,6 +22,7 @@ from experiments.benchmarks import (
     scaling,
     single_day,
     studies,
+    study_tables,
     tabu,
     wider_model,
 )
@@ -83,7 +84,7 @@ PAGES = {
 WITHOUT_PAGE = [
     development.quick,
     development.same_plans,
-    studies.study_tables,
+    study_tables.study_tables,
     optima.prove_edge_optima,
 ]
 
@@ -102,7 +103,7 @@ def section(benchmark: Benchmark, bench: Bench) -> str:
     if bench.is_trial:
         origin += (
             f" **This is a trial**, on one instance in {bench.every}, and with {bench.scale:g} "
-            "times the limits that the text states."
+            "times the stated limits, except in sweeps."
         )
     return "\n\n".join([f"## {title_of(benchmark)}", f"Measured by {origin}", *paragraphs])
 

@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from convrptw.formats.generator import make_multi_day
+from convrptw.formats.generator.multi_day import make_multi_day
 from experiments.bench import Bench
 from experiments.benchmarks.single_day import HOMBERGER
 from experiments.comparison import cost_change

@@ -11,7 +11,7 @@ import numpy as np
 
 import convrptw
 from convrptw import Result
-from convrptw.formats import drawn_rules
+from convrptw.formats.generator import drawn_rules
 from convrptw.model.instance import Instance
 from convrptw.model.labels import driver_labels
 from convrptw.model.solution import Solution
