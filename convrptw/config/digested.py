@@ -1,33 +1,52 @@
-"""Which of a config's values count in a job's key and in a study's digest.
+"""This module keeps stored digests valid when the config gains keys.
 
-Both are stored, so they must stay the same when the tabu search gains a parameter.
+A sweep finds its finished jobs, and a tuning study its trials, by a digest of the config. A key
+that is added later has a *neutral value*, at which every result is what it was without the key. At
+that value the key is left out of the digests. The neutral values are listed here rather than read
+from conf/, so that a default can change, or be edited by a user, without passing for the old one.
+
+The instance's keys need no entry, since a digest has the instance's fingerprint in their place.
 """
 
-from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
-import yaml
-
-from convrptw.config.folders import CONF
-
 TABU_SEARCH = "convrptw.solvers.tabu.TabuSearch"
-_FIRST_KEYS = ("tenure_inter", "tenure_intra", "alpha", "beta", "gamma", "delta", "neighbours")
+
+_TABU_SEARCH_KEYS = {
+    "relocate": True,
+    "intra_relocate": True,
+    "two_opt": True,
+    "or_opt": True,
+    "reintensify": True,
+    "tabu_intensification": True,
+    "best_of_three": True,
+    "touched_routes_only": True,
+    "vehicle_must_pay": True,
+    "repairs": 4,
+    "forgetful_list": True,
+    "adopt_routes": True,
+    "restart_twi": True,
+    "tabu_if_either": True,
+    "most_ejected": 20,
+    "pull_customers": True,
+    "lend_vehicle": True,
+    "pool_share": 0.0,
+}
+
+# By section, the later keys with their neutral values. A section that has a `_target_` is listed
+# under that. Once digests have been stored with an entry, it must never change.
+NEUTRAL_VALUES: dict[str, dict[str, Any]] = {
+    "top level": {},
+    "reference": {"lns_effort": None},
+    "ts": _TABU_SEARCH_KEYS,
+    TABU_SEARCH: _TABU_SEARCH_KEYS,
+    "convrptw.solvers.lns.LargeNeighbourhoodSearch": {},
+}
 
 
-def digested_solver(section: Any) -> Any:
-    is_tabu = isinstance(section, Mapping) and section.get("_target_") == TABU_SEARCH
-    return digested_ts(section) if is_tabu else section
-
-
-def digested_ts(section: Any) -> Any:
-    """Without the later keys that have the value of `ts=paper`, whose results never change."""
-    if not isinstance(section, Mapping):
+def without_neutral_values(section: Any, name: str) -> Any:
+    """Return the config's section of this name without the keys that have their neutral values."""
+    if not isinstance(section, dict):
         return section
-    return {key: value for key, value in section.items() if (key, value) not in _later_keys()}
-
-
-@cache
-def _later_keys() -> list[tuple[str, Any]]:
-    paper = yaml.safe_load((CONF / "ts/paper.yaml").read_text(encoding="utf-8"))
-    return [(key, value) for key, value in paper.items() if key not in _FIRST_KEYS]
+    neutral = NEUTRAL_VALUES.get(str(section.get("_target_", name)), {})
+    return {key: value for key, value in section.items() if (key, value) not in neutral.items()}

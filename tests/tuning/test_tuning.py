@@ -11,7 +11,7 @@ from convrptw.formats.json_files import write_instance
 from convrptw.tracking.location import locate_store
 from convrptw.tracking.store import Store
 from convrptw.tuning.definition import read_study
-from convrptw.tuning.space_file import read_space
+from convrptw.tuning.space import read_space
 from convrptw.tuning.trial_storage import TrialStorage
 
 SMALL = ["tune", "instance.name=R101", "instance.customers=10", "tune.workers=1"]
@@ -106,7 +106,7 @@ def test_a_killed_study_neither_loses_nor_repeats_a_trial(
 ):
     argv = [*laborious, "+tune.space.toil={low:1.0,high:60}", "tune.trials=5", "tune.score=area"]
     kill_at_the_gate(*argv, "tune.workers=2", workers=2)
-    storage = TrialStorage("mine", None, home / "mlruns/studies")
+    storage = TrialStorage("mine", SPACE, None, home / "mlruns/studies")
     cut_short = [trial.params for trial in storage.trials(TrialState.RUNNING)]
     [first] = of_kind(tracked(), "trial")
 
@@ -139,10 +139,10 @@ def test_a_study_without_a_better_setting_says_so(command, home, tracked, labori
 
 @pytest.mark.parametrize("url", [None, "sqlite:///shared.db"])
 def test_commands_share_a_budget_and_never_draw_alike(home, url):
-    storages = [TrialStorage("shared", url, home) for _ in range(2)]
+    storages = [TrialStorage("shared", SPACE, url, home) for _ in range(2)]
     for storage in storages:
-        storage.declare({}, SPACE)
-    *asked, beyond = (storages[turn % 2].ask(SPACE, seed=0, budget=4) for turn in range(5))
+        storage.declare({})
+    *asked, beyond = (storages[turn % 2].ask(seed=0, budget=4) for turn in range(5))
     assert beyond is None
     assert asked[0][1] == {"x": 0.5}
     assert len({setting["x"] for _, setting in asked}) == 4
@@ -161,7 +161,7 @@ def test_files_can_be_the_instances(home, tiny):
     write_instance(read_study(compose(SMALL[1:], "tune")).test[0].instance, home / "b.json")
     lists = ["tune.train.instances=[a*.json]", "tune.test.instances=[b.json]"]
     study = read_study(compose(["instance=file", *lists], "tune"))
-    assert ([case.name for case in study.train], len(study.test)) == (["tiny"], 3)
+    assert ([case.instance.name for case in study.train], len(study.test)) == (["tiny"], 3)
 
 
 @pytest.mark.parametrize("file", sorted(CONF.glob("tune/space/*.yaml")), ids=lambda f: f.stem)
@@ -177,6 +177,11 @@ def test_each_shipped_space_holds_its_solver_s_defaults(file):
     [
         ("tune.trails=3", "did you mean tune.trials?"),
         ("tune.name=../x", "also names a config file"),
+        ("tune.penalty=true", "tune.penalty must be a number, 1 or more; got True"),
+        ("tune.test.seeds=[-1]", "tune.test.seeds must be a list of whole numbers from 0; got -1"),
+        ("~tune.train.seeds", "missing or unknown key: tune.train.seeds"),
+        ("tune.storage=me:secret", "tune.storage must be a URL"),
+        ("seed=-1", "seed must be a whole number"),
         ("tune.name=paper", "has its own ts=paper"),
         ("tune.name=notes", "would replace conf/ts/notes.yaml"),
         ("tune.test.draws=[101]", "is in both tune.train and tune.test"),

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_MAGNITUDE
-from convrptw.formats.tables.words import quoted
+from convrptw.formats.tables.cells.words import quoted
 
 _log = logging.getLogger(__name__)
 

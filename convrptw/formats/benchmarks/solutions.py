@@ -11,7 +11,7 @@ from convrptw.formats.benchmarks.excerpts import filled_lines, name_unused_lines
 from convrptw.formats.benchmarks.vrplib_file import VrplibFile
 from convrptw.formats.plans.plan_file import PlanFile
 from convrptw.formats.plans.staffing import staffed
-from convrptw.formats.tables.words import Directory
+from convrptw.formats.tables.cells.directory import Directory
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 

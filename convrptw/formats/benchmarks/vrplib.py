@@ -19,7 +19,7 @@ from convrptw.formats.benchmarks.vrplib_nodes import VrplibNodes
 from convrptw.formats.benchmarks.vrplib_travel import read_travel
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.problems import Problems
-from convrptw.formats.tables.words import quoted
+from convrptw.formats.tables.cells.words import quoted
 from convrptw.model.instance import Floats, Instance
 
 _log = logging.getLogger(__name__)

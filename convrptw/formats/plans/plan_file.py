@@ -6,8 +6,9 @@ and `formats/tables/` reads it back.
 
 from dataclasses import dataclass
 
-from convrptw.formats.tables.headings import meaning
-from convrptw.formats.tables.words import name_and_unit, squashed
+from convrptw.formats.tables.cells.units import name_and_unit
+from convrptw.formats.tables.cells.words import squashed
+from convrptw.formats.tables.meanings.headings import key_and_tier
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 
@@ -46,7 +47,10 @@ def detail_headings(instance: Instance) -> dict[str, str]:
     """
 
     def misleads(key: str) -> bool:
-        return meaning(key) not in (None, meaning("name")) or name_and_unit(key)[0] in OWN_COLUMNS
+        return (
+            key_and_tier(key) not in (None, key_and_tier("name"))
+            or name_and_unit(key)[0] in OWN_COLUMNS
+        )
 
     keys = dict.fromkeys(key for details in instance.details or () for key in details)
     return {key: f"customer's {key}" if misleads(key) else key for key in keys}

@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from convrptw.formats.plans.plan_file import PlanFile
-from convrptw.formats.tables.words import Directory, quoted
+from convrptw.formats.tables.cells.directory import Directory
+from convrptw.formats.tables.cells.words import quoted
 from convrptw.model.feasibility import route_violations
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Week
