@@ -13,7 +13,7 @@ import tarfile
 import threading
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import chdir
+from contextlib import chdir, redirect_stdout
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -85,7 +85,7 @@ class Bench:
     def sweep(self, experiment: str, names: Sequence[str]) -> Runs:
         """Run or resume a named experiment on these instances, and return its runs."""
         chosen = [f"experiment={experiment}", f"instance.name={','.join(self.sample(names))}"]
-        with chdir(self.folder):  # which has this code's store
+        with chdir(self.folder), redirect_stdout(sys.stderr):  # which has this code's store
             solve.main([*chosen, "hydra/launcher=joblib", f"hydra.launcher.n_jobs={self.jobs}"])
             experiments = {one.name: one for one in read_experiments(open_existing_store())}
         return experiments[experiment].jobs(experiment)
@@ -93,7 +93,7 @@ class Bench:
     def study(self, profile: str) -> Report:
         """Run or resume `convrptw study`, with the MILP on HiGHS, and return its report."""
         argv = ["--profile", profile, "--instances", ",".join(self.sample(solomon_names()))]
-        with chdir(self.folder):
+        with chdir(self.folder), redirect_stdout(sys.stderr):
             report = run_study([*argv, "--backend", "highs", f"hydra.launcher.n_jobs={self.jobs}"])
         if report.warning:
             sys.exit("Nothing is published until every run has finished.")
