@@ -1,0 +1,92 @@
+"""The studies, which run on convrptw's own sweeps."""
+
+import sys
+
+from omegaconf import OmegaConf
+
+from convrptw.analysis.grouping import group_runs
+from convrptw.analysis.pairing import Difference
+from convrptw.analysis.records import mean_of
+from convrptw.config.folders import CONF
+from convrptw.report.experiments.limit_costs import limit_costs, limit_finding
+from convrptw.report.tables import to_markdown
+from experiments.bench import Bench
+from experiments.harness import RESULTS, table
+
+SCHEDULE, SPREAD = "instance.schedule", "instance.max_arrival_spread"
+LEFT_TO_THE_REPORT = ("Unfinished runs", "Details")
+
+
+def paper_study(bench: Bench) -> list[str]:
+    """The paper's Tables 4 to 6, repeated."""
+    report = bench.study("short")
+    solvers = report.sections[0]  # the other tables do not depend on timing; see `study_tables`
+    tables = (f"### {one.title}\n\n{to_markdown(one).strip()}" for one in solvers.tables)
+    return [" ".join(report.facts), solvers.text, *tables]
+
+
+def cost_study(bench: Bench) -> list[str]:
+    """What consistency costs."""
+    return _report_in_markdown(bench, "cost", "cost-of-consistency.md")
+
+
+def resilience_study(bench: Bench) -> list[str]:
+    """Coping with an absent driver."""
+    return _report_in_markdown(bench, "resilience", "resilience.md")
+
+
+def steadiness(bench: Bench) -> list[str]:
+    """What steady arrival times cost."""
+    config = OmegaConf.load(CONF / "experiment/steadiness.yaml")
+    runs = bench.sweep("steadiness", config.hydra.sweeper.params["instance.name"].split(","))
+    if (found := limit_costs(group_runs(runs, [SCHEDULE, SPREAD]))) is None:
+        sys.exit("No two limits have finished on the same instance")
+    rows = [
+        [
+            *(cost.group.settings[SCHEDULE], cost.group.settings[SPREAD].replace("null", "none")),
+            *(f"{cost.vehicles.other:.2f}", _with_interval(cost.vehicles, 2)),
+            _with_interval(cost.travel, 1),
+            *(
+                f"{mean_of(cost.group.runs, key):.0f}"
+                for key in ("arrival_spread_mean", "week_mean")
+            ),
+        ]
+        for costs in found.series.values()
+        for cost in costs
+    ]
+    header = ["schedule", "limit", "vehicles", "more vehicles", "more travel, %"]
+    return [
+        limit_finding(found),
+        f"`solver=lns` plans five days for the first {config.instance.customers} customers of the "
+        "Solomon instances in `conf/experiment/steadiness.yaml`, once for each limit, at an effort "
+        f"of {config.solver.effort:,}. Each row is compared with the same schedule without a "
+        "limit, with 95% intervals. Times are in the instances' units, in which a day lasts from "
+        "230 to 3,390. The plans under a limit are not proven optimal, so a cost includes what the "
+        "search misses. The figures do not depend on the machine.",
+        table([*header, "mean spread", "time worked per driver"], rows),
+    ]
+
+
+def _report_in_markdown(bench: Bench, profile: str, method_page: str) -> list[str]:
+    report = bench.study(profile)
+    paragraphs = [
+        f"{' '.join(report.facts)} "
+        f"[The method and the conclusions](../../docs/{method_page}) are in the docs.",
+        report.finding,
+    ]
+    for section in report.sections:
+        if section.title in LEFT_TO_THE_REPORT:
+            continue
+        paragraphs += [f"### {section.title}", section.text]
+        for chart, figures in () if bench.is_trial else zip(section.charts, section.tables):
+            (RESULTS / f"{figures.key}.svg").write_text(chart.svg(), encoding="utf-8")
+            paragraphs.append(f"![{figures.title}]({figures.key}.svg)")
+        for figures in section.tables:
+            paragraphs += [f"**{figures.title}.** {figures.note}", to_markdown(figures).strip()]
+    return list(filter(None, paragraphs))
+
+
+def _with_interval(difference: Difference, decimals: int) -> str:
+    interval = difference.interval or (difference.mean, difference.mean)
+    mean, low, high = (f"{value:z.{decimals}f}" for value in (difference.mean, *interval))
+    return mean if low == high else f"{mean} ({low} to {high})"
