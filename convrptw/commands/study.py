@@ -13,7 +13,7 @@ from convrptw.config.overrides import given
 from convrptw.errors import InputError
 from convrptw.formats.generator import solomon_names
 from convrptw.report.experiments.page import Report
-from convrptw.studies.profiles import PROFILES, Overrides, run_profile
+from convrptw.studies.profiles import PROFILES, SweepArguments, run_profile
 
 
 def main(argv: list[str]) -> int:
@@ -74,7 +74,7 @@ def _instance_names(text: str) -> list[str]:
     return names
 
 
-def _launcher_overrides(overrides: Overrides) -> Overrides:
+def _launcher_overrides(overrides: SweepArguments) -> SweepArguments:
     """Allow only Hydra's own settings, and choose the joblib launcher unless another is given."""
     keys = given(overrides)
     for key in keys:

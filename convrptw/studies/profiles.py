@@ -27,7 +27,7 @@ from convrptw.tracking.queries import open_existing_store
 
 ALL = None  # of a class's instances
 
-_SweepWords = list[str]  # the words of a sweep's command line
+SweepArguments = list[str]  # the words of a sweep's command line
 _Names = Sequence[str]  # of Solomon's instances
 
 
@@ -75,7 +75,7 @@ PROFILES = {
 
 
 def run_profile(
-    profile: str, names: _Names, backend: str, launch: Callable[[_SweepWords], object]
+    profile: str, names: _Names, backend: str, launch: Callable[[SweepArguments], object]
 ) -> Report:
     """Run a study on the named instances, and return its report.
 
@@ -104,7 +104,7 @@ def sample(names: _Names, per_class: int | None) -> _Names:
     return sorted(name for members in classes.values() for name in members[:per_class])
 
 
-def _tracked_runs(sweeps: list[_SweepWords], names: _Names) -> Runs:
+def _tracked_runs(sweeps: list[SweepArguments], names: _Names) -> Runs:
     """Read and settle the jobs on these instances, of the sweeps that the overrides describe."""
     experiments = {one.name: one for one in read_experiments(open_existing_store())}
     all_runs = [run for experiment in experiments.values() for run in experiment.runs]
