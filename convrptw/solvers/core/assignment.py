@@ -54,6 +54,7 @@ def remove_customer(problem: Problem, plan: Plan, node: int) -> None:
     for day in days_of(plan, node):
         driver = driver_on(plan, node, day)
         if driver != UNPLACED:
+            # With the same driver and the same customer twice, this removes one visit in place.
             copy_without(problem, plan, driver, driver, day, node, node)
     assign(plan, node, UNPLACED)
 
@@ -74,7 +75,8 @@ def driver_to_empty(plan: Plan, rng: Array) -> int:
     """Choose the working driver that fleet reduction should try to do without.
 
     That is the one with the fewest customers, after each count has been multiplied by a random
-    number from 1 to 2. A driver who is some customer's only choice is never chosen.
+    number from 1 to 2. A driver who is some customer's only choice is `pinned`, and is never
+    chosen. If nobody can be chosen, the result is UNPLACED, which stands for no driver.
     """
     chosen, smallest = UNPLACED, inf
     for driver in range(plan.drivers):

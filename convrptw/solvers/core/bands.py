@@ -11,12 +11,17 @@ from convrptw.solvers.compiling import Record, inline
 from convrptw.solvers.core.problem import Problem, rules_of
 
 Band = tuple[float, float]  # the earliest and the latest of some starts of service
-OPEN = (-inf, inf)
+OPEN = (-inf, inf)  # the band that allows any start
 
 
 @inline
 def starts_between(problem: Problem, before: Record, after: Record, node: int, day: int) -> Band:
-    """When a visit between two stops could start, as far as its own route goes."""
+    """When a visit between two stops could start, as far as its own route goes.
+
+    `prefix.departure` is the earliest departure from the stop before, and `suffix.latest` the
+    latest arrival at the stop after that adds no lateness. Unless the schedule is flexible, a
+    driver may not wait by choice, so there is only one possible start.
+    """
     order = problem.orders[node, day]
     earliest = max(before.prefix.departure + problem.travel_into[node, before.node], order.ready)
     if not rules_of(problem).flexible:

@@ -16,7 +16,9 @@ from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.clock import Clock
 
-SPARE_DRIVERS = 8  # a plan has rows for twice the first plan's drivers, and so many more
+# A plan's arrays cannot grow, so they get rows for twice the first plan's drivers and this many
+# more.
+SPARE_DRIVERS = 8
 
 
 def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Clock) -> Plan:
@@ -25,6 +27,7 @@ def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Cloc
     It may leave customers out: with a roster or a spread limit, or where a customer can be reached
     in time only by way of another.
     """
+    # Sequential insertion and `repair_plan` need interchangeable drivers and independent routes.
     if rules_of(problem).roster or has_spread(problem):
         return _greedy_plan(problem, _usable_part(problem, start), clock)
     sequential, left_over = sequential_insertion(problem, clock)
@@ -33,8 +36,11 @@ def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Cloc
     plan = _as_plan(problem, solution, drivers, clock)
     if start is None and not left_over:
         return plan
+    # `clock.call` runs a kernel without counting its compilation. The clone and the zeros are
+    # scratch space, and the result says whether the plan is now complete and feasible.
     if clock.call(repair_plan, problem, plan, clone(plan), np.zeros_like(problem.customers), rng):
         return plan
+    # The user's plan could not be repaired, so begin again without it.
     if start is not None:
         return first_plan(problem, None, rng, clock)
     return _greedy_plan(problem, sequential, clock)
@@ -87,6 +93,7 @@ def sequential_insertion(problem: Problem, clock: Clock) -> tuple[Solution, int]
     driver_of = scratch.driver_of[queue]
     needed = problem.orders.needs_visit
     groups = (queue[driver_of == driver] for driver in range(drivers))
+    # Customers were only appended, so each route has its driver's customers in the queue's order.
     weeks = ([group[on_day].tolist() for on_day in needed[group].T] for group in groups)
     return Solution.from_routes(weeks), int(np.count_nonzero(driver_of == UNPLACED))
 
@@ -95,7 +102,8 @@ def sequential_insertion(problem: Problem, clock: Clock) -> tuple[Solution, int]
 def _fill_drivers(problem: Problem, plan: Plan, queue: Array) -> int:
     """Note each customer's driver, and return the number of drivers.
 
-    The plan has only its scratch row, in which each driver's week is built in turn.
+    The plan has no drivers, only the spare row that every plan has after its last driver. Each
+    driver's week is built there in turn.
     """
     problem = by_reference(problem)
     plan = by_reference(plan)
@@ -141,6 +149,7 @@ def _usable_part(problem: Problem, start: Solution | None) -> Solution:
     needed = problem.orders.needs_visit
     taken = set[int]()
     weeks = []
+    # These are the roster's drivers who have no week yet; `limits` has a row for each driver.
     free = set(range(len(problem.limits)))
     for driver_id, week in start.weeks if start else ():
         if rules_of(problem).roster and not (driver_id in free and any(week)):

@@ -27,7 +27,10 @@ DEFAULT_SECONDS = 2.0
 
 
 class Search(Sliceable, Protocol):
-    """A compiled search that runs in slices. Its first `advance` journals the starting plan."""
+    """A compiled search that runs in slices, one for each call of `advance`.
+
+    The first call notes the starting plan in the journal, as the first best plan.
+    """
 
     def best(self) -> Solution: ...
 
@@ -42,7 +45,8 @@ class Heuristic:
     `search` instead.
     """
 
-    replans: ClassVar[bool] = True  # see `Solver`
+    # This tells callers that the solver honours a replan's change costs and frozen days.
+    replans: ClassVar[bool] = True
 
     time_limit: float | None = None
     iterations: int | None = None
@@ -68,12 +72,16 @@ class Heuristic:
 
     def solve_within(self, task: Task, budget: Budget, clock: Clock) -> Outcome:
         """Solve the task on a given budget and clock, which may be another solver's."""
+        # `ties_to_start` lists what makes the task a replan, such as a cost for changing drivers.
         if task.start and task.ties_to_start:
             return replan(self.search, task, task.start, budget, clock)
         if task.consistent or task.instance.days == 1:
             return self.search(task, fleet_costs(task), budget, clock)
+        # What remains is the baseline. Without a roster or a spread limit, its days are
+        # independent. Otherwise each visit becomes a node of its own, so that it can have its own
+        # driver.
         if not task.instance.drivers and task.instance.max_arrival_spread == inf:
-            # If one day has no plan, go on below, for an attempt that spans the whole week.
+            # If one day has no plan, go on below, so that the best partial plan covers all days.
             with suppress(NoPlanError):
                 return solve_day_by_day(self.search, task, budget, clock)
         return solve_visit_by_visit(self.search, task, budget, clock)
@@ -83,6 +91,7 @@ class Heuristic:
         search = self.begin(compile_task(task, fleet_cost), task, budget, clock)
         incumbent = Incumbent(task, budget, clock)
         search.journal.target = incumbent.target
+        # At the deadline a timer sets the journal's `halt`, which ends even a long iteration.
         with halting_after(budget.deadline - clock.seconds, search.journal):
             Slicer(incumbent).run([search])
         return incumbent.outcome(search.best(), search.metrics())

@@ -16,9 +16,11 @@ def typical_travel(problem: Problem) -> float:
     """The scale of a move's cost: a short leg for each of a typical customer's visits."""
     nodes = np.append(problem.customers, 0)
     nearest = min(SHORT_LEGS, len(nodes) - 1)
+    # Each row gets a node's shortest legs. The extra one is the leg of 0 to the node itself.
     legs = np.empty((len(nodes), nearest + 1))
     for rows in row_blocks(len(nodes)):
         legs[rows] = np.partition(problem.travel[nodes[rows]][:, nodes], nearest)[:, : nearest + 1]
+    # The scale must not be 0, as it would be where many customers share an address.
     short_leg = legs.mean() or problem.travel[np.ix_(nodes, nodes)].mean() or 1.0
     return float(short_leg * (problem.orders.needs_visit.sum() / len(problem.customers)))
 
@@ -51,12 +53,14 @@ def nearest_customers(problem: Problem, count: int, window_weight: float) -> Arr
     for rows in row_blocks(len(ready) if count else 0):
         nodes = np.arange(len(ready))[rows, None]
         there = one_way(nodes, problem.travel[rows].take(customers, axis=1), customers)
+        # `travel_into` is the transposed matrix, so these are the legs from the customers.
         back = one_way(customers, problem.travel_into[rows].take(customers, axis=1), nodes)
         distance = np.where(nodes == customers, inf, np.minimum(there, back))
         # Sorting whole rows would be slow, so only those near enough to be listed are sorted.
         farthest_listed = np.partition(distance, count - 1)[:, [count - 1]]
         row, column = np.nonzero(distance <= farthest_listed)
         ranked = column[np.lexsort((distance[row, column], row))]  # ties go to the lower node
+        # `ranked` lists the rows one after another, and ties can make a row longer than `count`.
         row_starts = np.searchsorted(row, np.arange(len(nodes)))
         nearest[rows] = customers[ranked[row_starts[:, None] + np.arange(count)]]
     return nearest

@@ -32,6 +32,7 @@ def fleet_costs(task: Task, free_vehicles: int = 0, paid_vehicles: int = 0) -> F
     charged = np.where(sizes > 0, np.maximum(sizes - free_vehicles, paid_vehicles), 0)
     costs = np.array(list(map(task.objective.fleet_cost, charged.tolist())), np.float64)
     if instance.max_vehicles is not None:
+        # A plan has at most two legs for each visit.
         all_travel = 2.0 * instance.needs_visit.sum() * instance.travel.max() + 1
         costs += all_travel * np.maximum(sizes - instance.max_vehicles, 0)
     return costs
@@ -65,6 +66,8 @@ def cost_of_driver(fleet_cost: Array, number: int) -> float:
 def change_penalty(order: Record, limits: Record) -> float:
     """What a visit adds to its route's cost, unless these are its usual driver's limits."""
     change = unpack(ChangePenalty, order)
+    # In a replan, a customer's usual driver has a `kind_id` of its own, so the kind identifies it.
+    # Only the customer's first order has a `change_cost`, so a change is charged once.
     is_usual_driver = change.usual_kind == unpack(ExtraLimits, limits).kind_id
     # The compiler can drop the addition of -0.0, but not that of 0.0.
     return -0.0 if is_usual_driver else change.change_cost
@@ -85,6 +88,7 @@ def totals_of_solution(problem: Problem, solution: Solution) -> tuple[int, float
     """As `totals`, for a plan that was put together in Python."""
     nodes = [node for week in solution.routes for route in week for node in (0, *route)] + [0]
     routes_cost = float(problem.travel[nodes[:-1], nodes[1:]].sum())
+    # Only the wide variant's orders have this field. A usual driver's kind is its own number.
     if "change_cost" in problem.orders.dtype.names and problem.orders.change_cost.any():
         penalties = problem.orders["change_cost"]
         usual = problem.orders["usual_kind"]

@@ -36,12 +36,12 @@ class Plan(NamedTuple):
     visited: Array  # [node, day]: whether the plan is to visit the customer on that day
     visit_days: Array  # [node, index]: those days first, in any order
     visit_count: Array  # [node]: their number
-    driver_of: Array  # [node]
+    driver_of: Array  # [node]: its driver, or UNPLACED if it has none
     customer_count: Array  # [driver]
     driver_ids: Array  # [driver]: whose row it is, as in `Solution`
-    sites: Array  # SITE [site]: scratch space for the arrival spread
+    sites: Array  # SITE [site]: scratch space for the spread; a site is a customer's first node
     listed: Array  # scratch space for a list of sites, led by its length
-    drivers: int  # the row after these is scratch space
+    drivers: int  # the number of rows for drivers, idle or not; one further row is scratch space
 
 
 def empty_plan(problem: Problem, drivers: int) -> Plan:
@@ -54,11 +54,15 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
     roster = rules_of(problem).roster
     drivers = len(problem.limits) if roster else min(drivers, len(problem.customers))
     rows = (drivers + 1, problem.days)
-    width = problem.most_visits + 4  # the depot twice, and two visits too many
+    # There is room for the depot at both ends, and for two visits more than a feasible route has,
+    # since a move may insert two customers before it is found infeasible.
+    width = problem.most_visits + 4
 
-    # A stop's prefix and suffix both include the stop itself. Windows alone need only half of each.
+    # A stop's prefix is the `Timing` of the route up to it, and its suffix that from it on. Both
+    # include the stop itself. The paper's model needs only two fields of each.
     prefix = layout(departure="f8", warp="f8")
     suffix = layout(latest="f8", warp="f8")
+    # Only the wide variant's record of rules has any fields.
     if problem.rules.dtype.names:
         prefix = suffix = layout(**dict.fromkeys(Timing._fields, "f8"))
     stop = layout(node="u4", leg="f8", prefix=prefix, suffix=suffix)
@@ -66,6 +70,7 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
     limits = problem.limits.dtype
     summary = layout(visits="i8", load=load, cost="f8", lateness="f8", overload="f8", limits=limits)
     summaries = records(rows, summary)
+    # Without a roster, all rows get the one set of limits. The scratch row gets the first driver's.
     summaries["limits"] = problem.limits[np.arange(drivers + 1) % len(problem.limits), None]
     return Plan(
         stops=records((*rows, width), stop),
@@ -138,6 +143,7 @@ def visits_of(plan: Plan, driver: int, day: int) -> Array:
 
 @inline
 def extra_limits_of(plan: Plan, driver: int) -> ExtraLimits:
+    """The driver's longest shift, its kind, and whether some customer can have no other driver."""
     return unpack(ExtraLimits, plan.summaries[driver, 0].limits)
 
 
@@ -153,7 +159,7 @@ def copy_route(plan: Plan, driver: int, into: Plan, target: int, day: int) -> No
 
 @helper
 def copy_week(plan: Plan, into: Plan, driver: int) -> None:
-    """Copy a driver's routes, but not the assignment of its customers."""
+    """Copy a driver's routes and its count of customers, but not `driver_of`."""
     into.customer_count[driver] = plan.customer_count[driver]
     for day in range(plan.summaries.shape[1]):
         copy_route(plan, driver, into, driver, day)

@@ -37,13 +37,16 @@ class RuleSwitches(NamedTuple):
 class ExtraLimits(NamedTuple):
     """What a driver has besides the hours and the capacity of the paper's model."""
 
-    max_duration: float = inf  # under the earliest schedule, `due` includes it instead
+    max_duration: float = inf  # the longest shift; if departures are fixed, it shortens `due`
     kind_id: float = 0.0  # equal for drivers who can exchange their weeks
     pinned: float = 0.0  # 1 if some customer can have no other driver
 
 
 class ChangePenalty(NamedTuple):
-    """What a replan charges if a customer leaves its usual driver. Its first order holds this."""
+    """What a replan charges if a customer leaves its usual driver.
+
+    Only the customer's first order of the week holds this, so that it is charged once.
+    """
 
     change_cost: float = 0.0
     usual_kind: float = 0.0  # the `kind_id` of the usual driver, which no other driver shares
@@ -58,15 +61,15 @@ class Problem(NamedTuple):
     travel_into: Array  # [to, from], so that scans read along a row
     orders: Array  # [node, day]: ready, due, service, load by kind, needs_visit, ChangePenalty
     customers: Array  # the nodes that order on some day
-    fleet_cost: Array  # [number of drivers]
+    fleet_cost: Array  # [number of drivers]: what a fleet of that size costs
     rules: Array  # RuleSwitches [1]
     limits: Array  # [driver of the roster, or 0]: ready, due, capacity by kind, and ExtraLimits
     allowed: Array  # [node, driver of the roster]: whether it may make all the node's visits
-    site_of: Array  # [node]
+    site_of: Array  # [node]: the first node of the same customer
     node_of_site: Array  # [site, day]: its node that orders on that day, or NOBODY
     days: int
-    fewest_drivers: int  # that a feasible plan can have
-    most_visits: int  # that a feasible route can have
+    fewest_drivers: int  # no feasible plan has fewer
+    most_visits: int  # no feasible route has more
 
 
 @inline
@@ -100,9 +103,12 @@ def compile_task(task: Task, fleet_cost: Floats) -> Problem:
     instance = task.instance
     wide = is_wide(instance)
     needed = instance.needs_visit
+    # In a replan that charges for changes, this maps each node to its driver in the earlier plan.
     usual = usual_drivers(task.start) if task.start and task.change_cost else {}
-    travel = np.require(instance.travel, np.float64, ["C", "A", "W"])  # most need no copy
-    if travel.diagonal().any():  # an idle day is a leg from the depot to itself
+    # Kernels need a contiguous, aligned and writable array. Most matrices are, and are not copied.
+    travel = np.require(instance.travel, np.float64, ["C", "A", "W"])
+    # An idle day is a leg from the depot to itself, which must cost nothing.
+    if travel.diagonal().any():
         travel = np.where(np.eye(len(travel), dtype=bool), 0, travel)
     symmetric = all(np.array_equal(travel[r].T, travel[:, r]) for r in row_blocks(len(travel)))
 
@@ -142,6 +148,7 @@ def compile_task(task: Task, fleet_cost: Floats) -> Problem:
     limits.capacity[:, : loads.shape[2]] = capacities
     _fill_hours_and_kinds(limits, instance, is_pinned, set(usual.values()))
 
+    # For each day, these are the load and time that orders need, and those that drivers can supply.
     balances = rough_balances(instance)
     return Problem(
         travel=travel,
@@ -196,6 +203,7 @@ def _allowed(instance: Instance) -> Array:
     for driver in range(len(instance.drivers)):
         allowed[:, driver] &= (may_visit(instance, driver) == needed).all(axis=1)
     allowed[(needed & (instance.opens > instance.closes + SLACK)).any(axis=1)] = False
+    # Moves fill an empty place with NOBODY, and must not be refused for that.
     allowed[NOBODY] = True
     return allowed
 
@@ -203,7 +211,11 @@ def _allowed(instance: Instance) -> Array:
 def _fill_hours_and_kinds(
     limits: Array, instance: Instance, is_pinned: Array, usual: set[int]
 ) -> None:
-    """A customer's `usual` driver is of a kind of its own, since a change from it has a cost."""
+    """Write each driver's hours and `ExtraLimits` into `limits`.
+
+    A driver in `usual` has customers in the plan that a replan starts from. It gets a kind of its
+    own, since a change from it has a cost.
+    """
     kinds = driver_kinds(instance) or [0]
     first_of_kind = dict[int, int]()
     for driver, (own, terms) in enumerate(zip(limits, instance.all_terms)):

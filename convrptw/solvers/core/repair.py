@@ -32,7 +32,8 @@ from convrptw.solvers.core.spread import has_spread, insert_cheapest, spread_exc
 from convrptw.solvers.core.violations import is_feasible, violated
 
 ROUNDS = 20_000
-WORSE_SHARE = 0.02  # of the rounds that add violation, those that are kept, to leave a dead end
+# The chance of keeping a round that adds violation, which lets the repair leave a dead end.
+WORSE_SHARE = 0.02
 
 
 @kernel
@@ -46,7 +47,7 @@ def repair_plan(problem: Problem, plan: Plan, backup: Plan, waiting: Array, rng:
     plan = by_reference(plan)
     backup = by_reference(backup)
     unplace_offenders(problem, plan)
-    least = inf
+    least = inf  # the violation of the plan in `backup`
     for _ in range(ROUNDS):
         violation = _place_all(problem, plan, waiting, rng)
         for driver in range(plan.drivers):
@@ -78,6 +79,7 @@ def insert_where_feasible(problem: Problem, plan: Plan, queue: Array, costs: Arr
         for driver in range(plan.drivers):
             violation, cost = _added_by(problem, plan, driver, node, fleet)
             costs[driver] = inf if violated(violation) else cost
+        # The costs ignore the spread, so try drivers from the cheapest until one keeps every rule.
         while main_driver(plan, node) == UNPLACED:
             chosen = 0
             for driver in range(plan.drivers):
@@ -86,6 +88,7 @@ def insert_where_feasible(problem: Problem, plan: Plan, queue: Array, costs: Arr
                 break
             costs[chosen] = inf
             _place(problem, plan, node, chosen)
+            # NOBODY is 0, so this asks whether there is any offender.
             if route_offender(problem, plan, chosen) or _widest_offender(problem, plan, chosen):
                 remove_customer(problem, plan, node)
 
@@ -96,13 +99,17 @@ def unplace_offenders(problem: Problem, plan: Plan) -> None:
     driver = 0
     while driver < plan.drivers:
         node = route_offender(problem, plan, driver)
+        # The spread is tested once all routes of a spread group are feasible. A group is numbered
+        # by its first driver, so a number above 0 means that the next driver begins a new one.
         ends_group = driver + 1 == plan.drivers or spread_group_of(problem, driver + 1) > 0
         if node == NOBODY and ends_group:
             node = _widest_offender(problem, plan, driver)
         if node == NOBODY:
             driver += 1
         else:
-            driver = main_driver(plan, node)  # without the triangle inequality, it may now be late
+            # Test that customer's driver again: without the triangle inequality, a removal can make
+            # a route late.
+            driver = main_driver(plan, node)
             remove_customer(problem, plan, node)
 
 
@@ -195,6 +202,7 @@ def _added_by(
         if not has_room(plan, driver, day):
             return inf, inf
         summary = plan.summaries[driver, day]
+        # OPEN leaves the time of the visit free: the arrival spread is not considered here.
         _, visit_cost, lateness = best_insertion(problem, plan, driver, day, node, OPEN)
         violation += lateness - summary.lateness
         violation += overload_with(problem, summary, node, day) - summary.overload

@@ -3,6 +3,10 @@
 Each stop holds the timing of the route up to it, its *prefix*, and from it on, its *suffix*. So a
 change between two stops is evaluated without a walk along the route. `plan.py` lays out the
 records.
+
+`pack` stores a `Timing` in such a record and returns whether that changed it; `unpack` reads it. A
+stop's `leg` is the travel to the next stop, and `travel_into` is the transposed travel matrix.
+NOBODY is the depot's node, which has no load.
 """
 
 from math import inf
@@ -16,7 +20,7 @@ from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timin
 from convrptw.solvers.core.violations import lateness_of, overload_of, violated
 
 STRICT = 1e9  # a penalty for lateness that puts every punctual route before every late one
-BAND_WEIGHT = 10.0  # travel that an insertion gives for each unit of time nearer to its band
+BAND_WEIGHT = 10.0  # what an insertion is charged for each unit of time outside its band
 
 
 @helper
@@ -35,6 +39,7 @@ def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
         stop = route[position]
         order = problem.orders[stop.node, day]
         previous.leg = leg = problem.travel[previous.node, stop.node]
+        # The penalty is for a customer who is not with its usual driver in a replan.
         cost += leg + change_penalty(order, summary.limits)
         timing = join_timings(timing, leg, timing_of(order))
         _add_load(summary, order)
@@ -127,7 +132,8 @@ def best_insertion(
 ) -> tuple[int, float, float]:
     """The position, cost and lateness of the cheapest of the least late insertions.
 
-    Positions at which the visit starts within or near the band are preferred.
+    The band is the starts of service that would keep the customer's arrival spread, or OPEN for
+    any. Positions at which the visit starts within or near it are preferred.
     """
     route, summary = route_of(plan, driver, day)
     lowest = inf
@@ -203,6 +209,8 @@ def copy_without(
     route, summary = route_of(plan, target, day)
     size = 0
     for stop in visits_of(plan, source, day):
+        # Every node is written, but one that is left out is overwritten, as `size` does not
+        # advance.
         route[size + 1].node = node = stop.node
         size += int((node != first) & (node != second))
     summary.visits = size

@@ -46,6 +46,8 @@ def join_timings(first: Timing, leg: float, second: Timing) -> Timing:
     late = max(arrival - second.latest, 0.0)
     return Timing(
         warp=first.warp + late + second.warp,
+        # An arrival later than `second.latest - reach` adds warp in the second segment. But
+        # arriving before `first.departure - first.busy` only means waiting, and so avoids none.
         latest=min(max(second.latest - reach, first.departure - first.busy), first.latest),
         departure=max(min(arrival, second.latest) + second.busy, second.departure),
         busy=reach + second.busy - late,

@@ -7,6 +7,11 @@ first driver.
 The *excess* of a group is the sum of its customers' spreads beyond the limit. It can be measured
 only for the whole group, which is slow. So insertions are only guided, by the *bands* of
 `bands.py`.
+
+A customer's *spread* is the time between its earliest and its latest start of service over the
+days. Its *site* is its first node, which stands for all nodes of a split customer. A record in
+`plan.sites` has the `first` and the `last` start, the last start of the `previous` pass, the `node`
+that starts last, and the site's `place` in the list `plan.listed`, whose entry 0 is its length.
 """
 
 from math import inf
@@ -69,9 +74,11 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
                 widest = over
                 node = site.node
             settled &= not violated(site.last - site.previous)
+            # `last` is kept, since the next pass delays the customer's other visits toward it.
             site.first = inf
             site.previous = site.last
         effort += 2 * visits + sites
+        # `violated` only asks whether an amount, here the gain, is more than rounding error.
         stalled = 0 if violated(least - excess) else stalled + 1
         if excess < least:
             least, worst = excess, node
@@ -89,6 +96,8 @@ def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int
                 visits += 1
                 index = problem.site_of[stop.node]
                 site = plan.sites[index]
+                # `place` may be left over from an earlier call, so it counts only if the list
+                # agrees.
                 if not (0 < site.place <= sites and plan.listed[site.place] == index):
                     site.place = sites = sites + 1
                     plan.listed[sites] = index
@@ -107,11 +116,13 @@ def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
     overtime = 0.0
     longest = unpack(ExtraLimits, summary.limits).max_duration
     if longest < inf:
+        # `back` becomes the earliest return to the depot, given that visits wait for other days.
         back = route[summary.visits + 1].prefix.departure
         for stop in route[1 : summary.visits + 1]:
             back = max(back, _held_until(problem, plan, stop) + unpack(Timing, stop.suffix).busy)
         # The driver leaves late enough to keep the shift, if the windows allow that.
         clock = max(clock, min(back - longest, route[1].suffix.latest - route[0].leg))
+        # The route's own lateness is counted elsewhere, so it is taken off.
         overtime = max(back - clock - longest - summary.lateness, 0.0)
     for position in range(1, summary.visits + 1):
         stop = route[position]
@@ -130,7 +141,11 @@ def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
 
 @inline
 def _held_until(problem: Problem, plan: Plan, stop: Record) -> float:
-    """Until when a visit waits for its customer's latest start, without making its route late."""
+    """The time until which a visit should wait, to be within the limit of its customer's last
+    start.
+
+    It is never so late that the rest of the route becomes late.
+    """
     last = plan.sites[problem.site_of[stop.node]].last
     return float(min(last - rules_of(problem).max_spread, stop.suffix.latest))
 
@@ -151,6 +166,7 @@ def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> B
     band = OPEN
     for other_day in range(problem.days):
         other_node = problem.node_of_site[problem.site_of[node], other_day]
+        # The node itself may not be assigned yet, so its visits are looked for with `driver`.
         row = driver if other_node == node else driver_on(plan, other_node, other_day)
         if other_day != day and row != UNPLACED and other_node != NOBODY:
             route, summary = route_of(plan, row, other_day)

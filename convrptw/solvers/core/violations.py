@@ -2,8 +2,8 @@
 
 A route has two kinds of violation. *Lateness* depends on the order of the visits, so it is
 evaluated for each position. *Overload* depends only on who is visited, so it is evaluated once for
-a route. A rule adds its excess to one of the two. Searches give up on a route early, so the
-violations of its parts must never add up to more than its own.
+a route. A rule adds its excess to one of the two. Searches reject a route as soon as its
+parts are too late, so the violations of the parts must never add up to more than the whole route's.
 """
 
 from math import inf
@@ -19,6 +19,8 @@ def lateness_of(limits: Record, timing: Timing) -> float:
     longest = unpack(ExtraLimits, limits).max_duration
     if longest == inf:
         return timing.warp
+    # A shift lasts at least its travel and service, and at least from the latest start to the
+    # earliest end. Both figures have the warp taken off, so it is added back.
     shift = max(timing.busy, timing.departure - timing.latest) + timing.warp
     return timing.warp + max(shift - longest, 0.0)
 

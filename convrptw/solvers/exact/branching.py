@@ -8,6 +8,9 @@ excesses add up to more.
 
 Each *level* of the search gives one driver a candidate that has the first customer who is still
 unserved. The last driver has no level, and takes whoever is left.
+
+A *team* lists each driver's kind, as a number. A subset is a bit mask of customers. Its *reduced
+cost* is the travel of one driver who serves it, less the prices of its customers.
 """
 
 from collections.abc import Sequence
@@ -31,7 +34,9 @@ LEVEL = layout(
     position="i8",  # the next candidate to try; the one before it is this level's choice
     end="i8",  # where this level's candidates end
 )
+# A `state` is the unserved customers and the idle drivers, packed into one number.
 VISITED = layout(state="i8", travel="f8")
+# `depth` is the current level. `found` says that the levels' choices travel less than `to_beat`.
 CONTROL = layout(depth="i8", allowance="f8", to_beat="f8", found="?")
 
 
@@ -107,6 +112,7 @@ def descend(tree: SearchTree, budget: int) -> int:
             if not tree.subsets[position] & ~level.unserved:
                 break
             position += 1
+        # These weights are rough: a step counts as four units, and four skipped candidates as one.
         work += 4 + (position - level.position) // 4
         if position == level.end or tree.excess[position] > room:
             control.depth -= 1
@@ -121,9 +127,11 @@ def descend(tree: SearchTree, budget: int) -> int:
             continue
         unserved = level.unserved ^ subset
         travel = level.travel + tree.travel[kind, subset]
+        # `able & -able` is the lowest bit of `able`.
         idle = level.idle ^ (able & -able)
         idle_kinds = level.idle_kinds - kind
-        state = (unserved << (len(tree.levels) + 1)) | idle  # both sets in one number
+        # The low bits hold the idle drivers, of whom the team has one more than there are levels.
+        state = (unserved << (len(tree.levels) + 1)) | idle
 
         # Give the rest to the last driver, or else go down a level.
         if control.depth == len(tree.levels) - 1:

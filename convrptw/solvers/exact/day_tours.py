@@ -2,6 +2,11 @@
 
 This module owns the table and the memory. The dynamic programme that fills it is in `labelling.py`,
 which explains labels, layers and how the order of a tour's visits is stored as a number.
+
+In short, a *label* sums up one path from the depot, and a *layer* holds the labels with the same
+number of visits. An order is `head + tail * HEAD_BASE`. Its k-th digit is worth (k - 1)!, and is
+the rank of the k-th customer among the first k. `proof` meters the work and the memory, and raises
+`Stopped` at a limit.
 """
 
 import math
@@ -28,7 +33,7 @@ from convrptw.solvers.exact.work import WORK_PER_ITERATION, MeteredProof
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.proving import times_between_visits
 
-BYTES_PER_TOUR = 8 + ORDER.itemsize + SPAN.itemsize
+BYTES_PER_TOUR = 8 + ORDER.itemsize + SPAN.itemsize  # the 8 are its travel time
 MOST_LABELS = 2**32  # in one layer, since a SPAN has 32-bit indices
 
 
@@ -53,6 +58,7 @@ class TourTable:
         )
         self.travel = np.full(subsets, inf)
         self._orders = records(subsets, ORDER)
+        # `quickest[i, j]` runs from the start of service at i to the arrival at j, by any way.
         _, quickest = times_between_visits(one_day, day=0)
         labelling = Labelling(
             problem=compile_task(Task(one_day), fleet_cost=np.zeros(0)),
@@ -86,6 +92,7 @@ def _next_layer(labelling: Labelling, shorter: Array, visits: int, proof: Metere
     """Return the labels with this many visits, given those with one visit less."""
     layer = records(1, LAYER)[0]
     layer.subset = (1 << visits) - 1  # the lowest subset of that size
+    # This is what the new visit's digit is worth in each of the two fields of an order.
     layer.tail_unit, layer.head_unit = divmod(math.factorial(visits - 1), HEAD_BASE)
     longer = np.empty(1024, shorter.dtype)
     while layer.subset < len(labelling.travel):

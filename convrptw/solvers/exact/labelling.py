@@ -61,7 +61,8 @@ def start_at_depot(day: Labelling, label_layout: np.dtype[Any]) -> Array:
     day.spans.end[0], day.travel[0] = 1, 0.0
     labels = records(1, label_layout)
     limits = day.problem.limits[0]
-    # No route gains by leaving later than a full shift before closing. So fewer labels differ.
+    # No route gains by leaving later than one full shift before closing. Capping the departure
+    # there gives more labels the same `latest`, so that more of them are beaten.
     last_start = max(limits.due - unpack(ExtraLimits, limits).max_duration, limits.ready)
     pack(labels[0], hours_of(limits)._replace(latest=last_start))
     return labels
@@ -85,7 +86,8 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
         end = layer.labels
         overload = 0.0
         members = 0
-        for node in range(1, len(orders)):  # listed without a branch, which would be mispredicted
+        # Every node is written, but only a member advances the count. An `if` would be slower.
+        for node in range(1, len(orders)):
             day.members[members] = node
             members += (subset >> (node - 1)) & 1
         for kind in range(len(limits.capacity)):
@@ -111,6 +113,8 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
                 path = shorter[index]
                 leg = problem.travel_into[last, path.last]
                 before = unpack(Timing, path)
+                # Drop the path if it is late even by the quickest way home, which may pass other
+                # customers.
                 at_best = join_timings(before, leg, visit_and_quickest_home)
                 if violated(lateness_of(limits, at_best)):
                     continue

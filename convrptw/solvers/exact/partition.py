@@ -5,6 +5,9 @@ customers, whose travel time is in the table of `weeks.py`. For one or two drive
 table finds the best. For more, `relaxation.py` gives a lower bound, and `branching.py` searches
 the partitions that travel at most an *allowance* more than that bound. The allowance starts small,
 which keeps the search small, and doubles until it covers every partition that could beat the best.
+
+A *period* is the days on which each customer keeps one driver, and a *week* is one driver's tours
+in it. A subset is a bit mask of customers.
 """
 
 from collections import Counter
@@ -87,15 +90,19 @@ class PartitionSearch:
         bound = duals.bound(Counter(team))
         allowance = 0.0
         while bound + allowance < to_beat:
+            # The allowance is 0 only in the first round, which takes the value after `or`.
             allowance = 2 * allowance or FIRST_ALLOWANCE * (longest or 1)
             tree = search_tree(self.weeks, team, duals, min(allowance, to_beat - bound))
             control = tree.control
+            # `descend` pauses after some work or with a better partition, and ends at depth -1.
             while control.depth >= 0:
                 control.to_beat = to_beat
                 control.allowance = min(allowance, to_beat - bound)
                 work = proof.clock.call(descend, tree, WORK_PER_ITERATION)
                 if control.found:
                     control.found = False
+                    # Each level has chosen one driver's subset, and its `position` is just past
+                    # that one.
                     chosen = tree.levels.position - 1
                     kinds = tree.kinds[chosen].tolist()
                     subsets = tree.subsets[chosen].tolist()

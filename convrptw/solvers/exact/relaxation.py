@@ -8,6 +8,9 @@ a lower bound. This is the Lagrangian bound of the set-partitioning problem.
 The best prices are the dual values of that problem's linear relaxation. It has a column for every
 subset, so it is solved by column generation: each round adds the subsets with the lowest reduced
 costs. The bound holds for any prices, so no proof rests on the linear programme's tolerances.
+
+A *team* counts the drivers of each kind. A *period* is the days on which each customer keeps one
+driver, and a *week* is one driver's tours in it. A subset is a bit mask of customers.
 """
 
 from collections import Counter
@@ -64,14 +67,17 @@ class Relaxation:
         self._lp = lp = highspy.Highs()
         lp.silent()
         lp.setOptionValue("threads", 1)
-        lp.resetGlobalScheduler(True)  # or it refuses another number of threads than the last run's
+        # Without a reset, HiGHS refuses a number of threads that differs from its last run's.
+        lp.resetGlobalScheduler(True)
         for row in range(self._customers + len(self._kinds)):
             lp.addRow(1, 1, 0, [], [])
             for sign in (1, -1):  # these two columns keep the programme feasible without subsets
                 lp.addCol(SHORTFALL_COST, 0, inf, 1, [row], [sign])
 
     def duals(self, team: Counter[int], enough: float) -> Duals:
-        """Return the prices with the best bound for this team, or the first with `enough`."""
+        """Return the prices with the best bound for this team, or the first whose bound is
+        `enough`.
+        """
         bound = methodcaller("bound", team)
         best = known = max(self._known_duals, key=bound)
         for kind in self._kinds:
@@ -90,6 +96,7 @@ class Relaxation:
                 gains = costs < kind_duals[kind] - LEAST_GAIN * self._unit
                 gaining |= {(kind, subset) for subset in subsets[gains].tolist()}
             best = max(best, Duals(prices, least), key=bound)
+            # The programme is solved once every subset that would gain is a column already.
             if gaining <= self._columns:
                 break
             for kind, subset in sorted(gaining - self._columns):

@@ -6,7 +6,9 @@
    Teams are tried from the smallest up, until their vehicles alone cost as much as the best plan.
 
 Each period has its own weeks and its own partition, and all periods have the same team.
-`proving.py` says what kinds of driver and periods are.
+A *period* is the days on which each customer keeps one driver: all days, or in the baseline each
+day alone. Drivers of one *kind* are interchangeable. The `proof` holds the best plan so far, and
+raises `Stopped` when a limit is met.
 """
 
 from collections import defaultdict
@@ -42,7 +44,8 @@ class ExactSolver:
     """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
 
     proves_optimality: ClassVar[bool] = True
-    picks_drivers_by_chance = True  # see `Solver`
+    # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
+    picks_drivers_by_chance = True
 
     time_limit: float | None = None
     iterations: int | None = None  # steps of a fixed amount of work
@@ -67,7 +70,8 @@ class ExactSolver:
                 stopped_by = str(stop)
             except MemoryError:
                 stopped_by = "memory"
-            if stopped_by != "finished":  # the tables' memory is free again by now
+            # A short heuristic search may still supply a plan. The tables' memory is free by now.
+            if stopped_by != "finished":
                 proof.find_fallback()
         return proof.conclude(stopped_by)
 
@@ -79,6 +83,8 @@ class ExactSolver:
         if self.memory_gb is not None:
             memory = self.memory_gb * GIGABYTE
         customers = [len(weeks.nodes) for weeks in week_tables]
+        # A table has an entry for each subset, so the shifts multiply by 2 to the number of
+        # customers.
         needed = sum(BYTES_PER_TOUR << len(tours.nodes) for tours in tour_tables)
         needed += len(kinds) * sum(BYTES_PER_WEEK << count for count in customers)
         if needed > memory:
@@ -110,6 +116,7 @@ def _empty_tables(
 
     def tours_by_day(driver: int, days: list[int]) -> Iterator[TourTable]:
         visits = may_visit(instance, driver)
+        # Days off already show in `visits`, and must not keep drivers from sharing other days.
         terms = instance.terms(driver)._replace(days_off=())
         may_make_all_visits = (visits == needed)[:, days].all(axis=1)
         for day in days:

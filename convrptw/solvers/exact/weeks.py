@@ -5,6 +5,9 @@ time is the sum of the cheapest tours, from `day_tours.py`, of the customers who
 
 The tables are large, so they are read in *blocks* that stay in the processor's cache. The high bits
 of a subset are the number of its block, and the low bits are its offset there.
+
+A *period* is the days on which each customer keeps one driver. The amounts given to `count_work`
+are rough measures of each step's time, and the call raises `Stopped` at a limit.
 """
 
 from collections.abc import Iterator
@@ -48,7 +51,9 @@ class WeekTable:
         self.travel = np.zeros((len(self.tours), self.everyone + 1))
         for travel, days in zip(self.travel, self.tours):
             for day in days:
-                # Summing these turns a subset of the period into the subset of it that has orders.
+                # This is each customer's bit in the day's table, or 0 if it is not in that table.
+                # Their sum over a subset of the period is the index of that subset's tour on this
+                # day.
                 bits = [1 << day.nodes.index(n) if n in day.nodes else 0 for n in self.nodes]
                 by_offset, by_block = _subset_sums(np.array(bits))
                 for block, first in zip(_blocks(travel), by_block):
@@ -61,6 +66,8 @@ class WeekTable:
 
     def best_pair(self, kind: int, other_kind: int) -> tuple[int, int]:
         """Return the subsets of two drivers of these kinds that serve everyone most cheaply."""
+        # The complement of a subset s is `everyone - s`, so the reversed table lists the
+        # complements.
         of_complement = self.travel[other_kind, ::-1]
         # Two drivers of one kind can swap their subsets, so half of the table then has all splits.
         end = len(of_complement) // (2 if kind == other_kind else 1)
@@ -95,6 +102,7 @@ class WeekTable:
 
     def _offsets_by_block(self, travel: Floats) -> Iterator[Array]:
         for number, block in enumerate(_blocks(travel)):
+            # The first entry of block 0 is the empty subset, which is skipped.
             yield np.flatnonzero(block < inf)[0 if number else 1 :].astype(np.uint16)
             self.proof.count_work(len(block) // 4)
 

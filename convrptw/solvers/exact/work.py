@@ -13,7 +13,12 @@ SEARCH_ITERATIONS = 1000  # of the heuristic search
 
 
 class MeteredProof(Proof):
-    """A `Proof` that meters work and memory, and raises `Stopped` at a limit."""
+    """A `Proof` that meters work and memory, and raises `Stopped` at a limit.
+
+    The base class holds the best plan so far, the `clock`, and the limits in `budget`. Its
+    `stopped_by` names the limit that has been met, which is "target" if the plan is already as good
+    as was asked.
+    """
 
     spare_memory: float  # the bytes that are left beside the tables, whose size is known in advance
     _work_done = 0

@@ -7,6 +7,11 @@ optimum: *as printed*, and *tightened*, which is smaller and has the further con
 
 A *big M* is a coefficient that is so large that its constraint binds only if an arc is driven.
 Every constraint has its variables on the left, since highspy may otherwise swap the two sides.
+
+In short, x is 1 for an arc driven, y for a customer visited, v for a vehicle that works on a day,
+and z for one that is used at all; a is a start of service. A *period* is the days on which each
+customer keeps its vehicle. The first argument of `require` only names the constraint in an export.
+`duration[i, j]` is the service at i plus the travel to j, and `horizon` is the latest return.
 """
 
 from collections import defaultdict
@@ -23,7 +28,9 @@ from convrptw.solvers.protocol import Task
 from convrptw.solvers.proving import drivers_by_kind
 
 MOST_ARCS = 1_000_000  # over all vehicles and days: many seconds to build, and gigabytes to solve
-INSTANT = 1e-4  # as a share of the horizon, a duration that a back end's tolerance on a big M hides
+# A duration up to this share of the horizon counts as no time, since a back end's tolerance on a
+# big M can hide it.
+INSTANT = 1e-4
 
 
 def refuse_if_too_large(task: Task, fleet: int, tighten: bool) -> None:
@@ -61,7 +68,8 @@ def build_model(task: Task, fewest: int, most: int, tighten: bool) -> MilpModel:
         else:
             _add_printed_assignment(model, period)
     wider_rules.add_spread(model)
-    if len(model.z) > most:  # each kind has enough vehicles to be the whole fleet
+    # Each kind may have up to `most` vehicles, so several kinds together can have too many.
+    if len(model.z) > most:
         model.require("fleet", total(model.z.values()) <= most)
     if tighten:
         tightening.use_vehicles_in_order(model, fewest)
@@ -103,6 +111,7 @@ def _add_routing(model: MilpModel, day: ModelDay) -> None:
 
 def _add_printed_assignment(model: MilpModel, period: Period) -> None:
     """Have each order served once (9), and by the same vehicle on all days of the period (10)."""
+    # The ranking lists all customers of the period; its order does not matter here.
     for i in period.ranking:
         for day in period.days:
             visits = total(vehicle.y[i] for vehicle in day.vehicles.values())

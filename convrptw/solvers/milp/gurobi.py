@@ -1,6 +1,8 @@
 """The Gurobi back end, which solves a `Programme` if Gurobi is installed and its licence admits it.
 
 `gurobipy` is imported only inside functions, because some platforms do not have it.
+
+A `Programme` is stored as a HiGHS model, so it is copied into Gurobi first.
 """
 
 import tempfile
@@ -24,7 +26,8 @@ _EVALUATION_TERMS = (
     "Gurobi's evaluation licence: no production use, no published benchmarks;"
     " solver.backend=highs has no such terms"
 )
-# By the name of Gurobi's status. A gurobi.env file can set limits that we do not.
+# Why a run stopped, by the name of Gurobi's status. Some of these limits can be set only by a
+# user's gurobi.env file.
 _STOPPED_BY = {
     "OPTIMAL": "finished",
     "INFEASIBLE": "finished",

@@ -43,6 +43,7 @@ def solve(
     }
     for name, value in options.items():
         highs.setOptionValue(name, value)
+    # The start maps the indices of the integer variables to their values in a known plan.
     if start := request.start:
         highs.setSolution(len(start), np.array(list(start), np.int32), list(start.values()))
 
@@ -52,7 +53,8 @@ def solve(
 
     highs.cbMipImprovingSolution += lambda event: listener.found(event.data_out.mip_solution)
     highs.cbMipInterrupt += report_progress
-    highs.resetGlobalScheduler(True)  # or it refuses another number of threads than the last run's
+    # Without a reset, HiGHS refuses a number of threads that differs from its last run's.
+    highs.resetGlobalScheduler(True)
     highs.run()
     status = highs.getModelStatus()
     info = highs.getInfo()
@@ -67,7 +69,8 @@ def export(programme: Programme, path: Path) -> None:
     """Write the programme in the format that the path's suffix names: .lp or .mps."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(b"")  # HiGHS does not say why it cannot write
+        # Try the path in Python first, because HiGHS does not say why it cannot write.
+        path.write_bytes(b"")
     except OSError as error:
         raise InputError(f"export: cannot write {path}: {error.strerror}") from error
     if _copy(programme).writeModel(str(path)) == highspy.HighsStatus.kError:

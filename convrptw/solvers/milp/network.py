@@ -3,6 +3,10 @@
 An *arc* (i, j) is the direct trip from node i to node j, where node 0 is the depot. All times count
 from the depot's opening. For the tightened model, this module also finds the arcs and the times
 that no valid route can use, so that the model needs no variables for them.
+
+The model has two forms with the same optimum: *as printed* in the paper, and *tightened*, which is
+smaller. `instance.terms(driver)` is a driver's hours and limits, and `instance.terms()` those of
+the instance itself.
 """
 
 import numpy as np
@@ -88,6 +92,7 @@ class Network:
         if tighten:
             self.customers = np.flatnonzero(needed).tolist()
             usable &= [self._may_follow(kind, self.duration) for kind in kinds]
+            # With the quickest way as the gap, j may come anywhere after i, and not only directly.
             may_precede = np.any([self._may_follow(kind, quickest) for kind in kinds], axis=0)
             self.conflicts = is_arc & np.outer(needed, needed) & ~(may_precede | may_precede.T)
             earliest, latest = zip(*map(self._reachable_windows, kinds))
@@ -111,6 +116,8 @@ class Network:
         loads_fit = (both_loads <= np.add(kind.capacity, TOLERANCE)).all(axis=2)
         earliest, latest = self._reachable_windows(kind)
         in_time = earliest[:, None] + gap <= latest + TOLERANCE
+        # Even if i starts as late as it can, the driver may have to wait for j. The shortest shift
+        # with both visits is that gap, plus the ways from and to the depot.
         gap_with_wait = np.maximum(gap, earliest - latest[:, None])
         shift = self.quickest_out[:, None] + gap_with_wait + self.quickest_home
         shift_fits = shift <= kind.longest_shift + TOLERANCE

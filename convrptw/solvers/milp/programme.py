@@ -12,7 +12,9 @@ import highspy
 
 from convrptw.errors import SolverError
 
-ABSOLUTE_GAP = 1e-6  # the usual relative gap of 1e-4 would hide ten units of travel per vehicle
+# A back end stops when its bound is this close to its best objective. Vehicles cost so much that
+# the usual relative gap of 1e-4 would hide ten units of travel for each.
+ABSOLUTE_GAP = 1e-6
 
 # A variable of highspy's, or a sum of them with coefficients. Comparing one gives a constraint
 # and not a truth value, so `==`, `in` and `if` cannot test it. Numbers must be `float` or `int`.

@@ -52,12 +52,13 @@ class MilpSolver:
     """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
 
     proves_optimality: ClassVar[bool] = True
-    picks_drivers_by_chance = True  # see `Solver`
+    # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
+    picks_drivers_by_chance = True
 
     time_limit: float | None = 60.0
     iterations: int | None = None  # branch-and-bound nodes
     backend: str = "auto"  # Gurobi if its licence admits the model, else HiGHS
-    tighten: bool = True  # False gives the model as printed
+    tighten: bool = True  # False gives the paper's model as printed, which is slower to solve
     warm_start: bool = True  # hand the back end the heuristic's plan
     threads: int = 1
     export: str | PathLike[str] | None = None  # an .lp or .mps file to write the model to
@@ -87,7 +88,12 @@ class MilpSolver:
 
 
 class _MilpProof(Proof):
-    """One run of the solver. It is also the `BackendListener` of the back end."""
+    """One run of the solver. It is also the `BackendListener` of the back end.
+
+    The base class holds the `best` plan, its `objective`, and the `history` of improvements, which
+    is empty until there is a plan. Its `stopped_by` names the limit that has been met, or is None,
+    and `report` shows the progress to the task's observer.
+    """
 
     def __init__(self, task: Task, settings: MilpSolver) -> None:
         super().__init__(task, settings.time_limit, settings.iterations)
@@ -114,6 +120,7 @@ class _MilpProof(Proof):
         to_match = known_objective * (1 + ROUNDING) + OBJECTIVE_TOLERANCE
         most_vehicles = max(n for n, least in enumerate(least_objectives) if least <= to_match)
         self._model = build_model(task, fewest_vehicles, most_vehicles, settings.tighten)
+        # Tightening may have found that more vehicles are needed, and fixed those as used.
         fewest_vehicles = max(fewest_vehicles, self._model.always_used)
         self._lower_bound = least_objectives[min(fewest_vehicles, most_vehicles)]
         if settings.export is not None:
@@ -122,7 +129,8 @@ class _MilpProof(Proof):
         stopped_by = self.stopped_by
         while stopped_by is None:
             stopped_by = self._solve_model()
-        if not self.history:  # without a warm start, the back end's own plan comes first
+        # Without a warm start, the heuristic's plan is used only if the back end found none.
+        if not self.history:
             self.offer_if_feasible(fallback)
         return self._with_bound_and_size(self.conclude(stopped_by))
 

@@ -4,6 +4,12 @@ None of them changes the optimum, but they shorten its proof. Some replace equat
 whose numbers are in brackets. The others are *cuts*, which only rule out fractional solutions, or
 they break *symmetry*, by leaving one of many solutions that differ only in the vehicles' numbers.
 `variables.py` explains the letters, and `formulation.py` says what a big M is.
+
+In short, x is 1 for an arc driven, y for a customer visited, v for a vehicle that works on a day,
+and z for one that is used at all; a is a start of service. A *period* is the days on which each
+customer keeps its vehicle. A *clique* is a set of customers of whom no two can share a vehicle. A
+period's *ranking* lists its customers, beginning with the largest clique, `cliques[0]`. If all
+vehicles are alike, that clique's members have the first `period.fixed` vehicles, one each.
 """
 
 from collections.abc import Iterable
@@ -25,6 +31,7 @@ def add_timing(model: MilpModel, day: ModelDay) -> None:
     latest = day.latest
     for (i, j), driven in day.x.items():
         duration = day.duration[i, j]
+        # Vehicles leave the depot, node 0, at time 0. `duration` includes the service at i.
         if i == 0:
             if (delay := duration - earliest[j]) > TOLERANCE:
                 model.require("time", -a[j] + driven * delay <= -earliest[j])
@@ -81,7 +88,10 @@ def add_assignment(model: MilpModel, period: Period) -> None:
 
 
 def use_vehicles_in_order(model: MilpModel, fewest: int) -> None:
-    """Use at least `fewest` vehicles and one for each member of a clique, the first ones first."""
+    """Use at least `fewest` vehicles, and at least as many as the largest clique has members.
+
+    Within a kind, a vehicle is used only if the one before it is.
+    """
     fewest = max(fewest, *(len(period.cliques[0]) for period in model.periods))
     if len(model.kinds) == 1:
         model.always_used = fewest

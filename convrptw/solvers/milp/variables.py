@@ -85,6 +85,8 @@ class Period:
     def vehicles_for(self, customer: int) -> list[int]:
         """List the vehicles that can have this customer, given how vehicles are numbered."""
         rank = self.ranking.index(customer)
+        # Each vehicle before the customer's own, of its kind, needs a better-ranked customer. So
+        # the customer of rank r, from 0, can have only one of the first r + 1.
         first = rank if rank < self.fixed else 0
         return [k for kind in self._kinds for k in kind.vehicles[first : rank + 1]]
 
@@ -108,7 +110,9 @@ class MilpModel(Programme):
         self._consistent = task.consistent
         self.z = {k: self.addBinary(name=f"z_{k + 1}") for kind in kinds for k in kind.vehicles}
         self.always_used = 0  # the number of vehicles whose z is fixed at 1
-        self.waits: dict[tuple[int, int], Linear] = {}  # by customer and day; see `wider_rules.py`
+        # By customer and day, the binary that is 1 if the driver waits for the window to open.
+        # `wider_rules.py` adds these, under a spread limit with the earliest schedule.
+        self.waits: dict[tuple[int, int], Linear] = {}
         self.periods = [
             Period([ModelDay(task.instance, d, kinds, tighten) for d in days], kinds)
             for days in days_by_period(task)
@@ -177,7 +181,11 @@ class MilpModel(Programme):
                 yield from (self.waits[visit.node, d] for visit in schedule.visits if visit.wait)
 
     def _weeks_by_vehicle(self, plan: Solution, period: Period) -> Iterator[tuple[int, Week]]:
-        """Pair each week with the vehicle that the period's ranking gives it, or else with -1."""
+        """Pair each week with the vehicle that the period's ranking gives it, or else with -1.
+
+        No vehicle has the number -1, so a route for it raises the `KeyError` that `start_values`
+        expects.
+        """
         has_roster = bool(self.instance.drivers)
         for kind in self.kinds:
             weeks = [week for id_, week in plan.weeks if not has_roster or id_ in kind.drivers]

@@ -6,6 +6,10 @@ explains the paper's letters, and `formulation.py` says what a big M is. Three v
     s_kd  is the start of vehicle k's shift on day d.
     f_i   is a time before which no visit to customer i starts, on any day.
     w_id  is 1 if the driver waits for the window of customer i to open on day d.
+
+Of the paper's variables, a is a start of service, x is 1 for an arc driven, and y is 1 for a
+customer visited. `duration[i, j]` is the service at i plus the travel to j. `earliest` and `latest`
+bound a, and a kind of vehicle works between its `ready` and its `due`.
 """
 
 from math import inf
@@ -34,10 +38,13 @@ def add_shifts(model: MilpModel, day: ModelDay) -> None:
             way_out = day.quickest_out[i]
             way_home = day.quickest_home[i]
 
+            # If the vehicle visits i, service there starts at least the way out after the shift
+            # does.
             big_m = max(last_start + way_out - day.earliest[i], 0)
             extra_if_first = vehicle.x.get((0, i), 0) * (day.duration[0, i] - way_out)
             model.require("shift", start - day.a[i] + y * big_m + extra_if_first <= big_m - way_out)
 
+            # If it visits i, it must also get home from there before the shift ends.
             big_m = max(day.latest[i] + way_home - kind.ready - length, 0)
             extra_if_last = vehicle.x.get((i, 0), 0) * (day.duration[i, 0] - way_home)
             time_worked = day.a[i] - start + extra_if_last
@@ -74,6 +81,7 @@ def _forbid_needless_waits(model: MilpModel, day: ModelDay) -> None:
         opens = day.opens[j]
         latest = day.latest[j]
         waits = model.waits[j, day.index] = model.addBinary(name=f"w_{j}_{day.index + 1}")
+        # If w is 1, the visit starts no later than the window opens.
         model.require("opening", start + waits * (latest - opens) <= latest)
 
         # If j is the first visit of a route, the arrival depends on when its driver leaves.

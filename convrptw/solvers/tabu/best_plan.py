@@ -31,13 +31,17 @@ def offer_route(problem: Problem, state: State, driver: int, day: int) -> None:
     """Let the best plan adopt a shorter order for one of its routes.
 
     Without this, every route of the week would have to be at its best in the same iteration.
-    Under a spread limit they do have to, as a route's order depends on the other days.
+    Under a spread limit they do have to, as a route's order depends on the other days. The
+    parameter `adopt_routes` switches this on.
     """
     plan = state.plan
     best = state.best
     route, summary = route_of(plan, driver, day)
     if summary.visits < 2 or not state.control.adopt_routes or has_spread(problem):
         return
+    # The best plan may have these customers under another driver, the `owner`. Its route is
+    # replaced only if it has the same customers, costs more, and the two drivers are
+    # interchangeable.
     owner = driver_on(best, route[1].node, day)
     known = best.summaries[owner, day]
     if known.visits != summary.visits or known.cost <= summary.cost + EPSILON:
@@ -54,7 +58,8 @@ def offer_route(problem: Problem, state: State, driver: int, day: int) -> None:
 def keep_if_best(problem: Problem, state: State) -> bool:
     """Keep the current plan if it is the best, and return whether the best plan has improved.
 
-    It may also have improved by adopting routes.
+    It may also have improved through `offer_route`, which does not tell the journal. So its
+    objective is computed anew, and compared with `journal.best`, the lowest one noted so far.
     """
     control = state.control
     update_objective(problem, state)

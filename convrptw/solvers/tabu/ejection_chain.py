@@ -10,7 +10,9 @@ from convrptw.solvers.core.violations import is_feasible
 from convrptw.solvers.tabu.refactibilization import repair_route
 from convrptw.solvers.tabu.state import State
 
-LEAST_SHARE = 0.3  # of a driver's customers; ejecting few misses more optima
+# The share of a driver's customers to eject is drawn between this and 1. With smaller shares, the
+# search misses more optima. The parameter `most_ejected` caps the number.
+LEAST_SHARE = 0.3
 
 
 @helper
@@ -31,11 +33,14 @@ def eject_and_return(problem: Problem, state: State, driver: int) -> None:
     copy_week(plan, state.backup, driver)
     for day in range(problem.days):
         for node in ejected[:count]:
+            # With the same driver and the same customer twice, this removes one visit in place.
             copy_without(problem, plan, driver, driver, day, node, node)
     for day in range(problem.days):
         for node in ejected[:count]:
             insert_cheapest(problem, plan, driver, day, node)
+        # The factor estimates the passes over the route for one removal and one insertion.
         journal.effort += 5 * count * plan.summaries[driver, day].visits
+        # The repair relocates visits within a late route, and returns the effort that it spent.
         journal.effort += repair_route(problem, plan, driver, day)
         if not is_feasible(plan.summaries[driver, day]):
             copy_route(state.backup, driver, plan, driver, day)

@@ -4,6 +4,10 @@ The pool works on a copy of the best plan. One driver's customers wait in the po
 one by one. A customer who fits nowhere ejects up to two others: those who have least often failed
 to fit. Random moves then make room elsewhere. Once the pool is empty, the tabu search takes the
 plan.
+
+In a move, the customers `out` go from the *giver* to the *taker*, and those in `back` go the other
+way. Both are pairs, filled up with NOBODY, which is 0. The giver UNPLACED stands for the pool. A
+*handover* is one driver's side of a move.
 """
 
 import math
@@ -53,7 +57,7 @@ SHAKEN_NEIGHBOURS = 15  # the nearest customers, with whose drivers those moves 
 PATIENCE = 5000  # placements, after which another driver of the best plan is emptied
 PROGRESS = layout(
     waiting="i8",  # how many customers are in the pool
-    placements="i8",
+    placements="i8",  # tries to place a customer since this driver was emptied
     fleet="i8",  # of the pool's own plan
     delivered="i8",  # the fleet of the last plan that the tabu search took
     temperature="f8",  # the mean of the travel that a random move may add
@@ -65,12 +69,13 @@ class Pool(NamedTuple):
     progress: Record  # PROGRESS
     waiting: Array  # a stack of customers
     failures: Array  # [node]: one more than how often it did not fit
-    neighbours: Array  # [node, rank]
+    neighbours: Array  # [node, rank]: the nearest customers
 
 
 def new_pool(problem: Problem, plan: Plan, neighbours: Array) -> Pool:
     progress = records(1, PROGRESS)[0]
     nodes = len(problem.travel)
+    # No plan has been delivered yet, so this starts above any fleet.
     progress.delivered = nodes
     progress.temperature = typical_travel(problem)
     waiting, failures = integers(2, nodes)
@@ -96,6 +101,7 @@ def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
     while running(state.journal) and has_work(problem, state, pool):
         state.journal.iterations += 1
         state.journal.usage[EJECTION_POOL].tries += 1
+        # The tabu search may have reached the pool's fleet by itself since the pool's last turn.
         overtaken = control.best_fleet <= progress.fleet
         if overtaken or not progress.waiting or progress.placements > PATIENCE:
             _start_emptying(problem, state, pool)
@@ -103,6 +109,8 @@ def empty_drivers(problem: Problem, state: State, pool: Pool) -> None:
         if not progress.waiting:
             copy_plan(pool.plan, state.plan)
             progress.delivered = progress.fleet
+            # The tabu search will polish the new plan's routes first. Its count of iterations
+            # without improvement restarts, and it drops its own choice of a driver to empty.
             control.is_new_plan = True
             control.twi = 0
             control.emptying = UNPLACED
@@ -154,7 +162,8 @@ def _place_next(problem: Problem, state: State, pool: Pool) -> None:
 def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[int, Pair]:
     """Choose a driver for the customer, and up to two others whom that driver ejects.
 
-    The ejected should have the fewest failures in sum, and then the travel should be least.
+    The ejected should have the fewest failures in sum, and then the travel should be least. The
+    driver is UNPLACED if the customer fits nowhere even so.
     """
     plan = pool.plan
     journal = state.journal
@@ -170,6 +179,8 @@ def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[
             journal.effort += count
             for first in range(count):
                 for second in range(first if leaving == 2 else 1):
+                    # Multiplying by False gives NOBODY, who has no failures. So the same loops try
+                    # nobody, each single customer, and each two customers.
                     pair = (own[first] * (leaving > 0), own[second] * (leaving > 1))
                     failures = float(pool.failures[pair[0]] + pool.failures[pair[1]])
                     if failures <= least[0]:
@@ -197,7 +208,9 @@ def _random_move(problem: Problem, state: State, pool: Pool) -> None:
     if giver == taker or UNPLACED in (giver, taker) or plan.customer_count[giver] == 1:
         return
     out = (node, NOBODY)
+    # With equal chances, nobody comes back (a relocation) or `other` does (an exchange).
     back = (other * below(rng, 2), NOBODY)
+    # As in simulated annealing, the travel that may be added is drawn exponentially.
     allowed = -pool.progress.temperature * math.log(uniform(rng))
     travel = _added_travel(problem, state, pool, taker, back, out)
     cheap = (

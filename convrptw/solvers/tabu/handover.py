@@ -3,6 +3,10 @@
 Up to two customers leave the driver, and up to two arrive. On each of its days, an arriving
 customer takes its cheapest punctual position, or else the least late one. A move is two handovers,
 which are evaluated and cached apart.
+
+In a whole move, the customers `out` go from the *giver* to the *taker*, and those in `back` go the
+other way. The *scratch row*, number `plan.drivers`, is a spare driver on which routes are tried.
+The small factors in the sums of effort estimate how often a step passes over a route.
 """
 
 from math import inf
@@ -28,6 +32,7 @@ NO_PAIR = (NOBODY, NOBODY)
 def _overload_after(
     problem: Problem, summary: Record, day: int, leaving: Pair, arriving: Pair
 ) -> float:
+    """The route's overload after the handover, over all kinds of load. NOBODY has no load."""
     overload = 0.0
     orders = problem.orders
     for kind in range(len(summary.load)):
@@ -76,6 +81,7 @@ def evaluate_handover(
                 effort += 3 * summary.visits + 6
         travel += plan.summaries[source, day].cost - summary.cost
         if plan.visited[last, day]:
+            # OPEN leaves the time of the visit free: the arrival spread is not considered here.
             _, detour, late = best_insertion(problem, plan, source, day, last, OPEN)
             travel += detour
             lateness += late
@@ -118,7 +124,9 @@ def move_customers(
     If `giver` is UNPLACED, the customers `out` have no driver yet, and those `back` lose theirs.
     """
     sides = (taker, back, out), (giver, out, back)
-    for driver, leaving, arriving in sides:  # just as `travel_under_spread_limit` tries it
+    # The taker comes first, as in `travel_under_spread_limit`, so that the routes come out as they
+    # were tried there.
+    for driver, leaving, arriving in sides:
         if driver != UNPLACED:
             state.journal.effort += hand_over(problem, plan, driver, driver, leaving, arriving)[2]
     for driver, _, arriving in sides:
@@ -167,10 +175,13 @@ def cached_handover(
     """
     plan = state.plan
     keys = state.keys
-    # The key hashes the driver's week and the move, with other random bits for each role in it.
+    # The key is the XOR of the hash of the driver's routes and a random number for each part of the
+    # handover. Each part has its own row of `keys`, so a customer who leaves hashes differently
+    # from one who arrives. `row` covers all parts but the first arrival.
     row = state.week_keys[driver] ^ keys[1, leaving[0]] ^ keys[2, leaving[1]]
     row ^= keys[3, int(repaired)] ^ keys[4, arriving[1]]
-    # Only the first arrival is added to the slot, so a scan over arrivals reads adjacent entries.
+    # The first arrival is added to the slot unhashed, so a scan over arrivals reads adjacent
+    # entries. The shift keeps the signed number positive. The table's size is a power of two.
     slot = np.int64(row >> np.uint64(8)) + arriving[0]
     entry = state.handovers[slot & (len(state.handovers) - 1)]
     key = row ^ keys[5, arriving[0]]

@@ -3,6 +3,11 @@
 In a move, up to two customers go `out` from the *giver* to the *taker*, and up to two come `back`.
 An entry of the tabu list is a customer and the driver that it left. For `tenure_inter` iterations
 it may not return, unless that gives a new best plan.
+
+`out` and `back` are pairs, filled up with NOBODY, which is 0. A *handover* is one driver's side of
+a move. `control.twi` counts the iterations without improvement, and the thresholds `alpha`, `beta`
+and `delta` say from which count an operator is active. *Refactibilization* is the paper's repair of
+a late route by relocating visits within it.
 """
 
 from math import inf
@@ -42,7 +47,7 @@ def _is_tabu(state: State, pair: Pair, driver: int) -> bool:
 def _consider(
     problem: Problem, state: State, operator: int, giver: int, taker: int, out: Pair, back: Pair
 ) -> None:
-    """Rank a move, and its repaired form if that is called for."""
+    """Rank a move. If it is late and `all_repairs` is set, rank its repaired form at once too."""
     if _rank(problem, state, operator, giver, taker, out, back):
         _rank(problem, state, REFACTIBILIZATION, giver, taker, out, back)
 
@@ -59,6 +64,7 @@ def _rank(
     """
     control = state.control
     repaired = operator == REFACTIBILIZATION
+    # Only RELOCATE and EXCHANGE, the first two operators, have their late moves repaired.
     repairable = operator <= EXCHANGE and control.twi >= control.delta
     travel, lateness = cached_handover(problem, state, taker, back, out, repaired)
     if lateness == inf or (violated(lateness) and not repairable):
@@ -69,6 +75,9 @@ def _rank(
     cost, guiding_cost = 0.0, 0.0
     if back[0] == NOBODY:  # only a relocation can change the fleet
         cost, guiding_cost = fleet_change(problem, state, giver, taker)
+    # `cost` is the true change in the fleet's cost. The ranking uses `guiding_cost`, which is 0 for
+    # a vehicle that is free in this phase, and `pull`, which rewards leaving the driver being
+    # emptied.
     value = travel + guiding_cost + pull(state, giver, taker, out, back)
     if violated(lateness):
         if not repairable or control.all_repairs:
@@ -81,9 +90,11 @@ def _rank(
             slot = queued if queued.value > slot.value else slot
     else:
         slot = state.moves[0]
+    # With `vehicle_must_pay`, no move may both open a vehicle at a cost and be worse overall.
     if value >= slot.value or (control.vehicle_must_pay and guiding_cost > 0 and value > 0):
         return False
     if has_spread(problem) and not violated(lateness):
+        # The cached travel ignores the spread limit, so the move is tried on the real routes.
         made = travel_under_spread_limit(problem, state, state.plan, giver, taker, out, back)
         more_travel = made - travel
         travel += more_travel
@@ -92,6 +103,7 @@ def _rank(
             return False
     gives_best = control.objective + travel + cost < state.journal.best - EPSILON
     tabu_sides = int(_is_tabu(state, out, taker)) + int(_is_tabu(state, back, giver))
+    # A swap is tabu if either direction is, or without `tabu_if_either` only if both are.
     sides_that_forbid = 1 if control.tabu_if_either or back[0] == NOBODY else 2
     if gives_best or tabu_sides < sides_that_forbid:
         slot.operator = operator
@@ -108,6 +120,7 @@ def scan_relocations(problem: Problem, state: State) -> None:
     """Consider giving each customer to another driver, on all of its days."""
     plan = state.plan
     everywhere = state.control.all_neighbours
+    # `near[driver] == node` will mark the drivers who serve one of that node's nearest customers.
     near = state.scratch
     idle = 0  # the first idle driver, who stands for all of them unless there is a roster
     while idle < plan.drivers and plan.customer_count[idle]:
@@ -138,6 +151,7 @@ def scan_exchanges(problem: Problem, state: State, operator: int) -> None:
     paired = operator == TWO_EXCHANGE
     for index, node in enumerate(problem.customers):
         giver = main_driver(plan, node)
+        # Multiplying by False gives NOBODY. `choose_partners` has set the partners.
         partner = state.customers[node].partner * paired
         if state.journal.halt or (paired and partner == NOBODY):
             continue

@@ -1,8 +1,12 @@
 """Choosing and making moves within one route, under their tabu list.
 
-An entry of the list is a visiting order that a move left behind. For the next `tenure_intra`
-intra-route moves, none may bring it back, unless that gives a new best plan. The list is a hash
-table of the orders' hashes.
+A move `(first, split, end)` swaps the stretches of positions [first, split) and [split, end), or
+reverses [first, end) if split == first. Position 0 is the depot.
+
+An entry of the tabu list is a visiting order that a move left behind. For the next `tenure_intra`
+intra-route moves, none may bring it back, unless that gives a new best plan. The list is the hash
+table `state.left_orders`. An entry has the order's hash as its `key`, and is tabu while its `until`
+is above `control.intra_moves`, the number of entries added so far.
 """
 
 import numpy as np
@@ -27,19 +31,25 @@ from convrptw.solvers.tabu.reordering import (
 )
 from convrptw.solvers.tabu.state import INTRA_RELOCATE, OR_OPT, TWO_OPT, State
 
+# This move changes nothing. It stands for no move found, and for a route's present order.
 NO_MOVE = (0, 0, 0)
-ALL_THREE = -1  # in place of an operator
+ALL_THREE = -1  # in place of an operator: try relocate, 2-opt and Or-opt together
 
 
 @helper
 def order_key(state: State, driver: int, day: int, move: Reordering) -> np.uint64:
-    """A hash of the day and of the visiting order after the move."""
+    """A hash of the day and of the visiting order after the move, which is not made.
+
+    `state.keys[0, node]` is a fixed random number for each node. The other rows of `keys` serve
+    only the cache in `handover.py`. `origin` gives the position that a visit had before the move.
+    """
     route, summary = route_of(state.plan, driver, day)
     key = state.keys[0, 0] ^ np.uint64(day)
     for position in range(1, summary.visits + 1):
         source = origin(move, position) if move[0] <= position < move[2] else position
         key = scramble(key) ^ state.keys[0, route[source].node]
-    # `scramble` is linear, and a week's key is the XOR of its days', so like days could cancel out.
+    # `scramble` only shifts and XORs, and `rehash_week` XORs the days' keys, so equal routes on two
+    # days would cancel out. Multiplying the key's two halves prevents that.
     for _ in range(2):
         key = scramble(key ^ ((key >> np.uint64(32)) * (key & np.uint64(0xFFFFFFFF))))
     return np.uint64(key)
@@ -56,11 +66,13 @@ def _admissible(
     plan = state.plan
     control = state.control
     journal = state.journal
+    # `ignoring_tabu` is set while the search polishes all routes with the list switched off.
     exempt = control.ignoring_tabu or control.objective + travel < journal.best - EPSILON
     if not exempt and is_listed(state, order_key(state, driver, day, move)):
         return False
     if not has_spread(problem):
         return True
+    # The spread can be measured only on real routes, so the move is made, tested and undone.
     copy_route(plan, driver, state.backup, driver, day)
     reorder(problem, plan, driver, day, move)
     steady = keeps_spread(problem, plan, driver, journal)
@@ -72,8 +84,9 @@ def _admissible(
 def is_listed(state: State, key: np.uint64) -> bool:
     """Whether the visiting order with this hash is tabu.
 
-    A forgetful list loses an entry when another takes its slot. An exact list follows the chain of
-    displaced entries.
+    A slot of the table holds only its newest entry. With `forgetful_list`, older ones are lost.
+    Otherwise each entry leads to the one that it replaced (see `add_to_list`). The walk along that
+    chain ends at the first expired entry, since all further ones are older still.
     """
     control = state.control
     entry = state.left_orders[key % np.uint64(len(state.left_orders))]
@@ -90,6 +103,9 @@ def add_to_list(state: State, key: np.uint64) -> None:
     control.intra_moves += 1
     entry = state.left_orders[slot]
     until = control.intra_moves + control.tenure_intra
+    # Save the slot's old entry in the ring `displaced`, at the place given by the new entry's
+    # `until`, which no other entry shares. Unless the list is forgetful, the ring has at least
+    # `tenure_intra` places, so a place is reused only after the entry that leads to it has expired.
     state.displaced[until % len(state.displaced)] = entry
     entry.key = key
     entry.until = until
@@ -99,7 +115,11 @@ def add_to_list(state: State, key: np.uint64) -> None:
 def best_reordering(
     problem: Problem, state: State, driver: int, day: int, limit: float, operator: int
 ) -> tuple[Reordering, float]:
-    """The operator's best admissible move that adds less travel than `limit`, and what it adds."""
+    """The operator's best admissible move that adds less travel than `limit`, and what it adds.
+
+    If there is none, the move is NO_MOVE. The parameters `control.intra_relocate`, `two_opt` and
+    `or_opt` say which operators are switched on.
+    """
     route = state.plan.stops[driver, day]
     size = state.plan.summaries[driver, day].visits
     control = state.control
@@ -108,8 +128,9 @@ def best_reordering(
     relocates = control.intra_relocate and (any_one or operator == INTRA_RELOCATE)
     reverses = control.two_opt and (any_one or operator == TWO_OPT)
     shifts = control.or_opt and (any_one or operator == OR_OPT)
-    # One of the two swapped stretches has at most `stretch` visits.
     best = NO_MOVE
+    # One of the two swapped stretches has at most `stretch` visits: 3 for Or-opt, 1 for relocate.
+    # Without relocate, the loops begin one position later, so that both have at least two.
     stretch = LONGEST_STRETCH if shifts else int(relocates)
     for first in range(1, size):
         for split in range(first + 1 + int(not relocates), size + 1):
@@ -119,6 +140,8 @@ def best_reordering(
                 travel = swap_travel(problem, route, move)
                 if travel < limit and _admissible(problem, state, driver, day, move, travel):
                     best, limit = move, travel
+        # 2-opt reverses three visits or more, as reversing two is a relocate. `turned` sums what
+        # the legs inside the stretch add when they are driven backwards.
         turned = turning_cost(problem, route, first)
         for end in range(first + 3, size + 2 if reverses else 0):
             turned += turning_cost(problem, route, end - 2)
@@ -137,7 +160,8 @@ def best_reordering(
 def improve_route(problem: Problem, state: State, driver: int, day: int, limit: float) -> None:
     """Make the best move that adds less than `limit`, then improving ones while there are any.
 
-    The move is the best of all three operators', or they take turns to make their own best.
+    With `best_of_three`, each move is the best of all three operators'. Otherwise they take turns,
+    until all three have failed in a row. The three have consecutive numbers from INTRA_RELOCATE.
     """
     plan = state.plan
     control = state.control
@@ -157,14 +181,20 @@ def improve_route(problem: Problem, state: State, driver: int, day: int, limit: 
         reorder(problem, plan, driver, day, move)
         control.objective += travel
         count_use(state, operator_of(move))
-        # Relative, so that rounding in very long legs never passes for a gain.
+        # Further moves must gain. The margin grows with the route's cost, as rounding errors do.
         limit = -EPSILON - 1e-12 * summary.cost
 
 
 @helper
 def rehash_week(state: State, driver: int) -> None:
-    """Renew the hash of a driver's week, under which its handovers are cached."""
+    """Renew `state.week_keys[driver]`, the hash of the driver's kind and of all its routes.
+
+    `handover.py` caches under this hash what it costs the driver to lose or gain customers. Once a
+    route changes, so does the hash, and the old results are no longer found.
+    """
     plan = state.plan
+    # Equal routes may share results only among interchangeable drivers, who have one `kind_id`. The
+    # size of the shift is arbitrary: different kinds only need to start from different keys.
     key = np.uint64(extra_limits_of(plan, driver).kind_id) << np.uint64(20)
     for day in range(plan.summaries.shape[1]):
         key ^= order_key(state, driver, day, NO_MOVE)

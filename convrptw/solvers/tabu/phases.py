@@ -7,6 +7,10 @@ A *phase* lasts from one ejection chain to the next, and three kinds take turns:
 2. Shortening. Only travel counts.
 3. Borrowing. One more vehicle is free, so that the search can cross between assignments that no
    feasible move connects.
+
+`control.phase` counts the ejection chains so far. The parameters `pull_customers` and
+`lend_vehicle` switch the pull and the borrowing on. `control.emptying` is the driver being emptied,
+or UNPLACED if there is none.
 """
 
 from convrptw.solvers.compiling import helper, inline
@@ -28,6 +32,8 @@ def steer_fleet(problem: Problem, state: State) -> None:
     fleet = control.fleet
     control.spare_vehicle = control.lend_vehicle and phase == BORROWING and control.best_fleet > 1
     saves_cost = cost_of_driver(problem.fleet_cost, fleet) > 0
+    # In any phase, a driver is emptied if the fleet exceeds the best plan's and any borrowed
+    # vehicle.
     has_surplus = fleet > control.best_fleet + control.spare_vehicle
     may_succeed = phase == EMPTYING and fleet > problem.fewest_drivers
     if not (control.pull_customers and saves_cost and (has_surplus or may_succeed)):
@@ -49,6 +55,8 @@ def pull(state: State, giver: int, taker: int, out: Pair, back: Pair) -> float:
     emptying = state.control.emptying
     if giver != emptying and taker != emptying:
         return 0.0
+    # Lower values are better, so leaving the emptied driver subtracts a pull, and joining it adds
+    # one.
     going = customers[out[0]].pull + customers[out[1]].pull
     coming = customers[back[0]].pull + customers[back[1]].pull
     return float(coming - going if giver == emptying else going - coming)
@@ -58,7 +66,8 @@ def pull(state: State, giver: int, taker: int, out: Pair, back: Pair) -> float:
 def fleet_change(problem: Problem, state: State, giver: int, taker: int) -> tuple[float, float]:
     """What a relocation adds to the cost of the fleet, and what the search is charged for it.
 
-    The two differ while a vehicle is borrowed.
+    The two differ while a vehicle is borrowed: the step between the best plan's fleet and one more
+    is then free, in both directions.
     """
     served = state.plan.customer_count
     control = state.control

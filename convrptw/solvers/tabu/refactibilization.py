@@ -13,12 +13,15 @@ from convrptw.solvers.tabu.reordering import lateness_after, reorder, swap_trave
 def repair_route(problem: Problem, plan: Plan, driver: int, day: int) -> int:
     """Relocate the visit that cuts the lateness most, until none is left or no relocation helps.
 
-    Among equally good relocations, the shortest is made. Returns the effort spent.
+    Among equally good relocations, the shortest is made. Returns the effort spent. A move
+    `(first, split, end)` swaps the stretches of positions [first, split) and [split, end).
     """
     route, summary = route_of(plan, driver, day)
     effort = 0
     while violated(summary.lateness):
         best = (0, 0, 0)
+        # A move may be up to TOLERANCE later than `least` and still tie. Starting twice that much
+        # lower means that any accepted move cuts the lateness.
         least = summary.lateness - 2 * TOLERANCE
         shortest = inf
         for first in range(1, summary.visits):
@@ -26,6 +29,7 @@ def repair_route(problem: Problem, plan: Plan, driver: int, day: int) -> int:
                 for split in (first + 1, end - 1):  # one visit moves forward, or one back
                     move = (first, split, end)
                     most = least + TOLERANCE
+                    # This is infinite if the lateness would be above `most`.
                     lateness = lateness_after(problem, route, summary.limits, day, move, most)
                     if lateness < inf:
                         travel = swap_travel(problem, route, move)

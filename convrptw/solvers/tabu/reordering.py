@@ -3,6 +3,9 @@
 A reordering (first, split, end) swaps the stretches [first, split) and [split, end) of a route.
 It is a relocate if one of them is a single visit, and an Or-opt if one has two or three. With
 split == first it is a 2-opt, which reverses [first, end).
+
+Position 0 of a route is the depot. Each stop holds its `leg`, the travel to the next stop, and the
+timing of the route up to it (`prefix`) and from it on (`suffix`).
 """
 
 from math import inf
@@ -16,7 +19,7 @@ from convrptw.solvers.core.violations import lateness_of
 from convrptw.solvers.tabu.state import INTRA_RELOCATE, OR_OPT, TWO_OPT
 
 Reordering = tuple[int, int, int]
-LONGEST_STRETCH = 3
+LONGEST_STRETCH = 3  # the most visits that an Or-opt moves
 
 
 @inline
@@ -64,6 +67,7 @@ def reversal_travel(problem: Problem, route: Array, first: int, end: int, turned
 def turning_cost(problem: Problem, route: Array, position: int) -> float:
     """What the leg that leaves this position adds when driven the other way."""
     stop = route[position]
+    # `travel_into[a, b]` is the travel from b to a.
     return float(problem.travel_into[stop.node, route[position + 1].node] - stop.leg)
 
 
@@ -77,6 +81,7 @@ def lateness_after(
     head = unpack(Timing, route[first - 1].prefix)
     tail = unpack(Timing, route[end].suffix)
     for position in range(first, end):
+        # Joining segments never lowers their lateness, so this sum is a lower bound.
         if lateness_of(limits, head) + lateness_of(limits, tail) > limit:
             return inf
         node = route[origin(move, position)].node

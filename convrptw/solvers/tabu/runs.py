@@ -1,6 +1,7 @@
-"""A tabu search under way, as the object that the slicer advances.
+"""A tabu search under way, as the object that `slicing/` advances by one slice at a time.
 
-With a `pool_share`, it takes turns with the ejection pool, which tries to save a driver.
+With a `pool_share`, it takes turns with the ejection pool, a second kernel that tries to serve the
+best plan's customers with one driver less. The pool gets that share of each round's effort.
 """
 
 import math
@@ -13,10 +14,14 @@ from convrptw.solvers.tabu.ejection_pool import Pool, empty_drivers, has_work
 from convrptw.solvers.tabu.search import tabu_search
 from convrptw.solvers.tabu.state import OPERATORS, State
 
-ROUND_PER_CUSTOMER = 200_000  # the effort of a turn of each: a tenth of a second at 100 customers
+# The effort per customer of one round, which is a turn of the tabu search and a turn of the pool.
+# At 100 customers, a round takes about a tenth of a second.
+ROUND_PER_CUSTOMER = 200_000
 
 
 class TabuRun:
+    """The tabu search alone. `advance` runs it until a limit in the journal makes it pause."""
+
     def __init__(self, problem: Problem, state: State) -> None:
         self.problem = problem
         self.state = state
@@ -52,6 +57,8 @@ class PooledRun(TabuRun):
         if journal.effort >= self.turn_end or (self.pooling and not has_work(*arguments)):
             self.pooling = not self.pooling and has_work(*arguments)
             self.turn_end = journal.effort + (self.pool_turn if self.pooling else self.tabu_turn)
+        # `effort` is what has been spent so far, and a kernel pauses once that reaches
+        # `effort_stop`. The caller has set that for this slice, and the turn may end sooner.
         journal.effort_stop = min(journal.effort_stop, self.turn_end)
         if self.pooling:
             empty_drivers(*arguments)

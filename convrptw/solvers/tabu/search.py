@@ -3,6 +3,10 @@
 Each iteration makes the best move between drivers that is not tabu, and then reorders the routes
 that it touched. After `gamma` iterations without improvement (TWI), an ejection chain shakes up
 every driver's week.
+
+The switches in `control` are parameters, which `conf/ts/paper.yaml` explains. A `limit` is the
+travel that the first move on a route must stay below: -EPSILON allows only gains, and infinity any
+move. `out` and `back` are the pairs of customers that a move sends each way, filled up with NOBODY.
 """
 
 from math import inf
@@ -34,6 +38,7 @@ def tabu_search(problem: Problem, state: State) -> None:
     keep_if_best(problem, state)
     while running(state.journal):
         state.journal.iterations += 1
+        # A plan is new at the start, and when the ejection pool has delivered one.
         if control.is_new_plan:
             intensify(problem, state)
             control.is_new_plan = False
@@ -42,6 +47,7 @@ def tabu_search(problem: Problem, state: State) -> None:
             control.twi = 0 if control.restart_twi else control.twi
         improved = keep_if_best(problem, state)
 
+        # Depending on the phase, this favours moves that empty one driver, or makes a vehicle free.
         steer_fleet(problem, state)
         move = best_inter_route_move(problem, state)
         if move.value < inf:
@@ -77,6 +83,7 @@ def ejection_chain(problem: Problem, state: State) -> None:
     else:
         for driver in range(state.plan.drivers):
             _note_new_week(problem, state, driver)
+    # The phase decides how `steer_fleet` treats the fleet. It will choose anew whom to empty.
     control.phase = control.phase + 1
     control.emptying = UNPLACED
 
@@ -99,7 +106,7 @@ def inter_route_step(problem: Problem, state: State, move: Record) -> None:
 def intra_route_step(problem: Problem, state: State) -> None:
     """With no move between drivers to make, reorder routes even if they get longer.
 
-    Those are the routes of a random customer, or all routes.
+    With `touched_routes_only`, those are the routes of a random customer, and otherwise all routes.
     """
     if state.control.touched_routes_only:
         node = choice(state.rng, problem.customers)
@@ -126,13 +133,17 @@ def _improve_week(
     for day in range(problem.days):
         if out[0] == NOBODY or any_visit(state.plan, out, day) | any_visit(state.plan, back, day):
             improve_route(problem, state, driver, day, limit)
+            # The best plan adopts the new order if it has a longer route of the same customers.
             offer_route(problem, state, driver, day)
     _note_new_week(problem, state, driver)
 
 
 @helper
 def _note_new_week(problem: Problem, state: State, driver: int) -> None:
-    """Renew what depends on a driver's routes: their hash, and the customers' partners."""
+    """Renew what depends on a driver's routes.
+
+    That is their hash, under which moves are cached, and each customer's partner in a 2-exchange.
+    """
     rehash_week(state, driver)
     choose_partners(problem, state, driver)
     state.journal.effort += 4 * problem.days * (state.plan.customer_count[driver] + 1)

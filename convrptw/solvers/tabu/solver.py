@@ -34,7 +34,9 @@ from convrptw.solvers.tabu.state import (
 from convrptw.solvers.validation import require_count, require_each, require_flag, require_number
 
 WINDOW_WEIGHT = 0.2  # of the wait or lateness that two visits force, in finding neighbours
-PULL_PER_LEG = 0.5  # how fast the pull grows, in a customer's typical travel per iteration
+# The bonus for leaving a driver that is being emptied grows in each iteration by this share of a
+# customer's typical travel.
+PULL_PER_LEG = 0.5
 LARGEST_TABLE = 2**22  # entries of a hash table
 ENDLESS = 2**60  # what kernels read for `never` and `all`
 _ONLY_WITH = {  # an operator's threshold, and the parameters that matter only if it is reached
@@ -50,7 +52,8 @@ Count = int | Literal["all"]
 class TabuSearch(Heuristic):
     """The defaults are those of conf/ts/paper.yaml, which explains each parameter."""
 
-    picks_drivers_by_chance = True  # see `Solver`
+    # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
+    picks_drivers_by_chance = True
 
     tenure_inter: int = 25
     tenure_intra: int = 625
@@ -96,10 +99,13 @@ class TabuSearch(Heuristic):
         Tuning uses this to avoid trying the same search twice.
         """
         setting = asdict(self)
+        # The count of iterations without improvement restarts at gamma, so an operator whose
+        # threshold is that high never becomes active.
         if self.restart_twi and self.gamma != "never":
             for name in ("alpha", "beta", "delta"):
                 if setting[name] != "never" and setting[name] >= max(self.gamma, 1):
                     setting[name] = "never"
+        # Delta activates the repair of late relocations and exchanges, so it needs one of the two.
         if not self.relocate and setting["alpha"] == "never":
             setting["delta"] = "never"
         for threshold, names in _ONLY_WITH.items():
@@ -120,6 +126,8 @@ class TabuSearch(Heuristic):
         neighbours = np.zeros((nodes, 0), np.int32)
         if self.neighbours is not None:
             neighbours = nearest_customers(problem, self.neighbours, WINDOW_WEIGHT)
+        # Late moves wait in a queue for their repair, unless all are repaired at once. The cap is
+        # about the most relocations and exchanges that one iteration can have.
         queued = 0 if self.repairs == "all" else min(self.repairs, 2 * nodes**2)
         state = State(
             plan=plan,
@@ -127,8 +135,10 @@ class TabuSearch(Heuristic):
             backup=clone(plan),
             journal=new_journal(len(OPERATORS)),
             control=self._control(problem),
+            # These are for hashing: one row for visiting orders, and five for the parts of a move.
             keys=np.random.default_rng(0).integers(2**64, size=(6, nodes), dtype=np.uint64),
             tabu_until=integers(nodes, plan.drivers),
+            # The factor 32 keeps the hash tables sparse, so that entries seldom share a slot.
             left_orders=_table(32 * self.tenure_intra, TABU),
             displaced=_table(0 if self.forgetful_list else self.tenure_intra, TABU),
             handovers=_table(32 * nodes * (self.neighbours or nodes), HANDOVER),
@@ -162,5 +172,5 @@ class TabuSearch(Heuristic):
 
 
 def _table(entries: int, layout: Any) -> Array:
-    """An empty hash table with room for about so many entries. Its size is a power of two."""
+    """An empty table whose size is the next power of two, from 1024 up to LARGEST_TABLE."""
     return records(min(1 << max(entries.bit_length(), 10), LARGEST_TABLE), layout)

@@ -1,7 +1,12 @@
 """Everything that the tabu search remembers. It is allocated once, as kernels cannot allocate.
 
 TWI is the paper's count of iterations without improvement. The thresholds alpha, beta, gamma and
-delta say from which TWI on an operator is active.
+delta are the TWI from which exchange, 2-exchange, the ejection chain and refactibilization (the
+repair of late routes) are active, in that order. `conf/ts/paper.yaml` explains every parameter.
+
+A `layout` is a NumPy record type. A comment that begins with a layout's name says that the array
+holds such records, and brackets say how it is indexed. NOBODY means no customer, and UNPLACED no
+driver.
 """
 
 from typing import NamedTuple
@@ -29,16 +34,16 @@ SWITCHES = (
 CONTROL = layout(
     **dict.fromkeys(COUNTS, "i8"),
     **dict.fromkeys(SWITCHES, "?"),
-    all_neighbours="?",
-    all_repairs="?",
-    pull_step="f8",  # see phases.py
-    is_new_plan="?",  # whether the plan is new, from the start or the pool, and not yet intensified
+    all_neighbours="?",  # whether moves are tried with all customers, and not only the nearest
+    all_repairs="?",  # whether all late moves are repaired, and not only the most promising
+    pull_step="f8",  # how much the bonus for leaving the driver `emptying` grows per iteration
+    is_new_plan="?",  # whether a first plan, or one from the ejection pool, is yet to be polished
     twi="i8",  # iterations without improvement
-    intra_moves="i8",
-    ignoring_tabu="?",  # during an intensification that the list does not bind
-    fleet="i8",
-    objective="f8",
-    best_fleet="i8",
+    intra_moves="i8",  # entries added to `left_orders` so far; they expire by this count
+    ignoring_tabu="?",  # set while all routes are polished without the intra-route tabu list
+    fleet="i8",  # the working drivers of the current plan
+    objective="f8",  # of the current plan
+    best_fleet="i8",  # the working drivers of the best plan
     phase="i8",  # ejection chains so far
     emptying="i8",  # the driver being emptied, or UNPLACED
     spare_vehicle="?",  # whether one vehicle more than the best plan's is free for now
@@ -52,11 +57,14 @@ MOVE = layout(
     second="i8",
     first_back="i8",
     second_back="i8",
-    value="f8",
+    value="f8",  # what moves are ranked by, the lowest first; infinite in an empty slot
 )
-HANDOVER = layout(key="u8", travel="f8", lateness="f8")  # see handover.py
+# A cached result for one driver's side of a move: the travel added, and the lateness after it.
+HANDOVER = layout(key="u8", travel="f8", lateness="f8")
+# The hash of a visiting order, which is tabu until `intra_moves` reaches `until`.
 TABU = layout(key="u8", until="i8")
-# `partner` goes along with the customer in a 2-exchange. For `pull`, see phases.py.
+# `partner` goes along with the customer in a 2-exchange. `pull` is the bonus for a move that
+# takes the customer away from the driver being emptied.
 CUSTOMER = layout(partner="i8", pull="f8")
 
 
@@ -66,14 +74,19 @@ class State(NamedTuple):
     backup: Plan  # a copy of the routes on which a change is being tried
     journal: Journal
     control: Record  # CONTROL
-    keys: Array  # [role, node]: random bits from which routes and moves are hashed
+    # [role, node]: random bits for hashing. Row 0 is for visiting orders. For the cache of
+    # handovers, rows 1 and 2 are for leaving customers, 3 for the flag `repaired`, and 4 and 5 for
+    # arrivals.
+    keys: Array
     tabu_until: Array  # [node, driver]: the iteration from which a customer may go back
     left_orders: Array  # TABU: a hash table of the visiting orders that are tabu
-    displaced: Array  # TABU: a ring of the entries that those replaced, by the newer one's expiry
+    # TABU: a ring of the entries that were overwritten in `left_orders`. Each lies at the `until`
+    # of the entry that replaced it, modulo the ring's length.
+    displaced: Array
     handovers: Array  # HANDOVER: a hash table of what changes to a driver's week cost
     week_keys: Array  # [driver]: the hash of its routes
     customers: Array  # CUSTOMER [node]
-    neighbours: Array  # [node, rank]
+    neighbours: Array  # [node, rank]: the nearest customers; it has no columns if `all_neighbours`
     moves: Array  # MOVE: the best feasible move, then the late ones most worth repairing
-    scratch: Array  # [node or driver]
+    scratch: Array  # [node or driver]: integers for any helper's temporary use
     rng: Array
