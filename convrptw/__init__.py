@@ -41,6 +41,7 @@ __all__ = [
     "solve",
 ]
 
+# The module from which `__getattr__` imports each public name.
 _HOMES = {
     "cover": "planning.covering",
     "make_instance": "formats.arrays",

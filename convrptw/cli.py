@@ -99,6 +99,7 @@ def _dispatch(argv: list[str]) -> int:
         raise InputError(
             f"to solve this file, run: convrptw instance=file instance.path={shlex.quote(first)}"
         )
+    # In Hydra's syntax, ~KEY removes a key, so it is a setting even without "=".
     if first and "=" not in first and not first.startswith(("-", "~")):
         raise InputError(
             f"{first!r} is neither a command ({', '.join(COMMANDS)}) nor a KEY=VALUE setting;"

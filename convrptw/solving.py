@@ -112,6 +112,7 @@ def run_solver(solver: Solver, task: Task) -> Result:
     instance = task.instance
     start = task.start
     solver_name = type(solver).__name__
+    # `ties_to_start` names what makes the task a replan: a change cost, frozen days or a cover.
     if task.ties_to_start and not getattr(solver, "replans", False):
         raise SolverError(
             f"{solver_name} cannot honour {listed(task.ties_to_start)}; use solver=lns or solver=ts"
@@ -120,6 +121,7 @@ def run_solver(solver: Solver, task: Task) -> Result:
         require_valid_frozen_days(instance, start, task.frozen_days, task.consistent)
     if reasons := obstacles(instance, task.consistent):
         raise UnservableError(bulleted(f"{instance.name} cannot be served:", reasons))
+    # The start is a cover: a plan in which others stand in for an absent driver on some days.
     if start and start.absences:
         log.warning(
             "The start plan's absences stay, and so does who covers for them: %s. "
@@ -129,10 +131,12 @@ def run_solver(solver: Solver, task: Task) -> Result:
 
     outcome = solver.solve(task)
     solution = with_names_and_times(task, outcome.solution)
+    # Such a solver picks among interchangeable drivers at random, so put them in a fixed order.
     if not start and getattr(solver, "picks_drivers_by_chance", False):
         solution = in_roster_order(instance, solution)
     if not (broken := violations(instance, solution)):
         return result_of(task, solution, outcome)
+    # Check again without the limit on the fleet, to tell a faulty plan from one that is too large.
     if violations(replace(instance, max_vehicles=None), solution):
         raise SolverError(bulleted(f"{solver_name} ended without a valid plan:", broken))
     raise NoPlanError(

@@ -2,6 +2,10 @@
 
 The arguments are rearranged into the layout of a JSON file, and are then read by the JSON reader's
 code. So they pass the same checks as a file's values, with the same messages.
+
+A `JsonValue` is a value with its `place`, which here starts with the argument's name. `part` makes
+one, `refuse` raises an error at once, and `problems` gathers faults until `finished` raises them. A
+*call* in `calls` is a visit without load, whereas the variable `call` is this function's call.
 """
 
 from collections.abc import Mapping, Sequence
@@ -93,8 +97,10 @@ def make_instance(
         ... )
         Instance(name='instance', customers=2, days=2)
     """
+    # This must come first, while the only locals are the arguments.
     arguments = dict(locals())
     settings = rule_settings_among(arguments)
+    # It has no content and an empty place, so its messages begin with just "make_instance".
     call = JsonValue(None, "make_instance", "", Problems())  # stands for the file in messages
     orders = call.part(as_json(arguments.pop("demand")), "demand").items()
     size = len(orders)  # the number of nodes

@@ -24,6 +24,7 @@ def narrowed(instance: Instance) -> Instance:
     needed = instance.needs_visit
     loads = instance.loads
     capacity = instance.terms().capacity
+    # A call is a visit without any load.
     calls = needed & ~(loads > 0).any(axis=2)
     # One window for each node is enough if that of its first visit holds for all its visits.
     windows = np.array([instance.opens, instance.closes])  # by end of the window, node and day

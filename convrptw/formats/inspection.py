@@ -3,6 +3,9 @@
 A reader attaches suggested settings to its errors and warnings. The file is read again with them,
 until nothing new is suggested, so that the user learns of all missing settings at once. That the
 file can be read with a guessed setting does not show that the guess is right.
+
+A `Suggestion` has a setting's `key`, such as "speed" or "columns.id", its `value` and a `reason`. A
+`Layout` is filled during a reading with what each sheet and column was taken to mean.
 """
 
 import logging

@@ -31,6 +31,7 @@ def require_within(place: str, count: float, limit: int, what: str) -> None:
 def require_table_within(place: str, rows: int, cells: int) -> None:
     require_within(place, rows, MAX_ROWS, "rows")
     require_within(place, cells, MAX_CELLS, "cells")
+    # A table this long cannot be a travel matrix, so it gets the lower limit of a list.
     if rows > 2 * MAX_CUSTOMERS:
         require_within(place, cells, MAX_LIST_CELLS, f"cells in over {2 * MAX_CUSTOMERS:,} rows")
 

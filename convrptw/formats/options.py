@@ -195,6 +195,7 @@ def rule_settings_among(arguments: Keywords) -> Keywords:
     """
     named = dict(arguments)
     further = named.pop("settings")
+    # The named parameters count as known too, so that a misspelt one gets the right advice.
     _require_known("setting", further, named | SETTINGS)
     return checked_settings(named | further)
 

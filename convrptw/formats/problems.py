@@ -1,4 +1,8 @@
-"""Gathers the faults of a file into one error, so that the user can mend them all in one go."""
+"""Gathers the faults of a file into one error, so that the user can mend them all in one go.
+
+A `Suggestion` is a setting that might mend a fault. It travels with the error, so that `convrptw
+inspect` can try it.
+"""
 
 import difflib
 import math

@@ -2,6 +2,10 @@
 
 The format is recognised by the file's content, and the work is handed to that format's reader in
 `json/`, `benchmarks/` or `tables/`. The user's options are then applied to the result.
+
+`load` gives the sheets of a workbook or folder, and the text of any other file. A `PlanFile` has a
+message in `strangers` for each visit whose customer or day the instance lacks, and one in
+`conflicts` for each place where the file contradicts its own routes or the roster.
 """
 
 import shlex
@@ -104,6 +108,8 @@ def _from_tables(
     try:
         instance = tables_instance(sheets, path, options, layout)
     except InputError as error:
+        # `layout.loads` are the kinds of load found in the tables, so it is empty until they are
+        # found.
         is_about_the_server = options.osrm_url and layout.loads  # the tables were understood
         if given_layout or is_about_the_server:
             raise
@@ -127,6 +133,7 @@ def _with_options(instance: Instance, source: str, options: ReadOptions) -> Inst
             raise InputError(f"{source}: {key} applies only to CSV files and workbooks")
     for key in filter(options.unit, UNITS):
         raise InputError(f"{source}: units.{key} applies only to CSV files and workbooks")
+    # Without a `rounding`, the file fixes the travel times itself, as by a matrix or a SCALE.
     if instance.rounding is None:
         if options.rounding not in (None, "none"):
             raise InputError(f"{source}: rounding does not apply to this file's travel matrix")
@@ -172,6 +179,7 @@ def read_start(instance: Instance, path: FilePath, **options: Any) -> PlanFile:
     if not roster or roster.keys() >= set(solution.driver_ids):
         return plan
     nodes = {node: node for node in range(instance.customers + 1)}
+    # These mappings change no number, but `mapped` drops the drivers whom `roster` lacks.
     on_roster = mapped(solution, nodes, range(instance.days), roster)
     if extra := solution.vehicles - on_roster.vehicles:
         log.warning("Leaving out %s beyond the roster", count_label(extra, "driver"))

@@ -108,6 +108,7 @@ def read_library(path: Path, fingerprint: str = "") -> list[LibraryEntry]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if lines and lines[0] != HEADER.encode():
         raise InputError(f"{path}: not a library of references, whose first line is {HEADER}")
+    # A fingerprint is an instance's digest. Looking for it in the raw line saves parsing the rest.
     wanted = fingerprint.encode()
     return [
         _parse(line, f"{path}, line {number}")

@@ -1,4 +1,8 @@
-"""Who serves each customer, and for whom that differs between two plans."""
+"""Who serves each customer, and for whom that differs between two plans.
+
+An *exception* is a visit at which a driver stands in for an absent one. `Solution.exceptions` maps
+each such visit to the id of the usual driver.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable

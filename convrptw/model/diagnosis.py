@@ -2,6 +2,10 @@
 
 This module looks at one customer at a time: its windows, and the drivers who could serve it.
 `shortages.py` adds the reasons that lie in the size of the fleet.
+
+`Eligibility.able` says by node, day and driver whether the driver could serve the order with
+nothing else to do. It is true where there is no order. Without a roster, driver 0 stands for all.
+`Obstacles` are pairs of a node and a reason.
 """
 
 from collections import defaultdict
@@ -34,6 +38,7 @@ def obstacles(instance: Instance, consistent: bool = False) -> list[str]:
     findings = sorted(_findings(instance, eligibility, consistent), key=itemgetter(0))
     able = eligibility.able
     if consistent:
+        # A driver then counts for a customer only if it can serve all of that customer's days.
         able = able & able.all(axis=1, keepdims=True)
     return [*(text for _, text in findings), *shortages(instance, able)]
 
@@ -98,7 +103,9 @@ def _timing_findings(instance: Instance, day: int, nodes: Nodes) -> Obstacles:
     if not len(suspects):
         return
 
-    stops = narrowed_stops(instance, nodes, service, day=day)  # a detour may yet be in time
+    # The suspects fail by the direct trips, but a detour through other customers may be quicker.
+    # `stops.ready` and `stops.due` are the earliest and latest starts by any way.
+    stops = narrowed_stops(instance, nodes, service, day=day)
     for suspect in suspects:
         node = nodes[suspect]
         earliest = stops.ready[suspect]

@@ -1,4 +1,8 @@
-"""Which drivers could serve an order if they had nothing else to do, and why the others cannot."""
+"""Which drivers could serve an order if they had nothing else to do, and why the others cannot.
+
+A driver's `Terms` are its capacity, hours, longest shift and days off. An `OrderTest` marks by node
+and day the orders that fail it, and can word the reason.
+"""
 
 from collections.abc import Iterator
 
@@ -26,6 +30,8 @@ class Eligibility:
         self._instance = instance
         self._examine(None)
         if instance.rules:  # in the paper's model, the diagnosis tests the times by itself
+            # The first pass ignored time. The second uses the direct trips from and to the depot,
+            # and the third the quickest ways, which may lead through other customers.
             able_given_time = self.able
             self._examine((instance.travel[0, :, None], instance.travel[:, [0]]))
             if (self.able != able_given_time).any():  # only then can the slow detour search help
@@ -85,6 +91,7 @@ def _tests(
 
     outward, homeward = ways
     start = np.maximum(instance.opens, terms.ready + outward)
+    # For a route with only this order: its length without waiting, and its earliest return.
     trips = DirectTrips(outward + instance.service + homeward, start + instance.service + homeward)
     if instance.drivers:
         yield _time_test(instance, start, instance.closes, "arrival", "the window closes")

@@ -1,4 +1,8 @@
-"""The rules of a valid plan, checked without any of the solvers' code."""
+"""The rules of a valid plan, checked without any of the solvers' code.
+
+A driver's `terms` are its capacity, hours and longest shift. `SLACK` is the rounding error by which
+a time or a load may pass its limit.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -67,6 +71,7 @@ def _malformations(instance: Instance, solution: Solution, names: Sequence[str])
         elif driver in seen:
             yield f"driver {name}: has two weeks of routes"
         seen.add(driver)
+    # A route that is driven has one time for its departure, and one for each visit.
     stops = [[len(route) + bool(route) for route in week] for week in solution.routes]
     if solution.times and stops != [list(map(len, week)) for week in solution.times]:
         yield "the plan's times are not one for each departure and each visit"
@@ -82,8 +87,9 @@ def route_violations(
 ) -> Iterator[str]:
     """The rules that one route breaks by itself. `needed` is `instance.needs_visit`.
 
-    `driver` indexes the roster. Without a `schedule`, the route gets the best of its own.
+    `driver` indexes the roster. Without a `schedule`, the route is timed as if it were alone.
     """
+    # These are the nodes that are no customers of the instance.
     strangers = [node for node in route if not 1 <= node <= instance.customers]
     for node in strangers:
         yield f"node {node} is not a customer"
@@ -93,7 +99,7 @@ def route_violations(
     schedule = schedule or route_schedule(instance, route, day, terms)
 
     def off(time: float, limit: float, name: str) -> str:
-        """Such as "at 10:05, 5 after its closing time 10:00"."""
+        """Word a missed limit, such as "at 10:05, 5 after its closing time 10:00"."""
         return (
             f"at {time_label(instance, time, limit)}, {amount_label(abs(time - limit))} "
             f"{'after' if time > limit else 'before'} {name} {time_label(instance, limit, time)}"
@@ -114,6 +120,7 @@ def route_violations(
         if visit.start > due + SLACK:
             yield f"starts serving customer {customer} {off(visit.start, due, 'its closing time')}"
         soonest = max((visit.arrival, "arriving at"), (opens[visit.node], "its opening time"))
+        # The test is negated so that a start of NaN fails it too.
         if not visit.start >= soonest[0] - SLACK:
             yield f"starts serving customer {customer} {off(visit.start, *soonest)}"
     if schedule.return_time > terms.due + SLACK:
@@ -143,6 +150,8 @@ def _customer_problems(
         if len(drivers) > 1:
             who = " and ".join(f"driver {driver}" for driver in drivers)
             yield f"{place}: visited {len(drivers)} times, by {who}"
+        # An exception, where a driver stands in for the usual one, does not count as a second
+        # driver.
         if (node, day) not in solution.exceptions:
             for driver in dict.fromkeys(drivers):
                 days_by_driver[driver].append(day)

@@ -1,4 +1,7 @@
-"""The gap: how far a plan's objective is above a *reference*, the best value known for it."""
+"""The gap: how far a plan's objective is above a *reference*, the best value known for it.
+
+The *library* is a file of best known plans.
+"""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,7 +10,8 @@ from convrptw.model.tolerances import OBJECTIVE_TOLERANCE as TOLERANCE
 
 Figures = dict[str, float]  # KPIs or gaps, by the name under which a run logs them
 
-COVERED = "covered"  # the status of a run with absences or exceptions, which is no reference
+# This is the status of a run whose plan has absences or stand-ins. It is never a reference.
+COVERED = "covered"
 SOURCES = {  # of references, in words
     "given": "the given reference",
     "proof": "the proven optimum",
@@ -43,6 +47,7 @@ class Reference:
     @property
     def metrics(self) -> Figures:
         """The reference's figures, under the names that a run logs."""
+        # `nv` is the number of vehicles, and `tt` the travel time.
         parts = {"objective": self.objective, "nv": self.vehicles, "tt": self.travel_time}
         return {f"reference_{key}": value for key, value in parts.items() if value is not None}
 

@@ -272,6 +272,7 @@ class Instance:
         """Yield the arrays for the fingerprint, with 0 in place of values that decide nothing."""
         yield self.demand
         yield np.where(self.needs_visit, self.service, 0)
+        # `needs_visit` is a new array on each access, so `in_use` can be changed.
         if "windows by day" in self.rules:
             in_use = self.needs_visit
             in_use[0] = True  # the depot's hours count on every day
@@ -291,6 +292,7 @@ def _cut(values: Any, kept: list[list[int]]) -> Any:
     """Keep the given indices along each axis of an array, a mapping or a tuple."""
     match values:
         case np.ndarray():
+            # A field may lack its last axis, as `ready` does if the days are alike.
             return values[np.ix_(*kept[: values.ndim])]
         case Mapping():  # keyed on (node, day), where the day may be None
             nodes, days = ({old: new for new, old in enumerate(axis)} for axis in kept)
@@ -299,4 +301,5 @@ def _cut(values: Any, kept: list[list[int]]) -> Any:
                 for (node, day), place in values.items()
                 if node in nodes and (day is None or day in days)
             }
+    # A field that is None or empty stays as it is.
     return values and tuple(values[index] for index in kept[0])

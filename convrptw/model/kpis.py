@@ -15,6 +15,7 @@ from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import Timetable, schedules
 
+# For each coefficient of variation, the field of `RouteKpis` that it is taken over.
 _BALANCED_FIELDS = {"cvrl": "travel_time", "cvvc": "load", "cvcv": "customers"}
 
 

@@ -17,6 +17,7 @@ _MOST_DECIMALS = 7  # enough to show any excess over the checks' slack
 
 def amount_label(value: float, beside: float = 0.0) -> str:
     """Write a number to two decimals, or to as many as tell it from the figure `beside` it."""
+    # A figure that the user probably typed keeps its own decimals, up to four.
     is_typed = round(value, _TYPED_DECIMALS) == round(value, _MOST_DECIMALS)
     decimals = _TYPED_DECIMALS if is_typed else 2
     while decimals < _MOST_DECIMALS and abs(value - beside) < 10**-decimals:
@@ -54,6 +55,8 @@ def driver_labels(instance: Instance, solution: Solution) -> list[str]:
 
 def labels_by_id(instance: Instance, solution: Solution) -> dict[int, str]:
     """Drivers' names by id, including the idle ones whom the exceptions and absences mention."""
+    # `exceptions` has the usual driver of each visit that another makes, and `absences` has pairs
+    # of a driver and a day.
     mentioned = [*solution.exceptions.values(), *(id_ for id_, _ in solution.absences)]
     known = {**solution.names, **{id_: one.id for id_, one in enumerate(instance.drivers)}}
     others = {id_: known.get(id_, f"unnamed {id_ + 1}") for id_ in mentioned}
@@ -89,7 +92,7 @@ def demand_label(instance: Instance, kind: int) -> str:
 
 def rules_label(instance: Instance) -> str:
     """The rules that the instance adds to the paper's model, with their figures."""
-    from convrptw.model.rules import rules_in_use  # which words its messages with this module
+    from convrptw.model.rules import rules_in_use  # imported late, as the rules import this module
 
     return ", ".join(rule.label(instance) for rule in rules_in_use(instance))
 

@@ -52,7 +52,8 @@ class Stops:
         while len(stops := np.flatnonzero(waiting & (start <= last_start))):
             # No detour ends before this time, so all the starts up to it are final.
             soonest = (start[stops] + self.shortest_step[stops]).min()
-            final = stops[~(start[stops] > soonest)][:_ROWS_AT_ONCE]  # a draft may hold NaN
+            # The test is negated so that NaN, which a faulty file leaves, passes and the loop ends.
+            final = stops[~(start[stops] > soonest)][:_ROWS_AT_ONCE]
             waiting[final] = False
             onward = (start[final] + self.service[final])[:, None] + self.travel[final]
             start = np.minimum(start, np.maximum(self.ready, onward.min(axis=0)))
@@ -80,6 +81,7 @@ def narrowed_stops(
     )
     depot = instance.terms()
     earliest = stops.earliest_starts(depot.ready + instance.travel[0, nodes])
+    # With time running backwards from the depot's closing, an earliest start is a latest end.
     latest_end = -stops.backwards().earliest_starts(instance.travel[nodes, 0] - depot.due - margin)
     return replace(stops, ready=earliest, due=latest_end - service)
 

@@ -2,6 +2,8 @@
 
 The *resources* are each kind of load and, last, working time. The diagnosis, the fleet bound and
 all solvers take these bounds from here. A further rule leaves them true, though less tight.
+
+Without a roster, the arrays by driver have one row, which stands for every driver.
 """
 
 import numpy as np
@@ -24,6 +26,7 @@ def needs(instance: Instance, day: int, nodes: Nodes) -> Floats:
     shortest = instance.travel[0]
     for rows in row_blocks(len(nodes)):
         legs = instance.travel[nodes[rows]].astype(float, copy=False)
+        # A node's leg to itself does not count.
         legs[np.arange(len(legs)), nodes[rows]] = np.inf
         shortest = np.minimum(shortest, legs.min(axis=0))
     time = instance.service[nodes, day] + shortest[nodes]
@@ -68,6 +71,7 @@ def fewest_drivers(instance: Instance, balances: Balances) -> int:
     On a roster, those who are some customer's only allowed driver count first, then the largest.
     """
     choices = instance.may_serve[instance.needs_visit.any(axis=1)]
+    # A driver is pinned if some customer allows nobody else.
     is_pinned = choices[choices.sum(axis=1) == 1].any(axis=0)
     fewest = 1
     for need, supply in balances:
@@ -75,6 +79,8 @@ def fewest_drivers(instance: Instance, balances: Balances) -> int:
         if instance.drivers:
             others = np.sort(supply[~is_pinned], axis=0)[::-1]
             covered = np.vstack([supply[is_pinned].sum(axis=0), others]).cumsum(axis=0)
+            # Row k of `covered` is what the pinned drivers and the k largest others have. So the
+            # number of rows that fall short is the number of others who are needed.
             enough = is_pinned.sum() + (covered < total).sum(axis=0)
         else:
             enough = np.ceil(total / supply[0] - SLACK)

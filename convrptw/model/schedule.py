@@ -1,4 +1,8 @@
-"""The times of one route: its departure, each visit's arrival and start, and its return."""
+"""The times of one route: its departure, each visit's arrival and start, and its return.
+
+A driver's `terms.ready` is its earliest departure. Under a *flexible* schedule it may leave later,
+and otherwise it leaves then. `_walk` gets {} where no visit has a `not_before`.
+"""
 
 import math
 from collections.abc import Mapping
@@ -78,6 +82,8 @@ def route_schedule(
     for visit in early.visits:  # Savelsbergh's forward time slack
         waited += visit.wait
         room = min(room, waited + max(float(closes[visit.node]) - visit.start, 0.0))
+    # Leaving later shortens the shift only while it removes waiting, and `room` is the most delay
+    # that makes no visit late, or later than it already is.
     delay = min(early.duration - longest, waited, room)
     return leaving_at(terms.ready + delay)
 

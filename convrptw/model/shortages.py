@@ -2,6 +2,9 @@
 
 `shortages` proves that before solving. The other two functions explain afterwards why a search has
 left customers out.
+
+A *resource* is a kind of load or, last, working time. `needs` has the least that each order uses of
+each resource, and `supplies` what each driver has.
 """
 
 import shlex
@@ -55,6 +58,8 @@ def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> di
         for week in weeks.values()
     ]
     spare = np.array([instance.terms(driver).capacity for driver in weeks])[:, None] - carried
+    # By node, day and driver of `weeks`, this says who could serve the order with nothing else to
+    # do. Without a roster, driver 0 stands for all.
     able = Eligibility(instance).able[:, :, list(weeks) if instance.drivers else [0] * len(weeks)]
     missing = plan.unserved(instance)
 
@@ -106,6 +111,7 @@ def why_tied_orders_fail(
         name = names[driver]
         reason = "days are frozen"
         way_out = "set consistent=false with a change_cost, so that another driver may bring it"
+        # An exception is a visit at which a driver stands in for the customer's usual one.
         if (node, day) in start.exceptions:
             reason = "the start is a cover"
             way_out = "replan with clear_absences=true, and cover again"
@@ -115,14 +121,15 @@ def why_tied_orders_fail(
             return f"{tie}, but {when} is that driver's day off; hand it to others with {command}"
         return f"{tie}, but on {when} {obstacle(node, day, driver)}; change the order, or {way_out}"
 
-    failed = sorted((visit for visit in tied if missing[visit]), reverse=True)  # the first counts
+    # In reverse order, a customer's earliest failed day is written last, and so is the one kept.
+    failed = sorted((visit for visit in tied if missing[visit]), reverse=True)
     return {node: cause(node, day, tied[node, day]) for node, day in failed}
 
 
 def _of_equal_vehicles(instance: Instance, total: Floats, each: Floats) -> Iterator[str]:
     """The shortages without a roster, from the `total` need and what `each` vehicle has."""
     fleet = instance.max_vehicles or 0
-    # A depot that never opens is reported as that.
+    # `each` is 0 if the depot never opens, which the diagnosis reports by itself.
     for resource in np.flatnonzero((total > fleet * (each + SLACK)) & (each > 0)):
         wanted, means = _words(instance, int(resource), total[resource], fleet * each[resource])
         yield (
@@ -145,6 +152,7 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
     packed = np.packbits(able, axis=1)  # makes the test for a subset quick on a large roster
     short: dict[int, list[Flags]] = defaultdict(list)  # by resource, the teams reported
     for team in sorted(teams, key=np.count_nonzero):
+        # Sum the needs of the orders that have no able driver outside the team.
         total = need[~(packed & np.packbits(~team)).any(axis=1)].sum(axis=0)
         largest = np.sort(supply[team], axis=0)[::-1][: instance.max_vehicles]
         for resource in np.flatnonzero(total > (largest + SLACK).sum(axis=0)).tolist():

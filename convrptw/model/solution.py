@@ -94,6 +94,7 @@ class Solution:
 
     def unserved(self, instance: Instance) -> Flags:
         """By node and day, the orders of that instance that it does not visit."""
+        # `needs_visit` is a new array on each access, so it can be changed here.
         missing = instance.needs_visit
         for week in self.routes:
             for day, route in enumerate(week[: instance.days]):

@@ -2,6 +2,9 @@
 
 Under a flexible schedule, windows, travel, shifts and the arrival spread are all difference
 constraints. Raising a time only where one of them forces it ends at valid times if there are any.
+
+A route's *shift* lasts from its departure to its return. The *spread limit*, `max_arrival_spread`,
+bounds the difference between one customer's starts of service on different days.
 """
 
 import math
@@ -41,6 +44,7 @@ def schedules(
         route = routes[trip]
         if flexible and solution.times and route:
             return given_schedule(instance, route, day, solution.times[row][day])
+        # `route_schedule` leaves late enough for a shift of at most this, so 0 gives the shortest.
         most = (longest or {}).get(trip, terms[row].max_duration) if must_align else 0.0
         return route_schedule(instance, route, day, terms[row], most, not_before)
 
@@ -50,7 +54,9 @@ def schedules(
         for node in route:
             trips_of[node].append(trip)
     changed = found if must_align else {}  # the routes whose times may delay others
-    for _ in range(len(trips_of) + 1):  # with more rounds than customers, the days contradict
+    # As in Bellman and Ford's algorithm, times that still rise after a round for each customer show
+    # that the constraints contradict each other.
+    for _ in range(len(trips_of) + 1):
         raised = _raise_earliest_starts(instance, changed.values(), not_before)
         delayed = {trip for node in raised for trip in trips_of[node]}
         # A route that cannot wait any longer keeps its times, so the fault shows as spread.
@@ -76,6 +82,7 @@ def _raise_earliest_starts(
     for schedule in routes:
         for visit in schedule.visits:
             soonest = visit.start - instance.max_arrival_spread
+            # A rise far below the check's tolerance, `SLACK`, is only rounding error.
             if soonest > not_before.get(visit.node, -math.inf) + SLACK / 1000:
                 not_before[visit.node] = soonest
                 yield visit.node

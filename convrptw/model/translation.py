@@ -1,6 +1,9 @@
 """Carrying a plan over to another instance, such as next week's with other customers and days.
 
 The plan's times, drivers' names, exceptions and absences go along.
+
+An *exception* is a visit at which a driver stands in for the usual one, and maps (node, day) to the
+usual driver's id. An *absence* is a driver's id with a day on which it cannot work.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -64,6 +67,7 @@ def mapped(
     day_of = {old: new for new, old in enumerate(days)}
 
     def kept_times(route: Route, times: Times) -> Times:
+        # A route's times are its departure, and then each start of service.
         starts = [start for node, start in zip(route, times[1:]) if node in nodes]
         return (times[0], *starts) if starts else ()
 

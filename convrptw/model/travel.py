@@ -14,6 +14,7 @@ Floats = NDArray[np.float64]
 _ROUND = {
     "nearest": lambda distance: np.floor(distance + 0.5),  # np.round would send 2.5 to 2
     "none": lambda distance: distance,
+    # The DIMACS challenge on vehicle routing cuts distances to one decimal.
     "dimacs": lambda distance: np.floor(distance * 10) / 10,
 }
 ROUNDINGS = tuple(_ROUND)
@@ -93,6 +94,7 @@ def great_circle_km(origins: Floats, destinations: Floats) -> Floats:
 
 def local_km(latitude: Floats, longitude: Floats) -> Floats:
     """Kilometres east and north of the first node: a flat map of a small area."""
+    # The difference is wrapped into -180 to 180 degrees, for an area that crosses the date line.
     east = np.radians((longitude - longitude[0] + 180) % 360 - 180)
     north = np.radians(latitude - latitude[0])
     return _EARTH_RADIUS_KM * np.column_stack([east * np.cos(np.radians(latitude[0])), north])

@@ -5,6 +5,9 @@ LNS finds it, in a subproblem without the customers whom no plan could serve.
 
 In a replan, an order is *tied* if it must go to one particular driver, because of a frozen day or
 because the start is a cover.
+
+A *cover* is a plan with `absences`, and with `exceptions`: visits at which a driver stands in for
+the customer's usual one. A `Visit` is a node and a day, and `visitors` gives the driver of each.
 """
 
 import logging
@@ -186,6 +189,8 @@ def _with_separate_orders(task: Task, start: Solution, tied: Mapping[Visit, int]
     weeks = {id_: list(week) for id_, week in start.weeks}
     driver_of = visitors(start)
     for (node, day), driver in tied.items():
+        # `able` says who could serve an order with nothing else to do. Without a roster, driver 0
+        # stands for all.
         orders[node, day] = able[node, day, driver if instance.drivers else 0]
         if driver_of.get((node, day)) != driver:
             for week in weeks.values():
@@ -217,6 +222,8 @@ def _search_within_fleet(
         effort = min(EFFORT_PER_CUSTOMER * len(nodes), MOST_EFFORT)
         solver = solver or named_solver("lns", {"effort": effort})
         part = Subproblem(replace(instance, max_vehicles=None), sorted(nodes), drivers=drivers)
+        # Only a replan, which a change cost, frozen days or a cover ties to its start, passes it
+        # on.
         part_start = part.restrict(start) if task.ties_to_start else None
         derived = replace(
             task, instance=part.instance, start=part_start, target=None, observer=None

@@ -6,6 +6,12 @@ plan's drivers who are present. A *spare* driver is one from outside the team.
 
 This module decides which routes need cover, which drivers to try, and how to divide the time.
 `uncovered_route.py` finds the new routes of one day.
+
+A *day plan* has routes on that one day only. Of an `UncoveredRoute`, `rest` is the plan without the
+route, `other_routes` the day plan in which nothing is taken over, and `nodes` all customers of the
+day. `hand_over` gives the route unchanged to an idle driver, `reassign_visits` may move any visit
+of the day, and `insert_visits` only adds to what the drivers have. `rank` sorts the best day plan
+first.
 """
 
 import logging
@@ -102,6 +108,7 @@ def cover(
 
     vehicle_cost = plan.vehicle_cost if isinstance(plan, Result) else DEFAULT_VEHICLE_COST
     result = result_of(Task(instance, vehicle_cost=vehicle_cost), covered, outcome)
+    # For a plan that is not consistent, `driver_changes` counts single visits, not customers.
     changed_visits = driver_changes(start, replace(covered, consistent=False))
     result.kpis["driver_changes"] = float(changed_visits)
     return result
@@ -234,6 +241,7 @@ def _spare_drivers(
     day = uncovered.day
     needed = uncovered.instance.needs_visit
     in_plan = [id_ for id_, week in uncovered.rest.weeks if any(week)]
+    # Without a limit on the fleet, allow a further vehicle for each customer.
     vehicles_left = (instance.max_vehicles or instance.customers + len(in_plan)) - len(in_plan)
     new_id = max([*labels_by_id(instance, start), *in_plan], default=0) + 1
     spares = [
@@ -277,6 +285,7 @@ def _best_day_plan(
             continue
         if unchanged := uncovered.hand_over(drivers):
             day_plans.append(unchanged)
+        # Keep half of the route's budget for later searches, unless no other search can follow.
         search = budget.search(1 if driven_by_spare else 0.5)
         day_plans.append(uncovered.reassign_visits(drivers, uncovered.nodes, search))
         best = min(day_plans, key=uncovered.rank)
@@ -286,6 +295,7 @@ def _best_day_plan(
         return driven_by_spare
 
     # Some orders will stay unserved. Make sure that they are the absent driver's.
+    # This search gets 30% of what is left for the route, and the last one the rest.
     day_plans.append(uncovered.insert_visits(drivers, budget.search(0.3)))
     # A search that cannot serve everybody pays little heed to who sees a stranger. So search once
     # more, for only the orders that are known to fit.

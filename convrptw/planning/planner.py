@@ -86,10 +86,12 @@ def solve(
 
 def run_or_attempt(solver: Solver, task: Task) -> Result:
     """Call `run_solver`. If no plan fits, add the best attempt and what is short to its error."""
+    # Only the LNS sets this attribute. It is also the search that `best_attempt` runs.
     finds_attempts = getattr(solver, "finds_attempts", False)
     searches: list[Outcome] = []  # `best_attempt` adds the outcome of each search that it makes
     try:
         return run_solver(solver, task)
+    # `UnservableError` comes from the diagnosis, before any search. `NoPlanError` comes after one.
     except UnservableError as error:
         if task.instance.rules or task.instance.max_vehicles:  # else only the data can be at fault
             _add_attempt(
@@ -111,6 +113,7 @@ def run_or_attempt(solver: Solver, task: Task) -> Result:
 def _add_attempt(error: ConVRPTWError, attempt: Attempt | None, remark: str = "") -> None:
     """Put the attempt in the error, and extend the message by the remark and what is left out."""
     lines = [str(error), remark]
+    # An attempt that serves everybody is a valid plan, so the message points to the LNS instead.
     if attempt and not attempt.left_out:
         attempt, lines[1] = None, "There is a valid plan, which solver=lns finds."
     if attempt:

@@ -57,7 +57,9 @@ def _take_over(
     ]
     rest = without_routes(plan, lambda id_, its_day: id_ == absent and its_day == day)
     uncovered = UncoveredRoute(instance, rest, route, day)
+    # With a population of 1, the LNS anneals a single plan and crosses none.
     lns = LargeNeighbourhoodSearch(effort=effort * len(route), population=1)
+    # This has the team's routes on that day alone, as `other_routes` has them before the takeover.
     day_plan = uncovered.insert_visits(team, lns.solve)
     taken = len(set(route).intersection(served_nodes(day_plan)))
     added_travel = day_plan.travel_time(instance) - uncovered.other_routes.travel_time(instance)

@@ -3,6 +3,9 @@
 The user gives it as a result, a solution or a file, perhaps made for another instance. It is turned
 into a `Solution` in this instance's nodes, days and drivers. The days that the user names, such as
 the frozen ones, are read here too.
+
+A *cover* is a plan with `absences`, which are pairs of a driver and a day, and with `exceptions`,
+which map each visit by a stand-in to the usual driver. *Frozen* days stay as they are in the start.
 """
 
 from collections import defaultdict
@@ -61,6 +64,7 @@ def as_plan(
         solution, cost = (
             (plan.solution, plan.vehicle_cost) if isinstance(plan, Result) else (plan, None)
         )
+        # `made_for` records the rules and settings of the earlier plan, to compare with this run's.
         earlier = made_for(plan.instance, consistent=solution.consistent, vehicle_cost=cost)
         warn_of_other_rules("The plan", earlier, instance, **run_settings)
         return translated(solution, plan.instance, instance)
@@ -83,6 +87,7 @@ def without_absences(instance: Instance, start: Solution, frozen_days: Sequence[
         return start
     start = with_times(instance, start)
     weeks: dict[int, list[list[int]]] = defaultdict(lambda: [[] for _ in range(instance.days)])
+    # The first item, by which the visits are sorted, is the start of service.
     for _, driver, node, day in sorted(timed_visits(instance, start), key=itemgetter(0)):
         usual_driver = start.exceptions.get((node, day), driver)
         weeks[usual_driver][day].append(node)

@@ -3,6 +3,10 @@
 Each method returns a *day plan*: a plan with the whole plan's nodes, days and drivers' ids, but
 with routes on that one day only. It keeps every rule except the one-driver rule, and may leave out
 orders. `covering.py` picks the best day plan, and `resilience.py` counts what one serves.
+
+A `Subproblem` is some of the instance's customers, days and drivers. `restrict` expresses a plan in
+its terms, and `lift` takes one back. An *exception* is a visit that is exempt from the one-driver
+rule. A change cost is charged for each customer whom a search gives another driver.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -149,6 +153,7 @@ class UncoveredRoute:
         pinned = visitors(start if pin else only_days(start, other_days))
         task = Task(
             part.instance,
+            # The drivers are already chosen, so using fewer of them saves nothing.
             vehicle_cost=0.0,
             start=replace(start, exceptions=pinned),
             change_cost=change_cost,
@@ -157,6 +162,7 @@ class UncoveredRoute:
         try:
             found = search(task).solution
         except NoPlanError as error:
+            # The attempt is the search's best plan that keeps the rules but leaves orders out.
             found = error.attempt or start
         return self._lift_if_valid(part, found) or day_plan
 

@@ -48,9 +48,11 @@ def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:
     """
     from scipy.optimize import linear_sum_assignment  # slow to import, and most runs have no start
 
+    # This is an assignment problem, with a row for each week and a column for each driver's id.
     ids = available_ids(instance, start, new_drivers=len(plan.routes))
     row_of = {id_: row for row, id_ in enumerate(plan.driver_ids)}
     column_of = {id_: column for column, id_ in enumerate(ids)}
+    # `usual_drivers` maps each customer to its driver's id, and `visitors` each (node, day).
     drivers_in: Any = usual_drivers if plan.consistent else visitors
     earlier_driver = drivers_in(start)
     kept = np.zeros((len(row_of), len(ids)))  # the customers who keep their driver, by week and id
@@ -71,6 +73,7 @@ def in_roster_order(instance: Instance, plan: Solution) -> Solution:
     Of each kind of driver, the first on the roster gets the week with the lowest-numbered customer,
     and so on.
     """
+    # This is the kind of each driver of the roster, by id. It is empty without a roster.
     kind_of = dict(enumerate(driver_kinds(instance)))
     if not kind_of.keys() >= set(plan.driver_ids):
         return plan  # there is no roster, or the feasibility check will refuse the plan

@@ -55,11 +55,13 @@ class Proof(Incumbent):
         from convrptw.solvers.lns import LargeNeighbourhoodSearch  # a short proof needs neither
         from convrptw.solvers.tabu import TabuSearch
 
+        # The user's observer is shown this run's progress, in place of the short search's own.
         task = replace(self.task, observer=lambda _: self.report())
         deadline = self.clock.deadline_for(share_of_time, self.budget.deadline)
         search = TabuSearch().solve_within
         budget = Budget(deadline, iterations)
         if is_wide(task.instance):
+            # One tabu iteration is taken to examine about the square of the number of orders.
             effort = iterations * int(task.instance.needs_visit.sum()) ** 2
             search = LargeNeighbourhoodSearch().solve_within
             budget = Budget(deadline, effort=effort)
@@ -75,12 +77,14 @@ class Proof(Incumbent):
         """
         finished = stopped_by == "finished"
         name = self.task.instance.name
+        # The history has an entry for each improvement, so it is empty only if there is no plan.
         if self.history:
             self.report()
             outcome = self.outcome(self.best.solution, {})
             return replace(outcome, proven=finished, stopped_by=stopped_by)
         if finished:
             raise NoPlanError(_why_no_plan_exists(self.task))
+        # Dropping the "s" turns "iterations" into "the iteration limit".
         cause = "Ctrl-C" if stopped_by == "interrupt" else f"the {stopped_by.rstrip('s')} limit"
         raise NoPlanError(f"{name}: stopped by {cause} before a valid plan was found", stopped_by)
 
@@ -136,6 +140,7 @@ def times_between_visits(instance: Instance, day: int) -> tuple[Floats, Floats]:
 def _why_no_plan_exists(task: Task) -> str:
     """Word the message for a task without a valid plan. It names what the user could relax."""
     instance = task.instance
+    # A `Limit` is a rule that is one upper limit. The message gives each with its value.
     limits = {
         rule.name: f"{rule.key} = {amount_label(rule.value(instance))}"
         for rule in rules_in_use(instance)
@@ -146,6 +151,7 @@ def _why_no_plan_exists(task: Task) -> str:
         "allowed drivers": "its allowed drivers",
     }
     blamed = ["one driver per customer"] if task.consistent else []
+    # `DESCRIPTIVE_RULES` only describe the orders or allow more plans, so they are not blamed.
     blamed += (
         wording.get(rule, rule)
         for rule in instance.rules

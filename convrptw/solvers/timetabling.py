@@ -3,6 +3,8 @@
 This applies only under a flexible schedule, where the times are part of the plan. Solvers may
 return routes alone, and `with_times` adds the times. A *shift* is the time from a route's departure
 to its return.
+
+A `Trip` names one route by its row in the plan and its day.
 """
 
 from dataclasses import replace
@@ -23,11 +25,13 @@ def with_times(instance: Instance, solution: Solution) -> Solution:
     """
     if instance.schedule != "flexible" or solution.times or _is_malformed(instance, solution):
         return solution
+    # Without a spread limit, `schedules` gives each route its shortest shift. With one, it only
+    # keeps the shifts within the drivers' limits.
     earliest = _timed(instance, solution, {})
     if instance.max_arrival_spread == inf:  # then each route is shortest on its own
         return earliest
     shortest = _timed(instance, solution, _shortest_shifts(instance, solution))
-    # The linear programme has another tolerance than the feasibility check, which has the say.
+    # The linear programme's tolerance differs from the feasibility check's, and the check decides.
     is_worse = len(violations(instance, shortest)) > len(violations(instance, earliest))
     return earliest if is_worse else shortest
 
@@ -69,6 +73,7 @@ def _shortest_shifts(instance: Instance, solution: Solution) -> dict[Trip, float
                 service = instance.service[node, day] if node else 0
                 constraints.append((stop, stop + 1, -instance.travel[node, following] - service))
                 if node:
+                    # The visit starts between its customer's variable and that plus the limit.
                     constraints += [(node, stop, 0.0), (stop, node, instance.max_arrival_spread)]
             back = len(bounds) - 1
             ends[row, day] = departure, back

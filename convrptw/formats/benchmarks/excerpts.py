@@ -13,6 +13,7 @@ from convrptw.formats.tables.cells.words import quoted
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # A line without any of this has only short numbers such as 12 or 3.5, which need no further check.
+# It finds any other character, 16 digits in a row, two points in a word, or a leading point.
 _MORE_THAN_PLAIN_NUMBERS = re.compile(r"[^\d\s.]|\d{16}|\.\d*\.|(?<!\d)\.", re.ASCII)
 
 

@@ -17,19 +17,23 @@ _FOREIGN_FORMATS = {  # by a pattern in the text: the format's name, and why it 
         "the format of the heterogeneous ConVRP (HConVRP)",
         "it asks for vehicle types with their own costs and speeds, beside their capacities",
     ),
+    # A row of demands has five numbers, in a file that does not mention DAYS.
     r"\A(?![\s\S]*DAYS)[\s\S]*^DEMAND_SECTION *\n( *\d+\b){5} *$": (
         "OptaPlanner's format with time windows",
         "it has windows and service times in DEMAND_SECTION, rather than in sections of their own",
     ),
+    # A line of three numbers is followed by one of nine.
     r"\A\s*\d+ +\d+ +\d+ *\n( *-?[\d.]+\b){9} *\n": (
         "Li and Lim's format",
         "it asks for pairs of pickups and deliveries",
     ),
+    # A JSON object that is not convrptw's has "vehicles", and "jobs" or "shipments".
     r'\A\s*\{(?![\s\S]*"convrptw-)(?=[\s\S]*"(jobs|shipments)"\s*:)(?=[\s\S]*"vehicles"\s*:)': (
         "VROOM's input format",
         "it asks for vehicles with their own start and end, and for roads from a server",
     ),
 } | {
+    # A line of four numbers, the first of which is the type, is followed by one of two.
     rf"\A\s*{digit}( +\d+){{3}} *\n *[\d.]+ +[\d.]+ *\n": (
         f"Cordeau's format (type {digit})",
         reason,

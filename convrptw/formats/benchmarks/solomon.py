@@ -2,6 +2,9 @@
 
 A file has the instance's name, a VEHICLE section with the number of vehicles and their capacity,
 and a table with a header line, a row for the depot and a row for each customer.
+
+Lines and words are `Excerpt`s, whose `refuse` raises an error that names their place. Faults that
+are added to `problems` are raised together by `finished`.
 """
 
 import re
@@ -24,6 +27,7 @@ from convrptw.model.travel import euclidean_times
 
 _COLUMNS = ("CUST NO.", "XCOORD.", "YCOORD.", "DEMAND", "READY TIME", "DUE DATE", "SERVICE TIME")
 _FLEET_LABELS = {"VEHICLE", "VEHICLES", "NUMBER", "CAPACITY", "CUSTOMER", "CUSTOMERS"}
+# "CUST NO." must be followed by XCOORD or by no separator, so that a CSV file does not match.
 _HEADER = re.compile(r"(?im)^[^\S\n]*CUST[^\S\n]*NO\b\.?[^\S\n]+(XCOORD|[^,;\t\n]*$)")
 _FLEET_START = re.compile(r"(?i)VEHICLES?(\s+NUMBER\b.*)?")
 
@@ -45,6 +49,7 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
     fleet_at = next((k for k in range(header_at) if _FLEET_START.fullmatch(lines[k].text)), None)
     if fleet_at is None:
         header.refuse("no VEHICLE section comes before the customers")
+    # The name is the last line before the VEHICLE section, or else the file's own name.
     *unused, name = [line.text for line in lines[:fleet_at]] or [Path(source).stem]
     name_unused_lines(source, unused)
     vehicles, capacity = _fleet(lines[fleet_at:header_at])

@@ -2,6 +2,9 @@
 
 Neither format has days. Each route is therefore a driver's *standing route*: on each day the driver
 visits, in that order, those of its customers who have an order.
+
+A `PlanFile` has a message in `strangers` for each visit to an unknown customer, whose ids are in
+`departed`. `staffed` then matches the routes with the roster's drivers.
 """
 
 import re
@@ -20,6 +23,7 @@ _TOUR_KEYS = ("NAME", "COMMENT", "TYPE", "DIMENSION", "TOUR_SECTION")
 
 
 def is_vrplib_solution(text: str) -> bool:
+    # Only the start is searched, so that a large file of another format is passed over quickly.
     return bool(_ROUTE.search(text, endpos=100_000))
 
 
@@ -28,6 +32,7 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
 
     The numbers are the customers' ids. If no id is a number, they are positions, counted from 1.
     """
+    # A `Directory` finds the node of an id, and gives None for an unknown one.
     by_id = by_number = Directory(instance.ids, depot="0")
     if not any(map(str.isdigit, instance.ids)):
         by_number = Directory(map(str, range(1, instance.customers + 1)), depot="0")
@@ -68,7 +73,7 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
 
 
 def _is_in_thousandths(cost: float, instance: Instance, solution: Solution) -> bool:
-    """PyVRP states an unrounded total in thousandths, with each trip rounded to a whole number."""
+    """PyVRP states an unrounded total in thousandths, with each leg rounded to a whole number."""
     trips = sum(len(route) + 1 for week in solution.routes for route in week if route)
     return abs(cost - 1000 * solution.travel_time(instance)) <= trips / 2
 

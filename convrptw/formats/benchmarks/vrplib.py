@@ -3,6 +3,11 @@
 ConVRP files extend VRPLIB with NUM_DAYS, and have a demand for each day. This module has the
 outline. `vrplib_file.py` splits the text into fields, and `vrplib_nodes.py` checks their keys
 and reads the nodes' rows. Two further `vrplib_` modules read the travel times and the vehicles.
+
+An `InstanceFile` maps each key to its field, and gives an empty field for a missing key. `section`
+reads so many values for each node, and notes faults in `problems`, which `finished` raises
+together. `refuse` raises at once. `node_of` maps the file's numbers to nodes, and `size` counts the
+depot too.
 """
 
 from pathlib import Path
@@ -36,6 +41,7 @@ def parse_vrplib(text: str, source: str, rounding: str | None = None) -> Instanc
     ready, due = _windows(file, travel, service)
     # The ConVRP files share a few NAMEs, so only their file names tell them apart.
     stated_name = "" if "NUM_DAYS" in file else file["NAME"].text
+    # A file whose numbers have gaps keeps them as the ids.
     ids = list(file.node_of if file.has_own_numbers else range(file.size))
     draft = Instance(
         name=stated_name or Path(source).stem,
@@ -51,6 +57,7 @@ def parse_vrplib(text: str, source: str, rounding: str | None = None) -> Instanc
         **fleet,
     )
     instance = finished(draft, file.problems)
+    # These are texts that follow the coordinates in their rows.
     if file.place_names:
         log.info("%s: names not used: %s", source, quoted(file.place_names, most=3))
     if ids != list(file.node_of):
@@ -64,6 +71,7 @@ def _coordinates(file: InstanceFile) -> Floats | None:
         return None
     name_unused_lines(file.source, keys[1:])
     coordinates = file.section(keys[0], 2)
+    # ConVRP files give the depot's x and y in DEPOT_SECTION.
     if file.depot_position:
         coordinates[0] = file.depot_position
     return coordinates
@@ -78,6 +86,7 @@ def _service(file: InstanceFile) -> Floats:
             common.refuse("give SERVICE_TIME or its section, not both")
         service[1:] = common.number("SERVICE_TIME")
     elif section:
+        # A row of two words is a node's number and one time for all days.
         is_by_day = any(len(row.words()) != 2 for row in section.rows)
         service[:] = file.section("SERVICE_TIME_SECTION", file.days if is_by_day else 1)
     return service
@@ -100,5 +109,6 @@ def _windows(file: InstanceFile, travel: Floats, service: Floats) -> Floats:
     if day_length:
         windows[1] = day_length.positive("DISTANCE")
     else:
+        # Without DISTANCE, the day is made long enough for any route.
         windows[1] = open_horizon(travel, service.max(axis=1), windows[0])
     return windows

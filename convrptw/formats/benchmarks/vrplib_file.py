@@ -2,6 +2,8 @@
 
 A *field* is either a line such as `CAPACITY : 200`, or a *section*: a line such as
 `DEMAND_SECTION`, followed by rows of numbers. The first word of either is its *key*.
+
+An `Excerpt` is a piece of text with its place in the file. Its `refuse` raises an error there.
 """
 
 import re
@@ -22,6 +24,7 @@ _SYNONYMS = {
 
 
 def is_vrplib(text: str) -> bool:
+    # Only the start is searched, so that a large file of another format is passed over quickly.
     return bool(_SIGN_OF_VRPLIB.search("\n" + text[:100_000].upper()))
 
 

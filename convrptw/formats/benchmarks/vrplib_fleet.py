@@ -1,6 +1,9 @@
 """Reads the vehicles of a VRPLIB file, with PyVRP's fields for shifts and for mixed fleets.
 
 A section with a row for each vehicle makes a roster, whose drivers have the ids 1, 2, ...
+
+`file.node_of` and `file.node` give the node for one of the file's numbers, and `file.size` counts
+the nodes. `refuse` raises an error that names the line.
 """
 
 import math
@@ -41,6 +44,7 @@ def read_fleet(file: InstanceFile) -> Keywords:
         )
         for k in range(size)
     )
+    # By node and driver: all are allowed, unless a section lists each vehicle's customers.
     allowed = np.full((file.size, size), not clients)
     allowed[0] = True
     for k, row in enumerate(clients):

@@ -2,6 +2,9 @@
 
 A row starts with the file's *number* for a node. Any number may be the depot's. In an `Instance`
 the depot is *node* 0, and the customers follow in the order of their numbers.
+
+A `VrplibFile` maps each key to its field, and gives an empty field for a missing key. `refuse`
+raises an error at once. Within `problems.noting`, it is only noted, to be raised later with others.
 """
 
 import re
@@ -101,6 +104,7 @@ class InstanceFile(VrplibFile):
                     depot = number
                 case [] | [_] | [_, -1]:
                     section.refuse("DEPOT_SECTION names none of the nodes")
+                # Two numbers are coordinates only if the depot has no row in DEMAND_SECTION.
                 case [x, y] | [x, y, -1] if len(with_demand) < count:
                     self.depot_position = [x, y]
                     numbers = range(count)
@@ -108,6 +112,7 @@ class InstanceFile(VrplibFile):
                 case _:
                     section.refuse("DEPOT_SECTION must name one depot, and end with -1")
         self.has_own_numbers = bool(own_numbers)
+        # The sort is stable, so the depot moves to the front and the others keep their order.
         self.file_order = sorted(range(count), key=lambda row: numbers[row] != depot)
         self.node_of = {numbers[row]: node for node, row in enumerate(self.file_order)}
 
@@ -166,6 +171,7 @@ class InstanceFile(VrplibFile):
             self.problems.add(f"{section.place}: {key} has no row for node {listed}")
         if are_orders and any(values[0] > 0):
             self.problems.add(f"{section.place}: {key} must give the depot 0")
+        # Record each row's place for later messages: by day for a demand, and otherwise under None.
         for day in range(self.days) if key == "DEMAND_SECTION" else [None]:
             self.origins |= {(node, day): place for node, place in places.items()}
         return values

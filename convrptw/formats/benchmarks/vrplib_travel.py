@@ -2,6 +2,8 @@
 
 Files do not say how distances are rounded, and each family of instances has its own habit. The
 default here is the rounding of the family's published results; docs/formats.md has the table.
+
+convrptw's roundings are "nearest" (whole numbers), "dimacs" (cut to one decimal) and "none".
 """
 
 import re
@@ -44,6 +46,7 @@ def read_travel(
 
     The argument `rounding` is the user's choice, which replaces the default.
     """
+    # `choice` refuses any value but those listed, and gives the first if the field is missing.
     kind = file.choice("EDGE_WEIGHT_TYPE", *_SCALED_TYPES, "EXACT_2D", "FUNCTION", "EXPLICIT")
     if "SCALE" in file and kind not in _SCALED_TYPES:
         file["SCALE"].refuse(f"SCALE is supported only with {', '.join(_SCALED_TYPES)}")
@@ -73,6 +76,8 @@ def _usual_rounding(file: InstanceFile, kind: str) -> str | None:
     """Name the rounding of the published results. None means steps that have no name here."""
     if "SCALE" in file or kind in ("FLOOR_2D", "CEIL_2D"):
         return _NAMED_ROUNDINGS.get((kind, file.count("SCALE")))
+    # ConVRP files have NUM_DAYS, and OptaPlanner's have gaps in their nodes' numbers or names after
+    # the coordinates. Neither family is rounded.
     if kind != "EUC_2D" or "NUM_DAYS" in file or file.has_own_numbers or file.place_names:
         return "none"
     if family := _unrounded_family(file):
@@ -110,4 +115,5 @@ def _matrix(file: InstanceFile) -> Floats:
     matrix.T[is_given] = values  # a triangle's mirror image; a full matrix overwrites it
     matrix[is_given] = values
     np.fill_diagonal(matrix, 0)
+    # `file_order` has the file's row for each node, which puts the depot first.
     return matrix[np.ix_(file.file_order, file.file_order)]

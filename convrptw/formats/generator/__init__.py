@@ -86,6 +86,7 @@ def generate(
         >>> convrptw.generate("RC101", customers=20, seed=3)
         Instance(name='RC101-n20-s3', customers=20, days=5)
     """
+    # This must come first, while the only locals are the arguments.
     arguments = dict(locals())
     settings = rule_settings_among(arguments)
     draws = [draw for draw in RULE_DRAWS if arguments[draw.key] is not None]
@@ -111,6 +112,7 @@ def generate(
         origins={},
     )
     instance = make_multi_day(single_day, days, probability, seed)
+    # "q" stands for the capacity. `name_suffix` is empty if a value equals its usual one.
     name = instance.name + name_suffix("q", capacity, paper_capacity)
     if rounding != _PAPER_ROUNDING:
         name += f"-{rounding}"
@@ -121,8 +123,10 @@ def generate(
     instance = with_settings(replace(instance, name=name), settings, rename=True)
     for draw in draws:
         value = arguments[draw.key]
+        # There is no suffix, and nothing to draw, at the value that switches the rule off.
         if suffix := name_suffix(draw.short_name, value, draw.without_rule):
             drawn = draw.apply(instance, value, Random(f"{path.stem}-{seed}-{draw.short_name}"))
+            # `narrowed` drops the axes and fields that add nothing, such as equal windows by day.
             instance = replace(narrowed(drawn), name=instance.name + suffix)
     return instance
 

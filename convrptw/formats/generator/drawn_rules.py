@@ -18,8 +18,10 @@ from convrptw.model.instance import Instance
 from convrptw.model.roster import Driver
 
 _LOAD_FACTORS = (0.5, 1.5)  # the range of another kind's amount, relative to the first
+# A driver's capacity is one of these multiples of the instance's.
 _CAPACITY_FACTORS = (0.75, 1.0, 1.25)
 # The start and the end of a driver's hours, as shares of the depot's day.
+# The whole day is listed twice, so that half of the drivers get it.
 _HOURS = ((0.0, 1.0), (0.0, 1.0), (0.0, 0.75), (0.25, 1.0))
 _CHANCE_OF_A_DAY_OFF = 0.25
 _CHANCE_OF_A_PIN = 0.5  # that a restricted customer admits only one driver
@@ -67,6 +69,7 @@ def with_roster(instance: Instance, size: int, rng: Random) -> Instance:
         hours = rng.choice(_HOURS)
         ready, due = (round(usual.ready + share * (usual.due - usual.ready)) for share in hours)
         has_day_off = rng.random() < _CHANCE_OF_A_DAY_OFF
+        # The day is drawn even without a day off, so that the later draws do not depend on that.
         day = int(rng.random() * instance.days)
         drivers.append(
             Driver(

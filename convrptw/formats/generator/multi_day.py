@@ -43,6 +43,7 @@ def make_multi_day(
         [[False] * days, *(_draw_order_days(rng, days, probability) for _ in instance.ids)]
     )
     name += f"-n{instance.customers}-s{seed}" + name_suffix("d", days, PAPER_DAYS)
+    # This repeats the instance's only day.
     every_day = instance.select(days=[0] * days)
     drawn = replace(
         every_day,
@@ -50,8 +51,10 @@ def make_multi_day(
         demand=every_day.loads * has_order[:, :, None],
         calls=every_day.needs_visit & has_order,
         day_names=None,
+        # `origins` has places in the file by (node, day). Only those without a day still hold.
         origins={key: place for key, place in instance.origins.items() if key[1] is None},
     )
+    # `narrowed` drops the axes and fields that add nothing, such as `calls` where all have a load.
     return narrowed(drawn)
 
 

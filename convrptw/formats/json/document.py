@@ -42,6 +42,7 @@ def is_json(text: str) -> bool:
 
 def parse_document(text: str, source: str, *formats: str) -> JsonValue:
     """Parse a file, unless it is too large or does not state one of these formats."""
+    # Counting commas and brackets estimates the size without parsing the text.
     require_within(source, text.count(","), MAX_CELLS, "values")
     require_within(source, text.count("[") + text.count("{"), MAX_LINES, "lists and objects")
     document = JsonValue.parse(text, source)

@@ -3,6 +3,11 @@
 This module checks the file's layout and version, and reads positions, travel times and distances.
 `instance_fields.py` reads the rest. In both, `top` is the file's outermost object, and `nodes` are
 the objects of the depot and of each customer.
+
+On a `JsonValue`, `refuse` and `expected` raise an error that names the value's place in the file.
+Within `problems.noting` or `problems.number`, such an error is only noted, and `stop_if_any` or
+`finished` raises them all together. `among` picks the values of those keys that an object has.
+`Keywords` are arguments for `Instance`, and a *beeline* is travel as the crow flies.
 """
 
 import math
@@ -74,6 +79,7 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
         **_distance(top, len(nodes), has_degrees=degrees is not None),
         coordinates=coordinates,
         degrees=degrees,
+        # For later messages, this is where each node stands in the file. None means on any day.
         origins={(node, None): f"{source}, {own.owner.place}" for node, own in enumerate(nodes)},
     )
     return finished(instance, document.problems)

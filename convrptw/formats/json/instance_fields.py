@@ -3,6 +3,10 @@
 Both hand their values over in the layout of a file. `top` is the file's outermost object, with the
 capacity and the roster. `nodes` has one object for the depot and then one for each customer, with
 keys such as `ready` and `demand`. Travel is stated differently, so each caller reads that itself.
+
+On a `JsonValue`, `refuse` and `expected` raise an error that names the value's place in the file.
+Within `problems.noting` or `problems.number`, such an error is only *noted*, to be raised later
+with all others. `SETTINGS` are the optional rules that one value states, such as `max_duration`.
 """
 
 import math
@@ -35,6 +39,7 @@ def instance_fields(top: JsonFields, nodes: NodeObjects, day_numbers: range) -> 
     customers = nodes[1:]
     capacity = _capacity(top["capacity"]) if "capacity" in top else ()
     drivers = _roster(top["drivers"], len(capacity), day_numbers) if "drivers" in top else ()
+    # If only the drivers have capacities, the instance's own is unlimited.
     capacity = capacity or (math.inf,) * len(drivers[0].capacity)
     ids = unique_ids(customer["id"] for customer in customers)
     demand, calls = _orders(nodes, days, len(capacity))
@@ -85,6 +90,7 @@ def _rule_settings(fields: JsonFields) -> Keywords:
 def _capacity(value: JsonValue, kinds: int = 0) -> ByKind:
     """Read one limit for each kind of load. `kinds` is their number, or 0 if that is still open."""
     entries = value.items() if value.is_list else [value]
+    # An empty message gives just the file's name and the value's place.
     require_within(value.message(""), len(entries), MAX_KINDS, "kinds of load")
     if kinds not in (0, len(entries)):
         value.refuse(f"expected one limit per kind of load ({kinds}), found {len(entries)}")
@@ -193,6 +199,8 @@ def _details(customer: JsonFields) -> dict[str, str]:
     """Read a customer's texts for people, by heading. Blank ones are left out."""
     members = customer["details"].members() if "details" in customer else {}
     return {
+        # The heading is wrapped as a value to be checked as text. `identifier` takes whole numbers
+        # too.
         value.part(heading, value.place).text(): value.identifier()
         for heading, value in members.items()
         if value.raw not in (None, "")

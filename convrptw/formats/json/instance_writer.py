@@ -1,6 +1,9 @@
 """Writes an instance as JSON, in its shortest form. `instance.py` reads the file back.
 
 A member whose value is None is left out of the file.
+
+`present` makes an object of the members that are not None. A *beeline* is travel as the crow flies:
+a speed and a rounding, from which the reader works out the matrix.
 """
 
 import math
@@ -27,7 +30,8 @@ def write_instance(instance: Instance, path: FilePath) -> None:
     """Write version 1 of the format if that can hold the instance, and otherwise version 2."""
     beeline = instance.beeline if instance.customers > MOST_SPELT_OUT else None
     is_version_2 = any([instance.rules, instance.load_names, beeline, *(instance.details or ())])
-    if not is_version_2:  # readers of version 1 must not be shut out for the sake of a map
+    # Latitudes and longitudes need version 2, but alone are no reason to shut out older readers.
+    if not is_version_2:
         instance = replace(instance, degrees=None)
     has_capacity = not instance.drivers or np.isfinite(instance.capacity).any()
     needs_visit = instance.needs_visit
@@ -47,6 +51,7 @@ def write_instance(instance: Instance, path: FilePath) -> None:
         depot=_position_and_window(instance, 0),
         customers=[_customer(instance, *row) for row in enumerate(needs_visit[1:], start=1)],
         beeline=beeline and present(**beeline._asdict()),
+        # An instance has a `rounding` only if its travel times follow from its coordinates.
         travel_time=None if beeline or instance.rounding else instance.travel,
         **(_distance(instance) if is_version_2 else {}),
     )

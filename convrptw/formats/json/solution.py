@@ -4,6 +4,11 @@ The plan may have been made for another instance. Its customers are matched by i
 `plans/staffing.py`, and its days by name or in order. What cannot be matched is left out, and is
 listed in the `PlanFile`. `top` is the file's outermost object, a *row* is one driver's object, and
 `node_of` has the instance's node for each customer's id.
+
+A `PlanFile` has a message in `strangers` for each visit whose customer or day the instance lacks,
+and one in `conflicts` for each driver who is not on the roster. `departed` has the unknown
+customers' ids. On a `JsonValue`, `refuse` and `expected` raise an error that names the value's
+place in the file, and `among` picks the values of those keys that an object has.
 """
 
 from collections.abc import Iterator
@@ -52,6 +57,7 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
     node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
     plan = _matched_routes(instance, weeks, file_days, node_of)
 
+    # This only notes faulty or repeated ids, and the next line raises them as one error.
     unique_ids(row["id"] for row in rows if "id" in row)
     top.owner.problems.stop_if_any()
     names = [row["id"].identifier() if "id" in row else None for row in rows]
@@ -72,6 +78,7 @@ def parse_solution(instance: Instance, text: str, source: str) -> PlanFile:
                 "earliest; instance.schedule=flexible would use them",
                 source,
             )
+    # The stated total can be compared with the routes only if the file has as many days.
     travel_time = totals.get("travel_time") if length == instance.days else None
     return replace(plan, solution=solution, travel_time=travel_time)
 

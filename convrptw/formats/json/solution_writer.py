@@ -1,6 +1,9 @@
 """Writes a plan as JSON: a solution, or an attempt that leaves customers out.
 
 `solution.py` reads both back. Days count from 1, and a member whose value is None is left out.
+
+A *cover* is a plan with `absences`, and with `exceptions`: visits at which a driver stands in for
+the usual one. The member `made_for` records the rules under which the plan was made.
 """
 
 from collections.abc import Mapping
@@ -34,6 +37,7 @@ def write_solution(
     """
     rows = _driver_rows(instance, solution)
     has_limits = stated_settings(instance).keys() - {"schedule"}
+    # Every row has "routes", so any further key is an id or the times.
     has_ids_or_times = any(len(row) > 1 for row in rows)
     is_version_2 = any(
         [instance.drivers, has_limits, has_ids_or_times, solution.exceptions, solution.absences]
@@ -108,6 +112,7 @@ def _driver_rows(instance: Instance, solution: Solution) -> list[JsonObject]:
 
     row_of = dict(named_rows)
     numbers = [str(number + 1) for number in range(len(named_rows) + _MOST_IDLE_ROWS)]
+    # Ids are written for a roster, for repeated names, and for names that are no small numbers.
     if instance.drivers or len(row_of) < len(named_rows) or row_of.keys() - numbers:
         return [{"id": name, **row} for name, row in named_rows]
     return [row_of.get(number, idle) for number in numbers[: max(map(int, row_of), default=0)]]

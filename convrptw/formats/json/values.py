@@ -93,6 +93,8 @@ class JsonValue:
         known = dict.fromkeys([*required, *optional])
         for key, value in self.members().items():
             if key not in known:
+                # `unsupported` recognises a key that asks for a feature which the model lacks. Keys
+                # are cut to 40 characters to keep the message short.
                 advice = unsupported(key[:40]) or spelling_advice(key.lower(), known, quote="'")
                 self.refuse(f"unknown key {key[:40]!r}; {advice}")
             if key in required or value.raw is not None:
@@ -150,6 +152,7 @@ class JsonValue:
     def text(self) -> str:
         if not isinstance(self.raw, str) or not self.raw.strip():
             self.expected("text that is not blank")
+        # JSON's escapes can spell half of a surrogate pair, which cannot be written as UTF-8.
         if re.search(r"[\ud800-\udfff]", self.raw):
             self.expected("valid Unicode text")
         return self.raw

@@ -32,6 +32,7 @@ MadeFor = JsonObject
 _RUN_KEYS = ("consistent", "vehicle_cost")
 _TRAVEL_KEYS = ("speed", "rounding")
 _SETTING_KEYS = (*_RUN_KEYS, *SETTINGS, "max_vehicles", "capacity", *_TRAVEL_KEYS)
+# "drivers" is the roster's size, and "first_trips" has a few travel times from the depot.
 MADE_FOR_KEYS = (*_SETTING_KEYS, "drivers", "rules", "first_trips", "day_names")
 
 # In a user's file, these rules come with the customers' data and have no setting. A generated
@@ -163,6 +164,7 @@ def _record_in_json(path: Path) -> MadeFor:
         # A cover is saved with "consistent": false, as some customers see a second driver. It
         # lists those visits as exceptions only if it was made under the one-driver rule.
         record["consistent"] = plan.get("consistent", True) or bool(plan.get("exceptions"))
+        # The file does not state the cost of a vehicle, so it is worked out from the totals.
         fleet_cost = plan["objective"] - plan["travel_time"]
         record["vehicle_cost"] = plain(round(fleet_cost / plan["vehicles"], 6))
     return record

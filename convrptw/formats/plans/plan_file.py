@@ -2,6 +2,8 @@
 
 A *route sheet* is a plan as a table, with a row for each stop. `report/route_sheets/` writes it,
 and `formats/tables/` reads it back.
+
+An *exception* is a visit at which a driver stands in for the customer's usual one.
 """
 
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ ABSENT = "absent"
 TOTALS = ("total travel", "total wait", "total shift", "total km")  # among its columns
 COVERING = "covering for"  # the column with the usual driver, where a visit is an exception
 # The columns of a route sheet that no instance can have.
+# They are `squashed`: in lower case, with only their letters and digits.
 OWN_COLUMNS = tuple(map(squashed, ("wait", "departure", "visits", COVERING, *TOTALS)))
 
 
@@ -49,6 +52,8 @@ def detail_headings(instance: Instance) -> dict[str, str]:
     A heading that the reader would take for a column of the plan gets "customer's" in front.
     """
 
+    # `key_and_tier` gives what the reader of tables takes a heading to mean, or None. A heading
+    # that means "name" is harmless.
     def misleads(key: str) -> bool:
         return (
             key_and_tier(key) not in (None, key_and_tier("name"))

@@ -29,12 +29,14 @@ def staffed(
     labels = [name or str(row) for row, name in enumerate(names, start=1)]
     solution = plan.solution
     if not instance.drivers:
+        # Without any names, or with repeated ones, the rows keep their numbers.
         if not any(names) or len(set(labels)) < len(labels):
             return plan
         named = replace(solution, names=dict(zip(solution.driver_ids, labels)))
         return replace(plan, solution=named, drivers=tuple(labels))
 
     roster = [driver.id for driver in instance.drivers]
+    # A `Directory` finds a name even if it is spelt loosely. None says that there is no depot.
     directory = Directory(roster, None)  # it counts from 1
     driver_of = {}  # by row, the index on the roster
     unmatched = {}  # by row, the routes of those who are not on it
@@ -43,6 +45,7 @@ def staffed(
             driver_of[row] = number - 1
         elif any(week):
             unmatched[row] = week
+    # A conflict is a message about a place where the file contradicts the roster.
     conflicts = tuple(
         f"{source}: driver {name!r} is not on the roster ({quoted(roster)})"
         for row in unmatched

@@ -60,6 +60,7 @@ def require_address(url: object) -> None:
     with suppress(ValueError):  # of the port or the host
         if isinstance(url, str) and re.fullmatch(r"https?://[\w.:/%~\[\]-]+", url, re.ASCII):
             parts = urlsplit(url)
+            # Encoding the host and reading the port both raise `ValueError` if they are malformed.
             if (parts.hostname or "").encode("idna") and parts.port != 0:
                 return
     raise InputError("osrm_url must be an address such as http://localhost:5000")

@@ -27,6 +27,7 @@ from convrptw.formats.text import FilePath, write_bytes
 # Everything is held in whole numbers at OSRM's own precision. They take half the space of floats,
 # and read back exactly as they were fetched.
 Int32s = NDArray[np.int32]
+# A latitude, longitude, duration or distance is multiplied by its factor here to be stored.
 PER_DEGREE = 1_000_000
 PER_UNIT = 10  # per second of a duration, or per metre of a distance
 NO_ROAD = -1  # in place of a duration or a distance

@@ -3,6 +3,10 @@
 Trips come from the cache where it has them. The others are asked of the server in *pages*: requests
 for a limited number of sources and destinations. Each page is saved as it arrives, so that after a
 failure the next command goes on where this one stopped.
+
+A *place* is a latitude and longitude in whole millionths of a degree (`PER_DEGREE`). A *trip* from
+one to another has a duration and a distance, in whole tenths of a second and of a metre
+(`PER_UNIT`), or `NO_ROAD` in their stead. A place is *snapped* to its nearest point on a road.
 """
 
 import time
@@ -52,6 +56,7 @@ def by_road(degrees: Floats, names: Sequence[str], url: str, options: ReadOption
     """Get all trips between the places at these `degrees`. Their `names` are only for messages."""
     url = url.rstrip("/")
     profile = options.osrm_profile or _DEFAULT_PROFILE
+    # `table_options` are the user's query parameters that change the trips, such as exclusions.
     folder = cache_folder(url, profile, table_options(), options.osrm_cache_path)
     places = np.rint(degrees * PER_DEGREE).astype(np.int32)
     name_of = dict(zip(map(tuple, places.tolist()), names))
@@ -75,7 +80,10 @@ def by_road(degrees: Floats, names: Sequence[str], url: str, options: ReadOption
 
 
 class _KnownTrips:
-    """The trips between distinct places, as far as they are known. Arrays are as in `TripBlock`."""
+    """The trips between distinct places, as far as they are known.
+
+    `trips` has, by source and destination, the duration and then the distance.
+    """
 
     def __init__(self, places: list[tuple]) -> None:
         self._row_of = {place: row for row, place in enumerate(places)}
@@ -135,6 +143,7 @@ def _fetch(known: _KnownTrips, server: OsrmServer, page_size: int, folder: Path)
             try:
                 save_block(folder, block := server.table(*page))
             except InputError as error:
+                # After `break`, the outer loop divides the missing trips into smaller pages.
                 page_size = max(map(len, page)) // 2
                 if isinstance(error, TooBigError) and page_size:
                     break

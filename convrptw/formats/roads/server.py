@@ -3,6 +3,10 @@
 The server may be any program, so its replies are limited in size and checked, and its words are
 shown only without the user's secrets. The client is urllib. requests would log the query with its
 secrets, send logins from ~/.netrc, and read a redirect's body without a limit.
+
+A *place* is a latitude and longitude in whole millionths of a degree (`PER_DEGREE`). A *trip* from
+one to another has a duration and a distance, in whole tenths of a second and of a metre
+(`PER_UNIT`), or `NO_ROAD` in their stead. A source is *snapped* to its nearest point on a road.
 """
 
 import json
@@ -28,7 +32,8 @@ from convrptw.formats.limits import MAX_FILE_BYTES
 from convrptw.formats.roads.address import LOGIN_VARIABLE, QUERY_VARIABLE, query_secrets
 from convrptw.formats.roads.cache import NO_ROAD, PER_DEGREE, PER_UNIT, Int32s, TripBlock
 
-# At the level of a warning, a long wait is also explained in Python and while a sweep is planned.
+# Progress is logged as a warning, so that a long wait is also explained in Python and while a sweep
+# is planned. `is_notice` tells the terminal to show it as a plain remark.
 show_progress = partial(log.warning, extra={"is_notice": True})
 
 _THIS_MACHINE = r"localhost|127(\.\d+){3}|::1"
@@ -78,6 +83,7 @@ class OsrmServer:
         """Ask a busy server again after a pause, and keep to a slow pace from then on."""
         if self.has_been_busy:
             time.sleep(_SLOW_PACE)
+        # None marks the last try, after which there is no pause.
         for least_pause in (*_RETRY_PAUSES, None):
             status, body, retry_after = self._get(resource)
             asked_pause = _seconds_until(retry_after)

@@ -1,6 +1,10 @@
 """Lower bounds on the vehicles of any valid plan, whatever the travel times.
 
 A plan that reaches the bound has a fleet that is "proven minimal".
+
+`MARGIN` loosens each limit by a little more than the feasibility check forgives. A *conflict* is a
+pair of customers who cannot share a vehicle, so each member of a *clique* of conflicts needs its
+own. A *period* is a set of days on which each customer keeps one driver.
 """
 
 import math
@@ -17,8 +21,10 @@ from convrptw.model.tolerances import SLACK
 from convrptw.model.travel import row_blocks
 
 # These limit the effort on large instances. Any values leave the bound valid.
-MOST_DAYS = 7  # the busiest, for the bounds that look at pairs of customers
-MOST_PAIRS = 2e7  # over those days, or else there are fewer
+# The bounds that look at pairs of customers use only so many of the busiest days.
+MOST_DAYS = 7
+# Fewer days are used if their pairs of customers would add up to more than this.
+MOST_PAIRS = 2e7
 MOST_DETOUR_LEGS = 1e9  # examined to confirm the cliques
 
 
@@ -39,6 +45,7 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
         return bound
 
     if instance.rules:  # drivers may then have less to give than the depot's hours and capacity
+        # For each day, this has what each order needs and each driver has, of load and of time.
         balances = daily_balances(instance)
         bound = max(bound, fewest_drivers(instance, balances))
         if not instance.drivers:
@@ -46,6 +53,7 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
                 bound = max(bound, _bin_packing_bound(need, supply[0]))
 
     shortest_service = np.where(needed, instance.service[nodes], np.inf).min(axis=1)
+    # The stops are the customers, with their windows cut to the starts that any route allows.
     stops = narrowed_stops(instance, nodes, shortest_service, MARGIN)
     most_days = min(MOST_DAYS, math.ceil(MOST_PAIRS / len(nodes) ** 2))
     busiest = np.argsort(-needed.sum(axis=0), kind="stable")[:most_days]
@@ -71,7 +79,7 @@ def fleet_of_objective(instance: Instance, vehicle_cost: float, objective: float
 
 
 def _bin_packing_bound(demand: Floats, capacity: Floats) -> int:
-    """By the dual feasible functions of Fekete and Schepers.
+    """Bound the fleet by bin packing, with the dual feasible functions of Fekete and Schepers.
 
     An order of more than j / (k + 1) of the capacity counts as j / k of it, for k up to 5.
     """

@@ -1,4 +1,8 @@
-"""Customers in conflict, who cannot share a vehicle. A clique of them needs a vehicle each."""
+"""Customers in conflict, who cannot share a vehicle. A clique of them needs a vehicle each.
+
+`Stops` has each customer's window for the start of service, `ready` to `due`, its service time, and
+the travel times. `needed` is by customer and day, and `demand` also by kind of load.
+"""
 
 import numpy as np
 
@@ -12,6 +16,7 @@ def can_precede_by_any_way(stops: Stops, members: Nodes) -> Flags:
     """Whether one route may serve the row's member and, at any time later, the column's."""
     due = stops.due[members]
     arrivals = (stops.ready[one] + stops.service[one] + stops.travel[one] for one in members)
+    # `earliest_starts` improves on the direct arrivals by detours through other customers.
     return np.array([stops.earliest_starts(at, due.max())[members] <= due for at in arrivals])
 
 

@@ -1,4 +1,8 @@
-"""A bound on the fleet from the work that the time windows force into an interval."""
+"""A bound on the fleet from the work that the time windows force into an interval.
+
+`Stops` has each customer's window for the start of service, `ready` to `due`, and the travel times
+between customers. `MARGIN` and `SLACK` keep rounding errors from raising the bound.
+"""
 
 import math
 
@@ -21,6 +25,7 @@ def work_bound(stops: Stops, ordering: Nodes, service: Floats) -> int:
     """
     ready = stops.ready[ordering]
     due = stops.due[ordering]
+    # The span of the whole day caps every leg, so that an impossible one stays finite.
     longest = (due + service).max() - ready.min()
 
     def legs_from(rows: slice) -> Floats:
@@ -31,6 +36,9 @@ def work_bound(stops: Stops, ordering: Nodes, service: Floats) -> int:
         return legs.clip(certain_wait, longest)
 
     blocks = list(row_blocks(len(ordering)))
+    # Each visit first sets aside half of its shortest leg out. `before` is the least that then
+    # remains of any leg into a visit, and `after` the least that `before` leaves of any leg out. So
+    # one visit's `after` and the next one's `before` never exceed the leg between them.
     halves = (legs - legs.min(axis=1)[:, None] / 2 for legs in map(legs_from, blocks))
     before = np.min([legs.min(axis=0) for legs in halves], axis=0)
     after = np.concatenate([(legs - before).min(axis=1) for legs in map(legs_from, blocks)])

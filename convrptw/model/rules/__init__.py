@@ -3,6 +3,9 @@
 Each rule is a class that says how it is stated, shown, fingerprinted and checked; `rule.py` has the
 interface. The feasibility check, the diagnosis, the readers, the summaries and the solvers'
 refusals all work from the list `RULES`.
+
+A *fingerprint* is a digest of an instance, by which stored runs and references are found. So it
+must not change between releases.
 """
 
 from __future__ import annotations
@@ -37,6 +40,7 @@ RULES: tuple[Rule, ...] = (
     CallsWithoutLoad(),
     WindowsByDay(),
 )
+# These are the rules that one value states for the whole instance, such as `max_duration`.
 SETTINGS = {rule.key: rule for rule in RULES if isinstance(rule, Setting)}
 
 # Stored fingerprints hold these rules' values in this order, whether or not they are in use.

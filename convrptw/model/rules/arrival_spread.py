@@ -27,6 +27,7 @@ class ArrivalSpread(Limit):
     def customer_violations(self, instance: Instance, starts: Starts) -> Violations:
         if not starts:
             return
+        # Each entry is a start of service with its day.
         first = min(starts)
         last = max(starts)
         limit = instance.max_arrival_spread
@@ -44,6 +45,8 @@ class ArrivalSpread(Limit):
         closes = np.where(counted, instance.closes, np.inf)
         least_spread = opens.max(axis=1) - closes.min(axis=1)
         limit = instance.max_arrival_spread
+        # The check forgives `SLACK` of rounding error three times: at each window, and in the
+        # spread.
         for node in np.flatnonzero(least_spread > limit + 3 * SLACK).tolist():
             early = int(closes[node].argmin())
             late = int(opens[node].argmax())

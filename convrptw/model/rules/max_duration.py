@@ -35,6 +35,8 @@ class MaxDuration(Limit):
     def order_tests(
         self, instance: Instance, terms: Terms, trips: DirectTrips
     ) -> Iterator[OrderTest]:
+        # `trips` are by node and day, for a route with only that order: `length` is its duration
+        # without waiting, and `back` its earliest return. `terms.ready` is the earliest departure.
         limit = terms.max_duration
 
         def too_long(length: float) -> str:

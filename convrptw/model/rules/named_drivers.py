@@ -39,6 +39,7 @@ class AllowedDrivers(Rule):
     name = "allowed drivers"
 
     def is_in_use(self, instance: Instance) -> bool:
+        # `may_serve` is by node and driver. Its row 0 is the depot's, which does not count.
         return not instance.may_serve[1:].all()
 
     def fingerprint_values(self, instance: Instance) -> Numbers:

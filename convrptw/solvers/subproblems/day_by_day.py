@@ -29,6 +29,7 @@ def solve_day_by_day(search: NodeSearch, task: Task, budget: Budget, clock: Cloc
     week = _WeekSearch(search, task, budget, clock)
     for day in week.days:
         week.search_day(day, effort_per_order=0, share=0)  # only builds a first plan
+    # The rounds go on until `stop_at_limit` raises `Stopped`, at a limit, the target or Ctrl-C.
     with suppress(Stopped):
         for round_ in count():
             effort = FIRST_EFFORT_PER_ORDER * 2**round_
@@ -72,13 +73,18 @@ class _WeekSearch(Incumbent):
         self.days = [_SingleDay(task, day) for day in days_with_orders]
         self.metrics: Counter[str] = Counter()
         self._search = search
+        # This is the cost of each number of vehicles, with a penalty beyond `max_vehicles`.
         self._fleet_cost = fleet_costs(task)
+        # The large factor keeps the searches' seeds apart from those of a run with the next seed.
         self._seeds = count(task.seed * 100_003 + 1)  # a different one for each search
 
     def search_day(
         self, day: _SingleDay, effort_per_order: int, share: float, free_vehicles: int = 0
     ) -> None:
-        """Search one day with that effort, but for at most a share of the budget that is left."""
+        """Search one day with that effort, but for at most a share of the budget that is left.
+
+        The first `free_vehicles` cost that search nothing, so it uses them to shorten the travel.
+        """
         start = day.given_start
         if day.plans:  # a day without a plan gets one whatever the limits
             self.stop_at_limit()
@@ -106,6 +112,7 @@ class _WeekSearch(Incumbent):
         """Search the day that needs the most vehicles for a plan with fewer, until that fails."""
         for _ in range(2 * len(self.days)):
             day = max(self.days, key=lambda day: (min(day.plans), day.instance.demand.sum()))
+            # The keys of `plans` are numbers of vehicles, so this is the fewest found for the day.
             vehicles = min(day.plans)
             if vehicles == 1 or self._fleet_cost[vehicles] == 0:
                 return

@@ -2,6 +2,8 @@
 
 Replans and covers use these functions to cut out the part of a plan that they work on, and to put
 their result back. Each returns a new plan.
+
+A plan has `times` only under a flexible schedule. Otherwise that table is empty.
 """
 
 from collections.abc import Callable, Collection, Iterator

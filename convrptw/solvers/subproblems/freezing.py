@@ -2,6 +2,9 @@
 
 A search does not know about them. It gets windows that admit only the frozen times, and afterwards
 the start's routes and times are put back into its plan exactly as they were.
+
+An *exception* is a visit at which a driver stands in for the usual one. `Solution.exceptions` maps
+its node and day to the usual driver.
 """
 
 from collections.abc import Sequence

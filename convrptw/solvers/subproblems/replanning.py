@@ -38,6 +38,7 @@ def replan(
     frozen_days = task.frozen_days
     # Without a roster, offer enough new drivers for the customers whom the start does not serve.
     unserved = int(start.unserved(instance).any(axis=1).sum())
+    # The fleet may also double, and `SPARE_DRIVERS` more leave a small plan room to grow.
     new_drivers = min(start.vehicles + unserved + SPARE_DRIVERS, instance.customers)
     driver_ids = available_ids(instance, start, new_drivers)
     separate = _separate_visits(task, start)
@@ -64,6 +65,7 @@ def replan(
 
     change_cost = task.change_cost
     paid_vehicles = 0
+    # If the start is a cover, its vehicles are charged for even if the new plan uses fewer.
     if task.is_covered:
         # Unless the user names a price, no saving in travel is worth a change of driver.
         change_cost = change_cost or 1 + start.travel_time(instance)
@@ -75,6 +77,7 @@ def replan(
         instance=replace(split.instance, allowed=allowed),
         start=split.restrict(start),
         change_cost=change_cost,
+        # The narrowed windows and the allowed drivers now hold the frozen days in place.
         frozen_days=(),
     )
     return search_and_lift(search, derived, budget, clock, lift, paid_vehicles)

@@ -1,4 +1,8 @@
-"""What it takes to run a heuristic's search on a subproblem: its budget, and lifting."""
+"""What it takes to run a heuristic's search on a subproblem: its budget, and lifting.
+
+A `Budget` has a deadline, which is a reading of the clock and so needs no reducing, and limits on
+iterations and effort, which each search counts from zero.
+"""
 
 import math
 from collections.abc import Callable
@@ -35,7 +39,10 @@ def search_and_lift(
     lift: Callable[[Solution], Solution],
     paid_vehicles: int = 0,
 ) -> Outcome:
-    """Search a derived task, and lift its plan. If the search fails, lift its attempt instead."""
+    """Search a derived task, and lift its plan. If the search fails, lift its attempt instead.
+
+    The search is charged for `paid_vehicles` even if it uses fewer, so it gains nothing by that.
+    """
     try:
         outcome = search(task, fleet_costs(task, paid_vehicles=paid_vehicles), budget, clock)
     except NoPlanError as error:

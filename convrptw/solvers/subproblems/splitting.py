@@ -49,6 +49,8 @@ class SplitSubproblem(Subproblem):
         self.node_of = np.zeros(needed.shape, int)
         self.node_of[customers] = own_nodes[1:first_visit, None]
         self.node_of[visit_nodes, visit_days] = own_nodes[first_visit:]
+        # By new node and day, this says whether the customer's visit on that day belongs to the
+        # node.
         own_days = self.node_of[[0, *nodes]] == own_nodes[:, None]
         self.instance = with_orders(self.instance, self.instance.needs_visit & own_days)
         # Single visits of different days never meet, and should not pass for neighbours.
@@ -57,6 +59,7 @@ class SplitSubproblem(Subproblem):
 
     def restrict(self, plan: Solution) -> Solution:
         """Express the routes of a plan in these nodes. A visit without a node is dropped."""
+        # This maps each driver's id in the whole to its id in the subproblem.
         own_ids = inverse(self._whole_driver_ids(plan))
         return Solution.from_weeks(
             (

@@ -54,6 +54,8 @@ class Subproblem:
 
     def restrict(self, plan: Solution) -> Solution:
         """Express a plan of the whole in the subproblem's terms, and drop what lies outside it."""
+        # `mapped` takes nodes and drivers as maps from old to new, but the old day for each new
+        # one.
         return mapped(plan, inverse(self.nodes), self.days, inverse(self._whole_driver_ids(plan)))
 
     def lift(self, plan: Solution) -> Solution:
@@ -76,4 +78,5 @@ def inverse(mapping: Mapping[int, int]) -> dict[int, int]:
 def with_orders(instance: Instance, orders: Flags) -> Instance:
     """Return the instance with only the orders that are marked, by node and day."""
     # Transposing lines the axes up whether or not `demand` has a third one for kinds of load.
+    # `calls` are visits that are due even without a load, so marked orders without one remain.
     return replace(instance, demand=(instance.demand.T * orders.T).T, calls=orders)

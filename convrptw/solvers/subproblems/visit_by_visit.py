@@ -3,6 +3,9 @@
 That is so if a roster or a limit on the arrival spread ties them. Each visit then becomes a node of
 its own, so that one driver per node is no restriction. Single visits are slow to move under a
 spread limit, so a first search finds a consistent plan for the second one to start from.
+
+`search` is the heuristic's own search, which gives each node one driver. `fleet_costs` tells it the
+cost of each number of vehicles.
 """
 
 from dataclasses import replace
@@ -27,6 +30,7 @@ CONSISTENT_SHARE = 0.6  # of the budget, for the first search
 
 
 def solve_visit_by_visit(search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
+    # Marking every visit as separate gives each a node of its own.
     visits = SplitSubproblem(task.instance, separate=np.ones_like(task.instance.needs_visit))
     first = Outcome(solution=task.start or Solution(()), runtime=0.0)
     if first.solution.consistent:  # a start that is a baseline itself needs no first search
@@ -42,6 +46,7 @@ def solve_visit_by_visit(search: NodeSearch, task: Task, budget: Budget, clock: 
 
 def _as_one_search(first: Outcome, second: Outcome) -> Outcome:
     """Return the second outcome, with its counts and its history continuing the first's."""
+    # Both searches read one clock, so the seconds need no shift. A gain below `EPSILON` is noise.
     improvements = (
         replace(
             step, iterations=first.iterations + step.iterations, effort=first.effort + step.effort
