@@ -4,8 +4,13 @@ A sweep's closing table, its rows in MLflow and its report all show one `Assessm
 *baseline* is the first group that shares an instance with it. The two are compared in several
 measures in turn, usually vehicles, travel and speed, and the first clear difference decides.
 
-The runs are a *race* if they were told to stop at the reference and many got there. Their plans
-are then much alike, so speed alone counts. docs/reports.md states all these rules for users.
+The runs are a *race* if they were told to stop at the reference and many got there. Their plans are
+then much alike, so speed alone counts. docs/reports.md states all these rules for users.
+
+A *group* holds the runs of one setting. Speed is judged by a run's *cost*, the effort or seconds
+that it took to reach the reference. A run that never does is a *miss*, and costs `penalty` times
+its limit. The metric `nv` is the number of vehicles, `tt` the travel time, and `gap_nv` the
+vehicles beyond the reference's.
 """
 
 import math
@@ -75,9 +80,11 @@ class BaselineComparison:
         return self.speed if test.measure == SPEED else test
 
     def _is_clear(self, test: Difference) -> bool:
+        # `isclose` compares the two ends of the interval.
         if test.measure == "nv" and math.isclose(*test.interval or (0, 0)):
             # Fleets are whole numbers, so a few instances can all differ alike by chance. That
             # leaves an interval without width, and the sign test decides instead.
+            # This is the chance that so many independent clusters of instances all agree in sign.
             return 2 * 0.5**test.clusters <= 1 - self.confidence
         return test.is_clear
 
@@ -88,7 +95,7 @@ class Assessment:
 
     groups: Groups
     measure: str  # of cost: "effort" or "seconds"
-    penalty: float
+    penalty: float  # a miss costs this many times the run's limit
     by_speed: bool  # whether the runs are a race
     ranking_metrics: Keys  # these rank the settings before speed does; none in a race
     comparisons: Sequence[BaselineComparison]
@@ -103,7 +110,7 @@ class Assessment:
 
 
 def assess(groups: Groups, measure: str | None = None, penalty: float = PENALTY) -> Assessment:
-    """Compare and rank groups whose runs have been settled."""
+    """Compare and rank groups whose runs are *settled*: those on one problem share a reference."""
     runs = finished_runs(groups)
     measure = measure or suitable_measure(runs)
     # The intervals widen with the number of tests, so a first pass only counts those.
@@ -134,6 +141,9 @@ def _comparisons(
             continue
         both = baseline, group
         speed = speedup(baseline.runs, group.runs, measure, penalty, confidence)
+        # In a race, only the difference in the logarithms of the costs counts. Otherwise, or if
+        # both sides mostly miss, the plans decide first, and speed only if neither side mostly
+        # misses.
         differences = [speed.logarithms]
         objective_change = 0.0
         if speed.mostly_misses or not _is_a_race(both):
@@ -149,7 +159,8 @@ def _comparisons(
 
 def _plan_measures(runs: Runs) -> Keys:
     """List the measure that a verdict must not contradict, and then those that may decide."""
-    if len(set(map(objective_of, runs))) > 1:  # values of different objectives cannot be compared
+    if len(set(map(objective_of, runs))) > 1:
+        # Objectives with different vehicle costs cannot be compared, so the fleet takes both roles.
         return ["nv", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
     if _fleet_comes_first(runs):
         return ["objective", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
@@ -170,7 +181,8 @@ def _fleet_comes_first(runs: Runs) -> bool:
 def _is_a_race(groups: Groups) -> bool:
     """Tell whether all runs were to stop at the reference on equal terms, and enough got there.
 
-    An earlier run's plan is no fair target, since the setting and seed that found it cannot miss.
+    Enough means half of the runs of some group. A reference whose source is "run" is an earlier
+    run's plan. That is no fair target, since the setting and seed that found it cannot miss.
     """
     runs = finished_runs(groups)
     if having(runs, "reference.stop", "true") != runs or having(runs, "reference_source", "run"):

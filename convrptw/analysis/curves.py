@@ -2,6 +2,9 @@
 
 A *convergence curve* is a setting's mean gap against what its runs have spent, in effort or in
 seconds. It is made from the runs' histories, which list each improvement of the best plan.
+
+What a run has spent is its *cost*. The argument `measure` is "effort" or "seconds", and also names
+that field in each entry of a history. A *group* holds the runs of one setting.
 """
 
 from collections import defaultdict
@@ -22,7 +25,8 @@ _POINTS = 30  # on each curve
 # would leave no room for the part in which settings differ.
 _SHARE_LEFT_OUT = 0.05
 
-RunCosts = Mapping[str, Sequence[float | None]]  # of each run, by its group's label; None: a miss
+# By a group's label, what each of its runs spent to reach the reference, or None if it never did.
+RunCosts = Mapping[str, Sequence[float | None]]
 
 
 class GapsAt(NamedTuple):
@@ -47,6 +51,7 @@ def mean_gap_curves(groups: Groups, measure: str) -> tuple[str, dict[str, list[G
     typical_costs = (
         median(getattr(run.history[-1], measure) for run in group.finished) for group in complete
     )
+    # `least` is the smallest cost that counts, since a logarithmic axis has no 0.
     earliest = max(MEASURES[measure].least, _SHARE_LEFT_OUT * min(typical_costs, default=0))
     return measure, {group.label: _mean_curve(group, measure, earliest) for group in complete}
 
@@ -64,7 +69,7 @@ def performance_ratios(groups: Groups, measure: str) -> RunCosts:
     ratios: dict[str, list[float | None]] = {group.label: [] for group in groups}
     for rivals in cases.values():
         labels, costs = zip(*rivals)
-        if len(set(labels)) > 1:  # or a setting would be the fastest for lack of a rival
+        if len(set(labels)) > 1:  # a setting without a rival would always be the fastest
             for label, cost in rivals:
                 ratios[label].append(cost and cost / min(filter(None, costs)))
     return {label: own for label, own in ratios.items() if own}
@@ -88,6 +93,7 @@ def _mean_curve(group: Group, measure: str, earliest: float) -> list[GapsAt]:
     last = max(
         first,
         *(getattr(run.history[-1], measure) for run in runs),
+        # `spent` names the metric with the cost of the whole run.
         *(run.metrics.get(MEASURES[measure].spent, 0) for run in runs),
     )
     costs = np.unique(np.geomspace(first, last, _POINTS).clip(first, last))
@@ -101,6 +107,7 @@ def _mean_curve(group: Group, measure: str, earliest: float) -> list[GapsAt]:
 def _gaps_at(run: RunRecord, measure: str, costs: np.ndarray) -> np.ndarray:
     """Return a row of the three gaps for each cost. A run that has ended keeps its last plan."""
     gaps = [
+        # `nv` stands for the number of vehicles, and `tt` for the travel time.
         (plan["gap"], plan["gap_nv"], percent_above(plan["tt"], run.metrics["reference_tt"]))
         for plan in history_metrics(run)
     ]

@@ -4,6 +4,12 @@ A *setting* is a way to solve: the values of the keys that were varied, such as 
 *group* holds the runs with those values, which differ only in their instance and seed. Most of this
 module finds out which keys were varied. That is not simply all that differ, because one choice can
 change many: `ts=tuned` sets `ts.alpha`, which the tabu search's file copies to `solver.alpha`.
+
+A run's *params* are its flattened config, its *tags* are facts such as the name of its sweep, and
+`run.setting(key)` looks in both. `run.typed_keys` are the params that its sweep's command line set.
+`SOLVER_GROUPS` names Hydra's config groups, such as `ts`, whose keys a solver's file copies; they
+have nothing to do with a `Group` of runs. `LIMIT_KEYS` are the params of an instance's upper
+limits, such as `instance.max_duration`.
 """
 
 import difflib
@@ -95,6 +101,7 @@ def by_setting(runs: Runs, keys: Keys = ()) -> Groups:
 def group_runs(runs: Runs, keys: Keys) -> Groups:
     """Group the runs by these keys. The groups are sorted by label, the loosest limits first."""
     members: dict[tuple, list[RunRecord]] = {}  # by the pairs of a key and its value
+    # A record without an id stands for a job that a sweep planned but never ran.
     for run in sorted(runs, key=lambda run: not run.id):
         settings = tuple((key, value) for key in keys if (value := run.setting(key)) is not None)
         if not run.id:
@@ -138,13 +145,15 @@ def varied_keys(runs: Runs, given: Keys = ()) -> Keys:
 def differing_keys(runs: Runs) -> Keys:
     """List the keys that are worth a column in a table of single runs, the incidental ones last.
 
-    These are the keys whose values differ, unless a solver's group such as `ts` explains that.
+    These are the keys whose values differ, unless a config group such as `ts` explains that.
     """
     runs = without_unused(runs)
     keys = _keys_with_several_values(runs)
     shown = []
     for key in keys:
         section, _, name = key.partition(".")
+        # The sources of a key are those that may have set it: `ts.alpha` for `solver.alpha`, and
+        # `ts` for `ts.alpha`.
         if section == "solver":
             sources = [f"{group}.{name}" for group in SOLVER_GROUPS]
         else:
@@ -156,11 +165,12 @@ def differing_keys(runs: Runs) -> Keys:
 
 
 def without_unused(runs: Runs) -> Runs:
-    """Drop the params of a group such as `ts` that a run's solver ignored."""
+    """Drop the params of a config group such as `ts` that a run's solver ignored."""
     return [replace(run, params=_used_params(run.params)) for run in runs]
 
 
 def _used_params(params: ValuesByKey) -> ValuesByKey:
+    """Keep a key such as `ts.alpha` only if the solver has its copy, `solver.alpha`."""
     if "solver._target_" not in params:  # of a job that never ran, too little is known
         return params
     unused = set()
@@ -210,7 +220,10 @@ def _varies_within(runs: Runs, fixed: Keys, key: str) -> bool:
 
 
 def _agrees_with(job: tuple, group: tuple) -> bool:
-    """Tell whether a group has all settings of a job, except those that its solver ignores."""
+    """Tell whether a group has all settings of a job, except those that its solver ignores.
+
+    Both arguments are tuples of pairs, each a key and its value.
+    """
     ignored = set(SOLVER_GROUPS) - {key.partition(".")[0] for key, _ in group}
     return all((key, value) in group or key.partition(".")[0] in ignored for key, value in job)
 

@@ -55,5 +55,6 @@ def clustered_interval(
         return None
     squares = sum(residual**2 for residual in residuals.values())
     standard_error = math.sqrt(count / (count - 1) * squares) / len(values)
+    # `stdtrit` is the quantile function of Student's t distribution.
     half_width = float(stdtrit(count - 1, (1 + confidence) / 2)) * standard_error
     return mean - half_width, mean + half_width

@@ -1,22 +1,28 @@
 """The keys of the metrics that runs log, in the sets and the order in which tables show them.
 
 docs/kpis.md defines the KPIs, and `report/measures.py` has the words for each key.
+
+`nv` is the number of vehicles and `tt` the travel time, also as part of a key: `gap_nv` is the gap
+in vehicles, and `nv_bound` a lower bound on them. A key that ends in `_to_best` or `_to_reference`
+is what the search had spent when it found its best plan, or reached the reference.
 """
 
 from convrptw.analysis.records import EXTRA_TRAVEL, Keys, Runs, only_finished
 
 RESULTS = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime", "time_to_best")
 SEARCH_WORK = ("effort", "iterations", "effort_to_best", "iterations_to_best")
+# These are coefficients of variation between a day's drivers: of route length, load and number of
+# customers. The `_active` forms leave out the drivers who are idle that day.
 BALANCE = ("cvrl", "cvvc", "cvcv", "cvrl_active", "cvvc_active", "cvcv_active")
 KPIS = (
-    "wt",
-    "cu",
+    "wt",  # waiting time per driver
+    "cu",  # capacity use
     *BALANCE,
     "drivers_per_customer",
     "arrival_spread_mean",
     "arrival_spread_max",
     "longest_day",
-    "week_mean",
+    "week_mean",  # the `week_` keys are about the time that each driver works over all days
     "week_max",
     "week_cv",
 )

@@ -2,7 +2,11 @@
 
 The runs of the *baseline* and of the *other* setting on one instance are a *pair*. Taking
 differences within pairs removes the large differences between instances. A *measure* is what is
-compared: a metric such as `nv`, or one of the percentages below.
+compared: a metric such as `nv` (vehicles) or `tt` (travel time), or one of the percentages below.
+
+A *draw* is an instance that was made from a benchmark instance by drawing its orders at random.
+`run.family` names that benchmark instance, and `run.fingerprint` is a digest of the draw's own
+data.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,7 +36,8 @@ _METRIC_OF_PERCENTAGE = {
 }
 FLEET_AND_TRAVEL = ("nv", "tt", TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS)
 
-FEWEST_CLUSTERS = 3  # for a clear difference: two may agree by chance, and leave no interval
+# A clear difference needs this many. Two may agree by chance, which gives an interval of no width.
+FEWEST_CLUSTERS = 3
 TIE = 1e-9  # a difference up to this is rounding error
 
 
@@ -53,12 +58,14 @@ class Difference(Estimate):
     """The other setting minus the baseline, over the pairs in which both have the measure."""
 
     measure: str
-    baseline: float  # the mean of each side
-    other: float
-    instances: int  # how many of each the difference rests on
+    baseline: float  # the baseline's mean
+    other: float  # the other setting's mean
+    # The numbers of instances, clusters and pairs that the difference rests on.
+    instances: int
     clusters: int
     pairs: int
-    lower: int  # the pairs in which the other setting's value is lower, equal or higher
+    # The numbers of pairs in which the other setting's value is lower, equal or higher.
+    lower: int
     equal: int
     higher: int
 
@@ -126,6 +133,7 @@ def _runs_on_shared_instances(*sides: Runs) -> list[tuple[Runs, Runs]]:
     An optional rule is part of that data. So if the two sides set different rules, which is then
     what they are compared for, their instances are matched by the data without those rules.
     """
+    # For each side, these are the combinations of the optional rules' values that its runs have.
     rules, other_rules = (
         {tuple(run.params.get(key, "null") for key in RULE_KEYS) for run in runs} for runs in sides
     )
@@ -134,6 +142,7 @@ def _runs_on_shared_instances(*sides: Runs) -> list[tuple[Runs, Runs]]:
         if rules & other_rules:
             return (run.fingerprint,)
         name = run.params.get("instance.name", "").upper()
+        # The base fingerprint is that of the instance without the rules that a config key adds.
         return name, run.tags.get("base_fingerprint") or run.fingerprint
 
     first, second = (grouped(runs, instance_key) for runs in sides)

@@ -20,12 +20,14 @@ from convrptw.model.rules.rule import Limit
 from convrptw.solvers.protocol import Progress
 
 FINISHED, MISSING = "finished", "missing"
-# The percentage above the reference's travel time. Unlike `gap_tt`, it exists at any fleet size.
+# The percentage above the reference's travel time. The logged metric `gap_tt` is the same, but
+# exists only where the plan has as many vehicles as the reference.
 EXTRA_TRAVEL = "extra_travel"
 # The config groups whose keys a solver's file copies, as `solver.alpha` copies `ts.alpha`.
 SOLVER_GROUPS = ("ts",)
-# The params that add an optional rule to an instance, and those of them that are upper limits.
-# Where a sweep varies several limits, a report is about the first, which is the last in `RULES`.
+# `RULE_KEYS` are the params that add an optional rule to an instance, and `LIMIT_KEYS` are those
+# that are upper limits. Where a sweep varies several limits, its report is about the first in
+# `LIMIT_KEYS`. As the order is reversed, that is the one that comes last in the model's `RULES`.
 RULE_KEYS = {f"instance.{key}": rule for key, rule in reversed(SETTINGS.items())}
 LIMIT_KEYS = [key for key, rule in RULE_KEYS.items() if isinstance(rule, Limit)]
 

@@ -5,6 +5,11 @@ value that gaps are measured against: a proven optimum, the best plan known, or 
 user gave. Each run logs its gaps against what was known when it ran. To *settle* runs is to work
 those out again against the best reference that is known now. Sweeps do so when they end, and
 reports before they compare anything.
+
+The *library* is the package's file of best known values. A reference's `kind` is "given", "optimal"
+or "best_known", and `found_by` says whose plan it is: the library's, that of an LNS search made
+just to supply a reference, or a tracked run's. The metric `nv` is the number of vehicles, and `tt`
+the travel time.
 """
 
 from collections.abc import Iterator
@@ -127,6 +132,7 @@ def _agreed_reference(runs: Runs) -> Reference | None:
     reference, *others = set(map(reference_of, runs))
     if reference is None or others:
         return None
+    # `reference.stop` tells a search to end at the reference, and `stopped_by` says why it ended.
     were_to_stop = having(runs, "reference.stop", "true") == runs
     some_stopped = having(runs, "stopped_by", "target")
     return reference if reference.kind == "given" or (were_to_stop and some_stopped) else None

@@ -16,7 +16,7 @@ from convrptw.analysis.pairing import Difference, difference, paired_runs
 from convrptw.analysis.records import RunRecord, Runs, by_instance, only_finished
 
 PENALTY = 10.0
-SPEED = "speed"  # the `measure` of a difference in the logarithms of the costs
+SPEED = "speed"  # what `Difference.measure` says for a difference in the logarithms of the costs
 
 
 class CostKeys(NamedTuple):
@@ -59,7 +59,7 @@ class Speedup(Estimate):
     """How many times as fast a setting is as the baseline, as a geometric mean over instances."""
 
     penalty: float
-    logarithms: Difference  # of the costs
+    logarithms: Difference  # the setting's mean logarithm of the cost minus the baseline's
     ratio_without_penalty: float  # with a miss counted at the limit itself
     baseline_misses: Misses
     other_misses: Misses
@@ -85,6 +85,7 @@ class _InstanceCosts:
         missed = (run for run in everyone if cost_to_reference(run, measure) is None)
         self.limit = min((_limit_reached(run, measure) for run in missed), default=math.inf)
         costs = (cost_to_reference(run, measure) for run in runs)
+        # None stands for a miss.
         self.costs = [cost if cost and cost <= self.limit else None for cost in costs]
 
     def mean_logarithm(self, penalty: float) -> float:
@@ -118,6 +119,7 @@ def speedup(
     ends = logarithms.interval
     return Speedup(
         mean=_speed_ratio(logarithms.mean),
+        # A higher cost is a lower speed, so the ends change places.
         interval=(_speed_ratio(ends[1]), _speed_ratio(ends[0])) if ends else None,
         penalty=penalty,
         logarithms=logarithms,
@@ -181,4 +183,4 @@ def _misses(instances: list[_InstanceCosts]) -> Misses:
 
 def _speed_ratio(log_difference: float) -> float:
     """Convert a difference in the logarithms of the costs. Half the cost is twice the speed."""
-    return math.exp(min(-log_difference, 700))  # a wide interval must not overflow
+    return math.exp(min(-log_difference, 700))  # `exp` overflows a little above 700

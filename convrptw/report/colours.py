@@ -25,6 +25,7 @@ def colour(number: int) -> str:
     """Return the colour of a driver or a series, counted from 0. There is no last colour."""
     if number < len(PALETTE):
         return PALETTE[number]
+    # Beyond the palette, hues step round the wheel, and three lightnesses take turns.
     channels = colorsys.hls_to_rgb(number * _GOLDEN_ANGLE % 1, (0.62, 0.3, 0.48)[number % 3], 0.7)
     return "#" + bytes(round(255 * channel) for channel in channels).hex()
 
@@ -45,6 +46,7 @@ def driver_colours(names: Mapping[int, str], has_roster: bool) -> dict[int, str]
             wanted = max(int(name) - 1, 0)
         else:
             wanted = zlib.crc32(ascii(name).encode()) % len(PALETTE)
+        # If that colour is taken, the rest of the palette is tried, and then all colours from 0.
         choices = chain([wanted], range(wanted, len(PALETTE)), count())
         owners[next(number for number in choices if number not in owners)] = id_
     return {id_: colour(number) for number, id_ in owners.items()}

@@ -2,6 +2,9 @@
 
 A measure is a metric of a run, such as `nv`, or a figure that the analysis derives from metrics.
 Programs and CSV files use its key. People read the words below, which include the unit.
+
+*CV* is a coefficient of variation between drivers, and *time units* are the instance's own. The
+*baseline* here is the setting with which another is compared.
 """
 
 from convrptw.analysis.pairing import (

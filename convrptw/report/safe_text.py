@@ -8,6 +8,7 @@ import re
 import sys
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+# These are control characters, lone surrogates, and two code points that XML forbids.
 _UNFIT_FOR_XML_LINE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 

@@ -19,7 +19,9 @@ ReportCell = str | int | float | None  # None: there is no such number
 ReportRow = Sequence[ReportCell]
 ReportRows = list[ReportRow]
 
+# Besides Markdown's own marks, this matches what would turn text into a link or an emoji.
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]<>|&~$@]|:(?=\S)|(?<=www)\.")
+# LaTeX would join a doubled one of these marks into a single sign, as it makes a dash of --.
 _LATEX_LIGATURE = re.compile(r"([-,'])(?=\1)")
 _LATEX_ESCAPES = str.maketrans(
     {letter: f"\\{letter}" for letter in "#$%&_{}"}
@@ -73,7 +75,11 @@ class ReportTable:
 
 
 def shown(cell: ReportCell) -> str:
-    """Format a cell for people. Large numbers keep decimals, as an objective's travel is there."""
+    """Format a cell for people.
+
+    Even large numbers keep two decimals, because in an objective the vehicles' cost fills the
+    leading digits, and differences in travel show only in the last.
+    """
     if cell is None:
         return ""
     if isinstance(cell, str):
@@ -87,7 +93,7 @@ def shown(cell: ReportCell) -> str:
 
 
 def shown_cost(cost: float | None) -> str:
-    """Format a mean effort, which needs no decimals, or a mean of seconds."""
+    """Format the effort or seconds to reach the reference, without decimals above 1,000."""
     return shown(round(cost) if cost and cost > 1000 else cost)
 
 

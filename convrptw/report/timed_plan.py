@@ -33,7 +33,7 @@ class ShownDriver(NamedTuple):
     id: int
     name: str  # as files have it, which may be a mere number
     colour: str
-    terms: Terms  # its limits
+    terms: Terms  # its capacity, working hours, longest shift and days off
 
     @property
     def title(self) -> str:
@@ -79,7 +79,7 @@ class TimedPlan(NamedTuple):
     """A plan's drivers and their days. The days are ordered by driver, and then by day."""
 
     drivers: list[ShownDriver]  # one for each row of the `Solution`
-    everyone: list[ShownDriver]  # those, and then any whom only its absences or exceptions mention
+    everyone: list[ShownDriver]  # those, and then any who only are absent or are covered for
     routes: Itineraries  # the working days
     routes_and_absences: Itineraries
 
@@ -111,7 +111,8 @@ def timed_plan(instance: Instance, solution: Solution) -> TimedPlan:
     """Describe any plan, valid or not, at its own times or else at the earliest."""
     names = labels_by_id(instance, solution)
     colours = driver_colours(names, bool(instance.drivers))
-    mentioned = dict(solution.absences) | names  # for its keys: absent drivers come first
+    # Only the keys matter here: they are the ids of all drivers, with the absent ones first.
+    mentioned = dict(solution.absences) | names
     ids = [*solution.driver_ids, *(id_ for id_ in mentioned if id_ not in solution.driver_ids)]
     everyone = [
         ShownDriver(number, id_, names[id_], colours[id_], instance.terms(id_))
@@ -122,6 +123,7 @@ def timed_plan(instance: Instance, solution: Solution) -> TimedPlan:
         stops = []
         for visit in schedule.visits:
             order = visit.node, day
+            # `exceptions` has the id of the usual driver for each visit that is covered.
             usual_id = solution.exceptions.get(order, driver.id)
             stop = Stop(
                 **vars(visit),
@@ -160,6 +162,8 @@ def _shown_length(instance: Instance, start: float, end: float) -> float:
     """Return the time between two moments, as the difference of the times that a sheet shows.
 
     Clock times are shown to the minute, and a sheet's figures must still add up.
+
+    An instance has `clock_times` if its times are minutes after midnight, which are shown as HH:MM.
     """
     return round(end) - round(start) if instance.clock_times else end - start
 
@@ -172,6 +176,7 @@ def stops_by_visit(instance: Instance, solution: Solution) -> StopsByVisit:
 
 def total_km(instance: Instance, weeks: Iterable[Iterable[Sequence[int]]]) -> float | None:
     """Return the length of all routes in these weeks, or None if distances are not known."""
+    # All routes are joined into one tour through the depot, so that a single call measures them.
     tour = [0, *(node for route in chain(*weeks) if route for node in (*route, 0))]
     legs = instance.km(tour[:-1], tour[1:])
     return None if legs is None else float(legs.sum())

@@ -20,13 +20,14 @@ from convrptw.formats.generator import instance_class
 
 # The factors that studies vary, by their keys in the config's section `instance`. Each has the
 # level that the paper uses. The paper has no single size, so 0 stands there and matches none.
+# `probability` is a customer's chance of ordering on a day; `service_factor` scales service times.
 PAPER_LEVELS = {"customers": 0, "probability": 0.7, "days": 5, "service_factor": 1}
-SHARED_MAPS = {"R2": "R1", "RC2": "RC1"}  # classes whose customers lie where another's do
+SHARED_MAPS = {"R2": "R1", "RC2": "RC1"}  # Solomon's classes with another class's coordinates
 EFFECT_NOTE = "means over instances, with 95% intervals that allow for their shared maps."
 
 Levels = dict[str, float]  # by factor
-Draw = tuple[str, str]
-PlanByDraw = dict[Draw, RunRecord]
+Draw = tuple[str, str]  # the name of Solomon's instance, and the seed of its orders
+PlanByDraw = dict[Draw, RunRecord]  # a plan is known by the record of the run that found it
 EffectByDraw = dict[Draw, float]
 
 
@@ -61,7 +62,7 @@ class Contrast:
 
     @property
     def effort(self) -> float:
-        """The limit of the baseline's searches, which is infinite for the exact solver."""
+        """The effort limit of the baseline's searches, which is infinite for the exact solver."""
         return _effort(next(iter(self.baseline.values())))
 
     @property
@@ -92,7 +93,7 @@ class Contrast:
 
     @property
     def travel(self) -> EffectByDraw:
-        """The same only where the fleets are equal, since a further vehicle can shorten travel."""
+        """The extra travel in percent at equal fleets only, as more vehicles can shorten it."""
         travel = self.travel_at_any_fleet
         return {draw: travel[draw] for draw, extra in self.vehicles.items() if not extra}
 
@@ -114,6 +115,7 @@ def contrasts_by_levels(runs: Runs, key: str, baseline: str, other: str) -> list
     contrasts = []
     for _, same in sorted(alike.items()):
         sides = [_best_plans(having(same, key, value)) for value in (baseline, other)]
+        # `on` drops the draws that only one side has, and an empty contrast is false.
         if contrast := Contrast(*sides).on(sides[0]):
             contrasts.append(contrast)
     return list(grouped(contrasts, lambda one: tuple(one.levels.values())).values())
@@ -163,6 +165,7 @@ def _best_plans(runs: Runs) -> PlanByDraw:
 
 
 def _levels(run: RunRecord) -> Levels:
+    """Return the run's level of each factor, or the paper's where the run did not set it."""
     logged = {factor: run.number(f"instance.{factor}") for factor in PAPER_LEVELS}
     return {key: PAPER_LEVELS[key] if level is None else level for key, level in logged.items()}
 

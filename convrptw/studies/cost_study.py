@@ -4,6 +4,12 @@ A *cost* is a contrast (see `contrasts.py`) of the consistent plans, the ConVRPT
 plans that may change drivers, the VRPTW. The study varies one *factor* at a time around the paper's
 levels, and the report has a section for each. Large instances are solved by a heuristic, so it ends
 with *checks*, which repeat some costs with a stronger method: a longer search, or the exact solver.
+
+A factor is a property of the instances, such as the number of days, and its *levels* are its
+values. A contrast holds both models' plans for each *draw*, which is one of Solomon's instances
+with random orders. Its `vehicles` and `travel` are the extra vehicles and the extra travel in
+percent, by draw; `travel` has only the draws with equal fleets. `worded(effect, digits)` writes the
+mean of such values with its interval.
 """
 
 import math
@@ -59,9 +65,11 @@ def cost_report(runs: Runs) -> Report:
     costs = []  # one for each combination of the factors' levels
     checks = []
     for by_effort in contrasts_by_levels(runs, "consistent", "false", "true"):
+        # The contrasts are sorted by their effort limit, which is infinite for the exact solver.
         weakest = by_effort[0]
         strongest = by_effort[-1]
-        # Without optima the shorter searches count, since the longer ones cover only a sample.
+        # The optima are used if there are any. Otherwise the shortest search is, because the longer
+        # ones ran on only a sample of the instances.
         costs.append(strongest if strongest.effort == math.inf else weakest)
         if len(by_effort) > 1 and (check := on_shared_draws([weakest, strongest])):
             checks.append(check)
@@ -182,6 +190,7 @@ def _factor_chart(series: dict[str, Contrasts], factor: str) -> Chart:
 
 
 def _class_section(cost: Contrast) -> Section:
+    # A draw is a pair of the instance's name and a seed.
     classes = grouped(cost.baseline, lambda draw: instance_class(draw[0]))
     table = ReportTable(
         key="cost_by_class",
@@ -198,7 +207,8 @@ def _error_text(costs: Contrasts) -> str:
     """Say what the heuristic's own results show of its error."""
     heuristic = [cost for cost in costs if not cost.proven]
     extras = [extra for cost in heuristic for extra in cost.extra("objective").values()]
-    errors = sum(extra < -TOLERANCE for extra in extras)  # a consistent plan is a VRPTW plan too
+    # A consistent plan is a VRPTW plan too, so if it is cheaper, the baseline's search fell short.
+    errors = sum(extra < -TOLERANCE for extra in extras)
     where_free = "".join(
         f"At {_levels_text(cost)} the true cost is 0, and the search finds "
         f"{worded(cost.vehicles, 2, ' vehicles')} and {worded(cost.travel, 2, '% of travel')}. "
@@ -226,6 +236,8 @@ def _check_tables(checks: list[Contrasts]) -> list[ReportTable]:
         method = "the optima" if strong.proven else f"{strong.effort / usual.effort:g}× the effort"
         subject = _levels_text(usual), method, len(usual)
 
+        # Each `error` contrasts two plans of one model: the usual search's minus the stronger
+        # method's.
         for model, error in zip(("VRPTW", "ConVRPTW"), map(Contrast, strong.sides, usual.sides)):
             vehicles = error.vehicles.values()
             more = sum(extra > 0 for extra in vehicles)
@@ -233,6 +245,7 @@ def _check_tables(checks: list[Contrasts]) -> list[ReportTable]:
             plan_rows.append([*subject, model, more, fewer, worded(error.travel, 2)])
 
         extra_vehicles = (round(sum(cost.vehicles.values())) for cost in check)
+        # By draw, this is how much the stronger method changes the extra travel.
         shift = change(usual.travel, strong.travel)
         travel = (estimate(cost.on(shift).travel).mean if shift else None for cost in check)
         cost_rows.append([*subject, *extra_vehicles, len(shift), *travel, worded(shift, 2)])
@@ -289,12 +302,17 @@ def _basis(cost: Contrast) -> str:
 
 
 def _is_free(cost: Contrast) -> bool:
-    """Tell whether all days are alike. The best single day is then optimal in both models."""
+    """Tell whether consistency is known to cost nothing, because all days are alike.
+
+    That is so with one day, or if everyone orders daily. Repeating the best single day is then
+    optimal in both models.
+    """
     return 1 in (cost.levels["probability"], cost.levels["days"])
 
 
 def _departures(cost: Contrast) -> Levels:
     """Return the size, and the levels of the other factors that are not the paper's."""
+    # The size always stays, because `PAPER_LEVELS` has 0 for it.
     return {key: level for key, level in cost.levels.items() if level != PAPER_LEVELS[key]}
 
 

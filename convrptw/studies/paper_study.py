@@ -3,6 +3,15 @@
 Tables 4 to 6 compare the MILP with the tabu search, and Tables 7 and 8 compare the optimal plans of
 the consistent model, the ConVRPTW, with those of the VRPTW. Our rows stand beside the paper's own,
 which are in `published.py`.
+
+Among the metrics, `nv` is the number of vehicles, `tt` the travel time, `wt` the waiting per driver
+and `cu` the capacity use. The *cv measures*, which `BALANCE` lists, are coefficients of variation
+between a day's drivers. Their *printed form* is the paper's equations as they stand, in which an
+idle driver counts as having no work. Their `_active` form leaves idle drivers out.
+
+`ts=literal` is the tabu search just as the paper's text describes it. `ts=paper` is named for
+the paper's parameter values, but changes a few steps of the method to make the search work better.
+docs/tabu-search.md lists these departures.
 """
 
 from collections import Counter
@@ -31,14 +40,21 @@ from convrptw.studies.published import CREDIT, KPI_KEYS, KPI_MEANS, SOLVER_MEANS
 
 OPTIMA = "study_consistency"  # the experiment file, and its sweep, that solves both models exactly
 SIZES = (10, 20)  # in customers
-_CONSISTENT = {"VRPTW": "false", "ConVRPTW": "true"}  # that key's value in each model
+_CONSISTENT = {"VRPTW": "false", "ConVRPTW": "true"}  # the config key `consistent`, by model
+# Runs that agree in these config keys share a row. `ts` names the tabu search's file of parameters.
 _SOLVER_KEYS = ("solver", "ts", "solver.time_limit")
+# The `gap` metrics compare a plan with the optimum, and `mip_gap` with the MILP's own lower bound.
 _SOLVER_METRICS = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "mip_gap", "runtime")
 
-EffectsBySize = dict[int, dict[str, Difference]]  # and then by measure
+EffectsBySize = dict[int, dict[str, Difference]]  # by the number of customers, then by measure
 
 
 def paper_report(runs: Runs) -> Report:
+    """Make the report from the runs of all the study's sweeps.
+
+    The runs of the sweep `OPTIMA` give Tables 7 and 8. All others, of the MILP and of the tabu
+    search, are called `searches` here, and give Tables 4 to 6.
+    """
     optima = having(runs, "sweep", OPTIMA)
     searches = [run for run in runs if run.setting("sweep") != OPTIMA]
     effects = consistency_effects(optima)
@@ -54,6 +70,7 @@ def paper_report(runs: Runs) -> Report:
             _consistency_section(optima, effects),
         ],
         [
+            # The report ends with a list of every run, in these groups.
             *group_runs(searches, ["instance.customers", *_SOLVER_KEYS]),
             *group_runs(optima, ["instance.customers", "solver", "consistent"]),
         ],
@@ -78,6 +95,7 @@ def kpi_means(optima: Runs) -> ReportTable:
         runs = _of_model(optima, size, model)
         means = (mean_of(runs, key) for key in KPI_KEYS)
         rows.append([size, model, "here", len(by_instance(runs)), *means])
+        # The paper's means are over all 56 of Solomon's instances.
         rows.append([size, model, "paper", 56, *printed])
     return ReportTable(
         key="tables7and8",
@@ -89,6 +107,7 @@ def kpi_means(optima: Runs) -> ReportTable:
 
 
 def _finding(searches: Runs, effects: EffectsBySize) -> str:
+    """Word the result that opens the report: what consistency costs, and who finds optima."""
     costs = " and ".join(
         f"{travel.mean:.1f}% at {size} customers"
         for size in SIZES
@@ -108,6 +127,7 @@ def _finding(searches: Runs, effects: EffectsBySize) -> str:
 
 
 def _solver_section(searches: Runs) -> Section:
+    """Make Tables 4 to 6. As in the paper, the larger instances are split by the MILP's success."""
     small, large = (_of_size(searches, size) for size in SIZES)
     milp_runs = having(only_finished(large), "solver", "milp")
     proven = {run.instance for run in having(milp_runs, "status", "optimal")}
@@ -136,6 +156,7 @@ def _solver_table(number: int, subject: str, runs: Runs) -> ReportTable:
             float(group.settings["solver.time_limit"]),
             len(group.runs),
             len(group.finished),
+            # The reference of these runs is the proven optimum.
             count_at_reference(group.runs),
             len(having(group.finished, "status", "optimal")),
             *(mean_of(group.runs, metric) for metric in _SOLVER_METRICS),
@@ -144,6 +165,7 @@ def _solver_table(number: int, subject: str, runs: Runs) -> ReportTable:
     ]
     columns = ["instances", "with a plan", "at optimum", "proven", *_SOLVER_METRICS]
     for solver, limit, printed in SOLVER_MEANS[number]:
+        # A figure that `published.py` lacks leaves its cell empty.
         rows.append(["paper", solver, limit, *map(printed.get, columns)])
     return ReportTable(
         key=f"table{number}",
@@ -191,6 +213,7 @@ def _consistency_section(optima: Runs, effects: EffectsBySize) -> Section:
         title="What consistency changes",
         text="Optimal plans of both models, on several draws of each instance. Optima can tie, "
         "and each KPI is that of the one that the exact solver returned.",
+        # The empty texts are the chart's remark and the title of its only panel.
         charts=[interval_chart(title, "", {"": balance})] if balance else [],
         tables=[kpi_means(optima), *tables],
     )

@@ -25,7 +25,8 @@ from convrptw.sweeps.sweeper import SweepError
 from convrptw.tracking.experiment_runs import read_experiments
 from convrptw.tracking.queries import open_existing_store
 
-ALL = None  # of a class's instances
+# Solomon's instances fall into six classes, such as R1 and C2. A part takes some of each, or all.
+ALL = None
 
 _SweepWords = list[str]  # the words of a sweep's command line
 _Names = Sequence[str]  # of Solomon's instances
@@ -38,7 +39,8 @@ class StudyProfile(NamedTuple):
 
 
 PROFILES = {
-    # The optima come first, as they are the other runs' references.
+    # "short" and "paper" both repeat the paper's study, the second with longer time limits. Their
+    # part `OPTIMA` solves each instance exactly. It comes first, to give the others references.
     "short": StudyProfile(
         {OPTIMA: ALL, "study_tabu": ALL, "study_literal": ALL, "study_milp": ALL}, paper_report
     ),
@@ -86,6 +88,7 @@ def run_profile(
     for file, per_class in parts.items():
         overrides = [f"experiment={file}"]
         if file.startswith("study_milp") and backend != "auto":
+            # Under a name of its own, the sweep does not resume with another back end's runs.
             overrides += [f"solver.backend={backend}", f"sweep.name={file}_{backend}"]
         sweeps.append(overrides)
         try:
@@ -100,18 +103,24 @@ def run_profile(
 
 def sample(names: _Names, per_class: int | None) -> _Names:
     """Make a fixed random choice from each class. A larger sample contains every smaller one."""
+    # Sorting by a hash of the name shuffles the instances in the same way every time.
     classes = grouped(sorted(names, key=digest), instance_class)
     return sorted(name for members in classes.values() for name in members[:per_class])
 
 
 def _tracked_runs(sweeps: list[_SweepWords], names: _Names) -> Runs:
-    """Read and settle the jobs on these instances, of the sweeps that the overrides describe."""
+    """Read and settle the jobs on these instances, of the sweeps that the overrides describe.
+
+    To *settle* runs is to work out their gaps again, against the best reference that is known now.
+    """
     experiments = {one.name: one for one in read_experiments(open_existing_store())}
     all_runs = [run for experiment in experiments.values() for run in experiment.runs]
     runs: list[RunRecord] = []
     configs = grouped(map(compose, sweeps), lambda config: config.values["sweep"]["name"])
     for sweep, (config, *_) in configs.items():  # several parts may share a sweep
+        # A job's `family` is the name of the Solomon instance from which its orders were drawn.
         jobs = [job for job in experiments[config.experiment].jobs(sweep) if job.family in names]
-        files = chosen_files(config)  # such as `ts=paper`, which release 0.1.0 did not log
+        # Runs of release 0.1.0 did not log a choice such as `ts=paper`, so it is added here.
+        files = chosen_files(config)
         runs += settled([replace(job, params={**files, **job.params}) for job in jobs], all_runs)
     return runs

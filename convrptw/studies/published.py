@@ -1,11 +1,17 @@
 """The means that G. Bianchi and H. Lespay print in Mathematics 13(18), 3053, 2025.
 
 They are for the authors' own random draws, and their times are from an Intel Core i9-14900K.
+
+`nv` is the number of vehicles, `tt` the travel time, `wt` the waiting per driver and `cu` the
+capacity use. `cvrl`, `cvvc` and `cvcv` are coefficients of variation between drivers, of route
+length, load and number of customers. A *draw* is one of Solomon's 56 instances with random orders.
 """
 
 CREDIT = "Rows marked paper quote Bianchi and Lespay (2025), whose random draws differ from ours."
 
-# By the paper's table: the solver, its time limit in seconds, and its means.
+# By the number of the paper's table, its rows: the solver ("ts" is the tabu search), its time limit
+# in seconds, and its means. Table 4 has 10 customers. Tables 5 and 6 have 20, and are split by
+# whether Gurobi proved the optimum.
 SOLVER_MEANS: dict[int, list[tuple[str, int | None, dict[str, float]]]] = {
     4: [
         ("Gurobi", 3600, {"instances": 56, "objective": 170_384.95, "gap": 0, "runtime": 8.78}),
@@ -23,7 +29,7 @@ SOLVER_MEANS: dict[int, list[tuple[str, int | None, dict[str, float]]]] = {
     ],
 }
 
-# Tables 7 and 8, by customers and model.
+# Tables 7 and 8: by the number of customers and the model, the means in the order of `KPI_KEYS`.
 KPI_KEYS = ("nv", "wt", "cu", "cvrl", "cvvc", "cvcv")
 KPI_MEANS = {
     (10, "ConVRPTW"): (1.70, 2519.81, 0.37, 0.35, 0.53, 0.49),

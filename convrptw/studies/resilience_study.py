@@ -7,6 +7,10 @@ in *points*, which are hundredths.
 
 Only plans with the same fleet of two or more are compared, since an extra driver is itself a
 reserve, and a single driver has nobody to take over.
+
+A *draw* is one of Solomon's instances with random orders. A contrast holds two plans for each draw,
+`baseline` and `other`, and its figures are the second minus the first. The metric `nv` is the
+number of vehicles.
 """
 
 from statistics import fmean
@@ -27,12 +31,15 @@ from convrptw.studies.contrasts import (
     worded,
 )
 
-IMBALANCES = ("cvrl", "cvvc", "cvcv", "week_cv")  # the KPIs by which plans are chosen in turn
+# Each of these KPIs in turn picks the best and the worst balanced plan. They are coefficients of
+# variation between drivers: of a day's travel, load and customers, and of the week's time worked.
+IMBALANCES = ("cvrl", "cvvc", "cvcv", "week_cv")
 _EFFECTS = ("orders covered, points", "absences covered in full, points", "detour per order")
 
 
 def resilience_report(runs: Runs) -> Report:
     by_size = []
+    # Each size has its contrasts in the order of rising effort, with the exact solver's last.
     for *_, strongest in contrasts_by_levels(runs, "consistent", "false", "true"):
         equal_fleets = (draw for draw, extra in strongest.vehicles.items() if not extra)
         if kept := [draw for draw in equal_fleets if strongest.other[draw].metrics["nv"] > 1]:
@@ -63,6 +70,7 @@ def _alternatives(runs: Runs) -> list[Runs]:
         ),
     )
     preferred_last = sorted(alike.values(), key=lambda same: (len(same), -same[0].metrics["nv"]))
+    # Of several sets for one draw, the dictionary keeps the last.
     return list({draw_of(same[0]): same for same in preferred_last if len(same) > 1}.values())
 
 
@@ -146,7 +154,12 @@ def _balance_section(by_imbalance: dict[str, Contrast]) -> Section:
 
 
 def _resilience_cells(contrast: Contrast) -> ReportRow:
-    """Return the number of draws, the baseline's resilience in percent, and the `_EFFECTS`."""
+    """Return the number of draws, the baseline's resilience in percent, and the `_EFFECTS`.
+
+    `resilience_full` is the share of absences that are covered in full, and `resilience_travel` the
+    added travel per covered order. The 100 turns a share into points, and the 1 asks for one
+    decimal.
+    """
     return [
         len(contrast),
         round(100 * fmean(run.metrics["resilience"] for run in contrast.baseline.values())),

@@ -22,7 +22,7 @@ from convrptw.report.colours import FAINT, INK, MUTED, colour
 from convrptw.report.safe_text import one_line, shortened
 
 WIDTH = 11.25  # in inches, which a browser shows as 1,080 pixels
-_LETTERS_PER_LINE = 150  # of a legend, in which a name's patch and spacing take 10
+_LETTERS_PER_LINE = 150  # in a legend, where each entry's colour patch and gap count as 10
 
 # This starts from Matplotlib's defaults, so that a user's matplotlibrc changes nothing.
 styled = style.context(
@@ -55,7 +55,7 @@ styled = style.context(
 class Chart:
     """A figure with a title and a remark above its panels, and perhaps a legend below them.
 
-    `height` is that of the panels, in inches. The legend gives each name the colour of its place.
+    `height` is that of the panels, in inches. The legend's n-th name gets `colour(n)`.
     `grid` has keywords for Matplotlib's `subplots`, such as `ncols`; by default there is one panel.
     """
 
@@ -88,7 +88,7 @@ class Chart:
         """Write the chart, with options for Matplotlib's `savefig`."""
         for axes in self.panels:
             for axis in (axes.xaxis, axes.yaxis):
-                if axis.get_scale() == "log":  # it gets plain numbers, not powers, as ticks
+                if axis.get_scale() == "log":  # its ticks are plain numbers instead of powers
                     low, high = axis.get_view_interval()
                     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1e3 * low else (1,)))
                     axis.set_major_formatter("{x:,.10g}")
@@ -106,8 +106,10 @@ class Chart:
             metadata = {"Title": self.title, "Date": None, "Creator": None}
             self.save(buffer, format="svg", metadata=metadata)
         svg = '<svg role="img" ' + buffer.getvalue().partition("<svg ")[2]
+        # Matplotlib writes a shape's `gid` as its id. One from `hover` becomes a tooltip here.
         svg = re.sub(r"<g id=(['\"])hover:(.*?)\1>", r"<g><title>\2</title>", svg)
-        return re.sub(r'<g id="[^"]*"', "<g", svg)  # groups are numbered alike in every chart
+        # The other groups lose their ids, which would be the same in every chart of a page.
+        return re.sub(r'<g id="[^"]*"', "<g", svg)
 
 
 def hover(text: str) -> str:

@@ -37,14 +37,24 @@ def comparison_report(
     penalty: float = PENALTY,
     columns: Keys = (),
 ) -> Report:
-    """Compare settled runs. The keywords are the command's options, which docs/reports.md lists."""
+    """Compare *settled* runs, which are those that share one reference on each problem.
+
+    The keywords are the command's options. `by` has the keys that define a setting, and `baseline`
+    picks the setting to compare with, as in `solver=ts`. `within` is the percentage of extra travel
+    that still counts as reaching the target. Speed is compared in `measure`, "effort" or "seconds",
+    and a run that misses the reference counts as `penalty` times its limit. `columns` are those of
+    the table of results.
+    """
     groups = by_setting(runs, by)
     if baseline:
         groups = with_baseline_first(groups, baseline)
     facts = [reference_note(runs), origin_note(runs)]
+    # The user's keys may leave out some that were varied. Keys that a solver ignored do not count.
     if by and (mixed := varied_keys(without_unused(runs), by)):
         facts.append(f"Groups mix runs that differ in {', '.join(mixed)}.")
     assessment = assess(groups, measure, penalty)
+    # If an instance's limit was varied, such as the longest shift, this is what each value costs.
+    # Where only such rules vary, that cost is the conclusion, rather than which setting wins.
     limits = limit_costs(groups)
     if limits and limits.only_rules_vary and not baseline:
         conclusion = limit_finding(limits)

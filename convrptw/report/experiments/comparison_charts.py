@@ -2,6 +2,10 @@
 
 Each function takes plain numbers and labels, and knows nothing of runs. A *series* is the data of
 one setting, and gets the colour of its place among the others.
+
+A *cost* is what a search spent, in effort or seconds, and a *miss* is a run that never reached its
+reference. An *effect* is a mean with its confidence interval. A *factor* is the quantity that a
+trend varies, and its *levels* are its values.
 """
 
 from collections.abc import Mapping, Sequence
@@ -45,6 +49,7 @@ def curve_chart(
     every_value = [value for curve in curves.values() for _, value in curve]
     floor = -np.inf
     if logarithmic and min(every_value) >= 0:
+        # A logarithmic axis has no 0, so the smallest values are drawn at this floor.
         floor = max(min(filter(None, every_value), default=1), _SMALLEST_ON_LOG_AXIS) / 2
         axes.set(yscale="log", ylim=(floor, 2 * max(floor, *every_value)))
     else:
@@ -77,6 +82,7 @@ def share_chart(title: str, axis: str, costs: RunCosts) -> Chart:
         runs = len(costs[label])
         steps = [(cost, 100 * count / runs) for count, cost in enumerate([min(every_cost), *own])]
         last_share = steps[-1][1]
+        # A last point carries each curve on, level, to the same right edge.
         curves[f"{label} ({len(own)} of {runs})"] = [*steps, (2 * max(every_cost), last_share)]
     chart = curve_chart(title, "", axis, curves)
     chart.panels[0].set_yticks(range(0, 101, 25), ["0%", "25%", "50%", "75%", "100%"])
@@ -97,6 +103,7 @@ def interval_chart(
     chart = Chart(
         title, remark, height=0.5 + 0.32 * rows, ncols=len(panels), sharex=True, sharey=True
     )
+    # The first entry is the value of no effect, so that the axis always includes it.
     means = [1.0 if are_ratios else 0.0]
     for axes, (heading, effects) in zip(chart.panels, panels.items()):
         axes.set(title=heading, yticks=range(rows), yticklabels=labels, ylim=(rows - 0.5, -0.8))
@@ -127,7 +134,8 @@ def trend_chart(
     last panel shades the range of values that the paper reports, if that is given.
     """
     chart = Chart(title, remark, legend=next(iter(panels.values())), ncols=len(panels))
-    apart = 0.008 * len(panels) * (max(ticks) - min(ticks))  # or intervals would hide each other
+    # The series are shifted sideways by this much, so that their intervals do not hide each other.
+    apart = 0.008 * len(panels) * (max(ticks) - min(ticks))
     for axes, (heading, series) in zip(chart.panels, panels.items()):
         axes.set(title=heading, xlabel=axis, xticks=list(ticks), xticklabels=ticks.values())
         axes.axhline(0, color=INK, linewidth=1)
@@ -177,6 +185,7 @@ def heat_map_chart(
             gid=hover(f"rank {rank}"),
         )
         axes.text(x, y, text, ha="center", va="center", weight="bold" if is_best else "normal")
+    # About 12 letters fit in an inch, and 2.5 inches are kept for the rows' labels.
     letters = int(12 * (width - 2.5) / len(columns))
     axes.set_xticks(range(len(columns)), [fitted(column, letters) for column in columns])
     axes.set_yticks(range(len(rows)), [fitted(row, 40) for row in rows])

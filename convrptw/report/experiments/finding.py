@@ -2,7 +2,12 @@
 
 The finding quotes one comparison of a setting with its baseline, and says how sure its result is.
 With several comparisons, it also names the setting that ranks first and counts the verdicts.
-`analysis/assessment.py` makes all these decisions, and defines the terms.
+`analysis/assessment.py` makes all these decisions.
+
+The *baseline* here is the setting with which another is compared. A comparison's `deciding`
+difference is the first clear one that the mean objective does not contradict. Its `leading`
+difference is that one, or else the most important that is no tie. A *miss* is a run that never
+reached its reference. `nv` is the number of vehicles, and `tt` the travel time.
 """
 
 from collections import Counter
@@ -40,12 +45,15 @@ def finding(assessment: Assessment) -> str:
     ranks = assessment.ranks
     if not comparisons:
         return _description(assessment.groups)
+    # The best-ranked setting that has a baseline is quoted. `_importance` breaks ties.
     quoted = min(comparisons, key=lambda one: (ranks.get(one.group.label, 0), _importance(one)))
     text = _comparison_text(quoted, assessment)
     count = len(comparisons)
     if count == 1:
         return text
     if best := [label for label in ranks if ranks[label] == 1]:
+        # The next sentence would repeat the setting's name, so "It" replaces that, unless it begins
+        # "A and B".
         if best == [quoted.group.label] and not text.startswith(f"{best[0]} and "):
             text = "It" + text.removeprefix(best[0])
         verb = "ranks" if len(best) == 1 else "rank"
@@ -61,7 +69,7 @@ def finding(assessment: Assessment) -> str:
 
 
 def reference_note(runs: Runs) -> str:
-    """Say what the gaps of these settled runs are measured against."""
+    """Say what the gaps are measured against. Runs on one problem must share their reference."""
     sources = {problem_of(run): found.source for run in runs if (found := reference_of(run))}
     if not sources:
         return ""
@@ -72,6 +80,7 @@ def reference_note(runs: Runs) -> str:
         if counts[source]
     ]
     note = f"Gaps are against {listed(parts)}."
+    # The source "run" means that the reference is just the best plan among the tracked runs.
     if counts["run"]:
         note += " The best run seen may be far from optimal"
         if all(run.number("reference.lns_effort") is None for run in runs):
@@ -142,6 +151,8 @@ def _comparison_text(comparison: BaselineComparison, assessment: Assessment) -> 
         claim = template.format(amount=_amount(abs(leading.mean)), word=word, baseline=baseline)
         average, remark = "mean", ""
 
+    # A difference `is_clear` if its interval excludes 0 and rests on enough `clusters`, which are
+    # independent sets of instances.
     if leading.is_clear and comparison.contradicts(leading):
         evidence = f"on {scope}, but the mean objective points the other way"
     elif not comparison.deciding and (leading.is_clear or leading.clusters < FEWEST_CLUSTERS):
@@ -182,5 +193,5 @@ def _description(groups: Groups) -> str:
 
 
 def _amount(value: float) -> str:
-    """Format a number with two decimals, or with two digits if it is small."""
+    """Format a number with two decimals, or with two significant digits if it is small."""
     return f"{value:,.2f}" if abs(value) >= 0.095 else f"{value:z.2g}"

@@ -1,8 +1,11 @@
 """What an instance's limit costs in vehicles and travel, where a sweep varies its value.
 
 A *limit* is an optional rule that sets an upper bound, such as the largest arrival spread. Groups
-that differ in nothing but its value form a *series*, and each is compared with the one that has
-the loosest limit. The report on such a sweep opens with these costs.
+that differ in nothing but its value form a *series*, and each is compared with the one that has the
+loosest limit. The report on such a sweep opens with these costs.
+
+A *group* holds the runs of one setting. A `Difference` is a group's mean minus the loosest group's,
+over the *pairs*, which are their runs on the same orders. `nv` is the number of vehicles.
 """
 
 import math
@@ -17,7 +20,7 @@ from convrptw.report.experiments.comparison_charts import TrendPoint, trend_char
 from convrptw.report.experiments.page import Section
 from convrptw.report.tables import ReportTable
 
-_KPIS = ("arrival_spread_mean", "week_mean")  # these show what a limit buys
+_KPIS = ("arrival_spread_mean", "week_mean")  # these show what a tighter limit improves
 _CHART_TITLES = {  # by the field of `CostAtLimit`
     "vehicles": "Extra vehicles per instance",
     "travel": "Extra travel time in percent",
@@ -33,7 +36,8 @@ class CostAtLimit(NamedTuple):
     travel: Difference  # in percent
 
 
-_SeriesByLabel = dict[str, list[CostAtLimit]]  # that of the other settings; the loosest comes first
+# The label names the values of all other keys. In each series, the loosest limit comes first.
+_SeriesByLabel = dict[str, list[CostAtLimit]]
 
 
 class LimitCosts(NamedTuple):
@@ -64,6 +68,7 @@ def limit_finding(found: LimitCosts) -> str:
     """State for each series the cost at its middle limit and at its tightest."""
     sentences = []
     for label, (loosest, *tighter) in found.series.items():
+        # The dictionary drops the repeat where the middle limit is also the tightest.
         quoted = {cost.limit: cost for cost in (tighter[(len(tighter) - 1) // 2], tighter[-1])}
         claims = (
             f"{found.name}={_limit_text(limit)} adds {vehicles.mean:.2f} vehicles and "
@@ -100,8 +105,8 @@ def limit_section(found: LimitCosts) -> Section:
                 label,
                 _limit_text(limit),
                 travel.pairs,
-                vehicles.other,
-                *vehicles.cells,
+                vehicles.other,  # this group's own mean
+                *vehicles.cells,  # the mean difference and the two ends of its interval
                 *travel.cells,
                 *(mean_of(group.runs, kpi) for kpi in _KPIS),
             ]
@@ -119,6 +124,7 @@ def limit_section(found: LimitCosts) -> Section:
             for label, costs in found.series.items()
         }
         remark = "Means, with their 95% intervals."
+        # The chart has one panel, whose own title is empty.
         charts.append(trend_chart(title, remark, found.name, ticks, {"": points}))
     return Section(
         title=f"What {found.name} costs",
@@ -138,6 +144,7 @@ def _series(groups: Groups, key: str) -> _SeriesByLabel:
         costs = []
         for group in ordered:
             effects = paired_differences(ordered[0].runs, group.runs, ("nv", TRAVEL_PERCENT))
+            # A measure is absent if no pair has it, as when the groups share no instance.
             if len(effects) == 2:
                 costs.append(CostAtLimit(group, group.limit(key), *effects))
         if len(costs) > 1:

@@ -48,6 +48,8 @@ def report_files(report: Report) -> dict[str, str]:
     files = {}
     for table in report.tables:
         files[f"tables/{table.key}.csv"] = to_csv(table)
+        # `for_people` puts words in place of the metrics' keys, which the CSV file keeps for
+        # programs.
         files[f"tables/{table.key}.md"] = to_markdown(table.for_people())
         files[f"tables/{table.key}.tex"] = to_latex(table.for_people())
     templates = Environment(
@@ -63,6 +65,7 @@ def report_files(report: Report) -> dict[str, str]:
 
 def origin_note(runs: Runs) -> str:
     """Say when the report was written, from how many runs, and which versions made those."""
+    # A record without an id stands for a job that was planned but never started.
     tracked = [run.tags for run in runs if run.id]
     versions = {
         f"{tags['version']} (commit {tags.get('commit', 'unknown')})"

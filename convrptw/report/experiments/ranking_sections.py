@@ -1,8 +1,14 @@
 """The sections of a report that compare settings: the heat map, the paired comparisons, and the
 charts of how soon each setting finds good plans.
 
-The numbers come from `analysis/`, whose modules define the terms. This module only arranges them in
-tables and charts. A function returns None if its section does not apply to the runs.
+The numbers come from `analysis/`. This module only arranges them in tables and charts. A function
+returns None if its section does not apply to the runs.
+
+A *group* holds the runs of one setting, and its *baseline* is the group that it is compared with. A
+run's *cost* is the effort or the seconds that it took to reach the reference, and a *miss* never
+got there. `assessment.by_speed` says that this cost alone ranks the settings. `nv` is the number of
+vehicles, and `gap_nv` those beyond the reference's. The `cells` of an estimate are its mean and the
+two ends of its interval.
 """
 
 from collections.abc import Iterator, Mapping
@@ -127,7 +133,10 @@ def profile_section(assessment: Assessment) -> Section | None:
 
 
 def target_section(groups_by_title: Mapping[str, Groups], within: float = 0) -> Section:
-    """Show when runs reached their reference, in a chart for each title that has groups."""
+    """Show when runs reached their reference, in a chart for each title that has groups.
+
+    `within` loosens the target by that percentage of the reference's travel time.
+    """
     target = f"their reference plus {within:g}% of travel time" if within else "their reference"
     return Section(
         title="Time to target",
@@ -177,6 +186,7 @@ def _interval_charts(assessment: Assessment) -> Iterator[Chart]:
             }
             is_speed = measure == SPEED
             remark = "Right of the line is faster." if is_speed else "Left of the line is better."
+            # The chart has one panel, whose own title is empty.
             yield interval_chart(title, remark, {"": effects}, is_speed)
 
 
@@ -191,11 +201,14 @@ def _paired_tables(assessment: Assessment) -> list[ReportTable]:
         labels = one.group.label, one.baseline.label
         baseline = one.baseline.runs
         runs = one.group.runs
+        # This is the difference that decides, or else the most important one; None if all are ties.
         test = one.leading
         evidence = (test.measure, test.pairs, *one.effect(test).cells) if test else [None] * 5
         verdicts.append([*labels, one.verdict, *evidence])
         for cost in MEASURES if counts_effort([*baseline, *runs]) else ["seconds"]:
             speed = speedup(baseline, runs, cost, assessment.penalty)
+            # This is the difference in the costs' logarithms, so its `lower` counts the faster
+            # pairs.
             by_pair = speed.logarithms
             ratios = *speed.cells, speed.ratio_without_penalty
             misses = speed.other_misses.missed, speed.baseline_misses.missed

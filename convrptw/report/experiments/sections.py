@@ -2,6 +2,9 @@
 
 Every report, also a study's, ends with the same account of its runs, which `complete_report` adds.
 The sections that compare settings with one another are in `ranking_sections.py`.
+
+A *group* holds the runs of one setting. Columns are named by the keys of metrics, such as `nv` for
+vehicles and `tt` for travel time, and `report/measures.py` has the words that people see instead.
 """
 
 from collections import Counter
@@ -47,7 +50,8 @@ def complete_report(
 ) -> Report:
     """Make a report of these sections, followed by the unfinished runs and the details of all.
 
-    Empty facts and sections are dropped. `within` loosens the target of `time_to_target`.
+    Empty facts and sections are dropped. In the column "to target", a run may exceed its
+    reference by `within` percent of the reference's travel time.
     """
     runs = [
         (run, group)
@@ -78,6 +82,7 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
         "finished runs",
         "unfinished",
         "at reference",
+        # What it cost to reach the reference is shown only if that alone ranks the settings.
         *([cost] if assessment.by_speed else []),
         "objective",
         "nv",
@@ -175,6 +180,7 @@ def _instance_table(groups: Groups) -> ReportTable:
             *(mean_of(seeds, metric) for metric in RESULTS),
             stdev(run.metrics["tt"] for run in seeds) if len(seeds) > 1 else None,
             mean_of(seeds, "reference_objective"),
+            # This tag is the reference's kind: given, optimal or best_known.
             seeds[0].tags.get("reference"),
         ]
         for group in groups

@@ -45,7 +45,7 @@ class SliceAxis(NamedTuple):
 
     name: str
     logarithmic: bool
-    words: Sequence[Any]  # the values that have no place on a scale: choices, or such as `never`
+    words: Sequence[Any]  # values with no place on a scale, such as named choices or `never`
 
 
 class ChangeGains(NamedTuple):
@@ -74,8 +74,8 @@ def save_tuning_plots(
 ) -> list[Path]:
     """Write the files, and return their paths.
 
-    `logarithmic` says that the scores are costs. Gains are then ratios of speeds, and otherwise
-    they are the gap saved.
+    `logarithmic` says that the scores are the effort or time that it took to reach the reference.
+    Gains are then ratios of speeds. Otherwise the scores are gaps, and a gain is the gap saved.
     """
     charts = {
         folder / "history.png": _with_scores(_history(dots), score_label, logarithmic),
@@ -173,6 +173,7 @@ def _ticks(numbers: list[float], logarithmic: bool) -> list[float]:
 
 def _scatter(axes: Axes, dots: _Dots, places: Sequence[float]) -> None:
     """Mark each trial's score at its place along the x axis. A place of NaN leaves it out."""
+    # The winner is the best of the trials that ran to their end.
     winner = min(dots, key=lambda dot: (dot.dropped, dot.score))
     for label, is_marked, marker, ink, size in (
         ("dropped (estimate)", lambda dot: dot.dropped, "x", MUTED, 18),

@@ -40,6 +40,7 @@ def draw_arrivals(instance: Instance, solution: Solution) -> str:
     starts = all_starts[nodes]
     delays = starts - starts.min(axis=1, keepdims=True)
     padding = 0.02 * starts.ptp() or 1
+    # 564 pixels is the width of the left panel.
     clock_axis = time_axis(instance, starts.min() - padding, starts.max() + padding, pixels=564)
     delay_axis = number_axis(0, 1.05 * max(limit, delays.max()) or 1)
     names = [instance.ids[node - 1] for node in nodes]
@@ -53,8 +54,10 @@ def draw_arrivals(instance: Instance, solution: Solution) -> str:
         for row, earliest in enumerate(times.min(axis=1)):
             bar = [earliest, earliest + limit]
             panel.lines(bar, row, FAINT, 0.8 * row_height, tooltip=names[row])
+        # Each day's dots lie at a height of their own within the row, so that none hides another.
         for day, offset in enumerate(day_offsets(instance)):
             rows = np.flatnonzero(~times.mask[:, day])
             panel.dots(times[rows, day], rows + offset, colour(day), 1.2 * row_height**0.5)
-    panel.lines(limit, EDGE_TO_EDGE, INK, tooltip="The limit")  # in the last panel only
+    # An upright line marks the limit in the right panel, which is the last that the loop made.
+    panel.lines(limit, EDGE_TO_EDGE, INK, tooltip="The limit")
     return drawing.svg()

@@ -8,7 +8,7 @@ from convrptw.model.instance import Instance
 from convrptw.model.labels import clock_label
 from convrptw.report.timed_plan import Itineraries
 
-_CLOCK_STEPS = (5, 15, 30, 60, 120, 180, 240, 360)  # minutes; longer steps are half days
+_CLOCK_STEPS = (5, 15, 30, 60, 120, 180, 240, 360)  # in minutes
 _PIXELS_PER_TICK = 45
 
 
@@ -29,9 +29,11 @@ def number_axis(start: float, end: float, most_ticks: int = 6, least_step: float
 def time_axis(instance: Instance, start: float, end: float, pixels: float) -> Axis:
     """Return an axis for the instance's times, with as many ticks as fit in so many pixels."""
     most_ticks = int(pixels / _PIXELS_PER_TICK)
+    # With `clock_times`, times are minutes after midnight, and ticks are labelled as HH:MM.
     if not instance.clock_times:
         return number_axis(start, end, most_ticks)
     rough_step = (end - start) / most_ticks
+    # Any longer step is a multiple of half a day, which has 720 minutes.
     half_days = 720 * math.ceil(rough_step / 720)
     step = next((step for step in _CLOCK_STEPS if step >= rough_step), half_days)
     return _stepped_axis(start, end, step, clock_label)
@@ -43,7 +45,11 @@ def row_axis(labels: list[str], is_labelled: bool = True) -> Axis:
 
 
 def working_period(routes: Itineraries, otherwise_from: float = 0) -> tuple[float, float]:
-    """Return the earliest departure on any day, and how much later the latest return is."""
+    """Return the earliest departure on any day, and how much later the latest return is.
+
+    Without routes, the period begins at `otherwise_from`. A length of 0 becomes 1, so that an axis
+    can span it.
+    """
     first = min((route.departure for route in routes), default=otherwise_from)
     return first, max((route.return_time - first for route in routes), default=0) or 1
 

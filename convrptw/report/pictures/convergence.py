@@ -19,6 +19,7 @@ _EARLIEST_SECONDS = 1e-4  # anything earlier is drawn here, as the axis has no 0
 
 
 def draw_convergence(instance: Instance, history: Sequence[Progress], runtime: float) -> str:
+    """Return the SVG text. `history` has an entry for each improvement of the best plan."""
     found = history[-1].seconds
     end = max(runtime, found)
     remark = f"The final plan was found after {found:.4g} s of {end:.4g} s."
@@ -26,6 +27,7 @@ def draw_convergence(instance: Instance, history: Sequence[Progress], runtime: f
     seconds = [*(best.seconds for best in history), end]
     exponents = np.log10(np.maximum(seconds, _EARLIEST_SECONDS))
     time_axis = _logarithmic_axis(math.floor(exponents[0]), math.floor(exponents[-1]) + 1)
+    # The height is in pixels. A least step of 1 keeps the ticks at whole vehicles.
     for name, height, least_step, values in (
         ("Vehicles", 110, 1, [best.vehicles for best in history]),
         ("Travel time", 260, 0, [best.travel_time for best in history]),
@@ -33,10 +35,10 @@ def draw_convergence(instance: Instance, history: Sequence[Progress], runtime: f
         padding = max(0.06 * np.ptp(values), 0.5)
         y_axis = number_axis(min(values) - padding, max(values) + padding, least_step=least_step)
         panel = drawing.add_panel(f"{name} of the best plan", height, time_axis, y_axis)
-        panel.lines(EDGE_TO_EDGE, [*y_axis.ticks], FAINT)
+        panel.lines(EDGE_TO_EDGE, [*y_axis.ticks], FAINT)  # a level grid line at each tick
         # Each value holds until the next time, so every corner of the steps repeats a coordinate.
         panel.lines(exponents.repeat(2)[1:-1], np.repeat(values, 2), colour(0), 2)
-        panel.dots(exponents[-2], values[-1], colour(0), 8)  # the final plan
+        panel.dots(exponents[-2], values[-1], colour(0), 8)  # when the final plan was found
     drawing.bottom += 10
     drawing.text(WIDTH / 2, drawing.bottom, "Seconds of search", 12, MUTED, text_anchor="middle")
     return drawing.svg()

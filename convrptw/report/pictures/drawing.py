@@ -25,7 +25,7 @@ from convrptw.report.safe_text import one_line, shortened
 WIDTH = 1080
 MARGIN = 16
 LETTER_WIDTH = 0.58  # on average, as a share of the font size
-THINNEST_LABELLED_ROW = 9
+THINNEST_LABELLED_ROW = 9  # in pixels; thinner rows get no labels
 EDGE_TO_EDGE = [[-inf], [inf]]  # as one coordinate of `Panel.lines`, for lines across the panel
 
 Columns = Sequence[tuple[float, float]]  # the left and the right edge of each
@@ -55,7 +55,8 @@ class Panel(NamedTuple):
         `x` and `y` are broadcast against each other, and their first axis runs along a line. So
         `lines([3, 5], 0)` is one level line, and `lines([starts, ends], rows)` is one in each row.
         """
-        points = self.x(x) + 1j * self.y(y)  # as complex numbers, which is the quickest way to pair
+        # Each point is one complex number, which is the quickest way to pair x with y.
+        points = self.x(x) + 1j * self.y(y)
         points_by_line = np.atleast_2d(points.T).tolist()
         if path := "".join(map(_path_through, points_by_line)):
             self.drawing.add("path", d=path, fill="none", stroke=ink, stroke_width=width, **style)
@@ -83,6 +84,7 @@ class Drawing:
         self._root = Element("svg", font, xmlns="http://www.w3.org/2000/svg", role="img")
         self.add("title").text = one_line(title)
         self.add("rect", width="100%", height="100%", fill="white")
+        # About 106 letters of size 17 fit across the picture.
         self.text(MARGIN, 24, shortened(title, 106), 17, font_weight="bold")
         self.bottom = 38.0
         for remark in remarks:
@@ -174,4 +176,5 @@ def equal_columns(
 
 def day_offsets(instance: Instance) -> Any:
     """Give each day its own height within a row, so that equal days do not hide each other."""
+    # A row is 1 high. These are the middles of equal strips that share its central 0.6.
     return np.linspace(-0.3, 0.3, 2 * instance.days + 1)[1::2]

@@ -24,6 +24,7 @@ def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str
     for route, records, _ in day_sheets(instance, solution):
         if not route.visits:
             continue
+        # The records are the rows of the day's route sheet, each with its cells by heading.
         leaving, *stops, back = records
         driver = {"driver": route.driver.name}  # as text, even where the sheets have a number
         totals = {
@@ -34,7 +35,7 @@ def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str
             "travel_time": round(route.travel_time, 2),
             "shift": round(route.duration, 2),
             "km": route.km and round(route.km, 3),
-            "stroke": route.driver.colour,
+            "stroke": route.driver.colour,  # web maps take this property as the line's colour
         }
         lines = _cut_at_antimeridian([places[node] for node in (0, *route.nodes, 0)])
         shape, line = ("MultiLineString", lines) if len(lines) > 1 else ("LineString", lines[0])
@@ -63,6 +64,7 @@ def _cut_at_antimeridian(places: list[_Position]) -> list[list[_Position]]:
     for (from_east, from_north), (east, north) in pairwise(places):
         if abs(east - from_east) > 180:
             edge = math.copysign(180, from_east)
+            # Adding 2 * edge moves the far point by 360°, onto the same side as the near one.
             share_before_edge = (edge - from_east) / (east + 2 * edge - from_east or 1)
             crossing = round(from_north + share_before_edge * (north - from_north), _DECIMALS)
             lines[-1].append([edge, crossing])

@@ -20,7 +20,7 @@ from convrptw.report.safe_text import shortened
 from convrptw.report.timed_plan import Itinerary, timed_plan
 
 MOST_NAMED_CUSTOMERS = 30
-_PADDING = 22  # between the outermost places and a map's frame
+_PADDING = 22  # pixels between the outermost places and a map's frame
 _NO_ORDER_COLOUR = "#c3cad2"
 
 
@@ -36,6 +36,7 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
 
     width = np.ptp(columns[0])
     height, x_axis, y_axis = _fitted_axes(places, width)
+    # Dots shrink as the map gets more crowded, from 8 pixels down to 3.
     dot_size = np.clip(width / 5 / np.sqrt(instance.customers + 1), 3, 8)
     for day, has_order in enumerate(instance.needs_visit[1:].T):
         panel = drawing.add_panel(day_title(instance, day), height, x_axis, y_axis)
@@ -76,6 +77,7 @@ def map_places(instance: Instance) -> Floats:
 def _fitted_axes(places: Floats, width: float) -> tuple[float, Axis, Axis]:
     """Return the height and the axes of a map that shows all places, at one scale both ways."""
     extent = np.ptp(places, axis=0)
+    # A map is at most as tall as it is wide, and never taller than 760 pixels.
     room = np.array([width, min(width, 760)]) - 2 * _PADDING
     units_per_pixel = max(extent / room) or 1
     height = max(extent[1] / units_per_pixel + 2 * _PADDING, 120)
@@ -104,6 +106,7 @@ def _write_names(panel: Panel, names: Iterable[tuple[str, float, float]]) -> Non
     written: list[tuple[float, float, float]] = []  # the left end, right end and height of each
     for full_name, x, y in names:
         name = shortened(full_name, 14)
+        # The font's size is 10 pixels, and `LETTER_WIDTH` is a share of that.
         length = 10 * LETTER_WIDTH * len(name)
         for left, height in product((x + 4, x - 4 - length), (y - 8, y + 8)):
             right = left + length

@@ -31,6 +31,8 @@ def draw_views(
     instance: Instance, solution: Solution, history: Sequence[Progress], runtime: float
 ) -> dict[str, str]:
     """Return the text of each file by its name. `history` lists the search's improvements."""
+    # Where drivers may choose when to leave, a plan without times gets those with the shortest
+    # shifts.
     solution = with_times(instance, solution)
     views = {
         "map.svg": draw_maps(instance, solution),
@@ -42,6 +44,6 @@ def draw_views(
     if history:
         views["convergence.svg"] = draw_convergence(instance, history, runtime)
     views[PAGE] = plan_page(instance, solution)
-    if instance.degrees is not None:
+    if instance.degrees is not None:  # the nodes' latitudes and longitudes
         views["routes.geojson"] = geojson_text(instance, solution, instance.degrees)
     return views

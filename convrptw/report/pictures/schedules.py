@@ -47,7 +47,7 @@ def draw_schedules(instance: Instance, solution: Solution) -> str:
     drawing.legend((driver.title, driver.colour) for driver in plan.drivers)
 
     # The axis shows the depot's hours, unless they are so long that the routes would be tiny.
-    depot = instance.terms()
+    depot = instance.terms()  # without a driver, its `ready` and `due` are the depot's hours
     first, length = working_period(plan.routes, depot.ready)
     start = max(depot.ready, first - 0.2 * length)
     end = min(depot.due, first + 1.5 * length)
@@ -58,6 +58,7 @@ def draw_schedules(instance: Instance, solution: Solution) -> str:
     ]
     for route, first_row in zip(plan.routes, first_rows):
         if instance.rules:
+            # The shift's line lies in the empty row above the route's first visit.
             _draw_shift(panels[route.day], route, first_row - 0.65, min(row_height / 6, 1.5))
         _draw_visits(panels[route.day], route, first_row, row_height)
     return drawing.svg()
@@ -65,7 +66,7 @@ def draw_schedules(instance: Instance, solution: Solution) -> str:
 
 def _draw_shift(panel: Panel, route: Itinerary, y: float, width: float) -> None:
     """Draw a line from the departure to the return, and a dotted one on to the latest return."""
-    terms = route.driver.terms
+    terms = route.driver.terms  # the driver's limits; `due` is the end of its working hours
     ink = route.driver.colour
     latest_return = min(route.departure + terms.longest_shift, terms.due)
     panel.lines([route.departure, route.return_time], y, ink, width)
@@ -84,7 +85,7 @@ def _draw_visits(panel: Panel, route: Itinerary, first_row: int, row_height: flo
     # Each leg slopes down from the end of one service to the arrival in the next row.
     leg_times = [[route.departure, *ends], [*arrivals, route.return_time]]
     leg_rows = [[first_row - 0.5, *rows], [*rows, rows[-1] + 0.5]]
-    waits = starts - arrivals > SLACK
+    waits = starts - arrivals > SLACK  # a shorter wait is only rounding error
     ink = route.driver.colour
     bar_width = 0.8 * row_height
     panel.lines(visible(opens, closes), rows, ink, bar_width, opacity=0.2)

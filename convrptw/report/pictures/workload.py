@@ -30,13 +30,15 @@ def draw_workload(instance: Instance, solution: Solution) -> str:
     plan = timed_plan(instance, solution)
     names = [shortened(driver.title, 20) for driver in plan.drivers]
     row_height = 26 if len(names) <= 20 else 14
+    # The panels begin at this x, which leaves room on the left for the longest name.
     names_end = MARGIN + 24 + 11 * LETTER_WIDTH * max(map(len, names), default=0)
     columns = equal_columns(_COLUMNS, gap=32, start=names_end)
     drawing = plan_drawing("Workload", instance, solution, [key], columns)
 
     for number, (title, amounts, limits) in enumerate(_measures(instance, plan)):
         most = amounts.max(initial=0)
-        # A limit that is far away would only shrink the bars.
+        # These are the rows whose limit is drawn. Limits are shown only under optional rules, and
+        # one that is far away would only shrink the bars.
         limited = np.flatnonzero((limits <= 2 * most) & bool(instance.rules))
         end = 1.05 * limits[limited].max(initial=most) or 1
         x_axis = number_axis(0, end, most_ticks=5, least_step=1 if title == "Visits" else 0)
@@ -52,8 +54,11 @@ def draw_workload(instance: Instance, solution: Solution) -> str:
 
 def _measures(instance: Instance, plan: TimedPlan) -> Iterator[tuple[str, Floats, Floats]]:
     """Yield each measure's title, its amounts by driver and day, and its limits by driver."""
+    # With `clock_times`, times are in minutes, and the time worked is shown in hours.
     unit, in_hours = (60, " (hours)") if instance.clock_times else (1, "")
     titles = ["Travel time", "Waiting", f"Time worked{in_hours}", "Visits"]
+    # `terms()` has the instance's own limits. Drivers on a roster may each have other capacities,
+    # so the title then names none.
     for kind, capacity in enumerate(instance.terms().capacity):
         name = load_label(instance, kind)
         title = f"Load: {name}" if instance.load_names else name.capitalize()
@@ -65,5 +70,6 @@ def _measures(instance: Instance, plan: TimedPlan) -> Iterator[tuple[str, Floats
         amounts[:, route.driver.position, route.day] = *of_day, *route.loads
     limits = np.zeros(amounts.shape[:2])
     for row, driver in enumerate(plan.drivers):
+        # These follow the order of `titles`. Travel, waiting and visits have no limit.
         limits[:, row] = inf, inf, driver.terms.max_duration / unit, inf, *driver.terms.capacity
     return zip(titles, amounts, limits)

@@ -25,7 +25,7 @@ from convrptw.report.route_sheets.sheets import (
 from convrptw.report.timed_plan import Itineraries, ShownDriver, timed_plan, total_km
 
 _MAP_UNITS = 1e6  # across the map's longer side, so that whole numbers are precise enough
-_AXIS_PIXELS = 360  # on a small screen
+_AXIS_PIXELS = 360  # the time axis gets only as many ticks as fit this width, for small screens
 
 _JsonObject = dict[str, Any]
 
@@ -42,9 +42,11 @@ def page_data(instance: Instance, solution: Solution) -> _JsonObject:
     return {
         "facts": _facts(instance, solution),
         "days": instance.day_names or [f"Day {day + 1}" for day in range(instance.days)],
+        # `everyone` also has the drivers without a route, such as one who is absent all week.
         "drivers": [_driver(instance, driver, weeks.get(driver, [])) for driver in plan.everyone],
         "ids": [instance.depot_id or "depot", *instance.ids],
         "places": screen_places.round().astype(int).tolist(),
+        # Without coordinates, `map_places` estimates the places from the travel times.
         "estimated": instance.coordinates is None,
         "details": [list(own.values()) for own in instance.details or ()],
         "columns": columns,
@@ -77,6 +79,7 @@ def _driver(instance: Instance, driver: ShownDriver, week: Itineraries) -> _Json
         if capacity
     )
     totals = [
+        # `shown_duration` follows the rounded times of the route sheets, so that the totals agree.
         span_label(instance, sum(day.shown_duration for day in week)),
         span_label(instance, sum(day.travel_time for day in week)),
         f"{sum(len(day.visits) for day in week):,}",
@@ -95,6 +98,7 @@ def _route(instance: Instance, sheet: DaySheet, columns: Headings) -> _JsonObjec
         "shift": span_label(instance, route.shown_duration) if route.visits else "absent",
         "summary": sheet.summary or ["Absent."],
         "rows": [list(map(with_clock_text, row)) for row in sheet.rows(columns)],
+        # `covering_for` names the customer's usual driver if this one stands in, and is else None.
         "stops": [(stop.node, _compact(stop.times), stop.covering_for) for stop in route.visits],
     }
 

@@ -1,9 +1,14 @@
 """The rows of the route sheets, of the customer-to-driver list and of the orders left out.
 
-A *table* is a list of rows, of which the first is the header; `csv_text` turns one into a file.
-A *day sheet* has the rows of one itinerary of `timed_plan.py`. The workbook, the plan's page and
-the GeoJSON file show the same day sheets, each with its own choice of columns. Route sheets can be
-read back as a plan, so the words that the reader looks for come from `formats/plan_file.py`.
+A *table* is a list of rows, of which the first is the header; `csv_text` turns one into a file. A
+*day sheet* has the rows of one *itinerary*, which is one driver's day. The workbook, the plan's
+page and the GeoJSON file show the same day sheets, each with its own choice of columns. Route
+sheets can be read back as a plan, so the words that the reader looks for come from
+`formats/plans/plan_file.py`.
+
+A customer's *details* are texts from the user's file, such as its name and address. A driver
+*covers* at a stop whose usual driver is away. `shown_wait` and `shown_duration` are worked out from
+clock times after those are rounded to the minute, so that a sheet's figures add up.
 """
 
 import csv
@@ -65,6 +70,7 @@ def day_sheets(instance: Instance, solution: Solution) -> list[DaySheet]:
     details = detail_headings(instance)
     sheets = []
     for itinerary in timed_plan(instance, solution).routes_and_absences:
+        # The customer is the depot in each row that names no other.
         common = {
             "driver": _driver_cell(instance, itinerary.driver.name),
             "day": _day_cell(instance, itinerary.day),
@@ -81,7 +87,8 @@ def day_sheets(instance: Instance, solution: Solution) -> list[DaySheet]:
 def route_table(instance: Instance, solution: Solution) -> Rows:
     """Return the table with the stops of all drivers and days."""
     sheets = day_sheets(instance, solution)
-    totals = TOTALS[:-1] if instance.km(0, 0) is None else TOTALS  # the last one is in km
+    # `km` returns None if the instance has no distances. The last total, in km, is then left out.
+    totals = TOTALS[:-1] if instance.km(0, 0) is None else TOTALS
     details = detail_headings(instance).values()
     header = [*PLAN_HEADINGS, *figure_headings(instance), *totals, *details]
     header += filled_headings(sheets, [COVERING])
@@ -105,7 +112,7 @@ def customer_table(instance: Instance, solution: Solution) -> Rows:
 def left_out_rows(attempt: Attempt) -> Rows:
     """Return the table with a row for each order that the attempt does not serve."""
     instance = attempt.instance
-    quantities = _load_headings(instance)[::2]
+    quantities = _load_headings(instance)[::2]  # without the headings for what is on board
     table: Rows = [["customer", "day", "opens", "closes", *quantities, "cause"]]
     for node, day in attempt.orders_left_out:
         name = instance.ids[node - 1]
@@ -118,8 +125,9 @@ def left_out_rows(attempt: Attempt) -> Rows:
 def csv_text(table: Rows) -> str:
     """Return the text of a CSV file that a spreadsheet opens as it is meant."""
     rows = [[as_text(with_clock_text(value)) for value in row] for row in table]
-    # A reader guesses the delimiter. Where a row has half as many other candidates as commas,
-    # as in notes full of semicolons, all text goes in quotes so that the guess stays right.
+    # Programs that read CSV guess the delimiter. If some row has at least half as many semicolons,
+    # bars and tabs as it has commas between cells, all text is quoted to keep that guess right.
+    # `str(row)` writes a tab as a backslash and a t.
     misleads = any(2 * sum(map(str(row).count, (";", "|", r"\t"))) >= len(row) - 1 for row in rows)
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC if misleads else csv.QUOTE_MINIMAL)
@@ -165,8 +173,8 @@ def _route_records(
     """
     time_cell = partial(_time_cell, instance)
     load_headings = _load_headings(instance)
-    terms = itinerary.driver.terms
-    on_board = itinerary.loads
+    terms = itinerary.driver.terms  # its `ready` and `due` are the driver's working hours
+    on_board = itinerary.loads  # by kind; the vehicle leaves with all that it delivers
     hours = {"opens": time_cell(terms.ready), "closes": time_cell(terms.due)}
     first_loads = dict(zip(load_headings[1::2], map(_number_cell, on_board)))
     yield {"stop": DEPARTURE, **hours, "departure": time_cell(itinerary.departure), **first_loads}

@@ -40,11 +40,12 @@ _LONGEST_TITLE = 31  # UTF-16 units, of which an emoji takes two
 # What landscape A4 holds at full size. Letter is narrower and taller, so it holds more lines.
 _PAGE_LETTERS = 145
 _PAGE_LINES = 32
-_LINE_POINTS = 15
+_LINE_POINTS = 15  # the height of one line of text
 _TALLEST_ROW_POINTS = 409  # Excel's limit
 _ADDED_LETTERS = 0.71  # XlsxWriter adds this much to the width that a column is given
 
-# Returns the workbook's format for a number format, and the keywords `bold` and `wrapped`.
+# A function that takes a number format and the keywords `bold` and `wrapped`, and returns
+# XlsxWriter's format object for them.
 _CellFormat = Callable[..., Any]
 
 
@@ -71,8 +72,12 @@ def plan_worksheets(instance: Instance, solution: Solution) -> dict[str, Workshe
     """
     customer_header, *customers = customer_table(instance, solution)
     worksheets = {"Customers": Worksheet(customer_header, [customers])}
+    # These columns appear only where they are filled: the usual driver for whom this one stands in,
+    # and details such as the address.
     optional_headings = [COVERING, *detail_headings(instance).values()]
-    indent = [None] * len(PLAN_HEADINGS)  # text under these headings would be read as a visit
+    # A summary begins to the right of the plan's own columns. Text within them would be taken for a
+    # visit when the workbook is read back as a plan.
+    indent = [None] * len(PLAN_HEADINGS)
     weeks = grouped(day_sheets(instance, solution), lambda day: day.itinerary.driver.name)
     for number, week in enumerate(weeks.values(), start=1):
         filled = filled_headings(week, optional_headings)
@@ -97,11 +102,16 @@ def _free_title(wanted: str, number: int, other_titles: Iterable[str]) -> str:
 
 def _legal_title(text: str) -> str:
     encoded = _NOT_IN_A_TITLE.sub(" ", text).encode("utf-16-le")
-    return encoded[: 2 * _LONGEST_TITLE].decode("utf-16-le", errors="ignore")  # of half an emoji
+    # A unit has two bytes. If the cut splits an emoji, its remaining half is dropped.
+    return encoded[: 2 * _LONGEST_TITLE].decode("utf-16-le", errors="ignore")
 
 
 def workbook_bytes(worksheets: Mapping[str, Worksheet], record: MadeFor | None = None) -> bytes:
-    """Return an .xlsx file. Its properties keep the `record` of the rules behind a plan."""
+    """Return an .xlsx file.
+
+    `record` has the rules that the plan was made under. It is kept in the file's properties, so
+    that using the plan under other rules later gives a warning.
+    """
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True}) as workbook:
         for name, text in workbook_properties(record or {}).items():
@@ -138,6 +148,7 @@ def _fill(tab: Any, content: Worksheet, cell_format: _CellFormat) -> None:
     """Write all rows, with an empty one between blocks, and set widths, heights and page breaks."""
     widths = _column_widths(content)
     for column, width in enumerate(widths):
+        # Such a column gets "@", which is Excel's number format for text.
         is_text = chr(ord("A") + column) in content.text_columns
         tab.set_column(
             column, column, width - _ADDED_LETTERS, cell_format("@") if is_text else None
@@ -202,7 +213,8 @@ def _write_row(
         style = cell_format(number_format, bold or isinstance(value, _SummaryLine), wrapped)
         if isinstance(value, str):
             text = _NOT_IN_XML.sub("\ufffd", value)
-            if text.startswith("<r>"):  # XlsxWriter would take it for markup of its own
+            if text.startswith("<r>"):
+                # XlsxWriter would take this for its own markup. Written in pieces, it stays text.
                 tab.write_rich_string(number, column, *text[:2], text[2:], style)
             else:
                 tab.write_string(number, column, text, style)

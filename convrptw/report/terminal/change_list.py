@@ -18,7 +18,7 @@ from convrptw.solvers.timetabling import with_times
 # The kinds of change, as changes.csv calls them.
 UNSERVED = "unserved"
 DRIVER = "driver"
-USUAL_DRIVER = "usual driver"  # who is back for a visit that somebody else covered
+USUAL_DRIVER = "usual driver"  # the usual driver takes back a visit that another had covered
 NEW_CUSTOMER = "new customer"
 DEPARTED_CUSTOMER = "departed customer"
 NEW_ORDER = "new order"
@@ -50,12 +50,14 @@ def list_changes(
 ) -> PlanChanges:
     """List what the plan changes in the start, the gravest kinds first.
 
-    `departed` has the start's customers that the instance lacks. `saved_services` has the drivers
-    and times that the start really had; without them, they are worked out under this instance.
+    `departed` has the ids of the start's customers that the instance no longer has.
+    `saved_services` has the driver and the times of each visit, as they were saved with the start.
+    Without it, they are worked out under this instance, whose data may have changed since.
     """
     old_stops = saved_services or stops_by_visit(instance, with_times(instance, start))
     new_stops = stops_by_visit(instance, with_times(instance, plan))
     names = labels_by_id(instance, start)
+    # A plan's `exceptions` are its covered visits, each with the id of the usual driver.
     usual_drivers = {visit: names[id_] for visit, id_ in start.exceptions.items()}
     old_nodes = {node for node, _ in old_stops}
     needed = instance.needs_visit
@@ -105,6 +107,7 @@ def change_summary(instance: Instance, changes: PlanChanges) -> LabelledTexts:
 def time_changes_in_words(instance: Instance, changes: PlanChanges) -> str:
     """Say how many visits move in time and how far, whether or not their driver changes too."""
     moves = [abs(after.start - before.start) for *_, before, after in changes if before and after]
+    # A move counts only if it does not round to 0 when it is shown.
     visible = [move for move in moves if shown_time(instance, move) != shown_time(instance, 0)]
     if not visible:
         return "none"

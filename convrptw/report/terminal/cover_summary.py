@@ -19,6 +19,7 @@ _COVER = "  {day}, driver {driver} for {usual}: {customers}"
 
 def show_cover(instance: Instance, start: Solution, plan: Solution, changes: PlanChanges) -> None:
     names = labels_by_id(instance, start) | labels_by_id(instance, plan)
+    # `visitors` gives the id of the driver who makes each visit, by node and day.
     regulars = visitors(start).values()
     spares = [names[id_] for id_, week in plan.weeks if any(week) and id_ not in regulars]
     extra = plan.travel_time(instance) - start.travel_time(instance)
@@ -29,7 +30,8 @@ def show_cover(instance: Instance, start: Solution, plan: Solution, changes: Pla
         "Time changes": time_changes_in_words(instance, changes),
     }
 
-    # A consistent plan's exceptions also have the visits that an earlier cover gave to strangers.
+    # A consistent plan's `exceptions` name the usual driver of each covered visit, also of those
+    # from an earlier cover. In any other plan, whoever made a visit in `start` counts as usual.
     usual_drivers = plan.exceptions if plan.consistent else visitors(start)
     covered = {
         visit: usual_drivers[visit]
@@ -44,7 +46,7 @@ def show_cover(instance: Instance, start: Solution, plan: Solution, changes: Pla
 
 
 def _unserved_orders(instance: Instance, plan: Solution) -> Block:
-    unserved = plan.unserved(instance)[1:]  # by customer and day
+    unserved = plan.unserved(instance)[1:]  # by customer and day, without the depot's row
     title = f"INFEASIBLE: no cover was found for {count_label(unserved.sum(), 'order')}:"
     days = [
         f"  {day_label(instance, day)}: {', '.join(compress(instance.ids, is_unserved))}"

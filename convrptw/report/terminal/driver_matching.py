@@ -2,6 +2,10 @@
 
 Two plans may have the same routes under other numbers, and their customers would then notice no
 change.
+
+A *roster* is the instance's own list of named drivers, `instance.drivers`, and a driver's id is
+then its index there. Without a roster, a plan's drivers have numbers, or the names that its file
+gave them.
 """
 
 from dataclasses import replace
@@ -17,8 +21,8 @@ OldNames = dict[str, str]  # by a driver's name in the new plan, its name in the
 def same_drivers(instance: Instance, old: Solution, new: Solution) -> OldNames:
     """Pair the drivers who count as one person.
 
-    A name that both plans have is one person. Without a roster, a number is no name, and the
-    remaining drivers are paired so that the most customers keep their driver.
+    A name that both plans have is one person. Without a roster, a mere number does not count as a
+    name, and the remaining drivers are paired so that the most customers keep their driver.
     """
     old_names = labels_by_id(instance, old)
     new_names = labels_by_id(instance, new)
@@ -47,7 +51,9 @@ def best_handovers(instance: Instance, old: Solution, new: Solution) -> OldNames
     roster = instance.drivers
     if max(new.driver_ids, default=0) >= len(roster):
         return {}
+    # Without its `exceptions`, a covered visit counts for the driver who really makes it.
     pairs = _best_pairs(instance, replace(old, exceptions={}), replace(new, exceptions={}))
+    # The field `id` of a roster's entry is the driver's name.
     return {roster[new_id].id: roster[old_id].id for new_id, old_id in pairs.items()}
 
 
@@ -55,4 +61,5 @@ def _best_pairs(instance: Instance, old: Solution, new: Solution) -> dict[int, i
     """Map each driver's id in the new plan to the id under which its week changes the least."""
     if not (old.routes and new.routes):
         return {}
+    # `matched` returns the new plan with its weeks given to the old plan's drivers.
     return dict(zip(new.driver_ids, matched(instance, new, old).driver_ids))

@@ -11,6 +11,8 @@ from convrptw.model.solution import Solution
 from convrptw.report.terminal.text_blocks import Block, LabelledTexts
 from convrptw.report.timed_plan import NodeAndDay, total_km
 
+# By label, a template whose fields are the KPIs' keys. The `cv` keys are coefficients of variation
+# between a day's drivers.
 _KPI_WORDINGS = {
     "Waiting": "{wt:,.1f}{unit} per driver",
     "Capacity use": "{cu:.1%}",
@@ -38,8 +40,10 @@ def kpis_in_words(
     texts = {} if km is None else {"Distance": f"{km:,.1f} km"}
     for label, wording in _KPI_WORDINGS.items():
         with suppress(KeyError):  # a KPI that is undefined for this plan is absent
+            # With `clock_times`, times are known to be minutes. Otherwise they have no unit.
             texts[label] = wording.format(**kpis, unit=" min" if instance.clock_times else "")
     if "longest_day" in kpis:
+        # The `week_` KPIs are about the time that each driver works over all days.
         keys = ("longest_day", "week_mean", "week_max")
         day, mean, most = (span_label(instance, kpis[key]) for key in keys)
         imbalance = f", imbalance {kpis['week_cv']:.2f}" if "week_cv" in kpis else ""
@@ -56,10 +60,10 @@ def covers_in_words(
 ) -> Block:
     """Return a line for each day on which one driver makes visits in place of another.
 
-    `usual_drivers` has those visits by node and day, and `names` is by driver's id. The `wording`
-    has the fields {day}, {driver}, {usual} and {customers}.
+    `usual_drivers` has the id of the usual driver for each such visit, and `names` is by driver's
+    id. The `wording` has the fields {day}, {driver}, {usual} and {customers}.
     """
-    visitor = visitors(solution)
+    visitor = visitors(solution)  # by node and day, the id of the driver who makes the visit
     covers = defaultdict(list)
     for visit, usual in usual_drivers.items():
         if visit in visitor:

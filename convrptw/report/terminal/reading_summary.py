@@ -3,6 +3,9 @@
 `formats.inspection` reads the file *as given*, with the user's settings, and *mended*, with the
 suggested settings added. The output is a list of *blocks*, each a list of lines, with blank lines
 between them: the sheets, the totals, the messages, and last what the user should do next.
+
+Each of the two is a `Reading`. It has an `instance` or else an `error`, the `messages` that were
+logged, a description of the `sheets`, and in `applied` the suggested settings that it used.
 """
 
 import logging
@@ -31,10 +34,10 @@ from convrptw.report.safe_text import printable
 from convrptw.report.terminal.text_blocks import bullet_list, print_blocks
 
 _MOST_COLUMNS = 60  # of one table
-_MOST_DAYS = 31
+_MOST_DAYS = 31  # in the list of visits per day
 _MOST_LINES = 30  # of a list of problems
 _WIDEST_CELL = 36
-_SHIFT_KEY = MaxDuration.key
+_SHIFT_KEY = MaxDuration.key  # the setting that limits a shift's length
 
 _Block = list[str]
 _Totals = Iterator[tuple[str, str]]  # each is a label and its figures
@@ -102,9 +105,13 @@ def _shortened_list(lines: _Block) -> _Block:
 
 
 def _sheet(sheet: SheetReading) -> _Block:
-    """Return a sheet's role and a table of its columns. Those that are not used are all shown."""
+    """Return a sheet's role, and a table with a row for each of its columns.
+
+    Beyond `_MOST_COLUMNS`, only the unused columns are listed, so that none is ignored unnoticed.
+    """
     block = [f"{sheet.source}: {sheet.role}"]
     rows = [
+        # A column's fields are its letter, heading, example, meaning and unit.
         [_shortened(printable(text)) for text in column]
         for position, column in enumerate(sheet.columns)
         if position < _MOST_COLUMNS or column.meaning == NOT_USED
@@ -121,6 +128,7 @@ def _shortened(text: str) -> str:
 
 
 def _aligned(*rows: Sequence[str]) -> _Block:
+    """Pad the cells into columns, by their width on a terminal, where some letters take two."""
     widths = [max(map(cell_len, column)) for column in zip(*rows)]
     return [f"  {'  '.join(map(set_cell_size, row, widths))}".rstrip() for row in rows]
 
@@ -132,6 +140,7 @@ def _totals(instance: Instance) -> _Totals:
     idle = instance.customers - len(nodes)
     of_whom_idle = f", of whom {idle:,} order nothing" if idle else ""
     yield "Customers", f"{instance.customers:,}{of_whom_idle}"
+    # Index [0, 0] is the depot on the first day.
     hours = (time_label(instance, ends[0, 0]) for ends in (instance.opens, instance.closes))
     yield "Depot", f"{instance.depot_id or 'node 0'}, open from {' to '.join(hours)}"
     names = instance.day_names or [f"day {day + 1}" for day in range(instance.days)]
@@ -141,6 +150,7 @@ def _totals(instance: Instance) -> _Totals:
     if not len(nodes):
         return
     yield from _loads(instance)
+    # Times are known to be minutes only with clock times or with distances in km.
     unit = " min" if instance.clock_times or instance.distance is not None else ""
     yield "Typical visit", f"{np.median(instance.service[needed]):,.1f}{unit}"
     minutes = instance.travel[0, nodes]
@@ -152,7 +162,7 @@ def _totals(instance: Instance) -> _Totals:
         yield "Speed", f"{km.sum() / minutes.sum() * 60:,.1f} km/h"
     else:
         yield "Speed", "not known, as there are no distances in km"
-    if instance.rounding:
+    if instance.rounding:  # how travel times were worked out from the coordinates
         yield "Rounding", instance.rounding
     if instance.max_vehicles:
         yield "Vehicles", f"at most {instance.max_vehicles:,}"
@@ -162,6 +172,7 @@ def _totals(instance: Instance) -> _Totals:
 
 def _loads(instance: Instance) -> _Totals:
     """Yield the busiest day's total of each kind of load, beside what the vehicles carry."""
+    # `terms` gives the limits of a driver on the roster, or for None those of the instance.
     drivers = range(len(instance.drivers)) or [None]
     for kind, busiest in enumerate(instance.loads.sum(axis=0).max(axis=0)):
         limits = {instance.terms(driver).capacity[kind] for driver in drivers} - {math.inf}

@@ -37,6 +37,7 @@ REDRAW_SECONDS = 0.25
 LOG_LINE_SECONDS = 5.0  # where a line cannot be redrawn, as in a pipe
 MOST_LISTED = 30  # customers, routes or drivers; with more, their table is left out
 
+# The words for each value of `Outcome.stopped_by`. Any other value is not mentioned.
 _STOP_REASONS = {
     "time": "the time limit",
     "iterations": "the iteration limit",
@@ -71,10 +72,12 @@ def showing_remarks() -> Iterator[None]:
 
 class _RemarkHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        # A notice has the level of a warning, so that Python shows it too, but nothing is wrong.
+        # A record with `is_notice`, such as one that explains a long wait, is no real warning. It
+        # has that level only so that callers of the Python API, who lack this handler, see it too.
         is_warning = record.levelno >= logging.WARNING and not hasattr(record, "is_notice")
         lines = map(printable, self.format(record).split("\n"))
-        # sys.stderr is looked up each time, as live progress swaps it to keep its own line last.
+        # sys.stderr is looked up each time, because Rich replaces it while it shows live progress,
+        # in order to print other text above the progress line.
         print("warning: " * is_warning + "\n".join(lines), file=sys.stderr, flush=True)
 
 
@@ -140,6 +143,7 @@ def show_summary(
 
     figures = _figures(result, comparison, fewest_vehicles)
     figures |= kpis_in_words(instance, solution, result.kpis)
+    # These are the solver's own notes on the run, each under its key as a label.
     notes = {key[:1].upper() + key[1:]: note for key, note in result.outcome.notes.items()}
     for block in (figures, {"Search": _search_line(result, solver), **notes, **places}):
         console.print()
@@ -170,6 +174,7 @@ def _routes_table(instance: Instance, routes: Itineraries) -> Table:
         customers = " > ".join(stop.customer for stop in route.visits)
         rows.append([name, short_day(instance, route.day), *shown_hours, customers])
         previous_driver = route.driver
+    # There are at most five columns, so all are aligned on the left.
     table = text_table(["Driver", "Day", *hour_headings, "Visits"], rows, flush_left=5)
     table.columns[-1].overflow = "fold"
     return table
@@ -206,6 +211,7 @@ def _figures(result: Result, comparison: Comparison | None, fewest_vehicles: int
         if "time_to_reference" in metrics:
             figures["Gap"] += f"; reached after {metrics['time_to_reference']:.3f} s"
     if comparison and comparison.beats_library:
+        # The library is the package's file of best known values.
         figures["Record"] = (
             "this plan beats the library of references; keep it with: convrptw record"
         )
@@ -213,7 +219,11 @@ def _figures(result: Result, comparison: Comparison | None, fewest_vehicles: int
 
 
 def _gap_in_words(result: Result, comparison: Comparison, reference_value: str = "") -> str:
-    """Word the gap with the extra vehicles and travel, since 0.02% can mean 8% more travel."""
+    """Word the gap, followed by the extra vehicles and travel.
+
+    Those are needed because the vehicles' cost dominates the objective, so that a gap of 0.02% can
+    mean 8% more travel. `reference_value` is text to put after the reference's name.
+    """
     gap = comparison.metrics["gap"]
     reference = comparison.reference
     assert reference, "a run's own comparison names its reference"

@@ -61,7 +61,7 @@ _Rows = list[TextRow]
 class CheckedPlan(NamedTuple):
     name: str  # of its file
     solution: Solution
-    violations: Sequence[str]
+    violations: Sequence[str]  # the rules that it breaks, in words
 
 
 class _StopPair(NamedTuple):
@@ -82,7 +82,7 @@ class SideBySide:
     ) -> None:
         self.instance = instance
         self.most_rows = most_rows
-        self.span = partial(span_label, instance)
+        self.span = partial(span_label, instance)  # words a length of time, rounded
         self.plans = old, new
         self.names = [shortened(plan.name, _LONGEST_NAME) for plan in self.plans]
         self.stops = [stops_by_visit(instance, plan.solution) for plan in self.plans]
@@ -113,6 +113,7 @@ class SideBySide:
                 in_words = wordings.get(key, self.span)
                 size = in_words(abs(new - old))
                 sign = "+" if new > old else "-"
+                # A change that rounds to 0 is not shown.
                 change = "" if size == in_words(0) else sign + size
                 share = f" ({new / old - 1:+.0%})" if change and old else ""
                 rows.append([label, in_words(old), in_words(new), change + share])
@@ -121,12 +122,14 @@ class SideBySide:
     def _other_drivers(self) -> Iterator[str]:
         """List who sees another driver, and say so if trading whole weeks would help."""
         old, new = (plan.solution for plan in self.plans)
+        # This maps each driver's name in the new plan to the same person's name in the old one.
         same = same_drivers(self.instance, old, new)
         if matches := self._renamings(same, "{} is {}"):
             yield f"The second plan's drivers are matched to the first's: {matches}."
         rows = list(map(self._other_driver_row, self._with_other_driver(same)))
         yield f"Another driver: {count_label(len(rows), 'customer')}"
         yield from self._shortlist(["Customer", "Days", *self.names], rows, flush_left=4)
+        # A handover gives one driver's whole week to another driver on the roster.
         if rows and not new.absences and (handovers := best_handovers(self.instance, old, new)):
             remaining = len(self._with_other_driver(handovers))
             if remaining < len(rows):
@@ -211,6 +214,7 @@ def _figures(instance: Instance, plan: CheckedPlan) -> dict[str, float | None]:
     return {
         **kpis,
         "nv": vehicles,
+        # `week_mean` and `wt` are the time worked and the time waited, each per driver.
         "worked": kpis.get("week_mean", 0) * vehicles,
         "tt": solution.travel_time(instance),
         "km": total_km(instance, solution.routes),

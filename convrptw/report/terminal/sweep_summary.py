@@ -1,4 +1,8 @@
-"""Prints the table that closes a sweep, with a row of means for each setting, and its finding."""
+"""Prints the table that closes a sweep, with a row of means for each setting, and its finding.
+
+The *finding* is a few sentences on which setting does best. A *group* holds the runs of one
+setting.
+"""
 
 from rich.console import Console
 from rich.text import Text
@@ -30,7 +34,8 @@ def show_sweep(assessment: Assessment) -> None:
     if not console.is_terminal:
         console.width = 1000  # in a log, a row stays on one line
     columns = _columns(assessment)
-    # A narrow terminal loses these columns in turn. Settings without ranks need their totals.
+    # These columns are dropped in turn until the table fits. Without ranks, the vehicles and the
+    # travel time always stay.
     for heading in ["Seconds", "Travel time", "Vehicles"] if assessment.ranks else ["Seconds"]:
         if _width(columns) > console.width:
             columns.pop(heading, None)
@@ -68,6 +73,8 @@ def _columns(assessment: Assessment) -> _Columns:
         means = [mean_of(group.runs, metric) for group in groups]
         if set(means) != {None}:
             columns[heading] = ["-" if mean is None else format(mean, form) for mean in means]
+    # The runs were to stop at the reference, so the settings are ranked by the effort or seconds
+    # that this took. A miss is a run that never got there.
     if assessment.by_speed:
         columns["Misses"] = [
             str(len(one.finished) - count_at_reference(one.runs)) for one in groups

@@ -32,7 +32,7 @@ def bullet_list(title: str, items: Sequence[str]) -> Block:
 def text_table(header: TextRow, rows: Iterable[Sequence[object]], flush_left: int) -> Table:
     """Build a table without borders. The columns after the first `flush_left` are flush right.
 
-    Cells are given to Rich as `Text`, so that it takes no name for its markup.
+    Cells are given to Rich as `Text`, so that it does not read a name like `[red]` as markup.
     """
     columns = (
         Column(Text(printable(heading)), justify="left" if number < flush_left else "right")

@@ -1,4 +1,8 @@
-"""What `convrptw check` prints: a plan's figures, its absences and covers, and its verdict."""
+"""What `convrptw check` prints: a plan's figures, its absences and covers, and its verdict.
+
+A *cover* is a visit that another driver makes for the usual one. The plan lists those in
+`exceptions`, by node and day with the usual driver's id, and they do not break the one-driver rule.
+"""
 
 from collections.abc import Sequence
 
@@ -22,6 +26,8 @@ from convrptw.report.terminal.text_blocks import (
 )
 
 _COVER = "driver {driver}, {day}: covers for driver {usual} at {customers}"
+# The usual imbalance counts a driver who is idle on a day as having no work. These KPIs leave such
+# drivers out, and get a line of their own if that changes the figures.
 _IMBALANCE_WITHOUT_IDLE = (
     "travel {cvrl_active:.2f}, load {cvvc_active:.2f}, customers {cvcv_active:.2f}"
 )
@@ -48,7 +54,7 @@ def show_verdict(
 def _figures(instance: Instance, solution: Solution, objective: Objective) -> LabelledTexts:
     """Word the totals and KPIs, by label.
 
-    Totals get four decimals and no commas, so that they can be held against a published total, or
+    Totals get four decimals and no commas, so that they can be compared with a published total, or
     be given to a run as its target.
     """
     totals = Totals.of(instance, solution)
