@@ -1,4 +1,8 @@
-"""The tools for writing kernels. No other part of the package imports Numba."""
+"""The tools for writing kernels, which are the functions that Numba compiles.
+
+No part of convrptw outside this folder imports Numba. The imports below are re-exports, which is
+why the check for unused imports is off.
+"""
 # ruff: noqa: F401
 
 from convrptw.solvers.compiling.arrays import Array, Record, integers, layout, records

@@ -14,7 +14,8 @@ def layout(**fields: Any) -> np.dtype[Any]:
     """The type of a record with these fields, each given as a NumPy type."""
     # In the interpreter, a field named like `size` would read as NumPy's own attribute.
     assert not any(hasattr(np.recarray, name) for name in fields)
-    # Cached and made of np.record, it is one object for all arrays, which Numba recognises at once.
+    # `np.record` lets the interpreter read fields as attributes. With that and `@cache`, all arrays
+    # of one layout share one dtype object, which Numba recognises at once.
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 

@@ -19,15 +19,21 @@ import numba
 from numba.core import caching, compiler, serialize
 from platformdirs import user_cache_path
 
-PACKAGE = Path(__file__).parents[2]
+PACKAGE = Path(__file__).parents[2]  # the folder `convrptw`
 # Kernels may take helpers and constants from these files and from their own folder only.
 SHARED_SOURCES = ("solvers/compiling/*", "solvers/core/*", "solvers/slicing/*", "model/tolerances")
 
+# `cache` makes each distinct message appear once. The level is a warning's, so that Python shows it
+# by default. `is_notice` tells the command line to print it without the prefix "warning:".
 _warn_once = cache(partial(logging.getLogger(__name__).warning, extra={"is_notice": True}))
 
 
 class KernelCache(caching.NullCache):
-    """Takes the place of Numba's cache for one kernel."""
+    """Takes the place of Numba's cache for one kernel.
+
+    Numba calls the two public methods. An *overload* is the kernel compiled for one set of argument
+    types. The folder is named by a hash of the sources, so any edit leads to a new, empty folder.
+    """
 
     def __init__(self, function: Any) -> None:
         self.name = f"{function.__module__}.{function.__qualname__}"
@@ -36,10 +42,12 @@ class KernelCache(caching.NullCache):
         self.folder = root / _digest(self.sources)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """The saved kernel, or None if it is missing or damaged. Numba then compiles it."""
+        # As Numba's own cache does, load its pending definitions before any code is rebuilt.
         context.refresh()
         with suppress(OSError):
             content = self._file(signature, context.codegen()).read_bytes()
-            checksum = content[:32]
+            checksum = content[:32]  # a SHA-256 digest has 32 bytes
             code = content[32:]
             if hashlib.sha256(code).digest() == checksum:
                 return compiler.CompileResult._rebuild(context, *pickle.loads(code))
@@ -62,6 +70,7 @@ class KernelCache(caching.NullCache):
                 draft.unlink()
 
     def _file(self, signature: Any, codegen: Any) -> Path:
+        # `magic_tuple` names the processor and its features, and `cache_tag` the Python version.
         key = signature, codegen.magic_tuple(), numba.__version__, sys.implementation.cache_tag
         return self.folder / f"{self.name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"
 

@@ -18,8 +18,11 @@ from convrptw.solvers.compiling.linking import link_into_callers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# No runtime; a division by zero raises nothing, as in NumPy; and no entry point for callers in C.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_ready: set[tuple[Any, bytes]] = set()  # finding the types of a search's arrays takes milliseconds
+# The kernels already compiled, each with a quick fingerprint of its arguments' types. This saves
+# working out the full types again, which takes milliseconds for a search's arrays.
+_ready: set[tuple[Any, bytes]] = set()
 
 
 def helper(function: Function) -> Function:
@@ -40,18 +43,21 @@ def view(function: Function) -> Function:
     Numba cannot return those from a function that has no runtime. So this has it copy the
     function's code into each caller instead.
     """
+    # Numba's inlining pass looks for these two attributes, which a jitted function would have.
     vars(function).update(py_func=function, targetoptions={"inline": "always"})
     return helper(function)
 
 
 def wide_helper(otherwise: Any = None) -> Callable[[Function], Function]:
-    """A helper for a rule of the wider model, whose first argument is the problem.
+    """A helper for a rule of the wider model, whose first argument is the `Problem`.
 
     The paper's kernels never call it, but would still spend seconds on compiling it. So for them
     a call is just the constant `otherwise`.
     """
 
     def has_rules(problem: Any, *_: Any) -> bool:
+        # This runs at compile time, on the type of a `by_reference` problem. `field` gives a
+        # field's index and type. For the paper's model, the record in `rules` has no fields.
         return bool(problem.field("rules")[1].dtype.fields)
 
     def register(function: Function) -> Function:
@@ -70,7 +76,10 @@ def kernel(function: Function) -> Function:
 
 
 def compiled_as(function: Any, result_type: Callable[..., Any], *argument_types: Any) -> Any:
-    """Mark a generator of LLVM code as what a call of this plain function compiles to."""
+    """Mark a generator of LLVM code as what a call of this plain function compiles to.
+
+    `result_type` is a function from the types of the arguments to the type of the result.
+    """
     extending.type_callable(function)(lambda context: result_type)
     return extending.lower_builtin(function, *argument_types)
 

@@ -33,12 +33,18 @@ def link_into_callers(
     """Let compiled code call the function, which is translated once for each set of types.
 
     For argument types where it is not needed, a call compiles to the constant `otherwise`.
+
+    `is_needed` gets Numba's types of the arguments. `inline` has LLVM copy the function into its
+    callers.
     """
 
     @cache
     def translated(*argument_types: Any) -> Any:
+        """Numba's result of translating the function for these types, without machine code."""
         target = registry.cpu_target
         flags: Any = compiler.Flags()
+        # Only compiled code calls a helper, so it needs no entry points for Python or C. As in a
+        # kernel, there is no runtime (`nrt`), and a division by zero raises nothing.
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt = False
         flags.error_model = "numpy"
@@ -48,19 +54,26 @@ def link_into_callers(
         return compiler.compile_extra(*contexts, function, argument_types, None, flags, {}, library)
 
     class Call(templates.AbstractTemplate):
+        """Tells Numba's type inference the signature of a call of the function."""
+
         key = function
 
         def generic(self, arguments: Any, keywords: Any) -> Any:
             if not is_needed(*arguments):
+                # Calling a Numba type makes a signature with that type as its result.
                 return typeof(otherwise)(*arguments)
+            # None refuses a call with keywords. `unliteral` turns a constant's type into the
+            # ordinary one, so that each constant does not cause a translation of its own.
             return None if keywords else translated(*map(types.unliteral, arguments)).signature
 
     @extending.lower_builtin(function, types.VarArg(types.Any))
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        """Emit the LLVM code for one call, and link the helper's code into the caller's."""
         if not is_needed(*signature.args):
             return context.get_constant_generic(builder, signature.return_type, otherwise)
         compiled = translated(*signature.args)
         context.add_linking_libs([compiled.library])
         return context.call_internal(builder, compiled.fndesc, signature, arguments)
 
+    # From now on, Numba types the plain function by `Call` wherever compiled code names it.
     templates.infer_global(function, types.Function(Call))

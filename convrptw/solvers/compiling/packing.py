@@ -17,7 +17,7 @@ Values = TypeVar("Values", bound=tuple[float, ...])
 
 def unpack(kind: type[Values], record: Record) -> Values:
     """Read a record's fields into a named tuple of this kind. Those it lacks get their defaults."""
-    make: Any = kind
+    make: Any = kind  # the same class, untyped so that mypy accepts `_fields` and keywords
     stored = zip(record.dtype.names, record.item())
     return make(**{name: value for name, value in stored if name in make._fields})
 
@@ -34,7 +34,11 @@ def pack(record: Record, values: Any) -> bool:
 # The functions above run in the interpreter. Those below generate their compiled counterparts.
 
 
+# `compiled_as` takes the plain function, a function that gives the result's type, and the types of
+# the arguments. A generator runs at compile time, so its loop over the fields leaves only straight
+# code. `signature.args` has the arguments' types, and `arguments` their LLVM values.
 def _tuple_of_floats(kind: Any, record: Any) -> Any:
+    """The type that `unpack` returns. `kind` is Numba's type for the named tuple's class."""
     return types.NamedUniTuple(types.float64, len(kind.instance_class._fields), kind.instance_class)
 
 
@@ -60,6 +64,7 @@ def _compile_pack(context: Any, builder: Any, signature: Any, arguments: Any) ->
         if name in layout.fields:
             old = context.get_getattr(layout, name)(context, builder, layout, record, name)
             new = builder.extract_value(values, index)
+            # An unordered comparison counts NaN as different, as Python's `!=` does.
             changed = builder.or_(changed, builder.fcmp_unordered("!=", old, new))
             context.get_setattr(name, types.void(layout, types.float64))(builder, (record, new))
     return changed

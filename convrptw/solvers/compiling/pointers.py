@@ -16,7 +16,11 @@ Bundle = TypeVar("Bundle")
 
 
 def by_reference(bundle: Bundle) -> Bundle:
-    """The same fields behind a pointer, which is valid until the calling kernel returns."""
+    """The same fields behind a pointer, which is valid until the calling kernel returns.
+
+    The interpreter runs this body, which changes nothing. In a kernel, a call compiles to
+    `_store_in_callers_frame` instead.
+    """
     return bundle
 
 
@@ -28,6 +32,7 @@ class _Reference(types.Type):
         super().__init__(f"reference({bundle})")
 
     def field(self, name: str) -> tuple[int, Any]:
+        """A field's index and type. A nested named tuple is itself read through a pointer."""
         index = self.bundle.fields.index(name)
         kind = self.bundle[index]
         return index, _Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
@@ -35,12 +40,16 @@ class _Reference(types.Type):
 
 @extending.register_model(_Reference)
 class _ReferenceModel(extending.models.PrimitiveModel):
+    """Tells Numba that a reference is one LLVM pointer to the tuple's structure."""
+
     def __init__(self, manager: Any, kind: _Reference) -> None:
         super().__init__(manager, kind, manager.lookup(kind.bundle).get_value_type().as_pointer())
 
 
 @extending.infer_getattr
 class _Fields(AttributeTemplate):
+    """Tells Numba's type inference the type of `reference.name`."""
+
     key = _Reference
 
     def generic_resolve(self, kind: _Reference, name: str) -> Any:  # type: ignore[override]
@@ -49,6 +58,7 @@ class _Fields(AttributeTemplate):
 
 @extending.lower_getattr_generic(_Reference)
 def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
+    """Emit the code for `reference.name`: load the field, or give a nested tuple's address."""
     index, field = kind.field(name)
     address = cgutils.gep_inbounds(builder, pointer, 0, index)
     return address if isinstance(field, _Reference) else builder.load(address)
@@ -56,4 +66,5 @@ def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name
 
 @compiled_as(by_reference, lambda bundle: _Reference(bundle), types.BaseNamedTuple)
 def _store_in_callers_frame(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Emit code that copies the tuple onto the calling kernel's stack and gives its address."""
     return cgutils.alloca_once_value(builder, values[0])

@@ -3,6 +3,10 @@
 Routes may be late or overloaded, at penalties that keep the plan near feasible ones. An iteration
 draws an operator, applies it around one customer, and keeps the result if it costs less than a
 random threshold.
+
+An operator edits the *working* plan, `state.plan`. Its changes are *open* until `keep_or_undo`
+copies them to the *current* plan or undoes them. The record `state.control` holds the settings, the
+penalties and the number of working drivers, `fleet`. `state.fleet_cost` is by that number.
 """
 
 import math
@@ -42,23 +46,30 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
     """Make one iteration at this temperature."""
     control = state.control
     fleet_cost = state.fleet_cost[control.fleet]
+    # Some iterations aim at a route that breaks a rule. The others get NOBODY here. The customer
+    # may have no driver, if it was noted in an earlier stage on another part of the plan.
     node = violating_customer(state)
-    if node == NOBODY or main_driver(state.plan, node) == UNPLACED:  # or it is in another region
+    if node == NOBODY or main_driver(state.plan, node) == UNPLACED:
         node = choice(state.rng, problem.customers)
     # A change is accepted if it is below the threshold: the Metropolis rule, drawn in advance.
     threshold = -temperature * math.log(uniform(state.rng))
     draw = uniform(state.rng)
     if has_spread(problem):
+        # `guide` is what an insertion pays for each unit of time outside its band. It is drawn anew
+        # for variety, and squaring favours small values.
         control.guide = min(control.spread.penalty, tuned.HIGHEST_GUIDE) * uniform(state.rng) ** 2
     operator = _operator(problem, state, draw)
     if operator == DAY_REBUILD:
         threshold *= tuned.DAY_TEMPERATURE
         accepted = rebuild_day(problem, state, node, threshold)
+    # Testing `has_spread` again lets the compiler drop this branch for the paper's model.
     elif has_spread(problem) and operator == REVERSAL:
         reverse_days(problem, state, node)
-        accepted = True
+        accepted = True  # for now: its cost is judged below, with the spread
     else:
         accepted = _ruin_and_recreate(problem, state, operator, node, threshold)
+    # The spread is slow to measure, so it comes last. Its penalty may rise by what the routes and
+    # the fleet have left of the threshold.
     if has_spread(problem) and accepted:
         threshold -= open_change(state, 0.0) + state.fleet_cost[control.fleet] - fleet_cost
         accepted = spread_change(problem, state, threshold) < threshold
@@ -88,7 +99,8 @@ def _ruin_and_recreate(
 ) -> bool:
     """Ruin and recreate across drivers, after a tail exchange or a swap if that is the operator.
 
-    Returns whether the change is acceptable. Under a spread limit, the caller has the last word.
+    Returns whether the change is acceptable. Under a spread limit, True only means that every
+    customer was placed, and the caller judges the cost.
     """
     control = state.control
     fleet_cost = state.fleet_cost[control.fleet]
@@ -97,19 +109,25 @@ def _ruin_and_recreate(
     swapping = bool(rules_of(problem).roster) and operator == DRIVER_SWAP
     if swapping and not swap_drivers(problem, state, main_driver(state.plan, node)):
         return False
+    # Take the driver from some strings of consecutive visits near the node, and take those
+    # customers out of their routes. They are then listed in `state.waiting`.
     remove_strings(problem, state, node)
     drop_released(problem, state)
 
     change = open_change(state, state.fleet_cost[control.fleet] - fleet_cost)
-    if has_spread(problem):  # at best, the change ends all excess
+    # Assume the best case, in which the changed routes lose all their excess spread.
+    if has_spread(problem):
         change -= control.spread.penalty * touched_excess(problem, state)
     order_waiting(state)
     for waiting in state.waiting[: control.waiting]:
+        # `place` returns infinity if it cannot stay below this limit. The limit is a multiple of
+        # the threshold, because some routes may yet be undone below.
         change += place(problem, state, waiting, tuned.CUTOFF * threshold - change)
         if change == inf:
             return False
 
-    # Under a spread limit, a new order may be right only on all days together.
+    # A route that only changed its order is judged on its own, against a lower threshold. Under a
+    # spread limit that is sometimes skipped, as a new order may be right only on all days together.
     together = has_spread(problem) and uniform(state.rng) < tuned.TOGETHER_SHARE
     own_threshold = inf if together else threshold * tuned.REORDER_TEMPERATURE
     change = judge_reordered_routes(problem, state, change, own_threshold)

@@ -5,6 +5,12 @@ too slow to measure for each position, so an insertion instead pays for starting
 Under a flexible schedule, a route alone says little about when a visit will start. Each customer
 therefore has an *anchor*, its latest start in the current plan, and a visit is expected between the
 anchors of its neighbours in the route.
+
+An iteration edits the *working* plan, `state.plan`. A route's change is *open* until it is undone
+or copied to the *current* plan. A group's record is that of its first driver in `state.drivers`:
+`spread` is its excess in the current plan, and `new_spread` that last measured in the working plan.
+Anchors are stored by *site*, which is a customer's first node if it is split into several. For the
+paper's model, a call of a `wide_helper` is just its constant `otherwise`.
 """
 
 from math import inf
@@ -34,11 +40,14 @@ def changed_groups(problem: Problem, state: State) -> Array:
 
 @helper
 def _list_changed_groups(problem: Problem, state: State) -> int:
+    """Write each such group once into `state.groups`, and return their number."""
     control = state.control
     count = 0
+    # A group that carries the new stamp is already listed.
     control.stamp += 1
     for route in touched_routes(state):
         group = spread_group_of(problem, route.driver)
+        # `touch` is 0 for a route whose change has already been kept or undone.
         if state.touch[route.driver, route.day] and state.drivers[group].stamp != control.stamp:
             state.drivers[group].stamp, state.groups[count] = control.stamp, group
             count += 1
@@ -47,7 +56,11 @@ def _list_changed_groups(problem: Problem, state: State) -> int:
 
 @wide_helper(otherwise=0.0)
 def touched_excess(problem: Problem, state: State) -> float:
-    """The weighted excess, in the current plan, of the groups with open changes."""
+    """The weighted excess, in the current plan, of the groups with open changes.
+
+    Annealing may raise a group's weight while it breaks the limit. The weight is stored under the
+    index ALL_DAYS in place of a day.
+    """
     excess = 0.0
     for group in changed_groups(problem, state):
         excess += state.weights[group, ALL_DAYS].spread * state.drivers[group].spread
@@ -60,6 +73,7 @@ def spread_change(problem: Problem, state: State, most: float) -> float:
     penalty = state.control.spread.penalty
     change = -touched_excess(problem, state)
     for group in changed_groups(problem, state):
+        # All the old excess is already subtracted, so the change can only grow from here.
         if penalty * change >= most:
             return inf
         change += state.weights[group, ALL_DAYS].spread * measure_spread(problem, state, group)
@@ -73,10 +87,14 @@ def adopt_spread(problem: Problem, state: State, group: int) -> None:
     control = state.control
     noted = state.drivers[group]
     excess = measure_spread(problem, state, group)
+    # Despite its name, `routes` here counts the groups that break the limit.
     control.spread.routes += int(violated(excess)) - int(violated(noted.spread))
     noted.spread = excess
     if violated(excess):
+        # Some later iterations will aim at this customer, who has the widest spread.
         control.violator = noted.widest
+    # The measurement has left the group's sites in `plan.listed`, after their number. `kept_anchor`
+    # is the copy from which `anchor` is restored after an iteration.
     for site in plan.listed[1 : plan.listed[0] + 1]:
         state.customers[site].anchor = state.customers[site].kept_anchor = plan.sites[site].last
 
@@ -94,6 +112,7 @@ def likely_starts(
     earliest, latest = starts_between(problem, before, after, node, day)
     if not rules_of(problem).flexible:
         return earliest, latest
+    # The depot, whose node is NOBODY, has no anchor.
     low = earliest if before.node == NOBODY else anchor_of(problem, state, before.node)
     high = latest if after.node == NOBODY else anchor_of(problem, state, after.node)
     return min(max(low, earliest), latest), min(max(high, earliest), latest)
@@ -106,6 +125,7 @@ def guiding_band(problem: Problem, state: State, driver: int, day: int, node: in
         return OPEN
     band = band_of(problem, state.plan, driver, day, node)
     state.journal.effort += 2 * problem.days
+    # A band without an end means that no other visit of the customer restricts this one.
     if not rules_of(problem).flexible or band[1] == inf:
         return band
     anchor = anchor_of(problem, state, node)

@@ -3,6 +3,12 @@
 An operator edits the working plan, and lists each route with `touch` and each customer with
 `reassign`. Such changes are *open* until `keep_or_undo` copies them to the current plan, or
 restores the working plan from it.
+
+The *working* plan is `state.plan`, and the *current* plan, `state.current`, is the last one
+accepted. `state.touched` lists the routes and `state.moved` the customers, and the fields of the
+same names in `state.control` are the lengths of those lists. `state.touch` marks each route:
+UNTOUCHED if it has no open change, REASSIGNED if it is known to have other customers than before,
+and otherwise REORDERED.
 """
 
 from convrptw.solvers.compiling import choice, helper, inline, wide_helper
@@ -75,6 +81,7 @@ def reassign(state: State, node: int, driver: int) -> None:
 
 @inline
 def _assign_and_count_fleet(state: State, node: int, driver: int) -> None:
+    """Assign the customer, and keep `control.fleet`, the number of working drivers, up to date."""
     plan = state.plan
     control = state.control
     old = main_driver(state.plan, node)
@@ -94,12 +101,15 @@ def keep_or_undo_route(state: State, driver: int, day: int, keep: bool) -> None:
     new = state.plan.summaries[driver, day]
     old = state.current.summaries[driver, day]
     control.routes_cost += new.cost - old.cost
+    # These count the late and the overloaded routes of the current plan.
     control.lateness.routes += int(violated(new.lateness)) - int(violated(old.lateness))
     control.overload.routes += int(violated(new.overload)) - int(violated(old.overload))
     copy_route(state.plan, driver, state.current, driver, day)
+    # The saved plans `state.best` and `state.last_feasible` now lag behind for this driver.
     marks = state.drivers[driver]
     marks.best_stale = marks.feasible_stale = True
     if not is_feasible(new):
+        # Some later iterations will aim at this customer, to mend the route.
         control.violator = choice(state.rng, visits_of(state.plan, driver, day)).node
 
 
@@ -170,7 +180,12 @@ def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
 
 @wide_helper()
 def _keep_or_undo_spread(problem: Problem, state: State, keep: bool) -> None:
-    """Bring the groups' excesses and the customers' anchors in line with the routes that stay."""
+    """Bring the groups' excesses and the customers' anchors in line with the routes that stay.
+
+    An *anchor* is a customer's latest start of service, and guides insertions. It is stored at the
+    customer's first node, its *site*. `kept_anchor` and `spread` are the current plan's values, and
+    `anchor` and `new_spread` the working plan's.
+    """
     for node in state.moved[: state.control.moved]:
         site = state.customers[problem.site_of[node]]
         site.anchor = site.kept_anchor
@@ -184,7 +199,11 @@ def _keep_or_undo_spread(problem: Problem, state: State, keep: bool) -> None:
 
 @helper
 def keep_if_best(problem: Problem, state: State, operator: int) -> None:
-    """Remember the current plan if it is feasible and the best of this stage."""
+    """Remember the current plan if it is feasible and the best of this stage.
+
+    `control.best` is the stage's lowest objective, and `journal.best` the whole search's. If the
+    plan beats that too, the `operator` is credited. A plan with unplaced customers never counts.
+    """
     control = state.control
     current = state.current
     journal = state.journal
@@ -201,5 +220,6 @@ def keep_if_best(problem: Problem, state: State, operator: int) -> None:
             state.drivers[driver].best_stale = False
             copy_week(current, state.best, driver)
     if objective < journal.best - EPSILON:
+        # Before the first iteration the plan is the stage's start, which no operator has made.
         journal.usage[operator].improvements += journal.iterations > 0
         note_best(journal, objective, control.fleet, control.routes_cost)

@@ -1,68 +1,95 @@
 """Every tuned number of the search that is not one of its parameters, with its reason.
 
-Temperatures and absence penalties are multiples of a customer's typical travel over its week. What
-an operator counts as effort stands beside the work that it counts, and so does the noise that keeps
-a choice of the nearest from being the same each time.
+The search repeats *epochs*. Each one reduces the fleet, anneals, and ends with a cool *polish* of
+the best plan. It is made of *stages*, which are runs of the kernel for a given effort. Fleet
+reduction empties a driver, and the customers who then have none are *absent*, each at a penalty.
+Annealing lets routes break rules, at a penalty times each route's *weight*.
+
+Temperatures and absence penalties are multiples of a customer's typical travel over its week.
+Lower-case names in backquotes are the solver's parameters. The operators' own files keep two kinds
+of number: the effort that they count, and the random noise in their choices.
 """
 
-# Epochs. A population settles in 80 * customers^3.5 * sqrt(visits each), fitted at 20 and at 100.
+# Epochs. A population of plans stops improving after an effort of about 80 * customers^3.5 *
+# sqrt(visits per customer). That was fitted at 20 and at 100 customers.
 EPOCH_EFFORT, EPOCH_EXPONENT = 80, 3.5
 SHORTEST_EPOCH = 1e7  # below this effort, setting stages up would take longer than running them
 BRIEF_EPOCH = 0.07  # the first epoch's share, so that a run stopped early has a good plan
 STAGES = 50  # per epoch, so that the temperature follows the time left, and progress is soon seen
-FEWEST_STAGES = 20  # however many threads there are to set up, or one wait would fill the epoch
+# Stages are longer with many threads, which are slow to set up, but an epoch still gets so many.
+FEWEST_STAGES = 20
 SHORTEST_STAGE = 1000  # per visit: setting a thread up takes about as long as this effort
 POLISH_SHARE = 0.03  # kept for the end, since annealing leaves a plan a few moves above its best
-POLISH_HEAT, POLISH_COOLING = 4, 15  # from this multiple of the end temperature down, by a factor
+# The polish starts at this multiple of `end_temperature`, and cools by this factor.
+POLISH_HEAT, POLISH_COOLING = 4, 15
 
-# Fleet reduction. It waits for progress for some times `fleet_share` of the epoch, and hardly at
-# all in the epoch's last part. A large plan never settles, so it keeps more for travel.
+# Fleet reduction. The first number times `fleet_share` is the share of the epoch that it waits for
+# progress. The second is the epoch's last share, in which it gets only two stages for each fleet. A
+# large plan never stops improving, so it keeps more for travel.
 WAIT = (1.6, 0.2)
 LARGE_WAIT = (0.5, 0.6)
-KEPT = 0.2  # of the epoch for travel, however steady the progress
-ATTEMPT_EFFORT, ATTEMPT_GROWTH = 15.0, 1.1  # times customers^3: a tenth of a second at 100
-LAP_EFFORT = 3000  # per customer; after a much shorter lap, chance decides which thread leads
-FEW_ABSENT = 2  # with more left out, the wait falls with their square: many rarely get in
-USUAL_SIZE = 100  # above it, the number that counts as few rises with the fourth root
+# No further driver is emptied once only this share of the epoch is left.
+KEPT = 0.2
+# A reduction restarts from the first plan after this effort times customers^3, which is a tenth of
+# a second at 100 customers. Each restart gets longer by the factor.
+ATTEMPT_EFFORT, ATTEMPT_GROWTH = 15.0, 1.1
+# On a large plan, all threads copy the leading one after each *lap* of this effort per customer.
+# After a much shorter lap, chance would decide which thread leads.
+LAP_EFFORT = 3000
+# With more absent customers than this, success is rare, so the wait falls with their square.
+FEW_ABSENT = 2
+USUAL_SIZE = 100  # with more customers, FEW_ABSENT grows with the fourth root of their number
 EMPTIED_SHARE = 0.1  # of a large fleet at a time, or setting stages up would take too long
-SHORTENED_DRIVERS = 3  # a fleet of so many is shortened for a stage, and a larger one for less
+# A newly reduced fleet of up to so many drivers is annealed for a stage, and a larger one for less.
+SHORTENED_DRIVERS = 3
 REDUCTION_TEMPERATURE = 1.2  # warm, as room matters more here than short routes
 REDUCTION_RUIN = 0.35  # of `removed`: with no violation allowed, large ruins seldom fit back
 ABSENT_SEED_SHARE = 0.5  # iterations aimed at an absent customer; the others make room elsewhere
 FORCED_SHARE = 0.4  # those of all iterations that force it in; the rest remove strings around it
-FORCING_PENALTY, FORCING_RANGE = 3.0, 4.0  # per unit of travel, and the width of its logarithm
+# The penalty on violations while a customer is forced in is random. These are its median, and the
+# width of the range of its logarithm.
+FORCING_PENALTY, FORCING_RANGE = 3.0, 4.0
 ABSENCE_PENALTY = 20.0  # far above a usual insertion, so that whoever fits is placed
-# Where capacity is scarce, a typical order adds so much, over the square of the day's spare share.
+# An order of typical size adds SCARCITY_PENALTY to its absence penalty, divided by the square of
+# the day's unused share of capacity. LEAST_SPARE is added to that share, so that it is never 0.
 SCARCITY_PENALTY, LEAST_SPARE = 0.02, 0.005
 ABSENCE_GROWTH = 0.25  # per iteration: slow enough for travel to count while a customer is out
-ABSENCE_PERIOD, ABSENCE_DECAY = 10, 0.97  # iterations per customer, and the factor after so many
+# After so many iterations per customer, the grown part of each penalty shrinks by this factor.
+ABSENCE_PERIOD, ABSENCE_DECAY = 10, 0.97
 PROHIBITIVE_PENALTY = 1e20  # keeps routes feasible, and unlike infinity can be multiplied by 0
 
-# The population. Shares are of its effort, and heats of the start temperature.
+# The population. Its *founders* are plans annealed apart, and a *child* is a cross of two members.
+# Shares are of its effort unless stated, and heats are factors on `start_temperature`.
 LEAST_EPOCH_SHARE = 1 / 12  # with less of a full epoch, one plan annealed longer does better
 FOUNDING_SHARE = 0.4  # for all founders, which leaves enough for some forty children
 FOUNDER_FLEET_SHARE = 0.5  # of a founder's effort, the most for finding the fleet anew
 FOUNDER_FLEETS = 3  # where vehicles are cheap, founders take 0, 1 or 2 more, to compare fleets
 CHILD_SHARE, CHILD_HEAT = 0.014, 0.125  # brief and cool, so that a child keeps what it inherited
-DONATED_SHARE = 0.5  # of the fleet, at most: beyond that the parents would only swap roles
+DONATED_SHARE = 0.5  # the most of the fleet that a child takes from its second parent
 ALIKE = 0.9  # of two plans that share more of their legs, only the better stays, for diversity
 
-# Large plans.
+# Large plans. A few stages first shorten the plan. Then a *relaxed* phase tolerates some infeasible
+# routes, and after it the routes' weights grow. If that fails, fleet reduction *repairs* the plan.
 # Factors on the two temperatures. The range is narrower, as each customer gets few iterations.
 LARGE_HEAT, LARGE_COLD = 0.2, 2.0
-LARGE_MOVES = 1.7  # longer strings and more tail exchanges, which mend the plan's overall shape
+LARGE_MOVES = 1.7  # a factor on `string_length` and `tail_share`, to mend the plan's overall shape
 SHORTENING_STAGES = 3  # a plan straight from fleet reduction is far too long
 SHORTENING_HEAT, SHORTENING_PENALTY = 0.5, 1e6  # cooler and all but strict, to end feasible
 RELAXED_SHARE = 0.5  # of the effort; pressing out the violations any faster costs travel
-TOLERATED_SHARE, TOLERATED_DECAY = 0.3, 0.3  # infeasible routes at first, and the factor by the end
+# The share of routes that may be infeasible at first, and the factor on it by the phase's end.
+TOLERATED_SHARE, TOLERATED_DECAY = 0.3, 0.3
 WEIGHT_GROWTH = 1.12  # per period, for all violators together; from about 1.5 it wrecks the plan
-WEIGHT_DECAY = 0.3  # or the weights would freeze the plan
-LEAST_WEIGHTED, HIGHEST_WEIGHT = 3.0, 1e6  # a rule that never bound has a penalty near 0 by then
+WEIGHT_DECAY = 0.3  # feasible routes lose this share of that growth, or the plan would freeze
+# The least penalty once weights adapt, since a rule that was never broken has one near 0 by then,
+# and the highest weight.
+LEAST_WEIGHTED, HIGHEST_WEIGHT = 3.0, 1e6
 FAILED_STAGES = 4  # in a row without a feasible plan, after which weights only add travel
-FIRST_URGENCY, URGENCY_GROWTH = 0.05, 1.15  # of a repair, by stage: haste would undo the annealing
+# A repair's factor on the absence penalties, and its growth per stage. Haste would undo the
+# annealing.
+FIRST_URGENCY, URGENCY_GROWTH = 0.05, 1.15
 REPAIR_GROWTH = 0.04  # of the absence penalties' usual growth, for the same reason
 KEPT_FROM_REPAIR = 0.12  # of the effort, to anneal the best plan instead if the repair fails
-REPAIRED_SLOWLY = 5  # with more customers left out, its stages are shorter in proportion
+REPAIRED_SLOWLY = 5  # with more customers left out, a repair's stages are shorter in proportion
 
 # Annealing.
 DAY_TEMPERATURE = 0.3  # one route's cost varies less than a week's, so it is judged cooler
@@ -73,7 +100,8 @@ VIOLATOR_SHARE = 0.4  # iterations aimed at an infeasible route, which a random 
 # Penalties for lateness and overload, per unit of travel.
 FIRST_PENALTY, LOWEST_PENALTY = 30.0, 1e-3  # nearly strict at first; never too low to rise again
 PENALTY_PERIOD = 100  # iterations between adjustments: enough to measure the feasible share
-# The step and the highest penalty. Swings help a small plan, but would wreck a large, relaxed one.
+# Each pair is the base of the factor by which a penalty is adjusted, and the highest penalty. Large
+# swings help a small plan, but would wreck a large one in its relaxed phase.
 STRICT_PENALTIES = (4.0, 1e7)
 RELAXED_PENALTIES = (1.01, 300.0)
 INFEASIBLE_PERIODS = 60  # then back to the last feasible plan: no penalty will bring it there
@@ -91,16 +119,21 @@ RANDOM_ORDER_SHARE = 0.35  # reinsertions in random order, for variety; the othe
 
 # The arrival spread.
 REVERSAL_SHARE = 0.1  # of iterations; they are cheap, and most fail at once
-WHOLE_ROUTE_SHARE, ALL_DAYS_SHARE = 0.5, 0.5  # of reversals
-HIGHEST_GUIDE = 3.0  # a band is only a guess, so it never counts like a prohibitive penalty
+WHOLE_ROUTE_SHARE, ALL_DAYS_SHARE = 0.5, 0.5  # reversals of a whole route, and those on all days
+# The most that an insertion pays per unit of time outside its band, which is only a guess.
+HIGHEST_GUIDE = 3.0
 TOGETHER_SHARE = 0.5  # ruins after which no route is undone alone
-STRICT_SHARE = 0.8  # of fleet reduction; in the rest, one customer may make way for another's wait
+# The share of fleet reduction's iterations in which no insertion may add excess spread. In the
+# rest, a later insertion may mend what an earlier one has added.
+STRICT_SHARE = 0.8
 
 # The roster, and a first plan that leaves customers out.
 SWAP_SHARE = 0.03  # of iterations: drivers seldom gain by swapping, but nothing else can do it
-COMPLETION_EFFORT = 3e4  # per customer, for the first stage; each is a half longer than the last
-COMPLETION_GROWTH = 1.5
-COMPLETION_LIMIT = 5_000_000  # per customer, for another solver whose limit is counted
+COMPLETION_EFFORT = 3e4  # per customer, for the first try at placing those left out
+COMPLETION_GROWTH = 1.5  # each further try is longer by this factor
+# The effort per customer for completing the first plan of another solver, if that solver's limit is
+# in iterations or effort.
+COMPLETION_LIMIT = 5_000_000
 
 # Effort. An iteration's own bookkeeping is counted, so that one that gives up early is not free.
 ITERATION_OVERHEAD = 30

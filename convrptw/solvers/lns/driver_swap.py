@@ -11,11 +11,14 @@ from convrptw.solvers.lns.state import State
 
 @wide_helper(otherwise=False)
 def swap_drivers(problem: Problem, state: State, first: int) -> bool:
-    """Swap this driver's week with a random other one's. Return False if the two are alike.
+    """Swap this driver's week with a random other one's.
 
-    Customers whom their new driver may not serve are released.
+    Returns False, and changes nothing, if `first` is no driver or the two are interchangeable.
+    Customers whom their new driver may not serve are *released*: they lose their driver, and are
+    listed for the caller to place again.
     """
     plan = state.plan
+    # `current` is the plan before this iteration, so it keeps both weeks while `plan` is rewritten.
     current = state.current
     second = below(state.rng, plan.drivers)
     if (
@@ -25,16 +28,19 @@ def swap_drivers(problem: Problem, state: State, first: int) -> bool:
         return False
     for giver, taker in ((first, second), (second, first)):
         for day in range(problem.days):
-            touch(state, taker, day)
+            touch(state, taker, day)  # lists the route, so that the change can be undone
             visits = visits_of(current, giver, day)
             plan.summaries[taker, day].visits = len(visits)
             for position, stop in enumerate(visits, 1):
                 plan.stops[taker, day, position].node = node = stop.node
+                # A customer changes driver for all days at once, so an earlier day may have done
+                # it.
                 if driver_on(plan, node, day) != giver:
                     continue
                 if may_serve(problem, taker, node):
                     reassign(state, node, taker)
                 else:
                     release(state, node)
+    # This takes the released customers out, and recomputes the rewritten routes' times and costs.
     drop_released(problem, state)
     return True

@@ -4,6 +4,12 @@ One driver's customers are left without a driver, and all routes stay feasible. 
 out costs a penalty, which grows with each iteration of its absence. So the hard customers get in,
 and easy ones are left out in their place. Travel counts too, since short routes have more room. The
 penalties therefore also decay, or they would soon outweigh it.
+
+An iteration edits the working plan, `state.plan`, and `state.current` is the last one accepted. A
+*released* customer has lost its driver, and is listed in `state.waiting`. `drop_released` takes
+such customers out of the routes. The *absent* customers, who have no driver in the current plan,
+are listed in `state.unplaced`. The fields `waiting` and `unplaced` of `state.control` are the
+lengths of those lists.
 """
 
 import math
@@ -43,8 +49,11 @@ def least_penalties(problem: Problem, fleet: int) -> Floats:
     """
     loads = problem.orders.load  # [node, day, kind]
     largest = np.sort(problem.limits.capacity, axis=0)[::-1]
+    # Add up the largest vehicles. Without a roster there is one row, which `resize` repeats.
     capacity = np.resize(largest, (fleet, loads.shape[2])).sum(axis=0)
     totals = loads.sum(axis=0)
+    # By day and kind of load, `spare` is the unused share of the capacity, and `typical` the mean
+    # order. The small constants prevent a division by zero.
     spare = np.maximum(1 - totals / (capacity + TOLERANCE), 0) + tuned.LEAST_SPARE
     typical = totals / np.maximum((loads > 0).sum(axis=0), 1) + TOLERANCE
     scarcity: Floats = (loads / typical / spare**2).sum(axis=(1, 2))
@@ -70,6 +79,7 @@ def reduction_step(problem: Problem, state: State) -> None:
             state.customers[node].grown_penalty *= tuned.ABSENCE_DECAY
     if control.unplaced < control.fewest_unplaced:
         control.fewest_unplaced = control.unplaced
+        # Save the plan that leaves out the fewest, in case no plan ever serves everybody.
         remember_if_feasible(state)
     state.journal.usage[FLEET_REDUCTION].tries += 1
     state.journal.usage[FLEET_REDUCTION].uses += accepted
@@ -82,16 +92,20 @@ def _ruin(problem: Problem, state: State) -> bool:
     control = state.control
     draw = uniform(state.rng)
     if has_spread(problem):
+        # `guide` is what an insertion pays for each unit of time outside its band.
         control.guide = tuned.HIGHEST_GUIDE * uniform(state.rng) ** 2
+    # The seed is the customer around whom the plan is ruined. One draw serves both tests below, and
+    # FORCED_SHARE is the lower share, so only an absent seed is forced in.
     seed = choice(state.rng, problem.customers)
     if draw < tuned.ABSENT_SEED_SHARE:
         seed = state.unplaced[below(state.rng, control.unplaced)]
-    if draw < tuned.FORCED_SHARE and control.unplaced:  # none is, if all drivers are pinned
+    # Nobody is absent if no driver could be emptied, as each is some customer's only choice.
+    if draw < tuned.FORCED_SHARE and control.unplaced:
         return force_in(problem, state, seed) and _routes_are_feasible(state)
     if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
         _swap_drivers_and_release(problem, state)
     elif uniform(state.rng) < control.tail_share and not exchange_tails(problem, state, seed):
-        keep_or_undo(problem, state, False)
+        keep_or_undo(problem, state, False)  # undo the exchange, which failed part of the way
     remove_strings(problem, state, seed)
     drop_released(problem, state)
     return _routes_are_feasible(state)
@@ -103,8 +117,14 @@ def _recreate(problem: Problem, state: State) -> bool:
     plan = state.plan
     control = state.control
     if has_spread(problem):
+        # With `strict`, `place` takes back an insertion that adds excess spread. The call below is
+        # made only to record the groups' present excess, with which `place` compares.
         control.strict = uniform(state.rng) < tuned.STRICT_SHARE
-        spread_change(problem, state, inf)  # for strict insertions to compare with
+        spread_change(problem, state, inf)
+    # `threshold` is what the iteration may still spend. It starts as annealing's random allowance
+    # at the temperature `hot`, and gains the cost that the ruin saved and the old absence
+    # penalties. Each waiting customer then pays for its insertion or its absence, whichever is
+    # less.
     threshold = -control.hot * math.log(uniform(state.rng))
     for route in touched_routes(state):
         threshold += state.current.summaries[route.driver, route.day].cost
@@ -173,6 +193,8 @@ def leave_out_waiting(problem: Problem, state: State) -> None:
     control = state.control
     _list_unplaced(state)
     keep_or_undo(problem, state, True)
+    # `fleet` counts the working drivers, and `fewest_drivers` is the stage's target. Insertions
+    # read `state.fleet_cost`, where infinity forbids a fleet size.
     most = max(control.fleet, control.fewest_drivers)
     for fleet in range(len(state.fleet_cost)):
         state.fleet_cost[fleet] = 0.0 if fleet <= most else inf

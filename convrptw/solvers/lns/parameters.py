@@ -9,27 +9,34 @@ from convrptw.solvers.validation import require_count, require_each, require_num
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(Heuristic):
-    """The keys of `solver=lns`. A temperature of 1 is a customer's typical weekly travel."""
+    """The keys of `solver=lns`. A temperature of 1 is a customer's typical weekly travel.
 
-    removed: float = 12  # customers released per iteration, on average
+    An iteration removes some *strings* of consecutive visits, and inserts their customers again.
+    `Heuristic` adds the limits on time, iterations and effort.
+    """
+
+    removed: float = 12  # customers removed per iteration, on average
     string_length: float = 6  # the most visits in one removed string
     blink_rate: float = 0.01  # the chance that an insertion overlooks a position
-    day_share: float = 0.4  # of iterations, those that rebuild one driver's single day
-    tail_share: float = 0.2  # and those that exchange two drivers' tails
-    valid_share: float = 0.45  # penalties aim to keep each rule this share of the time
+    day_share: float = 0.4  # the share of iterations that rebuild one driver's single day
+    tail_share: float = 0.2  # the share in which two drivers swap the later parts of their days
+    valid_share: float = 0.45  # penalties adapt so that each rule holds for this share of the time
     start_temperature: float = 12
     end_temperature: float = 0.1
-    fleet_share: float = 0.4  # sets the longest wait for one vehicle less
+    # Scales how much of its effort the search spends without progress on saving one more vehicle.
+    fleet_share: float = 0.4
     population: int = 8  # plans that are annealed apart and then crossed; 1 anneals a single plan
-    region_size: int = 150  # the fewest customers for a thread; over twice as many are large
-    near_drivers: int = 10  # a released customer tries the drivers of so many neighbours
+    region_size: int = 150  # a large plan is cut into at most one region per so many customers
+    near_drivers: int = 10  # a removed customer tries the drivers of so many neighbours
     threads: int = 1
 
     def is_large(self, customers: int) -> bool:
+        """Whether the instance is annealed in regions, by thread, instead of as a population."""
         return customers > 2 * self.region_size
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        # Each named field is checked against the bounds. The default for `least` is 0.
         require_each(require_number, self, "removed", "string_length", least=1)
         shares = "blink_rate", "day_share", "tail_share", "valid_share", "fleet_share"
         require_each(require_number, self, *shares, most=1)

@@ -13,7 +13,10 @@ from convrptw.solvers.slicing.incumbent import Scored
 
 class Population:
     def __init__(self, size: int, kinds: Sequence[int] = ()) -> None:
-        """`kinds` is the same for the drivers of a roster who can stand in for each other."""
+        """`kinds` has a number for each driver of a roster, and is empty without a roster.
+
+        Drivers with the same number can stand in for each other.
+        """
         self.size = size
         self.kinds = kinds
         self.members: list[Scored] = []  # best first
@@ -30,13 +33,13 @@ class Population:
         self.members = sorted([*others, found], key=lambda member: member.objective)[: self.size]
 
     def child(self, rng: Random, neighbours: Array) -> Solution:
-        """Cross two random members: the *donor's* weeks around a random customer go into the
-        *host*.
+        """Cross two random members, the *host* and the *donor*.
 
-        This is selective route exchange (Nagata and Kobayashi, 2010) on whole weeks. Each donated
-        week replaces the host's week that has the fewest other customers. The child lacks those
-        customers, and annealing places them. Its drivers are the host's, as far as that has enough
-        of each kind.
+        The donor's weeks around a random customer go into the host. This is selective route
+        exchange (Nagata and Kobayashi, 2010) on whole weeks. Each donated week replaces the host's
+        week that has the fewest other customers. The child lacks those customers, and annealing
+        places them. Its drivers are the host's, as far as that has enough of each kind.
+        `neighbours` lists each node's nearest customers, nearest first.
         """
         parents = rng.sample(self.members, min(2, len(self.members)))
         host = parents[0].solution
@@ -45,6 +48,8 @@ class Population:
         donated = _customers(donor)
         driver_of = {node: driver for driver, nodes in enumerate(donated) for node in nodes}
         centre = rng.choice(sorted(driver_of))
+        # `given` is the donor's first few drivers by nearness to the centre, and `taken` their
+        # customers. Drivers are rows of their solution here, whereas `weeks` is keyed by id.
         nearest = dict.fromkeys(driver_of[node] for node in [centre, *neighbours[centre].tolist()])
         given = list(nearest)[: rng.randint(1, max(1, int(tuned.DONATED_SHARE * host.vehicles)))]
         taken = set().union(*(donated[driver] for driver in given))
@@ -53,8 +58,10 @@ class Population:
         for driver in given:
             ids = [host.driver_ids[row] for row in by_remainder]
             alike = self._alike(donor.driver_ids[driver], ids)
+            # Prefer a suitable host driver with few customers left, and else take an idle one.
             id_ = next(one for one in (*ids, *alike) if one in alike and one not in weeks)
             weeks[id_] = donor.routes[driver]
+            # An idle driver displaces the first host week too, so the fleet does not grow.
             del by_remainder[ids.index(id_) if id_ in ids else 0]
         for row in by_remainder:
             rest = [[node for node in route if node not in taken] for route in host.routes[row]]
@@ -62,7 +69,10 @@ class Population:
         return Solution.from_weeks(weeks.items())
 
     def _alike(self, driver: int, working: list[int]) -> list[int]:
-        """The drivers who could take over this one's week."""
+        """The ids of the drivers who could take over this one's week.
+
+        Without a roster all are alike, and the answer is the host's remaining `working` drivers.
+        """
         if not self.kinds:
             return working
         return [other for other, kind in enumerate(self.kinds) if kind == self.kinds[driver]]

@@ -1,4 +1,10 @@
-"""Greedy reinsertion: each released customer goes to the driver where its visits cost least."""
+"""Greedy reinsertion: each released customer goes to the driver where its visits cost least.
+
+A *released* customer has lost its driver in this iteration. Such customers are the first
+`control.waiting` entries of `state.waiting`. Costs include penalties for lateness and overload.
+Under a spread limit, an insertion also pays `control.guide` for each unit of time outside its
+*band*: the starts of service that the customer's other visits leave open.
+"""
 
 from math import inf
 
@@ -33,6 +39,7 @@ def order_waiting(state: State) -> None:
     shuffle(state.rng, waiting, count)
     if uniform(state.rng) < tuned.RANDOM_ORDER_SHARE:
         return
+    # Each row gives every node a key, such as its load, its distance or its window's width.
     keys = state.sort_keys[below(state.rng, len(state.sort_keys))]
     for done in range(1, count):  # an insertion sort, as the list is short
         node = waiting[done]
@@ -55,8 +62,12 @@ def cheapest_position(
     control = state.control
     route, summary = route_of(state.plan, driver, day)
     penalty, _ = penalties_of(state, driver, day)
+    # `blink_period` is the inverse of the chance of being overlooked. So this number is usually
+    # beyond the route's end, and then no position is skipped.
     overlooked = below(state.rng, control.blink_period)
     best = 0
+    # `insertion` gives the whole route's lateness, so the present lateness is added to the limit
+    # here and taken off the result.
     lowest = limit + penalty * summary.lateness
     is_long = summary.visits > tuned.LONG_ROUTE
     for position in range(1, summary.visits + 2):
@@ -69,9 +80,10 @@ def cheapest_position(
         if has_spread(problem) and cost < lowest:
             starts = likely_starts(problem, state, before, after, node, day)
             cost += control.guide * outside(band, starts)
+        # Unlike `and`, `&` needs no second branch in this hot loop.
         if (cost < lowest) & (position != overlooked):
             best, lowest = position, cost
-    state.journal.effort += (summary.visits + 8) >> 1
+    state.journal.effort += (summary.visits + 8) >> 1  # half a stop for each visit, and overhead
     return best, lowest - penalty * summary.lateness
 
 
@@ -84,7 +96,8 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
     plan = state.plan
     control = state.control
     days = days_of(plan, node)
-    # One row of `positions` is for the driver being tried. The other has the best driver's.
+    # Row `row` of `state.positions` is for the driver being tried, and the other row has the best
+    # driver's positions. The two swap roles when a better driver is found.
     chosen, row = UNPLACED, 0
     count = list_candidates(problem, state, node)
     state.journal.effort += count * len(days)
@@ -92,6 +105,7 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
     if has_spread(problem):
         shuffle(state.rng, days, len(days))  # the first day's choice guides the others
         if rules_of(problem).shared_sites:
+            # The customer is split into nodes, and its other nodes' visits already limit the band.
             given = guiding_band(problem, state, UNPLACED, days[0], node)
     for driver in state.candidates[:count]:
         cost, band = 0.0, given
@@ -130,18 +144,26 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
         insert_visit(problem, plan, chosen, day, state.positions[1 - row, index], node)
         state.journal.effort += plan.summaries[chosen, day].visits + 8
     if has_spread(problem):
+        # The *anchor* is when the customer is expected to be served, and guides later insertions
+        # next to it. It is stored at the customer's first node.
         state.customers[problem.site_of[node]].anchor = anchor
+        # Fleet reduction sets `strict` in most iterations, to refuse any added excess spread.
         if control.strict and _widens_spread(problem, state, spread_group_of(problem, chosen)):
             for day in days:
+                # Copying the route onto itself without the node removes the visit.
                 copy_without(problem, plan, chosen, chosen, day, node, node)
             reassign(state, node, UNPLACED)
             return inf
-    return limit
+    return limit  # which is by now the chosen driver's cost
 
 
 @inline
 def _widens_spread(problem: Problem, state: State, group: int) -> bool:
-    """Whether the group has more excess than when last measured, which then stays on record."""
+    """Whether the group has more excess than when last measured.
+
+    Measuring overwrites `new_spread`. If the excess has grown, the old value is put back, because
+    the caller then undoes the insertion.
+    """
     before = state.drivers[group].new_spread
     widens = violated(measure_spread(problem, state, group) - before)
     if widens:

@@ -14,8 +14,8 @@ from convrptw.solvers.core.problem import Problem, rules_of
 
 
 class Region(NamedTuple):
-    problem: Problem  # the whole one's arrays, in which the other customers are never placed
-    start: Solution
+    problem: Problem  # shares the whole problem's arrays and nodes, but lists fewer `customers`
+    start: Solution  # the weeks of the region's drivers
 
 
 def cut_regions(whole: Problem, plan: Solution, count: int, rng: Random) -> list[Region]:
@@ -26,14 +26,17 @@ def cut_regions(whole: Problem, plan: Solution, count: int, rng: Random) -> list
     teams = list(_teams(whole, nodes, count, rng))
     weeks = dict(plan.weeks)
     regions = []
+    # `allowed` says by node and roster driver who may serve whom. The idle drivers are dealt out
+    # among the regions, so that no two regions take on the same one.
     idle = [id_ for id_ in range(whole.allowed.shape[1]) if id_ not in nodes]
     rng.shuffle(idle)
     for number, team in enumerate(teams):
-        own = [*team, *idle[number :: len(teams)]]  # no two may take on one driver of a roster
+        own = [*team, *idle[number :: len(teams)]]
         elsewhere = len(nodes) - len(team)  # the drivers of other regions count in the fleet
         problem = whole._replace(
             customers=np.array(sorted(node for id_ in team for node in nodes[id_])),
             allowed=whole.allowed & np.isin(np.arange(whole.allowed.shape[1]), own),
+            # Shift the table, so that entry n is the whole fleet's cost with n drivers here.
             fleet_cost=np.pad(whole.fleet_cost, (0, elsewhere), "edge")[elsewhere:],
         )
         regions.append(Region(problem, Solution.from_weeks((id_, weeks[id_]) for id_ in team)))
@@ -61,7 +64,10 @@ def _teams(
 
 
 def joined(regions: Sequence[Region], plans: Sequence[Solution]) -> Solution:
-    """Join one plan for each region. Without a roster, new drivers get ids of their own."""
+    """Join one plan for each region. Without a roster, new drivers get ids of their own.
+
+    Two regions may each have added a driver under the same id, which is why those are renumbered.
+    """
     before = Solution.from_weeks(week for region in regions for week in region.start.weeks)
     fresh = unused_ids(before)
     roster = rules_of(regions[0].problem).roster

@@ -2,6 +2,8 @@
 
 This operator serves a limit on the arrival spread. A wide spread often comes from a round that is
 driven in opposite directions on two days.
+
+A *string* is a stretch of consecutive visits. The caller judges the result, and keeps or undoes it.
 """
 
 from convrptw.solvers.compiling import below, uniform, wide_helper
@@ -31,11 +33,13 @@ def reverse_days(problem: Problem, state: State, node: int) -> None:
     all_days = uniform(rng) < tuned.ALL_DAYS_SHARE
     length = summary.visits if whole else 1 + below(rng, summary.visits)
     start = string_around(rng, position_of(route, node), length, summary.visits)
+    # Mark the string's customers with a new stamp, to recognise them on the other days.
     control.stamp += 1
     for stop in route[start : start + length]:
         state.customers[stop.node].stamp = control.stamp
     for day in range(problem.days):
         visits = visits_of(plan, driver, day)
+        # Find the day's first and last marked visit. Unmarked ones between them are reversed too.
         first = len(visits)
         last = 0
         for index, stop in enumerate(visits):
@@ -43,7 +47,7 @@ def reverse_days(problem: Problem, state: State, node: int) -> None:
                 first = min(first, index)
                 last = index
         if first < last and (all_days or day == chosen):
-            touch(state, driver, day)
+            touch(state, driver, day)  # lists the route, so that the change can be undone
             reverse_visits(visits, first, last + 1)
             refresh(problem, plan, driver, day)
         state.journal.effort += 3 * len(visits)

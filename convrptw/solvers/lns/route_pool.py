@@ -1,4 +1,4 @@
-"""The shortest order known for each day's set of customers.
+"""The shortest visiting sequence known for each day's set of customers.
 
 Routes are independent once their customers are fixed, so any plan may take the best of each.
 Under a spread limit they are not, and the pool does nothing.
@@ -18,7 +18,9 @@ class RoutePool:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        # By driver's id, its kind. It is empty without a roster, where all drivers are alike.
         self._kinds = kind_ids(problem)
+        # Maps a kind, a day and the customers to the least travel time and its route.
         self._best: dict[tuple[int, int, frozenset[int]], tuple[float, Route]] = {}
 
     def improved(self, found: Scored) -> Scored:
@@ -34,6 +36,7 @@ class RoutePool:
                 length = route_travel(self._problem, route)
                 key = kind, day, frozenset(route)
                 self._best[key] = best = min(self._best.get(key, (length, route)), (length, route))
+                # The driver keeps its customers, so only the travel in the objective changes.
                 objective += best[0] - length
                 routes.append(best[1])
             weeks.append(tuple(routes))

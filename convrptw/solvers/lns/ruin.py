@@ -2,6 +2,10 @@
 
 A *string* is a stretch of consecutive visits in one route. Its customers are released on all of
 their days, since each must find one driver for them all.
+
+To *release* a customer is to take its driver away and list it for reinsertion. That also lists its
+routes as *touched*, which means changed in this iteration. Positions in a route count from 1, as
+the depot is at 0.
 """
 
 from convrptw.solvers.compiling import Array, below, choice, helper, inline, uniform
@@ -46,15 +50,23 @@ def release(state: State, node: int) -> None:
 
 @helper
 def remove_strings(problem: Problem, state: State, seed: int) -> None:
-    """Release about `removed` customers: one string each from the drivers nearest to the seed."""
+    """Release about `removed` customers: one string each from the drivers nearest to the seed.
+
+    The seed is a customer. `control.removed` and `control.string_length` come from the solver's
+    parameters, and `control.fleet` is the number of working drivers.
+    """
     plan = state.plan
     control = state.control
     removed = control.removed
+    # The mean number of customers per driver stands in for the length of a route.
     visits = len(problem.customers) / max(control.fleet, 1)
     longest = min(control.string_length, visits, 2 * removed)
+    # This is the paper's formula. The mean string has (1 + longest) / 2 visits, and the mean number
+    # of strings is (1 + most_strings) / 2, so their product is `removed`.
     most_strings = max(4 * removed / (1 + longest) - 1, tuned.FEWEST_STRINGS_DRAWN)
     strings = 1 + below(state.rng, most_strings)
     day = random_day(state, seed)
+    # A driver who carries the new stamp has already lost a string.
     control.stamp += 1
     for rank in range(-1, state.neighbours.shape[1]):
         node = seed if rank < 0 else state.neighbours[seed, rank]
@@ -79,8 +91,10 @@ def _release_string(state: State, node: int, day: int, longest: float) -> None:
     length = 1 + below(rng, min(longest, visits))
     spared = 0
     if 1 < length < visits and uniform(rng) < tuned.SPLIT_SHARE:
+        # Squaring the random number favours sparing only a few.
         spared = 1 + int(uniform(rng) ** 2 * (visits - length))
     first = string_around(rng, position_of(route, node), length + spared, visits)
+    # The spared visits come after the first `gap` released ones.
     gap = 1 + below(rng, length - 1)
     for offset in range(length):
         release(state, int(route[first + offset + spared * (offset >= gap)].node))
@@ -96,6 +110,7 @@ def drop_released(problem: Problem, state: State) -> None:
         route, summary = route_of(plan, driver, day)
         visits = 0
         for stop in visits_of(plan, driver, day):
+            # Each node is written to the next free position, which advances only if it stays.
             route[visits + 1].node = node = stop.node
             visits += int(driver_on(plan, node, day) != UNPLACED)
         summary.visits = visits

@@ -32,8 +32,12 @@ from convrptw.solvers.slicing.slices import Slicer
 
 
 class Runner:
-    """What the strategy works with. `first` is the first plan, and `hot` and `cold` are the
-    parameters' start and end temperatures.
+    """What the strategy works with.
+
+    `first` is the first plan, and `hot` and `cold` are the parameters' start and end temperatures.
+    `scale` is a customer's typical weekly travel. While no plan serves everybody, `attempt` is the
+    feasible plan with the most visits. A workspace's `control` record holds its stage's settings
+    and standing, such as `unplaced`, the number of customers left out.
     """
 
     def __init__(self, problem: Problem, parameters: Parameters, incumbent: Incumbent) -> None:
@@ -53,10 +57,11 @@ class Runner:
         self.customers = len(problem.customers)
         self.scale = typical_travel(problem)
         self.visits = int(problem.orders.needs_visit.sum())
+        # `fleet_cost` is by number of drivers. Up to `free` drivers cost no more than one does.
         free = int(np.flatnonzero(problem.fleet_cost <= problem.fleet_cost[1])[-1])
         self.fewest_drivers = max(problem.fewest_drivers, free)  # fewer would save nothing
         plan = first_plan(problem, task.start, random_state(task.seed), clock)
-        self.first = self.attempt = to_solution(plan)  # the attempt leaves out the fewest visits
+        self.first = self.attempt = to_solution(plan)
         if is_complete(problem, plan):
             self.offer(self.first)
         self.neighbours = nearest_customers(problem, tuned.NEIGHBOURS, tuned.WINDOW_WEIGHT)
@@ -64,7 +69,9 @@ class Runner:
             Workspace(problem, parameters, self.scale, self.neighbours, plan.drivers, seed)
             for seed in (str(self.rng.random()) for _ in range(self.threads))
         ]
+        # Every operator's counts start at 0, so that they are logged even if no stage runs.
         self.metrics = Counter(usage_metrics(OPERATORS, self.workspaces[0].journal))
+        # This compiles the kernel without running it, so only the arguments' types matter.
         clock.compile(run_stage, problem, self.workspaces[0].state, True)
         self.slicer = Slicer(incumbent, self.threads)
         self._began = clock.seconds
@@ -100,7 +107,7 @@ class Runner:
         return max(epoch / tuned.STAGES, least, for_threads)
 
     def begin_epoch(self, length: float) -> None:
-        """Begin an epoch of this length. The last one takes all that is left."""
+        """Begin an epoch of this length, or of all that is left if two such would use that up."""
         last = 2 * length >= self.effort_to_limit()
         self._epoch_end = inf if last else self.incumbent.effort + length
 
@@ -114,7 +121,8 @@ class Runner:
     ) -> bool:
         """Run a stage of fleet reduction. Returns whether a thread ends with nobody left out.
 
-        `effort` is for each thread. Without a start, each goes on where its last stage ended.
+        `effort` is for each thread, and `fewest` is the fleet at which it stops emptying drivers.
+        Without a start, each thread goes on where its last stage ended.
         """
         for workspace in self.workspaces:
             workspace.begin_reduction(start, fewest, urgency)
@@ -157,15 +165,18 @@ class Runner:
         effort = min(
             max(effort, 1.0), (incumbent.budget.effort - incumbent.effort) / len(workspaces)
         )
-        # A region's objective is not the plan's, so it notes no best and meets no target.
+        # A workspace may hold only a *region*, some drivers of a large plan. Its objective is not
+        # the plan's, so it gets a best that it cannot beat and a target that it cannot meet. That
+        # best is finite, because the kernel runs only while the best is above the target.
         whole = workspaces[0].problem is self.problem
         for workspace in workspaces:
-            workspace.control.effort = effort
+            workspace.control.effort = effort  # the stage's budget
             workspace.journal.best = incumbent.objective if whole else -np.finfo(float).max
             workspace.journal.target = incumbent.target if whole else -inf
         self.slicer.run(workspaces)
         for workspace in workspaces:
             self.metrics.update(usage_metrics(OPERATORS, workspace.journal))
+            # The slicer has noted only the figures of improvements, so fetch the plan now.
             if whole and workspace.control.best < incumbent.best.objective:
                 incumbent.best = workspace.best() or incumbent.best
             if not self.has_plan and workspace.control.has_feasible:
@@ -177,6 +188,7 @@ class Runner:
         spent = self.incumbent
         budget = self.incumbent.budget
         now = self.incumbent.clock.seconds
+        # The guesses give a pace before anything has been measured, and soon cease to matter.
         per_iteration = (spent.effort + tuned.GUESSED_ITERATION_EFFORT) / (spent.iterations + 1)
         guessed = tuned.GUESSED_SECONDS * tuned.GUESSED_EFFORT_PER_SECOND * self.threads
         per_second = (spent.effort + guessed) / (now - self._began + tuned.GUESSED_SECONDS)
@@ -195,11 +207,13 @@ class Runner:
         steps = np.diff(problem.fleet_cost, prepend=0)
         within = steps[: allowed + 1]
         beyond = steps[allowed + 1 :]
+        # `within` and `beyond` are views, so both lines change `steps`, the cost of each driver.
         np.minimum(within, self.scale, out=within)
         beyond[beyond > self._travel_per_driver()] = inf
         return np.cumsum(steps)
 
     def _travel_per_driver(self) -> float:
+        """The cost of the best plan's routes for each of its drivers; infinite without a plan."""
         if not self.has_plan:
             return inf
         objective, solution = self.incumbent.best

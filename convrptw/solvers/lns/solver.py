@@ -18,14 +18,22 @@ from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Stopped
 
 @dataclass(frozen=True, kw_only=True)
 class LargeNeighbourhoodSearch(Parameters):
-    """Its cooling is spread over the limit, so a longer run is not a shorter one continued."""
+    """Ruin and recreate under simulated annealing. `Parameters` has its settings.
 
-    picks_drivers_by_chance = finds_attempts = True  # see `Solver`
+    Its cooling is spread over the limit, so a longer run is not a shorter one continued.
+    """
+
+    # Flags that `Solver` in `protocol.py` defines. The first lets callers put interchangeable
+    # drivers' weeks in the roster's order. The second says that this solver also searches for
+    # attempts, which are plans that leave customers out.
+    picks_drivers_by_chance = finds_attempts = True
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:
         incumbent = Incumbent(task, budget, clock)
         runner = Runner(compile_task(task, fleet_cost), self, incumbent)
+        # The runner has built the first plan, so show it as progress.
         incumbent.report()
+        # The strategy ends only by raising `Stopped` at a limit. Closing ends the slicer's threads.
         with closing(runner.slicer), suppress(Stopped):
             strategy.search(runner)
         outcome = incumbent.outcome(runner.best, dict(runner.metrics))
@@ -37,7 +45,10 @@ class LargeNeighbourhoodSearch(Parameters):
 
 def first_complete_plan(task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Solution:
     """Find any plan that serves everybody, for another search whose first plan leaves some out."""
-    if budget != Budget(budget.deadline):  # the other's iterations and effort say nothing here
+    # If the caller limits iterations or effort, its counts mean nothing to this search. They are
+    # replaced by a fixed effort per customer, and only the deadline is kept.
+    if budget != Budget(budget.deadline):
         budget = Budget(budget.deadline, effort=COMPLETION_LIMIT * task.instance.customers)
+    # Every complete plan meets this target, so the search stops at the first.
     any_plan = replace(task, target=sys.float_info.max, observer=None)
     return LargeNeighbourhoodSearch().search(any_plan, fleet_cost, budget, clock).solution

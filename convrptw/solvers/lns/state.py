@@ -1,9 +1,15 @@
 """Everything that the kernels of the large neighbourhood search work on, allocated once.
 
+The search runs in *stages*. A stage either anneals, with penalties on broken rules, or does *fleet
+reduction*: it empties a driver and looks for room for that driver's customers.
+
 An iteration edits the *working* plan, `State.plan`. The routes that it has *touched* are then
 either copied to the *current* plan or restored from it. A customer is *released* when it loses its
 driver, and then *waits* to be placed. During fleet reduction it may stay without one, and is then
 *absent* or *unplaced*.
+
+`layout` defines a record by its fields' NumPy types: "f8" is a float, "i8" and "i4" are integers,
+and "?" is a flag. In `State`, a comment gives an array's record type and what indexes it.
 """
 
 from typing import NamedTuple
@@ -22,34 +28,36 @@ OPERATORS = (
 )
 STRINGS, TAIL_EXCHANGE, DAY_REBUILD, FLEET_REDUCTION, REVERSAL, DRIVER_SWAP = range(len(OPERATORS))
 
+# What annealing tracks for one kind of violation. It adapts the penalty after each *period*, which
+# is a fixed number of iterations.
 RULE = layout(
     penalty="f8",  # per unit of violation
-    routes="i8",  # of the current plan that break it; for the spread, groups
-    kept_for="i8",  # for how many iterations of this period no route has broken it
+    routes="i8",  # how many routes of the current plan break it; for the spread, how many groups
+    kept_for="i8",  # the iterations of this period in which at most `tolerated` routes broke it
 )
 CONTROL = layout(
-    # the solver's parameters
+    # the solver's parameters, which `parameters.py` explains
     removed="f8",
     string_length="f8",
-    blink_period="f8",
+    blink_period="f8",  # the inverse of `blink_rate`
     day_share="f8",
     tail_share="f8",
     valid_share="f8",
     near_drivers="i8",
-    travel_per_load="f8",  # of a typical customer, which makes the units of loads irrelevant
+    travel_per_load="f8",  # a typical customer's travel over its load, to price overload
     # the stage
     reducing="?",  # whether it empties drivers, or anneals
-    fewest_drivers="i8",
-    fewest_unplaced="i8",  # since it last emptied a driver
-    steps="i8",  # of fleet reduction, over all its laps
+    fewest_drivers="i8",  # the fleet at which fleet reduction stops
+    fewest_unplaced="i8",  # the fewest absent customers since it last emptied a driver
+    steps="i8",  # the iterations of fleet reduction in this stage
     absence_growth="f8",  # of a customer's penalty, for each iteration that it is left out
     hot="f8",  # the temperatures at the start and at the end
     cold="f8",
-    effort="f8",  # the length of the stage
+    effort="f8",  # the stage's budget; `journal.effort` is what it has spent
     best="f8",  # the objective of its best feasible plan
     # the current plan
-    fleet="i8",
-    routes_cost="f8",
+    fleet="i8",  # the number of working drivers; during an iteration, in the working plan
+    routes_cost="f8",  # without penalties for broken rules
     violator="i8",  # a customer of the route that last became infeasible
     # penalties
     lateness=RULE,
@@ -58,39 +66,46 @@ CONTROL = layout(
     guide="f8",  # what an insertion pays in this iteration for each unit outside its band
     strict="?",  # whether an insertion that adds to the spread's excess is taken back
     tolerated="i8",  # so many late routes, and overloaded ones, still count as none
-    weight_growth="f8",  # these two are as in `Pressure`
-    weight_decay="f8",
-    infeasible_periods="i8",
-    has_feasible="?",
-    # the lengths of the lists of these names
+    weight_growth="f8",  # above 1, the weights of violating routes grow, and penalties stay fixed
+    weight_decay="f8",  # how fast the weights of the other routes then fall
+    infeasible_periods="i8",  # how many periods in a row have ended with an infeasible plan
+    has_feasible="?",  # whether this stage has saved a plan in `State.last_feasible`
+    # how many entries are in use in the arrays of `State` that have these names
     waiting="i8",
     touched="i8",
     moved="i8",
     unplaced="i8",
     violators="i8",
-    stamp="i8",  # drivers or customers that carry it have been seen in the current scan
+    # A scan raises this number, and copies it to each driver or customer that it sees. So no marks
+    # ever need clearing.
+    stamp="i8",
 )
 CUSTOMER = layout(
     least_penalty="f8",  # for leaving it out
     grown_penalty="f8",  # and what its absences have added
-    mean_time="f8",  # see tail_exchange.py
-    anchor="f8",  # see arrival_spread.py
-    kept_anchor="f8",  # in the current plan
+    mean_time="f8",  # when its service ends, on average over its days, for a tail exchange
+    anchor="f8",  # its latest start of service, which guides insertions under a spread limit
+    kept_anchor="f8",  # the anchor in the current plan
     stamp="i8",
-    moved="?",
+    moved="?",  # whether it is listed in `State.moved`
 )
 DRIVER = layout(
     stamp="i8",
-    spread="f8",  # the excess of the spread group that it heads, in the current plan
+    spread="f8",  # the excess of the spread group whose first driver it is, in the current plan
     new_spread="f8",  # and in the working plan, when last measured
-    widest="i8",  # the customer with the widest spread, then
+    widest="i8",  # the customer with the widest spread at that measurement
     best_stale="?",  # whether its week in `State.best` is out of date
     feasible_stale="?",  # and in `State.last_feasible`
 )
+# A route's own factors on the three penalties.
 WEIGHTS = layout(lateness="f8", overload="f8", spread="f8")
-ALL_DAYS = -1  # in place of a day, for the spread; as an index, it has the weight of a group
+# Stands in place of a day where a whole spread group is meant. As an index it selects the last day,
+# whose record holds the group's weight for the spread.
+ALL_DAYS = -1
 ROUTE = layout(driver="i4", day="i4")
-UNTOUCHED, REORDERED, REASSIGNED = range(3)  # the values of `State.touch`
+# The values of `State.touch`. A touched route is REORDERED until it is found to have other
+# customers than before, which makes it REASSIGNED.
+UNTOUCHED, REORDERED, REASSIGNED = range(3)
 
 
 class State(NamedTuple):
@@ -101,7 +116,7 @@ class State(NamedTuple):
     journal: Journal
     control: Record  # CONTROL
     fleet_cost: Array  # [number of drivers]: what guides the stage, in place of the true cost
-    neighbours: Array  # [node, rank]
+    neighbours: Array  # [node, rank]: the nearest customers, nearest first
     sort_keys: Array  # [sorting rule, node]: for the order in which customers are placed
     customers: Array  # CUSTOMER [node]
     drivers: Array  # DRIVER [driver]
@@ -112,9 +127,9 @@ class State(NamedTuple):
     moved: Array  # the customers that left their driver in this iteration
     waiting: Array  # the customers to place
     unplaced: Array  # those without a driver in the current plan
-    candidates: Array  # drivers
+    candidates: Array  # the drivers to try for the customer who is being placed
     groups: Array  # scratch space for a list of spread groups
-    positions: Array  # [2, index]: where a customer would go with two drivers
+    positions: Array  # [2, visit]: a customer's positions with the best driver and the one on trial
     rng: Array
 
 

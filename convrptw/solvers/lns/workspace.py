@@ -1,4 +1,10 @@
-"""A *workspace* holds the arrays for searching on one thread, and sets each stage up in them."""
+"""A *workspace* holds the arrays for searching on one thread, and sets each stage up in them.
+
+A *stage* is one run of the kernel, for annealing or for fleet reduction. Fleet reduction empties a
+driver, and charges a growing *absence penalty* for each customer who is left out. Annealing charges
+penalties for broken rules, times a *weight* for each route. The kernel reads its settings from the
+record `control`, whose fields `state.py` explains.
+"""
 
 import math
 from collections.abc import Iterator
@@ -33,16 +39,16 @@ from convrptw.solvers.slicing.journal import new_journal
 class Pressure(NamedTuple):
     """How annealing pushes toward feasible plans. By default, the penalties aim at no violation."""
 
-    tolerated: float = 0  # the share of the routes that they allow to break each rule
-    weight_growth: float = 1  # above 1, the routes' weights adapt instead
-    weight_decay: float = 0  # roughly the share of the time that they let it be infeasible
+    tolerated: float = 0  # the share of the routes that the penalties allow to break each rule
+    weight_growth: float = 1  # above 1, violating routes' weights grow, and penalties stay fixed
+    weight_decay: float = 0  # roughly the share of the time that weights let the plan be infeasible
 
 
 class Urgency(NamedTuple):
     """How strongly fleet reduction puts absent customers before travel. By default, fully."""
 
     penalties: float = 1  # a factor on the absence penalties
-    growth: float = 1  # and the highest on their growth
+    growth: float = 1  # the highest factor on their growth
     temperature: float = tuned.REDUCTION_TEMPERATURE
 
 
@@ -64,7 +70,7 @@ class Workspace:
         self.problem = problem
         self.parameters = parameters
         self.scale = scale
-        self._whole = problem
+        self._whole = problem  # `self.problem` may later be a region, with only some customers
         self._is_large = parameters.is_large(len(problem.customers))
         self.state = _new_state(problem, neighbours, drivers, seed)
         self.journal, self.control = self.state.journal, self.state.control
@@ -72,7 +78,9 @@ class Workspace:
         control.day_share = parameters.day_share
         control.valid_share = parameters.valid_share
         control.near_drivers = min(parameters.near_drivers, tuned.NEIGHBOURS)
+        # An insertion overlooks one in so many positions. The floor prevents a division by 0.
         control.blink_period = 1 / max(parameters.blink_rate, 1e-15)
+        # This converts a load into the units of travel time, so that overload can be priced.
         control.travel_per_load = scale / (problem.orders.load.sum(axis=(1, 2)).mean() or 1)
         self._rules = control.lateness, control.overload, control.spread
         self.penalties: tuple[float, ...] = (tuned.FIRST_PENALTY,) * 3  # for the next annealing
@@ -94,11 +102,14 @@ class Workspace:
         control.steps = 0
         control.hot = urgency.temperature * self.scale
         if start is not None:
+            # Scarcity of capacity is judged for the fleet that the stage will try first.
             self._least_penalties = least_penalties(self._whole, max(fewest, start.vehicles - 1))
-            # A large plan is slow to learn which customers are hard, so it keeps their penalties.
+            # Multiplying by False resets what earlier absences have added. The ordinary reduction
+            # of a large plan keeps it, because that is slow to learn which customers are hard.
             customers["grown_penalty"] *= self._is_large and urgency is URGENT
         customers["least_penalty"] = urgency.penalties * self.scale * self._least_penalties
-        # Where capacity is scarce, the large orders are the hard ones. Growth would blur that.
+        # Where capacity is scarce, large orders start with higher penalties. Equal growth for all
+        # would blur that, so the growth is slower the higher the mean penalty is.
         growth = min(urgency.growth, tuned.ABSENCE_PENALTY / self._least_penalties.mean())
         control.absence_growth = growth * self.scale * tuned.ABSENCE_GROWTH
         control.removed = max(1, tuned.REDUCTION_RUIN * self.parameters.removed)
@@ -120,7 +131,7 @@ class Workspace:
         """Set up annealing from one temperature to the other.
 
         The start may lack customers or break rules. `fleet_cost` replaces the true cost of the
-        fleet in the search's choices.
+        fleet in the search's choices. `region` restricts the stage to some of the customers.
         """
         control = self.control
         routes = start.vehicles * self._whole.days
@@ -144,7 +155,7 @@ class Workspace:
         self._new_plan = start is not None
         if start is not None:
             write_routes(problem, self.state.plan, start)
-            self.state.weights[:] = (1, 1, 1)
+            self.state.weights[:] = (1, 1, 1)  # for lateness, overload and spread
         self.journal.iterations = self.journal.effort = self.journal.usage[:] = 0
 
     def weights(self) -> dict[int, Floats]:
@@ -159,7 +170,7 @@ class Workspace:
         return int(self.control.fleet), float(self.control.routes_cost + absences)
 
     def follow(self, leader: "Workspace") -> None:
-        """Go on from where the leading thread has got to, but with its own random numbers."""
+        """Copy the leading thread's state and go on from there, with other random numbers."""
         if leader is not self:
             for own, other in zip(
                 _changing_arrays(self.state), _changing_arrays(leader.state), strict=True
@@ -171,6 +182,7 @@ class Workspace:
         """Go on with the stage until the journal says to pause; True once it is over."""
         over = run_stage(self.problem, self.state, self._new_plan)
         self._new_plan = False
+        # The next annealing starts with the penalties as this one has adapted them.
         if not self.control.reducing:
             self.penalties = tuple(rule.penalty for rule in self._rules)
         return over
@@ -190,7 +202,8 @@ class Workspace:
 
 def _changing_arrays(state: State) -> Iterator[Array]:
     """The arrays that say where a search stands, as bytes, which copy faster than records."""
-    yield np.frombuffer(state.control.base, np.uint8)  # a record is no array, but lies in one
+    # A single record cannot be viewed as bytes, but `base`, the array that holds it, can.
+    yield np.frombuffer(state.control.base, np.uint8)
     for name, part in state._asdict().items():
         if name not in ("rng", "neighbours"):
             for array in part if isinstance(part, Plan) else [part]:
@@ -215,10 +228,13 @@ def _new_state(problem: Problem, neighbours: Array, drivers: int, seed: str) -> 
         control=records(1, CONTROL)[0],
         fleet_cost=np.zeros(len(problem.fleet_cost)),
         neighbours=neighbours,
+        # The orders in which customers may be reinserted, lowest key first: heaviest week, heaviest
+        # day, farthest, nearest, narrowest window, earliest opening, latest closing.
         sort_keys=np.array([*heavy_first, -from_depot, from_depot, due - ready, ready, -due]),
         customers=records(nodes, CUSTOMER),
         drivers=records(drivers, DRIVER),
         weights=records((drivers, problem.days), WEIGHTS),
+        # Each driver may be listed once for each day, and once more for its spread.
         violators=records(drivers * (problem.days + 1), ROUTE),
         touch=np.zeros((drivers, problem.days), np.uint8),
         touched=records(drivers * problem.days, ROUTE),

@@ -37,6 +37,7 @@ class Clock:
             ensure_compiled(kernel, *arguments)
         finally:
             self._compiling = False
+            # Moving the start forward takes the compilation out of `seconds`.
             self._started += time.perf_counter() - before
 
     def call(self, kernel: Callable[..., Value], *arguments: Any) -> Value:
@@ -53,6 +54,8 @@ class Clock:
                 raise KeyboardInterrupt
             self.interrupted = True
 
+        # Only the main thread may set a handler, and a handler that the caller has set is left
+        # alone.
         in_main_thread = threading.current_thread() is threading.main_thread()
         if not in_main_thread or signal.getsignal(signal.SIGINT) != signal.default_int_handler:
             yield

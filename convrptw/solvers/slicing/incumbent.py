@@ -23,7 +23,10 @@ class Scored(NamedTuple):
 
 @dataclass(frozen=True)
 class Budget:
-    """When to stop. `deadline` is a reading of the clock; the others count from zero."""
+    """When to stop. `deadline` is a reading of the clock; the others count from zero.
+
+    NEVER is an integer too large to be reached, which stands for no limit.
+    """
 
     deadline: float = inf
     iterations: int = NEVER
@@ -39,19 +42,20 @@ class Budget:
 class Incumbent:
     """What every solver keeps during a search: its best plan, its history and its spending.
 
-    A kernel's improvements are noted as they come, but its plan is fetched only at the end. So
-    `best` may lag behind `history`.
+    A kernel's improvements are noted as they come, but its plan is fetched only when it has
+    finished. So `best` may lag behind `history`, whose last entry has the lowest objective.
     """
 
     def __init__(self, task: Task, budget: Budget, clock: Clock) -> None:
         self.task = task
         self.budget = budget
         self.clock = clock
+        # The search stops at this objective or below. Without a target, none is low enough.
         self.target = -inf if task.target is None else task.target + OBJECTIVE_TOLERANCE
         self.best = Scored(inf, Solution(()))
         self.history: list[Progress] = []
-        self.iterations = self.effort = 0
-        self.bound: float | None = None
+        self.iterations = self.effort = 0  # spent so far; the limits are in `budget`
+        self.bound: float | None = None  # a lower bound on the objective, if the solver proves one
 
     @property
     def objective(self) -> float:
@@ -110,5 +114,6 @@ class Incumbent:
         )
 
     def _now(self) -> dict[str, Any]:
+        """The fields of a `Progress` that describe this moment rather than a plan."""
         spent = {"iterations": self.iterations, "effort": self.effort}
         return {"seconds": self.clock.seconds, "bound": self.bound, **spent}

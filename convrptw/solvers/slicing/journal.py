@@ -11,11 +11,12 @@ from math import inf
 from convrptw.solvers.compiling import Record, inline, layout, records
 
 NEVER = 2**62  # stands for no limit on a count
-PAUSE_AT_ENTRIES = 128  # a kernel pauses with so many improvements, so that they are collected
+PAUSE_AT_ENTRIES = 128  # a kernel pauses with so many improvements listed, for Python to collect
 EPSILON = 1e-7  # a smaller gain is rounding error
 
 # tries: neighbourhoods searched; uses: moves made; improvements: moves that gave a new best plan
 USAGE = layout(tries="i8", uses="i8", improvements="i8")
+# A new best plan: the journal's counts when it was found, and its figures.
 IMPROVEMENT = layout(iterations="i8", effort="i8", vehicles="i8", travel="f8", objective="f8")
 
 
@@ -25,17 +26,19 @@ Journal = Record  # as `new_journal` lays it out
 def new_journal(operators: int) -> Journal:
     """A journal with no limits, for a search with so many operators."""
     fields = layout(
-        iterations="i8",
+        iterations="i8",  # these two are what the kernel has spent
         effort="i8",
         best="f8",  # the lowest objective so far
-        iteration_stop="i8",  # the kernel pauses at this count, or at the next
-        effort_stop="i8",
-        target="f8",
+        iteration_stop="i8",  # the kernel pauses once `iterations` reaches this
+        effort_stop="i8",  # or once `effort` reaches this
+        target="f8",  # or once `best` is this low
         halt="i8",  # set from outside to abandon a long iteration when the search must end
         usage=(USAGE, (operators,)),
         found="i8",  # entries of `improvements` not yet collected
+        # The list has room to spare, since the kernel pauses only between iterations.
         improvements=(IMPROVEMENT, (8 * PAUSE_AT_ENTRIES,)),
     )
+    # One record of an array is a view, so the kernel and Python see each other's writes.
     journal = records(1, fields)[0]
     journal.best = inf
     journal.target = -inf
@@ -44,7 +47,7 @@ def new_journal(operators: int) -> Journal:
 
 
 def collect(journal: Journal) -> list[tuple[int, int, int, float, float]]:
-    """Take out the improvements noted so far."""
+    """Take out the improvements noted so far, as tuples of the fields of IMPROVEMENT."""
     entries = journal.improvements[: journal.found].tolist()
     journal.found = 0
     return list(entries)

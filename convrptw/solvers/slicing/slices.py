@@ -31,7 +31,7 @@ class Slicer:
     def __init__(self, incumbent: Incumbent, threads: int = 1) -> None:
         self.incumbent = incumbent
         self._length = 1  # iterations in a slice
-        # The threads start on first use and are kept, as starting one can take as long as a stage.
+        # The threads start on first use and are kept, as starting one can outlast a short `run`.
         self._pool = ThreadPoolExecutor(threads)
 
     def close(self) -> None:
@@ -46,13 +46,14 @@ class Slicer:
         clock = self.incumbent.clock
         width = len(searches)
         before = incumbent.iterations, incumbent.effort
-        most_iterations = -((before[0] - incumbent.budget.iterations) // width)  # rounded up
+        # Each search's share of the remaining budget. Negating twice makes the division round up.
+        most_iterations = -((before[0] - incumbent.budget.iterations) // width)
         most_effort = -((before[1] - incumbent.budget.effort) // width)
         unfinished = list(searches)
 
         def advance(search: Sliceable) -> bool | None:
             over = search.advance()
-            for other in unfinished:  # the others pause too, so no core waits for them
+            for other in unfinished:  # make the others pause too, so that no thread sits idle
                 other.journal.iteration_stop = 0
             return over
 
@@ -63,16 +64,20 @@ class Slicer:
                 journal.effort_stop = most_effort
             began = clock.seconds
             first = incumbent.iterations
+            # This thread runs the first search itself, while the pool runs the others.
             own, *others = unfinished
             elsewhere = self._pool.map(advance, others)
             over = [advance(own), *elsewhere]
             seconds = max(clock.seconds - began, 1e-6)
             self._read([search.journal for search in searches], before, began, seconds)
-            # Under a counted limit, each search must spend its whole share. Otherwise the result
-            # would depend on where the slices end.
+            # The time limit, the target and Ctrl-C end the run at once. Under a limit on iterations
+            # or effort, each search must spend its whole share, or the result would depend on where
+            # the slices end.
             if incumbent.stopped_by not in (None, "iterations", "effort"):
                 return
-            if not any(over):  # fit the next slice to SLICE_SECONDS
+            # Fit the next slice to SLICE_SECONDS for each search, but let it grow at most fourfold.
+            # A slice in which a search finished was cut short, so it is not used for this.
+            if not any(over):
                 fitting = (incumbent.iterations - first) * SLICE_SECONDS / seconds
                 self._length = max(1, min(4 * self._length, int(fitting)))
             unfinished = [
@@ -89,6 +94,8 @@ class Slicer:
         """Tell the incumbent what a slice has spent and found.
 
         Kernels have no clock, so the time of an improvement is estimated from its effort.
+        `before` is the incumbent's iterations and effort when `run` began. `began` and `seconds`
+        are the slice's start and length on the clock.
         """
         incumbent = self.incumbent
         width = len(journals)
@@ -98,7 +105,7 @@ class Slicer:
         pace = seconds / max(incumbent.effort - effort, 1)
         improvements = sorted(entry for journal in journals for entry in collect(journal))
         for iteration, spent, fleet, travel, objective in improvements:
-            # The searches run side by side, so each one's counts stand for all of theirs.
+            # An entry has one search's counts. The others are taken to have spent as much by then.
             iteration = before[0] + iteration * width
             spent = before[1] + spent * width
             at = began + pace * (spent - effort)
@@ -113,6 +120,7 @@ def halting_after(seconds: float, journal: Journal) -> Iterator[None]:
     Kernels release the interpreter lock, so a timer can do this while one runs.
     """
     timer = threading.Timer(seconds + SLICE_SECONDS, setattr, (journal, "halt", 1))
+    # A timer cannot wait for ever, so without a time limit none is started.
     if seconds < threading.TIMEOUT_MAX / 2:
         timer.start()
     try:
