@@ -2,6 +2,9 @@
 
 The *date order* is "dmy" or "mdy". It decides whether 01/02/2026 is in February or in January, so
 a cell has one *reading* for each order until the order is settled.
+
+A *squashed* text has only its letters and digits, in lower case and without accents. A `bare_name`
+is a squashed text without its unit.
 """
 
 import difflib
@@ -20,7 +23,9 @@ from convrptw.formats.tables.cells.words import by_word, squashed, squashed_text
 
 DATE_ORDERS = ("dmy", "mdy")
 
-_WEEKDAYS = by_word(  # English, Spanish, German and French; and what Italian adds in short
+# The number of the weekday, 0 for Monday, by its name in English, Spanish, German or French, or by
+# its Italian abbreviation.
+_WEEKDAYS = by_word(
     {
         0: "monday mon mo lunes lun montag lundi",
         1: "tuesday tues tue tu martes mar dienstag di mardi",
@@ -81,6 +86,7 @@ def day_readings(cell: Cell) -> dict[str, WrittenDay]:
     if named := _NAMED.fullmatch(squashed(text)) or _NAMED.fullmatch(bare_name(text)):
         day = WrittenDay("weekday", _WEEKDAYS[named[1]])
     elif (numbered := _NUMBERED.fullmatch(bare_name(text))) and not re.search(r"^-|\d\W+\d", text):
+        # The search above rules out "-1" and "1.5", which would be squashed to 1 and 15.
         day = WrittenDay("number", int(numbered[1]))
     else:
         return {}
@@ -108,6 +114,8 @@ def split_day(heading: str) -> tuple[str, str]:
     The rest is blank for any other heading, which is returned whole.
     """
     text = unicodedata.normalize("NFKC", heading[:100])
+    # The parts may meet at a separator, at a capital as in "MonOpens", or at a hyphen after a
+    # letter.
     for gap in re.finditer(r"[\s_(\[:]+|(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])-", text[:60]):
         first = text[: gap.start()]
         last = text[gap.end() :].rstrip(")]")
@@ -170,8 +178,10 @@ def _lettered_weekdays(text: str) -> set[int]:
     for dash, letter in re.findall(rf"(-?)\s*({_LETTER})", text):
         day = 3 if letter == "t" and days[-1:] in ([1], [2]) else _WEEKDAY_LETTERS[letter]
         is_range = dash and not re.search(r"-\s*\w+\s*-", text)  # M-W-F is a list
+        # The days must rise, except after a leading Sunday (6). A range like M-T is refused, as its
+        # T could be Tuesday or Thursday.
         if days and (day <= days[-1] != 6 or (is_range and letter == "t")):
-            return set()  # out of order (only Sunday may come first), or M-T, which is unclear
+            return set()
         days += range((days[-1] + 1) % 7, day + 1) if is_range else [day]
     return set(days)
 
@@ -217,6 +227,7 @@ def read_days(
         ranks = [day.rank for day in days_by_order[order].values()]
         return max(ranks, default=0) - min(ranks, default=0)
 
+    # These are the date orders under which every one of the cells is a valid day.
     fitting = [order for order, days in days_by_order.items() if len(days) == len(found)]
     unclear = [cell for cell, each in found.items() if each.get("dmy") != each.get("mdy")]
     if unclear and not date_order and len(fitting) != 1:
@@ -257,6 +268,7 @@ def _unambiguous_date(text: str) -> date | None:
     """Read a date that begins with its year, names its month, or is a spreadsheet's day count."""
     if text.isascii() and text.isdigit():
         if int(text) in _SPREADSHEET_DAY_COUNTS:
+            # Spreadsheets count their days from this date.
             return date(1899, 12, 30) + timedelta(days=int(text))
         text = f"{text[:4]} {text[4:6]} {text[6:]}" if len(text) == 8 else ""
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))

@@ -20,6 +20,7 @@ class Directory:
         self._exact = {name: node for node, name in enumerate(self.names[1:], start=1)}
         if depot:
             self._exact.setdefault(depot, 0)
+        # The node by its loose spelling, or None if several ids share that spelling.
         self._loose: dict[str, int | None] = {}
         for name, node in self._exact.items():
             spelling = loosely(name)
@@ -30,6 +31,7 @@ class Directory:
     def find(self, cell: Cell) -> int | None:
         """Return the node that the cell names, if any. A word like "depot" names the depot."""
         name = text_of(cell)
+        # The raw cell goes first, because `text_of` would turn an id like "12.0" into "12".
         for spelling in (cell, name):
             if isinstance(spelling, str) and spelling in self._exact:
                 return self._exact[spelling]

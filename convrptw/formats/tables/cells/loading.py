@@ -46,6 +46,7 @@ def as_sheets(content: str | Sheets, path: str | Path) -> Sheets:
 
 
 def _folder_sheets(folder: Path, encoding: str | None) -> Sheets:
+    # Hidden files and the lock files of spreadsheet programs begin with "." or "~".
     visible = sorted(filter(Path.is_file, folder.glob("[!.~]*")))
     files = [file for file in visible if file.suffix.lower() in (".csv", ".tsv")]
     if not files:
@@ -82,8 +83,10 @@ def csv_sheet(text: str, path: str | Path) -> Sheet:
     except InputError:
         # Spaces after a closing quote are harmless, but an open quote swallows the rows below it.
         rows = split(strict=False)
+        # Fewer rows than lines show that a quote has run over the end of its line.
         if len(rows) < lines - text.endswith("\n"):
             raise
     if declared:
+        # The line "sep=" is blanked rather than removed, so that the rows keep their numbers.
         rows[0] = []
     return Sheet(Path(path).stem, str(path), rows, delimiter)

@@ -2,6 +2,7 @@
 
 A number like 1,250 can be read in two ways. Unless the setting `decimal` says which, the sheet's
 other numbers decide, or else its delimiter. If neither does, the number is refused.
+A *mark* is the character between the whole part and the decimals: a point or a comma.
 """
 
 import re
@@ -22,7 +23,7 @@ from convrptw.model.instance import Floats
 
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,250: one, or a thousand?
 _AMBIGUOUS_LINE = re.compile(f"(?m)^{_AMBIGUOUS.pattern}$")
-_NUMBER_BY_MARK = {  # by its decimal mark, how a number is written
+_NUMBER_BY_MARK = {  # the pattern of a number, for each decimal mark
     point: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group} ']\d{{3}})+)([{point}]\d*)?|[{point}]\d+)"
         r"([eE][+-]?\d+)?",
@@ -30,7 +31,7 @@ _NUMBER_BY_MARK = {  # by its decimal mark, how a number is written
     )
     for point, group in (".,", ",.")
 }
-_FOR_PYTHON = {  # by the decimal mark, what makes it a point and drops the marks of thousands
+_FOR_PYTHON = {  # for each decimal mark, a translation into the form that `float` reads
     ".": str.maketrans("", "", ", '"),
     ",": str.maketrans(",", ".", ". '"),
 }
@@ -122,6 +123,7 @@ class NumberParser:
         """Return the number that a text spells, or None. Any other cell stays as it is."""
         if not isinstance(text, str):
             return text
+        # A spreadsheet keeps a number as text by writing '12 or ="12", which `text_of` undoes.
         if not text.isascii() or text.startswith(("'", "=")):
             text = text_of(text).translate(PLAIN_SIGNS)
         marks = self._stated_mark
@@ -136,10 +138,14 @@ class NumberParser:
         """Return the decimal mark with which to read a number like 1,250, or refuse it."""
         if len(self._evident_marks) == 1:
             return self._evident_marks
+        # An ambiguous number has exactly three digits after its point or comma.
         own_mark = text[-4]
+        # Files separated by commas tend to have decimal points, and those with semicolons decimal
+        # commas.
         usual_mark = {",": ".", ";": ","}.get(self._sheet.delimiter or "")
         if not self._evident_marks and own_mark == usual_mark:
             return own_mark
+        # The number is refused. The rest only works out which setting to suggest.
         cells = map(str, chain(*self._sheet.rows[:100]))
         ambiguous = [text, *filter(_AMBIGUOUS.fullmatch, cells)]
         are_thousands = all(each.endswith("0") for each in ambiguous)  # these tend to be round
@@ -160,6 +166,7 @@ class NumberParser:
             if mark in text or re.search(rf"[{other}]\d{{3}}[{other}]", text):
                 this_way = _NUMBER_BY_MARK[mark].pattern
                 other_way = _NUMBER_BY_MARK[other].pattern
+                # Look for a cell that is a number with this mark, but not with the other.
                 if re.search(rf"(?am)^(?!{other_way}$){this_way}(?<![.,])$", text):
                     marks += mark
         return marks

@@ -14,7 +14,8 @@ RowNumbers = list[int]
 Address = tuple[int, int]  # of a cell: its row and its column
 CellChanges = dict[Address, Cell]
 
-# These texts stand in for the cells of a workbook that have no usable value.
+# These texts stand in for the cells of a workbook that have no usable value. `UNREADABLE` is the
+# pair of them.
 ERROR, UNCALCULATED = UNREADABLE = "#ERROR", "#FORMULA NOT CALCULATED"
 HEADER_WITHIN = 40  # a table's header is looked for in this many filled rows from the top
 
@@ -31,6 +32,8 @@ class CellDoubt:
 
 @dataclass(frozen=True, eq=False)
 class Sheet(Located):
+    """Rows and columns count from 0. As a `Located`, it puts its place in front of messages."""
+
     name: str
     source: str  # its place: the file, and the tab if it is a workbook
     rows: Sequence[Sequence[Cell]]  # they may differ in length; text is stripped

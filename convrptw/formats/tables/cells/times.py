@@ -9,6 +9,7 @@ from convrptw.formats.tables.cells.sheet import Cell
 from convrptw.formats.tables.cells.words import looks_numeric, text_of
 
 DAY = 1440  # minutes
+# This turns typographic spaces, apostrophes and minus signs into their ASCII forms.
 PLAIN_SIGNS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2019": "'", "−": "-"})
 
 _CLOCK = re.compile(  # 8.30 is a clock time only before am, pm or Uhr
@@ -21,6 +22,7 @@ _ONE_END = (  # "before 10:00" or "after 13:00"
     r"|after|from|not before|ab|nach|après|dès|à partir de|desde|después de)\s+(?:las? )?"
     r"(?P<time>\d.*)"
 )
+# The word between the ends of a range. The lookahead keeps the "a" of "a.m." from counting.
 _UNTIL = r"\b(?:to|till|until|bis|tot|do|a|à|às|alle)\b(?!\.?m)"
 _RANGE = re.compile(rf"(.+?)\s*(?:[-–—]|{_UNTIL})\s*(.+)")
 _CLOCK_RANGE = re.compile(rf"\d(:|h)\d\d[\sapm.]*([-–—]|{_UNTIL})\s*\d|[-–—]\s*\d\d?:\d\d")
@@ -110,6 +112,7 @@ def is_clock_window(cell: Cell) -> bool:
 
 
 def _range_ends(text: str) -> _Ends | None:
+    """Split a text at its dash or its word for "to". Return None unless it has just two parts."""
     match = _RANGE.fullmatch(text[:100])
     return (match[1], match[2]) if match and not _RANGE.fullmatch(match[2]) else None
 

@@ -3,6 +3,8 @@
 The shorter a word, the more easily it means something else. So a heading's last word, a word in a
 title, and a text in brackets are each looked up in a vocabulary of their own. A function that finds
 no unit returns a blank.
+
+A *squashed* text has only its letters and digits, in lower case and without accents.
 """
 
 import re
@@ -21,6 +23,7 @@ _ENDING_A_HEADING = by_word(
         "minutes": "min mins minute minutes",
         "hours": "h hr hrs hour hours",
         "seconds": "s sec secs seconds",
+        # A speed counts as its unit of distance, so "km/h" gives "km".
         "km": "km kmh kph kilometres kilometers",
         "miles": "mi mph miles",
         "metres": "metres meters",
@@ -43,7 +46,7 @@ _STANDING_ALONE = _IN_A_TITLE | by_word(
         "degrees": "° deg degree degrees",
         "days": "d day days",
         "miles": "mih milesperhour",
-        "metres": "m",  # after a time, this leaves the time in minutes
+        "metres": "m",  # "Service (m)" still gives minutes, as `MINUTES_PER` has no metres
         "m/s": "m/s",
     }
 )
@@ -94,6 +97,7 @@ def unit_named(text: str) -> str:
 
 def title_units(title: str) -> list[str]:
     """Return the units that a title mentions, other than in a speed or in "rush hour"."""
+    # A lone "s" or "h" counts only in brackets, or after an underscore at the end.
     words = re.findall(r"km/h|\([sh]\)|_[sh]$|[^\W_]+", title.casefold())
     misleading = ("kmh", "kph", "mph", "hour", "minute", "kg")
     names = (word.strip("(_)") for word in words if len(word) > 1 and word not in misleading)

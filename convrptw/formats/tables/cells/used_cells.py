@@ -22,6 +22,7 @@ class UsedCells:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self.header_rows: set[int] = set()  # the rows from which a heading was taken
+        # A byte for each cell keeps a large matrix small, and lets a row be searched quickly.
         self._states = [bytearray(len(cells)) for cells in sheet.rows]
 
     def take(self, row: int, column: int) -> Cell:

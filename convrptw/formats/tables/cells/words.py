@@ -13,14 +13,17 @@ from typing import TypeVar
 
 from convrptw.formats.tables.cells.sheet import UNREADABLE, Cell
 
+# These are the ways to leave a cell blank.
 NOTHING = ("", "-", "–", "—")
 NO_AMOUNT = (*NOTHING, 0, "0")
 YES = ("1", "x", "y", "yes", "true", "✓")
 NO = ("0", "n", "no", "false")
 DEPOT_WORDS = ("depot", "warehouse", "hub", "dc", "deposito", "almacen", "lager")
 
+# For `str.translate`, this deletes characters without width, which copied text often has.
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
-_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@\d].*)""", re.DOTALL)  # a spreadsheet's two ways
+# Spreadsheets have two ways to keep a text from being read as a number or a formula.
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@\d].*)""", re.DOTALL)  # as in ="007" and '007
 _WHOLE_WITH_DECIMALS = re.compile(r"(\d+)[.,]00?")
 _STARTS_AS_NUMBER = re.compile(r"""(="|')?[+\-−]?[.,]?\d""")
 _TOTAL = r"(sub)?tota+l\w*|sum|suma|\w*summen?|(ins)?gesamt\w*|razem"

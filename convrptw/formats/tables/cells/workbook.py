@@ -6,6 +6,10 @@ The library calamine reads the cells. The XML is also read here, for two reasons
   fails. So the size of each sheet is checked first.
 - calamine shows an error, or a formula that was never calculated, as blank or 0, which would mean
   "no order". So such cells are replaced by a marker and get a `CellDoubt`, as merged cells do.
+
+A `CellDoubt` is a message that is shown only if a reader uses one of its cells. A cell's *name* is
+its address, such as B7. `require_within` and `require_table_within` raise an error if a size is
+over its limit.
 """
 
 import io
@@ -88,6 +92,7 @@ def _read_sheets(data: bytes, path: str) -> Iterator[Sheet]:
         for each in book.iterfind("{*}calcPr")
     )
     values = {result.value for own in results.values() for result in own if result.kind != "e"}
+    # If no formula in the whole workbook has any other result, none was ever calculated.
     zeros_are_placeholders = is_due and values <= {None, "", "0"}
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
         for name in results:
@@ -148,10 +153,12 @@ def _checked_area(xml: bytes, place: str) -> int:
 
     The size that a sheet states for itself may be wrong, so the cells' own names are scanned.
     """
+    # Only a cell with content has a closing tag, which is </c> or has a namespace, as </x:c>.
     filled = xml.count(b"/c>") + xml.count(b":c>")
     require_table_within(place, xml.count(b"</row>") if filled else 0, filled)
     height = width = named = start = 0
     while start < len(xml):
+        # Each chunk ends with a whole tag, or else with the XML.
         end = xml.find(b">", start + _CHUNK) + 1 or len(xml)
         if names := _NAME_OF_FILLED_CELL.findall(xml, start, end):
             columns, row_numbers = map(set, zip(*names))
@@ -169,6 +176,7 @@ def _checked_area(xml: bytes, place: str) -> int:
             if count := len(_CELL_START.findall(content)):
                 height = max(height, row)
                 widest = max(widest, count)
+        # At worst, the unnamed cells all follow the last named column.
         width += widest
         require_table_within(place, height, height * width)
     return height * width
@@ -190,6 +198,7 @@ def _stored_results(xml: bytes) -> Iterator[_StoredResult]:
             letters = name.rstrip(digits)
             column = _column_number(letters) or column + 1
             kind = cell.get("t", "n")
+            # A formula is an element <f>, which comes first in its cell.
             if kind == "e" or (len(cell) and cell[0].tag.rpartition("}")[2] == "f"):
                 own_row = int(name.removeprefix(letters) or row)
                 value = cell.findtext("{*}is/{*}t" if kind == "inlineStr" else "{*}v")
@@ -200,7 +209,11 @@ def _stored_results(xml: bytes) -> Iterator[_StoredResult]:
 def _with_results_marked(
     sheet: Sheet, results: list[_StoredResult], is_due: bool, zeros_are_placeholders: bool
 ) -> Sheet:
-    """Put a marker in each cell that has no usable result, and doubt those that may have none."""
+    """Put a marker in each cell that has no usable result, and doubt those that may have none.
+
+    `is_due` says that the workbook asks to be recalculated. `zeros_are_placeholders` says that a
+    stored 0 is then known not to be a real result.
+    """
     markers = CellChanges()
     doubts = []
     for row, column, kind, value in results:

@@ -2,6 +2,9 @@
 
 A column is *free* while it has no key. The guesses are made in steps, and each takes its columns
 from the free ones, so the most telling kinds of cell go first and plain figures last.
+
+A *key* is our name for what a column holds. `PLANE` has x and y, and `GLOBE` latitude and
+longitude. A *sample* is the first cells of a column, and its *figures* are its plain numbers.
 """
 
 import re

@@ -2,6 +2,9 @@
 
 A table of customers without a needed column is refused here. An optional column that seems to have
 been overlooked only gets a suggestion. The guesses themselves come from `likely_columns`.
+
+A *key* is our name for what a column holds. `PLANE` has x and y, and `GLOBE` latitude and
+longitude. A *sample* is the first cells of a column, and its *figures* are its plain numbers.
 """
 
 from collections.abc import Iterable, Sequence

@@ -2,6 +2,9 @@
 
 `tables_instance` finds the customers' table, and `_assign_roles` says what the other sheets hold.
 `_read_instance` then reads each part in turn, and puts the instance together.
+
+A *site* is the table row of the depot or of a customer. The depot's comes first. `report` records a
+problem, for which the file is refused once all have been gathered. `warn` and `remark` only log.
 """
 
 from dataclasses import replace

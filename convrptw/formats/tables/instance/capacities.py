@@ -2,6 +2,9 @@
 
 The *common* capacity holds for every driver who has none of its own. While they are worked out, a
 capacity that is not stated is infinite, and a faulty one is NaN.
+
+`report` records a problem, for which the file is refused once all have been gathered. `warn` and
+`remark` only log.
 """
 
 from itertools import chain

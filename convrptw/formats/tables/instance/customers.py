@@ -2,6 +2,10 @@
 
 The row of the depot or of a customer is its *site*, and the site's number is its *node*: 0 for the
 depot, and from 1 for the customers in the order of their rows.
+
+To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
+`unused.py` later names every other filled cell to the user. `report` records a problem, for which
+the file is refused once all have been gathered. `warn` and `remark` only log.
 """
 
 from collections import Counter

@@ -1,6 +1,8 @@
 """Finds the depot: on a sheet of its own, among the customers' rows, or in the user's settings.
 
 If there is none, the error suggests the likeliest way to give it.
+
+A *site* is the table row of the depot or of a customer. The depot's comes first.
 """
 
 from statistics import median

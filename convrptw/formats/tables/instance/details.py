@@ -1,6 +1,9 @@
 """Reads the customers' *details*: names, addresses, phone numbers and notes.
 
 They stay with the instance for its route sheets, but have no bearing on a plan.
+
+To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
+`unused.py` later names every other filled cell to the user.
 """
 
 from collections import defaultdict

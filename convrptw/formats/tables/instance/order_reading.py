@@ -2,6 +2,9 @@
 
 A table has a row for each order (`orders_by_row`), or else a row for each customer with a column
 for each day (`orders_by_column`). It may be the customers' own table.
+
+`report` records a problem, for which the file is refused once all have been gathered. `warn` and
+`remark` only log.
 """
 
 import re

@@ -2,6 +2,10 @@
 
 The columns of the days hold amounts, or *ticks* such as "x" that each order the row's quantity. A
 table without such columns has the orders of a single day.
+
+To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
+`unused.py` later names every other filled cell to the user. `report` records a problem, for which
+the file is refused once all have been gathered. `warn` and `remark` only log.
 """
 
 import re

@@ -2,6 +2,9 @@
 
 The days that occur in the table become the days that are planned. A row that lists several, as in
 "Mon Wed", orders its quantity on each of them.
+
+`report` records a problem, for which the file is refused once all have been gathered. `warn` and
+`remark` only log.
 """
 
 import re

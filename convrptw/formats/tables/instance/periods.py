@@ -2,6 +2,9 @@
 
 With it, the Monday of week 1 and that of week 2 are two days. `orders.Orders` gives each period its
 own days.
+
+To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
+`unused.py` later names every other filled cell to the user.
 """
 
 import re

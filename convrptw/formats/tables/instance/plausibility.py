@@ -2,6 +2,8 @@
 
 Such a sign is a *doubt*. It is a warning, with the setting that would explain it. If no plan can
 serve the instance and some setting might change that, the doubts head the error instead.
+
+A *site* is the table row of the depot or of a customer. The depot's comes first.
 """
 
 from collections.abc import Iterator, Sequence

@@ -2,6 +2,9 @@
 
 Such a *restriction* is a cell in a customer's row, in any table that is linked to the customers. It
 names drivers of the roster, or their vehicles or types. A blank allows everyone.
+
+`report` records a problem, for which the file is refused once all have been gathered. `warn` and
+`remark` only log.
 """
 
 from collections import defaultdict

@@ -2,6 +2,10 @@
 
 Where several could have one role, the sheet that is named after the role gets it. Without such a
 sheet, the file is refused.
+
+A *squashed* text has only its letters and digits, in lower case and without accents. `SITE_KEYS`
+are the keys of windows, service times and positions. A table of trips has a `km_per_unit` only if
+it holds distances.
 """
 
 from collections.abc import Sequence

@@ -3,6 +3,10 @@
 One table is the main list. Another may describe the vehicles that the list names, and others may
 say more about some drivers, such as their days off. An *entry* is one row of the main list with the
 rows of those other tables that belong to it.
+
+To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
+`unused.py` later names every other filled cell to the user. `report` records a problem, for which
+the file is refused once all have been gathered. `warn` and `remark` only log.
 """
 
 from collections import Counter, defaultdict

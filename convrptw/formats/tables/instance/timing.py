@@ -3,6 +3,9 @@
 A customer's own row gives its usual ones. An *override* replaces them on some days. It comes from
 columns like "Sat opens", from a table of hours, or from the row of an order, which prevails over
 the other two. Several orders of one customer and day share one visit.
+
+A *site* is the table row of the depot or of a customer. The depot's comes first. `report` records a
+problem, for which the file is refused once all have been gathered. `warn` and `remark` only log.
 """
 
 from collections.abc import Iterator

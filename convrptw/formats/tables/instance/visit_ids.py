@@ -2,6 +2,9 @@
 
 Each id may get another driver, so the rule that a customer keeps its driver would be lost. The sign
 of it is one name at one place, under several ids on different days.
+
+A *site* is the table row of the depot or of a customer. The depot's comes first. `report` records a
+problem, for which the file is refused once all have been gathered. `warn` and `remark` only log.
 """
 
 from collections import defaultdict

@@ -2,6 +2,9 @@
 
 All windows of a file are read together, the drivers' hours among them. One clock time makes them
 all clock times, and a depot that works through the night moves the others past midnight.
+
+A *site* is the table row of the depot or of a customer. The depot's comes first. `report` records a
+problem, for which the file is refused once all have been gathered. `warn` and `remark` only log.
 """
 
 import re

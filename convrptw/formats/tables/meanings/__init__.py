@@ -8,7 +8,7 @@ a value, such as "capacity, 30". The *options* are the settings that the user ga
     headings, load_kinds, topics    the vocabularies: keys, kinds of load, and unsupported rules
     preparing                       new sheets with tidier cells, before any table is read
     table, table_parts              a table, and its columns, rows and cells
-    finding, data_rows              how a table is found, and which of its rows hold data
+    table_search, data_rows         how a table is found, and which of its rows hold data
     rosters, trips, settings        the tables of drivers and of travel, and the settings
     loads                           which columns of the orders hold which kind of load
     layout                          the outcome of this step, as `convrptw inspect` shows it

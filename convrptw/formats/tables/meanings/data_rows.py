@@ -2,6 +2,10 @@
 
 `data_rows` leaves out totals, comments, repeated headers and the notes below a table.
 `active_rows` leaves out the rows that a column like "active" or "cancelled" switches off.
+
+To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
+`unused.py` later names every other filled cell to the user. A column `is_used` once a reader has
+claimed it. A *squashed* text has only its letters and digits, in lower case and without accents.
 """
 
 import math
@@ -74,6 +78,7 @@ def data_rows(
     if rows and _holds_only_sums(table, rows[-1], rows[:-1]):
         _set_totals_aside(table, rows.pop())
 
+    # In a CSV file, an unquoted 12,5 becomes two cells, and so pushes digits past the last heading.
     beyond_headings = max(column.index for column in table.columns if column.heading) + 1
     for row in rows if sheet.delimiter == "," else ():
         if str(sheet.cell(row, beyond_headings)).isdigit():
@@ -84,7 +89,10 @@ def data_rows(
 
 
 def rows_about_nodes(ids: Column, directory: Directory, has_data: RowTest) -> RowNumbers:
-    """Return the `data_rows` of a table that names nodes. A row with a known id always counts."""
+    """Return the `data_rows` of a table that names nodes. A row with a known id always counts.
+
+    `directory` holds the ids of the depot and the customers. `has_data` judges the other rows.
+    """
 
     def is_known(row: int) -> bool:
         return ids.cell(row) in directory
@@ -105,6 +113,7 @@ def _is_labelled_total(
     first_text = next(filterfalse(looks_numeric, cells.values()), "")
     if len(above) < 2 or not mentions_total(first_text):
         return False
+    # A formula without a stored result (`UNCALCULATED`) is presumed to be a sum.
     are_sums = [
         cell == UNCALCULATED
         or is_sum(table, row, column, above)
@@ -174,9 +183,10 @@ def says_stopped(word: str) -> bool:
 
 
 def _rows_switched_on(column: Column, key: str, words: dict[int, str]) -> RowNumbers:
-    """Return the rows that their word in the column leaves in, and name the others."""
+    """Return the rows that their word in the column leaves in, and tell the user of the others."""
     table = column.table
     column.use()
+    # Under "active" a no leaves the row out, and under "skip" a yes. A blank keeps it in.
     on_words, off_words, example = (
         (_YES, _NO, "no") if key == "active" else ({*_NO, ""}, _YES, "yes")
     )

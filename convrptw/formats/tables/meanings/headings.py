@@ -62,6 +62,7 @@ _HEADINGS = {
         f"(week|month){_NUMBER}?|wk|calendarweek|isoweek|weekcommencing"
         "|woche|kw|kalenderwoche|monat|semana|mes|semaine|mois",
     ),
+    # This column lists several days in one cell, as in "Mon Wed".
     "visit_days": (
         "days|weekdays|daysofweek|visitdays|deliverydays|servicedays|orderdays|deliverydates"
         "|visitday|visitpattern|dias|diasdeentrega|tage|liefertage|jours|joursdelivraison",
@@ -71,12 +72,14 @@ _HEADINGS = {
         "amount|units|load|weight|volume|kg|pallets|cases|boxes|crates",
         "volumem3|volumel|weightlb|weightlbs|weightt|m3|gewicht|volumen|peso|poids",
     ),
+    # This column marks which row is the depot.
     "type": ("type|kind|role|isdepot|depot",),
     "driver": (
         f"driver{_NUMBER}?|drivername|conductor|fahrer|chauffeur",
         f"(vehicle|truck){_NUMBER}?|van",
         f"route{_NUMBER}?|tour",
     ),
+    # The keys from here to "skills" restrict who may serve a customer.
     "allowed": (
         f"{_FIXED}{_SERVER}|{_SERVER}(allowed|required)|pinned|pinnedto"
         "|stammfahrer|festerfahrer|conductorfijo",
@@ -85,6 +88,7 @@ _HEADINGS = {
     "barred": (f"(excluded|barred|banned|forbidden|not){_SERVER}",),
     "vehicle_type": (f"{_FIXED}?(vehicletypes?|vantype)",),
     "skills": ("(required)?skills?|skillsrequired",),
+    # The last two keys belong to a plan: a visit's number in its route, and its time.
     "stop": ("sequence|seq|stopno|stopnumber|stoporder|visitorder|position", "stop", "order|visit"),
     "arrival": ("arrival|arrivaltime|eta|time",),
 }
@@ -106,6 +110,7 @@ def key_and_tier(heading: str) -> _KeyAndTier | None:
     name, unit = name_and_unit(heading)
     if name.endswith("1") and _is_window(name[:-1]):  # "opens 1", beside an "opens 2"
         return _look_up(name[:-1])
+    # What looks like a unit may be part of a known heading, as in "opening hours".
     return _look_up(name + unit) or _look_up(name)
 
 
@@ -116,6 +121,7 @@ def key_of(heading: str) -> str:
 
 
 def is_second_window(heading: str) -> bool:
+    """Return whether it heads a second or third window of one day, as "opens 2" does."""
     name = bare_name(heading)
     return any(number in name and _is_window(name.replace(number, "")) for number in "23")
 

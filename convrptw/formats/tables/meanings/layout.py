@@ -2,6 +2,10 @@
 
 It is the step between the cells and the instance, and `convrptw inspect` shows it. A table's *role*
 is what it holds, such as "customers" or "orders". One table may have several roles.
+
+A column's *key* is our name for what it holds, and a table's `candidates` are its columns by key. A
+column `is_left` if no reader has used or dismissed its heading. *Trips* are the travel times or
+distances between nodes, as a matrix or a list.
 """
 
 from collections.abc import Mapping, Sequence
@@ -115,6 +119,8 @@ class Layout:
         """Word what a column was taken for. Its most specific meaning counts."""
         table = column.table
         is_left = column.is_left
+        # `daily_times` has the columns like "Mon opens", and `day_columns` those with a day's
+        # orders.
         for day, by_key in table.daily_times.items():
             for key, own in by_key.items():
                 if own is column:
@@ -140,6 +146,7 @@ class Layout:
     def _unit(self, column: Column, key: str) -> str:
         """Word the unit in which a column with this key was read, if it has any."""
         options = self.options
+        # `PLANE` has the keys x and y, and `GLOBE` latitude and longitude.
         if key not in (*TIME_KEYS, *PLANE):
             return "degrees" if key in GLOBE else ""
         unit = options.unit(UNIT_SETTING_BY_KEY.get(key, "")) or column.unit
@@ -153,6 +160,7 @@ class Layout:
         if any(has_time_of_day(cell) or is_clock_window(cell) for cell in cells):
             return "hours:minutes"
         unit = unit or options.time_unit or "minutes (assumed)"
+        # The "m" of "Service (m)" was recognised as metres, but a time is then read as minutes.
         return "minutes" if unit in KM_PER or (unit, key) == ("clock", "service") else unit
 
     def _describe_travel(self, sheet: Sheet) -> SheetReading:
@@ -160,6 +168,8 @@ class Layout:
 
         def meaning(trips: Trips) -> _MeaningAndUnit:
             is_beside_times = trips is not self.trips[0]
+            # `km_per_unit` is None for times. Distances with no unit and no speed are read as
+            # minutes, unless they stand beside a table of times.
             if trips.km_per_unit and (trips.unit or self.options.speed or is_beside_times):
                 return "distance", trips.unit or "km (assumed)"
             usual = (self.options.time_unit or "").replace("clock", "") or "minutes (assumed)"

@@ -2,6 +2,9 @@
 
 Amounts and capacities are matched by their kind: the column "kg" is limited by "max weight",
 because both speak of weight.
+
+A *squashed* text has only its letters and digits, in lower case and without accents. `spaced`
+squashes each word of a label, and `bare_name` the whole label without its unit.
 """
 
 import re
@@ -59,6 +62,7 @@ def kind_in(label: str) -> LoadKind:
     words = _WORDS_THAT_NAME_NO_KIND.sub("", spaced(label)).split()
     if unit := load_unit(label):
         words = words[:-1]
+    # If no other word is left, the unit names the kind, so that "kg" gives weight.
     names = (_SYNONYMS.get(word) or load_unit(word) or word for word in words or [unit])
     return LoadKind(" ".join(unique(_KIND_BY_UNIT.get(name, name) for name in names)), unit)
 
@@ -72,6 +76,7 @@ def is_capacity(label: str) -> bool:
     if is_plain_capacity(label) or has_words(label, _SIZE_OF_VEHICLE):
         return True
     kind = kind_in(label)
+    # With more than two words for the kind, it is more likely a sentence than a label.
     if has_words(label, _CAPACITY):
         return len(kind.name.split()) <= 2
     return has_words(label, r"^max\w*|limit") and kind.is_well_known

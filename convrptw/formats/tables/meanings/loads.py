@@ -19,7 +19,7 @@ from convrptw.formats.tables.meanings.load_kinds import (
 from convrptw.formats.tables.meanings.table import InputTable
 from convrptw.formats.tables.meanings.table_parts import Columns
 
-CapacityLabels = Mapping[LoadKind, str]  # the capacities that are stated, by the kind they name
+CapacityLabels = Mapping[LoadKind, str]  # the label of each stated capacity, by its kind
 
 
 @dataclass
@@ -44,6 +44,8 @@ def loads_by_day(table: InputTable, capacities: CapacityLabels) -> Loads:
     are_kinds = any(kind.name and kind in capacities for kind in groups) or all(
         kind.is_well_known for kind in groups
     )
+    # The days hold a single kind, unless their headings clearly name several and the user has not
+    # listed the days in `columns.days`.
     if len(groups) < 2 or not are_kinds or table.options.heading("days"):
         groups = {UNNAMED_KIND: table.day_columns}
     days_covered = {
@@ -71,22 +73,31 @@ def loads_by_row(table: InputTable, capacities: CapacityLabels) -> Loads:
     quantities = table.all_for("quantity")
     options = table.options
     chosen = {column for column, kind in kinds.items() if kind.name and kind in capacities}
+    # If the user has named the column of quantities, a single capacity is for that column.
     if options.heading("quantity") and len(capacities) == 1:
         chosen.clear()
     others = [c for c, kind in kinds.items() if kind.is_well_known and c not in chosen]
-    if len(options.capacities) > max(len(capacities), 1):  # the option says that there are more
+    # The option `capacity` may list more limits than the sheets do. Then every column that looks
+    # like a load is one.
+    if len(options.capacities) > max(len(capacities), 1):
         chosen.update(quantities, others)
     elif unchosen := [column for column in quantities if column not in chosen]:
+        # `table.column` picks one of these, and refuses the table if they disagree.
         table.candidates["quantity"] = unchosen
         chosen.add(table.column("quantity"))
     elif UNNAMED_KIND in capacities and len(others) == 1:
+        # A plain "capacity" then limits the only other column that looks like a load.
         chosen.update(others)
     loads = [LoadColumns(kind_in(c.heading), [c]) for c in table.columns if c in chosen]
     return _with_capacities(table, loads, capacities)
 
 
 def _with_capacities(table: InputTable, loads: Loads, capacities: CapacityLabels) -> Loads:
-    """Give each load the capacity of its kind. If one is left, it gets the one that can be its."""
+    """Match each load with the capacity of its kind.
+
+    If just one load then has none, it gets a spare capacity, provided that exactly one is the best
+    fit.
+    """
     for load in loads:
         heading_by_unit = {unit: c.heading for c in load.columns if (unit := c.read_load_unit())}
         if len(heading_by_unit) > 1:

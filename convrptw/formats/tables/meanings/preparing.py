@@ -4,6 +4,10 @@
 2. A column of positions like "52.52, 13.40" becomes a latitude and a longitude.
 3. Whatever the setting `ignore` names is removed.
 4. Sheets that are named after days or weeks are stacked into one list of orders.
+
+`options.heading(KEY)` is what the user gave as `columns.KEY`. `likeliest_table` finds the header of
+a sheet even if its headings are unknown. A *roster* is a table of drivers, and a *setting* on a
+sheet is a label with a value, such as "capacity, 30".
 """
 
 from dataclasses import replace
@@ -41,8 +45,10 @@ class SheetPreparer:
 
     def __init__(self, context: TableContext) -> None:
         self._context = context
-        self.unmet_names = context.options.ignored  # those that no file has had so far
-        # The context for reading the prepared sheets, in which days that were sheets are a column.
+        # The names in `ignore` that have matched nothing in any file so far.
+        self.unmet_names = context.options.ignored
+        # The context for reading the prepared sheets. If `columns.days` listed sheets, its options
+        # name the new column of days instead.
         self.new_context = context
 
     def prepare(self, sheets: Sheets) -> Sheets:
@@ -65,6 +71,8 @@ class SheetPreparer:
         for column, heading in enumerate(sheet.rows[upper]):
             changes[lower, column] = below = sheet.cell(lower, column)
             unit = "" if below == heading else text_of(below).strip("([])")
+            # A heading with nothing or only a unit below it moves down. Any other stays above as a
+            # title.
             if heading != "" and (not unit or unit_named(unit)):
                 changes[upper, column] = ""
                 changes[lower, column] = f"{heading} ({unit})" if unit else heading
@@ -93,6 +101,7 @@ class SheetPreparer:
             what = "setting"
             blanks = {sheet: _blanked_setting(sheet, name) for sheet in sheets}
         places = [sheet.source for sheet in sheets if is_called(sheet.name, name)]
+        # No column has this name, so a sheet of that name goes before any setting.
         if places and what == "setting":
             sheets = [sheet for sheet in sheets if sheet.source not in places]
         else:
@@ -223,6 +232,8 @@ def _stacked(labels: _Labels, heading: str) -> Sheet:
         sheet = table.sheet
         for row in sheet.rows_below(table.header):
             cell_at = dict(zip(positions[table], sheet.rows[row]))
+            # The doubts about a row's cells, such as merged ones, move with it to their new
+            # columns.
             new_row = range(len(rows), len(rows) + 1)
             doubts += [
                 CellDoubt(new_row, slice(k, k + 1), f"in {sheet.name}, {old.message}", old.is_fatal)

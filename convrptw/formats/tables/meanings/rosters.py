@@ -3,6 +3,9 @@
 A roster may have a sheet of its own, or be a block of rows above or below another table. Its
 headings have their own vocabulary, since "start" or "name" mean other things among customers. A
 driver's *terms* are what limits its routes: capacity, shift, hours and days.
+
+A *key* is our name for what a column holds; `key_of` gives the one that a heading has among
+customers. Only the first 100 columns are searched for headings.
 """
 
 import re
@@ -20,6 +23,7 @@ from convrptw.formats.tables.meanings.table import IndexesByKey, InputTable, Tab
 _DRIVER = "(driver|employee|courier|fahrer|conductor|chauffeur)"
 _VEHICLE = "(vehicle|van|truck|lorry|fahrzeug|vehiculo|vehicule)"
 _SHIFT = "(shift|work|duty|available|schicht)"
+# These words speak of either end of a route.
 _END = "(start|starting|end|ending|home|origin|destination)"
 _BASE = "(depot|base|garage|yard|warehouse|hub|branch|location|standort|lager|almacen|origen)"
 _PLACE = "(address|place|point|site|node|city|postcode|zip)"
@@ -68,6 +72,7 @@ def cut_out_rosters(sheets: Sheets, context: TableContext) -> tuple[Sheets, list
             table = InputTable(sheet.with_only_rows(block), header, columns, context)
             for row in titles:
                 if _ROSTER_TITLE.fullmatch(spaced(text_of(sheet.cell(row, 0)))):
+                    # A title like "Drivers" need not be named to the user as unused.
                     table.used_cells.set_row_aside(row)
             # Where one driver has several rows and no terms, it is a plan and not a roster.
             names = table.cells_for("driver" if table.has("driver") else "vehicle")
@@ -121,6 +126,7 @@ def _is_roster_header(sheet: Sheet, row: int) -> bool:
         if is_no_roster_key and usual_key in _KEYS_OF_CUSTOMERS:
             return False
     found = set(keys.values())
+    # Tier 0 has the surest headings of orders, such as "demand", which rule out this short cut.
     if is_roster_sheet and ("quantity", 0) not in map(key_and_tier, keys):
         is_first = row == sheet.filled_rows[0] or _titles_above(sheet, row)
         if found.intersection(NAME_KEYS) and (len(cells) > 1 or is_first):
@@ -155,6 +161,8 @@ def _rows_under(sheet: Sheet, header: int) -> RowNumbers:
             _is_any_header(sheet, row)
             or (is_after_gap and following and _is_any_header(sheet, following))
         )
+        # A lone cell is a note if it is a sentence, or if it follows a gap and all rows so far have
+        # more than a first cell.
         is_note = len(cells) == 1 and (
             len(text_of(cells[0]).split()) > 3
             or (is_after_gap and rows and all(any(sheet.rows[each][1:]) for each in rows))
@@ -166,5 +174,6 @@ def _rows_under(sheet: Sheet, header: int) -> RowNumbers:
 
 
 def _is_any_header(sheet: Sheet, row: int) -> bool:
+    """Return whether the row heads a roster, or a table with an id and some other known key."""
     keys = {key_of(str(cell)) for cell in sheet.rows[row][:100]} - {""}
     return keys > {"id"} or _is_roster_header(sheet, row)

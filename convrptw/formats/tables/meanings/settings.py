@@ -2,6 +2,10 @@
 
 A setting is a label and a value. The value stands in the same cell after a colon, beside the label,
 or below it. `instance.settings` and `instance.capacities` read the values.
+
+To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
+`unused.py` later names every other filled cell to the user. Until then it `is_left`. Labels are
+compared by their `bare_name`: in lower case, and without spaces, accents or unit.
 """
 
 import re
@@ -44,6 +48,7 @@ OPTION_LABELS = {
     "schedule": "schedule departures",
 }
 WORD_KEYS = ("rounding", "time_unit", "schedule")  # their values are words, not numbers
+# The optional rules that are one upper limit, such as the longest shift, by their keys.
 LIMITS = {key: rule for key, rule in SETTINGS.items() if isinstance(rule, Limit)}
 # These limits are lengths of time, and have labels of their own. Any other is labelled by its key.
 TIME_LIMITS = (MaxDuration.key, ArrivalSpread.key)
@@ -102,6 +107,7 @@ def is_shift(label: str) -> bool:
     """Return whether it is a label for the longest shift."""
     name = bare_name(label)
     unit = heading_unit(label)
+    # A "route length" without a unit is presumed to be in kilometres or miles.
     if (name.endswith("routelength") and not unit) or unit in ("km", "miles"):
         return False  # it is a distance
     is_hours = unit == "hours" and re.fullmatch(_SHIFT_BEFORE_HOURS, name)
@@ -167,6 +173,7 @@ def _is_meant(key: str, label: str, value: Cell, is_heading: bool) -> bool:
         return lower_text(value) in SCHEDULES
     if key in OPTION_LABELS or is_plain_capacity(label):
         return True
+    # The value may also be blank, or be the next label of a row whose values stand below.
     return not is_heading and (may_be_length(label, value) or value in NOTHING or is_setting(value))
 
 
@@ -230,6 +237,7 @@ def _name_unknown_setting(used: UsedCells, row: int, context: TableContext) -> N
     unknown = f"the setting {quote(label)} is not supported"
     if looks_numeric(values[0]):
         known = ", ".join(["capacity", *LIMITS, *OPTION_LABELS])
+        # A problem refuses the file. `ignoring` suggests the option that would skip this setting.
         context.problems.add(f"{place}: {unknown}; use {known}", ignoring(text_of(label), unknown))
     else:
         warn(f"{place}: {unknown}, so {quoted(values)} is not used")

@@ -3,6 +3,10 @@
 A table's *candidates* for a key are the columns whose headings fit that key best. `table_search`
 makes the tables, and a reader narrows or adds candidates where only the cells can show what is
 meant.
+
+A *key* is our name for what a column holds, such as "id" or "ready". `options.heading(KEY)` is what
+the user gave as `columns.KEY`. To *claim* a column sets its `is_used`, so that no other reader
+gives it a second meaning.
 """
 
 from __future__ import annotations
@@ -74,7 +78,8 @@ class InputTable(Located):
         self.numbers = NumberParser(sheet, context.options.decimal)
         last_known = max(map(max, indexes.values()), default=0)
         self.headings = _headings(sheet.rows[header], last_known)
-        # With a cycle of references, a large sheet would stay in memory long after its reading.
+        # The columns refer to their table weakly. With a cycle of references, a large sheet would
+        # stay in memory long after it has been read.
         table = weakref.proxy(self)
         self.columns = [Column(table, *each) for each in enumerate(self.headings)]
         self.candidates = {key: [self.columns[k] for k in own] for key, own in indexes.items()}
@@ -83,6 +88,7 @@ class InputTable(Located):
         return self.sheet.place(self.header)
 
     def report(self, problem: str) -> None:
+        """Record a problem. Reading goes on, but the file is refused in the end."""
         self.context.problems.add(f"{self}: {problem}")
 
     @cached_property
@@ -129,6 +135,7 @@ class InputTable(Located):
                         "or give each table a sheet of its own",
                         naming_column(key, first.heading, f"{both} could be meant"),
                     )
+            # It only repeats the first, so it need not be named to the user as unused.
             other.set_all_aside()
         first.use()
         return first
@@ -189,7 +196,8 @@ class InputTable(Located):
         for column in self.columns[:MOST_HEADINGS]:
             day, rest = split_day(column.heading)
             key = key_of(rest)
-            if day_readings(column.heading) and key in ("", "window"):  # it could hold amounts
+            # A heading like "Mon" may stand above amounts or windows, so its cells decide.
+            if day_readings(column.heading) and key in ("", "window"):
                 key = "window" if any(map(has_clock_range, column.cells[:HEADER_WITHIN])) else ""
             if key in TIME_KEYS:
                 found.setdefault(day, {}).setdefault(key, column)
@@ -251,12 +259,13 @@ class InputTable(Located):
     @property
     def has_dated_windows(self) -> bool:
         """Whether the dates in its windows serve as the days of its orders."""
+        # `table_search` makes such a column the candidate for "day" too, if there is no other.
         return self.candidates.get("day") in (self.first_for("ready"), self.first_for("due"))
 
     @property
     def position_keys(self) -> Sequence[str]:
         """The pair of keys in which it gives positions, even if it has only one of the columns."""
-        # A complete pair goes first, and of two alike the degrees.
+        # A complete pair is preferred. In a tie, latitude and longitude (`GLOBE`) beat x and y.
         pairs = [keys for keys in (GLOBE, PLANE) if self.has_any(*keys)]
         return max(pairs, key=lambda keys: self.has(*keys), default=())
 
@@ -264,6 +273,8 @@ class InputTable(Located):
 def _headings(cells: Sequence[Cell], last_known: int) -> list[str]:
     """Return the header's texts, with blanks for a note beside it such as "Updated" and a date."""
     headings = list(map(text_of, cells))
+    # A note is a label and a figure with a blank on each side, to the right of the last column that
+    # has a key.
     for gap in range(last_known + 1, min(len(headings), MOST_HEADINGS) - 2):
         before, label, value, *after = headings[gap : gap + 4]
         stands_apart = not before and not any(after)

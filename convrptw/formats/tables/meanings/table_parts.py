@@ -1,8 +1,11 @@
 """The columns, rows and cells of a table, as the readers work with them.
 
 A reader may look at any cell, but must `take` those whose values it uses; see `cells.used_cells`.
-Each part prints as its place. It can raise an error about itself, or `report` a problem, after
-which reading goes on so that all problems can be listed at once.
+A cell that is *set aside* needs no mention, and all others are later named to the user as unused.
+
+`str` of a part gives its *place*, such as "week.csv, row 4, column opens". A part can raise an
+error about itself, or `report` a problem. Reading then goes on, and the file is refused later with
+a list of all problems. A *key* is our name for what a column holds, such as "id" or "ready".
 """
 
 from __future__ import annotations
@@ -34,7 +37,8 @@ from convrptw.formats.tables.cells.words import (
 if TYPE_CHECKING:
     from convrptw.formats.tables.meanings.table import InputTable
 
-UNIT_SETTING_BY_KEY = {"service": "service", "x": "distance", "y": "distance"}  # in `units`
+# For a column's key, the entry of the option `units` that overrides the column's own unit.
+UNIT_SETTING_BY_KEY = {"service": "service", "x": "distance", "y": "distance"}
 
 
 @dataclass(eq=False)
@@ -122,6 +126,7 @@ class Column(TablePart):
         return any(
             has_time_of_day(cell)
             or (looks_numeric(cell) and "date" not in day_kinds(cell))
+            # Plain digits count even if they could be a spreadsheet's number for a date.
             or text_of(cell).isdigit()
             for cell in self.cells
         )
@@ -147,6 +152,7 @@ class Column(TablePart):
 
     def read_load_unit(self) -> str:
         """Return its unit of load, from the row of units or else from the heading."""
+        # A heading like "kg per week" may be a total for several orders, so the user is warned.
         if re.search(r"(?i)\b(per|weekly)\b|/ ?w", self.heading):
             warn(f"{self} is taken for the amount of each order")
         row = self.table.units_row

@@ -3,6 +3,10 @@
 `find_table` goes by the headings that are known, and its table is the one that gets read.
 `likeliest_table` also accepts a header of unknown words. It serves to tidy a sheet, and to suggest
 settings for those headings.
+
+A *key* is our name for what a column holds, such as "id". The known headings of a key are in
+*tiers*, of which 0 is the most certain. `options.heading(KEY)` is what the user gave as
+`columns.KEY`, and a table's `candidates` are its columns by key.
 """
 
 import re
@@ -30,6 +34,7 @@ from convrptw.formats.tables.meanings.table import (
 )
 
 _QUANTITY_OF_A_KIND = re.compile(  # as in "frozen quantity"
+    # The lookahead rules out pickups, totals and averages.
     r"(?!.*(pick|return|collect|total|week|annual|year|month|av))"
     r"((demand|quantity|qty) .+|\w+ (demand|quantity|qty)( .+)?)"
 )
@@ -62,6 +67,7 @@ def likeliest_table(sheet: Sheet, context: TableContext) -> InputTable | None:
     found = find_table(sheet, context)
     if found and _count_known(found) > 2:
         return found
+    # The last filled row cannot be the header, as nothing stands below it.
     header = max(sheet.filled_rows[:-1][:HEADER_WITHIN], key=count_words, default=None)
     if header is None or count_words(header) < 2 or (found and found.header == header):
         return found
@@ -112,6 +118,7 @@ def _add_implied_keys(table: InputTable) -> None:
     # Beside columns of days, a list of visit days only describes them.
     if table.has("visit_days", "quantity") and not table.day_columns:
         table.candidates.setdefault("day", table.all_for("visit_days"))
+    # A window with dates, such as "2026-03-02 08:00", also gives the day of its order.
     if table.has("quantity") and not (table.has("day") or table.day_columns):
         for end in table.first_for("ready", "due"):
             if any(map(dated_time, end.cells)):

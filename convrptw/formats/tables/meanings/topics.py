@@ -36,6 +36,7 @@ def _refused(what: str) -> Topic:
     return Topic(f"{what} are not supported", is_refused=True)
 
 
+# Other modules test for the public topics. `SOME_RULE` is for words that hint at any rule.
 PICKUPS = _refused("pickups")
 FREQUENCY = Topic("the orders alone decide the days of the visits")
 SOME_RULE = Topic("it looks like a rule, which the plan may break")
@@ -52,7 +53,7 @@ _TIMES = Topic("it is not one of the windows or service times that are read")
 ORDERS = Topic(
     "it looks like orders; to plan them, name it as the column for days, day or quantity"
 )
-# By their keywords. The first that fits a label applies.
+# Each topic by a regular expression for its keywords. The first that fits a label applies.
 _TOPICS = {
     _PICKUP_WORDS: PICKUPS,
     r"skills?|qualifications?": Topic(
@@ -114,12 +115,16 @@ def topic_of(label: str) -> Topic | None:
     for keywords, topic in _TOPICS.items():
         if has_words(label, keywords):
             return topic
+    # A weekday or a date suggests orders, but a plain number could be anything.
     names_a_day = day_kinds(label) - {"number"}
     return _TOPIC_BY_KEY.get(key_of(label)) or (ORDERS if names_a_day else None)
 
 
 def main_topic_of(heading: str) -> Topic | None:
-    """Return its topic, unless it only mentions that, as "Lunch must be there by" does a break."""
+    """Return the heading's topic, or None if it has too many other words to be about that.
+
+    "Lunch must be there by" has the keyword of breaks, but is not about them.
+    """
     return topic_of(heading) if words_beside_topic(heading) <= MOST_OTHER_WORDS else None
 
 
@@ -129,7 +134,10 @@ def sheet_topic(name: str) -> Topic | None:
 
 
 def words_beside_topic(label: str) -> int:
-    """Count the words off the topic: 0 in "Lunch break (min)", 2 in "Autumn break week"."""
+    """Count the words that are neither a keyword of any topic nor among the `_QUALIFIERS`.
+
+    That gives 0 for "Lunch break (min)", and 2 for "Autumn break week".
+    """
     rest = spaced(label)
     for keywords in (*_TOPICS, _QUALIFIERS):
         rest = re.sub(rf"\b({keywords})\b", "", rest)
@@ -138,6 +146,7 @@ def words_beside_topic(label: str) -> int:
 
 def marks_pickup(cell: Cell, heading: str) -> bool:
     """Return whether the cell makes its row a pickup, and is not a kind of van or a shop's name."""
+    # "Art" is German for type. Vaguer words, such as "P", mark a pickup only in such a column.
     heads_types = key_of(heading) == "type" or spaced(heading).endswith(("type", "art"))
     words = _PICKUP_WORDS + ("|collect(ion)?|returns?|retoure|p" if heads_types else "")
     if not re.fullmatch(words, spaced(text_of(cell))):

@@ -2,6 +2,9 @@
 
 A *trip* goes from one node to another. A sheet may give the trips as a matrix, with ids along its
 top and down its side, or as a list with one row for each trip. Either holds times or distances.
+
+A `Directory` finds the node that a cell names, or None. The *corner* of a matrix is the cell where
+its row of ids meets its column of ids.
 """
 
 import re
@@ -77,7 +80,7 @@ def find_matrix(sheet: Sheet, directory: Directory, node_count: int) -> TripMatr
         top = [directory.find(cell) if cell != "" else None for cell in sheet.rows[header]]
         if len(set(top) - {None}) > node_count / 2:
             first_id = next(column for column, node in enumerate(top) if node is not None)
-            # The first such column is taken, because figures may happen to equal ids as well.
+            # The side is the leftmost column that names most nodes, as figures may equal ids too.
             for side in range(min(first_id, 20)):
                 nodes = {directory.find(sheet.cell(row, side)) for row in sheet.rows_below(header)}
                 if len(nodes - {None}) > node_count / 2:
@@ -117,6 +120,8 @@ class TripList:
         for row in range(self.header):
             for column, title in enumerate(sheet.rows[row]):
                 stated[row, column] = self._unit_in_title(text_of(title))
+        # The cells that state a unit are set aside, so that they are not named to the user as
+        # unused.
         for cell in filter(stated.get, stated):
             self.context.used_cells(sheet).set_aside(*cell)
         own = heading_unit(self._heading) or unit_named(re.split("[_ ]", self._heading)[-1])
@@ -129,7 +134,8 @@ class TripList:
     def km_per_unit(self) -> float | None:
         """None if it holds times, as it does unless its unit or its heading says otherwise."""
         name = bare_name(self._heading)
-        if self.unit == "metres" and _TIME.fullmatch(name) and not self.given_unit:  # "time (m)"
+        # In "time (m)", the "m" was recognised as metres but means minutes.
+        if self.unit == "metres" and _TIME.fullmatch(name) and not self.given_unit:
             return None
         return KM_PER.get(self.unit or ("km" if _DISTANCE.fullmatch(name) else ""))
 
@@ -153,6 +159,7 @@ Trips = TripMatrix | TripList
 
 def find_trip_list(sheet: Sheet, directory: Directory, context: TableContext) -> TripList | None:
     """Return the sheet's list of trips, by its times if it has both times and distances."""
+    # This returns the heading that the user gave as `columns.KEY`, or None.
     given = context.options.heading
     for header in sheet.top_rows:
         origins = _columns_called(sheet, header, _FROM, given("origin"))

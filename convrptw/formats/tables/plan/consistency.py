@@ -3,6 +3,10 @@
 The routes alone are the plan. A difference gets a warning that says which side is followed. The
 exception is a *conflict*: a list of each customer's driver that contradicts routes which show no
 sign of an edit, so that the user may have meant the list.
+
+A `PlanRow` is one row on one day. Its `rank` orders it within its route, and its `node` is 0 for
+the depot. A *marker* is a depot's row without a rank, such as a departure. `name_essence` ignores
+case, spaces and punctuation.
 """
 
 import math
@@ -28,6 +32,7 @@ from convrptw.model.labels import count_label
 from convrptw.model.solution import Solution, Times
 
 # Route sheets round clock times to the minute, and other times to two decimals.
+# Each tolerance is a little over half of that step.
 _CLOCK_ROUNDING = 0.51
 _DECIMAL_ROUNDING = 0.0051
 
@@ -45,6 +50,7 @@ def find_conflicts(
     warn_of_first(list(_out_of_order(routes)))
     warn_of_first(misfiled)
     warn_of_first(list(_differences_from_instance(visits, reader.instance)))
+    # A visit on the wrong sheet, or loads that do not add up, show that the routes were edited.
     if misfiled or any(map(_has_stale_loads, routes)):
         warn_of_first(
             [f"{each}; the routes were edited, so they are followed" for each in differences]
@@ -70,6 +76,7 @@ def _on_another_drivers_sheet(visits: list[PlanRow]) -> Iterator[str]:
     """Yield each visit whose driver is not the one after whom its sheet is named."""
     drivers = {name_essence(visit.driver): visit.driver for visit in visits}
     for visit in visits:
+        # Only the tabs of a workbook count. A sheet with a delimiter is a CSV file.
         title = "" if visit.sheet.delimiter else visit.sheet.name
         owner = None if title.isdigit() else drivers.get(name_essence(title))
         if title.startswith("Driver ") and not owner:
@@ -156,6 +163,7 @@ def question_times(
     rounding = _CLOCK_ROUNDING if instance.clock_times else _DECIMAL_ROUNDING
     lenient = replace(  # it admits any valid times after each has been rounded
         _loosened(instance, rounding),
+        # The times at both ends of a trip may have been rounded towards each other.
         travel=instance.travel - 2 * rounding,
         drivers=tuple(_loosened(driver, rounding) for driver in instance.drivers),
     )

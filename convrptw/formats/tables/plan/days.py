@@ -1,6 +1,10 @@
 """Reads on which days of the instance the rows of a plan fall.
 
 They are in a column of days, or ticked in a column for each day, or in the name of the sheet.
+
+A `WrittenDay` has a `kind`, such as "number", "weekday" or "date", and a `rank` within that kind. A
+cell has one reading for each date order, "dmy" or "mdy". To *take* a cell records that its value is
+used.
 """
 
 from itertools import chain
@@ -23,6 +27,7 @@ from convrptw.model.labels import day_label
 def days_of_sheet(table: InputTable, instance: Instance) -> list[int]:
     """Return the day that the table's sheet in a workbook is named after, or none."""
     name = table.sheet.name
+    # A sheet with a delimiter is a CSV file. Neither its name nor a bare number is taken for a day.
     if table.sheet.delimiter or name.isdigit():
         return []
     day = _day_index(name, day_readings(name).get(table.options.date_order or "dmy"), instance)
@@ -37,7 +42,8 @@ def days_by_row(
     The result is empty if the rows name no days.
     """
     own_names = instance.day_names or ()
-    # In a table of customers that also serves as today's plan, other columns of days are orders.
+    # A table with windows, service times or positions (`SITE_KEYS`) also describes the customers.
+    # Its lists of days and its columns for each day are then their orders, and not the plan's days.
     is_only_a_plan = not table.has_any(*SITE_KEYS)
     written: dict[int, list[Cell]] = {}
     if table.has("day") or (is_only_a_plan and table.has("visit_days")):
@@ -73,6 +79,7 @@ def _day_index(text: str, day: WrittenDay | None, instance: Instance) -> int | N
     if day and not fitting:
         fitting = [index for index, name in names if _may_be_same(day, possible_days(name))]
         if not fitting and day.kind == "number" and 1 <= day.rank <= instance.days:
+            # Tables number their days from 1.
             return day.rank - 1
     return fitting[0] if len(fitting) == 1 else None
 

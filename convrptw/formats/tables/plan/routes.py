@@ -2,6 +2,10 @@
 
 Several sheets add up, as when each driver or each day has one. Route sheets also show a *cover*: a
 visit that another driver makes in place of the customer's usual one.
+
+A *route sheet* is a plan as a table, as a run writes it. Its column of stops has a number for each
+visit, and a word (`DEPARTURE`, `ABSENT` or that for a return) in the depot's rows, which are
+*markers*. `report` records a problem, and `stop_if_any` raises all that have been recorded.
 """
 
 from collections import defaultdict
@@ -40,10 +44,12 @@ from convrptw.model.solution import Route, Solution
 
 def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -> PlanFile | None:
     """Return the plan as it is written, valid or not; or None if no sheet resembles a plan."""
-    # A column that pins customers to drivers may also serve as today's plan.
+    # A column that pins customers to drivers may also serve as today's plan, so the option
+    # `columns.allowed` must not claim it here.
     context = TableContext(replace(options, columns={**(options.columns or {}), "allowed": None}))
     if instance.drivers:  # the plan may be a sheet of the instance's own workbook
         without_rosters, rosters = cut_out_rosters(sheets, context)
+        # A table with drivers' capacities, hours or days is the roster, and is no part of the plan.
         if any(table.has_any(*TERM_KEYS) for table in rosters):
             sheets = without_rosters
     tables, lists = _plan_tables(list(find_tables(sheets, context)), instance)
@@ -69,14 +75,19 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
     name_unused(sheets, context)
     context.problems.stop_if_any()
 
+    # `strangers` has a message for each row with a customer or a day that the instance lacks, and
+    # `departed` the ids of those customers. `conflicts` are the places where a list of each
+    # customer's driver contradicts the routes.
     plan = PlanFile(
         solution,
         strangers=tuple(reader.strangers),
         conflicts=tuple(conflicts),
         departed=tuple(unique(filter(None, reader.strangers.values()))),
     )
+    # This names the drivers, and matches them with the instance's roster if it has one.
     plan = staffed(instance, plan, names, tables[0].sheet.source)
     driver_ids = dict(zip(names, plan.solution.driver_ids, strict=True))
+    # An exception is a covered visit. It maps the node and day to the customer's usual driver.
     exceptions = {order: driver_ids[name] for order, name in usual_drivers.items()}
     absences = unique((driver_ids[row.driver], row.day) for row in rows if row.stop == ABSENT)
     solution = replace(plan.solution, exceptions=exceptions, absences=tuple(absences))
@@ -142,7 +153,11 @@ def _reloading_markers(rows: ListedRoute) -> Iterator[PlanRow]:
 
 
 def _set_aside_derived_columns(tables: list[InputTable], instance: Instance) -> None:
-    """Name in one remark the columns that follow from the instance, such as the loads."""
+    """Name in one remark the columns that follow from the instance, such as the loads.
+
+    They are set aside, so that `name_unused` does not warn of them. A column `is_left` if nothing
+    has used it.
+    """
     written = {*OWN_COLUMNS, *map(squashed, detail_headings(instance).values())}
     headings = []
     for table in tables:

@@ -2,6 +2,11 @@
 
 A *stranger* is a customer or a day that the plan names but the instance lacks. It is no error here,
 because the plan may be last week's; the caller decides what follows from it.
+
+A *marker* is a row of the depot without a stop number: a departure, a return or a driver's absence.
+To *take* a cell records that its value is used. `table.column(KEY)` claims a column, which then
+`is_used`. `report` records a problem, for which the file is refused once all have been gathered.
+`warn` and `remark` only log.
 """
 
 import math
@@ -72,6 +77,7 @@ def column_named(table: InputTable, name: str) -> Column | None:
 
 def name_essence(name: str) -> tuple[str, ...]:
     """Return the parts of a name without case, accents, spaces, punctuation and leading zeros."""
+    # The range holds the accents, which the normalisation has split from their letters.
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
     parts = re.findall(r"[^\W\d_]+|\d+|[^\w\s.,;:'\"!?()-]", plain)
     spaced = " ".join(part.lstrip("0") or "0" for part in parts)
@@ -85,7 +91,7 @@ class PlanReader:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.directory = Directory(instance.ids, instance.depot_id or "0")
-        # A message for each customer or day that the instance lacks, with the customer's name.
+        # Each stranger's message, mapped to the customer's name, or to a blank if it is a day.
         self.strangers: dict[str, str] = {}
         self._roster = dict.fromkeys(driver.id for driver in instance.drivers)
         self._first_spellings = {name_essence(name): name for name in reversed(self._roster)}
@@ -104,7 +110,10 @@ class PlanReader:
         return first
 
     def rows_of(self, table: InputTable) -> Iterator[PlanRow]:
-        """Yield each row once for each of its days. A row without days holds for all its orders."""
+        """Yield each row once for each of its days.
+
+        If neither the table nor its sheet names days, a row holds for all its customer's orders.
+        """
         instance = self.instance
         if not table.has("id") and table.has("stop"):  # then the "stop" is the customer
             table.candidates["id"] = table.candidates.pop("stop")
@@ -153,6 +162,8 @@ class PlanReader:
         if lower_text(stop) in (DEPARTURE, RETURN, ABSENT) or (blanks and node == 0):
             if node and squashed_text(customer) not in DEPOT_WORDS:
                 row.report(f"a visit to {excerpt(customer)} needs a stop number, not {stop!r}")
+            # It is a marker. Its stop and its id may be blank, but without a driver or a day it is
+            # skipped.
             return None if set(blanks) - {ranks, ids} else (0, math.nan)
         if blanks:
             blanks[0].at(row.row).report("the value is missing")

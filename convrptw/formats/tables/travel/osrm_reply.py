@@ -2,6 +2,9 @@
 
 They are then read like any other matrix. A reply names no places, so its rows and columns are taken
 for the sites in the order of their table.
+
+OSRM is a routing server. A *site* is the table row of the depot or of a customer. `JsonValue.raw`
+is the plain value, and `refuse` raises an error that names its place in the file.
 """
 
 import re
@@ -26,6 +29,7 @@ _SNAPPED_WITHIN = 0.01  # degrees, about a kilometre
 
 def osrm_sheets(text: str, source: str, sites: Sites) -> list[Sheet]:
     """Return a sheet for the reply's durations, and one for its distances."""
+    # Counting the commas bounds the size before the text is parsed.
     require_within(source, text.count(","), MAX_CELLS, "values")
     document = JsonValue.parse(text, source)
     reply = document.members()
@@ -46,6 +50,7 @@ def osrm_sheets(text: str, source: str, sites: Sites) -> list[Sheet]:
 
     def take_matrix(key: str) -> Sheet:
         sheet = Sheet(Path(source).stem, source, _labelled_rows(reply[key], units[key], ids))
+        # The keys that remain in `reply` are listed as unused at the end.
         del reply[key]
         return sheet
 
@@ -70,6 +75,7 @@ def _labelled_rows(matrix: JsonValue, unit: str, ids: list[str]) -> list[list[Ce
             rows.append([name, *row.raw])
         else:
             entries = row.items(len(ids), one_per)
+            # The reader of matrices takes "null" for a trip without a road.
             rows.append([name, *("null" if e.raw is None else e.number() for e in entries)])
     return rows
 
@@ -77,12 +83,16 @@ def _labelled_rows(matrix: JsonValue, unit: str, ids: list[str]) -> list[list[Ce
 def _require_same_order(locations: list[object], sites: Sites, source: str) -> None:
     """Refuse a reply in which a place lies at another site than the one that it is taken for."""
     try:
+        # Faulty positions are reported elsewhere, so their problems are discarded here.
         ours = read_positions(sites, GLOBE, Problems())
+        # OSRM writes the longitude first, so the two columns are swapped.
         theirs = np.array(locations, dtype=np.float64).reshape(ours.shape)[:, ::-1]
     except (TypeError, ValueError, OverflowError):  # one side has no positions to compare
         return
     for number, location in enumerate(theirs):
         gaps = np.abs(ours - location).max(axis=1)
+        # The server moves each place to a road, so its own site need only be about as near as the
+        # nearest site.
         if gaps[number] > _SNAPPED_WITHIN + 2 * gaps.min():
             raise InputError(
                 f"{source}: place {number + 1} lies at {sites[gaps.argmin()].id}, not at "

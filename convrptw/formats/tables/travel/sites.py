@@ -2,6 +2,9 @@
 
 The depot comes first, and may stand in a table of its own. So the last site is the one to ask for
 the customers' table.
+
+`keys` are ("x", "y") or ("latitude", "longitude"). To *take* a cell records that its value is used,
+so that it is not named to the user as unused.
 """
 
 from collections.abc import Sequence
@@ -32,6 +35,7 @@ def read_positions(sites: Sites, keys: Sequence[str], problems: Problems) -> Flo
     for site in (sites[0], sites[-1]):  # the depot may have a table of its own
         if missing := [key for key in keys if not site.has(key)]:
             raise site.table.missing_columns_error(missing)
+    # `problems.number` records a faulty cell, for which the file is refused later, and gives NaN.
     return np.array(
         [
             [problems.number(coordinate, site, key, place=str(site.at(key))) for key in keys]
@@ -48,4 +52,5 @@ def take_positions(sites: Sites, keys: Sequence[str]) -> str:
     units = sorted({site.unit(key) for site in (sites[0], sites[-1]) for key in keys} - {""})
     if len(units) > 1:
         raise sites[-1].table.error(f"positions are in {' and '.join(units)}")
+    # This is the one unit, or a blank if none is stated.
     return "".join(units)

@@ -2,6 +2,11 @@
 
 A source is *bare* if it states no unit. Its figures are then taken for minutes, or with a speed for
 kilometres, and `instance.plausibility` checks afterwards whether that makes sense.
+
+A *site* is the table row of the depot or of a customer. A *trip* goes from one node to another, and
+a table of them has a `km_per_unit` only if it holds distances. `GLOBE` has the keys latitude and
+longitude, and `PLANE` x and y. `report` records a problem, for which the file is refused once all
+have been gathered. `warn` and `remark` only log.
 """
 
 from collections.abc import Sequence
@@ -31,8 +36,9 @@ from convrptw.model.travel import ROUNDING_WORDS, Beeline, euclidean_times, loca
 
 InstanceFields = dict[str, Any]  # values for an `Instance`, by the names of its fields
 
-_USUAL_SNAP = 200  # metres from a place to the server's nearest road
-MAX_SNAP = 1000  # likewise, unless `osrm_max_snap` allows more
+# The server *snaps* each place to its nearest road. These limits on that move are in metres.
+_USUAL_SNAP = 200  # a longer move gets a warning
+MAX_SNAP = 1000  # a longer move is refused, unless `osrm_max_snap` sets another limit
 _EXAMPLE_SPEED = Suggestion("speed", 30, "AN EXAMPLE: put your own average speed, in km/h")
 
 
@@ -45,8 +51,8 @@ class TravelTimes:
     place: str = ""  # of their source, for messages
     has_unit: bool = True  # whether the times are known to be minutes
     is_from_distances: bool = False  # whether they were worked out with a speed
-    has_bare_trips: bool = False
-    has_bare_plane: bool = False
+    has_bare_trips: bool = False  # whether they come from a table of trips that states no unit
+    has_bare_plane: bool = False  # whether they come from x and y that state no unit of distance
 
 
 def read_travel(
@@ -60,6 +66,7 @@ def read_travel(
 
     `tables` are the trips that give the travel, if any, and perhaps a second table of distances.
     """
+    # An `InputError` in this block is recorded as a problem, and the NaN times below are returned.
     with context.problems.noting():
         if url := context.options.osrm_url:
             points = read_positions(sites, GLOBE, context.problems)
@@ -93,6 +100,7 @@ def _from_trips(
                 _EXAMPLE_SPEED,
             )
         speed, rounding = _speed_and_rounding(f"the distance in {sheet} ({unit or 'km'})", options)
+        # Reports get the distances back from the speed, unless the times are rounded.
         fields = (
             {"speed": speed}
             if rounding == "none"
@@ -100,6 +108,7 @@ def _from_trips(
         )
         travel = TravelTimes(rounded(km * 60 / speed, rounding), fields, is_from_distances=True)
     else:
+        # The time unit "clock" says how windows are written, and leaves travel in minutes.
         unit = unit or (options.time_unit or "").replace("clock", "")
         minutes = read_trips(trips, unit, directory, context)
         rounding = _announce(f"as given in {sheet} ({unit or 'minutes'})", options)
@@ -167,6 +176,7 @@ def _from_positions(sites: Sites, context: TableContext) -> TravelTimes:
     unit = take_positions(sites, keys)
     fields = _position_fields(points, keys)
     if keys == GLOBE:
+        # A `Beeline` turns the direct distances between points into minutes.
         beeline = Beeline(*_speed_and_rounding("the great-circle distance", options))
         if lost := [site for site in sites if not points[site.node].any()]:
             names = quoted(site.id for site in lost)

@@ -2,6 +2,10 @@
 
 Times come out in minutes, and distances in the unit in which they are written. A trip without a
 road is infinite. A table may give just one direction of each trip, which then holds for both.
+
+The `Directory` finds the node that a cell names. To *take* a cell records that its value is used,
+and to *set it aside* that it needs no mention. `unused.py` later names every other filled cell to
+the user. Whatever is added to `problems` refuses the file once reading has finished.
 """
 
 import re
@@ -58,6 +62,8 @@ class _TripReader:
         self, values: Floats, is_blank: Flags, place_of: Callable[[int, int], str]
     ) -> Floats:
         """Mirror the values if one direction of each trip is blank, or else report the blanks."""
+        # The sum counts the cells off the diagonal that are blank in just one direction. It must be
+        # all of them.
         if is_blank.any() and (is_blank != is_blank.T).sum() == is_blank.size - len(is_blank):
             remark(f"{self.sheet} gives one direction of each trip, which is used for both")
             return np.where(is_blank, values.T, values)
@@ -85,6 +91,7 @@ class _TripReader:
                 continue
             origin, to = map(self.directory.find, labels)
             if origin is None or to is None:
+                # This picks the end that is unknown: the origin if it is, or else the destination.
                 strangers.append(labels[origin is not None])
                 used.set_row_aside(row)
                 continue
@@ -128,9 +135,12 @@ class _TripReader:
         for origin, row in row_of.items():
             self.used.take_many(row, taken)
             line = [*sheet.rows[row], *[""] * len(header)]  # a short row ends in blanks
+            # Only CSV files have a delimiter. In them, an unquoted decimal comma adds a cell.
             if sheet.delimiter and looks_numeric(sheet.cell(row, len(header))):
                 self.problems.add(f"{sheet.place(row)}: more values than headings")
             if origin in column_of:  # the diagonal is ignored
+                # The 0 has the type of the other cells, so that `plain_minutes` can read the row at
+                # once.
                 line[column_of[origin]] = "0" if sheet.delimiter else 0.0
             cells = [line[column] for column in column_of.values()]
             if (plain := self.numbers.plain_minutes(cells, self.unit)) is not None:
@@ -153,7 +163,7 @@ class _TripReader:
         """Return the matrix's line for each node. `kind` says whether lines are rows or columns."""
         names = self.directory.names
         line_of: dict[int, int] = {}
-        strangers = []  # a matrix often covers more places than one week needs
+        strangers = []  # the places that are no nodes; a matrix often has more than one week needs
         for line, label in labels:
             node = self.directory.find(label)
             if node is not None and line_of.setdefault(node, line) != line:
