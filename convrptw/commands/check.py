@@ -98,6 +98,8 @@ def checked_plan(
     )
     solution = with_times(instance, replace(solution, names=names))
     broken_rules = violations(instance, solution, file.drivers)
+    # `strangers` are messages on visits to customers, or on days, that the instance lacks.
+    # `conflicts` say where the file contradicts its routes or the roster.
     return solution, [*file.strangers, *file.conflicts, *broken_rules]
 
 

@@ -33,6 +33,7 @@ def main(argv: list[str]) -> int:
 
     with showing_remarks():
         instance = read(arguments.instance, **options)
+        # `checked_plan` returns the plan and a list of everything that is wrong with it.
         old, new = (
             CheckedPlan(name, *checked_plan(instance, path, consistent, options))
             for name, path in zip(names, paths)

@@ -44,10 +44,14 @@ def main(argv: list[str]) -> int:
         instance = read(arguments.instance, **options)
         file = read_plan_file(instance, path, **options)
         start = with_consistency(file.solution, consistent)
+        # These are the rules and settings recorded with the plan, if any.
         earlier_rules = read_made_for(path)
         warn_of_other_rules(path, earlier_rules, instance, consistent=start.consistent)
+        # `strangers` are messages on visits to customers, or on days, that the instance lacks.
+        # `conflicts` say where the file contradicts its routes or the roster.
         if faults := file.strangers + file.conflicts:
             raise InputError(faults[0])
+        # The list of changes quotes the drivers and times that the plan had when it was saved.
         saved_stops = saved_services(instance, start, Path(path))
         vehicle_cost = earlier_rules.get("vehicle_cost", DEFAULT_VEHICLE_COST)
         require_number(f"{path}: vehicle_cost", vehicle_cost)

@@ -14,6 +14,8 @@ def main(argv: list[str]) -> int:
     run_words = ("instance=file", "solver=", "solver.")
     argv = [word.removeprefix("instance.path=") for word in argv if not word.startswith(run_words)]
     arguments = _parser().parse_args(argv)
+    # The file is read with the user's settings, and again with those that the reader suggests.
+    # `mended.applied` has the suggestions that were used, by key.
     as_given, mended = inspect_file(arguments.file, parse_settings(arguments.settings))
     if as_given.error and not as_given.sheets:  # not a table, or not even a file
         raise as_given.error

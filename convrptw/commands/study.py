@@ -17,6 +17,7 @@ from convrptw.studies.profiles import PROFILES, Overrides, run_profile
 
 
 def main(argv: list[str]) -> int:
+    # A report has a warning only if some runs did not finish.
     return 1 if run_study(argv).warning else 0
 
 

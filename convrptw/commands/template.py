@@ -36,6 +36,7 @@ def main(argv: list[str]) -> int:
     if arguments.plan:
         (rows,) = _tables("example_plan.csv")
         rows = rows if is_filled else rows[:1]
+        # Columns A and B hold drivers and customers, where a typed 007 must stay text.
         sheets = {"Plan": _sheet(rows, [], text_columns="AB")}
         purpose, command = "Score it with", "check week.xlsx "
     else:

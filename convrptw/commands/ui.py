@@ -34,6 +34,7 @@ def main(argv: list[str]) -> int:
     pages = _pages(store)
     with (
         suppress(KeyboardInterrupt),  # Ctrl-C is the normal way to end
+        # This leaves a note of the port, so that other commands' links lead here.
         announcing(location, port),
         serving(store.uri, port) as server,
     ):

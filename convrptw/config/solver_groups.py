@@ -61,6 +61,7 @@ def _ignores(config: Config, key: str) -> bool:
     group, _, name = key.partition(".")
     if group not in SOLVER_GROUPS:
         return False
+    # `config.interpolated` has the keys that other values refer to with `${...}`.
     if any(is_within(key, used) or is_within(used, key) for used in config.interpolated):
         return False
     # A saved config has no interpolations left, but its tabu search may still have these values.

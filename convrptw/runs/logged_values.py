@@ -77,6 +77,7 @@ def closing(
     # MLflow lists the metrics in this order, so the most important come first.
     metrics = {
         "objective": result.objective,
+        # `nv` is the number of vehicles, and `tt` the travel time.
         "nv": result.vehicles,
         "tt": result.travel_time,
         **(comparison.metrics if comparison else {}),
@@ -93,6 +94,7 @@ def closing(
         metrics.setdefault(key, value)  # a solver's own metric never replaces one of ours
     tags = {
         **outcome.notes,
+        # A plan with absences, or exceptions to the one-driver rule, is no reference.
         "status": COVERED if solution.exceptions or solution.absences else result.status,
         "stopped_by": outcome.stopped_by,
         "beats_library": comparison and comparison.beats_library,

@@ -182,6 +182,7 @@ def _plan_sheets(instance: Instance, solution: Solution, vehicle_cost: float) ->
     """Return the contents of the `SHEET_FILES`, by name."""
     from convrptw.report.route_sheets import sheets_excel as excel  # a slow import
 
+    # The workbook records the rules and settings under which the plan was made.
     record = made_for(instance, consistent=solution.consistent, vehicle_cost=vehicle_cost)
     routes_csv, workbook, customers_csv = SHEET_FILES
     return {

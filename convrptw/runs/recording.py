@@ -70,6 +70,7 @@ def _with_checked_plan(claim: LibraryEntry, store: Store, run_id: str) -> Librar
     if instance.fingerprint != claim.fingerprint:
         raise InputError("its instance.json is not the instance that it solved")
     # The file must not excuse itself from the one-driver rule.
+    # Exceptions are visits that another driver than the customer's own may make.
     as_claimed = replace(solution, consistent=claim.consistent, exceptions={})
     if broken := violations(instance, as_claimed):
         raise InputError(f"its plan is not valid: {broken[0]}")

@@ -95,6 +95,7 @@ def find_reference(
     if (given := settings.given_reference(task.objective)) or task.is_covered:
         return given
     # A solver that may prove the optimum itself gets the first try, unless it is to stop there.
+    # With a time limit of 0, `optimum_of` only looks in the library and the cache.
     proof_can_wait = getattr(solver, "proves_optimality", False) and not settings.stop
     if optimum := optimum_of(task, 0 if proof_can_wait else settings.time_limit):
         return optimum
@@ -198,6 +199,7 @@ def fewest_vehicles(task: Task, result: Result, comparison: Comparison | None) -
     """Return a lower bound on any valid plan's fleet, from the instance and a proven optimum."""
     bound = fleet_bound(task.instance, task.consistent and not task.is_covered, result.vehicles)
     if comparison and comparison.kind == "optimal":
+        # A smaller fleet would cost less than the optimum, even if it travelled all day.
         optimum = comparison.metrics["reference_objective"]
         return max(bound, fleet_of_objective(task.instance, task.vehicle_cost, optimum))
     return bound

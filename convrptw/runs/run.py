@@ -109,6 +109,8 @@ def run_job(
         result = replace(result, kpis=own | result.kpis)
         changes = None
         if start:
+            # `departed` has the start's customers that the instance lacks, and `saved_services` the
+            # drivers and times that the start had when it was saved.
             changes = list_changes(
                 instance, start.as_read, result.solution, start.departed, start.saved_services
             )
@@ -160,6 +162,7 @@ def _search(solver: Solver, task: Task, files: RunFiles, tracker: Tracker) -> Re
         if attempt := error.attempt:
             files.save_attempt(attempt)
             tracker.log(logged_values.infeasible(attempt, files.written))
+            # `save_attempt` writes these two files first.
             attempt_file, left_out_file, *_ = files.written
             error.args = (
                 f"{error}\nIt is saved as {_short_path(attempt_file)}, "

@@ -80,6 +80,8 @@ def saved_services(instance: Instance, plan: Solution, path: Path) -> StopsByVis
         file = parse_solution(earlier, read_text(json_path), str(json_path))
     except InputError:
         return {}
+    # `strangers` are visits to customers, or on days, that the instance lacks. `travel_time` is the
+    # total that the file states.
     if file.strangers or file.travel_time is None:
         return {}
     if not math.isclose(file.travel_time, file.solution.travel_time(earlier), abs_tol=0.01):

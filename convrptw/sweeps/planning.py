@@ -158,6 +158,8 @@ def _instance_facts(section: object) -> _InstanceFacts:
 
 def _job_key(config: Config, instance: _InstanceFacts) -> str:
     """Digest the config, with the contents of the instance and the start in place of paths."""
+    # A key that was added later is left out at the value that changes no result, so older jobs keep
+    # their keys.
     values = {
         key: without_neutral_values(value, key)
         for key, value in without_neutral_values(config.values, "top level").items()

@@ -73,6 +73,7 @@ def run_sweep(
         sweep=sweep.name,
         varied_keys=varied_keys(jobs),
         naming_keys=naming_keys(sweep.plan.jobs),
+        # joblib's workers run on this machine, so they can watch this process and end with it.
         parent=Process.current() if "joblib" in master.hydra.launcher._target_ else None,
         began=sweep_start(earlier_runs),
     )

@@ -21,6 +21,7 @@ FrameRow = dict[str, Any]
 
 # The columns that come first in a table.
 _IDENTITY = ("run_id", "sweep", "setting", "instance", "solver", "seed")
+# `nv` is the number of vehicles and `tt` the travel time. Gaps are to the reference.
 _RESULTS = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt")
 
 # MLflow keeps params and tags as text. A param becomes a number, a flag or None where it can,

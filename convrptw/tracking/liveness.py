@@ -46,6 +46,7 @@ class Process:
         """Whether it is still running. The answer holds only for a local process."""
         try:
             found = psutil.Process(self.pid)
+            # The computed start time can shift a little, so two seconds of difference are allowed.
             is_same = abs(_start_time(found) - self.started) < 2
             return is_same and found.status() != psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:

@@ -121,6 +121,7 @@ def _page_state(view: SavedView) -> PageState:
         "isReordered": True,
         "name": view.heading,
         "columns": view.charts_per_row,
+        # A chart gets 16 pixels for each bar and 130 besides, up to twice the usual height.
         "cardHeight": min(max(_CHART_PIXELS, 130 + 16 * bars), 2 * _CHART_PIXELS),
     }
     return {

@@ -92,6 +92,7 @@ def _metrics(group: Group, assessment: Assessment) -> OptionalMetrics:
         "runs_unfinished": len(group.runs) - len(runs),
         "runs_at_reference": count_at_reference(runs),
     }
+    # The settings are ranked by the effort or seconds that reaching the reference took.
     if assessment.by_speed:
         metrics[f"{assessment.measure}_to_reach"] = assessment.costs[group.label]
     return {key: _rounded(value) for key, value in metrics.items()}

@@ -37,6 +37,7 @@ def latest_pages(store: Store) -> dict[str, str]:
     """
     is_ours = "tags.solver != '' AND tags.version != '' AND tags.commit != ''"
     if not (latest := store.runs(where=is_ours, limit=1)):
+        # "0" is MLflow's default experiment.
         return {"Runs": table_page("0")}
     experiment = latest[0].experiment_id
     studies = store.runs(experiment, kind="study", limit=1)
@@ -44,6 +45,7 @@ def latest_pages(store: Store) -> dict[str, str]:
     # filter hides trials, which have no solver.
     query = "tags.solver != ''" if studies else ""
     found = store.runs(experiment, where=query, limit=MOST_RUNS_READ)
+    # Only studies, trials and summaries of settings have the tag `kind`.
     runs = [run for run in found if "kind" not in run.tags]
     pages = {}
     if runs or not studies:
@@ -80,6 +82,7 @@ def jobs_page(store: Store, sweep: str, setting: Group) -> str:
     for key, value in setting.settings.items():
         kind = "tags" if key in runs[0].tags else "params"
         query += " AND " + equals(f"{kind}.`{key}`", value)
+    # Without a title, the view stays out of MLflow's Views menu.
     view = _runs_view("", query, runs)
     view_key = f"setting-{digest([sweep, setting.label])}"
     return save_view(store, runs[0].experiment_id, view_key, view)

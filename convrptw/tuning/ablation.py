@@ -39,6 +39,7 @@ def ablate(holdout: Holdout, winner: SolverSetting, deadline: float) -> Ablation
     def effect_of(setting: SolverSetting) -> Effect:
         # Each change has two intervals, except that the path's first step is a change alone.
         confidence = corrected_confidence(2 * len(alone) - 1)
+        # The empty setting changes nothing, so it is the starting setting.
         before = holdout.runs_of({})
         after = holdout.runs_of(setting)
         return measure_effect(holdout.evaluator, before, after, confidence)
@@ -46,6 +47,7 @@ def ablate(holdout: Holdout, winner: SolverSetting, deadline: float) -> Ablation
     try:
         halfway = (time.time() + deadline) / 2
         holdout.run("Trying each change alone", list(alone.values()), halfway)
+        # `holdout.run` drops the cases that miss its deadline, so none may be left.
         measured = alone if holdout.cases else {}
         order = sorted(measured, key=lambda name: effect_of(alone[name]).mean, reverse=True)
         path = list(accumulate((alone[name] for name in order), operator.or_))

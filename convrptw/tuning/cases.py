@@ -46,6 +46,7 @@ def train_and_test(section: ConfigValues, options: TuneConfig) -> tuple[CaseList
         cases = []
         for (fingerprint, source), seed in product(distinct.items(), dict.fromkeys(sample.seeds)):
             customers = _build(source).customers
+            # A run's limit grows with this ratio to the power of `tune.limit_growth`.
             ratio = customers / smallest if sizes and smallest else 1.0
             cases.append(
                 Case(source, fingerprint, customers, seed, ratio, ratio**options.limit_growth)

@@ -32,6 +32,8 @@ class Study:
     def definition(self) -> dict[str, str]:
         """The digests, each under the name by which an error message says that it has changed."""
         scoring = asdict(self.evaluator)
+        # A key that was added later is left out at the value that changes no result, so older
+        # studies keep their digests.
         solver = without_neutral_values(scoring.pop("solver"), "solver")
         weights = without_neutral_values(scoring.pop("objective"), "top level")
         parts = {

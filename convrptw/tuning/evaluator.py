@@ -109,6 +109,8 @@ class Evaluator:
         result = self._solve(setting, case, self.task(case, case.seed, target))
         history = improving_plans(result)
         limit = self.limit_for(case)
+        # These name the measure's metric and limit, such as `effort_to_reference` and
+        # `solver.effort`.
         keys = MEASURES[self.measure]
         cost = cost_to_reach(history, self.measure, reference)
         if self.score == "reach":

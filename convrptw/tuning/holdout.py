@@ -158,6 +158,7 @@ def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verd
         remark = f"In this gap, a vehicle counts {GAP_PER_VEHICLE:g} and 1% of travel about 1."
     if effect.interval:
         gain += " ({:.0%} interval {:,.2f} to {:,.2f})".format(CONFIDENCE, *effect.interval)
+    # Clusters are the independent groups of runs on which the interval rests.
     if effect.losses.clusters < FEWEST_CLUSTERS:
         advice.append(
             f"A clear result needs at least {FEWEST_CLUSTERS} benchmark instances or files in"

@@ -30,6 +30,7 @@ FLOAT_STEPS = 1000  # the grid's points in a range of decimals
 
 def propose(space: Space, tried: Trials, seed: int) -> SolverSetting | None:
     """Return a new setting, or None if none can be found."""
+    # A setting's behaviour is a digest that is equal for settings that search identically.
     known = {space.behaviour(setting_of(trial)) for trial in tried}
     for setting in chain(_from_the_sampler(space, tried, seed), _from_the_grid(space, seed)):
         if space.behaviour(setting) not in known:
@@ -67,6 +68,8 @@ def _sample(trial: Trial, dimension: Dimension, ceiling: float) -> Any:
     distribution = dimension.distribution
     if isinstance(distribution, CategoricalDistribution):
         return suggest(trial, name, distribution)
+    # A word is a value beside the range, such as `never`. Numbers from the ceiling on act as that
+    # word.
     if dimension.words and (
         ceiling <= distribution.low or suggest(trial, dimension.word_coordinate, YES_OR_NO)
     ):

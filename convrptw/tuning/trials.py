@@ -66,6 +66,7 @@ def run_trials(
                 if not (asked := storage.ask(study.config.seed, study.options.trials)):
                     break
                 trial, setting = asked
+                # A trial is pruned, or stopped early, once it is clearly worse than these losses.
                 best_losses = best.user_attrs["losses"] if (best := storage.best()) else []
                 evaluate = study.evaluator.evaluate_trial
                 running[pool.submit(evaluate, setting, cases, best_losses, deadline)] = trial

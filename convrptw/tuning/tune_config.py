@@ -23,6 +23,7 @@ class Sample(BaseModel, strict=True, extra="forbid"):
     customers: list[PositiveInt] | None = Field(
         default=None, min_length=1, description="a list of whole numbers from 1"
     )
+    # A draw is a value of `instance.seed`, which decides the orders. `seeds` are the solver's.
     draws: list[NonNegativeInt] = Field(min_length=1, description="a list of whole numbers from 0")
     seeds: list[NonNegativeInt] = Field(min_length=1, description="a list of whole numbers from 0")
 
