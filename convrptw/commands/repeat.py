@@ -51,6 +51,7 @@ def main(argv: list[str]) -> int:
     allow_imports_from(options.config_dir)
     with showing_remarks(), tempfile.TemporaryDirectory() as scratch:
         # config.yaml does not say which file was chosen in each group, but the run does.
+        # `ts` is the config group with the tabu search's parameters.
         choices = {group: name for group in ("solver", "ts") if (name := run.setting(group))}
         config = read_saved_config(download(store, run.id, "config.yaml", scratch), choices)
         if not _has_its_instance(config, run):

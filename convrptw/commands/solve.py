@@ -23,6 +23,7 @@ def main(argv: list[str]) -> int:
     store = locate_store()
 
     def solve(config: Config, folder: Path) -> None:
+        # A value such as `R1` or `data/*.csv` stands for several instances, and needs a sweep.
         for key in SET_KEYS:
             value = flatten(config.values).get(key)
             if instances := instances_in_set(value, key):

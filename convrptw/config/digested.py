@@ -14,6 +14,7 @@ from convrptw.config.plain_values import ConfigValues
 
 TABU_SEARCH = "convrptw.solvers.tabu.TabuSearch"
 
+# These parameters of the tabu search were added later. Each has its neutral value here.
 _TABU_SEARCH_KEYS = {
     "relocate": True,
     "intra_relocate": True,

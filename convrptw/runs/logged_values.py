@@ -60,6 +60,7 @@ def _instance_tags(instance: Instance) -> LoggedValues:
         "instance": instance.name,
         "fingerprint": instance.fingerprint,
         "base_fingerprint": base.fingerprint,
+        # This is the instance's class in Solomon's benchmark, such as R1.
         "class": instance_class(instance.name),
         "customers": instance.customers,
         "days": instance.days,

@@ -49,6 +49,7 @@ def proven_optimum(
 
 def optimum_of(task: Task, time_limit: float) -> Reference | None:
     """Do as `proven_optimum`, for the problem that a task poses."""
+    # The library of references holds the best known plan of each recorded problem.
     recorded = library_reference(problem_key(task))
     if recorded and recorded.kind == "optimal":
         return recorded

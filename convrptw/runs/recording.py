@@ -56,6 +56,7 @@ def _claim(run: RunRecord) -> LibraryEntry:
         **problem_of(run)._asdict(),
         vehicles=round(run.metrics["nv"]),
         travel_time=run.metrics["tt"],
+        # Only a proof by our own solver `exact` is trusted.
         proven=run.tags["status"] == "optimal" and is_trusted_prover(solver),
         routes=[],
     )

@@ -96,6 +96,7 @@ def run_job(
         files = RunFiles(folder, config, in_sweep)
         result = _search(solver, task, files, tracker)
         files.save_result(result)
+        # Ctrl-C marks the run as killed. Resilience is how well others can cover for a driver.
         if result.outcome.stopped_by == "interrupt":
             tracker.state = "killed"
         elif config.values.get("resilience"):

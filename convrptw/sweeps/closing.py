@@ -32,6 +32,7 @@ def settle_in_store(store: Store, runs: Runs) -> Runs:
     unproven_problems = {
         problem_of(run)
         for run in runs
+        # A plan that covers for an absent driver follows other rules, so it is not comparable.
         if has_comparable_plan(run) and run.tags.get("reference") != "optimal"
     }
     best_runs = [run for problem in unproven_problems if (run := best_run(store, problem))]

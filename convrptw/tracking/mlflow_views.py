@@ -102,6 +102,7 @@ def save_view(store: Store, experiment_id: str, key: str, view: SavedView) -> st
 
 def _page_state(view: SavedView) -> PageState:
     """Express the view as the web page's own state."""
+    # The column of names fits 16 to 55 letters.
     longest_name = min(max((len(run.name) for run in view.runs), default=0), 55)
     first_widths = {
         "attributes.`Run Name`": _column_pixels(longest_name, 16) + 10,

@@ -32,6 +32,7 @@ CURVE_METRICS = {  # the metrics of the convergence curve, by the field of `Prog
     "bound": "best/bound",
 }
 # Conditions on runs. Each fails if the run lacks the value, which leaves out other programs' runs.
+# `nv` is the number of vehicles, and `tt` the travel time.
 _HAS_A_PLAN = "metrics.objective >= 0 AND metrics.nv >= 0 AND metrics.tt >= 0"
 _HAS_A_PROBLEM = "tags.fingerprint != '' AND params.consistent != '' AND params.vehicle_cost != ''"
 _IS_NOT_COVERED = f"tags.status != '{COVERED}'"  # a plan with absences poses a problem of its own

@@ -49,6 +49,7 @@ def save_settings(store: Store, experiment: str, sweep: str, assessment: Assessm
 def _summaries(store: Store, sweep: str, assessment: Assessment) -> Iterator[Batch]:
     """Yield the best setting last, so that it leads wherever MLflow shows the latest run first."""
     measure, curves = mean_gap_curves(assessment.groups, assessment.measure)
+    # Each comparison judges one setting against a baseline, which is here another setting.
     verdicts = {one.baseline.label: "baseline" for one in assessment.comparisons}
     verdicts |= {one.group.label: one.verdict for one in assessment.comparisons}
     # The charts cut names short, so `ts.gamma=20` becomes `gamma=20` if all names stay distinct.

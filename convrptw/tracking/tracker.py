@@ -27,6 +27,7 @@ class Tracker:
 
     run_id = ""  # stays empty if the run could not be started
     failure: StoreError | None = None
+    # A caller sets this to "killed" if Ctrl-C stopped the search.
     state = "finished"  # in which the run will end, unless there is an error
 
     def __init__(self, location: StoreLocation, experiment: str, opening: Batch) -> None:

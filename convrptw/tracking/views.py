@@ -96,6 +96,7 @@ def _runs_view(title: str, query: str, runs: Runs, order_by: str = _BY_NAME) -> 
     all_count_effort = all("best/effort" in run.metrics for run in runs if "best/nv" in run.metrics)
     cost = "best/effort" if all_count_effort else "best/seconds"
     charts = [
+        # `nv` counts vehicles and `tt` is travel time. Gaps are to the reference.
         *map(bar_chart, ("gap_nv", "gap_tt", "nv", "tt")),
         line_chart("best/nv", against=cost),
         line_chart("best/tt", against=cost),

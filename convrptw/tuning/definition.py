@@ -42,6 +42,7 @@ class Study:
             # Words and conditions are left out: they change what is proposed, but no trial's score.
             "space": {each.name: distribution_to_json(each.distribution) for each in self.space},
             "training set": [
+                # Only a case of another size than the smallest in training adds its limit's ratio.
                 (case.fingerprint, case.seed, *([case.limit_ratio] if case.size_ratio != 1 else []))
                 for case in self.train
             ],

@@ -77,6 +77,7 @@ def save_plots(folder: Path, study: Study, finished: Trials, winner: Winner) -> 
         for each in study.space
     ]
     steps = list(winner.ablation.steps.values())
+    # The score `reach` is the cost of reaching the reference; the other, `area`, is a mean gap.
     is_cost = study.options.score == "reach"
     unit = study.evaluator.unit
     axis_label = f"{unit} to reach the reference" if is_cost else unit

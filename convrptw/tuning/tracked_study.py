@@ -76,6 +76,8 @@ class TrackedStudy:
 
     def log_trial(self, trial: FrozenTrial, run_id: str | None = None) -> None:
         """Log a finished trial as a new child run, or complete the half-logged run `run_id`."""
+        # `losses` has a value for each case that was run, and `misses` counts the cases on which
+        # the reference was not reached.
         facts = trial.user_attrs
         batch = Batch(
             name=f"{self._tags['study']} trial {trial.number}",
@@ -123,6 +125,7 @@ class TrackedStudy:
         verdict = winner.verdict
         metrics = {f"test/{name}": value for name, value in verdict.metrics.items()}
         for name, step in winner.ablation.steps.items():
+            # These are a change's gain when made alone, and together with the changes before it.
             metrics[f"test/alone/{name}"] = step.alone.mean
             metrics[f"test/path/{name}"] = step.so_far.mean
         logged = self.store.run(self.run_id).metrics

@@ -100,6 +100,8 @@ def _test(
     setting = setting_of(best)
     if setting == study.space.start:
         sentences = ["No trial beat the starting setting."]
+        # A miss is a run that did not reach its reference within the limit. The score `reach` says
+        # little if most runs miss.
         misses = Misses(best.user_attrs["misses"], len(study.train))
         if evaluator.score == "reach" and misses.are_most:
             sentences += too_many_misses(evaluator)

@@ -52,6 +52,7 @@ def winner_path(study: Study, conf: Path) -> Path:
 
     It goes to the group `ts` if only that group's keys are searched, and otherwise to `solver`.
     """
+    # `ts` names both the tabu search and the config group that holds its parameters.
     ts_keys = study.config.values.get("ts", {}).keys()
     is_ts = study.config.solver_name == "ts" and study.space.start.keys() <= ts_keys
     group = "ts" if is_ts else "solver"
