@@ -60,6 +60,7 @@ def _instance_tags(instance: Instance) -> LoggedValues:
         "instance": instance.name,
         "fingerprint": instance.fingerprint,
         "base_fingerprint": base.fingerprint,
+        # This is the instance's class in Solomon's benchmark, such as R1.
         "class": instance_class(instance.name),
         "customers": instance.customers,
         "days": instance.days,
@@ -77,6 +78,7 @@ def closing(
     # MLflow lists the metrics in this order, so the most important come first.
     metrics = {
         "objective": result.objective,
+        # `nv` is the number of vehicles, and `tt` the travel time.
         "nv": result.vehicles,
         "tt": result.travel_time,
         **(comparison.metrics if comparison else {}),
@@ -93,6 +95,7 @@ def closing(
         metrics.setdefault(key, value)  # a solver's own metric never replaces one of ours
     tags = {
         **outcome.notes,
+        # A plan with absences, or exceptions to the one-driver rule, is no reference.
         "status": COVERED if solution.exceptions or solution.absences else result.status,
         "stopped_by": outcome.stopped_by,
         "beats_library": comparison and comparison.beats_library,

@@ -56,6 +56,7 @@ def _claim(run: RunRecord) -> LibraryEntry:
         **problem_of(run)._asdict(),
         vehicles=round(run.metrics["nv"]),
         travel_time=run.metrics["tt"],
+        # Only a proof by our own solver `exact` is trusted.
         proven=run.tags["status"] == "optimal" and is_trusted_prover(solver),
         routes=[],
     )
@@ -70,6 +71,7 @@ def _with_checked_plan(claim: LibraryEntry, store: Store, run_id: str) -> Librar
     if instance.fingerprint != claim.fingerprint:
         raise InputError("its instance.json is not the instance that it solved")
     # The file must not excuse itself from the one-driver rule.
+    # Exceptions are visits that another driver than the customer's own may make.
     as_claimed = replace(solution, consistent=claim.consistent, exceptions={})
     if broken := violations(instance, as_claimed):
         raise InputError(f"its plan is not valid: {broken[0]}")

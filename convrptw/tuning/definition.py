@@ -32,6 +32,8 @@ class Study:
     def definition(self) -> dict[str, str]:
         """The digests, each under the name by which an error message says that it has changed."""
         scoring = asdict(self.evaluator)
+        # A key that was added later is left out at the value that changes no result, so older
+        # studies keep their digests.
         solver = without_neutral_values(scoring.pop("solver"), "solver")
         weights = without_neutral_values(scoring.pop("objective"), "top level")
         parts = {
@@ -40,6 +42,7 @@ class Study:
             # Words and conditions are left out: they change what is proposed, but no trial's score.
             "space": {each.name: distribution_to_json(each.distribution) for each in self.space},
             "training set": [
+                # Only a case of another size than the smallest in training adds its limit's ratio.
                 (case.fingerprint, case.seed, *([case.limit_ratio] if case.size_ratio != 1 else []))
                 for case in self.train
             ],
