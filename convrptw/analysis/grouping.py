@@ -9,7 +9,7 @@ A run's *params* are its flattened config, its *tags* are facts such as the name
 `run.setting(key)` looks in both. `run.typed_keys` are the params that its sweep's command line set.
 `SOLVER_GROUPS` names Hydra's config groups, such as `ts`, whose keys a solver's file copies; they
 have nothing to do with a `Group` of runs. `LIMIT_KEYS` are the params of an instance's upper
-limits, such as `instance.max_duration`.
+limits, such as the longest shift.
 """
 
 import difflib

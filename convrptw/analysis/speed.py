@@ -3,7 +3,8 @@
 A run's *cost* is what it spent until it got there, in one of two measures: seconds, or *effort*,
 which counts the route stops that the search examined. Costs are compared as ratios, so that halving
 one counts the same on easy and hard instances. A run that does not get there is a *miss*, and costs
-`penalty` times the limit at which it ended.
+`penalty` times the cutoff: the lowest limit at which any of the compared runs missed. A run that
+gets there only after the cutoff is a miss too. The *baseline* is the setting that is compared with.
 """
 
 import math

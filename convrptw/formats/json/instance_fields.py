@@ -6,7 +6,7 @@ keys such as `ready` and `demand`. Travel is stated differently, so each caller 
 
 On a `JsonValue`, `refuse` and `expected` raise an error that names the value's place in the file.
 Within `problems.noting` or `problems.number`, such an error is only *noted*, to be raised later
-with all others. `SETTINGS` are the optional rules that one value states, such as `max_duration`.
+with all others. `SETTINGS` are the optional rules that one value states, such as the schedule.
 """
 
 import math

@@ -4,9 +4,9 @@ This module owns the table and the memory. The dynamic programme that fills it i
 which explains labels, layers and how the order of a tour's visits is stored as a number.
 
 In short, a *label* sums up one path from the depot, and a *layer* holds the labels with the same
-number of visits. An order is `head + tail * HEAD_BASE`. Its k-th digit is worth (k - 1)!, and is
-the rank of the k-th customer among the first k. `proof` meters the work and the memory, and raises
-`Stopped` at a limit.
+number of visits. A visiting order is one number, whose k-th digit is worth (k - 1)! and is the rank
+of the k-th customer among the first k. It can exceed 64 bits, so it is stored in two parts, as
+`head + tail * HEAD_BASE`. `proof` meters the work and the memory, and raises `Stopped` at a limit.
 """
 
 import math
@@ -61,10 +61,12 @@ class TourTable:
         # `quickest[i, j]` runs from the start of service at i to the arrival at j, by any way.
         _, quickest = times_between_visits(one_day, day=0)
         labelling = Labelling(
+            # The fleet's cost plays no part in one tour, so its table is empty.
             problem=compile_task(Task(one_day), fleet_cost=np.zeros(0)),
+            # A path is dropped if even the quickest way home from its end is too late.
             quickest_home=quickest[:, 0] - one_day.service[:, 0],
-            members=np.zeros(len(self.nodes), np.uint32),
-            spans=records(subsets, SPAN),
+            members=np.zeros(len(self.nodes), np.uint32),  # scratch space for a subset's nodes
+            spans=records(subsets, SPAN),  # where each subset's labels are in their layer
             travel=self.travel,
             tour_orders=self._orders,
         )
@@ -97,6 +99,7 @@ def _next_layer(labelling: Labelling, shorter: Array, visits: int, proof: Metere
     longer = np.empty(1024, shorter.dtype)
     while layer.subset < len(labelling.travel):
         if layer.is_full:
+            # Grow by a quarter. The last layer's size is a first guess at this one's.
             length = len(longer) + max(len(longer), len(shorter)) // 4 + 1024
             size = shorter.nbytes + length * longer.itemsize
             proof.require_memory(size if length < MOST_LABELS else inf)

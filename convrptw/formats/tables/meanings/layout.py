@@ -139,8 +139,10 @@ class Layout:
                 return wording.get(key, key.replace("_", " ")), self._unit(column, key)
         if column in table.day_columns:
             return "whether the driver works" if is_roster else "this day's orders", ""
-        if is_detail(column.heading):
+        if is_detail(column.heading):  # text that is only passed on, such as a phone number
             return "kept as a detail", ""
+        # Only a setting's label can have been used without any of the meanings above. That happens
+        # where a label such as "capacity" stands in the row of headings.
         return "not known" if is_left else "a setting", ""
 
     def _unit(self, column: Column, key: str) -> str:
@@ -167,11 +169,12 @@ class Layout:
         """Describe the sheet's matrix, or the columns of its list of trips."""
 
         def meaning(trips: Trips) -> _MeaningAndUnit:
-            is_beside_times = trips is not self.trips[0]
+            is_beside_times = trips is not self.trips[0]  # the travel times come first
             # `km_per_unit` is None for times. Distances with no unit and no speed are read as
             # minutes, unless they stand beside a table of times.
             if trips.km_per_unit and (trips.unit or self.options.speed or is_beside_times):
                 return "distance", trips.unit or "km (assumed)"
+            # The time unit "clock" is about times of day, and so says nothing about travel.
             usual = (self.options.time_unit or "").replace("clock", "") or "minutes (assumed)"
             return "travel time", trips.unit or usual
 
@@ -180,6 +183,7 @@ class Layout:
         if isinstance(first, TripMatrix):
             role = "a matrix of {}, from the row to the column, in {}".format(*meaning(first))
             return SheetReading(sheet.source, role)
+        # `ends` are the columns with each trip's origin and destination.
         meanings = dict(zip(first.ends, [("origin", ""), ("destination", "")]))
         meanings |= {each.column: meaning(each) for each in parts if isinstance(each, TripList)}
         role = f"a list of trips, under the headings in row {first.header + 1}"

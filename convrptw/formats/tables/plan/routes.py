@@ -6,6 +6,8 @@ visit that another driver makes in place of the customer's usual one.
 A *route sheet* is a plan as a table, as a run writes it. Its column of stops has a number for each
 visit, and a word (`DEPARTURE`, `ABSENT` or that for a return) in the depot's rows, which are
 *markers*. `report` records a problem, and `stop_if_any` raises all that have been recorded.
+A reader *takes* a cell whose value it uses, and *sets aside* one that needs no mention. The user is
+told of all other cells.
 """
 
 from collections import defaultdict
@@ -91,6 +93,7 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
     exceptions = {order: driver_ids[name] for order, name in usual_drivers.items()}
     absences = unique((driver_ids[row.driver], row.day) for row in rows if row.stop == ABSENT)
     solution = replace(plan.solution, exceptions=exceptions, absences=tuple(absences))
+    # This warns if the times in the sheet no longer fit the routes, as after an edit.
     question_times(instance, solution, weeks, tables[0].sheet)
     return replace(plan, solution=solution)
 
@@ -106,6 +109,7 @@ def _plan_tables(
         or [table for table in possible if table.has("stop")]
         or possible
     )
+    # A table with positions or windows (`SITE_KEYS`) is the instance's customers, and no plan.
     others = (table for table in with_drivers if table not in tables)
     return tables, [table for table in others if table.has("id") and not table.has_any(*SITE_KEYS)]
 
@@ -131,6 +135,7 @@ def _usual_drivers_of_covers(rows: list[PlanRow], reader: PlanReader) -> dict[tu
 
 def _route(rows: ListedRoute) -> Route:
     """Return the customers in the order of their stops. A depot between two is a problem."""
+    # A row's `rank` is its number in the column of stops, or else its place in the sheet.
     stops = sorted((row for row in rows if not row.is_marker), key=lambda row: row.rank)
     served = [position for position, row in enumerate(stops) if row.node]
     between = stops[served[0] : served[-1]] if served else []
@@ -164,7 +169,8 @@ def _set_aside_derived_columns(tables: list[InputTable], instance: Instance) -> 
         for column in table.columns:
             heading = column.heading
             is_known = key_of(heading) not in ("", "driver", "day") or squashed(heading) in written
-            is_old_detail = table.has("stop") and is_detail(heading)  # perhaps of another week
+            # A route sheet from another week may show details that this instance does not have.
+            is_old_detail = table.has("stop") and is_detail(heading)
             if column.is_left and (is_known or is_old_detail or column in table.day_columns):
                 headings.append(heading)
                 column.set_all_aside()
