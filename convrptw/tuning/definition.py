@@ -33,16 +33,19 @@ class Study:
         """The digests, each under the name by which an error message says that it has changed."""
         scoring = asdict(self.evaluator)
         # A key that was added later is left out at the value that changes no result, so older
-        # studies keep their digests.
+        # studies keep their digests. The second argument names the section of the config. What is
+        # left of the evaluator then is how runs are scored, with the keys under `reference`.
         solver = without_neutral_values(scoring.pop("solver"), "solver")
         weights = without_neutral_values(scoring.pop("objective"), "top level")
         parts = {
             "solver setting": solver,
             "scoring": weights | without_neutral_values(scoring, "reference"),
-            # Words and conditions are left out: they change what is proposed, but no trial's score.
+            # A parameter may also take a word such as `never`, or matter only under a condition.
+            # Those are left out: they change what is proposed, but no trial's score.
             "space": {each.name: distribution_to_json(each.distribution) for each in self.space},
             "training set": [
-                # Only a case of another size than the smallest in training adds its limit's ratio.
+                # Larger instances get a longer limit, by `limit_ratio`. The smallest size has none
+                # to add, so a study of one size has the digest that it had without such ratios.
                 (case.fingerprint, case.seed, *([case.limit_ratio] if case.size_ratio != 1 else []))
                 for case in self.train
             ],

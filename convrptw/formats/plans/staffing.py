@@ -36,7 +36,8 @@ def staffed(
         return replace(plan, solution=named, drivers=tuple(labels))
 
     roster = [driver.id for driver in instance.drivers]
-    # A `Directory` finds a name even if it is spelt loosely. None says that there is no depot.
+    # A `Directory` finds a name even if it is spelt loosely. It is made for nodes, so its second
+    # argument is the depot's name, which a list of drivers does not have.
     directory = Directory(roster, None)  # it counts from 1
     driver_of = {}  # by row, the index on the roster
     unmatched = {}  # by row, the routes of those who are not on it
