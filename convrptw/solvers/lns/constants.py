@@ -131,8 +131,8 @@ RANDOM_ORDER_SHARE = 0.35  # reinsertions in random order, for variety; the othe
 # The arrival spread.
 REVERSAL_SHARE = 0.1  # of iterations; they are cheap, and most fail at once
 WHOLE_ROUTE_SHARE, ALL_DAYS_SHARE = 0.5, 0.5  # reversals of a whole route, and those on all days
-# The most that an insertion pays per unit of time outside its *band*, the starts that would suit the
-# customer's other visits. It is low, because a band is only an estimate.
+# The most that an insertion pays per unit of time outside its *band*, the starts that would suit
+# the customer's other visits. It is low, because a band is only an estimate.
 HIGHEST_GUIDE = 3.0
 TOGETHER_SHARE = 0.5  # ruins after which no route is undone alone
 # The share of fleet reduction's iterations in which no insertion may add excess spread. In the
