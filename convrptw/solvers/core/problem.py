@@ -92,14 +92,28 @@ def is_wide(instance: Instance) -> bool:
 
     A variant for each combination of rules would be a little faster, but each takes a compilation.
     """
-    _, capacities = _loads_and_capacities(instance)
     flexible_shift = instance.schedule == "flexible" and instance.max_duration < inf
     limits_spread = instance.max_arrival_spread < inf
-    return bool(instance.drivers) or capacities.shape[1] > 1 or flexible_shift or limits_spread
+    if instance.drivers or flexible_shift or limits_spread:
+        return True
+    _, capacities = _loads_and_capacities(instance)
+    return bool(capacities.shape[1] > 1)
 
 
 def compile_task(task: Task, fleet_cost: Floats) -> Problem:
-    """Lay the task out for the kernels. `fleet_cost` is the cost of each number of drivers."""
+    """Prepare the task for a search. `fleet_cost` is the cost of each number of drivers."""
+    problem = lay_out(task)
+    # For each day, these are the load and time that orders need, and those that drivers can supply.
+    balances = rough_balances(task.instance)
+    return problem._replace(
+        fleet_cost=np.array(fleet_cost, dtype=np.float64),
+        fewest_drivers=max(fewest_drivers(task.instance, balances), problem.fewest_drivers),
+        most_visits=most_visits(balances),
+    )
+
+
+def lay_out(task: Task) -> Problem:
+    """Make the arrays that evaluate routes. The fleet gets no costs, and the bounds are weak."""
     instance = task.instance
     wide = is_wide(instance)
     needed = instance.needs_visit
@@ -148,22 +162,20 @@ def compile_task(task: Task, fleet_cost: Floats) -> Problem:
     limits.capacity[:, : loads.shape[2]] = capacities
     _fill_hours_and_kinds(limits, instance, is_pinned, set(usual.values()))
 
-    # For each day, these are the load and time that orders need, and those that drivers can supply.
-    balances = rough_balances(instance)
     return Problem(
         travel=travel,
         travel_into=travel if symmetric else travel.T.copy(),
         orders=orders,
         customers=customers,
-        fleet_cost=np.array(fleet_cost, dtype=np.float64),
+        fleet_cost=np.zeros(0),
         rules=rules,
         limits=limits,
         allowed=allowed,
         site_of=site_of,
         node_of_site=node_of_site,
         days=instance.days,
-        fewest_drivers=max(fewest_drivers(instance, balances), int(is_pinned.sum())),
-        most_visits=most_visits(balances),
+        fewest_drivers=int(is_pinned.sum()),
+        most_visits=len(customers),
     )
 
 
@@ -216,7 +228,7 @@ def _fill_hours_and_kinds(
     A driver in `usual` has customers in the plan that a replan starts from. It gets a kind of its
     own, since a change from it has a cost.
     """
-    kinds = driver_kinds(instance) or [0]
+    kinds = driver_kinds(instance) if len(limits) > 1 else [0]
     first_of_kind = dict[int, int]()
     for driver, (own, terms) in enumerate(zip(limits, instance.all_terms)):
         own.ready, own.due = terms.ready, max(terms.due, terms.ready)

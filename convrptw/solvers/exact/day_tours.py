@@ -16,7 +16,7 @@ import numpy as np
 
 from convrptw.model.solution import Route
 from convrptw.solvers.compiling import Array, records
-from convrptw.solvers.core.problem import compile_task, is_wide
+from convrptw.solvers.core.problem import is_wide, lay_out
 from convrptw.solvers.exact.labelling import (
     HEAD_BASE,
     LABEL,
@@ -61,8 +61,7 @@ class TourTable:
         # `quickest[i, j]` runs from the start of service at i to the arrival at j, by any way.
         _, quickest = times_between_visits(one_day, day=0)
         labelling = Labelling(
-            # The fleet's cost plays no part in one tour, so its table is empty.
-            problem=compile_task(Task(one_day), fleet_cost=np.zeros(0)),
+            problem=lay_out(Task(one_day)),
             # A path is dropped if even the quickest way home from its end is too late.
             quickest_home=quickest[:, 0] - one_day.service[:, 0],
             members=np.zeros(len(self.nodes), np.uint32),  # scratch space for a subset's nodes
