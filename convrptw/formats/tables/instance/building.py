@@ -5,6 +5,10 @@
 
 A *site* is the table row of the depot or of a customer. The depot's comes first. `report` records a
 problem, for which the file is refused once all have been gathered. `warn` and `remark` only log.
+
+The `Layout` records what each sheet and column was taken for, which `convrptw inspect` shows. The
+`context` holds the options and the problems that all tables share. A *roster* is a table of
+drivers, and *trips* are travel times or distances between two places.
 """
 
 from dataclasses import replace
@@ -88,6 +92,7 @@ def tables_instance(
         if depot_table := find_depot_table(tables):
             tables.remove(depot_table)
         if not (customers := find_customer_table(tables)):
+            # If some sheet still looks like the customers', say which columns it lacks.
             require_customer_columns(likelier_customers(None, sheets, context))
             return None
         try:
@@ -100,6 +105,7 @@ def tables_instance(
                 require_customer_columns(likelier_customers(customers, sheets, context))
             suggestions = [*suggestions_of(error), *overlooked_columns(layout)]
             raise RefusalError(str(error), *suggestions) from None
+        # Each is a suggested setting. It is shown in the text, and also attached as data.
         for each in overlooked_columns(layout):
             warn(f"{path}: a column seems to have been missed; to read it, set {each}", each)
         return instance
@@ -162,9 +168,11 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
     capacities = StatedCapacities(settings["capacity"], roster, context)
     orders = read_orders(roles.order_tables, customers, capacities.labels)
     layout.loads = orders.loads
+    # `kinds` are the positions, among the orders' loads, of those that the instance keeps.
     kinds, capacity = capacities.match(orders, str(files.path))
     for table in roles.side_tables:
         time_columns = table.daily_time_columns + table.all_for(*TIME_KEYS)
+        # *Linking* a table stores the node of each of its rows, for the readers below.
         customers.linked[table] = customers.nodes_of_rows(table, time_columns)
     customers.linked[orders.table] = orders.nodes
 
@@ -172,14 +180,17 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
     context = replace(context, options=options)
     sites = customers.sites
     max_vehicles = int(options.max_vehicles) if options.max_vehicles else None
+    # Without a table of drivers, the names in the customers' rows make the roster.
     roster = roster or implied_roster(customers, max_vehicles)
     timing = read_timing(customers, orders, roster, options)
     has_clock_times = timing.windows.has_clock_times
     allowed = read_allowed(customers, roster)
     limits = read_limits(settings, has_clock_times, context)
     travel = read_travel(layout.trips, sites, customers.directory, has_clock_times, context)
+    # The `question_` steps look for signs of a misreading, and warn or report a problem.
     question_ids(customers, orders.visits)
     details = read_details(customers)
+    # Every reader has run by now, so tell the user of the cells that none of them used.
     name_unused(files.all_sheets, context, roles.travel_sheets)
 
     # The instance is made even after problems, so that its own obstacles are listed with them.
@@ -194,6 +205,7 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
         ids=customers.directory.names[1:],
         depot_id=sites[0].id,
         details=details,
+        # These say where each site and each order stands in the file. A site has no day.
         origins={(site.node, None): str(site) for site in sites} | orders.origins,
         day_names=orders.day_names,
         demand=orders.demand[:, :, kinds],
@@ -240,6 +252,7 @@ def _find_travel(
 
 def _due_with_a_closing_time(timing: TablesTiming, travel: Floats) -> Floats:
     """Return the windows' ends. A depot that never closes gets a time that limits no route."""
+    # Node 0 is the depot, whose hours are the same on every day.
     if not np.isinf(timing.due[0, 0]):
         return timing.due
     times = np.append([timing.ready, timing.due], timing.windows.of_others)
@@ -259,6 +272,7 @@ def _with_finite_times(times: Floats, closing: float, sites: Sites, orders: Orde
             site.report(f"no road leads to {site.id}, or none back")
     trips = count_label(int(np.sum(~has_road)), "trip")
     remark(f"There is no road for {trips}, which no plan will use")
+    # A trip that outlasts the depot's closing time can be in no valid route.
     times = np.where(has_road, times, 2 * closing + 1)
     times[is_cut_off] = times[:, is_cut_off] = np.nan  # or they would be listed again, as too far
     return times

@@ -5,6 +5,11 @@ capacity that is not stated is infinite, and a faulty one is NaN.
 
 `report` records a problem, for which the file is refused once all have been gathered. `warn` and
 `remark` only log.
+
+A *statement* is one cell that gives a capacity, with its `label`, such as "capacity kg". `kind_in`
+returns the kind of load that a label names, or `UNNAMED_KIND` if it names none. A load's
+`capacity_kind` is the kind of the capacity that limits it, if there is one. An *entry* of the
+roster is one driver, or several of one type. The *option* is the user's `instance.capacity`.
 """
 
 from itertools import chain
@@ -70,6 +75,7 @@ class StatedCapacities:
             if not orders.demand.any():
                 return [0], (1.0,)  # calls without load fit any capacity
             self._report_missing(orders, path)
+            # Reading goes on with the first load and a faulty capacity, to gather more problems.
             return [0], (nan,)
 
         # A single given number replaces the capacity that names no kind, or else the first.
@@ -86,12 +92,14 @@ class StatedCapacities:
         """Return the load's common capacity: the `given` option, or else the sheets' setting."""
         stated = _stated_for(load, self._common)
         if given:
+            # This logs that the option replaces the sheets' value.
             name_replaced(stated, given)
             return float(given)
         if (value := self._value(load, stated)) == 0:
             self._problems.add(f"{stated[0]}, capacity: capacity must be above 0")
         elif isfinite(value):
             remark(f"Setting found in the tables: {stated[0].label} {value:.15g}")
+        # A capacity of 0 has been reported above, so it counts as faulty.
         return value or nan
 
     def _give_own(self, entry: RosterEntry, loads: list[LoadColumns], common: Capacity) -> None:
@@ -119,6 +127,8 @@ class StatedCapacities:
                 )
             return stated_number(stated, self._options)
 
+        # `agreed_value` reports statements that are faulty or differ, and is None if all are
+        # faulty.
         value = agreed_value(statements, read, self._problems) if statements else inf
         return nan if value is None else value
 

@@ -6,6 +6,11 @@ depot, and from 1 for the customers in the order of their rows.
 To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
 `unused.py` later names every other filled cell to the user. `report` records a problem, for which
 the file is refused once all have been gathered. `warn` and `remark` only log.
+
+A *key*, such as "id", says what a column holds. `PLANE` has the keys of x and y, and `GLOBE` those
+of latitude and longitude. A column is *claimed*, and `is_used`, once a reader has given it a
+meaning; `table.column(key)` and `use_columns` do that. A `squashed` text has only its letters and
+digits, in lower case.
 """
 
 from collections import Counter
@@ -47,7 +52,8 @@ NodeByRow = dict[int, int]
 class Customers:
     table: InputTable
     sites: Sites  # by node; a customer with several rows has its first here
-    directory: Directory
+    directory: Directory  # finds the node that a cell names, by its id or an alias
+    # `loosely` drops a number's leading zeros, or a text's case and double spaces.
     inactive_ids: set[str]  # those of the rows that are switched off, spelt `loosely`
     # The tables whose rows say something about the customers. It starts with their own.
     linked: dict[InputTable, NodeByRow]
@@ -61,11 +67,13 @@ class Customers:
             return self.linked[table]
         ids = table.column("id")
 
+        # `is_call` tests for the word "call", which orders a visit without load.
         def has_figure(row: int) -> bool:
             cells = (column.cell(row) for column in figure_columns)
             return any(looks_numeric(cell) or is_call(cell) for cell in cells)
 
         nodes = {}
+        # `active_rows` leaves out the rows that the table itself switches off.
         for row in active_rows(table, rows_about_nodes(ids, self.directory, has_figure)):
             cell = ids.take(row)
             if (node := self.directory.find(cell)) is not None:
@@ -122,6 +130,8 @@ def read_customers(
 
 def _recurring_texts(sheet: Sheet) -> set[str]:
     """Return the texts that stand twice in a sheet, as each id does among trips, and no note."""
+    # Only the first `HEADER_WITHIN` rows and the first five columns are searched, since the ids of
+    # a matrix or a list of trips stand there.
     sides = (row[:5] for row in sheet.rows[HEADER_WITHIN:])
     counts = Counter(chain(*sheet.rows[:HEADER_WITHIN], *sides))
     return {text_of(cell) for cell in counts if counts[cell] > 1} - {""}
@@ -138,6 +148,7 @@ def _site_rows(table: InputTable, travel_sheets: list[Sheet], is_depot: bool = F
     )
     use_columns(table.all_for("position"))  # its cells have been split into two other columns
     for column in table.day_columns:
+        # `day_columns` are headed by a day, such as "Mon". Claiming them lets their rows count.
         column.is_used = True  # its heading is taken only if it turns out to hold the orders
     amount_columns = table.day_columns or table.all_for("quantity")
     name_columns = [
@@ -150,6 +161,7 @@ def _site_rows(table: InputTable, travel_sheets: list[Sheet], is_depot: bool = F
     )
 
     def is_data(row: int) -> bool:
+        """Return whether the row has the figures or the id of a site, unlike a note below them."""
         name = ids.text(row) if ids else ""
         site_figures = sum(looks_numeric(column.cell(row)) for column in site_columns)
         amounts = sum(looks_numeric(column.cell(row)) for column in amount_columns)
@@ -161,6 +173,7 @@ def _site_rows(table: InputTable, travel_sheets: list[Sheet], is_depot: bool = F
 
     def is_customer(row: int) -> bool:
         """Return whether it has an opening time or a position that is no sum of those above."""
+        # This tells a customer who is called "Total" from a row of totals.
         column = next((c for c in site_columns if c not in table.all_for("service")), None)
         if not (column and looks_numeric(column.cell(row))):
             return False

@@ -3,6 +3,11 @@
 If there is none, the error suggests the likeliest way to give it.
 
 A *site* is the table row of the depot or of a customer. The depot's comes first.
+
+A *key*, such as "id", says what a column holds. `all_for` returns the columns for a key. A
+`squashed` text has only its letters and digits, in lower case. A `Suggestion` has a setting's name,
+a value for it, and the reason. `places_of_trips` returns the places that a sheet of travel times or
+distances names.
 """
 
 from statistics import median
@@ -45,6 +50,7 @@ def depot_rows(
     `rows` are those of the customers' table, and `on_own_sheet` those of the depot's table.
     """
     options = table.options
+    # The depot is not known yet, so this directory numbers all the rows' ids from 1.
     directory = Directory(unique(site.id for site in rows))
     depots = different = on_own_sheet
     if not depot_table:
@@ -54,6 +60,7 @@ def depot_rows(
             marked = _named_rows(str(options.depot), rows, directory)
         ids = {site.id for site in marked} - {""}
         depots = [site for site in rows if site.id in ids or site in marked]
+        # Rows with the same id are one depot. A row without an id counts by itself.
         different = list({site.id or site.row: site for site in depots}.values())
     if len(different) > 1:
         names = " and ".join(site.row_name for site in different[:5])
@@ -77,6 +84,7 @@ def depot_rows(
             "instance.depot=ID, or give instance.depot_position=[A,B]",
             *_likely_depots(table, rows, directory, others)[:1],
         )
+    # A depot that only the trips name needs no row and no position.
     for other in others:
         if str(options.depot) in map(text_of, places_of_trips(other, directory, table.context)):
             return [_row_from_settings(table)]
@@ -111,6 +119,7 @@ def _marked_rows(table: InputTable, rows: Sites) -> Sites:
     return (
         marked_in(table.all_for("type"))
         or marked_in(table.all_for("id"))
+        # This matches "0", "00" and so on.
         or [site for site in rows if set(site.id) == {"0"}]
         or marked_in([column for column in table.columns if "name" in column.heading.lower()])
     )
@@ -121,6 +130,8 @@ def _row_from_settings(customers: InputTable) -> TableRow:
     options = customers.options
     cells: dict[str, Cell] = {"window": options.depot_hours} if options.depot_hours else {}
     cells.update(zip(customers.position_keys or PLANE, options.depot_position or ()))
+    # The sheet has a name, a description for messages, and two rows: the keys as its header in row
+    # 0, and their values in row 1.
     sheet = Sheet("depot", "the settings for the depot", [[*cells], [*cells.values()]])
     table = InputTable(
         sheet, 0, {key: [column] for column, key in enumerate(cells)}, customers.context
@@ -143,6 +154,7 @@ def _likely_depots(
             elsewhere.append(
                 Suggestion("depot", sheet.name, "a guess, as this sheet has just one place")
             )
+        # `naming_columns` finds the columns whose cells are ids of the customers' table.
         elif other and (naming := naming_columns(other, directory)):
             ordering.update(map(directory.find, naming[0].column.cells))
 
@@ -162,6 +174,7 @@ def _likely_depots(
         for site in (idle if len(idle) < len(rows) else ())
         for name in filled([site.id, *_labels(site)])  # the depot's id is often blank
     ]
+    # A single place outside the customers' table is the best guess, but several are a poor one.
     # A matrix often has many places that the week does not need.
     likely = own + elsewhere if len(elsewhere) > 1 else elsewhere + own
     return likely or _example_position(table)
@@ -181,7 +194,10 @@ def _example_position(table: InputTable) -> list[Suggestion]:
 
 
 def set_aside_plain_types(table: InputTable, rows: Sites, depot: TableRow) -> None:
-    """Set aside each type like "customer". Any other, such as a pickup, is left to be named."""
+    """Mark each type like "customer" as needing no mention.
+
+    Any other type, such as a pickup, stays unmarked, so the user is told that it is not used.
+    """
     plain_types = {*_PLAIN_TYPES, squashed(depot.id)}
     for column in table.all_for("type"):
         other_types = {}

@@ -22,17 +22,21 @@ def read_details(customers: Customers) -> tuple[dict[str, str], ...]:
     texts = [defaultdict[str, list[str]](list) for _ in customers.sites]
     doubts = []
     for column in table.columns:
+        # A column or a cell `is_left` if no reader has taken it or set it aside.
         if not (column.is_left and is_detail(column.heading)):
             continue
         holds_notes = is_note(column.heading)
         if not holds_notes and any(map(is_clock_time, column.cells)):
-            continue  # whatever its heading says, it is left to be questioned
+            continue  # it may hold windows, so the user should be told that it is unused
         column.set_aside(table.header)
+        # `linked[table]` has the node of each row. Node 0 is the depot, which gets no details.
         for row, node in customers.linked[table].items():
             cell = column.cell(row)
             if not table.used_cells.is_left(row, column.index) or cell in UNREADABLE:
                 continue
-            column.set_aside(row)  # it is not taken, because a merged cell here misleads no plan
+            # Taken cells are checked for signs of a misreading, such as being merged. A detail
+            # cannot spoil a plan, so it is only set aside.
+            column.set_aside(row)
             if cell not in NOTHING and (text := text_of(cell)):
                 texts[node][column.heading].append(text)
                 if holds_notes and reads_as_rule(cell):

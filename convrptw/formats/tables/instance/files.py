@@ -17,6 +17,7 @@ from convrptw.formats.tables.meanings.rosters import cut_out_rosters
 from convrptw.formats.tables.meanings.table import TableContext
 from convrptw.formats.tables.meanings.table_search import find_tables, likeliest_tables
 
+# The setting `columns` may name these for reading a plan, so an instance need not have them.
 _KEYS_OF_PLANS = ("driver", "stop")
 
 
@@ -48,6 +49,7 @@ class InstanceFiles:
                 self.osrm_reply = content
             else:
                 self.travel = prepare(content, travel_path)
+        # These are the names in the option `ignore` that matched nothing in any of the files.
         if unmet := preparer.unmet_names:
             raise InputError(
                 f"{path}: there is no column, setting or sheet {quoted(unmet)} to ignore"
@@ -62,12 +64,15 @@ class InstanceFiles:
         named = [
             (key, heading)
             for key, given in (options.columns or {}).items()
+            # `has_no_column` means that the user has said that there is no such column.
             if key not in _KEYS_OF_PLANS and not options.has_no_column(key)
             for heading in (given if isinstance(given, list | tuple) else [given])
             if heading is not None
         ]
         if not named:
             return
+        # `squashed` keeps only letters and digits. `likeliest_tables` also finds the tables whose
+        # headings are not understood.
         headings = {
             squashed(heading)
             for find in (find_tables, likeliest_tables)

@@ -5,6 +5,11 @@ for each day (`orders_by_column`). It may be the customers' own table.
 
 `report` records a problem, for which the file is refused once all have been gathered. `warn` and
 `remark` only log.
+
+A *call* is a visit without load. A *key*, such as "id", says what a column holds.
+`table.candidates` has the columns for each key, and "visit_days" is the key for lists of days like
+"Mon Wed". `options.heading(KEY)` is the user's setting `columns.KEY`. `capacities` has the labels
+of the stated capacities by kind of load, which help to tell the columns that are loads.
 """
 
 import re
@@ -40,6 +45,7 @@ def read_orders(
     """
     orders, *rivals = (_read_table(table, customers, capacities) for table in tables)
     for rival in rivals:
+        # `pivoted(k)` gives the amounts of the k-th kind of load by weekday and node.
         if rival.pivoted(0) not in map(orders.pivoted, range(len(orders.loads))):
             days = quoted(rival.day_names or [each.heading for each in rival.table.day_columns])
             raise InputError(
@@ -56,6 +62,8 @@ def _read_table(table: InputTable, customers: Customers, capacities: CapacityLab
     if not table.has_orders and table.has("visit_days") and not has_named_day_column:
         table.candidates["day"] = table.all_for("visit_days")  # these are calls without load
     is_by_row = table.has_row_per_order and not options.heading("days")
+    # `column` and `use_columns` claim these columns, so that they are not taken for loads. `column`
+    # also refuses a table that lacks one.
     table.column("id")
     use_columns([table.column("day")] if is_by_row else table.day_columns)
     if table.day_columns and not is_by_row:
@@ -63,6 +71,7 @@ def _read_table(table: InputTable, customers: Customers, capacities: CapacityLab
     elif table.has("quantity"):
         loads = loads_by_row(table, capacities)
     else:
+        # A table without amounts gets one kind of load, which has no name and no columns.
         loads = [LoadColumns(UNNAMED_KIND, [])]
 
     orders = Orders(table, loads, customers)
@@ -74,6 +83,7 @@ def _read_table(table: InputTable, customers: Customers, capacities: CapacityLab
 
     if options.days is None:  # with that option, the days of the visits are drawn at random anyway
         _refuse_frequencies(orders, has_days=bool(is_by_row or table.day_columns))
+    # Node 0 is the depot. Only the first of its orders is reported.
     for day in np.flatnonzero(orders.visits[0])[:1]:
         when = f", as on {orders.day_names[day]}" if orders.day_names else ""
         table.context.problems.add(f"{orders.origins[0, day]}: the depot cannot have orders{when}")
@@ -99,6 +109,7 @@ def _refuse_frequencies(orders: Orders, has_days: bool) -> None:
         return bool(count and max(int(count[0]), 1) < len(orders.days_of_row[row]))
 
     for column in table.columns:
+        # This is a column like "visits per week" that no reader has claimed.
         if topic_of(column.heading) == FREQUENCY and not column.is_used:
             for row in orders.nodes:
                 if leaves_a_choice(column, row):

@@ -42,11 +42,14 @@ class Orders:
     def __init__(self, table: InputTable, loads: list[LoadColumns], customers: Customers) -> None:
         self.table = table
         self.loads = loads
+        # This claims the columns, so that no other reader gives them a meaning.
         use_columns(self.load_columns)
         self.nodes = customers.nodes_of_rows(table, self.load_columns)  # by row
         self.periods, self.period_of_row = read_periods(table, self.nodes)
         self.require_few_days(len(self.periods))
         self.days_of_row: dict[int, list[int]] = defaultdict(list)  # where the row has an order
+        # A *place* is a text for messages that names the sheet and the row. It is kept by node and
+        # day.
         self.origins: dict[tuple[int, int | None], str] = {}  # the place of each order
         self._node_count = len(customers.sites)
 
@@ -92,6 +95,7 @@ class Orders:
         if self.table.has("day") or self.table.day_columns:
             names = [f"{period} {day}" for period in self.periods for day in self.names]
         is_kept = visits.any(axis=0)
+        # This has, for each day that is kept, its position once the others are dropped.
         new_day = (np.cumsum(is_kept) - 1).tolist()
         self.day_names = self.names = tuple(compress(names, np.ravel(is_kept)))
         self.demand = self.demand[:, is_kept]
@@ -111,7 +115,11 @@ class Orders:
         return np.asarray(self.calls | (self.demand > 0).any(axis=2))
 
     def pivoted(self, kind: int) -> list[object]:
-        """Return the amounts of one kind by weekday, in a form that two tables can agree on."""
+        """Return the amounts of one kind by weekday, in a form that two tables can agree on.
+
+        Each day with amounts gives a pair: the weekdays that its name may mean, and the amounts by
+        node. A day that is neither a weekday nor a full date stays as it is.
+        """
         return [
             ({day.as_weekday() for day in possible_days(name)}, list(amounts))
             for name, amounts in zip(self.names, self.demand[:, :, kind].T)
@@ -126,6 +134,7 @@ def read_amounts(
 
     A blank is 0. If an amount `is_required`, it is a problem that all are blank.
     """
+    # `take` returns a cell and records that it was used. `NOTHING` has the ways to write a blank.
     cells = [column.take(row) for column in columns]
     may_be_blank = not is_required or any(cell not in NOTHING for cell in cells)
     amounts = []
@@ -152,10 +161,14 @@ class Horizon:
             # A name like "KW 12 Mon" ends in its day.
             readings = self.readings(name) or self.readings("".join(name.split()[-1:]))
             days = set(readings.values())
+            # A date also answers to its weekday, unless the date order leaves it ambiguous.
             self._meanings.append(days | {day.as_weekday() for day in days if len(days) == 1})
 
     def find(self, cell: Cell) -> list[int]:
-        """Return the days. A weekday means each of its dates, and a day without orders none."""
+        """Return the positions of the planned days that the cell means.
+
+        A weekday means each of its dates. A day that is not planned gives nothing.
+        """
         if squashed_text(cell) in ("all", "daily", "everyday", "alldays"):
             return list(range(len(self.names)))
         parts = [cell] if text_of(cell) in self.names else listed_days(cell)
@@ -175,6 +188,8 @@ class Horizon:
         if same := [day for day, name in enumerate(self.names) if name.casefold() == text]:
             return same
         meant = set(self.readings(cell).values())
+        # A day's `kind` is a number, a weekday or a date. "Mon" cannot be found among numbered
+        # days.
         known_kinds = {day.kind for days in self._meanings for day in days}
         if not any(day.kind in known_kinds for day in meant):
             raise InputError(

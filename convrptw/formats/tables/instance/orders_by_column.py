@@ -6,6 +6,11 @@ table without such columns has the orders of a single day.
 To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
 `unused.py` later names every other filled cell to the user. `report` records a problem, for which
 the file is refused once all have been gathered. `warn` and `remark` only log.
+
+A *call* is a visit without load. A column's `day_heading` is its heading without a kind of load,
+such as "Mon" of "Mon kg". `day_readings` gives the day that a text means under each date order,
+"dmy" and "mdy", and `possible_days` is the set of those days. A day's `kind` is "number", "weekday"
+or "date". `YES`, `NO` and `NOTHING` are the words for a tick, for its opposite and for a blank.
 """
 
 import re
@@ -48,16 +53,20 @@ def read_by_column(orders: Orders, capacities: CapacityLabels) -> None:
     has_ticks = len(orders.loads) == 1 and _has_ticks(table, orders.nodes)
     quantities = []
     if has_ticks and table.has("quantity"):
+        # The days hold only ticks, so the loads are in the columns of quantities instead.
         orders.loads = loads_by_row(table, capacities)
         use_columns(quantities := orders.load_columns)
     orders.begin(len(days) or 1, _day_names(days) if table.day_columns else None)
     first_rows: dict[tuple[int, int], int] = {}
     for row, node in orders.nodes.items():
+        # Day 0 stands for the row's week or month, if the table has several. A customer may have
+        # one row in each.
         first_row = first_rows.setdefault(orders.node_and_day(row, 0), row)
         if first_row != row and (node or not table.repeats_customers):
             TableRow(table, row).report(f"the same customer as row {first_row + 1}")
             continue
         if node and not days:  # the table only lists whom to visit
+            # This is a call on the only day, with no amounts.
             orders.add(row, 0, [], is_call=True)
         for day, columns in enumerate(days):
             if not has_ticks:
@@ -73,6 +82,7 @@ def _columns_by_day(orders: Orders) -> _ColumnsByDay:
     table = orders.table
     by_kind = [load.columns for load in orders.loads]
     orders.require_few_days(len(by_kind[0]))
+    # If the user has listed the days in `columns.days`, that list and its order are trusted.
     if by_kind[0] and not table.options.heading("days"):
         _refuse_stray_column(table, by_kind[0], orders.nodes)
         by_kind = [_in_day_order(table, columns) for columns in by_kind]
@@ -106,6 +116,7 @@ def _in_day_order(table: InputTable, columns: list[Column]) -> list[Column]:
             f"days are written in two ways, {' and '.join(heading_by_kind.values())}; "
             "rename a column, or list the days with instance.columns.days=[A,B]"
         )
+    # A heading like 01/02 may mean two dates, so the columns stay in their written order.
     if any(len(days) != 1 for days in meanings.values()):
         return columns
     day_of = {column: days.pop() for column, days in meanings.items()}
@@ -121,11 +132,14 @@ def _in_day_order(table: InputTable, columns: list[Column]) -> list[Column]:
         if day_of[first] == day_of[second] and not has_week_number:
             both = quoted([first.heading, second.heading])
             table.warn(f"{both} are planned as two days; add them up if they are one")
+    # Weekdays and dates without a year stay as written, unless they run exactly backwards.
     return ordered if len(columns) > 2 and ordered == columns[::-1] else columns
 
 
 def _refuse_stray_column(table: InputTable, days: list[Column], rows: NodeByRow) -> None:
     """Refuse a column of figures amid the days, or named almost like one: it may be a day."""
+    # These are columns like "Mon opens". `beside_day` returns "opens" for such a heading, and
+    # `topic_of` says whether it is about a known subject.
     timed = table.daily_time_columns
     for column in table.columns:
         heading = column.heading

@@ -5,6 +5,11 @@ The days that occur in the table become the days that are planned. A row that li
 
 `report` records a problem, for which the file is refused once all have been gathered. `warn` and
 `remark` only log.
+
+A *call* is a visit without load. A row orders one if its quantity is the word "call", or if the
+table has no quantities. A `WrittenDay` is a day as the table writes it. Its `kind` is "number",
+"weekday", "date", or "name" for an unknown word. Its `rank` sorts the days of one kind: it is the
+number itself, 0 for Monday, or the date's ordinal.
 """
 
 import re
@@ -39,15 +44,19 @@ def read_by_row(orders: Orders) -> None:
     quantities = orders.load_columns
     day_column = table.column("day")
     day_cells = {}  # of each row that has a day or an amount
+    # `nodes` has the node that each row is about, which is 0 for the depot.
     for row, node in orders.nodes.items():
         cell = day_column.take(row)
-        # The date of the depot's hours is not a day of orders.
+        # With `has_dated_windows`, the days come from the dates in a column of windows. The date in
+        # the depot's row then belongs to its opening hours, and is not a day of orders.
         has_day = cell != "" and (node or not table.has_dated_windows)
         if {column.take(row) for column in quantities}.difference(NO_AMOUNT) or has_day:
             day_cells[row] = cell
     cells = unique(day_cells.values())
     days_of_cell = _begin_with_days(orders, day_column, cells)
     advice = []
+    # `options.heading("day")` is the user's setting `columns.day`, and `naming_column` suggests
+    # giving it. Unknown words are accepted as days only once the user has named their column.
     if not table.options.heading("day") and _foreign_weekdays(cells):
         advice = [naming_column("day", day_column.heading, "takes each of its words for a day")]
 
@@ -65,6 +74,7 @@ def read_by_row(orders: Orders) -> None:
             )
         is_call = (says_call or (node > 0 and not quantities)) and not any(amounts)
         for day in days_of_cell.get(cell, ()):
+            # This pair indexes `calls`, `demand` and `origins`, which says where an order stands.
             order = orders.node_and_day(row, day)
             if is_call and orders.calls[order]:
                 place.report(
@@ -83,11 +93,16 @@ def read_by_row(orders: Orders) -> None:
 
 
 def _begin_with_days(orders: Orders, column: Column, cells: list[Cell]) -> dict[Cell, list[int]]:
-    """Give the orders the days that these cells name, and return those of each sound cell."""
+    """Give the orders the days that these cells name, and return each cell's days as positions.
+
+    A cell is left out of the result if any part of it cannot be read as a day.
+    """
     table = orders.table
     # The first ten characters leave out a time of day.
     require_within(str(column), len({str(cell)[:10] for cell in cells}), MAX_DAYS, "days")
+    # `listed_days` splits a cell like "Mon-Wed" into one part for each day.
     parts = {cell: listed_days(cell) for cell in cells}
+    # The key "visit_days" is for headings like "Days", under which a 3 may mean three visits.
     if column in table.all_for("visit_days"):
         _refuse_counts_of_visits(column, parts.values())
     day_of = read_days(chain(*parts.values()), table.options.date_order, column)
@@ -99,6 +114,7 @@ def _begin_with_days(orders: Orders, column: Column, cells: list[Cell]) -> dict[
 
     if daily := list(filter(says_daily, parts)):
         column.warn(f"{quoted(daily)} is taken for all seven days; write Mon-Fri if that is meant")
+    # These cells have a time other than midnight after their date.
     timed = [cell for cell in day_of if re.search(r"[ T](?!0?0:00)\d\d?:\d\d", text_of(cell))]
     if timed and not table.has_dated_windows:
         column.warn(f"the time of day is not used, as in {quote(timed[0])}")
@@ -110,8 +126,13 @@ def _begin_with_days(orders: Orders, column: Column, cells: list[Cell]) -> dict[
 
 
 def _foreign_weekdays(cells: list[Cell]) -> list[Cell]:
-    """Return the words of these cells if they may be the weekdays of an unknown language."""
+    """Return the words of these cells if they may be the weekdays of an unknown language.
+
+    That is so if there are at most seven different words, and at most half are known as days.
+    """
     words = unique(chain(*words_by_cell(cells).values()))
+    # `day_readings` gives a cell's day under each date order (day first or month first). It is
+    # empty for a cell that is no day, which is all that matters here.
     known = sum(all(map(day_readings, listed_days(word))) for word in words)
     return words if len(words) <= 7 and known <= len(words) / 2 else []
 
@@ -119,10 +140,14 @@ def _foreign_weekdays(cells: list[Cell]) -> list[Cell]:
 def _refuse_counts_of_visits(column: Column, lists: Collection[list[Cell]]) -> None:
     """Refuse cells like 3 or 1-5 under a heading like "Days", as they may count the visits.
 
-    `lists` has the single days of each cell.
+    "3" could mean day 3, or any three days, which no solver can choose. `lists` has each cell split
+    into its days. One cell like "1, 3" shows that the numbers are days.
     """
+    # These are the meanings of the cells with just one part. `possible_days` is the set of a cell's
+    # `day_readings`, without their date orders.
     lone = [day for own in lists if len(own) == 1 for day in possible_days(own[0])]
     are_counts = any(day.kind == "number" for day in lone) and max(map(len, lists)) == 1
+    # A range like 1-5 is parsed as a date without a year, for which `iso_date` is None.
     if are_counts or any(day.kind == "date" and not day.iso_date() for day in lone):
         raise column.error(
             f"{CANNOT_CHOOSE_DAYS}; if each cell is one day, "
@@ -134,6 +159,7 @@ def _begin_with_calendar(
     orders: Orders, day_of: dict[Cell, WrittenDay], column: Column
 ) -> dict[WrittenDay, int]:
     """Give the orders these days, and return their positions. Numbered days run without gaps."""
+    # The order is reversed so that the first spelling of each day is the one that stays.
     spelling = {day: text_of(cell) for cell, day in reversed(day_of.items())}
     days = sorted(spelling) or [WrittenDay("number", 1)]
     first = days[0]
@@ -144,7 +170,9 @@ def _begin_with_calendar(
         require_within(str(column), last.rank, MAX_DAYS, "days")
         numbers = range(min(first.rank, 1), last.rank + 1)
         days = [WrittenDay("number", number) for number in numbers]
-        names = None if first.rank else list(map(str, numbers))  # only days from 0 need any
+        # Days without names are shown as 1, 2 and so on. A table that counts from 0 therefore needs
+        # the names "0", "1" and so on, to keep its own numbers.
+        names = None if first.rank else list(map(str, numbers))
     else:
         names = [day.iso_date() or spelling[day] for day in days]
     orders.begin(len(days), names)

@@ -4,6 +4,11 @@ Such a sign is a *doubt*. It is a warning, with the setting that would explain i
 serve the instance and some setting might change that, the doubts head the error instead.
 
 A *site* is the table row of the depot or of a customer. The depot's comes first.
+
+A figure is *bare* if the file states no unit for it. `travel.has_bare_trips` says so of a table of
+trips, and `has_bare_plane` of the coordinates x and y. `has_unit` says that times are known to be
+minutes. *Usual* means the median. The thresholds are rules of thumb for real deliveries: a value
+beyond one raises a doubt, and is never changed.
 """
 
 from collections.abc import Iterator, Sequence
@@ -28,14 +33,14 @@ from convrptw.model.instance import Floats, Instance
 from convrptw.model.travel import great_circle_km
 
 # Times are in minutes, and speeds in km/h.
-_LONGEST_DAY = 2 * DAY
+_LONGEST_DAY = 2 * DAY  # of the depot's working day; `DAY` is 24 hours
 _LONGEST_BARE_DAY = 7 * DAY  # benchmarks count time in units of distance, up to several thousand
 _SHORTEST_USUAL_VISIT = 0.9  # of the median visit
 _LONGEST_USUAL_VISIT = 240
 _LONGEST_USUAL_TRIP = 240  # of the median trip from the depot
-_LONGEST_TRIP = 720
+_LONGEST_TRIP = 720  # a single customer who is farther away may have a wrong position
 _MOST_SECONDS = 7200  # of the median trip; larger figures are more likely metres
-_SHORTEST_LONGEST_TRIP = 3
+_SHORTEST_LONGEST_TRIP = 3  # if even the farthest customer is nearer, the unit may be hours
 _LOWEST_SPEED, _HIGHEST_SPEED = 3, 150
 _LOWEST_IMPLIED_SPEED = 1.5  # as the crow flies, short trips in a town are slow
 _MINUTES_PER = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
@@ -61,6 +66,7 @@ def question_units(
     options: ReadOptions,
 ) -> None:
     """Warn of each doubt, or report them all as problems."""
+    # Any customer will do, as it only gives access to the customers' table and its units.
     customer = sites[-1]
 
     def doubts(in_minutes: bool) -> Iterator[_Doubt]:
@@ -76,6 +82,8 @@ def question_units(
         if options.speed and not _LOWEST_SPEED <= options.speed <= _HIGHEST_SPEED:
             yield _Doubt(f"a speed of {options.speed:g} km/h is unusual; instance.speed is in km/h")
 
+    # `obstacles` lists reasons why no plan can exist. If there are any, even bare times are tested
+    # as real minutes. Adding to `problems` makes the caller refuse the file.
     possible = list(doubts(in_minutes=True))
     if any(doubt.suggestions for doubt in possible) and obstacles(instance):
         for text, suggestions in possible:
@@ -100,6 +108,7 @@ def question_units(
 
 def _window_doubts(sheet: Sheet, windows: StatedWindows, in_minutes: bool) -> Iterator[_Doubt]:
     """Yield the first sign, if any, that the windows are in another unit than was assumed."""
+    # `of_sites` has the nodes' usual windows, and `of_others` those by day and the drivers' hours.
     times = np.append(windows.of_sites, windows.of_others)
     times = times[np.isfinite(times) & (times > 0)]
     if not len(times):
@@ -117,7 +126,10 @@ def _window_doubts(sheet: Sheet, windows: StatedWindows, in_minutes: bool) -> It
         sign = f"times such as {latest:.10g} are read as minutes, but look like {guess}"
         return _doubt(sheet, sign, ("time_unit", unit))
 
-    may_be_hours = latest <= 30 and (in_minutes or opens >= 3)  # a benchmark's day starts at 0
+    # As hours, 30 is six o'clock on the next morning. A benchmark's day starts at 0, so bare times
+    # look like hours only if the depot opens at 3 or later.
+    may_be_hours = latest <= 30 and (in_minutes or opens >= 3)
+    # These are the two digits after the point, which are below 60 in a clock time like 8.45.
     decimals = np.round(times % 1 * 100, 6)
     if latest >= FIRST_TIMESTAMP:
         yield look_like("timestamps", "seconds")
@@ -125,11 +137,12 @@ def _window_doubts(sheet: Sheet, windows: StatedWindows, in_minutes: bool) -> It
         yield look_like("clock times without a colon", "clock")
     elif is_too_long:
         yield look_like(f"seconds, as the day would end after {latest / DAY:.1f} days", "seconds")
+    # A spreadsheet stores noon as 0.5, so 1.5 is noon on the next day.
     elif in_minutes and latest <= 1.5:
         yield look_like("a spreadsheet's fractions of a day", "days")
     elif may_be_hours and decimals.any() and np.isin(decimals, range(60)).all():
         sign = f"{times[decimals > 0].max():.2f} is read as minutes, but looks like a clock time"
-        # Where every fraction is a half or a quarter, 8.5 is hardly ten to nine.
+        # If all fractions are multiples of .25, 8.5 more likely means 8.5 hours than 8:50.
         yield _doubt(sheet, sign, ("time_unit", "clock" if any(decimals % 25) else "hours"))
     elif may_be_hours:
         yield look_like("hours", "hours")
@@ -137,14 +150,16 @@ def _window_doubts(sheet: Sheet, windows: StatedWindows, in_minutes: bool) -> It
 
 def _look_like_clock_times(times: Floats, in_minutes: bool) -> bool:
     """Return whether times like 830 are too late for minutes, or round only as clock times."""
+    # Clock times without a colon are expected from 3:00 to 24:00, with minutes below 60.
     if times.min() < 300 or times.max() > 2400 or any(times % 100 >= 60):
         return False
+    # 830 is on a quarter of an hour as 8:30, but not as 830 minutes.
     are_round_only_on_the_clock = not any(times % 100 % 15) and any(times % 15)
     return bool(times.max() > DAY or (in_minutes and are_round_only_on_the_clock))
 
 
 def _likelier_unit(minutes: float, options: ReadOptions, least: float, most: float) -> str:
-    """Return the unit in which the figure behind these minutes would lie in the usual range."""
+    """Return the unit that puts the cell's own figure between `least` and `most` minutes, or ""."""
     figure = minutes / _MINUTES_PER.get(options.time_unit or "", 1)
     return next((unit for unit, size in _MINUTES_PER.items() if least <= figure * size <= most), "")
 
@@ -172,6 +187,7 @@ def _trip_doubts(
     minutes = from_depot[nodes]
     usual = np.median(minutes)
     longest = minutes.max()
+    # 0 means unknown. Times that were worked out from distances would only repeat their own speed.
     speed = 0 if travel.is_from_distances else _implied_speed(instance, nodes, minutes)
     are_bare_times = travel.has_bare_trips and not travel.is_from_distances
     has_given_distances = instance.given_distance is not None
@@ -184,6 +200,7 @@ def _trip_doubts(
             in_metres = speed < 0.08 if speed and not has_given_distances else usual > _MOST_SECONDS
             unit = "metres" if in_metres else _likelier_unit(usual, options, 1, _LONGEST_USUAL_TRIP)
             sign += ", so its figures may be seconds or metres"
+        # The times come from bare distances, and ones this large are likely to be in metres.
         elif (travel.has_bare_plane or travel.has_bare_trips) and usual > 1000:
             key, unit = "units.distance", "metres"
     elif are_bare_times and longest < _SHORTEST_LONGEST_TRIP:
@@ -191,6 +208,7 @@ def _trip_doubts(
         unit = _likelier_unit(longest, options, _SHORTEST_LONGEST_TRIP, DAY)
     elif speed and not _LOWEST_IMPLIED_SPEED <= speed <= _HIGHEST_SPEED:
         sign = f"the distances and times of the trips imply a speed of {speed:,.1f} km/h"
+        # Metres that are read as kilometres make the speed 1,000 times too high.
         if has_given_distances and speed > 1000 * _LOWEST_SPEED:
             key, unit = "units.distance", "metres"
         elif are_bare_times and speed < _LOWEST_IMPLIED_SPEED:
@@ -219,6 +237,7 @@ def _implied_speed(instance: Instance, nodes: list[int], minutes: Floats) -> flo
 def _degrees_doubt(table: InputTable, points: Floats, assumed_unit: str) -> _Doubt:
     """Return the doubt about x and y that look like degrees."""
     east, north = (plain_spelling(table.column(key).heading) for key in "xy")
+    # A latitude cannot exceed 90, so y must then be the longitude.
     if np.abs(points[:, 1]).max() > 90:
         east, north = north, east
     sign = f"x and y are read as {assumed_unit}, but look like degrees"

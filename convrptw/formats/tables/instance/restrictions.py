@@ -33,6 +33,7 @@ from convrptw.formats.tables.meanings.table_parts import TableRow
 from convrptw.model.instance import Flags
 from convrptw.model.labels import count_label
 
+# A cell with one of these words restricts nothing.
 _ANYONE = (*NOTHING, "any", "all", "anyone", "none", "no", "n/a", "false", "*")
 _MOST_EXTRA_DRIVERS = 200
 
@@ -47,7 +48,9 @@ def implied_roster(customers: Customers, max_vehicles: int | None) -> Roster:
     for row, cell in _restrictions(customers, "allowed"):
         unrestricted.discard(row.node)
         for name in listed_names(cell):
+            # The two empty lists say that it has no vehicle or type, and no rows in a roster.
             entry = RosterEntry(TableRow(row.table, row.row, name), [name], [], [])
+            # `loosely` gives the form in which names are compared, so that spellings may differ.
             named.setdefault(loosely(name), entry)
     if not (entries := list(named.values())):
         return []
@@ -62,6 +65,7 @@ def implied_roster(customers: Customers, max_vehicles: int | None) -> Roster:
     if extra:
         roster += f", and {count_label(count, 'other')} for the customers who name none"
     first_row.sheet.remark(f"without a table of drivers, the roster is {roster}")
+    # One last entry holds all the extra drivers, again without a vehicle, a type or rows.
     return [*entries, RosterEntry(first_row, extra, [], [])]
 
 
@@ -80,6 +84,7 @@ def read_allowed(customers: Customers, entries: Roster) -> Flags:
 
     def named_in(cell: Cell) -> Flags:
         """Return by driver whether the cell names it, its vehicle or its type."""
+        # The cell is tried as one name, then as a list, and then as names between spaces.
         for names in ([text_of(cell)], listed_names(cell), text_of(cell).split()):
             if all(loosely(name) in drivers_called for name in names):
                 drivers = [driver for name in names for driver in drivers_called[loosely(name)]]
@@ -91,8 +96,11 @@ def read_allowed(customers: Customers, entries: Roster) -> Flags:
         needed = set(map(squashed, listed_names(cell)))
         return np.array([needed <= skills for skills in driver_skills])
 
-    # A column that the roster has nothing to match with is left to be named as unused.
+    # These are the keys of the roster's columns, such as "type" or "skills".
     roster_keys = {key for entry in entries for row in entry.rows for key in row.table.candidates}
+    # Each test has the key of a customer's column, a function that says which drivers pass, and
+    # what the roster must have for the test to apply. If that is empty, the column is not read, and
+    # the user is told that it is unused.
     tests = [
         ("allowed", named_in, driver_names),
         ("barred", lambda cell: ~named_in(cell), driver_names),
@@ -118,6 +126,7 @@ def _restrictions(customers: Customers, key: str) -> Iterator[tuple[TableRow, Ce
         if not table.has(key):
             continue
         words = set(map(lower_text, table.column(key).cells))
+        # The column holds *ticks* if it only says yes or no. A 0 or 1 alone could be a driver's id.
         are_ticks = words <= {*YES, *NO, *NOTHING} and words - {"0", "1", *_ANYONE}
         for row in customers.rows_in(table):
             cell = row.take(key)

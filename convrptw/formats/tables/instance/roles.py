@@ -6,6 +6,9 @@ sheet, the file is refused.
 A *squashed* text has only its letters and digits, in lower case and without accents. `SITE_KEYS`
 are the keys of windows, service times and positions. A table of trips has a `km_per_unit` only if
 it holds distances.
+
+A *key*, such as "id", says what a column holds, and `table.has` asks whether there is a column for
+each given key. "ready" and "due" are the ends of a window. A `Directory` finds a node by its id.
 """
 
 from collections.abc import Sequence
@@ -47,6 +50,7 @@ _IN_NAMES_OF_TRAVEL_SHEETS = ("matri", "travel", "distan", "duration", "drivetim
 def tables_but_plans(sheets: list[Sheet], context: TableContext) -> list[InputTable]:
     """Return the tables on the sheets, but for plans that are kept in the same workbook."""
     tables = find_tables(sheets, context)
+    # A plan is known by its columns of drivers and stop numbers, and by having no service times.
     return [table for table in tables if table.has("service") or not table.has("driver", "stop")]
 
 
@@ -97,12 +101,15 @@ def _lists_the_depot(table: InputTable) -> bool:
 def find_all_trips(sheets: list[Sheet], directory: Directory, context: TableContext) -> list[Trips]:
     """Return each matrix and list of trips. Without any, refuse a sheet that was meant as one."""
     found: list[Trips] = []
+    # A sheet is *promised* if its name or the option `travel_path` says that it holds trips. The
+    # misfits are the promised sheets in which none are found.
     misfits = []
     travel_path = context.options.travel_path
     for sheet in sheets:
         name = squashed(sheet.name)
         is_promised = travel_path or any(word in name for word in _IN_NAMES_OF_TRAVEL_SHEETS)
         matrix = find_matrix(sheet, directory, len(directory.names))
+        # These are the ids along the matrix's top. `side` is the column with the ids of its rows.
         top = sheet.rows[matrix.header][matrix.side + 1 :] if matrix else []
         if trip_list := find_trip_list(sheet, directory, context):
             found.append(trip_list)
@@ -114,6 +121,7 @@ def find_all_trips(sheets: list[Sheet], directory: Directory, context: TableCont
     if found:
         return found
 
+    # `likeliest_tables` guesses at a sheet's table even if its headings are not understood.
     for table in likeliest_tables(sheets, context):
         if not table.is_matrix and (likely := likely_trip_columns(table, directory)):
             raise table.error(
@@ -155,10 +163,13 @@ def find_order_tables(
     """Return the table of orders, followed by the customers' if that has orders by day as well."""
     context = customers.context
     orders_path = customers.options.orders_path
+    # This is true if the user's settings say that there is no column of quantities. The orders are
+    # then *calls*, which are visits without load.
     has_no_quantity = customers.options.has_no_column("quantity")
     has_own_orders = customers.has_orders or customers.has("visit_days")
     others = [table for table in tables_but_plans(sheets, context) if table.has_orders]
     if not others and (orders_path or not has_own_orders):  # then any heading will do for the id
+        # `naming_columns` finds the columns whose cells are ids of customers.
         others = [t for t in likeliest_tables(sheets, context) if naming_columns(t, directory)]
     others = [table for each in others if (table := with_customer_column(each, directory))]
     with_calls = [table for table in others if has_no_quantity and table.names_days_by_row]
@@ -171,6 +182,8 @@ def find_order_tables(
         return [separate, customers] if _has_amounts_by_day(customers) else [separate]
     elif has_own_orders or (not others and _lists_only_calls(customers)):
         return [customers]
+    # No orders were found. Each guess is a list of settings that would read one table as orders,
+    # and the one that names the most real columns is suggested.
     guesses = map(likely_orders, [*others, customers])
     likely = max(guesses, key=lambda each: sum(one.value != NO_COLUMN for one in each))
     if has_no_quantity and not (orders_path or likely):
@@ -203,6 +216,7 @@ def is_side_table(table: InputTable) -> bool:
 
 
 def _only_one(candidates: Sequence[_Candidate], role: str) -> _Candidate | None:
+    """Return the only candidate, or the one whose sheet is named `role`. Refuse any other tie."""
     named = [each for each in candidates if squashed(each.sheet.name) == role]
     if len(candidates) > 1 and len(named) != 1:
         sheets = [each.sheet for each in candidates]
@@ -223,10 +237,13 @@ def _likely_way_out(sheets: list[Sheet], role: str) -> Suggestion:
     if role != "travel" and len(sheets) > 2:
         names = [plain_spelling(sheet.name) for sheet in sheets]
         return Suggestion("columns.days", names, "a guess that each of these sheets holds one day")
+    # Two sheets of trips are probably times and distances. `which_is_time` guesses from the ratio
+    # of their sums which holds the times, and returns 0 or 1. The other is to be ignored.
     kept = which_is_time(*map(_sum_of_first_trips, sheets[:2])) if role == "travel" else 0
     reason = f"a guess that {sheets[kept].name!r} is the one to use for the {role}"
     return ignoring(sheets[1 - kept].name, reason)
 
 
 def _sum_of_first_trips(sheet: Sheet) -> float:
+    """Add up the last cell of the first rows below the header, as a sample of the trips."""
     return sum(CellSample([sheet.rows[row][-1] for row in sheet.filled_rows[1:20]]).figures)

@@ -7,6 +7,11 @@ rows of those other tables that belong to it.
 To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
 `unused.py` later names every other filled cell to the user. `report` records a problem, for which
 the file is refused once all have been gathered. `warn` and `remark` only log.
+
+A *key*, such as "capacity", says what a column holds. `table.candidates` has by key the columns
+whose headings fit it. `all_for` returns all those columns, `first_for` only the first, and `column`
+also claims that one. `NAME_KEYS` are the keys that can name a row: "driver", "name", "vehicle",
+"code" and "type", in order of preference.
 """
 
 from collections import Counter, defaultdict
@@ -31,6 +36,7 @@ from convrptw.formats.tables.meanings.table_parts import Column, TableCell, Tabl
 from convrptw.model.instance import Instance
 from convrptw.model.roster import Driver
 
+# A cell says that a driver does not work if it is blank, says no, or has one of these words.
 _OFF = (*NOTHING, *NO, "off", "free", "frei", "libre", "holiday", "leave", "sick", "none")
 
 
@@ -42,6 +48,7 @@ class RosterEntry:
     ids: list[str]  # of each of its drivers
     groups: list[str]  # what else a customer may call them by, such as their vehicle or its type
     rows: list[TableRow]  # all rows of rosters that are about it; none if only customers name it
+    # `Statements` is a list of `StatedSetting`: here each capacity cell, with its label and place.
     stated_capacities: Statements = field(default_factory=list)
     capacity: tuple[float, ...] = ()  # by kind of load, once `capacities.py` has settled it
 
@@ -52,6 +59,7 @@ class RosterEntry:
                 if column.cell(row.row) not in NOTHING:
                     yield column.at(row.row)
                 else:
+                    # The heading counts as read too, so that a blank column is not called unused.
                     column.take_heading()
                     column.set_aside(row.row)
 
@@ -67,6 +75,7 @@ def read_entries(tables: list[InputTable]) -> Roster:
     entries = _entries_of(main)
     for table in tables:
         names = _names(table)
+        # A further table is read only if every name in it is on the main list.
         if table not in (main, vehicles) and names and names <= _names(main):
             _attach_rows(table, entries)
     if vehicles:
@@ -82,6 +91,8 @@ def read_entries(tables: list[InputTable]) -> Roster:
             column.report(
                 "several depots are given, but only one depot is supported, "
                 f"not {quoted(places.values())}; to start all from the depot, set "
+                # This prints as the setting that skips the column. Its reason is blank, as the
+                # message gives one.
                 f"{ignoring(column.heading, '')}"
             )
     for entry in entries:
@@ -93,6 +104,8 @@ def read_entries(tables: list[InputTable]) -> Roster:
 
 def _as_setting(key: str, cell: TableCell) -> StatedSetting:
     """Take a driver's cell as a setting, with the column's heading and unit as its label."""
+    # `read_label` returns the heading, plus any unit from a row of units below it. Taking a
+    # `TableCell` also claims its column, which sets `column.is_used`.
     return StatedSetting(key, cell.column.read_label(), cell.sheet, cell.row, cell.take())
 
 
@@ -105,11 +118,14 @@ def _names(table: InputTable, columns: slice = slice(1)) -> set[str]:
 def _main_list_and_vehicles(tables: list[InputTable]) -> tuple[InputTable, InputTable | None]:
     """Return the main list, and the table of the vehicles that it names if there is one."""
     for drivers, vehicles in permutations(tables, 2):
+        # A later column of names in one table, such as "vehicle", refers to rows of the other.
         names_vehicles = _names(drivers, slice(1, None)) & _names(vehicles, slice(None))
         if names_vehicles and not vehicles.has("driver") and not drivers.has("capacity"):
             return drivers, vehicles
 
     def merit(table: InputTable) -> tuple[int, ...]:
+        # Prefer a table whose names are not just a part of another's, then one with capacities, and
+        # then the one in which the most keys were recognised.
         is_partial = any(_names(table) < _names(other) for other in tables)
         return not is_partial, table.has("capacity"), len(table.candidates)
 
@@ -117,8 +133,10 @@ def _main_list_and_vehicles(tables: list[InputTable]) -> tuple[InputTable, Input
 
 
 def _entries_of(table: InputTable) -> Roster:
-    """Return an entry for each sound row of the table, and report the faulty rows."""
+    """Return an entry for each valid row of the table, and report the faulty rows."""
     name_columns = table.all_for(*NAME_KEYS)
+    # To *use* a column claims it: its heading is taken and `is_used` is set, but no cell below is
+    # taken. It must come first, as `data_rows` finds only rows with a cell in a claimed column.
     use_columns(name_columns + table.all_for("count", "capacity"))
     entries: Roster = []
     first_rows: dict[str, int] = {}
@@ -128,6 +146,7 @@ def _entries_of(table: InputTable) -> Roster:
         if names and (surname := text_of(row.take("surname"))):
             names[0] += f" {surname}"
         row.id = names[0] if names else f"Type {len(entries) + 1}"
+        # An `InputError` in this block is reported at the row, and the loop goes on.
         with row.reporting_errors():
             if name_columns and not names:
                 raise InputError("the name is missing")
@@ -150,6 +169,7 @@ def _driver_ids(row: TableRow) -> list[str]:
             count = float(0 if available in NO else available)
     if not count.is_integer() or count > MAX_DRIVERS:
         raise InputError(f"expected a count of up to {MAX_DRIVERS:,} vehicles, found {count:g}")
+    # The drivers of "Van 2" become "Van 2-1" and "Van 2-2".
     gap = "-" if row.id[-1].isdigit() else " "
     return [row.id] if count == 1 else [f"{row.id}{gap}{n + 1}" for n in range(int(count))]
 
@@ -157,6 +177,7 @@ def _driver_ids(row: TableRow) -> list[str]:
 def _attach_rows(table: InputTable, entries: Roster) -> None:
     """Give each entry the rows of a further table that have its name."""
     names = table.all_for(*NAME_KEYS)[0]
+    # Claim the column, so that `data_rows` finds the rows that have a name.
     names.use()
     rows_by_name = defaultdict(list)
     for row in data_rows(table):
@@ -191,10 +212,15 @@ def _with_vehicles(drivers: Roster, table: InputTable) -> Roster:
 
 
 def hours_row(entry: RosterEntry) -> TableRow:
-    """Return the cells of its earliest departure and latest return, to be read like a window."""
+    """Return the cells of its earliest departure and latest return, to be read like a window.
+
+    The result is a copy of one of the entry's rows. Its `columns` have the key "window" for a cell
+    like 06:00-14:00, or "ready" and "due" for separate ends. They are empty if no hours are given.
+    """
     for row in entry.rows:
         table = row.table
         possible = [{"window": column} for column in table.all_for("shift")]
+        # `daily_times` has, by day and then by key, the columns like "Mon opens" and "Mon closes".
         possible += table.daily_times.values()
         by_hours = {hours: each for each in possible if (hours := _take_hours(row, each))}
         if len(by_hours) > 1:
@@ -228,19 +254,27 @@ def read_drivers(
     options: ReadOptions,
     has_clock_times: bool,
 ) -> list[Driver]:
-    """Return the entry's drivers. `hours` come from its `hours_row`; a blank is infinite."""
+    """Return the entry's drivers.
+
+    `hours` are the start and end in minutes that were read from its `hours_row`, and a blank one is
+    infinite. `horizon` has the planned days, and its `find` returns those that a cell means.
+    """
     shifts = []
     for cell in entry.cells("shift"):
+        # A column "shift" may also hold hours or the number of a shift. Only a length is read here.
         if may_be_length(cell.column.heading, cell.value):
             with cell.reporting_errors():
-                warn_at = None if cell.column.is_used else cell.column  # once for each column
+                # `_as_setting` sets `is_used` when it takes the column's first cell, so a doubt
+                # about the unit is logged at most once for each column.
+                warn_at = None if cell.column.is_used else cell.column
                 stated = _as_setting("max_duration", cell)
                 shifts.append(limit_minutes(stated, options, has_clock_times, warn_at))
     row = entry.row
     ready, due = hours
     if due < ready < inf:
         row.report(f"the hours of {row.id} end before they begin")
-    # If the orders do not say which day it is, the columns about days are left to be named.
+    # Orders that name no day give a single day, which is called "1". No day off can be matched with
+    # it, so those columns are not taken, and the user is told that they are unused.
     days_off = set() if horizon.names == ("1",) else set(_days_off(entry, horizon))
     if len(days_off) == len(horizon.names) > 1:
         row.warn(f"{row.id} works on none of the days")
@@ -274,6 +308,7 @@ def _days_off(entry: RosterEntry, horizon: Horizon) -> Iterator[int]:
     for cell in entry.cells("working_days"):
         with cell.reporting_errors():
             cell.take()
+            # A column of plain numbers may count the working days, rather than name them.
             if all(text_of(each).isdigit() for each in cell.column.cells):
                 raise InputError("expected the days themselves, as in Mon-Fri, not their number")
             yield from set(range(len(horizon.names))).difference(days_in(cell))
@@ -284,6 +319,7 @@ def _days_off(entry: RosterEntry, horizon: Horizon) -> Iterator[int]:
 def _unticked_days(row: TableRow, horizon: Horizon) -> Iterator[int]:
     """Yield the days off, where each day has a column with a tick or hours if the driver works."""
     table = row.table
+    # `day_columns` are headed by a day, such as "Mon". They get the shape of `daily_times`.
     by_day = {text_of(column.day_heading): {"window": column} for column in table.day_columns}
     by_day |= table.daily_times
     marks = (cell for day in by_day.values() for column in day.values() for cell in column.cells)
@@ -296,6 +332,7 @@ def _unticked_days(row: TableRow, horizon: Horizon) -> Iterator[int]:
             mark = row.take_all(columns)[0]
             word = lower_text(mark)
             if word in _OFF:
+                # A word like "off" is always a day off. A blank is one if working days are marked.
                 yield from days if word or not blank_means_work else ()
             elif word not in YES and not _take_hours(row, columns):
                 first.at(row.row).report(

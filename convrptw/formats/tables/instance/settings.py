@@ -2,6 +2,10 @@
 
 An option that the user gives beside the file replaces the sheets' setting. A setting may stand
 several times, but only with one value.
+
+A `StatedSetting` is one place where a setting stands: its `key` is our name for it, its `label` is
+the text that names it on the sheet, and its `cell` is the value. A problem that is recorded in
+`Problems` makes the file be refused once all have been gathered. `warn` and `remark` only log.
 """
 
 import math
@@ -48,6 +52,7 @@ def completed_options(settings: StatedByKey, context: TableContext) -> ReadOptio
 
     def read(stated: StatedSetting) -> Any:
         value: Any = lower_text(stated.cell)
+        # `WORD_KEYS` are the settings whose value is a word rather than a number.
         if stated.key not in WORD_KEYS:
             value = stated_number(stated, options)
         if stated.key == "speed":
@@ -57,6 +62,7 @@ def completed_options(settings: StatedByKey, context: TableContext) -> ReadOptio
         return value
 
     values = {}
+    # These are the options that a sheet may also state.
     for key in OPTION_LABELS:
         if (given := getattr(options, key)) is not None:
             name_replaced(settings[key], given)
@@ -87,6 +93,7 @@ def read_limits(
         problems = context.problems
         if (given := getattr(options, key, None)) is not None:
             name_replaced(settings[key], given)
+            # The sheets' faults go to a list that is thrown away.
             problems = Problems()  # a value that is replaced may be faulty
         if (value := agreed_value(settings[key], read, problems)) is not None:
             remark(f"Setting found in the tables: {key} {value:.15g}")
@@ -118,6 +125,7 @@ def limit_minutes(
             f"{text_of(cell)} hours are more than a day; weekly limits are not supported"
         )
     has_no_unit = not unit and options.time_unit in (None, "clock") and text_of(cell)[-1].isdigit()
+    # Beside clock times, a shift of 8 means hours. A figure up to 24 is too small for minutes.
     if has_clock_times and has_no_unit and minutes <= _HOURS_IN_A_DAY:
         if warn_at:
             warn_at.warn(f"{stated.label!r} has no unit, and is taken for hours")
@@ -132,9 +140,10 @@ def stated_number(stated: StatedSetting, options: ReadOptions) -> float:
 def agreed_value(
     statements: Statements, read: Callable[[StatedSetting], _Value], problems: Problems
 ) -> _Value | None:
-    """Return the first sound value of a setting, and report those that are faulty or differ."""
+    """Return the first valid value of a setting, and report those that are faulty or differ."""
     first = agreed = None
     for stated in statements:
+        # An `InputError` in this block is recorded as a problem, and the loop goes on.
         with problems.noting(f"{stated}, {stated.key}"):
             value = read(stated)
             if not first:

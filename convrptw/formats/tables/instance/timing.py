@@ -6,6 +6,11 @@ the other two. Several orders of one customer and day share one visit.
 
 A *site* is the table row of the depot or of a customer. The depot's comes first. `report` records a
 problem, for which the file is refused once all have been gathered. `warn` and `remark` only log.
+
+Times are in minutes, and `DAY` is 24 hours. The keys "ready" and "due" are a window's opening and
+closing. A *linked* table is one whose rows have been matched with nodes, and the customers' own is
+among them. The `Horizon` has the planned days, and its `find` returns those that a cell means. `not
+row.node` tests for the depot, which is node 0.
 """
 
 from collections.abc import Iterator
@@ -58,6 +63,7 @@ def read_timing(
     depot, *others = customers.sites
     usual_rows = [_row_with_depot_hours(depot, overrides), *others]
     windows = read_windows(usual_rows, [*overrides, *map(hours_row, entries)], options)
+    # `of_others` has a window for each row of the second list above, with infinity for a blank end.
     override_windows, driver_hours = np.split(windows.of_others, [len(overrides)])
     for override in overrides:
         _require_fitting_dates(override, horizon)
@@ -66,6 +72,7 @@ def read_timing(
     service = _service_by_day(customers.sites, overrides, horizon, options)
 
     # In the model, a window bounds only the start of a visit. The other rules are turned into that.
+    # The rules apply only to windows that close and that differ from the depot's, `ends[0]`.
     has_own_window = (ends != ends[0]).any(axis=2) & np.isfinite(due)
     if options.window_rule == "appointment":
         service = np.where(has_own_window, due - ready, service)
@@ -99,7 +106,9 @@ def _possible_overrides(
     table: InputTable, customers: Customers, orders: Orders, horizon: Horizon
 ) -> Iterator[_Override]:
     """Yield an override for each row and day of a linked table, even if its cells are blank."""
+    # `daily_times` has, by day and then by key, the columns like "Sat opens" and "Sat closes".
     for day, columns in table.daily_times.items():
+        # A heading whose day cannot be understood is reported at the first of its columns.
         with next(iter(columns.values())).reporting_errors():
             days = horizon.find(day)
             yield from (
@@ -119,6 +128,7 @@ def _possible_overrides(
     if not columns:
         return
     rows = customers.rows_in(table, columns)
+    # `dated_time` reads a cell like "2026-03-02 08:00", and is false for a time without a date.
     if is_own and not any(
         dated_time(site.cell(key)) for site in customers.sites for key in columns
     ):
@@ -149,7 +159,7 @@ def _row_with_depot_hours(depot: TableRow, overrides: list[_Override]) -> TableR
 
 
 def _require_fitting_dates(row: _Override, horizon: Horizon) -> None:
-    """Report a window with dates that does not begin on its order's day, or end within a day."""
+    """Report a window with dates if it begins on another day than its order, or lasts too long."""
     if ends := [end for key in ("ready", "due") if (end := dated_time(row.cell(key)))]:
         with row.reporting_errors():
             if set(row.days).difference(horizon.find(ends[0].date)):
@@ -161,11 +171,15 @@ def _require_fitting_dates(row: _Override, horizon: Horizon) -> None:
 
 
 def _are_within_a_day(opens: DatedTime, closes: DatedTime, horizon: Horizon) -> bool:
-    """Return whether a window closes on the date when it opens, or earlier on the next day."""
+    """Return whether a window closes on the date when it opens, or less than 24 hours later."""
+    # `readings` gives a date's meaning under each allowed date order, day first or month first. Its
+    # `rank` is the date's ordinal, so a difference of ranks counts the midnights in between.
     first = horizon.readings(opens.date)
     last = horizon.readings(closes.date)
     possible_nights = [last[order].rank - first[order].rank for order in first.keys() & last]
     passes_midnight = closes.minutes < opens.minutes
+    # The bool is compared as a number. A window like 22:00-06:00 must span 1 midnight, and any
+    # other must span 0, under at least one date order.
     return opens.date == closes.date or passes_midnight in possible_nights
 
 
@@ -176,7 +190,13 @@ def _windows_by_day(
     stated: Floats,
     horizon: Horizon,
 ) -> Floats:
-    """Return both ends by node and day. `stated` has the window of each override."""
+    """Return the windows as an array by node, day and end (0 for the opening, 1 for the closing).
+
+    `usual` has each node's usual window. `stated` has each override's, with infinity for a blank
+    end, which leaves that end as it was. The first override of a node and day replaces the usual
+    window, and the first order replaces that in turn. Further orders narrow it to the time that
+    they share. Any other disagreement is reported.
+    """
     doubts = []
     for row, (opens, closes) in zip(overrides, stated):
         reaches_beyond = opens < usual[row.node, 0] or usual[row.node, 1] < closes < np.inf
@@ -190,6 +210,8 @@ def _windows_by_day(
     first_rows: dict[_Visit, TableRow] = {}
     for row, window in zip(overrides, stated):
         node = row.node
+        # Here the window's date is the order's day. If `read_windows` has moved the window past
+        # midnight, into the depot's night shift, the route would have left on the date before.
         if row.table.has_dated_windows and DAY <= window[0] < np.inf:
             row.report(
                 "this window belongs to the night before its date; "
@@ -234,6 +256,7 @@ def _service_by_day(
     blank = [s for s in sites[1:] if s.node not in overridden and s.cell("service") in NOTHING]
     if 0 < len(blank) < len(sites) - 1:
         blank[0].sheet.warn(f"no service time is taken for 0, at {with_row_names(blank)}")
+    # `parse` calls `minutes(site)`. If that fails, it reports the error at the cell and gives NaN.
     usual = [[site.at("service").parse(minutes, site)] for site in sites]
     service = np.repeat(usual, len(horizon.names), axis=1)
     longest: dict[_Visit, float] = {}

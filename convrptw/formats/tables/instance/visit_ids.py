@@ -22,8 +22,12 @@ _ADVICE = "if they are one customer, give them one id"
 
 
 def question_ids(customers: Customers, visits: Flags) -> None:
-    """Warn of the sign. If another column could be the id, and no setting has chosen, refuse it."""
+    """Warn of the sign. If another column could be the id, and no setting has chosen, refuse it.
+
+    `visits` says by node and day whether there is an order.
+    """
     table = customers.table
+    # These name the two columns of a position, and are empty if the table has no positions.
     keys = customers.table.position_keys
     sites = [site for site in customers.sites[1:] if visits[site.node].any()]
     places = {site: tuple(map(site.cell, keys)) for site in sites}
@@ -47,6 +51,8 @@ def question_ids(customers: Customers, visits: Flags) -> None:
             if len(group) > 1 and visits[[site.node for site in group]].any(axis=0).sum() > 1
         ]
 
+    # These are the columns to which no reader has given a meaning. `key_of` says what a heading
+    # suggests, so "id" here means a second heading that could have been the id's.
     free = [column for column in table.headed_columns if not column.is_used]
     named_like_ids = [column for column in free if key_of(column.heading) == "id"]
     can_go_by_place = keys and has_one_visit_each
@@ -60,14 +66,17 @@ def question_ids(customers: Customers, visits: Flags) -> None:
         if not could_be_the_id(column):
             return site.warn(f"{sign}; {_ADVICE}")
         reason = f"{name} stands under several ids, so those seem to be ids of visits"
+        # This suggestion prints as the setting that makes the column the id.
         likely = naming_column("id", column.heading, reason)
         question = f"{sign}. Which column is the customer? Set {likely}"
+        # The user has already chosen the column of ids, so that choice stands.
         if table.options.heading("id"):
             return site.warn(f"{question} if it is that one", likely)
         return site.report(
             f"{question} or {naming_column('id', table.column('id').heading)}", likely
         )
     if can_go_by_place:  # no column has names, but most places recur
+        # With the same name for all, the sites are grouped by their place alone.
         groups = recurring(lambda _: "any name")
         if sum(map(len, groups)) > max(len(sites) / 2, 2):
             groups[0][0].warn(f"{_sign('one place', groups[0])}; {_ADVICE}")

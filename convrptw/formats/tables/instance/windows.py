@@ -5,6 +5,9 @@ all clock times, and a depot that works through the night moves the others past 
 
 A *site* is the table row of the depot or of a customer. The depot's comes first. `report` records a
 problem, for which the file is refused once all have been gathered. `warn` and `remark` only log.
+
+`DAY` is 24 hours in minutes. `window_keys` gives the keys of a row's window: "ready" and "due" for
+two columns, or "window" for one. A *bare* number is one without a unit.
 """
 
 import re
@@ -54,6 +57,7 @@ class StatedWindows:
 def read_windows(sites: Sites, others: list[TableRow], options: ReadOptions) -> StatedWindows:
     """Read the windows of the sites, and of `others`: windows by day and the hours of drivers."""
     rows = sites + others
+    # Each row gives two ends. `cycle` repeats the key "window" where one column holds both.
     ends = [
         (row, key, cell)
         for row in rows
@@ -63,10 +67,12 @@ def read_windows(sites: Sites, others: list[TableRow], options: ReadOptions) -> 
     has_clock_times = any(has_time_of_day(cell) for _, _, cell in ends)
 
     def minutes(row: TableRow, cell: Cell, unit: str) -> float:
+        # A date beside the time is dropped here for the depot, or if the table has days.
         if (dated := dated_time(cell)) and (row is sites[0] or row.table.has("day")):
             return dated.minutes
         return np.inf if cell == "" else _minutes(cell, unit, row.table.numbers, has_clock_times)
 
+    # `parse` calls `minutes`. If that fails, it reports the error at the cell and gives NaN.
     values = [
         row.at(key).parse(minutes, row, cell, unit) for (row, key, cell), unit in zip(ends, units)
     ]
@@ -81,6 +87,7 @@ def read_windows(sites: Sites, others: list[TableRow], options: ReadOptions) -> 
         ready[0] = 0
     if "seconds" in units and ready[0] >= FIRST_TIMESTAMP / 60:
         remark("Timestamps are read as clock times in UTC")
+        # Count from the midnight before the depot opens.
         windows -= ready[0] // DAY * DAY
         ready[ready < 0] = 0
     # Plans show times as clock times also if they were given in hours or seconds.
@@ -101,6 +108,7 @@ def _window_cells(row: TableRow) -> list[Cell]:
     if (ends := window_ends(text)) and not _DATE.search(text):
         return [_opening_before(*ends), ends[1]]
     if text:
+        # Four or more times in the cell suggest a second window.
         time_count = len(re.findall(r"\d[\d:.h]*", _DATE.sub("", text)))
         row.at("window").report(
             "expected one window like 08:00-12:00, 'before 10:00' or 'after 13:00', "
@@ -122,6 +130,8 @@ def _opening_before(opens: str, closes: str) -> str:
 
 
 def _is_open(cell: Cell) -> bool:
+    """Return whether the cell sets no limit: it is blank, or says "any time" or the like."""
+    # `squashed` keeps only letters and digits, so "24/7" becomes "247". A plain 247 is a time.
     return cell in NOTHING or (not str(cell).isdigit() and squashed(str(cell)) in _ANY_TIME)
 
 
@@ -141,6 +151,7 @@ def _minutes(cell: Cell, unit: str, numbers: NumberParser, is_among_clock_times:
             raise InputError(
                 f"expected a clock time like 8:30, 8.30 or 830, found {excerpt(cell)!r}"
             )
+        # The minutes are padded on the right, since a spreadsheet shortens 8.30 to 8.3.
         return 60.0 * int(as_clock[1]) + int((as_clock[2] or as_clock[3] or "").ljust(2, "0"))
     value = numbers.minutes(cell, unit)
     if (
@@ -148,6 +159,7 @@ def _minutes(cell: Cell, unit: str, numbers: NumberParser, is_among_clock_times:
         and not unit
         and (is_among_clock_times or _CLOCK_WITH_LEADING_ZERO.fullmatch(str(cell)))
     ):
+        # A whole hour like 8, or a quarter of an hour like 845, is more likely a clock time.
         is_likely_clock = as_clock and (value <= 24 or value % 100 % 15 == 0)
         raise RefusalError(
             f"{text} could be minutes or a clock time; write HH:MM, or set instance.time_unit"
@@ -162,6 +174,7 @@ def _minutes(cell: Cell, unit: str, numbers: NumberParser, is_among_clock_times:
 
 
 def _name_blank_ends(sites: Sites) -> None:
+    """Log which sites have a blank end in their window."""
     blank = [site for site in sites if any(site.cell(key) in NOTHING for key in window_keys(site))]
     if blank == sites:
         sites[-1].sheet.remark("windows are open where it gives no time")
@@ -172,7 +185,9 @@ def _name_blank_ends(sites: Sites) -> None:
 def _follow_the_night(rows: list[TableRow], windows: Floats) -> None:
     """Move each window, in place, to the day on which it meets the depot's hours in row 0.
 
-    A reversed window that would meet them twice is more likely a slip, and stays as it is.
+    If the depot works from 22:00 to 06:00, it closes at 30:00, and 01:00-03:00 becomes 25:00-27:00.
+    A *reversed* window closes before it opens, so it is taken to pass midnight. One that would then
+    meet the depot's hours twice is more likely a slip, and stays as it is.
     """
     moved = []
     meeting_twice = []
