@@ -8,14 +8,15 @@ from numbers import Integral, Real
 from typing import Any
 
 from convrptw.errors import InputError
+# This is the largest number that an input may hold. The `as` lets other modules import it here.
 from convrptw.model.rules.rule import MAX_MAGNITUDE as MAX_MAGNITUDE
 
 MAX_CUSTOMERS = 5_000
 MAX_DAYS = 1_000
-MAX_DRIVERS = 5_000  # of a roster
-MAX_KINDS = 20  # of load
+MAX_DRIVERS = 5_000  # of a roster, which is the list of an instance's named drivers
+MAX_KINDS = 20  # of load, such as weight and volume
 MAX_FILE_BYTES = 100_000_000
-MAX_UNPACKED_BYTES = 200_000_000  # of a workbook
+MAX_UNPACKED_BYTES = 200_000_000  # of a workbook, which is a zip archive
 MAX_ROWS = 100_000  # of one table
 MAX_LINES = 500_000  # of a text file that is not a table; or lists and objects in JSON
 MAX_CELLS = 10_000_000  # of one file
@@ -31,7 +32,9 @@ def require_within(place: str, count: float, limit: int, what: str) -> None:
 def require_table_within(place: str, rows: int, cells: int) -> None:
     require_within(place, rows, MAX_ROWS, "rows")
     require_within(place, cells, MAX_CELLS, "cells")
-    # A table this long cannot be a travel matrix, so it gets the lower limit of a list.
+    # A travel matrix has one row for each node, and may need all of `MAX_CELLS`. The factor 2 is a
+    # generous margin for the depot, headings, titles and blank rows. A longer table cannot be a
+    # matrix, so it is a list, such as one of orders, and gets the lower limit.
     if rows > 2 * MAX_CUSTOMERS:
         require_within(place, cells, MAX_LIST_CELLS, f"cells in over {2 * MAX_CUSTOMERS:,} rows")
 

@@ -1,6 +1,9 @@
 """The settings of `convrptw.read`, which are also the config keys of `instance=file`.
 
 They are checked here before any file is opened. conf/instance/file.yaml says what each one means.
+
+The `osrm_` settings are for OSRM, the Open Source Routing Machine: a server that gives travel times
+by road.
 """
 
 import re
@@ -81,6 +84,8 @@ class ReadOptions(_RuleOptions):
     capacity: float | Sequence[float] | None = None
     max_vehicles: int | None = None
     days: int | None = None
+    # For a benchmark file of one day, `days` days are drawn with `seed`. This is the chance that a
+    # customer orders on each of them.
     probability: float = 0.7
     seed: int = 0
     orders_path: FilePath | None = None
@@ -136,6 +141,7 @@ class ReadOptions(_RuleOptions):
 
     def __post_init__(self) -> None:
         given = {key: value for key, value in vars(self).items() if value is not None}
+        # This checks the optional rules' settings, and passes over all others.
         checked_settings(given)
         for key, value in given.items():
             _check_value(key, value)
@@ -146,10 +152,13 @@ class ReadOptions(_RuleOptions):
                 if key.startswith("osrm_"):
                     raise InputError(f"{key} needs osrm_url, as there is no default server")
             return
+        # This checks only the form of the URL, and contacts no server.
         require_address(self.osrm_url)
         if self.travel_path:
             raise InputError("give travel_path or osrm_url, not both")
         profile = self.osrm_profile
+        # The profile, such as "driving", becomes part of the URL, so it must be one short word.
+        # `(?a)` allows only ASCII letters and digits for `\w`.
         if profile is not None and not re.fullmatch(r"(?a)\w[\w-]{0,40}", str(profile)):
             raise InputError(f"osrm_profile must be a word, not {profile!r}")
 

@@ -4,14 +4,19 @@ A *spread group* is a set of routes whose times depend on each other. Usually th
 week. Where customers are split among drivers, it is the whole plan. A group is numbered by its
 first driver.
 
-The *excess* of a group is the sum of its customers' spreads beyond the limit. It can be measured
-only for the whole group, which is slow. So insertions are only guided, by the *bands* of
-`bands.py`.
+The *excess* of a group is the sum of its customers' spreads beyond the limit, plus any overtime
+that waiting causes. It can be measured only for the whole group, which is slow. So an insertion is
+only guided, by a *band*: the range of starts that the customer's other visits leave open.
 
 A customer's *spread* is the time between its earliest and its latest start of service over the
 days. Its *site* is its first node, which stands for all nodes of a split customer. A record in
 `plan.sites` has the `first` and the `last` start, the last start of the `previous` pass, the `node`
 that starts last, and the site's `place` in the list `plan.listed`, whose entry 0 is its length.
+
+A route's stops 0 and `visits + 1` are the depot, and a stop's `leg` is the travel to the next one.
+Its `prefix` summarises the route up to it, and its `suffix` the route from it on. Both include the
+stop itself. `ready` and `due` are the ends of a window or of a driver's hours. Under a *flexible*
+schedule a driver may wait by choice; otherwise each visit starts as early as it can.
 """
 
 from math import inf
@@ -40,22 +45,31 @@ def has_spread(problem: Problem) -> bool:
 @inline
 def spread_group_of(problem: Problem, driver: int) -> int:
     """The number of the spread group that this driver's routes belong to."""
+    # `shared_sites` says that some customer is split into several nodes, which may have different
+    # drivers.
     return 0 if rules_of(problem).shared_sites else driver
 
 
+# In the paper's model, a call is compiled to the constant `otherwise`.
 @wide_helper(otherwise=(0.0, NOBODY, 0))
 def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int, int]:
     """The excess of the driver's group, the customer with the widest spread, and the effort spent.
 
-    Under a flexible schedule, each pass delays the visits that are too far ahead of the same
-    customer's other visits, as far as their routes allow. That is Bellman and Ford's shortest path
-    algorithm on the difference constraints. Afterwards, `plan.listed` has the group's sites, and
-    `plan.sites` their starts in the last pass.
+    A *pass* times every route of the group once. Under a flexible schedule, each pass delays the
+    visits that are too far ahead of the same customer's other visits, as far as their routes allow.
+    Every condition has the form "this start is at least that start plus a constant", which is
+    called a difference constraint. Raising starts until all of them hold is Bellman and Ford's
+    shortest path algorithm.
+
+    The excess and the customer are those of the best pass. Afterwards, `plan.listed` has the
+    group's sites, and each one's `last` is its latest start in any pass. Its `first` has been reset
+    to infinity.
     """
     rules = rules_of(problem)
     first = spread_group_of(problem, driver)
     end = plan.drivers if rules.shared_sites else driver + 1
     sites, visits = _list_sites(problem, plan, first, end)
+    # `least` is the lowest excess of any pass, and `worst` the widest customer in that pass.
     least, worst, stalled, effort = inf, NOBODY, 0, visits
     while True:
         excess = 0.0
@@ -110,24 +124,38 @@ def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int
 
 @inline
 def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
-    """Time one route, and note each start at its site. Return the overtime that waiting adds."""
+    """Time one route, and note each start at its site. Return the overtime that waiting adds.
+
+    *Overtime* is the time by which the shift, from leaving the depot to returning, exceeds the
+    driver's `max_duration`.
+    """
     route, summary = route_of(plan, driver, day)
     clock = summary.limits.ready
     overtime = 0.0
     longest = unpack(ExtraLimits, summary.limits).max_duration
     if longest < inf:
-        # `back` becomes the earliest return to the depot, given that visits wait for other days.
+        # `back` becomes the earliest return to the depot. It begins as the return if no visit waits
+        # for another day. That is `prefix.departure` of the closing depot stop: the earliest time
+        # at which the route up to that stop can be finished.
         back = route[summary.visits + 1].prefix.departure
         for stop in route[1 : summary.visits + 1]:
+            # `suffix.busy` is the service and travel from the start of this visit to the depot,
+            # without waiting and less any time warp. So a visit that is held delays the return to
+            # at least this sum.
             back = max(back, _held_until(problem, plan, stop) + unpack(Timing, stop.suffix).busy)
-        # The driver leaves late enough to keep the shift, if the windows allow that.
+        # The driver leaves late enough to keep the shift within `longest`, but not so late that a
+        # window is missed.
         clock = max(clock, min(back - longest, route[1].suffix.latest - route[0].leg))
-        # The route's own lateness is counted elsewhere, so it is taken off.
+        # `summary.lateness` already includes the overtime that the route has without waiting for
+        # other days, and the searches count it separately. It is subtracted so that the same
+        # overtime is not counted twice.
         overtime = max(back - clock - longest - summary.lateness, 0.0)
     for position in range(1, summary.visits + 1):
         stop = route[position]
         order = problem.orders[stop.node, day]
         site = plan.sites[problem.site_of[stop.node]]
+        # A late visit counts as starting when its window closes. The time by which it is set back
+        # is the *time warp*, which is part of the route's lateness.
         start = min(max(clock + route[position - 1].leg, order.ready), order.due)
         if rules_of(problem).flexible:
             start = max(start, _held_until(problem, plan, stop))
@@ -141,10 +169,10 @@ def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
 
 @inline
 def _held_until(problem: Problem, plan: Plan, stop: Record) -> float:
-    """The time until which a visit should wait, to be within the limit of its customer's last
-    start.
+    """The earliest start that is within the spread limit of the customer's last start.
 
-    It is never so late that the rest of the route becomes late.
+    It is capped at `suffix.latest`, the latest arrival that adds no lateness to the rest of the
+    route.
     """
     last = plan.sites[problem.site_of[stop.node]].last
     return float(min(last - rules_of(problem).max_spread, stop.suffix.latest))
@@ -162,9 +190,15 @@ def keeps_spread(problem: Problem, plan: Plan, driver: int, journal: Journal) ->
 
 @wide_helper(otherwise=OPEN)
 def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> Band:
-    """The band that the customer's visits on other days leave for the visit of this day."""
+    """The band that the customer's visits on other days leave for the visit of this day.
+
+    It begins as `OPEN`, which allows any start. Each other visit narrows it to the starts that are
+    within the limit of some possible start of that visit.
+    """
     band = OPEN
     for other_day in range(problem.days):
+        # This is the node that has the customer's visit on that day. It differs from `node` only
+        # for a split customer.
         other_node = problem.node_of_site[problem.site_of[node], other_day]
         # The node itself may not be assigned yet, so its visits are looked for with `driver`.
         row = driver if other_node == node else driver_on(plan, other_node, other_day)
