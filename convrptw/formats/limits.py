@@ -2,13 +2,14 @@
 
 Each reader applies the size limits as early as it can, so that an oversized file is refused before
 it takes much time or memory.
+
+`MAX_MAGNITUDE` is the largest number that an input may hold. Other modules import it from here.
 """
 
 from numbers import Integral, Real
 from typing import Any
 
 from convrptw.errors import InputError
-# This is the largest number that an input may hold. The `as` lets other modules import it here.
 from convrptw.model.rules.rule import MAX_MAGNITUDE as MAX_MAGNITUDE
 
 MAX_CUSTOMERS = 5_000

@@ -5,6 +5,12 @@ heading, or a label with the values after it in a row. A leftover that only desc
 One that looks like an order or a rule gets a warning, or is refused (see `meanings.topics`).
 
 This module also reports the doubts about cells that were taken, such as merged ones.
+
+A cell is *left* if no reader has taken it or set it aside, which `UsedCells` records. A *topic* is
+a rule or a kind of data that a label's words suggest, such as pickups; its `consequence` tells the
+user what the plan does instead. A *descriptive* label, such as "invoice no", has no bearing on a
+plan. A *doubt* is noted while a sheet is loaded, and matters only if its cells are taken. A
+*problem* is recorded and refuses the file in the end, whereas warnings and remarks are only logged.
 """
 
 from collections import defaultdict
@@ -95,10 +101,12 @@ class _Leftover:
 
     @cached_property
     def pickups(self) -> Cells:
+        """The values that mark their rows as pickups, such as "collection" under "type"."""
         return [cell for cell in self.values if marks_pickup(cell, self.label)]
 
     @property
     def topic(self) -> Topic | None:
+        """Its topic, if any. A column of weekdays under an unknown heading counts as orders."""
         if self.pickups:
             return PICKUPS
         if not self.affirmed or (self.is_column and is_detail(self.label)):
@@ -111,6 +119,8 @@ class _Leftover:
     def demands_its_topic(self) -> bool:
         """Whether it asks for its topic, and does not just mention it as a title or note may."""
         has_figures = any_numeric(self.affirmed)
+        # These are the label's words that belong to no topic: none in "Lunch break (min)", but two
+        # in "Autumn break week".
         other_words = words_beside_topic(self.label)
         if not self.is_column:
             return has_figures and not other_words
@@ -122,7 +132,8 @@ class _Leftover:
         if is_descriptive(self.label):
             if is_note(self.label):
                 return list(filter(reads_as_rule, [*self.affirmed, self.label]))
-            return list(filter(is_clock_time, self.affirmed))  # a shop may be called Friday's
+            # Only clock times count here, and not weekdays, as a shop may be called Friday's.
+            return list(filter(is_clock_time, self.affirmed))
         if self.is_column:
             return [cell for cell in self.values if cell not in NOTHING]
         cells = [*self.values, self.label]
@@ -134,9 +145,10 @@ class _Leftover:
 def name_unused(
     sheets: Sequence[Sheet], context: TableContext, travel_sheets: Sequence[Sheet] = ()
 ) -> None:
-    """Name all that is left on the sheets. The columns of travel sheets are taken for no rule.
+    """Name all that is left on the sheets.
 
-    After a problem, readers may have stopped short, so then only the known topics are named.
+    A column on one of the `travel_sheets` gets no topic from its own heading or cells. After a
+    problem, readers may have stopped short, so then only the leftovers with a topic are named.
     """
     is_complete = not context.problems
     for sheet in sheets:
@@ -173,6 +185,7 @@ def _find_leftovers(used: UsedCells, is_complete: bool) -> tuple[list[_Leftover]
     rows = []
     for (row, column), values in sorted(values_by_heading.items()):
         heading = sheet.cell(row, column)
+        # If the heading was taken but reading stopped short, the cells were merely not reached.
         if is_complete or not used.is_taken(row, slice(column, column + 1)):
             columns.append(_Leftover(True, quote(heading), text_of(heading), values))
     for row, left in columns_by_row.items():
@@ -216,6 +229,7 @@ def _name(
     for each in leftovers:
         topic = None if holds_travel and each.is_column else each.topic
         if each.is_column and each.values and not is_descriptive(each.label):
+            # On a sheet with a name like "Drivers", the name gives the topic.
             topic = topic or sheet_topic(sheet.name)
         place = f"{sheet}, {'column ' if each.is_column else ''}{each.name}"
         if topic and topic.is_refused and each.demands_its_topic:
@@ -234,6 +248,8 @@ def _name(
             )
             warnings.append(f"{place} is not used: {advice or topic.consequence}")
         elif (cells := each.suspect_cells()) or topic:
+            # A column is shown with its first suspect cell, unless that is a 0. The name of a row
+            # quotes its cells already.
             has_example = each.is_column and any(cells[:1])
             suspect.append(f"{each.name} (as in {quote(cells[0])})" if has_example else each.name)
         else:
@@ -252,6 +268,7 @@ def _name(
 
 def _name_whole_sheet(sheet: Sheet, is_complete: bool) -> None:
     """Warn of a sheet from which nothing was taken, and list the topics that it mentions."""
+    # Headings and labels stand near the top left, so only 30 columns of the top rows are searched.
     cells = filled(cell for row in sheet.top_rows for cell in sheet.rows[row][:30])
     lines: dict[Topic, str] = {}
     for cell in cells:

@@ -2,6 +2,12 @@
 
 One such column is the id of a table of orders, whatever its heading. Two of them may be the ends of
 a list of trips.
+
+A *trip* is the travel time or distance from one node to another, and its *ends* are those two
+nodes. A `Directory` holds the nodes' ids, and `cell in directory` asks whether a cell names one. A
+*sample* is the first cells of a column: `figures` are its plain numbers, and `texts` its distinct
+values. A table's `candidates` are its columns by key, and `known_columns` returns those of all keys
+except the ones passed.
 """
 
 import math
@@ -27,7 +33,13 @@ def _count_names(sample: ColumnSample, directory: Directory) -> int:
 
 
 def with_customer_column(table: InputTable, directory: Directory) -> InputTable | None:
-    """Return the table with the column that names the customers as its id, if it has any id."""
+    """Return the table, with the column that names the customers as its id.
+
+    The best column names the most nodes, and in a tie has the most distinct values. The table is
+    returned unchanged if its id already names them, or if no column does. If it then has no id, the
+    result is None.
+    """
+    # A column headed like a plan's "stop" may hold customers' ids, so it is not ruled out.
     taken = table.known_columns("id", "stop").union(table.day_columns)
     merits = {
         sample.column: (_count_names(sample, directory), len(sample.texts))
@@ -43,17 +55,23 @@ def with_customer_column(table: InputTable, directory: Directory) -> InputTable 
 
 def _trip_ends(table: InputTable, directory: Directory) -> Samples:
     """Return the two ends of a list that has a trip between nearly any two places; else none."""
+    # Orders and plans may also have two columns that name nodes.
     is_other_list = table.has_any("quantity", "day") or table.has("driver", "stop")
     if is_other_list or len(ends := naming_columns(table, directory)[:2]) < 2:
         return []
+    # Both directions of a trip count as one pair, and a trip from a place to itself as none.
     pairs = {frozenset(end.column.text(row) for end in ends) for row in table.rows}
     trip_count = sum(len(pair) == 2 for pair in pairs)
+    # The list must have 90% of all possible pairs, and there must be at least one such pair.
     return ends if trip_count >= 0.9 * math.comb(len(filled(directory.names)), 2) > 0 else []
 
 
 def places_of_trips(sheet: Sheet, directory: Directory, context: TableContext) -> Cells:
     """Return the cells that name places, if the sheet looks like a matrix or a list of trips."""
+    # `names` begins with an entry for the depot, so this passes the number of customers.
     if matrix := find_matrix(sheet, directory, len(directory.names) - 1):
+        # `matrix.header` is the row with the ids along the top, and `matrix.side` the column with
+        # those down the side. Most of the side must recur along the top.
         top = filled(sheet.rows[matrix.header][matrix.side + 1 :])
         side = {sheet.cell(row, matrix.side) for row in sheet.rows_below(matrix.header)}
         if len(side.intersection(top)) > len(side) / 2:
@@ -66,6 +84,7 @@ def likely_trip_columns(table: InputTable, directory: Directory) -> Suggestions:
     """Suggest the columns of a list of trips under unknown headings, preferring times."""
 
     def is_distance(sample: ColumnSample) -> bool:
+        # `KM_PER` has an entry for each unit of distance.
         return label_unit(sample.heading) in KM_PER
 
     ends = _trip_ends(table, directory)
@@ -73,6 +92,8 @@ def likely_trip_columns(table: InputTable, directory: Directory) -> Suggestions:
     values = sorted((each for each in others if each.figures or each.clock_times), key=is_distance)
     if not (ends and values):
         return []
+    # Columns with a unit of distance were sorted last, so the first is the likeliest time. Between
+    # two columns of figures without such a unit, their totals decide.
     best = 0
     if len(values) == 2 and all(each.figures and not is_distance(each) for each in values):
         best = which_is_time(*(sum(each.figures) for each in values))
@@ -81,10 +102,14 @@ def likely_trip_columns(table: InputTable, directory: Directory) -> Suggestions:
 
 
 def which_is_time(first: float, second: float) -> int:
-    """Return 0 or 1, given the totals of the same trips as times and distances, in unknown units.
+    """Return 0 if `first` is the time and 1 if `second` is. The other one is the distance.
 
-    A trip has far more metres than seconds or minutes, but fewer kilometres than either.
+    Both are totals of the same trips, in unknown units. A trip has far more metres than seconds or
+    minutes, and in local traffic fewer kilometres than either.
     """
     ratio = max(first, second) / (min(first, second) or 1)
+    # The bounds assume speeds of about 15 to 125 km/h. A ratio of 4 to 35 is then metres per
+    # second, and one over 250 is metres per minute, so the time is the smaller total. Up to 4 it is
+    # minutes per kilometre, and from 35 to 250 seconds per kilometre.
     time_is_smaller = 4 < ratio < 35 or ratio > 250
     return int((second < first) == time_is_smaller)

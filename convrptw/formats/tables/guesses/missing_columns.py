@@ -5,6 +5,11 @@ been overlooked only gets a suggestion. The guesses themselves come from `likely
 
 A *key* is our name for what a column holds. `PLANE` has x and y, and `GLOBE` latitude and
 longitude. A *sample* is the first cells of a column, and its *figures* are its plain numbers.
+
+`TIME_KEYS` are those of windows and service times, `SITE_KEYS` adds the coordinates, and
+`ORDER_KEYS` are those of days and quantities. A table's `candidates` are its columns by key.
+*Trips* are travel times or distances, as a matrix or a list. A `Directory` looks up the customers'
+ids. `likeliest_tables` finds each sheet's table even if its headings are unknown.
 """
 
 from collections.abc import Iterable, Sequence
@@ -37,6 +42,7 @@ def likelier_customers(
     def merit(table: InputTable) -> int:
         others = [sheet for sheet in sheets if sheet is not table.sheet]
         keys = _keys_with(_likely_for_customers(table, others), table.candidates)
+        # A position counts twice, as it stands for a latitude and a longitude.
         return len(keys.intersection(SITE_KEYS)) + 2 * ("position" in keys)
 
     def may_list_customers(table: InputTable) -> bool:
@@ -47,6 +53,7 @@ def likelier_customers(
             return False
         if not known or table.sheet is known.sheet:
             return True
+        # A table on another sheet must name the known table's customers, each only once.
         return any(each.is_unique for each in naming_columns(table, _likely_directory(known)))
 
     tables = filter(may_list_customers, likeliest_tables(sheets, context))
@@ -70,6 +77,8 @@ def require_columns(
     positions = PLANE if is_alone and not table.position_keys else ()
     times = list(filter(lacks, window_keys(table) + (() if is_depot else ("service",))))
     orders = ["quantity"] if is_alone and lacks("quantity") and not table.day_columns else []
+    # The table is refused here if it has no id, if it lacks both positions and orders, or if it
+    # lacks a time that some unknown column might hold.
     if not (ids or (positions and orders) or (times and _headings_of_unknown_figures(table))):
         return
     if is_depot:
@@ -96,6 +105,8 @@ def _doing_without(
     unknown figures are to be ignored instead.
     """
     keys = [key for key in keys if key not in _keys_with(likely)]
+    # A suggestion's value is one heading or a list of them, and `ravel` makes both a sequence. They
+    # are in `plain_spelling`, which has underscores for spaces and punctuation.
     guessed = {name for suggestion in likely for name in np.ravel(suggestion.value)}
     unknown = [h for h in _headings_of_unknown_figures(table) if plain_spelling(h) not in guessed]
     if not (keys and unknown):
@@ -134,6 +145,7 @@ def overlooked_columns(layout: Layout) -> Suggestions:
         return []
     found = []
     for table in unique([customers, orders]):
+        # "active" is a column that switches rows off, as with "cancelled".
         keys = ["active", *(key for key in TIME_KEYS if not customers.has(key))]
         if table is customers and not (
             table.position_keys or layout.trips or table.options.osrm_url
@@ -141,6 +153,7 @@ def overlooked_columns(layout: Layout) -> Suggestions:
             keys += ["position", *GLOBE]
         if table is orders:
             keys += ORDER_KEYS
+        # A column `is_left` if no reader has taken its heading or set it aside.
         if any(column.is_left for column in table.columns):
             found += likely_columns(table, keys)
     return [suggestion for suggestion in found if suggestion.value != NO_COLUMN]
@@ -184,6 +197,8 @@ def _headings_of_unknown_figures(table: InputTable) -> list[str]:
         column.heading
         for column in table.headed_columns
         if column not in known
+        # The heading must not explain the figures, as "priority" or "phone" would. `SOME_RULE`
+        # stands for vague words such as "max", which explain nothing.
         if main_topic_of(column.heading) in (None, SOME_RULE) and not is_descriptive(column.heading)
         if any_numeric(column.cells)
     ]

@@ -36,6 +36,7 @@ from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 RowTest = Callable[[int], object]
 
 _TOTAL_WORDS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "average")
+# A *switch* is a column that turns rows on or off. These patterns match its squashed heading.
 _SWITCH_HEADINGS = {  # by key
     "active": r"(is|to|tobe)?(active|enabled|(visit|deliver|serv|includ|plan)(e|ed|ned)?)"
     "|aktiv|activo|actif",
@@ -107,6 +108,8 @@ def _is_labelled_total(
 
     A label like "Total crates" may be a name, so then most of its figures must be sums too.
     """
+    # The label is cut to 20 characters, which any of these words fits in, so that a long text costs
+    # no time.
     if squashed(label[:20]) in _TOTAL_WORDS:
         return True
     cells = table.sheet.filled_by_column(row)
@@ -129,10 +132,12 @@ def _holds_only_sums(table: InputTable, row: int, above: RowNumbers) -> bool:
     if not table.has("id"):
         return False
     cells = table.sheet.filled_by_column(row)
+    # The id's cell is the label, and is removed so that only the figures remain.
     if cells.pop(table.all_for("id")[0].index, "") != "":
         # With a label it could be a customer, unless it lacks the position that customers have.
         positions = table.all_for("x", "latitude")
         lacks_position = positions and all(column.index not in cells for column in positions)
+        # It also takes three figures and three rows above, since fewer could add up by chance.
         if not lacks_position or len(cells) < 3 or len(above) < 3:
             return False
     return all(
@@ -145,6 +150,7 @@ def is_sum(table: InputTable, row: int, column: int, above: Iterable[int]) -> bo
     cells = (table.sheet.cell(each, column) for each in above)
     cells = (1 if str(cell).lower() in YES else cell for cell in cells)
     with suppress(InputError):
+        # `duration` reads plain numbers as well as lengths of time, so both kinds can be summed.
         total = sum(map(table.numbers.duration, filter(looks_numeric, cells)))
         return math.isclose(table.numbers.duration(table.sheet.cell(row, column)), total)
     return False
@@ -162,10 +168,12 @@ def active_rows(table: InputTable, rows: RowNumbers) -> RowNumbers:
     name may hold any words.
     """
     for key, headings in _SWITCH_HEADINGS.items():
+        # As elsewhere, only the first 100 columns are searched for a heading.
         for column in table.columns[:100]:
             is_named = column in table.all_for(key)
             if column.is_used or not (is_named or re.fullmatch(headings, squashed(column.heading))):
                 continue
+            # `comparable` squashes a text, but keeps one that is only a sign, such as a tick.
             words = {
                 row: "" if column.cell(row) in NOTHING else comparable(column.text(row))
                 for row in rows

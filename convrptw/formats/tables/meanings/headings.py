@@ -107,6 +107,7 @@ def _look_up(name: str) -> _KeyAndTier | None:
 
 def key_and_tier(heading: str) -> _KeyAndTier | None:
     """Return what a heading stands for, if it is a known one. Tier 0 is the most certain."""
+    # The name is in lower case and has only letters and digits, as the patterns above expect.
     name, unit = name_and_unit(heading)
     if name.endswith("1") and _is_window(name[:-1]):  # "opens 1", beside an "opens 2"
         return _look_up(name[:-1])

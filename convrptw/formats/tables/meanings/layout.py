@@ -39,10 +39,13 @@ _MEANINGS = {  # by key, where the key does not say it all
     "allowed": "allowed: who may serve it",
     "type": "type: marks the depot",
 }
+# The option `window_rule` says whether a visit must start in its window (the default), finish in
+# it, or fill it as an appointment.
 _MEANINGS_BY_WINDOW_RULE = {
     "finish": {"due": "due: the latest end of a visit", "window": "window: a visit lies within it"},
     "appointment": {"due": "due: the visit ends", "window": "window: the visit fills it"},
 }
+# A *roster* is a table of drivers, whose role is "drivers".
 _ROSTER_MEANINGS = {"ready": "earliest departure", "due": "latest return"}
 
 _MeaningAndUnit = tuple[str, str]
@@ -156,6 +159,7 @@ class Layout:
             if self.trips or options.osrm_url:
                 return "for maps only"
             return unit or ("km (assumed)" if options.speed else "minutes of travel (assumed)")
+        # The first 100 cells are enough to see the form in which times are written.
         cells = column.cells[:100]
         if key == "service" and any(map(written_duration, cells)):
             return "as each cell says"
@@ -206,6 +210,7 @@ def _with_columns(
     otherwise: str = NOT_USED,
 ) -> SheetReading:
     """Describe a sheet with a line for each heading. `otherwise` stands for a missing meaning."""
+    # The example is the second filled cell in the 99 rows below the header, or else the first.
     first_rows = range(header + 1, len(sheet.rows))[:99]
     lines = []
     for column, heading in sheet.filled_by_column(header).items():

@@ -61,6 +61,7 @@ def kind_in(label: str) -> LoadKind:
         return UNNAMED_KIND
     words = _WORDS_THAT_NAME_NO_KIND.sub("", spaced(label)).split()
     if unit := load_unit(label):
+        # The unit is the label's last word, and is not part of the kind's name.
         words = words[:-1]
     # If no other word is left, the unit names the kind, so that "kg" gives weight.
     names = (_SYNONYMS.get(word) or load_unit(word) or word for word in words or [unit])

@@ -1,7 +1,7 @@
 """Decides which columns of the orders hold which kind of load, and which capacity limits each.
 
 A *kind of load* is something like weight or volume; see `load_kinds`. This step only matches the
-headings with the capacities' labels. `instance.capacities` reads the capacities' values later.
+headings with the capacities' labels. `instance/capacities.py` reads their values later.
 """
 
 from collections import defaultdict
@@ -38,9 +38,11 @@ def loads_by_day(table: InputTable, capacities: CapacityLabels) -> Loads:
     """Return the loads of a table with a column for each day, or for each day and kind."""
     groups: dict[LoadKind, Columns] = defaultdict(list)
     for column in table.columns:
+        # `beside_day` gives what a heading says beside its day, such as "kg" of "Mon kg".
         kind = kind_in(beside_day(column.heading))
         if column in table.day_columns or (kind.name and kind in capacities):
             groups[kind].append(column)
+    # A kind `is_well_known` if its name alone shows that it is a load, as "pallets" does.
     are_kinds = any(kind.name and kind in capacities for kind in groups) or all(
         kind.is_well_known for kind in groups
     )
@@ -48,6 +50,8 @@ def loads_by_day(table: InputTable, capacities: CapacityLabels) -> Loads:
     # listed the days in `columns.days`.
     if len(groups) < 2 or not are_kinds or table.options.heading("days"):
         groups = {UNNAMED_KIND: table.day_columns}
+    # Each kind must have the same number of columns and the same days, so this set must have one
+    # entry.
     days_covered = {
         (len(columns), frozenset(day for c in columns for day in possible_days(c.day_heading)))
         for columns in groups.values()
@@ -65,6 +69,7 @@ def loads_by_row(table: InputTable, capacities: CapacityLabels) -> Loads:
 
     They are its quantity, and any other column whose kind has a capacity.
     """
+    # A column `is_used` once a reader has claimed it. `day_columns` each hold one day's orders.
     kinds = {
         column: kind_in(column.heading)
         for column in table.columns
@@ -116,6 +121,8 @@ def _with_capacities(table: InputTable, loads: Loads, capacities: CapacityLabels
     if len(unlimited) == 1:
         [load] = unlimited
         free = [kind for kind in capacities if kind not in kinds]
+        # The spare capacities, best fit first: one that names no kind, one that names it only in
+        # brackets, as "capacity (kg)" does, and one of a well-known kind for a load that is not.
         best_first = (
             [kind for kind in free if not kind.name],
             [kind for kind in free if is_plain_capacity(capacities[kind])],

@@ -62,6 +62,7 @@ class SheetPreparer:
         """Join two header rows, as where "Window" is over "from" and "to", and "Id" is alone."""
         if not (table := likeliest_table(sheet, self._context)):
             return sheet
+        # The header that was found may be either of the two rows.
         uppers = [row for row in (table.header - 1, table.header) if _is_upper_header(sheet, row)]
         if not uppers or table.is_matrix:
             return sheet
@@ -177,6 +178,7 @@ def _is_upper_header(sheet: Sheet, row: int) -> bool:
     if len(upper) < 2 or lower.keys() <= upper.keys() or min(lower) <= min(upper):
         return False
     first = min(upper)
+    # Data must follow in the first column, within two rows below the lower header.
     has_data = any(sheet.cell(each, first) != "" for each in sheet.rows_below(row + 1)[:2])
     has_figures = any_numeric([*upper.values(), lower[min(lower)]])
     return has_data and not has_figures and not is_setting(upper[first])
@@ -186,6 +188,7 @@ def _blanked_setting(sheet: Sheet, name: str) -> CellChanges:
     """Blank each label of this name and its value, which is in its cell, beside it or below it."""
     blanks: CellChanges = {}
     for row, cells in enumerate(sheet.rows):
+        # Labels are looked for only in the first 100 columns.
         for column, cell in enumerate(cells[:100]):
             label, colon, _ = text_of(cell).partition(": ")
             if not (cell and isinstance(cell, str) and is_called(label, name)):
@@ -194,6 +197,7 @@ def _blanked_setting(sheet: Sheet, name: str) -> CellChanges:
             if colon:
                 continue
             beside = sheet.cell(row, column + 1)
+            # The label begins its row if every cell before it is blank, or has just been blanked.
             begins_row = not any(blanks.get((row, k), cells[k]) for k in range(column))
             if looks_numeric(beside) or (beside != "" and begins_row and not is_setting(beside)):
                 blanks[row, column + 1] = ""
@@ -218,6 +222,8 @@ def _stacked(labels: _Labels, heading: str) -> Sheet:
     headings: _JointHeader = {}
     positions = {table: _add_headings(table, headings) for table in labels}
     first = next(iter(labels))
+    # For each new row, this has the sheet and row that it came from, so that messages can name
+    # them.
     origins = [
         (table.sheet, row)
         for table in labels

@@ -53,6 +53,8 @@ _HEADINGS = {  # by key, compared as the headings of customers are
 }
 # What a heading means in a roster, by the key that it has among customers.
 _BORROWED_KEYS = {"ready": "ready", "due": "due", "window": "shift", "visit_days": "working_days"}
+# A heading with one of these keys shows that a table is no roster, unless it has a meaning in a
+# roster too.
 _KEYS_OF_CUSTOMERS = ("service", "stop", "day", "id", "allowed")
 TERM_KEYS = {"capacity", "shift", "count", "ready", "due", "days_off", "working_days"}
 NAME_KEYS = ("driver", "name", "vehicle", "code", "type")  # the first that is there names a row
@@ -87,6 +89,8 @@ def cut_out_rosters(sheets: Sheets, context: TableContext) -> tuple[Sheets, list
 def roster_headers(sheet: Sheet) -> RowNumbers:
     """Return the rosters' header rows. One is near the top, or within two rows after a gap."""
     rows = sheet.filled_rows
+    # A gap is one or more blank rows. There is one if the filled row that is two before this one
+    # stands more than two rows above it.
     after_gaps = (row for row, two_before in zip(rows[2:], rows) if row > two_before + 2)
     return [row for row in sorted({*sheet.top_rows, *after_gaps}) if _is_roster_header(sheet, row)]
 
@@ -131,6 +135,8 @@ def _is_roster_header(sheet: Sheet, row: int) -> bool:
         is_first = row == sheet.filled_rows[0] or _titles_above(sheet, row)
         if found.intersection(NAME_KEYS) and (len(cells) > 1 or is_first):
             return True
+    # A count with a capacity describes a fleet, unless every heading is the label of a setting, as
+    # in "vehicles" and "capacity".
     counts_vehicles = {"count", "capacity"} <= found and not all(map(is_setting, keys))
     return counts_vehicles or bool(found & {"driver", "vehicle", "type"} and found & TERM_KEYS)
 

@@ -1,7 +1,7 @@
 """Finds the settings that stand on a sheet, such as the capacity or the longest shift.
 
 A setting is a label and a value. The value stands in the same cell after a colon, beside the label,
-or below it. `instance.settings` and `instance.capacities` read the values.
+or below it. `instance/settings.py` and `instance/capacities.py` read the values.
 
 To *take* a cell records that its value is used, and to *set it aside* that it needs no mention.
 `unused.py` later names every other filled cell to the user. Until then it `is_left`. Labels are
@@ -137,9 +137,11 @@ def _settings_on(
     used = context.used_cells(sheet)
     headed = {column.index for column in table.headed_columns} if table else set()
     for row in sheet.filled_rows:
-        # A row of the table has no labels under the headings, but a short row may be a setting.
+        # A row of the table has no labels under the headings. But a row of at most two cells may be
+        # a label and its value.
         is_table_row = table and row > table.header and len(sheet.filled_cells(row)) > 2
         has_label = False
+        # Labels are looked for only in the first 100 columns.
         for column, cell in enumerate(sheet.rows[row][:100]):
             if (
                 not isinstance(cell, str)

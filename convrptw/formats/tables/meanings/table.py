@@ -168,6 +168,7 @@ class InputTable(Located):
             return self._listed_day_columns(names)
         known = self.known_columns().union(self.daily_time_columns)
         free = [each for each in self.columns[:MOST_HEADINGS] if each.heading and each not in known]
+        # `day_readings` is empty unless a cell names one day, as "Mon", "Day 2" or a date does.
         if plain_days := [column for column in free if day_readings(column.cell(self.header))]:
             return plain_days
         # Otherwise they are those that name a day and a kind of load, such as "Mon weight".
@@ -222,6 +223,8 @@ class InputTable(Located):
             return None
         if any(not squashed(ids.text(row)) for ids in self.first_for("id")):
             return row
+        # These columns may have a unit. `SITE_KEYS` are the coordinates, the window and the service
+        # time.
         measured = self.all_for(*SITE_KEYS, "quantity", "capacity", "shift")
         measured += [column for column in self.columns if day_readings(column.heading)]
         for column in measured:
@@ -235,6 +238,7 @@ class InputTable(Located):
     def is_matrix(self) -> bool:
         """Whether most of its headings also stand down its side."""
         headings = set(filled(self.headings))
+        # The *side* is the first two columns, where a travel matrix has the ids of its rows.
         side = {text_of(cell) for row in self.rows for cell in self.sheet.rows[row][:2]}
         return len(headings & side) > len(headings) / 2
 

@@ -138,6 +138,8 @@ class Column(TablePart):
         if (row := self.table.units_row) is not None:
             self.set_aside(row)
             if squashed(below := self.text(row)):
+                # The unit from the row of units is put in brackets, the form in which a heading
+                # states one.
                 stated = f"({below.strip('([])')}) {stated}"
         warn_of_unknown_units(stated, self)
         return heading_unit(stated)

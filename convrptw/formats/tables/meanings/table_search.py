@@ -65,6 +65,8 @@ def likeliest_table(sheet: Sheet, context: TableContext) -> InputTable | None:
         return sum(not looks_numeric(cell) or is_date(cell) for cell in cells)
 
     found = find_table(sheet, context)
+    # Three known keys make a header certain. With fewer, the first row with the most words wins, if
+    # it has at least two.
     if found and _count_known(found) > 2:
         return found
     # The last filled row cannot be the header, as nothing stands below it.
@@ -84,6 +86,7 @@ def likeliest_tables(sheets: Iterable[Sheet], context: TableContext) -> Iterator
 
 def _count_known(table: InputTable) -> int:
     """Count the keys of a header. Beside an id, all its days together count as one more."""
+    # One day among the headings is enough, so only the first 50 are tested.
     header = table.sheet.rows[table.header][:50]
     return len(table.candidates) + (table.has("id") and any(map(day_readings, header)))
 

@@ -96,7 +96,10 @@ _TOPICS = {
     r"max\w*|minimum|limits?|must|only|required?|requires|allowed|forbidden|restrict\w*|fixed"
     r"|returns?|empties|collect\w*|trips|costs?|penalty|before|after|units?": SOME_RULE,
 }
+# A known heading that no reader used gets its topic from its key, such as "ready" or "day".
+# `by_word` makes a look-up from each of these keys to its topic.
 _TOPIC_BY_KEY = by_word({_TIMES: "ready due window service", ORDERS: "day visit_days quantity"})
+# These words head a *detail*: text about a customer that is only passed on to the output.
 _DETAILS = (
     r"names?|address|street|house|city|town|zip\w*|post ?code|postal|plz|country|region|phone"
     r"|telephone|tel|mobile|fax|e ?mail|contact|notes?|remarks?|comments?|description|instructions"
@@ -173,5 +176,6 @@ def is_note(label: str) -> bool:
 def reads_as_rule(cell: Cell) -> bool:
     """Return whether a free text mentions a time, a weekday or any topic."""
     text = text_of(cell)
+    # This matches times such as "8:30", "8h30", "8 am" and "8 Uhr", and ranges such as "8-12".
     has_time = re.search(r"(?i)\b\d\d?([:h]\d\d|\s?([ap]m|uhr|h)|\s?-\s?\d\d?)\b", text)
     return bool(has_time or mentions_weekday(cell) or topic_of(text))

@@ -5,6 +5,9 @@ top and down its side, or as a list with one row for each trip. Either holds tim
 
 A `Directory` finds the node that a cell names, or None. The *corner* of a matrix is the cell where
 its row of ids meets its column of ids.
+
+A *title* is any text above the header. `KM_PER` gives the kilometres in each unit of distance, so a
+unit that it lacks is one of time. `bare_name` is a heading in lower case, without spaces or unit.
 """
 
 import re
@@ -65,7 +68,8 @@ def _matrix_at(sheet: Sheet, header: int, side: int) -> TripMatrix:
     titles = list(map(text_of, [corner, sheet.name, *chain(*sheet.rows[:header])]))
     units = [unit for title in titles for unit in title_units(title)]
     says_distance = any("distan" in squashed(title) for title in titles)
-    # The corner or the cells may show times, whatever a title says of distances.
+    # The corner or the cells may show times, whatever a title says of distances. Up to 20 cells of
+    # the first two rows are tested for a form like 0:25.
     cells = (cell for row in sheet.rows[header + 1 :][:2] for cell in row[side + 1 :])
     says_time = squashed_text(corner).removesuffix("s").endswith(("time", "duration"))
     if says_time or any(map(clock_minutes, islice(cells, 20))):
@@ -81,6 +85,7 @@ def find_matrix(sheet: Sheet, directory: Directory, node_count: int) -> TripMatr
         if len(set(top) - {None}) > node_count / 2:
             first_id = next(column for column, node in enumerate(top) if node is not None)
             # The side is the leftmost column that names most nodes, as figures may equal ids too.
+            # It is looked for before the first id along the top, in at most 20 columns.
             for side in range(min(first_id, 20)):
                 nodes = {directory.find(sheet.cell(row, side)) for row in sheet.rows_below(header)}
                 if len(nodes - {None}) > node_count / 2:
