@@ -133,6 +133,8 @@ def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
     clock = summary.limits.ready
     overtime = 0.0
     longest = unpack(ExtraLimits, summary.limits).max_duration
+    # It is finite only under a flexible schedule. Otherwise the limit has shortened the driver's
+    # hours instead.
     if longest < inf:
         # `back` becomes the earliest return to the depot. It begins as the return if no visit waits
         # for another day. That is `prefix.departure` of the closing depot stop: the earliest time
