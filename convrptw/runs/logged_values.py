@@ -33,6 +33,8 @@ def opening(
     """Return what is known before the search. There is no instance if it could not be built.
 
     `settings`, such as `ts.alpha=3`, end the run's name.
+
+    `own_tags` are the caller's further tags, such as the name of a sweep.
     """
     name = instance.name if instance else "no instance"
     solver = config.solver_name
@@ -40,11 +42,14 @@ def opening(
     return Batch(
         name=" ".join([f"{name} {solver}{model} seed {config.seed}", *settings]),
         dataset=instance,
+        # These are the config's values by dotted key, without those that the run ignores.
         params=values_in_effect(config),
         tags={
             **own_tags,
             **(_instance_tags(instance) if instance else {}),
             "solver": solver,
+            # These tags give convrptw's version and commit, and then the process and the time, by
+            # which a run whose process has died is found later.
             **provenance(),
             **heartbeat_tags(),
         },
@@ -52,8 +57,10 @@ def opening(
 
 
 def _instance_tags(instance: Instance) -> LoggedValues:
-    # The base instance lacks the rules that a config key can add to any instance. By its
-    # fingerprint, reports pair runs on the same orders under different limits.
+    # `SETTINGS` has the rules that a config key can add to any instance, such as a longest route
+    # duration, and `stated_settings` those in use. The base instance lacks them. By its
+    # fingerprint, a digest of its data, reports pair runs on the same orders under different
+    # limits.
     defaults = {key: SETTINGS[key].default for key in stated_settings(instance)}
     base = replace(instance, **defaults) if defaults else instance
     return {
@@ -72,7 +79,11 @@ def _instance_tags(instance: Instance) -> LoggedValues:
 def closing(
     result: Result, files: Files, comparison: Comparison | None, fewest_vehicles: int
 ) -> Batch:
-    """Return the results of a run that has a valid plan."""
+    """Return the results of a run that has a valid plan.
+
+    `comparison` has the gaps to the reference, if there is one. `fewest_vehicles` is a lower bound
+    on the fleet of any valid plan.
+    """
     outcome = result.outcome
     solution = result.solution
     # MLflow lists the metrics in this order, so the most important come first.
@@ -98,6 +109,7 @@ def closing(
         # A plan with absences, or exceptions to the one-driver rule, is no reference.
         "status": COVERED if solution.exceptions or solution.absences else result.status,
         "stopped_by": outcome.stopped_by,
+        # The library is the stored collection of each recorded problem's best known plan.
         "beats_library": comparison and comparison.beats_library,
         "fleet": "minimal" if result.vehicles == fewest_vehicles else "unproven",
     }
@@ -123,6 +135,7 @@ def _convergence(outcome: Outcome) -> list[CurvePoint]:
     }
     points = []
     for step, best in by_step.items():
+        # `CURVE_METRICS` maps a field of an improvement to its metric, such as `best/effort`.
         values = {key: getattr(best, field) for field, key in CURVE_METRICS.items()}
         if not outcome.effort:
             del values["best/effort"]

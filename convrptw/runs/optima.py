@@ -1,8 +1,9 @@
 """Computes references on demand, and caches them: proven optima, and plans of the LNS.
 
-`references.py` and tuning ask for them. Each problem has one small JSON file in the user's cache
-folder. It holds either the `Totals` of the plan, or `seconds_tried`: the time limit within which a
-proof failed. A cache that is damaged or cannot be written only costs another search.
+`references.py` and tuning ask for them. A *problem* is an instance together with `consistent` and
+the objective's weights, and each has one small JSON file in the user's cache folder. It holds
+either the plan's `Totals` (its vehicles and travel time), or `seconds_tried`: the time limit within
+which a proof failed. A cache that is damaged or cannot be written only costs another search.
 """
 
 import json
@@ -31,10 +32,15 @@ log = logging.getLogger(__name__)
 # Raise the numbers in both folders' names when the files, or the rules of a valid plan, change.
 OPTIMA_FOLDER = "optima-1"
 LNS_FOLDER = "lns-references-1"
-MOST_CUSTOMERS = 22  # with an order, for a proof to be tried
+# A proof is tried only if at most this many customers have an order.
+MOST_CUSTOMERS = 22
+# This is the default time limit of a proof.
 PROOF_SECONDS = 20.0
-COMPILE_SECONDS = 60.0  # that another run's proof of the same problem may take beyond its limit
-LNS_SEED = 2**31 - 1  # one that no run is likely to have, as it would just repeat the reference
+# Compiling is not counted in a proof's time limit. So a run that waits for another run's proof of
+# the same problem waits this much longer than the limit.
+COMPILE_SECONDS = 60.0
+# No run is likely to have this seed. One that had it would just repeat the reference's search.
+LNS_SEED = 2**31 - 1
 
 
 def proven_optimum(
@@ -57,8 +63,10 @@ def optimum_of(task: Task, time_limit: float) -> Reference | None:
     if cached.reference or cached.seconds_tried >= time_limit or not _is_small(task):
         return cached.reference
     with cached.locked(patience=time_limit + COMPILE_SECONDS):
-        if not cached.reference and cached.seconds_tried < time_limit:  # no parallel run came first
-            from convrptw.solvers.exact import ExactSolver  # a cached optimum needs no kernels
+        # The file has been read again, as a parallel run may have tried the proof meanwhile.
+        if not cached.reference and cached.seconds_tried < time_limit:
+            # The import is put off until here, as a cached optimum needs no kernels.
+            from convrptw.solvers.exact import ExactSolver
 
             stopped_by = cached.solve(ExactSolver(time_limit=time_limit), needs_proof=True)
             if not cached.reference and stopped_by in ("time", "memory"):
@@ -69,7 +77,10 @@ def optimum_of(task: Task, time_limit: float) -> Reference | None:
 
 
 def lns_reference(task: Task, effort: float | None) -> Reference | None:
-    """Return what the LNS finds with this effort, if one is given. It is the same everywhere."""
+    """Return what the LNS finds with this effort, if one is given.
+
+    The seed is fixed and the limit is not a time, so a machine's speed does not affect the result.
+    """
     if effort is None:
         return None
     cached = _CachedReference(task, f"{LNS_FOLDER}/{convrptw.__version__}-{round(effort)}")
@@ -109,7 +120,8 @@ def _is_small(task: Task) -> bool:
 class _CachedReference:
     """One problem's file in a folder of the cache, and what it held when it was last read."""
 
-    reference: Reference | None = None  # its kind is "optimal", which `lns_reference` corrects
+    # Its kind is always "optimal" here. For a plan of the LNS, `lns_reference` corrects that.
+    reference: Reference | None = None
     seconds_tried: float = 0
 
     def __init__(self, task: Task, folder: str) -> None:
@@ -157,6 +169,7 @@ class _CachedReference:
         return stopped_by
 
     def write(self, content: object) -> None:
+        # `write_text` raises this error if the file cannot be written.
         with suppress(InputError):
             write_text(self.file, json.dumps(content))
 

@@ -4,6 +4,11 @@
 and `check --out`, which are not runs and are not tracked. If there is no valid plan, an *attempt*
 is saved instead: a plan that leaves out some orders. None of its files may pass for a plan's, and
 no file of an earlier plan may pass for the new one's.
+
+`OutputFolder` protects files that the user may have edited. Its `replacing` keeps a copy of such a
+file before the block overwrites it, and `write_beside_edits` gives the new file another name.
+`unedited` returns the files that are still as convrptw wrote them, and `written` lists what has
+been written so far.
 """
 
 import logging
@@ -32,7 +37,8 @@ from convrptw.solving import Result
 
 log = logging.getLogger(__name__)
 
-PROBLEM_FILES = ("instance.json", "config.yaml")  # what it takes to repeat a run
+# These files state what was solved, and are enough to repeat a run.
+PROBLEM_FILES = ("instance.json", "config.yaml")
 PLAN_FILES = ("solution.json", "route_kpis.csv", "driver_kpis.csv")
 SHEET_FILES = ("route_sheets.csv", "route_sheets.xlsx", "customer_drivers.csv")
 CHANGES_FILE = "changes.csv"
@@ -42,6 +48,7 @@ ATTEMPT_FILES = (
     "infeasible_route_sheets.xlsx",
 )
 _ATTEMPT_WARNING = "INFEASIBLE: this plan leaves out orders"
+# With more orders than this, the user is told that writing the files takes a while.
 _MOST_ORDERS_QUICKLY_WRITTEN = 5_000
 
 
@@ -107,6 +114,7 @@ class RunFiles(OutputFolder):
         """
         if not (self.path / "solution.json").is_file():
             return
+        # `VIEWS` has the file names of the pictures and of the plan's page.
         files = self.files(PLAN_FILES + VIEWS)
         files += [file for file in self.files(PROBLEM_FILES) if file.resolve() not in self.inputs]
         files = [*filter(Path.is_file, files), *self.unedited(*SHEET_FILES, CHANGES_FILE)]

@@ -44,6 +44,7 @@ def own_kpis(function: KpiFunction, result: Result) -> Metrics:
     plan or its other metrics.
     """
     name = getattr(function, "__name__", "kpi")
+    # The user's values may not take the name of anything that runs already log or tables show.
     taken = {*USUAL_METRICS, *_COLUMN_NAMES, *result.kpis, *result.outcome.metrics}
     kpis = {}
     try:

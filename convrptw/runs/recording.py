@@ -2,6 +2,9 @@
 
 A library has a `LibraryEntry` for each problem, with its best known plan. A run's logged figures
 are only a *claim* to such an entry. Its plan is downloaded and checked again before it is accepted.
+
+A *problem* is an instance together with `consistent` and the objective's weights. A `ProblemKey`
+identifies it, by the instance's fingerprint, which is a digest of its data.
 """
 
 import logging
@@ -54,6 +57,7 @@ def _claim(run: RunRecord) -> LibraryEntry:
     return LibraryEntry(
         name=run.instance,
         **problem_of(run)._asdict(),
+        # `nv` is the number of vehicles, and `tt` the travel time.
         vehicles=round(run.metrics["nv"]),
         travel_time=run.metrics["tt"],
         # Only a proof by our own solver `exact` is trusted.
@@ -70,8 +74,9 @@ def _with_checked_plan(claim: LibraryEntry, store: Store, run_id: str) -> Librar
         solution = read_solution(instance, download(store, run_id, "solution.json", scratch))
     if instance.fingerprint != claim.fingerprint:
         raise InputError("its instance.json is not the instance that it solved")
-    # The file must not excuse itself from the one-driver rule.
-    # Exceptions are visits that another driver than the customer's own may make.
+    # The file must not excuse itself from the one-driver rule. So the check takes `consistent` from
+    # the claim, and allows no exceptions, which are visits by another driver than the customer's
+    # own.
     as_claimed = replace(solution, consistent=claim.consistent, exceptions={})
     if broken := violations(instance, as_claimed):
         raise InputError(f"its plan is not valid: {broken[0]}")
@@ -83,5 +88,6 @@ def _with_checked_plan(claim: LibraryEntry, store: Store, run_id: str) -> Librar
         claim,
         travel_time=travel_time,
         routes=[[list(route) for route in week] for week in without_idle_drivers.routes],
+        # Only an instance with a roster of named drivers needs to know whose routes these are.
         drivers=driver_labels(instance, without_idle_drivers) if instance.drivers else [],
     )

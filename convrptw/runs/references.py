@@ -8,6 +8,10 @@ A *reference* is a known objective of the run's problem. It is the first of thes
 
 A run is *covered* if its start has absences or exceptions. It then poses a problem of its own, for
 which only a given value counts.
+
+The *start* is an earlier plan that the search begins from. Its *absences* are drivers' days away,
+and its *exceptions* are visits by another driver than the customer's own. The *library* is the
+stored collection of each recorded problem's best known plan.
 """
 
 import logging
@@ -47,12 +51,15 @@ History = Sequence[Progress]  # the improvements of a run's best plan, in order
 class ReferenceSettings:
     """The config's `reference` section."""
 
-    objective: float | None = None  # a given reference is either this, or the next two
+    # A user gives a reference either as this objective, or as the vehicles and the travel time.
+    objective: float | None = None
     vehicles: int | None = None
     travel_time: float | None = None
     stop: bool = False  # whether the search ends once it reaches the reference
-    time_limit: float = PROOF_SECONDS  # for a proof on demand
-    lns_effort: float | None = None  # for a reference from the LNS, where no optimum is known
+    # The exact solver may take this many seconds to prove the optimum.
+    time_limit: float = PROOF_SECONDS
+    # If this is set and no optimum is known, the LNS searches for a reference with this effort.
+    lns_effort: float | None = None
 
     def __post_init__(self) -> None:
         require_number("reference.objective", self.objective, optional=True)
@@ -102,7 +109,8 @@ def find_reference(
     problem = problem_key(task)
     from_lns = lns_reference(task, settings.lns_effort)
     known = [library_reference(problem), from_lns]
-    # As a target, an earlier run's plan would favour the setting that found it.
+    # Earlier runs are not consulted if the search is to stop at a reference and the LNS has
+    # supplied one. As a target, an earlier run's plan would favour the setting that found it.
     if not (from_lns and settings.stop):
         # All of a sweep's jobs on one problem get the same answer, so a worker asks only once.
         best_in_store = _best_in_store if before is None else _remembered_best_in_store
@@ -134,6 +142,7 @@ def with_reference_as_target(config: Config, task: Task, reference: Reference | 
                 " reference.lns_effort=100_000_000 has the LNS supply one",
                 task.instance.name,
             )
+        # If the reference meets the task's own target, the search reaches that target no later.
         elif not task.reached(reference.objective):
             return replace(task, target=reference.objective)
     return task
@@ -147,6 +156,7 @@ def compare(
         if result.status == "optimal":
             totals = Totals.of(task.instance, result.solution)
             reference = totals_as_reference(totals, task.objective, "optimal")
+            # Only a proof by our own solver `exact` is cached for later runs.
             if is_trusted_prover(str(config.values["solver"]["_target_"])):
                 remember_optimum(task, totals)
         elif result.outcome.stopped_by != "interrupt":  # any proof that was put off is made now
@@ -199,7 +209,9 @@ def fewest_vehicles(task: Task, result: Result, comparison: Comparison | None) -
     """Return a lower bound on any valid plan's fleet, from the instance and a proven optimum."""
     bound = fleet_bound(task.instance, task.consistent and not task.is_covered, result.vehicles)
     if comparison and comparison.kind == "optimal":
-        # A smaller fleet would cost less than the optimum, even if it travelled all day.
+        # A fleet that is too small would cost less than the optimum even if it travelled all day,
+        # so it can have no valid plan. `fleet_of_objective` gives the smallest fleet that is not
+        # ruled out in this way.
         optimum = comparison.metrics["reference_objective"]
         return max(bound, fleet_of_objective(task.instance, task.vehicle_cost, optimum))
     return bound

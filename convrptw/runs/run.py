@@ -79,9 +79,11 @@ def run_job(
         instance = build_instance(config.values.get("instance"))
         solver = build_solver(config.values.get("solver"))
         kpi_function = find_kpi(config)
+        # The start is an earlier plan for the search to begin from, if the config names one.
         start = read_start_plan(config, instance)
         task = _task(config, instance, start)
         reference = find_reference(config, task, solver, store, known_before)
+        # With `reference.stop`, this makes the search end once it reaches the reference.
         task = with_reference_as_target(config, task, reference)
     except (Exception, SystemExit):
         # A job of a sweep is logged as failed. A single mistyped command leaves no run.
@@ -89,6 +91,7 @@ def run_job(
             raise
 
     with start_tracking() as tracker:
+        # Runs whose process has died are marked as killed. `run_id` is empty if the store failed.
         if tracker.run_id and not in_sweep:  # a sweep does this once for all its jobs
             close_dead_runs(tracker.store)
 
@@ -131,6 +134,7 @@ def run_job(
             place = _short_path(store.file) if store.file else store
             rows["Tracked"] = f"{place}, experiment {config.experiment}; browse with: convrptw ui"
         show_summary(result, config.solver_name, rows, comparison, fleet_bound)
+    # The tracker has kept the store's first error instead of raising it.
     if tracker.failure:
         raise StoreError(f"{tracker.failure}\nThe plan is saved in {folder}")
     if tracker.state == "killed":
@@ -140,6 +144,8 @@ def run_job(
 
 def _task(config: Config, instance: Instance, start: StartPlan | None) -> Task:
     """Collect what the solver is given."""
+    # In a replan, this is the price of each customer who gets another driver than in the start.
+    # Frozen days stay as they are in the start.
     change_cost = config.values.get("change_cost")
     return Task(
         instance,
@@ -158,6 +164,8 @@ def _search(solver: Solver, task: Task, files: RunFiles, tracker: Tracker) -> Re
     try:
         with nullcontext() if files.in_sweep else live_progress() as observer:
             return run_or_attempt(solver, replace(task, observer=observer))
+    # The first error means that no valid plan exists, and the second that the solver found none.
+    # Either may carry an attempt, which is a plan that leaves out some orders.
     except (UnservableError, NoPlanError) as error:
         files.set_earlier_plan_aside()
         if attempt := error.attempt:

@@ -37,8 +37,11 @@ class StartPlan:
     """The plan that the config key `start` names, by the nodes and days of the run's instance."""
 
     solution: Solution  # what the search starts from
-    as_read: Solution  # what changes are listed against; it differs under `clear_absences`
+    # Changes are listed against this plan, as the file has it. `solution` differs from it if
+    # `clear_absences` brings back the drivers who are absent in the file.
+    as_read: Solution
     departed: tuple[str, ...]  # the ids of the plan's customers that the instance lacks
+    # This has each visit's driver and time as they were saved, by node and day.
     saved_services: StopsByVisit
 
 
@@ -72,9 +75,11 @@ def saved_services(instance: Instance, plan: Solution, path: Path) -> StopsByVis
     They are by this instance's nodes and days. There are none unless the file is still in the
     output folder where it was saved, with its routes unedited.
     """
+    # This reads the instance.json beside the plan's file.
     if (earlier := saved_instance(path)) is None:
         return {}
     is_table = path.suffix != ".json"
+    # For a table, such as the route sheets, the services come from the solution.json beside it.
     json_path = saved_with(path, "solution") if is_table else path
     try:
         file = parse_solution(earlier, read_text(json_path), str(json_path))
@@ -88,8 +93,10 @@ def saved_services(instance: Instance, plan: Solution, path: Path) -> StopsByVis
         return {}  # the plan or the instance beside it has been edited or replaced
 
     node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
-    days = earlier_days(instance, earlier.days, earlier.day_names or ())  # for each of today's
+    # For each day of today's instance, this has the matching day of the earlier one.
+    days = earlier_days(instance, earlier.days, earlier.day_names or ())
     saved = {}
+    # `with_times` chooses the plan's times where the instance leaves them flexible.
     for (node, day), service in stops_by_visit(earlier, with_times(earlier, file.solution)).items():
         customer = earlier.ids[node - 1]
         if customer in node_of and day in days:

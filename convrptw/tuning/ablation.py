@@ -3,6 +3,10 @@
 A *change* is one parameter in which the winner differs from the starting setting. Each change is
 first made alone. The changes are then made one after another, the most useful first, which gives a
 path from the starting setting to the winner.
+
+A *setting* is a dict of values for the solver's parameters, and the *starting setting* is the
+solver's config before tuning. A *gain* is a setting's speed-up over the starting setting, or by how
+much it lowers the gap to the reference, whichever the study scores.
 """
 
 import logging
@@ -23,21 +27,30 @@ log = logging.getLogger(__name__)
 
 
 class Ablation(NamedTuple):
-    """The path. Both gains of each step are against the starting setting."""
+    """The path, with each change's gain when made alone and when added to those before it.
 
-    steps: Mapping[str, ChangeGains] = {}  # by parameter, in the order of the path
+    Both gains are measured against the starting setting.
+    """
+
+    # The keys are the parameters' names, in the order of the path.
+    steps: Mapping[str, ChangeGains] = {}
     table: Lines = ()
 
 
 def ablate(holdout: Holdout, winner: SolverSetting, deadline: float) -> Ablation:
-    """Return the path, or an empty one if time is short. `holdout` has run the start and winner."""
+    """Return the path, or an empty one if time is short.
+
+    `holdout` runs settings on the test cases and remembers their runs. It must already have run the
+    starting setting and the winner. `deadline` is a value of `time.time()`.
+    """
     start = holdout.space.start
     tested = len(holdout.cases)
     # For each change, the setting that makes only that change.
     alone = {name: {name: value} for name, value in winner.items() if value != start[name]}
 
     def effect_of(setting: SolverSetting) -> Effect:
-        # Each change has two intervals, except that the path's first step is a change alone.
+        # Bonferroni's correction widens the intervals so that all hold together at 95%. Each change
+        # has two, alone and on the path, but for the path's first step they are the same.
         confidence = corrected_confidence(2 * len(alone) - 1)
         # The empty setting changes nothing, so it is the starting setting.
         before = holdout.runs_of({})
@@ -50,6 +63,7 @@ def ablate(holdout: Holdout, winner: SolverSetting, deadline: float) -> Ablation
         # `holdout.run` drops the cases that miss its deadline, so none may be left.
         measured = alone if holdout.cases else {}
         order = sorted(measured, key=lambda name: effect_of(alone[name]).mean, reverse=True)
+        # Each setting on the path is the one before it, merged with one more change.
         path = list(accumulate((alone[name] for name in order), operator.or_))
         holdout.run("Adding the changes in turn", path, deadline)
     except ConVRPTWError as error:

@@ -19,12 +19,17 @@ from convrptw.tuning.tune_config import Sample, TuneConfig
 
 
 class Case(NamedTuple):
-    source: str  # the instance's config section as JSON, cheaper to send to a worker than its data
+    # This is the instance's config section as JSON, which is cheaper to send to a worker than data.
+    source: str
+    # This digest of the instance's data is the same for all of its seeds.
     fingerprint: str
     customers: int
+    # This is the solver's seed, and not the draw.
     seed: int
-    size_ratio: float = 1.0  # its customers, divided by those of the smallest size in training
-    limit_ratio: float = 1.0  # its runs' limit, divided by the limit at that smallest size
+    # This is the number of customers, divided by the smallest number in training.
+    size_ratio: float = 1.0
+    # The solver's limit of effort or time is multiplied by this, as larger instances need more.
+    limit_ratio: float = 1.0
 
     @property
     def instance(self) -> Instance:
@@ -51,7 +56,8 @@ def train_and_test(section: ConfigValues, options: TuneConfig) -> tuple[CaseList
             cases.append(
                 Case(source, fingerprint, customers, seed, ratio, ratio**options.limit_growth)
             )
-        # Pruning judges a trial by its first cases, so these must be a fair sample of all.
+        # A trial is pruned (stopped early) if it does badly on its first cases, so these must be a
+        # fair sample of all.
         random.Random(0).shuffle(cases)
         return cases
 
@@ -72,13 +78,18 @@ def train_and_test(section: ConfigValues, options: TuneConfig) -> tuple[CaseList
 def _instance_sections(
     section: ConfigValues, sample: Sample, sizes: list[int] | None, place: str
 ) -> list[ConfigValues]:
-    """Return a copy of the `instance` section for each instance, draw and size of the sample."""
-    values: ConfigValues = {}  # by key, those that replace the section's own
+    """Return a copy of the `instance` section for each instance, draw and size of the sample.
+
+    `sample` is the config's `tune.train` or `tune.test`, and `place` is that key, for messages.
+    """
+    # For each key of the section that is to vary, this lists the values that it takes.
+    values: ConfigValues = {}
     key = "path" if "path" in section else "name"
     if key in section:
         names = sample.instances or [section[key]]
         if names == [None]:
             raise InputError(f"list the files in {place}.instances, as in [a.json,data/*.csv]")
+        # `expand` replaces a set, such as `R1` or `data/*.csv`, by the instances in it.
         values[key] = expand(map(str, names), f"instance.{key}")
     # A file's orders are drawn only if `instance.days` spreads them over several days.
     if "seed" in section and section.get("days", 1) is not None:

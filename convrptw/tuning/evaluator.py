@@ -8,6 +8,11 @@ the case's *limit*. There are two kinds of score:
 - `area` is the mean area under the curve of a run's gap to the reference.
 
 A run's result is a `RunRecord`, as if a sweep had tracked it, so that `analysis/` can compare runs.
+
+A *setting* gives values to the solver's parameters, and the *starting setting* is the solver's
+config. A case's *reference* is its proven optimum or another good plan. A run's *loss* is its part
+in the score, and lower is better. To *prune* a trial is to stop it early as clearly worse than the
+best.
 """
 
 import json
@@ -40,14 +45,22 @@ from convrptw.tuning.cases import Case
 from convrptw.tuning.tune_config import TuneConfig
 
 SolverSetting = ConfigValues  # A parameter that it leaves out keeps its starting value.
-Cases = dict[Case, Reference]  # in the order in which they are run
-Losses = list[float]  # one for each case, in that order
-TrialFacts = dict[str, Any]  # to be stored with a trial: `losses`, `misses`, `uses` or `error`
+# This maps each case to its reference, in the order in which the cases are run.
+Cases = dict[Case, Reference]
+# This has one loss for each case, in that order.
+Losses = list[float]
+# These are stored with a trial: its `losses`, its number of `misses` and the `uses` of each of the
+# solver's operators, or else its `error`.
+TrialFacts = dict[str, Any]
 
-LIMIT_KEYS = ("effort", "time_limit", "iterations")  # in a solver's config
-DEFAULT_LIMITS = {"effort": 40_000_000, "seconds": 0.2}  # by measure, if the solver's is null
-FIRST_TEST, TEST_EVERY = 16, 8  # runs before, and between, the tests that may prune a trial
-REFERENCE_SEED = 2**31 - 1  # for a run that supplies a reference; no case is likely to have it
+# These keys of a solver's config can end its search.
+LIMIT_KEYS = ("effort", "time_limit", "iterations")
+# A run has this limit, by measure, if the solver's config sets none.
+DEFAULT_LIMITS = {"effort": 40_000_000, "seconds": 0.2}
+# A trial is first tested for pruning after 16 runs, and then after every 8 more.
+FIRST_TEST, TEST_EVERY = 16, 8
+# A run that supplies a reference uses this seed, which no case is likely to have.
+REFERENCE_SEED = 2**31 - 1
 # Travel's part of a gap lies between -100 and 100, so one vehicle outweighs any travel.
 GAP_PER_VEHICLE = 200.0
 
@@ -65,11 +78,13 @@ class Evaluator:
     solver: SolverSetting  # the solver's config section, which holds the starting setting
     consistent: bool
     objective: Objective
-    proof_seconds: float  # what the proof of a reference may take
+    # The exact solver may take this long to prove a case's optimum.
+    proof_seconds: float
     lns_effort: float | None  # If it is set, the LNS supplies the references that have no proof.
     score: str
     measure: str
-    limit: float  # of a run at the smallest size
+    # A run may spend this much effort or time on an instance of the smallest training size.
+    limit: float
     penalty: float
     prune_below: float  # the p-value at which a trial is pruned
 
@@ -80,6 +95,7 @@ class Evaluator:
 
     def limit_for(self, case: Case) -> float:
         """Return the effort or seconds that a run may spend on this case."""
+        # The ratio is 1 at the smallest training size, and grows with the number of customers.
         limit = self.limit * case.limit_ratio
         return max(round(limit), 1) if self.measure == "effort" else limit
 
@@ -93,6 +109,7 @@ class Evaluator:
         task = self.task(case, REFERENCE_SEED)
         if known := optimum_of(task, self.proof_seconds) or lns_reference(task, self.lns_effort):
             return known
+        # The empty setting changes nothing, and the last of the improving plans is the best.
         plan = improving_plans(self._solve({}, case, task))[-1]
         return as_reference(plan.objective, plan.vehicles, plan.travel_time, proven=False)
 
@@ -163,6 +180,8 @@ class Evaluator:
 
     def _is_clearly_worse(self, excess: Losses) -> bool:
         """Test whether these differences in loss lie above 0, by Wilcoxon's signed-rank test."""
+        # Each difference is this trial's loss minus the best trial's on one case. The test is
+        # paired and ranks the differences by size, so it assumes no normal distribution.
         untied = [difference for difference in excess if difference]
         return (
             sum(untied) > 0
@@ -239,6 +258,7 @@ def score_text(score: float) -> str:
 
 def _gap(plan: Progress, reference: Reference) -> float:
     """Return the gap of the score `area`. At equal fleets it is close to a percentage of travel."""
+    # Only a reference that a user gives can lack these, and tuning refuses such a one.
     assert reference.vehicles is not None and reference.travel_time is not None
     longer = max(plan.travel_time, reference.travel_time)
     travel = 100 * (plan.travel_time - reference.travel_time) / longer if longer else 0.0

@@ -3,6 +3,12 @@
 The winner's training score flatters it, since it is the lowest of many. The test gives a fair
 *effect*, which is what a setting gains over the starting one, with a confidence interval from
 `analysis/`. The *verdict* says whether the winner is shown to be better.
+
+A *setting* gives values to the solver's parameters, and the *starting setting* is the solver's
+config before tuning. A study has one of two scores. `reach` is the effort or time that it takes to
+reach a case's reference, and a run that does not reach it within its limit is a *miss*. `area` is a
+run's mean gap to the reference over the course of its search. A run's *loss* is its part in the
+score, and lower is better.
 """
 
 from collections.abc import Mapping, Sequence
@@ -25,7 +31,8 @@ from convrptw.tuning.evaluator import GAP_PER_VEHICLE, Cases, Evaluator, SolverS
 from convrptw.tuning.pool import WorkerPool
 from convrptw.tuning.space import Space
 
-Lines = Sequence[str]  # of text for the user
+# These are lines of text for the user.
+Lines = Sequence[str]
 
 # By the kind of score, what a table calls the gain.
 GAIN_HEADINGS = {"reach": "Speed-up", "area": "Gap saved"}
@@ -47,7 +54,8 @@ class Holdout:
         self.space = space
         self.cases = cases
         self._pool = pool
-        self._runs: dict[str, dict[Case, RunRecord]] = {}  # by the setting's `Space.behaviour`
+        # The key is `Space.behaviour`, a digest that is equal for settings that search identically.
+        self._runs: dict[str, dict[Case, RunRecord]] = {}
 
     def run(self, activity: str, settings: Sequence[SolverSetting], deadline: float) -> None:
         """Run those of the settings that are new. `activity` heads the lines of progress."""
@@ -80,6 +88,7 @@ def _run_each(
     turn: int,
 ) -> dict[str, RunRecord]:
     """Run the settings on one case. They take turns to go first, as later runs find warm caches."""
+    # `to_the_limit` lets a run go on past an unproven reference, to show its best plan.
     keys = list(settings)
     first = turn % len(settings)
     return {
@@ -125,6 +134,7 @@ def measure_effect(
     }
     if interval:
         metrics[f"{name}_low"], metrics[f"{name}_high"] = interval
+    # `nv` is the number of vehicles, and `tt` the travel time.
     for key in ("nv", "tt"):
         metrics[f"start_{key}"] = fmean(run.metrics[key] for run in start)
         metrics[key] = fmean(run.metrics[key] for run in other)
@@ -142,6 +152,7 @@ def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verd
     """Give the verdict on the winner's runs. `planned` counts the test cases, run or not."""
     effect = measure_effect(evaluator, start, winner)
     outcome = "unclear"
+    # A difference is clear if its interval excludes 0 and rests on enough independent instances.
     if effect.losses.is_clear:
         outcome = "better" if effect.losses.mean < 0 else "worse"
     conclusion = _CONCLUSIONS[outcome]
@@ -158,7 +169,9 @@ def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verd
         remark = f"In this gap, a vehicle counts {GAP_PER_VEHICLE:g} and 1% of travel about 1."
     if effect.interval:
         gain += " ({:.0%} interval {:,.2f} to {:,.2f})".format(CONFIDENCE, *effect.interval)
-    # Clusters are the independent groups of runs on which the interval rests.
+    # Clusters are the independent groups of runs on which the interval rests. A draw is one random
+    # choice of an instance's orders, and all draws of one benchmark instance usually form a single
+    # cluster.
     if effect.losses.clusters < FEWEST_CLUSTERS:
         advice.append(
             f"A clear result needs at least {FEWEST_CLUSTERS} benchmark instances or files in"

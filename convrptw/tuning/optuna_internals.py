@@ -3,6 +3,10 @@
 These parts are the values of queued trials, suggesting from any distribution, and the *journal*:
 the file in which Optuna keeps a study, as one JSON record per line. A crash or a full disk can
 leave a record *torn*, that is, half written.
+
+A trial's *setting* is the values that it gives to the solver's parameters. Its *coordinates* are
+that setting in the form that Optuna samples, where a special value such as `never` becomes a
+yes-or-no parameter of its own.
 """
 
 import json
@@ -24,9 +28,11 @@ from convrptw.tuning.space import Coordinates
 
 log = logging.getLogger(__name__)
 
-Trials = list[FrozenTrial]  # as they are stored
+# A `FrozenTrial` is Optuna's record of a trial, as it is stored.
+Trials = list[FrozenTrial]
 
-WAIT_SECONDS = 120  # for a lock that another command holds
+# A command waits this long for a lock that another command holds.
+WAIT_SECONDS = 120
 
 
 def queued_coordinates(trial: FrozenTrial) -> Coordinates:
@@ -40,6 +46,8 @@ def setting_of(trial: FrozenTrial) -> SolverSetting:
 
 
 def suggest(trial: Trial, name: str, distribution: BaseDistribution) -> Any:
+    """Have Optuna pick the parameter's value, or take the queued one, and record it in the trial.
+    """
     return trial._suggest(name, distribution)
 
 

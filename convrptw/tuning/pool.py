@@ -20,7 +20,8 @@ log = logging.getLogger(__name__)
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
-PROGRESS_SECONDS = 5.0  # between two lines of progress
+# At least this long passes between two lines of progress.
+PROGRESS_SECONDS = 5.0
 
 
 class WorkerPool(ProcessPoolExecutor):
@@ -67,4 +68,5 @@ def next_done(futures: Collection[Future[Value]]) -> set[Future[Value]]:
 
 def _start_worker(parent: Process) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    # This starts a thread that ends the worker as soon as the parent process is gone.
     exit_with(parent)

@@ -3,6 +3,11 @@
 Optuna's TPE sampler is asked first. If it only repeats known settings, they are drawn from a grid
 over the space instead. The sampler works on a copy of the study in memory, so a refused proposal
 leaves no trace, and trials that were stored under other conditions inform it like the rest.
+
+A *setting* gives values to the solver's parameters, each of which is a *dimension* of the space.
+Beside its range of numbers a dimension may have one *word*, a special value such as `never`;
+`words` is a tuple of that one or of none. TPE, the tree-structured Parzen estimator, proposes
+values that are more common among the good trials than among the bad.
 """
 
 import math
@@ -25,7 +30,8 @@ from convrptw.tuning.space import YES_OR_NO, Dimension, Space
 
 SAMPLER_TRIES = 30
 GRID_TRIES = 20_000  # A grid with no more points than this is searched whole.
-FLOAT_STEPS = 1000  # the grid's points in a range of decimals
+# The grid has this many points in a range of decimals.
+FLOAT_STEPS = 1000
 
 
 def propose(space: Space, tried: Trials, seed: int) -> SolverSetting | None:
@@ -39,7 +45,11 @@ def propose(space: Space, tried: Trials, seed: int) -> SolverSetting | None:
 
 
 def in_coordinates(space: Space, trial: FrozenTrial) -> FrozenTrial:
-    """Return a copy of a stored trial whose parameters are the coordinates of this space."""
+    """Return a copy of a stored trial whose parameters are the coordinates of this space.
+
+    *Coordinates* are a setting as Optuna sees it: one for each parameter that matters and has a
+    value in its range or choices, and a yes or no for each word.
+    """
     point = space.coordinates(setting_of(trial))
     return create_trial(
         params=point,
@@ -52,13 +62,16 @@ def in_coordinates(space: Space, trial: FrozenTrial) -> FrozenTrial:
 
 def _from_the_sampler(space: Space, tried: Trials, seed: int) -> Iterator[SolverSetting]:
     with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
+        # `multivariate` models the parameters jointly, and `group` lets it do so although not every
+        # trial has every parameter. `constant_liar` counts running trials as bad ones.
         sampler = optuna.samplers.TPESampler(
             seed=seed, multivariate=True, group=True, constant_liar=True
         )
     copy = optuna.create_study(sampler=sampler)
     copy.add_trials(in_coordinates(space, one) for one in tried if one.state != TrialState.FAIL)
     for _ in range(SAMPLER_TRIES):
-        # A refused proposal stays running, and `constant_liar` keeps away from running trials.
+        # `choose` calls `_sample` for each parameter that matters. A refused proposal stays running
+        # in the copy, so the sampler keeps away from it next time.
         yield space.choose(partial(_sample, copy.ask()))
 
 
@@ -68,8 +81,8 @@ def _sample(trial: Trial, dimension: Dimension, ceiling: float) -> Any:
     distribution = dimension.distribution
     if isinstance(distribution, CategoricalDistribution):
         return suggest(trial, name, distribution)
-    # A word is a value beside the range, such as `never`. Numbers from the ceiling on act as that
-    # word.
+    # The ceiling is the value of another parameter, or infinity. Numbers from it on would act as
+    # the word, so the word is the only choice if the whole range lies there.
     if dimension.words and (
         ceiling <= distribution.low or suggest(trial, dimension.word_coordinate, YES_OR_NO)
     ):
@@ -94,6 +107,8 @@ def _from_the_grid(space: Space, seed: int) -> Iterator[SolverSetting]:
         for name, values, words in axes:
             index, digit = divmod(index, len(values) + len(words))
             setting[name] = values[digit] if digit < len(values) else words[0]
+        # `canonical` drops the parameters that do not matter in this setting, and puts the word in
+        # place of a number that would act as it.
         yield space.canonical(setting)
 
 

@@ -6,6 +6,9 @@ to other parameters, and holds if they all have them. docs/tuning.md has example
 
 Optuna knows neither words nor conditions. It sees a setting as *coordinates*: one for each
 parameter that matters and has a value in its distribution, and for each word a yes or no.
+
+A *setting* gives values to some of the solver's parameters. The others keep their values in the
+*starting setting*, which is the solver's config.
 """
 
 import inspect
@@ -30,9 +33,22 @@ YES_OR_NO = CategoricalDistribution((False, True))
 
 @dataclass(frozen=True, kw_only=True)
 class Dimension:
+    """One searched parameter, as its entry in `tune.space` describes it.
+
+    Take the entry `alpha: {low: 1, high: 200, or: never, below: gamma, below_unless: {restart_twi:
+    false}}`. Its `distribution` is the whole numbers from 1 to 200, and `words` is `("never",)`. In
+    the tabu search, `alpha` switches an operator on after so many iterations without improvement.
+    That count restarts at `gamma`, so an `alpha` of `gamma` or more acts as `never`, which is what
+    `below` says. With `restart_twi: false` the count does not restart, so `below_unless` lifts the
+    bound there.
+
+    An entry with `unless: {delta: never}` is not searched in settings where `delta` is `never`.
+    """
+
     name: str
     distribution: Distribution
-    words: tuple[Any, ...]  # its word, if it has one; the word may itself be None
+    # This holds the word, if there is one. It is a tuple because the word may itself be None.
+    words: tuple[Any, ...]
     below: str | None  # From the value of this other parameter on, a number acts as the word.
     below_unless: SolverSetting  # Under this condition, `below` does not apply.
     unless: SolverSetting  # Under this condition, the parameter does not matter.
@@ -65,7 +81,8 @@ class Space:
         sorter = TopologicalSorter({each.name: each.depends_on for each in self})
         # In this order, each dimension comes after those that it depends on.
         self.ordered = [dimensions[name] for name in sorter.static_order() if name in dimensions]
-        self.distributions = {each.name: each.distribution for each in self}  # by coordinate
+        # These are Optuna's distributions, by the name of the coordinate.
+        self.distributions = {each.name: each.distribution for each in self}
         self.distributions |= {each.word_coordinate: YES_OR_NO for each in self if each.words}
 
     def __iter__(self) -> Iterator[Dimension]:
@@ -121,6 +138,7 @@ class Space:
 def read_space(declared: object, solver: SolverSetting) -> Space:
     """Check the config's `tune.space` against the solver's config section."""
     entries = declared if isinstance(declared, dict) else {}
+    # `_target_` names the solver's class, and `LIMIT_KEYS` are its limits, which tuning sets.
     parameters = [key for key in solver if key not in ("_target_", *LIMIT_KEYS)]
     listed = f"the solver's parameters are {', '.join(parameters) or 'none'}"
     dimensions = {}

@@ -1,6 +1,8 @@
 """This module shows the result of a study, on the terminal and as plots.
 
-What Optuna and the code call a *pruned* trial is a *dropped* one to the user.
+A *pruned* trial was stopped early as clearly worse than the best; the user sees it as *dropped*.
+The *start* is the trial of the solver's untuned config. The *verdict* says whether the winner beats
+it on the test cases, and the *ablation* says what each of the winner's changes is worth.
 """
 
 from collections import Counter
@@ -33,6 +35,7 @@ def show_result(study: Study, finished: Trials, winner: Winner, file: Path) -> N
     start = next(filter(is_start, finished))
     for label, trial in {"Start": start, "Best": winner.trial}.items():
         score = f"{evaluator.unit} {score_text(trial.values[0])} in training"
+        # The score `reach` is the effort or time that it takes to reach a case's reference.
         if evaluator.score == "reach" and (misses := trial.user_attrs["misses"]):
             score += (
                 f", where {misses} of {len(study.train)} runs miss the reference and count as"
@@ -49,6 +52,7 @@ def show_result(study: Study, finished: Trials, winner: Winner, file: Path) -> N
     if winner.verdict.outcome == "unchanged":
         advice = "it is the starting setting"
     elif winner.verdict.outcome == "better":
+        # The file is FOLDER/GROUP/NAME.yaml, which Hydra chooses by `GROUP=NAME`.
         advice = f"use it with: convrptw {file.parent.name}={file.stem}"
         if (conf := file.parents[1]) != Path("conf"):
             advice += f" --config-dir {conf}"
@@ -60,6 +64,7 @@ def save_plots(folder: Path, study: Study, finished: Trials, winner: Winner) -> 
     dots = [
         TrialDot(
             number=trial.number,
+            # `canonical` leaves out the parameters that have no effect in this setting.
             setting=study.space.canonical(setting_of(trial)),
             score=trial.values[0],
             dropped=trial.state == TrialState.PRUNED,
@@ -72,6 +77,8 @@ def save_plots(folder: Path, study: Study, finished: Trials, winner: Winner) -> 
         SliceAxis(
             name=each.name,
             logarithmic=getattr(each.distribution, "log", False),
+            # These are the values that lie on no numeric range: a parameter's choices, or else its
+            # special value, such as `never`.
             words=getattr(each.distribution, "choices", each.words),
         )
         for each in study.space

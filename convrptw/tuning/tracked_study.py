@@ -37,12 +37,18 @@ class TrackedStudy:
     """The parent run is open during the `with` block, and ends in the way that the block does."""
 
     def __init__(self, store: Store, study: Study, identity: str) -> None:
-        """Find the parent run of the study with this identity, or create it."""
+        """Find the parent run of the study with this identity, or create it.
+
+        The identity is a random id that tells the study from a deleted one of the same name.
+        """
         self.store = store
         self.study = study
-        self.leave_open = False  # It is set if another command is still at work, and ends the run.
+        # The caller sets this if another command is still at work, as that one will end the run.
+        self.leave_open = False
         self._experiment = study.config.experiment
         self._tags = {"study": study.name, "study_key": identity}
+        # This ends the runs whose process has died. It knows them by their heartbeat tags, which
+        # name the process and say when it last showed life.
         close_dead_runs(store)
         if not self._runs("study"):
             values = values_in_effect(study.config) | {"tune.limit": study.evaluator.limit}
@@ -71,7 +77,8 @@ class TrackedStudy:
         elif error:  # such as Ctrl-C
             self.store.end_run(self.run_id, "killed")
         elif not self.leave_open:
-            self.store.delete_tags(self.run_id, "error", "stopped_by")  # of an earlier command
+            # An earlier command that failed or died may have left these tags.
+            self.store.delete_tags(self.run_id, "error", "stopped_by")
             self.store.end_run(self.run_id, "finished")
 
     def log_trial(self, trial: FrozenTrial, run_id: str | None = None) -> None:
@@ -92,6 +99,7 @@ class TrackedStudy:
                 "error": facts.get("error"),
             },
             metrics={
+                # A trial that was pruned (stopped early) has only an estimate of its score.
                 "score" if trial.state == TrialState.COMPLETE else "score_estimate": trial.value,
                 "runs": len(facts.get("losses", ())),
                 "misses": facts.get("misses"),
@@ -132,6 +140,7 @@ class TrackedStudy:
         outdated = [key for key in logged if key.startswith("test/") and key not in metrics]
         self.store.withdraw_metrics(self.run_id, outdated)
 
+        # A parameter that the trial leaves out has its starting value, from the solver's config.
         setting = self.study.space.start | setting_of(best)
         tags = {f"winner.{name}": str(value) for name, value in setting.items()}
         tags |= {"verdict": verdict.outcome, "best_trial": str(best.number)}
@@ -177,7 +186,11 @@ class TrackedStudy:
 
 
 def _on_axis(value: Any, distribution: Distribution) -> float:
-    """Return the value as a number. A word lies above the range, and a text choice is its index."""
+    """Return the value as a number.
+
+    A choice among texts becomes its index. A special value beside a range, such as `never`, is
+    placed above that range.
+    """
     if isinstance(distribution, CategoricalDistribution):
         choices = distribution.choices
         return value if all(map(is_number, choices)) else choices.index(value)

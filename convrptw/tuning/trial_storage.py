@@ -9,6 +9,11 @@ in Optuna's queue first, and then taken from there as a trial. A trial has these
 
 A trial is *cut short* if time ran out or its command died. It is then marked as failed, but without
 an `error`. It does not count as finished, and its setting is queued again.
+
+A *setting* gives values to the solver's parameters, and `is_start` marks the solver's untuned one.
+A *heartbeat* names a process and says when it last showed life. The `facts` are the trial's result
+on each case (`losses`) and some counts, or else its `error`. Optuna's *journal* is a file with one
+JSON record for each change to the study.
 """
 
 import time
@@ -67,6 +72,9 @@ class TrialStorage:
         """Begin the study with its starting setting, or check that its definition is unchanged.
 
         Return the study's identity, which tells it from a deleted study that had the same name.
+
+        The *definition* has a digest, by name, of each thing that must stay the same for trials to
+        be comparable.
         """
         with self._errors(), self._lock:
             earlier = self.study.user_attrs.get("definition")
@@ -122,6 +130,8 @@ class TrialStorage:
                     self._enqueue(proposal)
                 trial = self.study.ask()
                 queued = self.trials()[trial.number]
+                # Coordinates are the setting in the form of Optuna's parameters. A trial with
+                # neither them nor a setting did not come from the queue.
                 coordinates = queued_coordinates(queued)
                 if "setting" in queued.user_attrs or coordinates:
                     # Optuna stores a queued coordinate as a parameter only once it is asked for.
@@ -182,6 +192,7 @@ class TrialStorage:
         # One seed for the whole study would repeat proposals on resuming and across commands.
         # Commands on two machines can even ask at the same moment.
         process = heartbeat_tags()["process"] if self._url else None
+        # Eight hexadecimal digits give 32 bits, which is the most that the sampler's seed may have.
         own_seed = int(digest([seed, len(self.trials()), process])[:8], 16)
         return propose(self._space, tried, own_seed)
 

@@ -1,6 +1,11 @@
 """This module is a study's search: it finds the references, and keeps the workers busy with trials.
 
 Each worker runs one whole trial at a time. This process alone reads and writes the storage.
+
+A *setting* gives values to the solver's parameters, and the *starting setting* is the solver's
+untuned config. A case's *reference* is the plan that runs on it are measured against, and a run's
+*loss* is that measure. A trial is *cut short* if time runs out or the command fails; its setting is
+then queued again.
 """
 
 import logging
@@ -22,7 +27,8 @@ from convrptw.tuning.trial_storage import TrialStorage, is_start
 
 log = logging.getLogger(__name__)
 
-GRACE_SECONDS = 5.0  # for a worker to notice the deadline
+# After the deadline, the workers get this long to notice it and return.
+GRACE_SECONDS = 5.0
 
 
 def with_references(
@@ -72,6 +78,7 @@ def run_trials(
                 running[pool.submit(evaluate, setting, cases, best_losses, deadline)] = trial
             if not running:
                 return
+            # This shows other commands on the same study that these trials are still alive.
             storage.renew_heartbeats(running.values())
             for future in next_done(running):
                 trial = running[future]

@@ -34,14 +34,20 @@ class TuneConfig(BaseModel, strict=True, extra="forbid", allow_inf_nan=False):
         description="a letter and up to 79 letters, digits, - or _, as it also names a config file",
     )
     space: Any  # `space.py` checks it, against the solver's parameters.
+    # `reach` scores the effort or seconds (the `measure`) that a run needs to reach its reference.
+    # `area` scores its mean gap to the reference over the course of the search.
     score: Literal["reach", "area"] = Field(description="one of reach, area")
     measure: Literal["effort", "seconds"] = Field(description="one of effort, seconds")
-    # These two keep a whole number as it is, since a study's digest tells 10 from 10.0.
+    # A run that misses its reference costs `penalty` times its limit. A trial is stopped early once
+    # a test finds it worse than the best with a p-value under `prune_below`. Both keep a whole
+    # number as it is, since the digest that identifies a study tells 10 from 10.0.
     penalty: int | float = Field(ge=1, description="a number, 1 or more")
     prune_below: int | float = Field(ge=0, le=0.5, description="a number, from 0 to 0.5")
+    # A run's limit grows with this power of the instance's number of customers.
     limit_growth: float = Field(default=2, ge=0, le=4, description="a number, from 0 to 4")
     train: Sample
     test: Sample
+    # This says whether to measure what each of the winner's changes is worth.
     ablation: bool = Field(default=True, description="true or false")
     trials: int = Field(ge=1, description="a whole number, 1 or more")
     time_limit: float | None = Field(ge=0, description="a number, 0 or more")

@@ -37,7 +37,8 @@ from convrptw.tuning.winner import Winner, winner_path, write_winner
 
 log = logging.getLogger(__name__)
 
-SHARE_FOR_TRIALS = 0.75  # of the time limit; the rest is for testing the winner
+# The trials get this share of the time limit, and the rest is for testing the winner.
+SHARE_FOR_TRIALS = 0.75
 
 
 def tune(config: Config, began: float, conf: Path, folder: Path, arguments: str) -> None:
@@ -49,13 +50,17 @@ def tune(config: Config, began: float, conf: Path, folder: Path, arguments: str)
     study = read_study(config)
     file = winner_path(study, conf)
     store = Store(locate_store())
+    # Unless `tune.storage` names a database, Optuna keeps each study in a file in this folder.
     journals = DEFAULT_STORE.with_name("studies").absolute()
     storage = TrialStorage(study.name, study.space, study.options.storage, journals)
+    # `declare` refuses a stored study whose trials are not comparable with this config's, and
+    # returns the study's unique id. `recover` queues again the trials of commands that have died.
     identity = storage.declare(study.definition)
     storage.recover()
     _show_opening(study, len(storage.finished()))
     seconds = math.inf if study.options.time_limit is None else study.options.time_limit
 
+    # `tracked` mirrors the study in MLflow, and `catch_up` logs the trials that are missing there.
     with TrackedStudy(store, study, identity) as tracked:
         tracked.catch_up(storage.finished())
         with WorkerPool(study.options.workers) as pool:
@@ -95,7 +100,10 @@ def _best_trial(study: Study, storage: TrialStorage) -> FrozenTrial:
 def _test(
     study: Study, best: FrozenTrial, storage: TrialStorage, pool: WorkerPool, deadline: float
 ) -> Winner:
-    """Compare the best trial with the starting setting on the test cases, and ablate it."""
+    """Compare the best trial with the starting setting on the test cases.
+
+    Then, if `tune.ablation` is set, measure what each of its changed parameters is worth.
+    """
     evaluator = study.evaluator
     setting = setting_of(best)
     if setting == study.space.start:
@@ -109,6 +117,7 @@ def _test(
 
     # References get half of the time that is left, so that some runs can follow.
     cases = with_references(evaluator, study.test, storage, pool, (time.time() + deadline) / 2)
+    # A `Holdout` runs settings on the test cases, and drops the cases that miss the deadline.
     holdout = Holdout(evaluator, study.space, cases, pool)
     holdout.run("Testing the winner", [{}, setting], deadline)  # The empty setting is the start.
     runs = holdout.runs_of(setting)

@@ -1,6 +1,10 @@
 """This module writes a study's winner as a config file that the next command can choose.
 
 The file goes to the user's folder of config files, and begins with the verdict as comments.
+
+The *verdict* says whether the winner beats the solver's untuned config on the test cases, and the
+*ablation* says what each of its changes is worth. A *group* is Hydra's term for a subfolder of
+config files, from which `GROUP=NAME` chooses one.
 """
 
 import os
@@ -35,6 +39,8 @@ class Winner(NamedTuple):
     @property
     def unused_operators(self) -> list[str] | None:
         """The operators that made no move in training or test. None if the solver counts none."""
+        # This adds each operator's moves in the test runs to those that the trial stored in
+        # training.
         uses = operator_uses(self.test_runs, self.trial.user_attrs.get("uses", {}))
         return [operator for operator in uses if not uses[operator]] if uses else None
 
@@ -54,8 +60,10 @@ def winner_path(study: Study, conf: Path) -> Path:
     """
     # `ts` names both the tabu search and the config group that holds its parameters.
     ts_keys = study.config.values.get("ts", {}).keys()
+    # The keys of `space.start` are the searched parameters.
     is_ts = study.config.solver_name == "ts" and study.space.start.keys() <= ts_keys
     group = "ts" if is_ts else "solver"
+    # `CONF` is the folder that ships with convrptw. A file there hides a user's of the same name.
     path, shipped = (folder / group / f"{study.name}.yaml" for folder in (conf, CONF))
     if shipped.exists() and shipped.resolve() != path.resolve():
         raise InputError(f"convrptw has its own {group}={study.name}; choose another tune.name")
