@@ -56,6 +56,7 @@ def call_hydra(
             f"unknown option {unknown[0]}; write settings as KEY=VALUE, such as"
             " solver.time_limit=10"
         )
+    # `protect_text` quotes the paths and names that Hydra would refuse or misread.
     arguments = [*map(protect_text, overrides), *others]
     if options.cfg:
         arguments += ["--cfg", options.cfg]
@@ -70,6 +71,8 @@ def call_hydra(
     @hydra.main(str(options.config_path.resolve()), config_name, version_base="1.3")
     def application(composed: DictConfig) -> None:
         try:
+            # Hydra may have moved to the output folder, but the user's paths start from `home`.
+            # `showing_remarks` prints what convrptw logs.
             with chdir(home), showing_remarks():
                 task(*current_job(composed))
         except ConVRPTWError as error:
@@ -77,6 +80,7 @@ def call_hydra(
 
     with (
         hydra_internals.as_command_line(arguments),
+        # This refuses a password in the road server's address before Hydra saves the config.
         hydra_internals.checking_each_config(refuse_saved_secrets),
         short_config_errors(),
     ):
@@ -138,6 +142,7 @@ def _local_conf() -> Path | None:
 
 
 def _warn_of_hidden_files(own_folder: Path) -> None:
+    """Warn of each user's file that Hydra ignores, as a different shipped one has its name."""
     for own in sorted(own_folder.glob("*/*.yaml")):
         shipped = CONF / own.relative_to(own_folder)
         if shipped.is_file() and not filecmp.cmp(own, shipped, shallow=False):

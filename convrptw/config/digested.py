@@ -41,6 +41,7 @@ _TABU_SEARCH_KEYS = {
 NEUTRAL_VALUES: dict[str, ConfigValues] = {
     "top level": {},
     "reference": {"lns_effort": None},
+    # `ts` is the section of the tabu search's parameters, which its `solver` section copies.
     "ts": _TABU_SEARCH_KEYS,
     TABU_SEARCH: _TABU_SEARCH_KEYS,
     "convrptw.solvers.lns.LargeNeighbourhoodSearch": {},
@@ -48,7 +49,11 @@ NEUTRAL_VALUES: dict[str, ConfigValues] = {
 
 
 def without_neutral_values(section: Any, name: str) -> Any:
-    """Return the config's section of this name without the keys that have their neutral values."""
+    """Return the config's section of this name without the keys that have their neutral values.
+
+    If the section has a `_target_`, the import path of the class that it builds, that selects the
+    neutral values in place of `name`. The name "top level" stands for the config's outermost keys.
+    """
     if not isinstance(section, dict):
         return section
     neutral = NEUTRAL_VALUES.get(str(section.get("_target_", name)), {})

@@ -1,6 +1,10 @@
 """This module knows which keys a config may have, and words the error for any other key.
 
 The files in conf/ declare the keys, so a new key needs no more than its line there.
+
+A *group* is a subfolder of conf/, from which one file is chosen. Its keys appear under the group's
+name, as in `ts.alpha`. An *interpolation*, such as `${ts.alpha}`, is a value that refers to another
+key.
 """
 
 import difflib
@@ -14,7 +18,8 @@ from convrptw.config.folders import CONF
 from convrptw.config.plain_values import ConfigValues, flatten
 from convrptw.errors import InputError
 
-# These sections may hold any key here. `targets.py` checks them against their `_target_`.
+# These sections may hold any key here. Each names a class or function in its key `_target_`, and
+# `targets.py` checks the other keys against that one's parameters.
 _BUILT_SECTIONS = ("instance", "solver")
 
 
@@ -59,4 +64,5 @@ def _keys_in(file: Path) -> list[str]:
     if "@package _global_" in text:  # Such a file only overrides keys that others declare.
         return []
     keys = flatten(yaml.safe_load(text) or {})
+    # The sections `defaults` and `hydra` are instructions to Hydra.
     return [key for key in keys if key.partition(".")[0] not in ("defaults", "hydra")]

@@ -2,6 +2,10 @@
 
 A *job* is one combination of the values that the command lists. The *master config* is the one that
 Hydra composes for the sweep as a whole, from the overrides that have a single value.
+
+An *override* is a `KEY=VALUE` on the command line. An *instance set* is one value that stands for
+several instances, such as `R1` or `data/*.csv`; `SET_KEYS` are the two keys that may have one,
+`instance.name` and `instance.path`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,6 +23,8 @@ from convrptw.config.overrides import Overrides, parse_override, quoted_text
 from convrptw.config.run_config import Config, read_config
 from convrptw.errors import InputError
 
+# Hydra spells the flags in a list of values as Python does, and this restores the config's
+# spelling.
 _YAML_SPELLING = {"True": "true", "False": "false"}
 
 
@@ -66,6 +72,7 @@ def compose_jobs(
         key = parsed.key_or_group
         has_no_prefix = parsed.get_key_element() == key  # such as + or ~
         is_plain = has_no_prefix and not isinstance(parsed.value(), dict)
+        # A key that has group options, such as `solver`, chooses a file instead of setting a value.
         return parsed if is_plain and not loader.get_group_options(key) else None
 
     reusable: dict[tuple, DictConfig] = {}  # by shape
@@ -79,6 +86,7 @@ def compose_jobs(
             if "${hydra:" not in str(composed):  # else its values depend on the job's overrides
                 reusable[shape] = composed
         composed.hydra.job.num = number
+        # These make `${hydra:job.num}` refer to this job, and cache the parsing of each `${...}`.
         with as_current_job(composed), parsing_once():
             config = read_config(composed)
         yield config

@@ -30,8 +30,10 @@ _TEXT_KEY = re.compile(
 def protect_text(override: str) -> str:
     """Return the override, with a path or name quoted if Hydra would refuse or misread it."""
     key, _, value = override.partition("=")
-    if key.endswith("osrm_url"):  # before Hydra saves the command line
+    # A password in the road server's address is refused now, before Hydra saves the command line.
+    if key.endswith("osrm_url"):
         refuse_secrets(value)
+    # This is a database's URL, which is quoted whole unless the user has quoted it.
     if key == "tune.storage" and "://" in value and value[0] not in "'\"":
         return f"{key}={quoted_text(value)}"
     if _TEXT_KEY.fullmatch(key) and key != "hydra.searchpath":

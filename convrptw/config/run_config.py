@@ -43,6 +43,7 @@ class Config:
     seed: int
     consistent: bool
     vehicle_cost: float
+    # The search ends once its objective is this good.
     target: float | None
     experiment: str  # MLflow's experiment, which receives the run
 
@@ -59,6 +60,8 @@ def read_config(composed: DictConfig, choices: Choices | None = None) -> Config:
         choices = unresolved(composed.hydra.runtime.choices)
     composed = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
     with short_config_errors():
+        # An interpolation, such as `${ts.alpha}`, is a value that refers to another key. A user may
+        # add a key of their own if some value refers to it.
         written = flatten(unresolved(composed))
         interpolated = frozenset(_INTERPOLATION.findall(str(written.values())))
         refuse_unknown_keys(written, interpolated)
@@ -119,6 +122,7 @@ def refuse_saved_secrets(composed: DictConfig) -> None:
     The address may also be among the values to sweep, or in another key that it refers to.
     """
     for key, written in flatten(unresolved(composed)).items():
+        # `MISSING` is OmegaConf's `???`, whose question marks would be taken for a URL's query.
         if key.endswith("osrm_url") and written != MISSING:
             refuse_secrets(str(written))
     refuse_secrets(

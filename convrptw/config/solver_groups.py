@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 def values_in_effect(config: Config) -> ConfigValues:
     """Return the config with dotted keys and its `chosen_files`, without what the run ignores."""
     values = flatten(config.values)
+    # `instance.probability` and `instance.seed` only serve to draw orders at random over the days.
     if values.get("instance.days", 0) is None:  # The orders are the file's own, and are not drawn.
         values.pop("instance.probability", None)
         values.pop("instance.seed", None)
@@ -42,6 +43,7 @@ def warn_of_ignored_keys(jobs: Sequence[Overrides], configs: Sequence[Config]) -
     All jobs of one command set the same keys. A key with one value may be meant for only some of
     their solvers, so it gets a warning only if all ignore it.
     """
+    # `given` turns a job's `KEY=VALUE` overrides into a dict.
     for key in given(jobs[0]):
         solvers = [config.solver_name for config in configs if _ignores(config, key)]
         values = dict.fromkeys(given(overrides)[key] for overrides in jobs)

@@ -55,7 +55,9 @@ def publish_results(sweep: StoredSweep, runs: Runs, outcomes: JobOutcomes) -> No
     store = sweep.store
     experiments = sweep.experiments
     plan = sweep.plan
+    # `experiments` maps the id of each MLflow experiment that the sweep logs to, to its name.
     runs_of = {key: [run for run in runs if run.experiment_id == key] for key in experiments}
+    # The sweep's plan lists its jobs. This gives one record for each, even if it never ran.
     jobs = [
         job
         for key, name in experiments.items()
@@ -64,6 +66,7 @@ def publish_results(sweep: StoredSweep, runs: Runs, outcomes: JobOutcomes) -> No
     groups = by_setting(jobs)
     is_a_comparison = len(groups) > 1
     if is_a_comparison:
+        # A run's history is its convergence curve. Only a comparison of settings needs it.
         groups = [replace(group, runs=with_histories(store, group.runs)) for group in groups]
     assessment = assess(groups)
     show_sweep(assessment)

@@ -1,10 +1,13 @@
 """This module hands a sweep's jobs to Hydra's launcher, and carries on when a worker dies.
 
 A job that raises an exception only reports it. But if a job kills its worker process, joblib and
-Ray give up on all jobs, and do not say which one was the cause. The jobs that were running then
-are tried again one at a time, and the rest are launched anew.
+Ray give up on all jobs, and do not say which one was the cause. The jobs that were running then are
+tried again one at a time, and the rest are launched anew.
 
 A job is known here by its *number*, which is its index in this command's list of jobs.
+
+The store knows a job by its *key*, a digest of all that decides its result. Its *run* is its record
+in MLflow, which the worker opens when it starts the job.
 """
 
 import os
@@ -31,6 +34,7 @@ from convrptw.tracking.tracker import cause_of
 
 # The errors that mean a dead worker: joblib's, then Ray's. Ray is optional, so they are only named.
 _WORKER_DEATHS = ("TerminatedWorkerError", "WorkerCrashedError", "OutOfMemoryError")
+# This gives the terminal's words for each state of a job's run.
 STATE_WORDS = {
     "finished": "finished",
     "failed": "failed",
@@ -44,7 +48,8 @@ _DIED = "its process died: it crashed, was killed or ran out of memory"
 class JobOutcomes(NamedTuple):
     """How the jobs of one command ended."""
 
-    states: Counter[str]  # of each job's latest run, or "missing" if it has none
+    # This counts the jobs by the state of their latest run, which is "missing" if there is none.
+    states: Counter[str]
     failures: list[str]  # a line for each job that has neither finished nor is still running
 
 
@@ -65,6 +70,7 @@ class Launch:
         """Run the jobs with these numbers, until each has finished or failed."""
         while numbers and not self._launch(numbers):
             states = self._end_open_runs(numbers, "killed", stopped_by="death")
+            # The jobs that remain are those that were running, and those that have no run yet.
             numbers = [number for number in numbers if states.get(number, "running") == "running"]
             # If no job had opened its run yet, the first one is the suspect.
             suspects = [number for number in numbers if number in states] or numbers[:1]
@@ -131,6 +137,7 @@ class Launch:
         return [
             *job.overrides,
             f"hydra.sweep.subdir='{subdir.replace('${hydra.job.num}', str(number))}'",
+            # Hydra sets this environment variable during the job, and the worker reads it.
             f"+hydra.job.env_set.{JOB_VARIABLE}='{number} {job.key}'",
         ]
 

@@ -25,7 +25,8 @@ from convrptw.tracking.store import Store
 from convrptw.tracking.sweep_plans import PlannedJob, PlannedJobs, SweepPlan, read_plans, save_plan
 
 LONGEST_NAME = 200
-_SECTIONS_WITHOUT_EFFECT = ("sweep", "tracking", "output")  # on a job's result
+# These sections of the config have no effect on a job's result.
+_SECTIONS_WITHOUT_EFFECT = ("sweep", "tracking", "output")
 
 
 class StoredSweep:
@@ -114,6 +115,7 @@ def plan_jobs(jobs: Sequence[Overrides], configs: Sequence[Config]) -> Iterator[
 
 def varied_keys(jobs: PlannedJobs) -> set[str]:
     """Return the keys that the overrides of these jobs do not all set to the same value."""
+    # `given` turns a job's `KEY=VALUE` overrides into a dict, and `^` finds the pairs that differ.
     first, *others = (given(job.overrides).items() for job in jobs)
     return {key for other in others for key, _ in first ^ other}
 
@@ -123,6 +125,8 @@ def naming_keys(jobs: PlannedJobs) -> list[str]:
 
     A name always has the instance, the solver, the model and the seed. These keys tell apart the
     jobs that agree in all four.
+
+    The model is the value of `consistent`.
     """
     namesakes = grouped(jobs, lambda job: (job.instance, job.solver, job.consistent, job.seed))
     needed = {key for group in namesakes.values() for key in varied_keys(group)}
@@ -158,13 +162,15 @@ def _instance_facts(section: object) -> _InstanceFacts:
 
 def _job_key(config: Config, instance: _InstanceFacts) -> str:
     """Digest the config, with the contents of the instance and the start in place of paths."""
-    # A key that was added later is left out at the value that changes no result, so older jobs keep
-    # their keys.
+    # `without_neutral_values` drops each config key that a later release added, if it has the value
+    # at which it changes no result. So the jobs of older sweeps keep their job keys. Its second
+    # argument names the section of the config.
     values = {
         key: without_neutral_values(value, key)
         for key, value in without_neutral_values(config.values, "top level").items()
         if key not in _SECTIONS_WITHOUT_EFFECT
     }
+    # The fingerprint is a digest of the instance's data, and the start is an earlier plan's file.
     if instance.fingerprint:
         values["instance"] = [instance.name, instance.fingerprint]
     if isinstance(start := values.get("start"), str) and Path(start).is_file():

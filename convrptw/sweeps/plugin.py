@@ -26,6 +26,7 @@ class ResumableSweeper(Sweeper):
         self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig
     ) -> None:
         self.context = hydra_context
+        # This is the config of the sweep as a whole, from which each job's own is composed.
         self.master = config
 
     def sweep(self, arguments: list[str]) -> None:
@@ -42,4 +43,5 @@ def with_sweeper(argv: list[str]) -> list[str]:
     words = set(argv) - {"hydra/sweeper=basic"}
     if any(word.startswith(("hydra/sweeper=", "hydra.sweeper._target_=")) for word in words):
         return argv
+    # `register_plugin` makes the class known to Hydra, and returns the import path that selects it.
     return [f"hydra.sweeper._target_={register_plugin(ResumableSweeper)}", *argv]

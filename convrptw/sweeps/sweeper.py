@@ -46,6 +46,7 @@ def run_sweep(
     overrides = combinations(context.config_loader, master, arguments)
     print(f"Checking {len(overrides):,} combinations ...", file=sys.stderr, flush=True)
     configs = list(compose_jobs(context.config_loader, master, overrides))
+    # This refuses the sweep only if no job's solver can be built.
     require_a_solver(configs)
     name, resume = name_and_resume(configs)
     with showing_remarks():
@@ -61,6 +62,8 @@ def run_sweep(
     sweep = StoredSweep(store, experiments, jobs, name, resume)
 
     earlier_runs = sweep.runs()
+    # A job's key is a digest of all that decides its result. A resumed sweep skips each job whose
+    # key is on a finished run, or on one that another command is still running.
     kept_runs = [run for run in earlier_runs if resume and run.state in ("finished", "running")]
     kept_keys = {run.tags.get("job_key") for run in kept_runs}
     pending = [number for number, job in enumerate(jobs) if job.key not in kept_keys]
@@ -71,10 +74,12 @@ def run_sweep(
         home=Path.cwd(),
         store=store.location,
         sweep=sweep.name,
+        # These config keys appear in a job's label on the terminal, and the next in its run's name.
         varied_keys=varied_keys(jobs),
         naming_keys=naming_keys(sweep.plan.jobs),
         # joblib's workers run on this machine, so they can watch this process and end with it.
         parent=Process.current() if "joblib" in master.hydra.launcher._target_ else None,
+        # Only runs from before the sweep's first start may serve its jobs as references.
         began=sweep_start(earlier_runs),
     )
     launch = Launch(
@@ -95,6 +100,7 @@ def run_sweep(
         runs = sweep.runs()
         outcomes = launch.outcomes(runs, kept_runs)
         with showing_remarks():
+            # This measures all runs on one problem against the best reference that is known now.
             runs = settle_in_store(store, list(filter(is_a_solve, runs)))
             publish_results(sweep, runs, outcomes)
     if failures := outcomes.failures:

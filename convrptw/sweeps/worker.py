@@ -37,8 +37,10 @@ class Worker:
     home: Path  # the folder in which the command was started
     store: StoreLocation
     sweep: str  # the sweep's name
-    varied_keys: set[str]  # those that a job's label shows
-    naming_keys: Sequence[str]  # those that a run's name shows
+    # These config keys differ between this command's jobs, so a job's label shows them.
+    varied_keys: set[str]
+    # A run's name shows these config keys, as they tell apart runs that would have the same name.
+    naming_keys: Sequence[str]
     parent: Process | None  # If it is set, the worker's process does not outlive it.
     began: float  # the sweep's first start, in milliseconds since the epoch
 
@@ -46,7 +48,10 @@ class Worker:
         """Run one job. Return the cause of a failure as text, as an exception may not pickle."""
         if self.parent:
             exit_with(self.parent)
+        # The number is the job's index in this command. The key is a digest of all that decides its
+        # result, by which a resumed sweep skips it.
         number, key = os.environ[JOB_VARIABLE].split()
+        # These are the job's `KEY=VALUE` arguments, with any `${...}` left as it was typed.
         overrides = unresolved(HydraConfig.get().overrides.task)
         config, folder = current_job(composed)
         label = self.label(int(number), overrides)
@@ -60,7 +65,9 @@ class Worker:
                     self.store,
                     sweep_label=label,
                     settings=settings,
-                    known_before=self.began,  # or a reference would depend on the jobs' order
+                    # Only runs from before the sweep may serve as the reference. Otherwise the
+                    # reference would depend on the order of the jobs.
+                    known_before=self.began,
                     sweep=self.sweep,
                     job_key=key,
                 )
@@ -90,6 +97,8 @@ class Worker:
         """
         flat = flatten(config.values)
         values = {key: json.dumps(flat[key], default=str) for key in flat}
+        # `choices` has the file chosen in each config group, and `given` the values as they were
+        # typed.
         values |= config.choices | given(overrides)
         return [
             without_credentials(f"{key}={values[key]}") for key in self.naming_keys if key in values

@@ -85,10 +85,14 @@ def load_convergence(
     """
     store = open_existing_store(folder)
     runs = _finished_runs(store, sweep, experiment)
+    # `by_setting` groups the runs, and a group's `settings` are the keys that tell it from the
+    # others.
     kept_columns = {key for group in by_setting(runs) for key in group.settings}.union(_IDENTITY)
     rows = []
     for run in with_histories(store, runs):
         identity = {key: value for key, value in _run_row(run).items() if key in kept_columns}
+        # `history` has each improvement of the run's best plan, and `history_metrics` its results
+        # and gaps. A run lacks `best/effort` if its solver counts no effort.
         for best, metrics in zip(run.history, history_metrics(run)):
             effort = best.effort if "best/effort" in run.metrics else None
             spent = {"seconds": best.seconds, "effort": effort, "iterations": best.iterations}
@@ -115,6 +119,7 @@ def _run_row(run: RunRecord) -> FrameRow:
     for key, text in run.tags.items():
         if not _INTERNAL_TAGS.fullmatch(key):
             row[key] = _converted(text) if key in _CONVERTED_TAGS else text
+    # The metrics of the convergence curve, such as `best/nv`, are left to `load_convergence`.
     curves = CURVE_METRICS.values()
     return row | {key: value for key, value in run.metrics.items() if key not in curves}
 

@@ -3,6 +3,10 @@
 A sweep's *job* is one combination of its overrides. It has no run if it never started, and several
 if it was resumed. Here the runs are matched with the sweep plans (see `sweep_plans.py`), so that
 each job gets exactly one record.
+
+A *sweep plan* is the stored list of a sweep's jobs. A *job key* is a digest of all that decides a
+job's result, and each run of the job has it as a tag. An *override* is a `KEY=VALUE` on the command
+line.
 """
 
 import json
@@ -29,7 +33,8 @@ class Experiment:
     name: str
     runs: Runs  # those that `is_a_solve` accepts, the latest first
     plans: Sequence[SweepPlan]  # the latest first
-    last_start: float = 0  # of any run, in milliseconds since the epoch
+    # This is when the latest run of any kind started, in milliseconds since the epoch.
+    last_start: float = 0
 
     def jobs(self, sweep: str | None = None) -> Runs:
         """Return a record for each job of the sweep, or by default for every job and single run.
@@ -38,6 +43,8 @@ class Experiment:
         come in the order in which they were typed, and then the other runs, the earliest first.
         """
         unmatched: dict[object, RunRecord] = {}  # by sweep and job key
+        # The sort is stable and `setdefault` keeps the first, so a finished run wins, then the
+        # latest.
         for run in sorted(self.runs, key=lambda run: not run.finished):
             its_sweep = run.tags.get("sweep")
             if sweep in (None, its_sweep):
@@ -47,6 +54,7 @@ class Experiment:
             if sweep not in (None, plan.name):
                 continue
             for job in plan.jobs:
+                # A job that never started gets an empty record, which has no id.
                 run = unmatched.pop((plan.name, job.key), RunRecord(state=MISSING))
                 record = _completed_from_job(run, job, plan.name)
                 # A sweep over several experiments leaves its whole plan in each.
@@ -67,6 +75,7 @@ def _completed_from_job(run: RunRecord, job: PlannedJob, sweep: str) -> RunRecor
         run,
         params={**params, **run.params},
         tags={"solver": job.solver, "instance": job.instance or "", "sweep": sweep, **run.tags},
+        # These are the params that the sweep's command line set.
         typed_keys=frozenset(typed),
     )
 
@@ -115,6 +124,7 @@ def is_a_solve(run: RunRecord) -> bool:
     if run.tags.get("kind") in ("study", "trial", "setting"):
         return False
     if run.finished or "objective" in run.metrics:
+        # `nv` is the number of vehicles, and `tt` the travel time.
         has_results = run.metrics.keys() >= {"objective", "nv", "tt", "time_to_best"}
         return has_results and "fingerprint" in run.tags
     return run.tags.keys() >= {"solver", "version", "commit"} or "job_key" in run.tags

@@ -20,9 +20,12 @@ import psutil
 
 from convrptw.tracking.store import Batch, LoggedValues, Store, StoreError
 
+# A running process renews its heartbeat this often.
 HEARTBEAT_SECONDS = 60
-SILENCE_SECONDS = 900  # without a heartbeat, after which a run on another machine counts as dead
-WATCH_SECONDS = 0.2  # between a worker's checks that its parent is alive
+# A run on another machine counts as dead after this long without a heartbeat.
+SILENCE_SECONDS = 900
+# A worker checks this often that its parent is alive.
+WATCH_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,8 @@ class Process:
 
     machine: str
     pid: int
-    started: float  # tells it from a later process with the same number
+    # The start time, in seconds, tells the process from a later one with the same number.
+    started: float
 
     @classmethod
     def current(cls) -> Self:
@@ -104,10 +108,12 @@ def exit_with(parent: Process) -> None:
             time.sleep(WATCH_SECONDS)
         os._exit(1)
 
+    # A launcher may run a job in the parent process itself, which then has nothing to watch.
     if parent.pid == os.getpid():
         return
     if not parent.is_alive:
         os._exit(1)
+    # A worker calls this for each of its jobs, but needs only one watching thread.
     if not any(thread.name == "exit_with" for thread in threading.enumerate()):
         threading.Thread(target=watch, name="exit_with", daemon=True).start()
 

@@ -25,6 +25,7 @@ TABLES = {"experiments", "runs", "params"}  # a database that has these tables i
 
 # MLflow has no calls that change where artifacts are, or that delete a metric. On a SQLite store,
 # `sqlite_file.py` and `store.py` do both with these statements.
+# An experiment's *root* is the URI of the folder that holds its runs' artifacts (files).
 ROOTS_OF_TAGGED_EXPERIMENTS = (
     "SELECT DISTINCT artifact_location"
     " FROM experiments JOIN experiment_tags USING (experiment_id) WHERE key = ?"

@@ -20,15 +20,18 @@ from convrptw.tracking.store import Store, StoreError
 
 log = logging.getLogger(__name__)
 
-MOST_RUNS_CHARTED = 40  # above this, the charts start with the first 20
-RUNS_LOADED = 100  # by the page, until the user asks for more
+# With more runs than this, the charts show only the first 20 until the user asks for all.
+MOST_RUNS_CHARTED = 40
+# MLflow's page loads this many runs, until the user asks for more.
+RUNS_LOADED = 100
 _LAST_COLUMNS = (
     "attributes.`Source`",
     "attributes.`Version`",
     "attributes.`User`",
     "attributes.`Dataset`",
 )
-# How many letters a column's values need, if not 7. A number cut before its point misleads.
+# These columns need room for so many letters, and all others for 7. A number that is cut before its
+# decimal point misleads. `nv` is the number of vehicles, and `tt` the travel time.
 _VALUE_LETTERS = {"nv": 2, "tt": 5, "rank": 3, "score": 11, "gaps_against": 14}
 _LETTER_PIXELS = 7.2
 _ICON_PIXELS = 42
@@ -40,13 +43,17 @@ PageState = dict[str, Any]  # the state of MLflow's web page, or a part of it su
 @dataclass(frozen=True, kw_only=True)
 class SavedView:
     title: str  # in the Views menu; a view without a title is reached only by its link
-    query: str  # the filter
-    runs: Runs  # that the filter finds; the layout is fitted to them
-    order_by: str  # ascending; if empty, the latest run comes first
+    # This selects the view's runs, in the syntax of MLflow's filters.
+    query: str
+    # These are the runs that the query finds. The layout is fitted to them.
+    runs: Runs
+    # The table is sorted by this column, ascending. If it is empty, the latest run comes first.
+    order_by: str
     columns: Sequence[tuple[str, Iterable[str]]]  # "metrics", "tags" or "params", with some keys
     charts: Sequence[PageState]
     heading: str = "Overview"  # above the charts, which have no titles but their metrics
-    charts_every_run: bool = False  # however many there are
+    # With this, the charts show all runs even above `MOST_RUNS_CHARTED`.
+    charts_every_run: bool = False
     charts_per_row: int = 2
 
 
@@ -88,6 +95,7 @@ def save_view(store: Store, experiment_id: str, key: str, view: SavedView) -> st
     If the store refuses it, the page has only the view's filter.
     """
     page = table_page(experiment_id)
+    # The page reads its state from a tag as JSON that is compressed and then encoded in Base64.
     packed = base64.b64encode(zlib.compress(json.dumps(_page_state(view)).encode()))
     tag = "deflate;" + packed.decode()
     if view.title:
@@ -114,7 +122,8 @@ def _page_state(view: SavedView) -> PageState:
         for kind, keys in view.columns
         for key in keys
     }
-    bars = len(view.runs) if view.charts_every_run else 0  # that a chart must be tall enough for
+    # A chart must be tall enough for this many bars.
+    bars = len(view.runs) if view.charts_every_run else 0
     charts_all = view.charts_every_run or len(view.runs) <= MOST_RUNS_CHARTED
     section = {
         "uuid": "overview",
@@ -144,4 +153,5 @@ def _page_state(view: SavedView) -> PageState:
 
 def _column_pixels(*letters: int) -> int:
     """Return the width of a column that fits the longest of these numbers of letters."""
+    # The 40 pixels are room beside the text.
     return round(_LETTER_PIXELS * max(letters)) + 40

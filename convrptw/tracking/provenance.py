@@ -10,7 +10,8 @@ from pathlib import Path
 
 from convrptw.config.folders import CHECKOUT
 
-Tags = dict[str, str]  # of a run in MLflow, by key
+# These are the tags of a run in MLflow, by key.
+Tags = dict[str, str]
 
 
 @cache
@@ -21,9 +22,11 @@ def provenance() -> Tags:
     convrptw runs from a clone, or was installed from a git URL.
     """
     installed = distribution("convrptw")
+    # `CHECKOUT` is the folder of the clone, or None if convrptw was installed from a wheel.
     if CHECKOUT:
         commit = checkout_commit(CHECKOUT)
     else:
+        # In this file, the installer records the URL and the commit that a package came from.
         origin = json.loads(installed.read_text("direct_url.json") or "{}")
         commit = origin.get("vcs_info", {}).get("commit_id")
     return {"version": installed.version, "commit": commit or "unknown"}

@@ -23,7 +23,9 @@ from convrptw.tracking.location import locate_existing_store
 from convrptw.tracking.mlflow_internals import metric_points
 from convrptw.tracking.store import Store, all_of
 
-CURVE_METRICS = {  # the metrics of the convergence curve, by the field of `Progress` in each
+# A `Progress` describes one improvement of a run's best plan. Each of these fields of it is logged
+# as the metric beside it, and together they form the convergence curve.
+CURVE_METRICS = {
     "objective": "best/objective",
     "vehicles": "best/nv",
     "travel_time": "best/tt",
@@ -35,7 +37,9 @@ CURVE_METRICS = {  # the metrics of the convergence curve, by the field of `Prog
 # `nv` is the number of vehicles, and `tt` the travel time.
 _HAS_A_PLAN = "metrics.objective >= 0 AND metrics.nv >= 0 AND metrics.tt >= 0"
 _HAS_A_PROBLEM = "tags.fingerprint != '' AND params.consistent != '' AND params.vehicle_cost != ''"
-_IS_NOT_COVERED = f"tags.status != '{COVERED}'"  # a plan with absences poses a problem of its own
+# A plan is *covered* if it has absent drivers or exceptions to the one-driver rule. It then solves
+# a problem of its own, and can be no reference for other runs.
+_IS_NOT_COVERED = f"tags.status != '{COVERED}'"
 
 
 def problem_key(task: Task) -> ProblemKey:

@@ -4,6 +4,9 @@ A *setting* is one combination of the values that the sweep compares, run on all
 seeds. MLflow's page can group runs too, but only the hundred that it has loaded. The summaries go
 to an experiment of their own, under names that no other run logs, so that no search for ordinary
 runs finds them. Their tag `settings_of` names the sweep.
+
+An `Assessment` ranks and compares the settings. It has a `Group` of runs for each, and its
+`measure` says whether a search's cost is counted in effort or in seconds.
 """
 
 import re
@@ -60,6 +63,8 @@ def _summaries(store: Store, sweep: str, assessment: Assessment) -> Iterator[Bat
             continue
         label = group.label
         finished = group.finished
+        # This saves a view of the setting's own runs in MLflow's UI, and gives a relative link to
+        # it.
         page = jobs_page(store, sweep, group).removeprefix("/")
         sources = sorted({run.tags.get("reference_source", "") for run in finished} - {""})
         yield Batch(
@@ -82,6 +87,8 @@ def _summaries(store: Store, sweep: str, assessment: Assessment) -> Iterator[Bat
 
 def _metrics(group: Group, assessment: Assessment) -> OptionalMetrics:
     runs = group.finished
+    # `nv` is the number of vehicles and `tt` the travel time. `further_metrics` are those beyond
+    # the usual ones, such as a user's KPIs.
     averaged = ["nv", "tt", "runtime", "effort", "time_to_best", *further_metrics(runs), *KPIS]
     metrics = {
         "rank": assessment.ranks.get(group.label),

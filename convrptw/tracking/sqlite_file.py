@@ -36,8 +36,10 @@ from convrptw.tracking.mlflow_internals import (
 
 log = logging.getLogger(__name__)
 
-BESIDE_TAG = "convrptw.artifacts_beside_store"  # marks experiments whose artifacts move with it
-WAIT_SECONDS = 120  # for another process to release the store
+# This tag marks the experiments whose artifacts lie beside the database and move with it.
+BESIDE_TAG = "convrptw.artifacts_beside_store"
+# A process waits this long for another to release the store.
+WAIT_SECONDS = 120
 
 
 def lock(file: Path) -> FileLock:
@@ -163,12 +165,16 @@ def _mend_artifact_paths(file: Path, database_file: Path) -> str:
         recorded = {uri: Path(url2pathname(urlsplit(uri).path)) for (uri,) in rows}
         still_beside = [folder for folder in recorded.values() if _is_beside(folder, file)]
         usual = file.resolve().with_name("artifacts")
+        # The root is the first of these folders that exists: the one beside the real database, one
+        # that is recorded and still lies beside the database or a link to it, or the one beside
+        # `file`.
         candidates = [usual, *still_beside, file.with_name("artifacts")]
         folder = next(filter(os.path.isdir, candidates), usual)
         root = folder.as_uri()
         recorded.pop(root, None)
         for old_root, old_folder in recorded.items():
-            # A link is no move: the runs that were saved in a folder beside a link stay there.
+            # An old root may still be in use, beside a link to the database. The store has not
+            # moved then, so a run whose files are in that folder keeps its path.
             is_second_folder = old_folder in still_beside and not old_folder.samefile(folder)
             for run_id, uri in database.execute(RUNS_UNDER_ROOT, (old_root,)).fetchall():
                 if not (is_second_folder and (old_folder / run_id).exists()):

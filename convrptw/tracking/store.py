@@ -36,6 +36,7 @@ from convrptw.tracking.provenance import Tags, standard_tags
 
 log = logging.getLogger(__name__)
 
+# Keys and values are cut to these numbers of characters, to stay within MLflow's limits.
 LONGEST_KEY = 250
 LONGEST_VALUE = 5000
 _DATABASE_SCHEMES = ("postgresql", "mysql", "mssql", "sqlite")
@@ -135,6 +136,8 @@ class Store:
             # The tags come with the run, so that a killed one still names its process and sweep.
             created = self.client.create_run(experiment_id, tags=tags, run_name=name).info
             run_id = created.run_id
+            # An experiment that was made in MLflow's UI expects a server to take its artifacts.
+            # There is none here, so the run's record is pointed at the folder beside the database.
             if self._file and self._lacks_its_server(created.artifact_uri):
                 beside_the_store = f"{self._artifact_root}/{run_id}/artifacts"
                 with sqlite_file.connect(self._file) as database:
@@ -303,6 +306,7 @@ def equals(column: str, value: str) -> str:
     MLflow's filters have no escapes. So a wildcard stands for each character that would end the
     text, and the condition may then match other values too.
     """
+    # In a LIKE pattern, `_` matches any one character.
     if re.search(r"['\\]", value):
         pattern = re.sub(r"['\\%]", "_", value)
         return f"{column} LIKE '{pattern}'"

@@ -21,7 +21,9 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, kw_only=True)
 class PlannedJob:
-    key: str  # the `job_key` tag of its runs
+    # This is a digest of all that decides the job's result. Its runs have it as the tag `job_key`.
+    key: str
+    # These are the `KEY=VALUE` arguments that make this job's config.
     overrides: Sequence[str]
     instance: str | None  # its name, or None if it cannot be built
     customers: int | None

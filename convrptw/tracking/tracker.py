@@ -27,13 +27,16 @@ class Tracker:
 
     run_id = ""  # stays empty if the run could not be started
     failure: StoreError | None = None
-    # A caller sets this to "killed" if Ctrl-C stopped the search.
-    state = "finished"  # in which the run will end, unless there is an error
+    # The run ends in this state, unless there is an error. A caller sets it to "killed" if Ctrl-C
+    # stopped the search.
+    state = "finished"
 
     def __init__(self, location: StoreLocation, experiment: str, opening: Batch) -> None:
+        """Start the run and log `opening`, the params and tags that are known before the search."""
         with self._keeping_failure():
             self.store = Store(location)
             self.run_id = self.store.start_run(experiment, opening)
+            # A thread keeps renewing a tag, by which other commands see that the run is alive.
             self._stop_heartbeat = start_heartbeat(self.store, self.run_id)
         if self.failure:
             log.warning("The store %s cannot be used, so this run is not tracked.", location)

@@ -32,7 +32,8 @@ from convrptw.tracking.store import StoreError
 HOST = "127.0.0.1"
 USUAL_PORT = 5000
 PORTS_TRIED = 20
-START_SECONDS = 120  # that the server may take to answer
+# The server may take this long to give its first answer.
+START_SECONDS = 120
 _SERVER_ENVIRONMENT = {
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",  # its job workers take 3 GB
     "MLFLOW_MODEL_CATALOG_URI": "",  # or it downloads a list of language models
@@ -46,6 +47,7 @@ def link(location: StoreLocation, page: str) -> str:
     if port := _announced_port(location):
         return f"http://{HOST}:{port}{page}"
     port = USUAL_PORT
+    # No server is running, so the link names the port that `convrptw ui` would choose now.
     with suppress(InputError):  # a machine may let us listen on no port at all
         port = choose_port(None)
     option = "" if port == USUAL_PORT else f" --port {port}"
@@ -58,6 +60,7 @@ def choose_port(wanted: int | None) -> int:
     For None, it is the first free one from the usual port on, so that a link can foretell it.
     """
     usual_ports = range(USUAL_PORT, USUAL_PORT + PORTS_TRIED)
+    # Port 0 asks the operating system for any free port.
     for port in [*usual_ports, 0] if wanted is None else [wanted]:
         try:
             with socket.create_server((HOST, port)) as probe:

@@ -3,6 +3,10 @@
 There are three kinds of table: of ordinary runs, of a sweep's settings (see `setting_runs.py`), and
 of a tuning study's trials. Each function here saves such a view with `mlflow_views.py`, and returns
 its *page*: the part of its link that follows the server's address.
+
+The argument `experiment` is always the id of an MLflow experiment. In the names of metrics, `nv` is
+the number of vehicles and `tt` the travel time, and those that begin with `best/` follow a run's
+best plan through its search.
 """
 
 import re
@@ -23,9 +27,13 @@ from convrptw.tracking.mlflow_views import (
 )
 from convrptw.tracking.store import Store, equals, safe_key
 
-MOST_RUNS_READ = 1000  # to choose a view's columns
-MOST_PARAMS = 12  # among a view's columns
-AXIS = "axis/"  # begins the names of the metrics that place a trial on its study's chart
+# At most this many runs are read to choose a view's columns.
+MOST_RUNS_READ = 1000
+# A view of runs or of settings has at most this many columns of params.
+MOST_PARAMS = 12
+# The metrics with this prefix place a trial on its study's chart of parallel coordinates. There is
+# one for each parameter and one for the score, and a value such as `never` becomes a number.
+AXIS = "axis/"
 _SCORE_AXIS = "axis/score"
 _BY_NAME = "tags.`mlflow.runName`"  # an order in which the runs on one instance stand together
 
@@ -69,6 +77,7 @@ def run_page(run: RunRecord) -> str:
 def sweep_page(store: Store, experiment: str, sweep: str, runs: Runs = ()) -> str:
     """Show all of the sweep's runs. A caller that has read them already can pass them."""
     query = equals("tags.sweep", sweep)
+    # `equals` uses LIKE with wildcards for a name with a character that filters cannot express.
     if not runs or " LIKE " in query:  # only the store can tell what else a wildcard matches
         query, runs = _exact_filter(store, experiment, "sweep", sweep)
     view = _runs_view(f"Sweep {sweep}", query, runs)
@@ -96,7 +105,7 @@ def _runs_view(title: str, query: str, runs: Runs, order_by: str = _BY_NAME) -> 
     all_count_effort = all("best/effort" in run.metrics for run in runs if "best/nv" in run.metrics)
     cost = "best/effort" if all_count_effort else "best/seconds"
     charts = [
-        # `nv` counts vehicles and `tt` is travel time. Gaps are to the reference.
+        # Gaps are to the reference.
         *map(bar_chart, ("gap_nv", "gap_tt", "nv", "tt")),
         line_chart("best/nv", against=cost),
         line_chart("best/tt", against=cost),
@@ -149,6 +158,8 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
     # Settings without a rank solved different problems, so their totals say more than their gaps.
     is_ranked = "rank" in logged
     results = [key for key in (scores + totals if is_ranked else totals + scores) if key in logged]
+    # These are mean convergence curves, such as `by_effort/extra_vehicles`. The reverse order puts
+    # vehicles before travel.
     curves = sorted((key for key in logged if re.match("by_.*/extra_", key)), reverse=True)
     bars = [bar_chart(key) for key in results]
     view = SavedView(

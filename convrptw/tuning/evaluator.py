@@ -103,6 +103,7 @@ class Evaluator:
         weights = asdict(self.objective)
         return Task(case.instance, self.consistent, seed=seed, target=target, **weights)
 
+    # `showing_remarks` makes the worker process print what convrptw logs.
     @showing_remarks()
     def reference(self, case: Case) -> Reference:
         """Return the proven optimum, or else the plan of the LNS or of the starting setting."""

@@ -46,8 +46,7 @@ def setting_of(trial: FrozenTrial) -> SolverSetting:
 
 
 def suggest(trial: Trial, name: str, distribution: BaseDistribution) -> Any:
-    """Have Optuna pick the parameter's value, or take the queued one, and record it in the trial.
-    """
+    """Have Optuna pick the parameter's value, or take the queued one, and record it."""
     return trial._suggest(name, distribution)
 
 
