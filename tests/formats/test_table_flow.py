@@ -6,6 +6,7 @@ import weakref
 
 import pytest
 
+import convrptw
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.reading import read
 from convrptw.formats.tables.cells.loading import csv_sheet
@@ -54,3 +55,28 @@ def test_each_limit_can_be_stated_under_its_key(saved, key):
     path = saved(f"capacity,10\n{key},50\n\n{PLAIN}")
     assert getattr(read(path), key) == 50
     assert getattr(read(path, **{key: 70}), key) == 70
+
+
+def roster_with_days_off(folder, drivers, days_off):
+    (folder / "customers.csv").write_text("id,x,y,Mon,Tue\ndepot,0,0\nA,3,4,2,6\n")
+    (folder / "drivers.csv").write_text(f"first name,surname,capacity\n{drivers}")
+    (folder / "roster.csv").write_text(days_off)
+    return [(driver.id, driver.days_off) for driver in convrptw.read(folder).drivers]
+
+
+@pytest.mark.parametrize(
+    "days_off",
+    [
+        "driver,days off\nAnn,Mon\n",
+        "driver,days off\nAnn Lee,Mon\n",
+        "driver,surname,days off\nAnn,Lee,Mon\n",
+    ],
+)
+def test_a_further_table_finds_drivers_who_have_surnames(tmp_path, days_off):
+    roster = roster_with_days_off(tmp_path, "Ann,Lee,10\nBob,Ray,10\n", days_off)
+    assert roster == [("Ann Lee", (0,)), ("Bob Ray", ())]
+
+
+def test_a_first_name_that_two_drivers_share_is_refused(tmp_path):
+    with pytest.raises(convrptw.InputError, match="row 2: Ann is not the name of exactly one"):
+        roster_with_days_off(tmp_path, "Ann,Lee,10\nAnn,Ray,10\n", "driver,days off\nAnn,Mon\n")

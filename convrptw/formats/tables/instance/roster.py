@@ -73,11 +73,13 @@ def read_entries(tables: list[InputTable]) -> Roster:
         return []
     main, vehicles = _main_list_and_vehicles(tables)
     entries = _entries_of(main)
+    known_names = _names(main) | {entry.row.id.casefold() for entry in entries}
     for table in tables:
         names = _names(table)
-        # A further table is read only if every name in it is on the main list.
-        if table not in (main, vehicles) and names and names <= _names(main):
-            _attach_rows(table, entries)
+        # A further table is read only if every name in it is on the main list, with or without
+        # its surname.
+        if table not in (main, vehicles) and names and names <= known_names:
+            _attach_rows(table, main, entries)
     if vehicles:
         entries = _with_vehicles(entries, vehicles)
     ids = [name for entry in entries for name in entry.ids]
@@ -174,17 +176,28 @@ def _driver_ids(row: TableRow) -> list[str]:
     return [row.id] if count == 1 else [f"{row.id}{gap}{n + 1}" for n in range(int(count))]
 
 
-def _attach_rows(table: InputTable, entries: Roster) -> None:
+def _attach_rows(table: InputTable, main: InputTable, entries: Roster) -> None:
     """Give each entry the rows of a further table that have its name."""
     names = table.all_for(*NAME_KEYS)[0]
     # Claim the column, so that `data_rows` finds the rows that have a name.
     names.use()
-    rows_by_name = defaultdict(list)
-    for row in data_rows(table):
-        name = text_of(names.take(row))
-        rows_by_name[name.casefold()].append(TableRow(table, row, name))
+    by_name: dict[str, Roster] = defaultdict(list)
     for entry in entries:
-        entry.rows += rows_by_name[entry.row.id.casefold()]
+        by_name[entry.row.id.casefold()].append(entry)
+    for number in data_rows(table):
+        row = TableRow(table, number)
+        row.id = f"{text_of(names.take(number))} {text_of(row.take('surname'))}".strip()
+        name = row.id.casefold()
+        if name not in by_name and name and main.has("surname"):
+            # A first name is enough if only one driver has it.
+            full_names = [full for full in by_name if full.startswith(f"{name} ")]
+            if len(full_names) != 1:
+                row.report(f"{row.id} is not the name of exactly one driver; give the full name")
+                continue
+            name = full_names[0]
+        # Where only this table has surnames, the first name has to do.
+        for entry in by_name.get(name) or by_name.get(text_of(names.cell(number)).casefold(), []):
+            entry.rows.append(row)
 
 
 def _with_vehicles(drivers: Roster, table: InputTable) -> Roster:
