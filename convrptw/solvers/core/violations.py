@@ -19,8 +19,10 @@ def lateness_of(limits: Record, timing: Timing) -> float:
     longest = unpack(ExtraLimits, limits).max_duration
     if longest == inf:
         return timing.warp
-    # A shift lasts at least its travel and service, and at least from the latest start to the
-    # earliest end. Both figures have the warp taken off, so it is added back.
+    # `timing` is of a whole route. Its `busy` is the travel and service less the time warp.
+    # `latest` is the latest start that adds no warp. `departure` is the earliest end, which each
+    # warp has also set back. A shift lasts at least `busy`, and at least from that start to that
+    # end, which includes forced waits. Both figures lack the warp, so it is added back.
     shift = max(timing.busy, timing.departure - timing.latest) + timing.warp
     return timing.warp + max(shift - longest, 0.0)
 
@@ -39,5 +41,5 @@ def violated(amount: float) -> bool:
 
 @inline
 def is_feasible(summary: Record) -> bool:
-    """Whether the route with this summary is neither late nor overloaded."""
+    """Whether a route is neither late nor overloaded, by its record of totals in the plan."""
     return not violated(summary.lateness + summary.overload)

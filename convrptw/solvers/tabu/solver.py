@@ -1,4 +1,9 @@
-"""The tabu search's parameters, and the set-up of its state."""
+"""The tabu search's parameters, and the set-up of its state.
+
+*TWI* counts the iterations since the best plan last improved. An *intensification* reorders every
+route until none improves. An *ejection chain* shakes up every driver's week, and a *phase* lasts
+from one to the next. A *late move* is one that breaks a time window, and may be repaired.
+"""
 
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
@@ -50,37 +55,39 @@ Count = int | Literal["all"]
 
 @dataclass(frozen=True, kw_only=True)
 class TabuSearch(Heuristic):
-    """The defaults are those of conf/ts/paper.yaml, which explains each parameter."""
+    """The defaults are those of conf/ts/paper.yaml."""
 
     # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
     picks_drivers_by_chance = True
 
-    tenure_inter: int = 25
-    tenure_intra: int = 625
-    alpha: Threshold = 2
-    beta: Threshold = 2
-    gamma: Threshold = 250
-    delta: Threshold = 5
+    tenure_inter: int = 25  # iterations before a customer may return to a driver
+    tenure_intra: int = 625  # moves within routes before a visiting order may return
+    # From which TWI on these operators are active:
+    alpha: Threshold = 2  # the exchange of two customers
+    beta: Threshold = 2  # the exchange of two pairs of customers
+    gamma: Threshold = 250  # the ejection chain
+    delta: Threshold = 5  # the repair of late moves
+    # The operators that are always active. The first moves a customer to another driver.
     relocate: bool = True
     intra_relocate: bool = True
     two_opt: bool = True
     or_opt: bool = True
-    reintensify: bool = True
-    tabu_intensification: bool = True
-    best_of_three: bool = True
-    touched_routes_only: bool = True
-    vehicle_must_pay: bool = True
-    repairs: Count = 4
-    forgetful_list: bool = True
-    adopt_routes: bool = True
-    restart_twi: bool = True
-    most_ejected: Count = 20
-    pull_customers: bool = True
-    lend_vehicle: bool = True
-    tabu_if_either: bool = True
-    pool_share: float = 0.0
-    neighbours: int | None = None
-    cache: bool = True
+    reintensify: bool = True  # intensify after each ejection chain, and not only at the start
+    tabu_intensification: bool = True  # the tabu list binds an intensification
+    best_of_three: bool = True  # the three operators within a route compete, and do not take turns
+    touched_routes_only: bool = True  # after a move, reorder only the routes that it has changed
+    vehicle_must_pay: bool = True  # no move may both worsen the plan and add a vehicle
+    repairs: Count = 4  # how many late moves are repaired in an iteration
+    forgetful_list: bool = True  # a tabu visiting order is forgotten if another takes its hash slot
+    adopt_routes: bool = True  # the best plan adopts any shorter order for one of its routes
+    restart_twi: bool = True  # TWI is 0 after an ejection chain
+    most_ejected: Count = 20  # the customers that an ejection chain takes from one driver
+    pull_customers: bool = True  # every third phase rewards moves away from one small driver
+    lend_vehicle: bool = True  # every third phase has one more vehicle for free
+    tabu_if_either: bool = True  # an exchange is tabu if either direction is, and not only both
+    pool_share: float = 0.0  # of the effort, for saving drivers with an ejection pool
+    neighbours: int | None = None  # try moves only with so many nearest customers
+    cache: bool = True  # remember what a move costs a driver, until that driver's week changes
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -135,10 +142,12 @@ class TabuSearch(Heuristic):
             backup=clone(plan),
             journal=new_journal(len(OPERATORS)),
             control=self._control(problem),
-            # These are for hashing: one row for visiting orders, and five for the parts of a move.
+            # These are for hashing: one row for visiting orders, and five for a move's four
+            # customers and whether it is repaired.
             keys=np.random.default_rng(0).integers(2**64, size=(6, nodes), dtype=np.uint64),
             tabu_until=integers(nodes, plan.drivers),
             # The factor 32 keeps the hash tables sparse, so that entries seldom share a slot.
+            # The first two hold the tabu visiting orders, and the third is the cache of moves.
             left_orders=_table(32 * self.tenure_intra, TABU),
             displaced=_table(0 if self.forgetful_list else self.tenure_intra, TABU),
             handovers=_table(32 * nodes * (self.neighbours or nodes), HANDOVER),
@@ -152,6 +161,7 @@ class TabuSearch(Heuristic):
         clock.compile(tabu_search, problem, state)
         if not self.pool_share:
             return TabuRun(problem, state)
+        # The pool makes room by random moves between these neighbours.
         shaken = nearest_customers(problem, SHAKEN_NEIGHBOURS, WINDOW_WEIGHT)
         pool = new_pool(problem, plan, shaken)
         clock.compile(empty_drivers, problem, state, pool)
