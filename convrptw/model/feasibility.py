@@ -29,7 +29,7 @@ _Visit = tuple[str, float]  # the driver's name, and the start of service
 def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = ()) -> list[str]:
     """Every rule that the plan breaks; empty for a valid plan.
 
-    Days count from 1, and so do drivers without a roster unless `drivers` gives their different
+    Days count from 1, and so do drivers without a roster unless `drivers` gives their distinct
     names. A plan without times is valid under a flexible schedule if any times would make it so.
     """
     names = drivers or driver_labels(instance, solution)

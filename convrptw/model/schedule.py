@@ -1,7 +1,8 @@
 """The times of one route: its departure, each visit's arrival and start, and its return.
 
 A driver's `terms.ready` is its earliest departure. Under a *flexible* schedule it may leave later,
-and otherwise it leaves then. `_walk` gets {} where no visit has a `not_before`.
+and otherwise it leaves then.
+`not_before` holds back some visits, by node, to keep a limit on the arrival spread.
 """
 
 import math

@@ -1,12 +1,12 @@
 """One iteration of simulated annealing.
 
 Routes may be late or overloaded, at penalties that keep the plan near feasible ones. An iteration
-draws an operator, applies it around one customer, and keeps the result if it costs less than a
+draws an operator, applies it around one customer, and keeps the result if it adds less cost than a
 random threshold.
 
 An operator edits the *working* plan, `state.plan`. Its changes are *open* until `keep_or_undo`
 copies them to the *current* plan or undoes them. The record `state.control` holds the settings, the
-penalties and the number of working drivers, `fleet`. `state.fleet_cost` is by that number.
+penalties and the number of working drivers, `fleet`. That number indexes `state.fleet_cost`.
 """
 
 import math
@@ -47,7 +47,7 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
     control = state.control
     fleet_cost = state.fleet_cost[control.fleet]
     # Some iterations aim at a route that breaks a rule. The others get NOBODY here. The customer
-    # may have no driver, if it was noted in an earlier stage on another part of the plan.
+    # may have no driver, if this thread noted it while annealing another region of a large plan.
     node = violating_customer(state)
     if node == NOBODY or main_driver(state.plan, node) == UNPLACED:
         node = choice(state.rng, problem.customers)
@@ -55,15 +55,17 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
     threshold = -temperature * math.log(uniform(state.rng))
     draw = uniform(state.rng)
     if has_spread(problem):
-        # `guide` is what an insertion pays for each unit of time outside its band. It is drawn anew
-        # for variety, and squaring favours small values.
+        # `guide` is what an insertion pays for each unit of time by which it would start too far
+        # from the customer's other visits. It is drawn anew for variety, and is mostly small.
         control.guide = min(control.spread.penalty, tuned.HIGHEST_GUIDE) * uniform(state.rng) ** 2
     operator = _operator(problem, state, draw)
     if operator == DAY_REBUILD:
+        # This operator reorders one route. Its cost varies less than a week's, so less is allowed.
         threshold *= tuned.DAY_TEMPERATURE
         accepted = rebuild_day(problem, state, node, threshold)
     # Testing `has_spread` again lets the compiler drop this branch for the paper's model.
     elif has_spread(problem) and operator == REVERSAL:
+        # This reverses a stretch around the customer, on one of its days or on all of them.
         reverse_days(problem, state, node)
         accepted = True  # for now: its cost is judged below, with the spread
     else:
@@ -109,11 +111,12 @@ def _ruin_and_recreate(
     swapping = bool(rules_of(problem).roster) and operator == DRIVER_SWAP
     if swapping and not swap_drivers(problem, state, main_driver(state.plan, node)):
         return False
-    # Take the driver from some strings of consecutive visits near the node, and take those
-    # customers out of their routes. They are then listed in `state.waiting`.
+    # Unassign the customers of some strings of consecutive visits near the node, and take them out
+    # of their routes. The array `state.waiting` then lists them, and `control.waiting` counts them.
     remove_strings(problem, state, node)
     drop_released(problem, state)
 
+    # This is the change in cost so far: that of the fleet, plus that of the edited routes.
     change = open_change(state, state.fleet_cost[control.fleet] - fleet_cost)
     # Assume the best case, in which the changed routes lose all their excess spread.
     if has_spread(problem):
@@ -126,8 +129,9 @@ def _ruin_and_recreate(
         if change == inf:
             return False
 
-    # A route that only changed its order is judged on its own, against a lower threshold. Under a
-    # spread limit that is sometimes skipped, as a new order may be right only on all days together.
+    # A route that only changed its order is judged on its own, against a lower threshold, so that
+    # a bad reordering is not accepted along with a good move. Under a spread limit that is
+    # sometimes skipped, as a new order may be right only on all days together.
     together = has_spread(problem) and uniform(state.rng) < tuned.TOGETHER_SHARE
     own_threshold = inf if together else threshold * tuned.REORDER_TEMPERATURE
     change = judge_reordered_routes(problem, state, change, own_threshold)

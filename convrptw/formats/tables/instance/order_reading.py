@@ -58,9 +58,13 @@ def read_orders(
 def _read_table(table: InputTable, customers: Customers, capacities: CapacityLabels) -> Orders:
     """Tell the table's layout and its kinds of load, and read its orders."""
     options = table.options
+    # A table with no amounts and no column for each day (`has_orders` is false) may still list each
+    # row's days, as in "Mon Wed". That column then becomes its column of days, unless the user has
+    # named one with `columns.day`.
     has_named_day_column = options.heading("day") and table.has("day")
     if not table.has_orders and table.has("visit_days") and not has_named_day_column:
         table.candidates["day"] = table.all_for("visit_days")  # these are calls without load
+    # With `columns.days`, the user has listed a column for each day, which settles the layout.
     is_by_row = table.has_row_per_order and not options.heading("days")
     # `column` and `use_columns` claim these columns, so that they are not taken for loads. `column`
     # also refuses a table that lacks one.
@@ -81,7 +85,7 @@ def _read_table(table: InputTable, customers: Customers, capacities: CapacityLab
         read_by_column(orders, capacities)
     orders.finish()
 
-    if options.days is None:  # with that option, the days of the visits are drawn at random anyway
+    if options.days is None:  # with `instance.days`, the visits' days are drawn at random anyway
         _refuse_frequencies(orders, has_days=bool(is_by_row or table.day_columns))
     # Node 0 is the depot. Only the first of its orders is reported.
     for day in np.flatnonzero(orders.visits[0])[:1]:
@@ -111,9 +115,11 @@ def _refuse_frequencies(orders: Orders, has_days: bool) -> None:
     for column in table.columns:
         # This is a column like "visits per week" that no reader has claimed.
         if topic_of(column.heading) == FREQUENCY and not column.is_used:
-            for row in orders.nodes:
+            for row in orders.nodes:  # this maps each row of orders to its customer's node
                 if leaves_a_choice(column, row):
                     heading = column.heading
                     reason = f"the plan cannot choose visit days, so this plans WITHOUT {heading!r}"
+                    # The file is refused, with the advice to ignore the column. `reason` says what
+                    # following that advice would mean.
                     column.at(row).report(CANNOT_CHOOSE_DAYS, ignoring(heading, reason))
                     break
