@@ -68,14 +68,15 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
         solution, strangers=tuple(strangers), travel_time=cost, departed=tuple(departed)
     )
     # As in PyVRP, the routes of a mixed fleet stand in the order of its numbered vehicles.
+    # `staffed` looks these names up on the roster, where a VRPLIB file's vehicles are "1", "2", ...
     names = [str(k + 1) if instance.drivers else None for k in range(len(routes))]
     return staffed(instance, plan, names, source)
 
 
 def _is_in_thousandths(cost: float, instance: Instance, solution: Solution) -> bool:
     """PyVRP states an unrounded total in thousandths, with each leg rounded to a whole number."""
-    trips = sum(len(route) + 1 for week in solution.routes for route in week if route)
-    return abs(cost - 1000 * solution.travel_time(instance)) <= trips / 2
+    legs = sum(len(route) + 1 for week in solution.routes for route in week if route)
+    return abs(cost - 1000 * solution.travel_time(instance)) <= legs / 2
 
 
 def is_tour(text: str) -> bool:

@@ -5,7 +5,9 @@ headings have their own vocabulary, since "start" or "name" mean other things am
 driver's *terms* are what limits its routes: capacity, shift, hours and days.
 
 A *key* is our name for what a column holds; `key_of` gives the one that a heading has among
-customers. Only the first 100 columns are searched for headings.
+customers. Only the first 100 columns are searched for headings. `spaced` reduces a text to its
+lower-case words, and `bare_name` also drops the spaces and any unit. The key "shift" is for a
+length, such as 8 h, or for hours, such as 06:00-14:00.
 """
 
 import re
@@ -71,16 +73,18 @@ def cut_out_rosters(sheets: Sheets, context: TableContext) -> tuple[Sheets, list
             rows = _rows_under(sheet, header)
             block = {*titles, header, *rows}
             columns = _columns_by_key(sheet.rows[header])
+            # `with_only_rows` blanks all other rows, so that rows keep their numbers for messages.
             table = InputTable(sheet.with_only_rows(block), header, columns, context)
             for row in titles:
                 if _ROSTER_TITLE.fullmatch(spaced(text_of(sheet.cell(row, 0)))):
                     # A title like "Drivers" need not be named to the user as unused.
                     table.used_cells.set_row_aside(row)
-            # Where one driver has several rows and no terms, it is a plan and not a roster.
+            # Where one driver has several rows and no terms, it is a plan and not a roster. Without
+            # either column, `names` is empty, and so has no repeats.
             names = table.cells_for("driver" if table.has("driver") else "vehicle")
             if table.has_any(*TERM_KEYS) or (rows and len(set(names)) == len(names)):
                 remaining = remaining.with_only_rows(set(range(len(sheet.rows))) - block)
-                if rows:  # or else the template's roster was left blank
+                if rows:  # `convrptw template` writes a roster's header, which may be left empty
                     rosters.append(table)
         remaining_sheets.append(remaining)
     return remaining_sheets, rosters
@@ -92,6 +96,7 @@ def roster_headers(sheet: Sheet) -> RowNumbers:
     # A gap is one or more blank rows. There is one if the filled row that is two before this one
     # stands more than two rows above it.
     after_gaps = (row for row, two_before in zip(rows[2:], rows) if row > two_before + 2)
+    # `top_rows` are the first 40 filled rows.
     return [row for row in sorted({*sheet.top_rows, *after_gaps}) if _is_roster_header(sheet, row)]
 
 
@@ -109,6 +114,7 @@ def _columns_by_key(header: Sequence[Cell]) -> IndexesByKey:
     for column, heading in enumerate(map(text_of, header[:100])):
         if key := _roster_key(heading) or _BORROWED_KEYS.get(key_of(heading)):
             columns[key].append(column)
+        # Among drivers, a heading that names a kind of load, such as "weight", is a capacity.
         elif kind_in(heading).is_well_known or spaced(heading) == "size":
             columns["capacity"].append(column)
     return columns
@@ -130,7 +136,8 @@ def _is_roster_header(sheet: Sheet, row: int) -> bool:
         if is_no_roster_key and usual_key in _KEYS_OF_CUSTOMERS:
             return False
     found = set(keys.values())
-    # Tier 0 has the surest headings of orders, such as "demand", which rule out this short cut.
+    # On a sheet with a roster's title, a column of names is enough. That does not hold beside a
+    # heading that surely means orders, such as "demand"; tier 0 is that of the surest headings.
     if is_roster_sheet and ("quantity", 0) not in map(key_and_tier, keys):
         is_first = row == sheet.filled_rows[0] or _titles_above(sheet, row)
         if found.intersection(NAME_KEYS) and (len(cells) > 1 or is_first):
