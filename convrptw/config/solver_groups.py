@@ -67,6 +67,7 @@ def _ignores(config: Config, key: str) -> bool:
     if any(is_within(key, used) or is_within(used, key) for used in config.interpolated):
         return False
     # A saved config has no interpolations left, but its tabu search may still have these values.
+    # So far `ts` is the only solver group, and the tabu search the only solver that uses it.
     solver = config.values.get("solver") or {}
     values = config.values.get(group) or {}
     names = [name] if name else values

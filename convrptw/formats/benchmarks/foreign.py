@@ -7,7 +7,8 @@ import re
 
 from convrptw.errors import InputError
 
-_CORDEAU_REASONS = {  # by the problem types, one of which is the first digit of a file
+# The first digit of a file is its problem type. Each key lists types, so "15" is types 1 and 5.
+_CORDEAU_REASONS = {
     "15": "it asks for choosing the visit days",
     "26": "it asks for several depots",
     "0347": "it has no reader, though VRPLIB with PyVRP's fields can state the same problem",

@@ -109,7 +109,7 @@ def generate(
         name=path.stem,
         capacity=float(capacity),
         max_vehicles=None,
-        origins={},
+        origins={},  # messages should not point to lines of the benchmark file
     )
     instance = make_multi_day(single_day, days, probability, seed)
     # "q" stands for the capacity. `name_suffix` is empty if a value equals its usual one.

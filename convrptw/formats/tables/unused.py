@@ -11,6 +11,10 @@ a rule or a kind of data that a label's words suggest, such as pickups; its `con
 user what the plan does instead. A *descriptive* label, such as "invoice no", has no bearing on a
 plan. A *doubt* is noted while a sheet is loaded, and matters only if its cells are taken. A
 *problem* is recorded and refuses the file in the end, whereas warnings and remarks are only logged.
+
+Three tests from `topics.py` sort labels. One `is_descriptive` if it names or locates something and
+so states no rule. One `is_detail` if its text is kept for the route sheets, such as an address. One
+`is_note` if it heads free text, which may hide a rule. A label can pass several of them.
 """
 
 from collections import defaultdict
@@ -198,6 +202,8 @@ def _find_leftovers(used: UsedCells, is_complete: bool) -> tuple[list[_Leftover]
 
 def _is_heading(header: Sequence[Cell], column: int) -> bool:
     """Return whether a header's cell is a heading, and no figure, label or note after a gap."""
+    # A heading continues the row of headings, so the cell to its left must exist and be filled. A
+    # text that is followed by a number is the label of a setting instead.
     return column > 0 and header[column - 1] != "" and not any_numeric(header[column : column + 2])
 
 
@@ -227,6 +233,7 @@ def _name(
     suspect = []
     harmless = []
     for each in leftovers:
+        # The headings of a travel matrix are places, whose names may look like a topic by chance.
         topic = None if holds_travel and each.is_column else each.topic
         if each.is_column and each.values and not is_descriptive(each.label):
             # On a sheet with a name like "Drivers", the name gives the topic.
@@ -236,8 +243,8 @@ def _name(
             if each.is_column:
                 first_row = each.values[(each.pickups or each.affirmed)[0]]
                 place += f", from row {sheet.row_name(first_row)}"
-            # Ignoring a column that marks some rows as pickups would plan those as deliveries.
             reason = f"{topic.consequence}, so this plans WITHOUT {each.label!r}"
+            # Ignoring a column that marks some rows as pickups would plan those as deliveries.
             suggestions = [] if each.pickups else [ignoring(each.label, reason)]
             problems.add(
                 f"{place}: {topic.consequence}; remove them to plan the rest", *suggestions
