@@ -4,6 +4,9 @@ A *released* customer has lost its driver in this iteration. Such customers are 
 `control.waiting` entries of `state.waiting`. Costs include penalties for lateness and overload.
 Under a spread limit, an insertion also pays `control.guide` for each unit of time outside its
 *band*: the starts of service that the customer's other visits leave open.
+
+A customer is usually one node. It is *split* into several if its visits may have different drivers,
+as in the baseline or after a cover. Its first node, `site_of[node]`, then holds what they share.
 """
 
 from math import inf
@@ -117,7 +120,7 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
             _, penalty = penalties_of(state, driver, day)
             cost += penalty * (overload - summary.overload)
         for index, day in enumerate(days):
-            if cost >= limit or not has_room(plan, driver, day):
+            if cost >= limit or not has_room(plan, driver, day):  # room in the route's array
                 break
             position, added = cheapest_position(
                 problem, state, driver, day, node, limit - cost, band
@@ -144,8 +147,8 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
         insert_visit(problem, plan, chosen, day, state.positions[1 - row, index], node)
         state.journal.effort += plan.summaries[chosen, day].visits + 8
     if has_spread(problem):
-        # The *anchor* is when the customer is expected to be served, and guides later insertions
-        # next to it. It is stored at the customer's first node.
+        # The *anchor* is when the customer is expected to be served. `likely_starts` expects a
+        # later insertion to start between the anchors of the two stops around it.
         state.customers[problem.site_of[node]].anchor = anchor
         # Fleet reduction sets `strict` in most iterations, to refuse any added excess spread.
         if control.strict and _widens_spread(problem, state, spread_group_of(problem, chosen)):
@@ -164,6 +167,7 @@ def _widens_spread(problem: Problem, state: State, group: int) -> bool:
     Measuring overwrites `new_spread`. If the excess has grown, the old value is put back, because
     the caller then undoes the insertion.
     """
+    # A spread group is numbered by its first driver, whose record holds the group's excess.
     before = state.drivers[group].new_spread
     widens = violated(measure_spread(problem, state, group) - before)
     if widens:
