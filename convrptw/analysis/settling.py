@@ -140,6 +140,8 @@ def _agreed_reference(runs: Runs) -> Reference | None:
 
 def _references_known_to(runs: Runs) -> Iterator[Reference]:
     """Yield each run's own plan, and its reference unless that was only another run's plan."""
+    # `source` is "given", "proof", "library", "lns" or "run". The last means the best earlier run,
+    # which depends on the order in which runs ended. If that run is among these, it counts anyway.
     for run in runs:
         yield own_plan(run)
         if (reference := reference_of(run)) and reference.source != "run":

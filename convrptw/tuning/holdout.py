@@ -157,6 +157,7 @@ def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verd
         outcome = "better" if effect.losses.mean < 0 else "worse"
     conclusion = _CONCLUSIONS[outcome]
     advice = []
+    interval = effect.interval
     if evaluator.score == "reach":
         gain = f"{effect.mean:,.2f} times the speed, by {evaluator.measure}"
         remark = misses_note(effect.speed, "the winner", "the starting setting")
@@ -166,9 +167,11 @@ def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verd
     else:
         direction = "lower" if effect.mean >= 0 else "higher"
         gain = f"the mean gap is {direction} by {abs(effect.mean):.2f}"
+        if interval and effect.mean < 0:  # the interval must run in the sentence's direction too
+            interval = -interval[1], -interval[0]
         remark = f"In this gap, a vehicle counts {GAP_PER_VEHICLE:g} and 1% of travel about 1."
-    if effect.interval:
-        gain += " ({:.0%} interval {:,.2f} to {:,.2f})".format(CONFIDENCE, *effect.interval)
+    if interval:
+        gain += " ({:.0%} interval {:,.2f} to {:,.2f})".format(CONFIDENCE, *interval)
     # Clusters are the independent groups of runs on which the interval rests. A draw is one random
     # choice of an instance's orders, and all draws of one benchmark instance usually form a single
     # cluster.

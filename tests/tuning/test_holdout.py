@@ -5,12 +5,13 @@ import os
 
 import pytest
 
+from convrptw.analysis.records import RunRecord
 from convrptw.config.composition import compose
 from convrptw.errors import SolverError
 from convrptw.tuning.ablation import ablate
 from convrptw.tuning.definition import read_study
 from convrptw.tuning.evaluator import as_reference
-from convrptw.tuning.holdout import Holdout
+from convrptw.tuning.holdout import Holdout, judge
 from convrptw.tuning.pool import WorkerPool
 
 
@@ -31,3 +32,23 @@ def test_known_settings_are_not_run_again_and_late_cases_are_dropped(caplog):
 def test_a_worker_s_death_gets_a_short_error():
     with pytest.raises(SolverError, match="a worker crashed"), WorkerPool(1) as pool:
         pool.submit(os._exit, 1).result()
+
+
+@pytest.mark.parametrize(("change", "direction"), [(-1, "lower"), (1, "higher")])
+def test_a_gap_s_interval_runs_in_the_direction_of_its_sentence(change, direction):
+    evaluator = read_study(compose(["instance.name=R101", "tune.score=area"], "tune")).evaluator
+
+    def runs(losses):
+        spent = {"nv": 2, "tt": 100, "runtime": 1, "effort": 100}
+        return [
+            RunRecord(
+                params={"instance.name": name},
+                tags={"instance": name, "fingerprint": name},
+                metrics=spent | {"loss": loss},
+            )
+            for name, loss in zip(("C101", "R101", "RC101"), losses)
+        ]
+
+    winner = runs([5 + change * step for step in (0.9, 1, 1.1)])
+    sentence = judge(evaluator, runs([5, 5, 5]), winner, planned=3).sentences[1]
+    assert f"{direction} by 1.00 (95% interval 0.75 to 1.25)" in sentence

@@ -2,6 +2,8 @@
 
 Beside the *main* file, the options `orders_path` and `travel_path` may each name another. All go
 through `meanings.preparing`, and the tables of drivers are cut out of the main file's sheets.
+To *prepare* sheets is to tidy them into new ones: headers of several rows are joined, what the
+option `ignore` names is removed, and sheets that each hold one day are stacked into one table.
 """
 
 from pathlib import Path
@@ -35,6 +37,7 @@ class InstanceFiles:
 
         def prepare(content: str | list[Sheet], other_path: Path) -> list[Sheet]:
             # An option may name the main file again, whose sheets must then not count twice.
+            # A sheet's `source` is its file and name, so each one is replaced by its known twin.
             known = {sheet.source: sheet for sheet in reversed(self.main)}
             prepared = preparer.prepare(as_sheets(content, other_path))
             return [known.get(sheet.source, sheet) for sheet in prepared]
@@ -54,6 +57,7 @@ class InstanceFiles:
             raise InputError(
                 f"{path}: there is no column, setting or sheet {quoted(unmet)} to ignore"
             )
+        # If sheets of single days were stacked, the options now name their new column of days.
         self.context = preparer.new_context
         self.all_but_rosters = unique([*self.main, *self.orders, *self.travel])
         self.all_sheets = [*self.all_but_rosters, *(table.sheet for table in self.rosters)]

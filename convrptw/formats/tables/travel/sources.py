@@ -1,7 +1,7 @@
 """Makes the travel times from a server, from a matrix or list of trips, or from the positions.
 
 A source is *bare* if it states no unit. Its figures are then taken for minutes, or with a speed for
-kilometres, and `instance.plausibility` checks afterwards whether that makes sense.
+kilometres, and `instance/plausibility.py` checks afterwards whether that makes sense.
 
 A *site* is the table row of the depot or of a customer. A *trip* goes from one node to another, and
 a table of them has a `km_per_unit` only if it holds distances. `GLOBE` has the keys latitude and
@@ -49,6 +49,9 @@ class TravelTimes:
     times: Floats  # infinite where there is no road
     instance_fields: InstanceFields  # what `Instance` keeps of their origin, such as the speed
     place: str = ""  # of their source, for messages
+    # The flags below serve only those checks. With `has_unit`, they judge the instance's times as
+    # minutes. A bare source also makes them ask whether it was meant in another unit, such as
+    # metres. Both can hold: bare distances and a speed give minutes.
     has_unit: bool = True  # whether the times are known to be minutes
     is_from_distances: bool = False  # whether they were worked out with a speed
     has_bare_trips: bool = False  # whether they come from a table of trips that states no unit
@@ -163,7 +166,7 @@ def _position_fields(points: Floats, keys: Sequence[str]) -> InstanceFields:
 
 def _from_positions(sites: Sites, context: TableContext) -> TravelTimes:
     """Work out the times from straight lines. On a plane without a speed, distances are minutes."""
-    table = sites[-1].table
+    table = sites[-1].table  # the customers' table; the depot may have one of its own
     options = context.options
     if not (keys := table.position_keys):
         raise table.error(
@@ -173,7 +176,7 @@ def _from_positions(sites: Sites, context: TableContext) -> TravelTimes:
             *likely_columns(table, ("position", *PLANE, *GLOBE)),
         )
     points = read_positions(sites, keys, context.problems)
-    unit = take_positions(sites, keys)
+    unit = take_positions(sites, keys)  # marks the cells as used, and gives the headings' unit
     fields = _position_fields(points, keys)
     if keys == GLOBE:
         # A `Beeline` turns the direct distances between points into minutes.
@@ -181,6 +184,7 @@ def _from_positions(sites: Sites, context: TableContext) -> TravelTimes:
         if lost := [site for site in sites if not points[site.node].any()]:
             names = quoted(site.id for site in lost)
             lost[0].warn(f"0, 0 lies in the Atlantic; check the position of {names}")
+        # With `great_circle`, the instance works out each trip's kilometres from the positions.
         fields |= {"great_circle": True, "beeline": beeline}
         return TravelTimes(beeline.minutes(points), fields, is_from_distances=True)
 
