@@ -39,6 +39,8 @@ _EFFECTS = ("orders covered, points", "absences covered in full, points", "detou
 
 def resilience_report(runs: Runs) -> Report:
     by_size = []
+    # This pairs the runs with `consistent` false and true, in a list of contrasts for each size.
+    # A contrast's `vehicles` are the differences in fleet, and `on` keeps only some draws.
     # Each size has its contrasts in the order of rising effort, with the exact solver's last.
     for *_, strongest in contrasts_by_levels(runs, "consistent", "false", "true"):
         equal_fleets = (draw for draw, extra in strongest.vehicles.items() if not extra)
@@ -59,12 +61,13 @@ def _alternatives(runs: Runs) -> list[Runs]:
     """Return for each draw the largest set of two or more runs that differ only in their seed.
 
     The runs of a set have the same fleet. Among equally large sets, the smaller fleet is chosen.
+    Only the study's part `balance` has several seeds, so these are its brief, consistent searches.
     """
     alike = grouped(
         runs,
         lambda run: (
             run.metrics["nv"],
-            run.identity,
+            run.identity,  # of the instance
             run.params["consistent"],
             run.setting("solver.effort"),
         ),

@@ -133,9 +133,12 @@ class Evaluator:
         cost = cost_to_reach(history, self.measure, reference)
         if self.score == "reach":
             loss = reach_loss(cost, limit, self.penalty)
-        else:  # Fleets grow with the customers, and so do their gaps.
+        else:
+            # `size_ratio` is the case's customers over the smallest training size. Fleets grow with
+            # it, and so do their gaps. `limit_ratio` scales the budget instead.
             loss = area_loss(history, self.measure, reference, limit) / case.size_ratio
-        # The intervals need the benchmark instance's name, as its draws are not independent.
+        # Confidence intervals treat all random draws of one benchmark instance as one cluster, so
+        # they need its name. `case.source` is the case's `instance` section of the config, as JSON.
         benchmark = str(json.loads(case.source).get("name", ""))
         figures = {
             "loss": loss,

@@ -39,7 +39,7 @@ def test_a_gap_s_interval_runs_in_the_direction_of_its_sentence(change, directio
     evaluator = read_study(compose(["instance.name=R101", "tune.score=area"], "tune")).evaluator
 
     def runs(losses):
-        spent = {"nv": 2, "tt": 100, "runtime": 1, "effort": 100}
+        spent = {"customers": 10, "nv": 2, "tt": 100, "runtime": 1, "effort": 100}
         return [
             RunRecord(
                 params={"instance.name": name},

@@ -111,6 +111,8 @@ def _refuse_version_2(members: JsonFields) -> None:
     for key, meaning in _LISTS_OF_VERSION_2.items():
         if key in members and members[key].is_list:
             members[key].refuse(f"{meaning} {needs}")
+    # A day's demand is a list if it has several kinds of load. A list is always a visit, so `[0]`
+    # is a *call*: a visit without load, where a plain 0 is no visit.
     if (demand := members.get("demand")) and demand.has_inner_list:
         demand.refuse(f"an amount for each kind of load, or a call without load, {needs}")
 
@@ -179,6 +181,7 @@ def _travel_by_beeline(
 def _distance(top: JsonFields, nodes: int, has_degrees: bool) -> Keywords:
     """Return the field of the instance that gives the km of the trips, if the file states them."""
     if not (distance := top.get("distance")):
+        # This `speed` only turns travel times into km for reports. A beeline's makes the times.
         return top.read(speed=JsonValue.positive)
     for speed in top.among("speed"):
         speed.refuse("give 'distance' or 'speed', not both")
