@@ -56,6 +56,8 @@ def read_start_plan(config: Config, instance: Instance) -> StartPlan | None:
     file = read_start(instance, path, **options)
     if (clear_absences := values.get("clear_absences")) is not None:
         require_flag("clear_absences", clear_absences)
+    # This warns if the plan was made under other rules. A *cover* records who is absent and who
+    # stands in, and `clear_absences` gives those visits back to their usual drivers.
     solution = start_plan(
         instance,
         path,

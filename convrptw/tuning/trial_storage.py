@@ -60,7 +60,7 @@ class TrialStorage:
         with self._errors():
             folder.mkdir(parents=True, exist_ok=True)
             # All studies share this lock, since commands that create one SQLite schema together
-            # would crash. No study's own lock has its name, as their names begin with a letter.
+            # would crash. The underscore keeps its name apart from those of the studies' files.
             self._lock = FileLock(folder / "_studies.lock", timeout=WAIT_SECONDS)
             with self._lock:
                 storage = _database(url) if url else JournalStorage(JournalFile(journal))
@@ -131,7 +131,8 @@ class TrialStorage:
                 trial = self.study.ask()
                 queued = self.trials()[trial.number]
                 # Coordinates are the setting in the form of Optuna's parameters. A trial with
-                # neither them nor a setting did not come from the queue.
+                # neither them nor a setting did not come from the queue. One that was queued without
+                # a stored setting has only the coordinates.
                 coordinates = queued_coordinates(queued)
                 if "setting" in queued.user_attrs or coordinates:
                     # Optuna stores a queued coordinate as a parameter only once it is asked for.
@@ -170,7 +171,9 @@ class TrialStorage:
             trial = self.trials()[number]
             if trial.state != TrialState.RUNNING:
                 return
-            if "life" in trial.user_attrs or is_start(trial):  # Otherwise it never really began.
+            # A trial without a heartbeat never really began, and is dropped. The starting setting
+            # is always queued again, as every study must score it.
+            if "life" in trial.user_attrs or is_start(trial):
                 self._enqueue(setting_of(trial), is_start(trial))
             self.study.tell(number, state=TrialState.FAIL, skip_if_finished=True)
 

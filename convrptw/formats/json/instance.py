@@ -181,7 +181,7 @@ def _travel_by_beeline(
 def _distance(top: JsonFields, nodes: int, has_degrees: bool) -> Keywords:
     """Return the field of the instance that gives the km of the trips, if the file states them."""
     if not (distance := top.get("distance")):
-        # This `speed` only turns travel times into km for reports. A beeline's makes the times.
+        # This `speed` only turns travel times into km for reports. A beeline has its own.
         return top.read(speed=JsonValue.positive)
     for speed in top.among("speed"):
         speed.refuse("give 'distance' or 'speed', not both")

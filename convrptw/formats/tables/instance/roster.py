@@ -93,8 +93,7 @@ def read_entries(tables: list[InputTable]) -> Roster:
             column.report(
                 "several depots are given, but only one depot is supported, "
                 f"not {quoted(places.values())}; to start all from the depot, set "
-                # This prints as the setting that skips the column. Its reason is blank, as the
-                # message gives one.
+                # `ignoring` makes a suggestion, which prints as `instance.ignore=HEADING`.
                 f"{ignoring(column.heading, '')}"
             )
     for entry in entries:
@@ -120,7 +119,8 @@ def _names(table: InputTable, columns: slice = slice(1)) -> set[str]:
 def _main_list_and_vehicles(tables: list[InputTable]) -> tuple[InputTable, InputTable | None]:
     """Return the main list, and the table of the vehicles that it names if there is one."""
     for drivers, vehicles in permutations(tables, 2):
-        # A later column of names in one table, such as "vehicle", refers to rows of the other.
+        # A later column of names in one table, such as "vehicle", refers to rows of the other. If
+        # the drivers have capacities of their own, they need no table of vehicles for them.
         names_vehicles = _names(drivers, slice(1, None)) & _names(vehicles, slice(None))
         if names_vehicles and not vehicles.has("driver") and not drivers.has("capacity"):
             return drivers, vehicles
