@@ -131,7 +131,7 @@ class TrialStorage:
                 trial = self.study.ask()
                 queued = self.trials()[trial.number]
                 # Coordinates are the setting in the form of Optuna's parameters. A trial with
-                # neither them nor a setting did not come from the queue. One that was queued without
+                # neither them nor a setting did not come from the queue. One queued without
                 # a stored setting has only the coordinates.
                 coordinates = queued_coordinates(queued)
                 if "setting" in queued.user_attrs or coordinates:
