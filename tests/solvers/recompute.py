@@ -1,8 +1,5 @@
 """Routes scored from scratch by the model, to compare the kernels' predictions with."""
 
-import yaml
-
-from convrptw.config.folders import CONF
 from convrptw.model.schedule import earliest_schedule
 from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.problem import compile_task
@@ -23,10 +20,6 @@ def recompute(instance, route, day):
 
 def nodes_of(plan, driver, day):
     return plan.stops["node"][driver, day, 1 : plan.summaries["visits"][driver, day] + 1].tolist()
-
-
-def ts_setting(name):
-    return yaml.safe_load((CONF / f"ts/{name}.yaml").read_text())
 
 
 def search_after(instance, iterations, start=None, **parameters):

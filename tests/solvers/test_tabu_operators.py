@@ -18,8 +18,9 @@ from convrptw.solvers.tabu.ejection_chain import eject_and_return
 from convrptw.solvers.tabu.handover import evaluate_handover, hand_over
 from convrptw.solvers.tabu.inter_route import best_inter_route_move, make_move
 from convrptw.solvers.tabu.intra_route import ALL_THREE, NO_MOVE, best_reordering
+from experiments.instances import ts_setting
 from tests.factories import KINDS, random_instance
-from tests.solvers.recompute import advance_to, nodes_of, recompute, search_after, ts_setting
+from tests.solvers.recompute import advance_to, nodes_of, recompute, search_after
 
 
 @pytest.fixture(params=[(kind, seed) for kind in KINDS for seed in range(6)], ids=str)

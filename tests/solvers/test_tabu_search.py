@@ -5,8 +5,8 @@ import pytest
 
 from convrptw import InputError, generate, solve
 from convrptw.solvers.tabu import TabuSearch
-from experiments.instances import cases
-from tests.solvers.recompute import search_after, ts_setting
+from experiments.instances import cases, ts_setting
+from tests.solvers.recompute import search_after
 
 SUBTLE = ("adopt_routes", "forgetful_list", "most_ejected", "vehicle_must_pay")  # tested apart
 
