@@ -94,7 +94,7 @@ def test_above_the_solvers_no_module_shares_its_name():
 
 def test_no_folder_has_more_than_20_modules():
     sizes = Counter(place(file.parent) for file in PACKAGE.rglob("*.py"))
-    assert {folder for folder, size in sizes.items() if size > 20} <= {"solvers/lns"}
+    assert {folder for folder, size in sizes.items() if size > 20} == set()
 
 
 def test_searches_ask_the_assignment_for_a_customer_s_driver():

@@ -1,5 +1,9 @@
+import inspect
+import re
 import threading
 from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -8,26 +12,29 @@ from numpy.lib.recfunctions import structured_to_unstructured
 
 from convrptw import InputError, Solution, Task, generate, solve
 from convrptw.model.feasibility import violations
+from convrptw.solvers.core.bands import OPEN
 from convrptw.solvers.core.construction import refresh_plan
 from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.plan import clone, to_solution, write_routes
 from convrptw.solvers.core.problem import compile_task
-from convrptw.solvers.core.routes import copy_without, violations_without
+from convrptw.solvers.core.routes import copy_without, insertion, violations_without
+from convrptw.solvers.lns import constants, strategy
 from convrptw.solvers.lns.fleet_reduction import least_penalties
-from convrptw.solvers.lns.large_plans import repaired
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.population import Population
+from convrptw.solvers.lns.recreate import cheapest_position
 from convrptw.solvers.lns.regions import cut_regions, joined
-from convrptw.solvers.lns.route_pool import RoutePool
 from convrptw.solvers.lns.runner import Runner
-from convrptw.solvers.lns.workspace import Pressure, Workspace
+from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
 from convrptw.solvers.slicing import slices
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Scored
 from experiments.instances import cases
 from tests.factories import KINDS, random_instance
 from tests.solvers.recompute import advance_to
+
+LOOSE = Cooling(hot=5, cold=5, weight=2, relaxed_share=0.5)  # gives late and overloaded plans
 
 
 def workspace_for(instance, seed="seed"):
@@ -58,11 +65,10 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
         instance = random_instance(seed, customers=18, kind=kind)
         workspace, start = workspace_for(instance), solve(instance, "lns", iterations=0).solution
         if reducing:
-            workspace.begin_reduction(start, fewest=1)
+            workspace.begin_reduction(start, fewest=1, aim=1)
         else:
-            workspace.penalties = (0.5,) * 3  # low enough for late and overloaded plans
-            workspace.begin_annealing(start, 5, 5, np.zeros(len(workspace.problem.fleet_cost)))
-        workspace.control.effort = 1e9
+            workspace.begin_annealing(start, LOOSE, np.zeros(len(workspace.problem.fleet_cost)))
+        workspace.prepare(Stage(1e9))
         for iteration in range(0, 400, 37):
             advance_to(workspace, iteration)
             kept, control = workspace.state.current, workspace.control
@@ -77,8 +83,8 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
                 )
             assert control.routes_cost == pytest.approx(to_solution(kept).travel_time(instance))
             assert control.fleet == to_solution(kept).vehicles
-            assert control.lateness.routes == np.count_nonzero(fresh.summaries.lateness > 1e-7)
-            assert control.overload.routes == np.sum(fresh.summaries.load > instance.capacity)
+            broken = fresh.summaries.lateness + fresh.summaries.overload > 1e-7
+            assert control.violators == np.count_nonzero(broken)
             objective, best = workspace.best()
             assert violations(instance, best) == []
             assert objective == pytest.approx(best.objective(instance, 100_000), abs=1e-6)
@@ -86,7 +92,7 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(kind, reducing):
 
 def test_an_undone_opening_leaves_idle_drivers_the_depots_hours(tiny):
     workspace, start = workspace_for(tiny), solve(tiny, "lns", iterations=0).solution
-    workspace.begin_annealing(start, 5, 5, np.zeros(len(workspace.problem.fleet_cost)))
+    workspace.begin_annealing(start, LOOSE, np.zeros(len(workspace.problem.fleet_cost)))
     advance_to(workspace, 0)
     kept = workspace.state.current  # what an undo restores
     assert start.vehicles < kept.drivers
@@ -94,7 +100,8 @@ def test_an_undone_opening_leaves_idle_drivers_the_depots_hours(tiny):
 
 
 def test_a_child_serves_no_order_twice_and_needs_no_more_drivers():
-    instance, population = generate("R105", customers=40), Population(4)
+    instance = generate("R105", customers=40)
+    population = Population(4, workspace_for(instance).problem)
     results = [solve(instance, "lns", iterations=300, seed=seed) for seed in range(4)]
     for result in results:
         population.add(Scored(result.objective, result.solution))
@@ -112,19 +119,20 @@ def test_a_child_serves_no_order_twice_and_needs_no_more_drivers():
 
 
 def test_the_population_keeps_only_the_better_of_two_like_plans(tiny):
-    population, plan = Population(4), solve(tiny, "lns", iterations=0).solution
+    population = Population(4, workspace_for(tiny).problem)
+    plan = solve(tiny, "lns", iterations=0).solution
     for objective in (2.0, 1.0, 3.0):
         population.add(Scored(objective, plan))
     assert population.members == [Scored(1.0, plan)]
 
 
-def test_the_route_pool_swaps_in_shorter_orders():
+def test_the_population_swaps_in_shorter_orders():
     instance = generate("R204", customers=12)
     short, long = (solve(instance, "lns", iterations=count) for count in (2000, 0))
     assert short.vehicles == long.vehicles == 1
-    pool = RoutePool(workspace_for(instance).problem)
-    pool.improved(Scored(short.objective, short.solution))
-    objective, plan = pool.improved(Scored(long.objective, long.solution))
+    population = Population(4, workspace_for(instance).problem)
+    population.add(Scored(short.objective, short.solution))
+    objective, plan = population.add(Scored(long.objective, long.solution))
     assert objective == plan.objective(instance, 100_000) <= short.objective < long.objective
 
 
@@ -155,15 +163,40 @@ def test_weights_press_a_relaxed_plan_back_to_feasibility(rules):
     workspace, start = workspace_for(instance), solve(instance, "lns", iterations=0).solution
     fleet_cost = np.where(np.arange(len(workspace.problem.fleet_cost)) > start.vehicles, np.inf, 0)
 
-    def anneal(plan, pressure):
-        workspace.begin_annealing(plan, 0.5, 0.5, fleet_cost, pressure)
-        workspace.control.effort = 1e9
-        advance_to(workspace, 30_000)
+    workspace.begin_annealing(start, Cooling(0.5, 0.5, weight=2, relaxed_share=0.5), fleet_cost)
 
-    anneal(start, Pressure(tolerated=0.1))
+    def anneal(first, last):
+        workspace.prepare(Stage(2e7, first, last))
+        assert advance_to(workspace, 10**9)
+
+    workspace.journal.best = -1e300  # no improvement is listed, so the kernel never pauses
+    anneal(0, 0.1)
     assert violations(instance, workspace.current())
-    anneal(workspace.current(), Pressure(weight_growth=1.3))
+    first_objective = workspace.best().objective
+    anneal(0.1, 1)
+    assert workspace.best().objective < first_objective
     assert violations(instance, workspace.best().solution) == []
+    assert workspace.state.weights.max() > 2 * workspace.state.weights.min()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("penalty", [0.1, 10, 1e9])
+def test_the_scan_skips_no_position_that_is_cheapest(kind, penalty):
+    """Only a detour below 0, on a matrix without the triangle inequality, may be overlooked."""
+    instance = random_instance(5, customers=14, kind=kind)
+    workspace = workspace_for(instance)
+    problem, state = workspace.problem, workspace.state
+    write_routes(problem, state.plan, solve(instance, "lns", iterations=200).solution)
+    refresh_plan(problem, state.plan)
+    state.control.lateness_penalty, state.control.blink_period = penalty, 1e15
+    for driver, day in np.argwhere(state.plan.summaries.visits):
+        route, summary = state.plan.stops[driver, day], state.plan.summaries[driver, day]
+        for node in np.flatnonzero(instance.needs_visit[:, day]):
+            stops = pairwise(route[: summary.visits + 2])
+            added = [insertion(problem, summary, *pair, node, day) for pair in stops]
+            _, cost = cheapest_position(problem, state, driver, day, node, np.inf, OPEN)
+            assert all(cost <= d + penalty * late + 1e-6 for d, late in added if d >= 0)
+            assert cost >= min(d + penalty * late for d, late in added) - 1e-6
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -204,63 +237,53 @@ def test_long_routes_reach_a_fleet_that_one_attempt_often_misses(seed):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ejections_repair_a_relaxed_plan_at_little_cost(threads):
+def test_an_annealing_that_is_relaxed_until_late_still_improves_the_plan(threads, monkeypatch):
     instance = generate("R103", customers=60)
-    good = solve(instance, "lns", effort=3 * 10**7)
-    workspace, fleet = workspace_for(instance), good.vehicles
-    fleet_cost = np.where(np.arange(len(workspace.problem.fleet_cost)) > fleet, np.inf, 0)
-    workspace.penalties = (0.5,) * 3
-    workspace.begin_annealing(good.solution, 0.5, 0.5, fleet_cost, Pressure(tolerated=0.2))
-    workspace.control.effort = 1e9
-    advance_to(workspace, 3000)
-    relaxed = workspace.current()
-    assert violations(instance, relaxed)
-
     runner = runner_for(instance, threads=threads)
-    runner.offer(good.solution)
-    plan = repaired(runner, relaxed, temperature=0.5, stage=10**6, kept=10**8)
-    assert runner.incumbent.effort < 10**8  # so it did not fall back on the best plan
-    assert violations(instance, plan) == []
-    assert plan.vehicles == fleet
-    assert plan.travel_time(instance) < 1.1 * good.travel_time
+    first = runner.incumbent.objective
+    # With so large a share, every route may break the rules until the relaxed part ends.
+    loose = Cooling(hot=1, cold=0.1, weight=2, relaxed_share=1e9)
+    monkeypatch.setattr(Runner, "relaxed", loose)
+    runner.begin_epoch(3 * 10**7)
+    strategy.anneal_one_plan(runner)
+    assert violations(instance, runner.best) == []
+    assert runner.incumbent.objective < first
 
 
-@pytest.mark.parametrize("rules", [{}, {"max_arrival_spread": 25, "drivers": 20}], ids=str)
-def test_a_follower_takes_over_all_but_the_random_numbers(rules):
-    instance = generate("R105", customers=40, **rules)
-    leader, follower = workspaces = workspace_for(instance), workspace_for(instance, "another")
-    start = solve(instance, "lns", iterations=500).solution
-    for workspace in workspaces:
-        workspace.begin_reduction(start, fewest=1)
-        workspace.control.effort = 1e9
-        advance_to(workspace, 500)
-    assert follower.current() != leader.current()
-    for workspace in workspaces:
-        workspace.follow(leader)
-    assert (follower.state.rng != leader.state.rng).any()
-    follower.state.rng[:] = leader.state.rng
-    for workspace in workspaces:
-        advance_to(workspace, 1000)
-    assert follower.standing() == leader.standing()
-    assert follower.current() == leader.current()
-    assert follower.best() == leader.best()
+@pytest.mark.parametrize("effort", [10**5, 10**7, np.inf])
+def test_stages_cover_an_annealing_without_a_gap(effort):
+    runner = runner_for(generate("R105", customers=40))
+    runner.begin_epoch(2 * 10**7)
+    stages = []
+    for stage in runner.stages(effort):
+        stages.append(stage)
+        runner.incumbent.effort += stage.effort
+    assert sum(stage.effort for stage in stages) == pytest.approx(min(effort, 2 * 10**7))
+    assert [stage.first for stage in stages] == [0, *(stage.last for stage in stages[:-1])]
+    assert stages[-1].last == 1
 
 
-@pytest.mark.parametrize(("region_size", "plans"), [(10, 1), (100, 3)])
-def test_threads_reduce_only_a_large_fleet_together(region_size, plans):
-    runner = runner_for(generate("R105", customers=40), threads=3, region_size=region_size)
-    assert not runner.reduce_fleet(runner.first, effort=10**6, fewest=1)
-    assert runner.incumbent.effort == pytest.approx(3 * 10**6, rel=0.05)
-    assert len({workspace.current() for workspace in runner.workspaces}) == plans
+def test_the_time_to_a_hard_fleet_does_not_grow_with_the_limit():
+    instance = generate("RC107", customers=100, seed=1003)
+    efforts = {
+        solve(instance, "lns", effort=limit, target=999_999).outcome.effort
+        for limit in (2 * 10**10, 2 * 10**11)
+    }
+    assert len(efforts) == 1
 
 
-def test_stages_outlast_the_setting_up_of_their_threads_but_stay_many():
-    instance = generate("R105", customers=40)
-    one, two, many = (runner_for(instance, threads=threads) for threads in (1, 2, 16))
-    setup = one.stage_effort(0)
-    assert one.stage_effort(10 * setup) == setup > 0
-    epoch = 100 * setup
-    assert [runner.stage_effort(epoch) / setup for runner in (one, two, many)] == [2, 4, 5]
+def test_there_are_at_most_45_tuned_constants_and_each_is_used():
+    sources = "".join(file.read_text() for file in Path(constants.__file__).parent.glob("*.py"))
+    names = {name for name in vars(constants) if name.isupper()}
+    assert names == set(re.findall(r"tuned\.([A-Z_]+)", sources))
+    assert len(names) <= 45
+
+
+def test_the_manual_describes_each_step_of_the_outline():
+    manual = (Path(__file__).parents[2] / "docs/lns.md").read_text(encoding="utf-8")
+    steps = re.findall(r"(\w+)\(runner\)", inspect.getsource(strategy.search))
+    assert len(steps) == 6
+    assert [step for step in steps if f"{step}(runner)" not in manual] == []
 
 
 def test_a_good_plan_is_in_hand_early():

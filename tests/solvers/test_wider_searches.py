@@ -17,7 +17,7 @@ from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_rou
 from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.core.spread import spread_excess
 from convrptw.solvers.lns.parameters import Parameters
-from convrptw.solvers.lns.workspace import Workspace
+from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
 from convrptw.solvers.protocol import Task
 from experiments.harness import check_independently
 from tests.brute_force import brute_force, wider_instance
@@ -103,19 +103,17 @@ def test_what_is_kept_incrementally_equals_a_full_recomputation(schedule, reduci
     workspace = Workspace(problem, Parameters(), typical_travel(problem), neighbours, 0, "seed")
     start = solve(instance, "lns", iterations=500).solution
     if reducing:
-        workspace.begin_reduction(start, fewest=1)
+        workspace.begin_reduction(start, fewest=1, aim=1)
     else:
-        workspace.penalties = (0.1,) * 3
-        workspace.begin_annealing(start, 5, 5, np.zeros(len(problem.fleet_cost)))
-    workspace.control.effort = 1e9
+        workspace.begin_annealing(start, Cooling(5, 5, 2, 0.5), np.zeros(len(problem.fleet_cost)))
+    workspace.prepare(Stage(1e9))
     for iteration in range(0, 2000, 97):
         advance_to(workspace, iteration)
         fresh, control = clone(workspace.state.current), workspace.control
         refresh_plan(problem, fresh)
         broken = violations(instance, to_solution(fresh))
         broken = [text for text in broken if "is not served" not in text]
-        breaking = control.lateness.routes + control.overload.routes + control.spread.routes
-        assert bool(breaking) == bool(broken)
+        assert bool(control.violators) == bool(broken)
         assert not (reducing and broken)
         assert control.routes_cost == pytest.approx(to_solution(fresh).travel_time(instance))
         assert violations(instance, workspace.best().solution) == []

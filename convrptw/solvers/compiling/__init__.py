@@ -19,6 +19,7 @@ from convrptw.solvers.compiling.pointers import by_reference
 from convrptw.solvers.compiling.randomness import (
     below,
     choice,
+    coin,
     random_state,
     scramble,
     shuffle,

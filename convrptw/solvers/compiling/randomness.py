@@ -45,6 +45,12 @@ def below(rng: Array, limit: float) -> int:
 
 
 @inline
+def coin(rng: Array) -> bool:
+    """True or False, each as likely as the other."""
+    return uniform(rng) < 0.5
+
+
+@inline
 def choice(rng: Array, items: Array) -> Any:
     """One of the items, at random."""
     return items[below(rng, len(items))]

@@ -2,7 +2,7 @@
 
 Routes may be late or overloaded, at penalties that keep the plan near feasible ones. An iteration
 draws an operator, applies it around one customer, and keeps the result if it adds less cost than a
-random threshold.
+random threshold. That customer is the *focus*, which `penalties.py` moves now and then.
 
 An operator edits the *working* plan, `state.plan`. Its changes are *open* until `keep_or_undo`
 copies them to the *current* plan or undoes them. The record `state.control` holds the settings, the
@@ -12,9 +12,9 @@ penalties and the number of working drivers, `fleet`. That number indexes `state
 import math
 from math import inf
 
-from convrptw.solvers.compiling import choice, helper, inline, uniform
+from convrptw.solvers.compiling import coin, helper, inline, uniform
 from convrptw.solvers.core.assignment import main_driver
-from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, rules_of
+from convrptw.solvers.core.problem import Problem, rules_of
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.arrival_spread import spread_change, touched_excess
@@ -24,11 +24,9 @@ from convrptw.solvers.lns.changes import (
     keep_or_undo,
     open_change,
 )
-from convrptw.solvers.lns.day_rebuild import rebuild_day
-from convrptw.solvers.lns.driver_swap import swap_drivers
-from convrptw.solvers.lns.penalties import adapt_penalties, violating_customer
+from convrptw.solvers.lns.exchanges import exchange_tails, swap_drivers
 from convrptw.solvers.lns.recreate import order_waiting, place
-from convrptw.solvers.lns.reversal import reverse_days
+from convrptw.solvers.lns.reordering import rebuild_day, reverse_days
 from convrptw.solvers.lns.ruin import drop_released, remove_strings
 from convrptw.solvers.lns.state import (
     DAY_REBUILD,
@@ -38,30 +36,20 @@ from convrptw.solvers.lns.state import (
     TAIL_EXCHANGE,
     State,
 )
-from convrptw.solvers.lns.tail_exchange import exchange_tails
 
 
 @helper
-def annealing_step(problem: Problem, state: State, temperature: float) -> None:
+def annealing_step(problem: Problem, state: State) -> None:
     """Make one iteration at this temperature."""
     control = state.control
     fleet_cost = state.fleet_cost[control.fleet]
-    # Some iterations aim at a route that breaks a rule. The others get NOBODY here. The customer
-    # may have no driver, if this thread noted it while annealing another region of a large plan.
-    node = violating_customer(state)
-    if node == NOBODY or main_driver(state.plan, node) == UNPLACED:
-        node = choice(state.rng, problem.customers)
+    node = control.focus
     # A change is accepted if it is below the threshold: the Metropolis rule, drawn in advance.
-    threshold = -temperature * math.log(uniform(state.rng))
-    draw = uniform(state.rng)
-    if has_spread(problem):
-        # `guide` is what an insertion pays for each unit of time by which it would start too far
-        # from the customer's other visits. It is drawn anew for variety, and is mostly small.
-        control.guide = min(control.spread.penalty, tuned.HIGHEST_GUIDE) * uniform(state.rng) ** 2
-    operator = _operator(problem, state, draw)
+    threshold = -control.temperature * math.log(uniform(state.rng))
+    operator = _operator(problem, state)
     if operator == DAY_REBUILD:
         # This operator reorders one route. Its cost varies less than a week's, so less is allowed.
-        threshold *= tuned.DAY_TEMPERATURE
+        threshold *= tuned.ROUTE_HEAT
         accepted = rebuild_day(problem, state, node, threshold)
     # Testing `has_spread` again lets the compiler drop this branch for the paper's model.
     elif has_spread(problem) and operator == REVERSAL:
@@ -79,17 +67,19 @@ def annealing_step(problem: Problem, state: State, temperature: float) -> None:
     state.journal.usage[operator].tries += 1
     state.journal.usage[operator].uses += accepted
     keep_if_best(problem, state, operator)
-    adapt_penalties(problem, state)
 
 
 @inline
-def _operator(problem: Problem, state: State, draw: float) -> int:
-    """Choose this iteration's operator. `draw` is a random number from 0 to 1."""
+def _operator(problem: Problem, state: State) -> int:
+    """Choose this iteration's operator."""
     control = state.control
     if has_spread(problem) and uniform(state.rng) < tuned.REVERSAL_SHARE:
         return REVERSAL
     if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
         return DRIVER_SWAP
+    # With a single day, string removal does all that a day rebuild would, so none is drawn.
+    lowest = control.day_share if problem.days == 1 else 0.0
+    draw = lowest + (1 - lowest) * uniform(state.rng)
     if draw < control.day_share:
         return DAY_REBUILD
     return TAIL_EXCHANGE if draw > 1 - control.tail_share else STRINGS
@@ -120,19 +110,18 @@ def _ruin_and_recreate(
     change = open_change(state, state.fleet_cost[control.fleet] - fleet_cost)
     # Assume the best case, in which the changed routes lose all their excess spread.
     if has_spread(problem):
-        change -= control.spread.penalty * touched_excess(problem, state)
+        change -= touched_excess(problem, state)
     order_waiting(state)
     for waiting in state.waiting[: control.waiting]:
-        # `place` returns infinity if it cannot stay below this limit. The limit is a multiple of
-        # the threshold, because some routes may yet be undone below.
-        change += place(problem, state, waiting, tuned.CUTOFF * threshold - change)
+        # `place` returns infinity if it cannot stay below this limit.
+        change += place(problem, state, waiting, threshold - change)
         if change == inf:
             return False
 
     # A route that only changed its order is judged on its own, against a lower threshold, so that
     # a bad reordering is not accepted along with a good move. Under a spread limit that is
     # sometimes skipped, as a new order may be right only on all days together.
-    together = has_spread(problem) and uniform(state.rng) < tuned.TOGETHER_SHARE
-    own_threshold = inf if together else threshold * tuned.REORDER_TEMPERATURE
+    together = has_spread(problem) and coin(state.rng)
+    own_threshold = inf if together else threshold * tuned.ROUTE_HEAT
     change = judge_reordered_routes(problem, state, change, own_threshold)
     return bool(change < threshold) or has_spread(problem)

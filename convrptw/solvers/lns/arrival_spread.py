@@ -20,7 +20,7 @@ from convrptw.solvers.core.bands import OPEN, Band, narrowed, starts_between
 from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
 from convrptw.solvers.core.spread import band_of, has_spread, spread_excess, spread_group_of
 from convrptw.solvers.core.violations import violated
-from convrptw.solvers.lns.state import ALL_DAYS, State, touched_routes
+from convrptw.solvers.lns.state import State, spread_penalty, touched_routes
 
 
 @wide_helper(otherwise=0.0)
@@ -56,28 +56,23 @@ def _list_changed_groups(problem: Problem, state: State) -> int:
 
 @wide_helper(otherwise=0.0)
 def touched_excess(problem: Problem, state: State) -> float:
-    """The weighted excess, in the current plan, of the groups with open changes.
-
-    Annealing may raise a group's weight while it breaks the limit. The weight is stored under the
-    index ALL_DAYS in place of a day.
-    """
+    """The penalties, in the current plan, for the spread of the groups with open changes."""
     excess = 0.0
     for group in changed_groups(problem, state):
-        excess += state.weights[group, ALL_DAYS].spread * state.drivers[group].spread
+        excess += spread_penalty(state, group) * state.drivers[group].spread
     return excess
 
 
 @wide_helper(otherwise=0.0)
 def spread_change(problem: Problem, state: State, most: float) -> float:
     """What the open changes add to the spread's penalty; infinite once it must exceed `most`."""
-    penalty = state.control.spread.penalty
     change = -touched_excess(problem, state)
     for group in changed_groups(problem, state):
         # All the old excess is already subtracted, so the change can only grow from here.
-        if penalty * change >= most:
+        if change >= most:
             return inf
-        change += state.weights[group, ALL_DAYS].spread * measure_spread(problem, state, group)
-    return float(penalty * change)
+        change += spread_penalty(state, group) * measure_spread(problem, state, group)
+    return change
 
 
 @wide_helper()
@@ -87,12 +82,8 @@ def adopt_spread(problem: Problem, state: State, group: int) -> None:
     control = state.control
     noted = state.drivers[group]
     excess = measure_spread(problem, state, group)
-    # Despite its name, `routes` here counts the groups that break the limit.
-    control.spread.routes += int(violated(excess)) - int(violated(noted.spread))
+    control.violators += int(violated(excess)) - int(violated(noted.spread))
     noted.spread = excess
-    if violated(excess):
-        # Some later iterations will aim at this customer, who has the widest spread.
-        control.violator = noted.widest
     # The measurement has left the group's sites in `plan.listed`, after their number. `kept_anchor`
     # is the copy from which `anchor` is restored after an iteration.
     for site in plan.listed[1 : plan.listed[0] + 1]:

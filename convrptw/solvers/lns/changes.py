@@ -11,20 +11,21 @@ UNTOUCHED if it has no open change, REASSIGNED if it is known to have other cust
 and otherwise REORDERED.
 """
 
-from convrptw.solvers.compiling import choice, helper, inline, wide_helper
+from math import inf
+
+from convrptw.solvers.compiling import helper, inline, wide_helper
 from convrptw.solvers.core.assignment import assign, days_of, main_driver
 from convrptw.solvers.core.objective import objective_of, penalised, totals
 from convrptw.solvers.core.plan import copy_route, copy_week, visits_of
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.core.spread import has_spread, spread_group_of
-from convrptw.solvers.core.violations import is_feasible, violated
+from convrptw.solvers.core.violations import is_feasible
 from convrptw.solvers.lns.arrival_spread import adopt_spread, changed_groups
 from convrptw.solvers.lns.state import (
     REASSIGNED,
     REORDERED,
     UNTOUCHED,
     State,
-    infeasible,
     penalties_of,
     touched_routes,
 )
@@ -101,16 +102,9 @@ def keep_or_undo_route(state: State, driver: int, day: int, keep: bool) -> None:
     new = state.plan.summaries[driver, day]
     old = state.current.summaries[driver, day]
     control.routes_cost += new.cost - old.cost
-    # These count the late and the overloaded routes of the current plan.
-    control.lateness.routes += int(violated(new.lateness)) - int(violated(old.lateness))
-    control.overload.routes += int(violated(new.overload)) - int(violated(old.overload))
+    control.violators += int(is_feasible(old)) - int(is_feasible(new))
     copy_route(state.plan, driver, state.current, driver, day)
-    # The saved plans `state.best` and `state.last_feasible` now lag behind for this driver.
-    marks = state.drivers[driver]
-    marks.best_stale = marks.feasible_stale = True
-    if not is_feasible(new):
-        # Some later iterations will aim at this customer, to mend the route.
-        control.violator = choice(state.rng, visits_of(state.plan, driver, day)).node
+    state.drivers[driver].best_stale = True
 
 
 @helper
@@ -201,20 +195,24 @@ def _keep_or_undo_spread(problem: Problem, state: State, keep: bool) -> None:
 def keep_if_best(problem: Problem, state: State, operator: int) -> None:
     """Remember the current plan if it is feasible and the best of this stage.
 
-    `control.best` is the stage's lowest objective, and `journal.best` the whole search's. If the
-    plan beats that too, the `operator` is credited. A plan with unplaced customers never counts.
+    A plan that leaves out fewer customers is better, whatever it costs. If it serves everybody and
+    beats `journal.best`, the whole search's lowest objective, the `operator` is credited.
     """
     control = state.control
     current = state.current
     journal = state.journal
-    objective = objective_of(problem, control.fleet, control.routes_cost)
-    if objective >= control.best - EPSILON or infeasible(control) or control.unplaced:
+    objective = inf
+    if not control.unplaced:
+        objective = objective_of(problem, control.fleet, control.routes_cost)
+    is_better = control.unplaced < control.best_unplaced or objective < control.best - EPSILON
+    if control.violators or not is_better:
         return
-    _, control.routes_cost = totals(current)  # afresh, since the running sum gathers rounding error
-    objective = objective_of(problem, control.fleet, control.routes_cost)
-    if objective >= control.best - EPSILON:
-        return
+    if not control.unplaced:
+        # Add the cost up afresh, since the running sum gathers rounding error.
+        _, control.routes_cost = totals(current)
+        objective = objective_of(problem, control.fleet, control.routes_cost)
     control.best = objective
+    control.best_unplaced = control.unplaced
     for driver in range(current.drivers):
         if state.drivers[driver].best_stale:
             state.drivers[driver].best_stale = False

@@ -18,18 +18,18 @@ from math import inf
 import numpy as np
 
 from convrptw.model.instance import Floats
-from convrptw.solvers.compiling import below, choice, helper, inline, uniform, wide_helper
+from convrptw.solvers.compiling import choice, helper, inline, uniform, wide_helper
 from convrptw.solvers.core.assignment import driver_to_empty, main_driver
+from convrptw.solvers.core.plan import route_of
 from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, rules_of
 from convrptw.solvers.core.repair import route_offender
+from convrptw.solvers.core.routes import violations_without
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.core.violations import is_feasible, violated
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.arrival_spread import changed_groups, measure_spread, spread_change
 from convrptw.solvers.lns.changes import keep_if_best, keep_or_undo
-from convrptw.solvers.lns.driver_swap import swap_drivers
-from convrptw.solvers.lns.ejection import force_in
-from convrptw.solvers.lns.penalties import remember_if_feasible
+from convrptw.solvers.lns.exchanges import swap_drivers
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.ruin import drop_released, release, remove_strings
 from convrptw.solvers.lns.state import (
@@ -39,7 +39,8 @@ from convrptw.solvers.lns.state import (
     add_waiting,
     touched_routes,
 )
-from convrptw.solvers.lns.tail_exchange import exchange_tails
+
+PROHIBITIVE = 1e20  # a penalty that keeps routes feasible; unlike infinity, 0 times it is 0
 
 
 def least_penalties(problem: Problem, fleet: int) -> Floats:
@@ -72,15 +73,12 @@ def reduction_step(problem: Problem, state: State) -> None:
     keep_or_undo(problem, state, accepted)
 
     for node in state.unplaced[: control.unplaced]:
-        state.customers[node].grown_penalty += control.absence_growth
-    control.steps += 1
-    if control.steps % (tuned.ABSENCE_PERIOD * len(problem.customers)) == 0:
+        state.customers[node].grown_penalty += control.absence_growth / control.unplaced
+    if state.journal.iterations % tuned.PERIOD == 0:
+        fading = math.exp(-tuned.PERIOD / (tuned.ABSENCE_MEMORY * len(problem.customers)))
         for node in problem.customers:
-            state.customers[node].grown_penalty *= tuned.ABSENCE_DECAY
-    if control.unplaced < control.fewest_unplaced:
-        control.fewest_unplaced = control.unplaced
-        # Save the plan that leaves out the fewest, in case no plan ever serves everybody.
-        remember_if_feasible(state)
+            state.customers[node].grown_penalty *= fading
+    control.fewest_unplaced = min(control.fewest_unplaced, control.unplaced)
     state.journal.usage[FLEET_REDUCTION].tries += 1
     state.journal.usage[FLEET_REDUCTION].uses += accepted
     keep_if_best(problem, state, FLEET_REDUCTION)
@@ -90,23 +88,13 @@ def reduction_step(problem: Problem, state: State) -> None:
 def _ruin(problem: Problem, state: State) -> bool:
     """Force an absent customer in, or remove strings. False if that leaves a route infeasible."""
     control = state.control
-    draw = uniform(state.rng)
-    if has_spread(problem):
-        # `guide` is what an insertion pays for each unit of time outside its band.
-        control.guide = tuned.HIGHEST_GUIDE * uniform(state.rng) ** 2
-    # The seed is the customer around whom the plan is ruined. One draw serves both tests below, and
-    # FORCED_SHARE is the lower share, so only an absent seed is forced in.
-    seed = choice(state.rng, problem.customers)
-    if draw < tuned.ABSENT_SEED_SHARE:
-        seed = state.unplaced[below(state.rng, control.unplaced)]
     # Nobody is absent if no driver could be emptied, as each is some customer's only choice.
-    if draw < tuned.FORCED_SHARE and control.unplaced:
-        return force_in(problem, state, seed) and _routes_are_feasible(state)
+    if control.unplaced and uniform(state.rng) < tuned.FORCED_SHARE:
+        absent = choice(state.rng, state.unplaced[: control.unplaced])
+        return _force_in(problem, state, absent) and _routes_are_feasible(state)
     if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
         _swap_drivers_and_release(problem, state)
-    elif uniform(state.rng) < control.tail_share and not exchange_tails(problem, state, seed):
-        keep_or_undo(problem, state, False)  # undo the exchange, which failed part of the way
-    remove_strings(problem, state, seed)
+    remove_strings(problem, state, choice(state.rng, problem.customers))
     drop_released(problem, state)
     return _routes_are_feasible(state)
 
@@ -122,10 +110,10 @@ def _recreate(problem: Problem, state: State) -> bool:
         control.strict = uniform(state.rng) < tuned.STRICT_SHARE
         spread_change(problem, state, inf)
     # `threshold` is what the iteration may still spend. It starts as annealing's random allowance
-    # at the temperature `hot`, and gains the cost that the ruin saved and the old absence
+    # at its temperature, and gains the cost that the ruin saved and the old absence
     # penalties. Each waiting customer then pays for its insertion or its absence, whichever is
     # less.
-    threshold = -control.hot * math.log(uniform(state.rng))
+    threshold = -control.temperature * math.log(uniform(state.rng))
     for route in touched_routes(state):
         threshold += state.current.summaries[route.driver, route.day].cost
         threshold -= plan.summaries[route.driver, route.day].cost
@@ -210,3 +198,50 @@ def _list_unplaced(state: State) -> None:
         if main_driver(state.plan, node) == UNPLACED:
             state.unplaced[control.unplaced] = node
             control.unplaced += 1
+
+
+@helper
+def _force_in(problem: Problem, state: State, node: int) -> bool:
+    """Place the customer even if that breaks rules, then eject others until none is broken.
+
+    This follows Nagata and Bräysy (2009). Returns whether it succeeded.
+    """
+    control = state.control
+    # Fleet reduction's penalties are prohibitive, so lower them for this one insertion.
+    control.lateness_penalty = tuned.FORCING_PENALTY
+    control.overload_penalty = tuned.FORCING_PENALTY * control.load_price
+    # With `strict`, `place` would take back an insertion that adds excess spread.
+    control.strict = False
+    fits = place(problem, state, node, inf) < inf  # the cost is infinite if no driver is found
+    # These are the routes that this iteration has changed.
+    for route in touched_routes(state):
+        while fits and not is_feasible(state.plan.summaries[route.driver, route.day]):
+            ejected = _customer_to_eject(problem, state, route.driver, route.day, node)
+            fits = ejected != NOBODY
+            if fits:
+                release(state, ejected)
+                drop_released(problem, state)  # takes its visits out, on all days
+    control.lateness_penalty = control.overload_penalty = PROHIBITIVE
+    return fits
+
+
+@inline
+def _customer_to_eject(problem: Problem, state: State, driver: int, day: int, spared: int) -> int:
+    """The customer to eject from an infeasible route, other than the `spared` one.
+
+    It is the one whose leaving ends the most violation for each unit of its absence penalty, with
+    some noise. It is NOBODY if no customer's leaving would help.
+    """
+    control = state.control
+    route, summary = route_of(state.plan, driver, day)
+    chosen, highest = NOBODY, 0.0
+    for position in range(1, summary.visits + 1):
+        node = int(route[position].node)
+        lateness, overload = violations_without(problem, summary, route, position, day)
+        relief = control.lateness_penalty * (summary.lateness - lateness)
+        relief += control.overload_penalty * (summary.overload - overload)
+        relief *= uniform(state.rng) / absence_penalty(state, node)
+        if relief > highest and node != spared:
+            chosen, highest = node, relief
+    state.journal.effort += 2 * summary.visits
+    return chosen

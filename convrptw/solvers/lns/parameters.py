@@ -12,6 +12,7 @@ class Parameters(Heuristic):
     """The keys of `solver=lns`. A temperature of 1 is a customer's typical weekly travel.
 
     An iteration removes some *strings* of consecutive visits, and inserts their customers again.
+    `removed`, `string_length` and `start_temperature` are scaled by the length of the routes.
     `Heuristic` adds the limits on time, iterations and effort.
     """
 
@@ -23,7 +24,7 @@ class Parameters(Heuristic):
     valid_share: float = 0.45  # penalties adapt so that each rule holds for this share of the time
     start_temperature: float = 12
     end_temperature: float = 0.1
-    # Scales how much of its effort the search spends without progress on saving one more vehicle.
+    # The share of a large plan's effort that may go into saving vehicles; twice that for others.
     fleet_share: float = 0.4
     population: int = 8  # plans that are annealed apart and then crossed; 1 anneals a single plan
     region_size: int = 150  # a large plan is cut into at most one region per so many customers
@@ -31,7 +32,7 @@ class Parameters(Heuristic):
     threads: int = 1
 
     def is_large(self, customers: int) -> bool:
-        """Whether the instance is annealed in regions, by thread, instead of as a population."""
+        """Whether the instance is annealed as one plan, which threads cut into regions."""
         return customers > 2 * self.region_size
 
     def __post_init__(self) -> None:

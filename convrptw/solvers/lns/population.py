@@ -1,36 +1,69 @@
 """A few good plans that differ from each other, and the crossing of two of them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from random import Random
 
-from convrptw.model.solution import Solution
+from convrptw.model.solution import Route, Solution
 from convrptw.solvers.compiling import Array
+from convrptw.solvers.core.objective import route_travel
+from convrptw.solvers.core.problem import Problem, kind_ids
+from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.slicing.incumbent import Scored
 
 
 class Population:
-    def __init__(self, size: int, kinds: Sequence[int] = ()) -> None:
-        """`kinds` has a number for each driver of a roster, and is empty without a roster.
-
-        Drivers with the same number can stand in for each other.
-        """
+    def __init__(self, size: int, problem: Problem) -> None:
         self.size = size
-        self.kinds = kinds
+        self._problem = problem
+        # By id, a number for each driver of a roster. Drivers with the same number can stand in for
+        # each other. It is empty without a roster, where all drivers are alike.
+        self.kinds = kind_ids(problem)
+        # Maps a kind, a day and a set of customers to the least travel time known and its route.
+        self._routes: dict[tuple[int, int, frozenset[int]], tuple[float, Route]] = {}
         self.members: list[Scored] = []  # best first
         self._legs = lru_cache(2 * size)(_legs)  # enough to remember those of all members
 
-    def add(self, found: Scored) -> None:
-        """Admit a plan, unless a very similar one is as good. It replaces similar, worse plans."""
+    def add(self, found: Scored) -> Scored:
+        """Admit a plan, unless a very similar one is as good. It replaces similar, worse plans.
+
+        The plan first takes any shorter routes that are known, and is returned with them.
+        """
+        found = self._with_shortest_routes(found)
         legs = self._legs(found.solution)
         most_shared = tuned.ALIKE * len(legs)
         alike = [m for m in self.members if len(legs & self._legs(m.solution)) > most_shared]
-        if any(member.objective <= found.objective for member in alike):
-            return
-        others = [member for member in self.members if member not in alike]
-        self.members = sorted([*others, found], key=lambda member: member.objective)[: self.size]
+        if all(member.objective > found.objective for member in alike):
+            members = [member for member in self.members if member not in alike] + [found]
+            self.members = sorted(members, key=lambda member: member.objective)[: self.size]
+        return found
+
+    def _with_shortest_routes(self, found: Scored) -> Scored:
+        """Note a plan's routes, and give it the shortest order known for each one's customers.
+
+        Routes are independent once their customers are fixed, except under a spread limit.
+        """
+        if has_spread(self._problem):
+            return found
+        objective = found.objective
+        weeks = []
+        for driver, week in found.solution.weeks:
+            routes = []
+            kind = self.kinds[driver] if self.kinds else 0
+            for day, route in enumerate(week):
+                length = route_travel(self._problem, route)
+                key = kind, day, frozenset(route)
+                self._routes[key] = best = min(
+                    self._routes.get(key, (length, route)), (length, route)
+                )
+                # The driver keeps its customers, so only the travel in the objective changes.
+                objective += best[0] - length
+                routes.append(best[1])
+            weeks.append(tuple(routes))
+        return Scored(objective, replace(found.solution, routes=tuple(weeks)))
 
     def child(self, rng: Random, neighbours: Array) -> Solution:
         """Cross two random members, the *host* and the *donor*.
@@ -51,7 +84,7 @@ class Population:
         # `given` is the donor's first few drivers by nearness to the centre, and `taken` their
         # customers. Drivers are rows of their solution here, whereas `weeks` is keyed by id.
         nearest = dict.fromkeys(driver_of[node] for node in [centre, *neighbours[centre].tolist()])
-        given = list(nearest)[: rng.randint(1, max(1, int(tuned.DONATED_SHARE * host.vehicles)))]
+        given = list(nearest)[: rng.randint(1, max(1, host.vehicles // 2))]
         taken = set().union(*(donated[driver] for driver in given))
         by_remainder = sorted(range(host.vehicles), key=lambda driver: len(hosted[driver] - taken))
         weeks: dict[int, Iterable[Iterable[int]]] = {}

@@ -11,12 +11,12 @@ as in the baseline or after a cover. Its first node, `site_of[node]`, then holds
 
 from math import inf
 
-from convrptw.solvers.compiling import below, helper, inline, shuffle, uniform
-from convrptw.solvers.core.assignment import days_of
+from convrptw.solvers.compiling import below, helper, inline, shuffle
+from convrptw.solvers.core.assignment import days_of, main_driver
 from convrptw.solvers.core.bands import OPEN, Band, narrowed, outside
 from convrptw.solvers.core.objective import cost_of_driver
 from convrptw.solvers.core.plan import route_of
-from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
+from convrptw.solvers.core.problem import TOLERANCE, UNPLACED, Problem, may_serve, rules_of
 from convrptw.solvers.core.routes import (
     copy_without,
     detour_of,
@@ -27,22 +27,17 @@ from convrptw.solvers.core.routes import (
 )
 from convrptw.solvers.core.spread import has_spread, spread_group_of
 from convrptw.solvers.core.violations import violated
-from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.arrival_spread import guiding_band, likely_starts, measure_spread
-from convrptw.solvers.lns.candidates import list_candidates
 from convrptw.solvers.lns.changes import reassign
-from convrptw.solvers.lns.state import State, penalties_of
+from convrptw.solvers.lns.state import State, penalties_of, touched_routes
 
 
 @helper
 def order_waiting(state: State) -> None:
-    """Sort the waiting customers by one of the rules in `sort_keys`, or leave them shuffled."""
+    """Shuffle the waiting customers, and sort them by a random one of the rules in `sort_keys`."""
     waiting = state.waiting
     count = state.control.waiting
     shuffle(state.rng, waiting, count)
-    if uniform(state.rng) < tuned.RANDOM_ORDER_SHARE:
-        return
-    # Each row gives every node a key, such as its load, its distance or its window's width.
     keys = state.sort_keys[below(state.rng, len(state.sort_keys))]
     for done in range(1, count):  # an insertion sort, as the list is short
         node = waiting[done]
@@ -72,11 +67,18 @@ def cheapest_position(
     # `insertion` gives the whole route's lateness, so the present lateness is added to the limit
     # here and taken off the result.
     lowest = limit + penalty * summary.lateness
-    is_long = summary.visits > tuned.LONG_ROUTE
+    # The customer's window rules out most positions of a long route, without a look at the travel
+    # times. Beyond this `slack`, lateness alone would cost too much.
+    order = problem.orders[node, day]
+    slack = lowest / penalty + TOLERANCE
+    earliest_end = order.ready + order.service - slack
+    latest_start = order.due + slack
     for position in range(1, summary.visits + 2):
         before = route[position - 1]
         after = route[position]
-        if is_long and detour_of(problem, before, after, node) >= lowest:
+        if before.prefix.departure > latest_start:
+            break
+        if after.suffix.latest < earliest_end or detour_of(problem, before, after, node) >= lowest:
             continue
         detour, lateness = insertion(problem, summary, before, after, node, day)
         cost = detour + penalty * lateness
@@ -173,3 +175,61 @@ def _widens_spread(problem: Problem, state: State, group: int) -> bool:
     if widens:
         state.drivers[group].new_spread = before
     return widens
+
+
+@inline
+def _add_candidate(problem: Problem, state: State, node: int, driver: int, count: int) -> int:
+    """Add a driver to the list, unless it is there or not allowed. Return the new length."""
+    # `list_candidates` takes a new stamp for each list, and a listed driver carries it.
+    stamp = state.control.stamp
+    if driver == UNPLACED or state.drivers[driver].stamp == stamp:
+        return count
+    if not may_serve(problem, driver, node):
+        return count
+    state.drivers[driver].stamp, state.candidates[count] = stamp, driver
+    return count + 1
+
+
+@inline
+def list_candidates(problem: Problem, state: State, node: int) -> int:
+    """Put the drivers worth trying into `candidates`, the likeliest first, and count them.
+
+    Trying every driver is slow in a large fleet. There the candidates are the customer's former
+    driver, the drivers whose routes have just changed, and those of its nearest neighbours. One
+    idle driver is added if the fleet may grow.
+    """
+    plan = state.plan
+    control = state.control
+    control.stamp += 1
+    count = _add_candidate(problem, state, node, main_driver(state.current, node), 0)
+    # A customer without a former driver is *absent*: fleet reduction has left it out. The two
+    # fields count the absent customers and the routes that this iteration has changed.
+    is_absent = not count and control.unplaced > 0 and control.touched > 0
+    # `fleet` counts the working drivers, and `near_drivers` is how many neighbours to look at.
+    has_many = count > 0 and control.fleet > control.near_drivers
+    if is_absent or (has_many and not control.tries_every_driver):
+        # Where routes are full, those that have just changed are the only ones with room.
+        for route in touched_routes(state):
+            count = _add_candidate(problem, state, node, route.driver, count)
+        # An absent customer fitted nowhere before, so its neighbours' drivers are no use.
+        for other in state.neighbours[node, : 0 if is_absent else control.near_drivers]:
+            count = _add_candidate(problem, state, node, main_driver(plan, other), count)
+        state.journal.effort += 3 * count
+    else:
+        # Try every working driver, and stop once all of them have been seen.
+        unseen = control.fleet
+        for driver in range(plan.drivers):
+            if plan.customer_count[driver]:
+                count = _add_candidate(problem, state, node, driver, count)
+                unseen -= 1
+            if not unseen:
+                break
+    # A fleet size that the stage forbids has an infinite cost.
+    if state.fleet_cost[control.fleet + 1] < inf:
+        # The idle drivers of a roster differ, so start at a random row and wrap around.
+        first = below(state.rng, plan.drivers) if rules_of(problem).roster else 0
+        for turn in range(first, first + plan.drivers):
+            driver = turn - plan.drivers * (turn >= plan.drivers)
+            if not plan.customer_count[driver] and may_serve(problem, driver, node):
+                return _add_candidate(problem, state, node, driver, count)
+    return count

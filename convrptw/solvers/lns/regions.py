@@ -1,21 +1,69 @@
-"""Cutting a large plan into *regions*, so that threads can anneal them at the same time.
+"""Annealing one plan on several threads, by cutting it into *regions*.
 
-A region is some drivers who work near each other, with their customers.
+A region is some drivers who work near each other, with their customers. Only a large plan is cut.
+A route's *weights* multiply its penalties for broken rules, and follow it from stage to stage.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
+from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution, unused_ids
 from convrptw.solvers.core.problem import Problem, rules_of
+from convrptw.solvers.lns.runner import Runner
+from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
 
 
 class Region(NamedTuple):
     problem: Problem  # shares the whole problem's arrays and nodes, but lists fewer `customers`
     start: Solution  # the weeks of the region's drivers
+
+
+class RegionalAnnealing:
+    """An annealing of the best plan, which is cut into regions anew for each of its stages."""
+
+    def __init__(self, runner: Runner, cooling: Cooling) -> None:
+        self._runner = runner
+        self.cooling = cooling
+        self.plan = runner.best  # where the annealing stands; it may break rules
+        self._weights: dict[int, Floats] = {}  # by driver
+        # Where customers are split among drivers, a spread limit ties all routes together.
+        may_cut = runner.is_large and not rules_of(runner.problem).shared_sites
+        most = runner.customers // runner.parameters.region_size if may_cut else 1
+        self._count = min(runner.threads, most)
+
+    def run(self, stage: Stage) -> bool:
+        """Anneal for one stage. Return whether that met a feasible plan."""
+        runner = self._runner
+        regions = cut_regions(runner.problem, self.plan, self._count, runner.rng)
+        # A driver who went while the rules were relaxed may be needed again, in the first region.
+        gone = max(runner.best.vehicles - self.plan.vehicles, 0)
+        for workspace, region in zip(runner.workspaces, cycle(regions)):
+            allowed = region.start.vehicles + gone * (region is regions[0])
+            fleet_cost = runner.guiding_cost(region.problem, allowed)
+            workspace.begin_annealing(region.start, self.cooling, fleet_cost, region.problem)
+            for id_, row in workspace.weights().items():
+                row[:] = self._weights.get(id_, row)  # the row is a view of the workspace's weights
+        runner.run(stage)
+
+        # With more threads than regions, several anneal the same one, and the best of them counts.
+        leaders = [
+            min(runner.workspaces[number :: len(regions)], key=Workspace.standing)
+            for number in range(len(regions))
+        ]
+        plans = [leader.current() for leader in leaders]
+        for leader, plan in zip(leaders, plans, strict=True):
+            by_id = leader.weights()
+            self._weights |= {id_: by_id[id_].copy() for id_ in plan.driver_ids}
+        self.plan = joined(regions, plans)
+        found = [best.solution for leader in leaders if (best := leader.best())]
+        if is_feasible := len(found) == len(regions):
+            runner.offer(joined(regions, found))
+        return is_feasible
 
 
 def cut_regions(whole: Problem, plan: Solution, count: int, rng: Random) -> list[Region]:

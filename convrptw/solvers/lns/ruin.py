@@ -8,10 +8,12 @@ routes as *touched*, which means changed in this iteration. Positions in a route
 the depot is at 0.
 """
 
+import math
+
 from convrptw.solvers.compiling import Array, below, choice, helper, inline, uniform
 from convrptw.solvers.core.assignment import days_of, driver_on, main_driver
 from convrptw.solvers.core.plan import route_of, visits_of
-from convrptw.solvers.core.problem import UNPLACED, Problem
+from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve
 from convrptw.solvers.core.routes import refresh
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import reassign
@@ -57,10 +59,10 @@ def remove_strings(problem: Problem, state: State, seed: int) -> None:
     """
     plan = state.plan
     control = state.control
-    removed = control.removed
-    # The mean number of customers per driver stands in for the length of a route.
-    visits = len(problem.customers) / max(control.fleet, 1)
-    longest = min(control.string_length, visits, 2 * removed)
+    # Long routes need long strings to change their shape, and short routes do better with less.
+    size = math.sqrt(len(problem.customers) / max(control.fleet, 1) / tuned.USUAL_CUSTOMERS)
+    removed = control.removed * min(size, 1.0)
+    longest = max(min(control.string_length * size, 2 * removed), 1.0)
     # This is the paper's formula. The mean string has (1 + longest) / 2 visits, and the mean number
     # of strings is (1 + most_strings) / 2, so their product is `removed`.
     most_strings = max(4 * removed / (1 + longest) - 1, tuned.FEWEST_STRINGS_DRAWN)
@@ -71,7 +73,10 @@ def remove_strings(problem: Problem, state: State, seed: int) -> None:
     for rank in range(-1, state.neighbours.shape[1]):
         node = seed if rank < 0 else state.neighbours[seed, rank]
         driver = main_driver(plan, node)
-        if driver != UNPLACED and state.drivers[driver].stamp != control.stamp:
+        if driver == UNPLACED or state.drivers[driver].stamp == control.stamp:
+            continue
+        # Room with a driver of the roster who may not serve the seed would seldom be used.
+        if may_serve(problem, driver, seed):
             state.drivers[driver].stamp = control.stamp
             its_day = day if plan.visited[node, day] else random_day(state, node)
             _release_string(state, node, its_day, longest)

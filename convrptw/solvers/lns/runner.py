@@ -5,8 +5,9 @@ Each thread has a workspace, and all run a stage at the same time. An *epoch* is
 the strategy's outline.
 """
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import cycle
 from math import inf
 from random import Random
@@ -25,19 +26,25 @@ from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
 from convrptw.solvers.lns.state import OPERATORS
-from convrptw.solvers.lns.workspace import URGENT, Urgency, Workspace
+from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
 from convrptw.solvers.slicing.incumbent import Incumbent, Scored
 from convrptw.solvers.slicing.journal import usage_metrics
 from convrptw.solvers.slicing.slices import Slicer
+
+# A time limit is turned into effort at the run's pace. To have one from the start, the run counts
+# some made-up seconds, which it soon outweighs.
+GUESSED_SECONDS = 0.005
+GUESSED_EFFORT_PER_SECOND = 1.5e8
 
 
 class Runner:
     """What the strategy works with.
 
-    `first` is the first plan, and `hot` and `cold` are the parameters' start and end temperatures.
-    `scale` is a customer's typical weekly travel. While no plan serves everybody, `attempt` is the
-    feasible plan with the most visits. A workspace's `control` record holds its stage's settings
-    and standing, such as `unplaced`, the number of customers left out.
+    `first` is the first plan that served everybody. Until there is one, `fullest` is the feasible
+    plan with the most visits. `scale` is a customer's typical weekly travel, and `hot` the start
+    temperature. `gentle` is the course of an annealing that mends and shortens a plan. A
+    workspace's `control` record holds its stage's settings and standing, such as `unplaced`, the
+    number of customers left out.
     """
 
     def __init__(self, problem: Problem, parameters: Parameters, incumbent: Incumbent) -> None:
@@ -47,11 +54,9 @@ class Runner:
         task = incumbent.task
         clock = incumbent.clock
         self.hot = parameters.start_temperature
-        self.cold = parameters.end_temperature
+        middling = math.sqrt(tuned.LOWEST_WEIGHT * tuned.STRICT_WEIGHT)
+        self.gentle = Cooling(tuned.CHILD_HEAT * self.hot, parameters.end_temperature, middling)
         self.is_large = parameters.is_large(len(problem.customers))
-        # A large fleet shrinks by many small gains, so its threads reduce it in short laps, and all
-        # go on from each lap's leader. A small one shrinks by luck, so they try independently.
-        self.reduces_together = self.is_large and parameters.threads > 1
         self.threads = parameters.threads
         self.rng = Random(int(task.seed))
         self.customers = len(problem.customers)
@@ -61,7 +66,7 @@ class Runner:
         free = int(np.flatnonzero(problem.fleet_cost <= problem.fleet_cost[1])[-1])
         self.fewest_drivers = max(problem.fewest_drivers, free)  # fewer would save nothing
         plan = first_plan(problem, task.start, random_state(task.seed), clock)
-        self.first = self.attempt = to_solution(plan)
+        self.first = self.fullest = to_solution(plan)
         if is_complete(problem, plan):
             self.offer(self.first)
         self.neighbours = nearest_customers(problem, tuned.NEIGHBOURS, tuned.WINDOW_WEIGHT)
@@ -76,6 +81,9 @@ class Runner:
         self.slicer = Slicer(incumbent, self.threads)
         self._began = clock.seconds
         self._epoch_end = inf
+        # Efforts are for all threads together.
+        self.shortest_stage: float = tuned.SHORTEST_STAGE * self.visits * self.threads
+        self.stage_effort: float = self.shortest_stage
 
     @property
     def best(self) -> Solution:
@@ -91,63 +99,67 @@ class Runner:
         return max(min(self._epoch_end - self.incumbent.effort, self.effort_to_limit()), 0.0)
 
     @property
+    def relaxed(self) -> Cooling:
+        """The course of an annealing that reshapes a plan. It is hotter for longer routes."""
+        heat = min(self.customers / self.best.vehicles / (2 * tuned.USUAL_CUSTOMERS), 1)
+        hot = max(heat * self.hot, self.gentle.hot)
+        return Cooling(hot, self.gentle.cold, tuned.LOWEST_WEIGHT, tuned.RELAXED_SHARE)
+
+    @property
     def fleet_comes_first(self) -> bool:
         """Whether another driver costs more than an average driver's travel."""
         one_more = cost_of_driver(self.problem.fleet_cost, self.best.vehicles + 1)
         return one_more > self._travel_per_driver()
 
-    def stage_effort(self, epoch: float) -> float:
-        """The effort of one stage in an epoch of this length, for all threads together.
-
-        The threads are set up one after another while all of them wait. A stage must be long enough
-        to outweigh that, or the pace would be underestimated.
-        """
-        least = tuned.SHORTEST_STAGE * self.visits
-        for_threads = min(least * self.threads**2, epoch / tuned.FEWEST_STAGES)
-        return max(epoch / tuned.STAGES, least, for_threads)
-
     def begin_epoch(self, length: float) -> None:
         """Begin an epoch of this length, or of all that is left if two such would use that up."""
         last = 2 * length >= self.effort_to_limit()
         self._epoch_end = inf if last else self.incumbent.effort + length
+        self.stage_effort = max(self.effort_left / tuned.STAGES, self.shortest_stage)
+
+    def stages(self, effort: float) -> Iterator[Stage]:
+        """Divide an annealing into stages. It lasts for that effort, or until the epoch ends.
+
+        Under a time limit that end is only an estimate, so it is made anew for each stage.
+        """
+        began = self.incumbent.effort
+        last = 0.0
+        while last < 1:
+            spent = self.incumbent.effort - began
+            length = max(min(effort, spent + self.effort_left), spent + 1)
+            end = min(spent + self.stage_effort, length)
+            last = end / length
+            yield Stage(end - spent, spent / length, last)
 
     def offer(self, solution: Solution) -> None:
         """Keep a feasible plan that was put together outside the stages, if it is the best."""
         fleet, routes_cost = totals_of_solution(self.problem, solution)
         self.incumbent.offer(solution, objective_of(self.problem, fleet, routes_cost), routes_cost)
 
-    def reduce_fleet(
-        self, start: Solution | None, effort: float, fewest: int, urgency: Urgency = URGENT
-    ) -> bool:
-        """Run a stage of fleet reduction. Returns whether a thread ends with nobody left out.
+    def reduce_fleet(self, starts: Sequence[Solution], effort: float, fewest: int) -> None:
+        """Run a stage of fleet reduction, which stops emptying drivers at `fewest`.
 
-        `effort` is for each thread, and `fewest` is the fleet at which it stops emptying drivers.
-        Without a start, each thread goes on where its last stage ended.
+        There is one start for each thread, or one for all.
         """
-        for workspace in self.workspaces:
-            workspace.begin_reduction(start, fewest, urgency)
-        laps = 1 + self.reduces_together * int(effort / (tuned.LAP_EFFORT * self.customers))
-        for _ in range(laps):
-            self.run(self.workspaces, effort / laps)
-            if not all(workspace.control.unplaced for workspace in self.workspaces):
-                return True
-            if self.reduces_together:
-                leader = min(self.workspaces, key=Workspace.standing)
-                for workspace in self.workspaces:
-                    workspace.follow(leader)
-        return False
+        aim = max(fewest, self.best.vehicles - 1)
+        for workspace, start in zip(self.workspaces, cycle(starts)):
+            workspace.begin_reduction(start, fewest, aim)
+        self.run(Stage(effort))
 
     def anneal(
-        self, starts: Sequence[Solution], effort: float, hot: float, cold: float, spare: int = 0
+        self, starts: Sequence[Solution], effort: float, cooling: Cooling, spare: int = 0
     ) -> None:
-        """Run a stage of annealing, in which `spare` more drivers cost little.
+        """Anneal a plan on each thread. There is one start for each, or one for all.
 
-        `effort` is for each thread. There is one start for each thread, or one for all.
+        So many `spare` drivers beyond those of the start cost little.
         """
         for workspace, start in zip(self.workspaces, cycle(starts)):
             fleet_cost = self.guiding_cost(self.problem, start.vehicles + spare)
-            workspace.begin_annealing(start, hot, min(cold, hot), fleet_cost)
-        self.run(self.workspaces, effort)
+            workspace.begin_annealing(start, cooling, fleet_cost)
+        for stage in self.stages(effort):
+            self.run(stage)
+            if all(workspace.control.unplaced for workspace in self.workspaces):
+                return  # the starts lack customers whom no driver can take
 
     def stage_results(self) -> list[Scored]:
         """The best plan of each thread that met a feasible one in the last stage."""
@@ -158,19 +170,24 @@ class Runner:
         fitting = [each for each in self.stage_results() if each.solution.vehicles < fewer_than]
         return min(fitting, key=lambda each: each.objective).solution if fitting else None
 
-    def run(self, workspaces: Sequence[Workspace], effort: float) -> None:
-        """Spend that effort in each workspace. Raises `Stopped` at a limit."""
+    def fewest_absent(self, fewer_than: int) -> int:
+        """The fewest customers whom the last fleet reduction left out with fewer drivers."""
+        controls = [workspace.control for workspace in self.workspaces]
+        absent = (control.fewest_unplaced for control in controls if control.fleet < fewer_than)
+        return int(min(absent, default=self.customers))
+
+    def run(self, stage: Stage) -> None:
+        """Run a stage, whose effort the threads share. Raises `Stopped` at a limit."""
         incumbent = self.incumbent
+        workspaces = self.workspaces
         incumbent.stop_at_limit()
-        effort = min(
-            max(effort, 1.0), (incumbent.budget.effort - incumbent.effort) / len(workspaces)
-        )
+        effort = min(max(stage.effort, 1.0), incumbent.budget.effort - incumbent.effort)
         # A workspace may hold only a *region*, some drivers of a large plan. Its objective is not
         # the plan's, so it gets a best that it cannot beat and a target that it cannot meet. That
         # best is finite, because the kernel runs only while the best is above the target.
         whole = workspaces[0].problem is self.problem
         for workspace in workspaces:
-            workspace.control.effort = effort  # the stage's budget
+            workspace.prepare(stage._replace(effort=effort / self.threads))
             workspace.journal.best = incumbent.objective if whole else -np.finfo(float).max
             workspace.journal.target = incumbent.target if whole else -inf
         self.slicer.run(workspaces)
@@ -179,8 +196,8 @@ class Runner:
             # The slicer has noted only the figures of improvements, so fetch the plan now.
             if whole and workspace.control.best < incumbent.best.objective:
                 incumbent.best = workspace.best() or incumbent.best
-            if not self.has_plan and workspace.control.has_feasible:
-                self.attempt = max(self.attempt, workspace.last_feasible(), key=_visits)
+            if not self.has_plan and (fullest := workspace.fullest()):
+                self.fullest = max(self.fullest, fullest, key=_visits)
         incumbent.stop_at_limit()
 
     def effort_to_limit(self) -> float:
@@ -189,9 +206,9 @@ class Runner:
         budget = self.incumbent.budget
         now = self.incumbent.clock.seconds
         # The guesses give a pace before anything has been measured, and soon cease to matter.
-        per_iteration = (spent.effort + tuned.GUESSED_ITERATION_EFFORT) / (spent.iterations + 1)
-        guessed = tuned.GUESSED_SECONDS * tuned.GUESSED_EFFORT_PER_SECOND * self.threads
-        per_second = (spent.effort + guessed) / (now - self._began + tuned.GUESSED_SECONDS)
+        per_iteration = (spent.effort + self.visits) / (spent.iterations + 1)
+        guessed = GUESSED_SECONDS * GUESSED_EFFORT_PER_SECOND * self.threads
+        per_second = (spent.effort + guessed) / (now - self._began + GUESSED_SECONDS)
         return min(
             budget.effort - spent.effort,
             (budget.iterations - spent.iterations) * per_iteration,

@@ -8,12 +8,13 @@ from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.lns import strategy
-from convrptw.solvers.lns.constants import COMPLETION_LIMIT
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.runner import Runner
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Stopped
+
+COMPLETION_LIMIT = 5_000_000  # effort per customer; see `first_complete_plan`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +40,7 @@ class LargeNeighbourhoodSearch(Parameters):
         outcome = incumbent.outcome(runner.best, dict(runner.metrics))
         if not runner.has_plan:
             message = f"{task.instance.name}: the search found no plan that serves every order"
-            raise NoPlanError(message, outcome.stopped_by, runner.attempt, outcome)
+            raise NoPlanError(message, outcome.stopped_by, runner.fullest, outcome)
         return outcome
 
 

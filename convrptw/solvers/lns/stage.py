@@ -5,13 +5,13 @@ Annealing shortens the routes, and may break rules at a penalty. Each iteration 
 plan, `state.plan`. Its changes are then copied to the *current* plan, `state.current`, or undone.
 
 `workspace.py` writes the stage's settings into the record `state.control`. There, `reducing`
-selects fleet reduction, and `hot` and `cold` are the first and the last temperature.
-`control.effort` is the stage's budget, whereas `journal.effort` is what the stage has spent so far.
+selects fleet reduction. `control.effort` is the stage's budget, whereas `journal.effort` is what
+the stage has spent so far.
 """
 
 from math import inf
 
-from convrptw.solvers.compiling import by_reference, helper, kernel
+from convrptw.solvers.compiling import by_reference, helper, kernel, uniform
 from convrptw.solvers.core.assignment import list_customers
 from convrptw.solvers.core.objective import totals
 from convrptw.solvers.core.plan import copy_plan
@@ -19,16 +19,18 @@ from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.core.repair import unplace_offenders
 from convrptw.solvers.core.routes import refresh
 from convrptw.solvers.core.spread import has_spread, spread_group_of
-from convrptw.solvers.core.violations import violated
+from convrptw.solvers.core.violations import is_feasible
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.annealing import annealing_step
 from convrptw.solvers.lns.arrival_spread import adopt_spread
 from convrptw.solvers.lns.changes import keep_if_best, keep_or_undo
 from convrptw.solvers.lns.fleet_reduction import leave_out_waiting, reduction_step
-from convrptw.solvers.lns.penalties import remember_if_feasible
+from convrptw.solvers.lns.penalties import steer_annealing
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.state import STRINGS, State
 from convrptw.solvers.slicing.journal import running
+
+ITERATION_OVERHEAD = 30  # effort, so that an iteration that gives up at once is not free
 
 
 @kernel
@@ -43,7 +45,9 @@ def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
     state = by_reference(state)
     control = state.control
     journal = state.journal
-    if new_plan and not _take_up_plan(problem, state):
+    if new_plan:
+        _take_up_plan(problem, state)
+    if control.unplaced and not control.reducing:
         return True
     while journal.effort < control.effort:
         # Fleet reduction ends early once nobody is left out and its target fleet is reached.
@@ -51,35 +55,32 @@ def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
             break
         if not running(journal):
             return False
+        if not control.reducing and journal.iterations % tuned.PERIOD == 0:
+            steer_annealing(problem, state)
         journal.iterations += 1
-        # Every iteration costs some effort, even one that gives up before it examines a stop.
-        journal.effort += tuned.ITERATION_OVERHEAD
+        journal.effort += ITERATION_OVERHEAD
+        if has_spread(problem):  # the guide is drawn anew for variety, and is mostly small
+            control.guide = tuned.HIGHEST_GUIDE * uniform(state.rng) ** 2
         if control.reducing:
             reduction_step(problem, state)
         else:
-            # The temperature falls geometrically from hot to cold as the budget is spent.
-            cooling = (control.cold / control.hot) ** (journal.effort / control.effort)
-            annealing_step(problem, state, control.hot * cooling)
+            annealing_step(problem, state)
     return True
 
 
 @helper
-def _take_up_plan(problem: Problem, state: State) -> bool:
+def _take_up_plan(problem: Problem, state: State) -> None:
     """Make the stage's start, which is in the working plan, the current plan.
 
-    Annealing first places any customers whom the start lacks. If one of them finds no driver, this
-    returns False. Fleet reduction instead leaves them out, along with those who break a rule, and
-    this returns True.
+    Annealing first places any customers whom the start lacks, as far as they find a driver. Fleet
+    reduction instead leaves them out, along with those who break a rule.
     """
     plan = state.plan
     control = state.control
-    # These count the late routes, the overloaded routes, the customers left out, and the entries of
-    # `state.violators`. The count for the spread is not reset, as `adopt_spread` corrects it.
-    control.lateness.routes = control.overload.routes = control.unplaced = control.violators = 0
+    control.violators = control.unplaced = 0
     for driver in range(plan.drivers):
-        # `state.best` and `state.last_feasible` are saved plans, updated driver by driver. These
-        # flags say that the driver's routes must be copied when they are next saved.
-        state.drivers[driver].best_stale = state.drivers[driver].feasible_stale = True
+        state.drivers[driver].spread = 0.0  # until it is measured below
+        state.drivers[driver].best_stale = True
         for day in range(problem.days):
             refresh(problem, plan, driver, day)
     if control.reducing:
@@ -90,15 +91,12 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
         if has_spread(problem) and spread_group_of(problem, driver) == driver:
             adopt_spread(problem, state, driver)
         for summary in plan.summaries[driver]:
-            control.lateness.routes += violated(summary.lateness)
-            control.overload.routes += violated(summary.overload)
+            control.violators += not is_feasible(summary)
     # Measuring the spread has added effort, which could use up a short stage before it begins.
     state.journal.effort = 0
     copy_plan(plan, state.current)
     control.fleet, control.routes_cost = totals(plan)
-    # So far, the stage has no best objective, and no plan in `state.last_feasible`.
-    control.best = inf
-    control.has_feasible = False
+    control.best = control.best_unplaced = inf
     # The next two matter only under a spread limit. `guide` is what an insertion pays for each unit
     # of time outside its band. With `strict`, one that adds excess spread would be taken back.
     control.guide = tuned.HIGHEST_GUIDE
@@ -110,14 +108,11 @@ def _take_up_plan(problem: Problem, state: State) -> bool:
         # This moves them to `state.unplaced`, so the loop below has nobody to place.
         leave_out_waiting(problem, state)
     order_waiting(state)
-    complete = True
+    left_out = 0  # counted apart, since `place` tries fewer drivers while some are `unplaced`
     for node in state.waiting[: control.waiting]:
         # `place` gets no limit on the cost, and returns infinity if no driver can be found.
-        complete &= place(problem, state, node, inf) < inf
+        left_out += place(problem, state, node, inf) == inf
+    control.unplaced += left_out
     keep_or_undo(problem, state, True)  # True keeps the insertions
-    if complete:
-        # `keep_if_best` needs an operator to credit, and STRINGS is only a placeholder: no operator
-        # is credited before the first iteration.
-        keep_if_best(problem, state, STRINGS)
-        remember_if_feasible(state)
-    return complete
+    # STRINGS is only a placeholder here, since no operator is credited before the first iteration.
+    keep_if_best(problem, state, STRINGS)

@@ -28,13 +28,6 @@ OPERATORS = (
 )
 STRINGS, TAIL_EXCHANGE, DAY_REBUILD, FLEET_REDUCTION, REVERSAL, DRIVER_SWAP = range(len(OPERATORS))
 
-# What annealing tracks for one kind of violation. It adapts the penalty after each *period*, which
-# is a fixed number of iterations.
-RULE = layout(
-    penalty="f8",  # per unit of violation
-    routes="i8",  # how many routes of the current plan break it; for the spread, how many groups
-    kept_for="i8",  # the iterations of this period in which at most `tolerated` routes broke it
-)
 CONTROL = layout(
     # the solver's parameters, which `parameters.py` explains
     removed="f8",
@@ -42,40 +35,43 @@ CONTROL = layout(
     blink_period="f8",  # the inverse of `blink_rate`
     day_share="f8",
     tail_share="f8",
-    valid_share="f8",
     near_drivers="i8",
-    travel_per_load="f8",  # a typical customer's travel over its load, to price overload
+    valid_share="f8",
+    # What a unit of time and a unit of load are worth in travel, for a typical customer.
+    time_price="f8",
+    load_price="f8",
     # the stage
     reducing="?",  # whether it empties drivers, or anneals
+    effort="f8",  # its budget; `journal.effort` is what it has spent
+    best="f8",  # the objective of `State.best`, or infinity if that does not serve everybody
+    best_unplaced="f8",  # how many customers that plan leaves out; infinity if there is none yet
     fewest_drivers="i8",  # the fleet at which fleet reduction stops
     fewest_unplaced="i8",  # the fewest absent customers since it last emptied a driver
-    steps="i8",  # the iterations of fleet reduction in this stage
-    absence_growth="f8",  # of a customer's penalty, for each iteration that it is left out
-    hot="f8",  # the temperatures at the start and at the end
+    absence_growth="f8",  # what the absent customers' penalties gain together in an iteration
+    hot="f8",  # the temperatures at the start and at the end of the whole annealing
     cold="f8",
-    effort="f8",  # the stage's budget; `journal.effort` is what it has spent
-    best="f8",  # the objective of its best feasible plan
+    relaxed_share="f8",  # the share of the routes that may break a rule at its start
+    first_progress="f8",  # the stage is this part of the annealing, whose progress runs from 0 to 1
+    last_progress="f8",
+    # annealing's period, which is PERIOD iterations
+    progress="f8",  # that of the annealing when the period began
+    temperature="f8",
+    focus="i8",  # the customer around whom its iterations work
+    tries_every_driver="?",  # whether its insertions do, and not only the likely drivers
     # the current plan
     fleet="i8",  # the number of working drivers; during an iteration, in the working plan
     routes_cost="f8",  # without penalties for broken rules
-    violator="i8",  # a customer of the route that last became infeasible
-    # penalties
-    lateness=RULE,
-    overload=RULE,
-    spread=RULE,
-    guide="f8",  # what an insertion pays in this iteration for each unit outside its band
+    violators="i8",  # how many routes and spread groups break a rule
+    # the iteration
+    lateness_penalty="f8",  # a route pays these two, times its weights, per unit of violation
+    overload_penalty="f8",
+    guide="f8",  # what an insertion pays for each unit of time outside its band
     strict="?",  # whether an insertion that adds to the spread's excess is taken back
-    tolerated="i8",  # so many late routes, and overloaded ones, still count as none
-    weight_growth="f8",  # above 1, the weights of violating routes grow, and penalties stay fixed
-    weight_decay="f8",  # how fast the weights of the other routes then fall
-    infeasible_periods="i8",  # how many periods in a row have ended with an infeasible plan
-    has_feasible="?",  # whether this stage has saved a plan in `State.last_feasible`
     # how many entries are in use in the arrays of `State` that have these names
     waiting="i8",
     touched="i8",
     moved="i8",
     unplaced="i8",
-    violators="i8",
     # A scan raises this number, and copies it to each driver or customer that it sees. So no marks
     # ever need clearing.
     stamp="i8",
@@ -95,14 +91,10 @@ DRIVER = layout(
     new_spread="f8",  # and in the working plan, when last measured
     widest="i8",  # the customer with the widest spread at that measurement
     best_stale="?",  # whether its week in `State.best` is out of date
-    feasible_stale="?",  # and in `State.last_feasible`
 )
-# A route's own factors on the three penalties.
-WEIGHTS = layout(lateness="f8", overload="f8", spread="f8")
-# Stands in place of a day where a whole spread group is meant. As an index it selects the last day,
-# whose record holds the group's weight for the spread.
-ALL_DAYS = -1
-ROUTE = layout(driver="i4", day="i4")
+# The rules that annealing may break. A spread group's weight is with its first driver's first day.
+LATENESS, OVERLOAD, SPREAD = range(3)
+ROUTE = layout(driver="u4", day="u4")
 # The values of `State.touch`. A touched route is REORDERED until it is found to have other
 # customers than before, which makes it REASSIGNED.
 UNTOUCHED, REORDERED, REASSIGNED = range(3)
@@ -111,8 +103,7 @@ UNTOUCHED, REORDERED, REASSIGNED = range(3)
 class State(NamedTuple):
     plan: Plan  # what an iteration works on
     current: Plan  # the last accepted plan
-    last_feasible: Plan  # to go back to when lateness or overload will not go away
-    best: Plan  # the stage's best feasible plan
+    best: Plan  # the stage's best feasible plan, among those that leave out the fewest
     journal: Journal
     control: Record  # CONTROL
     fleet_cost: Array  # [number of drivers]: what guides the stage, in place of the true cost
@@ -120,8 +111,7 @@ class State(NamedTuple):
     sort_keys: Array  # [sorting rule, node]: for the order in which customers are placed
     customers: Array  # CUSTOMER [node]
     drivers: Array  # DRIVER [driver]
-    weights: Array  # WEIGHTS [driver, day]
-    violators: Array  # ROUTE: those that broke a rule when the weights were last adapted
+    weights: Array  # [driver, day, rule]: the route's own factor on the rule's penalty
     touch: Array  # [driver, day]: how the route differs from the current one
     touched: Array  # ROUTE: those that differ
     moved: Array  # the customers that left their driver in this iteration
@@ -147,17 +137,19 @@ def add_waiting(state: State, node: int) -> None:
 
 
 @inline
-def infeasible(control: Record) -> bool:
-    """Whether the current plan is late or overloaded anywhere, or has too wide a spread."""
-    return bool(control.lateness.routes + control.overload.routes + control.spread.routes > 0)
-
-
-@inline
 def penalties_of(state: State, driver: int, day: int) -> tuple[float, float]:
     """What a unit of lateness, and one of overload, costs on that route."""
     control = state.control
     weights = state.weights[driver, day]
-    return control.lateness.penalty * weights.lateness, control.overload.penalty * weights.overload
+    return control.lateness_penalty * weights[LATENESS], control.overload_penalty * weights[
+        OVERLOAD
+    ]
+
+
+@inline
+def spread_penalty(state: State, group: int) -> float:
+    """What a unit of excess spread costs in that group."""
+    return float(state.control.time_price * state.weights[group, 0, SPREAD])
 
 
 @inline

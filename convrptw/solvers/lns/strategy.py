@@ -1,55 +1,31 @@
 """The outline of the large neighbourhood search: fewest drivers first, then annealing for travel.
 
-The outline is repeated in *epochs*, each from the best plan so far. All lengths are in effort, the
-count of route stops examined. `runner.py` carries out the *stages*: runs of the kernel for a given
-effort, in one *workspace* for each thread. A stage of fleet reduction empties a driver, and looks
-for room for its customers, who are *absent* until then.
-
-`runner.hot` and `runner.cold` are the start and end temperatures, and `runner.effort_left` is what
-remains of the epoch. `runner.first` is the first plan that served everybody. Until there is one,
-`runner.attempt` is the feasible plan with the most visits.
+`search` is the outline, and docs/lns.md describes the same steps. All lengths are in effort, the
+count of route stops examined. The `Runner` does the work on each thread, and keeps the best plan.
 """
 
 import math
 from collections.abc import Iterator
 from itertools import count
+from math import inf
 
 from convrptw.model.solution import Solution
-from convrptw.solvers.core.problem import kind_ids
 from convrptw.solvers.lns import constants as tuned
-from convrptw.solvers.lns.large_plans import anneal_large
 from convrptw.solvers.lns.population import Population
-from convrptw.solvers.lns.route_pool import RoutePool
+from convrptw.solvers.lns.regions import RegionalAnnealing
 from convrptw.solvers.lns.runner import Runner
 
 
 def search(runner: Runner) -> None:
-    """Search until the runner raises `Stopped` at a limit."""
-    population = runner.parameters.population
-    pool = RoutePool(runner.problem)
-    visits_each = runner.visits / runner.customers
-    # This is the effort after which a population of plans was measured to stop improving.
-    settling = tuned.EPOCH_EFFORT * runner.customers**tuned.EPOCH_EXPONENT * visits_each**0.5
-    full_epoch = max(settling, tuned.SHORTEST_EPOCH)
+    """Search in epochs, each from the best plan so far, until the runner raises `Stopped`."""
     complete_plan(runner)
-    for length in epochs(runner, full_epoch):
+    for length in epochs(runner):
         runner.begin_epoch(length)
         reduce_fleet(runner)
-        if runner.is_large:
-            anneal_large(runner)
-        elif population > 1 and runner.effort_left > tuned.LEAST_EPOCH_SHARE * full_epoch:
-            evolve_population(runner, pool)
+        if suits_a_population(runner):
+            evolve_population(runner)
         else:
-            anneal_whole(runner)
-        polish(runner)
-
-
-def epochs(runner: Runner, full: float) -> Iterator[float]:
-    """The lengths of the epochs: a brief one, so that a good plan comes early, then ever longer."""
-    brief = tuned.BRIEF_EPOCH * runner.effort_to_limit()
-    if tuned.SHORTEST_EPOCH < brief < full:
-        yield brief
-    yield from (full * 2**epoch for epoch in count())
+            anneal_one_plan(runner)
 
 
 def complete_plan(runner: Runner) -> None:
@@ -58,114 +34,104 @@ def complete_plan(runner: Runner) -> None:
     Two methods take turns. Fleet reduction keeps the rules and leaves some customers out. Annealing
     serves all and breaks rules, which is the only way to place customers who fit only together.
     """
-    effort = tuned.COMPLETION_EFFORT * runner.customers
+    effort = runner.shortest_stage
     # With all the plan's rows as its target, fleet reduction empties no driver and may add some.
     drivers = runner.workspaces[0].state.plan.drivers
     while not runner.has_plan:
-        if not runner.reduce_fleet(runner.attempt, effort, drivers):
-            runner.anneal([runner.attempt], effort, runner.hot, runner.cold, spare=drivers)
-        effort *= tuned.COMPLETION_GROWTH
+        effort *= 2
+        runner.reduce_fleet([runner.fullest], effort, drivers)
+        if not runner.has_plan:
+            runner.anneal([runner.fullest], effort, runner.gentle._replace(hot=runner.hot), drivers)
         runner.first = runner.best
 
 
+def epochs(runner: Runner) -> Iterator[float]:
+    """The lengths of the epochs: a brief one, so that a good plan comes early, then ever longer."""
+    full = _settling_effort(runner)
+    brief = tuned.BRIEF_EPOCH * runner.effort_to_limit()
+    if tuned.SHORTEST_EPOCH < brief < full:
+        yield brief
+    yield from (full * 2**epoch for epoch in count())
+
+
+def _settling_effort(runner: Runner) -> float:
+    """The effort after which a population of plans stops improving."""
+    by_size = tuned.SETTLING_EFFORT * runner.customers**tuned.SETTLING_EXPONENT
+    return float(max(by_size * math.sqrt(runner.visits / runner.customers), tuned.SHORTEST_EPOCH))
+
+
 def reduce_fleet(runner: Runner) -> None:
-    """Save drivers while that succeeds, and anneal each smaller fleet briefly."""
-    plan = runner.best
-    length = runner.effort_left
-    hot = tuned.CHILD_HEAT * runner.hot  # low, so that annealing keeps the plan's shape
-    stage = runner.stage_effort(length)
-    while plan.vehicles > runner.fewest_drivers and runner.effort_left > tuned.KEPT * length:
-        smaller = _search_for_smaller_fleet(runner, plan, length)
-        if smaller is None or smaller.vehicles >= plan.vehicles:
-            return
-        effort = stage * min(1.0, tuned.SHORTENED_DRIVERS / smaller.vehicles) / runner.threads
-        runner.anneal([smaller], effort, hot, runner.cold)
-        plan = runner.stage_best() or smaller
-        if plan.vehicles > smaller.vehicles:
-            return  # annealing took a driver back, as it saves more travel than it costs
+    """Make attempts to save drivers, until they fail for too long.
 
-
-def _search_for_smaller_fleet(runner: Runner, plan: Solution, epoch: float) -> Solution | None:
-    """Run stages of fleet reduction until a plan with fewer drivers serves everybody.
-
-    It gives up when the number of absent customers has not fallen for some time, and sooner if many
-    are absent. It also leaves a share of the epoch for travel. Some arrangements of the routes
-    never work out, so a try that lasts long starts again from the first plan.
+    After each attempt, the smallest fleet is annealed briefly. Shorter routes have more room, and
+    the next attempt starts from another arrangement, since some never give way.
     """
     spent = runner.incumbent
-    threads = runner.threads
-    wait_share, travel_share = tuned.LARGE_WAIT if runner.is_large else tuned.WAIT
-    # On a large plan the threads repeatedly copy the most advanced one. Their progress then grows
-    # only with about the square root of their number, so they need more effort.
-    overhead = math.sqrt(threads) if runner.reduces_together else 1
-    patience = wait_share * (overhead * runner.parameters.fleet_share * epoch)
-    stage = overhead * runner.stage_effort(epoch)
-    few_absent = tuned.FEW_ABSENT * max(1.0, runner.customers / tuned.USUAL_SIZE) ** 0.25
-    target_fleet = max(runner.fewest_drivers, math.floor(plan.vehicles * (1 - tuned.EMPTIED_SHARE)))
-    attempt_length = tuned.ATTEMPT_EFFORT * runner.customers**3
-
-    give_up_at = spent.effort + patience
-    restart_at = spent.effort + attempt_length * threads
-    # Even with steady progress, stop in time to leave `travel_share` of the epoch. The power makes
-    # that share smaller for threads that need more effort.
-    latest = spent.effort + max(runner.effort_left - travel_share**overhead * epoch, 2 * stage)
-    start: Solution | None = plan
-    fewest_absent = runner.customers
-    while spent.effort < min(give_up_at, latest):
-        runner.reduce_fleet(start, stage / threads, target_fleet)
-        # `control.fleet` counts a thread's working drivers, and `unplaced` its absent customers.
-        smaller = [one for one in runner.workspaces if one.control.fleet < plan.vehicles]
-        if complete := [one for one in smaller if not one.control.unplaced]:
-            return complete[0].current()
-        if found := runner.stage_best(fewer_than=plan.vehicles):
-            return found
-
-        start = None  # the next stage goes on where this one ended
-        if spent.effort >= restart_at:
-            attempt_length *= tuned.ATTEMPT_GROWTH
-            start = runner.first
-            restart_at = spent.effort + attempt_length * threads
-        # `fewest_unplaced` is a thread's lowest count since it last emptied a driver.
-        absent = min((one.control.fewest_unplaced for one in smaller), default=fewest_absent)
-        if absent < fewest_absent:
-            fewest_absent = max(absent, 1)
-            wait = patience * min(1.0, few_absent / fewest_absent) ** 2
-            give_up_at = spent.effort + max(wait, 2 * stage)
-    return None
+    # A large plan's travel never stops improving, so it gives half as much to its fleet.
+    budget = runner.parameters.fleet_share * runner.effort_left * (1 if runner.is_large else 2)
+    latest = give_up_at = spent.effort + budget
+    saved_at = spent.effort
+    starts = [runner.best]
+    failures = 0
+    absent = runner.customers  # the fewest left out since a driver was last saved
+    while spent.effort < give_up_at and runner.effort_left > runner.stage_effort:
+        fleet = runner.best.vehicles
+        if fleet <= runner.fewest_drivers:
+            return
+        effort = tuned.ATTEMPT_EFFORT * runner.customers * runner.threads * math.sqrt(1 + failures)
+        effort = min(effort, runner.effort_left / 2)
+        runner.reduce_fleet(starts, effort, runner.fewest_drivers)
+        smaller = runner.stage_best(fewer_than=fleet)
+        absent = min(absent, runner.fewest_absent(fewer_than=fleet))
+        runner.anneal([smaller or runner.best], tuned.ANNEALING_PER_ATTEMPT * effort, runner.gentle)
+        starts = [workspace.current() for workspace in runner.workspaces]
+        if smaller is None:
+            failures += 1
+            nearness = tuned.FEW_ABSENT * math.sqrt(runner.customers) / max(absent, 1)
+            give_up_at = min(saved_at + budget * nearness, latest)
+        elif runner.best.vehicles > smaller.vehicles:
+            return  # the smaller fleet costs more in travel than it saves
+        else:  # a success earns another attempt, whatever the budget
+            saved_at, give_up_at = spent.effort, inf
+            absent = runner.customers
 
 
-def evolve_population(runner: Runner, pool: RoutePool) -> None:
+def suits_a_population(runner: Runner) -> bool:
+    """Whether the plan is small enough, and the epoch long enough, for several plans."""
+    has_time = runner.effort_left > tuned.LEAST_FOR_POPULATION * _settling_effort(runner)
+    return has_time and runner.parameters.population > 1 and not runner.is_large
+
+
+def evolve_population(runner: Runner) -> None:
     """Anneal several plans, the *founders*, apart. Then cross them, and anneal each child."""
-    size = runner.parameters.population
-    threads = runner.threads
-    length = runner.effort_left
-    population = Population(size, kind_ids(runner.problem))
+    population = Population(runner.parameters.population, runner.problem)
     earlier = runner.incumbent.best
+    length = runner.effort_left
 
-    def anneal_and_admit(starts: list[Solution], effort: float, hot: float, spare: int = 0) -> None:
-        runner.anneal(starts, effort, hot, runner.cold, spare)
+    def admit_results() -> None:
         for found in runner.stage_results():
-            # The pool swaps in any shorter route that it knows for the same customers.
-            population.add(found := pool.improved(found))
-            runner.offer(found.solution)
+            runner.offer(population.add(found).solution)
 
     # Each wave anneals one founder on each thread. The first starts from the best plan.
-    for wave in range(math.ceil(size / threads)):
-        effort = tuned.FOUNDING_SHARE * length / size
-        starts = [runner.best]
-        before = runner.incumbent.effort
-        if wave:
-            starts = _find_fleet_anew(runner, tuned.FOUNDER_FLEET_SHARE * effort)
-        effort -= (runner.incumbent.effort - before) / threads
+    waves = math.ceil(population.size / runner.threads)
+    effort = tuned.FOUNDING_SHARE * length / waves
+    for wave in range(waves):
+        end = runner.incumbent.effort + effort
+        starts = _find_fleet_anew(runner, effort / 2) if wave else [runner.best]
         # Where drivers are cheap, some waves may add a few, so that fleet sizes are compared.
         spare = 0 if runner.fleet_comes_first else wave % tuned.FOUNDER_FLEETS
-        anneal_and_admit(starts, effort, runner.hot, spare)
-    population.add(earlier)
+        runner.anneal(starts, end - runner.incumbent.effort, runner.relaxed, spare)
+        admit_results()
+    runner.offer(population.add(earlier).solution)
 
-    hot = tuned.CHILD_HEAT * runner.hot
-    while runner.effort_left > (tuned.POLISH_SHARE + tuned.CHILD_SHARE * threads) * length:
-        children = [population.child(runner.rng, runner.neighbours) for _ in range(threads)]
-        anneal_and_admit(children, tuned.CHILD_SHARE * length, hot)
+    effort = tuned.CHILD_SHARE * length * runner.threads
+    while runner.effort_left:
+        children = [population.child(runner.rng, runner.neighbours) for _ in runner.workspaces]
+        runner.anneal(children, effort, runner.gentle)
+        if not runner.stage_results():
+            # At a very tight fleet, few children become feasible. So improve the best plan instead.
+            runner.anneal([runner.best], effort, runner.gentle._replace(weight=tuned.STRICT_WEIGHT))
+        admit_results()
 
 
 def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
@@ -174,29 +140,28 @@ def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
     A thread that does not reach the best plan's fleet starts from the best plan.
     """
     best = runner.best
-    fleet = max(runner.best.vehicles, runner.fewest_drivers)
-    runner.reduce_fleet(runner.first, effort, fleet)
+    fleet = max(best.vehicles, runner.fewest_drivers)
+    runner.reduce_fleet([runner.first], effort, fleet)
     found = (workspace.best() for workspace in runner.workspaces)
     return [each.solution if each and each.solution.vehicles <= fleet else best for each in found]
 
 
-def anneal_whole(runner: Runner) -> None:
-    """Cool the best plan in stages, each at the temperature that the effort left calls for."""
-    plan = runner.best
-    length = runner.effort_left
-    hot = runner.hot
-    cold = runner.cold
-    effort = runner.stage_effort(length) / runner.threads
-    while (left := runner.effort_left) > tuned.POLISH_SHARE * length:
-        temperature = cold * (hot / cold) ** (left / length)
-        runner.anneal([plan], effort, temperature, temperature)
-        # Go on with the thread that found the lowest objective, from its latest feasible plan.
-        plan = min(runner.workspaces, key=lambda workspace: workspace.control.best).last_feasible()
+def anneal_one_plan(runner: Runner) -> None:
+    """Spend the rest of the epoch on one relaxed annealing of the best plan.
 
-
-def polish(runner: Runner) -> None:
-    """Spend the rest of the epoch on the best plan, cooling until hardly any worse move is kept."""
-    hot = tuned.POLISH_HEAT * runner.cold
-    effort = runner.effort_left
-    cold = hot / tuned.POLISH_COOLING
-    runner.anneal([runner.best], effort / runner.threads, hot, cold)
+    At a very tight fleet, the weights may fail to make the plan feasible again. Fleet reduction
+    then gets one try at that, and the annealing goes on strictly from the best plan.
+    """
+    cooling = runner.relaxed
+    strict = cooling._replace(weight=tuned.STRICT_WEIGHT, relaxed_share=0)
+    annealing = RegionalAnnealing(runner, cooling)
+    # Progress runs from 0 to 1. Once the relaxed part is over, a feasible plan is due this often.
+    patience = (1 - tuned.RELAXED_PART) / 2
+    due = tuned.RELAXED_PART + patience / 2
+    for stage in runner.stages(inf):
+        if annealing.run(stage):
+            due = max(due, stage.last + patience)
+        elif stage.last > due:
+            if annealing.cooling is cooling:
+                runner.reduce_fleet([annealing.plan], runner.effort_left / 3, runner.best.vehicles)
+            annealing = RegionalAnnealing(runner, strict)
