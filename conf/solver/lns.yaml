@@ -16,7 +16,7 @@ tail_share: 0.2         # and those that exchange two drivers' tails
 valid_share: 0.45       # penalties aim for a plan that keeps each rule this share of the time
 start_temperature: 12   # in multiples of a customer's typical travel over its week; less for short routes
 end_temperature: 0.1
-fleet_share: 0.4        # of the effort, the most for saving vehicles; twice that unless the plan is large
+fleet_share: 0.4        # of an epoch, for trying to save vehicles; twice that unless the plan is large
 population: 8           # plans that are annealed apart and then crossed; 1 anneals a single plan
 region_size: 150        # the fewest customers for a thread; over twice as many make a large plan
 near_drivers: 10        # a released customer tries the drivers of so many neighbours

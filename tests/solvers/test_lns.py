@@ -24,7 +24,7 @@ from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.population import Population
 from convrptw.solvers.lns.recreate import cheapest_position
-from convrptw.solvers.lns.regions import cut_regions, joined
+from convrptw.solvers.lns.regions import RegionalAnnealing, cut_regions, joined
 from convrptw.solvers.lns.runner import Runner
 from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
 from convrptw.solvers.slicing import slices
@@ -270,6 +270,17 @@ def test_the_time_to_a_hard_fleet_does_not_grow_with_the_limit():
         for limit in (2 * 10**10, 2 * 10**11)
     }
     assert len(efforts) == 1
+
+
+def test_the_regions_of_the_last_stage_are_joined():
+    instance = generate("R105", customers=60)
+    runner = runner_for(instance, threads=2, region_size=10)
+    runner.incumbent.budget = Budget(effort=10**6)
+    first = runner.incumbent.objective
+    annealing = RegionalAnnealing(runner, runner.gentle._replace(weight=1000))
+    assert annealing.run(Stage(10**6))
+    assert runner.incumbent.stopped_by == "effort"
+    assert runner.incumbent.objective < first
 
 
 def test_there_are_at_most_45_tuned_constants_and_each_is_used():

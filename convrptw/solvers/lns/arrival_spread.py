@@ -27,7 +27,7 @@ from convrptw.solvers.lns.state import State, spread_penalty, touched_routes
 def measure_spread(problem: Problem, state: State, group: int) -> float:
     """Measure the excess of a spread group in the working plan, and note it."""
     noted = state.drivers[group]
-    noted.new_spread, noted.widest, effort = spread_excess(problem, state.plan, group)
+    noted.new_spread, noted.new_widest, effort = spread_excess(problem, state.plan, group)
     state.journal.effort += effort
     return float(noted.new_spread)
 
@@ -84,6 +84,7 @@ def adopt_spread(problem: Problem, state: State, group: int) -> None:
     excess = measure_spread(problem, state, group)
     control.violators += int(violated(excess)) - int(violated(noted.spread))
     noted.spread = excess
+    noted.widest = noted.new_widest
     # The measurement has left the group's sites in `plan.listed`, after their number. `kept_anchor`
     # is the copy from which `anchor` is restored after an iteration.
     for site in plan.listed[1 : plan.listed[0] + 1]:

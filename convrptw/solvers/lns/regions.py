@@ -31,7 +31,7 @@ class RegionalAnnealing:
         self.cooling = cooling
         self.plan = runner.best  # where the annealing stands; it may break rules
         self._weights: dict[int, Floats] = {}  # by driver
-        # Where customers are split among drivers, a spread limit ties all routes together.
+        # A customer who is split among drivers may tie the routes of several regions together.
         may_cut = runner.is_large and not rules_of(runner.problem).shared_sites
         most = runner.customers // runner.parameters.region_size if may_cut else 1
         self._count = min(runner.threads, most)
@@ -56,10 +56,14 @@ class RegionalAnnealing:
             for number in range(len(regions))
         ]
         plans = [leader.current() for leader in leaders]
-        for leader, plan in zip(leaders, plans, strict=True):
-            by_id = leader.weights()
-            self._weights |= {id_: by_id[id_].copy() for id_ in plan.driver_ids}
         self.plan = joined(regions, plans)
+        # Joining may renumber a new driver, but keeps the drivers in their order.
+        rows = (
+            by_id[id_].copy()
+            for by_id, plan in zip(map(Workspace.weights, leaders), plans, strict=True)
+            for id_ in plan.driver_ids
+        )
+        self._weights = dict(zip(self.plan.driver_ids, rows, strict=True))
         found = [best.solution for leader in leaders if (best := leader.best())]
         if is_feasible := len(found) == len(regions):
             runner.offer(joined(regions, found))

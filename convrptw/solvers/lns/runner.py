@@ -31,8 +31,9 @@ from convrptw.solvers.slicing.incumbent import Incumbent, Scored
 from convrptw.solvers.slicing.journal import usage_metrics
 from convrptw.solvers.slicing.slices import Slicer
 
-# A time limit is turned into effort at the run's pace. To have one from the start, the run counts
-# some made-up seconds, which it soon outweighs.
+# A limit in iterations or seconds is turned into effort at the run's pace. To have one from the
+# start, the run counts one made-up iteration and some made-up seconds, which it soon outweighs.
+GUESSED_ITERATION_EFFORT = 1000
 GUESSED_SECONDS = 0.005
 GUESSED_EFFORT_PER_SECOND = 1.5e8
 
@@ -161,13 +162,16 @@ class Runner:
             if all(workspace.control.unplaced for workspace in self.workspaces):
                 return  # the starts lack customers whom no driver can take
 
-    def stage_results(self) -> list[Scored]:
-        """The best plan of each thread that met a feasible one in the last stage."""
+    def results(self) -> list[Scored]:
+        """The best plan of each thread that met one in the last annealing or fleet reduction."""
         return [found for workspace in self.workspaces if (found := workspace.best())]
 
-    def stage_best(self, fewer_than: float = inf) -> Solution | None:
-        """The last stage's best plan with fewer vehicles than that, if it met one."""
-        fitting = [each for each in self.stage_results() if each.solution.vehicles < fewer_than]
+    def smaller_plan(self, fewer_than: int) -> Solution | None:
+        """A plan with fewer drivers that the last fleet reduction ended with, or its best such."""
+        for workspace in self.workspaces:
+            if workspace.control.fleet < fewer_than and not workspace.control.unplaced:
+                return workspace.current()
+        fitting = [each for each in self.results() if each.solution.vehicles < fewer_than]
         return min(fitting, key=lambda each: each.objective).solution if fitting else None
 
     def fewest_absent(self, fewer_than: int) -> int:
@@ -198,7 +202,8 @@ class Runner:
                 incumbent.best = workspace.best() or incumbent.best
             if not self.has_plan and (fullest := workspace.fullest()):
                 self.fullest = max(self.fullest, fullest, key=_visits)
-        incumbent.stop_at_limit()
+        if whole:  # otherwise the caller must first join the regions, and its next stage stops
+            incumbent.stop_at_limit()
 
     def effort_to_limit(self) -> float:
         """The effort until the nearest limit, at the pace so far. Only seconds use the clock."""
@@ -206,7 +211,7 @@ class Runner:
         budget = self.incumbent.budget
         now = self.incumbent.clock.seconds
         # The guesses give a pace before anything has been measured, and soon cease to matter.
-        per_iteration = (spent.effort + self.visits) / (spent.iterations + 1)
+        per_iteration = (spent.effort + GUESSED_ITERATION_EFFORT) / (spent.iterations + 1)
         guessed = GUESSED_SECONDS * GUESSED_EFFORT_PER_SECOND * self.threads
         per_second = (spent.effort + guessed) / (now - self._began + GUESSED_SECONDS)
         return min(

@@ -89,7 +89,8 @@ DRIVER = layout(
     stamp="i8",
     spread="f8",  # the excess of the spread group whose first driver it is, in the current plan
     new_spread="f8",  # and in the working plan, when last measured
-    widest="i8",  # the customer with the widest spread at that measurement
+    widest="i8",  # the group's customer with the widest spread, in the current plan
+    new_widest="i8",  # and at that measurement
     best_stale="?",  # whether its week in `State.best` is out of date
 )
 # The rules that annealing may break. A spread group's weight is with its first driver's first day.

@@ -41,7 +41,8 @@ def complete_plan(runner: Runner) -> None:
         effort *= 2
         runner.reduce_fleet([runner.fullest], effort, drivers)
         if not runner.has_plan:
-            runner.anneal([runner.fullest], effort, runner.gentle._replace(hot=runner.hot), drivers)
+            cooling = runner.gentle._replace(hot=runner.hot)
+            runner.anneal([runner.fullest], effort, cooling, spare=drivers)
         runner.first = runner.best
 
 
@@ -63,36 +64,43 @@ def _settling_effort(runner: Runner) -> float:
 def reduce_fleet(runner: Runner) -> None:
     """Make attempts to save drivers, until they fail for too long.
 
-    After each attempt, the smallest fleet is annealed briefly. Shorter routes have more room, and
-    the next attempt starts from another arrangement, since some never give way.
+    After each attempt, its smaller plan is annealed briefly, or else the best plan. Shorter routes
+    have more room, and the next attempt starts from another arrangement, since some never give way.
     """
-    spent = runner.incumbent
+    incumbent = runner.incumbent  # which counts the effort spent so far
     # A large plan's travel never stops improving, so it gives half as much to its fleet.
     budget = runner.parameters.fleet_share * runner.effort_left * (1 if runner.is_large else 2)
-    latest = give_up_at = spent.effort + budget
-    saved_at = spent.effort
+    latest = give_up_at = incumbent.effort + budget
+    saved_at = incumbent.effort
     starts = [runner.best]
-    failures = 0
+    failures = 0  # in this epoch; each one makes all later attempts longer
     absent = runner.customers  # the fewest left out since a driver was last saved
-    while spent.effort < give_up_at and runner.effort_left > runner.stage_effort:
+    one_by_one = False
+    while incumbent.effort < give_up_at and runner.effort_left > runner.stage_effort:
         fleet = runner.best.vehicles
         if fleet <= runner.fewest_drivers:
             return
         effort = tuned.ATTEMPT_EFFORT * runner.customers * runner.threads * math.sqrt(1 + failures)
         effort = min(effort, runner.effort_left / 2)
-        runner.reduce_fleet(starts, effort, runner.fewest_drivers)
-        smaller = runner.stage_best(fewer_than=fleet)
+        runner.reduce_fleet(starts, effort, fleet - 1 if one_by_one else runner.fewest_drivers)
+        smaller = runner.smaller_plan(fewer_than=fleet)
+        went_further = any(workspace.control.fleet < fleet - 1 for workspace in runner.workspaces)
+        if smaller is None and went_further and not one_by_one:
+            # It passed a smaller fleet without keeping it, as that costs more until it is annealed.
+            one_by_one = True
+            continue
         absent = min(absent, runner.fewest_absent(fewer_than=fleet))
         runner.anneal([smaller or runner.best], tuned.ANNEALING_PER_ATTEMPT * effort, runner.gentle)
         starts = [workspace.current() for workspace in runner.workspaces]
         if smaller is None:
             failures += 1
-            nearness = tuned.FEW_ABSENT * math.sqrt(runner.customers) / max(absent, 1)
-            give_up_at = min(saved_at + budget * nearness, latest)
+            # The more customers were left out even at best, the sooner it gives up.
+            few = tuned.FEW_ABSENT * math.sqrt(runner.customers)
+            give_up_at = min(saved_at + budget * few / max(absent, 1), latest)
         elif runner.best.vehicles > smaller.vehicles:
             return  # the smaller fleet costs more in travel than it saves
         else:  # a success earns another attempt, whatever the budget
-            saved_at, give_up_at = spent.effort, inf
+            saved_at, give_up_at = incumbent.effort, inf
             absent = runner.customers
 
 
@@ -109,7 +117,7 @@ def evolve_population(runner: Runner) -> None:
     length = runner.effort_left
 
     def admit_results() -> None:
-        for found in runner.stage_results():
+        for found in runner.results():
             runner.offer(population.add(found).solution)
 
     # Each wave anneals one founder on each thread. The first starts from the best plan.
@@ -128,7 +136,7 @@ def evolve_population(runner: Runner) -> None:
     while runner.effort_left:
         children = [population.child(runner.rng, runner.neighbours) for _ in runner.workspaces]
         runner.anneal(children, effort, runner.gentle)
-        if not runner.stage_results():
+        if not runner.results():
             # At a very tight fleet, few children become feasible. So improve the best plan instead.
             runner.anneal([runner.best], effort, runner.gentle._replace(weight=tuned.STRICT_WEIGHT))
         admit_results()
@@ -163,5 +171,6 @@ def anneal_one_plan(runner: Runner) -> None:
             due = max(due, stage.last + patience)
         elif stage.last > due:
             if annealing.cooling is cooling:
-                runner.reduce_fleet([annealing.plan], runner.effort_left / 3, runner.best.vehicles)
+                runner.reduce_fleet([annealing.plan], runner.effort_left / 2, runner.best.vehicles)
+            # This start is feasible, so the next stage moves `due` on.
             annealing = RegionalAnnealing(runner, strict)
