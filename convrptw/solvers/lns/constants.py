@@ -43,8 +43,8 @@ CHILD_SHARE = 0.014  # of that effort for each child: brief, so that it keeps wh
 CHILD_HEAT = 0.15  # of `start_temperature`, for the same reason
 ALIKE = 0.9  # of two plans that share more of their legs, only the better stays, for diversity
 
-# Annealing. A route that breaks a rule pays by a weight of its own. At a weight of 1, being over by
-# a typical customer's load or time costs that customer's travel.
+# Annealing. A route that breaks a rule pays by a weight of its own. At a weight of 1, lateness and
+# overload cost about the travel that they can save.
 LOWEST_WEIGHT = 2.0  # where a relaxed annealing starts; any lower, and routes ignore the rules
 STRICT_WEIGHT = 1000.0  # keeps a feasible plan close to feasible, even at a very tight fleet
 WEIGHT_RATE = 2.5  # how fast a route's weight adapts; haste shifts violations about and adds travel

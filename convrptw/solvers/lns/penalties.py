@@ -38,8 +38,9 @@ def steer_annealing(problem: Problem, state: State) -> None:
     control.focus = choice(state.rng, problem.customers)
     if is_aimed:
         control.focus = _violating_customer(problem, state)
-    # Where routes are full, the only room for a violator's customer may be far away.
-    control.tries_every_driver = is_aimed and not relaxed_share
+    # Where routes are full, the only room for a violator's customer may be far away. Looking there
+    # is slow, so it waits until half of the relaxation is gone.
+    control.tries_every_driver = is_aimed and relaxed_share <= control.relaxed_share / 2
 
 
 @helper

@@ -37,7 +37,7 @@ CONTROL = layout(
     tail_share="f8",
     near_drivers="i8",
     valid_share="f8",
-    # What a unit of time and a unit of load are worth in travel, for a typical customer.
+    # What a unit of time and a unit of load are worth in travel; see `workspace.py`.
     time_price="f8",
     load_price="f8",
     # the stage

@@ -75,10 +75,7 @@ class Workspace:
         control.near_drivers = min(parameters.near_drivers, tuned.NEIGHBOURS)
         # An insertion overlooks one in so many positions. The floor prevents a division by 0.
         control.blink_period = 1 / max(parameters.blink_rate, 1e-15)
-        orders = problem.orders[problem.customers]
-        service = (orders.service * orders.needs_visit).sum(axis=1).mean()
-        control.time_price = scale / (scale + service)
-        control.load_price = scale / (orders.load.sum(axis=(1, 2)).mean() or 1)
+        control.time_price, control.load_price = _prices(problem, scale)
         self._new_plan = False
 
     def begin_reduction(self, start: Solution, fewest: int, aim: int) -> None:
@@ -162,6 +159,21 @@ class Workspace:
     def fullest(self) -> Solution | None:
         """The stage's feasible plan that leaves out the fewest customers, if it has met one."""
         return to_solution(self.state.best) if self.control.best_unplaced < inf else None
+
+
+def _prices(problem: Problem, scale: float) -> tuple[float, float]:
+    """What a unit of time and a unit of load are worth in travel.
+
+    Each is its share of a typical customer's travel, plus its share of a route's trip from the
+    depot and back. At a lower price, it would pay to break the rules by merging whole routes.
+    """
+    orders = problem.orders[problem.customers]
+    service = (orders.service * orders.needs_visit).sum(axis=1).mean()
+    load = orders.load.sum(axis=(1, 2)).mean() or 1
+    trip = (problem.travel[0] + problem.travel[:, 0])[problem.customers].mean()
+    hours = max((problem.limits.due - problem.limits.ready).max(), trip, scale)
+    capacity = max(problem.limits.capacity.max(axis=0).min(), load / problem.days)
+    return scale / (scale + service) + trip / hours, scale / load + trip / capacity
 
 
 def _new_state(problem: Problem, neighbours: Array, drivers: int, seed: str) -> State:
