@@ -129,7 +129,8 @@ def read_public(name: str, folder: Path | None, rounding: str) -> Instance:
 
     Its file is the original, or one of ours that was made from it, as `C1_10_3-n1000-s0.json`.
     """
-    path = find_file(folder, f"{name}.txt", f"{name}.vrp", f"{name}-n1000-s0.json")
+    # `.vrp` comes first, since Cordeau's periodic `pr09.txt` is not the site-dependent `PR09.vrp`.
+    path = find_file(folder, f"{name}.vrp", f"{name}.txt", f"{name}-n1000-s0.json")
     try:
         return replace(convrptw.read(path, rounding=rounding), max_vehicles=None)
     except convrptw.InputError as error:
