@@ -7,7 +7,7 @@ iterations: null
 effort: null      # route stops examined
 threads: 1
 
-# The first two are for drivers with 20 customers, and follow the length of the routes.
+# `removed` and `string_length` suit drivers with 20 customers, and are scaled for other lengths.
 removed: 12             # customers released per iteration, on average
 string_length: 6        # the most visits in one removed string
 blink_rate: 0.01        # the chance that an insertion overlooks a position

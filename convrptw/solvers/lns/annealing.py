@@ -40,7 +40,7 @@ from convrptw.solvers.lns.state import (
 
 @helper
 def annealing_step(problem: Problem, state: State) -> None:
-    """Make one iteration at this temperature."""
+    """Make one iteration, with the temperature and the focus of the current period."""
     control = state.control
     fleet_cost = state.fleet_cost[control.fleet]
     node = control.focus

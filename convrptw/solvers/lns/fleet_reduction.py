@@ -110,9 +110,8 @@ def _recreate(problem: Problem, state: State) -> bool:
         control.strict = uniform(state.rng) < tuned.STRICT_SHARE
         spread_change(problem, state, inf)
     # `threshold` is what the iteration may still spend. It starts as annealing's random allowance
-    # at its temperature, and gains the cost that the ruin saved and the old absence
-    # penalties. Each waiting customer then pays for its insertion or its absence, whichever is
-    # less.
+    # at its temperature, and gains the cost that the ruin saved and the old absence penalties. Each
+    # waiting customer then pays for its insertion or its absence, whichever is less.
     threshold = -control.temperature * math.log(uniform(state.rng))
     for route in touched_routes(state):
         threshold += state.current.summaries[route.driver, route.day].cost

@@ -24,8 +24,8 @@ class Parameters(Heuristic):
     valid_share: float = 0.45  # penalties adapt so that each rule holds for this share of the time
     start_temperature: float = 12
     end_temperature: float = 0.1
-    # After this share of an epoch, a failure to save a vehicle is the last.
-    # That is for a large plan; others get twice as much.
+    # The share of an epoch after which the search stops trying to save vehicles, once an attempt
+    # fails. A plan that is not large gets twice this share.
     fleet_share: float = 0.4
     population: int = 8  # plans that are annealed apart and then crossed; 1 anneals a single plan
     region_size: int = 150  # a large plan is cut into at most one region per so many customers

@@ -99,4 +99,4 @@ def _violating_customer(problem: Problem, state: State) -> int:
         passed_over -= violated(state.drivers[driver].spread)
         if passed_over < 0:
             return int(state.drivers[driver].widest)
-    return int(state.control.focus)
+    return int(state.control.focus)  # not reached, as `violators` counts the same routes and groups

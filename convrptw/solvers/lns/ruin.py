@@ -52,7 +52,7 @@ def release(state: State, node: int) -> None:
 
 @helper
 def remove_strings(problem: Problem, state: State, seed: int) -> None:
-    """Release about `removed` customers: one string each from the drivers nearest to the seed.
+    """Release one string each from the drivers nearest to the seed, up to about `removed` in all.
 
     The seed is a customer. `control.removed` and `control.string_length` come from the solver's
     parameters, and `control.fleet` is the number of working drivers.

@@ -55,6 +55,7 @@ class Runner:
         task = incumbent.task
         clock = incumbent.clock
         self.hot = parameters.start_temperature
+        # This weight lets a plan break rules for a while, yet soon brings it back.
         middling = math.sqrt(tuned.LOWEST_WEIGHT * tuned.STRICT_WEIGHT)
         self.gentle = Cooling(tuned.CHILD_HEAT * self.hot, parameters.end_temperature, middling)
         self.is_large = parameters.is_large(len(problem.customers))

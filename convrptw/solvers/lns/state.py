@@ -142,9 +142,9 @@ def penalties_of(state: State, driver: int, day: int) -> tuple[float, float]:
     """What a unit of lateness, and one of overload, costs on that route."""
     control = state.control
     weights = state.weights[driver, day]
-    return control.lateness_penalty * weights[LATENESS], control.overload_penalty * weights[
-        OVERLOAD
-    ]
+    lateness = control.lateness_penalty * weights[LATENESS]
+    overload = control.overload_penalty * weights[OVERLOAD]
+    return lateness, overload
 
 
 @inline
