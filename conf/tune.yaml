@@ -1,8 +1,8 @@
 # What `convrptw tune` composes: a run's config, with a study around it.
 defaults:
-  - config
   - tune: default
   - optional tune/space: ${solver}
+  - config  # after those two, so that an experiment can set their keys
   - optional tune/instance: ${instance}
   - _self_
 

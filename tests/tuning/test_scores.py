@@ -36,6 +36,12 @@ def study():
     return read_study(compose(["instance.name=R1", "instance.customers=10"], "tune"))
 
 
+def test_an_experiment_sets_the_keys_of_a_study():
+    tune = compose(["experiment=tune_lns"], "tune").values["tune"]
+    assert (tune["score"], tune["train"]["customers"]) == ("area", [100])
+    assert {"removed", "string_length"} <= tune["space"].keys()
+
+
 def test_reaching_costs_what_was_spent_and_a_miss_the_penalty():
     reached, missed = (
         cost_to_reach(plans, "effort", REFERENCE) for plans in (HISTORY, HISTORY[:2])
