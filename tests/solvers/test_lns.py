@@ -250,6 +250,15 @@ def test_an_annealing_that_is_relaxed_until_late_still_improves_the_plan(threads
     assert runner.incumbent.objective < first
 
 
+def test_an_annealing_that_never_becomes_feasible_again_halves_the_relaxation():
+    runner = runner_for(generate("C103", customers=100, seed=1001))  # seven vans are nearly full
+    runner.begin_epoch(4 * 10**8)
+    strategy.reduce_fleet(runner)
+    strategy.evolve_population(runner)
+    assert runner.best.vehicles == 7
+    assert runner.relaxed.relaxed_share <= constants.RELAXED_SHARE / 2
+
+
 @pytest.mark.parametrize("effort", [10**5, 10**7, np.inf])
 def test_stages_cover_an_annealing_without_a_gap(effort):
     runner = runner_for(generate("R105", customers=40))

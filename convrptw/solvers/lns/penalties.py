@@ -29,6 +29,8 @@ def steer_annealing(problem: Problem, state: State) -> None:
     progress = control.first_progress + (control.last_progress - control.first_progress) * spent
     step = max(progress - control.progress, 0.0)
     control.progress = progress
+    if not control.violators:
+        control.feasible_at = progress
     control.temperature = control.hot * (control.cold / control.hot) ** progress
     relaxed_share = control.relaxed_share * max(1 - progress / tuned.RELAXED_PART, 0.0) ** 2
     for rule in range(SPREAD + has_spread(problem)):  # the spread is the last rule

@@ -58,6 +58,7 @@ class Runner:
         # This weight lets a plan break rules for a while, yet soon brings it back.
         middling = math.sqrt(tuned.LOWEST_WEIGHT * tuned.STRICT_WEIGHT)
         self.gentle = Cooling(tuned.CHILD_HEAT * self.hot, parameters.end_temperature, middling)
+        self.lost_annealings = 0  # relaxed ones that never became feasible again
         self.is_large = parameters.is_large(len(problem.customers))
         self.threads = parameters.threads
         self.rng = Random(int(task.seed))
@@ -102,10 +103,15 @@ class Runner:
 
     @property
     def relaxed(self) -> Cooling:
-        """The course of an annealing that reshapes a plan. It is hotter for longer routes."""
+        """The course of an annealing that reshapes a plan. It is hotter for longer routes.
+
+        At a very tight fleet, a plan that has broken many rules seldom becomes feasible again. So
+        each annealing that was lost in this way halves the relaxation of all later ones.
+        """
         heat = min(self.customers / self.best.vehicles / (2 * tuned.USUAL_CUSTOMERS), 1)
         hot = max(heat * self.hot, self.gentle.hot)
-        return Cooling(hot, self.gentle.cold, tuned.LOWEST_WEIGHT, tuned.RELAXED_SHARE)
+        weight = self.gentle.weight if self.lost_annealings else tuned.LOWEST_WEIGHT
+        return Cooling(hot, self.gentle.cold, weight, tuned.RELAXED_SHARE / 2**self.lost_annealings)
 
     @property
     def fleet_comes_first(self) -> bool:

@@ -55,6 +55,7 @@ CONTROL = layout(
     last_progress="f8",
     # annealing's period, which is PERIOD iterations
     progress="f8",  # that of the annealing when the period began
+    feasible_at="f8",  # and when a period last began with a feasible plan
     temperature="f8",
     focus="i8",  # the customer around whom its iterations work
     tries_every_driver="?",  # whether its insertions do, and not only the likely drivers

@@ -129,6 +129,8 @@ def evolve_population(runner: Runner) -> None:
         # Where drivers are cheap, some waves may add a few, so that fleet sizes are compared.
         spare = 0 if runner.fleet_comes_first else wave % tuned.FOUNDER_FLEETS
         runner.anneal(starts, end - runner.incumbent.effort, runner.relaxed, spare)
+        latest_feasible = max(workspace.control.feasible_at for workspace in runner.workspaces)
+        runner.lost_annealings += latest_feasible < tuned.RELAXED_PART
         admit_results()
     runner.offer(population.add(earlier).solution)
 
@@ -171,6 +173,7 @@ def anneal_one_plan(runner: Runner) -> None:
             due = max(due, stage.last + patience)
         elif stage.last > due:
             if annealing.cooling is cooling:
+                runner.lost_annealings += 1
                 runner.reduce_fleet([annealing.plan], runner.effort_left / 2, runner.best.vehicles)
             # This start is feasible, so the next stage moves `due` on.
             annealing = RegionalAnnealing(runner, strict)

@@ -113,6 +113,7 @@ class Workspace:
         control.hot = cooling.hot * self.scale
         control.cold = min(cooling.cold, cooling.hot) * self.scale
         control.relaxed_share = cooling.relaxed_share
+        control.feasible_at = 0
         control.removed = self.parameters.removed
         control.lateness_penalty = control.time_price
         control.overload_penalty = control.load_price
