@@ -23,7 +23,6 @@ from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from convrptw.model.labels import absences_label, listed
-from convrptw.model.objective import Totals
 from convrptw.model.solution import Solution
 from convrptw.solvers.naming import in_roster_order, with_names_and_times
 from convrptw.solvers.protocol import NoPlanError, Outcome, Solver, Task
@@ -117,6 +116,11 @@ def run_solver(solver: Solver, task: Task) -> Result:
         raise SolverError(
             f"{solver_name} cannot honour {listed(task.ties_to_start)}; use solver=lns or solver=ts"
         )
+    if task.objective.counts_time and not getattr(solver, "counts_time", False):
+        costs = [key for key in ("time_cost", "balance_cost") if getattr(task, key)]
+        raise SolverError(
+            f"{solver_name} cannot honour {listed(costs)}; use solver=lns or solver=ts"
+        )
     if start and task.frozen_days:
         require_valid_frozen_days(instance, start, task.frozen_days, task.consistent)
     if reasons := obstacles(instance, task.consistent):
@@ -149,7 +153,7 @@ def run_solver(solver: Solver, task: Task) -> Result:
 
 def result_of(task: Task, solution: Solution, outcome: Outcome) -> Result:
     """Add the figures to a plan that has passed the feasibility check."""
-    totals = Totals.of(task.instance, solution)
+    totals = task.objective.totals(task.instance, solution)
     kpis = summary_kpis(task.instance, solution)
     if task.start:
         kpis["driver_changes"] = float(driver_changes(task.start, solution))

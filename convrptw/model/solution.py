@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import count, filterfalse, pairwise
 
 from convrptw.model.instance import Flags, Instance
-from convrptw.model.objective import Objective, Totals
+from convrptw.model.objective import Objective
 
 Route = tuple[int, ...]  # customer nodes in visiting order, without the depot
 Week = tuple[Route, ...]  # one driver's routes, by day
@@ -106,9 +106,15 @@ class Solution:
         trips = (route for week in self.routes for route in week if route)
         return float(sum(instance.travel[leg] for trip in trips for leg in pairwise((0, *trip, 0))))
 
-    def objective(self, instance: Instance, vehicle_cost: float) -> float:
-        """`vehicle_cost` × vehicles + travel time."""
-        return Objective(vehicle_cost).value(Totals.of(instance, self))
+    def objective(
+        self,
+        instance: Instance,
+        vehicle_cost: float,
+        time_cost: float = 0.0,
+        balance_cost: float = 0.0,
+    ) -> float:
+        """The travel time, plus these costs for each vehicle, time worked and the longest week."""
+        return Objective(vehicle_cost, time_cost, balance_cost).of(instance, self)
 
 
 def unused_ids(solution: Solution) -> Iterator[int]:

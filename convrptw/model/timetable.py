@@ -72,6 +72,11 @@ def schedules(
     return timetable
 
 
+def weeks_worked(instance: Instance, solution: Solution) -> list[float]:
+    """By row, the sum of the driver's shifts."""
+    return [sum(day.duration for day in week) for week in schedules(instance, solution)]
+
+
 def _raise_earliest_starts(
     instance: Instance, routes: Iterable[Schedule], not_before: dict[int, float]
 ) -> Iterator[int]:

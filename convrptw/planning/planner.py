@@ -10,7 +10,7 @@ from typing import Any
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.model.fleet_bound import fleet_bound
 from convrptw.model.instance import Instance
-from convrptw.model.objective import DEFAULT_VEHICLE_COST, Totals
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt, best_attempt, left_out_lines
 from convrptw.planning.starts import GivenPlan, chosen_days, start_plan
@@ -139,7 +139,7 @@ def _result_of_complete_attempt(task: Task, attempt: Attempt, searches: list[Out
     Its time and effort are the sums over all `searches`, of which the first is the run's own.
     """
     plan = Solution(**{key.name: getattr(attempt, key.name) for key in fields(Solution)})
-    totals = Totals.of(task.instance, plan)
+    totals = task.objective.totals(task.instance, plan)
     found = Progress(
         seconds=sum(search.runtime for search in searches),
         objective=task.objective.value(totals),

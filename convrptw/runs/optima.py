@@ -163,7 +163,7 @@ class _CachedReference:
         if stopped_by == "interrupt" and not is_proven:
             raise KeyboardInterrupt
         if result and (is_proven or not needs_proof):
-            totals = Totals.of(instance, result.solution)
+            totals = task.objective.totals(instance, result.solution)
             self.reference = totals_as_reference(totals, objective, "optimal")
             self.write(totals._asdict())
         return stopped_by

@@ -154,7 +154,7 @@ def compare(
     """Measure the result against the reference, or against the optimum if that is known by now."""
     if not task.is_covered and (reference is None or reference.kind == "best_known"):
         if result.status == "optimal":
-            totals = Totals.of(task.instance, result.solution)
+            totals = task.objective.totals(task.instance, result.solution)
             reference = totals_as_reference(totals, task.objective, "optimal")
             # Only a proof by our own solver `exact` is cached for later runs.
             if is_trusted_prover(str(config.values["solver"]["_target_"])):

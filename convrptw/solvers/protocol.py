@@ -14,7 +14,7 @@ from convrptw.model.instance import Instance
 from convrptw.model.objective import DEFAULT_VEHICLE_COST, Objective
 from convrptw.model.solution import Solution
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE
-from convrptw.solvers.validation import require_count, require_flag, require_number
+from convrptw.solvers.validation import require_count, require_each, require_flag, require_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +64,10 @@ class Task:
         change_cost: What the search counts for each customer who gets another driver than in
             `start`; without consistency, for each such visit.
         frozen_days: The days, counted from 0, that stay as they are in `start`.
+        time_cost: What the objective counts for each unit of time that a driver works.
+        balance_cost: What it counts for each unit of the longest week that any driver works.
+        retime_cost: What the search counts for each visit that starts at another time than in
+            `start`.
 
     Example:
         >>> task = convrptw.Task(convrptw.generate("R101"), target=300_900)
@@ -80,21 +84,23 @@ class Task:
     observer: Callable[[Progress], None] | None = None
     change_cost: float = 0.0
     frozen_days: tuple[int, ...] = ()
+    time_cost: float = 0.0
+    balance_cost: float = 0.0
+    retime_cost: float = 0.0
 
     def __post_init__(self) -> None:
         require_flag("consistent", self.consistent)
-        require_number("vehicle_cost", self.vehicle_cost)
+        costs = "vehicle_cost", "time_cost", "balance_cost", "change_cost", "retime_cost"
+        require_each(require_number, self, *costs)
         require_count("seed", self.seed)
         require_number("target", self.target, least=-inf, optional=True)
-        require_number("change_cost", self.change_cost)
-        if self.start is None and (self.change_cost or self.frozen_days):
-            key = "frozen_days" if self.frozen_days else "change_cost"
-            raise InputError(f"{key} refers to an earlier plan; name that with start")
+        if self.start is None and (keys := self.ties_to_start):
+            raise InputError(f"{keys[-1]} refers to an earlier plan; name that with start")
 
     @property
     def objective(self) -> Objective:
         """What to minimise."""
-        return Objective(self.vehicle_cost)
+        return Objective(self.vehicle_cost, self.time_cost, self.balance_cost)
 
     @property
     def is_covered(self) -> bool:
@@ -106,6 +112,7 @@ class Task:
         """What makes it a replan. Only a solver with `replans = True` is given such a task."""
         ties = {
             "change_cost": self.change_cost,
+            "retime_cost": self.retime_cost,
             "frozen_days": self.frozen_days,
             "the start's exceptions": self.is_covered,
         }
@@ -177,6 +184,8 @@ class Solver(Protocol):
     attributes to True:
 
         replans: It honours `Task.ties_to_start`. Other solvers are not given such a task.
+        counts_time: It honours `Task.time_cost` and `Task.balance_cost`, or refuses them itself.
+            Other solvers are not given such a task.
         proves_optimality: It can prove a plan optimal, so a run waits for its result before it
             asks for a proof.
         picks_drivers_by_chance: It means nothing by its choice among interchangeable drivers, so

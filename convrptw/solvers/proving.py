@@ -19,7 +19,6 @@ from convrptw.model.eligibility import driver_kinds
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.labels import amount_label, listed
-from convrptw.model.objective import Totals
 from convrptw.model.rules import rules_in_use
 from convrptw.model.rules.rule import Limit
 from convrptw.model.solution import Solution
@@ -43,7 +42,7 @@ class Proof(Incumbent):
     def offer_if_feasible(self, solution: Solution | None) -> None:
         """Keep the plan if it is feasible and the best so far."""
         if solution and (solution := self._if_feasible(solution)):
-            totals = Totals.of(self.task.instance, solution)
+            totals = self.task.objective.totals(self.task.instance, solution)
             self.offer(solution, self.task.objective.value(totals), totals.travel_time)
 
     def heuristic_plan(self, iterations: int, share_of_time: float) -> Solution | None:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from convrptw.model.labels import count_label, day_label, labels_by_id
-from convrptw.model.objective import Objective, Totals
+from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.report.terminal.plan_summary import (
     covers_in_words,
@@ -57,7 +57,7 @@ def _figures(instance: Instance, solution: Solution, objective: Objective) -> La
     Totals get four decimals and no commas, so that they can be compared with a published total, or
     be given to a run as its target.
     """
-    totals = Totals.of(instance, solution)
+    totals = objective.totals(instance, solution)
     kpis = summary_kpis(instance, solution)
     figures = {
         "Objective": number_label(objective.value(totals), ".4f"),

@@ -112,7 +112,7 @@ class _MilpProof(Proof):
             self.offer_if_feasible(fallback)
         known_objective = self.objective
         if fallback:
-            totals = Totals.of(task.instance, fallback)
+            totals = task.objective.totals(task.instance, fallback)
             known_objective = min(known_objective, task.objective.value(totals))
 
         # The model needs only as many vehicles as could match the known plan.

@@ -65,6 +65,11 @@ def with_routes_from(
     )
 
 
+def promised_starts(instance: Instance, plan: Solution) -> dict[tuple[int, int], float]:
+    """By node and day, the start of service that a replan from this plan should keep."""
+    return {(node, day): start for start, _, node, day in timed_visits(instance, plan)}
+
+
 def timed_visits(instance: Instance, plan: Solution) -> Iterator[tuple[float, int, int, int]]:
     """Yield each visit's start of service, driver's id, node and day."""
     for driver, week in zip(plan.driver_ids, schedules(instance, plan)):
