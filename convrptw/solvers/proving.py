@@ -19,6 +19,7 @@ from convrptw.model.eligibility import driver_kinds
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.labels import amount_label, listed
+from convrptw.model.objective import Totals
 from convrptw.model.rules import rules_in_use
 from convrptw.model.rules.rule import Limit
 from convrptw.model.solution import Solution
@@ -27,6 +28,7 @@ from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.refusals import DESCRIPTIVE_RULES
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
+from convrptw.solvers.timetabling import with_times
 
 
 class Proof(Incumbent):
@@ -42,8 +44,15 @@ class Proof(Incumbent):
     def offer_if_feasible(self, solution: Solution | None) -> None:
         """Keep the plan if it is feasible and the best so far."""
         if solution and (solution := self._if_feasible(solution)):
-            totals = self.task.objective.totals(self.task.instance, solution)
+            totals = self.totals(solution)
             self.offer(solution, self.task.objective.value(totals), totals.travel_time)
+
+    def totals(self, solution: Solution) -> Totals:
+        """Measure a plan's routes at the times that are best for the objective."""
+        objective = self.task.objective
+        if objective.counts_time:
+            solution = with_times(self.task.instance, solution, objective)
+        return objective.totals(self.task.instance, solution)
 
     def heuristic_plan(self, iterations: int, share_of_time: float) -> Solution | None:
         """Search for at most that share of the time left, and return the plan if it is feasible.
@@ -99,8 +108,11 @@ def largest_fleet(task: Task) -> int:
     needed = task.instance.needs_visit
     if task.consistent:
         most = needed.any(axis=1).sum()
-    else:  # named drivers may have to differ from day to day
-        most = needed.sum() if instance.drivers else needed.sum(axis=0).max()
+    elif instance.drivers or task.balance_cost:
+        # Named drivers may have to differ from day to day, and further drivers shorten the weeks.
+        most = needed.sum()
+    else:
+        most = needed.sum(axis=0).max()
     limit = inf if instance.max_vehicles is None else instance.max_vehicles
     return int(min(most, limit, len(instance.drivers) or inf))
 

@@ -22,7 +22,7 @@ from convrptw.errors import SolverError
 from convrptw.model.objective import Totals
 from convrptw.solvers.milp import tightening, wider_rules
 from convrptw.solvers.milp.network import VehicleKind
-from convrptw.solvers.milp.programme import total
+from convrptw.solvers.milp.programme import Linear, total
 from convrptw.solvers.milp.variables import MilpModel, ModelDay, Period
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.proving import drivers_by_kind
@@ -63,6 +63,8 @@ def build_model(task: Task, fewest: int, most: int, tighten: bool) -> MilpModel:
             else:
                 _add_printed_timing(model, day)
             wider_rules.add_shifts(model, day)
+            if tighten and task.objective.counts_time:
+                tightening.add_time_worked_cuts(model, day)
         if tighten:
             tightening.add_assignment(model, period)
         else:
@@ -85,7 +87,14 @@ def _totals(model: MilpModel) -> Totals:
     """
     travel = model.instance.travel
     legs = (x * travel.item(arc) for day in model.days.values() for arc, x in day.x.items())
-    return Totals(vehicles=total(model.z.values()), travel_time=total(legs))
+    totals = Totals(vehicles=total(model.z.values()), travel_time=total(legs))
+    if not model.objective.counts_time:
+        return totals
+    weeks = [total(day.vehicles[k].t for day in model.days.values()) for k in model.z]
+    longest_week: Linear = model.addVariable(name="longest_week")
+    for week in weeks:
+        model.require("week", week - longest_week <= 0)
+    return totals._replace(time_worked=total(weeks), longest_week=longest_week)
 
 
 def _add_routing(model: MilpModel, day: ModelDay) -> None:

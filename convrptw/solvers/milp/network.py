@@ -41,8 +41,13 @@ class VehicleKind:
         self.may_visit = may_visit(instance, drivers[0])
         self.ready, self.due = terms.ready - opening, max(terms.due, terms.ready) - opening
         self.longest_shift = max(float(terms.longest_shift), 0)
-        if instance.schedule != "flexible":  # every shift then begins at `ready`
+        self._is_flexible = instance.schedule == "flexible"
+        if not self._is_flexible:  # every shift then begins at `ready`
             self.due = min(self.due, self.ready + self.longest_shift)
+
+    def latest_departure(self, shift: float) -> float:
+        """Return how late a shift of this length can begin. Unless flexible, that is `ready`."""
+        return max(self.due - (shift if self._is_flexible else self.longest_shift), self.ready)
 
 
 class Network:

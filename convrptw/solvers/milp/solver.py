@@ -52,6 +52,7 @@ class MilpSolver:
     """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
 
     proves_optimality: ClassVar[bool] = True
+    counts_time: ClassVar[bool] = True
     # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
     picks_drivers_by_chance = True
 
@@ -112,8 +113,7 @@ class _MilpProof(Proof):
             self.offer_if_feasible(fallback)
         known_objective = self.objective
         if fallback:
-            totals = task.objective.totals(task.instance, fallback)
-            known_objective = min(known_objective, task.objective.value(totals))
+            known_objective = min(known_objective, task.objective.value(self.totals(fallback)))
 
         # The model needs only as many vehicles as could match the known plan.
         least_objectives = _least_objective_by_fleet(task)
@@ -204,10 +204,10 @@ class _MilpProof(Proof):
         model = self._model
         objective = self.objective
         notes = self._notes
+        # The costs on time multiply the back end's rounding errors in the times.
+        tolerance = PROOF_TOLERANCE * (1 + self.task.time_cost + self.task.balance_cost)
         # A bound above a feasible plan is as much the work of rounding as one below it.
-        bound_meets_plan = (
-            abs(objective - self._lower_bound) <= PROOF_TOLERANCE + ROUNDING * objective
-        )
+        bound_meets_plan = abs(objective - self._lower_bound) <= tolerance + ROUNDING * objective
         proven = outcome.proven and bound_meets_plan
         bound = objective if proven else min(self._lower_bound, objective)
         gap = objective - bound
@@ -227,14 +227,16 @@ class _MilpProof(Proof):
 def _least_objective_by_fleet(task: Task) -> list[float]:
     """For each number of vehicles from 0, give an objective that no plan with so many can beat.
 
-    Every visit is reached by some arc, so it takes at least the shortest arc that leads to it.
+    Every visit is reached by some arc, so it takes at least the shortest arc that leads to it. The
+    longest week is counted as 0, so that the figures rise with the fleet.
     """
     travel = task.instance.travel
-    visits = task.instance.needs_visit.sum(axis=1)
+    needed = task.instance.needs_visit
     shortest_arcs = np.where(np.eye(len(travel), dtype=bool), inf, travel).min(axis=0)
-    least_travel = float(shortest_arcs @ visits)
+    least_travel = float(shortest_arcs @ needed.sum(axis=1))
+    least_time = least_travel + float(task.instance.service[needed].sum())
     fleets = range(largest_fleet(task) + 1)
-    return [task.objective.value(Totals(vehicles, least_travel)) for vehicles in fleets]
+    return [task.objective.value(Totals(vehicles, least_travel, least_time)) for vehicles in fleets]
 
 
 def _infeasible_sets_of_routes(instance: Instance, plan: Solution) -> list[list[_DrivenRoute]]:

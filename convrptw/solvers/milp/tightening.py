@@ -61,6 +61,30 @@ def add_daily_cuts(model: MilpModel, day: ModelDay) -> None:
             model.require("pair", driven + day.x[j, i] <= 1)
 
 
+def add_time_worked_cuts(model: MilpModel, day: ModelDay) -> None:
+    """Bound each vehicle's time worked, t, by its arcs.
+
+    The constraints that define t have a big M, so a fractional solution would pay for no time.
+    """
+    for vehicle in day.vehicles.values():
+        # By node, this is the latest start of service, and for the depot the latest departure.
+        latest = [vehicle.kind.latest_departure(0), *day.latest[1:]]
+        steps = []
+        ends = []
+        for (i, j), x in vehicle.x.items():
+            duration = day.duration[i, j]
+            steps.append(x * max(duration, day.earliest[j] - latest[i]))
+            if i == 0:
+                ends.append(x * -min(latest[j] - duration, latest[0]))
+            elif j == 0:
+                ends.append(x * (day.earliest[i] + duration))
+        # A route takes the time of its arcs, with the waits that no start can avoid.
+        model.require("worked", total(steps) - vehicle.t <= 0)
+        # It also lasts from the latest departure for its first visit to the earliest return from
+        # its last.
+        model.require("worked", total(ends) - vehicle.t <= 0)
+
+
 def add_assignment(model: MilpModel, period: Period) -> None:
     """Give each customer one vehicle (9), following the period's ranking and its cliques.
 
@@ -74,7 +98,7 @@ def add_assignment(model: MilpModel, period: Period) -> None:
     for i in period.ranking:
         model.require("served", total(y[i] for y in period.y.values() if i in y) == 1)
     # A vehicle has a customer only if the one before it, of its kind, has a better-ranked customer.
-    for kind in model.kinds:
+    for kind in model.kinds if period.numbers_vehicles else ():
         for previous, k in pairwise(kind.vehicles[period.fixed :]):
             for rank, i in enumerate(period.ranking):
                 if i in period.y[k]:

@@ -8,7 +8,9 @@ The names are the paper's, where i and j are nodes, k is a vehicle and d is a da
     z_k     is 1 if it is used on any day.
     a_id    is the start of service at i on that day.
 
-`MilpModel` holds z and the periods, a `ModelDay` holds a, and a `VehicleDay` holds x, y and v.
+If the objective counts time, there is also t_kd, the time that the vehicle works on that day.
+
+`MilpModel` holds z and the periods, a `ModelDay` holds a, and a `VehicleDay` holds x, y, v and t.
 `formulation.py` adds the constraints and the objective, and says how the *tightened* model differs
 from the one *as printed*. Two customers *conflict* if no route can serve both on some day.
 """
@@ -37,6 +39,7 @@ class VehicleDay(NamedTuple):
     v: Linear
     y: dict[int, Linear]  # by customer, for those whom it may serve
     x: dict[tuple[int, int], Linear]  # by arc, for those that it may drive
+    t: Linear  # the number 0 if the objective counts no time
 
     def route(self, values: Sequence[float]) -> Iterator[int]:
         """Follow the arcs that a solution has chosen, from the depot until back there."""
@@ -62,23 +65,28 @@ class Period:
 
     Attributes:
         days: The days of the period.
+        numbers_vehicles: Whether they are numbered so. A cost on the longest week makes it matter
+            which routes of different periods share a vehicle, so then only the first period is.
         cliques: Sets of customers of whom no two can share a vehicle, the largest set first.
         ranking: All customers, beginning with the largest clique.
         fixed: The number of customers at the head of the ranking whose rank is their vehicle.
-            They are that clique if all vehicles are of one kind, and otherwise none.
+            They are that clique if it numbers vehicles that are all of one kind, and else none.
         y: By vehicle and customer, the one y that the tightened model has for the whole period.
             In the model as printed, each day's own y replaces that of the day before.
     """
 
-    def __init__(self, days: list[ModelDay], kinds: list[VehicleKind]) -> None:
+    def __init__(
+        self, days: list[ModelDay], kinds: list[VehicleKind], numbers_vehicles: bool
+    ) -> None:
         conflicts = np.any([day.conflicts for day in days], axis=0)
         customers = sorted({i for day in days for i in day.customers})
         customers.sort(key=lambda i: -conflicts[i].sum())
         cliques = {_clique_around(i, conflicts) for i in customers}
         self.cliques = sorted(cliques, key=lambda clique: (-len(clique), clique))
         self.ranking = list(dict.fromkeys([*self.cliques[0], *customers]))
-        self.fixed = len(self.cliques[0]) if len(kinds) == 1 else 0
+        self.fixed = len(self.cliques[0]) if numbers_vehicles and len(kinds) == 1 else 0
         self.days = days
+        self.numbers_vehicles = numbers_vehicles
         self._kinds = kinds
         self.y: dict[int, dict[int, Linear]] = defaultdict(dict)
 
@@ -88,7 +96,8 @@ class Period:
         # Each vehicle before the customer's own, of its kind, needs a better-ranked customer. So
         # the customer of rank r, from 0, can have only one of the first r + 1.
         first = rank if rank < self.fixed else 0
-        return [k for kind in self._kinds for k in kind.vehicles[first : rank + 1]]
+        end = rank + 1 if self.numbers_vehicles else None
+        return [k for kind in self._kinds for k in kind.vehicles[first:end]]
 
     def best_rank(self, week: Week) -> int:
         """Return the best rank among a driver's customers, or one past the last if it has none."""
@@ -105,6 +114,7 @@ class MilpModel(Programme):
     def __init__(self, task: Task, kinds: list[VehicleKind], tighten: bool) -> None:
         super().__init__()
         self.instance = task.instance
+        self.objective = task.objective
         self.kinds = kinds
         self.tighten = tighten
         self._consistent = task.consistent
@@ -114,13 +124,17 @@ class MilpModel(Programme):
         # `wider_rules.py` adds these, under a spread limit with the earliest schedule.
         self.waits: dict[tuple[int, int], Linear] = {}
         self.periods = [
-            Period([ModelDay(task.instance, d, kinds, tighten) for d in days], kinds)
-            for days in days_by_period(task)
+            Period(
+                [ModelDay(task.instance, d, kinds, tighten) for d in days],
+                kinds,
+                numbers_vehicles=index == 0 or not task.balance_cost,
+            )
+            for index, days in enumerate(days_by_period(task))
         ]
         self.days = {day.index: day for period in self.periods for day in period.days}
 
     def add_variables(self, day: ModelDay, period: Period) -> None:
-        """Create the a, y, v and x of one day. Their names count vehicles and days from 1."""
+        """Create the a, y, v, x and t of one day. Their names count vehicles and days from 1."""
         d = day.index
         day.a = {}
         day.x = {}
@@ -142,7 +156,10 @@ class MilpModel(Programme):
                 for i, j in filter(stops.issuperset, arcs):
                     drives[i, j] = self.addBinary(name=f"x_{i}_{j}_{k + 1}_{d + 1}")
                     day.x[i, j] = drives[i, j] + day.x.get((i, j), 0)
-                day.vehicles[k] = VehicleDay(kind, works, visits, drives)
+                time_worked: Linear = 0
+                if self.objective.counts_time:
+                    time_worked = self.addVariable(0, kind.longest_shift, name=f"t_{k + 1}_{d + 1}")
+                day.vehicles[k] = VehicleDay(kind, works, visits, drives, time_worked)
         day.x = dict(sorted(day.x.items()))
 
     def plan(self, values: Sequence[float]) -> Solution:
@@ -187,9 +204,10 @@ class MilpModel(Programme):
         expects.
         """
         has_roster = bool(self.instance.drivers)
+        best_rank = (period if period.numbers_vehicles else self.periods[0]).best_rank
         for kind in self.kinds:
             weeks = [week for id_, week in plan.weeks if not has_roster or id_ in kind.drivers]
-            yield from zip(chain(kind.vehicles, repeat(-1)), sorted(weeks, key=period.best_rank))
+            yield from zip(chain(kind.vehicles, repeat(-1)), sorted(weeks, key=best_rank))
 
 
 def _clique_around(customer: int, conflicts: Flags) -> tuple[int, ...]:

@@ -7,9 +7,10 @@ explains the paper's letters, and `formulation.py` says what a big M is. Three v
     f_i   is a time before which no visit to customer i starts, on any day.
     w_id  is 1 if the driver waits for the window of customer i to open on day d.
 
-Of the paper's variables, a is a start of service, x is 1 for an arc driven, and y is 1 for a
-customer visited. `duration[i, j]` is the service at i plus the travel to j. `earliest` and `latest`
-bound a, and a kind of vehicle works between its `ready` and its `due`.
+Of the other variables, a is a start of service, x is 1 for an arc driven, y is 1 for a customer
+visited, and t is a vehicle's time worked on a day. `duration[i, j]` is the service at i plus the
+travel to j. `earliest` and `latest` bound a, and a kind of vehicle works between its `ready` and
+its `due`.
 """
 
 from math import inf
@@ -20,18 +21,23 @@ from convrptw.solvers.milp.variables import MilpModel, ModelDay
 
 
 def add_shifts(model: MilpModel, day: ModelDay) -> None:
-    """Keep each route within a shift of the longest length that lies within its driver's hours.
+    """Keep each route within a shift that lies within its driver's hours.
 
+    If the objective counts time, the shift lasts t. Otherwise it simply has the longest length.
     Every visit must leave time for the quickest way from and to the depot. The first and the last
     visit of a route must leave time for the direct trip, which can be slower.
     """
     for k, vehicle in day.vehicles.items():
         kind = vehicle.kind
-        length = vehicle.kind.longest_shift
-        if length >= day.horizon:
+        counts_time = model.objective.counts_time
+        if kind.longest_shift >= day.horizon and not counts_time:
             continue
-        last_start = max(kind.due - length, kind.ready)
+        # The shift lasts `length + t`, and one of the two is 0.
+        length = 0.0 if counts_time else kind.longest_shift
+        last_start = kind.latest_departure(length)
         start = model.addVariable(kind.ready, last_start, name=f"s_{k + 1}_{day.index + 1}")
+        if counts_time:
+            model.require("shift", start + vehicle.t <= kind.due)
         for i, y in vehicle.y.items():
             if not kind.may_visit[i, day.index]:
                 continue
@@ -47,8 +53,8 @@ def add_shifts(model: MilpModel, day: ModelDay) -> None:
             # If it visits i, it must also get home from there before the shift ends.
             big_m = max(day.latest[i] + way_home - kind.ready - length, 0)
             extra_if_last = vehicle.x.get((i, 0), 0) * (day.duration[i, 0] - way_home)
-            time_worked = day.a[i] - start + extra_if_last
-            model.require("shift", time_worked + y * big_m <= big_m + length - way_home)
+            left_side = day.a[i] - start + extra_if_last - vehicle.t
+            model.require("shift", left_side + y * big_m <= big_m + length - way_home)
 
 
 def add_spread(model: MilpModel) -> None:
