@@ -1,7 +1,7 @@
 """The depth-first search for a partition of the customers among a team of three or more drivers.
 
 `partition.py` runs it, with the prices and the lower bound of `relaxation.py`. The *excess* of a
-subset is its reduced cost less the least one for that kind of driver. A partition travels the lower
+subset is its reduced cost less the least one for that kind of driver. A partition costs the lower
 bound plus the excesses of its subsets. So to find the partitions within an *allowance* of the
 bound, only subsets with at most that excess are *candidates*, and a branch ends as soon as its
 excesses add up to more.
@@ -10,7 +10,7 @@ Each *level* of the search gives one driver a candidate that has the first custo
 unserved. The last driver has no level, and takes whoever is left.
 
 A *team* lists each driver's kind, as a number. A subset is a bit mask of customers. Its *reduced
-cost* is the travel of one driver who serves it, less the prices of its customers.
+cost* is the cost of one driver who serves it, less the prices of its customers.
 """
 
 from collections.abc import Sequence
@@ -30,27 +30,27 @@ LEVEL = layout(
     idle="i8",  # the drivers that they have left, where bit i stands for the team's driver i
     idle_kinds="i8",  # the sum of those drivers' kinds, which in the end is the last driver's kind
     excess="f8",  # the sum over the levels above
-    travel="f8",  # likewise
+    cost="f8",  # likewise
     position="i8",  # the next candidate to try; the one before it is this level's choice
     end="i8",  # where this level's candidates end
 )
 # A `state` is the unserved customers and the idle drivers, packed into one number.
-VISITED = layout(state="i8", travel="f8")
-# `depth` is the current level. `found` says that the levels' choices travel less than `to_beat`.
+VISITED = layout(state="i8", cost="f8")
+# `depth` is the current level. `found` says that the levels' choices cost less than `to_beat`.
 CONTROL = layout(depth="i8", allowance="f8", to_beat="f8", found="?")
 
 
 class SearchTree(NamedTuple):
     """The candidates of a search, sorted by first customer and then by excess, and its state."""
 
-    travel: Array  # [kind of driver, subset]
+    cost: Array  # [kind of driver, subset]
     drivers: Array  # [kind of driver]: the team's drivers of that kind, as bits
     subsets: Array  # [candidate]
     kinds: Array  # [candidate]: the kind of driver that would serve it
     excess: Array  # [candidate]
     starts: Array  # [customer]: where the candidates with that first customer begin
     levels: Array  # LEVEL [depth]
-    visited: Array  # VISITED [hash]: the least travel with which a state has been entered
+    visited: Array  # VISITED [hash]: the least cost with which a state has been entered
     control: Record  # CONTROL
 
 
@@ -82,7 +82,7 @@ def search_tree(
     top.idle = drivers.sum()
     top.idle_kinds = sum(team)
     return SearchTree(
-        travel=weeks.travel,
+        cost=weeks.cost,
         drivers=drivers,
         subsets=subsets[order],
         kinds=kinds[order],
@@ -99,7 +99,7 @@ def descend(tree: SearchTree, budget: int) -> int:
     """Go on with the search, and return the work done.
 
     It pauses when the budget of work is spent, or with `found` set when the levels' choices make a
-    partition that travels less than `to_beat`. The search is over when the depth is -1.
+    partition that costs less than `to_beat`. The search is over when the depth is -1.
     """
     control = tree.control
     work = 0
@@ -126,7 +126,7 @@ def descend(tree: SearchTree, budget: int) -> int:
         if not able:
             continue
         unserved = level.unserved ^ subset
-        travel = level.travel + tree.travel[kind, subset]
+        cost = level.cost + tree.cost[kind, subset]
         # `able & -able` is the lowest bit of `able`.
         idle = level.idle ^ (able & -able)
         idle_kinds = level.idle_kinds - kind
@@ -135,10 +135,10 @@ def descend(tree: SearchTree, budget: int) -> int:
 
         # Give the rest to the last driver, or else go down a level.
         if control.depth == len(tree.levels) - 1:
-            if travel + tree.travel[idle_kinds, unserved] < control.to_beat:
+            if cost + tree.cost[idle_kinds, unserved] < control.to_beat:
                 control.found = True
                 break
-        elif unserved and _is_best_entry(tree.visited, state, travel):
+        elif unserved and _is_best_entry(tree.visited, state, cost):
             control.depth += 1
             below = tree.levels[control.depth]
             first_customer = 0
@@ -147,7 +147,7 @@ def descend(tree: SearchTree, budget: int) -> int:
             below.unserved = unserved
             below.idle = idle
             below.idle_kinds = idle_kinds
-            below.travel = travel
+            below.cost = cost
             below.excess = level.excess + tree.excess[position]
             below.position = tree.starts[first_customer]
             below.end = tree.starts[first_customer + 1]
@@ -155,14 +155,14 @@ def descend(tree: SearchTree, budget: int) -> int:
 
 
 @inline
-def _is_best_entry(visited: Array, state: int, travel: float) -> bool:
-    """Note that the search has reached this state, unless it did so before with no more travel.
+def _is_best_entry(visited: Array, state: int, cost: float) -> bool:
+    """Note that the search has reached this state, unless it did so before at no higher cost.
 
     The hash table forgets a state when another takes its place, which only repeats some work.
     """
     entry = visited[state % len(visited)]
-    if entry.state == state and entry.travel <= travel:
+    if entry.state == state and entry.cost <= cost:
         return False
     entry.state = state
-    entry.travel = travel
+    entry.cost = cost
     return True

@@ -15,7 +15,7 @@ from math import inf
 import numpy as np
 
 from convrptw.model.solution import Route
-from convrptw.solvers.compiling import Array, records
+from convrptw.solvers.compiling import Array, layout, pack, records
 from convrptw.solvers.core.problem import is_wide, lay_out
 from convrptw.solvers.exact.labelling import (
     HEAD_BASE,
@@ -26,6 +26,7 @@ from convrptw.solvers.exact.labelling import (
     SPAN,
     WIDE_LABEL,
     Labelling,
+    TimeCost,
     extend,
     start_at_depot,
 )
@@ -33,15 +34,16 @@ from convrptw.solvers.exact.work import WORK_PER_ITERATION, MeteredProof
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.proving import times_between_visits
 
-BYTES_PER_TOUR = 8 + ORDER.itemsize + SPAN.itemsize  # the 8 are its travel time
+BYTES_PER_TOUR = 8 + ORDER.itemsize + SPAN.itemsize  # the 8 are its cost
 MOST_LABELS = 2**32  # in one layer, since a SPAN has 32-bit indices
 
 
 class TourTable:
     """The tours of one driver on one day. Bit i of a subset stands for the customer `nodes[i]`.
 
-    Once the table is filled, `travel[subset]` is the travel time of the cheapest tour through
-    exactly those customers, or infinity if no tour is feasible.
+    Once the table is filled, `cost[subset]` is the cost of the cheapest tour through exactly those
+    customers, or infinity if no tour is feasible. That is its travel time plus the cost of its
+    time worked.
     """
 
     def __init__(self, day: int, nodes: list[int], driver: int) -> None:
@@ -56,20 +58,25 @@ class TourTable:
         one_day = instance.select(
             self.nodes, [self.day], [self._driver] if instance.drivers else []
         )
-        self.travel = np.full(subsets, inf)
+        self.cost = np.full(subsets, inf)
         self._orders = records(subsets, ORDER)
         # `quickest[i, j]` runs from the start of service at i to the arrival at j, by any way.
         _, quickest = times_between_visits(one_day, day=0)
+        rate = proof.task.time_cost
+        wide = is_wide(one_day) or rate > 0
+        time_cost = records(1, layout(**dict.fromkeys(TimeCost._fields if wide else (), "f8")))
+        pack(time_cost[0], TimeCost(rate, rate > 0 and instance.schedule == "flexible"))
         labelling = Labelling(
             problem=lay_out(Task(one_day)),
+            time_cost=time_cost,
             # A path is dropped if even the quickest way home from its end is too late.
             quickest_home=quickest[:, 0] - one_day.service[:, 0],
             members=np.zeros(len(self.nodes), np.uint32),  # scratch space for a subset's nodes
             spans=records(subsets, SPAN),  # where each subset's labels are in their layer
-            travel=self.travel,
+            cost=self.cost,
             tour_orders=self._orders,
         )
-        labels = start_at_depot(labelling, WIDE_LABEL if is_wide(one_day) else LABEL)
+        labels = start_at_depot(labelling, WIDE_LABEL if wide else LABEL)
         for visits in range(1, len(self.nodes) + 1):
             if visits > MOST_VISITS:
                 proof.require_memory(inf)  # a label has no room for so long an order
@@ -96,7 +103,7 @@ def _next_layer(labelling: Labelling, shorter: Array, visits: int, proof: Metere
     # This is what the new visit's digit is worth in each of the two fields of an order.
     layer.tail_unit, layer.head_unit = divmod(math.factorial(visits - 1), HEAD_BASE)
     longer = np.empty(1024, shorter.dtype)
-    while layer.subset < len(labelling.travel):
+    while layer.subset < len(labelling.cost):
         if layer.is_full:
             # Grow by a quarter. The last layer's size is a first guess at this one's.
             length = len(longer) + max(len(longer), len(shorter)) // 4 + 1024

@@ -7,8 +7,11 @@ of a subset stands for node i + 1.
 
 Labels with the same subset and the same last customer are *rivals*. A label is dropped if a rival
 *beats* it, by travelling no more and leaving that customer no later. The others form a *front*, in
-order of rising travel and so of falling departure. Under a limit on flexible shifts, a rival must
-also be able to leave the depot as late, and the rivals are then kept in no order.
+order of rising travel and so of falling departure. If flexible shifts have a limit or a cost, a
+rival must also be able to leave the depot as late, and the rivals are then kept in no order.
+
+A tour's *cost* is its travel time plus `time_cost` times its shortest shift. However a path goes
+on, that shift is no longer for a rival that beats it, so the cheapest tour is never dropped.
 
 The order of the visits is one number, with a digit for each visit: the rank of that customer among
 those visited so far. The k-th digit is thus below k and is worth (k - 1)!. The first 20 digits fit
@@ -29,7 +32,7 @@ from convrptw.solvers.core.violations import lateness_of, overload_of, violated
 HEAD_BASE = math.factorial(20)  # an order is head + tail × HEAD_BASE
 MOST_VISITS = 26
 
-# A label stores only those fields of its `Timing` that the instance's rules need.
+# A label stores only those fields of its `Timing` that the rules and the costs need.
 LABEL = layout(travel="f8", departure="f8", head="i8", tail="u4", last="u4")
 WIDE_LABEL = layout(
     travel="f8", departure="f8", head="i8", tail="u4", last="u4", latest="f8", busy="f8"
@@ -45,26 +48,37 @@ LAYER = layout(  # how far the new layer has been built
 )
 
 
+class TimeCost(NamedTuple):
+    """What a shift costs. It is stored only beside wide labels, so narrow ones pay nothing."""
+
+    rate: float = 0.0  # for each unit of time
+    rewards_leaving_late: float = 0.0  # 1 if there is a rate and the schedule is flexible
+
+
 class Labelling(NamedTuple):
     """The arrays that the dynamic programme of one day reads and fills."""
 
     problem: Problem  # of this day, its customers and one driver alone
+    time_cost: Array  # TimeCost [1]
     quickest_home: Array  # [node]: the least time from leaving it to the depot, by any way
     members: Array  # scratch space for the nodes of a subset
     spans: Array  # SPAN [subset]: where its labels are in their layer
-    travel: Array  # [subset]: the travel time of its cheapest tour, or infinity
+    cost: Array  # [subset]: the cost of its cheapest tour, or infinity
     tour_orders: Array  # ORDER [subset]: the order of that tour's visits
 
 
 def start_at_depot(day: Labelling, label_layout: np.dtype[Any]) -> Array:
     """Enter the empty tour, and return the first layer, whose one label has visited nobody."""
-    day.spans.end[0], day.travel[0] = 1, 0.0
+    day.spans.end[0], day.cost[0] = 1, 0.0
     labels = records(1, label_layout)
     limits = day.problem.limits[0]
-    # No route gains by leaving later than one full shift before closing. Capping the departure
-    # there gives more labels the same `latest`, so that more of them are beaten.
-    last_start = max(limits.due - unpack(ExtraLimits, limits).max_duration, limits.ready)
-    pack(labels[0], hours_of(limits)._replace(latest=last_start))
+    # Capping the departure where a later one gains nothing gives more labels the same `latest`, so
+    # that more of them are beaten.
+    if unpack(TimeCost, day.time_cost[0]).rewards_leaving_late:
+        last_start = day.problem.orders.ready.max()  # from then on, nobody has to wait
+    else:  # a shift that begins then can last until closing
+        last_start = limits.due - unpack(ExtraLimits, limits).max_duration
+    pack(labels[0], hours_of(limits)._replace(latest=max(last_start, limits.ready)))
     return labels
 
 
@@ -80,8 +94,10 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
     work = 0
     limits = problem.limits[0]
     depot = hours_of(limits)
+    time_cost = unpack(TimeCost, day.time_cost[0])
     limits_shifts = unpack(ExtraLimits, limits).max_duration < inf
-    while layer.subset < len(day.travel) and work < budget:
+    shifts_matter = limits_shifts or time_cost.rewards_leaving_late > 0
+    while layer.subset < len(day.cost) and work < budget:
         subset = layer.subset
         end = layer.labels
         overload = 0.0
@@ -120,13 +136,13 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
                     continue
                 travel = path.travel + leg
                 timing = join_timings(before, leg, visit)
-                if limits_shifts:
+                if shifts_matter:
                     place = _place_among_shifts(longer, first_rival, end, travel, timing)
                 else:
                     place = _place_in_front(longer, first_rival, end, travel, timing)
                 if place < 0:
                     continue
-                end = place + 1 if limits_shifts else _make_room(longer, place, end, timing)
+                end = place + 1 if shifts_matter else _make_room(longer, place, end, timing)
                 label = longer[place]
                 pack(label, timing)
                 label.travel = travel
@@ -135,9 +151,13 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
                 label.tail = path.tail + rank * layer.tail_unit
 
                 # With the direct trip home, the path is a tour of the subset.
-                lateness = lateness_of(limits, join_timings(timing, direct_home, depot))
-                if travel + direct_home < day.travel[subset] and not violated(lateness):
-                    day.travel[subset], order = travel + direct_home, day.tour_orders[subset]
+                tour = join_timings(timing, direct_home, depot)
+                cost = travel + direct_home
+                if time_cost.rate:
+                    # The shift lasts at least from the latest departure to the earliest return.
+                    cost += time_cost.rate * max(tour.busy, tour.departure - tour.latest)
+                if cost < day.cost[subset] and not violated(lateness_of(limits, tour)):
+                    day.cost[subset], order = cost, day.tour_orders[subset]
                     order.head = label.head
                     order.tail = label.tail
         day.spans[subset].first = layer.labels

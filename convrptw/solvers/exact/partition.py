@@ -1,9 +1,9 @@
 """Stage 3 of the exact solver: the cheapest way to divide a period's customers among a team.
 
 A *team* is a number of drivers of each kind. A *partition* gives each of them a subset of the
-customers, whose travel time is in the table of `weeks.py`. For one or two drivers, a scan of that
+customers, whose cost is in the table of `weeks.py`. For one or two drivers, a scan of that
 table finds the best. For more, `relaxation.py` gives a lower bound, and `branching.py` searches
-the partitions that travel at most an *allowance* more than that bound. The allowance starts small,
+the partitions that cost at most an *allowance* more than that bound. The allowance starts small,
 which keeps the search small, and doubles until it covers every partition that could beat the best.
 
 A *period* is the days on which each customer keeps one driver, and a *week* is one driver's tours
@@ -23,7 +23,7 @@ from convrptw.solvers.exact.weeks import WeekTable
 from convrptw.solvers.exact.work import WORK_PER_ITERATION
 from convrptw.solvers.slicing.journal import EPSILON
 
-FIRST_ALLOWANCE = 1 / 512  # as a share of the longest travel time of any week
+FIRST_ALLOWANCE = 1 / 512  # as a share of the highest cost of any week
 BYTES_PER_TEAM = 400  # to remember its best partition
 
 Team = tuple[int, ...]  # each driver's kind, in rising order
@@ -32,7 +32,7 @@ Team = tuple[int, ...]  # each driver's kind, in rising order
 class Partition(NamedTuple):
     """Who serves whom in one period. The default stands for none found."""
 
-    travel: float = inf
+    cost: float = inf
     shares: tuple[tuple[int, int], ...] = ()  # for each working driver, its kind and its subset
 
 
@@ -67,31 +67,31 @@ class PartitionSearch:
         self.best = min(self._best_by_team.get(smaller, Partition()) for smaller in smaller_teams)
         self._team = team
 
-    def improve(self, travel_to_beat: float) -> Iterator[None]:
+    def improve(self, cost_to_beat: float) -> Iterator[None]:
         """Search the partitions that use the whole team, and yield whenever `best` has improved."""
         team = self._team
-        to_beat = min(travel_to_beat, self.best.travel) - EPSILON
+        to_beat = min(cost_to_beat, self.best.cost) - EPSILON
         if len(team) > len(self.weeks.nodes) or to_beat <= 0:
             return
         if len(team) > 2:
             yield from self._branch_and_bound(to_beat)
             return
         subsets = [self.weeks.everyone] if len(team) == 1 else self.weeks.best_pair(*team)
-        if (partition := self._partition(team, subsets)).travel < to_beat:
+        if (partition := self._partition(team, subsets)).cost < to_beat:
             self.best = partition
             yield
 
     def _branch_and_bound(self, to_beat: float) -> Iterator[None]:
         team = self._team
         proof = self.weeks.proof
-        longest = self._relaxation.longest_week
-        to_beat = min(to_beat, len(team) * longest + 1)  # finite, so that a bound can exceed it
+        highest = self._relaxation.highest_cost
+        to_beat = min(to_beat, len(team) * highest + 1)  # finite, so that a bound can exceed it
         duals = self._relaxation.duals(Counter(team), enough=to_beat)
         bound = duals.bound(Counter(team))
         allowance = 0.0
         while bound + allowance < to_beat:
             # The allowance is 0 only in the first round, which takes the value after `or`.
-            allowance = 2 * allowance or FIRST_ALLOWANCE * (longest or 1)
+            allowance = 2 * allowance or FIRST_ALLOWANCE * (highest or 1)
             tree = search_tree(self.weeks, team, duals, min(allowance, to_beat - bound))
             control = tree.control
             # `descend` pauses after some work or with a better partition, and ends at depth -1.
@@ -110,13 +110,13 @@ class PartitionSearch:
                     kinds.append(sum(team) - sum(kinds))
                     subsets.append(self.weeks.everyone - sum(subsets))
                     self.best = self._partition(kinds, subsets)
-                    to_beat = self.best.travel - EPSILON
+                    to_beat = self.best.cost - EPSILON
                     yield
                 proof.count_work(work)
 
     def _partition(self, kinds: Sequence[int], subsets: Sequence[int]) -> Partition:
         shares = tuple((kind, subset) for kind, subset in zip(kinds, subsets) if subset)
-        return Partition(float(self.weeks.travel[kinds, subsets].sum()), shares)
+        return Partition(float(self.weeks.cost[kinds, subsets].sum()), shares)
 
     @cached_property
     def _relaxation(self) -> Relaxation:

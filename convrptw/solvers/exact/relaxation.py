@@ -1,7 +1,7 @@
-"""Lower bounds on the travel time of a team, which guide the search in `partition.py`.
+"""Lower bounds on the cost of a team, which guide the search in `partition.py`.
 
-Give each customer a *price*. The *reduced cost* of a subset is its week's travel time less the
-prices of its customers. A partition serves each customer once, so it travels the sum of all prices
+Give each customer a *price*. The *reduced cost* of a subset is its week's cost less the
+prices of its customers. A partition serves each customer once, so it costs the sum of all prices
 plus the reduced costs of its subsets. With the least reduced cost for each driver instead, that is
 a lower bound. This is the Lagrangian bound of the set-partitioning problem.
 
@@ -26,7 +26,7 @@ from convrptw.solvers.compiling import Array
 from convrptw.solvers.exact.weeks import WeekTable
 
 COLUMNS_PER_ROUND = 60  # for each kind of driver
-SHORTFALL_COST = 100.0  # for each unit by which a row is missed, in units of the longest week
+SHORTFALL_COST = 100.0  # for each unit by which a row is missed, in units of the dearest week
 LEAST_GAIN = 1e-7  # in the same units, for a new column to be worth adding
 
 
@@ -37,7 +37,7 @@ class Duals(NamedTuple):
     least_reduced_cost: dict[int, float]  # by kind of driver
 
     def bound(self, team: Counter[int]) -> float:
-        """Return a lower bound on the travel of this many drivers of each kind, if all work."""
+        """Return a lower bound on the cost of this many drivers of each kind, if all work."""
         drivers = sum(count * self.least_reduced_cost[kind] for kind, count in team.items())
         return self.prices.sum() + drivers
 
@@ -46,8 +46,8 @@ class Relaxation:
     """The linear programme of one period. It keeps its columns and prices from team to team.
 
     It has a row for each customer, who must be served once, and then a row for each kind of driver,
-    which counts that kind's subsets. Its costs are in units of `longest_week`, the longest travel
-    time of any feasible week.
+    which counts that kind's subsets. Its costs are in units of `highest_cost`, which is that of
+    the dearest feasible week.
     """
 
     def __init__(self, weeks: WeekTable) -> None:
@@ -56,13 +56,13 @@ class Relaxation:
         self._kinds = range(len(weeks.tours))
         no_prices = np.zeros(self._customers)
         least = dict.fromkeys(self._kinds, inf)
-        self.longest_week = 0.0
+        self.highest_cost = 0.0
         for kind in self._kinds:
-            for _, travel in weeks.reduced_costs(kind, no_prices):
-                least[kind] = min(least[kind], travel.min())
-                self.longest_week = max(self.longest_week, travel.max())
+            for _, cost in weeks.reduced_costs(kind, no_prices):
+                least[kind] = min(least[kind], cost.min())
+                self.highest_cost = max(self.highest_cost, cost.max())
         self._known_duals = [Duals(no_prices, least)]
-        self._unit = self.longest_week or 1.0
+        self._unit = self.highest_cost or 1.0
         self._columns: set[tuple[int, int]] = set()  # each is a kind and a subset
         self._lp = lp = highspy.Highs()
         lp.silent()
@@ -128,5 +128,5 @@ class Relaxation:
         self._columns.add((kind, subset))
         rows = [row for row in range(self._customers) if (subset >> row) & 1]
         rows.append(self._customers + kind)
-        cost = self._weeks.travel[kind, subset] / self._unit
+        cost = self._weeks.cost[kind, subset] / self._unit
         self._lp.addCol(cost, 0, inf, len(rows), rows, np.ones(len(rows)))

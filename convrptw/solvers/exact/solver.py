@@ -1,9 +1,12 @@
 """`solver=exact`: its parameters, and the three stages of its proof.
 
 1. `day_tours.py` finds the cheapest tour through every subset of each day's customers.
-2. `weeks.py` adds those up to what a driver travels for every subset of all customers.
+2. `weeks.py` adds those up to what a driver costs for every subset of all customers.
 3. `partition.py` divides the customers among a *team*, which is a number of drivers of each kind.
    Teams are tried from the smallest up, until their vehicles alone cost as much as the best plan.
+
+A tour costs its travel time plus `time_cost` times its time worked. The longest week is no sum over
+tours, so `balance_cost` is refused.
 
 Each period has its own weeks and its own partition, and all periods have the same team.
 A *period* is the days on which each customer keeps one driver: all days, or in the baseline each
@@ -23,7 +26,6 @@ import psutil
 from convrptw.errors import SolverError
 from convrptw.model.eligibility import may_visit
 from convrptw.model.instance import Instance
-from convrptw.model.objective import Totals
 from convrptw.model.solution import Route, Solution
 from convrptw.solvers.exact.day_tours import BYTES_PER_TOUR, TourTable
 from convrptw.solvers.exact.partition import PartitionSearch, teams
@@ -31,7 +33,7 @@ from convrptw.solvers.exact.weeks import BYTES_PER_WEEK, WeekTable
 from convrptw.solvers.exact.work import MeteredProof
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.proving import days_by_period, drivers_by_kind, largest_fleet
-from convrptw.solvers.refusals import refuse_unhonoured_rules
+from convrptw.solvers.refusals import SEARCHES, refuse_unhonoured_rules
 from convrptw.solvers.slicing.incumbent import Stopped
 from convrptw.solvers.validation import require_count, require_number
 
@@ -44,6 +46,7 @@ class ExactSolver:
     """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
 
     proves_optimality: ClassVar[bool] = True
+    counts_time: ClassVar[bool] = True
     # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
     picks_drivers_by_chance = True
 
@@ -60,6 +63,11 @@ class ExactSolver:
         if not task.instance.needs_visit.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0, proven=True)
         refuse_unhonoured_rules(_without_harmless_spread_limit(task.instance), "solver=exact")
+        if task.balance_cost:
+            raise SolverError(
+                "solver=exact cannot honour balance_cost, as it prices each driver's week alone. "
+                f"Use solver=milp for a proof, or {SEARCHES}."
+            )
         proof = MeteredProof(task, self.time_limit, self.iterations)
         stopped_by = "finished"
         with proof.clock.catching_interrupts():
@@ -137,8 +145,8 @@ def _try_all_teams(
     """Search each period's partitions for each team, and offer every better plan to the proof."""
 
     def offer_best_partitions(team_size: int) -> None:
-        travel = sum(search.best.travel for search in searches)
-        if task.objective.value(Totals(team_size, travel)) < proof.objective:
+        cost = sum(search.best.cost for search in searches)
+        if task.objective.fleet_cost(team_size) + cost < proof.objective:
             proof.offer_if_feasible(_plan(searches, kinds, task.instance.days))
 
     for size in range(1, largest_fleet(task) + 1):
@@ -151,7 +159,7 @@ def _try_all_teams(
                 search.take_team(team)
             offer_best_partitions(size)  # the periods may be served by different parts of the team
             for search in searches:
-                for _ in search.improve(travel_to_beat=proof.objective - fleet_cost):
+                for _ in search.improve(cost_to_beat=proof.objective - fleet_cost):
                     offer_best_partitions(size)
 
 
