@@ -6,7 +6,7 @@ It imports nothing from convrptw, whose own feasibility check some solvers call.
 import math
 from collections import Counter, defaultdict
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 Document = dict[str, Any]
 
@@ -18,8 +18,22 @@ ROUND = {
 }
 
 
+class Figures(NamedTuple):
+    """What the objective counts. A route's time worked runs from its departure to its return."""
+
+    vehicles: int
+    travel_time: float
+    time_worked: float
+    longest_week: float
+
+
 def check_plan(instance: Document, plan: Document) -> tuple[int, float]:
     """The plan's vehicles and travel time. Raises ValueError at the first rule that it breaks."""
+    return measure_plan(instance, plan)[:2]
+
+
+def measure_plan(instance: Document, plan: Document) -> Figures:
+    """Check the plan as `check_plan` does, and give all of its figures."""
     node_of = {customer["id"]: node for node, customer in enumerate(instance["customers"], 1)}
     working = [driver for driver in plan["drivers"] if any(driver["routes"])]
     weeks = [driver["routes"] for driver in working]
@@ -38,8 +52,9 @@ def check_plan(instance: Document, plan: Document) -> tuple[int, float]:
         shared = sorted(name for name, count in drivers.items() if count > 1)
         _require(not shared, f"several drivers visit {', '.join(shared)}")
 
-    travelled, starts = 0.0, defaultdict(list)
+    travelled, worked, starts = 0.0, [], defaultdict(list)
     for driver, contract in zip(working, _contracts(instance, working), strict=True):
+        worked.append(0.0)
         for day, names in enumerate(driver["routes"]):
             if route := [node_of[name] for name in names]:
                 _check_cargo(instance, contract, route, day)
@@ -47,14 +62,16 @@ def check_plan(instance: Document, plan: Document) -> tuple[int, float]:
                 if instance.get("schedule") == "flexible":
                     stated = [driver["departures"][day], *driver["starts"][day]]
                     _require(len(stated) == len(route) + 1, "not one start for each visit")
-                for name, start in zip(names, _drive(instance, contract, route, day, stated)):
+                route_starts, shift = _drive(instance, contract, route, day, stated)
+                worked[-1] += shift
+                for name, start in zip(names, route_starts):
                     starts[name].append(start)
                 travelled += sum(travel_time(instance, *leg) for leg in pairwise([0, *route, 0]))
 
     widest = instance.get("max_arrival_spread", math.inf) + SLACK
     unsteady = [name for name, times in starts.items() if max(times) - min(times) > widest]
     _require(not unsteady, f"arrivals are too far apart at {', '.join(unsteady)}")
-    return len(weeks), travelled
+    return Figures(len(weeks), travelled, sum(worked), max(worked, default=0.0))
 
 
 def travel_time(instance: Document, origin: int, destination: int) -> float:
@@ -92,8 +109,11 @@ def _check_cargo(instance: Document, contract: Document, route: list[int], day: 
 
 def _drive(
     instance: Document, contract: Document, route: list[int], day: int, stated: list[float] | None
-) -> list[float]:
-    """The starts of service on a punctual trip. `stated` are its departure and starts, if free."""
+) -> tuple[list[float], float]:
+    """The starts of service on a punctual trip, and how long it lasts.
+
+    `stated` are its departure and starts, if the schedule leaves them free.
+    """
     depot, when = instance["depot"], f"day {day + 1}"
 
     def time_of(stop: int, soonest: float, place: str) -> float:
@@ -113,7 +133,7 @@ def _drive(
     _require(clock <= closing + SLACK, f"{when}: late at depot")
     longest = contract.get("max_duration", math.inf)
     _require(clock - departure <= longest + SLACK, f"{when}: the shift is too long")
-    return starts
+    return starts, clock - departure
 
 
 def _pick(value: float | list[float], index: int) -> float:

@@ -7,9 +7,10 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
-from itertools import combinations, permutations, product
+from itertools import accumulate, combinations, pairwise, permutations, product
 
 import numpy as np
+from scipy.optimize import linprog
 
 from convrptw.model.roster import Driver
 from tests.factories import KINDS, random_instance
@@ -18,8 +19,10 @@ ROUNDING = 1e-9
 RULES = ("flexible", "shift", "spread", "roster", "allowed", "loads", "calls", "daily", "fleet")
 
 
-def brute_force(instance, consistent=True, vehicle_cost=100_000):
+def brute_force(instance, consistent=True, vehicle_cost=100_000, time_cost=0, balance_cost=0):
     """The least objective, or infinity if no plan is valid."""
+    if time_cost or balance_cost:
+        return _TimedSearch(instance, consistent, vehicle_cost, time_cost, balance_cost).optimum()
     search = _Search(instance)
     plans = search.consistent_plans() if consistent else search.baseline_plans()
     return min((vehicle_cost * drivers + travel for drivers, travel in plans), default=math.inf)
@@ -136,8 +139,11 @@ class _Search:
                 return None
         return times
 
-    def has_times(self, trips):
-        """Whether these punctual trips can also keep their shifts and the spread limit."""
+    def constraints(self, trips):
+        """The earliest and the latest time of each stop of these trips, and the gaps between them.
+
+        A gap (a, b, c) says that stop b comes at least c after stop a.
+        """
         times, latest, gaps, visits = [], [], [], defaultdict(list)
         for hours, day, route in trips:
             first, (_, due, longest) = len(times), hours
@@ -149,6 +155,11 @@ class _Search:
                 visits[node].append(at)
         spread = self.instance.max_arrival_spread
         gaps += [(*pair, -spread) for each in visits.values() for pair in permutations(each, 2)]
+        return times, latest, gaps
+
+    def has_times(self, trips):
+        """Whether these punctual trips can also keep their shifts and the spread limit."""
+        times, latest, gaps = self.constraints(trips)
         for _ in range(len(times) + 1):  # Bellman and Ford
             if any(time > limit + ROUNDING for time, limit in zip(times, latest)):
                 break
@@ -160,6 +171,108 @@ class _Search:
             for before, after, gap in broken:
                 times[after] = max(times[after], times[before] + gap)
         return False
+
+
+class _TimedSearch(_Search):
+    """With costs on time, a plan is no sum of its parts, so whole plans are built trip by trip.
+
+    A plan is a tuple of a row, a travel time and a trip for each route. With a roster, the row is
+    the driver. An order is a day and a node.
+    """
+
+    def __init__(self, instance, consistent, vehicle_cost, time_cost, balance_cost):
+        super().__init__(instance)
+        self.consistent, self.vehicle_cost = consistent, vehicle_cost
+        self.time_cost, self.balance_cost = time_cost, balance_cost
+        self.roster = range(len(instance.drivers))
+        for method in ("next_visits", "least_shift", "least_cost"):
+            setattr(self, method, cache(getattr(self, method)))
+
+    def optimum(self):
+        orders = tuple((day, node) for day in self.days for node in self.orders[day])
+        return self.complete((), orders, math.inf)
+
+    def complete(self, plan, unserved, best):
+        """The least of `best` and the objectives of the plans that add these orders to this one."""
+        if not unserved:
+            return min(best, self.value(plan, self.best_shifts(plan)))
+        options = []
+        for day, visits, rest in self.next_visits(unserved):
+            for row in self.rows_for(plan, day, visits):
+                for travel, (trip,) in self.tours(row if self.roster else None, day, visits):
+                    longer = (*plan, (row, travel, trip))
+                    shifts = [self.least_shift(*trip) for _, _, trip in longer]
+                    bound = self.value(longer, shifts) + self.least_cost(rest)
+                    options.append((bound, longer, rest))
+        has_spread = self.instance.max_arrival_spread < math.inf
+        for bound, longer, rest in sorted(options):
+            if bound >= best - ROUNDING:
+                break
+            if not has_spread or self.has_times(tuple(trip for _, _, trip in longer)):
+                best = self.complete(longer, rest, best)
+        return best
+
+    def next_visits(self, unserved):
+        """Each set of one day's orders that has the first, with its day and the orders left."""
+        first, *others = unserved
+        day, choices = first[0], []
+        for size in range(len(unserved)):
+            for chosen in combinations([order for order in others if order[0] == day], size):
+                rest = tuple(order for order in others if order not in chosen)
+                choices.append((day, tuple(node for _, node in (first, *chosen)), rest))
+        return choices
+
+    def rows_for(self, plan, day, visits):
+        used = {row for row, _, _ in plan}
+        rows = used.copy() if len(used) >= self.most else set(self.roster or range(len(used) + 1))
+        for row, _, (_, its_day, route) in plan:
+            if its_day == day:
+                rows.discard(row)
+            elif self.consistent and set(route) & set(visits):
+                rows &= {row}
+        return rows
+
+    def value(self, plan, shifts):
+        weeks = defaultdict(float)
+        for (row, _, _), shift in zip(plan, shifts):
+            weeks[row] += shift
+        time = self.time_cost * sum(shifts) + self.balance_cost * max(weeks.values(), default=0)
+        return self.vehicle_cost * len(weeks) + sum(travel for _, travel, _ in plan) + time
+
+    def least_cost(self, unserved):
+        """A lower bound on what the travel and the time worked for these orders cost."""
+        costs = (
+            travel + self.time_cost * self.least_shift(*trip) + self.least_cost(rest)
+            for day, visits, rest in (self.next_visits(unserved) if unserved else ())
+            for driver in self.roster or [None]
+            for travel, (trip,) in self.tours(driver, day, visits)
+        )
+        return min(costs, default=math.inf if unserved else 0.0)
+
+    def least_shift(self, hours, day, route):
+        """How long the trip lasts. Under a flexible schedule, this is only a lower bound."""
+        departure, *_, back = self.earliest_times(hours, day, route)
+        if self.instance.schedule != "flexible":
+            return back - departure
+        elapsed = list(accumulate(self.steps(day, route)))
+        departure = min(self.window(node, day)[1] - time for node, time in zip(route, elapsed))
+        return max(back - departure, elapsed[-1])
+
+    def best_shifts(self, plan):
+        """How long each trip lasts at the times that cost least, from a linear programme."""
+        trips = [trip for _, _, trip in plan]
+        if self.instance.schedule != "flexible" or not plan:
+            return [self.least_shift(*trip) for trip in trips]
+        earliest, latest, gaps = self.constraints(trips)
+        *stops, longest_week = np.eye(len(earliest) + 1)  # the variables, as rows of coefficients
+        ends = [0, *accumulate(len(route) + 2 for _, _, route in trips)]
+        shifts = np.array([stops[end - 1] - stops[first] for first, end in pairwise(ends)])
+        rows = np.array([row for row, _, _ in plan])
+        at_most = [(stops[a] - stops[b], -gap) for a, b, gap in gaps if gap > -math.inf]
+        at_most += [(shifts[rows == row].sum(axis=0) - longest_week, 0) for row in set(rows)]
+        costs = self.time_cost * shifts.sum(axis=0) + self.balance_cost * longest_week
+        bounds = [*zip(earliest, np.maximum(earliest, latest)), (0, None)]
+        return shifts @ linprog(costs, *map(np.array, zip(*at_most)), bounds=bounds).x
 
 
 def wider_instance(seed, customers=4, rules=None):

@@ -13,7 +13,7 @@ from convrptw.solvers.exact import ExactSolver
 from convrptw.solvers.milp import MilpSolver
 from convrptw.solvers.protocol import NoPlanError, Task
 from convrptw.solvers.refusals import HONOURED_RULES, SEARCHES
-from convrptw.solving import run_solver
+from convrptw.solving import named_solver, run_solver
 from tests.brute_force import brute_force, wider_instance
 from tests.factories import KINDS, random_instance
 from tests.solvers.backends import BACKENDS
@@ -35,7 +35,8 @@ def awkward_instance(seed, customers):
 
 
 def assert_proves(optimum, instance, name, consistent, vehicle_cost, **settings):
-    solver, task = PROVERS[name](**settings), Task(instance, consistent, vehicle_cost)
+    costs = {key: settings.pop(key, 0) for key in ("time_cost", "balance_cost")}
+    solver, task = PROVERS[name](**settings), Task(instance, consistent, vehicle_cost, **costs)
     if optimum == math.inf:
         with pytest.raises(ConVRPTWError, match="has no valid plan|cannot be served"):
             run_solver(solver, task)
@@ -90,6 +91,45 @@ def test_exact_agrees_with_brute_force_under_any_rules_but_the_spread(seed):
     instance = replace(wider_instance(seed, customers=5), max_arrival_spread=math.inf)
     problem = {"consistent": seed % 2 == 0, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
     assert_proves(brute_force(instance, **problem), instance, "exact", **problem)
+
+
+def timed_problem(seed):
+    """A random instance of the wider model, with one cost on time or both."""
+    consistent = seed % 2 == 0
+    time_cost, balance_cost = ((1, 0), (0, 2), (0.5, 3), (4, 0.25))[seed // 2 % 4]
+    instance = wider_instance(seed, customers=4 if consistent or not balance_cost else 3)
+    problem = {"consistent": consistent, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
+    return instance, problem | {"time_cost": time_cost, "balance_cost": balance_cost}
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_the_milp_agrees_with_brute_force_under_costs_on_time(seed):
+    instance, problem = timed_problem(seed)
+    settings = {"tighten": seed % 5 > 0, "backend": BACKENDS[-(seed % 7 < 2)]}
+    settings["warm_start"] = seed // 8 % 2 == 0
+    assert_proves(brute_force(instance, **problem), instance, "milp", **problem, **settings)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_exact_agrees_with_brute_force_under_a_cost_on_time_worked(seed):
+    instance = replace(wider_instance(seed, 5 - seed % 2), max_arrival_spread=math.inf)
+    problem = {"consistent": seed % 2 == 0, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
+    problem["time_cost"] = (0.5, 4)[seed // 2 % 2]
+    assert_proves(brute_force(instance, **problem), instance, "exact", **problem)
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_the_searches_agree_with_brute_force_under_costs_on_time(seed):
+    instance, problem = timed_problem(seed)
+    optimum = brute_force(instance, **problem)
+    for name in ("lns", "ts"):
+        if optimum == math.inf:
+            with pytest.raises(ConVRPTWError):
+                run_solver(named_solver(name, {"effort": 10**5}), Task(instance, **problem))
+        else:
+            task = Task(instance, target=optimum, **problem)
+            found = run_solver(named_solver(name, {"effort": 10**7}), task)
+            assert found.objective == pytest.approx(optimum, abs=1e-5), name
 
 
 @pytest.mark.parametrize("solver", ["exact", "milp"])
