@@ -2,7 +2,6 @@ import inspect
 import re
 import threading
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from random import Random
 
@@ -192,9 +191,9 @@ def test_the_scan_skips_no_position_that_is_cheapest(kind, penalty):
     for driver, day in np.argwhere(state.plan.summaries.visits):
         route, summary = state.plan.stops[driver, day], state.plan.summaries[driver, day]
         for node in np.flatnonzero(instance.needs_visit[:, day]):
-            stops = pairwise(route[: summary.visits + 2])
-            added = [insertion(problem, summary, *pair, node, day) for pair in stops]
-            _, cost = cheapest_position(problem, state, driver, day, node, np.inf, OPEN)
+            positions = range(1, summary.visits + 2)
+            added = [insertion(problem, route, summary, at, node, day)[:2] for at in positions]
+            _, cost, _ = cheapest_position(problem, state, driver, day, node, np.inf, OPEN, np.inf)
             assert all(cost <= d + penalty * late + 1e-6 for d, late in added if d >= 0)
             assert cost >= min(d + penalty * late for d, late in added) - 1e-6
 

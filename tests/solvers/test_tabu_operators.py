@@ -55,7 +55,7 @@ def test_insertions(case):
         summary = run.state.plan.summaries[driver, day]
         for node in set(np.flatnonzero(instance.demand[:, day])) - set(nodes):
             for gap in range(len(nodes) + 1):
-                detour, warp = insertion(run.problem, summary, *route[gap : gap + 2], node, day)
+                detour, warp, _ = insertion(run.problem, route, summary, gap + 1, node, day)
                 travel, punctual = recompute(instance, [*nodes[:gap], node, *nodes[gap:]], day)
                 assert (before + detour, warp <= 1e-7) == (pytest.approx(travel), punctual)
 
@@ -129,14 +129,14 @@ def test_relocate_exchange_and_two_exchange(case, leaves, arrives):
             continue
         leaving = (*rng.sample(own, leaves), 0, 0)[:2]
         arriving = (*rng.sample(others, arrives), 0, 0)[:2]
-        added, warp, _ = evaluate_handover(problem, plan, driver, leaving, arriving)
+        added, warp, _, _ = evaluate_handover(problem, plan, driver, leaving, arriving)
         kept = sorted({*own, *arriving} - set(leaving))
         assert (warp == np.inf) == (instance.demand[kept].sum(axis=0).max() > instance.capacity)
         if warp == np.inf:
             continue
 
         changed = clone(plan)
-        made, late, _ = hand_over(problem, changed, driver, driver, leaving, arriving)
+        made, late, _, _ = hand_over(problem, changed, driver, driver, leaving, arriving)
         if warp <= 1e-7:
             assert (made, late) == (pytest.approx(added), 0)
         if not late:  # as predicted, or after refactibilization

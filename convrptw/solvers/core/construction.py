@@ -8,6 +8,7 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array, by_reference, inline, kernel
 from convrptw.solvers.core.assignment import days_of, main_driver
 from convrptw.solvers.core.neighbours import first_windows
+from convrptw.solvers.core.objective import totals
 from convrptw.solvers.core.plan import Plan, clone, empty_plan, route_of, to_solution, write_routes
 from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
 from convrptw.solvers.core.repair import insert_where_feasible, repair_plan
@@ -72,13 +73,14 @@ def _as_plan(problem: Problem, solution: Solution, drivers: int, clock: Clock) -
 
 
 @kernel
-def refresh_plan(problem: Problem, plan: Plan) -> None:
-    """Recompute every route of the plan from its nodes."""
+def refresh_plan(problem: Problem, plan: Plan) -> tuple[int, float, float]:
+    """Recompute every route of the plan from its nodes, and return the plan's `totals`."""
     problem = by_reference(problem)
     plan = by_reference(plan)
     for driver in range(len(plan.customer_count)):
         for day in range(problem.days):
             refresh(problem, plan, driver, day)
+    return totals(problem, plan)
 
 
 def sequential_insertion(problem: Problem, clock: Clock) -> tuple[Solution, int]:
@@ -132,9 +134,7 @@ def _fits_at_the_end(problem: Problem, plan: Plan, driver: int, node: int) -> bo
     """Whether the customer can be the driver's last visit on each of its days."""
     for day in days_of(plan, node):
         route, summary = route_of(plan, driver, day)
-        last = route[summary.visits]
-        depot = route[summary.visits + 1]
-        _, lateness = insertion(problem, summary, last, depot, node, day)
+        _, lateness, _ = insertion(problem, route, summary, summary.visits + 1, node, day)
         if violated(lateness + overload_with(problem, summary, node, day)):
             return False
     return True

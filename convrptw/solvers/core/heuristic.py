@@ -6,7 +6,6 @@ A subclass only has to search for a plan with one driver per node. Replans and t
 
 from contextlib import suppress
 from dataclasses import dataclass
-from math import inf
 from typing import ClassVar, Protocol
 
 from convrptw.model.instance import Floats
@@ -18,7 +17,7 @@ from convrptw.solvers.refusals import SEARCHES, refuse_unhonoured_rules
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 from convrptw.solvers.slicing.slices import Sliceable, Slicer, halting_after
-from convrptw.solvers.subproblems.day_by_day import solve_day_by_day
+from convrptw.solvers.subproblems.day_by_day import has_separate_days, solve_day_by_day
 from convrptw.solvers.subproblems.replanning import replan
 from convrptw.solvers.subproblems.visit_by_visit import solve_visit_by_visit
 from convrptw.solvers.validation import require_count, require_each, require_number
@@ -45,8 +44,9 @@ class Heuristic:
     `search` instead.
     """
 
-    # This tells callers that the solver honours a replan's change costs and frozen days.
+    # These tell callers that the solver honours a replan's ties, and the costs on time.
     replans: ClassVar[bool] = True
+    counts_time: ClassVar[bool] = True
 
     time_limit: float | None = None
     iterations: int | None = None
@@ -77,10 +77,9 @@ class Heuristic:
             return replan(self.search, task, task.start, budget, clock)
         if task.consistent or task.instance.days == 1:
             return self.search(task, fleet_costs(task), budget, clock)
-        # What remains is the baseline. Without a roster or a spread limit, its days are
-        # independent. Otherwise each visit becomes a node of its own, so that it can have its own
-        # driver.
-        if not task.instance.drivers and task.instance.max_arrival_spread == inf:
+        # What remains is the baseline. If something ties its days, each visit becomes a node of its
+        # own, so that it can have its own driver.
+        if has_separate_days(task.instance) and not task.balance_cost:
             # If one day has no plan, go on below, so that the best partial plan covers all days.
             with suppress(NoPlanError):
                 return solve_day_by_day(self.search, task, budget, clock)

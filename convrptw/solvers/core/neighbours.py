@@ -7,13 +7,13 @@ import numpy as np
 from convrptw.model.instance import Floats
 from convrptw.model.travel import row_blocks
 from convrptw.solvers.compiling import Array
-from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.problem import Problem, cost_of_travel
 
 SHORT_LEGS = 6  # a short leg leads to one of so many nearest nodes
 
 
 def typical_travel(problem: Problem) -> float:
-    """The scale of a move's cost: a short leg for each of a typical customer's visits."""
+    """The scale of a move's cost: that of a short leg for each of a typical customer's visits."""
     nodes = np.append(problem.customers, 0)
     nearest = min(SHORT_LEGS, len(nodes) - 1)
     # Each row gets a node's shortest legs. The extra one is the leg of 0 to the node itself.
@@ -22,7 +22,8 @@ def typical_travel(problem: Problem) -> float:
         legs[rows] = np.partition(problem.travel[nodes[rows]][:, nodes], nearest)[:, : nearest + 1]
     # The scale must not be 0, as it would be where many customers share an address.
     short_leg = legs.mean() or problem.travel[np.ix_(nodes, nodes)].mean() or 1.0
-    return float(short_leg * (problem.orders.needs_visit.sum() / len(problem.customers)))
+    visits = problem.orders.needs_visit.sum() / len(problem.customers)
+    return float(short_leg * visits * cost_of_travel(problem))
 
 
 def first_windows(problem: Problem) -> tuple[Floats, Floats]:

@@ -1,23 +1,24 @@
 """What a plan costs in the compiled searches: the counterpart of `model/objective.py`.
 
-The objective is the cost of the fleet plus the cost of the routes. The fleet's cost is a table by
-its size, so that callers can make some drivers free or forbid others. A route's cost is its travel
-time, plus the penalties for changing driver in a replan.
+The objective is the cost of the fleet, of the routes and of the weeks. The fleet's cost is a table
+by its size, so that callers can make some drivers free or forbid others. A route's cost is its
+travel time, the penalties for changing driver in a replan, and what `time_costs.py` charges.
+`routes.py` keeps that sum in the route's summary.
 
-A further term for each route goes beside `change_penalty`, and `routes.py` adds it to the `cost` in
-the route's summary. One for each driver's week goes into `totals`. The searches compute no costs of
-their own, apart from the change in travel time when they reorder a route.
+A driver's *week* is the time that it works on all days. The cost of the weeks is what cannot be
+told route by route: `balance_cost` on the longest, and the waiting that a spread limit adds.
 """
 
-from itertools import pairwise
+from math import inf
 
 import numpy as np
 
 from convrptw.model.instance import Floats
-from convrptw.model.solution import Route, Solution
-from convrptw.solvers.compiling import Array, Record, helper, inline, unpack
-from convrptw.solvers.core.plan import Plan
-from convrptw.solvers.core.problem import ChangePenalty, ExtraLimits, Problem
+from convrptw.model.objective import Totals
+from convrptw.solvers.compiling import Array, Record, helper, inline, unpack, wide_helper
+from convrptw.solvers.core.plan import UNMEASURED, Plan, RouteTimes
+from convrptw.solvers.core.problem import ChangePenalty, ExtraLimits, Problem, rules_of
+from convrptw.solvers.core.spread_waits import measure_spread_waits
 from convrptw.solvers.protocol import Task
 
 
@@ -25,16 +26,20 @@ def fleet_costs(task: Task, free_vehicles: int = 0, paid_vehicles: int = 0) -> F
     """What a search pays for each number of vehicles.
 
     The first `free_vehicles` cost nothing. `paid_vehicles` are charged even if a plan uses fewer.
-    Each vehicle beyond `max_vehicles` costs more than any plan can travel.
+    Each vehicle beyond `max_vehicles` costs more than all routes and weeks of any plan.
     """
     instance = task.instance
     sizes = np.arange(task.instance.customers + 2)
     charged = np.where(sizes > 0, np.maximum(sizes - free_vehicles, paid_vehicles), 0)
     costs = np.array(list(map(task.objective.fleet_cost, charged.tolist())), np.float64)
     if instance.max_vehicles is not None:
-        # A plan has at most two legs for each visit.
-        all_travel = 2.0 * instance.needs_visit.sum() * instance.travel.max() + 1
-        costs += all_travel * np.maximum(sizes - instance.max_vehicles, 0)
+        # A plan has at most two legs for each visit, and waits at most until the last window opens.
+        visits = instance.needs_visit.sum()
+        travel = 2.0 * visits * instance.travel.max() + 1
+        worked = travel + instance.service.sum() + visits * instance.opens.max()
+        dearest = task.objective.value(Totals(0, travel, worked, worked))
+        dearest += visits * (task.change_cost + task.retime_cost)
+        costs += dearest * np.maximum(sizes - instance.max_vehicles, 0)
     return costs
 
 
@@ -45,15 +50,63 @@ def objective_of(problem: Problem, fleet: int, routes_cost: float) -> float:
 
 
 @helper
-def totals(plan: Plan) -> tuple[int, float]:
-    """The number of working drivers, and the cost of all their routes."""
-    fleet, routes_cost = 0, 0.0
+def totals(problem: Problem, plan: Plan) -> tuple[int, float, float]:
+    """The number of working drivers, the cost of their routes and weeks, and their travel time."""
+    fleet, cost, travel = 0, 0.0, 0.0
     for driver in range(plan.drivers):
         if plan.customer_count[driver]:
             fleet += 1
-            for day in range(plan.summaries.shape[1]):
-                routes_cost += plan.summaries[driver, day].cost
-    return fleet, routes_cost
+            for summary in plan.summaries[driver]:
+                cost += summary.cost
+                travel += summary.travel
+    return fleet, cost + cost_of_weeks(problem, plan, True), travel
+
+
+@inline
+def prices_weeks(problem: Problem) -> bool:
+    """Whether the weeks can have a cost of their own."""
+    rules = rules_of(problem)
+    may_wait = rules.flexible > 0 and rules.max_spread < inf
+    return bool(rules.balance_cost > 0 or (may_wait and rules.time_cost > 0))
+
+
+@inline
+def week_of(plan: Plan, driver: int) -> float:
+    """The time that the driver works, without any waits that are still to be measured."""
+    week = max(plan.spread_waits[driver], 0.0)
+    for summary in plan.summaries[driver]:
+        week += unpack(RouteTimes, summary).worked
+    return float(week)
+
+
+@wide_helper(otherwise=0.0)
+def longest_week(problem: Problem, plan: Plan) -> float:
+    longest = 0.0
+    for driver in range(plan.drivers):
+        if plan.customer_count[driver]:
+            longest = max(longest, week_of(plan, driver))
+    return longest
+
+
+@wide_helper(otherwise=0.0)
+def cost_of_weeks(problem: Problem, plan: Plan, exactly: bool) -> float:
+    """What the weeks cost beyond their routes.
+
+    The waits of changed routes are slow to measure. Unless `exactly` is set, they count as 0.
+    """
+    if not prices_weeks(problem):
+        return 0.0
+    rules = rules_of(problem)
+    waits = 0.0
+    if rules.flexible and rules.max_spread < inf:
+        for driver in range(plan.drivers if exactly else 0):
+            if plan.spread_waits[driver] == UNMEASURED:
+                # Customers who are split among drivers tie the times of the whole plan.
+                first, end = (0, plan.drivers) if rules.shared_sites else (driver, driver + 1)
+                measure_spread_waits(problem, plan, first, end)
+        for wait in plan.spread_waits[: plan.drivers]:
+            waits += max(wait, 0.0)
+    return rules.time_cost * waits + rules.balance_cost * longest_week(problem, plan)
 
 
 @inline
@@ -78,21 +131,3 @@ def penalised(summary: Record, lateness_penalty: float, overload_penalty: float)
     """A route's cost with its violations priced in, for a search that lets routes break rules."""
     penalties = lateness_penalty * summary.lateness + overload_penalty * summary.overload
     return float(summary.cost + penalties)
-
-
-def route_travel(problem: Problem, route: Route) -> float:
-    return float(sum(map(problem.travel.item, pairwise((0, *route, 0)))))
-
-
-def totals_of_solution(problem: Problem, solution: Solution) -> tuple[int, float]:
-    """As `totals`, for a plan that was put together in Python."""
-    nodes = [node for week in solution.routes for route in week for node in (0, *route)] + [0]
-    routes_cost = float(problem.travel[nodes[:-1], nodes[1:]].sum())
-    # Only the wide variant's orders have this field. A usual driver's kind is its own number.
-    if "change_cost" in problem.orders.dtype.names and problem.orders.change_cost.any():
-        penalties = problem.orders["change_cost"]
-        usual = problem.orders["usual_kind"]
-        for driver, week in solution.weeks:
-            for day, route in enumerate(map(list, week)):
-                routes_cost += penalties[route, day] @ (usual[route, day] != driver)
-    return solution.vehicles, float(routes_cost)

@@ -27,11 +27,26 @@ from convrptw.solvers.core.segments import Timing
 # What `spread.py` notes of a customer: its first and last start of service, the last start in the
 # pass before, the node that starts last, and the customer's place in `Plan.listed`.
 SITE = layout(first="f8", last="f8", previous="f8", node="i4", place="i4")
+# What `spread_waits.py` notes of a route, and the most routes whose times it chooses together.
+TIED = layout(
+    **dict.fromkeys(("driver", "day", "match", "parent"), "i8"),
+    **dict.fromkeys(("before", "after", "slack"), "f8"),
+    reached="?",
+)
+MOST_TIED = 31
+UNMEASURED = -1.0
+
+
+class RouteTimes(NamedTuple):
+    """What a summary of the wide variant holds if times have a cost; see `time_costs.py`."""
+
+    worked: float = 0.0
+    retiming: float = 0.0  # the charge for promised times that are not kept
 
 
 class Plan(NamedTuple):
     stops: Array  # [driver, day, position]: node, leg to the next stop, prefix and suffix timing
-    summaries: Array  # [driver, day]: visits, load by kind, cost, lateness, overload, limits
+    summaries: Array  # [driver, day]: visits, load by kind, travel, cost, violations, limits
     # Who is visited when, and by whom. See `assignment.py`.
     visited: Array  # [node, day]: whether the plan is to visit the customer on that day
     visit_days: Array  # [node, index]: those days first, in any order
@@ -41,6 +56,10 @@ class Plan(NamedTuple):
     driver_ids: Array  # [driver]: whose row it is, as in `Solution`
     sites: Array  # SITE [site]: scratch space for the spread; a site is a customer's first node
     listed: Array  # scratch space for a list of sites, led by its length
+    # [driver]: what a spread limit adds to its time worked; UNMEASURED once its routes have changed
+    spread_waits: Array
+    tied: Array  # TIED [route]: this and `spans` are scratch space for measuring those waits
+    spans: Array  # [route, route]
     drivers: int  # the number of rows for drivers, idle or not; one further row is scratch space
 
 
@@ -62,13 +81,15 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
     # include the stop itself. The paper's model needs only two fields of each.
     prefix = layout(departure="f8", warp="f8")
     suffix = layout(latest="f8", warp="f8")
+    figures: tuple[str, ...] = ("travel", "cost", "lateness", "overload")
     # Only the wide variant's record of rules has any fields.
     if problem.rules.dtype.names:
+        figures += RouteTimes._fields
         prefix = suffix = layout(**dict.fromkeys(Timing._fields, "f8"))
     stop = layout(node="u4", leg="f8", prefix=prefix, suffix=suffix)
     load = problem.orders.dtype["load"]
     limits = problem.limits.dtype
-    summary = layout(visits="i8", load=load, cost="f8", lateness="f8", overload="f8", limits=limits)
+    summary = layout(visits="i8", load=load, **dict.fromkeys(figures, "f8"), limits=limits)
     summaries = records(rows, summary)
     # Without a roster, all rows get the one set of limits. The scratch row gets the first driver's.
     summaries["limits"] = problem.limits[np.arange(drivers + 1) % len(problem.limits), None]
@@ -83,13 +104,16 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
         driver_ids=np.arange(drivers),
         sites=records(nodes, SITE),
         listed=integers(nodes),
+        spread_waits=np.zeros(drivers + 1),
+        tied=records(MOST_TIED + 1, TIED),
+        spans=np.zeros((MOST_TIED + 1, MOST_TIED + 1)),
         drivers=drivers,
     )
 
 
 def clone(plan: Plan) -> Plan:
     """Copy what a search changes. The other arrays are shared with the original."""
-    changing = ("stops", "summaries", "driver_of", "customer_count")
+    changing = ("stops", "summaries", "driver_of", "customer_count", "spread_waits")
     return plan._replace(**{name: getattr(plan, name).copy() for name in changing})
 
 
@@ -161,6 +185,7 @@ def copy_route(plan: Plan, driver: int, into: Plan, target: int, day: int) -> No
 def copy_week(plan: Plan, into: Plan, driver: int) -> None:
     """Copy a driver's routes and its count of customers, but not `driver_of`."""
     into.customer_count[driver] = plan.customer_count[driver]
+    into.spread_waits[driver] = plan.spread_waits[driver]
     for day in range(plan.summaries.shape[1]):
         copy_route(plan, driver, into, driver, day)
 

@@ -1,8 +1,9 @@
 """An instance as the arrays that compiled code reads.
 
 The kernels are compiled in two variants. The *narrow* one is for the paper's model. The *wide* one
-has all other rules. The named tuples below list what only the wide variant stores: the narrow one
-sees their defaults as constants, so the compiler removes the code that serves them.
+has all other rules, and the costs on time. The named tuples below list what only the wide variant
+stores: the narrow one sees their defaults as constants, so the compiler removes the code that
+serves them.
 """
 
 from math import inf
@@ -18,6 +19,7 @@ from convrptw.model.tolerances import SLACK
 from convrptw.model.travel import row_blocks
 from convrptw.solvers.compiling import Array, inline, layout, pack, records, unpack
 from convrptw.solvers.protocol import Task
+from convrptw.solvers.subproblems.editing import promised_starts
 
 NOBODY = 0  # the depot's node, which orders nothing, stands for "no customer"
 UNPLACED = -1  # stands for "no driver"
@@ -26,18 +28,21 @@ WIDE_KINDS = 3  # kinds of load that the wide variant has room for; more compile
 
 
 class RuleSwitches(NamedTuple):
-    """The optional rules that concern the whole instance. Flags are 0 or 1."""
+    """The optional rules that concern the whole instance, and time's costs. Flags are 0 or 1."""
 
     max_spread: float = inf
     flexible: float = 0.0  # whether the plan chooses departures and waits
     roster: float = 0.0  # whether row r of a plan is the roster's driver r
     shared_sites: float = 0.0  # whether some customer is split into several nodes
+    time_cost: float = 0.0  # these three are as in `Task`
+    balance_cost: float = 0.0
+    retime_cost: float = 0.0
 
 
 class ExtraLimits(NamedTuple):
     """What a driver has besides the hours and the capacity of the paper's model."""
 
-    max_duration: float = inf  # the longest shift; if departures are fixed, it shortens `due`
+    longest_shift: float = inf  # if departures are fixed, that limit shortens `due` instead
     kind_id: float = 0.0  # equal for drivers who can exchange their weeks
     pinned: float = 0.0  # 1 if some customer can have no other driver
 
@@ -52,6 +57,12 @@ class ChangePenalty(NamedTuple):
     usual_kind: float = 0.0  # the `kind_id` of the usual driver, which no other driver shares
 
 
+class Promise(NamedTuple):
+    """The start of service that an order had in the plan that a replan starts from, if any."""
+
+    promised: float = -inf
+
+
 class Problem(NamedTuple):
     """A *node* is a customer, or the depot. A *site* is a customer's first node, should it be split
     into several so that its visits can have different drivers.
@@ -59,7 +70,7 @@ class Problem(NamedTuple):
 
     travel: Array  # [from, to]
     travel_into: Array  # [to, from], so that scans read along a row
-    orders: Array  # [node, day]: ready, due, service, load by kind, needs_visit, ChangePenalty
+    orders: Array  # [node, day]: ready, due, service, load by kind, needs_visit, and more if wide
     customers: Array  # the nodes that order on some day
     fleet_cost: Array  # [number of drivers]: what a fleet of that size costs
     rules: Array  # RuleSwitches [1]
@@ -75,6 +86,13 @@ class Problem(NamedTuple):
 @inline
 def rules_of(problem: Problem) -> RuleSwitches:
     return unpack(RuleSwitches, problem.rules[0])
+
+
+@inline
+def cost_of_travel(problem: Problem) -> float:
+    """About what a unit of travel adds to the objective, since it is time worked too."""
+    rules = rules_of(problem)
+    return 1 + rules.time_cost + rules.balance_cost / max(problem.fewest_drivers, 1)
 
 
 @inline
@@ -115,7 +133,7 @@ def compile_task(task: Task, fleet_cost: Floats) -> Problem:
 def lay_out(task: Task) -> Problem:
     """Make the arrays that evaluate routes. The fleet gets no costs, and the bounds are weak."""
     instance = task.instance
-    wide = is_wide(instance)
+    wide = is_wide(instance) or task.objective.counts_time or bool(task.retime_cost)
     needed = instance.needs_visit
     # In a replan that charges for changes, this maps each node to its driver in the earlier plan.
     usual = usual_drivers(task.start) if task.start and task.change_cost else {}
@@ -129,7 +147,7 @@ def lay_out(task: Task) -> Problem:
     loads, capacities = _loads_and_capacities(instance)
     kinds = max(loads.shape[2], WIDE_KINDS if wide else 1)
     order_fields = {"ready": "f8", "due": "f8", "service": "f8", "load": ("f8", (kinds,))}
-    order_fields |= _fields_if(wide, ChangePenalty._fields)
+    order_fields |= _fields_if(wide, ChangePenalty._fields + Promise._fields)
     orders = records(needed.shape, layout(**order_fields, needs_visit="?"))
     orders.ready = instance.opens
     orders.due = instance.closes
@@ -138,6 +156,10 @@ def lay_out(task: Task) -> Problem:
     orders.load[1:, :, : loads.shape[2]] = loads[1:]
     for node, driver in usual.items():
         pack(orders[node, needed[node].argmax()], ChangePenalty(task.change_cost, driver))
+    if task.start and task.retime_cost:
+        orders.promised = -inf
+        for visit, start in promised_starts(instance, task.start).items():
+            orders.promised[visit] = start
 
     site_of, node_of_site = _sites(instance)
     has_repeat_visits = (np.count_nonzero(node_of_site, axis=1) > 1).any()
@@ -147,6 +169,9 @@ def lay_out(task: Task) -> Problem:
         flexible=instance.schedule == "flexible",
         roster=bool(instance.drivers),
         shared_sites=len(set(instance.ids)) < instance.customers,
+        time_cost=task.time_cost,
+        balance_cost=task.balance_cost,
+        retime_cost=task.retime_cost,
     )
     pack(rules[0], switches)
 

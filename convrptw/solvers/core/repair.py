@@ -24,7 +24,7 @@ from convrptw.solvers.core.assignment import (
     remove_customer,
 )
 from convrptw.solvers.core.bands import OPEN
-from convrptw.solvers.core.objective import cost_of_driver, totals
+from convrptw.solvers.core.objective import cost_of_driver
 from convrptw.solvers.core.plan import Plan, copy_plan, route_of
 from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, may_serve
 from convrptw.solvers.core.routes import best_insertion, has_room, is_late_at, overload_with
@@ -75,7 +75,7 @@ def insert_where_feasible(problem: Problem, plan: Plan, queue: Array, costs: Arr
     for node in queue:
         if main_driver(plan, node) != UNPLACED:
             continue
-        fleet, _ = totals(plan)
+        fleet = _working_drivers(plan)
         for driver in range(plan.drivers):
             violation, cost = _added_by(problem, plan, driver, node, fleet)
             costs[driver] = inf if violated(violation) else cost
@@ -139,6 +139,14 @@ def _widest_offender(problem: Problem, plan: Plan, driver: int) -> int:
     return widest if violated(excess) else NOBODY
 
 
+@inline
+def _working_drivers(plan: Plan) -> int:
+    fleet = 0
+    for count in plan.customer_count[: plan.drivers]:
+        fleet += count > 0
+    return fleet
+
+
 @helper
 def _violation(plan: Plan, driver: int) -> float:
     """The lateness and the overload of a driver's week."""
@@ -167,7 +175,7 @@ def _place_all(problem: Problem, plan: Plan, waiting: Array, rng: Array) -> floa
     count = list_customers(problem, plan, UNPLACED, waiting)
     shuffle(rng, waiting, count)
     for node in waiting[:count]:
-        fleet, _ = totals(plan)
+        fleet = _working_drivers(plan)
         chosen = UNPLACED
         lowest = (inf, inf)
         for driver in range(plan.drivers):
@@ -203,7 +211,7 @@ def _added_by(
             return inf, inf
         summary = plan.summaries[driver, day]
         # OPEN leaves the time of the visit free: the arrival spread is not considered here.
-        _, visit_cost, lateness = best_insertion(problem, plan, driver, day, node, OPEN)
+        _, visit_cost, lateness, _ = best_insertion(problem, plan, driver, day, node, OPEN)
         violation += lateness - summary.lateness
         violation += overload_with(problem, summary, node, day) - summary.overload
         cost += visit_cost

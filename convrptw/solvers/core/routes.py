@@ -14,9 +14,16 @@ from math import inf
 from convrptw.solvers.compiling import Array, Record, helper, inline, pack, unpack
 from convrptw.solvers.core.bands import OPEN, Band, outside, starts_between
 from convrptw.solvers.core.objective import change_penalty
-from convrptw.solvers.core.plan import Plan, route_of, visits_of
-from convrptw.solvers.core.problem import NOBODY, Problem
+from convrptw.solvers.core.plan import Plan, RouteTimes, route_of, visits_of
+from convrptw.solvers.core.problem import NOBODY, Problem, cost_of_travel, rules_of
 from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
+from convrptw.solvers.core.time_costs import (
+    cost_of_times,
+    price_times,
+    prices_times,
+    time_worked,
+    visits_delayed,
+)
 from convrptw.solvers.core.violations import lateness_of, overload_of, violated
 
 STRICT = 1e9  # a penalty for lateness that puts every punctual route before every late one
@@ -30,7 +37,7 @@ def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
     depot = hours_of(summary.limits)
     end = summary.visits + 1
     route[0].node = route[end].node = 0
-    cost, timing = 0.0, depot
+    travel, cost, timing = 0.0, 0.0, depot
     pack(route[0].prefix, timing)
     for kind in range(len(summary.load)):
         summary.load[kind] = 0.0
@@ -39,12 +46,14 @@ def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
         stop = route[position]
         order = problem.orders[stop.node, day]
         previous.leg = leg = problem.travel[previous.node, stop.node]
+        travel += leg
         # The penalty is for a customer who is not with its usual driver in a replan.
         cost += leg + change_penalty(order, summary.limits)
         timing = join_timings(timing, leg, timing_of(order))
         _add_load(summary, order)
         pack(stop.prefix, timing)
     route[end - 1].leg = leg = problem.travel[route[end - 1].node, 0]
+    summary.travel = travel + leg
     summary.cost = cost + leg
     _return_to_depot(problem, route, summary, day)
 
@@ -54,6 +63,8 @@ def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
         stop = route[position]
         timing = join_timings(timing_of(problem.orders[stop.node, day]), stop.leg, timing)
         pack(stop.suffix, timing)
+    if prices_times(problem):
+        summary.cost += price_times(problem, plan, driver, day)
 
 
 @inline
@@ -82,16 +93,28 @@ def detour_of(problem: Problem, before: Record, after: Record, node: int) -> flo
 
 @inline
 def insertion(
-    problem: Problem, summary: Record, before: Record, after: Record, node: int, day: int
-) -> tuple[float, float]:
-    """The cost of a visit between two adjacent stops, and the whole route's lateness with it."""
+    problem: Problem, route: Array, summary: Record, position: int, node: int, day: int
+) -> tuple[float, float, float]:
+    """What a visit at that position adds in cost, the route's lateness with it, and the added time.
+
+    The last is the time worked, and is 0 unless times have a cost.
+    """
+    before = route[position - 1]
+    after = route[position]
     there = problem.travel_into[node, before.node]
     back = problem.travel[node, after.node]
     order = problem.orders[node, day]
     head = join_timings(unpack(Timing, before.prefix), there, timing_of(order))
     whole = join_timings(head, back, unpack(Timing, after.suffix))
     cost = detour_of(problem, before, after, node) + change_penalty(order, summary.limits)
-    return cost, lateness_of(summary.limits, whole)
+    time = 0.0
+    if prices_times(problem):
+        rules = rules_of(problem)
+        time = time_worked(problem, summary.limits, whole) - unpack(RouteTimes, summary).worked
+        cost += rules.time_cost * time
+        if rules.retime_cost:
+            cost += rules.retime_cost * visits_delayed(problem, route, position, node, day)
+    return cost, lateness_of(summary.limits, whole), time
 
 
 @inline
@@ -129,26 +152,25 @@ def is_late_at(summary: Record, stop: Record) -> bool:
 @inline
 def best_insertion(
     problem: Problem, plan: Plan, driver: int, day: int, node: int, band: Band
-) -> tuple[int, float, float]:
-    """The position, cost and lateness of the cheapest of the least late insertions.
+) -> tuple[int, float, float, float]:
+    """The position, cost, lateness and added time of the cheapest of the least late insertions.
 
     The band is the starts of service that would keep the customer's arrival spread, or OPEN for
     any. Positions at which the visit starts within or near it are preferred.
     """
     route, summary = route_of(plan, driver, day)
     lowest = inf
-    best = (1, inf, inf)
+    best = (1, inf, inf, 0.0)
     is_guided = band != OPEN
     for position in range(1, summary.visits + 2):
-        before = route[position - 1]
-        after = route[position]
-        cost, lateness = insertion(problem, summary, before, after, node, day)
+        cost, lateness, time = insertion(problem, route, summary, position, node, day)
         value = cost + STRICT * lateness
         if is_guided:
-            value += BAND_WEIGHT * outside(band, starts_between(problem, before, after, node, day))
+            starts = starts_between(problem, route[position - 1], route[position], node, day)
+            value += BAND_WEIGHT * cost_of_travel(problem) * outside(band, starts)
         if value < lowest:
             lowest = value
-            best = (position, cost, lateness)
+            best = (position, cost, lateness, time)
     return best
 
 
@@ -172,6 +194,7 @@ def insert_visit(
     after = route[position + 1]
     there = problem.travel_into[node, before.node]
     back = problem.travel[node, after.node]
+    summary.travel += there + back - before.leg
     summary.cost += there + back - before.leg
     summary.cost += change_penalty(problem.orders[node, day], summary.limits)
     before.leg = there
@@ -195,6 +218,9 @@ def insert_visit(
         timing = join_timings(timing_of(problem.orders[stop.node, day]), stop.leg, timing)
         if not pack(stop.suffix, timing) and earlier < position:
             break
+    if prices_times(problem):
+        old = cost_of_times(problem, summary)
+        summary.cost += price_times(problem, plan, driver, day) - old
 
 
 @helper

@@ -52,3 +52,11 @@ def join_timings(first: Timing, leg: float, second: Timing) -> Timing:
         departure=max(min(arrival, second.latest) + second.busy, second.departure),
         busy=reach + second.busy - late,
     )
+
+
+@inline
+def shortest_shift(timing: Timing) -> float:
+    """The least duration of a whole route whose driver may choose when to leave."""
+    # A shift lasts at least `busy`. It also lasts at least from the latest start that adds no warp
+    # to the earliest end, which includes forced waits. Both figures lack the warp, so it is added.
+    return max(timing.busy, timing.departure - timing.latest) + timing.warp

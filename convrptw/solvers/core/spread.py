@@ -127,12 +127,12 @@ def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
     """Time one route, and note each start at its site. Return the overtime that waiting adds.
 
     *Overtime* is the time by which the shift, from leaving the depot to returning, exceeds the
-    driver's `max_duration`.
+    driver's longest shift.
     """
     route, summary = route_of(plan, driver, day)
     clock = summary.limits.ready
     overtime = 0.0
-    longest = unpack(ExtraLimits, summary.limits).max_duration
+    longest = unpack(ExtraLimits, summary.limits).longest_shift
     # It is finite only under a flexible schedule. Otherwise the limit has shortened the driver's
     # hours instead.
     if longest < inf:
@@ -224,5 +224,5 @@ def insert_cheapest(problem: Problem, plan: Plan, driver: int, day: int, node: i
     """
     if plan.visited[node, day]:
         band = band_of(problem, plan, driver, day, node) if has_spread(problem) else OPEN
-        position, _, _ = best_insertion(problem, plan, driver, day, node, band)
+        position = best_insertion(problem, plan, driver, day, node, band)[0]
         insert_visit(problem, plan, driver, day, position, node)

@@ -10,21 +10,16 @@ from math import inf
 
 from convrptw.solvers.compiling import Record, inline, unpack
 from convrptw.solvers.core.problem import TOLERANCE, ExtraLimits
-from convrptw.solvers.core.segments import Timing
+from convrptw.solvers.core.segments import Timing, shortest_shift
 
 
 @inline
 def lateness_of(limits: Record, timing: Timing) -> float:
     """The time warp, plus the time by which the shortest possible shift is over its limit."""
-    longest = unpack(ExtraLimits, limits).max_duration
+    longest = unpack(ExtraLimits, limits).longest_shift
     if longest == inf:
         return timing.warp
-    # `timing` is of a whole route. Its `busy` is the travel and service less the time warp.
-    # `latest` is the latest start that adds no warp. `departure` is the earliest end, which each
-    # warp has also set back. A shift lasts at least `busy`, and at least from that start to that
-    # end, which includes forced waits. Both figures lack the warp, so it is added back.
-    shift = max(timing.busy, timing.departure - timing.latest) + timing.warp
-    return timing.warp + max(shift - longest, 0.0)
+    return timing.warp + max(shortest_shift(timing) - longest, 0.0)
 
 
 @inline

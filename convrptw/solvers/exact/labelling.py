@@ -63,7 +63,7 @@ def start_at_depot(day: Labelling, label_layout: np.dtype[Any]) -> Array:
     limits = day.problem.limits[0]
     # No route gains by leaving later than one full shift before closing. Capping the departure
     # there gives more labels the same `latest`, so that more of them are beaten.
-    last_start = max(limits.due - unpack(ExtraLimits, limits).max_duration, limits.ready)
+    last_start = max(limits.due - unpack(ExtraLimits, limits).longest_shift, limits.ready)
     pack(labels[0], hours_of(limits)._replace(latest=last_start))
     return labels
 
@@ -80,7 +80,7 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
     work = 0
     limits = problem.limits[0]
     depot = hours_of(limits)
-    limits_shifts = unpack(ExtraLimits, limits).max_duration < inf
+    limits_shifts = unpack(ExtraLimits, limits).longest_shift < inf
     while layer.subset < len(day.travel) and work < budget:
         subset = layer.subset
         end = layer.labels

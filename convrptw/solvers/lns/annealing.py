@@ -12,19 +12,22 @@ penalties and the number of working drivers, `fleet`. That number indexes `state
 import math
 from math import inf
 
-from convrptw.solvers.compiling import coin, helper, inline, uniform
+from convrptw.solvers.compiling import coin, helper, inline, uniform, wide_helper
 from convrptw.solvers.core.assignment import main_driver
-from convrptw.solvers.core.problem import Problem, rules_of
+from convrptw.solvers.core.objective import cost_of_weeks
+from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.lns import constants as tuned
-from convrptw.solvers.lns.arrival_spread import spread_change, touched_excess
+from convrptw.solvers.lns.arrival_spread import spread_change
 from convrptw.solvers.lns.changes import (
+    best_case_change,
+    is_judged_whole,
     judge_reordered_routes,
     keep_if_best,
     keep_or_undo,
     open_change,
 )
-from convrptw.solvers.lns.exchanges import exchange_tails, swap_drivers
+from convrptw.solvers.lns.exchanges import exchange_tails, may_swap, swap_drivers
 from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.reordering import rebuild_day, reverse_days
 from convrptw.solvers.lns.ruin import drop_released, remove_strings
@@ -58,15 +61,26 @@ def annealing_step(problem: Problem, state: State) -> None:
         accepted = True  # for now: its cost is judged below, with the spread
     else:
         accepted = _ruin_and_recreate(problem, state, operator, node, threshold)
-    # The spread is slow to measure, so it comes last. Its penalty may rise by what the routes and
-    # the fleet have left of the threshold.
-    if has_spread(problem) and accepted:
+    if is_judged_whole(problem) and accepted:
         threshold -= open_change(state, 0.0) + state.fleet_cost[control.fleet] - fleet_cost
-        accepted = spread_change(problem, state, threshold) < threshold
+        accepted = _weeks_add_less(problem, state, threshold)
     keep_or_undo(problem, state, accepted)
     state.journal.usage[operator].tries += 1
     state.journal.usage[operator].uses += accepted
     keep_if_best(problem, state, operator)
+
+
+@wide_helper(otherwise=True)
+def _weeks_add_less(problem: Problem, state: State, threshold: float) -> bool:
+    """Whether the cost of the weeks and the spread's penalty together rise by less than this.
+
+    The spread is slow to measure, and the waits that it causes slower still, so they come last.
+    """
+    threshold += state.control.weeks_cost
+    least = cost_of_weeks(problem, state.plan, False)
+    if has_spread(problem):
+        threshold -= spread_change(problem, state, threshold - least)
+    return least < threshold and cost_of_weeks(problem, state.plan, True) < threshold
 
 
 @inline
@@ -75,7 +89,7 @@ def _operator(problem: Problem, state: State) -> int:
     control = state.control
     if has_spread(problem) and uniform(state.rng) < tuned.REVERSAL_SHARE:
         return REVERSAL
-    if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
+    if may_swap(problem) and uniform(state.rng) < tuned.SWAP_SHARE:
         return DRIVER_SWAP
     # With a single day, string removal does all that a day rebuild would, so none is drawn.
     lowest = control.day_share if problem.days == 1 else 0.0
@@ -91,14 +105,14 @@ def _ruin_and_recreate(
 ) -> bool:
     """Ruin and recreate across drivers, after a tail exchange or a swap if that is the operator.
 
-    Returns whether the change is acceptable. Under a spread limit, True only means that every
-    customer was placed, and the caller judges the cost.
+    Returns whether the change is acceptable. If the iteration is judged whole, True only means that
+    every customer was placed, and the caller judges the cost.
     """
     control = state.control
     fleet_cost = state.fleet_cost[control.fleet]
     if operator == TAIL_EXCHANGE and not exchange_tails(problem, state, node):
         return False
-    swapping = bool(rules_of(problem).roster) and operator == DRIVER_SWAP
+    swapping = may_swap(problem) and operator == DRIVER_SWAP
     if swapping and not swap_drivers(problem, state, main_driver(state.plan, node)):
         return False
     # Unassign the customers of some strings of consecutive visits near the node, and take them out
@@ -108,9 +122,8 @@ def _ruin_and_recreate(
 
     # This is the change in cost so far: that of the fleet, plus that of the edited routes.
     change = open_change(state, state.fleet_cost[control.fleet] - fleet_cost)
-    # Assume the best case, in which the changed routes lose all their excess spread.
-    if has_spread(problem):
-        change -= touched_excess(problem, state)
+    if is_judged_whole(problem):
+        change += best_case_change(problem, state)
     order_waiting(state)
     for waiting in state.waiting[: control.waiting]:
         # `place` returns infinity if it cannot stay below this limit.
@@ -124,4 +137,4 @@ def _ruin_and_recreate(
     together = has_spread(problem) and coin(state.rng)
     own_threshold = inf if together else threshold * tuned.ROUTE_HEAT
     change = judge_reordered_routes(problem, state, change, own_threshold)
-    return bool(change < threshold) or has_spread(problem)
+    return bool(change < threshold) or is_judged_whole(problem)

@@ -13,14 +13,21 @@ and otherwise REORDERED.
 
 from math import inf
 
-from convrptw.solvers.compiling import helper, inline, wide_helper
+from convrptw.solvers.compiling import helper, inline, unpack, wide_helper
 from convrptw.solvers.core.assignment import assign, days_of, main_driver
-from convrptw.solvers.core.objective import objective_of, penalised, totals
-from convrptw.solvers.core.plan import copy_route, copy_week, visits_of
-from convrptw.solvers.core.problem import UNPLACED, Problem
+from convrptw.solvers.core.objective import (
+    cost_of_weeks,
+    longest_week,
+    objective_of,
+    penalised,
+    prices_weeks,
+    totals,
+)
+from convrptw.solvers.core.plan import RouteTimes, copy_route, copy_week, visits_of
+from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
 from convrptw.solvers.core.spread import has_spread, spread_group_of
 from convrptw.solvers.core.violations import is_feasible
-from convrptw.solvers.lns.arrival_spread import adopt_spread, changed_groups
+from convrptw.solvers.lns.arrival_spread import adopt_spread, changed_groups, touched_excess
 from convrptw.solvers.lns.state import (
     REASSIGNED,
     REORDERED,
@@ -48,6 +55,30 @@ def open_change(state: State, change: float) -> float:
         if state.touch[route.driver, route.day] != UNTOUCHED:
             change += route_change(state, route.driver, route.day)
     return change
+
+
+@inline
+def is_judged_whole(problem: Problem) -> bool:
+    """Whether an iteration's cost is more than the sum of what its ruin and its insertions add.
+
+    It is then measured at the end, for all the changed routes together.
+    """
+    return has_spread(problem) or prices_weeks(problem) or rules_of(problem).retime_cost > 0
+
+
+@wide_helper(otherwise=0.0)
+def best_case_change(problem: Problem, state: State) -> float:
+    """After a ruin, the least that the iteration adds beyond `open_change` and its insertions.
+
+    At best, the changed routes lose all their excess spread and keep all their promised times.
+    """
+    control = state.control
+    change = cost_of_weeks(problem, state.plan, False) - control.weeks_cost
+    if rules_of(problem).balance_cost:
+        control.longest_week = longest_week(problem, state.plan)
+    for route in touched_routes(state):
+        change -= unpack(RouteTimes, state.plan.summaries[route.driver, route.day]).retiming
+    return float(change - touched_excess(problem, state) if has_spread(problem) else change)
 
 
 @inline
@@ -114,8 +145,7 @@ def judge_reordered_routes(
     """Keep or undo, each on its own, the touched routes that have the same customers as before.
 
     Such a route is kept if it adds no more than the threshold. Returns what is left of the `change`
-    in cost without them. Under a spread limit routes depend on each other, so those that are not
-    undone stay open.
+    in cost without them. If the iteration is judged whole, those that are not undone stay open.
     """
     for node in state.moved[: state.control.moved]:
         old = main_driver(state.current, node)
@@ -130,7 +160,7 @@ def judge_reordered_routes(
         day = route.day
         if state.touch[driver, day] == REORDERED:
             own = route_change(state, driver, day)
-            if not has_spread(problem):
+            if not is_judged_whole(problem):
                 keep_or_undo_route(state, driver, day, own <= threshold)
             elif own > threshold or _is_unchanged(state, driver, day):
                 keep_or_undo_route(state, driver, day, False)
@@ -160,6 +190,8 @@ def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
     for route in touched_routes(state):
         if state.touch[route.driver, route.day] != UNTOUCHED:
             keep_or_undo_route(state, route.driver, route.day, keep)
+    if prices_weeks(problem):
+        _keep_or_undo_weeks(problem, state, keep)
     for node in state.moved[: control.moved]:
         old = main_driver(state.current, node)
         new = main_driver(plan, node)
@@ -170,6 +202,20 @@ def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
                 _assign_and_count_fleet(state, node, old)
         state.customers[node].moved = False
     control.touched = control.moved = control.waiting = 0
+
+
+@wide_helper()
+def _keep_or_undo_weeks(problem: Problem, state: State, keep: bool) -> None:
+    """Bring the cost of the weeks, and both plans' waits, in line with the routes that stay."""
+    control = state.control
+    control.longest_week = inf  # so that fleet reduction's insertions ignore the balance
+    if keep:
+        cost = cost_of_weeks(problem, state.plan, True)
+        control.routes_cost += cost - control.weeks_cost
+        control.weeks_cost = cost
+    kept = state.plan.spread_waits if keep else state.current.spread_waits
+    for driver, wait in enumerate(kept):
+        state.plan.spread_waits[driver] = state.current.spread_waits[driver] = wait
 
 
 @wide_helper()
@@ -207,9 +253,10 @@ def keep_if_best(problem: Problem, state: State, operator: int) -> None:
     is_better = control.unplaced < control.best_unplaced or objective < control.best - EPSILON
     if control.violators or not is_better:
         return
+    # Add the cost up afresh, since the running sum gathers rounding error.
+    _, routes_cost, travel = totals(problem, current)
     if not control.unplaced:
-        # Add the cost up afresh, since the running sum gathers rounding error.
-        _, control.routes_cost = totals(current)
+        control.routes_cost = routes_cost
         objective = objective_of(problem, control.fleet, control.routes_cost)
     control.best = objective
     control.best_unplaced = control.unplaced
@@ -220,4 +267,4 @@ def keep_if_best(problem: Problem, state: State, operator: int) -> None:
     if objective < journal.best - EPSILON:
         # Before the first iteration the plan is the stage's start, which no operator has made.
         journal.usage[operator].improvements += journal.iterations > 0
-        note_best(journal, objective, control.fleet, control.routes_cost)
+        note_best(journal, objective, control.fleet, travel)

@@ -7,8 +7,8 @@ caller can undo it, also after a failure.
 
 from convrptw.solvers.compiling import below, choice, helper, inline, wide_helper
 from convrptw.solvers.core.assignment import driver_on, main_driver
-from convrptw.solvers.core.plan import extra_limits_of, visits_of
-from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve
+from convrptw.solvers.core.plan import Plan, extra_limits_of, visits_of
+from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve, rules_of
 from convrptw.solvers.lns.changes import reassign, touch
 from convrptw.solvers.lns.ruin import drop_released, release
 from convrptw.solvers.lns.state import State
@@ -81,11 +81,23 @@ def _note_mean_times(problem: Problem, state: State, driver: int) -> None:
             customer.mean_time += stop.prefix.departure / current.visit_count[stop.node]
 
 
+@inline
+def _balances_days(problem: Problem) -> bool:
+    """Whether weeks can be balanced by handing over single days, as customers are split."""
+    return rules_of(problem).balance_cost > 0 and rules_of(problem).shared_sites > 0
+
+
+@inline
+def may_swap(problem: Problem) -> bool:
+    """Whether two drivers can ever gain by `swap_drivers`."""
+    return rules_of(problem).roster > 0 or _balances_days(problem)
+
+
 @wide_helper(otherwise=False)
 def swap_drivers(problem: Problem, state: State, first: int) -> bool:
-    """Swap this driver's week with a random other one's.
+    """Swap this driver's week with a random other one's, or one day of it if that may balance them.
 
-    Returns False, and changes nothing, if `first` is no driver or the two are interchangeable.
+    Returns False, and changes nothing, if `first` is no driver or the swap would be of no use.
     Customers whom their new driver may not serve are *released*: they lose their driver, and are
     listed for the caller to place again.
     """
@@ -93,13 +105,18 @@ def swap_drivers(problem: Problem, state: State, first: int) -> bool:
     # `current` is the plan before this iteration, so it keeps both weeks while `plan` is rewritten.
     current = state.current
     second = below(state.rng, plan.drivers)
-    if (
-        first == UNPLACED
-        or extra_limits_of(plan, first).kind_id == extra_limits_of(plan, second).kind_id
-    ):
+    if first in (UNPLACED, second):
+        return False
+    first_day, end = 0, problem.days
+    if _balances_days(problem):
+        day = below(state.rng, problem.days)
+        if _has_only_single_visits(plan, first, day) and _has_only_single_visits(plan, second, day):
+            first_day, end = day, day + 1
+    are_alike = extra_limits_of(plan, first).kind_id == extra_limits_of(plan, second).kind_id
+    if are_alike and end - first_day == problem.days:
         return False
     for giver, taker in ((first, second), (second, first)):
-        for day in range(problem.days):
+        for day in range(first_day, end):
             touch(state, taker, day)  # lists the route, so that the change can be undone
             visits = visits_of(current, giver, day)
             plan.summaries[taker, day].visits = len(visits)
@@ -116,3 +133,12 @@ def swap_drivers(problem: Problem, state: State, first: int) -> bool:
     # This takes the released customers out, and recomputes the rewritten routes' times and costs.
     drop_released(problem, state)
     return True
+
+
+@inline
+def _has_only_single_visits(plan: Plan, driver: int, day: int) -> bool:
+    """Whether no node of the route is visited on another day too."""
+    visits = 0
+    for stop in visits_of(plan, driver, day):
+        visits += plan.visit_count[stop.node]
+    return bool(visits == plan.summaries[driver, day].visits)

@@ -8,9 +8,9 @@ from random import Random
 
 from convrptw.model.solution import Route, Solution
 from convrptw.solvers.compiling import Array
-from convrptw.solvers.core.objective import route_travel
 from convrptw.solvers.core.problem import Problem, kind_ids
 from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.time_costs import prices_times
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.slicing.incumbent import Scored
 
@@ -44,9 +44,10 @@ class Population:
     def _with_shortest_routes(self, found: Scored) -> Scored:
         """Note a plan's routes, and give it the shortest order known for each one's customers.
 
-        Routes are independent once their customers are fixed, except under a spread limit.
+        Routes are independent once their customers are fixed, except under a spread limit. And
+        the shortest order is the cheapest, unless times have a cost.
         """
-        if has_spread(self._problem):
+        if has_spread(self._problem) or prices_times(self._problem):
             return found
         objective = found.objective
         weeks = []
@@ -54,7 +55,7 @@ class Population:
             routes = []
             kind = self.kinds[driver] if self.kinds else 0
             for day, route in enumerate(week):
-                length = route_travel(self._problem, route)
+                length = float(sum(map(self._problem.travel.item, pairwise((0, *route, 0)))))
                 key = kind, day, frozenset(route)
                 self._routes[key] = best = min(
                     self._routes.get(key, (length, route)), (length, route)

@@ -14,7 +14,7 @@ from math import inf
 from convrptw.solvers.compiling import below, helper, inline, shuffle
 from convrptw.solvers.core.assignment import days_of, main_driver
 from convrptw.solvers.core.bands import OPEN, Band, narrowed, outside
-from convrptw.solvers.core.objective import cost_of_driver
+from convrptw.solvers.core.objective import cost_of_driver, week_of
 from convrptw.solvers.core.plan import route_of
 from convrptw.solvers.core.problem import TOLERANCE, UNPLACED, Problem, may_serve, rules_of
 from convrptw.solvers.core.routes import (
@@ -49,11 +49,27 @@ def order_waiting(state: State) -> None:
 
 
 @inline
-def cheapest_position(
-    problem: Problem, state: State, driver: int, day: int, node: int, limit: float, band: Band
-) -> tuple[int, float]:
-    """The position where a visit adds the least cost and penalty, and what it adds.
+def spare_time(problem: Problem, state: State, driver: int) -> float:
+    """How much more the driver can work before its week is the longest, if that has a cost."""
+    if not rules_of(problem).balance_cost:
+        return inf
+    return float(max(state.control.longest_week - week_of(state.plan, driver), 0.0))
 
+
+@inline
+def cheapest_position(
+    problem: Problem,
+    state: State,
+    driver: int,
+    day: int,
+    node: int,
+    limit: float,
+    band: Band,
+    spare: float,
+) -> tuple[int, float, float]:
+    """The position where a visit adds the least cost and penalty, that sum, and the time it adds.
+
+    Time worked beyond the driver's `spare_time` pays `balance_cost`.
     The position is 0 if none is below the limit. Now and then a position is overlooked on purpose,
     which varies the result.
     """
@@ -63,7 +79,7 @@ def cheapest_position(
     # `blink_period` is the inverse of the chance of being overlooked. So this number is usually
     # beyond the route's end, and then no position is skipped.
     overlooked = below(state.rng, control.blink_period)
-    best = 0
+    best, best_time = 0, 0.0
     # `insertion` gives the whole route's lateness, so the present lateness is added to the limit
     # here and taken off the result.
     lowest = limit + penalty * summary.lateness
@@ -80,16 +96,18 @@ def cheapest_position(
             break
         if after.suffix.latest < earliest_end or detour_of(problem, before, after, node) >= lowest:
             continue
-        detour, lateness = insertion(problem, summary, before, after, node, day)
-        cost = detour + penalty * lateness
+        cost, lateness, time = insertion(problem, route, summary, position, node, day)
+        cost += penalty * lateness
+        if rules_of(problem).balance_cost:
+            cost += rules_of(problem).balance_cost * max(time - spare, 0.0)
         if has_spread(problem) and cost < lowest:
             starts = likely_starts(problem, state, before, after, node, day)
             cost += control.guide * outside(band, starts)
         # Unlike `and`, `&` needs no second branch in this hot loop.
         if (cost < lowest) & (position != overlooked):
-            best, lowest = position, cost
+            best, lowest, best_time = position, cost, time
     state.journal.effort += (summary.visits + 8) >> 1  # half a stop for each visit, and overhead
-    return best, lowest - penalty * summary.lateness
+    return best, lowest - penalty * summary.lateness, best_time
 
 
 @helper
@@ -113,7 +131,7 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
             # The customer is split into nodes, and its other nodes' visits already limit the band.
             given = guiding_band(problem, state, UNPLACED, days[0], node)
     for driver in state.candidates[:count]:
-        cost, band = 0.0, given
+        cost, band, spare = 0.0, given, spare_time(problem, state, driver)
         if plan.customer_count[driver] == 0:
             cost = cost_of_driver(state.fleet_cost, control.fleet + 1)
         for day in days:
@@ -124,13 +142,14 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
         for index, day in enumerate(days):
             if cost >= limit or not has_room(plan, driver, day):  # room in the route's array
                 break
-            position, added = cheapest_position(
-                problem, state, driver, day, node, limit - cost, band
+            position, added, time = cheapest_position(
+                problem, state, driver, day, node, limit - cost, band, spare
             )
             if position == 0:
                 break
             state.positions[row, index] = position
             cost += added
+            spare = max(spare - time, 0.0)
             if has_spread(problem):
                 route = plan.stops[driver, day]
                 before = route[position - 1]
@@ -148,6 +167,8 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
     for index, day in enumerate(days):
         insert_visit(problem, plan, chosen, day, state.positions[1 - row, index], node)
         state.journal.effort += plan.summaries[chosen, day].visits + 8
+    if rules_of(problem).balance_cost:
+        control.longest_week = max(control.longest_week, week_of(plan, chosen))
     if has_spread(problem):
         # The *anchor* is when the customer is expected to be served. `likely_starts` expects a
         # later insertion to start between the anchors of the two stops around it.

@@ -9,12 +9,11 @@ from convrptw.solvers.core.assignment import driver_on
 from convrptw.solvers.core.plan import route_of, visits_of
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.core.routes import insert_visit, refresh, reverse_visits
-from convrptw.solvers.core.spread import has_spread, spread_group_of
 from convrptw.solvers.lns.arrival_spread import guiding_band
-from convrptw.solvers.lns.changes import touch
-from convrptw.solvers.lns.recreate import cheapest_position, order_waiting
+from convrptw.solvers.lns.changes import best_case_change, is_judged_whole, touch
+from convrptw.solvers.lns.recreate import cheapest_position, order_waiting, spare_time
 from convrptw.solvers.lns.ruin import position_of, random_day, string_around
-from convrptw.solvers.lns.state import State, add_waiting, penalties_of, spread_penalty
+from convrptw.solvers.lns.state import State, add_waiting, penalties_of
 
 
 @helper
@@ -49,14 +48,14 @@ def rebuild_day(problem: Problem, state: State, node: int, threshold: float) -> 
     old = state.current.summaries[driver, day]
     penalty, _ = penalties_of(state, driver, day)
     threshold += old.cost - summary.cost + penalty * (old.lateness - summary.lateness)
-    if has_spread(problem):
-        # Assume the best case, in which the group loses all its excess spread. The caller measures
-        # the real spread afterwards.
-        group = spread_group_of(problem, driver)
-        threshold += spread_penalty(state, group) * state.drivers[group].spread
+    if is_judged_whole(problem):  # the caller then measures the real change afterwards
+        threshold -= best_case_change(problem, state)
     for waiting in state.waiting[: control.waiting]:
         band = guiding_band(problem, state, driver, day, waiting)
-        position, cost = cheapest_position(problem, state, driver, day, waiting, threshold, band)
+        spare = spare_time(problem, state, driver)
+        position, cost, _ = cheapest_position(
+            problem, state, driver, day, waiting, threshold, band, spare
+        )
         if position == 0:  # no position costs less than the threshold
             return False
         insert_visit(problem, plan, driver, day, position, waiting)

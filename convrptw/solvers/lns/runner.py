@@ -17,10 +17,10 @@ import numpy as np
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import random_state
-from convrptw.solvers.core.construction import first_plan
+from convrptw.solvers.core.construction import first_plan, refresh_plan
 from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
-from convrptw.solvers.core.objective import cost_of_driver, objective_of, totals_of_solution
-from convrptw.solvers.core.plan import is_complete, to_solution
+from convrptw.solvers.core.objective import cost_of_driver, objective_of
+from convrptw.solvers.core.plan import is_complete, to_solution, write_routes
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.parameters import Parameters
@@ -69,6 +69,7 @@ class Runner:
         free = int(np.flatnonzero(problem.fleet_cost <= problem.fleet_cost[1])[-1])
         self.fewest_drivers = max(problem.fewest_drivers, free)  # fewer would save nothing
         plan = first_plan(problem, task.start, random_state(task.seed), clock)
+        self._scratch = plan  # in which `offer` evaluates plans
         self.first = self.fullest = to_solution(plan)
         if is_complete(problem, plan):
             self.offer(self.first)
@@ -141,8 +142,9 @@ class Runner:
 
     def offer(self, solution: Solution) -> None:
         """Keep a feasible plan that was put together outside the stages, if it is the best."""
-        fleet, routes_cost = totals_of_solution(self.problem, solution)
-        self.incumbent.offer(solution, objective_of(self.problem, fleet, routes_cost), routes_cost)
+        write_routes(self.problem, self._scratch, solution)
+        fleet, routes_cost, travel = refresh_plan(self.problem, self._scratch)
+        self.incumbent.offer(solution, objective_of(self.problem, fleet, routes_cost), travel)
 
     def reduce_fleet(self, starts: Sequence[Solution], effort: float, fewest: int) -> None:
         """Run a stage of fleet reduction, which stops emptying drivers at `fewest`.

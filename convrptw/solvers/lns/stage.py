@@ -13,9 +13,9 @@ from math import inf
 
 from convrptw.solvers.compiling import by_reference, helper, kernel, uniform
 from convrptw.solvers.core.assignment import list_customers
-from convrptw.solvers.core.objective import totals
+from convrptw.solvers.core.objective import cost_of_weeks, totals
 from convrptw.solvers.core.plan import copy_plan
-from convrptw.solvers.core.problem import UNPLACED, Problem
+from convrptw.solvers.core.problem import UNPLACED, Problem, cost_of_travel
 from convrptw.solvers.core.repair import unplace_offenders
 from convrptw.solvers.core.routes import refresh
 from convrptw.solvers.core.spread import has_spread, spread_group_of
@@ -45,6 +45,7 @@ def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
     state = by_reference(state)
     control = state.control
     journal = state.journal
+    highest_guide = tuned.HIGHEST_GUIDE * cost_of_travel(problem)
     if new_plan:
         _take_up_plan(problem, state)
     if control.unplaced and not control.reducing:
@@ -60,7 +61,7 @@ def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
         journal.iterations += 1
         journal.effort += ITERATION_OVERHEAD
         if has_spread(problem):  # the guide is drawn anew for variety, and is mostly small
-            control.guide = tuned.HIGHEST_GUIDE * uniform(state.rng) ** 2
+            control.guide = highest_guide * uniform(state.rng) ** 2
         if control.reducing:
             reduction_step(problem, state)
         else:
@@ -94,12 +95,13 @@ def _take_up_plan(problem: Problem, state: State) -> None:
             control.violators += not is_feasible(summary)
     # Measuring the spread has added effort, which could use up a short stage before it begins.
     state.journal.effort = 0
+    control.fleet, control.routes_cost, _ = totals(problem, plan)
+    control.weeks_cost = cost_of_weeks(problem, plan, True)
     copy_plan(plan, state.current)
-    control.fleet, control.routes_cost = totals(plan)
-    control.best = control.best_unplaced = inf
+    control.best = control.best_unplaced = control.longest_week = inf
     # The next two matter only under a spread limit. `guide` is what an insertion pays for each unit
     # of time outside its band. With `strict`, one that adds excess spread would be taken back.
-    control.guide = tuned.HIGHEST_GUIDE
+    control.guide = tuned.HIGHEST_GUIDE * cost_of_travel(problem)
     control.strict = False
 
     # The customers to place are the first `control.waiting` entries of `state.waiting`.

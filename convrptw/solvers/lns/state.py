@@ -61,11 +61,13 @@ CONTROL = layout(
     tries_every_driver="?",  # whether its insertions do, and not only the likely drivers
     # the current plan
     fleet="i8",  # the number of working drivers; during an iteration, in the working plan
-    routes_cost="f8",  # without penalties for broken rules
+    routes_cost="f8",  # with that of the weeks, but without penalties for broken rules
+    weeks_cost="f8",  # the weeks' part of it
     violators="i8",  # how many routes and spread groups break a rule
     # the iteration
     lateness_penalty="f8",  # a route pays these two, times its weights, per unit of violation
     overload_penalty="f8",
+    longest_week="f8",  # in the working plan; an insertion pays `balance_cost` for going beyond it
     guide="f8",  # what an insertion pays for each unit of time outside its band
     strict="?",  # whether an insertion that adds to the spread's excess is taken back
     # how many entries are in use in the arrays of `State` that have these names

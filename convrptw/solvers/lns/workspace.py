@@ -16,7 +16,7 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array, integers, random_state, records
 from convrptw.solvers.core.neighbours import first_windows
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.problem import Problem, cost_of_travel
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.fleet_reduction import PROHIBITIVE, least_penalties
 from convrptw.solvers.lns.parameters import Parameters
@@ -168,13 +168,16 @@ def _prices(problem: Problem, scale: float) -> tuple[float, float]:
     Each is its share of a typical customer's travel, plus its share of a route's trip from the
     depot and back. At a lower price, it would pay to break the rules by merging whole routes.
     """
+    unit = cost_of_travel(problem)
+    scale /= unit
     orders = problem.orders[problem.customers]
     service = (orders.service * orders.needs_visit).sum(axis=1).mean()
     load = orders.load.sum(axis=(1, 2)).mean() or 1
     trip = (problem.travel[0] + problem.travel[:, 0])[problem.customers].mean()
     hours = max((problem.limits.due - problem.limits.ready).max(), trip, scale)
     capacity = max(problem.limits.capacity.max(axis=0).min(), load / problem.days)
-    return scale / (scale + service) + trip / hours, scale / load + trip / capacity
+    time_price = scale / (scale + service) + trip / hours
+    return unit * time_price, unit * (scale / load + trip / capacity)
 
 
 def _new_state(problem: Problem, neighbours: Array, drivers: int, seed: str) -> State:

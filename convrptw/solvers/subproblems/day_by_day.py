@@ -14,6 +14,7 @@ from math import inf
 
 import numpy as np
 
+from convrptw.model.instance import Instance
 from convrptw.model.solution import Route, Solution
 from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.protocol import Outcome, Task
@@ -23,6 +24,11 @@ from convrptw.solvers.subproblems.searching import NodeSearch, remaining_budget,
 from convrptw.solvers.subproblems.subproblem import Subproblem
 
 FIRST_EFFORT_PER_ORDER = 5_000  # of one day's search in the first round
+
+
+def has_separate_days(instance: Instance) -> bool:
+    """Whether no rule ties the baseline's days, as a roster or a spread limit does."""
+    return not instance.drivers and instance.max_arrival_spread == inf
 
 
 def solve_day_by_day(search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
@@ -36,8 +42,9 @@ def solve_day_by_day(search: NodeSearch, task: Task, budget: Budget, clock: Cloc
             week.reduce_fleet(effort)
             best = week.history[-1]
             # Days that each gain too little from another vehicle may together gain enough. So
-            # every other round offers one more, if the travel could pay for it at all.
-            one_more = round_ % 2 and task.objective.fleet_cost(1) < best.travel_time
+            # every other round offers one more, if the routes could pay for it at all.
+            routes_cost = sum(day.costs[day.best_size(best.vehicles)] for day in week.days)
+            one_more = round_ % 2 and task.objective.fleet_cost(1) < routes_cost
             for done, day in enumerate(week.days):
                 week.search_day(day, effort, 1 / (len(week.days) - done), best.vehicles + one_more)
     return week.outcome(week.best_plan(), dict(week.metrics))
@@ -50,18 +57,21 @@ class _SingleDay(Subproblem):
         customers = np.flatnonzero(task.instance.needs_visit[:, day]).tolist()
         super().__init__(task.instance, customers, [day])
         self.given_start = task.start and self.restrict(replace(task.start, times=()))
+        self._without_fleet = replace(task.objective, vehicle_cost=0)
         self.plans: dict[int, Solution] = {}
         self.travel: dict[int, float] = {}  # of each of those plans
+        self.costs: dict[int, float] = {}  # of its routes
 
     def keep_if_best(self, plan: Solution) -> None:
-        vehicles = plan.vehicles
-        travel = plan.travel_time(self.instance)
-        if travel < self.travel.get(vehicles, inf):
-            self.plans[vehicles], self.travel[vehicles] = plan, travel
+        totals = self._without_fleet.totals(self.instance, plan)
+        cost = self._without_fleet.value(totals)
+        size = totals.vehicles
+        if cost < self.costs.get(size, inf):
+            self.plans[size], self.travel[size], self.costs[size] = plan, totals.travel_time, cost
 
     def best_size(self, fleet: int) -> int:
-        """Return the number of vehicles, up to `fleet`, whose plan has the least travel."""
-        return min((size for size in self.plans if size <= fleet), key=self.travel.__getitem__)
+        """Return the number of vehicles, up to `fleet`, whose routes cost least."""
+        return min((size for size in self.plans if size <= fleet), key=self.costs.__getitem__)
 
 
 class _WeekSearch(Incumbent):
@@ -135,4 +145,5 @@ class _WeekSearch(Incumbent):
         most = max(max(day.plans) for day in self.days)
         for fleet in range(fewest, most + 1):
             travel = sum(day.travel[day.best_size(fleet)] for day in self.days)
-            self.note(float(self._fleet_cost[fleet]) + travel, fleet, travel)
+            routes_cost = sum(day.costs[day.best_size(fleet)] for day in self.days)
+            self.note(float(self._fleet_cost[fleet]) + routes_cost, fleet, travel)

@@ -1,8 +1,8 @@
 """The VRPTW baseline (`consistent=false`) where the days cannot be searched one by one.
 
-That is so if a roster or a limit on the arrival spread ties them. Each visit then becomes a node of
-its own, so that one driver per node is no restriction. Single visits are slow to move under a
-spread limit, so a first search finds a consistent plan for the second one to start from.
+That is so if a roster, a limit on the arrival spread or `balance_cost` ties them. Each visit then
+becomes a node of its own, so that one driver per node is no restriction. Single visits are slow to
+move, so a first search finds a plan for the second one to start from.
 
 `search` is the heuristic's own search, which gives each node one driver. `fleet_costs` tells it the
 cost of each number of vehicles.
@@ -18,6 +18,7 @@ from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
 from convrptw.solvers.slicing.journal import EPSILON
+from convrptw.solvers.subproblems.day_by_day import has_separate_days, solve_day_by_day
 from convrptw.solvers.subproblems.searching import (
     NodeSearch,
     remaining_budget,
@@ -26,7 +27,7 @@ from convrptw.solvers.subproblems.searching import (
 )
 from convrptw.solvers.subproblems.splitting import SplitSubproblem
 
-CONSISTENT_SHARE = 0.6  # of the budget, for the first search
+FIRST_SHARE = 0.6  # of the budget, for the first search
 
 
 def solve_visit_by_visit(search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
@@ -34,14 +35,23 @@ def solve_visit_by_visit(search: NodeSearch, task: Task, budget: Budget, clock: 
     visits = SplitSubproblem(task.instance, separate=np.ones_like(task.instance.needs_visit))
     first = Outcome(solution=task.start or Solution(()), runtime=0.0)
     if first.solution.consistent:  # a start that is a baseline itself needs no first search
-        first_budget = share_of_budget(budget, CONSISTENT_SHARE, clock)
+        first_budget = share_of_budget(budget, FIRST_SHARE, clock)
         try:
-            first = search(task, fleet_costs(task), first_budget, clock)
+            first = _first_search(search, task, first_budget, clock)
         except NoPlanError as error:  # the customers whom it leaves out may need several drivers
             first = replace(first, solution=error.attempt or Solution(()))
     task = replace(task, instance=visits.instance, start=visits.restrict(first.solution))
     second = search_and_lift(search, task, remaining_budget(budget, first), clock, visits.lift)
     return _as_one_search(first, second)
+
+
+def _first_search(search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
+    """Search day by day if only `balance_cost` ties the days, and else for a consistent plan."""
+    if task.balance_cost and has_separate_days(task.instance):
+        unbalanced = replace(task, balance_cost=0, target=None, observer=None)
+        # Its history is of another objective.
+        return replace(solve_day_by_day(search, unbalanced, budget, clock), history=())
+    return search(task, fleet_costs(task), budget, clock)
 
 
 def _as_one_search(first: Outcome, second: Outcome) -> Outcome:

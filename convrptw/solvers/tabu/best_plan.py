@@ -1,10 +1,17 @@
 """Keeping the tabu search's best plan, which improves as a whole or one route at a time."""
 
-from convrptw.solvers.compiling import helper, inline
+from convrptw.solvers.compiling import helper, inline, unpack
 from convrptw.solvers.core.assignment import driver_on
 from convrptw.solvers.core.objective import objective_of, totals
-from convrptw.solvers.core.plan import copy_plan, copy_route, extra_limits_of, route_of, visits_of
-from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.plan import (
+    RouteTimes,
+    copy_plan,
+    copy_route,
+    extra_limits_of,
+    route_of,
+    visits_of,
+)
+from convrptw.solvers.core.problem import Problem, rules_of
 from convrptw.solvers.core.spread import has_spread
 from convrptw.solvers.slicing.journal import EPSILON, note_best
 from convrptw.solvers.tabu.state import State
@@ -14,7 +21,7 @@ from convrptw.solvers.tabu.state import State
 def update_objective(problem: Problem, state: State) -> None:
     """Recompute the current plan's fleet and objective."""
     control = state.control
-    control.fleet, routes_cost = totals(state.plan)
+    control.fleet, routes_cost, _ = totals(problem, state.plan)
     control.objective = objective_of(problem, control.fleet, routes_cost)
 
 
@@ -46,6 +53,9 @@ def offer_route(problem: Problem, state: State, driver: int, day: int) -> None:
     known = best.summaries[owner, day]
     if known.visits != summary.visits or known.cost <= summary.cost + EPSILON:
         return
+    takes_longer = unpack(RouteTimes, summary).worked > unpack(RouteTimes, known).worked
+    if rules_of(problem).balance_cost and takes_longer:
+        return
     if extra_limits_of(plan, driver).kind_id != extra_limits_of(best, owner).kind_id:
         return
     for stop in visits_of(plan, driver, day):
@@ -63,13 +73,13 @@ def keep_if_best(problem: Problem, state: State) -> bool:
     """
     control = state.control
     update_objective(problem, state)
-    fleet, routes_cost = totals(state.best)
+    fleet, routes_cost, travel = totals(problem, state.best)
     if control.objective < objective_of(problem, fleet, routes_cost) - EPSILON:
         copy_plan(state.plan, state.best)
-        fleet, routes_cost = totals(state.best)
+        fleet, routes_cost, travel = totals(problem, state.best)
     objective = objective_of(problem, fleet, routes_cost)
     if objective >= state.journal.best - EPSILON:
         return False
     control.best_fleet = fleet
-    note_best(state.journal, objective, fleet, routes_cost)
+    note_best(state.journal, objective, fleet, travel)
     return True

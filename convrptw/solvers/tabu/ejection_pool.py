@@ -46,9 +46,9 @@ from convrptw.solvers.tabu.best_plan import count_use, keep_if_best, update_obje
 from convrptw.solvers.tabu.handover import (
     NO_PAIR,
     Pair,
+    cost_under_spread_limit,
     evaluate_handover,
     move_customers,
-    travel_under_spread_limit,
 )
 from convrptw.solvers.tabu.state import EJECTION_POOL, State
 
@@ -60,7 +60,7 @@ PROGRESS = layout(
     placements="i8",  # tries to place a customer since this driver was emptied
     fleet="i8",  # of the pool's own plan
     delivered="i8",  # the fleet of the last plan that the tabu search took
-    temperature="f8",  # the mean of the travel that a random move may add
+    temperature="f8",  # the mean of the cost that a random move may add
 )
 
 
@@ -74,7 +74,7 @@ class Pool(NamedTuple):
 
 def new_pool(problem: Problem, plan: Plan, neighbours: Array) -> Pool:
     progress = records(1, PROGRESS)[0]
-    nodes = len(problem.travel)
+    nodes = len(problem.cost)
     # No plan has been delivered yet, so this starts above any fleet.
     progress.delivered = nodes
     progress.temperature = typical_travel(problem)
@@ -162,7 +162,7 @@ def _place_next(problem: Problem, state: State, pool: Pool) -> None:
 def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[int, Pair]:
     """Choose a driver for the customer, and up to two others whom that driver ejects.
 
-    The ejected should have the fewest failures in sum, and then the travel should be least. The
+    The ejected should have the fewest failures in sum, and then the cost should be least. The
     driver is UNPLACED if the customer fits nowhere even so.
     """
     plan = pool.plan
@@ -184,20 +184,20 @@ def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[
                     pair = (own[first] * (leaving > 0), own[second] * (leaving > 1))
                     failures = float(pool.failures[pair[0]] + pool.failures[pair[1]])
                     if failures <= least[0]:
-                        travel = _added_travel(problem, state, pool, driver, pair, (node, NOBODY))
-                        better = travel < inf and (failures, travel) < least
+                        cost = _added_cost(problem, state, pool, driver, pair, (node, NOBODY))
+                        better = cost < inf and (failures, cost) < least
                         if better and _keeps_spread_limit(
                             problem, state, plan, UNPLACED, driver, node, pair
                         ):
                             taker = driver
                             ejected = pair
-                            least = (failures, travel)
+                            least = (failures, cost)
     return taker, ejected
 
 
 @helper
 def _random_move(problem: Problem, state: State, pool: Pool) -> None:
-    """Make a random relocation or exchange between neighbours, unless it adds much travel."""
+    """Make a random relocation or exchange between neighbours, unless it adds much cost."""
     plan = pool.plan
     rng = state.rng
     node = choice(rng, problem.customers)
@@ -210,12 +210,10 @@ def _random_move(problem: Problem, state: State, pool: Pool) -> None:
     out = (node, NOBODY)
     # With equal chances, nobody comes back (a relocation) or `other` does (an exchange).
     back = (other * below(rng, 2), NOBODY)
-    # As in simulated annealing, the travel that may be added is drawn exponentially.
+    # As in simulated annealing, the cost that may be added is drawn exponentially.
     allowed = -pool.progress.temperature * math.log(uniform(rng))
-    travel = _added_travel(problem, state, pool, taker, back, out)
-    cheap = (
-        travel < inf and travel + _added_travel(problem, state, pool, giver, out, back) < allowed
-    )
+    cost = _added_cost(problem, state, pool, taker, back, out)
+    cheap = cost < inf and cost + _added_cost(problem, state, pool, giver, out, back) < allowed
     if cheap and _keeps_spread_limit(problem, state, plan, giver, taker, node, back):
         move_customers(problem, state, plan, giver, taker, out, back)
 
@@ -227,15 +225,15 @@ def _keeps_spread_limit(
     """Whether giving `node` to the taker, for those who come `back`, keeps any spread limit."""
     if not has_spread(problem):
         return True
-    travel = travel_under_spread_limit(problem, state, plan, giver, taker, (node, NOBODY), back)
-    return travel < inf
+    cost = cost_under_spread_limit(problem, state, plan, giver, taker, (node, NOBODY), back)
+    return cost < inf
 
 
 @helper
-def _added_travel(
+def _added_cost(
     problem: Problem, state: State, pool: Pool, driver: int, leaving: Pair, arriving: Pair
 ) -> float:
-    """The travel that a handover adds, which is infinite if it breaks a rule."""
-    travel, lateness, effort = evaluate_handover(problem, pool.plan, driver, leaving, arriving)
+    """The cost that a handover adds, which is infinite if it breaks a rule."""
+    cost, lateness, _, effort = evaluate_handover(problem, pool.plan, driver, leaving, arriving)
     state.journal.effort += effort
-    return inf if violated(lateness) else travel
+    return inf if violated(lateness) else cost

@@ -13,10 +13,10 @@ from math import inf
 
 import numpy as np
 
-from convrptw.solvers.compiling import Record, helper, inline, wide_helper
+from convrptw.solvers.compiling import Record, helper, inline, unpack, wide_helper
 from convrptw.solvers.core.assignment import assign
 from convrptw.solvers.core.bands import OPEN
-from convrptw.solvers.core.plan import Plan, copy_week
+from convrptw.solvers.core.plan import Plan, RouteTimes, copy_week
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, may_serve
 from convrptw.solvers.core.routes import best_insertion, copy_without
 from convrptw.solvers.core.spread import insert_cheapest, keeps_spread
@@ -43,6 +43,11 @@ def _overload_after(
 
 
 @inline
+def _worked(plan: Plan, driver: int, day: int) -> float:
+    return unpack(RouteTimes, plan.summaries[driver, day]).worked
+
+
+@inline
 def any_visit(plan: Plan, pair: Pair, day: int) -> bool:
     """Whether either customer is visited on that day."""
     return bool(plan.visited[pair[0], day] | plan.visited[pair[1], day])
@@ -51,19 +56,18 @@ def any_visit(plan: Plan, pair: Pair, day: int) -> bool:
 @helper
 def evaluate_handover(
     problem: Problem, plan: Plan, driver: int, leaving: Pair, arriving: Pair
-) -> tuple[float, float, int]:
-    """The travel that a handover adds, the lateness after it, and the effort spent.
+) -> tuple[float, float, float, int]:
+    """The cost that a handover adds, the lateness after it, the added time, and the effort spent.
 
     The first two are infinite if it overloads a route or the driver is not allowed, since no
     reordering can mend that.
     """
     if not (may_serve(problem, driver, arriving[0]) and may_serve(problem, driver, arriving[1])):
-        return inf, inf, 1
+        return inf, inf, 0.0, 1
     for day in range(problem.days):
         if violated(_overload_after(problem, plan.summaries[driver, day], day, leaving, arriving)):
-            return inf, inf, problem.days
-    travel = 0.0
-    lateness = 0.0
+            return inf, inf, 0.0, problem.days
+    cost, lateness, time = 0.0, 0.0, 0.0
     effort = problem.days
     for day in range(problem.days):
         # The last arrival of the day is only evaluated. Any other change needs the scratch row.
@@ -79,40 +83,44 @@ def evaluate_handover(
             if plan.visited[first, day]:
                 insert_cheapest(problem, plan, source, day, first)
                 effort += 3 * summary.visits + 6
-        travel += plan.summaries[source, day].cost - summary.cost
+        cost += plan.summaries[source, day].cost - summary.cost
+        time += _worked(plan, source, day) - _worked(plan, driver, day)
         if plan.visited[last, day]:
             # OPEN leaves the time of the visit free: the arrival spread is not considered here.
-            _, detour, late = best_insertion(problem, plan, source, day, last, OPEN)
-            travel += detour
+            _, added, late, longer = best_insertion(problem, plan, source, day, last, OPEN)
+            cost += added
+            time += longer
             lateness += late
             effort += summary.visits + 2
         else:
             lateness += plan.summaries[source, day].lateness
-    return travel, lateness, effort
+    return cost, lateness, time, effort
 
 
 @helper
 def hand_over(
     problem: Problem, plan: Plan, driver: int, target: int, leaving: Pair, arriving: Pair
-) -> tuple[float, float, int]:
+) -> tuple[float, float, float, int]:
     """Write the driver's routes after a handover, repaired where late, to the driver `target`.
 
     The target is the driver itself to make the move, or the scratch row to try it. The result is as
     that of `evaluate_handover`, and infinite if a route stays infeasible.
     """
-    travel, effort = 0.0, 0
+    cost, time, effort = 0.0, 0.0, 0
     for day in range(problem.days):
         if any_visit(plan, leaving, day) | any_visit(plan, arriving, day):
-            travel -= plan.summaries[driver, day].cost
+            cost -= plan.summaries[driver, day].cost
+            time -= _worked(plan, driver, day)
             copy_without(problem, plan, driver, target, day, leaving[0], leaving[1])
             for node in arriving:
                 insert_cheapest(problem, plan, target, day, node)
             summary = plan.summaries[target, day]
             effort += 6 * summary.visits + repair_route(problem, plan, target, day)
             if not is_feasible(summary):
-                return inf, inf, effort
-            travel += summary.cost
-    return travel, 0.0, effort
+                return inf, inf, 0.0, effort
+            cost += summary.cost
+            time += _worked(plan, target, day)
+    return cost, 0.0, time, effort
 
 
 @helper
@@ -124,11 +132,11 @@ def move_customers(
     If `giver` is UNPLACED, the customers `out` have no driver yet, and those `back` lose theirs.
     """
     sides = (taker, back, out), (giver, out, back)
-    # The taker comes first, as in `travel_under_spread_limit`, so that the routes come out as they
+    # The taker comes first, as in `cost_under_spread_limit`, so that the routes come out as they
     # were tried there.
     for driver, leaving, arriving in sides:
         if driver != UNPLACED:
-            state.journal.effort += hand_over(problem, plan, driver, driver, leaving, arriving)[2]
+            state.journal.effort += hand_over(problem, plan, driver, driver, leaving, arriving)[-1]
     for driver, _, arriving in sides:
         for node in arriving:
             if node != NOBODY:
@@ -136,40 +144,40 @@ def move_customers(
 
 
 @wide_helper(otherwise=0.0)
-def travel_under_spread_limit(
+def cost_under_spread_limit(
     problem: Problem, state: State, plan: Plan, giver: int, taker: int, out: Pair, back: Pair
 ) -> float:
-    """The travel that a whole move adds under a spread limit; infinite if it breaks a rule.
+    """The cost that a whole move adds under a spread limit; infinite if it breaks a rule.
 
     The spread cannot be told from a route's segments, so the move is made and undone. `giver` is
     UNPLACED if the customers `out` have no driver yet.
     """
-    travel = 0.0
+    cost = 0.0
     sides = (taker, back, out), (giver, out, back)
     for driver, leaving, arriving in sides:
         if driver != UNPLACED:
             copy_week(plan, state.backup, driver)
-            added, _, effort = hand_over(problem, plan, driver, driver, leaving, arriving)
-            travel += added
+            added, _, _, effort = hand_over(problem, plan, driver, driver, leaving, arriving)
+            cost += added
             state.journal.effort += 2 * effort
     for driver, _, _ in sides:
         if (
             driver != UNPLACED
-            and travel < inf
+            and cost < inf
             and not keeps_spread(problem, plan, driver, state.journal)
         ):
-            travel = inf
+            cost = inf
     for driver, _, _ in sides:
         if driver != UNPLACED:
             copy_week(state.backup, plan, driver)
-    return travel
+    return cost
 
 
 @inline
 def cached_handover(
     problem: Problem, state: State, driver: int, leaving: Pair, arriving: Pair, repaired: bool
-) -> tuple[float, float]:
-    """A handover's added travel and lateness, from the cache unless the driver's week has changed.
+) -> tuple[float, float, float]:
+    """A handover's cost, lateness and time, from the cache unless the driver's week has changed.
 
     With `repaired`, late routes are repaired first.
     """
@@ -191,8 +199,7 @@ def cached_handover(
         else:
             found = evaluate_handover(problem, plan, driver, leaving, arriving)
         entry.key = key
-        entry.travel = found[0]
-        entry.lateness = found[1]
-        state.journal.effort += found[2]
+        entry.cost, entry.lateness, entry.time, effort = found
+        state.journal.effort += effort
     state.journal.effort += 2
-    return entry.travel, entry.lateness
+    return entry.cost, entry.lateness, entry.time

@@ -23,11 +23,12 @@ from convrptw.solvers.tabu.handover import (
     NO_PAIR,
     Pair,
     cached_handover,
+    cost_under_spread_limit,
     move_customers,
-    travel_under_spread_limit,
 )
 from convrptw.solvers.tabu.phases import fleet_change, pull
 from convrptw.solvers.tabu.state import EXCHANGE, REFACTIBILIZATION, RELOCATE, TWO_EXCHANGE, State
+from convrptw.solvers.tabu.time_costs import balance_change, note_weeks
 
 
 @inline
@@ -66,11 +67,11 @@ def _rank(
     repaired = operator == REFACTIBILIZATION
     # Only RELOCATE and EXCHANGE, the first two operators, have their late moves repaired.
     repairable = operator <= EXCHANGE and control.twi >= control.delta
-    travel, lateness = cached_handover(problem, state, taker, back, out, repaired)
+    routes, lateness, takers_time = cached_handover(problem, state, taker, back, out, repaired)
     if lateness == inf or (violated(lateness) and not repairable):
         return False
-    more_travel, more_lateness = cached_handover(problem, state, giver, out, back, repaired)
-    travel += more_travel
+    more, more_lateness, givers_time = cached_handover(problem, state, giver, out, back, repaired)
+    routes += more  # what the move adds to the cost of the routes
     lateness += more_lateness
     cost, guiding_cost = 0.0, 0.0
     if back[0] == NOBODY:  # only a relocation can change the fleet
@@ -78,7 +79,11 @@ def _rank(
     # `cost` is the true change in the fleet's cost. The ranking uses `guiding_cost`, which is 0 for
     # a vehicle that is free in this phase, and `pull`, which rewards leaving the driver being
     # emptied.
-    value = travel + guiding_cost + pull(state, giver, taker, out, back)
+    value = routes + guiding_cost + pull(state, giver, taker, out, back)
+    if rules_of(problem).balance_cost:
+        balance = balance_change(problem, state, giver, givers_time, taker, takers_time)
+        cost += balance
+        value += balance
     if violated(lateness):
         if not repairable or control.all_repairs:
             return bool(repairable and lateness < inf)
@@ -94,14 +99,14 @@ def _rank(
     if value >= slot.value or (control.vehicle_must_pay and guiding_cost > 0 and value > 0):
         return False
     if has_spread(problem) and not violated(lateness):
-        # The cached travel ignores the spread limit, so the move is tried on the real routes.
-        made = travel_under_spread_limit(problem, state, state.plan, giver, taker, out, back)
-        more_travel = made - travel
-        travel += more_travel
-        value += more_travel
+        # The cached cost ignores the spread limit, so the move is tried on the real routes.
+        made = cost_under_spread_limit(problem, state, state.plan, giver, taker, out, back)
+        more = made - routes
+        routes += more
+        value += more
         if value >= slot.value:
             return False
-    gives_best = control.objective + travel + cost < state.journal.best - EPSILON
+    gives_best = control.objective + routes + cost < state.journal.best - EPSILON
     tabu_sides = int(_is_tabu(state, out, taker)) + int(_is_tabu(state, back, giver))
     # A swap is tabu if either direction is, or without `tabu_if_either` only if both are.
     sides_that_forbid = 1 if control.tabu_if_either or back[0] == NOBODY else 2
@@ -180,6 +185,7 @@ def scan_repairs(problem: Problem, state: State) -> None:
 def best_inter_route_move(problem: Problem, state: State) -> Record:
     """The best admissible move of the active operators. Its value is infinite if there is none."""
     control = state.control
+    note_weeks(problem, state)
     for move in state.moves:
         move.value = inf
     if control.relocate:

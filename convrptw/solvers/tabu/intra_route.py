@@ -9,12 +9,15 @@ table `state.left_orders`. An entry has the order's hash as its `key`, and is ta
 is above `control.intra_moves`, the number of entries added so far.
 """
 
+from math import inf
+
 import numpy as np
 
 from convrptw.solvers.compiling import helper, inline, scramble
 from convrptw.solvers.core.plan import copy_route, extra_limits_of, route_of
 from convrptw.solvers.core.problem import TOLERANCE, Problem
 from convrptw.solvers.core.spread import has_spread, keeps_spread
+from convrptw.solvers.core.time_costs import prices_times
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.journal import EPSILON
 from convrptw.solvers.tabu.best_plan import count_use
@@ -30,6 +33,7 @@ from convrptw.solvers.tabu.reordering import (
     turning_cost,
 )
 from convrptw.solvers.tabu.state import INTRA_RELOCATE, OR_OPT, TWO_OPT, State
+from convrptw.solvers.tabu.time_costs import most_saved_by_times, note_weeks, reordering_cost
 
 # This move changes nothing. It stands for no move found, and for a route's present order.
 NO_MOVE = (0, 0, 0)
@@ -55,9 +59,32 @@ def order_key(state: State, driver: int, day: int, move: Reordering) -> np.uint6
     return np.uint64(key)
 
 
+@inline
+def _admissible_cost(
+    problem: Problem,
+    state: State,
+    driver: int,
+    day: int,
+    move: Reordering,
+    travel: float,
+    limit: float,
+) -> float:
+    """The cost of a move that adds this travel; infinite unless admissible and below `limit`."""
+    cost = travel
+    if prices_times(problem):
+        cost = reordering_cost(problem, state, driver, day, move, travel, limit)
+    return cost if cost < limit and _admissible(problem, state, driver, day, move, cost) else inf
+
+
+@inline
+def _most_travel(problem: Problem, limit: float, saved_by_times: float) -> float:
+    """A move that adds this much travel cannot cost less than the limit."""
+    return max(limit, 0.0) + saved_by_times if prices_times(problem) else limit
+
+
 @helper
 def _admissible(
-    problem: Problem, state: State, driver: int, day: int, move: Reordering, travel: float
+    problem: Problem, state: State, driver: int, day: int, move: Reordering, cost: float
 ) -> bool:
     """Whether a move keeps every rule, and is either not tabu or gives a new best plan."""
     route, summary = route_of(state.plan, driver, day)
@@ -67,7 +94,7 @@ def _admissible(
     control = state.control
     journal = state.journal
     # `ignoring_tabu` is set while the search polishes all routes with the list switched off.
-    exempt = control.ignoring_tabu or control.objective + travel < journal.best - EPSILON
+    exempt = control.ignoring_tabu or control.objective + cost < journal.best - EPSILON
     if not exempt and is_listed(state, order_key(state, driver, day, move)):
         return False
     if not has_spread(problem):
@@ -115,7 +142,7 @@ def add_to_list(state: State, key: np.uint64) -> None:
 def best_reordering(
     problem: Problem, state: State, driver: int, day: int, limit: float, operator: int
 ) -> tuple[Reordering, float]:
-    """The operator's best admissible move that adds less travel than `limit`, and what it adds.
+    """The operator's best admissible move that adds less cost than `limit`, and what it adds.
 
     If there is none, the move is NO_MOVE. The parameters `control.intra_relocate`, `two_opt` and
     `or_opt` say which operators are switched on.
@@ -129,6 +156,8 @@ def best_reordering(
     reverses = control.two_opt and (any_one or operator == TWO_OPT)
     shifts = control.or_opt and (any_one or operator == OR_OPT)
     best = NO_MOVE
+    saved = most_saved_by_times(problem, state, driver, day)
+    note_weeks(problem, state)
     # One of the two swapped stretches has at most `stretch` visits: 3 for Or-opt, 1 for relocate.
     # Without relocate, the loops begin one position later, so that both have at least two.
     stretch = LONGEST_STRETCH if shifts else int(relocates)
@@ -138,8 +167,10 @@ def best_reordering(
             for end in range(split + 1 + int(not relocates), min(split + longest, size + 1) + 1):
                 move = (first, split, end)
                 travel = swap_travel(problem, route, move)
-                if travel < limit and _admissible(problem, state, driver, day, move, travel):
-                    best, limit = move, travel
+                if travel < _most_travel(problem, limit, saved):
+                    cost = _admissible_cost(problem, state, driver, day, move, travel, limit)
+                    if cost < limit:
+                        best, limit = move, cost
         # 2-opt reverses three visits or more, as reversing two is a relocate. `turned` sums what
         # the legs inside the stretch add when they are driven backwards.
         turned = turning_cost(problem, route, first)
@@ -147,8 +178,10 @@ def best_reordering(
             turned += turning_cost(problem, route, end - 2)
             move = (first, first, end)
             travel = reversal_travel(problem, route, first, end, turned)
-            if travel < limit and _admissible(problem, state, driver, day, move, travel):
-                best, limit = move, travel
+            if travel < _most_travel(problem, limit, saved):
+                cost = _admissible_cost(problem, state, driver, day, move, travel, limit)
+                if cost < limit:
+                    best, limit = move, cost
     state.journal.effort += (stretch + reverses) * size * size // 2
     usage[INTRA_RELOCATE].tries += relocates
     usage[TWO_OPT].tries += reverses
@@ -171,7 +204,7 @@ def improve_route(problem: Problem, state: State, driver: int, day: int, limit: 
     turns = 1 if control.best_of_three else 3
     while summary.visits > 1 and failed < turns and not state.journal.halt:
         operator = ALL_THREE if control.best_of_three else INTRA_RELOCATE + turn % turns
-        move, travel = best_reordering(problem, state, driver, day, limit, operator)
+        move, cost = best_reordering(problem, state, driver, day, limit, operator)
         turn = turn + 1
         failed = failed + 1 if move == NO_MOVE else 0
         if failed:
@@ -179,7 +212,7 @@ def improve_route(problem: Problem, state: State, driver: int, day: int, limit: 
         if not control.ignoring_tabu:
             add_to_list(state, order_key(state, driver, day, NO_MOVE))
         reorder(problem, plan, driver, day, move)
-        control.objective += travel
+        control.objective += cost
         count_use(state, operator_of(move))
         # Further moves must gain. The margin grows with the route's cost, as rounding errors do.
         limit = -EPSILON - 1e-12 * summary.cost

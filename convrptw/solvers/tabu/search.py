@@ -5,7 +5,7 @@ that it touched. After `gamma` iterations without improvement (TWI), an ejection
 every driver's week.
 
 The switches in `control` are parameters, which `conf/ts/paper.yaml` explains. A `limit` is the
-travel that the first move on a route must stay below: -EPSILON allows only gains, and infinity any
+cost that the first move on a route must stay below: -EPSILON allows only gains, and infinity any
 move. `out` and `back` are the pairs of customers that a move sends each way, filled up with NOBODY.
 """
 

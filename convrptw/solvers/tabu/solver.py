@@ -152,6 +152,7 @@ class TabuSearch(Heuristic):
             displaced=_table(0 if self.forgetful_list else self.tenure_intra, TABU),
             handovers=_table(32 * nodes * (self.neighbours or nodes), HANDOVER),
             week_keys=np.zeros(plan.drivers, np.uint64),
+            weeks=np.zeros(plan.drivers),
             customers=records(nodes, CUSTOMER),
             neighbours=neighbours,
             moves=records(1 + queued, MOVE),

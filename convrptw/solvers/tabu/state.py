@@ -43,6 +43,7 @@ CONTROL = layout(
     ignoring_tabu="?",  # set while all routes are polished without the intra-route tabu list
     fleet="i8",  # the working drivers of the current plan
     objective="f8",  # of the current plan
+    longest_week="f8",  # of `State.weeks`
     best_fleet="i8",  # the working drivers of the best plan
     phase="i8",  # ejection chains so far
     emptying="i8",  # the driver being emptied, or UNPLACED
@@ -59,8 +60,9 @@ MOVE = layout(
     second_back="i8",
     value="f8",  # what moves are ranked by, the lowest first; infinite in an empty slot
 )
-# A cached result for one driver's side of a move: the travel added, and the lateness after it.
-HANDOVER = layout(key="u8", travel="f8", lateness="f8")
+# A cached result for one driver's side of a move: the cost and the time worked that it adds, and
+# the lateness after it.
+HANDOVER = layout(key="u8", cost="f8", lateness="f8", time="f8")
 # The hash of a visiting order, which is tabu until `intra_moves` reaches `until`.
 TABU = layout(key="u8", until="i8")
 # `partner` goes along with the customer in a 2-exchange. `pull` is the bonus for a move that
@@ -85,6 +87,7 @@ class State(NamedTuple):
     displaced: Array
     handovers: Array  # HANDOVER: a hash table of what changes to a driver's week cost
     week_keys: Array  # [driver]: the hash of its routes
+    weeks: Array  # [driver]: its time worked when a scan began, if the longest has a cost
     customers: Array  # CUSTOMER [node]
     neighbours: Array  # [node, rank]: the nearest customers; it has no columns if `all_neighbours`
     moves: Array  # MOVE: the best feasible move, then the late ones most worth repairing
