@@ -35,6 +35,11 @@ ABSENCE_MEMORY = 200  # iterations per customer in which that growth fades, so t
 SCARCITY_PENALTY = 0.02
 LEAST_SPARE = 0.005
 
+# The repair of an annealed plan that its weights cannot make feasible. It is fleet reduction, with
+# the absence penalties at first multiplied by this. Haste would undo the annealing.
+FIRST_URGENCY = 0.15
+REPAIR_SHARE = 0.85  # of the epoch's remaining effort, over which that factor rises to 1
+
 # The population. Its *founders* are plans annealed apart, and a *child* is a cross of two members.
 LEAST_FOR_POPULATION = 1 / 12  # with less of the settling effort, one plan does better
 FOUNDING_SHARE = 0.4  # of the population's effort, which leaves enough for some forty children

@@ -36,6 +36,11 @@ class RegionalAnnealing:
         most = runner.customers // runner.parameters.region_size if may_cut else 1
         self._count = min(runner.threads, most)
 
+    @property
+    def typical_weight(self) -> float:
+        """The geometric mean of the routes' weights, for the rule where that is highest."""
+        return float(np.exp(np.log(list(self._weights.values())).mean(axis=(0, 1)).max()))
+
     def run(self, stage: Stage) -> bool:
         """Anneal for one stage. Return whether that met a feasible plan."""
         runner = self._runner

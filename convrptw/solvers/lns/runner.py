@@ -146,14 +146,16 @@ class Runner:
         fleet, routes_cost, travel = refresh_plan(self.problem, self._scratch)
         self.incumbent.offer(solution, objective_of(self.problem, fleet, routes_cost), travel)
 
-    def reduce_fleet(self, starts: Sequence[Solution], effort: float, fewest: int) -> None:
+    def reduce_fleet(
+        self, starts: Sequence[Solution], effort: float, fewest: int, urgency: float = 1
+    ) -> None:
         """Run a stage of fleet reduction, which stops emptying drivers at `fewest`.
 
         There is one start for each thread, or one for all.
         """
         aim = max(fewest, self.best.vehicles - 1)
         for workspace, start in zip(self.workspaces, cycle(starts)):
-            workspace.begin_reduction(start, fewest, aim)
+            workspace.begin_reduction(start, fewest, aim, urgency)
         self.run(Stage(effort))
 
     def anneal(

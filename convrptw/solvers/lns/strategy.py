@@ -159,21 +159,34 @@ def _find_fleet_anew(runner: Runner, effort: float) -> list[Solution]:
 def anneal_one_plan(runner: Runner) -> None:
     """Spend the rest of the epoch on one relaxed annealing of the best plan.
 
-    At a very tight fleet, the weights may fail to make the plan feasible again. Fleet reduction
-    then gets one try at that, and the annealing goes on strictly from the best plan.
+    At a very tight fleet, the weights may fail to make the plan feasible again. It is then
+    repaired, and the annealing goes on strictly from the best plan.
     """
-    cooling = runner.relaxed
-    strict = cooling._replace(weight=tuned.STRICT_WEIGHT, relaxed_share=0)
-    annealing = RegionalAnnealing(runner, cooling)
+    relaxed = runner.relaxed
+    strict = runner.gentle._replace(weight=tuned.STRICT_WEIGHT)
+    annealing = RegionalAnnealing(runner, relaxed)
     # Progress runs from 0 to 1. Once the relaxed part is over, a feasible plan is due this often.
     patience = (1 - tuned.RELAXED_PART) / 2
     due = tuned.RELAXED_PART + patience / 2
     for stage in runner.stages(inf):
+        is_relaxed = annealing.cooling is relaxed
         if annealing.run(stage):
             due = max(due, stage.last + patience)
-        elif stage.last > due:
-            if annealing.cooling is cooling:
+        # Weights this high only push the violations from route to route, and add travel.
+        elif stage.last > due or (is_relaxed and annealing.typical_weight > tuned.STRICT_WEIGHT):
+            if is_relaxed:
                 runner.lost_annealings += 1
-                runner.reduce_fleet([annealing.plan], runner.effort_left / 2, runner.best.vehicles)
+                _repair(runner, annealing.plan)
             # This start is feasible, so the next stage moves `due` on.
             annealing = RegionalAnnealing(runner, strict)
+
+
+def _repair(runner: Runner, plan: Solution) -> None:
+    """Leave out whoever breaks a rule, and let their penalties rise slowly until all are back."""
+    starts = [plan]
+    for stage in runner.stages(tuned.REPAIR_SHARE * runner.effort_left):
+        urgency = tuned.FIRST_URGENCY ** (1 - stage.last)
+        runner.reduce_fleet(starts, stage.effort, runner.best.vehicles, urgency)
+        if runner.results():
+            return
+        starts = [workspace.current() for workspace in runner.workspaces]

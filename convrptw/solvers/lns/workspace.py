@@ -78,11 +78,12 @@ class Workspace:
         control.time_price, control.load_price = _prices(problem, scale)
         self._new_plan = False
 
-    def begin_reduction(self, start: Solution, fewest: int, aim: int) -> None:
+    def begin_reduction(self, start: Solution, fewest: int, aim: int, urgency: float = 1) -> None:
         """Set up fleet reduction, which empties drivers until only `fewest` are left.
 
         Customers who break a rule in the start are left out. `aim` is the fleet for which the
         scarcity of capacity is judged. What earlier absences have added to the penalties stays.
+        `urgency` is a factor on the absence penalties, and its square on their growth.
         """
         control = self.control
         customers = self.state.customers
@@ -93,11 +94,11 @@ class Workspace:
         control.lateness_penalty = control.overload_penalty = PROHIBITIVE
         self.state.weights[:] = 1
         least = least_penalties(self._whole, aim)
-        customers["least_penalty"] = self.scale * least
+        customers["least_penalty"] = self.scale * least * urgency
         # Where capacity is scarce, large orders start with higher penalties. Equal growth for all
         # would blur that, so the growth is slower the higher the mean penalty is.
         slowing = tuned.ABSENCE_PENALTY / least.mean()
-        control.absence_growth = self.scale * tuned.ABSENCE_GROWTH * slowing
+        control.absence_growth = self.scale * tuned.ABSENCE_GROWTH * slowing * urgency**2
         self._take(start, self._whole)
 
     def begin_annealing(
