@@ -258,6 +258,19 @@ def test_an_annealing_that_never_becomes_feasible_again_halves_the_relaxation():
     assert runner.relaxed.relaxed_share <= constants.RELAXED_SHARE / 2
 
 
+def test_a_repair_keeps_most_of_what_a_relaxed_annealing_has_gained():
+    runner = runner_for(generate("C103", customers=100, seed=1001))
+    runner.begin_epoch(6 * 10**8)
+    runner.reduce_fleet([runner.best], 5 * 10**8, 7)
+    squeezed = runner.incumbent.objective
+    runner.anneal([runner.best], 10**7, Cooling(2, 1, 2, 1e9))  # no weight ever rises
+    assert runner.workspaces[0].control.violators
+    runner.begin_epoch(3 * 10**8)
+    strategy._repair(runner, runner.workspaces[0].current())
+    assert runner.best.vehicles == 7
+    assert runner.incumbent.objective < squeezed
+
+
 @pytest.mark.parametrize("effort", [10**5, 10**7, np.inf])
 def test_stages_cover_an_annealing_without_a_gap(effort):
     runner = runner_for(generate("R105", customers=40))

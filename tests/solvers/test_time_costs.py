@@ -61,7 +61,7 @@ def test_the_searches_count_the_least_time_worked_that_a_spread_limit_allows():
 @pytest.mark.parametrize("reducing", [False, True])
 @pytest.mark.parametrize("model", MODELS)
 def test_what_is_kept_incrementally_equals_a_full_recomputation(model, reducing):
-    instance = generate("RC202", customers=24, **MODELS[model])
+    instance = generate("R109", customers=20, **MODELS[model])
     start = solved(instance, effort=0).solution
     task = Task(instance, start=start, time_cost=1, balance_cost=2, retime_cost=3)
     problem = compile_task(task, fleet_costs(task))
