@@ -74,7 +74,7 @@ class Pool(NamedTuple):
 
 def new_pool(problem: Problem, plan: Plan, neighbours: Array) -> Pool:
     progress = records(1, PROGRESS)[0]
-    nodes = len(problem.cost)
+    nodes = len(problem.travel)
     # No plan has been delivered yet, so this starts above any fleet.
     progress.delivered = nodes
     progress.temperature = typical_travel(problem)
