@@ -2,7 +2,6 @@ import inspect
 import re
 import threading
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from random import Random
 
@@ -192,9 +191,9 @@ def test_the_scan_skips_no_position_that_is_cheapest(kind, penalty):
     for driver, day in np.argwhere(state.plan.summaries.visits):
         route, summary = state.plan.stops[driver, day], state.plan.summaries[driver, day]
         for node in np.flatnonzero(instance.needs_visit[:, day]):
-            stops = pairwise(route[: summary.visits + 2])
-            added = [insertion(problem, summary, *pair, node, day) for pair in stops]
-            _, cost = cheapest_position(problem, state, driver, day, node, np.inf, OPEN)
+            positions = range(1, summary.visits + 2)
+            added = [insertion(problem, route, summary, at, node, day)[:2] for at in positions]
+            _, cost, _ = cheapest_position(problem, state, driver, day, node, np.inf, OPEN, np.inf)
             assert all(cost <= d + penalty * late + 1e-6 for d, late in added if d >= 0)
             assert cost >= min(d + penalty * late for d, late in added) - 1e-6
 
@@ -257,6 +256,19 @@ def test_an_annealing_that_never_becomes_feasible_again_halves_the_relaxation():
     strategy.evolve_population(runner)
     assert runner.best.vehicles == 7
     assert runner.relaxed.relaxed_share <= constants.RELAXED_SHARE / 2
+
+
+def test_a_repair_keeps_most_of_what_a_relaxed_annealing_has_gained():
+    runner = runner_for(generate("C103", customers=100, seed=1001))
+    runner.begin_epoch(6 * 10**8)
+    runner.reduce_fleet([runner.best], 5 * 10**8, 7)
+    squeezed = runner.incumbent.objective
+    runner.anneal([runner.best], 10**7, Cooling(2, 1, 2, 1e9))  # no weight ever rises
+    assert runner.workspaces[0].control.violators
+    runner.begin_epoch(3 * 10**8)
+    strategy._repair(runner, runner.workspaces[0].current())
+    assert runner.best.vehicles == 7
+    assert runner.incumbent.objective < squeezed
 
 
 @pytest.mark.parametrize("effort", [10**5, 10**7, np.inf])

@@ -15,7 +15,7 @@ from math import inf
 import numpy as np
 
 from convrptw.model.solution import Route
-from convrptw.solvers.compiling import Array, layout, pack, records
+from convrptw.solvers.compiling import Array, records
 from convrptw.solvers.core.problem import is_wide, lay_out
 from convrptw.solvers.exact.labelling import (
     HEAD_BASE,
@@ -26,7 +26,6 @@ from convrptw.solvers.exact.labelling import (
     SPAN,
     WIDE_LABEL,
     Labelling,
-    TimeCost,
     extend,
     start_at_depot,
 )
@@ -62,13 +61,9 @@ class TourTable:
         self._orders = records(subsets, ORDER)
         # `quickest[i, j]` runs from the start of service at i to the arrival at j, by any way.
         _, quickest = times_between_visits(one_day, day=0)
-        rate = proof.task.time_cost
-        wide = is_wide(one_day) or rate > 0
-        time_cost = records(1, layout(**dict.fromkeys(TimeCost._fields if wide else (), "f8")))
-        pack(time_cost[0], TimeCost(rate, rate > 0 and instance.schedule == "flexible"))
+        time_cost = proof.task.time_cost
         labelling = Labelling(
-            problem=lay_out(Task(one_day)),
-            time_cost=time_cost,
+            problem=lay_out(Task(one_day, time_cost=time_cost)),
             # A path is dropped if even the quickest way home from its end is too late.
             quickest_home=quickest[:, 0] - one_day.service[:, 0],
             members=np.zeros(len(self.nodes), np.uint32),  # scratch space for a subset's nodes
@@ -76,7 +71,7 @@ class TourTable:
             cost=self.cost,
             tour_orders=self._orders,
         )
-        labels = start_at_depot(labelling, WIDE_LABEL if wide else LABEL)
+        labels = start_at_depot(labelling, WIDE_LABEL if is_wide(one_day) or time_cost else LABEL)
         for visits in range(1, len(self.nodes) + 1):
             if visits > MOST_VISITS:
                 proof.require_memory(inf)  # a label has no room for so long an order

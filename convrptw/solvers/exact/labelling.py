@@ -25,8 +25,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convrptw.solvers.compiling import Array, Record, inline, kernel, layout, pack, records, unpack
-from convrptw.solvers.core.problem import ExtraLimits, Problem
-from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
+from convrptw.solvers.core.problem import ExtraLimits, Problem, RuleSwitches, rules_of
+from convrptw.solvers.core.segments import Timing, hours_of, join_timings, shortest_shift, timing_of
 from convrptw.solvers.core.violations import lateness_of, overload_of, violated
 
 HEAD_BASE = math.factorial(20)  # an order is head + tail × HEAD_BASE
@@ -48,18 +48,10 @@ LAYER = layout(  # how far the new layer has been built
 )
 
 
-class TimeCost(NamedTuple):
-    """What a shift costs. It is stored only beside wide labels, so narrow ones pay nothing."""
-
-    rate: float = 0.0  # for each unit of time
-    rewards_leaving_late: float = 0.0  # 1 if there is a rate and the schedule is flexible
-
-
 class Labelling(NamedTuple):
     """The arrays that the dynamic programme of one day reads and fills."""
 
     problem: Problem  # of this day, its customers and one driver alone
-    time_cost: Array  # TimeCost [1]
     quickest_home: Array  # [node]: the least time from leaving it to the depot, by any way
     members: Array  # scratch space for the nodes of a subset
     spans: Array  # SPAN [subset]: where its labels are in their layer
@@ -74,10 +66,11 @@ def start_at_depot(day: Labelling, label_layout: np.dtype[Any]) -> Array:
     limits = day.problem.limits[0]
     # Capping the departure where a later one gains nothing gives more labels the same `latest`, so
     # that more of them are beaten.
-    if unpack(TimeCost, day.time_cost[0]).rewards_leaving_late:
+    rules = unpack(RuleSwitches, day.problem.rules[0])
+    if rules.flexible and rules.time_cost:
         last_start = day.problem.orders.ready.max()  # from then on, nobody has to wait
     else:  # a shift that begins then can last until closing
-        last_start = limits.due - unpack(ExtraLimits, limits).max_duration
+        last_start = limits.due - unpack(ExtraLimits, limits).longest_shift
     pack(labels[0], hours_of(limits)._replace(latest=max(last_start, limits.ready)))
     return labels
 
@@ -94,9 +87,9 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
     work = 0
     limits = problem.limits[0]
     depot = hours_of(limits)
-    time_cost = unpack(TimeCost, day.time_cost[0])
-    limits_shifts = unpack(ExtraLimits, limits).max_duration < inf
-    shifts_matter = limits_shifts or time_cost.rewards_leaving_late > 0
+    rules = rules_of(problem)
+    limits_shifts = unpack(ExtraLimits, limits).longest_shift < inf
+    shifts_matter = limits_shifts or (rules.flexible > 0 and rules.time_cost > 0)
     while layer.subset < len(day.cost) and work < budget:
         subset = layer.subset
         end = layer.labels
@@ -153,9 +146,9 @@ def extend(day: Labelling, shorter: Array, longer: Array, layer: Record, budget:
                 # With the direct trip home, the path is a tour of the subset.
                 tour = join_timings(timing, direct_home, depot)
                 cost = travel + direct_home
-                if time_cost.rate:
-                    # The shift lasts at least from the latest departure to the earliest return.
-                    cost += time_cost.rate * max(tour.busy, tour.departure - tour.latest)
+                if rules.time_cost:
+                    # Unless the schedule is flexible, `start_at_depot` has fixed the departure.
+                    cost += rules.time_cost * shortest_shift(tour)
                 if cost < day.cost[subset] and not violated(lateness_of(limits, tour)):
                     day.cost[subset], order = cost, day.tour_orders[subset]
                     order.head = label.head
