@@ -48,7 +48,7 @@ def main(argv: list[str]) -> int:
             customers = [customers[0], customers[1][:1]]
         rows = [*settings, [], *drivers, [], *customers]
         sheets = {"Customers": _sheet(customers, [*settings, []]), "Drivers": _sheet(drivers, [])}
-        purpose, command = "Solve it with", "solver=lns instance=file instance.path="
+        purpose, command = "Solve it with", "solver=lns time_cost=1 instance=file instance.path="
     write_bytes(path, _csv_bytes(rows) if suffix == ".csv" else workbook_bytes(sheets))
 
     print(f"Wrote {path}. {purpose if is_filled else 'Fill it in, then run'}:")

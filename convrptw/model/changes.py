@@ -1,16 +1,22 @@
-"""Who serves each customer, and for whom that differs between two plans.
+"""Who serves each customer and when, and for whom that differs between two plans.
 
 An *exception* is a visit at which a driver stands in for an absent one. `Solution.exceptions` maps
-each such visit to the id of the usual driver.
+each such visit to the id of the usual driver. A *promise* is the start of service that a customer
+was told for a day, whoever drives.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from statistics import mode
 
+from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
+from convrptw.model.timetable import schedules
+from convrptw.model.tolerances import SLACK
 
 Visit = tuple[int, int]  # a customer's node, and a day
+Starts = Mapping[Visit, float]  # the start of service of each visit
 
 
 def visitors(solution: Solution) -> dict[Visit, int]:
@@ -43,3 +49,33 @@ def driver_changes(before: Solution, after: Solution) -> int:
     old = drivers_in(before)
     new = drivers_in(after)
     return sum(old.get(key, driver) != driver for key, driver in new.items())
+
+
+def starts_of_service(instance: Instance, plan: Solution) -> Starts:
+    """The plan's own starts, or without any the earliest that keep the rules."""
+    return {
+        (visit.node, day): visit.start
+        for week in schedules(instance, plan)
+        for day, schedule in enumerate(week)
+        for visit in schedule.visits
+    }
+
+
+def promised_starts(instance: Instance, start: Solution) -> Starts:
+    """The starts of service that a replan from this plan should keep."""
+    if start.promised:
+        return start.promised
+    # A start may have any fault, such as times that were left behind when its routes were edited.
+    stops = [[len(route) + bool(route) for route in week] for week in start.routes]
+    has_times = stops == [list(map(len, week)) for week in start.times]
+    return starts_of_service(instance, start if has_times else replace(start, times=()))
+
+
+def moved_visits(before: Starts, after: Starts) -> set[Visit]:
+    """The visits that are in both, and start at different times."""
+    return {visit for visit, time in after.items() if abs(before.get(visit, time) - time) > SLACK}
+
+
+def retimed_visits(instance: Instance, start: Solution, plan: Solution) -> int:
+    """How many of the plan's visits start at another time than the start plan promised."""
+    return len(moved_visits(promised_starts(instance, start), starts_of_service(instance, plan)))

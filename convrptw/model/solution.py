@@ -30,6 +30,8 @@ class Solution:
         exceptions: The visits, as node and day, that are exempt from the one-driver rule, each
             with the id of the customer's usual driver.
         absences: Each driver's id and day on which it cannot work.
+        promised: Only for a start: by node and day, the start of service that the customer was
+            told, which its routes may no longer give. If it is empty, the plan's own times count.
 
     Example:
         >>> plan = convrptw.Solution.from_routes([[[], []], [[2, 1], [1]]])
@@ -46,6 +48,9 @@ class Solution:
         default_factory=dict, compare=False, repr=False
     )
     absences: tuple[tuple[int, int], ...] = field(default=(), compare=False, repr=False)
+    promised: Mapping[tuple[int, int], float] = field(
+        default_factory=dict, compare=False, repr=False
+    )
 
     def __post_init__(self) -> None:
         if len(self.driver_ids) != len(self.routes):

@@ -1,6 +1,6 @@
 """Carrying a plan over to another instance, such as next week's with other customers and days.
 
-The plan's times, drivers' names, exceptions and absences go along.
+The plan's times, drivers' names, exceptions, absences and promised starts go along.
 
 An *exception* is a visit at which a driver stands in for the usual one, and maps (node, day) to the
 usual driver's id. An *absence* is a driver's id with a day on which it cannot work.
@@ -98,4 +98,9 @@ def mapped(
             for id_, day in plan.absences
             if id_ in drivers and day in day_of
         ),
+        promised={
+            (nodes[node], day_of[day]): time
+            for (node, day), time in plan.promised.items()
+            if node in nodes and day in day_of
+        },
     )

@@ -222,8 +222,7 @@ def _search_within_fleet(
         effort = min(EFFORT_PER_CUSTOMER * len(nodes), MOST_EFFORT)
         solver = solver or named_solver("lns", {"effort": effort})
         part = Subproblem(replace(instance, max_vehicles=None), sorted(nodes), drivers=drivers)
-        # Only a replan, which a change cost, frozen days or a cover ties to its start, passes it
-        # on.
+        # Only a replan, which costs, frozen days or a cover tie to its start, passes it on.
         part_start = part.restrict(start) if task.ties_to_start else None
         derived = replace(
             task, instance=part.instance, start=part_start, target=None, observer=None
@@ -246,7 +245,9 @@ def _search_within_fleet(
     if not task.frozen_days:
         return plan
     # Even a customer who is left out has had its visits on the frozen days.
-    plan = with_frozen_days(instance, plan, start, task.frozen_days)
+    plan = with_frozen_days(
+        instance, plan, start, task.frozen_days, task.objective, task.retime_cost
+    )
     return replace(plan, absences=start.absences)
 
 

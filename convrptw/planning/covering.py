@@ -16,15 +16,16 @@ first.
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from typing import Any
 
 from convrptw.errors import InputError
+from convrptw.formats.plans.made_for import read_made_for
 from convrptw.formats.problems import bulleted
 from convrptw.model.changes import driver_changes, usual_drivers, visitors
 from convrptw.model.feasibility import route_violations
 from convrptw.model.instance import Instance
 from convrptw.model.labels import absences_label, count_label, labels_by_id, listed
-from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt, violations_where_served
 from convrptw.planning.starts import GivenPlan, as_plan, day_index
@@ -57,12 +58,15 @@ def cover(
     spare: bool | None = None,
     time_limit: float = COVER_SECONDS,
     effort: int | None = None,
+    time_cost: float | None = None,
+    balance_cost: float | None = None,
+    retime_cost: float = 0.0,
 ) -> Result:
     """Hand an absent driver's visits to others, and leave the other days alone.
 
-    The fewest visits see a stranger, and then the travel is least. The result's `solution` names
-    them in `exceptions`, and keeps every rule but the one-driver rule. A day off on the roster on
-    which the plan has its driver at work is covered too.
+    The fewest visits see a stranger, and then the travel and the costs on time are least. The
+    result's `solution` names those visits in `exceptions`, and keeps every rule but the one-driver
+    rule. A day off on the roster on which the plan has its driver at work is covered too.
 
     Args:
         instance: From `read`, `generate` or `make_instance`.
@@ -73,6 +77,9 @@ def cover(
             the days on which the plan's drivers cannot serve every order.
         time_limit: Seconds of search, for all the days together.
         effort: A limit in place of the time, with which the result repeats exactly.
+        time_cost: As for `solve`. None takes that of the result or the file, if it has one.
+        balance_cost: Likewise. It helps to choose among the covers that each day's searches find.
+        retime_cost: What the search counts for each visit that starts at another time than before.
 
     Raises:
         InputError: For an unknown driver or day, or a plan that breaks a rule.
@@ -97,21 +104,32 @@ def cover(
     if broken := violations_where_served(replace(instance, drivers=without_days_off), start):
         raise InputError(bulleted("The plan breaks rules even without the absence:", broken))
     absences = _absences(instance, start, driver, days)
+    costs = _costs(plan, time_cost=time_cost, balance_cost=balance_cost)
+    task = Task(instance, start=start, retime_cost=retime_cost, **costs)
 
     budget = _SharedBudget(time_limit, effort)
     with budget.clock.catching_interrupts():
-        covered = _cover_absences(instance, start, absences, spare, budget)
+        covered = _cover_absences(task, start, absences, spare, budget)
     if budget.clock.interrupted:
         raise KeyboardInterrupt
     outcome = Outcome(solution=covered, runtime=budget.clock.seconds)
     _require_valid_cover(instance, covered)
 
-    vehicle_cost = plan.vehicle_cost if isinstance(plan, Result) else DEFAULT_VEHICLE_COST
-    result = result_of(Task(instance, vehicle_cost=vehicle_cost), covered, outcome)
+    result = result_of(task, covered, outcome)
     # For a plan that is not consistent, `driver_changes` counts single visits, not customers.
     changed_visits = driver_changes(start, replace(covered, consistent=False))
     result.kpis["driver_changes"] = float(changed_visits)
     return result
+
+
+def _costs(plan: GivenPlan, **given: float | None) -> dict[str, Any]:
+    """Return the costs that the plan was made under, with those that are `given` in their place."""
+    costs = {}
+    if isinstance(plan, Result):
+        costs = asdict(plan.weights)
+    elif not isinstance(plan, Solution):
+        costs = {key: cost for key, cost in read_made_for(plan).items() if key in given}
+    return costs | {key: cost for key, cost in given.items() if cost is not None}
 
 
 def _absences(
@@ -192,13 +210,14 @@ class _SharedBudget:
 
 
 def _cover_absences(
-    instance: Instance,
+    task: Task,
     start: Solution,
     new_absences: list[Absence],
     spare: bool | None,
     budget: _SharedBudget,
 ) -> Solution:
     """Take the absent drivers' routes out of the plan, and cover one after the other."""
+    instance = task.instance
     absences = tuple(dict.fromkeys([*start.absences, *new_absences]))
     usual = usual_drivers(start)
     driver_of = visitors(start)
@@ -215,7 +234,7 @@ def _cover_absences(
     regulars = {id_ for visit, id_ in driver_of.items() if visit not in start.exceptions}
     plan = without_routes(start, lambda id_, day: (id_, day) in new_absences)
     for done, (nodes, day) in enumerate(routes_to_cover):
-        uncovered = UncoveredRoute(instance, plan, nodes, day)
+        uncovered = UncoveredRoute(task, plan, nodes, day)
         away = {id_ for id_, its_day in absences if its_day == day}
         team = sorted(regulars.union(uncovered.other_routes.driver_ids) - away)
         spares, most_spares = _spare_drivers(uncovered, {*team, *away}, start)
@@ -226,7 +245,9 @@ def _cover_absences(
         budget.routes_left = len(routes_to_cover) - done
         day_plan = _best_day_plan(uncovered, team, spares, most_spares, bool(spare), budget)
         plan = uncovered.whole_plan(day_plan)
-    return named_after(instance, with_exceptions(replace(plan, absences=absences), usual), start)
+    # From now on, the cover's own times are the promises.
+    plan = replace(plan, absences=absences, promised={})
+    return named_after(instance, with_exceptions(plan, usual), start)
 
 
 def _spare_drivers(

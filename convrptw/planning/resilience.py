@@ -11,6 +11,7 @@ from convrptw.model.instance import Instance
 from convrptw.model.solution import Route, Solution
 from convrptw.planning.uncovered_route import UncoveredRoute, served_nodes
 from convrptw.solvers.lns import LargeNeighbourhoodSearch
+from convrptw.solvers.protocol import Task
 from convrptw.solvers.subproblems.editing import without_routes
 from convrptw.solvers.timetabling import with_times
 
@@ -56,7 +57,7 @@ def _take_over(
         if any(week) and id_ != absent and (id_, day) not in plan.absences
     ]
     rest = without_routes(plan, lambda id_, its_day: id_ == absent and its_day == day)
-    uncovered = UncoveredRoute(instance, rest, route, day)
+    uncovered = UncoveredRoute(Task(instance), rest, route, day)
     # With a population of 1, the LNS anneals a single plan and crosses none.
     lns = LargeNeighbourhoodSearch(effort=effort * len(route), population=1)
     # This has the team's routes on that day alone, as `other_routes` has them before the takeover.

@@ -15,14 +15,15 @@ from math import inf
 
 import numpy as np
 
-from convrptw.model.changes import driver_changes, visitors
+from convrptw.model.changes import driver_changes, retimed_visits, starts_of_service, visitors
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Route, Solution
 from convrptw.planning.attempts import violations_where_served
 from convrptw.solvers.lns import LargeNeighbourhoodSearch
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
-from convrptw.solvers.subproblems.editing import only_days, timed_visits, with_routes_from
+from convrptw.solvers.subproblems.editing import only_days, with_routes_from
+from convrptw.solvers.subproblems.replanning import prohibitive_change_cost
 from convrptw.solvers.subproblems.subproblem import Subproblem, with_orders
 from convrptw.solvers.timetabling import with_times
 
@@ -34,12 +35,16 @@ class UncoveredRoute:
 
     Attributes:
         rest: The whole plan without the route. Under a flexible schedule, it has its times.
+            Its `promised` starts, if it has any, include those of the route.
         other_routes: The day plan in which nothing is taken over: the others' routes as they are.
         nodes: The customers of that day, sorted: those of the route and of the other routes.
     """
 
-    def __init__(self, instance: Instance, rest: Solution, route: Route, day: int) -> None:
-        self.instance = instance
+    def __init__(self, task: Task, rest: Solution, route: Route, day: int) -> None:
+        """`task` has the instance, and the costs on time and on moving a visit."""
+        self.instance = instance = task.instance
+        # The drivers are already chosen, so using fewer of them saves nothing.
+        self._task = replace(task, vehicle_cost=0.0)
         self.rest = rest
         self.route = route
         self.day = day
@@ -60,14 +65,21 @@ class UncoveredRoute:
         """Return a sort key that puts the best day plan first.
 
         In order of weight, it has the orders that the present drivers lose, all the orders left
-        out, the present drivers' visits that change hands, and the travel time.
+        out, the present drivers' visits that change hands, and the costs.
         """
+        task = self._task
+        # The longest week, and a route's own times, are known only within the whole plan.
+        plan = self.whole_plan(day_plan) if task.objective.counts_time else day_plan
+        cost = task.objective.of(self.instance, plan)
+        if task.retime_cost:
+            moved = retimed_visits(self.instance, self.rest, self.whole_plan(day_plan))
+            cost += task.retime_cost * moved
         left_out = set(self.nodes).difference(served_nodes(day_plan))
         return (
             len(left_out.difference(self.route)),
             len(left_out),
             driver_changes(self.other_routes, day_plan),
-            day_plan.travel_time(self.instance),
+            cost,
         )
 
     def is_hopeless(self, drivers: Sequence[int]) -> bool:
@@ -91,9 +103,8 @@ class UncoveredRoute:
         self, drivers: Sequence[int], nodes: Sequence[int], search: DaySearch
     ) -> Solution:
         """Share those customers among the drivers, who pass on their own only if they must."""
-        # No detour that a change of driver could save is likely to outweigh the whole day's travel.
         original_day = Solution((self._route_as_week, *self.other_routes.routes))
-        prohibitive_cost = 1 + original_day.travel_time(self.instance)
+        prohibitive_cost = prohibitive_change_cost(self._task, original_day)
         return self._replan(self.other_routes, drivers, nodes, search, prohibitive_cost, pin=False)
 
     def insert_visits(self, drivers: Sequence[int], search: DaySearch) -> Solution:
@@ -151,10 +162,11 @@ class UncoveredRoute:
         # A replan pins an exception to its driver, and does not tie the customer's other visits to
         # that driver. So the other days' visits are exceptions too, which leaves this day free.
         pinned = visitors(start if pin else only_days(start, other_days))
-        task = Task(
-            part.instance,
-            # The drivers are already chosen, so using fewer of them saves nothing.
-            vehicle_cost=0.0,
+        task = replace(
+            self._task,
+            instance=part.instance,
+            # A search of one day cannot see the longest week. `rank` counts it.
+            balance_cost=self._task.balance_cost if self._needs_other_days else 0.0,
             start=replace(start, exceptions=pinned),
             change_cost=change_cost,
             frozen_days=other_days,
@@ -185,11 +197,17 @@ class UncoveredRoute:
     def _restrict(self, part: Subproblem, day_plan: Solution) -> Solution:
         """Express a day plan's routes in the subproblem, with the other days if it has them."""
         plan = self.whole_plan(day_plan) if self._needs_other_days else day_plan
-        return part.restrict(Solution.from_weeks(plan.weeks))
+        return part.restrict(replace(Solution.from_weeks(plan.weeks), promised=self.rest.promised))
 
     def _lift_if_valid(self, part: Subproblem, plan: Solution) -> Solution | None:
         """Turn a plan of the subproblem into a day plan with times, unless it breaks a rule."""
-        plan = with_times(part.instance, Solution.from_weeks(plan.weeks, consistent=False))
+        routes = Solution.from_weeks(plan.weeks, consistent=False)
+        plan = with_times(
+            part.instance,
+            replace(routes, promised=part.restrict(self.rest).promised),
+            replace(self._task.objective, balance_cost=0.0),
+            self._task.retime_cost,
+        )
         if violations_where_served(part.instance, plan):
             return None
         return only_days(part.lift(plan), [self.day])
@@ -205,7 +223,7 @@ def _with_spread_as_windows(instance: Instance, plan: Solution, day: int) -> Ins
     spread = instance.max_arrival_spread
     ready = instance.opens.astype(float)
     due = instance.closes.astype(float)
-    for time, _, node, its_day in timed_visits(instance, plan):
+    for (node, its_day), time in starts_of_service(instance, plan).items():
         if its_day != day:
             ready[node, day] = max(ready[node, day], time - spread)
             due[node, day] = min(due[node, day], time + spread)

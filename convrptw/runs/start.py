@@ -6,26 +6,17 @@ moved. So each visit's *saved service*, its driver and time, is worked out from 
 was saved with the plan. `convrptw cover` uses these too.
 """
 
-import math
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 from convrptw.config.run_config import Config
 from convrptw.errors import InputError
-from convrptw.formats.json.solution import parse_solution
-from convrptw.formats.plans.made_for import (
-    saved_instance,
-    saved_with,
-)
 from convrptw.formats.reading import read_start
-from convrptw.formats.text import read_text
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 from convrptw.model.translation import earlier_days
-from convrptw.planning.starts import chosen_days, start_plan
+from convrptw.planning.starts import chosen_days, saved_plan, start_plan
 from convrptw.report.timed_plan import StopsByVisit, stops_by_visit
-from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_flag
 
 # The keys of the config's `instance` section that also say how to read the plan's file.
@@ -77,40 +68,15 @@ def saved_services(instance: Instance, plan: Solution, path: Path) -> StopsByVis
     They are by this instance's nodes and days. There are none unless the file is still in the
     output folder where it was saved, with its routes unedited.
     """
-    # This reads the instance.json beside the plan's file.
-    if (earlier := saved_instance(path)) is None:
+    if not (found := saved_plan(instance, plan, path)):
         return {}
-    is_table = path.suffix != ".json"
-    # For a table, such as the route sheets, the services come from the solution.json beside it.
-    json_path = saved_with(path, "solution") if is_table else path
-    try:
-        file = parse_solution(earlier, read_text(json_path), str(json_path))
-    except InputError:
-        return {}
-    # `strangers` are visits to customers, or on days, that the instance lacks. `travel_time` is the
-    # total that the file states.
-    if file.strangers or file.travel_time is None:
-        return {}
-    if not math.isclose(file.travel_time, file.solution.travel_time(earlier), abs_tol=0.01):
-        return {}  # the plan or the instance beside it has been edited or replaced
-
+    earlier, solution = found
     node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
     # For each day of today's instance, this has the matching day of the earlier one.
     days = earlier_days(instance, earlier.days, earlier.day_names or ())
     saved = {}
-    # `with_times` chooses the plan's times where the instance leaves them flexible.
-    for (node, day), service in stops_by_visit(earlier, with_times(earlier, file.solution)).items():
+    for (node, day), service in stops_by_visit(earlier, solution).items():
         customer = earlier.ids[node - 1]
         if customer in node_of and day in days:
             saved[node_of[customer], days.index(day)] = service
-    if is_table and _routes(saved) != _routes(stops_by_visit(instance, plan)):
-        return {}  # the table has been edited since it was saved
     return saved
-
-
-def _routes(visits: StopsByVisit) -> dict[tuple[str, int], list[int]]:
-    """Return the nodes that each driver visits on each day, in order."""
-    routes = defaultdict(list)
-    for (node, day), service in visits.items():
-        routes[service.driver, day].append(node)
-    return routes

@@ -14,11 +14,14 @@ from typing import Any
 
 import numpy as np
 
-from convrptw.model.changes import usual_drivers, visitors
+from convrptw.model.changes import promised_starts, usual_drivers, visitors
 from convrptw.model.eligibility import driver_kinds
+from convrptw.model.feasibility import route_violations
 from convrptw.model.instance import Instance
 from convrptw.model.labels import driver_labels
-from convrptw.model.solution import Solution, unused_ids
+from convrptw.model.schedule import given_schedule
+from convrptw.model.solution import Route, Solution, Times, unused_ids
+from convrptw.model.tolerances import SLACK
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.timetabling import with_times
 
@@ -27,11 +30,40 @@ def with_names_and_times(task: Task, found: Solution) -> Solution:
     """Complete a search's plan: name its drivers after the start, if any, and set its times."""
     instance = task.instance
     plan = replace(found, consistent=task.consistent)
-    if task.start:
-        if not task.ties_to_start:  # a replan's search has chosen its drivers on purpose
-            plan = matched(instance, plan, task.start)
-        plan = named_after(instance, plan, task.start)
-    return with_times(instance, plan)
+    if not (start := task.start):
+        return with_times(instance, plan, task.objective)
+    # Under any other tie to the start, the search has chosen its drivers on purpose.
+    if set(task.ties_to_start) <= {"retime_cost"}:
+        plan = matched(instance, plan, start)
+    plan = replace(named_after(instance, plan, start), promised=promised_starts(instance, start))
+    plan = with_times(instance, plan, task.objective, task.retime_cost)
+    if not task.objective.counts_time:
+        plan = _with_earlier_departures(instance, plan, start)
+    # If the plan becomes a start in its turn, its own times are the promises.
+    return replace(plan, promised={})
+
+
+def _with_earlier_departures(instance: Instance, plan: Solution, start: Solution) -> Solution:
+    """Give a route with the start's driver, visits and starts its departure too, if it is valid."""
+    needed = instance.needs_visit
+    earlier = {
+        (id_, day, route): times
+        for (id_, week), week_times in zip(start.weeks, start.times)
+        for day, (route, times) in enumerate(zip(week, week_times))
+    }
+
+    def chosen(id_: int, day: int, route: Route, times: Times) -> Times:
+        old = earlier.get((id_, day, route), times)
+        if old == times or len(old) != len(times) or not np.allclose(old[1:], times[1:], 0, SLACK):
+            return times
+        schedule = given_schedule(instance, route, day, old)
+        return times if any(route_violations(instance, needed, route, day, id_, schedule)) else old
+
+    times = tuple(
+        tuple(chosen(id_, day, *entry) for day, entry in enumerate(zip(week, week_times)))
+        for (id_, week), week_times in zip(plan.weeks, plan.times)
+    )
+    return replace(plan, times=times)
 
 
 def available_ids(instance: Instance, start: Solution, new_drivers: int) -> list[int]:

@@ -6,13 +6,13 @@ their result back. Each returns a new plan.
 A plan has `times` only under a flexible schedule. Otherwise that table is empty.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
+from convrptw.model.changes import promised_starts as promised_starts
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from convrptw.model.timetable import schedules
 
 RouteChoice = Callable[[int, int], bool]  # chooses routes by their driver's id and their day
 _Table = tuple[tuple[Any, ...], ...]  # a plan's routes or its times, by row and day
@@ -63,16 +63,3 @@ def with_routes_from(
         driver_ids=working.driver_ids,
         times=tuple(times[id_] for id_ in working.driver_ids if instance.schedule == "flexible"),
     )
-
-
-def promised_starts(instance: Instance, plan: Solution) -> dict[tuple[int, int], float]:
-    """By node and day, the start of service that a replan from this plan should keep."""
-    return {(node, day): start for start, _, node, day in timed_visits(instance, plan)}
-
-
-def timed_visits(instance: Instance, plan: Solution) -> Iterator[tuple[float, int, int, int]]:
-    """Yield each visit's start of service, driver's id, node and day."""
-    for driver, week in zip(plan.driver_ids, schedules(instance, plan)):
-        for day, schedule in enumerate(week):
-            for visit in schedule.visits:
-                yield visit.start, driver, visit.node, day

@@ -14,12 +14,14 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.problems import bulleted
+from convrptw.model.changes import promised_starts, starts_of_service
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
+from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
-from convrptw.solvers.subproblems.editing import only_days, timed_visits, with_routes_from
+from convrptw.solvers.subproblems.editing import only_days, with_routes_from
 from convrptw.solvers.subproblems.subproblem import with_orders
-from convrptw.solvers.timetabling import with_times
+from convrptw.solvers.timetabling import NO_TIME_COSTS, with_fixed_starts, with_times
 
 
 def require_valid_frozen_days(
@@ -36,19 +38,21 @@ def with_frozen_windows(instance: Instance, start: Solution, days: Sequence[int]
     """Narrow the window of each visit on those days to the time that it has in the start."""
     if not days:
         return instance
-    ready = instance.opens.astype(float)
-    due = instance.closes.astype(float)
-    for time, _, node, day in timed_visits(instance, _frozen_part(instance, start, days)):
-        ready[node, day] = due[node, day] = time
-    return replace(instance, ready=ready, due=due)
+    frozen_part = _frozen_part(instance, start, days)
+    return with_fixed_starts(instance, starts_of_service(instance, frozen_part))
 
 
 def with_frozen_days(
-    instance: Instance, plan: Solution, start: Solution, days: Sequence[int]
+    instance: Instance,
+    plan: Solution,
+    start: Solution,
+    days: Sequence[int],
+    objective: Objective = NO_TIME_COSTS,
+    retime_cost: float = 0.0,
 ) -> Solution:
     """Give the plan the start's routes, times and exceptions on those days.
 
-    Under a flexible schedule, the other days get new times that suit the frozen ones.
+    Under a flexible schedule, the other days get the best times that suit the frozen ones.
     """
     if not days:
         return plan
@@ -57,11 +61,11 @@ def with_frozen_days(
     def restored(into: Solution) -> Solution:
         return with_routes_from(instance, into, frozen_part, lambda _, day: day in days)
 
-    untimed = replace(restored(plan), times=())
-    timed = with_times(with_frozen_windows(instance, start, days), untimed)
+    untimed = replace(restored(plan), times=(), promised=promised_starts(instance, start))
+    timed = with_times(with_frozen_windows(instance, start, days), untimed, objective, retime_cost)
     exceptions = {visit: usual for visit, usual in start.exceptions.items() if visit[1] in days}
     # The narrow windows fix the starts of service, but not the departures. So restore once more.
-    return replace(restored(timed), exceptions={**plan.exceptions, **exceptions})
+    return replace(restored(timed), exceptions={**plan.exceptions, **exceptions}, promised={})
 
 
 def _frozen_part(instance: Instance, start: Solution, days: Sequence[int]) -> Solution:

@@ -1,8 +1,8 @@
 """A replan, posed as an instance with a roster, which the searches know how to solve.
 
-A *replan* is a task that is tied to its start plan: by a change cost, by frozen days, or because
-the start is a cover. A *cover* is a plan with absences, and with *exceptions*: visits that are made
-by someone other than the customer's usual driver.
+A *replan* is a task that is tied to its start plan: by a cost on changing drivers or times, by
+frozen days, or because the start is a cover. A *cover* is a plan with absences, and with
+*exceptions*: visits that are made by someone other than the customer's usual driver.
 
 | In the replan | In the subproblem |
 |---|---|
@@ -17,7 +17,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from convrptw.model.changes import usual_drivers, visitors
+from convrptw.model.changes import promised_starts, usual_drivers, visitors
 from convrptw.model.instance import Flags
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.construction import SPARE_DRIVERS
@@ -55,7 +55,9 @@ def replan(
             allowed[split.node_of[node, day]] &= np.equal(driver_ids, driver)
 
     def lift(found: Solution) -> Solution:
-        plan = with_frozen_days(instance, split.lift(found), start, frozen_days)
+        plan = with_frozen_days(
+            instance, split.lift(found), start, frozen_days, task.objective, task.retime_cost
+        )
         # A customer's usual driver is now whoever makes its ordinary visits, if it has any.
         new_usual = {
             node: id_ for (node, day), id_ in visitors(plan).items() if not separate[node, day]
@@ -67,20 +69,31 @@ def replan(
     paid_vehicles = 0
     # If the start is a cover, its vehicles are charged for even if the new plan uses fewer.
     if task.is_covered:
-        # Unless the user names a price, no saving in travel is worth a change of driver.
-        change_cost = change_cost or 1 + start.travel_time(instance)
+        # Unless the user names a price, no saving is worth a change of driver.
+        change_cost = change_cost or prohibitive_change_cost(task, start)
         # A cover's spare driver works anyway. If a smaller fleet saved money, the search would
         # give that driver a regular driver's whole week.
         paid_vehicles = start.vehicles
+    promised = {
+        (int(split.node_of[node, day]), day): time
+        for (node, day), time in promised_starts(instance, start).items()
+        if needed[node, day]
+    }
     derived = replace(
         task,
         instance=replace(split.instance, allowed=allowed),
-        start=split.restrict(start),
+        start=replace(split.restrict(start), promised=promised),
         change_cost=change_cost,
         # The narrowed windows and the allowed drivers now hold the frozen days in place.
         frozen_days=(),
     )
     return search_and_lift(search, derived, budget, clock, lift, paid_vehicles)
+
+
+def prohibitive_change_cost(task: Task, plan: Solution) -> float:
+    """Return more than all that those routes cost, which no change of driver is likely to save."""
+    cost_of_routes = replace(task.objective, vehicle_cost=0.0).of(task.instance, plan)
+    return 1 + cost_of_routes + task.retime_cost * len(visitors(plan))
 
 
 def _separate_visits(task: Task, start: Solution) -> Flags:
