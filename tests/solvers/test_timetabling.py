@@ -86,7 +86,7 @@ def test_times_are_found_whenever_there_are_any_and_the_days_are_shortest():
 def test_the_longest_week_is_least_where_a_spread_limit_ties_drivers():
     """A follows C at 50 and precedes D at 90, so the two drivers share a wait of 20."""
     instance = make_instance(
-        travel_time=10 * (1 - np.eye(5)),
+        travel=10 * (1 - np.eye(5)),
         demand=[[0, 0], [1, 1], [0, 0], [1, 0], [0, 1]],
         capacity=10,
         ready=[0, 0, 0, 50, 90],
