@@ -13,10 +13,13 @@ defaults:
 
 seed: 0               # of the solver; instance.seed draws the orders
 consistent: true      # false drops the one-driver rule: the VRPTW baseline
-vehicle_cost: 100000  # objective = vehicle_cost * vehicles + travel time
+vehicle_cost: 100000  # what the objective counts for each vehicle, beside the travel time
+time_cost: 0          # what it counts for each unit of time worked, waiting included
+balance_cost: 0       # what it counts for each unit of the longest week that any driver works
 target: null          # stop at this objective or better
 start: null           # a plan file to start from
 change_cost: null     # what the search pays for each customer who gets another driver than in start
+retime_cost: null     # what it pays for each visit that starts at another time than in start
 frozen_days: null     # stay as they are in start: the first so many, or a list such as [Mon,Tue]
 clear_absences: null  # true: the absent drivers of a cover in start are back, except on frozen days
 resilience: null      # true also logs how well the other drivers cope with each absence

@@ -8,7 +8,7 @@ and looks for an attempt when no plan fits, builds on it in `planning/planner.py
 import inspect
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from pkgutil import resolve_name
@@ -17,12 +17,13 @@ from typing import Any
 from convrptw.errors import InputError, SolverError
 from convrptw.formats.json_files import write_solution
 from convrptw.formats.problems import bulleted
-from convrptw.model.changes import driver_changes
+from convrptw.model.changes import driver_changes, retimed_visits
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from convrptw.model.labels import absences_label, listed
+from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.solvers.naming import in_roster_order, with_names_and_times
 from convrptw.solvers.protocol import NoPlanError, Outcome, Solver, Task
@@ -52,7 +53,9 @@ class Result:
         instance: What was solved.
         solution: The routes.
         vehicle_cost: What the objective counts for each vehicle.
-        objective: `vehicle_cost` × `vehicles` + `travel_time`.
+        time_cost: What it counts for each unit of time worked, which is the KPI `time_worked`.
+        balance_cost: What it counts for each unit of the longest week, the KPI `week_max`.
+        objective: `travel_time`, plus those three costs.
         vehicles: The drivers who work on any day.
         travel_time: The total, without waiting or service.
         kpis: The indicators by key. One that is undefined for this plan is absent.
@@ -73,6 +76,8 @@ class Result:
     instance: Instance = field(repr=False)
     solution: Solution = field(repr=False)
     vehicle_cost: float = field(repr=False)
+    time_cost: float = field(default=0.0, repr=False)
+    balance_cost: float = field(default=0.0, repr=False)
     objective: float
     vehicles: int
     travel_time: float
@@ -84,9 +89,13 @@ class Result:
     effort_to_best: int = field(repr=False)
     outcome: Outcome = field(repr=False)
 
+    @property
+    def weights(self) -> Objective:
+        return Objective(self.vehicle_cost, self.time_cost, self.balance_cost)
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write the plan to `path` as a solution JSON."""
-        write_solution(self.instance, self.solution, self.vehicle_cost, Path(path))
+        write_solution(self.instance, self.solution, self.weights, Path(path))
 
 
 def named_solver(name: str, parameters: dict[str, Any]) -> Solver:
@@ -157,12 +166,13 @@ def result_of(task: Task, solution: Solution, outcome: Outcome) -> Result:
     kpis = summary_kpis(task.instance, solution)
     if task.start:
         kpis["driver_changes"] = float(driver_changes(task.start, solution))
+        kpis["time_changes"] = float(retimed_visits(task.instance, task.start, solution))
     # A solver that keeps no history is taken to have found its plan at the end of its run.
     best = outcome.history[-1] if outcome.history else None
     return Result(
         instance=task.instance,
         solution=solution,
-        vehicle_cost=task.vehicle_cost,
+        **asdict(task.objective),
         objective=task.objective.value(totals),
         vehicles=totals.vehicles,
         travel_time=totals.travel_time,

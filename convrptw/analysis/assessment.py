@@ -1,8 +1,10 @@
 """Decides which settings are clearly ahead of their baseline, and how all of them rank.
 
 A sweep's closing table, its rows in MLflow and its report all show one `Assessment`. A setting's
-*baseline* is the first group that shares an instance with it. The two are compared in several
-measures in turn, usually vehicles, travel and speed, and the first clear difference decides.
+*baseline* is the first group that shares an instance with it and has the same costs on time. The
+two are compared in several measures in turn, usually vehicles, travel and speed, and the first
+clear difference decides. Under a cost on time, the *route cost* takes the place of travel. It is
+the objective without the cost of the vehicles.
 
 The runs are a *race* if they were told to stop at the reference and many got there. Their plans are
 then much alike, so speed alone counts. docs/reports.md states all these rules for users.
@@ -21,14 +23,25 @@ from convrptw.analysis.grouping import Group, Groups, finished_runs
 from convrptw.analysis.intervals import CONFIDENCE, Estimate, corrected_confidence
 from convrptw.analysis.pairing import (
     OBJECTIVE_PERCENT,
+    ROUTE_COST_PERCENT_AT_EQUAL_FLEETS,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
     paired_differences,
     paired_runs,
 )
-from convrptw.analysis.records import EXTRA_TRAVEL, Keys, Runs, by_instance, having, mean_of
+from convrptw.analysis.records import (
+    EXTRA_ROUTE_COST,
+    EXTRA_TRAVEL,
+    Keys,
+    Runs,
+    by_instance,
+    counts_time,
+    having,
+    mean_of,
+)
 from convrptw.analysis.settling import objective_of, problem_of
 from convrptw.analysis.speed import PENALTY, SPEED, Speedup, mean_cost, speedup, suitable_measure
+from convrptw.analysis.trade_offs import TradeOff, trade_offs
 from convrptw.model.gap import TOLERANCE
 
 AHEAD, BEHIND, UNCLEAR = "ahead", "behind", "unclear"
@@ -99,6 +112,7 @@ class Assessment:
     by_speed: bool  # whether the runs are a race
     ranking_metrics: Keys  # these rank the settings before speed does; none in a race
     comparisons: Sequence[BaselineComparison]
+    trade_offs: Sequence[TradeOff]  # between settings that differ in their costs on time
     test_count: int  # how many intervals the comparisons' confidence is corrected for
     costs: _Costs
     ranks: _Ranks  # empty if the settings solved different problems
@@ -125,6 +139,7 @@ def assess(groups: Groups, measure: str | None = None, penalty: float = PENALTY)
         by_speed=by_speed,
         ranking_metrics=metrics,
         comparisons=list(_comparisons(groups, measure, penalty, corrected_confidence(test_count))),
+        trade_offs=trade_offs(groups),
         test_count=test_count,
         costs=costs,
         ranks=_ranks(groups, metrics, costs),
@@ -136,7 +151,9 @@ def _comparisons(
 ) -> Iterator[BaselineComparison]:
     """Compare each group with its baseline, if it has one."""
     for place, group in enumerate(groups):
-        baseline = next((one for one in groups[:place] if paired_runs(one.runs, group.runs)), None)
+        # Another cost on time buys shorter hours with travel, so neither setting would be ahead.
+        rivals = (one for one in groups[:place] if one.time_costs == group.time_costs)
+        baseline = next((one for one in rivals if paired_runs(one.runs, group.runs)), None)
         if baseline is None:
             continue
         both = baseline, group
@@ -159,23 +176,26 @@ def _comparisons(
 
 def _plan_measures(runs: Runs) -> Keys:
     """List the measure that a verdict must not contradict, and then those that may decide."""
-    if len(set(map(objective_of, runs))) > 1:
+    routes = TRAVEL_PERCENT_AT_EQUAL_FLEETS
+    if counts_time(runs):
+        routes = ROUTE_COST_PERCENT_AT_EQUAL_FLEETS
+    if len({objective_of(run).vehicle_cost for run in runs}) > 1:
         # Objectives with different vehicle costs cannot be compared, so the fleet takes both roles.
-        return ["nv", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
+        return ["nv", "nv", routes]
     if _fleet_comes_first(runs):
-        return ["objective", "nv", TRAVEL_PERCENT_AT_EQUAL_FLEETS]
+        return ["objective", "nv", routes]
     return ["objective", OBJECTIVE_PERCENT]
 
 
 def _ranking_metrics(runs: Runs) -> Keys:
     if _fleet_comes_first(runs) and all("gap_nv" in run.metrics for run in runs):
-        return ["gap_nv", EXTRA_TRAVEL]
+        return ["gap_nv", EXTRA_ROUTE_COST if counts_time(runs) else EXTRA_TRAVEL]
     return ["gap"]
 
 
 def _fleet_comes_first(runs: Runs) -> bool:
-    """Tell whether a vehicle costs at least a tenth of all travel, and so outranks travel."""
-    return all(objective_of(run).fleet_cost(1) >= run.metrics["tt"] / 10 for run in runs)
+    """Tell whether a vehicle costs at least a tenth of the route cost, and so outranks it."""
+    return all(objective_of(run).fleet_cost(1) >= run.route_cost() / 10 for run in runs)
 
 
 def _is_a_race(groups: Groups) -> bool:

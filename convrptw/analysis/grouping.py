@@ -67,6 +67,11 @@ class Group:
     def finished(self) -> Runs:
         return only_finished(self.runs)
 
+    @property
+    def time_costs(self) -> list[tuple[float, ...]]:
+        """The costs on time of its finished runs. There are several only if the keys mix them."""
+        return sorted({run.time_costs for run in self.finished})
+
     def limit(self, key: str) -> float:
         """Return the group's value of one of the `LIMIT_KEYS`. Infinity means that it has none."""
         try:

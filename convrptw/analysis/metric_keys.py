@@ -7,7 +7,7 @@ in vehicles, and `nv_bound` a lower bound on them. A key that ends in `_to_best`
 is what the search had spent when it found its best plan, or reached the reference.
 """
 
-from convrptw.analysis.records import EXTRA_TRAVEL, Keys, Runs, only_finished
+from convrptw.analysis.records import EXTRA_TRAVEL, Keys, Runs, counts_time, only_finished
 
 RESULTS = ("objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime", "time_to_best")
 SEARCH_WORK = ("effort", "iterations", "effort_to_best", "iterations_to_best")
@@ -22,10 +22,12 @@ KPIS = (
     "arrival_spread_mean",
     "arrival_spread_max",
     "longest_day",
+    "time_worked",
     "week_mean",  # the `week_` keys are about the time that each driver works over all days
     "week_max",
     "week_cv",
 )
+TIME_TOTALS = ("time_worked", "week_max")  # what `time_cost` and `balance_cost` are paid on
 REFERENCE_METRICS = (  # all that change when the run's reference does
     "gap",
     "gap_nv",
@@ -38,6 +40,11 @@ REFERENCE_METRICS = (  # all that change when the run's reference does
     "effort_to_reference",
 )
 USUAL_METRICS = {*RESULTS, *SEARCH_WORK, *KPIS, *REFERENCE_METRICS, "nv_bound", EXTRA_TRAVEL}
+
+
+def time_totals(runs: Runs) -> Keys:
+    """List the KPIs that belong beside vehicles and travel, since some run's objective has them."""
+    return TIME_TOTALS if counts_time(runs) else ()
 
 
 def logged_metrics(runs: Runs) -> Keys:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from convrptw.analysis.intervals import CONFIDENCE, Estimate, clustered_interval
 from convrptw.analysis.records import (
+    ROUTE_COST,
     RULE_KEYS,
     Keys,
     RunRecord,
@@ -29,11 +30,18 @@ from convrptw.analysis.records import (
 TRAVEL_PERCENT = "tt, %"
 TRAVEL_PERCENT_AT_EQUAL_FLEETS = "tt, % at equal nv"
 OBJECTIVE_PERCENT = "objective, %"
+ROUTE_COST_PERCENT_AT_EQUAL_FLEETS = "route_cost, % at equal nv"
+TIME_WORKED_PERCENT = "time_worked, %"
+LONGEST_WEEK_PERCENT = "week_max, %"
 _METRIC_OF_PERCENTAGE = {
     TRAVEL_PERCENT: "tt",
     TRAVEL_PERCENT_AT_EQUAL_FLEETS: "tt",
     OBJECTIVE_PERCENT: "objective",
+    ROUTE_COST_PERCENT_AT_EQUAL_FLEETS: ROUTE_COST,
+    TIME_WORKED_PERCENT: "time_worked",
+    LONGEST_WEEK_PERCENT: "week_max",
 }
+_AT_EQUAL_FLEETS = (TRAVEL_PERCENT_AT_EQUAL_FLEETS, ROUTE_COST_PERCENT_AT_EQUAL_FLEETS)
 FLEET_AND_TRAVEL = ("nv", "tt", TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS)
 
 # A clear difference needs this many. Two may agree by chance, which gives an interval of no width.
@@ -161,5 +169,5 @@ def _measured(pairs: list[Pair], measure: str) -> Iterator[PairValues]:
             yield pair, first, second
             continue
         fleets_are_equal = mean_of(pair.baseline, "nv") == mean_of(pair.other, "nv")
-        if first and (fleets_are_equal or measure != TRAVEL_PERCENT_AT_EQUAL_FLEETS):
+        if first and (fleets_are_equal or measure not in _AT_EQUAL_FLEETS):
             yield pair, 100.0, 100 * second / first

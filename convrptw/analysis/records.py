@@ -6,6 +6,9 @@ the metrics, `nv` is the number of vehicles and `tt` the travel time.
 
 A *draw* is an instance that was made from a benchmark instance, such as R101, by drawing its orders
 at random. All draws of one benchmark instance are a *family*.
+
+A plan's *route cost* is its objective without the cost of the vehicles. Without a cost on time, it
+is the travel time.
 """
 
 import re
@@ -14,7 +17,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import TypeVar
 
-from convrptw.model.gap import percent_above
+from convrptw.model.gap import TIME_COSTS, percent_above
 from convrptw.model.rules import SETTINGS
 from convrptw.model.rules.rule import Limit
 from convrptw.solvers.protocol import Progress
@@ -23,6 +26,8 @@ FINISHED, MISSING = "finished", "missing"
 # The percentage above the reference's travel time. The logged metric `gap_tt` is the same, but
 # exists only where the plan has as many vehicles as the reference.
 EXTRA_TRAVEL = "extra_travel"
+# Under a cost on time these take the place of travel, since a better plan may then travel more.
+ROUTE_COST, EXTRA_ROUTE_COST = "route_cost", "extra_route_cost"
 # The config groups whose keys a solver's file copies, as `solver.alpha` copies `ts.alpha`.
 SOLVER_GROUPS = ("ts",)
 # `RULE_KEYS` are the params that add an optional rule to an instance, and `LIMIT_KEYS` are those
@@ -77,15 +82,27 @@ class RunRecord:
         """The benchmark instance that this one was drawn from. A file is a family of its own."""
         return self.params.get("instance.name", "").upper() or self.fingerprint
 
+    @property
+    def time_costs(self) -> tuple[float, ...]:
+        """Its `time_cost` and `balance_cost`."""
+        return tuple(self.number(key) or 0.0 for key in TIME_COSTS)
+
+    def route_cost(self, prefix: str = "") -> float:
+        """Return that of the run's plan, or with the prefix `reference_`, of its reference."""
+        fleet_cost = float(self.params["vehicle_cost"]) * self.metrics[f"{prefix}nv"]
+        return self.metrics[f"{prefix}objective"] - fleet_cost
+
     def setting(self, key: str) -> str | None:
         """Return the tag of this name, or else the param."""
         return self.tags.get(key, self.params.get(key))
 
     def value(self, metric: str) -> float | None:
-        """Return a logged metric, or work out `EXTRA_TRAVEL`."""
+        """Return a logged metric, or work out `EXTRA_TRAVEL` or one of the route costs."""
         if metric == EXTRA_TRAVEL and "reference_tt" in self.metrics:
             return percent_above(self.metrics["tt"], self.metrics["reference_tt"])
-        return self.metrics.get(metric)
+        if metric == EXTRA_ROUTE_COST and "reference_nv" in self.metrics:
+            return percent_above(self.route_cost(), self.route_cost("reference_"))
+        return self.route_cost() if metric == ROUTE_COST else self.metrics.get(metric)
 
     def number(self, key: str) -> float | None:
         """Return the value of a param, if that is a number."""
@@ -108,6 +125,11 @@ def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, 
 
 def only_finished(runs: Runs) -> Runs:
     return [run for run in runs if run.finished]
+
+
+def counts_time(runs: Runs) -> bool:
+    """Tell whether any of the runs has a cost on time."""
+    return any(any(run.time_costs) for run in runs)
 
 
 def having(runs: Runs, key: str, value: str) -> Runs:

@@ -13,7 +13,7 @@ the travel time.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from convrptw.analysis.metric_keys import REFERENCE_METRICS
 from convrptw.analysis.records import RunRecord, Runs, grouped, having
@@ -68,24 +68,29 @@ def count_at_reference(runs: Runs) -> int:
 def history_metrics(run: RunRecord) -> list[dict[str, float]]:
     """Return the `objective`, `nv`, `tt` and gaps of each plan in the run's history."""
     reference = reference_of(run)
+    weights = objective_of(run)
     rows = []
     for best in run.history:
         vehicles = best.vehicles
         travel = best.travel_time
-        # In a replan, `best.objective` would include the costs of the changes.
-        objective = objective_of(run).value(Totals(vehicles, travel))
+        # In a replan, `best.objective` includes the costs of the changes. It is used only under a
+        # cost on time, as the history lacks the time worked.
+        if not weights.counts_time:
+            objective = weights.value(Totals(vehicles, travel))
+        else:
+            objective = run.metrics["objective"] if best is run.history[-1] else best.objective
         its_gaps = gaps(objective, vehicles, travel, reference) if reference else {}
         rows.append({"objective": objective, "nv": vehicles, "tt": travel, **its_gaps})
     return rows
 
 
 def objective_of(run: RunRecord) -> Objective:
-    return Objective(float(run.params["vehicle_cost"]))
+    return Objective(float(run.params["vehicle_cost"]), *run.time_costs)
 
 
 def problem_of(run: RunRecord) -> ProblemKey:
     consistent = run.params["consistent"] == "true"
-    return ProblemKey(run.fingerprint, consistent, objective_of(run).vehicle_cost)
+    return ProblemKey(run.fingerprint, consistent, **asdict(objective_of(run)))
 
 
 def has_comparable_plan(run: RunRecord) -> bool:

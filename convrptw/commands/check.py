@@ -6,7 +6,7 @@ To *reprint* a valid plan is to save its routes as they are, with new times, she
 
 import argparse
 import logging
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from convrptw.commands.key_values import Keywords, add_settings, parse_settings
@@ -15,7 +15,7 @@ from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.labels import amount_label
-from convrptw.model.objective import DEFAULT_VEHICLE_COST, Objective
+from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.model.travel import ROUNDINGS, euclidean_times
 from convrptw.report.terminal.run_output import showing_remarks
@@ -26,6 +26,7 @@ from convrptw.solvers.validation import require_flag, require_number
 
 log = logging.getLogger(__name__)
 
+WEIGHT_KEYS = tuple(asdict(Objective()))
 _STATED_TOTAL_TOLERANCE = 0.0051  # totals are often printed with two decimals
 
 
@@ -44,24 +45,23 @@ def main(argv: list[str]) -> int:
         metavar="DIR",
         help="reprint a valid plan there as it is, with new times and totals",
     )
-    add_settings(parser, "consistent", "vehicle_cost")
+    add_settings(parser, "consistent", *WEIGHT_KEYS)
     arguments = parser.parse_intermixed_args(argv)
     options = parse_settings(arguments.settings)
     consistent = options.pop("consistent", None)
-    vehicle_cost = options.pop("vehicle_cost", DEFAULT_VEHICLE_COST)
-    require_number("vehicle_cost", vehicle_cost)
+    objective = take_objective(options) or Objective()
 
     with showing_remarks():
         instance = read(arguments.instance, **options)
-        solution, faults = checked_plan(instance, arguments.plan, consistent, options, vehicle_cost)
-        show_verdict(instance, solution, Objective(vehicle_cost), faults)
+        solution, faults = checked_plan(instance, arguments.plan, consistent, options, objective)
+        show_verdict(instance, solution, objective, faults)
         if arguments.out and faults:
             print("\nOnly a valid plan is reprinted, so nothing is saved.")
         elif arguments.out:
             from convrptw.runs.outputs import require_unused, save_plan  # a slow import
 
             require_unused(arguments.out)
-            show_saved(save_plan(arguments.out, instance, solution, vehicle_cost))
+            show_saved(save_plan(arguments.out, instance, solution, objective))
     return 1 if faults else 0
 
 
@@ -72,17 +72,28 @@ def parser_with_instance(command: str, description: str) -> argparse.ArgumentPar
     return parser
 
 
+def take_objective(settings: Keywords, place: str = "") -> Objective | None:
+    """Remove the objective's weights from the settings, and return it if there were any.
+
+    `place` is put before a weight's name in an error.
+    """
+    weights = {key: settings.pop(key) for key in WEIGHT_KEYS if key in settings}
+    for key, weight in weights.items():
+        require_number(place + key, weight)
+    return Objective(**weights) if weights else None
+
+
 def checked_plan(
     instance: Instance,
     path: str,
     consistent: bool | None,
     options: Keywords,
-    vehicle_cost: float | None = None,
+    objective: Objective | None,
 ) -> tuple[Solution, list[str]]:
     """Read a plan, and return it with its times and with everything that is wrong with it.
 
     `options` are the reader's keywords. A warning says so if the plan was made under other rules,
-    or under another `vehicle_cost` than a given one.
+    or under another objective than a given one. A plan without times gets the best ones for it.
     """
     file = read_plan_file(instance, path, **options)
     if file.travel_time:
@@ -94,9 +105,9 @@ def checked_plan(
         read_made_for(path),
         instance,
         consistent=solution.consistent,
-        vehicle_cost=vehicle_cost,
+        **(asdict(objective) if objective else {}),
     )
-    solution = with_times(instance, replace(solution, names=names))
+    solution = with_times(instance, replace(solution, names=names), objective or Objective())
     broken_rules = violations(instance, solution, file.drivers)
     # `strangers` are messages on visits to customers, or on days, that the instance lacks.
     # `conflicts` say where the file contradicts its routes or the roster.

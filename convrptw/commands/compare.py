@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from convrptw.commands.check import checked_plan, parser_with_instance
+from convrptw.commands.check import WEIGHT_KEYS, checked_plan, parser_with_instance, take_objective
 from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.formats.reading import read
 from convrptw.report.terminal.run_output import showing_remarks
@@ -20,10 +20,12 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("first", help="a plan that convrptw check reads, such as today's")
     parser.add_argument("second", help="another, such as the proposed one")
-    add_settings(parser, f"rows (the length of each list; default: {DEFAULT_ROWS})", "consistent")
+    rows_help = f"rows (the length of each list; default: {DEFAULT_ROWS})"
+    add_settings(parser, rows_help, "consistent", *WEIGHT_KEYS)
     arguments = parser.parse_args(argv)
     options = parse_settings(arguments.settings)
     consistent = options.pop("consistent", None)
+    objective = take_objective(options)
     rows = options.pop("rows", DEFAULT_ROWS)
     require_count("rows", rows, least=1)
     paths = [arguments.first, arguments.second]
@@ -33,10 +35,11 @@ def main(argv: list[str]) -> int:
 
     with showing_remarks():
         instance = read(arguments.instance, **options)
-        # `checked_plan` returns the plan and a list of everything that is wrong with it.
-        old, new = (
-            CheckedPlan(name, *checked_plan(instance, path, consistent, options))
-            for name, path in zip(names, paths)
-        )
+        plans = []
+        for name, path in zip(names, paths):
+            solution, faults = checked_plan(instance, path, consistent, options, objective)
+            value = objective.of(instance, solution) if objective else None
+            plans.append(CheckedPlan(name, solution, faults, value))
+    old, new = plans
     SideBySide(instance, old, new, rows).show()
     return 0

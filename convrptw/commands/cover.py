@@ -9,12 +9,12 @@ import argparse
 from datetime import datetime
 from pathlib import Path
 
-from convrptw.commands.check import parser_with_instance, with_consistency
+from convrptw.commands.check import parser_with_instance, take_objective, with_consistency
 from convrptw.commands.key_values import add_settings, comma_list, parse_settings
 from convrptw.errors import InputError
 from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
-from convrptw.model.objective import DEFAULT_VEHICLE_COST
+from convrptw.model.objective import Objective
 from convrptw.planning.covering import COVER_SECONDS, cover
 from convrptw.report.terminal.change_list import list_changes
 from convrptw.report.terminal.cover_summary import show_cover
@@ -23,7 +23,6 @@ from convrptw.report.terminal.text_blocks import show_saved
 from convrptw.runs.outputs import require_unused, save_plan
 from convrptw.runs.start import saved_services
 from convrptw.solvers.protocol import NoPlanError
-from convrptw.solvers.validation import require_number
 
 _SPARE_CHOICES = {"auto": None, "always": True, "never": False}  # as `cover` takes them
 
@@ -53,8 +52,7 @@ def main(argv: list[str]) -> int:
             raise InputError(faults[0])
         # The list of changes quotes the drivers and times that the plan had when it was saved.
         saved_stops = saved_services(instance, start, Path(path))
-        vehicle_cost = earlier_rules.get("vehicle_cost", DEFAULT_VEHICLE_COST)
-        require_number(f"{path}: vehicle_cost", vehicle_cost)
+        objective = take_objective(earlier_rules, f"{path}: ") or Objective()
         spare = _SPARE_CHOICES[arguments.spare]
         try:
             plan = cover(instance, start, arguments.driver, days, spare=spare, **limits).solution
@@ -63,7 +61,7 @@ def main(argv: list[str]) -> int:
                 raise
             plan = error.attempt
         changes = list_changes(instance, start, plan, saved_services=saved_stops)
-        files = save_plan(folder, instance, plan, vehicle_cost, changes)
+        files = save_plan(folder, instance, plan, objective, changes)
     show_cover(instance, start, plan, changes)
     show_saved(files)
     return int(plan.unserved(instance).any())

@@ -20,7 +20,7 @@ from convrptw.config.targets import build_instance
 from convrptw.errors import InputError
 from convrptw.formats.text import read_text, write_text
 from convrptw.model.gap import TOLERANCE
-from convrptw.report.terminal.plan_summary import plan_line
+from convrptw.report.terminal.plan_summary import number_label, plan_line
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.runs.run import run_job
 from convrptw.solving import Result
@@ -102,6 +102,9 @@ def _verdict(run: RunRecord, result: Result, is_same_plan: bool) -> Iterator[str
         yield f"The objective is the same as that of run {run.id}, but the routes differ."
     else:
         before = plan_line(round(metrics["nv"]), metrics["tt"])
+        if result.weights.counts_time:  # the fleet and the travel may then well be the same
+            now += f", objective {number_label(result.objective)}"
+            before += f", objective {number_label(metrics['objective'])}"
         yield f"The result differs from that of run {run.id}: {now}, against {before}."
     if tags.get("stopped_by") == "interrupt":
         yield "Ctrl-C stopped that run."

@@ -39,7 +39,7 @@ _TABU_SEARCH_KEYS = {
 # By section, the later keys with their neutral values. A section that has a `_target_` is listed
 # under that. Once digests have been stored with an entry, it must never change.
 NEUTRAL_VALUES: dict[str, ConfigValues] = {
-    "top level": {},
+    "top level": {"time_cost": 0, "balance_cost": 0, "retime_cost": None},
     "reference": {"lns_effort": None},
     # `ts` is the section of the tabu search's parameters, which its `solver` section copies.
     "ts": _TABU_SEARCH_KEYS,

@@ -22,7 +22,7 @@ from convrptw.config.plain_values import ConfigValues, flatten
 from convrptw.errors import InputError
 from convrptw.formats.roads.address import refuse_secrets
 from convrptw.model.objective import Objective
-from convrptw.solvers.validation import require_flag
+from convrptw.solvers.validation import require_each, require_flag, require_number
 
 # A run reads these only after its search, when it would be late to refuse them.
 _OPTIONAL_FLAGS = ("resilience", "output.pictures", "output.sheets")
@@ -51,7 +51,9 @@ class Config:
     def objective(self) -> Objective:
         """Each weight is the top-level key of its name. An older saved config may lack some."""
         weights = asdict(Objective()).keys() & self.values
-        return Objective(**{key: self.values[key] for key in weights})
+        objective = Objective(**{key: self.values[key] for key in weights})
+        require_each(require_number, objective, *asdict(objective))
+        return objective
 
 
 def read_config(composed: DictConfig, choices: Choices | None = None) -> Config:

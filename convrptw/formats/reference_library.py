@@ -1,7 +1,8 @@
 """Reads and writes libraries of best known plans: the one that convrptw ships, and the user's own.
 
 A run's gap is measured against a *reference*, and a library is one source of references. A
-*problem* is an instance, the choice of the one-driver rule and a vehicle cost: its `ProblemKey`.
+*problem* is an instance, the choice of the one-driver rule and an objective: its `ProblemKey`. An
+entry has neither times nor costs on time, so a problem with such a cost finds none.
 A library's file is in JSON Lines: `HEADER`, and then one `LibraryEntry` on each line.
 """
 

@@ -3,13 +3,16 @@
 The *library* is a file of best known plans.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import NamedTuple
 
+from convrptw.model.objective import Objective
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE as TOLERANCE
 
 Figures = dict[str, float]  # KPIs or gaps, by the name under which a run logs them
 
+# A stored run or file that has a `vehicle_cost` but lacks these weights had them at 0.
+TIME_COSTS = ("time_cost", "balance_cost")
 # This is the status of a run whose plan has absences or stand-ins. It is never a reference.
 COVERED = "covered"
 SOURCES = {  # of references, in words
@@ -27,11 +30,23 @@ class ProblemKey(NamedTuple):
     fingerprint: str  # of the instance
     consistent: bool
     vehicle_cost: float
+    time_cost: float = 0.0
+    balance_cost: float = 0.0
+
+    @property
+    def objective(self) -> Objective:
+        return Objective(self.vehicle_cost, self.time_cost, self.balance_cost)
+
+
+def stated_weights(objective: Objective) -> dict[str, float]:
+    """The weights by name, as files state them: without the `TIME_COSTS` if both are 0."""
+    weights = asdict(objective).items()
+    return {key: cost for key, cost in weights if objective.counts_time or key not in TIME_COSTS}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reference:
-    """A known value of one problem. A user may give the objective without its two parts."""
+    """A known value of one problem. A user may give the objective without its parts."""
 
     objective: float
     vehicles: int | None = None

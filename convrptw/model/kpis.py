@@ -73,6 +73,7 @@ def summary_kpis(instance: Instance, solution: Solution) -> Figures:
         **(_balance(rows, vehicles) if vehicles > 1 else {}),
         **_service_consistency(timetable),
         "longest_day": max(row.duration for row in rows),
+        "time_worked": sum(weeks),
         "week_mean": fmean(weeks),
         "week_max": max(weeks),
     }

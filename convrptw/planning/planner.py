@@ -26,9 +26,12 @@ def solve(
     seed: int = 0,
     consistent: bool = True,
     vehicle_cost: float = DEFAULT_VEHICLE_COST,
+    time_cost: float = 0.0,
+    balance_cost: float = 0.0,
     target: float | None = None,
     start: GivenPlan | None = None,
     change_cost: float = 0.0,
+    retime_cost: float = 0.0,
     frozen_days: int | Sequence[int | str] | None = None,
     clear_absences: bool = False,
     **parameters: Any,
@@ -42,11 +45,17 @@ def solve(
         seed: Of the search. With a limit on `iterations` or `effort`, it repeats a run exactly.
         consistent: False drops the one-driver rule, which gives the VRPTW baseline.
         vehicle_cost: What the objective counts for each vehicle, beside the travel time.
+        time_cost: What it counts for each unit of time worked, from leaving the depot to being
+            back.
+        balance_cost: What it counts for each unit of the longest week, which is the most time that
+            any driver works over all days.
         target: Stop at this objective or better, with any change costs added.
         start: An earlier result, a solution, an error's `attempt` or a plan file to begin from.
             It may break rules. Its drivers keep their names.
         change_cost: What the search counts for each customer who gets another driver than in
             `start`. It is no part of `objective`.
+        retime_cost: What the search counts for each visit that starts at another time than in
+            `start`. It is no part of `objective` either.
         frozen_days: The days that stay as they are in `start`: the first so many, or a list of
             their names or their numbers from 1.
         clear_absences: If `start` is a cover, True has its absent drivers back with their own
@@ -68,7 +77,16 @@ def solve(
         solver = named_solver(solver, parameters)
     elif parameters:
         raise InputError(f"Give {', '.join(parameters)} to the solver object's constructor")
-    task = Task(instance, consistent, vehicle_cost, seed, target)  # this checks the settings
+    # Making the task checks these settings.
+    task = Task(
+        instance,
+        consistent,
+        vehicle_cost,
+        seed,
+        target,
+        time_cost=time_cost,
+        balance_cost=balance_cost,
+    )
     frozen = chosen_days(instance, frozen_days)
     require_flag("clear_absences", clear_absences)
     if start is not None:
@@ -80,7 +98,9 @@ def solve(
             frozen_days=frozen,
             clear_absences=clear_absences,
         )
-    task = replace(task, start=start, change_cost=change_cost, frozen_days=frozen)
+    task = replace(
+        task, start=start, change_cost=change_cost, retime_cost=retime_cost, frozen_days=frozen
+    )
     return run_or_attempt(solver, task)
 
 

@@ -8,11 +8,14 @@ Programs and CSV files use its key. People read the words below, which include t
 """
 
 from convrptw.analysis.pairing import (
+    LONGEST_WEEK_PERCENT,
     OBJECTIVE_PERCENT,
+    ROUTE_COST_PERCENT_AT_EQUAL_FLEETS,
+    TIME_WORKED_PERCENT,
     TRAVEL_PERCENT,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
 )
-from convrptw.analysis.records import EXTRA_TRAVEL
+from convrptw.analysis.records import EXTRA_ROUTE_COST, EXTRA_TRAVEL
 
 _WORDS = {
     "objective": "objective (time units)",
@@ -22,9 +25,13 @@ _WORDS = {
     TRAVEL_PERCENT: "travel time (% of baseline)",
     TRAVEL_PERCENT_AT_EQUAL_FLEETS: "travel time at equal fleets (% of baseline)",
     OBJECTIVE_PERCENT: "objective (% of baseline)",
+    ROUTE_COST_PERCENT_AT_EQUAL_FLEETS: "route cost at equal fleets (% of baseline)",
+    TIME_WORKED_PERCENT: "time worked (% of baseline)",
+    LONGEST_WEEK_PERCENT: "longest week (% of baseline)",
     "gap": "gap in the objective (%)",
     "gap_nv": "extra vehicles",
     EXTRA_TRAVEL: "extra travel (%)",
+    EXTRA_ROUTE_COST: "extra route cost (%)",
     "gap_tt": "extra travel at equal fleets (%)",
     "mip_gap": "objective above the bound (share)",
     "reference_objective": "reference objective (time units)",
@@ -47,10 +54,12 @@ _WORDS = {
     "arrival_spread_mean": "mean arrival spread (time units)",
     "arrival_spread_max": "largest arrival spread (time units)",
     "longest_day": "longest working day (time units)",
+    "time_worked": "time worked (time units)",
     "week_mean": "mean time worked per driver (time units)",
     "week_max": "most time worked by a driver (time units)",
     "week_cv": "imbalance of time worked (CV)",
     "driver_changes": "customers with another driver",
+    "time_changes": "visits at another time",
     "resilience": "orders of an absent driver that others can serve (share)",
     "resilience_full": "absences that others can cover in full (share)",
     "resilience_travel": "detour per covered order (time units)",

@@ -2,7 +2,7 @@
 
 `references.py` and tuning ask for them. A *problem* is an instance together with `consistent` and
 the objective's weights, and each has one small JSON file in the user's cache folder. It holds
-either the plan's `Totals` (its vehicles and travel time), or `seconds_tried`: the time limit within
+either the plan's `Totals` (what the objective counts), or `seconds_tried`: the time limit within
 which a proof failed. A cache that is damaged or cannot be written only costs another search.
 """
 
@@ -20,12 +20,12 @@ import convrptw
 from convrptw.errors import ConVRPTWError, InputError
 from convrptw.formats.reference_library import library_reference
 from convrptw.formats.text import write_text
-from convrptw.model.gap import Reference
+from convrptw.model.gap import Reference, stated_weights
 from convrptw.model.instance import Instance
 from convrptw.model.objective import Objective, Totals
 from convrptw.solvers.protocol import Solver, Task
 from convrptw.solving import run_solver
-from convrptw.tracking.queries import identifying_weights, problem_key
+from convrptw.tracking.queries import problem_key
 
 log = logging.getLogger(__name__)
 
@@ -44,13 +44,20 @@ LNS_SEED = 2**31 - 1
 
 
 def proven_optimum(
-    instance: Instance, consistent: bool, vehicle_cost: float, time_limit: float = PROOF_SECONDS
+    instance: Instance,
+    consistent: bool,
+    vehicle_cost: float,
+    time_limit: float = PROOF_SECONDS,
+    *,
+    time_cost: float = 0.0,
+    balance_cost: float = 0.0,
 ) -> Reference | None:
     """Return the optimum, or None if it is not known and cannot be proven within the time limit.
 
     An attempt that runs out of time is not repeated, except with a longer limit.
     """
-    return optimum_of(Task(instance, consistent, vehicle_cost), time_limit)
+    task = Task(instance, consistent, vehicle_cost, time_cost=time_cost, balance_cost=balance_cost)
+    return optimum_of(task, time_limit)
 
 
 def optimum_of(task: Task, time_limit: float) -> Reference | None:
@@ -107,7 +114,12 @@ def is_trusted_prover(target: str) -> bool:
 
 
 def totals_as_reference(totals: Totals, objective: Objective, kind: str) -> Reference:
-    return Reference(objective=objective.value(totals), kind=kind, **totals._asdict())
+    return Reference(
+        objective=objective.value(totals),
+        vehicles=totals.vehicles,
+        travel_time=totals.travel_time,
+        kind=kind,
+    )
 
 
 def _is_small(task: Task) -> bool:
@@ -127,7 +139,7 @@ class _CachedReference:
     def __init__(self, task: Task, folder: str) -> None:
         self.task = task
         model = "convrptw" if task.consistent else "vrptw"
-        weights = "-".join(map(repr, identifying_weights(problem_key(task)).values()))
+        weights = "-".join(repr(float(cost)) for cost in stated_weights(task.objective).values())
         name = f"{task.instance.fingerprint}-{model}-{weights}.json"
         self.file = user_cache_path("convrptw") / folder / name
         self._read()
@@ -174,11 +186,13 @@ class _CachedReference:
             write_text(self.file, json.dumps(content))
 
     def _read(self) -> None:
-        with suppress(OSError, ValueError):
+        objective = self.task.objective
+        with suppress(OSError, ValueError, TypeError):
             match json.loads(self.file.read_bytes()):
-                case {"vehicles": int(vehicles), "travel_time": float(travel_time)}:
-                    if vehicles >= 0 and 0 <= travel_time < math.inf:
-                        totals = Totals(vehicles, travel_time)
-                        self.reference = totals_as_reference(totals, self.task.objective, "optimal")
+                case {"vehicles": int(), "travel_time": float()} as content:
+                    totals = Totals(**content)
+                    is_complete = len(content) == len(totals) or not objective.counts_time
+                    if is_complete and all(0 <= total < math.inf for total in totals):
+                        self.reference = totals_as_reference(totals, objective, "optimal")
                 case {"seconds_tried": float(seconds) | int(seconds)}:
                     self.seconds_tried = seconds

@@ -23,9 +23,11 @@ from convrptw.errors import ConVRPTWError, InputError
 from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.plans.made_for import made_for
 from convrptw.formats.text import write_text
+from convrptw.model.gap import stated_weights
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import DriverKpis, RouteKpis, driver_kpis, route_kpis
 from convrptw.model.labels import driver_labels
+from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt
 from convrptw.report.pictures.plan_views import PAGE, VIEWS, draw_views
@@ -88,7 +90,7 @@ class RunFiles(OutputFolder):
         """Save the route sheets, which tell drivers and planners who goes where, if wanted."""
         if self._is_wanted("sheets"):
             with _optional("the route sheets"):
-                contents = _plan_sheets(result.instance, result.solution, result.vehicle_cost)
+                contents = _plan_sheets(result.instance, result.solution, result.weights)
                 self.write_beside_edits(contents)
                 return
             _remove(self.unedited(*SHEET_FILES))  # reached only if writing failed
@@ -152,7 +154,7 @@ def save_plan(
     path: Path,
     instance: Instance,
     plan: Solution,
-    vehicle_cost: float,
+    objective: Objective,
     changes: Sequence[PlanChange] | None = None,
 ) -> Files:
     """Save a plan or an attempt that no run made, and return the files' paths.
@@ -165,10 +167,10 @@ def save_plan(
         _write_attempt(folder, plan, with_routes=True)
     else:
         with folder.replacing("solution.json") as (plan_file,):
-            write_solution(instance, plan, vehicle_cost, plan_file)
+            write_solution(instance, plan, objective, plan_file)
         contents = {}
         with _optional("the route sheets"):
-            contents = _plan_sheets(instance, plan, vehicle_cost)
+            contents = _plan_sheets(instance, plan, objective)
         with _optional("the page"):
             contents[PAGE] = plan_page(instance, plan).encode()
         folder.write_beside_edits(contents)
@@ -186,12 +188,12 @@ def write_all(folder: Path, texts: Mapping[str, str]) -> Files:
     return [folder / name for name in texts]
 
 
-def _plan_sheets(instance: Instance, solution: Solution, vehicle_cost: float) -> dict[str, bytes]:
+def _plan_sheets(instance: Instance, solution: Solution, objective: Objective) -> dict[str, bytes]:
     """Return the contents of the `SHEET_FILES`, by name."""
     from convrptw.report.route_sheets import sheets_excel as excel  # a slow import
 
     # The workbook records the rules and settings under which the plan was made.
-    record = made_for(instance, consistent=solution.consistent, vehicle_cost=vehicle_cost)
+    record = made_for(instance, consistent=solution.consistent, **stated_weights(objective))
     routes_csv, workbook, customers_csv = SHEET_FILES
     return {
         routes_csv: sheets.csv_text(sheets.route_table(instance, solution)).encode(),

@@ -20,7 +20,7 @@ from convrptw.formats.reference_library import LibraryEntry
 from convrptw.formats.text import read_text
 from convrptw.model.feasibility import violations
 from convrptw.model.gap import TOLERANCE, ProblemKey
-from convrptw.model.labels import driver_labels
+from convrptw.model.labels import count_label, driver_labels
 from convrptw.model.solution import Solution
 from convrptw.runs.optima import is_trusted_prover
 from convrptw.tracking.queries import download
@@ -34,7 +34,13 @@ def improvements(
 ) -> Iterator[LibraryEntry]:
     """Yield each problem's best plan that improves on what is known and passes the check."""
     best = dict(known)
-    for run in sorted(runs, key=_best_first):
+    recordable = [run for run in runs if not any(run.time_costs)]
+    if left_out := len(runs) - len(recordable):
+        log.warning(
+            "A library holds no plans for a time_cost or balance_cost, which leaves out %s",
+            count_label(left_out, "run"),
+        )
+    for run in sorted(recordable, key=_best_first):
         claim = _claim(run)
         if claim.improves_on(best.get(claim.key)):
             try:
@@ -54,9 +60,12 @@ def _best_first(run: RunRecord) -> tuple[float, ...]:
 def _claim(run: RunRecord) -> LibraryEntry:
     """Make an entry without routes from what the run logged."""
     solver = run.params.get("solver._target_", "")
+    problem = problem_of(run)
     return LibraryEntry(
         name=run.instance,
-        **problem_of(run)._asdict(),
+        fingerprint=problem.fingerprint,
+        consistent=problem.consistent,
+        vehicle_cost=problem.vehicle_cost,
         # `nv` is the number of vehicles, and `tt` the travel time.
         vehicles=round(run.metrics["nv"]),
         travel_time=run.metrics["tt"],

@@ -16,7 +16,7 @@ stored collection of each recorded problem's best known plan.
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cache
 
 from convrptw.analysis.settling import own_plan
@@ -78,6 +78,11 @@ class ReferenceSettings:
     def given_reference(self, weights: Objective) -> Reference | None:
         """Return the reference that the user gave, if any."""
         if self.vehicles is not None and self.travel_time is not None:
+            if weights.counts_time:
+                raise InputError(
+                    "with time_cost or balance_cost, reference.vehicles and reference.travel_time "
+                    "do not make up an objective; give reference.objective instead"
+                )
             return totals_as_reference(Totals(self.vehicles, self.travel_time), weights, "given")
         return None if self.objective is None else Reference(objective=self.objective, kind="given")
 
@@ -197,7 +202,9 @@ def improving_plans(result: Result) -> History:
         vehicles=result.vehicles,
         travel_time=result.travel_time,
     )
-    return result.outcome.history or [final]
+    *earlier, last = result.outcome.history or [final]
+    # A flexible plan gets its best times only after the search, which may lower its objective.
+    return [*earlier, replace(last, objective=result.objective)]
 
 
 def first_to_reach(plans: History, reference: Reference) -> Progress | None:
@@ -213,5 +220,6 @@ def fewest_vehicles(task: Task, result: Result, comparison: Comparison | None) -
         # so it can have no valid plan. `fleet_of_objective` gives the smallest fleet that is not
         # ruled out in this way.
         optimum = comparison.metrics["reference_objective"]
-        return max(bound, fleet_of_objective(task.instance, task.vehicle_cost, optimum))
+        weights = asdict(task.objective)
+        return max(bound, fleet_of_objective(task.instance, objective=optimum, **weights))
     return bound

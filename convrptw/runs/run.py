@@ -144,18 +144,18 @@ def run_job(
 
 def _task(config: Config, instance: Instance, start: StartPlan | None) -> Task:
     """Collect what the solver is given."""
-    # In a replan, this is the price of each customer who gets another driver than in the start.
+    # In a replan, these are the prices of another driver and of another time than in the start.
     # Frozen days stay as they are in the start.
-    change_cost = config.values.get("change_cost")
+    replan_costs = {key: config.values.get(key) for key in ("change_cost", "retime_cost")}
     return Task(
         instance,
         consistent=config.consistent,
         seed=config.seed,
         target=config.target,
         start=start.solution if start else None,
-        change_cost=0.0 if change_cost is None else change_cost,
         frozen_days=chosen_days(instance, config.values.get("frozen_days")),
         **asdict(config.objective),
+        **{key: cost for key, cost in replan_costs.items() if cost is not None},
     )
 
 

@@ -70,7 +70,8 @@ def load_convergence(
 
     A row has the run's `run_id`, `sweep`, `setting`, `instance`, `solver`, `seed` and varied keys;
     the `seconds`, `effort` and `iterations` spent so far; and the plan's `objective`, `nv`, `tt`,
-    `gap`, `gap_nv` and `gap_tt`. A run keeps at most 250 improvements.
+    `gap`, `gap_nv` and `gap_tt`. A run keeps at most 250 improvements. In a replan with a cost on
+    time, the `objective` of all but the last includes the costs of the changes.
 
     Args:
         sweep: As for `load_runs`.

@@ -8,16 +8,17 @@ import re
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
+from functools import partial
 from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from convrptw.analysis.records import RunRecord, Runs
+from convrptw.analysis.settling import objective_of
 from convrptw.errors import InputError
-from convrptw.model.gap import COVERED, ProblemKey
-from convrptw.model.objective import Objective
+from convrptw.model.gap import COVERED, TIME_COSTS, ProblemKey
 from convrptw.solvers.protocol import Progress, Task
 from convrptw.tracking.location import locate_existing_store
 from convrptw.tracking.mlflow_internals import metric_points
@@ -47,11 +48,6 @@ def problem_key(task: Task) -> ProblemKey:
     return ProblemKey(task.instance.fingerprint, task.consistent, **asdict(task.objective))
 
 
-def identifying_weights(problem: ProblemKey) -> dict[str, float]:
-    """Return the objective's weights by name. They select stored runs and name cached optima."""
-    return {weight.name: float(getattr(problem, weight.name)) for weight in fields(Objective)}
-
-
 def open_existing_store(home: str | PathLike[str] = ".") -> Store:
     """Open the store of commands started in `home`, to read it. It may be read-only."""
     return Store(locate_existing_store(Path(home)), reading=True)
@@ -71,14 +67,20 @@ def best_run(store: Store, problem: ProblemKey, before: float | None = None) -> 
     # Params are text, so a whole weight may be stored as "100" or as "100.0". Filters have no OR,
     # so each combination of spellings takes a search of its own.
     spellings = []
-    for name, weight in identifying_weights(problem).items():
-        numbers = [int(weight), weight] if weight.is_integer() else [weight]
-        spellings.append([f"params.{name} = '{number}'" for number in numbers])
+    for name, weight in asdict(problem.objective).items():
+        # Older runs lack the costs on time, so a filter cannot ask for one of those to be 0.
+        if weight or name not in TIME_COSTS:
+            numbers = [int(weight), float(weight)] if weight == int(weight) else [weight]
+            spellings.append([f"params.{name} = '{number}'" for number in numbers])
     order = ("metrics.objective", "tags.status DESC", "metrics.nv")  # "optimal" before "feasible"
     found = []
     for weights in product(*spellings):
         query = all_of(condition, *weights)
-        found += store.runs(where=query, order_by=order, limit=1, fingerprint=problem.fingerprint)
+        search = partial(store.runs, where=query, order_by=order, fingerprint=problem.fingerprint)
+        runs = search(limit=1)
+        if runs and objective_of(runs[0]) != problem.objective:  # it has a further cost on time
+            runs = [run for run in search() if objective_of(run) == problem.objective]
+        found += runs
     return min(found, key=lambda run: run.metrics["objective"], default=None)
 
 

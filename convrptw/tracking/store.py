@@ -22,6 +22,7 @@ from urllib.parse import urlsplit
 from convrptw.analysis.records import RunRecord
 from convrptw.config.plain_values import without_credentials
 from convrptw.errors import ConVRPTWError, InputError
+from convrptw.model.gap import TIME_COSTS
 from convrptw.model.instance import Instance
 from convrptw.tracking import sqlite_file
 from convrptw.tracking.location import StoreLocation
@@ -321,13 +322,15 @@ def all_of(*conditions: str) -> str:
 def _as_record(run: Any) -> RunRecord:
     info = run.info
     data = run.data
+    # Without these, a run from before the costs on time would be grouped with runs that have some.
+    unlogged = dict.fromkeys(TIME_COSTS, "0") if "vehicle_cost" in data.params else {}
     return RunRecord(
         id=info.run_id,
         name=info.run_name or "",
         state=info.status.lower(),
         experiment_id=info.experiment_id,
         started=info.start_time or 0,
-        params=data.params,
+        params=unlogged | data.params,
         tags=data.tags,
         metrics={key: value for key, value in data.metrics.items() if not math.isnan(value)},
     )

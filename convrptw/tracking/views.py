@@ -14,8 +14,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from convrptw.analysis.grouping import Group, differing_keys
+from convrptw.analysis.metric_keys import TIME_TOTALS, time_totals
 from convrptw.analysis.records import RunRecord, Runs, having, only_finished
 from convrptw.config.plain_values import digest
+from convrptw.model.gap import TIME_COSTS
 from convrptw.tracking.mlflow_views import (
     RUNS_LOADED,
     SavedView,
@@ -120,7 +122,8 @@ def _runs_view(title: str, query: str, runs: Runs, order_by: str = _BY_NAME) -> 
         runs=runs,
         order_by=order_by,
         columns=[
-            ("metrics", ["objective", "nv", "tt", "gap", "gap_nv", "gap_tt", "runtime"]),
+            ("metrics", ["objective", "nv", "tt", *time_totals(runs)]),
+            ("metrics", ["gap", "gap_nv", "gap_tt", "runtime"]),
             ("tags", ["solver"] if "solver" in differing else []),
             ("params", params),
             ("tags", ["reference_source"]),
@@ -155,6 +158,8 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
         "mean_gap",
     ]
     totals = ["mean_nv", "mean_tt"]
+    if any(f"set.{cost}" in _param_keys(settings) for cost in TIME_COSTS):
+        totals += [f"mean_{key}" for key in TIME_TOTALS]
     # Settings without a rank solved different problems, so their totals say more than their gaps.
     is_ranked = "rank" in logged
     results = [key for key in (scores + totals if is_ranked else totals + scores) if key in logged]

@@ -61,7 +61,7 @@ DEFAULT_LIMITS = {"effort": 40_000_000, "seconds": 0.2}
 FIRST_TEST, TEST_EVERY = 16, 8
 # A run that supplies a reference uses this seed, which no case is likely to have.
 REFERENCE_SEED = 2**31 - 1
-# Travel's part of a gap lies between -100 and 100, so one vehicle outweighs any travel.
+# The routes' part of a gap lies between -100 and 100, so one vehicle outweighs any routes.
 GAP_PER_VEHICLE = 200.0
 
 
@@ -136,7 +136,8 @@ class Evaluator:
         else:
             # `size_ratio` is the case's customers over the smallest training size. Fleets grow with
             # it, and so do their gaps. `limit_ratio` scales the budget instead.
-            loss = area_loss(history, self.measure, reference, limit) / case.size_ratio
+            area = area_loss(history, self.measure, reference, limit, self.objective)
+            loss = area / case.size_ratio
         # Confidence intervals treat all random draws of one benchmark instance as one cluster, so
         # they need its name. `case.source` is the case's `instance` section of the config, as JSON.
         benchmark = str(json.loads(case.source).get("name", ""))
@@ -233,9 +234,11 @@ def reach_loss(cost: float, limit: float, penalty: float) -> float:
     return math.log(penalty * limit if cost > limit else max(cost, 1e-9 * limit))
 
 
-def area_loss(history: History, measure: str, reference: Reference, limit: float) -> float:
+def area_loss(
+    history: History, measure: str, reference: Reference, limit: float, objective: Objective
+) -> float:
     """Return the mean gap up to the limit. Before the first plan, it counts one vehicle more."""
-    gaps = [_gap(plan, reference) for plan in history]
+    gaps = [_gap(plan, reference, objective) for plan in history]
     gaps.insert(0, gaps[0] + GAP_PER_VEHICLE)
     times = [0.0, *(min(getattr(plan, measure), limit) for plan in history), limit]
     return sum(gap * (end - begin) for gap, begin, end in zip(gaps, times, times[1:])) / limit
@@ -260,13 +263,20 @@ def score_text(score: float) -> str:
     return f"{score:,.0f}" if abs(score) >= 1000 else f"{score:.4g}"
 
 
-def _gap(plan: Progress, reference: Reference) -> float:
-    """Return the gap of the score `area`. At equal fleets it is close to a percentage of travel."""
+def _gap(plan: Progress, reference: Reference, objective: Objective) -> float:
+    """Return the gap of the score `area`. At equal fleets it is close to a percentage of travel.
+
+    Under a cost on time, the objective without the cost of the vehicles takes the place of travel.
+    """
     # Only a reference that a user gives can lack these, and tuning refuses such a one.
     assert reference.vehicles is not None and reference.travel_time is not None
-    longer = max(plan.travel_time, reference.travel_time)
-    travel = 100 * (plan.travel_time - reference.travel_time) / longer if longer else 0.0
-    return GAP_PER_VEHICLE * (plan.vehicles - reference.vehicles) + travel
+    cost, reference_cost = plan.travel_time, reference.travel_time
+    if objective.counts_time:
+        cost = plan.objective - objective.fleet_cost(plan.vehicles)
+        reference_cost = reference.objective - objective.fleet_cost(reference.vehicles)
+    larger = max(cost, reference_cost)
+    routes = 100 * (cost - reference_cost) / larger if larger else 0.0
+    return GAP_PER_VEHICLE * (plan.vehicles - reference.vehicles) + routes
 
 
 def _limit_key(measure: str) -> str:

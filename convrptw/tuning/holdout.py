@@ -169,7 +169,8 @@ def judge(evaluator: Evaluator, start: Runs, winner: Runs, planned: int) -> Verd
         gain = f"the mean gap is {direction} by {abs(effect.mean):.2f}"
         if interval and effect.mean < 0:  # the interval must run in the sentence's direction too
             interval = -interval[1], -interval[0]
-        remark = f"In this gap, a vehicle counts {GAP_PER_VEHICLE:g} and 1% of travel about 1."
+        routes = "the cost of travel and time" if evaluator.objective.counts_time else "travel"
+        remark = f"In this gap, a vehicle counts {GAP_PER_VEHICLE:g} and 1% of {routes} about 1."
     if interval:
         gain += " ({:.0%} interval {:,.2f} to {:,.2f})".format(CONFIDENCE, *interval)
     # Clusters are the independent groups of runs on which the interval rests. A draw is one random

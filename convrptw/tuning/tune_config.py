@@ -10,7 +10,14 @@ from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationEr
 from convrptw.config.run_config import Config
 from convrptw.errors import InputError
 
-_KEYS_FOR_ONE_INSTANCE = ("target", "start", "change_cost", "frozen_days", "clear_absences")
+_KEYS_FOR_ONE_INSTANCE = (
+    "target",
+    "start",
+    "change_cost",
+    "retime_cost",
+    "frozen_days",
+    "clear_absences",
+)
 
 
 class Sample(BaseModel, strict=True, extra="forbid"):

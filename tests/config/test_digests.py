@@ -101,5 +101,11 @@ def test_a_new_weight_counts_for_a_study_only_where_it_is_not_neutral(add_key, m
     assert study_name("novelty=1") != STORED["solver=ts"][1]
 
 
+def test_a_cost_on_time_counts_only_where_it_is_not_0():
+    assert (job_key("time_cost=0.0"), study_name("balance_cost=0.0")) == STORED["solver=ts"]
+    costs = ("time_cost=0", "time_cost=1", "balance_cost=1")
+    assert len(set(map(job_key, costs))) == len(set(map(study_name, costs))) == 3
+
+
 def test_the_config_gives_the_objective():
     assert compose(["vehicle_cost=7"]).objective == Objective(7)

@@ -14,7 +14,7 @@ from convrptw.model.solution import Solution
 A, B, C, D = 1, 2, 3, 4
 BEST = Solution.from_routes([[[A, B], [A]], [[C, D], [D]]])
 CONSISTENCY_KEYS = {"drivers_per_customer", "arrival_spread_mean", "arrival_spread_max"}
-HOURS_KEYS = {"longest_day", "week_mean", "week_max"}
+HOURS_KEYS = {"longest_day", "time_worked", "week_mean", "week_max"}
 
 
 def test_schedule_by_hand(tiny):
@@ -41,7 +41,7 @@ def test_route_kpis_by_hand(tiny):
 def test_summary_by_hand(tiny):
     balance = {"cvrl": (20 / 80) / 2, "cvvc": (1 / 3) / 2, "cvcv": 0}
     expected = {"wt": 15, "cu": 0.6, "drivers_per_customer": 1}
-    expected |= {"arrival_spread_mean": 20 / 4, "arrival_spread_max": 20}
+    expected |= {"arrival_spread_mean": 20 / 4, "arrival_spread_max": 20, "time_worked": 490}
     expected |= {"longest_day": 150, "week_mean": 245, "week_max": 260, "week_cv": 15 / 245}
     expected |= balance | {f"{key}_active": value for key, value in balance.items()}
     assert summary_kpis(tiny, BEST) == pytest.approx(expected)
@@ -95,6 +95,7 @@ def test_three_drivers_with_idle_days_an_empty_day_and_a_late_depot(tiny):
         "arrival_spread_mean": 0,
         "arrival_spread_max": 0,
         "longest_day": 145,
+        "time_worked": 520,
         "week_mean": 520 / 3,  # of 145 + 75, 70 and 115 + 115
         "week_max": 230,
         "week_cv": pstdev([220, 70, 230]) / (520 / 3),

@@ -5,6 +5,7 @@ import pytest
 
 from convrptw.analysis.records import RunRecord
 from convrptw.config.composition import compose
+from convrptw.model.objective import Objective
 from convrptw.solvers.protocol import Progress
 from convrptw.tuning.definition import read_study
 from convrptw.tuning.evaluator import FIRST_TEST, area_loss, as_reference, cost_to_reach, reach_loss
@@ -52,15 +53,22 @@ def test_reaching_costs_what_was_spent_and_a_miss_the_penalty():
 
 
 def test_the_area_by_hand():
-    area = area_loss(HISTORY, "effort", REFERENCE, 100)
+    area = area_loss(HISTORY, "effort", REFERENCE, 100, Objective())
     assert area == pytest.approx((400 * 10 + 200 * 10 + 20 * 50) / 100)
 
 
 def test_no_travel_outweighs_a_vehicle():
     far, extra_vehicle = plan(0, 0, 2, 1e12), plan(0, 0, 3, 1e-3)
-    assert area_loss([far], "effort", REFERENCE, 1) < area_loss(
-        [extra_vehicle], "effort", REFERENCE, 1
+    first, second = (
+        area_loss([one], "effort", REFERENCE, 1, Objective()) for one in (far, extra_vehicle)
     )
+    assert first < second
+
+
+def test_under_a_cost_on_time_the_area_counts_more_than_travel():
+    reference = as_reference(200_900, 2, 400, proven=True)
+    short_but_slow = plan(0, 201_000, 2, 300)
+    assert area_loss([short_but_slow], "effort", reference, 1, Objective(time_cost=1)) == 10
 
 
 def verdict_on(study, start_costs, winner_costs, draws=1):

@@ -19,8 +19,10 @@ from convrptw.formats.json.document import (
 )
 from convrptw.formats.plans.made_for import made_for
 from convrptw.formats.text import FilePath
+from convrptw.model.gap import stated_weights
 from convrptw.model.instance import Instance
 from convrptw.model.labels import driver_labels, labels_by_id
+from convrptw.model.objective import Objective
 from convrptw.model.rules import stated_settings
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
@@ -29,27 +31,31 @@ _MOST_IDLE_ROWS = 20  # that are added to give numbered drivers the rows of thei
 
 
 def write_solution(
-    instance: Instance, solution: Solution, vehicle_cost: float, path: FilePath
+    instance: Instance, solution: Solution, objective: Objective | float, path: FilePath
 ) -> None:
     """Write version 1 of the format if that can hold the plan, and otherwise version 2.
 
-    Under a flexible schedule, a plan without times gets the earliest that keep the rules.
+    Under a flexible schedule, a plan without times gets the earliest that keep the rules. A number
+    in place of the `objective` is the cost of a vehicle.
     """
+    if not isinstance(objective, Objective):
+        objective = Objective(objective)
+    # A reader works out the cost of a vehicle from the totals, unless there are costs on time too.
+    weights = stated_weights(objective) if objective.counts_time else {}
     rows = _driver_rows(instance, solution)
     has_limits = stated_settings(instance).keys() - {"schedule"}
     # Every row has "routes", so any further key is an id or the times.
     has_ids_or_times = any(len(row) > 1 for row in rows)
-    is_version_2 = any(
-        [instance.drivers, has_limits, has_ids_or_times, solution.exceptions, solution.absences]
-    )
+    is_cover = solution.exceptions or solution.absences
+    is_version_2 = any([instance.drivers, has_limits, has_ids_or_times, is_cover, weights])
     write_document(
         path,
         format=SOLUTION_FORMATS[is_version_2],
         **_consistency(instance, solution),
-        objective=solution.objective(instance, vehicle_cost),
+        objective=objective.of(instance, solution),
         vehicles=solution.vehicles,
         travel_time=solution.travel_time(instance),
-        made_for=made_for(instance) if is_version_2 else None,
+        made_for=made_for(instance, **weights) if is_version_2 else None,
         drivers=rows,
     )
 

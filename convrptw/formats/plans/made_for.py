@@ -23,13 +23,14 @@ from convrptw.formats.json.document import JsonObject, plain
 from convrptw.formats.json.instance import parse_instance
 from convrptw.formats.problems import bulleted
 from convrptw.formats.text import FilePath, read_text
+from convrptw.model.gap import TIME_COSTS
 from convrptw.model.instance import Instance
 from convrptw.model.rules import SETTINGS
 
 MadeFor = JsonObject
 
 # These are named after their settings: `consistent=false`, `instance.speed=30` and so on.
-_RUN_KEYS = ("consistent", "vehicle_cost")
+_RUN_KEYS = ("consistent", "vehicle_cost", *TIME_COSTS)
 _TRAVEL_KEYS = ("speed", "rounding")
 _SETTING_KEYS = (*_RUN_KEYS, *SETTINGS, "max_vehicles", "capacity", *_TRAVEL_KEYS)
 # "drivers" is the roster's size, and "first_trips" has a few travel times from the depot.
@@ -54,7 +55,8 @@ _OUTPUT_FOLDER_FILES = ("config.yaml", ".written.json")  # either shows that con
 def made_for(instance: Instance, **run_settings: Any) -> MadeFor:
     """Make the record for a plan of this instance.
 
-    `run_settings` are `consistent` and `vehicle_cost`. Any that is None is left out as unknown.
+    `run_settings` are `consistent` and the objective's weights. Any that is None is left out as
+    unknown.
     """
 
     def limit(value: Any) -> Any:
@@ -63,7 +65,7 @@ def made_for(instance: Instance, **run_settings: Any) -> MadeFor:
     # Where travel is as the crow flies, the instance keeps its speed and rounding in `beeline`.
     crow_flies = instance.beeline
     optional_entries = {
-        **run_settings,
+        **{key: plain(value) for key, value in run_settings.items()},
         "speed": plain(crow_flies.speed) if crow_flies else instance.speed,
         "rounding": crow_flies.rounding if crow_flies else instance.rounding,
         "day_names": plain(instance.day_names),
@@ -144,11 +146,9 @@ def _record_in_workbook(path: Path) -> MadeFor:
     with suppress(KeyError, ValueError, ElementTree.ParseError), zipfile.ZipFile(path) as archive:
         properties = ElementTree.fromstring(archive.read("docProps/custom.xml"))
         texts = {entry.get("name", ""): "".join(entry.itertext()) for entry in properties}
-        return {
-            key: json.loads(texts[name])
-            for key in MADE_FOR_KEYS
-            if (name := _PROPERTY_PREFIX + key) in texts
-        }
+        names = {key: _PROPERTY_PREFIX + key for key in MADE_FOR_KEYS}
+        record = {key: json.loads(texts[name]) for key, name in names.items() if name in texts}
+        return _with_time_costs(record)
     return {}
 
 
@@ -164,10 +164,15 @@ def _record_in_json(path: Path) -> MadeFor:
         # A cover is saved with "consistent": false, as some customers see a second driver. It
         # lists those visits as exceptions only if it was made under the one-driver rule.
         record["consistent"] = plan.get("consistent", True) or bool(plan.get("exceptions"))
-        # The file does not state the cost of a vehicle, so it is worked out from the totals.
+        # Unless the file states the cost of a vehicle, it is worked out from the totals.
         fleet_cost = plan["objective"] - plan["travel_time"]
-        record["vehicle_cost"] = plain(round(fleet_cost / plan["vehicles"], 6))
-    return record
+        record.setdefault("vehicle_cost", plain(round(fleet_cost / plan["vehicles"], 6)))
+    return _with_time_costs(record)
+
+
+def _with_time_costs(record: MadeFor) -> MadeFor:
+    """Add the costs on time to a file's record of its objective, which omits them if they are 0."""
+    return dict.fromkeys(TIME_COSTS, 0) | record if "vehicle_cost" in record else record
 
 
 def warn_of_other_rules(

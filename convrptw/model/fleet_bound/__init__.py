@@ -71,11 +71,21 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
     return _conflict_bound(stops, orders, capacity, bound)
 
 
-def fleet_of_objective(instance: Instance, vehicle_cost: float, objective: float) -> int:
+def fleet_of_objective(
+    instance: Instance,
+    vehicle_cost: float,
+    objective: float,
+    time_cost: float = 0.0,
+    balance_cost: float = 0.0,
+) -> int:
     """The fewest vehicles that can cost this much, if each travels all day on every day."""
     depot = instance.terms()
-    dearest = vehicle_cost + instance.days * (depot.due - depot.ready + MARGIN)
-    return math.ceil((objective - MARGIN) / dearest) if objective > MARGIN else 0
+    full_week = instance.days * (depot.due - depot.ready + MARGIN)
+    if full_week == math.inf:
+        return 0
+    dearest = vehicle_cost + (1 + time_cost) * full_week
+    # The longest week is paid for once, whatever the fleet.
+    return max(math.ceil((objective - MARGIN - balance_cost * full_week) / dearest), 0)
 
 
 def _bin_packing_bound(demand: Floats, capacity: Floats) -> int:

@@ -22,6 +22,7 @@ from convrptw.report.experiments.ranking_sections import (
     paired_section,
     profile_section,
     target_section,
+    trade_off_section,
 )
 from convrptw.report.experiments.sections import complete_report, summary_section
 
@@ -62,6 +63,7 @@ def comparison_report(
         conclusion = finding(assessment)
     sections = [
         limit_section(limits) if limits else None,
+        trade_off_section(assessment),
         heat_map_section(assessment),
         summary_section(assessment, columns),
         paired_section(assessment),

@@ -17,13 +17,22 @@ from convrptw.analysis.grouping import Groups, finished_runs
 from convrptw.analysis.pairing import (
     FEWEST_CLUSTERS,
     OBJECTIVE_PERCENT,
+    ROUTE_COST_PERCENT_AT_EQUAL_FLEETS,
     TIE,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
 )
-from convrptw.analysis.records import Runs, by_instance, having, mean_of
+from convrptw.analysis.records import (
+    EXTRA_ROUTE_COST,
+    Runs,
+    by_instance,
+    counts_time,
+    having,
+    mean_of,
+)
 from convrptw.analysis.settling import count_at_reference, problem_of, reference_of
 from convrptw.analysis.speed import SPEED, Speedup
+from convrptw.analysis.trade_offs import TOTAL_NAMES, TradeOff
 from convrptw.model.gap import SOURCES
 from convrptw.model.labels import count_label, listed
 
@@ -35,16 +44,41 @@ _CLAIMS = {
         "less",
         "more",
     ),
+    ROUTE_COST_PERCENT_AT_EQUAL_FLEETS: (
+        "has a {amount}% {word} route cost than {baseline} at equal fleets",
+        "lower",
+        "higher",
+    ),
     OBJECTIVE_PERCENT: ("has a {amount}% {word} objective than {baseline}", "lower", "higher"),
 }
 
 
 def finding(assessment: Assessment) -> str:
+    """Say what any varied cost on time changes, and how the settings with equal costs compare."""
+    # Of the trade-offs against one baseline, the last has the highest costs.
+    highest = {one.baseline.label: one for one in assessment.trade_offs}
+    sentences = list(map(_trade_off_text, highest.values()))
+    if sentences:
+        sentences.append("Different costs make different problems, so they are not ranked.")
+    if assessment.comparisons:
+        sentences.append(_verdicts_text(assessment))
+    return " ".join(sentences) or _description(assessment.groups)
+
+
+def _trade_off_text(trade_off: TradeOff) -> str:
+    group, baseline, changes = trade_off
+    effects = [
+        f"{TOTAL_NAMES[one.measure]} by {one.mean:+z.2f}{'' if one.measure == 'nv' else '%'}"
+        for one in changes
+    ]
+    scope = _scope(changes[0])
+    return f"Against {baseline.label}, {group.label} changes {listed(effects)} (mean of {scope})."
+
+
+def _verdicts_text(assessment: Assessment) -> str:
     """Say which setting does best, how it compares with its baseline, and how the others do."""
     comparisons = assessment.comparisons
     ranks = assessment.ranks
-    if not comparisons:
-        return _description(assessment.groups)
     # The best-ranked setting that has a baseline is quoted. `_importance` breaks ties.
     quoted = min(comparisons, key=lambda one: (ranks.get(one.group.label, 0), _importance(one)))
     text = _comparison_text(quoted, assessment)
@@ -110,6 +144,8 @@ def misses_note(speed: Speedup, other: str, baseline: str) -> str:
 def _ranking_basis(assessment: Assessment) -> str:
     if assessment.by_speed:
         return f"{assessment.measure} to the reference"
+    if EXTRA_ROUTE_COST in assessment.ranking_metrics:
+        return "vehicles and then route cost"
     return "the mean gap" if "gap" in assessment.ranking_metrics else "vehicles and then travel"
 
 
@@ -188,7 +224,8 @@ def _description(groups: Groups) -> str:
         reached = count_at_reference(proven)
         text += f"; {reached:,} of the {len(proven):,} with a proven optimum reached it"
     if len(groups) > 1:
-        text += ". No two settings have finished the same instance, so none are compared"
+        proviso = " under the same costs on time" if counts_time(runs) else ""
+        text += f". No two settings have finished the same instance{proviso}, so none are compared"
     return text + "."
 
 

@@ -1,5 +1,5 @@
-"""The sections of a report that compare settings: the heat map, the paired comparisons, and the
-charts of how soon each setting finds good plans.
+"""The sections of a report that compare settings: trade-offs, the heat map, the paired comparisons,
+and the charts of how soon each setting finds good plans.
 
 The numbers come from `analysis/`. This module only arranges them in tables and charts. A function
 returns None if its section does not apply to the runs.
@@ -20,13 +20,15 @@ from convrptw.analysis.metric_keys import KPIS, further_metrics
 from convrptw.analysis.pairing import (
     FLEET_AND_TRAVEL,
     OBJECTIVE_PERCENT,
+    ROUTE_COST_PERCENT_AT_EQUAL_FLEETS,
     TRAVEL_PERCENT_AT_EQUAL_FLEETS,
     Difference,
     paired_differences,
 )
-from convrptw.analysis.records import EXTRA_TRAVEL, mean_of
+from convrptw.analysis.records import EXTRA_ROUTE_COST, EXTRA_TRAVEL, counts_time, mean_of
 from convrptw.analysis.settling import count_at_reference, time_to_target
 from convrptw.analysis.speed import MEASURES, SPEED, counts_effort, speedup
+from convrptw.analysis.trade_offs import TOTAL_NAMES
 from convrptw.report.experiments.chart_style import Chart
 from convrptw.report.experiments.comparison_charts import (
     curve_chart,
@@ -43,9 +45,19 @@ DIFFERENCE_NOTE = (
     "Intervals treat all draws of one benchmark instance as one cluster. "
     "The last three columns count pairs. Imbalance needs two vehicles in both plans."
 )
+_PAIRED_HEADER = (
+    "group",
+    "baseline",
+    "measure",
+    "pairs",
+    "baseline mean",
+    "mean",
+    *DIFFERENCE_HEADER,
+)
 _INTERVAL_TITLES = {  # by measure
     "nv": "Extra vehicles per instance",
     TRAVEL_PERCENT_AT_EQUAL_FLEETS: "Extra travel time in percent, at equal fleets",
+    ROUTE_COST_PERCENT_AT_EQUAL_FLEETS: "Extra route cost in percent, at equal fleets",
     OBJECTIVE_PERCENT: "Change of the objective in percent",
     SPEED: "Times the baseline's speed in reaching the reference",
 }
@@ -55,6 +67,37 @@ _CURVE_HEADINGS = {  # by the field of `GapsAt`: the title and the remark
     "travel": ("Extra travel time in percent", "Whatever the fleet."),
 }
 _COST_AXES = {"effort": "Effort, in route stops examined", "seconds": "Seconds of search"}
+
+
+def trade_off_section(assessment: Assessment) -> Section | None:
+    """Show what a varied cost on time changes in each of the objective's totals."""
+    changes = [
+        (group.label, baseline.label, change)
+        for group, baseline, its_changes in assessment.trade_offs
+        for change in its_changes
+    ]
+    if not changes:
+        return None
+    table = ReportTable(
+        key="trade_offs",
+        title="Changes from the lowest costs",
+        note="A percentage sets each instance's baseline to 100. The intervals are not corrected.",
+        header=_PAIRED_HEADER,
+        rows=[[group, baseline, *difference_cells(change)] for group, baseline, change in changes],
+    )
+    charts = []
+    for measure, total in TOTAL_NAMES.items():
+        if effects := {group: change for group, _, change in changes if change.measure == measure}:
+            title = f"Change of {total} {'per instance' if measure == 'nv' else 'in percent'}"
+            # The chart has one panel, whose own title is empty.
+            charts.append(interval_chart(title, "Means, with their 95% intervals.", {"": effects}))
+    return Section(
+        title="What the costs on time change",
+        text="Each setting against the one that has the lowest costs and is otherwise the same, on "
+        "the instances that both have finished. Their objectives cannot be compared.",
+        charts=charts,
+        tables=[table],
+    )
 
 
 def heat_map_section(assessment: Assessment) -> Section | None:
@@ -70,7 +113,8 @@ def heat_map_section(assessment: Assessment) -> Section | None:
         title = f"Geometric mean {assessment.measure} to the reference"
         remark = f"A miss counts as {assessment.penalty:g} times the limit."
     else:
-        title, remark = "Extra vehicles, extra travel and gap", "The figures are means."
+        routes = "route cost" if counts_time(finished_runs(groups)) else "travel"
+        title, remark = f"Extra vehicles, extra {routes} and gap", "The figures are means."
     remark = f"Greener is a better rank, and the best has a frame. {remark}"
     return Section(title="Heat map", charts=[heat_map_chart(title, remark, cells)])
 
@@ -165,9 +209,10 @@ def _heat_map_text(group: Group, assessment: Assessment) -> str:
     if assessment.by_speed:
         misses = len(runs) - count_at_reference(runs)
         return f"{shown_cost(assessment.costs[group.label])}\nmisses {misses}/{len(runs)}"
+    routes = (EXTRA_ROUTE_COST, "% cost") if counts_time(runs) else (EXTRA_TRAVEL, "% travel")
     lines = [
         f"{mean:+z.2f}{unit}\n"
-        for metric, unit in (("gap_nv", " vehicles"), (EXTRA_TRAVEL, "% travel"))
+        for metric, unit in (("gap_nv", " vehicles"), routes)
         if (mean := mean_of(runs, metric)) is not None
     ]
     return f"{''.join(lines)}gap {shown(mean_of(runs, 'gap'))}%"
@@ -255,15 +300,7 @@ def _paired_tables(assessment: Assessment) -> list[ReportTable]:
             title="Differences from the baseline",
             note="A percentage sets each instance's baseline to 100. These intervals are not "
             f"corrected, so about one in twenty misleads. {DIFFERENCE_NOTE}",
-            header=(
-                "group",
-                "baseline",
-                "measure",
-                "pairs",
-                "baseline mean",
-                "mean",
-                *DIFFERENCE_HEADER,
-            ),
+            header=_PAIRED_HEADER,
             rows=differences,
             folded=True,
         ),

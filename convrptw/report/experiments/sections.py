@@ -20,12 +20,15 @@ from convrptw.analysis.metric_keys import (
     SEARCH_WORK,
     further_metrics,
     logged_metrics,
+    time_totals,
 )
 from convrptw.analysis.records import (
+    EXTRA_ROUTE_COST,
     EXTRA_TRAVEL,
     Keys,
     RunRecord,
     by_instance,
+    counts_time,
     mean_of,
     natural_order,
 )
@@ -76,6 +79,7 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
     """Tabulate each setting's means. `columns`, if given, are those of the table of results."""
     cost = f"{assessment.measure} to reference"
     summaries = [_summary(group, assessment, cost) for group in assessment.ranked]
+    runs = finished_runs(assessment.groups)
     usual_columns = [
         "group",
         "instances",
@@ -87,10 +91,10 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
         "objective",
         "nv",
         "tt",
+        *time_totals(runs),
         "gap",
         "gap_nv",
-        EXTRA_TRAVEL,
-        "gap_tt",
+        *([EXTRA_ROUTE_COST] if counts_time(runs) else [EXTRA_TRAVEL, "gap_tt"]),
         "runtime",
         "time_to_best",
         *(["rank"] if assessment.ranks else []),
@@ -101,14 +105,16 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
         rows = [list(map(summary.get, header)) for summary in summaries]
         return ReportTable(header=header, rows=rows, **fields)
 
-    runs = finished_runs(assessment.groups)
+    costs = "a cost for each vehicle"
+    if counts_time(runs):
+        costs += " and the group's own costs on time. The route cost leaves out the vehicles"
     tables = [
         table(
             columns or usual_columns,
             key="summary",
             title="Results",
-            note="Time units are the instance's own. The objective is the travel time plus a cost "
-            "for each vehicle. The cost of reaching the reference is a geometric mean, in which a "
+            note="Time units are the instance's own. The objective is the travel time plus "
+            f"{costs}. The cost of reaching the reference is a geometric mean, in which a "
             f"miss counts as {assessment.penalty:g} times the limit.",
         ),
         table(
@@ -135,8 +141,9 @@ def _summary(group: Group, assessment: Assessment, cost_column: str) -> dict[str
     """Return every cell that a summary could show for the group, by the name of its column."""
     runs = group.runs
     cost = assessment.costs[group.label]
+    metrics = {*logged_metrics(runs), *KPIS, EXTRA_TRAVEL, EXTRA_ROUTE_COST}
     return {
-        **{key: mean_of(runs, key) for key in {*logged_metrics(runs), *KPIS, EXTRA_TRAVEL}},
+        **{key: mean_of(runs, key) for key in metrics},
         **group.settings,
         "group": group.label,
         "rank": assessment.ranks.get(group.label),

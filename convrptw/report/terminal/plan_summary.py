@@ -7,6 +7,7 @@ from contextlib import suppress
 from convrptw.model.changes import visitors
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, day_label, rules_label, span_label
+from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.report.terminal.text_blocks import Block, LabelledTexts
 from convrptw.report.timed_plan import NodeAndDay, total_km
@@ -30,6 +31,19 @@ def instance_heading(instance: Instance, remark: str = "") -> Block:
     size = f"{count_label(instance.customers, 'customer')}, {count_label(instance.days, 'day')}"
     rules = [f"Rules: {rules_label(instance)}"] if instance.rules else []
     return [f"{instance.name}: {size}{remark}", *rules]
+
+
+def time_costs_in_words(objective: Objective, kpis: Mapping[str, float]) -> LabelledTexts:
+    """Word what each cost on time adds to the objective, if it is set."""
+    terms = {
+        "Time cost": (objective.time_cost, kpis.get("time_worked", 0), "the time worked"),
+        "Balance cost": (objective.balance_cost, kpis.get("week_max", 0), "the longest week"),
+    }
+    return {
+        label: f"{number_label(cost * total)} ({cost:g} times {name}, {number_label(total)})"
+        for label, (cost, total, name) in terms.items()
+        if cost
+    }
 
 
 def kpis_in_words(

@@ -27,6 +27,7 @@ from convrptw.report.terminal.plan_summary import (
     kpis_in_words,
     number_label,
     plan_line,
+    time_costs_in_words,
 )
 from convrptw.report.terminal.text_blocks import LABEL_WIDTH, LabelledTexts, text_table
 from convrptw.report.timed_plan import Itineraries, short_day, shown_time, timed_plan
@@ -155,6 +156,8 @@ def show_summary(
 def show_line(result: Result, label: str, comparison: Comparison | None = None) -> None:
     """Print a result in one line, for a run among many."""
     plan = plan_line(result.vehicles, result.travel_time)
+    if result.weights.counts_time:
+        plan += f", objective {number_label(result.objective)}"
     if comparison and "gap" in comparison.metrics:
         plan += f", gap {_gap_in_words(result, comparison)}"
     if comparison and comparison.beats_library:
@@ -204,6 +207,7 @@ def _figures(result: Result, comparison: Comparison | None, fewest_vehicles: int
         "Objective": f"{number_label(result.objective)} ({result.status})",
         "Vehicles": f"{result.vehicles} ({bound})",
         "Travel time": number_label(result.travel_time),
+        **time_costs_in_words(result.weights, result.kpis),
     }
     if comparison and "gap" in (metrics := comparison.metrics):
         reference_value = f", {number_label(metrics['reference_objective'])}"
@@ -222,20 +226,25 @@ def _gap_in_words(result: Result, comparison: Comparison, reference_value: str =
     """Word the gap, followed by the extra vehicles and travel.
 
     Those are needed because the vehicles' cost dominates the objective, so that a gap of 0.02% can
-    mean 8% more travel. `reference_value` is text to put after the reference's name.
+    mean 8% more travel. Under a cost on time, all that the objective counts beside the vehicles
+    takes the place of travel. `reference_value` is text to put after the reference's name.
     """
     gap = comparison.metrics["gap"]
     reference = comparison.reference
     assert reference, "a run's own comparison names its reference"
     source = "the best earlier run" if reference.source == "run" else SOURCES[reference.source]
     line = f"{_percent(gap)} to {source}{reference_value}"
-    if not gap or reference.vehicles is None or reference.travel_time is None:
+    if not gap or reference.vehicles is None:
         return line
     extra = result.vehicles - reference.vehicles
     fleet = f"{count_label(abs(extra), 'vehicle')} {'more' if extra > 0 else 'fewer'}"
-    longer = percent_above(result.travel_time, reference.travel_time) or 0
-    travel = f"{_percent(abs(longer))} {'less' if longer < 0 else 'more'} travel"
-    return f"{line} ({fleet if extra else 'the same fleet'}, {travel})"
+    weights = result.weights
+    own_cost = result.objective - weights.fleet_cost(result.vehicles)
+    reference_cost = reference.objective - weights.fleet_cost(reference.vehicles)
+    above = percent_above(own_cost, reference_cost) or 0
+    name = "cost of travel and time" if weights.counts_time else "travel"
+    routes = f"{_percent(abs(above))} {'less' if above < 0 else 'more'} {name}"
+    return f"{line} ({fleet if extra else 'the same fleet'}, {routes})"
 
 
 def _search_line(result: Result, solver: str) -> str:

@@ -41,8 +41,9 @@ from convrptw.report.timed_plan import (
 _LONGEST_NAME = 32
 _ADVICE = "To let drivers keep their rounds, plan again with the first file as start=FILE."
 _FIGURE_LABELS = {  # by the keys of `_figures`
+    "objective": "Objective",
     "nv": "Vehicles",
-    "worked": "Time worked",
+    "time_worked": "Time worked",
     "tt": "Travel time",
     "km": "Distance",
     "waited": "Waiting",
@@ -54,7 +55,7 @@ _FIGURE_LABELS = {  # by the keys of `_figures`
     "unserved": "Orders not served",
     "violations": "Broken rules",
 }
-_COUNTS = ("nv", "drivers_per_customer", "unserved", "violations")  # the figures without a unit
+_WITHOUT_UNIT = ("objective", "nv", "drivers_per_customer", "unserved", "violations")
 _Rows = list[TextRow]
 
 
@@ -62,6 +63,7 @@ class CheckedPlan(NamedTuple):
     name: str  # of its file
     solution: Solution
     violations: Sequence[str]  # the rules that it breaks, in words
+    objective: float | None = None  # if the user has given any of its weights
 
 
 class _StopPair(NamedTuple):
@@ -104,7 +106,7 @@ class SideBySide:
     def _figure_rows(self) -> _Rows:
         """Return a row for each figure that is defined for both plans."""
         old_figures, new_figures = (_figures(self.instance, plan) for plan in self.plans)
-        wordings = {"km": "{:,.1f} km".format, **dict.fromkeys(_COUNTS, number_label)}
+        wordings = {"km": "{:,.1f} km".format, **dict.fromkeys(_WITHOUT_UNIT, number_label)}
         rows = []
         for key, label in _FIGURE_LABELS.items():
             old = old_figures.get(key)
@@ -214,11 +216,11 @@ def _figures(instance: Instance, plan: CheckedPlan) -> dict[str, float | None]:
     return {
         **kpis,
         "nv": vehicles,
-        # `week_mean` and `wt` are the time worked and the time waited, each per driver.
-        "worked": kpis.get("week_mean", 0) * vehicles,
+        "objective": plan.objective,
+        "time_worked": kpis.get("time_worked", 0),
         "tt": solution.travel_time(instance),
         "km": total_km(instance, solution.routes),
-        "waited": kpis.get("wt", 0) * vehicles,
+        "waited": kpis.get("wt", 0) * vehicles,  # `wt` is per driver
         "unserved": solution.unserved(instance).sum(),
         "violations": len(plan.violations),
     }

@@ -9,7 +9,14 @@ from rich.text import Text
 
 from convrptw.analysis.assessment import Assessment
 from convrptw.analysis.grouping import finished_runs
-from convrptw.analysis.records import EXTRA_TRAVEL, by_instance, mean_of
+from convrptw.analysis.metric_keys import TIME_TOTALS
+from convrptw.analysis.records import (
+    EXTRA_ROUTE_COST,
+    EXTRA_TRAVEL,
+    by_instance,
+    counts_time,
+    mean_of,
+)
 from convrptw.analysis.settling import count_at_reference
 from convrptw.report.experiments.finding import finding, reference_note
 from convrptw.report.safe_text import printable
@@ -19,9 +26,12 @@ from convrptw.report.terminal.text_blocks import text_table
 _MEANS = (  # each column's metric, heading and format
     ("nv", "Vehicles", ",.2f"),
     ("tt", "Travel time", ",.1f"),
+    ("time_worked", "Time worked", ",.1f"),
+    ("week_max", "Longest week", ",.1f"),
     ("gap", "Gap %", ".4f"),
     ("gap_nv", "Extra vehicles", ".2f"),
     (EXTRA_TRAVEL, "Extra travel %", "z.2f"),
+    (EXTRA_ROUTE_COST, "Extra route cost %", "z.2f"),
     ("runtime", "Seconds", ",.2f"),
 )
 
@@ -34,9 +44,10 @@ def show_sweep(assessment: Assessment) -> None:
     if not console.is_terminal:
         console.width = 1000  # in a log, a row stays on one line
     columns = _columns(assessment)
-    # These columns are dropped in turn until the table fits. Without ranks, the vehicles and the
-    # travel time always stay.
-    for heading in ["Seconds", "Travel time", "Vehicles"] if assessment.ranks else ["Seconds"]:
+    # These columns are dropped in turn until the table fits. Without ranks, the plans' totals
+    # always stay.
+    totals = ["Longest week", "Time worked", "Travel time", "Vehicles"]
+    for heading in ["Seconds", *(totals if assessment.ranks else ["Extra route cost %"])]:
         if _width(columns) > console.width:
             columns.pop(heading, None)
     table = text_table(list(columns), zip(*columns.values()), flush_left=1)
@@ -54,7 +65,7 @@ def show_sweep(assessment: Assessment) -> None:
     caution = "The rows differ in their instances, so compare their means with care."
     notes = [
         caution if len(instance_sets) > 1 else "",
-        finding(assessment) if assessment.comparisons else "",
+        finding(assessment) if assessment.comparisons or assessment.trade_offs else "",
         reference_note(finished_runs(assessment.groups)),
     ]
     for note in filter(None, notes):
@@ -69,9 +80,13 @@ def _columns(assessment: Assessment) -> _Columns:
         "Mean of": [group.label.replace("instance.max_", "max_") for group in groups],
         "Finished": [f"{len(group.finished)}/{len(group.runs)}" for group in groups],
     }
+    # Under a cost on time, more travel than the reference's need not be worse.
+    left_out = (
+        [EXTRA_TRAVEL] if counts_time(finished_runs(groups)) else [*TIME_TOTALS, EXTRA_ROUTE_COST]
+    )
     for metric, heading, form in _MEANS:
         means = [mean_of(group.runs, metric) for group in groups]
-        if set(means) != {None}:
+        if metric not in left_out and set(means) != {None}:
             columns[heading] = ["-" if mean is None else format(mean, form) for mean in means]
     # The runs were to stop at the reference, so the settings are ranked by the effort or seconds
     # that this took. A miss is a run that never got there.

@@ -16,6 +16,7 @@ from convrptw.report.terminal.plan_summary import (
     instance_heading,
     kpis_in_words,
     number_label,
+    time_costs_in_words,
 )
 from convrptw.report.terminal.text_blocks import (
     Block,
@@ -63,6 +64,7 @@ def _figures(instance: Instance, solution: Solution, objective: Objective) -> La
         "Objective": number_label(objective.value(totals), ".4f"),
         "Vehicles": str(totals.vehicles),
         "Travel time": number_label(totals.travel_time, ".4f"),
+        **time_costs_in_words(objective, kpis),
     }
     for label, text in kpis_in_words(instance, solution, kpis).items():
         figures[label] = text
