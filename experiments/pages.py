@@ -77,7 +77,13 @@ PAGES = {
     ),
     "studies": Page(
         "The studies",
-        [studies.paper_study, studies.cost_study, studies.steadiness, studies.resilience_study],
+        [
+            studies.paper_study,
+            studies.cost_study,
+            studies.workload_study,
+            studies.steadiness,
+            studies.resilience_study,
+        ],
     ),
 }
 # These print their results, or keep them elsewhere than on a page.

@@ -80,6 +80,11 @@ class Contrast:
             if metric in run.metrics and metric in self.other[draw].metrics
         }
 
+    def percent(self, metric: str) -> EffectByDraw:
+        """Return the difference in a metric, in percent of the baseline's value."""
+        extra = self.extra(metric, 100)
+        return {draw: extra[draw] / self.baseline[draw].metrics[metric] for draw in extra}
+
     @property
     def vehicles(self) -> EffectByDraw:
         """The extra vehicles."""
@@ -88,8 +93,7 @@ class Contrast:
     @property
     def travel_at_any_fleet(self) -> EffectByDraw:
         """The extra travel time, in percent of the baseline's."""
-        extra = self.extra("tt", 100)
-        return {draw: extra[draw] / self.baseline[draw].metrics["tt"] for draw in extra}
+        return self.percent("tt")
 
     @property
     def travel(self) -> EffectByDraw:

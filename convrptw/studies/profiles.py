@@ -21,6 +21,7 @@ from convrptw.report.experiments.page import Report, origin_note
 from convrptw.studies.cost_study import cost_report
 from convrptw.studies.paper_study import OPTIMA, paper_report
 from convrptw.studies.resilience_study import resilience_report
+from convrptw.studies.workload_study import workload_report
 from convrptw.sweeps.sweeper import SweepError
 from convrptw.tracking.experiment_runs import read_experiments
 from convrptw.tracking.queries import open_existing_store
@@ -73,6 +74,9 @@ PROFILES = {
         },
         resilience_report,
     ),
+    "workload": StudyProfile(
+        {"study_workload/time": 3, "study_workload/balance": 3}, workload_report
+    ),
 }
 
 
@@ -96,7 +100,8 @@ def run_profile(
         except SweepError as error:  # the report shows the failed runs, and the other parts go on
             print(error, file=sys.stderr)
     runs = _tracked_runs(sweeps, names)
-    scope = f"Profile {profile}, on {len(names)} of Solomon's {len(solomon_names())} instances."
+    sampled = len({run.family for run in runs})
+    scope = f"Profile {profile}, on {sampled} of Solomon's {len(solomon_names())} instances."
     report = make_report(runs)
     return replace(report, facts=[scope, origin_note(runs), *report.facts])
 

@@ -35,6 +35,11 @@ def resilience_study(bench: Bench) -> list[str]:
     return _report_in_markdown(bench, "resilience", "resilience.md")
 
 
+def workload_study(bench: Bench) -> list[str]:
+    """What less waiting and balanced weeks cost."""
+    return _report_in_markdown(bench, "workload", "study.md#what-less-waiting-and-balance-cost")
+
+
 def steadiness(bench: Bench) -> list[str]:
     """What steady arrival times cost."""
     config = OmegaConf.load(CONF / "experiment/steadiness.yaml")
