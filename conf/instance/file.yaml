@@ -11,6 +11,7 @@ max_vehicles: null
 schedule: null            # earliest, or flexible: the plan chooses departures and waits
 max_duration: null        # the longest time from leaving the depot to being back
 max_arrival_spread: null  # between two starts of service at one customer; 0 is a limit
+safety_margin: null       # closes each customer's window this much earlier; minutes for tables
 
 # Make a single-day file multi-day, as in the paper.
 days: null

@@ -13,6 +13,7 @@ service_factor: null  # multiplies the file's service times
 schedule: null            # earliest, or flexible: the plan chooses departures and waits
 max_duration: null        # the longest time from leaving the depot to being back
 max_arrival_spread: null  # between two starts of service at one customer; 0 is a limit
+safety_margin: null       # closes each customer's window this much earlier; minutes for tables
 drivers: null             # the size of a roster with mixed capacities, hours and days off
 restricted_share: null    # the share of customers that only certain drivers may serve
 load_kinds: null          # the number of kinds of load

@@ -47,6 +47,7 @@ def make_instance(
     schedule: str | None = None,
     max_duration: float | None = None,
     max_arrival_spread: float | None = None,
+    safety_margin: float | None = None,
     calls: ArrayLike | None = None,
     drivers: Sequence[Driver] = (),
     allowed: Sequence[Sequence[str | int] | None] | None = None,
@@ -77,6 +78,7 @@ def make_instance(
         schedule: `earliest`, the default, or `flexible`: the plan chooses departures and waits.
         max_duration: The longest time from leaving the depot to being back.
         max_arrival_spread: The largest difference between two starts of service at a customer.
+        safety_margin: Closes each customer's window this much earlier, though not before it opens.
         calls: By node and day, True for a visit that is due even without a demand.
         drivers: The roster.
         allowed: For each customer, the ids of the drivers who may serve it, or None for all.

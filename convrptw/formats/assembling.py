@@ -27,7 +27,7 @@ def narrowed(instance: Instance) -> Instance:
     # A call is a visit without any load.
     calls = needed & ~(loads > 0).any(axis=2)
     # One window for each node is enough if that of its first visit holds for all its visits.
-    windows = np.array([instance.opens, instance.closes])  # by end of the window, node and day
+    windows = np.array([instance.opens, instance.stated_closes])  # by end, node and day
     first_windows = windows[:, range(len(needed)), needed.argmax(axis=1)]
     if np.array_equal(windows[:, needed], first_windows[:, needed.nonzero()[0]], equal_nan=True):
         windows = first_windows

@@ -53,8 +53,8 @@ def read(path: str | Path, **options: Any) -> Instance:
     Args:
         path: A JSON, Solomon, VRPLIB, ConVRP, CSV or Excel file, or a folder of CSV files.
         **options: The keys of `instance=file`, such as `capacity`, `rounding` and `columns`.
-            `schedule`, `max_duration` and `max_arrival_spread` replace the file's own, and
-            `math.inf` lifts a limit.
+            `schedule`, `max_duration`, `max_arrival_spread` and `safety_margin` replace the file's
+            own, and `math.inf` lifts a limit.
 
     Raises:
         InputError: With each fault and its place.

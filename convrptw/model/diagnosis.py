@@ -10,6 +10,7 @@ nothing else to do. It is true where there is no order. Without a roster, driver
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from operator import itemgetter
 
@@ -17,7 +18,7 @@ import numpy as np
 
 from convrptw.model.eligibility import Eligibility
 from convrptw.model.instance import Instance, Nodes
-from convrptw.model.labels import day_label, listed, time_label
+from convrptw.model.labels import amount_label, day_label, listed, time_label
 from convrptw.model.reach import daily_orders, narrowed_stops
 from convrptw.model.rules import RULES
 from convrptw.model.rules.rule import Obstacles
@@ -35,7 +36,10 @@ def obstacles(instance: Instance, consistent: bool = False) -> list[str]:
     `consistent` adds the reasons that follow from the one-driver rule.
     """
     eligibility = Eligibility(instance)
-    findings = sorted(_findings(instance, eligibility, consistent), key=itemgetter(0))
+    findings = _findings(instance, eligibility, consistent)
+    if instance.safety_margin:
+        findings = _blaming_the_margin(instance, findings, consistent)
+    findings = sorted(findings, key=itemgetter(0))
     able = eligibility.able
     if consistent:
         # A driver then counts for a customer only if it can serve all of that customer's days.
@@ -77,6 +81,21 @@ def _findings(instance: Instance, eligibility: Eligibility, consistent: bool) ->
         across_days += _consistency_findings(instance, eligibility)
     for node, reason in across_days:
         yield node, f"customer {instance.ids[node - 1]}: {reason}{_origin(instance, node)}"
+
+
+def _blaming_the_margin(instance: Instance, findings: Obstacles, consistent: bool) -> Obstacles:
+    """Tell the obstacles that the safety margin causes from those that the real windows have."""
+    real = replace(instance, safety_margin=0)
+    without_margin = list(_findings(real, Eligibility(real), consistent))
+    yield from without_margin
+    unservable_anyway = {node for node, _ in without_margin}
+    advice = (
+        f"This is only because the safety margin of {amount_label(instance.safety_margin)} closes "
+        "its window early; lower instance.safety_margin"
+    )
+    for node, text in findings:
+        if node not in unservable_anyway:
+            yield node, f"{text}. {advice}"
 
 
 def _origin(instance: Instance, node: int, day: int | None = None) -> str:

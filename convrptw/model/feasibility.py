@@ -118,7 +118,10 @@ def route_violations(
         if not needed[visit.node, day]:
             yield f"visits customer {customer}, who has no order that day"
         if visit.start > due + SLACK:
-            yield f"starts serving customer {customer} {off(visit.start, due, 'its closing time')}"
+            lateness = off(visit.start, due, "its closing time")
+            if (stated := instance.stated_closes[visit.node, day]) > due:
+                lateness += f" ({time_label(instance, stated)} without the safety margin)"
+            yield f"starts serving customer {customer} {lateness}"
         soonest = max((visit.arrival, "arriving at"), (opens[visit.node], "its opening time"))
         # The test is negated so that a start of NaN fails it too.
         if not visit.start >= soonest[0] - SLACK:

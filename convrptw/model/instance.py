@@ -90,6 +90,8 @@ class Instance:
             chooses departures and waits.
         max_duration: The longest time from leaving the depot to being back.
         max_arrival_spread: The largest difference between two starts of service at a customer.
+        safety_margin: How long before a customer's `due` its service must start at the latest.
+            `closes` has it taken off, and `due` has not.
         calls: By node and day, the visits that are due even without a demand; or None.
         drivers: The roster. Without one, drivers are identical and unnamed.
         allowed: By node and driver of the roster, who may serve whom; or None for everyone.
@@ -125,6 +127,7 @@ class Instance:
     schedule: str = "earliest"
     max_duration: float = math.inf
     max_arrival_spread: float = math.inf
+    safety_margin: float = 0.0
     calls: Flags | None = None
     drivers: tuple[Driver, ...] = ()
     allowed: Flags | None = None
@@ -174,6 +177,20 @@ class Instance:
 
     @cached_property
     def closes(self) -> Floats:
+        """By node and day, the latest start that a plan may have, and the depot's closing.
+
+        That is `due` less the `safety_margin`, though never before the window opens.
+        """
+        stated = self.stated_closes
+        if not self.safety_margin:
+            return stated
+        # The outer minimum leaves a reversed window as it is, for the diagnosis to report.
+        closes = np.minimum(stated, np.maximum(stated - self.safety_margin, self.opens))
+        closes[0] = stated[0]
+        return closes
+
+    @property
+    def stated_closes(self) -> Floats:
         """`due` by node and day, even if the days are alike."""
         return self._on_every_day(self.due)
 

@@ -58,6 +58,7 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         "schedule": "flexible",
         "max_duration": 150,
         "max_arrival_spread": 20,
+        "safety_margin": 0,
         "calls": [[0], [0], [1]],
         "drivers": (Driver(id="kept", days_off=(0,)),),
         "allowed": [[1], [0], [1]],

@@ -47,6 +47,7 @@ def generate(
     schedule: str | None = None,
     max_duration: float | None = None,
     max_arrival_spread: float | None = None,
+    safety_margin: float | None = None,
     drivers: int | None = None,
     restricted_share: float | None = None,
     load_kinds: int | None = None,
@@ -72,6 +73,7 @@ def generate(
         schedule: `earliest`, the default, or `flexible`: the plan chooses departures and waits.
         max_duration: The longest time from leaving the depot to being back.
         max_arrival_spread: The largest difference between two starts of service at a customer.
+        safety_margin: Closes each customer's window this much earlier, though not before it opens.
         drivers: The size of a roster with mixed capacities, hours and days off.
         restricted_share: The share of customers that only certain drivers of that roster may serve.
         load_kinds: The number of kinds of load.

@@ -50,7 +50,7 @@ def with_shifted_windows(instance: Instance, most: int, rng: Random) -> Instance
     That time is the window's middle, or the nearest at which a trip from the depot can serve it.
     """
     opens = instance.opens
-    closes = instance.closes
+    closes = instance.stated_closes
     shifts = np.array([[rng.randint(-most, most) for _ in days] for days in opens], float)
     there = instance.travel[0, :, None]
     back = instance.service + instance.travel[:, 0, None]

@@ -95,7 +95,7 @@ def _position_and_window(instance: Instance, node: int) -> JsonObject:
     if instance.degrees is not None:
         position["latitude"], position["longitude"] = instance.degrees[node]
     return present(
-        **position, ready=_by_day(instance.opens[node]), due=_by_day(instance.closes[node])
+        **position, ready=_by_day(instance.opens[node]), due=_by_day(instance.stated_closes[node])
     )
 
 

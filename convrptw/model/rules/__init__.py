@@ -21,6 +21,7 @@ from convrptw.model.rules.max_duration import MaxDuration
 from convrptw.model.rules.named_drivers import AllowedDrivers, Roster
 from convrptw.model.rules.richer_orders import CallsWithoutLoad, LoadKinds, WindowsByDay
 from convrptw.model.rules.rule import Numbers, Rule, Setting
+from convrptw.model.rules.safety_margin import SafetyMargin
 
 if TYPE_CHECKING:
     from convrptw.model.instance import Instance
@@ -39,6 +40,7 @@ RULES: tuple[Rule, ...] = (
     LoadKinds(),
     CallsWithoutLoad(),
     WindowsByDay(),
+    SafetyMargin(),
 )
 # These are the rules that one value states for the whole instance, such as `max_duration`.
 SETTINGS = {rule.key: rule for rule in RULES if isinstance(rule, Setting)}

@@ -94,7 +94,7 @@ def _differences_from_instance(visits: list[PlanRow], instance: Instance) -> Ite
         if not visit.has("stop"):
             continue
         order = visit.node, visit.day
-        expected = {"ready": [instance.opens[order]], "due": [instance.closes[order]]}
+        expected = {"ready": [instance.opens[order]], "due": [instance.stated_closes[order]]}
         if visit.has("day"):
             expected["quantity"] = instance.loads[order]
         for key, values in expected.items():
@@ -162,7 +162,8 @@ def question_times(
         return
     rounding = _CLOCK_ROUNDING if instance.clock_times else _DECIMAL_ROUNDING
     lenient = replace(  # it admits any valid times after each has been rounded
-        _loosened(instance, rounding),
+        # The margin is taken off first, so that a window that it closes to a point is widened too.
+        _loosened(replace(instance, due=instance.closes, safety_margin=0), rounding),
         # The times at both ends of a trip may have been rounded towards each other.
         travel=instance.travel - 2 * rounding,
         drivers=tuple(_loosened(driver, rounding) for driver in instance.drivers),
