@@ -227,4 +227,5 @@ def _with_spread_as_windows(instance: Instance, plan: Solution, day: int) -> Ins
         if its_day != day:
             ready[node, day] = max(ready[node, day], time - spread)
             due[node, day] = min(due[node, day], time + spread)
-    return replace(instance, ready=ready, due=due, max_arrival_spread=inf)
+    # `closes` has the safety margin taken off already.
+    return replace(instance, ready=ready, due=due, max_arrival_spread=inf, safety_margin=0.0)

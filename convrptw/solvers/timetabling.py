@@ -55,7 +55,7 @@ def with_fixed_starts(instance: Instance, starts: Starts) -> Instance:
     due = instance.closes.astype(float)
     for visit, time in starts.items():
         ready[visit] = due[visit] = time
-    return replace(instance, ready=ready, due=due)
+    return replace(instance, ready=ready, due=due, safety_margin=0.0)  # `closes` has it taken off
 
 
 def _is_malformed(instance: Instance, solution: Solution) -> bool:
