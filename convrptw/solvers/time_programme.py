@@ -5,9 +5,10 @@ route's departure to its return, and a `Trip` names a route by its row in the pl
 `timetabling.py` turns the answers into a plan's times.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,12 @@ from convrptw.model.tolerances import SLACK
 # A saving of less than this much time counts as a tie.
 _TIE = 1e-4
 # At these limits HiGHS gives its best choice so far. The one on nodes keeps that repeatable.
-_LIMITS = {"mip_rel_gap": 0.0, "mip_max_nodes": 200, "time_limit": 5.0}
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    "mip_max_nodes": 200,
+    "time_limit": 5.0,
+}
 
 _Terms = dict[int, float]  # a linear expression: the coefficient of each variable
 
@@ -101,7 +107,7 @@ class TimeProgramme:
         # A price above anything that a move could save would only add rounding error.
         most_saved = (objective.time_cost + objective.balance_cost) * self._most_hours
         moves = self._charge_moves(promised, 1 + min(retime_cost, most_saved) / tie)
-        if (values := self._solve(list(moves.values()))) is None:
+        if (values := self._solve_with_whole(moves.values())) is None:
             return None
         # HiGHS takes a value near 0 for 0, which lets a visit move a little. Check without that.
         for variable in moves.values():
@@ -146,19 +152,38 @@ class TimeProgramme:
     def _require_at_most(self, terms: _Terms, limit: float) -> None:
         self._constraints.append((terms, limit))
 
-    def _solve(self, whole_numbers: Sequence[int] = ()) -> Floats | None:
-        """Return the value of each variable, or None if none are found."""
+    def _solve(self) -> Floats | None:
+        """Return the best value of each variable, or None if there are no valid ones."""
         from scipy.optimize import linprog  # slow to import, and most plans need none
-        from scipy.sparse import coo_array
+
+        return linprog(*self._arrays(), bounds=self._bounds).x
+
+    def _solve_with_whole(self, variables: Collection[int]) -> list[float] | None:
+        """Likewise, with whole numbers for those variables."""
+        # SciPy's own copy of HiGHS prints debugging lines while it solves some integer programmes.
+        import highspy
+
+        costs, matrix, limits = self._arrays()
+        highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            highs.setOptionValue(name, value)
+        highs.addVars(len(costs), *zip(*self._bounds))
+        highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        highs.addRows(len(limits), np.full(len(limits), -inf), limits, *entries)
+        for variable in variables:
+            highs.changeColIntegrality(variable, highspy.HighsVarType.kInteger)
+        highs.run()
+        is_solved = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        return highs.getSolution().col_value if is_solved else None
+
+    def _arrays(self) -> tuple[Floats, Any, Floats]:
+        """Return the variables' costs, the constraints as a sparse matrix, and their limits."""
+        from scipy.sparse import csr_array
 
         expressions, limits = zip(*self._constraints)
         entries = ((row, *term) for row, terms in enumerate(expressions) for term in terms.items())
         rows, columns, factors = zip(*entries)
-        variables = range(len(self._bounds))
-        matrix = coo_array((factors, (rows, columns)), (len(limits), len(variables)), dtype=float)
-        costs = [self._costs.get(variable, 0.0) for variable in variables]
-        if not whole_numbers:
-            return linprog(costs, matrix, limits, bounds=self._bounds).x
-        is_whole = np.isin(variables, whole_numbers).astype(int)
-        settings = {"bounds": self._bounds, "integrality": is_whole, "options": _LIMITS}
-        return linprog(costs, matrix, limits, **settings).x
+        costs = [self._costs.get(variable, 0.0) for variable in range(len(self._bounds))]
+        matrix = csr_array((factors, (rows, columns)), (len(limits), len(costs)), dtype=float)
+        return np.array(costs), matrix, np.array(limits)

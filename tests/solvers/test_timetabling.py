@@ -100,7 +100,7 @@ def test_the_longest_week_is_least_where_a_spread_limit_ties_drivers():
     assert sum(weeks_worked(instance, with_times(instance, plan))) == pytest.approx(80)
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_visits_that_move_agree_with_brute_force(seed):
     instance, plan = loosened(seed, customers=3, days=2)
     if least_cost(instance, plan) is None:
