@@ -6,6 +6,7 @@ orders cannot be covered, it saves the best attempt instead. It tracks nothing.
 """
 
 import argparse
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -14,8 +15,10 @@ from convrptw.commands.key_values import add_settings, comma_list, parse_setting
 from convrptw.errors import InputError
 from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
+from convrptw.model.gap import TIME_COSTS
 from convrptw.model.objective import Objective
 from convrptw.planning.covering import COVER_SECONDS, cover
+from convrptw.planning.starts import with_saved_promises
 from convrptw.report.terminal.change_list import list_changes
 from convrptw.report.terminal.cover_summary import show_cover
 from convrptw.report.terminal.run_output import showing_remarks
@@ -23,7 +26,9 @@ from convrptw.report.terminal.text_blocks import show_saved
 from convrptw.runs.outputs import require_unused, save_plan
 from convrptw.runs.start import saved_services
 from convrptw.solvers.protocol import NoPlanError
+from convrptw.solvers.validation import require_number
 
+_SEARCH_KEYS = ("time_limit", "effort", "retime_cost")
 _SPARE_CHOICES = {"auto": None, "always": True, "never": False}  # as `cover` takes them
 
 
@@ -33,7 +38,10 @@ def main(argv: list[str]) -> int:
     late_settings = [word for word in arguments.days if "=" in word]
     days = comma_list(",".join(word for word in arguments.days if "=" not in word))
     options = parse_settings(arguments.settings + late_settings)
-    limits = {key: options.pop(key) for key in ("time_limit", "effort") if key in options}
+    search = {key: options.pop(key) for key in _SEARCH_KEYS if key in options}
+    given_costs = {key: options.pop(key) for key in TIME_COSTS if key in options}
+    for key, cost in given_costs.items():
+        require_number(key, cost)
     consistent = options.pop("consistent", None)
     folder = arguments.out or Path("outputs", f"{datetime.now():%Y-%m-%d/%H-%M-%S-%f}")
     require_unused(folder)
@@ -43,6 +51,7 @@ def main(argv: list[str]) -> int:
         instance = read(arguments.instance, **options)
         file = read_plan_file(instance, path, **options)
         start = with_consistency(file.solution, consistent)
+        start = with_saved_promises(instance, start, Path(path))
         # These are the rules and settings recorded with the plan, if any.
         earlier_rules = read_made_for(path)
         warn_of_other_rules(path, earlier_rules, instance, consistent=start.consistent)
@@ -53,9 +62,11 @@ def main(argv: list[str]) -> int:
         # The list of changes quotes the drivers and times that the plan had when it was saved.
         saved_stops = saved_services(instance, start, Path(path))
         objective = take_objective(earlier_rules, f"{path}: ") or Objective()
+        objective = replace(objective, **given_costs)
+        search |= {key: getattr(objective, key) for key in TIME_COSTS}
         spare = _SPARE_CHOICES[arguments.spare]
         try:
-            plan = cover(instance, start, arguments.driver, days, spare=spare, **limits).solution
+            plan = cover(instance, start, arguments.driver, days, spare=spare, **search).solution
         except NoPlanError as error:
             if not error.attempt:
                 raise
@@ -84,5 +95,5 @@ def _parser() -> argparse.ArgumentParser:
         help="call on a driver who is not in the plan; default: auto, where the others cannot cope",
     )
     add("--out", type=Path, metavar="DIR", help="default: outputs/DATE/TIME")
-    add_settings(parser, "time_limit", "effort", "consistent")
+    add_settings(parser, *_SEARCH_KEYS, *TIME_COSTS, "consistent")
     return parser

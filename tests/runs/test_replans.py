@@ -14,6 +14,7 @@ from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.reading import read_plan
 from convrptw.model.feasibility import violations
 from convrptw.model.labels import driver_labels, labels_by_id
+from convrptw.model.objective import Objective
 from convrptw.planning.starts import as_plan
 from convrptw.report.pictures.plan_views import draw_views
 from convrptw.runs.outputs import save_plan
@@ -149,7 +150,7 @@ def test_the_best_attempt_of_a_replan_keeps_the_start(week, fault):
 def test_a_shorter_week_starts_from_the_json_as_from_the_sheets(week, tmp_path, schedule, days):
     earlier = replace(week[0], day_names=("Mon", "Tue", "Wed", "Thu", "Fri"), schedule=schedule)
     plan = with_times(earlier, named(with_absence(week[1]), *"ABCDE"))
-    save_plan(tmp_path, earlier, plan, 0)
+    save_plan(tmp_path, earlier, plan, Objective(0))
     instance = earlier.select(days=days)
     from_json = read_plan(instance, tmp_path / "solution.json")
     from_sheets = read_plan(instance, tmp_path / "route_sheets.csv")
@@ -159,7 +160,7 @@ def test_a_shorter_week_starts_from_the_json_as_from_the_sheets(week, tmp_path, 
 
 def test_a_plain_plan_has_its_days_named_by_the_instance_beside_it(week, tmp_path):
     earlier = replace(week[0], day_names=("Mon", "Tue", "Wed", "Thu", "Fri"))
-    path, *_ = save_plan(tmp_path, earlier, week[1], 0)
+    path, *_ = save_plan(tmp_path, earlier, week[1], Objective(0))
     assert json.loads(path.read_text())["format"] == "convrptw-solution/1"
     routes = read_plan(earlier.select(days=[1, 2, 3, 4]), path).routes
     assert routes == tuple(days[1:] for days in week[1].routes)
@@ -207,7 +208,7 @@ def changes_between(old_folder, new_folder):
 @pytest.mark.parametrize("name", ["solution.json", "route_sheets.csv"])
 def test_cleared_absences_are_listed_against_the_cover_itself(week, command, home, name):
     cover = named(with_absence(week[1]), *"ABCDE")
-    save_plan(home / "cover", week[0], cover, 100_000)
+    save_plan(home / "cover", week[0], cover, Objective())
     settings = (f"start=cover/{name}", "clear_absences=true", "change_cost=1e6")
     run = command("instance.customers=12", *settings, "hydra.run.dir=next", *SEARCH)
     returned = [row for row in changes_between("cover", "next") if row["change"] != "time"]
@@ -217,7 +218,7 @@ def test_cleared_absences_are_listed_against_the_cover_itself(week, command, hom
 
 @pytest.mark.parametrize("name", ["solution.json", "route_sheets.xlsx"])
 def test_old_times_are_the_saved_ones_when_the_week_has_changed(week, command, home, name):
-    save_plan(home / "last", week[0], named(week[1], *"ABCDE"), 100_000)
+    save_plan(home / "last", week[0], named(week[1], *"ABCDE"), Objective())
     instance = week[0].select(range(2, 13))
     write_instance(replace(instance, ready=instance.ready * 0.9), "next.json")
     settings = ("instance.path=next.json", f"start=last/{name}", "change_cost=1e6")
@@ -226,7 +227,7 @@ def test_old_times_are_the_saved_ones_when_the_week_has_changed(week, command, h
 
 
 def test_a_cover_lists_the_saved_times_too(week, command, home):
-    save_plan(home / "last", week[0], named(week[1], *"ABCDE"), 100_000)
+    save_plan(home / "last", week[0], named(week[1], *"ABCDE"), Objective())
     write_instance(replace(week[0], ready=week[0].ready * 0.9), "next.json")
     absence = ("--driver", "A", "--days", "2", "effort=100000")
     assert command("cover", "next.json", "last/solution.json", *absence, "--out", "new").status == 0
@@ -234,7 +235,7 @@ def test_a_cover_lists_the_saved_times_too(week, command, home):
 
 
 def test_changes_are_listed_against_edited_sheets_as_they_are(week, command, home):
-    save_plan(home / "last", week[0], named(week[1], *"ABCDE"), 100_000)
+    save_plan(home / "last", week[0], named(week[1], *"ABCDE"), Objective())
     sheets = home / "last/route_sheets.csv"
     sheets.write_bytes(sheets.read_bytes().replace(b"\nA,", b"\nZoe,"))
     settings = ("start=last/route_sheets.csv", "frozen_days=5", "hydra.run.dir=next")

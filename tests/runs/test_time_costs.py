@@ -113,6 +113,16 @@ def test_a_cover_and_a_replan_keep_the_costs_of_their_plan(command, home, tiny, 
     )
 
 
+def test_the_cover_command_takes_costs_of_its_own(command, home, tiny):
+    write_instance(tiny, "tiny.json")
+    convrptw.solve(tiny, Fixed(), balance_cost=3).save("plan.json")
+    cover = ("cover", "tiny.json", "plan.json", "--driver=1", "--days=2", "effort=1000")
+    assert "time_cost must be a number" in command(*cover, "time_cost=null").err
+    assert command(*cover, "time_cost=2", "retime_cost=5", "--out=cover").status == 0
+    record = json.loads((home / "cover/solution.json").read_text())["made_for"]
+    assert (record["time_cost"], record["balance_cost"]) == (2, 3)
+
+
 def test_the_retime_cost_reaches_the_solver(run, tracked, tiny):
     earlier = convrptw.solve(tiny, Fixed())
     result = convrptw.solve(tiny, Fixed(), start=earlier, retime_cost=3)
