@@ -50,19 +50,17 @@ def test_a_replan_without_changes_moves_no_visit(schedule, solver, rules):
 
 @pytest.mark.parametrize("solver", ["lns", "ts"])
 @pytest.mark.parametrize("schedule", SCHEDULES)
-def test_a_new_order_moves_times_only_on_routes_that_gain_or_lose_the_customer(schedule, solver):
+def test_a_new_order_moves_times_only_on_the_route_that_it_joins(schedule, solver):
     start = planned(schedule)
-    for node in np.flatnonzero(~start.instance.needs_visit[:, 3])[1:4]:
-        result = replanned(with_order(start.instance, node, 3, 1), start, solver)
+    for node in (4, 18):
+        instance = with_order(start.instance, node, 3, 1)
+        result = replanned(instance, start, solver, change_cost=10**5)
         driver_of = visitors(result.solution)
         routes = {(driver_of[visit], visit[1]) for visit in moved(start, result)}
-        # Handing the customer to another driver may move fewer visits, and touches all its days.
-        before, after = (
-            {(id_, day) for (one, day), id_ in visitors(plan).items() if one == node}
-            for plan in (start.solution, result.solution)
-        )
-        assert routes <= before ^ after
+        assert routes <= {(driver_of[node, 3], 3)}
         assert result.kpis["time_changes"] == len(moved(start, result))
+        # If drivers may change, other routes are touched only where that moves no more visits.
+        assert len(moved(start, replanned(instance, start, solver))) <= len(moved(start, result))
 
 
 def street(schedule):

@@ -17,8 +17,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from convrptw.model.changes import promised_starts, usual_drivers, visitors
-from convrptw.model.instance import Flags
+from convrptw.model.changes import moved_visits, promised_starts, usual_drivers, visitors
+from convrptw.model.feasibility import route_violations
+from convrptw.model.instance import Flags, Instance
+from convrptw.model.schedule import route_schedule
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.construction import SPARE_DRIVERS
 from convrptw.solvers.naming import available_ids
@@ -79,10 +81,13 @@ def replan(
         for (node, day), time in promised_starts(instance, start).items()
         if needed[node, day]
     }
+    split_start = replace(split.restrict(start), promised=promised)
+    if task.retime_cost and instance.schedule == "earliest":
+        split_start = _with_new_orders(split.instance, split_start)
     derived = replace(
         task,
         instance=replace(split.instance, allowed=allowed),
-        start=replace(split.restrict(start), promised=promised),
+        start=split_start,
         change_cost=change_cost,
         # The narrowed windows and the allowed drivers now hold the frozen days in place.
         frozen_days=(),
@@ -94,6 +99,32 @@ def prohibitive_change_cost(task: Task, plan: Solution) -> float:
     """Return more than all that those routes cost, which no change of driver is likely to save."""
     cost_of_routes = replace(task.objective, vehicle_cost=0.0).of(task.instance, plan)
     return 1 + cost_of_routes + task.retime_cost * len(visitors(plan))
+
+
+def _with_new_orders(instance: Instance, start: Solution) -> Solution:
+    """Put each new order of a known customer on its driver's route, where it moves fewest visits.
+
+    A search would take that customer off all its days and place it anew. Under the earliest
+    schedule that moves the later visits of those days, and the tabu search seldom undoes it.
+    """
+    needed = instance.needs_visit
+    usual = usual_drivers(start)
+    weeks = {id_: list(week) for id_, week in start.weeks}
+    for node, day in np.argwhere(start.unserved(instance)).tolist():
+        if (driver := usual.get(node)) is None:
+            continue
+        others = [other for other in weeks[driver][day] if needed[other, day]]
+        choices = []
+        for position in range(len(others) + 1):
+            route = (*others[:position], node, *others[position:])
+            schedule = route_schedule(instance, route, day, instance.terms(driver))
+            if not any(route_violations(instance, needed, route, day, driver, schedule)):
+                starts = {(visit.node, day): visit.start for visit in schedule.visits}
+                moves = len(moved_visits(start.promised, starts))
+                choices.append((moves, schedule.travel_time, route))
+        if choices:
+            weeks[driver][day] = min(choices)[-1]
+    return replace(Solution.from_weeks(weeks.items()), promised=start.promised)
 
 
 def _separate_visits(task: Task, start: Solution) -> Flags:
