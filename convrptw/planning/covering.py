@@ -17,6 +17,7 @@ first.
 import logging
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 from convrptw.errors import InputError
@@ -128,7 +129,7 @@ def _costs(plan: GivenPlan, **given: float | None) -> dict[str, Any]:
     if isinstance(plan, Result):
         costs = asdict(plan.weights)
     elif not isinstance(plan, Solution):
-        costs = {key: cost for key, cost in read_made_for(plan).items() if key in given}
+        costs = {key: cost for key, cost in read_made_for(Path(plan)).items() if key in given}
     return costs | {key: cost for key, cost in given.items() if cost is not None}
 
 

@@ -167,7 +167,8 @@ class TimeProgramme:
         highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             highs.setOptionValue(name, value)
-        highs.addVars(len(costs), *zip(*self._bounds))
+        least, most = np.transpose(self._bounds)
+        highs.addVars(len(costs), least, most)
         highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
         entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         highs.addRows(len(limits), np.full(len(limits), -inf), limits, *entries)

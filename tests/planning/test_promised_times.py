@@ -121,6 +121,13 @@ def test_times_that_were_set_by_hand_stay(solver):
     assert result.solution.times == times
 
 
+def test_the_safety_margin_counts_once_beside_frozen_days():
+    start = street("flexible")
+    instance = replace(start.instance, due=np.array([200, 10, 200, 100.0]), safety_margin=60)
+    result = solve(instance, "lns", start=start, frozen_days=1, retime_cost=30, iterations=50)
+    assert result.solution.times == start.solution.times  # the last visit starts at 100 - 60
+
+
 def test_an_attempt_keeps_the_promises():
     start = street("flexible")
     instance = replace(with_order(start.instance, 2, 1, 11), max_vehicles=1)

@@ -22,6 +22,7 @@ from convrptw.model.feasibility import route_violations
 from convrptw.model.instance import Flags, Instance
 from convrptw.model.schedule import route_schedule
 from convrptw.model.solution import Solution
+from convrptw.model.translation import on_days
 from convrptw.solvers.core.construction import SPARE_DRIVERS
 from convrptw.solvers.naming import available_ids
 from convrptw.solvers.protocol import Outcome, Task
@@ -109,7 +110,7 @@ def _with_new_orders(instance: Instance, start: Solution) -> Solution:
     """
     needed = instance.needs_visit
     usual = usual_drivers(start)
-    weeks = {id_: list(week) for id_, week in start.weeks}
+    weeks = {id_: list(on_days(week, range(instance.days))) for id_, week in start.weeks}
     for node, day in np.argwhere(start.unserved(instance)).tolist():
         if (driver := usual.get(node)) is None:
             continue
