@@ -1,8 +1,8 @@
 """A replan, posed as an instance with a roster, which the searches know how to solve.
 
-A *replan* is a task that is tied to its start plan: by a change cost, by frozen days, or because
-the start is a cover. A *cover* is a plan with absences, and with *exceptions*: visits that are made
-by someone other than the customer's usual driver.
+A *replan* is a task that is tied to its start plan: by a cost on changing drivers or times, by
+frozen days, or because the start is a cover. A *cover* is a plan with absences, and with
+*exceptions*: visits that are made by someone other than the customer's usual driver.
 
 | In the replan | In the subproblem |
 |---|---|
@@ -17,9 +17,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from convrptw.model.changes import usual_drivers, visitors
-from convrptw.model.instance import Flags
+from convrptw.model.changes import moved_visits, promised_starts, usual_drivers, visitors
+from convrptw.model.feasibility import route_violations
+from convrptw.model.instance import Flags, Instance
+from convrptw.model.schedule import route_schedule
 from convrptw.model.solution import Solution
+from convrptw.model.translation import on_days
 from convrptw.solvers.core.construction import SPARE_DRIVERS
 from convrptw.solvers.naming import available_ids
 from convrptw.solvers.protocol import Outcome, Task
@@ -55,7 +58,9 @@ def replan(
             allowed[split.node_of[node, day]] &= np.equal(driver_ids, driver)
 
     def lift(found: Solution) -> Solution:
-        plan = with_frozen_days(instance, split.lift(found), start, frozen_days)
+        plan = with_frozen_days(
+            instance, split.lift(found), start, frozen_days, task.objective, task.retime_cost
+        )
         # A customer's usual driver is now whoever makes its ordinary visits, if it has any.
         new_usual = {
             node: id_ for (node, day), id_ in visitors(plan).items() if not separate[node, day]
@@ -67,20 +72,60 @@ def replan(
     paid_vehicles = 0
     # If the start is a cover, its vehicles are charged for even if the new plan uses fewer.
     if task.is_covered:
-        # Unless the user names a price, no saving in travel is worth a change of driver.
-        change_cost = change_cost or 1 + start.travel_time(instance)
+        # Unless the user names a price, no saving is worth a change of driver.
+        change_cost = change_cost or prohibitive_change_cost(task, start)
         # A cover's spare driver works anyway. If a smaller fleet saved money, the search would
         # give that driver a regular driver's whole week.
         paid_vehicles = start.vehicles
+    promised = {
+        (int(split.node_of[node, day]), day): time
+        for (node, day), time in promised_starts(instance, start).items()
+        if needed[node, day]
+    }
+    split_start = replace(split.restrict(start), promised=promised)
+    if task.retime_cost and instance.schedule == "earliest":
+        split_start = _with_new_orders(split.instance, split_start)
     derived = replace(
         task,
         instance=replace(split.instance, allowed=allowed),
-        start=split.restrict(start),
+        start=split_start,
         change_cost=change_cost,
         # The narrowed windows and the allowed drivers now hold the frozen days in place.
         frozen_days=(),
     )
     return search_and_lift(search, derived, budget, clock, lift, paid_vehicles)
+
+
+def prohibitive_change_cost(task: Task, plan: Solution) -> float:
+    """Return more than all that those routes cost, which no change of driver is likely to save."""
+    cost_of_routes = replace(task.objective, vehicle_cost=0.0).of(task.instance, plan)
+    return 1 + cost_of_routes + task.retime_cost * len(visitors(plan))
+
+
+def _with_new_orders(instance: Instance, start: Solution) -> Solution:
+    """Put each new order of a known customer on its driver's route, where it moves fewest visits.
+
+    A search would take that customer off all its days and place it anew. Under the earliest
+    schedule that moves the later visits of those days, and the tabu search seldom undoes it.
+    """
+    needed = instance.needs_visit
+    usual = usual_drivers(start)
+    weeks = {id_: list(on_days(week, range(instance.days))) for id_, week in start.weeks}
+    for node, day in np.argwhere(start.unserved(instance)).tolist():
+        if (driver := usual.get(node)) is None:
+            continue
+        others = [other for other in weeks[driver][day] if needed[other, day]]
+        choices = []
+        for position in range(len(others) + 1):
+            route = (*others[:position], node, *others[position:])
+            schedule = route_schedule(instance, route, day, instance.terms(driver))
+            if not any(route_violations(instance, needed, route, day, driver, schedule)):
+                starts = {(visit.node, day): visit.start for visit in schedule.visits}
+                moves = len(moved_visits(start.promised, starts))
+                choices.append((moves, schedule.travel_time, route))
+        if choices:
+            weeks[driver][day] = min(choices)[-1]
+    return replace(Solution.from_weeks(weeks.items()), promised=start.promised)
 
 
 def _separate_visits(task: Task, start: Solution) -> Flags:
