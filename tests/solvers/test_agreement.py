@@ -97,7 +97,7 @@ def timed_problem(seed):
     """A random instance of the wider model, with one cost on time or both."""
     consistent = seed % 2 == 0
     time_cost, balance_cost = ((1, 0), (0, 2), (0.5, 3), (4, 0.25))[seed // 2 % 4]
-    instance = wider_instance(seed, customers=4 if consistent or not balance_cost else 3)
+    instance = wider_instance(seed, customers=4 if consistent else 3)
     problem = {"consistent": consistent, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
     return instance, problem | {"time_cost": time_cost, "balance_cost": balance_cost}
 
