@@ -45,7 +45,7 @@ def fleet_costs(task: Task, free_vehicles: int = 0, paid_vehicles: int = 0) -> F
 
 @inline
 def objective_of(problem: Problem, fleet: int, routes_cost: float) -> float:
-    """The objective of a plan with these `totals`."""
+    """The objective of a plan with these `totals`. The routes' cost includes the weeks'."""
     return float(problem.fleet_cost[fleet] + routes_cost)
 
 

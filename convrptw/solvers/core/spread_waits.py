@@ -27,7 +27,7 @@ MIDNIGHT = 0  # in place of a route's departure, as the moment from which times 
 def measure_spread_waits(problem: Problem, plan: Plan, first: int, end: int) -> None:
     """Set `plan.spread_waits` for a group, which is the drivers from `first` to before `end`.
 
-    They are 0 if the group has no valid times, or more routes than `plan.tied` holds.
+    They are 0 if the group has no valid times, or more than MOST_TIED routes.
     """
     tied = plan.tied
     count = 0
@@ -38,10 +38,13 @@ def measure_spread_waits(problem: Problem, plan: Plan, first: int, end: int) -> 
             if plan.summaries[driver, day].visits and count < len(tied):
                 tied[count].driver = driver
                 tied[count].day = day
-    if not 1 < count < len(tied) or violated(-_time_returns(problem, plan, count, MIDNIGHT)):
+    if not 1 < count < len(tied):
+        return
+    room_to_delay = _find_earliest_returns(problem, plan, count, MIDNIGHT)
+    if violated(-room_to_delay):
         return
     for origin in range(1, count + 1):
-        latest_departure = _time_returns(problem, plan, count, origin)
+        latest_departure = _find_earliest_returns(problem, plan, count, origin)
         # The windows bound a span too: by the earliest return, less the latest departure.
         for other in range(1, count + 1):
             by_windows = plan.spans[MIDNIGHT, other] - latest_departure
@@ -53,12 +56,12 @@ def measure_spread_waits(problem: Problem, plan: Plan, first: int, end: int) -> 
 
 
 @helper
-def _time_returns(problem: Problem, plan: Plan, count: int, origin: int) -> float:
+def _find_earliest_returns(problem: Problem, plan: Plan, count: int, origin: int) -> float:
     """Note in `plan.spans[origin]` how long after the origin each route can be back at the soonest.
 
-    Returns the latest time of day at which the origin can lie, or minus infinity if the rules
-    contradict each other. This is Bellman and Ford's algorithm. A site's `last` is the latest start
-    of its customer so far.
+    The *origin* is the departure of the route with that index, or MIDNIGHT. Returns the latest time
+    of day at which it can lie, or minus infinity if the rules contradict each other. This is
+    Bellman and Ford's algorithm. A site's `last` is the latest start of its customer so far.
     """
     returns = plan.spans[origin]
     passes = count + 1

@@ -55,8 +55,9 @@ def _retiming(problem: Problem, plan: Plan, driver: int, day: int, worked: float
     """What the route pays for its retimed visits, and for any waiting that keeps the others.
 
     Each visit in turn keeps its promise if it can. Under a flexible schedule that may lengthen the
-    shift. If the shift then costs more or is too long, all promises count as broken instead. This
-    is an estimate from above: `timetabling.py` finds the best times for the finished plan.
+    shift. If that is too long, or costs more than breaking every promise, all count as broken. This
+    is an estimate, which leaves that waiting out of the longest week. `timetabling.py` finds the
+    best times for the finished plan.
     """
     rules = rules_of(problem)
     route, summary = route_of(plan, driver, day)
@@ -89,13 +90,14 @@ def _retiming(problem: Problem, plan: Plan, driver: int, day: int, worked: float
 def visits_delayed(problem: Problem, route: Array, position: int, node: int, day: int) -> int:
     """How many visits an insertion at this position would push past their promise, its own too.
 
-    This only guides the choice of a position. It assumes that the visit before keeps its promise,
-    and ignores visits that come too early, since a later insertion may mend those.
+    This estimate ranks positions and moves, and is no part of a route's stored cost. It assumes
+    that the visit before keeps its promise. A visit that comes too early counts as keeping its own,
+    since a later insertion may mend that.
     """
     before = route[position - 1]
     order = problem.orders[before.node, day]
     clock = max(before.prefix.departure, unpack(Promise, order).promised + order.service)
-    here, unhindered, delayed = int(before.node), -inf, 0
+    here, end_without_insertion, delayed = int(before.node), -inf, 0
     is_inserted = True
     while node:  # the depot's node is 0
         order = problem.orders[node, day]
@@ -103,12 +105,11 @@ def visits_delayed(problem: Problem, route: Array, position: int, node: int, day
         clock = max(clock + problem.travel[here, node], order.ready)
         if clock <= promised + SLACK and not is_inserted:
             break
-        # `unhindered` is the earliest end of this visit without the insertion.
-        could_keep = promised > -inf and unhindered <= promised + order.service + SLACK
-        delayed += could_keep and clock > promised + SLACK
+        was_late = end_without_insertion > promised + order.service + SLACK
+        delayed += promised > -inf and not was_late and clock > promised + SLACK
         clock = max(clock, promised) + order.service
         here, node = node, int(route[position].node)
-        unhindered = route[position].prefix.departure
+        end_without_insertion = route[position].prefix.departure
         position += 1
         is_inserted = False
     return delayed

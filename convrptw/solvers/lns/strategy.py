@@ -177,12 +177,12 @@ def anneal_one_plan(runner: Runner) -> None:
             if is_relaxed:
                 runner.lost_annealings += 1
                 _repair(runner, annealing.plan)
-            # This start is feasible, so the next stage moves `due` on.
+            # Restart from the best plan. That is feasible, so the next stage moves `due` on.
             annealing = RegionalAnnealing(runner, strict)
 
 
 def _repair(runner: Runner, plan: Solution) -> None:
-    """Leave out whoever breaks a rule, and let their penalties rise slowly until all are back."""
+    """Leave out whoever breaks a rule, and raise their absence penalties slowly until all fit."""
     starts = [plan]
     for stage in runner.stages(tuned.REPAIR_SHARE * runner.effort_left):
         urgency = tuned.FIRST_URGENCY ** (1 - stage.last)

@@ -1,4 +1,4 @@
-"""What the costs on time add to a move of the tabu search, beyond the sum of its routes' costs.
+"""What the costs on time add to a move of the tabu search.
 
 A driver's *week* is the time that it works on all days. `balance_cost` is charged on the longest.
 A reordering `(first, split, end)` changes only the positions from `first` to before `end`.
@@ -31,7 +31,7 @@ def note_weeks(problem: Problem, state: State) -> None:
 def balance_change(
     problem: Problem, state: State, first: int, first_more: float, second: int, second_more: float
 ) -> float:
-    """What the cost of the longest week gains if two drivers work that much more."""
+    """How much the cost of the longest week rises if two drivers work that much more."""
     weeks = state.weeks
     longest = others = state.control.longest_week
     if max(weeks[first], weeks[second]) >= longest:
