@@ -16,7 +16,7 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array, integers, random_state, records
 from convrptw.solvers.core.neighbours import first_windows
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import Problem
+from convrptw.solvers.core.problem import Problem, cost_of_travel
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.fleet_reduction import PROHIBITIVE, least_penalties
 from convrptw.solvers.lns.parameters import Parameters
@@ -78,11 +78,12 @@ class Workspace:
         control.time_price, control.load_price = _prices(problem, scale)
         self._new_plan = False
 
-    def begin_reduction(self, start: Solution, fewest: int, aim: int) -> None:
+    def begin_reduction(self, start: Solution, fewest: int, aim: int, urgency: float = 1) -> None:
         """Set up fleet reduction, which empties drivers until only `fewest` are left.
 
         Customers who break a rule in the start are left out. `aim` is the fleet for which the
         scarcity of capacity is judged. What earlier absences have added to the penalties stays.
+        `urgency` is a factor on the absence penalties, and its square on their growth.
         """
         control = self.control
         customers = self.state.customers
@@ -93,11 +94,11 @@ class Workspace:
         control.lateness_penalty = control.overload_penalty = PROHIBITIVE
         self.state.weights[:] = 1
         least = least_penalties(self._whole, aim)
-        customers["least_penalty"] = self.scale * least
+        customers["least_penalty"] = self.scale * least * urgency
         # Where capacity is scarce, large orders start with higher penalties. Equal growth for all
         # would blur that, so the growth is slower the higher the mean penalty is.
         slowing = tuned.ABSENCE_PENALTY / least.mean()
-        control.absence_growth = self.scale * tuned.ABSENCE_GROWTH * slowing
+        control.absence_growth = self.scale * tuned.ABSENCE_GROWTH * slowing * urgency**2
         self._take(start, self._whole)
 
     def begin_annealing(
@@ -168,13 +169,16 @@ def _prices(problem: Problem, scale: float) -> tuple[float, float]:
     Each is its share of a typical customer's travel, plus its share of a route's trip from the
     depot and back. At a lower price, it would pay to break the rules by merging whole routes.
     """
+    unit = cost_of_travel(problem)
+    scale /= unit
     orders = problem.orders[problem.customers]
     service = (orders.service * orders.needs_visit).sum(axis=1).mean()
     load = orders.load.sum(axis=(1, 2)).mean() or 1
     trip = (problem.travel[0] + problem.travel[:, 0])[problem.customers].mean()
     hours = max((problem.limits.due - problem.limits.ready).max(), trip, scale)
     capacity = max(problem.limits.capacity.max(axis=0).min(), load / problem.days)
-    return scale / (scale + service) + trip / hours, scale / load + trip / capacity
+    time_price = scale / (scale + service) + trip / hours
+    return unit * time_price, unit * (scale / load + trip / capacity)
 
 
 def _new_state(problem: Problem, neighbours: Array, drivers: int, seed: str) -> State:
