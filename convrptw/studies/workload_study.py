@@ -108,22 +108,14 @@ def _best_for(run: RunRecord, same_draw: Runs) -> RunRecord:
     objective = objective_of(run)
 
     def value(other: RunRecord) -> float:
-        metrics = other.metrics
-        totals = Totals(round(metrics["nv"]), metrics["tt"], _worked(other), metrics["week_max"])
+        times = (other.metrics[key] for key in ("tt", "time_worked", "week_max"))
+        totals = Totals(round(other.metrics["nv"]), *times)
         return round(objective.value(totals), 6)
 
     valid = [one for one in same_draw if _model_of(one).consistent or not _model_of(run).consistent]
     # The run wins a tie, or the baseline would get balance that it never asked for. Among the
     # others, the order in which they happened to finish must not decide.
-    return min(run, *sorted(valid, key=lambda one: (_model_of(one), *_levels(one))), key=value)
-
-
-def _levels(run: RunRecord) -> list[float]:
-    return [run.number(weight) or 0 for weight in _WEIGHTS]
-
-
-def _worked(run: RunRecord) -> float:
-    return run.metrics["week_mean"] * run.metrics["nv"]
+    return min(run, *sorted(valid, key=lambda one: (_model_of(one), one.time_costs)), key=value)
 
 
 def _extra_waiting(contrast: Contrast) -> EffectByDraw:
@@ -136,7 +128,7 @@ def _extra_waiting(contrast: Contrast) -> EffectByDraw:
         return run.metrics["wt"] * run.metrics["nv"]  # `wt` is per driver
 
     return {
-        draw: 100 * (waiting(contrast.other[draw]) - waiting(run)) / _worked(run)
+        draw: 100 * (waiting(contrast.other[draw]) - waiting(run)) / run.metrics["time_worked"]
         for draw, run in contrast.baseline.items()
     }
 

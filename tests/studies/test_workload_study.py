@@ -10,7 +10,7 @@ def run(name="R101", nv=2, tt=100, waiting=0, longest=None, **params):
     usual = {"vehicle_cost": 100000, "time_cost": 0, "balance_cost": 0, "instance__seed": 502}
     plain = record(name, nv, tt, **usual | params)
     week = (tt + waiting + 100) / nv
-    kpis = {"wt": waiting / nv, "week_mean": week, "week_max": longest or week}
+    kpis = {"wt": waiting / nv, "time_worked": week * nv, "week_max": longest or week}
     if nv > 1:
         kpis |= dict.fromkeys(["cvrl", "cvvc", "cvcv", "cvrl_active"], 1 / nv)
     return replace(plain, metrics=plain.metrics | kpis)
