@@ -8,6 +8,7 @@ problems, so the effects are differences in the plans' own figures, and never in
 
 import math
 from collections.abc import Callable, Mapping
+from operator import attrgetter
 from typing import NamedTuple
 
 from convrptw.analysis.grouping import group_runs
@@ -63,6 +64,10 @@ _EXPLANATIONS = {
     "other drivers, which the plans without a weight do not try. The paper's coefficients of "
     "variation (CV) compare the drivers of one day, so they need not fall with the longest week.",
 }
+_CHEAP_VEHICLES = (
+    "The weight can now pay for further vehicles. Where it does, the longest week falls because "
+    "more drivers share the work, which need not be shared more evenly."
+)
 _NO_GAPS = (
     "Runs with different costs solve different problems, so their objectives and gaps do not "
     "compare. No plan is proven optimal."
@@ -71,7 +76,12 @@ _NO_GAPS = (
 
 def workload_report(runs: Runs) -> Report:
     curves = {weight: _curves(only_finished(runs), weight) for weight in _WEIGHTS}
-    sections = [_section(weight, curves[weight]) for weight in _WEIGHTS if curves[weight]]
+    # Each vehicle cost has its own charts, as a growing fleet's effects would dwarf the others.
+    sections = [
+        _section(weight, vehicle_cost, {model: curves[weight][model] for model in models})
+        for weight in _WEIGHTS
+        for vehicle_cost, models in grouped(curves[weight], attrgetter("vehicle_cost")).items()
+    ]
     if curves["time_cost"]:
         sections.append(_baseline_section(curves["time_cost"]))
     groups = group_runs(runs, ("vehicle_cost", "consistent", *_WEIGHTS))
@@ -150,17 +160,19 @@ def _finding(curves: dict[str, _Curves]) -> str:
     if sentences:
         sentences.append(
             f"A vehicle costs {DEFAULT_VEHICLE_COST:,g} there, so the fleet comes first. "
-            "The charts also show a cheaper one."
+            "Other sections have a cheaper one."
         )
     return " ".join(sentences)
 
 
-def _section(weight: str, curves: _Curves) -> Section:
+def _section(weight: str, vehicle_cost: float, curves: _Curves) -> Section:
+    stem = f"workload_{weight}_{vehicle_cost:g}"
+    where = f"where a vehicle costs {vehicle_cost:,g}"
     parts = [
-        (f"workload_{weight}", f"What {weight} costs and gains", _TRADE_OFF, ""),
+        (stem, f"What {weight} costs and gains, {where}", _TRADE_OFF, ""),
         (
-            f"workload_{weight}_cv",
-            f"What {weight} does to the paper's coefficients of variation",
+            f"{stem}_cv",
+            f"What {weight} does to the paper's coefficients of variation, {where}",
             _COEFFICIENTS,
             " They are in points, on the instances where both plans have two drivers or more. "
             "Below 0 is more even. All but the last count an idle driver as having no work.",
@@ -181,7 +193,8 @@ def _section(weight: str, curves: _Curves) -> Section:
         for key, title, effects, note in parts
     ]
     charts = [_chart(title, weight, curves, effects) for _, title, effects, _ in parts]
-    return Section(title=_WEIGHTS[weight], text=_EXPLANATIONS[weight], charts=charts, tables=tables)
+    text = _EXPLANATIONS[weight] if vehicle_cost == DEFAULT_VEHICLE_COST else _CHEAP_VEHICLES
+    return Section(title=f"{_WEIGHTS[weight]}, {where}", text=text, charts=charts, tables=tables)
 
 
 def _cells(contrast: Contrast, effects: _Effects) -> list[int | str]:

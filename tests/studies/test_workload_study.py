@@ -17,7 +17,7 @@ def run(name="R101", nv=2, tt=100, waiting=0, longest=None, **params):
 
 
 def rows(report, key):
-    [table] = (table for table in report.tables if table.key == key)
+    [table] = (table for table in report.tables if table.key == f"workload_{key}")
     return [list(row) for row in table.rows]
 
 
@@ -30,11 +30,11 @@ def test_a_weight_is_compared_with_none_in_the_same_model():
             run(nv=4, tt=120, vehicle_cost=50, time_cost=10),
         ]
     )
-    assert rows(report, "workload_time_cost") == [
+    assert rows(report, "time_cost_100000") + rows(report, "time_cost_50") == [
         ["ConVRPTW, vehicle 100,000", "1", 1, "+0.00", "+10.0", "-25.0", "-22.5"],
         ["ConVRPTW, vehicle 50", "10", 1, "+2.00", "+20.0", "-50.0", "-72.5"],
     ]
-    assert rows(report, "workload_time_cost_cv")[1][2:4] == [1, "-25.0"]
+    assert rows(report, "time_cost_50_cv")[0][2:4] == [1, "-25.0"]
     assert "waiting by -25.0% of the time worked and travel by +10.0%" in report.finding
 
 
@@ -47,18 +47,18 @@ def test_a_setting_takes_the_best_valid_plan_of_any_run():
             run(tt=88, longest=120, consistent="false", balance_cost=1),
         ]
     )
-    with_consistency, without = rows(report, "workload_balance_cost")
+    with_consistency, without = rows(report, "balance_cost_100000")
     assert with_consistency[3:] == ["+0.00", "+0.0", "+0.0", "+0.0"]
     assert without[3:] == ["+0.00", "+10.0", "+0.0", "-25.0"]
 
 
 def test_the_baseline_gets_no_balance_from_a_tie():
     runs = [run(longest=100, balance_cost=1), run(longest=125)]
-    assert rows(workload_report(runs), "workload_balance_cost")[0][-1] == "-20.0"
+    assert rows(workload_report(runs), "balance_cost_100000")[0][-1] == "-20.0"
 
 
 def test_single_drivers_and_failed_runs_still_give_a_page():
     failed = record("C101", state="failed", time_cost=1, instance__seed=502)
     report = workload_report([run(nv=1), run(nv=1, time_cost=1), run("C101"), failed])
-    assert rows(report, "workload_time_cost_cv")[0][2:] == [0, "", "", "", ""]
+    assert rows(report, "time_cost_100000_cv")[0][2:] == [0, "", "", "", ""]
     assert "1 of 4 runs did not finish" in report_files(report)["report.html"]

@@ -9,7 +9,7 @@ instance:
   seed: 502           # no default was chosen on this draw
   schedule: flexible  # so that a wait at the first customer does not count as work
 solver:
-  effort: 60_000_000
+  effort: 40_000_000
 reference:
   time_limit: 0
 
