@@ -126,7 +126,9 @@ def _drive(
     for stop, (origin, node) in enumerate(pairwise([0, *route]), start=1):
         site, arrival = _site(instance, node), clock + travel_time(instance, origin, node)
         starts.append(time_of(stop, max(arrival, _pick(site["ready"], day)), site["id"]))
-        _require(starts[-1] <= _pick(site["due"], day) + SLACK, f"{when}: late at {site['id']}")
+        ready, due = _pick(site["ready"], day), _pick(site["due"], day)
+        latest = max(due - instance.get("safety_margin", 0), min(ready, due))
+        _require(starts[-1] <= latest + SLACK, f"{when}: late at {site['id']}")
         clock = starts[-1] + _pick(site.get("service", 0), day)
     clock += travel_time(instance, route[-1], 0)
     closing = min(depot["due"], contract.get("due", math.inf))

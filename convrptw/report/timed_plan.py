@@ -50,7 +50,7 @@ class Stop(Visit):
     driver: str
     covering_for: str | None  # the customer's usual driver, if this one covers
     opens: float
-    closes: float
+    closes: float  # as the customer states it, without any safety margin
     shown_wait: float  # `wait` as a sheet shows it; see `_shown_length`
 
     @property
@@ -132,7 +132,7 @@ def timed_plan(instance: Instance, solution: Solution) -> TimedPlan:
                 driver=driver.name,
                 covering_for=None if usual_id == driver.id else names[usual_id],
                 opens=instance.opens.item(order),
-                closes=instance.closes.item(order),
+                closes=instance.stated_closes.item(order),
                 shown_wait=_shown_length(instance, visit.arrival, visit.start),
             )
             stops.append(stop)

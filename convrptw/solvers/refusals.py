@@ -11,7 +11,13 @@ DESCRIPTIVE_RULES = (
     "calls without load",
     "windows by day",
 )
-_HONOURED_BY_ALL = (*DESCRIPTIVE_RULES, "max_duration", "roster", "allowed drivers")
+_HONOURED_BY_ALL = (
+    *DESCRIPTIVE_RULES,
+    "max_duration",
+    "roster",
+    "allowed drivers",
+    "safety_margin",
+)
 SEARCHES = "solver=lns or solver=ts"  # they share the route core, and so honour the same rules
 
 # The rules are named as in `Instance.rules`.

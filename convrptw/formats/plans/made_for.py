@@ -45,6 +45,10 @@ _GENERATOR_SETTING_OF_RULE = {
     "windows by day": "instance.window_shift",
 }
 
+# A record states these settings only where they are in use, since earlier releases refuse a key
+# that they do not know. In a record of the instance's rules, a missing one has the value here.
+_UNSTATED = {"safety_margin": 0}
+
 _SAMPLED_TRIPS = 3
 _PROPERTY_PREFIX = "convrptw "
 _LONGEST_PROPERTY = 255  # characters, in Excel
@@ -75,7 +79,11 @@ def made_for(instance: Instance, **run_settings: Any) -> MadeFor:
     # are enough to notice another matrix or road server, for which there is no speed to compare.
     first_trips = plain(instance.travel[0, 1 : _SAMPLED_TRIPS + 1].round(3))
     return {
-        **{key: limit(rule.value(instance)) for key, rule in SETTINGS.items()},
+        **{
+            key: limit(rule.value(instance))
+            for key, rule in SETTINGS.items()
+            if key not in _UNSTATED or rule.is_in_use(instance)
+        },
         "max_vehicles": instance.max_vehicles,
         "capacity": capacities if capacities[1:] else capacities[0],
         "drivers": len(instance.drivers),
@@ -179,7 +187,9 @@ def warn_of_other_rules(
     plan_name: str, earlier: MadeFor, instance: Instance, **run_settings: Any
 ) -> None:
     """Warn of each way in which the instance and the run's settings differ from a plan's record."""
-    now = made_for(instance, **run_settings)
+    now = _UNSTATED | made_for(instance, **run_settings)
+    if _has_instance_rules(earlier):
+        earlier = _UNSTATED | earlier
     changed = [
         key for key in _SETTING_KEYS if key in now and key in earlier and earlier[key] != now[key]
     ]

@@ -116,7 +116,8 @@ def left_out_rows(attempt: Attempt) -> Rows:
     table: Rows = [["customer", "day", "opens", "closes", *quantities, "cause"]]
     for node, day in attempt.orders_left_out:
         name = instance.ids[node - 1]
-        window = (_time_cell(instance, end[node, day]) for end in (instance.opens, instance.closes))
+        ends = instance.opens, instance.stated_closes
+        window = (_time_cell(instance, end[node, day]) for end in ends)
         amounts = map(_number_cell, instance.loads[node, day])
         table.append([name, _day_cell(instance, day), *window, *amounts, attempt.left_out[name]])
     return table

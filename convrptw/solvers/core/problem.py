@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convrptw.model.changes import usual_drivers
+from convrptw.model.changes import promised_starts, usual_drivers
 from convrptw.model.eligibility import driver_kinds, may_visit
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.resources import fewest_drivers, most_visits, rough_balances
@@ -19,7 +19,6 @@ from convrptw.model.tolerances import SLACK
 from convrptw.model.travel import row_blocks
 from convrptw.solvers.compiling import Array, inline, layout, pack, records, unpack
 from convrptw.solvers.protocol import Task
-from convrptw.solvers.subproblems.editing import promised_starts
 
 NOBODY = 0  # the depot's node, which orders nothing, stands for "no customer"
 UNPLACED = -1  # stands for "no driver"

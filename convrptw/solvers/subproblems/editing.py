@@ -10,7 +10,6 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
-from convrptw.model.changes import promised_starts as promised_starts
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 
