@@ -122,7 +122,9 @@ class _Search:
 
     def window(self, node, day):
         ends = self.instance.ready[node], self.instance.due[node]
-        return [float(end[day] if np.ndim(end) else end) for end in ends]
+        opens, closes = (float(end[day] if np.ndim(end) else end) for end in ends)
+        margin = self.instance.safety_margin if node else 0
+        return opens, max(closes - margin, min(opens, closes))
 
     def steps(self, day, route):
         """From the departure, and then from each start of service, to the next arrival."""

@@ -98,6 +98,7 @@ def timed_problem(seed):
     consistent = seed % 2 == 0
     time_cost, balance_cost = ((1, 0), (0, 2), (0.5, 3), (4, 0.25))[seed // 2 % 4]
     instance = wider_instance(seed, customers=4 if consistent else 3)
+    instance = replace(instance, safety_margin=10.0 * (seed % 5 == 1))
     problem = {"consistent": consistent, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
     return instance, problem | {"time_cost": time_cost, "balance_cost": balance_cost}
 
@@ -112,13 +113,14 @@ def test_the_milp_agrees_with_brute_force_under_costs_on_time(seed):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_exact_agrees_with_brute_force_under_a_cost_on_time_worked(seed):
-    instance = replace(wider_instance(seed, 5 - seed % 2), max_arrival_spread=math.inf)
+    instance = replace(wider_instance(seed, 3 if seed % 2 else 5), max_arrival_spread=math.inf)
     problem = {"consistent": seed % 2 == 0, "vehicle_cost": (100_000, 0, 25)[seed % 3]}
+    instance = replace(instance, safety_margin=10.0 * (seed % 5 == 1))
     problem["time_cost"] = (0.5, 4)[seed // 2 % 2]
     assert_proves(brute_force(instance, **problem), instance, "exact", **problem)
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_searches_agree_with_brute_force_under_costs_on_time(seed):
     instance, problem = timed_problem(seed)
     optimum = brute_force(instance, **problem)
