@@ -120,9 +120,10 @@ def test_the_report_and_a_sweep_s_link_show_its_figures_and_its_names_as_text(
 def test_the_links_show_every_setting_of_a_large_sweep_and_every_trial_of_a_study(
     command, tracked, paced, paced_study, page
 ):
-    keys = ("instance.name=C1", "solver.toil=60,50,20,30", "solver.rest=never,1,2")
+    # MLflow's charts draw only the first 20 runs, so the sweep has more.
+    keys = ("instance.name=C101,C102", "solver.toil=60,50,20,30", "solver.rest=never,1,2")
     out = command("-m", *paced, *keys).out + command(*paced_study).out
-    assert len([run for run in tracked() if "sweep" in run.data.tags]) == 108
+    assert len([run for run in tracked() if "sweep" in run.data.tags]) == 24
     trials = [run.data for run in tracked() if run.data.tags.get("kind") == "trial"]
     assert {trial.tags["state"] for trial in trials} == {"complete", "pruned"}
     assert "never" in {trial.params["rest"] for trial in trials}
@@ -160,8 +161,8 @@ def check_settings(page, link):
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Open the runs of this setting").click()
     runs = opened.value.get_by_role("link", name="solver.toil=30 solver.rest=2")
-    expect(runs).to_have_count(9, timeout=PATIENCE)
-    expect(opened.value.get_by_text("9 matching runs")).to_be_visible()
+    expect(runs).to_have_count(2, timeout=PATIENCE)
+    expect(opened.value.get_by_text("2 matching runs")).to_be_visible()
     opened.value.close()
 
 
