@@ -22,7 +22,7 @@ tune:
   train:
     instances: [C102, C104, C107, C203, R102, R105, R107, R110, R112, R203, R207, R209,
                 RC102, RC104, RC107, RC202, RC204, RC207]
-    customers: [100]
+    customers: [100]  # in place of instance.customers, and for the test too
     draws: [101]
   test:
     instances: [C103, C106, C109, C204, R103, R104, R106, R109, R111, R202, R204, R211,
