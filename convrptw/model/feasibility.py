@@ -36,19 +36,22 @@ def violations(instance: Instance, solution: Solution, drivers: Sequence[str] = 
     if found := list(_malformations(instance, solution, names)):
         return found
     visits = defaultdict(list)  # by node and day
-    needed = instance.needs_visit
+    possible = instance.possible_visits
     timed = schedules(instance, solution)
     for name, (driver, week), days in zip(names, solution.weeks, timed, strict=True):
         if len(week) != instance.days:
             found.append(f"driver {name}: has {len(week)} routes for {instance.days} days")
         for day, (route, schedule) in enumerate(zip(week, days)):
-            broken = list(route_violations(instance, needed, route, day, driver, schedule))
+            broken = list(route_violations(instance, possible, route, day, driver, schedule))
             if route and (driver, day) in solution.absences:
                 broken.append("works, but is absent")
             found += (f"driver {name}, {day_label(instance, day)}: {text}" for text in broken)
             for visit in schedule.visits:
                 visits[visit.node, day].append((name, visit.start))
 
+    # A customer with patterns has no fixed orders. `VisitPatterns` checks its days.
+    needed = instance.needs_visit
+    needed[list(instance.day_choices)] = False
     for node in range(1, instance.customers + 1):
         by_day = [visits[node, day] for day in range(instance.days)]
         found += _customer_problems(instance, needed, node, by_day, solution)
@@ -79,13 +82,13 @@ def _malformations(instance: Instance, solution: Solution, names: Sequence[str])
 
 def route_violations(
     instance: Instance,
-    needed: Flags,
+    possible: Flags,
     route: Route,
     day: int,
     driver: int | None = None,
     schedule: Schedule | None = None,
 ) -> Iterator[str]:
-    """The rules that one route breaks by itself. `needed` is `instance.needs_visit`.
+    """The rules that one route breaks by itself. `possible` is `instance.possible_visits`.
 
     `driver` indexes the roster. Without a `schedule`, the route is timed as if it were alone.
     """
@@ -115,7 +118,7 @@ def route_violations(
     for visit in schedule.visits:
         customer = instance.ids[visit.node - 1]
         due = closes[visit.node]
-        if not needed[visit.node, day]:
+        if not possible[visit.node, day]:
             yield f"visits customer {customer}, who has no order that day"
         if visit.start > due + SLACK:
             lateness = off(visit.start, due, "its closing time")
@@ -159,14 +162,16 @@ def _customer_problems(
             for driver in dict.fromkeys(drivers):
                 days_by_driver[driver].append(day)
 
-    if solution.consistent and len(days_by_driver) > 1:
+    most = instance.driver_limits[node]
+    if solution.consistent and len(days_by_driver) > most:
         shares = "; ".join(
             f"driver {driver} on {', '.join(day_label(instance, day) for day in days)}"
             for driver, days in days_by_driver.items()
         )
-        yield f"{customer}: has {len(days_by_driver)} drivers instead of one ({shares})"
+        allowed = "one" if most == 1 else f"at most {most:g}"
+        yield f"{customer}: has {len(days_by_driver)} drivers instead of {allowed} ({shares})"
 
     starts = [(start, day) for day, visits in enumerate(by_day) for _, start in visits]
     for rule in RULES:
-        for text in rule.customer_violations(instance, starts):
+        for text in rule.customer_violations(instance, node, starts):
             yield f"{customer}: {text}"

@@ -21,6 +21,7 @@ from convrptw.model.travel import Floats as Floats
 Flags = NDArray[np.bool_]
 Nodes = NDArray[np.intp]
 Names = tuple[str, ...]
+Patterns = tuple[tuple[int, ...], ...]  # a customer's alternative sets of days, counted from 0
 Origins = dict[tuple[int, int | None], str]  # see `Instance.origins`
 
 # The axes of each field that has any, so that `Instance.select` can cut it.
@@ -33,6 +34,8 @@ AXES = {
     "origins": ("node", "day"),
     "ids": ("customer",),
     "details": ("customer",),
+    "max_drivers": ("customer",),
+    "patterns": ("customer",),
     "coordinates": ("node",),
     "degrees": ("node",),
     "travel": ("node", "node"),
@@ -92,6 +95,10 @@ class Instance:
         max_arrival_spread: The largest difference between two starts of service at a customer.
         safety_margin: How long before a customer's `due` its service must start at the latest.
             `closes` has it taken off, and `due` has not.
+        max_drivers_per_customer: The most different drivers that a customer may see.
+        max_drivers: For each customer, its own such limit or None; or None for all.
+        patterns: For each customer, the sets of days of which the plan must choose one, or nothing
+            if it is visited on the days of its orders; or None for all. Days count from 0.
         calls: By node and day, the visits that are due even without a demand; or None.
         drivers: The roster. Without one, drivers are identical and unnamed.
         allowed: By node and driver of the roster, who may serve whom; or None for everyone.
@@ -138,6 +145,9 @@ class Instance:
     great_circle: bool = False
     speed: float | None = None
     beeline: Beeline | None = None
+    max_drivers_per_customer: float = 1
+    max_drivers: tuple[float | None, ...] | None = None
+    patterns: tuple[Patterns, ...] | None = None
 
     def __repr__(self) -> str:
         return f"Instance(name={self.name!r}, customers={self.customers}, days={self.days})"
@@ -154,16 +164,45 @@ class Instance:
 
     @property
     def needs_visit(self) -> Flags:
-        """By node and day, whether the customer must be visited: for a demand, or for a call.
+        """By node and day, whether every plan must visit the customer.
 
+        That is so for a demand or a call, and with `patterns` on the days that all of them share.
         Ask this, and not `demand`, whenever the question is not one of load. It is computed on
         each access, so take it once before a loop.
         """
-        needed = np.asarray((self.loads > 0).any(axis=2))
+        return self._visits(np.logical_and)
+
+    @property
+    def possible_visits(self) -> Flags:
+        """By node and day, whether a plan may visit the customer.
+
+        This differs from `needs_visit` only with `patterns`, and is computed on each access too.
+        """
+        return self._visits(np.logical_or)
+
+    def _visits(self, combine: np.ufunc) -> Flags:
+        visits = np.asarray((self.loads > 0).any(axis=2))
         if self.calls is not None:
-            needed |= self.calls
-        needed[0] = False
-        return needed
+            visits |= self.calls
+        for node, patterns in self.day_choices.items():
+            visits[node] = combine.reduce(patterns)
+        visits[0] = False
+        return visits
+
+    @cached_property
+    def day_choices(self) -> dict[int, Flags]:
+        """For the node of each customer with `patterns`, those as flags by pattern and day."""
+        return {
+            node: np.array([[day in days for day in range(self.days)] for days in patterns])
+            for node, patterns in enumerate(self.patterns or (), start=1)
+            if patterns
+        }
+
+    @cached_property
+    def driver_limits(self) -> Floats:
+        """By node, the most different drivers that the customer may see."""
+        own = self.max_drivers or (None,) * self.customers
+        return np.array([1, *(limit or self.max_drivers_per_customer for limit in own)], float)
 
     @property
     def loads(self) -> Floats:
@@ -250,7 +289,8 @@ class Instance:
         """The same problem for some of the customers, days and drivers; None takes them all.
 
         `customers` are nodes, and become the nodes 1, 2, ... in the order given. For example,
-        `instance.select(days=[0])` is the first day alone. `drivers` index the roster.
+        `instance.select(days=[0])` is the first day alone. `drivers` index the roster. With
+        other days than all, each customer is held to the first of its `patterns`.
         """
         nodes = [0, *(range(1, self.customers + 1) if customers is None else customers)]
         kept = {
@@ -259,6 +299,11 @@ class Instance:
             "day": list(range(self.days) if days is None else days),
             "driver": list(range(len(self.drivers)) if drivers is None else drivers),
         }
+        if self.day_choices and kept["day"] != list(range(self.days)):
+            first = self.possible_visits
+            for node, patterns in self.day_choices.items():
+                first[node] = patterns[0]
+            return with_orders(self, first).select(nodes[1:], kept["day"], kept["driver"])
         fields = {
             name: _cut(getattr(self, name), [kept[axis] for axis in axes])
             for name, axes in AXES.items()
@@ -288,10 +333,9 @@ class Instance:
     def _fingerprint_numbers(self) -> Numbers:
         """Yield the arrays for the fingerprint, with 0 in place of values that decide nothing."""
         yield self.demand
-        yield np.where(self.needs_visit, self.service, 0)
-        # `needs_visit` is a new array on each access, so `in_use` can be changed.
+        yield np.where(self.possible_visits, self.service, 0)
         if "windows by day" in self.rules:
-            in_use = self.needs_visit
+            in_use = self.possible_visits
             in_use[0] = True  # the depot's hours count on every day
             yield np.where(in_use, self.opens, 0)
             yield np.where(in_use, self.closes, 0)
@@ -303,6 +347,16 @@ class Instance:
             yield np.where(nodes[rows, None] == nodes, 0, self.travel[rows])
         if self.rules:
             yield from fingerprint_values(self)
+
+
+def with_orders(instance: Instance, orders: Flags) -> Instance:
+    """The instance with just the orders that are marked by node and day, and no choice of days.
+
+    `with_orders(instance, plan.chosen_days(instance))` is the instance as that plan serves it.
+    """
+    # Transposing lines the axes up whether or not `demand` has a third one for kinds of load.
+    # `calls` are visits that are due even without a load, so marked orders without one remain.
+    return replace(instance, demand=(instance.demand.T * orders.T).T, calls=orders, patterns=None)
 
 
 def _cut(values: Any, kept: list[list[int]]) -> Any:

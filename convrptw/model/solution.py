@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import count, filterfalse, pairwise
 
+import numpy as np
+
 from convrptw.model.instance import Flags, Instance
 from convrptw.model.objective import Objective
 
@@ -19,7 +21,7 @@ class Solution:
 
     Attributes:
         routes: By row and day, the customers' nodes in visiting order, without the depot.
-        consistent: Whether it is meant to keep the one-driver rule.
+        consistent: Whether it is meant to keep each customer's limit on drivers, usually one.
         driver_ids: Whose row each one is, so that a driver stays the same when other rows are
             dropped or reordered. Unless it has one number for each row, the rows are numbered
             from 0. With a roster, it is the driver's index there. It plays no part in equality.
@@ -97,14 +99,30 @@ class Solution:
         """The drivers who work on any day."""
         return sum(map(any, self.routes))
 
-    def unserved(self, instance: Instance) -> Flags:
-        """By node and day, the orders of that instance that it does not visit."""
-        # `needs_visit` is a new array on each access, so it can be changed here.
-        missing = instance.needs_visit
+    def visited(self, instance: Instance) -> Flags:
+        """By node and day of that instance, the visits that it makes."""
+        visited = np.zeros(instance.service.shape, bool)
         for week in self.routes:
             for day, route in enumerate(week[: instance.days]):
-                missing[[node for node in route if 0 < node <= instance.customers], day] = False
-        return missing
+                visited[[node for node in route if 0 < node <= instance.customers], day] = True
+        return visited
+
+    def chosen_days(self, instance: Instance) -> Flags:
+        """By node and day, the visits that it has to make, given the patterns that it has chosen.
+
+        If a customer's visits match none of its patterns, this takes the one that leaves the fewest
+        of them out, and then lacks the fewest.
+        """
+        chosen = instance.needs_visit
+        visited = self.visited(instance)
+        for node, patterns in instance.day_choices.items():
+            shared = (patterns & visited[node]).sum(axis=1)
+            chosen[node] = patterns[np.lexsort((patterns.sum(axis=1), -shared))[0]]
+        return chosen
+
+    def unserved(self, instance: Instance) -> Flags:
+        """By node and day, the orders of that instance that it does not visit."""
+        return self.chosen_days(instance) & ~self.visited(instance)
 
     def travel_time(self, instance: Instance) -> float:
         """The total on that instance, without waiting or service."""

@@ -25,14 +25,14 @@ from convrptw.model.changes import Visit, visitors
 from convrptw.model.diagnosis import unservable
 from convrptw.model.eligibility import Eligibility
 from convrptw.model.feasibility import violations
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Instance, with_orders
 from convrptw.model.labels import count_label, listed
 from convrptw.model.shortages import why_left_out, why_tied_orders_fail
 from convrptw.model.solution import Solution, unused_ids
 from convrptw.solvers.naming import with_names_and_times
 from convrptw.solvers.protocol import NoPlanError, Outcome, Solver, Task
 from convrptw.solvers.subproblems.freezing import with_frozen_days
-from convrptw.solvers.subproblems.subproblem import Subproblem, with_orders
+from convrptw.solvers.subproblems.subproblem import Subproblem
 from convrptw.solvers.timetabling import with_times
 from convrptw.solving import named_solver
 

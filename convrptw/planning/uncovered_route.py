@@ -17,14 +17,14 @@ import numpy as np
 
 from convrptw.model.changes import driver_changes, retimed_visits, starts_of_service, visitors
 from convrptw.model.diagnosis import obstacles
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Instance, with_orders
 from convrptw.model.solution import Route, Solution
 from convrptw.planning.attempts import violations_where_served
 from convrptw.solvers.lns import LargeNeighbourhoodSearch
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.subproblems.editing import only_days, with_routes_from
 from convrptw.solvers.subproblems.replanning import prohibitive_change_cost
-from convrptw.solvers.subproblems.subproblem import Subproblem, with_orders
+from convrptw.solvers.subproblems.subproblem import Subproblem
 from convrptw.solvers.timetabling import with_times
 
 DaySearch = Callable[[Task], Outcome]  # the LNS, with a limit that the caller has chosen

@@ -18,13 +18,14 @@ _HONOURED_BY_ALL = (
     "allowed drivers",
     "safety_margin",
 )
-SEARCHES = "solver=lns or solver=ts"  # they share the route core, and so honour the same rules
+_HONOURED_BY_SEARCHES = (*_HONOURED_BY_ALL, "max_arrival_spread", "max_drivers_per_customer")
+SEARCHES = "solver=lns or solver=ts"
 
 # The rules are named as in `Instance.rules`.
 HONOURED_RULES = {
     "solver=exact": _HONOURED_BY_ALL,
     "solver=milp": (*_HONOURED_BY_ALL, "max_arrival_spread"),
-    SEARCHES: (*_HONOURED_BY_ALL, "max_arrival_spread"),
+    SEARCHES: (*_HONOURED_BY_SEARCHES, "patterns"),
 }
 
 

@@ -16,6 +16,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from convrptw.model.rules.arrival_spread import ArrivalSpread
+from convrptw.model.rules.choices import MaxDrivers, VisitPatterns
 from convrptw.model.rules.flexible_schedule import FlexibleSchedule
 from convrptw.model.rules.max_duration import MaxDuration
 from convrptw.model.rules.named_drivers import AllowedDrivers, Roster
@@ -41,6 +42,8 @@ RULES: tuple[Rule, ...] = (
     CallsWithoutLoad(),
     WindowsByDay(),
     SafetyMargin(),
+    MaxDrivers(),
+    VisitPatterns(),
 )
 # These are the rules that one value states for the whole instance, such as `max_duration`.
 SETTINGS = {rule.key: rule for rule in RULES if isinstance(rule, Setting)}

@@ -24,7 +24,7 @@ class ArrivalSpread(Limit):
     short_name = "spread"
     may_be_zero = True
 
-    def customer_violations(self, instance: Instance, starts: Starts) -> Violations:
+    def customer_violations(self, instance: Instance, node: int, starts: Starts) -> Violations:
         if not starts:
             return
         # Each entry is a start of service with its day.

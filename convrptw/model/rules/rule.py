@@ -71,7 +71,7 @@ class Rule:
         """How one route breaks the rule. This check must not use the solvers' code."""
         return ()
 
-    def customer_violations(self, instance: Instance, starts: Starts) -> Violations:
+    def customer_violations(self, instance: Instance, node: int, starts: Starts) -> Violations:
         """How one customer's visits break the rule, given each one's start of service and day."""
         return ()
 

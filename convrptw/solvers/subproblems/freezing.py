@@ -16,11 +16,10 @@ from convrptw.errors import InputError
 from convrptw.formats.problems import bulleted
 from convrptw.model.changes import promised_starts, starts_of_service
 from convrptw.model.feasibility import violations
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Instance, with_orders
 from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.solvers.subproblems.editing import only_days, with_routes_from
-from convrptw.solvers.subproblems.subproblem import with_orders
 from convrptw.solvers.timetabling import NO_TIME_COSTS, with_fixed_starts, with_times
 
 

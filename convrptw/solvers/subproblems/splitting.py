@@ -10,9 +10,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from convrptw.errors import SolverError
-from convrptw.model.instance import Flags, Instance
+from convrptw.model.instance import Flags, Instance, with_orders
 from convrptw.model.solution import Solution
-from convrptw.solvers.subproblems.subproblem import Absence, Subproblem, inverse, with_orders
+from convrptw.solvers.subproblems.subproblem import Absence, Subproblem, inverse
 
 MOST_NODES = 6_000  # the travel matrix has a row and a column for each
 

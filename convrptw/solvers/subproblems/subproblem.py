@@ -8,7 +8,7 @@ baseline, attempts and covers all derive their instances here.
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from convrptw.model.instance import Flags, Instance
+from convrptw.model.instance import Instance
 from convrptw.model.labels import labels_by_id
 from convrptw.model.roster import Driver
 from convrptw.model.solution import Solution
@@ -73,10 +73,3 @@ class Subproblem:
 
 def inverse(mapping: Mapping[int, int]) -> dict[int, int]:
     return {value: key for key, value in mapping.items()}
-
-
-def with_orders(instance: Instance, orders: Flags) -> Instance:
-    """Return the instance with only the orders that are marked, by node and day."""
-    # Transposing lines the axes up whether or not `demand` has a third one for kinds of load.
-    # `calls` are visits that are due even without a load, so marked orders without one remain.
-    return replace(instance, demand=(instance.demand.T * orders.T).T, calls=orders)
