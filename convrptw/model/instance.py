@@ -184,8 +184,9 @@ class Instance:
         visits = np.asarray((self.loads > 0).any(axis=2))
         if self.calls is not None:
             visits |= self.calls
-        for node, patterns in self.day_choices.items():
-            visits[node] = combine.reduce(patterns)
+        if choices := self.day_choices:
+            firsts = np.cumsum([0, *map(len, choices.values())])[:-1]
+            visits[list(choices)] = combine.reduceat(np.concatenate([*choices.values()]), firsts)
         visits[0] = False
         return visits
 

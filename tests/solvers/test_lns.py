@@ -22,7 +22,7 @@ from convrptw.solvers.lns import constants, strategy
 from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.population import Population
-from convrptw.solvers.lns.recreate import cheapest_position
+from convrptw.solvers.lns.operators.recreate import cheapest_position
 from convrptw.solvers.lns.regions import RegionalAnnealing, cut_regions, joined
 from convrptw.solvers.lns.runner import Runner
 from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace

@@ -31,7 +31,7 @@ def case(request):
 
 
 def routes_of(plan):
-    for driver in np.flatnonzero(plan.customer_count):
+    for driver in np.flatnonzero(plan.visits_made):
         for day in range(plan.summaries.shape[1]):
             yield driver, day, nodes_of(plan, driver, day)
 
@@ -122,7 +122,7 @@ def cheapest_arrival(instance, route, node, day):
 def test_relocate_exchange_and_two_exchange(case, leaves, arrives):
     instance, run = case
     problem, plan, rng = run.problem, run.state.plan, random.Random(0)
-    for driver in np.flatnonzero(plan.customer_count).tolist() * 3:
+    for driver in np.flatnonzero(plan.visits_made).tolist() * 3:
         own = np.flatnonzero(plan.driver_of == driver).tolist()
         others = sorted(set(problem.customers.tolist()) - set(own))
         if len(own) < leaves or len(others) < arrives:
@@ -160,7 +160,7 @@ def test_the_ejection_chain_keeps_drivers_and_validity(case):
     instance, run = case
     plan = run.state.plan
     before = [sorted(nodes) for _, _, nodes in routes_of(plan)]
-    for driver in np.flatnonzero(plan.customer_count):
+    for driver in np.flatnonzero(plan.visits_made):
         eject_and_return(run.problem, run.state, driver)
     assert [sorted(nodes) for _, _, nodes in routes_of(plan)] == before
     assert violations(instance, to_solution(plan)) == []

@@ -79,5 +79,5 @@ class KernelCache(caching.NullCache):
 def _digest(sources: Path) -> str:
     """A hash of all the sources that the kernels of this folder may depend on."""
     shared = (file for name in SHARED_SOURCES for file in sorted(PACKAGE.glob(f"{name}.py")))
-    text = b"".join(file.read_bytes() for file in (*shared, *sorted(sources.glob("*.py"))))
+    text = b"".join(file.read_bytes() for file in (*shared, *sorted(sources.rglob("*.py"))))
     return hashlib.sha256(text).hexdigest()[:16]

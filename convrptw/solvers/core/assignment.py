@@ -1,72 +1,189 @@
 """Who makes which visit. Searches ask and change this only here.
 
-The days of a customer's visits and their drivers belong to the plan, not to the problem. Compiled
-code asks one of three questions:
+A plan stores a driver for each customer and day, which `driver_on` gives. A move takes a *bundle*
+of one customer's visits, whose days are `days_of`. Usually the bundle is all of the customer's
+orders, and never changes. Only if the plan *chooses*, among patterns or among several drivers for a
+customer, does a search make new bundles for its moves.
 
-- On which days is the customer visited? `plan.visited`, or as a list `days_of`.
-- Who makes this visit? `driver_on`. Code that works on a route's stops asks this.
-- Whose customer is it? `main_driver`. Moves that take all of a customer's visits along ask this.
-
-So far the days are those of the orders, and `assign` gives all visits to one driver. A choice of
-days, or of several drivers, changes how the answers are stored and adds moves. It leaves the code
-that asks as it is.
+A customer is *complete* if its visits make up one of its patterns. Without a choice of days, its
+orders are its only pattern.
 """
 
 from math import inf
 
-from convrptw.solvers.compiling import Array, helper, inline, uniform, view
+from convrptw.solvers.compiling import Array, below, choice, helper, inline, uniform, view
 from convrptw.solvers.core.plan import Plan, extra_limits_of
-from convrptw.solvers.core.problem import UNPLACED, Problem
+from convrptw.solvers.core.problem import UNPLACED, Problem, chooses, patterns_of
 from convrptw.solvers.core.routes import copy_without
 
-
-@view
-def days_of(plan: Plan, node: int) -> Array:
-    """The days on which the customer is visited, in any order."""
-    return plan.visit_days[node, : plan.visit_count[node]]
-
-
-@inline
-def main_driver(plan: Plan, node: int) -> int:
-    """The customer's driver, or UNPLACED while it has none."""
-    return int(plan.driver_of[node])
+# The *scope* of a bundle: all of a customer's visits, those that one driver makes, or a single one.
+ALL_VISITS, BY_ONE_DRIVER, ONE_VISIT = SCOPES = (0, 1, 2)
 
 
 @inline
 def driver_on(plan: Plan, node: int, day: int) -> int:
     """The driver who visits the customer on that day, or UNPLACED if nobody does."""
-    return int(plan.driver_of[node]) if plan.visited[node, day] else UNPLACED
+    return int(plan.driver_at[node, day])
+
+
+@inline
+def main_driver(plan: Plan, node: int) -> int:
+    """The driver of the customer's bundle, or UNPLACED while the customer is not complete.
+
+    Where the LNS gives a customer several drivers, it only asks whether this is UNPLACED.
+    """
+    return int(plan.driver_of[node])
+
+
+@inline
+def set_main_driver(plan: Plan, node: int, driver: int) -> None:
+    plan.driver_of[node] = driver
+
+
+@inline
+def some_driver(plan: Plan, node: int) -> int:
+    """One of the drivers who visit the customer, or UNPLACED if nobody does."""
+    driver = UNPLACED
+    for visitor in plan.driver_at[node]:
+        driver = max(driver, visitor)
+    return int(driver)
+
+
+@view
+def days_of(plan: Plan, node: int) -> Array:
+    """The days of the customer's bundle, in any order."""
+    return plan.bundle_days[node, : plan.bundle_size[node]]
+
+
+@inline
+def set_bundled(plan: Plan, node: int, day: int, is_bundled: bool) -> None:
+    """Say whether a day is in the customer's new bundle. Call it for every day, from day 0 on."""
+    size = plan.bundle_size[node] if day else 0
+    plan.bundled[node, day] = is_bundled
+    plan.bundle_days[node, size] = day
+    plan.bundle_size[node] = size + is_bundled
+
+
+@helper
+def bundle_visits(problem: Problem, plan: Plan, node: int, day: int, scope: int) -> None:
+    """Bundle the customer's visit of that day with the others in its scope."""
+    for other_day in range(problem.days):
+        driver = driver_on(plan, node, other_day)
+        is_by_same = scope == BY_ONE_DRIVER and driver == driver_on(plan, node, day)
+        is_in_scope = scope == ALL_VISITS or is_by_same or other_day == day
+        set_bundled(plan, node, other_day, is_in_scope and driver != UNPLACED)
+
+
+@inline
+def random_day(problem: Problem, plan: Plan, node: int, rng: Array) -> int:
+    """One of the days on which the customer is visited, or any day if there is none."""
+    if chooses(problem):
+        bundle_visits(problem, plan, node, 0, ALL_VISITS)
+        if not plan.bundle_size[node]:
+            return below(rng, problem.days)
+    return int(choice(rng, days_of(plan, node)))
+
+
+@inline
+def is_regular(problem: Problem, plan: Plan, node: int, driver: int, end: int) -> bool:
+    """Whether the driver makes one of the customer's visits before day `end`, other than exempt."""
+    for day in range(end):
+        if driver_on(plan, node, day) == driver and not problem.exempt[node, day]:
+            return True
+    return False
+
+
+@helper
+def spare_drivers(problem: Problem, plan: Plan, node: int) -> float:
+    """How many more drivers the customer may see. That can be infinite, or negative."""
+    spare = float(problem.most_drivers[node])
+    for day in range(problem.days if spare < inf else 0):
+        driver = driver_on(plan, node, day)
+        counts = driver != UNPLACED and not problem.exempt[node, day]
+        spare -= counts and not is_regular(problem, plan, node, driver, day)
+    return spare
+
+
+@inline
+def days_lacking(plan: Plan, node: int, pattern: Array) -> float:
+    """How many of a pattern's days have no visit yet; infinite if there is one on another day."""
+    lacking = 0.0
+    for day, is_wanted in enumerate(pattern):
+        is_visited = driver_on(plan, node, day) != UNPLACED
+        if is_visited and not is_wanted:
+            return inf
+        lacking += is_wanted and not is_visited
+    return lacking
+
+
+@inline
+def missing_visits(problem: Problem, plan: Plan, node: int) -> float:
+    """The fewest visits that would complete the customer. Without choices, all count as one."""
+    if not chooses(problem):
+        return float(main_driver(plan, node) == UNPLACED)
+    fewest = inf
+    for pattern in patterns_of(problem, node):
+        fewest = min(fewest, days_lacking(plan, node, pattern))
+    return fewest
+
+
+@inline
+def assign_visit(plan: Plan, node: int, day: int, driver: int) -> None:
+    """Give one visit to a driver, or to UNPLACED. The caller edits the routes."""
+    old = driver_on(plan, node, day)
+    if old != UNPLACED:
+        plan.visits_made[old] -= 1
+    if driver != UNPLACED:
+        plan.visits_made[driver] += 1
+    plan.driver_at[node, day] = driver
 
 
 @inline
 def assign(plan: Plan, node: int, driver: int) -> None:
-    """Give all of a customer's visits to a driver, or to UNPLACED. The caller edits the routes."""
-    if plan.driver_of[node] != UNPLACED:
-        plan.customer_count[plan.driver_of[node]] -= 1
-    if driver != UNPLACED:
-        plan.customer_count[driver] += 1
-    plan.driver_of[node] = driver
+    """Give the customer's bundle to a driver, or to UNPLACED. The caller edits the routes."""
+    for day in days_of(plan, node):
+        assign_visit(plan, node, day, driver)
+    set_main_driver(plan, node, driver)
+
+
+@inline
+def is_whole_week(plan: Plan, node: int) -> bool:
+    """Whether the customer's bundle is all that its driver does."""
+    return bool(plan.visits_made[main_driver(plan, node)] == plan.bundle_size[node])
 
 
 @helper
-def remove_customer(problem: Problem, plan: Plan, node: int) -> None:
-    """Take all of a customer's visits out of their routes, and leave it without a driver."""
-    for day in days_of(plan, node):
-        driver = driver_on(plan, node, day)
-        if driver != UNPLACED:
+def remove_visits(problem: Problem, plan: Plan, node: int, driver: int) -> None:
+    """Take the visits that this driver makes to the customer out of their routes."""
+    for day in range(problem.days):
+        if driver_on(plan, node, day) == driver:
             # With the same driver and the same customer twice, this removes one visit in place.
             copy_without(problem, plan, driver, driver, day, node, node)
-    assign(plan, node, UNPLACED)
+            assign_visit(plan, node, day, UNPLACED)
+    set_main_driver(plan, node, UNPLACED)
 
 
 @helper
 def list_customers(problem: Problem, plan: Plan, driver: int, into: Array) -> int:
-    """Write down the customers of a driver, or the UNPLACED ones, and return their number."""
+    """Write down the customers with this main driver, or UNPLACED, and return their number."""
     count = 0
     for node in problem.customers:
         if main_driver(plan, node) == driver:
             into[count] = node
             count += 1
+    return count
+
+
+@helper
+def count_customers(plan: Plan, driver: int) -> int:
+    """The number of customers whom the driver visits."""
+    count = 0
+    for day, summary in enumerate(plan.summaries[driver]):
+        for stop in plan.stops[driver, day, 1 : summary.visits + 1]:
+            is_first_visit = True
+            for earlier in range(day):
+                is_first_visit &= driver_on(plan, stop.node, earlier) != driver
+            count += is_first_visit
     return count
 
 
@@ -80,7 +197,7 @@ def driver_to_empty(plan: Plan, rng: Array) -> int:
     """
     chosen, smallest = UNPLACED, inf
     for driver in range(plan.drivers):
-        size = plan.customer_count[driver] * (1 + uniform(rng))
+        size = count_customers(plan, driver) * (1 + uniform(rng))
         if 0 < size < smallest and not extra_limits_of(plan, driver).pinned:
             chosen, smallest = driver, size
     return chosen

@@ -1,19 +1,21 @@
 """The first plan: by sequential or cheapest insertion, or from a plan that the user supplies."""
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from convrptw.model.solution import Solution
+from convrptw.model.changes import visitors
+from convrptw.model.solution import Solution, Week
 from convrptw.solvers.compiling import Array, by_reference, inline, kernel
-from convrptw.solvers.core.assignment import days_of, main_driver
+from convrptw.solvers.core.assignment import days_of, main_driver, set_main_driver
 from convrptw.solvers.core.neighbours import first_windows
 from convrptw.solvers.core.objective import totals
 from convrptw.solvers.core.plan import Plan, clone, empty_plan, route_of, to_solution, write_routes
-from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
+from convrptw.solvers.core.problem import UNPLACED, Problem, chooses, patterns_of, rules_of
 from convrptw.solvers.core.repair import insert_where_feasible, repair_plan
 from convrptw.solvers.core.routes import insert_visit, insertion, overload_with, refresh
-from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.spread_groups import has_spread
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.clock import Clock
 
@@ -25,11 +27,13 @@ SPARE_DRIVERS = 8
 def first_plan(problem: Problem, start: Solution | None, rng: Array, clock: Clock) -> Plan:
     """Build a plan that keeps every rule, with spare rows for drivers that a search may add.
 
-    It may leave customers out: with a roster or a spread limit, or where a customer can be reached
-    in time only by way of another.
+    A customer whom it adds gets one driver, and the days that `needs_visit` marks. It may leave
+    visits out: with a roster, a spread limit or choices, or where a customer can be reached in time
+    only by way of another.
     """
-    # Sequential insertion and `repair_plan` need interchangeable drivers and independent routes.
-    if rules_of(problem).roster or has_spread(problem):
+    # Sequential insertion and `repair_plan` need interchangeable drivers, independent routes, and
+    # customers who move as a whole.
+    if rules_of(problem).roster or has_spread(problem) or (start and chooses(problem)):
         return _greedy_plan(problem, _usable_part(problem, start), clock)
     sequential, left_over = sequential_insertion(problem, clock)
     solution = sequential if start is None else _usable_part(problem, start)
@@ -53,6 +57,8 @@ def _greedy_plan(problem: Problem, solution: Solution, clock: Clock) -> Plan:
     Customers with the fewest drivers to choose from come first, and then those who open earliest.
     """
     customers = problem.customers
+    if chooses(problem):  # the insertion cannot complete a customer who has some of its visits
+        customers = np.setdiff1d(customers, [node for node, _ in visitors(solution)]).astype(int)
     drivers = 0
     choices = problem.allowed[customers].sum(axis=1)
     opens = first_windows(problem)[0][customers]
@@ -77,7 +83,7 @@ def refresh_plan(problem: Problem, plan: Plan) -> tuple[int, float, float]:
     """Recompute every route of the plan from its nodes, and return the plan's `totals`."""
     problem = by_reference(problem)
     plan = by_reference(plan)
-    for driver in range(len(plan.customer_count)):
+    for driver in range(len(plan.visits_made)):
         for day in range(problem.days):
             refresh(problem, plan, driver, day)
     return totals(problem, plan)
@@ -119,7 +125,7 @@ def _fill_drivers(problem: Problem, plan: Plan, queue: Array) -> int:
             if main_driver(plan, node) == UNPLACED and _fits_at_the_end(
                 problem, plan, scratch, node
             ):
-                plan.driver_of[node] = driver
+                set_main_driver(plan, node, driver)
                 appended += 1
                 for day in days_of(plan, node):
                     end = plan.summaries[scratch, day].visits + 1
@@ -143,24 +149,48 @@ def _fits_at_the_end(problem: Problem, plan: Plan, driver: int, node: int) -> bo
 def _usable_part(problem: Problem, start: Solution | None) -> Solution:
     """The part of a user's plan that a search can start from.
 
-    That is the customers whom one driver visits on all the days that they order. With a roster,
-    that must be one of its drivers.
+    With a roster, that is the weeks of its drivers. Unless the plan has choices, a customer stays
+    only if one driver visits it on all the days that it orders.
     """
-    needed = problem.orders.needs_visit
-    taken = set[int]()
-    weeks = []
-    # These are the roster's drivers who have no week yet; `limits` has a row for each driver.
-    free = set(range(len(problem.limits)))
-    for driver_id, week in start.weeks if start else ():
-        if rules_of(problem).roster and not (driver_id in free and any(week)):
-            continue
-        free.discard(driver_id)
-        routes = [
-            [node for node in dict.fromkeys(route) if needed[node, day]][: problem.most_visits]
-            for day, route in enumerate(week)
-        ]
-        visits = Counter(node for route in routes for node in route)
-        kept = {node for node, count in visits.items() if count == needed[node].sum()} - taken
-        taken |= kept
-        weeks.append((driver_id, [[node for node in route if node in kept] for route in routes]))
-    return Solution.from_weeks(weeks)
+    weeks = start.weeks if start else []
+    if rules_of(problem).roster:  # `limits` has a row for each driver
+        first_weeks = dict[int, Week]()
+        for id_, week in weeks:
+            if id_ in range(len(problem.limits)) and any(week):
+                first_weeks.setdefault(id_, week)
+        weeks = list(first_weeks.items())
+    usable = compatible_visits(problem, weeks)
+    if chooses(problem):
+        return usable
+    lacking = problem.orders.needs_visit.copy()
+    for visit in visitors(usable):
+        lacking[visit] = False
+    complete = np.flatnonzero(~lacking.any(axis=1)).tolist()
+    return usable.renumbered({node: node for node in complete})
+
+
+def compatible_visits(
+    problem: Problem, weeks: Iterable[tuple[int, Sequence[Sequence[int]]]]
+) -> Solution:
+    """Keep each visit of these weeks that fits its customer's patterns and limit on drivers.
+
+    Earlier weeks come first. A route keeps no more visits than a feasible one can have.
+    """
+    days: dict[int, list[int]] = defaultdict(list)  # by node, of the visits so far
+    rows: dict[int, set[int]] = defaultdict(set)  # and the weeks that they are in
+
+    def admit(row: int, day: int, node: int) -> bool:
+        drivers = rows[node] if problem.exempt[node, day] else rows[node] | {row}
+        if day in days[node] or len(drivers) > problem.most_drivers[node]:
+            return False
+        if not patterns_of(problem, node)[:, [*days[node], day]].all(axis=1).any():
+            return False
+        days[node].append(day)
+        rows[node] = drivers
+        return True
+
+    kept = []
+    for row, (id_, week) in enumerate(weeks):
+        routes = ([node for node in week[day] if admit(row, day, node)] for day in range(len(week)))
+        kept.append((id_, [route[: problem.most_visits] for route in routes]))
+    return Solution.from_weeks(kept)

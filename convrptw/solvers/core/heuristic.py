@@ -1,7 +1,7 @@
 """The base class of the heuristics: their limits, and the way from a task to a search.
 
-A subclass only has to search for a plan with one driver per node. Replans and the VRPTW baseline
-(`consistent=false`) are posed as such searches by the modules in `solvers/subproblems/`.
+A subclass only has to search. A replan is posed as a search with a roster, and the VRPTW baseline
+(`consistent=false`) where possible as one for each day, by the modules in `solvers/subproblems/`.
 """
 
 from contextlib import suppress
@@ -10,7 +10,6 @@ from typing import ClassVar, Protocol
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
-from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.problem import Problem, compile_task
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.refusals import SEARCHES, refuse_unhonoured_rules
@@ -19,7 +18,7 @@ from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 from convrptw.solvers.slicing.slices import Sliceable, Slicer, halting_after
 from convrptw.solvers.subproblems.day_by_day import has_separate_days, solve_day_by_day
 from convrptw.solvers.subproblems.replanning import replan
-from convrptw.solvers.subproblems.visit_by_visit import solve_visit_by_visit
+from convrptw.solvers.subproblems.searching import search_and_lift
 from convrptw.solvers.validation import require_count, require_each, require_number
 
 DEFAULT_SECONDS = 2.0
@@ -62,7 +61,7 @@ class Heuristic:
 
     def solve(self, task: Task) -> Outcome:
         refuse_unhonoured_rules(task.instance, SEARCHES)
-        if not task.instance.needs_visit.any():
+        if not task.instance.possible_visits.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0)
         clock = Clock()
         limits = (self.time_limit, self.iterations, self.effort)
@@ -75,18 +74,14 @@ class Heuristic:
         # `ties_to_start` lists what makes the task a replan, such as a cost for changing drivers.
         if task.start and task.ties_to_start:
             return replan(self.search, task, task.start, budget, clock)
-        if task.consistent or task.instance.days == 1:
-            return self.search(task, fleet_costs(task), budget, clock)
-        # What remains is the baseline. If something ties its days, each visit becomes a node of its
-        # own, so that it can have its own driver.
-        if has_separate_days(task.instance) and not task.balance_cost:
+        if has_separate_days(task):
             # If one day has no plan, go on below, so that the best partial plan covers all days.
             with suppress(NoPlanError):
                 return solve_day_by_day(self.search, task, budget, clock)
-        return solve_visit_by_visit(self.search, task, budget, clock)
+        return search_and_lift(self.search, task, budget, clock)
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:
-        """Search for a plan with one driver per node. `fleet_cost` is by number of vehicles."""
+        """Search the task as it is. `fleet_cost` is by number of vehicles."""
         search = self.begin(compile_task(task, fleet_cost), task, budget, clock)
         incumbent = Incumbent(task, budget, clock)
         search.journal.target = incumbent.target

@@ -29,12 +29,15 @@ def fleet_costs(task: Task, free_vehicles: int = 0, paid_vehicles: int = 0) -> F
     Each vehicle beyond `max_vehicles` costs more than all routes and weeks of any plan.
     """
     instance = task.instance
-    sizes = np.arange(task.instance.customers + 2)
+    # With several drivers for a customer, each visit might have its own.
+    is_one_each = task.consistent and instance.driver_limits.max() == 1
+    most = instance.customers * (1 if is_one_each else instance.days)
+    sizes = np.arange(max(most, len(instance.drivers)) + 2)
     charged = np.where(sizes > 0, np.maximum(sizes - free_vehicles, paid_vehicles), 0)
     costs = np.array(list(map(task.objective.fleet_cost, charged.tolist())), np.float64)
     if instance.max_vehicles is not None:
         # A plan has at most two legs for each visit, and waits at most until the last window opens.
-        visits = instance.needs_visit.sum()
+        visits = instance.possible_visits.sum()
         travel = 2.0 * visits * instance.travel.max() + 1
         worked = travel + instance.service.sum() + visits * instance.opens.max()
         dearest = task.objective.value(Totals(0, travel, worked, worked))
@@ -54,7 +57,7 @@ def totals(problem: Problem, plan: Plan) -> tuple[int, float, float]:
     """The number of working drivers, the cost of their routes and weeks, and their travel time."""
     fleet, cost, travel = 0, 0.0, 0.0
     for driver in range(plan.drivers):
-        if plan.customer_count[driver]:
+        if plan.visits_made[driver]:
             fleet += 1
             for summary in plan.summaries[driver]:
                 cost += summary.cost
@@ -63,11 +66,16 @@ def totals(problem: Problem, plan: Plan) -> tuple[int, float, float]:
 
 
 @inline
-def prices_weeks(problem: Problem) -> bool:
+def has_week_costs(problem: Problem) -> bool:
     """Whether the weeks can have a cost of their own."""
     rules = rules_of(problem)
-    may_wait = rules.flexible > 0 and rules.max_spread < inf
-    return bool(rules.balance_cost > 0 or (may_wait and rules.time_cost > 0))
+    return bool(rules.balance_cost > 0 or (rules.time_cost > 0 and _may_force_waits(problem)))
+
+
+@inline
+def _may_force_waits(problem: Problem) -> bool:
+    """Whether a spread limit can make drivers wait."""
+    return bool(rules_of(problem).flexible and rules_of(problem).max_spread < inf)
 
 
 @inline
@@ -83,7 +91,7 @@ def week_of(plan: Plan, driver: int) -> float:
 def longest_week(problem: Problem, plan: Plan) -> float:
     longest = 0.0
     for driver in range(plan.drivers):
-        if plan.customer_count[driver]:
+        if plan.visits_made[driver]:
             longest = max(longest, week_of(plan, driver))
     return longest
 
@@ -94,16 +102,14 @@ def cost_of_weeks(problem: Problem, plan: Plan, exactly: bool) -> float:
 
     The waits of changed routes are slow to measure. Unless `exactly` is set, they count as 0.
     """
-    if not prices_weeks(problem):
+    if not has_week_costs(problem):
         return 0.0
     rules = rules_of(problem)
     waits = 0.0
-    if rules.flexible and rules.max_spread < inf:
+    if _may_force_waits(problem):
         for driver in range(plan.drivers if exactly else 0):
             if plan.spread_waits[driver] == UNMEASURED:
-                # Customers who are split among drivers tie the times of the whole plan.
-                first, end = (0, plan.drivers) if rules.shared_sites else (driver, driver + 1)
-                measure_spread_waits(problem, plan, first, end)
+                measure_spread_waits(problem, plan, driver)
         for wait in plan.spread_waits[: plan.drivers]:
             waits += max(wait, 0.0)
     return rules.time_cost * waits + rules.balance_cost * longest_week(problem, plan)
@@ -120,7 +126,6 @@ def change_penalty(order: Record, limits: Record) -> float:
     """What a visit adds to its route's cost, unless these are its usual driver's limits."""
     change = unpack(ChangePenalty, order)
     # In a replan, a customer's usual driver has a `kind_id` of its own, so the kind identifies it.
-    # Only the customer's first order has a `change_cost`, so a change is charged once.
     is_usual_driver = change.usual_kind == unpack(ExtraLimits, limits).kind_id
     # The compiler can drop the addition of -0.0, but not that of 0.0.
     return -0.0 if is_usual_driver else change.change_cost

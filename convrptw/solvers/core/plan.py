@@ -4,6 +4,7 @@ In compiled code, a `driver` is a row of these arrays. Each row has a route for 
 an array of *stops* with the depot at both ends, and a *summary* with its totals.
 """
 
+from copy import copy
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -21,12 +22,18 @@ from convrptw.solvers.compiling import (
     unpack,
     view,
 )
-from convrptw.solvers.core.problem import UNPLACED, ExtraLimits, Problem, rules_of
+from convrptw.solvers.core.problem import (
+    UNPLACED,
+    ExtraLimits,
+    Problem,
+    has_several_drivers,
+    rules_of,
+)
 from convrptw.solvers.core.segments import Timing
 
 # What `spread.py` notes of a customer: its first and last start of service, the last start in the
-# pass before, the node that starts last, and the customer's place in `Plan.listed`.
-SITE = layout(first="f8", last="f8", previous="f8", node="i4", place="i4")
+# pass before, and the customer's place in `Plan.listed`.
+STARTS = layout(first="f8", last="f8", previous="f8", place="i8")
 # What `spread_waits.py` notes of a route, and the most routes whose times it chooses together.
 TIED = layout(
     **dict.fromkeys(("driver", "day", "match", "parent"), "i8"),
@@ -48,14 +55,15 @@ class Plan(NamedTuple):
     stops: Array  # [driver, day, position]: node, leg to the next stop, prefix and suffix timing
     summaries: Array  # [driver, day]: visits, load by kind, travel, cost, violations, limits
     # Who is visited when, and by whom. See `assignment.py`.
-    visited: Array  # [node, day]: whether the plan is to visit the customer on that day
-    visit_days: Array  # [node, index]: those days first, in any order
-    visit_count: Array  # [node]: their number
-    driver_of: Array  # [node]: its driver, or UNPLACED if it has none
-    customer_count: Array  # [driver]
+    driver_at: Array  # [node, day]: who makes the visit, or UNPLACED if nobody does
+    visits_made: Array  # [driver]
+    bundled: Array  # [node, day]: whether the visit is one of those that the next move takes along
+    bundle_days: Array  # [node, index]: their days first, in any order
+    bundle_size: Array  # [node]: their number
+    driver_of: Array  # [node]: their driver, or UNPLACED while the customer lacks visits
     driver_ids: Array  # [driver]: whose row it is, as in `Solution`
-    sites: Array  # SITE [site]: scratch space for the spread; a site is a customer's first node
-    listed: Array  # scratch space for a list of sites, led by its length
+    starts: Array  # STARTS [node]: scratch space for the spread
+    listed: Array  # scratch space for a list of customers, led by its length
     # [driver]: what a spread limit adds to its time worked; UNMEASURED once its routes have changed
     spread_waits: Array
     tied: Array  # TIED [route]: this and `spans` are scratch space for measuring those waits
@@ -64,14 +72,15 @@ class Plan(NamedTuple):
 
 
 def empty_plan(problem: Problem, drivers: int) -> Plan:
-    """Make room for that many drivers, but at most one for each customer.
+    """Make room for that many drivers, but for no more than the customers can keep busy.
 
     With a roster, the plan has just the roster's drivers. Refresh its routes before use.
     """
     nodes = len(problem.travel)
-    visited = np.array(problem.orders.needs_visit)
+    bundled = np.array(problem.orders.needs_visit)
+    most = len(problem.customers) * (problem.days if has_several_drivers(problem) else 1)
     roster = rules_of(problem).roster
-    drivers = len(problem.limits) if roster else min(drivers, len(problem.customers))
+    drivers = len(problem.limits) if roster else min(drivers, most)
     rows = (drivers + 1, problem.days)
     # There is room for the depot at both ends, and for two visits more than a feasible route has,
     # since a move may insert two customers before it is found infeasible.
@@ -96,13 +105,14 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
     return Plan(
         stops=records((*rows, width), stop),
         summaries=summaries,
-        visited=visited,
-        visit_days=np.argsort(~visited, axis=1, kind="stable").astype(np.uint32, order="C"),
-        visit_count=visited.sum(axis=1),
+        driver_at=np.full(bundled.shape, UNPLACED, np.int32),
+        visits_made=integers(drivers + 1),
+        bundled=bundled,
+        bundle_days=np.argsort(~bundled, axis=1, kind="stable").astype(np.uint32, order="C"),
+        bundle_size=bundled.sum(axis=1),
         driver_of=np.full(nodes, UNPLACED),
-        customer_count=integers(drivers + 1),
         driver_ids=np.arange(drivers),
-        sites=records(nodes, SITE),
+        starts=records(nodes, STARTS),
         listed=integers(nodes),
         spread_waits=np.zeros(drivers + 1),
         tied=records(MOST_TIED + 1, TIED),
@@ -112,13 +122,11 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
 
 
 def clone(plan: Plan) -> Plan:
-    """Copy what a search changes. The other arrays are shared with the original."""
-    changing = ("stops", "summaries", "driver_of", "customer_count", "spread_waits")
-    return plan._replace(**{name: getattr(plan, name).copy() for name in changing})
+    return Plan._make(map(copy, plan))
 
 
 def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
-    """Replace the plan's routes by a consistent solution's. Refresh them afterwards.
+    """Replace the plan's routes by a solution's, which may lack visits. Refresh them afterwards.
 
     Without a roster, the rows left over get the lowest ids that the solution does not use.
     """
@@ -129,13 +137,17 @@ def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
         plan.driver_ids[:] = list(islice(ids, plan.drivers))
     nodes = plan.stops["node"]
     visits = plan.summaries["visits"]
-    visits[:], plan.driver_of[:] = 0, UNPLACED
+    visits[:], plan.driver_at[:] = 0, UNPLACED
     for driver, week in zip(rows, solution.routes):  # any further rows are idle
         for day, route in enumerate(week):
             nodes[driver, day, 1 : len(route) + 1], visits[driver, day] = route, len(route)
-            plan.driver_of[list(route)] = driver
-    placed = plan.driver_of[plan.driver_of != UNPLACED]
-    plan.customer_count[:] = np.bincount(placed, minlength=plan.drivers + 1)
+            plan.driver_at[list(route), day] = driver
+    plan.visits_made[:] = visits.sum(axis=1)
+    # `owners` has each pattern's node. A customer is complete if its visits match one of them.
+    owners = np.repeat(np.arange(len(plan.driver_of)), np.diff(problem.first_pattern))
+    complete = owners[(problem.patterns == (plan.driver_at != UNPLACED)[owners]).all(axis=1)]
+    plan.driver_of[:] = UNPLACED
+    plan.driver_of[complete] = plan.driver_at[complete].max(axis=1)
 
 
 def to_solution(plan: Plan) -> Solution:
@@ -144,13 +156,13 @@ def to_solution(plan: Plan) -> Solution:
     return Solution.from_weeks(
         (id_, (nodes[row, day, 1 : size + 1].tolist() for day, size in enumerate(visits[row])))
         for row, id_ in enumerate(plan.driver_ids)
-        if plan.customer_count[row]
+        if plan.visits_made[row]
     )
 
 
 def is_complete(problem: Problem, plan: Plan) -> bool:
-    """Whether every customer has a driver."""
-    return bool(plan.customer_count.sum() == len(problem.customers))
+    """Whether every customer has all its visits."""
+    return UNPLACED not in plan.driver_of[problem.customers]
 
 
 @view
@@ -175,16 +187,16 @@ def extra_limits_of(plan: Plan, driver: int) -> ExtraLimits:
 def copy_route(plan: Plan, driver: int, into: Plan, target: int, day: int) -> None:
     """Copy one day's route of a driver to the driver `target`, in the same or another plan."""
     route, summary = route_of(plan, driver, day)
-    copy = into.stops[target, day]
+    stops = into.stops[target, day]
     for position in range(summary.visits + 2):
-        copy[position] = route[position]
+        stops[position] = route[position]
     into.summaries[target, day] = summary
 
 
 @helper
 def copy_week(plan: Plan, into: Plan, driver: int) -> None:
-    """Copy a driver's routes and its count of customers, but not `driver_of`."""
-    into.customer_count[driver] = plan.customer_count[driver]
+    """Copy a driver's routes and its count of visits, but not the customers' drivers."""
+    into.visits_made[driver] = plan.visits_made[driver]
     into.spread_waits[driver] = plan.spread_waits[driver]
     for day in range(plan.summaries.shape[1]):
         copy_route(plan, driver, into, driver, day)
@@ -196,3 +208,5 @@ def copy_plan(plan: Plan, into: Plan) -> None:
         copy_week(plan, into, driver)  # idle drivers too: their stops hold the depot's hours
     for node in range(len(plan.driver_of)):
         into.driver_of[node] = plan.driver_of[node]
+        for day, driver in enumerate(plan.driver_at[node]):
+            into.driver_at[node, day] = driver

@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convrptw.model.changes import promised_starts, usual_drivers
-from convrptw.model.eligibility import driver_kinds, may_visit
+from convrptw.model.changes import promised_starts
+from convrptw.model.eligibility import driver_kinds
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.resources import fewest_drivers, most_visits, rough_balances
 from convrptw.model.tolerances import SLACK
 from convrptw.model.travel import row_blocks
-from convrptw.solvers.compiling import Array, inline, layout, pack, records, unpack
+from convrptw.solvers.compiling import Array, inline, layout, pack, records, unpack, view
+from convrptw.solvers.core import permissions
 from convrptw.solvers.protocol import Task
 
 NOBODY = 0  # the depot's node, which orders nothing, stands for "no customer"
@@ -32,7 +33,9 @@ class RuleSwitches(NamedTuple):
     max_spread: float = inf
     flexible: float = 0.0  # whether the plan chooses departures and waits
     roster: float = 0.0  # whether row r of a plan is the roster's driver r
-    shared_sites: float = 0.0  # whether some customer is split into several nodes
+    several_drivers: float = 0.0  # whether some customer may see more than one driver
+    choices: float = 0.0  # whether that is so, or some customer has a choice of days
+    counts_times: float = 0.0  # whether any of the following costs is above 0
     time_cost: float = 0.0  # these three are as in `Task`
     balance_cost: float = 0.0
     retime_cost: float = 0.0
@@ -47,10 +50,7 @@ class ExtraLimits(NamedTuple):
 
 
 class ChangePenalty(NamedTuple):
-    """What a replan charges if a customer leaves its usual driver.
-
-    Only the customer's first order of the week holds this, so that it is charged once.
-    """
+    """What a replan charges for a visit that is not made by its usual driver."""
 
     change_cost: float = 0.0
     usual_kind: float = 0.0  # the `kind_id` of the usual driver, which no other driver shares
@@ -63,8 +63,10 @@ class Promise(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """A *node* is a customer, or the depot. A *site* is a customer's first node, should it be split
-    into several so that its visits can have different drivers.
+    """A *node* is a customer, or the depot.
+
+    A customer with a choice of days has an order on each possible day. `needs_visit` then marks
+    just one of its patterns, which the first plan takes and by which the searches set their scales.
     """
 
     travel: Array  # [from, to]
@@ -74,9 +76,14 @@ class Problem(NamedTuple):
     fleet_cost: Array  # [number of drivers]: what a fleet of that size costs
     rules: Array  # RuleSwitches [1]
     limits: Array  # [driver of the roster, or 0]: ready, due, capacity by kind, and ExtraLimits
-    allowed: Array  # [node, driver of the roster]: whether it may make all the node's visits
-    site_of: Array  # [node]: the first node of the same customer
-    node_of_site: Array  # [site, day]: its node that orders on that day, or NOBODY
+    # [node, driver of the roster]: whether it may make all of the node's visits. If the plan has
+    # choices, this says whether it may make any, and `allowed_on` says which.
+    allowed: Array
+    allowed_on: Array  # [node, day, driver of the roster]
+    patterns: Array  # [pattern, day]: the nodes' choices of days, one node after the other
+    first_pattern: Array  # [node]: where its patterns begin, and those of the node before end
+    most_drivers: Array  # [node]: how many different drivers it may see, which may be infinite
+    exempt: Array  # [node, day]: whether the visit's driver is a stand-in, and does not count
     days: int
     fewest_drivers: int  # no feasible plan has fewer
     most_visits: int  # no feasible route has more
@@ -97,6 +104,34 @@ def cost_of_travel(problem: Problem) -> float:
 @inline
 def may_serve(problem: Problem, driver: int, node: int) -> bool:
     return not rules_of(problem).roster or bool(problem.allowed[node, driver])
+
+
+@inline
+def chooses(problem: Problem) -> bool:
+    """Whether the plan chooses some customer's days, or may give it several drivers."""
+    return bool(rules_of(problem).choices)
+
+
+@inline
+def has_several_drivers(problem: Problem) -> bool:
+    return bool(rules_of(problem).several_drivers)
+
+
+@inline
+def may_visit(problem: Problem, driver: int, node: int, day: int) -> bool:
+    if chooses(problem) and rules_of(problem).roster and not problem.allowed_on[node, day, driver]:
+        return False
+    return may_serve(problem, driver, node)
+
+
+@view
+def patterns_of(problem: Problem, node: int) -> Array:
+    return problem.patterns[problem.first_pattern[node] : problem.first_pattern[node + 1]]
+
+
+def typical_loads(problem: Problem) -> Floats:
+    """By node, day and kind, the loads of the orders that `needs_visit` marks."""
+    return np.asarray(problem.orders.load * problem.orders.needs_visit[:, :, None])
 
 
 def kind_ids(problem: Problem) -> list[int]:
@@ -132,10 +167,17 @@ def compile_task(task: Task, fleet_cost: Floats) -> Problem:
 def lay_out(task: Task) -> Problem:
     """Make the arrays that evaluate routes. The fleet gets no costs, and the bounds are weak."""
     instance = task.instance
-    wide = is_wide(instance) or task.objective.counts_time or bool(task.retime_cost)
-    needed = instance.needs_visit
-    # In a replan that charges for changes, this maps each node to its driver in the earlier plan.
-    usual = usual_drivers(task.start) if task.start and task.change_cost else {}
+    possible = instance.possible_visits
+    patterns = permissions.patterns_by_node(instance)
+    most_drivers = permissions.most_drivers(task)
+    exempt = np.zeros_like(possible)
+    for visit in permissions.stand_in_visits(task.start, instance.days):
+        exempt[visit] = possible[visit]
+    has_repeat_visits = permissions.most_visits_by_node(instance) > 1
+    several_drivers = (has_repeat_visits & ((most_drivers > 1) | exempt.any(axis=1))).any()
+    has_choices = bool(several_drivers or instance.day_choices)
+    counts_times = task.objective.counts_time or bool(task.retime_cost)
+    wide = is_wide(instance) or counts_times or has_choices
     # Kernels need a contiguous, aligned and writable array. Most matrices are, and are not copied.
     travel = np.require(instance.travel, np.float64, ["C", "A", "W"])
     # An idle day is a leg from the depot to itself, which must cost nothing.
@@ -147,36 +189,42 @@ def lay_out(task: Task) -> Problem:
     kinds = max(loads.shape[2], WIDE_KINDS if wide else 1)
     order_fields = {"ready": "f8", "due": "f8", "service": "f8", "load": ("f8", (kinds,))}
     order_fields |= _fields_if(wide, ChangePenalty._fields + Promise._fields)
-    orders = records(needed.shape, layout(**order_fields, needs_visit="?"))
+    orders = records(possible.shape, layout(**order_fields, needs_visit="?"))
     orders.ready = instance.opens
     orders.due = instance.closes
-    orders.needs_visit = needed
+    # Customers take their patterns in turn, which spreads the visits over the days.
+    orders.needs_visit = [choices[node % len(choices)] for node, choices in enumerate(patterns)]
     orders.service[1:] = instance.service[1:]
     orders.load[1:, :, : loads.shape[2]] = loads[1:]
-    for node, driver in usual.items():
-        pack(orders[node, needed[node].argmax()], ChangePenalty(task.change_cost, driver))
+    charged = permissions.charged_visits(task, exempt)
+    for visit, driver in charged.items():
+        pack(orders[visit], ChangePenalty(task.change_cost, driver))
     if task.start and task.retime_cost:
         orders.promised = -inf
         for visit, start in promised_starts(instance, task.start).items():
             orders.promised[visit] = start
 
-    site_of, node_of_site = _sites(instance)
-    has_repeat_visits = (np.count_nonzero(node_of_site, axis=1) > 1).any()
     rules = records(1, layout(**_fields_if(wide, RuleSwitches._fields)))
     switches = RuleSwitches(
-        max_spread=instance.max_arrival_spread if has_repeat_visits else inf,
+        max_spread=instance.max_arrival_spread if has_repeat_visits.any() else inf,
         flexible=instance.schedule == "flexible",
         roster=bool(instance.drivers),
-        shared_sites=len(set(instance.ids)) < instance.customers,
+        several_drivers=bool(several_drivers),
+        choices=has_choices,
+        counts_times=counts_times,
         time_cost=task.time_cost,
         balance_cost=task.balance_cost,
         retime_cost=task.retime_cost,
     )
     pack(rules[0], switches)
 
-    customers = np.flatnonzero(needed.any(axis=1))
-    allowed = _allowed(instance)
-    choices = allowed[customers]
+    customers = np.flatnonzero(possible.any(axis=1))
+    allowed_on = permissions.allowed_visits(task)
+    fewest_days = 1 if has_choices else possible.sum(axis=1, keepdims=True)
+    allowed = allowed_on.sum(axis=1) >= fewest_days
+    # Moves fill an empty place with NOBODY, and must not be refused for that.
+    allowed[NOBODY] = allowed_on[NOBODY] = True
+    choices = np.vstack([allowed[customers], allowed_on[instance.needs_visit]])
     is_pinned = choices[choices.sum(axis=1) == 1].any(axis=0)
     limit_fields = _fields_if(wide, ExtraLimits._fields)
     limits = records(
@@ -184,7 +232,8 @@ def lay_out(task: Task) -> Problem:
     )
     limits.capacity = inf
     limits.capacity[:, : loads.shape[2]] = capacities
-    _fill_hours_and_kinds(limits, instance, is_pinned, set(usual.values()))
+    known = {*charged.values(), *permissions.pinned_visits(task).values()}
+    _fill_hours_and_kinds(limits, instance, is_pinned, known)
 
     return Problem(
         travel=travel,
@@ -195,8 +244,11 @@ def lay_out(task: Task) -> Problem:
         rules=rules,
         limits=limits,
         allowed=allowed,
-        site_of=site_of,
-        node_of_site=node_of_site,
+        allowed_on=allowed_on,
+        patterns=np.concatenate(patterns),
+        first_pattern=np.cumsum([0, *map(len, patterns)]),
+        most_drivers=most_drivers,
+        exempt=exempt,
         days=instance.days,
         fewest_drivers=int(is_pinned.sum()),
         most_visits=len(customers),
@@ -221,36 +273,13 @@ def _loads_and_capacities(instance: Instance) -> tuple[Floats, Floats]:
     return loads * scales, capacities * scales
 
 
-def _sites(instance: Instance) -> tuple[Array, Array]:
-    """`Problem.site_of` and `node_of_site`. The nodes of a split customer share its id."""
-    first_nodes: dict[str, int] = {}
-    sites = (first_nodes.setdefault(id_, node) for node, id_ in enumerate(instance.ids, 1))
-    site_of = np.array([0, *sites])
-    nodes, days = np.nonzero(instance.needs_visit)
-    node_of_site = np.zeros(instance.service.shape, np.int64)
-    node_of_site[site_of[nodes], days] = nodes
-    return site_of, node_of_site
-
-
-def _allowed(instance: Instance) -> Array:
-    """`Problem.allowed`. Nobody is allowed a node whose window on some day is reversed."""
-    allowed = np.array(instance.may_serve, order="C")
-    needed = instance.needs_visit
-    for driver in range(len(instance.drivers)):
-        allowed[:, driver] &= (may_visit(instance, driver) == needed).all(axis=1)
-    allowed[(needed & (instance.opens > instance.closes + SLACK)).any(axis=1)] = False
-    # Moves fill an empty place with NOBODY, and must not be refused for that.
-    allowed[NOBODY] = True
-    return allowed
-
-
 def _fill_hours_and_kinds(
-    limits: Array, instance: Instance, is_pinned: Array, usual: set[int]
+    limits: Array, instance: Instance, is_pinned: Array, known: set[int]
 ) -> None:
     """Write each driver's hours and `ExtraLimits` into `limits`.
 
-    A driver in `usual` has customers in the plan that a replan starts from. It gets a kind of its
-    own, since a change from it has a cost.
+    A `known` driver has visits in a replan's start that must stay with it, or cost something to
+    take away. So it gets a kind of its own.
     """
     kinds = driver_kinds(instance) if len(limits) > 1 else [0]
     first_of_kind = dict[int, int]()
@@ -260,5 +289,5 @@ def _fill_hours_and_kinds(
         if instance.schedule == "earliest":  # every shift begins at `ready`
             own.due = min(own.due, own.ready + longest)
             longest = inf
-        kind_id = driver if driver in usual else first_of_kind.setdefault(kinds[driver], driver)
+        kind_id = driver if driver in known else first_of_kind.setdefault(kinds[driver], driver)
         pack(own, ExtraLimits(longest, kind_id, is_pinned[driver : driver + 1].any()))

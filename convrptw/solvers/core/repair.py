@@ -21,14 +21,16 @@ from convrptw.solvers.core.assignment import (
     days_of,
     list_customers,
     main_driver,
-    remove_customer,
+    remove_visits,
+    some_driver,
 )
 from convrptw.solvers.core.bands import OPEN
 from convrptw.solvers.core.objective import cost_of_driver
 from convrptw.solvers.core.plan import Plan, copy_plan, route_of
-from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, may_serve
+from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, may_visit
 from convrptw.solvers.core.routes import best_insertion, has_room, is_late_at, overload_with
-from convrptw.solvers.core.spread import has_spread, insert_cheapest, spread_excess, spread_group_of
+from convrptw.solvers.core.spread import insert_cheapest, spread_excess
+from convrptw.solvers.core.spread_groups import has_spread, spread_group_of
 from convrptw.solvers.core.violations import is_feasible, violated
 
 ROUNDS = 20_000
@@ -90,12 +92,12 @@ def insert_where_feasible(problem: Problem, plan: Plan, queue: Array, costs: Arr
             _place(problem, plan, node, chosen)
             # NOBODY is 0, so this asks whether there is any offender.
             if route_offender(problem, plan, chosen) or _widest_offender(problem, plan, chosen):
-                remove_customer(problem, plan, node)
+                remove_visits(problem, plan, node, chosen)
 
 
 @helper
 def unplace_offenders(problem: Problem, plan: Plan) -> None:
-    """Unplace customers until the plan keeps every rule."""
+    """Remove customers from their drivers until the plan keeps every rule."""
     driver = 0
     while driver < plan.drivers:
         node = route_offender(problem, plan, driver)
@@ -104,13 +106,13 @@ def unplace_offenders(problem: Problem, plan: Plan) -> None:
         ends_group = driver + 1 == plan.drivers or spread_group_of(problem, driver + 1) > 0
         if node == NOBODY and ends_group:
             node = _widest_offender(problem, plan, driver)
+            driver = driver if node == NOBODY else some_driver(plan, node)
         if node == NOBODY:
             driver += 1
         else:
-            # Test that customer's driver again: without the triangle inequality, a removal can make
-            # a route late.
-            driver = main_driver(plan, node)
-            remove_customer(problem, plan, node)
+            # This driver is tested again: without the triangle inequality, a removal can make a
+            # route late.
+            remove_visits(problem, plan, node, driver)
 
 
 @helper
@@ -125,7 +127,7 @@ def route_offender(problem: Problem, plan: Plan, driver: int) -> int:
         for position in range(1, summary.visits + 1):
             node = int(route[position].node)
             late = position == summary.visits or is_late_at(summary, route[position])
-            if (late and not is_feasible(summary)) or not may_serve(problem, driver, node):
+            if (late and not is_feasible(summary)) or not may_visit(problem, driver, node, day):
                 return node
     return NOBODY
 
@@ -142,7 +144,7 @@ def _widest_offender(problem: Problem, plan: Plan, driver: int) -> int:
 @inline
 def _working_drivers(plan: Plan) -> int:
     fleet = 0
-    for count in plan.customer_count[: plan.drivers]:
+    for count in plan.visits_made[: plan.drivers]:
         fleet += count > 0
     return fleet
 
@@ -163,7 +165,7 @@ def _remove_some(problem: Problem, plan: Plan, rng: Array) -> None:
     for node in problem.customers:
         driver = main_driver(plan, node)
         if driver != UNPLACED and uniform(rng) < (0.5 if _violation(plan, driver) else chance):
-            remove_customer(problem, plan, node)
+            remove_visits(problem, plan, node, driver)
 
 
 @helper
@@ -203,11 +205,9 @@ def _added_by(
     problem: Problem, plan: Plan, driver: int, node: int, fleet: int
 ) -> tuple[float, float]:
     """The violation of routes and the cost that the customer would add with this driver."""
-    if not may_serve(problem, driver, node):
-        return inf, inf
     violation, cost = 0.0, 0.0
     for day in days_of(plan, node):
-        if not has_room(plan, driver, day):
+        if not (may_visit(problem, driver, node, day) and has_room(plan, driver, day)):
             return inf, inf
         summary = plan.summaries[driver, day]
         # OPEN leaves the time of the visit free: the arrival spread is not considered here.
@@ -215,6 +215,6 @@ def _added_by(
         violation += lateness - summary.lateness
         violation += overload_with(problem, summary, node, day) - summary.overload
         cost += visit_cost
-    if not plan.customer_count[driver]:
+    if not plan.visits_made[driver]:
         cost += cost_of_driver(problem.fleet_cost, fleet + 1)
     return violation, cost

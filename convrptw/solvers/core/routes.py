@@ -19,8 +19,8 @@ from convrptw.solvers.core.problem import NOBODY, Problem, cost_of_travel, rules
 from convrptw.solvers.core.segments import Timing, hours_of, join_timings, timing_of
 from convrptw.solvers.core.time_costs import (
     cost_of_times,
-    price_times,
-    prices_times,
+    has_time_costs,
+    note_route_times,
     time_worked,
     visits_delayed,
 )
@@ -63,8 +63,8 @@ def refresh(problem: Problem, plan: Plan, driver: int, day: int) -> None:
         stop = route[position]
         timing = join_timings(timing_of(problem.orders[stop.node, day]), stop.leg, timing)
         pack(stop.suffix, timing)
-    if prices_times(problem):
-        summary.cost += price_times(problem, plan, driver, day)
+    if has_time_costs(problem):
+        summary.cost += note_route_times(problem, plan, driver, day)
 
 
 @inline
@@ -108,7 +108,7 @@ def insertion(
     whole = join_timings(head, back, unpack(Timing, after.suffix))
     cost = detour_of(problem, before, after, node) + change_penalty(order, summary.limits)
     time = 0.0
-    if prices_times(problem):
+    if has_time_costs(problem):
         rules = rules_of(problem)
         time = time_worked(problem, summary.limits, whole) - unpack(RouteTimes, summary).worked
         cost += rules.time_cost * time
@@ -218,9 +218,9 @@ def insert_visit(
         timing = join_timings(timing_of(problem.orders[stop.node, day]), stop.leg, timing)
         if not pack(stop.suffix, timing) and earlier < position:
             break
-    if prices_times(problem):
+    if has_time_costs(problem):
         old = cost_of_times(problem, summary)
-        summary.cost += price_times(problem, plan, driver, day) - old
+        summary.cost += note_route_times(problem, plan, driver, day) - old
 
 
 @helper

@@ -1,17 +1,12 @@
 """The limit on the arrival spread, which is the one rule that ties routes together.
 
-A *spread group* is a set of routes whose times depend on each other. Usually that is one driver's
-week. Where customers are split among drivers, it is the whole plan. A group is numbered by its
-first driver.
-
-The *excess* of a group is the sum of its customers' spreads beyond the limit, plus any overtime
-that waiting causes. It can be measured only for the whole group, which is slow. So an insertion is
-only guided, by a *band*: the range of starts that the customer's other visits leave open.
+The *excess* of a spread group is the sum of its customers' spreads beyond the limit, plus any
+overtime that waiting causes. It can be measured only for the whole group, which is slow. So an
+insertion is only guided, by a *band*: the starts that the customer's other visits leave open.
 
 A customer's *spread* is the time between its earliest and its latest start of service over the
-days. Its *site* is its first node, which stands for all nodes of a split customer. A record in
-`plan.sites` has the `first` and the `last` start, the last start of the `previous` pass, the `node`
-that starts last, and the site's `place` in the list `plan.listed`, whose entry 0 is its length.
+days. Its record in `plan.starts` has the `first` and the `last` start, the last start of the
+`previous` pass, and its `place` in the list `plan.listed`, whose entry 0 is its length.
 
 A route's stops 0 and `visits + 1` are the depot, and a stop's `leg` is the travel to the next one.
 Its `prefix` summarises the route up to it, and its `suffix` the route from it on. Both include the
@@ -28,26 +23,13 @@ from convrptw.solvers.core.plan import Plan, route_of, visits_of
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, ExtraLimits, Problem, rules_of
 from convrptw.solvers.core.routes import best_insertion, insert_visit
 from convrptw.solvers.core.segments import Timing
+from convrptw.solvers.core.spread_groups import group_range, has_spread
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.journal import Journal
 
 # Days that contradict each other push their times later for ever, so after this many passes
 # without progress they count as infeasible. Feasible ones nearly always settle sooner.
 STALLED_PASSES = 3
-
-
-@inline
-def has_spread(problem: Problem) -> bool:
-    """Whether there is a limit on the arrival spread."""
-    return bool(rules_of(problem).max_spread < inf)
-
-
-@inline
-def spread_group_of(problem: Problem, driver: int) -> int:
-    """The number of the spread group that this driver's routes belong to."""
-    # `shared_sites` says that some customer is split into several nodes, which may have different
-    # drivers.
-    return 0 if rules_of(problem).shared_sites else driver
 
 
 # In the paper's model, a call is compiled to the constant `otherwise`.
@@ -62,13 +44,12 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
     shortest path algorithm.
 
     The excess and the customer are those of the best pass. Afterwards, `plan.listed` has the
-    group's sites, and each one's `last` is its latest start in any pass. Its `first` has been reset
+    group's customers, and each one's `last` is its latest start in any pass. Its `first` has been reset
     to infinity.
     """
     rules = rules_of(problem)
-    first = spread_group_of(problem, driver)
-    end = plan.drivers if rules.shared_sites else driver + 1
-    sites, visits = _list_sites(problem, plan, first, end)
+    first, end = group_range(problem, plan, driver)
+    customers, visits = _list_customers(problem, plan, first, end)
     # `least` is the lowest excess of any pass, and `worst` the widest customer in that pass.
     least, worst, stalled, effort = inf, NOBODY, 0, visits
     while True:
@@ -80,18 +61,18 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
             for day in range(problem.days):
                 if plan.summaries[row, day].visits:
                     excess += _note_starts(problem, plan, row, day)
-        for index in plan.listed[1 : sites + 1]:
-            site = plan.sites[index]
-            over = site.last - site.first - rules.max_spread
+        for customer in plan.listed[1 : customers + 1]:
+            noted = plan.starts[customer]
+            over = noted.last - noted.first - rules.max_spread
             excess += max(over, 0.0)
             if over > widest:
                 widest = over
-                node = site.node
-            settled &= not violated(site.last - site.previous)
+                node = customer
+            settled &= not violated(noted.last - noted.previous)
             # `last` is kept, since the next pass delays the customer's other visits toward it.
-            site.first = inf
-            site.previous = site.last
-        effort += 2 * visits + sites
+            noted.first = inf
+            noted.previous = noted.last
+        effort += 2 * visits + customers
         # `violated` only asks whether an amount, here the gain, is more than rounding error.
         stalled = 0 if violated(least - excess) else stalled + 1
         if excess < least:
@@ -101,30 +82,29 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
 
 
 @inline
-def _list_sites(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int, int]:
-    """List the sites of these drivers and clear their records. Count the sites and the visits."""
-    sites = visits = 0
+def _list_customers(problem: Problem, plan: Plan, first: int, end: int) -> tuple[int, int]:
+    """List these drivers' customers and clear their records. Count them and their visits."""
+    customers = visits = 0
     for row in range(first, end):
         for day in range(problem.days):
             for stop in visits_of(plan, row, day):
                 visits += 1
-                index = problem.site_of[stop.node]
-                site = plan.sites[index]
+                noted = plan.starts[stop.node]
                 # `place` may be left over from an earlier call, so it counts only if the list
                 # agrees.
-                if not (0 < site.place <= sites and plan.listed[site.place] == index):
-                    site.place = sites = sites + 1
-                    plan.listed[sites] = index
-                    site.first = inf
-                    site.last = -inf
-                    site.previous = -inf
-    plan.listed[0] = sites
-    return sites, visits
+                if not (0 < noted.place <= customers and plan.listed[noted.place] == stop.node):
+                    noted.place = customers = customers + 1
+                    plan.listed[customers] = stop.node
+                    noted.first = inf
+                    noted.last = -inf
+                    noted.previous = -inf
+    plan.listed[0] = customers
+    return customers, visits
 
 
 @inline
 def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
-    """Time one route, and note each start at its site. Return the overtime that waiting adds.
+    """Time one route, and note each start with its customer. Return the overtime that waiting adds.
 
     *Overtime* is the time by which the shift, from leaving the depot to returning, exceeds the
     driver's longest shift.
@@ -155,17 +135,15 @@ def _note_starts(problem: Problem, plan: Plan, driver: int, day: int) -> float:
     for position in range(1, summary.visits + 1):
         stop = route[position]
         order = problem.orders[stop.node, day]
-        site = plan.sites[problem.site_of[stop.node]]
+        noted = plan.starts[stop.node]
         # A late visit counts as starting when its window closes. The time by which it is set back
         # is the *time warp*, which is part of the route's lateness.
         start = min(max(clock + route[position - 1].leg, order.ready), order.due)
         if rules_of(problem).flexible:
             start = max(start, _held_until(problem, plan, stop))
         clock = start + order.service
-        site.first = min(site.first, start)
-        if start > site.last:
-            site.last = start
-            site.node = stop.node
+        noted.first = min(noted.first, start)
+        noted.last = max(noted.last, start)
     return float(overtime)
 
 
@@ -176,7 +154,7 @@ def _held_until(problem: Problem, plan: Plan, stop: Record) -> float:
     It is capped at `suffix.latest`, the latest arrival that adds no lateness to the rest of the
     route.
     """
-    last = plan.sites[problem.site_of[stop.node]].last
+    last = plan.starts[stop.node].last
     return float(min(last - rules_of(problem).max_spread, stop.suffix.latest))
 
 
@@ -195,22 +173,20 @@ def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> B
     """The band that the customer's visits on other days leave for the visit of this day.
 
     It begins as `OPEN`, which allows any start. Each other visit narrows it to the starts that are
-    within the limit of some possible start of that visit.
+    within the limit of some possible start of that visit. `driver` is the one to whom the customer's
+    bundle is moving, or UNPLACED if all visits are with their assigned drivers.
     """
     band = OPEN
     for other_day in range(problem.days):
-        # This is the node that has the customer's visit on that day. It differs from `node` only
-        # for a split customer.
-        other_node = problem.node_of_site[problem.site_of[node], other_day]
-        # The node itself may not be assigned yet, so its visits are looked for with `driver`.
-        row = driver if other_node == node else driver_on(plan, other_node, other_day)
-        if other_day != day and row != UNPLACED and other_node != NOBODY:
+        is_moving = driver != UNPLACED and plan.bundled[node, other_day]
+        row = driver if is_moving else driver_on(plan, node, other_day)
+        if other_day != day and row != UNPLACED:
             route, summary = route_of(plan, row, other_day)
             for position in range(1, summary.visits + 1):
-                if route[position].node == other_node:
+                if route[position].node == node:
                     before = route[position - 1]
                     after = route[position + 1]
-                    starts = starts_between(problem, before, after, other_node, other_day)
+                    starts = starts_between(problem, before, after, node, other_day)
                     band = narrowed(problem, band, starts)
                     break
     return band
@@ -222,7 +198,7 @@ def insert_cheapest(problem: Problem, plan: Plan, driver: int, day: int, node: i
 
     Under a spread limit, positions near the times of its other visits are preferred.
     """
-    if plan.visited[node, day]:
+    if plan.bundled[node, day]:
         band = band_of(problem, plan, driver, day, node) if has_spread(problem) else OPEN
         position = best_insertion(problem, plan, driver, day, node, band)[0]
         insert_visit(problem, plan, driver, day, position, node)

@@ -18,19 +18,21 @@ from math import inf
 from convrptw.solvers.compiling import helper, inline, unpack, wide_helper
 from convrptw.solvers.core.plan import Plan, RouteTimes, route_of, visits_of
 from convrptw.solvers.core.problem import ExtraLimits, Problem, rules_of
+from convrptw.solvers.core.spread_groups import group_range
 from convrptw.solvers.core.violations import violated
 
 MIDNIGHT = 0  # in place of a route's departure, as the moment from which times are counted
 
 
 @wide_helper()
-def measure_spread_waits(problem: Problem, plan: Plan, first: int, end: int) -> None:
-    """Set `plan.spread_waits` for a group, which is the drivers from `first` to before `end`.
+def measure_spread_waits(problem: Problem, plan: Plan, member: int) -> None:
+    """Set `plan.spread_waits` for the group of the driver `member`.
 
     They are 0 if the group has no valid times, or more than MOST_TIED routes.
     """
     tied = plan.tied
     count = 0
+    first, end = group_range(problem, plan, member)
     for driver in range(first, end):
         plan.spread_waits[driver] = 0.0
         for day in range(problem.days):
@@ -61,14 +63,14 @@ def _find_earliest_returns(problem: Problem, plan: Plan, count: int, origin: int
 
     The *origin* is the departure of the route with that index, or MIDNIGHT. Returns the latest time
     of day at which it can lie, or minus infinity if the rules contradict each other. This is
-    Bellman and Ford's algorithm. A site's `last` is the latest start of its customer so far.
+    Bellman and Ford's algorithm. A customer's `last` is its latest start so far.
     """
     returns = plan.spans[origin]
     passes = count + 1
     for index in range(1, count + 1):
         returns[index] = -inf
         for stop in visits_of(plan, plan.tied[index].driver, plan.tied[index].day):
-            plan.sites[problem.site_of[stop.node]].last = -inf
+            plan.starts[stop.node].last = -inf
             passes += 1
     latest = inf
     for _ in range(passes):
@@ -81,13 +83,13 @@ def _find_earliest_returns(problem: Problem, plan: Plan, count: int, origin: int
             clock += route[0].leg
             for stop in route[1 : summary.visits + 1]:
                 order = problem.orders[stop.node, day]
-                site = plan.sites[problem.site_of[stop.node]]
-                clock = max(clock, site.last - rules_of(problem).max_spread)
+                starts = plan.starts[stop.node]
+                clock = max(clock, starts.last - rules_of(problem).max_spread)
                 if origin == MIDNIGHT:
                     clock = max(clock, order.ready)
                 latest = min(latest, order.due - clock)
-                has_risen |= _is_later(clock, site.last)
-                site.last = max(site.last, clock)
+                has_risen |= _is_later(clock, starts.last)
+                starts.last = max(starts.last, clock)
                 clock += order.service + stop.leg
             latest = min(latest, summary.limits.due - clock)
             has_risen |= _is_later(clock, returns[index])

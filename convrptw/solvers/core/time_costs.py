@@ -18,10 +18,9 @@ from convrptw.solvers.core.violations import lateness_of, violated
 
 
 @inline
-def prices_times(problem: Problem) -> bool:
+def has_time_costs(problem: Problem) -> bool:
     """Whether a plan's cost depends on its times."""
-    rules = rules_of(problem)
-    return bool(rules.time_cost + rules.balance_cost + rules.retime_cost > 0)
+    return bool(rules_of(problem).counts_times)
 
 
 @inline
@@ -40,7 +39,7 @@ def cost_of_times(problem: Problem, summary: Record) -> float:
 
 
 @wide_helper(otherwise=0.0)
-def price_times(problem: Problem, plan: Plan, driver: int, day: int) -> float:
+def note_route_times(problem: Problem, plan: Plan, driver: int, day: int) -> float:
     """Note the `RouteTimes` of a route whose timings are up to date, and return their cost."""
     route, summary = route_of(plan, driver, day)
     worked = time_worked(problem, summary.limits, unpack(Timing, route[summary.visits + 1].prefix))

@@ -13,24 +13,23 @@ import math
 from math import inf
 
 from convrptw.solvers.compiling import coin, helper, inline, uniform, wide_helper
-from convrptw.solvers.core.assignment import main_driver
 from convrptw.solvers.core.objective import cost_of_weeks
 from convrptw.solvers.core.problem import Problem
-from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.spread_groups import has_spread
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.arrival_spread import spread_change
 from convrptw.solvers.lns.changes import (
     best_case_change,
-    is_judged_whole,
+    is_measured_at_end,
     judge_reordered_routes,
     keep_if_best,
     keep_or_undo,
     open_change,
 )
-from convrptw.solvers.lns.exchanges import exchange_tails, may_swap, swap_drivers
-from convrptw.solvers.lns.recreate import order_waiting, place
-from convrptw.solvers.lns.reordering import rebuild_day, reverse_days
-from convrptw.solvers.lns.ruin import drop_released, remove_strings
+from convrptw.solvers.lns.operators.exchanges import exchange_tails, may_swap, swap_drivers
+from convrptw.solvers.lns.operators.recreate import order_waiting, place
+from convrptw.solvers.lns.operators.reordering import rebuild_day, reverse_days
+from convrptw.solvers.lns.operators.ruin import drop_released, remove_strings
 from convrptw.solvers.lns.state import (
     DAY_REBUILD,
     DRIVER_SWAP,
@@ -61,7 +60,7 @@ def annealing_step(problem: Problem, state: State) -> None:
         accepted = True  # for now: its cost is judged below, with the spread
     else:
         accepted = _ruin_and_recreate(problem, state, operator, node, threshold)
-    if is_judged_whole(problem) and accepted:
+    if is_measured_at_end(problem) and accepted:
         threshold -= open_change(state, 0.0) + state.fleet_cost[control.fleet] - fleet_cost
         accepted = _weeks_add_less(problem, state, threshold)
     keep_or_undo(problem, state, accepted)
@@ -113,7 +112,7 @@ def _ruin_and_recreate(
     if operator == TAIL_EXCHANGE and not exchange_tails(problem, state, node):
         return False
     swapping = may_swap(problem) and operator == DRIVER_SWAP
-    if swapping and not swap_drivers(problem, state, main_driver(state.plan, node)):
+    if swapping and not swap_drivers(problem, state, node):
         return False
     # Unassign the customers of some strings of consecutive visits near the node, and take them out
     # of their routes. The array `state.waiting` then lists them, and `control.waiting` counts them.
@@ -122,7 +121,7 @@ def _ruin_and_recreate(
 
     # This is the change in cost so far: that of the fleet, plus that of the edited routes.
     change = open_change(state, state.fleet_cost[control.fleet] - fleet_cost)
-    if is_judged_whole(problem):
+    if is_measured_at_end(problem):
         change += best_case_change(problem, state)
     order_waiting(state)
     for waiting in state.waiting[: control.waiting]:
@@ -137,4 +136,4 @@ def _ruin_and_recreate(
     together = has_spread(problem) and coin(state.rng)
     own_threshold = inf if together else threshold * tuned.ROUTE_HEAT
     change = judge_reordered_routes(problem, state, change, own_threshold)
-    return bool(change < threshold) or is_judged_whole(problem)
+    return bool(change < threshold) or is_measured_at_end(problem)

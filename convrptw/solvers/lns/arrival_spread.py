@@ -1,6 +1,6 @@
 """The arrival spread in the LNS: what a change does to it, and where insertions should go.
 
-`core/spread.py` explains spread groups and their excess, and `core/bands.py` bands. The excess is
+`core/spread.py` explains a spread group's excess, and `core/bands.py` bands. The excess is
 too slow to measure for each position, so an insertion instead pays for starting outside the band.
 Under a flexible schedule, a route alone says little about when a visit will start. Each customer
 therefore has an *anchor*, its latest start in the current plan, and a visit is expected between the
@@ -9,16 +9,16 @@ anchors of its neighbours in the route.
 An iteration edits the *working* plan, `state.plan`. A route's change is *open* until it is undone
 or copied to the *current* plan. A group's record is that of its first driver in `state.drivers`:
 `spread` is its excess in the current plan, and `new_spread` that last measured in the working plan.
-Anchors are stored by *site*, which is a customer's first node if it is split into several. For the
-paper's model, a call of a `wide_helper` is just its constant `otherwise`.
+For the paper's model, a call of a `wide_helper` is just its constant `otherwise`.
 """
 
 from math import inf
 
 from convrptw.solvers.compiling import Array, Record, helper, inline, view, wide_helper
 from convrptw.solvers.core.bands import OPEN, Band, narrowed, starts_between
-from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
-from convrptw.solvers.core.spread import band_of, has_spread, spread_excess, spread_group_of
+from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, rules_of
+from convrptw.solvers.core.spread import band_of, spread_excess
+from convrptw.solvers.core.spread_groups import has_spread, spread_group_of
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.lns.state import State, spread_penalty, touched_routes
 
@@ -85,15 +85,10 @@ def adopt_spread(problem: Problem, state: State, group: int) -> None:
     control.violators += int(violated(excess)) - int(violated(noted.spread))
     noted.spread = excess
     noted.widest = noted.new_widest
-    # The measurement has left the group's sites in `plan.listed`, after their number. `kept_anchor`
-    # is the copy from which `anchor` is restored after an iteration.
-    for site in plan.listed[1 : plan.listed[0] + 1]:
-        state.customers[site].anchor = state.customers[site].kept_anchor = plan.sites[site].last
-
-
-@inline
-def anchor_of(problem: Problem, state: State, node: int) -> float:
-    return float(state.customers[problem.site_of[node]].anchor)
+    # The measurement has left the group's customers in `plan.listed`, after their number.
+    # `kept_anchor` is the copy from which `anchor` is restored after an iteration.
+    for node in plan.listed[1 : plan.listed[0] + 1]:
+        state.customers[node].anchor = state.customers[node].kept_anchor = plan.starts[node].last
 
 
 @inline
@@ -105,20 +100,28 @@ def likely_starts(
     if not rules_of(problem).flexible:
         return earliest, latest
     # The depot, whose node is NOBODY, has no anchor.
-    low = earliest if before.node == NOBODY else anchor_of(problem, state, before.node)
-    high = latest if after.node == NOBODY else anchor_of(problem, state, after.node)
+    low = earliest if before.node == NOBODY else state.customers[before.node].anchor
+    high = latest if after.node == NOBODY else state.customers[after.node].anchor
     return min(max(low, earliest), latest), min(max(high, earliest), latest)
 
 
+@inline
+def starts_at(problem: Problem, state: State, offer: Record, day: int, node: int) -> Band:
+    """`likely_starts` at the driver and position of an OFFER."""
+    route = state.plan.stops[offer.driver, day]
+    before = route[offer.position - 1]
+    return likely_starts(problem, state, before, route[offer.position], node, day)
+
+
 @wide_helper(otherwise=OPEN)
-def guiding_band(problem: Problem, state: State, driver: int, day: int, node: int) -> Band:
+def guiding_band(problem: Problem, state: State, day: int, node: int) -> Band:
     """The band for inserting one visit, while the customer's other visits stay where they are."""
     if not has_spread(problem):
         return OPEN
-    band = band_of(problem, state.plan, driver, day, node)
+    band = band_of(problem, state.plan, UNPLACED, day, node)
     state.journal.effort += 2 * problem.days
     # A band without an end means that no other visit of the customer restricts this one.
     if not rules_of(problem).flexible or band[1] == inf:
         return band
-    anchor = anchor_of(problem, state, node)
+    anchor = state.customers[node].anchor
     return narrowed(problem, band, (anchor, anchor))

@@ -1,6 +1,6 @@
 """Tracking what an iteration changes, so that only those routes are kept or undone.
 
-An operator edits the working plan, and lists each route with `touch` and each customer with
+An operator edits the working plan, and lists each route with `touch` and each visit with
 `reassign`. Such changes are *open* until `keep_or_undo` copies them to the current plan, or
 restores the working plan from it.
 
@@ -14,18 +14,18 @@ and otherwise REORDERED.
 from math import inf
 
 from convrptw.solvers.compiling import helper, inline, unpack, wide_helper
-from convrptw.solvers.core.assignment import assign, days_of, main_driver
+from convrptw.solvers.core.assignment import assign_visit, driver_on, main_driver, set_main_driver
 from convrptw.solvers.core.objective import (
     cost_of_weeks,
+    has_week_costs,
     longest_week,
     objective_of,
     penalised,
-    prices_weeks,
     totals,
 )
 from convrptw.solvers.core.plan import RouteTimes, copy_route, copy_week, visits_of
 from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
-from convrptw.solvers.core.spread import has_spread, spread_group_of
+from convrptw.solvers.core.spread_groups import has_spread, spread_group_of
 from convrptw.solvers.core.violations import is_feasible
 from convrptw.solvers.lns.arrival_spread import adopt_spread, changed_groups, touched_excess
 from convrptw.solvers.lns.state import (
@@ -58,12 +58,12 @@ def open_change(state: State, change: float) -> float:
 
 
 @inline
-def is_judged_whole(problem: Problem) -> bool:
+def is_measured_at_end(problem: Problem) -> bool:
     """Whether an iteration's cost is more than the sum of what its ruin and its insertions add.
 
     It is then measured at the end, for all the changed routes together.
     """
-    return has_spread(problem) or prices_weeks(problem) or rules_of(problem).retime_cost > 0
+    return has_spread(problem) or has_week_costs(problem) or rules_of(problem).retime_cost > 0
 
 
 @wide_helper(otherwise=0.0)
@@ -74,7 +74,7 @@ def best_case_change(problem: Problem, state: State) -> float:
     """
     control = state.control
     change = cost_of_weeks(problem, state.plan, False) - control.weeks_cost
-    if rules_of(problem).balance_cost:
+    if rules_of(problem).balance_cost:  # for the insertions, which pay for going beyond it
         control.longest_week = longest_week(problem, state.plan)
     for route in touched_routes(state):
         change -= unpack(RouteTimes, state.plan.summaries[route.driver, route.day]).retiming
@@ -93,33 +93,34 @@ def touch(state: State, driver: int, day: int) -> None:
         control.touched += 1
 
 
-@helper
-def reassign(state: State, node: int, driver: int) -> None:
-    """Give a customer another driver, or none, and mark the routes that the caller must change."""
-    plan = state.plan
-    control = state.control
-    old = main_driver(plan, node)
-    customer = state.customers[node]
-    if not customer.moved:
-        customer.moved = True
-        state.moved[control.moved] = node
-        control.moved += 1
-    for owner in (old, driver):
-        if owner != UNPLACED:
-            for day in days_of(plan, node):
-                touch(state, owner, day)
-    _assign_and_count_fleet(state, node, driver)
+@inline
+def note_moved(state: State, node: int) -> None:
+    """List a customer as one whose drivers this iteration changes."""
+    if not state.customers[node].moved:
+        state.customers[node].moved = True
+        state.moved[state.control.moved] = node
+        state.control.moved += 1
 
 
 @inline
-def _assign_and_count_fleet(state: State, node: int, driver: int) -> None:
-    """Assign the customer, and keep `control.fleet`, the number of working drivers, up to date."""
+def reassign(state: State, node: int, day: int, driver: int) -> None:
+    """Give a visit another driver, or none, and mark the routes that the caller must change."""
+    note_moved(state, node)
+    for owner in (driver_on(state.plan, node, day), driver):
+        if owner != UNPLACED:
+            touch(state, owner, day)
+    _assign_and_count_fleet(state, node, day, driver)
+
+
+@inline
+def _assign_and_count_fleet(state: State, node: int, day: int, driver: int) -> None:
+    """Assign the visit, and keep `control.fleet`, the number of working drivers, up to date."""
     plan = state.plan
     control = state.control
-    old = main_driver(state.plan, node)
-    control.fleet += driver != UNPLACED and plan.customer_count[driver] == 0
-    assign(plan, node, driver)
-    control.fleet -= old != UNPLACED and plan.customer_count[old] == 0
+    old = driver_on(plan, node, day)
+    control.fleet += driver != UNPLACED and plan.visits_made[driver] == 0
+    assign_visit(plan, node, day, driver)
+    control.fleet -= old != UNPLACED and plan.visits_made[old] == 0
 
 
 @inline
@@ -148,19 +149,18 @@ def judge_reordered_routes(
     in cost without them. If the iteration is judged whole, those that are not undone stay open.
     """
     for node in state.moved[: state.control.moved]:
-        old = main_driver(state.current, node)
-        new = main_driver(state.plan, node)
-        if old != new:
-            for day in days_of(state.plan, node):
-                for owner in (old, new):
-                    if owner != UNPLACED:
-                        state.touch[owner, day] = REASSIGNED
+        for day in range(problem.days):
+            old = driver_on(state.current, node, day)
+            new = driver_on(state.plan, node, day)
+            for owner in (old, new):
+                if old != new and owner != UNPLACED:
+                    state.touch[owner, day] = REASSIGNED
     for route in touched_routes(state):
         driver = route.driver
         day = route.day
         if state.touch[driver, day] == REORDERED:
             own = route_change(state, driver, day)
-            if not is_judged_whole(problem):
+            if not is_measured_at_end(problem):
                 keep_or_undo_route(state, driver, day, own <= threshold)
             elif own > threshold or _is_unchanged(state, driver, day):
                 keep_or_undo_route(state, driver, day, False)
@@ -190,16 +190,19 @@ def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
     for route in touched_routes(state):
         if state.touch[route.driver, route.day] != UNTOUCHED:
             keep_or_undo_route(state, route.driver, route.day, keep)
-    if prices_weeks(problem):
+    if has_week_costs(problem):
         _keep_or_undo_weeks(problem, state, keep)
     for node in state.moved[: control.moved]:
-        old = main_driver(state.current, node)
-        new = main_driver(plan, node)
-        if old != new:
-            if keep:
-                assign(state.current, node, new)
-            else:
-                _assign_and_count_fleet(state, node, old)
+        for day in range(problem.days):
+            old = driver_on(state.current, node, day)
+            new = driver_on(plan, node, day)
+            if old != new and keep:
+                assign_visit(state.current, node, day, new)
+            elif old != new:
+                _assign_and_count_fleet(state, node, day, old)
+        kept = main_driver(plan, node) if keep else main_driver(state.current, node)
+        set_main_driver(plan, node, kept)
+        set_main_driver(state.current, node, kept)
         state.customers[node].moved = False
     control.touched = control.moved = control.waiting = 0
 
@@ -222,13 +225,11 @@ def _keep_or_undo_weeks(problem: Problem, state: State, keep: bool) -> None:
 def _keep_or_undo_spread(problem: Problem, state: State, keep: bool) -> None:
     """Bring the groups' excesses and the customers' anchors in line with the routes that stay.
 
-    An *anchor* is a customer's latest start of service, and guides insertions. It is stored at the
-    customer's first node, its *site*. `kept_anchor` and `spread` are the current plan's values, and
-    `anchor` and `new_spread` the working plan's.
+    An *anchor* is a customer's latest start of service, and guides insertions. `kept_anchor` and
+    `spread` are the current plan's values, and `anchor` and `new_spread` the working plan's.
     """
     for node in state.moved[: state.control.moved]:
-        site = state.customers[problem.site_of[node]]
-        site.anchor = site.kept_anchor
+        state.customers[node].anchor = state.customers[node].kept_anchor
     if keep:
         for group in changed_groups(problem, state):
             adopt_spread(problem, state, group)
@@ -241,7 +242,7 @@ def _keep_or_undo_spread(problem: Problem, state: State, keep: bool) -> None:
 def keep_if_best(problem: Problem, state: State, operator: int) -> None:
     """Remember the current plan if it is feasible and the best of this stage.
 
-    A plan that leaves out fewer customers is better, whatever it costs. If it serves everybody and
+    A plan that leaves out less is better, whatever it costs. If it serves everybody and
     beats `journal.best`, the whole search's lowest objective, the `operator` is credited.
     """
     control = state.control
@@ -250,16 +251,16 @@ def keep_if_best(problem: Problem, state: State, operator: int) -> None:
     objective = inf
     if not control.unplaced:
         objective = objective_of(problem, control.fleet, control.routes_cost)
-    is_better = control.unplaced < control.best_unplaced or objective < control.best - EPSILON
+    is_better = control.missing < control.best_missing or objective < control.best - EPSILON
     if control.violators or not is_better:
         return
-    # Add the cost up afresh, since the running sum gathers rounding error.
-    _, routes_cost, travel = totals(problem, current)
+    travel = 0.0
     if not control.unplaced:
-        control.routes_cost = routes_cost
+        # Add the cost up afresh, since the running sum gathers rounding error.
+        _, control.routes_cost, travel = totals(problem, current)
         objective = objective_of(problem, control.fleet, control.routes_cost)
     control.best = objective
-    control.best_unplaced = control.unplaced
+    control.best_missing = control.missing
     for driver in range(current.drivers):
         if state.drivers[driver].best_stale:
             state.drivers[driver].best_stale = False

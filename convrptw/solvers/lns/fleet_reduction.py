@@ -9,7 +9,8 @@ An iteration edits the working plan, `state.plan`, and `state.current` is the la
 *released* customer has lost its driver, and is listed in `state.waiting`. `drop_released` takes
 such customers out of the routes. The *absent* customers, who have no driver in the current plan,
 are listed in `state.unplaced`. The fields `waiting` and `unplaced` of `state.control` are the
-lengths of those lists.
+lengths of those lists. Where the plan has choices, a customer can be absent with only some of its
+visits, and pays its penalty for each one.
 """
 
 import math
@@ -19,28 +20,40 @@ import numpy as np
 
 from convrptw.model.instance import Floats
 from convrptw.solvers.compiling import choice, helper, inline, uniform, wide_helper
-from convrptw.solvers.core.assignment import driver_to_empty, main_driver
+from convrptw.solvers.core.assignment import (
+    ONE_VISIT,
+    driver_on,
+    driver_to_empty,
+    main_driver,
+    missing_visits,
+)
 from convrptw.solvers.core.plan import route_of
-from convrptw.solvers.core.problem import NOBODY, TOLERANCE, UNPLACED, Problem, rules_of
+from convrptw.solvers.core.problem import (
+    NOBODY,
+    TOLERANCE,
+    UNPLACED,
+    Problem,
+    rules_of,
+    typical_loads,
+)
 from convrptw.solvers.core.repair import route_offender
 from convrptw.solvers.core.routes import violations_without
-from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.spread_groups import has_spread
 from convrptw.solvers.core.violations import is_feasible, violated
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.arrival_spread import changed_groups, measure_spread, spread_change
 from convrptw.solvers.lns.changes import keep_if_best, keep_or_undo
-from convrptw.solvers.lns.exchanges import swap_drivers
-from convrptw.solvers.lns.recreate import order_waiting, place
-from convrptw.solvers.lns.ruin import drop_released, release, remove_strings
+from convrptw.solvers.lns.operators.exchanges import swap_drivers
+from convrptw.solvers.lns.operators.recreate import order_waiting, place
+from convrptw.solvers.lns.operators.ruin import drop_released, release, remove_strings
 from convrptw.solvers.lns.state import (
     FLEET_REDUCTION,
+    PROHIBITIVE,
     State,
     absence_penalty,
     add_waiting,
     touched_routes,
 )
-
-PROHIBITIVE = 1e20  # a penalty that keeps routes feasible; unlike infinity, 0 times it is 0
 
 
 def least_penalties(problem: Problem, fleet: int) -> Floats:
@@ -48,7 +61,7 @@ def least_penalties(problem: Problem, fleet: int) -> Floats:
 
     It is higher for large orders on days when a fleet of this size has little capacity to spare.
     """
-    loads = problem.orders.load  # [node, day, kind]
+    loads = typical_loads(problem)  # [node, day, kind]
     largest = np.sort(problem.limits.capacity, axis=0)[::-1]
     # Add up the largest vehicles. Without a roster there is one row, which `resize` repeats.
     capacity = np.resize(largest, (fleet, loads.shape[2])).sum(axis=0)
@@ -69,7 +82,7 @@ def reduction_step(problem: Problem, state: State) -> None:
         _empty_a_driver(problem, state)
     accepted = _ruin(problem, state) and _recreate(problem, state)
     if accepted:
-        _list_unplaced(state)
+        list_unplaced(problem, state)
     keep_or_undo(problem, state, accepted)
 
     for node in state.unplaced[: control.unplaced]:
@@ -117,13 +130,14 @@ def _recreate(problem: Problem, state: State) -> bool:
         threshold += state.current.summaries[route.driver, route.day].cost
         threshold -= plan.summaries[route.driver, route.day].cost
     for node in state.unplaced[: control.unplaced]:
-        threshold += absence_penalty(state, node)
+        threshold += absence_penalty(state, node) * missing_visits(problem, state.current, node)
         if main_driver(plan, node) == UNPLACED:
             add_waiting(state, node)
     order_waiting(state)
     for node in state.waiting[: control.waiting]:
         penalty = absence_penalty(state, node)
-        threshold -= min(place(problem, state, node, penalty), penalty)
+        cost = place(problem, state, node, penalty)
+        threshold -= (cost if cost < inf else 0.0) + penalty * missing_visits(problem, plan, node)
         if threshold < 0:
             return False
     accepted = threshold >= 0 and _routes_are_feasible(state)
@@ -144,10 +158,12 @@ def _swap_drivers_and_release(problem: Problem, state: State) -> None:
     """Swap the weeks of two drivers of the roster, and release the customers who no longer fit."""
     plan = state.plan
     node = choice(state.rng, problem.customers)
-    if swap_drivers(problem, state, main_driver(plan, node)):
+    if swap_drivers(problem, state, node):
         for route in touched_routes(state):
             while route_offender(problem, plan, route.driver) != NOBODY:
-                release(state, route_offender(problem, plan, route.driver))
+                _release_from(
+                    problem, state, route_offender(problem, plan, route.driver), route.driver
+                )
                 drop_released(problem, state)
 
 
@@ -164,11 +180,20 @@ def _keeps_spread(problem: Problem, state: State) -> bool:
 def _empty_a_driver(problem: Problem, state: State) -> None:
     """Release all customers of one driver, and forbid the fleet to grow back."""
     emptied = driver_to_empty(state.plan, state.rng)
-    for node in problem.customers:
-        if main_driver(state.plan, node) == emptied:
-            release(state, node)
+    if emptied != UNPLACED:
+        state.control.scope = ONE_VISIT  # so that visits by other drivers stay
+        for node in problem.customers:
+            _release_from(problem, state, node, emptied)
     drop_released(problem, state)
     leave_out_waiting(problem, state)
+
+
+@inline
+def _release_from(problem: Problem, state: State, node: int, driver: int) -> None:
+    """Release each of the customer's visits that this driver makes."""
+    for day in range(problem.days):
+        if driver_on(state.plan, node, day) == driver:
+            release(problem, state, node, day)
 
 
 @helper
@@ -178,7 +203,7 @@ def leave_out_waiting(problem: Problem, state: State) -> None:
     If those are fewer than the stage aims at, it may add some.
     """
     control = state.control
-    _list_unplaced(state)
+    list_unplaced(problem, state)
     keep_or_undo(problem, state, True)
     # `fleet` counts the working drivers, and `fewest_drivers` is the stage's target. Insertions
     # read `state.fleet_cost`, where infinity forbids a fleet size.
@@ -189,14 +214,15 @@ def leave_out_waiting(problem: Problem, state: State) -> None:
 
 
 @helper
-def _list_unplaced(state: State) -> None:
+def list_unplaced(problem: Problem, state: State) -> None:
     """Make the waiting customers who have found no driver the absent ones."""
     control = state.control
-    control.unplaced = 0
+    control.unplaced = control.missing = 0
     for node in state.waiting[: control.waiting]:
         if main_driver(state.plan, node) == UNPLACED:
             state.unplaced[control.unplaced] = node
             control.unplaced += 1
+            control.missing += missing_visits(problem, state.plan, node)
 
 
 @helper
@@ -218,8 +244,8 @@ def _force_in(problem: Problem, state: State, node: int) -> bool:
             ejected = _customer_to_eject(problem, state, route.driver, route.day, node)
             fits = ejected != NOBODY
             if fits:
-                release(state, ejected)
-                drop_released(problem, state)  # takes its visits out, on all days
+                release(problem, state, ejected, route.day)
+                drop_released(problem, state)
     control.lateness_penalty = control.overload_penalty = PROHIBITIVE
     return fits
 

@@ -15,7 +15,7 @@ import math
 from convrptw.solvers.compiling import below, choice, helper, inline, uniform
 from convrptw.solvers.core.plan import visits_of
 from convrptw.solvers.core.problem import Problem
-from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.spread_groups import has_spread
 from convrptw.solvers.core.violations import is_feasible, violated
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.state import LATENESS, SPREAD, State

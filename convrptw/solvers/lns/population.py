@@ -1,6 +1,6 @@
 """A few good plans that differ from each other, and the crossing of two of them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -8,9 +8,10 @@ from random import Random
 
 from convrptw.model.solution import Route, Solution
 from convrptw.solvers.compiling import Array
-from convrptw.solvers.core.problem import Problem, kind_ids
-from convrptw.solvers.core.spread import has_spread
-from convrptw.solvers.core.time_costs import prices_times
+from convrptw.solvers.core.construction import compatible_visits
+from convrptw.solvers.core.problem import Problem, chooses, kind_ids
+from convrptw.solvers.core.spread_groups import has_spread
+from convrptw.solvers.core.time_costs import has_time_costs
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.slicing.incumbent import Scored
 
@@ -47,7 +48,7 @@ class Population:
         Routes are independent once their customers are fixed, except under a spread limit. And
         the shortest order is the cheapest, unless times have a cost.
         """
-        if has_spread(self._problem) or prices_times(self._problem):
+        if has_spread(self._problem) or has_time_costs(self._problem):
             return found
         objective = found.objective
         weeks = []
@@ -88,7 +89,7 @@ class Population:
         given = list(nearest)[: rng.randint(1, max(1, host.vehicles // 2))]
         taken = set().union(*(donated[driver] for driver in given))
         by_remainder = sorted(range(host.vehicles), key=lambda driver: len(hosted[driver] - taken))
-        weeks: dict[int, Iterable[Iterable[int]]] = {}
+        weeks: dict[int, Sequence[Sequence[int]]] = {}
         for driver in given:
             ids = [host.driver_ids[row] for row in by_remainder]
             alike = self._alike(donor.driver_ids[driver], ids)
@@ -97,6 +98,9 @@ class Population:
             weeks[id_] = donor.routes[driver]
             # An idle driver displaces the first host week too, so the fleet does not grow.
             del by_remainder[ids.index(id_) if id_ in ids else 0]
+        if chooses(self._problem):  # the host keeps whatever still fits the customers' rules
+            weeks |= (host.weeks[row] for row in by_remainder)
+            return compatible_visits(self._problem, weeks.items())
         for row in by_remainder:
             rest = [[node for node in route if node not in taken] for route in host.routes[row]]
             weeks[host.driver_ids[row]] = rest

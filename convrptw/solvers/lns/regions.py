@@ -13,7 +13,7 @@ import numpy as np
 
 from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution, unused_ids
-from convrptw.solvers.core.problem import Problem, rules_of
+from convrptw.solvers.core.problem import Problem, has_several_drivers, rules_of
 from convrptw.solvers.lns.runner import Runner
 from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
 
@@ -31,8 +31,8 @@ class RegionalAnnealing:
         self.cooling = cooling
         self.plan = runner.best  # where the annealing stands; it may break rules
         self._weights: dict[int, Floats] = {}  # by driver
-        # A customer who is split among drivers may tie the routes of several regions together.
-        may_cut = runner.is_large and not rules_of(runner.problem).shared_sites
+        # A customer with several drivers may tie the routes of several regions together.
+        may_cut = runner.is_large and not has_several_drivers(runner.problem)
         most = runner.customers // runner.parameters.region_size if may_cut else 1
         self._count = min(runner.threads, most)
 

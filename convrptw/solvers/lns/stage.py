@@ -11,22 +11,22 @@ the stage has spent so far.
 
 from math import inf
 
-from convrptw.solvers.compiling import by_reference, helper, kernel, uniform
-from convrptw.solvers.core.assignment import list_customers
+from convrptw.solvers.compiling import below, by_reference, helper, kernel, uniform
+from convrptw.solvers.core.assignment import SCOPES, list_customers
 from convrptw.solvers.core.objective import cost_of_weeks, totals
 from convrptw.solvers.core.plan import copy_plan
-from convrptw.solvers.core.problem import UNPLACED, Problem, cost_of_travel
+from convrptw.solvers.core.problem import UNPLACED, Problem, cost_of_travel, has_several_drivers
 from convrptw.solvers.core.repair import unplace_offenders
 from convrptw.solvers.core.routes import refresh
-from convrptw.solvers.core.spread import has_spread, spread_group_of
+from convrptw.solvers.core.spread_groups import has_spread, spread_group_of
 from convrptw.solvers.core.violations import is_feasible
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.annealing import annealing_step
 from convrptw.solvers.lns.arrival_spread import adopt_spread
 from convrptw.solvers.lns.changes import keep_if_best, keep_or_undo
-from convrptw.solvers.lns.fleet_reduction import leave_out_waiting, reduction_step
+from convrptw.solvers.lns.fleet_reduction import leave_out_waiting, list_unplaced, reduction_step
+from convrptw.solvers.lns.operators.recreate import order_waiting, place
 from convrptw.solvers.lns.penalties import steer_annealing
-from convrptw.solvers.lns.recreate import order_waiting, place
 from convrptw.solvers.lns.state import STRINGS, State
 from convrptw.solvers.slicing.journal import running
 
@@ -62,6 +62,8 @@ def run_stage(problem: Problem, state: State, new_plan: bool) -> bool:
         journal.effort += ITERATION_OVERHEAD
         if has_spread(problem):  # the guide is drawn anew for variety, and is mostly small
             control.guide = highest_guide * uniform(state.rng) ** 2
+        if has_several_drivers(problem):
+            control.scope = below(state.rng, len(SCOPES))
         if control.reducing:
             reduction_step(problem, state)
         else:
@@ -78,7 +80,7 @@ def _take_up_plan(problem: Problem, state: State) -> None:
     """
     plan = state.plan
     control = state.control
-    control.violators = control.unplaced = 0
+    control.violators = control.unplaced = control.missing = 0
     for driver in range(plan.drivers):
         state.drivers[driver].spread = 0.0  # until it is measured below
         state.drivers[driver].best_stale = True
@@ -98,7 +100,7 @@ def _take_up_plan(problem: Problem, state: State) -> None:
     control.fleet, control.routes_cost, _ = totals(problem, plan)
     control.weeks_cost = cost_of_weeks(problem, plan, True)
     copy_plan(plan, state.current)
-    control.best = control.best_unplaced = control.longest_week = inf
+    control.best = control.best_missing = control.longest_week = inf
     # The next two matter only under a spread limit. `guide` is what an insertion pays for each unit
     # of time outside its band. With `strict`, one that adds excess spread would be taken back.
     control.guide = tuned.HIGHEST_GUIDE * cost_of_travel(problem)
@@ -107,14 +109,12 @@ def _take_up_plan(problem: Problem, state: State) -> None:
     # The customers to place are the first `control.waiting` entries of `state.waiting`.
     control.waiting = list_customers(problem, plan, UNPLACED, state.waiting)
     if control.reducing:
-        # This moves them to `state.unplaced`, so the loop below has nobody to place.
         leave_out_waiting(problem, state)
-    order_waiting(state)
-    left_out = 0  # counted apart, since `place` tries fewer drivers while some are `unplaced`
-    for node in state.waiting[: control.waiting]:
-        # `place` gets no limit on the cost, and returns infinity if no driver can be found.
-        left_out += place(problem, state, node, inf) == inf
-    control.unplaced += left_out
-    keep_or_undo(problem, state, True)  # True keeps the insertions
+    order_waiting(state)  # in fleet reduction, nobody is waiting any more
+    if not control.reducing:
+        for node in state.waiting[: control.waiting]:
+            place(problem, state, node, inf)
+        list_unplaced(problem, state)
+        keep_or_undo(problem, state, True)  # True keeps the insertions
     # STRINGS is only a placeholder here, since no operator is credited before the first iteration.
     keep_if_best(problem, state, STRINGS)

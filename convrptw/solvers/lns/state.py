@@ -6,7 +6,8 @@ reduction*: it empties a driver and looks for room for that driver's customers.
 An iteration edits the *working* plan, `State.plan`. The routes that it has *touched* are then
 either copied to the *current* plan or restored from it. A customer is *released* when it loses its
 driver, and then *waits* to be placed. During fleet reduction it may stay without one, and is then
-*absent* or *unplaced*.
+*absent* or *unplaced*. Where the plan has choices, all that also holds for a customer who has lost
+only some of its visits.
 
 `layout` defines a record by its fields' NumPy types: "f8" is a float, "i8" and "i4" are integers,
 and "?" is a flag. In `State`, a comment gives an array's record type and what indexes it.
@@ -27,6 +28,7 @@ OPERATORS = (
     "driver_swap",
 )
 STRINGS, TAIL_EXCHANGE, DAY_REBUILD, FLEET_REDUCTION, REVERSAL, DRIVER_SWAP = range(len(OPERATORS))
+PROHIBITIVE = 1e20  # a cost that rules a move out; unlike infinity, 0 times it is 0
 
 CONTROL = layout(
     # the solver's parameters, which `parameters.py` explains
@@ -44,7 +46,7 @@ CONTROL = layout(
     reducing="?",  # whether it empties drivers, or anneals
     effort="f8",  # its budget; `journal.effort` is what it has spent
     best="f8",  # the objective of `State.best`, or infinity if that does not serve everybody
-    best_unplaced="f8",  # how many customers that plan leaves out; infinity if there is none yet
+    best_missing="f8",  # `missing` in that plan; infinity if there is none yet
     fewest_drivers="i8",  # the fleet at which fleet reduction stops
     fewest_unplaced="i8",  # the fewest absent customers since it last emptied a driver
     absence_growth="f8",  # what the absent customers' penalties gain together in an iteration
@@ -63,8 +65,10 @@ CONTROL = layout(
     fleet="i8",  # the number of working drivers; during an iteration, in the working plan
     routes_cost="f8",  # with that of the weeks, but without penalties for broken rules
     weeks_cost="f8",  # the weeks' part of it
+    missing="f8",  # the sum of the absent customers' `missing_visits`
     violators="i8",  # how many routes and spread groups break a rule
     # the iteration
+    scope="i8",  # which of a customer's visits are released together; see `core/assignment.py`
     lateness_penalty="f8",  # a route pays these two, times its weights, per unit of violation
     overload_penalty="f8",
     longest_week="f8",  # in the working plan; an insertion pays `balance_cost` for going beyond it
@@ -98,6 +102,9 @@ DRIVER = layout(
 )
 # The rules that annealing may break. A spread group's weight is with its first driver's first day.
 LATENESS, OVERLOAD, SPREAD = range(3)
+# A place for a visit. `own_cost` is the part of the cost that depends on the position.
+OFFER = layout(driver="i8", position="i8", cost="f8", own_cost="f8")
+CHOSEN = 0  # the row of `State.offers` from which a customer's visits are inserted
 ROUTE = layout(driver="u4", day="u4")
 # The values of `State.touch`. A touched route is REORDERED until it is found to have other
 # customers than before, which makes it REASSIGNED.
@@ -123,7 +130,8 @@ class State(NamedTuple):
     unplaced: Array  # those without a driver in the current plan
     candidates: Array  # the drivers to try for the customer who is being placed
     groups: Array  # scratch space for a list of spread groups
-    positions: Array  # [2, visit]: a customer's positions with the best driver and the one on trial
+    offers: Array  # OFFER [row, day]: for the customer who is being placed
+    team: Array  # scratch space for some of those rows
     rng: Array
 
 

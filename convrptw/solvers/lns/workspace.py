@@ -16,16 +16,18 @@ from convrptw.model.solution import Solution
 from convrptw.solvers.compiling import Array, integers, random_state, records
 from convrptw.solvers.core.neighbours import first_windows
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
-from convrptw.solvers.core.problem import Problem, cost_of_travel
+from convrptw.solvers.core.problem import Problem, cost_of_travel, typical_loads
 from convrptw.solvers.lns import constants as tuned
-from convrptw.solvers.lns.fleet_reduction import PROHIBITIVE, least_penalties
+from convrptw.solvers.lns.fleet_reduction import least_penalties
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.stage import run_stage
 from convrptw.solvers.lns.state import (
     CONTROL,
     CUSTOMER,
     DRIVER,
+    OFFER,
     OPERATORS,
+    PROHIBITIVE,
     ROUTE,
     State,
 )
@@ -159,8 +161,8 @@ class Workspace:
         return to_solution(self.state.current)
 
     def fullest(self) -> Solution | None:
-        """The stage's feasible plan that leaves out the fewest customers, if it has met one."""
-        return to_solution(self.state.best) if self.control.best_unplaced < inf else None
+        """The stage's feasible plan that leaves out the least, if it has met one."""
+        return to_solution(self.state.best) if self.control.best_missing < inf else None
 
 
 def _prices(problem: Problem, scale: float) -> tuple[float, float]:
@@ -173,7 +175,7 @@ def _prices(problem: Problem, scale: float) -> tuple[float, float]:
     scale /= unit
     orders = problem.orders[problem.customers]
     service = (orders.service * orders.needs_visit).sum(axis=1).mean()
-    load = orders.load.sum(axis=(1, 2)).mean() or 1
+    load = typical_loads(problem)[problem.customers].sum(axis=(1, 2)).mean() or 1
     trip = (problem.travel[0] + problem.travel[:, 0])[problem.customers].mean()
     hours = max((problem.limits.due - problem.limits.ready).max(), trip, scale)
     capacity = max(problem.limits.capacity.max(axis=0).min(), load / problem.days)
@@ -187,7 +189,7 @@ def _new_state(problem: Problem, neighbours: Array, drivers: int, seed: str) -> 
     nodes = len(problem.travel)
     (ready, due) = first_windows(problem)
     from_depot = problem.travel[0]
-    loads = problem.orders.load.sum(axis=2)
+    loads = typical_loads(problem).sum(axis=2)
     heavy_first = [-loads.sum(axis=1), -loads.max(axis=1)]
     return State(
         plan=plan,
@@ -212,6 +214,7 @@ def _new_state(problem: Problem, neighbours: Array, drivers: int, seed: str) -> 
         unplaced=integers(nodes),
         candidates=np.zeros(drivers, np.uint32),
         groups=integers(drivers),
-        positions=integers(2, problem.days),
+        offers=records((drivers + 1, problem.days), OFFER),
+        team=integers(problem.days),
         rng=random_state(seed),
     )

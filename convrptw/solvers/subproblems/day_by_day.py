@@ -14,7 +14,6 @@ from math import inf
 
 import numpy as np
 
-from convrptw.model.instance import Instance
 from convrptw.model.solution import Route, Solution
 from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.protocol import Outcome, Task
@@ -26,9 +25,13 @@ from convrptw.solvers.subproblems.subproblem import Subproblem
 FIRST_EFFORT_PER_ORDER = 5_000  # of one day's search in the first round
 
 
-def has_separate_days(instance: Instance) -> bool:
-    """Whether no rule ties the baseline's days, as a roster or a spread limit does."""
-    return not instance.drivers and instance.max_arrival_spread == inf
+def has_separate_days(task: Task) -> bool:
+    """Whether the task lifts the limit on drivers, and no other rule or cost ties its days."""
+    instance = task.instance
+    is_lifted = not task.consistent or instance.driver_limits[1:].min() >= instance.days
+    has_spread = instance.max_arrival_spread < inf
+    is_tied = instance.drivers or instance.day_choices or has_spread or task.balance_cost
+    return instance.days > 1 and is_lifted and not is_tied
 
 
 def solve_day_by_day(search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
@@ -137,7 +140,7 @@ class _WeekSearch(Incumbent):
             [index] = day.days
             plan = day.lift(day.plans[day.best_size(self.history[-1].vehicles)])
             routes_by_day[index] = [week[index] for week in plan.routes]
-        return Solution.from_routes(zip_longest(*routes_by_day, fillvalue=()), consistent=False)
+        return Solution.from_routes(zip_longest(*routes_by_day, fillvalue=()), self.task.consistent)
 
     def _note_best_fleet(self) -> None:
         """Try each fleet size that suits all days, and add any improvement to the history."""

@@ -8,8 +8,10 @@ frozen days, or because the start is a cover. A *cover* is a plan with absences,
 |---|---|
 | The start's drivers | A roster, so that the search can tell who keeps a customer |
 | An absence | A day off |
-| An exception | A node of its own, which only its present driver may serve |
-| A visit on a frozen day | Only its driver may serve the node, and only at the same time that day |
+| A visit on a frozen day | A window that admits only the same time |
+
+The searches themselves keep exceptions and frozen visits with their drivers; see
+`core/permissions.py`.
 """
 
 from collections.abc import Mapping
@@ -17,20 +19,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from convrptw.model.changes import moved_visits, promised_starts, usual_drivers, visitors
+from convrptw.model.changes import Visit, moved_visits, promised_starts, usual_drivers, visitors
 from convrptw.model.feasibility import route_violations
-from convrptw.model.instance import Flags, Instance
+from convrptw.model.instance import Instance
 from convrptw.model.schedule import route_schedule
 from convrptw.model.solution import Solution
 from convrptw.model.translation import on_days
 from convrptw.solvers.core.construction import SPARE_DRIVERS
+from convrptw.solvers.core.permissions import stand_in_visits
 from convrptw.solvers.naming import available_ids
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
 from convrptw.solvers.subproblems.freezing import with_frozen_days, with_frozen_windows
 from convrptw.solvers.subproblems.searching import NodeSearch, search_and_lift
-from convrptw.solvers.subproblems.splitting import SplitSubproblem
+from convrptw.solvers.subproblems.subproblem import Subproblem
 
 
 def replan(
@@ -43,30 +46,24 @@ def replan(
     unserved = int(start.unserved(instance).any(axis=1).sum())
     # The fleet may also double, and `SPARE_DRIVERS` more leave a small plan room to grow.
     new_drivers = min(start.vehicles + unserved + SPARE_DRIVERS, instance.customers)
-    driver_ids = available_ids(instance, start, new_drivers)
-    separate = _separate_visits(task, start)
-    split = SplitSubproblem(
-        with_frozen_windows(instance, start, frozen_days), separate, driver_ids, start.absences
+    stand_ins = stand_in_visits(start, instance.days)
+    # A usual driver needs a place on the roster even if others stand in for it all week.
+    driver_ids = [*available_ids(instance, start, new_drivers), *stand_ins.values()]
+    with_roster = Subproblem(
+        with_frozen_windows(instance, start, frozen_days),
+        range(1, instance.customers + 1),
+        drivers=list(dict.fromkeys(driver_ids)),
+        absences=start.absences,
     )
-
-    # Pin each frozen visit and each exception: allow its node no other driver than the start's.
-    allowed = split.instance.may_serve.copy()
-    needed = instance.needs_visit
-    for (node, day), driver in visitors(start).items():
-        keeps_driver = day in frozen_days or (task.consistent and (node, day) in start.exceptions)
-        if keeps_driver and needed[node, day]:
-            allowed[split.node_of[node, day]] &= np.equal(driver_ids, driver)
 
     def lift(found: Solution) -> Solution:
         plan = with_frozen_days(
-            instance, split.lift(found), start, frozen_days, task.objective, task.retime_cost
+            instance, with_roster.lift(found), start, frozen_days, task.objective, task.retime_cost
         )
         # A customer's usual driver is now whoever makes its ordinary visits, if it has any.
-        new_usual = {
-            node: id_ for (node, day), id_ in visitors(plan).items() if not separate[node, day]
-        }
-        plan = replace(plan, consistent=task.consistent, absences=start.absences)
-        return with_exceptions(plan, usual_drivers(start) | new_usual)
+        usual = {visit[0]: id_ for visit, id_ in visitors(plan).items() if visit not in stand_ins}
+        stands_in_for = {visit: usual.get(visit[0], old) for visit, old in stand_ins.items()}
+        return with_exceptions(replace(plan, absences=start.absences), stands_in_for)
 
     change_cost = task.change_cost
     paid_vehicles = 0
@@ -77,22 +74,12 @@ def replan(
         # A cover's spare driver works anyway. If a smaller fleet saved money, the search would
         # give that driver a regular driver's whole week.
         paid_vehicles = start.vehicles
-    promised = {
-        (int(split.node_of[node, day]), day): time
-        for (node, day), time in promised_starts(instance, start).items()
-        if needed[node, day]
-    }
-    split_start = replace(split.restrict(start), promised=promised)
-    if task.retime_cost and instance.schedule == "earliest":
-        split_start = _with_new_orders(split.instance, split_start)
-    derived = replace(
-        task,
-        instance=replace(split.instance, allowed=allowed),
-        start=split_start,
-        change_cost=change_cost,
-        # The narrowed windows and the allowed drivers now hold the frozen days in place.
-        frozen_days=(),
+    own_start = with_roster.restrict(
+        replace(start, times=(), promised=promised_starts(instance, start))
     )
+    if task.retime_cost and instance.schedule == "earliest":
+        own_start = _with_new_orders(with_roster.instance, own_start)
+    derived = replace(task, instance=with_roster.instance, start=own_start, change_cost=change_cost)
     return search_and_lift(search, derived, budget, clock, lift, paid_vehicles)
 
 
@@ -108,11 +95,11 @@ def _with_new_orders(instance: Instance, start: Solution) -> Solution:
     A search would take that customer off all its days and place it anew. Under the earliest
     schedule that moves the later visits of those days, and the tabu search seldom undoes it.
     """
-    needed = instance.needs_visit
+    needed = instance.possible_visits
     usual = usual_drivers(start)
     weeks = {id_: list(on_days(week, range(instance.days))) for id_, week in start.weeks}
     for node, day in np.argwhere(start.unserved(instance)).tolist():
-        if (driver := usual.get(node)) is None:
+        if (driver := usual.get(node)) is None or driver not in weeks:
             continue
         others = [other for other in weeks[driver][day] if needed[other, day]]
         choices = []
@@ -125,31 +112,23 @@ def _with_new_orders(instance: Instance, start: Solution) -> Solution:
                 choices.append((moves, schedule.travel_time, route))
         if choices:
             weeks[driver][day] = min(choices)[-1]
-    return replace(Solution.from_weeks(weeks.items()), promised=start.promised)
+    return replace(start, routes=tuple(map(tuple, weeks.values())))
 
 
-def _separate_visits(task: Task, start: Solution) -> Flags:
-    """Mark, by node and day, the visits that need not have the customer's usual driver.
+def with_exceptions(plan: Solution, stands_in_for: Mapping[Visit, int]) -> Solution:
+    """Record which of these visits are exceptions. Each is given with its usual driver.
 
-    They are the exceptions, and the visits on days when that driver is absent. Without
-    consistency, they are all visits.
+    A visit is none if that driver makes it after all, or another of the customer's own drivers.
+    A plan without consistency has no exceptions.
     """
-    separate = np.full(task.instance.service.shape, not task.consistent)
-    for visit in start.exceptions:
-        separate[visit] = True
-    for node, driver in usual_drivers(start).items():
-        separate[node, [day for absent, day in start.absences if absent == driver]] = True
-    return separate
-
-
-def with_exceptions(plan: Solution, usual: Mapping[int, int]) -> Solution:
-    """Record as an exception each visit that is not made by the `usual` driver of its node.
-
-    A plan without the one-driver rule has no exceptions.
-    """
+    drivers = visitors(plan)
+    by_others = {
+        visit: usual for visit, usual in stands_in_for.items() if drivers.get(visit, usual) != usual
+    }
+    regulars = {(visit[0], id_) for visit, id_ in drivers.items() if visit not in by_others}
     exceptions = {
-        (node, day): usual[node]
-        for (node, day), driver in visitors(plan).items()
-        if plan.consistent and driver != usual.get(node, driver)
+        visit: usual
+        for visit, usual in by_others.items()
+        if plan.consistent and (visit[0], drivers[visit]) not in regulars
     }
     return replace(plan, exceptions=exceptions)

@@ -15,7 +15,7 @@ from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 
-# `Heuristic.search`: it gives each node one driver, and is told the cost of each fleet size.
+# `Heuristic.search`, which is told the cost of each fleet size.
 NodeSearch = Callable[[Task, Floats, Budget, Clock], Outcome]
 
 
@@ -36,16 +36,20 @@ def search_and_lift(
     task: Task,
     budget: Budget,
     clock: Clock,
-    lift: Callable[[Solution], Solution],
+    lift: Callable[[Solution], Solution] = lambda plan: plan,
     paid_vehicles: int = 0,
 ) -> Outcome:
-    """Search a derived task, and lift its plan. If the search fails, lift its attempt instead.
+    """Search a task, which may be a derived one, and lift its plan or else its attempt.
 
     The search is charged for `paid_vehicles` even if it uses fewer, so it gains nothing by that.
     """
+
+    def finished(plan: Solution) -> Solution:
+        return lift(replace(plan, consistent=task.consistent))
+
     try:
         outcome = search(task, fleet_costs(task, paid_vehicles=paid_vehicles), budget, clock)
     except NoPlanError as error:
-        error.attempt = error.attempt and lift(error.attempt)
+        error.attempt = error.attempt and finished(error.attempt)
         raise
-    return replace(outcome, solution=lift(outcome.solution))
+    return replace(outcome, solution=finished(outcome.solution))

@@ -12,7 +12,7 @@ from convrptw.solvers.core.plan import (
     visits_of,
 )
 from convrptw.solvers.core.problem import Problem, rules_of
-from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.spread_groups import has_spread
 from convrptw.solvers.slicing.journal import EPSILON, note_best
 from convrptw.solvers.tabu.state import State
 

@@ -28,13 +28,14 @@ def eject_and_return(problem: Problem, state: State, driver: int) -> None:
     count = list_customers(problem, plan, driver, ejected)
     shuffle(rng, ejected, count)
     share = LEAST_SHARE + (1 - LEAST_SHARE) * uniform(rng)
-    count = min(1 + int(count * share), state.control.most_ejected)
+    count = min(1 + int(count * share), state.control.most_ejected, count)
     journal = state.journal
     copy_week(plan, state.backup, driver)
     for day in range(problem.days):
         for node in ejected[:count]:
-            # With the same driver and the same customer twice, this removes one visit in place.
-            copy_without(problem, plan, driver, driver, day, node, node)
+            if plan.bundled[node, day]:
+                # With the same driver and the same customer twice, this removes one visit in place.
+                copy_without(problem, plan, driver, driver, day, node, node)
     for day in range(problem.days):
         for node in ejected[:count]:
             insert_cheapest(problem, plan, driver, day, node)

@@ -31,18 +31,20 @@ from convrptw.solvers.compiling import (
 )
 from convrptw.solvers.core.assignment import (
     driver_to_empty,
+    is_whole_week,
     list_customers,
     main_driver,
-    remove_customer,
+    remove_visits,
 )
 from convrptw.solvers.core.neighbours import typical_travel
 from convrptw.solvers.core.objective import cost_of_driver
 from convrptw.solvers.core.plan import Plan, clone, copy_plan
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem
-from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.spread_groups import has_spread
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.journal import running
 from convrptw.solvers.tabu.best_plan import count_use, keep_if_best, update_objective
+from convrptw.solvers.tabu.bundles import bundle_by_driver
 from convrptw.solvers.tabu.handover import (
     NO_PAIR,
     Pair,
@@ -126,10 +128,11 @@ def _start_emptying(problem: Problem, state: State, pool: Pool) -> None:
     progress = pool.progress
     copy_plan(state.best, plan)
     emptied = driver_to_empty(plan, state.rng)
+    bundle_by_driver(problem, state, plan, emptied)
     progress.waiting = list_customers(problem, plan, emptied, pool.waiting)
     shuffle(state.rng, pool.waiting, progress.waiting)
     for node in pool.waiting[: progress.waiting]:
-        remove_customer(problem, plan, node)
+        remove_visits(problem, plan, node, emptied)
     for node in problem.customers:
         pool.failures[node] = 1
     progress.placements = 0
@@ -173,7 +176,7 @@ def _best_place(problem: Problem, state: State, pool: Pool, node: int) -> tuple[
     least = (inf, inf)
     for leaving in range(3):  # how many are ejected; each has at least one failure
         for driver in range(plan.drivers):
-            if not plan.customer_count[driver] or least[0] < leaving or journal.halt:
+            if not plan.visits_made[driver] or least[0] < leaving or journal.halt:
                 continue
             count = list_customers(problem, plan, driver, own) if leaving else 1
             journal.effort += count
@@ -205,7 +208,7 @@ def _random_move(problem: Problem, state: State, pool: Pool) -> None:
     giver = main_driver(plan, node)
     taker = main_driver(plan, other)
     state.journal.effort += 2
-    if giver == taker or UNPLACED in (giver, taker) or plan.customer_count[giver] == 1:
+    if giver == taker or UNPLACED in (giver, taker) or is_whole_week(plan, node):
         return
     out = (node, NOBODY)
     # With equal chances, nobody comes back (a relocation) or `other` does (an exchange).

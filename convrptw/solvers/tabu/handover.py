@@ -4,9 +4,10 @@ Up to two customers leave the driver, and up to two arrive. On each of its days,
 customer takes its cheapest punctual position, or else the least late one. A move is two handovers,
 which are evaluated and cached apart.
 
-In a whole move, the customers `out` go from the *giver* to the *taker*, and those in `back` go the
-other way. The *scratch row*, number `plan.drivers`, is a spare driver on which routes are tried.
-The small factors in the sums of effort estimate how often a step passes over a route.
+A move takes each customer's *bundle* along, which is all its visits unless it may have several
+drivers. In a whole move, the customers `out` go from the *giver* to the *taker*, and those in
+`back` go the other way. The *scratch row*, number `plan.drivers`, is a spare driver on which routes
+are tried. The small factors in the sums of effort estimate how often a step passes over a route.
 """
 
 from math import inf
@@ -17,7 +18,14 @@ from convrptw.solvers.compiling import Record, helper, inline, unpack, wide_help
 from convrptw.solvers.core.assignment import assign
 from convrptw.solvers.core.bands import OPEN
 from convrptw.solvers.core.plan import Plan, RouteTimes, copy_week
-from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, may_serve
+from convrptw.solvers.core.problem import (
+    NOBODY,
+    UNPLACED,
+    Problem,
+    has_several_drivers,
+    may_serve,
+    may_visit,
+)
 from convrptw.solvers.core.routes import best_insertion, copy_without
 from convrptw.solvers.core.spread import insert_cheapest, keeps_spread
 from convrptw.solvers.core.violations import is_feasible, overload_of, violated
@@ -26,6 +34,14 @@ from convrptw.solvers.tabu.state import State
 
 Pair = tuple[int, int]  # of customers, of whom one or both may be NOBODY
 NO_PAIR = (NOBODY, NOBODY)
+
+
+@inline
+def _on_day(problem: Problem, plan: Plan, pair: Pair, day: int) -> Pair:
+    """The pair, with NOBODY for a customer whose visit on that day stays where it is."""
+    if not has_several_drivers(problem):
+        return pair
+    return pair[0] * plan.bundled[pair[0], day], pair[1] * plan.bundled[pair[1], day]
 
 
 @inline
@@ -49,8 +65,8 @@ def _worked(plan: Plan, driver: int, day: int) -> float:
 
 @inline
 def any_visit(plan: Plan, pair: Pair, day: int) -> bool:
-    """Whether either customer is visited on that day."""
-    return bool(plan.visited[pair[0], day] | plan.visited[pair[1], day])
+    """Whether either customer's bundle has a visit on that day."""
+    return bool(plan.bundled[pair[0], day] | plan.bundled[pair[1], day])
 
 
 @helper
@@ -65,27 +81,33 @@ def evaluate_handover(
     if not (may_serve(problem, driver, arriving[0]) and may_serve(problem, driver, arriving[1])):
         return inf, inf, 0.0, 1
     for day in range(problem.days):
-        if violated(_overload_after(problem, plan.summaries[driver, day], day, leaving, arriving)):
+        going = _on_day(problem, plan, leaving, day)
+        coming = _on_day(problem, plan, arriving, day)
+        if violated(_overload_after(problem, plan.summaries[driver, day], day, going, coming)):
             return inf, inf, 0.0, problem.days
+        for node in coming:
+            if has_several_drivers(problem) and not may_visit(problem, driver, node, day):
+                return inf, inf, 0.0, problem.days
     cost, lateness, time = 0.0, 0.0, 0.0
     effort = problem.days
     for day in range(problem.days):
         # The last arrival of the day is only evaluated. Any other change needs the scratch row.
         first, last = arriving
-        if not plan.visited[last, day]:
+        if not plan.bundled[last, day]:
             first, last = NOBODY, first
         source = driver
         summary = plan.summaries[driver, day]
-        if any_visit(plan, leaving, day) | plan.visited[first, day]:
+        if any_visit(plan, leaving, day) | plan.bundled[first, day]:
             source = plan.drivers
-            copy_without(problem, plan, driver, source, day, leaving[0], leaving[1])
+            going = _on_day(problem, plan, leaving, day)
+            copy_without(problem, plan, driver, source, day, going[0], going[1])
             effort += 2 * summary.visits + 4
-            if plan.visited[first, day]:
+            if plan.bundled[first, day]:
                 insert_cheapest(problem, plan, source, day, first)
                 effort += 3 * summary.visits + 6
         cost += plan.summaries[source, day].cost - summary.cost
         time += _worked(plan, source, day) - _worked(plan, driver, day)
-        if plan.visited[last, day]:
+        if plan.bundled[last, day]:
             # OPEN leaves the time of the visit free: the arrival spread is not considered here.
             _, added, late, longer = best_insertion(problem, plan, source, day, last, OPEN)
             cost += added
@@ -111,7 +133,8 @@ def hand_over(
         if any_visit(plan, leaving, day) | any_visit(plan, arriving, day):
             cost -= plan.summaries[driver, day].cost
             time -= _worked(plan, driver, day)
-            copy_without(problem, plan, driver, target, day, leaving[0], leaving[1])
+            going = _on_day(problem, plan, leaving, day)
+            copy_without(problem, plan, driver, target, day, going[0], going[1])
             for node in arriving:
                 insert_cheapest(problem, plan, target, day, node)
             summary = plan.summaries[target, day]

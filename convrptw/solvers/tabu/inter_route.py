@@ -13,10 +13,10 @@ a late route by relocating visits within it.
 from math import inf
 
 from convrptw.solvers.compiling import Record, below, helper, inline
-from convrptw.solvers.core.assignment import main_driver
+from convrptw.solvers.core.assignment import is_whole_week, main_driver
 from convrptw.solvers.core.plan import visits_of
-from convrptw.solvers.core.problem import NOBODY, Problem, rules_of
-from convrptw.solvers.core.spread import has_spread
+from convrptw.solvers.core.problem import NOBODY, Problem, has_several_drivers, rules_of
+from convrptw.solvers.core.spread_groups import has_spread
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.journal import EPSILON
 from convrptw.solvers.tabu.handover import (
@@ -75,7 +75,7 @@ def _rank(
     lateness += more_lateness
     cost, guiding_cost = 0.0, 0.0
     if back[0] == NOBODY:  # only a relocation can change the fleet
-        cost, guiding_cost = fleet_change(problem, state, giver, taker)
+        cost, guiding_cost = fleet_change(problem, state, out[0], taker)
     # `cost` is the true change in the fleet's cost. The ranking uses `guiding_cost`, which is 0 for
     # a vehicle that is free in this phase, and `pull`, which rewards leaving the driver being
     # emptied.
@@ -128,7 +128,7 @@ def scan_relocations(problem: Problem, state: State) -> None:
     # `near[driver] == node` will mark the drivers who serve one of that node's nearest customers.
     near = state.scratch
     idle = 0  # the first idle driver, who stands for all of them unless there is a roster
-    while idle < plan.drivers and plan.customer_count[idle]:
+    while idle < plan.drivers and plan.visits_made[idle]:
         idle += 1
     for driver in range(plan.drivers):
         near[driver] = NOBODY
@@ -138,14 +138,25 @@ def scan_relocations(problem: Problem, state: State) -> None:
             for other in state.neighbours[node]:
                 near[main_driver(plan, other)] = node
         for taker in range(plan.drivers):
-            if plan.customer_count[taker]:
+            if plan.visits_made[taker]:
                 open_to_it = taker != giver and (everywhere or near[taker] == node)
             else:
                 roster = bool(rules_of(problem).roster)
-                open_to_it = roster or (taker == idle and plan.customer_count[giver] > 1)
+                open_to_it = roster or (taker == idle and not is_whole_week(plan, node))
             if open_to_it:
                 _consider(problem, state, RELOCATE, giver, taker, (node, NOBODY), NO_PAIR)
     state.journal.usage[RELOCATE].tries += 1
+
+
+@inline
+def _partner(problem: Problem, state: State, node: int) -> int:
+    """The customer's partner from `choose_partners`, unless their bundles have other drivers."""
+    plan = state.plan
+    partner = int(state.customers[node].partner)
+    is_apart = has_several_drivers(problem) and main_driver(plan, partner) != main_driver(
+        plan, node
+    )
+    return NOBODY if is_apart else partner
 
 
 @helper
@@ -156,14 +167,13 @@ def scan_exchanges(problem: Problem, state: State, operator: int) -> None:
     paired = operator == TWO_EXCHANGE
     for index, node in enumerate(problem.customers):
         giver = main_driver(plan, node)
-        # Multiplying by False gives NOBODY. `choose_partners` has set the partners.
-        partner = state.customers[node].partner * paired
+        partner = _partner(problem, state, node) * paired  # multiplying by False gives NOBODY
         if state.journal.halt or (paired and partner == NOBODY):
             continue
         for rank in range(index if everywhere else state.neighbours.shape[1]):
             other = problem.customers[rank] if everywhere else state.neighbours[node, rank]
             taker = main_driver(plan, other)
-            its_partner = state.customers[other].partner * paired
+            its_partner = _partner(problem, state, other) * paired
             if taker != giver and (its_partner != NOBODY or not paired):
                 out = (node, partner)
                 back = (other, its_partner)

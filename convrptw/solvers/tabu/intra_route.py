@@ -16,8 +16,9 @@ import numpy as np
 from convrptw.solvers.compiling import helper, inline, scramble
 from convrptw.solvers.core.plan import copy_route, extra_limits_of, route_of
 from convrptw.solvers.core.problem import TOLERANCE, Problem
-from convrptw.solvers.core.spread import has_spread, keeps_spread
-from convrptw.solvers.core.time_costs import prices_times
+from convrptw.solvers.core.spread import keeps_spread
+from convrptw.solvers.core.spread_groups import has_spread
+from convrptw.solvers.core.time_costs import has_time_costs
 from convrptw.solvers.core.violations import violated
 from convrptw.solvers.slicing.journal import EPSILON
 from convrptw.solvers.tabu.best_plan import count_use
@@ -71,7 +72,7 @@ def _admissible_cost(
 ) -> float:
     """The cost of a move that adds this travel; infinite unless admissible and below `limit`."""
     cost = travel
-    if prices_times(problem):
+    if has_time_costs(problem):
         cost = reordering_cost(problem, state, driver, day, move, travel, limit)
     return cost if cost < limit and _admissible(problem, state, driver, day, move, cost) else inf
 
@@ -79,7 +80,7 @@ def _admissible_cost(
 @inline
 def _most_travel(problem: Problem, limit: float, saved_by_times: float) -> float:
     """A move that adds this much travel cannot cost less than the limit."""
-    return max(limit, 0.0) + saved_by_times if prices_times(problem) else limit
+    return max(limit, 0.0) + saved_by_times if has_time_costs(problem) else limit
 
 
 @helper

@@ -14,7 +14,7 @@ or UNPLACED if there is none.
 """
 
 from convrptw.solvers.compiling import helper, inline
-from convrptw.solvers.core.assignment import driver_to_empty, main_driver
+from convrptw.solvers.core.assignment import driver_to_empty, is_whole_week, main_driver
 from convrptw.solvers.core.objective import cost_of_driver
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.tabu.handover import Pair
@@ -39,7 +39,7 @@ def steer_fleet(problem: Problem, state: State) -> None:
     if not (control.pull_customers and saves_cost and (has_surplus or may_succeed)):
         control.emptying = UNPLACED
         return
-    if control.emptying == UNPLACED or not plan.customer_count[control.emptying]:
+    if control.emptying == UNPLACED or not plan.visits_made[control.emptying]:
         control.emptying = driver_to_empty(plan, state.rng)
         for customer in state.customers:
             customer.pull = 0.0
@@ -63,15 +63,15 @@ def pull(state: State, giver: int, taker: int, out: Pair, back: Pair) -> float:
 
 
 @inline
-def fleet_change(problem: Problem, state: State, giver: int, taker: int) -> tuple[float, float]:
+def fleet_change(problem: Problem, state: State, node: int, taker: int) -> tuple[float, float]:
     """What a relocation adds to the cost of the fleet, and what the search is charged for it.
 
     The two differ while a vehicle is borrowed: the step between the best plan's fleet and one more
     is then free, in both directions.
     """
-    served = state.plan.customer_count
+    plan = state.plan
     control = state.control
-    fleet = control.fleet + int(served[taker] == 0) - int(served[giver] == 1)
+    fleet = control.fleet + int(plan.visits_made[taker] == 0) - int(is_whole_week(plan, node))
     cost = problem.fleet_cost[fleet] - problem.fleet_cost[control.fleet]
     lent = control.spare_vehicle and max(fleet, control.fleet) == control.best_fleet + 1
     return cost, 0.0 if lent else cost

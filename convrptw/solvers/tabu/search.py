@@ -12,10 +12,11 @@ move. `out` and `back` are the pairs of customers that a move sends each way, fi
 from math import inf
 
 from convrptw.solvers.compiling import Record, by_reference, choice, helper, kernel
-from convrptw.solvers.core.assignment import main_driver
+from convrptw.solvers.core.assignment import count_customers, main_driver
 from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem
 from convrptw.solvers.slicing.journal import EPSILON, running
 from convrptw.solvers.tabu.best_plan import count_use, keep_if_best, offer_route, update_objective
+from convrptw.solvers.tabu.bundles import bundle_by_day
 from convrptw.solvers.tabu.ejection_chain import eject_and_return
 from convrptw.solvers.tabu.handover import NO_PAIR, Pair, any_visit
 from convrptw.solvers.tabu.inter_route import (
@@ -38,6 +39,7 @@ def tabu_search(problem: Problem, state: State) -> None:
     keep_if_best(problem, state)
     while running(state.journal):
         state.journal.iterations += 1
+        bundle_by_day(problem, state)
         # A plan is new at the start, and when the ejection pool has delivered one.
         if control.is_new_plan:
             intensify(problem, state)
@@ -73,7 +75,7 @@ def ejection_chain(problem: Problem, state: State) -> None:
     """Shake up every driver's week, and begin the next phase."""
     control = state.control
     for driver in range(state.plan.drivers):
-        if state.plan.customer_count[driver] and not state.journal.halt:
+        if state.plan.visits_made[driver] and not state.journal.halt:
             eject_and_return(problem, state, driver)
     state.journal.usage[EJECTION_CHAIN].tries += 1
     update_objective(problem, state)
@@ -146,4 +148,4 @@ def _note_new_week(problem: Problem, state: State, driver: int) -> None:
     """
     rehash_week(state, driver)
     choose_partners(problem, state, driver)
-    state.journal.effort += 4 * problem.days * (state.plan.customer_count[driver] + 1)
+    state.journal.effort += 4 * problem.days * (count_customers(state.plan, driver) + 1)

@@ -5,14 +5,15 @@ The caller keeps the result, or restores the routes from `state.current`.
 """
 
 from convrptw.solvers.compiling import below, coin, helper, wide_helper
-from convrptw.solvers.core.assignment import driver_on
+from convrptw.solvers.core.assignment import driver_on, random_day
 from convrptw.solvers.core.plan import route_of, visits_of
 from convrptw.solvers.core.problem import Problem
 from convrptw.solvers.core.routes import insert_visit, refresh, reverse_visits
 from convrptw.solvers.lns.arrival_spread import guiding_band
-from convrptw.solvers.lns.changes import best_case_change, is_judged_whole, touch
-from convrptw.solvers.lns.recreate import cheapest_position, order_waiting, spare_time
-from convrptw.solvers.lns.ruin import position_of, random_day, string_around
+from convrptw.solvers.lns.changes import best_case_change, is_measured_at_end, touch
+from convrptw.solvers.lns.operators.positions import cheapest_position, spare_time
+from convrptw.solvers.lns.operators.recreate import order_waiting
+from convrptw.solvers.lns.operators.ruin import position_of, string_around
 from convrptw.solvers.lns.state import State, add_waiting, penalties_of
 
 
@@ -24,7 +25,7 @@ def rebuild_day(problem: Problem, state: State, node: int, threshold: float) -> 
     """
     plan = state.plan
     control = state.control
-    day = random_day(state, node)
+    day = random_day(problem, plan, node, state.rng)
     driver = driver_on(plan, node, day)
     route, summary = route_of(plan, driver, day)
     if summary.visits < 3:
@@ -48,10 +49,10 @@ def rebuild_day(problem: Problem, state: State, node: int, threshold: float) -> 
     old = state.current.summaries[driver, day]
     penalty, _ = penalties_of(state, driver, day)
     threshold += old.cost - summary.cost + penalty * (old.lateness - summary.lateness)
-    if is_judged_whole(problem):  # the caller then measures the real change afterwards
+    if is_measured_at_end(problem):  # the caller then measures the real change afterwards
         threshold -= best_case_change(problem, state)
     for waiting in state.waiting[: control.waiting]:
-        band = guiding_band(problem, state, driver, day, waiting)
+        band = guiding_band(problem, state, day, waiting)
         spare = spare_time(problem, state, driver)
         position, cost, _ = cheapest_position(
             problem, state, driver, day, waiting, threshold, band, spare
@@ -75,7 +76,7 @@ def reverse_days(problem: Problem, state: State, node: int) -> None:
     plan = state.plan
     control = state.control
     rng = state.rng
-    chosen = random_day(state, node)
+    chosen = random_day(problem, plan, node, rng)
     driver = driver_on(plan, node, chosen)
     route, summary = route_of(plan, driver, chosen)
     whole = coin(rng)

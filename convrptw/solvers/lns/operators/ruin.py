@@ -1,7 +1,7 @@
 """String removal (Christiaens and Vanden Berghe, 2020).
 
-A *string* is a stretch of consecutive visits in one route. Its customers are released on all of
-their days, since each must find one driver for them all.
+A *string* is a stretch of consecutive visits in one route. A customer who must have one driver is
+released on all of its days. For others, the iteration's *scope* says which visits go along.
 
 To *release* a customer is to take its driver away and list it for reinsertion. That also lists its
 routes as *touched*, which means changed in this iteration. Positions in a route count from 1, as
@@ -10,20 +10,23 @@ the depot is at 0.
 
 import math
 
-from convrptw.solvers.compiling import Array, below, choice, helper, inline, uniform
-from convrptw.solvers.core.assignment import days_of, driver_on, main_driver
+from convrptw.solvers.compiling import Array, below, helper, inline, uniform
+from convrptw.solvers.core.assignment import (
+    ALL_VISITS,
+    ONE_VISIT,
+    bundle_visits,
+    days_of,
+    driver_on,
+    main_driver,
+    random_day,
+    set_main_driver,
+)
 from convrptw.solvers.core.plan import route_of, visits_of
-from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve
+from convrptw.solvers.core.problem import UNPLACED, Problem, chooses, may_serve
 from convrptw.solvers.core.routes import refresh
 from convrptw.solvers.lns import constants as tuned
 from convrptw.solvers.lns.changes import reassign
 from convrptw.solvers.lns.state import State, add_waiting, touched_routes
-
-
-@inline
-def random_day(state: State, node: int) -> int:
-    """One of the days on which the customer is visited."""
-    return int(choice(state.rng, days_of(state.plan, node)))
 
 
 @inline
@@ -43,11 +46,22 @@ def string_around(rng: Array, position: int, length: int, visits: int) -> int:
     return earliest + below(rng, latest - earliest + 1)
 
 
-@inline
-def release(state: State, node: int) -> None:
-    """Take a customer's driver away, and let it wait. `drop_released` then edits the routes."""
-    reassign(state, node, UNPLACED)
-    add_waiting(state, node)
+@helper
+def release(problem: Problem, state: State, node: int, day: int) -> None:
+    """Take the driver from this visit and from the others in its scope, and let the customer wait.
+
+    `drop_released` then edits the routes.
+    """
+    plan = state.plan
+    if chooses(problem):
+        scope = state.control.scope if problem.most_drivers[node] > 1 else ALL_VISITS
+        bundle_visits(problem, plan, node, day, scope)
+    for its_day in days_of(plan, node):
+        reassign(state, node, its_day, UNPLACED)
+    # A customer who already lacked visits is waiting, or listed as absent.
+    if main_driver(plan, node) != UNPLACED:
+        set_main_driver(plan, node, UNPLACED)
+        add_waiting(state, node)
 
 
 @helper
@@ -67,26 +81,39 @@ def remove_strings(problem: Problem, state: State, seed: int) -> None:
     # of strings is (1 + most_strings) / 2, so their product is `removed`.
     most_strings = max(4 * removed / (1 + longest) - 1, tuned.FEWEST_STRINGS_DRAWN)
     strings = 1 + below(state.rng, most_strings)
-    day = random_day(state, seed)
+    day = random_day(problem, plan, seed, state.rng)
     # A driver who carries the new stamp has already lost a string.
     control.stamp += 1
     for rank in range(-1, state.neighbours.shape[1]):
         node = seed if rank < 0 else state.neighbours[seed, rank]
-        driver = main_driver(plan, node)
+        driver, its_day = main_driver(plan, node), day
+        if chooses(problem) and driver != UNPLACED:
+            # Single visits can take each other's places only on the same day.
+            if control.scope != ONE_VISIT:
+                its_day = _day_with_visit(problem, state, node, day)
+            driver = driver_on(plan, node, its_day)
         if driver == UNPLACED or state.drivers[driver].stamp == control.stamp:
             continue
         # Room with a driver of the roster who may not serve the seed would seldom be used.
         if may_serve(problem, driver, seed):
             state.drivers[driver].stamp = control.stamp
-            its_day = day if plan.visited[node, day] else random_day(state, node)
-            _release_string(state, node, its_day, longest)
+            its_day = _day_with_visit(problem, state, node, its_day)
+            _release_string(problem, state, node, its_day, longest)
             strings -= 1
             if strings == 0:
                 return
 
 
 @inline
-def _release_string(state: State, node: int, day: int, longest: float) -> None:
+def _day_with_visit(problem: Problem, state: State, node: int, day: int) -> int:
+    """That day if the customer is visited then, or else a random one of its days."""
+    if driver_on(state.plan, node, day) != UNPLACED:
+        return day
+    return random_day(problem, state.plan, node, state.rng)
+
+
+@inline
+def _release_string(problem: Problem, state: State, node: int, day: int, longest: float) -> None:
     """Release a string around the customer. Some strings spare a few visits in their middle."""
     plan = state.plan
     rng = state.rng
@@ -102,7 +129,7 @@ def _release_string(state: State, node: int, day: int, longest: float) -> None:
     # The spared visits come after the first `gap` released ones.
     gap = 1 + below(rng, length - 1)
     for offset in range(length):
-        release(state, int(route[first + offset + spared * (offset >= gap)].node))
+        release(problem, state, int(route[first + offset + spared * (offset >= gap)].node), day)
 
 
 @helper

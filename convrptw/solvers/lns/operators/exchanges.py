@@ -1,16 +1,34 @@
 """The two operators by which two drivers exchange work: the later parts of their days, or weeks.
 
-The first is 2-opt* with one driver per customer. Both edit the working plan, `state.plan`, and read
-the old routes from `state.current`. `reassign` and `touch` list what they change, so that the
-caller can undo it, also after a failure.
+The first is 2-opt*. Both work on the whole week, or on one day in an iteration whose scope is
+single visits. They edit the working plan, `state.plan`, and read the old routes from
+`state.current`. `reassign` and `touch` list what they change, so that the caller can undo it, also
+after a failure.
 """
 
 from convrptw.solvers.compiling import below, choice, helper, inline, wide_helper
-from convrptw.solvers.core.assignment import driver_on, main_driver
-from convrptw.solvers.core.plan import Plan, extra_limits_of, visits_of
-from convrptw.solvers.core.problem import UNPLACED, Problem, may_serve, rules_of
+from convrptw.solvers.core.assignment import (
+    BY_ONE_DRIVER,
+    ONE_VISIT,
+    bundle_visits,
+    driver_on,
+    main_driver,
+    random_day,
+    set_main_driver,
+    spare_drivers,
+)
+from convrptw.solvers.core.plan import extra_limits_of, visits_of
+from convrptw.solvers.core.problem import (
+    UNPLACED,
+    Problem,
+    chooses,
+    has_several_drivers,
+    may_serve,
+    may_visit,
+    rules_of,
+)
 from convrptw.solvers.lns.changes import reassign, touch
-from convrptw.solvers.lns.ruin import drop_released, release
+from convrptw.solvers.lns.operators.ruin import drop_released, release
 from convrptw.solvers.lns.state import State
 
 
@@ -28,12 +46,16 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
     if state.neighbours.shape[1] == 0:
         return False
     other = choice(state.rng, state.neighbours[node])
-    first = main_driver(plan, node)
+    first, first_day, end = _driver_and_days(problem, state, node)
     second = main_driver(plan, other)
+    if end - first_day < problem.days:
+        second = driver_on(plan, other, first_day)
+    elif chooses(problem):
+        second = driver_on(plan, other, random_day(problem, plan, other, state.rng))
     if first == second or UNPLACED in (first, second):
         return False
     for driver in (first, second):
-        _note_mean_times(problem, state, driver)
+        _note_mean_times(problem, state, driver, first_day, end)
     if customers[other].mean_time < customers[node].mean_time:
         node, other, first, second = other, node, second, first
     # `node` is now the earlier of the two. The 1e-9 puts the cut just after it, so it stays,
@@ -41,15 +63,13 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
     first_cut = customers[node].mean_time + 1e-9
     second_cut = customers[other].mean_time
     for giver, taker, cut in ((first, second, first_cut), (second, first, second_cut)):
-        for day in range(problem.days):
+        for day in range(first_day, end):
             for stop in visits_of(current, giver, day):
                 in_tail = customers[stop.node].mean_time >= cut
-                # This is false once the customer has been moved, on an earlier day.
-                is_givers = driver_on(plan, stop.node, day) == giver
-                if in_tail and is_givers and may_serve(problem, taker, stop.node):
-                    reassign(state, int(stop.node), taker)
+                if in_tail and may_serve(problem, taker, stop.node):
+                    _transfer(problem, state, int(stop.node), day, taker)
     # Each driver's route is now its own remaining visits, followed by those that it has taken.
-    for day in range(problem.days):
+    for day in range(first_day, end):
         for driver, giver in ((first, second), (second, first)):
             touch(state, driver, day)
             visits = 0
@@ -66,52 +86,72 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
 
 
 @inline
-def _note_mean_times(problem: Problem, state: State, driver: int) -> None:
+def _driver_and_days(problem: Problem, state: State, node: int) -> tuple[int, int, int]:
+    """A driver of the customer, the first of the days to exchange, and the day after the last."""
+    if not has_several_drivers(problem):
+        return main_driver(state.plan, node), 0, problem.days
+    day = random_day(problem, state.plan, node, state.rng)
+    driver = driver_on(state.plan, node, day)
+    return (driver, day, day + 1) if state.control.scope == ONE_VISIT else (driver, 0, problem.days)
+
+
+@helper
+def _transfer(problem: Problem, state: State, node: int, day: int, taker: int) -> None:
+    """Give a visit to the taker, or release it if that breaks a rule about drivers."""
+    plan = state.plan
+    if driver_on(plan, node, day) == UNPLACED:  # it was released with a visit on an earlier day
+        return
+    reassign(state, node, day, taker)
+    if main_driver(plan, node) != UNPLACED:
+        set_main_driver(plan, node, taker)
+    # If a driver hands over all its visits to a customer, that customer gains no further driver.
+    is_single = has_several_drivers(problem) and state.control.scope == ONE_VISIT
+    has_too_many = is_single and spare_drivers(problem, plan, node) < 0
+    if has_too_many or not may_visit(problem, taker, node, day):
+        release(problem, state, node, day)
+
+
+@inline
+def _note_mean_times(problem: Problem, state: State, driver: int, first_day: int, end: int) -> None:
     """Work out, for each of the driver's customers, the mean time at which its service ends."""
     control = state.control
     current = state.current
     # A customer without the new stamp is met for the first time, so its sum starts at 0.
     control.stamp += 1
-    for day in range(problem.days):
+    for day in range(first_day, end):
         for stop in visits_of(current, driver, day):
             customer = state.customers[stop.node]
             if customer.stamp != control.stamp:
                 customer.stamp = control.stamp
                 customer.mean_time = 0.0
-            customer.mean_time += stop.prefix.departure / current.visit_count[stop.node]
-
-
-@inline
-def _balances_days(problem: Problem) -> bool:
-    """Whether weeks can be balanced by handing over single days, as customers are split."""
-    return rules_of(problem).balance_cost > 0 and rules_of(problem).shared_sites > 0
+                if chooses(problem):  # the bundle's size is then the number of its visits here
+                    scope = BY_ONE_DRIVER if end - first_day > 1 else ONE_VISIT
+                    bundle_visits(problem, current, stop.node, day, scope)
+            customer.mean_time += stop.prefix.departure / current.bundle_size[stop.node]
 
 
 @inline
 def may_swap(problem: Problem) -> bool:
     """Whether two drivers can ever gain by `swap_drivers`."""
-    return rules_of(problem).roster > 0 or _balances_days(problem)
+    balances_days = rules_of(problem).balance_cost > 0 and has_several_drivers(problem)
+    return rules_of(problem).roster > 0 or balances_days
 
 
 @wide_helper(otherwise=False)
-def swap_drivers(problem: Problem, state: State, first: int) -> bool:
-    """Swap this driver's week with a random other one's, or one day of it if that may balance them.
+def swap_drivers(problem: Problem, state: State, node: int) -> bool:
+    """Swap the routes of this customer's driver with those of a random other one.
 
-    Returns False, and changes nothing, if `first` is no driver or the swap would be of no use.
+    Returns False, and changes nothing, if the customer has no driver or the swap is of no use.
     Customers whom their new driver may not serve are *released*: they lose their driver, and are
     listed for the caller to place again.
     """
     plan = state.plan
     # `current` is the plan before this iteration, so it keeps both weeks while `plan` is rewritten.
     current = state.current
+    first, first_day, end = _driver_and_days(problem, state, node)
     second = below(state.rng, plan.drivers)
     if first in (UNPLACED, second):
         return False
-    first_day, end = 0, problem.days
-    if _balances_days(problem):
-        day = below(state.rng, problem.days)
-        if _has_only_single_visits(plan, first, day) and _has_only_single_visits(plan, second, day):
-            first_day, end = day, day + 1
     are_alike = extra_limits_of(plan, first).kind_id == extra_limits_of(plan, second).kind_id
     if are_alike and end - first_day == problem.days:
         return False
@@ -121,24 +161,8 @@ def swap_drivers(problem: Problem, state: State, first: int) -> bool:
             visits = visits_of(current, giver, day)
             plan.summaries[taker, day].visits = len(visits)
             for position, stop in enumerate(visits, 1):
-                plan.stops[taker, day, position].node = node = stop.node
-                # A customer changes driver for all days at once, so an earlier day may have done
-                # it.
-                if driver_on(plan, node, day) != giver:
-                    continue
-                if may_serve(problem, taker, node):
-                    reassign(state, node, taker)
-                else:
-                    release(state, node)
+                plan.stops[taker, day, position].node = stop.node
+                _transfer(problem, state, int(stop.node), day, taker)
     # This takes the released customers out, and recomputes the rewritten routes' times and costs.
     drop_released(problem, state)
     return True
-
-
-@inline
-def _has_only_single_visits(plan: Plan, driver: int, day: int) -> bool:
-    """Whether no node of the route is visited on another day too."""
-    visits = 0
-    for stop in visits_of(plan, driver, day):
-        visits += plan.visit_count[stop.node]
-    return bool(visits == plan.summaries[driver, day].visits)
