@@ -12,6 +12,7 @@ schedule: null            # earliest, or flexible: the plan chooses departures a
 max_duration: null        # the longest time from leaving the depot to being back
 max_arrival_spread: null  # between two starts of service at one customer; 0 is a limit
 safety_margin: null       # closes each customer's window this much earlier; minutes for tables
+max_drivers_per_customer: null  # the most different drivers that a customer may see; its own limit stays
 
 # Make a single-day file multi-day, as in the paper.
 days: null

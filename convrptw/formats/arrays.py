@@ -28,7 +28,13 @@ from convrptw.model.travel import euclidean_times, rounded
 
 _REQUIRED = ("ready", "due", "name")  # None is refused for these, and elsewhere means "not given"
 # The arguments with one entry per customer, and what a customer of a JSON file calls that entry.
-_CUSTOMER_KEYS = {"ids": "id", "allowed": "drivers", "details": "details"}
+_CUSTOMER_KEYS = {
+    "ids": "id",
+    "allowed": "drivers",
+    "details": "details",
+    "max_drivers": "max_drivers",
+    "patterns": "patterns",
+}
 
 
 def make_instance(
@@ -53,12 +59,15 @@ def make_instance(
     allowed: Sequence[Sequence[str | int] | None] | None = None,
     load_names: Sequence[str] | None = None,
     details: Sequence[Mapping[str, str]] | None = None,
+    max_drivers_per_customer: float | None = None,
+    max_drivers: Sequence[float | None] | None = None,
+    patterns: Sequence[Sequence[Sequence[int]] | None] | None = None,
     **settings: Any,
 ) -> Instance:
     """Build an instance from lists or arrays, which are copied and checked as a file's values are.
 
-    `ids`, `allowed` and `details` have one entry per customer. The other lists of places have one
-    per node: the depot first, and then the customers.
+    `ids`, `allowed`, `details`, `max_drivers` and `patterns` have one entry per customer. The other
+    lists of places have one per node: the depot first, and then the customers.
 
     Args:
         capacity: What one vehicle can carry, or a list with a limit for each kind of load. It may
@@ -84,6 +93,11 @@ def make_instance(
         allowed: For each customer, the ids of the drivers who may serve it, or None for all.
         load_names: One for each kind of load.
         details: For each customer, texts such as its name and address, by heading.
+        max_drivers_per_customer: The most different drivers that a customer may see, or
+            `math.inf`. The default is 1.
+        max_drivers: For each customer, its own such limit, or None.
+        patterns: For each customer, lists of days that count from 0, or None. It is visited on
+            exactly the days of one list, and `demand` has its amount if it is visited on that day.
         **settings: The setting of any further optional rule, by its key.
 
     Raises:

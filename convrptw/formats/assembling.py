@@ -18,18 +18,22 @@ def finished(draft: Instance, problems: Problems) -> Instance:
 def narrowed(instance: Instance) -> Instance:
     """Remove each axis and field of the optional rules that adds nothing to this instance.
 
-    A reader may so give windows by day and loads by kind whether or not they differ. Equal
-    instances still get equal arrays and one fingerprint, however they were stated.
+    A reader may so give windows by day and loads by kind whether or not they differ, and patterns
+    that leave no choice. Equal instances still get equal arrays and one fingerprint, however they
+    were stated.
     """
-    needed = instance.needs_visit
-    loads = instance.loads
+    visits = instance.possible_visits
+    loads = instance.loads * visits[:, :, None]  # a day that is in no pattern has no load
     capacity = instance.terms().capacity
     # A call is a visit without any load.
-    calls = needed & ~(loads > 0).any(axis=2)
+    calls = visits & ~(loads > 0).any(axis=2)
+    # A single pattern is no choice, and `loads` and `calls` now have its days.
+    distinct = (tuple(dict.fromkeys(choices)) for choices in instance.patterns or ())
+    patterns = tuple(choices if choices[1:] else () for choices in distinct)
     # One window for each node is enough if that of its first visit holds for all its visits.
     windows = np.array([instance.opens, instance.stated_closes])  # by end, node and day
-    first_windows = windows[:, range(len(needed)), needed.argmax(axis=1)]
-    if np.array_equal(windows[:, needed], first_windows[:, needed.nonzero()[0]], equal_nan=True):
+    first_windows = windows[:, range(len(visits)), visits.argmax(axis=1)]
+    if np.array_equal(windows[:, visits], first_windows[:, visits.nonzero()[0]], equal_nan=True):
         windows = first_windows
     return replace(
         instance,
@@ -39,8 +43,14 @@ def narrowed(instance: Instance) -> Instance:
         due=windows[1].copy(),
         calls=calls if calls.any() else None,
         allowed=None if instance.may_serve[1:].all() else instance.allowed,
-        details=instance.details if any(instance.details or ()) else None,
+        details=_if_any(instance.details),
+        max_drivers=_if_any(instance.max_drivers),
+        patterns=_if_any(patterns),
     )
+
+
+def _if_any(by_customer: tuple | None) -> tuple | None:
+    return by_customer if any(by_customer or ()) else None
 
 
 def open_horizon(travel: Floats, service: Floats, times: Floats) -> float:

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from convrptw.errors import InputError
 from convrptw.formats import log
+from convrptw.formats.benchmarks.cordeau import is_cordeau, parse_cordeau
 from convrptw.formats.benchmarks.foreign import refuse_foreign_format
 from convrptw.formats.benchmarks.solomon import is_solomon, parse_solomon
 from convrptw.formats.benchmarks.solutions import (
@@ -44,6 +45,9 @@ from convrptw.model.travel import ROUNDING_WORDS
 if TYPE_CHECKING:
     from convrptw.formats.tables.meanings.layout import Layout
 
+# The reader of each benchmark format, by the test that recognises it. The first match counts.
+_BENCHMARK_READERS = {is_solomon: parse_solomon, is_vrplib: parse_vrplib, is_cordeau: parse_cordeau}
+
 
 def read(path: str | Path, **options: Any) -> Instance:
     """Read an instance from a file of any known format, which is recognised by its content.
@@ -51,10 +55,10 @@ def read(path: str | Path, **options: Any) -> Instance:
     Whatever the file holds and the instance does not use is named through the logger `convrptw`.
 
     Args:
-        path: A JSON, Solomon, VRPLIB, ConVRP, CSV or Excel file, or a folder of CSV files.
+        path: A JSON, Solomon, VRPLIB, ConVRP, Cordeau, CSV or Excel file, or a folder of CSV files.
         **options: The keys of `instance=file`, such as `capacity`, `rounding` and `columns`.
-            `schedule`, `max_duration`, `max_arrival_spread` and `safety_margin` replace the file's
-            own, and `math.inf` lifts a limit.
+            The setting of a rule, such as `schedule` or `max_drivers_per_customer`, replaces the
+            file's own, and `math.inf` lifts a limit.
 
     Raises:
         InputError: With each fault and its place.
@@ -79,10 +83,9 @@ def read_instance(path: FilePath, options: ReadOptions, layout: "Layout | None" 
         if is_json(content):
             instance = parse_instance(content, source, options.rounding)
             instance = _with_options(instance, source, options)
-        elif is_solomon(content) or is_vrplib(content):
+        elif parsers := [parse for fits, parse in _BENCHMARK_READERS.items() if fits(content)]:
             require_within(source, content.count("\n"), MAX_LINES, "lines")
-            parse = parse_solomon if is_solomon(content) else parse_vrplib
-            instance = _with_options(parse(content, source, options.rounding), source, options)
+            instance = _with_options(parsers[0](content, source, options.rounding), source, options)
             _warn_of_customers_without_orders(instance, source)
         else:
             instance = _from_tables([csv_sheet(content, path)], path, options, layout)
@@ -93,6 +96,8 @@ def read_instance(path: FilePath, options: ReadOptions, layout: "Layout | None" 
         instance = make_multi_day(instance, options.days, options.probability, options.seed)
     elif options.probability != ReadOptions.probability or options.seed != ReadOptions.seed:
         raise InputError("probability and seed draw the orders of several days, so they need days")
+    if options.max_drivers_per_customer and instance.max_drivers:
+        log.warning("max_drivers_per_customer does not apply to the customers who have their own")
     # The rules come last: they add to the instance's name, on which the draw of the days depends.
     return with_settings(instance, checked_settings(vars(options)), rename=True)
 
@@ -120,7 +125,8 @@ def _from_tables(
     if instance is None:
         raise InputError(
             f"{path}: not an instance in a known format (convrptw's JSON, Solomon, VRPLIB, ConVRP, "
-            "or a table with headings such as id, ready and due; see convrptw template --help)"
+            "Cordeau, or a table with headings such as id, ready and due; "
+            "see convrptw template --help)"
         )
     _warn_of_customers_without_orders(instance, path)
     return instance
@@ -153,7 +159,7 @@ def _with_options(instance: Instance, source: str, options: ReadOptions) -> Inst
 
 def _warn_of_customers_without_orders(instance: Instance, path: FilePath) -> None:
     """This is not for convrptw's JSON, which may list such customers on purpose."""
-    idle = [name for name, days in zip(instance.ids, instance.needs_visit[1:]) if not any(days)]
+    idle = [name for name, days in zip(instance.ids, instance.possible_visits[1:]) if not any(days)]
     if idle:
         customers = count_label(len(idle), "customer")
         log.warning("%s: no demand means no visit, for %s: %s", path, customers, quoted(idle))

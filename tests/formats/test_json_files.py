@@ -80,7 +80,7 @@ def test_ids_may_be_whole_numbers(tiny, path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("instance/1", "instance/3", 'format: expected "convrptw-instance/1"'),
+        ("instance/1", "instance/4", 'format: expected "convrptw-instance/1"'),
         ('"capacity": 10', '"capacity": "10"', 'capacity: expected a number, found "10"'),
         ('"capacity": 10', '"capacity": 0', "capacity: expected a number above 0"),
         ('"capacity"', '"Capcity"', "unknown key 'Capcity'; did you mean 'capacity'?"),

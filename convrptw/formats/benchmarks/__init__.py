@@ -1,5 +1,5 @@
 """Readers for the text formats of the public benchmark instances and of their solutions.
 
-`solomon.py` and `vrplib.py` read instances, and `solutions.py` reads plans. All three take their
-lines and numbers from `excerpts.py`. `foreign.py` recognises formats that are refused by name.
+`solomon.py`, `cordeau.py` and `vrplib.py` read instances, and `solutions.py` reads plans. All take
+their lines and numbers from `excerpts.py`. `foreign.py` recognises formats that are refused.
 """

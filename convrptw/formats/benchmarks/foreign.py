@@ -7,9 +7,8 @@ import re
 
 from convrptw.errors import InputError
 
-# The first digit of a file is its problem type. Each key lists types, so "15" is types 1 and 5.
+# The first digit of a file is its problem type. Each key lists types, so "26" is types 2 and 6.
 _CORDEAU_REASONS = {
-    "15": "it asks for choosing the visit days",
     "26": "it asks for several depots",
     "0347": "it has no reader, though VRPLIB with PyVRP's fields can state the same problem",
 }
@@ -49,7 +48,6 @@ _NOT_IN_THE_MODEL = {  # by a pattern for the name of a key
     r"pick_?up|backhaul|shipments": "pickups",
     r"split": "split loads",
     r"windows|window_?2|(ready|due)_?2|second_?window": "several windows in a day",
-    r"frequency|pattern|combinations": "visit days that the plan chooses",
 }
 
 

@@ -22,7 +22,7 @@ from convrptw.formats.benchmarks.excerpts import (
 )
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.problems import Problems
-from convrptw.model.instance import Floats, Instance
+from convrptw.model.instance import Floats, Instance, Names
 from convrptw.model.travel import euclidean_times
 
 _COLUMNS = ("CUST NO.", "XCOORD.", "YCOORD.", "DEMAND", "READY TIME", "DUE DATE", "SERVICE TIME")
@@ -62,10 +62,27 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
         header.refuse("the depot and at least one customer must follow")
     require_within(source, len(rows) - 1, MAX_CUSTOMERS, "customers")
     problems = Problems()
+    draft = single_day(rows, _COLUMNS, problems, rounding, name, vehicles, capacity)
+    return finished(draft, problems)
+
+
+def single_day(
+    rows: Excerpts,
+    headings: Names,
+    problems: Problems,
+    rounding: str | None,
+    name: str,
+    vehicles: int,
+    capacity: float,
+) -> Instance:
+    """Make an instance from the nodes' rows, with the values in the order of Solomon's columns.
+
+    `headings` are what messages call those columns. Faulty values are only noted in `problems`.
+    """
     rounding = rounding or "none"
-    numbers, x, y, demand, ready, due, service = _table(rows, problems).T.copy()
+    numbers, x, y, demand, ready, due, service = _table(rows, headings, problems).T.copy()
     coordinates = np.column_stack([x, y])
-    instance = Instance(
+    return Instance(
         name=name,
         ids=tuple(f"{number:.0f}" for number in numbers[1:]),
         capacity=capacity,
@@ -79,7 +96,6 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
         max_vehicles=vehicles,
         origins={(node, None): row.place for node, row in enumerate(rows)},
     )
-    return finished(instance, problems)
 
 
 def _fleet(section: Excerpts) -> tuple[int, float]:
@@ -93,25 +109,25 @@ def _fleet(section: Excerpts) -> tuple[int, float]:
     section[0].refuse("this section must give NUMBER and then CAPACITY")
 
 
-def _table(rows: Excerpts, problems: Problems) -> Floats:
+def _table(rows: Excerpts, headings: Names, problems: Problems) -> Floats:
     """Read the values by node and column. A faulty value is noted, and becomes NaN."""
-    table = np.full((len(rows), len(_COLUMNS)), np.nan)
+    table = np.full((len(rows), 7), np.nan)
     seen = set()
     for node, row in enumerate(rows):
         words = row.words()
-        if len(words) != len(_COLUMNS):
-            problems.add(f"{row.place}: expected {len(_COLUMNS)} numbers, found {row.text[:60]!r}")
+        if len(words) != 7:
+            problems.add(f"{row.place}: expected 7 numbers, found {row.text[:60]!r}")
             continue
         table[node] = number, _, _, demand, _, _, service = [
-            problems.number(word.number, column, "COORD" in column)  # these may be negative
-            for word, column in zip(words, _COLUMNS)
+            problems.number(word.number, heading, heading in headings[1:3])  # x and y have a sign
+            for word, heading in zip(words, headings)
         ]
         if number % 1 > 0:
-            problems.add(f"{row.place}: CUST NO. must be a whole number, not {words[0].text}")
+            problems.add(f"{row.place}: {headings[0]} must be a whole number, not {words[0].text}")
         if node == 0 and (demand > 0 or service > 0):
             problems.add(f"{row.place}: the first row is the depot, with no demand or service time")
         if number >= 0 and number in seen:
-            problems.add(f"{row.place}: CUST NO. {words[0].text} appears twice")
+            problems.add(f"{row.place}: {headings[0]} {words[0].text} appears twice")
         seen.add(number)
     return table
 

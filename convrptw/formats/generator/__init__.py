@@ -53,6 +53,8 @@ def generate(
     load_kinds: int | None = None,
     call_share: float | None = None,
     window_shift: int | None = None,
+    max_drivers_per_customer: float | None = None,
+    pattern_share: float | None = None,
     **settings: Any,
 ) -> Instance:
     """Draw several days of orders on a benchmark instance, as Bianchi and Lespay (2025) do.
@@ -79,6 +81,9 @@ def generate(
         load_kinds: The number of kinds of load.
         call_share: The share of orders that become calls without load.
         window_shift: The most by which a customer's window moves on each day.
+        max_drivers_per_customer: The most different drivers that a customer may see, or
+            `math.inf`. The default is 1.
+        pattern_share: The share of customers whose visits the plan may shift to other days.
         **settings: The setting of any further optional rule, by its key.
 
     Raises:

@@ -26,6 +26,7 @@ _HOURS = ((0.0, 1.0), (0.0, 1.0), (0.0, 0.75), (0.25, 1.0))
 _CHANCE_OF_A_DAY_OFF = 0.25
 _CHANCE_OF_A_PIN = 0.5  # that a restricted customer admits only one driver
 _CHANCE_TO_ADMIT = 0.5  # each further driver, if it admits several
+_SHIFTS = range(7)  # the days by which a customer's visits may move: any number within a week
 
 
 def with_load_kinds(instance: Instance, kinds: int, rng: Random) -> Instance:
@@ -102,6 +103,23 @@ def with_restrictions(instance: Instance, share: float, rng: Random) -> Instance
     return replace(instance, allowed=allowed)
 
 
+def with_patterns(instance: Instance, share: float, rng: Random) -> Instance:
+    """Let about this share of the customers have all their visits some days later instead.
+
+    The horizon repeats, so a visit that is shifted past the last day comes round to the first, and
+    the gaps between the visits stay. The drawn days are the first pattern and keep their amounts,
+    so every plan stays valid. On its other days, a customer orders its full amount.
+    """
+    needed = instance.needs_visit
+    patterns = []
+    for days in needed[1:]:
+        shifts = _SHIFTS if rng.random() < share else [0]
+        patterns.append(tuple(tuple(np.flatnonzero(np.roll(days, by)).tolist()) for by in shifts))
+    # `narrowed` drops repeated and single patterns, and the amounts on days that are in none.
+    loads = np.where(needed[:, :, None], instance.loads, instance.loads.max(axis=1, keepdims=True))
+    return replace(instance, demand=loads, patterns=tuple(patterns))
+
+
 def _greedy_drivers(instance: Instance) -> dict[int, int]:
     """Build a greedy plan, and return the driver of each node that it has room for.
 
@@ -166,4 +184,5 @@ RULE_DRAWS = (  # in the order in which they are applied
     RuleDraw("window_shift", "windows", with_shifted_windows, most=10_000, is_whole=True),
     RuleDraw("drivers", "drivers", with_roster, 1, MAX_DRIVERS, is_whole=True),
     RuleDraw("restricted_share", "restricted", with_restrictions),
+    RuleDraw("pattern_share", "patterns", with_patterns),
 )

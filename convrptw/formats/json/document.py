@@ -1,7 +1,8 @@
 """What the JSON files of instances and of plans share: the entry "format", and the layout.
 
-Each format has two versions. Version 2 adds the optional rules, and is written only where version 1
-cannot hold the content, so that older readers can open as many files as possible.
+Version 2 of each format adds the optional rules, and version 3 of an instance a choice of days and
+of drivers. A file gets the lowest version that can hold it, so that older readers can open as many
+files as possible.
 """
 
 import json
@@ -12,12 +13,16 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.json.values import JsonValue
-from convrptw.formats.limits import MAX_CELLS, MAX_LINES, require_within
+from convrptw.formats.limits import MAX_CELLS, MAX_LINES, MAX_MAGNITUDE, require_within
 from convrptw.formats.text import FilePath, write_text
 
-INSTANCE_FORMATS = ("convrptw-instance/1", "convrptw-instance/2")
+INSTANCE_FORMATS = ("convrptw-instance/1", "convrptw-instance/2", "convrptw-instance/3")
 SOLUTION_FORMATS = ("convrptw-solution/1", "convrptw-solution/2")
 ATTEMPT_FORMAT = "convrptw-attempt/1"  # a plan that leaves customers out
+
+# JSON has no infinity, and a missing limit on a customer's drivers is 1. So the largest number that
+# a file may hold stands for no limit, which any other program can read as it stands.
+ANY_NUMBER_OF_DRIVERS = MAX_MAGNITUDE
 
 JsonObject = dict[str, Any]  # as it is written
 

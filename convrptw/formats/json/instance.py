@@ -35,8 +35,10 @@ _OPTIONAL_KEYS = (
     "day_names",
     "clock_times",
 )
-_KEYS_OF_VERSION_2 = (*SETTINGS, "drivers", "load_names", "distance", "speed", "beeline")
-_NODE_KEYS_OF_VERSION_2 = ("drivers", "details", "latitude", "longitude")
+# Version 1 has none of these keys, and version 2 has all but those of version 3.
+_LATER_KEYS = (*SETTINGS, "drivers", "load_names", "distance", "speed", "beeline")
+_LATER_NODE_KEYS = ("drivers", "details", "latitude", "longitude", "max_drivers", "patterns")
+_KEYS_OF_VERSION_3 = ("max_drivers_per_customer", "max_drivers", "patterns")
 _LISTS_OF_VERSION_2 = {  # what a list means where version 1 has a single number
     "capacity": "a capacity for each kind of load",
     "ready": "a window for each day",
@@ -52,14 +54,15 @@ def parse_instance(text: str, source: str, rounding: str | None = None) -> Insta
     if stated_days := re.search(r'"days"\s*:\s*(\d{1,30})', text):
         require_within(source, int(stated_days[1]), MAX_DAYS, "days")
     document = parse_document(text, source, *INSTANCE_FORMATS)
-    top = document.fields(
-        ("format", "days", "depot", "customers"), _OPTIONAL_KEYS + _KEYS_OF_VERSION_2
-    )
+    top = document.fields(("format", "days", "depot", "customers"), _OPTIONAL_KEYS + _LATER_KEYS)
     days = top["days"].count()
     require_within(source, days, MAX_DAYS, "days")
     nodes = _nodes(top)
-    if top["format"].raw == INSTANCE_FORMATS[0]:
-        for members in (top, *nodes):
+    version = INSTANCE_FORMATS.index(top["format"].raw) + 1
+    for members in (top, *nodes):
+        if version < 3:
+            members.refuse_any(*_KEYS_OF_VERSION_3, needing=INSTANCE_FORMATS[2])
+        if version < 2:
             _refuse_version_2(members)
     if not top.among("capacity", "drivers"):
         document.refuse("the key 'capacity' is missing")
@@ -98,16 +101,15 @@ def _nodes(top: JsonFields) -> NodeObjects:
     for entry in entries:
         with customers.problems.noting():
             required = ("id", "ready", "due", "service", "demand", *position)
-            nodes.append(entry.fields(required, ("x", "y", *_NODE_KEYS_OF_VERSION_2)))
+            nodes.append(entry.fields(required, ("x", "y", *_LATER_NODE_KEYS)))
     customers.problems.stop_if_any()
     return nodes
 
 
 def _refuse_version_2(members: JsonFields) -> None:
     """Refuse the first member of an object in a version 1 file that only version 2 allows."""
+    members.refuse_any(*_LATER_KEYS, *_LATER_NODE_KEYS, needing=INSTANCE_FORMATS[1])
     needs = f'needs "format": "{INSTANCE_FORMATS[1]}"'
-    for value in members.among(*_KEYS_OF_VERSION_2, *_NODE_KEYS_OF_VERSION_2):
-        value.refuse(f"this key {needs}")
     for key, meaning in _LISTS_OF_VERSION_2.items():
         if key in members and members[key].is_list:
             members[key].refuse(f"{meaning} {needs}")

@@ -16,12 +16,15 @@ from functools import partial
 import numpy as np
 
 from convrptw.errors import InputError
+from convrptw.formats.json.document import ANY_NUMBER_OF_DRIVERS
 from convrptw.formats.json.values import JsonFields, JsonValue, NodeObjects, unique_ids
 from convrptw.formats.limits import MAX_DRIVERS, MAX_KINDS, require_within
+from convrptw.formats.problems import warn_of_first
 from convrptw.formats.tables.cells.words import quoted
-from convrptw.model.instance import Flags, Floats
+from convrptw.model.instance import Flags, Floats, Patterns
 from convrptw.model.roster import ByKind, Driver
 from convrptw.model.rules import SETTINGS, Keywords
+from convrptw.model.rules.choices import MaxDrivers
 from convrptw.model.rules.rule import Limit
 
 ONE_PER_NODE = "node (the depot, then the customers)"
@@ -33,7 +36,7 @@ _OPTIONAL_DRIVER_KEYS = ("capacity", *_DRIVER_SETTINGS, "ready", "due", "days_of
 def instance_fields(top: JsonFields, nodes: NodeObjects, day_numbers: range) -> Keywords:
     """Return keywords for `Instance`. The caller must still report the faults that were noted.
 
-    `day_numbers` are how `days_off` names the days: from 1 in a file, and from 0 in Python.
+    `day_numbers` are how lists of days name them: from 1 in a file, and from 0 in Python.
     """
     days = len(day_numbers)
     customers = nodes[1:]
@@ -52,6 +55,8 @@ def instance_fields(top: JsonFields, nodes: NodeObjects, day_numbers: range) -> 
         **{key: _times_by_day(nodes, key, days) for key in ("service", "ready", "due")},
         "allowed": _allowed_drivers(nodes, drivers),
         "details": tuple(map(_details, customers)),
+        "max_drivers": tuple(map(_own_driver_limit, customers)),
+        "patterns": _patterns(nodes, day_numbers, demand.any(axis=2) | calls),
         **top.read(
             name=JsonValue.text,
             max_vehicles=JsonValue.count,
@@ -78,13 +83,59 @@ def _rule_settings(fields: JsonFields) -> Keywords:
     for key, rule in SETTINGS.items():
         if value := fields.get(key):
             stated = value.raw
-            if isinstance(rule, Limit):  # it must be finite, as a file leaves out an infinite one
+            if isinstance(rule, MaxDrivers):
+                stated = _driver_limit(value)
+            elif isinstance(rule, Limit):  # it must be finite, as a file leaves out an infinite one
                 stated = value.number() if rule.may_be_zero else value.positive()
             try:
                 settings[key] = rule.checked(stated)
             except InputError as error:
                 raise InputError(f"{value.source}: {error!s:.100}") from None
     return settings
+
+
+def _driver_limit(value: JsonValue) -> float:
+    return math.inf if value.raw in (ANY_NUMBER_OF_DRIVERS, math.inf) else value.count()
+
+
+def _own_driver_limit(customer: JsonFields) -> float | None:
+    if value := customer.get("max_drivers"):
+        with value.problems.noting():
+            return _driver_limit(value)
+    return None
+
+
+def _days(days: JsonValue, day_numbers: range) -> tuple[int, ...]:
+    """Read a list of days. Return each once, in order and counted from 0."""
+    for day in days.items():
+        if day.number(signed=True) not in day_numbers:
+            day.expected(f"a day from {day_numbers[0]} to {day_numbers[-1]}")
+    return tuple(sorted(set(map(day_numbers.index, days.raw))))
+
+
+def _patterns(nodes: NodeObjects, day_numbers: range, has_order: Flags) -> tuple[Patterns, ...]:
+    """Read each customer's alternative sets of days, and warn of orders on any other day.
+
+    `has_order` says by node and day whether `demand` states one.
+    """
+
+    def pattern(listed: JsonValue) -> tuple[int, ...]:
+        days = _days(listed, day_numbers) or listed.refuse("a pattern needs at least one day")
+        return days if len(days) == len(listed.raw) else listed.refuse("a day appears twice")
+
+    patterns: list[Patterns] = [()] * len(nodes)
+    unused = []
+    for node, choices in _column(nodes, "patterns"):
+        with choices.problems.noting():
+            patterns[node] = tuple(map(pattern, choices.items())) or choices.refuse(
+                "the list is empty; leave it out for visits on the days that have a demand"
+            )
+            unused += [
+                choices.message(f"none has day {day_numbers[day]}, so its demand is not used")
+                for day in np.setdiff1d(has_order[node].nonzero(), np.concatenate(patterns[node]))
+            ]
+    warn_of_first(unused)
+    return tuple(patterns[1:])
 
 
 def _capacity(value: JsonValue, kinds: int = 0) -> ByKind:
@@ -106,19 +157,12 @@ def _roster(roster: JsonValue, kinds: int, day_numbers: range) -> tuple[Driver, 
     drivers = []
     needs_capacity = not kinds
 
-    def days_off(days: JsonValue) -> tuple[int, ...]:
-        """Read the days, and count them from 0."""
-        for day in days.items():
-            if day.number(signed=True) not in day_numbers:
-                day.expected(f"a day from {day_numbers[0]} to {day_numbers[-1]}")
-        return tuple(index for index, number in enumerate(day_numbers) if number in days.raw)
-
     for row, name in zip(rows, unique_ids(row["id"] for row in rows)):
         with roster.problems.noting():
             if needs_capacity and "capacity" not in row:
                 row.owner.refuse("the key 'capacity' is missing, here or for the whole instance")
             own_terms = row.read(
-                days_off=days_off,
+                days_off=partial(_days, day_numbers=day_numbers),
                 capacity=partial(_capacity, kinds=kinds),
                 ready=JsonValue.number,
                 due=JsonValue.number,

@@ -13,7 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from convrptw.formats.json.document import INSTANCE_FORMATS, JsonObject, present, write_document
+from convrptw.formats.json.document import (
+    ANY_NUMBER_OF_DRIVERS,
+    INSTANCE_FORMATS,
+    JsonObject,
+    present,
+    write_document,
+)
 from convrptw.formats.limits import MAX_CELLS
 from convrptw.formats.text import FilePath
 from convrptw.model.instance import Flags, Floats, Instance
@@ -27,17 +33,26 @@ _MOST_DISTANCES = MAX_CELLS // 4
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
-    """Write version 1 of the format if that can hold the instance, and otherwise version 2."""
+    """Write the lowest version of the format that can hold the instance."""
     beeline = instance.beeline if instance.customers > MOST_SPELT_OUT else None
-    is_version_2 = any([instance.rules, instance.load_names, beeline, *(instance.details or ())])
-    # Latitudes and longitudes need version 2, but alone are no reason to shut out older readers.
-    if not is_version_2:
+    settings = stated_settings(instance)
+    if "max_drivers_per_customer" in settings:
+        settings["max_drivers_per_customer"] = _driver_limit(instance.max_drivers_per_customer)
+    # A customer's own limit is kept even if it is 1, since a later setting must not raise it.
+    has_own_limits = any(instance.max_drivers or ())
+    if instance.day_choices or has_own_limits or "max_drivers_per_customer" in settings:
+        version = 3
+    elif any([instance.rules, instance.load_names, beeline, *(instance.details or ())]):
+        version = 2
+    else:
+        version = 1
+        # Latitudes and longitudes alone are no reason to shut out older readers.
         instance = replace(instance, degrees=None)
     has_capacity = not instance.drivers or np.isfinite(instance.capacity).any()
-    needs_visit = instance.needs_visit
+    visits = instance.possible_visits
     write_document(
         path,
-        format=INSTANCE_FORMATS[is_version_2],
+        format=INSTANCE_FORMATS[version - 1],
         name=instance.name,
         days=instance.days,
         capacity=_by_kind(instance.capacity) if has_capacity else None,
@@ -46,14 +61,14 @@ def write_instance(instance: Instance, path: FilePath) -> None:
         max_vehicles=instance.max_vehicles,
         day_names=instance.day_names,
         clock_times=instance.clock_times or None,
-        **stated_settings(instance),
+        **settings,
         drivers=list(map(_driver, instance.drivers)) or None,
         depot=_position_and_window(instance, 0),
-        customers=[_customer(instance, *row) for row in enumerate(needs_visit[1:], start=1)],
+        customers=[_customer(instance, *row) for row in enumerate(visits[1:], start=1)],
         beeline=beeline and present(**beeline._asdict()),
         # An instance has a `rounding` only if its travel times follow from its coordinates.
         travel_time=None if beeline or instance.rounding else instance.travel,
-        **(_distance(instance) if is_version_2 else {}),
+        **(_distance(instance) if version > 1 else {}),
     )
 
 
@@ -65,6 +80,10 @@ def _distance(instance: Instance) -> JsonObject:
         return {"speed": instance.speed}
     km = instance.given_distance
     return {} if km is None or km.size > _MOST_DISTANCES else {"distance": km.round(4)}
+
+
+def _driver_limit(limit: float) -> float:
+    return min(limit, ANY_NUMBER_OF_DRIVERS)
 
 
 def _by_kind(amounts: ArrayLike) -> Any:
@@ -99,7 +118,7 @@ def _position_and_window(instance: Instance, node: int) -> JsonObject:
     )
 
 
-def _customer(instance: Instance, node: int, needs_visit: Flags) -> JsonObject:
+def _customer(instance: Instance, node: int, visits: Flags) -> JsonObject:
     def order(amounts: Floats, is_visited: bool) -> Any:
         if amounts.any():
             return _by_kind(amounts)
@@ -108,12 +127,16 @@ def _customer(instance: Instance, node: int, needs_visit: Flags) -> JsonObject:
     allowed_ids = None
     if instance.allowed is not None and not instance.allowed[node].all():
         allowed_ids = [instance.drivers[k].id for k in np.flatnonzero(instance.allowed[node])]
+    patterns = instance.patterns and instance.patterns[node - 1]
+    own_limit = instance.max_drivers and instance.max_drivers[node - 1]
     details = instance.details and instance.details[node - 1]
     return present(
         id=instance.ids[node - 1],
         **_position_and_window(instance, node),
-        service=_by_day(instance.service[node], needs_visit),
-        demand=list(map(order, instance.loads[node], needs_visit)),
+        service=_by_day(instance.service[node], visits),
+        demand=list(map(order, instance.loads[node], visits)),
+        patterns=[np.add(days, 1) for days in patterns] if patterns else None,
+        max_drivers=_driver_limit(own_limit) if own_limit else None,
         drivers=allowed_ids,
         details=dict(details) if details else None,
     )

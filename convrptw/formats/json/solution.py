@@ -95,8 +95,7 @@ def _checked_layout(text: str, source: str) -> tuple[JsonFields, list[JsonFields
     rows = [entry.fields(["routes"], _ROW_KEYS_OF_VERSION_2) for entry in top["drivers"].items()]
     if top["format"].raw == formats[0]:
         for fields in (*rows, top):
-            for value in fields.among(*_ROW_KEYS_OF_VERSION_2, *_KEYS_OF_VERSION_2):
-                value.refuse(f'this key needs "format": "{formats[1]}"')
+            fields.refuse_any(*_ROW_KEYS_OF_VERSION_2, *_KEYS_OF_VERSION_2, needing=formats[1])
     return top, rows
 
 

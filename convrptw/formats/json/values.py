@@ -180,6 +180,11 @@ class JsonFields(dict[str, JsonValue]):
         """The values of those of the keys that the object has."""
         return [self[key] for key in keys if key in self]
 
+    def refuse_any(self, *keys: str, needing: str) -> None:
+        """Refuse a member with one of these keys, which only the later format `needing` has."""
+        for value in self.among(*keys):
+            value.refuse(f'this key needs "format": "{needing}"')
+
     def read(self, **readers: Callable) -> Keywords:
         """Read each member with the function that is given for its key, and skip absent ones."""
         return {key: read(self[key]) for key, read in readers.items() if key in self}

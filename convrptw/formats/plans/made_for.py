@@ -43,11 +43,12 @@ _GENERATOR_SETTING_OF_RULE = {
     "several kinds of load": "instance.load_kinds",
     "calls without load": "instance.call_share",
     "windows by day": "instance.window_shift",
+    "patterns": "instance.pattern_share",
 }
 
 # A record states these settings only where they are in use, since earlier releases refuse a key
 # that they do not know. In a record of the instance's rules, a missing one has the value here.
-_UNSTATED = {"safety_margin": 0}
+_UNSTATED = {"safety_margin": 0, "max_drivers_per_customer": 1}
 
 _SAMPLED_TRIPS = 3
 _PROPERTY_PREFIX = "convrptw "
@@ -63,8 +64,11 @@ def made_for(instance: Instance, **run_settings: Any) -> MadeFor:
     unknown.
     """
 
-    def limit(value: Any) -> Any:
-        return None if value == math.inf else plain(value)
+    def limit(value: Any, key: str = "") -> Any:
+        if value != math.inf:
+            return plain(value)
+        # Where leaving the setting out does not lift the limit, the user has to type "inf".
+        return "inf" if key in _UNSTATED else None
 
     # Where travel is as the crow flies, the instance keeps its speed and rounding in `beeline`.
     crow_flies = instance.beeline
@@ -80,7 +84,7 @@ def made_for(instance: Instance, **run_settings: Any) -> MadeFor:
     first_trips = plain(instance.travel[0, 1 : _SAMPLED_TRIPS + 1].round(3))
     return {
         **{
-            key: limit(rule.value(instance))
+            key: limit(rule.value(instance), key)
             for key, rule in SETTINGS.items()
             if key not in _UNSTATED or rule.is_in_use(instance)
         },

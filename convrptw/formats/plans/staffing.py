@@ -80,7 +80,7 @@ def _best_drivers(instance: Instance, weeks: dict[int, Week], free: list[int]) -
     # Routes are checked once for all drivers with equal terms. Who may serve whom differs among
     # those, so it is left out of that check and counted apart.
     unrestricted = replace(instance, allowed=None)
-    needed = instance.needs_visit
+    possible = instance.possible_visits
     terms = list(map(instance.terms, free))
     is_barred = ~instance.may_serve[:, free]
     representatives = dict(zip(terms, free))
@@ -88,7 +88,7 @@ def _best_drivers(instance: Instance, weeks: dict[int, Week], free: list[int]) -
     for row, week in weeks.items():
         broken = {
             own_terms: sum(
-                len(list(route_violations(unrestricted, needed, route, day, driver)))
+                len(list(route_violations(unrestricted, possible, route, day, driver)))
                 for day, route in enumerate(week)
             )
             for own_terms, driver in representatives.items()
