@@ -33,7 +33,7 @@ from convrptw.solvers.exact.weeks import BYTES_PER_WEEK, WeekTable
 from convrptw.solvers.exact.work import MeteredProof
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.proving import days_by_period, drivers_by_kind, largest_fleet
-from convrptw.solvers.refusals import SEARCHES, refuse_unhonoured_rules
+from convrptw.solvers.refusals import able_solvers, refuse_unhonoured_rules
 from convrptw.solvers.slicing.incumbent import Stopped
 from convrptw.solvers.validation import require_count, require_number
 
@@ -62,11 +62,12 @@ class ExactSolver:
     def solve(self, task: Task) -> Outcome:
         if not task.instance.needs_visit.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0, proven=True)
-        refuse_unhonoured_rules(_without_harmless_spread_limit(task.instance), "solver=exact")
+        instance = _without_harmless_spread_limit(task.instance)
+        refuse_unhonoured_rules(replace(task, instance=instance), "solver=exact")
         if task.balance_cost:
             raise SolverError(
                 "solver=exact cannot honour balance_cost, as it prices each driver's week alone. "
-                f"Use solver=milp for a proof, or {SEARCHES}."
+                f"Use {able_solvers(task)}."
             )
         proof = MeteredProof(task, self.time_limit, self.iterations)
         stopped_by = "finished"

@@ -80,7 +80,7 @@ class MilpSolver:
             nothing = Solution((), task.consistent)
             metrics = {"bound": 0.0, "mip_gap": 0.0}
             return Outcome(solution=nothing, runtime=0.0, proven=True, metrics=metrics)
-        refuse_unhonoured_rules(instance, "solver=milp")
+        refuse_unhonoured_rules(task, "solver=milp")
         fewest = fewest_drivers(instance, daily_balances(instance))
         refuse_if_too_large(task, fewest, self.tighten)  # before any time is spent on the search
         proof = _MilpProof(task, self)
