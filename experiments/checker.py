@@ -41,16 +41,17 @@ def measure_plan(instance: Document, plan: Document) -> Figures:
     _require(len(weeks) <= instance.get("max_vehicles", math.inf), "too many vehicles")
 
     for day in range(instance["days"]):
-        # A list of amounts is an order even if they are all 0.
-        orders = Counter(one["id"] for one in instance["customers"] if one["demand"][day] != 0)
+        orders = Counter(one["id"] for one in instance["customers"] if _is_due(one, day, weeks))
         visits = Counter(name for week in weeks for name in week[day])
         wrong = sorted((orders - visits) + (visits - orders))
         _require(not wrong, f"day {day + 1}: visits differ from orders at {', '.join(wrong)}")
 
     if plan.get("consistent", True):
         drivers = Counter(name for week in weeks for name in set().union(*week))
-        shared = sorted(name for name, count in drivers.items() if count > 1)
-        _require(not shared, f"several drivers visit {', '.join(shared)}")
+        common = instance.get("max_drivers_per_customer", 1)
+        for one in instance["customers"]:
+            most = float(one.get("max_drivers", common))
+            _require(drivers[one["id"]] <= most, f"too many drivers visit {one['id']}")
 
     travelled, worked, starts = 0.0, [], defaultdict(list)
     for driver, contract in zip(working, _contracts(instance, working), strict=True):
@@ -79,6 +80,16 @@ def travel_time(instance: Document, origin: int, destination: int) -> float:
         return instance["travel_time"][origin][destination]
     one, other = _site(instance, origin), _site(instance, destination)
     return ROUND[instance["rounding"]](math.hypot(one["x"] - other["x"], one["y"] - other["y"]))
+
+
+def _is_due(customer: Document, day: int, weeks: list[list[list[str]]]) -> bool:
+    """Whether it must be visited on that day: for an order, or by the pattern that the plan took."""
+    if "patterns" not in customer:
+        return customer["demand"][day] != 0  # a list of amounts is an order even if they are all 0
+    name = customer["id"]
+    chosen = {number for week in weeks for number, route in enumerate(week, 1) if name in route}
+    _require(chosen in map(set, customer["patterns"]), f"the days of {name} are no pattern")
+    return day + 1 in chosen
 
 
 def _contracts(instance: Document, working: list[Document]) -> list[Document]:

@@ -21,8 +21,9 @@ RULES = ("flexible", "shift", "spread", "roster", "allowed", "loads", "calls", "
 
 def brute_force(instance, consistent=True, vehicle_cost=100_000, time_cost=0, balance_cost=0):
     """The least objective, or infinity if no plan is valid."""
-    if time_cost or balance_cost:
-        return _TimedSearch(instance, consistent, vehicle_cost, time_cost, balance_cost).optimum()
+    has_choices = instance.patterns or instance.max_drivers or instance.max_drivers_per_customer > 1
+    if time_cost or balance_cost or has_choices:
+        return _WholePlans(instance, consistent, vehicle_cost, time_cost, balance_cost).optimum()
     search = _Search(instance)
     plans = search.consistent_plans() if consistent else search.baseline_plans()
     return min((vehicle_cost * drivers + travel for drivers, travel in plans), default=math.inf)
@@ -175,8 +176,8 @@ class _Search:
         return False
 
 
-class _TimedSearch(_Search):
-    """With costs on time, a plan is no sum of its parts, so whole plans are built trip by trip.
+class _WholePlans(_Search):
+    """With costs on time or with choices, a plan is no sum of weeks, so it is built trip by trip.
 
     A plan is a tuple of a row, a travel time and a trip for each route. With a roster, the row is
     the driver. An order is a day and a node.
@@ -184,15 +185,28 @@ class _TimedSearch(_Search):
 
     def __init__(self, instance, consistent, vehicle_cost, time_cost, balance_cost):
         super().__init__(instance)
-        self.consistent, self.vehicle_cost = consistent, vehicle_cost
+        own_limits = instance.max_drivers or [None] * instance.customers
+        self.limits = {
+            node: (own or instance.max_drivers_per_customer) if consistent else math.inf
+            for node, own in enumerate(own_limits, 1)
+        }
+        self.vehicle_cost = vehicle_cost
         self.time_cost, self.balance_cost = time_cost, balance_cost
         self.roster = range(len(instance.drivers))
         for method in ("next_visits", "least_shift", "least_cost"):
             setattr(self, method, cache(getattr(self, method)))
 
     def optimum(self):
-        orders = tuple((day, node) for day in self.days for node in self.orders[day])
-        return self.complete((), orders, math.inf)
+        stated = self.instance.patterns or [()] * self.instance.customers
+        choices = [
+            patterns or [[day for day in self.days if node in self.orders[day]]]
+            for node, patterns in enumerate(stated, 1)
+        ]
+        best = math.inf
+        for chosen in product(*choices):
+            orders = sorted((day, node) for node, days in enumerate(chosen, 1) for day in days)
+            best = self.complete((), tuple(orders), best)
+        return best
 
     def complete(self, plan, unserved, best):
         """The least of `best` and the objectives of the plans that add these orders to this one."""
@@ -227,11 +241,11 @@ class _TimedSearch(_Search):
     def rows_for(self, plan, day, visits):
         used = {row for row, _, _ in plan}
         rows = used.copy() if len(used) >= self.most else set(self.roster or range(len(used) + 1))
-        for row, _, (_, its_day, route) in plan:
-            if its_day == day:
-                rows.discard(row)
-            elif self.consistent and set(route) & set(visits):
-                rows &= {row}
+        rows -= {row for row, _, (_, its_day, _) in plan if its_day == day}
+        for node in visits:
+            familiar = {row for row, _, (_, _, route) in plan if node in route}
+            if len(familiar) == self.limits[node]:
+                rows &= familiar
         return rows
 
     def value(self, plan, shifts):
@@ -263,7 +277,8 @@ class _TimedSearch(_Search):
     def best_shifts(self, plan):
         """How long each trip lasts at the times that cost least, from a linear programme."""
         trips = [trip for _, _, trip in plan]
-        if self.instance.schedule != "flexible" or not plan:
+        counts_time = self.time_cost or self.balance_cost
+        if self.instance.schedule != "flexible" or not plan or not counts_time:
             return [self.least_shift(*trip) for trip in trips]
         earliest, latest, gaps = self.constraints(trips)
         *stops, longest_week = np.eye(len(earliest) + 1)  # the variables, as rows of coefficients
@@ -277,12 +292,13 @@ class _TimedSearch(_Search):
         return shifts @ linprog(costs, *map(np.array, zip(*at_most)), bounds=bounds).x
 
 
-def wider_instance(seed, customers=4, rules=None):
+def wider_instance(seed, customers=4, rules=None, days=None):
     """An instance with these `RULES`, or a random half of them. It may have no valid plan."""
     rng = np.random.default_rng([seed, customers, len(KINDS)])
     drawn = [rule for rule in RULES if rng.random() < (0.2 if rule == "fleet" else 0.5)]
     rules = drawn if rules is None else rules
-    days, nodes = int(rng.choice([1, 2, 2, 2, 3, 3, 3])), customers + 1
+    drawn_days, nodes = int(rng.choice([1, 2, 2, 2, 3, 3, 3])), customers + 1
+    days = days or drawn_days
     plain = random_instance(seed, customers, days, KINDS[rng.integers(len(KINDS))])
     travel, service, demand = plain.travel.copy(), plain.service.copy(), plain.demand.copy()
     ready, due, changes = plain.ready.copy(), plain.due.copy(), {}
@@ -347,3 +363,35 @@ def wider_instance(seed, customers=4, rules=None):
         max_vehicles=int(rng.integers(2, 4)) if "fleet" in rules else None,
         **changes,
     )
+
+
+def with_driver_limits(instance, seed):
+    """Two drivers for some customers or for all, by the common limit or by their own."""
+    rng = np.random.default_rng(seed)
+    own = [(None, None, 1, 2, 3)[draw] for draw in rng.integers(5, size=instance.customers)]
+    if seed % 3 == 0:
+        return replace(instance, max_drivers_per_customer=2)
+    if seed % 3 == 1:
+        return replace(instance, max_drivers=(2, *own[1:]))
+    return replace(instance, max_drivers_per_customer=(2, math.inf)[seed % 2], max_drivers=(*own,))
+
+
+def with_patterns(instance, seed):
+    """Give the first customer and about half of the others up to three patterns.
+
+    Patterns may differ in length. With windows by day, some of their days may be out of reach.
+    """
+    rng = np.random.default_rng(seed)
+    days = range(instance.days)
+    candidates = [one for size in days for one in combinations(days, size + 1)]
+    demand, due, patterns = instance.demand.copy(), instance.due.copy(), []
+    for node in range(1, instance.customers + 1):
+        drawn = rng.permutation(len(candidates))[: rng.choice([1, 2, 2, 3, 3])]
+        is_free = node == 1 or rng.random() < 0.5
+        patterns.append(tuple(candidates[index] for index in drawn) if is_free else ())
+        if is_free:
+            demand[node] = np.where(demand[node] > 0, demand[node], demand[node].max(axis=0))
+        if is_free and due.ndim == 2 and rng.random() < 0.3:
+            day = rng.integers(instance.days)
+            due[node, day] = instance.ready[node, day] + rng.choice([-1, 0])
+    return replace(instance, demand=demand, due=due, patterns=tuple(patterns))

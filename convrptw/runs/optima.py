@@ -24,6 +24,7 @@ from convrptw.model.gap import Reference, stated_weights
 from convrptw.model.instance import Instance
 from convrptw.model.objective import Objective, Totals
 from convrptw.solvers.protocol import Solver, Task
+from convrptw.solvers.refusals import is_baseline
 from convrptw.solving import run_solver
 from convrptw.tracking.queries import problem_key
 
@@ -124,8 +125,8 @@ def totals_as_reference(totals: Totals, objective: Objective, kind: str) -> Refe
 
 def _is_small(task: Task) -> bool:
     """Whether a proof is worth trying. The baseline is solved day by day, so only a day counts."""
-    has_order = task.instance.needs_visit  # by node and day
-    customers = has_order.any(axis=1).sum() if task.consistent else has_order.sum(axis=0).max()
+    has_order = task.instance.possible_visits  # by node and day
+    customers = has_order.sum(axis=0).max() if is_baseline(task) else has_order.any(axis=1).sum()
     return customers <= MOST_CUSTOMERS
 
 

@@ -203,8 +203,11 @@ def improving_plans(result: Result) -> History:
         travel_time=result.travel_time,
     )
     *earlier, last = result.outcome.history or [final]
-    # A flexible plan gets its best times only after the search, which may lower its objective.
-    return [*earlier, replace(last, objective=result.objective)]
+    # A flexible plan gets its best times only after the search, which may lower its objective. But
+    # after a start plan, the history includes the costs of changes, which the result leaves out.
+    if "driver_changes" not in result.kpis:
+        last = replace(last, objective=result.objective)
+    return [*earlier, last]
 
 
 def first_to_reach(plans: History, reference: Reference) -> Progress | None:

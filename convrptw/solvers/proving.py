@@ -4,8 +4,8 @@ Both keep their best plan in a `Proof`, and fall back on a short heuristic searc
 that is stopped early still has a plan. They share two terms:
 
 - Drivers of one *kind* are interchangeable. Without a roster, all drivers are of one kind.
-- A *period* is a set of days on which each customer keeps one driver. That is the whole horizon,
-  except in the baseline without the one-driver rule, where each day is a period of its own.
+- A *period* is a set of days that the limits on drivers tie together. That is the whole horizon,
+  except in the *baseline*, where no such limit binds and each day is a period of its own.
 """
 
 from collections import defaultdict
@@ -25,7 +25,7 @@ from convrptw.model.rules.rule import Limit
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.problem import is_wide
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
-from convrptw.solvers.refusals import DESCRIPTIVE_RULES
+from convrptw.solvers.refusals import DESCRIPTIVE_RULES, DRIVER_LIMIT, is_baseline
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 from convrptw.solvers.timetabling import with_times
@@ -58,7 +58,8 @@ class Proof(Incumbent):
         """Search for at most that share of the time left, and return the plan if it is feasible.
 
         The tabu search needs a complete plan to begin with, which the wider rules can make hard
-        or impossible. There the LNS searches, with about the effort of so many tabu iterations.
+        or impossible, and it cannot choose days. There the LNS searches, with about the effort of
+        so many tabu iterations.
         """
         from convrptw.solvers.lns import LargeNeighbourhoodSearch  # a short proof needs neither
         from convrptw.solvers.tabu import TabuSearch
@@ -68,9 +69,9 @@ class Proof(Incumbent):
         deadline = self.clock.deadline_for(share_of_time, self.budget.deadline)
         search = TabuSearch().solve_within
         budget = Budget(deadline, iterations)
-        if is_wide(task.instance):
+        if is_wide(task.instance) or task.instance.day_choices:
             # One tabu iteration is taken to examine about the square of the number of orders.
-            effort = iterations * int(task.instance.needs_visit.sum()) ** 2
+            effort = iterations * int(task.instance.possible_visits.sum()) ** 2
             search = LargeNeighbourhoodSearch().solve_within
             budget = Budget(deadline, effort=effort)
         try:
@@ -105,14 +106,13 @@ class Proof(Incumbent):
 def largest_fleet(task: Task) -> int:
     """Return the most drivers that a best plan can need, within the roster and `max_vehicles`."""
     instance = task.instance
-    needed = task.instance.needs_visit
-    if task.consistent:
-        most = needed.any(axis=1).sum()
-    elif instance.drivers or task.balance_cost:
-        # Named drivers may have to differ from day to day, and further drivers shorten the weeks.
-        most = needed.sum()
-    else:
-        most = needed.sum(axis=0).max()
+    possible = instance.possible_visits
+    # Each customer may have drivers of its own: one for each visit, as far as its limit allows.
+    most = np.minimum(possible.sum(axis=1), instance.driver_limits if task.consistent else inf).sum()
+    # Named drivers may have to differ from day to day, and further drivers shorten the weeks.
+    # Otherwise the drivers of the baseline's busiest day can serve the other days too.
+    if is_baseline(task) and not (instance.drivers or task.balance_cost):
+        most = possible.sum(axis=0).max()
     limit = inf if instance.max_vehicles is None else instance.max_vehicles
     return int(min(most, limit, len(instance.drivers) or inf))
 
@@ -127,8 +127,8 @@ def drivers_by_kind(task: Task) -> list[list[int]]:
 
 def days_by_period(task: Task) -> list[list[int]]:
     """List the days of each period, leaving out the days without orders."""
-    days = np.flatnonzero(task.instance.needs_visit.any(axis=0)).tolist()
-    return [days] if task.consistent else [[day] for day in days]
+    days = np.flatnonzero(task.instance.possible_visits.any(axis=0)).tolist()
+    return [[day] for day in days] if is_baseline(task) else [days]
 
 
 def times_between_visits(instance: Instance, day: int) -> tuple[Floats, Floats]:
@@ -138,12 +138,12 @@ def times_between_visits(instance: Instance, day: int) -> tuple[Floats, Floats]:
     whatever their windows, which can be less where the triangle inequality does not hold. On
     instances small enough for a proof, Floyd and Warshall's algorithm is faster than `model.reach`.
     """
-    needed = instance.needs_visit[:, day]
+    possible = instance.possible_visits[:, day]
     direct = instance.travel.astype(float)
     np.fill_diagonal(direct, 0)
-    direct[needed] += instance.service[needed, day, None]
+    direct[possible] += instance.service[possible, day, None]
     quickest = direct
-    for node in np.flatnonzero(needed):
+    for node in np.flatnonzero(possible):
         quickest = np.minimum(quickest, quickest[:, node, None] + quickest[node])
     return direct, quickest
 
@@ -151,26 +151,27 @@ def times_between_visits(instance: Instance, day: int) -> tuple[Floats, Floats]:
 def _why_no_plan_exists(task: Task) -> str:
     """Word the message for a task without a valid plan. It names what the user could relax."""
     instance = task.instance
-    # A `Limit` is a rule that is one upper limit. The message gives each with its value.
-    limits = {
-        rule.name: f"{rule.key} = {amount_label(rule.value(instance))}"
-        for rule in rules_in_use(instance)
-        if isinstance(rule, Limit)
-    }
     wording = {
         "roster": f"a roster of {len(instance.drivers)}",
         "allowed drivers": "its allowed drivers",
+        "patterns": "its choices of days",
     }
-    blamed = ["one driver per customer"] if task.consistent else []
-    # `DESCRIPTIVE_RULES` only describe the orders or allow more plans, so they are not blamed.
-    blamed += (
-        wording.get(rule, rule)
-        for rule in instance.rules
-        if rule not in (*limits, *DESCRIPTIVE_RULES)
-    )
+    blamed = []
+    if not is_baseline(task):
+        is_raised = DRIVER_LIMIT in instance.rules
+        blamed = ["its limits on drivers per customer" if is_raised else "one driver per customer"]
+    limits = []  # each `Limit` is one upper limit, which the message gives with its value
+    for rule in rules_in_use(instance):
+        # `DESCRIPTIVE_RULES` only describe the orders or allow more plans, so they are not blamed.
+        if rule.name in (*DESCRIPTIVE_RULES, DRIVER_LIMIT):
+            continue
+        if isinstance(rule, Limit):
+            limits.append(f"{rule.key} = {amount_label(rule.value(instance))}")
+        else:
+            blamed.append(wording.get(rule.name, rule.name))
     if limits and instance.schedule == "earliest":  # a flexible schedule might keep the limits
         blamed.append("schedule = earliest")
-    blamed += limits.values()
+    blamed += limits
     if instance.max_vehicles is not None:
         blamed.append(f"max_vehicles = {instance.max_vehicles}; raise instance.max_vehicles")
     rules = f" with {listed(blamed, len(blamed))}" if blamed else ""

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from convrptw.errors import SolverError
+from convrptw.model.instance import Flags
 from convrptw.model.labels import listed
 from convrptw.solvers.protocol import Task
 
@@ -49,6 +50,18 @@ def unhonoured_rules(task: Task, solver: str) -> list[str]:
     # Without consistency, the limits on drivers are lifted.
     in_force = (rule for rule in task.instance.rules if task.consistent or rule != DRIVER_LIMIT)
     return [rule for rule in in_force if rule not in honoured]
+
+
+def binding_limits(task: Task) -> Flags:
+    """By node, whether the customer has a limit on drivers that its visits could exceed."""
+    instance = task.instance
+    return task.consistent & (instance.driver_limits < instance.possible_visits.sum(axis=1))
+
+
+def is_baseline(task: Task) -> bool:
+    """Whether the limits on drivers are lifted, or are raised so far that none of them binds."""
+    is_raised = DRIVER_LIMIT in task.instance.rules
+    return not task.consistent or (is_raised and not binding_limits(task).any())
 
 
 def able_solvers(task: Task) -> str:

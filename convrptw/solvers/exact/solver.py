@@ -6,18 +6,19 @@
    Teams are tried from the smallest up, until their vehicles alone cost as much as the best plan.
 
 A tour costs its travel time plus `time_cost` times its time worked. The longest week is no sum over
-tours, so `balance_cost` is refused.
+tours, so `balance_cost` is refused. A driver's cost must follow from its set of customers, so a
+choice of days is refused too, and so are several drivers for a customer, except in the baseline.
 
 Each period has its own weeks and its own partition, and all periods have the same team.
 A *period* is the days on which each customer keeps one driver: all days, or in the baseline each
-day alone. Drivers of one *kind* are interchangeable. The `proof` holds the best plan so far, and
-raises `Stopped` when a limit is met.
+day alone. Limits on drivers that no customer's visits exceed count as the baseline. Drivers of one
+*kind* are interchangeable. The `proof` holds the best plan so far, and raises `Stopped` when a limit
+is met.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from math import inf
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -25,7 +26,6 @@ import psutil
 
 from convrptw.errors import SolverError
 from convrptw.model.eligibility import may_visit
-from convrptw.model.instance import Instance
 from convrptw.model.solution import Route, Solution
 from convrptw.solvers.exact.day_tours import BYTES_PER_TOUR, TourTable
 from convrptw.solvers.exact.partition import PartitionSearch, teams
@@ -33,7 +33,7 @@ from convrptw.solvers.exact.weeks import BYTES_PER_WEEK, WeekTable
 from convrptw.solvers.exact.work import MeteredProof
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.proving import days_by_period, drivers_by_kind, largest_fleet
-from convrptw.solvers.refusals import able_solvers, refuse_unhonoured_rules
+from convrptw.solvers.refusals import DRIVER_LIMIT, able_solvers, is_baseline, refuse_unhonoured_rules
 from convrptw.solvers.slicing.incumbent import Stopped
 from convrptw.solvers.validation import require_count, require_number
 
@@ -60,10 +60,9 @@ class ExactSolver:
         require_number("memory_gb", self.memory_gb, optional=True)
 
     def solve(self, task: Task) -> Outcome:
-        if not task.instance.needs_visit.any():
+        if not task.instance.possible_visits.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0, proven=True)
-        instance = _without_harmless_spread_limit(task.instance)
-        refuse_unhonoured_rules(replace(task, instance=instance), "solver=exact")
+        refuse_unhonoured_rules(task, "solver=exact", set(_harmless_rules(task)))
         if task.balance_cost:
             raise SolverError(
                 "solver=exact cannot honour balance_cost, as it prices each driver's week alone. "
@@ -178,11 +177,17 @@ def _plan(searches: list[PartitionSearch], kinds: list[list[int]], days: int) ->
     return Solution.from_weeks(sorted(routes.items()))
 
 
-def _without_harmless_spread_limit(instance: Instance) -> Instance:
-    """Drop the limit on the arrival spread if the windows keep every plan within it anyway."""
-    needed = instance.needs_visit
+def _harmless_rules(task: Task) -> Iterator[str]:
+    """Of the rules that this solver lacks, yield those that make no difference to this task."""
+    instance = task.instance
+    possible = instance.possible_visits
+    has_several_visits = possible.sum(axis=1) > 1
     depot = instance.terms()
-    first = instance.opens.min(axis=1, where=needed, initial=depot.due).clip(min=depot.ready)
-    last = instance.closes.max(axis=1, where=needed, initial=depot.ready).clip(max=depot.due)
-    can_bind = (last - first > instance.max_arrival_spread) & (needed.sum(axis=1) > 1)
-    return instance if can_bind.any() else replace(instance, max_arrival_spread=inf)
+    first = instance.opens.min(axis=1, where=possible, initial=depot.due).clip(min=depot.ready)
+    last = instance.closes.max(axis=1, where=possible, initial=depot.ready).clip(max=depot.due)
+    if (last - first <= instance.max_arrival_spread)[has_several_visits].all():
+        yield "max_arrival_spread"  # the windows keep every plan within it
+    if is_baseline(task) or (instance.driver_limits[has_several_visits] == 1).all():
+        yield DRIVER_LIMIT
+    if (possible == instance.needs_visit).all():
+        yield "patterns"  # no customer has a second one

@@ -9,8 +9,8 @@ A *big M* is a coefficient that is so large that its constraint binds only if an
 Every constraint has its variables on the left, since highspy may otherwise swap the two sides.
 
 In short, x is 1 for an arc driven, y for a customer visited, v for a vehicle that works on a day,
-and z for one that is used at all; a is a start of service. A *period* is the days on which each
-customer keeps its vehicle. The first argument of `require` only names the constraint in an export.
+and z for one that is used at all; a is a start of service. A *period* is the days that the
+limits on drivers tie together. The first argument of `require` only names the constraint in an export.
 `duration[i, j]` is the service at i plus the travel to j, and `horizon` is the latest return.
 """
 
@@ -18,8 +18,10 @@ from collections import defaultdict
 from itertools import permutations
 from math import inf
 
+import numpy as np
+
 from convrptw.errors import SolverError
-from convrptw.model.objective import Totals
+from convrptw.model.task.objective import Totals
 from convrptw.solvers.milp import tightening, wider_rules
 from convrptw.solvers.milp.network import VehicleKind
 from convrptw.solvers.milp.programme import Linear, total
@@ -37,7 +39,7 @@ def refuse_if_too_large(task: Task, fleet: int, tighten: bool) -> None:
     """Raise `SolverError` if a model for this many vehicles could have too many arcs."""
     instance = task.instance
     vehicles = sum(len(drivers[:fleet]) for drivers in drivers_by_kind(task))
-    orders_by_day = filter(None, instance.needs_visit.sum(axis=0).tolist())
+    orders_by_day = filter(None, instance.possible_visits.sum(axis=0).tolist())
     customers_by_day = (orders if tighten else instance.customers for orders in orders_by_day)
     arcs = vehicles * sum(customers * (customers + 1) for customers in customers_by_day)
     if arcs > MOST_ARCS:
@@ -52,6 +54,7 @@ def build_model(task: Task, fewest: int, most: int, tighten: bool) -> MilpModel:
     refuse_if_too_large(task, most, tighten)
     kinds = [VehicleKind(task.instance, drivers, most) for drivers in drivers_by_kind(task)]
     model = MilpModel(task, kinds, tighten)
+    wider_rules.add_patterns(model)
     for period in model.periods:
         for day in period.days:
             model.add_variables(day, period)
@@ -69,6 +72,7 @@ def build_model(task: Task, fewest: int, most: int, tighten: bool) -> MilpModel:
             tightening.add_assignment(model, period)
         else:
             _add_printed_assignment(model, period)
+    wider_rules.add_driver_limits(model)
     wider_rules.add_spread(model)
     # Each kind may have up to `most` vehicles, so several kinds together can have too many.
     if len(model.z) > most:
@@ -88,7 +92,7 @@ def _totals(model: MilpModel) -> Totals:
     travel = model.instance.travel
     legs = (x * travel.item(arc) for day in model.days.values() for arc, x in day.x.items())
     totals = Totals(vehicles=total(model.z.values()), travel_time=total(legs))
-    if not model.objective.counts_time:
+    if not model.task.objective.counts_time:
         return totals
     weeks = [total(day.vehicles[k].t for day in model.days.values()) for k in model.z]
     longest_week: Linear = model.addVariable(name="longest_week")
@@ -120,12 +124,12 @@ def _add_routing(model: MilpModel, day: ModelDay) -> None:
 
 def _add_printed_assignment(model: MilpModel, period: Period) -> None:
     """Have each order served once (9), and by the same vehicle on all days of the period (10)."""
-    # The ranking lists all customers of the period; its order does not matter here.
-    for i in period.ranking:
+    for i in range(1, model.instance.customers + 1):
         for day in period.days:
             visits = total(vehicle.y[i] for vehicle in day.vehicles.values())
-            model.require("served", visits == int(day.needs_visit[i]))
-        for one, other in permutations([day for day in period.days if day.needs_visit[i]], 2):
+            model.require("served", visits - day.is_visited[i] == 0)
+        tied_days = [day for day in period.days if day.has_order[i] and model.keeps_vehicle[i]]
+        for one, other in permutations(tied_days, 2):
             for k in model.z:
                 model.require("consistent", one.vehicles[k].y[i] - other.vehicles[k].y[i] <= 0)
 
@@ -141,10 +145,11 @@ def _add_printed_timing(model: MilpModel, day: ModelDay) -> None:
     # The paper asks every customer for the direct trip home, which assumes the triangle inequality.
     # Here only a route's last customer needs that trip, and the others need the quickest way.
     for i in day.customers:
-        if day.needs_visit[i]:
+        if day.has_order[i]:
             quickest = day.quickest_home[i]
             extra_if_last = day.x[i, 0] * (day.duration[i, 0] - quickest)
-            model.require("return", day.a[i] + extra_if_last <= day.horizon - quickest)
+            way_home = extra_if_last + day.is_visited[i] * quickest
+            model.require("return", day.a[i] + way_home <= day.horizon)
 
 
 def _forbid_instant_subtours(model: MilpModel, day: ModelDay) -> None:
@@ -154,8 +159,8 @@ def _forbid_instant_subtours(model: MilpModel, day: ModelDay) -> None:
     the arcs between them, as in the constraints of Miller, Tucker and Zemlin.
     """
     is_instant = day.duration <= INSTANT * day.horizon
-    needed = day.needs_visit
-    arcs = [(i, j) for i, j in day.x if is_instant[i, j] and needed[i] and needed[j]]
+    is_instant &= np.outer(day.has_order, day.has_order)
+    arcs = [arc for arc in day.x if is_instant[arc]]
     nodes = sorted({node for arc in arcs for node in arc})
     last = len(nodes)
     position = {i: model.addVariable(1, last, name=f"u_{i}_{day.index + 1}") for i in nodes}

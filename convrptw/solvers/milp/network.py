@@ -57,7 +57,11 @@ class Network:
 
     Attributes:
         index: Which day it is.
-        needs_visit: Who orders on that day.
+        has_order: Who may be visited on that day. With patterns, a plan need not visit them all.
+        is_open: Whose window has any time before the latest return.
+        is_visited: 1 or 0 for a customer with fixed days. For one with patterns, `wider_rules.py`
+            puts a sum of variables in its place.
+        groups: By customer, the group of its visit. `Period` in `variables.py` numbers those.
         loads: By node and kind of load, the amounts ordered.
         customers: The customers that get variables.
         arcs_by_kind: For each kind of vehicle, the arcs that it can use.
@@ -68,37 +72,41 @@ class Network:
         horizon: The latest return of any vehicle.
         quickest_out: The least time from leaving the depot to arriving, by any way.
         quickest_home: The least time from the start of service to being back, by any way.
-        conflicts: By i and j, whether both order and no route can serve both. It is all false
-            in the model as printed.
+        conflicts: By i and j, whether every plan visits both, and no route can serve both. It is
+            all false in the model as printed.
     """
 
     def __init__(
         self, instance: Instance, day: int, kinds: list[VehicleKind], tighten: bool
     ) -> None:
-        needed = instance.needs_visit[:, day]
+        has_order = instance.possible_visits[:, day]
         opening = instance.terms().ready
         self.index = day
-        self.needs_visit = needed
+        self.has_order = has_order
+        self.is_visited = has_order.astype(int).tolist()
+        self.groups: dict[int, int] = {}
         self.horizon = max(kind.due for kind in kinds)
-        self.loads = np.where(needed[:, None], instance.loads[:, day], 0).astype(float)
+        self.loads = np.where(has_order[:, None], instance.loads[:, day], 0).astype(float)
         windows = np.array([instance.opens[:, day], instance.closes[:, day]], float) - opening
-        opens, closes = np.where(needed, windows, 0)
-        self.opens = self.earliest = opens.clip(min=0)
+        opens, closes = np.where(has_order, windows, 0)
+        self.opens = self.earliest = opens.clip(0, self.horizon)
         self.latest = closes.clip(max=self.horizon)
+        self.is_open = opens <= self.latest + SLACK
 
         self.duration, quickest = times_between_visits(instance, day)
         self.quickest_out = quickest[0]
         self.quickest_home = quickest[:, 0]
 
-        self.customers = list(range(1, len(needed)))
-        is_arc = ~np.eye(len(needed), dtype=bool)
+        self.customers = list(range(1, len(has_order)))
+        is_arc = ~np.eye(len(has_order), dtype=bool)
         usable = np.array([is_arc] * len(kinds))
         self.conflicts = np.zeros_like(is_arc)
         if tighten:
-            self.customers = np.flatnonzero(needed).tolist()
+            self.customers = np.flatnonzero(has_order).tolist()
             usable &= [self._may_follow(kind, self.duration) for kind in kinds]
             # With the quickest way as the gap, j may come anywhere after i, and not only directly.
             may_precede = np.any([self._may_follow(kind, quickest) for kind in kinds], axis=0)
+            needed = instance.needs_visit[:, day]
             self.conflicts = is_arc & np.outer(needed, needed) & ~(may_precede | may_precede.T)
             earliest, latest = zip(*map(self._reachable_windows, kinds))
             self.earliest = np.min(earliest, axis=0)

@@ -76,7 +76,7 @@ class MilpSolver:
 
     def solve(self, task: Task) -> Outcome:
         instance = task.instance
-        if not instance.needs_visit.any():
+        if not instance.possible_visits.any():
             nothing = Solution((), task.consistent)
             metrics = {"bound": 0.0, "mip_gap": 0.0}
             return Outcome(solution=nothing, runtime=0.0, proven=True, metrics=metrics)
@@ -227,7 +227,7 @@ class _MilpProof(Proof):
 def _least_objective_by_fleet(task: Task) -> list[float]:
     """For each number of vehicles from 0, give an objective that no plan with so many can beat.
 
-    Every visit is reached by some arc, so it takes at least the shortest arc that leads to it. The
+    Each visit that every plan makes takes at least the shortest arc that leads to it. The
     longest week is counted as 0, so that the figures rise with the fleet.
     """
     travel = task.instance.travel
@@ -245,12 +245,12 @@ def _infeasible_sets_of_routes(instance: Instance, plan: Solution) -> list[list[
     Each route that is infeasible by itself is such a set. If only the arrival spread is over its
     limit, the fault lies with all routes together.
     """
-    needed = instance.needs_visit
+    possible = instance.possible_visits
     routes = [(k, d, route) for k, week in plan.weeks for d, route in enumerate(week) if route]
     infeasible_alone = [
         [(k, d, route)]
         for k, d, route in routes
-        if any(route_violations(instance, needed, route, d, k))
+        if any(route_violations(instance, possible, route, d, k))
     ]
     if infeasible_alone or violations(replace(instance, max_arrival_spread=inf), plan):
         return infeasible_alone

@@ -6,10 +6,11 @@ they break *symmetry*, by leaving one of many solutions that differ only in the 
 `variables.py` explains the letters, and `formulation.py` says what a big M is.
 
 In short, x is 1 for an arc driven, y for a customer visited, v for a vehicle that works on a day,
-and z for one that is used at all; a is a start of service. A *period* is the days on which each
-customer keeps its vehicle. A *clique* is a set of customers of whom no two can share a vehicle. A
-period's *ranking* lists its customers, beginning with the largest clique, `cliques[0]`. If all
-vehicles are alike, that clique's members have the first `period.fixed` vehicles, one each.
+and z for one that is used at all; a is a start of service. A *period* is the days that the limits
+on drivers tie together. A *group* is visits that share their y. A *clique* is a set of groups of
+which no two can share a vehicle. A period's *ranking* lists its groups, beginning with the largest
+clique, `cliques[0]`. If all vehicles are alike, that clique's members have the first `period.fixed`
+vehicles, one each.
 """
 
 from collections.abc import Iterable
@@ -86,25 +87,26 @@ def add_time_worked_cuts(model: MilpModel, day: ModelDay) -> None:
 
 
 def add_assignment(model: MilpModel, period: Period) -> None:
-    """Give each customer one vehicle (9), following the period's ranking and its cliques.
+    """Give each visit that is made one vehicle (9), following the period's ranking and cliques.
 
-    The days of the period share their y, so the one-driver rule (10) needs no constraints.
+    The visits of a group share their y, so the one-driver rule (10) needs no constraints.
     """
 
-    def visits(k: int, customers: Iterable[int]) -> list[Linear]:
-        """Return the y of vehicle k for those of these customers that it may serve."""
-        return [period.y[k][i] for i in customers if i in period.y[k]]
+    def visits(k: int, groups: Iterable[int]) -> list[Linear]:
+        """Return the y of vehicle k for those of these groups that it may serve."""
+        return [period.y[group][k] for group in groups if k in period.y[group]]
 
-    for i in period.ranking:
-        model.require("served", total(y[i] for y in period.y.values() if i in y) == 1)
-    # A vehicle has a customer only if the one before it, of its kind, has a better-ranked customer.
+    is_made = {group: day.is_visited[i] for day in period.days for i, group in day.groups.items()}
+    for group in period.ranking:
+        model.require("served", total(period.y[group].values()) - is_made[group] == 0)
+    # A vehicle has a group only if the one before it, of its kind, has a better-ranked group.
     for kind in model.kinds if period.numbers_vehicles else ():
         for previous, k in pairwise(kind.vehicles[period.fixed :]):
-            for rank, i in enumerate(period.ranking):
-                if i in period.y[k]:
+            for rank, group in enumerate(period.ranking):
+                for y in visits(k, [group]):
                     better_ranked = total(visits(previous, period.ranking[:rank]))
-                    model.require("symmetry", period.y[k][i] - better_ranked <= 0)
-    # A vehicle has at most one customer of a clique.
+                    model.require("symmetry", y - better_ranked <= 0)
+    # A vehicle has at most one group of a clique.
     for clique in period.cliques:
         for k, used in model.z.items():
             if len(rivals := visits(k, clique)) > 1:

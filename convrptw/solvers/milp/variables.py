@@ -15,7 +15,6 @@ If the objective counts time, there is also t_kd, the time that the vehicle work
 from the one *as printed*. Two customers *conflict* if no route can serve both on some day.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise, repeat
 from typing import NamedTuple
@@ -58,50 +57,57 @@ class ModelDay(Network):
 
 
 class Period:
-    """Days on which each customer keeps its vehicle: all of them, or in the baseline just one.
+    """Days that the limits on drivers tie together: all of them, or in the baseline just one.
 
-    Vehicles of one kind could swap their customers in many equal solutions. To leave only one of
-    those, the customers are ranked, and such vehicles are numbered by their best-ranked customer.
+    A *group* is visits that share their y. In the tightened model, those are all the visits to a
+    customer who keeps one vehicle on fixed days. Any other visit is a group by itself.
+
+    Vehicles of one kind could swap their groups in many equal solutions. To leave only one of
+    those, the groups are ranked, and such vehicles are numbered by their best-ranked group.
 
     Attributes:
         days: The days of the period.
         numbers_vehicles: Whether they are numbered so. A cost on the longest week makes it matter
             which routes of different periods share a vehicle, so then only the first period is.
-        cliques: Sets of customers of whom no two can share a vehicle, the largest set first.
-        ranking: All customers, beginning with the largest clique.
-        fixed: The number of customers at the head of the ranking whose rank is their vehicle.
+        cliques: Sets of groups of which no two can share a vehicle, the largest set first.
+        ranking: All groups, beginning with the largest clique.
+        fixed: The number of groups at the head of the ranking whose rank is their vehicle.
             They are that clique if it numbers vehicles that are all of one kind, and else none.
-        y: By vehicle and customer, the one y that the tightened model has for the whole period.
-            In the model as printed, each day's own y replaces that of the day before.
+        y: By group, the y of each vehicle that can have it.
     """
 
-    def __init__(
-        self, days: list[ModelDay], kinds: list[VehicleKind], numbers_vehicles: bool
-    ) -> None:
-        conflicts = np.any([day.conflicts for day in days], axis=0)
-        customers = sorted({i for day in days for i in day.customers})
-        customers.sort(key=lambda i: -conflicts[i].sum())
-        cliques = {_clique_around(i, conflicts) for i in customers}
+    def __init__(self, model: "MilpModel", days: list[ModelDay], numbers_vehicles: bool) -> None:
+        shares_y = model.keeps_vehicle & model.tighten
+        numbers: dict[object, int] = {}
+        for i in range(len(shares_y)):
+            for day in days:
+                if i in day.customers:
+                    day.groups[i] = numbers.setdefault(i if shares_y[i] else (i, day), len(numbers))
+        conflicts = np.zeros((len(numbers), len(numbers)), bool)
+        for day in days:
+            groups = list(day.groups.values())
+            conflicts[np.ix_(groups, groups)] |= day.conflicts[day.customers][:, day.customers]
+        by_conflicts = np.argsort(-conflicts.sum(axis=1), stable=True).tolist()
+        cliques = {_clique_around(group, conflicts) for group in by_conflicts}
         self.cliques = sorted(cliques, key=lambda clique: (-len(clique), clique))
-        self.ranking = list(dict.fromkeys([*self.cliques[0], *customers]))
-        self.fixed = len(self.cliques[0]) if numbers_vehicles and len(kinds) == 1 else 0
+        self.ranking = list(dict.fromkeys([*self.cliques[0], *by_conflicts]))
+        self.fixed = len(self.cliques[0]) if numbers_vehicles and len(model.kinds) == 1 else 0
         self.days = days
         self.numbers_vehicles = numbers_vehicles
-        self._kinds = kinds
-        self.y: dict[int, dict[int, Linear]] = defaultdict(dict)
+        self.y: dict[int, dict[int, Linear]] = {}
 
-    def vehicles_for(self, customer: int) -> list[int]:
-        """List the vehicles that can have this customer, given how vehicles are numbered."""
-        rank = self.ranking.index(customer)
-        # Each vehicle before the customer's own, of its kind, needs a better-ranked customer. So
-        # the customer of rank r, from 0, can have only one of the first r + 1.
+    def vehicles_for(self, group: int, kinds: list[VehicleKind]) -> list[int]:
+        """List the vehicles that can have this group, given how vehicles are numbered."""
+        rank = self.ranking.index(group)
+        # Each vehicle before the group's own, of its kind, needs a better-ranked group. So the
+        # group of rank r, from 0, can have only one of the first r + 1.
         first = rank if rank < self.fixed else 0
         end = rank + 1 if self.numbers_vehicles else None
-        return [k for kind in self._kinds for k in kind.vehicles[first:end]]
+        return [k for kind in kinds for k in kind.vehicles[first:end]]
 
     def best_rank(self, week: Week) -> int:
-        """Return the best rank among a driver's customers, or one past the last if it has none."""
-        ranks = (self.ranking.index(i) for day in self.days for i in week[day.index])
+        """Return the best rank among a driver's groups, or one past the last if it has none."""
+        ranks = (self.ranking.index(day.groups[i]) for day in self.days for i in week[day.index])
         return min(ranks, default=len(self.ranking))
 
 
@@ -113,11 +119,13 @@ class MilpModel(Programme):
 
     def __init__(self, task: Task, kinds: list[VehicleKind], tighten: bool) -> None:
         super().__init__()
-        self.instance = task.instance
-        self.objective = task.objective
+        self.task = task
+        self.instance = instance = task.instance
         self.kinds = kinds
         self.tighten = tighten
-        self._consistent = task.consistent
+        has_fixed_days = (instance.needs_visit == instance.possible_visits).all(axis=1)
+        # By node, whether the paper's one-driver rule applies as it stands.
+        self.keeps_vehicle = task.consistent & has_fixed_days & (instance.driver_limits == 1)
         self.z = {k: self.addBinary(name=f"z_{k + 1}") for kind in kinds for k in kind.vehicles}
         self.always_used = 0  # the number of vehicles whose z is fixed at 1
         # By customer and day, the binary that is 1 if the driver waits for the window to open.
@@ -125,8 +133,8 @@ class MilpModel(Programme):
         self.waits: dict[tuple[int, int], Linear] = {}
         self.periods = [
             Period(
-                [ModelDay(task.instance, d, kinds, tighten) for d in days],
-                kinds,
+                self,
+                [ModelDay(instance, d, kinds, tighten) for d in days],
                 numbers_vehicles=index == 0 or not task.balance_cost,
             )
             for index, days in enumerate(days_by_period(task))
@@ -139,16 +147,17 @@ class MilpModel(Programme):
         day.a = {}
         day.x = {}
         day.vehicles = {}
-        for i in day.customers:
+        for i, group in day.groups.items():
             day.a[i] = self.addVariable(day.earliest[i], day.latest[i], name=f"a_{i}_{d + 1}")
-            for k in period.vehicles_for(i) if self.tighten else self.z:
-                if not self.tighten or i not in period.y[k]:
-                    period.y[k][i] = self.addBinary(name=f"y_{i}_{k + 1}_{d + 1}")
+            if group not in period.y:
+                able = period.vehicles_for(group, self.kinds) if self.tighten else self.z
+                period.y[group] = {k: self.addBinary(name=f"y_{i}_{k + 1}_{d + 1}") for k in able}
         for kind, arcs in zip(self.kinds, day.arcs_by_kind):
+            is_barred = day.has_order & ~(kind.may_visit[:, d] & day.is_open)
             for k in kind.vehicles:
-                visits = {i: period.y[k][i] for i in day.customers if i in period.y[k]}
+                visits = {i: period.y[g][k] for i, g in day.groups.items() if k in period.y[g]}
                 for i, y in visits.items():
-                    if day.needs_visit[i] and not kind.may_visit[i, d]:
+                    if is_barred[i]:
                         self.changeColBounds(y.index, 0, 0)
                 works = self.addBinary(name=f"v_{k + 1}_{d + 1}")
                 stops = {0, *visits}
@@ -157,7 +166,7 @@ class MilpModel(Programme):
                     drives[i, j] = self.addBinary(name=f"x_{i}_{j}_{k + 1}_{d + 1}")
                     day.x[i, j] = drives[i, j] + day.x.get((i, j), 0)
                 time_worked: Linear = 0
-                if self.objective.counts_time:
+                if self.task.objective.counts_time:
                     time_worked = self.addVariable(0, kind.longest_shift, name=f"t_{k + 1}_{d + 1}")
                 day.vehicles[k] = VehicleDay(kind, works, visits, drives, time_worked)
         day.x = dict(sorted(day.x.items()))
@@ -168,7 +177,7 @@ class MilpModel(Programme):
         for d, day in self.days.items():
             for k, vehicle in day.vehicles.items():
                 weeks[k][d] = tuple(vehicle.route(values))
-        return Solution.from_weeks(weeks.items(), self._consistent)
+        return Solution.from_weeks(weeks.items(), self.task.consistent)
 
     def start_values(self, plan: Solution) -> dict[int, float]:
         """By index, give the integer variables the values that stand for a feasible plan.

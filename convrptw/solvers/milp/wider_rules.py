@@ -1,11 +1,15 @@
-"""The constraints that the paper's model lacks: drivers' shifts, and the spread of arrivals.
+"""The constraints that the paper's model lacks: patterns, several drivers, shifts and the spread.
 
 They are added to either form of the model, and only where the instance needs them. `variables.py`
-explains the paper's letters, and `formulation.py` says what a big M is. Three variables are new:
+explains the paper's letters, and `formulation.py` says what a big M is. These variables are new:
 
+    p_in  is 1 if customer i is visited on the days of its pattern n.
+    m_ik  is 1 if customer i meets vehicle k on any day.
     s_kd  is the start of vehicle k's shift on day d.
     f_i   is a time before which no visit to customer i starts, on any day.
     w_id  is 1 if the driver waits for the window of customer i to open on day d.
+
+Whole values of y leave p and m no use for fractions, so those two need not be binaries.
 
 Of the other variables, a is a start of service, x is 1 for an arc driven, y is 1 for a customer
 visited, and t is a vehicle's time worked on a day. `duration[i, j]` is the service at i plus the
@@ -13,11 +17,34 @@ travel to j. `earliest` and `latest` bound a, and a kind of vehicle works betwee
 its `due`.
 """
 
+from itertools import compress
 from math import inf
 
 import numpy as np
 
+from convrptw.solvers.milp.programme import total
 from convrptw.solvers.milp.variables import MilpModel, ModelDay
+from convrptw.solvers.refusals import binding_limits
+
+
+def add_patterns(model: MilpModel) -> None:
+    """Choose one pattern for each customer who has any, and visit it on just those days."""
+    for i, patterns in model.instance.day_choices.items():
+        p = [model.addVariable(name=f"p_{i}_{n}") for n, _ in enumerate(patterns, start=1)]
+        model.require("pattern", total(p) == 1)
+        for d, day in model.days.items():
+            day.is_visited[i] = total(compress(p, patterns[:, d]))
+
+
+def add_driver_limits(model: MilpModel) -> None:
+    """Limit the vehicles that a customer meets, unless the paper's one-driver rule does that."""
+    for i in np.flatnonzero(binding_limits(model.task) & ~model.keeps_vehicle).tolist():
+        meets = {k: model.addVariable(name=f"m_{i}_{k + 1}") for k in model.z}
+        model.require("drivers", total(meets.values()) <= model.instance.driver_limits.item(i))
+        for day in model.days.values():
+            for k, vehicle in day.vehicles.items():
+                if i in vehicle.y:
+                    model.require("meets", vehicle.y[i] - meets[k] <= 0)
 
 
 def add_shifts(model: MilpModel, day: ModelDay) -> None:
@@ -29,7 +56,7 @@ def add_shifts(model: MilpModel, day: ModelDay) -> None:
     """
     for k, vehicle in day.vehicles.items():
         kind = vehicle.kind
-        counts_time = model.objective.counts_time
+        counts_time = model.task.objective.counts_time
         if kind.longest_shift >= day.horizon and not counts_time:
             continue
         # The shift lasts `length + t`, and one of the two is 0.
@@ -60,16 +87,18 @@ def add_shifts(model: MilpModel, day: ModelDay) -> None:
 def add_spread(model: MilpModel) -> None:
     """Start all visits to a customer between its f and f plus the limit, whoever makes them."""
     instance = model.instance
-    limit = float(model.instance.max_arrival_spread)
-    with_several_visits = np.flatnonzero(instance.needs_visit.sum(axis=1) > 1).tolist()
+    limit = float(instance.max_arrival_spread)
+    with_several_visits = np.flatnonzero(instance.possible_visits.sum(axis=1) > 1).tolist()
     if limit == inf or not with_several_visits:
         return
     for i in with_several_visits:
         first_start = model.addVariable(name=f"f_{i}")
-        for day in model.days.values():
-            if day.needs_visit[i]:
-                model.require("spread", first_start - day.a[i] <= 0)
-                model.require("spread", day.a[i] - first_start <= limit)
+        days = [day for day in model.days.values() if day.has_order[i]]
+        big_m = max(day.latest.item(i) for day in days)
+        for day in days:
+            leeway = (1 - day.is_visited[i]) * big_m  # a visit that is not made has no start
+            model.require("spread", first_start - day.a[i] - leeway <= 0)
+            model.require("spread", day.a[i] - first_start - leeway <= limit)
     if instance.schedule != "flexible":
         for day in model.days.values():
             _forbid_needless_waits(model, day)
@@ -81,7 +110,7 @@ def _forbid_needless_waits(model: MilpModel, day: ModelDay) -> None:
     The other constraints let a visit start later than it could. That would narrow the spread in a
     way that the earliest schedule does not allow.
     """
-    customers = np.flatnonzero(day.needs_visit).tolist()
+    customers = np.flatnonzero(day.has_order).tolist()
     for j in customers:
         start = day.a[j]
         opens = day.opens[j]
