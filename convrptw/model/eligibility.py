@@ -23,7 +23,7 @@ class Eligibility:
 
     Attributes:
         able: By node, day and driver, whether the driver can serve the order. It is true where
-            there is no order.
+            no visit is possible.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -48,12 +48,12 @@ class Eligibility:
             for driver, terms in enumerate(self._instance.all_terms)
         ]
         failed = [np.any([test.fails for test in tests], axis=0) for tests in self._tests]
-        self.able = ~(np.dstack(failed) & self._instance.needs_visit[:, :, None])
+        self.able = ~(np.dstack(failed) & self._instance.possible_visits[:, :, None])
 
 
 def may_visit(instance: Instance, driver: int) -> Flags:
-    """By node and day, the visits that are due and that the roster leaves to this driver."""
-    visits = instance.needs_visit
+    """By node and day, the possible visits that the roster leaves to this driver."""
+    visits = instance.possible_visits
     terms = instance.terms(driver)
     if instance.drivers:
         visits &= instance.may_serve[:, [driver]] & (terms.ready <= terms.due)

@@ -70,9 +70,9 @@ def narrowed_stops(
     """The nodes as stops, with each window cut to the starts that a route from the depot allows.
 
     `margin` is first added to every closing time. Without a `day`, a customer's window spans those
-    of all its visits.
+    of all its possible visits.
     """
-    counted = instance.needs_visit[nodes] if day is None else np.arange(instance.days) == day
+    counted = instance.possible_visits[nodes] if day is None else np.arange(instance.days) == day
     stops = Stops(
         ready=np.where(counted, instance.opens[nodes], np.inf).min(axis=1),
         due=np.where(counted, instance.closes[nodes], -np.inf).max(axis=1) + margin,
@@ -89,7 +89,7 @@ def narrowed_stops(
 def quickest_ways(instance: Instance) -> tuple[Floats, Floats]:
     """By node and day, the least time from the depot to an order, and from its end back.
 
-    The ways may lead through the day's other orders, whatever their windows.
+    The ways may lead through anyone else who may be visited that day, whatever their windows.
     """
     out, home = np.zeros((2, *instance.service.shape))
     for day, nodes in daily_orders(instance):
@@ -112,7 +112,7 @@ def _travel_among(instance: Instance, nodes: Nodes) -> Floats:
 
 
 def daily_orders(instance: Instance) -> Iterator[tuple[int, Nodes]]:
-    """Yield each day that has orders, with the nodes who order on it."""
-    for day, needed in enumerate(instance.needs_visit.T):
-        if needed.any():
-            yield day, np.flatnonzero(needed)
+    """Yield each day that has orders, with the nodes who may be visited on it."""
+    for day, possible in enumerate(instance.possible_visits.T):
+        if possible.any():
+            yield day, np.flatnonzero(possible)

@@ -24,7 +24,7 @@ from convrptw.model.labels import (
     listed,
 )
 from convrptw.model.reach import daily_orders
-from convrptw.model.resources import needs, supplies
+from convrptw.model.resources import by_period, needs, supplies
 from convrptw.model.solution import Solution
 from convrptw.model.tolerances import SLACK
 
@@ -36,9 +36,10 @@ def shortages(instance: Instance, able: Flags) -> Iterator[str]:
     """
     if not instance.drivers and instance.max_vehicles is None:
         return
+    all_needs, all_supplies = by_period(instance, needs(instance), supplies(instance))
     for day, nodes in daily_orders(instance):
-        need = needs(instance, day, nodes)
-        supply = supplies(instance, day)
+        need = all_needs[nodes, day]
+        supply = all_supplies[:, day]
         if instance.drivers:
             found = _of_roster(instance, need, supply, able[nodes, day])
         else:

@@ -16,7 +16,7 @@ from convrptw.model.fleet_bound.conflicts import can_precede_by_any_way, conflic
 from convrptw.model.fleet_bound.work import work_bound
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.reach import Stops, narrowed_stops
-from convrptw.model.resources import MARGIN, daily_balances, fewest_drivers
+from convrptw.model.resources import MARGIN, by_period, daily_balances, fewest_drivers
 from convrptw.model.tolerances import SLACK
 from convrptw.model.travel import row_blocks
 
@@ -49,8 +49,9 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
         balances = daily_balances(instance)
         bound = max(bound, fewest_drivers(instance, balances))
         if not instance.drivers:
-            for need, supply in balances:
-                bound = max(bound, _bin_packing_bound(need, supply[0]))
+            need, supply = by_period(instance, *balances)
+            days = slice(instance.days)
+            bound = max(bound, _bin_packing_bound(need[:, days], supply[0, days]))
 
     shortest_service = np.where(needed, instance.service[nodes], np.inf).min(axis=1)
     # The stops are the customers, with their windows cut to the starts that any route allows.
