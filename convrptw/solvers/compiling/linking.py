@@ -24,6 +24,15 @@ class _Unoptimised(codegen.JITCodeLibrary):
         self._finalized = True
 
 
+def _widened(argument: Any) -> Any:
+    """The type as which a helper takes the argument.
+
+    Otherwise each constant and each width of integer would cause a translation of its own.
+    """
+    plain = types.unliteral(argument)
+    return types.int64 if isinstance(plain, types.Integer) and plain.bitwidth < 64 else plain
+
+
 def link_into_callers(
     function: Any,
     inline: bool = False,
@@ -62,9 +71,8 @@ def link_into_callers(
             if not is_needed(*arguments):
                 # Calling a Numba type makes a signature with that type as its result.
                 return typeof(otherwise)(*arguments)
-            # None refuses a call with keywords. `unliteral` turns a constant's type into the
-            # ordinary one, so that each constant does not cause a translation of its own.
-            return None if keywords else translated(*map(types.unliteral, arguments)).signature
+            # None refuses a call with keywords.
+            return None if keywords else translated(*map(_widened, arguments)).signature
 
     @extending.lower_builtin(function, types.VarArg(types.Any))
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -120,7 +120,7 @@ def days_lacking(plan: Plan, node: int, pattern: Array) -> float:
 def missing_visits(problem: Problem, plan: Plan, node: int) -> float:
     """The fewest visits that would complete the customer. Without choices, all count as one."""
     if not chooses(problem):
-        return float(main_driver(plan, node) == UNPLACED)
+        return 1.0 if main_driver(plan, node) == UNPLACED else 0.0
     fewest = inf
     for pattern in patterns_of(problem, node):
         fewest = min(fewest, days_lacking(plan, node, pattern))

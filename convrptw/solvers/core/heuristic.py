@@ -12,7 +12,7 @@ from convrptw.model.instance import Floats
 from convrptw.model.solution import Solution
 from convrptw.solvers.core.problem import Problem, compile_task
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
-from convrptw.solvers.refusals import SEARCHES, refuse_unhonoured_rules
+from convrptw.solvers.refusals import refuse_unhonoured_rules
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 from convrptw.solvers.slicing.slices import Sliceable, Slicer, halting_after
@@ -46,6 +46,7 @@ class Heuristic:
     # These tell callers that the solver honours a replan's ties, and the costs on time.
     replans: ClassVar[bool] = True
     counts_time: ClassVar[bool] = True
+    listed_as: ClassVar[str] = ""  # in `refusals.py`, with the rules that it honours
 
     time_limit: float | None = None
     iterations: int | None = None
@@ -60,7 +61,7 @@ class Heuristic:
         raise NotImplementedError(f"{type(self).__name__} must define begin or search")
 
     def solve(self, task: Task) -> Outcome:
-        refuse_unhonoured_rules(task.instance, SEARCHES)
+        refuse_unhonoured_rules(task, self.listed_as or type(self).__name__)
         if not task.instance.possible_visits.any():
             return Outcome(solution=Solution((), task.consistent), runtime=0.0)
         clock = Clock()

@@ -105,7 +105,7 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
     return Plan(
         stops=records((*rows, width), stop),
         summaries=summaries,
-        driver_at=np.full(bundled.shape, UNPLACED, np.int32),
+        driver_at=np.full(bundled.shape, UNPLACED),
         visits_made=integers(drivers + 1),
         bundled=bundled,
         bundle_days=np.argsort(~bundled, axis=1, kind="stable").astype(np.uint32, order="C"),

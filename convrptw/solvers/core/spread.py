@@ -44,8 +44,8 @@ def spread_excess(problem: Problem, plan: Plan, driver: int) -> tuple[float, int
     shortest path algorithm.
 
     The excess and the customer are those of the best pass. Afterwards, `plan.listed` has the
-    group's customers, and each one's `last` is its latest start in any pass. Its `first` has been reset
-    to infinity.
+    group's customers, and each one's `last` is its latest start in any pass. Its `first` has been
+    reset to infinity.
     """
     rules = rules_of(problem)
     first, end = group_range(problem, plan, driver)
@@ -173,8 +173,8 @@ def band_of(problem: Problem, plan: Plan, driver: int, day: int, node: int) -> B
     """The band that the customer's visits on other days leave for the visit of this day.
 
     It begins as `OPEN`, which allows any start. Each other visit narrows it to the starts that are
-    within the limit of some possible start of that visit. `driver` is the one to whom the customer's
-    bundle is moving, or UNPLACED if all visits are with their assigned drivers.
+    within the limit of some possible start of that visit. `driver` is the one to whom the
+    customer's bundle is moving, or UNPLACED if all visits are with their assigned drivers.
     """
     band = OPEN
     for other_day in range(problem.days):

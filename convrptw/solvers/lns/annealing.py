@@ -125,10 +125,10 @@ def _ruin_and_recreate(
         change += best_case_change(problem, state)
     order_waiting(state)
     for waiting in state.waiting[: control.waiting]:
-        # `place` returns infinity if it cannot stay below this limit.
-        change += place(problem, state, waiting, threshold - change)
-        if change == inf:
-            return False
+        if change < inf:  # `place` returns infinity if it cannot stay below its limit
+            change += place(problem, state, waiting, threshold - change)
+    if change == inf:
+        return False
 
     # A route that only changed its order is judged on its own, against a lower threshold, so that
     # a bad reordering is not accepted along with a good move. Under a spread limit that is

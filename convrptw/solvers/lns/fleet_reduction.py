@@ -107,6 +107,8 @@ def _ruin(problem: Problem, state: State) -> bool:
         return _force_in(problem, state, absent) and _routes_are_feasible(state)
     if rules_of(problem).roster and uniform(state.rng) < tuned.SWAP_SHARE:
         _swap_drivers_and_release(problem, state)
+        if state.fleet_cost[control.fleet] == inf:  # a single day has gone to an idle driver
+            return False
     remove_strings(problem, state, choice(state.rng, problem.customers))
     drop_released(problem, state)
     return _routes_are_feasible(state)

@@ -24,11 +24,11 @@ from convrptw.solvers.core.problem import (
     Problem,
     has_several_drivers,
     may_serve,
-    may_visit,
 )
 from convrptw.solvers.core.routes import best_insertion, copy_without
 from convrptw.solvers.core.spread import insert_cheapest, keeps_spread
 from convrptw.solvers.core.violations import is_feasible, overload_of, violated
+from convrptw.solvers.tabu.bundles import may_take
 from convrptw.solvers.tabu.refactibilization import repair_route
 from convrptw.solvers.tabu.state import State
 
@@ -80,14 +80,14 @@ def evaluate_handover(
     """
     if not (may_serve(problem, driver, arriving[0]) and may_serve(problem, driver, arriving[1])):
         return inf, inf, 0.0, 1
+    for node in arriving:
+        if has_several_drivers(problem) and not may_take(problem, plan, driver, node):
+            return inf, inf, 0.0, problem.days
     for day in range(problem.days):
         going = _on_day(problem, plan, leaving, day)
         coming = _on_day(problem, plan, arriving, day)
         if violated(_overload_after(problem, plan.summaries[driver, day], day, going, coming)):
             return inf, inf, 0.0, problem.days
-        for node in coming:
-            if has_several_drivers(problem) and not may_visit(problem, driver, node, day):
-                return inf, inf, 0.0, problem.days
     cost, lateness, time = 0.0, 0.0, 0.0
     effort = problem.days
     for day in range(problem.days):

@@ -59,6 +59,7 @@ class TabuSearch(Heuristic):
 
     # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
     picks_drivers_by_chance = True
+    listed_as = "solver=ts"
 
     tenure_inter: int = 25  # iterations before a customer may return to a driver
     tenure_intra: int = 625  # moves within routes before a visiting order may return
