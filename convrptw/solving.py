@@ -120,16 +120,15 @@ def run_solver(solver: Solver, task: Task) -> Result:
     instance = task.instance
     start = task.start
     solver_name = type(solver).__name__
-    # `ties_to_start` names what makes the task a replan: a change cost, frozen days or a cover.
-    if task.ties_to_start and not getattr(solver, "replans", False):
-        raise SolverError(
-            f"{solver_name} cannot honour {listed(task.ties_to_start)}; use solver=lns or solver=ts"
-        )
-    if task.objective.counts_time and not getattr(solver, "counts_time", False):
-        costs = [key for key in ("time_cost", "balance_cost") if getattr(task, key)]
-        raise SolverError(
-            f"{solver_name} cannot honour {listed(costs)}; use solver=lns or solver=ts"
-        )
+    refused = []
+    if not getattr(solver, "replans", False):
+        # This names what makes the task a replan: a change cost, frozen days or a cover.
+        refused += task.ties_to_start
+    if not getattr(solver, "counts_time", False):
+        refused += [key for key in ("time_cost", "balance_cost") if getattr(task, key)]
+    if refused:
+        searches = "solver=lns" if instance.day_choices else "solver=lns or solver=ts"
+        raise SolverError(f"{solver_name} cannot honour {listed(refused)}; use {searches}")
     if start and task.frozen_days:
         require_valid_frozen_days(instance, start, task.frozen_days, task.consistent)
     if reasons := obstacles(instance, task.consistent):

@@ -55,14 +55,15 @@ class Task:
 
     Attributes:
         instance: What to solve.
-        consistent: Whether each customer must keep one driver.
+        consistent: Whether each customer's limit on drivers holds, which is usually one.
         vehicle_cost: What the objective counts for each vehicle, beside the travel time.
         seed: For all of the solver's random choices.
         target: Stop at this objective or better, with any change costs added.
         start: A plan to start from. It may lack customers or break rules.
         observer: To be called often, with a `Progress`.
         change_cost: What the search counts for each customer who gets another driver than in
-            `start`; without consistency, for each such visit.
+            `start`. Where a customer may have several drivers or other days, it counts for each
+            visit that does.
         frozen_days: The days, counted from 0, that stay as they are in `start`.
         time_cost: What the objective counts for each unit of time that a driver works.
         balance_cost: What it counts for each unit of the longest week that any driver works.

@@ -133,7 +133,8 @@ def test_the_cache_is_keyed_on_every_file_that_kernels_take_code_or_constants_fr
             if not module.startswith("convrptw."):
                 continue
             source = Path(import_module(module).__file__)
-            if source not in shared and source.parent != path.parent:
+            solver = PACKAGE.joinpath(*path.relative_to(PACKAGE).parts[:2])
+            if source not in shared and not source.is_relative_to(solver):
                 value = getattr(import_module(module), name)
                 assert not name.isupper() or path not in compiled, (path, name)
                 assert source not in compiled and not isinstance(value, np.dtype), (path, name)

@@ -20,9 +20,9 @@ from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.core.routes import copy_without, insertion, violations_without
 from convrptw.solvers.lns import constants, strategy
 from convrptw.solvers.lns.fleet_reduction import least_penalties
+from convrptw.solvers.lns.operators.recreate import cheapest_position
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.population import Population
-from convrptw.solvers.lns.operators.recreate import cheapest_position
 from convrptw.solvers.lns.regions import RegionalAnnealing, cut_regions, joined
 from convrptw.solvers.lns.runner import Runner
 from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
@@ -305,7 +305,7 @@ def test_the_regions_of_the_last_stage_are_joined():
 
 
 def test_there_are_at_most_45_tuned_constants_and_each_is_used():
-    sources = "".join(file.read_text() for file in Path(constants.__file__).parent.glob("*.py"))
+    sources = "".join(file.read_text() for file in Path(constants.__file__).parent.rglob("*.py"))
     names = {name for name in vars(constants) if name.isupper()}
     assert names == set(re.findall(r"tuned\.([A-Z_]+)", sources))
     assert len(names) <= 45

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from convrptw import Solution
@@ -10,7 +9,6 @@ from convrptw.model.feasibility import violations
 from convrptw.model.rules import SETTINGS
 from convrptw.model.rules.rule import Limit
 from convrptw.solvers.subproblems.editing import only_days, with_routes_from
-from convrptw.solvers.subproblems.splitting import SplitSubproblem
 from convrptw.solvers.subproblems.subproblem import Subproblem
 from convrptw.solvers.timetabling import with_times
 from tests.model.witnesses import with_roster
@@ -41,21 +39,10 @@ def test_an_absence_becomes_a_day_off_in_the_subproblems_own_days(tiny):
     assert [(one.id, one.days_off) for one in part.instance.drivers] == [("cy", (0,)), ("ann", ())]
 
 
-def test_a_separate_visit_gets_a_node_of_its_own(tiny):
-    separate = np.zeros_like(tiny.needs_visit)
-    separate[A, 1] = True
-    split = SplitSubproblem(tiny, separate)
-    assert split.instance.ids == ("A", "B", "C", "D", "A")
-    assert split.instance.needs_visit[[A, 5]].tolist() == [[True, False], [False, True]]
-    assert split.restrict(PLAN).routes[0] == ((A, B), (5,))
-    assert split.lift(split.restrict(PLAN)).weeks == PLAN.weeks
-
-
 @pytest.mark.parametrize("key", [key for key, rule in SETTINGS.items() if isinstance(rule, Limit)])
 def test_every_limit_carries_over(tiny, key):
     whole = replace(tiny, **{key: 123.0})
-    for part in (Subproblem(whole, [A], [0], [5]), SplitSubproblem(whole, whole.needs_visit)):
-        assert getattr(part.instance, key) == 123.0
+    assert getattr(Subproblem(whole, [A], [0], [5]).instance, key) == 123.0
 
 
 def test_routes_from_another_plan_bring_their_times_and_their_drivers(tiny):

@@ -1,12 +1,11 @@
 """Every solver takes visits from `needs_visit`, and keeps drivers apart from their rows."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import pytest
 
 from convrptw import generate, solve
 from convrptw.model.feasibility import violations
-from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 from tests.factories import KINDS, random_instance
 
@@ -18,14 +17,6 @@ SOLVERS = {
 }
 
 
-class CallsWithoutLoad(Instance):
-    """Visits are where there is a service time, whatever the demand."""
-
-    @property
-    def needs_visit(self):
-        return self.service > 0
-
-
 @pytest.mark.parametrize("consistent", [True, False])
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_call_without_load_is_served_like_any_other(solver, consistent):
@@ -33,8 +24,7 @@ def test_a_call_without_load_is_served_like_any_other(solver, consistent):
         usual = random_instance(seed, customers=6, kind=kind)
         service = (usual.service + 1e-3) * usual.needs_visit
         usual = replace(usual, service=service, due=usual.due + 1, capacity=1000.0)
-        values = {field.name: getattr(usual, field.name) for field in fields(usual)}
-        calls = CallsWithoutLoad(**values | {"demand": usual.demand * (usual.demand > 15)})
+        calls = replace(usual, demand=usual.demand * (usual.demand > 15), calls=usual.needs_visit)
         optimum = solve(usual, "exact", consistent=consistent).objective
         result = solve(calls, solver, consistent=consistent, target=optimum, **SOLVERS[solver])
         assert violations(usual, result.solution) == []

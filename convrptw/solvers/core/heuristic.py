@@ -17,6 +17,10 @@ from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 from convrptw.solvers.slicing.slices import Sliceable, Slicer, halting_after
 from convrptw.solvers.subproblems.day_by_day import has_separate_days, solve_day_by_day
+from convrptw.solvers.subproblems.one_driver_first import (
+    needs_one_driver_first,
+    solve_one_driver_first,
+)
 from convrptw.solvers.subproblems.replanning import replan
 from convrptw.solvers.subproblems.searching import search_and_lift
 from convrptw.solvers.validation import require_count, require_each, require_number
@@ -46,6 +50,7 @@ class Heuristic:
     # These tell callers that the solver honours a replan's ties, and the costs on time.
     replans: ClassVar[bool] = True
     counts_time: ClassVar[bool] = True
+    starts_with_one_driver: ClassVar[bool] = True  # even where customers may have several
     listed_as: ClassVar[str] = ""  # in `refusals.py`, with the rules that it honours
 
     time_limit: float | None = None
@@ -79,6 +84,8 @@ class Heuristic:
             # If one day has no plan, go on below, so that the best partial plan covers all days.
             with suppress(NoPlanError):
                 return solve_day_by_day(self.search, task, budget, clock)
+        if needs_one_driver_first(task, self.starts_with_one_driver):
+            return solve_one_driver_first(self.search, task, budget, clock)
         return search_and_lift(self.search, task, budget, clock)
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:

@@ -46,4 +46,5 @@ class Parameters(Heuristic):
         counts = "population", "region_size", "near_drivers", "threads"
         require_each(require_count, self, *counts, least=1)
         if self.day_share + self.tail_share > 1:
-            raise InputError("day_share and tail_share must add up to 1 or less")
+            given = f"{self.day_share:g} and {self.tail_share:g}"
+            raise InputError(f"day_share and tail_share must add up to 1 or less; got {given}")

@@ -28,6 +28,7 @@ class LargeNeighbourhoodSearch(Parameters):
     # drivers' weeks in the roster's order. The second says that this solver also searches for
     # attempts, which are plans that leave customers out.
     picks_drivers_by_chance = finds_attempts = True
+    starts_with_one_driver = False
     listed_as = "solver=lns"
 
     def search(self, task: Task, fleet_cost: Floats, budget: Budget, clock: Clock) -> Outcome:

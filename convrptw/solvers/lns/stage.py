@@ -109,12 +109,13 @@ def _take_up_plan(problem: Problem, state: State) -> None:
     # The customers to place are the first `control.waiting` entries of `state.waiting`.
     control.waiting = list_customers(problem, plan, UNPLACED, state.waiting)
     if control.reducing:
+        # This moves them to `state.unplaced`, so the loop below has nobody to place.
         leave_out_waiting(problem, state)
-    order_waiting(state)  # in fleet reduction, nobody is waiting any more
+    order_waiting(state)
+    for node in state.waiting[: control.waiting]:
+        place(problem, state, node, inf)  # with no limit on the cost
     if not control.reducing:
-        for node in state.waiting[: control.waiting]:
-            place(problem, state, node, inf)
         list_unplaced(problem, state)
-        keep_or_undo(problem, state, True)  # True keeps the insertions
+    keep_or_undo(problem, state, True)  # True keeps the insertions
     # STRINGS is only a placeholder here, since no operator is credited before the first iteration.
     keep_if_best(problem, state, STRINGS)

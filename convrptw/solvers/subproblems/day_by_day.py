@@ -19,7 +19,7 @@ from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Stopped
-from convrptw.solvers.subproblems.searching import NodeSearch, remaining_budget, share_of_budget
+from convrptw.solvers.subproblems.searching import TaskSearch, remaining_budget, share_of_budget
 from convrptw.solvers.subproblems.subproblem import Subproblem
 
 FIRST_EFFORT_PER_ORDER = 5_000  # of one day's search in the first round
@@ -34,7 +34,7 @@ def has_separate_days(task: Task) -> bool:
     return instance.days > 1 and is_lifted and not is_tied
 
 
-def solve_day_by_day(search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
+def solve_day_by_day(search: TaskSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
     week = _WeekSearch(search, task, budget, clock)
     for day in week.days:
         week.search_day(day, effort_per_order=0, share=0)  # only builds a first plan
@@ -80,7 +80,7 @@ class _SingleDay(Subproblem):
 class _WeekSearch(Incumbent):
     """The days' searches, which share one budget, and the best week that their plans make."""
 
-    def __init__(self, search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> None:
+    def __init__(self, search: TaskSearch, task: Task, budget: Budget, clock: Clock) -> None:
         super().__init__(task, budget, clock)
         days_with_orders = np.flatnonzero(task.instance.needs_visit.any(axis=0)).tolist()
         self.days = [_SingleDay(task, day) for day in days_with_orders]

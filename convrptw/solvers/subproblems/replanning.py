@@ -32,12 +32,12 @@ from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
 from convrptw.solvers.subproblems.freezing import with_frozen_days, with_frozen_windows
-from convrptw.solvers.subproblems.searching import NodeSearch, search_and_lift
+from convrptw.solvers.subproblems.searching import TaskSearch, search_and_lift
 from convrptw.solvers.subproblems.subproblem import Subproblem
 
 
 def replan(
-    search: NodeSearch, task: Task, start: Solution, budget: Budget, clock: Clock
+    search: TaskSearch, task: Task, start: Solution, budget: Budget, clock: Clock
 ) -> Outcome:
     """Solve a task that is tied to `start`. The plan's drivers have their ids from the start."""
     instance = task.instance

@@ -16,7 +16,7 @@ from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent
 
 # `Heuristic.search`, which is told the cost of each fleet size.
-NodeSearch = Callable[[Task, Floats, Budget, Clock], Outcome]
+TaskSearch = Callable[[Task, Floats, Budget, Clock], Outcome]
 
 
 def remaining_budget(budget: Budget, spent: Incumbent | Outcome) -> Budget:
@@ -32,7 +32,7 @@ def share_of_budget(budget: Budget, share: float, clock: Clock) -> Budget:
 
 
 def search_and_lift(
-    search: NodeSearch,
+    search: TaskSearch,
     task: Task,
     budget: Budget,
     clock: Clock,
