@@ -157,8 +157,11 @@ def best_reordering(
     reverses = control.two_opt and (any_one or operator == TWO_OPT)
     shifts = control.or_opt and (any_one or operator == OR_OPT)
     best = NO_MOVE
-    saved = most_saved_by_times(problem, state, driver, day)
-    note_weeks(problem, state)
+    saved = 0.0
+    if has_time_costs(problem):
+        saved = most_saved_by_times(problem, state, driver, day)
+        note_weeks(problem, state)
+    most_travel = _most_travel(problem, limit, saved)
     # One of the two swapped stretches has at most `stretch` visits: 3 for Or-opt, 1 for relocate.
     # Without relocate, the loops begin one position later, so that both have at least two.
     stretch = LONGEST_STRETCH if shifts else int(relocates)
@@ -168,10 +171,10 @@ def best_reordering(
             for end in range(split + 1 + int(not relocates), min(split + longest, size + 1) + 1):
                 move = (first, split, end)
                 travel = swap_travel(problem, route, move)
-                if travel < _most_travel(problem, limit, saved):
+                if travel < most_travel:
                     cost = _admissible_cost(problem, state, driver, day, move, travel, limit)
                     if cost < limit:
-                        best, limit = move, cost
+                        best, limit, most_travel = move, cost, _most_travel(problem, cost, saved)
         # 2-opt reverses three visits or more, as reversing two is a relocate. `turned` sums what
         # the legs inside the stretch add when they are driven backwards.
         turned = turning_cost(problem, route, first)
@@ -179,10 +182,10 @@ def best_reordering(
             turned += turning_cost(problem, route, end - 2)
             move = (first, first, end)
             travel = reversal_travel(problem, route, first, end, turned)
-            if travel < _most_travel(problem, limit, saved):
+            if travel < most_travel:
                 cost = _admissible_cost(problem, state, driver, day, move, travel, limit)
                 if cost < limit:
-                    best, limit = move, cost
+                    best, limit, most_travel = move, cost, _most_travel(problem, cost, saved)
     state.journal.effort += (stretch + reverses) * size * size // 2
     usage[INTRA_RELOCATE].tries += relocates
     usage[TWO_OPT].tries += reverses

@@ -11,7 +11,7 @@ An offer whose driver is UNPLACED stands for leaving the visit out, and costs th
 
 from math import inf
 
-from convrptw.solvers.compiling import Array, helper, inline, shuffle, wide_helper
+from convrptw.solvers.compiling import Array, below, helper, inline, shuffle, wide_helper
 from convrptw.solvers.core.assignment import (
     days_lacking,
     days_of,
@@ -53,7 +53,7 @@ def choose_visits(problem: Problem, state: State, node: int, count: int, limit: 
         _collect_offers(problem, state, node, day, count, min(limit, PROHIBITIVE), spare, opening)
     team = state.team[: int(spare) if spare < plan.bundle_size[node] else 0]
     _choose_team(problem, state, node, count, team)
-    pattern = patterns_of(problem, node)[_cheapest_pattern(problem, state, node, team)[1]]
+    pattern = patterns_of(problem, node)[_choose_pattern(problem, state, node, team)]
 
     may_leave_out = control.reducing and limit < inf
     cost, fleet = 0.0, control.fleet
@@ -144,6 +144,21 @@ def _choose_team(problem: Problem, state: State, node: int, count: int, team: Ar
                 best_row, lowest = row, cost
         team[place] = best_row
         state.journal.effort += count * problem.days
+
+
+@inline
+def _choose_pattern(problem: Problem, state: State, node: int, team: Array) -> int:
+    """The index of the cheapest pattern, or now and then of one with more visits.
+
+    A further visit is never cheaper by itself, but may delay another into its spread limit.
+    """
+    patterns = patterns_of(problem, node)
+    _, cheapest = _cheapest_pattern(problem, state, node, team)
+    drawn = below(state.rng, state.control.blink_period)  # which is usually beyond the last
+    if drawn >= len(patterns):
+        return cheapest
+    fewer = days_lacking(state.plan, node, patterns[cheapest])
+    return drawn if fewer < days_lacking(state.plan, node, patterns[drawn]) < inf else cheapest
 
 
 @inline
