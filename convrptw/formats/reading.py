@@ -8,30 +8,32 @@ message in `strangers` for each visit whose customer or day the instance lacks, 
 `conflicts` for each place where the file contradicts its own routes or the roster.
 """
 
+import re
 import shlex
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from convrptw.errors import InputError
 from convrptw.formats import log
-from convrptw.formats.benchmarks.cordeau import is_cordeau, parse_cordeau
+from convrptw.formats.benchmarks.cordeau import CORDEAU_START, parse_cordeau
 from convrptw.formats.benchmarks.foreign import refuse_foreign_format
-from convrptw.formats.benchmarks.solomon import is_solomon, parse_solomon
+from convrptw.formats.benchmarks.solomon import SOLOMON_HEADER, parse_solomon
 from convrptw.formats.benchmarks.solutions import (
-    is_tour,
-    is_vrplib_solution,
+    ROUTE_LINE,
+    TOUR_START,
     parse_tour,
     parse_vrplib_solution,
 )
 from convrptw.formats.benchmarks.vrplib import parse_vrplib
-from convrptw.formats.benchmarks.vrplib_file import is_vrplib
+from convrptw.formats.benchmarks.vrplib_file import SIGN_OF_VRPLIB
 from convrptw.formats.generator.multi_day import make_multi_day
 from convrptw.formats.json_files import is_json, parse_instance, parse_solution
 from convrptw.formats.limits import MAX_LINES, require_within
 from convrptw.formats.options import COLUMN_KEYS, TABLE_KEYS, UNITS, ReadOptions
 from convrptw.formats.plans.plan_file import PlanFile
-from convrptw.formats.tables.cells.loading import csv_sheet, load
+from convrptw.formats.tables.cells.loading import as_sheets, load
 from convrptw.formats.tables.cells.sheet import Sheet
 from convrptw.formats.tables.cells.words import quoted
 from convrptw.formats.text import FilePath
@@ -45,8 +47,13 @@ from convrptw.model.travel import ROUNDING_WORDS
 if TYPE_CHECKING:
     from convrptw.formats.tables.meanings.layout import Layout
 
-# The reader of each benchmark format, by the test that recognises it. The first match counts.
-_BENCHMARK_READERS = {is_solomon: parse_solomon, is_vrplib: parse_vrplib, is_cordeau: parse_cordeau}
+# The reader of each benchmark format, by a pattern that its text has. The first match counts.
+_INSTANCE_READERS = {
+    SOLOMON_HEADER: parse_solomon,
+    SIGN_OF_VRPLIB: parse_vrplib,
+    CORDEAU_START: parse_cordeau,
+}
+_PLAN_READERS = {ROUTE_LINE: parse_vrplib_solution, TOUR_START: parse_tour}
 
 
 def read(path: str | Path, **options: Any) -> Instance:
@@ -76,19 +83,17 @@ def read_instance(path: FilePath, options: ReadOptions, layout: "Layout | None" 
     """Do the work of `read`. A given `layout` is filled with what the tables were taken to mean."""
     content = load(path, options.encoding)
     source = str(path)
-    if not isinstance(content, str):
-        instance = _from_tables(content, path, options, layout)
+    text = content if isinstance(content, str) else ""
+    refuse_foreign_format(text, source)
+    if is_json(text):
+        instance = _with_options(parse_instance(text, source, options.rounding), source, options)
     else:
-        refuse_foreign_format(content, source)
-        if is_json(content):
-            instance = parse_instance(content, source, options.rounding)
-            instance = _with_options(instance, source, options)
-        elif parsers := [parse for fits, parse in _BENCHMARK_READERS.items() if fits(content)]:
-            require_within(source, content.count("\n"), MAX_LINES, "lines")
-            instance = _with_options(parsers[0](content, source, options.rounding), source, options)
-            _warn_of_customers_without_orders(instance, source)
+        if parse := _reader(text, _INSTANCE_READERS):
+            require_within(source, text.count("\n"), MAX_LINES, "lines")
+            instance = _with_options(parse(text, source, options.rounding), source, options)
         else:
-            instance = _from_tables([csv_sheet(content, path)], path, options, layout)
+            instance = _from_tables(as_sheets(content, path), source, options, layout)
+        _warn_of_customers_without_orders(instance, source)
     if rounding := instance.rounding:
         wording = ROUNDING_WORDS[rounding]
         log.info("Travel time is the straight-line distance, %s (rounding=%s)", wording, rounding)
@@ -102,8 +107,13 @@ def read_instance(path: FilePath, options: ReadOptions, layout: "Layout | None" 
     return with_settings(instance, checked_settings(vars(options)), rename=True)
 
 
+def _reader(text: str, readers: dict) -> Callable | None:
+    # Only the start is searched, so that a large file of another format is passed over quickly.
+    return next((readers[sign] for sign in readers if re.search(sign, text[:100_000])), None)
+
+
 def _from_tables(
-    sheets: list[Sheet], path: FilePath, options: ReadOptions, given_layout: "Layout | None"
+    sheets: list[Sheet], path: str, options: ReadOptions, given_layout: "Layout | None"
 ) -> Instance:
     """Read an instance from sheets. An error points to `convrptw inspect`, where that can help."""
     from convrptw.formats.tables.instance.building import tables_instance
@@ -120,7 +130,7 @@ def _from_tables(
             raise
         raise InputError(
             f"{error}\nTo see how the file is read and which settings it needs, run this with the "
-            f"same instance settings:\n  convrptw inspect {shlex.quote(str(path))}"
+            f"same instance settings:\n  convrptw inspect {shlex.quote(path)}"
         ) from None
     if instance is None:
         raise InputError(
@@ -128,7 +138,6 @@ def _from_tables(
             "Cordeau, or a table with headings such as id, ready and due; "
             "see convrptw template --help)"
         )
-    _warn_of_customers_without_orders(instance, path)
     return instance
 
 
@@ -197,16 +206,14 @@ def read_plan_file(instance: Instance, path: FilePath, **options: Any) -> PlanFi
     settings = ReadOptions.from_keywords(options)
     content = load(path, settings.encoding)
     source = str(path)
-    if not isinstance(content, str):
-        plan = _plan_from_tables(instance, content, source, settings)
-    elif is_json(content):
-        plan = parse_solution(instance, content, source)
-    elif is_vrplib_solution(content) or is_tour(content):
-        require_within(source, content.count("\n") + content.count(" "), MAX_LINES, "words")
-        parse = parse_vrplib_solution if is_vrplib_solution(content) else parse_tour
-        plan = parse(instance, content, source)
+    text = content if isinstance(content, str) else ""
+    if is_json(text):
+        plan = parse_solution(instance, text, source)
+    elif parse := _reader(text, _PLAN_READERS):
+        require_within(source, text.count("\n") + text.count(" "), MAX_LINES, "words")
+        plan = parse(instance, text, source)
     else:
-        plan = _plan_from_tables(instance, [csv_sheet(content, path)], source, settings)
+        plan = _plan_from_tables(instance, as_sheets(content, path), source, settings)
     if instance.schedule == "flexible" and not plan.solution.times:
         log.info("%s: the times of the visits are worked out from the order of the stops", path)
     return plan

@@ -10,7 +10,6 @@ Lines and words are `Excerpt`s, whose `refuse` raises an error that names their 
 """
 
 import math
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,21 +22,14 @@ from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.model.instance import Instance, Patterns
 
+CORDEAU_START = r"\A\s*[15]([ \t]+\d+){3}[ \t]*\n"  # a periodic type, and three more numbers
 _HEADINGS = ("the node", "x", "y", "the demand", "the opening", "the closing", "the service time")
-
-
-def is_cordeau(text: str) -> bool:
-    """Look for a line of four whole numbers, the first of which is a periodic type."""
-    return bool(re.match(r"\s*[15]([ \t]+\d+){3}[ \t]*\n", text))
 
 
 def parse_cordeau(text: str, source: str, rounding: str | None = None) -> Instance:
     """Read a file's text. Distances are not rounded by default, as in the published results."""
     first, *lines = filled_lines(text, source)
-    kind, vehicles, customers, days = (
-        word.count(f"the number of {counted}")
-        for word, counted in zip(first.words(), ("the type", "vehicles", "customers", "days"))
-    )
+    kind, vehicles, customers, days = (word.count("each number") for word in first.words())
     require_within(source, customers, MAX_CUSTOMERS, "customers")
     require_within(source, days, MAX_DAYS, "days")
     if len(lines) != (expected := days + 1 + customers):
@@ -45,7 +37,10 @@ def parse_cordeau(text: str, source: str, rounding: str | None = None) -> Instan
             f"expected {expected} more lines, for each day, the depot and each customer, "
             f"found {len(lines)}"
         )
-    longest_route, capacity = _route_limits(lines[:days])
+    longest_route, capacity = limits = _route_limits(lines[0])
+    for line in lines[1:days]:
+        if _route_limits(line) != limits:
+            line.refuse("days that differ in their longest route or capacity are not supported")
     has_windows = kind == 5
 
     problems = Problems()
@@ -60,12 +55,13 @@ def parse_cordeau(text: str, source: str, rounding: str | None = None) -> Instan
             patterns.append(_patterns(codes, visits, days))
     problems.stop_if_any()
 
-    day = single_day(rows, _HEADINGS, problems, rounding, Path(source).stem, vehicles, capacity)
+    day = single_day(rows, _HEADINGS, problems, rounding, name=Path(source).stem, capacity=capacity)
     horizon = open_horizon(day.travel, day.service, day.ready)
     draft = replace(
         day.select(days=[0] * days),
         due=day.due if has_windows else np.full(len(rows), horizon),
         patterns=tuple(patterns[1:]),
+        max_vehicles=vehicles,
         max_duration=longest_route or math.inf,
         # The published results time a route from its best departure.
         schedule="flexible" if has_windows else "earliest",
@@ -73,18 +69,11 @@ def parse_cordeau(text: str, source: str, rounding: str | None = None) -> Instan
     return finished(draft, problems)
 
 
-def _route_limits(lines: Excerpts) -> tuple[float, float]:
-    """Read the longest route and the capacity, which must be the same on each day's line."""
-    limits = set()
-    for line in lines:
-        match line.words():
-            case [duration, load]:
-                limits.add((duration.number("the longest route"), load.positive("the capacity")))
-            case _:
-                line.refuse("expected a day's longest route and its capacity")
-        if len(limits) > 1:
-            line.refuse("days that differ in their longest route or capacity are not supported")
-    return limits.pop()
+def _route_limits(line: Excerpt) -> tuple[float, float]:
+    match line.words():
+        case [duration, load]:
+            return duration.number("the longest route"), load.positive("the capacity")
+    line.refuse("expected a day's longest route and its capacity")
 
 
 def _split(line: Excerpt, has_windows: bool) -> tuple[Excerpt, float, Excerpts]:

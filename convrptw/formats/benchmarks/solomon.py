@@ -9,6 +9,7 @@ are added to `problems` are raised together by `finished`.
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,17 +24,14 @@ from convrptw.formats.benchmarks.excerpts import (
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.model.instance import Floats, Instance, Names
+from convrptw.model.rules import Keywords
 from convrptw.model.travel import euclidean_times
 
 _COLUMNS = ("CUST NO.", "XCOORD.", "YCOORD.", "DEMAND", "READY TIME", "DUE DATE", "SERVICE TIME")
 _FLEET_LABELS = {"VEHICLE", "VEHICLES", "NUMBER", "CAPACITY", "CUSTOMER", "CUSTOMERS"}
 # "CUST NO." must be followed by XCOORD or by no separator, so that a CSV file does not match.
-_HEADER = re.compile(r"(?im)^[^\S\n]*CUST[^\S\n]*NO\b\.?[^\S\n]+(XCOORD|[^,;\t\n]*$)")
-_FLEET_START = re.compile(r"(?i)VEHICLES?(\s+NUMBER\b.*)?")
-
-
-def is_solomon(text: str) -> bool:
-    return bool(_HEADER.search(text, endpos=100_000))
+SOLOMON_HEADER = r"(?im)^[^\S\n]*CUST[^\S\n]*NO\b\.?[^\S\n]+(XCOORD|[^,;\t\n]*$)"
+_FLEET_START = r"(?i)VEHICLES?(\s+NUMBER\b.*)?$"
 
 
 def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instance:
@@ -42,17 +40,17 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
     Distances are not rounded by default, as in the published results.
     """
     lines = list(filled_lines(text, source))
-    header_at = next((k for k, line in enumerate(lines) if _HEADER.match(line.text)), None)
+    header_at = _find(SOLOMON_HEADER, lines)
     if header_at is None:
         raise InputError(f"{source}: the header line '{' '.join(_COLUMNS)}' is missing")
     header, *rows = lines[header_at:]
-    fleet_at = next((k for k in range(header_at) if _FLEET_START.fullmatch(lines[k].text)), None)
+    fleet_at = _find(_FLEET_START, lines[:header_at])
     if fleet_at is None:
         header.refuse("no VEHICLE section comes before the customers")
     # The name is the last line before the VEHICLE section, or else the file's own name.
     *unused, name = [line.text for line in lines[:fleet_at]] or [Path(source).stem]
     name_unused_lines(source, unused)
-    vehicles, capacity = _fleet(lines[fleet_at:header_at])
+    fleet = _fleet(lines[fleet_at:header_at])
 
     if _letters(header.text) != _letters("".join(_COLUMNS)):
         header.refuse(f"the columns must be {', '.join(_COLUMNS)}, in this order")
@@ -62,30 +60,23 @@ def parse_solomon(text: str, source: str, rounding: str | None = None) -> Instan
         header.refuse("the depot and at least one customer must follow")
     require_within(source, len(rows) - 1, MAX_CUSTOMERS, "customers")
     problems = Problems()
-    draft = single_day(rows, _COLUMNS, problems, rounding, name, vehicles, capacity)
+    draft = single_day(rows, _COLUMNS, problems, rounding, name=name, **fleet)
     return finished(draft, problems)
 
 
 def single_day(
-    rows: Excerpts,
-    headings: Names,
-    problems: Problems,
-    rounding: str | None,
-    name: str,
-    vehicles: int,
-    capacity: float,
+    rows: Excerpts, headings: Names, problems: Problems, rounding: str | None, **fields: Any
 ) -> Instance:
     """Make an instance from the nodes' rows, with the values in the order of Solomon's columns.
 
     `headings` are what messages call those columns. Faulty values are only noted in `problems`.
+    `fields` are the instance's other fields, such as its name and capacity.
     """
     rounding = rounding or "none"
     numbers, x, y, demand, ready, due, service = _table(rows, headings, problems).T.copy()
     coordinates = np.column_stack([x, y])
     return Instance(
-        name=name,
         ids=tuple(f"{number:.0f}" for number in numbers[1:]),
-        capacity=capacity,
         demand=demand[:, None],
         service=service[:, None],
         ready=ready,
@@ -93,19 +84,26 @@ def single_day(
         travel=euclidean_times(coordinates, rounding),
         coordinates=coordinates,
         rounding=rounding,
-        max_vehicles=vehicles,
+        **fields,
         origins={(node, None): row.place for node, row in enumerate(rows)},
     )
 
 
-def _fleet(section: Excerpts) -> tuple[int, float]:
+def _find(pattern: str, lines: Excerpts) -> int | None:
+    return next((k for k, line in enumerate(lines) if re.match(pattern, line.text)), None)
+
+
+def _fleet(section: Excerpts) -> Keywords:
     """Read the number of vehicles and their capacity, which stand beside or below their labels."""
     words = all_words(section)
     labels = [label for word in words if (label := word.text.upper()) in ("NUMBER", "CAPACITY")]
     values = [word for word in words if word.text.upper() not in _FLEET_LABELS]
     match labels, values:
         case ["NUMBER", "CAPACITY"], [vehicles, capacity]:
-            return vehicles.count("NUMBER"), capacity.positive("CAPACITY")
+            return {
+                "max_vehicles": vehicles.count("NUMBER"),
+                "capacity": capacity.positive("CAPACITY"),
+            }
     section[0].refuse("this section must give NUMBER and then CAPACITY")
 
 

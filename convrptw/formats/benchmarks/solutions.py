@@ -12,19 +12,15 @@ import re
 from convrptw.formats import log
 from convrptw.formats.benchmarks.excerpts import all_words, filled_lines, name_unused_lines
 from convrptw.formats.benchmarks.vrplib_file import VrplibFile
-from convrptw.formats.plans.plan_file import PlanFile
+from convrptw.formats.plans.plan_file import PlanFile, days_ordered
 from convrptw.formats.plans.staffing import staffed
 from convrptw.formats.tables.cells.directory import Directory
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
 
-_ROUTE = re.compile(r"(?im)^[^\S\n]*Route[^\S\n]*#?[^\S\n]*\d+[^\S\n]*:(.*)")
+ROUTE_LINE = r"(?im)^[^\S\n]*Route[^\S\n]*#?[^\S\n]*\d+[^\S\n]*:(.*)"
+TOUR_START = r"(?im)^[^\S\n]*TOUR_SECTION"
 _TOUR_KEYS = ("NAME", "COMMENT", "TYPE", "DIMENSION", "TOUR_SECTION")
-
-
-def is_vrplib_solution(text: str) -> bool:
-    # Only the start is searched, so that a large file of another format is passed over quickly.
-    return bool(_ROUTE.search(text, endpos=100_000))
 
 
 def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFile:
@@ -44,7 +40,7 @@ def parse_vrplib_solution(instance: Instance, text: str, source: str) -> PlanFil
     for line in filled_lines(text, source):
         if match := re.fullmatch(r"(?i)Cost\s*:?\s*(\d+(?:\.\d*)?)", line.text):
             cost = float(match[1])
-        elif match := _ROUTE.match(line.text):
+        elif match := re.match(ROUTE_LINE, line.text):
             nodes = []
             for word in match[1].replace(",", " ").split():
                 nodes.append(node := (by_number if word.isdigit() else by_id).find(word))
@@ -79,10 +75,6 @@ def _is_in_thousandths(cost: float, instance: Instance, solution: Solution) -> b
     return abs(cost - 1000 * solution.travel_time(instance)) <= legs / 2
 
 
-def is_tour(text: str) -> bool:
-    return bool(re.search(r"(?im)^[^\S\n]*TOUR_SECTION", text[:100_000]))
-
-
 def parse_tour(instance: Instance, text: str, source: str) -> PlanFile:
     """Read LKH's single sequence of all nodes, in which copies of the depot separate the routes.
 
@@ -111,11 +103,11 @@ def parse_tour(instance: Instance, text: str, source: str) -> PlanFile:
 
 
 def _from_standing_routes(instance: Instance, routes: list[list[int]]) -> Solution:
-    # On a single day every stop stays, so that the check can report a visit without an order.
-    is_visited = instance.needs_visit | (instance.days == 1)
+    days_of = {node: days_ordered(instance, node) for route in routes for node in route}
+    horizon = range(instance.days)
     return Solution(
         tuple(
-            tuple(tuple(node for node in route if on_day[node]) for on_day in is_visited.T)
+            tuple(tuple(node for node in route if day in days_of[node]) for day in horizon)
             for route in routes
         )
     )

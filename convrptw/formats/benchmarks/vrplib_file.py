@@ -14,18 +14,13 @@ from convrptw.errors import InputError
 from convrptw.formats.benchmarks.excerpts import Excerpt, Excerpts, filled_lines, name_unused_lines
 
 _KEY_AND_VALUE = re.compile(r"([A-Za-z][\w-]*)\s*(?::\s*|\s+|$)(.*)")
-_SIGN_OF_VRPLIB = re.compile(r"\n[^\S\n]*(DIMENSION\s*[:\s]\s*\d|(NODE_COORD|DEMAND)_SECTION)")
+SIGN_OF_VRPLIB = r"(?im)^[^\S\n]*(DIMENSION\s*[:\s]\s*\d|(NODE_COORD|DEMAND)_SECTION)"
 _SYNONYMS = {
     "SVC_TIME_SECTION": "SERVICE_TIME_SECTION",
     "TIME_WINDOWS_SECTION": "TIME_WINDOW_SECTION",
     "LINEHAUL_SECTION": "DEMAND_SECTION",
     "DAYS": "NUM_DAYS",
 }
-
-
-def is_vrplib(text: str) -> bool:
-    # Only the start is searched, so that a large file of another format is passed over quickly.
-    return bool(_SIGN_OF_VRPLIB.search("\n" + text[:100_000].upper()))
 
 
 @dataclass

@@ -62,7 +62,7 @@ def read_travel(
     times = euclidean_times(coordinates, rounding or "none")
     if not rounding:
         scale = file.count("SCALE")
-        (wording, to_whole) = _SCALED_TYPES[kind]
+        wording, to_whole = _SCALED_TYPES[kind]
         log.info("Distances are %s to steps of %g, by %s", wording, 1 / scale, kind)
         times = to_whole(times * scale) / scale
     elif (

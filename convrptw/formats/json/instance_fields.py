@@ -131,8 +131,9 @@ def _patterns(nodes: NodeObjects, day_numbers: range, has_order: Flags) -> tuple
                 "the list is empty; leave it out for visits on the days that have a demand"
             )
             unused += [
-                choices.message(f"none has day {day_numbers[day]}, so its demand is not used")
-                for day in np.setdiff1d(has_order[node].nonzero(), np.concatenate(patterns[node]))
+                choices.message(f"none has day {number}, so the demand on that day is not used")
+                for day, number in enumerate(day_numbers)
+                if has_order[node, day] and not any(day in days for days in patterns[node])
             ]
     warn_of_first(unused)
     return tuple(patterns[1:])

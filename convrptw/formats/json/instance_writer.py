@@ -35,12 +35,9 @@ _MOST_DISTANCES = MAX_CELLS // 4
 def write_instance(instance: Instance, path: FilePath) -> None:
     """Write the lowest version of the format that can hold the instance."""
     beeline = instance.beeline if instance.customers > MOST_SPELT_OUT else None
-    settings = stated_settings(instance)
-    if "max_drivers_per_customer" in settings:
-        settings["max_drivers_per_customer"] = _driver_limit(instance.max_drivers_per_customer)
+    most_drivers = _driver_limit(instance.max_drivers_per_customer)
     # A customer's own limit is kept even if it is 1, since a later setting must not raise it.
-    has_own_limits = any(instance.max_drivers or ())
-    if instance.day_choices or has_own_limits or "max_drivers_per_customer" in settings:
+    if instance.day_choices or most_drivers > 1 or any(instance.max_drivers or ()):
         version = 3
     elif any([instance.rules, instance.load_names, beeline, *(instance.details or ())]):
         version = 2
@@ -61,7 +58,7 @@ def write_instance(instance: Instance, path: FilePath) -> None:
         max_vehicles=instance.max_vehicles,
         day_names=instance.day_names,
         clock_times=instance.clock_times or None,
-        **settings,
+        **stated_settings(replace(instance, max_drivers_per_customer=most_drivers)),
         drivers=list(map(_driver, instance.drivers)) or None,
         depot=_position_and_window(instance, 0),
         customers=[_customer(instance, *row) for row in enumerate(visits[1:], start=1)],

@@ -196,15 +196,13 @@ NodeObjects = list[JsonFields]  # that of the depot, and then that of each custo
 def unique_ids(values: Iterable[JsonValue]) -> Names:
     """Read ids, and note each that is faulty or repeated. A faulty one becomes "?"."""
     ids = []
-    first_places = {}
+    first_places: dict = {}
     for value in values:
         name = "?"
         with value.problems.noting():
             name = value.identifier()
-            if name not in first_places:
-                first_places[name] = value.place
-            else:
-                value.refuse(f"duplicate id {name!r}, first used at {first_places[name]}")
+            if (first := first_places.setdefault(name, value.place)) != value.place:
+                value.refuse(f"duplicate id {name!r}, first used at {first}")
         ids.append(name)
     return tuple(ids)
 

@@ -19,7 +19,7 @@ from xml.etree import ElementTree
 
 from convrptw.errors import InputError
 from convrptw.formats import log
-from convrptw.formats.json.document import JsonObject, plain
+from convrptw.formats.json.document import JsonObject, plain, present
 from convrptw.formats.json.instance import parse_instance
 from convrptw.formats.problems import bulleted
 from convrptw.formats.text import FilePath, read_text
@@ -71,13 +71,7 @@ def made_for(instance: Instance, **run_settings: Any) -> MadeFor:
         return "inf" if key in _UNSTATED else None
 
     # Where travel is as the crow flies, the instance keeps its speed and rounding in `beeline`.
-    crow_flies = instance.beeline
-    optional_entries = {
-        **{key: plain(value) for key, value in run_settings.items()},
-        "speed": plain(crow_flies.speed) if crow_flies else instance.speed,
-        "rounding": crow_flies.rounding if crow_flies else instance.rounding,
-        "day_names": plain(instance.day_names),
-    }
+    travel = instance.beeline or instance
     capacities = list(map(limit, instance.terms().capacity))
     # The travel times are too many to record. Those from the depot to the first few customers
     # are enough to notice another matrix or road server, for which there is no speed to compare.
@@ -93,7 +87,12 @@ def made_for(instance: Instance, **run_settings: Any) -> MadeFor:
         "drivers": len(instance.drivers),
         "rules": [rule for rule in instance.rules if rule in _GENERATOR_SETTING_OF_RULE],
         "first_trips": dict(zip(instance.ids, first_trips)),
-        **{key: value for key, value in optional_entries.items() if value is not None},
+        **present(
+            **run_settings,
+            speed=travel.speed,
+            rounding=travel.rounding,
+            day_names=instance.day_names,
+        ),
     }
 
 
@@ -158,9 +157,8 @@ def _record_in_workbook(path: Path) -> MadeFor:
     with suppress(KeyError, ValueError, ElementTree.ParseError), zipfile.ZipFile(path) as archive:
         properties = ElementTree.fromstring(archive.read("docProps/custom.xml"))
         texts = {entry.get("name", ""): "".join(entry.itertext()) for entry in properties}
-        names = {key: _PROPERTY_PREFIX + key for key in MADE_FOR_KEYS}
-        record = {key: json.loads(texts[name]) for key, name in names.items() if name in texts}
-        return _with_time_costs(record)
+        found = {key: texts.get(_PROPERTY_PREFIX + key) for key in MADE_FOR_KEYS}
+        return _with_time_costs({key: json.loads(text) for key, text in found.items() if text})
     return {}
 
 

@@ -8,6 +8,7 @@ An *exception* is a visit at which a driver stands in for the customer's usual o
 
 from dataclasses import dataclass
 
+from convrptw.errors import InputError
 from convrptw.formats.tables.cells.units import name_and_unit
 from convrptw.formats.tables.cells.words import squashed
 from convrptw.formats.tables.meanings.headings import key_and_tier
@@ -67,7 +68,14 @@ def detail_headings(instance: Instance) -> dict[str, str]:
 def days_ordered(instance: Instance, node: int) -> list[int]:
     """The days on which a stop is made, if the plan names no days: those on which it has an order.
 
-    The depot is a stop on every day. So is any customer if there is only one day.
+    The depot is a stop on every day. So is any customer if there is only one day, so that the
+    check can report a visit without an order.
     """
-    is_always = node == 0 or instance.days == 1
-    return [day for day, needed in enumerate(instance.needs_visit[node]) if needed or is_always]
+    if node in instance.day_choices:
+        raise InputError(
+            f"the plan names no days, but customer {instance.ids[node - 1]} of {instance.name} has "
+            "a choice of days; give a table or a JSON plan that has the day of each visit"
+        )
+    if node == 0 or instance.days == 1:
+        return list(range(instance.days))
+    return instance.needs_visit[node].nonzero()[0].tolist()
