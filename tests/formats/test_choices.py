@@ -127,7 +127,8 @@ def test_earlier_versions_refuse_the_keys(week, version, changes):
 
 
 def test_the_shared_instances_keep_their_optimal_plans(bench, tmp_path):
-    assert (plans := sorted(bench.glob("choices/*.solution.json")))
+    plans = sorted(bench.glob("choices/*.solution.json"))
+    assert plans
     for plan in plans:
         instance = read(str(plan).replace(".solution", ""))
         written(instance, tmp_path)

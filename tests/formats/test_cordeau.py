@@ -81,7 +81,8 @@ def test_damaged_files(saved, text):
 
 
 def test_the_published_files(bench):
-    assert (paths := sorted(bench.glob("periodic/*.txt")))
+    paths = sorted(bench.glob("periodic/*.txt"))
+    assert paths
     for path in paths:
         instance = read(path)
         _, vehicles, customers, days = map(int, path.read_text().split()[:4])
