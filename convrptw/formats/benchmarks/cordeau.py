@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from convrptw.formats.assembling import finished, open_horizon
-from convrptw.formats.benchmarks.excerpts import Excerpt, Excerpts, filled_lines
+from convrptw.formats.benchmarks.excerpts import Excerpt, filled_lines
 from convrptw.formats.benchmarks.solomon import single_day
 from convrptw.formats.limits import MAX_CUSTOMERS, MAX_DAYS, require_within
 from convrptw.formats.problems import Problems
@@ -48,11 +48,11 @@ def parse_cordeau(text: str, source: str, rounding: str | None = None) -> Instan
     patterns = []
     for node, line in enumerate(lines[days:]):
         with problems.noting():
-            row, visits, codes = _split(line, has_windows)
-            if bool(codes) != bool(node):
+            row, choices = _row_and_patterns(line, has_windows, days)
+            if bool(choices) != bool(node):
                 line.refuse("the depot comes first and has no pattern, and each customer needs one")
             rows.append(row)
-            patterns.append(_patterns(codes, visits, days))
+            patterns.append(choices)
     problems.stop_if_any()
 
     day = single_day(rows, _HEADINGS, problems, rounding, name=Path(source).stem, capacity=capacity)
@@ -76,8 +76,8 @@ def _route_limits(line: Excerpt) -> tuple[float, float]:
     line.refuse("expected a day's longest route and its capacity")
 
 
-def _split(line: Excerpt, has_windows: bool) -> tuple[Excerpt, float, Excerpts]:
-    """Split a node's line into a row in the order of `_HEADINGS`, its visits and its patterns."""
+def _row_and_patterns(line: Excerpt, has_windows: bool, days: int) -> tuple[Excerpt, Patterns]:
+    """Split a node's line into a row in the order of `_HEADINGS`, and its patterns."""
     words = line.words()
     if not has_windows:  # the caller replaces this window by one that is long enough
         words += Excerpt(line.place, "0 0").words()
@@ -85,22 +85,20 @@ def _split(line: Excerpt, has_windows: bool) -> tuple[Excerpt, float, Excerpts]:
         case [node, x, y, service, demand, visits, count, *codes, opens, closes]:
             if count.number("the number of patterns") == len(codes):
                 row = " ".join(word.text for word in (node, x, y, demand, opens, closes, service))
-                return Excerpt(line.place, row), visits.number("the number of visits"), codes
+                size = visits.number("the number of visits")
+                return Excerpt(line.place, row), tuple(_days(code, size, days) for code in codes)
     line.refuse(
         "expected the node, x, y, service time, demand, number of visits, number of patterns, "
         f"that many patterns{' and the window' * has_windows}, found {line.text[:60]!r}"
     )
 
 
-def _patterns(codes: Excerpts, visits: float, days: int) -> Patterns:
-    """Decode a customer's patterns, each of which must have its number of visits."""
-    patterns = []
-    for code in codes:
-        bits = f"{code.count('a pattern'):0{days}b}"
-        if len(bits) > days or bits.count("1") != visits:
-            code.refuse(
-                f"the pattern {code.text} is {bits} in binary, "
-                f"which does not mark {visits:g} of the {days} days"
-            )
-        patterns.append(tuple(day for day, bit in enumerate(bits) if bit == "1"))
-    return tuple(patterns)
+def _days(code: Excerpt, visits: float, days: int) -> tuple[int, ...]:
+    """Decode a pattern, which must have the customer's number of visits."""
+    bits = f"{code.count('a pattern'):0{days}b}"
+    if len(bits) > days or bits.count("1") != visits:
+        code.refuse(
+            f"the pattern {code.text} is {bits} in binary, "
+            f"which does not mark {visits:g} of the {days} days"
+        )
+    return tuple(day for day, bit in enumerate(bits) if bit == "1")
