@@ -95,10 +95,6 @@ class Instance:
         max_arrival_spread: The largest difference between two starts of service at a customer.
         safety_margin: How long before a customer's `due` its service must start at the latest.
             `closes` has it taken off, and `due` has not.
-        max_drivers_per_customer: The most different drivers that a customer may see.
-        max_drivers: For each customer, its own such limit or None; or None for all.
-        patterns: For each customer, the sets of days of which the plan must choose one, or nothing
-            if it is visited on the days of its orders; or None for all. Days count from 0.
         calls: By node and day, the visits that are due even without a demand; or None.
         drivers: The roster. Without one, drivers are identical and unnamed.
         allowed: By node and driver of the roster, who may serve whom; or None for everyone.
@@ -109,6 +105,10 @@ class Instance:
         great_circle: Whether trips are as long as the great circle between their `degrees`.
         speed: The km/h that turn `travel` into `distance`; or None.
         beeline: The speed and rounding by which `travel` follows from the positions; or None.
+        max_drivers_per_customer: The most different drivers that a customer may see.
+        max_drivers: For each customer, its own such limit or None; or None for all.
+        patterns: For each customer, the sets of days of which the plan must choose one, or nothing
+            if it is visited on the days of its orders; or None for all. Days count from 0.
 
     Example:
         >>> instance = convrptw.generate("R101")

@@ -98,6 +98,14 @@ def test_an_undone_opening_leaves_idle_drivers_the_depots_hours(tiny):
     assert (kept.stops.suffix.latest[start.vehicles : kept.drivers, :, 1] == tiny.due[0]).all()
 
 
+def test_a_stage_s_plans_have_the_drivers_of_its_start(tiny):
+    workspace, start = workspace_for(tiny), solve(tiny, "lns", iterations=0).solution
+    start = replace(start, driver_ids=tuple(range(9, 9 - start.vehicles, -1)))
+    workspace.begin_annealing(start, LOOSE, np.zeros(len(workspace.problem.fleet_cost)))
+    advance_to(workspace, 0)
+    assert workspace.current().weeks == workspace.best().solution.weeks == start.weeks
+
+
 def test_a_child_serves_no_order_twice_and_needs_no_more_drivers():
     instance = generate("R105", customers=40)
     population = Population(4, workspace_for(instance).problem)

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from convrptw.errors import InputError
-from convrptw.model.labels import day_label, listed
+from convrptw.model.labels import count_label, day_label, listed
 from convrptw.model.rules.rule import MAX_MAGNITUDE, Limit, Numbers, Rule, Starts, Violations
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ class VisitPatterns(Rule):
         return bool(instance.day_choices)
 
     def label(self, instance: Instance) -> str:
-        return f"a choice of days for {len(instance.day_choices):,}"
+        return f"a choice of days for {count_label(len(instance.day_choices), 'customer')}"
 
     def fingerprint_values(self, instance: Instance) -> Numbers:
         for node, patterns in instance.day_choices.items():

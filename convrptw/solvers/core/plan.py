@@ -122,7 +122,8 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
 
 
 def clone(plan: Plan) -> Plan:
-    return Plan._make(map(copy, plan))
+    """Copy the plan. The drivers' ids stay shared, so that `write_routes` sets them for both."""
+    return Plan._make(map(copy, plan))._replace(driver_ids=plan.driver_ids)
 
 
 def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
