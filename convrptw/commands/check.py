@@ -18,6 +18,7 @@ from convrptw.model.labels import amount_label
 from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.model.travel import ROUNDINGS, euclidean_times
+from convrptw.planning.starts import saved_plan, with_saved_promises
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.report.terminal.text_blocks import show_saved
 from convrptw.report.terminal.verdict import show_verdict
@@ -94,6 +95,7 @@ def checked_plan(
 
     `options` are the reader's keywords. A warning says so if the plan was made under other rules,
     or under another objective than a given one. A plan without times gets the best ones for it.
+    Of equally good ones, unedited route sheets get those with which they were saved.
     """
     file = read_plan_file(instance, path, **options)
     if file.travel_time:
@@ -107,6 +109,10 @@ def checked_plan(
         consistent=solution.consistent,
         **(asdict(objective) if objective else {}),
     )
+    # The reader drops a table's rounded times, and with them any wait that keeps a promised time.
+    is_untimed = instance.schedule == "flexible" and not solution.times
+    if is_untimed and saved_plan(instance, solution, Path(path)):
+        solution = with_saved_promises(instance, solution, Path(path))
     solution = with_times(instance, replace(solution, names=names), objective or Objective())
     broken_rules = violations(instance, solution, file.drivers)
     # `strangers` are messages on visits to customers, or on days, that the instance lacks.

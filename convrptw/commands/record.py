@@ -68,7 +68,7 @@ def main(argv: list[str]) -> int:
 
 def _describe_change(new: LibraryEntry, old: LibraryEntry | None) -> str:
     """Return a line on a new entry, and on the one that it replaces, if any."""
-    # "vrptw" marks a plan of the baseline, which drops the one-driver rule.
+    # "vrptw" marks a plan of the baseline, which lifts the limit on drivers.
     model = "" if new.consistent else " vrptw"
     line = f"{new.name}{model}, vehicle cost {new.vehicle_cost:g}: "
     line += plan_line(new.vehicles, new.travel_time) + (", proven" if new.proven else "")

@@ -5,8 +5,9 @@ within which windows. The terminal, the route sheets, the pictures, the page and
 all read the result, so that they agree and the timetable is worked out only once.
 
 An *itinerary* is one driver's day: a route, or else an absence. A *stop* is one visit on it. A
-driver *covers* at a stop that the plan exempts from the one-driver rule, because the customer's
-usual driver is away.
+driver *covers* at a stop that the plan exempts from the limit on drivers, because the customer's
+usual driver is away. An instance has *choices* if some customer has patterns of days or may see
+several drivers. Views then say what the plan has chosen.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -15,8 +16,10 @@ from itertools import chain, repeat
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
+from convrptw.analysis.records import grouped
 from convrptw.model.instance import Instance, Terms
 from convrptw.model.labels import labels_by_id, time_label
+from convrptw.model.rules.choices import MaxDrivers, VisitPatterns
 from convrptw.model.schedule import Schedule, Visit
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
@@ -86,6 +89,8 @@ class TimedPlan(NamedTuple):
 
 NodeAndDay = tuple[int, int]  # by which a visit is known
 StopsByVisit = Mapping[NodeAndDay, Stop]
+Stops = Iterable[Stop]
+StopsByNode = dict[int, list[Stop]]
 
 
 def once_per_plan(
@@ -174,6 +179,25 @@ def stops_by_visit(instance: Instance, solution: Solution) -> StopsByVisit:
     return {(stop.node, stop.day): stop for route in routes for stop in route.visits}
 
 
+def stops_by_customer(instance: Instance, solution: Solution) -> StopsByNode:
+    """Return the stops at each customer whom the plan visits, in the order of nodes and days."""
+    stops = stops_by_visit(instance, solution)
+    return by_node(map(stops.__getitem__, sorted(stops)))
+
+
+def by_node(stops: Stops) -> StopsByNode:
+    return grouped(stops, lambda stop: stop.node)
+
+
+def has_choices(instance: Instance) -> bool:
+    return VisitPatterns.name in instance.rules or MaxDrivers.key in instance.rules
+
+
+def driver_rule(instance: Instance) -> str:
+    """Name the rule that a consistent plan keeps, and that `consistent=false` lifts."""
+    return "the limit on drivers" if MaxDrivers.key in instance.rules else "the one-driver rule"
+
+
 def total_km(instance: Instance, weeks: Iterable[Iterable[Sequence[int]]]) -> float | None:
     """Return the length of all routes in these weeks, or None if distances are not known."""
     # All routes are joined into one tour through the depot, so that a single call measures them.
@@ -190,3 +214,13 @@ def shown_time(instance: Instance, time: float) -> str:
 def short_day(instance: Instance, day: int) -> str | int:
     """Return what a table's cell calls the day: its name, or else its number from 1."""
     return instance.day_names[day] if instance.day_names else day + 1
+
+
+def drivers_of(stops: Stops) -> list[str]:
+    """Name the drivers of these stops, each once."""
+    return list(dict.fromkeys(stop.driver for stop in stops))
+
+
+def days_of(instance: Instance, stops: Stops) -> str:
+    """Word the days of these stops, such as "Mon + Thu". The reader of tables understands this."""
+    return " + ".join(str(short_day(instance, stop.day)) for stop in stops)

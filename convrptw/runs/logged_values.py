@@ -106,7 +106,7 @@ def closing(
         metrics.setdefault(key, value)  # a solver's own metric never replaces one of ours
     tags = {
         **outcome.notes,
-        # A plan with absences, or exceptions to the one-driver rule, is no reference.
+        # A plan with absences, or exceptions to the limit on drivers, is no reference.
         "status": COVERED if solution.exceptions or solution.absences else result.status,
         "stopped_by": outcome.stopped_by,
         # The library is the stored collection of each recorded problem's best known plan.

@@ -69,7 +69,7 @@ class RunFiles(OutputFolder):
         """Save the plan with its KPIs and its problem, and the sheets and pictures if wanted."""
         instance = result.instance
         solution = result.solution
-        if not self.in_sweep and instance.needs_visit.sum() > _MOST_ORDERS_QUICKLY_WRITTEN:
+        if not self.in_sweep and solution.visited(instance).sum() > _MOST_ORDERS_QUICKLY_WRITTEN:
             log.info("Writing the plan's files, which takes some seconds")
         with self.replacing(*PLAN_FILES) as (plan_file, by_route, by_driver):
             result.save(plan_file)

@@ -83,9 +83,8 @@ def _with_checked_plan(claim: LibraryEntry, store: Store, run_id: str) -> Librar
         solution = read_solution(instance, download(store, run_id, "solution.json", scratch))
     if instance.fingerprint != claim.fingerprint:
         raise InputError("its instance.json is not the instance that it solved")
-    # The file must not excuse itself from the one-driver rule. So the check takes `consistent` from
-    # the claim, and allows no exceptions, which are visits by another driver than the customer's
-    # own.
+    # The file must not excuse itself from the limit on drivers. So the check takes `consistent`
+    # from the claim, and allows no exceptions, which are visits by a driver who stands in.
     as_claimed = replace(solution, consistent=claim.consistent, exceptions={})
     if broken := violations(instance, as_claimed):
         raise InputError(f"its plan is not valid: {broken[0]}")

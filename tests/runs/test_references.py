@@ -142,7 +142,9 @@ def test_a_given_reference_comes_first(command, tracked, proofs):
 def test_earlier_runs_count_only_on_the_same_problem(command, tracked):
     others = ["instance.seed=1", "consistent=false", "vehicle_cost=10"]
     for override in [*others, "tracking.experiment=first"]:
-        assert "Gap" not in command(*UNPROVEN, override).out
+        assert (
+            "unknown, as there is no reference for this problem" in command(*UNPROVEN, override).out
+        )
     assert "to the best earlier run" in command(*UNPROVEN, "solver.iterations=50").out
     command(*UNPROVEN, "vehicle_cost=1e5")
     *_, first, better, last = (run.data for run in tracked())

@@ -28,7 +28,7 @@ def draw_arrivals(instance: Instance, solution: Solution) -> str:
     drawing = plan_drawing("Arrival times", instance, solution, [key], _COLUMNS)
     drawing.legend((day_title(instance, day), colour(day)) for day in range(instance.days))
     # By node and day. Where there is no visit, the start stays masked.
-    all_starts = np.ma.masked_all(instance.needs_visit.shape)
+    all_starts = np.ma.masked_all(instance.service.shape)
     for visit, stop in stops_by_visit(instance, solution).items():
         all_starts[visit] = stop.start
     by_earliest_start = all_starts.min(axis=1).argsort(kind="stable")

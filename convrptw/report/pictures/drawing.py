@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from convrptw.model.instance import Instance
 from convrptw.model.labels import day_label, rules_label
+from convrptw.model.rules.choices import MaxDrivers
 from convrptw.model.solution import Solution
 from convrptw.report.colours import FAINT, INK, MUTED
 from convrptw.report.pictures.axes import Axis
@@ -156,6 +157,8 @@ def plan_drawing(
 ) -> Drawing:
     """Start a picture of a plan, under a heading with its totals, its rules and the remarks."""
     model = "one driver per customer" if solution.consistent else "drivers may change (VRPTW)"
+    if solution.consistent and MaxDrivers.key in instance.rules:
+        model = "drivers per customer as the rules allow"
     travel_time = round(solution.travel_time(instance), 2)
     totals = f"Vehicles: {solution.vehicles}; travel time: {travel_time:,.12g}; {model}."
     rules = [f"Rules: {rules_label(instance)}."] if instance.rules else []

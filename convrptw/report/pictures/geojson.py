@@ -1,7 +1,8 @@
 """routes.geojson: the depot, the routes and their stops for a GIS or a web map, after RFC 7946.
 
 Each of them is a *feature*: a geometry with properties. A stop's properties are the cells of its
-row in the route sheets.
+row in the route sheets. Where the plan has a choice of days or of drivers, they also give all days
+and all drivers of that customer.
 """
 
 import json
@@ -12,6 +13,7 @@ from itertools import pairwise
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.solution import Solution
 from convrptw.report.route_sheets.sheets import Value, day_sheets, with_clock_text
+from convrptw.report.timed_plan import days_of, drivers_of, has_choices, stops_by_customer
 
 _Position = list[float]  # longitude, then latitude
 _DECIMALS = 6  # about 10 cm
@@ -21,6 +23,11 @@ def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str
     """Return the file, with one feature to a line. `degrees` has latitude and longitude by node."""
     places = degrees[:, ::-1].round(_DECIMALS).tolist()
     features = [_feature("depot", "Point", places[0], {"customer": instance.depot_id or "depot"})]
+    chosen = {
+        node: {"days": days_of(instance, stops), "drivers": ", ".join(drivers_of(stops))}
+        for node, stops in stops_by_customer(instance, solution).items()
+        if has_choices(instance)
+    }
     for route, records, _ in day_sheets(instance, solution):
         if not route.visits:
             continue
@@ -41,7 +48,8 @@ def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str
         shape, line = ("MultiLineString", lines) if len(lines) > 1 else ("LineString", lines[0])
         features.append(_feature("route", shape, line, driver | totals))
         for node, record in zip(route.nodes, stops):
-            features.append(_feature("stop", "Point", places[node], record | driver))
+            properties = {**record, **driver, **chosen.get(node, {})}
+            features.append(_feature("stop", "Point", places[node], properties))
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
 
 

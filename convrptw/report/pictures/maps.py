@@ -25,7 +25,8 @@ _NO_ORDER_COLOUR = "#c3cad2"
 
 
 def draw_maps(instance: Instance, solution: Solution) -> str:
-    remarks = ["Routes leave the depot (square) dashed and return dotted. Grey: no order that day."]
+    grey = "no visit" if instance.day_choices else "no order"
+    remarks = [f"Routes leave the depot (square) dashed and return dotted. Grey: {grey} that day."]
     if instance.coordinates is None:
         remarks.append("The instance has no coordinates: places are estimated from travel times.")
     plan = timed_plan(instance, solution)
@@ -38,7 +39,7 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
     height, x_axis, y_axis = _fitted_axes(places, width)
     # Dots shrink as the map gets more crowded, from 8 pixels down to 3.
     dot_size = np.clip(width / 5 / np.sqrt(instance.customers + 1), 3, 8)
-    for day, has_order in enumerate(instance.needs_visit[1:].T):
+    for day, has_order in enumerate(solution.chosen_days(instance)[1:].T):
         panel = drawing.add_panel(day_title(instance, day), height, x_axis, y_axis)
         drawing.add(
             "rect", x=panel.left, y=panel.top, width=width, height=height, fill="none", stroke=FAINT

@@ -105,6 +105,7 @@ byId("map-note").textContent = plan.estimated
 byId("day").append(...plan.days.map((name, day) => new Option(name, day)));
 byId("driver").append(...plan.drivers.map(({ name }, number) => new Option(name, number)));
 drawWorkload(choose);
+if (plan.hasChoices) drawChoices();
 const firstDay = plan.routes.length ? Math.min(...plan.routes.map((route) => route.day)) : null;
 choose(firstDay, null);
 new ResizeObserver(fitMap).observe(byId("map-frame"));

@@ -22,7 +22,14 @@ from convrptw.report.route_sheets.sheets import (
     figure_headings,
     with_clock_text,
 )
-from convrptw.report.timed_plan import Itineraries, ShownDriver, timed_plan, total_km
+from convrptw.report.timed_plan import (
+    Itineraries,
+    ShownDriver,
+    driver_rule,
+    has_choices,
+    timed_plan,
+    total_km,
+)
 
 _MAP_UNITS = 1e6  # across the map's longer side, so that whole numbers are precise enough
 _AXIS_PIXELS = 360  # the time axis gets only as many ticks as fit this width, for small screens
@@ -49,6 +56,8 @@ def page_data(instance: Instance, solution: Solution) -> _JsonObject:
         # Without coordinates, `map_places` estimates the places from the travel times.
         "estimated": instance.coordinates is None,
         "details": [list(own.values()) for own in instance.details or ()],
+        "hasChoices": has_choices(instance),
+        "patterns": instance.patterns,
         "columns": columns,
         "axis": (axis.start, axis.end, list(axis.ticks.items())),
         "routes": [_route(instance, sheet, columns) for sheet in day_sheets(instance, solution)],
@@ -66,7 +75,7 @@ def _facts(instance: Instance, solution: Solution) -> str:
     if (km := total_km(instance, solution.routes)) is not None:
         facts.append(f"{km:,.0f} km")
     if not solution.consistent:
-        facts.append("without the one-driver rule")
+        facts.append(f"without {driver_rule(instance)}")
     return ", ".join(facts) + (f". Rules: {rules_label(instance)}." if instance.rules else ".")
 
 

@@ -1,6 +1,6 @@
-// The panels beside the map: the schedule, the workload, the card of one stop, and the route sheets.
-// Drawing leaves each element on the object that it shows (`route.lane`, `stop.bar`, `stop.row`,
-// `driver.row`), so that it can be highlighted later.
+// The panels beside the map: the schedule, the workload, the card of one stop, the chosen days and
+// the route sheets. Drawing leaves each element on the object that it shows (`route.lane`, `stop.bar`,
+// `stop.row`, `driver.row`), so that it can be highlighted later.
 
 const [low, high, ticks] = plan.axis;
 const percentOfAxis = (time) => (100 * (Math.min(Math.max(time, low), high) - low)) / (high - low);
@@ -143,6 +143,7 @@ function drawCard() {
     ...describeCustomer(stop, "h2"),
     ...lines.map((text) => element("p", {}, text)),
     element("p", { class: "note" }, `All visits: ${allVisits.join(", ")}`),
+    element("p", { class: "note" }, patternsOf(node) && `Choices of days: ${patternsOf(node)}`),
   );
 }
 
@@ -154,6 +155,25 @@ function describeCustomer(stop, headingTag) {
     element("p", {}, details.map((text) => element("span", { class: "detail" }, text))),
     element("p", { class: "covering" }, stop.coveringFor && `Covering for ${stop.coveringFor}`),
   ];
+}
+
+// Where the plan has choices, a table gives each customer's driver on each day that it is visited.
+function drawChoices() {
+  const cell = (tag, content) => element(tag, { class: "text" }, content);
+  const dayCell = (stop) => {
+    const driver = stop?.route.driver;
+    return driver ? element("td", { class: "text visit", style: colourStyle(driver) }, driver.name) : cell("td");
+  };
+  const rows = stopsByNode.flatMap((stops, node) => {
+    if (!stops.length) return [];
+    const name = [plan.ids[node], detailsOf(node)[0]].filter(Boolean).map(isolated).join(" ");
+    const days = plan.days.map((_, day) => dayCell(stops.find((stop) => stop.route.day === day)));
+    return element("tr", {}, cell("th", name), days, cell("td", patternsOf(node)));
+  });
+  const headings = ["Customer", ...plan.days, plan.patterns ? "Choices of days" : ""];
+  const header = element("tr", {}, headings.map((heading) => cell("th", heading)));
+  byId("choices").append(element("table", {}, element("thead", {}, header), element("tbody", {}, rows)));
+  byId("choices-panel").hidden = false;
 }
 
 // The route sheets stand below the panels, and are all that is printed.

@@ -8,6 +8,8 @@
 //   ids        by node, its name
 //   places     by node, x and y; `estimated` says that they were derived from travel times
 //   details    for each customer, its name, address and so on; empty if there are none
+//   hasChoices whether the plan chooses any customer's days, or may send it several drivers
+//   patterns   for each customer, the sets of days among which the plan chooses; null if none has any
 //   columns    the headings of the times and loads on a route sheet
 //   axis       the schedule's first and last time, and its ticks, each a time and a label
 //   routes     each working day or absence of a driver, with:
@@ -61,6 +63,12 @@ function svgElement(tag, attributes, ...children) {
 const isolated = (text) => `\u2068${text}\u2069`;
 const titleOf = (route) => [route.driver.name, plan.days[route.day]].map(isolated).join(", ");
 const detailsOf = (node) => plan.details[node - 1] ?? [];
+
+// Words the sets of days among which the plan had to choose. It is empty if the days are fixed.
+const patternsOf = (node) =>
+  (plan.patterns?.[node - 1] ?? [])
+    .map((days) => days.map((day) => isolated(plan.days[day])).join(" + "))
+    .join(" or ");
 
 // Returns the item with the least distance, or null if none is closer than `within`.
 function nearest(items, distanceTo, within = Infinity) {

@@ -14,13 +14,13 @@ clock times after those are rounded to the minute, so that a sheet's figures add
 import csv
 import io
 import operator
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
+from convrptw.analysis.records import grouped
 from convrptw.formats.plans.plan_file import (
     ABSENT,
     COVERING,
@@ -34,14 +34,22 @@ from convrptw.model.labels import (
     clock_label,
     count_label,
     day_label,
-    driver_labels,
     listed,
     span_label,
 )
 from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt
 from convrptw.report.safe_text import as_text
-from convrptw.report.timed_plan import Itinerary, once_per_plan, short_day, shown_time, timed_plan
+from convrptw.report.timed_plan import (
+    Itinerary,
+    days_of,
+    has_choices,
+    once_per_plan,
+    short_day,
+    shown_time,
+    stops_by_visit,
+    timed_plan,
+)
 
 Value = str | float | timedelta | None  # of a cell; a timedelta is shown as HH:MM
 Row = list[Value]
@@ -96,16 +104,18 @@ def route_table(instance: Instance, solution: Solution) -> Rows:
 
 
 def customer_table(instance: Instance, solution: Solution) -> Rows:
-    """Return the table with a row for each customer and each driver that it sees."""
-    visits = Counter(
-        (node, row) for row, week in enumerate(solution.routes) for node in chain(*week)
-    )
-    names = driver_labels(instance, solution)
+    """Return the table with a row for each customer and each driver that it sees.
+
+    Where the instance has choices, the fourth column has the days on which that driver comes.
+    """
     details = detail_headings(instance)
-    table: Rows = [["customer", "driver", "visits", *details.values()]]
-    for (node, row), count in sorted(visits.items()):
+    header = ["customer", "driver", "visits", *["days"] * has_choices(instance), *details.values()]
+    table: Rows = [[*header]]
+    by_node = sorted(stops_by_visit(instance, solution).values(), key=lambda stop: stop.node)
+    for (node, driver), stops in grouped(by_node, operator.attrgetter("node", "driver")).items():
+        days = [days_of(instance, stops)] if "days" in header else []
         texts = map(customer_details(instance, node).get, details)
-        table.append([instance.ids[node - 1], _driver_cell(instance, names[row]), count, *texts])
+        table.append([stops[0].customer, _driver_cell(instance, driver), len(stops), *days, *texts])
     return table
 
 

@@ -9,8 +9,11 @@ from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, day_label, rules_label, span_label
 from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
-from convrptw.report.terminal.text_blocks import Block, LabelledTexts
-from convrptw.report.timed_plan import NodeAndDay, total_km
+from convrptw.report.route_sheets.sheets import customer_table
+from convrptw.report.terminal.text_blocks import Block, LabelledTexts, table_lines
+from convrptw.report.timed_plan import NodeAndDay, has_choices, total_km
+
+MOST_LISTED = 30  # customers, routes or drivers; with more, their table is left out
 
 # By label, a template whose fields are the KPIs' keys. The `cv` keys are coefficients of variation
 # between a day's drivers.
@@ -31,6 +34,14 @@ def instance_heading(instance: Instance, remark: str = "") -> Block:
     size = f"{count_label(instance.customers, 'customer')}, {count_label(instance.days, 'day')}"
     rules = [f"Rules: {rules_label(instance)}"] if instance.rules else []
     return [f"{instance.name}: {size}{remark}", *rules]
+
+
+def chosen_days_block(instance: Instance, solution: Solution) -> Block:
+    """List each customer's drivers and days, if the plan had a choice and the customers are few."""
+    if not has_choices(instance) or instance.customers > MOST_LISTED:
+        return []
+    rows = (row[:4] for row in customer_table(instance, solution)[1:])
+    return table_lines(["Customer", "Driver", "Visits", "Days"], rows, flush_left=4)
 
 
 def time_costs_in_words(objective: Objective, kpis: Mapping[str, float]) -> LabelledTexts:

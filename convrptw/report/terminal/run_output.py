@@ -23,21 +23,28 @@ from convrptw.model.labels import count_label, driver_labels, span_label
 from convrptw.model.solution import Solution
 from convrptw.report.safe_text import printable
 from convrptw.report.terminal.plan_summary import (
+    MOST_LISTED,
+    chosen_days_block,
     instance_heading,
     kpis_in_words,
     number_label,
     plan_line,
     time_costs_in_words,
 )
-from convrptw.report.terminal.text_blocks import LABEL_WIDTH, LabelledTexts, text_table
-from convrptw.report.timed_plan import Itineraries, short_day, shown_time, timed_plan
+from convrptw.report.terminal.text_blocks import (
+    LABEL_WIDTH,
+    LabelledTexts,
+    print_blocks,
+    text_table,
+)
+from convrptw.report.timed_plan import Itineraries, driver_rule, short_day, shown_time, timed_plan
 from convrptw.solvers.protocol import Progress
 from convrptw.solving import Result
 
 REDRAW_SECONDS = 0.25
 LOG_LINE_SECONDS = 5.0  # where a line cannot be redrawn, as in a pipe
-MOST_LISTED = 30  # customers, routes or drivers; with more, their table is left out
 
+_NO_REFERENCE = "unknown, as there is no reference for this problem"
 # The words for each value of `Outcome.stopped_by`. Any other value is not mentioned.
 _STOP_REASONS = {
     "time": "the time limit",
@@ -131,7 +138,7 @@ def show_summary(
     instance = result.instance
     solution = result.solution
     console = Console()
-    remark = "" if solution.consistent else ", without the one-driver rule"
+    remark = "" if solution.consistent else f", without {driver_rule(instance)}"
     heading = Text("\n".join(map(printable, instance_heading(instance, remark))))
     heading.stylize("bold", end=len(printable(instance.name)))
     console.print(heading, soft_wrap=True)
@@ -139,6 +146,8 @@ def show_summary(
     routes = timed_plan(instance, solution).routes if instance.customers <= MOST_LISTED else []
     if 0 < len(routes) <= MOST_LISTED:
         console.print(Padding(_routes_table(instance, routes), (1, 0, 0, 0), expand=False))
+    if chosen := chosen_days_block(instance, solution):
+        print_blocks(["", *chosen])
     if instance.rules and 0 < result.vehicles <= MOST_LISTED:
         console.print(Padding(_drivers_table(instance, solution), (1, 0, 0, 0), expand=False))
 
@@ -208,6 +217,7 @@ def _figures(result: Result, comparison: Comparison | None, fewest_vehicles: int
         "Vehicles": f"{result.vehicles} ({bound})",
         "Travel time": number_label(result.travel_time),
         **time_costs_in_words(result.weights, result.kpis),
+        "Gap": "unknown, as the reference is 0" if comparison else _NO_REFERENCE,
     }
     if comparison and "gap" in (metrics := comparison.metrics):
         reference_value = f", {number_label(metrics['reference_objective'])}"

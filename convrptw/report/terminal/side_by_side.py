@@ -1,19 +1,19 @@
 """What `convrptw compare` prints about an old and a new plan for one instance.
 
 A table of both plans' figures comes first. Short lists then name the customers who would notice the
-new plan most: by another driver, by another time, or by a wide *arrival spread*, which is the time
-from a customer's earliest start of service in the week to its latest. Either plan may be invalid.
+new plan most: by other days, by another driver, by another time, or by a wide *arrival spread*,
+which is the time from a customer's earliest start of service in the week to its latest. Either plan
+may be invalid.
 """
 
 from collections.abc import Iterator, Sequence, Sized
 from functools import partial
 from heapq import nlargest
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
-from rich.console import Console
 
-from convrptw.analysis.records import grouped
 from convrptw.model.instance import Instance
 from convrptw.model.kpis import summary_kpis
 from convrptw.model.labels import count_label, listed, span_label
@@ -27,14 +27,17 @@ from convrptw.report.terminal.text_blocks import (
     TextRow,
     bullet_list,
     print_blocks,
-    text_table,
+    table_lines,
 )
 from convrptw.report.timed_plan import (
     Stop,
-    StopsByVisit,
+    Stops,
+    by_node,
+    days_of,
+    drivers_of,
     short_day,
     shown_time,
-    stops_by_visit,
+    stops_by_customer,
     total_km,
 )
 
@@ -56,7 +59,7 @@ _FIGURE_LABELS = {  # by the keys of `_figures`
     "violations": "Broken rules",
 }
 _WITHOUT_UNIT = ("objective", "nv", "drivers_per_customer", "unserved", "violations")
-_Rows = list[TextRow]
+_RowsByNode = dict[int, TextRow]  # the cells of a list's rows, without the customer's own
 
 
 class CheckedPlan(NamedTuple):
@@ -64,16 +67,6 @@ class CheckedPlan(NamedTuple):
     solution: Solution
     violations: Sequence[str]  # the rules that it breaks, in words
     objective: float | None = None  # if the user has given any of its weights
-
-
-class _StopPair(NamedTuple):
-    """One visit, as each of the two plans makes it."""
-
-    old: Stop
-    new: Stop
-
-    def time_apart(self) -> float:
-        return abs(self.new.start - self.old.start)
 
 
 class SideBySide:
@@ -87,27 +80,25 @@ class SideBySide:
         self.span = partial(span_label, instance)  # words a length of time, rounded
         self.plans = old, new
         self.names = [shortened(plan.name, _LONGEST_NAME) for plan in self.plans]
-        self.stops = [stops_by_visit(instance, plan.solution) for plan in self.plans]
-        old_stops, new_stops = self.stops
-        in_both = sorted(old_stops.keys() & new_stops)
-        self.pairs = [_StopPair(old_stops[visit], new_stops[visit]) for visit in in_both]
+        # These have each plan's stops by node, in the order of the days.
+        self.old = stops_by_customer(instance, old.solution)
+        self.new = stops_by_customer(instance, new.solution)
 
     def show(self) -> None:
-        figures = self._figure_rows()
         print_blocks(
             instance_heading(self.instance),
-            _table_lines(["", *self.names, "Change"], figures, flush_left=1),
+            table_lines(["", *self.names, "Change"], self._figure_rows(), flush_left=1),
+            self._other_days() if self.instance.day_choices else [],
             list(self._other_drivers()),
             self._other_times(),
             self._widest_spreads(),
             *map(self._broken_rules, self.plans),
         )
 
-    def _figure_rows(self) -> _Rows:
-        """Return a row for each figure that is defined for both plans."""
+    def _figure_rows(self) -> Iterator[TextRow]:
+        """Yield a row for each figure that is defined for both plans."""
         old_figures, new_figures = (_figures(self.instance, plan) for plan in self.plans)
         wordings = {"km": "{:,.1f} km".format, **dict.fromkeys(_WITHOUT_UNIT, number_label)}
-        rows = []
         for key, label in _FIGURE_LABELS.items():
             old = old_figures.get(key)
             new = new_figures.get(key)
@@ -118,8 +109,16 @@ class SideBySide:
                 # A change that rounds to 0 is not shown.
                 change = "" if size == in_words(0) else sign + size
                 share = f" ({new / old - 1:+.0%})" if change and old else ""
-                rows.append([label, in_words(old), in_words(new), change + share])
-        return rows
+                yield [label, in_words(old), in_words(new), change + share]
+
+    def _other_days(self) -> Block:
+        """List the customers with a choice of days whom the two plans visit on different ones."""
+        rows = {}
+        for node in self.instance.day_choices:
+            old, new = (days_of(self.instance, by.get(node, [])) for by in (self.old, self.new))
+            if old != new:
+                rows[node] = [old or "none", new or "none"]
+        return self._counted("Other days", self.names, rows, flush_left=3)
 
     def _other_drivers(self) -> Iterator[str]:
         """List who sees another driver, and say so if trading whole weeks would help."""
@@ -128,9 +127,8 @@ class SideBySide:
         same = same_drivers(self.instance, old, new)
         if matches := self._renamings(same, "{} is {}"):
             yield f"The second plan's drivers are matched to the first's: {matches}."
-        rows = list(map(self._other_driver_row, self._with_other_driver(same)))
-        yield f"Another driver: {count_label(len(rows), 'customer')}"
-        yield from self._shortlist(["Customer", "Days", *self.names], rows, flush_left=4)
+        rows = self._with_other_driver(same)
+        yield from self._counted("Another driver", ["Days", *self.names], rows, flush_left=4)
         # A handover gives one driver's whole week to another driver on the roster.
         if rows and not new.absences and (handovers := best_handovers(self.instance, old, new)):
             remaining = len(self._with_other_driver(handovers))
@@ -144,57 +142,76 @@ class SideBySide:
         texts = [wording.format(new, old) for new, old in old_names.items() if new != old]
         return listed(texts, self.most_rows + 1)
 
-    def _with_other_driver(self, old_names: OldNames) -> list[list[_StopPair]]:
-        """Return the visits that someone else makes, in a list per customer, the longest first.
+    def _with_other_driver(self, old_names: OldNames) -> _RowsByNode:
+        """Return the days and drivers of those who see someone else, with the most days first.
 
         `old_names` says who each driver of the new plan is in the old one.
         """
-        changed = (pair for pair in self.pairs if old_names.get(pair.new.driver) != pair.old.driver)
-        by_node = grouped(changed, lambda pair: pair.old.node)
-        return sorted(by_node.values(), key=len, reverse=True)
+        changed = (
+            stop
+            for stop in chain(*self.new.values())
+            if (earlier := drivers_of(self._replaced_by(stop)))
+            and old_names.get(stop.driver) not in earlier
+        )
+        rows = {}
+        for stops in sorted(by_node(changed).values(), key=len, reverse=True):
+            node = stops[0].node
+            days = [str(short_day(self.instance, stop.day)) for stop in stops]
+            when = f"all {len(days)}" if days[1:] and stops == self.new[node] else listed(days, 7)
+            replaced = chain(*map(self._replaced_by, stops))
+            rows[node] = [when, ", ".join(drivers_of(replaced)), ", ".join(drivers_of(stops))]
+        return rows
 
-    def _other_driver_row(self, pairs: list[_StopPair]) -> TextRow:
-        node = pairs[0].old.node
-        days = [str(short_day(self.instance, old.day)) for old, _ in pairs]
-        new_visits = sum((node, day) in self.stops[1] for day in range(self.instance.days))
-        when = f"all {new_visits}" if 1 < len(days) == new_visits else listed(days, 7)
-        drivers_by_plan = (dict.fromkeys(stop.driver for stop in stops) for stops in zip(*pairs))
-        return [self._customer(node), when, *map(", ".join, drivers_by_plan)]
+    def _replaced_by(self, stop: Stop) -> Stops:
+        """Return the old plan's stop on that day. For a newly chosen day, return all its stops."""
+        stops = self.old.get(stop.node, [])
+        same_day = [old for old in stops if old.day == stop.day]
+        return stops if stop.node in self.instance.day_choices and not same_day else same_day
 
     def _other_times(self) -> Block:
-        """List each customer's visit that moves most, with the largest move first."""
+        """List each customer's visit that moves most within its day, the largest move first."""
         instance = self.instance
-        rows = {}  # by node
-        for pair in sorted(self.pairs, key=_StopPair.time_apart, reverse=True):
-            old, new = pair
-            size = self.span(pair.time_apart())
-            if old.node not in rows and size != self.span(0):
-                starts = (shown_time(instance, stop.start) for stop in pair)
-                move = f"{size} {'later' if new.start > old.start else 'earlier'}"
-                day = str(short_day(instance, old.day))
-                rows[old.node] = [self._customer(old.node), day, *starts, move]
-        header = ["Customer", "Day", *self.names, "Move"]
-        table = self._shortlist(header, list(rows.values()), flush_left=2)
-        return [f"Another time: {count_label(len(rows), 'customer')}", *table]
+        moves = (
+            (abs(new.start - old.start), old, new)
+            for new in chain(*self.new.values())
+            for old in self._replaced_by(new)
+            if old.day == new.day
+        )
+        rows = {}
+        for length, old, new in sorted(moves, key=lambda move: -move[0]):
+            if old.node not in rows and self.span(length) != self.span(0):
+                starts = (shown_time(instance, stop.start) for stop in (old, new))
+                move = f"{self.span(length)} {'later' if new.start > old.start else 'earlier'}"
+                rows[old.node] = [days_of(instance, [old]), *starts, move]
+        return self._counted("Another time", ["Day", *self.names, "Move"], rows, flush_left=2)
 
     def _widest_spreads(self) -> Block:
-        old, new = map(_spreads, self.stops)
+        old, new = (
+            {node: np.ptp([stop.start for stop in stops]) for node, stops in by.items()}
+            for by in (self.old, self.new)
+        )
         span = self.span
-        rows = [
-            [self._customer(node), span(old[node]) if node in old else "", span(new[node])]
+        rows = {
+            node: [span(old[node]) if node in old else "", span(new[node])]
             for node in nlargest(self.most_rows, new, key=new.__getitem__)
             if span(new[node]) != span(0)
-        ]
-        table = self._shortlist(["Customer", *self.names], rows, flush_left=1)
-        return [f"Widest arrival spread in {self.names[1]}", *table] if rows else []
+        }
+        table = self._shortlist(self.names, rows, flush_left=1)
+        return table and [f"Widest arrival spread in {self.names[1]}", *table]
 
     def _broken_rules(self, plan: CheckedPlan) -> Block:
         title = f"Broken rules in {plan.name}: {len(plan.violations):,}"
         return bullet_list(title, plan.violations[: self.most_rows]) + self._rest(plan.violations)
 
-    def _shortlist(self, header: TextRow, rows: _Rows, flush_left: int) -> Block:
+    def _counted(self, title: str, header: TextRow, rows: _RowsByNode, flush_left: int) -> Block:
+        """Return the short list under a line that counts all its customers."""
+        count = count_label(len(rows), "customer")
+        return [f"{title}: {count}", *self._shortlist(header, rows, flush_left)]
+
+    def _shortlist(self, header: TextRow, rows: _RowsByNode, flush_left: int) -> Block:
         """Return the first rows as an indented table. Without rows, the header is left out too."""
-        lines = _table_lines(header, rows[: self.most_rows], flush_left) if rows else []
+        first = ([self._customer(node), *rows[node]] for node in islice(rows, self.most_rows))
+        lines = table_lines(["Customer", *header], first, flush_left) if rows else []
         return [f"  {line}" for line in lines] + self._rest(rows)
 
     def _rest(self, entries: Sized) -> Block:
@@ -224,17 +241,3 @@ def _figures(instance: Instance, plan: CheckedPlan) -> dict[str, float | None]:
         "unserved": solution.unserved(instance).sum(),
         "violations": len(plan.violations),
     }
-
-
-def _spreads(stops: StopsByVisit) -> dict[int, float]:
-    """Return each customer's arrival spread, by node."""
-    by_node = grouped(stops.values(), lambda stop: stop.node)
-    return {node: np.ptp([stop.start for stop in by_node[node]]) for node in sorted(by_node)}
-
-
-def _table_lines(header: TextRow, rows: _Rows, flush_left: int) -> Block:
-    """Lay out a table in plain text, without wrapping any cell, whatever the terminal's width."""
-    table = text_table(header, rows, flush_left)
-    table.padding = (0, 3, 0, 0)
-    lines = Console(width=1_000_000).render_lines(table, pad=False)
-    return ["".join(segment.text for segment in line).rstrip() for line in lines]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
@@ -11,6 +12,7 @@ LABEL_WIDTH = 15
 
 Block = list[str]
 TextRow = list[str]  # the cells of a table's header or of one of its rows
+Cells = Iterable[Sequence[object]]  # the rows of a table, each cell as `str` shows it
 LabelledTexts = dict[str, str]  # each text by the label that is shown to its left
 
 
@@ -29,7 +31,7 @@ def bullet_list(title: str, items: Sequence[str]) -> Block:
     return [title, *(f"  - {item}" for item in items)] if items else []
 
 
-def text_table(header: TextRow, rows: Iterable[Sequence[object]], flush_left: int) -> Table:
+def text_table(header: TextRow, rows: Cells, flush_left: int) -> Table:
     """Build a table without borders. The columns after the first `flush_left` are flush right.
 
     Cells are given to Rich as `Text`, so that it does not read a name like `[red]` as markup.
@@ -42,6 +44,14 @@ def text_table(header: TextRow, rows: Iterable[Sequence[object]], flush_left: in
     for row in rows:
         table.add_row(*(Text(printable(str(cell))) for cell in row))
     return table
+
+
+def table_lines(header: TextRow, rows: Cells, flush_left: int) -> Block:
+    """Lay out a table in plain text, without wrapping any cell, whatever the terminal's width."""
+    table = text_table(header, rows, flush_left)
+    table.padding = (0, 3, 0, 0)
+    lines = Console(width=1_000_000).render_lines(table, pad=False)
+    return ["".join(segment.text for segment in line).rstrip() for line in lines]
 
 
 def show_saved(files: Iterable[object]) -> None:

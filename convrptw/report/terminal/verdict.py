@@ -1,7 +1,8 @@
 """What `convrptw check` prints: a plan's figures, its absences and covers, and its verdict.
 
 A *cover* is a visit that another driver makes for the usual one. The plan lists those in
-`exceptions`, by node and day with the usual driver's id, and they do not break the one-driver rule.
+`exceptions`, by node and day with the usual driver's id. They do not count against the limit on a
+customer's drivers.
 """
 
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from convrptw.model.labels import count_label, day_label, labels_by_id
 from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.report.terminal.plan_summary import (
+    chosen_days_block,
     covers_in_words,
     instance_heading,
     kpis_in_words,
@@ -25,6 +27,7 @@ from convrptw.report.terminal.text_blocks import (
     labelled,
     print_blocks,
 )
+from convrptw.report.timed_plan import driver_rule
 
 _COVER = "driver {driver}, {day}: covers for driver {usual} at {customers}"
 # The usual imbalance counts a driver who is idle on a day as having no work. These KPIs leave such
@@ -43,12 +46,14 @@ def show_verdict(
     ]
     exceptions = dict(sorted(solution.exceptions.items()))
     covers = covers_in_words(instance, solution, exceptions, names, _COVER)
+    rule = driver_rule(instance)
     print_blocks(
         instance_heading(instance),
+        chosen_days_block(instance, solution),
         labelled(_figures(instance, solution, objective)),
         bullet_list("Absences", absences),
-        bullet_list("Exceptions to the one-driver rule", covers),
-        _verdict(solution, violations),
+        bullet_list(f"Exceptions to {rule}", covers),
+        _verdict(solution, violations, rule),
     )
 
 
@@ -73,8 +78,8 @@ def _figures(instance: Instance, solution: Solution, objective: Objective) -> La
     return figures
 
 
-def _verdict(solution: Solution, violations: Sequence[str]) -> Block:
-    proviso = "" if solution.consistent else " without the one-driver rule"
+def _verdict(solution: Solution, violations: Sequence[str], rule: str) -> Block:
+    proviso = "" if solution.consistent else f" without {rule}"
     if violations:
         title = f"The plan is not valid{proviso}: {count_label(len(violations), 'violation')}"
         return bullet_list(title, violations)
