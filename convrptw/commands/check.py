@@ -13,7 +13,7 @@ from convrptw.commands.key_values import Keywords, add_settings, parse_settings
 from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.feasibility import violations
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Instance, Names
 from convrptw.model.labels import amount_label
 from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
@@ -50,7 +50,7 @@ def main(argv: list[str]) -> int:
     arguments = parser.parse_intermixed_args(argv)
     options = parse_settings(arguments.settings)
     consistent = options.pop("consistent", None)
-    objective = take_objective(options) or Objective()
+    objective = Objective(**take_weights(options))
 
     with showing_remarks():
         instance = read(arguments.instance, **options)
@@ -73,15 +73,15 @@ def parser_with_instance(command: str, description: str) -> argparse.ArgumentPar
     return parser
 
 
-def take_objective(settings: Keywords, place: str = "") -> Objective | None:
-    """Remove the objective's weights from the settings, and return it if there were any.
+def take_weights(settings: Keywords, keys: Names = WEIGHT_KEYS, place: str = "") -> Keywords:
+    """Remove the objective's weights from the settings, and return those that were there.
 
     `place` is put before a weight's name in an error.
     """
-    weights = {key: settings.pop(key) for key in WEIGHT_KEYS if key in settings}
+    weights = {key: settings.pop(key) for key in keys if key in settings}
     for key, weight in weights.items():
         require_number(place + key, weight)
-    return Objective(**weights) if weights else None
+    return weights
 
 
 def checked_plan(
@@ -95,19 +95,16 @@ def checked_plan(
 
     `options` are the reader's keywords. A warning says so if the plan was made under other rules,
     or under another objective than a given one. A plan without times gets the best ones for it.
-    Of equally good ones, unedited route sheets get those with which they were saved.
+    Of equally good ones, unedited route sheets get those that they show.
     """
     file = read_plan_file(instance, path, **options)
     if file.travel_time:
         _warn_of_other_total(instance, file.solution, file.travel_time)
     solution = with_consistency(file.solution, consistent)
     names = {**solution.names, **dict(zip(solution.driver_ids, file.drivers))}
+    weights = asdict(objective) if objective else {}
     warn_of_other_rules(
-        path,
-        read_made_for(path),
-        instance,
-        consistent=solution.consistent,
-        **(asdict(objective) if objective else {}),
+        path, read_made_for(path), instance, consistent=solution.consistent, **weights
     )
     # The reader drops a table's rounded times, and with them any wait that keeps a promised time.
     is_untimed = instance.schedule == "flexible" and not solution.times
@@ -135,9 +132,10 @@ def _warn_of_other_total(instance: Instance, solution: Solution, stated: float) 
         return
     explanation = ""
     if instance.rounding and instance.coordinates is not None:
-        for rounding in (other for other in ROUNDINGS if other != instance.rounding):
+        for rounding in ROUNDINGS:
             rounded = replace(instance, travel=euclidean_times(instance.coordinates, rounding))
-            if abs(solution.travel_time(rounded) - stated) <= _STATED_TOTAL_TOLERANCE:
+            difference = abs(solution.travel_time(rounded) - stated)
+            if rounding != instance.rounding and difference <= _STATED_TOTAL_TOLERANCE:
                 explanation = f", which is what instance.rounding={rounding} gives"
     shown = amount_label(stated, own)
     log.warning("The plan's file states a travel time of %s%s", shown, explanation)

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from convrptw.commands.check import WEIGHT_KEYS, checked_plan, parser_with_instance, take_objective
+from convrptw.commands.check import WEIGHT_KEYS, checked_plan, parser_with_instance, take_weights
 from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.formats.reading import read
+from convrptw.model.objective import Objective
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.report.terminal.side_by_side import CheckedPlan, SideBySide
 from convrptw.solvers.validation import require_count
@@ -25,7 +26,8 @@ def main(argv: list[str]) -> int:
     arguments = parser.parse_args(argv)
     options = parse_settings(arguments.settings)
     consistent = options.pop("consistent", None)
-    objective = take_objective(options)
+    weights = take_weights(options)
+    objective = Objective(**weights) if weights else None
     rows = options.pop("rows", DEFAULT_ROWS)
     require_count("rows", rows, least=1)
     paths = [arguments.first, arguments.second]
@@ -40,6 +42,5 @@ def main(argv: list[str]) -> int:
             solution, faults = checked_plan(instance, path, consistent, options, objective)
             value = objective.of(instance, solution) if objective else None
             plans.append(CheckedPlan(name, solution, faults, value))
-    old, new = plans
-    SideBySide(instance, old, new, rows).show()
+    SideBySide(instance, plans, rows).show()
     return 0

@@ -6,11 +6,9 @@ orders cannot be covered, it saves the best attempt instead. It tracks nothing.
 """
 
 import argparse
-from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
-from convrptw.commands.check import parser_with_instance, take_objective, with_consistency
+from convrptw.commands.check import parser_with_instance, take_weights, with_consistency
 from convrptw.commands.key_values import add_settings, comma_list, parse_settings
 from convrptw.errors import InputError
 from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
@@ -23,10 +21,10 @@ from convrptw.report.terminal.change_list import list_changes
 from convrptw.report.terminal.cover_summary import show_cover
 from convrptw.report.terminal.run_output import showing_remarks
 from convrptw.report.terminal.text_blocks import show_saved
+from convrptw.runs.output_folder import new_folder
 from convrptw.runs.outputs import require_unused, save_plan
 from convrptw.runs.start import saved_services
 from convrptw.solvers.protocol import NoPlanError
-from convrptw.solvers.validation import require_number
 
 _SEARCH_KEYS = ("time_limit", "effort", "retime_cost")
 _SPARE_CHOICES = {"auto": None, "always": True, "never": False}  # as `cover` takes them
@@ -39,11 +37,9 @@ def main(argv: list[str]) -> int:
     days = comma_list(",".join(word for word in arguments.days if "=" not in word))
     options = parse_settings(arguments.settings + late_settings)
     search = {key: options.pop(key) for key in _SEARCH_KEYS if key in options}
-    given_costs = {key: options.pop(key) for key in TIME_COSTS if key in options}
-    for key, cost in given_costs.items():
-        require_number(key, cost)
+    given_costs = take_weights(options, TIME_COSTS)
     consistent = options.pop("consistent", None)
-    folder = arguments.out or Path("outputs", f"{datetime.now():%Y-%m-%d/%H-%M-%S-%f}")
+    folder = arguments.out or new_folder()
     require_unused(folder)
 
     with showing_remarks():
@@ -61,8 +57,7 @@ def main(argv: list[str]) -> int:
             raise InputError(faults[0])
         # The list of changes quotes the drivers and times that the plan had when it was saved.
         saved_stops = saved_services(instance, start, Path(path))
-        objective = take_objective(earlier_rules, f"{path}: ") or Objective()
-        objective = replace(objective, **given_costs)
+        objective = Objective(**take_weights(earlier_rules, place=f"{path}: ") | given_costs)
         search |= {key: getattr(objective, key) for key in TIME_COSTS}
         spare = _SPARE_CHOICES[arguments.spare]
         try:

@@ -6,14 +6,12 @@ folder, and adds them to the run's artifacts if the store can be written.
 
 import argparse
 import sys
-import tempfile
 from pathlib import Path
 
-from convrptw.formats.json_files import read_solution
-from convrptw.formats.reading import read
 from convrptw.report.pictures.plan_views import draw_views
 from convrptw.runs.outputs import write_all
-from convrptw.tracking.queries import download, open_existing_store, run_with_a_plan, with_histories
+from convrptw.runs.recording import stored_plan
+from convrptw.tracking.queries import open_existing_store, run_with_a_plan, with_histories
 from convrptw.tracking.store import Batch, StoreError
 
 
@@ -27,9 +25,7 @@ def main(argv: list[str]) -> int:
 
     store = open_existing_store()
     run = run_with_a_plan(store, arguments.run)
-    with tempfile.TemporaryDirectory() as scratch:
-        instance = read(download(store, run.id, "instance.json", scratch))
-        solution = read_solution(instance, download(store, run.id, "solution.json", scratch))
+    instance, solution = stored_plan(store, run.id)
     history = with_histories(store, [run])[0].history
     pictures = draw_views(instance, solution, history, run.metrics["runtime"])
     files = write_all(arguments.out or Path("outputs", "pictures", run.id), pictures)

@@ -50,8 +50,8 @@ def parse_settings(words: list[str]) -> Keywords:
         key = key.removeprefix("instance.")
         group, _, member = key.partition(".")
         if group in _GROUPS and member:
-            value = _names(text) if member == "days" else _text(text)
-            settings[group] = {**settings.get(group, {}), member: value}
+            parse = _names if member == "days" else _text
+            settings.setdefault(group, {})[member] = parse(text)
         elif group in _GROUPS:
             raise InputError(
                 f"name each of the {group} on its own, as in instance.{_GROUPS[group]}"
@@ -65,7 +65,7 @@ def parse_settings(words: list[str]) -> Keywords:
 
 def comma_list(text: str) -> list[str]:
     """Split a text at its commas, and drop the spaces around them and any empty part."""
-    return [part.strip() for part in text.split(",") if part.strip()]
+    return [name for part in text.split(",") if (name := part.strip())]
 
 
 def _names(text: str) -> Any:

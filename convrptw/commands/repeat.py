@@ -10,7 +10,6 @@ import logging
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 from convrptw.analysis.records import RunRecord
@@ -22,6 +21,7 @@ from convrptw.formats.text import read_text, write_text
 from convrptw.model.gap import TOLERANCE
 from convrptw.report.terminal.plan_summary import number_label, plan_line
 from convrptw.report.terminal.run_output import showing_remarks
+from convrptw.runs.output_folder import new_folder
 from convrptw.runs.run import run_job
 from convrptw.solving import Result
 from convrptw.tracking.provenance import provenance
@@ -47,7 +47,7 @@ def main(argv: list[str]) -> int:
 
     store = open_existing_store()
     run = run_with_a_plan(store, options.run)
-    folder = options.out or Path(f"outputs/{datetime.now():%Y-%m-%d/%H-%M-%S-%f}")
+    folder = options.out or new_folder()
     allow_imports_from(options.config_dir)
     with showing_remarks(), tempfile.TemporaryDirectory() as scratch:
         # config.yaml does not say which file was chosen in each group, but the run does.

@@ -19,7 +19,7 @@ from weakref import WeakKeyDictionary
 from convrptw.analysis.records import grouped
 from convrptw.model.instance import Instance, Terms
 from convrptw.model.labels import labels_by_id, time_label
-from convrptw.model.rules.choices import MaxDrivers, VisitPatterns
+from convrptw.model.rules.choices import MaxDrivers
 from convrptw.model.schedule import Schedule, Visit
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import schedules
@@ -190,7 +190,7 @@ def by_node(stops: Stops) -> StopsByNode:
 
 
 def has_choices(instance: Instance) -> bool:
-    return VisitPatterns.name in instance.rules or MaxDrivers.key in instance.rules
+    return bool(instance.day_choices) or MaxDrivers.key in instance.rules
 
 
 def driver_rule(instance: Instance) -> str:
@@ -216,9 +216,9 @@ def short_day(instance: Instance, day: int) -> str | int:
     return instance.day_names[day] if instance.day_names else day + 1
 
 
-def drivers_of(stops: Stops) -> list[str]:
+def drivers_in_words(stops: Stops) -> str:
     """Name the drivers of these stops, each once."""
-    return list(dict.fromkeys(stop.driver for stop in stops))
+    return ", ".join(dict.fromkeys(stop.driver for stop in stops))
 
 
 def days_of(instance: Instance, stops: Stops) -> str:

@@ -102,8 +102,7 @@ def closing(
         "effort_to_best": result.effort_to_best,
         **result.kpis,
     }
-    for key, value in outcome.metrics.items():
-        metrics.setdefault(key, value)  # a solver's own metric never replaces one of ours
+    metrics |= outcome.metrics | metrics  # a solver's own metric never replaces one of ours
     tags = {
         **outcome.notes,
         # A plan with absences, or exceptions to the limit on drivers, is no reference.

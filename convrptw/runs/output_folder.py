@@ -11,6 +11,7 @@ import logging
 import stat
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 
 from convrptw.formats.text import write_bytes, write_text
@@ -93,6 +94,11 @@ class OutputFolder:
         with suppress(OSError, TypeError, ValueError):
             return dict(json.loads((self.path / DIGESTS).read_bytes()))
         return {}
+
+
+def new_folder() -> Path:
+    """Name the output folder of a command that was given none, after the date and the time."""
+    return Path(f"outputs/{datetime.now():%Y-%m-%d/%H-%M-%S-%f}")
 
 
 def file_digest(file: Path) -> str:

@@ -12,14 +12,14 @@ been written so far.
 """
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, fields, replace
+from dataclasses import fields
 from pathlib import Path
 
 from convrptw.config.overrides import to_yaml
 from convrptw.config.run_config import Config
-from convrptw.errors import ConVRPTWError, InputError
+from convrptw.errors import InputError
 from convrptw.formats.json_files import write_instance, write_solution
 from convrptw.formats.plans.made_for import made_for
 from convrptw.formats.text import write_text
@@ -32,10 +32,17 @@ from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt
 from convrptw.report.pictures.plan_views import PAGE, VIEWS, draw_views
 from convrptw.report.plan_page import plan_page
-from convrptw.report.route_sheets import sheets
-from convrptw.report.terminal.change_list import PlanChange, change_table
+from convrptw.report.route_sheets.sheets import (
+    Rows,
+    csv_text,
+    customer_table,
+    left_out_rows,
+    route_table,
+)
+from convrptw.report.terminal.change_list import PlanChanges, change_table
 from convrptw.runs.output_folder import Files, OutputFolder
 from convrptw.solving import Result
+from convrptw.tracking.tracker import cause_of
 
 log = logging.getLogger(__name__)
 
@@ -95,7 +102,7 @@ class RunFiles(OutputFolder):
                 return
             _remove(self.unedited(*SHEET_FILES))  # reached only if writing failed
 
-    def save_changes(self, instance: Instance, changes: Sequence[PlanChange] | None) -> None:
+    def save_changes(self, instance: Instance, changes: PlanChanges | None) -> None:
         """Save the list of changes. Without one, as in a run without a start, remove an old one."""
         if changes is not None:
             with _optional("the list of changes"):
@@ -155,7 +162,7 @@ def save_plan(
     instance: Instance,
     plan: Solution,
     objective: Objective,
-    changes: Sequence[PlanChange] | None = None,
+    changes: PlanChanges | None = None,
 ) -> Files:
     """Save a plan or an attempt that no run made, and return the files' paths.
 
@@ -190,15 +197,16 @@ def write_all(folder: Path, texts: Mapping[str, str]) -> Files:
 
 def _plan_sheets(instance: Instance, solution: Solution, objective: Objective) -> dict[str, bytes]:
     """Return the contents of the `SHEET_FILES`, by name."""
-    from convrptw.report.route_sheets import sheets_excel as excel  # a slow import
+    # XlsxWriter is slow to import.
+    from convrptw.report.route_sheets.sheets_excel import plan_worksheets, workbook_bytes
 
     # The workbook records the rules and settings under which the plan was made.
     record = made_for(instance, consistent=solution.consistent, **stated_weights(objective))
     routes_csv, workbook, customers_csv = SHEET_FILES
     return {
-        routes_csv: sheets.csv_text(sheets.route_table(instance, solution)).encode(),
-        workbook: excel.workbook_bytes(excel.plan_worksheets(instance, solution), record),
-        customers_csv: sheets.csv_text(sheets.customer_table(instance, solution)).encode(),
+        routes_csv: csv_text(route_table(instance, solution)).encode(),
+        workbook: workbook_bytes(plan_worksheets(instance, solution), record),
+        customers_csv: csv_text(customer_table(instance, solution)).encode(),
     }
 
 
@@ -207,8 +215,8 @@ def _write_attempt(folder: OutputFolder, attempt: Attempt, with_routes: bool) ->
     attempt_json, left_out_csv, workbook = ATTEMPT_FILES
     with folder.replacing(attempt_json) as (attempt_file,):
         attempt.save(attempt_file)
-    left_out = sheets.left_out_rows(attempt)
-    contents = {left_out_csv: sheets.csv_text(left_out).encode()}
+    left_out = left_out_rows(attempt)
+    contents = {left_out_csv: csv_text(left_out).encode()}
     if with_routes:
         from convrptw.report.route_sheets import sheets_excel as excel  # a slow import
 
@@ -216,29 +224,24 @@ def _write_attempt(folder: OutputFolder, attempt: Attempt, with_routes: bool) ->
             header, *rows = left_out
             pages = {"INFEASIBLE, orders left out": excel.Worksheet(header, [rows])}
             pages |= excel.plan_worksheets(attempt.instance, attempt)
-            marked = {name: replace(page, warning=_ATTEMPT_WARNING) for name, page in pages.items()}
             record = made_for(attempt.instance, consistent=attempt.consistent)
-            contents[workbook] = excel.workbook_bytes(marked, record)
+            contents[workbook] = excel.workbook_bytes(pages, record, _ATTEMPT_WARNING)
     folder.write_beside_edits(contents)
 
 
-def _write_changes(folder: OutputFolder, instance: Instance, changes: Sequence[PlanChange]) -> None:
-    text = sheets.csv_text(change_table(instance, changes))
-    folder.write_beside_edits({CHANGES_FILE: text.encode()})
+def _write_changes(folder: OutputFolder, instance: Instance, changes: PlanChanges) -> None:
+    folder.write_beside_edits({CHANGES_FILE: csv_text(change_table(instance, changes)).encode()})
 
 
-def _write_kpis(
-    file: Path, row_type: type, rows: Iterable[RouteKpis | DriverKpis], drivers: Sequence[str]
-) -> None:
+def _write_kpis(file: Path, row_type: type, rows: Iterable[object], drivers: list[str]) -> None:
     """Write a CSV file with a column for each field, drivers by name and days counted from 1."""
-    table: list[sheets.Row] = [[field.name for field in fields(row_type)]]
-    for row in rows:
-        cells = asdict(row)
-        cells["driver"] = drivers[row.driver]
+    table: Rows = [[field.name for field in fields(row_type)]]
+    for row in map(vars, rows):
+        cells = row | {"driver": drivers[row["driver"]]}
         if "day" in cells:
             cells["day"] += 1
-        table.append(list(cells.values()))
-    write_text(file, sheets.csv_text(table))
+        table.append([*cells.values()])
+    write_text(file, csv_text(table))
 
 
 @contextmanager
@@ -247,8 +250,7 @@ def _optional(description: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        cause = error if isinstance(error, ConVRPTWError) else f"{type(error).__name__}: {error}"
-        log.warning("Could not write %s: %s", description, cause)
+        log.warning("Could not write %s: %s", description, cause_of(error))
 
 
 def _remove(outdated: Files) -> None:

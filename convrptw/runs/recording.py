@@ -20,6 +20,7 @@ from convrptw.formats.reference_library import LibraryEntry
 from convrptw.formats.text import read_text
 from convrptw.model.feasibility import violations
 from convrptw.model.gap import TOLERANCE, ProblemKey
+from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, driver_labels
 from convrptw.model.solution import Solution
 from convrptw.runs.optima import is_trusted_prover
@@ -51,6 +52,14 @@ def improvements(
                 yield entry
 
 
+def stored_plan(store: Store, run_id: str) -> tuple[Instance, Solution]:
+    """Download the instance that a run solved, and its plan."""
+    with tempfile.TemporaryDirectory() as scratch:
+        text = read_text(download(store, run_id, "instance.json", scratch))
+        instance = parse_instance(text, "instance.json")
+        return instance, read_solution(instance, download(store, run_id, "solution.json", scratch))
+
+
 def _best_first(run: RunRecord) -> tuple[float, ...]:
     """Sort by objective. Among equals a proof comes first, and then the earliest run."""
     claim = _claim(run)
@@ -77,10 +86,7 @@ def _claim(run: RunRecord) -> LibraryEntry:
 
 def _with_checked_plan(claim: LibraryEntry, store: Store, run_id: str) -> LibraryEntry:
     """Add the run's routes to its claim. Raise an error unless its files bear the claim out."""
-    with tempfile.TemporaryDirectory() as scratch:
-        text = read_text(download(store, run_id, "instance.json", scratch))
-        instance = parse_instance(text, "instance.json")
-        solution = read_solution(instance, download(store, run_id, "solution.json", scratch))
+    instance, solution = stored_plan(store, run_id)
     if instance.fingerprint != claim.fingerprint:
         raise InputError("its instance.json is not the instance that it solved")
     # The file must not excuse itself from the limit on drivers. So the check takes `consistent`

@@ -15,6 +15,7 @@ from convrptw.planning.planner import run_or_attempt
 from convrptw.planning.starts import chosen_days
 from convrptw.report.terminal.change_list import change_summary, list_changes
 from convrptw.report.terminal.run_output import live_progress, show_line, show_summary
+from convrptw.report.terminal.text_blocks import LabelledTexts
 from convrptw.runs import logged_values
 from convrptw.runs.output_folder import Files
 from convrptw.runs.outputs import RunFiles
@@ -105,8 +106,7 @@ def run_job(
         elif config.values.get("resilience"):
             from convrptw.planning.resilience import resilience_kpis  # it loads the LNS
 
-            resilience = resilience_kpis(instance, result.solution)
-            result = replace(result, kpis=result.kpis | resilience)
+            result.kpis.update(resilience_kpis(instance, result.solution))
 
         # Measure the plan: by the user's own KPI, against the start, and against the reference.
         own = own_kpis(kpi_function, result) if kpi_function else {}
@@ -146,7 +146,8 @@ def _task(config: Config, instance: Instance, start: StartPlan | None) -> Task:
     """Collect what the solver is given."""
     # In a replan, these are the prices of another driver and of another time than in the start.
     # Frozen days stay as they are in the start.
-    replan_costs = {key: config.values.get(key) for key in ("change_cost", "retime_cost")}
+    keys = ("change_cost", "retime_cost")
+    replan_costs = {key: cost for key in keys if (cost := config.values.get(key)) is not None}
     return Task(
         instance,
         consistent=config.consistent,
@@ -155,7 +156,7 @@ def _task(config: Config, instance: Instance, start: StartPlan | None) -> Task:
         start=start.solution if start else None,
         frozen_days=chosen_days(instance, config.values.get("frozen_days")),
         **asdict(config.objective),
-        **{key: cost for key, cost in replan_costs.items() if cost is not None},
+        **replan_costs,
     )
 
 
@@ -180,7 +181,7 @@ def _search(solver: Solver, task: Task, files: RunFiles, tracker: Tracker) -> Re
         raise
 
 
-def _main_files(written: Files) -> dict[str, str]:
+def _main_files(written: Files) -> LabelledTexts:
     """Return the summary's rows that name the main files, by label."""
     return {
         label: _short_path(file.with_stem("*") if label == "Pictures" else file)

@@ -7,13 +7,12 @@ and all drivers of that customer.
 
 import json
 import math
-from collections.abc import Mapping
 from itertools import pairwise
 
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.solution import Solution
-from convrptw.report.route_sheets.sheets import Value, day_sheets, with_clock_text
-from convrptw.report.timed_plan import days_of, drivers_of, has_choices, stops_by_customer
+from convrptw.report.route_sheets.sheets import Record, day_sheets, with_clock_text
+from convrptw.report.timed_plan import days_of, drivers_in_words, has_choices, stops_by_customer
 
 _Position = list[float]  # longitude, then latitude
 _DECIMALS = 6  # about 10 cm
@@ -23,17 +22,15 @@ def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str
     """Return the file, with one feature to a line. `degrees` has latitude and longitude by node."""
     places = degrees[:, ::-1].round(_DECIMALS).tolist()
     features = [_feature("depot", "Point", places[0], {"customer": instance.depot_id or "depot"})]
-    chosen = {
-        node: {"days": days_of(instance, stops), "drivers": ", ".join(drivers_of(stops))}
-        for node, stops in stops_by_customer(instance, solution).items()
-        if has_choices(instance)
-    }
+    stops_at = stops_by_customer(instance, solution)
     for route, records, _ in day_sheets(instance, solution):
         if not route.visits:
             continue
         # The records are the rows of the day's route sheet, each with its cells by heading.
         leaving, *stops, back = records
-        driver = {"driver": route.driver.name}  # as text, even where the sheets have a number
+        driver: Record = {
+            "driver": route.driver.name
+        }  # as text, even where the sheets have a number
         totals = {
             "day": leaving["day"],
             "departure": leaving["departure"],
@@ -48,12 +45,15 @@ def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str
         shape, line = ("MultiLineString", lines) if len(lines) > 1 else ("LineString", lines[0])
         features.append(_feature("route", shape, line, driver | totals))
         for node, record in zip(route.nodes, stops):
-            properties = {**record, **driver, **chosen.get(node, {})}
+            properties = record | driver
+            if has_choices(instance):
+                properties["days"] = days_of(instance, stops_at[node])
+                properties["drivers"] = drivers_in_words(stops_at[node])
             features.append(_feature("stop", "Point", places[node], properties))
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
 
 
-def _feature(kind: str, shape: str, coordinates: object, properties: Mapping[str, Value]) -> str:
+def _feature(kind: str, shape: str, coordinates: object, properties: Record) -> str:
     """Return one feature as JSON. Empty properties are left out, and so are infinite ones."""
     stated = {
         key: with_clock_text(value)

@@ -44,8 +44,8 @@ def draw_maps(instance: Instance, solution: Solution) -> str:
         drawing.add(
             "rect", x=panel.left, y=panel.top, width=width, height=height, fill="none", stroke=FAINT
         )
-        without_order = places[1:][~has_order]
-        panel.dots(without_order[:, 0], without_order[:, 1], _NO_ORDER_COLOUR, 0.7 * dot_size)
+        east, north = places[1:][~has_order].T
+        panel.dots(east, north, _NO_ORDER_COLOUR, 0.7 * dot_size)
         for route in plan.routes:
             if route.day == day:
                 _draw_route(panel, route, places, dot_size)

@@ -84,11 +84,8 @@ def day_sheets(instance: Instance, solution: Solution) -> list[DaySheet]:
             "day": _day_cell(instance, itinerary.day),
             "customer": instance.depot_id or "depot",
         }
-        if itinerary.visits:
-            records = [common | own for own in _route_records(instance, itinerary, details)]
-            sheets.append(DaySheet(itinerary, records, list(_summary(instance, itinerary))))
-        else:
-            sheets.append(DaySheet(itinerary, [common | {"stop": ABSENT}], []))
+        records = [common | own for own in _route_records(instance, itinerary, details)]
+        sheets.append(DaySheet(itinerary, records, list(_summary(instance, itinerary))))
     return sheets
 
 
@@ -109,13 +106,15 @@ def customer_table(instance: Instance, solution: Solution) -> Rows:
     Where the instance has choices, the fourth column has the days on which that driver comes.
     """
     details = detail_headings(instance)
-    header = ["customer", "driver", "visits", *["days"] * has_choices(instance), *details.values()]
-    table: Rows = [[*header]]
-    by_node = sorted(stops_by_visit(instance, solution).values(), key=lambda stop: stop.node)
-    for (node, driver), stops in grouped(by_node, operator.attrgetter("node", "driver")).items():
-        days = [days_of(instance, stops)] if "days" in header else []
+    table: Rows = [["customer", "driver", "visits", "days", *details.values()]]
+    stops = sorted(stops_by_visit(instance, solution).values(), key=lambda stop: stop.node)
+    for (node, name), own in grouped(stops, operator.attrgetter("node", "driver")).items():
+        driver = _driver_cell(instance, name)
         texts = map(customer_details(instance, node).get, details)
-        table.append([stops[0].customer, _driver_cell(instance, driver), len(stops), *days, *texts])
+        table.append([own[0].customer, driver, len(own), days_of(instance, own), *texts])
+    if not has_choices(instance):
+        for row in table:
+            del row[3]
     return table
 
 
@@ -163,8 +162,8 @@ def figure_headings(instance: Instance) -> Headings:
 
 def filled_headings(sheets: list[DaySheet], headings: Headings) -> Headings:
     """Return those of the headings under which any of the sheets has something to show."""
-    records = [record for sheet in sheets for record in sheet.records]
-    return [heading for heading in headings if any(record.get(heading) for record in records)]
+    filled = {key for sheet in sheets for row in sheet.records for key in row if row[key]}
+    return [heading for heading in headings if heading in filled]
 
 
 def _load_headings(instance: Instance) -> Headings:
@@ -178,15 +177,18 @@ def _load_headings(instance: Instance) -> Headings:
 def _route_records(
     instance: Instance, itinerary: Itinerary, details: Mapping[str, str]
 ) -> Iterator[Record]:
-    """Yield the departure, each stop, and the return with the day's totals.
+    """Yield the departure, each stop, and the return with the day's totals; or else the absence.
 
     `details` maps each heading of the customers' details to the one that the sheets use.
     """
+    if not itinerary.visits:
+        yield {"stop": ABSENT}
+        return
     time_cell = partial(_time_cell, instance)
     load_headings = _load_headings(instance)
     terms = itinerary.driver.terms  # its `ready` and `due` are the driver's working hours
-    on_board = itinerary.loads  # by kind; the vehicle leaves with all that it delivers
     hours = {"opens": time_cell(terms.ready), "closes": time_cell(terms.due)}
+    on_board = itinerary.loads  # by kind; the vehicle leaves with all that it delivers
     first_loads = dict(zip(load_headings[1::2], map(_number_cell, on_board)))
     yield {"stop": DEPARTURE, **hours, "departure": time_cell(itinerary.departure), **first_loads}
 
@@ -216,21 +218,23 @@ def _route_records(
 
 def _summary(instance: Instance, itinerary: Itinerary) -> Iterator[str]:
     """Yield the sentences for `DaySheet.summary`."""
-    clock = partial(shown_time, instance)
-    span = partial(span_label, instance)
-    stops = itinerary.visits
+    if not (stops := itinerary.visits):
+        return
     departure = itinerary.departure
     yield (
-        f"Leave at {clock(departure)}, back at {clock(itinerary.return_time)}, "
-        f"shift {span(itinerary.shown_duration)}."
+        f"Leave at {shown_time(instance, departure)}, "
+        f"back at {shown_time(instance, itinerary.return_time)}, "
+        f"shift {span_label(instance, itinerary.shown_duration)}."
     )
     km = "" if itinerary.km is None else f" ({itinerary.km:,.1f} km)"
     yield (
-        f"{count_label(len(stops), 'stop')}, travel {span(itinerary.travel_time)}{km}, "
-        f"waiting {span(itinerary.shown_wait)}."
+        f"{count_label(len(stops), 'stop')}, "
+        f"travel {span_label(instance, itinerary.travel_time)}{km}, "
+        f"waiting {span_label(instance, itinerary.shown_wait)}."
     )
     if stops[0].shown_wait >= 1:
-        yield f"Leaving at {clock(departure + stops[0].wait)} avoids the wait at the first stop."
+        later = shown_time(instance, departure + stops[0].wait)
+        yield f"Leaving at {later} avoids the wait at the first stop."
     if usual_drivers := [stop.covering_for for stop in stops if stop.covering_for]:
         names = listed(list(dict.fromkeys(usual_drivers)))
         yield f"Covering for {names} at {count_label(len(usual_drivers), 'stop')}."
@@ -238,9 +242,8 @@ def _summary(instance: Instance, itinerary: Itinerary) -> Iterator[str]:
 
 def _day_cell(instance: Instance, day: int) -> Value:
     """Return the day's name or number. If names repeat, a reader needs both to tell the days."""
-    names = instance.day_names or ()
-    are_distinct = len(set(map(str.casefold, names))) == len(names)
-    return short_day(instance, day) if are_distinct else day_label(instance, day)
+    names = [name.casefold() for name in instance.day_names or ()]
+    return short_day(instance, day) if len(set(names)) == len(names) else day_label(instance, day)
 
 
 def _driver_cell(instance: Instance, name: str) -> Value:

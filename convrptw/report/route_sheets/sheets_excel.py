@@ -12,7 +12,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cache
+from functools import cache, partial
 from itertools import chain, count, zip_longest
 from typing import Any
 
@@ -43,9 +43,9 @@ _PAGE_LINES = 32
 _LINE_POINTS = 15  # the height of one line of text
 _TALLEST_ROW_POINTS = 409  # Excel's limit
 _ADDED_LETTERS = 0.71  # XlsxWriter adds this much to the width that a column is given
+_PLAIN_CELL = {"num_format": "General", "bold": False}
 
-# A function that takes a number format and the keywords `bold` and `wrapped`, and returns
-# XlsxWriter's format object for them.
+# A function that takes XlsxWriter's properties of a cell as keywords, and returns its format.
 _CellFormat = Callable[..., Any]
 
 
@@ -61,7 +61,6 @@ class Worksheet:
     blocks: Sequence[Rows]  # each is printed on one page, if a page can hold it
     above: Sequence[Row] = ()  # the rows before the header
     text_columns: str = ""  # the letters of the columns in which a typed 007 must stay text
-    warning: str = ""  # is printed at the top of every page, and turns the tab red
     widest: int = 40  # the letters in a column, after which text is wrapped
 
 
@@ -106,25 +105,24 @@ def _legal_title(text: str) -> str:
     return encoded[: 2 * _LONGEST_TITLE].decode("utf-16-le", errors="ignore")
 
 
-def workbook_bytes(worksheets: Mapping[str, Worksheet], record: MadeFor | None = None) -> bytes:
+def workbook_bytes(
+    worksheets: Mapping[str, Worksheet], record: MadeFor | None = None, warning: str = ""
+) -> bytes:
     """Return an .xlsx file.
 
     `record` has the rules that the plan was made under. It is kept in the file's properties, so
-    that using the plan under other rules later gives a warning.
+    that using the plan under other rules later gives a warning. The argument `warning` is
+    printed at the top of every page, and turns the tabs red.
     """
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True}) as workbook:
         for name, text in workbook_properties(record or {}).items():
             workbook.set_custom_property(name, text)
 
-        @cache
-        def cell_format(number_format: str, bold: bool = False, wrapped: bool = False) -> Any:
-            wrapping = {"text_wrap": True, "valign": "top"} if wrapped else {}
-            return workbook.add_format({"num_format": number_format, "bold": bold, **wrapping})
-
+        cell_format = cache(lambda **properties: workbook.add_format(_PLAIN_CELL | properties))
         for title, content in worksheets.items():
             tab = workbook.add_worksheet(title)
-            _set_up_printing(tab, len(content.above), content.warning)
+            _set_up_printing(tab, len(content.above), warning)
             _fill(tab, content, cell_format)
     return file.getvalue()
 
@@ -150,11 +148,10 @@ def _fill(tab: Any, content: Worksheet, cell_format: _CellFormat) -> None:
     for column, width in enumerate(widths):
         # Such a column gets "@", which is Excel's number format for text.
         is_text = chr(ord("A") + column) in content.text_columns
-        tab.set_column(
-            column, column, width - _ADDED_LETTERS, cell_format("@") if is_text else None
-        )
+        style = cell_format(num_format="@") if is_text else None
+        tab.set_column(column, column, width - _ADDED_LETTERS, style)
     for last_row, row in enumerate([*content.above, content.header]):
-        _write_row(tab, last_row, row, cell_format, bold=row is content.header)
+        _write_row(tab, last_row, row, partial(cell_format, bold=row is content.header))
 
     # A wide tab is printed smaller, so that more lines fit on a page. One is for the header.
     lines_per_page = _PAGE_LINES * max(sum(widths) / _PAGE_LETTERS, 1) - 1
@@ -171,9 +168,11 @@ def _fill(tab: Any, content: Worksheet, cell_format: _CellFormat) -> None:
         lines_on_page += sum(heights)
         for row, height in zip(block, heights):
             last_row += 1
+            row_format = cell_format
             if height > 1:  # not every program fits a row to its text on opening
                 tab.set_row(last_row, min(height * _LINE_POINTS, _TALLEST_ROW_POINTS))
-            _write_row(tab, last_row, row, cell_format, wrapped=height > 1)
+                row_format = partial(cell_format, text_wrap=True, valign="top")
+            _write_row(tab, last_row, row, row_format)
     tab.set_h_pagebreaks(page_breaks)
 
 
@@ -199,26 +198,19 @@ def _lines_needed(value: Value, width: float) -> int:
     return sum(len(textwrap.wrap(line, int(width - 1))) or 1 for line in value.split("\n"))
 
 
-def _write_row(
-    tab: Any,
-    number: int,
-    row: Row,
-    cell_format: _CellFormat,
-    bold: bool = False,
-    wrapped: bool = False,
-) -> None:
+def _write_row(tab: Any, number: int, row: Row, cell_format: _CellFormat) -> None:
     """Write each cell by its type, as XlsxWriter's own `write` stores "=A1" as a formula."""
     for column, value in enumerate(row):
-        number_format = "[hh]:mm" if isinstance(value, timedelta) else "General"
-        style = cell_format(number_format, bold or isinstance(value, _SummaryLine), wrapped)
         if isinstance(value, str):
             text = _NOT_IN_XML.sub("\ufffd", value)
+            style = cell_format(bold=True) if isinstance(value, _SummaryLine) else cell_format()
             if text.startswith("<r>"):
                 # XlsxWriter would take this for its own markup. Written in pieces, it stays text.
                 tab.write_rich_string(number, column, *text[:2], text[2:], style)
             else:
                 tab.write_string(number, column, text, style)
         elif isinstance(value, timedelta):
-            tab.write_number(number, column, value / timedelta(days=1), style)  # Excel counts days
+            days = value / timedelta(days=1)  # in which Excel counts time
+            tab.write_number(number, column, days, cell_format(num_format="[hh]:mm"))
         elif value is not None and math.isfinite(value):
-            tab.write_number(number, column, value, style)
+            tab.write_number(number, column, value, cell_format())

@@ -26,10 +26,10 @@ def same_drivers(instance: Instance, old: Solution, new: Solution) -> OldNames:
     """
     old_names = labels_by_id(instance, old)
     new_names = labels_by_id(instance, new)
-    in_both = set(old_names.values()) & set(new_names.values())
-    same = {name: name for name in in_both if instance.drivers or not name.isdigit()}
+    in_both = {name: name for name in new_names.values() if name in old_names.values()}
     if instance.drivers:
-        return same
+        return in_both
+    same = {name: name for name in in_both if not name.isdigit()}
     old_rest, new_rest = (
         Solution.from_weeks(
             ((id_, week) for id_, week in plan.weeks if names[id_] not in same), plan.consistent

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from convrptw.model.changes import visitors
+from convrptw.model.gap import Figures
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, day_label, rules_label, span_label
 from convrptw.model.objective import Objective
@@ -44,7 +45,7 @@ def chosen_days_block(instance: Instance, solution: Solution) -> Block:
     return table_lines(["Customer", "Driver", "Visits", "Days"], rows, flush_left=4)
 
 
-def time_costs_in_words(objective: Objective, kpis: Mapping[str, float]) -> LabelledTexts:
+def time_costs_in_words(objective: Objective, kpis: Figures) -> LabelledTexts:
     """Word what each cost on time adds to the objective, if it is set."""
     terms = {
         "Time cost": (objective.time_cost, kpis.get("time_worked", 0), "the time worked"),
@@ -57,9 +58,7 @@ def time_costs_in_words(objective: Objective, kpis: Mapping[str, float]) -> Labe
     }
 
 
-def kpis_in_words(
-    instance: Instance, solution: Solution, kpis: Mapping[str, float]
-) -> LabelledTexts:
+def kpis_in_words(instance: Instance, solution: Solution, kpis: Figures) -> LabelledTexts:
     """Word the plan's KPIs, by the labels that the terminal shows beside them."""
     km = total_km(instance, solution.routes)
     texts = {} if km is None else {"Distance": f"{km:,.1f} km"}

@@ -12,7 +12,6 @@ from decimal import Decimal
 
 from rich.console import Console
 from rich.live import Live
-from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -145,11 +144,11 @@ def show_summary(
 
     routes = timed_plan(instance, solution).routes if instance.customers <= MOST_LISTED else []
     if 0 < len(routes) <= MOST_LISTED:
-        console.print(Padding(_routes_table(instance, routes), (1, 0, 0, 0), expand=False))
+        console.print("", _routes_table(instance, routes))
     if chosen := chosen_days_block(instance, solution):
         print_blocks(["", *chosen])
     if instance.rules and 0 < result.vehicles <= MOST_LISTED:
-        console.print(Padding(_drivers_table(instance, solution), (1, 0, 0, 0), expand=False))
+        console.print("", _drivers_table(instance, solution))
 
     figures = _figures(result, comparison, fewest_vehicles)
     figures |= kpis_in_words(instance, solution, result.kpis)

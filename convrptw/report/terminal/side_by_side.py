@@ -34,7 +34,7 @@ from convrptw.report.timed_plan import (
     Stops,
     by_node,
     days_of,
-    drivers_of,
+    drivers_in_words,
     short_day,
     shown_time,
     stops_by_customer,
@@ -70,19 +70,16 @@ class CheckedPlan(NamedTuple):
 
 
 class SideBySide:
-    """Words the differences between two plans. Each list shows at most `most_rows` entries."""
+    """Words the differences between an old and a new plan, in lists of `most_rows` at most."""
 
-    def __init__(
-        self, instance: Instance, old: CheckedPlan, new: CheckedPlan, most_rows: int
-    ) -> None:
+    def __init__(self, instance: Instance, plans: list[CheckedPlan], most_rows: int) -> None:
         self.instance = instance
         self.most_rows = most_rows
         self.span = partial(span_label, instance)  # words a length of time, rounded
-        self.plans = old, new
-        self.names = [shortened(plan.name, _LONGEST_NAME) for plan in self.plans]
+        self.plans = plans
+        self.names = [shortened(plan.name, _LONGEST_NAME) for plan in plans]
         # These have each plan's stops by node, in the order of the days.
-        self.old = stops_by_customer(instance, old.solution)
-        self.new = stops_by_customer(instance, new.solution)
+        self.old, self.new = (stops_by_customer(instance, plan.solution) for plan in plans)
 
     def show(self) -> None:
         print_blocks(
@@ -150,7 +147,7 @@ class SideBySide:
         changed = (
             stop
             for stop in chain(*self.new.values())
-            if (earlier := drivers_of(self._replaced_by(stop)))
+            if (earlier := [old.driver for old in self._replaced_by(stop)])
             and old_names.get(stop.driver) not in earlier
         )
         rows = {}
@@ -159,7 +156,7 @@ class SideBySide:
             days = [str(short_day(self.instance, stop.day)) for stop in stops]
             when = f"all {len(days)}" if days[1:] and stops == self.new[node] else listed(days, 7)
             replaced = chain(*map(self._replaced_by, stops))
-            rows[node] = [when, ", ".join(drivers_of(replaced)), ", ".join(drivers_of(stops))]
+            rows[node] = [when, drivers_in_words(replaced), drivers_in_words(stops)]
         return rows
 
     def _replaced_by(self, stop: Stop) -> Stops:
@@ -205,8 +202,8 @@ class SideBySide:
 
     def _counted(self, title: str, header: TextRow, rows: _RowsByNode, flush_left: int) -> Block:
         """Return the short list under a line that counts all its customers."""
-        count = count_label(len(rows), "customer")
-        return [f"{title}: {count}", *self._shortlist(header, rows, flush_left)]
+        table = self._shortlist(header, rows, flush_left)
+        return [f"{title}: {count_label(len(rows), 'customer')}", *table]
 
     def _shortlist(self, header: TextRow, rows: _RowsByNode, flush_left: int) -> Block:
         """Return the first rows as an indented table. Without rows, the header is left out too."""
@@ -229,15 +226,14 @@ def _figures(instance: Instance, plan: CheckedPlan) -> dict[str, float | None]:
     """Return the plan's KPIs and totals. One that is undefined is absent or None."""
     solution = plan.solution
     kpis = summary_kpis(instance, solution)
-    vehicles = solution.vehicles
     return {
+        "time_worked": 0,  # a plan without visits has no KPIs
         **kpis,
-        "nv": vehicles,
+        "nv": solution.vehicles,
         "objective": plan.objective,
-        "time_worked": kpis.get("time_worked", 0),
         "tt": solution.travel_time(instance),
         "km": total_km(instance, solution.routes),
-        "waited": kpis.get("wt", 0) * vehicles,  # `wt` is per driver
+        "waited": kpis.get("wt", 0) * solution.vehicles,  # `wt` is per driver
         "unserved": solution.unserved(instance).sum(),
         "violations": len(plan.violations),
     }

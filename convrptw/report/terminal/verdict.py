@@ -21,7 +21,6 @@ from convrptw.report.terminal.plan_summary import (
     time_costs_in_words,
 )
 from convrptw.report.terminal.text_blocks import (
-    Block,
     LabelledTexts,
     bullet_list,
     labelled,
@@ -47,13 +46,17 @@ def show_verdict(
     exceptions = dict(sorted(solution.exceptions.items()))
     covers = covers_in_words(instance, solution, exceptions, names, _COVER)
     rule = driver_rule(instance)
+    proviso = "" if solution.consistent else f" without {rule}"
+    failure = f"The plan is not valid{proviso}: {count_label(len(violations), 'violation')}"
+    if solution.consistent and exceptions:
+        proviso = f", with {count_label(len(exceptions), 'named exception')}"
     print_blocks(
         instance_heading(instance),
         chosen_days_block(instance, solution),
         labelled(_figures(instance, solution, objective)),
         bullet_list("Absences", absences),
         bullet_list(f"Exceptions to {rule}", covers),
-        _verdict(solution, violations, rule),
+        bullet_list(failure, violations) or [f"The plan is valid{proviso}."],
     )
 
 
@@ -76,13 +79,3 @@ def _figures(instance: Instance, solution: Solution, objective: Objective) -> La
         if label == "Imbalance" and (other := _IMBALANCE_WITHOUT_IDLE.format_map(kpis)) != text:
             figures["  without idle"] = other
     return figures
-
-
-def _verdict(solution: Solution, violations: Sequence[str], rule: str) -> Block:
-    proviso = "" if solution.consistent else f" without {rule}"
-    if violations:
-        title = f"The plan is not valid{proviso}: {count_label(len(violations), 'violation')}"
-        return bullet_list(title, violations)
-    if solution.consistent and solution.exceptions:
-        proviso = f", with {count_label(len(solution.exceptions), 'named exception')}"
-    return [f"The plan is valid{proviso}."]
