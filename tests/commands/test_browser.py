@@ -14,6 +14,7 @@ from convrptw.model.solution import Solution
 from convrptw.report.plan_page import plan_page
 from convrptw.tracking import ui_server as ui_address
 from tests.report.samples import MARKUP
+from tests.report.test_choices import CHOSEN, with_choices
 from tests.report.test_route_sheets import COVERED
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -86,11 +87,23 @@ def test_the_plan_s_page_links_its_panels_and_shows_names_as_text(page, tiny, ho
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     expect(page.locator("h2:visible")).to_have_text([re.compile("Ann.*Mon"), re.compile("2.*Mon")])
+    expect(page.locator("#choices tr")).to_have_count(0)
+
+    page.emulate_media(media="screen")
+    file.write_text(plan_page(with_choices(instance), CHOSEN), encoding="utf-8")
+    page.reload()
+    rows = page.locator("#choices tbody tr")
+    expect(rows.nth(0).locator("td")).to_have_text(["Driver 1", "Driver 3", ""])
+    expect(rows.nth(1).locator("td")).to_have_text(["", "Driver 1", re.compile("Mon.*, or .*<img")])
+    page.fill("#find", "B")
+    page.keyboard.press("Enter")
+    expect(card).to_contain_text("Choices of days: ")
+    expect(page.locator("img")).to_have_count(0)
 
     file.write_text(plan_page(replace(tiny, coordinates=None), Solution(())), encoding="utf-8")
     page.reload()
     expect(page.locator("#schedule")).to_have_text("No routes.")
-    assert (requests, errors) == ([file.as_uri()] * 2, [])
+    assert (requests, errors) == ([file.as_uri()] * 3, [])
 
 
 def test_the_report_and_a_sweep_s_link_show_its_figures_and_its_names_as_text(

@@ -9,6 +9,7 @@ on in the values of its two axes.
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 from math import inf
+from textwrap import wrap
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -89,8 +90,9 @@ class Drawing:
         self.text(MARGIN, 24, shortened(title, 106), 17, font_weight="bold")
         self.bottom = 38.0
         for remark in remarks:
-            self.text(MARGIN, self.bottom + 8, remark, 12, MUTED)
-            self.bottom += 18
+            for line in wrap(remark, 170):  # as many letters of size 12 as fit
+                self.text(MARGIN, self.bottom + 8, line, 12, MUTED)
+                self.bottom += 18
         self._next_column = cycle(enumerate(columns))
 
     def add(self, tag: str, tooltip: str = "", **attributes: Any) -> Element:

@@ -68,7 +68,7 @@ const detailsOf = (node) => plan.details[node - 1] ?? [];
 const patternsOf = (node) =>
   (plan.patterns?.[node - 1] ?? [])
     .map((days) => days.map((day) => isolated(plan.days[day])).join(" + "))
-    .join(" or ");
+    .join(", or ");
 
 // Returns the item with the least distance, or null if none is closer than `within`.
 function nearest(items, distanceTo, within = Infinity) {
