@@ -14,24 +14,27 @@ from math import inf
 
 import numpy as np
 
-from convrptw.model.instance import Instance
 from convrptw.model.solution import Route, Solution
 from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Stopped
-from convrptw.solvers.subproblems.searching import NodeSearch, remaining_budget, share_of_budget
+from convrptw.solvers.subproblems.searching import TaskSearch, remaining_budget, share_of_budget
 from convrptw.solvers.subproblems.subproblem import Subproblem
 
 FIRST_EFFORT_PER_ORDER = 5_000  # of one day's search in the first round
 
 
-def has_separate_days(instance: Instance) -> bool:
-    """Whether no rule ties the baseline's days, as a roster or a spread limit does."""
-    return not instance.drivers and instance.max_arrival_spread == inf
+def has_separate_days(task: Task) -> bool:
+    """Whether the task lifts the limit on drivers, and no other rule or cost ties its days."""
+    instance = task.instance
+    is_lifted = not task.consistent or instance.driver_limits[1:].min() >= instance.days
+    has_spread = instance.max_arrival_spread < inf
+    is_tied = instance.drivers or instance.day_choices or has_spread or task.balance_cost
+    return instance.days > 1 and is_lifted and not is_tied
 
 
-def solve_day_by_day(search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
+def solve_day_by_day(search: TaskSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
     week = _WeekSearch(search, task, budget, clock)
     for day in week.days:
         week.search_day(day, effort_per_order=0, share=0)  # only builds a first plan
@@ -77,7 +80,7 @@ class _SingleDay(Subproblem):
 class _WeekSearch(Incumbent):
     """The days' searches, which share one budget, and the best week that their plans make."""
 
-    def __init__(self, search: NodeSearch, task: Task, budget: Budget, clock: Clock) -> None:
+    def __init__(self, search: TaskSearch, task: Task, budget: Budget, clock: Clock) -> None:
         super().__init__(task, budget, clock)
         days_with_orders = np.flatnonzero(task.instance.needs_visit.any(axis=0)).tolist()
         self.days = [_SingleDay(task, day) for day in days_with_orders]
@@ -137,7 +140,7 @@ class _WeekSearch(Incumbent):
             [index] = day.days
             plan = day.lift(day.plans[day.best_size(self.history[-1].vehicles)])
             routes_by_day[index] = [week[index] for week in plan.routes]
-        return Solution.from_routes(zip_longest(*routes_by_day, fillvalue=()), consistent=False)
+        return Solution.from_routes(zip_longest(*routes_by_day, fillvalue=()), self.task.consistent)
 
     def _note_best_fleet(self) -> None:
         """Try each fleet size that suits all days, and add any improvement to the history."""
