@@ -9,6 +9,7 @@ on in the values of its two axes.
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 from math import inf
+from textwrap import wrap
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -17,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from convrptw.model.instance import Instance
 from convrptw.model.labels import day_label, rules_label
+from convrptw.model.rules.choices import MaxDrivers
 from convrptw.model.solution import Solution
 from convrptw.report.colours import FAINT, INK, MUTED
 from convrptw.report.pictures.axes import Axis
@@ -88,8 +90,9 @@ class Drawing:
         self.text(MARGIN, 24, shortened(title, 106), 17, font_weight="bold")
         self.bottom = 38.0
         for remark in remarks:
-            self.text(MARGIN, self.bottom + 8, remark, 12, MUTED)
-            self.bottom += 18
+            for line in wrap(remark, 170):  # as many letters of size 12 as fit
+                self.text(MARGIN, self.bottom + 8, line, 12, MUTED)
+                self.bottom += 18
         self._next_column = cycle(enumerate(columns))
 
     def add(self, tag: str, tooltip: str = "", **attributes: Any) -> Element:
@@ -156,6 +159,8 @@ def plan_drawing(
 ) -> Drawing:
     """Start a picture of a plan, under a heading with its totals, its rules and the remarks."""
     model = "one driver per customer" if solution.consistent else "drivers may change (VRPTW)"
+    if solution.consistent and MaxDrivers.key in instance.rules:
+        model = "drivers per customer as the rules allow"
     travel_time = round(solution.travel_time(instance), 2)
     totals = f"Vehicles: {solution.vehicles}; travel time: {travel_time:,.12g}; {model}."
     rules = [f"Rules: {rules_label(instance)}."] if instance.rules else []
