@@ -82,23 +82,19 @@ def places_of_trips(sheet: Sheet, directory: Directory, context: TableContext) -
 
 def likely_trip_columns(table: InputTable, directory: Directory) -> Suggestions:
     """Suggest the columns of a list of trips under unknown headings, preferring times."""
-
-    def is_distance(sample: ColumnSample) -> bool:
-        # `KM_PER` has an entry for each unit of distance.
-        return label_unit(sample.heading) in KM_PER
-
     ends = _trip_ends(table, directory)
     others = (each for each in sample_columns(table) if each not in ends)
-    values = sorted((each for each in others if each.figures or each.clock_times), key=is_distance)
+    values = [each for each in others if each.figures or each.clock_times]
     if not (ends and values):
         return []
-    # Columns with a unit of distance were sorted last, so the first is the likeliest time. Between
-    # two columns of figures without such a unit, their totals decide.
+    # The first column without a unit of distance is the likeliest time. Between just two such
+    # columns of figures, their totals decide.
+    times = [each for each in values if label_unit(each.heading) not in KM_PER]
     best = 0
-    if len(values) == 2 and all(each.figures and not is_distance(each) for each in values):
-        best = which_is_time(*(sum(each.figures) for each in values))
-    keys = ("origin", "destination", "travel")
-    return [sample.suggested_as(key) for key, sample in zip(keys, [*ends, values[best]])]
+    if len(values) == 2 == sum(bool(each.figures) for each in times):
+        best = which_is_time(*(sum(each.figures) for each in times))
+    chosen = [*ends, (times or values)[best]]
+    return list(map(ColumnSample.suggested_as, chosen, ("origin", "destination", "travel")))
 
 
 def which_is_time(first: float, second: float) -> int:

@@ -22,7 +22,10 @@ from convrptw.formats.tables.cells.directory import Directory
 from convrptw.formats.tables.cells.sheet import Sheet, Sheets
 from convrptw.formats.tables.cells.words import any_numeric, text_of, unique
 from convrptw.formats.tables.guesses.cross_references import naming_columns, places_of_trips
-from convrptw.formats.tables.guesses.likely_columns import ORDER_KEYS, likely_columns, no_column_for
+from convrptw.formats.tables.guesses.free_columns import Guesses, with_window_ends
+from convrptw.formats.tables.guesses.likely_columns import ORDER_KEYS, likely_columns
+from convrptw.formats.tables.guesses.likely_customers import guess_id
+from convrptw.formats.tables.guesses.likely_figures import no_column_for
 from convrptw.formats.tables.guesses.samples import sample_columns
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, SITE_KEYS, TIME_KEYS
 from convrptw.formats.tables.meanings.layout import Layout
@@ -123,8 +126,8 @@ def _doing_without(
 
 def _keys_with(suggestions: Suggestions, known_keys: Iterable[str] = ()) -> set[str]:
     """Return the keys that a table would have with the suggestions. A window has both ends."""
-    keys = {*known_keys, *(each.key.removeprefix("columns.") for each in suggestions)}
-    return keys | {"ready", "due"} if "window" in keys else keys
+    suggested = (each.key.removeprefix("columns.") for each in suggestions)
+    return with_window_ends(*known_keys, *suggested)
 
 
 def likely_orders(table: InputTable) -> Suggestions:
@@ -183,11 +186,10 @@ def _related_sheets(table: InputTable, others: Sequence[Sheet]) -> tuple[bool, l
 
 def _likely_directory(table: InputTable, others: Sequence[Sheet] = ()) -> Directory:
     """Return the names in the table's column of ids, or in the column that most likely is one."""
-    guessed = [suggestion.value for suggestion in likely_columns(table, ["id"], others)]
-    columns = table.all_for("id") or [
-        c for c in table.columns if plain_spelling(c.heading) in guessed
-    ]
-    return Directory(unique(map(text_of, columns[0].cells if columns else ())))
+    guesses = Guesses(table, ["id"])
+    guess_id(guesses, others)
+    ids = guesses.sample_for("id")
+    return Directory(unique(map(text_of, ids.column.cells if ids else ())))
 
 
 def _headings_of_unknown_figures(table: InputTable) -> list[str]:

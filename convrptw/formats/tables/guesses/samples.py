@@ -8,9 +8,10 @@ A cell is *filled* unless it is in `NOTHING`: a blank or a dash. A *tick* is a m
 """
 
 import re
-from collections.abc import Callable, Sized
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sized
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
@@ -54,11 +55,11 @@ _USUAL_VISIT_BY_UNIT = {"minutes": (1, 120), "seconds": (30, 7200), "hours": (0.
 _LONGEST_VISIT = 180  # minutes; a later clock time is a time of day
 
 
-@dataclass
+@dataclass(eq=False)
 class CellSample:
     """The first cells of a column, and the evidence that needs no heading."""
 
-    cells: Cells  # one for each row of the sample
+    cells: Cells = field(compare=False)  # one for each row of the sample
 
     @cached_property
     def filled(self) -> Cells:
@@ -90,9 +91,9 @@ class CellSample:
         return list(self.figure_by_row.values())
 
 
-@dataclass
+@dataclass(unsafe_hash=True)
 class ColumnSample(CellSample):
-    """A sample together with its column and heading."""
+    """A sample together with its column and heading, by which alone it is compared."""
 
     column: Column
     heading: str
@@ -101,13 +102,6 @@ class ColumnSample(CellSample):
     def texts(self) -> set[str]:
         """Its distinct values, as text."""
         return set(map(text_of, self.filled))
-
-    def figure_pairs(self, other: "ColumnSample") -> list[tuple[float, float]]:
-        """Return the figures of the rows that have one in both columns, if most rows do."""
-        own = self.figure_by_row
-        others = other.figure_by_row
-        pairs = [(own[row], others[row]) for row in own if row in others]
-        return pairs if len(pairs) > _MOSTLY * max(len(own), len(others)) else []
 
     @property
     def is_full(self) -> bool:
@@ -197,6 +191,7 @@ class ColumnSample(CellSample):
 
 
 Samples = list[ColumnSample]
+ColumnPair = tuple[ColumnSample, ColumnSample]
 
 
 def sample_columns(table: InputTable) -> Samples:
@@ -210,6 +205,21 @@ def sample_columns(table: InputTable) -> Samples:
 
     rows = list(filter(is_data, table.rows[:_SAMPLE_ROWS]))
     return [ColumnSample(list(map(each.cell, rows)), each, each.heading) for each in columns]
+
+
+def neighbours_with_figures(samples: Iterable[ColumnSample]) -> dict[ColumnPair, Floats]:
+    """Return each pair of adjacent columns that mostly have figures in the same rows.
+
+    With a pair come those rows, as an array with two columns.
+    """
+    pairs = {}
+    for first, second in pairwise(samples):
+        left, right = first.figure_by_row, second.figure_by_row
+        rows = [(left[row], right[row]) for row in left if row in right]
+        are_adjacent = second.column.index == first.column.index + 1
+        if are_adjacent and len(rows) > _MOSTLY * max(len(left), len(right)):
+            pairs[first, second] = np.array(rows)
+    return pairs
 
 
 def look_like_degrees(points: Floats) -> bool:
