@@ -17,9 +17,8 @@ class Directory:
     ) -> None:
         """`ids` are those of the customers, and `aliases` gives the nodes of any other names."""
         self.names = (depot or "", *ids)  # by node
-        self._exact = {name: node for node, name in enumerate(self.names[1:], start=1)}
-        if depot:
-            self._exact.setdefault(depot, 0)
+        # A customer with the same id as the depot comes later, and so keeps it.
+        self._exact = {name: node for node, name in enumerate(self.names) if node or depot}
         # The node by its loose spelling, or None if several ids share that spelling.
         self._loose: dict[str, int | None] = {}
         for name, node in self._exact.items():
@@ -33,8 +32,8 @@ class Directory:
         name = text_of(cell)
         # The raw cell goes first, because `text_of` would turn an id like "12.0" into "12".
         for spelling in (cell, name):
-            if isinstance(spelling, str) and spelling in self._exact:
-                return self._exact[spelling]
+            if spelling in self._exact:
+                return self._exact[str(spelling)]
         return self._loose.get(loosely(name), 0 if squashed(name) in DEPOT_WORDS else None)
 
     def __contains__(self, cell: Cell) -> bool:

@@ -10,9 +10,9 @@ from pathlib import Path
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_FILE_BYTES, require_table_within, require_within
 from convrptw.formats.suggestions import warn
-from convrptw.formats.tables.cells.sheet import Sheet, Sheets
+from convrptw.formats.tables.cells.sheet import Cells, Sheet, Sheets
 from convrptw.formats.tables.cells.words import quoted
-from convrptw.formats.text import decode, read_bytes
+from convrptw.formats.text import FilePath, decode, read_bytes
 
 _ZIP_START = b"PK\x03\x04"
 _OLD_EXCEL_START = b"\xd0\xcf\x11\xe0"
@@ -20,7 +20,7 @@ _DELIMITER_WEIGHTS = {"\t": 2, ";": 2, "|": 2, ",": 1}  # commas also occur in n
 _DECLARED_DELIMITER = r'(?i)"?sep=(.)"?\n'  # a first line that Excel understands
 
 
-def load(path: str | Path, encoding: str | None) -> str | Sheets:
+def load(path: FilePath, encoding: str | None) -> str | Sheets:
     """Return the sheets of a workbook or folder, or the text of any other file.
 
     A text may be in a format that is no table, so the caller decides whether it is CSV.
@@ -40,7 +40,7 @@ def load(path: str | Path, encoding: str | None) -> str | Sheets:
     return decode(data, path, encoding)
 
 
-def as_sheets(content: str | Sheets, path: str | Path) -> Sheets:
+def as_sheets(content: str | Sheets, path: FilePath) -> Sheets:
     """Return what `load` gave as sheets, taking a text for CSV."""
     return [csv_sheet(content, path)] if isinstance(content, str) else content
 
@@ -58,7 +58,7 @@ def _folder_sheets(folder: Path, encoding: str | None) -> Sheets:
     return [sheet for file in files for sheet in as_sheets(load(file, encoding), file)]
 
 
-def csv_sheet(text: str, path: str | Path) -> Sheet:
+def csv_sheet(text: str, path: FilePath) -> Sheet:
     """Split a text into cells, at the delimiter that it declares or else at its commonest one."""
     if declared := re.match(_DECLARED_DELIMITER, text):
         delimiter = declared[1]
@@ -68,8 +68,8 @@ def csv_sheet(text: str, path: str | Path) -> Sheet:
     lines = text.count("\n") + 1
     require_table_within(str(path), lines, lines + text.count(delimiter))
 
-    def split(strict: bool) -> list[list[str]]:
-        rows: list[list[str]] = []
+    def split(strict: bool) -> list[Cells]:
+        rows: list[Cells] = []
         try:
             file = io.StringIO(text)
             for row in csv.reader(file, delimiter=delimiter, skipinitialspace=True, strict=strict):

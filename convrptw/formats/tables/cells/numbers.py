@@ -8,7 +8,7 @@ A *mark* is the character between the whole part and the decimals: a point or a 
 import re
 from functools import cached_property
 from itertools import chain
-from typing import cast
+from typing import Any
 
 import numpy as np
 
@@ -98,25 +98,20 @@ class NumberParser:
 
         Return None unless all are plain and sound numbers. The caller then reads them one by one.
         """
-        kinds = set(map(type, cells))
-        plain = cells
+        plain: list[Any] = cells
         try:
-            if kinds == {str}:
-                text = "\n".join(cast(list[str], cells))
+            if not set(map(type, cells)) <= {int, float}:
+                text = "\n".join(plain)  # this fails unless all are texts
                 mark = "," if "," in text else "."
-                if not re.fullmatch(f"[0-9{mark}\n]+", text):
+                is_plain = re.fullmatch(f"[0-9{mark}\n]+", text)
+                if not (is_plain and mark in self._possible_marks(_AMBIGUOUS_LINE.search(text))):
                     return None
-                ambiguous = not self._stated_mark and _AMBIGUOUS_LINE.search(text)
-                meant = self._mark_of_ambiguous(ambiguous[0]) if ambiguous else self._stated_mark
-                if meant not in (None, mark):
-                    return None
-                plain = list(text.replace(",", ".").split("\n"))
-            elif not kinds <= {int, float}:
-                return None
-            values = np.array(plain, dtype=np.float64)
-        except (ValueError, OverflowError):
+                plain = text.replace(",", ".").split("\n")
+            # A line break within a cell gives a value too many, so that reshaping fails.
+            values = np.array(plain, float).reshape(len(cells))
+        except (TypeError, ValueError, OverflowError):
             return None
-        is_sound = len(values) == len(cells) and ((values >= 0) & (values <= MAX_MAGNITUDE)).all()
+        is_sound = ((values >= 0) & (values <= MAX_MAGNITUDE)).all()
         return values * MINUTES_PER.get(unit, 1) if is_sound else None
 
     def _parse(self, text: Cell) -> Cell | None:
@@ -126,24 +121,27 @@ class NumberParser:
         # A spreadsheet keeps a number as text by writing '12 or ="12", which `text_of` undoes.
         if not text.isascii() or text.startswith(("'", "=")):
             text = text_of(text).translate(PLAIN_SIGNS)
-        marks = self._stated_mark
-        if not marks:
-            marks = self._mark_of_ambiguous(text) if _AMBIGUOUS.fullmatch(text) else ".,"
-        for mark in marks:
+        for mark in self._possible_marks(_AMBIGUOUS.fullmatch(text)):
             if _NUMBER_BY_MARK[mark].fullmatch(text):
                 return float(text.translate(_FOR_PYTHON[mark]))
         return None
 
-    def _mark_of_ambiguous(self, text: str) -> str:
-        """Return the decimal mark with which to read a number like 1,250, or refuse it."""
-        if len(self._evident_marks) == 1:
-            return self._evident_marks
+    def _possible_marks(self, unclear: re.Match[str] | None) -> str:
+        """Return the decimal marks with which a number may be read.
+
+        If it is `unclear`, as 1,250 is, the sheet must settle on one mark, or else it is refused.
+        """
+        if self._stated_mark or not unclear:
+            return self._stated_mark or ".,"
+        evident = self._evident_marks
+        if len(evident) == 1:
+            return evident
+        text = unclear[0]
         # An ambiguous number has exactly three digits after its point or comma.
         own_mark = text[-4]
         # Files separated by commas tend to have decimal points, and those with semicolons decimal
         # commas.
-        usual_mark = {",": ".", ";": ","}.get(self._sheet.delimiter or "")
-        if not self._evident_marks and own_mark == usual_mark:
+        if not evident and (self._sheet.delimiter, own_mark) in ((",", "."), (";", ",")):
             return own_mark
         # The number is refused. The rest only works out which setting to suggest.
         cells = map(str, chain(*self._sheet.rows[:100]))

@@ -28,7 +28,8 @@ _RANGE = re.compile(rf"(.+?)\s*(?:[-–—]|{_UNTIL})\s*(.+)")
 _CLOCK_RANGE = re.compile(rf"\d(:|h)\d\d[\sapm.]*([-–—]|{_UNTIL})\s*\d|[-–—]\s*\d\d?:\d\d")
 _DATE_AND_TIME = re.compile(r"(.{6,30}?)(?:T|,?\s+)(\d\d?:\d\d.{0,10}?)(?:Z|\+\d\d:?\d\d)?")
 # A spreadsheet stores 24:00 and later as a date just after its day zero, in either calendar.
-_DAY_ZERO_BY_YEAR = {1899: date(1899, 12, 31), 1900: date(1899, 12, 31), 1904: date(1904, 1, 1)}
+_DAY_ZERO = datetime(1899, 12, 31)
+_DAY_ZERO_BY_YEAR = {1899: _DAY_ZERO, 1900: _DAY_ZERO, 1904: datetime(1904, 1, 1)}
 
 
 _Ends = tuple[str, str]  # of a window or a range
@@ -41,13 +42,14 @@ class DatedTime(NamedTuple):
 
 def clock_minutes(cell: Cell) -> float | None:
     """Return the minutes after midnight, or None if the cell is not a clock time."""
-    if isinstance(cell, date) and cell.year in _DAY_ZERO_BY_YEAR:
-        days = max(cell.toordinal() - _DAY_ZERO_BY_YEAR[cell.year].toordinal(), 0)
-        cell = timedelta(days) + _since_midnight(cell if isinstance(cell, datetime) else time())
     if isinstance(cell, time):
-        cell = _since_midnight(cell)
+        cell = datetime.combine(_DAY_ZERO, cell)
+    if isinstance(cell, date) and cell.year in _DAY_ZERO_BY_YEAR:
+        length = datetime.fromisoformat(str(cell)) - _DAY_ZERO_BY_YEAR[cell.year]
+        cell = max(length, length % timedelta(days=1))  # before day zero, only its time counts
     if isinstance(cell, timedelta):
-        return _rounded_minutes(cell)
+        # It is rounded to a tenth of a second, as a spreadsheet stores fractions of a day.
+        return round(cell.total_seconds(), 1) / 60
     if not isinstance(cell, str) or cell.isdigit():
         return None
     match = _CLOCK.fullmatch(text_of(cell).translate(PLAIN_SIGNS).lower())
@@ -68,12 +70,16 @@ def is_clock_time(cell: Cell) -> bool:
 def dated_time(cell: Cell) -> DatedTime | None:
     """Return the date and the time of a cell that has both, such as "2026-03-02 08:00"."""
     if isinstance(cell, datetime) and cell.year not in _DAY_ZERO_BY_YEAR:
-        return DatedTime(cell.date().isoformat(), _rounded_minutes(_since_midnight(cell)))
-    match = _DATE_AND_TIME.fullmatch(cell) if isinstance(cell, str) else None
-    if not match or day_kinds(match[1]) != {"date"}:
+        day, minutes = str(cell.date()), clock_minutes(cell.time())
+    elif (
+        isinstance(cell, str)
+        and (match := _DATE_AND_TIME.fullmatch(cell))
+        and day_kinds(match[1]) == {"date"}
+    ):
+        day, minutes = match[1], clock_minutes(match[2])
+    else:
         return None
-    minutes = clock_minutes(match[2])
-    return None if minutes is None else DatedTime(match[1], minutes)
+    return None if minutes is None else DatedTime(day, minutes)
 
 
 def has_time_of_day(cell: Cell) -> bool:
@@ -115,14 +121,3 @@ def _range_ends(text: str) -> _Ends | None:
     """Split a text at its dash or its word for "to". Return None unless it has just two parts."""
     match = _RANGE.fullmatch(text[:100])
     return (match[1], match[2]) if match and not _RANGE.fullmatch(match[2]) else None
-
-
-def _since_midnight(clock: time | datetime) -> timedelta:
-    return timedelta(
-        hours=clock.hour, minutes=clock.minute, seconds=clock.second, microseconds=clock.microsecond
-    )
-
-
-def _rounded_minutes(length: timedelta) -> float:
-    """Round to a tenth of a second, as a spreadsheet stores times as fractions of a day."""
-    return round(length.total_seconds(), 1) / 60

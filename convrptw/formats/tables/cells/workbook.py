@@ -24,6 +24,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
 from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineError, CalamineWorkbook
+from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from convrptw.errors import InputError
 from convrptw.formats import limits
@@ -37,7 +38,6 @@ from convrptw.formats.tables.cells.sheet import (
     CellDoubt,
     Sheet,
     Sheets,
-    column_letters,
 )
 from convrptw.formats.tables.cells.words import NOTHING
 
@@ -113,9 +113,10 @@ def _unpack(data: bytes, path: str) -> tuple[Element, dict[str, bytes]]:
         require_within(path, size, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
         book = fromstring(archive.read("xl/workbook.xml"))
         members = _sheet_members(archive, book, path)
-        xml_by_sheet = {name: archive.read(member) for name, member in members.items()}
+        xml_by_sheet = {}
         cells = 0
-        for name, xml in xml_by_sheet.items():
+        for name, file in members.items():
+            xml_by_sheet[name] = xml = archive.read(file)
             cells += _checked_area(xml, f"{path}, sheet {name}")
             require_within(path, cells, limits.MAX_CELLS, "cells")
         unused = set()
@@ -228,7 +229,7 @@ def _with_results_marked(
             content = f"a formula whose result of nothing may be a placeholder; {_RECALCULATE}"
         else:
             continue
-        message = f"cell {_cell_name(row, column)} holds {content}"
+        message = f"cell {xl_rowcol_to_cell(row, column)} holds {content}"
         is_fatal = (row, column) in markers
         doubts.append(CellDoubt(range(row, row + 1), slice(column, column + 1), message, is_fatal))
     return replace(sheet.with_cells(markers), doubts=doubts)
@@ -247,7 +248,7 @@ def _unmerged(sheet: Sheet, ranges: Iterable[tuple[Address, Address]]) -> Sheet:
         for row in rows[1:]:
             copies[row, left] = value
         if value not in (*NOTHING, 0):
-            merged = f"the cells {_cell_name(top, left)}:{_cell_name(bottom, right)} are merged"
+            merged = f"the cells {xl_range(top, left, bottom, right)} are merged"
             across = f"{merged} across columns; unmerge them, and give each column its own value"
             down = f"{merged}, so their value is taken for each of their rows"
             doubts += [
@@ -255,10 +256,6 @@ def _unmerged(sheet: Sheet, ranges: Iterable[tuple[Address, Address]]) -> Sheet:
                 CellDoubt(rows[1:], slice(left, left + 1), down, is_fatal=False),
             ]
     return replace(sheet.with_cells(copies), doubts=doubts)
-
-
-def _cell_name(row: int, column: int) -> str:
-    return f"{column_letters(column)}{row + 1}"
 
 
 def _column_number(letters: str) -> int:

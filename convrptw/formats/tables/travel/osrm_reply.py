@@ -8,7 +8,6 @@ is the plain value, and `refuse` raises an error that names its place in the fil
 """
 
 import re
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ from convrptw.formats.json.values import JsonValue
 from convrptw.formats.limits import MAX_CELLS, require_within
 from convrptw.formats.problems import Problems
 from convrptw.formats.tables.cells.messages import remark
-from convrptw.formats.tables.cells.sheet import Cell, Sheet
+from convrptw.formats.tables.cells.sheet import Cells, Sheet, Sheets
 from convrptw.formats.tables.cells.units import unit_named
 from convrptw.formats.tables.cells.words import quoted
 from convrptw.formats.tables.meanings.headings import GLOBE
@@ -27,7 +26,7 @@ from convrptw.formats.tables.travel.sites import Sites, read_positions
 _SNAPPED_WITHIN = 0.01  # degrees, about a kilometre
 
 
-def osrm_sheets(text: str, source: str, sites: Sites) -> list[Sheet]:
+def osrm_sheets(text: str, source: str, sites: Sites) -> Sheets:
     """Return a sheet for the reply's durations, and one for its distances."""
     # Counting the commas bounds the size before the text is parsed.
     require_within(source, text.count(","), MAX_CELLS, "values")
@@ -47,36 +46,34 @@ def osrm_sheets(text: str, source: str, sites: Sites) -> list[Sheet]:
             )
         _require_same_order(sides[0], sites, source)
     ids = [site.id for site in sites]
-
-    def take_matrix(key: str) -> Sheet:
-        sheet = Sheet(Path(source).stem, source, _labelled_rows(reply[key], units[key], ids))
-        # The keys that remain in `reply` are listed as unused at the end.
-        del reply[key]
-        return sheet
-
-    sheets = [take_matrix("durations" if "durations" in reply else "distances")]
-    if "distances" in reply:
-        with suppress(InputError):  # beside times, faulty distances are only named as not used
-            sheets.append(take_matrix("distances"))
+    sheets: Sheets = []
+    for key, unit in units.items():
+        if key in reply:
+            try:
+                rows = _labelled_rows(reply[key], unit, ids)
+            except InputError:
+                if not sheets:
+                    raise
+                break  # beside times, faulty distances are only named as not used
+            sheets.append(Sheet(Path(source).stem, source, rows))
+            del reply[key]  # the keys that remain are listed as unused
     remark(f"{source}: its places are taken in the table's order: {quoted(ids, most=3)}")
     if reply:
         remark(f"{source}: keys not used: {quoted(reply)}")
     return sheets
 
 
-def _labelled_rows(matrix: JsonValue, unit: str, ids: list[str]) -> list[list[Cell]]:
+def _labelled_rows(matrix: JsonValue, unit: str, ids: list[str]) -> list[Cells]:
     """Return the matrix as rows, with the ids along its top and side and the unit between."""
     one_per = "row of the table of the depot and the customers"
-    rows: list[list[Cell]] = [[unit, *ids]]
+    rows: list[Cells] = [[unit, *ids]]
     for name, row in zip(ids, matrix.items(len(ids), one_per)):
-        is_plain = isinstance(row.raw, list) and set(map(type, row.raw)) <= {int, float}
-        # This is a short cut, as a matrix has millions of entries.
-        if is_plain and len(row.raw) == len(ids):
-            rows.append([name, *row.raw])
-        else:
-            entries = row.items(len(ids), one_per)
+        cells = row.raw
+        # A matrix has millions of entries, so a row of plain numbers is not read one by one.
+        if not (row.is_list and len(cells) == len(ids) and set(map(type, cells)) <= {int, float}):
             # The reader of matrices takes "null" for a trip without a road.
-            rows.append([name, *("null" if e.raw is None else e.number() for e in entries)])
+            cells = ["null" if e.raw is None else e.number() for e in row.items(len(ids), one_per)]
+        rows.append([name, *cells])
     return rows
 
 

@@ -12,6 +12,7 @@ have been gathered. `warn` and `remark` only log.
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -93,43 +94,41 @@ def _from_trips(
     options = context.options
     sheet = trips.sheet
     unit = trips.unit
+    speed = options.speed
+    travel = partial(TravelTimes, place=sheet.source, has_bare_trips=not unit)
+    fields: InstanceFields = {}
     # Without any sign of real time, distances may be meant as times, as they are in benchmarks.
-    if trips.km_per_unit and (options.speed or has_clock_times or unit):
+    if trips.km_per_unit and (speed or has_clock_times or unit):
         km = read_trips(trips, unit, directory, context) * trips.km_per_unit
-        if not options.speed:
+        if not speed:
             raise RefusalError(
                 f"{sheet} holds distances, which need a row 'speed' or instance.speed=...; "
                 "if they are times, set instance.units.travel=minutes",
                 _EXAMPLE_SPEED,
             )
-        speed, rounding = _speed_and_rounding(f"the distance in {sheet} ({unit or 'km'})", options)
-        # Reports get the distances back from the speed, unless the times are rounded.
-        fields = (
-            {"speed": speed}
-            if rounding == "none"
-            else {"given_distance": np.nan_to_num(km, posinf=0)}
+        rounding = _announce(f"the distance in {sheet} ({unit or 'km'}) at {speed:g} km/h", options)
+        if rounding == "none":
+            fields["speed"] = speed
+        else:  # the distances cannot be worked out from rounded times
+            fields["given_distance"] = np.nan_to_num(km, posinf=0)
+        return travel(rounded(km * 60 / speed, rounding), fields, is_from_distances=True)
+
+    # The time unit "clock" says how windows are written, and leaves travel in minutes.
+    time_unit = unit or (options.time_unit or "").replace("clock", "")
+    minutes = read_trips(trips, time_unit, directory, context)
+    rounding = _announce(f"as given in {sheet} ({time_unit or 'minutes'})", options)
+    if distances:
+        fields["given_distance"] = _km_for_reports(distances[0], directory, context)
+    if trips.km_per_unit:
+        warn(
+            f"{sheet} speaks of distances, but they are taken for minutes; if they are km, set "
+            "your average speed, as in instance.speed=30"
         )
-        travel = TravelTimes(rounded(km * 60 / speed, rounding), fields, is_from_distances=True)
-    else:
-        # The time unit "clock" says how windows are written, and leaves travel in minutes.
-        unit = unit or (options.time_unit or "").replace("clock", "")
-        minutes = read_trips(trips, unit, directory, context)
-        rounding = _announce(f"as given in {sheet} ({unit or 'minutes'})", options)
-        travel = TravelTimes(rounded(minutes, rounding), {}, has_unit=bool(unit))
-        if distances:
-            travel.instance_fields["given_distance"] = _km_for_reports(
-                distances[0], directory, context
-            )
-        if trips.km_per_unit:
-            warn(
-                f"{sheet} speaks of distances, but they are taken for minutes; if they are km, set "
-                "your average speed, as in instance.speed=30"
-            )
-        elif options.speed and trips.unit:
-            remark(f"The speed is not used, as {sheet} holds times")
-        elif options.speed:
-            warn(f"The speed is not used; if {sheet} holds distances, set instance.units.travel=km")
-    return replace(travel, place=sheet.source, has_bare_trips=not trips.unit)
+    elif speed and unit:
+        remark(f"The speed is not used, as {sheet} holds times")
+    elif speed:
+        warn(f"The speed is not used; if {sheet} holds distances, set instance.units.travel=km")
+    return travel(rounded(minutes, rounding), fields, has_unit=bool(time_unit))
 
 
 def _km_for_reports(distances: Trips, directory: Directory, context: TableContext) -> Floats | None:
@@ -178,9 +177,16 @@ def _from_positions(sites: Sites, context: TableContext) -> TravelTimes:
     points = read_positions(sites, keys, context.problems)
     unit = take_positions(sites, keys)  # marks the cells as used, and gives the headings' unit
     fields = _position_fields(points, keys)
+    speed = options.speed
     if keys == GLOBE:
+        if not speed:
+            raise RefusalError(
+                "a speed in km/h is needed to turn the great-circle distance into minutes; "
+                "add a row 'speed', or set instance.speed=...",
+                _EXAMPLE_SPEED,
+            )
         # A `Beeline` turns the direct distances between points into minutes.
-        beeline = Beeline(*_speed_and_rounding("the great-circle distance", options))
+        beeline = Beeline(speed, _announce(f"the great-circle distance at {speed:g} km/h", options))
         if lost := [site for site in sites if not points[site.node].any()]:
             names = quoted(site.id for site in lost)
             lost[0].warn(f"0, 0 lies in the Atlantic; check the position of {names}")
@@ -189,32 +195,24 @@ def _from_positions(sites: Sites, context: TableContext) -> TravelTimes:
         return TravelTimes(beeline.minutes(points), fields, is_from_distances=True)
 
     is_bare = unit not in KM_PER
-    if options.speed:
-        distance = f"the straight-line distance in {'km' if is_bare else unit}"
-        speed, rounding = _speed_and_rounding(distance, options)
-        km_per_unit = KM_PER.get(unit, 1)
-        fields["beeline"] = beeline = Beeline(speed, rounding, km_per_unit)
-        times = beeline.minutes(points)
-        if rounding == "none":
-            fields["speed"] = speed
-        else:  # the distances cannot be worked out from rounded times
-            fields["given_distance"] = euclidean_times(points, "none") * km_per_unit
-    else:
+    travel = partial(TravelTimes, place=f"{table}, x and y", has_bare_plane=is_bare)
+    if not speed:
         if not is_bare:
             warn(
                 f"Without instance.speed, a distance in {unit} is taken for minutes", _EXAMPLE_SPEED
             )
         fields["rounding"] = rounding = options.rounding or "none"
-        times = euclidean_times(points, rounding)
-    has_speed = bool(options.speed)
-    return TravelTimes(
-        times,
-        fields,
-        place=f"{table}, x and y",
-        has_unit=has_speed,
-        is_from_distances=has_speed,
-        has_bare_plane=is_bare,
-    )
+        return travel(euclidean_times(points, rounding), fields, has_unit=False)
+
+    distance = f"the straight-line distance in {'km' if is_bare else unit}"
+    rounding = _announce(f"{distance} at {speed:g} km/h", options)
+    km_per_unit = KM_PER.get(unit, 1)
+    fields["beeline"] = beeline = Beeline(speed, rounding, km_per_unit)
+    if rounding == "none":
+        fields["speed"] = speed
+    else:  # the distances cannot be worked out from rounded times
+        fields["given_distance"] = euclidean_times(points, "none") * km_per_unit
+    return travel(beeline.minutes(points), fields, is_from_distances=True)
 
 
 def _from_server(url: str, points: Floats, sites: Sites, options: ReadOptions) -> TravelTimes:
@@ -250,17 +248,6 @@ def _question_snapping(sites: Sites, metres: Floats, most: float) -> None:
         elif metres[site.node] > _USUAL_SNAP:
             doubts.append(f"{site}: {how_far(site)}, which its travel times leave out")
     warn_of_first(doubts)
-
-
-def _speed_and_rounding(distance: str, options: ReadOptions) -> tuple[float, str]:
-    """Return what turns a distance into minutes, and tell the user. `distance` describes it."""
-    if not options.speed:
-        raise RefusalError(
-            f"a speed in km/h is needed to turn {distance} into minutes; "
-            "add a row 'speed', or set instance.speed=...",
-            _EXAMPLE_SPEED,
-        )
-    return options.speed, _announce(f"{distance} at {options.speed:g} km/h", options)
 
 
 def _announce(origin: str, options: ReadOptions) -> str:

@@ -10,7 +10,7 @@ the user. Whatever is added to `problems` refuses the file once reading has fini
 
 import re
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -67,7 +67,7 @@ class _TripReader:
         if is_blank.any() and (is_blank != is_blank.T).sum() == is_blank.size - len(is_blank):
             remark(f"{self.sheet} gives one direction of each trip, which is used for both")
             return np.where(is_blank, values.T, values)
-        for trip in zip(*np.nonzero(is_blank)):
+        for trip in np.argwhere(is_blank):
             self.problems.add(
                 f"{place_of(*trip)}: the value is missing; write null where there is no road"
             )
@@ -115,12 +115,13 @@ class _TripReader:
         """Read a matrix, whose rows and columns may be in any order and include other places."""
         sheet = self.sheet
         names = self.directory.names
-        header = self.sheet.rows[matrix.header]
+        header = sheet.rows[matrix.header]
         top = list(enumerate(header))[matrix.side + 1 :]
         side = ((row, sheet.cell(row, matrix.side)) for row in sheet.rows_below(matrix.header))
         column_of = self._lines("column", top, partial(self.used.set_column_aside, matrix.header))
         row_of = self._lines("row", side, self.used.set_row_aside)
-        for column in column_of.values():
+        columns = column_of.values()
+        for column in columns:
             self.used.take_heading(matrix.header, column)
         self._set_titles_aside(matrix)
 
@@ -129,9 +130,9 @@ class _TripReader:
 
         values = np.full((len(names), len(names)), np.nan)
         is_blank = np.zeros(values.shape, dtype=bool)
-        parsed: dict[Cell, float] = {}  # a matrix has millions of cells, but few different ones
+        value_of = cache(self._value)  # a matrix has millions of cells, but few different ones
         destinations = list(column_of)
-        taken = np.array([matrix.side, *column_of.values()])
+        taken = np.array([matrix.side, *columns])
         for origin, row in row_of.items():
             self.used.take_many(row, taken)
             line = [*sheet.rows[row], *[""] * len(header)]  # a short row ends in blanks
@@ -142,19 +143,18 @@ class _TripReader:
                 # The 0 has the type of the other cells, so that `plain_minutes` can read the row at
                 # once.
                 line[column_of[origin]] = "0" if sheet.delimiter else 0.0
-            cells = [line[column] for column in column_of.values()]
+            cells = [line[column] for column in columns]
             if (plain := self.numbers.plain_minutes(cells, self.unit)) is not None:
                 values[origin, destinations] = plain
                 continue
             for to, cell in zip(destinations, cells):
                 if cell == "":
                     is_blank[origin, to] = True
-                elif cell not in parsed:
-                    try:
-                        parsed[cell] = self._value(cell)
-                    except InputError as error:
-                        self.problems.add(f"{place_of(origin, to)}: {error}")
-            values[origin, destinations] = [parsed.get(cell, np.nan) for cell in cells]
+                    continue
+                try:
+                    values[origin, to] = value_of(cell)
+                except InputError as error:
+                    self.problems.add(f"{place_of(origin, to)}: {error}")
         return self._completed(values, is_blank, place_of)
 
     def _lines(
@@ -166,12 +166,14 @@ class _TripReader:
         strangers = []  # the places that are no nodes; a matrix often has more than one week needs
         for line, label in labels:
             node = self.directory.find(label)
-            if node is not None and line_of.setdefault(node, line) != line:
-                both = f"{kind}s {line_of[node] + 1} and {line + 1}"
-                self.problems.add(f"{self.sheet}: {both} are both for {names[node]}")
-            elif node is None and label != "":
-                strangers.append(label)
-                set_aside(line)
+            if node is None:
+                if label != "":
+                    strangers.append(label)
+                    set_aside(line)
+            elif (first := line_of.setdefault(node, line)) != line:
+                self.problems.add(
+                    f"{self.sheet}: {kind}s {first + 1} and {line + 1} are both for {names[node]}"
+                )
         for node, name in enumerate(names):
             if node not in line_of:
                 self.problems.add(f"{self.sheet}: the matrix has no {kind} for {name}")
