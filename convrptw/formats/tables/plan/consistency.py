@@ -10,7 +10,7 @@ case, spaces and punctuation.
 """
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, pairwise
@@ -25,10 +25,12 @@ from convrptw.formats.tables.meanings.data_rows import rows_about_nodes
 from convrptw.formats.tables.meanings.settings import TIME_LIMITS
 from convrptw.formats.tables.meanings.table import InputTable
 from convrptw.formats.tables.meanings.table_parts import TableRow
+from convrptw.formats.tables.plan.days import days_by_row
 from convrptw.formats.tables.plan.visits import PlanReader, PlanRow, column_named, name_essence
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label
+from convrptw.model.rules.choices import days_label
 from convrptw.model.solution import Solution, Times
 
 # Route sheets round clock times to the minute, and other times to two decimals.
@@ -36,12 +38,11 @@ from convrptw.model.solution import Solution, Times
 _CLOCK_ROUNDING = 0.51
 _DECIMAL_ROUNDING = 0.0051
 
+InputTables = list[InputTable]
 ListedRoute = list[PlanRow]  # the rows of one driver and day, in the order of their tables
 
 
-def find_conflicts(
-    routes: list[ListedRoute], lists: list[InputTable], reader: PlanReader
-) -> list[str]:
+def find_conflicts(routes: list[ListedRoute], lists: InputTables, reader: PlanReader) -> list[str]:
     """Return the conflicts with these `lists` of drivers, and warn of all other differences."""
     routes = [[row for row in route if not row.is_marker] for route in routes]
     visits = [row for row in chain(*routes) if row.node]
@@ -109,42 +110,66 @@ def _has_stale_loads(route: ListedRoute) -> bool:
 
     As it was written, each load is the next load plus the next quantity, and the last is 0.
     """
-    expected = [row.number_under("load") + row.number_under("quantity") for row in route[1:]]
-    return any(
-        abs(row.number_under("load") - load) > 1e-4 for row, load in zip(route, [*expected, 0])
-    )
+    expected = 0.0
+    for row in reversed(route):
+        load = row.number_under("load")
+        if abs(load - expected) > 1e-4:
+            return True
+        expected = load + row.number_under("quantity")
+    return False
 
 
 def _list_differences(
     table: InputTable, visits: list[PlanRow], reader: PlanReader
 ) -> Iterator[str]:
-    """Compare the routes with a list of each customer's driver and number of visits."""
+    """Compare the routes with a list of each customer's drivers, their visits and their days."""
+    instance = reader.instance
     drivers = table.column("driver")
     ids = table.column("id")
     if counts := column_named(table, "visits"):
         counts.use()
-    planned = Counter((visit.node, visit.driver) for visit in visits)
+    planned = defaultdict(list)  # the days of the visits, by node and driver
+    for visit in visits:
+        planned[visit.node, visit.driver].append(visit.day)
     unlisted = {visit.node for visit in visits}
+    rows = rows_about_nodes(ids, reader.directory, lambda row: drivers.cell(row) != "")
+    written_days = days_by_row(table, rows, instance) if _plan_decides_days(instance) else {}
 
-    for number in rows_about_nodes(ids, reader.directory, lambda row: drivers.cell(row) != ""):
+    for number in rows:
         row = TableRow(table, number)
         customer = ids.take(number)
         driver = reader.driver_named(drivers.take(number), row)
         stated_count = text_of(counts.take(number)) if counts else ""
+        if stated_days := written_days.get(number, {}):
+            row.take("visit_days")
         if (node := reader.directory.find(customer)) is None:
             yield reader.no_such_customer(row, customer)
-        elif node and not (count := planned[node, driver]):
+        if not node:
+            continue
+        unlisted.discard(node)
+        if not (days := planned.get((node, driver))):
             actual = " and ".join(other for each, other in planned if each == node)
             yield (
                 f"{row} gives {text_of(customer)} to driver {driver or 'nobody'}, "
                 "but in the routes it has " + (f"driver {actual}" if actual else "no driver")
             )
-        elif node and stated_count not in ("", str(count)):
-            actual = count_label(count, "visit")
+        elif stated_count not in ("", str(len(days))):
+            actual = count_label(len(days), "visit")
             yield f"{row} says {stated_count[:40]}, but the routes have {actual}"
-        unlisted.discard(node or 0)
+        elif any(stated_days) and set(stated_days.values()) != set(days):
+            yield f"{row} has other days than the routes, which have {days_label(instance, days)}"
     for node in sorted(unlisted):
-        yield f"{table.sheet} lacks {reader.instance.ids[node - 1]}, who is in the routes"
+        yield f"{table.sheet} lacks {instance.ids[node - 1]}, who is in the routes"
+
+
+def _plan_decides_days(instance: Instance) -> bool:
+    """Return whether a driver's days at a customer are the plan's choice, and names can tell them.
+
+    Otherwise a list's days only repeat the instance, and are not compared.
+    """
+    names = instance.day_names or ()
+    has_choices = bool(instance.day_choices) or max(instance.driver_limits) > 1
+    return has_choices and len(set(map(str.casefold, names))) == len(names)
 
 
 def question_times(

@@ -16,7 +16,6 @@ from convrptw.formats.tables.cells.days import (
     possible_days,
     read_days,
 )
-from convrptw.formats.tables.cells.sheet import Cell
 from convrptw.formats.tables.cells.words import NO, NOTHING, lower_text, text_of, unique
 from convrptw.formats.tables.meanings.headings import SITE_KEYS
 from convrptw.formats.tables.meanings.table import InputTable
@@ -41,31 +40,36 @@ def days_by_row(
 
     The result is empty if the rows name no days.
     """
-    own_names = instance.day_names or ()
+    own_names = set(instance.day_names or ())
     # A table with windows, service times or positions (`SITE_KEYS`) also describes the customers.
     # Its lists of days and its columns for each day are then their orders, and not the plan's days.
     is_only_a_plan = not table.has_any(*SITE_KEYS)
-    written: dict[int, list[Cell]] = {}
-    if table.has("day") or (is_only_a_plan and table.has("visit_days")):
-        column = table.column("day" if table.has("day") else "visit_days")
+    key = "visit_days" if is_only_a_plan and not table.has("day") else "day"
+    written: dict[int, list[str]] = {}
+    if table.has(key):
+        column = table.column(key)
         for row in rows:
             cell = column.cell(row)
-            written[row] = [cell] if text_of(cell) in own_names else listed_days(cell)
+            text = text_of(cell)
+            # A run's list of customers joins the instance's own names with a plus.
+            names = [text] if text in own_names else text.split(" + ")
+            are_own = own_names.issuperset(names)
+            written[row] = names if are_own else list(map(text_of, listed_days(cell)))
     elif is_only_a_plan:
         for column in table.day_columns:
             column.take_heading()
             for row in rows:
                 days = written.setdefault(row, [])
                 if lower_text(column.take(row)) not in (*NOTHING, *NO):
-                    days.append(column.cell(table.header))
+                    days.append(column.heading)
 
-    cells = unique(chain(*written.values()))
+    texts = unique(chain(*written.values()))
     meant = {}
-    if any(text_of(cell) not in own_names for cell in cells):
+    if not own_names.issuperset(texts):
         place = table.column("day") if table.has("day") else table
-        meant = read_days(cells, table.options.date_order, place)
-    indexes = {cell: _day_index(text_of(cell), meant.get(cell), instance) for cell in cells}
-    return {row: {text_of(cell): indexes[cell] for cell in own} for row, own in written.items()}
+        meant = read_days(texts, table.options.date_order, place)
+    indexes = {text: _day_index(text, meant.get(text), instance) for text in texts}
+    return {row: {text: indexes[text] for text in own} for row, own in written.items()}
 
 
 def _day_index(text: str, day: WrittenDay | None, instance: Instance) -> int | None:

@@ -1,7 +1,8 @@
 """Finds the tables of a plan on the sheets of a file, and puts their rows together as routes.
 
 Several sheets add up, as when each driver or each day has one. Route sheets also show a *cover*: a
-visit that another driver makes in place of the customer's usual one.
+visit that another driver makes in place of the customer's usual one. Only their column `COVERING`
+marks one, so a customer's second driver is otherwise left to the check of its limit on drivers.
 
 A *route sheet* is a plan as a table, as a run writes it. Its column of stops has a number for each
 visit, and a word (`DEPARTURE`, `ABSENT` or that for a return) in the depot's rows, which are
@@ -26,8 +27,9 @@ from convrptw.formats.plans.plan_file import (
     detail_headings,
 )
 from convrptw.formats.plans.staffing import staffed
+from convrptw.formats.problems import warn_of_first
 from convrptw.formats.tables.cells.messages import remark
-from convrptw.formats.tables.cells.sheet import Sheet
+from convrptw.formats.tables.cells.sheet import Sheets
 from convrptw.formats.tables.cells.words import NOTHING, quoted, squashed, unique
 from convrptw.formats.tables.meanings.headings import SITE_KEYS, key_of
 from convrptw.formats.tables.meanings.rosters import TERM_KEYS, cut_out_rosters
@@ -35,7 +37,12 @@ from convrptw.formats.tables.meanings.table import InputTable, TableContext
 from convrptw.formats.tables.meanings.table_parts import Column
 from convrptw.formats.tables.meanings.table_search import find_tables
 from convrptw.formats.tables.meanings.topics import is_detail
-from convrptw.formats.tables.plan.consistency import ListedRoute, find_conflicts, question_times
+from convrptw.formats.tables.plan.consistency import (
+    InputTables,
+    ListedRoute,
+    find_conflicts,
+    question_times,
+)
 from convrptw.formats.tables.plan.days import days_of_sheet
 from convrptw.formats.tables.plan.visits import PlanReader, PlanRow, column_named
 from convrptw.formats.tables.unused import name_unused, reporting_cell_doubts
@@ -44,7 +51,7 @@ from convrptw.model.labels import count_label
 from convrptw.model.solution import Route, Solution
 
 
-def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -> PlanFile | None:
+def tables_plan(instance: Instance, sheets: Sheets, options: ReadOptions) -> PlanFile | None:
     """Return the plan as it is written, valid or not; or None if no sheet resembles a plan."""
     # A column that pins customers to drivers may also serve as today's plan, so the option
     # `columns.allowed` must not claim it here.
@@ -71,6 +78,7 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
         weeks = [[rows_by_driver[name][day] for day in range(instance.days)] for name in names]
         solution = Solution(tuple(tuple(map(_route, week)) for week in weeks))
         context.problems.stop_if_any()
+        warn_of_first(reader.assumed_patterns)
         conflicts = find_conflicts(routes, lists, reader)
     remark(f"The plan has {count_label(len(names), 'driver')}: {quoted(names)}")
     _set_aside_derived_columns([*tables, *lists], instance)
@@ -98,9 +106,7 @@ def tables_plan(instance: Instance, sheets: list[Sheet], options: ReadOptions) -
     return replace(plan, solution=solution)
 
 
-def _plan_tables(
-    found: list[InputTable], instance: Instance
-) -> tuple[list[InputTable], list[InputTable]]:
+def _plan_tables(found: InputTables, instance: Instance) -> tuple[InputTables, InputTables]:
     """Return the tables that say most about routes, and the lists of each customer's driver."""
     with_drivers = [table for table in found if table.has("driver")]
     possible = with_drivers or [table for table in found if table.has("id", "stop")]
@@ -157,7 +163,7 @@ def _reloading_markers(rows: ListedRoute) -> Iterator[PlanRow]:
                 yield row
 
 
-def _set_aside_derived_columns(tables: list[InputTable], instance: Instance) -> None:
+def _set_aside_derived_columns(tables: InputTables, instance: Instance) -> None:
     """Name in one remark the columns that follow from the instance, such as the loads.
 
     They are set aside, so that `name_unused` does not warn of them. A column `is_left` if nothing

@@ -14,7 +14,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from convrptw.errors import InputError
 from convrptw.formats.plans.plan_file import ABSENT, DEPARTURE, RETURN, days_ordered
@@ -43,13 +43,14 @@ _NOBODY = (  # what programs write in place of a driver
 )
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False)
 class PlanRow(TableRow):
     """A row of a plan on one of its days: a visit to a customer, or a row of the depot."""
 
-    driver: str
-    day: int
-    rank: float  # orders the rows of a route: the stop, the arrival or the row. NaN for a marker.
+    driver: str = ""
+    day: int = 0
+    # It orders the rows of a route: the stop, the arrival or the row. A marker has none.
+    rank: float = math.nan
 
     @property
     def is_marker(self) -> bool:
@@ -75,14 +76,13 @@ def column_named(table: InputTable, name: str) -> Column | None:
     return next((column for column in table.columns if bare_name(column.heading) == name), None)
 
 
-def name_essence(name: str) -> tuple[str, ...]:
-    """Return the parts of a name without case, accents, spaces, punctuation and leading zeros."""
+def name_essence(name: str) -> str:
+    """Return a name without case, accents, spaces, punctuation and leading zeros."""
     # The range holds the accents, which the normalisation has split from their letters.
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
     parts = re.findall(r"[^\W\d_]+|\d+|[^\w\s.,;:'\"!?()-]", plain)
     spaced = " ".join(part.lstrip("0") or "0" for part in parts)
-    joined = re.sub(r"(?<=\D) (?=\D)", "", spaced)  # 1-2 must not become 12
-    return tuple(joined.split()) or (name,)
+    return re.sub(r"(?<=\D) (?=\D)", "", spaced) or name  # 1-2 must not become 12
 
 
 class PlanReader:
@@ -93,6 +93,7 @@ class PlanReader:
         self.directory = Directory(instance.ids, instance.depot_id or "0")
         # Each stranger's message, mapped to the customer's name, or to a blank if it is a day.
         self.strangers: dict[str, str] = {}
+        self.assumed_patterns: list[str] = []  # a warning for each row that leaves its days open
         self._roster = dict.fromkeys(driver.id for driver in instance.drivers)
         self._first_spellings = {name_essence(name): name for name in reversed(self._roster)}
         self._seen_spellings: set[str] = set()
@@ -112,67 +113,75 @@ class PlanReader:
     def rows_of(self, table: InputTable) -> Iterator[PlanRow]:
         """Yield each row once for each of its days.
 
-        If neither the table nor its sheet names days, a row holds for all its customer's orders.
+        Its days are in its own cells, or else in the name of its sheet, or else are assumed.
         """
         instance = self.instance
         if not table.has("id") and table.has("stop"):  # then the "stop" is the customer
             table.candidates["id"] = table.candidates.pop("stop")
-        drivers = table.column("driver")
-        ids = table.column("id")
-        if table.has("day"):
-            table.column("day")
-        ranks = next((table.column(key) for key in ("stop", "arrival") if table.has(key)), None)
+        rank_key = "stop" if table.has("stop") else "arrival"
+        claimed = set(map(table.column, ["driver", "id", *filter(table.has, ("day", rank_key))]))
 
         def is_mostly_filled(row: int) -> bool:
-            are_filled = [column.cell(row) != "" for column in table.columns if column.is_used]
-            return sum(are_filled) >= min(len(are_filled), 3)
+            return sum(column.cell(row) != "" for column in claimed) >= min(len(claimed), 3)
 
-        rows = rows_about_nodes(ids, self.directory, is_mostly_filled)
+        rows = rows_about_nodes(table.column("id"), self.directory, is_mostly_filled)
         written_days = days_by_row(table, rows, instance)
         sheet_days = days_of_sheet(table, instance)
         for number in rows:
-            row = TableRow(table, number)
-            if not (found := self._node_and_rank(row, ids, ranks)):
+            row = PlanRow(table, number)
+            if not self._read_stop(row, rank_key):
                 continue
-            node, rank = found
-            days = [] if written_days else sheet_days or days_ordered(instance, node)
+            days = [] if written_days else sheet_days or self._assumed_days(row)
             for text, day in written_days.get(number, {}).items():
                 if day is not None:
                     days.append(day)
-                elif not math.isnan(rank):
+                elif not math.isnan(row.rank):
                     message = f"{row}: {text[:40]!r} does not name one day of {instance.name}"
                     self.strangers[message] = ""
-            driver = self.driver_named(drivers.cell(number), row)
+            cell = row.cell("driver")
+            row.driver = driver = self.driver_named(cell, row)
             if re.fullmatch(_NOBODY, driver) and driver not in self._roster:
-                drivers.at(number).report(f"{quote(drivers.cell(number))} is no driver")
+                row.at("driver").report(f"{quote(cell)} is no driver")
             for day in days:
-                yield PlanRow(table, number, node=node, driver=driver, day=day, rank=rank)
+                yield replace(row, day=day)
 
-    def _node_and_rank(
-        self, row: TableRow, ids: Column, ranks: Column | None
-    ) -> tuple[int, float] | None:
-        """Take the row's cells. Return None if it is faulty, or the instance lacks its customer."""
+    def _assumed_days(self, row: PlanRow) -> list[int]:
+        """Return the days of a row that names none: its customer's orders or first pattern."""
+        patterns = self.instance.day_choices.get(row.node)
+        if patterns is None:
+            return days_ordered(self.instance, row.node)
+        self.assumed_patterns.append(
+            f"{row} names no days, so its customer is given the first of its choices of days"
+        )
+        return [day for day, is_chosen in enumerate(patterns[0]) if is_chosen]
+
+    def _read_stop(self, row: PlanRow, rank_key: str) -> bool:
+        """Take the row's cells, and give it its node and rank unless it is a marker.
+
+        Return False if it is faulty, or the instance lacks its customer.
+        """
         table = row.table
-        customer = ids.cell(row.row)
+        customer = row.cell("id")
+        stop = row.cell(rank_key)
         blanks = [
             column for column in table.columns if column.is_used and column.take(row.row) == ""
         ]
         node = self.directory.find(customer)
-        stop = ranks.cell(row.row) if ranks else ""
         if lower_text(stop) in (DEPARTURE, RETURN, ABSENT) or (blanks and node == 0):
             if node and squashed_text(customer) not in DEPOT_WORDS:
                 row.report(f"a visit to {excerpt(customer)} needs a stop number, not {stop!r}")
             # It is a marker. Its stop and its id may be blank, but without a driver or a day it is
             # skipped.
-            return None if set(blanks) - {ranks, ids} else (0, math.nan)
+            return set(blanks).issubset(table.first_for("id", rank_key))
         if blanks:
             blanks[0].at(row.row).report("the value is missing")
-            return None
-        rank = ranks.at(row.row).parse(_rank, table, stop) if ranks else float(row.row)
+            return False
+        row.rank = row.at(rank_key).parse(_rank, table, stop) if row.has(rank_key) else row.row
         if node is None:
             self.strangers[self.no_such_customer(row, customer)] = text_of(customer)
-            return None
-        return node, rank
+            return False
+        row.node = node
+        return True
 
     def no_such_customer(self, row: TableRow, customer: Cell) -> str:
         return f"{row}: {self.instance.name} has no customer {excerpt(customer)!r}"
