@@ -13,13 +13,13 @@ limits, such as the longest shift.
 """
 
 import difflib
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import filterfalse
 
 from convrptw.analysis.records import (
     LIMIT_KEYS,
+    RULE_KEYS,
     SOLVER_GROUPS,
     Keys,
     RunRecord,
@@ -73,11 +73,14 @@ class Group:
         return sorted({run.time_costs for run in self.finished})
 
     def limit(self, key: str) -> float:
-        """Return the group's value of one of the `LIMIT_KEYS`. Infinity means that it has none."""
+        """Return the group's value of one of the `LIMIT_KEYS`, or else that of the paper's model.
+
+        Infinity means that there is no limit.
+        """
         try:
             return float(self.settings[key])
         except (KeyError, ValueError):
-            return math.inf
+            return float(RULE_KEYS[key].default)
 
 
 Groups = Sequence[Group]
@@ -126,10 +129,12 @@ def group_runs(runs: Runs, keys: Keys) -> Groups:
 def with_baseline_first(groups: Groups, setting: str) -> Groups:
     """Move to the front the groups that have `setting`, which is a text such as `solver=ts`."""
     key, _, value = setting.partition("=")
-    if all(group.settings.get(key) != value for group in groups):
+    spellings = (value, "Infinity") if value == "inf" else (value,)  # the store spells it as JSON
+    ordered = sorted(groups, key=lambda group: group.settings.get(key) not in spellings)
+    if not ordered or ordered[0].settings.get(key) not in spellings:
         labels = "; ".join(group.label for group in groups[:8])
         raise InputError(f"--baseline: no group has {setting}; there are: {labels}")
-    return sorted(groups, key=lambda group: group.settings.get(key) != value)
+    return ordered
 
 
 def varied_keys(runs: Runs, given: Keys = ()) -> Keys:

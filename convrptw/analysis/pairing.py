@@ -9,7 +9,7 @@ A *draw* is an instance that was made from a benchmark instance by drawing its o
 data.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
@@ -18,7 +18,6 @@ from convrptw.analysis.intervals import CONFIDENCE, Estimate, clustered_interval
 from convrptw.analysis.records import (
     ROUTE_COST,
     RULE_KEYS,
-    Keys,
     RunRecord,
     Runs,
     grouped,
@@ -47,6 +46,8 @@ FLEET_AND_TRAVEL = ("nv", "tt", TRAVEL_PERCENT, TRAVEL_PERCENT_AT_EQUAL_FLEETS)
 # A clear difference needs this many. Two may agree by chance, which gives an interval of no width.
 FEWEST_CLUSTERS = 3
 TIE = 1e-9  # a difference up to this is rounding error
+# This param draws other days to choose from, and leaves the orders as they are.
+_PATTERN_SHARE = "instance.pattern_share"
 
 
 class Pair(NamedTuple):
@@ -103,7 +104,7 @@ def paired_runs(baseline: Runs, other: Runs) -> list[Pair]:
 
 
 def paired_differences(
-    baseline: Runs, other: Runs, measures: Keys, confidence: float = CONFIDENCE
+    baseline: Runs, other: Runs, measures: Iterable[str], confidence: float = CONFIDENCE
 ) -> list[Difference]:
     """Return the difference in each measure. A measure that no pair has is left out."""
     pairs = paired_runs(baseline, other)
@@ -140,18 +141,27 @@ def _runs_on_shared_instances(*sides: Runs) -> list[tuple[Runs, Runs]]:
     Instances are matched by their data, since a copy under another name is no further evidence.
     An optional rule is part of that data. So if the two sides set different rules, which is then
     what they are compared for, their instances are matched by the data without those rules.
+    Sides that differ in the share of customers with patterns have the same orders too.
     """
-    # For each side, these are the combinations of the optional rules' values that its runs have.
-    rules, other_rules = (
-        {tuple(run.params.get(key, "null") for key in RULE_KEYS) for run in runs} for runs in sides
-    )
+
+    def differ_in(keys: Iterable[str]) -> bool:
+        """Tell whether the sides share no combination of these params' values."""
+        first, second = (
+            {tuple(run.params.get(key, "null") for key in keys) for run in runs} for runs in sides
+        )
+        return not first & second
+
+    rules_differ, patterns_differ = differ_in(RULE_KEYS), differ_in([_PATTERN_SHARE])
 
     def instance_key(run: RunRecord) -> tuple:
-        if rules & other_rules:
-            return (run.fingerprint,)
-        name = run.params.get("instance.name", "").upper()
-        # The base fingerprint is that of the instance without the rules that a config key adds.
-        return name, run.tags.get("base_fingerprint") or run.fingerprint
+        if patterns_differ:
+            # The generator ends the name with the share, as in `R101-n20-s0-patterns0.5`.
+            return (run.instance.partition("-patterns")[0],)
+        if rules_differ:
+            name = run.params.get("instance.name", "").upper()
+            # The base fingerprint is that of the instance without the rules that a config key adds.
+            return name, run.tags.get("base_fingerprint") or run.fingerprint
+        return (run.fingerprint,)
 
     first, second = (grouped(runs, instance_key) for runs in sides)
     return [(first[key], second[key]) for key in sorted(first) if key in second]

@@ -35,6 +35,7 @@ SOLVER_GROUPS = ("ts",)
 # `LIMIT_KEYS`. As the order is reversed, that is the one that comes last in the model's `RULES`.
 RULE_KEYS = {f"instance.{key}": rule for key, rule in reversed(SETTINGS.items())}
 LIMIT_KEYS = [key for key, rule in RULE_KEYS.items() if isinstance(rule, Limit)]
+DRIVER_LIMIT = "instance.max_drivers_per_customer"
 
 Keys = Sequence[str]  # of params, tags or metrics
 ValuesByKey = Mapping[str, str]  # of params or tags

@@ -1,14 +1,15 @@
-"""What a cost on time changes, where a sweep varies `time_cost` or `balance_cost`.
+"""What a setting changes that makes another problem: a cost on time, or an instance's limit.
 
-Settings with different costs solve different problems, so none of them is ahead of another. Groups
-that differ in nothing but these costs form a *series*. Each is measured against the *baseline*,
-which has the lowest costs of its series, in the four totals that the objective counts.
+Settings that solve different problems cannot be ahead of one another. Groups that differ in nothing
+but such keys form a *series*. Each is measured against the *baseline*, which is the group of its
+series that asks least of a plan: the one with the lowest costs, or with the loosest limit.
 
 A *group* holds the runs of one setting, and `nv` is the number of vehicles.
 """
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from convrptw.analysis.grouping import Group, Groups
 from convrptw.analysis.pairing import (
@@ -18,10 +19,10 @@ from convrptw.analysis.pairing import (
     Difference,
     paired_differences,
 )
-from convrptw.analysis.records import grouped
+from convrptw.analysis.records import Keys, grouped
 from convrptw.model.gap import TIME_COSTS
 
-# These are the measures that are compared, each with the name of its total.
+# These are the measures in which costs on time are compared, each with the name of its total.
 TOTAL_NAMES = {
     "nv": "the vehicles",
     TRAVEL_PERCENT: "the travel time",
@@ -33,19 +34,33 @@ TOTAL_NAMES = {
 class TradeOff(NamedTuple):
     """One group against the baseline of its series."""
 
+    series: str  # its label, which names the values of all other keys
     group: Group
     baseline: Group
     changes: list[Difference]
 
 
-def trade_offs(groups: Groups) -> list[TradeOff]:
-    """List them series by series, each by rising costs."""
+def against_first(
+    groups: Groups,
+    keys: Keys,
+    order: Callable[[Group], Any],
+    measures: Iterable[str],
+    reverse: bool = False,
+) -> Iterator[TradeOff]:
+    """Form the series of these keys, sort each by `order`, and measure it against its first group.
+
+    That group is yielded too, with changes of 0. One that shares no instance with it is not.
+    """
     finished = (group for group in groups if group.finished)
-    by_other_keys = grouped(finished, lambda group: replace(group, omitted_keys=TIME_COSTS).label)
-    found = []
-    for series in by_other_keys.values():
-        baseline, *others = sorted(series, key=lambda group: group.time_costs)
-        for group in others:
-            if changes := paired_differences(baseline.runs, group.runs, list(TOTAL_NAMES)):
-                found.append(TradeOff(group, baseline, changes))
-    return found
+    by_other_keys = grouped(finished, lambda group: replace(group, omitted_keys=keys).label)
+    for label, series in by_other_keys.items():
+        series.sort(key=order, reverse=reverse)
+        for group in series:
+            if changes := paired_differences(series[0].runs, group.runs, measures):
+                yield TradeOff(label, group, series[0], changes)
+
+
+def trade_offs(groups: Groups) -> list[TradeOff]:
+    """List what the costs on time change, series by series, each by rising costs."""
+    found = against_first(groups, TIME_COSTS, lambda group: group.time_costs, TOTAL_NAMES)
+    return [one for one in found if one.group is not one.baseline]

@@ -44,8 +44,9 @@ def _parser() -> argparse.ArgumentParser:
         default="short",
         help="short (default): time limits of up to 5 seconds; paper: its own, of up to 60 "
         "minutes; cost: what consistency costs by size, order probability, horizon and service "
-        "time; resilience: which plans cope better with an absent driver; workload: what less "
-        "waiting and balanced weeks cost",
+        "time; drivers: how much of that a second or third driver wins back; resilience: which "
+        "plans cope better with an absent driver; workload: what less waiting and balanced weeks "
+        "cost",
     )
     add("--instances", metavar="NAME,...", default="all", help="such as C101,R2; default: all")
     add(

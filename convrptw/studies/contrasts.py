@@ -10,13 +10,15 @@ are about the problem, so they take the best plan, and their intervals are more 
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import replace
 from statistics import fmean
 
 from convrptw.analysis.intervals import Estimate, clustered_interval
-from convrptw.analysis.records import RunRecord, Runs, grouped, having, only_finished
+from convrptw.analysis.records import DRIVER_LIMIT, RunRecord, Runs, grouped, having, only_finished
+from convrptw.analysis.settling import objective_of
 from convrptw.formats.generator import instance_class
+from convrptw.model.objective import Totals
 
 # The factors that studies vary, by their keys in the config's section `instance`. Each has the
 # level that the paper uses. The paper has no single size, so 0 stands there and matches none.
@@ -27,33 +29,30 @@ EFFECT_NOTE = "means over instances, with 95% intervals that allow for their sha
 
 Levels = dict[str, float]  # by factor
 Draw = tuple[str, str]  # the name of Solomon's instance, and the seed of its orders
-PlanByDraw = dict[Draw, RunRecord]  # a plan is known by the record of the run that found it
 EffectByDraw = dict[Draw, float]
+Effects = Mapping[str, EffectByDraw]  # by their headings in tables and charts
 
 
-@dataclass(frozen=True)
-class Contrast:
-    """Two plans for each of the same draws. Its effects are the other plan minus the baseline's."""
+class Contrast(dict[Draw, tuple[RunRecord, RunRecord]]):
+    """For each draw, the baseline's plan and another. Its effects are the second minus the first.
 
-    baseline: PlanByDraw
-    other: PlanByDraw
+    A plan is known by the record of the run that found it. The metric `nv` is the number of
+    vehicles, and `tt` the travel time.
+    """
 
-    def __len__(self) -> int:
-        return len(self.baseline)
-
-    def on(self, draws: Iterable[Draw]) -> "Contrast":
-        """Keep only those of these draws for which both sides have a plan."""
-        kept = sorted(self.baseline.keys() & self.other.keys() & set(draws))
-        return Contrast(*({draw: side[draw] for draw in kept} for side in self.sides))
+    def on(self, draws: Container[Draw]) -> "Contrast":
+        """Keep only those of its draws that are among these."""
+        return Contrast({draw: self[draw] for draw in self if draw in draws})
 
     @property
-    def sides(self) -> tuple[PlanByDraw, PlanByDraw]:
-        return self.baseline, self.other
+    def sides(self) -> list[Runs]:
+        """The baseline's plans, and the others."""
+        return list(zip(*self.values()))
 
     @property
     def levels(self) -> Levels:
         """The level of each factor, which all of its runs share."""
-        return _levels(next(iter(self.baseline.values())))
+        return levels_of(self.sides[0][0])
 
     @property
     def size(self) -> int:
@@ -63,27 +62,30 @@ class Contrast:
     @property
     def effort(self) -> float:
         """The effort limit of the baseline's searches, which is infinite for the exact solver."""
-        return _effort(next(iter(self.baseline.values())))
+        return _effort(self.sides[0][0])
 
     @property
     def proven(self) -> bool:
         """Whether all of its plans are proven to be optimal."""
-        return all(
-            run.tags.get("status") == "optimal" for side in self.sides for run in side.values()
-        )
+        return all(run.tags.get("status") == "optimal" for side in self.sides for run in side)
+
+    @property
+    def fleets(self) -> list[int]:
+        """The vehicles of all the baseline's plans together, and those of the others."""
+        return [round(sum(run.metrics["nv"] for run in side)) for side in self.sides]
 
     def extra(self, metric: str, scale: float = 1) -> EffectByDraw:
         """Return the difference in a metric, times `scale`, wherever both plans have it."""
         return {
-            draw: scale * (self.other[draw].metrics[metric] - run.metrics[metric])
-            for draw, run in self.baseline.items()
-            if metric in run.metrics and metric in self.other[draw].metrics
+            draw: scale * (other.metrics[metric] - baseline.metrics[metric])
+            for draw, (baseline, other) in self.items()
+            if metric in baseline.metrics and metric in other.metrics
         }
 
     def percent(self, metric: str) -> EffectByDraw:
         """Return the difference in a metric, in percent of the baseline's value."""
         extra = self.extra(metric, 100)
-        return {draw: extra[draw] / self.baseline[draw].metrics[metric] for draw in extra}
+        return {draw: extra[draw] / self[draw][0].metrics[metric] for draw in extra}
 
     @property
     def vehicles(self) -> EffectByDraw:
@@ -91,15 +93,13 @@ class Contrast:
         return self.extra("nv")
 
     @property
-    def travel_at_any_fleet(self) -> EffectByDraw:
-        """The extra travel time, in percent of the baseline's."""
-        return self.percent("tt")
+    def at_equal_fleets(self) -> "Contrast":
+        return self.on({draw for draw, extra in self.vehicles.items() if not extra})
 
     @property
     def travel(self) -> EffectByDraw:
         """The extra travel in percent at equal fleets only, as more vehicles can shorten it."""
-        travel = self.travel_at_any_fleet
-        return {draw: travel[draw] for draw, extra in self.vehicles.items() if not extra}
+        return self.at_equal_fleets.percent("tt")
 
 
 Contrasts = list[Contrast]
@@ -109,20 +109,52 @@ def draw_of(run: RunRecord) -> Draw:
     return run.family, run.params["instance.seed"]
 
 
+def levels_of(run: RunRecord) -> Levels:
+    """Return the run's level of each factor, or the paper's where the run did not set it."""
+    logged = {factor: run.number(f"instance.{factor}") for factor in PAPER_LEVELS}
+    return {key: PAPER_LEVELS[key] if level is None else level for key, level in logged.items()}
+
+
+def driver_limit(run: RunRecord) -> float:
+    """Return the most different drivers that the run's plan may send to a customer."""
+    return math.inf if run.params["consistent"] == "false" else run.number(DRIVER_LIMIT) or 1
+
+
+def contrast_of(baseline: Runs, other: Runs) -> Contrast:
+    """Pair the best plans of two sets of finished runs, on the draws that both have."""
+    first, second = map(_best_by_draw, (baseline, other))
+    return Contrast({draw: (first[draw], second[draw]) for draw in sorted(first) if draw in second})
+
+
 def contrasts_by_levels(runs: Runs, key: str, baseline: str, other: str) -> list[Contrasts]:
     """Contrast the best plans under two values of a key, such as `consistent`.
 
     There is a list for each combination of the factors' levels, in rising order. It has a contrast
     for each effort that was used there, from the weakest search to the exact solver.
     """
-    alike = grouped(only_finished(runs), lambda run: (*_levels(run).values(), _effort(run)))
-    contrasts = []
-    for _, same in sorted(alike.items()):
-        sides = [_best_plans(having(same, key, value)) for value in (baseline, other)]
-        # `on` drops the draws that only one side has, and an empty contrast is false.
-        if contrast := Contrast(*sides).on(sides[0]):
-            contrasts.append(contrast)
-    return list(grouped(contrasts, lambda one: tuple(one.levels.values())).values())
+    alike = grouped(only_finished(runs), lambda run: (*levels_of(run).values(), _effort(run)))
+    contrasts = (
+        contrast_of(having(same, key, baseline), having(same, key, other))
+        for _, same in sorted(alike.items())
+    )
+    # A contrast without any draw is false.
+    return list(grouped(filter(None, contrasts), lambda one: tuple(one.levels.values())).values())
+
+
+def with_best_plans(runs: Runs) -> Runs:
+    """Give each finished run the metrics of the best plan for its problem that any run has found.
+
+    A search's error would otherwise pass for an effect of its setting. The runs must differ only in
+    their draws, sizes, costs and limits on drivers. Any plan is valid under any costs, and under
+    any looser limit than its own.
+    """
+    finished = only_finished(runs)
+    # The order in which runs happened to finish must not decide between equally good plans.
+    ordered = sorted(
+        finished, key=lambda run: (run.number("vehicle_cost"), -driver_limit(run), run.time_costs)
+    )
+    by_orders = grouped(ordered, _orders_of)
+    return [replace(run, metrics=_best_for(run, by_orders[_orders_of(run)])) for run in finished]
 
 
 def on_shared_draws(contrasts: Contrasts) -> Contrasts:
@@ -130,7 +162,7 @@ def on_shared_draws(contrasts: Contrasts) -> Contrasts:
 
     The result is empty if they share no draw.
     """
-    shared = set.intersection(*(set(contrast.baseline) for contrast in contrasts))
+    shared = set.intersection(*map(set, contrasts))
     return [contrast.on(shared) for contrast in contrasts if shared]
 
 
@@ -155,6 +187,11 @@ def estimate(effect: EffectByDraw) -> Estimate:
     return Estimate(fmean(values), widest)
 
 
+def estimates(effects: Effects) -> dict[str, Estimate | None]:
+    """Estimate several effects for a chart. One without any draws has no estimate."""
+    return {heading: estimate(effect) if effect else None for heading, effect in effects.items()}
+
+
 def worded(effect: EffectByDraw, digits: int, unit: str = "") -> str:
     """Write an effect like `+1.8% (+1.2 to +2.4)`, or as nothing if it has no draws."""
     if not effect:
@@ -163,15 +200,25 @@ def worded(effect: EffectByDraw, digits: int, unit: str = "") -> str:
     return mean + unit + (f" ({' to '.join(ends)})" if ends else "")
 
 
-def _best_plans(runs: Runs) -> PlanByDraw:
+def _best_by_draw(runs: Runs) -> dict[Draw, RunRecord]:
     by_draw = grouped(runs, draw_of)
     return {draw: min(by_draw[draw], key=lambda run: run.metrics["objective"]) for draw in by_draw}
 
 
-def _levels(run: RunRecord) -> Levels:
-    """Return the run's level of each factor, or the paper's where the run did not set it."""
-    logged = {factor: run.number(f"instance.{factor}") for factor in PAPER_LEVELS}
-    return {key: PAPER_LEVELS[key] if level is None else level for key, level in logged.items()}
+def _orders_of(run: RunRecord) -> tuple:
+    return draw_of(run), run.number("instance.customers")
+
+
+def _best_for(run: RunRecord, same_orders: Runs) -> Mapping[str, float]:
+    """Return the metrics of the plan among these that is best for the run's problem."""
+
+    def value(other: RunRecord) -> float:
+        times = (other.metrics[key] for key in ("tt", "time_worked", "week_max"))
+        return round(objective_of(run).value(Totals(round(other.metrics["nv"]), *times)), 6)
+
+    valid = (other for other in same_orders if driver_limit(other) <= driver_limit(run))
+    # The run wins a tie, or a baseline would get balance that it never asked for.
+    return min(run, *valid, key=value).metrics
 
 
 def _effort(run: RunRecord) -> float:

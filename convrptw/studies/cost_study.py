@@ -10,6 +10,8 @@ values. A contrast holds both models' plans for each *draw*, which is one of Sol
 with random orders. Its `vehicles` and `travel` are the extra vehicles and the extra travel in
 percent, by draw; `travel` has only the draws with equal fleets. `worded(effect, digits)` writes the
 mean of such values with its interval.
+
+`drivers_study.py` adds the limits on drivers that lie between these two models.
 """
 
 import math
@@ -19,7 +21,6 @@ from convrptw.analysis.records import Runs, grouped
 from convrptw.formats.generator import instance_class
 from convrptw.model.gap import TOLERANCE
 from convrptw.model.labels import count_label, listed
-from convrptw.report.experiments.chart_style import Chart
 from convrptw.report.experiments.comparison_charts import TrendPoint, trend_chart
 from convrptw.report.experiments.page import Report, Section
 from convrptw.report.experiments.sections import complete_report
@@ -29,10 +30,13 @@ from convrptw.studies.contrasts import (
     PAPER_LEVELS,
     Contrast,
     Contrasts,
+    EffectByDraw,
     Levels,
     change,
+    contrast_of,
     contrasts_by_levels,
     estimate,
+    estimates,
     on_shared_draws,
     worded,
 )
@@ -43,10 +47,6 @@ _FACTOR_NAMES = {
     "probability": "order probability",
     "days": "days",
     "service_factor": "service time factor",
-}
-_PANEL_TITLES = {  # by the effect's name in `Contrast`
-    "vehicles": "Extra vehicles per instance",
-    "travel": "Extra travel time at equal fleets, %",
 }
 _COST_HEADER = (  # of `_cost_cells`
     "values",
@@ -84,10 +84,19 @@ def cost_report(runs: Runs) -> Report:
     return complete_report("What consistency costs", finding, sections, group_runs(runs, keys))
 
 
+def cost_point(series: str, level: float, cost: Contrast, travel: EffectByDraw) -> TrendPoint:
+    """Make a chart's point of a cost's extra vehicles, and of this extra travel."""
+    effects = {
+        "Extra vehicles per instance": cost.vehicles,
+        "Extra travel time at equal fleets, %": travel,
+    }
+    return TrendPoint(series, level, estimates(effects), filled=cost.proven)
+
+
 def _finding(by_size: Contrasts) -> str:
     """State the cost at the largest size, and how each size compares with the paper's range."""
     largest = by_size[-1]
-    without, with_consistency = _fleets(largest)
+    without, with_consistency = largest.fleets
     text = (
         f"At {largest.size} customers, the {_basis(largest)} plans use "
         f"{with_consistency} vehicles with consistency and {without} without."
@@ -139,13 +148,21 @@ def _factor_section(costs: Contrasts, factor: str) -> Section | None:
             for cost in of_series
         ],
     )
-    trends = (_trend(label, series[label], factor) for label in series)
-    return Section(
-        title=name.capitalize(),
-        text=" ".join(filter(None, trends)),
-        charts=[_factor_chart(series, factor)],
-        tables=[table],
+    chart = trend_chart(
+        f"The cost of consistency by {name}",
+        "Means with 95% intervals. Filled dots are proven, and hollow ones heuristic.",
+        name.capitalize(),
+        [
+            cost_point(label, cost.levels[factor], cost, cost.travel)
+            for label in series
+            for cost in series[label]
+        ],
+        to_scale=True,
+        paper_range=PAPER_RANGE,
     )
+    trends = (_trend(label, series[label], factor) for label in series)
+    text = " ".join(filter(None, trends))
+    return Section(title=name.capitalize(), text=text, charts=[chart], tables=[table])
 
 
 def _trend(label: str, costs: Contrasts, factor: str) -> str:
@@ -166,32 +183,9 @@ def _trend(label: str, costs: Contrasts, factor: str) -> str:
     return text + "."
 
 
-def _factor_chart(series: dict[str, Contrasts], factor: str) -> Chart:
-    panels = {
-        title: {
-            label: [
-                TrendPoint(cost.levels[factor], estimate(effect), filled=cost.proven)
-                for cost in series[label]
-                if (effect := getattr(cost, field))
-            ]
-            for label in series
-        }
-        for field, title in _PANEL_TITLES.items()
-    }
-    levels = sorted({cost.levels[factor] for costs in series.values() for cost in costs})
-    return trend_chart(
-        f"The cost of consistency by {_FACTOR_NAMES[factor]}",
-        "Means with 95% intervals. Filled dots are proven, and hollow ones heuristic.",
-        _FACTOR_NAMES[factor].capitalize(),
-        {level: f"{level:g}" for level in levels},
-        panels,
-        PAPER_RANGE,
-    )
-
-
 def _class_section(cost: Contrast) -> Section:
     # A draw is a pair of the instance's name and a seed.
-    classes = grouped(cost.baseline, lambda draw: instance_class(draw[0]))
+    classes = grouped(cost, lambda draw: instance_class(draw[0]))
     table = ReportTable(
         key="cost_by_class",
         title=f"The cost by class, at {cost.size} customers",
@@ -238,7 +232,7 @@ def _check_tables(checks: list[Contrasts]) -> list[ReportTable]:
 
         # Each `error` contrasts two plans of one model: the usual search's minus the stronger
         # method's.
-        for model, error in zip(("VRPTW", "ConVRPTW"), map(Contrast, strong.sides, usual.sides)):
+        for model, error in zip(("VRPTW", "ConVRPTW"), map(contrast_of, strong.sides, usual.sides)):
             vehicles = error.vehicles.values()
             more = sum(extra > 0 for extra in vehicles)
             fewer = sum(extra < 0 for extra in vehicles)
@@ -283,17 +277,12 @@ def _cost_cells(cost: Contrast) -> ReportRow:
     return [
         _basis(cost),
         len(cost),
-        *_fleets(cost),
+        *cost.fleets,
         worded(cost.vehicles, 2),
         len(cost.travel),
         worded(cost.travel, 1),
-        worded(cost.travel_at_any_fleet, 1),
+        worded(cost.percent("tt"), 1),
     ]
-
-
-def _fleets(cost: Contrast) -> list[int]:
-    """Count the vehicles of all plans without consistency, and then of those with it."""
-    return [round(sum(run.metrics["nv"] for run in side.values())) for side in cost.sides]
 
 
 def _basis(cost: Contrast) -> str:

@@ -19,6 +19,7 @@ from convrptw.config.solver_groups import chosen_files
 from convrptw.formats.generator import instance_class, solomon_names
 from convrptw.report.experiments.page import Report, origin_note
 from convrptw.studies.cost_study import cost_report
+from convrptw.studies.drivers_study import drivers_report
 from convrptw.studies.paper_study import OPTIMA, paper_report
 from convrptw.studies.resilience_study import resilience_report
 from convrptw.studies.workload_study import workload_report
@@ -65,6 +66,9 @@ PROFILES = {
             "study_cost/check_n100": 1,
         },
         cost_report,
+    ),
+    "drivers": StudyProfile(
+        {"study_drivers/n20": 4, "study_drivers/n50": 4, "study_drivers/n100": 4}, drivers_report
     ),
     "resilience": StudyProfile(
         {

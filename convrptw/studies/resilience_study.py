@@ -9,8 +9,7 @@ Only plans with the same fleet of two or more are compared, since an extra drive
 reserve, and a single driver has nobody to take over.
 
 A *draw* is one of Solomon's instances with random orders. A contrast holds two plans for each draw,
-`baseline` and `other`, and its figures are the second minus the first. The metric `nv` is the
-number of vehicles.
+and its figures are the second minus the first. The metric `nv` is the number of vehicles.
 """
 
 from statistics import fmean
@@ -40,12 +39,11 @@ _EFFECTS = ("orders covered, points", "absences covered in full, points", "detou
 def resilience_report(runs: Runs) -> Report:
     by_size = []
     # This pairs the runs with `consistent` false and true, in a list of contrasts for each size.
-    # A contrast's `vehicles` are the differences in fleet, and `on` keeps only some draws.
     # Each size has its contrasts in the order of rising effort, with the exact solver's last.
     for *_, strongest in contrasts_by_levels(runs, "consistent", "false", "true"):
-        equal_fleets = (draw for draw, extra in strongest.vehicles.items() if not extra)
-        if kept := [draw for draw in equal_fleets if strongest.other[draw].metrics["nv"] > 1]:
-            by_size.append(strongest.on(kept))
+        equal = strongest.at_equal_fleets
+        if kept := equal.on({draw for draw in equal if equal[draw][0].metrics["nv"] > 1}):
+            by_size.append(kept)
     alternatives = _alternatives([run for run in only_finished(runs) if run.metrics["nv"] > 1])
     by_imbalance = {kpi: _best_against_worst(alternatives, kpi) for kpi in IMBALANCES}
     sections = [
@@ -79,11 +77,11 @@ def _alternatives(runs: Runs) -> list[Runs]:
 
 def _best_against_worst(alternatives: list[Runs], imbalance: str) -> Contrast:
     """Contrast each draw's best balanced plan with its worst, unless all are equally balanced."""
-    contrast = Contrast({}, {})
+    contrast = Contrast()
     for runs in alternatives:
         best, *_, worst = sorted(runs, key=lambda run: (run.metrics[imbalance], run.params["seed"]))
         if best.metrics[imbalance] < worst.metrics[imbalance]:
-            contrast.baseline[draw_of(worst)], contrast.other[draw_of(best)] = worst, best
+            contrast[draw_of(best)] = worst, best
     return contrast
 
 
@@ -142,7 +140,7 @@ def _balance_section(by_imbalance: dict[str, Contrast]) -> Section:
             [
                 in_words(imbalance),
                 worded(contrast.extra(imbalance, 100), 1),
-                worded(contrast.travel_at_any_fleet, 1),
+                worded(contrast.percent("tt"), 1),
                 *_resilience_cells(contrast),
             ]
             for imbalance, contrast in by_imbalance.items()
@@ -165,7 +163,7 @@ def _resilience_cells(contrast: Contrast) -> ReportRow:
     """
     return [
         len(contrast),
-        round(100 * fmean(run.metrics["resilience"] for run in contrast.baseline.values())),
+        round(100 * fmean(run.metrics["resilience"] for run in contrast.sides[0])),
         worded(contrast.extra("resilience", 100), 1),
         worded(contrast.extra("resilience_full", 100), 1),
         worded(contrast.extra("resilience_travel"), 1),

@@ -6,16 +6,12 @@ at one level of one weight with its plans without any weight, draw by draw. Thos
 problems, so the effects are differences in the plans' own figures, and never in the objective.
 """
 
-import math
-from collections.abc import Callable, Mapping
-from operator import attrgetter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from convrptw.analysis.grouping import group_runs
-from convrptw.analysis.records import RunRecord, Runs, grouped, mean_of, only_finished
-from convrptw.analysis.settling import objective_of
-from convrptw.model.objective import DEFAULT_VEHICLE_COST, Totals
-from convrptw.report.experiments.chart_style import Chart
+from convrptw.analysis.records import RunRecord, Runs, grouped, mean_of
+from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.report.experiments.comparison_charts import TrendPoint, trend_chart
 from convrptw.report.experiments.page import Report, Section
 from convrptw.report.experiments.sections import complete_report
@@ -23,38 +19,39 @@ from convrptw.report.tables import ReportTable
 from convrptw.studies.contrasts import (
     EFFECT_NOTE,
     Contrast,
-    EffectByDraw,
-    PlanByDraw,
-    draw_of,
-    estimate,
+    Effects,
+    contrast_of,
+    estimates,
+    with_best_plans,
     worded,
 )
 
 
-class _Model(NamedTuple):
+class _Setting(NamedTuple):
+    """One level of one weight in one model."""
+
+    weight: str
+    level: float
     vehicle_cost: float
     consistent: bool
+    contrast: Contrast  # of its plans with those of the model without any weight
 
-    def __str__(self) -> str:
+    @property
+    def model(self) -> str:
         return f"{'ConVRPTW' if self.consistent else 'VRPTW'}, vehicle {self.vehicle_cost:,g}"
 
 
-_Curves = dict[_Model, dict[float, Contrast]]  # for one weight: the contrasts by model and level
-_Effects = Mapping[str, Callable[[Contrast], EffectByDraw]]  # by heading
-
 _WEIGHTS = {"time_cost": "Less waiting", "balance_cost": "Balanced weeks"}  # with their sections
 _TRAVEL, _WAITING, _LONGEST_WEEK = "travel, %", "waiting, % of time worked", "longest week, %"
-_TRADE_OFF: _Effects = {
-    "vehicles": lambda contrast: contrast.vehicles,
-    _TRAVEL: lambda contrast: contrast.percent("tt"),
-    _WAITING: lambda contrast: _extra_waiting(contrast),
-    _LONGEST_WEEK: lambda contrast: contrast.percent("week_max"),
+_COEFFICIENTS = {
+    "CV of travel": "cvrl",
+    "CV of load": "cvvc",
+    "CV of customers": "cvcv",
+    "CV of travel, working drivers": "cvrl_active",
 }
-_COEFFICIENTS: _Effects = {
-    "CV of travel": lambda contrast: contrast.extra("cvrl", 100),
-    "CV of load": lambda contrast: contrast.extra("cvvc", 100),
-    "CV of customers": lambda contrast: contrast.extra("cvcv", 100),
-    "CV of travel, working drivers": lambda contrast: contrast.extra("cvrl_active", 100),
+_GAINS = {  # by weight: what it is meant to lower, with the heading and the unit of that effect
+    "time_cost": ("waiting", _WAITING, "% of the time worked"),
+    "balance_cost": ("the longest week", _LONGEST_WEEK, "%"),
 }
 _EXPLANATIONS = {
     "time_cost": "The change in waiting is a share of the time that the plan without a weight has "
@@ -66,7 +63,14 @@ _EXPLANATIONS = {
 }
 _CHEAP_VEHICLES = (
     "The weight can now pay for further vehicles. Where it does, the longest week falls because "
-    "more drivers share the work, which need not be shared more evenly."
+    "more drivers share the work, which need not be shared more evenly. Travel is compared at any "
+    "fleet. Further drivers who work on only some days raise the first three coefficients of "
+    "variation (CV), since those count an idle driver as having no work."
+)
+_CV_NOTES = (  # for the chart, and for the table
+    " In points; below 0 is more even. The first three count an idle driver as having no work.",
+    " They are in points, on the instances where both plans have two drivers or more. "
+    "Below 0 is more even. All but the last count an idle driver as having no work.",
 )
 _NO_GAPS = (
     "Runs with different costs solve different problems, so their objectives and gaps do not "
@@ -75,164 +79,110 @@ _NO_GAPS = (
 
 
 def workload_report(runs: Runs) -> Report:
-    curves = {weight: _curves(only_finished(runs), weight) for weight in _WEIGHTS}
+    settings = list(_settings(with_best_plans(runs)))
     # Each vehicle cost has its own charts, as a growing fleet's effects would dwarf the others.
-    sections = [
-        _section(weight, vehicle_cost, {model: curves[weight][model] for model in models})
-        for weight in _WEIGHTS
-        for vehicle_cost, models in grouped(curves[weight], attrgetter("vehicle_cost")).items()
-    ]
-    if curves["time_cost"]:
-        sections.append(_baseline_section(curves["time_cost"]))
+    by_section = grouped(settings, lambda one: (one.weight, one.vehicle_cost))
+    sections = [*map(_section, by_section.values()), _baseline_section(settings)]
     groups = group_runs(runs, ("vehicle_cost", "consistent", *_WEIGHTS))
     title = "What less waiting and balanced weeks cost"
-    return complete_report(title, _finding(curves), sections, groups, [_NO_GAPS])
+    return complete_report(title, _finding(settings), sections, groups, [_NO_GAPS])
 
 
-def _curves(runs: Runs, weight: str) -> _Curves:
-    """Contrast each level of the weight with no weight, by model. Dear vehicles come first."""
-    by_draw = grouped(runs, draw_of)
-
-    def best_plans(setting: Runs) -> PlanByDraw:
-        return {draw_of(run): _best_for(run, by_draw[draw_of(run)]) for run in setting}
-
-    curves: _Curves = {}
-    for model, own in sorted(grouped(runs, _model_of).items(), reverse=True):
-        baseline = best_plans([run for run in own if not objective_of(run).counts_time])
-        for level, setting in sorted(grouped(own, lambda run: run.number(weight) or 0).items()):
-            if level and (contrast := Contrast(baseline, best_plans(setting)).on(baseline)):
-                curves.setdefault(model, {})[level] = contrast
-    return curves
+def _settings(runs: Runs) -> Iterator[_Setting]:
+    """Yield them by weight, then by model with dear vehicles first, and then by rising level."""
+    by_model = grouped(
+        runs, lambda run: (float(run.params["vehicle_cost"]), run.params["consistent"] == "true")
+    )
+    for weight in _WEIGHTS:
+        for model, own in sorted(by_model.items(), reverse=True):
+            baseline = [run for run in own if not any(run.time_costs)]
+            for level, same in sorted(grouped(own, lambda run: run.number(weight) or 0).items()):
+                if level and (contrast := contrast_of(baseline, same)):
+                    yield _Setting(weight, level, *model, contrast)
 
 
-def _model_of(run: RunRecord) -> _Model:
-    return _Model(objective_of(run).vehicle_cost, run.params["consistent"] == "true")
-
-
-def _best_for(run: RunRecord, same_draw: Runs) -> RunRecord:
-    """Choose the best plan for the run's problem among those of all runs on its draw.
-
-    A search's error would otherwise pass for an effect of the weight. Any plan is valid under any
-    costs, and a consistent one is valid without consistency too.
-    """
-    objective = objective_of(run)
-
-    def value(other: RunRecord) -> float:
-        times = (other.metrics[key] for key in ("tt", "time_worked", "week_max"))
-        totals = Totals(round(other.metrics["nv"]), *times)
-        return round(objective.value(totals), 6)
-
-    valid = [one for one in same_draw if _model_of(one).consistent or not _model_of(run).consistent]
-    # The run wins a tie, or the baseline would get balance that it never asked for. Among the
-    # others, the order in which they happened to finish must not decide.
-    return min(run, *sorted(valid, key=lambda one: (_model_of(one), one.time_costs)), key=value)
-
-
-def _extra_waiting(contrast: Contrast) -> EffectByDraw:
-    """The change in all drivers' waiting, in percent of the baseline's time worked.
-
-    A share of the baseline's waiting would be huge or undefined where there is hardly any.
-    """
-
+def _trade_off(contrast: Contrast) -> Effects:
     def waiting(run: RunRecord) -> float:
         return run.metrics["wt"] * run.metrics["nv"]  # `wt` is per driver
 
     return {
-        draw: 100 * (waiting(contrast.other[draw]) - waiting(run)) / run.metrics["time_worked"]
-        for draw, run in contrast.baseline.items()
+        "vehicles": contrast.vehicles,
+        _TRAVEL: contrast.percent("tt"),
+        # A share of the baseline's waiting would be huge or undefined where there is hardly any.
+        _WAITING: {
+            draw: 100 * (waiting(other) - waiting(baseline)) / baseline.metrics["time_worked"]
+            for draw, (baseline, other) in contrast.items()
+        },
+        _LONGEST_WEEK: contrast.percent("week_max"),
     }
 
 
-def _finding(curves: dict[str, _Curves]) -> str:
+def _coefficients(contrast: Contrast) -> Effects:
+    return {heading: contrast.extra(kpi, 100) for heading, kpi in _COEFFICIENTS.items()}
+
+
+def _finding(settings: list[_Setting]) -> str:
     """State what each weight gains and costs at the level 1, where the fleet comes first."""
-    gains = {
-        "time_cost": ("waiting", _WAITING, "% of the time worked"),
-        "balance_cost": ("the longest week", _LONGEST_WEEK, "%"),
-    }
-    sentences = [
-        f"{'With' if model.consistent else 'Without'} consistency, {weight}=1 changes {subject} by "
-        f"{worded(_TRADE_OFF[heading](by_level[1]), 1, unit)} and travel by "
-        f"{worded(by_level[1].percent('tt'), 1, '%')}."
-        for weight, (subject, heading, unit) in gains.items()
-        for model, by_level in curves[weight].items()
-        if model.vehicle_cost == DEFAULT_VEHICLE_COST and 1 in by_level
-    ]
+    sentences = []
+    for weight, level, vehicle_cost, consistent, contrast in settings:
+        if level == 1 and vehicle_cost == DEFAULT_VEHICLE_COST:
+            subject, heading, unit = _GAINS[weight]
+            effects = _trade_off(contrast)
+            sentences.append(
+                f"{'With' if consistent else 'Without'} consistency, {weight}=1 changes {subject} "
+                f"by {worded(effects[heading], 1, unit)} and travel by "
+                f"{worded(effects[_TRAVEL], 1, '%')}."
+            )
     if sentences:
         sentences.append(
-            f"A vehicle costs {DEFAULT_VEHICLE_COST:,g} there, so the fleet comes first. "
-            "Other sections have a cheaper one."
+            "Without consistency, part of the shorter week is free, since whole routes can change "
+            f"drivers. A vehicle costs {DEFAULT_VEHICLE_COST:,g} in these figures, so the fleet "
+            "comes first. Other sections have a cheaper one."
         )
     return " ".join(sentences)
 
 
-def _section(weight: str, vehicle_cost: float, curves: _Curves) -> Section:
-    stem = f"workload_{weight}_{vehicle_cost:g}"
+def _section(settings: list[_Setting]) -> Section:
+    """Show the settings of one weight and one vehicle cost."""
+    weight, _, vehicle_cost, *_ = settings[0]
     where = f"where a vehicle costs {vehicle_cost:,g}"
-    parts = [
-        (stem, f"What {weight} costs and gains, {where}", _TRADE_OFF, ""),
-        (
-            f"{stem}_cv",
-            f"What {weight} does to the paper's coefficients of variation, {where}",
-            _COEFFICIENTS,
-            " They are in points, on the instances where both plans have two drivers or more. "
-            "Below 0 is more even. All but the last count an idle driver as having no work.",
-        ),
-    ]
-    tables = [
-        ReportTable(
-            key=key,
-            title=title,
-            note=f"With the weight minus without: {EFFECT_NOTE}{note}",
-            header=["model", weight, "instances", *effects],
-            rows=[
-                [str(model), f"{level:g}", *_cells(contrast, effects)]
-                for model in curves
-                for level, contrast in curves[model].items()
-            ],
+    charts, tables = [], []
+    for suffix, claim, effects_of, remark, note in (
+        ("", "costs and gains", _trade_off, "", ""),
+        ("_cv", "does to the paper's coefficients of variation", _coefficients, *_CV_NOTES),
+    ):
+        title = f"What {weight} {claim}, {where}"
+        points, rows = [], []
+        for one in settings:
+            effects = effects_of(one.contrast)
+            points.append(TrendPoint(one.model, one.level, estimates(effects), filled=False))
+            cells = (worded(effects[key], 2 if key == "vehicles" else 1) for key in effects)
+            rows.append([one.model, f"{one.level:g}", min(map(len, effects.values())), *cells])
+        remark = f"The change from {weight}=0 in the same model. Means with 95% intervals.{remark}"
+        charts.append(trend_chart(title, remark, weight, points))
+        tables.append(
+            ReportTable(
+                key=f"workload_{weight}_{vehicle_cost:g}{suffix}",
+                title=title,
+                note=f"With the weight minus without: {EFFECT_NOTE}{note}",
+                header=["model", weight, "instances", *effects],
+                rows=rows,
+            )
         )
-        for key, title, effects, note in parts
-    ]
-    charts = [_chart(title, weight, curves, effects) for _, title, effects, _ in parts]
     text = _EXPLANATIONS[weight] if vehicle_cost == DEFAULT_VEHICLE_COST else _CHEAP_VEHICLES
     return Section(title=f"{_WEIGHTS[weight]}, {where}", text=text, charts=charts, tables=tables)
 
 
-def _cells(contrast: Contrast, effects: _Effects) -> list[int | str]:
-    """Return the number of draws that have the effects, and then each with its interval."""
-    found = {heading: effect(contrast) for heading, effect in effects.items()}
-    cells = (worded(found[heading], 2 if heading == "vehicles" else 1) for heading in found)
-    return [min(map(len, found.values())), *cells]
-
-
-def _chart(title: str, weight: str, curves: _Curves, effects: _Effects) -> Chart:
-    panels = {
-        heading: {
-            str(model): [
-                TrendPoint(math.log10(level), estimate(by_draw), filled=False)
-                for level, contrast in curves[model].items()
-                if (by_draw := effect(contrast))
-            ]
-            for model in curves
-        }
-        for heading, effect in effects.items()
-    }
-    ticks = {math.log10(level): f"{level:g}" for model in curves for level in curves[model]}
-    unit = ", in points" if effects is _COEFFICIENTS else ""
-    remark = f"The change from {weight}=0 in the same model{unit}. Means with 95% intervals."
-    return trend_chart(title, remark, weight, ticks, panels)
-
-
-def _baseline_section(curves: _Curves) -> Section:
+def _baseline_section(settings: list[_Setting]) -> Section | None:
     metrics = ("nv", "tt", "wt", "week_mean", "week_max", "cvrl", "cvvc", "cvcv")
-    baselines = {model: [*curve[min(curve)].baseline.values()] for model, curve in curves.items()}
     table = ReportTable(
         key="workload_baselines",
         title="The plans from which the changes are measured",
         note="Means over instances.",
         header=["model", *metrics],
         rows=[
-            [str(model), *(mean_of(plans, metric) for metric in metrics)]
-            for model, plans in baselines.items()
+            [model, *(mean_of(first.contrast.sides[0], metric) for metric in metrics)]
+            for model, (first, *_) in grouped(settings, lambda one: one.model).items()
         ],
     )
-    return Section(title="Without a weight", tables=[table.for_people()])
+    return Section(title="Without a weight", tables=[table.for_people()]) if settings else None

@@ -17,7 +17,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from convrptw.analysis.curves import RunCosts
 from convrptw.analysis.intervals import Estimate
-from convrptw.analysis.records import natural_order
+from convrptw.analysis.records import grouped, natural_order
 from convrptw.report.colours import INK, MUTED, colour
 from convrptw.report.experiments.chart_style import WIDTH, Chart, fitted, hover, styled
 
@@ -28,11 +28,17 @@ Curve = Sequence[tuple[float, float]]  # each point is a cost and a value
 
 
 class TrendPoint(NamedTuple):
-    """An effect at one level of a factor."""
+    """The effects of one series at one level of a factor."""
 
+    series: str
     level: float
-    effect: Estimate
-    filled: bool = True  # whether its dot is filled or hollow
+    effects: Mapping[str, Estimate | None]  # by the title of the panel; None leaves out the dot
+    filled: bool = True  # whether its dots are filled or hollow
+
+
+def level_text(level: float) -> str:
+    """Write a factor's level. An infinite one is a limit that does not apply."""
+    return "none" if level == np.inf else f"{level:.10g}"
 
 
 @styled
@@ -124,32 +130,41 @@ def trend_chart(
     title: str,
     remark: str,
     axis: str,
-    ticks: Mapping[float, str],
-    panels: Mapping[str, Mapping[str, Sequence[TrendPoint]]],
+    points: Sequence[TrendPoint],
+    *,
+    to_scale: bool = False,
+    falling: bool = False,
     paper_range: Sequence[float] = (),
 ) -> Chart:
-    """Draw effects with their intervals along a factor, which `axis` names and `ticks` labels.
+    """Draw effects with their intervals along a factor, which `axis` names.
 
-    `panels` has each panel's title with its series, which have the same labels in all panels. The
-    last panel shades the range of values that the paper reports, if that is given.
+    The levels rise from left to right, unless `falling` is set. They are evenly spaced, so that an
+    infinite one has a place too, unless they are to be drawn `to_scale`. The last panel shades the
+    range of values that the paper reports, if that is given.
     """
-    chart = Chart(title, remark, legend=next(iter(panels.values())), ncols=len(panels))
+    series = grouped(points, lambda point: point.series)
+    headings = points[0].effects
+    chart = Chart(title, remark, legend=series, ncols=len(headings))
+    levels = sorted({point.level for point in points}, reverse=falling)
+    labels = list(map(level_text, levels))
+    ticks = levels if to_scale else range(len(levels))
     # The series are shifted sideways by this much, so that their intervals do not hide each other.
-    apart = 0.008 * len(panels) * (max(ticks) - min(ticks))
-    for axes, (heading, series) in zip(chart.panels, panels.items()):
-        axes.set(title=heading, xlabel=axis, xticks=list(ticks), xticklabels=ticks.values())
+    apart = 0.008 * len(headings) * (ticks[-1] - ticks[0])
+    for axes, heading in zip(chart.panels, headings):
+        axes.set(title=heading, xlabel=axis, xticks=ticks, xticklabels=labels)
         axes.axhline(0, color=INK, linewidth=1)
-        for place, (label, points) in enumerate(series.items()):
+        for place, label in enumerate(series):
             ink = colour(place)
             shift = apart * (place - (len(series) - 1) / 2)
             line = []
-            for level, effect, filled in points:
-                dot = level + shift, effect.mean
-                if effect.interval:
-                    axes.vlines(dot[0], *effect.interval, color=ink)
-                fill = ink if filled else "white"
-                axes.plot(*dot, "o", color=ink, markerfacecolor=fill, gid=hover(f"{dot[1]:.2f}"))
-                line.append(dot)
+            for _, level, effects, filled in series[label]:
+                if effect := effects[heading]:
+                    x, y = ticks[levels.index(level)] + shift, effect.mean
+                    if effect.interval:
+                        axes.vlines(x, *effect.interval, color=ink)
+                    fill = ink if filled else "white"
+                    axes.plot(x, y, "o", color=ink, markerfacecolor=fill, gid=hover(f"{y:.2f}"))
+                    line.append((x, y))
             axes.plot(*zip(*line), color=ink, alpha=0.6, zorder=1.8, gid=hover(label))
     if paper_range:
         band = axes.axhspan(*paper_range, color="#f3efdc", zorder=0)

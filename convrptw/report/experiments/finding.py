@@ -66,7 +66,7 @@ def finding(assessment: Assessment) -> str:
 
 
 def _trade_off_text(trade_off: TradeOff) -> str:
-    group, baseline, changes = trade_off
+    _, group, baseline, changes = trade_off
     effects = [
         f"{TOTAL_NAMES[one.measure]} by {one.mean:+z.2f}{'' if one.measure == 'nv' else '%'}"
         for one in changes

@@ -73,7 +73,7 @@ def trade_off_section(assessment: Assessment) -> Section | None:
     """Show what a varied cost on time changes in each of the objective's totals."""
     changes = [
         (group.label, baseline.label, change)
-        for group, baseline, its_changes in assessment.trade_offs
+        for _, group, baseline, its_changes in assessment.trade_offs
         for change in its_changes
     ]
     if not changes:

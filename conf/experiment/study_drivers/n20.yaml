@@ -1,0 +1,9 @@
+# @package _global_
+defaults:
+  - study_drivers/n50
+  - _self_
+
+instance:
+  customers: 20
+solver:
+  effort: 24_000_000
