@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from experiments.bench import Bench
 from experiments.benchmarks import (
+    choices,
     development,
     multi_day,
     optima,
@@ -64,9 +65,11 @@ PAGES = {
     ),
     "wider_model": Page(
         "The wider model at real sizes",
-        [wider_model.groer, wider_model.wider_sizes, wider_model.replanning],
+        [wider_model.groer, wider_model.wider_sizes, wider_model.replanning, choices.periodic],
     ),
-    "scaling": Page("Growth with size and threads", [scaling.growth, scaling.threads]),
+    "scaling": Page(
+        "Growth with size and threads", [scaling.growth, scaling.threads, choices.large_choices]
+    ),
     "overhead": Page(
         "Time and memory outside the search",
         [overhead.large_command, overhead.sweep_overhead, reading.reading_speed],
@@ -80,6 +83,7 @@ PAGES = {
         [
             studies.paper_study,
             studies.cost_study,
+            studies.drivers_study,
             studies.workload_study,
             studies.steadiness,
             studies.resilience_study,

@@ -129,12 +129,12 @@ def group_runs(runs: Runs, keys: Keys) -> Groups:
 def with_baseline_first(groups: Groups, setting: str) -> Groups:
     """Move to the front the groups that have `setting`, which is a text such as `solver=ts`."""
     key, _, value = setting.partition("=")
-    spellings = (value, "Infinity") if value == "inf" else (value,)  # the store spells it as JSON
-    ordered = sorted(groups, key=lambda group: group.settings.get(key) not in spellings)
-    if not ordered or ordered[0].settings.get(key) not in spellings:
+    if value == "inf":
+        value = "Infinity"  # as the store spells it
+    if all(group.settings.get(key) != value for group in groups):
         labels = "; ".join(group.label for group in groups[:8])
         raise InputError(f"--baseline: no group has {setting}; there are: {labels}")
-    return ordered
+    return sorted(groups, key=lambda group: group.settings.get(key) != value)
 
 
 def varied_keys(runs: Runs, given: Keys = ()) -> Keys:

@@ -66,10 +66,6 @@ class Speedup(Estimate):
     other_misses: Misses
 
     @property
-    def ratio(self) -> float:
-        return self.mean
-
-    @property
     def mostly_misses(self) -> bool:
         """Whether both settings miss in most runs, so that the ratio says little about speed."""
         return self.baseline_misses.are_most and self.other_misses.are_most

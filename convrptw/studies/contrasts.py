@@ -52,7 +52,7 @@ class Contrast(dict[Draw, tuple[RunRecord, RunRecord]]):
     @property
     def levels(self) -> Levels:
         """The level of each factor, which all of its runs share."""
-        return levels_of(self.sides[0][0])
+        return _levels(self.sides[0][0])
 
     @property
     def size(self) -> int:
@@ -109,17 +109,6 @@ def draw_of(run: RunRecord) -> Draw:
     return run.family, run.params["instance.seed"]
 
 
-def levels_of(run: RunRecord) -> Levels:
-    """Return the run's level of each factor, or the paper's where the run did not set it."""
-    logged = {factor: run.number(f"instance.{factor}") for factor in PAPER_LEVELS}
-    return {key: PAPER_LEVELS[key] if level is None else level for key, level in logged.items()}
-
-
-def driver_limit(run: RunRecord) -> float:
-    """Return the most different drivers that the run's plan may send to a customer."""
-    return math.inf if run.params["consistent"] == "false" else run.number(DRIVER_LIMIT) or 1
-
-
 def contrast_of(baseline: Runs, other: Runs) -> Contrast:
     """Pair the best plans of two sets of finished runs, on the draws that both have."""
     first, second = map(_best_by_draw, (baseline, other))
@@ -132,7 +121,7 @@ def contrasts_by_levels(runs: Runs, key: str, baseline: str, other: str) -> list
     There is a list for each combination of the factors' levels, in rising order. It has a contrast
     for each effort that was used there, from the weakest search to the exact solver.
     """
-    alike = grouped(only_finished(runs), lambda run: (*levels_of(run).values(), _effort(run)))
+    alike = grouped(only_finished(runs), lambda run: (*_levels(run).values(), _effort(run)))
     contrasts = (
         contrast_of(having(same, key, baseline), having(same, key, other))
         for _, same in sorted(alike.items())
@@ -142,19 +131,19 @@ def contrasts_by_levels(runs: Runs, key: str, baseline: str, other: str) -> list
 
 
 def with_best_plans(runs: Runs) -> Runs:
-    """Give each finished run the metrics of the best plan for its problem that any run has found.
+    """Replace each finished run by the one with the best plan for its problem, under its params.
 
     A search's error would otherwise pass for an effect of its setting. The runs must differ only in
     their draws, sizes, costs and limits on drivers. Any plan is valid under any costs, and under
     any looser limit than its own.
     """
-    finished = only_finished(runs)
     # The order in which runs happened to finish must not decide between equally good plans.
     ordered = sorted(
-        finished, key=lambda run: (run.number("vehicle_cost"), -driver_limit(run), run.time_costs)
+        only_finished(runs),
+        key=lambda run: (run.number("vehicle_cost"), -_driver_limit(run), run.time_costs),
     )
-    by_orders = grouped(ordered, _orders_of)
-    return [replace(run, metrics=_best_for(run, by_orders[_orders_of(run)])) for run in finished]
+    by_orders = grouped(ordered, lambda run: (draw_of(run), run.number("instance.customers")))
+    return [_best_for(run, same) for same in by_orders.values() for run in same]
 
 
 def on_shared_draws(contrasts: Contrasts) -> Contrasts:
@@ -205,20 +194,25 @@ def _best_by_draw(runs: Runs) -> dict[Draw, RunRecord]:
     return {draw: min(by_draw[draw], key=lambda run: run.metrics["objective"]) for draw in by_draw}
 
 
-def _orders_of(run: RunRecord) -> tuple:
-    return draw_of(run), run.number("instance.customers")
-
-
-def _best_for(run: RunRecord, same_orders: Runs) -> Mapping[str, float]:
-    """Return the metrics of the plan among these that is best for the run's problem."""
-
+def _best_for(run: RunRecord, same_orders: Runs) -> RunRecord:
     def value(other: RunRecord) -> float:
         times = (other.metrics[key] for key in ("tt", "time_worked", "week_max"))
         return round(objective_of(run).value(Totals(round(other.metrics["nv"]), *times)), 6)
 
-    valid = (other for other in same_orders if driver_limit(other) <= driver_limit(run))
+    valid = (other for other in same_orders if _driver_limit(other) <= _driver_limit(run))
     # The run wins a tie, or a baseline would get balance that it never asked for.
-    return min(run, *valid, key=value).metrics
+    return replace(min(run, *valid, key=value), params=run.params)
+
+
+def _levels(run: RunRecord) -> Levels:
+    """Return the run's level of each factor, or the paper's where the run did not set it."""
+    logged = {factor: run.number(f"instance.{factor}") for factor in PAPER_LEVELS}
+    return {key: PAPER_LEVELS[key] if level is None else level for key, level in logged.items()}
+
+
+def _driver_limit(run: RunRecord) -> float:
+    """Return the most different drivers that the run's plan may send to a customer."""
+    return math.inf if run.params["consistent"] == "false" else run.number(DRIVER_LIMIT) or 1
 
 
 def _effort(run: RunRecord) -> float:

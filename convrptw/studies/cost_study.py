@@ -136,7 +136,8 @@ def _factor_section(costs: Contrasts, factor: str) -> Section | None:
     if not series:
         return None
     name = _FACTOR_NAMES[factor]
-    shown_factors = [factor] if is_size else ["customers", factor]
+    shown_factors = dict.fromkeys(["customers", factor])
+    costs_shown = [(label, cost) for label in series for cost in series[label]]
     table = ReportTable(
         key=f"cost_by_{factor}",
         title=f"The cost by {name}",
@@ -144,19 +145,14 @@ def _factor_section(costs: Contrasts, factor: str) -> Section | None:
         header=[*(_FACTOR_NAMES[one] for one in shown_factors), *_COST_HEADER],
         rows=[
             [*(f"{cost.levels[one]:g}" for one in shown_factors), *_cost_cells(cost)]
-            for of_series in series.values()
-            for cost in of_series
+            for _, cost in costs_shown
         ],
     )
     chart = trend_chart(
         f"The cost of consistency by {name}",
         "Means with 95% intervals. Filled dots are proven, and hollow ones heuristic.",
         name.capitalize(),
-        [
-            cost_point(label, cost.levels[factor], cost, cost.travel)
-            for label in series
-            for cost in series[label]
-        ],
+        [cost_point(label, cost.levels[factor], cost, cost.travel) for label, cost in costs_shown],
         to_scale=True,
         paper_range=PAPER_RANGE,
     )

@@ -5,11 +5,10 @@ between. A *cost* is a contrast (see `contrasts.py`) of the plans under one limi
 without any, on the same *draws*, each of which is one of Solomon's instances with random orders.
 """
 
-import math
 from statistics import fmean
 
 from convrptw.analysis.grouping import group_runs
-from convrptw.analysis.records import DRIVER_LIMIT, Runs, grouped, mean_of, only_finished
+from convrptw.analysis.records import DRIVER_LIMIT, Runs, grouped, mean_of
 from convrptw.report.experiments.comparison_charts import level_text, trend_chart
 from convrptw.report.experiments.page import Report, Section
 from convrptw.report.experiments.sections import complete_report
@@ -18,26 +17,29 @@ from convrptw.studies.contrasts import (
     EFFECT_NOTE,
     Contrasts,
     EffectByDraw,
-    contrast_of,
-    driver_limit,
-    levels_of,
+    contrasts_by_levels,
     on_shared_draws,
     with_best_plans,
     worded,
 )
 from convrptw.studies.cost_study import cost_point
 
-LIMITS = (1, 2, 3, math.inf)  # on each customer's drivers
+LIMITS = ("1", "2", "3", "Infinity")  # on each customer's drivers, as the store spells them
 
 
 def drivers_report(runs: Runs) -> Report:
     plans = with_best_plans(runs)
-    by_size = []  # for each size, the costs of the `LIMITS`
-    for _, of_size in sorted(grouped(plans, lambda run: levels_of(run)["customers"]).items()):
-        by_limit = [[run for run in of_size if driver_limit(run) == limit] for limit in LIMITS]
-        if costs := on_shared_draws([contrast_of(by_limit[-1], own) for own in by_limit]):
-            by_size.append(costs)
-    replaced = sum(run.metrics != plan.metrics for run, plan in zip(only_finished(runs), plans))
+    costs = (
+        strongest
+        for limit in LIMITS
+        for *_, strongest in contrasts_by_levels(plans, DRIVER_LIMIT, "Infinity", limit)
+    )
+    by_size = [  # for each size, the costs of the `LIMITS`
+        shared
+        for own in grouped(costs, lambda cost: cost.size).values()
+        if len(own) == len(LIMITS) and (shared := on_shared_draws(own))
+    ]
+    replaced = len(plans) - len({plan.id for plan in plans})
     error = (
         f"No plan is proven optimal. In {replaced} of {len(plans)} searches, a plan that was found "
         "under a tighter limit was better, and counts instead."
@@ -46,7 +48,7 @@ def drivers_report(runs: Runs) -> Report:
         "What a second driver wins back",
         _finding(by_size[-1]) if by_size else "",
         [_section(by_size) if by_size else None],
-        group_runs(runs, ("instance.customers", "consistent", DRIVER_LIMIT)),
+        group_runs(runs, ("instance.customers", DRIVER_LIMIT)),
         [error],
     )
 
@@ -73,7 +75,7 @@ def _section(by_size: list[Contrasts]) -> Section:
         # Where one driver needs no further vehicle, no limit does. All rows use just these draws
         # for travel, since a looser limit would otherwise be judged on more and harder ones.
         with_one = costs[0].travel
-        for limit, cost in zip(LIMITS, costs):
+        for limit, cost in zip(map(float, LIMITS), costs):
             travel = cost.on(with_one).travel
             points.append(cost_point(f"{cost.size} customers", limit, cost, travel))
             rows.append(
@@ -86,7 +88,7 @@ def _section(by_size: list[Contrasts]) -> Section:
                     worded(cost.vehicles, 2),
                     len(travel),
                     worded(travel, 1),
-                    _won_back(with_one, travel) if 1 < limit < math.inf else "",
+                    _won_back(with_one, travel) if limit in (2, 3) else "",
                 ]
             )
     title = "The cost by the limit on each customer's drivers"

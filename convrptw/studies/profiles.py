@@ -11,8 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from convrptw.analysis.records import RunRecord, Runs, grouped
-from convrptw.analysis.settling import settled
+from convrptw.analysis.records import Runs, grouped
 from convrptw.config.composition import compose
 from convrptw.config.plain_values import digest
 from convrptw.config.solver_groups import chosen_files
@@ -24,7 +23,7 @@ from convrptw.studies.paper_study import OPTIMA, paper_report
 from convrptw.studies.resilience_study import resilience_report
 from convrptw.studies.workload_study import workload_report
 from convrptw.sweeps.sweeper import SweepError
-from convrptw.tracking.experiment_runs import read_experiments
+from convrptw.tracking.experiment_runs import read_experiments, select_runs
 from convrptw.tracking.queries import open_existing_store
 
 # Solomon's instances fall into six classes, such as R1 and C2. A part takes some of each, or all.
@@ -122,14 +121,13 @@ def _tracked_runs(sweeps: list[SweepArguments], names: _Names) -> Runs:
 
     To *settle* runs is to work out their gaps again, against the best reference that is known now.
     """
-    experiments = {one.name: one for one in read_experiments(open_existing_store())}
-    all_runs = [run for experiment in experiments.values() for run in experiment.runs]
-    runs: list[RunRecord] = []
+    experiments = read_experiments(open_existing_store())
     configs = grouped(map(compose, sweeps), lambda config: config.values["sweep"]["name"])
-    for sweep, (config, *_) in configs.items():  # several parts may share a sweep
-        # A job's `family` is the name of the Solomon instance from which its orders were drawn.
-        jobs = [job for job in experiments[config.experiment].jobs(sweep) if job.family in names]
+    return [
         # Runs of release 0.1.0 did not log a choice such as `ts=paper`, so it is added here.
-        files = chosen_files(config)
-        runs += settled([replace(job, params={**files, **job.params}) for job in jobs], all_runs)
-    return runs
+        replace(job, params={**chosen_files(config), **job.params})
+        for sweep, (config, *_) in configs.items()  # several parts may share a sweep
+        for job in select_runs(experiments, config.experiment, [sweep])
+        # A job's `family` is the name of the Solomon instance from which its orders were drawn.
+        if job.family in names
+    ]

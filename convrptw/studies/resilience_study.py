@@ -37,14 +37,12 @@ _EFFECTS = ("orders covered, points", "absences covered in full, points", "detou
 
 
 def resilience_report(runs: Runs) -> Report:
-    by_size = []
+    with_colleagues = [run for run in only_finished(runs) if run.metrics["nv"] > 1]
     # This pairs the runs with `consistent` false and true, in a list of contrasts for each size.
     # Each size has its contrasts in the order of rising effort, with the exact solver's last.
-    for *_, strongest in contrasts_by_levels(runs, "consistent", "false", "true"):
-        equal = strongest.at_equal_fleets
-        if kept := equal.on({draw for draw in equal if equal[draw][0].metrics["nv"] > 1}):
-            by_size.append(kept)
-    alternatives = _alternatives([run for run in only_finished(runs) if run.metrics["nv"] > 1])
+    by_effort = contrasts_by_levels(with_colleagues, "consistent", "false", "true")
+    by_size = [equal for *_, strongest in by_effort if (equal := strongest.at_equal_fleets)]
+    alternatives = _alternatives(with_colleagues)
     by_imbalance = {kpi: _best_against_worst(alternatives, kpi) for kpi in IMBALANCES}
     sections = [
         _consistency_section(by_size) if by_size else None,

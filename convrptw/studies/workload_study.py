@@ -7,6 +7,7 @@ problems, so the effects are differences in the plans' own figures, and never in
 """
 
 from collections.abc import Iterator
+from operator import methodcaller
 from typing import NamedTuple
 
 from convrptw.analysis.grouping import group_runs
@@ -96,8 +97,9 @@ def _settings(runs: Runs) -> Iterator[_Setting]:
     for weight in _WEIGHTS:
         for model, own in sorted(by_model.items(), reverse=True):
             baseline = [run for run in own if not any(run.time_costs)]
-            for level, same in sorted(grouped(own, lambda run: run.number(weight) or 0).items()):
-                if level and (contrast := contrast_of(baseline, same)):
+            by_level = grouped(own, methodcaller("number", weight))
+            for level in sorted(filter(None, by_level)):
+                if contrast := contrast_of(baseline, by_level[level]):
                     yield _Setting(weight, level, *model, contrast)
 
 

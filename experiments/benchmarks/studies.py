@@ -5,10 +5,8 @@ import sys
 from omegaconf import OmegaConf
 
 from convrptw.analysis.grouping import group_runs
-from convrptw.analysis.pairing import Difference
-from convrptw.analysis.records import mean_of
 from convrptw.config.folders import CONF
-from convrptw.report.experiments.limit_costs import limit_costs, limit_finding
+from convrptw.report.experiments.limit_costs import limit_costs
 from convrptw.report.tables import to_markdown
 from experiments.bench import Bench
 from experiments.harness import RESULTS, table
@@ -30,6 +28,11 @@ def cost_study(bench: Bench) -> list[str]:
     return _report_in_markdown(bench, "cost", "cost-of-consistency.md")
 
 
+def drivers_study(bench: Bench) -> list[str]:
+    """What a second driver wins back."""
+    return _report_in_markdown(bench, "drivers", "cost-of-consistency.md#a-second-driver")
+
+
 def resilience_study(bench: Bench) -> list[str]:
     """Coping with an absent driver."""
     return _report_in_markdown(bench, "resilience", "resilience.md")
@@ -44,24 +47,20 @@ def steadiness(bench: Bench) -> list[str]:
     """What steady arrival times cost."""
     config = OmegaConf.load(CONF / "experiment/steadiness.yaml")
     runs = bench.sweep("steadiness", config.hydra.sweeper.params["instance.name"].split(","))
-    if (found := limit_costs(group_runs(runs, [SCHEDULE, SPREAD]))) is None:
+    section, finding = limit_costs(group_runs(runs, [SCHEDULE, SPREAD]))
+    if section is None:
         sys.exit("No two limits have finished on the same instance")
     rows = [
         [
-            *(cost.group.settings[SCHEDULE], cost.group.settings[SPREAD].replace("null", "none")),
-            *(f"{cost.vehicles.other:.2f}", _with_interval(cost.vehicles, 2)),
-            _with_interval(cost.travel, 1),
-            *(
-                f"{mean_of(cost.group.runs, key):.0f}"
-                for key in ("arrival_spread_mean", "week_mean")
-            ),
+            *(series.removeprefix(f"{SCHEDULE}="), limit, f"{vehicles:.2f}"),
+            *(_with_interval(*figures[:3], 2), _with_interval(*figures[3:6], 1)),
+            *(f"{kpi:.0f}" for kpi in figures[6:]),
         ]
-        for costs in found.series.values()
-        for cost in costs
+        for series, limit, _, vehicles, *figures in section.tables[0].rows
     ]
     header = ["schedule", "limit", "vehicles", "more vehicles", "more travel, %"]
     return [
-        limit_finding(found),
+        finding,
         f"`solver=lns` plans five days for the first {config.instance.customers} customers of the "
         "Solomon instances in `conf/experiment/steadiness.yaml`, once for each limit, at an effort "
         f"of {config.solver.effort:,}. Each row is compared with the same schedule without a "
@@ -91,7 +90,6 @@ def _report_in_markdown(bench: Bench, profile: str, method_page: str) -> list[st
     return list(filter(None, paragraphs))
 
 
-def _with_interval(difference: Difference, decimals: int) -> str:
-    interval = difference.interval or (difference.mean, difference.mean)
-    mean, low, high = (f"{value:z.{decimals}f}" for value in (difference.mean, *interval))
-    return mean if low == high else f"{mean} ({low} to {high})"
+def _with_interval(mean: float, low: float | None, high: float | None, decimals: int) -> str:
+    middle, *ends = (f"{one:z.{decimals}f}" for one in (mean, low, high) if one is not None)
+    return middle if len(set(ends)) < 2 else f"{middle} ({' to '.join(ends)})"

@@ -16,14 +16,14 @@ def race(efforts, limit=1000, **params):
 
 def test_one_hard_instance_does_not_outweigh_the_others():
     found = speedup(race([8, 8, 8, 400]), race([1, 1, 1, 800]), "effort")
-    assert found.ratio == pytest.approx((8**3 / 2) ** (1 / 4))
+    assert found.mean == pytest.approx((8**3 / 2) ** (1 / 4))
     assert (found.logarithms.lower, found.logarithms.higher) == (3, 1)
 
 
 def test_a_miss_costs_the_penalty_and_is_counted():
     slow, fast = race([100, 5000]), race([100, 250])
     found = speedup(slow, fast, "effort", penalty=9)
-    assert (found.ratio, found.ratio_without_penalty) == pytest.approx((6, 2))
+    assert (found.mean, found.ratio_without_penalty) == pytest.approx((6, 2))
     assert (found.baseline_misses, found.other_misses) == ((1, 2), (0, 2))
     means = [mean_cost(runs, slow + fast, "effort", 9) for runs in (slow, fast)]
     assert means == pytest.approx([900_000**0.5, 25_000**0.5])
@@ -32,7 +32,7 @@ def test_a_miss_costs_the_penalty_and_is_counted():
 def test_giving_up_sooner_is_neither_faster_nor_slower():
     efforts = [10, 500, 5000]
     found = speedup(race(efforts, limit=1000), race(efforts, limit=100), "effort")
-    assert found.ratio == pytest.approx(1)
+    assert found.mean == pytest.approx(1)
     assert found.mostly_misses
 
 

@@ -46,7 +46,7 @@ def test_a_solver_that_refuses_is_a_failure_and_not_a_plan(tmp_path):
 
 
 def test_a_benchmark_replaces_only_its_own_section(tmp_path):
-    first, second = PAGES["scaling"].benchmarks
+    first, second, *_ = PAGES["scaling"].benchmarks
     for benchmark, text in (second, "old"), (first, "kept\n\n### Part"), (second, "new"):
         publish(benchmark, f"## {title_of(benchmark)}\n\n{text}", tmp_path)
     assert (tmp_path / "scaling.md").read_text() == (

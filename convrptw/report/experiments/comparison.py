@@ -14,7 +14,7 @@ from convrptw.analysis.grouping import (
 from convrptw.analysis.records import Keys, Runs
 from convrptw.analysis.speed import PENALTY
 from convrptw.report.experiments.finding import finding, reference_note
-from convrptw.report.experiments.limit_costs import limit_costs, limit_finding, limit_section
+from convrptw.report.experiments.limit_costs import limit_costs
 from convrptw.report.experiments.page import Report, origin_note
 from convrptw.report.experiments.ranking_sections import (
     convergence_section,
@@ -56,13 +56,11 @@ def comparison_report(
     assessment = assess(groups, measure, penalty)
     # If an instance's limit was varied, such as the longest shift, this is what each value costs.
     # Where only such rules vary, that cost is the conclusion, rather than which setting wins.
-    limits = limit_costs(groups)
-    if limits and limits.only_rules_vary and not baseline:
-        conclusion = limit_finding(limits)
-    else:
+    limit_section, conclusion = limit_costs(groups)
+    if baseline or not conclusion:
         conclusion = finding(assessment)
     sections = [
-        limit_section(limits) if limits else None,
+        limit_section,
         trade_off_section(assessment),
         heat_map_section(assessment),
         summary_section(assessment, columns),

@@ -36,9 +36,9 @@ class TrendPoint(NamedTuple):
     filled: bool = True  # whether its dots are filled or hollow
 
 
-def level_text(level: float) -> str:
+def level_text(level: float, infinite: str = "none") -> str:
     """Write a factor's level. An infinite one is a limit that does not apply."""
-    return "none" if level == np.inf else f"{level:.10g}"
+    return infinite if level == np.inf else f"{level:.10g}"
 
 
 @styled

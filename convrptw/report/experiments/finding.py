@@ -172,7 +172,7 @@ def _comparison_text(comparison: BaselineComparison, assessment: Assessment) -> 
     interval = list(comparison.effect(leading).interval or ())
     if leading.measure == SPEED:
         claim = (
-            f"reaches the reference at {speed.ratio:,.2f} times the speed of {baseline}, "
+            f"reaches the reference at {speed.mean:,.2f} times the speed of {baseline}, "
             f"by {assessment.measure}"
         )
         average = "geometric mean"

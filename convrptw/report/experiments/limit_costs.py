@@ -8,9 +8,8 @@ A *group* holds the runs of one setting. A `Difference` is a group's mean minus 
 over the *pairs*, which are their runs on the same orders. `nv` is the number of vehicles.
 """
 
-import math
-from operator import methodcaller
-from typing import NamedTuple
+from itertools import chain
+from operator import attrgetter, methodcaller
 
 from convrptw.analysis.grouping import Groups
 from convrptw.analysis.pairing import TRAVEL_PERCENT
@@ -27,67 +26,51 @@ _KPIS_OF_DRIVER_LIMIT = ("drivers_per_customer", *_KPIS)
 _MEASURES = {"nv": "Extra vehicles per instance", TRAVEL_PERCENT: "Extra travel time in percent"}
 
 
-class LimitCosts(NamedTuple):
-    """The costs of one limit."""
+def limit_costs(groups: Groups) -> tuple[Section | None, str]:
+    """Return the section and the finding on the first limit in which paired groups differ.
 
-    key: str
-    costs: list[TradeOff]  # series by series, each from its loosest limit, in the `_MEASURES`
-
-    @property
-    def name(self) -> str:
-        return self.key.removeprefix("instance.")
-
-    @property
-    def only_rules_vary(self) -> bool:
-        """Whether the groups differ in nothing but rules, so that the costs are the finding."""
-        return all(key in RULE_KEYS for cost in self.costs for key in cost.group.settings)
-
-    def limit(self, cost: TradeOff) -> float:
-        return cost.group.limit(self.key)
-
-
-def limit_costs(groups: Groups) -> LimitCosts | None:
-    """Work out the costs of the first limit in which groups on the same orders differ."""
+    The finding is empty unless the groups differ in nothing but rules, since the report is
+    otherwise about which setting wins.
+    """
     for key in LIMIT_KEYS:
         found = against_first(groups, [key], methodcaller("limit", key), _MEASURES, reverse=True)
         # Plans without any travel have no percentage of it.
-        costs = [cost for cost in found if len(cost.changes) == 2]
-        compared = {cost.series for cost in costs if cost.group is not cost.baseline}
-        if compared:
-            return LimitCosts(key, [cost for cost in costs if cost.series in compared])
-    return None
+        measured = grouped((one for one in found if len(one.changes) == 2), attrgetter("series"))
+        if series := [costs for costs in measured.values() if len(costs) > 1]:
+            costs = list(chain(*series))
+            only_rules = all(one.group.settings.keys() <= RULE_KEYS.keys() for one in costs)
+            sentences = (_sentence(key, own, len(series) > 1) for own in series if only_rules)
+            return _section(key, costs), " ".join(sentences)
+    return None, ""
 
 
-def limit_finding(found: LimitCosts) -> str:
-    """State for each series the cost at its middle limit and at its tightest."""
-    sentences = []
-    series = grouped(found.costs, lambda cost: cost.series)
-    for label, (loosest, *tighter) in series.items():
-        middle = tighter[(len(tighter) - 1) // 2]
-        # The dictionary drops the repeat where the middle limit is also the tightest.
-        quoted = {found.limit(cost): cost.changes for cost in (middle, tighter[-1])}
-        claims = (
-            f"{found.name}={level_text(limit)} adds {vehicles.mean:.2f} vehicles and "
-            f"{travel.mean:.1f}% travel (mean of {count_label(travel.instances, 'instance')})"
-            for limit, (vehicles, travel) in quoted.items()
-        )
-        setting = f" with {label}" if len(series) > 1 else ""
-        limit = found.limit(loosest)
-        against = "no limit" if limit == math.inf else level_text(limit)
-        sentences.append(f"Against {against}{setting}, {'; '.join(claims)}.")
-    return " ".join(sentences)
+def _sentence(key: str, costs: list[TradeOff], is_one_of_several: bool) -> str:
+    """State the cost at the middle limit of a series, and at its tightest."""
+    loosest, *tighter = costs
+    middle = tighter[(len(tighter) - 1) // 2]
+    # The dictionary drops the repeat where the middle limit is also the tightest.
+    quoted = {cost.group.limit(key): cost.changes for cost in (middle, tighter[-1])}
+    claims = (
+        f"{RULE_KEYS[key].name}={level_text(limit)} adds {vehicles.mean:.2f} vehicles and "
+        f"{travel.mean:.1f}% travel (mean of {count_label(travel.instances, 'instance')})"
+        for limit, (vehicles, travel) in quoted.items()
+    )
+    setting = f" with {loosest.series}" if is_one_of_several else ""
+    against = level_text(loosest.group.limit(key), infinite="no limit")
+    return f"Against {against}{setting}, {'; '.join(claims)}."
 
 
-def limit_section(found: LimitCosts) -> Section:
-    kpis = _KPIS_OF_DRIVER_LIMIT if found.key == DRIVER_LIMIT else _KPIS
+def _section(key: str, costs: list[TradeOff]) -> Section:
+    name = RULE_KEYS[key].name
+    kpis = _KPIS_OF_DRIVER_LIMIT if key == DRIVER_LIMIT else _KPIS
     table = ReportTable(
         key="limits",
-        title=f"Cost by {found.name}",
+        title=f"Cost by {name}",
         note="The 95% intervals are those of the column before them. Travel is compared whatever "
         "the fleet, and can fall where vehicles are added.",
         header=[
             "settings",
-            found.name,
+            name,
             "pairs",
             "nv",
             "more vehicles",
@@ -101,27 +84,27 @@ def limit_section(found: LimitCosts) -> Section:
         rows=[
             [
                 label,
-                level_text(group.limit(found.key)),
+                level_text(group.limit(key)),
                 travel.pairs,
                 vehicles.other,  # this group's own mean
                 *vehicles.cells,  # the mean difference and the two ends of its interval
                 *travel.cells,
                 *(mean_of(group.runs, kpi) for kpi in kpis),
             ]
-            for label, group, _, (vehicles, travel) in found.costs
+            for label, group, _, (vehicles, travel) in costs
         ],
     )
     charts = []
     for place, title in enumerate(_MEASURES.values()):
         # The chart has one panel, whose own title is empty.
         points = [
-            TrendPoint(cost.series, found.limit(cost), {"": cost.changes[place]})
-            for cost in found.costs
+            TrendPoint(cost.series, cost.group.limit(key), {"": cost.changes[place]})
+            for cost in costs
         ]
         remark = "Means, with their 95% intervals."
-        charts.append(trend_chart(title, remark, found.name, points, falling=True))
+        charts.append(trend_chart(title, remark, name, points, falling=True))
     return Section(
-        title=f"What {found.name} costs",
+        title=f"What {name} costs",
         text="Each limit against the loosest, with the same orders and other settings, on the "
         "instances that both have finished.",
         charts=charts,
