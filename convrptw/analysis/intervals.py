@@ -53,8 +53,8 @@ def clustered_interval(
     count = len(residuals)
     if count < 2:
         return None
-    # `hypot` is the root of the sum of squares.
-    standard_error = math.sqrt(count / (count - 1)) * math.hypot(*residuals.values()) / len(values)
+    squares = sum(residual**2 for residual in residuals.values())
+    standard_error = math.sqrt(count / (count - 1) * squares) / len(values)
     # `stdtrit` is the quantile function of Student's t distribution.
     half_width = float(stdtrit(count - 1, (1 + confidence) / 2)) * standard_error
     return mean - half_width, mean + half_width

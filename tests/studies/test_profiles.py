@@ -22,7 +22,7 @@ def test_the_papers_profile_has_its_limits_and_its_own_sweeps():
     assert sweeps == tuple(files)
 
 
-@pytest.mark.parametrize("profile", ["cost", "resilience", "workload"])
+@pytest.mark.parametrize("profile", ["cost", "drivers", "resilience", "workload"])
 def test_a_profile_runs_every_file_in_its_folder(profile):
     files = (CONF / f"experiment/study_{profile}").iterdir()
     assert {f"study_{profile}/{file.stem}" for file in files} == PROFILES[profile].parts.keys()
