@@ -12,7 +12,6 @@ have nothing to do with a `Group` of runs. `LIMIT_KEYS` are the params of an ins
 limits, such as the longest shift.
 """
 
-import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import filterfalse
@@ -29,6 +28,7 @@ from convrptw.analysis.records import (
     only_finished,
 )
 from convrptw.errors import InputError
+from convrptw.formats.problems import spelling_advice
 
 _LEADING_KEYS = ("instance.customers", "solver", "consistent")  # labels begin with these
 # Incidental keys say which instance or repetition a run is, or where its output goes. They do not
@@ -246,6 +246,5 @@ def _require_known(runs: Runs, keys: Keys) -> None:
     known = {key for run in runs for key in (*run.params, *run.tags)}
     for key in keys:
         if key not in known:
-            similar = difflib.get_close_matches(key, known, n=1)
-            advice = f"; did you mean {similar[0]}?" if similar else ""
-            raise InputError(f"--by: no run has a parameter or tag {key!r}{advice}")
+            advice = spelling_advice(key, known, "examples are solver and class")
+            raise InputError(f"--by: no run has a parameter or tag {key!r}; {advice}")

@@ -111,7 +111,11 @@ def draw_of(run: RunRecord) -> Draw:
 
 def contrast_of(baseline: Runs, other: Runs) -> Contrast:
     """Pair the best plans of two sets of finished runs, on the draws that both have."""
-    first, second = map(_best_by_draw, (baseline, other))
+    # Of the runs on a draw the dictionary keeps the last, so the best are sorted to the end.
+    first, second = (
+        {draw_of(run): run for run in sorted(runs, key=lambda run: run.metrics["objective"])[::-1]}
+        for runs in (baseline, other)
+    )
     return Contrast({draw: (first[draw], second[draw]) for draw in sorted(first) if draw in second})
 
 
@@ -187,11 +191,6 @@ def worded(effect: EffectByDraw, digits: int, unit: str = "") -> str:
         return ""
     mean, *ends = (f"{one:+z.{digits}f}" for one in estimate(effect).cells if one is not None)
     return mean + unit + (f" ({' to '.join(ends)})" if ends else "")
-
-
-def _best_by_draw(runs: Runs) -> dict[Draw, RunRecord]:
-    by_draw = grouped(runs, draw_of)
-    return {draw: min(by_draw[draw], key=lambda run: run.metrics["objective"]) for draw in by_draw}
 
 
 def _best_for(run: RunRecord, same_orders: Runs) -> RunRecord:

@@ -126,37 +126,37 @@ def _against_the_paper(cost: Contrast) -> str:
 def _factor_section(costs: Contrasts, factor: str) -> Section | None:
     """Show the cost along one factor, with a series for each size unless that is the factor."""
     is_size = factor == "customers"
-    series = {}
-    by_size = grouped(_along(costs, factor), lambda cost: 0 if is_size else cost.size)
-    for size, of_size in by_size.items():
-        shared = on_shared_draws(of_size)
-        if len(shared) > 1:
-            instances = count_label(len(shared[0]), "instance")
-            series[instances if is_size else f"{instances} of {size} customers"] = shared
-    if not series:
+    shown_factors = dict.fromkeys(["customers", factor])
+    trends, points, rows = [], [], []
+    for size, own in grouped(
+        _along(costs, factor), lambda cost: 0 if is_size else cost.size
+    ).items():
+        shared = on_shared_draws(own)
+        if len(shared) < 2:
+            continue
+        label = count_label(len(shared[0]), "instance") + (f" of {size} customers" if size else "")
+        trends.append(_trend(label, shared, factor))
+        for cost in shared:
+            points.append(cost_point(label, cost.levels[factor], cost, cost.travel))
+            rows.append([*(f"{cost.levels[one]:g}" for one in shown_factors), *_cost_cells(cost)])
+    if not rows:
         return None
     name = _FACTOR_NAMES[factor]
-    shown_factors = dict.fromkeys(["customers", factor])
-    costs_shown = [(label, cost) for label in series for cost in series[label]]
     table = ReportTable(
         key=f"cost_by_{factor}",
         title=f"The cost by {name}",
         note=_COST_NOTE,
         header=[*(_FACTOR_NAMES[one] for one in shown_factors), *_COST_HEADER],
-        rows=[
-            [*(f"{cost.levels[one]:g}" for one in shown_factors), *_cost_cells(cost)]
-            for _, cost in costs_shown
-        ],
+        rows=rows,
     )
     chart = trend_chart(
         f"The cost of consistency by {name}",
         "Means with 95% intervals. Filled dots are proven, and hollow ones heuristic.",
         name.capitalize(),
-        [cost_point(label, cost.levels[factor], cost, cost.travel) for label, cost in costs_shown],
+        points,
         to_scale=True,
         paper_range=PAPER_RANGE,
     )
-    trends = (_trend(label, series[label], factor) for label in series)
     text = " ".join(filter(None, trends))
     return Section(title=name.capitalize(), text=text, charts=[chart], tables=[table])
 

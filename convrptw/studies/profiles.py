@@ -122,11 +122,12 @@ def _tracked_runs(sweeps: list[SweepArguments], names: _Names) -> Runs:
     To *settle* runs is to work out their gaps again, against the best reference that is known now.
     """
     experiments = read_experiments(open_existing_store())
-    configs = grouped(map(compose, sweeps), lambda config: config.values["sweep"]["name"])
+    # Several parts may share a sweep.
+    configs = {config.values["sweep"]["name"]: config for config in map(compose, sweeps)}
     return [
         # Runs of release 0.1.0 did not log a choice such as `ts=paper`, so it is added here.
         replace(job, params={**chosen_files(config), **job.params})
-        for sweep, (config, *_) in configs.items()  # several parts may share a sweep
+        for sweep, config in configs.items()
         for job in select_runs(experiments, config.experiment, [sweep])
         # A job's `family` is the name of the Solomon instance from which its orders were drawn.
         if job.family in names

@@ -8,6 +8,7 @@ problems, so the effects are differences in the plans' own figures, and never in
 
 from collections.abc import Iterator
 from operator import methodcaller
+from statistics import median
 from typing import NamedTuple
 
 from convrptw.analysis.grouping import group_runs
@@ -130,10 +131,11 @@ def _finding(settings: list[_Setting]) -> str:
         if level == 1 and vehicle_cost == DEFAULT_VEHICLE_COST:
             subject, heading, unit = _GAINS[weight]
             effects = _trade_off(contrast)
+            travel = effects[_TRAVEL]  # a few instances can make up most of its mean
             sentences.append(
                 f"{'With' if consistent else 'Without'} consistency, {weight}=1 changes {subject} "
                 f"by {worded(effects[heading], 1, unit)} and travel by "
-                f"{worded(effects[_TRAVEL], 1, '%')}."
+                f"{worded(travel, 1, '%')}, with a median of {median(travel.values()):+z.1f}%."
             )
     if sentences:
         sentences.append(

@@ -25,6 +25,7 @@ from convrptw.analysis.metric_keys import (
 from convrptw.analysis.records import (
     EXTRA_ROUTE_COST,
     EXTRA_TRAVEL,
+    FINISHED,
     Keys,
     RunRecord,
     by_instance,
@@ -36,11 +37,14 @@ from convrptw.analysis.settling import count_at_reference, time_to_target
 from convrptw.errors import InputError
 from convrptw.formats.problems import spelling_advice
 from convrptw.report.experiments.page import Report, Section
-from convrptw.report.tables import ReportCell, ReportRow, ReportTable
+from convrptw.report.tables import ReportCell, ReportTable
 
+_JOB_COLUMNS = ("instance", "group", "seed", "state")  # which job a run is, and how it ended
+# This marks a config key's column, since a metric may have the same name, as `resilience` does.
+_SETTING = "set "
 _WHOLE_NUMBERS = {"nv", "gap_nv", *SEARCH_WORK, "effort_to_reference"}  # MLflow stores floats
 
-_RunsWithGroups = list[tuple[RunRecord, Group]]
+_Cells = dict[str, ReportCell]  # all that a row could show, by the names of the columns
 
 
 def complete_report(
@@ -56,16 +60,15 @@ def complete_report(
     Empty facts and sections are dropped. In the column "to target", a run may exceed its
     reference by `within` percent of the reference's travel time.
     """
-    runs = [
-        (run, group)
-        for group in groups
-        for run in sorted(group.runs, key=lambda run: natural_order(str(_job_cells(run, group))))
-    ]
-    unfinished = [(run, group) for run, group in runs if not run.finished]
-    states = Counter(run.state for run, _ in unfinished)
+    rows = []
+    for group in groups:
+        own = (_run_cells(run, group, within) for run in group.runs)
+        rows += sorted(own, key=lambda row: natural_order(str([*map(row.get, _JOB_COLUMNS)])))
+    unfinished = [row for row in rows if row["state"] != FINISHED]
+    states = Counter(str(row["state"]) for row in unfinished)
     counts = ", ".join(f"{states[state]:,} {state}" for state in sorted(states))
-    warning = f"{len(unfinished):,} of {len(runs):,} runs did not finish: {counts}."
-    details = Section(title="Details", tables=[_instance_table(groups), _run_table(runs, within)])
+    warning = f"{len(unfinished):,} of {len(rows):,} runs did not finish: {counts}."
+    details = Section(title="Details", tables=[_instance_table(groups), _run_table(rows, groups)])
     return Report(
         title=title,
         finding=finding,
@@ -101,15 +104,12 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
     ]
     _require_columns(columns, set(usual_columns).union(*summaries))
 
-    def table(header: Keys, **fields: Any) -> ReportTable:
-        rows = [list(map(summary.get, header)) for summary in summaries]
-        return ReportTable(header=header, rows=rows, **fields)
-
     costs = "a cost for each vehicle"
     if counts_time(runs):
         costs += " and the group's own costs on time. The route cost leaves out the vehicles"
     tables = [
-        table(
+        _table(
+            summaries,
             columns or usual_columns,
             key="summary",
             title="Results",
@@ -117,7 +117,8 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
             f"{costs}. The cost of reaching the reference is a geometric mean, in which a "
             f"miss counts as {assessment.penalty:g} times the limit.",
         ),
-        table(
+        _table(
+            summaries,
             ["group", *further_metrics(runs), *KPIS],
             key="kpis",
             title="KPIs",
@@ -128,7 +129,9 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
     if counters := [key for key in logged_metrics(runs) if key.startswith("operator/")]:
         note = "How often each operator was tried, made a move, and improved the best plan."
         header = ["group", *counters]
-        tables.append(table(header, key="operators", title="Operators", note=note, folded=True))
+        tables.append(
+            _table(summaries, header, key="operators", title="Operators", note=note, folded=True)
+        )
     text = "Means of finished runs: over the seeds of each instance, then over instances. " + (
         "The best setting comes first."
         if assessment.ranks
@@ -137,8 +140,13 @@ def summary_section(assessment: Assessment, columns: Keys) -> Section:
     return Section(title="Summary", text=text, tables=tables)
 
 
-def _summary(group: Group, assessment: Assessment, cost_column: str) -> dict[str, ReportCell]:
-    """Return every cell that a summary could show for the group, by the name of its column."""
+def _table(rows: list[_Cells], header: Keys, **fields: Any) -> ReportTable:
+    """Make a table of these columns of the rows. A cell that a row lacks stays empty."""
+    cells = [list(map(row.get, header)) for row in rows]
+    return ReportTable(header=[key.removeprefix(_SETTING) for key in header], rows=cells, **fields)
+
+
+def _summary(group: Group, assessment: Assessment, cost_column: str) -> _Cells:
     runs = group.runs
     cost = assessment.costs[group.label]
     metrics = {*logged_metrics(runs), *KPIS, EXTRA_TRAVEL, EXTRA_ROUTE_COST}
@@ -163,18 +171,15 @@ def _require_columns(columns: Keys, known: set[str]) -> None:
             raise InputError(f"--columns: there is no column {column!r}; {advice}")
 
 
-def _unfinished_section(runs: _RunsWithGroups) -> Section:
-    table = ReportTable(
+def _unfinished_section(rows: list[_Cells]) -> Section:
+    table = _table(
+        rows,
+        [*_JOB_COLUMNS, "cause", "run id"],
         key="unfinished",
         title="Failed, interrupted and missing runs",
         note="They are in no mean. A missing run was planned by its sweep but never started.",
-        header=["instance", "group", "seed", "state", "cause", "run id"],
-        rows=[
-            [*_job_cells(run, group), run.tags.get("error") or run.tags.get("stopped_by"), run.id]
-            for run, group in runs
-        ],
     )
-    text = "" if runs else "Every run has finished."
+    text = "" if rows else "Every run has finished."
     return Section(title="Unfinished runs", text=text, tables=[table])
 
 
@@ -202,50 +207,44 @@ def _instance_table(groups: Groups) -> ReportTable:
     )
 
 
-def _run_table(runs: _RunsWithGroups, within: float) -> ReportTable:
-    metrics = (*RESULTS, "reference_objective", *KPIS)
-    further = (*SEARCH_WORK, "effort_to_reference", *further_metrics([run for run, _ in runs]))
-    keys = dict.fromkeys(key for _, group in runs for key in group.settings)
-    varied = [key for key in keys if key not in ("instance", "seed")]  # those have columns already
-    return ReportTable(
+def _run_table(rows: list[_Cells], groups: Groups) -> ReportTable:
+    keys = dict.fromkeys(key for group in groups for key in group.settings)
+    return _table(
+        rows,
+        [
+            "run id",
+            *_JOB_COLUMNS,
+            "status",
+            *RESULTS,
+            "reference_objective",
+            *KPIS,
+            "to target",
+            *(
+                _SETTING + key for key in keys if key not in ("instance", "seed")
+            ),  # those have columns
+            *SEARCH_WORK,
+            "effort_to_reference",
+            *further_metrics(finished_runs(groups)),
+            "reference_source",
+        ],
         key="runs",
         title="Every run",
         note="Every mean on this page comes from these rows. The run id is MLflow's.",
-        header=[
-            "run id",
-            "instance",
-            "group",
-            "seed",
-            "state",
-            "status",
-            *metrics,
-            "to target",
-            *varied,
-            *further,
-            "reference_source",
-        ],
-        rows=[
-            [
-                run.id,
-                *_job_cells(run, group),
-                run.tags.get("status"),
-                *(_metric_cell(run, metric) for metric in metrics),
-                time_to_target(run, within),
-                *map(group.settings.get, varied),
-                *(_metric_cell(run, metric) for metric in further),
-                run.tags.get("reference_source"),
-            ]
-            for run, group in runs
-        ],
     )
 
 
-def _job_cells(run: RunRecord, group: Group) -> ReportRow:
-    """Return the cells that say which job a run is, and how it ended."""
-    return [run.instance, group.label, run.params.get("seed"), run.state]
-
-
-def _metric_cell(run: RunRecord, key: str) -> ReportCell:
-    if not run.finished or key not in run.metrics:
-        return None
-    return round(run.metrics[key]) if key in _WHOLE_NUMBERS else run.metrics[key]
+def _run_cells(run: RunRecord, group: Group, within: float) -> _Cells:
+    metrics = run.metrics.items() if run.finished else ()
+    return {
+        **{_SETTING + key: value for key, value in group.settings.items()},
+        **{key: round(value) if key in _WHOLE_NUMBERS else value for key, value in metrics},
+        "run id": run.id,
+        "instance": run.instance,
+        "group": group.label,
+        "seed": run.params.get("seed"),
+        "state": run.state,
+        "status": run.tags.get("status"),
+        "cause": run.tags.get("error") or run.tags.get("stopped_by"),
+        "to target": time_to_target(run, within),
+        "reference_source": run.tags.get("reference_source"),
+    }
