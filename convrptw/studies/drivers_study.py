@@ -12,7 +12,7 @@ from convrptw.analysis.records import DRIVER_LIMIT, Runs, grouped, mean_of
 from convrptw.report.experiments.comparison_charts import level_text, trend_chart
 from convrptw.report.experiments.page import Report, Section
 from convrptw.report.experiments.sections import complete_report
-from convrptw.report.tables import ReportTable
+from convrptw.report.tables import ReportRows, ReportTable
 from convrptw.studies.contrasts import (
     EFFECT_NOTE,
     Contrasts,
@@ -70,7 +70,8 @@ def _finding(costs: Contrasts) -> str:
 
 
 def _section(by_size: list[Contrasts]) -> Section:
-    points, rows = [], []
+    points = []
+    rows: ReportRows = []
     for costs in by_size:
         # Where one driver needs no further vehicle, no limit does. All rows use just these draws
         # for travel, since a looser limit would otherwise be judged on more and harder ones.

@@ -17,7 +17,7 @@ from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.report.experiments.comparison_charts import TrendPoint, trend_chart
 from convrptw.report.experiments.page import Report, Section
 from convrptw.report.experiments.sections import complete_report
-from convrptw.report.tables import ReportTable
+from convrptw.report.tables import ReportRows, ReportTable
 from convrptw.studies.contrasts import (
     EFFECT_NOTE,
     Contrast,
@@ -156,7 +156,8 @@ def _section(settings: list[_Setting]) -> Section:
         ("_cv", "does to the paper's coefficients of variation", _coefficients, *_CV_NOTES),
     ):
         title = f"What {weight} {claim}, {where}"
-        points, rows = [], []
+        points = []
+        rows: ReportRows = []
         for one in settings:
             effects = effects_of(one.contrast)
             points.append(TrendPoint(one.model, one.level, estimates(effects), filled=False))
