@@ -67,7 +67,7 @@ PROFILES = {
         cost_report,
     ),
     "drivers": StudyProfile(
-        {"study_drivers/n20": 4, "study_drivers/n50": 4, "study_drivers/n100": 4}, drivers_report
+        {"study_drivers/n20": 3, "study_drivers/n50": 3, "study_drivers/n100": 3}, drivers_report
     ),
     "resilience": StudyProfile(
         {

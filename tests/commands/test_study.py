@@ -54,6 +54,14 @@ def test_the_cost_profile_reports_tracked_runs(command, tracked, monkeypatch):
     assert [row["against"] for row in read_table(done, "error_of_costs")] == ["the optima"]
 
 
+def test_the_drivers_profile_reports_tracked_runs(command, monkeypatch):
+    run_only(monkeypatch, "drivers", "n20")
+    done = command("study", "--profile=drivers", "--instances=RC105", "hydra/launcher=basic")
+    done.out = done.out.splitlines()[-1]
+    fleets = {row["limit"]: row["vehicles"] for row in read_table(done, "cost_by_drivers")}
+    assert fleets == {"1": "4", "2": "3", "3": "3", "none": "3"}
+
+
 def test_the_resilience_profile_reports_tracked_runs(command, tracked, monkeypatch):
     run_only(monkeypatch, "resilience", "exact")
     done = command("study", "--profile=resilience", "--instances=R105", "hydra/launcher=basic")

@@ -6,4 +6,4 @@ defaults:
 instance:
   customers: 100
 solver:
-  effort: 600_000_000
+  effort: 360_000_000

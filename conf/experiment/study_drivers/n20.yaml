@@ -6,4 +6,4 @@ defaults:
 instance:
   customers: 20
 solver:
-  effort: 24_000_000
+  effort: 14_400_000

@@ -7,7 +7,7 @@ defaults:
 instance:
   customers: 50
 solver:
-  effort: 150_000_000  # 60,000 x customers^2, as at the other sizes and in study_cost
+  effort: 90_000_000  # 36,000 x customers^2, as at the other sizes
 reference:
   time_limit: 0
 
