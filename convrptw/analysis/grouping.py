@@ -12,14 +12,13 @@ have nothing to do with a `Group` of runs. `LIMIT_KEYS` are the params of an ins
 limits, such as the longest shift.
 """
 
-import difflib
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import filterfalse
 
 from convrptw.analysis.records import (
     LIMIT_KEYS,
+    RULE_KEYS,
     SOLVER_GROUPS,
     Keys,
     RunRecord,
@@ -29,6 +28,7 @@ from convrptw.analysis.records import (
     only_finished,
 )
 from convrptw.errors import InputError
+from convrptw.formats.problems import spelling_advice
 
 _LEADING_KEYS = ("instance.customers", "solver", "consistent")  # labels begin with these
 # Incidental keys say which instance or repetition a run is, or where its output goes. They do not
@@ -73,11 +73,14 @@ class Group:
         return sorted({run.time_costs for run in self.finished})
 
     def limit(self, key: str) -> float:
-        """Return the group's value of one of the `LIMIT_KEYS`. Infinity means that it has none."""
+        """Return the group's value of one of the `LIMIT_KEYS`, or else that of the paper's model.
+
+        Infinity means that there is no limit.
+        """
         try:
             return float(self.settings[key])
         except (KeyError, ValueError):
-            return math.inf
+            return float(RULE_KEYS[key].default)
 
 
 Groups = Sequence[Group]
@@ -126,6 +129,8 @@ def group_runs(runs: Runs, keys: Keys) -> Groups:
 def with_baseline_first(groups: Groups, setting: str) -> Groups:
     """Move to the front the groups that have `setting`, which is a text such as `solver=ts`."""
     key, _, value = setting.partition("=")
+    if value == "inf":
+        value = "Infinity"  # as the store spells it
     if all(group.settings.get(key) != value for group in groups):
         labels = "; ".join(group.label for group in groups[:8])
         raise InputError(f"--baseline: no group has {setting}; there are: {labels}")
@@ -241,6 +246,5 @@ def _require_known(runs: Runs, keys: Keys) -> None:
     known = {key for run in runs for key in (*run.params, *run.tags)}
     for key in keys:
         if key not in known:
-            similar = difflib.get_close_matches(key, known, n=1)
-            advice = f"; did you mean {similar[0]}?" if similar else ""
-            raise InputError(f"--by: no run has a parameter or tag {key!r}{advice}")
+            advice = spelling_advice(key, known, "examples are solver and class")
+            raise InputError(f"--by: no run has a parameter or tag {key!r}; {advice}")

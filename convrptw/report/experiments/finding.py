@@ -66,7 +66,7 @@ def finding(assessment: Assessment) -> str:
 
 
 def _trade_off_text(trade_off: TradeOff) -> str:
-    group, baseline, changes = trade_off
+    _, group, baseline, changes = trade_off
     effects = [
         f"{TOTAL_NAMES[one.measure]} by {one.mean:+z.2f}{'' if one.measure == 'nv' else '%'}"
         for one in changes
@@ -172,7 +172,7 @@ def _comparison_text(comparison: BaselineComparison, assessment: Assessment) -> 
     interval = list(comparison.effect(leading).interval or ())
     if leading.measure == SPEED:
         claim = (
-            f"reaches the reference at {speed.ratio:,.2f} times the speed of {baseline}, "
+            f"reaches the reference at {speed.mean:,.2f} times the speed of {baseline}, "
             f"by {assessment.measure}"
         )
         average = "geometric mean"
