@@ -11,7 +11,7 @@ from convrptw.report.terminal.reading_summary import show_inspection
 
 def main(argv: list[str]) -> int:
     # The words of a run may be pasted as they are.
-    run_words = ("instance=file", "solver=", "solver.")
+    run_words = ("instance=file", "solver=", "solver.", "time_cost=")
     argv = [word.removeprefix("instance.path=") for word in argv if not word.startswith(run_words)]
     arguments = _parser().parse_args(argv)
     # The file is read with the user's settings, and again with those that the reader suggests.

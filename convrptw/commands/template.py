@@ -81,7 +81,8 @@ def _parser() -> argparse.ArgumentParser:
         "--all-rules",
         action="store_true",
         help="an example that uses every rule: shifts, steady arrival times, a roster, allowed "
-        "drivers, weight and volume, a call without load, and other hours on one day",
+        "drivers, weight and volume, a call without load, other hours on one day, a choice of "
+        "days, and a second driver",
     )
     return parser
 

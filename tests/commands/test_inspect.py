@@ -199,3 +199,16 @@ def test_any_order_of_unknown_headings_is_understood(tmp_path, seed):
     columns = {key: each.value for key, each in mended.applied.items() if "columns" in key}
     assert "".join(sorted(columns.values())) == "AaBbKkMmmmPpQqSsss"
     assert (mended.instance.depot_id, mended.instance.demand[1:, 0].tolist()) == ("Base", amounts)
+
+
+def test_it_lists_the_choices_of_days_and_counts_a_planners_time(command, home):
+    rows = ["depot,0,0,6:00-18:00", "P,3,4,,4,,2", "Q,6,8,,1,Mon Wed Fri / Tue Thu"]
+    (home / "a.csv").write_text("\n".join(["id,x,y,window,qty,days,visits per week", *rows]))
+    result = command("inspect", "a.csv", "capacity=9")
+    assert {
+        "G visits per week 2 frequency: visits a week",
+        "Visits 4 to 5 in 5 days",
+        "Choice of days Mon + Thu / Mon + Fri / Tue + Fri, for P",
+        "Choice of days Mon + Wed + Fri / Tue + Thu, for Q",
+        "convrptw solver=lns time_cost=1 instance=file instance.path=a.csv instance.capacity=9",
+    } <= {" ".join(line.split()) for line in result.out.splitlines()}

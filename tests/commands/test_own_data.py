@@ -54,7 +54,7 @@ def test_a_warning_stands_out_from_the_remarks(command, home):
     assert any(line.startswith("warning: a.csv, column 'shift' is not used") for line in lines)
 
 
-@pytest.mark.parametrize(("flag", "rules"), [("--example", 3), ("--all-rules", 8)])
+@pytest.mark.parametrize(("flag", "rules"), [("--example", 3), ("--all-rules", 10)])
 def test_both_forms_of_an_example_agree(command, caplog, flag, rules):
     for name in ("week.csv", "week.xlsx"):
         assert "solver=lns" in command("template", flag, name).out

@@ -218,10 +218,9 @@ def test_rows_that_are_marked_are_left_out(folder, heading, yes, no, columns):
 @pytest.mark.parametrize(
     ("heading", "cells"), [("days", "Mon-Thu"), ("Mon,Tue,Wed,Thu", "x,x,x,x")]
 )
-def test_fewer_visits_than_days_are_refused(table, heading, cells):
+def test_fewer_visits_than_days_leave_a_choice(table, heading, cells):
     lines = [f"id,x,y,qty,{heading},Frequency", "0,0,0"]
-    with pytest.raises(InputError, match="row 3, column Frequency: choosing the visit days"):
-        table(*lines, f"P,3,4,2,{cells},3x")
+    assert table(*lines, f"P,3,4,2,{cells},3x").patterns == (((0, 1, 3), (0, 2, 3)),)
     assert table(*lines, f"P,3,4,2,{cells},4").days == 4
 
 

@@ -92,9 +92,9 @@ def test_visit_days_as_text(table, first, second, names, ordered):
     assert (" ".join(week.day_names or ()), week.demand[1:].tolist()) == (names, ordered)
 
 
-@pytest.mark.parametrize(("heading", "cell"), [("days", 3), ("days", "1-13"), ("Frequency", 2)])
-def test_the_plan_does_not_choose_visit_days(table, heading, cell):
-    with pytest.raises(InputError, match="choosing the visit days is not supported"):
+@pytest.mark.parametrize(("heading", "cell"), [("days", 3), ("days", "1-13")])
+def test_a_figure_under_days_may_be_a_day_or_a_number_of_visits(table, heading, cell):
+    with pytest.raises(InputError, match="may be a day or a number of visits"):
         table(f"id,x,y,demand,{heading}", "0,0,0", f"A,1,1,1,{cell}")
 
 

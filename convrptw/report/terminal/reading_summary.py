@@ -12,7 +12,9 @@ import logging
 import math
 import shlex
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from rich.cells import cell_len, set_cell_size
@@ -47,7 +49,8 @@ To correct the reading, add settings. Each begins with `instance.`:
   columns.KEY=HEADING  what a column holds; `none` says that there is no such column. The keys are
                        id, latitude, longitude, position (both), x, y, ready, due, window (both),
                        service, day, period (week or month), quantity, active or skip (yes and no),
-                       allowed (drivers), and for trips origin, destination and travel
+                       frequency (visits a week), allowed (drivers), max_drivers, and for trips
+                       origin, destination and travel
   columns.days=[A,B]   the columns or sheets that each hold one day's orders
   ignore=[A,B]         columns, sheets or settings that are not to be read
   units.KEY=UNIT       for service, travel or distance: seconds, minutes, hours, metres, km or miles
@@ -93,7 +96,10 @@ def show_inspection(
             ["When that is mended:", f"  convrptw inspect {arguments}"],
         ]
     else:
-        run = f"  convrptw solver=lns instance=file instance.path={arguments}"
+        # A planner's times are real minutes, in which drivers are paid to wait. A benchmark's
+        # published results count travel alone.
+        cost = " time_cost=1" if mended.instance and mended.instance.clock_times else ""
+        run = f"  convrptw solver=lns{cost} instance=file instance.path={arguments}"
         blocks.append(["To solve it:", run])
     # Texts of several lines are split, because a line break would be printed as an escape.
     print_blocks(*("\n".join(block).split("\n") for block in blocks if block))
@@ -136,7 +142,8 @@ def _aligned(*rows: Sequence[str]) -> _Block:
 def _totals(instance: Instance) -> _Totals:
     """Yield labels and figures by which the user can tell whether the file was understood."""
     needed = instance.needs_visit
-    nodes = np.flatnonzero(needed.any(axis=1))
+    possible = instance.possible_visits
+    nodes = np.flatnonzero(possible.any(axis=1))
     idle = instance.customers - len(nodes)
     of_whom_idle = f", of whom {idle:,} order nothing" if idle else ""
     yield "Customers", f"{instance.customers:,}{of_whom_idle}"
@@ -144,15 +151,25 @@ def _totals(instance: Instance) -> _Totals:
     hours = (time_label(instance, ends[0, 0]) for ends in (instance.opens, instance.closes))
     yield "Depot", f"{instance.depot_id or 'node 0'}, open from {' to '.join(hours)}"
     names = instance.day_names or [f"day {day + 1}" for day in range(instance.days)]
-    by_day = [f"{name}: {count:,}" for name, count in zip(names, needed.sum(axis=0))]
-    yield "Visits", f"{needed.sum():,} in {count_label(instance.days, 'day')}"
-    yield "Visits per day", listed(by_day, _MOST_DAYS)
+    # By node, the fewest and the most visits. They differ if its patterns differ in length.
+    counts = np.array([needed.sum(axis=1)] * 2)
+    ids_by_choice = defaultdict(list)
+    for node, patterns in instance.day_choices.items():
+        lengths = patterns.sum(axis=1)
+        counts[:, node] = lengths.min(), lengths.max()
+        choice = " / ".join(" + ".join(compress(names, days)) for days in patterns)
+        ids_by_choice[choice].append(instance.ids[node - 1])
+    yield "Visits", f"{_range(*counts.sum(axis=1))} in {count_label(instance.days, 'day')}"
+    by_day = map(_range, needed.sum(axis=0), possible.sum(axis=0))
+    yield "Visits per day", listed(list(map("{}: {}".format, names, by_day)), _MOST_DAYS)
+    for choice, ids in list(ids_by_choice.items())[:_MOST_LINES]:
+        yield "Choice of days", f"{choice}, for {listed(ids)}"
     if not len(nodes):
         return
     yield from _loads(instance)
     # Times are known to be minutes only with clock times or with distances in km.
     unit = " min" if instance.clock_times or instance.distance is not None else ""
-    yield "Typical visit", f"{np.median(instance.service[needed]):,.1f}{unit}"
+    yield "Typical visit", f"{np.median(instance.service[possible]):,.1f}{unit}"
     minutes = instance.travel[0, nodes]
     km = instance.km(0, nodes)
     length = "" if km is None else f" and {np.median(km):,.1f} km"
@@ -170,6 +187,10 @@ def _totals(instance: Instance) -> _Totals:
         yield "Rules", rules_label(instance)
 
 
+def _range(fewest: int, most: int) -> str:
+    return f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+
+
 def _loads(instance: Instance) -> _Totals:
     """Yield the busiest day's total of each kind of load, beside what the vehicles carry."""
     # `terms` gives the limits of a driver on the roster, or for None those of the instance.
@@ -178,7 +199,7 @@ def _loads(instance: Instance) -> _Totals:
         limits = {instance.terms(driver).capacity[kind] for driver in drivers} - {math.inf}
         carried = listed(list(map(amount_label, sorted(limits))))
         if busiest:
-            total = amount_label(round(busiest, 2))
+            total = f"{'up to ' if instance.day_choices else ''}{amount_label(round(busiest, 2))}"
             yield (
                 load_label(instance, kind).capitalize(),
                 f"{total} on the busiest day; a vehicle carries {carried or 'any amount'}",

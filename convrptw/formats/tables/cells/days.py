@@ -13,6 +13,7 @@ import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from itertools import chain
 from typing import NamedTuple
 
 from convrptw.formats.suggestions import Suggestion
@@ -36,7 +37,7 @@ _WEEKDAYS = by_word(
         6: "sunday sun su domingo dom sonntag so dimanche dim",
     }
 )
-_SHORT_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+SHORT_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _WORDS_FOR_RANGES = by_word(
     {
         "Mon-Sun": "daily everyday taglich diario touslesjours",
@@ -56,6 +57,8 @@ _DAY_AND_MONTH = re.compile(r"(?a)(\d{1,2})([-/.])(\d{1,2})(?:\2(\d{4}|\d\d))?")
 _DATE_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _SPREADSHEET_DAY_COUNTS = range(30_000, 80_000)  # from 1982 to 2119
 _LONGEST_LIST = 500  # characters
+# What may stand between alternatives, and how many days each of them must then have at least.
+_ALTERNATIVES = ((r"(?i)\s(?:or|oder|ou|o)\s", 1), (r"[|\n]", 2), (";", 2), ("/", 2))
 _NO_YEAR = 1904  # a leap year, which is given to the dates that name none
 
 
@@ -142,10 +145,38 @@ def listed_days(cell: Cell) -> Cells:
     text = _WORDS_FOR_RANGES.get(squashed(cell), cell)
     weekdays = _named_weekdays(text) or _lettered_weekdays(cell)
     if len(weekdays) > 1 or (weekdays and not day_readings(cell)):
-        return [_SHORT_WEEKDAYS[day] for day in sorted(weekdays)]
+        return [SHORT_WEEKDAYS[day] for day in sorted(weekdays)]
     only_numbers = re.fullmatch(r"\d\d?([\s,;&+|]+\d\d?)+", cell)
     parts: Cells = [*re.split(r"[\s,;&+|]+" if only_numbers else r"\s*[,;&+|]\s*", cell)]
     return parts if not day_readings(cell) and all(map(day_readings, parts)) else [cell]
+
+
+def alternative_days(cell: Cell) -> list[Cells]:
+    """Return the `listed_days` of each alternative in "Mon Thu / Tue Fri" or "Mon or Tue".
+
+    The result is empty for any other cell. A sign such as "/" also stands between the days of one
+    list, so it separates alternatives only if each of them has several days.
+    """
+    if not isinstance(cell, str) or len(cell) > _LONGEST_LIST or _are_separate_ranges(cell):
+        return []
+    for separator, fewest_days in _ALTERNATIVES:
+        lists = [listed_days(part.strip(" ,()[]")) for part in re.split(separator, cell)]
+        if (
+            lists[1:]
+            and min(map(len, lists)) >= fewest_days
+            and all(map(day_readings, chain(*lists)))
+        ):
+            return lists
+    return []
+
+
+def _are_separate_ranges(text: str) -> bool:
+    """Return whether it is a list like "Mon-Tue / Thu-Fri", whose ranges share no day."""
+    parts = re.split(r"\s*[/;|]\s*", text)
+    are_ranges = all(re.fullmatch(r"[\w.]+\s*[-–]\s*[\w.]+", part) for part in parts)
+    return (
+        are_ranges and sum(len(_named_weekdays(p)) for p in parts) == len(_named_weekdays(text)) > 0
+    )
 
 
 def says_daily(cell: Cell) -> bool:

@@ -9,8 +9,9 @@ and all problems can be listed at once.
     customers, depot, details       the sites, and the names and notes that stay with them
     order_reading, orders           how the orders are read, and what holds them
     orders_by_column, orders_by_row, periods    the layouts of orders, and weeks or months
+    visit_patterns                  the sets of days among which the plan may choose
     settings, capacities            the values of the settings
     windows, timing                 time windows and service times, also by day
     roster, restrictions            the drivers, and who may serve whom
-    plausibility, visit_ids         signs in the finished instance that a table was misread
+    plausibility                    signs in the finished instance that a table was misread
 """

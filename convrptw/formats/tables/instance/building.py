@@ -35,8 +35,12 @@ from convrptw.formats.tables.instance.details import read_details
 from convrptw.formats.tables.instance.files import InstanceFiles
 from convrptw.formats.tables.instance.order_reading import read_orders
 from convrptw.formats.tables.instance.orders import Orders
-from convrptw.formats.tables.instance.plausibility import question_units
-from convrptw.formats.tables.instance.restrictions import implied_roster, read_allowed
+from convrptw.formats.tables.instance.plausibility import question_ids, question_units
+from convrptw.formats.tables.instance.restrictions import (
+    implied_roster,
+    read_allowed,
+    read_driver_limits,
+)
 from convrptw.formats.tables.instance.roles import (
     find_all_trips,
     find_customer_table,
@@ -53,7 +57,7 @@ from convrptw.formats.tables.instance.settings import (
     read_limits,
 )
 from convrptw.formats.tables.instance.timing import TablesTiming, read_timing
-from convrptw.formats.tables.instance.visit_ids import question_ids
+from convrptw.formats.tables.instance.visit_patterns import choose_days
 from convrptw.formats.tables.meanings.headings import TIME_KEYS
 from convrptw.formats.tables.meanings.layout import Layout
 from convrptw.formats.tables.meanings.settings import find_settings
@@ -160,6 +164,8 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
     """Read all the tables. Return the instance, or raise all its problems as one error."""
     context = files.context
     customers = roles.customers
+    # This goes before the settings, which would take "max drivers" for the size of the fleet.
+    max_drivers = read_driver_limits(customers)
     # The settings and the roster go before the orders, as their capacities say what is a load.
     roster = read_entries(files.rosters)
     settings = find_settings([*roles.site_tables, *files.rosters], roles.other_sheets, context)
@@ -184,6 +190,7 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
     roster = roster or implied_roster(customers, max_vehicles)
     timing = read_timing(customers, orders, roster, options)
     has_clock_times = timing.windows.has_clock_times
+    patterns = choose_days(orders, customers.directory.names)
     allowed = read_allowed(customers, roster)
     limits = read_limits(settings, has_clock_times, context)
     travel = read_travel(layout.trips, sites, customers.directory, has_clock_times, context)
@@ -220,6 +227,8 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
         max_vehicles=max_vehicles,
         drivers=tuple(timing.drivers),
         allowed=allowed,
+        max_drivers=max_drivers,
+        patterns=patterns,
         travel=_with_finite_times(travel.times, due[0, 0], sites, orders),
         **travel.instance_fields,
         **limits,
@@ -229,7 +238,7 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
         layout.is_complete = True
         question_units(instance, sites, timing.windows, travel, options)
     context.problems.stop_if_any(instance)
-    if not instance.needs_visit.any():
+    if not instance.possible_visits.any():
         raise orders.table.sheet.error("there are no orders")
     return instance
 

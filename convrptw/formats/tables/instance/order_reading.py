@@ -12,18 +12,21 @@ A *call* is a visit without load. A *key*, such as "id", says what a column hold
 of the stated capacities by kind of load, which help to tell the columns that are loads.
 """
 
-import re
-
 import numpy as np
 
 from convrptw.errors import InputError
-from convrptw.formats.suggestions import ignoring, warn
+from convrptw.formats.suggestions import warn
 from convrptw.formats.tables.cells.messages import remark
 from convrptw.formats.tables.cells.words import quoted
 from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.instance.orders import Orders
-from convrptw.formats.tables.instance.orders_by_column import read_by_column
-from convrptw.formats.tables.instance.orders_by_row import CANNOT_CHOOSE_DAYS, read_by_row
+from convrptw.formats.tables.instance.orders_by_column import has_ticks, read_by_column
+from convrptw.formats.tables.instance.orders_by_row import read_by_row
+from convrptw.formats.tables.instance.visit_patterns import (
+    question_frequencies,
+    read_alternatives,
+    read_frequencies,
+)
 from convrptw.formats.tables.meanings.load_kinds import UNNAMED_KIND
 from convrptw.formats.tables.meanings.loads import (
     CapacityLabels,
@@ -32,8 +35,7 @@ from convrptw.formats.tables.meanings.loads import (
     loads_by_row,
 )
 from convrptw.formats.tables.meanings.table import InputTable
-from convrptw.formats.tables.meanings.table_parts import Column, use_columns
-from convrptw.formats.tables.meanings.topics import FREQUENCY, topic_of
+from convrptw.formats.tables.meanings.table_parts import use_columns
 
 
 def read_orders(
@@ -79,14 +81,21 @@ def _read_table(table: InputTable, customers: Customers, capacities: CapacityLab
         loads = [LoadColumns(UNNAMED_KIND, [])]
 
     orders = Orders(table, loads, customers)
-    if is_by_row:
+    are_ticks = not is_by_row and len(loads) == 1 and has_ticks(table, orders.nodes)
+    has_amounts_by_day = bool(table.day_columns) and not (is_by_row or are_ticks)
+    may_choose = options.days is None  # with `instance.days`, the days are drawn at random
+    if may_choose:
+        read_frequencies(orders, has_amounts_by_day)
+        for column in table.first_for("day" if is_by_row else "visit_days"):
+            read_alternatives(orders, column)
+    if is_by_row or (orders.frequencies and not table.day_columns):
         read_by_row(orders)
     else:
-        read_by_column(orders, capacities)
+        read_by_column(orders, capacities, are_ticks)
     orders.finish()
 
-    if options.days is None:  # with `instance.days`, the visits' days are drawn at random anyway
-        _refuse_frequencies(orders, has_days=bool(is_by_row or table.day_columns))
+    if may_choose:
+        question_frequencies(orders, has_amounts_by_day)
     # Node 0 is the depot. Only the first of its orders is reported.
     for day in np.flatnonzero(orders.visits[0])[:1]:
         when = f", as on {orders.day_names[day]}" if orders.day_names else ""
@@ -95,31 +104,3 @@ def _read_table(table: InputTable, customers: Customers, capacities: CapacityLab
         tell = warn if capacities else remark
         tell(f"{table.sheet} has no amounts, so every visit is a call without load")
     return orders
-
-
-def _refuse_frequencies(orders: Orders, has_days: bool) -> None:
-    """Refuse a number of visits that leaves it to the plan to choose their days.
-
-    It does so if the table has no days, or if a row lists more days than that number.
-    """
-    table = orders.table
-    if set(table.day_columns).intersection(orders.loads[0].columns) and orders.demand.any():
-        return  # each day has an amount of its own, which no choice could move
-
-    def leaves_a_choice(column: Column, row: int) -> bool:
-        if not has_days:
-            return column.text(row) not in ("", "0", "1")
-        count = re.match(r"[0-9]{1,3}", column.text(row))
-        return bool(count and max(int(count[0]), 1) < len(orders.days_of_row[row]))
-
-    for column in table.columns:
-        # This is a column like "visits per week" that no reader has claimed.
-        if topic_of(column.heading) == FREQUENCY and not column.is_used:
-            for row in orders.nodes:  # this maps each row of orders to its customer's node
-                if leaves_a_choice(column, row):
-                    heading = column.heading
-                    reason = f"the plan cannot choose visit days, so this plans WITHOUT {heading!r}"
-                    # The file is refused, with the advice to ignore the column. `reason` says what
-                    # following that advice would mean.
-                    column.at(row).report(CANNOT_CHOOSE_DAYS, ignoring(heading, reason))
-                    break

@@ -14,7 +14,7 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.limits import MAX_DAYS, require_within
 from convrptw.formats.tables.cells.days import WrittenDay, day_readings, listed_days, possible_days
-from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.sheet import Cell, Cells
 from convrptw.formats.tables.cells.words import (
     NOTHING,
     YES,
@@ -28,7 +28,7 @@ from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.instance.periods import read_periods
 from convrptw.formats.tables.meanings.loads import LoadColumns
 from convrptw.formats.tables.meanings.table import InputTable
-from convrptw.formats.tables.meanings.table_parts import Column, use_columns
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow, use_columns
 from convrptw.model.instance import Flags
 
 
@@ -48,6 +48,10 @@ class Orders:
         self.periods, self.period_of_row = read_periods(table, self.nodes)
         self.require_few_days(len(self.periods))
         self.days_of_row: dict[int, list[int]] = defaultdict(list)  # where the row has an order
+        # These three leave the plan a choice of days; see `visit_patterns.py`.
+        self.frequencies: dict[int, int] = {}  # the visits a week, by row
+        self.alternatives: dict[int, list[Cells]] = {}  # by row, each as its days are written
+        self.closed: dict[tuple[int, int], TableRow] = {}  # by node and day, the row that says so
         # A *place* is a text for messages that names the sheet and the row. It is kept by node and
         # day.
         self.origins: dict[tuple[int, int | None], str] = {}  # the place of each order
@@ -92,7 +96,7 @@ class Orders:
             self.table.context.problems.stop_if_any()
             raise self.table.sheet.error("there are no orders")
         names = self.periods
-        if self.table.has("day") or self.table.day_columns:
+        if self.table.has("day") or self.table.day_columns or self.frequencies:
             names = [f"{period} {day}" for period in self.periods for day in self.names]
         is_kept = visits.any(axis=0)
         # This has, for each day that is kept, its position once the others are dropped.
@@ -157,12 +161,19 @@ class Horizon:
         self.names = names
         self._date_order = date_order
         self._meanings = []  # by day, the ways to write it
+        ranks = []
         for name in names:
             # A name like "KW 12 Mon" ends in its day.
             readings = self.readings(name) or self.readings("".join(name.split()[-1:]))
             days = set(readings.values())
             # A date also answers to its weekday, unless the date order leaves it ambiguous.
             self._meanings.append(days | {day.as_weekday() for day in days if len(days) == 1})
+            ranks += [day.rank for day in days if len(days) == 1]
+        # By day, its place in a week of seven, which may begin anywhere. Days whose names do not
+        # all tell that are taken to follow each other.
+        self.weekdays = [
+            rank % 7 for rank in (ranks if len(ranks) == len(names) else range(len(names)))
+        ]
 
     def find(self, cell: Cell) -> list[int]:
         """Return the positions of the planned days that the cell means.

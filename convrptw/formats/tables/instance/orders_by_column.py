@@ -46,13 +46,12 @@ from convrptw.formats.tables.meanings.topics import topic_of
 _ColumnsByDay = list[tuple[Column, ...]]  # each day has a column for each kind of load
 
 
-def read_by_column(orders: Orders, capacities: CapacityLabels) -> None:
-    """Fill in the orders from their table."""
+def read_by_column(orders: Orders, capacities: CapacityLabels, are_ticks: bool) -> None:
+    """Fill in the orders from their table. `are_ticks` is what `has_ticks` has said of it."""
     table = orders.table
     days = _columns_by_day(orders)
-    has_ticks = len(orders.loads) == 1 and _has_ticks(table, orders.nodes)
     quantities = []
-    if has_ticks and table.has("quantity"):
+    if are_ticks and table.has("quantity"):
         # The days hold only ticks, so the loads are in the columns of quantities instead.
         orders.loads = loads_by_row(table, capacities)
         use_columns(quantities := orders.load_columns)
@@ -68,13 +67,16 @@ def read_by_column(orders: Orders, capacities: CapacityLabels) -> None:
         if node and not days:  # the table only lists whom to visit
             # This is a call on the only day, with no amounts.
             orders.add(row, 0, [], is_call=True)
-        for day, columns in enumerate(days):
-            if not has_ticks:
-                if {column.take(row) for column in columns}.difference(NOTHING):
-                    orders.add(row, day, *read_amounts(row, columns))
-            elif _take_tick(columns[0], row):
+        if are_ticks:
+            ticked = [day for day, [column] in enumerate(days) if _take_tick(column, row)]
+            # A number of visits without any tick leaves every day possible.
+            for day in ticked or range(len(days) if row in orders.frequencies else 0):
                 amounts, is_call = read_amounts(row, quantities, is_required=True)
                 orders.add(row, day, amounts, is_call or not amounts)
+        else:
+            for day, columns in enumerate(days):
+                if {column.take(row) for column in columns}.difference(NOTHING):
+                    orders.add(row, day, *read_amounts(row, columns))
 
 
 def _columns_by_day(orders: Orders) -> _ColumnsByDay:
@@ -161,7 +163,7 @@ def _refuse_stray_column(table: InputTable, days: list[Column], rows: NodeByRow)
             )
 
 
-def _has_ticks(table: InputTable, rows: NodeByRow) -> bool:
+def has_ticks(table: InputTable, rows: NodeByRow) -> bool:
     """Return whether the columns of the days only mark when a visit is due."""
     words = {lower_text(column.cell(row)) for row in rows for column in table.day_columns}
     if not table.day_columns or words.difference(YES, NO, NOTHING):

@@ -1,7 +1,8 @@
 """Reads orders from a table in which each row has a customer, a quantity, and a day or days.
 
 The days that occur in the table become the days that are planned. A row that lists several, as in
-"Mon Wed", orders its quantity on each of them.
+"Mon Wed", orders its quantity on each of them. A row with a number of visits a week may leave its
+days blank, and then orders on every day until `visit_patterns.py` has chosen among them.
 
 `report` records a problem, for which the file is refused once all have been gathered. `warn` and
 `remark` only log.
@@ -20,40 +21,57 @@ from convrptw.formats.limits import MAX_DAYS, require_within
 from convrptw.formats.problems import warn_of_first
 from convrptw.formats.suggestions import naming_column, plain_spelling
 from convrptw.formats.tables.cells.days import (
+    SHORT_WEEKDAYS,
     WrittenDay,
+    alternative_days,
     day_readings,
     listed_days,
+    mentions_weekday,
     possible_days,
     read_days,
     says_daily,
     words_by_cell,
 )
 from convrptw.formats.tables.cells.sheet import Cell
-from convrptw.formats.tables.cells.words import NO_AMOUNT, excerpt, quote, quoted, text_of, unique
+from convrptw.formats.tables.cells.words import (
+    NO_AMOUNT,
+    NOTHING,
+    excerpt,
+    quote,
+    quoted,
+    text_of,
+    unique,
+)
 from convrptw.formats.tables.instance.orders import Orders, read_amounts
 from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 
-CANNOT_CHOOSE_DAYS = (
-    "choosing the visit days is not supported; list exactly those, as in Mon Wed Fri"
-)
+_WORKING_DAYS = 5
+_ANY_DAY = " "  # stands for the cell of a row that may have any day; real cells are stripped
 
 
 def read_by_row(orders: Orders) -> None:
     """Fill in the orders from their table. Several of one customer and day are added up."""
     table = orders.table
     quantities = orders.load_columns
-    day_column = table.column("day")
+    # In a table without days, the frequencies are what the days come from.
+    day_column = table.column("day" if table.has("day") else "frequency")
     day_cells = {}  # of each row that has a day or an amount
+    week = 0  # the fewest weekdays to plan, for the rows that leave their days to the plan
     # `nodes` has the node that each row is about, which is 0 for the depot.
     for row, node in orders.nodes.items():
-        cell = day_column.take(row)
+        cell = TableRow(table, row).take("day")
         # With `has_dated_windows`, the days come from the dates in a column of windows. The date in
         # the depot's row then belongs to its opening hours, and is not a day of orders.
         has_day = cell != "" and (node or not table.has_dated_windows)
-        if {column.take(row) for column in quantities}.difference(NO_AMOUNT) or has_day:
+        has_amount = {column.take(row) for column in quantities}.difference(NO_AMOUNT)
+        if row in orders.frequencies and cell in NOTHING:
+            if orders.frequencies[row] and (has_amount or not quantities):
+                day_cells[row] = _ANY_DAY
+                week = max(week, _WORKING_DAYS, orders.frequencies[row])
+        elif has_amount or has_day:
             day_cells[row] = cell
-    cells = unique(day_cells.values())
-    days_of_cell = _begin_with_days(orders, day_column, cells)
+    cells = [cell for cell in unique(day_cells.values()) if cell != _ANY_DAY]
+    days_of_cell = _begin_with_days(orders, day_column, cells, week)
     advice = []
     # `options.heading("day")` is the user's setting `columns.day`, and `naming_column` suggests
     # giving it. Unknown words are accepted as days only once the user has named their column.
@@ -92,16 +110,19 @@ def read_by_row(orders: Orders) -> None:
     warn_of_first(repeats)
 
 
-def _begin_with_days(orders: Orders, column: Column, cells: list[Cell]) -> dict[Cell, list[int]]:
+def _begin_with_days(
+    orders: Orders, column: Column, cells: list[Cell], week: int
+) -> dict[Cell, list[int]]:
     """Give the orders the days that these cells name, and return each cell's days as positions.
 
-    A cell is left out of the result if any part of it cannot be read as a day.
+    A cell is left out of the result if any part of it cannot be read as a day. If the cells name
+    fewer than `week` days, and only weekdays, that many are planned from Monday as well.
     """
     table = orders.table
     # The first ten characters leave out a time of day.
     require_within(str(column), len({str(cell)[:10] for cell in cells}), MAX_DAYS, "days")
     # `listed_days` splits a cell like "Mon-Wed" into one part for each day.
-    parts = {cell: listed_days(cell) for cell in cells}
+    parts = {cell: unique(chain(*alternative_days(cell))) or listed_days(cell) for cell in cells}
     # The key "visit_days" is for headings like "Days", under which a 3 may mean three visits.
     if column in table.all_for("visit_days"):
         _refuse_counts_of_visits(column, parts.values())
@@ -110,19 +131,32 @@ def _begin_with_days(orders: Orders, column: Column, cells: list[Cell]) -> dict[
         parts = words_by_cell(cells)
         day_of = {word: WrittenDay("name", rank) for rank, word in enumerate(words)}
         column.warn(f"each of these words is taken for one day, in this order: {quoted(words)}")
+    named = set(day_of.values())
+    if len(named) < week and all(day.kind == "weekday" for day in named):
+        day_of |= read_days(SHORT_WEEKDAYS[:week], None, column)
     positions = _begin_with_calendar(orders, day_of, column)
 
     if daily := list(filter(says_daily, parts)):
         column.warn(f"{quoted(daily)} is taken for all seven days; write Mon-Fri if that is meant")
+    # In "Mon Thu / Fri" the slash may have been meant as "or". It is read as one list.
+    if mixed := [cell for cell in cells if _mixes_signs(cell) and not alternative_days(cell)]:
+        column.warn(f"{quoted(mixed)} is taken for one list of days; write 'or' between choices")
     # These cells have a time other than midnight after their date.
     timed = [cell for cell in day_of if re.search(r"[ T](?!0?0:00)\d\d?:\d\d", text_of(cell))]
     if timed and not table.has_dated_windows:
         column.warn(f"the time of day is not used, as in {quote(timed[0])}")
-    return {
+    days_of_cell: dict[Cell, list[int]] = {_ANY_DAY: list(positions.values())}
+    return days_of_cell | {
         cell: [positions[day_of[part]] for part in own]
         for cell, own in parts.items()
         if all(part in day_of for part in own)
     }
+
+
+def _mixes_signs(cell: Cell) -> bool:
+    """Return whether a list of days has a slash, with several days on one side of it."""
+    sides = str(cell).split("/")
+    return 1 < len(sides) < len(listed_days(cell)) and mentions_weekday(cell)
 
 
 def _foreign_weekdays(cells: list[Cell]) -> list[Cell]:
@@ -140,7 +174,7 @@ def _foreign_weekdays(cells: list[Cell]) -> list[Cell]:
 def _refuse_counts_of_visits(column: Column, lists: Collection[list[Cell]]) -> None:
     """Refuse cells like 3 or 1-5 under a heading like "Days", as they may count the visits.
 
-    "3" could mean day 3, or any three days, which no solver can choose. `lists` has each cell split
+    "3" could mean day 3, or any three days. `lists` has each cell split
     into its days. One cell like "1, 3" shows that the numbers are days.
     """
     # These are the meanings of the cells with just one part. `possible_days` is the set of a cell's
@@ -150,7 +184,8 @@ def _refuse_counts_of_visits(column: Column, lists: Collection[list[Cell]]) -> N
     # A range like 1-5 is parsed as a date without a year, for which `iso_date` is None.
     if are_counts or any(day.kind == "date" and not day.iso_date() for day in lone):
         raise column.error(
-            f"{CANNOT_CHOOSE_DAYS}; if each cell is one day, "
+            "a figure here may be a day or a number of visits; list days as in Mon Wed Fri, or "
+            "call the column 'visits per week'; if each cell is one day, "
             f"set instance.columns.day={plain_spelling(column.heading)}"
         )
 

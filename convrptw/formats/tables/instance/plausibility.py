@@ -3,6 +3,9 @@
 Such a sign is a *doubt*. It is a warning, with the setting that would explain it. If no plan can
 serve the instance and some setting might change that, the doubts head the error instead.
 
+Another misreading is one customer under several ids, as where the ids are those of visits. Each id
+may then get another driver. Its sign is one name at one place, under several ids on different days.
+
 A *site* is the table row of the depot or of a customer. The depot's comes first.
 
 A figure is *bare* if the file states no unit for it. `travel.has_bare_trips` says so of a table of
@@ -11,25 +14,29 @@ minutes. *Usual* means the median. The thresholds are rules of thumb for real de
 beyond one raises a doubt, and is never changed.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from convrptw.formats.options import ReadOptions
-from convrptw.formats.suggestions import Suggestion, plain_spelling, warn
+from convrptw.formats.suggestions import Suggestion, naming_column, plain_spelling, warn
 from convrptw.formats.tables.cells.messages import remark
 from convrptw.formats.tables.cells.sheet import Sheet
 from convrptw.formats.tables.cells.times import DAY
+from convrptw.formats.tables.cells.words import quote, quoted
 from convrptw.formats.tables.guesses.samples import look_like_degrees
+from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.instance.roster import has_shift_limit
 from convrptw.formats.tables.instance.windows import FIRST_TIMESTAMP, StatedWindows
+from convrptw.formats.tables.meanings.headings import key_of
 from convrptw.formats.tables.meanings.table import InputTable
-from convrptw.formats.tables.meanings.table_parts import TableRow
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 from convrptw.formats.tables.travel.sites import Sites
 from convrptw.formats.tables.travel.sources import TravelTimes
 from convrptw.model.diagnosis import obstacles
-from convrptw.model.instance import Floats, Instance
+from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.travel import great_circle_km
 
 # Times are in minutes, and speeds in km/h.
@@ -44,6 +51,7 @@ _SHORTEST_LONGEST_TRIP = 3  # if even the farthest customer is nearer, the unit 
 _LOWEST_SPEED, _HIGHEST_SPEED = 3, 150
 _LOWEST_IMPLIED_SPEED = 1.5  # as the crow flies, short trips in a town are slow
 _MINUTES_PER = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
+_ADVICE = "if they are one customer, give them one id"
 
 
 class _Doubt(NamedTuple):
@@ -93,7 +101,7 @@ def question_units(
             warn(text, *suggestions)
 
     # Visits that take no time matter only where time can run short.
-    if not instance.service[instance.needs_visit].any():
+    if not instance.service[instance.possible_visits].any():
         message = f"{customer.sheet} has no service times, so visits take no time"
         if windows.has_unit and (instance.closes[1:] < instance.closes[0]).any():
             warn(
@@ -166,7 +174,7 @@ def _likelier_unit(minutes: float, options: ReadOptions, least: float, most: flo
 
 def _visit_doubts(instance: Instance, customer: TableRow, options: ReadOptions) -> Iterator[_Doubt]:
     """Yield a doubt if service times without a unit make the usual visit very short or long."""
-    lengths = instance.service[instance.needs_visit & (instance.service > 0)]
+    lengths = instance.service[instance.possible_visits & (instance.service > 0)]
     if not len(lengths) or customer.unit("service"):
         return
     usual = np.median(lengths)
@@ -242,3 +250,69 @@ def _degrees_doubt(table: InputTable, points: Floats, assumed_unit: str) -> _Dou
         east, north = north, east
     sign = f"x and y are read as {assumed_unit}, but look like degrees"
     return _doubt(table, sign, ("columns.longitude", east), ("columns.latitude", north))
+
+
+def question_ids(customers: Customers, visits: Flags) -> None:
+    """Warn of the sign. If another column could be the id, and no setting has chosen, refuse it.
+
+    `visits` says by node and day whether there is an order.
+    """
+    table = customers.table
+    # These name the two columns of a position, and are empty if the table has no positions.
+    keys = customers.table.position_keys
+    sites = [site for site in customers.sites[1:] if visits[site.node].any()]
+    places = {site: tuple(map(site.cell, keys)) for site in sites}
+    has_one_visit_each = (visits.sum(axis=1) <= 1).all()
+
+    def could_be_the_id(column: Column) -> bool:
+        """Return whether each id has a single visit, and each name in the column a single place."""
+        names = [column.text(site.row) for site in sites]
+        has_one_place_each = len(set(names)) == len(set(zip(names, places.values())))
+        return has_one_visit_each and all(names) and has_one_place_each
+
+    def recurring(name_in_row: Callable[[int], str]) -> list[Sites]:
+        """Return the groups of sites with one name and place, whose visits are on several days."""
+        groups = defaultdict(list)
+        for site in sites:
+            if name := name_in_row(site.row):
+                groups[name, places[site]].append(site)
+        return [
+            group
+            for group in groups.values()
+            if len(group) > 1 and visits[[site.node for site in group]].any(axis=0).sum() > 1
+        ]
+
+    # These are the columns to which no reader has given a meaning. `key_of` says what a heading
+    # suggests, so "id" here means a second heading that could have been the id's.
+    free = [column for column in table.headed_columns if not column.is_used]
+    named_like_ids = [column for column in free if key_of(column.heading) == "id"]
+    can_go_by_place = keys and has_one_visit_each
+    could_name_places = filter(could_be_the_id, free if can_go_by_place else ())
+    for column in named_like_ids or could_name_places:
+        if not (groups := recurring(column.text)):
+            continue
+        site = groups[0][0]
+        name = quote(column.cell(site.row))
+        sign = _sign(name, groups[0])
+        if not could_be_the_id(column):
+            return site.warn(f"{sign}; {_ADVICE}")
+        reason = f"{name} stands under several ids, so those seem to be ids of visits"
+        # This suggestion prints as the setting that makes the column the id.
+        likely = naming_column("id", column.heading, reason)
+        question = f"{sign}. Which column is the customer? Set {likely}"
+        # The user has already chosen the column of ids, so that choice stands.
+        if table.options.heading("id"):
+            return site.warn(f"{question} if it is that one", likely)
+        return site.report(
+            f"{question} or {naming_column('id', table.column('id').heading)}", likely
+        )
+    if can_go_by_place:  # no column has names, but most places recur
+        # With the same name for all, the sites are grouped by their place alone.
+        groups = recurring(lambda _: "any name")
+        if sum(map(len, groups)) > max(len(sites) / 2, 2):
+            groups[0][0].warn(f"{_sign('one place', groups[0])}; {_ADVICE}")
+
+
+def _sign(name: str, group: Sites) -> str:
+    ids = quoted((site.id for site in group), most=3)
+    return f"{name} stands under the ids {ids}, which may get different drivers"

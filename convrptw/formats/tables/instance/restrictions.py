@@ -1,5 +1,7 @@
 """Reads who may serve whom: pinned, allowed and barred drivers, vehicle types and skills.
 
+It also reads how many different drivers each customer may see.
+
 Such a *restriction* is a cell in a customer's row, in any table that is linked to the customers. It
 names drivers of the roster, or their vehicles or types. A blank allows everyone.
 
@@ -7,8 +9,10 @@ names drivers of the roster, or their vehicles or types. A blank allows everyone
 `remark` only log.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
+from math import inf
 
 import numpy as np
 
@@ -29,12 +33,18 @@ from convrptw.formats.tables.cells.words import (
 )
 from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.instance.roster import Roster, RosterEntry
-from convrptw.formats.tables.meanings.table_parts import TableRow
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 from convrptw.model.instance import Flags
 from convrptw.model.labels import count_label
+from convrptw.model.rules import MaxDrivers
 
 # A cell with one of these words restricts nothing.
 _ANYONE = (*NOTHING, "any", "all", "anyone", "none", "no", "n/a", "false", "*")
+_DRIVER_LIMIT = (
+    "(max|maximum|most)(numberof|noof)?(different)?drivers(percustomer)?|driverlimit"
+    "|driverspercustomer|maxfahrer|maxconductores|maxchauffeurs"
+)
+_NO_LIMIT = ("any", "all", "inf", "nolimit", "unlimited")
 _MOST_EXTRA_DRIVERS = 200
 
 
@@ -118,6 +128,37 @@ def read_allowed(customers: Customers, entries: Roster) -> Flags:
                 if had_a_driver and not drivers.any():
                     raise InputError(f"{quote(cell)} leaves no driver who may serve it")
     return allowed
+
+
+def read_driver_limits(customers: Customers) -> tuple[float | None, ...]:
+    """Return each customer's own limit on its drivers, or None. Of several, the lowest holds."""
+    table = customers.table
+
+    def limits_the_fleet(column: Column) -> bool:
+        """Return whether it is the setting "max drivers", with its one value below it."""
+        depot = customers.sites[0]
+        is_at_the_top = len(column.cells) == 1 and column.cell(table.rows[0]) != ""
+        is_at_the_depot = depot.table is table and column.cell(depot.row) not in NOTHING
+        has_one_value = len(set(column.cells)) == 1 and (is_at_the_top or is_at_the_depot)
+        return squashed(column.heading) == "maxdrivers" and has_one_value
+
+    if not table.options.heading("max_drivers"):
+        headed = [
+            c for c in table.headed_columns if re.fullmatch(_DRIVER_LIMIT, squashed(c.heading))
+        ]
+        if columns := [column for column in headed if not limits_the_fleet(column)]:
+            table.candidates["max_drivers"] = columns
+    limits: dict[int, float] = {}
+    for row in customers.rows_in(table):
+        cell = row.take("max_drivers")
+        if row.node and cell not in NOTHING:
+            with row.at("max_drivers").reporting_errors():
+                is_open = squashed(text_of(cell)) in _NO_LIMIT
+                limit = inf if is_open else table.numbers.number(cell)
+                if not is_open and (limit < 1 or limit % 1):
+                    raise InputError(f"expected a number of drivers or 'any', found {quote(cell)}")
+                limits[row.node] = min(MaxDrivers().checked(limit), limits.get(row.node, inf))
+    return tuple(map(limits.get, range(1, len(customers.sites))))
 
 
 def _restrictions(customers: Customers, key: str) -> Iterator[tuple[TableRow, Cell]]:

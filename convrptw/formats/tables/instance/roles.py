@@ -202,8 +202,8 @@ def _has_amounts_by_day(table: InputTable) -> bool:
 
 
 def _lists_only_calls(table: InputTable) -> bool:
-    """Return whether it has the days of visits, and nothing that could be their amounts."""
-    return table.has("day") and not likely_columns(table, ["quantity"])
+    """Return whether it has the days or the number of visits, and nothing like their amounts."""
+    return table.has_any("day", "frequency") and not likely_columns(table, ["quantity"])
 
 
 def is_side_table(table: InputTable) -> bool:

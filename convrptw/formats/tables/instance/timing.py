@@ -89,14 +89,12 @@ def read_timing(
 def _find_overrides(customers: Customers, orders: Orders, horizon: Horizon) -> list[_Override]:
     """Return the overrides that state a time, with those of orders last so that they prevail."""
     found = []
-    visits = orders.visits
     for table in customers.linked:
         for row in _possible_overrides(table, customers, orders, horizon):
             cells = row.take_all(row.columns or {})
             if any(squashed_text(cell) in _CLOSED for cell in cells):
-                for day in row.days:
-                    if visits[row.node, day]:
-                        row.report(f"{row.id} is closed on {horizon.names[day]}, but has an order")
+                # `choose_days` avoids these days, and reports any order that remains on one.
+                orders.closed |= {(row.node, day): row for day in row.days}
             elif any(cell not in NOTHING for cell in cells):
                 found.append(row)
     return sorted(found, key=lambda override: override.is_order)
@@ -166,7 +164,8 @@ def _require_fitting_dates(row: _Override, horizon: Horizon) -> None:
                 raise InputError("the date of its window is not its day")
             if not _are_within_a_day(ends[0], ends[-1], horizon):
                 raise InputError(
-                    "its window spans several days, but choosing the visit days is not supported"
+                    "its window spans several days; to let the plan choose one, write the times "
+                    "alone, and the days in a column 'possible days'"
                 )
 
 

@@ -19,6 +19,15 @@ _NUMBER = "(id|no|nr|number|code)"
 _FIXED = "(fixed|pinned|locked|required|allowed|permitted|eligible|only)"
 _SERVER = "(driver|vehicle|van|truck)s?"
 _WINDOW = "(window|timewindow|tw|deliverywindow)"
+VISITS_A_WEEK = (
+    "(numberof|noof)?(visits?|deliveries|calls|stops|times|days|(visit|delivery)?frequency)"
+    "(per|a|each)?(week|wk)|weekly(visits|frequency)|(besuche|lieferungen)(pro)?woche"
+    "|visitas(por|ala)?semana|visites(par)?semaine"
+)
+FREQUENCY = (
+    "(visit|delivery|service|call)?frequency|freq|(numberof|noof)?visits|frecuencia|frequenz"
+)
+POSSIBLE_DAYS = "(possible|allowed|permitted)(visit|delivery)?days|moglichetage|diasposibles"
 # By key, a regular expression for the headings of each tier.
 _HEADINGS = {
     "id": (
@@ -65,8 +74,10 @@ _HEADINGS = {
     # This column lists several days in one cell, as in "Mon Wed".
     "visit_days": (
         "days|weekdays|daysofweek|visitdays|deliverydays|servicedays|orderdays|deliverydates"
-        "|visitday|visitpattern|dias|diasdeentrega|tage|liefertage|jours|joursdelivraison",
+        "|visitday|visitpattern|dias|diasdeentrega|tage|liefertage|jours|joursdelivraison"
+        f"|{POSSIBLE_DAYS}|(visit|delivery|day)?patterns|(delivery|day)pattern",
     ),
+    "frequency": (VISITS_A_WEEK, FREQUENCY),
     "quantity": (
         "quantity|qty|demand|orderquantity|orderqty|cantidad|demanda|menge|quantite",
         "amount|units|load|weight|volume|kg|pallets|cases|boxes|crates",

@@ -37,6 +37,8 @@ _MEANINGS = {  # by key, where the key does not say it all
     "active": "active: 'no' leaves the row out",
     "skip": "skip: 'yes' leaves the row out",
     "allowed": "allowed: who may serve it",
+    "frequency": "frequency: visits a week",
+    "max_drivers": "the most drivers that it may see",
     "type": "type: marks the depot",
 }
 # The option `window_rule` says whether a visit must start in its window (the default), finish in

@@ -35,7 +35,7 @@ from convrptw.formats.tables.cells.words import (
 )
 from convrptw.formats.tables.meanings.load_kinds import is_capacity, is_plain_capacity
 from convrptw.formats.tables.meanings.table import InputTable, TableContext
-from convrptw.model.rules import SETTINGS, ArrivalSpread, MaxDuration
+from convrptw.model.rules import SETTINGS, ArrivalSpread, MaxDrivers, MaxDuration
 from convrptw.model.rules.flexible_schedule import SCHEDULES
 from convrptw.model.rules.rule import Limit
 
@@ -56,6 +56,7 @@ TIME_LIMITS = (MaxDuration.key, ArrivalSpread.key)
 _KEY_BY_LABEL = by_word(OPTION_LABELS) | {
     squashed(key): key for key in LIMITS if key not in TIME_LIMITS
 }
+_DRIVERS_PER_CUSTOMER = "(max|maximum|most)?(numberof)?driversper(customer|client|shop|store)"
 _VALUE_WORDS = {*CHOICES["rounding"], *CHOICES["time_unit"], *SCHEDULES}
 _SHEET_NAMES = ("settings", "parameters", "options", "config")
 _MOST = "(max|maximum|maximal|maximale|longest)"
@@ -92,6 +93,8 @@ def _setting_key(label: str) -> str | None:
     name = bare_name(label)
     if key := _KEY_BY_LABEL.get(name):
         return key
+    if re.fullmatch(_DRIVERS_PER_CUSTOMER, name):
+        return MaxDrivers.key
     if is_capacity(label):
         return "capacity"
     if is_shift(label):

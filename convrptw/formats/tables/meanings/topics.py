@@ -38,7 +38,10 @@ def _refused(what: str) -> Topic:
 
 # Other modules test for the public topics. `SOME_RULE` is for words that hint at any rule.
 PICKUPS = _refused("pickups")
-FREQUENCY = Topic("the orders alone decide the days of the visits")
+HOW_OFTEN = Topic(
+    "the orders alone decide the days of the visits; to let the plan choose among them, "
+    "give their table a column 'visits per week'"
+)
 SOME_RULE = Topic("it looks like a rule, which the plan may break")
 _SECOND_WINDOW = _refused("several windows in a day")
 _DRIVERS = Topic(
@@ -81,11 +84,15 @@ _TOPICS = {
     r"(vehicle|van|truck) types?|(excluded|barred|banned|forbidden) \w+": Topic(
         "it needs a table of drivers or vehicles with these names"
     ),
+    r"(max\w*|most) drivers|drivers per \w+": Topic(
+        "a customer's drivers are limited by a number: in a column 'max drivers' of the "
+        "customers, or for all in a row 'max drivers per customer'"
+    ),
     _DRIVER_WORDS: _DRIVERS,
     r"spread|consistency|same time": Topic(
         "arrival times are kept steady by one setting for all, 'max arrival spread (min)'"
     ),
-    r"frequency|visits|per week": FREQUENCY,
+    r"frequency|visits|per week": HOW_OFTEN,
     r"depots?|warehouses?": Topic("every route starts and ends at the one depot"),
     r"priority|optional": Topic("every order is planned"),
     r"status|cancel\w*|(in)?active|skip|exclude\w*|on hold": Topic(
@@ -98,7 +105,9 @@ _TOPICS = {
 }
 # A known heading that no reader used gets its topic from its key, such as "ready" or "day".
 # `by_word` makes a look-up from each of these keys to its topic.
-_TOPIC_BY_KEY = by_word({_TIMES: "ready due window service", ORDERS: "day visit_days quantity"})
+_TOPIC_BY_KEY = by_word(
+    {_TIMES: "ready due window service", ORDERS: "day visit_days quantity", HOW_OFTEN: "frequency"}
+)
 # These words head a *detail*: text about a customer that is only passed on to the output.
 _DETAILS = (
     r"names?|address|street|house|city|town|zip\w*|post ?code|postal|plz|country|region|phone"
