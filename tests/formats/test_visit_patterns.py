@@ -7,6 +7,7 @@ import pytest
 
 import convrptw
 from convrptw.errors import InputError
+from convrptw.formats.json_files import write_instance
 from tests.formats.samples import as_workbook
 
 WEEK = "Mon,Tue,Wed,Thu,Fri"
@@ -90,7 +91,8 @@ def test_alternatives_are_told_from_lists(table, caplog, cell, expected):
     [
         ("demand,Frequency", "6,2", TWICE),
         ("demand,Frequency", "6,1", "1"),  # a list of single visits stays one day
-        ("Visits/week", "2", TWICE),
+        ("demand,visits per week", "6,", "1"),
+        ("Visits/week", "2 days a week", TWICE),
         ("qty,possible days", "6,Tue Thu", "Tue / Thu"),
         (f"qty,{WEEK},Frequency", "6,x,x,,x,x,2", TWICE),
         (f"qty,{WEEK},Frequency", "6,,,,,,2", TWICE),
@@ -129,6 +131,8 @@ def test_what_may_be_meant_otherwise_gets_a_warning(
     [
         ("qty,visits per week", ["6,0.5"], "row 6, column visits per week: expected 1 to 7"),
         ("qty,visits per week", ["6,8"], "found '8'"),
+        ("qty,Frequency", ["6,2 weekly"], "found '2 weekly'"),
+        ("qty,Frequency", ["6,7 days"], "found '7 days'"),
         ("qty,visits per week", ["6,-2"], "found '-2'"),
         ("qty,days,Frequency", ["6,Mon-Fri,2/month"], "found '2/month'"),
         ("qty,Frequency (days)", ["6,3"], "under a heading like 'visits per week'"),
@@ -149,7 +153,7 @@ def test_a_table_without_days_becomes_a_working_week(table, caplog):
     with caplog.at_level(logging.INFO):
         week = table("demand,visits per week", "6,2", "4,", "5,0", "3,2")
     assert [days(week, node) for node in (1, 2, 3)] == [TWICE, WEEK.replace(",", " / "), ""]
-    assert "Mon + Thu / Mon + Fri / Tue + Fri: 'A', 'D'" in caplog.text
+    assert "Mon + Thu / Mon + Fri / Tue + Fri, for A and D" in caplog.text
 
 
 def test_the_rows_of_one_customer_combine(table):
@@ -175,6 +179,13 @@ def test_the_limits_on_drivers(table, caplog):
     assert warnings(caplog) == []
 
 
-def test_max_drivers_with_a_value_for_the_depot_is_the_fleet(saved):
-    week = convrptw.read(saved("id,x,y,Mon,max drivers\ndepot,0,0,,3\nA,3,4,1"), capacity=9)
+def test_max_drivers_with_a_value_for_the_depot_is_the_fleet(saved, caplog):
+    week = convrptw.read(saved("id,x,y,Mon,max drivers\ndepot,0,0,,3\nA,3,4,1,3"), capacity=9)
     assert (week.max_drivers, week.max_vehicles) == (None, 3)
+    assert "it limits the fleet" in caplog.text
+
+
+def test_the_choices_survive_a_json_file(table, tmp_path):
+    week = table("qty,visits per week,max drivers", "6,2,2", "1,3,any", "1,1,")
+    write_instance(week, tmp_path / "week.json")
+    assert convrptw.read(tmp_path / "week.json").fingerprint == week.fingerprint

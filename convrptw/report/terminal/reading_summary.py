@@ -12,15 +12,14 @@ import logging
 import math
 import shlex
 import textwrap
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import compress
 
 import numpy as np
 from rich.cells import cell_len, set_cell_size
 
 from convrptw.formats.inspection import Reading
 from convrptw.formats.tables.cells.words import unique
+from convrptw.formats.tables.instance.visit_patterns import described_choices
 from convrptw.formats.tables.meanings.layout import NOT_USED, SheetReading
 from convrptw.model.instance import Instance
 from convrptw.model.labels import (
@@ -33,7 +32,7 @@ from convrptw.model.labels import (
 )
 from convrptw.model.rules import MaxDuration
 from convrptw.report.safe_text import printable
-from convrptw.report.terminal.text_blocks import bullet_list, print_blocks
+from convrptw.report.terminal.text_blocks import Block, bullet_list, print_blocks
 
 _MOST_COLUMNS = 60  # of one table
 _MOST_DAYS = 31  # in the list of visits per day
@@ -41,7 +40,6 @@ _MOST_LINES = 30  # of a list of problems
 _WIDEST_CELL = 36
 _SHIFT_KEY = MaxDuration.key  # the setting that limits a shift's length
 
-_Block = list[str]
 _Totals = Iterator[tuple[str, str]]  # each is a label and its figures
 
 _CORRECTIONS = f"""\
@@ -105,12 +103,12 @@ def show_inspection(
     print_blocks(*("\n".join(block).split("\n") for block in blocks if block))
 
 
-def _shortened_list(lines: _Block) -> _Block:
+def _shortened_list(lines: Block) -> Block:
     rest = lines[_MOST_LINES:]
     return [*lines[:_MOST_LINES], f"  and {len(rest):,} more"] if rest else lines
 
 
-def _sheet(sheet: SheetReading) -> _Block:
+def _sheet(sheet: SheetReading) -> Block:
     """Return a sheet's role, and a table with a row for each of its columns.
 
     Beyond `_MOST_COLUMNS`, only the unused columns are listed, so that none is ignored unnoticed.
@@ -133,7 +131,7 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _WIDEST_CELL else f"{text[: _WIDEST_CELL - 3]}..."
 
 
-def _aligned(*rows: Sequence[str]) -> _Block:
+def _aligned(*rows: Sequence[str]) -> Block:
     """Pad the cells into columns, by their width on a terminal, where some letters take two."""
     widths = [max(map(cell_len, column)) for column in zip(*rows)]
     return [f"  {'  '.join(map(set_cell_size, row, widths))}".rstrip() for row in rows]
@@ -153,17 +151,15 @@ def _totals(instance: Instance) -> _Totals:
     names = instance.day_names or [f"day {day + 1}" for day in range(instance.days)]
     # By node, the fewest and the most visits. They differ if its patterns differ in length.
     counts = np.array([needed.sum(axis=1)] * 2)
-    ids_by_choice = defaultdict(list)
     for node, patterns in instance.day_choices.items():
         lengths = patterns.sum(axis=1)
         counts[:, node] = lengths.min(), lengths.max()
-        choice = " / ".join(" + ".join(compress(names, days)) for days in patterns)
-        ids_by_choice[choice].append(instance.ids[node - 1])
     yield "Visits", f"{_range(*counts.sum(axis=1))} in {count_label(instance.days, 'day')}"
-    by_day = map(_range, needed.sum(axis=0), possible.sum(axis=0))
-    yield "Visits per day", listed(list(map("{}: {}".format, names, by_day)), _MOST_DAYS)
-    for choice, ids in list(ids_by_choice.items())[:_MOST_LINES]:
-        yield "Choice of days", f"{choice}, for {listed(ids)}"
+    ranges = map(_range, needed.sum(axis=0), possible.sum(axis=0))
+    by_day = [f"{name}: {count}" for name, count in zip(names, ranges)]
+    yield "Visits per day", listed(by_day, _MOST_DAYS)
+    for choice in _shortened_list(described_choices(instance)):
+        yield "Choice of days", choice
     if not len(nodes):
         return
     yield from _loads(instance)

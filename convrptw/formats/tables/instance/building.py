@@ -21,9 +21,10 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.assembling import narrowed, open_horizon
 from convrptw.formats.options import ReadOptions
+from convrptw.formats.problems import bulleted
 from convrptw.formats.suggestions import RefusalError, suggestions_of, warn
 from convrptw.formats.tables.cells.messages import remark
-from convrptw.formats.tables.cells.sheet import Sheet
+from convrptw.formats.tables.cells.sheet import Sheets
 from convrptw.formats.tables.guesses.missing_columns import (
     likelier_customers,
     overlooked_columns,
@@ -57,21 +58,21 @@ from convrptw.formats.tables.instance.settings import (
     read_limits,
 )
 from convrptw.formats.tables.instance.timing import TablesTiming, read_timing
-from convrptw.formats.tables.instance.visit_patterns import choose_days
+from convrptw.formats.tables.instance.visit_patterns import choose_days, described_choices
 from convrptw.formats.tables.meanings.headings import TIME_KEYS
 from convrptw.formats.tables.meanings.layout import Layout
 from convrptw.formats.tables.meanings.settings import find_settings
-from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table import InputTable, Tables
 from convrptw.formats.tables.travel.osrm_reply import osrm_sheets
 from convrptw.formats.tables.travel.sites import Sites
 from convrptw.formats.tables.travel.sources import read_travel
 from convrptw.formats.tables.unused import name_unused, reporting_cell_doubts
-from convrptw.model.instance import Flags, Floats, Instance
+from convrptw.model.instance import Floats, Instance
 from convrptw.model.labels import count_label
 
 
 def tables_instance(
-    loaded: list[Sheet], path: str | Path, options: ReadOptions, layout: Layout
+    loaded: Sheets, path: str | Path, options: ReadOptions, layout: Layout
 ) -> Instance | None:
     """Return the instance on the sheets that were loaded from `path`, or None without a table.
 
@@ -115,7 +116,7 @@ def tables_instance(
         return instance
 
 
-def _sheets_without(sheets: list[Sheet], *tables: InputTable) -> list[Sheet]:
+def _sheets_without(sheets: Sheets, *tables: InputTable) -> Sheets:
     taken = [table.sheet for table in tables]
     return [sheet for sheet in sheets if sheet not in taken]
 
@@ -124,18 +125,18 @@ class _Roles(NamedTuple):
     """What the sheets hold, apart from the roster."""
 
     customers: Customers
-    site_tables: list[InputTable]  # of the customers, and of the depot if it has its own
-    order_tables: list[InputTable]
-    side_tables: list[InputTable]  # with more about the customers
-    travel_sheets: list[Sheet]
-    other_sheets: list[Sheet]  # which can only hold settings
+    site_tables: Tables  # of the customers, and of the depot if it has its own
+    order_tables: Tables
+    side_tables: Tables  # with more about the customers
+    travel_sheets: Sheets
+    other_sheets: Sheets  # which can only hold settings
 
 
 def _assign_roles(
     files: InstanceFiles,
     customer_table: InputTable,
     depot_table: InputTable | None,
-    tables: list[InputTable],
+    tables: Tables,
     layout: Layout,
 ) -> _Roles:
     """Read the customers, and find the sheets that refer to them. Each role takes from the rest."""
@@ -190,7 +191,7 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
     roster = roster or implied_roster(customers, max_vehicles)
     timing = read_timing(customers, orders, roster, options)
     has_clock_times = timing.windows.has_clock_times
-    patterns = choose_days(orders, customers.directory.names)
+    patterns = choose_days(orders)
     allowed = read_allowed(customers, roster)
     limits = read_limits(settings, has_clock_times, context)
     travel = read_travel(layout.trips, sites, customers.directory, has_clock_times, context)
@@ -233,6 +234,10 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
         **travel.instance_fields,
         **limits,
     )
+    # This must precede `narrowed`, which turns a single pattern into fixed days.
+    if choices := described_choices(instance):
+        heading = "the plan chooses among these days; a number of visits is spaced most evenly"
+        orders.table.sheet.remark(bulleted(heading, choices))
     instance = narrowed(instance)
     if not context.problems:
         layout.is_complete = True
@@ -244,8 +249,8 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
 
 
 def _find_travel(
-    files: InstanceFiles, rest: list[Sheet], customers: Customers, layout: Layout
-) -> list[Sheet]:
+    files: InstanceFiles, rest: Sheets, customers: Customers, layout: Layout
+) -> Sheets:
     """Put the trips that are to be used in the layout, and return all sheets that hold trips."""
     context = files.context
     sheets = files.travel or rest
@@ -275,7 +280,11 @@ def _with_finite_times(times: Floats, closing: float, sites: Sites, orders: Orde
     has_road = ~np.isinf(times)
     if has_road.all():
         return times
-    is_cut_off = ~(_reachable(has_road) & _reachable(has_road.T)) & orders.visits.any(axis=1)
+    from scipy.sparse.csgraph import connected_components  # slow to import, and rarely needed
+
+    # Two nodes share a component if chains of trips lead from each of them to the other.
+    _, component = connected_components(has_road, connection="strong")
+    is_cut_off = (component != component[0]) & orders.visits.any(axis=1)
     for site in sites:
         if is_cut_off[site.node]:
             site.report(f"no road leads to {site.id}, or none back")
@@ -285,12 +294,3 @@ def _with_finite_times(times: Floats, closing: float, sites: Sites, orders: Orde
     times = np.where(has_road, times, 2 * closing + 1)
     times[is_cut_off] = times[:, is_cut_off] = np.nan  # or they would be listed again, as too far
     return times
-
-
-def _reachable(has_road: Flags) -> Flags:
-    """Return by node whether any chain of trips leads there from the depot."""
-    reached = newest = np.arange(len(has_road)) == 0
-    while newest.any():
-        newest = has_road[newest].any(axis=0) & ~reached
-        reached = reached | newest
-    return reached

@@ -20,7 +20,7 @@ from itertools import chain
 
 from convrptw.formats.limits import MAX_CUSTOMERS, require_within
 from convrptw.formats.tables.cells.directory import Directory, loosely
-from convrptw.formats.tables.cells.sheet import HEADER_WITHIN, Sheet
+from convrptw.formats.tables.cells.sheet import HEADER_WITHIN, Sheet, Sheets
 from convrptw.formats.tables.cells.words import (
     DEPOT_WORDS,
     any_numeric,
@@ -41,7 +41,13 @@ from convrptw.formats.tables.meanings.data_rows import (
 )
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, TIME_KEYS, key_of
 from convrptw.formats.tables.meanings.table import InputTable
-from convrptw.formats.tables.meanings.table_parts import Column, TableRow, use_columns, window_keys
+from convrptw.formats.tables.meanings.table_parts import (
+    Column,
+    Columns,
+    TableRow,
+    use_columns,
+    window_keys,
+)
 from convrptw.formats.tables.travel.sites import Sites
 from convrptw.model.labels import listed
 
@@ -58,7 +64,7 @@ class Customers:
     # The tables whose rows say something about the customers. It starts with their own.
     linked: dict[InputTable, NodeByRow]
 
-    def nodes_of_rows(self, table: InputTable, figure_columns: list[Column]) -> NodeByRow:
+    def nodes_of_rows(self, table: InputTable, figure_columns: Columns) -> NodeByRow:
         """Return the node that each row of a table is about, and report rows with unknown ids.
 
         The table ends at its last row that has a known id, or a figure in one of the given columns.
@@ -97,8 +103,8 @@ class Customers:
 def read_customers(
     table: InputTable,
     depot_table: InputTable | None,
-    others: list[Sheet],
-    travel_sheets: list[Sheet],
+    others: Sheets,
+    travel_sheets: Sheets,
 ) -> Customers:
     """Return the depot and the active customers of the table.
 
@@ -137,7 +143,7 @@ def _recurring_texts(sheet: Sheet) -> set[str]:
     return {text_of(cell) for cell in counts if counts[cell] > 1} - {""}
 
 
-def _site_rows(table: InputTable, travel_sheets: list[Sheet], is_depot: bool = False) -> Sites:
+def _site_rows(table: InputTable, travel_sheets: Sheets, is_depot: bool = False) -> Sites:
     """Return the table's rows of data, with their ids. The depot's own table needs no id."""
     keys = [*window_keys(table), *([] if is_depot else ["service"]), *PLANE, *GLOBE]
     site_columns = [table.column(key) for key in keys if table.has(key)]

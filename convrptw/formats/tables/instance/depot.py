@@ -15,7 +15,7 @@ from statistics import median
 from convrptw.errors import InputError
 from convrptw.formats.suggestions import Suggestion
 from convrptw.formats.tables.cells.directory import Directory
-from convrptw.formats.tables.cells.sheet import Cell, Sheet, filled
+from convrptw.formats.tables.cells.sheet import Cell, Sheet, Sheets, filled
 from convrptw.formats.tables.cells.words import (
     DEPOT_WORDS,
     NO,
@@ -31,7 +31,7 @@ from convrptw.formats.tables.guesses.cross_references import naming_columns, pla
 from convrptw.formats.tables.guesses.samples import sample_columns
 from convrptw.formats.tables.meanings.headings import PLANE
 from convrptw.formats.tables.meanings.table import InputTable
-from convrptw.formats.tables.meanings.table_parts import Column, TableRow
+from convrptw.formats.tables.meanings.table_parts import Columns, TableRow
 from convrptw.formats.tables.meanings.table_search import likeliest_table
 from convrptw.formats.tables.travel.sites import Sites
 
@@ -43,7 +43,7 @@ def depot_rows(
     rows: Sites,
     depot_table: InputTable | None,
     on_own_sheet: Sites,
-    others: list[Sheet],
+    others: Sheets,
 ) -> Sites:
     """Return the depot's row, or several where a list of orders repeats it.
 
@@ -108,7 +108,7 @@ def _labels(site: TableRow) -> list[str]:
 def _marked_rows(table: InputTable, rows: Sites) -> Sites:
     """Return the rows with "depot" as their type or id, or else the id 0, or else that name."""
 
-    def marked_in(columns: list[Column]) -> Sites:
+    def marked_in(columns: Columns) -> Sites:
         marked = []
         for column in columns:
             # Under the heading "depot", a name would be that of the customer's own depot.
@@ -140,7 +140,7 @@ def _row_from_settings(customers: InputTable) -> TableRow:
 
 
 def _likely_depots(
-    table: InputTable, rows: Sites, directory: Directory, others: list[Sheet]
+    table: InputTable, rows: Sites, directory: Directory, others: Sheets
 ) -> list[Suggestion]:
     """Suggest a sheet with one place, a place that only trips have, or a row without orders."""
     elsewhere = []

@@ -12,7 +12,7 @@ from convrptw.errors import InputError
 from convrptw.formats.json_files import is_json
 from convrptw.formats.options import ReadOptions
 from convrptw.formats.tables.cells.loading import as_sheets, load
-from convrptw.formats.tables.cells.sheet import Sheet
+from convrptw.formats.tables.cells.sheet import Sheets
 from convrptw.formats.tables.cells.words import quoted, squashed, unique
 from convrptw.formats.tables.meanings.preparing import SheetPreparer
 from convrptw.formats.tables.meanings.rosters import cut_out_rosters
@@ -26,16 +26,16 @@ _KEYS_OF_PLANS = ("driver", "stop")
 class InstanceFiles:
     """The prepared sheets of the main file, and of those that the options name beside it."""
 
-    def __init__(self, sheets: list[Sheet], path: str | Path, options: ReadOptions) -> None:
+    def __init__(self, sheets: Sheets, path: str | Path, options: ReadOptions) -> None:
         context = TableContext(options)
         preparer = SheetPreparer(context)
         self.path = path
         self.main, self.rosters = cut_out_rosters(preparer.prepare(sheets), context)
-        self.orders: list[Sheet] = []  # of `orders_path`
-        self.travel: list[Sheet] = []  # of `travel_path`
+        self.orders: Sheets = []  # of `orders_path`
+        self.travel: Sheets = []  # of `travel_path`
         self.osrm_reply = ""  # the text of `travel_path`, if that is JSON
 
-        def prepare(content: str | list[Sheet], other_path: Path) -> list[Sheet]:
+        def prepare(content: str | Sheets, other_path: Path) -> Sheets:
             # An option may name the main file again, whose sheets must then not count twice.
             # A sheet's `source` is its file and name, so each one is replaced by its known twin.
             known = {sheet.source: sheet for sheet in reversed(self.main)}

@@ -34,13 +34,11 @@ from convrptw.formats.tables.meanings.loads import (
     loads_by_day,
     loads_by_row,
 )
-from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table import InputTable, Tables
 from convrptw.formats.tables.meanings.table_parts import use_columns
 
 
-def read_orders(
-    tables: list[InputTable], customers: Customers, capacities: CapacityLabels
-) -> Orders:
+def read_orders(tables: Tables, customers: Customers, capacities: CapacityLabels) -> Orders:
     """Read the first table of orders.
 
     A second one is the customers' own. It may only repeat one kind of load, as a pivot table would.
@@ -88,7 +86,7 @@ def _read_table(table: InputTable, customers: Customers, capacities: CapacityLab
         read_frequencies(orders, has_amounts_by_day)
         for column in table.first_for("day" if is_by_row else "visit_days"):
             read_alternatives(orders, column)
-    if is_by_row or (orders.frequencies and not table.day_columns):
+    if is_by_row or (not table.day_columns and any(row.frequency for row in orders.rows)):
         read_by_row(orders)
     else:
         read_by_column(orders, capacities, are_ticks)

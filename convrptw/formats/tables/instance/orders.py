@@ -5,8 +5,9 @@ a visit without load. The *horizon* is the list of days that are planned.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -28,8 +29,26 @@ from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.instance.periods import read_periods
 from convrptw.formats.tables.meanings.loads import LoadColumns
 from convrptw.formats.tables.meanings.table import InputTable
-from convrptw.formats.tables.meanings.table_parts import Column, TableRow, use_columns
+from convrptw.formats.tables.meanings.table_parts import Column, Columns, TableRow, use_columns
 from convrptw.model.instance import Flags
+
+
+@dataclass(eq=False, kw_only=True)
+class RowOnDays(TableRow):
+    """A row that holds for its node on some of the planned days."""
+
+    days: list[int]
+    is_order: bool = False
+
+
+@dataclass(eq=False)
+class OrderRow(RowOnDays):
+    """A row of the orders. Its `days` are those on which it has an order, or may have one."""
+
+    period: int = 0
+    # These leave the plan a choice among its days; see `visit_patterns.py`.
+    frequency: int | None = None  # the visits a week
+    alternatives: Sequence[Cells] = ()  # each with its days as they are written
 
 
 class Orders:
@@ -45,20 +64,29 @@ class Orders:
         # This claims the columns, so that no other reader gives them a meaning.
         use_columns(self.load_columns)
         self.nodes = customers.nodes_of_rows(table, self.load_columns)  # by row
-        self.periods, self.period_of_row = read_periods(table, self.nodes)
+        self.periods, period_of = read_periods(table, self.nodes)
         self.require_few_days(len(self.periods))
-        self.days_of_row: dict[int, list[int]] = defaultdict(list)  # where the row has an order
-        # These three leave the plan a choice of days; see `visit_patterns.py`.
-        self.frequencies: dict[int, int] = {}  # the visits a week, by row
-        self.alternatives: dict[int, list[Cells]] = {}  # by row, each as its days are written
+        sites = customers.sites
+        self.rows = [
+            OrderRow(
+                table,
+                row,
+                sites[node].id,
+                node,
+                days=[],
+                is_order=True,
+                period=period_of.get(row, 0),
+            )
+            for row, node in self.nodes.items()
+        ]
         self.closed: dict[tuple[int, int], TableRow] = {}  # by node and day, the row that says so
         # A *place* is a text for messages that names the sheet and the row. It is kept by node and
         # day.
         self.origins: dict[tuple[int, int | None], str] = {}  # the place of each order
-        self._node_count = len(customers.sites)
+        self._node_count = len(sites)
 
     @property
-    def load_columns(self) -> list[Column]:
+    def load_columns(self) -> Columns:
         return [column for load in self.loads for column in load.columns]
 
     def require_few_days(self, count: int) -> None:
@@ -72,20 +100,20 @@ class Orders:
         self.demand = np.zeros((*shape, len(self.loads)))  # by node, day and kind of load
         self.calls = np.zeros(shape, dtype=bool)
 
-    def node_and_day(self, row: int, day: int) -> tuple[int, int]:
+    def node_and_day(self, row: OrderRow, day: int) -> tuple[int, int]:
         """Return the order that a row makes on one of the days that were given to `begin`."""
-        return self.nodes[row], self.period_of_row.get(row, 0) * len(self.names) + day
+        return row.node, row.period * len(self.names) + day
 
-    def add(self, row: int, day: int, amounts: Sequence[float], is_call: bool) -> None:
+    def add(self, row: OrderRow, day: int, amounts: Sequence[float], is_call: bool) -> None:
         """Add a row's amounts by kind of load, or its call, to one of the days given to `begin`."""
         node, day = self.node_and_day(row, day)
         for kind, amount in enumerate(amounts):  # several times quicker than adding a list
             self.demand[node, day, kind] += amount
         if is_call:
             self.calls[node, day] = True
-        self.origins[node, day] = self.table.sheet.place(row)
+        self.origins[node, day] = str(row)
         if is_call or any(amounts):
-            self.days_of_row[row].append(day)
+            row.days.append(day)
 
     def finish(self) -> None:
         """If there are periods, keep only the days with orders, and name them by their period."""
@@ -96,7 +124,7 @@ class Orders:
             self.table.context.problems.stop_if_any()
             raise self.table.sheet.error("there are no orders")
         names = self.periods
-        if self.table.has("day") or self.table.day_columns or self.frequencies:
+        if self.table.has("day") or self.table.day_columns or self.names[1:]:
             names = [f"{period} {day}" for period in self.periods for day in self.names]
         is_kept = visits.any(axis=0)
         # This has, for each day that is kept, its position once the others are dropped.
@@ -104,14 +132,19 @@ class Orders:
         self.day_names = self.names = tuple(compress(names, np.ravel(is_kept)))
         self.demand = self.demand[:, is_kept]
         self.calls = self.calls[:, is_kept]
-        for row, days in self.days_of_row.items():
-            days[:] = [new_day[day] for day in days if visits[self.nodes[row], day]]
+        for row in self.rows:
+            row.days = [new_day[day] for day in row.days if visits[row.node, day]]
         self.origins = {
             (node, new_day[day]): place
             for (node, day), place in self.origins.items()
             if visits[node, day]
         }
         self.require_few_days(len(self.names))
+
+    @cached_property
+    def horizon(self) -> "Horizon":
+        """The planned days. Ask for it only after `finish`."""
+        return Horizon(self.names, self.table.options.date_order)
 
     @property
     def visits(self) -> Flags:
@@ -132,24 +165,23 @@ class Orders:
 
 
 def read_amounts(
-    row: int, columns: Sequence[Column], is_required: bool = False
+    row: TableRow, columns: Sequence[Column], is_required: bool = False
 ) -> tuple[list[float], bool]:
     """Return a row's amount in each column, and whether any of them says "call".
 
     A blank is 0. If an amount `is_required`, it is a problem that all are blank.
     """
     # `take` returns a cell and records that it was used. `NOTHING` has the ways to write a blank.
-    cells = [column.take(row) for column in columns]
+    cells = [column.take(row.row) for column in columns]
     may_be_blank = not is_required or any(cell not in NOTHING for cell in cells)
     amounts = []
     for column, cell in zip(columns, cells):
         try:
             is_zero = is_call(cell) or (may_be_blank and cell in NOTHING)
-            amounts.append(0.0 if is_zero else column.table.numbers.number(cell))
+            amounts.append(0.0 if is_zero else row.table.numbers.number(cell))
         except InputError as error:
-            customer = column.table.column("id").text(row)
             advice = "; write 'call' for a visit without load" if cell in YES else ""
-            column.table.context.problems.add(f"{column.at(row)} ({customer}): {error}{advice}")
+            column.at(row.row, text_of(row.cell("id"))).report(f"{error}{advice}")
             amounts.append(math.nan)
     return amounts, any(map(is_call, cells))
 
@@ -171,9 +203,8 @@ class Horizon:
             ranks += [day.rank for day in days if len(days) == 1]
         # By day, its place in a week of seven, which may begin anywhere. Days whose names do not
         # all tell that are taken to follow each other.
-        self.weekdays = [
-            rank % 7 for rank in (ranks if len(ranks) == len(names) else range(len(names)))
-        ]
+        in_order = ranks if len(ranks) == len(names) else range(len(names))
+        self.weekdays = [rank % 7 for rank in in_order]
 
     def find(self, cell: Cell) -> list[int]:
         """Return the positions of the planned days that the cell means.

@@ -40,7 +40,7 @@ from convrptw.formats.tables.instance.customers import NodeByRow
 from convrptw.formats.tables.instance.orders import Orders, read_amounts
 from convrptw.formats.tables.meanings.loads import CapacityLabels, loads_by_row
 from convrptw.formats.tables.meanings.table import InputTable
-from convrptw.formats.tables.meanings.table_parts import Column, TableRow, use_columns
+from convrptw.formats.tables.meanings.table_parts import Column, Columns, use_columns
 from convrptw.formats.tables.meanings.topics import topic_of
 
 _ColumnsByDay = list[tuple[Column, ...]]  # each day has a column for each kind of load
@@ -57,25 +57,26 @@ def read_by_column(orders: Orders, capacities: CapacityLabels, are_ticks: bool) 
         use_columns(quantities := orders.load_columns)
     orders.begin(len(days) or 1, _day_names(days) if table.day_columns else None)
     first_rows: dict[tuple[int, int], int] = {}
-    for row, node in orders.nodes.items():
+    for row in orders.rows:
+        number, node = row.row, row.node
         # Day 0 stands for the row's week or month, if the table has several. A customer may have
         # one row in each.
-        first_row = first_rows.setdefault(orders.node_and_day(row, 0), row)
-        if first_row != row and (node or not table.repeats_customers):
-            TableRow(table, row).report(f"the same customer as row {first_row + 1}")
+        first_row = first_rows.setdefault(orders.node_and_day(row, 0), number)
+        if first_row != number and (node or not table.repeats_customers):
+            row.report(f"the same customer as row {first_row + 1}")
             continue
         if node and not days:  # the table only lists whom to visit
             # This is a call on the only day, with no amounts.
             orders.add(row, 0, [], is_call=True)
         if are_ticks:
-            ticked = [day for day, [column] in enumerate(days) if _take_tick(column, row)]
+            ticked = [day for day, [column] in enumerate(days) if _take_tick(column, number)]
             # A number of visits without any tick leaves every day possible.
-            for day in ticked or range(len(days) if row in orders.frequencies else 0):
+            for day in ticked or range(len(days) if row.frequency else 0):
                 amounts, is_call = read_amounts(row, quantities, is_required=True)
                 orders.add(row, day, amounts, is_call or not amounts)
         else:
             for day, columns in enumerate(days):
-                if {column.take(row) for column in columns}.difference(NOTHING):
+                if {column.take(number) for column in columns}.difference(NOTHING):
                     orders.add(row, day, *read_amounts(row, columns))
 
 
@@ -109,7 +110,7 @@ def _day_names(days: _ColumnsByDay) -> list[str] | None:
     return None if are_numbered else list(map(text_of, headings))
 
 
-def _in_day_order(table: InputTable, columns: list[Column]) -> list[Column]:
+def _in_day_order(table: InputTable, columns: Columns) -> Columns:
     """Sort numbered days and full dates. A week may begin on any day, but not run backwards."""
     meanings = {column: possible_days(column.day_heading) for column in columns}
     heading_by_kind = {day.kind: column.heading for column in columns for day in meanings[column]}
@@ -138,7 +139,7 @@ def _in_day_order(table: InputTable, columns: list[Column]) -> list[Column]:
     return ordered if len(columns) > 2 and ordered == columns[::-1] else columns
 
 
-def _refuse_stray_column(table: InputTable, days: list[Column], rows: NodeByRow) -> None:
+def _refuse_stray_column(table: InputTable, days: Columns, rows: NodeByRow) -> None:
     """Refuse a column of figures amid the days, or named almost like one: it may be a day."""
     # These are columns like "Mon opens". `beside_day` returns "opens" for such a heading, and
     # `topic_of` says whether it is about a known subject.

@@ -14,7 +14,7 @@ number itself, 0 for Monday, or the date's ordinal.
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import chain
 
 from convrptw.formats.limits import MAX_DAYS, require_within
@@ -32,7 +32,7 @@ from convrptw.formats.tables.cells.days import (
     says_daily,
     words_by_cell,
 )
-from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.sheet import Cell, Cells
 from convrptw.formats.tables.cells.words import (
     NO_AMOUNT,
     NOTHING,
@@ -42,8 +42,8 @@ from convrptw.formats.tables.cells.words import (
     text_of,
     unique,
 )
-from convrptw.formats.tables.instance.orders import Orders, read_amounts
-from convrptw.formats.tables.meanings.table_parts import Column, TableRow
+from convrptw.formats.tables.instance.orders import OrderRow, Orders, read_amounts
+from convrptw.formats.tables.meanings.table_parts import Column
 
 _WORKING_DAYS = 5
 _ANY_DAY = " "  # stands for the cell of a row that may have any day; real cells are stripped
@@ -55,23 +55,24 @@ def read_by_row(orders: Orders) -> None:
     quantities = orders.load_columns
     # In a table without days, the frequencies are what the days come from.
     day_column = table.column("day" if table.has("day") else "frequency")
-    day_cells = {}  # of each row that has a day or an amount
+    day_cells: dict[OrderRow, Cell] = {}  # of each row that has a day or an amount
     week = 0  # the fewest weekdays to plan, for the rows that leave their days to the plan
-    # `nodes` has the node that each row is about, which is 0 for the depot.
-    for row, node in orders.nodes.items():
-        cell = TableRow(table, row).take("day")
+    # The depot's node is 0.
+    for row in orders.rows:
+        cell = row.take("day")
         # With `has_dated_windows`, the days come from the dates in a column of windows. The date in
         # the depot's row then belongs to its opening hours, and is not a day of orders.
-        has_day = cell != "" and (node or not table.has_dated_windows)
-        has_amount = {column.take(row) for column in quantities}.difference(NO_AMOUNT)
-        if row in orders.frequencies and cell in NOTHING:
-            if orders.frequencies[row] and (has_amount or not quantities):
+        has_day = cell != "" and (row.node or not table.has_dated_windows)
+        has_amount = {column.take(row.row) for column in quantities}.difference(NO_AMOUNT)
+        if row.frequency is not None and cell in NOTHING:
+            if row.frequency and (has_amount or not quantities):
                 day_cells[row] = _ANY_DAY
-                week = max(week, _WORKING_DAYS, orders.frequencies[row])
+                week = max(week, _WORKING_DAYS, row.frequency)
         elif has_amount or has_day:
             day_cells[row] = cell
     cells = [cell for cell in unique(day_cells.values()) if cell != _ANY_DAY]
     days_of_cell = _begin_with_days(orders, day_column, cells, week)
+    days_of_cell[_ANY_DAY] = range(len(orders.names))
     advice = []
     # `options.heading("day")` is the user's setting `columns.day`, and `naming_column` suggests
     # giving it. Unknown words are accepted as days only once the user has named their column.
@@ -82,27 +83,25 @@ def read_by_row(orders: Orders) -> None:
     repeats = []
     for row, cell in day_cells.items():
         amounts, says_call = read_amounts(row, quantities)
-        place = TableRow(table, row)
-        node = orders.nodes[row]
-        if node and {column.cell(row) for column in quantities} == {""}:
-            blanks.append(f"{place}: a blank quantity is taken for no order")
+        if row.node and {column.cell(row.row) for column in quantities} == {""}:
+            blanks.append(f"{row}: a blank quantity is taken for no order")
         if cell not in days_of_cell:
-            day_column.at(row).report(
+            day_column.at(row.row).report(
                 f"expected a date or a day, or days like Mon-Fri, found {excerpt(cell)!r}", *advice
             )
-        is_call = (says_call or (node > 0 and not quantities)) and not any(amounts)
+        is_call = (says_call or (row.node > 0 and not quantities)) and not any(amounts)
         for day in days_of_cell.get(cell, ()):
             # This pair indexes `calls`, `demand` and `origins`, which says where an order stands.
             order = orders.node_and_day(row, day)
             if is_call and orders.calls[order]:
-                place.report(
+                row.report(
                     f"a second call on one day, after {orders.origins[order]}; "
                     "several visits to a customer in a day are not supported, so give each call "
                     "an id of its own, or join them"
                 )
             elif (is_call or any(amounts)) and (orders.calls[order] or orders.demand[order].any()):
                 repeats.append(
-                    f"{place}: several orders of one customer and day are added up, "
+                    f"{row}: several orders of one customer and day are added up, "
                     "and share one visit"
                 )
             orders.add(row, day, amounts, is_call)
@@ -111,8 +110,8 @@ def read_by_row(orders: Orders) -> None:
 
 
 def _begin_with_days(
-    orders: Orders, column: Column, cells: list[Cell], week: int
-) -> dict[Cell, list[int]]:
+    orders: Orders, column: Column, cells: Cells, week: int
+) -> dict[Cell, Sequence[int]]:
     """Give the orders the days that these cells name, and return each cell's days as positions.
 
     A cell is left out of the result if any part of it cannot be read as a day. If the cells name
@@ -145,8 +144,7 @@ def _begin_with_days(
     timed = [cell for cell in day_of if re.search(r"[ T](?!0?0:00)\d\d?:\d\d", text_of(cell))]
     if timed and not table.has_dated_windows:
         column.warn(f"the time of day is not used, as in {quote(timed[0])}")
-    days_of_cell: dict[Cell, list[int]] = {_ANY_DAY: list(positions.values())}
-    return days_of_cell | {
+    return {
         cell: [positions[day_of[part]] for part in own]
         for cell, own in parts.items()
         if all(part in day_of for part in own)
@@ -159,7 +157,7 @@ def _mixes_signs(cell: Cell) -> bool:
     return 1 < len(sides) < len(listed_days(cell)) and mentions_weekday(cell)
 
 
-def _foreign_weekdays(cells: list[Cell]) -> list[Cell]:
+def _foreign_weekdays(cells: Cells) -> Cells:
     """Return the words of these cells if they may be the weekdays of an unknown language.
 
     That is so if there are at most seven different words, and at most half are known as days.
@@ -171,7 +169,7 @@ def _foreign_weekdays(cells: list[Cell]) -> list[Cell]:
     return words if len(words) <= 7 and known <= len(words) / 2 else []
 
 
-def _refuse_counts_of_visits(column: Column, lists: Collection[list[Cell]]) -> None:
+def _refuse_counts_of_visits(column: Column, lists: Collection[Cells]) -> None:
     """Refuse cells like 3 or 1-5 under a heading like "Days", as they may count the visits.
 
     "3" could mean day 3, or any three days. `lists` has each cell split

@@ -259,7 +259,7 @@ def question_ids(customers: Customers, visits: Flags) -> None:
     """
     table = customers.table
     # These name the two columns of a position, and are empty if the table has no positions.
-    keys = customers.table.position_keys
+    keys = table.position_keys
     sites = [site for site in customers.sites[1:] if visits[site.node].any()]
     places = {site: tuple(map(site.cell, keys)) for site in sites}
     has_one_visit_each = (visits.sum(axis=1) <= 1).all()

@@ -36,7 +36,6 @@ from convrptw.formats.tables.instance.roster import Roster, RosterEntry
 from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 from convrptw.model.instance import Flags
 from convrptw.model.labels import count_label
-from convrptw.model.rules import MaxDrivers
 
 # A cell with one of these words restricts nothing.
 _ANYONE = (*NOTHING, "any", "all", "anyone", "none", "no", "n/a", "false", "*")
@@ -134,20 +133,11 @@ def read_driver_limits(customers: Customers) -> tuple[float | None, ...]:
     """Return each customer's own limit on its drivers, or None. Of several, the lowest holds."""
     table = customers.table
 
-    def limits_the_fleet(column: Column) -> bool:
-        """Return whether it is the setting "max drivers", with its one value below it."""
-        depot = customers.sites[0]
-        is_at_the_top = len(column.cells) == 1 and column.cell(table.rows[0]) != ""
-        is_at_the_depot = depot.table is table and column.cell(depot.row) not in NOTHING
-        has_one_value = len(set(column.cells)) == 1 and (is_at_the_top or is_at_the_depot)
-        return squashed(column.heading) == "maxdrivers" and has_one_value
-
     if not table.options.heading("max_drivers"):
-        headed = [
-            c for c in table.headed_columns if re.fullmatch(_DRIVER_LIMIT, squashed(c.heading))
-        ]
-        if columns := [column for column in headed if not limits_the_fleet(column)]:
-            table.candidates["max_drivers"] = columns
+        for column in table.headed_columns:
+            is_limit = re.fullmatch(_DRIVER_LIMIT, squashed(column.heading))
+            if is_limit and not _limits_the_fleet(column, customers.sites[0]):
+                table.candidates.setdefault("max_drivers", []).append(column)
     limits: dict[int, float] = {}
     for row in customers.rows_in(table):
         cell = row.take("max_drivers")
@@ -157,8 +147,19 @@ def read_driver_limits(customers: Customers) -> tuple[float | None, ...]:
                 limit = inf if is_open else table.numbers.number(cell)
                 if not is_open and (limit < 1 or limit % 1):
                     raise InputError(f"expected a number of drivers or 'any', found {quote(cell)}")
-                limits[row.node] = min(MaxDrivers().checked(limit), limits.get(row.node, inf))
+                limits[row.node] = min(limit, limits.get(row.node, inf))
     return tuple(map(limits.get, range(1, len(customers.sites))))
+
+
+def _limits_the_fleet(column: Column, depot: TableRow) -> bool:
+    """Return whether it is the setting "max drivers", with its one value below its label."""
+    cells = column.cells
+    if squashed(column.heading) != "maxdrivers" or len(set(cells)) != 1:
+        return False
+    is_at_the_depot = depot.table is column.table and column.cell(depot.row) not in NOTHING
+    if is_at_the_depot and cells[1:]:
+        column.warn("it limits the fleet; to limit each customer's drivers, clear the depot's cell")
+    return is_at_the_depot or cells == [column.cell(column.table.rows[0])]
 
 
 def _restrictions(customers: Customers, key: str) -> Iterator[tuple[TableRow, Cell]]:

@@ -19,7 +19,7 @@ from convrptw.errors import InputError
 from convrptw.formats.options import NO_COLUMN, ReadOptions
 from convrptw.formats.suggestions import RefusalError, Suggestion, ignoring, plain_spelling
 from convrptw.formats.tables.cells.directory import Directory
-from convrptw.formats.tables.cells.sheet import Cell, Sheet
+from convrptw.formats.tables.cells.sheet import Cell, Sheet, Sheets
 from convrptw.formats.tables.cells.words import (
     DEPOT_WORDS,
     NO_AMOUNT,
@@ -38,7 +38,7 @@ from convrptw.formats.tables.guesses.likely_columns import likely_columns
 from convrptw.formats.tables.guesses.missing_columns import likely_orders
 from convrptw.formats.tables.guesses.samples import CellSample
 from convrptw.formats.tables.meanings.headings import SITE_KEYS
-from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table import InputTable, TableContext, Tables
 from convrptw.formats.tables.meanings.table_parts import window_keys
 from convrptw.formats.tables.meanings.table_search import find_tables, likeliest_tables
 from convrptw.formats.tables.meanings.trips import TripList, Trips, find_matrix, find_trip_list
@@ -47,14 +47,14 @@ _Candidate = TypeVar("_Candidate", InputTable, Trips)
 _IN_NAMES_OF_TRAVEL_SHEETS = ("matri", "travel", "distan", "duration", "drivetime", "drivingtime")
 
 
-def tables_but_plans(sheets: list[Sheet], context: TableContext) -> list[InputTable]:
+def tables_but_plans(sheets: Sheets, context: TableContext) -> Tables:
     """Return the tables on the sheets, but for plans that are kept in the same workbook."""
     tables = find_tables(sheets, context)
     # A plan is known by its columns of drivers and stop numbers, and by having no service times.
     return [table for table in tables if table.has("service") or not table.has("driver", "stop")]
 
 
-def find_depot_table(tables: list[InputTable]) -> InputTable | None:
+def find_depot_table(tables: Tables) -> InputTable | None:
     """Return the table on a sheet called Depot, or one of a single row that `depot` names."""
     for table in tables:
         is_named = is_called(table.sheet.name, table.options.depot) and len(table.rows) == 1
@@ -63,7 +63,7 @@ def find_depot_table(tables: list[InputTable]) -> InputTable | None:
     return None
 
 
-def find_customer_table(tables: list[InputTable]) -> InputTable | None:
+def find_customer_table(tables: Tables) -> InputTable | None:
     """Return the table that says most about sites. Beside a matrix, their ids are enough."""
     tables = [table for table in tables if not _runs_between_places(table)]
     key_counts = {table: sum(map(table.has, ("id", *SITE_KEYS))) for table in tables}
@@ -98,7 +98,7 @@ def _lists_the_depot(table: InputTable) -> bool:
     return has_depot(table.cells_for("id")) and not has_depot(table.headings)
 
 
-def find_all_trips(sheets: list[Sheet], directory: Directory, context: TableContext) -> list[Trips]:
+def find_all_trips(sheets: Sheets, directory: Directory, context: TableContext) -> list[Trips]:
     """Return each matrix and list of trips. Without any, refuse a sheet that was meant as one."""
     found: list[Trips] = []
     # A sheet is *promised* if its name or the option `travel_path` says that it holds trips. The
@@ -157,9 +157,7 @@ def trips_to_use(found: list[Trips], options: ReadOptions) -> list[Trips]:
     return [chosen, replace(distances[0], given_unit=distance_unit)]
 
 
-def find_order_tables(
-    customers: InputTable, sheets: list[Sheet], directory: Directory
-) -> list[InputTable]:
+def find_order_tables(customers: InputTable, sheets: Sheets, directory: Directory) -> Tables:
     """Return the table of orders, followed by the customers' if that has orders by day as well."""
     context = customers.context
     orders_path = customers.options.orders_path
@@ -228,7 +226,7 @@ def _only_one(candidates: Sequence[_Candidate], role: str) -> _Candidate | None:
     return next(iter(named or candidates), None)
 
 
-def _likely_way_out(sheets: list[Sheet], role: str) -> Suggestion:
+def _likely_way_out(sheets: Sheets, role: str) -> Suggestion:
     """Suggest a setting that leaves only one of the sheets for the role."""
     smallest = min(sheets, key=lambda sheet: len(sheet.filled_rows))
     if role == "customers" and len(smallest.filled_rows) == 2:

@@ -31,7 +31,7 @@ from convrptw.formats.tables.instance.settings import Statements, limit_minutes
 from convrptw.formats.tables.meanings.data_rows import data_rows
 from convrptw.formats.tables.meanings.rosters import NAME_KEYS
 from convrptw.formats.tables.meanings.settings import StatedSetting, may_be_length
-from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table import InputTable, Tables
 from convrptw.formats.tables.meanings.table_parts import Column, TableCell, TableRow, use_columns
 from convrptw.model.instance import Instance
 from convrptw.model.roster import Driver
@@ -67,7 +67,7 @@ class RosterEntry:
 Roster = list[RosterEntry]
 
 
-def read_entries(tables: list[InputTable]) -> Roster:
+def read_entries(tables: Tables) -> Roster:
     """Return the entries of the main list, with their rows in the other tables attached."""
     if not tables:
         return []
@@ -116,7 +116,7 @@ def _names(table: InputTable, columns: slice = slice(1)) -> set[str]:
     return {text_of(cell).casefold() for cell in cells}
 
 
-def _main_list_and_vehicles(tables: list[InputTable]) -> tuple[InputTable, InputTable | None]:
+def _main_list_and_vehicles(tables: Tables) -> tuple[InputTable, InputTable | None]:
     """Return the main list, and the table of the vehicles that it names if there is one."""
     for drivers, vehicles in permutations(tables, 2):
         # A later column of names in one table, such as "vehicle", refers to rows of the other. If

@@ -2,7 +2,8 @@
 
 A customer's own row gives its usual ones. An *override* replaces them on some days. It comes from
 columns like "Sat opens", from a table of hours, or from the row of an order, which prevails over
-the other two. Several orders of one customer and day share one visit.
+the other two. Several orders of one customer and day share one visit. An override is a `RowOnDays`
+whose `columns` hold the times.
 
 A *site* is the table row of the depot or of a customer. The depot's comes first. `report` records a
 problem, for which the file is refused once all have been gathered. `warn` and `remark` only log.
@@ -14,7 +15,7 @@ row.node` tests for the depot, which is node 0.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from convrptw.formats.problems import warn_of_first
 from convrptw.formats.tables.cells.times import DAY, DatedTime, dated_time
 from convrptw.formats.tables.cells.words import NOTHING, squashed_text
 from convrptw.formats.tables.instance.customers import Customers, with_row_names
-from convrptw.formats.tables.instance.orders import Horizon, Orders
+from convrptw.formats.tables.instance.orders import Horizon, Orders, RowOnDays
 from convrptw.formats.tables.instance.roster import Roster, hours_row, read_drivers
 from convrptw.formats.tables.instance.windows import StatedWindows, read_windows
 from convrptw.formats.tables.meanings.table import InputTable
@@ -46,20 +47,12 @@ class TablesTiming:
     drivers: list[Driver]  # they are read here, because their hours are read with the windows
 
 
-@dataclass(eq=False, kw_only=True)
-class _Override(TableRow):
-    """A row whose `columns` hold the times of its node on some days."""
-
-    days: list[int]
-    is_order: bool = False
-
-
 def read_timing(
     customers: Customers, orders: Orders, entries: Roster, options: ReadOptions
 ) -> TablesTiming:
     """Read all the times in the tables, and apply the option `window_rule` to them."""
-    horizon = Horizon(orders.names, options.date_order)
-    overrides = _find_overrides(customers, orders, horizon)
+    horizon = orders.horizon
+    overrides = _find_overrides(customers, orders)
     depot, *others = customers.sites
     usual_rows = [_row_with_depot_hours(depot, overrides), *others]
     windows = read_windows(usual_rows, [*overrides, *map(hours_row, entries)], options)
@@ -86,11 +79,11 @@ def read_timing(
     return TablesTiming(windows, ready, due, service, drivers)
 
 
-def _find_overrides(customers: Customers, orders: Orders, horizon: Horizon) -> list[_Override]:
+def _find_overrides(customers: Customers, orders: Orders) -> list[RowOnDays]:
     """Return the overrides that state a time, with those of orders last so that they prevail."""
     found = []
     for table in customers.linked:
-        for row in _possible_overrides(table, customers, orders, horizon):
+        for row in _possible_overrides(table, customers, orders):
             cells = row.take_all(row.columns or {})
             if any(squashed_text(cell) in _CLOSED for cell in cells):
                 # `choose_days` avoids these days, and reports any order that remains on one.
@@ -101,16 +94,16 @@ def _find_overrides(customers: Customers, orders: Orders, horizon: Horizon) -> l
 
 
 def _possible_overrides(
-    table: InputTable, customers: Customers, orders: Orders, horizon: Horizon
-) -> Iterator[_Override]:
+    table: InputTable, customers: Customers, orders: Orders
+) -> Iterator[RowOnDays]:
     """Yield an override for each row and day of a linked table, even if its cells are blank."""
     # `daily_times` has, by day and then by key, the columns like "Sat opens" and "Sat closes".
     for day, columns in table.daily_times.items():
         # A heading whose day cannot be understood is reported at the first of its columns.
         with next(iter(columns.values())).reporting_errors():
-            days = horizon.find(day)
+            days = orders.horizon.find(day)
             yield from (
-                _Override(**vars(row), days=days) for row in customers.rows_in(table, columns)
+                RowOnDays(**vars(row), days=days) for row in customers.rows_in(table, columns)
             )
 
     # The plain columns of times are overrides too, if the table has several rows for a customer.
@@ -125,30 +118,28 @@ def _possible_overrides(
     }
     if not columns:
         return
-    rows = customers.rows_in(table, columns)
-    # `dated_time` reads a cell like "2026-03-02 08:00", and is false for a time without a date.
-    if is_own and not any(
-        dated_time(site.cell(key)) for site in customers.sites for key in columns
-    ):
-        # Only those customers count whose further rows do not just repeat the times of their first.
-        varying = {
-            node
-            for row, node in customers.linked[table].items()
-            for column in columns.values()
-            if node and column.take(row) not in ("", column.take(customers.sites[node].row))
-        }
-        rows = (row for row in rows if row.node in varying)
-    for row in rows:
-        if is_orders:
-            if row.node:
-                yield _Override(**vars(row), days=orders.days_of_row[row.row], is_order=True)
-        elif table.names_days_by_row:
+    if is_orders:
+        rows = [replace(row, columns=columns) for row in orders.rows if row.node]
+        sites = customers.sites
+        # `dated_time` reads a cell like "2026-03-02 08:00". It is false for a time without a date.
+        if is_own and not any(dated_time(site.cell(key)) for site in sites for key in columns):
+            # Only those customers count whose further rows do not just repeat their first's times.
+            varying = {
+                row.node
+                for row in rows
+                for key in columns
+                if row.take(key) not in ("", sites[row.node].take(key))
+            }
+            rows = [row for row in rows if row.node in varying]
+        yield from rows
+    elif table.names_days_by_row:
+        for row in customers.rows_in(table, columns):
             day_cell = table.column("day" if table.has("day") else "visit_days").at(row.row)
             with day_cell.reporting_errors():
-                yield _Override(**vars(row), days=horizon.find(day_cell.take()))
+                yield RowOnDays(**vars(row), days=orders.horizon.find(day_cell.take()))
 
 
-def _row_with_depot_hours(depot: TableRow, overrides: list[_Override]) -> TableRow:
+def _row_with_depot_hours(depot: TableRow, overrides: list[RowOnDays]) -> TableRow:
     """Return the depot's own row, or if that has no window, the first override of its hours."""
     for row in [depot, *overrides]:
         if not row.node and any(row.cell(key) != "" for key in window_keys(row)):
@@ -156,7 +147,7 @@ def _row_with_depot_hours(depot: TableRow, overrides: list[_Override]) -> TableR
     return depot
 
 
-def _require_fitting_dates(row: _Override, horizon: Horizon) -> None:
+def _require_fitting_dates(row: RowOnDays, horizon: Horizon) -> None:
     """Report a window with dates if it begins on another day than its order, or lasts too long."""
     if ends := [end for key in ("ready", "due") if (end := dated_time(row.cell(key)))]:
         with row.reporting_errors():
@@ -185,7 +176,7 @@ def _are_within_a_day(opens: DatedTime, closes: DatedTime, horizon: Horizon) -> 
 def _windows_by_day(
     customers: Customers,
     usual: Floats,
-    overrides: list[_Override],
+    overrides: list[RowOnDays],
     stated: Floats,
     horizon: Horizon,
 ) -> Floats:
@@ -197,18 +188,15 @@ def _windows_by_day(
     they share. Any other disagreement is reported.
     """
     doubts = []
-    for row, (opens, closes) in zip(overrides, stated):
-        reaches_beyond = opens < usual[row.node, 0] or usual[row.node, 1] < closes < np.inf
-        if row.is_order and row.table is not customers.table and reaches_beyond:
-            doubts.append(
-                f"{row}: the order's window reaches beyond that of {row.id}, and replaces it"
-            )
-    warn_of_first(doubts)
-
     ends = np.repeat(usual[:, None], len(horizon.names), axis=1)
     first_rows: dict[_Visit, TableRow] = {}
     for row, window in zip(overrides, stated):
         node = row.node
+        reaches_beyond = window[0] < usual[node, 0] or usual[node, 1] < window[1] < np.inf
+        if row.is_order and row.table is not customers.table and reaches_beyond:
+            doubts.append(
+                f"{row}: the order's window reaches beyond that of {row.id}, and replaces it"
+            )
         # Here the window's date is the order's day. If `read_windows` has moved the window past
         # midnight, into the depot's night shift, the route would have left on the date before.
         if row.table.has_dated_windows and DAY <= window[0] < np.inf:
@@ -234,11 +222,12 @@ def _windows_by_day(
                     f"{row.id} has another window in row {first_row.row_name}, "
                     "but several windows in a day are not supported"
                 )
+    warn_of_first(doubts)
     return ends
 
 
 def _service_by_day(
-    sites: Sites, overrides: list[_Override], horizon: Horizon, options: ReadOptions
+    sites: Sites, overrides: list[RowOnDays], horizon: Horizon, options: ReadOptions
 ) -> Floats:
     """Return the service times by node and day. Orders that share a visit get the longest."""
 

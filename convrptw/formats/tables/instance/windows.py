@@ -22,7 +22,7 @@ from convrptw.formats.options import ReadOptions
 from convrptw.formats.suggestions import RefusalError, Suggestion
 from convrptw.formats.tables.cells.messages import remark
 from convrptw.formats.tables.cells.numbers import NumberParser
-from convrptw.formats.tables.cells.sheet import Cell
+from convrptw.formats.tables.cells.sheet import Cell, Cells
 from convrptw.formats.tables.cells.times import (
     DAY,
     clock_minutes,
@@ -99,7 +99,7 @@ def read_windows(sites: Sites, others: list[TableRow], options: ReadOptions) -> 
     return StatedWindows(of_sites, of_others, is_by_the_clock, is_by_the_clock or any(units))
 
 
-def _window_cells(row: TableRow) -> list[Cell]:
+def _window_cells(row: TableRow) -> Cells:
     """Return the opening and the closing, from two cells or from one. An open end is blank."""
     cells = ["" if _is_open(cell) else cell for cell in map(row.take, window_keys(row))]
     if len(cells) == 2:

@@ -67,7 +67,7 @@ class SheetPreparer:
         if not uppers or table.is_matrix:
             return sheet
         upper = uppers[0]
-        lower = uppers[0] + 1
+        lower = upper + 1
         changes: CellChanges = {}
         for column, heading in enumerate(sheet.rows[upper]):
             changes[lower, column] = below = sheet.cell(lower, column)
@@ -136,7 +136,7 @@ class SheetPreparer:
     def _with_days_stacked(self, sheets: Sheets) -> Sheets:
         """Stack the sheets that `columns.days` lists, or else those named after days or weeks."""
         context = self._context
-        options = self._context.options
+        options = context.options
         names = options.heading("days") or ()
         listed = [sheet for name in names for sheet in sheets if is_called(sheet.name, name)]
         if not listed and any(squashed(sheet.name) == "orders" for sheet in sheets):

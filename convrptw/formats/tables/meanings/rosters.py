@@ -20,7 +20,7 @@ from convrptw.formats.tables.cells.words import any_numeric, looks_numeric, spac
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, key_and_tier, key_of
 from convrptw.formats.tables.meanings.load_kinds import is_capacity, kind_in
 from convrptw.formats.tables.meanings.settings import is_setting, is_shift
-from convrptw.formats.tables.meanings.table import IndexesByKey, InputTable, TableContext
+from convrptw.formats.tables.meanings.table import IndexesByKey, InputTable, TableContext, Tables
 
 _DRIVER = "(driver|employee|courier|fahrer|conductor|chauffeur)"
 _VEHICLE = "(vehicle|van|truck|lorry|fahrzeug|vehiculo|vehicule)"
@@ -62,7 +62,7 @@ TERM_KEYS = {"capacity", "shift", "count", "ready", "due", "days_off", "working_
 NAME_KEYS = ("driver", "name", "vehicle", "code", "type")  # the first that is there names a row
 
 
-def cut_out_rosters(sheets: Sheets, context: TableContext) -> tuple[Sheets, list[InputTable]]:
+def cut_out_rosters(sheets: Sheets, context: TableContext) -> tuple[Sheets, Tables]:
     """Return the sheets without their rosters, and each roster as a table on a new sheet."""
     remaining_sheets = []
     rosters = []

@@ -34,7 +34,7 @@ from convrptw.formats.tables.cells.words import (
     text_of,
 )
 from convrptw.formats.tables.meanings.load_kinds import is_capacity, is_plain_capacity
-from convrptw.formats.tables.meanings.table import InputTable, TableContext
+from convrptw.formats.tables.meanings.table import InputTable, TableContext, Tables
 from convrptw.model.rules import SETTINGS, ArrivalSpread, MaxDrivers, MaxDuration
 from convrptw.model.rules.flexible_schedule import SCHEDULES
 from convrptw.model.rules.rule import Limit
@@ -123,7 +123,7 @@ def may_be_length(label: str, value: Cell) -> bool:
     return looks_numeric(value) and not is_time_range(value) and not is_shift_number
 
 
-def find_settings(tables: list[InputTable], others: Sheets, context: TableContext) -> StatedByKey:
+def find_settings(tables: Tables, others: Sheets, context: TableContext) -> StatedByKey:
     """Return the settings around these tables and on the other sheets; a missing key has none."""
     found = defaultdict(list)
     table_on = {table.sheet: table for table in tables}

@@ -274,6 +274,9 @@ class InputTable(Located):
         return max(pairs, key=lambda keys: self.has(*keys), default=())
 
 
+Tables = list[InputTable]
+
+
 def _headings(cells: Sequence[Cell], last_known: int) -> list[str]:
     """Return the header's texts, with blanks for a note beside it such as "Updated" and a date."""
     headings = list(map(text_of, cells))
