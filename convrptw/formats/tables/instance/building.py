@@ -21,7 +21,6 @@ import numpy as np
 from convrptw.errors import InputError
 from convrptw.formats.assembling import narrowed, open_horizon
 from convrptw.formats.options import ReadOptions
-from convrptw.formats.problems import bulleted
 from convrptw.formats.suggestions import RefusalError, suggestions_of, warn
 from convrptw.formats.tables.cells.messages import remark
 from convrptw.formats.tables.cells.sheet import Sheets
@@ -236,8 +235,8 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
     )
     # This must precede `narrowed`, which turns a single pattern into fixed days.
     if choices := described_choices(instance):
-        heading = "the plan chooses among these days; a number of visits is spaced most evenly"
-        orders.table.sheet.remark(bulleted(heading, choices))
+        heading = "the plan chooses among these days; a number of visits is spaced most evenly:"
+        orders.table.sheet.remark("\n    ".join([heading, *choices]))
     instance = narrowed(instance)
     if not context.problems:
         layout.is_complete = True

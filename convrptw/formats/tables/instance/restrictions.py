@@ -156,7 +156,7 @@ def _limits_the_fleet(column: Column, depot: TableRow) -> bool:
     cells = column.cells
     if squashed(column.heading) != "maxdrivers" or len(set(cells)) != 1:
         return False
-    is_at_the_depot = depot.table is column.table and column.cell(depot.row) not in NOTHING
+    is_at_the_depot = depot.sheet is column.sheet and column.cell(depot.row) not in NOTHING
     if is_at_the_depot and cells[1:]:
         column.warn("it limits the fleet; to limit each customer's drivers, clear the depot's cell")
     return is_at_the_depot or cells == [column.cell(column.table.rows[0])]

@@ -28,14 +28,13 @@ from convrptw.formats.tables.instance.customers import Customers, with_row_names
 from convrptw.formats.tables.instance.orders import Horizon, Orders, RowOnDays
 from convrptw.formats.tables.instance.roster import Roster, hours_row, read_drivers
 from convrptw.formats.tables.instance.windows import StatedWindows, read_windows
-from convrptw.formats.tables.meanings.table import InputTable
+from convrptw.formats.tables.meanings.table import CLOSED, InputTable
 from convrptw.formats.tables.meanings.table_parts import TableRow, window_keys
 from convrptw.formats.tables.travel.sites import Sites
 from convrptw.model.instance import Floats
 from convrptw.model.roster import Driver
 
 _Visit = tuple[int, int, bool]  # the node, the day, and whether it is an order that overrides
-_CLOSED = ("closed", "geschlossen", "cerrado", "ferme")
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ def _find_overrides(customers: Customers, orders: Orders) -> list[RowOnDays]:
     for table in customers.linked:
         for row in _possible_overrides(table, customers, orders):
             cells = row.take_all(row.columns or {})
-            if any(squashed_text(cell) in _CLOSED for cell in cells):
+            if any(squashed_text(cell) in CLOSED for cell in cells):
                 # `choose_days` avoids these days, and reports any order that remains on one.
                 orders.closed |= {(row.node, day): row for day in row.days}
             elif any(cell not in NOTHING for cell in cells):

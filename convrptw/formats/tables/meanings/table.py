@@ -43,6 +43,7 @@ from convrptw.formats.tables.cells.words import (
     looks_numeric,
     quoted,
     squashed,
+    squashed_text,
     text_of,
 )
 from convrptw.formats.tables.meanings.headings import GLOBE, PLANE, SITE_KEYS, TIME_KEYS, key_of
@@ -50,6 +51,7 @@ from convrptw.formats.tables.meanings.load_kinds import kind_in
 from convrptw.formats.tables.meanings.table_parts import Column, Columns
 
 MOST_HEADINGS = 1_200  # enough for the most days that an instance can have, and some more
+CLOSED = ("closed", "geschlossen", "cerrado", "ferme")  # these stand in place of a day's window
 
 IndexesByKey = dict[str, list[int]]  # the numbers of a table's candidate columns
 _DailyTimes = dict[str, dict[str, Column]]  # by day and key
@@ -199,7 +201,9 @@ class InputTable(Located):
             key = key_of(rest)
             # A heading like "Mon" may stand above amounts or windows, so its cells decide.
             if day_readings(column.heading) and key in ("", "window"):
-                key = "window" if any(map(has_clock_range, column.cells[:HEADER_WITHIN])) else ""
+                cells = column.cells[:HEADER_WITHIN]
+                says_closed = key and any(squashed_text(cell) in CLOSED for cell in cells)
+                key = "window" if says_closed or any(map(has_clock_range, cells)) else ""
             if key in TIME_KEYS:
                 found.setdefault(day, {}).setdefault(key, column)
         return found
