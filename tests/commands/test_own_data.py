@@ -42,8 +42,8 @@ def test_a_run_that_cannot_work_names_each_row(command, home):
     (home / "week.csv").write_text(re.sub("Van .*\n", "", (home / "week.csv").read_text()))
     run = command(*QUICK, "instance.path=week.csv", "instance.capacity=9.5", "solver.iterations=5")
     assert run.status == 1
-    assert "C02, day 5 (Fri): demand 12 is over the capacity of 9.5 (week.csv, row 12)" in run.err
-    assert "demand 10 is over the capacity of 9.5 (week.csv, row 15)" in run.err
+    assert "C02, day 5 (Fri): demand 12 is over the capacity of 9.5 (week.csv, row 13)" in run.err
+    assert "demand 10 is over the capacity of 9.5 (week.csv, row 16)" in run.err
 
 
 def test_a_warning_stands_out_from_the_remarks(command, home):
