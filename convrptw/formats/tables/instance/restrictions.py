@@ -1,5 +1,7 @@
 """Reads who may serve whom: pinned, allowed and barred drivers, vehicle types and skills.
 
+It also reads how many different drivers each customer may see.
+
 Such a *restriction* is a cell in a customer's row, in any table that is linked to the customers. It
 names drivers of the roster, or their vehicles or types. A blank allows everyone.
 
@@ -7,8 +9,10 @@ names drivers of the roster, or their vehicles or types. A blank allows everyone
 `remark` only log.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
+from math import inf
 
 import numpy as np
 
@@ -29,12 +33,17 @@ from convrptw.formats.tables.cells.words import (
 )
 from convrptw.formats.tables.instance.customers import Customers
 from convrptw.formats.tables.instance.roster import Roster, RosterEntry
-from convrptw.formats.tables.meanings.table_parts import TableRow
+from convrptw.formats.tables.meanings.table_parts import Column, TableRow
 from convrptw.model.instance import Flags
 from convrptw.model.labels import count_label
 
 # A cell with one of these words restricts nothing.
 _ANYONE = (*NOTHING, "any", "all", "anyone", "none", "no", "n/a", "false", "*")
+_DRIVER_LIMIT = (
+    "(max|maximum|most)(numberof|noof)?(different)?drivers(percustomer)?|driverlimit"
+    "|driverspercustomer|maxfahrer|maxconductores|maxchauffeurs"
+)
+_NO_LIMIT = ("any", "all", "inf", "nolimit", "unlimited")
 _MOST_EXTRA_DRIVERS = 200
 
 
@@ -118,6 +127,39 @@ def read_allowed(customers: Customers, entries: Roster) -> Flags:
                 if had_a_driver and not drivers.any():
                     raise InputError(f"{quote(cell)} leaves no driver who may serve it")
     return allowed
+
+
+def read_driver_limits(customers: Customers) -> tuple[float | None, ...]:
+    """Return each customer's own limit on its drivers, or None. Of several, the lowest holds."""
+    table = customers.table
+
+    if not table.options.heading("max_drivers"):
+        for column in table.headed_columns:
+            is_limit = re.fullmatch(_DRIVER_LIMIT, squashed(column.heading))
+            if is_limit and not _limits_the_fleet(column, customers.sites[0]):
+                table.candidates.setdefault("max_drivers", []).append(column)
+    limits: dict[int, float] = {}
+    for row in customers.rows_in(table):
+        cell = row.take("max_drivers")
+        if row.node and cell not in NOTHING:
+            with row.at("max_drivers").reporting_errors():
+                is_open = squashed(text_of(cell)) in _NO_LIMIT
+                limit = inf if is_open else table.numbers.number(cell)
+                if not is_open and (limit < 1 or limit % 1):
+                    raise InputError(f"expected a number of drivers or 'any', found {quote(cell)}")
+                limits[row.node] = min(limit, limits.get(row.node, inf))
+    return tuple(map(limits.get, range(1, len(customers.sites))))
+
+
+def _limits_the_fleet(column: Column, depot: TableRow) -> bool:
+    """Return whether it is the setting "max drivers", with its one value below its label."""
+    cells = column.cells
+    if squashed(column.heading) != "maxdrivers" or len(set(cells)) != 1:
+        return False
+    is_at_the_depot = depot.sheet is column.sheet and column.cell(depot.row) not in NOTHING
+    if is_at_the_depot and cells[1:]:
+        column.warn("it limits the fleet; to limit each customer's drivers, clear the depot's cell")
+    return is_at_the_depot or cells == [column.cell(column.table.rows[0])]
 
 
 def _restrictions(customers: Customers, key: str) -> Iterator[tuple[TableRow, Cell]]:

@@ -34,8 +34,8 @@ from convrptw.formats.tables.cells.words import (
     text_of,
 )
 from convrptw.formats.tables.meanings.load_kinds import is_capacity, is_plain_capacity
-from convrptw.formats.tables.meanings.table import InputTable, TableContext
-from convrptw.model.rules import SETTINGS, ArrivalSpread, MaxDuration
+from convrptw.formats.tables.meanings.table import InputTable, TableContext, Tables
+from convrptw.model.rules import SETTINGS, ArrivalSpread, MaxDrivers, MaxDuration
 from convrptw.model.rules.flexible_schedule import SCHEDULES
 from convrptw.model.rules.rule import Limit
 
@@ -56,6 +56,7 @@ TIME_LIMITS = (MaxDuration.key, ArrivalSpread.key)
 _KEY_BY_LABEL = by_word(OPTION_LABELS) | {
     squashed(key): key for key in LIMITS if key not in TIME_LIMITS
 }
+_DRIVERS_PER_CUSTOMER = "(max|maximum|most)?(numberof)?driversper(customer|client|shop|store)"
 _VALUE_WORDS = {*CHOICES["rounding"], *CHOICES["time_unit"], *SCHEDULES}
 _SHEET_NAMES = ("settings", "parameters", "options", "config")
 _MOST = "(max|maximum|maximal|maximale|longest)"
@@ -92,6 +93,8 @@ def _setting_key(label: str) -> str | None:
     name = bare_name(label)
     if key := _KEY_BY_LABEL.get(name):
         return key
+    if re.fullmatch(_DRIVERS_PER_CUSTOMER, name):
+        return MaxDrivers.key
     if is_capacity(label):
         return "capacity"
     if is_shift(label):
@@ -120,7 +123,7 @@ def may_be_length(label: str, value: Cell) -> bool:
     return looks_numeric(value) and not is_time_range(value) and not is_shift_number
 
 
-def find_settings(tables: list[InputTable], others: Sheets, context: TableContext) -> StatedByKey:
+def find_settings(tables: Tables, others: Sheets, context: TableContext) -> StatedByKey:
     """Return the settings around these tables and on the other sheets; a missing key has none."""
     found = defaultdict(list)
     table_on = {table.sheet: table for table in tables}
