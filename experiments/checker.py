@@ -49,9 +49,9 @@ def measure_plan(instance: Document, plan: Document) -> Figures:
     if plan.get("consistent", True):
         drivers = Counter(name for week in weeks for name in set().union(*week))
         common = instance.get("max_drivers_per_customer", 1)
-        for one in instance["customers"]:
-            most = float(one.get("max_drivers", common))
-            _require(drivers[one["id"]] <= most, f"too many drivers visit {one['id']}")
+        limits = {one["id"]: one.get("max_drivers", common) for one in instance["customers"]}
+        shared = sorted(name for name, count in drivers.items() if count > limits[name])
+        _require(not shared, f"too many drivers visit {', '.join(shared)}")
 
     travelled, worked, starts = 0.0, [], defaultdict(list)
     for driver, contract in zip(working, _contracts(instance, working), strict=True):
@@ -83,7 +83,7 @@ def travel_time(instance: Document, origin: int, destination: int) -> float:
 
 
 def _is_due(customer: Document, day: int, weeks: list[list[list[str]]]) -> bool:
-    """Whether it must be visited on that day: for an order, or by the pattern that the plan took."""
+    """Whether it must be visited that day: for an order, or by the pattern that the plan took."""
     if "patterns" not in customer:
         return customer["demand"][day] != 0  # a list of amounts is an order even if they are all 0
     name = customer["id"]

@@ -19,7 +19,7 @@ def test_a_valid_plan_is_scored(tiny):
 @pytest.mark.parametrize(
     ("routes", "fault"),
     [
-        (SWAPPED, "several drivers visit A, D"),
+        (SWAPPED, "too many drivers visit A, D"),
         ([[[B, A], [A]], BEST[1]], "day 1: late at A"),
         ([[[A], [A]], BEST[1]], "day 1: visits differ from orders at B"),
         ([[[A, B], [A, B]], BEST[1]], "day 2: visits differ from orders at B"),
@@ -42,3 +42,17 @@ def test_limits_that_the_best_plan_just_misses(tiny):
     ]:
         with pytest.raises(ValueError, match=fault):
             check_independently(replace(tiny, **change), Solution.from_routes(BEST))
+
+
+def test_patterns_and_limits_on_drivers(tiny):
+    swapped = Solution.from_routes(SWAPPED)
+    two_drivers = replace(tiny, max_drivers_per_customer=2)
+    assert check_independently(two_drivers, swapped) == (2, 400)
+    with pytest.raises(ValueError, match="too many drivers visit D$"):
+        check_independently(replace(two_drivers, max_drivers=(None, None, None, 1)), swapped)
+
+    either_day = replace(tiny, patterns=(((0,), (1,)), (), (), ()))
+    once = Solution.from_routes([[[A, B], []], BEST[1]])
+    assert check_independently(either_day, once) == (2, 340)
+    with pytest.raises(ValueError, match="the days of A are no pattern"):
+        check_independently(either_day, Solution.from_routes(BEST))

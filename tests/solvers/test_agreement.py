@@ -1,20 +1,24 @@
 """Brute force, the exact solver and the MILP agree, and the heuristics reach their optimum."""
 
+import json
 import math
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
 import convrptw
 from convrptw.errors import ConVRPTWError, SolverError
+from convrptw.formats.json_files import write_instance
 from convrptw.model.rules import RULES
 from convrptw.model.rules.rule import Limit
 from convrptw.solvers.exact import ExactSolver
 from convrptw.solvers.milp import MilpSolver
 from convrptw.solvers.protocol import NoPlanError, Task
-from convrptw.solvers.refusals import HONOURED_RULES, SEARCHES
+from convrptw.solvers.refusals import HONOURED_RULES
 from convrptw.solving import named_solver, run_solver
-from tests.brute_force import brute_force, wider_instance
+from experiments.checker import measure_plan
+from tests.brute_force import brute_force, wider_instance, with_driver_limits, with_patterns
 from tests.factories import KINDS, random_instance
 from tests.solvers.backends import BACKENDS
 
@@ -134,6 +138,58 @@ def test_the_searches_agree_with_brute_force_under_costs_on_time(seed):
             assert found.objective == pytest.approx(optimum, abs=1e-5), name
 
 
+@cache
+def problem_with_choices(seed):
+    """An instance with several drivers, patterns or both; the task's settings; and the optimum."""
+    customers, days = (4, 2) if seed % 3 == 1 else (3, 3)
+    instance = wider_instance(seed, customers, days=days)
+    if seed % 4 != 1:
+        instance = with_driver_limits(instance, seed // 4)
+    if seed % 4 in (1, 2):
+        instance = with_patterns(instance, seed)
+    instance = replace(instance, safety_margin=10.0 * (seed % 11 == 1))
+    time_cost, balance_cost = ((0, 0), (1, 0), (0, 0), (0, 2), (0.5, 3))[seed % 5]
+    problem = {"consistent": seed % 7 != 2, "vehicle_cost": (100_000, 0, 25)[seed // 3 % 3]}
+    problem |= {"time_cost": time_cost, "balance_cost": balance_cost}
+    return instance, problem, brute_force(instance, **problem)
+
+
+CHOICE_SEEDS = range(32)
+
+
+@pytest.mark.parametrize("seed", CHOICE_SEEDS)
+def test_the_provers_agree_with_brute_force_on_choices_of_days_and_drivers(seed):
+    instance, problem, optimum = problem_with_choices(seed)
+    settings = {"tighten": seed % 9 > 1, "backend": BACKENDS[-(seed % 7 < 2)]}
+    assert_proves(optimum, instance, "milp", **problem, **settings, warm_start=seed // 8 % 2 == 0)
+    try:
+        ExactSolver(iterations=0).solve(Task(instance, **problem))
+    except SolverError as error:
+        if "cannot honour" in str(error):
+            return
+    assert_proves(optimum, instance, "exact", **problem)
+
+
+@pytest.mark.parametrize("name", ["lns", "ts"])
+@pytest.mark.parametrize("seed", CHOICE_SEEDS)
+def test_the_searches_agree_with_brute_force_on_choices_of_days_and_drivers(seed, name, tmp_path):
+    instance, problem, optimum = problem_with_choices(seed)
+    if optimum == math.inf or (name == "ts" and instance.patterns):
+        cause = "no valid plan|cannot be served|cannot honour the patterns|no plan"
+        with pytest.raises(ConVRPTWError, match=cause):
+            run_solver(named_solver(name, {"effort": 10**5}), Task(instance, **problem))
+        return
+    task = Task(instance, target=optimum, **problem)
+    found = run_solver(named_solver(name, {"effort": 10**7}), task)
+    assert found.objective == pytest.approx(optimum, abs=1e-5)
+
+    files = tmp_path / "instance.json", tmp_path / "solution.json"
+    write_instance(instance, files[0])
+    found.save(files[1])
+    figures = measure_plan(*(json.loads(file.read_bytes()) for file in files))
+    assert task.objective.value(figures) == pytest.approx(optimum, abs=1e-5)
+
+
 @pytest.mark.parametrize("solver", ["exact", "milp"])
 def test_a_week_without_orders_is_optimal_with_no_vehicle(tiny, solver):
     result = convrptw.solve(replace(tiny, demand=tiny.demand * 0), solver)
@@ -159,7 +215,8 @@ def with_a_new_rule(tiny, monkeypatch):
 @pytest.mark.parametrize("solver", PROVERS)
 @pytest.mark.parametrize("spread", [math.inf, 5.0])
 def test_a_new_rule_is_refused_by_name(with_a_new_rule, solver, spread, monkeypatch):
-    monkeypatch.setitem(HONOURED_RULES, SEARCHES, (*HONOURED_RULES[SEARCHES], "max_visits"))
+    for search in ("solver=lns", "solver=ts"):
+        monkeypatch.setitem(HONOURED_RULES, search, (*HONOURED_RULES[search], "max_visits"))
     instance = replace(with_a_new_rule, max_arrival_spread=spread)
     rules = "max_arrival_spread and " * (solver == "exact" and spread == 5) + "max_visits"
     with pytest.raises(SolverError) as refusal:

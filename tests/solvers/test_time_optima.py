@@ -1,21 +1,16 @@
 """Optima under `time_cost` and `balance_cost` that are known without brute force."""
 
-import csv
 import json
-import sys
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 import pytest
 
-import convrptw
 from convrptw.errors import SolverError
 from convrptw.formats.json_files import write_instance
 from convrptw.model.instance import Instance
 from convrptw.runs.optima import optimum_of
 from convrptw.solvers.exact import ExactSolver
-from convrptw.solvers.lns import LargeNeighbourhoodSearch
 from convrptw.solvers.milp import MilpSolver
 from convrptw.solvers.milp.formulation import build_model
 from convrptw.solvers.protocol import Task
@@ -103,22 +98,3 @@ def test_exact_refuses_a_spread_limit_that_could_force_a_paid_wait(tiny):
     instance = replace(tiny, schedule="flexible", max_arrival_spread=5.0)
     with pytest.raises(SolverError, match="cannot honour the max_arrival_spread.*milp"):
         run_solver(ExactSolver(), Task(instance, time_cost=1))
-
-
-def test_the_lns_reaches_the_optima_of_the_benchmark(bench, tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(bench)
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # the folder is not ours
-    their_objective = import_module("check_wider").objective
-    rows = csv.DictReader((bench / "choices/references.csv").read_text("utf-8").splitlines())
-    references = [row for row in rows if row["name"].startswith(("time-", "balance-"))]
-    assert len(references) == 8
-    for row in references:
-        files = bench / f"choices/{row['name']}.json", tmp_path / "solution.json"
-        costs = {key: float(row[key]) for key in ("time_cost", "balance_cost")}
-        optimum = float(row["objective"])
-        task = Task(convrptw.read(files[0]), target=optimum, **costs)
-        result = run_solver(LargeNeighbourhoodSearch(effort=10**8), task)
-        assert result.objective == pytest.approx(optimum, abs=1e-5), row["name"]
-        result.save(files[1])
-        documents = (json.loads(file.read_bytes()) for file in files)
-        assert their_objective(*documents, **costs) == pytest.approx(result.objective, abs=1e-6)

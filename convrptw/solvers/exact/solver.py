@@ -11,9 +11,9 @@ choice of days is refused too, and so are several drivers for a customer, except
 
 Each period has its own weeks and its own partition, and all periods have the same team.
 A *period* is the days on which each customer keeps one driver: all days, or in the baseline each
-day alone. Limits on drivers that no customer's visits exceed count as the baseline. Drivers of one
-*kind* are interchangeable. The `proof` holds the best plan so far, and raises `Stopped` when a limit
-is met.
+day alone. Limits on drivers that no customer's visits exceed count as the baseline. Drivers of
+one *kind* are interchangeable. The `proof` holds the best plan so far, and raises `Stopped` when a
+limit is met.
 """
 
 from collections import defaultdict
@@ -33,7 +33,12 @@ from convrptw.solvers.exact.weeks import BYTES_PER_WEEK, WeekTable
 from convrptw.solvers.exact.work import MeteredProof
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.proving import days_by_period, drivers_by_kind, largest_fleet
-from convrptw.solvers.refusals import DRIVER_LIMIT, able_solvers, is_baseline, refuse_unhonoured_rules
+from convrptw.solvers.refusals import (
+    DRIVER_LIMIT,
+    able_solvers,
+    is_baseline,
+    refuse_unhonoured_rules,
+)
 from convrptw.solvers.slicing.incumbent import Stopped
 from convrptw.solvers.validation import require_count, require_number
 

@@ -9,8 +9,8 @@ A *big M* is a coefficient that is so large that its constraint binds only if an
 Every constraint has its variables on the left, since highspy may otherwise swap the two sides.
 
 In short, x is 1 for an arc driven, y for a customer visited, v for a vehicle that works on a day,
-and z for one that is used at all; a is a start of service. A *period* is the days that the
-limits on drivers tie together. The first argument of `require` only names the constraint in an export.
+and z for one that is used at all; a is a start of service. A *period* is the days that the limits
+on drivers tie together. The first argument of `require` only names the constraint in an export.
 `duration[i, j]` is the service at i plus the travel to j, and `horizon` is the latest return.
 """
 
@@ -21,7 +21,7 @@ from math import inf
 import numpy as np
 
 from convrptw.errors import SolverError
-from convrptw.model.task.objective import Totals
+from convrptw.model.objective import Totals
 from convrptw.solvers.milp import tightening, wider_rules
 from convrptw.solvers.milp.network import VehicleKind
 from convrptw.solvers.milp.programme import Linear, total
