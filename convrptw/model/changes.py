@@ -6,9 +6,11 @@ was told for a day, whoever drives.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from statistics import mode
+
+import numpy as np
 
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
@@ -40,15 +42,53 @@ def usual_drivers(solution: Solution) -> dict[int, int]:
     return {node: mode(ids) for node, ids in drivers.items()}
 
 
-def driver_changes(before: Solution, after: Solution) -> int:
+def regular_drivers(solution: Solution) -> dict[int, set[int]]:
+    """For each customer's node, the drivers who count towards its limit: all but the stand-ins."""
+    drivers = defaultdict(set)
+    for visit, driver in visitors(solution).items():
+        if visit not in solution.exceptions:
+            drivers[visit[0]].add(driver)
+    return drivers
+
+
+def assignments(plan: Solution, by_visit: Container[int]) -> dict[int | Visit, int]:
+    """The driver of each visit to the nodes in `by_visit`, and the usual one of each other node."""
+    visits = {visit: id_ for visit, id_ in visitors(plan).items() if visit[0] in by_visit}
+    return {node: id_ for node, id_ in usual_drivers(plan).items() if node not in by_visit} | visits
+
+
+def with_several_drivers(instance: Instance, plan: Solution) -> set[int]:
+    """The nodes to which the plan may give more than one driver."""
+    return set(np.flatnonzero((instance.driver_limits > 1) | (not plan.consistent)))
+
+
+def driver_changes(before: Solution, after: Solution, by_visit: Container[int] = ()) -> int:
     """How many customers who are in both plans get another driver.
 
-    If the later plan is not consistent, single visits are counted instead.
+    For the nodes in `by_visit`, and for all if the later plan is not consistent, single visits are
+    counted instead.
     """
-    drivers_in: Callable = usual_drivers if after.consistent else visitors
-    old = drivers_in(before)
-    new = drivers_in(after)
-    return sum(old.get(key, driver) != driver for key, driver in new.items())
+    by_visit = by_visit if after.consistent else usual_drivers(after)
+    old = assignments(before, by_visit)
+    return sum(old.get(key, id_) != id_ for key, id_ in assignments(after, by_visit).items())
+
+
+def change_kpis(instance: Instance, start: Solution, plan: Solution) -> dict[str, float]:
+    """Count what a plan changes in its start. `day_changes` is there only with patterns.
+
+    `driver_changes` is how often `change_cost` is paid: once for a customer with one driver and
+    fixed days, and otherwise for each visit that gets another driver or a newly chosen day.
+    """
+    choosing = [node for node in usual_drivers(start) if node in instance.day_choices]
+    before, after = (one.visited(instance)[choosing] for one in (start, plan))
+    by_visit = with_several_drivers(instance, plan).union(choosing)
+    kpis = {
+        "driver_changes": float(driver_changes(start, plan, by_visit) + (after & ~before).sum()),
+        "time_changes": float(retimed_visits(instance, start, plan)),
+    }
+    if instance.day_choices:
+        kpis["day_changes"] = float((before != after).any(axis=1).sum())
+    return kpis
 
 
 def starts_of_service(instance: Instance, plan: Solution) -> Starts:

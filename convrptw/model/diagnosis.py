@@ -4,28 +4,29 @@ This module looks at one customer at a time: its windows, and the drivers who co
 `shortages.py` adds the reasons that lie in the size of the fleet.
 
 `Eligibility.able` says by node, day and driver whether the driver could serve the order with
-nothing else to do. It is true where there is no order. Without a roster, driver 0 stands for all.
-`Obstacles` are pairs of a node and a reason.
+nothing else to do. It is true where no visit is possible. Without a roster, driver 0 stands
+for all. `Obstacles` are pairs of a node and a reason.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from operator import itemgetter
 
 import numpy as np
 
-from convrptw.model.eligibility import Eligibility
-from convrptw.model.instance import Instance, Nodes
+from convrptw.model.eligibility import Eligibility, can_share
+from convrptw.model.instance import Flags, Instance, Nodes, with_orders
 from convrptw.model.labels import amount_label, day_label, listed, time_label
 from convrptw.model.reach import daily_orders, narrowed_stops
 from convrptw.model.rules import RULES
+from convrptw.model.rules.choices import days_label
 from convrptw.model.rules.rule import Obstacles
 from convrptw.model.shortages import shortages
 from convrptw.model.tolerances import SLACK
 
-MOST_CAUSES = 4  # listed for one customer, among the drivers of a roster
+MOST_CAUSES = 4  # listed for one customer, among the drivers of a roster or among its patterns
 
 
 def obstacles(instance: Instance, consistent: bool = False) -> list[str]:
@@ -33,7 +34,7 @@ def obstacles(instance: Instance, consistent: bool = False) -> list[str]:
 
     Each test is a necessary condition, so a feasible instance always gives an empty list. The
     converse does not hold: the fleet may be too small, or two customers may need the same shortcut.
-    `consistent` adds the reasons that follow from the one-driver rule.
+    `consistent` adds the reasons that follow from each customer's limit on drivers.
     """
     eligibility = Eligibility(instance)
     findings = _findings(instance, eligibility, consistent)
@@ -42,8 +43,9 @@ def obstacles(instance: Instance, consistent: bool = False) -> list[str]:
     findings = sorted(findings, key=itemgetter(0))
     able = eligibility.able
     if consistent:
-        # A driver then counts for a customer only if it can serve all of that customer's days.
-        able = able & able.all(axis=1, keepdims=True)
+        # For a customer with one driver, only those count who can make all its certain visits.
+        falls_short = (~able & instance.needs_visit[:, :, None]).any(axis=1, keepdims=True)
+        able = able & ~(falls_short & (instance.driver_limits == 1)[:, None, None])
     return [*(text for _, text in findings), *shortages(instance, able)]
 
 
@@ -54,33 +56,68 @@ def unservable(instance: Instance, consistent: bool) -> set[int]:
 
 def _findings(instance: Instance, eligibility: Eligibility, consistent: bool) -> Obstacles:
     """Each obstacle of a single customer. One that holds on several days is reported once."""
-    is_reversed = instance.opens > instance.closes + SLACK  # by node and day
-    never_open = is_reversed[0, 0] and instance.needs_visit.any()
-    if never_open:
+    never_open = instance.opens[0, 0] > instance.closes[0, 0] + SLACK
+    if never_open and instance.possible_visits.any():
         yield 0, f"depot: {_reversed_window(instance, 0, 0)}"
+    ruled_out = list(_visits_ruled_out(instance, eligibility, never_open))
 
-    days_affected = defaultdict(list)  # by node and reason
+    def against(orders: Flags) -> Obstacles:
+        """The obstacles to a plan that makes those visits, which are marked by node and day."""
+        days_affected = defaultdict(list)  # by node and reason
+        for node, day, reason in ruled_out:
+            if orders[node, day]:
+                days_affected[node, reason].append(day_label(instance, day))
+        for (node, reason), days in days_affected.items():
+            yield node, f"customer {instance.ids[node - 1]}, {', '.join(days)}: {reason}"
+
+        fixed = with_orders(instance, orders)
+        across_days = [found for rule in RULES for found in rule.obstacles(fixed)]
+        if consistent:
+            across_days += _consistency_findings(instance, eligibility, orders)
+        for node, reason in across_days:
+            yield node, f"customer {instance.ids[node - 1]}: {reason}{_origin(instance, node)}"
+
+    certain = list(against(instance.needs_visit))
+    yield from certain
+    yield from _without_a_pattern(instance, instance.day_choices.keys() - dict(certain), against)
+
+
+def _without_a_pattern(
+    instance: Instance, nodes: set[int], against: Callable[[Flags], Obstacles]
+) -> Obstacles:
+    """Those of the nodes that have an obstacle `against` each of their patterns.
+
+    Each round tries the next pattern of the customers for whom none has worked so far.
+    """
+    choices = instance.day_choices
+    found: list[tuple[int, str]] = []
+    for turn in range(max(map(len, choices.values()), default=0)):
+        orders = np.zeros(instance.service.shape, bool)
+        for node in nodes:
+            orders[node] = choices[node][turn % len(choices[node])]
+        found += (failed := list(against(orders)))
+        if not (nodes := set(dict(failed))):
+            return
+    for node in nodes:
+        yield node, f"customer {instance.ids[node - 1]}: none of its choices of days can be served"
+        yield from [finding for finding in dict.fromkeys(found) if finding[0] == node][:MOST_CAUSES]
+
+
+def _visits_ruled_out(
+    instance: Instance, eligibility: Eligibility, never_open: bool
+) -> Iterator[tuple[int, int, str]]:
+    """The node and the day of each possible visit that no plan can make, and the reason."""
     for day, ordering in daily_orders(instance):
-        has_window = ~is_reversed[ordering, day]
-        untimely = {node: _reversed_window(instance, node, day) for node in ordering[~has_window]}
+        is_reversed = instance.opens[ordering, day] > instance.closes[ordering, day] + SLACK
+        untimely = {node: _reversed_window(instance, node, day) for node in ordering[is_reversed]}
         if not never_open:  # or every customer would be on the list
-            untimely.update(_timing_findings(instance, day, ordering[has_window]))
-        driverless = [
-            (node, _why_driverless(instance, eligibility, node, day))
-            for node in ordering[~eligibility.able[ordering, day].any(axis=1)]
+            untimely.update(_timing_findings(instance, day, ordering[~is_reversed]))
+        for node in ordering[~eligibility.able[ordering, day].any(axis=1)]:
             # A driver's hours would only repeat what the depot's have shown.
-            if not (instance.rules and (never_open or node in untimely))
-        ]
-        for finding in [*driverless, *untimely.items()]:
-            days_affected[finding].append(day_label(instance, day))
-    for (node, reason), days in days_affected.items():
-        yield node, f"customer {instance.ids[node - 1]}, {', '.join(days)}: {reason}"
-
-    across_days = [found for rule in RULES for found in rule.obstacles(instance)]
-    if consistent:
-        across_days += _consistency_findings(instance, eligibility)
-    for node, reason in across_days:
-        yield node, f"customer {instance.ids[node - 1]}: {reason}{_origin(instance, node)}"
+            if not (instance.rules and (never_open or node in untimely)):
+                yield node, day, _why_driverless(instance, eligibility, node, day)
+        for node, reason in untimely.items():
+            yield node, day, reason
 
 
 def _blaming_the_margin(instance: Instance, findings: Obstacles, consistent: bool) -> Obstacles:
@@ -153,9 +190,9 @@ def _why_driverless(instance: Instance, eligibility: Eligibility, node: int, day
     return f"no driver can serve it{causes}{origin}"
 
 
-def _consistency_findings(instance: Instance, eligibility: Eligibility) -> Obstacles:
-    """The customers who have a driver on each day, but no single driver for all their days."""
-    able = eligibility.able
+def _consistency_findings(instance: Instance, eligibility: Eligibility, orders: Flags) -> Obstacles:
+    """The customers who have a driver for each of those visits, but need more than their limit."""
+    able = eligibility.able | ~orders[:, :, None]
 
     def first_cause(node: int, driver: int) -> str:
         day = able[node, :, driver].argmin().item()
@@ -164,8 +201,13 @@ def _consistency_findings(instance: Instance, eligibility: Eligibility) -> Obsta
     each_day = able.any(axis=2)
     all_days = able.all(axis=1)
     for node in np.flatnonzero(each_day.all(axis=1) & ~all_days.any(axis=1)).tolist():
-        causes = _causes_and_advice(instance, node, partial(first_cause, node))
-        yield node, f"no one driver can serve it on all its days{causes}, or set consistent=false"
+        most = instance.driver_limits[node]
+        days = np.flatnonzero(orders[node])
+        if not can_share(able[node, days], most):
+            who = "one driver" if most == 1 else f"{most:g} drivers"
+            when = days_label(instance, days) if node in instance.day_choices else "all its days"
+            causes = _causes_and_advice(instance, node, partial(first_cause, node))
+            yield node, f"no {who} can serve it on {when}{causes}, or set consistent=false"
 
 
 def _causes_and_advice(instance: Instance, node: int, cause_of: Callable[[int], str]) -> str:

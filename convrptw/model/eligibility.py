@@ -15,6 +15,8 @@ from convrptw.model.rules import RULES
 from convrptw.model.rules.rule import DirectTrips, OrderTest
 from convrptw.model.tolerances import SLACK
 
+MOST_DRIVERS_TRIED = 3  # for one customer, in `can_share`, whose effort is exponential in this
+
 _Ways = tuple[Floats, Floats]  # the times from the depot and back to it, by node and day
 
 
@@ -49,6 +51,20 @@ class Eligibility:
         ]
         failed = [np.any([test.fails for test in tests], axis=0) for tests in self._tests]
         self.able = ~(np.dstack(failed) & self._instance.possible_visits[:, :, None])
+
+
+def can_share(able: Flags, most: float) -> bool:
+    """Whether `most` drivers may do for all the days, given who is `able` by day and driver.
+
+    False is certain. Above `MOST_DRIVERS_TRIED`, True only says that they have enough days in all.
+    """
+    if most >= len(able):
+        return bool(able.any(axis=1).all())
+    if most * able.sum(axis=0).max(initial=0) < len(able):
+        return False
+    # Somebody must take the day that the fewest can. Try each of them, and share out the rest.
+    weeks = np.unique(able.T[able[able.sum(axis=1).argmin()]], axis=0)
+    return any(most > MOST_DRIVERS_TRIED or can_share(able[~week], most - 1) for week in weeks)
 
 
 def may_visit(instance: Instance, driver: int) -> Flags:

@@ -10,11 +10,12 @@ each resource, and `supplies` what each driver has.
 import shlex
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from math import inf
 
 import numpy as np
 
 from convrptw.model.changes import Visit
-from convrptw.model.eligibility import Eligibility
+from convrptw.model.eligibility import Eligibility, can_share
 from convrptw.model.instance import Flags, Floats, Instance
 from convrptw.model.labels import (
     amount_label,
@@ -23,29 +24,39 @@ from convrptw.model.labels import (
     labels_by_id,
     listed,
 )
-from convrptw.model.reach import daily_orders
 from convrptw.model.resources import by_period, needs, supplies
 from convrptw.model.solution import Solution
 from convrptw.model.tolerances import SLACK
 
 
-def shortages(instance: Instance, able: Flags) -> Iterator[str]:
+def shortages(instance: Instance, able: Flags) -> list[str]:
     """Each day's resources of which the orders need more than the drivers have.
 
-    `able` tells by node, day and driver who could serve an order.
+    With patterns, the days together may be short although no single day is certain to be. `able`
+    tells by node, day and driver who could serve an order.
     """
     if not instance.drivers and instance.max_vehicles is None:
-        return
-    all_needs, all_supplies = by_period(instance, needs(instance), supplies(instance))
-    for day, nodes in daily_orders(instance):
-        need = all_needs[nodes, day]
-        supply = all_supplies[:, day]
+        return []
+    need, supply = by_period(instance, needs(instance), supplies(instance))
+
+    def of_period(period: int, candidates: Flags, when: str) -> Iterator[str]:
         if instance.drivers:
-            found = _of_roster(instance, need, supply, able[nodes, day])
-        else:
-            found = _of_equal_vehicles(instance, need.sum(axis=0), supply[0])
-        for text in found:
-            yield f"{day_label(instance, day)}: {text}"
+            return _of_roster(instance, need[:, period], supply[:, period], candidates, when)
+        return _of_equal_vehicles(instance, need[:, period].sum(axis=0), supply[0, period])
+
+    found = [
+        f"{day_label(instance, day)}: {text}"
+        for day, needed in enumerate(instance.needs_visit.T)
+        for text in of_period(day, able[:, day] & needed[:, None], "that day's")
+    ]
+    if found or not instance.day_choices:
+        return found
+    need[:, -1] -= instance.days * SLACK  # which the check forgives on each day
+    on_some_day = (able & instance.possible_visits[:, :, None]).any(axis=1)
+    return [
+        f"all days together, whichever are chosen: {text}"
+        for text in of_period(-1, on_some_day, "those days'")
+    ]
 
 
 def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> dict[int, str]:
@@ -62,19 +73,23 @@ def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> di
     # By node, day and driver of `weeks`, this says who could serve the order with nothing else to
     # do. Without a roster, driver 0 stands for all.
     able = Eligibility(instance).able[:, :, list(weeks) if instance.drivers else [0] * len(weeks)]
-    missing = plan.unserved(instance)
+    needed = instance.needs_visit
 
-    def has_a_driver(fits: Flags) -> bool:
-        """Tell whether each day has a driver, given who `fits` by driver and day."""
-        return any(map(all, fits)) if plan.consistent else all(map(any, fits.T))
+    def has_drivers(node: int, fits: Flags) -> bool:
+        """Tell whether some pattern keeps the limit on drivers, given who `fits` on each day."""
+        most = instance.driver_limits[node] if plan.consistent else inf
+        patterns = instance.day_choices.get(node, needed[[node]])
+        return any(can_share(fits[days], most) for days in patterns)
 
     def cause(node: int) -> str:
-        days = missing[node]
-        is_able = able[node, days].T
-        if not has_a_driver(is_able):
+        # By day and driver, these are the customer's visits that the plan does make.
+        made = np.transpose([[node in route for route in week] for week in weeks.values()])
+        if plan.absences:  # stand-ins do not count towards the limit, so only the rest is tested
+            made |= made.any(axis=1, keepdims=True)
+        if not has_drivers(node, made | able[node]):
             return "none of the drivers in use is suitable; raise instance.max_vehicles"
-        has_room = (instance.loads[node, days] <= spare[:, days] + SLACK).all(axis=2)
-        if not has_a_driver(is_able & has_room):
+        has_room = (instance.loads[node] <= spare + SLACK).all(axis=2).T
+        if not has_drivers(node, made | (able[node] & has_room)):
             return "capacity is short: no suitable vehicle has room; add a driver or more capacity"
         return (
             "time is short: a vehicle has room, but no route was found in time; "
@@ -85,11 +100,11 @@ def why_left_out(instance: Instance, plan: Solution, nodes: Sequence[int]) -> di
 
 
 def why_tied_orders_fail(
-    instance: Instance, plan: Solution, start: Solution, tied: Mapping[Visit, int]
+    instance: Instance, plan: Solution, start: Solution, tied: Mapping[Visit, Sequence[int]]
 ) -> dict[int, str]:
-    """For a replan: why each order that is *tied* to one driver is missing, and what would help.
+    """For a replan: why each order that is *tied* to its drivers is missing, and what would help.
 
-    Frozen days and covers tie orders, and `tied` has the driver of each. More drivers would not
+    Frozen days and covers tie orders, and `tied` has the drivers of each. More drivers would not
     help any of them. The result is by node.
     """
     eligibility = Eligibility(instance)
@@ -107,8 +122,14 @@ def why_tied_orders_fail(
             return "its vehicle has no room left for the order"
         return "no route of that driver was found that serves the order in time"
 
-    def cause(node: int, day: int, driver: int) -> str:
+    def cause(node: int, day: int, driver: int, *others: int) -> str:
         when = day_label(instance, day)
+        if others:
+            causes = (f"{names[id_]}: {obstacle(node, day, id_)}" for id_ in (driver, *others))
+            return (
+                "has seen as many drivers as it may on the frozen days, and none of them can come "
+                f"on {when} ({'; '.join(causes)}); change the order, or allow it another driver"
+            )
         name = names[driver]
         reason = "days are frozen"
         way_out = "set consistent=false with a change_cost, so that another driver may bring it"
@@ -124,7 +145,7 @@ def why_tied_orders_fail(
 
     # In reverse order, a customer's earliest failed day is written last, and so is the one kept.
     failed = sorted((visit for visit in tied if missing[visit]), reverse=True)
-    return {node: cause(node, day, tied[node, day]) for node, day in failed}
+    return {node: cause(node, day, *tied[node, day]) for node, day in failed}
 
 
 def _of_equal_vehicles(instance: Instance, total: Floats, each: Floats) -> Iterator[str]:
@@ -139,12 +160,14 @@ def _of_equal_vehicles(instance: Instance, total: Floats, each: Floats) -> Itera
         )
 
 
-def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) -> Iterator[str]:
+def _of_roster(
+    instance: Instance, need: Floats, supply: Floats, able: Flags, when: str
+) -> Iterator[str]:
     """The shortages of a roster, by Hall's condition.
 
     A team of drivers must cover the orders that nobody outside it can take. The teams tried are
     each order's able drivers, and all drivers. A team is not reported for a resource that a part of
-    it already lacks.
+    it already lacks. `when` names the period, as in "that day's".
     """
     servable = able.any(axis=1)  # the others are reported one by one
     need = need[servable]
@@ -171,7 +194,7 @@ def _of_roster(instance: Instance, need: Floats, supply: Floats, able: Flags) ->
                     "raise instance.max_vehicles"
                 )
             elif everybody:
-                limit = f"that day's {has} ({names}); add a driver or more {means}"
+                limit = f"{when} {has} ({names}); add a driver or more {means}"
             else:
                 limit = f"their {has}; let others serve them, or add {means}"
             whose = "" if everybody else f", for the orders that only {names} can serve,"

@@ -3,7 +3,7 @@
 An attempt keeps every rule, but leaves orders out, and says for each customer what is short. The
 LNS finds it, in a subproblem without the customers whom no plan could serve.
 
-In a replan, an order is *tied* if it must go to one particular driver, because of a frozen day or
+In a replan, an order is *tied* if it must go to particular drivers, because of a frozen day or
 because the start is a cover.
 
 A *cover* is a plan with `absences`, and with `exceptions`: visits at which a driver stands in for
@@ -12,7 +12,6 @@ the customer's usual one. A `Visit` is a node and a day, and `visitors` gives th
 
 import logging
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from os import PathLike
@@ -21,19 +20,18 @@ from pathlib import Path
 import numpy as np
 
 from convrptw.formats.json.solution_writer import write_attempt
-from convrptw.model.changes import Visit, visitors
+from convrptw.model.changes import Visit, regular_drivers, visitors
 from convrptw.model.diagnosis import unservable
-from convrptw.model.eligibility import Eligibility
 from convrptw.model.feasibility import violations
-from convrptw.model.instance import Instance, with_orders
+from convrptw.model.instance import Flags, Instance, with_orders
 from convrptw.model.labels import count_label, listed
 from convrptw.model.shortages import why_left_out, why_tied_orders_fail
 from convrptw.model.solution import Solution, unused_ids
 from convrptw.solvers.naming import with_names_and_times
 from convrptw.solvers.protocol import NoPlanError, Outcome, Solver, Task
-from convrptw.solvers.subproblems.freezing import with_frozen_days
+from convrptw.solvers.subproblems.editing import only_days
+from convrptw.solvers.subproblems.freezing import with_frozen_days, with_frozen_patterns
 from convrptw.solvers.subproblems.subproblem import Subproblem
-from convrptw.solvers.timetabling import with_times
 from convrptw.solving import named_solver
 
 log = logging.getLogger(__name__)
@@ -50,10 +48,16 @@ class Attempt(Solution):
     Attributes:
         instance: What was to be solved.
         left_out: The id of each customer with an order that it does not serve, and what is short.
+        orders: By node and day, the visits that it was to make.
     """
 
     instance: Instance = field(repr=False, compare=False)
     left_out: dict[str, str] = field(compare=False)
+    orders: Flags = field(repr=False, compare=False)
+
+    def chosen_days(self, instance: Instance) -> Flags:
+        """The routes alone do not show which pattern was meant, where visits are left out."""
+        return self.orders.copy() if instance is self.instance else super().chosen_days(instance)
 
     @property
     def orders_left_out(self) -> list[tuple[int, int]]:
@@ -67,12 +71,13 @@ class Attempt(Solution):
 
 def violations_where_served(instance: Instance, plan: Solution) -> list[str]:
     """List the rules that the plan breaks, other than by leaving out orders."""
-    return violations(with_orders(instance, instance.needs_visit & ~plan.unserved(instance)), plan)
+    served = plan.chosen_days(instance) & plan.visited(instance)
+    return violations(with_orders(instance, served), plan)
 
 
 def left_out_lines(attempt: Attempt) -> list[str]:
     """Word what the attempt leaves out: a line with the totals, then a line for each cause."""
-    all_orders = count_label(int(attempt.instance.needs_visit.sum()), "order")
+    all_orders = count_label(attempt.orders.sum(), "order")
     lines = [
         f"The best attempt is infeasible: with {count_label(attempt.vehicles, 'driver')}, it "
         f"leaves out {len(attempt.orders_left_out):,} of {all_orders}."
@@ -99,123 +104,75 @@ def best_attempt(
     Returns:
         None if the plan fails the feasibility check.
     """
-    instance = task.instance
-    start = task.start
-    servable = _servable_nodes(task)
+    start = task.start or Solution(())
+    instance = with_frozen_patterns(task.instance, start, task.frozen_days)
+    servable = _servable_nodes(instance, task.consistent)
+    tied = _tied_orders(task, start)
     if found is None or found.vehicles > (instance.max_vehicles or found.vehicles):
         log.info("Looking for the plan that serves the most customers")
-        found = _search_within_fleet(task, servable, searches, lns)
+        # A replan leaves out single orders, so a tied customer keeps those that can be served.
+        nodes = servable.union(node for node, _ in tied)
+        found = _search_within_fleet(task, start, nodes, searches, lns)
     plan = with_names_and_times(task, found)
-    tied = _tied_orders(task)
-    unserved = plan.unserved(instance)
-    overbooked = {driver for visit, driver in tied.items() if unserved[visit]}
-    if start and overbooked:
-        # One order that does not fit its driver has cost the customer its other orders too.
-        # Search again, and let those drivers' orders be left out one at a time.
-        their_orders = {visit: driver for visit, driver in tied.items() if driver in overbooked}
-        retry = _with_separate_orders(task, start, their_orders)
-        found = _search_within_fleet(retry, _servable_nodes(retry), searches)
-        second_plan = with_names_and_times(task, found)
-        serves_as_much = second_plan.unserved(instance).sum() <= unserved.sum()
-        if serves_as_much and not violations_where_served(instance, second_plan):
-            plan = second_plan
     if broken := violations_where_served(instance, plan):
         log.warning("The best attempt is not kept, as it breaks a rule: %s", broken[0])
         return None
-    return _with_causes(task, plan, servable)
 
-
-def _with_causes(task: Task, plan: Solution, servable: set[int]) -> Attempt:
-    """Make the plan an attempt, which says for each customer that it leaves out what is short."""
-    instance = task.instance
     left_out = np.flatnonzero(plan.unserved(instance).any(axis=1)).tolist()
-    causes = why_left_out(instance, plan, [node for node in left_out if node in servable])
-    if task.start:
-        tied = {visit: id_ for visit, id_ in _tied_orders(task).items() if visit[0] in servable}
-        causes |= why_tied_orders_fail(instance, plan, task.start, tied)
-    cause_by_id = {instance.ids[node - 1]: causes.get(node, _UNSERVABLE) for node in left_out}
-    return Attempt(**vars(plan), instance=instance, left_out=cause_by_id)
+    causes = why_left_out(instance, plan, left_out)
+    causes |= why_tied_orders_fail(instance, plan, start, tied)
+    cause_by_id = {
+        instance.ids[node - 1]: causes[node] if node in servable else _UNSERVABLE
+        for node in left_out
+    }
+    orders = plan.chosen_days(instance)
+    return Attempt(**vars(plan), instance=task.instance, left_out=cause_by_id, orders=orders)
 
 
-def _servable_nodes(task: Task) -> set[int]:
+def _servable_nodes(instance: Instance, consistent: bool) -> set[int]:
     """Find the customers with orders, without those whom the diagnosis shows to be unservable.
 
     It takes rounds, because a customer may be reachable in time only by way of another.
     """
-    nodes = np.flatnonzero(task.instance.needs_visit.any(axis=1)).tolist()
-    while hopeless := unservable(task.instance.select(nodes), task.consistent):
+    nodes = np.flatnonzero(instance.possible_visits.any(axis=1)).tolist()
+    while hopeless := unservable(instance.select(nodes), consistent):
         # These are the selection's own nodes. A fault of the depot, node 0, rules out everybody.
         nodes = [node for own, node in enumerate(nodes, start=1) if hopeless.isdisjoint((0, own))]
     return set(nodes)
 
 
-def _tied_orders(task: Task) -> dict[Visit, int]:
-    """Find the tied orders outside the frozen days, each with its driver's id.
+def _tied_orders(task: Task, start: Solution) -> dict[Visit, list[int]]:
+    """Find the tied orders outside the frozen days, each with the ids of its drivers.
 
-    A covered visit stays with whoever covers it. A customer who was visited on a frozen day keeps
-    its driver on every day on which that driver is not absent.
+    A covered visit stays with whoever covers it. A customer who has seen as many drivers on the
+    frozen days as it may keeps them, on every day on which none of them is absent.
     """
-    if not (task.start and task.consistent):
+    if not task.consistent:
         return {}
-    start = task.start
-    needed = task.instance.needs_visit
-    covered = {}
-    by_frozen_day = {}
-    for (node, day), driver in visitors(start).items():
-        if (node, day) in start.exceptions:
-            covered[node, day] = driver
-        elif day in task.frozen_days:
-            for any_day in range(task.instance.days):
-                if (driver, any_day) not in start.absences:
-                    by_frozen_day[node, any_day] = driver
+    instance = task.instance
+    tied = {
+        (node, day): sorted(drivers)
+        for node, drivers in regular_drivers(only_days(start, task.frozen_days)).items()
+        for day in range(instance.days)
+        if len(drivers) >= instance.driver_limits[node]
+        and drivers.isdisjoint(id_ for id_, away in start.absences if away == day)
+    }
+    tied |= {visit: [id_] for visit, id_ in visitors(start).items() if visit in start.exceptions}
+    possible = instance.possible_visits
     return {
-        visit: driver
-        for visit, driver in (by_frozen_day | covered).items()
-        if needed[visit] and visit[1] not in task.frozen_days
+        visit: tied[visit] for visit in tied if possible[visit] and visit[1] not in task.frozen_days
     }
 
 
-def _with_separate_orders(task: Task, start: Solution, tied: Mapping[Visit, int]) -> Task:
-    """Change the task so that a search can leave out each `tied` order without losing others.
-
-    A search serves a customer on all days or on none. But it treats a visit that is an exception
-    as a separate customer, who must stay with its driver. So each tied order is put on its driver's
-    route in the start, and marked as an exception. One that the driver can never serve is dropped.
-    """
-    instance = task.instance
-    start = with_times(task.instance, start)
-    able = Eligibility(instance).able
-    orders = instance.needs_visit
-    weeks = {id_: list(week) for id_, week in start.weeks}
-    driver_of = visitors(start)
-    for (node, day), driver in tied.items():
-        # `able` says who could serve an order with nothing else to do. Without a roster, driver 0
-        # stands for all.
-        orders[node, day] = able[node, day, driver if instance.drivers else 0]
-        if driver_of.get((node, day)) != driver:
-            for week in weeks.values():
-                week[day] = tuple(other for other in week[day] if other != node)
-            weeks[driver][day] += (node,)
-    # Only the frozen days' times are used. The other routes just need some departure.
-    times = tuple(
-        tuple(own if day in task.frozen_days else (0.0,) for day, own in enumerate(week))
-        for week in start.times
-    )
-    routes = tuple(map(tuple, weeks.values()))
-    start = replace(start, routes=routes, times=times, exceptions={**tied, **start.exceptions})
-    return replace(task, instance=with_orders(instance, orders), start=start)
-
-
 def _search_within_fleet(
-    task: Task, nodes: set[int], searches: list[Outcome], lns: Solver | None = None
+    task: Task, start: Solution, nodes: set[int], searches: list[Outcome], lns: Solver | None
 ) -> Solution:
     """Serve as many of those customers as the roster and `max_vehicles` allow.
 
     To a search, `max_vehicles` is only a cost. So it gets a roster of that size in its place.
     """
     instance = task.instance
-    limit = task.instance.max_vehicles
-    start = task.start or Solution(())
+    limit = instance.max_vehicles
 
     def search(drivers: list[int], solver: Solver | None = None) -> Solution:
         """Search with only those drivers, or with any number if none are given."""

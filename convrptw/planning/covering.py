@@ -1,8 +1,9 @@
 """Covering for an absent driver: other drivers take over that driver's routes, one day at a time.
 
 The result is a *cover*: a plan that lists the *absences*, and as *exceptions* the visits that are
-made by a *stranger*, who is anyone but the customer's usual driver. The *team* of a day is the
-plan's drivers who are present. A *spare* driver is one from outside the team.
+made by a *stranger*, who is anyone but the customer's regular drivers. The *team* of a day is the
+plan's drivers who are present. A *spare* driver is one from outside the team. No visit changes its
+day, whatever patterns its customer has.
 
 This module decides which routes need cover, which drivers to try, and how to divide the time.
 `uncovered_route.py` finds the new routes of one day.
@@ -17,6 +18,7 @@ first.
 import logging
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +27,7 @@ from convrptw.formats.plans.made_for import read_made_for
 from convrptw.formats.problems import bulleted
 from convrptw.model.changes import driver_changes, usual_drivers, visitors
 from convrptw.model.feasibility import route_violations
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Flags, Instance, with_orders
 from convrptw.model.labels import absences_label, count_label, labels_by_id, listed
 from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt, violations_where_served
@@ -66,8 +68,10 @@ def cover(
     """Hand an absent driver's visits to others, and leave the other days alone.
 
     The fewest visits see a stranger, and then the travel and the costs on time are least. The
-    result's `solution` names those visits in `exceptions`, and keeps every rule but the one-driver
-    rule. A day off on the roster on which the plan has its driver at work is covered too.
+    result's `solution` names those visits in `exceptions`, and keeps every rule but the limit on
+    those customers' drivers. A customer's regular second driver is no stranger, and no visit
+    changes its day. A day off on the roster on which the plan has its driver at work is covered
+    too.
 
     Args:
         instance: From `read`, `generate` or `make_instance`.
@@ -106,7 +110,8 @@ def cover(
         raise InputError(bulleted("The plan breaks rules even without the absence:", broken))
     absences = _absences(instance, start, driver, days)
     costs = _costs(plan, time_cost=time_cost, balance_cost=balance_cost)
-    task = Task(instance, start=start, retime_cost=retime_cost, **costs)
+    orders = start.chosen_days(instance)
+    task = Task(with_orders(instance, orders), start=start, retime_cost=retime_cost, **costs)
 
     budget = _SharedBudget(time_limit, effort)
     with budget.clock.catching_interrupts():
@@ -114,9 +119,9 @@ def cover(
     if budget.clock.interrupted:
         raise KeyboardInterrupt
     outcome = Outcome(solution=covered, runtime=budget.clock.seconds)
-    _require_valid_cover(instance, covered)
+    _require_valid_cover(instance, covered, orders)
 
-    result = result_of(task, covered, outcome)
+    result = result_of(replace(task, instance=instance), covered, outcome)
     # For a plan that is not consistent, `driver_changes` counts single visits, not customers.
     changed_visits = driver_changes(start, replace(covered, consistent=False))
     result.kpis["driver_changes"] = float(changed_visits)
@@ -170,17 +175,16 @@ def _driver_id(instance: Instance, plan: Solution, driver: str | int) -> int:
     )
 
 
-def _require_valid_cover(instance: Instance, covered: Solution) -> None:
+def _require_valid_cover(instance: Instance, covered: Solution, orders: Flags) -> None:
     if broken := violations_where_served(instance, covered):
         raise NoPlanError(bulleted("The cover ended without a valid plan:", broken))
-    unserved = covered.unserved(instance)
-    if customers := [name for name, orders in zip(instance.ids, unserved[1:]) if orders.any()]:
+    unserved = orders & ~covered.visited(instance)
+    if customers := list(compress(instance.ids, unserved[1:].any(axis=1))):
+        left_out = dict.fromkeys(customers, _NO_ROOM)
         raise NoPlanError(
             f"Without {absences_label(instance, covered)}, no cover was found for "
             f"{count_label(int(unserved.sum()), 'order')}, of {listed(customers)}",
-            attempt=Attempt(
-                **vars(covered), instance=instance, left_out=dict.fromkeys(customers, _NO_ROOM)
-            ),
+            attempt=Attempt(**vars(covered), instance=instance, left_out=left_out, orders=orders),
         )
 
 
@@ -248,7 +252,13 @@ def _cover_absences(
         plan = uncovered.whole_plan(day_plan)
     # From now on, the cover's own times are the promises.
     plan = replace(plan, absences=absences, promised={})
-    return named_after(instance, with_exceptions(plan, usual), start)
+    owners = {**driver_of, **start.exceptions}
+    stands_in_for = {
+        visit: owner
+        for visit, id_ in visitors(plan).items()
+        if (owner := owners.get(visit, usual[visit[0]])) != id_
+    }
+    return named_after(instance, with_exceptions(plan, stands_in_for), start)
 
 
 def _spare_drivers(
@@ -261,7 +271,7 @@ def _spare_drivers(
     """
     instance = uncovered.instance
     day = uncovered.day
-    needed = uncovered.instance.needs_visit
+    needed = instance.needs_visit
     in_plan = [id_ for id_, week in uncovered.rest.weeks if any(week)]
     # Without a limit on the fleet, allow a further vehicle for each customer.
     vehicles_left = (instance.max_vehicles or instance.customers + len(in_plan)) - len(in_plan)
@@ -293,9 +303,13 @@ def _best_day_plan(
     """Serve the day with as few spare drivers as possible, or else serve the most orders.
 
     It tries the team alone, then with one spare driver, then with `most_spares`. If a spare driver
-    can drive the route as it is, that takes the place of the searches with spare drivers.
+    can drive the route as it is, that takes the place of the searches with spare drivers, unless
+    a familiar driver might keep some of its customers from seeing a stranger.
     """
-    driven_by_spare = uncovered.hand_over(spares) if most_spares else None
+    knows_others = any(
+        uncovered.familiar.get(node, set()) & {*team, *spares} for node in uncovered.route
+    )
+    driven_by_spare = uncovered.hand_over(spares) if most_spares and not knows_others else None
     spare_counts = {0} if driven_by_spare else {0, min(1, most_spares), most_spares}
     if prefer_spare:
         spare_counts.remove(0)

@@ -7,7 +7,7 @@ add as many of that route's as they can. No spare driver helps.
 from operator import eq
 from statistics import fmean
 
-from convrptw.model.instance import Instance
+from convrptw.model.instance import Instance, with_orders
 from convrptw.model.solution import Route, Solution
 from convrptw.planning.uncovered_route import UncoveredRoute, served_nodes
 from convrptw.solvers.lns import LargeNeighbourhoodSearch
@@ -28,6 +28,7 @@ def resilience_kpis(
         share of routes that they can take over entirely; and `resilience_travel`, what a visit
         that is taken over adds to their travel time, on average.
     """
+    instance = with_orders(instance, solution.chosen_days(instance))  # no visit changes its day
     plan = with_times(instance, solution)
     takeovers = [
         _take_over(instance, plan, driver, route, day, effort)

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from convrptw.model.changes import promised_starts, usual_drivers, visitors
+from convrptw.model.changes import assignments, promised_starts, visitors, with_several_drivers
 from convrptw.model.eligibility import driver_kinds
 from convrptw.model.feasibility import route_violations
 from convrptw.model.instance import Instance
@@ -45,7 +45,7 @@ def with_names_and_times(task: Task, found: Solution) -> Solution:
 
 def _with_earlier_departures(instance: Instance, plan: Solution, start: Solution) -> Solution:
     """Give a route with the start's driver, visits and starts its departure too, if it is valid."""
-    needed = instance.needs_visit
+    possible = instance.possible_visits
     earlier = {
         (id_, day, route): times
         for (id_, week), week_times in zip(start.weeks, start.times)
@@ -57,7 +57,9 @@ def _with_earlier_departures(instance: Instance, plan: Solution, start: Solution
         if old == times or len(old) != len(times) or not np.allclose(old[1:], times[1:], 0, SLACK):
             return times
         schedule = given_schedule(instance, route, day, old)
-        return times if any(route_violations(instance, needed, route, day, id_, schedule)) else old
+        return (
+            times if any(route_violations(instance, possible, route, day, id_, schedule)) else old
+        )
 
     times = tuple(
         tuple(chosen(id_, day, *entry) for day, entry in enumerate(zip(week, week_times)))
@@ -75,8 +77,8 @@ def available_ids(instance: Instance, start: Solution, new_drivers: int) -> list
 def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:
     """Assign the plan's weeks to drivers so that the most customers keep their driver from `start`.
 
-    Without consistency, visits count in place of customers. On a roster, a week passes only to a
-    driver of the same kind, so that the plan stays valid.
+    Of a customer who may have several drivers, each visit counts. On a roster, a week passes only
+    to a driver of the same kind, so that the plan stays valid.
     """
     from scipy.optimize import linear_sum_assignment  # slow to import, and most runs have no start
 
@@ -84,11 +86,10 @@ def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:
     ids = available_ids(instance, start, new_drivers=len(plan.routes))
     row_of = {id_: row for row, id_ in enumerate(plan.driver_ids)}
     column_of = {id_: column for column, id_ in enumerate(ids)}
-    # `usual_drivers` maps each customer to its driver's id, and `visitors` each (node, day).
-    drivers_in: Any = usual_drivers if plan.consistent else visitors
-    earlier_driver = drivers_in(start)
+    by_visit = with_several_drivers(instance, plan)
+    earlier_driver = assignments(start, by_visit)
     kept = np.zeros((len(row_of), len(ids)))  # the customers who keep their driver, by week and id
-    for customer, driver in drivers_in(plan).items():
+    for customer, driver in assignments(plan, by_visit).items():
         if (earlier := earlier_driver.get(customer)) in column_of:
             kept[row_of[driver], column_of[earlier]] += 1
     # Break ties in favour of the first ids. In all, this weighs less than one customer.

@@ -102,3 +102,34 @@ def witnessed(seed, customers=6, days=3, drivers=3):
         tuple(working),
         tuple(tuple(times[driver]) for driver in working) if flexible else (),
     )
+
+
+def with_choices(instance, plan, seed):
+    """Give a witness's customers further patterns, and just the drivers that they see in it.
+
+    The days that the witness does not use get arbitrary orders, many of which nobody could serve.
+    """
+    rng = np.random.default_rng(seed)
+    made = instance.needs_visit
+    offered = made.copy()
+    patterns = []
+    for node in range(1, len(made)):
+        others = rng.random((rng.integers(4) * made[node].any(), instance.days)) < 0.5
+        choices = rng.permutation([made[node], *others[others.any(axis=1)]])
+        offered[node] = choices.any(axis=0)
+        days = dict.fromkeys(tuple(np.flatnonzero(choice).tolist()) for choice in choices)
+        patterns.append(tuple(days) if len(days) > 1 else ())
+    extra = (offered & ~made) * rng.choice([0, 1, 9, 90], made.shape)
+    seen = [
+        sum(any(node in route for route in week) for week in plan.routes)
+        for node in range(1, len(made))
+    ]
+    instance = replace(
+        instance,
+        demand=(instance.demand.T + extra.T).T,
+        service=instance.service + extra * rng.integers(2, size=made.shape),
+        calls=offered,
+        patterns=tuple(patterns),
+        max_drivers=tuple(max(count, 1) for count in seen),
+    )
+    return instance, replace(plan, consistent=True)

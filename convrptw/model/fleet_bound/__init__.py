@@ -4,7 +4,10 @@ A plan that reaches the bound has a fleet that is "proven minimal".
 
 `MARGIN` loosens each limit by a little more than the feasibility check forgives. A *conflict* is a
 pair of customers who cannot share a vehicle, so each member of a *clique* of conflicts needs its
-own. A *period* is a set of days on which each customer keeps one driver.
+own. A *period* is a set of visits among which each customer keeps one driver.
+
+With patterns, the bounds count only the visits that every plan makes. But a route may lead through
+any visit that is possible, which can be a shortcut.
 """
 
 import math
@@ -34,41 +37,44 @@ def fleet_bound(instance: Instance, consistent: bool, known_fleet: float = math.
     The instance must have a valid plan. No bound passes that plan's fleet, so if the load alone
     needs the `known_fleet`, the slow bounds are skipped.
     """
-    nodes = np.flatnonzero(instance.needs_visit.any(axis=1))
+    nodes = np.flatnonzero(instance.possible_visits.any(axis=1))
     if not nodes.size:
         return 0
     needed = instance.needs_visit[nodes]
-    demand = instance.loads[nodes]
+    possible = instance.possible_visits[nodes]
+    demand = instance.loads[nodes] * needed[:, :, None]
     capacity = np.max([terms.capacity for terms in instance.all_terms], axis=0) + MARGIN
     bound = _bin_packing_bound(demand, capacity)
     if bound >= known_fleet:
         return bound
 
     if instance.rules:  # drivers may then have less to give than the depot's hours and capacity
-        # For each day, this has what each order needs and each driver has, of load and of time.
+        # This has what each order needs and each driver has, of load and of time.
         balances = daily_balances(instance)
         bound = max(bound, fewest_drivers(instance, balances))
         if not instance.drivers:
             need, supply = by_period(instance, *balances)
-            days = slice(instance.days)
+            days = slice(instance.days)  # a need over all days is no single item to pack
             bound = max(bound, _bin_packing_bound(need[:, days], supply[0, days]))
 
-    shortest_service = np.where(needed, instance.service[nodes], np.inf).min(axis=1)
+    shortest_service = np.where(possible, instance.service[nodes], np.inf).min(axis=1)
     # The stops are the customers, with their windows cut to the starts that any route allows.
     stops = narrowed_stops(instance, nodes, shortest_service, MARGIN)
     most_days = min(MOST_DAYS, math.ceil(MOST_PAIRS / len(nodes) ** 2))
     busiest = np.argsort(-needed.sum(axis=0), kind="stable")[:most_days]
     busiest = busiest[needed[:, busiest].any(axis=0)]
     for day in busiest:
-        ordering = np.flatnonzero(needed[:, day])
+        ordering = np.flatnonzero(possible[:, day])
         ready = np.maximum(stops.ready, instance.opens[nodes, day])
         due = np.minimum(stops.due, instance.closes[nodes, day] + MARGIN)
-        service = instance.service[nodes[ordering], day]
-        bound = max(bound, work_bound(replace(stops, ready=ready, due=due), ordering, service))
+        on_day = replace(stops, ready=ready, due=due, service=instance.service[nodes, day])
+        bound = max(bound, work_bound(on_day, ordering, needed[ordering, day]))
 
-    # With one driver per customer, a conflict on any day keeps two customers apart on all days.
-    periods = busiest[None] if consistent else busiest[:, None]
-    orders = [(needed[:, days], demand[:, days]) for days in periods]
+    # A conflict on any day keeps two customers apart on all days, if each has a single driver.
+    has_one_driver = consistent & (instance.driver_limits[nodes] == 1)
+    orders = [(needed[:, busiest] & has_one_driver[:, None], demand[:, busiest])] * consistent
+    if not has_one_driver.all():
+        orders += [(needed[:, [day]], demand[:, [day]]) for day in busiest]
     return _conflict_bound(stops, orders, capacity, bound)
 
 

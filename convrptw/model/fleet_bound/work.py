@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from convrptw.model.instance import Floats, Nodes
+from convrptw.model.instance import Flags, Floats, Nodes
 from convrptw.model.reach import Stops
 from convrptw.model.resources import MARGIN
 from convrptw.model.tolerances import SLACK
@@ -17,12 +17,14 @@ from convrptw.model.travel import row_blocks
 MOST_INTERVAL_ENDS = 16  # limits the effort; any number leaves the bound valid
 
 
-def work_bound(stops: Stops, ordering: Nodes, service: Floats) -> int:
+def work_bound(stops: Stops, ordering: Nodes, is_certain: Flags) -> int:
     """Energetic reasoning: the work that must fall within an interval, divided by its length.
 
-    `ordering` are the stops with an order on the day. A visit's work is its service, and a part of
-    the legs `before` and `after` it. The parts are so short that two visits in a row never overlap.
+    `ordering` are the stops that may be visited on the day, of which one counts only if its visit
+    `is_certain`. A visit's work is its service, and a part of the legs `before` and `after` it. The
+    parts are so short that two visits in a row never overlap.
     """
+    service = stops.service[ordering]
     ready = stops.ready[ordering]
     due = stops.due[ordering]
     # The span of the whole day caps every leg, so that an impossible one stays finite.
@@ -43,9 +45,9 @@ def work_bound(stops: Stops, ordering: Nodes, service: Floats) -> int:
     before = np.min([legs.min(axis=0) for legs in halves], axis=0)
     after = np.concatenate([(legs - before).min(axis=1) for legs in map(legs_from, blocks)])
 
-    earliest = ready - before
-    latest = due - before
-    work = before + service + after
+    earliest = (ready - before)[is_certain]
+    latest = (due - before)[is_certain]
+    work = (before + service + after)[is_certain]
     starts = _sample_of(earliest, latest)
     ends = _sample_of(earliest + work, latest + work)
     # By start, end and visit: the work that lies in the interval wherever the visit is placed.

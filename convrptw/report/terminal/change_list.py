@@ -4,6 +4,7 @@
 changes.csv, and `change_summary` into a few lines for the terminal.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -19,13 +20,15 @@ from convrptw.solvers.timetabling import with_times
 UNSERVED = "unserved"
 DRIVER = "driver"
 USUAL_DRIVER = "usual driver"  # the usual driver takes back a visit that another had covered
+NEW_DAY = "new day"  # this and the next are for a customer whose days the plan may choose
+DROPPED_DAY = "dropped day"
 NEW_CUSTOMER = "new customer"
 DEPARTED_CUSTOMER = "departed customer"
 NEW_ORDER = "new order"
 CANCELLED_ORDER = "cancelled order"
 TIME = "time"
 _ORDER_KINDS = (NEW_CUSTOMER, DEPARTED_CUSTOMER, NEW_ORDER, CANCELLED_ORDER)
-_GRAVEST_FIRST = (UNSERVED, DRIVER, USUAL_DRIVER, *_ORDER_KINDS, TIME)
+_GRAVEST_FIRST = (UNSERVED, DRIVER, USUAL_DRIVER, NEW_DAY, DROPPED_DAY, *_ORDER_KINDS, TIME)
 
 
 class PlanChange(NamedTuple):
@@ -60,16 +63,18 @@ def list_changes(
     # A plan's `exceptions` are its covered visits, each with the id of the usual driver.
     usual_drivers = {visit: names[id_] for visit, id_ in start.exceptions.items()}
     old_nodes = {node for node, _ in old_stops}
-    needed = instance.needs_visit
+    needed = plan.chosen_days(instance)
     changes = [PlanChange(DEPARTED_CUSTOMER, name) for name in departed]
     for visit in sorted(old_stops.keys() | new_stops):
         node, day = visit
         before = old_stops.get(visit)
         after = new_stops.get(visit)
-        if not before:
-            kind = NEW_ORDER if node in old_nodes else NEW_CUSTOMER
-        elif not after and needed[visit]:
+        if not after and needed[visit]:
             kind = UNSERVED
+        elif not (before and after) and node in old_nodes and node in instance.day_choices:
+            kind = NEW_DAY if after else DROPPED_DAY
+        elif not before:
+            kind = NEW_ORDER if node in old_nodes else NEW_CUSTOMER
         elif not after:
             kind = CANCELLED_ORDER if needed[node].any() else DEPARTED_CUSTOMER
         elif before.driver != after.driver:
@@ -96,9 +101,11 @@ def change_table(instance: Instance, changes: PlanChanges) -> Rows:
 
 
 def change_summary(instance: Instance, changes: PlanChanges) -> LabelledTexts:
-    """Word the changes of drivers, of orders and of times in one line each, by label."""
+    """Word the changes of drivers, days, orders and times in one line each, by label."""
+    days = {"Day changes": _day_changes(instance, changes)} if instance.day_choices else {}
     return {
         "Driver changes": "; ".join(_driver_changes(changes)) or "none",
+        **days,
         "Order changes": "; ".join(_order_changes(instance, changes)) or "none",
         "Time changes": time_changes_in_words(instance, changes),
     }
@@ -115,15 +122,31 @@ def time_changes_in_words(instance: Instance, changes: PlanChanges) -> str:
 
 
 def _driver_changes(changes: PlanChanges) -> Iterator[str]:
-    by_customer = {
-        customer: f"{customer} ({before.driver} to {after.driver})"
-        for kind, customer, _, before, after in changes
-        if kind == DRIVER and before and after
-    }
+    # A visit on a new day replaces those on the dropped days, and may have another driver too.
+    replaced = defaultdict(list)
+    for kind, customer, _, before, _ in changes:
+        if kind == DROPPED_DAY and before:
+            replaced[customer].append(before.driver)
+    by_customer = {}
+    for kind, customer, _, before, after in changes:
+        old = [before.driver] if before else replaced[customer]
+        if kind in (DRIVER, NEW_DAY) and after and old and after.driver not in old:
+            by_customer[customer] = f"{customer} ({old[0]} to {after.driver})"
     if handovers := list(by_customer.values()):
         yield f"{count_label(len(handovers), 'customer')}: {listed(handovers, 4)}"
     if returns := sum(change.kind == USUAL_DRIVER for change in changes):
         yield f"{count_label(returns, 'covered visit')} back with the usual driver"
+
+
+def _day_changes(instance: Instance, changes: PlanChanges) -> str:
+    """Say whose days change, as in "1 customer: C02 (now Tue, now Fri, not Mon, not Thu)"."""
+    wording = {NEW_DAY: "now", DROPPED_DAY: "not"}
+    days = defaultdict(list)
+    for kind, customer, day, *_ in changes:
+        if kind in wording:
+            days[customer].append(f"{wording[kind]} {'' if instance.day_names else 'day '}{day}")
+    moves = [f"{customer} ({', '.join(own)})" for customer, own in days.items()]
+    return f"{count_label(len(moves), 'customer')}: {listed(moves, 3)}" if moves else "none"
 
 
 def _order_changes(instance: Instance, changes: PlanChanges) -> Iterator[str]:

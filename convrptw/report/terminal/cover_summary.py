@@ -1,12 +1,13 @@
 """What `convrptw cover` prints once it has handed an absent driver's visits to others.
 
 `start` is the plan that the user gave, and `plan` the one with the cover. A *spare* is a driver who
-works only in the new plan. To a customer, any driver but its usual one is a *stranger*.
+works only in the new plan. To a customer, anyone but its regular drivers is a *stranger*.
 """
 
+from collections.abc import Mapping
 from itertools import compress
 
-from convrptw.model.changes import visitors
+from convrptw.model.changes import Visit, visitors
 from convrptw.model.instance import Instance
 from convrptw.model.labels import absences_label, count_label, day_label, labels_by_id, span_label
 from convrptw.model.solution import Solution
@@ -32,17 +33,25 @@ def show_cover(instance: Instance, start: Solution, plan: Solution, changes: Pla
 
     # A consistent plan's `exceptions` name the usual driver of each covered visit, also of those
     # from an earlier cover. In any other plan, whoever made a visit in `start` counts as usual.
-    usual_drivers = plan.exceptions if plan.consistent else visitors(start)
+    owners = {**visitors(start), **plan.exceptions}
     covered = {
-        visit: usual_drivers[visit]
+        visit: owners[visit]
         for visit, driver in visitors(plan).items()
-        if usual_drivers.get(visit, driver) != driver
+        if start.exceptions.get(visit) != driver != owners.get(visit, driver)
     }
-    strangers = [
-        f"A stranger makes {count_label(len(covered), 'visit')}{':' if covered else '.'}",
-        *covers_in_words(instance, plan, covered, names, _COVER),
-    ]
-    print_blocks(labelled(figures), strangers, _unserved_orders(instance, plan))
+    by_strangers = plan.exceptions if plan.consistent else covered
+    by_regulars = {visit: covered[visit] for visit in covered if visit not in by_strangers}
+
+    def visits_made_by(who: str, visits: Mapping[Visit, int]) -> Block:
+        title = f"{who} makes {count_label(len(visits), 'visit')}{':' if visits else '.'}"
+        return [title, *covers_in_words(instance, plan, visits, names, _COVER)]
+
+    print_blocks(
+        labelled(figures),
+        visits_made_by("Another of the customer's own drivers", by_regulars) if by_regulars else [],
+        visits_made_by("A stranger", by_strangers),
+        _unserved_orders(instance, plan),
+    )
 
 
 def _unserved_orders(instance: Instance, plan: Solution) -> Block:

@@ -1,7 +1,8 @@
 """Frozen days: the days of a replan that keep the drivers, routes and times of its start plan.
 
-A search does not know about them. It gets windows that admit only the frozen times, and afterwards
-the start's routes and times are put back into its plan exactly as they were.
+A search does not know about them. It gets windows that admit only the frozen times, and only the
+patterns that agree with those days. Afterwards the start's routes and times are put back into its
+plan exactly as they were.
 
 An *exception* is a visit at which a driver stands in for the usual one. `Solution.exceptions` maps
 its node and day to the usual driver.
@@ -9,6 +10,7 @@ its node and day to the usual driver.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -17,7 +19,9 @@ from convrptw.formats.problems import bulleted
 from convrptw.model.changes import promised_starts, starts_of_service
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance, with_orders
+from convrptw.model.labels import listed
 from convrptw.model.objective import Objective
+from convrptw.model.rules.choices import days_label
 from convrptw.model.solution import Solution
 from convrptw.solvers.subproblems.editing import only_days, with_routes_from
 from convrptw.solvers.timetabling import NO_TIME_COSTS, with_fixed_starts, with_times
@@ -27,18 +31,41 @@ def require_valid_frozen_days(
     instance: Instance, start: Solution, days: Sequence[int], consistent: bool
 ) -> None:
     """Refuse a start that breaks a rule on those days, or does not serve exactly their orders."""
-    frozen_orders = instance.needs_visit & np.isin(range(instance.days), days)
+    needed = with_frozen_patterns(instance, start, days).needs_visit
+    frozen_orders = needed & np.isin(range(instance.days), days)
     frozen_part = replace(_frozen_part(instance, start, days), consistent=consistent)
     if broken := violations(with_orders(instance, frozen_orders), frozen_part):
         raise InputError(bulleted("On the frozen days, the start plan breaks rules:", broken))
 
 
+def with_frozen_patterns(instance: Instance, start: Solution, days: Sequence[int]) -> Instance:
+    """Keep the patterns that agree with the start on those days. Each customer needs one."""
+    if not instance.patterns:
+        return instance
+    visited = start.visited(instance)
+    patterns = list(instance.patterns)
+    faults = []
+    for node, choices in instance.day_choices.items():
+        own = patterns[node - 1]
+        patterns[node - 1] = tuple(compress(own, (choices == visited[node])[:, days].all(axis=1)))
+        if not patterns[node - 1]:
+            made = days_label(instance, (day for day in days if visited[node, day]))
+            faults.append(
+                f"customer {instance.ids[node - 1]}: is visited on {made or 'none of them'}, but "
+                f"its choices of days are {listed([days_label(instance, one) for one in own])}"
+            )
+    if faults:
+        heading = "No choice of days agrees with the start plan on the frozen days:"
+        raise InputError(bulleted(heading, faults) + "\nFreeze fewer days, or add a choice")
+    return replace(instance, patterns=tuple(patterns))
+
+
 def with_frozen_windows(instance: Instance, start: Solution, days: Sequence[int]) -> Instance:
-    """Narrow the window of each visit on those days to the time that it has in the start."""
+    """Hold the visits of those days to the start's: by their windows, and by the patterns."""
     if not days:
         return instance
-    frozen_part = _frozen_part(instance, start, days)
-    return with_fixed_starts(instance, starts_of_service(instance, frozen_part))
+    starts = starts_of_service(instance, _frozen_part(instance, start, days))
+    return with_fixed_starts(with_frozen_patterns(instance, start, days), starts)
 
 
 def with_frozen_days(
