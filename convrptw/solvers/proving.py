@@ -9,8 +9,9 @@ that is stopped early still has a plan. They share two terms:
 """
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import inf
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from convrptw.model.eligibility import driver_kinds
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Floats, Instance
 from convrptw.model.labels import amount_label, listed
-from convrptw.model.objective import Totals
 from convrptw.model.rules import rules_in_use
 from convrptw.model.rules.rule import Limit
 from convrptw.model.solution import Solution
@@ -27,8 +27,26 @@ from convrptw.solvers.core.problem import is_wide
 from convrptw.solvers.protocol import NoPlanError, Outcome, Task
 from convrptw.solvers.refusals import DESCRIPTIVE_RULES, DRIVER_LIMIT, is_baseline
 from convrptw.solvers.slicing.clock import Clock
-from convrptw.solvers.slicing.incumbent import Budget, Incumbent
+from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Scored
 from convrptw.solvers.timetabling import with_times
+from convrptw.solvers.validation import require_count, require_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prover:
+    """A solver that proves the optimum. At a limit it returns the best plan it has, as feasible."""
+
+    proves_optimality: ClassVar[bool] = True
+    counts_time: ClassVar[bool] = True
+    # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
+    picks_drivers_by_chance = True
+
+    time_limit: float | None = None
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        require_number("time_limit", self.time_limit, optional=True)
+        require_count("iterations", self.iterations, optional=True)
 
 
 class Proof(Incumbent):
@@ -38,24 +56,29 @@ class Proof(Incumbent):
     infeasible.
     """
 
-    def __init__(self, task: Task, time_limit: float | None, iterations: int | None) -> None:
-        super().__init__(task, Budget.of(time_limit, iterations), Clock())
+    def __init__(self, task: Task, limits: Prover) -> None:
+        super().__init__(task, Budget.of(limits.time_limit, limits.iterations), Clock())
 
     def offer_if_feasible(self, solution: Solution | None) -> None:
         """Keep the plan if it is feasible and the best so far."""
-        if solution and (solution := self._if_feasible(solution)):
-            totals = self.totals(solution)
-            self.offer(solution, self.task.objective.value(totals), totals.travel_time)
+        objective, routes = self.scored(solution)
+        self.offer(routes, objective, routes.travel_time(self.task.instance))
 
-    def totals(self, solution: Solution) -> Totals:
-        """Measure a plan's routes at the times that are best for the objective."""
+    def scored(self, solution: Solution | None) -> Scored:
+        """Return the bare routes, with their objective at the times that are best for it.
+
+        Without a feasible plan, the objective is infinite and there are no routes.
+        """
+        instance = self.task.instance
         objective = self.task.objective
-        if objective.counts_time:
-            solution = with_times(self.task.instance, solution, objective)
-        return objective.totals(self.task.instance, solution)
+        routes = solution and Solution.from_weeks(solution.weeks, self.task.consistent)
+        if not routes or violations(instance, routes):
+            return Scored(inf, Solution(()))
+        timed = with_times(instance, routes, objective) if objective.counts_time else routes
+        return Scored(objective.of(instance, timed), routes)
 
     def heuristic_plan(self, iterations: int, share_of_time: float) -> Solution | None:
-        """Search for at most that share of the time left, and return the plan if it is feasible.
+        """Search for at most that share of the time left, and return any plan, still unchecked.
 
         The tabu search needs a complete plan to begin with, which the wider rules can make hard
         or impossible, and it cannot choose days. There the LNS searches, with about the effort of
@@ -75,7 +98,7 @@ class Proof(Incumbent):
             search = LargeNeighbourhoodSearch().solve_within
             budget = Budget(deadline, effort=effort)
         try:
-            return self._if_feasible(search(task, budget, self.clock).solution)
+            return search(task, budget, self.clock).solution
         except SolverError:  # a plan may exist all the same
             return None
 
@@ -96,11 +119,6 @@ class Proof(Incumbent):
         # Dropping the "s" turns "iterations" into "the iteration limit".
         cause = "Ctrl-C" if stopped_by == "interrupt" else f"the {stopped_by.rstrip('s')} limit"
         raise NoPlanError(f"{name}: stopped by {cause} before a valid plan was found", stopped_by)
-
-    def _if_feasible(self, solution: Solution) -> Solution | None:
-        """Return the bare routes, without times or names, if they are feasible for this task."""
-        solution = Solution.from_weeks(solution.weeks, self.task.consistent)
-        return None if violations(self.task.instance, solution) else solution
 
 
 def largest_fleet(task: Task) -> int:

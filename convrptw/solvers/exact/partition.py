@@ -10,7 +10,6 @@ A *period* is the days on which each customer keeps one driver, and a *week* is 
 in it. A subset is a bit mask of customers.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
@@ -18,15 +17,13 @@ from math import inf
 from typing import NamedTuple
 
 from convrptw.solvers.exact.branching import descend, search_tree
-from convrptw.solvers.exact.relaxation import Relaxation
+from convrptw.solvers.exact.relaxation import Relaxation, Team
 from convrptw.solvers.exact.weeks import WeekTable
 from convrptw.solvers.exact.work import WORK_PER_ITERATION
 from convrptw.solvers.slicing.journal import EPSILON
 
 FIRST_ALLOWANCE = 1 / 512  # as a share of the highest cost of any week
 BYTES_PER_TEAM = 400  # to remember its best partition
-
-Team = tuple[int, ...]  # each driver's kind, in rising order
 
 
 class Partition(NamedTuple):
@@ -86,8 +83,8 @@ class PartitionSearch:
         proof = self.weeks.proof
         highest = self._relaxation.highest_cost
         to_beat = min(to_beat, len(team) * highest + 1)  # finite, so that a bound can exceed it
-        duals = self._relaxation.duals(Counter(team), enough=to_beat)
-        bound = duals.bound(Counter(team))
+        duals = self._relaxation.duals(team, enough=to_beat)
+        bound = duals.bound(team)
         allowance = 0.0
         while bound + allowance < to_beat:
             # The allowance is 0 only in the first round, which takes the value after `or`.

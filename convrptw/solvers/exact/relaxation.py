@@ -9,11 +9,10 @@ The best prices are the dual values of that problem's linear relaxation. It has 
 subset, so it is solved by column generation: each round adds the subsets with the lowest reduced
 costs. The bound holds for any prices, so no proof rests on the linear programme's tolerances.
 
-A *team* counts the drivers of each kind. A *period* is the days on which each customer keeps one
+A *team* lists each of its drivers' kind. A *period* is the days on which each customer keeps one
 driver, and a *week* is one driver's tours in it. A subset is a bit mask of customers.
 """
 
-from collections import Counter
 from math import inf
 from operator import methodcaller
 from typing import NamedTuple
@@ -29,6 +28,8 @@ COLUMNS_PER_ROUND = 60  # for each kind of driver
 SHORTFALL_COST = 100.0  # for each unit by which a row is missed, in units of the dearest week
 LEAST_GAIN = 1e-7  # in the same units, for a new column to be worth adding
 
+Team = tuple[int, ...]  # each driver's kind, in rising order
+
 
 class Duals(NamedTuple):
     """Prices of the customers, with what it takes to bound any team by them."""
@@ -36,10 +37,9 @@ class Duals(NamedTuple):
     prices: Floats  # by the customer's bit in a subset
     least_reduced_cost: dict[int, float]  # by kind of driver
 
-    def bound(self, team: Counter[int]) -> float:
-        """Return a lower bound on the cost of this many drivers of each kind, if all work."""
-        drivers = sum(count * self.least_reduced_cost[kind] for kind, count in team.items())
-        return self.prices.sum() + drivers
+    def bound(self, team: Team) -> float:
+        """Return a lower bound on the cost of this team, if all its drivers work."""
+        return self.prices.sum() + sum(self.least_reduced_cost[kind] for kind in team)
 
 
 class Relaxation:
@@ -74,14 +74,15 @@ class Relaxation:
             for sign in (1, -1):  # these two columns keep the programme feasible without subsets
                 lp.addCol(SHORTFALL_COST, 0, inf, 1, [row], [sign])
 
-    def duals(self, team: Counter[int], enough: float) -> Duals:
+    def duals(self, team: Team, enough: float) -> Duals:
         """Return the prices with the best bound for this team, or the first whose bound is
         `enough`.
         """
         bound = methodcaller("bound", team)
         best = known = max(self._known_duals, key=bound)
         for kind in self._kinds:
-            self._lp.changeRowBounds(self._customers + kind, team[kind], team[kind])
+            drivers = team.count(kind)
+            self._lp.changeRowBounds(self._customers + kind, drivers, drivers)
         while bound(best) < enough:
             self._lp.run()
             row_duals = self._unit * np.array(self._lp.getSolution().row_dual)
@@ -90,7 +91,7 @@ class Relaxation:
                 break  # HiGHS has failed, which only leaves the bound weaker
             least = {}
             gaining = set[tuple[int, int]]()
-            for kind in team:
+            for kind in set(team):
                 subsets, costs = self._cheapest(kind, prices)
                 least[kind] = costs.min()
                 gains = costs < kind_duals[kind] - LEAST_GAIN * self._unit

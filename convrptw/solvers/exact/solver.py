@@ -19,7 +19,6 @@ limit is met.
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import psutil
@@ -32,7 +31,7 @@ from convrptw.solvers.exact.partition import PartitionSearch, teams
 from convrptw.solvers.exact.weeks import BYTES_PER_WEEK, WeekTable
 from convrptw.solvers.exact.work import MeteredProof
 from convrptw.solvers.protocol import Outcome, Task
-from convrptw.solvers.proving import days_by_period, drivers_by_kind, largest_fleet
+from convrptw.solvers.proving import Prover, days_by_period, drivers_by_kind, largest_fleet
 from convrptw.solvers.refusals import (
     DRIVER_LIMIT,
     able_solvers,
@@ -40,28 +39,20 @@ from convrptw.solvers.refusals import (
     refuse_unhonoured_rules,
 )
 from convrptw.solvers.slicing.incumbent import Stopped
-from convrptw.solvers.validation import require_count, require_number
+from convrptw.solvers.validation import require_number
 
 GIGABYTE = 1e9
 WORK_PER_TEAM = 10_000  # for each period; it counts even if a known bound rules the team out
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExactSolver:
-    """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
+class ExactSolver(Prover):
+    """Proves the optimum by dynamic programming. An iteration is a fixed amount of work."""
 
-    proves_optimality: ClassVar[bool] = True
-    counts_time: ClassVar[bool] = True
-    # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
-    picks_drivers_by_chance = True
-
-    time_limit: float | None = None
-    iterations: int | None = None  # steps of a fixed amount of work
     memory_gb: float | None = None  # None: half of what is available
 
     def __post_init__(self) -> None:
-        require_number("time_limit", self.time_limit, optional=True)
-        require_count("iterations", self.iterations, optional=True)
+        super().__post_init__()
         require_number("memory_gb", self.memory_gb, optional=True)
 
     def solve(self, task: Task) -> Outcome:
@@ -73,19 +64,18 @@ class ExactSolver:
                 "solver=exact cannot honour balance_cost, as it prices each driver's week alone. "
                 f"Use {able_solvers(task)}."
             )
-        proof = MeteredProof(task, self.time_limit, self.iterations)
-        stopped_by = "finished"
+        proof = MeteredProof(task, self)
         with proof.clock.catching_interrupts():
             proof.offer_if_feasible(task.start)
             try:
                 self._prove(task, proof)
+                return proof.conclude("finished")
             except Stopped as stop:
                 stopped_by = str(stop)
             except MemoryError:
                 stopped_by = "memory"
             # A short heuristic search may still supply a plan. The tables' memory is free by now.
-            if stopped_by != "finished":
-                proof.find_fallback()
+            proof.find_fallback()
         return proof.conclude(stopped_by)
 
     def _prove(self, task: Task, proof: MeteredProof) -> None:
@@ -95,10 +85,10 @@ class ExactSolver:
         memory = psutil.virtual_memory().available / 2
         if self.memory_gb is not None:
             memory = self.memory_gb * GIGABYTE
-        customers = [len(weeks.nodes) for weeks in week_tables]
         # A table has an entry for each subset, so the shifts multiply by 2 to the number of
         # customers.
         needed = sum(BYTES_PER_TOUR << len(tours.nodes) for tours in tour_tables)
+        customers = [len(weeks.nodes) for weeks in week_tables]
         needed += len(kinds) * sum(BYTES_PER_WEEK << count for count in customers)
         if needed > memory:
             each = f", for each of {len(kinds)} kinds of driver," if len(kinds) > 1 else ""
@@ -124,7 +114,7 @@ def _empty_tables(
     Kinds of driver share a day's tours if they have the same limits and customers on that day.
     """
     instance = task.instance
-    needed = task.instance.needs_visit
+    needed = instance.needs_visit
     shared_tours: dict[object, TourTable] = {}
 
     def tours_by_day(driver: int, days: list[int]) -> Iterator[TourTable]:
@@ -175,10 +165,10 @@ def _plan(searches: list[PartitionSearch], kinds: list[list[int]], days: int) ->
         idle_drivers = list(map(iter, kinds))
         weeks = search.weeks
         for kind, subset in search.best.shares:
-            driver = next(idle_drivers[kind])
+            week = routes[next(idle_drivers[kind])]
             customers = {node for bit, node in enumerate(weeks.nodes) if (subset >> bit) & 1}
             for tours in weeks.tours[kind]:
-                routes[driver][tours.day] = tours.route(customers)
+                week[tours.day] = tours.route(customers)
     return Solution.from_weeks(sorted(routes.items()))
 
 

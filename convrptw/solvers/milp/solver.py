@@ -7,30 +7,28 @@
    fault are forbidden, and step 3 is repeated.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from math import inf
+from math import inf, isfinite
 from os import PathLike
 from pathlib import Path
-from typing import ClassVar
 
 import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.model.feasibility import route_violations, violations
-from convrptw.model.instance import Instance
 from convrptw.model.objective import Totals
 from convrptw.model.resources import daily_balances, fewest_drivers
-from convrptw.model.solution import Route, Solution
+from convrptw.model.solution import Solution
 from convrptw.model.tolerances import OBJECTIVE_TOLERANCE
 from convrptw.solvers.milp import gurobi, highs
 from convrptw.solvers.milp.formulation import build_model, refuse_if_too_large
 from convrptw.solvers.milp.gurobi import GurobiUnavailableError
-from convrptw.solvers.milp.programme import BackendAnswer, BackendRequest, total
+from convrptw.solvers.milp.programme import BackendAnswer, BackendRequest, Linear, total
+from convrptw.solvers.milp.variables import MilpModel
 from convrptw.solvers.protocol import Outcome, Task
-from convrptw.solvers.proving import Proof, largest_fleet
+from convrptw.solvers.proving import Proof, Prover, largest_fleet
 from convrptw.solvers.refusals import refuse_unhonoured_rules
 from convrptw.solvers.validation import (
     require_choice,
@@ -44,20 +42,12 @@ SEARCH_ITERATIONS = 2000  # of the heuristic search
 PROOF_TOLERANCE = 1e-4  # between the checked plan's objective and the back end's bound
 ROUNDING = 1e-12  # the relative error that a large objective may have on top of any tolerance
 
-_DrivenRoute = tuple[int, int, Route]  # a vehicle, a day, and its route on that day
-
 
 @dataclass(frozen=True, kw_only=True)
-class MilpSolver:
-    """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
-
-    proves_optimality: ClassVar[bool] = True
-    counts_time: ClassVar[bool] = True
-    # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
-    picks_drivers_by_chance = True
+class MilpSolver(Prover):
+    """Proves the optimum by branch and bound. An iteration is a node of its tree."""
 
     time_limit: float | None = 60.0
-    iterations: int | None = None  # branch-and-bound nodes
     backend: str = "auto"  # Gurobi if its licence admits the model, else HiGHS
     tighten: bool = True  # False gives the paper's model as printed, which is slower to solve
     warm_start: bool = True  # hand the back end the heuristic's plan
@@ -65,8 +55,7 @@ class MilpSolver:
     export: str | PathLike[str] | None = None  # an .lp or .mps file to write the model to
 
     def __post_init__(self) -> None:
-        require_number("time_limit", self.time_limit, optional=True)
-        require_count("iterations", self.iterations, optional=True)
+        super().__post_init__()
         require_choice("backend", self.backend, ("auto", "gurobi", "highs"))
         require_each(require_flag, self, "tighten", "warm_start")
         require_count("threads", self.threads, least=1)
@@ -97,7 +86,7 @@ class _MilpProof(Proof):
     """
 
     def __init__(self, task: Task, settings: MilpSolver) -> None:
-        super().__init__(task, settings.time_limit, settings.iterations)
+        super().__init__(task, settings)
         self._settings = settings
         self._tries_gurobi = settings.backend != "highs"
         self._notes = {} if settings.backend == "auto" else {"backend": settings.backend}
@@ -111,9 +100,7 @@ class _MilpProof(Proof):
         fallback = self.heuristic_plan(SEARCH_ITERATIONS, share_of_time=0.25)
         if settings.warm_start:
             self.offer_if_feasible(fallback)
-        known_objective = self.objective
-        if fallback:
-            known_objective = min(known_objective, task.objective.value(self.totals(fallback)))
+        known_objective = min(self.objective, self.scored(fallback).objective)
 
         # The model needs only as many vehicles as could match the known plan.
         least_objectives = _least_objective_by_fleet(task)
@@ -144,7 +131,7 @@ class _MilpProof(Proof):
 
     def _note_progress(self, bound: float, nodes: int) -> None:
         """Keep the best lower bound, and the figures that the observer is shown."""
-        if math.isfinite(bound):
+        if isfinite(bound):
             self._lower_bound = max(self._lower_bound, bound)
         self.bound = min(self._lower_bound, self.objective)
         self.iterations = self._earlier_nodes + max(nodes, 0)
@@ -160,9 +147,9 @@ class _MilpProof(Proof):
         self.offer_if_feasible(plan)
         if answer.stopped_by != "finished":
             return self.stopped_by or answer.stopped_by
-        faults = _infeasible_sets_of_routes(self.task.instance, plan)
-        for routes in faults:
-            self._forbid_together(routes)
+        faults = _infeasible_sets_of_arcs(self._model, plan)
+        for arcs in faults:
+            self._model.require("invalid", total(arcs) <= len(arcs) - 1)
         return self.stopped_by if faults else "finished"
 
     def _ask_backend(self) -> BackendAnswer:
@@ -188,16 +175,6 @@ class _MilpProof(Proof):
             threads=self._settings.threads,
             seed=self.task.seed % 2_000_000_000,  # the largest that both back ends accept
         )
-
-    def _forbid_together(self, routes: list[_DrivenRoute]) -> None:
-        """Forbid plans with all of these routes, even if others of the same kinds drive them."""
-        arcs_driven = []
-        for k, d, route in routes:
-            vehicles = self._model.days[d].vehicles
-            alike = [vehicles[other] for other in vehicles[k].kind.vehicles]
-            for arc in pairwise((0, *route, 0)):
-                arcs_driven.append(total(vehicle.x.get(arc, 0) for vehicle in alike))
-        self._model.require("invalid", total(arcs_driven) <= len(arcs_driven) - 1)
 
     def _with_bound_and_size(self, outcome: Outcome) -> Outcome:
         """Add the run's metrics and notes. The proof counts only if the bound meets the plan."""
@@ -239,19 +216,23 @@ def _least_objective_by_fleet(task: Task) -> list[float]:
     return [task.objective.value(Totals(vehicles, least_travel, least_time)) for vehicles in fleets]
 
 
-def _infeasible_sets_of_routes(instance: Instance, plan: Solution) -> list[list[_DrivenRoute]]:
-    """List the sets of this plan's routes that no feasible plan can have.
+def _infeasible_sets_of_arcs(model: MilpModel, plan: Solution) -> list[list[Linear]]:
+    """List the sets of this plan's arcs that no feasible plan can drive all of.
 
     Each route that is infeasible by itself is such a set. If only the arrival spread is over its
-    limit, the fault lies with all routes together.
+    limit, the fault lies with all routes together. An arc counts for any vehicle of the same kind.
     """
-    possible = instance.possible_visits
-    routes = [(k, d, route) for k, week in plan.weeks for d, route in enumerate(week) if route]
-    infeasible_alone = [
-        [(k, d, route)]
-        for k, d, route in routes
-        if any(route_violations(instance, possible, route, d, k))
-    ]
+    instance = model.instance
+    infeasible_alone = []
+    all_arcs = []
+    for k, week in plan.weeks:
+        for d, day in model.days.items():
+            if route := week[d]:
+                alike = [day.vehicles[other].x for other in day.vehicles[k].kind.vehicles]
+                arcs = [total(x.get(arc, 0) for x in alike) for arc in pairwise((0, *route, 0))]
+                all_arcs += arcs
+                if any(route_violations(instance, instance.possible_visits, route, d, k)):
+                    infeasible_alone.append(arcs)
     if infeasible_alone or violations(replace(instance, max_arrival_spread=inf), plan):
         return infeasible_alone
-    return [routes] if violations(instance, plan) else []
+    return [all_arcs] if violations(instance, plan) else []
