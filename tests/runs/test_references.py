@@ -5,9 +5,10 @@ from dataclasses import replace
 import pytest
 
 import convrptw
+from convrptw.formats.json_files import write_instance
 from convrptw.model.gap import Reference, gaps
 from convrptw.runs import optima
-from convrptw.runs.references import proven_optimum
+from convrptw.runs.references import improving_plans, proven_optimum
 
 QUIET = ("output.pictures=false", "output.sheets=false")
 QUICK = (*QUIET, "solver.iterations=0")
@@ -166,6 +167,29 @@ def test_the_same_orders_under_a_spread_limit_share_no_reference(command, tracke
         tags = tracked()[-1].data.tags
         assert (tags.get("reference"), tags["rules"]) == (reference, "max_arrival_spread")
         assert tags["base_fingerprint"] == plain.fingerprint != tags["fingerprint"]
+
+
+def test_a_run_with_choices_has_only_references_of_its_own_problem(command, tracked, tiny, home):
+    choices = {"patterns": (((0,), (1,)), (), (), ()), "max_drivers": (None, 2, None, 2)}
+    write_instance(tiny, home / "plain.json")
+    write_instance(replace(tiny, **choices), home / "free.json")
+    for file, solver, reference, objective in [
+        ("plain", "lns", "optimal", 200_400),
+        ("free", "lns", None, 200_340),
+        ("free", "lns", "best_known", 200_340),
+        ("free", "milp", "optimal", 200_340),
+    ]:
+        settings = "instance=file", f"instance.path={file}.json", f"solver={solver}"
+        assert command(*QUIET, *settings, "solver.iterations=200").status == 0
+        run = tracked()[-1].data
+        assert (run.tags.get("reference"), run.metrics["objective"]) == (reference, objective)
+
+
+def test_a_replans_last_improvement_keeps_the_cost_of_its_changes(tiny):
+    start = convrptw.Solution.from_routes([[[1, 2], [1]], [[3], []], [[4], [4]]])
+    result = convrptw.solve(tiny, "lns", start=start, change_cost=7, iterations=200)
+    assert (result.objective, result.kpis["driver_changes"]) == (200_400, 1)
+    assert improving_plans(result)[-1].objective == 200_407
 
 
 def test_a_broken_store_does_not_lose_the_plan(command, home):

@@ -154,7 +154,8 @@ def problem_with_choices(seed):
     return instance, problem, brute_force(instance, **problem)
 
 
-CHOICE_SEEDS = range(32)
+# With the later seeds, the optimum is better than with one driver, and worse than with any number.
+CHOICE_SEEDS = (*range(20), 39, 43, 64, 76, 94, 127, 134, 158)
 
 
 @pytest.mark.parametrize("seed", CHOICE_SEEDS)
