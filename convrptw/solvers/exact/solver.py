@@ -11,15 +11,14 @@ choice of days is refused too, and so are several drivers for a customer, except
 
 Each period has its own weeks and its own partition, and all periods have the same team.
 A *period* is the days on which each customer keeps one driver: all days, or in the baseline each
-day alone. Limits on drivers that no customer's visits exceed count as the baseline. Drivers of one
-*kind* are interchangeable. The `proof` holds the best plan so far, and raises `Stopped` when a limit
-is met.
+day alone. Limits on drivers that no customer's visits exceed count as the baseline. Drivers of
+one *kind* are interchangeable. The `proof` holds the best plan so far, and raises `Stopped` when a
+limit is met.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import psutil
@@ -32,31 +31,28 @@ from convrptw.solvers.exact.partition import PartitionSearch, teams
 from convrptw.solvers.exact.weeks import BYTES_PER_WEEK, WeekTable
 from convrptw.solvers.exact.work import MeteredProof
 from convrptw.solvers.protocol import Outcome, Task
-from convrptw.solvers.proving import days_by_period, drivers_by_kind, largest_fleet
-from convrptw.solvers.refusals import DRIVER_LIMIT, able_solvers, is_baseline, refuse_unhonoured_rules
+from convrptw.solvers.proving import Prover, days_by_period, drivers_by_kind, largest_fleet
+from convrptw.solvers.refusals import (
+    DRIVER_LIMIT,
+    able_solvers,
+    is_baseline,
+    refuse_unhonoured_rules,
+)
 from convrptw.solvers.slicing.incumbent import Stopped
-from convrptw.solvers.validation import require_count, require_number
+from convrptw.solvers.validation import require_number
 
 GIGABYTE = 1e9
 WORK_PER_TEAM = 10_000  # for each period; it counts even if a known bound rules the team out
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExactSolver:
-    """Proves the optimum. At a limit it returns the best plan it has, as feasible."""
+class ExactSolver(Prover):
+    """Proves the optimum by dynamic programming. An iteration is a fixed amount of work."""
 
-    proves_optimality: ClassVar[bool] = True
-    counts_time: ClassVar[bool] = True
-    # Its choice among interchangeable drivers means nothing, so the weeks are put in roster order.
-    picks_drivers_by_chance = True
-
-    time_limit: float | None = None
-    iterations: int | None = None  # steps of a fixed amount of work
     memory_gb: float | None = None  # None: half of what is available
 
     def __post_init__(self) -> None:
-        require_number("time_limit", self.time_limit, optional=True)
-        require_count("iterations", self.iterations, optional=True)
+        super().__post_init__()
         require_number("memory_gb", self.memory_gb, optional=True)
 
     def solve(self, task: Task) -> Outcome:
@@ -68,19 +64,18 @@ class ExactSolver:
                 "solver=exact cannot honour balance_cost, as it prices each driver's week alone. "
                 f"Use {able_solvers(task)}."
             )
-        proof = MeteredProof(task, self.time_limit, self.iterations)
-        stopped_by = "finished"
+        proof = MeteredProof(task, self)
         with proof.clock.catching_interrupts():
             proof.offer_if_feasible(task.start)
             try:
                 self._prove(task, proof)
+                return proof.conclude("finished")
             except Stopped as stop:
                 stopped_by = str(stop)
             except MemoryError:
                 stopped_by = "memory"
             # A short heuristic search may still supply a plan. The tables' memory is free by now.
-            if stopped_by != "finished":
-                proof.find_fallback()
+            proof.find_fallback()
         return proof.conclude(stopped_by)
 
     def _prove(self, task: Task, proof: MeteredProof) -> None:
@@ -90,10 +85,10 @@ class ExactSolver:
         memory = psutil.virtual_memory().available / 2
         if self.memory_gb is not None:
             memory = self.memory_gb * GIGABYTE
-        customers = [len(weeks.nodes) for weeks in week_tables]
         # A table has an entry for each subset, so the shifts multiply by 2 to the number of
         # customers.
         needed = sum(BYTES_PER_TOUR << len(tours.nodes) for tours in tour_tables)
+        customers = [len(weeks.nodes) for weeks in week_tables]
         needed += len(kinds) * sum(BYTES_PER_WEEK << count for count in customers)
         if needed > memory:
             each = f", for each of {len(kinds)} kinds of driver," if len(kinds) > 1 else ""
@@ -119,7 +114,7 @@ def _empty_tables(
     Kinds of driver share a day's tours if they have the same limits and customers on that day.
     """
     instance = task.instance
-    needed = task.instance.needs_visit
+    needed = instance.needs_visit
     shared_tours: dict[object, TourTable] = {}
 
     def tours_by_day(driver: int, days: list[int]) -> Iterator[TourTable]:
@@ -170,10 +165,10 @@ def _plan(searches: list[PartitionSearch], kinds: list[list[int]], days: int) ->
         idle_drivers = list(map(iter, kinds))
         weeks = search.weeks
         for kind, subset in search.best.shares:
-            driver = next(idle_drivers[kind])
+            week = routes[next(idle_drivers[kind])]
             customers = {node for bit, node in enumerate(weeks.nodes) if (subset >> bit) & 1}
             for tours in weeks.tours[kind]:
-                routes[driver][tours.day] = tours.route(customers)
+                week[tours.day] = tours.route(customers)
     return Solution.from_weeks(sorted(routes.items()))
 
 
