@@ -5,15 +5,13 @@ route's departure to its return, and a `Trip` names a route by its row in the pl
 `timetabling.py` turns the answers into a plan's times.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from math import inf
-from typing import Any
-
-import numpy as np
 
 from convrptw.model.changes import Starts, Visit
-from convrptw.model.instance import Floats, Instance
+from convrptw.model.instance import Instance
 from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution
 from convrptw.model.timetable import Trip
@@ -22,12 +20,9 @@ from convrptw.model.tolerances import SLACK
 # A saving of less than this much time counts as a tie.
 _TIE = 1e-4
 # At these limits HiGHS gives its best choice so far. The one on nodes keeps that repeatable.
-_OPTIONS: dict[str, Any] = {
-    "output_flag": False,
-    "mip_rel_gap": 0.0,
-    "mip_max_nodes": 200,
-    "time_limit": 5.0,
-}
+_LIMITS_OF_A_CHOICE = {"mip_rel_gap": 0.0, "mip_max_nodes": 200, "time_limit": 5.0}
+
+_FEASIBLE = 2  # `kSolutionStatusFeasible` of HiGHS
 
 _Terms = dict[int, float]  # a linear expression: the coefficient of each variable
 
@@ -44,11 +39,16 @@ class TimeProgramme:
     """
 
     def __init__(self, instance: Instance, solution: Solution, trips: Iterable[Trip]) -> None:
+        # SciPy's own copy of HiGHS prints debugging lines while it solves some integer programmes.
+        import highspy  # slow to import, and most plans need none
+
+        self._highs = highspy.Highs()
+        self._highs.silent()
+        self._bounds: list[tuple[float, float]] = []  # by variable
         spread = instance.max_arrival_spread
         # Variable n is the time of day from which the arrival spread of node n is counted.
-        self._bounds = [(-inf, inf)] * (instance.customers + 1) if spread < inf else []
-        self._constraints: list[tuple[_Terms, float]] = []  # an expression and its upper limit
-        self._costs: _Terms = {}
+        for _ in range(instance.customers + 1 if spread < inf else 0):
+            self._add_variable(-inf, inf)
         self._ends: dict[Trip, tuple[int, int]] = {}  # the variables of each departure and return
         self._starts: dict[Visit, int] = {}  # the variable of each start of service
         self._busy_time = 0.0  # all travel and service
@@ -56,10 +56,10 @@ class TimeProgramme:
         for row, day in trips:
             route = solution.routes[row][day]
             terms = instance.terms(solution.driver_ids[row])
-            departure = len(self._bounds)
-            hours = terms.ready, terms.due
-            windows = zip(instance.opens[route, day], instance.closes[route, day])
-            self._bounds += [hours, *windows, hours]
+            departure = self._add_variable(terms.ready, terms.due)
+            for node in route:
+                self._add_variable(instance.opens[node, day], instance.closes[node, day])
+            back = self._add_variable(terms.ready, terms.due)
             for stop, (node, following) in enumerate(pairwise((0, *route, 0)), departure):
                 service = instance.service[node, day] if node else 0
                 busy = instance.travel[node, following] + service
@@ -71,19 +71,18 @@ class TimeProgramme:
                     # The visit starts between its customer's variable and that plus the limit.
                     self._require_at_most({node: 1, stop: -1}, 0.0)
                     self._require_at_most({stop: 1, node: -1}, spread)
-            back = len(self._bounds) - 1
             self._ends[row, day] = departure, back
             self._require_at_most({back: 1, departure: -1}, terms.longest_shift)
             self._most_hours += terms.longest_shift
 
     def best_shifts(self, objective: Objective) -> dict[Trip, float]:
         """Find the shifts that cost least, and then have the least sum; none if none are valid."""
-        self._costs |= self._sum_of_shifts(self._ends, 1.0)
+        self._charge_shifts(1.0)
         if cost := objective.balance_cost:
             self._charge_longest_week(cost / max(objective.time_cost, _TIE * cost), {})
-        if not self._ends or (times := self._solve()) is None:
+        if not (times := self._solve()):
             return {}
-        return {trip: float(times[back] - times[out]) for trip, (out, back) in self._ends.items()}
+        return {trip: times[back] - times[out] for trip, (out, back) in self._ends.items()}
 
     def visits_to_keep(
         self,
@@ -101,18 +100,22 @@ class TimeProgramme:
         # Costs are scaled so that a tie weighs 1, and all shifts together less than that.
         tie = tie_cost(objective)
         shift_cost = objective.time_cost / tie or 1 / (1 + self._most_hours)
-        self._costs |= self._sum_of_shifts(self._ends, shift_cost)
+        self._charge_shifts(shift_cost)
         if objective.balance_cost:
             self._charge_longest_week(objective.balance_cost / tie, other_work)
         # A price above anything that a move could save would only add rounding error.
         most_saved = (objective.time_cost + objective.balance_cost) * self._most_hours
         moves = self._charge_moves(promised, 1 + min(retime_cost, most_saved) / tie)
-        if (values := self._solve_with_whole(moves.values())) is None:
+        for name, value in _LIMITS_OF_A_CHOICE.items():
+            self._highs.setOptionValue(name, value)
+        if not (values := self._solve()):
             return None
         # HiGHS takes a value near 0 for 0, which lets a visit move a little. Check without that.
         for variable in moves.values():
-            self._bounds[variable] = (round(values[variable]),) * 2
-        if self._solve() is None:
+            self._highs.setContinuous(variable)
+            self._highs.changeColBounds(variable, round(values[variable]), round(values[variable]))
+        self._highs.setOptionValue("time_limit", inf)
+        if not self._solve():
             return None
         return {visit for visit, variable in moves.items() if not round(values[variable])}
 
@@ -127,64 +130,33 @@ class TimeProgramme:
             opens, closes = self._bounds[start]
             if opens - SLACK <= time <= closes + SLACK:
                 moves[visit] = moved = self._add_variable(0, 1, cost)
+                self._highs.setInteger(moved)
                 self._require_at_most({start: 1, moved: time - min(closes, latest)}, time)
                 self._require_at_most({start: -1, moved: opens - time}, -time)
         return moves
 
+    def _charge_shifts(self, cost: float) -> None:
+        for departure, back in self._ends.values():
+            self._highs.changeColsCost(2, (departure, back), (-cost, cost))
+
     def _charge_longest_week(self, cost: float, other_work: Mapping[int, float]) -> None:
         longest = self._add_variable(max(other_work.values(), default=0.0), inf, cost)
-        for row in sorted({row for row, _ in self._ends}):
-            week = self._sum_of_shifts((trip for trip in self._ends if trip[0] == row), 1.0)
-            self._require_at_most(week | {longest: -1.0}, -other_work.get(row, 0.0))
+        weeks: dict[int, _Terms] = defaultdict(dict)  # by row
+        for (row, _), (departure, back) in sorted(self._ends.items()):
+            weeks[row] |= {departure: -1, back: 1, longest: -1}
+        for row, week in weeks.items():
+            self._require_at_most(week, -other_work.get(row, 0.0))
 
-    def _sum_of_shifts(self, trips: Iterable[Trip], factor: float) -> _Terms:
-        terms: _Terms = {}
-        for trip in trips:
-            departure, back = self._ends[trip]
-            terms |= {departure: -factor, back: factor}
-        return terms
-
-    def _add_variable(self, least: float, most: float, cost: float) -> int:
-        self._costs[len(self._bounds)] = cost
+    def _add_variable(self, least: float, most: float, cost: float = 0.0) -> int:
+        self._highs.addCol(cost, least, most, 0, (), ())
         self._bounds.append((least, most))
         return len(self._bounds) - 1
 
     def _require_at_most(self, terms: _Terms, limit: float) -> None:
-        self._constraints.append((terms, limit))
+        self._highs.addRow(-inf, limit, len(terms), list(terms), list(terms.values()))
 
-    def _solve(self) -> Floats | None:
-        """Return the best value of each variable, or None if there are no valid ones."""
-        from scipy.optimize import linprog  # slow to import, and most plans need none
-
-        return linprog(*self._arrays(), bounds=self._bounds).x
-
-    def _solve_with_whole(self, variables: Collection[int]) -> list[float] | None:
-        """Likewise, with whole numbers for those variables."""
-        # SciPy's own copy of HiGHS prints debugging lines while it solves some integer programmes.
-        import highspy
-
-        costs, matrix, limits = self._arrays()
-        highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            highs.setOptionValue(name, value)
-        least, most = np.transpose(self._bounds)
-        highs.addVars(len(costs), least, most)
-        highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
-        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
-        highs.addRows(len(limits), np.full(len(limits), -inf), limits, *entries)
-        for variable in variables:
-            highs.changeColIntegrality(variable, highspy.HighsVarType.kInteger)
-        highs.run()
-        is_solved = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        return highs.getSolution().col_value if is_solved else None
-
-    def _arrays(self) -> tuple[Floats, Any, Floats]:
-        """Return the variables' costs, the constraints as a sparse matrix, and their limits."""
-        from scipy.sparse import csr_array
-
-        expressions, limits = zip(*self._constraints)
-        entries = ((row, *term) for row, terms in enumerate(expressions) for term in terms.items())
-        rows, columns, factors = zip(*entries)
-        costs = [self._costs.get(variable, 0.0) for variable in range(len(self._bounds))]
-        matrix = csr_array((factors, (rows, columns)), (len(limits), len(costs)), dtype=float)
-        return np.array(costs), matrix, np.array(limits)
+    def _solve(self) -> list[float]:
+        """Return the best value found for each variable, or nothing if there are no valid ones."""
+        self._highs.run()
+        is_solved = self._highs.getInfo().primal_solution_status == _FEASIBLE
+        return self._highs.getSolution().col_value if is_solved else []
