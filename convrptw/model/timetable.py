@@ -9,7 +9,7 @@ bounds the difference between one customer's starts of service on different days
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 
 from convrptw.model.instance import Instance, Terms
 from convrptw.model.schedule import Schedule, given_schedule, route_schedule
@@ -57,8 +57,14 @@ def schedules(
     # As in Bellman and Ford's algorithm, times that still rise after a round for each customer show
     # that the constraints contradict each other.
     for _ in range(len(trips_of) + 1):
-        raised = _raise_earliest_starts(instance, changed.values(), not_before)
-        delayed = {trip for node in raised for trip in trips_of[node]}
+        delayed: set[Trip] = set()
+        # Each visit delays its customer's other visits to within the limit of its own start.
+        for visit in (visit for schedule in changed.values() for visit in schedule.visits):
+            soonest = visit.start - instance.max_arrival_spread
+            # A rise far below the check's tolerance, `SLACK`, is only rounding error.
+            if soonest > not_before.get(visit.node, -math.inf) + SLACK / 1000:
+                not_before[visit.node] = soonest
+                delayed.update(trips_of[visit.node])
         # A route that cannot wait any longer keeps its times, so the fault shows as spread.
         changed = {
             (row, day): schedule
@@ -75,22 +81,6 @@ def schedules(
 def weeks_worked(instance: Instance, solution: Solution) -> list[float]:
     """By row, the sum of the driver's shifts."""
     return [sum(day.duration for day in week) for week in schedules(instance, solution)]
-
-
-def _raise_earliest_starts(
-    instance: Instance, routes: Iterable[Schedule], not_before: dict[int, float]
-) -> Iterator[int]:
-    """Delay each customer's other visits, through `not_before`, to within the limit of these.
-
-    Yields each customer whose earliest start is raised.
-    """
-    for schedule in routes:
-        for visit in schedule.visits:
-            soonest = visit.start - instance.max_arrival_spread
-            # A rise far below the check's tolerance, `SLACK`, is only rounding error.
-            if soonest > not_before.get(visit.node, -math.inf) + SLACK / 1000:
-                not_before[visit.node] = soonest
-                yield visit.node
 
 
 def _is_punctual(instance: Instance, schedule: Schedule, day: int, terms: Terms) -> bool:

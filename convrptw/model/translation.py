@@ -7,6 +7,7 @@ usual driver's id. An *absence* is a driver's id with a day on which it cannot w
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from convrptw.model.instance import Instance
 from convrptw.model.labels import labels_by_id
@@ -19,8 +20,6 @@ def translated(plan: Solution, earlier: Instance, instance: Instance) -> Solutio
     Customers and drivers are matched by name. The week of a driver who is not on the new roster
     goes to one who is free, as long as there is one.
     """
-    node_of = {name: node for node, name in enumerate(instance.ids, start=1)}
-    nodes = {old: node_of[name] for old, name in enumerate(earlier.ids, 1) if name in node_of}
     names = labels_by_id(earlier, plan)
     drivers = {id_: id_ for id_ in names}
     if instance.drivers:
@@ -29,8 +28,14 @@ def translated(plan: Solution, earlier: Instance, instance: Instance) -> Solutio
         free = [new for new in index.values() if new not in drivers.values()]
         drivers |= zip([old for old, week in plan.weeks if any(week) and old not in drivers], free)
     timed = instance.schedule == "flexible"
-    days = earlier_days(instance, earlier.days, earlier.day_names or ())
-    return mapped(plan, nodes, days, drivers, names=names, timed=timed)
+    return mapped(plan, *counterparts(earlier, instance), drivers, names, timed)
+
+
+def counterparts(earlier: Instance, instance: Instance) -> tuple[Renumbering, list[int]]:
+    """Match two instances' customers and days, as the `nodes` and `days` that `mapped` takes."""
+    node_of = {name: node for node, name in enumerate(instance.ids, start=1)}
+    nodes = {old: node_of[name] for old, name in enumerate(earlier.ids, 1) if name in node_of}
+    return nodes, earlier_days(instance, earlier.days, earlier.day_names or ())
 
 
 def earlier_days(instance: Instance, count: int, names: Sequence[str]) -> list[int]:
@@ -64,7 +69,6 @@ def mapped(
     `nodes` and `drivers` map old numbers to new ones. `days` lists the old day for each new one.
     Without `timed`, the times are dropped too.
     """
-    day_of = {old: new for new, old in enumerate(days)}
 
     def kept_times(route: Route, times: Times) -> Times:
         # A route's times are its departure, and then each start of service.
@@ -89,18 +93,21 @@ def mapped(
         times=tuple(times),
         names={drivers[id_]: name for id_, name in (names or plan.names).items() if id_ in drivers},
         exceptions={
-            (nodes[node], day_of[day]): drivers[usual]
-            for (node, day), usual in plan.exceptions.items()
-            if node in nodes and day in day_of and usual in drivers
+            visit: drivers[usual]
+            for visit, usual in rekeyed(plan.exceptions, nodes, days).items()
+            if usual in drivers
         },
-        absences=tuple(
-            (drivers[id_], day_of[day])
-            for id_, day in plan.absences
-            if id_ in drivers and day in day_of
-        ),
-        promised={
-            (nodes[node], day_of[day]): time
-            for (node, day), time in plan.promised.items()
-            if node in nodes and day in day_of
-        },
+        absences=tuple(rekeyed(dict.fromkeys(plan.absences), drivers, days)),
+        promised=rekeyed(plan.promised, nodes, days),
     )
+
+
+def rekeyed(
+    values: Mapping[tuple[int, int], Any], numbers: Renumbering, days: Sequence[int]
+) -> dict[tuple[int, int], Any]:
+    """Renumber the keys, which are a node or a driver with a day, as `mapped` does."""
+    return {
+        (numbers[old], days.index(day)): value
+        for (old, day), value in values.items()
+        if old in numbers and day in days
+    }

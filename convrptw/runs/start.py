@@ -14,7 +14,7 @@ from convrptw.errors import InputError
 from convrptw.formats.reading import read_start
 from convrptw.model.instance import Instance
 from convrptw.model.solution import Solution
-from convrptw.model.translation import earlier_days
+from convrptw.model.translation import counterparts, rekeyed
 from convrptw.planning.starts import chosen_days, saved_plan, start_plan
 from convrptw.report.timed_plan import StopsByVisit, stops_by_visit
 from convrptw.solvers.validation import require_flag
@@ -71,12 +71,4 @@ def saved_services(instance: Instance, plan: Solution, path: Path) -> StopsByVis
     if not (found := saved_plan(instance, plan, path)):
         return {}
     earlier, solution = found
-    node_of = {customer: node for node, customer in enumerate(instance.ids, start=1)}
-    # For each day of today's instance, this has the matching day of the earlier one.
-    days = earlier_days(instance, earlier.days, earlier.day_names or ())
-    saved = {}
-    for (node, day), service in stops_by_visit(earlier, solution).items():
-        customer = earlier.ids[node - 1]
-        if customer in node_of and day in days:
-            saved[node_of[customer], days.index(day)] = service
-    return saved
+    return rekeyed(stops_by_visit(earlier, solution), *counterparts(earlier, instance))

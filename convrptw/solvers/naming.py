@@ -6,11 +6,10 @@ the start plan, or without a start, to the roster's drivers in a fixed order. No
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count, islice
 from math import inf
-from typing import Any
 
 import numpy as np
 
@@ -84,16 +83,14 @@ def matched(instance: Instance, plan: Solution, start: Solution) -> Solution:
 
     # This is an assignment problem, with a row for each week and a column for each driver's id.
     ids = available_ids(instance, start, new_drivers=len(plan.routes))
-    row_of = {id_: row for row, id_ in enumerate(plan.driver_ids)}
-    column_of = {id_: column for column, id_ in enumerate(ids)}
     by_visit = with_several_drivers(instance, plan)
     earlier_driver = assignments(start, by_visit)
-    kept = np.zeros((len(row_of), len(ids)))  # the customers who keep their driver, by week and id
+    kept = np.zeros((len(plan.routes), len(ids)))  # how many keep their driver, by week and id
     for customer, driver in assignments(plan, by_visit).items():
-        if (earlier := earlier_driver.get(customer)) in column_of:
-            kept[row_of[driver], column_of[earlier]] += 1
+        if (earlier := earlier_driver.get(customer)) in ids:
+            kept[plan.driver_ids.index(driver), ids.index(earlier)] += 1
     # Break ties in favour of the first ids. In all, this weighs less than one customer.
-    kept -= np.arange(len(ids)) / len(ids) / (len(row_of) + 1)
+    kept -= np.arange(len(ids)) / len(ids) / (len(kept) + 1)
     if kinds := driver_kinds(instance):
         kept[np.not_equal.outer([kinds[id_] for id_ in plan.driver_ids], kinds)] = -inf
     _, columns = linear_sum_assignment(kept, maximize=True)
@@ -116,7 +113,7 @@ def in_roster_order(instance: Instance, plan: Solution) -> Solution:
     by_lowest_customer = dict.fromkeys(driver for _, driver in sorted(visitors(plan).items()))
     new_id = {id_: free_by_kind[kind_of[id_]].pop(0) for id_ in by_lowest_customer}
     renamed = replace(plan, driver_ids=tuple(new_id.get(id_, id_) for id_ in plan.driver_ids))
-    return _with_rows_sorted(renamed, lambda id_: id_)
+    return _with_rows_sorted(renamed, list(kind_of))
 
 
 def named_after(instance: Instance, plan: Solution, start: Solution) -> Solution:
@@ -124,8 +121,7 @@ def named_after(instance: Instance, plan: Solution, start: Solution) -> Solution
 
     New drivers come last, and are called by the lowest free numbers. A roster has its own names.
     """
-    start_row = {id_: row for row, id_ in enumerate(start.driver_ids)}
-    plan = _with_rows_sorted(plan, lambda id_: (start_row.get(id_, len(start_row)), id_))
+    plan = _with_rows_sorted(plan, [*start.driver_ids, *sorted(plan.driver_ids)])
     names = {**start.names, **dict(zip(start.driver_ids, driver_labels(instance, start)))}
     free_numbers = (number for number in map(str, count(1)) if number not in names.values())
     for id_ in plan.driver_ids:
@@ -134,8 +130,9 @@ def named_after(instance: Instance, plan: Solution, start: Solution) -> Solution
     return replace(plan, names={} if instance.drivers else names)
 
 
-def _with_rows_sorted(plan: Solution, key_of_id: Callable[[int], Any]) -> Solution:
-    rows = sorted(range(len(plan.routes)), key=lambda row: key_of_id(plan.driver_ids[row]))
+def _with_rows_sorted(plan: Solution, ids: Sequence[int]) -> Solution:
+    """Put the plan's rows in the order of the `ids`."""
+    rows = np.argsort(list(map(ids.index, plan.driver_ids)), kind="stable")
     return replace(
         plan,
         routes=tuple(plan.routes[row] for row in rows),
