@@ -252,13 +252,9 @@ def _cover_absences(
         plan = uncovered.whole_plan(day_plan)
     # From now on, the cover's own times are the promises.
     plan = replace(plan, absences=absences, promised={})
-    owners = {**driver_of, **start.exceptions}
-    stands_in_for = {
-        visit: owner
-        for visit, id_ in visitors(plan).items()
-        if (owner := owners.get(visit, usual[visit[0]])) != id_
-    }
-    return named_after(instance, with_exceptions(plan, stands_in_for), start)
+    # A visit belongs to whoever had it before any cover, or else to its customer's usual driver.
+    owners = {visit: usual[visit[0]] for visit in visitors(plan)} | driver_of | {**start.exceptions}
+    return named_after(instance, with_exceptions(plan, owners), start)
 
 
 def _spare_drivers(

@@ -6,7 +6,7 @@ out orders. `covering.py` picks the best day plan, and `resilience.py` counts wh
 
 A `Subproblem` is some of the instance's customers, days and drivers. `restrict` expresses a plan in
 its terms, and `lift` takes one back. An *exception* is a visit that is exempt from the limit on
-drivers. A change cost is charged for each customer whom a search gives another driver.
+drivers. A change cost is charged for each visit that a search gives another driver.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -62,11 +62,8 @@ class UncoveredRoute:
         # windows. The other days must then be part of each subproblem.
         has_spread_limit = instance.max_arrival_spread < inf and instance.days > 1
         self._needs_other_days = has_spread_limit and instance.schedule == "earliest"
-        # Subproblems are derived from this. Their lists of drivers replace the fleet's limit, and
-        # a single visit needs no second driver.
-        self._whole = replace(
-            instance, max_vehicles=None, max_drivers_per_customer=1, max_drivers=None
-        )
+        # Subproblems are derived from this. Their lists of drivers replace the fleet's limit.
+        self._whole = replace(instance, max_vehicles=None)
         if has_spread_limit and not self._needs_other_days:
             self._whole = _with_spread_as_windows(self._whole, rest, day)
 
@@ -175,18 +172,17 @@ class UncoveredRoute:
             return None
         part = self._subproblem(drivers, nodes)
         start = self._restrict(part, day_plan)
-        other_days = tuple(own for own, day in enumerate(part.days) if day != self.day)
-        # A replan pins an exception to its driver, and does not tie the customer's other visits to
-        # that driver. So the other days' visits are exceptions too, which leaves this day free.
-        pinned = visitors(start if pin else only_days(start, other_days))
+        # Without consistency, each visit is free of its customer's other days. With it, a replan
+        # keeps each exception with its driver, and leaves that driver out of the customer's limit.
         task = replace(
             self._task,
             instance=part.instance,
+            consistent=pin,
             # A search of one day cannot see the longest week. `rank` counts it.
             balance_cost=self._task.balance_cost if self._needs_other_days else 0.0,
-            start=replace(start, exceptions=pinned),
+            start=replace(start, exceptions=visitors(start) if pin else {}),
             change_cost=change_cost,
-            frozen_days=other_days,
+            frozen_days=tuple(own for own, day in enumerate(part.days) if day != self.day),
         )
         try:
             found = search(task).solution
