@@ -108,9 +108,7 @@ def largest_fleet(task: Task) -> int:
     instance = task.instance
     possible = instance.possible_visits
     # Each customer may have drivers of its own: one for each visit, as far as its limit allows.
-    most = np.minimum(
-        possible.sum(axis=1), instance.driver_limits if task.consistent else inf
-    ).sum()
+    most = np.minimum(possible.sum(axis=1), instance.driver_limits if task.consistent else inf).sum()
     # Named drivers may have to differ from day to day, and further drivers shorten the weeks.
     # Otherwise the drivers of the baseline's busiest day can serve the other days too.
     if is_baseline(task) and not (instance.drivers or task.balance_cost):

@@ -33,12 +33,7 @@ from convrptw.solvers.exact.weeks import BYTES_PER_WEEK, WeekTable
 from convrptw.solvers.exact.work import MeteredProof
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.proving import days_by_period, drivers_by_kind, largest_fleet
-from convrptw.solvers.refusals import (
-    DRIVER_LIMIT,
-    able_solvers,
-    is_baseline,
-    refuse_unhonoured_rules,
-)
+from convrptw.solvers.refusals import DRIVER_LIMIT, able_solvers, is_baseline, refuse_unhonoured_rules
 from convrptw.solvers.slicing.incumbent import Stopped
 from convrptw.solvers.validation import require_count, require_number
 
