@@ -12,6 +12,7 @@ the customer's usual one. A `Visit` is a node and a day, and `visitors` gives th
 
 import logging
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from os import PathLike
@@ -30,7 +31,11 @@ from convrptw.model.solution import Solution, unused_ids
 from convrptw.solvers.naming import with_names_and_times
 from convrptw.solvers.protocol import NoPlanError, Outcome, Solver, Task
 from convrptw.solvers.subproblems.editing import only_days
-from convrptw.solvers.subproblems.freezing import with_frozen_days, with_frozen_patterns
+from convrptw.solvers.subproblems.freezing import (
+    with_frozen_days,
+    with_frozen_patterns,
+    with_visitors,
+)
 from convrptw.solvers.subproblems.subproblem import Subproblem
 from convrptw.solving import named_solver
 
@@ -98,7 +103,7 @@ def best_attempt(
     Args:
         task: The task for which no valid plan was found.
         searches: The outcome of each search that is made here is added to this list.
-        found: The failed solver's own attempt. It is used if it keeps `max_vehicles`.
+        found: The failed solver's own attempt. It counts if it keeps `max_vehicles`.
         lns: The user's LNS, whose settings and limit then replace those of a brief search.
 
     Returns:
@@ -110,10 +115,21 @@ def best_attempt(
     tied = _tied_orders(task, start)
     if found is None or found.vehicles > (instance.max_vehicles or found.vehicles):
         log.info("Looking for the plan that serves the most customers")
-        # A replan leaves out single orders, so a tied customer keeps those that can be served.
-        nodes = servable.union(node for node, _ in tied)
-        found = _search_within_fleet(task, start, nodes, searches, lns)
+        found = _search_within_fleet(task, start, servable, searches, lns)
     plan = with_names_and_times(task, found)
+
+    def faults(plan: Solution) -> tuple[int, int]:
+        return len(violations_where_served(instance, plan)), plan.unserved(instance).sum()
+
+    driver_of = visitors(plan)
+    orders = plan.chosen_days(instance)
+    if any(orders[visit] and driver_of.get(visit) not in tied[visit] for visit in tied):
+        # One order that does not fit its driver may have cost the customer its other orders, or
+        # its driver. Search again, and let the tied orders be left out one at a time.
+        pinned = _with_pinned_orders(task, start, tied)
+        nodes = servable.union(node for node, _ in tied)
+        found = _search_within_fleet(replace(task, start=pinned), pinned, nodes, searches)
+        plan = min(with_names_and_times(task, found), plan, key=faults)
     if broken := violations_where_served(instance, plan):
         log.warning("The best attempt is not kept, as it breaks a rule: %s", broken[0])
         return None
@@ -164,8 +180,24 @@ def _tied_orders(task: Task, start: Solution) -> dict[Visit, list[int]]:
     }
 
 
+def _with_pinned_orders(task: Task, start: Solution, tied: Mapping[Visit, list[int]]) -> Solution:
+    """Put tied orders on their drivers' routes in the start, and mark them as exceptions.
+
+    A search keeps an exception with its driver. Given any, it also leaves out single visits, where
+    otherwise it would leave out whole customers.
+    """
+    drivers = visitors(start)
+    # New orders stay off the routes if possible, so that they displace none that the start serves.
+    pins = {
+        visit: drivers[visit] if drivers.get(visit) in tied[visit] else tied[visit][0]
+        for visit in [visit for visit in tied if visit in drivers] or tied
+    }
+    plan = with_visitors(task.instance, start, drivers | pins, task.frozen_days)
+    return replace(plan, exceptions={**pins, **start.exceptions})
+
+
 def _search_within_fleet(
-    task: Task, start: Solution, nodes: set[int], searches: list[Outcome], lns: Solver | None
+    task: Task, start: Solution, nodes: set[int], searches: list[Outcome], lns: Solver | None = None
 ) -> Solution:
     """Serve as many of those customers as the roster and `max_vehicles` allow.
 

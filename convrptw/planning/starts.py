@@ -13,7 +13,6 @@ worked out from the instance that the plan was made for, wherever that is known.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from os import PathLike
@@ -33,12 +32,12 @@ from convrptw.formats.reading import read_plan
 from convrptw.formats.text import read_text
 from convrptw.model.changes import promised_starts, starts_of_service, visitors
 from convrptw.model.instance import Instance
-from convrptw.model.labels import driver_labels, labels_by_id, listed
+from convrptw.model.labels import driver_labels, listed
 from convrptw.model.objective import Objective
 from convrptw.model.solution import Solution, Week
 from convrptw.model.translation import translated
 from convrptw.planning.attempts import Attempt
-from convrptw.solvers.subproblems.freezing import with_frozen_days
+from convrptw.solvers.subproblems.freezing import with_visitors
 from convrptw.solvers.timetabling import with_times
 from convrptw.solvers.validation import require_count
 from convrptw.solving import Result
@@ -137,24 +136,16 @@ def _weeks_by_name(instance: Instance, plan: Solution) -> dict[str, Week]:
 def without_absences(instance: Instance, start: Solution, frozen_days: Sequence[int]) -> Solution:
     """Give each covered visit back to its usual driver, except on the frozen days.
 
-    That driver makes the visits in the order of their times in the cover. Such a route may be poor
-    or invalid, so the result is only a start for a search, and no plan to show to anybody.
+    That driver makes the visits in the order of their times in the cover.
     """
     if not (start.absences or start.exceptions):
         return start
     start = with_times(instance, start)
-    weeks: dict[int, list[list[int]]] = defaultdict(lambda: [[] for _ in range(instance.days)])
-    usual_driver = {**visitors(start), **start.exceptions}
+    usual = {**visitors(start), **start.exceptions}
     starts = starts_of_service(instance, start)
-    for node, day in sorted(starts, key=starts.__getitem__):
-        weeks[usual_driver[node, day]][day].append(node)
-    plan = Solution.from_weeks(sorted(weeks.items()), start.consistent)
-    return replace(
-        with_frozen_days(instance, plan, start, frozen_days),
-        names=labels_by_id(instance, start),
-        absences=tuple((driver, day) for driver, day in start.absences if day in frozen_days),
-        promised=promised_starts(instance, start),
-    )
+    in_order = {visit: usual[visit] for visit in sorted(starts, key=starts.__getitem__)}
+    absences = tuple((driver, day) for driver, day in start.absences if day in frozen_days)
+    return replace(with_visitors(instance, start, in_order, frozen_days), absences=absences)
 
 
 def chosen_days(instance: Instance, days: int | Sequence[int | str] | None) -> tuple[int, ...]:

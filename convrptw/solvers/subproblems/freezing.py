@@ -8,7 +8,8 @@ An *exception* is a visit at which a driver stands in for the usual one. `Soluti
 its node and day to the usual driver.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
 
@@ -16,10 +17,10 @@ import numpy as np
 
 from convrptw.errors import InputError
 from convrptw.formats.problems import bulleted
-from convrptw.model.changes import promised_starts, starts_of_service
+from convrptw.model.changes import Visit, promised_starts, starts_of_service
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance, with_orders
-from convrptw.model.labels import listed
+from convrptw.model.labels import labels_by_id, listed
 from convrptw.model.objective import Objective
 from convrptw.model.rules.choices import days_label
 from convrptw.model.solution import Solution
@@ -92,6 +93,26 @@ def with_frozen_days(
     exceptions = {visit: usual for visit, usual in start.exceptions.items() if visit[1] in days}
     # The narrow windows fix the starts of service, but not the departures. So restore once more.
     return replace(restored(timed), exceptions={**plan.exceptions, **exceptions}, promised={})
+
+
+def with_visitors(
+    instance: Instance, start: Solution, drivers: Mapping[Visit, int], frozen_days: Sequence[int]
+) -> Solution:
+    """Make a new start in which these drivers make these visits, in the order of the mapping.
+
+    The frozen days stay as they are, and have the only exceptions. The other routes may be poor or
+    invalid, so the result is no plan to show to anybody.
+    """
+    weeks: dict[int, list[list[int]]] = defaultdict(lambda: [[] for _ in range(instance.days)])
+    for (node, day), driver in drivers.items():
+        weeks[driver][day].append(node)
+    plan = Solution.from_weeks(sorted(weeks.items()), start.consistent)
+    return replace(
+        with_frozen_days(instance, plan, start, frozen_days),
+        names=labels_by_id(instance, start),
+        absences=start.absences,
+        promised=promised_starts(instance, start),
+    )
 
 
 def _frozen_part(instance: Instance, start: Solution, days: Sequence[int]) -> Solution:
