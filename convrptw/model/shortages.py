@@ -52,7 +52,7 @@ def shortages(instance: Instance, able: Flags) -> list[str]:
     if found or not instance.day_choices:
         return found
     need[:, -1] -= instance.days * SLACK  # which the check forgives on each day
-    on_some_day = (able & instance.possible_visits[:, :, None]).any(axis=1)
+    on_some_day = np.logical_or.reduce(able & instance.possible_visits[:, :, None], axis=1)
     return [
         f"all days together, whichever are chosen: {text}"
         for text in of_period(-1, on_some_day, "those days'")

@@ -179,7 +179,7 @@ def _require_valid_cover(instance: Instance, covered: Solution, orders: Flags) -
     if broken := violations_where_served(instance, covered):
         raise NoPlanError(bulleted("The cover ended without a valid plan:", broken))
     unserved = orders & ~covered.visited(instance)
-    if customers := list(compress(instance.ids, unserved[1:].any(axis=1))):
+    if customers := list(compress(instance.ids, map(any, unserved[1:]))):
         left_out = dict.fromkeys(customers, _NO_ROOM)
         raise NoPlanError(
             f"Without {absences_label(instance, covered)}, no cover was found for "

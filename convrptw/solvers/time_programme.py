@@ -137,7 +137,7 @@ class TimeProgramme:
 
     def _charge_shifts(self, cost: float) -> None:
         for departure, back in self._ends.values():
-            self._highs.changeColsCost(2, (departure, back), (-cost, cost))
+            self._highs.changeColsCost(2, [departure, back], [-cost, cost])
 
     def _charge_longest_week(self, cost: float, other_work: Mapping[int, float]) -> None:
         longest = self._add_variable(max(other_work.values(), default=0.0), inf, cost)
@@ -148,7 +148,7 @@ class TimeProgramme:
             self._require_at_most(week, -other_work.get(row, 0.0))
 
     def _add_variable(self, least: float, most: float, cost: float = 0.0) -> int:
-        self._highs.addCol(cost, least, most, 0, (), ())
+        self._highs.addCol(cost, least, most, 0, [], [])
         self._bounds.append((least, most))
         return len(self._bounds) - 1
 
