@@ -179,7 +179,7 @@ def _require_valid_cover(instance: Instance, covered: Solution, orders: Flags) -
     if broken := violations_where_served(instance, covered):
         raise NoPlanError(bulleted("The cover ended without a valid plan:", broken))
     unserved = orders & ~covered.visited(instance)
-    if customers := list(compress(instance.ids, unserved[1:].any(axis=1))):
+    if customers := list(compress(instance.ids, map(any, unserved[1:]))):
         left_out = dict.fromkeys(customers, _NO_ROOM)
         raise NoPlanError(
             f"Without {absences_label(instance, covered)}, no cover was found for "
@@ -252,13 +252,9 @@ def _cover_absences(
         plan = uncovered.whole_plan(day_plan)
     # From now on, the cover's own times are the promises.
     plan = replace(plan, absences=absences, promised={})
-    owners = {**driver_of, **start.exceptions}
-    stands_in_for = {
-        visit: owner
-        for visit, id_ in visitors(plan).items()
-        if (owner := owners.get(visit, usual[visit[0]])) != id_
-    }
-    return named_after(instance, with_exceptions(plan, stands_in_for), start)
+    # A visit belongs to whoever had it before any cover, or else to its customer's usual driver.
+    owners = {visit: usual[visit[0]] for visit in visitors(plan)} | driver_of | {**start.exceptions}
+    return named_after(instance, with_exceptions(plan, owners), start)
 
 
 def _spare_drivers(
