@@ -20,7 +20,6 @@ from convrptw.config.plain_values import digest
 from convrptw.model.gap import TIME_COSTS
 from convrptw.tracking.mlflow_views import (
     RUNS_LOADED,
-    SavedView,
     bar_chart,
     line_chart,
     parallel_chart,
@@ -59,8 +58,7 @@ def latest_pages(store: Store) -> dict[str, str]:
     runs = [run for run in found if "kind" not in run.tags]
     pages = {}
     if runs or not studies:
-        view = _runs_view("All runs", query, runs, order_by="")
-        pages["Runs"] = save_view(store, experiment, "runs", view)
+        pages["Runs"] = _runs_page(store, experiment, "runs", "All runs", query, runs, order_by="")
     if sweep := next((run.tags["sweep"] for run in runs if "sweep" in run.tags), None):
         if settings := store.runs(settings_of=sweep):
             pages["Latest sweep"] = settings_page(store, settings[0].experiment_id, sweep)
@@ -82,8 +80,7 @@ def sweep_page(store: Store, experiment: str, sweep: str, runs: Runs = ()) -> st
     # `equals` uses LIKE with wildcards for a name with a character that filters cannot express.
     if not runs or " LIKE " in query:  # only the store can tell what else a wildcard matches
         query, runs = _exact_filter(store, experiment, "sweep", sweep)
-    view = _runs_view(f"Sweep {sweep}", query, runs)
-    return save_view(store, experiment, f"sweep-{digest(sweep)}", view)
+    return _runs_page(store, experiment, f"sweep-{digest(sweep)}", f"Sweep {sweep}", query, runs)
 
 
 def jobs_page(store: Store, sweep: str, setting: Group) -> str:
@@ -93,14 +90,21 @@ def jobs_page(store: Store, sweep: str, setting: Group) -> str:
     for key, value in setting.settings.items():
         kind = "tags" if key in runs[0].tags else "params"
         query += " AND " + equals(f"{kind}.`{key}`", value)
-    # Without a title, the view stays out of MLflow's Views menu.
-    view = _runs_view("", query, runs)
     view_key = f"setting-{digest([sweep, setting.label])}"
-    return save_view(store, runs[0].experiment_id, view_key, view)
+    # Without a title, the view stays out of MLflow's Views menu.
+    return _runs_page(store, runs[0].experiment_id, view_key, "", query, runs)
 
 
-def _runs_view(title: str, query: str, runs: Runs, order_by: str = _BY_NAME) -> SavedView:
-    """Lay out ordinary runs: their results, what differs among them, and their convergence."""
+def _runs_page(
+    store: Store,
+    experiment: str,
+    view_key: str,
+    title: str,
+    query: str,
+    runs: Runs,
+    order_by: str = _BY_NAME,
+) -> str:
+    """Show ordinary runs: their results, what differs among them, and their convergence."""
     differing = differing_keys(runs)[:MOST_PARAMS]
     params = [key for key in differing if key != "solver"]  # the solver is a tag
     # One setting's iteration can cost many times another's, so effort is the fairer axis.
@@ -116,7 +120,10 @@ def _runs_view(title: str, query: str, runs: Runs, order_by: str = _BY_NAME) -> 
     ]
     if params and _fit_parallel_chart(runs, params):
         charts.append(parallel_chart(["nv", "tt"], params))
-    return SavedView(
+    return save_view(
+        store,
+        experiment,
+        view_key,
         title=title,
         query=query,
         runs=runs,
@@ -158,7 +165,8 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
         "mean_gap",
     ]
     totals = ["mean_nv", "mean_tt"]
-    if any(f"set.{cost}" in _param_keys(settings) for cost in TIME_COSTS):
+    params = _param_keys(settings)
+    if any(f"set.{cost}" in params for cost in TIME_COSTS):
         totals += [f"mean_{key}" for key in TIME_TOTALS]
     # Settings without a rank solved different problems, so their totals say more than their gaps.
     is_ranked = "rank" in logged
@@ -167,7 +175,10 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
     # vehicles before travel.
     curves = sorted((key for key in logged if re.match("by_.*/extra_", key)), reverse=True)
     bars = [bar_chart(key) for key in results]
-    view = SavedView(
+    return save_view(
+        store,
+        experiment,
+        f"sweep-{digest(sweep)}",
         title=f"Settings of sweep {sweep}",
         query=query,
         runs=settings,
@@ -177,13 +188,12 @@ def settings_page(store: Store, experiment: str, sweep: str) -> str:
             ("metrics", results[:3]),
             ("tags", ["vs_baseline", "gaps_against"]),
             ("metrics", [*results[3:], "runs_finished", "runs_at_reference", "mean_runtime"]),
-            ("params", _param_keys(settings)[:MOST_PARAMS]),
+            ("params", params[:MOST_PARAMS]),
         ],
         charts=[*bars[:2], *map(line_chart, curves), *bars[2:]],
         heading="Means by setting, in the order of the list. Lower is better",
         charts_every_run=True,
     )
-    return save_view(store, experiment, f"sweep-{digest(sweep)}", view)
 
 
 def study_page(store: Store, study: RunRecord) -> str:
@@ -193,7 +203,10 @@ def study_page(store: Store, study: RunRecord) -> str:
     trials = store.runs(study.experiment_id, where=query, limit=MOST_RUNS_READ)
     logged = {key for run in trials for key in run.metrics if key.startswith(AXIS)}
     axes = sorted(logged, key=lambda axis: (axis == _SCORE_AXIS, axis))  # the score comes last
-    view = SavedView(
+    return save_view(
+        store,
+        study.experiment_id,
+        f"study-{digest(study_key)[:8]}",
         title="Study " + study.tags.get("study", ""),
         query=query,
         runs=trials,
@@ -208,7 +221,6 @@ def study_page(store: Store, study: RunRecord) -> str:
         charts_every_run=True,
         charts_per_row=1,
     )
-    return save_view(store, study.experiment_id, f"study-{digest(study_key)[:8]}", view)
 
 
 def _trials_heading(trials: Runs) -> str:
