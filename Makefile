@@ -28,9 +28,11 @@ constraints:
 	grep -v == constraints.txt | cat - .venv/frozen > .venv/pins
 	mv .venv/pins constraints.txt
 
-.venv/installed: pyproject.toml constraints.txt
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("convrptw needs Python 3.11 or later; name one with: make PYTHON=python3.12")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing the dependencies into .venv, which takes a few minutes the first time."
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	@touch $@

@@ -1,0 +1,17 @@
+"""Fills the cache with the kernels of the solvers that the arguments name.
+
+Otherwise two tests that need a kernel at the same time would both compile it.
+"""
+
+import gc
+import sys
+
+import convrptw
+
+# With these parameters, a solver uses all of its kernels and soon stops.
+PARAMETERS = {"lns": {"iterations": 20}, "ts": {"iterations": 20, "pool_share": 0.5}, "exact": {}}
+
+gc.set_threshold(100_000)  # Numba makes many objects, and collections would slow it down.
+for solver in sys.argv[1:]:
+    for rules in ({}, {"drivers": 10}):  # A roster selects the wide variant of the kernels.
+        convrptw.solve(convrptw.generate("R101", **rules), solver, **PARAMETERS[solver])
