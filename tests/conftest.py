@@ -6,13 +6,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from convrptw.config.hydra_internals import parsing_once
 from convrptw.model.instance import Instance
 from convrptw.model.travel import euclidean_times
 
 pytest_plugins = ["tests.command_fixtures"]
 gc.set_threshold(100_000)  # with MLflow and Numba loaded, collections take much of the time
 
-# One worker compiles the kernels while the others run what needs none. Short files come last.
+# If the kernels are not cached, one worker compiles them while the others run what needs none.
+# Short files come last.
 FIRST = ("solvers/test_agreement", "model", "report", "tracking", "release", "sweeps", "commands")
 FIRST += ("tuning",)
 
@@ -67,3 +69,10 @@ def ctrl_c_works():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def interpolations_are_parsed_once():
+    """As in a sweep. Otherwise each of the tests' many commands would parse the same ones."""
+    with parsing_once():
+        yield

@@ -25,8 +25,6 @@ from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from scipy import stats
-
 from convrptw.analysis.records import RunRecord, Runs
 from convrptw.analysis.speed import MEASURES, cost_to_reference
 from convrptw.config.plain_values import ConfigValues
@@ -185,6 +183,8 @@ class Evaluator:
 
     def _is_clearly_worse(self, excess: Losses) -> bool:
         """Test whether these differences in loss lie above 0, by Wilcoxon's signed-rank test."""
+        from scipy import stats  # It is slow to import, and a small study never comes here.
+
         # Each difference is this trial's loss minus the best trial's on one case. The test is
         # paired and ranks the differences by size, so it assumes no normal distribution.
         untied = [difference for difference in excess if difference]

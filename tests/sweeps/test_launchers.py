@@ -1,4 +1,4 @@
-"""Sweeps through real launchers, in processes of their own."""
+"""Sweeps through real launchers, whose jobs run in processes of their own."""
 
 import importlib.util
 import os
@@ -13,7 +13,6 @@ import pytest
 
 import convrptw
 from convrptw.tracking import ui_server
-from convrptw.tracking import ui_server as ui_address
 from convrptw.tracking.location import locate_store
 from convrptw.tracking.store import Store
 
@@ -38,7 +37,7 @@ def assert_as_in_this_process(runs):
 
 
 def test_joblib_logs_to_a_server_and_resumes_from_it(command, home, tracked, monkeypatch):
-    port = ui_address.choose_port(0)
+    port = ui_server.choose_port(0)
     with ui_server.serving(Store(locate_store(home)).uri, port):
         monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{port}")
         argv = [*SWEEP, *JOBLIB, "tracking.experiment=served"]
@@ -49,13 +48,13 @@ def test_joblib_logs_to_a_server_and_resumes_from_it(command, home, tracked, mon
     assert len(list(home.glob("mlartifacts/*/*/artifacts/solution.json"))) == 2
 
 
-def test_submitit_gives_the_same_results_when_an_experiment_file_chooses_it(home, tracked):
+def test_submitit_gives_the_same_results_when_an_experiment_file_chooses_it(command, home, tracked):
     (home / "conf/experiment").mkdir(parents=True)
     (home / "conf/experiment/queued.yaml").write_text(
         "# @package _global_\ndefaults:\n  - override /hydra/launcher: submitit_local\n"
     )
-    done = run(*CONVRPTW, *SWEEP, "experiment=queued", "hydra.sweep.dir=out")
-    assert done.returncode == 0, done.stderr
+    done = command(*SWEEP, "experiment=queued", "hydra.sweep.dir=out")
+    assert done.status == 0, done.err
     assert len(list(home.glob("out/.submitit/*/*_result.pkl"))) == 2
     assert_as_in_this_process(tracked())
 
