@@ -1,4 +1,4 @@
-"""Fills the cache with the kernels of the solvers that the arguments name.
+"""Fills the cache with the main kernels of the solvers that the arguments name.
 
 Otherwise two tests that need a kernel at the same time would both compile it.
 """
@@ -8,7 +8,7 @@ import sys
 
 import convrptw
 
-# With these parameters, a solver uses all of its kernels and soon stops.
+# With these parameters, a solver uses each of its searches and soon stops.
 PARAMETERS = {"lns": {"iterations": 20}, "ts": {"iterations": 20, "pool_share": 0.5}, "exact": {}}
 
 gc.set_threshold(100_000)  # Numba makes many objects, and collections would slow it down.

@@ -38,7 +38,7 @@ CURVE_METRICS = {
 # `nv` is the number of vehicles, and `tt` the travel time.
 _HAS_A_PLAN = "metrics.objective >= 0 AND metrics.nv >= 0 AND metrics.tt >= 0"
 _HAS_A_PROBLEM = "tags.fingerprint != '' AND params.consistent != '' AND params.vehicle_cost != ''"
-# A plan is *covered* if it has absent drivers or exceptions to the one-driver rule. It then solves
+# A plan is *covered* if it has absent drivers or exceptions to a limit on drivers. It then solves
 # a problem of its own, and can be no reference for other runs.
 _IS_NOT_COVERED = f"tags.status != '{COVERED}'"
 

@@ -151,6 +151,13 @@ def test_commands_share_a_budget_and_never_draw_alike(home, url):
     assert len(storages[1].trials(TrialState.RUNNING)) == 4
 
 
+def test_a_rule_that_the_solver_refuses_ends_the_study_with_its_name(command, tracked):
+    done = command(*SMALL, "instance.pattern_share=1")
+    assert done.status == 1
+    assert done.err.splitlines()[-1].startswith("error: solver=ts cannot honour the patterns of")
+    assert [run.info.status for run in tracked()] == ["FAILED"]
+
+
 def test_the_time_limit_ends_a_study(command, tracked):
     done = command(*SMALL, "tune.time_limit=0")
     assert (done.status, "time ran out before the first trial" in done.err) == (1, True)
