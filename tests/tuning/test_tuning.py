@@ -35,8 +35,7 @@ def of_kind(runs, kind):
 
 def test_a_study_starts_from_the_paper_and_leaves_a_usable_winner(command, home, tracked):
     argv = [*SMALL, "instance.name=RC1", "tune.name=quick", "tune.trials=5", "ts.or_opt=false"]
-    tested = "RC101,RC102,RC103,RC104"  # each in two draws
-    argv += [f"tune.test.instances=[{tested}]", "tune.test.seeds=[201]"]
+    argv.append("tune.test.seeds=[201]")
     done = command(*argv)
     assert done.status == 0
     assert "[5/5] trial 4" in done.err
@@ -50,7 +49,7 @@ def test_a_study_starts_from_the_paper_and_leaves_a_usable_winner(command, home,
     assert best is not trials[0]
     assert metrics["score"] == best.data.metrics["score"]
     assert metrics["test/speedup_low"] < metrics["test/speedup"] < metrics["test/speedup_high"]
-    assert f"8 unseen instances (8 runs): {metrics['test/speedup']:.2f} times" in done.out
+    assert f"16 unseen instances (16 runs): {metrics['test/speedup']:.2f} times" in done.out
     files = Store(locate_store(home)).client.list_artifacts(parent.info.run_id)
     assert {f.path for f in files} == {"history.png", "importance.png", "slices.png", "quick.yaml"}
     assert f"{metrics['test/n10/start_nv']:.2f} -> {metrics['test/n10/nv']:.2f}" in done.out
@@ -69,12 +68,12 @@ def test_a_study_starts_from_the_paper_and_leaves_a_usable_winner(command, home,
     assert "began with another space" in command(*argv, "tune/space=tenures").err
 
     # A sweep of the test's runs is reported with the same ratio and interval.
-    cases = [f"instance.name={tested}", "instance.seed=201,202", "seed=201", "ts.or_opt=false"]
+    cases = ["instance.name=RC1", "instance.seed=201,202", "seed=201", "ts.or_opt=false"]
     command("-m", *cases, "ts=paper,quick", "solver.effort=4e7", "reference.stop=true")
     ratio, low, high = (metrics[f"test/speedup{end}"] for end in ("", "_low", "_high"))
     assert (
         f"at {ratio:.2f} times the speed of ts=paper, by effort "
-        f"(geometric mean of 8 instances; 95% interval {low:.2f} to {high:.2f})"
+        f"(geometric mean of 16 instances; 95% interval {low:.2f} to {high:.2f})"
     ) in Path(command("report").out.strip()).read_text()
 
 
