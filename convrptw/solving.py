@@ -17,7 +17,7 @@ from typing import Any
 from convrptw.errors import InputError, SolverError
 from convrptw.formats.json_files import write_solution
 from convrptw.formats.problems import bulleted
-from convrptw.model.changes import driver_changes, retimed_visits
+from convrptw.model.changes import change_kpis
 from convrptw.model.diagnosis import obstacles
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
@@ -164,8 +164,7 @@ def result_of(task: Task, solution: Solution, outcome: Outcome) -> Result:
     totals = task.objective.totals(task.instance, solution)
     kpis = summary_kpis(task.instance, solution)
     if task.start:
-        kpis["driver_changes"] = float(driver_changes(task.start, solution))
-        kpis["time_changes"] = float(retimed_visits(task.instance, task.start, solution))
+        kpis |= change_kpis(task.instance, task.start, solution)
     # A solver that keeps no history is taken to have found its plan at the end of its run.
     best = outcome.history[-1] if outcome.history else None
     return Result(

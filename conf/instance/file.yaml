@@ -56,6 +56,8 @@ columns:            # headings that are not among the common names; none if ther
   destination: null
   travel: null
   allowed: null     # the drivers who may serve a customer; one name pins it
+  frequency: null   # the number of visits a week
+  max_drivers: null # the most different drivers that a customer may see
   driver: null      # in a plan
   stop: null        # in a plan
 

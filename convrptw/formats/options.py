@@ -39,6 +39,8 @@ COLUMN_KEYS = (  # what the user can name a column for, as in columns.id=Account
     "active",
     "skip",
     "allowed",
+    "frequency",
+    "max_drivers",
     "origin",
     "destination",
     "travel",

@@ -39,7 +39,7 @@ def needs(instance: Instance) -> Floats:
 
 
 def _needs_with(instance: Instance, legs: Floats) -> Floats:
-    need = np.dstack([instance.loads, instance.service + legs])
+    need = np.dstack([instance.loads, instance.service + legs]).astype(float)
     need[~instance.possible_visits] = np.nan
     return need
 

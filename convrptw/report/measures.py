@@ -59,6 +59,7 @@ _WORDS = {
     "week_max": "most time worked by a driver (time units)",
     "week_cv": "imbalance of time worked (CV)",
     "driver_changes": "customers with another driver",
+    "day_changes": "customers on other days",
     "time_changes": "visits at another time",
     "resilience": "orders of an absent driver that others can serve (share)",
     "resilience_full": "absences that others can cover in full (share)",

@@ -156,8 +156,6 @@ def problem_with_choices(seed):
 
 # Most of the later seeds have an optimum between those with one driver and with any number.
 CHOICE_SEEDS = (*range(16), 39, 43, 54, 64, 76, 127, 134)
-# The optimum takes a longer pattern only to delay another visit, which the LNS seldom tries.
-KNOWN_MISSES = (2, 54)
 
 
 @pytest.mark.parametrize("seed", CHOICE_SEEDS)
@@ -190,8 +188,6 @@ def test_the_searches_agree_with_brute_force_on_choices_of_days_and_drivers(seed
     found.save(files[1])
     figures = measure_plan(*(json.loads(file.read_bytes()) for file in files))
     assert task.objective.value(figures) == pytest.approx(found.objective, abs=1e-5)
-    if seed in KNOWN_MISSES and found.objective > optimum + 1e-5:
-        pytest.xfail("the LNS has not tried the longer pattern")
     assert found.objective == pytest.approx(optimum, abs=1e-5)
 
 

@@ -30,7 +30,7 @@ def _widened(argument: Any) -> Any:
     Otherwise each constant and each width of integer would cause a translation of its own.
     """
     plain = types.unliteral(argument)
-    return types.int64 if isinstance(plain, types.Integer) and plain.bitwidth < 64 else plain
+    return types.int64 if plain in types.integer_domain - {types.uint64} else plain
 
 
 def link_into_callers(

@@ -85,10 +85,21 @@ def random_day(problem: Problem, plan: Plan, node: int, rng: Array) -> int:
 
 
 @inline
+def _counted_driver(problem: Problem, plan: Plan, node: int, day: int) -> int:
+    """The driver who counts toward the customer's limit for that day, or UNPLACED.
+
+    The driver of a frozen visit counts even while the visit is left out, since it has been made.
+    """
+    if problem.exempt[node, day]:
+        return UNPLACED
+    return max(driver_on(plan, node, day), int(problem.pinned_to[node, day]))
+
+
+@inline
 def is_regular(problem: Problem, plan: Plan, node: int, driver: int, end: int) -> bool:
-    """Whether the driver makes one of the customer's visits before day `end`, other than exempt."""
+    """Whether the driver counts toward the customer's limit on one of the days before `end`."""
     for day in range(end):
-        if driver_on(plan, node, day) == driver and not problem.exempt[node, day]:
+        if _counted_driver(problem, plan, node, day) == driver:
             return True
     return False
 
@@ -98,9 +109,8 @@ def spare_drivers(problem: Problem, plan: Plan, node: int) -> float:
     """How many more drivers the customer may see. That can be infinite, or negative."""
     spare = float(problem.most_drivers[node])
     for day in range(problem.days if spare < inf else 0):
-        driver = driver_on(plan, node, day)
-        counts = driver != UNPLACED and not problem.exempt[node, day]
-        spare -= counts and not is_regular(problem, plan, node, driver, day)
+        driver = _counted_driver(problem, plan, node, day)
+        spare -= driver != UNPLACED and not is_regular(problem, plan, node, driver, day)
     return spare
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -177,20 +178,23 @@ def compatible_visits(
     Earlier weeks come first. A route keeps no more visits than a feasible one can have.
     """
     days: dict[int, list[int]] = defaultdict(list)  # by node, of the visits so far
-    rows: dict[int, set[int]] = defaultdict(set)  # and the weeks that they are in
+    seen: dict[int, set[int]] = defaultdict(set)  # and the drivers who count toward its limit
+    for node, day in np.argwhere((problem.pinned_to != UNPLACED) & ~problem.exempt).tolist():
+        seen[node].add(problem.pinned_to[node, day])
 
-    def admit(row: int, day: int, node: int) -> bool:
-        drivers = rows[node] if problem.exempt[node, day] else rows[node] | {row}
+    def admit(driver: int, day: int, node: int) -> bool:
+        drivers = seen[node] if problem.exempt[node, day] else seen[node] | {driver}
         if day in days[node] or len(drivers) > problem.most_drivers[node]:
             return False
         if not patterns_of(problem, node)[:, [*days[node], day]].all(axis=1).any():
             return False
         days[node].append(day)
-        rows[node] = drivers
+        seen[node] = drivers
         return True
 
     kept = []
     for row, (id_, week) in enumerate(weeks):
-        routes = ([node for node in week[day] if admit(row, day, node)] for day in range(len(week)))
-        kept.append((id_, [route[: problem.most_visits] for route in routes]))
+        driver = id_ if rules_of(problem).roster else row  # as the plan's rows will be
+        routes = (filter(partial(admit, driver, day), route) for day, route in enumerate(week))
+        kept.append((id_, [list(route)[: problem.most_visits] for route in routes]))
     return Solution.from_weeks(kept)

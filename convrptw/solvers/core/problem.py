@@ -84,6 +84,7 @@ class Problem(NamedTuple):
     first_pattern: Array  # [node]: where its patterns begin, and those of the node before end
     most_drivers: Array  # [node]: how many different drivers it may see, which may be infinite
     exempt: Array  # [node, day]: whether the visit's driver is a stand-in, and does not count
+    pinned_to: Array  # [node, day]: the driver who must make the visit, or UNPLACED
     days: int
     fewest_drivers: int  # no feasible plan has fewer
     most_visits: int  # no feasible route has more
@@ -219,6 +220,9 @@ def lay_out(task: Task) -> Problem:
     pack(rules[0], switches)
 
     customers = np.flatnonzero(possible.any(axis=1))
+    pinned_to = np.full(possible.shape, UNPLACED)
+    for visit, driver in permissions.pinned_visits(task).items():
+        pinned_to[visit] = driver if possible[visit] else UNPLACED
     allowed_on = permissions.allowed_visits(task)
     fewest_days = 1 if has_choices else possible.sum(axis=1, keepdims=True)
     allowed = allowed_on.sum(axis=1) >= fewest_days
@@ -232,7 +236,7 @@ def lay_out(task: Task) -> Problem:
     )
     limits.capacity = inf
     limits.capacity[:, : loads.shape[2]] = capacities
-    known = {*charged.values(), *permissions.pinned_visits(task).values()}
+    known = {*charged.values(), *np.unique(pinned_to).tolist()}
     _fill_hours_and_kinds(limits, instance, is_pinned, known)
 
     return Problem(
@@ -249,6 +253,7 @@ def lay_out(task: Task) -> Problem:
         first_pattern=np.cumsum([0, *map(len, patterns)]),
         most_drivers=most_drivers,
         exempt=exempt,
+        pinned_to=pinned_to,
         days=instance.days,
         fewest_drivers=int(is_pinned.sum()),
         most_visits=len(customers),

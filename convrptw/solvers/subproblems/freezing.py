@@ -1,8 +1,8 @@
 """Frozen days: the days of a replan that keep the drivers, routes and times of its start plan.
 
-A search does not know about them. It gets windows that admit only the frozen times, and only the
-patterns that agree with those days. Afterwards the start's routes and times are put back into its
-plan exactly as they were.
+A search keeps their visits with their drivers. It gets windows that admit only the frozen times,
+and only the patterns that agree with those days. Afterwards the start's routes and times are put
+back into its plan exactly as they were.
 
 An *exception* is a visit at which a driver stands in for the usual one. `Solution.exceptions` maps
 its node and day to the usual driver.

@@ -19,7 +19,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from convrptw.model.changes import Visit, moved_visits, promised_starts, usual_drivers, visitors
+from convrptw.model.changes import (
+    Visit,
+    moved_visits,
+    promised_starts,
+    regular_drivers,
+    usual_drivers,
+    visitors,
+)
 from convrptw.model.feasibility import route_violations
 from convrptw.model.instance import Instance
 from convrptw.model.schedule import route_schedule
@@ -60,9 +67,12 @@ def replan(
         plan = with_frozen_days(
             instance, with_roster.lift(found), start, frozen_days, task.objective, task.retime_cost
         )
-        # A customer's usual driver is now whoever makes its ordinary visits, if it has any.
-        usual = {visit[0]: id_ for visit, id_ in visitors(plan).items() if visit not in stand_ins}
-        stands_in_for = {visit: usual.get(visit[0], old) for visit, old in stand_ins.items()}
+        # A usual driver who now makes none of the customer's ordinary visits has been replaced.
+        regulars = regular_drivers(replace(plan, exceptions=stand_ins))
+        stands_in_for = {
+            (node, day): usual if usual in regulars[node] else min(regulars[node], default=usual)
+            for (node, day), usual in stand_ins.items()
+        }
         return with_exceptions(replace(plan, absences=start.absences), stands_in_for)
 
     change_cost = task.change_cost

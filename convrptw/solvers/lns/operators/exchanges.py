@@ -106,8 +106,10 @@ def _transfer(problem: Problem, state: State, node: int, day: int, taker: int) -
         set_main_driver(plan, node, taker)
     # If a driver hands over all its visits to a customer, that customer gains no further driver.
     is_single = has_several_drivers(problem) and state.control.scope == ONE_VISIT
-    has_too_many = is_single and spare_drivers(problem, plan, node) < 0
-    if has_too_many or not may_visit(problem, taker, node, day):
+    if not may_visit(problem, taker, node, day):
+        for any_day in range(problem.days):
+            release(problem, state, node, any_day)
+    elif is_single and spare_drivers(problem, plan, node) < 0:
         release(problem, state, node, day)
 
 
