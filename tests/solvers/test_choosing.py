@@ -1,5 +1,6 @@
 """The searches where the plan chooses a customer's days, or gives it several drivers."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
 from convrptw.solvers.protocol import Task
+from convrptw.solvers.subproblems.editing import only_days
 from tests.solvers.recompute import advance_to
 
 A, B, C, D = 1, 2, 3, 4
@@ -113,3 +115,20 @@ def test_a_replan_keeps_days_and_drivers_unless_a_change_pays():
     changed = solve(instance, "lns", change_cost=0.01, **settings)
     assert changed.objective < start.objective
     assert (changed.solution.visited(instance) != kept.visited(instance)).any()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_driver_of_a_frozen_visit_counts_even_while_that_is_left_out(seed):
+    instance = generate("R104", customers=15, seed=seed, drivers=8, **TWO)
+    start = solve(instance, "lns", effort=10**6).solution
+    task = Task(instance, start=start, frozen_days=(0, 1))
+    problem = compile_task(task, fleet_costs(task))
+    neighbours = nearest_customers(problem, 100, 0.3)
+    workspace = Workspace(problem, Parameters(), typical_travel(problem), neighbours, 0, "seed")
+    workspace.begin_reduction(only_days(start, [2, 3, 4]), fewest=1, aim=1)
+    workspace.prepare(Stage(1e9))
+    frozen = visitors(only_days(start, [0, 1]))
+    for iteration in range(0, 2000, 97):
+        advance_to(workspace, iteration)
+        pairs = {(node, id_) for (node, _), id_ in (visitors(workspace.current()) | frozen).items()}
+        assert max(Counter(node for node, _ in pairs).values()) <= 2
