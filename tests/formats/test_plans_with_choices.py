@@ -69,10 +69,3 @@ def test_repeated_names_of_days_make_no_conflict(choosing, saved):
     workbook = as_workbook(Customers=customers("Mon", "Mon"), Routes=ROUTES)
     plan = read_plan_file(replace(choosing, day_names=("Mon", "Mon")), saved(workbook))
     assert (plan.solution.routes, plan.conflicts) == (PLAN, ())
-
-
-def test_a_row_without_days_gets_the_first_pattern_and_a_warning(choosing, saved, caplog):
-    plan = read_plan_file(choosing, saved("driver,customer\nAnn,A\nAnn,B\nBo,C\nBo,D\n"))
-    assert plan.solution.routes == (((A, B), (A,)), ((C, D), (D,)))
-    [warning] = caplog.messages
-    assert "row 3 names no days, so its customer is given the first of its choices" in warning

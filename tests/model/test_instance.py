@@ -16,6 +16,12 @@ def test_every_field_says_what_it_is_indexed_by():
     assert "demand" in arrays and arrays <= set(AXES)
 
 
+def test_a_selection_of_days_holds_customers_to_their_first_pattern(tiny):
+    whole = replace(tiny, patterns=(((1,), (0,)), (), (), ()))
+    assert whole.select(customers=[2, 1]).patterns == ((), ((1,), (0,)))
+    assert whole.select(days=[1, 0]).needs_visit[1].tolist() == [True, False]
+
+
 def test_a_selection_cuts_or_keeps_every_field(tiny):
     whole = replace(
         tiny,
@@ -38,6 +44,8 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         great_circle=True,
         speed=30,
         beeline=Beeline(30, "none"),
+        max_drivers_per_customer=3,
+        max_drivers=(None, 1, None, 2),
     )
     expected = {
         "name": "tiny",
@@ -69,6 +77,9 @@ def test_a_selection_cuts_or_keeps_every_field(tiny):
         "great_circle": True,
         "speed": 30,
         "beeline": (30, "none", None),
+        "max_drivers_per_customer": 3,
+        "max_drivers": (2, 1),
+        "patterns": None,
     }
     part = whole.select(customers=[4, 2], days=[1], drivers=[1])
     found = {field.name: getattr(part, field.name) for field in fields(Instance)}

@@ -10,10 +10,10 @@ from convrptw import Driver, Solution, SolverError, generate, solve
 from convrptw.model.changes import visitors
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import with_orders
-from convrptw.solvers.core.construction import compatible_visits, refresh_plan
+from convrptw.solvers.core.construction import compatible_visits
 from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.objective import fleet_costs
-from convrptw.solvers.core.plan import clone, to_solution, write_routes
+from convrptw.solvers.core.plan import empty_plan, to_solution, write_routes
 from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
@@ -48,14 +48,13 @@ def test_the_drivers_and_days_that_are_noted_are_those_of_the_routes(rules, redu
     for iteration in range(0, 3000, 149):
         advance_to(workspace, iteration)
         kept, control = workspace.state.current, workspace.control
-        plan, fresh = to_solution(kept), clone(kept)
+        plan = to_solution(kept)
         assert to_solution(workspace.state.plan) == plan
-        write_routes(problem, fresh, plan)
-        refresh_plan(problem, fresh)
         noted = {
             tuple(v): kept.driver_ids[kept.driver_at[*v]] for v in np.argwhere(kept.driver_at >= 0)
         }
         assert noted == visitors(plan)
+        write_routes(problem, fresh := empty_plan(problem, 12), plan)
         assert ((kept.driver_of < 0) == (fresh.driver_of < 0)).all()
         assert (control.fleet, control.missing) == (plan.vehicles, plan.unserved(instance).sum())
         assert control.routes_cost == pytest.approx(plan.travel_time(instance))

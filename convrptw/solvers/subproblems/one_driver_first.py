@@ -2,7 +2,7 @@
 
 Under a limit on the arrival spread, a customer's several drivers tie the times of the whole plan
 together. Each move is then slow to judge, so the search gets much further from a good start. The
-tabu search is slow with several drivers under any rules, since it cannot cache its moves.
+tabu search always needs one, since with several drivers it improves one day at a time.
 """
 
 from dataclasses import replace

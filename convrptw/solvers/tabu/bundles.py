@@ -4,7 +4,9 @@ The moves take each customer's *bundle* to another driver. Handing over all the 
 driver makes never adds a driver. Handing over a single visit may, which `may_take` tests.
 """
 
-from convrptw.solvers.compiling import below, coin, inline, wide_helper
+from math import inf
+
+from convrptw.solvers.compiling import below, coin, inline, scramble, wide_helper
 from convrptw.solvers.core.assignment import (
     BY_ONE_DRIVER,
     ONE_VISIT,
@@ -16,25 +18,38 @@ from convrptw.solvers.core.assignment import (
     set_main_driver,
     spare_drivers,
 )
-from convrptw.solvers.core.plan import Plan
+from convrptw.solvers.core.plan import Plan, copy_plan
 from convrptw.solvers.core.problem import UNPLACED, Problem, has_several_drivers, may_visit
 from convrptw.solvers.tabu.state import State
 
+ROUND = 15  # iterations with the same bundles
+
 
 @wide_helper()
-def bundle_by_day(problem: Problem, state: State) -> None:
-    """Make the bundles for one iteration, around the visits of a random day."""
-    if not has_several_drivers(problem):
-        return
+def begin_round(problem: Problem, state: State) -> None:
+    """Make new bundles around the visits of a random day, for the next ROUND iterations.
+
+    A round begins from the best plan, unless a driver is being emptied. Otherwise each day would
+    wander off by itself, and all days would seldom be good at once.
+    """
     plan = state.plan
+    control = state.control
     chosen_day = below(state.rng, problem.days)
+    if control.emptying != UNPLACED and plan.visits_made[control.emptying]:
+        while not plan.summaries[control.emptying, chosen_day].visits:
+            chosen_day = below(state.rng, problem.days)
+    elif not control.is_new_plan:
+        copy_plan(state.best, plan)
+    for flag in range(2):  # one of these is part of every key, so the cached moves are lost
+        state.keys[3, flag] = scramble(state.keys[3, flag])
     scope = ONE_VISIT if coin(state.rng) else BY_ONE_DRIVER
     for node in problem.customers:
         day = chosen_day
         if driver_on(plan, node, day) == UNPLACED:
             day = random_day(problem, plan, node, state.rng)
-        may_split = problem.most_drivers[node] > 1
-        _bundle(problem, plan, node, day, scope if may_split else BY_ONE_DRIVER)
+        limit = problem.most_drivers[node]
+        own_scope = BY_ONE_DRIVER if limit == 1 else ONE_VISIT if limit == inf else scope
+        _bundle(problem, plan, node, day, own_scope)
 
 
 @wide_helper()

@@ -13,10 +13,10 @@ from math import inf
 
 from convrptw.solvers.compiling import Record, by_reference, choice, helper, kernel
 from convrptw.solvers.core.assignment import count_customers, main_driver
-from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem
+from convrptw.solvers.core.problem import NOBODY, UNPLACED, Problem, has_several_drivers
 from convrptw.solvers.slicing.journal import EPSILON, running
 from convrptw.solvers.tabu.best_plan import count_use, keep_if_best, offer_route, update_objective
-from convrptw.solvers.tabu.bundles import bundle_by_day
+from convrptw.solvers.tabu.bundles import ROUND, begin_round
 from convrptw.solvers.tabu.ejection_chain import eject_and_return
 from convrptw.solvers.tabu.handover import NO_PAIR, Pair, any_visit
 from convrptw.solvers.tabu.inter_route import (
@@ -39,7 +39,11 @@ def tabu_search(problem: Problem, state: State) -> None:
     keep_if_best(problem, state)
     while running(state.journal):
         state.journal.iterations += 1
-        bundle_by_day(problem, state)
+        ends_round = control.is_new_plan or state.journal.iterations % ROUND == 0
+        if has_several_drivers(problem) and ends_round:
+            begin_round(problem, state)
+            for driver in range(state.plan.drivers):
+                _note_new_week(problem, state, driver)
         # A plan is new at the start, and when the ejection pool has delivered one.
         if control.is_new_plan:
             intensify(problem, state)

@@ -16,7 +16,7 @@ from convrptw.solvers.core.construction import first_plan
 from convrptw.solvers.core.heuristic import Heuristic
 from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.plan import clone, is_complete
-from convrptw.solvers.core.problem import UNPLACED, Problem, has_several_drivers
+from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget
@@ -175,8 +175,6 @@ class TabuSearch(Heuristic):
         for name in (*COUNTS, *SWITCHES):
             value = getattr(self, name)
             control[name] = ENDLESS if isinstance(value, str) else min(value, ENDLESS)
-        # With several drivers, the visits that move with a customer change in each iteration.
-        control.cache &= not has_several_drivers(problem)
         control.all_neighbours = self.neighbours is None
         control.all_repairs = self.repairs == "all"
         control.emptying = UNPLACED

@@ -27,7 +27,6 @@ from convrptw.formats.plans.plan_file import (
     detail_headings,
 )
 from convrptw.formats.plans.staffing import staffed
-from convrptw.formats.problems import warn_of_first
 from convrptw.formats.tables.cells.messages import remark
 from convrptw.formats.tables.cells.sheet import Sheets
 from convrptw.formats.tables.cells.words import NOTHING, quoted, squashed, unique
@@ -78,7 +77,6 @@ def tables_plan(instance: Instance, sheets: Sheets, options: ReadOptions) -> Pla
         weeks = [[rows_by_driver[name][day] for day in range(instance.days)] for name in names]
         solution = Solution(tuple(tuple(map(_route, week)) for week in weeks))
         context.problems.stop_if_any()
-        warn_of_first(reader.assumed_patterns)
         conflicts = find_conflicts(routes, lists, reader)
     remark(f"The plan has {count_label(len(names), 'driver')}: {quoted(names)}")
     _set_aside_derived_columns([*tables, *lists], instance)

@@ -93,7 +93,6 @@ class PlanReader:
         self.directory = Directory(instance.ids, instance.depot_id or "0")
         # Each stranger's message, mapped to the customer's name, or to a blank if it is a day.
         self.strangers: dict[str, str] = {}
-        self.assumed_patterns: list[str] = []  # a warning for each row that leaves its days open
         self._roster = dict.fromkeys(driver.id for driver in instance.drivers)
         self._first_spellings = {name_essence(name): name for name in reversed(self._roster)}
         self._seen_spellings: set[str] = set()
@@ -113,7 +112,7 @@ class PlanReader:
     def rows_of(self, table: InputTable) -> Iterator[PlanRow]:
         """Yield each row once for each of its days.
 
-        Its days are in its own cells, or else in the name of its sheet, or else are assumed.
+        Its days are in its own cells, or else in the name of its sheet, or else its orders'.
         """
         instance = self.instance
         if not table.has("id") and table.has("stop"):  # then the "stop" is the customer
@@ -131,7 +130,7 @@ class PlanReader:
             row = PlanRow(table, number)
             if not self._read_stop(row, rank_key):
                 continue
-            days = [] if written_days else sheet_days or self._assumed_days(row)
+            days = [] if written_days else sheet_days or days_ordered(instance, row.node)
             for text, day in written_days.get(number, {}).items():
                 if day is not None:
                     days.append(day)
@@ -144,16 +143,6 @@ class PlanReader:
                 row.at("driver").report(f"{quote(cell)} is no driver")
             for day in days:
                 yield replace(row, day=day)
-
-    def _assumed_days(self, row: PlanRow) -> list[int]:
-        """Return the days of a row that names none: its customer's orders or first pattern."""
-        patterns = self.instance.day_choices.get(row.node)
-        if patterns is None:
-            return days_ordered(self.instance, row.node)
-        self.assumed_patterns.append(
-            f"{row} names no days, so its customer is given the first of its choices of days"
-        )
-        return [day for day, is_chosen in enumerate(patterns[0]) if is_chosen]
 
     def _read_stop(self, row: PlanRow, rank_key: str) -> bool:
         """Take the row's cells, and give it its node and rank unless it is a marker.
