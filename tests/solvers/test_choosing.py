@@ -15,6 +15,7 @@ from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.plan import empty_plan, to_solution, write_routes
 from convrptw.solvers.core.problem import compile_task
+from convrptw.solvers.lns import LargeNeighbourhoodSearch
 from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
 from convrptw.solvers.protocol import Task
@@ -131,3 +132,17 @@ def test_the_driver_of_a_frozen_visit_counts_even_while_that_is_left_out(seed):
         advance_to(workspace, iteration)
         pairs = {(node, id_) for (node, _), id_ in (visitors(workspace.current()) | frozen).items()}
         assert max(Counter(node for node, _ in pairs).values()) <= 2
+
+
+def test_a_failed_search_with_one_driver_counts_toward_the_limit(monkeypatch):
+    instance = generate("RC105", customers=20, max_arrival_spread=200, **TWO)
+    instance = replace(instance, drivers=tuple(Driver(id=name) for name in "ABC"))
+    limits, search = [], LargeNeighbourhoodSearch.search
+
+    def noting_search(solver, task, fleet_cost, budget, clock):
+        limits.append(budget.iterations)
+        return search(solver, task, fleet_cost, budget, clock)
+
+    monkeypatch.setattr(LargeNeighbourhoodSearch, "search", noting_search)
+    result = solve(instance, "lns", iterations=50_000)
+    assert (limits, result.vehicles, result.outcome.iterations) == ([30_000, 20_000], 3, 50_000)

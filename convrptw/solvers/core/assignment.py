@@ -6,7 +6,8 @@ orders, and never changes. Only if the plan *chooses*, among patterns or among s
 customer, does a search make new bundles for its moves.
 
 A customer is *complete* if its visits make up one of its patterns. Without a choice of days, its
-orders are its only pattern.
+orders are its only pattern. In the replan of a cover, a visit by a stand-in is *exempt*: its driver
+does not count toward the customer's limit.
 """
 
 from math import inf
@@ -30,7 +31,8 @@ def driver_on(plan: Plan, node: int, day: int) -> int:
 def main_driver(plan: Plan, node: int) -> int:
     """The driver of the customer's bundle, or UNPLACED while the customer is not complete.
 
-    Where the LNS gives a customer several drivers, it only asks whether this is UNPLACED.
+    Usually that is its only driver. Where the LNS gives a customer several drivers, this is any of
+    them, and the search only asks whether it is UNPLACED.
     """
     return int(plan.driver_of[node])
 
@@ -76,7 +78,10 @@ def bundle_visits(problem: Problem, plan: Plan, node: int, day: int, scope: int)
 
 @inline
 def random_day(problem: Problem, plan: Plan, node: int, rng: Array) -> int:
-    """One of the days on which the customer is visited, or any day if there is none."""
+    """One of the days on which the customer is visited, or any day if there is none.
+
+    If the plan chooses, this replaces the customer's bundle by all of its visits.
+    """
     if chooses(problem):
         bundle_visits(problem, plan, node, 0, ALL_VISITS)
         if not plan.bundle_size[node]:
@@ -92,7 +97,7 @@ def _counted_driver(problem: Problem, plan: Plan, node: int, day: int) -> int:
     """
     if problem.exempt[node, day]:
         return UNPLACED
-    return max(driver_on(plan, node, day), int(problem.pinned_to[node, day]))
+    return max(driver_on(plan, node, day), int(problem.required_driver[node, day]))
 
 
 @inline
@@ -157,7 +162,7 @@ def assign(plan: Plan, node: int, driver: int) -> None:
 
 
 @inline
-def is_whole_week(plan: Plan, node: int) -> bool:
+def is_only_work(plan: Plan, node: int) -> bool:
     """Whether the customer's bundle is all that its driver does."""
     return bool(plan.visits_made[main_driver(plan, node)] == plan.bundle_size[node])
 

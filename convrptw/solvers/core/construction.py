@@ -179,8 +179,8 @@ def compatible_visits(
     """
     days: dict[int, list[int]] = defaultdict(list)  # by node, of the visits so far
     seen: dict[int, set[int]] = defaultdict(set)  # and the drivers who count toward its limit
-    for node, day in np.argwhere((problem.pinned_to != UNPLACED) & ~problem.exempt).tolist():
-        seen[node].add(problem.pinned_to[node, day])
+    for node, day in np.argwhere((problem.required_driver != UNPLACED) & ~problem.exempt).tolist():
+        seen[node].add(problem.required_driver[node, day])
 
     def admit(driver: int, day: int, node: int) -> bool:
         drivers = seen[node] if problem.exempt[node, day] else seen[node] | {driver}

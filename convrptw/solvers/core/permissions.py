@@ -24,6 +24,7 @@ def patterns_by_node(instance: Instance) -> list[Flags]:
     is_closed = instance.opens > instance.closes + SLACK
     for node, choices in instance.day_choices.items():
         is_usable = ~(choices & is_closed[node]).any(axis=1)
+        # If none is usable, they all stay, and the diagnosis has already refused the instance.
         patterns[node] = choices[is_usable] if is_usable.any() else choices
     return patterns
 
@@ -42,7 +43,7 @@ def most_visits_by_node(instance: Instance) -> Floats:
     return visits
 
 
-def stand_in_visits(start: Solution | None, days: int) -> dict[Visit, int]:
+def exempt_visits(start: Solution | None, days: int) -> dict[Visit, int]:
     """The visits that do not count toward a customer's limit, each with its usual driver.
 
     They are the start's exceptions, and any on the days when the usual driver is absent.
@@ -59,8 +60,8 @@ def stand_in_visits(start: Solution | None, days: int) -> dict[Visit, int]:
     return dict(absent) | dict(start.exceptions)
 
 
-def pinned_visits(task: Task) -> dict[Visit, int]:
-    """The visits that keep their driver from the start: frozen ones, and exceptions."""
+def required_drivers(task: Task) -> dict[Visit, int]:
+    """The driver that each frozen visit and each exception must keep."""
     start = task.start or Solution(())
     return {
         visit: driver
@@ -77,7 +78,7 @@ def allowed_visits(task: Task) -> Flags:
     for driver in drivers.tolist():
         allowed[:, :, driver] = may_visit(instance, driver)
     allowed[instance.opens > instance.closes + SLACK] = False
-    for visit, driver in pinned_visits(task).items():
+    for visit, driver in required_drivers(task).items():
         allowed[visit] &= drivers == driver
     return allowed
 
@@ -85,8 +86,8 @@ def allowed_visits(task: Task) -> Flags:
 def charged_visits(task: Task, exempt: Flags) -> dict[Visit, int]:
     """The visits at which a replan charges `change_cost`, each with the driver who avoids that.
 
-    A customer with one driver and fixed days is charged once, at its first ordinary order. Any
-    other is charged for each visit that gets another driver, or another day.
+    A customer with one driver and fixed days is charged once, at its first order that is not
+    exempt. Any other is charged for each visit that gets another driver, or another day.
     """
     if not (task.start and task.change_cost):
         return {}
@@ -99,6 +100,6 @@ def charged_visits(task: Task, exempt: Flags) -> dict[Visit, int]:
             for day in np.flatnonzero(possible[node]).tolist():
                 if (node, day) in earlier or node in instance.day_choices:
                     charged[node, day] = earlier.get((node, day), NO_DRIVER)
-        else:
-            charged[node, int((possible[node] & ~exempt[node]).argmax())] = usual
+        elif (counted := possible[node] & ~exempt[node]).any():
+            charged[node, int(counted.argmax())] = usual
     return charged

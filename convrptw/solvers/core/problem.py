@@ -84,7 +84,7 @@ class Problem(NamedTuple):
     first_pattern: Array  # [node]: where its patterns begin, and those of the node before end
     most_drivers: Array  # [node]: how many different drivers it may see, which may be infinite
     exempt: Array  # [node, day]: whether the visit's driver is a stand-in, and does not count
-    pinned_to: Array  # [node, day]: the driver who must make the visit, or UNPLACED
+    required_driver: Array  # [node, day]: the driver who must make the visit, or UNPLACED
     days: int
     fewest_drivers: int  # no feasible plan has fewer
     most_visits: int  # no feasible route has more
@@ -172,7 +172,7 @@ def lay_out(task: Task) -> Problem:
     patterns = permissions.patterns_by_node(instance)
     most_drivers = permissions.most_drivers(task)
     exempt = np.zeros_like(possible)
-    for visit in permissions.stand_in_visits(task.start, instance.days):
+    for visit in permissions.exempt_visits(task.start, instance.days):
         exempt[visit] = possible[visit]
     has_repeat_visits = permissions.most_visits_by_node(instance) > 1
     several_drivers = (has_repeat_visits & ((most_drivers > 1) | exempt.any(axis=1))).any()
@@ -220,9 +220,9 @@ def lay_out(task: Task) -> Problem:
     pack(rules[0], switches)
 
     customers = np.flatnonzero(possible.any(axis=1))
-    pinned_to = np.full(possible.shape, UNPLACED)
-    for visit, driver in permissions.pinned_visits(task).items():
-        pinned_to[visit] = driver if possible[visit] else UNPLACED
+    required_driver = np.full(possible.shape, UNPLACED)
+    for visit, driver in permissions.required_drivers(task).items():
+        required_driver[visit] = driver if possible[visit] else UNPLACED
     allowed_on = permissions.allowed_visits(task)
     fewest_days = 1 if has_choices else possible.sum(axis=1, keepdims=True)
     allowed = allowed_on.sum(axis=1) >= fewest_days
@@ -236,7 +236,7 @@ def lay_out(task: Task) -> Problem:
     )
     limits.capacity = inf
     limits.capacity[:, : loads.shape[2]] = capacities
-    known = {*charged.values(), *np.unique(pinned_to).tolist()}
+    known = {*charged.values(), *np.unique(required_driver).tolist()}
     _fill_hours_and_kinds(limits, instance, is_pinned, known)
 
     return Problem(
@@ -253,7 +253,7 @@ def lay_out(task: Task) -> Problem:
         first_pattern=np.cumsum([0, *map(len, patterns)]),
         most_drivers=most_drivers,
         exempt=exempt,
-        pinned_to=pinned_to,
+        required_driver=required_driver,
         days=instance.days,
         fewest_drivers=int(is_pinned.sum()),
         most_visits=len(customers),

@@ -102,8 +102,8 @@ DRIVER = layout(
 )
 # The rules that annealing may break. A spread group's weight is with its first driver's first day.
 LATENESS, OVERLOAD, SPREAD = range(3)
-# A place for a visit. `own_cost` is the part of the cost that depends on the position.
-OFFER = layout(driver="i8", position="i8", cost="f8", own_cost="f8")
+# A place for a visit. `position_cost` is the part of the cost that depends on the position.
+OFFER = layout(driver="i8", position="i8", cost="f8", position_cost="f8")
 CHOSEN = 0  # the row of `State.offers` from which a customer's visits are inserted
 ROUTE = layout(driver="u4", day="u4")
 # The values of `State.touch`. A touched route is REORDERED until it is found to have other

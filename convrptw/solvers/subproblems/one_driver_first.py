@@ -2,7 +2,8 @@
 
 Under a limit on the arrival spread, a customer's several drivers tie the times of the whole plan
 together. Each move is then slow to judge, so the search gets much further from a good start. The
-tabu search always needs one, since with several drivers it improves one day at a time.
+tabu search needs such a start under any rules, as with several drivers it improves one day at a
+time.
 """
 
 from dataclasses import replace
@@ -24,12 +25,13 @@ from convrptw.solvers.subproblems.searching import (
 FIRST_SHARE = 0.6  # of the budget, for the search with one driver
 
 
-def needs_one_driver_first(task: Task, is_always_slow: bool) -> bool:
-    """Whether the task is slow to search with several drivers, and may have a plan with one."""
+def needs_one_driver_first(task: Task, always: bool) -> bool:
+    """Whether to search with one driver first. With `always`, that needs no spread limit."""
     instance = task.instance
     has_several = instance.days > 1 and (not task.consistent or instance.driver_limits.max() > 1)
-    is_slow = has_several and (is_always_slow or instance.max_arrival_spread < inf)
-    return is_slow and not task.start and not unservable(_with_one_driver(task).instance, True)
+    if task.start or not (has_several and (always or instance.max_arrival_spread < inf)):
+        return False
+    return not unservable(_with_one_driver(task).instance, consistent=True)
 
 
 def solve_one_driver_first(search: TaskSearch, task: Task, budget: Budget, clock: Clock) -> Outcome:
@@ -37,7 +39,8 @@ def solve_one_driver_first(search: TaskSearch, task: Task, budget: Budget, clock
     try:
         first = search_and_lift(search, _with_one_driver(task), first_budget, clock)
     except NoPlanError as error:  # the customers whom it leaves out may need several drivers
-        first = Outcome(solution=error.attempt or Solution(()), runtime=0.0)
+        attempt = error.attempt or Solution(())
+        first = replace(error.outcome or Outcome(solution=attempt, runtime=0.0), solution=attempt)
     task = replace(task, start=first.solution)
     second = search_and_lift(search, task, remaining_budget(budget, first), clock)
     return _as_one_search(first, second)

@@ -33,7 +33,7 @@ from convrptw.model.schedule import route_schedule
 from convrptw.model.solution import Solution
 from convrptw.model.translation import on_days
 from convrptw.solvers.core.construction import SPARE_DRIVERS
-from convrptw.solvers.core.permissions import stand_in_visits
+from convrptw.solvers.core.permissions import exempt_visits
 from convrptw.solvers.naming import available_ids
 from convrptw.solvers.protocol import Outcome, Task
 from convrptw.solvers.slicing.clock import Clock
@@ -53,7 +53,7 @@ def replan(
     unserved = int(start.unserved(instance).any(axis=1).sum())
     # The fleet may also double, and `SPARE_DRIVERS` more leave a small plan room to grow.
     new_drivers = min(start.vehicles + unserved + SPARE_DRIVERS, instance.customers)
-    stand_ins = stand_in_visits(start, instance.days)
+    stand_ins = exempt_visits(start, instance.days)
     # A usual driver needs a place on the roster even if others stand in for it all week.
     driver_ids = [*available_ids(instance, start, new_drivers), *stand_ins.values()]
     with_roster = Subproblem(

@@ -29,8 +29,9 @@ ROUND = 15  # iterations with the same bundles
 def begin_round(problem: Problem, state: State) -> None:
     """Make new bundles around the visits of a random day, for the next ROUND iterations.
 
-    A round begins from the best plan, unless a driver is being emptied. Otherwise each day would
-    wander off by itself, and all days would seldom be good at once.
+    A round usually begins from the best plan. Otherwise each day would wander off by itself, and
+    all days would seldom be good at once. The search keeps its plan while it empties a driver or
+    may borrow one, and if the plan has just come from the construction or the ejection pool.
     """
     plan = state.plan
     control = state.control
@@ -38,10 +39,12 @@ def begin_round(problem: Problem, state: State) -> None:
     if control.emptying != UNPLACED and plan.visits_made[control.emptying]:
         while not plan.summaries[control.emptying, chosen_day].visits:
             chosen_day = below(state.rng, problem.days)
-    elif not control.is_new_plan:
+    elif not (control.is_new_plan or control.spare_vehicle):
         copy_plan(state.best, plan)
-    for flag in range(2):  # one of these is part of every key, so the cached moves are lost
-        state.keys[3, flag] = scramble(state.keys[3, flag])
+    # The cached moves were for other bundles. Each cache key includes one of these two random
+    # numbers, so changing them empties the cache; see `cached_handover`.
+    for repaired in range(2):
+        state.keys[3, repaired] = scramble(state.keys[3, repaired])
     scope = ONE_VISIT if coin(state.rng) else BY_ONE_DRIVER
     for node in problem.customers:
         day = chosen_day
@@ -73,11 +76,12 @@ def _bundle(problem: Problem, plan: Plan, node: int, day: int, scope: int) -> No
 @wide_helper(otherwise=True)
 def may_take(problem: Problem, plan: Plan, taker: int, node: int) -> bool:
     """Whether the taker may make the bundle's visits, within the customer's limit on drivers."""
+    giver = main_driver(plan, node)  # UNPLACED while the bundle is in the ejection pool
     adds_driver = False
     for day in range(problem.days):
         if not plan.bundled[node, day]:
             # The giver remains one of the customer's drivers if it has a visit that stays.
-            adds_driver |= driver_on(plan, node, day) == main_driver(plan, node) != UNPLACED
+            adds_driver |= giver != UNPLACED and driver_on(plan, node, day) == giver
         elif not may_visit(problem, taker, node, day):
             return False
     if not adds_driver or is_regular(problem, plan, node, taker, problem.days):

@@ -31,7 +31,7 @@ from convrptw.solvers.compiling import (
 )
 from convrptw.solvers.core.assignment import (
     driver_to_empty,
-    is_whole_week,
+    is_only_work,
     list_customers,
     main_driver,
     remove_visits,
@@ -208,7 +208,7 @@ def _random_move(problem: Problem, state: State, pool: Pool) -> None:
     giver = main_driver(plan, node)
     taker = main_driver(plan, other)
     state.journal.effort += 2
-    if giver == taker or UNPLACED in (giver, taker) or is_whole_week(plan, node):
+    if giver == taker or UNPLACED in (giver, taker) or is_only_work(plan, node):
         return
     out = (node, NOBODY)
     # With equal chances, nobody comes back (a relocation) or `other` does (an exchange).

@@ -13,7 +13,7 @@ a late route by relocating visits within it.
 from math import inf
 
 from convrptw.solvers.compiling import Record, below, helper, inline
-from convrptw.solvers.core.assignment import is_whole_week, main_driver
+from convrptw.solvers.core.assignment import is_only_work, main_driver
 from convrptw.solvers.core.plan import visits_of
 from convrptw.solvers.core.problem import NOBODY, Problem, has_several_drivers, rules_of
 from convrptw.solvers.core.spread_groups import has_spread
@@ -142,7 +142,7 @@ def scan_relocations(problem: Problem, state: State) -> None:
                 open_to_it = taker != giver and (everywhere or near[taker] == node)
             else:
                 roster = bool(rules_of(problem).roster)
-                open_to_it = roster or (taker == idle and not is_whole_week(plan, node))
+                open_to_it = roster or (taker == idle and not is_only_work(plan, node))
             if open_to_it:
                 _consider(problem, state, RELOCATE, giver, taker, (node, NOBODY), NO_PAIR)
     state.journal.usage[RELOCATE].tries += 1

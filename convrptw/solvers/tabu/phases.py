@@ -14,7 +14,7 @@ or UNPLACED if there is none.
 """
 
 from convrptw.solvers.compiling import helper, inline
-from convrptw.solvers.core.assignment import driver_to_empty, is_whole_week, main_driver
+from convrptw.solvers.core.assignment import driver_to_empty, is_only_work, main_driver
 from convrptw.solvers.core.objective import cost_of_driver
 from convrptw.solvers.core.problem import UNPLACED, Problem
 from convrptw.solvers.tabu.handover import Pair
@@ -71,7 +71,7 @@ def fleet_change(problem: Problem, state: State, node: int, taker: int) -> tuple
     """
     plan = state.plan
     control = state.control
-    fleet = control.fleet + int(plan.visits_made[taker] == 0) - int(is_whole_week(plan, node))
+    fleet = control.fleet + int(plan.visits_made[taker] == 0) - int(is_only_work(plan, node))
     cost = problem.fleet_cost[fleet] - problem.fleet_cost[control.fleet]
     lent = control.spare_vehicle and max(fleet, control.fleet) == control.best_fleet + 1
     return cost, 0.0 if lent else cost

@@ -1,12 +1,14 @@
 """Choosing the days and the drivers for the visits that a customer lacks.
 
-The *open* days are those on which a visit could help to complete one of the customer's patterns. An
-*offer* is the cheapest position with one driver on one of them. The offers form the table
-`state.offers`, which has a row for each candidate driver, and a column for each day. Row CHOSEN
-first holds each day's best offer that takes none of the customer's spare drivers, and in the end
-the choice. A *team* is a list of further rows, at most one for each spare driver.
+A *possible* day is one on which a visit could help to complete one of the customer's patterns. An
+*offer* is the cheapest position with one driver on such a day. The offers form the table
+`state.offers`, which has a row for each candidate driver, and a column for each day.
 
-An offer whose driver is UNPLACED stands for leaving the visit out, and costs the limit.
+A customer's *spare* drivers are the further ones that its limit allows. Row CHOSEN first holds each
+day's best offer that uses none of them, and in the end the choice. A *team* is a list of further
+rows, one for each spare driver. It is empty if there are enough to take each day's best offer.
+
+An offer whose driver is UNPLACED stands for leaving the visit out, and costs `most_cost`.
 """
 
 from math import inf
@@ -36,26 +38,28 @@ from convrptw.solvers.lns.state import CHOSEN, PROHIBITIVE, State
 
 
 @wide_helper(otherwise=inf)
-def choose_visits(problem: Problem, state: State, node: int, count: int, limit: float) -> float:
+def choose_visits(problem: Problem, state: State, node: int, count: int, most_cost: float) -> float:
     """Choose among the first `count` candidates, bundle the chosen days, and return their cost.
 
-    The cost is infinite if no choice is below the limit. In fleet reduction, a finite limit is
-    instead what it costs to leave one visit out, and the choice may do that.
+    The cost is infinite if no choice is below `most_cost`. In fleet reduction, a finite `most_cost`
+    is instead the price of leaving one visit out, and the choice may do that.
     """
     plan = state.plan
     control = state.control
-    _bundle_open_days(problem, state, node)
-    spare = spare_drivers(problem, plan, node)
+    _bundle_possible_days(problem, state, node)
+    spare = max(spare_drivers(problem, plan, node), 0.0)
     # The cost of an idle driver is shared by the visits, so that it counts once if it takes all.
-    opening = cost_of_driver(state.fleet_cost, control.fleet + 1)
-    opening /= max(missing_visits(problem, plan, node), 1)
+    idle_cost = cost_of_driver(state.fleet_cost, control.fleet + 1)
+    idle_cost /= max(missing_visits(problem, plan, node), 1)
     for day in days_of(plan, node):
-        _collect_offers(problem, state, node, day, count, min(limit, PROHIBITIVE), spare, opening)
+        _collect_offers(
+            problem, state, node, day, count, min(most_cost, PROHIBITIVE), spare, idle_cost
+        )
     team = state.team[: int(spare) if spare < plan.bundle_size[node] else 0]
     _choose_team(problem, state, node, count, team)
     pattern = patterns_of(problem, node)[_choose_pattern(problem, state, node, team)]
 
-    may_leave_out = control.reducing and limit < inf
+    may_leave_out = control.reducing and most_cost < inf
     cost, fleet = 0.0, control.fleet
     control.stamp += 1  # an idle driver who carries the new stamp has been counted in `fleet`
     for day in range(problem.days):
@@ -67,29 +71,29 @@ def choose_visits(problem: Problem, state: State, node: int, count: int, limit: 
                 return inf
             cost += offer.cost if is_made else 0.0
             if is_made and not plan.visits_made[offer.driver]:
-                cost -= opening
+                cost -= idle_cost
                 fleet += state.drivers[offer.driver].stamp != control.stamp
                 state.drivers[offer.driver].stamp = control.stamp
         set_bundled(plan, node, day, is_made)
     if fleet > control.fleet:
         cost += state.fleet_cost[fleet] - state.fleet_cost[control.fleet]
-    if cost >= limit and not may_leave_out:
+    if cost >= most_cost and not may_leave_out:
         return inf
     return cost + _align_starts(problem, state, node) if has_spread(problem) else cost
 
 
 @inline
-def _bundle_open_days(problem: Problem, state: State, node: int) -> None:
+def _bundle_possible_days(problem: Problem, state: State, node: int) -> None:
     plan = state.plan
-    is_open = plan.bundled[node]
+    is_possible = plan.bundled[node]
     for day in range(problem.days):
-        is_open[day] = False
+        is_possible[day] = False
     for pattern in patterns_of(problem, node):
         if days_lacking(plan, node, pattern) < inf:
             for day in range(problem.days):
-                is_open[day] |= pattern[day] and driver_on(plan, node, day) == UNPLACED
+                is_possible[day] |= pattern[day] and driver_on(plan, node, day) == UNPLACED
     for day in range(problem.days):
-        set_bundled(plan, node, day, is_open[day])
+        set_bundled(plan, node, day, is_possible[day])
 
 
 @inline
@@ -99,33 +103,33 @@ def _collect_offers(
     node: int,
     day: int,
     count: int,
-    limit: float,
+    most_cost: float,
     spare: float,
-    opening: float,
+    idle_cost: float,
 ) -> None:
     """Fill the day's column of the table. An offer counts only if it beats that in row CHOSEN."""
     plan = state.plan
     best = state.offers[CHOSEN, day]
-    best.cost, best.driver = limit, UNPLACED
-    has_no_limit = spare >= plan.bundle_size[node] or problem.exempt[node, day]
+    best.cost, best.driver = most_cost, UNPLACED
+    has_enough_spare = spare >= plan.bundle_size[node] or problem.exempt[node, day]
     band = guiding_band(problem, state, day, node) if has_spread(problem) else OPEN
     state.journal.effort += 2 * count
     for row, driver in enumerate(state.candidates[:count], 1):
         offer = state.offers[row, day]
         offer.cost, offer.driver = inf, driver
-        is_free = has_no_limit or is_regular(problem, plan, node, driver, problem.days)
-        if not ((is_free or spare > 0) and may_visit(problem, driver, node, day)):
+        needs_no_spare = has_enough_spare or is_regular(problem, plan, node, driver, problem.days)
+        if not ((needs_no_spare or spare > 0) and may_visit(problem, driver, node, day)):
             continue
         cost = added_overload(problem, state, driver, day, node)
-        cost += 0.0 if plan.visits_made[driver] else opening
+        cost += 0.0 if plan.visits_made[driver] else idle_cost
         if cost < best.cost and has_room(plan, driver, day):
             time = spare_time(problem, state, driver)
-            offer.position, offer.own_cost, _ = cheapest_position(
+            offer.position, offer.position_cost, _ = cheapest_position(
                 problem, state, driver, day, node, best.cost - cost, band, time
             )
             if offer.position:
-                offer.cost = cost + offer.own_cost
-                if is_free:
+                offer.cost = cost + offer.position_cost
+                if needs_no_spare:
                     state.offers[CHOSEN, day] = offer
 
 
@@ -134,7 +138,7 @@ def _choose_team(problem: Problem, state: State, node: int, count: int, team: Ar
     """Give each place in the team the driver who suits the others best, and then reconsider."""
     for place in range(len(team)):
         team[place] = CHOSEN
-    for turn in range(2 * len(team) - 1):
+    for turn in range(2 * len(team) - 1):  # the last place has already seen all the others
         place = turn % len(team)
         best_row, lowest = CHOSEN, inf
         for row in range(1, count + 1):
@@ -154,7 +158,8 @@ def _choose_pattern(problem: Problem, state: State, node: int, team: Array) -> i
     """
     patterns = patterns_of(problem, node)
     _, cheapest = _cheapest_pattern(problem, state, node, team)
-    drawn = below(state.rng, state.control.blink_period)  # which is usually beyond the last
+    # Each pattern is drawn with the chance `blink_rate`, so usually none is.
+    drawn = below(state.rng, state.control.blink_period)
     if drawn >= len(patterns):
         return cheapest
     fewer = days_lacking(state.plan, node, patterns[cheapest])
@@ -207,7 +212,8 @@ def _align_starts(problem: Problem, state: State, node: int) -> float:
             )
             if position:
                 offer.position = position
-                added += cost - offer.own_cost
+                added += cost - offer.position_cost
         band = narrowed(problem, band, starts_at(problem, state, offer, day, node))
+    # The *anchor* is when the customer is expected to be served, which guides later insertions.
     state.customers[node].anchor = (band[0] + band[1]) / 2
     return added

@@ -46,16 +46,17 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
     if state.neighbours.shape[1] == 0:
         return False
     other = choice(state.rng, state.neighbours[node])
-    first, first_day, end = _driver_and_days(problem, state, node)
+    first, start_day, end_day = _driver_and_days(problem, state, node)
     second = main_driver(plan, other)
-    if end - first_day < problem.days:
-        second = driver_on(plan, other, first_day)
+    is_one_day = end_day - start_day < problem.days
+    if is_one_day:
+        second = driver_on(plan, other, start_day)
     elif chooses(problem):
         second = driver_on(plan, other, random_day(problem, plan, other, state.rng))
     if first == second or UNPLACED in (first, second):
         return False
     for driver in (first, second):
-        _note_mean_times(problem, state, driver, first_day, end)
+        _note_mean_times(problem, state, driver, start_day, end_day)
     if customers[other].mean_time < customers[node].mean_time:
         node, other, first, second = other, node, second, first
     # `node` is now the earlier of the two. The 1e-9 puts the cut just after it, so it stays,
@@ -63,13 +64,14 @@ def exchange_tails(problem: Problem, state: State, node: int) -> bool:
     first_cut = customers[node].mean_time + 1e-9
     second_cut = customers[other].mean_time
     for giver, taker, cut in ((first, second, first_cut), (second, first, second_cut)):
-        for day in range(first_day, end):
+        for day in range(start_day, end_day):
             for stop in visits_of(current, giver, day):
                 in_tail = customers[stop.node].mean_time >= cut
+                # A customer whom the taker may not serve at all stays. `_transfer` tests the day.
                 if in_tail and may_serve(problem, taker, stop.node):
                     _transfer(problem, state, int(stop.node), day, taker)
     # Each driver's route is now its own remaining visits, followed by those that it has taken.
-    for day in range(first_day, end):
+    for day in range(start_day, end_day):
         for driver, giver in ((first, second), (second, first)):
             touch(state, driver, day)
             visits = 0
@@ -114,20 +116,23 @@ def _transfer(problem: Problem, state: State, node: int, day: int, taker: int) -
 
 
 @inline
-def _note_mean_times(problem: Problem, state: State, driver: int, first_day: int, end: int) -> None:
+def _note_mean_times(
+    problem: Problem, state: State, driver: int, start_day: int, end_day: int
+) -> None:
     """Work out, for each of the driver's customers, the mean time at which its service ends."""
     control = state.control
     current = state.current
     # A customer without the new stamp is met for the first time, so its sum starts at 0.
     control.stamp += 1
-    for day in range(first_day, end):
+    for day in range(start_day, end_day):
         for stop in visits_of(current, driver, day):
             customer = state.customers[stop.node]
             if customer.stamp != control.stamp:
                 customer.stamp = control.stamp
                 customer.mean_time = 0.0
-                if chooses(problem):  # the bundle's size is then the number of its visits here
-                    scope = BY_ONE_DRIVER if end - first_day > 1 else ONE_VISIT
+                # The current plan's bundles are not used otherwise, so one can count these visits.
+                if chooses(problem):
+                    scope = BY_ONE_DRIVER if end_day - start_day > 1 else ONE_VISIT
                     bundle_visits(problem, current, stop.node, day, scope)
             customer.mean_time += stop.prefix.departure / current.bundle_size[stop.node]
 
@@ -150,15 +155,15 @@ def swap_drivers(problem: Problem, state: State, node: int) -> bool:
     plan = state.plan
     # `current` is the plan before this iteration, so it keeps both weeks while `plan` is rewritten.
     current = state.current
-    first, first_day, end = _driver_and_days(problem, state, node)
+    first, start_day, end_day = _driver_and_days(problem, state, node)
     second = below(state.rng, plan.drivers)
     if first in (UNPLACED, second):
         return False
     are_alike = extra_limits_of(plan, first).kind_id == extra_limits_of(plan, second).kind_id
-    if are_alike and end - first_day == problem.days:
+    if are_alike and end_day - start_day == problem.days:
         return False
     for giver, taker in ((first, second), (second, first)):
-        for day in range(first_day, end):
+        for day in range(start_day, end_day):
             touch(state, taker, day)  # lists the route, so that the change can be undone
             visits = visits_of(current, giver, day)
             plan.summaries[taker, day].visits = len(visits)
