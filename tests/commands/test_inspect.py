@@ -96,7 +96,8 @@ def test_one_round_of_suggestions_gives_the_right_instance(command, home, name):
     assert (second.status, suggested(second.out)) == (0, [])
 
     _, *words = shlex.split(first.out.splitlines()[-1])
-    assert command("inspect", *words).out == second.out
+    pasted = command("inspect", *words).out
+    assert re.subn(" +Rules +flexible schedule\n", "", pasted) == (second.out, 1)
     quick = ["solver.iterations=5", "output.pictures=false", "reference.time_limit=0"]
     run = command(*words, *quick, "hydra.run.dir=out")
     assert run.status == 0, run.err
@@ -208,7 +209,29 @@ def test_it_lists_the_choices_of_days_and_counts_a_planners_time(command, home):
     assert {
         "G visits per week 2 frequency: visits a week",
         "Visits 4 to 5 in 5 days",
-        "Choice of days Mon + Thu / Mon + Fri / Tue + Fri, for P",
-        "Choice of days Mon + Wed + Fri / Tue + Thu, for Q",
-        "convrptw solver=lns time_cost=1 instance=file instance.path=a.csv instance.capacity=9",
+        "Choice of days Mon + Thu or Mon + Fri or Tue + Fri, for P",
+        "Choice of days Mon + Wed + Fri or Tue + Thu, for Q",
     } <= {" ".join(line.split()) for line in result.out.splitlines()}
+
+
+@pytest.mark.parametrize(
+    ("above", "given", "end"),
+    [
+        ("", [], " instance.schedule=flexible"),
+        ("schedule,flexible", [], ""),
+        ("", ["schedule=earliest"], " instance.schedule=earliest"),
+    ],
+)
+def test_the_suggested_run_lets_vans_leave_later(command, home, above, given, end):
+    rows = "id,x,y,window,Mon\ndepot,0,0,6:00-18:00\nP,3,4,11:00-12:00,1"
+    (home / "a.csv").write_text(f"capacity,9\n{above}\n\n{rows}")
+    run = command("inspect", "a.csv", *given).out.splitlines()[-1]
+    assert run == f"  convrptw solver=lns time_cost=1 instance=file instance.path=a.csv{end}"
+
+
+def test_a_faulty_number_of_visits_is_not_blamed_on_another_row(command, home):
+    rows = "id,x,y,qty,days,visits per week\ndepot,0,0\nA,3,4,1,,2\nB,6,8,1,Mon Thu,0"
+    (home / "a.csv").write_text(rows)
+    shown = command("inspect", "a.csv", "capacity=9").out
+    assert re.findall(r"row \d, column [\w ]+", shown) == ["row 4, column visits per week"]
+    assert suggested(shown) == []

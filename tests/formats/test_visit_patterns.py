@@ -8,6 +8,7 @@ import pytest
 import convrptw
 from convrptw.errors import InputError
 from convrptw.formats.json_files import write_instance
+from convrptw.formats.tables.instance.visit_patterns import described_choices
 from tests.formats.samples import as_workbook
 
 WEEK = "Mon,Tue,Wed,Thu,Fri"
@@ -45,6 +46,9 @@ def warnings(caplog):
         ("", "weekly", "Mon / Tue / Wed / Thu / Fri"),
         ("", 2, TWICE),
         ("-", "2x", TWICE),
+        ("Any", 2, TWICE),
+        ("", "daily", "Mon Tue Wed Thu Fri"),
+        ("Mon-Sat", "daily", "Mon Tue Wed Thu Fri Sat"),
         ("Mon-Fri", "Twice a week", TWICE),
         ("", "3 times per week", "Mon Wed Fri"),
         ("", 4, "Mon Tue Wed Fri / Mon Tue Thu Fri / Mon Wed Thu Fri"),
@@ -113,6 +117,7 @@ def test_each_layout_takes_a_choice(table, headings, row, expected):
         (f"{WEEK},visits per week", "6,6,6,6,8,2", TWICE, "amounts of A differ by day"),
         (f"{WEEK},Frequency", "4,,,6,,1", "Mon Thu", "a column 'visits per week'"),
         ("qty,days,Frequency", "6,Mon Thu,weekly", "Mon Thu", "'weekly' is no number of visits"),
+        ("qty,days,visits a week", "6,Mon-Wed,two", "Mon Tue Wed", "which makes 3 visits; write"),
         ("qty,days,Frequency", "6,Mon Thu,3", "Mon Thu", "not on 3 a week"),
         ("qty,days", "6,Mon Thu / Fri", "Mon Thu Fri", "write 'or' between choices"),
         ("qty,days", "6,Mon-Tue / Thu-Fri", "Mon Tue Thu Fri", "is taken for one list"),
@@ -149,11 +154,43 @@ def test_what_cannot_be_read_is_refused(table, headings, rows, message):
         table(headings, *rows)
 
 
+@pytest.mark.parametrize("possible", ["Mon-Fri", "", "any"])
+@pytest.mark.parametrize("count", ["two", "2-3", "three times a week", "2 visits a week, you pick"])
+def test_a_number_that_is_not_understood_is_the_only_fault(table, caplog, possible, count):
+    with pytest.raises(InputError) as refusal:
+        table("qty,days,visits per week", "6,,2", f'6,{possible},"{count}"')
+    assert str(refusal.value).splitlines()[0].split(", ", 1)[1] == (
+        "row 7, column visits per week: expected 1 to 7 visits a week, "
+        f"written like 2, 2x or 'twice a week', found '{count}'"
+    )
+    assert warnings(caplog) == []
+
+
+def test_daily_is_every_day_on_which_the_customer_is_open(table, caplog):
+    week = table("qty,days,visits a week,Wed hours", "6,,daily", "6,Mon-Sat", "6,,daily,closed")
+    assert [days(week), days(week, 3)] == ["Mon Tue Wed Thu Fri Sat", "Mon Tue Thu Fri Sat"]
+    assert warnings(caplog) == []
+
+
+@pytest.mark.parametrize("row", ["Tue Wed,1", ",2", "1 2 3,1", "2027-03-01;2027-03-02,1"])
+def test_a_printed_choice_reads_back_as_the_same(table, row):
+    week = table("qty,days,visits per week", f"6,{row}")
+    [choice] = described_choices(week)
+    assert days(table("qty,days", f"6,{choice.removesuffix(', for A')}")) == days(week)
+
+
+@pytest.mark.parametrize(("row", "is_spread"), [("Mon-Fri,2", True), ("Mon or Tue,", False)])
+def test_even_spacing_is_mentioned_only_for_a_number_of_visits(table, caplog, row, is_spread):
+    with caplog.at_level(logging.INFO):
+        table("qty,days,visits per week", f"6,{row}")
+    assert ("evenly spread" in caplog.text) == is_spread
+
+
 def test_a_table_without_days_becomes_a_working_week(table, caplog):
     with caplog.at_level(logging.INFO):
         week = table("demand,visits per week", "6,2", "4,", "5,0", "3,2")
     assert [days(week, node) for node in (1, 2, 3)] == [TWICE, WEEK.replace(",", " / "), ""]
-    assert "Mon + Thu / Mon + Fri / Tue + Fri, for A and D" in caplog.text
+    assert "Mon + Thu or Mon + Fri or Tue + Fri, for A and D" in caplog.text
 
 
 def test_the_rows_of_one_customer_combine(table):

@@ -96,7 +96,13 @@ def show_inspection(
     else:
         # A planner's times are real minutes, in which drivers are paid to wait. A benchmark's
         # published results count travel alone.
-        cost = " time_cost=1" if mended.instance and mended.instance.clock_times else ""
+        cost = ""
+        if mended.instance and mended.instance.clock_times:
+            cost = " time_cost=1"
+            # Under `earliest`, every van leaves when the depot opens, and then has to wait.
+            is_given = any(word.startswith("instance.schedule=") for word in settings)
+            if mended.instance.schedule != "flexible" and not is_given:
+                arguments += " instance.schedule=flexible"
         run = f"  convrptw solver=lns{cost} instance=file instance.path={arguments}"
         blocks.append(["To solve it:", run])
     # Texts of several lines are split, because a line break would be printed as an escape.

@@ -20,7 +20,14 @@ from convrptw.formats.suggestions import Suggestion
 from convrptw.formats.tables.cells.messages import Located
 from convrptw.formats.tables.cells.sheet import Cell, Cells
 from convrptw.formats.tables.cells.units import bare_name
-from convrptw.formats.tables.cells.words import by_word, squashed, squashed_text, text_of, unique
+from convrptw.formats.tables.cells.words import (
+    NOTHING,
+    by_word,
+    squashed,
+    squashed_text,
+    text_of,
+    unique,
+)
 
 DATE_ORDERS = ("dmy", "mdy")
 
@@ -38,6 +45,7 @@ _WEEKDAYS = by_word(
     }
 )
 SHORT_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+WORKING_DAYS = 5
 _WORDS_FOR_RANGES = by_word(
     {
         "Mon-Sun": "daily everyday taglich diario touslesjours",
@@ -177,6 +185,10 @@ def _are_separate_ranges(text: str) -> bool:
     return (
         are_ranges and sum(len(_named_weekdays(p)) for p in parts) == len(_named_weekdays(text)) > 0
     )
+
+
+def leaves_day_open(cell: Cell) -> bool:
+    return cell in NOTHING or squashed_text(cell) in ("any", "anyday")
 
 
 def says_daily(cell: Cell) -> bool:

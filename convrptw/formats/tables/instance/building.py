@@ -57,7 +57,7 @@ from convrptw.formats.tables.instance.settings import (
     read_limits,
 )
 from convrptw.formats.tables.instance.timing import TablesTiming, read_timing
-from convrptw.formats.tables.instance.visit_patterns import choose_days, described_choices
+from convrptw.formats.tables.instance.visit_patterns import described_choices, patterns_by_customer
 from convrptw.formats.tables.meanings.headings import TIME_KEYS
 from convrptw.formats.tables.meanings.layout import Layout
 from convrptw.formats.tables.meanings.settings import find_settings
@@ -190,7 +190,7 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
     roster = roster or implied_roster(customers, max_vehicles)
     timing = read_timing(customers, orders, roster, options)
     has_clock_times = timing.windows.has_clock_times
-    patterns = choose_days(orders)
+    patterns = patterns_by_customer(orders)
     allowed = read_allowed(customers, roster)
     limits = read_limits(settings, has_clock_times, context)
     travel = read_travel(layout.trips, sites, customers.directory, has_clock_times, context)
@@ -235,8 +235,10 @@ def _read_instance(files: InstanceFiles, roles: _Roles, layout: Layout) -> Insta
     )
     # This must precede `narrowed`, which turns a single pattern into fixed days.
     if choices := described_choices(instance):
-        heading = "the plan chooses among these days; a number of visits is spaced most evenly:"
-        orders.table.sheet.remark("\n    ".join([heading, *choices]))
+        lines = ["the plan chooses among these days:", *choices]
+        if any(1 < (row.frequency or 0) < len(row.days) for row in orders.rows):
+            lines.append("For a number of visits, only the most evenly spread days are offered.")
+        orders.table.sheet.remark("\n    ".join(lines))
     instance = narrowed(instance)
     if not context.problems:
         layout.is_complete = True

@@ -23,7 +23,7 @@ from convrptw.formats.tables.instance.orders import Orders
 from convrptw.formats.tables.instance.orders_by_column import has_ticks, read_by_column
 from convrptw.formats.tables.instance.orders_by_row import read_by_row
 from convrptw.formats.tables.instance.visit_patterns import (
-    question_frequencies,
+    check_unread_frequencies,
     read_alternatives,
     read_frequencies,
 )
@@ -93,7 +93,7 @@ def _read_table(table: InputTable, customers: Customers, capacities: CapacityLab
     orders.finish()
 
     if may_choose:
-        question_frequencies(orders, has_amounts_by_day)
+        check_unread_frequencies(orders, has_amounts_by_day)
     # Node 0 is the depot. Only the first of its orders is reported.
     for day in np.flatnonzero(orders.visits[0])[:1]:
         when = f", as on {orders.day_names[day]}" if orders.day_names else ""

@@ -22,9 +22,11 @@ from convrptw.formats.problems import warn_of_first
 from convrptw.formats.suggestions import naming_column, plain_spelling
 from convrptw.formats.tables.cells.days import (
     SHORT_WEEKDAYS,
+    WORKING_DAYS,
     WrittenDay,
     alternative_days,
     day_readings,
+    leaves_day_open,
     listed_days,
     mentions_weekday,
     possible_days,
@@ -35,7 +37,6 @@ from convrptw.formats.tables.cells.days import (
 from convrptw.formats.tables.cells.sheet import Cell, Cells
 from convrptw.formats.tables.cells.words import (
     NO_AMOUNT,
-    NOTHING,
     excerpt,
     quote,
     quoted,
@@ -45,7 +46,6 @@ from convrptw.formats.tables.cells.words import (
 from convrptw.formats.tables.instance.orders import OrderRow, Orders, read_amounts
 from convrptw.formats.tables.meanings.table_parts import Column
 
-_WORKING_DAYS = 5
 _ANY_DAY = " "  # stands for the cell of a row that may have any day; real cells are stripped
 
 
@@ -64,10 +64,10 @@ def read_by_row(orders: Orders) -> None:
         # the depot's row then belongs to its opening hours, and is not a day of orders.
         has_day = cell != "" and (row.node or not table.has_dated_windows)
         has_amount = {column.take(row.row) for column in quantities}.difference(NO_AMOUNT)
-        if row.frequency is not None and cell in NOTHING:
+        if row.frequency is not None and leaves_day_open(cell):
             if row.frequency and (has_amount or not quantities):
                 day_cells[row] = _ANY_DAY
-                week = max(week, _WORKING_DAYS, row.frequency)
+                week = max(week, WORKING_DAYS, row.frequency)
         elif has_amount or has_day:
             day_cells[row] = cell
     cells = [cell for cell in unique(day_cells.values()) if cell != _ANY_DAY]

@@ -85,7 +85,7 @@ def _find_overrides(customers: Customers, orders: Orders) -> list[RowOnDays]:
         for row in _possible_overrides(table, customers, orders):
             cells = row.take_all(row.columns or {})
             if any(squashed_text(cell) in CLOSED for cell in cells):
-                # `choose_days` avoids these days, and reports any order that remains on one.
+                # `patterns_by_customer` avoids these days, and reports any order left on one.
                 orders.closed |= {(row.node, day): row for day in row.days}
             elif any(cell not in NOTHING for cell in cells):
                 found.append(row)

@@ -4,8 +4,8 @@ A row of orders offers a choice in two ways. It may list *alternatives*, as in "
 Or its *frequency*, the number of visits a week, may be below the number of its days. Those are then
 the days that are possible, and its patterns are the ones that space the visits most evenly.
 
-The readers of the orders first order a row's amount on each of its possible days. `choose_days`
-then makes the patterns, and `assembling.narrowed` drops the days that none of them has.
+The readers of the orders first order a row's amount on each of its possible days. Then
+`patterns_by_customer` lists the patterns, and `assembling.narrowed` drops the days that none has.
 
 To *take* a cell records that its value is used. `report` records a problem, for which the file is
 refused once all have been gathered.
@@ -21,13 +21,18 @@ import numpy as np
 from convrptw.formats.limits import require_within
 from convrptw.formats.problems import warn_of_first
 from convrptw.formats.suggestions import ignoring
-from convrptw.formats.tables.cells.days import alternative_days
+from convrptw.formats.tables.cells.days import (
+    WORKING_DAYS,
+    alternative_days,
+    leaves_day_open,
+    says_daily,
+)
 from convrptw.formats.tables.cells.words import (
+    NO_AMOUNT,
     NOTHING,
     lower_text,
     quote,
     squashed,
-    text_of,
     unique,
 )
 from convrptw.formats.tables.instance.orders import OrderRow, Orders
@@ -35,7 +40,7 @@ from convrptw.formats.tables.meanings.headings import FREQUENCY, POSSIBLE_DAYS, 
 from convrptw.formats.tables.meanings.table_parts import Column
 from convrptw.formats.tables.meanings.topics import HOW_OFTEN, topic_of
 from convrptw.model.instance import Instance, Patterns
-from convrptw.model.labels import listed
+from convrptw.model.labels import count_label, listed
 
 _MOST_PATTERNS = 1_000  # of one customer; the choices of its rows multiply
 _AT_MOST_ONCE = ("", "0", "1")
@@ -47,8 +52,10 @@ _COUNT = re.compile(
 )
 _COUNT_WORDS = {"once": 1, "twice": 2}
 # These count only in a row without days. Beside "Mon Thu", "weekly" means both days of every week,
-# and a 0 is more likely a blank than a wish to drop those orders.
-_COUNTS_WITHOUT_DAYS = {"0": 0, "weekly": 1, "daily": 5}
+# and a 0 contradicts the days. `check_unread_frequencies` deals with both.
+_COUNTS_WITHOUT_DAYS = {"0": 0, "weekly": 1}
+_FORMS = "like 2, 2x or 'twice a week'"
+_EXPECTED = f"expected 1 to 7 visits a week, written {_FORMS}"
 
 
 def read_frequencies(orders: Orders, has_amounts_by_day: bool) -> None:
@@ -75,7 +82,7 @@ def read_frequencies(orders: Orders, has_amounts_by_day: bool) -> None:
     is_once_by_default = are_possible_days or (table.cells_for("frequency") and not has_days)
     for row in orders.rows:
         text = lower_text(row.cell("frequency"))
-        lists_days = table.day_columns or row.cell("day") not in NOTHING
+        lists_days = table.day_columns or not leaves_day_open(row.cell("day"))
         if not row.node:
             pass  # the depot's cell is only taken
         elif text in NOTHING:
@@ -84,22 +91,34 @@ def read_frequencies(orders: Orders, has_amounts_by_day: bool) -> None:
             row.frequency = _COUNTS_WITHOUT_DAYS[text]
         elif match := _COUNT.fullmatch(text):
             row.frequency = _COUNT_WORDS.get(match[1]) or int(match[1])
+        elif says_daily(text):
+            # That many days are planned at least. `_choices_of_row` gives it any others as well.
+            row.frequency = WORKING_DAYS
+        elif not lists_days and any(c.cell(row.row) not in NO_AMOUNT for c in orders.load_columns):
+            cell = columns[0].at(row.row)
+            cell.report(f"{_EXPECTED}, found {quote(cell.value)}")
+            row.frequency = 0  # so that its blank days are not blamed too
         else:
-            continue  # `question_frequencies` deals with the cells that are not taken
+            continue  # `check_unread_frequencies` deals with the cells that are not taken
         row.take("frequency")
 
 
-def question_frequencies(orders: Orders, has_amounts_by_day: bool) -> None:
-    """Refuse a frequency that was not understood, if it seems to leave days to be chosen.
+def check_unread_frequencies(orders: Orders, has_amounts_by_day: bool) -> None:
+    """Refuse, or warn of, each number of visits that `read_frequencies` did not take.
 
-    It does so if the table has no days, or if its figure is below the number of its row's days.
+    It is refused if it seems to leave days to be chosen: if the table has no days, or if its figure
+    is below the number of its row's days. Once one row does that under a heading like "visits per
+    week", the days are evidently only the possible ones, so it is refused beside any list of days.
+    Other tables may have the column as a mere note on their fixed days, and get a warning.
     """
     table = orders.table
 
-    def leaves_a_choice(text: str, row: OrderRow) -> bool:
+    def leaves_a_choice(column: Column, row: OrderRow) -> bool:
+        text = column.text(row.row)
         if not (table.has("day") or table.day_columns):
             return text not in _AT_MOST_ONCE
         count = re.match(r"[0-9]{1,3}", text)
+        # A 0 counts as 1 here, so that it is refused only beside several days.
         is_below = count and max(int(count[0]), 1) < len(row.days)
         return bool(is_below and not has_amounts_by_day)
 
@@ -109,21 +128,26 @@ def question_frequencies(orders: Orders, has_amounts_by_day: bool) -> None:
         is_read = column in table.first_for("frequency")
         if not (is_read or (topic_of(heading) is HOW_OFTEN and not column.is_used)):
             continue
+        is_strict = re.fullmatch(VISITS_A_WEEK, squashed(heading)) and any(
+            leaves_a_choice(column, row) for row in orders.rows
+        )
+        advice = [ignoring(heading, f"it is not understood, so this plans WITHOUT {heading!r}")]
+        if is_read and any(row.frequency for row in orders.rows):
+            advice = []  # other rows need the column, and would be blamed without it
         for row in orders.rows:
             if not table.used_cells.is_left(row.row, column.index):
                 continue
             cell = column.at(row.row)
-            if leaves_a_choice(text_of(cell.value), row):
-                cell.report(
-                    "expected 1 to 7 visits a week, under a heading like 'visits per week', "
-                    f"found {quote(cell.value)}",
-                    ignoring(heading, f"it is not understood, so this plans WITHOUT {heading!r}"),
-                )
+            if leaves_a_choice(column, row) or (is_strict and len(row.days) > 1):
+                where = "" if is_read else ", under a heading like 'visits per week'"
+                cell.report(f"{_EXPECTED}{where}, found {quote(cell.take())}", *advice)
                 if not is_read:
                     break  # the heading is at fault, so one row is enough
             elif is_read:
                 doubts.append(
-                    f"{cell}: {quote(cell.take())} is no number of visits, and is not used"
+                    f"{cell}: {quote(cell.take())} is no number of visits, so {row.id} is visited "
+                    f"on every day of this row, which makes {count_label(len(row.days), 'visit')}; "
+                    f"write a number {_FORMS}"
                 )
     warn_of_first(doubts)
 
@@ -138,46 +162,51 @@ def read_alternatives(orders: Orders, column: Column) -> None:
             row.alternatives = alternatives
 
 
-def choose_days(orders: Orders) -> tuple[Patterns, ...]:
-    """Return each customer's patterns. It has none if it is visited on all of its rows' days."""
+def patterns_by_customer(orders: Orders) -> tuple[Patterns, ...]:
+    """Return each customer's patterns. It has none if it is visited on all of its rows' days.
+
+    This also reports an order on a closed day, unless the customer's patterns all avoid that day.
+    """
     horizon = orders.horizon
-    visits = orders.visits
+    may_be_visited = orders.visits  # by node and day; a new array, so the orders do not change
     rows_by_node = defaultdict(list)
     for row in orders.rows:
         rows_by_node[row.node].append(row)
-    patterns: list[Patterns] = [()] * len(visits)
-    other_counts = []
-    other_amounts = []
+    patterns: list[Patterns] = [()] * len(may_be_visited)
+    count_warnings = []
+    amount_warnings = []
     for node in unique(row.node for row in orders.rows if row.frequency or row.alternatives):
         rows = rows_by_node[node]
         first = rows[0]
         choices = [_choices_of_row(row, orders) for row in rows]
         require_within(str(first), prod(map(len, choices)), _MOST_PATTERNS, "choices of days")
-        own = sorted({tuple(sorted(set(chain(*parts)))) for parts in product(*choices)})
-        counts = {len({horizon.weekdays[day] for day in pattern}) for pattern in own}
-        if first.cell("frequency") and first.frequency not in (None, *counts):
-            other_counts.append(
+        # A pattern joins one choice from each of the customer's rows.
+        offered = sorted({tuple(sorted(set(chain(*parts)))) for parts in product(*choices)})
+        counts = {len({horizon.weekdays[day] for day in pattern}) for pattern in offered}
+        written = first.cell("frequency")
+        if written and not says_daily(written) and first.frequency not in (None, *counts):
+            count_warnings.append(
                 f"{first}: {first.id} is visited on the days that are given for it, "
                 f"and not on {first.frequency} a week"
             )
         possible = [day for row in rows for day in row.days]
-        if all(len(pattern) == len(set(possible)) for pattern in own):
+        if all(len(pattern) == len(set(possible)) for pattern in offered):
             continue
         if len(set(possible)) < len(possible):
             first.report(f"{first.id} has a choice of days, so two of its rows cannot share a day")
         if len(rows) == 1 and np.ptp(orders.demand[node, possible], axis=0).any():
-            other_amounts.append(
+            amount_warnings.append(
                 f"{first}: the amounts of {first.id} differ by day; each is delivered only if its "
                 "day is chosen"
             )
-        patterns[node] = tuple(own)
-        visits[node] = np.isin(range(len(horizon.names)), list(chain(*own)))
+        patterns[node] = tuple(offered)
+        may_be_visited[node] = np.isin(range(len(horizon.names)), list(chain(*offered)))
     for (node, day), hours in orders.closed.items():
-        if visits[node, day]:
+        if may_be_visited[node, day]:
             hours.report(f"{hours.id} is closed on {horizon.names[day]}, but has an order")
     if not orders.table.context.problems:  # faulty amounts and days would raise both doubts
-        warn_of_first(other_counts)
-        warn_of_first(other_amounts)
+        warn_of_first(count_warnings)
+        warn_of_first(amount_warnings)
     return tuple(patterns[1:])
 
 
@@ -199,8 +228,10 @@ def _choices_of_row(row: OrderRow, orders: Orders) -> list[list[int]]:
                     choices.append(list(chain(*found)))
             if days and not choices:
                 row.report("each of its alternatives has a day that is closed or has no amount")
-    elif row.frequency:
-        for weekdays in _evenly_spaced({horizon.weekdays[day] for day in days}, row.frequency):
+    elif row.frequency and days:
+        possible = {horizon.weekdays[day] for day in days}
+        count = len(possible) if says_daily(row.cell("frequency")) else row.frequency
+        for weekdays in _evenly_spaced(possible, count):
             choices.append([day for day in days if horizon.weekdays[day] in weekdays])
     return choices or [row.days]
 
@@ -219,10 +250,13 @@ def _evenly_spaced(weekdays: set[int], count: int) -> list[tuple[int, ...]]:
 
 
 def described_choices(instance: Instance) -> list[str]:
-    """Word each different choice with its customers, as in "Mon + Thu / Tue + Fri, for A and B"."""
+    """Word each different choice with its customers, as in "Mon + Thu or Tue + Fri, for A and B".
+
+    A choice may be copied into a table's days, where "Tue / Wed" would mean both days.
+    """
     names = instance.day_names or [f"day {day + 1}" for day in range(instance.days)]
     ids_by_choice = defaultdict(list)
     for node, patterns in instance.day_choices.items():
-        choice = " / ".join(" + ".join(compress(names, days)) for days in patterns)
+        choice = " or ".join(" + ".join(compress(names, days)) for days in patterns)
         ids_by_choice[choice].append(instance.ids[node - 1])
     return [f"{choice}, for {listed(ids)}" for choice, ids in ids_by_choice.items()]
