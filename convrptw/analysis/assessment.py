@@ -70,8 +70,8 @@ class BaselineComparison:
     @property
     def deciding(self) -> Difference | None:
         """The first clear difference that the objective does not contradict."""
-        valid = (test for test in self.tests if self._is_clear(test) and not self.contradicts(test))
-        return next(valid, None)
+        clear = (test for test in self.tests if test.is_convincing(self.confidence))
+        return next((test for test in clear if not self.contradicts(test)), None)
 
     @property
     def leading(self) -> Difference | None:
@@ -91,15 +91,6 @@ class BaselineComparison:
     def effect(self, test: Difference) -> Estimate:
         """Return a difference as people are shown it, which for speed is as a ratio."""
         return self.speed if test.measure == SPEED else test
-
-    def _is_clear(self, test: Difference) -> bool:
-        # `isclose` compares the two ends of the interval.
-        if test.measure == "nv" and math.isclose(*test.interval or (0, 0)):
-            # Fleets are whole numbers, so a few instances can all differ alike by chance. That
-            # leaves an interval without width, and the sign test decides instead.
-            # This is the chance that so many independent clusters of instances all agree in sign.
-            return 2 * 0.5**test.clusters <= 1 - self.confidence
-        return test.is_clear
 
 
 @dataclass(frozen=True)

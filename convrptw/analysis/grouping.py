@@ -58,10 +58,15 @@ class Group:
     omitted_keys: Keys = ()  # those that the label leaves out
 
     @property
+    def shown_settings(self) -> ValuesByKey:
+        """The settings with infinity spelled as users type it, rather than as the store does."""
+        return {key: "inf" if text == "Infinity" else text for key, text in self.settings.items()}
+
+    @property
     def label(self) -> str:
         """The group's name in tables and charts, such as `solver=ts ts.gamma=20`."""
         shown = (key for key in self.settings if key not in self.omitted_keys)
-        return " ".join(f"{key}={self.settings[key]}" for key in shown) or "all runs"
+        return " ".join(f"{key}={self.shown_settings[key]}" for key in shown) or "all runs"
 
     @property
     def finished(self) -> Runs:

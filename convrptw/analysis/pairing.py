@@ -9,6 +9,7 @@ A *draw* is an instance that was made from a benchmark instance by drawing its o
 data.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
@@ -84,6 +85,16 @@ class Difference(Estimate):
         low, high = self.interval or (0, 0)
         return self.clusters >= FEWEST_CLUSTERS and (low > TIE or high < -TIE)
 
+    def is_convincing(self, confidence: float = CONFIDENCE) -> bool:
+        """Tell whether a finding may claim this difference. Its interval has this confidence."""
+        # `isclose` compares the two ends of the interval.
+        if self.measure == "nv" and self.mean and math.isclose(*self.interval or (0, 0)):
+            # Fleets are whole numbers, so a few instances can all differ alike by chance. That
+            # leaves an interval without width, and the sign test decides instead.
+            # This is the chance that so many independent clusters of instances all agree in sign.
+            return 2 * 0.5**self.clusters <= 1 - confidence
+        return self.is_clear
+
 
 def paired_runs(baseline: Runs, other: Runs) -> list[Pair]:
     """Pair the finished runs on each instance that both settings have.
@@ -101,6 +112,12 @@ def paired_runs(baseline: Runs, other: Runs) -> list[Pair]:
         Pair(number, runs[0].family if has_families else number, runs, other_runs)
         for number, (runs, other_runs) in enumerate(shared)
     ]
+
+
+def share_all_instances(first: Runs, second: Runs) -> bool:
+    """Tell whether every finished run of the two settings belongs to a pair."""
+    paired = sum(len(pair.baseline) + len(pair.other) for pair in paired_runs(first, second))
+    return paired == len(only_finished([*first, *second]))
 
 
 def paired_differences(

@@ -9,6 +9,7 @@ A *group* holds the runs of one setting, and `nv` is the number of vehicles.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from operator import attrgetter, methodcaller
 from typing import Any, NamedTuple
 
 from convrptw.analysis.grouping import Group, Groups
@@ -19,7 +20,7 @@ from convrptw.analysis.pairing import (
     Difference,
     paired_differences,
 )
-from convrptw.analysis.records import Keys, grouped
+from convrptw.analysis.records import LIMIT_KEYS, Keys, grouped
 from convrptw.model.gap import TIME_COSTS
 
 # These are the measures in which costs on time are compared, each with the name of its total.
@@ -58,6 +59,21 @@ def against_first(
         for group in series:
             if changes := paired_differences(series[0].runs, group.runs, measures):
                 yield TradeOff(label, group, series[0], changes)
+
+
+def limit_series(groups: Groups) -> tuple[str, list[list[TradeOff]]]:
+    """Return the key of the first limit in which paired groups differ, and its series.
+
+    Each series begins with its loosest limit. The changes are in vehicles and in travel.
+    """
+    for key in LIMIT_KEYS:
+        limit = methodcaller("limit", key)
+        found = against_first(groups, [key], limit, ["nv", TRAVEL_PERCENT], reverse=True)
+        # Plans without any travel have no percentage of it.
+        measured = grouped((one for one in found if len(one.changes) == 2), attrgetter("series"))
+        if series := [costs for costs in measured.values() if len(costs) > 1]:
+            return key, series
+    return "", []
 
 
 def trade_offs(groups: Groups) -> list[TradeOff]:

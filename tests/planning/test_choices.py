@@ -53,11 +53,26 @@ def test_the_list_of_changes_tells_other_days_from_other_orders():
         ("dropped day", "2", "Tue"),
     ]
     assert change_summary(instance, changes) == {
-        "Driver changes": "1 customer: 2 (1 to 2)",
+        "Driver changes": "1 customer: 2 (1 to 2 on Mon)",
         "Day changes": "2 customers: 1 (now Wed, not Mon) and 2 (now Mon, not Tue)",
         "Order changes": "none",
         "Time changes": "none",
     }
+
+
+def test_a_change_of_driver_names_its_days_unless_the_one_driver_hands_over_the_week():
+    instance = alike(2, days=3, max_drivers=(1, 2), day_names=("Mon", "Tue", "Wed"))
+
+    def text(*weeks, consistent=True):
+        plan = replace(plan_of(*weeks), consistent=consistent)
+        changes = list_changes(instance, plan_of("12 12 12"), plan)
+        return change_summary(instance, changes)["Driver changes"]
+
+    assert text("12 12 1", "- - 2") == "1 customer: 2 (1 to 2 on Wed)"
+    assert text("2 2 2", "1 1 1") == "1 customer: 1 (1 to 2)"
+    assert text("2 12 2", "1 - -", "- - 1", consistent=False) == (
+        "1 customer: 1 (1 to 2 on Mon, 1 to 3 on Wed)"
+    )
 
 
 def test_a_week_goes_to_the_driver_who_made_most_of_its_visits():
@@ -72,8 +87,8 @@ def test_frozen_days_leave_the_patterns_that_agree_with_the_start():
     instance = alike(2, days=3, patterns=(((0, 1), (0, 2), (1, 2)), ANY_DAY))
     frozen = with_frozen_windows(instance, plan_of("1 1 2"), [0])
     assert frozen.patterns == (((0, 1), (0, 2)), ((1,), (2,)))
-    message = "customer 2: is visited on none of them, but its choices of days are day 1, day 2 and"
-    with pytest.raises(InputError, match=message):
+    message = "customer 2: is visited on no frozen day, but its choices of days are day 1, day 2"
+    with pytest.raises(InputError, match=f"(?s){message}.*For this week.*days that remain"):
         solve(instance, "lns", start=plan_of("1 1 -"), frozen_days=3)
 
 

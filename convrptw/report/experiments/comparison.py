@@ -13,7 +13,7 @@ from convrptw.analysis.grouping import (
 )
 from convrptw.analysis.records import Keys, Runs
 from convrptw.analysis.speed import PENALTY
-from convrptw.report.experiments.finding import finding, reference_note
+from convrptw.report.experiments.finding import finding, own_reference_note, reference_note
 from convrptw.report.experiments.limit_costs import limit_costs
 from convrptw.report.experiments.page import Report, origin_note
 from convrptw.report.experiments.ranking_sections import (
@@ -49,7 +49,7 @@ def comparison_report(
     groups = by_setting(runs, by)
     if baseline:
         groups = with_baseline_first(groups, baseline)
-    facts = [reference_note(runs), origin_note(runs)]
+    facts = [reference_note(runs), own_reference_note(groups), origin_note(runs)]
     # The user's keys may leave out some that were varied. Keys that a solver ignored do not count.
     if by and (mixed := varied_keys(without_unused(runs), by)):
         facts.append(f"Groups mix runs that differ in {', '.join(mixed)}.")

@@ -135,6 +135,7 @@ def trend_chart(
     to_scale: bool = False,
     falling: bool = False,
     paper_range: Sequence[float] = (),
+    infinite: str = "none",
 ) -> Chart:
     """Draw effects with their intervals along a factor, which `axis` names.
 
@@ -146,7 +147,7 @@ def trend_chart(
     headings = points[0].effects
     chart = Chart(title, remark, legend=series, ncols=len(headings))
     levels = sorted({point.level for point in points}, reverse=falling)
-    labels = list(map(level_text, levels))
+    labels = [level_text(level, infinite) for level in levels]
     ticks = levels if to_scale else range(len(levels))
     # The series are shifted sideways by this much, so that their intervals do not hide each other.
     apart = 0.008 * len(headings) * (ticks[-1] - ticks[0])

@@ -10,6 +10,7 @@ difference is that one, or else the most important that is no tie. A *miss* is a
 reached its reference. `nv` is the number of vehicles, and `tt` the travel time.
 """
 
+import math
 from collections import Counter
 
 from convrptw.analysis.assessment import AHEAD, BEHIND, UNCLEAR, Assessment, BaselineComparison
@@ -24,6 +25,7 @@ from convrptw.analysis.pairing import (
 )
 from convrptw.analysis.records import (
     EXTRA_ROUTE_COST,
+    RULE_KEYS,
     Runs,
     by_instance,
     counts_time,
@@ -32,7 +34,7 @@ from convrptw.analysis.records import (
 )
 from convrptw.analysis.settling import count_at_reference, problem_of, reference_of
 from convrptw.analysis.speed import SPEED, Speedup
-from convrptw.analysis.trade_offs import TOTAL_NAMES, TradeOff
+from convrptw.analysis.trade_offs import TOTAL_NAMES, TradeOff, limit_series
 from convrptw.model.gap import SOURCES
 from convrptw.model.labels import count_label, listed
 
@@ -63,6 +65,47 @@ def finding(assessment: Assessment) -> str:
     if assessment.comparisons:
         sentences.append(_verdicts_text(assessment))
     return " ".join(sentences) or _description(assessment.groups)
+
+
+def limit_finding(groups: Groups) -> str:
+    """Say what a varied limit costs, at the middle value of each series and at its tightest.
+
+    The text is empty unless the groups differ in nothing but rules, since the finding is otherwise
+    about which setting wins.
+    """
+    key, series = limit_series(groups)
+    if any(one.group.settings.keys() - RULE_KEYS.keys() for costs in series for one in costs):
+        return ""
+    sentences = []
+    are_too_few = False
+    for loosest, *tighter in series:
+        name = RULE_KEYS[key].name
+        limit = loosest.group.limit(key)
+        against = f"{name}={limit:.10g}"
+        if math.isinf(limit) and loosest.group.shown_settings.get(key) != "inf":
+            against = "no limit"
+        setting = f" with {loosest.series}" if len(series) > 1 else ""
+        middle = tighter[(len(tighter) - 1) // 2]
+        # The dictionary drops the repeat where the middle limit is also the tightest.
+        quoted = {cost.group.limit(key): cost.changes for cost in (middle, tighter[-1])}
+        claims = []
+        for limit, (vehicles, travel) in quoted.items():
+            effects = " and ".join(map(_limit_effect, (vehicles, travel)))
+            claims.append(f"{name}={limit:.10g} {effects} on {_scope(travel)}")
+            are_too_few |= travel.clusters < FEWEST_CLUSTERS
+        sentences.append(f"Against {against}{setting}, {'; '.join(claims)}.")
+    if are_too_few:
+        sentences.append("A clear difference needs more instances.")
+    return " ".join(sentences)
+
+
+def _limit_effect(change: Difference) -> str:
+    """Claim a cost in vehicles or in travel only if its interval supports that."""
+    total, digits, unit = ("vehicles", 2, "") if change.measure == "nv" else ("travel", 1, "%")
+    mean, *ends = (f"{value or 0:z.{digits}f}" for value in change.cells)
+    if change.is_convincing():
+        return f"adds {mean}{unit} {total} (95% interval {' to '.join(ends)})"
+    return f"shows no clear difference in {total} (mean {change.mean:+z.{digits}f}{unit})"
 
 
 def _trade_off_text(trade_off: TradeOff) -> str:
@@ -123,6 +166,25 @@ def reference_note(runs: Runs) -> str:
         if having(runs, "reference.stop", "true"):
             note += " As a target to stop at, it favours the setting that found it."
     return note
+
+
+def own_reference_note(groups: Groups) -> str:
+    """Name the settings that are their own reference on a problem that no other one has solved."""
+    solvers = Counter(problem for one in groups for problem in set(map(problem_of, one.finished)))
+    labels = [
+        group.label
+        for group in groups
+        if any(
+            solvers[problem_of(run)] == 1 and count_at_reference([run])
+            for run in having(group.finished, "reference_source", "run")
+        )
+    ]
+    if not labels:
+        return ""
+    return (
+        f"For {listed(labels, 3)}, some or all references are just the setting's own best run. "
+        "A gap of 0 or a run at the reference then says nothing about how good a plan is."
+    )
 
 
 def misses_note(speed: Speedup, other: str, baseline: str) -> str:

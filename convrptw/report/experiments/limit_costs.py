@@ -9,60 +9,31 @@ over the *pairs*, which are their runs on the same orders. `nv` is the number of
 """
 
 from itertools import chain
-from operator import attrgetter, methodcaller
 
 from convrptw.analysis.grouping import Groups
-from convrptw.analysis.pairing import TRAVEL_PERCENT
-from convrptw.analysis.records import DRIVER_LIMIT, LIMIT_KEYS, RULE_KEYS, grouped, mean_of
-from convrptw.analysis.trade_offs import TradeOff, against_first
-from convrptw.model.labels import count_label
+from convrptw.analysis.records import DRIVER_LIMIT, RULE_KEYS, mean_of
+from convrptw.analysis.trade_offs import TradeOff, limit_series
 from convrptw.report.experiments.comparison_charts import TrendPoint, level_text, trend_chart
+from convrptw.report.experiments.finding import limit_finding
 from convrptw.report.experiments.page import Section
 from convrptw.report.tables import ReportTable
 
 # These show what a tighter limit improves.
 _KPIS = ("arrival_spread_mean", "week_mean")
 _KPIS_OF_DRIVER_LIMIT = ("drivers_per_customer", *_KPIS)
-_MEASURES = {"nv": "Extra vehicles per instance", TRAVEL_PERCENT: "Extra travel time in percent"}
+_TITLES = ("Extra vehicles per instance", "Extra travel time in percent")
 
 
 def limit_costs(groups: Groups) -> tuple[Section | None, str]:
-    """Return the section and the finding on the first limit in which paired groups differ.
-
-    The finding is empty unless the groups differ in nothing but rules, since the report is
-    otherwise about which setting wins.
-    """
-    for key in LIMIT_KEYS:
-        found = against_first(groups, [key], methodcaller("limit", key), _MEASURES, reverse=True)
-        # Plans without any travel have no percentage of it.
-        measured = grouped((one for one in found if len(one.changes) == 2), attrgetter("series"))
-        if series := [costs for costs in measured.values() if len(costs) > 1]:
-            costs = list(chain(*series))
-            only_rules = all(one.group.settings.keys() <= RULE_KEYS.keys() for one in costs)
-            sentences = (_sentence(key, own, len(series) > 1) for own in series if only_rules)
-            return _section(key, costs), " ".join(sentences)
-    return None, ""
-
-
-def _sentence(key: str, costs: list[TradeOff], is_one_of_several: bool) -> str:
-    """State the cost at the middle limit of a series, and at its tightest."""
-    loosest, *tighter = costs
-    middle = tighter[(len(tighter) - 1) // 2]
-    # The dictionary drops the repeat where the middle limit is also the tightest.
-    quoted = {cost.group.limit(key): cost.changes for cost in (middle, tighter[-1])}
-    claims = (
-        f"{RULE_KEYS[key].name}={level_text(limit)} adds {vehicles.mean:.2f} vehicles and "
-        f"{travel.mean:.1f}% travel (mean of {count_label(travel.instances, 'instance')})"
-        for limit, (vehicles, travel) in quoted.items()
-    )
-    setting = f" with {loosest.series}" if is_one_of_several else ""
-    against = level_text(loosest.group.limit(key), infinite="no limit")
-    return f"Against {against}{setting}, {'; '.join(claims)}."
+    """Return the section and the finding on the first limit in which paired groups differ."""
+    key, series = limit_series(groups)
+    return _section(key, list(chain(*series))) if series else None, limit_finding(groups)
 
 
 def _section(key: str, costs: list[TradeOff]) -> Section:
     name = RULE_KEYS[key].name
     kpis = _KPIS_OF_DRIVER_LIMIT if key == DRIVER_LIMIT else _KPIS
+    infinite = "inf" if costs[0].group.shown_settings.get(key) == "inf" else "none"  # as typed
     table = ReportTable(
         key="limits",
         title=f"Cost by {name}",
@@ -84,7 +55,7 @@ def _section(key: str, costs: list[TradeOff]) -> Section:
         rows=[
             [
                 label,
-                level_text(group.limit(key)),
+                level_text(group.limit(key), infinite),
                 travel.pairs,
                 vehicles.other,  # this group's own mean
                 *vehicles.cells,  # the mean difference and the two ends of its interval
@@ -95,14 +66,14 @@ def _section(key: str, costs: list[TradeOff]) -> Section:
         ],
     )
     charts = []
-    for place, title in enumerate(_MEASURES.values()):
+    for place, title in enumerate(_TITLES):
         # The chart has one panel, whose own title is empty.
         points = [
             TrendPoint(cost.series, cost.group.limit(key), {"": cost.changes[place]})
             for cost in costs
         ]
         remark = "Means, with their 95% intervals."
-        charts.append(trend_chart(title, remark, name, points, falling=True))
+        charts.append(trend_chart(title, remark, name, points, falling=True, infinite=infinite))
     return Section(
         title=f"What {name} costs",
         text="Each limit against the loosest, with the same orders and other settings, on the "

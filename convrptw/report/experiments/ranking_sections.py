@@ -107,7 +107,7 @@ def heat_map_section(assessment: Assessment) -> Section | None:
         return None
     cells = {}
     for group in groups:
-        row_and_column = tuple(map("=".join, group.settings.items()))
+        row_and_column = tuple(map("=".join, group.shown_settings.items()))
         cells[row_and_column] = assessment.ranks[group.label], _heat_map_text(group, assessment)
     if assessment.by_speed:
         title = f"Geometric mean {assessment.measure} to the reference"

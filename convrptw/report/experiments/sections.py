@@ -152,7 +152,7 @@ def _summary(group: Group, assessment: Assessment, cost_column: str) -> _Cells:
     metrics = {*logged_metrics(runs), *KPIS, EXTRA_TRAVEL, EXTRA_ROUTE_COST}
     return {
         **{key: mean_of(runs, key) for key in metrics},
-        **group.settings,
+        **group.shown_settings,
         "group": group.label,
         "rank": assessment.ranks.get(group.label),
         "instances": len(by_instance(runs)),
@@ -236,7 +236,7 @@ def _run_table(rows: list[_Cells], groups: Groups) -> ReportTable:
 def _run_cells(run: RunRecord, group: Group, within: float) -> _Cells:
     metrics = run.metrics.items() if run.finished else ()
     return {
-        **{_SETTING + key: value for key, value in group.settings.items()},
+        **{_SETTING + key: value for key, value in group.shown_settings.items()},
         **{key: round(value) if key in _WHOLE_NUMBERS else value for key, value in metrics},
         "run id": run.id,
         "instance": run.instance,

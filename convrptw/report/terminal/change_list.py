@@ -4,7 +4,7 @@
 changes.csv, and `change_summary` into a few lines for the terminal.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -104,7 +104,7 @@ def change_summary(instance: Instance, changes: PlanChanges) -> LabelledTexts:
     """Word the changes of drivers, days, orders and times in one line each, by label."""
     days = {"Day changes": _day_changes(instance, changes)} if instance.day_choices else {}
     return {
-        "Driver changes": "; ".join(_driver_changes(changes)) or "none",
+        "Driver changes": "; ".join(_driver_changes(instance, changes)) or "none",
         **days,
         "Order changes": "; ".join(_order_changes(instance, changes)) or "none",
         "Time changes": time_changes_in_words(instance, changes),
@@ -121,18 +121,33 @@ def time_changes_in_words(instance: Instance, changes: PlanChanges) -> str:
     return f"{count_label(len(visible), 'visit')}, by up to {span_label(instance, max(visible))}"
 
 
-def _driver_changes(changes: PlanChanges) -> Iterator[str]:
+def _driver_changes(instance: Instance, changes: PlanChanges) -> Iterator[str]:
     # A visit on a new day replaces those on the dropped days, and may have another driver too.
     replaced = defaultdict(list)
     for kind, customer, _, before, _ in changes:
         if kind == DROPPED_DAY and before:
             replaced[customer].append(before.driver)
-    by_customer = {}
-    for kind, customer, _, before, after in changes:
+    # By customer and then by the change of driver, such as "3 to 2", the days on which it happens.
+    moves: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for kind, customer, day, before, after in changes:
         old = [before.driver] if before else replaced[customer]
         if kind in (DRIVER, NEW_DAY) and after and old and after.driver not in old:
-            by_customer[customer] = f"{customer} ({old[0]} to {after.driver})"
-    if handovers := list(by_customer.values()):
+            days = moves[customer][f"{old[0]} to {after.driver}"]
+            days.append(f"{'' if instance.day_names else 'day '}{day}")
+    new_orders = Counter(change.customer for change in changes if change.kind == NEW_ORDER)
+    handovers = []
+    for customer, own in moves.items():
+        node = instance.ids.index(customer) + 1
+        kept_orders = instance.possible_visits[node].sum() - new_orders[customer]
+        # The days go unsaid only if a customer's one driver hands over the whole week.
+        texts = (
+            move
+            if instance.driver_limits[node] == 1 and len(days) == kept_orders
+            else f"{move} on {listed(days)}"
+            for move, days in own.items()
+        )
+        handovers.append(f"{customer} ({', '.join(texts)})")
+    if handovers:
         yield f"{count_label(len(handovers), 'customer')}: {listed(handovers, 4)}"
     if returns := sum(change.kind == USUAL_DRIVER for change in changes):
         yield f"{count_label(returns, 'covered visit')} back with the usual driver"

@@ -10,15 +10,20 @@ from rich.text import Text
 from convrptw.analysis.assessment import Assessment
 from convrptw.analysis.grouping import finished_runs
 from convrptw.analysis.metric_keys import TIME_TOTALS
+from convrptw.analysis.pairing import share_all_instances
 from convrptw.analysis.records import (
     EXTRA_ROUTE_COST,
     EXTRA_TRAVEL,
-    by_instance,
     counts_time,
     mean_of,
 )
 from convrptw.analysis.settling import count_at_reference
-from convrptw.report.experiments.finding import finding, reference_note
+from convrptw.report.experiments.finding import (
+    finding,
+    limit_finding,
+    own_reference_note,
+    reference_note,
+)
 from convrptw.report.safe_text import printable
 from convrptw.report.tables import shown_cost
 from convrptw.report.terminal.text_blocks import text_table
@@ -61,12 +66,15 @@ def show_sweep(assessment: Assessment) -> None:
         column.header = heading.replace(" ", "\n", 1) if console.is_terminal else f" {heading}"
     console.print("", table, "", sep="\n")
 
-    instance_sets = {frozenset(by_instance(one.runs)) for one in assessment.groups if one.finished}
+    groups = assessment.groups
+    rows = [group.runs for group in groups if group.finished]
     caution = "The rows differ in their instances, so compare their means with care."
+    is_compared = assessment.comparisons or assessment.trade_offs
     notes = [
-        caution if len(instance_sets) > 1 else "",
-        finding(assessment) if assessment.comparisons or assessment.trade_offs else "",
-        reference_note(finished_runs(assessment.groups)),
+        "" if all(share_all_instances(rows[0], row) for row in rows[1:]) else caution,
+        limit_finding(groups) or (finding(assessment) if is_compared else ""),  # as in the report
+        reference_note(finished_runs(groups)),
+        own_reference_note(groups),
     ]
     for note in filter(None, notes):
         console.print(Text(printable(note)), end="\n\n")

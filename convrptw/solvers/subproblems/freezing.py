@@ -52,12 +52,16 @@ def with_frozen_patterns(instance: Instance, start: Solution, days: Sequence[int
         if not patterns[node - 1]:
             made = days_label(instance, (day for day in days if visited[node, day]))
             faults.append(
-                f"customer {instance.ids[node - 1]}: is visited on {made or 'none of them'}, but "
+                f"customer {instance.ids[node - 1]}: is visited on {made or 'no frozen day'}, but "
                 f"its choices of days are {listed([days_label(instance, one) for one in own])}"
             )
     if faults:
         heading = "No choice of days agrees with the start plan on the frozen days:"
-        raise InputError(bulleted(heading, faults) + "\nFreeze fewer days, or add a choice")
+        advice = (
+            "For this week, give each such customer a choice of days that has just its visits on "
+            "the frozen days, if any, and otherwise only days that remain"
+        )
+        raise InputError(f"{bulleted(heading, faults)}\n{advice}")
     return replace(instance, patterns=tuple(patterns))
 
 
