@@ -13,5 +13,7 @@ PARAMETERS = {"lns": {"iterations": 20}, "ts": {"iterations": 20, "pool_share": 
 
 gc.set_threshold(100_000)  # Numba makes many objects, and collections would slow it down.
 for solver in sys.argv[1:]:
-    for rules in ({}, {"drivers": 10}):  # A roster selects the wide variant of the kernels.
-        convrptw.solve(convrptw.generate("R101", **rules), solver, **PARAMETERS[solver])
+    # A roster selects the wide variant of the kernels, and a cost on time the full one.
+    for rules, time_cost in (({}, 0), ({"drivers": 10}, 0), ({}, 1)):
+        instance = convrptw.generate("R101", **rules)
+        convrptw.solve(instance, solver, time_cost=time_cost, **PARAMETERS[solver])

@@ -48,7 +48,10 @@ def main(argv: list[str]) -> int:
             customers = [customers[0], customers[1][:1]]
         rows = [*settings, [], *drivers, [], *customers]
         sheets = {"Customers": _sheet(customers, [*settings, []]), "Drivers": _sheet(drivers, [])}
-        purpose, command = "Solve it with", "solver=lns time_cost=1 instance=file instance.path="
+        # The examples have a roster, which lets vans leave later instead of waiting.
+        schedule = "" if is_filled else "instance.schedule=flexible "
+        purpose = "Solve it with"
+        command = f"solver=lns time_cost=1 instance=file {schedule}instance.path="
     write_bytes(path, _csv_bytes(rows) if suffix == ".csv" else workbook_bytes(sheets))
 
     print(f"Wrote {path}. {purpose if is_filled else 'Fill it in, then run'}:")

@@ -142,22 +142,28 @@ def missing_visits(problem: Problem, plan: Plan, node: int) -> float:
     return fewest
 
 
+@view
+def days_going_with(problem: Problem, plan: Plan, node: int, day: int) -> Array:
+    """The days whose driver changes with this one's: only itself if the plan chooses, else all."""
+    return problem.day_numbers[day : day + 1] if chooses(problem) else days_of(plan, node)
+
+
 @inline
-def assign_visit(plan: Plan, node: int, day: int, driver: int) -> None:
-    """Give one visit to a driver, or to UNPLACED. The caller edits the routes."""
-    old = driver_on(plan, node, day)
+def assign_days(plan: Plan, node: int, days: Array, driver: int) -> None:
+    """Give these visits, which have one driver or none, to another. The caller edits the routes."""
+    old = driver_on(plan, node, days[0])
     if old != UNPLACED:
-        plan.visits_made[old] -= 1
+        plan.visits_made[old] -= len(days)
     if driver != UNPLACED:
-        plan.visits_made[driver] += 1
-    plan.driver_at[node, day] = driver
+        plan.visits_made[driver] += len(days)
+    for day in days:
+        plan.driver_at[node, day] = driver
 
 
 @inline
 def assign(plan: Plan, node: int, driver: int) -> None:
     """Give the customer's bundle to a driver, or to UNPLACED. The caller edits the routes."""
-    for day in days_of(plan, node):
-        assign_visit(plan, node, day, driver)
+    assign_days(plan, node, days_of(plan, node), driver)
     set_main_driver(plan, node, driver)
 
 
@@ -174,7 +180,7 @@ def remove_visits(problem: Problem, plan: Plan, node: int, driver: int) -> None:
         if driver_on(plan, node, day) == driver:
             # With the same driver and the same customer twice, this removes one visit in place.
             copy_without(problem, plan, driver, driver, day, node, node)
-            assign_visit(plan, node, day, UNPLACED)
+            assign_days(plan, node, problem.day_numbers[day : day + 1], UNPLACED)
     set_main_driver(plan, node, UNPLACED)
 
 

@@ -45,7 +45,7 @@ UNMEASURED = -1.0
 
 
 class RouteTimes(NamedTuple):
-    """What a summary of the wide variant holds if times have a cost; see `time_costs.py`."""
+    """What a summary of the full variant holds if times have a cost; see `time_costs.py`."""
 
     worked: float = 0.0
     retiming: float = 0.0  # the charge for promised times that are not kept
@@ -91,9 +91,10 @@ def empty_plan(problem: Problem, drivers: int) -> Plan:
     prefix = layout(departure="f8", warp="f8")
     suffix = layout(latest="f8", warp="f8")
     figures: tuple[str, ...] = ("travel", "cost", "lateness", "overload")
-    # Only the wide variant's record of rules has any fields.
-    if problem.rules.dtype.names:
+    switches = problem.rules.dtype.names or ()  # the narrow variant has none
+    if "counts_times" in switches:
         figures += RouteTimes._fields
+    if switches:
         prefix = suffix = layout(**dict.fromkeys(Timing._fields, "f8"))
     stop = layout(node="u4", leg="f8", prefix=prefix, suffix=suffix)
     load = problem.orders.dtype["load"]

@@ -1,8 +1,9 @@
 """An instance as the arrays that compiled code reads.
 
-The kernels are compiled in two variants. The *narrow* one is for the paper's model. The *wide* one
-has all other rules, and the costs on time. The named tuples below list what only the wide variant
-stores: the narrow one sees their defaults as constants, so the compiler removes the code that
+The kernels are compiled in three variants. The *narrow* one is for the paper's model. The *wide*
+one adds the rules of the wider model, and the *full* one also the choices of days and drivers and
+the costs on time. The named tuples below list what the narrow variant does not store. A variant
+sees the defaults of the fields that it lacks as constants, so the compiler removes the code that
 serves them.
 """
 
@@ -33,12 +34,16 @@ class RuleSwitches(NamedTuple):
     max_spread: float = inf
     flexible: float = 0.0  # whether the plan chooses departures and waits
     roster: float = 0.0  # whether row r of a plan is the roster's driver r
+    # Only the full variant stores the fields from here on.
     several_drivers: float = 0.0  # whether some customer may see more than one driver
     choices: float = 0.0  # whether that is so, or some customer has a choice of days
     counts_times: float = 0.0  # whether any of the following costs is above 0
     time_cost: float = 0.0  # these three are as in `Task`
     balance_cost: float = 0.0
     retime_cost: float = 0.0
+
+
+WIDE_SWITCHES = ("max_spread", "flexible", "roster")
 
 
 class ExtraLimits(NamedTuple):
@@ -85,6 +90,7 @@ class Problem(NamedTuple):
     most_drivers: Array  # [node]: how many different drivers it may see, which may be infinite
     exempt: Array  # [node, day]: whether the visit's driver is a stand-in, and does not count
     required_driver: Array  # [node, day]: the driver who must make the visit, or UNPLACED
+    day_numbers: Array  # 0, 1, 2 and so on, so that a slice of it can stand for a single day
     days: int
     fewest_drivers: int  # no feasible plan has fewer
     most_visits: int  # no feasible route has more
@@ -178,7 +184,8 @@ def lay_out(task: Task) -> Problem:
     several_drivers = (has_repeat_visits & ((most_drivers > 1) | exempt.any(axis=1))).any()
     has_choices = bool(several_drivers or instance.day_choices)
     counts_times = task.objective.counts_time or bool(task.retime_cost)
-    wide = is_wide(instance) or counts_times or has_choices
+    full = counts_times or has_choices
+    wide = full or is_wide(instance)
     # Kernels need a contiguous, aligned and writable array. Most matrices are, and are not copied.
     travel = np.require(instance.travel, np.float64, ["C", "A", "W"])
     # An idle day is a leg from the depot to itself, which must cost nothing.
@@ -189,7 +196,7 @@ def lay_out(task: Task) -> Problem:
     loads, capacities = _loads_and_capacities(instance)
     kinds = max(loads.shape[2], WIDE_KINDS if wide else 1)
     order_fields = {"ready": "f8", "due": "f8", "service": "f8", "load": ("f8", (kinds,))}
-    order_fields |= _fields_if(wide, ChangePenalty._fields + Promise._fields)
+    order_fields |= _fields_if(wide, ChangePenalty._fields) | _fields_if(full, Promise._fields)
     orders = records(possible.shape, layout(**order_fields, needs_visit="?"))
     orders.ready = instance.opens
     orders.due = instance.closes
@@ -205,7 +212,8 @@ def lay_out(task: Task) -> Problem:
         for visit, start in promised_starts(instance, task.start).items():
             orders.promised[visit] = start
 
-    rules = records(1, layout(**_fields_if(wide, RuleSwitches._fields)))
+    switch_names = RuleSwitches._fields if full else WIDE_SWITCHES
+    rules = records(1, layout(**_fields_if(wide, switch_names)))
     switches = RuleSwitches(
         max_spread=instance.max_arrival_spread if has_repeat_visits.any() else inf,
         flexible=instance.schedule == "flexible",
@@ -254,6 +262,7 @@ def lay_out(task: Task) -> Problem:
         most_drivers=most_drivers,
         exempt=exempt,
         required_driver=required_driver,
+        day_numbers=np.arange(instance.days, dtype=np.uint32),
         days=instance.days,
         fewest_drivers=int(is_pinned.sum()),
         most_visits=len(customers),

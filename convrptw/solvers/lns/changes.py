@@ -13,8 +13,14 @@ and otherwise REORDERED.
 
 from math import inf
 
-from convrptw.solvers.compiling import helper, inline, unpack, wide_helper
-from convrptw.solvers.core.assignment import assign_visit, driver_on, main_driver, set_main_driver
+from convrptw.solvers.compiling import Array, helper, inline, unpack, wide_helper
+from convrptw.solvers.core.assignment import (
+    assign_days,
+    days_going_with,
+    driver_on,
+    main_driver,
+    set_main_driver,
+)
 from convrptw.solvers.core.objective import (
     cost_of_weeks,
     has_week_costs,
@@ -24,7 +30,7 @@ from convrptw.solvers.core.objective import (
     totals,
 )
 from convrptw.solvers.core.plan import RouteTimes, copy_route, copy_week, visits_of
-from convrptw.solvers.core.problem import UNPLACED, Problem, rules_of
+from convrptw.solvers.core.problem import UNPLACED, Problem, chooses, rules_of
 from convrptw.solvers.core.spread_groups import has_spread, spread_group_of
 from convrptw.solvers.core.violations import is_feasible
 from convrptw.solvers.lns.arrival_spread import adopt_spread, changed_groups, touched_excess
@@ -103,24 +109,39 @@ def note_moved(state: State, node: int) -> None:
 
 
 @inline
-def reassign(state: State, node: int, day: int, driver: int) -> None:
-    """Give a visit another driver, or none, and mark the routes that the caller must change."""
+def reassign(problem: Problem, state: State, node: int, day: int, driver: int) -> None:
+    """Give a visit another driver, or none, and mark the routes that the caller must change.
+
+    Unless the plan chooses, the customer's other visits go along.
+    """
+    old = driver_on(state.plan, node, day)
+    if old == driver:
+        return
     note_moved(state, node)
-    for owner in (driver_on(state.plan, node, day), driver):
+    days = days_going_with(problem, state.plan, node, day)
+    for owner in (old, driver):
         if owner != UNPLACED:
-            touch(state, owner, day)
-    _assign_and_count_fleet(state, node, day, driver)
+            for its_day in days:
+                touch(state, owner, its_day)
+    _assign_and_count_fleet(state, node, days, driver)
 
 
 @inline
-def _assign_and_count_fleet(state: State, node: int, day: int, driver: int) -> None:
-    """Assign the visit, and keep `control.fleet`, the number of working drivers, up to date."""
+def _assign_and_count_fleet(state: State, node: int, days: Array, driver: int) -> None:
+    """Assign the visits, and keep `control.fleet`, the number of working drivers, up to date."""
     plan = state.plan
     control = state.control
-    old = driver_on(plan, node, day)
+    old = driver_on(plan, node, days[0])
     control.fleet += driver != UNPLACED and plan.visits_made[driver] == 0
-    assign_visit(plan, node, day, driver)
+    assign_days(plan, node, days, driver)
     control.fleet -= old != UNPLACED and plan.visits_made[old] == 0
+
+
+@inline
+def _days_to_compare(problem: Problem, state: State, node: int) -> int:
+    """The number of days, or 0 if the customer is known to have the same driver in both plans."""
+    is_same = main_driver(state.plan, node) == main_driver(state.current, node)
+    return 0 if is_same and not chooses(problem) else problem.days
 
 
 @inline
@@ -149,7 +170,7 @@ def judge_reordered_routes(
     in cost without them. If the iteration is judged whole, those that are not undone stay open.
     """
     for node in state.moved[: state.control.moved]:
-        for day in range(problem.days):
+        for day in range(_days_to_compare(problem, state, node)):
             old = driver_on(state.current, node, day)
             new = driver_on(state.plan, node, day)
             for owner in (old, new):
@@ -193,13 +214,14 @@ def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
     if has_week_costs(problem):
         _keep_or_undo_weeks(problem, state, keep)
     for node in state.moved[: control.moved]:
-        for day in range(problem.days):
+        for day in range(_days_to_compare(problem, state, node)):
             old = driver_on(state.current, node, day)
             new = driver_on(plan, node, day)
+            days = days_going_with(problem, plan, node, day)
             if old != new and keep:
-                assign_visit(state.current, node, day, new)
+                assign_days(state.current, node, days, new)
             elif old != new:
-                _assign_and_count_fleet(state, node, day, old)
+                _assign_and_count_fleet(state, node, days, old)
         kept = main_driver(plan, node) if keep else main_driver(state.current, node)
         set_main_driver(plan, node, kept)
         set_main_driver(state.current, node, kept)

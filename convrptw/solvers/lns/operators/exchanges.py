@@ -97,13 +97,13 @@ def _driver_and_days(problem: Problem, state: State, node: int) -> tuple[int, in
     return (driver, day, day + 1) if state.control.scope == ONE_VISIT else (driver, 0, problem.days)
 
 
-@helper
+@inline
 def _transfer(problem: Problem, state: State, node: int, day: int, taker: int) -> None:
     """Give a visit to the taker, or release it if that breaks a rule about drivers."""
     plan = state.plan
-    if driver_on(plan, node, day) == UNPLACED:  # it was released with a visit on an earlier day
+    if driver_on(plan, node, day) in (UNPLACED, taker):  # it has gone with an earlier day's visit
         return
-    reassign(state, node, day, taker)
+    reassign(problem, state, node, day, taker)
     if main_driver(plan, node) != UNPLACED:
         set_main_driver(plan, node, taker)
     # If a driver hands over all its visits to a customer, that customer gains no further driver.

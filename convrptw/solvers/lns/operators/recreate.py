@@ -62,7 +62,7 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
     offers = state.offers[CHOSEN]
     for day in days:
         driver = offers[day].driver
-        reassign(state, node, day, driver)
+        reassign(problem, state, node, day, driver)
         insert_visit(problem, plan, driver, day, offers[day].position, node)
         state.journal.effort += plan.summaries[driver, day].visits + 8
         if rules_of(problem).balance_cost:
@@ -73,7 +73,7 @@ def place(problem: Problem, state: State, node: int, limit: float) -> float:
         for day in days:
             # Copying the route onto itself without the node removes the visit.
             copy_without(problem, plan, offers[day].driver, offers[day].driver, day, node, node)
-            reassign(state, node, day, UNPLACED)
+            reassign(problem, state, node, day, UNPLACED)
         return inf
     if not (chooses(problem) and missing_visits(problem, plan, node)):
         note_moved(state, node)

@@ -57,7 +57,7 @@ def release(problem: Problem, state: State, node: int, day: int) -> None:
         scope = state.control.scope if problem.most_drivers[node] > 1 else ALL_VISITS
         bundle_visits(problem, plan, node, day, scope)
     for its_day in days_of(plan, node):
-        reassign(state, node, its_day, UNPLACED)
+        reassign(problem, state, node, its_day, UNPLACED)
     # A customer who already lacked visits is waiting, or listed as absent.
     if main_driver(plan, node) != UNPLACED:
         set_main_driver(plan, node, UNPLACED)
