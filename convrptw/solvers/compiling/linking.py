@@ -25,9 +25,10 @@ class _Unoptimised(codegen.JITCodeLibrary):
 
 
 def _widened(argument: Any) -> Any:
-    """The type as which a helper takes the argument.
+    """The type as which an inlined helper takes the argument.
 
-    Otherwise each constant and each width of integer would cause a translation of its own.
+    Otherwise each constant and each width of integer would cause a translation of its own. Other
+    helpers keep unsigned arguments, as an index that cannot be negative is faster.
     """
     plain = types.unliteral(argument)
     return types.int64 if plain in types.integer_domain - {types.uint64} else plain
@@ -72,7 +73,8 @@ def link_into_callers(
                 # Calling a Numba type makes a signature with that type as its result.
                 return typeof(otherwise)(*arguments)
             # None refuses a call with keywords.
-            return None if keywords else translated(*map(_widened, arguments)).signature
+            general = map(_widened if inline else types.unliteral, arguments)
+            return None if keywords else translated(*general).signature
 
     @extending.lower_builtin(function, types.VarArg(types.Any))
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

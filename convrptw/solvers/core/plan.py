@@ -137,13 +137,19 @@ def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
         rows = tuple(range(plan.drivers))
         ids = chain(solution.driver_ids, unused_ids(solution))
         plan.driver_ids[:] = list(islice(ids, plan.drivers))
-    nodes = plan.stops["node"]
+    made = [
+        (driver, day, position, node)
+        for driver, week in zip(rows, solution.routes)  # any further rows are idle
+        for day, route in enumerate(week)
+        for position, node in enumerate(route, start=1)
+    ]
+    drivers, days, positions, nodes = np.fromiter(chain(*made), int).reshape(-1, 4).T
+    plan.stops["node"][drivers, days, positions] = nodes
+    plan.driver_at[:] = UNPLACED
+    plan.driver_at[nodes, days] = drivers
     visits = plan.summaries["visits"]
-    visits[:], plan.driver_at[:] = 0, UNPLACED
-    for driver, week in zip(rows, solution.routes):  # any further rows are idle
-        for day, route in enumerate(week):
-            nodes[driver, day, 1 : len(route) + 1], visits[driver, day] = route, len(route)
-            plan.driver_at[list(route), day] = driver
+    visits[:] = 0
+    np.add.at(visits, (drivers, days), 1)
     plan.visits_made[:] = visits.sum(axis=1)
     # `owners` has each pattern's node. A customer is complete if its visits match one of them.
     owners = np.repeat(np.arange(len(plan.driver_of)), np.diff(problem.first_pattern))

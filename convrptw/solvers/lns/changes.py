@@ -17,6 +17,7 @@ from convrptw.solvers.compiling import Array, helper, inline, unpack, wide_helpe
 from convrptw.solvers.core.assignment import (
     assign_days,
     days_going_with,
+    days_of,
     driver_on,
     main_driver,
     set_main_driver,
@@ -138,13 +139,6 @@ def _assign_and_count_fleet(state: State, node: int, days: Array, driver: int) -
 
 
 @inline
-def _days_to_compare(problem: Problem, state: State, node: int) -> int:
-    """The number of days, or 0 if the customer is known to have the same driver in both plans."""
-    is_same = main_driver(state.plan, node) == main_driver(state.current, node)
-    return 0 if is_same and not chooses(problem) else problem.days
-
-
-@inline
 def keep_or_undo_route(state: State, driver: int, day: int, keep: bool) -> None:
     """Close one route's change, and keep the current plan's totals up to date."""
     state.touch[driver, day] = UNTOUCHED
@@ -170,7 +164,10 @@ def judge_reordered_routes(
     in cost without them. If the iteration is judged whole, those that are not undone stay open.
     """
     for node in state.moved[: state.control.moved]:
-        for day in range(_days_to_compare(problem, state, node)):
+        is_same = main_driver(state.plan, node) == main_driver(state.current, node)
+        if is_same and not chooses(problem):
+            continue
+        for day in range(problem.days):
             old = driver_on(state.current, node, day)
             new = driver_on(state.plan, node, day)
             for owner in (old, new):
@@ -214,7 +211,8 @@ def keep_or_undo(problem: Problem, state: State, keep: bool) -> None:
     if has_week_costs(problem):
         _keep_or_undo_weeks(problem, state, keep)
     for node in state.moved[: control.moved]:
-        for day in range(_days_to_compare(problem, state, node)):
+        # Unless the plan chooses, one visit stands for all of the customer's.
+        for day in problem.day_numbers if chooses(problem) else days_of(plan, node)[:1]:
             old = driver_on(state.current, node, day)
             new = driver_on(plan, node, day)
             days = days_going_with(problem, plan, node, day)
