@@ -115,7 +115,9 @@ def _section(by_size: list[Contrasts]) -> Section:
     return Section(
         title="Drivers per customer",
         text="An extra vehicle can shorten travel, so travel is compared only on the instances "
-        "that need the same fleet under all four limits.",
+        "that need the same fleet under all four limits. Without a limit, each day is searched by "
+        "itself, which is easier than a whole week. At larger sizes, the extra travel under a "
+        "limit therefore includes what the search misses, and the shares won back may be too low.",
         charts=[trend_chart(title, remark, "Limit on each customer's drivers", points)],
         tables=[table],
     )
