@@ -132,8 +132,9 @@ def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
 
     Without a roster, the rows left over get the lowest ids that the solution does not use.
     """
+    rules = rules_of(problem)
     rows = solution.driver_ids
-    if not rules_of(problem).roster:
+    if not rules.roster:
         rows = tuple(range(plan.drivers))
         ids = chain(solution.driver_ids, unused_ids(solution))
         plan.driver_ids[:] = list(islice(ids, plan.drivers))
@@ -144,28 +145,34 @@ def write_routes(problem: Problem, plan: Plan, solution: Solution) -> None:
         for position, node in enumerate(route, start=1)
     ]
     drivers, days, positions, nodes = np.fromiter(chain(*made), int).reshape(-1, 4).T
-    plan.stops["node"][drivers, days, positions] = nodes
-    plan.driver_at[:] = UNPLACED
-    plan.driver_at[nodes, days] = drivers
-    visits = plan.summaries["visits"]
+    stop_nodes, visits = _nodes_and_visits(plan)
+    stop_nodes[drivers, days, positions] = nodes
     visits[:] = 0
-    np.add.at(visits, (drivers, days), 1)
-    plan.visits_made[:] = visits.sum(axis=1)
-    # `owners` has each pattern's node. A customer is complete if its visits match one of them.
-    owners = np.repeat(np.arange(len(plan.driver_of)), np.diff(problem.first_pattern))
-    complete = owners[(problem.patterns == (plan.driver_at != UNPLACED)[owners]).all(axis=1)]
-    plan.driver_of[:] = UNPLACED
-    plan.driver_of[complete] = plan.driver_at[complete].max(axis=1)
+    np.maximum.at(visits, (drivers, days), positions)
+    plan.visits_made[:] = np.bincount(drivers, minlength=plan.drivers + 1)
+    plan.driver_at[:] = plan.driver_of[:] = UNPLACED
+    plan.driver_at[nodes, days] = plan.driver_of[nodes] = drivers
+    if rules.choices:  # a customer is then complete only if its visits match one of its patterns
+        owners = np.repeat(np.arange(len(plan.driver_of)), np.diff(problem.first_pattern))
+        matches = (problem.patterns == (plan.driver_at != UNPLACED)[owners]).all(axis=1)
+        plan.driver_of[np.bincount(owners, matches) == 0] = UNPLACED
 
 
 def to_solution(plan: Plan) -> Solution:
-    nodes = plan.stops["node"]
-    visits = plan.summaries["visits"].tolist()
-    return Solution.from_weeks(
-        (id_, (nodes[row, day, 1 : size + 1].tolist() for day, size in enumerate(visits[row])))
-        for row, id_ in enumerate(plan.driver_ids)
-        if plan.visits_made[row]
+    nodes, visits = _nodes_and_visits(plan)
+    working = plan.visits_made[: plan.drivers].nonzero()[0]
+    weeks = (
+        tuple(tuple(stops[1 : size + 1]) for stops, size in zip(week, sizes))
+        for week, sizes in zip(
+            nodes[working, :, : visits.max() + 1].tolist(), visits[working].tolist()
+        )
     )
+    return Solution(tuple(weeks), driver_ids=tuple(plan.driver_ids[working].tolist()))
+
+
+def _nodes_and_visits(plan: Plan) -> tuple[Array, Array]:
+    """Views of each stop's node and each route's visits, as plain arrays, which index faster."""
+    return np.asarray(plan.stops)["node"], np.asarray(plan.summaries)["visits"]
 
 
 def is_complete(problem: Problem, plan: Plan) -> bool:
