@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from convrptw.solvers.core.assignment import days_of, main_driver, set_main_driv
 from convrptw.solvers.core.neighbours import first_windows
 from convrptw.solvers.core.objective import totals
 from convrptw.solvers.core.plan import Plan, clone, empty_plan, route_of, to_solution, write_routes
-from convrptw.solvers.core.problem import UNPLACED, Problem, chooses, patterns_of, rules_of
+from convrptw.solvers.core.problem import UNPLACED, Problem, chooses, rules_of
 from convrptw.solvers.core.repair import insert_where_feasible, repair_plan
 from convrptw.solvers.core.routes import insert_visit, insertion, overload_with, refresh
 from convrptw.solvers.core.spread_groups import has_spread
@@ -177,24 +178,28 @@ def compatible_visits(
 
     Earlier weeks come first. A route keeps no more visits than a feasible one can have.
     """
-    days: dict[int, list[int]] = defaultdict(list)  # by node, of the visits so far
-    seen: dict[int, set[int]] = defaultdict(set)  # and the drivers who count toward its limit
+    rows = problem.patterns.tolist()
+    # By node, these are the patterns that have all of its visits so far, and the drivers who count
+    # toward its limit.
+    fitting = [rows[first:end] for first, end in pairwise(problem.first_pattern.tolist())]
+    seen: dict[int, set[int]] = defaultdict(set)
     for node, day in np.argwhere((problem.required_driver != UNPLACED) & ~problem.exempt).tolist():
         seen[node].add(problem.required_driver[node, day])
+    made = set[tuple[int, int]]()
 
     def admit(driver: int, day: int, node: int) -> bool:
         drivers = seen[node] if problem.exempt[node, day] else seen[node] | {driver}
-        if day in days[node] or len(drivers) > problem.most_drivers[node]:
+        patterns = [pattern for pattern in fitting[node] if pattern[day]]
+        if (node, day) in made or not patterns or len(drivers) > problem.most_drivers[node]:
             return False
-        if not patterns_of(problem, node)[:, [*days[node], day]].all(axis=1).any():
-            return False
-        days[node].append(day)
-        seen[node] = drivers
+        made.add((node, day))
+        fitting[node], seen[node] = patterns, drivers
         return True
 
+    has_roster = rules_of(problem).roster
     kept = []
     for row, (id_, week) in enumerate(weeks):
-        driver = id_ if rules_of(problem).roster else row  # as the plan's rows will be
+        driver = id_ if has_roster else row  # as the plan's rows will be
         routes = (filter(partial(admit, driver, day), route) for day, route in enumerate(week))
         kept.append((id_, [list(route)[: problem.most_visits] for route in routes]))
     return Solution.from_weeks(kept)

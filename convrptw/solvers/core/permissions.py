@@ -50,19 +50,21 @@ def exempt_visits(start: Solution | None, days: int) -> dict[Visit, int]:
     """
     if start is None:
         return {}
-    usual = usual_drivers(start).items()
-    absent = (
-        ((node, day), driver)
-        for node, driver in usual
-        for day in range(days)
-        if (driver, day) in start.absences
-    )
-    return dict(absent) | dict(start.exceptions)
+    usual = usual_drivers(start) if start.absences else {}
+    on_absent_days = {
+        (node, day): driver
+        for driver, day in start.absences
+        for node in usual
+        if usual[node] == driver and day < days
+    }
+    return on_absent_days | dict(start.exceptions)
 
 
 def required_drivers(task: Task) -> dict[Visit, int]:
     """The driver that each frozen visit and each exception must keep."""
-    start = task.start or Solution(())
+    start = task.start
+    if not (start and (task.frozen_days or start.exceptions)):
+        return {}
     return {
         visit: driver
         for visit, driver in visitors(start).items()

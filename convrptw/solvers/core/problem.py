@@ -176,6 +176,8 @@ def lay_out(task: Task) -> Problem:
     instance = task.instance
     possible = instance.possible_visits
     patterns = permissions.patterns_by_node(instance)
+    counts = np.array(list(map(len, patterns)))
+    all_patterns, first_pattern = np.concatenate(patterns), np.append(0, counts.cumsum())
     most_drivers = permissions.most_drivers(task)
     exempt = np.zeros_like(possible)
     for visit in permissions.exempt_visits(task.start, instance.days):
@@ -201,7 +203,7 @@ def lay_out(task: Task) -> Problem:
     orders.ready = instance.opens
     orders.due = instance.closes
     # Customers take their patterns in turn, which spreads the visits over the days.
-    orders.needs_visit = [choices[node % len(choices)] for node, choices in enumerate(patterns)]
+    orders.needs_visit = all_patterns[first_pattern[:-1] + np.arange(len(counts)) % counts]
     orders.service[1:] = instance.service[1:]
     orders.load[1:, :, : loads.shape[2]] = loads[1:]
     charged = permissions.charged_visits(task, exempt)
@@ -229,7 +231,8 @@ def lay_out(task: Task) -> Problem:
 
     customers = np.flatnonzero(possible.any(axis=1))
     required_driver = np.full(possible.shape, UNPLACED)
-    for visit, driver in permissions.required_drivers(task).items():
+    required = permissions.required_drivers(task)
+    for visit, driver in required.items():
         required_driver[visit] = driver if possible[visit] else UNPLACED
     allowed_on = permissions.allowed_visits(task)
     fewest_days = 1 if has_choices else possible.sum(axis=1, keepdims=True)
@@ -244,7 +247,7 @@ def lay_out(task: Task) -> Problem:
     )
     limits.capacity = inf
     limits.capacity[:, : loads.shape[2]] = capacities
-    known = {*charged.values(), *np.unique(required_driver).tolist()}
+    known = {*charged.values(), *required.values()}
     _fill_hours_and_kinds(limits, instance, is_pinned, known)
 
     return Problem(
@@ -257,8 +260,8 @@ def lay_out(task: Task) -> Problem:
         limits=limits,
         allowed=allowed,
         allowed_on=allowed_on,
-        patterns=np.concatenate(patterns),
-        first_pattern=np.cumsum([0, *map(len, patterns)]),
+        patterns=all_patterns,
+        first_pattern=first_pattern,
         most_drivers=most_drivers,
         exempt=exempt,
         required_driver=required_driver,
