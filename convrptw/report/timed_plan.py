@@ -189,10 +189,6 @@ def by_node(stops: Stops) -> StopsByNode:
     return grouped(stops, lambda stop: stop.node)
 
 
-def has_choices(instance: Instance) -> bool:
-    return bool(instance.day_choices) or MaxDrivers.key in instance.rules
-
-
 def driver_rule(instance: Instance) -> str:
     """Name the rule that a consistent plan keeps, and that `consistent=false` lifts."""
     return "the limit on drivers" if MaxDrivers.key in instance.rules else "the one-driver rule"

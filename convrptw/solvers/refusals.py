@@ -5,9 +5,10 @@ from collections.abc import Collection
 from convrptw.errors import SolverError
 from convrptw.model.instance import Flags
 from convrptw.model.labels import listed
+from convrptw.model.rules.choices import MaxDrivers
 from convrptw.solvers.protocol import Task
 
-DRIVER_LIMIT = "max_drivers_per_customer"  # the rule's name, also for a customer's own limit
+DRIVER_LIMIT = MaxDrivers.key  # the rule's name, also for a customer's own limit
 
 # These describe the orders or allow more plans, so they are not blamed if there is no plan.
 DESCRIPTIVE_RULES = (

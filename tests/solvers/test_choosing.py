@@ -11,16 +11,14 @@ from convrptw.model.changes import visitors
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import with_orders
 from convrptw.solvers.core.construction import compatible_visits
-from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
 from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.plan import empty_plan, to_solution, write_routes
 from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.lns import LargeNeighbourhoodSearch
-from convrptw.solvers.lns.parameters import Parameters
-from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
+from convrptw.solvers.lns.workspace import Cooling, Stage
 from convrptw.solvers.protocol import Task
 from convrptw.solvers.subproblems.editing import only_days
-from tests.solvers.recompute import advance_to
+from tests.solvers.recompute import advance_to, workspace_of
 
 A, B, C, D = 1, 2, 3, 4
 TWO = {"max_drivers_per_customer": 2}
@@ -37,9 +35,8 @@ def problem_of(instance):
 @pytest.mark.parametrize("rules", [TWO, DAYS, TWO | DAYS | ROSTER, TWO | DAYS | SPREAD], ids=str)
 def test_the_drivers_and_days_that_are_noted_are_those_of_the_routes(rules, reducing):
     instance = generate("R104", customers=25, **rules)
-    problem = problem_of(instance)
-    neighbours = nearest_customers(problem, 100, 0.3)
-    workspace = Workspace(problem, Parameters(), typical_travel(problem), neighbours, 12, "seed")
+    workspace = workspace_of(Task(instance), 12)
+    problem = workspace.problem
     start = solve(instance, "lns", iterations=300).solution
     if reducing:
         workspace.begin_reduction(start, fewest=1, aim=1)
@@ -121,10 +118,7 @@ def test_a_replan_keeps_days_and_drivers_unless_a_change_pays():
 def test_the_driver_of_a_frozen_visit_counts_even_while_that_is_left_out(seed):
     instance = generate("R104", customers=15, seed=seed, drivers=8, **TWO)
     start = solve(instance, "lns", effort=10**6).solution
-    task = Task(instance, start=start, frozen_days=(0, 1))
-    problem = compile_task(task, fleet_costs(task))
-    neighbours = nearest_customers(problem, 100, 0.3)
-    workspace = Workspace(problem, Parameters(), typical_travel(problem), neighbours, 0, "seed")
+    workspace = workspace_of(Task(instance, start=start, frozen_days=(0, 1)), 0)
     workspace.begin_reduction(only_days(start, [2, 3, 4]), fewest=1, aim=1)
     workspace.prepare(Stage(1e9))
     frozen = visitors(only_days(start, [0, 1]))

@@ -13,10 +13,7 @@ from convrptw import InputError, Solution, Task, generate, solve
 from convrptw.model.feasibility import violations
 from convrptw.solvers.core.bands import OPEN
 from convrptw.solvers.core.construction import refresh_plan
-from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
-from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.plan import clone, to_solution, write_routes
-from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.core.routes import copy_without, insertion, violations_without
 from convrptw.solvers.lns import constants, strategy
 from convrptw.solvers.lns.fleet_reduction import least_penalties
@@ -25,21 +22,19 @@ from convrptw.solvers.lns.parameters import Parameters
 from convrptw.solvers.lns.population import Population
 from convrptw.solvers.lns.regions import RegionalAnnealing, cut_regions, joined
 from convrptw.solvers.lns.runner import Runner
-from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
+from convrptw.solvers.lns.workspace import Cooling, Stage
 from convrptw.solvers.slicing import slices
 from convrptw.solvers.slicing.clock import Clock
 from convrptw.solvers.slicing.incumbent import Budget, Incumbent, Scored
 from experiments.instances import cases
 from tests.factories import KINDS, random_instance
-from tests.solvers.recompute import advance_to
+from tests.solvers.recompute import advance_to, workspace_of
 
 LOOSE = Cooling(hot=5, cold=5, weight=2, relaxed_share=0.5)  # gives late and overloaded plans
 
 
-def workspace_for(instance, seed="seed"):
-    problem = compile_task(Task(instance), fleet_costs(Task(instance)))
-    scale, neighbours = typical_travel(problem), nearest_customers(problem, 100, 0.3)
-    return Workspace(problem, Parameters(), scale, neighbours, instance.customers, seed)
+def workspace_for(instance):
+    return workspace_of(Task(instance), instance.customers)
 
 
 def runner_for(instance, **parameters):

@@ -11,17 +11,14 @@ from convrptw import ConVRPTWError, Driver, Solution, generate, read, solve
 from convrptw.model.feasibility import violations
 from convrptw.solvers.compiling import by_reference, kernel
 from convrptw.solvers.core.construction import refresh_plan
-from convrptw.solvers.core.neighbours import nearest_customers, typical_travel
-from convrptw.solvers.core.objective import fleet_costs
 from convrptw.solvers.core.plan import clone, empty_plan, to_solution, write_routes
 from convrptw.solvers.core.problem import compile_task
 from convrptw.solvers.core.spread import spread_excess
-from convrptw.solvers.lns.parameters import Parameters
-from convrptw.solvers.lns.workspace import Cooling, Stage, Workspace
+from convrptw.solvers.lns.workspace import Cooling, Stage
 from convrptw.solvers.protocol import Task
 from experiments.harness import check_independently
 from tests.brute_force import brute_force, wider_instance
-from tests.solvers.recompute import advance_to
+from tests.solvers.recompute import advance_to, workspace_of
 
 ALL_RULES = {
     "schedule": "flexible",
@@ -98,9 +95,8 @@ def test_the_spread_is_in_excess_just_where_no_times_keep_it(rules):
 def test_what_is_kept_incrementally_equals_a_full_recomputation(schedule, reducing):
     rules = ALL_RULES | {"schedule": schedule, "max_duration": None}
     instance = generate("R204", customers=20, **rules)
-    problem = compile_task(Task(instance), fleet_costs(Task(instance)))
-    neighbours = nearest_customers(problem, 100, 0.3)
-    workspace = Workspace(problem, Parameters(), typical_travel(problem), neighbours, 0, "seed")
+    workspace = workspace_of(Task(instance), 0)
+    problem = workspace.problem
     start = solve(instance, "lns", iterations=500).solution
     if reducing:
         workspace.begin_reduction(start, fewest=1, aim=1)

@@ -70,6 +70,11 @@ class VisitPatterns(Rule):
             yield f"is {visits}, but its choices of days are {choices}"
 
 
+def has_choices(instance: Instance) -> bool:
+    """Whether some customer has a choice of days, or may see several drivers."""
+    return bool(instance.day_choices) or MaxDrivers.key in instance.rules
+
+
 def days_label(instance: Instance, days: Iterable[int]) -> str:
     """Word a set of days, such as "Mon + Thu"."""
     return " + ".join(day_label(instance, day) for day in sorted(days))

@@ -219,9 +219,8 @@ def _run_table(rows: list[_Cells], groups: Groups) -> ReportTable:
             "reference_objective",
             *KPIS,
             "to target",
-            *(
-                _SETTING + key for key in keys if key not in ("instance", "seed")
-            ),  # those have columns
+            # The instance and the seed already have columns.
+            *(_SETTING + key for key in keys if key not in ("instance", "seed")),
             *SEARCH_WORK,
             "effort_to_reference",
             *further_metrics(finished_runs(groups)),

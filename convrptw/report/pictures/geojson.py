@@ -10,9 +10,10 @@ import math
 from itertools import pairwise
 
 from convrptw.model.instance import Floats, Instance
+from convrptw.model.rules.choices import has_choices
 from convrptw.model.solution import Solution
 from convrptw.report.route_sheets.sheets import Record, day_sheets, with_clock_text
-from convrptw.report.timed_plan import days_of, drivers_in_words, has_choices, stops_by_customer
+from convrptw.report.timed_plan import days_of, drivers_in_words, stops_by_customer
 
 _Position = list[float]  # longitude, then latitude
 _DECIMALS = 6  # about 10 cm
@@ -28,9 +29,8 @@ def geojson_text(instance: Instance, solution: Solution, degrees: Floats) -> str
             continue
         # The records are the rows of the day's route sheet, each with its cells by heading.
         leaving, *stops, back = records
-        driver: Record = {
-            "driver": route.driver.name
-        }  # as text, even where the sheets have a number
+        # The driver is given as text, even where the sheets have a number.
+        driver: Record = {"driver": route.driver.name}
         totals = {
             "day": leaving["day"],
             "departure": leaving["departure"],

@@ -12,6 +12,7 @@ import numpy as np
 from convrptw.analysis.records import grouped
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, rules_label, span_label
+from convrptw.model.rules.choices import has_choices
 from convrptw.model.solution import Solution
 from convrptw.report.pictures.axes import time_axis, working_period
 from convrptw.report.pictures.maps import map_places
@@ -26,7 +27,6 @@ from convrptw.report.timed_plan import (
     Itineraries,
     ShownDriver,
     driver_rule,
-    has_choices,
     timed_plan,
     total_km,
 )

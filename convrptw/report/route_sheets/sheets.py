@@ -37,13 +37,13 @@ from convrptw.model.labels import (
     listed,
     span_label,
 )
+from convrptw.model.rules.choices import has_choices
 from convrptw.model.solution import Solution
 from convrptw.planning.attempts import Attempt
 from convrptw.report.safe_text import as_text
 from convrptw.report.timed_plan import (
     Itinerary,
     days_of,
-    has_choices,
     once_per_plan,
     short_day,
     shown_time,

@@ -9,10 +9,11 @@ from convrptw.model.gap import Figures
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label, day_label, rules_label, span_label
 from convrptw.model.objective import Objective
+from convrptw.model.rules.choices import has_choices
 from convrptw.model.solution import Solution
 from convrptw.report.route_sheets.sheets import customer_table
 from convrptw.report.terminal.text_blocks import Block, LabelledTexts, table_lines
-from convrptw.report.timed_plan import NodeAndDay, has_choices, total_km
+from convrptw.report.timed_plan import NodeAndDay, total_km
 
 MOST_LISTED = 30  # customers, routes or drivers; with more, their table is left out
 

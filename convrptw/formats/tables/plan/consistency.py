@@ -30,7 +30,7 @@ from convrptw.formats.tables.plan.visits import PlanReader, PlanRow, column_name
 from convrptw.model.feasibility import violations
 from convrptw.model.instance import Instance
 from convrptw.model.labels import count_label
-from convrptw.model.rules.choices import days_label
+from convrptw.model.rules.choices import days_label, has_choices
 from convrptw.model.solution import Solution, Times
 
 # Route sheets round clock times to the minute, and other times to two decimals.
@@ -168,8 +168,7 @@ def _plan_decides_days(instance: Instance) -> bool:
     Otherwise a list's days only repeat the instance, and are not compared.
     """
     names = instance.day_names or ()
-    has_choices = bool(instance.day_choices) or max(instance.driver_limits) > 1
-    return has_choices and len(set(map(str.casefold, names))) == len(names)
+    return has_choices(instance) and len(set(map(str.casefold, names))) == len(names)
 
 
 def question_times(
