@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run setup test lint format constraints
+.PHONY: run setup test docs lint format constraints
 
 run: setup
 	$(BIN)/convrptw $(ARGS)
@@ -11,6 +11,12 @@ setup: .venv/installed
 
 test: setup
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile --no-loadscope-reorder $(ARGS)
+
+# Any warning, such as one about a broken link, fails the build.
+docs: .venv/docs-installed
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir site/.doctrees . site
+	@echo "The manual is at site/index.html."
 
 lint: setup
 	$(BIN)/ruff check .
@@ -23,7 +29,7 @@ format: setup
 
 # Pin what is installed in .venv, after adding Ray to it. Lines that are no pins stay.
 constraints:
-	$(BIN)/pip install --quiet --editable '.[dev,ray]'
+	$(BIN)/pip install --quiet --editable '.[dev,docs,ray]'
 	$(BIN)/pip freeze --exclude-editable --exclude cloudpickle --exclude joblib > .venv/frozen
 	grep -v == constraints.txt | cat - .venv/frozen > .venv/pins
 	mv .venv/pins constraints.txt
@@ -35,4 +41,8 @@ $(BIN)/pip:
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing the dependencies into .venv, which takes a few minutes the first time."
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	@touch $@
+
+.venv/docs-installed: .venv/installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[docs]'
 	@touch $@

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 import convrptw
-from docs import api_page
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
 DESCRIBED = [name for name in convrptw.__all__ if not name.endswith("Error")]
 PRINTED = {
     "own_data.py": r"2 vehicles, travel time 400\n.*day 1: Bakery > Hotel",
@@ -22,17 +22,22 @@ PRINTED = {
 }
 
 
-def test_the_page_follows_the_docstrings():
-    assert sorted(api_page.ORDER) == sorted(convrptw.__all__)
-    assert api_page.PAGE.read_text(encoding="utf-8") == api_page.page(), "run docs/api_page.py"
+def section(item, heading):
+    """That part of a docstring, with its indentation."""
+    return re.search(rf"^{heading}:\n(.*?)(?=^\S|\Z)", inspect.getdoc(item), re.M | re.S)[1]
+
+
+def test_the_reference_has_every_public_name():
+    page = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r":: convrptw\.(\w+)", page)) == sorted(convrptw.__all__)
 
 
 @pytest.mark.parametrize("name", DESCRIBED)
 def test_every_parameter_is_described(name):
     item = getattr(convrptw, name)
     heading = "Attributes" if dataclasses.is_dataclass(item) else "Args"
-    described = api_page.entries(api_page.sections(item)[heading])
-    assert [key.lstrip("*") for key in described] == list(inspect.signature(item).parameters)
+    described = re.findall(r"^    \**(\w+): ", section(item, heading), re.MULTILINE)
+    assert described == list(inspect.signature(item).parameters)
 
 
 @pytest.mark.parametrize("name", DESCRIBED)
@@ -40,7 +45,7 @@ def test_the_example_in_a_docstring_holds(name, command):
     if name.startswith("load_"):
         sweep = ("instance.name=C101,R101", "ts.gamma=20,250", "sweep.name=gamma")
         command("-m", *sweep, "solver.iterations=20")
-    text = api_page.sections(getattr(convrptw, name))["Example"]
+    text = section(getattr(convrptw, name), "Example")
     example = doctest.DocTestParser().get_doctest(text, {"convrptw": convrptw}, name, None, 0)
     results = doctest.DocTestRunner(verbose=False).run(example)
     assert results.attempted and not results.failed

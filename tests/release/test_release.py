@@ -209,7 +209,7 @@ def test_a_cached_optimum_needs_no_new_proof(home, monkeypatch):
 
 @pytest.fixture
 def manual(source):
-    pages = (source / "README.md", *sorted(source.glob("docs/*.md")))
+    pages = (source / "README.md", *sorted(source.glob("docs/**/*.md")))
     return "\n".join(page.read_text(encoding="utf-8") for page in pages)
 
 
