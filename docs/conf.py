@@ -35,7 +35,6 @@ extensions = [
 myst_enable_extensions = ["deflist", "dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # The notebook is stored with its outputs, and a test runs it.
-smartquotes = False  # It would turn the two hyphens of an option into a dash.
 highlight_language = "text"
 copybutton_selector = "div:not(.highlight-text) > div.highlight > pre"
 copybutton_exclude = ".gp, .go"  # the prompts and the output of Python sessions

@@ -3,7 +3,7 @@
 import io
 import os
 from contextlib import redirect_stdout, suppress
-from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from unittest.mock import patch
 
@@ -25,10 +25,8 @@ class ConfigKeys(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         path = CONF / self.arguments[0]
         group = "" if path.parent == CONF else f"{path.parent.name}."
-        blocks = []
-        in_order = sorted([*read_keys(path, group), *read_paragraphs(path)], key=lambda e: e.line)
-        for kind, entries in groupby(in_order, type):
-            blocks += map(self.definition, entries) if kind is Key else (e.text for e in entries)
+        entries = sorted([*read_keys(path, group), *read_paragraphs(path)], key=attrgetter("line"))
+        blocks = (self.definition(one) if isinstance(one, Key) else one.text for one in entries)
         return self.parse_text_to_nodes("\n\n".join(blocks))
 
     def definition(self, key: Key) -> str:
