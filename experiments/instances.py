@@ -21,7 +21,7 @@ from convrptw.model.objective import DEFAULT_VEHICLE_COST, Objective, Totals
 from convrptw.model.travel import euclidean_times
 from experiments.edge_cases import edge_instances
 
-REFERENCES = Path(__file__).parent / "references"  # docs/benchmarks.md gives their sources
+REFERENCES = Path(__file__).parent / "references"  # docs/how-to/benchmarks.md gives their sources
 PROVEN = ("edge", "n10", "n20")
 MODELS = {True: "ConVRPTW", False: "VRPTW"}  # by `consistent`
 THOUSANDS = tuple(f"{kind}_10_3" for kind in ("C1", "C2", "R1", "R2", "RC1", "RC2"))
@@ -119,7 +119,7 @@ def find_file(folder: Path | None, *endings: str) -> Path:
             if path.as_posix().upper().endswith(f"/{ending}".upper()):
                 return path
     sys.exit(
-        f"{endings[0]} is not part of convrptw. docs/benchmarks.md says where to get it; "
+        f"{endings[0]} is not part of convrptw. docs/how-to/benchmarks.md says where to get it; "
         "then name a folder that holds it with --files."
     )
 

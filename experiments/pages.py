@@ -27,23 +27,30 @@ from experiments.benchmarks import (
     tabu,
     wider_model,
 )
+from experiments.benchmarks.phrases import FINDINGS, GUIDE, PAPER
 from experiments.harness import RESULTS
 
 Benchmark = Callable[[Bench], list[str]]
+HOW_TO_REPEAT = f"You can [run these benchmarks yourself]({GUIDE})."
 
 
 class Page(NamedTuple):
     title: str
+    introduction: str
     benchmarks: list[Benchmark]
 
 
 PAGES = {
     "optima": Page(
         "Small instances and their optima",
+        "On small instances the best plan can be proven. This page shows how soon the searches "
+        "find that plan, and how far the exact solvers get with their proofs.",
         [optima.time_to_optimum, optima.wider_optima, optima.exact_proofs, optima.milp_proofs],
     ),
     "multi_day": Page(
         "Five days at 100 and 1,000 customers",
+        "This page shows how good the plans are on instances that are too large for a proof, "
+        "where each customer keeps one driver over five days.",
         [
             multi_day.n100,
             multi_day.n1000,
@@ -55,6 +62,8 @@ PAGES = {
     ),
     "single_day": Page(
         "One day, beside the records and PyVRP",
+        "With a single day, consistency plays no part. This page uses such instances to compare "
+        "our search with published records and with PyVRP.",
         [
             single_day.solomon,
             single_day.homberger,
@@ -65,21 +74,38 @@ PAGES = {
     ),
     "wider_model": Page(
         "The wider model at real sizes",
+        "This page measures the search under rules that go beyond one driver per customer, such "
+        "as steady arrival times, shift limits, named drivers and a choice of days.",
         [wider_model.groer, wider_model.wider_sizes, wider_model.replanning, choices.periodic],
     ),
     "scaling": Page(
-        "Growth with size and threads", [scaling.growth, scaling.threads, choices.large_choices]
+        "Growth with size and threads",
+        "This page shows how the searches' speed and memory change with the size of an instance, "
+        "and what a second thread gains.",
+        [scaling.growth, scaling.threads, choices.large_choices],
     ),
     "overhead": Page(
         "Time and memory outside the search",
+        "This page measures what a command spends on everything but the search, such as "
+        "starting, reading the data and recording the run.",
         [overhead.large_command, overhead.sweep_overhead, reading.reading_speed],
     ),
     "tabu": Page(
         "The tabu search's choices",
+        "This page shows what the tabu search gains from each of our design choices, from tuning "
+        "and from being compiled.",
         [tabu.ablation, tabu.tuned_against_paper, tabu.compilation],
+    ),
+    "paper": Page(
+        "The paper's questions, answered with proven optima",
+        f"{PAPER} ask what it costs to give each customer one driver, and whether doing so evens "
+        "out the drivers' work. This page answers from plans that are all proven optimal.",
+        [study_tables.study_tables],
     ),
     "studies": Page(
         "The studies",
+        "This page holds the figures of the studies that come with convrptw. [What the studies "
+        f"found]({FINDINGS}) explains their designs and conclusions.",
         [
             studies.paper_study,
             studies.cost_study,
@@ -94,7 +120,6 @@ PAGES = {
 WITHOUT_PAGE = [
     development.quick,
     development.same_plans,
-    study_tables.study_tables,
     optima.prove_edge_optima,
 ]
 
@@ -108,7 +133,8 @@ def section(benchmark: Benchmark, bench: Bench) -> str:
     paragraphs = benchmark(bench)
     origin = (
         f"`python -m experiments {benchmark.__name__} --jobs {bench.jobs}` on {_processor()} "
-        f"({os.cpu_count()} cores), Python {platform.python_version()}, Numba {version('numba')}."
+        f"({os.cpu_count()} cores), with convrptw {version('convrptw')}, "
+        f"Python {platform.python_version()} and Numba {version('numba')}."
     )
     if bench.is_trial:
         origin += (
@@ -127,7 +153,8 @@ def publish(benchmark: Benchmark, text: str, folder: Path = RESULTS) -> None:
             parts = [*re.split(r"\n(?=## )", old)[1:], text]
             by_heading = {part.splitlines()[0]: part.strip() for part in parts}
             kept = (by_heading.get(f"## {title_of(one)}") for one in page.benchmarks)
-            path.write_text("\n\n".join([f"# {page.title}", *filter(None, kept)]) + "\n", "utf-8")
+            opening = f"# {page.title}\n\n{page.introduction} {HOW_TO_REPEAT}"
+            path.write_text("\n\n".join([opening, *filter(None, kept)]) + "\n", "utf-8")
 
 
 def _processor() -> str:

@@ -11,6 +11,7 @@ from convrptw.formats.assembling import narrowed
 from convrptw.formats.generator import drawn_rules
 from convrptw.model.instance import Instance
 from experiments.bench import Bench
+from experiments.benchmarks.phrases import LNS, THOUSAND_CUSTOMERS
 from experiments.harness import table
 from experiments.instances import THOUSANDS, find_file, thousand_customers
 from experiments.jobs import Found, Job
@@ -57,15 +58,17 @@ def periodic(bench: Bench) -> list[str]:
     ]
     header = ["instance", "customers", "days", "fleet", "reference", "any driver", "gap"]
     return [
-        f"`lns` with `vehicle_cost=0` and seed 0, for {PERIODIC_SECONDS} s on one core. The plan "
-        "chooses each customer's days, and may use the file's fleet. Distances are unrounded. The "
-        "references are the plans that are distributed with the files; they are undated, and need "
-        "not be records. The instances with time windows have none.",
-        f"With `consistent=false`, {len(valid)} of the {len(free)} instances get a plan that the "
-        f"independent checker accepts. {_mean_text('The mean gap to the references', gaps, 2)}",
-        "With `consistent=true`, each customer keeps one driver, and its days are still free. "
-        f"{_mean_text('The mean extra distance', costs, 1)} Both sides are heuristic, so a cost "
-        "includes what the searches miss, and can be below 0.",
+        "In these instances, the plan also chooses the days on which each customer is visited. "
+        "It may use as many vehicles as the file allows, and only the unrounded distance counts. "
+        f"For each solve, {LNS} has {PERIODIC_SECONDS} s on one core, with seed 0. The references "
+        "are the plans that are distributed with the files, which are undated and need not be "
+        "records. The instances with time windows have no reference.",
+        f"When any driver may serve any visit (`consistent=false`), {len(valid)} of the "
+        f"{len(free)} instances get a valid plan. "
+        f"{_mean_text('The mean gap to the references', gaps, 2)}",
+        "Each instance is then solved again with one driver per customer (`consistent=true`). "
+        f"{_mean_text('The mean extra distance', costs, 1)} Neither plan is proven optimal, so "
+        "the extra distance includes what the searches miss, and can be below 0.",
         _fleet_text(unsolved),
         "Plans are given as vehicles / distance.",
         table([*header, "one driver", "extra distance", "one driver, any fleet"], rows),
@@ -90,9 +93,14 @@ def large_choices(bench: Bench) -> list[str]:
     ]
     header = ["instance", "customers with patterns", "vehicles", "travel"]
     return [
-        f"`lns` for {LARGE_SECONDS} s on one core, each solve in a new process. The instances are "
-        f"the `n1000` set with `max_drivers_per_customer=2`, `pattern_share={PATTERN_SHARE}` and a "
-        f"mixed roster of {ROSTER} with days off. Peak memory includes Python, NumPy and Numba.",
+        f"Where the plan also chooses days and drivers, {LNS} finds a valid plan for "
+        f"{sum(not found.failure for found in results)} of {len(results)} instances. Each solve "
+        f"has {LARGE_SECONDS} s on one core, in a new process. Peak memory includes Python, NumPy "
+        "and Numba.",
+        f"The instances are {THOUSAND_CUSTOMERS}. Each customer may see two drivers, from a "
+        f"roster of {ROSTER} who differ in capacity, hours and days off. Some customers have "
+        "*patterns*, which are alternative sets of days for their visits "
+        f"(`pattern_share={PATTERN_SHARE}`).",
         table([*header, "first valid plan, s", "peak MB"], rows),
     ]
 

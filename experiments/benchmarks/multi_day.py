@@ -10,7 +10,22 @@ from convrptw.model.instance import Instance
 from convrptw.model.objective import DEFAULT_VEHICLE_COST, Objective
 from experiments import peers
 from experiments.bench import Bench
-from experiments.benchmarks.references import LEGEND, against_references, class_of, details
+from experiments.benchmarks.phrases import (
+    BOTH_MODELS,
+    DOCS,
+    GUIDE,
+    LNS,
+    TABU,
+    THOUSAND_CUSTOMERS,
+    UNSEEN,
+)
+from experiments.benchmarks.references import (
+    LEGEND,
+    against_references,
+    class_of,
+    details,
+    finding_on,
+)
 from experiments.harness import table
 from experiments.instances import (
     MODELS,
@@ -25,7 +40,10 @@ from experiments.instances import (
 from experiments.jobs import Found, Job
 
 PEERS, PEER_STRIDE = ("pyvrp-template", "ortools"), 4
-UNSEEN = f"in draw {UNSEEN_DRAW}, on which no default or setting was chosen"
+REFERENCE_PLANS = (
+    f"The [reference plans]({GUIDE}#reference-values) come from a separate heuristic, so they can "
+    "be beaten."
+)
 
 
 def n100(bench: Bench) -> list[str]:
@@ -38,9 +56,13 @@ def n100(bench: Bench) -> list[str]:
     )
     known, common = known_totals(instances), [one.name for one in instances[::PEER_STRIDE]]
     return [
-        "Each solve has 10 s on one core, with seed 0 and our solvers' default parameters (for "
-        f"`ts`, the paper's). Peers: {versions}, modelled as docs/benchmarks.md describes. They "
-        f"solve one instance in {PEER_STRIDE}.",
+        finding_on("lns", results, known),
+        "The instances are Solomon's, with 100 customers and random orders over five days. Our "
+        f"solvers are {LNS} and {TABU}, with their default parameters, which for `ts` are the "
+        f"paper's. Each solve has 10 s on one core, with seed 0. {REFERENCE_PLANS}",
+        f"The other solvers ({versions}) run on one instance in {PEER_STRIDE}. They are not made "
+        "for this problem, so their results also reflect [how we model it for "
+        f"them]({GUIDE}#other-solvers).",
         LEGEND,
         against_references([found for found in results if found.job.solver not in PEERS], known),
         f"### The {len(common)} instances that every solver ran",
@@ -56,7 +78,9 @@ def n1000(bench: Bench) -> list[str]:
     jobs = (Job(one, "lns", {"time_limit": 120}, measures_memory=True) for one in instances)
     results, known = bench.solve(jobs), known_totals(instances)
     return [
-        "Each solve has 120 s on one core, with seed 0 and the default parameters.",
+        finding_on("lns", results, known),
+        f"The instances are {len(instances)} of {THOUSAND_CUSTOMERS}. On each, {LNS} has 120 s on "
+        f"one core, with seed 0 and its default parameters. {REFERENCE_PLANS}",
         LEGEND,
         against_references(results, known),
         *details(results, known),
@@ -96,12 +120,16 @@ def unseen_draw(bench: Bench) -> list[str]:
         [name, *(_fleet([one for one in own if class_of(one) == name]) for own in found.values())]
         for name in dict.fromkeys(map(class_of, results))
     ]
-    header = ["setting", "vehicles", "more than the LNS", "fewer"]
+    header = ["setting", "vehicles", "more than the LNS", "fewer than the LNS"]
+    paper, large, lns = map(_fleet, found.values())
     return [
-        f"{len(instances)} of Solomon's instances with 100 customers, {UNSEEN}. Each solve has "
-        "10 s on one core. *More* and *fewer* count instances. Travel is the mean over the "
-        "instances on which all three have the same fleet.",
-        table([*header, f"travel against the LNS, on {len(level)}"], rows),
+        f"Over all instances, {LNS} uses {lns} vehicles, while {TABU} uses {paper} with the "
+        f"paper's setting and {large} with the setting for large instances.",
+        f"Each search has 10 s on one core for each of {len(instances)} of Solomon's instances, "
+        f"with 100 customers over five days. {UNSEEN} *More* and *fewer* count the instances on "
+        "which a search uses more or fewer vehicles than the LNS. Travel is compared on the "
+        "instances where all three use the same number.",
+        table([*header, f"travel against the LNS, on {len(level)} instances"], rows),
         table(["class", *(f"vehicles, `{label}`" for label in searches)], classes),
     ]
 
@@ -130,10 +158,13 @@ def smallest_fleet(bench: Bench) -> list[str]:
     return [
         f"On {len(instances) - len(rows)} of {len(instances)} instances, every run of `lns` finds "
         f"the smallest known fleet. On the others, {hits} of {len(rows) * len(seeds)} runs do.",
-        f"Solomon's instances with 100 customers, {UNSEEN}. Each first has a longer run: "
-        f"{longer['time_limit']} s with `fleet_share=1`, unless it meets the lower bound on the "
-        f"fleet. Then {len(seeds)} seeds have the defaults and {seconds} s on one core, and stop "
-        "at that run's fleet.",
+        f"This measures how much the fleet that {LNS} finds depends on its seed. The instances "
+        f"are Solomon's, with 100 customers over five days. {UNSEEN}",
+        f"Each instance first gets a run of {longer['time_limit']} s that only tries to remove "
+        "vehicles (`fleet_share=1`), and stops early if it meets the lower bound on the fleet. "
+        f"Then {len(seeds)} runs with different seeds and the default parameters each have "
+        f"{seconds} s on one core to match that fleet. The table lists the instances on which "
+        "some run did not find the smallest fleet.",
         table(["instance", "smallest fleet", f"runs of {len(seeds)} that find it"], rows),
     ]
 
@@ -145,12 +176,13 @@ def early_plans(bench: Bench) -> list[str]:
     vehicles, travel = zip(*map(early_excess, results))
     rows = zip((one.name for one in results), vehicles, (f"{more:+z.1%}" for more in travel))
     return [
-        f"The travel is within {margin:.0%} of the last plan's on "
-        f"{sum(more <= margin for more in travel)} of {len(travel)} instances, and at worst "
-        f"{max(travel):+.1%}. The early plans have {sum(vehicles)} more vehicles in all.",
-        f"100 customers, {UNSEEN}. Each solve of `lns` has 20 s on one core. Its best plan after "
-        "2 s is compared with its last one.",
-        table(["instance", "more vehicles", "travel"], rows),
+        f"After a tenth of the time limit, the travel is within {margin:.0%} of the final plan's "
+        f"on {sum(more <= margin for more in travel)} of {len(travel)} instances, and at worst "
+        f"{max(travel):+.1%}. These early plans have {sum(vehicles)} more vehicles in all.",
+        f"This shows what you lose by stopping {LNS} early. Each solve has 20 s on one core, and "
+        "its best plan after 2 s is compared with its final one. The instances are Solomon's, "
+        f"with 100 customers over five days. {UNSEEN}",
+        table(["instance", "more vehicles after 2 s", "more travel after 2 s"], rows),
     ]
 
 
@@ -174,9 +206,13 @@ def library(bench: Bench) -> list[str]:
                 ]
             )
     return [
-        "Each row covers Solomon's 56 instances. *Vehicles* and *bound* are sums. The bound is "
-        "the one from the instance alone, without a proven optimum; where it is *tight*, it "
-        "equals the library's fleet. Its settings were chosen on these instances.",
+        f"convrptw comes with a [library]({DOCS}/concepts/gap.md#the-library) of the best plans "
+        "that we know, against which runs measure their gaps. Each row sums up its plans for "
+        f"Solomon's 56 instances over five days. {BOTH_MODELS}",
+        "*Proven* counts the plans that are proven optimal, and *vehicles* is the sum of all "
+        "fleets. *Bound* is the sum of the lower bounds on the fleet that follow from each "
+        "instance's data alone. *Tight* counts the instances on which that bound equals the "
+        "library's fleet. The bound's own settings were chosen on these instances.",
         table(["customers", "model", "proven", "vehicles", "mean travel", "bound", "tight"], rows),
     ]
 

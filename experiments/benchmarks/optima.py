@@ -11,6 +11,16 @@ from typing import Any
 
 import convrptw
 from experiments.bench import Bench
+from experiments.benchmarks.phrases import (
+    BOTH_MODELS,
+    DOCS,
+    EXACT,
+    LNS,
+    MILP,
+    PAPER,
+    SMALL_SETS,
+    TABU,
+)
 from experiments.harness import table
 from experiments.instances import MODELS, PROVEN, REFERENCES, Case, cases, find_file, generated
 from experiments.jobs import Found, Job
@@ -25,6 +35,7 @@ def time_to_optimum(bench: Bench) -> list[str]:
     trials = [("ts", "n10", 0.2), ("ts", "n20", 2.0), ("ts", "edge", 2.0)]
     trials += [("lns", group, 0.2) for group in ("n10", "n20", "edge")]
     rows, seeds = [], range(3)
+    hits, runs = dict.fromkeys(SEARCHES, 0), dict.fromkeys(SEARCHES, 0)
     for solver, group, seconds in trials:
         chosen = bench.sample(cases(group))
         results = bench.solve(
@@ -40,6 +51,8 @@ def time_to_optimum(bench: Bench) -> list[str]:
         reached = [
             one for one in results if one.stopped_by == "target" and one.time_to_best <= seconds
         ]
+        hits[solver] += len(reached)
+        runs[solver] += len(results)
         counts = [sum(one.job.settings["seed"] == seed for one in reached) for seed in seeds]
         milliseconds = [1000 * one.time_to_best for one in reached]
         missed = sorted({one.name for one in results if one not in reached})
@@ -52,8 +65,12 @@ def time_to_optimum(bench: Bench) -> list[str]:
         )
     header = ["solver", "set", "limit, s", "optima by seed", "mean ms", "slowest ms", "missed"]
     return [
-        "One core, default parameters (for `ts`, the paper's), seeds 0 to 2, stopping at the "
-        "optimum. Times include building the first plan, and cover the runs that reached it.",
+        f"Within the time limits below, {LNS} reaches the proven optimum in {hits['lns']} of "
+        f"{runs['lns']} runs, and {TABU} in {hits['ts']} of {runs['ts']}.",
+        f"{SMALL_SETS} Each search runs on one core with its default parameters, which for `ts` "
+        "are the paper's, and stops at the optimum. *Optima by seed* counts the instances that "
+        "it solves with each of the seeds 0, 1 and 2. The times cover the runs that reach the "
+        "optimum, and include building the first plan.",
         table(header, rows),
     ]
 
@@ -88,11 +105,17 @@ def wider_optima(bench: Bench) -> list[str]:
         for case, *found in zip(chosen, *results.values())
     ]
     return [
-        "One core and seed 0. The searches have 1 s and stop at the optimum; their times are to "
-        "their best plan. The MILP, on HiGHS, and the exact solver have 30 s and are not told the "
-        "optimum; their times are to the proof. The exact solver refuses a limit on the arrival "
-        "spread. No plan or bound contradicts a reference.",
-        table(["solver", "instances", "optimal", "proven", "median s", "slowest s"], summary),
+        f"These {len(chosen)} small instances have known optima under the rules of the [wider "
+        f"model]({DOCS}/concepts/wider-model.md), such as shift limits and steady arrival times. "
+        "The table shows how many of those optima each solver finds and proves. No solver's plan "
+        "or bound contradicts a known optimum.",
+        f"Every solve has one core and seed 0. Both {LNS} and {TABU} have 1 s, stop at the "
+        f"optimum, and are timed until their best plan. Both {MILP}, on HiGHS, and {EXACT} have "
+        "30 s, are not told the optimum, and are timed until their proof. The exact solver "
+        "refuses the instances that limit how much a customer's arrival times may differ.",
+        table(
+            ["solver", "instances accepted", "optimal", "proven", "median s", "slowest s"], summary
+        ),
         "Plans are given as vehicles / travel time.",
         table(["instance", "optimum", *results], rows),
     ]
@@ -120,10 +143,15 @@ def exact_proofs(bench: Bench) -> list[str]:
             ]
         )
     return [
-        "One core. Every objective of the edge, n10 and n20 sets equals the recorded optimum. The "
-        "n25 set has 60 s per instance. Peak memory is that of the whole solving process.",
-        table(["set", "model", "proven", "total s", "slowest s", "slowest", "peak GB"], rows),
-        f"Not proven: {', '.join(one.name for one in larger if not one.proven) or 'none'}.",
+        f"With 25 customers and 60 s for each instance, {EXACT} proves the optimum of "
+        f"{sum(one.proven for one in larger)} of {len(larger)} instances. On the smaller sets, "
+        "every result equals the recorded optimum.",
+        f"{SMALL_SETS} {BOTH_MODELS} Each solve has one core. Peak memory is that of the whole "
+        "solving process.",
+        table(
+            ["set", "model", "proven", "total s", "slowest s", "slowest instance", "peak GB"], rows
+        ),
+        f"Left unproven: {', '.join(one.name for one in larger if not one.proven) or 'none'}.",
     ]
 
 
@@ -147,17 +175,20 @@ def milp_proofs(bench: Bench) -> list[str]:
             )
     chosen = bench.sample(cases("n20"))
     results = _checked(bench, chosen, "milp", {"time_limit": 1.5} | HIGHS)
-    header = ["set", "model", "proven", "mean s, proven", "mean s, all"]
+    header = ["set", "formulation", "proven", "mean s, proven", "mean s, all"]
     return [
-        "One thread and 3 s per model. Times include building the model and the tabu search that "
-        "bounds the fleet; only the tightened model gets its plan as a warm start. No plan or "
-        "bound contradicts a reference. Sizes are means. The paper reports 8.78 s on average for "
-        "Gurobi at 10 customers, on an i9-14900K and its own draws of the orders.",
+        f"This compares two formulations of {MILP}: the one that {PAPER} print, and our tightened "
+        f"one. HiGHS has one thread and 3 s for each instance. {SMALL_SETS}",
+        "The times include building the model, and a short tabu search that bounds the fleet. "
+        "Only the tightened formulation gets that search's plan as a warm start. The numbers of "
+        "variables and constraints are means. No plan or bound contradicts a known optimum. The "
+        "paper reports 8.78 s on average for Gurobi at 10 customers, on an i9-14900K and with "
+        "its own random orders.",
         table([*header, "variables", "constraints"], rows),
-        f"At n20, with the tightened model and 1.5 s each, "
-        f"{sum(not found.failure for found in results)} of {len(results)} solves give a plan. "
-        f"{len(_optimal(results, chosen))} are optimal, the tabu search's warm start included, "
-        f"and {sum(found.proven for found in results)} are proven.",
+        "With 20 customers, the tightened formulation and 1.5 s for each instance, "
+        f"{sum(not found.failure for found in results)} of {len(results)} solves give a plan. Of "
+        f"those plans, {len(_optimal(results, chosen))} are optimal, counting any that the warm "
+        f"start supplied, and {sum(found.proven for found in results)} are proven to be.",
     ]
 
 

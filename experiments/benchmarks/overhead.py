@@ -17,6 +17,7 @@ from convrptw.formats.generator import solomon_names
 from convrptw.tracking.location import DEFAULT_STORE, StoreLocation
 from convrptw.tracking.store import Store
 from experiments.bench import Bench
+from experiments.benchmarks.phrases import DOCS
 from experiments.harness import table
 from experiments.jobs import ROOT
 
@@ -46,12 +47,17 @@ def large_command(bench: Bench) -> list[str]:
         outside = f"{median(seconds):.1f} ({min(seconds):.1f} to {max(seconds):.1f})"
         rows.append([kind, outside, f"{max(gigabytes):.2f}", f"{median(vehicles):g}"])
     return [
-        f"`convrptw solver=lns` plans five days from a CSV file, with {SECONDS} s of search. The "
-        "rest of the command's elapsed time is starting, reading, the diagnosis and the bound, the "
-        "check, the plan's files and pictures, and the store. The kernels are compiled and the "
-        f"store exists. The median is of {REPEATS} runs. "
-        "The load alone needs these fleets, which [spares the slow bounds](../../docs/gap.md).",
-        table(["table", "seconds outside", "peak memory, GB", "vehicles"], rows),
+        f"`convrptw solver=lns` plans five days for {CUSTOMERS:,} customers from a CSV file, with "
+        f"{SECONDS} s of search. The table gives the rest of the command's time, as the median "
+        f"and the range of {REPEATS} runs. That time goes on starting, reading and checking the "
+        "data, bounding the fleet, checking the plan, writing its files and pictures, and "
+        "recording the run.",
+        "The solver is already compiled, and the MLflow store already exists. In these instances "
+        "the load alone decides the size of the fleet, so the slower [lower bounds on the "
+        f"fleet]({DOCS}/concepts/gap.md) are not needed. Other data may take longer.",
+        table(
+            ["customers' table", "seconds outside the search", "peak memory, GB", "vehicles"], rows
+        ),
     ]
 
 
@@ -76,12 +82,15 @@ def sweep_overhead(bench: Bench) -> list[str]:
     search = sum(run.metrics["runtime"] for run in runs)
     overhead = (seconds - search / WORKERS) / len(runs)
     return [
-        f"`convrptw {' '.join(sweep)}`: {jobs} jobs, into a store that does not exist yet. "
-        "SIGKILL goes to the main process only.",
+        f"Beyond its search, each run of a sweep adds {overhead:.2f} s of elapsed time on "
+        f"{WORKERS} workers, or {WORKERS * overhead:.2f} s of one worker's time. The whole sweep "
+        f"took {seconds:.1f} s, and its searches {search:.1f} s in sum. The solver was already "
+        "compiled, and the proven optima were cached.",
+        f"The sweep is `convrptw {' '.join(sweep)}`. Its {jobs} jobs are recorded in a new MLflow "
+        "store. In a second test, the same sweep's main process gets SIGKILL half-way, and the "
+        "sweep is then resumed. The table counts the runs in the store by their state. If all "
+        "finished runs are distinct, no job was done twice.",
         table(["sweep", "finished", "distinct of those", "running", "killed", "failed"], rows),
-        f"The sweep that was left alone took {seconds:.1f} s, and its searches {search:.1f} s in "
-        f"sum. That is an overhead of {overhead:.2f} s per run, or {WORKERS * overhead:.2f} s of "
-        "one worker's time. The kernels and the proven optima were cached.",
     ]
 
 

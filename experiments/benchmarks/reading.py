@@ -151,9 +151,11 @@ def reading_speed(bench: Bench) -> list[str]:
         oversized = [[label, *timed(READ, path)] for label, path in oversized_files(Path(folder))]
     header = ["input", "result", "elapsed s", "CPU s"]
     return [
-        "Each file is read by `convrptw.read` in a fresh Python with 2 GB of address space. The "
-        "times include its start. The baseline only splits the same file into cells, with calamine "
-        "or the csv module.",
-        table([*header, "baseline CPU s"], large),
+        "This shows how long `convrptw.read` takes over a large file. Each file is read in a "
+        "fresh Python process with 2 GB of address space, and the times include starting that "
+        "process. For comparison, the last column gives the time to split the same file into "
+        "cells and do nothing more, with calamine or the `csv` module.",
+        table([*header, "CPU s, cells only"], large),
+        "The next files are too large on purpose. Each result names the limit that was exceeded.",
         table(header, oversized),
     ]

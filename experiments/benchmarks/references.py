@@ -12,9 +12,10 @@ from experiments.jobs import Found
 References = Mapping[str, Totals]  # by the instance's name
 
 LEGEND = (
-    "Every figure covers the instances with a valid plan. *Fewer* and *more* count instances "
-    "against the reference's fleet. Extra vehicles can shorten travel, so the last three columns "
-    "compare it only where the fleets are *equal*."
+    "The tables cover the instances for which a solver found a valid plan, and fleets are summed "
+    "over them. *Fewer* and *more* count the instances on which the solver uses fewer or more "
+    "vehicles than the reference plan. An extra vehicle can shorten travel, so the last three "
+    "columns compare mean travel only on the instances with an *equal fleet*."
 )
 
 
@@ -31,13 +32,24 @@ def class_of(found: Found) -> str:
 
 
 def against_references(results: Sequence[Found], known: References, by_class: bool = False) -> str:
-    header = ["class", "solver", "solved", "vehicles", "reference", "fewer", "more", "mean travel"]
-    header += ["equal", "travel", "reference", "difference"]
+    header = ["class", "solver", "solved", "vehicles", "reference vehicles", "fewer", "more"]
+    header += ["mean travel", "equal fleet", "travel there", "reference travel", "difference"]
     rows = []
     for group in sorted(set(map(class_of, results))) if by_class else ["all"]:
         members = [found for found in results if group in ("all", class_of(found))]
         rows += [[group, name, *_figures(own, known)] for name, own in by_solver(members).items()]
     return table(header, rows)
+
+
+def finding_on(solver: str, results: Sequence[Found], known: References) -> str:
+    """A sentence on one solver's fleets and travel, beside those of the reference plans."""
+    own = [found for found in results if found.job.solver == solver]
+    solved, vehicles, reference, *_, equal, _, _, difference = _figures(own, known)
+    travel = f" At equal fleets, its travel differs from theirs by {difference}." if equal else ""
+    return (
+        f"`{solver}` solves {solved} instances with {vehicles} vehicles in all, where the "
+        f"reference plans use {reference}.{travel}"
+    )
 
 
 def travel_beside_reference(solved: Sequence[Found], known: References) -> list[str]:
@@ -46,7 +58,7 @@ def travel_beside_reference(solved: Sequence[Found], known: References) -> list[
         return ["–"] * 3
     travel = fmean(found.travel for found in solved)
     reference = fmean(known[found.name].travel_time for found in solved)
-    return [f"{travel:,.1f}", f"{reference:,.1f}", f"{travel / reference - 1:+.2%}"]
+    return [f"{travel:,.1f}", f"{reference:,.1f}", f"{travel / reference - 1:+z.2%}"]
 
 
 def details(results: Sequence[Found], known: References) -> list[str]:
@@ -63,10 +75,13 @@ def details(results: Sequence[Found], known: References) -> list[str]:
     failed = [[found.name, found.job.solver, found.failure] for found in results if found.failure]
     return [
         "### By class",
+        "Customers are clustered in the classes C, scattered at random in R, and mixed in RC. "
+        "Classes that end in 1 have short routes, and those that end in 2 have long ones.",
         against_references(results, known, by_class=True),
         "### Time and memory",
-        "Our times leave out loading the compiled code. The peers' include building their models, "
-        "which their limit does not. Memory is the whole solving process's.",
+        "The times of our solvers leave out loading the compiled code. Those of any other solver "
+        "include building its model, which does not count towards its time limit. Memory is that "
+        "of the whole solving process.",
         table(
             ["solver", "longest solve, s", "latest first valid plan, s", "peak memory, MB"],
             resources,

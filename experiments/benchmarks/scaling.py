@@ -4,6 +4,7 @@ from statistics import fmean
 
 from convrptw.formats.generator.multi_day import make_multi_day
 from experiments.bench import Bench
+from experiments.benchmarks.phrases import EFFORT, LNS, TABU, UNSEEN
 from experiments.benchmarks.single_day import HOMBERGER
 from experiments.comparison import cost_change
 from experiments.harness import table
@@ -44,9 +45,14 @@ def growth(bench: Bench) -> list[str]:
         )
     header = ["solver", "customers", "days", "orders", "vehicles", "µs per iteration"]
     return [
-        f"The first customers of Gehring and Homberger's {SOURCE}, made multi-day, for 3 s, each "
-        "in a new process. Peak memory includes Python, NumPy and Numba. The time per iteration "
-        "is the mean over the run, fleet reduction included.",
+        f"This shows how the time per iteration and the memory grow, for {LNS} and {TABU}. An "
+        "iteration means something different in each search, so compare sizes and not solvers. "
+        "*20 neighbours* is the tabu search with `ts.neighbours=20`, and *paper* is its default "
+        "setting.",
+        f"The instances are the first customers of Gehring and Homberger's {SOURCE}, with random "
+        "orders over 5 or 50 days. Each solve has 3 s in a new process. The time per iteration "
+        "is the mean over the whole run, including the part that removes vehicles. Peak memory "
+        "includes Python, NumPy and Numba.",
         table([*header, "first plan, s", "ended at, s", "peak MB"], rows),
     ]
 
@@ -75,11 +81,15 @@ def threads(bench: Bench) -> list[str]:
                 f"{fmean(ours.effort / alone.effort for ours, alone in pairs):.0%}",
             ]
         )
+    header = ["customers", "s for one thread", "seeds", "vehicles, one thread", "vehicles, two"]
     return [
-        f"One thread of `lns` has the seconds given, and two threads have {TWO_THREADS_SHARE:.0%} "
-        f"of them. The instances are every third of Solomon's in draw {UNSEEN_DRAW}, and the six "
-        "with 1,000 customers from `homberger`. The last two columns set the two threads against "
-        "the one: the travel at equal fleets, with a 95% interval, and the effort spent. Two full "
-        "cores would spend 120%; one that is shared with other machines gives less.",
-        table(["customers", "s", "seeds", "vehicles, one", "two", "travel", "effort"], rows),
+        f"This asks whether two threads of {LNS} find equally good plans in "
+        f"{TWO_THREADS_SHARE:.0%} of the time that one thread has. The first row is for every "
+        f"third of Solomon's instances. {UNSEEN} The second row is for {len(large)} of Gehring "
+        "and Homberger's instances of one day.",
+        "Vehicles are summed over instances and seeds. The last two columns compare two threads "
+        "with one: the change in travel at equal fleets, with its 95% interval, and the effort "
+        f"spent. {EFFORT} Two full cores would spend {2 * TWO_THREADS_SHARE:.0%} of one thread's "
+        "effort, and cores that are shared with other machines spend less.",
+        table([*header, "change in travel", "effort"], rows),
     ]

@@ -9,11 +9,13 @@ from convrptw.model.instance import Instance
 from convrptw.model.objective import Totals
 from experiments import peers
 from experiments.bench import Bench
+from experiments.benchmarks.phrases import GUIDE, LNS
 from experiments.benchmarks.references import (
     LEGEND,
     against_references,
     by_solver,
     details,
+    finding_on,
     travel_beside_reference,
 )
 from experiments.harness import table
@@ -62,7 +64,7 @@ MIXED_FLEETS = {  # the customers, and a shift of about three quarters of the de
     "RC1_2_8": (200, 480),
     "RC2_2_5": (200, 1900),
 }
-MODELLED = "modelled as docs/benchmarks.md describes"
+MODELLED = f"The guide says [how the problem is modelled for PyVRP]({GUIDE}#other-solvers)."
 DEFAULT_PENALTY, LOW_PENALTY = 100_000, 100  # PyVRP's `max_penalty`
 
 
@@ -79,7 +81,11 @@ def solomon(bench: Bench) -> list[str]:
         solved = [found for found in own if not found.failure]
         distances.append([solver, len(solved), *travel_beside_reference(solved, known)])
     return [
-        f"Each solve has 10 s on one core, with seed 0. The peer is {versions}, {MODELLED}.",
+        " ".join(finding_on(solver, results, known) for solver in ("lns", "pyvrp")),
+        "These are Solomon's instances as published, with 100 customers, one day and unrounded "
+        f"distances. The [reference plans]({GUIDE}#reference-values) are the best known ones, "
+        f"with the fewest vehicles first. Both {LNS} and {versions} have 10 s on one core for "
+        f"each instance, with seed 0. {MODELLED}",
         LEGEND,
         against_references(results, known),
         "### Distance over all instances",
@@ -102,22 +108,26 @@ def homberger(bench: Bench) -> list[str]:
             fleet, distance = known[name]
             rows.append([name, fleet, f"{distance:,.0f}", found.vehicles, f"{gap:+z.1%}"])
     return [
-        "Unrounded distances and the fewest vehicles first. Each solve of `lns` has 60 s on one "
-        "core, with seed 0. The best known values are SINTEF's of February 2024. The search's "
-        "design was studied on R1_10_5, and one run on RC2_4_2 was traced. Its constants were "
-        "chosen on other windows for the same maps.",
-        table(["customers", "vehicles", "best known", "mean distance", "worst"], sizes),
-        table(["instance", "best known fleet", "distance", "vehicles", "distance"], rows),
+        f"This compares {LNS} with the best known plans for large instances of one day, as SINTEF "
+        "listed them in February 2024. The fewest vehicles come first, and distances are "
+        "unrounded. Each solve has 60 s on one core, with seed 0. A *gap* is our distance above "
+        "the best known one, and the first table sums the fleets of each size.",
+        "Two of these instances are not wholly new to the search: R1_10_5 was used in designing "
+        "it, and one run on RC2_4_2 was examined. Its constants were chosen on the same maps "
+        "with other time windows.",
+        table(["customers", "our vehicles", "best known vehicles", "mean gap", "worst gap"], sizes),
+        table(["instance", "best known fleet", "best known distance", "our fleet", "gap"], rows),
     ]
 
 
 def least_distance(bench: Bench) -> list[str]:
     """The least distance at 1,000 customers."""
     instances = [read_public(one, bench.files, "none") for one in bench.sample([*HOMBERGER[1000]])]
-    return [
-        "Gehring and Homberger's instances with unrounded distances and `vehicle_cost=0`.",
-        *_beside_pyvrp(bench, instances, 60, [0], [DEFAULT_PENALTY, LOW_PENALTY]),
-    ]
+    subject = (
+        "These are Gehring and Homberger's instances of one day. Vehicles cost nothing, so only "
+        "the unrounded distance counts."
+    )
+    return _beside_pyvrp(bench, subject, instances, 60, [0], [DEFAULT_PENALTY, LOW_PENALTY])
 
 
 def site_dependent(bench: Bench) -> list[str]:
@@ -125,12 +135,13 @@ def site_dependent(bench: Bench) -> list[str]:
     names = bench.sample(list(SITE_DEPENDENT))
     instances = [read_public(name, bench.files, "none") for name in names]
     known = {one.name: SITE_DEPENDENT[name] for name, one in zip(names, instances)}
-    return [
-        "Instances of Cordeau and Laporte (2001) and Vidal et al. (2013), with a roster, a shift "
-        "limit and allowed vehicles. Distances are unrounded, and `vehicle_cost=0`. PyVRP does not "
-        "run with its default penalties, with which it can overrun its limit by minutes.",
-        *_beside_pyvrp(bench, instances, 30, [0], [1000, LOW_PENALTY], known),
-    ]
+    subject = (
+        "In these instances of Cordeau and Laporte (2001) and Vidal et al. (2013), the vehicles "
+        "differ, shifts are limited, and each customer admits only certain vehicles. Vehicles "
+        "cost nothing, so only the unrounded distance counts. PyVRP does not run with its "
+        "default penalty here, because it can then overrun its time limit by minutes."
+    )
+    return _beside_pyvrp(bench, subject, instances, 30, [0], [1000, LOW_PENALTY], known)
 
 
 def mixed_fleet(bench: Bench) -> list[str]:
@@ -141,23 +152,27 @@ def mixed_fleet(bench: Bench) -> list[str]:
         instances.append(
             convrptw.generate(name, customers, days=1, probability=1, load_kinds=2, **rules)
         )
-    return [
-        "Solomon's and Gehring and Homberger's instances, from our generator with a flexible "
-        "schedule, a shift limit, two kinds of load, and a roster of a quarter as many drivers as "
-        "customers, with mixed capacities and hours.",
-        *_beside_pyvrp(bench, instances, 5, [0, 100], [DEFAULT_PENALTY, LOW_PENALTY]),
-    ]
+    subject = (
+        "These are Solomon's and Gehring and Homberger's instances of one day, to which our "
+        "generator adds a shift limit and a second kind of load. There is one driver for every "
+        "four customers. The drivers differ in capacity and hours, and may choose when to leave."
+    )
+    return _beside_pyvrp(bench, subject, instances, 5, [0, 100], [DEFAULT_PENALTY, LOW_PENALTY])
 
 
 def _beside_pyvrp(
     bench: Bench,
+    subject: str,
     instances: Sequence[Instance],
     seconds: float,
     vehicle_costs: Sequence[int],
     penalties: Sequence[int],
     known: Mapping[str, float] | None = None,
 ) -> list[str]:
-    """Compare the objectives of the LNS and of PyVRP, which runs under each `max_penalty`."""
+    """Compare the objectives of the LNS and of PyVRP, which runs under each `max_penalty`.
+
+    `subject` is the paragraph that describes the instances.
+    """
     versions, solvers = peers.versions("pyvrp"), {"lns": ("lns", {})}
     for penalty in penalties:
         solvers[f"PyVRP, penalty {penalty:,}"] = "pyvrp-fleet", {"max_penalty": penalty}
@@ -183,17 +198,19 @@ def _beside_pyvrp(
     finding = f"PyVRP found a plan in {len(changes)} of {len(rows)} cases."
     if changes:
         finding += (
-            f" `lns` costs less than the better of its two runs in {sum(c < 0 for c in changes)} "
-            f"and more in {sum(c > 0 for c in changes)}, and {fmean(changes):+.2%} on average."
+            f" Our plan costs less than PyVRP's better one in {sum(c < 0 for c in changes)} of "
+            f"them and more in {sum(c > 0 for c in changes)}, and the mean difference is "
+            f"{fmean(changes):+.2%}."
         )
     header = ["instance", "vehicle cost", *solvers, "`lns` against the better PyVRP"]
     if known:
         ours_gap, peer_gap = map(fmean, zip(*gaps))
-        finding += f" Against the best known, `lns` is at {ours_gap:+.1%}"
-        finding += f" and PyVRP at {peer_gap:+.1%}." if peer_gap < math.inf else "."
+        finding += f" Against the best known plans, ours are at {ours_gap:+.1%}"
+        finding += f" and PyVRP's at {peer_gap:+.1%}." if peer_gap < math.inf else "."
         header += ["best known", "`lns` against it"]
     method = (
-        f"Each solve has {seconds:g} s on one core, with seed 0. The peer is {versions}, "
-        f"{MODELLED}. The figures are the vehicle cost for each driver, plus travel."
+        f"Both {LNS} and {versions} have {seconds:g} s on one core for each solve, with seed 0. "
+        f"PyVRP runs twice, with two values of its `max_penalty`. {MODELLED} The table gives each "
+        "plan's cost, which is its distance plus the vehicle cost for each vehicle used."
     )
-    return [method, finding, table(header, rows)]
+    return [finding, subject, method, table(header, rows)]

@@ -9,6 +9,7 @@ from convrptw.config.folders import CONF
 from convrptw.report.experiments.limit_costs import limit_costs
 from convrptw.report.tables import to_markdown
 from experiments.bench import Bench
+from experiments.benchmarks.phrases import BOTH_MODELS, EFFORT, FINDINGS, LNS, MILP, PAPER, TABU
 from experiments.harness import RESULTS, table
 
 SCHEDULE, SPREAD = "instance.schedule", "instance.max_arrival_spread"
@@ -20,27 +21,56 @@ def paper_study(bench: Bench) -> list[str]:
     report = bench.study("short")
     solvers = report.sections[0]  # the other tables do not depend on timing; see `study_tables`
     tables = (f"### {one.title}\n\n{to_markdown(one).strip()}" for one in solvers.tables)
-    return [" ".join(report.facts), solvers.text, *tables]
+    return [
+        f"{PAPER} compare {MILP} with {TABU} on Solomon's instances, cut to 10 and 20 customers "
+        "over five days. These tables repeat that comparison with shorter time limits, and with "
+        f"HiGHS as the MILP's solver. {_design('the-papers-study')}",
+        solvers.text,
+        "The figures are means over the instances. `nv` is the number of vehicles, `tt` the "
+        "travel time, and `runtime` the seconds used. `gap` is the percentage by which the "
+        "objective exceeds the optimum, and `mip_gap` compares the MILP's plan with its own "
+        "bound.",
+        " ".join(report.facts),
+        *tables,
+    ]
 
 
 def cost_study(bench: Bench) -> list[str]:
     """What consistency costs."""
-    return _report_in_markdown(bench, "cost", "cost-of-consistency.md")
+    subject = (
+        "This study measures the vehicles and the travel that it costs to give each customer one "
+        f"driver. It solves the same random orders under two models. {BOTH_MODELS}"
+    )
+    return _report_in_markdown(bench, "cost", subject, "what-consistency-costs")
 
 
 def drivers_study(bench: Bench) -> list[str]:
     """What a second driver wins back."""
-    return _report_in_markdown(bench, "drivers", "cost-of-consistency.md#a-second-driver")
+    subject = (
+        "Giving each customer a single driver costs vehicles and travel. This study measures how "
+        "much of that cost is saved when a customer may see two or three drivers."
+    )
+    return _report_in_markdown(bench, "drivers", subject, "a-second-driver")
 
 
 def resilience_study(bench: Bench) -> list[str]:
     """Coping with an absent driver."""
-    return _report_in_markdown(bench, "resilience", "resilience.md")
+    subject = (
+        "This study takes each driver out of a plan for a day, and measures the share of that "
+        f"driver's orders that the others can serve. {BOTH_MODELS} CV is the coefficient of "
+        "variation between drivers, which is lower where the work is shared more evenly."
+    )
+    return _report_in_markdown(bench, "resilience", subject, "an-absent-driver")
 
 
 def workload_study(bench: Bench) -> list[str]:
     """What less waiting and balanced weeks cost."""
-    return _report_in_markdown(bench, "workload", "study.md#what-less-waiting-and-balance-cost")
+    subject = (
+        "This study adds one of two weights to the objective, and measures how the plans change. "
+        "`time_cost` is paid on all time worked, which includes waiting, and `balance_cost` on "
+        f"the longest week of any driver. {BOTH_MODELS}"
+    )
+    return _report_in_markdown(bench, "workload", subject, "waiting-and-balance")
 
 
 def steadiness(bench: Bench) -> list[str]:
@@ -60,23 +90,34 @@ def steadiness(bench: Bench) -> list[str]:
     ]
     header = ["schedule", "limit", "vehicles", "more vehicles", "more travel, %"]
     return [
+        "This study limits the *spread*, which is the time between a customer's earliest and "
+        "latest start of service over the days. Under the `earliest` schedule, drivers leave and "
+        "serve as early as they can. Under the `flexible` one, they may leave later or wait. "
+        f"{_design('steady-arrivals')}",
         finding,
-        f"`solver=lns` plans five days for the first {config.instance.customers} customers of the "
-        "Solomon instances in `conf/experiment/steadiness.yaml`, once for each limit, at an effort "
-        f"of {config.solver.effort:,}. Each row is compared with the same schedule without a "
-        "limit, with 95% intervals. Times are in the instances' units, in which a day lasts from "
-        "230 to 3,390. The plans under a limit are not proven optimal, so a cost includes what the "
-        "search misses. The figures do not depend on the machine.",
+        f"For each limit, {LNS} plans five days for the first {config.instance.customers} "
+        "customers of the Solomon instances in "
+        "[steadiness.yaml](../../conf/experiment/steadiness.yaml), with an effort of "
+        f"{config.solver.effort:,}. {EFFORT}",
+        "Each row gives means over the instances, and is compared with the same schedule without "
+        "a limit. The brackets hold 95% intervals. Times are in the instances' units, in which a "
+        "day lasts from 230 to 3,390. The plans under a limit are not proven optimal, so a cost "
+        "includes what the search misses.",
         table([*header, "mean spread", "time worked per driver"], rows),
     ]
 
 
-def _report_in_markdown(bench: Bench, profile: str, method_page: str) -> list[str]:
+def _design(anchor: str) -> str:
+    return f"The manual explains [the study's design and conclusion]({FINDINGS}#{anchor})."
+
+
+def _report_in_markdown(bench: Bench, profile: str, subject: str, anchor: str) -> list[str]:
+    """The study's own report, after `subject`, which tells a newcomer what it measures."""
     report = bench.study(profile)
     paragraphs = [
-        f"{' '.join(report.facts)} "
-        f"[The method and the conclusions](../../docs/{method_page}) are in the docs.",
+        f"{subject} Ranges in brackets are 95% intervals. {_design(anchor)}",
         report.finding,
+        " ".join(report.facts),
     ]
     for section in report.sections:
         if section.title in LEFT_TO_THE_REPORT:

@@ -1,14 +1,12 @@
 """What consistency costs, whether it evens out the work, and how much tied optima matter.
 
-Solves the jobs of `experiment=study_consistency` without tracking them, and rewrites the tables
-in docs/study.md. Ties are found by solving each again with its customers in other orders.
+Solves the jobs of `experiment=study_consistency` without tracking them, for the page paper.md.
+Ties are found by solving each again with its customers in other orders.
 """
 
 import json
-import re
 from collections.abc import Iterator, Sequence
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -31,9 +29,9 @@ from convrptw.studies.paper_study import (
     kpi_means,
 )
 from experiments.bench import Bench
+from experiments.benchmarks.phrases import BOTH_MODELS, FINDINGS, GLOSSARY, KPIS
 from experiments.harness import table
 
-PAGE = Path(__file__).parents[2] / "docs" / "study.md"
 SHUFFLES = 2
 SERVICE = ("wt", "drivers_per_customer", "arrival_spread_mean")
 DECIMALS = {"nv": 3, "drivers_per_customer": 2}
@@ -139,7 +137,7 @@ def tie_table(jobs: Sequence[list[RunRecord]]) -> str:
 
 
 def study_tables(bench: Bench) -> list[str]:
-    """Rewrite the tables in docs/study.md, from proven optima."""
+    """Consistency at 10 and 20 customers."""
     jobs = list(optima(bench))
     first = [tied[0] for tied in jobs]
     effects = consistency_effects(first)
@@ -150,15 +148,52 @@ def study_tables(bench: Bench) -> list[str]:
         "… at equal fleets": (effects, TRAVEL_PERCENT_AT_EQUAL_FLEETS),
         "… with two vehicles or more": (with_choice, TRAVEL_PERCENT),
     }
-    tables = {
-        "means": means_table(first),
-        "costs": effect_table(costs | {f"`{key}`": (effects, key) for key in SERVICE}),
-        "balance": effect_table({f"`{key}`": (effects, key) for key in BALANCE}),
-        "ties": tie_table(jobs),
-    }
-    page = PAGE.read_text(encoding="utf-8")
-    for name, text in tables.items():
-        page = re.sub(rf"(<!-- {name} -->\n).*?(<!-- end -->)", rf"\1{text}\n\2", page, flags=re.S)
-    if not bench.is_trial:
-        PAGE.write_text(page, encoding="utf-8")
-    return list(tables.values())
+    return explained(
+        means=means_table(first),
+        costs=effect_table(costs | {f"`{key}`": (effects, key) for key in SERVICE}),
+        balance=effect_table({f"`{key}`": (effects, key) for key in BALANCE}),
+        ties=tie_table(jobs),
+    )
+
+
+def explained(means: str, costs: str, balance: str, ties: str) -> list[str]:
+    """The section's paragraphs: the four tables, each after what a reader needs to know."""
+    return [
+        "Each of Solomon's instances is cut to 10 and to 20 customers, and given five "
+        f"[draws]({GLOSSARY}#draw) of random orders over five days. Each draw is solved to a "
+        f"proven optimum under two models. {BOTH_MODELS} No figure depends on the machine. The "
+        f"manual explains [the study's design and conclusion]({FINDINGS}#the-papers-study).",
+        "### Our means beside the paper's",
+        "The paper does not publish its random orders, so only means can be compared. It has one "
+        "draw of each instance, and not all of its plans for 20 customers are proven optimal.",
+        f"The columns are the paper's [KPIs]({KPIS}). `nv` is the number of vehicles, `wt` the "
+        "waiting time per driver, and `cu` the share of capacity used. `cvrl`, `cvvc` and `cvcv` "
+        "measure how unevenly the drivers share a day's travel, load and customers.",
+        means,
+        "### What does consistency cost?",
+        "Each figure is the mean of the ConVRPTW's optimum minus the VRPTW's on the same draw, "
+        "with its 95% interval. The counts say on how many draws the ConVRPTW's value is lower, "
+        "the same or higher. Travel can be lower only where an extra vehicle is used.",
+        "`wt` is the waiting time per driver, and `arrival_spread_mean` the mean time between a "
+        "customer's earliest and latest start of service. The draws of one instance share its "
+        "customers and time windows, so the intervals count them as one observation.",
+        costs,
+        "### Does it improve balance?",
+        "`cvrl`, `cvvc` and `cvcv` are the coefficients of variation of the drivers' daily "
+        "travel, load and customers. As the paper prints them, they count an idle driver as "
+        "having no work. The `_active` forms cover only the drivers who work on that day.",
+        "Each figure is the ConVRPTW's value minus the VRPTW's in hundredths, with its 95% "
+        "interval. Below 0, the consistent plans are more even. Only the draws on which both "
+        "plans use at least two vehicles count.",
+        balance,
+        "### Tied optima",
+        "Several plans can be optimal and still differ in a KPI. For example, a route that is "
+        "driven backwards has the same length but other waiting times. The tables above use the "
+        f"optimum that `solver=exact` returns. To find others, each problem was solved {SHUFFLES} "
+        "more times with its customers shuffled.",
+        "*Ambiguous* is the share of problems, at 10 or 20 customers, whose optima differ in the "
+        "KPI. The *range* shows how low and how high the mean effect of consistency can be made "
+        "by choosing among those optima. Both are understated, since a few solves do not find "
+        "every tie. Vehicles, travel time and `cu` are the same in all the optima.",
+        ties,
+    ]

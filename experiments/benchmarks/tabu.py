@@ -14,6 +14,7 @@ from convrptw.formats.generator import solomon_names
 from convrptw.model.objective import DEFAULT_VEHICLE_COST
 from convrptw.runs.references import proven_optimum
 from experiments.bench import Bench
+from experiments.benchmarks.phrases import DOCS, EFFORT, GLOSSARY, TABU
 from experiments.harness import table
 from experiments.instances import drawn, ts_setting
 from experiments.jobs import Found, Job
@@ -44,10 +45,18 @@ def ablation(bench: Bench) -> list[str]:
         for name, runs in sorted(variants.items(), key=lambda item: ("." in item[0], item[0]))
     ]
     return [
-        "Each row changes one key of `ts=paper`, except `ts=literal`. It solves Solomon's "
-        "instances as `conf/experiment/ablation.yaml` says, and stops at the proven optimum or "
-        "after about a second's effort. The figures do not depend on the machine.",
-        table(["variant", "runs", "misses", "by a vehicle", "mean effort, millions"], rows),
+        f"The default setting of {TABU}, `ts=paper`, departs from the paper's text in several "
+        "ways, while `ts=literal` follows that text. Each other row changes one key of "
+        "`ts=paper`, to show what that choice is worth. The [configuration "
+        f"reference]({DOCS}/reference/config.md#tabu-search) explains the keys.",
+        "Each variant solves Solomon's instances with 20 customers over five days, with three "
+        "seeds. A run stops at the proven optimum, or counts as a *miss* once it has spent about "
+        f"a second's effort. {EFFORT} The runs are defined in "
+        "[ablation.yaml](../../conf/experiment/ablation.yaml).",
+        table(
+            ["variant", "runs", "misses", "misses with an extra vehicle", "mean effort, millions"],
+            rows,
+        ),
     ]
 
 
@@ -66,7 +75,10 @@ def tuned_against_paper(bench: Bench) -> list[str]:
     paper, tuned = results[::2], results[1::2]
     clusters = [found.name.partition("-")[0] for found in paper]
     rows = []
-    for unit, cost in ("milliseconds", _milliseconds), ("thousand stops", _thousand_stops):
+    for unit, cost in (
+        ("milliseconds", _milliseconds),
+        ("effort in thousands", _thousands_of_effort),
+    ):
         costs = [np.array(list(map(cost, own))) for own in (paper, tuned)]
         for label, average in ("geometric mean", geometric_mean), ("mean", fmean):
             averages = (f"{average(own):,.2f}" for own in costs)
@@ -74,13 +86,19 @@ def tuned_against_paper(bench: Bench) -> list[str]:
     rows.append(
         [f"misses of {len(paper)}", *(sum(map(_missed, own)) for own in (paper, tuned)), ""]
     )
+    typical = [geometric_mean(map(_milliseconds, own)) for own in (paper, tuned)]
     return [
-        f"The cost of reaching the proven optimum on {len(set(clusters))} of Solomon's instances "
-        f"with 20 customers, in the draws {DRAWS} and with the seeds {SEEDS}. The study saw none "
-        f"of these draws or seeds. A run that has examined {MOST_EFFORT:,} route stops is a miss, "
-        "and counts with what it has spent; a first plan that is already optimal counts as one "
-        "stop. The 95% intervals treat all runs on one of Solomon's instances as one cluster.",
-        table(["cost", *names, "speed-up (95% interval)"], rows),
+        f"With `ts=tuned`, {TABU} reaches the proven optimum {typical[0] / typical[1]:.2f} times "
+        "as fast as with `ts=paper`, by the geometric mean of the runs' times. The geometric "
+        "mean describes a typical run, whereas the slowest runs dominate the plain mean.",
+        f"Both settings solve {len(set(clusters))} of Solomon's instances with 20 customers over "
+        f"five days. The random orders are those of the [draws]({GLOSSARY}#draw) {DRAWS}, and the "
+        f"searches have the seeds {SEEDS}. The tuning saw none of these draws or seeds.",
+        f"{EFFORT} A run that has spent an effort of {MOST_EFFORT:,} without reaching the optimum "
+        "is a *miss*, and counts with what it has spent. A first plan that is already optimal "
+        "counts as an effort of 1. The 95% intervals allow for the runs on one of Solomon's "
+        "instances being alike.",
+        table(["cost of reaching the optimum", *names, "speed-up (95% interval)"], rows),
     ]
 
 
@@ -96,10 +114,12 @@ def compilation(bench: Bench) -> list[str]:
         ratio = compiled / interpreted
         rows.append([customers, f"{compiled:,.0f}", f"{interpreted:.1f}", f"{ratio:,.0f}"])
     return [
-        "The tabu search's first 100 iterations on C101, R109 and RC202, and the same code with "
-        "`NUMBA_DISABLE_JIT=1`. The code is written for the compiler: reading fields of NumPy "
-        "records is slow in the interpreter, so the ratio overstates the gain over plain Python.",
-        table(["customers", "iterations/s", "compilation off", "ratio"], rows),
+        f"This compares the speed of {TABU} as Numba compiles it with that of the same code in "
+        "the interpreter (`NUMBA_DISABLE_JIT=1`). Both run the first 100 iterations on Solomon's "
+        "C101, R109 and RC202. The code is written for the compiler and reads fields of NumPy "
+        "records, which is slow in the interpreter. The ratio therefore overstates the gain over "
+        "ordinary Python.",
+        table(["customers", "iterations/s, compiled", "iterations/s, interpreted", "ratio"], rows),
     ]
 
 
@@ -121,7 +141,7 @@ def _milliseconds(found: Found) -> float:
     return 1000 * (found.seconds if _missed(found) else found.time_to_best)
 
 
-def _thousand_stops(found: Found) -> float:
+def _thousands_of_effort(found: Found) -> float:
     return max(found.effort if _missed(found) else found.effort_to_best, 1) / 1000
 
 

@@ -16,6 +16,7 @@ from convrptw.model.instance import Instance
 from convrptw.model.labels import driver_labels
 from convrptw.model.solution import Solution
 from experiments.bench import Bench
+from experiments.benchmarks.phrases import DOCS, GUIDE, LNS, THOUSAND_CUSTOMERS
 from experiments.harness import RESULTS, check_independently, table
 from experiments.instances import REFERENCES, THOUSANDS, find_file, thousand_customers
 from experiments.jobs import Found, Job
@@ -62,11 +63,15 @@ def groer(bench: Bench) -> list[str]:
     ]
     header = ["instance", "limit", "best known", *(f"seed {seed}" for seed in seeds), "mean gap"]
     return [
-        "Travel plus service time, unrounded, with `vehicle_cost=0`, the earliest schedule and the "
-        "published limit on the arrival spread. `lns` has one core, for 30 s on the five-day "
-        "instances and 1 s on the small ones. No default was chosen on any of them.",
-        f"The mean gap on the {len(large)} five-day instances is {np.mean(large):.2%}. Every seed "
-        f"reaches the optimum on {sum(optimal)} of the {len(optimal)} small ones.",
+        f"On the {len(large)} five-day instances, the mean gap to the [best known "
+        f"values]({GUIDE}#reference-values) is {np.mean(large):.2%}. Every seed reaches the "
+        f"optimum on {sum(optimal)} of the {len(optimal)} small instances.",
+        "These are the standard instances of the consistent vehicle routing problem. Each "
+        "customer keeps one driver, and its arrival times may differ by at most the published "
+        "*limit*. Drivers may not wait in order to meet that limit. Vehicles cost nothing, and "
+        "the table gives travel plus service time, unrounded.",
+        f"On one core, {LNS} has 30 s for each five-day instance and 1 s for each small one. None "
+        "of these instances played a part in choosing its defaults.",
         table(header, rows),
     ]
 
@@ -93,12 +98,19 @@ def wider_sizes(bench: Bench) -> list[str]:
     ]
     header = ["instance", "seed", "vehicles", "travel", "widest spread", "first plan, s", "peak MB"]
     return [
-        "`lns` for 10 s on one core, each solve in a new process. The week is a made-up "
-        f"workbook of {week.customers} shops over {week.days} days, with {len(week.drivers)} named "
-        "vans of two sizes and 8-hour shifts; its times are minutes. The others are the `n1000` "
-        f"set with every rule: a flexible schedule, shifts of {SHIFT_SHARE:.0%} of the depot's "
-        f"day, a spread limit of {SPREAD}, a mixed roster of {DRIVERS} with days off, restricted "
-        "and pinned customers, two kinds of load, calls without load, and windows by day.",
+        f"With many rules at once, {LNS} finds a valid plan in "
+        f"{sum(not found.failure for found in results)} of {len(results)} solves. Each has 10 s "
+        "on one core, in a new process. The *spread* is the time between a customer's earliest "
+        "and latest start of service over the days.",
+        f"The *week* is a made-up workbook of {week.customers} shops over {week.days} days, with "
+        f"{len(week.drivers)} named vans of two sizes and 8-hour shifts. Its times are in "
+        "minutes. It is solved as it is, and with the spread limited to 30 minutes.",
+        f"The others are {THOUSAND_CUSTOMERS}, under the rules of the [wider "
+        f"model]({DOCS}/concepts/wider-model.md). There are {DRIVERS} drivers, who differ in "
+        "capacity, hours and days off. They may choose when to leave and wait, and a shift may "
+        f"last {SHIFT_SHARE:.0%} of the depot's day. The spread is limited to {SPREAD}, and there "
+        "are two kinds of load. Some customers admit only certain drivers, some visits carry no "
+        "load, and time windows differ by day.",
         table(header, rows),
     ]
 
@@ -121,20 +133,28 @@ def replanning(bench: Bench) -> list[str]:
             ]
         )
     return [
-        f"A made-up workbook of {week.customers} shops over {week.days} days, with "
-        f"{len(week.drivers)} named vans. Its plan, from 10 s of `lns`, has {plan.vehicles} vans "
-        f"and {plan.travel_time:,.0f} minutes of travel. Every plan below passed the independent "
-        "checker, and has the same drivers, routes and times on the days that were not to change.",
+        "This measures how much a plan changes when it is "
+        f"[replanned]({DOCS}/how-to/replanning.md) for a late order or an absent driver. The "
+        f"instance is a made-up workbook of {week.customers} shops over {week.days} days, with "
+        f"{len(week.drivers)} named vans. The original plan, from 10 s of {LNS}, has "
+        f"{plan.vehicles} vans and {plan.travel_time:,.0f} minutes of travel. Every new plan "
+        "passed an independent check, and has the same drivers, routes and times on the days "
+        "that were not to change.",
         "### One more order",
-        f"Each of {ORDERS} random shops in turn adds its largest order on Thursday, with Monday to "
-        f"Wednesday frozen, `change_cost={CHANGE_COST}` and {REPLAN_SECONDS} s of search.",
-        table(["shop", "vans", "customers with another driver", "travel, min"], orders),
+        f"Each of {ORDERS} random shops in turn adds an order on Thursday, as large as its "
+        f"largest. Monday to Wednesday may no longer change. The search has {REPLAN_SECONDS} s, "
+        f"and giving a customer another driver costs as much as {CHANGE_COST} minutes of travel "
+        "(`change_cost`).",
+        table(["shop", "vans", "customers with another driver", "extra travel, min"], orders),
         "### An absent driver",
-        "`cover` with its defaults, for each working day of each driver. Every order was served.",
+        "Each driver is absent on each working day in turn, and `convrptw cover` replans that "
+        "day with its defaults. Every order was served. A row sums up one driver's absences. A "
+        "*spare driver* is one whom the original plan does not use, and a *stranger* is anyone "
+        "but the customer's usual driver.",
         table(
             [
                 *("absent", "days", "with a spare driver", "own visits", "visits by a stranger"),
-                *("mean travel, min", "longest search, s"),
+                *("mean extra travel, min", "longest search, s"),
             ],
             covers,
         ),

@@ -8,7 +8,7 @@ from experiments.bench import Bench
 from experiments.comparison import comparison
 from experiments.harness import RESULTS
 from experiments.jobs import Job
-from experiments.pages import PAGES, publish, title_of
+from experiments.pages import HOW_TO_REPEAT, PAGES, publish, title_of
 
 INSTANCE = convrptw.generate("R101")
 JOB = Job(INSTANCE, "lns", {"iterations": 300, "seed": 1})
@@ -46,11 +46,13 @@ def test_a_solver_that_refuses_is_a_failure_and_not_a_plan(tmp_path):
 
 
 def test_a_benchmark_replaces_only_its_own_section(tmp_path):
-    first, second, *_ = PAGES["scaling"].benchmarks
+    page = PAGES["scaling"]
+    first, second, *_ = page.benchmarks
     for benchmark, text in (second, "old"), (first, "kept\n\n### Part"), (second, "new"):
         publish(benchmark, f"## {title_of(benchmark)}\n\n{text}", tmp_path)
     assert (tmp_path / "scaling.md").read_text() == (
-        f"# {PAGES['scaling'].title}\n\n## {title_of(first)}\n\nkept\n\n### Part\n\n"
+        f"# {page.title}\n\n{page.introduction} {HOW_TO_REPEAT}\n\n"
+        f"## {title_of(first)}\n\nkept\n\n### Part\n\n"
         f"## {title_of(second)}\n\nnew\n"
     )
 

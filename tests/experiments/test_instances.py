@@ -83,7 +83,7 @@ def test_an_original_and_its_five_day_copy_give_one_instance(tmp_path):
 
 def test_a_missing_file_says_where_to_get_it(tmp_path):
     for folder in (None, tmp_path, tmp_path / "gone"):
-        with pytest.raises(SystemExit, match="R1_10_3.*docs/benchmarks.md.*--files"):
+        with pytest.raises(SystemExit, match="R1_10_3.*docs/how-to/benchmarks.md.*--files"):
             thousand_customers("R1_10_3", folder)
 
 
