@@ -1,4 +1,6 @@
-# What `convrptw tune` composes: a run's config, with a study around it.
+# `convrptw tune` starts from this file. It composes the config of a run, the `tune` section, and
+# the search space of the chosen solver.
+
 defaults:
   - tune: default
   - optional tune/space: ${solver}

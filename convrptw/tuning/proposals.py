@@ -4,6 +4,10 @@ Optuna's TPE sampler is asked first. If it only repeats known settings, they are
 over the space instead. The sampler works on a copy of the study in memory, so a refused proposal
 leaves no trace, and trials that were stored under other conditions inform it like the rest.
 
+A refused proposal does not count toward `tune.trials`, and the study ends early if the grid has
+nothing new either. Settings that differ only where no training run gets to, such as two very high
+thresholds, still get a trial each.
+
 A *setting* gives values to the solver's parameters, each of which is a *dimension* of the space.
 Beside its range of numbers a dimension may have one *word*, a special value such as `never`;
 `words` is a tuple of that one or of none. TPE, the tree-structured Parzen estimator, proposes

@@ -1,4 +1,6 @@
 # @package _global_
-# The files are listed in tune.train.instances and tune.test.instances.
+# `convrptw tune instance=file` adds this file, so that a study needs no single `instance.path`.
+
 instance:
+  # With null, the files are those listed in `tune.train.instances` and `tune.test.instances`.
   path: null
