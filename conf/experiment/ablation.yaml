@@ -1,5 +1,7 @@
 # @package _global_
-# What each of our choices in the tabu search is worth: ts=paper, with one of them taken back.
+# Runs the tabu search at 20 customers with each of our design choices taken back in turn, to show
+# what each is worth.
+
 defaults:
   - override /solver: ts
 

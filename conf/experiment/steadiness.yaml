@@ -1,6 +1,7 @@
 # @package _global_
-# What steady arrival times cost: vehicles and travel against the limit on the spread.
-# `convrptw report` then shows it.
+# Runs the LNS under ever tighter limits on the spread of each customer's arrival times, to show
+# what steady arrivals cost in vehicles and travel.
+
 defaults:
   - override /solver: lns
 

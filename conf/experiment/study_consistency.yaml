@@ -1,5 +1,7 @@
 # @package _global_
-# The paper's Tables 7 and 8, from the optima of both models. `convrptw study` runs it.
+# Solves five draws of each instance to proven optima, with and without consistency, for the paper's
+# Tables 7 and 8.
+
 defaults:
   - override /solver: exact
 

@@ -1,5 +1,7 @@
 # @package _global_
-# The same runs by the letter of the paper. `convrptw study` runs it.
+# Runs the tabu search exactly as the paper's text describes it (`ts=literal`), for up to 0.05, 0.5
+# and 5 seconds.
+
 defaults:
   - study_tabu
   - _self_

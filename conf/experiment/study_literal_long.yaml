@@ -1,5 +1,7 @@
 # @package _global_
-# With the paper's limits of 1, 10 and 60 minutes.
+# Runs the tabu search exactly as the paper's text describes it (`ts=literal`), with the paper's
+# limits of 1, 10 and 60 minutes.
+
 defaults:
   - study_tabu_long
   - _self_

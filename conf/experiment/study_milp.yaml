@@ -1,5 +1,6 @@
 # @package _global_
-# The MILP's side of the paper's Tables 4 to 6. `convrptw study` runs it.
+# Runs the MILP for up to 5 seconds on each instance, for the paper's Tables 4 to 6.
+
 defaults:
   - override /solver: milp
 

@@ -1,5 +1,6 @@
 # @package _global_
-# With the paper's limit of 60 minutes.
+# Runs the MILP for the paper's Tables 4 to 6, with the paper's own limit of 60 minutes.
+
 defaults:
   - study_milp
   - _self_

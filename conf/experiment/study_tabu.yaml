@@ -1,5 +1,7 @@
 # @package _global_
-# The tabu search's side of the paper's Tables 4 to 6. `convrptw study` runs it.
+# Runs the tabu search for up to 0.05, 0.5 and 5 seconds on each instance, for the paper's Tables 4
+# to 6.
+
 defaults:
   - override /solver: ts
   - override /ts: paper

@@ -1,5 +1,7 @@
 # @package _global_
-# With the paper's limits of 1, 10 and 60 minutes.
+# Runs the tabu search for the paper's Tables 4 to 6, with the paper's own limits of 1, 10 and 60
+# minutes.
+
 defaults:
   - study_tabu
   - _self_

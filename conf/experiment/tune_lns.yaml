@@ -1,6 +1,7 @@
 # @package _global_
-# Tunes the LNS at 100 customers: convrptw tune experiment=tune_lns
-# The test has other instances, draws and seeds than the training.
+# Tunes three parameters of the LNS at 100 customers, and tests the winner on other instances, draws
+# and seeds. Start it with `convrptw tune experiment=tune_lns`.
+
 defaults:
   - override /solver: lns
 

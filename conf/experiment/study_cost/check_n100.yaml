@@ -1,5 +1,7 @@
 # @package _global_
-# Five times the effort and another seed.
+# Repeats the searches at 100 customers with five times the effort and another seed, to measure what
+# they miss.
+
 defaults:
   - study_cost/lns
   - _self_

@@ -1,5 +1,6 @@
 # @package _global_
-# The LNS where the optima are known.
+# Runs the LNS at 20 customers, where the optima are known, to measure what the search misses.
+
 defaults:
   - study_cost/lns
   - _self_

@@ -1,5 +1,7 @@
 # @package _global_
-# Five times the effort and another seed, at the centre and at the longest horizon.
+# Repeats the searches at 50 customers, over 5 and 20 days, with five times the effort and another
+# seed, to measure what they miss.
+
 defaults:
   - study_cost/lns
   - _self_

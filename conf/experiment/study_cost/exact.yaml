@@ -1,6 +1,7 @@
 # @package _global_
-# What consistency costs at the paper's sizes, from the optima of both models.
-# `convrptw study --profile cost` runs each file in this folder, all in one sweep.
+# Solves 10 and 20 customers to proven optima, with and without consistency. `convrptw study
+# --profile cost` runs every file in this folder as one sweep.
+
 defaults:
   - override /solver: exact
 

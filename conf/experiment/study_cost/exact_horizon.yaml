@@ -1,4 +1,6 @@
 # @package _global_
+# Solves 20 customers over 1 to 20 days to proven optima, with and without consistency.
+
 defaults:
   - study_cost/exact
   - _self_

@@ -1,4 +1,7 @@
 # @package _global_
+# Solves 20 customers to proven optima, with and without consistency, for order probabilities from
+# 0.3 to 1.
+
 defaults:
   - study_cost/exact
   - _self_

@@ -1,4 +1,7 @@
 # @package _global_
+# Solves 20 customers to proven optima, with and without consistency, for service times from 0 to 3
+# times the usual.
+
 defaults:
   - study_cost/exact
   - _self_

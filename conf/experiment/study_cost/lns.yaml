@@ -1,5 +1,7 @@
 # @package _global_
-# The centre, around which the other files vary one factor each.
+# Runs the LNS at 50 customers, with and without consistency. The other `lns` files in this folder
+# each vary one factor of this one.
+
 defaults:
   - override /solver: lns
 

@@ -1,4 +1,6 @@
 # @package _global_
+# Runs the LNS at 50 customers over 1 to 20 days, with and without consistency.
+
 defaults:
   - study_cost/lns
   - _self_

@@ -1,4 +1,6 @@
 # @package _global_
+# Runs the LNS at 100 customers, with and without consistency.
+
 defaults:
   - study_cost/lns
   - _self_

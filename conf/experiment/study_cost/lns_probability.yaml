@@ -1,4 +1,6 @@
 # @package _global_
+# Runs the LNS at 50 customers, with and without consistency, for order probabilities from 0.3 to 1.
+
 defaults:
   - study_cost/lns
   - _self_

@@ -1,6 +1,7 @@
 # @package _global_
-# What a second or third driver per customer wins back of the cost of consistency.
-# `convrptw study --profile drivers` runs each file in this folder, all in one sweep.
+# Runs the LNS at 50 customers with one, two, three or any number of drivers per customer. `convrptw
+# study --profile drivers` runs every file in this folder as one sweep.
+
 defaults:
   - override /solver: lns
 

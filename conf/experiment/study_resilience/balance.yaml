@@ -1,5 +1,7 @@
 # @package _global_
-# Several consistent plans for each instance. The searches are brief, so that the plans differ.
+# Measures how six consistent plans for each instance cope with an absent driver. The searches are
+# brief, so that the plans differ in balance.
+
 defaults:
   - study_resilience/lns
   - _self_

@@ -1,6 +1,7 @@
 # @package _global_
-# How the optima of both models cope with an absent driver, at the paper's larger size.
-# `convrptw study --profile resilience` runs each file in this folder, all in one sweep.
+# Measures how the optimal plans for 20 customers, with and without consistency, cope with an absent
+# driver. `convrptw study --profile resilience` runs every file in this folder as one sweep.
+
 defaults:
   - override /solver: exact
 

@@ -1,5 +1,7 @@
 # @package _global_
-# The same with larger fleets.
+# Measures how the LNS's plans for 50 customers, with and without consistency, cope with an absent
+# driver.
+
 defaults:
   - override /solver: lns
 

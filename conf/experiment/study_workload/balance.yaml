@@ -1,5 +1,7 @@
 # @package _global_
-# What a shorter longest week costs.
+# Runs the LNS with a rising `balance_cost`, to show what it costs to shorten the longest week. Its
+# baseline is the runs of `study_workload/time` with `time_cost=0`.
+
 defaults:
   - study_workload/time
   - _self_

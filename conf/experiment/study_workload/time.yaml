@@ -1,6 +1,7 @@
 # @package _global_
-# What less waiting costs. The runs with time_cost=0 are also the baseline for balance.yaml.
-# `convrptw study --profile workload` runs both files, in one sweep.
+# Runs the LNS with a rising `time_cost`, to show what less waiting costs. `convrptw study --profile
+# workload` runs both files in this folder as one sweep.
+
 defaults:
   - override /solver: lns
 
