@@ -135,10 +135,11 @@ def run_solver(solver: Solver, task: Task) -> Result:
         raise UnservableError(bulleted(f"{instance.name} cannot be served:", reasons))
     # The start is a cover: a plan in which others stand in for an absent driver on some days.
     if start and start.absences:
+        are_frozen = all(day in task.frozen_days for _, day in start.absences)
         log.warning(
-            "The start plan's absences stay, and so does who covers for them: %s. "
-            "For another week, add clear_absences=true",
+            "The start plan's absences stay, and so does who covers for them: %s. %s",
             absences_label(instance, start),
+            "Those days are frozen" if are_frozen else "For another week, add clear_absences=true",
         )
 
     outcome = solver.solve(task)

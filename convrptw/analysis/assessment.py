@@ -7,7 +7,7 @@ clear difference decides. Under a cost on time, the *route cost* takes the place
 the objective without the cost of the vehicles.
 
 The runs are a *race* if they were told to stop at the reference and many got there. Their plans are
-then much alike, so speed alone counts. docs/reports.md states all these rules for users.
+then much alike, so speed alone counts. docs/concepts/statistics.md states these rules for users.
 
 A *group* holds the runs of one setting. Speed is judged by a run's *cost*, the effort or seconds
 that it took to reach the reference. A run that never does is a *miss*, and costs `penalty` times

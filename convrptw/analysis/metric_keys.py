@@ -1,6 +1,6 @@
 """The keys of the metrics that runs log, in the sets and the order in which tables show them.
 
-docs/kpis.md defines the KPIs, and `report/measures.py` has the words for each key.
+docs/concepts/kpis.md defines the KPIs, and `report/measures.py` has the words for each key.
 
 `nv` is the number of vehicles and `tt` the travel time, also as part of a key: `gap_nv` is the gap
 in vehicles, and `nv_bound` a lower bound on them. A key that ends in `_to_best` or `_to_reference`

@@ -102,9 +102,10 @@ def route_violations(
     schedule = schedule or route_schedule(instance, route, day, terms)
 
     def off(time: float, limit: float, name: str) -> str:
-        """Word a missed limit, such as "at 10:05, 5 after its closing time 10:00"."""
+        """Word a missed limit, such as "at 10:05, 5 min after its closing time 10:00"."""
+        unit = " min" if instance.clock_times else ""
         return (
-            f"at {time_label(instance, time, limit)}, {amount_label(abs(time - limit))} "
+            f"at {time_label(instance, time, limit)}, {amount_label(abs(time - limit))}{unit} "
             f"{'after' if time > limit else 'before'} {name} {time_label(instance, limit, time)}"
         )
 

@@ -1,8 +1,8 @@
 """The key performance indicators (KPIs) of a finished plan.
 
-They follow equations 18 to 28 of Bianchi and Lespay (2025), and docs/kpis.md defines each. `wt` is
-waiting time and `cu` capacity utilisation. The keys that begin with `cv` are coefficients of
-variation between the drivers of a day: of route length, of load and of the number of customers.
+They follow equations 18 to 28 of Bianchi and Lespay (2025), and docs/concepts/kpis.md defines each.
+`wt` is waiting time and `cu` capacity utilisation. The keys that begin with `cv` are coefficients
+of variation between the drivers of a day: of route length, of load and of the number of customers.
 """
 
 import math

@@ -114,7 +114,7 @@ def _walk(
             Visit(
                 node=node,
                 arrival=arrival,
-                wait=start - arrival,
+                wait=max(start - arrival, 0.0),  # An invalid plan may start before it arrives.
                 start=start,
                 departure=clock,
                 load=loads[index][0],

@@ -1,7 +1,7 @@
 """Names the params, tags and metrics that a run logs to the store.
 
 A run logs `opening` before its search. After it, it logs `closing` for a valid plan, or
-`infeasible` for an attempt that leaves out orders. docs/tracking.md describes each value.
+`infeasible` for an attempt that leaves out orders. docs/reference/outputs.md describes each value.
 """
 
 from dataclasses import replace

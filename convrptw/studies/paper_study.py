@@ -11,7 +11,7 @@ idle driver counts as having no work. Their `_active` form leaves idle drivers o
 
 `ts=literal` is the tabu search just as the paper's text describes it. `ts=paper` is named for
 the paper's parameter values, but changes a few steps of the method to make the search work better.
-docs/tabu-search.md lists these departures.
+docs/concepts/tabu-search.md lists these departures.
 """
 
 from collections import Counter

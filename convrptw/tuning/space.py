@@ -2,7 +2,7 @@
 
 Each searched parameter is a *dimension*, with a range of numbers or a list of choices. Beside its
 range it may have one *word*, such as `never`, which the key `or` gives. A *condition* gives values
-to other parameters, and holds if they all have them. docs/tuning.md has examples.
+to other parameters, and holds if they all have them. docs/how-to/tuning.md has examples.
 
 Optuna knows neither words nor conditions. It sees a setting as *coordinates*: one for each
 parameter that matters and has a value in its distribution, and for each word a yes or no.

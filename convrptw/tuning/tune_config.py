@@ -1,4 +1,4 @@
-"""This module checks the `tune` section of the config, which docs/tuning.md explains key by key.
+"""This module checks the `tune` section of the config, which conf/tune/default.yaml explains.
 
 pydantic does the checking. Each field's `description` says what is allowed, for the error message.
 """

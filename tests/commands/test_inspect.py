@@ -235,3 +235,11 @@ def test_a_faulty_number_of_visits_is_not_blamed_on_another_row(command, home):
     shown = command("inspect", "a.csv", "capacity=9").out
     assert re.findall(r"row \d, column [\w ]+", shown) == ["row 4, column visits per week"]
     assert suggested(shown) == []
+
+
+def test_orders_that_no_plan_can_serve_are_to_be_mended_first(command, home):
+    (home / "week.csv").write_text("id,x,y,Mon\ndepot,0,0\nA,3,4,12\n")
+    assert "To solve it:" in command("inspect", "week.csv", "instance.capacity=12").out
+    out = command("inspect", "week.csv", "instance.capacity=11").out
+    assert "No plan can serve it" in out and "When that is mended:" in out
+    assert "To solve it:" not in out

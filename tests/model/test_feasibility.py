@@ -74,7 +74,8 @@ def test_messages_use_day_names_and_clock_times(tiny):
     named = replace(tiny, day_names=("Mon", "Tue"), clock_times=True)
     plan = Solution.from_routes([[[B, A], [A]], [[C, D], [D]]])
     assert violations(named, plan) == [
-        "driver 1, day 1 (Mon): starts serving customer A at 01:40, 40 after its closing time 01:00"
+        "driver 1, day 1 (Mon): starts serving customer A at 01:40, "
+        "40 min after its closing time 01:00"
     ]
 
 

@@ -10,6 +10,7 @@ import pytest
 import convrptw
 from convrptw.formats.json_files import read_solution, write_instance, write_solution
 from convrptw.model.feasibility import violations
+from convrptw.model.kpis import summary_kpis
 from convrptw.model.solution import Solution
 from experiments.checker import check_plan
 from tests.model.witnesses import with_roster, witnessed
@@ -57,6 +58,12 @@ def test_a_flexible_plan_is_held_to_its_own_times(tiny, times, fault):
     flexible = replace(tiny, schedule="flexible")
     assert violations(flexible, replace(BEST, times=TIMES)) == []
     assert violations(flexible, timed(times)) == [f"driver 1, day 1: {fault}"]
+
+
+def test_a_start_before_the_arrival_is_no_negative_wait(tiny):
+    flexible = replace(tiny, schedule="flexible")
+    early, punctual = (summary_kpis(flexible, timed((10, 40, start))) for start in (80, 90))
+    assert early["wt"] == punctual["wt"]
 
 
 def test_times_that_are_missing_or_no_numbers(tiny):

@@ -129,6 +129,10 @@ def test_a_covered_start_is_announced_and_is_no_reference(week, command, tracked
     assert tracked()[0].data.tags["status"] == "covered" and "gap" not in tracked()[0].data.metrics
     assert "From 0 runs" in command("record").out
     assert command("draw").status == 0
+    assert "add clear_absences=true" in run.err
+    cleared = ("frozen_days=2", "clear_absences=true", "output.sheets=false")
+    run = command("instance.customers=12", "start=covered.json", *cleared, *SEARCH)
+    assert "driver 1 on day 2. Those days are frozen" in run.err
 
 
 @pytest.mark.parametrize("fault", ["unservable", "fleet"])

@@ -1,7 +1,7 @@
 """Works out the travel times of a VRPLIB file, from its matrix or from its coordinates.
 
 Files do not say how distances are rounded, and each family of instances has its own habit. The
-default here is the rounding of the family's published results; docs/formats.md has the table.
+default here is the rounding of the family's published results, as docs/reference/formats.md lists.
 
 convrptw's roundings are "nearest" (whole numbers), "dimacs" (cut to one decimal) and "none".
 """

@@ -10,6 +10,6 @@ Reading goes one way, and each folder imports only from those above it:
     instance/   builds an `Instance`, starting from `building.tables_instance`
     plan/       builds a plan, starting from `routes.tables_plan`
 
-`convrptw inspect` shows the middle step, which `meanings.layout` describes. docs/your-data.md has
-the forms of table that are read.
+`convrptw inspect` shows the middle step, which `meanings.layout` describes.
+docs/reference/tables.md has the forms of table that are read.
 """

@@ -104,7 +104,7 @@ def show_inspection(
             if mended.instance.schedule != "flexible" and not is_given:
                 arguments += " instance.schedule=flexible"
         run = f"  convrptw solver=lns{cost} instance=file instance.path={arguments}"
-        blocks.append(["To solve it:", run])
+        blocks.append(["When that is mended:" if obstacles else "To solve it:", run])
     # Texts of several lines are split, because a line break would be printed as an escape.
     print_blocks(*("\n".join(block).split("\n") for block in blocks if block))
 
