@@ -4,12 +4,14 @@ from typing import Any
 
 
 class ConVRPTWError(Exception):
-    """The base of convrptw's errors. The message is short and names the cause.
+    """The base class of convrptw's errors. Each has a short message that names the cause.
 
     Attributes:
-        attempt: If `solve` finds no plan that fits the fleet and the rules, the `Solution` that
-            serves the most; else None. Its `left_out` maps the other customers' ids to what is
-            short, and `save(path)` writes it. `start` accepts it.
+        attempt: If `solve` or `cover` finds no plan that fits the fleet and the rules, this is the
+            best partial plan that it found; otherwise it is None. It is a `Solution` that keeps
+            every rule but leaves some orders out. Its `left_out` is a dict from the id of each
+            customer with such an order to the reason, and its `save(path)` writes it to a JSON
+            file. You can pass it to `solve` as `start`.
     """
 
     attempt: Any = None
@@ -20,4 +22,4 @@ class InputError(ConVRPTWError, ValueError):
 
 
 class SolverError(ConVRPTWError):
-    """A solver refused the instance, or ended without a valid plan."""
+    """A solver cannot handle the instance or the settings, or it ended without a valid plan."""

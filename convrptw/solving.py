@@ -47,27 +47,39 @@ class UnservableError(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A plan that passed the feasibility check, and its figures.
+    """A plan that has passed the feasibility check, with its costs and other figures.
+
+    `solve` and `cover` return a result. Travel and working times are in the instance's unit of
+    time.
 
     Attributes:
-        instance: What was solved.
-        solution: The routes.
-        vehicle_cost: What the objective counts for each vehicle.
-        time_cost: What it counts for each unit of time worked, which is the KPI `time_worked`.
-        balance_cost: What it counts for each unit of the longest week, the KPI `week_max`.
-        objective: `travel_time`, plus those three costs.
-        vehicles: The drivers who work on any day.
-        travel_time: The total, without waiting or service.
-        kpis: The indicators by key. One that is undefined for this plan is absent.
-        runtime: Seconds of search, without compilation.
-        status: `optimal` with a proof, else `feasible`.
-        time_to_best: Seconds until the search found this plan.
-        iterations_to_best: Iterations until then.
-        effort_to_best: Route stops examined until then.
-        outcome: The solver's own report, with its history and why it stopped.
+        instance: The `Instance` that was solved.
+        solution: The plan, as a `Solution` that holds each driver's route on each day.
+        vehicle_cost: The cost of each vehicle in the objective.
+        time_cost: The cost in the objective of each unit of time worked. The total time worked is
+            `kpis["time_worked"]`.
+        balance_cost: The cost in the objective of each unit of time that the busiest driver works
+            over all days. That time is `kpis["week_max"]`.
+        objective: The plan's objective value, which is its travel time plus the costs of the
+            vehicles, of the time worked and of the busiest driver's time.
+        vehicles: The number of vehicles used, which is the number of drivers who work on at least
+            one day.
+        travel_time: The total travel time of all routes on all days, without waiting or service.
+        kpis: The plan's key performance indicators, as a dict from keys such as `wt` (waiting time)
+            and `cu` (capacity utilisation) to numbers. An indicator that is undefined for this plan
+            is left out.
+        runtime: The length of the search in seconds, without the time spent compiling the solver.
+        status: `optimal` if the solver has proven the plan optimal, and otherwise `feasible`.
+        time_to_best: The number of seconds that the search took to find this plan.
+        iterations_to_best: The number of iterations that the search took to find this plan.
+        effort_to_best: The effort that the search took to find this plan, counted in route stops
+            examined.
+        outcome: The solver's own report, as an `Outcome`. It lists the improvements that the search
+            made, and says why the search stopped.
 
     Example:
-        >>> result = convrptw.solve(convrptw.generate("R101"), solver="exact")
+        >>> instance = convrptw.generate("R101")
+        >>> result = convrptw.solve(instance, solver="exact")
         >>> result.status, result.kpis["drivers_per_customer"]
         ('optimal', 1.0)
         >>> result.save("solution.json")
@@ -94,7 +106,7 @@ class Result:
         return Objective(self.vehicle_cost, self.time_cost, self.balance_cost)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the plan to `path` as a solution JSON."""
+        """Write the plan to the JSON file `path`, which `solve` can later take as its `start`."""
         write_solution(self.instance, self.solution, self.weights, Path(path))
 
 

@@ -1,4 +1,7 @@
-"""A solver of one's own: the best of several short tabu searches. convrptw checks its plan."""
+"""Write a solver of your own, which here keeps the best plan of several short tabu searches.
+
+A solver is any object whose method `solve` takes a `Task` and returns an `Outcome`.
+"""
 
 import convrptw
 from convrptw import Outcome, Task
@@ -9,6 +12,7 @@ class Restarts:
         self.starts, self.iterations = starts, iterations
 
     def solve(self, task: Task) -> Outcome:
+        # The tabu search is the default solver. Each start gets a different seed.
         results = [
             convrptw.solve(
                 task.instance,
@@ -23,5 +27,6 @@ class Restarts:
         return Outcome(solution=best.solution, runtime=sum(result.runtime for result in results))
 
 
+# Pass the solver in place of a solver's name. convrptw checks its plan against every rule.
 result = convrptw.solve(convrptw.generate("C101"), Restarts(starts=4, iterations=300))
 print(f"{result.status}: {result.vehicles} vehicles, travel time {result.travel_time:g}")

@@ -64,44 +64,65 @@ def make_instance(
     patterns: Sequence[Sequence[Sequence[int]] | None] | None = None,
     **settings: Any,
 ) -> Instance:
-    """Build an instance from lists or arrays, which are copied and checked as a file's values are.
+    """Build an `Instance` from lists or NumPy arrays, which are copied and checked for faults.
 
-    `ids`, `allowed`, `details`, `max_drivers` and `patterns` have one entry per customer. The other
-    lists of places have one per node: the depot first, and then the customers.
+    An argument with an entry for each node has the depot first, and then the customers. An argument
+    with an entry for each customer leaves the depot out. Use one unit for all times. You must give
+    `demand`, `ready` and `due`, either `travel` or `coordinates`, and usually `capacity`.
 
     Args:
-        capacity: What one vehicle can carry, or a list with a limit for each kind of load. It may
-            be left out if every driver has its own.
-        demand: For each node, its amount on each day, or a list of amounts by kind of load.
-            0 means no visit, as do all the zeros of a full array. The depot has 0.
-        ready: The earliest start of service, and the depot's opening. A customer may have one for
-            each day.
-        due: Likewise the latest start of service, and the depot's closing.
-        service: For each node, the length of a visit, or one for each day. The default is 0.
-        travel: The travel times, from the row to the column.
-        coordinates: x and y. Without `travel`, their distances are the travel times.
-        rounding: Of the travel times: `none`, `nearest` or `dimacs`.
-        ids: The customers' names in plans and messages. The default is 1, 2, ...
-        max_vehicles: A limit on the number of drivers.
-        name: What messages and runs call the instance.
-        schedule: `earliest`, the default, or `flexible`: the plan chooses departures and waits.
-        max_duration: The longest time from leaving the depot to being back.
-        max_arrival_spread: The largest difference between two starts of service at a customer.
-        safety_margin: Closes each customer's window this much earlier, though not before it opens.
-        calls: By node and day, True for a visit that is due even without a demand.
-        drivers: The roster.
-        allowed: For each customer, the ids of the drivers who may serve it, or None for all.
-        load_names: One for each kind of load.
-        details: For each customer, texts such as its name and address, by heading.
-        max_drivers_per_customer: The most different drivers that a customer may see, or
-            `math.inf`. The default is 1.
-        max_drivers: For each customer, its own such limit, or None.
-        patterns: For each customer, lists of days that count from 0, or None. It is visited on
-            exactly the days of one list, and `demand` has its amount if it is visited on that day.
-        **settings: The setting of any further optional rule, by its key.
+        capacity: The load that one vehicle can carry, or a list with a limit for each kind of load.
+            It may be left out if every driver in `drivers` has a capacity.
+        demand: For each node, a list of the amounts that it orders on each day. An amount of 0
+            means no visit, and the depot's amounts must all be 0. With several kinds of load, each
+            order is a list with an amount for each kind. A list of zeros is then a visit without
+            load, unless every customer has a list on every day, as in a NumPy array.
+        ready: For each node, the earliest start of service. The depot's entry is its opening time.
+            A customer's entry may be a list with a time for each day.
+        due: For each node, the latest start of service. The depot's entry is its closing time. A
+            customer's entry may be a list with a time for each day.
+        service: For each node, the length of a visit, or a list with a length for each day. The
+            depot's entry must be 0. By default, visits take no time.
+        travel: The travel times, as a square matrix in which `travel[i][j]` is the time from node i
+            to node j.
+        coordinates: For each node, its x and y. If `travel` is not given, the straight-line
+            distances between these points are the travel times.
+        rounding: The way in which travel times are rounded. `none` leaves them as they are,
+            `nearest` rounds them to whole numbers, and `dimacs` cuts them to one decimal.
+        ids: For each customer, its name in plans and messages. The default is 1, 2, ...
+        max_vehicles: The most vehicles, and so drivers, that a plan may use. None sets no limit.
+        name: The name of the instance in messages and tracked runs.
+        schedule: The rule for timing the routes. With `earliest`, the default, drivers leave and
+            serve as early as they can. With `flexible`, the plan chooses departures and waits.
+        max_duration: The longest that a route may take, from leaving the depot until being back.
+            None sets no limit.
+        max_arrival_spread: The most by which a customer's start of service may differ between days.
+            None sets no limit.
+        safety_margin: The time by which each customer's window closes early, as a reserve for
+            delays. A window never closes before it opens.
+        calls: For each node, a list with True or False for each day. True demands a visit on that
+            day even if the demand is 0.
+        drivers: The roster, as a list with a `Driver` for each named driver. Without a roster, the
+            drivers are identical and unnamed.
+        allowed: For each customer, a list of the names of the drivers who may serve it, or None if
+            every driver may. This needs `drivers`.
+        load_names: A list with the name of each kind of load, such as `["kg", "pallets"]`.
+        details: For each customer, a dict of texts that describe it, such as
+            `{"Address": "12 Mill Lane"}`. They have no effect on the plan.
+        max_drivers_per_customer: The most different drivers that a customer may see. The default is
+            1, and `math.inf` allows any number.
+        max_drivers: For each customer, its own limit on different drivers, or None if
+            `max_drivers_per_customer` applies to it.
+        patterns: For each customer, the alternative sets of days on which it may be visited, or
+            None if its days are fixed. Days count from 0, so `[[0, 2], [1, 3]]` means either the
+            first and third day or the second and fourth. The plan chooses one set, and `demand`
+            gives the amount for each day on which the customer may be visited.
+        **settings: The settings of any optional rules that have been added to convrptw and have no
+            parameter above, each under its own key.
 
     Raises:
-        InputError: With each faulty value, named like `demand[2][0]`.
+        InputError: If any values are invalid. The message names each by its place, such as
+            `demand[2][0]`.
 
     Example:
         >>> convrptw.make_instance(

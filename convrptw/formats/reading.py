@@ -57,22 +57,27 @@ _PLAN_READERS = {ROUTE_LINE: parse_vrplib_solution, TOUR_START: parse_tour}
 
 
 def read(path: str | Path, **options: Any) -> Instance:
-    """Read an instance from a file of any known format, which is recognised by its content.
+    """Read an `Instance` from a file, whose format is recognised by its content.
 
-    Whatever the file holds and the instance does not use is named through the logger `convrptw`.
+    Any data in the file that the instance does not use is reported through the Python logger named
+    `convrptw`.
 
     Args:
-        path: A JSON, Solomon, VRPLIB, ConVRP, Cordeau, CSV or Excel file, or a folder of CSV files.
-        **options: The keys of `instance=file`, such as `capacity`, `rounding` and `columns`.
-            The setting of a rule, such as `schedule` or `max_drivers_per_customer`, replaces the
-            file's own, and `math.inf` lifts a limit.
+        path: The path of a JSON, Solomon, VRPLIB, ConVRP, Cordeau, CSV or Excel file, or of a
+            folder of CSV files.
+        **options: Settings that say how to read the file, or that replace its values. They are the
+            config keys of `instance=file` without the prefix `instance.`, as in `capacity=10` or
+            `columns={"id": "Account"}`. The setting of a rule, such as `schedule` or
+            `max_duration`, replaces the file's own, and `math.inf` lifts such a limit.
 
     Raises:
-        InputError: With each fault and its place.
+        InputError: If the file cannot be read as an instance, or an option is invalid. The message
+            lists the faults and where they are in the file.
 
     Example:
         >>> from pathlib import Path
-        >>> _ = Path("week.csv").write_text("id,x,y,Mon,Tue\\ndepot,0,0\\nA,3,4,2,6\\n")
+        >>> table = "id,x,y,Mon,Tue\\ndepot,0,0\\nA,3,4,2,6\\n"
+        >>> _ = Path("week.csv").write_text(table)
         >>> convrptw.read("week.csv", capacity=10)
         Instance(name='week', customers=1, days=2)
     """

@@ -63,57 +63,86 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Instance:
-    """One depot, its customers and their orders over several days.
+    """The data of a planning problem, with one depot, its customers and their daily orders.
 
-    Get one from `read`, `generate` or `make_instance`, which check their input; the constructor
-    does not. Arrays are indexed by node: 0 is the depot, and node i is the customer `ids[i - 1]`.
-    Windows by day and several kinds of load each add an axis to their fields. `opens`, `closes`,
-    `loads` and `terms` give those in one form for every instance.
+    Get an instance from `read`, `generate` or `make_instance`. These check their input, which the
+    constructor does not.
+
+    The arrays are NumPy arrays, indexed first by node. Node 0 is the depot, and node i is the
+    customer `ids[i - 1]`. Days count from 0. All times share one unit, which is minutes if
+    `clock_times` is true.
+
+    `demand` has an extra axis if there are several kinds of load, as do `ready` and `due` if the
+    time windows differ by day. To write code that works for every instance, use `loads`, `opens`,
+    `closes` and `terms`, whose form is always the same.
 
     Attributes:
-        name: What messages and runs call it.
-        ids: The customers' names.
-        capacity: What one vehicle can carry, or a tuple with a limit for each kind of load.
-            Infinite where every driver has its own.
-        demand: The amounts, by node and day, and with several kinds of load by kind.
-        service: The lengths of the visits, by node and day.
-        ready: By node, or by node and day, the earliest start of service. The depot's is its
-            opening, on every day the same.
-        due: Likewise the latest start of service, and the depot's closing.
-        travel: The travel times, from the row to the column.
-        coordinates: By node, x and y; or None.
-        rounding: How `travel` follows from the coordinates; None for a matrix.
-        max_vehicles: A limit on the number of drivers, or None.
-        day_names: One for each day, or None.
-        clock_times: Whether times are minutes after midnight, and are shown as HH:MM.
-        depot_id: What the file calls the depot.
-        origins: For messages, the file and row of each `(node, None)`, and of an order
-            `(node, day)` that stands apart.
-        schedule: `earliest`: drivers leave and serve as early as they can. `flexible`: the plan
-            chooses departures and waits.
-        max_duration: The longest time from leaving the depot to being back.
-        max_arrival_spread: The largest difference between two starts of service at a customer.
-        safety_margin: How long before a customer's `due` its service must start at the latest.
-            `closes` has it taken off, and `due` has not.
-        calls: By node and day, the visits that are due even without a demand; or None.
-        drivers: The roster. Without one, drivers are identical and unnamed.
-        allowed: By node and driver of the roster, who may serve whom; or None for everyone.
-        load_names: One for each kind of load, or None.
-        details: For each customer, texts such as its name and address, by heading; or None.
-        degrees: By node, latitude and longitude; or None.
-        given_distance: A matrix of km, where `distance` cannot be worked out; or None.
-        great_circle: Whether trips are as long as the great circle between their `degrees`.
-        speed: The km/h that turn `travel` into `distance`; or None.
-        beeline: The speed and rounding by which `travel` follows from the positions; or None.
-        max_drivers_per_customer: The most different drivers that a customer may see.
-        max_drivers: For each customer, its own such limit or None; or None for all.
-        patterns: For each customer, the sets of days of which the plan must choose one, or nothing
-            if it is visited on the days of its orders; or None for all. Days count from 0.
+        name: The name of the instance in messages and tracked runs.
+        ids: The customers' names, as a tuple of strings without the depot.
+        capacity: The load that one vehicle can carry, or a tuple with a limit for each kind of
+            load. It is infinite if only the drivers of the roster have capacities.
+        demand: The amounts ordered, as an array of shape (nodes, days). With several kinds of load,
+            its shape is (nodes, days, kinds).
+        service: The length of each visit, as an array of shape (nodes, days).
+        ready: The earliest start of service at each node, as an array of shape (nodes,), or
+            (nodes, days) if the windows differ by day. The depot's entry is its opening time, which
+            is the same on every day.
+        due: The latest start of service at each node, in the same shape as `ready`. The depot's
+            entry is its closing time.
+        travel: The travel times, as an array of shape (nodes, nodes). `travel[i, j]` is the time
+            from node i to node j.
+        coordinates: The x and y of each node, as an array of shape (nodes, 2), or None.
+        rounding: The way in which the distances between `coordinates` were rounded to give
+            `travel`: `none`, `nearest` or `dimacs`. It is None if the travel times came from
+            elsewhere, such as a matrix.
+        max_vehicles: The most vehicles, and so drivers, that a plan may use, or None for no limit.
+        day_names: A tuple with the name of each day, or None if the days are only numbered.
+        clock_times: Whether times are minutes after midnight, which outputs show as HH:MM.
+        depot_id: The depot's name in the tables that the instance was read from, or None.
+        origins: A dict that tells error messages where in a file the data came from. The key
+            `(node, None)` gives a node's file and row, and `(node, day)` those of an order that is
+            listed separately.
+        schedule: The rule for timing the routes. With `earliest`, drivers leave and serve as early
+            as they can. With `flexible`, the plan chooses departures and waits.
+        max_duration: The longest that a route may take, from leaving the depot until being back. It
+            is infinite if there is no limit.
+        max_arrival_spread: The most by which a customer's start of service may differ between days.
+            It is infinite if there is no limit.
+        safety_margin: The time by which each customer's window closes early, as a reserve for
+            delays. It is already subtracted in `closes`, but not in `due`.
+        calls: The visits that must be made although they carry no load, as a Boolean array of shape
+            (nodes, days). It is None if there are no such visits.
+        drivers: The roster, as a tuple with a `Driver` for each named driver. If it is empty, the
+            drivers are identical and unnamed.
+        allowed: A Boolean array of shape (nodes, drivers) that is true where a driver of the roster
+            may serve a customer. It is None if every driver may serve every customer.
+        load_names: A tuple with the name of each kind of load, or None.
+        details: Texts that describe the customers, such as their addresses, or None. It is a tuple
+            with a dict from heading to text for each customer.
+        degrees: The latitude and longitude of each node, as an array of shape (nodes, 2), or None.
+        given_distance: The distances in km that the input states, as an array of shape
+            (nodes, nodes), or None. Use `distance` to get the distances whatever their source.
+        great_circle: Whether `distance` is the great-circle distance between the positions in
+            `degrees`.
+        speed: The speed in km/h by which `distance` is worked out from the minutes in `travel`, or
+            None.
+        beeline: The speed and rounding by which `travel` was worked out from straight lines between
+            the positions, as a named tuple. It is None if no speed was used in that way.
+        max_drivers_per_customer: The most different drivers that a customer may see, unless
+            `max_drivers` gives the customer a limit of its own.
+        max_drivers: A tuple with each customer's own limit on different drivers, or None in the
+            place of a customer who has none. The whole attribute is None if no customer has one.
+        patterns: A tuple with each customer's patterns, which are the alternative sets of days on
+            which it may be visited. A plan must choose one of them. The entry is empty for a
+            customer whose days are fixed, and the whole attribute is None if no customer has a
+            choice.
 
     Example:
         >>> instance = convrptw.generate("R101")
-        >>> instance.demand.shape, instance.select(customers=[1, 2], days=[0]).demand.shape
-        ((11, 5), (3, 1))
+        >>> instance.demand.shape  # the depot and 10 customers, on 5 days
+        (11, 5)
+        >>> instance.select(customers=[1, 2], days=[0]).demand.shape
+        (3, 1)
     """
 
     name: str
@@ -154,29 +183,31 @@ class Instance:
 
     @property
     def customers(self) -> int:
-        """Their number, without the depot."""
+        """The number of customers, which does not include the depot."""
         return len(self.ids)
 
     @property
     def days(self) -> int:
-        """The length of the horizon."""
+        """The number of days that are planned together."""
         return self.demand.shape[1]
 
     @property
     def needs_visit(self) -> Flags:
-        """By node and day, whether every plan must visit the customer.
+        """The visits that every plan must make, as a Boolean array of shape (nodes, days).
 
-        That is so for a demand or a call, and with `patterns` on the days that all of them share.
-        Ask this, and not `demand`, whenever the question is not one of load. It is computed on
-        each access, so take it once before a loop.
+        A customer needs a visit on each day with a demand or an entry in `calls`. A customer with
+        `patterns` needs one on the days that all of its patterns share. Since a visit may carry no
+        load, use this array rather than `demand` to find the visits. It is computed on each access,
+        so store it in a variable before a loop.
         """
         return self._visits(np.logical_and)
 
     @property
     def possible_visits(self) -> Flags:
-        """By node and day, whether a plan may visit the customer.
+        """The visits that a plan may make, as a Boolean array of shape (nodes, days).
 
-        This differs from `needs_visit` only with `patterns`, and is computed on each access too.
+        For a customer with `patterns`, these are the days in any of its patterns. For all others,
+        they are the same as in `needs_visit`. The array is computed on each access.
         """
         return self._visits(np.logical_or)
 
@@ -192,7 +223,10 @@ class Instance:
 
     @cached_property
     def day_choices(self) -> dict[int, Flags]:
-        """For the node of each customer with `patterns`, those as flags by pattern and day."""
+        """A dict from the node of each customer with `patterns` to the days of those patterns.
+
+        Each value is a Boolean array of shape (patterns, days).
+        """
         return {
             node: np.array([[day in days for day in range(self.days)] for days in patterns])
             for node, patterns in enumerate(self.patterns or (), start=1)
@@ -201,25 +235,35 @@ class Instance:
 
     @cached_property
     def driver_limits(self) -> Floats:
-        """By node, the most different drivers that the customer may see."""
+        """The most different drivers that each customer may see, as an array of shape (nodes,).
+
+        It combines `max_drivers_per_customer` with the customers' own `max_drivers`.
+        """
         own = self.max_drivers or (None,) * self.customers
         return np.array([1, *(limit or self.max_drivers_per_customer for limit in own)], float)
 
     @property
     def loads(self) -> Floats:
-        """`demand` by node, day and kind of load, even if there is one kind."""
+        """The amounts ordered, as an array of shape (nodes, days, kinds).
+
+        Unlike `demand`, it has the last axis even if there is only one kind of load.
+        """
         return np.atleast_3d(self.demand)
 
     @cached_property
     def opens(self) -> Floats:
-        """`ready` by node and day, even if the days are alike."""
+        """The earliest start of service, as an array of shape (nodes, days).
+
+        Unlike `ready`, it has a column for each day even if the windows are the same every day.
+        """
         return self._on_every_day(self.ready)
 
     @cached_property
     def closes(self) -> Floats:
-        """By node and day, the latest start that a plan may have, and the depot's closing.
+        """The latest start of service that a plan may use, as an array of shape (nodes, days).
 
-        That is `due` less the `safety_margin`, though never before the window opens.
+        For a customer, this is `due` minus `safety_margin`, though never before the window opens.
+        For the depot, it is the closing time.
         """
         stated = self.stated_closes
         if not self.safety_margin:
@@ -231,7 +275,7 @@ class Instance:
 
     @property
     def stated_closes(self) -> Floats:
-        """`due` by node and day, even if the days are alike."""
+        """The times in `due`, without the safety margin, as an array of shape (nodes, days)."""
         return self._on_every_day(self.due)
 
     def _on_every_day(self, times: Floats) -> Floats:
@@ -239,18 +283,28 @@ class Instance:
 
     @property
     def may_serve(self) -> Flags:
-        """By node and driver of the roster, whether `allowed` admits the driver."""
+        """A Boolean array of shape (nodes, drivers), true where a driver may serve a customer.
+
+        Unlike `allowed`, it is never None. Without a roster, it has no columns.
+        """
         everyone = np.ones((self.customers + 1, len(self.drivers)), dtype=bool)
         return everyone if self.allowed is None else self.allowed
 
     @cached_property
     def distance(self) -> Floats | None:
-        """The km from the row to the column, if they are known. No rule or cost depends on them."""
+        """The distances in km, as an array of shape (nodes, nodes), or None if they are unknown.
+
+        `distance[i, j]` is the distance from node i to node j. No rule or cost depends on it.
+        """
         nodes = np.arange(self.customers + 1)
         return self.km(nodes[:, None], nodes)
 
     def km(self, origins: ArrayLike, destinations: ArrayLike) -> Floats | None:
-        """`distance` for those pairs of nodes alone, which needs no matrix."""
+        """Return the distances in km of certain trips, or None if distances are unknown.
+
+        `origins` and `destinations` are nodes, or arrays of nodes that are paired in order. Unlike
+        `distance`, this does not compute the whole matrix.
+        """
         legs = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
         if self.great_circle and self.degrees is not None:
             return great_circle_km(*(self.degrees[ends] for ends in legs))
@@ -259,7 +313,12 @@ class Instance:
         return None if self.given_distance is None else self.given_distance[legs]
 
     def terms(self, driver: int | None = None) -> Terms:
-        """The limits of the driver with this index in the roster, else the instance's own."""
+        """Return the limits on one driver's routes, whether the roster or the instance sets them.
+
+        `driver` is an index into `drivers`, and None gives the instance's own limits. The result is
+        a named tuple of `capacity` (a tuple with a limit for each kind of load), `max_duration`,
+        `ready` (the earliest departure), `due` (the latest return) and `days_off`.
+        """
         own = Driver(id="")  # who has no limits of its own
         if driver is not None and 0 <= driver < len(self.drivers):
             own = self.drivers[driver]
@@ -273,12 +332,18 @@ class Instance:
 
     @cached_property
     def all_terms(self) -> tuple[Terms, ...]:
-        """Each driver's `terms`. Without a roster there is one entry, which stands for all."""
+        """A tuple with the result of `terms` for each driver of the roster.
+
+        Without a roster, it has a single entry that holds for every driver.
+        """
         return tuple(map(self.terms, range(len(self.drivers) or 1)))
 
     @cached_property
     def rules(self) -> Names:
-        """The names of the rules that it adds to the paper's model."""
+        """A tuple with the names of the optional rules that the instance uses, such as `roster`.
+
+        It is empty for the basic model of Bianchi and Lespay (2025).
+        """
         return tuple(rule.name for rule in RULES if rule.is_in_use(self))
 
     def select(
@@ -287,11 +352,13 @@ class Instance:
         days: Iterable[int] | None = None,
         drivers: Iterable[int] | None = None,
     ) -> "Instance":
-        """The same problem for some of the customers, days and drivers; None takes them all.
+        """Return a new instance with only some of the customers, days and drivers.
 
-        `customers` are nodes, and become the nodes 1, 2, ... in the order given. For example,
-        `instance.select(days=[0])` is the first day alone. `drivers` index the roster. With
-        other days than all, each customer is held to the first of its `patterns`.
+        For example, `instance.select(days=[0])` is the first day alone. `customers` lists nodes,
+        which become the nodes 1, 2, ... in the order given. `days` lists days counted from 0, and
+        `drivers` lists indices into the roster. An argument that is None keeps them all.
+
+        If days are left out or reordered, each customer with `patterns` is held to its first one.
         """
         nodes = [0, *(range(1, self.customers + 1) if customers is None else customers)]
         kept = {
@@ -319,7 +386,10 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of everything that decides which plans are valid and what they cost."""
+        """A hash of 16 characters that identifies the instance, whatever its name.
+
+        It covers everything that decides which plans are valid and what they cost.
+        """
         capacity = np.squeeze(self.terms().capacity).tolist()
         digest = hashlib.sha256(
             json.dumps([self.ids, self.days, capacity, self.max_vehicles]).encode()

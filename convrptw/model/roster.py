@@ -8,15 +8,22 @@ ByKind = tuple[float, ...]  # an amount or a limit for each kind of load
 
 @dataclass(frozen=True, kw_only=True)
 class Driver:
-    """One entry of a roster. `Instance.terms` combines it with the instance's own limits.
+    """A named driver in a roster, who may have a capacity, hours and days off of their own.
+
+    Pass a list of drivers to `make_instance` as `drivers`. `Instance.terms` combines a driver's
+    limits with those of the instance. Times are in the instance's unit of time.
 
     Attributes:
-        id: Its name.
-        capacity: One limit for each kind of load. Empty takes the instance's.
-        max_duration: Its longest shift, in place of the instance's. None takes that.
-        ready: Its earliest departure, unless the depot opens later.
-        due: Its latest return, unless the depot closes earlier.
-        days_off: The days on which it does not work, counted from 0.
+        id: The driver's name, as plans and messages show it.
+        capacity: The load that the driver's vehicle can carry, as a tuple with a limit for each
+            kind of load. If it is empty, the instance's capacity applies.
+        max_duration: The longest that one of the driver's routes may take, from leaving the depot
+            until being back. If it is None, the instance's limit applies.
+        ready: The earliest time at which the driver can leave the depot. The depot's opening time
+            applies if that is later.
+        due: The time by which the driver must be back at the depot. The depot's closing time
+            applies if that is earlier.
+        days_off: A tuple of the days, counted from 0, on which the driver does not work.
 
     Example:
         >>> convrptw.Driver(id="small", capacity=(50.0,), days_off=(0,)).due

@@ -17,26 +17,37 @@ Renumbering = Mapping[int, int]  # the new number of each node or driver, by its
 
 @dataclass(frozen=True)
 class Solution:
-    """A plan, valid or not: one row of routes for each driver.
+    """A plan, which gives each driver a route for each day. It is not necessarily valid.
+
+    Customers appear as their nodes, so node i is the customer `instance.ids[i - 1]`. Days count
+    from 0. Each driver has a row in `routes`, and a number in `driver_ids` that is called its id.
+    `from_routes` is the easiest way to build a plan.
 
     Attributes:
-        routes: By row and day, the customers' nodes in visiting order, without the depot.
-        consistent: Whether it is meant to keep each customer's limit on drivers, usually one.
-        driver_ids: Whose row each one is, so that a driver stays the same when other rows are
-            dropped or reordered. Unless it has one number for each row, the rows are numbered
-            from 0. With a roster, it is the driver's index there. It plays no part in equality.
-        times: For a flexible schedule, by row and day, the departure followed by each start of
-            service, and nothing for an idle day. A solver may leave them to `solve`.
-        names: By driver's id, what outputs call it where there is no roster. The default is the
-            number of its row.
-        exceptions: The visits, as node and day, that are exempt from the one-driver rule, each
-            with the id of the customer's usual driver.
-        absences: Each driver's id and day on which it cannot work.
-        promised: Only for a start: by node and day, the start of service that the customer was
-            told, which its routes may no longer give. If it is empty, the plan's own times count.
+        routes: The routes, as nested tuples. `routes[row][day]` holds the nodes that one driver
+            visits on that day, in order and without the depot. It is empty on an idle day.
+        consistent: Whether the plan is meant to keep the limit on each customer's number of
+            different drivers. That limit is usually one.
+        driver_ids: A tuple with the id of each row's driver, which stays the same when rows are
+            dropped or reordered. With a roster, an id is an index into `Instance.drivers`. Unless
+            one id is given for each row, the rows are numbered from 0. Ids are ignored when plans
+            are compared with `==`.
+        times: The times of the routes, if the instance has a flexible schedule. `times[row][day]`
+            holds the departure from the depot and then each start of service, and is empty on an
+            idle day. If a solver leaves the times out, `solve` works them out.
+        names: A dict from a driver's id to the name that outputs show if there is no roster. A
+            driver without a name is shown as the number of its row, counted from 1.
+        exceptions: The visits at which a stand-in replaces the customer's usual driver, as a dict
+            from `(node, day)` to the usual driver's id. These visits are exempt from the limit on a
+            customer's drivers.
+        absences: A tuple with a pair `(driver_id, day)` for each day on which a driver is absent.
+        promised: The starts of service that the customers were told, as a dict from `(node, day)`
+            to a time. It matters only in a plan that a search starts from, whose routes may no
+            longer give those times. If it is empty, the plan's own times count as promised.
 
     Example:
-        >>> plan = convrptw.Solution.from_routes([[[], []], [[2, 1], [1]]])
+        >>> idle, busy = [[], []], [[2, 1], [1]]  # two drivers, two days
+        >>> plan = convrptw.Solution.from_routes([idle, busy])
         >>> plan.routes, plan.driver_ids, plan.vehicles
         ((((2, 1), (1,)),), (1,), 1)
     """
@@ -62,9 +73,10 @@ class Solution:
     def from_routes(
         cls, drivers: Iterable[Iterable[Iterable[int]]], consistent: bool = True
     ) -> "Solution":
-        """Build a plan from nested sequences, leaving out drivers who never work.
+        """Build a plan from nested lists, in which `drivers[driver][day]` is a list of nodes.
 
-        A driver's id is its place in `drivers`.
+        A driver's id is its index in `drivers`. Drivers who never work are left out. `consistent`
+        sets the attribute of that name.
         """
         return cls.from_weeks(enumerate(drivers), consistent)
 
@@ -72,7 +84,10 @@ class Solution:
     def from_weeks(
         cls, weeks: Iterable[tuple[int, Iterable[Iterable[int]]]], consistent: bool = True
     ) -> "Solution":
-        """Build a plan from pairs of a driver's id and its routes, leaving out idle drivers."""
+        """Build a plan from pairs of a driver's id and that driver's routes, one for each day.
+
+        Drivers who never work are left out. `consistent` sets the attribute of that name.
+        """
         routes = []
         driver_ids = []
         for driver, given in weeks:
@@ -83,11 +98,15 @@ class Solution:
 
     @property
     def weeks(self) -> list[tuple[int, Week]]:
-        """Each driver's id with its routes."""
+        """A list with a pair for each driver, of its id and its routes on all days."""
         return list(zip(self.driver_ids, self.routes, strict=True))
 
     def renumbered(self, nodes: Renumbering) -> "Solution":
-        """The plan with each node replaced as the mapping says. Nodes that it lacks are dropped."""
+        """Return a plan in which the nodes are renumbered by `nodes`, a dict from old to new.
+
+        Visits to nodes that are not in the dict are dropped. The new plan keeps only the routes,
+        the drivers' ids and `consistent`.
+        """
         weeks = (
             (id_, ([nodes[node] for node in route if node in nodes] for route in week))
             for id_, week in self.weeks
@@ -96,11 +115,11 @@ class Solution:
 
     @property
     def vehicles(self) -> int:
-        """The drivers who work on any day."""
+        """The number of vehicles used, which is the number of drivers who work on any day."""
         return sum(map(any, self.routes))
 
     def visited(self, instance: Instance) -> Flags:
-        """By node and day of that instance, the visits that it makes."""
+        """Return the visits that the plan makes, as a Boolean array of shape (nodes, days)."""
         visited = np.zeros(instance.service.shape, bool)
         for week in self.routes:
             for day, route in enumerate(week[: instance.days]):
@@ -108,10 +127,11 @@ class Solution:
         return visited
 
     def chosen_days(self, instance: Instance) -> Flags:
-        """By node and day, the visits that it has to make, given the patterns that it has chosen.
+        """Return the visits that the plan has to make, as a Boolean array of shape (nodes, days).
 
-        If a customer's visits match none of its patterns, this takes the one that leaves the fewest
-        of them out, and then lacks the fewest.
+        This is `instance.needs_visit`, except that a customer with a choice of days has the days of
+        the pattern that the plan follows. If the visits match none of the customer's patterns, the
+        pattern that contains the most of them is taken, and the shortest one in a tie.
         """
         chosen = instance.needs_visit
         visited = self.visited(instance)
@@ -121,11 +141,11 @@ class Solution:
         return chosen
 
     def unserved(self, instance: Instance) -> Flags:
-        """By node and day, the orders of that instance that it does not visit."""
+        """Return the orders that the plan misses, as a Boolean array of shape (nodes, days)."""
         return self.chosen_days(instance) & ~self.visited(instance)
 
     def travel_time(self, instance: Instance) -> float:
-        """The total on that instance, without waiting or service."""
+        """Return the total travel time of all routes on all days, without waiting or service."""
         trips = (route for week in self.routes for route in week if route)
         return float(sum(instance.travel[leg] for trip in trips for leg in pairwise((0, *trip, 0))))
 
@@ -136,7 +156,12 @@ class Solution:
         time_cost: float = 0.0,
         balance_cost: float = 0.0,
     ) -> float:
-        """The travel time, plus these costs for each vehicle, time worked and the longest week."""
+        """Return the plan's objective value, which is its travel time plus the given costs.
+
+        `vehicle_cost` is the cost of each vehicle, and `time_cost` that of each unit of time
+        worked. `balance_cost` is the cost of each unit of time that the busiest driver works over
+        all days.
+        """
         return Objective(vehicle_cost, time_cost, balance_cost).of(instance, self)
 
 

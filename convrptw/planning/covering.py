@@ -65,36 +65,50 @@ def cover(
     balance_cost: float | None = None,
     retime_cost: float = 0.0,
 ) -> Result:
-    """Hand an absent driver's visits to others, and leave the other days alone.
+    """Hand an absent driver's visits to other drivers, and return the new plan as a `Result`.
 
-    The fewest visits see a stranger, and then the travel and the costs on time are least. The
-    result's `solution` names those visits in `exceptions`, and keeps every rule but the limit on
-    those customers' drivers. A customer's regular second driver is no stranger, and no visit
-    changes its day. A day off on the roster on which the plan has its driver at work is covered
-    too.
+    The first aim is that as few visits as possible are made by a stand-in, who is a driver other
+    than the customer's regular ones. The second aim is the least travel time, plus any costs on
+    working time. The other days stay as they are, and no visit moves to another day.
+
+    The result's `solution.exceptions` lists the visits by stand-ins. These visits are exempt from
+    the limit on a customer's drivers, and every other rule still holds. If the plan has any driver
+    working on a day off in the instance's roster, that day is covered too.
 
     Args:
-        instance: From `read`, `generate` or `make_instance`.
-        plan: A result, a solution or a plan file. It may be an earlier cover.
-        driver: The absent driver's name or number, as the outputs show it.
-        days: One or several, by name or by number from 1.
-        spare: True calls on a driver who is not in the plan, and False never does. None does on
-            the days on which the plan's drivers cannot serve every order.
-        time_limit: Seconds of search, for all the days together.
-        effort: A limit in place of the time, with which the result repeats exactly.
-        time_cost: As for `solve`. None takes that of the result or the file, if it has one.
-        balance_cost: Likewise. It helps to choose among the covers that each day's searches find.
-        retime_cost: What the search counts for each visit that starts at another time than before.
+        instance: The `Instance` that is being planned, from `read`, `generate` or `make_instance`.
+        plan: The plan in which the driver is to be replaced: a `Result`, a `Solution` or the path
+            of a plan file. It may itself come from `cover`.
+        driver: The absent driver's name or number, as the printed plan shows it. Unnamed drivers
+            are numbered from 1.
+        days: The day of the absence, or a list of days. Give each by its name or by its number,
+            counted from 1.
+        spare: Whether to call in a spare driver, who is not one of the plan's regular drivers. True
+            always does so, and False never does. None does so only on the days on which the other
+            drivers cannot serve every order.
+        time_limit: The limit on the search in seconds, for all the days together.
+        effort: A limit on the number of route stops that the search examines. If given, it replaces
+            `time_limit`, and the same call always gives the same plan.
+        time_cost: The cost of each unit of time worked, as in `solve`. None takes the cost that
+            `plan` was made with if its result or file records one, and otherwise 0.
+        balance_cost: The cost of each unit of time that the busiest driver works over all days, as
+            in `solve`. It helps to choose among the alternatives that are found for each day. None
+            takes the cost that `plan` was made with, as for `time_cost`.
+        retime_cost: The penalty for each visit that starts at a different time than in `plan`. It
+            guides the search, but is not included in the result's `objective`.
 
     Raises:
-        InputError: For an unknown driver or day, or a plan that breaks a rule.
-        SolverError: If orders remain unserved. Its `attempt` serves the others.
+        InputError: If the driver or a day is unknown, if the plan breaks a rule even without the
+            absence, or if `spare` is True and there is no spare driver.
+        SolverError: If some orders remain unserved. The error's `attempt` is a plan that serves the
+            other orders.
 
     Example:
         >>> instance = convrptw.generate("C101")
         >>> plan = convrptw.solve(instance, solver="exact")
-        >>> covered = convrptw.cover(instance, plan, driver=1, days=2, spare=True).solution
-        >>> covered.vehicles, len(covered.exceptions) == len(plan.solution.routes[0][1])
+        >>> route = plan.solution.routes[0][1]  # driver 1 on day 2
+        >>> new = convrptw.cover(instance, plan, driver=1, days=2, spare=True)
+        >>> new.vehicles, len(new.solution.exceptions) == len(route)
         (3, True)
     """
     if not isinstance(instance, Instance):

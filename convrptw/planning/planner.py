@@ -36,38 +36,57 @@ def solve(
     clear_absences: bool = False,
     **parameters: Any,
 ) -> Result:
-    """Solve an instance and check the plan.
+    """Solve an instance, check the plan against every rule, and return it as a `Result`.
+
+    The objective is the total travel time plus a cost for each vehicle, and optionally costs on the
+    drivers' working time. All costs are in units of travel time. To revise an earlier plan, pass it
+    as `start`; the four parameters that follow `start` apply only then.
 
     Args:
-        instance: From `read`, `generate` or `make_instance`.
-        solver: `ts`, `lns`, `exact` or `milp`; or any object whose method `solve` takes a `Task`
-            and returns an `Outcome`.
-        seed: Of the search. With a limit on `iterations` or `effort`, it repeats a run exactly.
-        consistent: False drops the one-driver rule, which gives the VRPTW baseline.
-        vehicle_cost: What the objective counts for each vehicle, beside the travel time.
-        time_cost: What it counts for each unit of time worked, from leaving the depot to being
-            back.
-        balance_cost: What it counts for each unit of the longest week, which is the most time that
-            any driver works over all days.
-        target: Stop at this objective or better, with any change costs added.
-        start: An earlier result, a solution, an error's `attempt` or a plan file to begin from.
-            It may break rules. Its drivers keep their names.
-        change_cost: What the search counts for each customer who gets another driver than in
-            `start`. It is no part of `objective`.
-        retime_cost: What the search counts for each visit that starts at another time than in
-            `start`. It is no part of `objective` either.
-        frozen_days: The days that stay as they are in `start`: the first so many, or a list of
-            their names or their numbers from 1.
-        clear_absences: If `start` is a cover, True has its absent drivers back with their own
-            customers, on every day that is not frozen.
-        **parameters: Of the named solver, as in its config file: `time_limit`, `alpha` and so on.
+        instance: The `Instance` to solve, from `read`, `generate` or `make_instance`.
+        solver: The name of a built-in solver: `ts` (tabu search), `lns` (large neighbourhood
+            search), `exact` (the dedicated exact solver) or `milp` (a mixed-integer programme). It
+            may also be a solver of your own, which is any object whose method `solve` takes a
+            `Task` and returns an `Outcome`.
+        seed: The seed of the solver's random choices. The same seed repeats a run exactly if the
+            run is limited by `iterations` or `effort` rather than by time.
+        consistent: Whether each customer must keep the same driver on all days. (An instance may
+            allow a customer more than one.) False drops that rule, which gives the ordinary VRPTW
+            as a baseline.
+        vehicle_cost: The cost of each vehicle that the plan uses. The default is so large that a
+            smaller fleet usually outweighs any saving in travel.
+        time_cost: The cost of each unit of time worked. A driver works from leaving the depot until
+            being back, so waiting and service count too.
+        balance_cost: The cost of each unit of time that the busiest driver works over all days.
+            This cost favours plans that share the work evenly.
+        target: An objective value that is good enough. The search stops as soon as it has a plan
+            that costs this much or less, including any `change_cost` and `retime_cost`.
+        start: An earlier plan to begin from: a `Result`, a `Solution`, an error's `attempt` or the
+            path of a plan file. The plan need not be valid for this instance. Its drivers keep
+            their names.
+        change_cost: The penalty for each customer who gets a different driver than in `start`. It
+            guides the search, but is not included in the result's `objective`.
+        retime_cost: The penalty for each visit that starts at a different time than in `start`. It
+            guides the search, but is not included in the result's `objective`.
+        frozen_days: The days that must stay as they are in `start`. A number such as `2` freezes
+            the first two days. A list such as `["Mon", "Tue"]` or `[1, 2]` gives the days by name
+            or by number, counted from 1.
+        clear_absences: Whether to end the absences in a `start` that was made by `cover`. If True,
+            the absent drivers get their own customers back on every day that is not frozen.
+        **parameters: The parameters of a built-in solver, under the names of their config keys. The
+            usual ones are the limits `time_limit` (in seconds) and `iterations`. `ts` and `lns`
+            also take a limit on `effort` (the number of route stops examined), and stop after 2
+            seconds if no limit is given.
 
     Raises:
-        InputError: For a bad setting, or an instance that cannot be served.
-        SolverError: If the solver refuses the instance, or ends without a valid plan.
+        InputError: If a setting is invalid, or if it is clear before the search that the instance
+            has no valid plan.
+        SolverError: If the solver cannot handle the instance or the settings, or ends without a
+            valid plan.
 
     Example:
-        >>> result = convrptw.solve(convrptw.generate("C101"), solver="ts", iterations=200, seed=1)
+        >>> instance = convrptw.generate("C101")
+        >>> result = convrptw.solve(instance, "ts", iterations=200, seed=1)
         >>> result.vehicles, result.travel_time
         (2, 397.0)
     """

@@ -19,22 +19,27 @@ from convrptw.solvers.validation import require_count, require_each, require_fla
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """The best plan so far, and what the search has spent.
+    """A snapshot of a search, with the figures of its best plan and the work done so far.
 
-    A solver passes one to `Task.observer` often, and lists one in `Outcome.history` for each
-    improvement. The history gives a run its convergence curves and its time to the reference.
+    A solver passes one to `Task.observer` at short intervals, and adds one to `Outcome.history` for
+    each improvement. A run's convergence curves come from that history, as does the time that it
+    took to reach the best known value.
 
     Attributes:
-        seconds: Of search so far, without compilation.
-        objective: Of the best plan.
-        vehicles: Of that plan.
-        travel_time: Of that plan.
-        iterations: Made so far, if the solver counts them.
-        effort: Route stops examined so far: a measure of work that a seed repeats exactly.
-        bound: A lower bound on the objective, if the solver has one.
+        seconds: The length of the search so far in seconds, without the time spent compiling the
+            solver.
+        objective: The objective value of the best plan so far, including any penalties for changes
+            to the start plan.
+        vehicles: The number of vehicles that the best plan so far uses.
+        travel_time: The total travel time of the best plan so far.
+        iterations: The number of iterations made so far, or 0 if the solver does not count them.
+        effort: The number of route stops examined so far, or 0 if the solver does not count them.
+            Unlike seconds, this measure of work is the same on every machine.
+        bound: A lower bound on the optimal objective value, or None if the solver has none.
 
     Example:
-        >>> result = convrptw.solve(convrptw.generate("C101"), iterations=200, seed=1)
+        >>> instance = convrptw.generate("C101")
+        >>> result = convrptw.solve(instance, iterations=200, seed=1)
         >>> last = result.outcome.history[-1]
         >>> last.vehicles, last.travel_time
         (2, 397.0)
@@ -51,24 +56,29 @@ class Progress:
 
 @dataclass(frozen=True)
 class Task:
-    """What a solver's method `solve` is given.
+    """The problem that a solver is asked to solve, which its method `solve` receives.
+
+    A task holds the instance, the costs in the objective and any earlier plan to start from. All
+    costs are in units of travel time.
 
     Attributes:
-        instance: What to solve.
-        consistent: Whether each customer's limit on drivers holds, which is usually one.
-        vehicle_cost: What the objective counts for each vehicle, beside the travel time.
-        seed: For all of the solver's random choices.
-        target: Stop at this objective or better, with any change costs added.
-        start: A plan to start from. It may lack customers or break rules.
-        observer: To be called often, with a `Progress`.
-        change_cost: What the search counts for each customer who gets another driver than in
-            `start`. Where a customer may have several drivers or other days, it counts for each
-            visit that does.
-        frozen_days: The days, counted from 0, that stay as they are in `start`.
-        time_cost: What the objective counts for each unit of time that a driver works.
-        balance_cost: What it counts for each unit of the longest week that any driver works.
-        retime_cost: What the search counts for each visit that starts at another time than in
-            `start`.
+        instance: The `Instance` to solve.
+        consistent: Whether the plan must keep the limit on each customer's number of different
+            drivers. That limit is usually one.
+        vehicle_cost: The cost of each vehicle that the plan uses.
+        seed: The seed from which the solver should derive all of its random choices.
+        target: An objective value that is good enough, or None. The solver should stop once it has
+            a plan that costs this much or less, including any `change_cost` and `retime_cost`.
+        start: A `Solution` to start from, or None. It may leave customers out or break rules.
+        observer: A function that the solver should call at short intervals with a `Progress`, so
+            that the run can show how the search is going. It may be None.
+        change_cost: The penalty for each customer who gets a different driver than in `start`. If a
+            customer may have several drivers or has a choice of days, the penalty applies to each
+            visit that gets a different driver or a new day.
+        frozen_days: A tuple of the days, counted from 0, that must stay as they are in `start`.
+        time_cost: The cost of each unit of time worked, from leaving the depot until being back.
+        balance_cost: The cost of each unit of time that the busiest driver works over all days.
+        retime_cost: The penalty for each visit that starts at a different time than in `start`.
 
     Example:
         >>> task = convrptw.Task(convrptw.generate("R101"), target=300_900)
@@ -100,17 +110,29 @@ class Task:
 
     @property
     def objective(self) -> Objective:
-        """What to minimise."""
+        """The objective to minimise, made of `vehicle_cost`, `time_cost` and `balance_cost`.
+
+        `task.objective.of(task.instance, solution)` gives the objective value of a plan, without
+        any penalties for changes to `start`.
+        """
         return Objective(self.vehicle_cost, self.time_cost, self.balance_cost)
 
     @property
     def is_covered(self) -> bool:
-        """Whether the start has absences or exceptions, so that it poses a problem of its own."""
+        """Whether `start` has absent drivers or visits by stand-ins, as a plan from `cover` does.
+
+        The new plan must then keep those absences and stand-ins.
+        """
         return bool(self.start and (self.start.exceptions or self.start.absences))
 
     @property
     def ties_to_start(self) -> list[str]:
-        """What makes it a replan. Only a solver with `replans = True` is given such a task."""
+        """A list of the names of the settings that tie the new plan to `start`.
+
+        It may hold `change_cost`, `retime_cost`, `frozen_days` and, if `is_covered` is true,
+        `the start's exceptions`. The list is always empty unless the solver declares that it
+        honours these ties, by having the attribute `replans = True`.
+        """
         ties = {
             "change_cost": self.change_cost,
             "retime_cost": self.retime_cost,
@@ -120,24 +142,31 @@ class Task:
         return [name for name, present in ties.items() if present]
 
     def reached(self, objective: float) -> bool:
-        """Whether a plan with this objective meets the target."""
+        """Return whether this objective value meets `target`. Without a target, none does."""
         return self.target is not None and objective <= self.target + OBJECTIVE_TOLERANCE
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """A solver's answer, not yet checked.
+    """The answer that a solver's method `solve` returns, before convrptw has checked the plan.
+
+    Only `solution` and `runtime` are required.
 
     Attributes:
-        solution: Its best plan.
-        runtime: Seconds of search, without compilation.
-        proven: Whether it has proven the plan optimal.
-        stopped_by: `finished`, `time`, `iterations`, `effort`, `target`, `memory` or `interrupt`.
-        iterations: How many it made.
-        effort: Route stops examined: a measure of work that a seed repeats exactly.
-        history: A `Progress` for each improvement. The last one is `solution`.
-        metrics: Further figures, which a run logs under these names.
-        notes: Remarks, which a run shows and logs as tags.
+        solution: The best plan that the solver found, as a `Solution`.
+        runtime: The length of the search in seconds, without the time spent compiling the solver.
+        proven: Whether the solver has proven the plan optimal.
+        stopped_by: The reason why the search stopped. It is `finished` if the search came to its
+            own end, `target` if it reached the task's target, and `interrupt` after Ctrl-C. If it
+            met a limit, it is `time`, `iterations`, `effort` or `memory`. Gurobi may also stop with
+            `objective`, at a limit on the objective, or with `precision`, after numerical trouble.
+        iterations: The number of iterations made, or 0 if the solver does not count them.
+        effort: The number of route stops examined, or 0 if the solver does not count them. Unlike
+            seconds, this measure of work is the same on every machine.
+        history: A tuple with a `Progress` for each improvement of the best plan, in order. The last
+            one describes `solution`.
+        metrics: A dict of further figures by name, which a tracked run logs as MLflow metrics.
+        notes: A dict of remarks by name, which a tracked run prints and logs as MLflow tags.
 
     Example:
         >>> plan = convrptw.Solution.from_routes([[[1]]])

@@ -36,23 +36,30 @@ def load_runs(
     experiment: str | None = None,
     folder: str | PathLike[str] = ".",
 ) -> "pandas.DataFrame":
-    """The finished runs in the tracking store, as a pandas table with a row for each.
+    """Return the finished runs in MLflow, as a pandas DataFrame with a row for each run.
 
-    The columns are `run_id`, `setting`, and the runs' config keys, tags and metrics under their own
-    names, such as `ts.gamma`, `instance` and `gap`. `setting` is a report's label for the run's
-    group. All runs on one problem have their gaps against one reference, the best known today.
+    The column `run_id` identifies the run, and `setting` is the label that a report gives to its
+    solver and parameters. The other columns are the runs' config keys, tags and metrics under their
+    own names, such as `ts.gamma`, `instance` and `gap`.
+
+    A run's `gap` says by how many percent its objective exceeds the optimum or the best known
+    value. Gaps are worked out anew from what is known now, so all runs on the same problem are
+    measured against the same value.
 
     Args:
-        sweep: The name of a sweep, or several. By default all runs, also single ones.
-        experiment: Only the runs of this MLflow experiment.
-        folder: Where the commands were started, which holds `mlruns/`. `MLFLOW_TRACKING_URI`
-            overrides it.
+        sweep: The name of the sweep to load, or a list of names. None loads all finished runs,
+            including those that belong to no sweep.
+        experiment: The name of the MLflow experiment to load runs from. None loads them from every
+            experiment.
+        folder: The folder in which the runs were started, which holds `mlruns/`. If the environment
+            variable `MLFLOW_TRACKING_URI` is set, the runs are read from there instead.
 
     Raises:
-        InputError: If there is no store, or no such sweep or experiment.
+        InputError: If there is no database of runs, or it has no such sweep or experiment.
 
     Example:
-        >>> # After: convrptw -m instance.name=C101,R101 ts.gamma=20,250 sweep.name=gamma
+        >>> # First run this sweep in a shell:
+        >>> # convrptw -m instance.name=C101,R101 ts.gamma=20,250 sweep.name=gamma
         >>> runs = convrptw.load_runs(sweep="gamma")
         >>> runs.groupby("ts.gamma")["nv"].count().to_dict()
         {20: 2, 250: 2}
@@ -66,22 +73,32 @@ def load_convergence(
     experiment: str | None = None,
     folder: str | PathLike[str] = ".",
 ) -> "pandas.DataFrame":
-    """How the runs of `load_runs` improved, as a pandas table with a row for each improvement.
+    """Return how tracked runs improved, as a pandas DataFrame with a row for each better plan.
 
-    A row has the run's `run_id`, `sweep`, `setting`, `instance`, `solver`, `seed` and varied keys;
-    the `seconds`, `effort` and `iterations` spent so far; and the plan's `objective`, `nv`, `tt`,
-    `gap`, `gap_nv` and `gap_tt`. A run keeps at most 250 improvements. In a replan with a cost on
-    time, the `objective` of all but the last includes the costs of the changes.
+    The columns `run_id`, `sweep`, `setting`, `instance`, `solver` and `seed` identify the run, as
+    do the config keys in which the settings differ. `seconds`, `effort` and `iterations` say how
+    much the search had spent when it found the plan. The plan is described by `objective`, `nv`
+    (the number of vehicles) and `tt` (the travel time). Their gaps to the best known plan are `gap`
+    (in percent), `gap_nv` (in vehicles) and `gap_tt` (in percent, and only if the fleets are
+    equal).
+
+    A run keeps at most 250 improvements. If a run revises an earlier plan under a `time_cost` or
+    `balance_cost`, the `objective` in all but its last row includes the penalties for changes.
 
     Args:
-        sweep: As for `load_runs`.
-        experiment: Likewise.
-        folder: Likewise.
+        sweep: The name of the sweep to load, or a list of names. None loads all finished runs,
+            including those that belong to no sweep.
+        experiment: The name of the MLflow experiment to load runs from. None loads them from every
+            experiment.
+        folder: The folder in which the runs were started, which holds `mlruns/`. If the environment
+            variable `MLFLOW_TRACKING_URI` is set, the runs are read from there instead.
 
     Example:
+        >>> # After the sweep in the example of load_runs:
         >>> steps = convrptw.load_convergence(sweep="gamma")
         >>> last = steps.groupby("run_id")["gap"].last()
-        >>> last.to_dict() == convrptw.load_runs("gamma").set_index("run_id")["gap"].to_dict()
+        >>> runs = convrptw.load_runs(sweep="gamma").set_index("run_id")
+        >>> last.to_dict() == runs["gap"].to_dict()
         True
     """
     store = open_existing_store(folder)

@@ -57,37 +57,54 @@ def generate(
     pattern_share: float | None = None,
     **settings: Any,
 ) -> Instance:
-    """Draw several days of orders on a benchmark instance, as Bianchi and Lespay (2025) do.
+    """Make an `Instance` of several days by drawing random orders on a single-day benchmark.
 
-    The result is called like `R101-n20-s0`, with a suffix for each setting that is not the paper's.
+    The defaults follow Bianchi and Lespay (2025), and the same arguments always give the same
+    instance. Its name, such as `R101-n20-s0`, shows the benchmark, the number of customers and the
+    seed, with a suffix for each setting that differs from that paper's. Times are in the
+    benchmark's own unit. The parameters from `schedule` onwards add optional rules.
 
     Args:
-        name: One of Solomon's instances, such as `R101`, or of Gehring and Homberger's with 200
-            customers, such as `C1_2_1`.
-        customers: How many to take, from the top of the file.
-        days: The length of the horizon.
-        probability: The chance that a customer orders on a given day. Each orders at least once.
-        seed: The seed of all random draws.
-        capacity: The default is half the file's up to 10 customers, and the file's own above.
-        rounding: How travel times are rounded: `nearest`, `none` or `dimacs`.
-        service_factor: Multiplies the file's service times. If they grow, the depot closes later
-            by the growth of one visit, so that every customer can still be served.
-        schedule: `earliest`, the default, or `flexible`: the plan chooses departures and waits.
-        max_duration: The longest time from leaving the depot to being back.
-        max_arrival_spread: The largest difference between two starts of service at a customer.
-        safety_margin: Closes each customer's window this much earlier, though not before it opens.
-        drivers: The size of a roster with mixed capacities, hours and days off.
-        restricted_share: The share of customers that only certain drivers of that roster may serve.
-        load_kinds: The number of kinds of load.
-        call_share: The share of orders that become calls without load.
-        window_shift: The most by which a customer's window moves on each day.
-        max_drivers_per_customer: The most different drivers that a customer may see, or
-            `math.inf`. The default is 1.
-        pattern_share: The share of customers whose visits the plan may shift to other days.
-        **settings: The setting of any further optional rule, by its key.
+        name: The name of the benchmark. It is one of Solomon's instances, such as `R101`, or one of
+            Gehring and Homberger's with 200 customers, such as `C1_2_1`.
+        customers: The number of customers to take from the top of the benchmark's file.
+        days: The number of days to plan.
+        probability: The chance that a customer orders on a given day. Every customer orders at
+            least once.
+        seed: The seed of the random draws. Another seed gives other orders for the same customers.
+        capacity: The load that one vehicle can carry. The default is half the benchmark's capacity
+            for up to 10 customers, and its full capacity for more.
+        rounding: The way in which a distance becomes a travel time. `nearest` rounds it to a whole
+            number, `dimacs` cuts it to one decimal, and `none` leaves it as it is.
+        service_factor: A factor by which the benchmark's service times are multiplied. If they
+            grow, the depot closes later by the growth of one visit, so that every customer can
+            still be served.
+        schedule: The rule for timing the routes. With `earliest`, the default, drivers leave and
+            serve as early as they can. With `flexible`, the plan chooses departures and waits.
+        max_duration: The longest that a route may take, from leaving the depot until being back.
+            None sets no limit.
+        max_arrival_spread: The most by which a customer's start of service may differ between days.
+            None sets no limit.
+        safety_margin: The time by which each customer's window closes early, as a reserve for
+            delays. A window never closes before it opens.
+        drivers: The number of named drivers to draw for a roster, with mixed capacities, hours and
+            days off. With None, the drivers are identical and their number is unlimited.
+        restricted_share: The chance, from 0 to 1, that only certain drivers of the roster may serve
+            a customer. This needs `drivers`.
+        load_kinds: The number of kinds of load, such as weight and volume, that each have a
+            capacity. The default is 1.
+        call_share: The chance, from 0 to 1, that an order becomes a visit without any load.
+        window_shift: The most by which a customer's time window is moved at random on each day, as
+            a whole number of time units.
+        max_drivers_per_customer: The most different drivers that a customer may see. The default is
+            1, and `math.inf` allows any number.
+        pattern_share: The chance, from 0 to 1, that a customer lets the plan shift all of its
+            visits to other days.
+        **settings: The settings of any optional rules that have been added to convrptw and have no
+            parameter above, each under its own key.
 
     Raises:
-        InputError: For an unknown name, or a setting out of range.
+        InputError: If there is no benchmark of that name, or a setting is invalid.
 
     Example:
         >>> convrptw.generate("RC101", customers=20, seed=3)
