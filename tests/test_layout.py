@@ -1,4 +1,4 @@
-"""The rules of docs/architecture.md on who may import what."""
+"""The rules of docs/reference/architecture.md on who may import what."""
 
 import ast
 import re
@@ -61,7 +61,7 @@ def test_every_part_has_a_place_in_the_list_and_in_the_docs():
     parts = {place(file).partition("/")[0] for file in PACKAGE.rglob("*.py")}
     parts = {part.removesuffix(".py") for part in parts}
     assert parts - {"__init__", "__main__"} == set(TOP_DOWN)
-    layout = (ROOT / "docs/architecture.md").read_text().split("\n## ")[1]
+    layout = (ROOT / "docs/reference/architecture.md").read_text().split("\n## ")[1]
     assert tuple(re.findall(r"^\| `(\w+)(?:/|\.py)` \|", layout, re.MULTILINE)) == TOP_DOWN
 
 

@@ -1,7 +1,13 @@
-# Proves the optimum by dynamic programming over subsets. For up to about 25 customers.
+# This solver proves the optimum by dynamic programming over subsets of customers, for up to about
+# 25 customers. If a limit stops it, it returns its best plan with the status `feasible`.
+
 _target_: convrptw.solvers.exact.ExactSolver
 
-# At a limit it returns the best plan it has, as feasible.
-time_limit: null  # seconds of search, without compilation
-iterations: null  # steps of a fixed amount of work
-memory_gb: null   # null: half of what is available
+# The most seconds of search, without compilation. With null, there is no limit.
+time_limit: null
+# The most iterations, each of which is a fixed amount of work that is the same on every machine.
+# With null, there is no limit.
+iterations: null
+# The most memory that the proof may use, in gigabytes. With null, it is half of what is available,
+# so set a number in a container and for parallel runs.
+memory_gb: null

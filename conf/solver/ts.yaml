@@ -1,16 +1,22 @@
-# The tabu search of Bianchi and Lespay (2025).
+# This is the tabu search of Bianchi and Lespay (2025). It stops at the first of its three limits
+# that it meets, or after 2 seconds if none is set.
+
 defaults:
   - /ts/paper@_global_.ts  # for the keys that the chosen ts file leaves out
   - _self_
 
 _target_: convrptw.solvers.tabu.TabuSearch
 
-# It stops at the first limit it meets, or after 2 seconds if none is set.
-time_limit: null  # seconds of search, without compilation
+# The most seconds of search, without compilation. With null, time sets no limit.
+time_limit: null
+# The most iterations. With null, iterations set no limit.
 iterations: null
-effort: null      # route stops examined
+# The most route stops that the search may examine. With null, effort sets no limit.
+effort: null
 
-cache: true  # reuse the costs of moves on unchanged drivers; changes only the speed
+# Whether the search remembers what a move costs a driver until that driver's routes change. This
+# alters the speed, and never the moves.
+cache: true
 
 tenure_inter: ${ts.tenure_inter}
 tenure_intra: ${ts.tenure_intra}

@@ -1,4 +1,8 @@
-# What the paper says, and where it is silent, no more than a search needs.
+# This setting does what the paper says. Where the paper is silent, it adds no more than a search
+# needs.
+
+# paper.yaml explains the keys.
+
 reintensify: false
 tabu_intensification: false
 best_of_three: false

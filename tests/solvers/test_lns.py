@@ -315,7 +315,7 @@ def test_there_are_at_most_45_tuned_constants_and_each_is_used():
 
 
 def test_the_manual_describes_each_step_of_the_outline():
-    manual = (Path(__file__).parents[2] / "docs/lns.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/concepts/lns.md").read_text(encoding="utf-8")
     steps = re.findall(r"(\w+)\(runner\)", inspect.getsource(strategy.search))
     assert len(steps) == 6
     assert [step for step in steps if f"{step}(runner)" not in manual] == []
