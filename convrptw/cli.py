@@ -17,13 +17,13 @@ import convrptw
 from convrptw.errors import ConVRPTWError, InputError
 
 COMMANDS = {  # each with its line in the help
-    "check": "score any plan: its violations, objective and KPIs",
+    "check": "list any plan's violations, objective and KPIs",
     "compare": "show two plans side by side",
     "cover": "hand an absent driver's visits to others",
-    "inspect": "show how a file is read, and settings to mend that",
+    "inspect": "show how a file is read, and any settings that it needs",
     "template": "write blank or example tables for your own data",
     "tune": "tune a solver's parameters with Optuna",
-    "study": "repeat the paper's study and write its report",
+    "study": "repeat the paper's study, or run another, and write its report",
     "report": "write an HTML report of a sweep or experiment",
     "draw": "draw the pictures and the page of a stored run",
     "repeat": "solve a stored run again, and compare the results",
@@ -35,8 +35,8 @@ USAGE = """\
 Solve the consistent vehicle routing problem with time windows, and track each run.
 
 usage: convrptw [KEY=VALUE ...]         solve one instance
-       convrptw -m [KEY=A,B ...]        solve every combination
-       convrptw COMMAND [--help]
+       convrptw -m [KEY=A,B ...]        run a sweep: solve every combination
+       convrptw COMMAND [--help]        run one of the commands below
 
 commands:
 {commands}
@@ -44,7 +44,7 @@ commands:
 solvers:
   solver=ts          the paper's tabu search (default)
   solver=lns         a large neighbourhood search, for instances of real size
-  solver=exact       proves the optimum of a small instance
+  solver=exact       an exact method, which proves the optimum of a small instance
   solver=milp        the paper's model, on Gurobi or HiGHS
 
 examples:
@@ -54,11 +54,14 @@ examples:
 
 options:
   --cfg job          show every key with its value, and solve nothing
-  --config-dir DIR   look for more config files in DIR (default: ./conf)
+  --config-dir DIR   look for your own config files in DIR (default: ./conf)
+  --config-path DIR  start from the config.yaml that an earlier run saved in DIR
   --hydra-help       show Hydra's other options
   --version          show the version
 
-Plans are saved under outputs/, and runs are tracked in mlruns/."""
+A run saves its plan under outputs/, or in a sweep under multirun/. Runs are tracked in
+mlruns/, unless the variable MLFLOW_TRACKING_URI names another store. To see the
+traceback of an error, set the variable HYDRA_FULL_ERROR=1."""
 
 INTERRUPTED = 130  # what a shell reports after Ctrl-C
 

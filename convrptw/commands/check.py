@@ -9,7 +9,7 @@ import logging
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from convrptw.commands.key_values import Keywords, add_settings, parse_settings
+from convrptw.commands.key_values import INSTANCE_HELP, Keywords, add_settings, parse_settings
 from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
 from convrptw.formats.reading import read, read_plan_file
 from convrptw.model.feasibility import violations
@@ -28,25 +28,30 @@ from convrptw.solvers.validation import require_flag, require_number
 log = logging.getLogger(__name__)
 
 WEIGHT_KEYS = tuple(asdict(Objective()))
+CONSISTENT_HELP = "consistent=false drops the rule that each customer keeps its driver."
 _STATED_TOTAL_TOLERANCE = 0.0051  # totals are often printed with two decimals
 
 
 def main(argv: list[str]) -> int:
     parser = parser_with_instance(
         "convrptw check",
-        "List a plan's violations, objective and KPIs. The exit status is 0 only if the plan is "
-        "valid.",
+        "Check a plan against an instance, and list its violations, objective and KPIs. Nothing is "
+        "tracked. The exit status is 0 only if the plan is valid.",
     )
     parser.add_argument(
-        "plan", help="solution.json, a table of visits, a VRPLIB solution or LKH tour"
+        "plan",
+        help="a solution.json, route sheets, a CSV or .xlsx table with a row for each visit, a "
+        "VRPLIB solution or an LKH tour",
     )
     parser.add_argument(
         "--out",
         type=Path,
         metavar="DIR",
-        help="reprint a valid plan there as it is, with new times and totals",
+        help="reprint a valid plan: save its routes unchanged in DIR, with new times, route sheets "
+        "and plan.html. DIR must not hold a plan yet",
     )
-    add_settings(parser, "consistent", *WEIGHT_KEYS)
+    weights_help = "vehicle_cost, time_cost and balance_cost set the objective's weights."
+    add_settings(parser, weights_help, CONSISTENT_HELP)
     arguments = parser.parse_intermixed_args(argv)
     options = parse_settings(arguments.settings)
     consistent = options.pop("consistent", None)
@@ -69,7 +74,7 @@ def main(argv: list[str]) -> int:
 def parser_with_instance(command: str, description: str) -> argparse.ArgumentParser:
     """Start the parser of a command whose first argument is an instance."""
     parser = argparse.ArgumentParser(command, description=description)
-    parser.add_argument("instance", help="any file or folder that instance=file reads")
+    parser.add_argument("instance", help=INSTANCE_HELP)
     return parser
 
 

@@ -2,7 +2,12 @@
 
 from pathlib import Path
 
-from convrptw.commands.check import WEIGHT_KEYS, checked_plan, parser_with_instance, take_weights
+from convrptw.commands.check import (
+    CONSISTENT_HELP,
+    checked_plan,
+    parser_with_instance,
+    take_weights,
+)
 from convrptw.commands.key_values import add_settings, parse_settings
 from convrptw.formats.reading import read
 from convrptw.model.objective import Objective
@@ -16,13 +21,19 @@ DEFAULT_ROWS = 5
 def main(argv: list[str]) -> int:
     parser = parser_with_instance(
         "convrptw compare",
-        "Show two plans side by side, and the customers who are worst off in the second. Either "
-        "may break rules.",
+        "Show two plans for one instance side by side, and list the customers who are worst off in "
+        "the second. Either plan may break rules: the exit status is 0 whenever both can be read.",
     )
-    parser.add_argument("first", help="a plan that convrptw check reads, such as today's")
-    parser.add_argument("second", help="another, such as the proposed one")
-    rows_help = f"rows (the length of each list; default: {DEFAULT_ROWS})"
-    add_settings(parser, rows_help, "consistent", *WEIGHT_KEYS)
+    parser.add_argument(
+        "first", help="a plan in any format that convrptw check reads, such as today's plan"
+    )
+    parser.add_argument("second", help="the plan to compare with it, such as a proposed one")
+    add_settings(
+        parser,
+        f"rows=N sets the length of each list (default: {DEFAULT_ROWS}).",
+        "Giving vehicle_cost, time_cost or balance_cost adds both plans' objectives to the table.",
+        CONSISTENT_HELP,
+    )
     arguments = parser.parse_args(argv)
     options = parse_settings(arguments.settings)
     consistent = options.pop("consistent", None)

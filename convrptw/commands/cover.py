@@ -8,7 +8,12 @@ orders cannot be covered, it saves the best attempt instead. It tracks nothing.
 import argparse
 from pathlib import Path
 
-from convrptw.commands.check import parser_with_instance, take_weights, with_consistency
+from convrptw.commands.check import (
+    CONSISTENT_HELP,
+    parser_with_instance,
+    take_weights,
+    with_consistency,
+)
 from convrptw.commands.key_values import add_settings, comma_list, parse_settings
 from convrptw.errors import InputError
 from convrptw.formats.plans.made_for import read_made_for, warn_of_other_rules
@@ -76,19 +81,47 @@ def main(argv: list[str]) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = parser_with_instance(
         "convrptw cover",
-        "Hand an absent driver's visits to others, so that the fewest see a stranger, "
-        f"in {COVER_SECONDS:g} seconds of search. The exit status is 1 if an order is not served.",
+        "Hand an absent driver's visits to other drivers, so that as few customers as possible see "
+        "a stranger. The other days stay as they are. The new plan is saved with its route sheets "
+        "and a list of changes, and is not tracked. The exit status is 1 if an order is left "
+        "unserved.",
     )
     add = parser.add_argument
-    add("plan", help="solution.json, route sheets, or any other plan that check reads")
-    add("--driver", required=True, metavar="NAME", help="who is absent: a name or a number")
-    add("--days", required=True, nargs="+", metavar="DAY", help="names, or numbers from 1")
+    add("plan", help="a solution.json, route sheets, or any other plan that convrptw check reads")
+    add(
+        "--driver",
+        required=True,
+        metavar="NAME",
+        help="the absent driver, by the name or number that the plan's outputs show",
+    )
+    add(
+        "--days",
+        required=True,
+        nargs="+",
+        metavar="DAY",
+        help="the days of the absence, by name or by number from 1",
+    )
     add(
         "--spare",
         choices=_SPARE_CHOICES,
         default="auto",
-        help="call on a driver who is not in the plan; default: auto, where the others cannot cope",
+        help="whether to call on a driver who is not in the plan. auto (the default) does so on "
+        "the days when the others cannot serve every order, always prefers the spare driver, and "
+        "never does without one",
     )
-    add("--out", type=Path, metavar="DIR", help="default: outputs/DATE/TIME")
-    add_settings(parser, *_SEARCH_KEYS, *TIME_COSTS, "consistent")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the output folder, which must not hold a plan yet (default: outputs/DATE/TIME)",
+    )
+    add_settings(
+        parser,
+        "time_limit=SECONDS limits the search for all the days together "
+        f"(default: {COVER_SECONDS:g}).",
+        "effort=N limits its work instead, so that the result repeats exactly.",
+        "retime_cost is the price of each visit that starts at another time (default: 0).",
+        "time_cost and balance_cost replace the weights that the plan was made with.",
+        CONSISTENT_HELP,
+    )
     return parser

@@ -17,10 +17,23 @@ from convrptw.tracking.store import Batch, StoreError
 
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(
-        "convrptw draw", description="Draw a stored run, and add the pictures to its artifacts."
+        "convrptw draw",
+        description="Draw the pictures, the plan's page and any GeoJSON file of a tracked run, "
+        "which the runs of a sweep leave out. The files are saved in a folder, and are added to "
+        "the run's artifacts if the store can be written.",
     )
-    parser.add_argument("run", nargs="?", metavar="RUN_ID", help="default: the latest with a plan")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: outputs/pictures/RUN_ID")
+    parser.add_argument(
+        "run",
+        nargs="?",
+        metavar="RUN_ID",
+        help="the run's id in MLflow (default: the latest run that has a plan)",
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the output folder (default: outputs/pictures/RUN_ID)",
+    )
     arguments = parser.parse_args(argv)
 
     store = open_existing_store()

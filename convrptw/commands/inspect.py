@@ -3,7 +3,7 @@
 import argparse
 import shlex
 
-from convrptw.commands.key_values import add_settings, parse_settings
+from convrptw.commands.key_values import INSTANCE_HELP, add_settings, parse_settings
 from convrptw.formats.inspection import inspect_file
 from convrptw.model.diagnosis import obstacles
 from convrptw.report.terminal.reading_summary import show_inspection
@@ -33,10 +33,11 @@ def main(argv: list[str]) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "convrptw inspect",
-        description="Show what each sheet and column of a file is taken for, its totals, and what "
-        "is not used. Where it cannot be read, list the settings that it needs. The exit status is "
-        "0 only if the file can be read as given, and nothing is known to rule out a plan.",
+        description="Show how a file is read, without solving it: what each sheet and column is "
+        "taken to mean, the totals, and what is not used. If the file cannot be read, list the "
+        "settings that it needs. The exit status is 0 only if the file can be read as given and "
+        "nothing is known to rule out a plan.",
     )
-    parser.add_argument("file", help="any file or folder that instance=file reads")
+    parser.add_argument("file", help=INSTANCE_HELP)
     add_settings(parser)
     return parser

@@ -25,18 +25,19 @@ _TEXT_KEYS = (  # their values stay text, even if they look like numbers
 # The keys that have keys of their own, each with an example for the error message.
 _GROUPS = {"columns": "columns.id=Account", "units": "units.travel=seconds"}
 
+INSTANCE_HELP = "your tables, a benchmark file, an instance.json, or a folder of tables"
+
 Keywords = dict[str, Any]  # for the reader, once the command has taken out its own
 
 
 def add_settings(parser: argparse.ArgumentParser, *own_keys: str) -> None:
-    """Add the last positional argument, `settings`. Its help names the command's own keys first."""
-    keys = ", ".join([*own_keys, "and "]) if own_keys else ""
+    """Add the last positional argument, `settings`.
+
+    `own_keys` are sentences for its help, on the keys that the command takes beside the reader's.
+    """
+    reading = "the instance keys of a run with instance=file, such as instance.rounding=dimacs."
     parser.add_argument(
-        "settings",
-        nargs="*",
-        default=[],
-        metavar="KEY=VALUE",
-        help=f"{keys}the keys of instance=file, such as instance.rounding=dimacs",
+        "settings", nargs="*", default=[], metavar="KEY=VALUE", help=" ".join([reading, *own_keys])
     )
 
 

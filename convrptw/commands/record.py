@@ -30,14 +30,17 @@ from convrptw.tracking.queries import open_existing_store, runs_with_plans
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(
         "convrptw record",
-        description="Check the store's plans that improve on the library of references, and keep "
-        f"them for the gaps of later runs. They go to {own_library()}, unless the variable "
-        "CONVRPTW_LIBRARY names another file.".replace("%", "%%"),
+        description="Keep the best tracked plans as references for the gaps of later runs. Each "
+        "plan that improves on the library of references, or proves an entry optimal, is checked "
+        "again and added to your own library. That is library.jsonl in your data folder "
+        "(~/.local/share/convrptw on Linux), unless the variable CONVRPTW_LIBRARY names another "
+        "file.",
     )
     parser.add_argument(
         "--shipped",
         action="store_true",
-        help="in a clone: update the library that convrptw ships, for its benchmark instances only",
+        help="update the library that ships with convrptw instead. This works only in a clone, and "
+        "only for the benchmark instances that this library covers",
     )
     to_shipped = parser.parse_args(argv).shipped
     if to_shipped and not CHECKOUT:

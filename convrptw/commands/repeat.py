@@ -31,19 +31,7 @@ log = logging.getLogger(__name__)
 
 
 def main(argv: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        "convrptw repeat", description="Solve a stored run again, and compare the results."
-    )
-    parser.add_argument("run", nargs="?", metavar="RUN_ID", help="default: the latest with a plan")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: outputs/DATE/TIME")
-    parser.add_argument(
-        "--config-dir",
-        type=Path,
-        default="conf",
-        metavar="DIR",
-        help="a folder with the modules of your own solver or KPI; default: conf",
-    )
-    options = parser.parse_args(argv)
+    options = _parser().parse_args(argv)
 
     store = open_existing_store()
     run = run_with_a_plan(store, options.run)
@@ -70,6 +58,31 @@ def main(argv: list[str]) -> int:
     is_same_plan = _plan_in(folder / "solution.json") == old_plan
     print("", *_verdict(run, result, is_same_plan), sep="\n")
     return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "convrptw repeat",
+        description="Solve a tracked run again from its stored config, and say whether the routes "
+        "are the same. The repeat is tracked as a new run. A config names the code to run, so "
+        "repeat only runs that you trust.",
+    )
+    add = parser.add_argument
+    add(
+        "run",
+        nargs="?",
+        metavar="RUN_ID",
+        help="the run's id in MLflow (default: the latest run that has a plan)",
+    )
+    add("--out", type=Path, metavar="DIR", help="the output folder (default: outputs/DATE/TIME)")
+    add(
+        "--config-dir",
+        type=Path,
+        default="conf",
+        metavar="DIR",
+        help="the folder with the modules of your own solver or KPI (default: conf)",
+    )
+    return parser
 
 
 def _has_its_instance(config: Config, run: RunRecord) -> bool:

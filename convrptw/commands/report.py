@@ -59,7 +59,10 @@ def save_report(report: Report, folder: Path) -> None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        "convrptw report", description="Write an HTML report; by default, of the latest sweep."
+        "convrptw report",
+        description="Compare tracked runs on one HTML page, and print its path. Each table is also "
+        "saved as CSV, Markdown and LaTeX. By default the report is on the latest sweep, or on the "
+        "latest experiment if there is no sweep.",
     )
     add = parser.add_argument
     add(
@@ -68,48 +71,60 @@ def _parser() -> argparse.ArgumentParser:
         nargs="+",
         action="extend",
         default=[],
-        help="report on this sweep, or on several together",
+        help="report on this sweep, or on several together. Sweeps that repeat a job are kept "
+        "apart and compared, and others are pooled",
     )
-    add("--experiment", metavar="NAME", help="report on all runs of this MLflow experiment")
+    add(
+        "--experiment",
+        metavar="NAME",
+        help="report on all runs of this MLflow experiment, or with --sweep on that sweep in it",
+    )
     add(
         "--by",
         metavar="KEY,...",
         type=comma_list,
         default=[],
-        help="parameters or tags; default: those that vary",
+        help="the config keys or tags whose values define a group of runs, such as class,ts.gamma "
+        "(default: all that varies, except the instance, the seeds and keys that the solver "
+        "ignores)",
     )
     add(
         "--baseline",
         metavar="KEY=VALUE",
-        help="the group to compare with; default: the one typed first",
+        help="the group with which the others are compared, such as ts=paper (default: the value "
+        "that the sweep's command listed first)",
     )
     add(
         "--within",
         metavar="PERCENT",
         type=float,
         default=0,
-        help="time-to-target allows this much more travel than the reference; default: 0",
+        help="in the chart of the time to target, count a plan as on target if it has at most this "
+        "much more travel than the reference (default: 0)",
     )
     add(
         "--measure",
         choices=MEASURES,
-        help="of speed; default: effort if one solver counted it without a time limit",
+        help="the unit in which speed is compared (default: effort if all runs are of one solver "
+        "that counts it and none had a time limit, and otherwise seconds)",
     )
     add(
         "--penalty",
         metavar="FACTOR",
         type=float,
         default=PENALTY,
-        help=f"a miss of the reference costs this many times the limit; default: {PENALTY:g}",
+        help="when speeds are compared, count a run that never reaches the reference as this many "
+        f"times its limit (default: {PENALTY:g})",
     )
     add(
         "--columns",
         metavar="KEY,...",
         type=comma_list,
         default=[],
-        help="of the summary, also in LaTeX: group, the keys that vary, and any metrics",
+        help="the columns of the summary table, in all its formats. Choose from group, rank, the "
+        "keys that vary and any metric, also your own (default: the main results)",
     )
-    add("--out", metavar="DIR", type=Path, help=f"default: {REPORTS / 'NAME'}")
+    add("--out", metavar="DIR", type=Path, help=f"the output folder (default: {REPORTS / 'NAME'})")
     return parser
 
 

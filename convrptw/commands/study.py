@@ -35,32 +35,49 @@ def run_study(argv: list[str]) -> Report:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        "convrptw study", description="Repeat the paper's study. Run it again to resume it."
+        "convrptw study",
+        description="Repeat the paper's experiments, or run one of the further studies, and print "
+        "the path of the report. Running the command again resumes the study. The exit status is 1 "
+        "if any run has not finished.",
     )
     add = parser.add_argument
     add(
         "--profile",
         choices=PROFILES,
         default="short",
-        help="short (default): time limits of up to 5 seconds; paper: its own, of up to 60 "
-        "minutes; cost: what consistency costs by size, order probability, horizon and service "
-        "time; drivers: how much of that a second or third driver wins back; resilience: which "
-        "plans cope better with an absent driver; workload: what less waiting and balanced weeks "
-        "cost",
+        help="the study to run. short (the default) repeats the paper's experiments with time "
+        "limits of up to 5 seconds, and paper uses the paper's own limits of up to 60 minutes. "
+        "cost measures what consistency costs by size, order probability, horizon and service "
+        "time. drivers measures how much of that cost a second or third driver wins back. "
+        "resilience asks which plans cope better with an absent driver. workload measures what "
+        "less waiting and balanced weeks cost",
     )
-    add("--instances", metavar="NAME,...", default="all", help="such as C101,R2; default: all")
+    add(
+        "--instances",
+        metavar="NAME,...",
+        default="all",
+        help="use only these of Solomon's instances or classes, such as C101,R2 (default: all)",
+    )
     add(
         "--backend",
         choices=("auto", "gurobi", "highs"),
         default="auto",
-        help="of the MILP; the licence that comes with Gurobi forbids publishing its results",
+        help="the solver for the MILP. auto (the default) takes Gurobi where its licence admits "
+        "the model, and otherwise HiGHS. The licence that comes with Gurobi forbids publishing its "
+        "results, so choose highs for a paper unless your own licence allows it",
     )
-    add("--out", metavar="DIR", type=Path, help=f"default: {REPORTS / 'study-PROFILE'}")
+    add(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        help=f"the report's folder (default: {REPORTS / 'study-PROFILE'})",
+    )
     add(
         "overrides",
         nargs="*",
         metavar="hydra...=VALUE",
-        help="such as hydra.launcher.n_jobs=4; default: joblib on all cores",
+        help="settings for Hydra's launcher, such as hydra.launcher.n_jobs=4 (default: joblib on "
+        "all cores)",
     )
     return parser
 

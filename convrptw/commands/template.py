@@ -64,28 +64,33 @@ def main(argv: list[str]) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "convrptw template",
-        description="Write tables to fill in: the settings, the drivers, and a row for the depot "
-        "and each customer, with one column of orders per day. Whatever is left blank is no rule.",
+        description="Write tables to fill in with your own data: the settings, the drivers, and "
+        "the customers. The depot and each customer have a row, with a column of orders for each "
+        "day. Leave blank any setting or limit that you do not need.",
     )
     parser.add_argument(
-        "file", nargs="?", help="a new .xlsx or .csv file; default: week.xlsx, or today.xlsx"
+        "file",
+        nargs="?",
+        help="the .xlsx or .csv file to create (default: week.xlsx, or today.xlsx with --plan)",
     )
     parser.add_argument(
-        "--example", action="store_true", help="fill it with a week of 36 shops and five vans"
+        "--example",
+        action="store_true",
+        help="fill the tables with an example, a week of 36 shops and five vans",
     )
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument(
         "--plan",
         action="store_true",
-        help="write a table for the plan that you drive today instead: each driver's customers, "
-        "in the order of their visits",
+        help="instead, write a table for the plan that you drive today, which lists each driver's "
+        "customers in the order of their visits",
     )
     kind.add_argument(
         "--all-rules",
         action="store_true",
-        help="an example that uses every rule: shifts, steady arrival times, a roster, allowed "
-        "drivers, weight and volume, a call without load, other hours on one day, a choice of "
-        "days, and a second driver",
+        help="write an example that uses every rule: shifts, steady arrival times, a roster, "
+        "allowed drivers, weight and volume, a call without load, other hours on one day, a choice "
+        "of days, and a second driver",
     )
     return parser
 

@@ -10,18 +10,23 @@ from convrptw.config.run_config import Config
 from convrptw.errors import InputError
 
 USAGE = """\
-Tune a solver's parameters, test the winner on unseen instances, and write it as a config file.
+Search for a solver's best parameters with Optuna, and test the winner on instances that
+the search never saw. The winner is written as a config file under ./conf, so that later
+runs can choose it by name. Repeating a command resumes its study.
 
 usage: convrptw tune [KEY=VALUE ...]
 
 examples:
-  convrptw tune                        alpha, beta, gamma and delta of the tabu search
-  convrptw tune tune/space=tenures     and its two tenures
-  convrptw tune tune/space=all         and its switches, and all else that is worth tuning
-  convrptw tune tune.score=area instance.name=R101 'tune.train.customers=[20,50]' tune.trials=8
+  convrptw tune                       tune the four thresholds of the tabu search
+  convrptw tune tune/space=tenures    tune its two tenures as well
+  convrptw tune tune/space=all        tune its switches and other parameters as well
+  convrptw tune solver=lns            tune the large neighbourhood search
   convrptw tune tune.name=mine tune.trials=200 tune.time_limit=null
+                                      run 200 trials, however long they take
 
-Repeating a command resumes its study. --cfg job shows every key."""
+options:
+  --cfg job          show every key with its value, and tune nothing
+  --config-dir DIR   use DIR in place of ./conf, also for the winner's file"""
 
 
 def main(argv: list[str]) -> int:

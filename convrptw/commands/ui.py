@@ -16,8 +16,17 @@ from convrptw.tracking.views import latest_pages
 
 
 def main(argv: list[str]) -> int:
-    parser = argparse.ArgumentParser("convrptw ui", description="Browse the tracked runs.")
-    parser.add_argument("--port", type=int, help=f"default: the first free one from {USUAL_PORT}")
+    parser = argparse.ArgumentParser(
+        "convrptw ui",
+        description=f"Serve MLflow's web interface on {HOST} until Ctrl-C, and print links to the "
+        "tracked runs and to the latest sweep and tuning study. If the variable "
+        "MLFLOW_TRACKING_URI names a server, only print the links.",
+    )
+    parser.add_argument(
+        "--port",
+        type=int,
+        help=f"the port to serve on (default: the first free one from {USUAL_PORT})",
+    )
     wanted_port = parser.parse_args(argv).port
     location = locate_existing_store()
     if location.is_server:
