@@ -1,8 +1,8 @@
 """Every tuned number of the search that is not one of its parameters, with its reason.
 
-docs/lns.md explains the steps that they belong to. Temperatures and absence penalties are multiples
-of a customer's typical travel over its week. Lower-case names in backquotes are the solver's
-parameters. Where a choice has no favourite, the code tosses a coin or takes a half.
+docs/concepts/lns.md explains the steps that they belong to. Temperatures and absence penalties are
+multiples of a customer's typical travel over its week. Lower-case names in backquotes are the
+solver's parameters. Where a choice has no favourite, the code tosses a coin or takes a half.
 """
 
 # Epochs, each of which goes through all the steps. A population stops improving after an effort of

@@ -3,7 +3,8 @@
 One driver's customers are left without a driver, and all routes stay feasible. Leaving a customer
 out costs a penalty, which grows with each iteration of its absence. So the hard customers get in,
 and easy ones are left out in their place. Travel counts too, since short routes have more room. The
-penalties therefore also decay, or they would soon outweigh it.
+penalties therefore also decay, or they would soon outweigh it. Taking them from the duals of a
+set-covering model instead finds the smallest fleet less often.
 
 An iteration edits the working plan, `state.plan`, and `state.current` is the last one accepted. A
 *released* customer has lost its driver, and is listed in `state.waiting`. `drop_released` takes

@@ -1,7 +1,8 @@
 """The outline of the large neighbourhood search: fewest drivers first, then annealing for travel.
 
-`search` is the outline, and docs/lns.md describes the same steps. All lengths are in effort, the
-count of route stops examined. The `Runner` does the work on each thread, and keeps the best plan.
+`search` is the outline, and docs/concepts/lns.md describes the same steps. All lengths are in
+effort, the count of route stops examined. The `Runner` does the work on each thread, and keeps the
+best plan.
 """
 
 import math
