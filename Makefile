@@ -14,9 +14,9 @@ test: setup
 
 # Any warning, such as one about a broken link, fails the build.
 docs: .venv/docs-installed
-	rm -rf site
-	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir site/.doctrees . site
-	@echo "The manual is at site/index.html."
+	rm -rf build/site build/doctrees
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site
+	@echo "The manual is at build/site/index.html."
 
 lint: setup
 	$(BIN)/ruff check .
