@@ -52,7 +52,3 @@ def draw_example() -> None:
             draw_day(axes, result, day)
     with matplotlib.rc_context({"svg.hashsalt": "example"}):  # The file is the same each time.
         figure.savefig(DOCS / "images/example.svg", metadata={"Date": None, "Creator": None})
-
-
-if __name__ == "__main__":
-    draw_example()

@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 from PIL import Image, ImageOps
 from playwright.sync_api import Page, expect, sync_playwright
 
+from docs.example_figure import draw_example
 from docs.tutorial_steps import links_in, read_steps, run, running_ui
 
 IMAGES = Path(__file__).parent / "images"
@@ -42,6 +43,7 @@ def main() -> None:
         "tune": tuning_pictures,
         "planning-a-week": planning_picture,
         "index": optimal_plan,
+        "problem": lambda folder: draw_example(),
     }
     parser = argparse.ArgumentParser("python -m docs.screenshots", description=__doc__)
     parser.add_argument("pages", nargs="*", help=f"any of {', '.join(makers)}; default: all")

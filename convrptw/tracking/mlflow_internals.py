@@ -6,6 +6,7 @@ Any release of MLflow may change these, so read this module before raising MLflo
 import gc
 import logging
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import import_module
@@ -48,6 +49,8 @@ def load_mlflow() -> Any:
     # would take over a second.
     was_collecting = gc.isenabled()
     gc.disable()
+    # In a notebook, a library that MLflow imports asks for progress bars that we never show.
+    warnings.filterwarnings("ignore", "IProgress not found")
     try:
         import mlflow
         from mlflow.store.db import utils

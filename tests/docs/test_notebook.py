@@ -23,7 +23,8 @@ def test_the_notebook_makes_the_figure_and_the_table_that_it_shows(home, tmp_pat
     stored = outputs_by_cell(nbformat.read(NOTEBOOK, as_version=4))
     fresh = outputs_by_cell(NotebookClient(nbformat.read(NOTEBOOK, as_version=4)).execute())
 
-    assert fresh["load"][-1].data["text/plain"] == stored["load"][-1].data["text/plain"]
+    [loaded] = fresh["load"]  # and no warning
+    assert loaded.data["text/plain"] == stored["load"][-1].data["text/plain"]
     assert "image/png" in fresh["figure"][-1].data
     assert "image/png" in stored["figure"][-1].data
     assert (home / "consistency.pdf").read_bytes().startswith(b"%PDF")
