@@ -1,6 +1,7 @@
 # @package _global_
-# Tunes three parameters of the LNS at 100 customers, and tests the winner on other instances, draws
-# and seeds. Start it with `convrptw tune experiment=tune_lns`.
+# Tunes nine parameters of the LNS at 100 customers: the six of `tune/space=lns`, and three more. It
+# tests the winner on other instances, draws and seeds, and finds nothing better than the defaults.
+# Start it with `convrptw tune experiment=tune_lns`.
 
 defaults:
   - override /solver: lns

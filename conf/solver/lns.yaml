@@ -1,6 +1,7 @@
 # The large neighbourhood search removes and reinserts customers under simulated annealing, and is
 # the solver for 50 customers and more. It spreads its work over the nearest of its three limits, or
-# over 2 seconds if none is set.
+# over 2 seconds if none is set. If it finds no valid plan in that time, a second search of a few
+# seconds follows, and the run gets the tag `overtime`.
 
 _target_: convrptw.solvers.lns.LargeNeighbourhoodSearch
 
@@ -38,7 +39,8 @@ start_temperature: 12
 end_temperature: 0.1
 # The search stops trying to save drivers at its first failure after twice this share of an epoch,
 # or after this share itself if the plan is large. It gives up sooner if many customers are left
-# out, and 0 skips the step.
+# out, and 0 skips the step. Unlike a lower `vehicle_cost`, a lower share leaves the objective as it
+# is.
 fleet_share: 0.4
 # The number of plans that are annealed apart and then crossed. With 1, a single plan is annealed.
 population: 8

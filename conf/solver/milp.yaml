@@ -13,7 +13,7 @@ iterations: null
 # is installed and its licence admits the model, and otherwise HiGHS.
 backend: auto
 # Whether to use the tightened model, which has the same optimum and is quicker to prove. With
-# false, the model is as the paper prints it.
+# false, the model is as the paper prints it, apart from the departures that the manual lists.
 tighten: true
 # Whether the back end starts from the plan of a short heuristic search. With false, that plan is
 # returned only if the back end finds none.

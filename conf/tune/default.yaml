@@ -32,9 +32,10 @@ limit_growth: 2
 # draw of the orders, with every seed.
 train:
   # A list of the training instances, as names, sets such as `R1`, paths or patterns of paths. With
-  # null, it is `instance.name` or `instance.path`.
+  # null, it is `instance.path`, or `instance.name`, which is `all` by default in a study.
   instances: null
-  # A list of the numbers of customers to train on. With null, it is `instance.customers`.
+  # A list of the numbers of customers to train on. With null, it is `instance.customers`, which
+  # is 20 by default in a study.
   customers: null
   # The draws of the orders to train on, which are values of `instance.seed`.
   draws: [101, 102]

@@ -20,7 +20,8 @@ def main(argv: list[str]) -> int:
         "convrptw draw",
         description="Draw the pictures, the plan's page and any GeoJSON file of a tracked run, "
         "which the runs of a sweep leave out. The files are saved in a folder, and are added to "
-        "the run's artifacts if the store can be written.",
+        "the run's artifacts if the store can be written. GeoJSON needs latitudes in the stored "
+        "instance.json, which version 1 of that format lacks.",
     )
     parser.add_argument(
         "run",

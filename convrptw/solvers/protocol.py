@@ -159,7 +159,8 @@ class Outcome:
         stopped_by: The reason why the search stopped. It is `finished` if the search came to its
             own end, `target` if it reached the task's target, and `interrupt` after Ctrl-C. If it
             met a limit, it is `time`, `iterations`, `effort` or `memory`. Gurobi may also stop with
-            `objective`, at a limit on the objective, or with `precision`, after numerical trouble.
+            `objective`, `work` or `solutions` at those limits, or with `precision` after numerical
+            trouble.
         iterations: The number of iterations made, or 0 if the solver does not count them.
         effort: The number of route stops examined, or 0 if the solver does not count them. Unlike
             seconds, this measure of work is the same on every machine.
@@ -210,8 +211,9 @@ class NoPlanError(SolverError):
 class Solver(Protocol):
     """Any object with a method `solve`. On Ctrl-C, that returns the best plan so far.
 
-    A solver takes its parameters as arguments of its constructor. It may also set any of these
-    attributes to True:
+    A solver takes its parameters as arguments of its constructor. If that raises `ValueError`, the
+    user sees the message. An optional method `in_effect()` returns the parameters that have an
+    effect, so that tuning skips equivalent settings. It may also set these attributes to True:
 
         replans: It honours `Task.ties_to_start`. Other solvers are not given such a task.
         counts_time: It honours `Task.time_cost` and `Task.balance_cost`, or refuses them itself.

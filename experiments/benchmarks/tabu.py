@@ -19,8 +19,8 @@ from experiments.harness import table
 from experiments.instances import drawn, ts_setting
 from experiments.jobs import Found, Job
 
-# The study behind `ts=tuned` used draws and seeds from 101 and 201.
-DRAWS, SEEDS, MOST_EFFORT = (0, 301), (301, 302, 303), 400_000_000
+# `ts=tuned` was chosen on draw 0, and on draws and seeds from 101, 201 and 301.
+DRAWS, SEEDS, MOST_EFFORT = (601, 602), (601, 602, 603), 400_000_000
 SPEED_PROGRAM = """
 import convrptw
 runs = [

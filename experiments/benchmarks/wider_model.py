@@ -72,6 +72,8 @@ def groer(bench: Bench) -> list[str]:
         "the table gives travel plus service time, unrounded.",
         f"On one core, {LNS} has 30 s for each five-day instance and 1 s for each small one. None "
         "of these instances played a part in choosing its defaults.",
+        "In the table of Stavropoulou (2022), the best method has a mean gap of 0.68% in 127 s. "
+        "The best known values of instances 1, 4, 5 and 9 beat every run in that table.",
         table(header, rows),
     ]
 

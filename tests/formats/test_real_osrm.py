@@ -1,4 +1,7 @@
-"""Road times from a real osrm-routed on this machine, over a made-up map."""
+"""Road times from a real osrm-routed on this machine, over a made-up map.
+
+They skip unless it is on the PATH or named in CONVRPTW_OSRM_ROUTED. .ci/servers installs it.
+"""
 
 import os
 import shutil
