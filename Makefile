@@ -16,7 +16,8 @@ test: setup
 docs: .venv/docs-installed
 	rm -rf build/site build/doctrees
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site
-	@echo "The manual is at build/site/index.html."
+	@echo "The manual is at build/site/index.html. Its search shows excerpts only if you serve it:"
+	@echo "  $(BIN)/python -m http.server --bind 127.0.0.1 --directory build/site"
 
 lint: setup
 	$(BIN)/ruff check .

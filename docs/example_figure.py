@@ -38,7 +38,7 @@ def draw_day(axes: Axes, result: convrptw.Result, day: int) -> None:
         colour = "black" if node == 0 or instance.needs_visit[node, day] else "silver"
         box = {"boxstyle": "circle" if node else "square", "fc": "white", "ec": colour}
         axes.text(*places[node], name, ha="center", va="center", color=colour, bbox=box)
-    model = "One driver" if result.solution.consistent else "Any driver"
+    model = "Consistent" if result.solution.consistent else "Any driver"
     axes.set_title(f"{model}, {DAYS[day]}: {travel:g} minutes", fontsize=11)
     axes.set(xlim=(-48, 48), ylim=(-9, 38), aspect="equal", xticks=[], yticks=[])
     axes.spines[:].set_color("silver")

@@ -1,7 +1,7 @@
 # The large neighbourhood search removes and reinserts customers under simulated annealing, and is
-# the solver for 50 customers and more. It spreads its work over the nearest of its three limits, or
-# over 2 seconds if none is set. If it finds no valid plan in that time, a second search of a few
-# seconds follows, and the run gets the tag `overtime`.
+# the solver for real planning, and for anything from about 50 customers. It spreads its work over
+# the nearest of its three limits, or over 2 seconds if none is set. If it finds no valid plan in
+# that time, a second search of a few seconds follows, and the run gets the tag `overtime`.
 
 _target_: convrptw.solvers.lns.LargeNeighbourhoodSearch
 

@@ -50,6 +50,7 @@ log = logging.getLogger(__name__)
 COVER_SECONDS = 2.0
 _SEARCHING_SHARE = 0.9  # of the time limit; the rest is for checking the last search's plan
 _NO_ROOM = "no driver was found with the room and the time"
+_NOT_PLANNED = "the given plan lacks its order on a day that the cover does not change"
 
 
 def cover(
@@ -125,6 +126,13 @@ def cover(
     absences = _absences(instance, start, driver, days)
     costs = _costs(plan, time_cost=time_cost, balance_cost=balance_cost)
     orders = start.chosen_days(instance)
+    unplanned = _unplanned_customers(instance, start, absences)
+    if unplanned:
+        log.warning(
+            "The plan lacks orders of %s on days without an absence, which a cover does not "
+            "change. Replan with start= first, and then cover the new plan",
+            listed(unplanned),
+        )
     task = Task(with_orders(instance, orders), start=start, retime_cost=retime_cost, **costs)
 
     budget = _SharedBudget(time_limit, effort)
@@ -133,7 +141,7 @@ def cover(
     if budget.clock.interrupted:
         raise KeyboardInterrupt
     outcome = Outcome(solution=covered, runtime=budget.clock.seconds)
-    _require_valid_cover(instance, covered, orders)
+    _require_valid_cover(instance, covered, orders, unplanned)
 
     result = result_of(replace(task, instance=instance), covered, outcome)
     # For a plan that is not consistent, `driver_changes` counts single visits, not customers.
@@ -189,12 +197,21 @@ def _driver_id(instance: Instance, plan: Solution, driver: str | int) -> int:
     )
 
 
-def _require_valid_cover(instance: Instance, covered: Solution, orders: Flags) -> None:
+def _unplanned_customers(instance: Instance, start: Solution, absences: list[Absence]) -> list[str]:
+    """List the customers whose orders the plan leaves out on the days without an absence."""
+    unserved = start.unserved(instance)[1:]
+    unserved[:, [day for _, day in absences]] = False
+    return list(compress(instance.ids, map(any, unserved)))
+
+
+def _require_valid_cover(
+    instance: Instance, covered: Solution, orders: Flags, unplanned: list[str]
+) -> None:
     if broken := violations_where_served(instance, covered):
         raise NoPlanError(bulleted("The cover ended without a valid plan:", broken))
     unserved = orders & ~covered.visited(instance)
     if customers := list(compress(instance.ids, map(any, unserved[1:]))):
-        left_out = dict.fromkeys(customers, _NO_ROOM)
+        left_out = dict.fromkeys(customers, _NO_ROOM) | dict.fromkeys(unplanned, _NOT_PLANNED)
         raise NoPlanError(
             f"Without {absences_label(instance, covered)}, no cover was found for "
             f"{count_label(int(unserved.sum()), 'order')}, of {listed(customers)}",

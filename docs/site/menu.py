@@ -10,6 +10,8 @@ LISTED_PAGE = re.compile(r"^- \[(.+?)\]\((\S+)\.(?:md|ipynb)\)", re.MULTILINE)
 def add_menu(app: Sphinx, page: str, source: list[str]) -> None:
     if page == "README":  # It is built so that its links are checked, and stays out of the menu.
         source[0] = "---\norphan: true\nnosearch: true\n---\n" + source[0]
+    if page == "CHANGELOG":  # It mentions nearly everything, and would lead the search's results.
+        source[0] = "---\nnosearch: true\n---\n" + source[0]
     if page != app.config.root_doc:
         return
     for section in source[0].split("\n## ")[1:]:

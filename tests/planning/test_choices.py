@@ -152,3 +152,13 @@ def test_a_cover_keeps_the_days_even_if_another_would_do():
     result = cover(roomy, start, 1, 3, effort=EFFORT)
     assert result.instance is roomy and result.solution.exceptions == {(1, 2): 0}
     assert resilience_kpis(roomy, start)["resilience"] == 1
+
+
+def test_an_order_that_the_plan_lacks_on_another_day_is_not_blamed_on_the_absence(caplog):
+    instance = alike(2, days=2)
+    with pytest.raises(SolverError) as caught:
+        cover(instance, plan_of("1 1", "2 -"), 1, 1, effort=EFFORT)
+    assert "lacks orders of 2 on days without an absence" in caplog.text
+    assert caught.value.attempt.left_out == {
+        "2": "the given plan lacks its order on a day that the cover does not change"
+    }

@@ -1,4 +1,5 @@
-# `tune/space=lns` is the space that `convrptw tune solver=lns` searches.
+# `tune/space=lns` is the space that `convrptw tune solver=lns` searches: `removed`, `day_share`,
+# `tail_share`, `valid_share`, `start_temperature` and `population`.
 
 # The values to try for the mean number of customers that an iteration removes.
 removed: {low: 4, high: 25}
