@@ -1,5 +1,5 @@
 # `tune/space=ts` is the default space of the tabu search. It holds the four thresholds on TWI, the
-# number of iterations without improvement. 
+# number of iterations without improvement.
 
 # TWI restarts when it reaches `gamma`, so a higher threshold would act as `never`. The other three
 # thresholds therefore stay below `gamma`, unless `restart_twi` is false.
