@@ -68,11 +68,11 @@ def cover(
 ) -> Result:
     """Hand an absent driver's visits to other drivers, and return the new plan as a `Result`.
 
-    The first aim is that as few visits as possible are made by a stand-in, who is a driver other
+    The first aim is that as few visits as possible are made by a stranger, who is a driver other
     than the customer's regular ones. The second aim is the least travel time, plus any costs on
     working time. The other days stay as they are, and no visit moves to another day.
 
-    The result's `solution.exceptions` lists the visits by stand-ins. These visits are exempt from
+    The result's `solution.exceptions` lists the visits by strangers. These visits are exempt from
     the limit on a customer's drivers, and every other rule still holds. If the plan has any driver
     working on a day off in the instance's roster, that day is covered too.
 
